@@ -1,0 +1,138 @@
+//! The one error type: a cause, and as much of the place as is known.
+
+use std::fmt;
+
+use compact_str::CompactString;
+
+use crate::text::printable;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// One step from a YAML collection to something in it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Key {
+    Name(CompactString),
+    Index(usize),
+}
+
+impl From<&str> for Key {
+    fn from(name: &str) -> Self {
+        Key::Name(name.into())
+    }
+}
+
+impl From<usize> for Key {
+    fn from(index: usize) -> Self {
+        Key::Index(index)
+    }
+}
+
+/// Why a scenario could not be read or evaluated.
+///
+/// Its text names the file, the line, the field and the likely fix, where they are known.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, Default)]
+struct Details {
+    cause: String,
+    file: Option<String>,
+    line: Option<usize>,
+    path: Vec<Key>,
+    /// The path starts at the top of the document, so callers must not extend it.
+    rooted: bool,
+    cancelled: bool,
+}
+
+/// Returns early with a formatted [`Error`].
+macro_rules! bail {
+    ($($cause:tt)*) => { return Err($crate::error::Error::new(format!($($cause)*))) };
+}
+pub(crate) use bail;
+
+impl Error {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Error(Box::new(Details {
+            cause: cause.into(),
+            ..Details::default()
+        }))
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        let mut error = Error::new("cancelled");
+        error.0.cancelled = true;
+        error
+    }
+
+    /// The line of the file at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.cancelled
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    pub(crate) fn path(&self) -> &[Key] {
+        &self.0.path
+    }
+
+    pub(crate) fn within(mut self, key: impl Into<Key>) -> Self {
+        if !self.0.rooted {
+            self.0.path.insert(0, key.into());
+        }
+        self
+    }
+
+    pub(crate) fn rooted(mut self) -> Self {
+        self.0.rooted = true;
+        self
+    }
+
+    pub(crate) fn on_line(mut self, line: usize) -> Self {
+        self.0.line.get_or_insert(line);
+        self
+    }
+
+    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+}
+
+/// Adds the enclosing field to an error as it travels up.
+pub trait Within<T> {
+    fn within(self, key: impl Into<Key>) -> Result<T>;
+}
+
+impl<T> Within<T> for Result<T> {
+    #[inline]
+    fn within(self, key: impl Into<Key>) -> Result<T> {
+        self.map_err(|error| error.within(key))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut field = String::new();
+        for key in &self.0.path {
+            match key {
+                Key::Name(name) if field.is_empty() => field.push_str(name),
+                Key::Name(name) => field.push_str(&format!(".{name}")),
+                Key::Index(index) => field.push_str(&format!("[{index}]")),
+            }
+        }
+        let line = self.0.line.map(|line| format!("line {line}"));
+        let field = (!field.is_empty()).then_some(field);
+        for place in [&self.0.file, &line, &field].into_iter().flatten() {
+            write!(out, "{}: ", printable(place))?;
+        }
+        out.write_str(&printable(&self.0.cause))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,17 @@
+//! The stated limits on input.
+
+pub const COMPONENTS: usize = 10_000_000;
+pub const FILE_BYTES: usize = 256 << 20;
+pub const NESTING: usize = 64;
+pub const DECIMAL_EXPONENT: i64 = 10_000;
+pub const DIGITS: usize = 20_000;
+/// Terms of one matrix entry, once its brackets are multiplied out.
+pub const TERMS: usize = 4096;
+/// Rows of one sweep.
+pub const SWEEP_ROWS: usize = 1_000_001;
+/// The default for the memory that one system's states may take.
+pub const STATE_BYTES: usize = 3 << 30;
+
+pub const TOO_MANY_COMPONENTS: &str = "over the limit of 10 million components";
+pub const TOO_LARGE: &str = "over the limit of 256 MB a file";
+pub const TOO_DEEP: &str = "over the limit of 64 levels of nesting";

@@ -1,0 +1,64 @@
+//! A network's nodes, edges and terminals.
+
+use compact_str::CompactString;
+
+/// Edge `i` has slot `i`, and the nodes' slots follow the edges'.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Graph {
+    pub nodes: Vec<CompactString>,
+    pub edges: Vec<(usize, usize)>,
+    pub terminals: Vec<usize>,
+}
+
+impl Graph {
+    pub fn node_slot(&self, node: usize) -> usize {
+        self.edges.len() + node
+    }
+
+    /// For each node, the lowest node that the usable edges join it to.
+    pub fn islands(&self, usable: impl Fn(usize) -> bool) -> Vec<usize> {
+        fn root(parents: &mut [usize], mut node: usize) -> usize {
+            while parents[node] != node {
+                parents[node] = parents[parents[node]];
+                node = parents[node];
+            }
+            node
+        }
+        let mut parents: Vec<usize> = (0..self.nodes.len()).collect();
+        for (_, &(from, to)) in self
+            .edges
+            .iter()
+            .enumerate()
+            .filter(|(edge, _)| usable(*edge))
+        {
+            let (from, to) = (root(&mut parents, from), root(&mut parents, to));
+            parents[from.max(to)] = from.min(to);
+        }
+        (0..parents.len())
+            .map(|node| root(&mut parents, node))
+            .collect()
+    }
+
+    /// A terminal of the island that has most of them, and the terminals outside that island.
+    pub fn stranded_terminals(
+        &self,
+        usable: impl Fn(usize) -> bool,
+    ) -> Option<(usize, Vec<usize>)> {
+        let islands = self.islands(usable);
+        let mut held = vec![0; self.nodes.len()];
+        for &terminal in &self.terminals {
+            held[islands[terminal]] += 1;
+        }
+        let main = *self
+            .terminals
+            .iter()
+            .rev()
+            .max_by_key(|&&terminal| held[islands[terminal]])?;
+        let outside = self
+            .terminals
+            .iter()
+            .copied()
+            .filter(|&terminal| islands[terminal] != islands[main]);
+        Some((main, outside.collect::<Vec<usize>>())).filter(|(_, outside)| !outside.is_empty())
+    }
+}

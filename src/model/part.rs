@@ -1,0 +1,140 @@
+//! One component's behaviour.
+
+use std::sync::Arc;
+
+use super::System;
+use crate::number::{Exact, Real, Ring, Wide};
+
+/// Times and rates are in the scenario's time unit. Every `p` lies strictly between 0 and 1.
+#[derive(Clone, Debug)]
+pub enum Part {
+    Perfect,
+    Missing,
+    /// An availability with no rate, which leaves the frequency unknown.
+    Unrated {
+        p: Exact,
+    },
+    WithRepair {
+        p: Exact,
+        mu: Exact,
+    },
+    WithFailure {
+        p: Exact,
+        lambda: Exact,
+    },
+    /// `lambda` is positive; a `mu` of 0 is a part that is never repaired.
+    Rates {
+        lambda: Exact,
+        mu: Exact,
+    },
+    Block(Arc<System>),
+}
+
+/// A component as the pass sees it: up, down, and how often it fails.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Chance<N = Wide> {
+    pub p: N,
+    pub q: N,
+    pub f: N,
+}
+
+impl Part {
+    /// The steady state, with a frequency of 0 where it is unknown. A block has none of its own.
+    #[inline]
+    pub fn steady<N: Real>(&self, bits: u32) -> Option<Chance<N>> {
+        let number = |value: &Exact| N::from_exact(value, bits);
+        let split = |p: &Exact| Chance {
+            p: number(p),
+            q: number(&p.complement()),
+            f: N::zero(),
+        };
+        Some(match self {
+            Part::Perfect => split(&Exact::ONE),
+            Part::Missing => split(&Exact::ZERO),
+            Part::Unrated { p } => split(p),
+            Part::WithRepair { p, mu } => {
+                let chance = split(p);
+                Chance {
+                    f: number(mu).times(&chance.q),
+                    ..chance
+                }
+            }
+            Part::WithFailure { p, lambda } => {
+                let chance = split(p);
+                Chance {
+                    f: number(lambda).times(&chance.p),
+                    ..chance
+                }
+            }
+            Part::Rates { lambda, mu } => {
+                let (lambda, mu) = (number(lambda), number(mu));
+                let both = lambda.plus(&mu);
+                let p = mu.over(&both);
+                Chance {
+                    q: lambda.over(&both),
+                    f: lambda.times(&p),
+                    p,
+                }
+            }
+            Part::Block(_) => return None,
+        })
+    }
+
+    /// The failure and repair rates, where the part has them.
+    pub fn rates<N: Real>(&self) -> Option<(N, N)> {
+        let number = |value: &Exact| N::from_exact(value, 0);
+        match self {
+            Part::Rates { lambda, mu } => Some((number(lambda), number(mu))),
+            Part::WithRepair { .. } | Part::WithFailure { .. } => self
+                .steady::<N>(0)
+                .map(|chance| (chance.f.over(&chance.p), chance.f.over(&chance.q))),
+            _ => None,
+        }
+    }
+
+    /// The state at `time` after starting up. A block has none of its own.
+    pub fn at(&self, time: Wide) -> Option<Chance> {
+        let Some((lambda, mu)) = self.rates::<Wide>() else {
+            return self.steady(0);
+        };
+        let both = lambda + mu;
+        let decay = both * time;
+        let settled = if decay < 1e-20.into() {
+            decay
+        } else {
+            (-(-decay.to_f64()).exp_m1()).into()
+        };
+        let p = (mu + lambda * Wide::exp(-decay.to_f64())) / both;
+        Some(Chance {
+            p,
+            q: lambda / both * settled,
+            f: lambda * p,
+        })
+    }
+
+    /// How many components this stands for.
+    pub fn components(&self) -> usize {
+        match self {
+            Part::Block(system) => system.components,
+            _ => 1,
+        }
+    }
+
+    /// Whether the two behave alike, however they were written.
+    pub fn is_like(&self, other: &Part) -> bool {
+        type Ratio = num_rational::BigRational;
+        match (self, other) {
+            (Part::Block(one), Part::Block(other)) => Arc::ptr_eq(one, other),
+            _ => {
+                self.steady::<Ratio>(0) == other.steady(0) && self.rates::<Ratio>() == other.rates()
+            }
+        }
+    }
+}
+
+impl<N: Ring> Chance<N> {
+    /// Whether the part is certainly up or certainly down.
+    pub fn is_certain(&self) -> bool {
+        self.p.is_zero() || self.q.is_zero()
+    }
+}

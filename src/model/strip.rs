@@ -1,0 +1,108 @@
+//! The repeating cell of a strip. The ladder and the street are two such cells.
+
+use compact_str::{CompactString, format_compact};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SlotRole {
+    Node(usize),
+    /// A node that exists once, in cell 0, and that every cell can reach.
+    Hub(usize),
+    Edge(usize, usize),
+    /// An edge from a node of the previous cell to a node of this one.
+    Link(usize, usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Slot {
+    pub name: CompactString,
+    pub role: SlotRole,
+}
+
+impl Slot {
+    pub fn is_node(&self) -> bool {
+        matches!(self.role, SlotRole::Node(_) | SlotRole::Hub(_))
+    }
+
+    #[inline]
+    pub fn exists_in(&self, cell: usize) -> bool {
+        match self.role {
+            SlotRole::Hub(_) => cell == 0,
+            SlotRole::Link(..) => cell > 0,
+            _ => true,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Terminals {
+    /// A node of cell 0 and a node of the last cell.
+    Ends {
+        source: usize,
+        target: usize,
+    },
+    All,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Strip {
+    pub slots: Vec<Slot>,
+    pub terminals: Terminals,
+    pub is_ladder: bool,
+}
+
+impl Strip {
+    /// Node 0 is S and node 1 is T; the slots are a, b, c, S, T.
+    pub fn ladder(terminals: Terminals) -> Strip {
+        use SlotRole::{Edge, Link, Node};
+        let slots = [
+            ("a", Link(0, 0)),
+            ("b", Edge(0, 1)),
+            ("c", Link(1, 1)),
+            ("S", Node(0)),
+            ("T", Node(1)),
+        ];
+        let slots = slots
+            .map(|(name, role)| Slot {
+                name: name.into(),
+                role,
+            })
+            .into();
+        Strip {
+            slots,
+            terminals,
+            is_ladder: true,
+        }
+    }
+
+    /// A column of a grid: links h1…, edges v1… and nodes n1…, from the top.
+    pub fn street(width: usize, terminals: Terminals) -> Strip {
+        let slot = |letter: char, row: usize, role| Slot {
+            name: format_compact!("{letter}{}", row + 1),
+            role,
+        };
+        let links = (0..width).map(|row| slot('h', row, SlotRole::Link(row, row)));
+        let edges = (1..width).map(|row| slot('v', row - 1, SlotRole::Edge(row - 1, row)));
+        let nodes = (0..width).map(|row| slot('n', row, SlotRole::Node(row)));
+        Strip {
+            slots: links.chain(edges).chain(nodes).collect(),
+            terminals,
+            is_ladder: false,
+        }
+    }
+
+    /// Each node's slot, in the order of the nodes' numbers.
+    pub fn node_slots(&self) -> Vec<usize> {
+        (0..self.slots.len())
+            .filter(|&slot| self.slots[slot].is_node())
+            .collect()
+    }
+
+    pub fn part_name(&self, cell: usize, slot: usize) -> String {
+        let Slot { name, role } = &self.slots[slot];
+        match role {
+            SlotRole::Hub(_) => name.to_string(),
+            _ if self.is_ladder => format!("{name}{cell}"),
+            _ => format!("{name}@{cell}"),
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Numbers as text, with no more digits than are known to be right.
+
+use std::ops::Range;
+
+use super::{Ring, Wide};
+
+/// The rounded digits of a finite, positive value, and the power of ten of the first.
+fn decimal_digits(value: Wide, digits: usize) -> (String, i64) {
+    let (mantissa, power) = value
+        .to_normal()
+        .map_or_else(|| value.to_decimal(), |normal| (normal, 0));
+    let text = format!("{:.*e}", digits.max(1) - 1, mantissa);
+    let (digits, carry) = text.split_once('e').unwrap_or((&text, "0"));
+    (
+        digits.replace('.', ""),
+        power + carry.parse::<i64>().unwrap_or(0),
+    )
+}
+
+/// Writes digits plainly where the power is in `plain` and no zeros must be invented.
+pub fn place_point(digits: &str, power: i64, plain: Range<i64>) -> String {
+    let (whole, suffix) = match power {
+        _ if !plain.contains(&power) || power >= digits.len() as i64 => (1, format!("e{power}")),
+        0.. => (power as usize + 1, String::new()),
+        _ => return format!("0.{}{digits}", "0".repeat((-power - 1) as usize)),
+    };
+    let point = if whole < digits.len() { "." } else { "" };
+    format!("{}{point}{}{suffix}", &digits[..whole], &digits[whole..])
+}
+
+pub fn without_trailing_zeros(text: String) -> String {
+    let (number, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+    if !number.contains('.') {
+        return text;
+    }
+    format!(
+        "{}{exponent}",
+        number.trim_end_matches('0').trim_end_matches('.')
+    )
+}
+
+/// The most digits, up to `most`, that every value within the relative `error` rounds to.
+fn sure_digits(value: Wide, most: usize, error: f64) -> usize {
+    let end = |sign: f64, digits| decimal_digits(value * (1.0 + sign * error).into(), digits);
+    (2..=most)
+        .rev()
+        .find(|&digits| end(-1.0, digits) == end(1.0, digits))
+        .unwrap_or(1)
+}
+
+/// Up to `most` significant digits of a value whose relative error is at most `error`.
+pub fn sure(value: Wide, most: usize, error: f64) -> String {
+    let sign = if value.is_negative() { "-" } else { "" };
+    if value.is_zero() || !value.is_finite() {
+        return if value.is_zero() {
+            "0".into()
+        } else {
+            format!("{sign}inf")
+        };
+    }
+    let (digits, power) = decimal_digits(value.abs(), sure_digits(value.abs(), most, error));
+    format!(
+        "{sign}{}",
+        without_trailing_zeros(place_point(&digits, power, -3..9))
+    )
+}
+
+/// So many significant digits of a value that is far more precise than that.
+pub fn rounded(value: Wide, digits: usize) -> String {
+    sure(value, digits, 0.0)
+}
+
+/// As many digits as fit in `width` columns, up to `most`.
+pub fn fitted(value: Wide, width: usize, most: usize, error: f64) -> String {
+    let mut texts = (1..=most).rev().map(|digits| sure(value, digits, error));
+    texts
+        .find(|text| text.len() <= width)
+        .unwrap_or_else(|| rounded(value, 1))
+}
+
+/// A probability to at least `least` and normally `most` digits, and never 1 unless it is.
+///
+/// Near 1 the digits come from the complement, which is where the information is.
+pub fn probability(
+    value: Wide,
+    complement: Wide,
+    (least, most): (usize, usize),
+    error: f64,
+) -> String {
+    if complement.is_zero() || value.is_zero() {
+        return if value.is_zero() { "0" } else { "1" }.into();
+    }
+    if complement > 0.1.into() {
+        let (digits, power) = decimal_digits(value, sure_digits(value, most, error).max(least));
+        return place_point(&digits, power, -3..1);
+    }
+    let nines = (-complement.log10()).floor() as usize;
+    if nines > 14 {
+        return format!(
+            "1 - {}",
+            sure(complement, most.saturating_sub(4).max(3), error)
+        );
+    }
+    let lacking = |places: usize, sign: f64| {
+        (complement.to_f64() * (1.0 + sign * error) * 10f64.powi(places as i32)).round() as u64
+    };
+    let fewest = least.max(nines + 2);
+    let mut candidates = (fewest..=most.max(nines + 3)).rev();
+    let places = candidates
+        .find(|&places| lacking(places, -1.0) == lacking(places, 1.0))
+        .unwrap_or(fewest);
+    format!("0.{}", 10u64.pow(places as u32) - lacking(places, 0.0))
+}
+
+/// A relative change as a signed percentage, or as a factor once it is large.
+pub fn change(relative: Wide) -> String {
+    let sign = if relative.is_negative() { "-" } else { "+" };
+    match relative.abs().to_f64() {
+        _ if relative.is_zero() => "0%".into(),
+        size if size >= 9.995 && !relative.is_negative() => {
+            format!("×{}", rounded(relative + Wide::ONE, 3))
+        }
+        size => format!(
+            "{sign}{}%",
+            rounded(
+                relative.abs() * 100.0.into(),
+                if size < 1e-3 { 1 } else { 3 }
+            )
+        ),
+    }
+}
+
+/// Fifteen digits, for other programs, or more where fifteen would round a value to 1.
+pub fn full(value: Wide) -> String {
+    match rounded(value, 15) {
+        one if one == "1" && value < Wide::ONE => value.to_f64().to_string(),
+        text => text,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn drops_digits_that_the_error_could_change() {
+        assert_eq!(sure(0.123_456_789.into(), 9, 1e-15), "0.123456789");
+        assert_eq!(sure(0.123_456_789.into(), 9, 1e-6), "0.123457");
+        assert_eq!(rounded(123_456.0.into(), 3), "1.23e5");
+        assert_eq!(rounded(9.9999.into(), 3), "10");
+        assert_eq!(
+            rounded(Wide::from(0.1).power(5000) * 7.25.into(), 5),
+            "7.25e-5000"
+        );
+    }
+
+    #[test]
+    fn availability_is_never_one_while_something_can_fail() {
+        let shown = |q: f64| probability((1.0 - q).into(), q.into(), (8, 10), 1e-16);
+        assert_eq!(shown(0.02), "0.9800000000");
+        assert_eq!(shown(0.5), "0.5000000000");
+        assert_eq!(shown(1.234e-12), "0.99999999999877");
+        assert_eq!(shown(2.01e-38), "1 - 2.01e-38");
+        assert_eq!(shown(0.0), "1");
+    }
+}

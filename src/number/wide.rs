@@ -1,0 +1,406 @@
+//! A float with a separate exponent, for values such as 7e-5142.
+
+use std::cmp::Ordering;
+use std::f64::consts::{LN_2, LN_10};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
+use super::{Double, Exact, Real, Ring};
+
+pub trait Mantissa:
+    Copy + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+{
+    fn from_f64(value: f64) -> Self;
+    fn from_u64(value: u64) -> Self;
+    fn leading(self) -> f64;
+    /// Multiplies by a power of two, which does not round.
+    fn scaled(self, power_of_two: f64) -> Self;
+}
+
+impl Mantissa for f64 {
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+    fn from_u64(value: u64) -> Self {
+        value as f64
+    }
+    fn leading(self) -> f64 {
+        self
+    }
+    fn scaled(self, power_of_two: f64) -> Self {
+        self * power_of_two
+    }
+}
+
+/// `mantissa × 2^(256 × exponent)`, with the mantissa zero or within 2^±128.
+///
+/// The coarse exponent keeps it at 0 for everyday values, so most operations are one
+/// instruction and one well-predicted branch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wide<M = f64> {
+    mantissa: M,
+    exponent: i64,
+}
+
+const STEP_BITS: i64 = 256;
+
+const fn two_to(power: i64) -> f64 {
+    f64::from_bits(((1023 + power) as u64) << 52)
+}
+
+#[inline(always)]
+fn in_window(value: f64) -> bool {
+    ((value.to_bits() >> 52) & 0x7ff).wrapping_sub(1023 - 128) < STEP_BITS as u64
+}
+
+impl<M: Mantissa> Wide<M> {
+    #[inline(always)]
+    fn new(mantissa: M, exponent: i64) -> Self {
+        if in_window(mantissa.leading()) {
+            Wide { mantissa, exponent }
+        } else if mantissa.leading() == 0.0 {
+            Self::zero()
+        } else {
+            Self::shift_into_window(mantissa, exponent)
+        }
+    }
+
+    #[cold]
+    fn shift_into_window(mut mantissa: M, mut exponent: i64) -> Self {
+        if !mantissa.leading().is_finite() {
+            return Wide {
+                mantissa,
+                exponent: 0,
+            };
+        }
+        let direction = if mantissa.leading().abs() < 1.0 {
+            -1
+        } else {
+            1
+        };
+        while !in_window(mantissa.leading()) {
+            mantissa = mantissa.scaled(two_to(-direction * STEP_BITS));
+            exponent += direction;
+        }
+        Wide { mantissa, exponent }
+    }
+
+    fn add_unaligned(self, other: Self) -> Self {
+        if self.is_zero() || !other.mantissa.leading().is_finite() {
+            return other;
+        }
+        if other.is_zero() || !self.mantissa.leading().is_finite() {
+            return self;
+        }
+        let (large, small) = if self.exponent > other.exponent {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        if large.exponent - small.exponent > 1 {
+            return large;
+        }
+        Self::new(
+            large.mantissa + small.mantissa.scaled(two_to(-STEP_BITS)),
+            large.exponent,
+        )
+    }
+
+    /// `self × 2^power`.
+    pub fn shifted(self, power: i64) -> Self {
+        let mantissa = self.mantissa.scaled(two_to(power.rem_euclid(STEP_BITS)));
+        Self::new(mantissa, self.exponent + power.div_euclid(STEP_BITS))
+    }
+}
+
+impl Wide {
+    pub const ZERO: Wide = Wide {
+        mantissa: 0.0,
+        exponent: 0,
+    };
+    pub const ONE: Wide = Wide {
+        mantissa: 1.0,
+        exponent: 0,
+    };
+    pub const INFINITY: Wide = Wide {
+        mantissa: f64::INFINITY,
+        exponent: 0,
+    };
+
+    /// The nearest `f64`: zero or infinite outside its range.
+    #[inline]
+    pub fn to_f64(self) -> f64 {
+        let step = two_to(self.exponent.signum() * STEP_BITS);
+        (0..self.exponent.abs().min(6)).fold(self.mantissa, |value, _| value * step)
+    }
+
+    /// The value as an `f64`, if that loses nothing.
+    pub fn to_normal(self) -> Option<f64> {
+        Some(self.to_f64()).filter(|value| value.is_normal() || self.is_zero())
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.mantissa.is_finite()
+    }
+
+    pub fn is_negative(self) -> bool {
+        self.mantissa < 0.0
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Wide {
+        Wide {
+            mantissa: self.mantissa.abs(),
+            ..self
+        }
+    }
+
+    /// The quotient: infinite over zero, and undefined for 0/0.
+    pub fn ratio(self, divisor: Wide) -> Option<Wide> {
+        Some(self / divisor).filter(|quotient| !quotient.mantissa.is_nan())
+    }
+
+    pub fn sqrt(self) -> Wide {
+        Wide::from(self.mantissa.sqrt()).shifted(self.exponent * STEP_BITS / 2)
+    }
+
+    pub fn ln(self) -> f64 {
+        self.mantissa.ln() + (self.exponent * STEP_BITS) as f64 * LN_2
+    }
+
+    pub fn log10(self) -> f64 {
+        self.to_normal()
+            .map_or_else(|| self.ln() / LN_10, f64::log10)
+    }
+
+    pub fn exp(power: f64) -> Wide {
+        /// What `LN_2` lacks of ln 2.
+        const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
+        if power.abs() < 700.0 {
+            return power.exp().into();
+        }
+        // Past this, ten million factors would overflow the exponent.
+        if power.abs() > 1e13 {
+            return if power < 0.0 {
+                Wide::ZERO
+            } else {
+                Wide::INFINITY
+            };
+        }
+        let twos = (power / LN_2).round();
+        let rest = (-twos).mul_add(LN_2, power) - twos * LN_2_REST;
+        Wide::from(rest.exp()).shifted(twos as i64)
+    }
+
+    /// The integer and the power of two whose product is this finite value.
+    pub fn to_dyadic(self) -> (i64, i64) {
+        let (bits, power, sign) = num_traits::Float::integer_decode(self.mantissa);
+        let power = if bits == 0 || self.is_zero() {
+            0
+        } else {
+            power as i64 + self.exponent * STEP_BITS
+        };
+        (bits as i64 * sign as i64, power)
+    }
+
+    /// A mantissa near 1 and the power of ten whose product is this finite, non-zero value.
+    pub fn to_decimal(self) -> (f64, i64) {
+        let power = self.abs().log10().floor() as i64;
+        let scale = Wide::<Double>::from_wide(10.0.into(), 0).power(power.unsigned_abs());
+        let value = Wide::<Double>::from_wide(self, 0);
+        let mantissa = if power < 0 {
+            value * scale
+        } else {
+            value / scale
+        };
+        (mantissa.approximate().to_f64(), power)
+    }
+
+    /// The value rounded to about twelve digits.
+    pub fn coarse(self) -> Wide {
+        Wide::new(
+            f64::from_bits((self.mantissa.to_bits() + 0x1000) & !0x1fff),
+            self.exponent,
+        )
+    }
+
+    pub fn total_cmp(&self, other: &Wide) -> Ordering {
+        self.partial_cmp(other).unwrap_or(Ordering::Equal)
+    }
+}
+
+impl From<f64> for Wide {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Wide::new(value, 0)
+    }
+}
+
+impl PartialOrd for Wide {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        if self.exponent == other.exponent {
+            self.mantissa.partial_cmp(&other.mantissa)
+        } else {
+            (*self - *other).mantissa.partial_cmp(&0.0)
+        }
+    }
+}
+
+impl<M: Mantissa> Add for Wide<M> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        if self.exponent == other.exponent {
+            Self::new(self.mantissa + other.mantissa, self.exponent)
+        } else {
+            self.add_unaligned(other)
+        }
+    }
+}
+
+impl<M: Mantissa> Neg for Wide<M> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Wide {
+            mantissa: -self.mantissa,
+            ..self
+        }
+    }
+}
+
+impl<M: Mantissa> Sub for Wide<M> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl<M: Mantissa> Mul for Wide<M> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self::new(
+            self.mantissa * other.mantissa,
+            self.exponent + other.exponent,
+        )
+    }
+}
+
+impl<M: Mantissa> Div for Wide<M> {
+    type Output = Self;
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        Self::new(
+            self.mantissa / other.mantissa,
+            self.exponent - other.exponent,
+        )
+    }
+}
+
+impl<M: Mantissa> Ring for Wide<M> {
+    const ROUNDS: bool = true;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Wide {
+            mantissa: M::from_f64(0.0),
+            exponent: 0,
+        }
+    }
+    fn one() -> Self {
+        Wide {
+            mantissa: M::from_f64(1.0),
+            exponent: 0,
+        }
+    }
+    fn from_integer(integer: &BigInt) -> Self {
+        let dropped = integer.bits().saturating_sub(126);
+        let top = (integer >> dropped).to_i128().unwrap_or_default();
+        let size = top.unsigned_abs();
+        let size = M::from_u64((size >> 64) as u64).scaled(two_to(64)) + M::from_u64(size as u64);
+        Self::new(if top < 0 { -size } else { size }, 0).shifted(dropped as i64)
+    }
+    #[inline(always)]
+    fn is_zero(&self) -> bool {
+        self.mantissa.leading() == 0.0
+    }
+    #[inline(always)]
+    fn plus(&self, other: &Self) -> Self {
+        *self + *other
+    }
+    #[inline(always)]
+    fn minus(&self, other: &Self) -> Self {
+        *self - *other
+    }
+    #[inline(always)]
+    fn times(&self, other: &Self) -> Self {
+        *self * *other
+    }
+    #[inline(always)]
+    fn approximate(&self) -> Wide {
+        Wide {
+            mantissa: self.mantissa.leading(),
+            exponent: self.exponent,
+        }
+    }
+}
+
+impl<M: Mantissa> Real for Wide<M> {
+    #[inline]
+    fn from_exact(value: &Exact, _bits: u32) -> Self {
+        match value {
+            Exact::Small(top, bottom) => {
+                Self::new(M::from_u64(*top) / M::from_u64(bottom.get()), 0)
+            }
+            Exact::Large(ratio) => {
+                Self::from_integer(ratio.numer()) / Self::from_integer(ratio.denom())
+            }
+        }
+    }
+    fn from_wide(value: Wide, _bits: u32) -> Self {
+        Wide {
+            mantissa: M::from_f64(value.mantissa),
+            exponent: value.exponent,
+        }
+    }
+    #[inline]
+    fn over(&self, divisor: &Self) -> Self {
+        *self / *divisor
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keeps_digits_far_below_the_range_of_f64() {
+        let tiny = Wide::from(0.5).power(100_000);
+        let (mantissa, power) = (tiny + tiny + tiny).to_decimal();
+        // 3 × 2^-100000 = 3.00299671139608...e-30103
+        assert_eq!(power, -30103);
+        assert!(
+            (mantissa - 3.002_996_711_396_08).abs() < 1e-13,
+            "{mantissa}"
+        );
+        assert_eq!(tiny.to_normal(), None);
+        assert!(Wide::ZERO < tiny && tiny < Wide::ONE && -Wide::ONE < tiny);
+    }
+
+    #[test]
+    fn exp_of_a_large_power_equals_the_product_of_its_parts() {
+        let ratio = Wide::exp(-5000.0) / Wide::exp(-500.0).power(10);
+        assert!((ratio.to_f64() - 1.0).abs() < 3e-15);
+    }
+
+    #[test]
+    fn division_by_zero_is_infinite_or_undefined() {
+        assert_eq!(Wide::from(1e-300).ratio(Wide::ZERO), Some(Wide::INFINITY));
+        assert_eq!(Wide::ZERO.ratio(Wide::ZERO), None);
+    }
+}
