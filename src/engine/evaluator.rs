@@ -1,0 +1,410 @@
+//! A system with its steps and values, ready to answer at any size.
+
+use std::sync::{Arc, OnceLock};
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
+
+use super::chain::Chain;
+use super::family::{consecutive, out_of};
+use super::kernel::{ladder, tilted};
+use super::measures::{ExactOutcome, Outcome};
+use super::pass::{Chances, Pass, Totals};
+use super::precision::{ROUNDING, SMALL_WORK, settle};
+use super::sensitivity::Sensitivity;
+use super::values::{Values, scaled};
+use crate::control::Control;
+use crate::error::{Error, Result, bail};
+use crate::model::{Chance, Component, Kind, Part, System, Table};
+use crate::number::{Ring, Wide, format, lowest_terms};
+
+pub struct Evaluator {
+    pub system: Arc<System>,
+    chain: Option<Arc<Chain>>,
+    pub(super) values: Arc<Values>,
+    /// The evaluators of the parts that are blocks.
+    blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
+    /// The cell and name of the first component that has no rate.
+    pub unrated: Option<(usize, String)>,
+    pub(super) budget: usize,
+    outcome: OnceLock<Outcome>,
+    exact: OnceLock<ExactOutcome>,
+    pub(super) sensitivity: OnceLock<Arc<Sensitivity>>,
+}
+
+impl Evaluator {
+    pub(super) fn new(
+        system: Arc<System>,
+        chain: Option<Arc<Chain>>,
+        values: Values,
+        blocks: FxHashMap<u32, Arc<Evaluator>>,
+        budget: usize,
+    ) -> Evaluator {
+        let unrated = first_unrated(&system, &blocks);
+        let (values, blocks) = (Arc::new(values), Arc::new(blocks));
+        Evaluator {
+            system,
+            chain,
+            values,
+            blocks,
+            unrated,
+            budget,
+            outcome: OnceLock::new(),
+            exact: OnceLock::new(),
+            sensitivity: OnceLock::new(),
+        }
+    }
+
+    /// The same steps and values for a system that differs only in k or in which part is where.
+    pub fn for_variant(&self, system: System) -> Evaluator {
+        Evaluator {
+            unrated: first_unrated(&system, &self.blocks),
+            system: Arc::new(system),
+            chain: self.chain.clone(),
+            values: self.values.clone(),
+            blocks: self.blocks.clone(),
+            budget: self.budget,
+            outcome: OnceLock::new(),
+            exact: OnceLock::new(),
+            sensitivity: OnceLock::new(),
+        }
+    }
+
+    /// The outcome with one component held up or held down.
+    pub fn outcome_given(
+        &self,
+        cell: usize,
+        slot: usize,
+        up: bool,
+        control: &Control,
+    ) -> Result<Outcome> {
+        let mut system = (*self.system).clone();
+        system.table =
+            system
+                .table
+                .with_part(cell, slot, if up { Table::PERFECT } else { Table::MISSING });
+        self.for_variant(system).outcome(control)
+    }
+
+    pub fn time(&self) -> Option<Wide> {
+        self.values.time
+    }
+
+    pub fn chance(&self, part: u32) -> Chance {
+        self.values.float(part)
+    }
+
+    pub fn block(&self, part: u32) -> Option<&Arc<Evaluator>> {
+        self.blocks.get(&part)
+    }
+
+    /// Whether some part can fail and none is ever repaired.
+    pub fn is_never_repaired(&self) -> bool {
+        fn survey(system: &System, seen: &mut Vec<*const System>, fails: &mut bool) -> bool {
+            system.table.parts().iter().all(|part| match part {
+                Part::Perfect | Part::Missing => true,
+                Part::Rates { mu, .. } if mu.is_zero() => {
+                    *fails = true;
+                    true
+                }
+                Part::Block(block) if seen.contains(&Arc::as_ptr(block)) => true,
+                Part::Block(block) => {
+                    seen.push(Arc::as_ptr(block));
+                    survey(block, seen, fails)
+                }
+                _ => false,
+            })
+        }
+        let mut fails = false;
+        survey(&self.system, &mut Vec::new(), &mut fails) && fails
+    }
+
+    /// The steps that serve all these ascending numbers of cells.
+    pub(super) fn chain(&self, stops: &[usize]) -> Result<Arc<Chain>> {
+        match (&self.chain, &self.system.kind) {
+            (Some(chain), _) => Ok(chain.clone()),
+            (None, &Kind::Consecutive { k, mode, circular }) => {
+                consecutive::chain(k, mode, circular, stops, self.budget).map(Arc::new)
+            }
+            (None, &Kind::OutOf { k, mode }) => {
+                out_of::chain(k, mode, stops, self.budget).map(Arc::new)
+            }
+            (None, _) => Err(Error::new("the system was not compiled")),
+        }
+    }
+
+    /// The size of the matrix that repeats past the end.
+    pub fn repeated_states(&self) -> Result<usize> {
+        let shape = self
+            .system
+            .table
+            .runs_reversed()
+            .next()
+            .map_or(0, |run| run.shape);
+        Ok(self
+            .chain(&[0, crate::limits::COMPONENTS])?
+            .stage(1, shape)
+            .states())
+    }
+
+    pub fn outcome(&self, control: &Control) -> Result<Outcome> {
+        if let Some(outcome) = self.outcome.get() {
+            return Ok(*outcome);
+        }
+        let outcome = self.outcome_at(self.system.table.cells(), control)?;
+        Ok(*self.outcome.get_or_init(|| outcome))
+    }
+
+    pub fn outcome_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
+        self.outcomes(&[cells], control)?[0].ok_or_else(|| no_ending(cells))
+    }
+
+    /// The outcome for each of the ascending numbers of cells, or `None` where none exists.
+    pub fn outcomes(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
+        control.begin("evaluating");
+        let mut outcomes = match self.by_kernel(stops, control)? {
+            Some(outcomes) => outcomes,
+            None => self.by_pass(stops, control)?,
+        };
+        for (outcome, &cells) in outcomes.iter_mut().zip(stops) {
+            let Some(outcome) = outcome else { continue };
+            outcome.frequency = outcome.frequency.filter(|_| self.is_rated(cells));
+            outcome.error += self.values.error;
+            if self.time().is_some() && !outcome.up.is_zero() {
+                // An exponential magnifies the rounding of its argument.
+                outcome.error += 4.0 * ROUNDING * outcome.up.ln().abs();
+            }
+            check_range(outcome)?;
+        }
+        Ok(outcomes)
+    }
+
+    fn is_rated(&self, cells: usize) -> bool {
+        self.unrated.as_ref().is_none_or(|(cell, _)| *cell >= cells)
+    }
+
+    fn by_pass(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
+        let chain = self.chain(stops)?;
+        settle(
+            Pass {
+                chain: &chain,
+                table: &self.system.table,
+                stops,
+            },
+            &self.values,
+            control,
+        )
+    }
+
+    /// The outcomes from a specialised loop, where one applies and beats the general pass.
+    fn by_kernel(
+        &self,
+        stops: &[usize],
+        control: &Control,
+    ) -> Result<Option<Vec<Option<Outcome>>>> {
+        let (table, cells) = (&self.system.table, stops.last().copied().unwrap_or(0));
+        if let Some(kernel) = ladder::Ladder::of(&self.system, &self.values) {
+            let chain = self.chain(stops)?;
+            let mostly_distinct =
+                table.row_count() > 1000 && cells < 50 * table.row_count() && cells > 1000;
+            if mostly_distinct
+                || (Pass {
+                    chain: &chain,
+                    table,
+                    stops,
+                })
+                .work()
+                    > SMALL_WORK.max(2 * cells)
+            {
+                return Ok(kernel
+                    .outcomes(stops, control)?
+                    .map(|outcomes| outcomes.into_iter().map(Some).collect()));
+            }
+        }
+        let Kind::OutOf { k, mode } = self.system.kind else {
+            return Ok(None);
+        };
+        let separately: usize = stops
+            .iter()
+            .map(|&cells| tilted::work(k, cells).min(out_of::work(k, &[cells])))
+            .sum();
+        if separately >= out_of::work(k, stops) || out_of::work(k, stops) <= SMALL_WORK {
+            return Ok(None);
+        }
+        let one = |&cells: &usize| {
+            let pays = tilted::work(k, cells) < out_of::work(k, &[cells]);
+            match pays
+                .then(|| tilted::Tilted::new(k, mode, table, cells, &self.values, control))
+                .transpose()?
+                .flatten()
+            {
+                Some(tilted) => Ok(Some(tilted.outcome())),
+                None => Ok(self.by_pass(&[cells], control)?[0]),
+            }
+        };
+        stops.iter().map(one).collect::<Result<_>>().map(Some)
+    }
+
+    /// The weights of up and down at each stop, for any values of the parts in any ring.
+    pub fn weights<N: Ring>(
+        &self,
+        stops: &[usize],
+        chances: Chances<N>,
+        control: &Control,
+    ) -> Result<Vec<Option<(N, N)>>> {
+        let chain = self.chain(stops)?;
+        let totals = Pass {
+            chain: &chain,
+            table: &self.system.table,
+            stops,
+        }
+        .run(chances, control)?;
+        Ok(totals
+            .into_iter()
+            .map(|totals| totals.map(|totals| (totals.up.a, totals.down.a)))
+            .collect())
+    }
+
+    /// A part's steady state as fractions.
+    pub fn exact_chance(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
+        let Some(block) = self.block(part) else {
+            return Ok(self.values.precise(self.system.table.parts(), part, 0));
+        };
+        let ExactOutcome {
+            up,
+            down,
+            frequency,
+        } = block.exact(control)?;
+        Ok(Chance {
+            p: up,
+            q: down,
+            f: frequency.unwrap_or_else(Ring::zero),
+        })
+    }
+
+    pub fn exact(&self, control: &Control) -> Result<ExactOutcome> {
+        if let Some(exact) = self.exact.get() {
+            return Ok(exact.clone());
+        }
+        let exact = self.exact_at(self.system.table.cells(), control)?;
+        Ok(self.exact.get_or_init(|| exact).clone())
+    }
+
+    pub fn exact_at(&self, cells: usize, control: &Control) -> Result<ExactOutcome> {
+        self.exact_outcomes(&[cells], control)?
+            .remove(0)
+            .ok_or_else(|| no_ending(cells))
+    }
+
+    pub fn exact_outcomes(
+        &self,
+        stops: &[usize],
+        control: &Control,
+    ) -> Result<Vec<Option<ExactOutcome>>> {
+        if self.time().is_some() {
+            bail!(
+                "values at a time involve exponentials, so they are not fractions; ask for one or the other"
+            );
+        }
+        let mut blocks = FxHashMap::default();
+        for &part in self.blocks.keys() {
+            blocks.insert(part, scaled(&self.exact_chance(part, control)?));
+        }
+        let parts = self.system.table.parts();
+        let chances = |part: u32| {
+            blocks
+                .get(&part)
+                .cloned()
+                .unwrap_or_else(|| scaled(&self.values.precise(parts, part, 0)))
+        };
+        control.begin("exact fractions");
+        let chain = self.chain(stops)?;
+        let totals = Pass {
+            chain: &chain,
+            table: &self.system.table,
+            stops,
+        }
+        .run::<BigInt>(&chances, control)?;
+        let reduce = |(totals, &cells): (Option<Totals<BigInt>>, &usize)| {
+            control.check()?;
+            Ok(totals.map(|Totals { up, down }| {
+                let whole = &up.a + down.a;
+                let frequency = self
+                    .is_rated(cells)
+                    .then(|| lowest_terms(up.v, whole.clone()));
+                let up = lowest_terms(up.a, whole);
+                ExactOutcome {
+                    down: BigRational::new_raw(up.denom() - up.numer(), up.denom().clone()),
+                    up,
+                    frequency,
+                }
+            }))
+        };
+        totals.into_iter().zip(stops).map(reduce).collect()
+    }
+}
+
+fn no_ending(cells: usize) -> Error {
+    Error::new(format!(
+        "after {cells} cells the vector's size does not match left; choose another n"
+    ))
+}
+
+/// Only the user's own matrices can fail this.
+fn check_range(outcome: &Outcome) -> Result<()> {
+    let shown = |value: Wide| format::rounded(value, 6);
+    if outcome.up.is_negative() || outcome.down.is_negative() {
+        let (up, down) = (shown(outcome.up), shown(outcome.down));
+        bail!(
+            "the result is outside [0, 1] (A = {up}, U = {down}); check the matrices and the left and right vectors"
+        );
+    }
+    if let Some(frequency) = outcome
+        .frequency
+        .filter(|frequency| frequency.is_negative())
+    {
+        bail!(
+            "the failure frequency is negative ({}), as if failures helped; check `result` and the matrices",
+            shown(frequency)
+        );
+    }
+    Ok(())
+}
+
+fn first_unrated(
+    system: &System,
+    blocks: &FxHashMap<u32, Arc<Evaluator>>,
+) -> Option<(usize, String)> {
+    let parts = system.table.parts();
+    let inside = |part: u32| {
+        blocks
+            .get(&part)
+            .and_then(|block| block.unrated.as_ref())
+            .filter(|(cell, _)| *cell < blocks[&part].system.table.cells())
+    };
+    let lacks = |part: u32| {
+        matches!(parts[part as usize], Part::Unrated { .. })
+            || (!blocks.is_empty() && inside(part).is_some())
+    };
+    if !(0..parts.len() as u32).any(lacks) {
+        return None;
+    }
+    // One cell past the end shows the links that cell 0 does without.
+    system.table.runs(system.table.cells() + 1).find_map(|run| {
+        let cells = run.first_cell..run.first_cell + run.count.min(2);
+        let mut members = cells.flat_map(|cell| (0..run.slots.len()).map(move |slot| (cell, slot)));
+        let (cell, slot) = members.find(|&(cell, slot)| {
+            lacks(run.slots[slot]) && system.holds_component(&run, cell, slot)
+        })?;
+        let name = system.name_of(&Component {
+            run: system.table.run_at(cell).unwrap_or(run),
+            cell,
+            slot,
+        });
+        Some((
+            cell,
+            inside(run.slots[slot]).map_or(name.clone(), |(_, inner)| format!("{name}/{inner}")),
+        ))
+    })
+}

@@ -1,0 +1,307 @@
+//! k-out-of-n for large k, on a narrow band of counts.
+//!
+//! Multiplying every component's odds of counting by θ multiplies the weight of a count j by θ^j.
+//! With θ chosen to put the mean count at k − ½, the counts that decide the system are the
+//! likeliest ones: they fit in plain floats, and the far tails can be dropped.
+
+use multiversion::multiversion;
+
+use crate::control::Control;
+use crate::engine::measures::Outcome;
+use crate::engine::precision::ROUNDING;
+use crate::engine::sensitivity::Sensitivity;
+use crate::engine::values::Values;
+use crate::error::Result;
+use crate::model::{Mode, Table};
+use crate::number::{Ring, Wide};
+
+/// Tilted weights below this are dropped; ten million such losses stay below 1e-18.
+const NEGLIGIBLE: f64 = 1e-26;
+
+/// The cost in the general pass's unit, one state visited.
+pub fn work(k: usize, n: usize) -> usize {
+    let smaller = k.min((n + 1).saturating_sub(k));
+    n * (12 + smaller.isqrt())
+}
+
+/// Like components that are neither certainly up nor certainly down.
+struct Group {
+    first_cell: usize,
+    count: usize,
+    /// The tilted chances of counting and of not counting.
+    hit: f64,
+    miss: f64,
+    /// What those were divided by to sum to 1.
+    norm: Wide,
+    frequency: Wide,
+}
+
+pub struct Tilted {
+    mode: Mode,
+    /// The counts still needed once the certain components are taken out.
+    needed: usize,
+    tilt: Wide,
+    groups: Vec<Group>,
+    /// Components whose state is certain, as (cells, whether they count).
+    certain: Vec<(std::ops::Range<usize>, bool)>,
+    cells: usize,
+    band: Band,
+    /// Turns a tilted weight of `needed − 1` counts into a true one.
+    untilt: Wide,
+    /// The largest tilted frequency, by which the others were divided.
+    flow_scale: Wide,
+}
+
+/// The weights of the counts from `first` on: plain, and with one component taken out and
+/// weighted by its frequency.
+struct Band {
+    first: usize,
+    weights: Vec<f64>,
+    flows: Vec<f64>,
+}
+
+impl Tilted {
+    /// `None` where the system is decided by its certain components, or one of them can still fail.
+    pub fn new(
+        k: usize,
+        mode: Mode,
+        table: &Table,
+        cells: usize,
+        values: &Values,
+        control: &Control,
+    ) -> Result<Option<Tilted>> {
+        let (mut uncertain, mut certain) = (Vec::new(), Vec::new());
+        let (mut needed, mut left) = (k, 0);
+        for run in table.runs(cells) {
+            let chance = values.float(run.slots[0]);
+            let (hit, miss) = if mode == Mode::G {
+                (chance.p, chance.q)
+            } else {
+                (chance.q, chance.p)
+            };
+            if !chance.is_certain() {
+                left += run.count;
+                uncertain.push((run.first_cell, run.count, hit, miss, chance.f));
+            } else if chance.f.is_zero() {
+                needed = needed.saturating_sub(if miss.is_zero() { run.count } else { 0 });
+                certain.push((run.first_cell..run.first_cell + run.count, miss.is_zero()));
+            } else {
+                return Ok(None);
+            }
+        }
+        if needed == 0 || needed > left {
+            return Ok(None);
+        }
+        let log_odds: Vec<(f64, f64)> = uncertain
+            .iter()
+            .map(|&(_, count, hit, miss, _)| ((hit / miss).ln(), count as f64))
+            .collect();
+        let Some(tilt) = log_tilt(&log_odds, needed as f64 - 0.5).map(Wide::exp) else {
+            return Ok(None);
+        };
+        let (mut untilt, mut flow_scale) = (Wide::ONE / tilt.power(needed as u64 - 1), Wide::ZERO);
+        let group =
+            |(first_cell, count, hit, miss, frequency): (usize, usize, Wide, Wide, Wide)| {
+                let norm = miss + tilt * hit;
+                let frequency = frequency / norm;
+                untilt = untilt * norm.power(count as u64);
+                flow_scale = if frequency > flow_scale {
+                    frequency
+                } else {
+                    flow_scale
+                };
+                Group {
+                    first_cell,
+                    count,
+                    hit: plain(tilt * hit / norm),
+                    miss: plain(miss / norm),
+                    norm,
+                    frequency,
+                }
+            };
+        let groups: Vec<Group> = uncertain.into_iter().map(group).collect();
+        let band = convolve(&groups, flow_scale, left, control)?;
+        Ok(Some(Tilted {
+            mode,
+            needed,
+            tilt,
+            groups,
+            certain,
+            cells,
+            band,
+            untilt,
+            flow_scale,
+        }))
+    }
+
+    fn error(&self) -> f64 {
+        10.0 * ROUNDING * self.cells as f64
+    }
+
+    /// Where the count `needed − 1` is in the band.
+    fn edge(&self) -> usize {
+        self.needed - 1 - self.band.first
+    }
+
+    pub fn outcome(&self) -> Outcome {
+        // The tail on the far side of the true mean is the smaller, so its complement is safe.
+        let (below, above) = self.band.weights.split_at(self.edge() + 1);
+        let decayed = |weights: &mut dyn Iterator<Item = &f64>, decay: Wide| {
+            Wide::from(weights.fold(0.0, |sum, weight| sum * plain(decay) + weight))
+        };
+        let (reached, missed) = if self.tilt > Wide::ONE {
+            let reached =
+                self.untilt / self.tilt * decayed(&mut above.iter().rev(), Wide::ONE / self.tilt);
+            (reached, Wide::ONE - reached)
+        } else {
+            let missed = self.untilt * decayed(&mut below.iter(), self.tilt);
+            (Wide::ONE - missed, missed)
+        };
+        let (up, down) = if self.mode == Mode::G {
+            (reached, missed)
+        } else {
+            (missed, reached)
+        };
+        let frequency = self.untilt * self.flow_scale * self.band.flows[self.edge()].into();
+        Outcome {
+            up,
+            down,
+            frequency: Some(frequency),
+            error: self.error(),
+        }
+    }
+
+    /// Each part is divided out of the whole distribution, from the end where that is stable.
+    pub fn birnbaum(&self, control: &Control) -> Result<Sensitivity> {
+        let mut birnbaum = vec![Wide::ZERO; self.cells];
+        let (below, above) = self.band.weights.split_at(self.edge() + 1);
+        for group in &self.groups {
+            control.report(group.first_cell, self.cells)?;
+            let (larger, smaller) = (group.hit.max(group.miss), group.hit.min(group.miss));
+            let ratio = smaller / larger;
+            let divide = |rest: f64, weight: &f64| weight - ratio * rest;
+            let without = if group.hit <= group.miss {
+                below.iter().fold(0.0, divide)
+            } else {
+                above.iter().rev().fold(0.0, divide)
+            };
+            birnbaum[group.first_cell..][..group.count]
+                .fill(self.untilt / group.norm * (without / larger).into());
+        }
+        for (cells, counts) in &self.certain {
+            let value = if *counts {
+                self.untilt / self.tilt * above[0].into()
+            } else {
+                self.untilt * below[self.edge()].into()
+            };
+            birnbaum[cells.clone()].fill(value);
+        }
+        let error = self.error() / below[self.edge()].min(above[0]);
+        Ok(Sensitivity {
+            birnbaum,
+            error,
+            ..Sensitivity::default()
+        })
+    }
+}
+
+/// The value as a float, without the slow subnormals that products of tiny ones would make.
+fn plain(value: Wide) -> f64 {
+    Some(value.to_f64())
+        .filter(|&plain| plain > 1e-100)
+        .unwrap_or(0.0)
+}
+
+/// The ln θ that puts the mean count near `target`, by Newton's method within a bracket.
+fn log_tilt(log_odds: &[(f64, f64)], target: f64) -> Option<f64> {
+    let reach = log_odds
+        .iter()
+        .fold(0.0f64, |most, (odds, _)| most.max(odds.abs()))
+        + 40.0;
+    let (mut low, mut high, mut guess) = (-reach, reach, 0.0);
+    for _ in 0..200 {
+        let (mut mean, mut variance) = (0.0, 0.0);
+        for (odds, count) in log_odds {
+            let hit = 1.0 / (1.0 + (-(odds + guess)).exp());
+            mean += count * hit;
+            variance += count * hit * (1.0 - hit);
+        }
+        if (mean - target).abs() < 0.15 {
+            return Some(guess);
+        }
+        (low, high) = if mean < target {
+            (guess, high)
+        } else {
+            (low, guess)
+        };
+        let newton = guess + (target - mean) / variance;
+        guess = if low < newton && newton < high {
+            newton
+        } else {
+            (low + high) / 2.0
+        };
+    }
+    None
+}
+
+fn convolve(
+    groups: &[Group],
+    flow_scale: Wide,
+    components: usize,
+    control: &Control,
+) -> Result<Band> {
+    // A zero on each side of the live stretch spares the inner loop its edge cases.
+    let (mut weights, mut flows) = (vec![0.0, 1.0, 0.0], vec![0.0; 3]);
+    let (mut next_weights, mut next_flows) = (Vec::new(), Vec::new());
+    let (mut first, mut live, mut done) = (0, 1..2, 0);
+    for group in groups {
+        let frequency = group.frequency.ratio(flow_scale).map_or(0.0, plain);
+        for _ in 0..group.count {
+            if done % 64 == 0 {
+                control.report(done, components)?;
+            }
+            let length = live.len() + 1;
+            next_weights.resize(next_weights.len().max(length + 2), 0.0);
+            next_flows.resize(next_weights.len(), 0.0);
+            let padded = live.start - 1..live.end + 1;
+            add_component(
+                [group.hit, group.miss, frequency],
+                [&weights[padded.clone()], &flows[padded]],
+                &mut next_weights[1..=length],
+                &mut next_flows[1..=length],
+            );
+            std::mem::swap(&mut weights, &mut next_weights);
+            std::mem::swap(&mut flows, &mut next_flows);
+            let matters = |&index: &usize| weights[index] > NEGLIGIBLE || flows[index] > NEGLIGIBLE;
+            live = (1..=length).find(matters).unwrap_or(1)
+                ..(1..=length).rev().find(matters).unwrap_or(1) + 1;
+            first += live.start - 1;
+            for end in [live.start - 1, live.end] {
+                (weights[end], flows[end]) = (0.0, 0.0);
+            }
+            done += 1;
+        }
+    }
+    Ok(Band {
+        first,
+        weights: weights[live.clone()].to_vec(),
+        flows: flows[live].to_vec(),
+    })
+}
+
+/// The instructions are chosen at run time. None is fused, so every machine gives the same bits.
+#[multiversion(targets("x86_64+avx2"))]
+fn add_component(chance: [f64; 3], before: [&[f64]; 2], weights: &mut [f64], flows: &mut [f64]) {
+    let ([hit, miss, frequency], length) = (chance, weights.len());
+    let (lower_weights, same_weights) = (&before[0][..length], &before[0][1..=length]);
+    let (lower_flows, same_flows, flows) = (
+        &before[1][..length],
+        &before[1][1..=length],
+        &mut flows[..length],
+    );
+    for count in 0..length {
+        weights[count] = hit * lower_weights[count] + miss * same_weights[count];
+        flows[count] =
+            hit * lower_flows[count] + miss * same_flows[count] + frequency * same_weights[count];
+    }
+}

@@ -1,0 +1,214 @@
+//! A, U and ν, and every measure that follows from them.
+
+use std::f64::consts::LN_10;
+
+use num_rational::BigRational;
+
+use super::precision::agree;
+use crate::error::Result;
+use crate::model::Chance;
+use crate::number::{Real, Ring, TimeUnit, Wide, format};
+use crate::text::{position, unknown};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    pub up: Wide,
+    pub down: Wide,
+    /// Unknown where a component has no rate.
+    pub frequency: Option<Wide>,
+    /// An estimate from above of the relative error of each of the three.
+    pub error: f64,
+}
+
+impl Outcome {
+    pub(super) fn agrees_with(&self, fine: &Outcome) -> bool {
+        let (rough, fine) = (self.as_chance(), fine.as_chance());
+        agree(rough.p, fine.p) && agree(rough.q, fine.q) && agree(rough.f, fine.f)
+    }
+
+    /// The system as one component of another.
+    pub fn as_chance(&self) -> Chance {
+        Chance {
+            p: self.up,
+            q: self.down,
+            f: self.frequency.unwrap_or(Wide::ZERO),
+        }
+    }
+
+    pub fn failure_rate(&self) -> Option<Wide> {
+        self.frequency?.ratio(self.up)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ExactOutcome {
+    pub up: BigRational,
+    pub down: BigRational,
+    pub frequency: Option<BigRational>,
+}
+
+impl ExactOutcome {
+    /// The measures that are given as fractions.
+    pub const LISTED: [Measure; 4] = [
+        Measure::Availability,
+        Measure::Unavailability,
+        Measure::Frequency,
+        Measure::FailureRate,
+    ];
+
+    /// The measure, where it is a finite fraction.
+    pub fn get(&self, measure: Measure) -> Option<BigRational> {
+        let ratio =
+            |top: &BigRational, bottom: &BigRational| (!bottom.is_zero()).then(|| top.over(bottom));
+        let frequency = self.frequency.as_ref();
+        match measure {
+            Measure::Availability => Some(self.up.clone()),
+            Measure::Unavailability => Some(self.down.clone()),
+            Measure::Nines => None,
+            Measure::Downtime => Some(
+                self.down
+                    .times(&BigRational::from_integer(MINUTES_A_YEAR.into())),
+            ),
+            Measure::Frequency => frequency.cloned(),
+            Measure::FailureRate => ratio(frequency?, &self.up),
+            Measure::UpTime => ratio(&self.up, frequency?),
+            Measure::DownTime => ratio(&self.down, frequency?),
+            Measure::CycleTime => ratio(&Ring::one(), frequency?),
+        }
+    }
+}
+
+const MINUTES_A_YEAR: u32 = 8760 * 60;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Availability,
+    Unavailability,
+    Nines,
+    Downtime,
+    Frequency,
+    FailureRate,
+    UpTime,
+    DownTime,
+    CycleTime,
+}
+
+impl Measure {
+    pub const ALL: [Measure; 9] = [
+        Measure::Availability,
+        Measure::Unavailability,
+        Measure::Nines,
+        Measure::Downtime,
+        Measure::Frequency,
+        Measure::FailureRate,
+        Measure::UpTime,
+        Measure::DownTime,
+        Measure::CycleTime,
+    ];
+
+    /// The key for programs, the label for people, and a short name that is also understood.
+    fn names(self) -> [&'static str; 3] {
+        match self {
+            Measure::Availability => ["availability", "Availability", "A"],
+            Measure::Unavailability => ["unavailability", "Unavailability", "U"],
+            Measure::Nines => ["nines", "Nines", "nines"],
+            Measure::Downtime => ["downtime_minutes_per_year", "Downtime", "downtime"],
+            Measure::Frequency => ["failure_frequency", "Failure frequency", "frequency"],
+            Measure::FailureRate => ["failure_rate", "Failure rate", "rate"],
+            Measure::UpTime => ["mean_up_time", "Mean up time (MTBF)", "mtbf"],
+            Measure::DownTime => ["mean_down_time", "Mean down time (MTTR)", "mttr"],
+            Measure::CycleTime => ["mean_cycle_time", "Mean cycle time", "cycle"],
+        }
+    }
+
+    pub fn key(self) -> &'static str {
+        self.names()[0]
+    }
+
+    pub fn label(self) -> &'static str {
+        self.names()[1]
+    }
+
+    pub fn parse(text: &str) -> Result<Measure> {
+        let found = position(
+            Measure::ALL.iter().flat_map(|measure| measure.names()),
+            text,
+        );
+        found
+            .map(|index| Measure::ALL[index / 3])
+            .ok_or_else(|| unknown("measure", text.trim(), Measure::ALL.map(Measure::key)))
+    }
+
+    /// The unit, with the space that goes before it.
+    pub fn unit(self, time: TimeUnit) -> String {
+        match self {
+            Measure::Availability | Measure::Unavailability | Measure::Nines => String::new(),
+            Measure::Downtime => " min/y".into(),
+            Measure::Frequency | Measure::FailureRate => format!(" /{}", time.symbol()),
+            Measure::UpTime | Measure::DownTime | Measure::CycleTime => {
+                format!(" {}", time.symbol())
+            }
+        }
+    }
+
+    /// Whether this describes a long-run average, and so says nothing about one moment.
+    pub fn is_long_run(self) -> bool {
+        matches!(
+            self,
+            Measure::Downtime | Measure::UpTime | Measure::DownTime | Measure::CycleTime
+        )
+    }
+
+    pub fn needs_rates(self) -> bool {
+        !matches!(
+            self,
+            Measure::Availability | Measure::Unavailability | Measure::Nines | Measure::Downtime
+        )
+    }
+
+    /// The value, or `None` where it is unknown or undefined.
+    pub fn of(self, outcome: &Outcome) -> Option<Wide> {
+        let Outcome {
+            up,
+            down,
+            frequency,
+            ..
+        } = *outcome;
+        match self {
+            Measure::Availability => Some(up),
+            Measure::Unavailability => Some(down),
+            Measure::Nines if up < 1e-20.into() => Some(up / LN_10.into()),
+            Measure::Nines if up < down => Some((-(-up.to_f64()).ln_1p() / LN_10).into()),
+            Measure::Nines => Some((-down.log10()).into()),
+            Measure::Downtime => Some(down * f64::from(MINUTES_A_YEAR).into()),
+            Measure::Frequency => frequency,
+            Measure::FailureRate => outcome.failure_rate(),
+            Measure::UpTime => up.ratio(frequency?),
+            Measure::DownTime => down.ratio(frequency?),
+            Measure::CycleTime => Wide::ONE.ratio(frequency?),
+        }
+    }
+
+    /// The value to at most `digits` sure digits, or the word for why there is none.
+    pub fn text(self, outcome: &Outcome, digits: usize) -> String {
+        match self.of(outcome) {
+            Some(_) if self == Measure::Availability => format::probability(
+                outcome.up,
+                outcome.down,
+                (digits.min(8), digits),
+                outcome.error,
+            ),
+            Some(_) if self == Measure::Unavailability && outcome.up < 1e-3.into() => {
+                format::probability(
+                    outcome.down,
+                    outcome.up,
+                    (digits.min(8), digits),
+                    outcome.error,
+                )
+            }
+            Some(value) => format::sure(value, digits, 2.0 * outcome.error),
+            None if outcome.frequency.is_none() => "unknown".into(),
+            None => "undefined".into(),
+        }
+    }
+}

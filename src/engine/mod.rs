@@ -1,0 +1,26 @@
+//! The transfer-matrix pass, and the families that turn a system into its steps.
+//!
+//! Nothing here knows of files or terminals.
+
+mod backward;
+mod chain;
+mod compiler;
+mod dual;
+mod evaluator;
+mod family;
+mod frontier;
+mod kernel;
+mod measures;
+mod order;
+mod pass;
+mod precision;
+mod sensitivity;
+mod values;
+
+#[cfg(test)]
+mod tests;
+
+pub use compiler::Compiler;
+pub use evaluator::Evaluator;
+pub use measures::{ExactOutcome, Measure, Outcome};
+pub use sensitivity::Sensitivity;

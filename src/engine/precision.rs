@@ -1,0 +1,183 @@
+//! Runs work in the cheapest kind of number that keeps the promised digits.
+
+use num_rational::BigRational;
+
+use super::dual::Dual;
+use super::measures::Outcome;
+use super::pass::{Chances, Pass, Totals};
+use super::values::{Values, scaled};
+use crate::control::Control;
+use crate::error::{Result, bail};
+use crate::model::Part;
+use crate::number::{Big, Double, Ring, Wide};
+
+/// Half the spacing of `f64`s near 1.
+pub const ROUNDING: f64 = f64::EPSILON / 2.0;
+/// The error of a result that was right before it was rounded to floats.
+pub const FINAL_ROUNDING: f64 = 4.0 * ROUNDING;
+/// A pass this cheap may as well be right to the last bit.
+pub const SMALL_WORK: usize = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    Float,
+    Double,
+    Bits(u32),
+    Exact,
+}
+
+/// Work that can be done in any kind of number.
+pub trait Job {
+    type Output;
+    /// `unit` is the relative error of one operation.
+    fn run<N: Ring>(&self, chances: Chances<N>, unit: Wide) -> Result<Self::Output>;
+}
+
+impl Precision {
+    /// What to try, in turn, when all weights are non-negative.
+    pub const RISING: [Precision; 8] = [
+        Precision::Float,
+        Precision::Double,
+        Precision::Bits(256),
+        Precision::Bits(1024),
+        Precision::Bits(4096),
+        Precision::Bits(1 << 14),
+        Precision::Bits(1 << 17),
+        Precision::Bits(1 << 20),
+    ];
+    /// Pairs whose results must agree where weights can be negative. After these, exact it is.
+    pub const WITNESSES: [(Precision, Precision); 2] = [
+        (Precision::Bits(96), Precision::Bits(160)),
+        (Precision::Bits(1024), Precision::Bits(1088)),
+    ];
+
+    pub fn run<J: Job>(self, job: &J, parts: &[Part], values: &Values) -> Result<J::Output> {
+        let unit = |bits: u32| Wide::ONE.shifted(-i64::from(bits));
+        match self {
+            Precision::Float => job.run(&|part| values.float(part), unit(53)),
+            Precision::Double => {
+                job.run::<Wide<Double>>(&|part| values.precise(parts, part, 0), unit(102))
+            }
+            Precision::Bits(bits) => {
+                job.run::<Big>(&|part| values.precise(parts, part, bits), unit(bits))
+            }
+            Precision::Exact => job.run(
+                &|part| scaled(&values.precise::<BigRational>(parts, part, 0)),
+                Wide::ZERO,
+            ),
+        }
+    }
+}
+
+/// Whether two runs with independent rounding noise gave the same value.
+pub fn agree(rough: Wide, fine: Wide) -> bool {
+    (rough - fine).abs() <= fine.abs() * 1e-14.into()
+}
+
+pub fn out_of_precision<T>() -> Result<T> {
+    bail!(
+        "the values span too many orders of magnitude to give sure digits; make the most extreme part perfect or missing"
+    )
+}
+
+/// The relative error that a result of so many steps may have.
+fn tolerance(steps: usize) -> f64 {
+    (2e-15 * steps as f64).max(5e-12)
+}
+
+pub struct Forward<'a> {
+    pub pass: Pass<'a>,
+    pub control: &'a Control,
+}
+
+impl Job for Forward<'_> {
+    type Output = Vec<Option<Outcome>>;
+
+    fn run<N: Ring>(&self, chances: Chances<N>, unit: Wide) -> Result<Self::Output> {
+        let totals = self.pass.run(chances, self.control)?;
+        let outcome = |(totals, &cells): (Option<Totals<N>>, &usize)| {
+            let Totals { up, down } = totals?;
+            let whole = up.a.plus(&down.a).approximate();
+            let doubt = |side: &Dual<N>| side.slack.abs();
+            let (flow, slack) = if doubt(&up) <= doubt(&down) {
+                (up.v.approximate(), doubt(&up))
+            } else {
+                (-down.v.approximate(), doubt(&down))
+            };
+            let lost = slack.ratio(flow.abs()).unwrap_or(Wide::ZERO);
+            let operations = Wide::from(self.pass.chain.steps(cells) as f64) + lost;
+            let error = if N::ROUNDS {
+                (operations * unit).to_f64() * 4.0
+            } else {
+                0.0
+            } + FINAL_ROUNDING;
+            Some(Outcome {
+                up: up.a.approximate() / whole,
+                down: down.a.approximate() / whole,
+                frequency: Some(flow / whole),
+                error,
+            })
+        };
+        Ok(totals
+            .into_iter()
+            .zip(self.pass.stops)
+            .map(outcome)
+            .collect())
+    }
+}
+
+/// The outcome at each of the pass's stops, each computed again until its digits are sure.
+pub fn settle(pass: Pass, values: &Values, control: &Control) -> Result<Vec<Option<Outcome>>> {
+    let mut settled = vec![None; pass.stops.len()];
+    let mut open: Vec<usize> = (0..pass.stops.len()).collect();
+    let small = pass.work() <= SMALL_WORK.max(pass.chain.steps(pass.cells()));
+    let rungs: Vec<(Option<Precision>, Precision)> = if pass.chain.signed {
+        let pairs = Precision::WITNESSES.map(|(rough, fine)| (Some(rough), fine));
+        pairs
+            .into_iter()
+            .chain([(None, Precision::Exact)])
+            .collect()
+    } else {
+        Precision::RISING[usize::from(small)..]
+            .iter()
+            .map(|&precision| (None, precision))
+            .collect()
+    };
+    for (witness, precision) in rungs {
+        let stops: Vec<usize> = open.iter().map(|&index| pass.stops[index]).collect();
+        let job = Forward {
+            pass: Pass {
+                stops: &stops,
+                ..pass
+            },
+            control,
+        };
+        let witnessed = witness
+            .map(|witness| witness.run(&job, pass.table.parts(), values))
+            .transpose()?;
+        let mut doubtful = Vec::new();
+        for (place, outcome) in precision
+            .run(&job, pass.table.parts(), values)?
+            .into_iter()
+            .enumerate()
+        {
+            let Some(outcome) = outcome else { continue };
+            let sure = match witnessed.as_ref().and_then(|outcomes| outcomes[place]) {
+                Some(rough) => rough.agrees_with(&outcome).then_some(Outcome {
+                    error: FINAL_ROUNDING,
+                    ..outcome
+                }),
+                None => {
+                    (outcome.error <= tolerance(pass.chain.steps(stops[place]))).then_some(outcome)
+                }
+            };
+            settled[open[place]] = sure;
+            doubtful.extend(sure.is_none().then_some(open[place]));
+        }
+        open = doubtful;
+        if open.is_empty() {
+            return Ok(settled);
+        }
+    }
+    out_of_precision()
+}
