@@ -1,0 +1,172 @@
+//! What gives a typed value its meaning: the time unit and the params.
+
+use std::cell::{Cell, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use super::fields;
+use crate::error::{Error, Result, Within, bail};
+use crate::model::Param;
+use crate::number::{Dimension, Exact, Quantity, TimeUnit};
+use crate::scenario::Node;
+use crate::text::{position, quoted, suggest, unknown};
+
+/// A param's name and the value to use in place of the file's.
+pub type Override = (String, Quantity);
+
+#[derive(Clone, Debug)]
+struct Named {
+    name: String,
+    quantity: Quantity,
+    used_as: Cell<Option<Dimension>>,
+    /// The param whose value this one takes, if it names another.
+    follows: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    pub unit: TimeUnit,
+    params: Vec<Named>,
+    index: FxHashMap<String, usize>,
+    /// Values of thousands of digits, kept so that aliases of one do not each make a copy.
+    large: RefCell<FxHashMap<String, Quantity>>,
+}
+
+fn is_name(text: &str) -> bool {
+    text.starts_with(|letter: char| letter.is_alphabetic() || letter == '_')
+}
+
+impl Scope {
+    pub fn read(root: &Node, overrides: &[Override]) -> Result<Scope> {
+        let mut scope = Scope::default();
+        if let Some(text) = fields::optional_text(root.get("time_unit")).within("time_unit")? {
+            scope.unit = TimeUnit::parse(text)
+                .ok_or_else(|| unknown("time unit", text, TimeUnit::SYMBOLS).within("time_unit"))?;
+        }
+        let params = root.get("params");
+        let mut replaced = FxHashMap::default();
+        for (name, quantity) in overrides {
+            let index = position(params.keys(), name)
+                .ok_or_else(|| unknown("param", name, params.keys()).within("params"))?;
+            replaced.insert(index, quantity);
+        }
+        for (index, (name, value)) in fields::named(params).within("params")?.iter().enumerate() {
+            scope
+                .define(name.trim(), value, replaced.get(&index).copied())
+                .within(name.as_str())
+                .within("params")?;
+        }
+        Ok(scope)
+    }
+
+    fn define(&mut self, name: &str, value: &Node, replacement: Option<&Quantity>) -> Result<()> {
+        if !is_name(name) {
+            bail!(
+                "a param's name must start with a letter; rename {}",
+                quoted(name)
+            );
+        }
+        let (quantity, follows) = match replacement {
+            Some(quantity) => (quantity.clone(), None),
+            None => fields::text(value)
+                .and_then(|text| Ok((self.quantity(text, None)?, self.find(text))))?,
+        };
+        self.index
+            .entry(name.to_lowercase())
+            .or_insert(self.params.len());
+        self.index.insert(name.into(), self.params.len());
+        self.params.push(Named {
+            name: name.into(),
+            quantity,
+            used_as: Cell::new(None),
+            follows,
+        });
+        Ok(())
+    }
+
+    fn find(&self, name: &str) -> Option<usize> {
+        self.index
+            .get(name)
+            .or_else(|| self.index.get(&name.to_lowercase()))
+            .copied()
+    }
+
+    pub fn is_param(&self, name: &str) -> bool {
+        self.find(name).is_some()
+    }
+
+    pub fn params(&self) -> Vec<Param> {
+        let param = |named: &Named| Param {
+            name: named.name.clone(),
+            value: named.quantity.in_unit(self.unit),
+            used_as: named.used_as.get(),
+        };
+        self.params.iter().map(param).collect()
+    }
+
+    /// The typed number, or the value of the param that the text names.
+    pub fn quantity(&self, text: &str, wanted: Option<Dimension>) -> Result<Quantity> {
+        if is_name(text) {
+            let Some(index) = self.find(text) else {
+                let fix = match self.params.is_empty() {
+                    true => "give a number, or define it under `params`".into(),
+                    false => suggest(text, self.params.iter().map(|param| param.name.as_str())),
+                };
+                return Err(Error::new(format!(
+                    "{} is neither a number nor a param; {fix}",
+                    quoted(text)
+                )));
+            };
+            for used in std::iter::successors(Some(index), |&index| self.params[index].follows) {
+                self.params[used].used_as.update(|before| before.or(wanted));
+            }
+            return Ok(self.params[index].quantity.clone());
+        }
+        let exponent = text
+            .bytes()
+            .rev()
+            .take_while(|byte| !byte.eq_ignore_ascii_case(&b'e'))
+            .count();
+        if text.len() < 200 && (exponent == text.len() || exponent < 4) {
+            return Quantity::parse(text);
+        }
+        if let Some(known) = self.large.borrow().get(text) {
+            return Ok(known.clone());
+        }
+        Quantity::parse(text).inspect(|quantity| {
+            drop(
+                self.large
+                    .borrow_mut()
+                    .insert(text.into(), quantity.clone()),
+            )
+        })
+    }
+
+    #[inline]
+    pub fn value(&self, node: &Node, wanted: Dimension) -> Result<Exact> {
+        let text = fields::text(node)?;
+        let value = self.quantity(text, Some(wanted))?.value(wanted, self.unit);
+        value.map_err(|error| {
+            if is_name(text) {
+                Error::new(format!("the param {text}: {}", error.cause()))
+            } else {
+                error
+            }
+        })
+    }
+
+    /// A whole number of at least `least`. One too large for a machine word counts as the largest.
+    pub fn count(&self, node: &Node, least: usize) -> Result<usize> {
+        let count = self
+            .value(node, Dimension::Count)?
+            .to_whole()
+            .map_or(usize::MAX, |count| count as usize);
+        if count < least {
+            bail!(
+                "{} is too small; give a whole number of at least {least}",
+                node.describe()
+            );
+        }
+        Ok(count.min(usize::MAX / 4))
+    }
+}

@@ -1,0 +1,302 @@
+//! What a file says about one component, and how that and the defaults make a part.
+
+use compact_str::CompactString;
+use num_rational::BigRational;
+
+use super::{Scope, fields};
+use crate::error::{Error, Result, Within, bail};
+use crate::model::Part;
+use crate::number::{Dimension, Exact, TimeUnit, format};
+use crate::scenario::Node;
+
+/// The three things that can be said of a component, of which two fix the third.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aspect {
+    Availability,
+    Failure,
+    Repair,
+}
+
+/// The ways of saying them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Figure {
+    P,
+    Q,
+    Lambda,
+    Mttf,
+    Mtbf,
+    Fit,
+    Mu,
+    Mttr,
+}
+
+impl Figure {
+    pub const ALL: [Figure; 8] = [
+        Figure::P,
+        Figure::Q,
+        Figure::Lambda,
+        Figure::Mttf,
+        Figure::Mtbf,
+        Figure::Fit,
+        Figure::Mu,
+        Figure::Mttr,
+    ];
+    const KEYS: [&str; 8] = ["p", "q", "lambda", "mttf", "mtbf", "fit", "mu", "mttr"];
+
+    pub fn key(self) -> &'static str {
+        Figure::KEYS[self as usize]
+    }
+
+    pub fn from_key(key: &str) -> Option<Figure> {
+        crate::text::position(Figure::KEYS.into_iter(), key).map(|index| Figure::ALL[index])
+    }
+
+    pub fn aspect(self) -> Aspect {
+        match self {
+            Figure::P | Figure::Q => Aspect::Availability,
+            Figure::Lambda | Figure::Mttf | Figure::Mtbf | Figure::Fit => Aspect::Failure,
+            Figure::Mu | Figure::Mttr => Aspect::Repair,
+        }
+    }
+
+    pub fn dimension(self) -> Dimension {
+        match self {
+            Figure::P | Figure::Q => Dimension::Probability,
+            Figure::Lambda | Figure::Mu => Dimension::Rate,
+            Figure::Mttf | Figure::Mtbf | Figure::Mttr => Dimension::Time,
+            Figure::Fit => Dimension::Plain,
+        }
+    }
+
+    /// The aspect's own measure, p, λ or μ, from this figure.
+    #[inline]
+    fn read(self, node: &Node, scope: &Scope) -> Result<Exact> {
+        let value = scope.value(node, self.dimension())?;
+        Ok(match self {
+            Figure::P | Figure::Lambda | Figure::Mu => value,
+            Figure::Q => value.complement(),
+            Figure::Fit => value
+                .times(&Exact::power_of_ten(-9))
+                .times(&scope.unit.measured_in(TimeUnit::Hour)),
+            _ if value.is_zero() => bail!(
+                "a mean time cannot be 0; for a perfect part give p: 1, and for a missing one p: 0"
+            ),
+            Figure::Mttf | Figure::Mtbf | Figure::Mttr => value.reciprocal(),
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Spec {
+    /// p, λ and μ, in the order of [`Aspect`].
+    given: [Option<Exact>; 3],
+    block: Option<CompactString>,
+}
+
+impl Spec {
+    pub fn read(node: &Node, scope: &Scope) -> Result<Spec> {
+        Spec::read_with(node, scope, []).map(|(spec, _)| spec)
+    }
+
+    /// The component, and the values of the `other` keys that may stand beside its own.
+    #[inline]
+    pub fn read_with<'a, const N: usize>(
+        node: &'a Node,
+        scope: &Scope,
+        other: [&str; N],
+    ) -> Result<(Spec, [&'a Node; N])> {
+        const BLOCK: usize = Figure::ALL.len();
+        if let Node::Text(_) = node {
+            return Ok((
+                Spec {
+                    given: [Some(Figure::P.read(node, scope)?), None, None],
+                    block: None,
+                },
+                [&Node::Null; N],
+            ));
+        }
+        let mut found = [None; 16];
+        fields::read_into(
+            node,
+            Figure::KEYS.into_iter().chain(["block"]).chain(other),
+            &mut found,
+        )?;
+        let mut spec = Spec::default();
+        let mut keys = [None; 3];
+        for (figure, value) in Figure::ALL.into_iter().zip(found) {
+            let Some(value) = value else { continue };
+            if let Some(earlier) = keys[figure.aspect() as usize].replace(figure) {
+                return Err(Error::new(format!(
+                    "`{}` and `{}` say the same thing; keep one",
+                    earlier.key(),
+                    figure.key()
+                ))
+                .within(figure.key()));
+            }
+            spec.given[figure.aspect() as usize] =
+                Some(figure.read(value, scope).within(figure.key())?);
+        }
+        if let Some(block) = found[BLOCK] {
+            if let Some(figure) = keys.into_iter().flatten().next() {
+                bail!(
+                    "a block has its own figures; remove `{}` or `block`",
+                    figure.key()
+                );
+            }
+            spec.block = Some(fields::text(block).within("block")?.into());
+        }
+        if let ([Some(figure), ..], [Some(p), Some(lambda), Some(mu)]) = (keys, &spec.given) {
+            let typed = found[figure as usize]
+                .and_then(Node::as_text)
+                .unwrap_or_default();
+            check_agreement(
+                p,
+                lambda,
+                mu,
+                &scope.quantity(typed, None)?.rounding_margin(),
+            )
+            .within(figure.key())?;
+        }
+        Ok((
+            spec,
+            std::array::from_fn(|index| found[BLOCK + 1 + index].unwrap_or(&Node::Null)),
+        ))
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.block.is_none() && self.given.iter().all(Option::is_none)
+    }
+
+    pub fn has(&self, aspect: Aspect) -> bool {
+        self.given[aspect as usize].is_some()
+    }
+
+    /// These defaults with another failure rate.
+    pub fn with_failure(&self, lambda: Exact) -> Spec {
+        let [p, _, mu] = self.given.clone();
+        Spec {
+            given: [p.filter(|_| mu.is_none()), Some(lambda), mu],
+            block: None,
+        }
+    }
+
+    /// Whether, as the default for nodes, this makes a node that says nothing able to fail.
+    pub fn describes_a_part(&self) -> bool {
+        self.block.is_some() || self.has(Aspect::Availability) || self.has(Aspect::Failure)
+    }
+
+    /// The block that this component is, by its own word or by default.
+    #[inline]
+    pub fn block_in<'a>(&'a self, defaults: &'a Spec) -> Option<&'a str> {
+        if self.is_empty() {
+            defaults.block.as_deref()
+        } else {
+            self.block.as_deref()
+        }
+    }
+
+    /// This component with what it lacks taken from the defaults: repair, failure, availability.
+    #[inline]
+    pub fn completed(&self, defaults: &Spec) -> Spec {
+        let mut spec = Spec {
+            given: self.given.clone(),
+            block: self.block_in(defaults).map(Into::into),
+        };
+        for aspect in (0..3).rev() {
+            if spec.block.is_none()
+                && spec.given[aspect].is_none()
+                && spec.given.iter().flatten().count() < 2
+            {
+                spec.given[aspect].clone_from(&defaults.given[aspect]);
+            }
+        }
+        spec
+    }
+
+    /// One figure of a completed component, given or derived. The inner `None` is an endless time.
+    pub fn figure(&self, figure: Figure, unit: TimeUnit) -> Option<Option<Exact>> {
+        let part = self.part(&Spec::default()).ok();
+        let rates = || part.as_ref()?.rates::<BigRational>();
+        let value = match (figure.aspect(), &part) {
+            (Aspect::Availability, Some(part)) => part.steady::<BigRational>(0)?.p.into(),
+            (aspect, _) if self.has(aspect) => self.given[aspect as usize].clone()?,
+            (Aspect::Availability, None) => return None,
+            (Aspect::Failure, _) => rates()?.0.into(),
+            (Aspect::Repair, _) => rates()?.1.into(),
+        };
+        Some(match figure {
+            Figure::P | Figure::Lambda | Figure::Mu => Some(value),
+            Figure::Q => Some(value.complement()),
+            Figure::Fit => Some(
+                value
+                    .times(&Exact::power_of_ten(9))
+                    .times(&TimeUnit::Hour.measured_in(unit)),
+            ),
+            Figure::Mttf | Figure::Mtbf | Figure::Mttr => {
+                (!value.is_zero()).then(|| value.reciprocal())
+            }
+        })
+    }
+
+    /// The part, for a component that is not a block.
+    #[inline]
+    pub fn part(&self, defaults: &Spec) -> Result<Part> {
+        let fails_by_itself = self.given[Aspect::Failure as usize]
+            .as_ref()
+            .is_some_and(|lambda| !lambda.is_zero());
+        Ok(match self.completed(defaults).given {
+            [Some(p), ..] if p == Exact::ONE && fails_by_itself => {
+                bail!("p is 1, yet it has a failure rate above 0; remove one of them")
+            }
+            [Some(p), ..] if p == Exact::ONE => Part::Perfect,
+            [Some(p), ..] if p.is_zero() => Part::Missing,
+            [_, Some(lambda), Some(_)] if lambda.is_zero() => Part::Perfect,
+            [_, Some(lambda), Some(mu)] => Part::Rates { lambda, mu },
+            [Some(_), None, Some(mu)] if mu.is_zero() => bail!(
+                "a part that is never repaired (mu: 0) needs a failure rate; give mttf or lambda in place of p"
+            ),
+            [Some(p), None, Some(mu)] => Part::WithRepair { p, mu },
+            [Some(_), Some(lambda), None] if lambda.is_zero() => {
+                bail!("it never fails (lambda: 0), yet p is below 1; remove one of them")
+            }
+            [Some(p), Some(lambda), None] => Part::WithFailure { p, lambda },
+            [Some(p), None, None] => Part::Unrated { p },
+            [None, Some(_), None] => bail!(
+                "a failure rate alone is not enough; add mttr, mu or p, here or under `defaults`"
+            ),
+            [None, None, Some(_)] => bail!(
+                "a repair rate alone is not enough; add p, mttf or lambda, here or under `defaults`"
+            ),
+            [None, None, None] => bail!(
+                "this component has no figures; give p, or mttf and mttr, here or under `defaults`"
+            ),
+        })
+    }
+}
+
+fn check_agreement(p: &Exact, lambda: &Exact, mu: &Exact, margin: &Exact) -> Result<()> {
+    if p.is_zero() || *p == Exact::ONE {
+        return Ok(());
+    }
+    let rates = Part::Rates {
+        lambda: lambda.clone(),
+        mu: mu.clone(),
+    };
+    let implied = (!lambda.is_zero())
+        .then(|| rates.steady::<BigRational>(0))
+        .flatten()
+        .map_or(Exact::ONE, |chance| chance.p.into());
+    if implied.distance(p) > *margin {
+        let shown = format::probability(
+            implied.to_wide(),
+            implied.complement().to_wide(),
+            (8, 10),
+            0.0,
+        );
+        bail!(
+            "the failure and repair figures give p = {shown}, which disagrees with this; remove one of the three"
+        );
+    }
+    Ok(())
+}

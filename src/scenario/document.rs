@@ -1,0 +1,185 @@
+//! A scenario's tree together with the text that it came from.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::build::{self, Override};
+use super::encoding::{TextFormat, decode};
+use super::{Node, emit, file, import, layout, patch, samples, yaml};
+use crate::control::Control;
+use crate::error::{Error, Result, bail};
+use crate::model::Model;
+
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    pub root: Node,
+    /// The last text that the user saw, with its comments and layout. Empty if there is none.
+    source: Arc<String>,
+    /// What `source` reads as.
+    source_root: Node,
+}
+
+/// A document and what is known of where it came from.
+#[derive(Clone, Debug, Default)]
+pub struct Opened {
+    pub document: Document,
+    /// The form and digest of the file, if it is a scenario that can be saved in place.
+    pub on_disk: Option<(TextFormat, u64)>,
+    /// What an import assumed or left out.
+    pub notes: Vec<String>,
+}
+
+impl Opened {
+    /// Opens a scenario, a file that can be imported, standard input, or `sample:NAME`.
+    pub fn open(path: &Path, options: &import::Options) -> Result<Opened> {
+        let open = || {
+            if let Some(name) = path
+                .to_str()
+                .and_then(|path| path.strip_prefix(samples::PREFIX))
+            {
+                return Ok(Opened {
+                    document: Document::parse(samples::find(name)?.into())?,
+                    ..Opened::default()
+                });
+            }
+            let bytes = file::read(path)?;
+            let ((text, format), stamp) = (decode(&bytes)?, file::stamp(&bytes));
+            drop(bytes);
+            Ok(match import::convert(path, &text, options)? {
+                Some((root, notes)) => Opened {
+                    document: Document::new(root),
+                    on_disk: None,
+                    notes,
+                },
+                None => Opened {
+                    document: Document::parse(text)?,
+                    on_disk: Some((format, stamp)),
+                    notes: Vec::new(),
+                },
+            })
+        };
+        open().map_err(|error: Error| error.in_file(path.display()))
+    }
+}
+
+impl Document {
+    pub fn new(root: Node) -> Document {
+        Document {
+            root,
+            ..Document::default()
+        }
+    }
+
+    pub fn parse(text: String) -> Result<Document> {
+        let root = yaml::parse(&text)?;
+        Ok(Document {
+            source_root: root.clone(),
+            root,
+            source: Arc::new(text),
+        })
+    }
+
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    pub fn with_root(&self, root: Node) -> Document {
+        Document {
+            root,
+            ..self.clone()
+        }
+    }
+
+    pub fn is_same(&self, other: &Document) -> bool {
+        self.root.is_same(&other.root) && Arc::ptr_eq(&self.source, &other.source)
+    }
+
+    /// The model. An error has its line as long as the tree is still the source's.
+    pub fn model(&self, overrides: &[Override], control: &Control) -> Result<Model> {
+        build::model(&self.root, overrides, control).map_err(|error| {
+            let unedited = !error.is_cancelled() && self.root.is_same(&self.source_root);
+            match unedited
+                .then(|| layout::line_of(&self.source, error.path()))
+                .flatten()
+            {
+                Some(line) => error.on_line(line),
+                None => error,
+            }
+        })
+    }
+
+    /// The same tree with a source that has been read back and found equal to it, and whether
+    /// the old source's comments and layout could be kept.
+    pub fn rendered(&self) -> Result<(Document, bool)> {
+        if let Some(patched) = [false, true]
+            .into_iter()
+            .find_map(|expand| self.patched(expand))
+        {
+            return Ok((patched, true));
+        }
+        let fresh = Document::parse(emit::document(&self.root))?;
+        if fresh.root != self.root {
+            bail!("the text would not read back as the same model, so nothing was written");
+        }
+        Ok((self.with_source(fresh), self.source.is_empty()))
+    }
+
+    fn with_source(&self, checked: Document) -> Document {
+        // Sharing the tree keeps one copy in memory, and lets errors find their lines.
+        let source_root = if checked.root == self.root {
+            self.root.clone()
+        } else {
+            checked.root
+        };
+        Document {
+            root: self.root.clone(),
+            source_root,
+            source: checked.source,
+        }
+    }
+
+    fn patched(&self, expand: bool) -> Option<Document> {
+        let mut current = self.with_root(self.source_root.clone());
+        // Changing an anchored value changes its aliases too; a further round puts those back.
+        for _ in 0..4 {
+            if reads_alike(&current.root, &self.root) {
+                return Some(self.with_source(current));
+            }
+            current = Document::parse(patch::apply(
+                &current.source,
+                &current.root,
+                &self.root,
+                expand,
+            )?)
+            .ok()?;
+        }
+        None
+    }
+}
+
+/// Equal but for the order of keys, which a merge key changes and no meaning depends on.
+pub(super) fn reads_alike(one: &Node, other: &Node) -> bool {
+    match (one, other) {
+        _ if one == other => true,
+        (Node::List(one), Node::List(other)) => {
+            one.len() == other.len()
+                && one
+                    .iter()
+                    .zip(other.iter())
+                    .all(|(one, other)| reads_alike(one, other))
+        }
+        (Node::Map(one), Node::Map(other)) => {
+            let sorted = |entries: &'_ [super::Entry]| {
+                let mut entries = entries.to_vec();
+                entries.sort_by(|a, b| a.0.cmp(&b.0));
+                entries
+            };
+            one.len() == other.len()
+                && sorted(one)
+                    .iter()
+                    .zip(&sorted(other))
+                    .all(|(a, b)| a.0 == b.0 && reads_alike(&a.1, &b.1))
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,77 @@
+//! Fresh YAML text, laid out as a person would: one row to a line.
+
+use super::Node;
+use super::yaml::scalar;
+
+const INLINE_WIDTH: usize = 72;
+/// Keys whose members each get a line, however few they are.
+const ALWAYS_BLOCK: [&str; 8] = [
+    "system",
+    "params",
+    "blocks",
+    "matrices",
+    "cell",
+    "components",
+    "cells",
+    "edges",
+];
+
+pub fn document(root: &Node) -> String {
+    root.entries()
+        .iter()
+        .map(|(key, value)| entry(key, value, 0) + "\n")
+        .collect()
+}
+
+/// The value on one line, in brackets.
+pub fn inline(node: &Node) -> String {
+    match node {
+        Node::Null => "null".into(),
+        Node::Text(text) => scalar(text),
+        Node::List(items) => format!(
+            "[{}]",
+            items.iter().map(inline).collect::<Vec<String>>().join(", ")
+        ),
+        Node::Map(entries) => {
+            let entries: Vec<String> = entries
+                .iter()
+                .map(|(key, value)| inline_entry(key, value))
+                .collect();
+            format!("{{{}}}", entries.join(", "))
+        }
+    }
+}
+
+pub fn inline_entry(key: &str, value: &Node) -> String {
+    format!("{}: {}", scalar(key), inline(value))
+}
+
+/// A map's entry whose key stands at `column`. The first line comes without its indentation.
+pub fn entry(key: &str, value: &Node, column: usize) -> String {
+    let is_flat = |node: &Node| !matches!(node, Node::List(_) | Node::Map(_));
+    let flat = value.iter().all(is_flat) && value.entries().iter().all(|(_, inner)| is_flat(inner));
+    let empty = value.len() + value.entries().len() == 0;
+    if empty
+        || (flat
+            && !ALWAYS_BLOCK.contains(&key)
+            && value.len() < INLINE_WIDTH
+            && inline(value).len() <= INLINE_WIDTH)
+    {
+        return inline_entry(key, value);
+    }
+    let new_line = format!("\n{}", " ".repeat(column + 2));
+    let items = value.iter().map(item);
+    let entries = value
+        .entries()
+        .iter()
+        .map(|(key, value)| entry(key, value, column + 2));
+    items
+        .chain(entries)
+        .fold(format!("{}:", scalar(key)), |text, member| {
+            text + &new_line + &member
+        })
+}
+
+pub fn item(value: &Node) -> String {
+    format!("- {}", inline(value))
+}

@@ -1,0 +1,108 @@
+//! Bytes to text as people's tools save it, and back in the same form.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Result, bail};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TextFormat {
+    encoding: &'static Encoding,
+    byte_order_mark: bool,
+    line_end: &'static str,
+}
+
+impl Default for TextFormat {
+    fn default() -> Self {
+        TextFormat {
+            encoding: UTF_8,
+            byte_order_mark: false,
+            line_end: "\n",
+        }
+    }
+}
+
+/// The text with `\n` line ends, and the form that it came in.
+pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
+    let (encoding, mark) = match (Encoding::for_bom(bytes), bytes) {
+        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
+            bail!("the file is in UTF-32; save it as UTF-8")
+        }
+        (_, [b'P', b'K', 3, 4, ..]) => {
+            bail!("this is a workbook or a zip archive; save the sheet as CSV")
+        }
+        (Some(marked), _) => marked,
+        (None, [1..=255, 0, _, 0, ..]) => (UTF_16LE, 0),
+        (None, [0, 1..=255, 0, ..]) => (UTF_16BE, 0),
+        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (declared(bytes).unwrap_or(WINDOWS_1252), 0),
+    };
+    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+    else {
+        bail!(
+            "the file is marked as {} but is not; save it again as UTF-8",
+            encoding.name()
+        )
+    };
+    // Old tools end a file with Ctrl-Z, and some add a second byte-order mark.
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\u{1a}', '\0']);
+    if text.contains('\0') {
+        bail!("this is not a text file; give a YAML, CSV, GML, GraphML or SNDlib file");
+    }
+    let line_end = if text.contains("\r\n") {
+        "\r\n"
+    } else if text.contains('\r') && !text.contains('\n') {
+        "\r"
+    } else {
+        "\n"
+    };
+    let text = if text.contains('\r') {
+        text.replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+    } else {
+        text.into()
+    };
+    Ok((
+        text,
+        TextFormat {
+            encoding,
+            byte_order_mark: mark > 0,
+            line_end,
+        },
+    ))
+}
+
+/// The encoding that an XML declaration names.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let label = head
+        .strip_prefix("<?xml")?
+        .split_once("encoding")?
+        .1
+        .split(['"', '\''])
+        .nth(1)?;
+    Encoding::for_label(label.as_bytes())
+        .filter(|encoding| encoding.is_single_byte() || encoding.output_encoding() != UTF_8)
+}
+
+impl TextFormat {
+    /// The text in this form, or in UTF-8 if it has letters that the encoding lacks.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        let mark = if self.byte_order_mark { "\u{feff}" } else { "" };
+        let text = mark.to_string() + &text.replace('\n', self.line_end);
+        if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
+            let bytes = if self.encoding == UTF_16LE {
+                u16::to_le_bytes
+            } else {
+                u16::to_be_bytes
+            };
+            return text.encode_utf16().flat_map(bytes).collect();
+        }
+        match self.encoding.encode(&text) {
+            (bytes, _, false) => bytes.into_owned(),
+            _ => text.into_bytes(),
+        }
+    }
+}

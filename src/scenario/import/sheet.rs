@@ -1,0 +1,364 @@
+//! CSV and TSV: a list of components, or a list of edges.
+
+use rustc_hash::FxHashSet;
+
+use super::Options;
+use super::columns::Column;
+use super::numerals::{DecimalMark, normalise};
+use super::topology::{Link, Site, Topology};
+use crate::error::{Error, Result, Within, bail};
+use crate::scenario::Node;
+use crate::scenario::build::{Figure, Scope, Spec};
+use crate::text::{listed, quoted};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// How far down a header is looked for.
+const TITLE_ROWS: usize = 50;
+
+pub enum Content {
+    Components(Node),
+    Edges(Topology),
+}
+
+struct Row {
+    line: usize,
+    cells: Vec<String>,
+}
+
+/// The rows that are not empty.
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    let row = |record: csv::StringRecord| {
+        let skipped = |start: &csv::Position| {
+            text.as_bytes()[start.byte() as usize..]
+                .iter()
+                .take_while(|byte| **byte == b'\n')
+                .count()
+        };
+        let line = record
+            .position()
+            .map_or(0, |start| start.line() as usize + skipped(start));
+        Row {
+            line,
+            cells: record.iter().map(clean).collect(),
+        }
+    };
+    reader
+        .into_records()
+        .map_while(std::result::Result::ok)
+        .map(row)
+        .filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
+}
+
+fn clean(cell: &str) -> String {
+    let trimmed = cell.trim_matches(|letter: char| {
+        letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}')
+    });
+    // Quotes after a stray space are not seen by the CSV reader.
+    let unquoted = trimmed
+        .strip_prefix('"')
+        .and_then(|inner| inner.strip_suffix('"'))
+        .filter(|_| trimmed.len() < cell.len())
+        .unwrap_or(trimmed);
+    // An apostrophe keeps a spreadsheet from taking a name for a formula.
+    unquoted
+        .strip_prefix('\'')
+        .filter(|rest| rest.starts_with(['=', '+', '-', '@']))
+        .unwrap_or(unquoted)
+        .into()
+}
+
+/// Which cell holds what.
+struct Header {
+    delimiter: u8,
+    /// The header's own row, or an empty one for a bare edge list.
+    row: Row,
+    columns: Vec<(usize, Column)>,
+}
+
+impl Header {
+    fn of(row: Row, delimiter: u8) -> Option<Header> {
+        let columns: Vec<(usize, Column)> = row
+            .cells
+            .iter()
+            .enumerate()
+            .filter_map(|(index, cell)| Some((index, Column::recognise(cell)?)))
+            .collect();
+        let header = Header {
+            delimiter,
+            row,
+            columns,
+        };
+        (header.is_edge_list()
+            || header
+                .columns
+                .iter()
+                .any(|(_, column)| Figure::from_key(column.key).is_some()))
+        .then_some(header)
+    }
+
+    fn find(text: &str) -> Option<Header> {
+        let candidates = DELIMITERS.into_iter().flat_map(|delimiter| {
+            rows(text, delimiter)
+                .take(TITLE_ROWS)
+                .filter_map(move |row| Header::of(row, delimiter))
+        });
+        candidates.min_by_key(|header| (usize::MAX - header.columns.len(), header.row.line))
+    }
+
+    /// For a file of just two names a row.
+    fn of_bare_edges(text: &str) -> Option<Header> {
+        let is_fraction = |cell: &String| cell.contains('.') && cell.parse::<f64>().is_ok();
+        let pairs = |&delimiter: &u8| {
+            rows(text, delimiter)
+                .all(|row| row.cells.len() == 2 && !row.cells.iter().any(is_fraction))
+        };
+        let delimiter = DELIMITERS.into_iter().find(pairs)?;
+        let columns = ["from", "to"]
+            .into_iter()
+            .filter_map(Column::recognise)
+            .enumerate()
+            .collect();
+        Some(Header {
+            delimiter,
+            row: Row {
+                line: 0,
+                cells: Vec::new(),
+            },
+            columns,
+        })
+    }
+
+    fn is_edge_list(&self) -> bool {
+        ["from", "to"]
+            .iter()
+            .all(|end| self.columns.iter().any(|(_, column)| column.key == *end))
+    }
+
+    /// Keeps one column for each key, and notes the rest.
+    fn settle(&mut self, notes: &mut Vec<String>) -> Result<()> {
+        let (edges, all) = (self.is_edge_list(), self.columns.clone());
+        let outranked = |index: usize, column: &Column| {
+            all.iter().any(|(other, rival)| {
+                rival.key == column.key && (rival.rank, *other) < (column.rank, index)
+            })
+        };
+        if let Some((index, _)) = all
+            .iter()
+            .find(|(index, column)| column.key != "name" && outranked(*index, column))
+        {
+            bail!(
+                "the column {} repeats an earlier one; remove or rename one of them",
+                quoted(&self.row.cells[*index])
+            );
+        }
+        self.columns.retain(|(index, column)| {
+            !outranked(*index, column) && (edges || !matches!(column.key, "from" | "to" | "km"))
+        });
+        let is_used = |index: usize| self.columns.iter().any(|(used, _)| *used == index);
+        let unused: Vec<&String> = self
+            .row
+            .cells
+            .iter()
+            .enumerate()
+            .filter(|(index, cell)| !cell.is_empty() && !is_used(*index))
+            .map(|(_, cell)| cell)
+            .collect();
+        if !unused.is_empty() {
+            notes.push(format!("columns not used: {}", listed(&unused, 12)));
+        }
+        Ok(())
+    }
+
+    fn cells<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = (usize, &'a Column, &'a str)> {
+        let cells = self
+            .columns
+            .iter()
+            .filter_map(|(index, column)| Some((*index, column, row.cells.get(*index)?.as_str())));
+        cells.filter(|(_, column, cell)| {
+            !cell.is_empty()
+                && !(is_numeric(column)
+                    && ["-", "n/a", "na"].contains(&cell.to_lowercase().as_str()))
+        })
+    }
+
+    /// The row as a scenario's mapping, checked as far as it can be alone.
+    fn read(&self, row: &Row, mark: Option<DecimalMark>) -> Result<Node> {
+        if row
+            .cells
+            .iter()
+            .skip(self.row.cells.len().max(2))
+            .any(|cell| !cell.is_empty())
+        {
+            bail!(
+                "this row has more cells than the header; put names and numbers that contain \"{}\" in quotes",
+                self.delimiter as char
+            );
+        }
+        if row.cells.iter().any(|cell| {
+            cell.contains('\n')
+                && cell.contains(self.delimiter as char)
+                && row.cells.len() < self.row.cells.len()
+        }) {
+            bail!("a quote opens here and is never closed; close it");
+        }
+        let mut entries = Vec::new();
+        for (index, column, cell) in self.cells(row) {
+            let (key, suffix) = column
+                .key_and_suffix()
+                .map_err(|error| error.on_line(self.row.line))?;
+            let text = if is_numeric(column) {
+                normalise(cell, mark, self.delimiter != b';')
+                    .within(self.row.cells[index].as_str())?
+            } else {
+                cell.into()
+            };
+            let bare = text.ends_with(|letter: char| letter.is_ascii_digit() || letter == '.');
+            entries.push((key, Node::text(if bare { text + &suffix } else { text })));
+        }
+        let (fields, scope) = (Node::map(entries), Scope::default());
+        let (spec, [_, count, ..]) =
+            Spec::read_with(&fields, &scope, ["name", "count", "from", "to", "km"])?;
+        if !count.is_null() {
+            scope.count(count, 1).within("count")?;
+        }
+        if !self.is_edge_list() {
+            spec.part(&Spec::default()).map_err(|error| {
+                Error::new(error.cause().replace(", here or under `defaults`", ""))
+            })?;
+        }
+        Ok(fields)
+    }
+
+    /// A repeated header, a total, a comment, or a remark below the table.
+    fn is_remark(&self, row: &Row, below_the_table: bool) -> bool {
+        let filled: Vec<&String> = row.cells.iter().filter(|cell| !cell.is_empty()).collect();
+        let first = filled[0].to_lowercase();
+        let total = below_the_table
+            && ["total", "totals", "sum", "grand total"].contains(&first.trim_end_matches(':'));
+        let wordy = filled.len() == 1
+            && !first.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.');
+        row.cells == self.row.cells
+            || total
+            || (wordy && (below_the_table || first.starts_with('#')))
+    }
+}
+
+fn is_numeric(column: &Column) -> bool {
+    !matches!(column.key, "name" | "from" | "to")
+}
+
+pub fn read(text: &str, options: &Options, notes: &mut Vec<String>) -> Result<Content> {
+    let bare = || {
+        Header::of_bare_edges(text)
+            .filter(|_| options.kind.is_none())
+            .inspect(|_| notes.push("there is no header, so every row is read as a link".into()))
+    };
+    let Some(mut header) = Header::find(text).or_else(bare) else {
+        bail!(
+            "no header row was found; name the columns, such as Name, MTBF (h), MTTR (h), Qty, or From, To"
+        )
+    };
+    header
+        .settle(notes)
+        .map_err(|error| error.on_line(header.row.line))?;
+    let body: Vec<Row> = rows(text, header.delimiter)
+        .filter(|row| row.line > header.row.line)
+        .collect();
+    let last = body
+        .iter()
+        .rposition(|row| !header.is_remark(row, true))
+        .ok_or_else(|| Error::new("there are no rows below the header; add some"))?;
+    let (remarks, body): (Vec<_>, Vec<_>) = body
+        .iter()
+        .enumerate()
+        .partition(|(index, row)| header.is_remark(row, *index > last));
+    notes.extend(remarks.iter().take(5).map(|(_, row)| {
+        format!(
+            "line {} is not a component or link, so it was skipped: {}",
+            row.line,
+            quoted(row.cells.join(" ").trim())
+        )
+    }));
+    let numbers = body
+        .iter()
+        .flat_map(|(_, row)| header.cells(row))
+        .filter(|(_, column, _)| is_numeric(column));
+    let mark = options
+        .decimal
+        .or_else(|| DecimalMark::detect(numbers.map(|(.., cell)| cell)));
+    let read = body.iter().map(|(_, row)| {
+        Ok((
+            row.line,
+            header
+                .read(row, mark)
+                .map_err(|error| error.on_line(row.line))?,
+        ))
+    });
+    let rows: Vec<(usize, Node)> = read.collect::<Result<_>>()?;
+    if header.is_edge_list() {
+        edges(rows).map(Content::Edges)
+    } else {
+        components(rows, options, notes).map(Content::Components)
+    }
+}
+
+fn edges(rows: Vec<(usize, Node)>) -> Result<Topology> {
+    let (mut topology, mut seen) = (Topology::default(), FxHashSet::default());
+    for (line, fields) in rows {
+        let ends =
+            ["from", "to"].map(|end| fields.get(end).as_text().unwrap_or_default().to_string());
+        if ends.iter().any(String::is_empty) {
+            return Err(Error::new("this link lacks an end; name both").on_line(line));
+        }
+        let fresh = ends.iter().filter(|id| seen.insert(id.to_string()));
+        topology.sites.extend(fresh.map(|id| Site {
+            id: id.clone(),
+            line,
+            ..Site::default()
+        }));
+        topology.links.push(Link {
+            ends,
+            fields: fields.with("from", Node::Null).with("to", Node::Null),
+            line,
+        });
+    }
+    Ok(topology)
+}
+
+fn components(
+    rows: Vec<(usize, Node)>,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Result<Node> {
+    if !options.edge.is_null()
+        || !options.node.is_null()
+        || options.terminals.is_some()
+        || options.cuts.is_some()
+        || options.repair.is_some()
+    {
+        bail!(
+            "this is a list of components, so the options for topologies do not apply; an edge list needs From and To columns"
+        );
+    }
+    let kind = options.kind.as_deref().unwrap_or(if options.k.is_some() {
+        "k-out-of-n"
+    } else {
+        "series"
+    });
+    if options.kind.is_none() {
+        notes.push(format!(
+            "the components are taken as {kind}; change the kind, or import with --kind"
+        ));
+    }
+    let system = Node::map([("kind", kind.into())])
+        .with("k", options.k.as_ref().map_or(Node::Null, Node::text));
+    Ok(system.with(
+        "components",
+        Node::list(rows.into_iter().map(|(_, fields)| fields)),
+    ))
+}

@@ -1,0 +1,26 @@
+//! Files and text to and from the model.
+//!
+//! Text becomes a [`Node`] tree that keeps every typed digit. Editing changes the tree,
+//! [`build`] turns it into a model, and saving patches the text to match it.
+
+pub mod build;
+mod document;
+pub mod emit;
+pub mod encoding;
+pub mod file;
+pub mod import;
+mod layout;
+mod node;
+mod outline;
+mod patch;
+pub mod samples;
+pub mod yaml;
+
+#[cfg(test)]
+mod tests;
+
+pub use document::{Document, Opened};
+pub use node::{Entry, Node};
+
+/// The newest version of the format.
+pub const VERSION: u64 = 1;

@@ -1,0 +1,37 @@
+//! The sample models, built into the binary.
+
+use crate::error::Result;
+use crate::text::{position, unknown};
+
+/// Wherever a file is named, this and a sample's name opens that sample.
+pub const PREFIX: &str = "sample:";
+
+macro_rules! samples {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../sample-models/", $name, ".yaml")))),*]
+    };
+}
+
+/// Each sample's name and text. The first is the one that nubar starts with.
+pub const ALL: &[(&str, &str)] = samples![
+    "backbone",
+    "pump-station",
+    "relay-chain",
+    "five-of-eight",
+    "consecutive-four-of-eleven",
+    "uniform-ladder",
+    "ladder-matrix",
+    "redundant-power",
+    "metro-network",
+    "street",
+    "k4-ladder",
+    "fan",
+    "satellite",
+];
+
+pub fn find(name: &str) -> Result<&'static str> {
+    let names = || ALL.iter().map(|(name, _)| *name);
+    position(names(), name)
+        .map(|index| ALL[index].1)
+        .ok_or_else(|| unknown("sample", name, names()))
+}
