@@ -1,0 +1,236 @@
+//! Results against n, against a param, or against time.
+
+use super::Study;
+use crate::control::Control;
+use crate::engine::{Evaluator, Outcome};
+use crate::error::{Result, bail};
+use crate::model::{Param, Part, System};
+use crate::number::{Dimension, Exact, Real, Ring, Wide, format};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Axis {
+    N,
+    Param(String),
+    Time,
+}
+
+impl Axis {
+    pub fn name(&self) -> &str {
+        match self {
+            Axis::N => "n",
+            Axis::Param(name) => name,
+            Axis::Time => "time",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Curve {
+    pub axis: Axis,
+    /// `None` where the system does not exist or is not valid.
+    pub points: Vec<(Exact, Option<Outcome>)>,
+    /// The point that is the model itself.
+    pub own: Option<usize>,
+}
+
+/// Both ends belong to the range.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Range {
+    pub low: Exact,
+    pub high: Exact,
+    pub by_ratio: bool,
+}
+
+impl Range {
+    pub fn spaced(&self, steps: usize) -> Result<Vec<Exact>> {
+        if self.by_ratio && (self.low.is_zero() || self.high.is_zero()) {
+            bail!("a range spaced by ratio cannot touch 0; start it above 0");
+        }
+        let (low, high) = (self.low.to_rational(), self.high.to_rational());
+        let value = |step: usize| {
+            let share = Exact::fraction(step as u128, steps.max(2) as u128 - 1);
+            if self.by_ratio && 0 < step && step + 1 < steps {
+                let growth =
+                    Wide::exp(high.over(&low).approximate().ln() * share.to_wide().to_f64());
+                return Exact::nearest(self.low.to_wide() * growth, 14);
+            }
+            low.plus(&high.minus(&low).times(&share.to_rational()))
+                .into()
+        };
+        Ok((0..steps).map(value).collect())
+    }
+}
+
+/// What a chart shows when the user has not said: the model's own value and its surroundings.
+pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
+    let system = &study.model.system;
+    let even = |low: Exact, high: Exact| Range {
+        low,
+        high,
+        by_ratio: false,
+    };
+    let whole = |value: usize| Exact::whole(value as u64);
+    Ok(match axis {
+        Axis::N => {
+            system.cells_for(&[])?;
+            let n = system.n().unwrap_or(0);
+            even(
+                whole(1.min(n)),
+                whole((n + (n / 2).max(4)).min(system.greatest_n()).max(n)),
+            )
+        }
+        Axis::Time => even(Exact::ZERO, Exact::nearest(settling_time(study)?, 1)),
+        Axis::Param(name) => match study.model.param(name)? {
+            Param {
+                value,
+                used_as: Some(Dimension::Count),
+                ..
+            } => even(Exact::ONE, value.times(&whole(2)).plus(&whole(2))),
+            Param {
+                value,
+                used_as: Some(Dimension::Probability),
+                ..
+            } => {
+                let five_times = |small: &Exact| {
+                    if small.is_zero() {
+                        Exact::ONE
+                    } else {
+                        small.times(&whole(5)).min(Exact::ONE)
+                    }
+                };
+                if *value > value.complement() {
+                    even(five_times(&value.complement()).complement(), Exact::ONE)
+                } else {
+                    even(Exact::ZERO, five_times(value))
+                }
+            }
+            Param { value, .. } if value.is_zero() => even(Exact::ZERO, Exact::ONE),
+            Param { value, .. } => even(value.over(&whole(10)), value.times(&whole(3))),
+        },
+    })
+}
+
+/// The smallest and largest of λ + μ among the parts, those in blocks included.
+pub fn rate_span(evaluator: &Evaluator) -> Option<(Wide, Wide)> {
+    fn visit(system: &System, seen: &mut Vec<*const System>, span: &mut Option<(Wide, Wide)>) {
+        for part in system.table.parts() {
+            if let Some((lambda, mu)) = part.rates::<Wide>() {
+                let (rate, (low, high)) = (lambda + mu, span.unwrap_or((lambda + mu, lambda + mu)));
+                *span = Some((
+                    if rate < low { rate } else { low },
+                    if rate > high { rate } else { high },
+                ));
+            } else if let Part::Block(block) = part
+                && !seen.contains(&std::sync::Arc::as_ptr(block))
+            {
+                seen.push(std::sync::Arc::as_ptr(block));
+                visit(block, seen, span);
+            }
+        }
+    }
+    let mut span = None;
+    visit(&evaluator.system, &mut Vec::new(), &mut span);
+    span
+}
+
+/// About how long the system takes to reach its steady state.
+fn settling_time(study: &Study) -> Result<Wide> {
+    let slowest = rate_span(study.evaluator).map_or(Wide::ONE, |(slowest, _)| slowest);
+    let mut time = Wide::from(5.0) / slowest;
+    // Without repair, a large system is gone long before its slowest part.
+    for _ in 0..if study.evaluator.is_never_repaired() {
+        60
+    } else {
+        0
+    } {
+        let half = time * 0.5.into();
+        if study.at(Some(half))?.outcome(study.control)?.up > 0.02.into() {
+            break;
+        }
+        time = half;
+    }
+    Ok(time)
+}
+
+/// The curve over n at these ascending sizes.
+pub fn over_n(evaluator: &Evaluator, sizes: &[usize], control: &Control) -> Result<Curve> {
+    let system = &evaluator.system;
+    let cells = system.cells_for(sizes)?;
+    if sizes.first().is_some_and(|&n| n < system.least_n()) {
+        bail!("n = 0 has no components; start at 1");
+    }
+    let points = sizes
+        .iter()
+        .map(|&n| Exact::whole(n as u64))
+        .zip(evaluator.outcomes(&cells, control)?)
+        .collect();
+    Ok(Curve {
+        axis: Axis::N,
+        points,
+        own: sizes.iter().position(|&n| Some(n) == system.n()),
+    })
+}
+
+/// At most about `steps` points for a chart, with the model's own among them.
+pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -> Result<Curve> {
+    let range = range
+        .cloned()
+        .map_or_else(|| usual_range(study, axis), Ok)?;
+    let (own, whole) = match axis {
+        Axis::N => (study.model.system.n().map(|n| Exact::whole(n as u64)), true),
+        Axis::Param(name) => study.model.param(name).map(|param| {
+            (
+                Some(param.value.clone()),
+                param.used_as == Some(Dimension::Count),
+            )
+        })?,
+        Axis::Time => (
+            study.evaluator.time().map(|time| Exact::nearest(time, 14)),
+            false,
+        ),
+    };
+    let mut values = range.spaced(steps)?;
+    if whole {
+        values = values.iter().map(Exact::rounded).collect();
+    }
+    values.extend(
+        own.clone()
+            .filter(|own| range.low <= *own && *own <= range.high),
+    );
+    values.sort();
+    values.dedup();
+    let own = values.iter().position(|value| Some(value) == own.as_ref());
+    let point = |value: Exact| {
+        let evaluator = match axis {
+            Axis::Param(name) => study.with_param(name, &value),
+            _ => study.at(Some(value.to_wide())),
+        };
+        match evaluator.and_then(|evaluator| evaluator.outcome(study.control)) {
+            Err(error) if error.is_cancelled() || *axis == Axis::Time => Err(error),
+            outcome => Ok((value, outcome.ok())),
+        }
+    };
+    if *axis == Axis::N {
+        let sizes: Vec<usize> = values
+            .iter()
+            .map(|n| n.to_whole().map_or(usize::MAX / 4, |n| n as usize))
+            .collect();
+        return over_n(study.evaluator, &sizes, study.control);
+    }
+    Ok(Curve {
+        axis: axis.clone(),
+        points: values.into_iter().map(point).collect::<Result<_>>()?,
+        own,
+    })
+}
+
+/// A value on an axis, briefly, but with all the digits that tell it from 1.
+pub fn label(value: &Exact) -> String {
+    match value.to_string() {
+        text if text.len() <= 9 && !text.contains('/') => text,
+        _ if *value < Exact::ONE && value.to_wide() > 0.9.into() => format::without_trailing_zeros(
+            format::probability(value.to_wide(), value.complement().to_wide(), (4, 6), 0.0),
+        ),
+        _ => format::rounded(value.to_wide(), 6),
+    }
+}

@@ -1,0 +1,79 @@
+//! The generating functions that are known for every k.
+
+use super::{Function, LAMBDA, P, Parts, Q, Term, Z, quotient};
+use crate::model::{Mode, Polynomial};
+
+fn one_minus(factors: &[(usize, u32)]) -> Polynomial {
+    Polynomial::whole(1).minus(&Polynomial::monomial(factors))
+}
+
+/// The chance of a component that counts, and of one that does not.
+fn chances(mode: Mode) -> (usize, usize) {
+    if mode == Mode::G { (P, Q) } else { (Q, P) }
+}
+
+/// 1/(1 − z) minus the function: the generating function of the complement.
+fn complement(function: Function) -> Function {
+    let always = Term {
+        negative: false,
+        above: Vec::new(),
+        below: vec![(one_minus(&[(Z, 1)]), 1)],
+    };
+    Function([always].into_iter().chain(function.negated().0).collect())
+}
+
+pub fn out_of(k: u32, mode: Mode) -> Parts {
+    let (hit, miss) = chances(mode);
+    let (certain, waiting) = (one_minus(&[(Z, 1)]), one_minus(&[(miss, 1), (Z, 1)]));
+    let above = vec![(Polynomial::monomial(&[(hit, k), (Z, k)]), 1)];
+    let reached = Function(vec![Term {
+        negative: false,
+        above,
+        below: vec![(certain.clone(), 1), (waiting.clone(), k)],
+    }]);
+    // νₙ = λp · k·C(n, k) · hitᵏ⁻¹ · missⁿ⁻ᵏ
+    let flow = Polynomial::monomial(&[(LAMBDA, 1), (P, 1), (hit, k - 1), (Z, k)])
+        .times(&Polynomial::whole(k.into()));
+    let frequency = Function(vec![Term {
+        negative: false,
+        above: vec![(flow, 1)],
+        below: vec![(waiting.clone(), k + 1)],
+    }]);
+    let repeated = (waiting.clone(), k as usize);
+    match mode {
+        Mode::G => (reached, frequency, vec![(certain, 1), repeated]),
+        Mode::F if k == 1 => (
+            Function(vec![Term {
+                negative: false,
+                above: Vec::new(),
+                below: vec![(waiting, 1)],
+            }]),
+            frequency,
+            vec![repeated],
+        ),
+        Mode::F => (complement(reached), frequency, vec![repeated]),
+    }
+}
+
+pub fn consecutive(k: u32, mode: Mode) -> Parts {
+    let (hit, miss) = chances(mode);
+    let below =
+        one_minus(&[(Z, 1)]).plus(&Polynomial::monomial(&[(miss, 1), (hit, k), (Z, k + 1)]));
+    let (no_run, flow) = quotient(one_minus(&[(hit, k), (Z, k)]), below, 1);
+    // Above and below share the factor 1 − hit·z, which is no pole.
+    let reduced = (0..k).fold(Polynomial::whole(1), |sum, run| {
+        sum.minus(&Polynomial::monomial(&[
+            (miss, 1),
+            (hit, run),
+            (Z, run + 1),
+        ]))
+    });
+    match mode {
+        Mode::F => (no_run, flow, vec![(reduced, 1)]),
+        Mode::G => (
+            complement(no_run),
+            flow.negated(),
+            vec![(one_minus(&[(Z, 1)]), 1), (reduced, 1)],
+        ),
+    }
+}

@@ -1,0 +1,198 @@
+//! The generating functions G(z) = Σ Aₙzⁿ and Ĝ(z) = Σ νₙzⁿ of a system of identical cells.
+
+mod closed;
+mod notation;
+mod recurrence;
+
+pub use notation::Notation;
+
+use num_rational::BigRational;
+
+use super::uniform::Uniform;
+use crate::control::Control;
+use crate::engine::Evaluator;
+use crate::error::{Result, bail};
+use crate::model::{Kind, Polynomial};
+use crate::number::{Real, Ring};
+
+/// The polynomials' variables. After these two, each class of parts has its p and its λ.
+const Z: usize = 0;
+/// One minus the first class's p. As a variable of its own, it keeps qᵏ a single term.
+const Q: usize = 1;
+const P: usize = 2;
+const LAMBDA: usize = 3;
+
+/// Past this k, the exact values of a formula's terms get too long to be of use.
+const LARGEST_K: usize = 100_000;
+
+/// A product of powers of polynomials over another such product.
+#[derive(Clone, Debug)]
+struct Term {
+    negative: bool,
+    above: Vec<(Polynomial, u32)>,
+    below: Vec<(Polynomial, u32)>,
+}
+
+/// A sum of fractions.
+#[derive(Clone, Debug)]
+pub struct Function(Vec<Term>);
+
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub availability: Function,
+    pub frequency: Function,
+    /// Each variable's name, and its value in the model.
+    pub symbols: Vec<String>,
+    pub values: Vec<BigRational>,
+    /// The denominator of G in lowest terms, as factors and how often each repeats.
+    pub(super) poles: Vec<(Polynomial, usize)>,
+}
+
+type Parts = (Function, Function, Vec<(Polynomial, usize)>);
+
+pub(super) fn derive(
+    evaluator: &Evaluator,
+    uniform: &Uniform,
+    control: &Control,
+) -> Result<Formula> {
+    if uniform.has_too_many_classes {
+        bail!("the cell has more than six kinds of part, which is too many for a readable formula");
+    }
+    if evaluator.system.k().is_some_and(|(k, _)| k > LARGEST_K) {
+        bail!("k is over the limit of 100,000 for a formula");
+    }
+    let (mut symbols, mut values) = (
+        vec!["z".to_string(), "q".into()],
+        vec![BigRational::zero(); 2],
+    );
+    for class in &uniform.classes {
+        let chance = evaluator.exact_chance(class.part, control)?;
+        let lambda = if chance.p.is_zero() {
+            Ring::zero()
+        } else {
+            chance.f.over(&chance.p)
+        };
+        if values.len() == P {
+            values[Q] = chance.q;
+        }
+        symbols.extend(class.symbols.clone());
+        values.extend([chance.p, lambda]);
+    }
+    let (availability, frequency, poles) = match evaluator.system.kind {
+        Kind::OutOf { k, mode } => closed::out_of(k as u32, mode),
+        Kind::Consecutive {
+            k,
+            mode,
+            circular: false,
+        } => closed::consecutive(k as u32, mode),
+        _ => {
+            let (above, below) = recurrence::fraction(evaluator, uniform, &values, control)?;
+            let (availability, frequency) = quotient(above, below.clone(), uniform.classes.len());
+            (availability, frequency, vec![(below, 1)])
+        }
+    };
+    Ok(Formula {
+        availability,
+        frequency,
+        symbols,
+        values,
+        poles,
+    })
+}
+
+/// Σ λp ∂/∂p over the classes.
+fn flow(polynomial: &Polynomial, classes: usize) -> Polynomial {
+    (0..classes).fold(Polynomial::default(), |sum, class| {
+        let (p, lambda) = (P + 2 * class, LAMBDA + 2 * class);
+        let slope = if class == 0 {
+            polynomial.derivative(p).minus(&polynomial.derivative(Q))
+        } else {
+            polynomial.derivative(p)
+        };
+        sum.plus(&slope.times(&Polynomial::monomial(&[(p, 1), (lambda, 1)])))
+    })
+}
+
+/// A fraction, and its flow by the quotient rule.
+fn quotient(above: Polynomial, below: Polynomial, classes: usize) -> (Function, Function) {
+    let flow_terms = [
+        Term {
+            negative: false,
+            above: vec![(flow(&above, classes), 1)],
+            below: vec![(below.clone(), 1)],
+        },
+        Term {
+            negative: true,
+            above: vec![(above.clone(), 1), (flow(&below, classes), 1)],
+            below: vec![(below.clone(), 2)],
+        },
+    ];
+    let is_not_zero = |term: &Term| {
+        term.above
+            .iter()
+            .all(|(factor, _)| factor.terms().len() > 0)
+    };
+    let frequency = Function(flow_terms.into_iter().filter(is_not_zero).collect());
+    (
+        Function(vec![Term {
+            negative: false,
+            above: vec![(above, 1)],
+            below: vec![(below, 1)],
+        }]),
+        frequency,
+    )
+}
+
+impl Function {
+    fn negated(self) -> Function {
+        Function(
+            self.0
+                .into_iter()
+                .map(|term| Term {
+                    negative: !term.negative,
+                    ..term
+                })
+                .collect(),
+        )
+    }
+
+    /// The first coefficients of the power series in z, exactly.
+    pub fn series(&self, values: &[BigRational], length: usize) -> Vec<BigRational> {
+        let convolved =
+            |series: &[BigRational], factor: &[BigRational], power: usize, from: usize| {
+                (from..=power).fold(BigRational::zero(), |sum, own| {
+                    sum.plus(&factor[own].times(&series[power - own]))
+                })
+            };
+        let mut total = vec![BigRational::zero(); length];
+        for term in &self.0 {
+            let mut series =
+                Polynomial::whole(if term.negative { -1 } else { 1 }).coefficients(values, length);
+            let expanded = |factors: &[(Polynomial, u32)]| -> Vec<Vec<BigRational>> {
+                factors
+                    .iter()
+                    .flat_map(|(factor, power)| {
+                        vec![factor.coefficients(values, length); *power as usize]
+                    })
+                    .collect()
+            };
+            for factor in expanded(&term.above) {
+                series = (0..length)
+                    .map(|power| convolved(&series, &factor, power, 0))
+                    .collect();
+            }
+            for factor in expanded(&term.below) {
+                for power in 0..length {
+                    series[power] = series[power]
+                        .minus(&convolved(&series, &factor, power, 1))
+                        .over(&factor[0]);
+                }
+            }
+            total
+                .iter_mut()
+                .zip(&series)
+                .for_each(|(sum, value)| sum.increase(value));
+        }
+        total
+    }
+}

@@ -1,0 +1,161 @@
+//! How the failure rate grows with n when the cells are alike: λ̄ ≈ intercept + slope × n.
+
+use super::formula::{self, Formula};
+use super::roots::reciprocal_moduli;
+use super::uniform::Uniform;
+use crate::control::Control;
+use crate::engine::Evaluator;
+use crate::error::{Error, Result};
+use crate::model::{Kind, Mode};
+use crate::number::{Ring, Wide};
+
+/// The most eigenvalues that are listed.
+const MOST_EIGENVALUES: usize = 40;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Asymptote {
+    pub slope: Wide,
+    pub intercept: Wide,
+    /// The relative errors of the two.
+    pub errors: [f64; 2],
+}
+
+impl Asymptote {
+    pub fn at(&self, n: Wide) -> Wide {
+        self.intercept + self.slope * n
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Growth {
+    /// The generating functions, or why they are not given.
+    pub formula: std::result::Result<Formula, String>,
+    /// Moduli, largest first.
+    pub eigenvalues: Vec<Wide>,
+    /// False where there are too many, and only the largest are given.
+    pub has_all_eigenvalues: bool,
+    /// The line, or why there is none.
+    pub asymptote: std::result::Result<Asymptote, String>,
+}
+
+/// Fails, with the reason, where the components differ.
+pub fn growth(evaluator: &Evaluator, control: &Control) -> Result<Growth> {
+    let uniform = Uniform::of(evaluator)?;
+    let formula = match formula::derive(evaluator, &uniform, control) {
+        Err(error) if error.is_cancelled() => return Err(error),
+        formula => formula.map_err(|error: Error| error.to_string()),
+    };
+    let (mut eigenvalues, mut has_all_eigenvalues) = (Vec::new(), formula.is_ok());
+    for (factor, repeats) in formula.iter().flat_map(|formula| &formula.poles) {
+        let values = formula.as_ref().map_or(&[][..], |formula| &formula.values);
+        let moduli = match factor.degree() {
+            degree @ ..=MOST_EIGENVALUES => {
+                reciprocal_moduli(&factor.coefficients(values, degree + 1), control)?
+            }
+            _ => Vec::new(),
+        };
+        has_all_eigenvalues &= factor.degree() <= MOST_EIGENVALUES;
+        eigenvalues.extend(
+            moduli
+                .into_iter()
+                .flat_map(|modulus| std::iter::repeat_n(modulus, *repeats)),
+        );
+    }
+    eigenvalues.sort_by(|one, other| other.total_cmp(one));
+    let settled = match evaluator.system.kind {
+        Kind::OutOf { mode: Mode::G, .. } | Kind::Consecutive { mode: Mode::G, .. } => {
+            Err("the largest eigenvalue is 1, and the failure rate falls to 0".into())
+        }
+        Kind::OutOf { k: 2.., .. } => Err("the largest eigenvalue is not simple".into()),
+        _ => settle(evaluator, control)?,
+    };
+    if let (true, Ok(settled)) = (eigenvalues.is_empty(), &settled) {
+        eigenvalues.push(settled.largest_eigenvalue);
+        has_all_eigenvalues = false;
+    }
+    Ok(Growth {
+        formula,
+        eigenvalues,
+        has_all_eigenvalues,
+        asymptote: settled.and_then(|settled| settled.line),
+    })
+}
+
+pub(super) struct Settled {
+    largest_eigenvalue: Wide,
+    pub line: std::result::Result<Asymptote, String>,
+}
+
+/// Follows the exact curve to where it is straight. The other eigenvalues fade geometrically,
+/// so this serves for a matrix of any size.
+pub(super) fn settle(
+    evaluator: &Evaluator,
+    control: &Control,
+) -> Result<std::result::Result<Settled, String>> {
+    let system = &evaluator.system;
+    let first = system.k().map_or(0, |(k, _)| 2 * k).max(16);
+    let sizes = (0..13)
+        .map(|doubling| first << doubling)
+        .take_while(|n| 4 * n < system.greatest_n());
+    for n in sizes {
+        let outcomes =
+            evaluator.outcomes(&system.cells_for(&[n, 2 * n, 4 * n, 4 * n + 1])?, control)?;
+        let [Some(near), Some(middle), Some(far), Some(next)] = outcomes[..] else {
+            break;
+        };
+        let growth = |one: Wide, other: Wide| other.ratio(one).filter(|ratio| ratio.is_finite());
+        let Some(largest_eigenvalue) = growth(far.up, next.up) else {
+            return Ok(Err("the system is never up when it is long".into()));
+        };
+        let limit = (20.0 * far.error).max(1e-13);
+        let Some([near_rate, middle_rate, far_rate]) = near
+            .failure_rate()
+            .zip(middle.failure_rate())
+            .zip(far.failure_rate())
+            .map(|((a, b), c)| [a, b, c])
+        else {
+            let steady = growth(near.up, middle.up)
+                .zip(growth(middle.up, far.up))
+                .is_some_and(|(early, late)| (early * early - late).abs() <= late * limit.into());
+            if steady {
+                return Ok(Ok(Settled {
+                    largest_eigenvalue,
+                    line: Err("the failure rate is unknown, as a component has no rate".into()),
+                }));
+            }
+            continue;
+        };
+        let (rise, noise) = (far_rate - middle_rate, far_rate * limit.into());
+        if (rise - (middle_rate - near_rate) * 2.0.into()).abs() > noise {
+            continue;
+        }
+        let intercept = Some(middle_rate - rise)
+            .filter(|intercept| intercept.abs() > noise)
+            .unwrap_or(Wide::ZERO);
+        let error = |value: Wide| {
+            if value.is_zero() {
+                0.0
+            } else {
+                (far_rate / value.abs()).to_f64() * 4.0 * far.error
+            }
+        };
+        let line = Asymptote {
+            slope: rise / (2.0 * n as f64).into(),
+            intercept,
+            errors: [error(rise), error(intercept)],
+        };
+        let line = if rise > noise {
+            Ok(line)
+        } else {
+            Err("the largest eigenvalue is 1, so the failure rate stops growing".into())
+        };
+        return Ok(Ok(Settled {
+            largest_eigenvalue,
+            line,
+        }));
+    }
+    Ok(Err(
+        "the failure rate does not settle onto a line, as no single eigenvalue below 1 prevails"
+            .into(),
+    ))
+}

@@ -1,0 +1,186 @@
+//! The importance of every component, those inside blocks included.
+
+use crate::control::Control;
+use crate::engine::{Evaluator, Outcome};
+use crate::error::Result;
+use crate::model::{Chance, Component, System};
+use crate::number::Wide;
+
+pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
+pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", "RRW"];
+
+/// How one component bears on the whole system.
+#[derive(Clone, Copy, Debug)]
+pub struct Weight {
+    birnbaum: Wide,
+    /// The system's U with this component perfect.
+    improved: Wide,
+    chance: Chance,
+    system: Outcome,
+    pub error: f64,
+}
+
+impl Weight {
+    pub fn birnbaum(&self) -> Wide {
+        self.birnbaum
+    }
+
+    pub fn criticality(&self) -> Option<Wide> {
+        (self.birnbaum * self.chance.q).ratio(self.system.down)
+    }
+
+    pub fn frequency_share(&self) -> Option<Wide> {
+        (self.birnbaum * self.chance.f).ratio(self.system.frequency?)
+    }
+
+    pub fn raw(&self) -> Option<Wide> {
+        (self.improved + self.birnbaum).ratio(self.system.down)
+    }
+
+    pub fn rrw(&self) -> Option<Wide> {
+        self.system.down.ratio(self.improved)
+    }
+
+    /// In the order of [`KEYS`].
+    pub fn all(&self) -> [Option<Wide>; 5] {
+        [
+            Some(self.birnbaum),
+            self.criticality(),
+            self.frequency_share(),
+            self.raw(),
+            self.rrw(),
+        ]
+    }
+}
+
+/// A component, and the blocks around it.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    system: &'a System,
+    member: Component<'a>,
+    outer: Option<&'a Place<'a>>,
+}
+
+impl Place<'_> {
+    fn spelled(&self, spell: fn(&System, &Component) -> String) -> String {
+        let own = spell(self.system, &self.member);
+        self.outer.map_or(own.clone(), |outer| {
+            format!("{}/{own}", outer.spelled(spell))
+        })
+    }
+
+    pub fn name(&self) -> String {
+        self.spelled(System::name_of)
+    }
+
+    pub fn label(&self) -> String {
+        self.spelled(System::label_of)
+    }
+
+    /// The cell and slot at each level, outermost first.
+    pub fn path(&self) -> Vec<(usize, usize)> {
+        let mut path = self.outer.map_or_else(Vec::new, Place::path);
+        path.push((self.member.cell, self.member.slot));
+        path
+    }
+}
+
+type Visitor<'a> = &'a mut dyn FnMut(&Place, &Weight) -> Result<()>;
+
+/// Visits every component in model order. A block is visited as its parts.
+pub fn each(evaluator: &Evaluator, control: &Control, visit: Visitor) -> Result<()> {
+    let system = evaluator.outcome(control)?;
+    let whole = Weight {
+        birnbaum: Wide::ONE,
+        improved: Wide::ZERO,
+        chance: system.as_chance(),
+        system,
+        error: 0.0,
+    };
+    each_inside(evaluator, None, &whole, control, visit)
+}
+
+fn each_inside(
+    evaluator: &Evaluator,
+    outer: Option<&Place>,
+    block: &Weight,
+    control: &Control,
+    visit: Visitor,
+) -> Result<()> {
+    let (system, own, sensitivity) = (
+        &*evaluator.system,
+        evaluator.outcome(control)?,
+        evaluator.sensitivity(control)?,
+    );
+    // U − qB is used up to a criticality of 0.95, which magnifies its errors twenty times.
+    let error = block.error + 20.0 * (sensitivity.error + own.error);
+    system.members().try_for_each(|member| {
+        let (index, chance) = (
+            member.cell * system.table.width() + member.slot,
+            evaluator.chance(member.part()),
+        );
+        let improved = block.improved
+            + block.birnbaum * sensitivity.unavailability_without(index, chance.q, own.down);
+        let weight = Weight {
+            birnbaum: block.birnbaum * sensitivity.birnbaum[index],
+            improved,
+            chance,
+            system: block.system,
+            error,
+        };
+        let place = Place {
+            system,
+            member,
+            outer,
+        };
+        control.check()?;
+        match evaluator.block(member.part()) {
+            Some(inner) => each_inside(inner, Some(&place), &weight, control, visit),
+            None => visit(&place, &weight),
+        }
+    })
+}
+
+#[derive(Clone, Debug)]
+pub struct Ranked {
+    pub name: String,
+    pub label: String,
+    pub path: Vec<(usize, usize)>,
+    pub weight: Weight,
+    key: Wide,
+}
+
+/// The `most` components that are highest in one of the measures of [`KEYS`].
+pub fn ranked(
+    evaluator: &Evaluator,
+    by: usize,
+    most: usize,
+    control: &Control,
+) -> Result<Vec<Ranked>> {
+    let mut kept: Vec<Ranked> = Vec::new();
+    let mut floor = None;
+    let trim = |kept: &mut Vec<Ranked>| {
+        kept.sort_by(|one, other| other.key.total_cmp(&one.key));
+        kept.truncate(most);
+    };
+    each(evaluator, control, &mut |place, weight| {
+        // Equal parts must keep their model order, whatever rounding did to their last bits.
+        let key = weight.all()[by].unwrap_or(weight.birnbaum).coarse();
+        if floor.is_none_or(|floor| key > floor) {
+            kept.push(Ranked {
+                name: place.name(),
+                label: place.label(),
+                path: place.path(),
+                weight: *weight,
+                key,
+            });
+        }
+        if kept.len() >= most.saturating_mul(2) {
+            trim(&mut kept);
+            floor = kept.last().map(|last| last.key);
+        }
+        Ok(())
+    })?;
+    trim(&mut kept);
+    Ok(kept)
+}

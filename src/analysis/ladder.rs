@@ -1,0 +1,162 @@
+//! What is known in closed form about the ladder of identical cells.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use super::growth::settle;
+use super::uniform::Uniform;
+use crate::control::Control;
+use crate::engine::{Compiler, Evaluator};
+use crate::error::{Error, Result};
+use crate::model::{Kind, Part, Strip, System, Table, Terminals};
+use crate::number::{Big, Exact, Real, Ring, Wide};
+
+#[derive(Clone, Debug)]
+pub struct ClosedForm {
+    /// ζ₊, ζ₀ and ζ₋, with their signs.
+    pub eigenvalues: [Wide; 3],
+    pub ends_at_s: bool,
+    /// Aₙ from the closed form, at the model's n.
+    pub availability: Wide,
+    /// (2n + 4)λq and its relative error, where the rates are known.
+    pub approximation: Option<(Wide, Wide)>,
+}
+
+/// `None` unless this is a two-terminal ladder with one kind of edge and one kind of node.
+pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<ClosedForm>> {
+    let (system, parts) = (&evaluator.system, evaluator.system.table.parts());
+    let (Kind::Strip(strip), Some(run), Ok(_)) = (
+        &system.kind,
+        system.table.runs_reversed().next(),
+        Uniform::of(evaluator),
+    ) else {
+        return Ok(None);
+    };
+    let alike = |one: usize, other: usize| {
+        parts[run.slots[one] as usize].is_like(&parts[run.slots[other] as usize])
+    };
+    let (true, Terminals::Ends { target, .. }) = (
+        strip.is_ladder && alike(0, 1) && alike(1, 2) && alike(3, 4),
+        strip.terminals,
+    ) else {
+        return Ok(None);
+    };
+    let (edge, node, n) = (
+        evaluator.exact_chance(run.slots[1], control)?,
+        evaluator.exact_chance(run.slots[3], control)?,
+        system.n().unwrap_or(0),
+    );
+    if edge.p.is_zero() || node.p.is_zero() {
+        return Ok(None);
+    }
+    let (eigenvalues, availability) = evaluate(&edge.p, &node.p, n, target == 0);
+    let rule = edge.f.over(&edge.p).times(&edge.q).approximate() * (2.0 * n as f64 + 4.0).into();
+    let error = evaluator
+        .outcome(control)?
+        .failure_rate()
+        .and_then(|rate| (rule - rate).ratio(rate));
+    Ok(Some(ClosedForm {
+        eigenvalues,
+        ends_at_s: target == 0,
+        availability,
+        approximation: error.map(|error| (rule, error)),
+    }))
+}
+
+fn evaluate(p: &BigRational, rho: &BigRational, n: usize, ends_at_s: bool) -> ([Wide; 3], Wide) {
+    // The formula cancels heavily for small p, so it gets all the bits that its inputs have.
+    let bits = 256
+        + ((n as u64 + 2).min(16) * (p.denom().bits() + rho.denom().bits())).min(1 << 16) as u32;
+    let (p, rho) = (
+        Big::from_exact(&p.clone().into(), bits),
+        Big::from_exact(&rho.clone().into(), bits),
+    );
+    let (one, two) = (Big::one(), Big::from_integer(&2.into()));
+    let both = p.times(&rho);
+    let sum = both.times(&one.plus(&two.times(&both).times(&one.minus(&p))));
+    let product = one.minus(&two.times(&p)).plus(&both).times(&both.power(3));
+    let discriminant = sum.times(&sum).minus(&product.times(&two.power(2)));
+    let mut root = Big::from_wide(discriminant.approximate().sqrt(), bits);
+    for _ in 0..bits.ilog2() {
+        root = root.plus(&discriminant.over(&root)).over(&two);
+    }
+    let plus = sum.plus(&root).over(&two);
+    let (minus, zero) = (product.over(&plus), both.times(&one.minus(&both)));
+    let d = |n: usize| {
+        plus.power(n as u64)
+            .minus(&minus.power(n as u64))
+            .over(&root)
+    };
+    let common = both
+        .times(&one.plus(&both))
+        .times(&d(n + 1))
+        .minus(&product.times(&d(n)));
+    let twice = if ends_at_s {
+        common.plus(&zero.power(n as u64 + 1))
+    } else {
+        common.minus(&zero.power(n as u64 + 1))
+    };
+    (
+        [plus, zero, minus].map(|value| value.approximate()),
+        twice.over(&two.times(&p)).approximate(),
+    )
+}
+
+/// ∂lnζ₊/∂lnp and ∂lnα₊/∂lnp with perfect nodes: the slope and intercept when λ is 1.
+pub fn elasticities(p: f64, compiler: &Compiler, control: &Control) -> Result<[f64; 2]> {
+    let mut table = Table::new(5);
+    let edge = table.add_part(Part::WithFailure {
+        p: Exact::nearest(p.into(), 15),
+        lambda: Exact::ONE,
+    });
+    table.add_row(&[edge, edge, edge, Table::IMPLIED, Table::IMPLIED], 2, 0);
+    let kind = Kind::Strip(Arc::new(Strip::ladder(Terminals::Ends {
+        source: 0,
+        target: 1,
+    })));
+    let evaluator = compiler.prepare(
+        &Arc::new(System::new(kind, table, Vec::new())?),
+        None,
+        control,
+    )?;
+    let line = settle(&evaluator, control)?
+        .and_then(|settled| settled.line)
+        .map_err(Error::new)?;
+    Ok([line.slope.to_f64(), line.intercept.to_f64()])
+}
+
+#[derive(Clone, Debug)]
+pub struct Elasticities {
+    pub points: Vec<(f64, [f64; 2])>,
+    /// For each of the two: the p of its peak, and its height.
+    pub peaks: [(f64, f64); 2],
+}
+
+pub fn elasticity_curves(compiler: &Compiler, control: &Control) -> Result<Elasticities> {
+    let at = |p: f64| elasticities(p, compiler, control);
+    let points: Vec<(f64, [f64; 2])> = (1..50)
+        .map(|step| f64::from(step) / 50.0)
+        .map(|p| Ok((p, at(p)?)))
+        .collect::<Result<_>>()?;
+    let peak = |which: usize| -> Result<(f64, f64)> {
+        let mut p = points
+            .iter()
+            .max_by(|one, other| one.1[which].total_cmp(&other.1[which]))
+            .map_or(0.5, |point| point.0);
+        // Each round moves to the top of the parabola through three close points.
+        for spacing in [1e-2, 1e-3, 1e-4] {
+            let [left, middle, right] = [
+                at(p - spacing)?[which],
+                at(p)?[which],
+                at(p + spacing)?[which],
+            ];
+            p += spacing * (left - right) / (2.0 * (left - 2.0 * middle + right));
+        }
+        Ok((p, at(p)?[which]))
+    };
+    Ok(Elasticities {
+        peaks: [peak(0)?, peak(1)?],
+        points,
+    })
+}

@@ -1,0 +1,145 @@
+//! The mean time to failure of a system that is never repaired: the integral of R(t).
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use super::curve::rate_span;
+use crate::control::Control;
+use crate::engine::{Compiler, Evaluator};
+use crate::error::Result;
+use crate::number::{Ring, Wide};
+
+/// The relative error that the result is held to.
+pub const ERROR: f64 = 1e-10;
+const NODES: usize = 8;
+const DEEPEST: u32 = 24;
+
+/// Gauss-Legendre nodes and weights on [0, 1].
+fn rule() -> [(f64, f64); NODES] {
+    std::array::from_fn(|index| {
+        let (mut x, mut slope) = (
+            (PI * (index as f64 + 0.75) / (NODES as f64 + 0.5)).cos(),
+            1.0,
+        );
+        for _ in 0..8 {
+            let next = |(older, old): (f64, f64), degree: f64| {
+                (
+                    old,
+                    ((2.0 * degree - 1.0) * x * old - (degree - 1.0) * older) / degree,
+                )
+            };
+            let (before, value) = (2..=NODES).map(|degree| degree as f64).fold((1.0, x), next);
+            slope = NODES as f64 * (x * value - before) / (x * x - 1.0);
+            x -= value / slope;
+        }
+        ((1.0 - x) / 2.0, 1.0 / ((1.0 - x * x) * slope * slope))
+    })
+}
+
+struct Integrand<'a> {
+    reliability: &'a dyn Fn(Wide) -> Result<Wide>,
+    rule: [(f64, f64); NODES],
+}
+
+impl Integrand<'_> {
+    fn panel(&self, start: Wide, width: Wide) -> Result<Wide> {
+        let add = |sum: Wide, &(node, weight): &(f64, f64)| {
+            Ok(sum + (self.reliability)(start + width * node.into())? * weight.into())
+        };
+        Ok(self.rule.iter().try_fold(Wide::ZERO, add)? * width)
+    }
+
+    /// `rough` is the stretch as one panel, and `ends` are R at its two ends.
+    fn refine(
+        &self,
+        start: Wide,
+        width: Wide,
+        rough: Wide,
+        ends: [Wide; 2],
+        allowed: Wide,
+        depth: u32,
+    ) -> Result<Wide> {
+        let half = width * 0.5.into();
+        let (left, right) = (self.panel(start, half)?, self.panel(start + half, half)?);
+        // A steep fall could hide between the nodes and an end, where both estimates miss it.
+        let fall = ends[0] - ends[1];
+        let gentle = fall <= 0.3.into()
+            && (fall * width <= allowed || self.falls_inside(start, width, fall)?);
+        if depth == DEEPEST || (gentle && (left + right - rough).abs() <= allowed) {
+            return Ok(left + right);
+        }
+        let middle = (self.reliability)(start + half)?;
+        Ok(
+            self.refine(start, half, left, [ends[0], middle], allowed, depth + 1)?
+                + self.refine(
+                    start + half,
+                    half,
+                    right,
+                    [middle, ends[1]],
+                    allowed,
+                    depth + 1,
+                )?,
+        )
+    }
+
+    fn falls_inside(&self, start: Wide, width: Wide, fall: Wide) -> Result<bool> {
+        let at = |share: f64| (self.reliability)(start + width * share.into());
+        Ok(at(0.01)? - at(0.99)? >= fall * 0.3.into())
+    }
+}
+
+/// The mean time to failure with so many cells, or `None` if some part is repaired.
+pub fn mean_time_to_failure(
+    evaluator: &Evaluator,
+    cells: usize,
+    compiler: &Compiler,
+    control: &Control,
+) -> Result<Option<Wide>> {
+    let Some((slowest, fastest)) = evaluator
+        .is_never_repaired()
+        .then(|| rate_span(evaluator))
+        .flatten()
+    else {
+        return Ok(None);
+    };
+    let system: &Arc<_> = &evaluator.system;
+    let available = |time: Option<Wide>| {
+        Ok(compiler
+            .prepare(system, time, control)?
+            .outcome_at(cells, control)?
+            .up)
+    };
+    if !available(None)?.is_zero() {
+        return Ok(Some(Wide::INFINITY));
+    }
+    let integrand = Integrand {
+        reliability: &|time| available(Some(time)),
+        rule: rule(),
+    };
+    let components = system.components_at(&[cells])[0].max(1) as f64;
+    // Before this time, most likely nothing has failed. Then each stretch doubles the time.
+    let (mut start, mut width) = (Wide::ZERO, Wide::ONE / (fastest * components.into()));
+    let (mut total, mut left) = (Wide::ZERO, available(Some(Wide::ZERO))?);
+    // A system that is still up fails, on average, no later than its last part.
+    let remaining_life = Wide::from(1.0 + components.ln()) / slowest;
+    while left * remaining_life > total * (ERROR / 100.0).into() {
+        let right = available(Some(start + width))?;
+        let allowed = (total + right * width) * (ERROR / 30.0).into();
+        let unchanging = (left - right) * width <= allowed * 0.01.into();
+        let stretch = if unchanging {
+            (left + right) * width * 0.5.into()
+        } else {
+            integrand.refine(
+                start,
+                width,
+                integrand.panel(start, width)?,
+                [left, right],
+                allowed,
+                0,
+            )?
+        };
+        (total, left, start) = (total + stretch, right, start + width);
+        width = start;
+    }
+    Ok(Some(total))
+}

@@ -1,0 +1,203 @@
+//! The library's whole public surface. Whatever is here must keep working in every release.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use crate::analysis::importance::{self, Place, Weight};
+use crate::control::Control;
+use crate::engine::{Compiler, Evaluator, Measure};
+use crate::error::Error;
+use crate::model::Model;
+use crate::number::{Wide, format};
+use crate::scenario::{Document, Opened, import};
+
+/// A system with all its figures, checked and compiled.
+///
+/// Times and rates in its results are in the scenario's [time unit](Scenario::time_unit).
+#[derive(Clone)]
+pub struct Scenario {
+    model: Model,
+    evaluator: Arc<Evaluator>,
+}
+
+/// A result, which may lie far outside the range of an `f64`. It prints with 15 digits.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Value(Wide);
+
+/// The steady-state measures. One is `None` where it is undefined, or where a component has no
+/// failure or repair rate.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The probability A that the system is up.
+    pub availability: Value,
+    /// The probability U that it is down, computed apart from A so that it keeps its digits.
+    pub unavailability: Value,
+    /// The mean number of failures ν in a unit of time.
+    pub failure_frequency: Option<Value>,
+    /// ν / A.
+    pub failure_rate: Option<Value>,
+    /// A / ν.
+    pub mean_up_time: Option<Value>,
+    /// U / ν.
+    pub mean_down_time: Option<Value>,
+}
+
+/// The steady state as fractions in lowest terms, in the types of `num-rational` 0.4.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExactMeasures {
+    /// A.
+    pub availability: BigRational,
+    /// U.
+    pub unavailability: BigRational,
+    /// ν, or `None` where a component has no failure or repair rate.
+    pub failure_frequency: Option<BigRational>,
+}
+
+/// How much one component matters. A measure is `None` where it is unknown or undefined.
+pub struct Importance<'a> {
+    place: &'a Place<'a>,
+    weight: &'a Weight,
+}
+
+impl Scenario {
+    /// Reads a scenario from YAML text.
+    pub fn from_yaml(text: &str) -> Result<Scenario, Error> {
+        let (text, _) = crate::scenario::encoding::decode(text.as_bytes())?;
+        Scenario::new(Document::parse(text)?)
+    }
+
+    /// Reads a scenario file, in any of the encodings that the program accepts.
+    pub fn load(path: impl AsRef<Path>) -> Result<Scenario, Error> {
+        let path = path.as_ref();
+        let opened = Opened::open(path, &import::Options::default())?;
+        let scenario = match opened.notes.is_empty() {
+            true => Scenario::new(opened.document),
+            // An import makes assumptions, and this API has no way to tell of them.
+            false => Err(Error::new(
+                "this is not a scenario; convert it with `nubar import` first",
+            )),
+        };
+        scenario.map_err(|error| error.in_file(path.display()))
+    }
+
+    fn new(document: Document) -> Result<Scenario, Error> {
+        let control = Control::default();
+        let model = document.model(&[], &control)?;
+        drop(document);
+        Ok(Scenario {
+            evaluator: Compiler::default().prepare(&model.system, None, &control)?,
+            model,
+        })
+    }
+
+    /// The scenario's `name`.
+    pub fn name(&self) -> Option<&str> {
+        self.model.name.as_deref()
+    }
+
+    /// One of `s`, `min`, `h`, `d` and `y`.
+    pub fn time_unit(&self) -> &str {
+        self.model.time_unit.symbol()
+    }
+
+    /// Computes the measures, each within a relative 1e-11 for up to 1,000 components.
+    pub fn evaluate(&self) -> Result<Measures, Error> {
+        let outcome = self
+            .evaluator
+            .outcome_at(self.model.system.table.cells(), &Control::default())?;
+        let of = |measure: Measure| measure.of(&outcome).map(Value);
+        Ok(Measures {
+            availability: Value(outcome.up),
+            unavailability: Value(outcome.down),
+            failure_frequency: of(Measure::Frequency),
+            failure_rate: of(Measure::FailureRate),
+            mean_up_time: of(Measure::UpTime),
+            mean_down_time: of(Measure::DownTime),
+        })
+    }
+
+    /// Computes exact fractions. The time grows with the square of the number of components.
+    pub fn evaluate_exact(&self) -> Result<ExactMeasures, Error> {
+        let exact = self
+            .evaluator
+            .exact_at(self.model.system.table.cells(), &Control::default())?;
+        Ok(ExactMeasures {
+            availability: exact.up,
+            unavailability: exact.down,
+            failure_frequency: exact.frequency,
+        })
+    }
+
+    /// Computes every component's importance, and hands each to `visit` in model order.
+    pub fn for_each_importance(&self, mut visit: impl FnMut(Importance<'_>)) -> Result<(), Error> {
+        // A fresh evaluator, so that the table of results is not kept once this returns.
+        let evaluator = self.evaluator.for_variant((*self.model.system).clone());
+        importance::each(&evaluator, &Control::default(), &mut |place, weight| {
+            visit(Importance { place, weight });
+            Ok(())
+        })
+    }
+}
+
+impl fmt::Debug for Scenario {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Scenario")
+            .field("name", &self.model.name)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Importance<'_> {
+    /// The component's name, such as `b3`, `fan[2]` or `node/psu`.
+    pub fn name(&self) -> String {
+        self.place.name()
+    }
+
+    /// B = ∂A/∂p.
+    pub fn birnbaum(&self) -> Value {
+        Value(self.weight.birnbaum())
+    }
+
+    /// Bq / U.
+    pub fn criticality(&self) -> Option<Value> {
+        self.weight.criticality().map(Value)
+    }
+
+    /// The share of the system's failures that this component's failure causes.
+    pub fn frequency_share(&self) -> Option<Value> {
+        self.weight.frequency_share().map(Value)
+    }
+
+    /// Risk achievement worth: by what factor U grows while the component is down.
+    pub fn raw(&self) -> Option<Value> {
+        self.weight.raw().map(Value)
+    }
+
+    /// Risk reduction worth: by what factor U would shrink if the component were perfect.
+    pub fn rrw(&self) -> Option<Value> {
+        self.weight.rrw().map(Value)
+    }
+}
+
+impl Value {
+    /// The nearest `f64`, which is 0 or infinite for a value outside that type's range.
+    pub fn to_f64(self) -> f64 {
+        self.0.to_f64()
+    }
+
+    /// The logarithm to base 10, which is finite however small a positive value is.
+    pub fn log10(self) -> f64 {
+        self.0.log10()
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&format::full(self.0))
+    }
+}

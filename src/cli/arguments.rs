@@ -1,0 +1,306 @@
+//! The command line's grammar. Its names are a contract.
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+
+use crate::analysis::target::Target;
+use crate::number::Quantity;
+use crate::scenario::Node;
+use crate::scenario::build::{Override, Scope, Spec};
+use crate::scenario::import::{self, DecimalMark};
+
+type Parsed<T> = std::result::Result<T, String>;
+
+/// Exact availability and failure frequency of repairable systems
+#[derive(Parser)]
+#[command(
+    name = "nubar",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Without a command, nubar opens its interface; press ? there for the keys.\nWherever a FILE is named, sample:NAME is a built-in sample and - is standard input."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub interface: Interface,
+}
+
+#[derive(Args)]
+pub struct Interface {
+    /// A scenario, or a topology or CSV file to import; without one, a sample opens
+    pub file: Option<PathBuf>,
+    /// A built-in theme, a theme in the config folder, or a theme file
+    #[arg(long, value_name = "NAME|FILE")]
+    pub theme: Option<String>,
+    /// Draw with ASCII only; this is chosen by itself in a locale that is not UTF-8
+    #[arg(long)]
+    pub ascii: bool,
+    /// Let the mouse select and scroll
+    #[arg(long)]
+    pub mouse: bool,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Args)]
+pub struct Tuning {
+    /// Use another value for a param
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub overrides: Vec<Override>,
+    /// The memory that a network's states may take, such as 500M or 8G [default: 3G, or half of what is free if that is less]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    pub memory: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// A scenario, or a topology or CSV file
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Args)]
+pub struct Moment {
+    /// Give results at this time after an all-working start, such as 720 or 2.5y
+    #[arg(long, value_name = "TIME", value_parser = quantity)]
+    pub at: Option<Quantity>,
+}
+
+#[derive(Args)]
+pub struct Common {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub moment: Moment,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Csv,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum FormulaFormat {
+    #[default]
+    Text,
+    Json,
+    Csv,
+    Sympy,
+    Latex,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print availability, failure frequency and the measures that follow from them
+    Eval {
+        #[command(flatten)]
+        common: Common,
+        /// Also print exact fractions in lowest terms
+        #[arg(long, conflicts_with = "at")]
+        exact: bool,
+        /// Also print how long loading, compiling and evaluating took
+        #[arg(long)]
+        timing: bool,
+    },
+    /// Print the measures over a range of n, of a param, or of time
+    Sweep(Sweep),
+    /// Print how much each component matters
+    Importance {
+        #[command(flatten)]
+        common: Common,
+        /// Print only the N most critical components, ranked
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+        top: Option<u32>,
+    },
+    /// Print the generating functions, eigenvalues and asymptote of identical cells
+    Formula {
+        #[command(flatten)]
+        input: Input,
+        /// How to print the results
+        #[arg(long, value_enum, default_value_t, ignore_case = true)]
+        format: FormulaFormat,
+    },
+    /// Find the n, k or param value that just meets a target
+    Solve {
+        #[command(flatten)]
+        common: Common,
+        /// What to change
+        #[arg(long = "for", value_name = "n|k|PARAM")]
+        unknown: String,
+        /// A measure, >= or <=, and a value, such as 'availability>=0.99999'
+        #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
+        target: Target,
+    },
+    /// Print a scenario made from GML, GraphML, SNDlib, or a CSV of components or edges
+    Import(Import),
+    /// Write a Markdown report with the results, the weakest parts, a chart and the model
+    Report {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        moment: Moment,
+        /// Write to this file, with the chart beside it, in place of standard output
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// List the built-in samples, or print one
+    Samples {
+        /// The sample to print
+        name: Option<String>,
+    },
+    /// Print the JSON Schema of scenario files
+    Schema,
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("over").required(true))]
+pub struct Sweep {
+    #[command(flatten)]
+    pub common: Common,
+    /// One row for each n, both ends included
+    #[arg(long, group = "over", value_name = "LO..HI", value_parser = sizes, conflicts_with_all = ["steps", "log"])]
+    pub n: Option<(usize, usize)>,
+    /// Rows over a param
+    #[arg(long, group = "over", value_name = "NAME=LO..HI", value_parser = named_range)]
+    pub param: Option<(String, [Quantity; 2])>,
+    /// Rows over the time since an all-working start
+    #[arg(long, group = "over", value_name = "LO..HI", value_parser = range, conflicts_with_all = ["at", "exact"])]
+    pub time: Option<[Quantity; 2]>,
+    /// How many rows
+    #[arg(long, value_name = "N", default_value_t = 11, value_parser = clap::value_parser!(u32).range(1..=crate::limits::SWEEP_ROWS as i64))]
+    pub steps: u32,
+    /// Space the rows by ratio
+    #[arg(long)]
+    pub log: bool,
+    /// Also print exact fractions in lowest terms
+    #[arg(long, conflicts_with = "at")]
+    pub exact: bool,
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// The file to convert
+    pub file: PathBuf,
+    /// For components: how they are arranged [default: series]
+    #[arg(long, ignore_case = true, value_parser = ["series", "parallel", "k-out-of-n", "consecutive", "network"])]
+    kind: Option<String>,
+    /// For components: the k of k-out-of-n or consecutive
+    #[arg(long)]
+    k: Option<String>,
+    /// For CSV: the decimal mark, where the numbers leave it in doubt
+    #[arg(long, value_enum, ignore_case = true)]
+    decimal: Option<DecimalMark>,
+    /// For a topology: each link's figures, such as p=0.99,mu=1
+    #[arg(long, value_name = "KEY=VALUE,...", value_parser = figures)]
+    edge: Option<Node>,
+    /// For a topology: each node's figures; without them nodes are perfect
+    #[arg(long, value_name = "KEY=VALUE,...", value_parser = figures)]
+    node: Option<Node>,
+    /// For a topology: the nodes that must stay connected [default: all]
+    #[arg(long, value_name = "all|NAME,NAME")]
+    terminals: Option<String>,
+    /// For a topology: take link failure rates from length, at so many cuts per 1,000 km a year
+    #[arg(long, value_name = "RATE")]
+    cuts: Option<String>,
+    /// For a topology: the time to repair a link, such as 12h
+    #[arg(long, value_name = "TIME")]
+    repair: Option<String>,
+}
+
+impl Import {
+    pub fn options(self) -> import::Options {
+        let Import {
+            kind,
+            k,
+            decimal,
+            edge,
+            node,
+            terminals,
+            cuts,
+            repair,
+            ..
+        } = self;
+        import::Options {
+            kind,
+            k,
+            decimal,
+            edge: edge.unwrap_or_default(),
+            node: node.unwrap_or_default(),
+            terminals,
+            cuts,
+            repair,
+        }
+    }
+}
+
+fn quantity(text: &str) -> Parsed<Quantity> {
+    Quantity::parse(text).map_err(|error| error.to_string())
+}
+
+fn assignment(text: &str) -> Parsed<Override> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.trim().into(), quantity(value)?))
+}
+
+fn range(text: &str) -> Parsed<[Quantity; 2]> {
+    Quantity::parse_range(text).map_err(|error| error.to_string())
+}
+
+fn named_range(text: &str) -> Parsed<(String, [Quantity; 2])> {
+    let (name, ends) = text.split_once('=').ok_or("write it as NAME=LO..HI")?;
+    Ok((name.trim().into(), range(ends)?))
+}
+
+fn sizes(text: &str) -> Parsed<(usize, usize)> {
+    let (low, high) = text.split_once("..").unwrap_or((text, text));
+    match (low.trim().parse(), high.trim().parse()) {
+        (Ok(low), Ok(high)) if low <= high => Ok((low, high)),
+        _ => Err("give two whole numbers, the smaller first, such as 1..50".into()),
+    }
+}
+
+fn figures(text: &str) -> Parsed<Node> {
+    let pair = |pair: &'_ str| {
+        pair.split_once('=')
+            .map(|(key, value)| (key.trim().into(), value.trim().into()))
+    };
+    let entries = text
+        .split(',')
+        .map(pair)
+        .collect::<Option<_>>()
+        .ok_or("write it as KEY=VALUE,KEY=VALUE, such as p=0.99,mu=1")?;
+    let node = Node::Map(entries);
+    Spec::read(&node, &Scope::default())
+        .map(|_| node)
+        .map_err(|error| error.to_string())
+}
+
+fn bytes(text: &str) -> Parsed<usize> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = ["K", "M", "G", "T"]
+        .iter()
+        .position(|prefix| unit.trim_end_matches(['I', 'B']) == *prefix);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => {
+            Ok((number * 1024f64.powi(power as i32 + 1)) as usize)
+        }
+        _ => Err("give a size with its unit, such as 500M or 8G".into()),
+    }
+}

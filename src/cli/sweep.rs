@@ -1,0 +1,192 @@
+//! `nubar sweep`.
+
+use std::io::Write;
+
+use super::arguments::{Format, Sweep};
+use super::session::{Session, complete};
+use super::{Done, print_lines};
+use crate::analysis::curve::{self, Range};
+use crate::analysis::{Study, lifetime};
+use crate::error::{Result, Within, bail};
+use crate::limits;
+use crate::number::{Dimension, Exact, Quantity};
+use crate::report::record::{Field, Stream, aligned};
+use crate::report::results::{self, Regime, Results};
+
+type Rows = Vec<(Exact, Results)>;
+
+pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
+    let session = Session::open(sweep.common.input, sweep.common.moment.at)?;
+    if sweep.time.is_none() {
+        session.mention_caveat();
+    }
+    let spaced = |ends: &[Quantity; 2], dimension: Dimension| {
+        let [low, high] = ends
+            .each_ref()
+            .map(|end| end.value(dimension, session.model.time_unit));
+        Range {
+            low: low?,
+            high: high?,
+            by_ratio: sweep.log,
+        }
+        .spaced(sweep.steps as usize)
+    };
+    let (axis, rows) = session.study(|study| match (&sweep.param, &sweep.time) {
+        (Some((name, ends)), _) => {
+            let param = study.model.param(name).within("--param")?;
+            let Some(dimension) = param.used_as else { bail!("nothing names the param {name}, so every row would be the same; use it in place of a value") };
+            let values = spaced(ends, dimension).within("--param")?;
+            let values = if dimension == Dimension::Count { values.iter().map(Exact::rounded).collect() } else { values };
+            Ok((param.name.clone(), over_param(study, &param.name, values, sweep.exact)?))
+        }
+        (_, Some(ends)) => Ok(("time".into(), over_time(study, spaced(ends, Dimension::Time).within("--time")?)?)),
+        _ => Ok(("n".into(), over_n(study, sweep.n.unwrap_or_default(), sweep.exact)?)),
+    })?;
+    if sweep.common.format == Format::Text {
+        return print_lines(
+            out,
+            [results::heading(&session.model, session.time.as_ref())]
+                .into_iter()
+                .chain(table(&session, &axis, &rows)),
+        );
+    }
+    let mut stream = Stream::new(out, sweep.common.format == Format::Json);
+    for (value, results) in rows {
+        stream.write(
+            &results
+                .record(&session.model)
+                .led_by(&axis, Field::Given(value)),
+        )?;
+    }
+    Ok(stream.finish()?)
+}
+
+fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Rows> {
+    let (evaluator, system) = (study.evaluator, &study.model.system);
+    system.cells_for(&[high])?;
+    if high - low >= limits::SWEEP_ROWS {
+        bail!("the range is over the limit of a million rows; narrow it");
+    }
+    let sizes: Vec<usize> = (low..=high).collect();
+    let (points, cells) = (
+        curve::over_n(evaluator, &sizes, study.control)?.points,
+        system.cells_for(&sizes)?,
+    );
+    let mut exacts = if exact {
+        evaluator.exact_outcomes(&cells, study.control)?
+    } else {
+        Vec::new()
+    }
+    .into_iter();
+    let (regime, never_repaired) = (Regime::of(evaluator), evaluator.is_never_repaired());
+    let mut rows = Vec::with_capacity(points.len());
+    for (((n, outcome), components), &cells) in points
+        .into_iter()
+        .zip(system.components_at(&cells))
+        .zip(&cells)
+    {
+        let exact = exacts.next().flatten();
+        let Some(outcome) = outcome else { continue };
+        let lifetime = if never_repaired {
+            lifetime::mean_time_to_failure(evaluator, cells, study.compiler, study.control)?
+        } else {
+            None
+        };
+        rows.push((
+            n,
+            Results {
+                outcome,
+                components,
+                regime,
+                exact,
+                lifetime,
+            },
+        ));
+    }
+    Ok(rows)
+}
+
+fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Result<Rows> {
+    let row = |value: Exact| {
+        let evaluator = study.with_param(name, &value)?;
+        Ok((
+            value,
+            complete(
+                study,
+                &evaluator,
+                evaluator.system.table.cells(),
+                evaluator.outcome(study.control)?,
+                exact,
+            )?,
+        ))
+    };
+    values.into_iter().map(row).collect()
+}
+
+fn over_time(study: &Study, times: Vec<Exact>) -> Result<Rows> {
+    let steady = complete(
+        study,
+        study.evaluator,
+        study.model.system.table.cells(),
+        study.evaluator.outcome(study.control)?,
+        false,
+    )?;
+    let regime = Regime::in_time(study.evaluator);
+    let row = |time: Exact| {
+        Ok((
+            time.clone(),
+            Results {
+                outcome: study.at(Some(time.to_wide()))?.outcome(study.control)?,
+                regime,
+                ..steady.clone()
+            },
+        ))
+    };
+    times.into_iter().map(row).collect()
+}
+
+fn table(session: &Session, axis: &str, rows: &Rows) -> Vec<String> {
+    use crate::engine::Measure::{Availability, FailureRate, Frequency, Unavailability};
+    let (measures, unit) = (
+        [Availability, Unavailability, Frequency, FailureRate],
+        session.model.time_unit,
+    );
+    let Some((_, first)) = rows.first() else {
+        return Vec::new();
+    };
+    let axis = if axis == "time" {
+        format!("time ({})", unit.symbol())
+    } else {
+        axis.into()
+    };
+    let labels =
+        measures.map(|measure| format!("{}{}", first.regime.label(measure), measure.unit(unit)));
+    let exact_labels = first
+        .exact
+        .iter()
+        .flat_map(results::exact_rows)
+        .map(|(label, _)| format!("Exact {}", label.to_lowercase()));
+    let row = |(value, results): &(Exact, Results)| {
+        let exact = results
+            .exact
+            .iter()
+            .flat_map(results::exact_rows)
+            .map(|(_, value)| value);
+        [curve::label(value)]
+            .into_iter()
+            .chain(measures.map(|measure| measure.text(&results.outcome, results::DIGITS)))
+            .chain(exact)
+            .collect()
+    };
+    let header = [axis]
+        .into_iter()
+        .chain(labels)
+        .chain(exact_labels)
+        .collect();
+    aligned(
+        &[header]
+            .into_iter()
+            .chain(rows.iter().map(row))
+            .collect::<Vec<Vec<String>>>(),
+    )
+}

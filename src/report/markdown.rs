@@ -1,0 +1,201 @@
+//! A report to hand on: the results, the weakest parts, a chart and the model.
+
+use std::path::Path;
+
+use super::results::{self, Regime, Results};
+use super::svg;
+use crate::analysis::curve::{self, Axis};
+use crate::analysis::pinned::Pinned;
+use crate::analysis::{Study, importance, lifetime};
+use crate::engine::Measure;
+use crate::error::Result;
+use crate::number::{Exact, Wide};
+use crate::scenario::file;
+use crate::text::printable;
+
+const WEAKEST: usize = 10;
+
+pub struct Report {
+    before_chart: String,
+    chart: Option<String>,
+    after_chart: String,
+}
+
+/// Users' text with nothing left that Markdown or HTML would act on.
+fn escaped(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '<' | '>' | '&' => html_escape::encode_text(&letter.to_string()).into_owned(),
+        _ if "\\`*_[]|~!$@".contains(letter) => format!("\\{letter}"),
+        _ => letter.into(),
+    };
+    printable(text).chars().map(escape).collect()
+}
+
+fn table(rows: &[Vec<String>]) -> String {
+    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+    let mut lines: Vec<String> = rows
+        .iter()
+        .map(|row| line(row.iter().map(|cell| escaped(cell)).collect()))
+        .collect();
+    lines.insert(1, line(vec!["---".into(); rows[0].len()]));
+    lines.concat()
+}
+
+impl Report {
+    /// `source` is the scenario's text, and `remarks` what a reader must know beside it.
+    pub fn new(
+        study: &Study,
+        time: Option<&Exact>,
+        source: &str,
+        remarks: &[String],
+    ) -> Result<Report> {
+        let Study {
+            model,
+            evaluator,
+            compiler,
+            control,
+            ..
+        } = *study;
+        let lifetime = lifetime::mean_time_to_failure(
+            evaluator,
+            model.system.table.cells(),
+            compiler,
+            control,
+        )?;
+        let results = Results {
+            outcome: evaluator.outcome(control)?,
+            components: model.system.components,
+            regime: Regime::of(evaluator),
+            exact: None,
+            lifetime,
+        };
+        let mut rows = results.rows(model.time_unit);
+        rows.insert(0, vec!["Measure".into(), "Value".into()]);
+        let weakest = importance::ranked(evaluator, 1, WEAKEST, control)?;
+        let caveat = results::caveat(evaluator);
+        let remarks: String = remarks
+            .iter()
+            .chain(&model.warnings)
+            .chain(&caveat)
+            .map(|remark| format!("Note: {}.\n\n", escaped(remark)))
+            .collect();
+        let before_chart = format!(
+            "# {}\n\n{}.\n\n{remarks}## Results\n\n{}\n## Weakest parts\n\nRanked by criticality: the share of the system's downtime in which repairing the part would end the outage.\n\n{}\n",
+            escaped(model.name.as_deref().unwrap_or("Availability report")),
+            escaped(&results::heading(model, time)),
+            table(&rows),
+            table(&results::importance_rows(&weakest, 6)),
+        );
+        let fence = "`".repeat(
+            source
+                .split(|letter| letter != '`')
+                .map(str::len)
+                .max()
+                .unwrap_or(0)
+                .max(2)
+                + 1,
+        );
+        let source: Vec<String> = source
+            .lines()
+            .map(|line| printable(&line.replace('\t', " ")).into_owned())
+            .collect();
+        let after_chart = format!("## Model\n\n{fence}yaml\n{}\n{fence}\n", source.join("\n"));
+        Ok(Report {
+            before_chart,
+            chart: chart(study, weakest.first())?,
+            after_chart,
+        })
+    }
+
+    /// The report with its chart inside it.
+    pub fn inline(&self) -> String {
+        self.with_chart(self.chart.clone())
+    }
+
+    fn with_chart(&self, chart: Option<String>) -> String {
+        format!(
+            "{}{}{}",
+            self.before_chart,
+            chart
+                .map(|chart| format!("## Chart\n\n{chart}\n"))
+                .unwrap_or_default(),
+            self.after_chart
+        )
+    }
+
+    /// Writes the report, and its chart beside it as `NAME.chart.svg`.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        let chart_path = path.with_extension("chart.svg");
+        self.chart
+            .as_ref()
+            .map(|chart| file::write(&chart_path, chart.as_bytes()))
+            .transpose()?;
+        let name = chart_path.file_name().unwrap_or_default().to_string_lossy();
+        file::write(
+            path,
+            self.with_chart(self.chart.as_ref().map(|_| format!("![Chart](<{name}>)\n")))
+                .as_bytes(),
+        )
+    }
+}
+
+/// Over time without repair, over n where there is one, and otherwise over the weakest part.
+fn chart(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<String>> {
+    let (model, evaluator) = (study.model, study.evaluator);
+    let rated = evaluator.outcome(study.control)?.frequency.is_some();
+    let (measure, regime, axis) = match () {
+        () if evaluator.is_never_repaired() => {
+            (Measure::Availability, Regime::Unrepaired, Axis::Time)
+        }
+        () => (
+            if rated {
+                Measure::FailureRate
+            } else {
+                Measure::Unavailability
+            },
+            Regime::of(evaluator),
+            Axis::N,
+        ),
+    };
+    let title = format!("{}{}", regime.label(measure), measure.unit(model.time_unit));
+    if model.system.n().is_some() || axis == Axis::Time {
+        let curve = curve::sample(study, &axis, None, 80)?;
+        let points: Vec<(Wide, Wide)> = curve
+            .points
+            .iter()
+            .filter_map(|(x, outcome)| Some((x.to_wide(), measure.of(outcome.as_ref()?)?)))
+            .collect();
+        let label = if axis == Axis::Time {
+            format!("time ({})", model.time_unit.symbol())
+        } else {
+            "n".into()
+        };
+        return Ok(svg::chart(
+            &title,
+            &label,
+            &points,
+            curve.own.map(|own| curve.points[own].0.to_wide()),
+            false,
+        ));
+    }
+    let Some(member) = weakest.and_then(|part| model.system.member(part.path[0].0, part.path[0].1))
+    else {
+        return Ok(None);
+    };
+    let curve = Pinned::new(evaluator, member.cell, member.slot, study.control)?
+        .against_rate(evaluator.chance(member.part()), 41);
+    let points: Vec<(Wide, Wide)> = curve
+        .iter()
+        .filter_map(|(factor, outcome)| Some((*factor, measure.of(outcome)?)))
+        .collect();
+    Ok(svg::chart(
+        &title,
+        &format!(
+            "failure rate of {}, as a multiple of its own",
+            model.system.label_of(&member)
+        ),
+        &points,
+        Some(Wide::ONE),
+        true,
+    ))
+}

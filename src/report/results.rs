@@ -1,0 +1,251 @@
+//! One evaluation's results, as a record for programs and as rows for people.
+
+use super::record::{Field, Record};
+use crate::analysis::importance::{self, Weight};
+use crate::analysis::solve::{Edge, Solution};
+use crate::analysis::target::Target;
+use crate::analysis::{curve, lifetime};
+use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
+use crate::model::Model;
+use crate::number::{Dimension, Exact, TimeUnit, Wide, format};
+
+/// The digits that text shows, where that many are sure.
+pub const DIGITS: usize = 10;
+
+/// Which state of the system results describe. It decides what they are called.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Regime {
+    #[default]
+    Steady,
+    /// At a time after an all-working start.
+    Transient,
+    /// The same with no repair, where A(t) is the reliability.
+    Unrepaired,
+}
+
+impl Regime {
+    pub fn of(evaluator: &Evaluator) -> Regime {
+        if evaluator.time().is_some() {
+            Regime::in_time(evaluator)
+        } else {
+            Regime::Steady
+        }
+    }
+
+    pub fn in_time(evaluator: &Evaluator) -> Regime {
+        if evaluator.is_never_repaired() {
+            Regime::Unrepaired
+        } else {
+            Regime::Transient
+        }
+    }
+
+    pub fn label(self, measure: Measure) -> &'static str {
+        match (self, measure) {
+            (Regime::Transient, Measure::Availability) => "Availability A(t)",
+            (Regime::Transient, Measure::Unavailability) => "Unavailability U(t)",
+            (Regime::Transient, Measure::Frequency) => "Failure frequency at t",
+            (Regime::Transient, Measure::FailureRate) => "Failure rate at t",
+            (Regime::Unrepaired, Measure::Availability) => "Reliability R(t)",
+            (Regime::Unrepaired, Measure::Unavailability) => "Unreliability F(t)",
+            (Regime::Unrepaired, Measure::Frequency) => "Failure density f(t)",
+            (Regime::Unrepaired, Measure::FailureRate) => "Hazard rate h(t)",
+            _ => measure.label(),
+        }
+    }
+
+    /// The measures that mean something here.
+    pub fn measures(self) -> impl Iterator<Item = Measure> {
+        Measure::ALL
+            .into_iter()
+            .filter(move |measure| self == Regime::Steady || !measure.is_long_run())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub outcome: Outcome,
+    pub components: usize,
+    pub regime: Regime,
+    pub exact: Option<ExactOutcome>,
+    pub lifetime: Option<Wide>,
+}
+
+impl Results {
+    pub fn record(&self, model: &Model) -> Record {
+        let record = Record::default()
+            .with("name", Field::Text(model.name.clone()))
+            .with("time_unit", Field::text(model.time_unit.symbol()));
+        let mut record = measures(
+            record.with("components", Field::count(self.components)),
+            Some(&self.outcome),
+        );
+        if let Some(exact) = &self.exact {
+            let fraction = |measure: Measure| {
+                (
+                    measure.key().into(),
+                    Field::Text(exact.get(measure).map(|value| value.to_string())),
+                )
+            };
+            record = record.with(
+                "exact",
+                Field::Group(Record(ExactOutcome::LISTED.map(fraction).into())),
+            );
+        }
+        record.0.extend(
+            self.lifetime
+                .map(|time| ("mean_time_to_failure".into(), Field::Number(Some(time)))),
+        );
+        record
+    }
+
+    /// Each measure's label, and its value with its unit.
+    pub fn rows(&self, unit: TimeUnit) -> Vec<Vec<String>> {
+        let measures = self.regime.measures().map(|measure| {
+            vec![
+                self.regime.label(measure).into(),
+                with_unit(measure, &self.outcome, DIGITS, unit),
+            ]
+        });
+        let lifetime = self
+            .lifetime
+            .map(|time| vec!["Mean time to failure".into(), lifetime_text(time, unit)]);
+        let exact = self
+            .exact
+            .iter()
+            .flat_map(exact_rows)
+            .map(|(label, value)| vec![format!("Exact {}", label.to_lowercase()), value]);
+        measures.chain(lifetime).chain(exact).collect()
+    }
+}
+
+pub fn measures(record: Record, outcome: Option<&Outcome>) -> Record {
+    Measure::ALL.into_iter().fold(record, |record, measure| {
+        record.with(
+            measure.key(),
+            Field::Number(outcome.and_then(|outcome| measure.of(outcome))),
+        )
+    })
+}
+
+pub fn with_unit(measure: Measure, outcome: &Outcome, digits: usize, unit: TimeUnit) -> String {
+    let has_size = measure.of(outcome).is_some_and(Wide::is_finite);
+    measure.text(outcome, digits)
+        + &if has_size {
+            measure.unit(unit)
+        } else {
+            String::new()
+        }
+}
+
+pub fn lifetime_text(time: Wide, unit: TimeUnit) -> String {
+    if time.is_finite() {
+        format!(
+            "{} {}",
+            format::sure(time, 9, lifetime::ERROR),
+            unit.symbol()
+        )
+    } else {
+        "inf".into()
+    }
+}
+
+pub fn exact_rows(exact: &ExactOutcome) -> Vec<(&'static str, String)> {
+    let missing = if exact.frequency.is_some() {
+        "undefined"
+    } else {
+        "unknown"
+    };
+    ExactOutcome::LISTED
+        .map(|measure| {
+            (
+                measure.label(),
+                exact
+                    .get(measure)
+                    .map_or(missing.into(), |value| value.to_string()),
+            )
+        })
+        .into()
+}
+
+/// The model's name and arrangement, and the time that results are for.
+pub fn heading(model: &Model, time: Option<&Exact>) -> String {
+    let name = model
+        .name
+        .as_ref()
+        .map(|name| format!("{name}: "))
+        .unwrap_or_default();
+    let moment = time.map(|time| {
+        format!(
+            ", at t = {} {} from an all-working start",
+            curve::label(time),
+            model.time_unit.symbol()
+        )
+    });
+    format!(
+        "{name}{}, {}{}",
+        model.system.describe(),
+        crate::text::counted(model.system.components, "component"),
+        moment.unwrap_or_default()
+    )
+}
+
+/// What a reader should know about these results.
+pub fn caveat(evaluator: &Evaluator) -> Option<String> {
+    match &evaluator.unrated {
+        Some((cell, name)) if *cell < evaluator.system.table.cells() => {
+            Some(format!("the frequency measures are unknown, as {name} has no failure or repair rate; give it an mttr or an mttf"))
+        }
+        _ if evaluator.time().is_none() && evaluator.is_never_repaired() => {
+            Some("nothing is repaired, so in the steady state every part has failed; ask for the results at a time".into())
+        }
+        _ => None,
+    }
+}
+
+/// A solution in one sentence.
+pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
+    let (name, value, target) = (
+        solution.unknown.name(),
+        &solution.trial.value,
+        target.describe(),
+    );
+    let unit = match model.param(name).map(|param| param.used_as) {
+        Ok(Some(Dimension::Time)) => format!(" {}", model.time_unit.symbol()),
+        Ok(Some(Dimension::Rate)) => format!("/{}", model.time_unit.symbol()),
+        _ => String::new(),
+    };
+    match solution.edge {
+        Edge::Smallest => format!("{name} = {value}{unit} is the smallest that gives {target}"),
+        Edge::Largest => format!("{name} = {value}{unit} is the largest that gives {target}"),
+        Edge::Unbounded => {
+            format!("every {name} that was tried gives {target}, as far as {name} = {value}{unit}")
+        }
+    }
+}
+
+pub fn importance_record(name: String, weight: &Weight) -> Record {
+    let values = importance::KEYS.into_iter().zip(weight.all());
+    values.fold(
+        Record::default().with("name", Field::text(name)),
+        |record, (key, value)| record.with(key, Field::Number(value)),
+    )
+}
+
+/// A header and one row for each ranked component.
+pub fn importance_rows(ranked: &[importance::Ranked], digits: usize) -> Vec<Vec<String>> {
+    let row = |part: &importance::Ranked| {
+        let values = part.weight.all().map(|value| {
+            value.map_or("-".into(), |value| {
+                format::sure(value, digits, part.weight.error)
+            })
+        });
+        [part.label.clone()].into_iter().chain(values).collect()
+    };
+    let header = ["Component"]
+        .into_iter()
+        .chain(importance::LABELS)
+        .map(String::from)
+        .collect();
+    [header].into_iter().chain(ranked.iter().map(row)).collect()
+}

@@ -1,0 +1,69 @@
+//! One curve as an SVG chart.
+
+use html_escape::encode_text;
+
+use super::scale::Scale;
+use crate::number::Wide;
+use crate::text::printable;
+
+const WIDTH: f64 = 640.0;
+const HEIGHT: f64 = 360.0;
+/// The plot's left, right, top and bottom edges.
+const FRAME: [f64; 4] = [90.0, WIDTH - 30.0, 40.0, HEIGHT - 50.0];
+
+fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
+    format!(
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n",
+        encode_text(&printable(content))
+    )
+}
+
+/// `own` is the x of the point that is the model itself. `None` if there is nothing to draw.
+pub fn chart(
+    title: &str,
+    x_label: &str,
+    points: &[(Wide, Wide)],
+    own: Option<Wide>,
+    log_x: bool,
+) -> Option<String> {
+    let across = Scale::fit(points.iter().map(|point| point.0), Some(log_x))?;
+    let up = Scale::fit(points.iter().map(|point| point.1), None)?;
+    let [left, right, top, bottom] = FRAME;
+    let (x_at, y_at) = (
+        |share: f64| left + (right - left) * share,
+        |share: f64| bottom + (top - bottom) * share,
+    );
+    let place = |&(x, y): &(Wide, Wide)| Some((x_at(across.position(x)?), y_at(up.position(y)?)));
+    let mut svg = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" width=\"{WIDTH}\" font-family=\"sans-serif\" font-size=\"12\">\n\
+         <rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"white\"/>\n"
+    );
+    for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
+        let (x, y) = (x_at(share), y_at(share));
+        svg += &format!("<path d=\"M{left} {y}H{right}M{x} {top}V{bottom}\" stroke=\"#ddd\"/>\n");
+        svg += &(text(left - 8.0, y + 4.0, "end", &up.label(share))
+            + &text(x, bottom + 18.0, "middle", &across.label(share)));
+    }
+    let line: Vec<String> = points
+        .iter()
+        .filter_map(place)
+        .map(|(x, y)| format!("{x:.1},{y:.1}"))
+        .collect();
+    svg += &format!(
+        "<polyline points=\"{}\" fill=\"none\" stroke=\"#0072b2\" stroke-width=\"2\"/>\n",
+        line.join(" ")
+    );
+    if let Some((x, y)) = points
+        .iter()
+        .find(|point| Some(point.0) == own)
+        .and_then(place)
+    {
+        svg += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\" fill=\"#d55e00\"/>\n");
+    }
+    let scale = if up.logarithmic { ", log scale" } else { "" };
+    Some(
+        svg + &text(left, 24.0, "start", &format!("{title}{scale}"))
+            + &text(x_at(0.5), HEIGHT - 10.0, "middle", x_label)
+            + "</svg>\n",
+    )
+}
