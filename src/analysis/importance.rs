@@ -147,7 +147,8 @@ pub struct Ranked {
     pub label: String,
     pub path: Vec<(usize, usize)>,
     pub weight: Weight,
-    key: Wide,
+    /// The value that it is ranked by.
+    pub key: Wide,
 }
 
 /// The `most` components that are highest in one of the measures of [`KEYS`].

@@ -29,6 +29,11 @@ impl Pinned {
         })
     }
 
+    pub fn chance_of(&self, part: &Part) -> Option<Chance> {
+        self.time
+            .map_or_else(|| part.steady(0), |time| part.at(time))
+    }
+
     /// The outcome with this part in the pinned place, if its digits are as sure as a full pass's.
     pub fn with_part(&self, part: &Part) -> Option<Outcome> {
         let rated = !matches!(part, Part::Unrated { .. });

@@ -23,4 +23,3 @@ mod tests;
 pub use compiler::Compiler;
 pub use evaluator::Evaluator;
 pub use measures::{ExactOutcome, Measure, Outcome};
-pub use sensitivity::Sensitivity;

@@ -1,11 +1,252 @@
+//! The terminal interface: one loop that turns events into state, and state into the screen.
+
+mod app;
+mod draw;
+mod editor;
+mod history;
+mod keys;
+mod layout;
+mod recovery;
+mod sheet;
+mod terminal;
+mod theme;
+mod work;
+
+#[cfg(test)]
+mod tests;
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use base64::Engine;
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
+
+use crate::error::{Error, Result};
+use crate::scenario::build::Override;
+use app::{App, Effect, Environment};
+use terminal::input::Decoder;
+use terminal::{Depth, Modes, Screen};
+use theme::{Theme, user_folder};
+
+/// Work that takes longer than this shows its progress, and Esc cancels it.
+const NOTICEABLE: Duration = Duration::from_millis(300);
+/// Results that come within this time are waited for, so that a key is drawn once and not twice.
+const PROMPT: Duration = Duration::from_millis(12);
+/// After a signal to end, the process ends by this time even if it is stuck writing to the terminal.
+const LAST_CHANCE: Duration = Duration::from_secs(3);
+
 pub struct Launch {
-    pub file: Option<std::path::PathBuf>,
+    pub file: Option<PathBuf>,
     pub theme: Option<String>,
     pub ascii: bool,
     pub mouse: bool,
-    pub overrides: Vec<crate::scenario::build::Override>,
+    pub overrides: Vec<Override>,
     pub budget: usize,
 }
-pub fn run(_: Launch) -> crate::error::Result<()> {
+
+pub enum Event {
+    Bytes(Vec<u8>),
+    Signal(i32),
+    Worker(work::Message),
+    Task(Box<dyn FnOnce(&mut App) + Send>),
+}
+
+pub fn run(launch: Launch) -> Result<()> {
+    let environment = Environment {
+        budget: launch.budget,
+        themes: user_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("themes")),
+        journals: user_folder("XDG_STATE_HOME", ".local/state")
+            .map(|folder| folder.join("recovery")),
+        ascii: launch.ascii || !terminal::locale_is_utf8(),
+    };
+    let theme = Theme::load(
+        launch.theme.as_deref().unwrap_or("default"),
+        environment.themes.as_deref(),
+    )?;
+    let (post, events) = channel();
+    let mut app = App::new(environment, theme, post.clone());
+    app.start(launch.file.as_deref(), &launch.overrides)?;
+    if launch.mouse {
+        app.set_mouse(true);
+    }
+    let ending = listen(&post).and_then(|()| {
+        let screen = Screen::new(Depth::detect(|name| std::env::var(name).ok()));
+        Session {
+            modes: Modes::take()?,
+            app: &mut app,
+            screen,
+            decoder: Decoder::default(),
+            events,
+        }
+        .run()
+    });
+    app.journal.flush();
+    match ending {
+        Ok(None) => {
+            // Freeing millions of rows one by one would only keep the user waiting.
+            std::mem::forget(app);
+            Ok(())
+        }
+        Ok(Some(signal)) => std::process::exit(128 + signal),
+        Err(error) => Err(Error::new(format!(
+            "the terminal failed: {}; any unsaved work is offered at the next start",
+            crate::scenario::file::cause(&error)
+        ))),
+    }
+}
+
+/// Starts the threads that wait for keys and for signals.
+fn listen(post: &Sender<Event>) -> io::Result<()> {
+    // SIGXFSZ is caught so that a file size limit makes a save fail, and not the process.
+    let mut signals = signal_hook::iterator::Signals::new([
+        SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGWINCH, SIGTSTP, SIGCONT, SIGXFSZ,
+    ])?;
+    let mut keyboard: Box<dyn Read + Send> = if io::stdin().is_terminal() {
+        Box::new(io::stdin())
+    } else {
+        Box::new(std::fs::File::open("/dev/tty")?)
+    };
+    let (keys, others) = (post.clone(), post.clone());
+    std::thread::spawn(move || {
+        let mut bytes = vec![0; 1 << 16];
+        loop {
+            match keyboard.read(&mut bytes) {
+                Ok(length @ 1..) => drop(keys.send(Event::Bytes(bytes[..length].to_vec()))),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                _ => break drop(keys.send(Event::Signal(SIGHUP))),
+            }
+        }
+    });
+    std::thread::spawn(move || {
+        for signal in signals.forever() {
+            let _ = others.send(Event::Signal(signal));
+            if ends_the_process(signal) {
+                std::thread::sleep(LAST_CHANCE);
+                let _ = crossterm::terminal::disable_raw_mode();
+                signal_hook::low_level::exit(128 + signal);
+            }
+        }
+    });
     Ok(())
+}
+
+fn ends_the_process(signal: i32) -> bool {
+    [SIGHUP, SIGTERM, SIGINT, SIGQUIT].contains(&signal)
+}
+
+struct Session<'a> {
+    modes: Modes,
+    app: &'a mut App,
+    screen: Screen,
+    decoder: Decoder,
+    events: Receiver<Event>,
+}
+
+impl Session<'_> {
+    /// Gives the signal that ended it, if one did.
+    fn run(mut self) -> io::Result<Option<i32>> {
+        self.measure();
+        let mut draw_by = Some(Instant::now());
+        loop {
+            self.app.ask();
+            let busy = self.app.desk.busy_for();
+            let is_prompt =
+                busy.is_some_and(|busy| busy < PROMPT) && self.app.desk.last_duration < PROMPT;
+            if draw_by.is_some_and(|deadline| !is_prompt || deadline <= Instant::now()) {
+                self.draw()?;
+                draw_by = None;
+            }
+            let progress_due = busy.map(|_| Instant::now() + NOTICEABLE + PROMPT);
+            let first = match [draw_by, self.decoder.deadline(), progress_due]
+                .into_iter()
+                .flatten()
+                .min()
+            {
+                Some(deadline) => self
+                    .events
+                    .recv_timeout(deadline.saturating_duration_since(Instant::now()))
+                    .ok(),
+                None => self.events.recv().ok(),
+            };
+            draw_by.get_or_insert(Instant::now() + PROMPT);
+            // Everything that has arrived is handled before anything is drawn.
+            let events: Vec<Event> = first.into_iter().chain(self.events.try_iter()).collect();
+            for event in events {
+                match event {
+                    Event::Signal(signal) if ends_the_process(signal) => return Ok(Some(signal)),
+                    event => self.handle(event)?,
+                }
+            }
+            self.decoder
+                .expire(Instant::now())
+                .into_iter()
+                .for_each(|input| self.app.input(input));
+            for effect in std::mem::take(&mut self.app.effects) {
+                match effect {
+                    Effect::Quit => return Ok(None),
+                    Effect::Suspend => self.suspend()?,
+                    Effect::Repaint => self.screen.forget(),
+                    Effect::Mouse(on) => self.modes.set_mouse(on)?,
+                    Effect::Copy(text) => send(&format!(
+                        "\x1b]52;c;{}\x07",
+                        base64::engine::general_purpose::STANDARD.encode(text)
+                    ))?,
+                }
+            }
+        }
+    }
+
+    fn handle(&mut self, event: Event) -> io::Result<()> {
+        match event {
+            Event::Bytes(bytes) => {
+                for input in self.decoder.feed(&bytes, Instant::now()) {
+                    if !self.app.effects.contains(&Effect::Quit) {
+                        self.app.input(input);
+                    }
+                }
+            }
+            Event::Worker(message) => self.app.desk.receive(message),
+            Event::Task(finish) => finish(self.app),
+            Event::Signal(SIGTSTP) => self.suspend()?,
+            Event::Signal(SIGCONT) => self.resume()?,
+            Event::Signal(_) => self.measure(),
+        }
+        Ok(())
+    }
+
+    fn measure(&mut self) {
+        // The cap keeps the count of cells within what a frame can hold.
+        let (width, height) =
+            crossterm::terminal::window_size().map_or((80, 24), |size| (size.columns, size.rows));
+        self.app.size = (width.min(1000), height.min(500));
+        self.app.conclude(Ok(()));
+        self.screen.forget();
+    }
+
+    fn suspend(&mut self) -> io::Result<()> {
+        terminal::restore();
+        signal_hook::low_level::emulate_default_handler(SIGTSTP)?;
+        self.resume()
+    }
+
+    fn resume(&mut self) -> io::Result<()> {
+        self.modes.enter()?;
+        self.measure();
+        if self.app.has_mouse() {
+            self.modes.set_mouse(true)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn draw(&mut self) -> io::Result<()> {
+        send(&self.screen.update(draw::frame(self.app)))
+    }
+}
+
+fn send(bytes: &str) -> io::Result<()> {
+    let mut out = io::stdout().lock();
+    out.write_all(bytes.as_bytes()).and_then(|()| out.flush())
 }

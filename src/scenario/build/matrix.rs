@@ -34,6 +34,14 @@ fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) 
     )
 }
 
+/// Whether the text could be an entry of some matrix.
+pub fn check_entry(text: &str, scope: &Scope) -> Result<()> {
+    with_constants(&Node::Null, scope, |constants| {
+        expression::parse(text, &mut Vec::new(), constants)
+    })
+    .map(drop)
+}
+
 pub fn read_matrices(system: &Node, scope: &Scope) -> Result<Vec<Matrix>> {
     let named = fields::named(system.get("matrices")).within("matrices")?;
     if named.is_empty() {

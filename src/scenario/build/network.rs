@@ -13,6 +13,7 @@ use crate::scenario::Node;
 use crate::text::{counted, listed, position, quoted, unknown};
 
 /// The `defaults` of a ladder, strip or network.
+#[derive(Default)]
 pub struct GraphDefaults {
     pub edge: Spec,
     pub node: Spec,

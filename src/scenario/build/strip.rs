@@ -22,6 +22,18 @@ pub struct CellShape {
 }
 
 impl CellShape {
+    /// A cell with nothing in it, to stand in for one that cannot be read.
+    pub fn unknown() -> CellShape {
+        CellShape {
+            strip: Strip {
+                slots: Vec::new(),
+                terminals: Terminals::All,
+                is_ladder: false,
+            },
+            defaults: Vec::new(),
+        }
+    }
+
     pub fn read(node: &Node, scope: &Scope) -> Result<CellShape> {
         let defaults = GraphDefaults::read(node, scope)?;
         let strip = if kind_of(node)? == "ladder" {

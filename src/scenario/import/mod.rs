@@ -13,6 +13,7 @@ mod xml;
 mod tests;
 
 pub use numerals::{DecimalMark, normalise};
+pub use sheet::has_header;
 
 use std::path::Path;
 

@@ -8,7 +8,7 @@ use super::numerals::{DecimalMark, normalise};
 use super::topology::{Link, Site, Topology};
 use crate::error::{Error, Result, Within, bail};
 use crate::scenario::Node;
-use crate::scenario::build::{Figure, Scope, Spec};
+use crate::scenario::build::{Aspect, Figure, Scope, Spec};
 use crate::text::{listed, quoted};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -159,6 +159,22 @@ impl Header {
         self.columns.retain(|(index, column)| {
             !outranked(*index, column) && (edges || !matches!(column.key, "from" | "to" | "km"))
         });
+        let figures: Vec<(usize, Aspect)> = self
+            .columns
+            .iter()
+            .filter_map(|(index, column)| Some((*index, Figure::from_key(column.key)?.aspect())))
+            .collect();
+        for (later, aspect) in &figures {
+            if let Some((first, _)) = figures
+                .iter()
+                .find(|(first, same)| same == aspect && first < later)
+            {
+                notes.push(format!(
+                    "{} is used only in rows that have no {}",
+                    self.row.cells[*later], self.row.cells[*first]
+                ));
+            }
+        }
         let is_used = |index: usize| self.columns.iter().any(|(used, _)| *used == index);
         let unused: Vec<&String> = self
             .row
@@ -211,6 +227,15 @@ impl Header {
             let (key, suffix) = column
                 .key_and_suffix()
                 .map_err(|error| error.on_line(self.row.line))?;
+            // Data sheets often give an MTBF and the failure rate that follows from it.
+            let aspect = |key: &str| Figure::from_key(key).map(Figure::aspect);
+            if aspect(key).is_some()
+                && entries
+                    .iter()
+                    .any(|(earlier, _): &(&str, Node)| aspect(earlier) == aspect(key))
+            {
+                continue;
+            }
             let text = if is_numeric(column) {
                 normalise(cell, mark, self.delimiter != b';')
                     .within(self.row.cells[index].as_str())?
@@ -250,6 +275,18 @@ impl Header {
 
 fn is_numeric(column: &Column) -> bool {
     !matches!(column.key, "name" | "from" | "to")
+}
+
+/// Whether the text starts with a row that names its columns.
+pub fn has_header(text: &str) -> bool {
+    Header::find(text).is_some_and(|header| {
+        header.row.line == 1
+            && header
+                .row
+                .cells
+                .iter()
+                .all(|cell| cell.parse::<f64>().is_err())
+    })
 }
 
 pub fn read(text: &str, options: &Options, notes: &mut Vec<String>) -> Result<Content> {

@@ -1,0 +1,130 @@
+//! A sheet with a cursor, a scroll position and perhaps a sorted view.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use crate::number::{Quantity, Wide};
+use crate::tui::sheet::{Field, Sheet};
+
+#[derive(Clone)]
+pub struct Sorting {
+    pub column: usize,
+    pub descending: bool,
+    /// The sheet's row on each line.
+    rows: Rc<Vec<usize>>,
+}
+
+#[derive(Clone)]
+pub struct Grid {
+    pub sheet: Sheet,
+    /// The cursor's line in the view, which is its row unless the view is sorted.
+    pub line: usize,
+    pub column: usize,
+    pub top: usize,
+    pub left: usize,
+    pub sorting: Option<Sorting>,
+}
+
+impl Grid {
+    pub fn new(sheet: Sheet) -> Grid {
+        Grid {
+            column: sheet.first_column(),
+            sheet,
+            line: 0,
+            top: 0,
+            left: 0,
+            sorting: None,
+        }
+    }
+
+    pub fn row_at(&self, line: usize) -> usize {
+        self.sorting
+            .as_ref()
+            .and_then(|sorting| sorting.rows.get(line).copied())
+            .unwrap_or(line)
+    }
+
+    pub fn row(&self) -> usize {
+        self.row_at(self.line)
+    }
+
+    pub fn field(&self) -> Field {
+        self.sheet.field(self.row(), self.column)
+    }
+
+    pub fn go_to(&mut self, row: usize, column: usize) {
+        let line = self
+            .sorting
+            .as_ref()
+            .and_then(|sorting| sorting.rows.iter().position(|&own| own == row));
+        self.line = line.unwrap_or(row).min(self.sheet.rows().saturating_sub(1));
+        self.column = column.min(self.sheet.columns.len().saturating_sub(1));
+    }
+
+    /// Shows another version of the sheet. A sorted view lasts while the rows are the same ones.
+    pub fn replace(&mut self, sheet: Sheet) {
+        let row = self.row();
+        if sheet.rows() != self.sheet.rows()
+            || sheet.tab != self.sheet.tab
+            || sheet.home != self.sheet.home
+        {
+            self.sorting = None;
+        }
+        self.sheet = sheet;
+        self.go_to(row, self.column);
+    }
+
+    pub fn unsort(&mut self) {
+        self.line = self.row();
+        self.sorting = None;
+    }
+
+    /// Sorts by the cursor's column: ascending, then descending, then not at all.
+    pub fn cycle_sorting(&mut self) {
+        let (row, column, sheet) = (self.row(), self.column, &self.sheet);
+        let descending = match self
+            .sorting
+            .take()
+            .filter(|sorting| sorting.column == column)
+        {
+            Some(Sorting {
+                descending: true, ..
+            }) => return self.go_to(row, column),
+            ascending => ascending.is_some(),
+        };
+        // A probability is compared with its complement too, which keeps apart those near 1.
+        let key = |row: usize| -> (Option<(Wide, Wide)>, String) {
+            let value = match sheet.field(row, column) {
+                Field::Part(part) => part.value(&sheet.root, &sheet.scope),
+                _ => Quantity::parse(&sheet.text(row, column))
+                    .ok()
+                    .map(|quantity| quantity.in_unit(sheet.scope.unit)),
+            };
+            let lacking = |value: &crate::number::Exact| {
+                if *value <= crate::number::Exact::ONE {
+                    -value.complement().to_wide()
+                } else {
+                    Wide::ZERO
+                }
+            };
+            value.map_or_else(
+                || (None, sheet.text(row, column).to_lowercase()),
+                |value| (Some((value.to_wide(), lacking(&value))), String::new()),
+            )
+        };
+        let keys: Vec<_> = (0..sheet.rows()).map(key).collect();
+        let mut rows: Vec<usize> = (0..keys.len()).collect();
+        rows.sort_by(|&one, &other| {
+            let order = keys[one]
+                .partial_cmp(&keys[other])
+                .unwrap_or(Ordering::Equal);
+            if descending { order.reverse() } else { order }
+        });
+        self.sorting = Some(Sorting {
+            column,
+            descending,
+            rows: Rc::new(rows),
+        });
+        self.go_to(row, column);
+    }
+}

@@ -1,0 +1,424 @@
+//! The analysis views: what each is set to show, and what it needs worked out.
+
+use std::path::PathBuf;
+
+use super::cursor::moved;
+use super::files::{load, title_of};
+use super::{App, Effect, Pane};
+use crate::analysis::curve::{Axis, Curve};
+use crate::analysis::importance;
+use crate::analysis::solve::Unknown;
+use crate::analysis::target::Target;
+use crate::engine::Measure;
+use crate::error::{Result, bail};
+use crate::number::Quantity;
+use crate::report::results::Regime;
+use crate::report::scale::Scale;
+use crate::scenario::Document;
+use crate::tui::keys::Motion;
+use crate::tui::layout::{Layout, inside};
+use crate::tui::sheet::{Member, Tab};
+use crate::tui::work::{Answer, ChartSpec, Want};
+
+/// Criticality, among the importance measures.
+const CRITICALITY: usize = 1;
+/// Terminals drop a longer clipboard request.
+const MOST_COPIED: usize = 70_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum View {
+    #[default]
+    Model,
+    Importance,
+    Chart,
+    Growth,
+    Formula,
+    Solve,
+    Compare,
+    Exact,
+}
+
+pub struct Views {
+    /// Results are for this time after start-up, or for the steady state.
+    pub time: Option<Quantity>,
+    pub baseline: Option<(Document, String)>,
+    /// What to solve for, and the target.
+    pub question: Option<(String, Target)>,
+    pub ranked_by: usize,
+    /// The chosen line of the ranking, or the first line of a text.
+    pub line: usize,
+    /// The growth view's page.
+    pub page: usize,
+    /// The chart's choices. Where there is none, it takes what suits the model.
+    pub measure: Option<Measure>,
+    pub axis: Option<Axis>,
+    pub range: Option<([Quantity; 2], bool)>,
+    pub logarithmic: Option<bool>,
+    pub point: Option<usize>,
+}
+
+impl Default for Views {
+    fn default() -> Self {
+        Views {
+            time: None,
+            baseline: None,
+            question: None,
+            ranked_by: CRITICALITY,
+            line: 0,
+            page: 0,
+            measure: None,
+            axis: None,
+            range: None,
+            logarithmic: None,
+            point: None,
+        }
+    }
+}
+
+impl App {
+    pub(super) fn show(&mut self, view: View) {
+        let asks = view == View::Solve && (self.views.question.is_none() || self.mode.view == view);
+        (self.mode.view, self.views.line) = (view, 0);
+        self.mode.focus = if view == View::Model {
+            Pane::Table
+        } else {
+            Pane::View
+        };
+        self.mode.zoomed &= view != View::Model;
+        self.desk.resume();
+        if asks {
+            self.pick_unknown();
+        }
+    }
+
+    /// The part of the whole system that the cursor is on or inside.
+    pub fn selected_member(&self) -> Option<Member> {
+        match self.trail.first() {
+            Some(entered) => entered.member,
+            None => self
+                .table
+                .sheet
+                .member(self.table.row(), self.table.column)
+                .map(|(member, _)| member),
+        }
+    }
+
+    /// Whether the sparklines are against the selected part's failure rate, for want of an n.
+    pub fn has_no_curve(&self) -> bool {
+        self.desk.summary().is_some_and(|summary| {
+            !summary.has_n
+                && (summary.regime_in_time != Regime::Unrepaired || self.views.time.is_some())
+        })
+    }
+
+    pub fn ranking_want(&self) -> Want {
+        Want::Ranking(if self.mode.view == View::Importance {
+            self.views.ranked_by
+        } else {
+            CRITICALITY
+        })
+    }
+
+    /// The open view's main question.
+    pub fn view_want(&self) -> Option<Want> {
+        Some(match self.mode.view {
+            View::Model => return None,
+            View::Importance => self.ranking_want(),
+            View::Chart => Want::Chart(self.chart_spec()),
+            View::Growth | View::Formula => Want::Growth,
+            View::Solve => self
+                .views
+                .question
+                .clone()
+                .map(|(unknown, target)| Want::Solve(unknown, target))?,
+            View::Compare => Want::Baseline(
+                self.views.baseline.as_ref()?.0.clone(),
+                Some(self.chart_spec()),
+            ),
+            View::Exact => Want::Exact,
+        })
+    }
+
+    /// All that the screen needs, most urgent first.
+    pub(super) fn wants(&self) -> Vec<Want> {
+        if self.desk.summary().is_none() {
+            return vec![Want::Summary];
+        }
+        let has_sparklines = !Layout::of(self).sparklines.is_empty() && !self.has_no_curve();
+        let wants = [
+            Some(Want::Summary),
+            self.selected_member().map(Want::Pin),
+            self.view_want(),
+            (self.mode.view == View::Compare).then(|| Want::Chart(self.chart_spec())),
+            has_sparklines.then_some(Want::Sparkline),
+            Some(Want::Lifetime),
+            (self.mode.view != View::Importance).then(|| self.ranking_want()),
+        ];
+        wants.into_iter().flatten().collect()
+    }
+
+    fn axes(&self) -> Vec<Axis> {
+        let Some(summary) = self.desk.summary() else {
+            return vec![Axis::N];
+        };
+        let params = summary
+            .params
+            .iter()
+            .filter(|param| param.used_as.is_some())
+            .map(|param| Axis::Param(param.name.clone()));
+        let mut axes: Vec<Axis> = summary
+            .has_n
+            .then_some(Axis::N)
+            .into_iter()
+            .chain(params)
+            .chain([Axis::Time])
+            .collect();
+        axes.rotate_right(usize::from(summary.regime_in_time == Regime::Unrepaired));
+        axes
+    }
+
+    pub fn chart_spec(&self) -> ChartSpec {
+        let mut axes = self.axes();
+        let chosen = axes
+            .iter()
+            .position(|axis| Some(axis) == self.views.axis.as_ref());
+        ChartSpec {
+            axis: axes.swap_remove(chosen.unwrap_or(0)),
+            range: self.views.range.clone(),
+        }
+    }
+
+    /// What results along this axis describe.
+    pub fn regime_along(&self, axis: &Axis) -> Regime {
+        self.desk.summary().map_or(Regime::Steady, |summary| {
+            if *axis == Axis::Time {
+                summary.regime_in_time
+            } else {
+                summary.results.regime
+            }
+        })
+    }
+
+    pub fn chart_measure(&self) -> Measure {
+        let regime = self.regime_along(&self.chart_spec().axis);
+        let usual = match self.desk.outcome() {
+            _ if regime == Regime::Unrepaired => Measure::Availability,
+            Some((outcome, _)) if outcome.frequency.is_some() && regime == Regime::Steady => {
+                Measure::FailureRate
+            }
+            _ => Measure::Unavailability,
+        };
+        self.views
+            .measure
+            .filter(|chosen| regime.measures().any(|measure| measure == *chosen))
+            .unwrap_or(usual)
+    }
+
+    pub fn chart_curve(&self) -> Option<&Curve> {
+        if let Answer::Curve(curve) = self.desk.answer(&Want::Chart(self.chart_spec()))? {
+            Some(curve)
+        } else {
+            None
+        }
+    }
+
+    /// The chart's cursor: at first on the model itself.
+    pub fn chart_point(&self, curve: &Curve) -> usize {
+        self.views
+            .point
+            .or(curve.own)
+            .unwrap_or(curve.points.len() / 2)
+            .min(curve.points.len().saturating_sub(1))
+    }
+
+    fn show_chart(&mut self) {
+        if self.mode.view != View::Compare {
+            self.show(View::Chart);
+        }
+    }
+
+    fn set_axis(&mut self, axis: Axis) {
+        (self.views.axis, self.views.range, self.views.point) = (Some(axis), None, None);
+        self.show_chart();
+    }
+
+    pub(super) fn show_time(&mut self) {
+        self.set_axis(Axis::Time);
+    }
+
+    pub(super) fn next_axis(&mut self) {
+        let (axes, now) = (self.axes(), self.chart_spec().axis);
+        self.set_axis(
+            axes[(axes.iter().position(|axis| *axis == now).unwrap_or(0) + 1) % axes.len()].clone(),
+        );
+    }
+
+    pub(super) fn set_range(&mut self, text: &str) -> Result<()> {
+        let ends = text.strip_suffix("log");
+        self.views.range = (!text.is_empty())
+            .then(|| Quantity::parse_range(ends.unwrap_or(text)))
+            .transpose()?
+            .map(|range| (range, ends.is_some()));
+        self.views.point = None;
+        Ok(self.show_chart())
+    }
+
+    pub(super) fn toggle_log(&mut self) {
+        let (measure, points) = (
+            self.chart_measure(),
+            self.chart_curve()
+                .into_iter()
+                .flat_map(|curve| &curve.points),
+        );
+        let scale = Scale::fit(
+            points.filter_map(|(_, outcome)| measure.of(outcome.as_ref()?)),
+            self.views.logarithmic,
+        );
+        self.views.logarithmic = Some(!scale.is_some_and(|scale| scale.logarithmic));
+        self.show_chart();
+    }
+
+    pub fn ranking(&self) -> &[importance::Ranked] {
+        if let Some(Answer::Ranking(ranked)) = self.desk.answer(&self.ranking_want()) {
+            ranked
+        } else {
+            &[]
+        }
+    }
+
+    pub(super) fn move_in_view(&mut self, motion: Motion) {
+        let page = usize::from(inside(Layout::of(self).view).height)
+            .saturating_sub(1)
+            .max(1);
+        let sideways = matches!(motion, Motion::Left | Motion::Right);
+        let cycled = |index: usize, count: usize| {
+            (index
+                + if matches!(motion, Motion::Left | Motion::Up) {
+                    count - 1
+                } else {
+                    1
+                })
+                % count
+        };
+        match self.mode.view {
+            View::Importance if sideways => {
+                self.views.ranked_by = cycled(self.views.ranked_by, importance::KEYS.len())
+            }
+            View::Importance => {
+                self.views.line = moved(self.views.line, motion, self.ranking().len(), 1, page)
+            }
+            View::Chart | View::Compare if matches!(motion, Motion::Up | Motion::Down) => {
+                let measures: Vec<Measure> = self
+                    .regime_along(&self.chart_spec().axis)
+                    .measures()
+                    .collect();
+                let now = measures
+                    .iter()
+                    .position(|measure| *measure == self.chart_measure())
+                    .unwrap_or(0);
+                (self.views.measure, self.views.logarithmic) =
+                    (Some(measures[cycled(now, measures.len())]), None);
+            }
+            View::Chart | View::Compare => {
+                self.views.point = self
+                    .chart_curve()
+                    .map(|curve| moved(self.chart_point(curve), motion, curve.points.len(), 1, 10))
+            }
+            View::Growth if sideways => {
+                (self.views.page, self.views.line) = (cycled(self.views.page, 3), 0)
+            }
+            _ => {
+                self.views.line = moved(
+                    self.views.line,
+                    motion,
+                    self.scroll_limit.get() + 1,
+                    1,
+                    page,
+                )
+            }
+        }
+    }
+
+    pub(super) fn enter_in_view(&mut self) -> Result<()> {
+        match (self.mode.view, self.ranking().get(self.views.line)) {
+            (View::Importance, Some(part)) => {
+                let path = part.path.clone();
+                self.mode.zoomed = false;
+                self.jump_to(&path)
+            }
+            (View::Solve, _) => Ok(self.pick_unknown()),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn copy_view(&mut self) -> Result<()> {
+        let text = match self
+            .view_want()
+            .filter(|want| self.desk.is_fresh(want))
+            .and_then(|want| self.desk.answer(&want))
+        {
+            Some(Answer::Lines(lines)) => lines.join("\n"),
+            Some(Answer::Growth(report, ..)) if self.mode.view == View::Formula => {
+                report.export(crate::analysis::formula::Notation::SymPy)?
+            }
+            Some(Answer::Growth(report, ..)) => report.growth_lines().join("\n"),
+            Some(Answer::Solved { sentence, .. }) => sentence.clone(),
+            _ => bail!("there is no text here to copy; press : and choose an export"),
+        };
+        if text.len() > MOST_COPIED {
+            bail!("that is too long for the terminal's clipboard; the command line can print it");
+        }
+        self.effects.push(Effect::Copy(text));
+        Ok(self.say("Copied"))
+    }
+
+    pub(super) fn set_question(&mut self, unknown: String, target: &str) -> Result<()> {
+        self.views.question = Some((unknown, Target::parse(target)?));
+        Ok(())
+    }
+
+    pub(super) fn apply_solution(&mut self) -> Result<()> {
+        let solved = self
+            .view_want()
+            .filter(|want| self.desk.is_fresh(want))
+            .and_then(|want| self.desk.answer(&want));
+        let Some(Answer::Solved { unknown, value, .. }) = solved else {
+            bail!("there is no answer to apply; s solves for a target")
+        };
+        let (unknown, value) = (unknown.clone(), value.to_string());
+        if !self.trail.is_empty() {
+            self.lay_out(vec!["system".into()], &Tab::Components);
+        }
+        let settings = &self.settings.sheet;
+        let own = settings
+            .setting(unknown.name())
+            .filter(|_| !matches!(unknown, Unknown::Param(_)));
+        // A k or n that names a param keeps doing so.
+        let param =
+            settings.param_row(&own.map_or(unknown.name().into(), |row| settings.text(row, 0)));
+        let Some(row) = param.or(own) else {
+            bail!("{} is no longer in the model", unknown.name())
+        };
+        self.write_setting(row, &value)?;
+        Ok(self.say(format!("{} is now {value}; u undoes it", unknown.name())))
+    }
+
+    pub(super) fn pin(&mut self, document: Document, name: String) {
+        self.views.baseline = Some((document, name));
+        self.say("Pinned as the baseline; b compares with it");
+    }
+
+    pub(super) fn pin_file(&mut self, path: PathBuf) {
+        let name = title_of(&path);
+        self.in_background(
+            move || load(&path),
+            |app, opened| {
+                app.pin(opened.document, name);
+                if app.mode.edit.is_none() {
+                    app.show(View::Compare);
+                }
+                Ok(())
+            },
+        );
+    }
+}

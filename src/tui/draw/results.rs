@@ -1,0 +1,209 @@
+//! The results, with each one's change since before the edit.
+
+use ratatui::layout::Rect;
+
+use super::painter::{Painter, after, line};
+use crate::engine::{Measure, Outcome};
+use crate::number::{Ring, TimeUnit, Wide, format};
+use crate::report::results::{Regime, lifetime_text, with_unit};
+use crate::tui::theme::Role;
+use crate::tui::work::{Answer, Want};
+
+/// Most telling first, as a short pane shows only the first few.
+const ORDER: [Measure; 9] = [
+    Measure::Availability,
+    Measure::Unavailability,
+    Measure::Downtime,
+    Measure::Frequency,
+    Measure::FailureRate,
+    Measure::UpTime,
+    Measure::DownTime,
+    Measure::CycleTime,
+    Measure::Nines,
+];
+
+fn short_label(measure: Measure, regime: Regime) -> &'static str {
+    match (measure, regime) {
+        (Measure::Availability, Regime::Transient) => "A(t)",
+        (Measure::Availability, Regime::Unrepaired) => "R(t)",
+        (Measure::Unavailability, Regime::Steady) => "Unavailable",
+        (Measure::Unavailability, Regime::Transient) => "U(t)",
+        (Measure::Unavailability, Regime::Unrepaired) => "1 - R(t)",
+        (Measure::Frequency, Regime::Unrepaired) => "Density",
+        (Measure::Frequency, _) => "Frequency",
+        (Measure::FailureRate, Regime::Unrepaired) => "Hazard rate",
+        (Measure::FailureRate, _) => "Failure rate",
+        (Measure::UpTime, _) => "MTBF",
+        (Measure::DownTime, _) => "MTTR",
+        (Measure::CycleTime, _) => "Cycle time",
+        _ => measure.label(),
+    }
+}
+
+/// The value with its unit, in as many sure digits as fit.
+pub fn fitting(measure: Measure, outcome: &Outcome, unit: TimeUnit, width: usize) -> String {
+    let most = if measure == Measure::Availability || width > 24 {
+        10
+    } else {
+        8
+    };
+    let mut texts = (1..=most)
+        .rev()
+        .map(|digits| with_unit(measure, outcome, digits, unit));
+    texts
+        .find(|text| text.len() <= width)
+        .unwrap_or_else(|| with_unit(measure, outcome, most, unit))
+}
+
+/// New minus old and its relative error, if the two differ by more than their own errors.
+pub fn difference(measure: Measure, old: &Outcome, new: &Outcome) -> Option<(Wide, f64)> {
+    if measure == Measure::Availability && old.down < old.up {
+        return difference(Measure::Unavailability, old, new)
+            .map(|(change, error)| (-change, error));
+    }
+    let (before, now) = measure
+        .of(old)
+        .zip(measure.of(new))
+        .filter(|(before, now)| before.is_finite() && now.is_finite())?;
+    let noise = before * (2.0 * old.error).into() + now * (2.0 * new.error).into();
+    ((now - before).abs() > noise * 20.0.into())
+        .then(|| (now - before, (noise / (now - before).abs()).to_f64()))
+}
+
+pub fn verdict(measure: Measure, change: Wide) -> Role {
+    let more_is_better = matches!(
+        measure,
+        Measure::Availability | Measure::Nines | Measure::UpTime | Measure::CycleTime
+    );
+    if more_is_better != change.is_negative() {
+        Role::Better
+    } else {
+        Role::Worse
+    }
+}
+
+pub fn draw(painter: &mut Painter, pane: Rect) {
+    let app = painter.app;
+    let title = match () {
+        () if !app.forced.is_empty() => "What if",
+        () if !app.trail.is_empty() => "Whole system",
+        () => "Results",
+    };
+    let area = painter.pane(pane, title, false);
+    let is_invalid = app.desk.problem().is_some()
+        || app
+            .mode
+            .edit
+            .as_ref()
+            .is_some_and(|edit| edit.error.is_some());
+    let Some(((outcome, is_fresh), summary)) = app.desk.outcome().zip(app.desk.summary()) else {
+        let why = if is_invalid {
+            "No results; the reason is below."
+        } else if app.desk.is_halted(&Want::Summary) {
+            "Cancelled."
+        } else {
+            "Working…"
+        };
+        painter.paragraph(area, why, Role::Faint);
+        return;
+    };
+    if is_invalid {
+        painter.corner(pane, "! last valid", Role::Error);
+    } else if !is_fresh {
+        painter.corner(
+            pane,
+            if app.desk.is_halted(&Want::Summary) {
+                "! out of date"
+            } else {
+                "updating…"
+            },
+            Role::Weak,
+        );
+    }
+    let regime = summary.results.regime;
+    let lifetime = if let Some(Answer::Lifetime(lifetime)) = app.desk.answer(&Want::Lifetime) {
+        *lifetime
+    } else {
+        None
+    };
+    let is_spent = lifetime.is_some() && regime == Regime::Steady;
+    let label_width = if area.width >= 50 { 23 } else { 13 };
+    let measures = ORDER
+        .into_iter()
+        .filter(|measure| regime.measures().any(|own| own == *measure))
+        .take(if is_spent { 2 } else { ORDER.len() });
+    let mut index = 0;
+    for measure in measures {
+        let own = line(area, index);
+        index += 1;
+        painter.text(
+            own,
+            if label_width > 13 {
+                regime.label(measure)
+            } else {
+                short_label(measure, regime)
+            },
+            Role::Faint,
+        );
+        let change = app.before.as_ref().and_then(|before| {
+            Some((
+                difference(measure, before, &outcome)?.0,
+                measure.of(before)?,
+            ))
+        });
+        let rest = change.map_or(own, |(change, before)| {
+            let arrow = if change.is_negative() { "▼" } else { "▲" };
+            let text = if measure == Measure::Availability || before.is_zero() {
+                arrow.into()
+            } else {
+                format::change(change / before)
+            };
+            painter.right(own, &format!(" {text}"), verdict(measure, change))
+        });
+        // The room for a change is always left, so that digits do not come and go with it.
+        let room = if measure == Measure::Availability {
+            20
+        } else {
+            usize::from(area.width)
+                .saturating_sub(label_width + 7)
+                .min(usize::from(after(rest, label_width).width))
+        };
+        let role = if is_invalid {
+            Role::Faint
+        } else if index <= 2 {
+            Role::Title
+        } else {
+            Role::Text
+        };
+        painter.text(
+            after(rest, label_width),
+            &fitting(measure, &outcome, summary.unit, room),
+            role,
+        );
+    }
+    if let Some(lifetime) = lifetime {
+        painter.text(
+            line(area, index),
+            if label_width > 13 {
+                "Mean time to failure"
+            } else {
+                "MTTF"
+            },
+            Role::Faint,
+        );
+        let lag = if app.desk.is_fresh(&Want::Lifetime) {
+            ""
+        } else {
+            " (old)"
+        };
+        painter.text(
+            after(line(area, index), label_width),
+            &(lifetime_text(lifetime, summary.unit) + lag),
+            Role::Title,
+        );
+    }
+    if is_spent {
+        let below = crate::tui::layout::split_rows(area, index as u16 + 2).1;
+        painter.paragraph(below, "Nothing is repaired, so all has failed in the end. Press @ for R(t) at a time, or T for its chart.", Role::Faint);
+    }
+}

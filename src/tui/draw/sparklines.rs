@@ -1,0 +1,276 @@
+//! Small charts of failure rate, unavailability and frequency against n.
+
+use ratatui::layout::Rect;
+use ratatui::widgets::{Sparkline, Widget};
+
+use super::painter::{Painter, after, line};
+use super::view::mark_lag;
+use crate::analysis::curve::{self, Axis};
+use crate::engine::{Measure, Outcome};
+use crate::number::{Wide, format};
+use crate::report::results::Regime;
+use crate::report::scale::Scale;
+use crate::tui::app::App;
+use crate::tui::layout::{split_columns, split_rows};
+use crate::tui::theme::Role;
+use crate::tui::work::{Answer, Want};
+
+struct Points {
+    against: String,
+    regime: Regime,
+    /// Each point's label, and its outcome.
+    points: Vec<(String, Option<Outcome>)>,
+    own: Option<usize>,
+}
+
+fn points(app: &App, want: &Want) -> Option<Points> {
+    match app.desk.answer(want)? {
+        Answer::Curve(curve) => {
+            let name = if curve.axis == Axis::Time { "t" } else { "n" };
+            let points = curve
+                .points
+                .iter()
+                .map(|(x, outcome)| (format!("{name}={}", curve::label(x)), *outcome))
+                .collect();
+            Some(Points {
+                against: name.into(),
+                regime: app.regime_along(&curve.axis),
+                points,
+                own: curve.own,
+            })
+        }
+        Answer::Pin {
+            pinned,
+            chance,
+            label,
+        } => {
+            let chance = app.desk.lone_chance().unwrap_or(*chance);
+            let labelled = |(factor, outcome): (Wide, Outcome)| {
+                (format!("×{}", format::rounded(factor, 3)), Some(outcome))
+            };
+            let points: Vec<_> = pinned
+                .against_rate(chance, 33)
+                .into_iter()
+                .map(labelled)
+                .collect();
+            Some(Points {
+                against: format!("λ of {label}"),
+                regime: app.regime_along(&Axis::N),
+                own: Some(points.len() / 2),
+                points,
+            })
+        }
+        _ => None,
+    }
+}
+
+pub fn draw(painter: &mut Painter, pane: Rect) {
+    let app = painter.app;
+    let want = app
+        .selected_member()
+        .filter(|_| app.has_no_curve())
+        .map_or(Want::Sparkline, Want::Pin);
+    let Some(points) = points(app, &want).filter(|points| !points.points.is_empty()) else {
+        let area = painter.pane(pane, "Failure rate", false);
+        let why = if app.has_no_curve() {
+            "Select a link or node that can fail, to see how the system's failure rate follows its own."
+        } else {
+            ""
+        };
+        painter.paragraph(area, why, Role::Faint);
+        return;
+    };
+    let is_rated = points
+        .points
+        .iter()
+        .any(|(_, outcome)| outcome.is_some_and(|outcome| outcome.frequency.is_some()));
+    let measures: &[Measure] = match points.regime {
+        Regime::Unrepaired => &[Measure::Availability, Measure::FailureRate],
+        _ if is_rated => &[
+            Measure::FailureRate,
+            Measure::Unavailability,
+            Measure::Frequency,
+        ],
+        _ => &[Measure::Unavailability],
+    };
+    let area = painter.pane(
+        pane,
+        &format!("{} vs {}", points.regime.label(measures[0]), points.against),
+        false,
+    );
+    mark_lag(painter, pane, &want);
+    let others = (measures.len() as u16 - 1).min(area.height.saturating_sub(4) / 2);
+    let each = (area.height / 4).max(2);
+    let (main, mut rest) = split_rows(area, area.height - others * each);
+    let (plot, axis) = split_rows(main, main.height.saturating_sub(1));
+    let bars = sparkline(painter, plot, &points, measures[0], true);
+    draw_axis(
+        painter,
+        Rect {
+            x: bars.x,
+            width: bars.width,
+            ..axis
+        },
+        &points,
+    );
+    for &measure in &measures[1..=usize::from(others)] {
+        let (own, below) = split_rows(rest, each);
+        let (heading, plot) = split_rows(own, 1);
+        let heading = painter.text(
+            heading,
+            if measure == Measure::Frequency && area.width < 44 {
+                "Frequency"
+            } else {
+                points.regime.label(measure)
+            },
+            Role::Faint,
+        );
+        if let Some(scale) = scale(&points, measure) {
+            painter.right(
+                heading,
+                &format!("{}..{}", scale.label(0.0), scale.label(1.0)),
+                Role::Faint,
+            );
+        }
+        sparkline(
+            painter,
+            Rect {
+                x: bars.x,
+                width: bars.width,
+                ..plot
+            },
+            &points,
+            measure,
+            false,
+        );
+        rest = below;
+    }
+}
+
+fn scale(points: &Points, measure: Measure) -> Option<Scale> {
+    Scale::fit(
+        points
+            .points
+            .iter()
+            .filter_map(|(_, outcome)| measure.of(outcome.as_ref()?)),
+        (measure == Measure::Availability).then_some(false),
+    )
+}
+
+/// The point that a column shows.
+fn point_at(column: u16, width: u16, points: usize) -> usize {
+    let (column, width) = (usize::from(column), usize::from(width));
+    if points <= width {
+        column * points / width
+    } else {
+        (column * (points - 1) + (width - 1) / 2) / (width - 1).max(1)
+    }
+}
+
+/// Gives the area of the bars, which is all of it unless the range is `labelled` at their left.
+fn sparkline(
+    painter: &mut Painter,
+    area: Rect,
+    points: &Points,
+    measure: Measure,
+    labelled: bool,
+) -> Rect {
+    let Some(scale) = scale(points, measure) else {
+        painter.text(area, "undefined", Role::Faint);
+        return area;
+    };
+    let ends = [scale.label(1.0), scale.label(0.0)];
+    let (labels, bars) = split_columns(
+        area,
+        if labelled {
+            ends.iter().map(String::len).max().unwrap_or(0).max(7) as u16 + 1
+        } else {
+            0
+        },
+    );
+    painter.text(
+        line(labels, usize::from(area.height).saturating_sub(1)),
+        &ends[1],
+        Role::Faint,
+    );
+    painter.text(line(labels, 0), &ends[0], Role::Faint);
+    if scale.logarithmic && area.height > 2 {
+        painter.text(
+            line(labels, usize::from(area.height / 2)),
+            "log",
+            Role::Faint,
+        );
+    }
+    // The lowest value keeps one eighth of a cell, so that only an undefined point is blank.
+    let top = u64::from(bars.height) * 8;
+    let height = |column: u16| {
+        let value = points.points[point_at(column, bars.width, points.points.len())]
+            .1
+            .and_then(|outcome| measure.of(&outcome));
+        value
+            .and_then(|value| scale.position(value))
+            .map_or(0, |position| {
+                1 + (position * top.saturating_sub(1) as f64).round() as u64
+            })
+    };
+    let heights: Vec<u64> = (0..bars.width).map(height).collect();
+    Sparkline::default()
+        .data(&heights)
+        .max(top)
+        .style(painter.app.theme.style(if labelled {
+            Role::Curve
+        } else {
+            Role::SecondCurve
+        }))
+        .render(bars, &mut painter.buffer);
+    bars
+}
+
+/// The two ends, and the model's own place between them.
+fn draw_axis(painter: &mut Painter, area: Rect, points: &Points) {
+    let (count, width) = (points.points.len(), usize::from(area.width));
+    let (first, last) = (
+        &points.points[0].0,
+        points.points[count - 1]
+            .0
+            .trim_start_matches("n=")
+            .trim_start_matches("t="),
+    );
+    painter.text(area, first, Role::Faint);
+    painter.right(area, last, Role::Faint);
+    let Some(own) = points.own.filter(|_| width > 0) else {
+        return;
+    };
+    let column = if count <= width {
+        (2 * own + 1) * width / (2 * count)
+    } else {
+        own * (width - 1) / (count - 1)
+    };
+    let label = points.points[own]
+        .0
+        .trim_start_matches("n=")
+        .trim_start_matches("t=");
+    let (start, end) = (
+        painter.width(first) + 1,
+        width.saturating_sub(painter.width(last) + 1),
+    );
+    // The marker may stand on an end's label only if it is that end.
+    let column = if start < end && own > 0 && own + 1 < count {
+        column.clamp(start - 1, end)
+    } else {
+        column
+    };
+    match () {
+        () if own == 0 => painter.text(area, &format!("▲{first}"), Role::Focus),
+        () if own + 1 == count => painter.right(area, &format!("{last}▲"), Role::Focus),
+        () if column + 1 + painter.width(label) <= end => {
+            painter.text(after(area, column), &format!("▲{label}"), Role::Focus)
+        }
+        () if column >= start + painter.width(label) => painter.text(
+            after(area, column - painter.width(label)),
+            &format!("{label}▲"),
+            Role::Focus,
+        ),
+        () => painter.text(after(area, column), "▲", Role::Focus),
+    };
+}

@@ -1,0 +1,88 @@
+//! Text being typed. The only module that uses tui-textarea.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use tui_textarea::{CursorMove, TextArea};
+
+#[derive(Clone)]
+pub struct Editor {
+    area: TextArea<'static>,
+    is_multiline: bool,
+}
+
+impl Editor {
+    /// One line, with the cursor at its end.
+    pub fn line(text: &str) -> Editor {
+        let mut editor = Editor {
+            area: TextArea::default(),
+            is_multiline: false,
+        };
+        editor.paste(text);
+        editor
+    }
+
+    pub fn page(text: &str) -> Editor {
+        let mut area = TextArea::from(text.split('\n'));
+        area.set_tab_length(2);
+        area.set_max_histories(10_000);
+        Editor {
+            area,
+            is_multiline: true,
+        }
+    }
+
+    pub fn text(&self) -> String {
+        self.area.lines().join("\n")
+    }
+
+    pub fn lines(&self) -> &[String] {
+        self.area.lines()
+    }
+
+    /// The line, and the number of characters before the cursor.
+    pub fn cursor(&self) -> (usize, usize) {
+        self.area.cursor()
+    }
+
+    pub fn move_lines(&mut self, lines: isize) {
+        (0..lines.abs()).for_each(|_| {
+            self.area.move_cursor(if lines < 0 {
+                CursorMove::Up
+            } else {
+                CursorMove::Down
+            })
+        });
+    }
+
+    /// Whether the text changed.
+    pub fn key(&mut self, key: KeyEvent) -> bool {
+        match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
+            (KeyCode::Char('u'), true) if !self.is_multiline => self.area.delete_line_by_head(),
+            (KeyCode::Enter | KeyCode::Tab, _) if !self.is_multiline => false,
+            // These scroll a viewport that is never drawn.
+            (KeyCode::Char('v'), true) | (KeyCode::PageUp | KeyCode::PageDown, _) => false,
+            (KeyCode::Enter, _) => {
+                let (line, column) = self.cursor();
+                let indent: String = self.lines()[line]
+                    .chars()
+                    .take(column)
+                    .take_while(|letter| *letter == ' ')
+                    .collect();
+                self.area.insert_str(format!("\n{indent}"))
+            }
+            _ => self.area.input(KeyEvent {
+                modifiers: key.modifiers - KeyModifiers::SHIFT,
+                ..key
+            }),
+        }
+    }
+
+    /// Pasted text is only ever text: in one line, its line ends become spaces.
+    pub fn paste(&mut self, text: &str) {
+        match self.is_multiline {
+            true => self.area.insert_str(text),
+            false => self
+                .area
+                .insert_str(text.trim_end_matches('\n').replace(['\n', '\t'], " ")),
+        };
+    }
+}

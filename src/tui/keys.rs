@@ -1,0 +1,243 @@
+//! Every action with its keys. The help and the command palette are made from this table.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::app::View;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Motion {
+    Up,
+    Down,
+    Left,
+    Right,
+    PageUp,
+    PageDown,
+    Top,
+    Bottom,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Export {
+    Table,
+    Curve,
+    Importance,
+    Report,
+    SymPy,
+    Latex,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Move(Motion),
+    NextPane,
+    PreviousPane,
+    NextTable,
+    GoToRow,
+    Search,
+    NextMatch,
+    Sort,
+    StepIn,
+    StepOut,
+    Enter,
+    Edit,
+    Cancel,
+    Clear,
+    Nudge { up: bool },
+    NextFigure,
+    AddRow,
+    DeleteRows,
+    Duplicate,
+    MoveRows { up: bool },
+    Select,
+    Copy,
+    Paste,
+    FillDown,
+    FillSeries,
+    Undo,
+    Redo,
+    AddParam,
+    MakeBlock,
+    AddMatrix,
+    Columns { add: bool },
+    Force,
+    ReleaseForced,
+    Show(View),
+    ShowTime,
+    Source,
+    Zoom,
+    SetTime,
+    ChartAxis,
+    ChartRange,
+    ChartLog,
+    Apply,
+    Pin,
+    PinFile,
+    Unpin,
+    Save,
+    SaveAs,
+    Open,
+    New,
+    Export(Export),
+    Recover,
+    Theme,
+    Mouse,
+    Palette,
+    Help,
+    Redraw,
+    Suspend,
+    Quit,
+}
+
+pub struct Binding {
+    pub action: Action,
+    /// Key names with spaces between them; empty for an action that only the palette offers.
+    pub keys: &'static str,
+    pub label: &'static str,
+}
+
+const fn bind(keys: &'static str, action: Action, label: &'static str) -> Binding {
+    Binding {
+        action,
+        keys,
+        label,
+    }
+}
+
+#[rustfmt::skip]
+pub const GROUPS: [(&str, &[Binding]); 5] = [
+    ("Move", &[
+        bind("Up k", Action::Move(Motion::Up), "Up"),
+        bind("Down j", Action::Move(Motion::Down), "Down"),
+        bind("Left h", Action::Move(Motion::Left), "Left"),
+        bind("Right l", Action::Move(Motion::Right), "Right"),
+        bind("PgUp", Action::Move(Motion::PageUp), "Page up"),
+        bind("PgDn", Action::Move(Motion::PageDown), "Page down"),
+        bind("g Home", Action::Move(Motion::Top), "First row"),
+        bind("G End", Action::Move(Motion::Bottom), "Last row"),
+        bind("#", Action::GoToRow, "Go to a row"),
+        bind("Tab", Action::NextPane, "Next pane"),
+        bind("Shift-Tab", Action::PreviousPane, "Previous pane"),
+        bind("t", Action::NextTable, "Next table"),
+        bind("/", Action::Search, "Search"),
+        bind("n", Action::NextMatch, "Next match"),
+        bind("S", Action::Sort, "Sort the view"),
+        bind(">", Action::StepIn, "Step into a block"),
+        bind("<", Action::StepOut, "Step out of a block"),
+    ]),
+    ("Edit", &[
+        bind("Enter", Action::Enter, "Edit, accept or open"),
+        bind("e", Action::Edit, "Edit the cell"),
+        bind("Esc", Action::Cancel, "Cancel, or go back"),
+        bind("Delete", Action::Clear, "Reset to the default"),
+        bind("+", Action::Nudge { up: true }, "Nudge up"),
+        bind("-", Action::Nudge { up: false }, "Nudge down"),
+        bind("a", Action::AddRow, "Add a row"),
+        bind("d", Action::DeleteRows, "Delete rows"),
+        bind("D", Action::Duplicate, "Duplicate rows"),
+        bind("K", Action::MoveRows { up: true }, "Move rows up"),
+        bind("J", Action::MoveRows { up: false }, "Move rows down"),
+        bind("v", Action::Select, "Select rows"),
+        bind("y", Action::Copy, "Copy"),
+        bind("p", Action::Paste, "Paste rows"),
+        bind("Ctrl-D", Action::FillDown, "Fill down"),
+        bind("F", Action::FillSeries, "Fill a series"),
+        bind("u", Action::Undo, "Undo"),
+        bind("Ctrl-R", Action::Redo, "Redo"),
+        bind("P", Action::AddParam, "Add a param"),
+        bind("B", Action::MakeBlock, "Make the part a block"),
+        bind("", Action::AddMatrix, "Add a matrix"),
+        bind("|", Action::Columns { add: true }, "Add a matrix column"),
+        bind("", Action::Columns { add: false }, "Delete a matrix column"),
+        bind("E", Action::Source, "Edit the YAML source"),
+    ]),
+    ("Analyse", &[
+        bind("m", Action::Show(View::Model), "Model"),
+        bind("i", Action::Show(View::Importance), "Importance"),
+        bind("c", Action::Show(View::Chart), "Chart"),
+        bind("T", Action::ShowTime, "Chart over time"),
+        bind("w", Action::Show(View::Growth), "Growth with n"),
+        bind("f", Action::Show(View::Formula), "Formulas"),
+        bind("s", Action::Show(View::Solve), "Solve for a target"),
+        bind("b", Action::Show(View::Compare), "Compare with baseline"),
+        bind("=", Action::Show(View::Exact), "Exact fractions"),
+        bind("z", Action::Zoom, "Zoom the pane"),
+        bind("M", Action::NextFigure, "Next figure or measure"),
+        bind("o", Action::ChartAxis, "Chart over n, time, param"),
+        bind("r", Action::ChartRange, "Chart range"),
+        bind("L", Action::ChartLog, "Chart log scale"),
+        bind("@", Action::SetTime, "Results at a time"),
+        bind("A", Action::Apply, "Apply the solved value"),
+        bind("x", Action::Force, "What if down, or perfect"),
+        bind("X", Action::ReleaseForced, "End all what-ifs"),
+        bind("*", Action::Pin, "Pin as baseline"),
+        bind("", Action::PinFile, "Pin a file as baseline"),
+        bind("", Action::Unpin, "Drop the baseline"),
+    ]),
+    ("Files", &[
+        bind("Ctrl-S", Action::Save, "Save"),
+        bind("W", Action::SaveAs, "Save as"),
+        bind("Ctrl-O", Action::Open, "Open a file or sample"),
+        bind("Ctrl-N", Action::New, "New model"),
+        bind("", Action::Export(Export::Table), "Export the table as CSV"),
+        bind("", Action::Export(Export::Curve), "Export the curve as CSV"),
+        bind("", Action::Export(Export::Importance), "Export importance as CSV"),
+        bind("R", Action::Export(Export::Report), "Export a Markdown report"),
+        bind("", Action::Export(Export::SymPy), "Export formulas for SymPy"),
+        bind("", Action::Export(Export::Latex), "Export formulas as LaTeX"),
+        bind("", Action::Recover, "Recover unsaved work"),
+    ]),
+    ("Program", &[
+        bind(":", Action::Palette, "Command palette"),
+        bind("? F1", Action::Help, "Help"),
+        bind("Ctrl-T", Action::Theme, "Theme"),
+        bind("", Action::Mouse, "Mouse on or off"),
+        bind("Ctrl-L", Action::Redraw, "Repaint the screen"),
+        bind("Ctrl-Z", Action::Suspend, "Suspend"),
+        bind("q Ctrl-C", Action::Quit, "Quit"),
+    ]),
+];
+
+pub fn bindings() -> impl Iterator<Item = &'static Binding> {
+    GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())
+}
+
+/// The key's name, as the table spells it.
+pub fn name(key: &KeyEvent) -> String {
+    match key.code {
+        KeyCode::Char(letter) if key.modifiers.contains(KeyModifiers::CONTROL) => {
+            format!("Ctrl-{}", letter.to_ascii_uppercase())
+        }
+        KeyCode::Char(letter) => letter.into(),
+        KeyCode::PageUp => "PgUp".into(),
+        KeyCode::PageDown => "PgDn".into(),
+        KeyCode::BackTab => "Shift-Tab".into(),
+        KeyCode::F(number) => format!("F{number}"),
+        code => format!("{code:?}"),
+    }
+}
+
+pub fn action(key: &KeyEvent) -> Option<Action> {
+    let name = name(key);
+    bindings()
+        .find(|binding| binding.keys.split(' ').any(|bound| bound == name))
+        .map(|binding| binding.action)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_key_is_bound_twice_and_none_starts_a_number() {
+        let mut keys: Vec<&str> = bindings()
+            .flat_map(|binding| binding.keys.split_whitespace())
+            .collect();
+        keys.sort_unstable();
+        assert_eq!(keys.windows(2).find(|pair| pair[0] == pair[1]), None);
+        assert!(
+            keys.iter().all(
+                |key| !key.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.')
+            )
+        );
+    }
+}

@@ -1,0 +1,57 @@
+//! A sheet's rows as delimited text that a spreadsheet reads as it is meant.
+
+use super::{Field, Origin, Sheet};
+use crate::number::{Dimension, format};
+use crate::report::record::{csv_line, inert};
+
+impl Sheet {
+    /// A part's figure as a bare number in the column's unit, and anything else as inert text.
+    fn exported(&self, row: usize, column: usize) -> String {
+        let Field::Part(part) = self.field(row, column) else {
+            return inert(&self.text(row, column));
+        };
+        let Some(value) = part.value(&self.root, &self.scope) else {
+            return part
+                .block(&self.root, &self.scope)
+                .map(|block| inert(&format!("block={block}")))
+                .unwrap_or_default();
+        };
+        match value.to_string() {
+            decimal if !decimal.contains('/') => decimal,
+            // Fewer digits than the rates beside it, so that the three still agree when read back.
+            _ if part.figure.dimension() == Dimension::Probability
+                && self.show(row, column, 8).origin == Origin::Derived =>
+            {
+                Some(format::rounded(value.to_wide(), 12))
+                    .filter(|text| text != "1")
+                    .unwrap_or_else(|| format::full(value.to_wide()))
+            }
+            _ => format::full(value.to_wide()),
+        }
+    }
+
+    pub fn delimited(
+        &self,
+        rows: impl Iterator<Item = usize>,
+        with_header: bool,
+        delimiter: u8,
+    ) -> Vec<u8> {
+        let line = |cells: Vec<String>| csv_line(cells.iter().map(String::as_str), delimiter);
+        let title = |column: &super::Column| {
+            inert(&if column.is_whole_part() {
+                format!("{} {}", column.title, self.figure_title(self.figure))
+            } else {
+                column.title.clone()
+            })
+        };
+        let header = with_header.then(|| line(self.columns.iter().map(title).collect()));
+        let rows = rows.map(|row| {
+            line(
+                (0..self.columns.len())
+                    .map(|column| self.exported(row, column))
+                    .collect(),
+            )
+        });
+        header.into_iter().chain(rows).flatten().collect()
+    }
+}

@@ -1,0 +1,238 @@
+//! A network's nodes as the table and the drawing need them, and edits that touch their names.
+
+use std::sync::LazyLock;
+
+use compact_str::CompactString;
+
+use super::{Shape, Sheet};
+use crate::error::{Result, bail};
+use crate::scenario::Node;
+use crate::scenario::build::Scope;
+use crate::scenario::build::network::{Nodes, Place, read_node};
+use crate::text::quoted;
+
+/// Nodes are in the order that the edges name them, so that describing one does not move it.
+#[derive(Default)]
+pub struct Plan {
+    pub names: Vec<CompactString>,
+    /// Each node's row under `nodes`, if it has one.
+    pub described: Vec<Option<usize>>,
+    /// Each node's number in the model.
+    pub numbers: Vec<usize>,
+    pub places: Vec<Place>,
+    pub terminals: Vec<bool>,
+    /// The ends of each row of `edges`.
+    pub edges: Vec<(usize, usize)>,
+    /// The keys that hold the coordinates.
+    pub axes: [&'static str; 2],
+}
+
+fn node_name(row: &Node) -> &str {
+    row.as_text().or(row.get("name").as_text()).unwrap_or("?")
+}
+
+fn end<'a>(edge: &'a Node, key: &str) -> &'a str {
+    edge.get(key).as_text().unwrap_or("?")
+}
+
+impl Plan {
+    pub(super) fn read(system: &Node, scope: &Scope) -> Plan {
+        let (mut shown, mut model) = (Nodes::default(), Nodes::default());
+        let edges = system
+            .get("edges")
+            .iter()
+            .map(|edge| {
+                (
+                    shown.number(end(edge, "from")),
+                    shown.number(end(edge, "to")),
+                )
+            })
+            .collect();
+        let rows: Vec<(usize, &Node)> = system
+            .get("nodes")
+            .iter()
+            .map(|row| (shown.number(node_name(row)), row))
+            .collect();
+        let count = shown.names.len();
+        let (mut described, mut places, mut terminals) =
+            (vec![None; count], vec![None; count], vec![false; count]);
+        for (index, &(node, row)) in rows.iter().enumerate() {
+            model.number(node_name(row));
+            (described[node], places[node]) = (
+                Some(index),
+                read_node(row, scope).ok().and_then(|(.., place)| place),
+            );
+        }
+        shown
+            .terminals(system.get("terminals"))
+            .unwrap_or_default()
+            .into_iter()
+            .for_each(|node| terminals[node] = true);
+        let axes = if rows.iter().any(|(_, row)| !row.get("lon").is_null()) {
+            ["lon", "lat"]
+        } else {
+            ["x", "y"]
+        };
+        Plan {
+            numbers: shown.names.iter().map(|name| model.number(name)).collect(),
+            names: shown.names,
+            described,
+            places,
+            terminals,
+            edges,
+            axes,
+        }
+    }
+}
+
+impl Sheet {
+    pub fn plan(&self) -> &Plan {
+        static NONE: LazyLock<Plan> = LazyLock::new(Plan::default);
+        if let Shape::Network(plan, _) = &*self.shape {
+            plan
+        } else {
+            &NONE
+        }
+    }
+
+    /// Gives a node a row under `nodes`.
+    pub(super) fn describe_node(&mut self, node: usize) {
+        if self.plan().described.get(node) == Some(&None) {
+            let mut rows = self.system().get("nodes").items();
+            rows.push_back(Node::map([("name", Node::text(&self.plan().names[node]))]));
+            self.set_system(self.system().with("nodes", rows.into()));
+            *self = self.refreshed();
+        }
+    }
+
+    pub(super) fn rename_node(&mut self, node: usize, new: &str) -> Result<()> {
+        let old = self.plan().names[node].clone();
+        if new.is_empty() || (new != old && self.plan().names.iter().any(|name| name == new)) {
+            bail!(
+                "the name {} is empty or already a node's; choose another",
+                quoted(new)
+            );
+        }
+        let is_old = |value: &Node| value.as_text() == Some(&old);
+        let renamed = |row: &Node, keys: &[&str]| match is_old(row) {
+            true => new.into(),
+            false => keys
+                .iter()
+                .filter(|key| is_old(row.get(key)))
+                .fold(row.clone(), |row, key| row.with(key, new.into())),
+        };
+        let mut system = self.system().clone();
+        for (list, keys) in [
+            ("edges", &["from", "to"][..]),
+            ("nodes", &["name"]),
+            ("terminals", &[]),
+        ] {
+            if let rows @ Node::List(_) = system.get(list) {
+                system = system.with(list, Node::list(rows.iter().map(|row| renamed(row, keys))));
+            }
+        }
+        self.set_system(system);
+        Ok(())
+    }
+
+    fn with_terminals(&self, is_terminal: impl Fn(usize) -> bool) -> Result<Node> {
+        let chosen: Vec<Node> = self
+            .plan()
+            .names
+            .iter()
+            .enumerate()
+            .filter(|(node, _)| is_terminal(*node))
+            .map(|(_, name)| Node::text(name))
+            .collect();
+        if chosen.is_empty() {
+            bail!("a network needs a terminal; choose another one first");
+        }
+        Ok(self.system().with("terminals", Node::list(chosen)))
+    }
+
+    pub(super) fn set_terminal(&mut self, node: usize, is_terminal: bool) -> Result<()> {
+        let terminals = &self.plan().terminals;
+        if terminals[node] != is_terminal {
+            self.set_system(self.with_terminals(|other| {
+                if other == node {
+                    is_terminal
+                } else {
+                    terminals[other]
+                }
+            })?);
+        }
+        Ok(())
+    }
+
+    /// Adds a node that hangs from another, and gives its row.
+    pub(super) fn add_node(&mut self, beside: usize) -> usize {
+        let names = &self.plan().names;
+        let name = super::templates::fresh_name("N", names.len() + 1, |name| {
+            names.iter().any(|own| own == name)
+        });
+        let (mut edges, row) = (
+            self.system().get("edges").items(),
+            self.plan()
+                .edges
+                .iter()
+                .map(|&(from, to)| from.max(to) + 1)
+                .max()
+                .unwrap_or(1),
+        );
+        let pattern = edges
+            .back()
+            .cloned()
+            .unwrap_or_default()
+            .with("name", Node::Null)
+            .with("count", Node::Null);
+        edges.push_back(
+            pattern
+                .with("from", names.get(beside).map_or("A".into(), Node::text))
+                .with("to", Node::text(name)),
+        );
+        self.set_system(self.system().with("edges", edges.into()));
+        row
+    }
+
+    /// Removes nodes together with their edges.
+    pub(super) fn remove_nodes(&mut self, nodes: &[usize]) -> Result<()> {
+        let plan = self.plan();
+        let mut gone = vec![false; plan.names.len()];
+        nodes.iter().for_each(|&node| gone[node] = true);
+        let edges = self
+            .system()
+            .get("edges")
+            .iter()
+            .zip(&plan.edges)
+            .filter(|&(_, &(from, to))| !gone[from] && !gone[to]);
+        let edges = Node::list(edges.map(|(edge, _)| edge.clone()));
+        if edges.len() == 0 {
+            bail!("that would leave no edge; add another one first");
+        }
+        let removed_rows: rustc_hash::FxHashSet<usize> = nodes
+            .iter()
+            .filter_map(|&node| plan.described[node])
+            .collect();
+        let rows = Node::list(
+            self.system()
+                .get("nodes")
+                .iter()
+                .enumerate()
+                .filter(|(row, _)| !removed_rows.contains(row))
+                .map(|(_, row)| row.clone()),
+        );
+        let is_listed = self.system().get("terminals").len() > 0
+            && nodes.iter().any(|&node| plan.terminals[node]);
+        let system = if is_listed {
+            self.with_terminals(|node| plan.terminals[node] && !gone[node])?
+        } else {
+            self.system().clone()
+        };
+        self.set_system(
+            system
+                .with("edges", edges)
+                .with("nodes", if rows.len() > 0 { rows } else { Node::Null }),
+        );
+        Ok(())
+    }
+}

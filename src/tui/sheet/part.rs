@@ -1,0 +1,295 @@
+//! One figure of one component: how it is shown, and what typing in it does to the others.
+
+use super::{Origin, Shown};
+use crate::error::{Key, Result, bail};
+use crate::model::Part;
+use crate::number::{Dimension, Exact, format};
+use crate::scenario::Node;
+use crate::scenario::build::{Aspect, Figure, Scope, Spec};
+use crate::text::unknown;
+
+/// What holds the component's figures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Holder {
+    /// A list's row or a cell's slot, where a bare number is its p.
+    Bare,
+    Edge,
+    /// A node's row, where a bare word is its name.
+    Node,
+    /// A `defaults` entry, which need not be complete.
+    Defaults,
+}
+
+#[derive(Clone, Debug)]
+pub struct PartField {
+    pub path: Vec<Key>,
+    pub figure: Figure,
+    pub holder: Holder,
+    pub defaults: Spec,
+    /// Whether saying nothing about it makes it perfect.
+    pub is_node: bool,
+}
+
+/// A row in its long form.
+pub fn as_map(row: &Node, holder: Holder) -> Node {
+    match row {
+        Node::Text(_) => Node::map([(
+            if holder == Holder::Node { "name" } else { "p" },
+            row.clone(),
+        )]),
+        Node::Map(_) => row.clone(),
+        _ => Node::map([]),
+    }
+}
+
+fn key_for(row: &Node, aspect: Aspect) -> Option<(&str, Figure)> {
+    row.keys()
+        .filter_map(|key| Some((key, Figure::from_key(key)?)))
+        .find(|(_, figure)| figure.aspect() == aspect)
+}
+
+fn without(row: &Node, aspect: Aspect) -> Node {
+    key_for(row, aspect).map_or_else(|| row.clone(), |(key, _)| row.with(key, Node::Null))
+}
+
+/// Only the keys that describe the component.
+fn figures_of(row: &Node) -> Node {
+    let describes =
+        |key: &str| Figure::from_key(key).is_some() || key.eq_ignore_ascii_case("block");
+    Node::Map(
+        row.entries()
+            .iter()
+            .filter(|(key, _)| describes(key))
+            .cloned()
+            .collect(),
+    )
+}
+
+fn means_the_same(one: Figure, other: Figure) -> bool {
+    one == other
+        || [one, other]
+            .iter()
+            .all(|figure| matches!(figure, Figure::Mttf | Figure::Mtbf))
+}
+
+/// A computed value in at most `width` columns. A probability below 1 is never shown as 1.
+pub fn fitted(value: &Exact, dimension: Dimension, width: usize) -> String {
+    match value.to_string() {
+        text if text.len() <= width && !text.contains('/') => text,
+        _ => match format::fitted(value.to_wide(), width, width.min(9), 0.0) {
+            one if one == "1" && dimension == Dimension::Probability => {
+                format!(
+                    "1-{}",
+                    format::fitted(
+                        value.complement().to_wide(),
+                        width.saturating_sub(2),
+                        3,
+                        0.0
+                    )
+                )
+            }
+            text => text,
+        },
+    }
+}
+
+impl PartField {
+    pub fn row(&self, root: &Node) -> Node {
+        as_map(root.at(&self.path), self.holder)
+    }
+
+    /// The component's own figures, and all that it has once the defaults are added.
+    fn specs(&self, row: &Node, scope: &Scope) -> Result<(Spec, Spec)> {
+        let own = Spec::read(&figures_of(row), scope)?;
+        let implied = self.is_node && own.is_empty() && !self.defaults.describes_a_part();
+        let complete = if implied {
+            Spec::read(&"1".into(), scope)?
+        } else {
+            own.completed(&self.defaults)
+        };
+        Ok((own, complete))
+    }
+
+    pub fn block(&self, root: &Node, scope: &Scope) -> Option<String> {
+        self.specs(&self.row(root), scope)
+            .ok()?
+            .1
+            .block_in(&Spec::default())
+            .map(String::from)
+    }
+
+    /// The part that a row makes, unless it is a block or only a set of defaults.
+    pub fn resolve(&self, row: &Node, scope: &Scope) -> Result<Option<Part>> {
+        let (own, complete) = self.specs(row, scope)?;
+        let is_plain =
+            self.holder != Holder::Defaults && complete.block_in(&Spec::default()).is_none();
+        is_plain.then(|| own.part(&complete)).transpose()
+    }
+
+    /// The part with all its figures, so that it needs no defaults.
+    pub fn written_out(&self, root: &Node, scope: &Scope) -> Option<Node> {
+        let row = self.row(root);
+        let (own, complete) = self.specs(&row, scope).ok()?;
+        if let Some(block) = complete.block_in(&Spec::default()) {
+            return Some(Node::map([("block", block.into())]));
+        }
+        let inherited = [Figure::P, Figure::Mttf, Figure::Mttr]
+            .into_iter()
+            .filter(|figure| complete.has(figure.aspect()) && !own.has(figure.aspect()));
+        inherited
+            .into_iter()
+            .try_fold(figures_of(&row), |row, figure| {
+                let rate = if figure == Figure::Mttf {
+                    Figure::Lambda
+                } else {
+                    Figure::Mu
+                };
+                Some(complete.figure(figure, scope.unit)?.map_or_else(
+                    || row.with(rate.key(), "0".into()),
+                    |value| row.with(figure.key(), Node::text(value)),
+                ))
+            })
+    }
+
+    pub fn value(&self, root: &Node, scope: &Scope) -> Option<Exact> {
+        self.specs(&self.row(root), scope)
+            .ok()?
+            .1
+            .figure(self.figure, scope.unit)?
+    }
+
+    pub fn show(&self, root: &Node, scope: &Scope, width: usize) -> Shown {
+        let (row, aspect) = (self.row(root), self.figure.aspect());
+        if let Some((key, _)) =
+            key_for(&row, aspect).filter(|(_, own)| means_the_same(*own, self.figure))
+        {
+            return Shown::new(row.get(key).as_text().unwrap_or("?"), Origin::Given);
+        }
+        let Ok((own, complete)) = self.specs(&row, scope) else {
+            return Shown::new("?", Origin::Absent);
+        };
+        let inherited = !own.has(aspect) && (complete.has(aspect) || own.is_empty());
+        match (
+            complete.block_in(&Spec::default()),
+            complete.figure(self.figure, scope.unit),
+        ) {
+            (Some(block), _) => Shown::new(
+                format!("▸{block}"),
+                if own.is_empty() {
+                    Origin::Inherited
+                } else {
+                    Origin::Given
+                },
+            ),
+            (None, None) => Shown::new("·", Origin::Absent),
+            (None, Some(value)) => {
+                let text = value.map_or("inf".into(), |value| {
+                    fitted(&value, self.figure.dimension(), width)
+                });
+                Shown::new(
+                    text,
+                    if inherited && complete.has(aspect) {
+                        Origin::Inherited
+                    } else {
+                        Origin::Derived
+                    },
+                )
+            }
+        }
+    }
+
+    /// The tree with the text typed here, and the resulting part unless it is a block.
+    ///
+    /// `mttr=4h` sets another figure than the column's, `block=NAME` makes the part a block, and
+    /// no text at all returns the figure to its default.
+    pub fn write(&self, root: &Node, scope: &Scope, text: &str) -> Result<(Node, Option<Part>)> {
+        let (key, value) = text
+            .split_once('=')
+            .map_or((self.figure.key(), text.trim()), |(key, value)| {
+                (key.trim(), value.trim())
+            });
+        let old = self.row(root);
+        let row = match (Figure::from_key(key), value.strip_prefix('▸')) {
+            (_, Some(block)) => as_block(&old, block),
+            (None, _) if key.eq_ignore_ascii_case("block") && !value.is_empty() => {
+                as_block(&old, value)
+            }
+            (None, _) => {
+                return Err(unknown(
+                    "figure",
+                    key,
+                    Figure::ALL.map(Figure::key).into_iter().chain(["block"]),
+                ));
+            }
+            (Some(_), _) if value.is_empty() && text.contains('=') => {
+                bail!("a value is missing after the =")
+            }
+            (Some(figure), _) if value.is_empty() => {
+                without(&old, figure.aspect()).with("block", Node::Null)
+            }
+            (Some(figure), _) => self.with_figure(&old, scope, figure, value),
+        };
+        let part = self.resolve(&row, scope)?;
+        let was_bare = !matches!(root.at(&self.path), Node::Map(_));
+        let stored = match row.entries() {
+            [(key, p)] if key == "p" && was_bare && self.holder == Holder::Bare => p.clone(),
+            [] if matches!(self.path.last(), Some(Key::Name(_))) => Node::Null,
+            _ => row,
+        };
+        Ok((root.with_at(&self.path, stored), part))
+    }
+
+    /// Availability or failure keeps the repair value; repair keeps the other given value.
+    fn with_figure(&self, old: &Node, scope: &Scope, figure: Figure, value: &str) -> Node {
+        let mut row = old.with("block", Node::Null);
+        let complete = self
+            .specs(&row, scope)
+            .map(|(_, complete)| complete)
+            .unwrap_or_default();
+        let aspect = figure.aspect();
+        let rival = if aspect == Aspect::Availability {
+            Aspect::Failure
+        } else {
+            Aspect::Availability
+        };
+        let repair = complete.figure(Figure::Mu, scope.unit).flatten();
+        let drops_rival = if aspect == Aspect::Repair {
+            key_for(&row, Aspect::Failure).is_some()
+        } else {
+            repair.is_some() || self.defaults.has(Aspect::Repair)
+        };
+        let is_certain = aspect == Aspect::Availability
+            && scope
+                .value(&value.into(), Dimension::Probability)
+                .is_ok_and(|p| p.is_zero() || p == Exact::ONE);
+        let mut replaced =
+            key_for(&row, aspect).map(|(key, own)| (key.to_string(), means_the_same(own, figure)));
+        if let Some((key, _)) = key_for(&row, rival).filter(|_| drops_rival || is_certain) {
+            let key = key.to_string();
+            if replaced.is_none() {
+                replaced = Some((key, false))
+            } else {
+                row = row.with(&key, Node::Null)
+            }
+        }
+        row = match replaced {
+            Some((key, true)) => row.with(&key, value.into()),
+            Some((key, false)) => row
+                .renamed(&key, figure.key())
+                .with(figure.key(), value.into()),
+            None => row.with(figure.key(), value.into()),
+        };
+        // A repair value that only followed from the other two must now be written down.
+        match repair.filter(|_| aspect != Aspect::Repair && !complete.has(Aspect::Repair)) {
+            Some(mu) if !mu.is_zero() => row.with("mttr", Node::text(mu.reciprocal())),
+            _ => row,
+        }
+    }
+}
+
+fn as_block(row: &Node, block: &str) -> Node {
+    [Aspect::Availability, Aspect::Failure, Aspect::Repair]
+        .into_iter()
+        .fold(row.clone(), |row, aspect| without(&row, aspect))
+        .with("block", block.into())
+}

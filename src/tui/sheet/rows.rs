@@ -1,0 +1,296 @@
+//! Adding, removing, copying and splitting a sheet's rows.
+
+use std::ops::Range;
+
+use super::part::{Holder, as_map};
+use super::{Field, Sheet, Tab, templates};
+use crate::error::{Result, bail};
+use crate::limits;
+use crate::scenario::Node;
+
+fn with_count(row: &Node, count: usize) -> Node {
+    if count == 1 && !matches!(row, Node::Map(_)) {
+        return row.clone();
+    }
+    as_map(row, Holder::Bare).with(
+        "count",
+        if count == 1 {
+            Node::Null
+        } else {
+            Node::text(count)
+        },
+    )
+}
+
+/// Ascending rows as stretches, last first, so that changing one does not move the others.
+fn stretches(rows: &[usize]) -> impl Iterator<Item = Range<usize>> {
+    rows.chunk_by(|one, next| one + 1 == *next)
+        .rev()
+        .map(|chunk| chunk[0]..chunk[0] + chunk.len())
+}
+
+impl Sheet {
+    fn main_rows(&self) -> Node {
+        self.system().get(self.shape.main_list()).clone()
+    }
+
+    fn set_main_rows(&mut self, rows: Node) {
+        self.set_system(self.system().with(self.shape.main_list(), rows));
+    }
+
+    fn has_only_n(&self) -> bool {
+        self.cell_shape().is_some() && !self.system().get("n").is_null()
+    }
+
+    /// Makes a row of the document start at this cell, and gives that row.
+    fn split_at(&mut self, cell: usize) -> usize {
+        if self.has_only_n() {
+            self.set_system(self.system().renamed("n", "cells"));
+            self.set_main_rows(Node::list([with_count(&Node::map([]), self.runs.cells)]));
+        }
+        let run = self.runs.at_cell(cell);
+        if run.first == cell {
+            return run.row;
+        }
+        let (mut rows, head) = (self.main_rows().items(), cell - run.first);
+        let whole = rows.set(run.row, with_count(self.main_rows().item(run.row), head));
+        rows.insert(run.row + 1, with_count(&whole, run.count - head));
+        self.set_main_rows(rows.into());
+        self.runs.split(run, head);
+        run.row + 1
+    }
+
+    /// The document's rows behind a stretch of the table's.
+    fn carve(&mut self, rows: Range<usize>) -> Range<usize> {
+        if self.tab == Tab::Cells {
+            self.split_at(rows.start)..self.split_at(rows.end)
+        } else {
+            rows
+        }
+    }
+
+    /// Makes sure that writing to the cell changes this row alone, and has a mapping to go into.
+    pub(super) fn isolate(&mut self, row: usize, column: usize) {
+        match (&self.tab, self.field(row, column)) {
+            (Tab::Cells, Field::Part(_)) => drop(self.carve(row..row + 1)),
+            (Tab::Nodes | Tab::Components, field @ (Field::Part(_) | Field::Value { .. })) => {
+                self.describe_node(row);
+                if let (Field::Value { .. }, path) = (field, self.row_path(row)) {
+                    self.root = self
+                        .root
+                        .with_at(&path, as_map(self.root.at(&path), self.holder()));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Size n is the first n components or cells; past the end, the last one repeats.
+    pub(super) fn resize(&mut self, text: &str) -> Result<()> {
+        let uncounted = usize::from(self.cell_shape().is_some());
+        let cells = self.scope.count(&text.into(), 1 - uncounted)? + uncounted;
+        if cells > limits::COMPONENTS {
+            bail!("{}", limits::TOO_MANY_COMPONENTS);
+        }
+        if self.has_only_n() {
+            self.set_system(self.system().with("n", text.into()));
+            return Ok(());
+        }
+        let last = self
+            .runs
+            .at_cell(cells.min(self.runs.cells).saturating_sub(1));
+        let mut rows = self.main_rows().items();
+        rows.truncate((last.row + 1).min(rows.len()));
+        if let Some(row) = rows.back_mut().filter(|_| last.first + last.count != cells) {
+            *row = with_count(row, cells - last.first);
+        }
+        self.set_main_rows(rows.into());
+        Ok(())
+    }
+
+    fn check_rows_can_move(&self) -> Result<()> {
+        match self.tab {
+            Tab::Nodes => {
+                bail!("nodes are listed as the edges name them; change the edges instead")
+            }
+            Tab::Settings => bail!("settings have no rows to copy or move"),
+            _ => Ok(()),
+        }
+    }
+
+    /// Copies of ascending rows, as the document has them.
+    pub fn copy_rows(&self, rows: &[usize]) -> Result<Vec<Node>> {
+        self.check_rows_can_move()?;
+        let (mut sheet, mut copied) = (self.clone(), Vec::new());
+        for stretch in stretches(rows) {
+            let (stretch, path) = (sheet.carve(stretch), sheet.list_path());
+            copied.extend(
+                stretch
+                    .rev()
+                    .map(|row| sheet.root.at(&path).item(row).clone()),
+            );
+        }
+        copied.reverse();
+        Ok(copied)
+    }
+
+    /// Replaces a stretch of rows. The sheet is laid out anew.
+    pub fn splice(&mut self, rows: Range<usize>, new: Vec<Node>) -> Result<()> {
+        self.check_rows_can_move()?;
+        self.replace(rows, new);
+        self.tidy();
+        Ok(())
+    }
+
+    fn replace(&mut self, rows: Range<usize>, new: Vec<Node>) {
+        let (rows, path) = (self.carve(rows), self.list_path());
+        let mut items = self.root.at(&path).items();
+        let tail = items.split_off(rows.end.min(items.len()));
+        items.truncate(rows.start.min(items.len()));
+        items.extend(new);
+        items.append(tail);
+        self.root = self.root.with_at(
+            &path,
+            if items.is_empty() {
+                Node::Null
+            } else {
+                items.into()
+            },
+        );
+    }
+
+    /// Lays the sheet out anew. A cell that has moved to or from the front loses what cannot be there.
+    fn tidy(&mut self) {
+        *self = self.refreshed();
+        let Some(shape) = self.cell_shape().filter(|_| self.tab == Tab::Cells) else {
+            return;
+        };
+        let absent = |cell: usize| -> Vec<String> {
+            shape
+                .strip
+                .slots
+                .iter()
+                .filter(|slot| !slot.exists_in(cell))
+                .map(|slot| slot.name.to_string())
+                .collect()
+        };
+        let (links, hubs) = (absent(0), absent(1));
+        let stripped = |row: &Node, names: &[String]| {
+            names.iter().fold(row.clone(), |row, name| {
+                if row.get(name).is_null() {
+                    row
+                } else {
+                    row.with(name, Node::Null)
+                }
+            })
+        };
+        let mut rows = self.main_rows().items();
+        if let Some(first) = rows.front_mut().filter(|_| self.runs.at_cell(0).count == 1) {
+            *first = stripped(first, &links);
+        }
+        if !hubs.is_empty() {
+            rows.iter_mut()
+                .skip(1)
+                .for_each(|row| *row = stripped(row, &hubs));
+        }
+        if !self.has_only_n() {
+            self.set_main_rows(rows.into());
+        }
+    }
+
+    /// Adds a row like the given one after it, and gives the new row.
+    pub fn add_row(&mut self, after: usize) -> Result<usize> {
+        let (mut row, path) = ((after + 1).min(self.rows()), self.row_path(after));
+        let pattern = self.root.at(&path).clone();
+        let cell_nodes = Sheet::new(
+            self.root.clone(),
+            self.home.clone(),
+            &Tab::CellList("nodes"),
+            self.figure,
+        );
+        let first_node = || Node::text(cell_nodes.text(0, 0));
+        let new = match &self.tab {
+            Tab::Nodes => {
+                row = self.add_node(after);
+                None
+            }
+            Tab::Cells if self.has_only_n() => {
+                self.resize(&(self.n() + 1).to_string()).map(|()| None)?
+            }
+            Tab::CellList(list @ ("nodes" | "hubs")) => {
+                let taken = |name: &str| {
+                    self.cell_shape()
+                        .is_some_and(|shape| shape.strip.slots.iter().any(|slot| slot.name == name))
+                };
+                Some(Node::text(templates::fresh_name(
+                    if *list == "hubs" { "hub" } else { "N" },
+                    self.rows() + 1,
+                    taken,
+                )))
+            }
+            Tab::CellList(_) if pattern.is_null() => {
+                Some(Node::map([("from", first_node()), ("to", first_node())]))
+            }
+            Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
+            _ if pattern.as_text().is_some() => Some(pattern),
+            _ => Some(pattern.with("name", Node::Null).with("count", Node::Null)),
+        };
+        match new {
+            Some(new) => self.splice(row..row, vec![new])?,
+            None => self.tidy(),
+        }
+        Ok(row)
+    }
+
+    /// Adds rows like the last one until there are so many.
+    pub fn grow_to(&mut self, rows: usize) -> Result<()> {
+        if rows <= self.rows() {
+            return Ok(());
+        }
+        let added = self.add_row(self.rows().saturating_sub(1))?;
+        let copies = self
+            .copy_rows(&[added])?
+            .into_iter()
+            .cycle()
+            .take(rows - self.rows())
+            .collect();
+        self.splice(added..added, copies)
+    }
+
+    pub fn delete_rows(&mut self, rows: &[usize]) -> Result<()> {
+        if rows.len() >= self.rows()
+            && !matches!(self.tab, Tab::CellList("edges" | "links" | "hubs"))
+        {
+            bail!("the table needs at least one row");
+        }
+        match self.tab {
+            Tab::Nodes => self.remove_nodes(rows)?,
+            Tab::Cells if self.has_only_n() => self.resize(&(self.n() - rows.len()).to_string())?,
+            _ => stretches(rows).for_each(|stretch| self.replace(stretch, Vec::new())),
+        }
+        self.tidy();
+        Ok(())
+    }
+
+    /// Adds a column of zeros to a matrix after the given one, or removes that one.
+    pub fn change_columns(&mut self, column: usize, add: bool) -> Result<()> {
+        if !matches!(self.tab, Tab::Matrix(_)) || (!add && self.columns.len() < 2) {
+            bail!("only a matrix has columns to add or delete, and it needs at least one");
+        }
+        let change = |row: &Node| {
+            let mut entries = row.items();
+            match add {
+                true => entries.insert((column + 1).min(entries.len()), "0".into()),
+                false if column < entries.len() => drop(entries.remove(column)),
+                false => {}
+            }
+            entries.into()
+        };
+        let path = self.list_path();
+        self.root = self
+            .root
+            .with_at(&path, Node::list(self.root.at(&path).iter().map(change)));
+        self.tidy();
+        Ok(())
+    }
+}

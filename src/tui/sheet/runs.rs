@@ -1,0 +1,113 @@
+//! Which cells a list's rows stand for, given that a row may have a `count`.
+
+use std::rc::Rc;
+
+use crate::scenario::Node;
+use crate::scenario::build::Scope;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    pub row: usize,
+    pub first: usize,
+    pub count: usize,
+}
+
+/// Only rows of more than one cell are recorded, so a million single rows cost nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Runs {
+    repeated: Rc<Vec<Run>>,
+    pub cells: usize,
+}
+
+impl Runs {
+    pub fn of_list(rows: &Node, scope: &Scope) -> Runs {
+        let count = |row: &Node| match row
+            .entries()
+            .iter()
+            .find(|(key, _)| key.trim().eq_ignore_ascii_case("count"))
+        {
+            Some((_, count)) => scope.count(count, 1).unwrap_or(1),
+            None => 1,
+        };
+        Runs::of_counts(rows.iter().map(count))
+    }
+
+    pub fn of_counts(counts: impl Iterator<Item = usize>) -> Runs {
+        let (mut repeated, mut cells) = (Vec::new(), 0);
+        for (row, count) in counts
+            .map(|count| count.min(crate::limits::COMPONENTS))
+            .enumerate()
+        {
+            repeated.extend((count > 1).then_some(Run {
+                row,
+                first: cells,
+                count,
+            }));
+            cells += count;
+        }
+        Runs {
+            repeated: Rc::new(repeated),
+            cells,
+        }
+    }
+
+    fn last_where(&self, precedes: impl Fn(&Run) -> bool) -> Option<Run> {
+        self.repeated
+            .partition_point(precedes)
+            .checked_sub(1)
+            .map(|index| self.repeated[index])
+    }
+
+    pub fn at_cell(&self, cell: usize) -> Run {
+        match self.last_where(|run| run.first <= cell) {
+            Some(run) if cell < run.first + run.count => run,
+            Some(run) => Run {
+                row: run.row + 1 + cell - (run.first + run.count),
+                first: cell,
+                count: 1,
+            },
+            None => Run {
+                row: cell,
+                first: cell,
+                count: 1,
+            },
+        }
+    }
+
+    pub fn at_row(&self, row: usize) -> Run {
+        match self.last_where(|run| run.row <= row) {
+            Some(run) if run.row == row => run,
+            Some(run) => Run {
+                row,
+                first: run.first + run.count + row - (run.row + 1),
+                count: 1,
+            },
+            None => Run {
+                row,
+                first: row,
+                count: 1,
+            },
+        }
+    }
+
+    /// Records that a run has become two rows, the first of `head` cells.
+    pub fn split(&mut self, run: Run, head: usize) {
+        let repeated = Rc::make_mut(&mut self.repeated);
+        let index = repeated.partition_point(|other| other.row < run.row);
+        repeated[index + 1..]
+            .iter_mut()
+            .for_each(|later| later.row += 1);
+        let halves = [
+            Run { count: head, ..run },
+            Run {
+                row: run.row + 1,
+                first: run.first + head,
+                count: run.count - head,
+            },
+        ];
+        repeated.splice(
+            index..=index,
+            halves.into_iter().filter(|half| half.count > 1),
+        );
+    }
+}
