@@ -1,1 +1,478 @@
+//! What the unit tests share: loading from text, random systems, and an enumeration of states
+//! that owes nothing to the engine.
 
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::analysis::Study;
+use crate::control::Control;
+use crate::engine::{Compiler, Evaluator, Outcome};
+use crate::number::{Exact, Quantity, Ring, TimeUnit, Wide, lowest_terms};
+use crate::scenario::Document;
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2026),
+        failure_persistence: None,
+        max_shrink_iters: 300,
+        ..ProptestConfig::default()
+    }
+}
+
+pub fn study<T>(yaml: &str, work: impl FnOnce(&Study) -> T) -> T {
+    let (control, compiler) = (Control::default(), Compiler::default());
+    let document = Document::parse(yaml.into()).unwrap();
+    let model = document
+        .model(&[], &control)
+        .unwrap_or_else(|error| panic!("{error}\n{yaml}"));
+    let evaluator = compiler.prepare(&model.system, None, &control).unwrap();
+    let rebuild = |name: &str, value: &Exact| {
+        document.model(&[(name.into(), value.clone().into())], &control)
+    };
+    work(&Study {
+        model: &model,
+        evaluator: &evaluator,
+        rebuild: &rebuild,
+        compiler: &compiler,
+        control: &control,
+    })
+}
+
+pub fn evaluator(yaml: &str) -> Arc<Evaluator> {
+    study(yaml, |study| study.evaluator.clone())
+}
+
+pub fn outcome(yaml: &str) -> Outcome {
+    evaluator(yaml).outcome(&Control::default()).unwrap()
+}
+
+/// The first error on the way from text to results.
+pub fn failure(yaml: &str) -> String {
+    let control = Control::default();
+    let model = Document::parse(yaml.into()).and_then(|document| document.model(&[], &control));
+    model
+        .and_then(|model| {
+            Compiler::default()
+                .prepare(&model.system, None, &control)?
+                .outcome(&control)
+        })
+        .unwrap_err()
+        .to_string()
+}
+
+pub fn number(text: &str) -> BigRational {
+    Quantity::parse(text)
+        .unwrap()
+        .in_unit(TimeUnit::Hour)
+        .to_rational()
+}
+
+#[track_caller]
+pub fn assert_close(found: impl Into<Wide>, truth: impl Into<Wide>, tolerance: f64) {
+    let (found, truth): (Wide, Wide) = (found.into(), truth.into());
+    let is_close = found == truth
+        || (truth.is_finite() && (found - truth).abs() <= truth.abs() * tolerance.into());
+    assert!(
+        is_close,
+        "{} is not within {tolerance:e} of {}",
+        crate::number::format::full(found),
+        crate::number::format::full(truth)
+    );
+}
+
+#[track_caller]
+pub fn assert_outcomes_close(found: &Outcome, truth: &Outcome, tolerance: f64) {
+    assert_close(found.up, truth.up, tolerance);
+    assert_close(found.down, truth.down, tolerance);
+    assert_close(
+        found.frequency.unwrap(),
+        truth.frequency.unwrap(),
+        tolerance,
+    );
+}
+
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub q: String,
+    pub mu: &'static str,
+}
+
+impl Piece {
+    pub fn fields(&self) -> String {
+        format!("q: {}, mu: {}", self.q, self.mu)
+    }
+}
+
+/// Ordinary, nearly perfect, nearly dead, perfect and missing parts, with rates far apart.
+pub fn piece() -> impl Strategy<Value = Piece> {
+    let q = prop_oneof![
+        6 => (1..1000).prop_map(|digits| format!("0.{digits:03}")),
+        4 => (1..10, 3..25).prop_map(|(digit, power)| format!("{digit}e-{power}")),
+        1 => (3..15usize).prop_map(|nines| format!("0.{}3", "9".repeat(nines))),
+        1 => prop::sample::select(vec!["0", "1", "1/3", "1e-330"]).prop_map(String::from),
+    ];
+    (
+        q,
+        prop::sample::select(vec!["1", "0.25", "3", "1e-9", "0.02"]),
+    )
+        .prop_map(|(q, mu)| Piece { q, mu })
+}
+
+/// A system as YAML, its named parts, and the rule for when it works.
+#[derive(Clone)]
+pub struct Case {
+    pub yaml: String,
+    pub parts: Vec<(String, Piece)>,
+    pub works: Arc<dyn Fn(&[bool]) -> bool + Send + Sync>,
+}
+
+impl std::fmt::Debug for Case {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.yaml)
+    }
+}
+
+pub struct Truth {
+    pub up: BigRational,
+    pub down: BigRational,
+    pub frequency: BigRational,
+    /// For each part: the system's U with it failed, and with it perfect.
+    pub conditional: Vec<(BigRational, BigRational)>,
+}
+
+impl Case {
+    pub fn enumerate(&self) -> Truth {
+        let chances: Vec<BigRational> = self
+            .parts
+            .iter()
+            .map(|(_, piece)| number(&piece.q))
+            .collect();
+        // Bit i of a state says that part i is up.
+        let weights = chances.iter().fold(vec![BigInt::from(1)], |weights, q| {
+            let times = |factor: BigInt| {
+                weights
+                    .iter()
+                    .map(|weight| weight * &factor)
+                    .collect::<Vec<_>>()
+            };
+            [times(q.numer().clone()), times(q.denom() - q.numer())].concat()
+        });
+        let fails: Vec<bool> = (0..weights.len())
+            .map(|state| {
+                !(self.works)(
+                    &(0..chances.len())
+                        .map(|part| state >> part & 1 == 1)
+                        .collect::<Vec<_>>(),
+                )
+            })
+            .collect();
+        let share = |counts: &dyn Fn(usize) -> bool| {
+            lowest_terms(
+                (0..weights.len())
+                    .filter(|&state| counts(state))
+                    .map(|state| &weights[state])
+                    .sum(),
+                weights.iter().sum(),
+            )
+        };
+        // The system is repaired as often as it fails: once for each repair that brings it up.
+        let repairs = |(part, (_, piece)): (usize, &(String, Piece))| {
+            let is_missing = chances[part] == Ring::one();
+            share(&|state| !is_missing && fails[state] && !fails[state | 1 << part])
+                .times(&number(piece.mu))
+        };
+        Truth {
+            up: share(&|state| !fails[state]),
+            down: share(&|state| fails[state]),
+            frequency: self
+                .parts
+                .iter()
+                .enumerate()
+                .map(repairs)
+                .fold(Ring::zero(), |sum: BigRational, flow| sum.plus(&flow)),
+            conditional: (0..chances.len())
+                .map(|part| {
+                    (
+                        share(&|state| fails[state & !(1 << part)]),
+                        share(&|state| fails[state | 1 << part]),
+                    )
+                })
+                .collect(),
+        }
+    }
+}
+
+pub fn list_case() -> impl Strategy<Value = Case> {
+    (
+        prop::collection::vec(piece(), 1..9),
+        0..5,
+        1..10usize,
+        any::<bool>(),
+    )
+        .prop_map(|(pieces, kind, k, counts_working)| {
+            let mode = if counts_working { "G" } else { "F" };
+            let head = match kind {
+                0 => format!(
+                    "kind: {}",
+                    if counts_working { "parallel" } else { "series" }
+                ),
+                1 | 2 => format!("kind: k-out-of-n, k: {k}, mode: {mode}"),
+                _ => format!(
+                    "kind: consecutive, k: {}, mode: {mode}, circular: {}",
+                    k.div_ceil(2),
+                    kind == 4
+                ),
+            };
+            let works = move |up: &[bool]| {
+                let (n, counts, run) = (
+                    up.len(),
+                    |index: usize| up[index % up.len()] == counts_working,
+                    k.div_ceil(2),
+                );
+                let reached = match kind {
+                    0..=2 => {
+                        (0..n).filter(|&index| counts(index)).count()
+                            >= if kind == 0 { 1 } else { k }
+                    }
+                    _ => {
+                        run <= n
+                            && (0..if kind == 4 { n } else { n + 1 - run })
+                                .any(|start| (start..start + run).all(counts))
+                    }
+                };
+                reached == counts_working
+            };
+            let rows: Vec<String> = pieces
+                .iter()
+                .map(|piece| format!("{{{}}}", piece.fields()))
+                .collect();
+            let parts = (1..)
+                .zip(pieces)
+                .map(|(number, piece)| (format!("#{number}"), piece))
+                .collect();
+            Case {
+                yaml: format!("system: {{{head}, components: [{}]}}", rows.join(", ")),
+                parts,
+                works: Arc::new(works),
+            }
+        })
+}
+
+/// Nodes and edges, each with the index of its part if it can fail.
+#[derive(Clone, Default)]
+struct Wiring {
+    nodes: Vec<Option<usize>>,
+    edges: Vec<(usize, usize, Option<usize>)>,
+    terminals: Vec<usize>,
+}
+
+impl Wiring {
+    fn works(&self, up: &[bool]) -> bool {
+        let is_up = |part: Option<usize>| part.is_none_or(|part| up[part]);
+        let mut reached = vec![false; self.nodes.len()];
+        reached[self.terminals[0]] = is_up(self.nodes[self.terminals[0]]);
+        for _ in 0..self.nodes.len() {
+            for &(from, to, part) in &self.edges {
+                if is_up(part)
+                    && is_up(self.nodes[from])
+                    && is_up(self.nodes[to])
+                    && (reached[from] || reached[to])
+                {
+                    (reached[from], reached[to]) = (true, true);
+                }
+            }
+        }
+        self.terminals.iter().all(|&terminal| reached[terminal])
+    }
+}
+
+pub fn network_case() -> impl Strategy<Value = Case> {
+    let nodes = prop::collection::vec((prop::option::weighted(0.3, piece()), any::<bool>()), 2..7);
+    (
+        nodes,
+        prop::collection::vec((0..60usize, 0..60usize, piece()), 1..9),
+    )
+        .prop_map(|(nodes, edges)| {
+            let (mut wiring, mut parts, mut edge_rows, mut node_rows) =
+                (Wiring::default(), Vec::new(), Vec::new(), Vec::new());
+            for (from, to, piece) in edges {
+                let (from, to) = (from % nodes.len(), to % nodes.len());
+                edge_rows.push(format!("{{from: v{from}, to: v{to}, {}}}", piece.fields()));
+                wiring.edges.push((from, to, Some(parts.len())));
+                parts.push((format!("#{}", parts.len() + 1), piece));
+            }
+            for (node, (piece, is_terminal)) in nodes.into_iter().enumerate() {
+                node_rows.push(format!(
+                    "{{name: v{node}, {}}}",
+                    piece.as_ref().map(Piece::fields).unwrap_or_default()
+                ));
+                wiring.nodes.push(piece.is_some().then_some(parts.len()));
+                wiring
+                    .terminals
+                    .extend((is_terminal || node == 0).then_some(node));
+                parts.extend(piece.map(|piece| (format!("v{node}"), piece)));
+            }
+            let terminals: Vec<String> = wiring
+                .terminals
+                .iter()
+                .map(|node| format!("v{node}"))
+                .collect();
+            let yaml = format!(
+                "system: {{kind: network, terminals: [{}], nodes: [{}], edges: [{}]}}",
+                terminals.join(", "),
+                node_rows.join(", "),
+                edge_rows.join(", ")
+            );
+            Case {
+                yaml,
+                parts,
+                works: Arc::new(move |up| wiring.works(up)),
+            }
+        })
+}
+
+/// A cell's node names, with the hub last if it has one, its edges and its links.
+type Cell = (
+    &'static [&'static str],
+    bool,
+    &'static [(&'static str, usize, usize)],
+    &'static [(&'static str, usize, usize)],
+);
+
+/// Ladders, streets, and cells with crossing links, inner nodes or a hub. At most ten parts fail.
+pub fn strip_case() -> impl Strategy<Value = Case> {
+    const SHAPES: [(&str, Cell); 5] = [
+        (
+            "kind: ladder, terminal: T",
+            (
+                &["S", "T"],
+                false,
+                &[("b", 0, 1)],
+                &[("a", 0, 0), ("c", 1, 1)],
+            ),
+        ),
+        (
+            "kind: ladder, terminal: S",
+            (
+                &["S", "T"],
+                false,
+                &[("b", 0, 1)],
+                &[("a", 0, 0), ("c", 1, 1)],
+            ),
+        ),
+        (
+            "kind: strip, shape: street, width: 3, terminals: ends",
+            (
+                &["n1", "n2", "n3"],
+                false,
+                &[("v1", 0, 1), ("v2", 1, 2)],
+                &[("h1", 0, 0), ("h2", 1, 1), ("h3", 2, 2)],
+            ),
+        ),
+        (
+            "kind: strip, terminals: ends, cell: {nodes: [A, M, B], edges: [{from: A, to: M}, {from: M, to: B}], links: [{from: A, to: B}, {from: B, to: M}]}",
+            (
+                &["A", "M", "B"],
+                false,
+                &[("A-M", 0, 1), ("M-B", 1, 2)],
+                &[("A>B", 0, 2), ("B>M", 2, 1)],
+            ),
+        ),
+        (
+            "kind: strip, terminals: ends, cell: {hubs: [H], nodes: [A], edges: [{from: H, to: A}], links: [{from: A, to: A}]}",
+            (&["A", "H"], true, &[("H-A", 1, 0)], &[("A>A", 0, 0)]),
+        ),
+    ];
+    (
+        0..SHAPES.len(),
+        0..4usize,
+        prop::bool::weighted(0.3),
+        prop::collection::vec(prop::option::weighted(0.6, piece()), 32),
+    )
+        .prop_map(|(shape, n, all, pieces)| {
+            let (head, (names, has_hub, edges, links)) = SHAPES[shape];
+            let (mut wiring, mut parts, mut rows, mut pieces) = (
+                Wiring::default(),
+                Vec::new(),
+                Vec::new(),
+                pieces.into_iter(),
+            );
+            let (mut previous, mut source) = (Vec::new(), 0);
+            for cell in 0..=n {
+                let mut row = Vec::new();
+                let mut part = |name: &str, is_hub: bool| {
+                    let piece = pieces.next().flatten().filter(|_| parts.len() < 10)?;
+                    row.push(format!("\"{name}\": {{{}}}", piece.fields()));
+                    parts.push((
+                        if is_hub {
+                            name.into()
+                        } else {
+                            format!("{name}{}{cell}", if shape < 2 { "" } else { "@" })
+                        },
+                        piece,
+                    ));
+                    Some(parts.len() - 1)
+                };
+                let mut own: Vec<usize> = Vec::new();
+                for (node, name) in names.iter().enumerate() {
+                    let is_hub = has_hub && node + 1 == names.len();
+                    own.push(if is_hub && cell > 0 {
+                        previous[node]
+                    } else {
+                        wiring.nodes.len()
+                    });
+                    wiring
+                        .nodes
+                        .extend((!is_hub || cell == 0).then(|| part(name, is_hub)));
+                }
+                wiring.edges.extend(
+                    edges
+                        .iter()
+                        .map(|&(name, from, to)| (own[from], own[to], part(name, false))),
+                );
+                wiring.edges.extend(
+                    links
+                        .iter()
+                        .filter(|_| cell > 0)
+                        .map(|&(name, from, to)| (previous[from], own[to], part(name, false))),
+                );
+                rows.push(format!("{{{}}}", row.join(", ")));
+                source = if cell == 0 { own[0] } else { source };
+                previous = own;
+            }
+            let target = if shape == 1 || has_hub {
+                previous[0]
+            } else {
+                previous[names.len() - 1]
+            };
+            wiring.terminals = if all {
+                (0..wiring.nodes.len()).collect()
+            } else {
+                vec![source, target]
+            };
+            let head = if all {
+                head.replace("ends", "all")
+                    .replace("terminal: T", "terminal: all")
+                    .replace("terminal: S", "terminal: all")
+            } else {
+                head.into()
+            };
+            Case {
+                yaml: format!(
+                    "system: {{{head}, defaults: {{edge: 1}}, cells: [{}]}}",
+                    rows.join(", ")
+                ),
+                parts,
+                works: Arc::new(move |up| wiring.works(up)),
+            }
+        })
+}
+
+pub fn any_case() -> impl Strategy<Value = Case> {
+    prop_oneof![list_case(), network_case(), strip_case()]
+}

@@ -145,7 +145,7 @@ pub fn elasticity_curves(compiler: &Compiler, control: &Control) -> Result<Elast
             .max_by(|one, other| one.1[which].total_cmp(&other.1[which]))
             .map_or(0.5, |point| point.0);
         // Each round moves to the top of the parabola through three close points.
-        for spacing in [1e-2, 1e-3, 1e-4] {
+        for spacing in [1e-2, 1e-3, 2e-5] {
             let [left, middle, right] = [
                 at(p - spacing)?[which],
                 at(p)?[which],

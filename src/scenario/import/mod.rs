@@ -10,7 +10,7 @@ mod topology;
 mod xml;
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use numerals::{DecimalMark, normalise};
 pub use sheet::has_header;

@@ -267,9 +267,10 @@ impl Header {
             && ["total", "totals", "sum", "grand total"].contains(&first.trim_end_matches(':'));
         let wordy = filled.len() == 1
             && !first.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.');
-        row.cells == self.row.cells
-            || total
-            || (wordy && (below_the_table || first.starts_with('#')))
+        // A lone word or two in a full row is more likely a component whose figures are missing.
+        let is_footnote = below_the_table
+            && (row.cells.len() < self.row.cells.len() || first.split_whitespace().count() > 2);
+        row.cells == self.row.cells || total || (wordy && (is_footnote || first.starts_with('#')))
     }
 }
 

@@ -420,6 +420,7 @@ impl App {
         };
         let orphan = Rc::new(orphans.swap_remove(index));
         let age = match orphan.age.as_secs() as usize / 60 {
+            0 => "a moment".into(),
             minutes @ ..120 => counted(minutes, "minute"),
             minutes @ ..2880 => counted(minutes / 60, "hour"),
             minutes => counted(minutes / 1440, "day"),
@@ -438,7 +439,7 @@ impl App {
         ];
         self.question(
             format!(
-                "Unsaved work on {} from {age} ago can be recovered.",
+                "Unsaved work can be recovered: {}, last edited {age} ago.",
                 orphan.title
             ),
             answers,

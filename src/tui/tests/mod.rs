@@ -1,1 +1,117 @@
+//! The interface driven by keys, without a terminal.
 
+mod editing;
+mod files;
+mod fuzzing;
+mod screens;
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+
+use super::app::{App, Environment};
+use super::terminal::input::Decoder;
+use super::theme::Theme;
+use super::{Event, draw};
+
+struct Rig {
+    app: App,
+    events: Receiver<Event>,
+    folder: tempfile::TempDir,
+}
+
+impl Rig {
+    /// Opens this text from a file of its own.
+    fn open(text: &str) -> Rig {
+        let (folder, (post, events)) = (tempfile::tempdir().unwrap(), channel());
+        let environment = Environment {
+            budget: 1 << 24,
+            journals: Some(folder.path().join(".journals")),
+            ..Environment::default()
+        };
+        let mut rig = Rig {
+            app: App::new(environment, Theme::load("default", None).unwrap(), post),
+            events,
+            folder,
+        };
+        std::fs::write(rig.path("model.yaml"), text).unwrap();
+        rig.app.start(Some(&rig.path("model.yaml")), &[]).unwrap();
+        rig.settle();
+        rig
+    }
+
+    fn sample(name: &str) -> Rig {
+        Rig::open(crate::scenario::samples::find(name).unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn take(&mut self, event: Event) {
+        match event {
+            Event::Worker(message) => self.app.desk.receive(message),
+            Event::Task(finish) => finish(&mut self.app),
+            _ => {}
+        }
+    }
+
+    fn settle(&mut self) {
+        self.app.ask();
+        while self.app.tasks > 0 || self.app.desk.busy_for().is_some() {
+            self.take(self.events.recv_timeout(Duration::from_secs(90)).unwrap());
+            self.app.ask();
+        }
+    }
+
+    /// Presses keys without waiting for anything.
+    fn press(&mut self, bytes: &str) {
+        let (mut decoder, now) = (Decoder::default(), Instant::now());
+        for input in decoder
+            .feed(bytes.as_bytes(), now)
+            .into_iter()
+            .chain(decoder.expire(now + Duration::from_secs(60)))
+        {
+            self.app.input(input);
+        }
+    }
+
+    fn keys(&mut self, bytes: &str) -> &mut Rig {
+        self.press(bytes);
+        self.settle();
+        self
+    }
+
+    fn screen(&self) -> String {
+        let frame = draw::frame(&self.app);
+        let rows = frame.content.chunks(usize::from(frame.area.width).max(1));
+        rows.map(|row| {
+            row.iter()
+                .map(|cell| cell.symbol())
+                .collect::<String>()
+                .trim_end()
+                .to_string()
+                + "\n"
+        })
+        .collect()
+    }
+
+    #[track_caller]
+    fn shows(&mut self, text: &str) -> &mut Rig {
+        assert!(
+            self.screen().contains(text),
+            "no {text:?} in\n{}",
+            self.screen()
+        );
+        self
+    }
+
+    /// A part of the system, as it would be saved.
+    fn yaml(&self, key: &str) -> String {
+        crate::scenario::emit::inline(self.app.document().root.get("system").get(key))
+    }
+}

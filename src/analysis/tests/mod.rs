@@ -1,0 +1,4 @@
+mod formulas;
+mod importance;
+mod solving;
+mod time;

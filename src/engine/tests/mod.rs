@@ -1,0 +1,4 @@
+mod enumeration;
+mod kernels;
+mod matrices;
+mod structure;

@@ -1,0 +1,3 @@
+mod reading;
+mod robustness;
+mod saving;

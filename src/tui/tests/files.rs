@@ -1,0 +1,122 @@
+use super::Rig;
+use crate::testing::{assert_outcomes_close, outcome};
+use crate::tui::app::Effect;
+
+const MODEL: &str = "system:\n  kind: series\n  components:\n    - {name: =SUM(A1), p: 0.9, mttr: 30 min}\n    - {mttf: 7, mttr: 4, count: 2}\n";
+
+#[test]
+fn unsaved_work_is_asked_about_before_it_is_dropped() {
+    let mut rig = Rig::open(MODEL);
+    for keys in ["0.5\x03", "q", "\x0eladder\r", "\x0fstreet\r"] {
+        rig.keys(keys)
+            .shows("unsaved changes")
+            .keys("\x1b")
+            .shows("model.yaml*");
+    }
+    assert!(rig.app.effects.is_empty());
+    assert_eq!(rig.keys("qy").app.effects, [Effect::Quit]);
+    assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.5"));
+}
+
+#[test]
+fn a_file_that_changed_on_disk_or_is_another_is_not_replaced_unasked() {
+    let mut rig = Rig::open(MODEL);
+    std::fs::write(rig.path("model.yaml"), "theirs").unwrap();
+    rig.keys("0.5\r\x13")
+        .shows("has changed on disk")
+        .keys("a\x15mine\r");
+    assert_eq!(
+        (rig.read("model.yaml"), rig.read("mine.yaml")),
+        ("theirs".into(), MODEL.replace("0.9", "0.5"))
+    );
+    rig.keys("W\x15model.yaml\r")
+        .shows("exists already")
+        .keys("o");
+    assert_eq!(rig.read("model.yaml"), rig.read("mine.yaml"));
+}
+
+#[test]
+fn a_failed_save_keeps_the_edits_and_does_not_quit() {
+    let mut rig = Rig::open(MODEL);
+    rig.keys("0.5\rW\x15nowhere/x\r")
+        .shows("cannot write it")
+        .shows("model.yaml*");
+    rig.keys("e\x15block=none\rqy")
+        .shows("not saved, as the model has an error");
+    assert_eq!(
+        (rig.read("model.yaml").as_str(), rig.app.effects.len()),
+        (MODEL, 0)
+    );
+}
+
+#[test]
+fn a_bad_file_is_reported_and_the_open_model_stays() {
+    let mut rig = Rig::open(MODEL);
+    std::fs::write(rig.path("bad.yaml"), MODEL.replace("0.9", "9")).unwrap();
+    rig.keys("\x0fbad\r")
+        .shows("line 4")
+        .shows("model.yaml  series of 3");
+}
+
+#[test]
+fn an_imported_file_is_never_saved_over() {
+    let mut rig = Rig::open(MODEL);
+    std::fs::write(rig.path("links.csv"), "from,to\nA,B\n").unwrap();
+    rig.keys("\x0flinks\r")
+        .shows("placeholder")
+        .keys("0.5\r\x13\r");
+    assert_eq!(rig.read("links.csv"), "from,to\nA,B\n");
+    assert!(
+        rig.read("links.yaml")
+            .contains("- {from: A, to: B, p: 0.5}")
+    );
+}
+
+#[test]
+fn exports_are_written_and_a_table_reads_back_as_the_same_model() {
+    let mut rig = Rig::open(MODEL);
+    for what in ["table", "curve", "importance", "report"] {
+        rig.keys(&format!(":export {what}\r\r")).shows("Exported");
+    }
+    assert!(
+        rig.read("model.csv")
+            .starts_with("name,p,MTTF h,MTTR h,count,q,λ /h,μ /h\n'=SUM(A1),0.9,4.5,0.5,1,0.1,")
+    );
+    assert!(
+        rig.read("model-curve.csv").starts_with("n,availability,")
+            && rig.read("model-importance.csv").contains("\n'=SUM(A1),")
+    );
+    assert!(
+        rig.read("model.md").contains(MODEL) && rig.read("model.chart.svg").starts_with("<svg")
+    );
+    rig.keys("\x0fmodel.csv\r").shows("=SUM(A");
+    assert_outcomes_close(&rig.app.desk.outcome().unwrap().0, &outcome(MODEL), 1e-14);
+}
+
+#[test]
+fn a_baseline_in_another_time_unit_is_converted() {
+    let mut rig = Rig::open("system: {kind: series, components: [{mttf: 47 h, mttr: 1 h}]}");
+    std::fs::write(
+        rig.path("days.yaml"),
+        format!("time_unit: d\n{}", rig.read("model.yaml")),
+    )
+    .unwrap();
+    let screen = rig
+        .keys(":pin a file\rdays\r")
+        .shows("Against days.yaml")
+        .screen();
+    assert!(
+        screen
+            .lines()
+            .any(|line| line.matches("0.020833333 /h").count() == 2 && line.contains("none")),
+        "{screen}"
+    );
+}
+
+#[test]
+fn a_theme_is_tried_on_while_it_is_chosen() {
+    let mut rig = Rig::open(MODEL);
+    assert_eq!(rig.keys("\x14light").app.theme.name, "light");
+    assert_eq!(rig.keys("\x1b").app.theme.name, "default");
+    assert_eq!(rig.keys("\x14mono\r").app.theme.name, "monochrome");
+}

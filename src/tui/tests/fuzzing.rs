@@ -1,0 +1,81 @@
+//! No sequence of keys panics, at any size, and undo always leads back to the start.
+
+use proptest::prelude::*;
+
+use super::Rig;
+use crate::scenario::samples;
+use crate::testing::seeded;
+
+fn keys() -> impl Strategy<Value = String> {
+    let named = [
+        "\r",
+        "\r",
+        "\r",
+        "\x1b",
+        "\x1b",
+        "\t",
+        "\t",
+        "\x1b[Z",
+        "\x7f",
+        "\x1b[3~",
+        "\x1b[A",
+        "\x1b[B",
+        "\x1b[6~",
+        "\x04",
+        "\x12",
+        "\x15",
+        "\x14",
+        "0.5\r",
+        "1\r",
+        "0\r",
+        "2\r",
+        "e\x15x\r",
+        "Bb\r",
+        "Pv=2\r",
+        "@1\r",
+        "r0..9\r",
+        "r1..5 log\r",
+        "s\r\r",
+        "水",
+        ":add a matrix\r",
+        ":delete a matrix\r",
+        "\x1b[200~0.5\tx\n0,25\n\x1b[201~",
+        "\x1b[200~0.3\n0.4\n\x1b[201~",
+        "\x1b[<0;9;7M",
+        "\x1b[<0;30;15M",
+        "\x1b[<65;1;1M",
+    ];
+    // Saving and exporting are left out, as a random name could lead anywhere.
+    prop_oneof![
+        prop::sample::select(named.to_vec()).prop_map(String::from),
+        "[hjkljlgGtnSe<>+adDKJvypFu|micTwfsb=zMoLAxX*?E#/-]"
+    ]
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn no_sequence_of_keys_panics(sample in 0..samples::ALL.len(), steps in prop::collection::vec((keys(), 0..40u16), 60), size in (50..140u16, 12..45u16), ascii in any::<bool>()) {
+        let mut rig = Rig::sample(samples::ALL[sample].0);
+        let start = rig.app.document().root.clone();
+        (rig.app.size, rig.app.environment.ascii) = (size, ascii);
+        for (keys, chance) in steps {
+            rig.press(&keys);
+            rig.app.ask();
+            // Usually the worker gets a moment, and sometimes none, so that stale answers are drawn too.
+            while let Some(event) = rig.app.desk.busy_for().filter(|_| chance > 10).and_then(|_| rig.events.recv_timeout(std::time::Duration::from_millis(5)).ok()) {
+                rig.take(event);
+            }
+            rig.screen();
+            if chance == 0 {
+                rig.app.size = (rig.app.size.1 * 3 % 150, rig.app.size.0 / 3);
+                rig.app.conclude(Ok(()));
+            }
+        }
+        let _ = rig.app.document().rendered().unwrap();
+        rig.app.mode = Default::default();
+        rig.press(&"u".repeat(70));
+        prop_assert_eq!(&rig.app.document().root, &start);
+    }
+}
