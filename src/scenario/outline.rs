@@ -1,6 +1,8 @@
 //! A first look at YAML text: its shape, and whether it keeps within the limits.
 
-use saphyr_parser::{Event, Parser, ScalarStyle, ScanError};
+use std::ops::Range;
+
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError};
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -16,6 +18,8 @@ pub enum Shape {
     /// Names the value that follows.
     Anchor(u32),
     Alias(u32),
+    /// Stands for the rows of the next [`Piece`], once they have been taken out.
+    Piece,
 }
 
 /// How large and how deep a value is with its aliases written out.
@@ -25,7 +29,52 @@ struct Extent {
     depth: usize,
 }
 
-pub fn syntax_error(error: &ScanError) -> Error {
+/// Whole rows of a long list that can be read on their own: they have no anchor or alias.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub bytes: Range<usize>,
+    pub shapes: Range<usize>,
+}
+
+pub struct Outline {
+    pub shapes: Vec<Shape>,
+    pub pieces: Vec<Piece>,
+}
+
+/// How many rows make a piece.
+const PIECE_ROWS: usize = 1024;
+
+/// A collection that has begun and not yet ended.
+#[derive(Default)]
+struct Open {
+    anchor: usize,
+    bytes_before: usize,
+    deepest: usize,
+    is_list: bool,
+    items: usize,
+    /// Where the piece under way began, in the text and in the shapes.
+    cut: Option<(usize, usize)>,
+}
+
+/// Finds the starts of lines that are asked for in order.
+struct Lines<'a> {
+    text: &'a str,
+    line: usize,
+    start: usize,
+}
+
+impl Lines<'_> {
+    /// The start of the item's line, if nothing but its dash stands before it.
+    fn of_row(&mut self, item: Marker) -> Option<usize> {
+        while self.line < item.line() {
+            self.start += self.text[self.start..].find('\n')? + 1;
+            self.line += 1;
+        }
+        (self.text[self.start..].get(..item.col())?.trim_matches(' ') == "-").then_some(self.start)
+    }
+}
+
+fn syntax_error(error: &ScanError) -> Error {
     let cause = match error.info() {
         info if info.contains("recursion limit") => limits::TOO_DEEP.to_string(),
         info => format!(
@@ -39,11 +88,17 @@ pub fn is_null(value: &str, style: ScalarStyle) -> bool {
     style == ScalarStyle::Plain && matches!(value, "" | "~" | "null" | "Null" | "NULL")
 }
 
-pub fn scan(text: &str) -> Result<Vec<Shape>> {
-    let mut shapes = Vec::new();
-    let mut anchors: Vec<Option<Extent>> = Vec::new();
-    // For each open collection: its anchor, the bytes before it, and the deepest level inside.
-    let mut open: Vec<(usize, usize, usize)> = Vec::new();
+pub fn scan(text: &str) -> Result<Outline> {
+    let mut outline = Outline {
+        shapes: Vec::new(),
+        pieces: Vec::new(),
+    };
+    let mut lines = Lines {
+        text,
+        line: 1,
+        start: 0,
+    };
+    let (mut anchors, mut open): (Vec<Option<Extent>>, Vec<Open>) = Default::default();
     let (mut bytes, mut complete) = (0, false);
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| syntax_error(&error))?;
@@ -76,19 +131,24 @@ pub fn scan(text: &str) -> Result<Vec<Shape>> {
                 }
             },
             Event::SequenceEnd | Event::MappingEnd => {
-                let (anchor, before, deepest) = open.pop().unwrap_or_default();
+                let Open {
+                    anchor,
+                    bytes_before,
+                    deepest,
+                    ..
+                } = open.pop().unwrap_or_default();
                 define(
                     &mut anchors,
                     anchor,
                     Extent {
-                        bytes: bytes - before,
+                        bytes: bytes - bytes_before,
                         depth: deepest - open.len(),
                     },
                 );
                 if let Some(parent) = open.last_mut() {
-                    parent.2 = parent.2.max(deepest);
+                    parent.deepest = parent.deepest.max(deepest);
                 }
-                shapes.push(Shape::End);
+                outline.shapes.push(Shape::End);
                 continue;
             }
             Event::DocumentEnd => {
@@ -97,12 +157,26 @@ pub fn scan(text: &str) -> Result<Vec<Shape>> {
             }
             _ => continue,
         };
-        shapes.extend((anchor > 0).then_some(Shape::Anchor(anchor as u32)));
-        shapes.push(shape);
+        if let Some(list) = open.last_mut().filter(|parent| parent.is_list) {
+            list.items += 1;
+            if list.items % PIECE_ROWS == 0 && shape != Shape::Null {
+                outline.cut(list, lines.of_row(span.start));
+            }
+        }
+        outline
+            .shapes
+            .extend((anchor > 0).then_some(Shape::Anchor(anchor as u32)));
+        outline.shapes.push(shape);
         let level = open.len() + extent.depth;
         match (shape, open.last_mut()) {
-            (Shape::List | Shape::Map, _) => open.push((anchor, bytes, level)),
-            (Shape::Alias(_), Some(parent)) => parent.2 = parent.2.max(level),
+            (Shape::List | Shape::Map, _) => open.push(Open {
+                anchor,
+                bytes_before: bytes,
+                deepest: level,
+                is_list: shape == Shape::List,
+                ..Open::default()
+            }),
+            (Shape::Alias(_), Some(parent)) => parent.deepest = parent.deepest.max(level),
             _ => define(&mut anchors, anchor, extent),
         }
         bytes += extent.bytes;
@@ -116,7 +190,31 @@ pub fn scan(text: &str) -> Result<Vec<Shape>> {
             ));
         }
     }
-    Ok(shapes)
+    Ok(outline)
+}
+
+impl Outline {
+    /// Ends the list's piece before the row that starts at `byte`, and begins the next.
+    fn cut(&mut self, list: &mut Open, byte: Option<usize>) {
+        let Some(byte) = byte else { return };
+        let Some((start, first)) = list.cut.replace((byte, self.shapes.len())) else {
+            return;
+        };
+        let stands_alone = !self.shapes[first..]
+            .iter()
+            .any(|shape| matches!(shape, Shape::Anchor(_) | Shape::Alias(_)));
+        if stands_alone
+            && self
+                .pieces
+                .last()
+                .is_none_or(|last| last.bytes.end <= start)
+        {
+            self.pieces.push(Piece {
+                bytes: start..byte,
+                shapes: first..self.shapes.len(),
+            });
+        }
+    }
 }
 
 fn define(anchors: &mut Vec<Option<Extent>>, anchor: usize, extent: Extent) {

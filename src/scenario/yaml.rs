@@ -10,7 +10,7 @@ use imbl::Vector;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::outline::{self, Shape};
+use super::outline::{self, Outline, Piece, Shape};
 use super::{Entry, Node};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -18,7 +18,50 @@ use crate::limits;
 pub const MERGE_KEY: &str = "<<";
 
 pub fn parse(text: &str) -> Result<Node> {
-    let shapes = outline::scan(text)?;
+    let outline = outline::scan(text)?;
+    // A failure in a piece is met again in the whole, where its line is the true one.
+    let in_pieces = (!outline.pieces.is_empty())
+        .then(|| read_in_pieces(text, &outline).ok())
+        .flatten();
+    in_pieces.map_or_else(|| read(text, &outline.shapes, Vec::new()), Ok)
+}
+
+/// serde_yaml holds some twenty times its input in memory, and uses one core. So it gets the
+/// rows of long lists in pieces, on two threads, and then what is left around them.
+fn read_in_pieces(text: &str, Outline { shapes, pieces }: &Outline) -> Result<Node> {
+    let read_all = |pieces: &[Piece]| -> Result<Vec<Node>> {
+        let as_list =
+            |piece: &Piece| [&[Shape::List], &shapes[piece.shapes.clone()], &[Shape::End]].concat();
+        pieces
+            .iter()
+            .map(|piece| read(&text[piece.bytes.clone()], &as_list(piece), Vec::new()))
+            .collect()
+    };
+    let (early, late) = pieces.split_at(pieces.len() / 2);
+    let (early, late) = std::thread::scope(|scope| {
+        let late = scope.spawn(|| read_all(late));
+        (
+            read_all(early),
+            late.join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
+    });
+    let (mut rest, mut rest_shapes, mut done) = (String::new(), Vec::new(), (0, 0));
+    for piece in pieces {
+        rest.push_str(&text[done.0..piece.bytes.start]);
+        rest_shapes.extend(
+            shapes[done.1..piece.shapes.start]
+                .iter()
+                .chain(&[Shape::Piece]),
+        );
+        done = (piece.bytes.end, piece.shapes.end);
+    }
+    rest.push_str(&text[done.0..]);
+    rest_shapes.extend(&shapes[done.1..]);
+    read(&rest, &rest_shapes, [early?, late?].concat())
+}
+
+fn read(text: &str, shapes: &[Shape], pieces: Vec<Node>) -> Result<Node> {
     let Some(document) = serde_yaml::Deserializer::from_str(text)
         .next()
         .filter(|_| !shapes.is_empty())
@@ -26,7 +69,8 @@ pub fn parse(text: &str) -> Result<Node> {
         return Ok(Node::Null);
     };
     let mut reader = Reader {
-        shapes: &shapes,
+        shapes,
+        pieces: pieces.into_iter(),
         anchors: FxHashMap::default(),
         merged: 0,
         problem: None,
@@ -87,6 +131,7 @@ pub fn double_quoted(text: &str) -> String {
 
 struct Reader<'a> {
     shapes: &'a [Shape],
+    pieces: std::vec::IntoIter<Node>,
     anchors: FxHashMap<u32, Node>,
     /// Entries copied by merge keys so far; unlike an alias, each takes memory.
     merged: usize,
@@ -154,7 +199,7 @@ impl<'de> DeserializeSeed<'de> for &mut Reader<'_> {
                 self.anchors.insert(anchor, node.clone());
                 Ok(node)
             }
-            Some(Shape::End) | None => Err(de::Error::custom(
+            Some(Shape::End | Shape::Piece) | None => Err(de::Error::custom(
                 "this can be read in two ways; put it in quotes",
             )),
         }
@@ -176,6 +221,10 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
         let mut items = Vector::new();
         while let Some(item) = source.next_element_seed(&mut *self)? {
             items.push_back(item);
+            while self.shapes.first() == Some(&Shape::Piece) {
+                self.take();
+                items.extend(self.pieces.next().unwrap_or_default().iter().cloned());
+            }
         }
         self.take();
         Ok(items.into())
@@ -198,5 +247,31 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
         } else {
             Ok(Node::Map(entries.into()))
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_list_reads_the_same_in_pieces_as_whole() {
+        let row = |index: usize| match index % 5 {
+            _ if index == 3000 => "  - &shared 0.5\n".to_string(),
+            _ if index == 7000 => "  - *shared\n".into(),
+            0 => format!("  - {{name: é{index}}} # - not a row\n"),
+            1 => format!("  -\n    p: {index}\n"),
+            2 => format!("  - name: |\n      - {index}\n    p: 1\n"),
+            3 => format!("  - - {index}\n    - 2\n"),
+            _ => format!("  -   {index}\n\n"),
+        };
+        let rows: String = (0..12_000).map(row).collect();
+        let text = format!("first:\n{rows}second:\n{rows}");
+        let outline = outline::scan(&text).unwrap();
+        assert!(outline.pieces.len() >= 8);
+        assert!(
+            read_in_pieces(&text, &outline).unwrap()
+                == read(&text, &outline.shapes, Vec::new()).unwrap()
+        );
     }
 }

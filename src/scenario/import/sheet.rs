@@ -196,9 +196,9 @@ impl Header {
             .iter()
             .filter_map(|(index, column)| Some((*index, column, row.cells.get(*index)?.as_str())));
         cells.filter(|(_, column, cell)| {
-            !cell.is_empty()
-                && !(is_numeric(column)
-                    && ["-", "n/a", "na"].contains(&cell.to_lowercase().as_str()))
+            let is_placeholder =
+                is_numeric(column) && ["-", "n/a", "na"].contains(&cell.to_lowercase().as_str());
+            !cell.is_empty() && !is_placeholder
         })
     }
 
