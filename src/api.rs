@@ -159,26 +159,31 @@ impl Importance<'_> {
     }
 
     /// B = ∂A/∂p.
+    #[inline]
     pub fn birnbaum(&self) -> Value {
         Value(self.weight.birnbaum())
     }
 
     /// Bq / U.
+    #[inline]
     pub fn criticality(&self) -> Option<Value> {
         self.weight.criticality().map(Value)
     }
 
     /// The share of the system's failures that this component's failure causes.
+    #[inline]
     pub fn frequency_share(&self) -> Option<Value> {
         self.weight.frequency_share().map(Value)
     }
 
     /// Risk achievement worth: by what factor U grows while the component is down.
+    #[inline]
     pub fn raw(&self) -> Option<Value> {
         self.weight.raw().map(Value)
     }
 
     /// Risk reduction worth: by what factor U would shrink if the component were perfect.
+    #[inline]
     pub fn rrw(&self) -> Option<Value> {
         self.weight.rrw().map(Value)
     }

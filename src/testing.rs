@@ -123,12 +123,14 @@ pub fn piece() -> impl Strategy<Value = Piece> {
         .prop_map(|(q, mu)| Piece { q, mu })
 }
 
+type Rule = Arc<dyn Fn(&[bool]) -> bool + Send + Sync>;
+
 /// A system as YAML, its named parts, and the rule for when it works.
 #[derive(Clone)]
 pub struct Case {
     pub yaml: String,
     pub parts: Vec<(String, Piece)>,
-    pub works: Arc<dyn Fn(&[bool]) -> bool + Send + Sync>,
+    pub works: Rule,
 }
 
 impl std::fmt::Debug for Case {

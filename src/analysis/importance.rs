@@ -25,18 +25,22 @@ impl Weight {
         self.birnbaum
     }
 
+    #[inline]
     pub fn criticality(&self) -> Option<Wide> {
         (self.birnbaum * self.chance.q).ratio(self.system.down)
     }
 
+    #[inline]
     pub fn frequency_share(&self) -> Option<Wide> {
         (self.birnbaum * self.chance.f).ratio(self.system.frequency?)
     }
 
+    #[inline]
     pub fn raw(&self) -> Option<Wide> {
         (self.improved + self.birnbaum).ratio(self.system.down)
     }
 
+    #[inline]
     pub fn rrw(&self) -> Option<Wide> {
         self.system.down.ratio(self.improved)
     }
@@ -85,10 +89,13 @@ impl Place<'_> {
     }
 }
 
-type Visitor<'a> = &'a mut dyn FnMut(&Place, &Weight) -> Result<()>;
-
 /// Visits every component in model order. A block is visited as its parts.
-pub fn each(evaluator: &Evaluator, control: &Control, visit: Visitor) -> Result<()> {
+pub fn each(
+    evaluator: &Evaluator,
+    control: &Control,
+    visit: &mut impl FnMut(&Place, &Weight) -> Result<()>,
+) -> Result<()> {
+    evaluator.sensitivity(control)?;
     let system = evaluator.outcome(control)?;
     let whole = Weight {
         birnbaum: Wide::ONE,
@@ -105,7 +112,7 @@ fn each_inside(
     outer: Option<&Place>,
     block: &Weight,
     control: &Control,
-    visit: Visitor,
+    visit: &mut impl FnMut(&Place, &Weight) -> Result<()>,
 ) -> Result<()> {
     let (system, own, sensitivity) = (
         &*evaluator.system,

@@ -59,7 +59,10 @@ impl Evaluator {
     /// The same steps and values for a system that differs only in k or in which part is where.
     pub fn for_variant(&self, system: System) -> Evaluator {
         Evaluator {
-            unrated: first_unrated(&system, &self.blocks),
+            unrated: self
+                .unrated
+                .as_ref()
+                .and_then(|_| first_unrated(&system, &self.blocks)),
             system: Arc::new(system),
             chain: self.chain.clone(),
             values: self.values.clone(),
@@ -91,10 +94,12 @@ impl Evaluator {
         self.values.time
     }
 
+    #[inline(always)]
     pub fn chance(&self, part: u32) -> Chance {
         self.values.float(part)
     }
 
+    #[inline]
     pub fn block(&self, part: u32) -> Option<&Arc<Evaluator>> {
         self.blocks.get(&part)
     }

@@ -73,10 +73,13 @@ impl Evaluator {
 
     pub(super) fn sensitivity_by_kernel(&self, control: &Control) -> Result<Option<Sensitivity>> {
         let (table, cells) = (&self.system.table, self.system.table.cells());
-        let outcome = self.outcome(control)?;
         control.begin("importance");
         let found = match (Ladder::of(&self.system, &self.values), &self.system.kind) {
-            (Some(ladder), _) if cells > 500 => ladder.birnbaum(control)?,
+            (Some(ladder), _) if cells > 500 => std::thread::scope(|scope| {
+                // The outcome is needed next, and is kept once the other core has found it.
+                scope.spawn(|| self.outcome(control));
+                ladder.birnbaum(control)
+            })?,
             (_, &Kind::OutOf { k, mode })
                 if out_of::work(k, &[cells]) > SMALL_WORK.max(tilted::work(k, cells)) =>
             {
@@ -88,19 +91,28 @@ impl Evaluator {
         let Some(mut sensitivity) = found else {
             return Ok(None);
         };
-        let threshold = outcome.down * DOMINANT.into();
-        let mut dominant = Vec::new();
-        for run in table.runs(cells) {
-            for (slot, &part) in run.slots.iter().enumerate() {
-                let indices = (run.first_cell..run.first_cell + run.count)
-                    .map(|cell| cell * table.width() + slot);
-                let q = self.chance(part).q;
-                dominant
-                    .extend(indices.filter(|&index| q * sensitivity.birnbaum[index] > threshold));
-            }
-            if dominant.len() > FEW {
-                return Ok(None);
-            }
+        let threshold = self.outcome(control)?.down * DOMINANT.into();
+        // Few parts pass the first test, which spares looking up the others.
+        let candidates = (0..)
+            .zip(&sensitivity.birnbaum)
+            .filter(|(_, birnbaum)| **birnbaum > threshold);
+        let mut runs = table.runs(cells).peekable();
+        let is_dominant = |&(index, birnbaum): &(usize, &Wide)| {
+            while runs
+                .next_if(|run| (run.first_cell + run.count) * table.width() <= index)
+                .is_some()
+            {}
+            runs.peek().is_some_and(|run| {
+                self.chance(run.slots[index % table.width()]).q * *birnbaum > threshold
+            })
+        };
+        let dominant: Vec<usize> = candidates
+            .filter(is_dominant)
+            .map(|(index, _)| index)
+            .take(FEW + 1)
+            .collect();
+        if dominant.len() > FEW {
+            return Ok(None);
         }
         for index in dominant {
             let perfect =

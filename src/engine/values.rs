@@ -52,16 +52,21 @@ impl Values {
         self.extreme.is_empty().then_some(&self.plain)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn float(&self, part: u32) -> Chance {
         match self.plain[part as usize] {
-            [p, ..] if p.is_nan() => self.extreme[&part],
+            [p, ..] if p.is_nan() => self.extreme(part),
             [p, q, f] => Chance {
                 p: p.into(),
                 q: q.into(),
                 f: f.into(),
             },
         }
+    }
+
+    #[cold]
+    fn extreme(&self, part: u32) -> Chance {
+        self.extreme[&part]
     }
 
     /// The part from its typed digits where it has them, and otherwise from its floats.

@@ -158,6 +158,7 @@ impl Wide {
     }
 
     /// The quotient: infinite over zero, and undefined for 0/0.
+    #[inline]
     pub fn ratio(self, divisor: Wide) -> Option<Wide> {
         Some(self / divisor).filter(|quotient| !quotient.mantissa.is_nan())
     }
@@ -239,7 +240,7 @@ impl From<f64> for Wide {
 }
 
 impl PartialOrd for Wide {
-    #[inline]
+    #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         if self.exponent == other.exponent {
             self.mantissa.partial_cmp(&other.mantissa)

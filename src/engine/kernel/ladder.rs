@@ -1,9 +1,8 @@
-//! The two-terminal ladder, one cell at a time.
-//!
-//! After a cell, the source reaches only S, only T, both, or neither. The frequency is carried
-//! as the weight of pairs of such states: where things stand with some earlier part up, and
-//! where with it down. Pairs that meet again drop out, so there is no subtraction.
+//! The two-terminal ladder in plain floats: forwards for the results, and back for importance.
 
+use multiversion::multiversion;
+
+use super::ladder_cell::{Cell, MISSING, PERFECT, Pairs, Part, Reach};
 use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::precision::ROUNDING;
@@ -20,173 +19,6 @@ const RESCALE_BELOW: f64 = 1e-9;
 /// A weight this far below the largest might underflow in the next cell.
 const UNSAFE_BELOW: f64 = 1e-150;
 
-type Part = [f64; 3];
-const PERFECT: Part = [1.0, 0.0, 0.0];
-const MISSING: Part = [0.0, 1.0, 0.0];
-
-/// Weights of: only S, only T, both.
-type Reach = [f64; 3];
-/// Weights of the pairs: each [`Reach`] against neither, both against S, both against T.
-type Pairs = [f64; 5];
-
-/// One rail of a cell, as seen from the rail's own state "only this rail's node is reached".
-#[derive(Clone, Copy)]
-struct Rail {
-    link: Part,
-    node: Part,
-    /// The link and the node are up, and its complement.
-    through: f64,
-    blocked: f64,
-    /// Given this rail's node, the rung reaches the other, and its complement.
-    crosses: f64,
-    stays: f64,
-    /// Given this rail's node, the other is missed although the previous cell had both.
-    alone: f64,
-}
-
-struct Cell {
-    rails: [Rail; 2],
-    rung: Part,
-}
-
-impl Cell {
-    /// Without `NODES`, nodes are known to be perfect and their factors are compiled away.
-    #[inline(always)]
-    fn new<const NODES: bool>([a, b, c, s, t]: [Part; 5]) -> Cell {
-        let or_down = |node: Part, rest: f64| {
-            if NODES {
-                node[1] + node[0] * rest
-            } else {
-                rest
-            }
-        };
-        let (s, t) = if NODES { (s, t) } else { (PERFECT, PERFECT) };
-        let rail = |link: Part, node: Part, other_link: Part, other_node: Part| Rail {
-            link,
-            node,
-            through: link[0] * node[0],
-            blocked: or_down(node, link[1]),
-            crosses: b[0] * other_node[0],
-            stays: or_down(other_node, b[1]),
-            alone: or_down(other_node, other_link[1] * b[1]),
-        };
-        Cell {
-            rails: [rail(a, s, c, t), rail(c, t, a, s)],
-            rung: b,
-        }
-    }
-
-    /// From both: the chance that only the other rail's link is up and the rung makes up for it.
-    #[inline(always)]
-    fn rescued(&self, side: usize) -> f64 {
-        self.rails[side].link[1] * self.rails[1 - side].through * self.rails[1 - side].crosses
-    }
-
-    #[inline(always)]
-    fn forward(&self, [s, t, both]: Reach) -> Reach {
-        let [top, bottom] = &self.rails;
-        let keeps_both = top.through * bottom.through + (self.rescued(0) + self.rescued(1));
-        [
-            top.through * top.stays * s + top.through * top.alone * both,
-            bottom.through * bottom.stays * t + bottom.through * bottom.alone * both,
-            top.through * top.crosses * s + bottom.through * bottom.crosses * t + keeps_both * both,
-        ]
-    }
-
-    #[inline(always)]
-    fn cut(&self, [s, t, both]: Reach) -> f64 {
-        let [top, bottom] = &self.rails;
-        top.blocked * s + bottom.blocked * t + top.blocked * bottom.blocked * both
-    }
-
-    #[inline(always)]
-    fn forward_pairs(&self, [s, t, both, over_s, over_t]: Pairs) -> Pairs {
-        let [top, bottom] = &self.rails;
-        let apart = top.through * bottom.through * self.rung[1];
-        let [s, t, both] = self.forward([s, t, both]);
-        [
-            s + top.through * top.alone * over_t,
-            t + bottom.through * bottom.alone * over_s,
-            both + (self.rescued(0) * over_s + self.rescued(1) * over_t),
-            apart * over_s,
-            apart * over_t,
-        ]
-    }
-
-    /// The transpose of [`Cell::forward_pairs`]: what each pair is worth before the cell.
-    #[inline(always)]
-    fn backward_pairs(&self, [s, t, both, over_s, over_t]: Pairs) -> Pairs {
-        let [top, bottom] = &self.rails;
-        let apart = top.through * bottom.through * self.rung[1];
-        let keeps_both = top.through * bottom.through + (self.rescued(0) + self.rescued(1));
-        let (top_alone, bottom_alone) = (
-            top.through * top.alone * s,
-            bottom.through * bottom.alone * t,
-        );
-        [
-            top.through * (top.stays * s + top.crosses * both),
-            bottom.through * (bottom.stays * t + bottom.crosses * both),
-            top_alone + bottom_alone + keeps_both * both,
-            bottom_alone + self.rescued(0) * both + apart * over_s,
-            top_alone + self.rescued(1) * both + apart * over_t,
-        ]
-    }
-
-    /// The pairs that one rail's link and its node open: each as the weights of this rail alone
-    /// against neither, both against neither, and both against the other rail alone.
-    #[inline(always)]
-    fn rail_pairs(&self, side: usize, reach: Reach) -> [[f64; 3]; 2] {
-        let (own, other) = (&self.rails[side], &self.rails[1 - side]);
-        let (mine, theirs, both) = (reach[side], reach[1 - side], reach[2]);
-        let alone = mine * own.stays + both * own.alone;
-        let crossing = own.crosses * (mine + both * other.link[1]);
-        let link = [alone, crossing, both * other.through * self.rung[1]]
-            .map(|weight| weight * own.node[0]);
-        let joined = theirs * self.rung[0] + both * (own.link[0] + own.link[1] * self.rung[0]);
-        [
-            link,
-            [
-                alone * own.link[0],
-                crossing * own.link[0],
-                other.through * joined,
-            ],
-        ]
-    }
-
-    /// The pairs that the rung opens: both against S, and both against T.
-    #[inline(always)]
-    fn rung_pairs(&self, [s, t, both]: Reach) -> [f64; 2] {
-        let [top, bottom] = &self.rails;
-        [
-            top.through * bottom.node[0] * (s + both * bottom.link[1]),
-            bottom.through * top.node[0] * (t + both * top.link[1]),
-        ]
-    }
-
-    /// The pairs that this cell's parts open, each weighted by its part's frequency.
-    #[inline(always)]
-    fn opened<const NODES: bool>(&self, reach: Reach) -> Pairs {
-        let rail = |side: usize| {
-            let ([link, node], rail) = (self.rail_pairs(side, reach), &self.rails[side]);
-            [0, 1, 2].map(|pair| {
-                if NODES {
-                    rail.link[2] * link[pair] + rail.node[2] * node[pair]
-                } else {
-                    rail.link[2] * link[pair]
-                }
-            })
-        };
-        let (top, bottom, [over_s, over_t]) = (rail(0), rail(1), self.rung_pairs(reach));
-        [
-            top[0],
-            bottom[0],
-            top[1] + bottom[1],
-            bottom[2] + self.rung[2] * over_s,
-            top[2] + self.rung[2] * over_t,
-        ]
-    }
-}
-
 /// Whether the weights can go on as they are.
 #[inline(always)]
 fn in_range(main: &[f64], all: &[f64]) -> bool {
@@ -195,10 +27,15 @@ fn in_range(main: &[f64], all: &[f64]) -> bool {
 
 #[inline(always)]
 fn is_safe(weights: &[f64]) -> bool {
-    // Less one, the bits of zero wrap around to the largest integer.
-    weights.iter().fold(true, |safe, weight| {
-        safe & (weight.to_bits().wrapping_sub(1) >= UNSAFE_BELOW.to_bits())
-    })
+    // The usual case, with no zeros, takes one instruction a weight.
+    let least = weights.iter().fold(
+        f64::INFINITY,
+        |least, &weight| if weight < least { weight } else { least },
+    );
+    least >= UNSAFE_BELOW
+        || weights
+            .iter()
+            .all(|&weight| weight >= UNSAFE_BELOW || weight == 0.0)
 }
 
 /// Scales the weights so that the first three sum to about 1, and takes that out of `scale`.
@@ -271,13 +108,10 @@ impl<'a> Ladder<'a> {
     }
 
     pub fn outcomes(&self, stops: &[usize], control: &Control) -> Result<Option<Vec<Outcome>>> {
-        if self.nodes_can_fail() {
-            self.sweep::<true>(stops, control)
-        } else {
-            self.sweep::<false>(stops, control)
-        }
+        outcomes_on_this_processor(self, stops, control)
     }
 
+    #[inline(always)]
     fn sweep<const NODES: bool>(
         &self,
         stops: &[usize],
@@ -295,7 +129,7 @@ impl<'a> Ladder<'a> {
                 pairs = [0, 1, 2, 3, 4].map(|pair| carried[pair] + opened[pair]);
                 cut += cell.cut(reach);
                 reach = cell.forward(reach);
-                if !(in_range(&reach, &reach) & is_safe(&pairs)) {
+                if !(in_range(&reach, &reach) && is_safe(&pairs)) {
                     cut_before = cut_before + scale * std::mem::take(&mut cut).into();
                     let mut all = [
                         reach[0], reach[1], reach[2], pairs[0], pairs[1], pairs[2], pairs[3],
@@ -346,6 +180,11 @@ impl<'a> Ladder<'a> {
     }
 
     pub fn birnbaum(&self, control: &Control) -> Result<Option<Sensitivity>> {
+        birnbaum_on_this_processor(self, control)
+    }
+
+    #[inline(always)]
+    fn sweep_both_ways<const NODES: bool>(&self, control: &Control) -> Result<Option<Sensitivity>> {
         let cells = self.table.cells();
         // Each cell's five entries first hold the weights that reach it, and then its results.
         let mut birnbaum: Vec<Wide> = Vec::with_capacity(5 * cells);
@@ -360,7 +199,7 @@ impl<'a> Ladder<'a> {
                     scale,
                     Wide::ZERO,
                 ]);
-                reach = self.cell::<true>(run.slots, index).forward(reach);
+                reach = self.cell::<NODES>(run.slots, index).forward(reach);
                 if !in_range(&reach, &reach) && !rescale(&mut reach, &mut scale) {
                     return Ok(None);
                 }
@@ -371,25 +210,31 @@ impl<'a> Ladder<'a> {
             control.report(3 * cells - 2 * run.first_cell, 3 * cells)?;
             for index in (run.first_cell..run.first_cell + run.count).rev() {
                 let (cell, entries) = (
-                    self.cell::<true>(run.slots, index),
+                    self.cell::<NODES>(run.slots, index),
                     &mut birnbaum[5 * index..][..5],
                 );
                 // Both sides may be as small as 1e-150, so one is lifted before they meet.
                 let reach = [0, 1, 2].map(|state| entries[state].to_f64() * LIFT);
-                let both_scales = entries[3] * scale * LIFT.recip().into();
+                let both_scales = entries[3] * scale;
                 let rail = |side: usize| {
                     cell.rail_pairs(side, reach).map(|[alone, both, over]| {
                         alone * worth[side] + both * worth[2] + over * worth[4 - side]
                     })
                 };
                 let ([a, s], [c, t], [over_s, over_t]) = (rail(0), rail(1), cell.rung_pairs(reach));
-                for (entry, value) in
-                    entries
-                        .iter_mut()
-                        .zip([a, over_s * worth[3] + over_t * worth[4], c, s, t])
-                {
-                    *entry = both_scales * value.into();
-                }
+                let unscaled = |value: f64| both_scales * lowered(value);
+                let (s, t) = if NODES {
+                    (unscaled(s), unscaled(t))
+                } else {
+                    (Wide::ZERO, Wide::ZERO)
+                };
+                entries.copy_from_slice(&[
+                    unscaled(a),
+                    unscaled(over_s * worth[3] + over_t * worth[4]),
+                    unscaled(c),
+                    s,
+                    t,
+                ]);
                 worth = cell.backward_pairs(worth);
                 if !in_range(&worth[..3], &worth) && !rescale(&mut worth, &mut scale) {
                     return Ok(None);
@@ -404,5 +249,37 @@ impl<'a> Ladder<'a> {
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn outcomes_on_this_processor(
+    ladder: &Ladder,
+    stops: &[usize],
+    control: &Control,
+) -> Result<Option<Vec<Outcome>>> {
+    if ladder.nodes_can_fail() {
+        ladder.sweep::<true>(stops, control)
+    } else {
+        ladder.sweep::<false>(stops, control)
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn birnbaum_on_this_processor(ladder: &Ladder, control: &Control) -> Result<Option<Sensitivity>> {
+    if ladder.nodes_can_fail() {
+        ladder.sweep_both_ways::<true>(control)
+    } else {
+        ladder.sweep_both_ways::<false>(control)
+    }
+}
+
 /// 2^500.
 const LIFT: f64 = f64::from_bits((1023 + 500) << 52);
+
+/// The value divided by [`LIFT`], in plain floats wherever that cannot underflow.
+#[inline(always)]
+fn lowered(value: f64) -> Wide {
+    if value > 1.0 || value == 0.0 {
+        (value / LIFT).into()
+    } else {
+        Wide::from(value) / LIFT.into()
+    }
+}

@@ -4,4 +4,5 @@
 //! keep in range, and the general pass then takes over.
 
 pub mod ladder;
+mod ladder_cell;
 pub mod tilted;

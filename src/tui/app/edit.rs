@@ -29,7 +29,10 @@ impl App {
     pub(super) fn enter(&mut self) -> Result<()> {
         match self.grid().field() {
             _ if self.block_here().is_some() => self.step_in(),
-            Field::Kind => Ok(self.pick_kind(false)),
+            Field::Kind => {
+                self.pick_kind(false);
+                Ok(())
+            }
             field if field.choices().is_some() => self.nudge(true),
             _ => self.begin_edit(None),
         }
@@ -256,9 +259,10 @@ impl App {
                     bail!("{name} names another param; nudge that one")
                 };
                 self.write_setting(row, &text)?;
-                Ok(self.say(format!(
+                self.say(format!(
                     "The param {name} is now {text}, wherever it is used"
-                )))
+                ));
+                Ok(())
             }
         }
     }
@@ -280,7 +284,8 @@ impl App {
         let root = root.with_at(&["params".into(), name.into()], value.into());
         crate::scenario::build::Scope::read(&root, &[])?;
         self.commit(root);
-        Ok(self.say(format!("To use it, edit a value with e and type {name}")))
+        self.say(format!("To use it, edit a value with e and type {name}"));
+        Ok(())
     }
 
     /// Removes a param or a block, or returns any other setting to its default.
@@ -355,7 +360,8 @@ impl App {
                 Node::list(sheet.system().get("cells").iter().map(named)),
             );
         self.commit(sheet.root.with_at(&sheet.home, system));
-        Ok(self.show_table(&Tab::Matrix(name.into())))
+        self.show_table(&Tab::Matrix(name.into()));
+        Ok(())
     }
 
     /// Holds the cursor's part down, then perfect, then lets it be.

@@ -118,7 +118,8 @@ impl App {
         };
         self.say("Exporting…");
         self.in_background(work, move |app, ()| -> Result<()> {
-            Ok(app.say(format!("Exported {}", path.display())))
+            let _: () = app.say(format!("Exported {}", path.display()));
+            Ok(())
         });
     }
 }

@@ -234,7 +234,8 @@ impl App {
                         let is_unchanged =
                             asked_at == (app.origin.serial, app.history.number, app.typing.clone());
                         if is_unchanged {
-                            Ok(app.show_file(&path, opened))
+                            let _: () = app.show_file(&path, opened);
+                            Ok(())
                         } else {
                             app.guard(Intent::Open(path))
                         }
@@ -413,10 +414,13 @@ impl App {
             if orphans.is_empty() {
                 bail!("there is no unsaved work to recover");
             }
-            return Ok(self.say(format!(
-                "There is unsaved work on {}; press : and choose Recover",
-                orphans[0].title
-            )));
+            return {
+                self.say(format!(
+                    "There is unsaved work on {}; press : and choose Recover",
+                    orphans[0].title
+                ));
+                Ok(())
+            };
         };
         let orphan = Rc::new(orphans.swap_remove(index));
         let age = match orphan.age.as_secs() as usize / 60 {
@@ -475,6 +479,7 @@ impl App {
             None => orphan.discard(),
             Some(why) => bail!("restored, but it cannot be journalled ({why}), so save it now"),
         }
-        Ok(self.say("Restored; the file itself is unchanged until you save"))
+        self.say("Restored; the file itself is unchanged until you save");
+        Ok(())
     }
 }

@@ -181,7 +181,10 @@ impl App {
         self.message = None;
         let before_escape = self.before_escape.take();
         let done = match input {
-            Input::Unescape => Ok(self.mode = before_escape.unwrap_or_else(|| self.mode.clone())),
+            Input::Unescape => {
+                let _: () = self.mode = before_escape.unwrap_or_else(|| self.mode.clone());
+                Ok(())
+            }
             Input::Key(key) => {
                 self.before_escape =
                     (key.code == crossterm::event::KeyCode::Esc).then(|| self.mode.clone());

@@ -65,10 +65,11 @@ impl App {
     pub(super) fn delete_rows(&mut self) -> Result<()> {
         let rows = self.ascending_rows()?;
         self.restructure(|sheet, _, _| sheet.delete_rows(&rows).map(|()| rows[0]))?;
-        Ok(self.say(format!(
+        self.say(format!(
             "Deleted {}; u undoes it",
             counted(rows.len(), "row")
-        )))
+        ));
+        Ok(())
     }
 
     pub(super) fn duplicate_rows(&mut self) -> Result<()> {
@@ -272,7 +273,8 @@ impl App {
             *sheet = sheet.refreshed();
             Ok(top)
         })?;
-        Ok(self.say(format!("Pasted {}", counted(block.len(), "row"))))
+        self.say(format!("Pasted {}", counted(block.len(), "row")));
+        Ok(())
     }
 }
 

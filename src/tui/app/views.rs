@@ -260,7 +260,8 @@ impl App {
             .transpose()?
             .map(|range| (range, ends.is_some()));
         self.views.point = None;
-        Ok(self.show_chart())
+        self.show_chart();
+        Ok(())
     }
 
     pub(super) fn toggle_log(&mut self) {
@@ -346,7 +347,10 @@ impl App {
                 self.mode.zoomed = false;
                 self.jump_to(&path)
             }
-            (View::Solve, _) => Ok(self.pick_unknown()),
+            (View::Solve, _) => {
+                self.pick_unknown();
+                Ok(())
+            }
             _ => Ok(()),
         }
     }
@@ -369,7 +373,8 @@ impl App {
             bail!("that is too long for the terminal's clipboard; the command line can print it");
         }
         self.effects.push(Effect::Copy(text));
-        Ok(self.say("Copied"))
+        self.say("Copied");
+        Ok(())
     }
 
     pub(super) fn set_question(&mut self, unknown: String, target: &str) -> Result<()> {
@@ -400,7 +405,8 @@ impl App {
             bail!("{} is no longer in the model", unknown.name())
         };
         self.write_setting(row, &value)?;
-        Ok(self.say(format!("{} is now {value}; u undoes it", unknown.name())))
+        self.say(format!("{} is now {value}; u undoes it", unknown.name()));
+        Ok(())
     }
 
     pub(super) fn pin(&mut self, document: Document, name: String) {

@@ -28,6 +28,8 @@ use super::layout::{Layout, SMALLEST};
 use super::theme::Role;
 use painter::Painter;
 
+type Draw = fn(&mut Painter, Rect);
+
 pub fn frame(app: &App) -> Buffer {
     let area = Rect::new(0, 0, app.size.0, app.size.1);
     let mut painter = Painter::new(app, area);
@@ -40,7 +42,7 @@ pub fn frame(app: &App) -> Buffer {
         return painter.finish();
     }
     let layout = Layout::of(app);
-    let panes: [(Rect, fn(&mut Painter, Rect)); 7] = [
+    let panes: [(Rect, Draw); 7] = [
         (layout.table, table::draw),
         (layout.settings, settings::draw),
         (layout.diagram, diagram::draw),

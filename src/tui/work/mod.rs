@@ -176,14 +176,10 @@ impl Desk {
 
     pub fn receive(&mut self, message: Message) {
         match message {
-            Message::Answered(version, want, answer) => {
+            Message::Answered(new) => {
                 self.known
-                    .retain(|known| discriminant(&known.want) != discriminant(&want));
-                self.known.push(Known {
-                    want,
-                    version,
-                    answer,
-                });
+                    .retain(|known| discriminant(&known.want) != discriminant(&new.want));
+                self.known.push(*new);
             }
             Message::Invalid(version, error) => self.problem = Some((version, error)),
             Message::Finished(number) => {

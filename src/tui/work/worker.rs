@@ -4,7 +4,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
-use super::jobs::{Answer, Loaded, Subject, Want, Workshop};
+use super::Known;
+use super::jobs::{Loaded, Subject, Want, Workshop};
 use crate::control::Control;
 use crate::error::{Error, Result};
 
@@ -17,7 +18,7 @@ pub struct Request {
 }
 
 pub enum Message {
-    Answered(u64, Want, Result<Answer>),
+    Answered(Box<Known>),
     Invalid(u64, Error),
     Finished(u64),
 }
@@ -132,7 +133,11 @@ fn serve(
         };
         match guarded(|| workshop.answer(model, &want, control)) {
             Err(error) if error.is_cancelled() || want == Want::Summary => return Err(error),
-            answer => deliver(Message::Answered(*version, want, answer)),
+            answer => deliver(Message::Answered(Box::new(Known {
+                want,
+                version: *version,
+                answer,
+            }))),
         }
     }
     Ok(())

@@ -1,0 +1,81 @@
+"""Times nubar and its peers on the same models, in one run.
+
+    cargo bench                  # builds nubar and writes the models
+    pip install scipy graphillion repyability
+    python3 benches/peers.py
+"""
+
+import json
+import re
+import statistics
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from graphillion import GraphSet
+from repyability import Network
+from scipy.stats import poisson_binom
+
+TARGET = Path(__file__).resolve().parent.parent / "target"
+
+
+def timed(work: Callable[[], float], runs: int) -> tuple[float, float]:
+    """The median time in seconds, and the availability."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        availability = work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), float(availability)
+
+
+def nubar(model: str, phases: list[str]) -> tuple[float, float]:
+    command = [TARGET / "release/nubar", "eval", TARGET / "tmp" / model, "--timing", "--format", "json"]
+    runs = [json.loads(subprocess.run(command, capture_output=True, check=True).stdout) for _ in range(7)]
+    seconds = statistics.median(sum(run["timing"][phase] for phase in phases) for run in runs)
+    return seconds, runs[0]["availability"]
+
+
+def found(model: str, pattern: str) -> list:
+    return re.findall(pattern, (TARGET / "tmp" / model).read_text())
+
+
+def scipy_half_of() -> tuple[float, float]:
+    chances = [float(p) for p in found("half-of-10000.yaml", r"p: ([\d.]+)")]
+    return timed(lambda: poisson_binom.sf(len(chances) // 2 - 1, chances), 7)
+
+
+def graphillion_ladder() -> tuple[float, float]:
+    chances, cell = {}, 0
+    for slot, p in found("ladder-10000.yaml", r"\b([abc]): ([\d.]+)"):
+        cell += slot == "a"
+        top, bottom = 2 * cell + 2, 2 * cell + 3
+        chances[{"a": (top - 2, top), "b": (top, bottom), "c": (bottom - 2, bottom)}[slot]] = float(p)
+    GraphSet.set_universe(list(chances), traversal="as-is")
+    return timed(lambda: GraphSet.reliability(chances, [2, 2 * cell + 3]), 5)
+
+
+def repyability_grid() -> tuple[float, float]:
+    ends = found("grid-10.yaml", r"from: (\w+), to: (\w+)")
+    links = {f"e{index}": (one, other, 0.1) for index, (one, other) in enumerate(ends)}
+    return timed(lambda: Network(links, "v0", "v99").sf(), 3)
+
+
+def main() -> None:
+    computing = ["compile_s", "evaluate_s"]
+    cases = [
+        ("5,000-out-of-10,000", "SciPy", scipy_half_of, "half-of-10000.yaml", computing, 5),
+        ("10,000 ladder cells", "Graphillion", graphillion_ladder, "ladder-10000.yaml", computing, 100),
+        ("10x10 grid", "RePyability", repyability_grid, "grid-10.yaml", ["load_s", *computing], 3),
+    ]
+    for work, peer, measure, model, phases, target in cases:
+        (theirs, their_result), (ours, our_result) = measure(), nubar(model, phases)
+        if abs(our_result / their_result - 1) > 1e-9:
+            raise SystemExit(f"{work}: nubar gives {our_result} and {peer} gives {their_result}")
+        verdict = "met" if theirs >= target * ours else "MISSED"
+        print(f"{work}: {peer} {theirs * 1e3:.1f} ms, nubar {ours * 1e3:.2f} ms, {theirs / ours:.0f}x [{target}x: {verdict}]")
+
+
+if __name__ == "__main__":
+    main()
