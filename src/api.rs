@@ -74,11 +74,12 @@ impl Scenario {
     /// Reads a scenario file, in any of the encodings that the program accepts.
     pub fn load(path: impl AsRef<Path>) -> Result<Scenario, Error> {
         let path = path.as_ref();
-        let opened = Opened::open(path, &import::Options::default())?;
-        let scenario = match opened.notes.is_empty() {
-            true => Scenario::new(opened.document),
+        // Behind "./", a path cannot be taken for standard input or for a sample's name.
+        let opened = Opened::open(&Path::new(".").join(path), &import::Options::default())?;
+        let scenario = match opened.on_disk {
+            Some(_) => Scenario::new(opened.document),
             // An import makes assumptions, and this API has no way to tell of them.
-            false => Err(Error::new(
+            None => Err(Error::new(
                 "this is not a scenario; convert it with `nubar import` first",
             )),
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::build::{self, Override};
 use super::encoding::{TextFormat, decode};
-use super::{Node, emit, file, import, layout, patch, samples, yaml};
+use super::{Node, delta, emit, file, import, layout, patch, samples, yaml};
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
 use crate::model::Model;
@@ -25,7 +25,7 @@ pub struct Opened {
     pub document: Document,
     /// The form and digest of the file, if it is a scenario that can be saved in place.
     pub on_disk: Option<(TextFormat, u64)>,
-    /// What an import assumed or left out.
+    /// What was assumed or left out in reading it.
     pub notes: Vec<String>,
 }
 
@@ -45,21 +45,51 @@ impl Opened {
             let bytes = file::read(path)?;
             let ((text, format), stamp) = (decode(&bytes)?, file::stamp(&bytes));
             drop(bytes);
-            Ok(match import::convert(path, &text, options)? {
+            if text.trim().is_empty() {
+                bail!("the file is empty; a scenario needs at least a `system` with a `kind`");
+            }
+            let mut opened = match import::convert(path, &text, options)? {
                 Some((root, notes)) => Opened {
                     document: Document::new(root),
                     on_disk: None,
                     notes,
                 },
                 None => Opened {
-                    document: Document::parse(text)?,
+                    document: Document::parse(with_plain_spaces(text))?,
                     on_disk: Some((format, stamp)),
                     notes: Vec::new(),
                 },
-            })
+            };
+            opened.notes.extend(format.doubt().map(String::from));
+            Ok(opened)
         };
         open().map_err(|error: Error| error.in_file(path.display()))
     }
+}
+
+/// Text copied from a web page has no-break spaces where YAML needs plain ones: in the
+/// indentation, and after a dash, colon or comma.
+fn with_plain_spaces(text: String) -> String {
+    const NO_BREAK: char = '\u{a0}';
+    if !text.contains(NO_BREAK) {
+        return text;
+    }
+    let (mut is_structural, mut quote) = (true, None);
+    let plain = |letter: char| {
+        let letter = if letter == NO_BREAK && is_structural && quote.is_none() {
+            ' '
+        } else {
+            letter
+        };
+        quote = if quote.is_none() && is_structural && matches!(letter, '"' | '\'') {
+            Some(letter)
+        } else {
+            quote.filter(|&open| open != letter && letter != '\n')
+        };
+        is_structural = matches!(letter, '\n' | ' ' | '-' | ':' | ',' | '{' | '[');
+        letter
+    };
+    text.chars().map(plain).collect()
 }
 
 impl Document {
@@ -91,7 +121,22 @@ impl Document {
     }
 
     pub fn is_same(&self, other: &Document) -> bool {
-        self.root.is_same(&other.root) && Arc::ptr_eq(&self.source, &other.source)
+        self.root.is_same(&other.root) && self.has_source_of(other)
+    }
+
+    pub fn has_source_of(&self, other: &Document) -> bool {
+        Arc::ptr_eq(&self.source, &other.source)
+    }
+
+    /// What has been edited since the source was read, as one short line.
+    pub fn edits(&self) -> String {
+        emit::inline(&delta::between(&self.source_root, &self.root))
+    }
+
+    pub fn with_edits(&self, edits: &str) -> Result<Document> {
+        let root = delta::apply(&self.source_root, &yaml::parse(edits)?);
+        root.map(|root| self.with_root(root))
+            .ok_or_else(|| Error::new("these edits are not this text's"))
     }
 
     /// The model. An error has its line as long as the tree is still the source's.

@@ -2,12 +2,14 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TextFormat {
     encoding: &'static Encoding,
     byte_order_mark: bool,
+    /// Nothing in the file said which encoding it has.
+    is_guessed: bool,
     line_end: &'static str,
 }
 
@@ -16,6 +18,7 @@ impl Default for TextFormat {
         TextFormat {
             encoding: UTF_8,
             byte_order_mark: false,
+            is_guessed: false,
             line_end: "\n",
         }
     }
@@ -34,7 +37,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
         (None, [1..=255, 0, _, 0, ..]) => (UTF_16LE, 0),
         (None, [0, 1..=255, 0, ..]) => (UTF_16BE, 0),
         _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        _ => (declared(bytes).unwrap_or(WINDOWS_1252), 0),
+        _ => (declared(bytes).map_or_else(|| guessed(bytes), Ok)?, 0),
     };
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
     else {
@@ -69,9 +72,44 @@ pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
         TextFormat {
             encoding,
             byte_order_mark: mark > 0,
+            is_guessed: encoding == WINDOWS_1252 && declared(bytes).is_none(),
             line_end,
         },
     ))
+}
+
+/// Windows-1252, unless the bytes speak against it.
+fn guessed(bytes: &[u8]) -> Result<&'static Encoding> {
+    let refuse = |at: usize, cause: &str| {
+        let line = 1 + bytes[..at].iter().filter(|byte| **byte == b'\n').count();
+        Err(Error::new(format!("{cause}; save the file again as UTF-8")).on_line(line))
+    };
+    let (mut sound, mut broken) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk
+            .valid()
+            .chars()
+            .filter(|letter| !letter.is_ascii())
+            .count();
+        broken += chunk.invalid().len();
+    }
+    if sound >= broken {
+        let at = bytes
+            .utf8_chunks()
+            .next()
+            .map_or(0, |chunk| chunk.valid().len());
+        return refuse(
+            at,
+            "the file is mostly UTF-8, but this line is in another encoding",
+        );
+    }
+    match bytes
+        .iter()
+        .position(|byte| [0x81, 0x8d, 0x8f, 0x90, 0x9d].contains(byte))
+    {
+        Some(at) => refuse(at, "the encoding is none of UTF-8, UTF-16 and Windows-1252"),
+        None => Ok(WINDOWS_1252),
+    }
 }
 
 /// The encoding that an XML declaration names.
@@ -88,6 +126,12 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 impl TextFormat {
+    pub fn doubt(&self) -> Option<&'static str> {
+        self.is_guessed.then_some(
+            "the file was read as Windows-1252; if names look wrong, save it again as UTF-8",
+        )
+    }
+
     /// The text in this form, or in UTF-8 if it has letters that the encoding lacks.
     pub fn encode(&self, text: &str) -> Vec<u8> {
         let mark = if self.byte_order_mark { "\u{feff}" } else { "" };

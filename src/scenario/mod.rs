@@ -4,6 +4,7 @@
 //! [`build`] turns it into a model, and saving patches the text to match it.
 
 pub mod build;
+mod delta;
 mod document;
 pub mod emit;
 pub mod encoding;

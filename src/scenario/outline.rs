@@ -74,9 +74,20 @@ impl Lines<'_> {
     }
 }
 
-fn syntax_error(error: &ScanError) -> Error {
+fn syntax_error(error: &ScanError, text: &str) -> Error {
+    let nearby = || {
+        text.lines()
+            .skip(error.marker().line().saturating_sub(3))
+            .take(4)
+    };
     let cause = match error.info() {
         info if info.contains("recursion limit") => limits::TOO_DEEP.to_string(),
+        _ if nearby().any(|line| line.trim_start_matches(' ').starts_with('\t')) => {
+            "a line is indented with a tab, which YAML forbids; indent with spaces".into()
+        }
+        _ if nearby().any(|line| line.starts_with("```")) => {
+            "the ``` lines are Markdown, not YAML; remove them".into()
+        }
         info => format!(
             "not valid YAML: {info}; check the indentation, brackets and quotes here and just above"
         ),
@@ -101,7 +112,7 @@ pub fn scan(text: &str) -> Result<Outline> {
     let (mut anchors, mut open): (Vec<Option<Extent>>, Vec<Open>) = Default::default();
     let (mut bytes, mut complete) = (0, false);
     for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|error| syntax_error(&error))?;
+        let (event, span) = event.map_err(|error| syntax_error(&error, text))?;
         let refuse = |cause: String| Err(Error::new(cause).on_line(span.start.line()));
         let (shape, anchor, extent) = match event {
             Event::Scalar(value, style, _, _) if complete && is_null(&value, style) => continue,

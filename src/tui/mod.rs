@@ -17,6 +17,8 @@ mod tests;
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
@@ -71,7 +73,7 @@ pub fn run(launch: Launch) -> Result<()> {
     if launch.mouse {
         app.set_mouse(true);
     }
-    let ending = listen(&post).and_then(|()| {
+    let ending = listen(&post, app.journal.pending.clone()).and_then(|()| {
         let screen = Screen::new(Depth::detect(|name| std::env::var(name).ok()));
         Session {
             modes: Modes::take()?,
@@ -98,7 +100,7 @@ pub fn run(launch: Launch) -> Result<()> {
 }
 
 /// Starts the threads that wait for keys and for signals.
-fn listen(post: &Sender<Event>) -> io::Result<()> {
+fn listen(post: &Sender<Event>, unjournalled: Arc<AtomicUsize>) -> io::Result<()> {
     // SIGXFSZ is caught so that a file size limit makes a save fail, and not the process.
     let mut signals = signal_hook::iterator::Signals::new([
         SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGWINCH, SIGTSTP, SIGCONT, SIGXFSZ,
@@ -124,6 +126,9 @@ fn listen(post: &Sender<Event>) -> io::Result<()> {
             let _ = others.send(Event::Signal(signal));
             if ends_the_process(signal) {
                 std::thread::sleep(LAST_CHANCE);
+                for _ in (0..20).take_while(|_| unjournalled.load(SeqCst) > 0) {
+                    std::thread::sleep(LAST_CHANCE);
+                }
                 let _ = crossterm::terminal::disable_raw_mode();
                 signal_hook::low_level::exit(128 + signal);
             }

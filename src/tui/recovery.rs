@@ -4,9 +4,10 @@
 //! however the process ends, so a journal whose lock is free belongs to nobody.
 
 use std::fs::{self, DirBuilder, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
@@ -14,10 +15,12 @@ use std::time::{Duration, SystemTime};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::scenario::{Document, emit, file, yaml};
+use crate::scenario::{Document, file};
 
 /// A small model's journal is written before its edit is shown. A large one's is not waited for.
 const BRIEFLY: Duration = Duration::from_millis(8);
+/// Past this, the journal is written anew without its superseded lines.
+const MOST_APPENDED: usize = 32 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub struct Work {
@@ -36,40 +39,50 @@ pub struct Journal {
     orders: Sender<Order>,
     done: Option<Receiver<()>>,
     failure: Arc<Mutex<Option<String>>>,
+    /// How many orders are not yet carried out. The process must not end before they are.
+    pub pending: Arc<AtomicUsize>,
 }
 
 impl Journal {
     pub fn new(folder: Option<PathBuf>) -> Journal {
         let (orders, queue) = channel::<Order>();
-        let failure = Arc::new(Mutex::new(None));
-        let report = failure.clone();
-        std::thread::spawn(move || {
-            let mut own = None;
-            while let Ok(first) = queue.recv() {
-                let (work, done) = queue.try_iter().last().unwrap_or(first);
-                let written = match (&folder, work) {
-                    (Some(folder), Some(work)) => write(folder, &mut own, &work).map(Some),
-                    (None, Some(_)) => Err(io::Error::other("there is no home folder")),
-                    (_, None) => Ok(own.take().map(|claim: Claim| claim.remove())).map(|_| None),
-                };
-                if let (Err(error), Ok(mut report)) = (&written, report.lock()) {
-                    *report = Some(file::cause(error));
-                }
-                let _ = done.send(());
-                // Only a power cut needs this, so nobody waits for it.
-                let _ = written.map(|file| file.map(|file| file.sync_all()));
-            }
-        });
-        Journal {
+        let journal = Journal {
             orders,
             done: None,
-            failure,
-        }
+            failure: Arc::default(),
+            pending: Arc::default(),
+        };
+        let (failure, pending) = (journal.failure.clone(), journal.pending.clone());
+        std::thread::spawn(move || {
+            let mut writer = Writer {
+                folder,
+                claim: None,
+                open: None,
+            };
+            while let Ok(first) = queue.recv() {
+                let (count, (work, done)) = queue
+                    .try_iter()
+                    .fold((1, first), |(count, _), newer| (count + 1, newer));
+                if let (Err(error), Ok(mut failure)) = (writer.keep(work), failure.lock()) {
+                    *failure = Some(file::cause(&error));
+                }
+                pending.fetch_sub(count, SeqCst);
+                let _ = done.send(());
+                // Only a power cut needs this, so it yields to any newer order.
+                let _ = writer
+                    .open
+                    .as_ref()
+                    .filter(|_| pending.load(SeqCst) == 0)
+                    .map(|open| open.file.sync_data());
+            }
+        });
+        journal
     }
 
     /// Keeps the work, or with `None` forgets what was kept.
     pub fn record(&mut self, work: Option<Work>) {
         let (tell, done) = channel();
+        self.pending.fetch_add(1, SeqCst);
         let _ = self.orders.send((work, tell));
         self.done = done.recv_timeout(BRIEFLY).is_err().then_some(done);
     }
@@ -109,44 +122,88 @@ impl Claim {
     }
 }
 
-/// One line of JSON that says what the work is, then one that holds it.
-fn write(folder: &Path, own: &mut Option<Claim>, work: &Work) -> io::Result<File> {
-    DirBuilder::new()
-        .recursive(true)
-        .mode(0o700)
-        .create(folder)?;
-    let claim = match own {
-        Some(claim) => claim,
-        None => {
-            let now = SystemTime::UNIX_EPOCH
-                .elapsed()
-                .unwrap_or_default()
-                .as_nanos();
-            own.insert(Claim::take(
-                folder.join(format!("{now}-{}.journal", std::process::id())),
-            )?)
-        }
-    };
-    let (path, stamp) = work
-        .file
-        .as_ref()
-        .map(|(path, stamp)| (path.to_string_lossy(), stamp))
-        .unzip();
-    let fresh = claim.path.with_extension("new");
-    let mut out = BufWriter::new(File::create(&fresh)?);
-    writeln!(
-        out,
-        "{}",
-        json!({"journal": 1, "title": work.title, "path": path, "stamp": stamp})
-    )?;
-    writeln!(
-        out,
-        "{}",
-        json!({"source": work.document.source(), "tree": emit::document(&work.document.root), "typing": work.typing})
-    )?;
-    let written = out.into_inner()?;
-    fs::rename(fresh, &claim.path)?;
-    Ok(written)
+/// A journal is lines of JSON: what the work is, the text that it began from, and then all the
+/// edits so far, once for each change. The last whole line counts, so an edit costs only itself.
+struct Writer {
+    folder: Option<PathBuf>,
+    claim: Option<Claim>,
+    open: Option<OpenJournal>,
+}
+
+struct OpenJournal {
+    file: File,
+    head: Value,
+    document: Document,
+    appended: usize,
+}
+
+impl Writer {
+    fn keep(&mut self, work: Option<Work>) -> io::Result<()> {
+        // After a failure the file may end in half a line, so it is begun anew.
+        let open = self.open.take();
+        let Some(Work {
+            document,
+            file,
+            title,
+            typing,
+        }) = work
+        else {
+            self.claim.take().inspect(Claim::remove);
+            return Ok(());
+        };
+        let (path, stamp) = file
+            .map(|(path, stamp)| (path.to_string_lossy().into_owned(), stamp))
+            .unzip();
+        let head = json!({"journal": 1, "title": title, "path": path, "stamp": stamp});
+        let edits = format!("{}\n", json!({"edits": document.edits(), "typing": typing}));
+        let continues = |open: &OpenJournal| {
+            open.head == head
+                && open.document.has_source_of(&document)
+                && open.appended < MOST_APPENDED
+        };
+        self.open = Some(match open.filter(continues) {
+            Some(mut open) => open
+                .file
+                .write_all(edits.as_bytes())
+                .map(|()| OpenJournal {
+                    appended: open.appended + edits.len(),
+                    ..open
+                })?,
+            None => {
+                let path = self.claim()?.path.clone();
+                let mut file = File::create(path.with_extension("new"))?;
+                file.write_all(
+                    format!("{head}\n{}\n{edits}", json!(document.source())).as_bytes(),
+                )?;
+                fs::rename(path.with_extension("new"), path)?;
+                OpenJournal {
+                    file,
+                    head,
+                    document,
+                    appended: 0,
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn claim(&mut self) -> io::Result<&Claim> {
+        let folder = self
+            .folder
+            .as_ref()
+            .ok_or_else(|| io::Error::other("there is no home folder"))?;
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(folder)?;
+        let now = SystemTime::UNIX_EPOCH
+            .elapsed()
+            .unwrap_or_default()
+            .as_nanos();
+        let fresh = || Claim::take(folder.join(format!("{now}-{}.journal", std::process::id())));
+        let claim = self.claim.take().map_or_else(fresh, Ok)?;
+        Ok(self.claim.insert(claim))
+    }
 }
 
 /// A journal whose nubar is gone. No other copy can take it while this lives.
@@ -208,26 +265,72 @@ impl Orphan {
             Error::new("the journal is damaged; what is left of it can be read as text")
                 .in_file(self.claim.path.display())
         };
-        let text = fs::read_to_string(&self.claim.path).map_err(|_| damaged())?;
-        let body: Value = text
-            .lines()
+        let text = fs::read(&self.claim.path).map_err(|_| damaged())?;
+        let text = String::from_utf8_lossy(&text);
+        let mut lines = text.lines();
+        let source: String = lines
             .nth(1)
             .and_then(|line| serde_json::from_str(line).ok())
             .ok_or_else(damaged)?;
-        let (source, tree) = body["source"]
-            .as_str()
-            .zip(body["tree"].as_str())
+        let last: Value = lines
+            .rev()
+            .find_map(|line| serde_json::from_str(line).ok())
             .ok_or_else(damaged)?;
-        let document = Document::parse(source.into())?.with_root(yaml::parse(tree)?);
+        let document =
+            Document::parse(source)?.with_edits(last["edits"].as_str().ok_or_else(damaged)?)?;
         Ok(Work {
             document,
             file: self.file.clone(),
             title: self.title.clone(),
-            typing: body["typing"].as_str().map(String::from),
+            typing: last["typing"].as_str().map(String::from),
         })
     }
 
     pub fn discard(&self) {
         self.claim.remove();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_whole_edit_is_recovered_and_only_once_its_owner_is_gone() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut writer = Writer {
+            folder: Some(folder.path().into()),
+            claim: None,
+            open: None,
+        };
+        let document = Document::parse("name: old # kept\n".into()).unwrap();
+        for name in ["first", "second"] {
+            let document = document.with_root(document.root.with("name", name.into()));
+            writer
+                .keep(Some(Work {
+                    document,
+                    typing: Some("half typed".into()),
+                    ..Work::default()
+                }))
+                .unwrap();
+        }
+        writer
+            .open
+            .as_mut()
+            .unwrap()
+            .file
+            .write_all(b"{\"edits\": \"cut sho\xc3")
+            .unwrap();
+        assert!(Orphan::all(Some(folder.path())).is_empty());
+        // A child that another test has forked may hold the lock for a moment, so it is not left to close.
+        writer.claim.as_ref().unwrap()._lock.unlock().unwrap();
+        let work = Orphan::all(Some(folder.path()))[0].read().unwrap();
+        assert_eq!(
+            (
+                work.document.rendered().unwrap().0.source(),
+                work.typing.as_deref()
+            ),
+            ("name: second # kept\n", Some("half typed"))
+        );
     }
 }

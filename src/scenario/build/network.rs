@@ -224,7 +224,11 @@ pub(super) fn build(builder: &mut Builder, node: &Node) -> Result<System> {
         nodes: nodes.names,
         edges: ends,
     };
-    builder.warnings.extend(stranded_warning(&graph, &slots));
+    builder.warnings.extend(
+        stranded_warning(&graph, &slots)
+            .into_iter()
+            .chain(lookalike_warning(&graph)),
+    );
     if !cuts.is_null() && unmeasured > 0 {
         let figure = if defaults.edge.has(Aspect::Failure) {
             "failure rate"
@@ -260,5 +264,18 @@ fn stranded_warning(graph: &Graph, slots: &[u32]) -> Option<String> {
         graph.nodes[main],
         counted(names.len(), "terminal"),
         listed(&names, 100)
+    ))
+}
+
+fn lookalike_warning(graph: &Graph) -> Option<String> {
+    let mut seen = FxHashMap::default();
+    let (one, other) = graph
+        .nodes
+        .iter()
+        .find_map(|name| Some((seen.insert(name.to_lowercase(), name)?, name)))?;
+    Some(format!(
+        "{} and {} differ only in letter case, yet are two nodes",
+        quoted(one),
+        quoted(other)
     ))
 }

@@ -119,6 +119,15 @@ impl Column {
         })
     }
 
+    /// This column with a unit from a second header row, if that is a unit that it can have.
+    pub fn with_unit(&self, unit: &str) -> Option<Column> {
+        let column = Column::recognise(&format!("{} ({unit})", self.key))?;
+        let agrees =
+            self.unit.is_empty() || self.key_and_suffix().ok() == column.key_and_suffix().ok();
+        (agrees && column.key_and_suffix().is_ok() && unit.parse::<f64>().is_err())
+            .then_some(column)
+    }
+
     /// The scenario key, and the text to put after a bare number, that the header's unit asks for.
     pub fn key_and_suffix(&self) -> Result<(&'static str, String)> {
         let unit = self.unit.as_str();

@@ -7,6 +7,7 @@ use super::columns::Column;
 use super::numerals::{DecimalMark, normalise};
 use super::topology::{Link, Site, Topology};
 use crate::error::{Error, Result, Within, bail};
+use crate::number::Quantity;
 use crate::scenario::Node;
 use crate::scenario::build::{Aspect, Figure, Scope, Spec};
 use crate::text::{listed, quoted};
@@ -139,6 +140,23 @@ impl Header {
             .all(|end| self.columns.iter().any(|(_, column)| column.key == *end))
     }
 
+    /// Takes in the row below the header if it holds nothing but units.
+    fn add_units(&mut self, row: &Row) {
+        let mut columns = self.columns.clone();
+        for (index, column) in &mut columns {
+            let Some(unit) = row.cells.get(*index).filter(|cell| !cell.is_empty()) else {
+                continue;
+            };
+            let Some(with_unit) = column.with_unit(unit).filter(|_| is_numeric(column)) else {
+                return;
+            };
+            *column = with_unit;
+        }
+        if self.cells(row).next().is_some() {
+            (self.columns, self.row.line) = (columns, row.line);
+        }
+    }
+
     /// Keeps one column for each key, and notes the rest.
     fn settle(&mut self, notes: &mut Vec<String>) -> Result<()> {
         let (edges, all) = (self.is_edge_list(), self.columns.clone());
@@ -242,6 +260,13 @@ impl Header {
             } else {
                 cell.into()
             };
+            let text = text
+                .strip_suffix("km")
+                .filter(|_| key == "km")
+                .map_or(text.clone(), |number| number.trim().into());
+            if is_numeric(column) {
+                Quantity::parse(&text).within(self.row.cells[index].as_str())?;
+            }
             let bare = text.ends_with(|letter: char| letter.is_ascii_digit() || letter == '.');
             entries.push((key, Node::text(if bare { text + &suffix } else { text })));
         }
@@ -304,6 +329,9 @@ pub fn read(text: &str, options: &Options, notes: &mut Vec<String>) -> Result<Co
     header
         .settle(notes)
         .map_err(|error| error.on_line(header.row.line))?;
+    if let Some(below) = rows(text, header.delimiter).find(|row| row.line > header.row.line) {
+        header.add_units(&below);
+    }
     let body: Vec<Row> = rows(text, header.delimiter)
         .filter(|row| row.line > header.row.line)
         .collect();

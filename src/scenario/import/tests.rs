@@ -117,6 +117,7 @@ fn component_lists_as_people_save_them_read_alike() {
         "Name,MTBF (h),MTTR,Qty\nPump,4200.5,36,2\n=A1,50000,0.5,\n",
         "\u{feff}Station list, 2026\r\n\r\n NAME , mtbf [Hours] ,MTTR, QUANTITY,Notes\r\n,,,,\r\n Pump , 4200.5 ,36,2,old\r\n'=A1,\"50,000\",0.5\r\nTotal,,,3\r\n",
         "sep=;\nComponent;MTBF (h);MTTR;Qty\nPump;4.200,5;36;2\n=A1;50 000;0,5;-\nExported on Monday\n",
+        "Name,MTBF,MTTR,Qty\n,[h],,pcs\nPump,4200.5,36,2\n=A1,50000,0.5,\n",
         "Part\tP/N\tMTBF_h\tRepair time\tCount\nPump\t77\t4200.5\t36\t2\n=A1\t78\t50000\t0.5\n",
     ];
     for text in variants {

@@ -1,7 +1,7 @@
 //! What the format's rules make of a file, and what a bad one is told.
 
 use crate::control::Control;
-use crate::scenario::{Document, samples};
+use crate::scenario::{Document, Opened, samples};
 use crate::testing::*;
 
 /// A, and ν if it is known, of a series of this one component.
@@ -146,4 +146,50 @@ fn errors_name_the_line_the_field_the_cause_and_the_fix() {
         .map(failure)
         .collect();
     insta::assert_snapshot!(errors.join("\n"));
+}
+
+#[test]
+fn a_file_as_people_save_it_gives_the_clean_files_result() {
+    let clean = "# Zürich\nname: \"a,\u{a0}b\"\nsystem:\n  kind: series\n  components:\n    - {p: 0.9, mttr: 4 h}\n";
+    let utf16 = |text: &str| {
+        text.encode_utf16()
+            .flat_map(u16::to_be_bytes)
+            .collect::<Vec<u8>>()
+    };
+    let open = |bytes: &[u8]| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), bytes).unwrap();
+        Opened::open(file.path(), &Default::default())
+    };
+    let variants = [
+        format!("\u{feff}{clean}").into_bytes(),
+        utf16(&format!("\u{feff}{}", clean.replace('\n', " \r\n\r\n"))),
+        encoding_rs::WINDOWS_1252.encode(clean).0.into_owned(),
+        clean.replace(' ', "\u{a0}").into_bytes(),
+        clean
+            .to_uppercase()
+            .replace("A,\u{a0}B", "a,\u{a0}b")
+            .into_bytes(),
+    ];
+    for bytes in &variants {
+        let document = open(bytes).unwrap().document;
+        assert_eq!(outcome(document.source()), outcome(clean));
+        assert_eq!(document.root.get("name").as_text(), Some("a,\u{a0}b"));
+    }
+    assert!(open(&variants[2]).unwrap().notes[0].contains("read as Windows-1252"));
+    let mixed = open(&[clean.as_bytes(), b"# \xe9\n"].concat())
+        .unwrap_err()
+        .to_string();
+    assert!(
+        mixed.contains("line 7: the file is mostly UTF-8"),
+        "{mixed}"
+    );
+    assert!(failure(&clean.replace("  ", "\t")).contains("indented with a tab"));
+}
+
+#[test]
+fn nodes_that_differ_only_in_case_get_a_warning() {
+    let yaml = "system: {kind: network, terminals: all, defaults: {edge: 0.9}, edges: [{from: Lyon, to: B}, {from: B, to: lyon}]}";
+    assert!(study(yaml, |study| study.model.warnings[0]
+        .contains("only in letter case")));
 }

@@ -167,7 +167,7 @@ proptest! {
     #![proptest_config(seeded(500))]
 
     #[test]
-    fn any_edits_are_saved_in_place_and_read_back(source in 0..=samples::ALL.len(), edits in prop::collection::vec((any::<prop::sample::Index>(), 0..5, "\\PC{0,5}|[ -@\\n\\t\\x00]{0,4}"), 1..4)) {
+    fn any_edits_are_saved_in_place_and_can_be_replayed(source in 0..=samples::ALL.len(), edits in prop::collection::vec((any::<prop::sample::Index>(), 0..5, "\\PC{0,5}|[ -@\\n\\t\\x00]{0,4}"), 1..4)) {
         let source = samples::ALL.get(source).map_or(STYLED, |(_, text)| text);
         let edit = |root: Node, (pick, how, text): &(prop::sample::Index, i32, String)| {
             let mut all = Vec::new();
@@ -186,5 +186,8 @@ proptest! {
         };
         let written = saved(source, |root| edits.iter().fold(root.clone(), edit));
         prop_assert_eq!(written.lines().next(), source.lines().next());
+        let document = Document::parse(source.into()).unwrap();
+        let edited = document.with_root(edits.iter().fold(document.root.clone(), edit));
+        prop_assert_eq!(document.with_edits(&edited.edits()).unwrap().root, edited.root);
     }
 }

@@ -188,9 +188,7 @@ impl App {
     }
 
     pub(super) fn record(&mut self, document: Document) {
-        if document.root != self.document().root
-            || document.source().as_ptr() != self.document().source().as_ptr()
-        {
+        if document.root != self.document().root || !document.has_source_of(self.document()) {
             self.history.push(document, self.place());
             self.write_journal();
         }

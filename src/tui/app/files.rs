@@ -132,7 +132,7 @@ impl App {
         self.message = (!opened.notes.is_empty()).then(|| {
             (
                 format!(
-                    "Imported: {}",
+                    "Note: {}",
                     opened
                         .notes
                         .iter()

@@ -87,6 +87,10 @@ impl Screen {
                         write!(out, "\x1b[{}C", x - from)
                     }
                 }
+                Some((_, row)) if row + 1 == y && x < 2 => {
+                    write!(out, "\r\n{}", if x == 1 { "\x1b[C" } else { "" })
+                }
+                _ if x == 0 => write!(out, "\x1b[{}H", y + 1),
                 _ => write!(out, "\x1b[{};{}H", y + 1, x + 1),
             };
             self.take_pen(cell, &mut out);

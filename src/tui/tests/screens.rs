@@ -57,7 +57,7 @@ fn the_readme_shows_the_real_first_screen() {
 }
 
 #[test]
-fn no_key_sends_more_than_two_kilobytes() {
+fn no_key_that_edits_or_moves_sends_more_than_two_kilobytes() {
     use crate::tui::terminal::{Depth, Screen};
     for (name, _) in crate::scenario::samples::ALL {
         let (mut rig, mut screen) = (Rig::sample(name), Screen::new(Depth::Indexed));

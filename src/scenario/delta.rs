@@ -1,0 +1,81 @@
+//! The difference between two trees, as a small tree of its own.
+
+use super::Node;
+
+/// What turns `old` into `new`: nothing, `{set}`, `{map}` of differences, or `{splices}`.
+pub fn between(old: &Node, new: &Node) -> Node {
+    match (old, new) {
+        _ if old.is_same(new) => Node::Null,
+        (Node::Map(_), Node::Map(entries)) => {
+            let entry = |(key, value): &super::Entry| (key.clone(), between(old.get(key), value));
+            Node::map([("map", Node::Map(entries.iter().map(entry).collect()))])
+        }
+        (Node::List(_), Node::List(_)) => Node::map([("splices", splices(old, new))]),
+        _ => Node::map([("set", new.clone())]),
+    }
+}
+
+/// Each splice is where it starts, how many items it removes, and then the items that it adds.
+fn splices(old: &Node, new: &Node) -> Node {
+    let splice = |start: usize, removed: usize, added: usize| {
+        let items = (start..start + added).map(|index| new.item(index).clone());
+        Node::list(
+            [Node::text(start), Node::text(removed)]
+                .into_iter()
+                .chain(items),
+        )
+    };
+    let pairs = || old.iter().zip(new.iter());
+    if old.len() == new.len() {
+        return Node::list(
+            pairs()
+                .enumerate()
+                .filter(|(_, (old, new))| old != new)
+                .map(|(index, _)| splice(index, 1, 1)),
+        );
+    }
+    let head = pairs().take_while(|(old, new)| old == new).count();
+    let from_the_end = old
+        .iter()
+        .rev()
+        .zip(new.iter().rev())
+        .take(old.len().min(new.len()) - head);
+    let kept = head + from_the_end.take_while(|(old, new)| old == new).count();
+    Node::list([splice(head, old.len() - kept, new.len() - kept)])
+}
+
+/// `None` if the difference was not made from this tree.
+pub fn apply(old: &Node, delta: &Node) -> Option<Node> {
+    let Some((kind, content)) = delta.entries().first() else {
+        return Some(old.clone());
+    };
+    match kind.as_str() {
+        "set" => Some(content.clone()),
+        "map" => {
+            let entry =
+                |(key, inner): &super::Entry| Some((key.clone(), apply(old.get(key), inner)?));
+            content
+                .entries()
+                .iter()
+                .map(entry)
+                .collect::<Option<_>>()
+                .map(Node::Map)
+        }
+        _ => {
+            let mut items = old.items();
+            for splice in content.iter() {
+                let number = |index: usize| splice.item(index).as_text()?.parse::<usize>().ok();
+                let (start, removed) = (number(0)?, number(1)?);
+                let tail = items.split_off(
+                    start
+                        .checked_add(removed)
+                        .filter(|end| *end <= items.len())?,
+                );
+                items.truncate(start);
+                items.extend(splice.iter().skip(2).cloned());
+                items.append(tail);
+            }
+            Some(items.into())
+        }
+    }
+}
