@@ -4,7 +4,7 @@ use super::Study;
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Result, bail};
-use crate::model::{Param, Part, System};
+use crate::model::Param;
 use crate::number::{Dimension, Exact, Real, Ring, Wide, format};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -110,35 +110,16 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
     })
 }
 
-/// The smallest and largest of λ + μ among the parts, those in blocks included.
-pub fn rate_span(evaluator: &Evaluator) -> Option<(Wide, Wide)> {
-    fn visit(system: &System, seen: &mut Vec<*const System>, span: &mut Option<(Wide, Wide)>) {
-        for part in system.table.parts() {
-            if let Some((lambda, mu)) = part.rates::<Wide>() {
-                let (rate, (low, high)) = (lambda + mu, span.unwrap_or((lambda + mu, lambda + mu)));
-                *span = Some((
-                    if rate < low { rate } else { low },
-                    if rate > high { rate } else { high },
-                ));
-            } else if let Part::Block(block) = part
-                && !seen.contains(&std::sync::Arc::as_ptr(block))
-            {
-                seen.push(std::sync::Arc::as_ptr(block));
-                visit(block, seen, span);
-            }
-        }
-    }
-    let mut span = None;
-    visit(&evaluator.system, &mut Vec::new(), &mut span);
-    span
-}
-
 /// About how long the system takes to reach its steady state.
 fn settling_time(study: &Study) -> Result<Wide> {
-    let slowest = rate_span(study.evaluator).map_or(Wide::ONE, |(slowest, _)| slowest);
+    let slowest = study
+        .model
+        .system
+        .rate_span()
+        .map_or(Wide::ONE, |(slowest, _)| slowest);
     let mut time = Wide::from(5.0) / slowest;
     // Without repair, a large system is gone long before its slowest part.
-    for _ in 0..if study.evaluator.is_never_repaired() {
+    for _ in 0..if study.evaluator.system.is_never_repaired() {
         60
     } else {
         0

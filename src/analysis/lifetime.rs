@@ -3,7 +3,6 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::curve::rate_span;
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator};
 use crate::error::Result;
@@ -96,8 +95,9 @@ pub fn mean_time_to_failure(
     control: &Control,
 ) -> Result<Option<Wide>> {
     let Some((slowest, fastest)) = evaluator
+        .system
         .is_never_repaired()
-        .then(|| rate_span(evaluator))
+        .then(|| evaluator.system.rate_span())
         .flatten()
     else {
         return Ok(None);

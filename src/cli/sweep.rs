@@ -78,7 +78,7 @@ fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Row
         Vec::new()
     }
     .into_iter();
-    let (regime, never_repaired) = (Regime::of(evaluator), evaluator.is_never_repaired());
+    let (regime, never_repaired) = (Regime::of(evaluator), evaluator.system.is_never_repaired());
     let mut rows = Vec::with_capacity(points.len());
     for (((n, outcome), components), &cells) in points
         .into_iter()

@@ -2,34 +2,32 @@
 
 use std::sync::{Arc, OnceLock};
 
-use num_bigint::BigInt;
-use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use super::chain::Chain;
 use super::family::{consecutive, out_of};
 use super::kernel::{ladder, tilted};
 use super::measures::{ExactOutcome, Outcome};
-use super::pass::{Chances, Pass, Totals};
+use super::pass::Pass;
 use super::precision::{ROUNDING, SMALL_WORK, settle};
 use super::sensitivity::Sensitivity;
-use super::values::{Values, scaled};
+use super::values::Values;
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
 use crate::model::{Chance, Component, Kind, Part, System, Table};
-use crate::number::{Ring, Wide, format, lowest_terms};
+use crate::number::{Ring, Wide, format};
 
 pub struct Evaluator {
     pub system: Arc<System>,
     chain: Option<Arc<Chain>>,
     pub(super) values: Arc<Values>,
     /// The evaluators of the parts that are blocks.
-    blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
+    pub(super) blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
     /// The cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
     pub(super) budget: usize,
     outcome: OnceLock<Outcome>,
-    exact: OnceLock<ExactOutcome>,
+    pub(super) exact: OnceLock<ExactOutcome>,
     pub(super) sensitivity: OnceLock<Arc<Sensitivity>>,
 }
 
@@ -104,27 +102,6 @@ impl Evaluator {
         self.blocks.get(&part)
     }
 
-    /// Whether some part can fail and none is ever repaired.
-    pub fn is_never_repaired(&self) -> bool {
-        fn survey(system: &System, seen: &mut Vec<*const System>, fails: &mut bool) -> bool {
-            system.table.parts().iter().all(|part| match part {
-                Part::Perfect | Part::Missing => true,
-                Part::Rates { mu, .. } if mu.is_zero() => {
-                    *fails = true;
-                    true
-                }
-                Part::Block(block) if seen.contains(&Arc::as_ptr(block)) => true,
-                Part::Block(block) => {
-                    seen.push(Arc::as_ptr(block));
-                    survey(block, seen, fails)
-                }
-                _ => false,
-            })
-        }
-        let mut fails = false;
-        survey(&self.system, &mut Vec::new(), &mut fails) && fails
-    }
-
     /// The steps that serve all these ascending numbers of cells.
     pub(super) fn chain(&self, stops: &[usize]) -> Result<Arc<Chain>> {
         match (&self.chain, &self.system.kind) {
@@ -185,7 +162,7 @@ impl Evaluator {
         Ok(outcomes)
     }
 
-    fn is_rated(&self, cells: usize) -> bool {
+    pub(super) fn is_rated(&self, cells: usize) -> bool {
         self.unrated.as_ref().is_none_or(|(cell, _)| *cell >= cells)
     }
 
@@ -250,107 +227,9 @@ impl Evaluator {
         };
         stops.iter().map(one).collect::<Result<_>>().map(Some)
     }
-
-    /// The weights of up and down at each stop, for any values of the parts in any ring.
-    pub fn weights<N: Ring>(
-        &self,
-        stops: &[usize],
-        chances: Chances<N>,
-        control: &Control,
-    ) -> Result<Vec<Option<(N, N)>>> {
-        let chain = self.chain(stops)?;
-        let totals = Pass {
-            chain: &chain,
-            table: &self.system.table,
-            stops,
-        }
-        .run(chances, control)?;
-        Ok(totals
-            .into_iter()
-            .map(|totals| totals.map(|totals| (totals.up.a, totals.down.a)))
-            .collect())
-    }
-
-    /// A part's steady state as fractions.
-    pub fn exact_chance(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
-        let Some(block) = self.block(part) else {
-            return Ok(self.values.precise(self.system.table.parts(), part, 0));
-        };
-        let ExactOutcome {
-            up,
-            down,
-            frequency,
-        } = block.exact(control)?;
-        Ok(Chance {
-            p: up,
-            q: down,
-            f: frequency.unwrap_or_else(Ring::zero),
-        })
-    }
-
-    pub fn exact(&self, control: &Control) -> Result<ExactOutcome> {
-        if let Some(exact) = self.exact.get() {
-            return Ok(exact.clone());
-        }
-        let exact = self.exact_at(self.system.table.cells(), control)?;
-        Ok(self.exact.get_or_init(|| exact).clone())
-    }
-
-    pub fn exact_at(&self, cells: usize, control: &Control) -> Result<ExactOutcome> {
-        self.exact_outcomes(&[cells], control)?
-            .remove(0)
-            .ok_or_else(|| no_ending(cells))
-    }
-
-    pub fn exact_outcomes(
-        &self,
-        stops: &[usize],
-        control: &Control,
-    ) -> Result<Vec<Option<ExactOutcome>>> {
-        if self.time().is_some() {
-            bail!(
-                "values at a time involve exponentials, so they are not fractions; ask for one or the other"
-            );
-        }
-        let mut blocks = FxHashMap::default();
-        for &part in self.blocks.keys() {
-            blocks.insert(part, scaled(&self.exact_chance(part, control)?));
-        }
-        let parts = self.system.table.parts();
-        let chances = |part: u32| {
-            blocks
-                .get(&part)
-                .cloned()
-                .unwrap_or_else(|| scaled(&self.values.precise(parts, part, 0)))
-        };
-        control.begin("exact fractions");
-        let chain = self.chain(stops)?;
-        let totals = Pass {
-            chain: &chain,
-            table: &self.system.table,
-            stops,
-        }
-        .run::<BigInt>(&chances, control)?;
-        let reduce = |(totals, &cells): (Option<Totals<BigInt>>, &usize)| {
-            control.check()?;
-            Ok(totals.map(|Totals { up, down }| {
-                let whole = &up.a + down.a;
-                let frequency = self
-                    .is_rated(cells)
-                    .then(|| lowest_terms(up.v, whole.clone()));
-                let up = lowest_terms(up.a, whole);
-                ExactOutcome {
-                    down: BigRational::new_raw(up.denom() - up.numer(), up.denom().clone()),
-                    up,
-                    frequency,
-                }
-            }))
-        };
-        totals.into_iter().zip(stops).map(reduce).collect()
-    }
 }
 
-fn no_ending(cells: usize) -> Error {
+pub(super) fn no_ending(cells: usize) -> Error {
     Error::new(format!(
         "after {cells} cells the vector's size does not match left; choose another n"
     ))

@@ -7,6 +7,7 @@ mod chain;
 mod compiler;
 mod dual;
 mod evaluator;
+mod exact;
 mod family;
 mod frontier;
 mod kernel;

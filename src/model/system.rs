@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use compact_str::CompactString;
+use rustc_hash::FxHashSet;
 
 use super::{Graph, Part, Product, Run, Strip, Table};
 use crate::error::{Result, bail};
 use crate::limits;
+use crate::number::Wide;
 
 /// Whether k counts working components (`G`) or failed ones (`F`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -245,6 +247,61 @@ impl System {
             );
         }
         Ok(sizes.iter().map(|n| n + uncounted).collect())
+    }
+
+    /// The parts of this system and of each block that it uses, every block once.
+    fn plain_parts(&self) -> impl Iterator<Item = &Part> {
+        let (mut systems, mut seen) = (vec![self], FxHashSet::default());
+        let mut next = 0;
+        while let Some(system) = systems.get(next) {
+            let parts = if system.depth > 0 {
+                system.table.parts()
+            } else {
+                &[]
+            }
+            .iter();
+            let blocks: Vec<&System> = parts
+                .filter_map(|part| {
+                    if let Part::Block(block) = part {
+                        Some(&**block)
+                    } else {
+                        None
+                    }
+                })
+                .collect();
+            systems.extend(
+                blocks
+                    .into_iter()
+                    .filter(|block| seen.insert(std::ptr::from_ref(*block))),
+            );
+            next += 1;
+        }
+        systems
+            .into_iter()
+            .flat_map(|system| system.table.parts())
+            .filter(|part| !matches!(part, Part::Block(_)))
+    }
+
+    /// Whether some part can fail and none is ever repaired.
+    pub fn is_never_repaired(&self) -> bool {
+        let mut failing = self
+            .plain_parts()
+            .filter(|part| !matches!(part, Part::Perfect | Part::Missing))
+            .peekable();
+        failing.peek().is_some()
+            && failing.all(|part| matches!(part, Part::Rates { mu, .. } if mu.is_zero()))
+    }
+
+    /// The smallest and largest λ + μ among the parts.
+    pub fn rate_span(&self) -> Option<(Wide, Wide)> {
+        let rates = || {
+            self.plain_parts()
+                .filter_map(Part::rates::<Wide>)
+                .map(|(lambda, mu)| lambda + mu)
+        };
+        rates()
+            .min_by(Wide::total_cmp)
+            .zip(rates().max_by(Wide::total_cmp))
     }
 
     pub fn k(&self) -> Option<(usize, Mode)> {

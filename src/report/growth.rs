@@ -1,7 +1,7 @@
 //! Formulas, eigenvalues and the asymptote, in words.
 
 use super::record::{Field, Record};
-use crate::analysis::formula::{Formula, Notation};
+use crate::analysis::formula::{Formula, Notation, in_greek};
 use crate::analysis::growth::Growth;
 use crate::analysis::ladder::{self, ClosedForm};
 use crate::control::Control;
@@ -189,11 +189,7 @@ impl GrowthReport {
             .map(binding)
             .chain(has_q.then(|| "q = 1 - p".into()))
             .collect();
-        bindings
-            .join(", ")
-            .replace("lam", "λ")
-            .replace("rho", "ρ")
-            .replace("xi", "ξ")
+        in_greek(&bindings.join(", "))
     }
 
     /// The asymptote, the eigenvalues, and the ladder's closed forms.

@@ -144,7 +144,7 @@ fn chart(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<S
     let (model, evaluator) = (study.model, study.evaluator);
     let rated = evaluator.outcome(study.control)?.frequency.is_some();
     let (measure, regime, axis) = match () {
-        () if evaluator.is_never_repaired() => {
+        () if evaluator.system.is_never_repaired() => {
             (Measure::Availability, Regime::Unrepaired, Axis::Time)
         }
         () => (

@@ -33,7 +33,7 @@ impl Regime {
     }
 
     pub fn in_time(evaluator: &Evaluator) -> Regime {
-        if evaluator.is_never_repaired() {
+        if evaluator.system.is_never_repaired() {
             Regime::Unrepaired
         } else {
             Regime::Transient
@@ -196,7 +196,7 @@ pub fn caveat(evaluator: &Evaluator) -> Option<String> {
         Some((cell, name)) if *cell < evaluator.system.table.cells() => {
             Some(format!("the frequency measures are unknown, as {name} has no failure or repair rate; give it an mttr or an mttf"))
         }
-        _ if evaluator.time().is_none() && evaluator.is_never_repaired() => {
+        _ if evaluator.time().is_none() && evaluator.system.is_never_repaired() => {
             Some("nothing is repaired, so in the steady state every part has failed; ask for the results at a time".into())
         }
         _ => None,

@@ -4,7 +4,7 @@ mod closed;
 mod notation;
 mod recurrence;
 
-pub use notation::Notation;
+pub use notation::{Notation, in_greek};
 
 use num_rational::BigRational;
 

@@ -36,6 +36,13 @@ impl Function {
     }
 }
 
+/// Text with the symbols' names as the letters that they stand for.
+pub fn in_greek(text: &str) -> String {
+    text.replace("lam", "λ")
+        .replace("rho", "ρ")
+        .replace("xi", "ξ")
+}
+
 fn sum(summands: impl Iterator<Item = Summand>) -> String {
     let add = |text: String, summand: Summand| match (text.is_empty(), summand.negative) {
         (true, false) => summand.text,
@@ -59,10 +66,7 @@ impl Writer<'_> {
                 .len(),
         );
         match (self.notation, letters) {
-            (Notation::Plain, _) => name
-                .replace("lam", "λ")
-                .replace("rho", "ρ")
-                .replace("xi", "ξ"),
+            (Notation::Plain, _) => in_greek(name),
             _ if variable == Q => self.bracketed("1 - p"),
             (Notation::SymPy, _) => name.into(),
             (Notation::Latex, _) => {

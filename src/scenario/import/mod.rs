@@ -3,6 +3,7 @@
 mod columns;
 mod gml;
 mod graphml;
+mod header;
 mod numerals;
 mod sheet;
 mod sndlib;
@@ -12,8 +13,8 @@ mod xml;
 #[cfg(test)]
 pub mod tests;
 
+pub use header::has_header;
 pub use numerals::{DecimalMark, normalise};
-pub use sheet::has_header;
 
 use std::path::Path;
 

@@ -58,23 +58,6 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn wheel(&mut self, up: bool) -> Result<()> {
-        if self.mode.edit.is_some() {
-            Ok(())
-        } else {
-            self.key(if up { KeyCode::Up } else { KeyCode::Down }.into())
-        }
-    }
-
-    pub fn set_mouse(&mut self, on: bool) {
-        self.mouse = on;
-        self.effects.push(Effect::Mouse(on));
-    }
-
-    pub fn has_mouse(&self) -> bool {
-        self.mouse
-    }
-
     pub(super) fn act(&mut self, action: Action) -> Result<()> {
         let in_view = self.mode.focus == Pane::View;
         match action {

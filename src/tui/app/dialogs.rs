@@ -52,9 +52,9 @@ impl App {
         if new {
             return self.pick(
                 "New model",
-                templates::STARTS
+                templates::starts()
                     .map(|start| item(start, "", Reply::Guard(Intent::New(start))))
-                    .into(),
+                    .collect(),
                 |_| {},
             );
         }

@@ -1,17 +1,13 @@
-//! Typing in a cell, and making changes part of the document.
+//! Typing in a cell, and nudging it.
 
 use crossterm::event::{KeyCode, KeyEvent};
 
 use super::{App, Pane};
 use crate::error::{Error, Result, bail};
 use crate::model::Part;
-use crate::scenario::{Document, Node};
-use crate::text::quoted;
 use crate::tui::editor::Editor;
 use crate::tui::keys::Motion;
-use crate::tui::recovery::Work;
-use crate::tui::sheet::{Field, Nudged, Sheet, Tab, templates};
-use crate::tui::work::Forced;
+use crate::tui::sheet::{Field, Nudged, Sheet, Tab};
 
 #[derive(Clone)]
 pub struct Edit {
@@ -59,15 +55,6 @@ impl App {
         });
         self.note_results();
         first.map_or(Ok(()), |key| self.edit_key(key))
-    }
-
-    /// Remembers the results that the coming change is measured against.
-    pub(super) fn note_results(&mut self) {
-        self.before = self
-            .desk
-            .outcome()
-            .filter(|(_, fresh)| *fresh)
-            .map(|(outcome, _)| outcome);
     }
 
     pub(super) fn edit_key(&mut self, key: KeyEvent) -> Result<()> {
@@ -163,58 +150,6 @@ impl App {
         Ok(())
     }
 
-    /// Commits a sheet in which the cursor's cell, or others of its column, were written.
-    pub(super) fn commit_cell(&mut self, sheet: Sheet) {
-        let (root, field) = (sheet.root.clone(), self.grid().field());
-        if matches!(field, Field::Part(_)) && sheet.tab != Tab::Settings {
-            self.record(self.document().with_root(root));
-            return self.adopt(sheet);
-        }
-        self.commit(root);
-    }
-
-    /// Commits any change, and lays the sheets out anew.
-    pub(super) fn commit(&mut self, root: Node) {
-        self.commit_document(self.document().with_root(root));
-    }
-
-    pub(super) fn commit_document(&mut self, document: Document) {
-        let rows = self.table.sheet.rows();
-        self.record(document);
-        self.lay_out(self.table.sheet.home.clone(), &self.table.sheet.tab.clone());
-        if rows != self.table.sheet.rows() {
-            self.forced.clear();
-        }
-    }
-
-    pub(super) fn record(&mut self, document: Document) {
-        if document.root != self.document().root || !document.has_source_of(self.document()) {
-            self.history.push(document, self.place());
-            self.write_journal();
-        }
-    }
-
-    pub(super) fn write_journal(&mut self) {
-        let work = || Work {
-            document: self.document().clone(),
-            file: self.origin.path.clone().zip(self.origin.stamp),
-            title: self.origin.title.clone(),
-            typing: self.typing.as_deref().cloned(),
-        };
-        self.journal.record(self.is_unsaved().then(work));
-    }
-
-    pub(super) fn travel(&mut self, back: bool) -> Result<()> {
-        let Some(place) = self.history.travel(back) else {
-            bail!("there is nothing to {}", if back { "undo" } else { "redo" })
-        };
-        self.note_results();
-        self.forced.clear();
-        self.return_to(place);
-        self.write_journal();
-        Ok(())
-    }
-
     /// Writes one cell of the focused grid as an edit of its own.
     pub(super) fn write_cell(&mut self, text: &str) -> Result<()> {
         let mut sheet = self.grid().sheet.clone();
@@ -263,150 +198,5 @@ impl App {
                 Ok(())
             }
         }
-    }
-
-    pub(super) fn add_param(&mut self, text: &str) -> Result<()> {
-        let Some((name, value)) = text
-            .split_once(['=', ':'])
-            .map(|(name, value)| (name.trim(), value.trim()))
-        else {
-            bail!("write a name, = and a value, such as repair = 8 h")
-        };
-        let root = &self.document().root;
-        if !root.get("params").get(name).is_null() {
-            bail!(
-                "there is already a param {}; choose another name",
-                quoted(name)
-            );
-        }
-        let root = root.with_at(&["params".into(), name.into()], value.into());
-        crate::scenario::build::Scope::read(&root, &[])?;
-        self.commit(root);
-        self.say(format!("To use it, edit a value with e and type {name}"));
-        Ok(())
-    }
-
-    /// Removes a param or a block, or returns any other setting to its default.
-    pub(super) fn delete_setting(&mut self) -> Result<()> {
-        let (group, name) = match (
-            self.settings.field(),
-            self.settings.sheet.param_at(self.settings.row()),
-        ) {
-            (Field::Block(name), _) => ("blocks", name.to_string()),
-            (_, Some(name)) => ("params", name.into()),
-            _ => return self.write_cell(""),
-        };
-        let root = &self.document().root;
-        let rest = root.get(group).with(&name, Node::Null);
-        self.commit(root.with(
-            group,
-            if rest.entries().is_empty() {
-                Node::Null
-            } else {
-                rest
-            },
-        ));
-        Ok(())
-    }
-
-    /// A new block starts as the part itself, so that no result changes.
-    pub(super) fn make_block(&mut self, name: &str) -> Result<()> {
-        let (Field::Part(field), false) = (self.grid().field(), name.is_empty()) else {
-            bail!("put the cursor on a part's figure, and give the block a name")
-        };
-        let mut sheet = self.grid().sheet.clone();
-        if sheet.root.get("blocks").get(name).is_null() {
-            let part = field
-                .written_out(&sheet.root, &sheet.scope)
-                .unwrap_or_else(|| "1".into());
-            let block = Node::map([
-                ("kind", "parallel".into()),
-                ("components", Node::list([part])),
-            ]);
-            sheet.root = sheet.root.with_at(&["blocks".into(), name.into()], block);
-        }
-        sheet.write(
-            self.grid().row(),
-            self.grid().column,
-            &format!("block={name}"),
-        )?;
-        self.note_results();
-        self.commit(sheet.root);
-        self.step_in()
-    }
-
-    pub(super) fn add_matrix(&mut self) -> Result<()> {
-        let sheet = &self.table.sheet;
-        let matrices = sheet.system().get("matrices");
-        let Some((first, entries)) = matrices.entries().first() else {
-            bail!("only a system of kind matrix has matrices")
-        };
-        let name = templates::fresh_name("matrix", 2, |name| !matrices.get(name).is_null());
-        // With two matrices, every cell must say which one it uses.
-        let named = |cell: &Node| {
-            if cell.get("matrix").is_null() {
-                cell.with("matrix", Node::text(first))
-            } else {
-                cell.clone()
-            }
-        };
-        let system = sheet
-            .system()
-            .with("matrices", matrices.with(&name, entries.clone()))
-            .with(
-                "cells",
-                Node::list(sheet.system().get("cells").iter().map(named)),
-            );
-        self.commit(sheet.root.with_at(&sheet.home, system));
-        self.show_table(&Tab::Matrix(name.into()));
-        Ok(())
-    }
-
-    /// Holds the cursor's part down, then perfect, then lets it be.
-    pub(super) fn cycle_forced(&mut self) -> Result<()> {
-        let (sheet, row) = (&self.table.sheet, self.table.row());
-        let column = if matches!(self.table.field(), Field::Part(_)) {
-            self.table.column
-        } else {
-            sheet.first_column()
-        };
-        if !matches!(sheet.field(row, column), Field::Part(_)) || self.mode.focus == Pane::Settings
-        {
-            bail!("put the cursor on a part in the table");
-        }
-        let mut forced = self.forced.clone();
-        match forced
-            .iter()
-            .position(|forced| sheet.is_forced(forced, row, column))
-        {
-            Some(index) if forced[index].perfect => drop(forced.remove(index)),
-            Some(index) => forced[index].perfect = true,
-            None => forced.push(Forced {
-                home: sheet.home.clone(),
-                tab: sheet.tab.clone(),
-                row,
-                column,
-                perfect: false,
-            }),
-        }
-        self.set_forced(forced);
-        Ok(())
-    }
-
-    pub(super) fn set_forced(&mut self, forced: Vec<Forced>) {
-        // Every what-if is measured against the real model.
-        if self.forced.is_empty() {
-            self.note_results();
-        }
-        self.forced = forced;
-    }
-}
-
-impl Sheet {
-    pub fn is_forced(&self, forced: &Forced, row: usize, column: usize) -> bool {
-        let same_part = self.columns.get(column).is_some_and(|own| {
-            own.holds_parts() && (column == forced.column || !own.is_whole_part())
-        });
-        forced.row == row && forced.tab == self.tab && forced.home == self.home && same_part
     }
 }

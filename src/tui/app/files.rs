@@ -1,20 +1,18 @@
-//! Opening, saving and recovering, none of which may lose an edit.
+//! Opening and starting documents, and asking before unsaved work is dropped.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crossterm::event::KeyCode;
 
-use super::overlay::{Purpose, Reply};
+use super::overlay::Reply;
 use super::{App, Effect, Grid, Mode, Views};
 use crate::control::Control;
-use crate::error::{Error, Result, bail};
+use crate::error::Result;
 use crate::number::Exact;
 use crate::scenario::build::Override;
 use crate::scenario::encoding::TextFormat;
-use crate::scenario::{Document, Opened, file, import, samples};
-use crate::text::counted;
-use crate::tui::editor::Editor;
+use crate::scenario::{Document, Opened, import, samples};
 use crate::tui::history::History;
 use crate::tui::recovery::Orphan;
 use crate::tui::sheet::{Tab, templates};
@@ -27,11 +25,11 @@ pub struct Origin {
     pub path: Option<PathBuf>,
     /// That file's digest when it was last read or written.
     pub stamp: Option<u64>,
-    format: TextFormat,
+    pub(super) format: TextFormat,
     /// Where file dialogs start.
-    folder: Option<PathBuf>,
+    pub(super) folder: Option<PathBuf>,
     /// Tells this document from those that were open before it.
-    serial: u64,
+    pub(super) serial: u64,
 }
 
 /// Something that would drop unsaved work.
@@ -41,22 +39,6 @@ pub enum Intent {
     Open(PathBuf),
     New(&'static str),
     Restore(Rc<Orphan>),
-}
-
-#[derive(Clone)]
-pub struct Saving {
-    path: PathBuf,
-    /// The user has agreed to replace whatever is there.
-    overwrites: bool,
-    /// The user has agreed to lose the comments and layout.
-    rewrites: bool,
-    then: Option<Intent>,
-}
-
-enum Saved {
-    Written(Document, u64),
-    WouldOverwrite,
-    WouldRewrite,
 }
 
 /// The path with a leading `~` replaced by the home folder.
@@ -105,7 +87,7 @@ impl App {
         Ok(())
     }
 
-    fn show_file(&mut self, path: &Path, opened: Opened) {
+    pub(super) fn show_file(&mut self, path: &Path, opened: Opened) {
         let real = path
             .canonicalize()
             .ok()
@@ -146,7 +128,7 @@ impl App {
         });
     }
 
-    fn show_document(&mut self, document: Document, origin: Origin) {
+    pub(super) fn show_document(&mut self, document: Document, origin: Origin) {
         self.origin = Origin {
             serial: self.origin.serial + 1,
             ..origin
@@ -244,242 +226,6 @@ impl App {
             }
             Intent::Restore(orphan) => self.restore(&orphan)?,
         }
-        Ok(())
-    }
-
-    pub(super) fn save(&mut self, then: Option<Intent>) {
-        match self.origin.path.clone() {
-            Some(path) => self.write(Saving {
-                path,
-                overwrites: false,
-                rewrites: false,
-                then,
-            }),
-            None => self.ask_where_to_save(then),
-        }
-    }
-
-    pub(super) fn ask_where_to_save(&mut self, then: Option<Intent>) {
-        self.prompt(
-            Purpose::SaveAs(then),
-            &format!("Save as, in {}", self.folder().display()),
-            &format!("{}.yaml", self.stem()),
-        );
-    }
-
-    pub(super) fn save_as(&mut self, mut path: PathBuf, then: Option<Intent>) {
-        // Under an extension such as .csv the file would not open again.
-        if !path.extension().is_some_and(|extension| {
-            extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
-        }) {
-            path.as_mut_os_string().push(".yaml");
-        }
-        self.write(Saving {
-            path,
-            overwrites: false,
-            rewrites: false,
-            then,
-        });
-    }
-
-    pub(super) fn write(&mut self, saving: Saving) {
-        if self.tasks > 0 {
-            return self.message = Some((
-                "a file is still being read or written; try again in a moment".into(),
-                true,
-            ));
-        }
-        let Saving {
-            path,
-            overwrites,
-            rewrites,
-            ..
-        } = saving.clone();
-        let is_own = self.origin.path.as_ref() == Some(&path);
-        let (document, number, origin) = (
-            self.document().clone(),
-            self.history.number,
-            self.origin.clone(),
-        );
-        let work = move || {
-            // A file that nubar saves must open again.
-            document.model(&[], &Control::default()).map_err(|error| {
-                Error::new(format!("not saved, as the model has an error: {error}"))
-            })?;
-            let (written, is_faithful) = document.rendered()?;
-            let on_disk = path
-                .exists()
-                .then(|| file::read(&path).ok().map(|bytes| file::stamp(&bytes)));
-            if !overwrites && on_disk.is_some_and(|stamp| !is_own || stamp != origin.stamp) {
-                return Ok(Saved::WouldOverwrite);
-            }
-            if !rewrites && !is_faithful {
-                return Ok(Saved::WouldRewrite);
-            }
-            let bytes = origin.format.encode(written.source());
-            file::write(&path, &bytes).map(|()| Saved::Written(written, file::stamp(&bytes)))
-        };
-        self.say("Saving…");
-        // The continuation stays on this thread, as it may hold a journal's lock.
-        self.saving = Some((saving, self.origin.serial));
-        self.in_background(work, move |app, saved| {
-            app.finish_saving(saved, number, is_own)
-        });
-    }
-
-    fn finish_saving(&mut self, saved: Saved, number: u64, is_own: bool) -> Result<()> {
-        let Some((saving, _)) = self
-            .saving
-            .take()
-            .filter(|(_, serial)| *serial == self.origin.serial)
-        else {
-            return Ok(());
-        };
-        let title = title_of(&saving.path);
-        let elsewhere = (
-            KeyCode::Char('a'),
-            "save as another file",
-            Reply::SaveAs(saving.then.clone()),
-        );
-        match saved {
-            Saved::WouldOverwrite => {
-                let text = if is_own {
-                    format!("{title} has changed on disk since it was read.")
-                } else {
-                    format!("{title} exists already.")
-                };
-                self.question(
-                    text,
-                    vec![
-                        (
-                            KeyCode::Char('o'),
-                            "overwrite it",
-                            Reply::Write(Saving {
-                                overwrites: true,
-                                ..saving
-                            }),
-                        ),
-                        elsewhere,
-                    ],
-                );
-            }
-            Saved::WouldRewrite => {
-                let text = format!(
-                    "This change cannot be fitted into the layout of {title}; its comments would be lost."
-                );
-                self.question(
-                    text,
-                    vec![(
-                        KeyCode::Char('r'),
-                        "rewrite it",
-                        Reply::Write(Saving {
-                            rewrites: true,
-                            ..saving
-                        }),
-                    )],
-                );
-            }
-            Saved::Written(document, stamp) => {
-                self.history.mark_saved(number, document);
-                self.say(format!("Saved {}", saving.path.display()));
-                self.origin = Origin {
-                    title,
-                    folder: saving.path.parent().map(Path::to_path_buf),
-                    path: Some(saving.path),
-                    stamp: Some(stamp),
-                    ..self.origin.clone()
-                };
-                self.write_journal();
-                return saving.then.map_or(Ok(()), |intent| self.guard(intent));
-            }
-        }
-        Ok(())
-    }
-
-    /// Offers unsaved work on this file, or with `any` on whatever file.
-    pub(super) fn offer_recovery(&mut self, any: bool) -> Result<()> {
-        let mut orphans = Orphan::all(self.environment.journals.as_deref());
-        let real = |path: Option<&PathBuf>| {
-            path.map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()))
-        };
-        let is_ours = |orphan: &Orphan| match &orphan.file {
-            Some((path, _)) => real(Some(path)) == real(self.origin.path.as_ref()),
-            None => orphan.title == self.origin.title,
-        };
-        let Some(index) = orphans
-            .iter()
-            .position(is_ours)
-            .or((any && !orphans.is_empty()).then_some(0))
-        else {
-            if orphans.is_empty() {
-                bail!("there is no unsaved work to recover");
-            }
-            return {
-                self.say(format!(
-                    "There is unsaved work on {}; press : and choose Recover",
-                    orphans[0].title
-                ));
-                Ok(())
-            };
-        };
-        let orphan = Rc::new(orphans.swap_remove(index));
-        let age = match orphan.age.as_secs() as usize / 60 {
-            0 => "a moment".into(),
-            minutes @ ..120 => counted(minutes, "minute"),
-            minutes @ ..2880 => counted(minutes / 60, "hour"),
-            minutes => counted(minutes / 1440, "day"),
-        };
-        let answers = vec![
-            (
-                KeyCode::Enter,
-                "restore it",
-                Reply::Guard(Intent::Restore(orphan.clone())),
-            ),
-            (
-                KeyCode::Char('D'),
-                "discard it",
-                Reply::Discard(orphan.clone()),
-            ),
-        ];
-        self.question(
-            format!(
-                "Unsaved work can be recovered: {}, last edited {age} ago.",
-                orphan.title
-            ),
-            answers,
-        );
-        Ok(())
-    }
-
-    /// The recovered work becomes an edit of the file as it is now, so undo shows the file.
-    fn restore(&mut self, orphan: &Orphan) -> Result<()> {
-        let work = orphan.read()?;
-        match work
-            .file
-            .as_ref()
-            .map(|(path, _)| (path, Opened::open(path, &import::Options::default())))
-        {
-            Some((path, Ok(opened))) => self.show_file(path, opened),
-            _ => self.show_document(
-                work.document.clone(),
-                Origin {
-                    title: work.title,
-                    ..Origin::default()
-                },
-            ),
-        }
-        (self.origin.path, self.origin.stamp) = work.file.unzip();
-        self.history.push(work.document, self.place());
-        self.lay_out(vec!["system".into()], &Tab::Components);
-        self.table = Grid::new(self.table.sheet.clone());
-        self.mode.source = work.typing.as_deref().map(Editor::page);
-        self.source_changed();
-        self.journal.flush();
-        match self.journal.take_failure() {
-            None => orphan.discard(),
-            Some(why) => bail!("restored, but it cannot be journalled ({why}), so save it now"),
-        }
-        self.say("Restored; the file itself is unchanged until you save");
         Ok(())
     }
 }

@@ -2,16 +2,24 @@
 //! only reads it.
 
 mod actions;
+mod changes;
+mod chart;
 mod cursor;
+mod definitions;
 mod dialogs;
 mod edit;
 mod export;
 mod files;
 mod grid;
+mod mouse;
 mod overlay;
+mod places;
+mod recovering;
 mod rows;
+mod saving;
 mod source;
 mod views;
+mod what_if;
 
 pub use edit::Edit;
 pub use grid::Grid;
@@ -120,7 +128,7 @@ pub struct App {
     history: History<Place>,
     pub journal: Journal,
     /// The save under way, and the document that it is for.
-    saving: Option<(files::Saving, u64)>,
+    saving: Option<(saving::Saving, u64)>,
     mouse: bool,
     before_escape: Option<Mode>,
     /// The one component that the last input changed, if it changed nothing else.

@@ -7,7 +7,8 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::App;
 use super::cursor::moved;
-use super::files::{Intent, Saving};
+use super::files::Intent;
+use super::saving::Saving;
 use crate::error::Result;
 use crate::tui::editor::Editor;
 use crate::tui::keys::{Action, Export, Motion};

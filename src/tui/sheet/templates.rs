@@ -1,20 +1,14 @@
 //! A small valid system of each kind, to start from.
 
-use crate::scenario::build::kind_of;
+use crate::scenario::build::{KINDS, kind_of};
 use crate::scenario::{Node, VERSION, yaml};
 
-/// The kinds that a new model can have: a strip is either a street or a cell of one's own.
-pub const STARTS: [&str; 9] = [
-    "series",
-    "parallel",
-    "k-out-of-n",
-    "consecutive",
-    "ladder",
-    "network",
-    "strip",
-    "strip of your own cell",
-    "matrix",
-];
+const OWN_CELL: &str = "strip of your own cell";
+
+/// The kinds that a new model can have. A strip is a street unless it is the last of these.
+pub fn starts() -> impl Iterator<Item = &'static str> {
+    KINDS.into_iter().chain([OWN_CELL])
+}
 
 const LIST: &str = "defaults: {mttr: 8}, components: [0.99, 0.99, 0.99]";
 const EDGES: &str = "defaults: {edge: {p: 0.99, mttr: 8}}";
@@ -25,7 +19,7 @@ pub fn system(start: &str) -> Node {
         "ladder" => format!("n: 4, {EDGES}"),
         "network" => format!("terminals: [A, C], {EDGES}, edges: [{{from: A, to: B}}, {{from: B, to: C}}, {{from: A, to: C}}]"),
         "strip" => format!("shape: street, width: 3, n: 4, {EDGES}"),
-        "strip of your own cell" => format!("n: 4, {EDGES}, cell: {{nodes: [A, B], edges: [{{from: A, to: B}}], links: [{{from: A, to: A}}, {{from: B, to: B}}]}}"),
+        OWN_CELL => format!("n: 4, {EDGES}, cell: {{nodes: [A, B], edges: [{{from: A, to: B}}], links: [{{from: A, to: A}}, {{from: B, to: B}}]}}"),
         "matrix" => "left: [1, 0], right: [1, 1], defaults: {p: 0.9, mttr: 8}, matrices: {step: [[x, 1 - x], [x, 0]]}, cells: [{matrix: step, count: 5}]".into(),
         _ => LIST.into(),
     };

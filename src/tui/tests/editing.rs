@@ -1,6 +1,6 @@
 use super::Rig;
 use crate::testing::{assert_outcomes_close, outcome};
-use crate::tui::sheet::templates::STARTS;
+use crate::tui::sheet::templates::starts;
 
 fn series(components: &str) -> Rig {
     Rig::open(&format!(
@@ -134,7 +134,7 @@ fn what_ifs_change_the_results_but_not_the_model() {
 
 #[test]
 fn a_model_of_every_kind_can_be_started_grown_and_saved() {
-    for start in STARTS {
+    for start in starts() {
         let mut rig = series("0.9");
         rig.keys(&format!("\x0e{start}\r"))
             .keys("0.5\ra")

@@ -1,10 +1,12 @@
 //! Heavy work, off the input thread. The newest request wins.
 
-mod jobs;
+mod questions;
 mod worker;
+mod workshop;
 
-pub use jobs::{Answer, ChartSpec, Forced, Subject, Summary, Want, Workshop};
+pub use questions::{Answer, ChartSpec, Forced, Subject, Summary, Want};
 pub use worker::{Message, Worker, guarded};
+pub use workshop::Workshop;
 
 use std::mem::discriminant;
 use std::time::{Duration, Instant};

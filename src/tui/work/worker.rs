@@ -4,8 +4,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
-use super::Known;
-use super::jobs::{Loaded, Subject, Want, Workshop};
+use super::workshop::{Loaded, Workshop};
+use super::{Known, Subject, Want};
 use crate::control::Control;
 use crate::error::{Error, Result};
 
