@@ -144,12 +144,12 @@ pub fn table_columns(app: &App, pane: Rect, first: usize) -> Vec<(usize, Rect)> 
     let (sheet, area) = (&app.table.sheet, inside(pane));
     let label_width = sheet.row_label(sheet.rows().saturating_sub(1)).len() as u16;
     let (_, mut rest) = split_columns(area, label_width);
-    let needed: usize = sheet.columns.iter().map(|column| column.width + 1).sum();
+    let needed: usize = app.table.widths.iter().map(|width| width + 1).sum();
     let extra =
         (usize::from(rest.width).saturating_sub(needed) / sheet.columns.len().max(1)).min(6);
     let mut columns = Vec::new();
-    for (index, column) in sheet.columns.iter().enumerate().skip(first) {
-        let width = (column.width + 1 + extra) as u16;
+    for (index, width) in app.table.widths.iter().enumerate().skip(first) {
+        let width = (width + 1 + extra) as u16;
         if rest.width < width && !columns.is_empty() {
             break;
         }

@@ -39,6 +39,9 @@ const PROMPT: Duration = Duration::from_millis(12);
 /// After a signal to end, the process ends by this time even if it is stuck writing to the terminal.
 const LAST_CHANCE: Duration = Duration::from_secs(3);
 
+/// A file of more bytes than this keeps the screen from appearing at once.
+const SLOW_TO_READ: u64 = 8 << 20;
+
 pub struct Launch {
     pub file: Option<PathBuf>,
     pub theme: Option<String>,
@@ -69,6 +72,14 @@ pub fn run(launch: Launch) -> Result<()> {
     )?;
     let (post, events) = channel();
     let mut app = App::new(environment, theme, post.clone());
+    if launch
+        .file
+        .as_ref()
+        .and_then(|file| file.metadata().ok())
+        .is_some_and(|file| file.len() > SLOW_TO_READ)
+    {
+        let _ = writeln!(io::stderr(), "nubar: reading a large file...");
+    }
     app.start(launch.file.as_deref(), &launch.overrides)?;
     if launch.mouse {
         app.set_mouse(true);
@@ -190,7 +201,10 @@ impl Session<'_> {
                 .for_each(|input| self.app.input(input));
             for effect in std::mem::take(&mut self.app.effects) {
                 match effect {
-                    Effect::Quit => return Ok(None),
+                    Effect::Quit => {
+                        self.finish_tasks();
+                        return Ok(None);
+                    }
                     Effect::Suspend => self.suspend()?,
                     Effect::Repaint => self.screen.forget(),
                     Effect::Mouse(on) => self.modes.set_mouse(on)?,
@@ -219,6 +233,18 @@ impl Session<'_> {
             Event::Signal(_) => self.measure(),
         }
         Ok(())
+    }
+
+    /// Gives an export that is under way a moment to end, rather than leave it half written.
+    fn finish_tasks(&mut self) {
+        let deadline = Instant::now() + LAST_CHANCE;
+        while self.app.tasks > 0
+            && let Ok(event) = self
+                .events
+                .recv_timeout(deadline.saturating_duration_since(Instant::now()))
+        {
+            self.app.tasks -= usize::from(matches!(event, Event::Task(_)));
+        }
     }
 
     fn measure(&mut self) {

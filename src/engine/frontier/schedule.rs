@@ -8,6 +8,9 @@ use crate::engine::chain::{DOWN, START, Step, UP};
 use crate::engine::family::BYTES_A_STATE;
 use crate::error::{Error, Result};
 
+/// By how much a forecast must pass the budget to be believed.
+const FORECAST_MARGIN: f64 = 1.2;
+
 pub enum Action {
     /// A node joins the frontier. It has a slot if it can fail.
     Enter {
@@ -186,6 +189,8 @@ impl Schedule {
         let share = |step: &Move| 3f64.powi(step.width as i32);
         let total: f64 = self.moves.iter().map(share).sum();
         let (mut steps, mut stored, mut done) = (Vec::new(), 0, 0.0);
+        // The most states so far at each width.
+        let mut peaks: Vec<usize> = Vec::new();
         let (mut before, mut spare) = (start.to_vec(), Layer::default());
         for (position, step) in self.moves.iter().enumerate() {
             let layer = if position + 1 == self.moves.len() {
@@ -207,7 +212,10 @@ impl Schedule {
                         .map(|frontier| step.follow(*frontier, layer)),
                 );
             }
-            if self.is_hopeless(position, layer.states(), budget) {
+            peaks.resize(peaks.len().max(step.width + 1), 1);
+            peaks[step.width] = peaks[step.width].max(layer.states());
+            if stored as f64 + self.forecast(position + 1, &peaks) > FORECAST_MARGIN * budget as f64
+            {
                 return Err(too_wide(self.width, budget));
             }
             steps.push(Step::Branch {
@@ -224,21 +232,25 @@ impl Schedule {
         Ok(steps)
     }
 
-    /// Whether the steps ahead would overrun the budget twice over even at a modest growth.
-    fn is_hopeless(&self, position: usize, states: usize, budget: usize) -> bool {
-        if states < 50_000 {
-            return false;
+    /// The bytes that the moves from `position` on will take, from how the states have grown with
+    /// the width so far. It is 0 except just before a new width, when the last one's peak is known.
+    fn forecast(&self, position: usize, peaks: &[usize]) -> f64 {
+        let (ahead, reached) = (&self.moves[position..], peaks.len() - 1);
+        if peaks[reached] < 20_000
+            || reached < 2
+            || ahead.first().is_none_or(|next| next.width <= reached)
+        {
+            return 0.0;
         }
-        let reached = self.moves[..=position]
-            .iter()
-            .map(|step| step.width)
-            .max()
-            .unwrap_or(0);
-        let ahead = self.moves[position..]
-            .iter()
-            .filter_map(|step| step.width.checked_sub(reached));
-        let growth: f64 = ahead.map(|wider| 2.5f64.powi(wider as i32)).sum();
-        states as f64 * growth * size_of::<[u32; 2]>() as f64 > 2.0 * budget as f64
+        let growth = (peaks[reached] as f64 / peaks[reached - 2] as f64)
+            .sqrt()
+            .min(5.0);
+        let states =
+            |step: &Move| peaks[reached] as f64 * growth.powi(step.width as i32 - reached as i32);
+        // A typical step has about half the states of the fullest one of its width.
+        let tables: f64 =
+            ahead.iter().map(states).sum::<f64>() / 2.0 * size_of::<[u32; 2]>() as f64;
+        tables + ahead.iter().map(states).fold(0.0, f64::max) * BYTES_A_STATE as f64
     }
 }
 

@@ -163,6 +163,7 @@ impl Builder<'_> {
         }
         let (name, node) = &self.blocks[index];
         self.open.push(index);
+        let warned = self.warnings.len();
         let block = Arc::new(
             self.system(node)
                 .within(name.as_str())
@@ -170,6 +171,9 @@ impl Builder<'_> {
                 .map_err(Error::rooted)?,
         );
         self.open.pop();
+        self.warnings[warned..]
+            .iter_mut()
+            .for_each(|warning| *warning = format!("in block {name}: {warning}"));
         self.built.insert(index, block.clone());
         Ok(block)
     }

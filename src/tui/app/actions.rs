@@ -134,7 +134,8 @@ impl App {
             Action::Open => self.pick_file(self.folder(), false),
             Action::New => self.pick_kind(true),
             Action::Export(what) => self.ask_where_to_export(what),
-            Action::Recover => self.offer_recovery(true)?,
+            Action::Recover if self.offer_recovery(true) => {}
+            Action::Recover => self.say("There is no unsaved work to recover"),
             Action::Theme => self.pick_theme(),
             Action::Mouse => self.set_mouse(!self.mouse),
             Action::Palette => self.pick_action(),

@@ -82,8 +82,8 @@ impl App {
             };
             self.commit(overrides.iter().fold(self.document().root.clone(), set));
         }
-        let offered = self.offer_recovery(path.is_none()).or(Ok(()));
-        self.conclude(offered);
+        self.offer_recovery(path.is_none());
+        self.conclude(Ok(()));
         Ok(())
     }
 
@@ -170,6 +170,10 @@ impl App {
 
     /// Asks first, if there is unsaved work.
     pub(super) fn guard(&mut self, intent: Intent) -> Result<()> {
+        if let Some(under_way) = &mut self.saving {
+            under_way.then(intent);
+            return Ok(());
+        }
         if !self.is_unsaved() {
             return self.proceed(intent);
         }
@@ -217,6 +221,7 @@ impl App {
                             asked_at == (app.origin.serial, app.history.number, app.typing.clone());
                         if is_unchanged {
                             let _: () = app.show_file(&path, opened);
+                            app.offer_recovery(false);
                             Ok(())
                         } else {
                             app.guard(Intent::Open(path))

@@ -3,8 +3,10 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::number::{Quantity, Wide};
-use crate::tui::sheet::{Field, Sheet};
+use crate::tui::sheet::{Column, Field, Origin, Sheet};
 
 #[derive(Clone)]
 pub struct Sorting {
@@ -23,12 +25,33 @@ pub struct Grid {
     pub top: usize,
     pub left: usize,
     pub sorting: Option<Sorting>,
+    /// Each column's width. It is set when the table opens, so that editing never shifts columns.
+    pub widths: Vec<usize>,
+}
+
+/// Wide enough for what is typed in the first rows, within reason.
+fn widths(sheet: &Sheet) -> Vec<usize> {
+    let rows = 0..sheet.rows().min(400 / sheet.columns.len().max(1)).min(40);
+    let width = |(index, column): (usize, &Column)| {
+        let typed = rows
+            .clone()
+            .map(|row| sheet.show(row, index, column.width))
+            .filter(|shown| shown.origin == Origin::Given);
+        typed
+            .map(|shown| shown.text.width())
+            .max()
+            .unwrap_or(0)
+            .min(11)
+            .max(column.width)
+    };
+    sheet.columns.iter().enumerate().map(width).collect()
 }
 
 impl Grid {
     pub fn new(sheet: Sheet) -> Grid {
         Grid {
             column: sheet.first_column(),
+            widths: widths(&sheet),
             sheet,
             line: 0,
             top: 0,
@@ -69,6 +92,9 @@ impl Grid {
             || sheet.home != self.sheet.home
         {
             self.sorting = None;
+        }
+        if sheet.columns.len() != self.widths.len() {
+            self.widths = widths(&sheet);
         }
         self.sheet = sheet;
         self.go_to(row, self.column);

@@ -127,8 +127,7 @@ pub struct App {
     pub scroll_limit: Cell<usize>,
     history: History<Place>,
     pub journal: Journal,
-    /// The save under way, and the document that it is for.
-    saving: Option<(saving::Saving, u64)>,
+    saving: Option<saving::UnderWay>,
     mouse: bool,
     before_escape: Option<Mode>,
     /// The one component that the last input changed, if it changed nothing else.

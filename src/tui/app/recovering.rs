@@ -14,8 +14,8 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 impl App {
-    /// Offers unsaved work on this file, or with `any` on whatever file.
-    pub(super) fn offer_recovery(&mut self, any: bool) -> Result<()> {
+    /// Offers unsaved work on this file, or with `any` on whatever file. False if there is none at all.
+    pub(super) fn offer_recovery(&mut self, any: bool) -> bool {
         let mut orphans = Orphan::all(self.environment.journals.as_deref());
         let real = |path: Option<&PathBuf>| {
             path.map(|path| path.canonicalize().unwrap_or_else(|_| path.clone()))
@@ -29,16 +29,17 @@ impl App {
             .position(is_ours)
             .or((any && !orphans.is_empty()).then_some(0))
         else {
-            if orphans.is_empty() {
-                bail!("there is no unsaved work to recover");
-            }
-            return {
-                self.say(format!(
-                    "There is unsaved work on {}; press : and choose Recover",
-                    orphans[0].title
-                ));
-                Ok(())
+            let hint = |orphan: &Orphan| {
+                (
+                    format!(
+                        "There is unsaved work on {}; press : and choose Recover",
+                        orphan.title
+                    ),
+                    false,
+                )
             };
+            self.message = self.message.take().or(orphans.first().map(hint));
+            return !orphans.is_empty();
         };
         let orphan = Rc::new(orphans.swap_remove(index));
         let age = match orphan.age.as_secs() as usize / 60 {
@@ -66,7 +67,7 @@ impl App {
             ),
             answers,
         );
-        Ok(())
+        true
     }
 
     /// The recovered work becomes an edit of the file as it is now, so undo shows the file.

@@ -6,6 +6,7 @@ use super::overlay::{Purpose, Reply};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::scenario::{Document, file};
+use crate::tui::work::guarded;
 use crossterm::event::KeyCode;
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,22 @@ pub struct Saving {
     /// The user has agreed to lose the comments and layout.
     rewrites: bool,
     then: Option<Intent>,
+}
+
+/// The save that is being written.
+pub struct UnderWay {
+    saving: Saving,
+    /// The document that it is for.
+    serial: u64,
+    /// A save that was asked for meanwhile.
+    next: Option<Saving>,
+}
+
+impl UnderWay {
+    /// Makes something wait for the last save that was asked for.
+    pub fn then(&mut self, intent: Intent) {
+        self.next.as_mut().unwrap_or(&mut self.saving).then = Some(intent);
+    }
 }
 
 enum Saved {
@@ -62,11 +79,9 @@ impl App {
     }
 
     pub(super) fn write(&mut self, saving: Saving) {
-        if self.tasks > 0 {
-            return self.message = Some((
-                "a file is still being read or written; try again in a moment".into(),
-                true,
-            ));
+        if let Some(under_way) = &mut self.saving {
+            under_way.next = Some(saving);
+            return;
         }
         let Saving {
             path,
@@ -100,19 +115,24 @@ impl App {
         };
         self.say("Saving…");
         // The continuation stays on this thread, as it may hold a journal's lock.
-        self.saving = Some((saving, self.origin.serial));
-        self.in_background(work, move |app, saved| {
-            app.finish_saving(saved, number, is_own)
+        self.saving = Some(UnderWay {
+            saving,
+            serial: self.origin.serial,
+            next: None,
         });
+        self.in_background(
+            move || Ok(guarded(work)),
+            move |app, saved| app.finish_saving(saved, number, is_own),
+        );
     }
 
-    fn finish_saving(&mut self, saved: Saved, number: u64, is_own: bool) -> Result<()> {
-        let Some((saving, _)) = self
+    fn finish_saving(&mut self, saved: Result<Saved>, number: u64, is_own: bool) -> Result<()> {
+        let Some(UnderWay { saving, next, .. }) = self
             .saving
             .take()
-            .filter(|(_, serial)| *serial == self.origin.serial)
+            .filter(|save| save.serial == self.origin.serial)
         else {
-            return Ok(());
+            return saved.map(drop);
         };
         let title = title_of(&saving.path);
         let elsewhere = (
@@ -120,7 +140,7 @@ impl App {
             "save as another file",
             Reply::SaveAs(saving.then.clone()),
         );
-        match saved {
+        match saved? {
             Saved::WouldOverwrite => {
                 let text = if is_own {
                     format!("{title} has changed on disk since it was read.")
@@ -169,6 +189,7 @@ impl App {
                     ..self.origin.clone()
                 };
                 self.write_journal();
+                next.into_iter().for_each(|next| self.write(next));
                 return saving.then.map_or(Ok(()), |intent| self.guard(intent));
             }
         }

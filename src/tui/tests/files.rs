@@ -120,3 +120,10 @@ fn a_theme_is_tried_on_while_it_is_chosen() {
     assert_eq!(rig.keys("\x1b").app.theme.name, "default");
     assert_eq!(rig.keys("\x14mono\r").app.theme.name, "monochrome");
 }
+
+#[test]
+fn saves_and_a_quit_in_one_burst_all_happen_in_order() {
+    let mut rig = Rig::open(MODEL);
+    assert_eq!(rig.keys("0.5\r\x130.25\r\x13q").app.effects, [Effect::Quit]);
+    assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.25"));
+}
