@@ -189,8 +189,7 @@ impl Schedule {
         let share = |step: &Move| 3f64.powi(step.width as i32);
         let total: f64 = self.moves.iter().map(share).sum();
         let (mut steps, mut stored, mut done) = (Vec::new(), 0, 0.0);
-        // The most states so far at each width.
-        let mut peaks: Vec<usize> = Vec::new();
+        let mut sizes: Vec<Vec<usize>> = Vec::new();
         let (mut before, mut spare) = (start.to_vec(), Layer::default());
         for (position, step) in self.moves.iter().enumerate() {
             let layer = if position + 1 == self.moves.len() {
@@ -212,9 +211,9 @@ impl Schedule {
                         .map(|frontier| step.follow(*frontier, layer)),
                 );
             }
-            peaks.resize(peaks.len().max(step.width + 1), 1);
-            peaks[step.width] = peaks[step.width].max(layer.states());
-            if stored as f64 + self.forecast(position + 1, &peaks) > FORECAST_MARGIN * budget as f64
+            sizes.resize(sizes.len().max(step.width + 1), Vec::new());
+            sizes[step.width].push(layer.states());
+            if stored as f64 + self.forecast(position + 1, &sizes) > FORECAST_MARGIN * budget as f64
             {
                 return Err(too_wide(self.width, budget));
             }
@@ -232,25 +231,26 @@ impl Schedule {
         Ok(steps)
     }
 
-    /// The bytes that the moves from `position` on will take, from how the states have grown with
-    /// the width so far. It is 0 except just before a new width, when the last one's peak is known.
-    fn forecast(&self, position: usize, peaks: &[usize]) -> f64 {
-        let (ahead, reached) = (&self.moves[position..], peaks.len() - 1);
-        if peaks[reached] < 20_000
-            || reached < 2
+    /// The bytes that the moves from `position` on will take, going by the `sizes` of the layers so
+    /// far at each width. It is 0 except just before a new width, when the last one is known.
+    fn forecast(&self, position: usize, sizes: &[Vec<usize>]) -> f64 {
+        let (ahead, reached) = (&self.moves[position..], sizes.len() - 1);
+        let peak = |width: usize| sizes[width].iter().copied().max().unwrap_or(1) as f64;
+        if reached < 2
             || ahead.first().is_none_or(|next| next.width <= reached)
+            || peak(reached) < 20_000.0
         {
             return 0.0;
         }
-        let growth = (peaks[reached] as f64 / peaks[reached - 2] as f64)
-            .sqrt()
-            .min(5.0);
-        let states =
-            |step: &Move| peaks[reached] as f64 * growth.powi(step.width as i32 - reached as i32);
-        // A typical step has about half the states of the fullest one of its width.
-        let tables: f64 =
-            ahead.iter().map(states).sum::<f64>() / 2.0 * size_of::<[u32; 2]>() as f64;
-        tables + ahead.iter().map(states).fold(0.0, f64::max) * BYTES_A_STATE as f64
+        let growth = (peak(reached) / peak(reached - 2)).sqrt().min(5.0);
+        let factors = || {
+            ahead
+                .iter()
+                .map(|step| growth.powi(step.width as i32 - reached as i32))
+        };
+        let mean = sizes[reached].iter().sum::<usize>() as f64 / sizes[reached].len() as f64;
+        mean * factors().sum::<f64>() * size_of::<[u32; 2]>() as f64
+            + peak(reached) * factors().fold(0.0, f64::max) * BYTES_A_STATE as f64
     }
 }
 
