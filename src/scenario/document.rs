@@ -156,10 +156,7 @@ impl Document {
     /// The same tree with a source that has been read back and found equal to it, and whether
     /// the old source's comments and layout could be kept.
     pub fn rendered(&self) -> Result<(Document, bool)> {
-        if let Some(patched) = [false, true]
-            .into_iter()
-            .find_map(|expand| self.patched(expand))
-        {
+        if let Some(patched) = self.patched(false).or_else(|| self.patched(true)) {
             return Ok((patched, true));
         }
         let fresh = Document::parse(emit::document(&self.root))?;
@@ -183,7 +180,7 @@ impl Document {
         }
     }
 
-    fn patched(&self, expand: bool) -> Option<Document> {
+    fn patched(&self, all_aliases: bool) -> Option<Document> {
         let mut current = self.with_root(self.source_root.clone());
         // Changing an anchored value changes its aliases too; a further round puts those back.
         for _ in 0..4 {
@@ -194,7 +191,7 @@ impl Document {
                 &current.source,
                 &current.root,
                 &self.root,
-                expand,
+                all_aliases,
             )?)
             .ok()?;
         }

@@ -1,7 +1,7 @@
 //! Fresh YAML text, laid out as a person would: one row to a line.
 
 use super::Node;
-use super::yaml::scalar;
+use super::yaml::{double_quoted, scalar};
 
 const INLINE_WIDTH: usize = 72;
 /// Keys whose members each get a line, however few they are.
@@ -42,7 +42,31 @@ pub fn inline(node: &Node) -> String {
     }
 }
 
-pub fn inline_entry(key: &str, value: &Node) -> String {
+/// The value as JSON, for a file that is written in it.
+pub fn json(node: &Node) -> String {
+    let is_literal = |text: &str| {
+        matches!(text, "true" | "false")
+            || (text == text.trim() && text.parse::<serde_json::Number>().is_ok())
+    };
+    match node {
+        Node::Null => "null".into(),
+        Node::Text(text) if is_literal(text) => text.to_string(),
+        Node::Text(text) => double_quoted(text),
+        Node::List(items) => format!(
+            "[{}]",
+            items.iter().map(json).collect::<Vec<String>>().join(", ")
+        ),
+        Node::Map(entries) => {
+            let entries: Vec<String> = entries
+                .iter()
+                .map(|(key, value)| format!("{}: {}", double_quoted(key), json(value)))
+                .collect();
+            format!("{{{}}}", entries.join(", "))
+        }
+    }
+}
+
+fn inline_entry(key: &str, value: &Node) -> String {
     format!("{}: {}", scalar(key), inline(value))
 }
 

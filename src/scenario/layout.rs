@@ -5,7 +5,8 @@ use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, StrInput};
 use super::outline::is_null;
 use crate::error::Key;
 
-/// A value's stretch of the text, in bytes. A block collection runs to the end of its last line.
+/// A value's stretch of the text, in bytes. A block collection runs to the end of its last line,
+/// and a block list starts with the comments above its first row.
 #[derive(Debug)]
 pub struct Region {
     pub start: usize,
@@ -122,6 +123,34 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// A value's span begins at its anchor or tag, which must outlast a change of the value.
+    fn after_properties(&self, start: usize) -> usize {
+        let Some(mut rest) = self.text.get(start..) else {
+            return start;
+        };
+        while rest.starts_with(['&', '!']) {
+            rest = rest
+                .trim_start_matches(|letter: char| !letter.is_whitespace())
+                .trim_start();
+        }
+        self.text.len() - rest.len()
+    }
+
+    /// The line end before the comment lines that head a list's first row, if there are any.
+    fn before_comments(&self, dash: usize) -> Option<usize> {
+        let above = self
+            .text
+            .get(..dash)?
+            .trim_end_matches(' ')
+            .strip_suffix('\n')?;
+        let comments = above
+            .rsplit('\n')
+            .take_while(|line| line.trim_start().starts_with('#'));
+        (above.len() + 1)
+            .checked_sub(comments.map(|line| line.len() + 1).sum::<usize>() + 1)
+            .filter(|start| *start < above.len())
+    }
+
     fn closing_quote(&self, start: usize) -> Option<usize> {
         let bytes = self.text.as_bytes();
         let (quote, mut at) = (*bytes.get(start)?, start + 1);
@@ -136,7 +165,10 @@ impl<'a> Reader<'a> {
     }
 
     fn region(&mut self, event: Event<'a>, span: Span) -> Option<Region> {
-        let (start, end) = (self.byte(span.start), self.byte(span.end));
+        let (start, end) = (
+            self.after_properties(self.byte(span.start)),
+            self.byte(span.end),
+        );
         let region = match event {
             Event::Alias(_) => Region {
                 start,
@@ -193,7 +225,15 @@ impl<'a> Reader<'a> {
             if matches!(event, Event::SequenceEnd | Event::MappingEnd) {
                 let (start, end) = match flow {
                     true => (start, self.find(if keyed { b'}' } else { b']' })? + 1),
-                    false => (members.first()?.start, line_end(self.text, self.cursor)),
+                    false => {
+                        let first = members.first()?.start;
+                        (
+                            self.before_comments(first)
+                                .filter(|_| !keyed)
+                                .unwrap_or(first),
+                            line_end(self.text, self.cursor),
+                        )
+                    }
                 };
                 members.shrink_to_fit();
                 return Some(Region {

@@ -1,26 +1,76 @@
 //! Changes YAML text to match an edited tree, and leaves the rest of it as it was.
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
 use saphyr_parser::ScalarStyle;
 
+use super::align::align;
 use super::layout::{self, Form, Member, Region, line_end};
 use super::yaml::{MERGE_KEY, double_quoted, scalar};
 use super::{Node, emit};
 
 /// `text`, which reads as `old`, changed to read as `new`. The caller must check that it does.
 ///
-/// With `expand`, aliases and merge keys are written out, so that no anchor is needed any more.
-pub fn apply(text: &str, old: &Node, new: &Node, expand: bool) -> Option<String> {
+/// Aliases that lose their anchor are written out, or with `all_aliases` every one.
+pub fn apply(text: &str, old: &Node, new: &Node, all_aliases: bool) -> Option<String> {
     let root = layout::read(text)?;
-    let changed = Patcher { text, expand }.value(&root, old, new)?;
-    Some([text.get(..root.start)?, &changed, text.get(root.end..)?].concat())
+    let is_json = text
+        .trim_start()
+        .strip_prefix('{')
+        .is_some_and(|rest| rest.trim_start().starts_with('"'));
+    let patched = |stranded: &[&str]| {
+        let changed = Patcher {
+            text,
+            is_json,
+            stranded,
+        }
+        .value(&root, old, new)?;
+        Some([text.get(..root.start)?, &changed, text.get(root.end..)?].concat())
+    };
+    let first = patched(&[])?;
+    let mut stranded = Vec::new();
+    aliases(text, &root, &mut stranded);
+    stranded.sort_unstable();
+    stranded.dedup();
+    stranded.retain(|alias| {
+        let (anchor, used) = (
+            find_word(&first, &alias.replacen('*', "&", 1)),
+            find_word(&first, alias),
+        );
+        used.is_some() && (all_aliases || anchor.is_none() || anchor > used)
+    });
+    if stranded.is_empty() {
+        Some(first)
+    } else {
+        patched(&stranded)
+    }
+}
+
+fn aliases<'a>(text: &'a str, region: &Region, found: &mut Vec<&'a str>) {
+    match &region.form {
+        Form::Alias => found.extend(text.get(region.start..region.end)),
+        Form::Collection { members, .. } => members
+            .iter()
+            .for_each(|member| aliases(text, &member.value, found)),
+        _ => {}
+    }
+}
+
+/// Where an anchor or alias first stands, as itself and not as the start of a longer one.
+fn find_word(text: &str, word: &str) -> Option<usize> {
+    let ends = |at: &usize| {
+        text[at + word.len()..]
+            .chars()
+            .next()
+            .is_none_or(|next| next.is_whitespace() || ",]}".contains(next))
+    };
+    text.match_indices(word).map(|(at, _)| at).find(ends)
 }
 
 struct Patcher<'a> {
     text: &'a str,
-    expand: bool,
+    is_json: bool,
+    /// The aliases to write out, as their anchors are gone or now come after them.
+    stranded: &'a [&'a str],
 }
 
 /// A member of the new collection: its text, and the old member that it continues.
@@ -30,10 +80,37 @@ struct Piece {
 }
 
 impl Patcher<'_> {
+    fn has_stranded_alias(&self, region: &Region) -> bool {
+        let own = self
+            .text
+            .get(region.start..region.end)
+            .filter(|_| matches!(region.form, Form::Collection { .. } | Form::Alias));
+        own.is_some_and(|own| {
+            self.stranded
+                .iter()
+                .any(|alias| find_word(own, alias).is_some())
+        })
+    }
+
+    fn inline(&self, value: &Node) -> String {
+        if self.is_json {
+            emit::json(value)
+        } else {
+            emit::inline(value)
+        }
+    }
+
+    fn key(&self, key: &str) -> String {
+        if self.is_json {
+            double_quoted(key)
+        } else {
+            scalar(key)
+        }
+    }
+
     /// The region's new text, or `None` if its whole entry must be written anew.
     fn value(&self, region: &Region, old: &Node, new: &Node) -> Option<String> {
-        let is_collection = matches!(region.form, Form::Collection { .. } | Form::Alias);
-        if !(self.expand && is_collection) && old == new {
+        if old == new && !self.has_stranded_alias(region) {
             return self.text.get(region.start..region.end).map(String::from);
         }
         match (&region.form, old, new) {
@@ -45,7 +122,7 @@ impl Patcher<'_> {
             {
                 Some(format!("'{text}'"))
             }
-            (Form::Scalar(_) | Form::Alias, ..) => Some(emit::inline(new)),
+            (Form::Scalar(_) | Form::Alias, ..) => Some(self.inline(new)),
             (Form::Collection { flow, members }, Node::Map(_), Node::Map(_)) => self.join(
                 region,
                 *flow,
@@ -58,7 +135,7 @@ impl Patcher<'_> {
                 members,
                 self.items(members, *flow, old, new)?,
             ),
-            (Form::Collection { flow: true, .. }, ..) => Some(emit::inline(new)),
+            (Form::Collection { flow: true, .. }, ..) => Some(self.inline(new)),
             _ => None,
         }
     }
@@ -102,10 +179,10 @@ impl Patcher<'_> {
         let (was, now) = (by_key(old), by_key(new));
         let inherited = |key: &str| was.contains_key(key) && !written.contains_key(key);
         // An inherited entry can be overridden, but it can only be removed by ending the merge.
-        let merge = written
-            .get(MERGE_KEY)
-            .copied()
-            .filter(|_| !self.expand && old.keys().all(|key| now.contains_key(key)));
+        let merge = written.get(MERGE_KEY).copied().filter(|&index| {
+            !self.has_stranded_alias(&members[index].value)
+                && old.keys().all(|key| now.contains_key(key))
+        });
         let mut pieces = Vec::new();
         let mut next = 0;
         for (key, value) in new.entries() {
@@ -126,12 +203,14 @@ impl Patcher<'_> {
                 match old_key == key {
                     true => self.member(member.start, member, old_value, value),
                     false if value.len() > 0 && old_value.len() == 0 => None,
-                    false => Some(scalar(key) + &self.member(*key_end, member, old_value, value)?),
+                    false => {
+                        Some(self.key(key) + &self.member(*key_end, member, old_value, value)?)
+                    }
                 }
             });
             let fresh = || {
                 if flow {
-                    emit::inline_entry(key, value)
+                    format!("{}: {}", self.key(key), self.inline(value))
                 } else {
                     emit::entry(key, value, self.column(members))
                 }
@@ -167,7 +246,7 @@ impl Patcher<'_> {
             Piece {
                 text: in_place.unwrap_or_else(|| {
                     if flow {
-                        emit::inline(value)
+                        self.inline(value)
                     } else {
                         emit::item(value)
                     }
@@ -188,7 +267,7 @@ impl Patcher<'_> {
         if flow {
             self.join_flow(region, members, pieces)
         } else {
-            self.join_block(members, pieces)
+            self.join_block(region, members, pieces)
         }
     }
 
@@ -216,23 +295,29 @@ impl Patcher<'_> {
     }
 
     /// Line by line, each member takes along the comments above it and beside it.
-    fn join_block(&self, members: &[Member], pieces: Vec<Piece>) -> Option<String> {
+    fn join_block(
+        &self,
+        region: &Region,
+        members: &[Member],
+        pieces: Vec<Piece>,
+    ) -> Option<String> {
         let new_line = format!("\n{}", " ".repeat(self.column(members)));
         let end = |index: usize| line_end(self.text, members[index].value.end);
-        let above = |index: usize| {
-            if index == 0 {
-                Some(new_line.as_str())
-            } else {
-                self.text.get(end(index - 1)..members[index].start)
-            }
+        let above = |index: usize| match index {
+            0 if region.start == members[0].start => Some(new_line.as_str()),
+            0 => self.text.get(region.start..members[0].start),
+            _ => self.text.get(end(index - 1)..members[index].start),
         };
         let mut kept = vec![false; members.len()];
         pieces
             .iter()
             .filter_map(|piece| piece.origin)
             .for_each(|index| kept[index] = true);
-        // Comments above a removed member may head those after it, so they stay.
+        // A comment above a removed member may head the next one too, unless that has its own.
         let orphaned = |before: usize| -> Option<String> {
+            if above(before)?.contains('#') {
+                return Some(String::new());
+            }
             let first = (0..before)
                 .rev()
                 .take_while(|&index| !kept[index])
@@ -256,8 +341,14 @@ impl Patcher<'_> {
                 None => text.extend([new_line.as_str(), &piece.text]),
             }
         }
-        text += &orphaned(members.len())?;
-        (!pieces.is_empty()).then(|| text.trim_start().to_string())
+
+        (!pieces.is_empty()).then(|| {
+            if region.start == members[0].start {
+                text.trim_start().to_string()
+            } else {
+                text
+            }
+        })
     }
 }
 
@@ -266,68 +357,4 @@ fn by_key(map: &Node) -> FxHashMap<&str, &Node> {
         .iter()
         .map(|(key, value)| (key.as_str(), value))
         .collect()
-}
-
-/// For each new item, the old item that it is, was moved from, or was edited from.
-fn align(old: &[&Node], new: &[&Node]) -> Vec<Option<usize>> {
-    let head = old
-        .iter()
-        .zip(new)
-        .take_while(|(old, new)| old == new)
-        .count();
-    let tail = old[head..]
-        .iter()
-        .rev()
-        .zip(new[head..].iter().rev())
-        .take_while(|(old, new)| old == new)
-        .count();
-    let mut origins: Vec<Option<usize>> = (0..new.len())
-        .map(|index| match index {
-            _ if index < head || (old.len() == new.len() && old[index] == new[index]) => {
-                Some(index)
-            }
-            _ => (index >= new.len() - tail).then(|| index + old.len() - new.len()),
-        })
-        .collect();
-    let mut free = vec![true; old.len()];
-    origins
-        .iter()
-        .flatten()
-        .for_each(|&index| free[index] = false);
-    let mut equals: FxHashMap<&Node, VecDeque<usize>> = FxHashMap::default();
-    (0..old.len())
-        .filter(|&index| free[index])
-        .for_each(|index| equals.entry(old[index]).or_default().push_back(index));
-    for (origin, item) in origins
-        .iter_mut()
-        .zip(new)
-        .filter(|(origin, _)| origin.is_none())
-    {
-        *origin = equals
-            .get_mut(item)
-            .and_then(VecDeque::pop_front)
-            .inspect(|&index| free[index] = false);
-    }
-    let mut next = 0;
-    for (origin, item) in origins.iter_mut().zip(new) {
-        if origin.is_none() {
-            let shared = |&index: &usize| {
-                item.entries()
-                    .iter()
-                    .filter(|entry| old[index].entries().contains(entry))
-                    .count()
-            };
-            let nearby: Vec<usize> = (next..old.len())
-                .take(16)
-                .take_while(|&index| free[index])
-                .collect();
-            *origin = nearby
-                .into_iter()
-                .rev()
-                .max_by_key(shared)
-                .inspect(|&index| free[index] = false);
-        }
-        next = origin.map_or(next, |index| index + 1);
-    }
-    origins
 }

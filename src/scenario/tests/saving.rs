@@ -91,6 +91,7 @@ fn changing_one_value_changes_one_line() {
 
 #[test]
 fn rows_take_their_comments_along() {
+    let first = "  # the old ones\n  - 0.90    # first\n";
     let rows = |change: fn(&mut imbl::Vector<Node>)| {
         saved(STYLED, |root| {
             let mut rows = root.at(&path("system.components")).items();
@@ -109,8 +110,8 @@ fn rows_take_their_comments_along() {
     assert_eq!(
         rows(|rows| rows.swap(0, 1)),
         STYLED
-            .replace("  - 0.90    # first\n", "")
-            .replace("4 h\n", "4 h\n  - 0.90    # first\n")
+            .replace(first, "")
+            .replace("4 h\n", &format!("4 h\n{first}"))
     );
 }
 
@@ -190,4 +191,53 @@ proptest! {
         let edited = document.with_root(edits.iter().fold(document.root.clone(), edit));
         prop_assert_eq!(document.with_edits(&edited.edits()).unwrap().root, edited.root);
     }
+}
+
+#[test]
+fn only_the_aliases_of_a_changed_anchor_are_written_out() {
+    let source = "x-pump: &pump {mttf: 9}  # sheet C\nrows:\n  - {<<: *pump}\n  - {p: &p 0.99}\n  - {mu: 1, p: *p}\n";
+    assert_eq!(
+        saved(source, |root| root.with_at(&path("rows.1.p"), "0.5".into())),
+        source.replace("0.99", "0.5").replace("*p}", "0.99}")
+    );
+    let without = |root: &Node| {
+        root.with(
+            "rows",
+            Node::list([0, 2].map(|row| root.get("rows").item(row).clone())),
+        )
+    };
+    assert_eq!(
+        saved(source, without),
+        source
+            .replace("  - {p: &p 0.99}\n", "")
+            .replace("*p}", "0.99}")
+    );
+}
+
+#[test]
+fn a_rows_own_comment_goes_when_it_goes() {
+    let source = "rows:\n  # north\n  - 1\n  # south\n  - 2\n  # spare\n  - 3\n";
+    assert_eq!(
+        saved(source, |root| root
+            .with("rows", Node::list(["1".into(), "3".into()]))),
+        source.replace("  # south\n  - 2\n", "")
+    );
+}
+
+#[test]
+fn a_json_file_stays_json() {
+    let source = "{\n \"rows\": [{\"q\": 0.1, \"mttr\": 2}]\n}";
+    let row = Node::map([
+        ("p", "0.99999999999999999999".into()),
+        ("mttr", "30 min".into()),
+        ("name", "007".into()),
+    ]);
+    let written = saved(source, |root| {
+        root.with("rows", Node::list([row.clone(), row.clone()]))
+    });
+    let json: serde_json::Value = serde_json::from_str(&written).unwrap();
+    assert_eq!(
+        json["rows"][1],
+        serde_json::json!({"p": 1.0, "mttr": "30 min", "name": "007"})
+    );
 }
