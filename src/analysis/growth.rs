@@ -11,6 +11,8 @@ use crate::number::{Ring, Wide};
 
 /// The most eigenvalues that are listed.
 const MOST_EIGENVALUES: usize = 40;
+/// A term has faded once it has fallen by e to this power.
+const FADED: f64 = 36.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Asymptote {
@@ -67,7 +69,16 @@ pub fn growth(evaluator: &Evaluator, control: &Control) -> Result<Growth> {
             Err("the largest eigenvalue is 1, and the failure rate falls to 0".into())
         }
         Kind::OutOf { k: 2.., .. } => Err("the largest eigenvalue is not simple".into()),
-        _ => settle(evaluator, control)?,
+        _ => match eigenvalues[..] {
+            [largest, second, ..] if has_all_eigenvalues => match (largest / second).ln() {
+                ..1e-9 => Err(
+                    "the two largest eigenvalues are equal in size, or too close to tell apart"
+                        .into(),
+                ),
+                gap => settle(evaluator, (FADED / gap) as usize, control)?,
+            },
+            _ => settle(evaluator, 0, control)?,
+        },
     };
     if let (true, Ok(settled)) = (eigenvalues.is_empty(), &settled) {
         eigenvalues.push(settled.largest_eigenvalue);
@@ -87,19 +98,23 @@ pub(super) struct Settled {
 }
 
 /// Follows the exact curve to where it is straight. The other eigenvalues fade geometrically,
-/// so this serves for a matrix of any size.
+/// so this serves for a matrix of any size. `from` is an n by which they are known to have faded.
 pub(super) fn settle(
     evaluator: &Evaluator,
+    from: usize,
     control: &Control,
 ) -> Result<std::result::Result<Settled, String>> {
     let system = &evaluator.system;
-    let first = system.k().map_or(0, |(k, _)| 2 * k).max(16);
+    let first = system.k().map_or(0, |(k, _)| 2 * k).max(16).max(from);
+    let uncounted = system.cells_for(&[0])?[0];
     let sizes = (0..13)
         .map(|doubling| first << doubling)
-        .take_while(|n| 4 * n < system.greatest_n());
+        .take_while(|&n| n <= 2 * from || 4 * n < system.greatest_n());
     for n in sizes {
-        let outcomes =
-            evaluator.outcomes(&system.cells_for(&[n, 2 * n, 4 * n, 4 * n + 1])?, control)?;
+        let outcomes = evaluator.outcomes(
+            &[n, 2 * n, 4 * n, 4 * n + 1].map(|n| n + uncounted),
+            control,
+        )?;
         let [Some(near), Some(middle), Some(far), Some(next)] = outcomes[..] else {
             break;
         };
@@ -155,7 +170,6 @@ pub(super) fn settle(
         }));
     }
     Ok(Err(
-        "the failure rate does not settle onto a line, as no single eigenvalue below 1 prevails"
-            .into(),
+        "the failure rate has not settled onto one at the largest n that was tried".into(),
     ))
 }

@@ -120,7 +120,7 @@ pub fn elasticities(p: f64, compiler: &Compiler, control: &Control) -> Result<[f
         None,
         control,
     )?;
-    let line = settle(&evaluator, control)?
+    let line = settle(&evaluator, 0, control)?
         .and_then(|settled| settled.line)
         .map_err(Error::new)?;
     Ok([line.slope.to_f64(), line.intercept.to_f64()])

@@ -230,9 +230,11 @@ fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
     Ok(match (unknown, system.k()) {
         (Unknown::N, k) => {
             system.cells_for(&[])?;
-            // Below k the result does not move, which would hide the way to go.
+            // Below k the result does not move, which would hide the way to go, and a G system is dead.
             whole(
-                system.least_n(),
+                k.filter(|(_, mode)| *mode == Mode::G)
+                    .map_or(system.least_n(), |(k, _)| k)
+                    .min(system.greatest_n()),
                 system.greatest_n(),
                 system.n().max(k.map(|(k, _)| k)).unwrap_or(0),
             )

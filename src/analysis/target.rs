@@ -31,10 +31,15 @@ impl Target {
                 quoted(&text)
             )
         };
+        let measure = Measure::parse(name)?;
+        let yearly = bound
+            .trim()
+            .strip_suffix("/y")
+            .filter(|_| measure == Measure::Downtime);
         Ok(Target {
-            measure: Measure::parse(name)?,
+            measure,
             at_least: text.contains(">="),
-            bound: Quantity::parse(bound)?,
+            bound: Quantity::parse(yearly.unwrap_or(bound))?,
             text: bound.trim().into(),
         })
     }

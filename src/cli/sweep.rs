@@ -36,8 +36,9 @@ pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
             let param = study.model.param(name).within("--param")?;
             let Some(dimension) = param.used_as else { bail!("nothing names the param {name}, so every row would be the same; use it in place of a value") };
             let values = spaced(ends, dimension).within("--param")?;
-            let values = if dimension == Dimension::Count { values.iter().map(Exact::rounded).collect() } else { values };
-            Ok((param.name.clone(), over_param(study, &param.name, values, sweep.exact)?))
+            let mut values = if dimension == Dimension::Count { values.iter().map(Exact::rounded).collect() } else { values };
+            values.dedup();
+Ok((param.name.clone(), over_param(study, &param.name, values, sweep.exact)?))
         }
         (_, Some(ends)) => Ok(("time".into(), over_time(study, spaced(ends, Dimension::Time).within("--time")?)?)),
         _ => Ok(("n".into(), over_n(study, sweep.n.unwrap_or_default(), sweep.exact)?)),
@@ -154,10 +155,19 @@ fn table(session: &Session, axis: &str, rows: &Rows) -> Vec<String> {
     let Some((_, first)) = rows.first() else {
         return Vec::new();
     };
-    let axis = if axis == "time" {
-        format!("time ({})", unit.symbol())
+    let axis_unit = if axis == "time" {
+        unit.symbol().into()
     } else {
+        session
+            .model
+            .param(axis)
+            .map(|param| param.unit(unit))
+            .unwrap_or_default()
+    };
+    let axis = if axis_unit.is_empty() {
         axis.into()
+    } else {
+        format!("{axis} ({})", axis_unit.trim())
     };
     let labels =
         measures.map(|measure| format!("{}{}", first.regime.label(measure), measure.unit(unit)));

@@ -13,7 +13,7 @@ use crate::control::Control;
 use crate::error::{Result, bail};
 use crate::limits;
 use crate::model::{Graph, Kind, Part, Strip, System};
-use crate::number::Wide;
+use crate::number::{Ring, Wide};
 
 const REMEMBERED: usize = 16;
 
@@ -81,9 +81,13 @@ impl Compiler {
             control.check()?;
             if let Part::Block(block) = part {
                 let inner = self.prepare_once(block, time, control, prepared)?;
-                values.push(inner.outcome(control)?.as_chance());
+                let outcome = inner.outcome_or_zero(control)?;
+                values.has_vanished |= inner.values.has_vanished;
+                values.push(outcome.as_chance());
                 blocks.insert(index as u32, inner);
             } else if let Some(chance) = time.map_or_else(|| part.steady(0), |time| part.at(time)) {
+                values.has_vanished |=
+                    time.is_some() && chance.p.is_zero() && matches!(part, Part::Rates { .. });
                 values.push(chance);
             }
         }
@@ -96,7 +100,7 @@ impl Compiler {
             system.table.cells()
         }) {
             for block in run.slots.iter().filter_map(|part| blocks.get(part)) {
-                values.error += block.outcome(control)?.error * run.count as f64;
+                values.error += block.outcome_or_zero(control)?.error * run.count as f64;
             }
         }
         let chain = self.chain(system, control)?;

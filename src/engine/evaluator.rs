@@ -131,6 +131,17 @@ impl Evaluator {
     }
 
     pub fn outcome(&self, control: &Control) -> Result<Outcome> {
+        let outcome = self.outcome_or_zero(control)?;
+        if self.values.has_vanished && outcome.up.is_zero() {
+            bail!(
+                "at this time the reliability is below 1e-4000000000000, too small to give digits of; choose an earlier time"
+            );
+        }
+        Ok(outcome)
+    }
+
+    /// The outcome, where a reliability that is too small to hold may pass as 0.
+    pub(super) fn outcome_or_zero(&self, control: &Control) -> Result<Outcome> {
         if let Some(outcome) = self.outcome.get() {
             return Ok(*outcome);
         }

@@ -20,6 +20,8 @@ pub struct Values {
     pub time: Option<Wide>,
     /// The relative error that rounded inputs bring to a result.
     pub error: f64,
+    /// Some part's chance of being up was too small even for a wide float, and became 0.
+    pub has_vanished: bool,
 }
 
 impl Values {

@@ -40,6 +40,17 @@ pub struct Param {
     pub used_as: Option<Dimension>,
 }
 
+impl Param {
+    /// What goes after its value: a time unit with a space before it, or nothing.
+    pub fn unit(&self, time: TimeUnit) -> String {
+        match self.used_as {
+            Some(Dimension::Time) => format!(" {}", time.symbol()),
+            Some(Dimension::Rate) => format!(" /{}", time.symbol()),
+            _ => String::new(),
+        }
+    }
+}
+
 impl Model {
     pub fn param(&self, name: &str) -> crate::error::Result<&Param> {
         let names = || self.params.iter().map(|param| param.name.as_str());

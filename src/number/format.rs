@@ -90,6 +90,8 @@ pub fn probability(
     if complement.is_zero() || value.is_zero() {
         return if value.is_zero() { "0" } else { "1" }.into();
     }
+    // The fewest digits are given only while the error cannot pass a unit of the last.
+    let least = if error < 1e-8 { least } else { 1 };
     if complement > 0.1.into() {
         let (digits, power) = decimal_digits(value, sure_digits(value, most, error).max(least));
         return place_point(&digits, power, -3..1);

@@ -7,7 +7,7 @@ use crate::analysis::target::Target;
 use crate::analysis::{curve, lifetime};
 use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
 use crate::model::Model;
-use crate::number::{Dimension, Exact, TimeUnit, Wide, format};
+use crate::number::{Exact, TimeUnit, Wide, format};
 
 /// The digits that text shows, where that many are sure.
 pub const DIGITS: usize = 10;
@@ -210,11 +210,10 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
         &solution.trial.value,
         target.describe(),
     );
-    let unit = match model.param(name).map(|param| param.used_as) {
-        Ok(Some(Dimension::Time)) => format!(" {}", model.time_unit.symbol()),
-        Ok(Some(Dimension::Rate)) => format!("/{}", model.time_unit.symbol()),
-        _ => String::new(),
-    };
+    let unit = model
+        .param(name)
+        .map(|param| param.unit(model.time_unit))
+        .unwrap_or_default();
     match solution.edge {
         Edge::Smallest => format!("{name} = {value}{unit} is the smallest that gives {target}"),
         Edge::Largest => format!("{name} = {value}{unit} is the largest that gives {target}"),

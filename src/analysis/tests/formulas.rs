@@ -260,3 +260,12 @@ fn a_wide_street_has_a_line_but_no_formula() {
         1e-9,
     );
 }
+
+#[test]
+fn eigenvalues_that_are_close_still_give_their_line() {
+    let line = growth_of("system: {kind: ladder, n: 3, defaults: {edge: {p: 1e-6, lambda: 1}}}")
+        .asymptote
+        .unwrap();
+    // For small p, ζ₊ = p(1 + p + O(p³)).
+    assert_close(line.slope, 1.0 + 1e-6 / (1.0 + 1e-6), 1e-11);
+}

@@ -41,6 +41,7 @@ fn the_answer_is_the_same_from_either_side_and_ties_are_exact() {
                 Edge::Smallest,
             ),
             ("series", "n", "A>=72.9%", "3", Edge::Largest),
+            ("parallel", "n", "downtime<=1h/y", "4", Edge::Smallest),
             ("series", "n", "mtbf>=1h", "9", Edge::Largest),
             // 1 − qⁿ − n p qⁿ⁻¹ is 0.9963 at n = 4 and 0.99954 at n = 5.
             (

@@ -98,3 +98,18 @@ fn a_part_without_rates_has_no_course_in_time() {
             .starts_with("fan has no failure or repair rate")
     );
 }
+
+#[test]
+fn at_absurd_times_only_the_sure_digits_are_shown() {
+    let part = "system: {kind: series, components: [{mttf: 3, mu: 0}]}";
+    // The truth is 9.7535019e-1447648274.
+    assert_eq!(
+        crate::engine::Measure::Availability.text(&at(part, 1e10), 10),
+        "9.7535e-1447648274"
+    );
+    assert!(study(part, |study| study
+        .at(Some(1e15.into()))
+        .unwrap()
+        .outcome(study.control)
+        .is_err()));
+}
