@@ -1,6 +1,6 @@
 //! A report to hand on: the results, the weakest parts, a chart and the model.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::results::{self, Regime, Results};
 use super::svg;
@@ -123,9 +123,13 @@ impl Report {
         )
     }
 
-    /// Writes the report, and its chart beside it as `NAME.chart.svg`.
+    pub fn chart_path(report: &Path) -> PathBuf {
+        report.with_extension("chart.svg")
+    }
+
+    /// Writes the report, and its chart beside it.
     pub fn save(&self, path: &Path) -> Result<()> {
-        let chart_path = path.with_extension("chart.svg");
+        let chart_path = Report::chart_path(path);
         self.chart
             .as_ref()
             .map(|chart| file::write(&chart_path, chart.as_bytes()))

@@ -132,6 +132,10 @@ impl TextFormat {
         )
     }
 
+    pub fn can_hold(&self, text: &str) -> bool {
+        !self.encoding.is_single_byte() || !self.encoding.encode(text).2
+    }
+
     /// The text in this form, or in UTF-8 if it has letters that the encoding lacks.
     pub fn encode(&self, text: &str) -> Vec<u8> {
         let mark = if self.byte_order_mark { "\u{feff}" } else { "" };

@@ -40,6 +40,7 @@ pub enum Action {
     StepOut,
     Enter,
     Edit,
+    Retype,
     Cancel,
     Clear,
     Nudge { up: bool },
@@ -127,6 +128,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
     ("Edit", &[
         bind("Enter", Action::Enter, "Edit, accept or open"),
         bind("e", Action::Edit, "Edit the cell"),
+        bind("Backspace", Action::Retype, "Retype the cell"),
         bind("Esc", Action::Cancel, "Cancel, or go back"),
         bind("Delete", Action::Clear, "Reset to the default"),
         bind("+", Action::Nudge { up: true }, "Nudge up"),

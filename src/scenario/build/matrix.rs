@@ -159,7 +159,7 @@ pub(super) fn build(builder: &mut Builder, node: &Node) -> Result<System> {
             if columns != size || (count > 1 && rows != columns) {
                 let before = if columns == size { rows } else { size };
                 bail!(
-                    "size mismatch: {name} is {rows} by {columns}, but the vector before it has {before} entries; match the columns to it"
+                    "size mismatch: {name} is {rows} by {columns}, but the vector before it has {before} entries; match its columns to `right` or to the rows of the matrix before"
                 );
             }
             size = rows;

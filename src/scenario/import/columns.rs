@@ -134,12 +134,22 @@ impl Column {
         let per = ["1 / ", "/ ", "per ", "failures per ", "failures / "]
             .iter()
             .find_map(|prefix| unit.strip_prefix(prefix));
-        let per_million_hours = unit == "fpmh"
-            || per.is_some_and(|per| {
-                ["million h", "10^6 h", "1e6 h"]
-                    .iter()
-                    .any(|form| per.starts_with(form))
-            });
+        // Failures in so many hours: "per 1000 h", "per million hours", "1e-6/h", "FPMH".
+        let words: Vec<&str> = per.unwrap_or(unit).split(' ').collect();
+        let hours = match words[..] {
+            ["fpmh"] => Some("1e6".to_string()),
+            [.., time] if TimeUnit::parse(time) != Some(TimeUnit::Hour) => None,
+            ["1e" | "10^", power, "/", _] if self.header.contains('-') => {
+                Some(format!("1e{power}"))
+            }
+            [count, _] if per.is_some() => {
+                Some(count.replace("million", "1e6").replace("10^", "1e"))
+            }
+            _ => None,
+        };
+        let per_hours = hours
+            .filter(|hours| hours.parse::<f64>().is_ok())
+            .map(|hours| format!("/{hours}/h"));
         Ok(
             match (
                 self.key,
@@ -155,7 +165,7 @@ impl Column {
                 }
                 ("lambda" | "mu", _, Some(time)) => (self.key, format!("/{}", time.symbol())),
                 ("lambda", ..) if matches!(unit, "fit" | "fits") => ("fit", String::new()),
-                ("lambda", ..) if per_million_hours => ("lambda", "/1e6/h".into()),
+                ("lambda", ..) if per_hours.is_some() => ("lambda", per_hours.unwrap_or_default()),
                 ("km", ..) if unit == "km" => ("km", String::new()),
                 _ => bail!(
                     "the unit of the column {} is not known; use s, min, h, d, y, 1/h, FIT, % or km",

@@ -123,10 +123,12 @@ fn component_lists_as_people_save_them_read_alike() {
     for text in variants {
         assert_eq!(components(text).unwrap(), clean, "{text}");
     }
-    assert_eq!(
-        components("Availability (%),Failure rate (per million hours)\n99.9,2\n").unwrap(),
-        "[{p: 99.9%, lambda: 2/1e6/h}]"
-    );
+    for unit in ["per million hours", "1e-6/h", "/10^6 h", "FPMH"] {
+        assert_eq!(
+            components(&format!("Availability (%),Failure rate ({unit})\n99.9,2\n")).unwrap(),
+            "[{p: 99.9%, lambda: 2/1e6/h}]"
+        );
+    }
 }
 
 #[test]
@@ -134,7 +136,7 @@ fn what_is_truly_ambiguous_or_wrong_names_its_line_and_cause() {
     let cases = [
         (
             "MTBF;MTTR\n\n1.234;4\n",
-            "line 3: MTBF: \"1.234\" could mean 1.234 or 1234; say which with --decimal",
+            "line 3: MTBF: \"1.234\" could mean 1.234 or 1234; write it without grouping, or import with --decimal",
         ),
         (
             "MTBF (weeks),MTTR\n4,4\n",

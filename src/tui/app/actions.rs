@@ -68,14 +68,21 @@ impl App {
             Action::GoToRow => self.prompt(Purpose::Row, "Go to row", ""),
             Action::Search => self.prompt(Purpose::Search, "Search", ""),
             Action::NextMatch => self.find_next()?,
-            Action::Sort => self.sort(),
+            Action::Sort => self.sort()?,
             Action::StepIn => self.step_in()?,
             Action::StepOut => self.step_out(),
             Action::Enter if in_view => self.enter_in_view()?,
             Action::Enter => self.enter()?,
             Action::Edit => self.begin_edit(None)?,
             Action::Cancel => self.cancel(),
-            Action::Clear => self.fill(|_| Ok(String::new()), 0)?,
+            Action::Retype => self.begin_edit(Some(KeyCode::Backspace.into()))?,
+            Action::Clear => {
+                let version = self.history.number;
+                self.fill(|_| Ok(String::new()), 0)?;
+                if version == self.history.number {
+                    self.say("This value is not given here, so there is nothing to reset");
+                }
+            }
             Action::Nudge { up } => self.nudge(up)?,
             Action::NextFigure if in_view => self.move_in_view(
                 if self.mode.view == View::Chart || self.mode.view == View::Compare {

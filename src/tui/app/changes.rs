@@ -3,6 +3,7 @@
 use super::App;
 use crate::error::{Result, bail};
 use crate::scenario::{Document, Node};
+use crate::text::counted;
 use crate::tui::recovery::Work;
 use crate::tui::sheet::{Field, Sheet, Tab};
 
@@ -23,7 +24,14 @@ impl App {
             self.record(self.document().with_root(root));
             return self.adopt(sheet);
         }
+        let n = self.table.sheet.n();
         self.commit(root);
+        if matches!(field, Field::Size) && self.table.sheet.n() < n {
+            self.say(format!(
+                "Removed the last {}; u undoes it",
+                counted(n - self.table.sheet.n(), "row")
+            ));
+        }
     }
 
     /// Commits any change, and lays the sheets out anew.

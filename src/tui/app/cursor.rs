@@ -1,12 +1,12 @@
 //! Moving the cursor among cells, panes and tables.
 
 use super::{App, Grid, Pane, View};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::scenario::build::Figure;
 use crate::text::quoted;
 use crate::tui::keys::Motion;
 use crate::tui::layout::{Layout, inside, settings_per_line, table_columns};
-use crate::tui::sheet::{Origin, Tab};
+use crate::tui::sheet::Tab;
 
 /// The index after a motion through `count` things, `step` to a line and `page` lines to a page.
 pub fn moved(index: usize, motion: Motion, count: usize, step: usize, page: usize) -> usize {
@@ -155,16 +155,6 @@ impl App {
         }
     }
 
-    pub(super) fn sort(&mut self) {
-        self.mode.anchor = None;
-        self.table.cycle_sorting();
-        self.say(if self.table.sorting.is_some() {
-            "The view is sorted; the model keeps its order"
-        } else {
-            "The view is in the model's order"
-        });
-    }
-
     pub(super) fn go_to_row(&mut self, text: &str) -> Result<()> {
         let number: usize = text
             .trim()
@@ -185,56 +175,6 @@ impl App {
             }
         }
         self.table.go_to(low, self.table.column);
-        self.mode.focus = Pane::Table;
-        Ok(())
-    }
-
-    /// Goes to the next cell whose typed text has the search text, or whose part is so named.
-    pub(super) fn find_next(&mut self) -> Result<()> {
-        let (table, wanted) = (&self.table, self.search.to_lowercase());
-        let (sheet, width) = (&table.sheet, table.sheet.columns.len());
-        let named = sheet
-            .cell_shape()
-            .filter(|_| sheet.tab == Tab::Cells)
-            .and_then(|shape| {
-                let cell = self.search[self
-                    .search
-                    .trim_end_matches(|letter: char| letter.is_ascii_digit())
-                    .len()..]
-                    .parse()
-                    .ok()
-                    .filter(|cell| *cell < sheet.rows())?;
-                Some((
-                    cell,
-                    (0..width)
-                        .find(|&slot| shape.strip.part_name(cell, slot).to_lowercase() == wanted)?,
-                ))
-            });
-        let matches = |row: usize, column: usize| {
-            let shown = sheet.show(row, column, 24);
-            shown.origin == Origin::Given && shown.text.to_lowercase().contains(&wanted)
-        };
-        let lines = (0..=sheet.rows()).map(|ahead| {
-            (
-                ahead,
-                table.row_at((table.line + ahead) % sheet.rows().max(1)),
-            )
-        });
-        let mut candidates =
-            lines.filter(|&(_, row)| !wanted.is_empty() && sheet.might_contain(row, &wanted));
-        let found = named.or_else(|| {
-            candidates.find_map(|(ahead, row)| {
-                Some((
-                    row,
-                    (if ahead == 0 { table.column + 1 } else { 0 }..width)
-                        .find(|&column| matches(row, column))?,
-                ))
-            })
-        });
-        let Some((row, column)) = found else {
-            bail!("{} is not in this table", quoted(&self.search))
-        };
-        self.table.go_to(row, column);
         self.mode.focus = Pane::Table;
         Ok(())
     }

@@ -172,7 +172,16 @@ impl App {
         match reply {
             Reply::Nothing => {}
             Reply::Act(action) => self.act(action)?,
-            Reply::Kind(kind) => self.write_setting(0, kind)?,
+            Reply::Kind(kind) => {
+                let had = self.table.sheet.system().get("components").clone();
+                let version = self.history.number;
+                self.write_setting(0, kind)?;
+                if version != self.history.number
+                    && (had.is_null() || self.table.sheet.system().get("components").is_null())
+                {
+                    self.say(format!("The old rows do not fit this kind, so this is a new {kind}; u brings them back"));
+                }
+            }
             Reply::Theme(name) => {
                 self.theme = Theme::load(&name, self.environment.themes.as_deref())?
             }

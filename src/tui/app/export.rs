@@ -38,16 +38,21 @@ impl App {
     }
 
     pub(super) fn confirm_export(&mut self, what: Export, path: PathBuf) {
-        match path.exists() {
-            true => self.question(
-                format!("{} exists already.", title_of(&path)),
+        let chart = (what == Export::Report).then(|| Report::chart_path(&path));
+        match [path.clone()]
+            .into_iter()
+            .chain(chart)
+            .find(|path| path.exists())
+        {
+            Some(taken) => self.question(
+                format!("{} exists already.", title_of(&taken)),
                 vec![(
                     KeyCode::Char('o'),
                     "overwrite it",
                     Reply::Export(what, path),
                 )],
             ),
-            false => self.export(what, path),
+            None => self.export(what, path),
         }
     }
 

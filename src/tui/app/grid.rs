@@ -1,11 +1,9 @@
 //! A sheet with a cursor, a scroll position and perhaps a sorted view.
 
-use std::cmp::Ordering;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::number::{Quantity, Wide};
 use crate::tui::sheet::{Column, Field, Origin, Sheet};
 
 #[derive(Clone)]
@@ -13,7 +11,7 @@ pub struct Sorting {
     pub column: usize,
     pub descending: bool,
     /// The sheet's row on each line.
-    rows: Rc<Vec<usize>>,
+    pub rows: Arc<Vec<usize>>,
 }
 
 #[derive(Clone)]
@@ -103,54 +101,5 @@ impl Grid {
     pub fn unsort(&mut self) {
         self.line = self.row();
         self.sorting = None;
-    }
-
-    /// Sorts by the cursor's column: ascending, then descending, then not at all.
-    pub fn cycle_sorting(&mut self) {
-        let (row, column, sheet) = (self.row(), self.column, &self.sheet);
-        let descending = match self
-            .sorting
-            .take()
-            .filter(|sorting| sorting.column == column)
-        {
-            Some(Sorting {
-                descending: true, ..
-            }) => return self.go_to(row, column),
-            ascending => ascending.is_some(),
-        };
-        // A probability is compared with its complement too, which keeps apart those near 1.
-        let key = |row: usize| -> (Option<(Wide, Wide)>, String) {
-            let value = match sheet.field(row, column) {
-                Field::Part(part) => part.value(&sheet.root, &sheet.scope),
-                _ => Quantity::parse(&sheet.text(row, column))
-                    .ok()
-                    .map(|quantity| quantity.in_unit(sheet.scope.unit)),
-            };
-            let lacking = |value: &crate::number::Exact| {
-                if *value <= crate::number::Exact::ONE {
-                    -value.complement().to_wide()
-                } else {
-                    Wide::ZERO
-                }
-            };
-            value.map_or_else(
-                || (None, sheet.text(row, column).to_lowercase()),
-                |value| (Some((value.to_wide(), lacking(&value))), String::new()),
-            )
-        };
-        let keys: Vec<_> = (0..sheet.rows()).map(key).collect();
-        let mut rows: Vec<usize> = (0..keys.len()).collect();
-        rows.sort_by(|&one, &other| {
-            let order = keys[one]
-                .partial_cmp(&keys[other])
-                .unwrap_or(Ordering::Equal);
-            if descending { order.reverse() } else { order }
-        });
-        self.sorting = Some(Sorting {
-            column,
-            descending,
-            rows: Rc::new(rows),
-        });
-        self.go_to(row, column);
     }
 }

@@ -1,16 +1,14 @@
 //! Spreadsheet work on whole rows and blocks of cells. Each action is one step of undo.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
 
 use super::{App, Effect, Pane};
 use crate::error::{Error, Result, bail};
-use crate::scenario::import::{self, DecimalMark, normalise};
 use crate::text::counted;
 use crate::tui::sheet::{Field, Sheet, Tab, series};
 
 /// The most rows that one action copies or fills.
-const MOST_ROWS: usize = 100_000;
+pub const MOST_ROWS: usize = 100_000;
 
 impl App {
     pub fn selected_lines(&self) -> RangeInclusive<usize> {
@@ -49,6 +47,9 @@ impl App {
         let row = change(&mut sheet, self.table.row(), self.table.column)?;
         self.note_results();
         self.record(self.document().with_root(sheet.root.clone()));
+        if std::mem::take(&mut sheet.has_lost_parts) {
+            self.say("Cell 0 has no links and only it has hubs, so some figures were dropped; u undoes it");
+        }
         self.table.unsort();
         self.adopt(sheet);
         self.table.go_to(row, self.table.column);
@@ -59,16 +60,24 @@ impl App {
     }
 
     pub(super) fn add_row(&mut self) -> Result<()> {
-        self.restructure(|sheet, row, _| sheet.add_row(row))
+        self.restructure(|sheet, row, _| sheet.add_row(row))?;
+        if self.table.sheet.tab == Tab::Edges {
+            self.table.column = 1;
+            self.say("Added a parallel link; Backspace retypes this end, and a new name makes a new node");
+        }
+        Ok(())
     }
 
     pub(super) fn delete_rows(&mut self) -> Result<()> {
         let rows = self.ascending_rows()?;
-        self.restructure(|sheet, _, _| sheet.delete_rows(&rows).map(|()| rows[0]))?;
-        self.say(format!(
-            "Deleted {}; u undoes it",
+        let what = if self.table.sheet.tab == Tab::Nodes {
+            format!("{} with their links", counted(rows.len(), "node"))
+        } else {
             counted(rows.len(), "row")
-        ));
+        };
+        self.restructure(|sheet, _, _| sheet.delete_rows(&rows).map(|()| rows[0]))?;
+        self.message
+            .get_or_insert((format!("Deleted {what}; u undoes it"), false));
         Ok(())
     }
 
@@ -101,9 +110,11 @@ impl App {
             sheet
                 .splice(
                     first.min(passed)..end.max(passed + 1),
-                    if up { [moved, other] } else { [other, moved] }.concat(),
-                )
-                .map(|()| shift(row))
+                    if up { [moved, other] } else { [other, moved] }.concat())?;
+if sheet.has_lost_parts {
+    bail!("cell 0 has no links and only it has hubs, so this move would drop figures; reset them first");
+}
+Ok(shift(row))
         })?;
         self.mode.anchor = anchor.map(shift);
         Ok(())
@@ -210,75 +221,9 @@ impl App {
         let first = self.leading_texts(2)?;
         self.fill(|index| series(&first[0], &first[1], index), 2)
     }
-
-    /// Cells from a spreadsheet go in from the cursor on. With a header, they are added as rows.
-    pub(super) fn paste_block(&mut self, text: &str) -> Result<()> {
-        if self.mode.focus == Pane::Settings {
-            return self.write_cell(text.trim());
-        }
-        let list = if self.table.sheet.tab == Tab::Edges {
-            "edges"
-        } else {
-            "components"
-        };
-        if matches!(self.table.sheet.tab, Tab::Components | Tab::Edges) && import::has_header(text)
-        {
-            let (root, _) =
-                import::convert(Path::new("pasted.csv"), text, &import::Options::default())?
-                    .unwrap_or_default();
-            self.clipboard = Some((
-                self.table.sheet.tab.clone(),
-                root.get("system").get(list).iter().cloned().collect(),
-            ));
-            return self.paste_rows();
-        }
-        let mut reader = csv::ReaderBuilder::new()
-            .delimiter(b'\t')
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(text.as_bytes());
-        let block: Vec<csv::StringRecord> = reader
-            .records()
-            .map_while(std::result::Result::ok)
-            .take(MOST_ROWS + 1)
-            .collect();
-        if block.len() > MOST_ROWS || self.table.sorting.is_some() {
-            bail!("a paste takes at most 100,000 rows, and a view in the model's order");
-        }
-        let mark = DecimalMark::detect(block.iter().flatten());
-        self.restructure(|sheet, top, left| {
-            sheet.grow_to(top + block.len())?;
-            for (row, cells) in (top..).zip(&block) {
-                for (column, cell) in (left..)
-                    .zip(cells)
-                    .filter(|(_, cell)| !cell.trim().is_empty())
-                {
-                    let Some(is_numeric) =
-                        sheet.columns.get(column).map(|column| column.is_numeric())
-                    else {
-                        bail!("the block is wider than the table from here; paste it further left")
-                    };
-                    write_unless_blank(
-                        sheet,
-                        row,
-                        column,
-                        &if is_numeric {
-                            normalise(cell.trim(), mark, true)?
-                        } else {
-                            cell.into()
-                        },
-                    )?;
-                }
-            }
-            *sheet = sheet.refreshed();
-            Ok(top)
-        })?;
-        self.say(format!("Pasted {}", counted(block.len(), "row")));
-        Ok(())
-    }
 }
 
-fn write_unless_blank(sheet: &mut Sheet, row: usize, column: usize, text: &str) -> Result<()> {
+pub fn write_unless_blank(sheet: &mut Sheet, row: usize, column: usize, text: &str) -> Result<()> {
     let field = sheet.field(row, column);
     if matches!(field, Field::Blank) {
         return Ok(());

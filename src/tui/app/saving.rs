@@ -179,8 +179,13 @@ impl App {
                 );
             }
             Saved::Written(document, stamp) => {
+                let how = if self.origin.format.can_hold(document.source()) {
+                    ""
+                } else {
+                    ", now as UTF-8, since its old encoding lacks some of the letters"
+                };
                 self.history.mark_saved(number, document);
-                self.say(format!("Saved {}", saving.path.display()));
+                self.say(format!("Saved {}{how}", saving.path.display()));
                 self.origin = Origin {
                     title,
                     folder: saving.path.parent().map(Path::to_path_buf),

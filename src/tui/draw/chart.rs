@@ -5,7 +5,6 @@ use ratatui::layout::Rect;
 use super::painter::Painter;
 use super::plot::{Plot, series};
 use crate::analysis::curve::{self, Axis, Curve};
-use crate::number::Dimension;
 use crate::report::results::{DIGITS, with_unit};
 use crate::tui::app::App;
 use crate::tui::layout::split_rows;
@@ -18,23 +17,6 @@ pub fn title(app: &App) -> String {
         app.regime_along(&axis).label(app.chart_measure()),
         axis.name()
     )
-}
-
-/// What goes after a value on the axis.
-fn axis_unit(app: &App, axis: &Axis) -> String {
-    let unit = app.table.sheet.scope.unit.symbol();
-    let used_as = app.desk.summary().and_then(|summary| {
-        summary
-            .params
-            .iter()
-            .find(|param| param.name == axis.name())?
-            .used_as
-    });
-    match (axis, used_as) {
-        (Axis::Time, _) | (Axis::Param(_), Some(Dimension::Time)) => format!(" {unit}"),
-        (Axis::Param(_), Some(Dimension::Rate)) => format!(" /{unit}"),
-        _ => String::new(),
-    }
 }
 
 pub fn draw(painter: &mut Painter, area: Rect, curve: &Curve, baseline: Option<&Curve>) {
@@ -99,4 +81,23 @@ pub fn draw(painter: &mut Painter, area: Rect, curve: &Curve, baseline: Option<&
         cursor: Some(cursor),
     };
     plot.draw(painter, rest);
+}
+
+/// What goes after a value on the axis.
+fn axis_unit(app: &App, axis: &Axis) -> String {
+    let (unit, mut params) = (
+        app.table.sheet.scope.unit,
+        app.desk
+            .summary()
+            .into_iter()
+            .flat_map(|summary| &summary.params),
+    );
+    match axis {
+        Axis::N => String::new(),
+        Axis::Time => format!(" {}", unit.symbol()),
+        Axis::Param(name) => params
+            .find(|param| param.name == *name)
+            .map(|param| param.unit(unit))
+            .unwrap_or_default(),
+    }
 }

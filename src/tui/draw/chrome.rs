@@ -121,6 +121,15 @@ fn hints(app: &App) -> &'static str {
         (_, Pane::View, View::Growth) => "←→ page  ↑↓ scroll  z zoom  Tab edit  Esc back",
         (_, Pane::View, View::Solve) => "Enter new question  A apply  Tab edit  Esc back",
         (_, Pane::View, _) => "↑↓ scroll  y copy  z zoom  Tab edit  Esc back",
+        _ if app
+            .table
+            .sheet
+            .columns
+            .get(app.table.column)
+            .is_some_and(|column| !column.is_numeric()) =>
+        {
+            "Enter edit  Backspace retype  a add  d delete  u undo  t next table  : commands"
+        }
         _ if !app.trail.is_empty() => {
             "0-9 edit  < leave block  a add  d delete  u undo  Tab next pane  : commands"
         }
@@ -177,7 +186,7 @@ pub fn status(painter: &mut Painter, area: Rect) {
     } else if !app.forced.is_empty() {
         rest = painter.right(
             rest,
-            &format!(" {} forced, X ends ", counted(app.forced.len(), "part")),
+            &format!(" {}, X ends ", counted(app.forced.len(), "what-if")),
             Role::Weak,
         );
     }

@@ -122,7 +122,15 @@ fn help(painter: &mut Painter, area: Rect, scroll: usize) {
                 .map(|(column, binding)| {
                     (
                         1 + column * COLUMN,
-                        format!("{:10}{}", binding.keys, binding.label),
+                        format!(
+                            "{:10}{}",
+                            if binding.keys.is_empty() {
+                                "(palette)"
+                            } else {
+                                binding.keys
+                            },
+                            binding.label
+                        ),
                         Role::Text,
                     )
                 })

@@ -104,6 +104,8 @@ pub struct Sheet {
     pub figure: Figure,
     pub scope: Rc<Scope>,
     pub columns: Rc<Vec<Column>>,
+    /// The last change of rows put a cell where some of its parts cannot be, so they were dropped.
+    pub has_lost_parts: bool,
     shape: Rc<Shape>,
     /// For the system's main list.
     runs: Runs,
@@ -141,6 +143,7 @@ impl Sheet {
             figure,
             scope: Rc::new(scope),
             columns: Rc::default(),
+            has_lost_parts: false,
             shape: Rc::new(shape),
             runs,
             settings: Rc::default(),

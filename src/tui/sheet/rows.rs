@@ -53,7 +53,16 @@ impl Sheet {
             return run.row;
         }
         let (mut rows, head) = (self.main_rows().items(), cell - run.first);
-        let whole = rows.set(run.row, with_count(self.main_rows().item(run.row), head));
+        let whole = rows[run.row].clone();
+        // A count stays, even as 1, beside other keys: a comment may stand on its line.
+        rows.set(
+            run.row,
+            if whole.entries().len() == 1 {
+                with_count(&whole, head)
+            } else {
+                whole.with("count", Node::text(head))
+            },
+        );
         rows.insert(run.row + 1, with_count(&whole, run.count - head));
         self.set_main_rows(rows.into());
         self.runs.split(run, head);
@@ -194,6 +203,7 @@ impl Sheet {
                 .for_each(|row| *row = stripped(row, &hubs));
         }
         if !self.has_only_n() {
+            self.has_lost_parts = rows != self.main_rows().items();
             self.set_main_rows(rows.into());
         }
     }
@@ -275,7 +285,7 @@ impl Sheet {
     /// Adds a column of zeros to a matrix after the given one, or removes that one.
     pub fn change_columns(&mut self, column: usize, add: bool) -> Result<()> {
         if !matches!(self.tab, Tab::Matrix(_)) || (!add && self.columns.len() < 2) {
-            bail!("only a matrix has columns to add or delete, and it needs at least one");
+            bail!("this works on a matrix's entries, where t leads, and one column must stay");
         }
         let change = |row: &Node| {
             let mut entries = row.items();

@@ -66,7 +66,7 @@ impl Sheet {
         used_as: Option<Dimension>,
     ) -> Result<Nudged> {
         let (field, shown) = (self.field(row, column), self.show(row, column, 24));
-        if let Some(choices) = field.choices() {
+        if let Some(choices) = field.choices().filter(|_| !matches!(field, Field::Kind)) {
             let now =
                 crate::text::position(choices.iter().map(String::as_str), &shown.text).unwrap_or(0);
             return Ok(Nudged::Text(
@@ -89,7 +89,7 @@ impl Sheet {
                 form: Form::Quantity,
                 ..
             } => used_as.unwrap_or(Dimension::Plain),
-            _ => bail!("only a number or a choice can be nudged"),
+            _ => bail!("this cannot be nudged; Enter changes it"),
         };
         match &field {
             _ if shown.origin == Origin::Given && self.scope.is_param(&shown.text) => {

@@ -166,7 +166,7 @@ fn a_network_is_rewired_renamed_and_given_terminals() {
         "system: {kind: network, terminals: [A, B], defaults: {edge: {p: 0.5, mu: 1}}, edges: [{from: A, to: B}]}",
     );
     rig.keys("a").shows("0.7500000000");
-    rig.keys("he\x15C\r").shows("0.5000000000");
+    rig.keys("\x7fC\r").shows("0.5000000000");
     rig.keys("tGh\r").shows("3 terminals").shows("0.2500000000");
     rig.keys("ghe\x15Oslo\rll0.5\r").shows("0.1250000000");
     assert_eq!(
@@ -241,4 +241,30 @@ fn the_mouse_selects_cells_and_views() {
         "[0.9, 0.1]"
     );
     rig.keys("\x1b[<0;14;2M").shows("Weakest parts");
+}
+
+#[test]
+fn no_figure_is_dropped_without_a_word() {
+    let mut rig = Rig::open(
+        "system: {kind: ladder, defaults: {edge: {p: 0.9, mu: 1}}, cells: [{}, {a: 0.5}, {}]}",
+    );
+    rig.keys("J").shows("would drop figures");
+    rig.keys("\tl1\r").shows("Removed the last 1 row");
+    rig.keys("\t\td").shows("some figures were dropped");
+    rig.keys("\tg\rseries\r").shows("u brings them back");
+    rig.keys("\t\t\t\x1b[Z\x1b[200~0.9\t1000\t10\x1b[201~")
+        .shows("disagrees");
+}
+
+#[test]
+fn a_long_table_is_sorted_and_searched_while_keys_still_work() {
+    let mut rig = Rig::open(
+        "system: {kind: ladder, defaults: {edge: {p: 0.9, mu: 1}}, cells: [{count: 9000}, {b: 0.25}, {}]}",
+    );
+    rig.press("Sjj");
+    rig.shows(" 3/9002")
+        .keys("g")
+        .shows("0.25")
+        .keys("G/.25\r")
+        .shows(" 1/9002");
 }
