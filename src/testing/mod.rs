@@ -17,7 +17,12 @@ use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::number::{Exact, Quantity, TimeUnit, Wide};
 use crate::scenario::Document;
 
+/// So many cases, unless `PROPTEST_CASES` asks for a longer search.
 pub fn seeded(cases: u32) -> ProptestConfig {
+    let cases = std::env::var("PROPTEST_CASES")
+        .ok()
+        .and_then(|asked| asked.parse().ok())
+        .unwrap_or(cases);
     ProptestConfig {
         cases,
         rng_seed: RngSeed::Fixed(2026),

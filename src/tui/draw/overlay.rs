@@ -11,7 +11,7 @@ use crate::tui::theme::Role;
 
 const LEGEND: [&str; 4] = [
     "A digit replaces a cell; results follow as you type. A cell takes 0.999, 99.9%, 2/3, 4 h, 0.3/y or a param's name.",
-    "After e, any figure can be set from any of a part's cells: mttr=4h, q=1e-5, fit=250, block=NAME.",
+    "After Backspace, any of a part's cells takes any figure: mttr=4h, q=1e-5, fit=250, block=NAME.",
     "Bold values are given, plain ones come from the defaults, and slanted ones follow from the others.",
     "! marks the weakest parts. Actions without a key are in the command palette.",
 ];

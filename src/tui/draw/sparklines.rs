@@ -116,7 +116,10 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
     for &measure in &measures[1..=usize::from(others)] {
         let (own, below) = split_rows(rest, each);
         let (heading, plot) = split_rows(own, 1);
-        let heading = painter.text(
+        let range = scale(&points, measure)
+            .map(|scale| format!(" {}..{}", scale.label(0.0), scale.label(1.0)));
+        let heading = painter.right(heading, &range.unwrap_or_default(), Role::Faint);
+        painter.text(
             heading,
             if measure == Measure::Frequency && area.width < 44 {
                 "Frequency"
@@ -125,13 +128,6 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
             },
             Role::Faint,
         );
-        if let Some(scale) = scale(&points, measure) {
-            painter.right(
-                heading,
-                &format!("{}..{}", scale.label(0.0), scale.label(1.0)),
-                Role::Faint,
-            );
-        }
         sparkline(
             painter,
             Rect {
