@@ -1,7 +1,7 @@
 //! The importance of every component, those inside blocks included.
 
 use crate::control::Control;
-use crate::engine::{Evaluator, Outcome};
+use crate::engine::Evaluator;
 use crate::error::Result;
 use crate::model::{Chance, Component, System};
 use crate::number::Wide;
@@ -16,7 +16,8 @@ pub struct Weight {
     /// The system's U with this component perfect.
     improved: Wide,
     chance: Chance,
-    system: Outcome,
+    system_down: Wide,
+    system_frequency: Option<Wide>,
     pub error: f64,
 }
 
@@ -27,22 +28,22 @@ impl Weight {
 
     #[inline]
     pub fn criticality(&self) -> Option<Wide> {
-        (self.birnbaum * self.chance.q).ratio(self.system.down)
+        (self.birnbaum * self.chance.q).ratio(self.system_down)
     }
 
     #[inline]
     pub fn frequency_share(&self) -> Option<Wide> {
-        (self.birnbaum * self.chance.f).ratio(self.system.frequency?)
+        (self.birnbaum * self.chance.f).ratio(self.system_frequency?)
     }
 
     #[inline]
     pub fn raw(&self) -> Option<Wide> {
-        (self.improved + self.birnbaum).ratio(self.system.down)
+        (self.improved + self.birnbaum).ratio(self.system_down)
     }
 
     #[inline]
     pub fn rrw(&self) -> Option<Wide> {
-        self.system.down.ratio(self.improved)
+        self.system_down.ratio(self.improved)
     }
 
     /// In the order of [`KEYS`].
@@ -101,7 +102,8 @@ pub fn each(
         birnbaum: Wide::ONE,
         improved: Wide::ZERO,
         chance: system.as_chance(),
-        system,
+        system_down: system.down,
+        system_frequency: system.frequency,
         error: 0.0,
     };
     each_inside(evaluator, None, &whole, control, visit)
@@ -121,31 +123,45 @@ fn each_inside(
     );
     // U − qB is used up to a criticality of 0.95, which magnifies its errors twenty times.
     let error = block.error + 20.0 * (sensitivity.error + own.error);
-    system.members().try_for_each(|member| {
-        let (index, chance) = (
-            member.cell * system.table.width() + member.slot,
-            evaluator.chance(member.part()),
-        );
-        let improved = block.improved
-            + block.birnbaum * sensitivity.unavailability_without(index, chance.q, own.down);
-        let weight = Weight {
-            birnbaum: block.birnbaum * sensitivity.birnbaum[index],
-            improved,
-            chance,
-            system: block.system,
-            error,
-        };
-        let place = Place {
-            system,
-            member,
-            outer,
-        };
-        control.check()?;
-        match evaluator.block(member.part()) {
-            Some(inner) => each_inside(inner, Some(&place), &weight, control, visit),
-            None => visit(&place, &weight),
+    // Plain loops: at three million components, adapters that copy each one cost more than the pass.
+    for run in system.table.runs(system.table.cells()) {
+        for cell in run.first_cell..run.first_cell + run.count {
+            control.check()?;
+            for (slot, &part) in run.slots.iter().enumerate() {
+                if !system.holds_component(&run, cell, slot) {
+                    continue;
+                }
+                let (index, chance) = (cell * run.slots.len() + slot, evaluator.chance(part));
+                let (mut birnbaum, mut improved) = (
+                    sensitivity.birnbaum[index],
+                    sensitivity.unavailability_without(index, chance.q, own.down),
+                );
+                if outer.is_some() {
+                    (birnbaum, improved) = (
+                        block.birnbaum * birnbaum,
+                        block.improved + block.birnbaum * improved,
+                    );
+                }
+                let weight = Weight {
+                    birnbaum,
+                    improved,
+                    chance,
+                    error,
+                    ..*block
+                };
+                let place = Place {
+                    system,
+                    member: Component { run, cell, slot },
+                    outer,
+                };
+                match evaluator.block(part) {
+                    Some(inner) => each_inside(inner, Some(&place), &weight, control, visit)?,
+                    None => visit(&place, &weight)?,
+                }
+            }
         }
-    })
+    }
+    Ok(())
 }
 
 #[derive(Clone, Debug)]

@@ -30,7 +30,7 @@ pub struct Sensitivity {
 
 impl Sensitivity {
     /// The system's U if the part at `index`, now down with probability `q`, were perfect.
-    #[inline]
+    #[inline(always)]
     pub fn unavailability_without(&self, index: usize, q: Wide, system_down: Wide) -> Wide {
         self.improved
             .get(&index)

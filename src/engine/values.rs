@@ -57,7 +57,7 @@ impl Values {
     #[inline(always)]
     pub fn float(&self, part: u32) -> Chance {
         match self.plain[part as usize] {
-            [p, ..] if p.is_nan() => self.extreme(part),
+            [p, ..] if p.is_nan() => *self.extreme(part),
             [p, q, f] => Chance {
                 p: p.into(),
                 q: q.into(),
@@ -67,8 +67,8 @@ impl Values {
     }
 
     #[cold]
-    fn extreme(&self, part: u32) -> Chance {
-        self.extreme[&part]
+    fn extreme(&self, part: u32) -> &Chance {
+        &self.extreme[&part]
     }
 
     /// The part from its typed digits where it has them, and otherwise from its floats.

@@ -99,6 +99,7 @@ impl System {
     }
 
     /// The components in model order, with a block as one.
+    #[cfg(test)]
     pub fn members(&self) -> impl Iterator<Item = Component<'_>> {
         let cells = self
             .table

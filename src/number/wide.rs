@@ -132,6 +132,9 @@ impl Wide {
     /// The nearest `f64`: zero or infinite outside its range.
     #[inline]
     pub fn to_f64(self) -> f64 {
+        if self.exponent == 0 {
+            return self.mantissa;
+        }
         let step = two_to(self.exponent.signum() * STEP_BITS);
         (0..self.exponent.abs().min(6)).fold(self.mantissa, |value, _| value * step)
     }
@@ -158,7 +161,7 @@ impl Wide {
     }
 
     /// The quotient: infinite over zero, and undefined for 0/0.
-    #[inline]
+    #[inline(always)]
     pub fn ratio(self, divisor: Wide) -> Option<Wide> {
         Some(self / divisor).filter(|quotient| !quotient.mantissa.is_nan())
     }

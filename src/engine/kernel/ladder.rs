@@ -1,8 +1,6 @@
 //! The two-terminal ladder in plain floats: forwards for the results, and back for importance.
 
-use multiversion::multiversion;
-
-use super::ladder_cell::{Cell, MISSING, PERFECT, Pairs, Part, Reach};
+use super::ladder_cell::{Cell, Pairs, Part, Rails, Reach, both_rails};
 use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::precision::ROUNDING;
@@ -19,40 +17,67 @@ const RESCALE_BELOW: f64 = 1e-9;
 /// A weight this far below the largest might underflow in the next cell.
 const UNSAFE_BELOW: f64 = 1e-150;
 
-/// Whether the weights can go on as they are.
-#[inline(always)]
-fn in_range(main: &[f64], all: &[f64]) -> bool {
-    main.iter().sum::<f64>() >= RESCALE_BELOW && is_safe(all)
+/// Weights that share a scale. The first two are those of one rail and of both.
+struct Scaled<const N: usize> {
+    weights: [Rails; N],
+    scale: Wide,
 }
 
-#[inline(always)]
-fn is_safe(weights: &[f64]) -> bool {
-    // The usual case, with no zeros, takes one instruction a weight.
-    let least = weights.iter().fold(
-        f64::INFINITY,
-        |least, &weight| if weight < least { weight } else { least },
-    );
-    least >= UNSAFE_BELOW
-        || weights
-            .iter()
-            .all(|&weight| weight >= UNSAFE_BELOW || weight == 0.0)
-}
-
-/// Scales the weights so that the first three sum to about 1, and takes that out of `scale`.
-/// False if they are too far apart to be held together.
-#[cold]
-fn rescale(weights: &mut [f64], scale: &mut Wide) -> bool {
-    let main: f64 = weights[..3].iter().sum();
-    let lift = if main > 0.0 {
-        -main.log2().floor()
-    } else {
-        0.0
+impl<const N: usize> Scaled<N> {
+    #[inline(always)]
+    fn main(&self) -> f64 {
+        (both_rails(self.weights[0]) + self.weights[1]).to_array()[0]
     }
-    .exp2();
-    weights.iter_mut().for_each(|weight| *weight *= lift);
-    *scale = *scale / lift.into();
-    is_safe(weights) && weights.iter().all(|weight| *weight < 1e100)
+
+    #[inline(always)]
+    fn is_safe(&self) -> bool {
+        let least = self
+            .weights
+            .into_iter()
+            .reduce(Rails::fast_min)
+            .unwrap_or_default();
+        let is_safe = |weight: f64| weight >= UNSAFE_BELOW || weight == 0.0;
+        least
+            .to_array()
+            .into_iter()
+            .all(|least| least >= UNSAFE_BELOW)
+            || self
+                .weights
+                .iter()
+                .flat_map(|rails| rails.to_array())
+                .all(is_safe)
+    }
+
+    /// Whether the weights can go on as they are.
+    #[inline(always)]
+    fn is_in_range(&self) -> bool {
+        self.main() >= RESCALE_BELOW && self.is_safe()
+    }
+
+    /// With the main weights near 1, or `None` if the weights are too far apart to be held together.
+    #[cold]
+    fn rescaled(self) -> Option<Self> {
+        let lift = if self.main() > 0.0 {
+            -self.main().log2().floor()
+        } else {
+            0.0
+        }
+        .exp2();
+        let lifted = Scaled {
+            weights: self.weights.map(|rails| rails * lift),
+            scale: self.scale / lift.into(),
+        };
+        let is_bounded = lifted
+            .weights
+            .iter()
+            .flat_map(|rails| rails.to_array())
+            .all(|weight| weight < 1e100);
+        (lifted.is_safe() && is_bounded).then_some(lifted)
+    }
 }
+
+/// The source feeds cell 0 from the S rail.
+const SOURCE: Reach = [Rails::new([1.0, 0.0]), Rails::ZERO];
 
 pub struct Ladder<'a> {
     table: &'a Table,
@@ -81,37 +106,39 @@ impl<'a> Ladder<'a> {
     }
 
     #[inline(always)]
-    fn cell<const NODES: bool>(&self, slots: &[u32], index: usize) -> Cell {
-        let part = |slot: usize| {
-            if NODES || slot < 3 {
-                self.parts[slots[slot] as usize]
-            } else {
-                PERFECT
-            }
-        };
-        // The source feeds cell 0 through a perfect top link.
+    fn cell<const NODES: bool>(&self, slots: &[u32], index: usize) -> Cell<NODES> {
         let (a, c) = if index == 0 {
-            (PERFECT, MISSING)
+            (Table::PERFECT, Table::MISSING)
         } else {
-            (part(0), part(2))
+            (slots[0], slots[2])
         };
-        Cell::new::<NODES>([a, part(1), c, part(3), part(4)])
+        let (s, t) = if NODES { (slots[3], slots[4]) } else { (a, c) };
+        let part = |part: u32| &self.parts[part as usize];
+        Cell::new([part(a), part(slots[1]), part(c), part(s), part(t)])
     }
 
     /// What each pair is worth at the end: 1 where only its first state reaches the terminal.
     fn final_worth(&self) -> Pairs {
-        if self.target == 0 {
-            [1.0, 0.0, 1.0, 0.0, 1.0]
+        let terminal = Rails::new(if self.target == 0 {
+            [1.0, 0.0]
         } else {
-            [0.0, 1.0, 1.0, 1.0, 0.0]
-        }
+            [0.0, 1.0]
+        });
+        [terminal, Rails::ONE, terminal]
+    }
+
+    fn error(cells: usize) -> f64 {
+        ROUNDINGS_A_CELL * ROUNDING * (cells + 1) as f64
     }
 
     pub fn outcomes(&self, stops: &[usize], control: &Control) -> Result<Option<Vec<Outcome>>> {
-        outcomes_on_this_processor(self, stops, control)
+        if self.nodes_can_fail() {
+            self.sweep::<true>(stops, control)
+        } else {
+            self.sweep::<false>(stops, control)
+        }
     }
 
-    #[inline(always)]
     fn sweep<const NODES: bool>(
         &self,
         stops: &[usize],
@@ -119,156 +146,153 @@ impl<'a> Ladder<'a> {
     ) -> Result<Option<Vec<Outcome>>> {
         let cells = stops.last().copied().unwrap_or(0);
         let mut outcomes = Vec::with_capacity(stops.len());
-        let (mut reach, mut pairs, mut cut): (Reach, Pairs, f64) = ([1.0, 0.0, 0.0], [0.0; 5], 0.0);
-        let (mut scale, mut cut_before) = (Wide::ONE, Wide::ZERO);
-        let mut pause = 1;
+        let mut state = Scaled {
+            weights: [SOURCE[0], SOURCE[1], Rails::ZERO, Rails::ZERO, Rails::ZERO],
+            scale: Wide::ONE,
+        };
+        // What is cut off is summed in plain floats, and moved to a wide one at each pause.
+        let (mut cut, mut cut_before, mut pause) = (Rails::ZERO, Wide::ZERO, 1);
         for run in self.table.runs(cells) {
             for index in run.first_cell..run.first_cell + run.count {
-                let cell = self.cell::<NODES>(run.slots, index);
-                let (carried, opened) = (cell.forward_pairs(pairs), cell.opened::<NODES>(reach));
-                pairs = [0, 1, 2, 3, 4].map(|pair| carried[pair] + opened[pair]);
-                cut += cell.cut(reach);
-                reach = cell.forward(reach);
-                if !(in_range(&reach, &reach) && is_safe(&pairs)) {
-                    cut_before = cut_before + scale * std::mem::take(&mut cut).into();
-                    let mut all = [
-                        reach[0], reach[1], reach[2], pairs[0], pairs[1], pairs[2], pairs[3],
-                        pairs[4],
-                    ];
-                    if !rescale(&mut all, &mut scale) {
-                        return Ok(None);
-                    }
-                    (reach, pairs) = (
-                        [all[0], all[1], all[2]],
-                        [all[3], all[4], all[5], all[6], all[7]],
-                    );
+                let (cell, [one, both, pairs @ ..]) =
+                    (self.cell::<NODES>(run.slots, index), state.weights);
+                let (reach, pairs) = (
+                    cell.forward([one, both]),
+                    cell.forward_pairs(pairs, [one, both]),
+                );
+                cut += cell.cut([one, both]);
+                state.weights = [reach[0], reach[1], pairs[0], pairs[1], pairs[2]];
+                if state.is_in_range() && index + 1 < pause {
+                    continue;
                 }
-                if index + 1 == pause {
-                    control.report(index, cells)?;
-                    cut_before = cut_before + scale * std::mem::take(&mut cut).into();
-                    while stops.get(outcomes.len()) == Some(&pause) {
-                        outcomes.push(self.close(reach, pairs, scale, cut_before, pause));
-                    }
-                    pause = stops
-                        .get(outcomes.len())
-                        .map_or(0, |&stop| stop.min(pause + 4096));
+                control.report(index, cells)?;
+                cut_before =
+                    cut_before + state.scale * std::mem::take(&mut cut).reduce_add().into();
+                let Some(rescaled) = state.rescaled() else {
+                    return Ok(None);
+                };
+                state = rescaled;
+                while stops.get(outcomes.len()) == Some(&(index + 1)) {
+                    outcomes.push(self.close(state.weights, state.scale, cut_before, index + 1));
                 }
+                pause = stops
+                    .get(outcomes.len())
+                    .map_or(0, |&stop| stop.min(index + 4096));
             }
         }
         Ok(Some(outcomes))
     }
 
-    fn close(&self, reach: Reach, pairs: Pairs, scale: Wide, cut: Wide, cells: usize) -> Outcome {
-        let flow: f64 = pairs
-            .iter()
-            .zip(self.final_worth())
-            .map(|(weight, worth)| weight * worth)
-            .sum();
+    fn close(&self, weights: [Rails; 5], scale: Wide, cut: Wide, cells: usize) -> Outcome {
+        let [one, both, lone_pairs, both_pairs, over_pairs] = weights.map(Rails::to_array);
+        let flow = lone_pairs[self.target] + both_pairs[0] + over_pairs[self.target];
         let (up, down) = (
-            scale * (reach[2] + reach[self.target]).into(),
-            cut + scale * reach[1 - self.target].into(),
+            scale * (both[0] + one[self.target]).into(),
+            cut + scale * one[1 - self.target].into(),
         );
         // Dividing by the sum removes the drift of p + q from 1.
         let whole = up + down;
-        let error = ROUNDINGS_A_CELL * ROUNDING * (cells + 1) as f64;
         Outcome {
             up: up / whole,
             down: down / whole,
             frequency: Some(scale * flow.into() / whole),
-            error,
+            error: Ladder::error(cells),
         }
     }
 
     pub fn birnbaum(&self, control: &Control) -> Result<Option<Sensitivity>> {
-        birnbaum_on_this_processor(self, control)
-    }
-
-    #[inline(always)]
-    fn sweep_both_ways<const NODES: bool>(&self, control: &Control) -> Result<Option<Sensitivity>> {
         let cells = self.table.cells();
-        // Each cell's five entries first hold the weights that reach it, and then its results.
-        let mut birnbaum: Vec<Wide> = Vec::with_capacity(5 * cells);
-        let (mut reach, mut scale): (Reach, Wide) = ([1.0, 0.0, 0.0], Wide::ONE);
-        for run in self.table.runs(cells) {
-            control.report(run.first_cell, 3 * cells)?;
-            for index in run.first_cell..run.first_cell + run.count {
-                birnbaum.extend([
-                    reach[0].into(),
-                    reach[1].into(),
-                    reach[2].into(),
-                    scale,
-                    Wide::ZERO,
-                ]);
-                reach = self.cell::<NODES>(run.slots, index).forward(reach);
-                if !in_range(&reach, &reach) && !rescale(&mut reach, &mut scale) {
-                    return Ok(None);
-                }
-            }
-        }
-        let (mut worth, mut scale) = (self.final_worth(), Wide::ONE);
-        for run in self.table.runs_reversed() {
-            control.report(3 * cells - 2 * run.first_cell, 3 * cells)?;
-            for index in (run.first_cell..run.first_cell + run.count).rev() {
-                let (cell, entries) = (
-                    self.cell::<NODES>(run.slots, index),
-                    &mut birnbaum[5 * index..][..5],
-                );
-                // Both sides may be as small as 1e-150, so one is lifted before they meet.
-                let reach = [0, 1, 2].map(|state| entries[state].to_f64() * LIFT);
-                let both_scales = entries[3] * scale;
-                let rail = |side: usize| {
-                    cell.rail_pairs(side, reach).map(|[alone, both, over]| {
-                        alone * worth[side] + both * worth[2] + over * worth[4 - side]
-                    })
-                };
-                let ([a, s], [c, t], [over_s, over_t]) = (rail(0), rail(1), cell.rung_pairs(reach));
-                let unscaled = |value: f64| both_scales * lowered(value);
-                let (s, t) = if NODES {
-                    (unscaled(s), unscaled(t))
-                } else {
-                    (Wide::ZERO, Wide::ZERO)
-                };
-                entries.copy_from_slice(&[
-                    unscaled(a),
-                    unscaled(over_s * worth[3] + over_t * worth[4]),
-                    unscaled(c),
-                    s,
-                    t,
-                ]);
-                worth = cell.backward_pairs(worth);
-                if !in_range(&worth[..3], &worth) && !rescale(&mut worth, &mut scale) {
-                    return Ok(None);
-                }
-            }
-        }
-        Ok(Some(Sensitivity {
+        let birnbaum = if self.nodes_can_fail() {
+            self.sweep_both_ways::<true>(control)
+        } else {
+            self.sweep_both_ways::<false>(control)
+        }?;
+        Ok(birnbaum.map(|birnbaum| Sensitivity {
             birnbaum,
-            error: ROUNDINGS_A_CELL * ROUNDING * (cells + 1) as f64,
+            error: Ladder::error(cells),
             ..Sensitivity::default()
         }))
     }
-}
 
-#[multiversion(targets("x86_64+avx2"))]
-fn outcomes_on_this_processor(
-    ladder: &Ladder,
-    stops: &[usize],
-    control: &Control,
-) -> Result<Option<Vec<Outcome>>> {
-    if ladder.nodes_can_fail() {
-        ladder.sweep::<true>(stops, control)
-    } else {
-        ladder.sweep::<false>(stops, control)
+    fn sweep_both_ways<const NODES: bool>(&self, control: &Control) -> Result<Option<Vec<Wide>>> {
+        let cells = self.table.cells();
+        // Each cell's five entries first hold the weights that reach it, and then its results.
+        let mut birnbaum: Vec<Wide> = Vec::with_capacity(5 * cells);
+        let mut reach = Scaled {
+            weights: SOURCE,
+            scale: Wide::ONE,
+        };
+        for run in self.table.runs(cells) {
+            for index in run.first_cell..run.first_cell + run.count {
+                let [one, both] = reach.weights.map(Rails::to_array);
+                birnbaum.extend([
+                    one[0].into(),
+                    one[1].into(),
+                    both[0].into(),
+                    reach.scale,
+                    Wide::ZERO,
+                ]);
+                reach.weights = self.cell::<NODES>(run.slots, index).forward(reach.weights);
+                if !reach.is_in_range() || index % 4096 == 0 {
+                    control.report(index, 3 * cells)?;
+                    let Some(rescaled) = reach.rescaled() else {
+                        return Ok(None);
+                    };
+                    reach = rescaled;
+                }
+            }
+        }
+        let mut worth = Scaled {
+            weights: self.final_worth(),
+            scale: Wide::ONE,
+        };
+        for run in self.table.runs_reversed() {
+            for index in (run.first_cell..run.first_cell + run.count).rev() {
+                let cell = self.cell::<NODES>(run.slots, index);
+                weigh(&cell, &worth, &mut birnbaum[5 * index..][..5]);
+                worth.weights = cell.backward_pairs(worth.weights);
+                if !worth.is_in_range() || index % 4096 == 0 {
+                    control.report(3 * cells - 2 * index, 3 * cells)?;
+                    let Some(rescaled) = worth.rescaled() else {
+                        return Ok(None);
+                    };
+                    worth = rescaled;
+                }
+            }
+        }
+        // Cell 0 has no links of its own.
+        (birnbaum[0], birnbaum[2]) = (Wide::ZERO, Wide::ZERO);
+        Ok(Some(birnbaum))
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn birnbaum_on_this_processor(ladder: &Ladder, control: &Control) -> Result<Option<Sensitivity>> {
-    if ladder.nodes_can_fail() {
-        ladder.sweep_both_ways::<true>(control)
+/// Replaces the weights that reach a cell with the importances of its a, b, c, S and T.
+#[inline(always)]
+fn weigh<const NODES: bool>(cell: &Cell<NODES>, worth: &Scaled<3>, entries: &mut [Wide]) {
+    // Both sides may be as small as 1e-150, so one is lifted before they meet.
+    let [s, t, both] = [0, 1, 2].map(|state| entries[state].to_f64() * LIFT);
+    let (reach, [one, all, over], scale) = (
+        [Rails::new([s, t]), Rails::splat(both)],
+        worth.weights,
+        entries[3] * worth.scale,
+    );
+    let [links, nodes] = cell
+        .opened_by_rail(reach)
+        .map(|pairs| (pairs[0] * one + pairs[1] * all + pairs[2] * over).to_array());
+    let unscaled = |value: f64| scale * lowered(value);
+    let nodes = if NODES {
+        nodes.map(unscaled)
     } else {
-        ladder.sweep_both_ways::<false>(control)
-    }
+        [Wide::ZERO; 2]
+    };
+    let rung = (cell.opened_by_rung(reach) * over).reduce_add();
+    entries.copy_from_slice(&[
+        unscaled(links[0]),
+        unscaled(rung),
+        unscaled(links[1]),
+        nodes[0],
+        nodes[1],
+    ]);
 }
 
 /// 2^500.

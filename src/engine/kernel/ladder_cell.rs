@@ -3,171 +3,172 @@
 //! After a cell, the source reaches only S, only T, both, or neither. The frequency is carried
 //! as the weight of pairs of such states: where things stand with some earlier part up, and
 //! where with it down. Pairs that meet again drop out, so there is no subtraction.
+//!
+//! The two rails mirror each other, so each value is a vector of two lanes: the S rail's and the
+//! T rail's. What concerns both rails stands in both lanes.
 
+use wide::f64x2;
+
+pub type Rails = f64x2;
 /// p, q and f.
 pub type Part = [f64; 3];
-pub const PERFECT: Part = [1.0, 0.0, 0.0];
-pub const MISSING: Part = [0.0, 1.0, 0.0];
 
-/// Weights of: only S, only T, both.
-pub type Reach = [f64; 3];
-/// Weights of the pairs: each [`Reach`] against neither, both against S, both against T.
-pub type Pairs = [f64; 5];
+/// The weights of: only this rail's node reached; both.
+pub type Reach = [Rails; 2];
+/// The weights of the pairs: only this rail against neither; both against neither; both against
+/// only the other rail.
+pub type Pairs = [Rails; 3];
 
-/// One rail of a cell, as seen from the rail's own state "only this rail's node is reached".
-#[derive(Clone, Copy)]
-struct Rail {
-    link: Part,
-    node: Part,
-    /// The link and the node are up, and its complement.
-    through: f64,
-    blocked: f64,
-    /// Given this rail's node, the rung reaches the other, and its complement.
-    crosses: f64,
-    stays: f64,
+#[inline(always)]
+fn mirrored(rails: Rails) -> Rails {
+    let [top, bottom] = rails.to_array();
+    Rails::new([bottom, top])
+}
+
+/// The sum of the two lanes, in both.
+#[inline(always)]
+pub fn both_rails(rails: Rails) -> Rails {
+    rails + mirrored(rails)
+}
+
+/// Without `NODES`, the nodes are taken to be perfect, and their factors are compiled away.
+pub struct Cell<const NODES: bool> {
+    link: [Rails; 3],
+    node: [Rails; 3],
+    rung: [Rails; 3],
+    /// The rail's link and node are up, and the complement of that.
+    through: Rails,
+    blocked: Rails,
+    /// Given this rail's node, the rung reaches the other, and the complement of that.
+    crosses: Rails,
+    stays: Rails,
     /// Given this rail's node, the other is missed although the previous cell had both.
-    alone: f64,
+    alone: Rails,
 }
 
-pub struct Cell {
-    rails: [Rail; 2],
-    rung: Part,
-}
-
-impl Cell {
-    /// Without `NODES`, nodes are known to be perfect and their factors are compiled away.
+impl<const NODES: bool> Cell<NODES> {
     #[inline(always)]
-    pub fn new<const NODES: bool>([a, b, c, s, t]: [Part; 5]) -> Cell {
-        let or_down = |node: Part, rest: f64| {
+    pub fn new([a, b, c, s, t]: [&Part; 5]) -> Self {
+        let lanes = |top: &Part, bottom: &Part| {
+            [0, 1, 2].map(|index| Rails::new([top[index], bottom[index]]))
+        };
+        let (link, node, other_node, rung) = (lanes(a, c), lanes(s, t), lanes(t, s), lanes(b, b));
+        let and_up = |node: [Rails; 3], rest: Rails| if NODES { node[0] * rest } else { rest };
+        let or_down = |node: [Rails; 3], rest: Rails| {
             if NODES {
                 node[1] + node[0] * rest
             } else {
                 rest
             }
         };
-        let (s, t) = if NODES { (s, t) } else { (PERFECT, PERFECT) };
-        let rail = |link: Part, node: Part, other_link: Part, other_node: Part| Rail {
+        Cell {
             link,
             node,
-            through: link[0] * node[0],
+            rung,
+            through: and_up(node, link[0]),
             blocked: or_down(node, link[1]),
-            crosses: b[0] * other_node[0],
-            stays: or_down(other_node, b[1]),
-            alone: or_down(other_node, other_link[1] * b[1]),
-        };
-        Cell {
-            rails: [rail(a, s, c, t), rail(c, t, a, s)],
-            rung: b,
+            crosses: and_up(other_node, rung[0]),
+            stays: or_down(other_node, rung[1]),
+            alone: or_down(other_node, mirrored(link[1]) * rung[1]),
         }
     }
 
-    /// From both: the chance that only the other rail's link is up and the rung makes up for it.
     #[inline(always)]
-    fn rescued(&self, side: usize) -> f64 {
-        self.rails[side].link[1] * self.rails[1 - side].through * self.rails[1 - side].crosses
+    fn given_node(&self, weight: Rails) -> Rails {
+        if NODES { self.node[0] * weight } else { weight }
+    }
+
+    /// From both: only this rail's link is up, and the rung makes up for the other.
+    #[inline(always)]
+    fn rescues(&self) -> Rails {
+        self.through * self.crosses * mirrored(self.link[1])
     }
 
     #[inline(always)]
-    pub fn forward(&self, [s, t, both]: Reach) -> Reach {
-        let [top, bottom] = &self.rails;
-        let keeps_both = top.through * bottom.through + (self.rescued(0) + self.rescued(1));
+    fn both_through(&self) -> Rails {
+        self.through * mirrored(self.through)
+    }
+
+    /// Given this rail's link and node: the weight that stays on it, and that crosses from it.
+    #[inline(always)]
+    fn onward(&self, [one, both]: Reach) -> [Rails; 2] {
         [
-            top.through * top.stays * s + top.through * top.alone * both,
-            bottom.through * bottom.stays * t + bottom.through * bottom.alone * both,
-            top.through * top.crosses * s + bottom.through * bottom.crosses * t + keeps_both * both,
+            one * self.stays + both * self.alone,
+            self.crosses * (one + both * mirrored(self.link[1])),
         ]
     }
 
     #[inline(always)]
-    pub fn cut(&self, [s, t, both]: Reach) -> f64 {
-        let [top, bottom] = &self.rails;
-        top.blocked * s + bottom.blocked * t + top.blocked * bottom.blocked * both
-    }
-
-    #[inline(always)]
-    pub fn forward_pairs(&self, [s, t, both, over_s, over_t]: Pairs) -> Pairs {
-        let [top, bottom] = &self.rails;
-        let apart = top.through * bottom.through * self.rung[1];
-        let [s, t, both] = self.forward([s, t, both]);
+    pub fn forward(&self, reach: Reach) -> Reach {
+        let [staying, crossing] = self.onward(reach);
         [
-            s + top.through * top.alone * over_t,
-            t + bottom.through * bottom.alone * over_s,
-            both + (self.rescued(0) * over_s + self.rescued(1) * over_t),
-            apart * over_s,
-            apart * over_t,
+            self.through * staying,
+            both_rails(self.through * crossing) + self.both_through() * reach[1],
         ]
     }
 
-    /// The transpose of [`Cell::forward_pairs`]: what each pair is worth before the cell.
+    /// The weight that this cell cuts off, as two lanes to be added.
     #[inline(always)]
-    pub fn backward_pairs(&self, [s, t, both, over_s, over_t]: Pairs) -> Pairs {
-        let [top, bottom] = &self.rails;
-        let apart = top.through * bottom.through * self.rung[1];
-        let keeps_both = top.through * bottom.through + (self.rescued(0) + self.rescued(1));
-        let (top_alone, bottom_alone) = (
-            top.through * top.alone * s,
-            bottom.through * bottom.alone * t,
-        );
+    pub fn cut(&self, [one, both]: Reach) -> Rails {
+        self.blocked * (one + mirrored(self.blocked) * both * 0.5)
+    }
+
+    /// The pairs after the cell: those that come through it, and those that its parts open.
+    #[inline(always)]
+    pub fn forward_pairs(&self, [one, both, over]: Pairs, reach: Reach) -> Pairs {
+        // Where the other rail is lost here, both against only that rail is both against neither.
+        let [staying, crossing] = [
+            one * self.stays + (both + over) * self.alone,
+            self.crosses * (one + (both + over) * mirrored(self.link[1])),
+        ];
+        let [by_link, by_node] = self.opened_by_rail(reach);
+        let opened = [0, 1, 2].map(|pair| {
+            let by_link = self.link[2] * by_link[pair];
+            if NODES {
+                by_link + self.node[2] * by_node[pair]
+            } else {
+                by_link
+            }
+        });
         [
-            top.through * (top.stays * s + top.crosses * both),
-            bottom.through * (bottom.stays * t + bottom.crosses * both),
-            top_alone + bottom_alone + keeps_both * both,
-            bottom_alone + self.rescued(0) * both + apart * over_s,
-            top_alone + self.rescued(1) * both + apart * over_t,
+            self.through * staying + opened[0],
+            both_rails(self.through * crossing + opened[1]) + self.both_through() * both,
+            self.both_through() * self.rung[1] * over
+                + (opened[2] + self.rung[2] * self.opened_by_rung(reach)),
         ]
     }
 
-    /// The pairs that one rail's link and its node open: each as the weights of this rail alone
-    /// against neither, both against neither, and both against the other rail alone.
+    /// What each pair is worth before the cell, from what it is worth after.
     #[inline(always)]
-    pub fn rail_pairs(&self, side: usize, reach: Reach) -> [[f64; 3]; 2] {
-        let (own, other) = (&self.rails[side], &self.rails[1 - side]);
-        let (mine, theirs, both) = (reach[side], reach[1 - side], reach[2]);
-        let alone = mine * own.stays + both * own.alone;
-        let crossing = own.crosses * (mine + both * other.link[1]);
-        let link = [alone, crossing, both * other.through * self.rung[1]]
-            .map(|weight| weight * own.node[0]);
-        let joined = theirs * self.rung[0] + both * (own.link[0] + own.link[1] * self.rung[0]);
+    pub fn backward_pairs(&self, [one, both, over]: Pairs) -> Pairs {
+        let by_this_rail = self.through * self.alone * one + self.rescues() * both;
         [
-            link,
+            self.through * (self.stays * one + self.crosses * both),
+            both_rails(by_this_rail) + self.both_through() * both,
+            by_this_rail + self.both_through() * self.rung[1] * over,
+        ]
+    }
+
+    /// The pairs that each rail's link decides, and those that its node decides.
+    #[inline(always)]
+    pub fn opened_by_rail(&self, reach: Reach) -> [Pairs; 2] {
+        let ([staying, crossing], [one, both], other) =
+            (self.onward(reach), reach, mirrored(self.through));
+        let joined =
+            mirrored(one) * self.rung[0] + both * (self.link[0] + self.link[1] * self.rung[0]);
+        [
+            [staying, crossing, both * other * self.rung[1]].map(|weight| self.given_node(weight)),
             [
-                alone * own.link[0],
-                crossing * own.link[0],
-                other.through * joined,
+                staying * self.link[0],
+                crossing * self.link[0],
+                other * joined,
             ],
         ]
     }
 
-    /// The pairs that the rung opens: both against S, and both against T.
+    /// The pairs of both against only the other rail that the rung decides.
     #[inline(always)]
-    pub fn rung_pairs(&self, [s, t, both]: Reach) -> [f64; 2] {
-        let [top, bottom] = &self.rails;
-        [
-            top.through * bottom.node[0] * (s + both * bottom.link[1]),
-            bottom.through * top.node[0] * (t + both * top.link[1]),
-        ]
-    }
-
-    /// The pairs that this cell's parts open, each weighted by its part's frequency.
-    #[inline(always)]
-    pub fn opened<const NODES: bool>(&self, reach: Reach) -> Pairs {
-        let rail = |side: usize| {
-            let ([link, node], rail) = (self.rail_pairs(side, reach), &self.rails[side]);
-            [0, 1, 2].map(|pair| {
-                if NODES {
-                    rail.link[2] * link[pair] + rail.node[2] * node[pair]
-                } else {
-                    rail.link[2] * link[pair]
-                }
-            })
-        };
-        let (top, bottom, [over_s, over_t]) = (rail(0), rail(1), self.rung_pairs(reach));
-        [
-            top[0],
-            bottom[0],
-            top[1] + bottom[1],
-            bottom[2] + self.rung[2] * over_s,
-            top[2] + self.rung[2] * over_t,
-        ]
+    pub fn opened_by_rung(&self, [one, both]: Reach) -> Rails {
+        self.given_node(mirrored(self.through) * (mirrored(one) + both * self.link[1]))
     }
 }
