@@ -1,7 +1,6 @@
 //! The mean time to failure of a system that is never repaired: the integral of R(t).
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator};
@@ -102,7 +101,7 @@ pub fn mean_time_to_failure(
     else {
         return Ok(None);
     };
-    let system: &Arc<_> = &evaluator.system;
+    let system = &evaluator.system;
     let available = |time: Option<Wide>| {
         Ok(compiler
             .prepare(system, time, control)?

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::arguments::{Common, Format, FormulaFormat, Import, Input, Moment};
-use super::session::{Session, complete, tell};
+use super::session::{Session, complete, tell, tell_of_loading};
 use super::{Done, print_lines};
 use crate::analysis::formula::Notation;
 use crate::analysis::importance;
@@ -193,11 +193,7 @@ pub fn import(import: Import, out: &mut dyn Write) -> Done {
     let model = document
         .model(&[], &Control::default())
         .map_err(|error| error.in_file(file.display()))?;
-    notes.iter().for_each(|note| tell("note", note));
-    model
-        .warnings
-        .iter()
-        .for_each(|warning| tell("warning", warning));
+    tell_of_loading(&notes, &model);
     print_lines(
         out,
         document

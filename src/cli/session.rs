@@ -35,6 +35,15 @@ pub fn tell(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "nubar: {kind}: {}", printable(message));
 }
 
+/// Passes on the reader's notes and the model's warnings.
+pub fn tell_of_loading(notes: &[String], model: &Model) {
+    notes.iter().for_each(|note| tell("note", note));
+    model
+        .warnings
+        .iter()
+        .for_each(|warning| tell("warning", warning));
+}
+
 impl Session {
     pub fn open(input: Input, at: Option<Quantity>) -> Result<Session> {
         let (control, compiler) = (
@@ -49,11 +58,7 @@ impl Session {
             .model(&overrides, &control)
             .map_err(|error| error.in_file(&file))?;
         let loaded = Instant::now();
-        notes.iter().for_each(|note| tell("note", note));
-        model
-            .warnings
-            .iter()
-            .for_each(|warning| tell("warning", warning));
+        tell_of_loading(&notes, &model);
         let time = at
             .map(|at| at.value(Dimension::Time, model.time_unit))
             .transpose()

@@ -54,11 +54,15 @@ impl Regime {
         }
     }
 
-    /// The measures that mean something here.
+    /// Whether the measure means something here.
+    pub fn has(self, measure: Measure) -> bool {
+        self == Regime::Steady || !measure.is_long_run()
+    }
+
     pub fn measures(self) -> impl Iterator<Item = Measure> {
         Measure::ALL
             .into_iter()
-            .filter(move |measure| self == Regime::Steady || !measure.is_long_run())
+            .filter(move |measure| self.has(*measure))
     }
 }
 

@@ -46,7 +46,7 @@ impl Opened {
             let ((text, format), stamp) = (decode(&bytes)?, file::stamp(&bytes));
             drop(bytes);
             if text.trim().is_empty() {
-                bail!("the file is empty; a scenario needs at least a `system` with a `kind`");
+                bail!("{}", build::EMPTY_FILE);
             }
             let mut opened = match import::convert(path, &text, options)? {
                 Some((root, notes)) => Opened {

@@ -48,9 +48,12 @@ pub fn kind_of(system: &Node) -> Result<&'static str> {
     }
 }
 
+pub const EMPTY_FILE: &str =
+    "the file is empty; a scenario needs at least a `system` with a `kind`";
+
 pub fn model(root: &Node, overrides: &[Override], control: &Control) -> Result<Model> {
     if root.is_null() {
-        bail!("the file is empty; a scenario needs at least a `system` with a `kind`");
+        bail!("{EMPTY_FILE}");
     }
     check_version(root.get("version")).within("version")?;
     // Keys that start with `x-` are the user's own, as a home for anchors.

@@ -64,7 +64,7 @@ impl App {
         };
         self.views
             .measure
-            .filter(|chosen| regime.measures().any(|measure| measure == *chosen))
+            .filter(|chosen| regime.has(*chosen))
             .unwrap_or(usual)
     }
 

@@ -259,6 +259,12 @@ impl App {
         &self.history.document
     }
 
+    /// Whether the model or the text being typed has an error, so that results are the last valid ones.
+    pub fn is_invalid(&self) -> bool {
+        let edit = self.mode.edit.as_ref();
+        self.desk.problem().is_some() || edit.is_some_and(|edit| edit.error.is_some())
+    }
+
     pub fn is_unsaved(&self) -> bool {
         self.history.is_unsaved() || self.typing.is_some()
     }

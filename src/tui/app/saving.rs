@@ -20,6 +20,17 @@ pub struct Saving {
     then: Option<Intent>,
 }
 
+impl Saving {
+    fn unconfirmed(path: PathBuf, then: Option<Intent>) -> Saving {
+        Saving {
+            path,
+            overwrites: false,
+            rewrites: false,
+            then,
+        }
+    }
+}
+
 /// The save that is being written.
 pub struct UnderWay {
     saving: Saving,
@@ -45,12 +56,7 @@ enum Saved {
 impl App {
     pub(super) fn save(&mut self, then: Option<Intent>) {
         match self.origin.path.clone() {
-            Some(path) => self.write(Saving {
-                path,
-                overwrites: false,
-                rewrites: false,
-                then,
-            }),
+            Some(path) => self.write(Saving::unconfirmed(path, then)),
             None => self.ask_where_to_save(then),
         }
     }
@@ -70,12 +76,7 @@ impl App {
         }) {
             path.as_mut_os_string().push(".yaml");
         }
-        self.write(Saving {
-            path,
-            overwrites: false,
-            rewrites: false,
-            then,
-        });
+        self.write(Saving::unconfirmed(path, then));
     }
 
     pub(super) fn write(&mut self, saving: Saving) {

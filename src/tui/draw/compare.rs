@@ -29,7 +29,7 @@ pub fn draw(painter: &mut Painter, area: Rect, baseline: &Outcome, curve: Option
     let regime = summary.results.regime;
     let measures: Vec<Measure> = ORDER
         .into_iter()
-        .filter(|measure| regime.measures().any(|own| own == *measure))
+        .filter(|measure| regime.has(*measure))
         .take(usize::from(area.height).saturating_sub(8).max(3))
         .collect();
     let (table, rest) = split_rows(area, measures.len() as u16 + 1);

@@ -90,12 +90,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
         () => "Results",
     };
     let area = painter.pane(pane, title, false);
-    let is_invalid = app.desk.problem().is_some()
-        || app
-            .mode
-            .edit
-            .as_ref()
-            .is_some_and(|edit| edit.error.is_some());
+    let is_invalid = app.is_invalid();
     let Some(((outcome, is_fresh), summary)) = app.desk.outcome().zip(app.desk.summary()) else {
         let why = if is_invalid {
             "No results; the reason is below."
@@ -130,7 +125,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
     let label_width = if area.width >= 50 { 23 } else { 13 };
     let measures = ORDER
         .into_iter()
-        .filter(|measure| regime.measures().any(|own| own == *measure))
+        .filter(|measure| regime.has(*measure))
         .take(if is_spent { 2 } else { ORDER.len() });
     let mut index = 0;
     for measure in measures {

@@ -13,13 +13,7 @@ use crate::tui::work::{Answer, Want};
 /// Marks a pane whose content is for an earlier state of the model.
 pub fn mark_lag(painter: &mut Painter, pane: Rect, want: &Want) {
     let app = painter.app;
-    if app.desk.problem().is_some()
-        || app
-            .mode
-            .edit
-            .as_ref()
-            .is_some_and(|edit| edit.error.is_some())
-    {
+    if app.is_invalid() {
         painter.footer(pane, "! last valid", Role::Error);
     } else if !app.desk.is_fresh(want) {
         painter.footer(

@@ -212,13 +212,6 @@ impl Sheet {
     pub fn add_row(&mut self, after: usize) -> Result<usize> {
         let (mut row, path) = ((after + 1).min(self.rows()), self.row_path(after));
         let pattern = self.root.at(&path).clone();
-        let cell_nodes = Sheet::new(
-            self.root.clone(),
-            self.home.clone(),
-            &Tab::CellList("nodes"),
-            self.figure,
-        );
-        let first_node = || Node::text(cell_nodes.text(0, 0));
         let new = match &self.tab {
             Tab::Nodes => {
                 row = self.add_node(after);
@@ -239,7 +232,8 @@ impl Sheet {
                 )))
             }
             Tab::CellList(_) if pattern.is_null() => {
-                Some(Node::map([("from", first_node()), ("to", first_node())]))
+                let first = Node::text(self.showing(&Tab::CellList("nodes")).text(0, 0));
+                Some(Node::map([("from", first.clone()), ("to", first)]))
             }
             Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
             _ if pattern.as_text().is_some() => Some(pattern),

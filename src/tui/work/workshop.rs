@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Answer, ChartSpec, Subject, Summary, Want};
 use crate::analysis::curve::{self, Axis, Range};
-use crate::analysis::importance::{self};
+use crate::analysis::importance;
 use crate::analysis::ladder::{self, Elasticities};
 use crate::analysis::pinned::Pinned;
 use crate::analysis::solve::{self, Unknown};
