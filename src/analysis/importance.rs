@@ -7,6 +7,8 @@ use crate::model::{Chance, Component, System};
 use crate::number::Wide;
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
+/// Criticality's place in [`KEYS`].
+pub const CRITICALITY: usize = 1;
 pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", "RRW"];
 
 /// How one component bears on the whole system.

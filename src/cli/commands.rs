@@ -83,7 +83,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
         session.study(|study| {
             importance::ranked(
                 study.evaluator,
-                1,
+                importance::CRITICALITY,
                 top.map_or(usize::MAX, |top| top as usize),
                 study.control,
             )

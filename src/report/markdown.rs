@@ -71,7 +71,7 @@ impl Report {
         };
         let mut rows = results.rows(model.time_unit);
         rows.insert(0, vec!["Measure".into(), "Value".into()]);
-        let weakest = importance::ranked(evaluator, 1, WEAKEST, control)?;
+        let weakest = importance::ranked(evaluator, importance::CRITICALITY, WEAKEST, control)?;
         let caveat = results::caveat(evaluator);
         let remarks: String = remarks
             .iter()

@@ -196,16 +196,15 @@ impl Writer<'_> {
     /// The product of the factors, and whether taking out single terms' signs left a minus.
     fn side(&self, factors: &[(Polynomial, u32)]) -> (String, bool) {
         let mut negative = false;
-        let factor = |(polynomial, power): &(Polynomial, u32)| match &self.polynomial(polynomial)[..]
-        {
-            [only] if *power == 1 => {
-                negative ^= only.negative;
-                only.text.clone()
+        let factor = |(polynomial, power): &(Polynomial, u32)| {
+            let summands = self.polynomial(polynomial);
+            match &summands[..] {
+                [only] if *power == 1 => {
+                    negative ^= only.negative;
+                    only.text.clone()
+                }
+                _ => self.raised(self.bracketed(&sum(summands.into_iter())), *power),
             }
-            _ => self.raised(
-                self.bracketed(&sum(self.polynomial(polynomial).into_iter())),
-                *power,
-            ),
         };
         (self.product(factors.iter().map(factor).collect()), negative)
     }

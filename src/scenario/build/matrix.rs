@@ -16,6 +16,11 @@ use crate::text::{position, unknown};
 /// The most entries and terms that all the matrices may have together.
 const MOST_TERMS: usize = 200_000;
 
+fn constant(name: &str, scope: &Scope) -> Result<BigRational> {
+    let quantity = scope.quantity(name, Some(Dimension::Plain))?;
+    Ok(quantity.in_unit(scope.unit).to_rational())
+}
+
 /// A name in an entry is a constant if it is a param that no cell gives a value of its own.
 fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) -> T) -> T {
     let has_params = !scope.params().is_empty();
@@ -23,12 +28,7 @@ fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) 
     let bound: FxHashSet<&str> = cells.flat_map(|cell| cell.get("with").keys()).collect();
     read(
         &|name: &str| match scope.is_param(name) && !bound.contains(name) {
-            true => Ok(Some(
-                scope
-                    .quantity(name, Some(Dimension::Plain))?
-                    .in_unit(scope.unit)
-                    .to_rational(),
-            )),
+            true => constant(name, scope).map(Some),
             false => Ok(None),
         },
     )
@@ -91,17 +91,10 @@ fn read_matrix(name: &str, rows: &Node, constants: Constants, terms: &mut usize)
 }
 
 fn read_vector(node: &Node, scope: &Scope) -> Result<Vec<BigRational>> {
-    let constant = |name: &str| {
-        Ok(Some(
-            scope
-                .quantity(name, Some(Dimension::Plain))?
-                .in_unit(scope.unit)
-                .to_rational(),
-        ))
-    };
+    let constants = |name: &str| constant(name, scope).map(Some);
     let entry = |node: &Node| {
         Ok(
-            expression::parse(fields::text(node)?, &mut Vec::new(), &constant)?
+            expression::parse(fields::text(node)?, &mut Vec::new(), &constants)?
                 .coefficients(&[], 1)
                 .remove(0),
         )

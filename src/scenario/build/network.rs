@@ -35,6 +35,16 @@ impl GraphDefaults {
 /// Where a node is drawn: east and north.
 pub type Place = Option<(f64, f64)>;
 
+pub fn read_coordinate(text: &str) -> Result<f64> {
+    match text.parse::<f64>() {
+        Ok(number) if number.abs() < 1e100 => Ok(number),
+        _ => bail!(
+            "{} is not a coordinate; give a number such as -3.7",
+            quoted(text)
+        ),
+    }
+}
+
 /// A node's name, figures and place. A bare word is just the name.
 pub fn read_node<'a>(row: &'a Node, scope: &Scope) -> Result<(&'a str, Spec, Place)> {
     if let Node::Text(_) = row {
@@ -43,20 +53,9 @@ pub fn read_node<'a>(row: &'a Node, scope: &Scope) -> Result<(&'a str, Spec, Pla
     const KEYS: [&str; 5] = ["name", "lon", "lat", "x", "y"];
     let (spec, found) = Spec::read_with(row, scope, KEYS)?;
     let coordinate = |index: usize| {
-        let Some(text) = fields::optional_text(found[index]).within(KEYS[index])? else {
-            return Ok(None);
-        };
-        let number = text
-            .parse::<f64>()
-            .ok()
-            .filter(|number| number.abs() < 1e100);
-        number.map(Some).ok_or_else(|| {
-            Error::new(format!(
-                "{} is not a coordinate; give a number such as -3.7",
-                quoted(text)
-            ))
+        fields::optional_text(found[index])
+            .and_then(|text| text.map(read_coordinate).transpose())
             .within(KEYS[index])
-        })
     };
     let place = coordinate(1)?
         .zip(coordinate(2)?)

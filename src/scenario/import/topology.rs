@@ -7,6 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Options;
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
+use crate::scenario::build::network::read_coordinate;
+use crate::scenario::build::{Aspect, Figure};
 use crate::text::{counted, listed, quoted};
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
@@ -68,12 +70,10 @@ impl Site {
     }
 
     pub fn coordinates(&self) -> Option<[f64; 2]> {
-        let [east, north] = self.place.each_ref().map(|text| {
-            text.as_ref()?
-                .parse::<f64>()
-                .ok()
-                .filter(|number| number.abs() < 1e100)
-        });
+        let [east, north] = self
+            .place
+            .each_ref()
+            .map(|text| read_coordinate(text.as_ref()?).ok());
         Some([east?, north?])
     }
 
@@ -288,7 +288,6 @@ fn split_names(listed: &str, names: &[String]) -> Vec<Node> {
 }
 
 fn default_edge(edges: &Node, options: &Options, notes: &mut Vec<String>) -> Result<Node> {
-    use crate::scenario::build::{Aspect, Figure};
     let gives = |node: &Node, wanted: &[Aspect]| {
         node.keys()
             .filter_map(Figure::from_key)

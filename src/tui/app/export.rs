@@ -123,7 +123,7 @@ impl App {
         };
         self.say("Exporting…");
         self.in_background(work, move |app, ()| -> Result<()> {
-            let _: () = app.say(format!("Exported {}", path.display()));
+            app.say(format!("Exported {}", path.display()));
             Ok(())
         });
     }

@@ -220,7 +220,7 @@ impl App {
                         let is_unchanged =
                             asked_at == (app.origin.serial, app.history.number, app.typing.clone());
                         if is_unchanged {
-                            let _: () = app.show_file(&path, opened);
+                            app.show_file(&path, opened);
                             app.offer_recovery(false);
                             Ok(())
                         } else {

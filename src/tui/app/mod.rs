@@ -191,7 +191,7 @@ impl App {
         let before_escape = self.before_escape.take();
         let done = match input {
             Input::Unescape => {
-                let _: () = self.mode = before_escape.unwrap_or_else(|| self.mode.clone());
+                self.mode = before_escape.unwrap_or_else(|| self.mode.clone());
                 Ok(())
             }
             Input::Key(key) => {

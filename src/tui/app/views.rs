@@ -6,7 +6,7 @@ use super::cursor::moved;
 use super::files::{load, title_of};
 use super::{App, Effect, Pane};
 use crate::analysis::curve::Axis;
-use crate::analysis::importance;
+use crate::analysis::importance::{self, CRITICALITY};
 use crate::analysis::solve::Unknown;
 use crate::analysis::target::Target;
 use crate::engine::Measure;
@@ -19,8 +19,6 @@ use crate::tui::layout::{Layout, inside};
 use crate::tui::sheet::{Member, Tab};
 use crate::tui::work::{Answer, Want};
 
-/// Criticality, among the importance measures.
-const CRITICALITY: usize = 1;
 /// Terminals drop a longer clipboard request.
 const MOST_COPIED: usize = 70_000;
 
@@ -138,6 +136,11 @@ impl App {
         })
     }
 
+    fn fresh_view_answer(&self) -> Option<&Answer> {
+        let want = self.view_want().filter(|want| self.desk.is_fresh(want))?;
+        self.desk.answer(&want)
+    }
+
     /// All that the screen needs, most urgent first.
     pub(super) fn wants(&self) -> Vec<Want> {
         if self.desk.summary().is_none() {
@@ -233,11 +236,7 @@ impl App {
     }
 
     pub(super) fn copy_view(&mut self) -> Result<()> {
-        let text = match self
-            .view_want()
-            .filter(|want| self.desk.is_fresh(want))
-            .and_then(|want| self.desk.answer(&want))
-        {
+        let text = match self.fresh_view_answer() {
             Some(Answer::Lines(lines)) => lines.join("\n"),
             Some(Answer::Growth(report, ..)) if self.mode.view == View::Formula => {
                 report.export(crate::analysis::formula::Notation::SymPy)?
@@ -260,10 +259,7 @@ impl App {
     }
 
     pub(super) fn apply_solution(&mut self) -> Result<()> {
-        let solved = self
-            .view_want()
-            .filter(|want| self.desk.is_fresh(want))
-            .and_then(|want| self.desk.answer(&want));
+        let solved = self.fresh_view_answer();
         let Some(Answer::Solved { unknown, value, .. }) = solved else {
             bail!("there is no answer to apply; s solves for a target")
         };

@@ -7,8 +7,8 @@ use super::{Origin, Sheet, Shown, templates};
 use crate::error::{Key, Result, bail};
 use crate::model::Part;
 use crate::scenario::Node;
-use crate::scenario::build::{KINDS, kind_of, matrix};
-use crate::text::{position, quoted, unknown};
+use crate::scenario::build::{KINDS, kind_of, matrix, network};
+use crate::text::{position, unknown};
 
 /// What a single value must look like.
 #[derive(Clone, Debug)]
@@ -155,11 +155,7 @@ impl Sheet {
             Form::Text | Form::Word => {}
             Form::Count { least } => drop(self.scope.count(&node, *least)?),
             Form::Quantity => drop(self.scope.quantity(text, None)?),
-            Form::Coordinate if text.parse::<f64>().is_ok_and(|number| number.abs() < 1e100) => {}
-            Form::Coordinate => bail!(
-                "{} is not a coordinate; give a number such as -3.7",
-                quoted(text)
-            ),
+            Form::Coordinate => drop(network::read_coordinate(text)?),
             Form::Entry => matrix::check_entry(text, &self.scope)?,
             Form::List if text.eq_ignore_ascii_case("all") => {}
             Form::List => {
