@@ -2,7 +2,45 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::app::View;
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ViewName {
+    #[default]
+    Model,
+    Importance,
+    Chart,
+    Growth,
+    Formula,
+    Solve,
+    Compare,
+    Exact,
+}
+
+/// What a view is told: first what any view can be, then the keys of single views.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ViewAction {
+    Opened { again: bool },
+    Move(Motion),
+    Enter,
+    Next,
+    OverTime,
+    NextAxis,
+    Range,
+    Log,
+    Apply,
+    Pin,
+    PinFile,
+    Unpin,
+}
+
+impl ViewAction {
+    pub fn motion(self) -> Option<Motion> {
+        match self {
+            ViewAction::Move(motion) => Some(motion),
+            ViewAction::Next => Some(Motion::Right),
+            _ => None,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Motion {
@@ -14,6 +52,36 @@ pub enum Motion {
     PageDown,
     Top,
     Bottom,
+}
+
+impl Motion {
+    /// The index after moving through `count` things, `step` to a line and `page` lines to a page.
+    pub fn apply(self, index: usize, count: usize, step: usize, page: usize) -> usize {
+        let last = count.saturating_sub(1);
+        match self {
+            Motion::Up => index.checked_sub(step).unwrap_or(index),
+            Motion::Down => index + step,
+            Motion::Left => index.saturating_sub(1),
+            Motion::Right => index + 1,
+            Motion::PageUp => index.saturating_sub(step * page),
+            Motion::PageDown => index + step * page,
+            Motion::Top => 0,
+            Motion::Bottom => last,
+        }
+        .min(last)
+    }
+
+    /// The index before or after, among `count` things in a ring.
+    pub fn cycle(self, index: usize, count: usize) -> usize {
+        match self {
+            Motion::Left | Motion::Up => (index + count - 1) % count,
+            _ => (index + 1) % count,
+        }
+    }
+
+    pub fn is_sideways(self) -> bool {
+        matches!(self, Motion::Left | Motion::Right)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,12 +111,16 @@ pub enum Action {
     Retype,
     Cancel,
     Clear,
-    Nudge { up: bool },
+    Nudge {
+        up: bool,
+    },
     NextFigure,
     AddRow,
     DeleteRows,
     Duplicate,
-    MoveRows { up: bool },
+    MoveRows {
+        up: bool,
+    },
     Select,
     Copy,
     Paste,
@@ -59,21 +131,17 @@ pub enum Action {
     AddParam,
     MakeBlock,
     AddMatrix,
-    Columns { add: bool },
+    Columns {
+        add: bool,
+    },
     Force,
     ReleaseForced,
-    Show(View),
-    ShowTime,
+    Show(ViewName),
+    /// One of a view's own keys, which work wherever the focus is.
+    Tell(ViewName, ViewAction),
     Source,
     Zoom,
     SetTime,
-    ChartAxis,
-    ChartRange,
-    ChartLog,
-    Apply,
-    Pin,
-    PinFile,
-    Unpin,
     Save,
     SaveAs,
     Open,
@@ -153,27 +221,27 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("E", Action::Source, "Edit the YAML source"),
     ]),
     ("Analyse", &[
-        bind("m", Action::Show(View::Model), "Model"),
-        bind("i", Action::Show(View::Importance), "Importance"),
-        bind("c", Action::Show(View::Chart), "Chart"),
-        bind("T", Action::ShowTime, "Chart over time"),
-        bind("w", Action::Show(View::Growth), "Growth with n"),
-        bind("f", Action::Show(View::Formula), "Formulas"),
-        bind("s", Action::Show(View::Solve), "Solve for a target"),
-        bind("b", Action::Show(View::Compare), "Compare with baseline"),
-        bind("=", Action::Show(View::Exact), "Exact fractions"),
+        bind("m", Action::Show(ViewName::Model), "Model"),
+        bind("i", Action::Show(ViewName::Importance), "Importance"),
+        bind("c", Action::Show(ViewName::Chart), "Chart"),
+        bind("T", Action::Tell(ViewName::Chart, ViewAction::OverTime), "Chart over time"),
+        bind("w", Action::Show(ViewName::Growth), "Growth with n"),
+        bind("f", Action::Show(ViewName::Formula), "Formulas"),
+        bind("s", Action::Show(ViewName::Solve), "Solve for a target"),
+        bind("b", Action::Show(ViewName::Compare), "Compare with baseline"),
+        bind("=", Action::Show(ViewName::Exact), "Exact fractions"),
         bind("z", Action::Zoom, "Zoom the pane"),
         bind("M", Action::NextFigure, "Next figure or measure"),
-        bind("o", Action::ChartAxis, "Chart over n, time, param"),
-        bind("r", Action::ChartRange, "Chart range"),
-        bind("L", Action::ChartLog, "Chart log scale"),
+        bind("o", Action::Tell(ViewName::Chart, ViewAction::NextAxis), "Chart over n, time, param"),
+        bind("r", Action::Tell(ViewName::Chart, ViewAction::Range), "Chart range"),
+        bind("L", Action::Tell(ViewName::Chart, ViewAction::Log), "Chart log scale"),
         bind("@", Action::SetTime, "Results at a time"),
-        bind("A", Action::Apply, "Apply the solved value"),
+        bind("A", Action::Tell(ViewName::Solve, ViewAction::Apply), "Apply the solved value"),
         bind("x", Action::Force, "What if down, or perfect"),
         bind("X", Action::ReleaseForced, "End all what-ifs"),
-        bind("*", Action::Pin, "Pin as baseline"),
-        bind("", Action::PinFile, "Pin a file as baseline"),
-        bind("", Action::Unpin, "Drop the baseline"),
+        bind("*", Action::Tell(ViewName::Compare, ViewAction::Pin), "Pin as baseline"),
+        bind("", Action::Tell(ViewName::Compare, ViewAction::PinFile), "Pin a file as baseline"),
+        bind("", Action::Tell(ViewName::Compare, ViewAction::Unpin), "Drop the baseline"),
     ]),
     ("Files", &[
         bind("Ctrl-S", Action::Save, "Save"),
@@ -197,6 +265,18 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("Ctrl-Z", Action::Suspend, "Suspend"),
         bind("q Ctrl-C", Action::Quit, "Quit"),
     ]),
+];
+
+/// The row of views below the title.
+pub const TABS: [(Action, &str); 8] = [
+    (Action::Show(ViewName::Model), "Model"),
+    (Action::Show(ViewName::Importance), "Importance"),
+    (Action::Show(ViewName::Chart), "Chart"),
+    (Action::Show(ViewName::Growth), "Growth"),
+    (Action::Show(ViewName::Formula), "Formula"),
+    (Action::Show(ViewName::Solve), "Solve"),
+    (Action::Show(ViewName::Compare), "Compare"),
+    (Action::Source, "YAML"),
 ];
 
 pub fn bindings() -> impl Iterator<Item = &'static Binding> {
@@ -223,6 +303,36 @@ pub fn action(key: &KeyEvent) -> Option<Action> {
     bindings()
         .find(|binding| binding.keys.split(' ').any(|bound| bound == name))
         .map(|binding| binding.action)
+}
+
+pub fn motion(key: &KeyEvent) -> Option<Motion> {
+    match action(key)? {
+        Action::Move(motion) => Some(motion),
+        _ => None,
+    }
+}
+
+fn is_interrupt(key: &KeyEvent) -> bool {
+    action(key) == Some(Action::Quit) && key.modifiers.contains(KeyModifiers::CONTROL)
+}
+
+/// Whether it closes a dialog.
+pub fn dismisses(key: &KeyEvent) -> bool {
+    key.code == KeyCode::Esc || is_interrupt(key)
+}
+
+/// Whether it keeps its meaning in a cell or the source pane.
+pub fn interrupts_typing(key: &KeyEvent) -> bool {
+    match action(key) {
+        Some(Action::Save | Action::Open | Action::New) => true,
+        Some(Action::Help) => matches!(key.code, KeyCode::F(_)),
+        _ => is_interrupt(key),
+    }
+}
+
+/// Whether it keeps its meaning everywhere.
+pub fn bypasses_layers(key: &KeyEvent) -> bool {
+    matches!(action(key), Some(Action::Suspend | Action::Redraw))
 }
 
 #[cfg(test)]

@@ -1,15 +1,23 @@
 //! The terminal interface: one loop that turns events into state, and state into the screen.
 
 mod app;
+mod commands;
+mod document;
 mod draw;
 mod editor;
-mod history;
+mod geometry;
+mod input;
 mod keys;
-mod layout;
-mod recovery;
+mod layers;
+mod paint;
+mod panes;
+mod picture;
 mod sheet;
+mod tables;
 mod terminal;
 mod theme;
+mod views;
+mod what_if;
 mod work;
 
 #[cfg(test)]
@@ -27,13 +35,11 @@ use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SI
 
 use crate::error::{Error, Result};
 use crate::scenario::build::Override;
-use app::{App, Effect, Environment};
+use app::{App, Effect, Environment, Event, Host};
 use terminal::input::Decoder;
 use terminal::{Depth, Modes, Screen};
 use theme::{Theme, user_folder};
 
-/// Work that takes longer than this shows its progress, and Esc cancels it.
-const NOTICEABLE: Duration = Duration::from_millis(300);
 /// Results that come within this time are waited for, so that a key is drawn once and not twice.
 const PROMPT: Duration = Duration::from_millis(12);
 /// After a signal to end, the process ends by this time even if it is stuck writing to the terminal.
@@ -51,13 +57,6 @@ pub struct Launch {
     pub budget: usize,
 }
 
-pub enum Event {
-    Bytes(Vec<u8>),
-    Signal(i32),
-    Worker(work::Message),
-    Task(Box<dyn FnOnce(&mut App) + Send>),
-}
-
 pub fn run(launch: Launch) -> Result<()> {
     let environment = Environment {
         budget: launch.budget,
@@ -71,7 +70,7 @@ pub fn run(launch: Launch) -> Result<()> {
         environment.themes.as_deref(),
     )?;
     let (post, events) = channel();
-    let mut app = App::new(environment, theme, post.clone());
+    let mut app = App::new(Host::new(environment, theme), views::all(), post.clone());
     if launch
         .file
         .as_ref()
@@ -80,11 +79,11 @@ pub fn run(launch: Launch) -> Result<()> {
     {
         let _ = writeln!(io::stderr(), "nubar: reading a large file...");
     }
-    app.start(launch.file.as_deref(), &launch.overrides)?;
+    commands::files::start(&mut app, launch.file.as_deref(), &launch.overrides)?;
     if launch.mouse {
-        app.set_mouse(true);
+        app.host.set_mouse(true);
     }
-    let ending = listen(&post, app.journal.pending.clone()).and_then(|()| {
+    let ending = listen(&post, app.document.journal().pending.clone()).and_then(|()| {
         let screen = Screen::new(Depth::detect(|name| std::env::var(name).ok()));
         Session {
             modes: Modes::take()?,
@@ -95,7 +94,7 @@ pub fn run(launch: Launch) -> Result<()> {
         }
         .run()
     });
-    app.journal.flush();
+    app.document.journal().flush();
     match ending {
         Ok(None) => {
             // Freeing millions of rows one by one would only keep the user waiting.
@@ -166,15 +165,14 @@ impl Session<'_> {
         self.measure();
         let mut draw_by = Some(Instant::now());
         loop {
-            self.app.ask();
-            let busy = self.app.desk.busy_for();
-            let is_prompt =
-                busy.is_some_and(|busy| busy < PROMPT) && self.app.desk.last_duration < PROMPT;
+            input::ask(self.app);
+            let is_prompt = self.app.answers.is_due_within(PROMPT);
             if draw_by.is_some_and(|deadline| !is_prompt || deadline <= Instant::now()) {
                 self.draw()?;
                 draw_by = None;
             }
-            let progress_due = busy.map(|_| Instant::now() + NOTICEABLE + PROMPT);
+            let progress_due = self.app.answers.progress_due();
+            let progress_due = progress_due.map(|wait| Instant::now() + wait + PROMPT);
             let first = match [draw_by, self.decoder.deadline(), progress_due]
                 .into_iter()
                 .flatten()
@@ -198,8 +196,8 @@ impl Session<'_> {
             self.decoder
                 .expire(Instant::now())
                 .into_iter()
-                .for_each(|input| self.app.input(input));
-            for effect in std::mem::take(&mut self.app.effects) {
+                .for_each(|input| input::handle(self.app, input));
+            for effect in std::mem::take(&mut self.app.host.effects) {
                 match effect {
                     Effect::Quit => {
                         self.finish_tasks();
@@ -221,12 +219,12 @@ impl Session<'_> {
         match event {
             Event::Bytes(bytes) => {
                 for input in self.decoder.feed(&bytes, Instant::now()) {
-                    if !self.app.effects.contains(&Effect::Quit) {
-                        self.app.input(input);
+                    if !self.app.host.effects.contains(&Effect::Quit) {
+                        input::handle(self.app, input);
                     }
                 }
             }
-            Event::Worker(message) => self.app.desk.receive(message),
+            Event::Worker(message) => self.app.answers.receive(message),
             Event::Task(finish) => finish(self.app),
             Event::Signal(SIGTSTP) => self.suspend()?,
             Event::Signal(SIGCONT) => self.resume()?,
@@ -238,12 +236,13 @@ impl Session<'_> {
     /// Gives an export that is under way a moment to end, rather than leave it half written.
     fn finish_tasks(&mut self) {
         let deadline = Instant::now() + LAST_CHANCE;
-        while self.app.tasks > 0
+        let mut tasks = self.app.tasks();
+        while tasks > 0
             && let Ok(event) = self
                 .events
                 .recv_timeout(deadline.saturating_duration_since(Instant::now()))
         {
-            self.app.tasks -= usize::from(matches!(event, Event::Task(_)));
+            tasks -= usize::from(matches!(event, Event::Task(_)));
         }
     }
 
@@ -251,7 +250,7 @@ impl Session<'_> {
         // The cap keeps the count of cells within what a frame can hold.
         let (width, height) =
             crossterm::terminal::window_size().map_or((80, 24), |size| (size.columns, size.rows));
-        self.app.size = (width.min(1000), height.min(500));
+        self.app.host.size = (width.min(1000), height.min(500));
         self.app.conclude(Ok(()));
         self.screen.forget();
     }
@@ -265,7 +264,7 @@ impl Session<'_> {
     fn resume(&mut self) -> io::Result<()> {
         self.modes.enter()?;
         self.measure();
-        if self.app.has_mouse() {
+        if self.app.host.has_mouse() {
             self.modes.set_mouse(true)
         } else {
             Ok(())

@@ -1,276 +1,212 @@
-//! The interface's state. A key becomes an action, an action changes the state, and drawing
-//! only reads it.
+//! The owners of the interface's state, and the steps that keep them in agreement.
+//!
+//! Layers, views and commands all act on an `App`. It knows them only through the traits here.
 
-mod actions;
-mod changes;
-mod chart;
-mod cursor;
-mod definitions;
-mod dialogs;
-mod edit;
-mod export;
-mod files;
-mod grid;
-mod mouse;
-mod overlay;
-mod pasting;
-mod places;
-mod recovering;
-mod rows;
-mod saving;
-mod searching;
-mod source;
-mod views;
-mod what_if;
+mod host;
+mod layer;
+mod view;
 
-pub use edit::Edit;
-pub use grid::Grid;
-pub use overlay::Overlay;
-pub use views::{View, Views};
+pub use host::{Effect, Environment, Host};
+pub use layer::{Draft, Layer, Layers, Level, Response};
+pub use view::{View, Views};
 
-use std::cell::Cell;
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::rc::Rc;
 use std::sync::mpsc::Sender;
 
-use super::Event;
-use super::editor::Editor;
-use super::history::History;
-use super::recovery::Journal;
-use super::sheet::{Member, Sheet, Tab};
-use super::terminal::input::Input;
-use super::theme::Theme;
-use super::work::{Desk, Forced, Subject, Worker, guarded};
-use crate::error::{Key, Result};
-use crate::model::Part;
-use crate::scenario::build::Figure;
+use super::document::{Journal, OpenDocument, Provenance, SaveQueue};
+use super::keys::{Motion, ViewAction, ViewName};
+use super::paint::Painter;
+use super::panes::{Areas, Pane, Panes};
+use super::sheet::Sheet;
+use super::tables::{Grid, Tables};
+use super::theme::Role;
+use super::what_if::WhatIfs;
+use super::work::{self, Answers, Change, Query, Subject, Worker, guarded};
+use crate::error::Result;
+use crate::number::Quantity;
 use crate::scenario::{Document, Node};
-use files::Origin;
+use host::Status;
+use ratatui::layout::Rect;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Pane {
-    #[default]
-    Table,
-    Settings,
-    Diagram,
-    View,
+pub enum Event {
+    Bytes(Vec<u8>),
+    Signal(i32),
+    Worker(work::Message),
+    Task(Box<dyn FnOnce(&mut App) + Send>),
 }
 
-/// All that Esc can change, so that an Esc that turns out to be half an arrow key can be undone.
-#[derive(Clone, Default)]
-pub struct Mode {
-    pub focus: Pane,
-    pub view: View,
-    pub zoomed: bool,
-    pub edit: Option<Edit>,
-    pub overlay: Option<Overlay>,
-    pub source: Option<Editor>,
-    /// The other end of the selected rows.
-    pub anchor: Option<usize>,
-}
+/// What to do once the user has chosen, or a save has ended.
+pub type Then = Rc<dyn Fn(&mut App) -> Result<()>>;
 
-/// Where the cursor is, in a form that outlives the sheet.
-#[derive(Clone)]
-pub struct Place {
-    home: Vec<Key>,
-    tab: Tab,
-    row: usize,
-    column: usize,
-    trail: Vec<Entered>,
-}
-
-/// A block that the user stepped into.
-#[derive(Clone)]
-pub struct Entered {
-    pub name: String,
-    /// The part of the outer system that it was entered through.
-    pub member: Option<Member>,
-    from: (Vec<Key>, Tab, usize, usize),
-}
-
-/// What only the event loop can do.
-#[derive(Debug, PartialEq)]
-pub enum Effect {
-    Copy(String),
-    Mouse(bool),
-    Repaint,
-    Suspend,
-    Quit,
-}
-
-#[derive(Clone, Default)]
-pub struct Environment {
-    pub budget: usize,
-    pub themes: Option<PathBuf>,
-    pub journals: Option<PathBuf>,
-    pub ascii: bool,
+pub fn then(next: impl Fn(&mut App) -> Result<()> + 'static) -> Then {
+    Rc::new(next)
 }
 
 pub struct App {
-    pub environment: Environment,
-    pub size: (u16, u16),
-    pub theme: Theme,
-    pub mode: Mode,
-    pub table: Grid,
-    pub settings: Grid,
-    pub trail: Vec<Entered>,
+    pub host: Host,
+    pub status: Status,
+    pub document: OpenDocument,
+    pub saves: SaveQueue<Then>,
+    pub tables: Tables,
+    pub what_ifs: WhatIfs,
+    /// Results are for this time after start-up, or for the steady state.
+    pub time: Option<Quantity>,
+    pub answers: Answers,
+    pub panes: Panes,
     pub views: Views,
-    pub forced: Vec<Forced>,
-    pub desk: Desk,
-    /// The results before the last edit began.
-    pub before: Option<crate::engine::Outcome>,
-    /// What to tell the user until the next key, and whether it is an error.
-    pub message: Option<(String, bool)>,
-    pub origin: Origin,
-    pub effects: Vec<Effect>,
+    pub layers: Layers,
+    /// All that the last key can have changed if it was Esc, with the selection's anchor.
+    before_escape: Option<(Layers, Panes, Option<usize>)>,
     /// Saves, loads and exports that are under way.
-    pub tasks: usize,
-    /// How far the text on show can scroll. Only drawing knows, as it does the wrapping.
-    pub scroll_limit: Cell<usize>,
-    history: History<Place>,
-    pub journal: Journal,
-    saving: Option<saving::UnderWay>,
-    mouse: bool,
-    before_escape: Option<Mode>,
-    /// The one component that the last input changed, if it changed nothing else.
-    lone_change: Option<(Member, Option<Part>)>,
-    /// The source pane's text, once it has been typed in.
-    typing: Option<Arc<String>>,
-    clipboard: Option<(Tab, Vec<Node>)>,
-    search: String,
-    /// The remarks on the model that have been shown.
-    remarks: Vec<String>,
+    tasks: usize,
     events: Sender<Event>,
 }
 
 impl App {
-    pub fn new(environment: Environment, theme: Theme, events: Sender<Event>) -> App {
+    pub fn new(host: Host, views: Views, events: Sender<Event>) -> App {
         let post = events.clone();
-        let worker = Worker::start(environment.budget, move |message| {
-            drop(post.send(Event::Worker(message)))
-        });
-        let grid = Grid::new(Sheet::new(
-            Node::Null,
-            vec!["system".into()],
-            &Tab::Components,
-            Figure::P,
-        ));
+        let deliver = move |message| drop(post.send(Event::Worker(message)));
         App {
-            journal: Journal::new(environment.journals.clone()),
-            environment,
-            size: (80, 24),
-            theme,
-            mode: Mode::default(),
-            settings: grid.clone(),
-            table: grid,
-            trail: Vec::new(),
-            views: Views::default(),
-            forced: Vec::new(),
-            desk: Desk::new(worker, Subject::default()),
-            before: None,
-            message: None,
-            origin: Origin::default(),
-            effects: Vec::new(),
-            tasks: 0,
-            scroll_limit: Cell::new(0),
-            history: History::new(Document::default()),
-            saving: None,
-            mouse: false,
+            document: OpenDocument::new(Journal::new(host.environment.journals.clone())),
+            answers: Answers::new(Worker::start(host.environment.budget, deliver)),
+            host,
+            status: Status::default(),
+            saves: SaveQueue::new(),
+            tables: Tables::new(),
+            what_ifs: WhatIfs::default(),
+            time: None,
+            panes: Panes::default(),
+            views,
+            layers: Layers::default(),
             before_escape: None,
-            lone_change: None,
-            typing: None,
-            clipboard: None,
-            search: String::new(),
-            remarks: Vec::new(),
+            tasks: 0,
             events,
         }
     }
 
-    pub fn input(&mut self, input: Input) {
-        self.message = None;
-        let before_escape = self.before_escape.take();
-        let done = match input {
-            Input::Unescape => {
-                self.mode = before_escape.unwrap_or_else(|| self.mode.clone());
-                Ok(())
-            }
-            Input::Key(key) => {
-                self.before_escape =
-                    (key.code == crossterm::event::KeyCode::Esc).then(|| self.mode.clone());
-                self.key(key)
-            }
-            Input::Paste(text) => self.paste_text(&text),
-            Input::Click(x, y) => self.click(x, y),
-            Input::Wheel { up } => (0..3).try_for_each(|_| self.wheel(up)),
+    /// Starts afresh on another document.
+    pub fn open(&mut self, document: Document, provenance: Provenance) {
+        self.tables.open(&document.root);
+        self.document.replace(document, provenance);
+        self.views.reset();
+        self.answers.clear();
+        (self.what_ifs, self.time) = Default::default();
+        (self.panes, self.layers, self.before_escape) = Default::default();
+    }
+
+    /// The grid that editing keys act on.
+    pub fn grid(&self) -> &Grid {
+        self.tables.grid(self.panes.focus)
+    }
+
+    pub fn areas(&self) -> Areas {
+        let (settings, has_source) = (
+            &self.tables.settings().sheet,
+            self.layers.has(Level::Source),
+        );
+        self.panes.areas(self.host.size, settings, has_source)
+    }
+
+    pub fn move_cursor(&mut self, motion: Motion) {
+        self.tables
+            .move_cursor(motion, self.panes.focus, self.areas());
+    }
+
+    pub fn show(&mut self, view: ViewName) -> Result<()> {
+        let again = self.panes.view == view;
+        self.panes.show(view);
+        self.views.scroll.line = 0;
+        self.answers.resume();
+        self.tell(view, ViewAction::Opened { again })
+    }
+
+    pub fn tell(&mut self, view: ViewName, action: ViewAction) -> Result<()> {
+        let actor = self.views.named(view).map(|view| view.actor());
+        actor.map_or(Ok(()), |act| act(self, action))
+    }
+
+    /// Commits any change of the tree, and lays the sheets out anew.
+    pub fn commit(&mut self, root: Node) {
+        self.commit_document(self.document.current().with_root(root));
+    }
+
+    pub fn commit_document(&mut self, document: Document) {
+        let rows = self.tables.sheet().rows();
+        self.document.record(document, self.tables.bookmark());
+        self.tables.refresh(self.document.root());
+        if rows != self.tables.sheet().rows() {
+            self.what_ifs.rows_moved();
+        }
+    }
+
+    /// Commits a table that is already laid out, which costs only its change.
+    pub fn commit_sheet(&mut self, sheet: Sheet) {
+        let document = self.document.current().with_root(sheet.root.clone());
+        self.document.record(document, self.tables.bookmark());
+        self.tables.adopt(sheet);
+    }
+
+    /// Makes the results follow the document, or a draft of it.
+    pub fn follow(&mut self, draft: Option<Node>, change: Change) {
+        let document = self.document.current();
+        let subject = Subject {
+            document: draft.map_or_else(|| document.clone(), |root| document.with_root(root)),
+            typing: self.document.typing().cloned(),
+            what_ifs: self.what_ifs.clone(),
+            time: self.time.clone(),
         };
-        self.conclude(done);
+        self.answers.change(subject, change);
     }
 
     /// Shows how a step went, and brings all that follows from the state up to date.
     pub fn conclude(&mut self, done: Result<()>) {
         if let Err(error) = done {
-            self.message = Some((error.to_string(), true));
+            self.status.complain(error.to_string());
         }
-        self.keep_cursor_in_view();
-        let root = self
-            .mode
-            .edit
-            .as_ref()
-            .and_then(|edit| edit.preview.as_ref())
-            .map(|sheet| sheet.root.clone());
-        let document = root.map_or_else(
-            || self.history.document.clone(),
-            |root| self.history.document.with_root(root),
-        );
-        let subject = Subject {
-            document,
-            typing: self.typing.clone(),
-            forced: self.forced.clone(),
-            time: self.views.time.clone(),
-        };
-        self.desk.change(subject, self.lone_change.take());
+        self.tables.keep_cursor_in_view(self.areas());
+        let draft = self.layers.draft().and_then(Draft::root);
+        self.follow(draft, Change::Anything);
     }
 
-    /// Asks for what the screen needs. Called once after a burst of events.
-    pub fn ask(&mut self) {
-        if let Some(why) = self.journal.take_failure() {
-            self.message = Some((
-                format!("unsaved work cannot be journalled ({why}), so save often"),
-                true,
-            ));
-        }
-        let remarks = self
-            .desk
-            .summary()
-            .map(|summary| &summary.remarks)
-            .filter(|remarks| **remarks != self.remarks);
-        if let (Some(remarks), None, None) = (remarks, &self.mode.edit, &self.message) {
-            self.message = (!remarks.is_empty()).then(|| (remarks.join("; "), false));
-            self.remarks = remarks.clone();
-        }
-        self.desk.ask(self.wants());
+    /// Comes before each input. An Esc may turn out to be half an arrow key.
+    pub fn prepare_for(&mut self, is_escape: bool) {
+        self.before_escape =
+            is_escape.then(|| (self.layers.clone(), self.panes, self.tables.anchor()));
     }
 
-    fn say(&mut self, message: impl Into<String>) {
-        self.message = Some((message.into(), false));
-    }
-
-    pub fn document(&self) -> &Document {
-        &self.history.document
+    pub fn take_back_escape(&mut self) {
+        if let Some((layers, panes, anchor)) = self.before_escape.take() {
+            (self.layers, self.panes) = (layers, panes);
+            self.tables.select_from(anchor);
+        }
     }
 
     /// Whether the model or the text being typed has an error, so that results are the last valid ones.
     pub fn is_invalid(&self) -> bool {
-        let edit = self.mode.edit.as_ref();
-        self.desk.problem().is_some() || edit.is_some_and(|edit| edit.error.is_some())
+        self.answers.problem().is_some()
+            || self
+                .layers
+                .draft()
+                .is_some_and(|draft| draft.error.is_some())
     }
 
-    pub fn is_unsaved(&self) -> bool {
-        self.history.is_unsaved() || self.typing.is_some()
+    /// Marks a pane whose content is for an earlier state of the model.
+    pub fn mark_lag(&self, painter: &mut Painter, pane: Rect, query: &impl Query) {
+        if self.is_invalid() {
+            painter.footer(pane, "! last valid", Role::Error);
+        } else if self.answers.is_halted(query) {
+            painter.footer(pane, "! cancelled", Role::Weak);
+        } else if !self.answers.is_fresh(query) {
+            painter.footer(pane, "updating…", Role::Weak);
+        }
+    }
+
+    pub fn is_in(&self, pane: Pane) -> bool {
+        self.panes.focus == pane
     }
 
     /// Runs slow file work on its own thread, and then `finish` on this one.
-    fn in_background<T: Send + 'static>(
+    pub fn in_background<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T> + Send + 'static,
         finish: impl FnOnce(&mut App, T) -> Result<()> + Send + 'static,
@@ -281,10 +217,14 @@ impl App {
             let result = guarded(work);
             let _ = events.send(Event::Task(Box::new(move |app| {
                 app.tasks -= 1;
-                app.message = None;
+                app.status.clear();
                 let done = result.and_then(|value| finish(app, value));
                 app.conclude(done);
             })));
         });
+    }
+
+    pub fn tasks(&self) -> usize {
+        self.tasks
     }
 }

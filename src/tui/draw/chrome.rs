@@ -2,24 +2,14 @@
 
 use ratatui::layout::Rect;
 
-use super::painter::{Painter, after, line};
 use crate::analysis::curve;
 use crate::text::counted;
-use crate::tui::NOTICEABLE;
-use crate::tui::app::{App, Overlay, Pane, View};
-use crate::tui::keys::{self, Action};
+use crate::tui::app::{App, Level};
+use crate::tui::geometry::{after, line};
+use crate::tui::keys::{self, Action, TABS};
+use crate::tui::paint::Painter;
+use crate::tui::panes::Pane;
 use crate::tui::theme::Role;
-
-const TABS: [(Action, &str); 8] = [
-    (Action::Show(View::Model), "Model"),
-    (Action::Show(View::Importance), "Importance"),
-    (Action::Show(View::Chart), "Chart"),
-    (Action::Show(View::Growth), "Growth"),
-    (Action::Show(View::Formula), "Formula"),
-    (Action::Show(View::Solve), "Solve"),
-    (Action::Show(View::Compare), "Compare"),
-    (Action::Source, "YAML"),
-];
 
 /// The view whose tab is at this column.
 pub fn tab_at(x: u16) -> Option<Action> {
@@ -31,10 +21,9 @@ pub fn tab_at(x: u16) -> Option<Action> {
     TABS.into_iter().find(covers).map(|(action, _)| action)
 }
 
-pub fn header(painter: &mut Painter, area: Rect) {
-    let app = painter.app;
-    let unit = app.table.sheet.scope.unit;
-    let moment = app.views.time.as_ref().map(|time| {
+pub fn header(painter: &mut Painter, app: &App, area: Rect) {
+    let unit = app.tables.sheet().scope.unit;
+    let moment = app.time.as_ref().map(|time| {
         format!(
             "t = {} {}",
             curve::label(&time.in_unit(unit)),
@@ -54,29 +43,29 @@ pub fn header(painter: &mut Painter, area: Rect) {
         rest,
         &format!(
             " {}{}",
-            app.origin.title,
-            if app.is_unsaved() { "*" } else { "" }
+            app.document.title(),
+            if app.document.is_unsaved() { "*" } else { "" }
         ),
         Role::Title,
     );
-    for entered in &app.trail {
+    for entered in app.tables.trail() {
         rest = painter.text(rest, &format!(" › {}", entered.name), Role::Focus);
     }
     painter.text(
         rest,
         &format!(
             "  {}",
-            app.desk
+            app.answers
                 .summary()
                 .map_or("", |summary| &summary.description)
         ),
         Role::Text,
     );
 
-    let open = if app.mode.source.is_some() {
+    let open = if app.layers.has(Level::Source) {
         Action::Source
     } else {
-        Action::Show(app.mode.view)
+        Action::Show(app.panes.view)
     };
     let mut rest = line(area, 1);
     for (action, label) in TABS {
@@ -97,43 +86,31 @@ pub fn header(painter: &mut Painter, area: Rect) {
 }
 
 fn hints(app: &App) -> &'static str {
-    let mode = &app.mode;
-    match (&mode.overlay, mode.focus, mode.view) {
-        (Some(Overlay::Help { .. }), ..) => "↑↓ scroll  Esc close",
-        (Some(Overlay::Picker(_)), ..) => "↑↓ choose  Enter accept  Esc cancel  Type to filter",
-        (Some(Overlay::Prompt { .. }), ..) => "Enter accept  Esc cancel  Ctrl-U clear",
-        (Some(Overlay::Question { .. }), ..) => "",
-        _ if mode.source.is_some() => "Esc accept and leave  Ctrl-S save  Ctrl-U undo  Ctrl-R redo",
-        _ if mode.edit.is_some() => "Enter accept  Esc cancel  Tab next cell  Ctrl-U clear",
-        _ if mode.anchor.is_some() => {
+    if let Some(layer) = app.layers.top() {
+        return layer.hints();
+    }
+    match (app.panes.focus, app.views.named(app.panes.view)) {
+        _ if app.tables.anchor().is_some() => {
             "y copy  d delete  D duplicate  J/K move  Ctrl-D fill  F series  Esc end"
         }
-        (_, Pane::Settings, _) => {
+        (Pane::Settings, _) => {
             "Enter edit  +/- nudge  a add param  d delete  Tab next pane  : commands"
         }
-        (_, Pane::Diagram, _) => "z zoom  ↑↓ select  Tab next pane  : commands",
-        (_, Pane::View, View::Importance) => {
-            "Enter go to part  ←→ rank by  z zoom  Tab edit  Esc back"
-        }
-        (_, Pane::View, View::Chart | View::Compare) => {
-            "←→ read  ↑↓ measure  o axis  r range  L log  z zoom  Tab edit  Esc back"
-        }
-        (_, Pane::View, View::Growth) => "←→ page  ↑↓ scroll  z zoom  Tab edit  Esc back",
-        (_, Pane::View, View::Solve) => "Enter new question  A apply  Tab edit  Esc back",
-        (_, Pane::View, _) => "↑↓ scroll  y copy  z zoom  Tab edit  Esc back",
+        (Pane::Diagram, _) => "z zoom  ↑↓ select  Tab next pane  : commands",
+        (Pane::View, Some(view)) => view.hints(),
         _ if app
-            .table
-            .sheet
+            .tables
+            .sheet()
             .columns
-            .get(app.table.column)
+            .get(app.tables.table().column)
             .is_some_and(|column| !column.is_numeric()) =>
         {
             "Enter edit  Backspace retype  a add  d delete  u undo  t next table  : commands"
         }
-        _ if !app.trail.is_empty() => {
+        _ if !app.tables.trail().is_empty() => {
             "0-9 edit  < leave block  a add  d delete  u undo  Tab next pane  : commands"
         }
-        _ if app.table.sheet.tabs().len() > 1 => {
+        _ if app.tables.sheet().tabs().len() > 1 => {
             "0-9 edit  t next table  a add  d delete  u undo  Ctrl-S save  : commands  q quit"
         }
         _ => "0-9 edit  a add  d delete  u undo  Tab pane  Ctrl-S save  : commands  q quit",
@@ -141,14 +118,13 @@ fn hints(app: &App) -> &'static str {
 }
 
 /// A message may take up to three lines, over the bottom of the panes.
-pub fn status(painter: &mut Painter, area: Rect) {
-    let app = painter.app;
-    let edit_error = app.mode.edit.as_ref().and_then(|edit| edit.error.clone());
+pub fn status(painter: &mut Painter, app: &App, area: Rect) {
+    let edit_error = app.layers.draft().and_then(|draft| draft.error.clone());
     let problem = edit_error
-        .or_else(|| app.desk.problem().map(ToString::to_string))
-        .filter(|_| app.mode.overlay.is_none());
+        .or_else(|| app.answers.problem().map(ToString::to_string))
+        .filter(|_| !app.layers.has(Level::Dialog));
     let bottom = line(area, usize::from(area.height) - 1);
-    if let Some((text, is_error)) = app.message.clone().or(problem.map(|text| (text, true))) {
+    if let Some((text, is_error)) = app.status.message().or(problem.map(|text| (text, true))) {
         let mut lines = painter.wrap(
             &format!("{}{text}", if is_error { "! " } else { "" }),
             area.width - 2,
@@ -171,22 +147,13 @@ pub fn status(painter: &mut Painter, area: Rect) {
         return;
     }
     let mut rest = bottom;
-    if app.desk.busy_for().is_some_and(|busy| busy > NOTICEABLE) {
-        let how =
-            if app.mode.edit.is_none() && app.mode.source.is_none() && app.mode.overlay.is_none() {
-                ", Esc cancels"
-            } else {
-                ""
-            };
+    if let Some(progress) = app.answers.progress() {
+        let how = app.layers.top().map_or(", Esc cancels", |_| "");
+        rest = painter.right(rest, &format!(" {progress}{how} "), Role::Focus);
+    } else if !app.what_ifs.is_empty() {
         rest = painter.right(
             rest,
-            &format!(" {}{how} ", app.desk.progress()),
-            Role::Focus,
-        );
-    } else if !app.forced.is_empty() {
-        rest = painter.right(
-            rest,
-            &format!(" {}, X ends ", counted(app.forced.len(), "what-if")),
+            &format!(" {}, X ends ", counted(app.what_ifs.count(), "what-if")),
             Role::Weak,
         );
     }

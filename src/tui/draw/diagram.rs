@@ -3,72 +3,37 @@
 use ratatui::layout::Rect;
 
 use super::graph;
-use super::painter::{Painter, after, line};
 use crate::model::Terminals;
-use crate::scenario::build::kind_of;
-use crate::tui::app::Pane;
-use crate::tui::layout::{split_columns, split_rows};
+use crate::tui::app::App;
+use crate::tui::geometry::{after, line, split_columns, split_rows, window};
+use crate::tui::paint::Painter;
+use crate::tui::panes::Pane;
+use crate::tui::picture::Picture;
 use crate::tui::sheet::{Sheet, Tab};
 use crate::tui::theme::Role;
 
-pub fn draw(painter: &mut Painter, pane: Rect) {
-    let (app, sheet) = (painter.app, &painter.app.table.sheet);
-    let area = painter.pane(pane, "Diagram", app.mode.focus == Pane::Diagram);
+pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
+    let area = painter.pane(pane, "Diagram", app.is_in(Pane::Diagram));
     let strip_of_three = split_rows(split_rows(area, area.height.saturating_sub(3) / 2).1, 3).0;
-    match (
-        kind_of(sheet.system()).unwrap_or_default(),
-        sheet.cell_shape(),
-    ) {
-        ("ladder", Some(shape)) if shape.strip.is_ladder => {
-            ladder(painter, strip_of_three, shape.strip.terminals)
-        }
-        (_, Some(shape)) => graph::strip(painter, area, &shape.strip),
-        ("network", _) => graph::network(painter, area),
-        (kind, _) => {
-            let k = sheet.system().get("k");
-            let k = sheet
-                .scope
-                .count(k, 1)
-                .map_or("k".into(), |k| k.to_string());
-            let counts_failures = sheet
-                .system()
-                .get("mode")
-                .as_text()
-                .map_or(kind == "consecutive", |mode| mode.eq_ignore_ascii_case("F"));
-            let rule = match (kind, counts_failures) {
-                ("series", _) => "needs all".into(),
-                ("parallel", _) => "needs any one".into(),
-                ("k-out-of-n", false) => format!("needs any {k}"),
-                ("k-out-of-n", true) => format!("fails with any {k} down"),
-                ("consecutive", false) => format!("needs {k} neighbours up"),
-                ("consecutive", true) => format!("fails with {k} neighbours down"),
-                _ => "first cell at the left".into(),
-            };
+    match Picture::of(app.tables.sheet()) {
+        Picture::Ladder(terminals) => ladder(painter, app, strip_of_three, terminals),
+        Picture::Strip(strip) => graph::strip(painter, app, area, strip),
+        Picture::Network => graph::network(painter, app, area),
+        Picture::Chain { rule, side_by_side } => {
             painter.corner(pane, &rule, Role::Faint);
-            chain(
-                painter,
-                strip_of_three,
-                matches!(kind, "parallel" | "k-out-of-n"),
-            );
+            chain(painter, app, strip_of_three, side_by_side);
         }
     }
 }
 
-/// The first of `shown` things among `count`, so that the selected one is near the middle.
-pub fn window(selected: usize, count: usize, shown: usize) -> usize {
-    selected
-        .saturating_sub(shown / 2)
-        .min(count.saturating_sub(shown))
-}
-
-fn ladder(painter: &mut Painter, area: Rect, terminals: Terminals) {
-    let table = &painter.app.table;
+fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals) {
+    let table = app.tables.table();
     let (cells, selected) = (table.sheet.rows(), (table.row(), table.column));
     let room = usize::from(area.width).saturating_sub(6);
     let pitch = (room / cells.saturating_sub(1).max(1)).clamp(3, 6);
     let shown = cells.min(room / pitch + 1);
     let first = window(selected.0, cells, shown);
-    let weak = super::table::weakest(painter.app);
+    let weak = super::table::weakest(app);
     let margin = (usize::from(area.width).saturating_sub(shown.saturating_sub(1) * pitch + 1)) / 2;
     for (offset, cell) in (first..first + shown).enumerate() {
         let x = margin + offset * pitch;
@@ -140,8 +105,8 @@ fn label(sheet: &Sheet, row: usize) -> String {
 }
 
 /// A list's rows in a line, or side by side between two bars.
-fn chain(painter: &mut Painter, area: Rect, side_by_side: bool) {
-    let table = &painter.app.table;
+fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool) {
+    let table = app.tables.table();
     let is_entries = matches!(table.sheet.tab, Tab::Matrix(_));
     let sheet = if is_entries {
         table.sheet.showing(&Tab::MatrixCells)

@@ -2,11 +2,12 @@
 
 use ratatui::layout::Rect;
 
-use super::diagram::window;
-use super::painter::{Painter, after, line};
-use super::plot::{Spot, cell_at, strokes};
 use super::table::weakest;
 use crate::model::{SlotRole, Strip, Terminals};
+use crate::tui::app::App;
+use crate::tui::geometry::{after, line, window};
+use crate::tui::paint::Painter;
+use crate::tui::paint::plot::{Spot, cell_at, strokes};
 use crate::tui::sheet::{Plan, Tab};
 use crate::tui::theme::Role;
 
@@ -37,13 +38,13 @@ fn mark(is_selected: bool, is_weak: bool) -> Mark {
     }
 }
 
-pub fn network(painter: &mut Painter, area: Rect) {
-    let (table, plan) = (&painter.app.table, painter.app.table.sheet.plan());
+pub fn network(painter: &mut Painter, app: &App, area: Rect) {
+    let (table, plan) = (app.tables.table(), app.tables.sheet().plan());
     if plan.edges.len().max(plan.names.len()) > MOST_EDGES {
         painter.paragraph(area, "The network is too large to draw.", Role::Faint);
         return;
     }
-    let weak: Vec<(Tab, usize)> = weakest(painter.app)
+    let weak: Vec<(Tab, usize)> = weakest(app)
         .into_iter()
         .take(12)
         .filter_map(|member| table.sheet.find(member))
@@ -174,8 +175,8 @@ fn layered(plan: &Plan, neighbours: &[Vec<usize>]) -> Vec<Option<Spot>> {
     places
 }
 
-pub fn strip(painter: &mut Painter, area: Rect, strip: &Strip) {
-    let (table, nodes) = (&painter.app.table, strip.node_slots());
+pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
+    let (table, nodes) = (app.tables.table(), strip.node_slots());
     let cells = table.sheet.n() + 1;
     let selected = match &table.sheet.tab {
         Tab::CellList(list) => {
@@ -199,7 +200,7 @@ pub fn strip(painter: &mut Painter, area: Rect, strip: &Strip) {
         _ => (table.row(), table.column),
     };
     let shown = cells.min(usize::from(area.width) / 6 + 1);
-    let (first, weak) = (window(selected.0, cells, shown), weakest(painter.app));
+    let (first, weak) = (window(selected.0, cells, shown), weakest(app));
     // Whole cells between the nodes keep the lines straight.
     let even = |index: usize, count: usize, room: u16| {
         let (room, gaps) = (

@@ -1,22 +1,12 @@
 //! Drawing the state. One file for each pane; none of them changes anything.
 
-mod chart;
 mod chrome;
-mod compare;
 mod diagram;
-mod glyphs;
 mod graph;
-mod growth;
-mod importance;
-mod overlay;
-mod painter;
-mod plot;
-mod results;
-mod settings;
-mod source;
-mod sparklines;
-mod table;
-mod view;
+pub mod results;
+pub mod settings;
+pub mod sparklines;
+pub mod table;
 
 pub use chrome::tab_at;
 
@@ -24,15 +14,15 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::app::App;
-use super::layout::{Layout, SMALLEST};
+use super::paint::Painter;
+use super::panes::SMALLEST;
 use super::theme::Role;
-use painter::Painter;
 
-type Draw = fn(&mut Painter, Rect);
+type Draw = fn(&mut Painter, &App, Rect);
 
 pub fn frame(app: &App) -> Buffer {
-    let area = Rect::new(0, 0, app.size.0, app.size.1);
-    let mut painter = Painter::new(app, area);
+    let area = Rect::new(0, 0, app.host.size.0, app.host.size.1);
+    let mut painter = Painter::new(&app.host.theme, app.host.environment.ascii, area);
     if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
         let notice = format!(
             "Too small: nubar needs {} by {}, and is complete at 80 by 24.",
@@ -41,21 +31,26 @@ pub fn frame(app: &App) -> Buffer {
         painter.paragraph(area, &notice, Role::Text);
         return painter.finish();
     }
-    let layout = Layout::of(app);
-    let panes: [(Rect, Draw); 7] = [
-        (layout.table, table::draw),
-        (layout.settings, settings::draw),
-        (layout.diagram, diagram::draw),
-        (layout.results, results::draw),
-        (layout.sparklines, sparklines::draw),
-        (layout.view, view::draw),
-        (layout.source, source::draw),
+    let areas = app.areas();
+    let panes: [(Rect, Draw); 5] = [
+        (areas.table, table::draw),
+        (areas.settings, settings::draw),
+        (areas.diagram, diagram::draw),
+        (areas.results, results::draw),
+        (areas.sparklines, sparklines::draw),
     ];
     for (area, draw) in panes.into_iter().filter(|(area, _)| !area.is_empty()) {
-        draw(&mut painter, area);
+        draw(&mut painter, app, area);
     }
-    chrome::header(&mut painter, area);
-    overlay::draw(&mut painter, area);
-    chrome::status(&mut painter, area);
+    if let Some(view) = app.views.named(app.panes.view)
+        && !areas.view.is_empty()
+    {
+        view.draw_pane(&mut painter, app, areas.view);
+    }
+    chrome::header(&mut painter, app, area);
+    for layer in app.layers.iter() {
+        layer.draw(&mut painter, app);
+    }
+    chrome::status(&mut painter, app, area);
     painter.finish()
 }

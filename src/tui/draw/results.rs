@@ -2,12 +2,14 @@
 
 use ratatui::layout::Rect;
 
-use super::painter::{Painter, after, line};
 use crate::engine::{Measure, Outcome};
 use crate::number::{Ring, TimeUnit, Wide, format};
 use crate::report::results::{Regime, lifetime_text, with_unit};
+use crate::tui::app::App;
+use crate::tui::geometry::{after, line, split_rows};
+use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
-use crate::tui::work::{Answer, Want};
+use crate::tui::work::queries::{Lifetime, Summarise};
 
 /// Most telling first, as a short pane shows only the first few.
 const ORDER: [Measure; 9] = [
@@ -82,19 +84,19 @@ pub fn verdict(measure: Measure, change: Wide) -> Role {
     }
 }
 
-pub fn draw(painter: &mut Painter, pane: Rect) {
-    let app = painter.app;
+pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let title = match () {
-        () if !app.forced.is_empty() => "What if",
-        () if !app.trail.is_empty() => "Whole system",
+        () if !app.what_ifs.is_empty() => "What if",
+        () if !app.tables.trail().is_empty() => "Whole system",
         () => "Results",
     };
     let area = painter.pane(pane, title, false);
     let is_invalid = app.is_invalid();
-    let Some(((outcome, is_fresh), summary)) = app.desk.outcome().zip(app.desk.summary()) else {
+    let Some(((outcome, is_fresh), summary)) = app.answers.outcome().zip(app.answers.summary())
+    else {
         let why = if is_invalid {
             "No results; the reason is below."
-        } else if app.desk.is_halted(&Want::Summary) {
+        } else if app.answers.is_halted(&Summarise) {
             "Cancelled."
         } else {
             "Working…"
@@ -107,7 +109,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
     } else if !is_fresh {
         painter.corner(
             pane,
-            if app.desk.is_halted(&Want::Summary) {
+            if app.answers.is_halted(&Summarise) {
                 "! out of date"
             } else {
                 "updating…"
@@ -116,11 +118,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
         );
     }
     let regime = summary.results.regime;
-    let lifetime = if let Some(Answer::Lifetime(lifetime)) = app.desk.answer(&Want::Lifetime) {
-        *lifetime
-    } else {
-        None
-    };
+    let lifetime = app.answers.get::<Lifetime>().copied().flatten();
     let is_spent = lifetime.is_some() && regime == Regime::Steady;
     let label_width = if area.width >= 50 { 23 } else { 13 };
     let measures = ORDER
@@ -140,7 +138,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
             },
             Role::Faint,
         );
-        let change = app.before.as_ref().and_then(|before| {
+        let change = app.answers.before().and_then(|before| {
             Some((
                 difference(measure, before, &outcome)?.0,
                 measure.of(before)?,
@@ -186,7 +184,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
             },
             Role::Faint,
         );
-        let lag = if app.desk.is_fresh(&Want::Lifetime) {
+        let lag = if app.answers.is_fresh(&Lifetime) {
             ""
         } else {
             " (old)"
@@ -198,7 +196,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
         );
     }
     if is_spent {
-        let below = crate::tui::layout::split_rows(area, index as u16 + 2).1;
+        let below = split_rows(area, index as u16 + 2).1;
         painter.paragraph(below, "Nothing is repaired, so all has failed in the end. Press @ for R(t) at a time, or T for its chart.", Role::Faint);
     }
 }

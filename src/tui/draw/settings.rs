@@ -2,22 +2,23 @@
 
 use ratatui::layout::Rect;
 
-use super::painter::{Painter, after, line};
 use super::table::role_of;
-use crate::tui::app::Pane;
-use crate::tui::layout::{settings_per_line, split_columns};
+use crate::tui::app::App;
+use crate::tui::geometry::{after, inside, line, split_columns};
+use crate::tui::paint::Painter;
+use crate::tui::panes::{Pane, settings_per_line};
+use crate::tui::tables::Grid;
 use crate::tui::theme::Role;
 
-pub fn draw(painter: &mut Painter, pane: Rect) {
-    let app = painter.app;
+pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let (grid, sheet, focused) = (
-        &app.settings,
-        &app.settings.sheet,
-        app.mode.focus == Pane::Settings,
+        app.tables.settings(),
+        &app.tables.settings().sheet,
+        app.is_in(Pane::Settings),
     );
     let area = painter.pane(pane, "Settings", focused);
     let per_line = settings_per_line(pane);
-    let (width, first) = (area.width / per_line as u16, grid.top * per_line);
+    let first = grid.top * per_line;
     let shown = first
         ..sheet
             .rows()
@@ -29,23 +30,10 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
             Role::Faint,
         );
     }
-    let place = |row: usize| {
-        let whole = line(area, (row - first) / per_line);
-        let own = split_columns(after(whole, usize::from(width) * (row % per_line)), width).0;
-        let label_width = painter
-            .width(&sheet.row_label(row))
-            .clamp(4, usize::from(width) - 7);
-        let usual = if row == 0 {
-            5
-        } else {
-            usize::from(width / 2).min(14)
-        };
-        (whole, split_columns(own, label_width.max(usual) as u16))
-    };
-    let places: Vec<_> = shown.clone().map(place).collect();
-    for (row, (_, (label, value))) in shown.clone().zip(&places) {
+    for row in shown {
+        let (_, label, value) = place(painter, grid, pane, row);
         painter.text(
-            *label,
+            label,
             &sheet.row_label(row),
             if sheet.param_at(row).is_some() {
                 Role::Focus
@@ -53,7 +41,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
                 Role::Faint
             },
         );
-        let cell = split_columns(after(*value, 1), value.width.saturating_sub(2)).0;
+        let cell = split_columns(after(value, 1), value.width.saturating_sub(2)).0;
         let shown = sheet.show(row, 0, usize::from(cell.width));
         let role = if focused && row == grid.line {
             Role::Cursor
@@ -70,21 +58,32 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
         );
         painter.text(cell, &shown.text, role);
     }
-    if let Some((whole, (_, value))) = grid
-        .line
-        .checked_sub(first)
-        .and_then(|index| places.get(index))
-        .filter(|_| focused)
-    {
-        painter.edited_cell(*value, *whole);
-        painter.footer(
-            pane,
-            &format!(
-                "{}: {}",
-                sheet.row_label(grid.line),
-                sheet.text(grid.line, 0)
-            ),
-            Role::Text,
-        );
+    if focused && grid.line < sheet.rows() {
+        let (label, text) = (sheet.row_label(grid.line), sheet.text(grid.line, 0));
+        painter.footer(pane, &format!("{label}: {text}"), Role::Text);
     }
+}
+
+/// The line that a setting on show is on, and the areas of its label and its value.
+fn place(painter: &Painter, grid: &Grid, pane: Rect, row: usize) -> (Rect, Rect, Rect) {
+    let (area, per_line) = (inside(pane), settings_per_line(pane));
+    let (whole, width) = (
+        line(area, row / per_line - grid.top),
+        area.width / per_line as u16,
+    );
+    let own = split_columns(after(whole, usize::from(width) * (row % per_line)), width).0;
+    let needed = painter.width(&grid.sheet.row_label(row));
+    let usual = if row == 0 { 5 } else { (width / 2).min(14) };
+    let (label, value) = split_columns(
+        own,
+        usual.max(needed.clamp(4, usize::from(width) - 7) as u16),
+    );
+    (whole, label, value)
+}
+
+/// The cursor's cell and its line.
+pub fn cursor_cell(painter: &Painter, app: &App) -> Option<(Rect, Rect)> {
+    let grid = app.tables.settings();
+    let (whole, _, value) = place(painter, grid, app.areas().settings, grid.line);
+    (!whole.is_empty()).then_some((value, whole))
 }

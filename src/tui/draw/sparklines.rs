@@ -3,17 +3,16 @@
 use ratatui::layout::Rect;
 use ratatui::widgets::{Sparkline, Widget};
 
-use super::painter::{Painter, after, line};
-use super::view::mark_lag;
 use crate::analysis::curve::{self, Axis};
 use crate::engine::{Measure, Outcome};
 use crate::number::{Wide, format};
 use crate::report::results::Regime;
 use crate::report::scale::Scale;
 use crate::tui::app::App;
-use crate::tui::layout::{split_columns, split_rows};
+use crate::tui::geometry::{after, line, split_columns, split_rows};
+use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
-use crate::tui::work::{Answer, Want};
+use crate::tui::work::queries::{Isolate, Trend};
 
 struct Points {
     against: String,
@@ -23,56 +22,46 @@ struct Points {
     own: Option<usize>,
 }
 
-fn points(app: &App, want: &Want) -> Option<Points> {
-    match app.desk.answer(want)? {
-        Answer::Curve(curve) => {
-            let name = if curve.axis == Axis::Time { "t" } else { "n" };
-            let points = curve
-                .points
-                .iter()
-                .map(|(x, outcome)| (format!("{name}={}", curve::label(x)), *outcome))
-                .collect();
-            Some(Points {
-                against: name.into(),
-                regime: app.regime_along(&curve.axis),
-                points,
-                own: curve.own,
-            })
-        }
-        Answer::Pin {
-            pinned,
-            chance,
-            label,
-        } => {
-            let chance = app.desk.lone_chance().unwrap_or(*chance);
-            let labelled = |(factor, outcome): (Wide, Outcome)| {
-                (format!("×{}", format::rounded(factor, 3)), Some(outcome))
-            };
-            let points: Vec<_> = pinned
-                .against_rate(chance, 33)
-                .into_iter()
-                .map(labelled)
-                .collect();
-            Some(Points {
-                against: format!("λ of {label}"),
-                regime: app.regime_along(&Axis::N),
-                own: Some(points.len() / 2),
-                points,
-            })
-        }
-        _ => None,
-    }
+/// Whether the sparklines are against the selected part's failure rate, for want of an n.
+pub fn has_no_trend(app: &App) -> bool {
+    app.answers.summary().is_some_and(|summary| {
+        !summary.has_n && (summary.regime_in_time != Regime::Unrepaired || app.time.is_some())
+    })
 }
 
-pub fn draw(painter: &mut Painter, pane: Rect) {
-    let app = painter.app;
-    let want = app
-        .selected_member()
-        .filter(|_| app.has_no_curve())
-        .map_or(Want::Sparkline, Want::Pin);
-    let Some(points) = points(app, &want).filter(|points| !points.points.is_empty()) else {
+fn trend(app: &App) -> Option<Points> {
+    let curve = app.answers.get::<Trend>()?;
+    let name = if curve.axis == Axis::Time { "t" } else { "n" };
+    let labelled = |(x, outcome): &(_, _)| (format!("{name}={}", curve::label(x)), *outcome);
+    Some(Points {
+        against: name.into(),
+        regime: app.answers.regime_along(&curve.axis),
+        points: curve.points.iter().map(labelled).collect(),
+        own: curve.own,
+    })
+}
+
+fn against_rate(app: &App) -> Option<Points> {
+    let part = app.answers.get::<Isolate>()?;
+    let chance = app.answers.edited_chance().unwrap_or(part.chance);
+    let labelled = |(factor, outcome): (Wide, Outcome)| {
+        (format!("×{}", format::rounded(factor, 3)), Some(outcome))
+    };
+    let points = part.pinned.against_rate(chance, 33);
+    Some(Points {
+        against: format!("λ of {}", part.label),
+        regime: app.answers.regime_along(&Axis::N),
+        own: Some(points.len() / 2),
+        points: points.into_iter().map(labelled).collect(),
+    })
+}
+
+pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
+    let member = app.tables.selected_member().filter(|_| has_no_trend(app));
+    let points = member.map_or_else(|| trend(app), |_| against_rate(app));
+    let Some(points) = points.filter(|points| !points.points.is_empty()) else {
         let area = painter.pane(pane, "Failure rate", false);
-        let why = if app.has_no_curve() {
+        let why = if has_no_trend(app) {
             "Select a link or node that can fail, to see how the system's failure rate follows its own."
         } else {
             ""
@@ -98,7 +87,10 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
         &format!("{} vs {}", points.regime.label(measures[0]), points.against),
         false,
     );
-    mark_lag(painter, pane, &want);
+    match member {
+        Some(member) => app.mark_lag(painter, pane, &Isolate(member)),
+        None => app.mark_lag(painter, pane, &Trend),
+    }
     let others = (measures.len() as u16 - 1).min(area.height.saturating_sub(4) / 2);
     let each = (area.height / 4).max(2);
     let (main, mut rest) = split_rows(area, area.height - others * each);
@@ -213,7 +205,7 @@ fn sparkline(
     Sparkline::default()
         .data(&heights)
         .max(top)
-        .style(painter.app.theme.style(if labelled {
+        .style(painter.theme.style(if labelled {
             Role::Curve
         } else {
             Role::SecondCurve

@@ -2,12 +2,14 @@
 
 use ratatui::layout::Rect;
 
-use super::painter::{Painter, after, line};
 use crate::scenario::build::Figure;
-use crate::tui::app::{App, Pane};
-use crate::tui::layout::{split_columns, table_columns};
+use crate::tui::app::App;
+use crate::tui::geometry::{after, inside, line, split_columns};
+use crate::tui::paint::Painter;
+use crate::tui::panes::Pane;
 use crate::tui::sheet::{Field, Member, Origin, PartField, Tab};
 use crate::tui::theme::Role;
+use crate::tui::work::queries::Ranking;
 
 /// How many parts are marked as the weakest, not counting ties.
 const MARKED: usize = 3;
@@ -23,7 +25,7 @@ pub fn role_of(origin: Origin) -> Role {
 
 /// The parts of the system on show that are, or hold, the weakest of the whole.
 pub fn weakest(app: &App) -> Vec<Member> {
-    let ranked = app.ranking();
+    let ranked = app.answers.get::<Ranking>().map_or(&[][..], Vec::as_slice);
     let Some(last) = ranked.last() else {
         return Vec::new();
     };
@@ -33,19 +35,23 @@ pub fn weakest(app: &App) -> Vec<Member> {
         .iter()
         .filter(|part| part.key >= floor && part.key > last.key);
     let inside = standing_out.filter(|part| {
-        app.trail
+        app.tables
+            .trail()
             .iter()
             .zip(&part.path)
             .all(|(entered, member)| entered.member == Some(*member))
     });
     inside
-        .filter_map(|part| part.path.get(app.trail.len()).copied())
+        .filter_map(|part| part.path.get(app.tables.trail().len()).copied())
         .collect()
 }
 
-pub fn draw(painter: &mut Painter, pane: Rect) {
-    let app = painter.app;
-    let (grid, sheet, focused) = (&app.table, &app.table.sheet, app.mode.focus == Pane::Table);
+pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
+    let (grid, sheet, focused) = (
+        app.tables.table(),
+        app.tables.sheet(),
+        app.is_in(Pane::Table),
+    );
     let by_figure = sheet.columns.iter().any(|column| column.is_whole_part());
     let title = if by_figure {
         format!(
@@ -57,7 +63,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
         sheet.tab.title()
     };
     let area = painter.pane(pane, &title, focused);
-    let columns = table_columns(app, pane, grid.left);
+    let columns = grid.columns_in(pane, grid.left);
     let more_right = columns
         .last()
         .is_some_and(|(last, _)| last + 1 < sheet.columns.len());
@@ -89,7 +95,7 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
     for (index, shown_line) in (1..usize::from(area.height)).zip(grid.top..sheet.rows()) {
         let (row, is_selected) = (
             grid.row_at(shown_line),
-            app.mode.anchor.is_some() && app.selected_lines().contains(&shown_line),
+            app.tables.anchor().is_some() && app.tables.selected_lines().contains(&shown_line),
         );
         let label = split_columns(line(area, index), label_width).0;
         painter.right(label, &sheet.row_label(row), Role::Faint);
@@ -112,15 +118,11 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
         for &(column, own) in &columns {
             let cell = after(line(own, index), 1);
             let shown = sheet.show(row, column, usize::from(cell.width));
-            let forced = app
-                .forced
-                .iter()
-                .find(|forced| sheet.is_forced(forced, row, column))
-                .map(|forced| if forced.perfect { "perfect" } else { "DOWN" });
+            let forced = app.what_ifs.label(sheet, row, column);
             let role = match () {
                 () if shown_line == grid.line
                     && column == grid.column
-                    && app.mode.focus != Pane::Settings =>
+                    && !app.is_in(Pane::Settings) =>
                 {
                     Role::Cursor
                 }
@@ -147,26 +149,28 @@ pub fn draw(painter: &mut Painter, pane: Rect) {
             }
         }
     }
-    if let Some((_, own)) = columns
-        .iter()
-        .find(|(column, _)| *column == grid.column && focused)
-    {
-        let index = 1 + grid.line - grid.top;
-        painter.edited_cell(line(*own, index), line(area, index));
-    }
+
     if let Some(detail) = detail(app, usize::from(area.width)) {
         painter.footer(pane, &detail, Role::Text);
     }
 }
 
+/// The cursor's cell and its line.
+pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
+    let (grid, pane) = (app.tables.table(), app.areas().table);
+    let mut columns = grid.columns_in(pane, grid.left).into_iter();
+    let (_, own) = columns.find(|(column, _)| *column == grid.column)?;
+    let index = 1 + grid.line - grid.top;
+    Some((line(own, index), line(inside(pane), index)))
+}
+
 /// All the figures of the part under the cursor, as they stand while it is typed.
 fn detail(app: &App, width: usize) -> Option<String> {
-    let (grid, row) = (&app.table, app.table.row());
+    let (grid, row) = (app.tables.table(), app.tables.table().row());
     let preview = app
-        .mode
-        .edit
-        .as_ref()
-        .and_then(|edit| edit.preview.as_ref())
+        .layers
+        .draft()
+        .and_then(|draft| draft.sheet.as_ref())
         .filter(|_| matches!(app.grid().field(), Field::Part(_)));
     let sheet = preview
         .filter(|sheet| sheet.tab == grid.sheet.tab)

@@ -18,7 +18,7 @@ fn results_follow_each_key_and_bad_text_keeps_the_last_valid_ones() {
         .shows("! last valid")
         .shows("\"0.42x\" is not a number");
     rig.keys("\x1b").shows("0.4500000000");
-    assert!(!rig.app.is_unsaved());
+    assert!(!rig.app.document.is_unsaved());
 }
 
 #[test]
@@ -30,11 +30,11 @@ fn a_pinned_part_needs_no_pass_and_lagging_results_are_marked() {
     };
     let mut rig = Rig::open(&ladder("0.9999"));
     rig.keys("#500000\r").press("0.25");
-    let (at_once, is_fresh) = rig.app.desk.outcome().unwrap();
+    let (at_once, is_fresh) = rig.app.answers.outcome().unwrap();
     assert!(is_fresh && rig.screen().contains("updating"));
     assert_outcomes_close(&at_once, &outcome(&ladder("0.25")), 1e-11);
     rig.press("\rd");
-    assert!(!rig.app.desk.outcome().unwrap().1);
+    assert!(!rig.app.answers.outcome().unwrap().1);
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn row_actions_change_what_they_say_and_each_is_one_undo() {
             "[0.9, 0.89, 0.5, 0.7]",
             "{keys:?}"
         );
-        assert!(!rig.app.is_unsaved());
+        assert!(!rig.app.document.is_unsaved());
         assert_eq!(
             rig.keys("\x12").yaml("components"),
             format!("[{after}]"),
@@ -129,7 +129,7 @@ fn what_ifs_change_the_results_but_not_the_model() {
     rig.keys("x").shows("DOWN").shows("Availability 0 ");
     rig.keys("x").shows("perfect").shows("0.5000000000");
     rig.keys("x").shows("0.4500000000");
-    assert!(!rig.app.is_unsaved());
+    assert!(!rig.app.document.is_unsaved());
 }
 
 #[test]
@@ -141,7 +141,7 @@ fn a_model_of_every_kind_can_be_started_grown_and_saved() {
             .keys("\x13\r");
         assert_outcomes_close(
             &outcome(&rig.read("untitled.yaml")),
-            &rig.app.desk.outcome().unwrap().0,
+            &rig.app.answers.outcome().unwrap().0,
             1e-14,
         );
         assert!(rig.read("untitled.yaml").contains("0.5"), "{start}");
@@ -210,7 +210,8 @@ fn a_solved_value_is_applied_to_the_param_that_k_names() {
         (
             rig.yaml("k"),
             rig.app
-                .document()
+                .document
+                .current()
                 .root
                 .get("params")
                 .get("needed")

@@ -13,8 +13,8 @@ fn unsaved_work_is_asked_about_before_it_is_dropped() {
             .keys("\x1b")
             .shows("model.yaml*");
     }
-    assert!(rig.app.effects.is_empty());
-    assert_eq!(rig.keys("qy").app.effects, [Effect::Quit]);
+    assert!(rig.app.host.effects.is_empty());
+    assert_eq!(rig.keys("qy").app.host.effects, [Effect::Quit]);
     assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.5"));
 }
 
@@ -44,7 +44,7 @@ fn a_failed_save_keeps_the_edits_and_does_not_quit() {
     rig.keys("e\x15block=none\rqy")
         .shows("not saved, as the model has an error");
     assert_eq!(
-        (rig.read("model.yaml").as_str(), rig.app.effects.len()),
+        (rig.read("model.yaml").as_str(), rig.app.host.effects.len()),
         (MODEL, 0)
     );
 }
@@ -90,7 +90,11 @@ fn exports_are_written_and_a_table_reads_back_as_the_same_model() {
         rig.read("model.md").contains(MODEL) && rig.read("model.chart.svg").starts_with("<svg")
     );
     rig.keys("\x0fmodel.csv\r").shows("=SUM(A");
-    assert_outcomes_close(&rig.app.desk.outcome().unwrap().0, &outcome(MODEL), 1e-14);
+    assert_outcomes_close(
+        &rig.app.answers.outcome().unwrap().0,
+        &outcome(MODEL),
+        1e-14,
+    );
 }
 
 #[test]
@@ -116,14 +120,17 @@ fn a_baseline_in_another_time_unit_is_converted() {
 #[test]
 fn a_theme_is_tried_on_while_it_is_chosen() {
     let mut rig = Rig::open(MODEL);
-    assert_eq!(rig.keys("\x14light").app.theme.name, "light");
-    assert_eq!(rig.keys("\x1b").app.theme.name, "default");
-    assert_eq!(rig.keys("\x14mono\r").app.theme.name, "monochrome");
+    assert_eq!(rig.keys("\x14light").app.host.theme.name, "light");
+    assert_eq!(rig.keys("\x1b").app.host.theme.name, "default");
+    assert_eq!(rig.keys("\x14mono\r").app.host.theme.name, "monochrome");
 }
 
 #[test]
 fn saves_and_a_quit_in_one_burst_all_happen_in_order() {
     let mut rig = Rig::open(MODEL);
-    assert_eq!(rig.keys("0.5\r\x130.25\r\x13q").app.effects, [Effect::Quit]);
+    assert_eq!(
+        rig.keys("0.5\r\x130.25\r\x13q").app.host.effects,
+        [Effect::Quit]
+    );
     assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.25"));
 }

@@ -58,24 +58,24 @@ proptest! {
     #[test]
     fn no_sequence_of_keys_panics(sample in 0..samples::ALL.len(), steps in prop::collection::vec((keys(), 0..40u16), 60), size in (50..140u16, 12..45u16), ascii in any::<bool>()) {
         let mut rig = Rig::sample(samples::ALL[sample].0);
-        let start = rig.app.document().root.clone();
-        (rig.app.size, rig.app.environment.ascii) = (size, ascii);
+        let start = rig.app.document.current().root.clone();
+        (rig.app.host.size, rig.app.host.environment.ascii) = (size, ascii);
         for (keys, chance) in steps {
             rig.press(&keys);
-            rig.app.ask();
+            crate::tui::input::ask(&mut rig.app);
             // Usually the worker gets a moment, and sometimes none, so that stale answers are drawn too.
-            while let Some(event) = rig.app.desk.busy_for().filter(|_| chance > 10).and_then(|_| rig.events.recv_timeout(std::time::Duration::from_millis(5)).ok()) {
+            while let Some(event) = rig.app.answers.busy_for().filter(|_| chance > 10).and_then(|_| rig.events.recv_timeout(std::time::Duration::from_millis(5)).ok()) {
                 rig.take(event);
             }
             rig.screen();
             if chance == 0 {
-                rig.app.size = (rig.app.size.1 * 3 % 150, rig.app.size.0 / 3);
+                rig.app.host.size = (rig.app.host.size.1 * 3 % 150, rig.app.host.size.0 / 3);
                 rig.app.conclude(Ok(()));
             }
         }
-        let _ = rig.app.document().rendered().unwrap();
-        rig.app.mode = Default::default();
+        let _ = rig.app.document.current().rendered().unwrap();
+        (rig.app.layers, rig.app.panes) = Default::default();
         rig.press(&"u".repeat(70));
-        prop_assert_eq!(&rig.app.document().root, &start);
+        prop_assert_eq!(&rig.app.document.current().root, &start);
     }
 }

@@ -9,10 +9,10 @@ use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-use super::app::{App, Environment};
+use super::app::{App, Environment, Event, Host};
 use super::terminal::input::Decoder;
 use super::theme::Theme;
-use super::{Event, draw};
+use super::{commands, draw, input, views};
 
 struct Rig {
     app: App,
@@ -30,12 +30,17 @@ impl Rig {
             ..Environment::default()
         };
         let mut rig = Rig {
-            app: App::new(environment, Theme::load("default", None).unwrap(), post),
+            app: App::new(
+                Host::new(environment, Theme::load("default", None).unwrap()),
+                views::all(),
+                post,
+            ),
             events,
             folder,
         };
         std::fs::write(rig.path("model.yaml"), text).unwrap();
-        rig.app.start(Some(&rig.path("model.yaml")), &[]).unwrap();
+        let path = rig.path("model.yaml");
+        commands::files::start(&mut rig.app, Some(&path), &[]).unwrap();
         rig.settle();
         rig
     }
@@ -54,17 +59,17 @@ impl Rig {
 
     fn take(&mut self, event: Event) {
         match event {
-            Event::Worker(message) => self.app.desk.receive(message),
+            Event::Worker(message) => self.app.answers.receive(message),
             Event::Task(finish) => finish(&mut self.app),
             _ => {}
         }
     }
 
     fn settle(&mut self) {
-        self.app.ask();
-        while self.app.tasks > 0 || self.app.desk.busy_for().is_some() {
+        input::ask(&mut self.app);
+        while self.app.tasks() > 0 || self.app.answers.busy_for().is_some() {
             self.take(self.events.recv_timeout(Duration::from_secs(90)).unwrap());
-            self.app.ask();
+            input::ask(&mut self.app);
         }
     }
 
@@ -76,7 +81,7 @@ impl Rig {
             .into_iter()
             .chain(decoder.expire(now + Duration::from_secs(60)))
         {
-            self.app.input(input);
+            input::handle(&mut self.app, input);
         }
     }
 
@@ -112,6 +117,6 @@ impl Rig {
 
     /// A part of the system, as it would be saved.
     fn yaml(&self, key: &str) -> String {
-        crate::scenario::emit::inline(self.app.document().root.get("system").get(key))
+        crate::scenario::emit::inline(self.app.document.current().root.get("system").get(key))
     }
 }

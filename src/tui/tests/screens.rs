@@ -39,9 +39,9 @@ fn each_view_at_80_by_24() {
 #[test]
 fn a_wider_screen_shows_more_and_ascii_shows_the_same() {
     let mut rig = Rig::sample("redundant-power");
-    rig.app.size = (130, 34);
+    rig.app.host.size = (130, 34);
     insta::assert_snapshot!("wide", rig.keys("lll\r").screen());
-    (rig.app.size, rig.app.environment.ascii) = ((80, 24), true);
+    (rig.app.host.size, rig.app.host.environment.ascii) = ((80, 24), true);
     insta::assert_snapshot!("ascii", rig.keys("<").screen());
 }
 

@@ -1,24 +1,33 @@
 //! The thread that answers requests, and drops the one in hand when a newer one comes.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
-use super::workshop::{Loaded, Workshop};
-use super::{Known, Subject, Want};
+use super::query::{AnyQuery, Context};
+use super::subject::{Loaded, Subject};
 use crate::control::Control;
+use crate::engine::Compiler;
 use crate::error::{Error, Result};
 
 pub struct Request {
     pub number: u64,
     pub version: u64,
     pub subject: Subject,
-    /// Each question, after the oldest version that its answer may be worked out on.
-    pub wants: Vec<(u64, Want)>,
+    /// Each query, after the oldest version that its answer may be worked out on.
+    pub queries: Vec<(u64, Arc<dyn AnyQuery>)>,
+}
+
+/// An answer, with its query and the version that it was worked out on.
+pub struct Known {
+    pub query: Arc<dyn AnyQuery>,
+    pub version: u64,
+    pub answer: Result<Box<dyn Any + Send>>,
 }
 
 pub enum Message {
-    Answered(Box<Known>),
+    Answered(Known),
     Invalid(u64, Error),
     Finished(u64),
 }
@@ -56,14 +65,16 @@ impl Worker {
     pub fn start(budget: usize, deliver: impl Fn(Message) + Send + 'static) -> Worker {
         let (errands, queue) = channel();
         std::thread::spawn(move || {
-            let (mut workshop, mut loaded) = (Workshop::new(budget), None);
+            let mut server = Server {
+                compiler: Compiler::new(budget),
+                loaded: None,
+                other: None,
+            };
             for errand in queue {
                 match errand {
                     Errand::Answer(request, control) => {
                         let (number, version) = (request.number, request.version);
-                        match guarded(|| {
-                            serve(&mut workshop, &mut loaded, request, &control, &deliver)
-                        }) {
+                        match guarded(|| server.serve(request, &control, &deliver)) {
                             Err(error) if !error.is_cancelled() => {
                                 deliver(Message::Invalid(version, error))
                             }
@@ -109,36 +120,51 @@ impl Drop for Worker {
     }
 }
 
-fn serve(
-    workshop: &mut Workshop,
-    loaded: &mut Option<(u64, Loaded)>,
-    request: Request,
-    control: &Control,
-    deliver: &impl Fn(Message),
-) -> Result<()> {
-    let Request {
-        version,
-        subject,
-        mut wants,
-        ..
-    } = request;
-    // What the model in hand can still answer need not wait for the new one.
-    let in_hand = loaded.as_ref().map_or(0, |(version, _)| *version);
-    wants.sort_by_key(|(oldest, _)| *oldest > in_hand);
-    for (oldest, want) in wants {
-        control.check()?;
-        let (version, model) = match loaded {
-            Some(current) if current.0 >= oldest => current,
-            _ => loaded.insert((version, workshop.load(&subject, control)?)),
-        };
-        match guarded(|| workshop.answer(model, &want, control)) {
-            Err(error) if error.is_cancelled() || want == Want::Summary => return Err(error),
-            answer => deliver(Message::Answered(Box::new(Known {
-                want,
-                version: *version,
-                answer,
-            }))),
+/// What the thread keeps between requests.
+struct Server {
+    compiler: Compiler,
+    /// With its version.
+    loaded: Option<(u64, Loaded)>,
+    other: Option<(Subject, Loaded)>,
+}
+
+impl Server {
+    fn serve(
+        &mut self,
+        mut request: Request,
+        control: &Control,
+        deliver: &impl Fn(Message),
+    ) -> Result<()> {
+        // What the model in hand can still answer need not wait for the new one.
+        let in_hand = self.loaded.as_ref().map_or(0, |(version, _)| *version);
+        request.queries.sort_by_key(|(oldest, _)| *oldest > in_hand);
+        for (oldest, query) in request.queries {
+            control.check()?;
+            let (version, loaded) = match &mut self.loaded {
+                Some(current) if current.0 >= oldest => current,
+                stale => stale.insert((
+                    request.version,
+                    request.subject.load(&self.compiler, control)?,
+                )),
+            };
+            let mut context = Context {
+                time: loaded.time.as_ref(),
+                other: &mut self.other,
+            };
+            let run = || {
+                loaded.study(&self.compiler, control, |study| {
+                    query.answer(study, &mut context)
+                })
+            };
+            match guarded(run) {
+                Err(error) if error.is_cancelled() || query.is_vital() => return Err(error),
+                answer => deliver(Message::Answered(Known {
+                    query,
+                    version: *version,
+                    answer,
+                })),
+            }
         }
+        Ok(())
     }
-    Ok(())
 }

@@ -1,0 +1,102 @@
+//! What the interface has of the terminal and the machine, and what it tells the user.
+
+use std::path::PathBuf;
+
+use crate::tui::theme::Theme;
+
+/// What only the event loop can do.
+#[derive(Debug, PartialEq)]
+pub enum Effect {
+    Copy(String),
+    Mouse(bool),
+    Repaint,
+    Suspend,
+    Quit,
+}
+
+#[derive(Clone, Default)]
+pub struct Environment {
+    pub budget: usize,
+    pub themes: Option<PathBuf>,
+    pub journals: Option<PathBuf>,
+    pub ascii: bool,
+}
+
+pub struct Host {
+    pub environment: Environment,
+    pub size: (u16, u16),
+    pub theme: Theme,
+    pub effects: Vec<Effect>,
+    mouse: bool,
+}
+
+impl Host {
+    pub fn new(environment: Environment, theme: Theme) -> Host {
+        Host {
+            environment,
+            size: (80, 24),
+            theme,
+            effects: Vec::new(),
+            mouse: false,
+        }
+    }
+
+    pub fn set_mouse(&mut self, on: bool) {
+        self.mouse = on;
+        self.effects.push(Effect::Mouse(on));
+    }
+
+    /// How many lines a dialog moves by for a page.
+    pub fn page(&self) -> usize {
+        usize::from(self.size.1).saturating_sub(6).max(1)
+    }
+
+    pub fn has_mouse(&self) -> bool {
+        self.mouse
+    }
+}
+
+/// What to tell the user until the next key.
+#[derive(Default)]
+pub struct Status {
+    message: Option<String>,
+    is_error: bool,
+    /// The remarks on the model that have been shown.
+    remarks: Vec<String>,
+}
+
+impl Status {
+    /// The text, and whether it is an error.
+    pub fn message(&self) -> Option<(String, bool)> {
+        Some((self.message.clone()?, self.is_error))
+    }
+
+    pub fn say(&mut self, text: impl Into<String>) {
+        (self.message, self.is_error) = (Some(text.into()), false);
+    }
+
+    /// Says it unless something else is being said.
+    pub fn mention(&mut self, text: String) {
+        if self.message.is_none() {
+            self.say(text);
+        }
+    }
+
+    pub fn complain(&mut self, text: String) {
+        (self.message, self.is_error) = (Some(text), true);
+    }
+
+    /// Remarks are shown once, when there is room.
+    pub fn remark(&mut self, remarks: &[String]) {
+        if self.message.is_none() && remarks != self.remarks {
+            self.remarks = remarks.into();
+            if !remarks.is_empty() {
+                self.say(remarks.join("; "));
+            }
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.message = None;
+    }
+}

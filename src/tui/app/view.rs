@@ -1,0 +1,142 @@
+//! What an analysis view is, and what all of them share: the pane, its waiting and its errors.
+
+use std::any::Any;
+
+use ratatui::layout::Rect;
+
+use super::App;
+use crate::error::Result;
+use crate::tui::keys::{ViewAction, ViewName};
+use crate::tui::paint::{Painter, Scroll};
+use crate::tui::panes::Pane;
+use crate::tui::theme::Role;
+use crate::tui::work::{Agenda, Query};
+
+type Answer<V> = <<V as View>::Query as Query>::Answer;
+
+pub trait View: Default + 'static {
+    type Query: Query;
+    const HINTS: &str = "↑↓ scroll  y copy  z zoom  Tab edit  Esc back";
+    /// What the pane says while there is no query.
+    const ADVICE: &str = "";
+
+    fn title(&self, app: &App) -> String;
+
+    fn query(&self, app: &App) -> Option<Self::Query>;
+
+    /// Adds whatever else it needs worked out.
+    fn ask_more(&self, _: &App, _: &mut Agenda) {}
+
+    /// Draws inside the pane's border. The answer may be to an earlier query.
+    fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, answer: &Answer<Self>);
+
+    /// The answer as text to copy.
+    fn text(_: &Answer<Self>) -> Option<Result<String>> {
+        None
+    }
+
+    /// Takes one of its keys. Its state is `app.views.get_mut::<Self>()`.
+    fn act(app: &mut App, action: ViewAction) -> Result<()> {
+        Views::scroll(app, action)
+    }
+
+    /// Another document was opened.
+    fn reset(&mut self) {
+        *self = Self::default();
+    }
+}
+
+/// A view of whatever type.
+pub trait AnyView: Any {
+    fn hints(&self) -> &'static str;
+    fn ask(&self, app: &App, agenda: &mut Agenda);
+    fn draw_pane(&self, painter: &mut Painter, app: &App, pane: Rect);
+    fn fresh_text(&self, app: &App) -> Option<Result<String>>;
+    fn actor(&self) -> fn(&mut App, ViewAction) -> Result<()>;
+    fn start_over(&mut self);
+}
+
+impl<V: View> AnyView for V {
+    fn hints(&self) -> &'static str {
+        V::HINTS
+    }
+
+    fn ask(&self, app: &App, agenda: &mut Agenda) {
+        agenda.add::<V::Query>(self.query(app));
+        self.ask_more(app, agenda);
+    }
+
+    fn draw_pane(&self, painter: &mut Painter, app: &App, pane: Rect) {
+        let area = painter.pane(pane, &self.title(app), app.is_in(Pane::View));
+        let Some(query) = self.query(app) else {
+            painter.paragraph(area, V::ADVICE, Role::Faint);
+            return;
+        };
+        app.mark_lag(painter, pane, &query);
+        match app.answers.latest::<V::Query>() {
+            Some(Ok(answer)) => self.draw(painter, app, pane, answer),
+            Some(Err(error)) => drop(painter.paragraph(area, &format!("! {error}"), Role::Weak)),
+            None => {}
+        }
+    }
+
+    fn fresh_text(&self, app: &App) -> Option<Result<String>> {
+        V::text(app.answers.fresh(&self.query(app)?)?)
+    }
+
+    fn actor(&self) -> fn(&mut App, ViewAction) -> Result<()> {
+        V::act
+    }
+
+    fn start_over(&mut self) {
+        self.reset();
+    }
+}
+
+#[derive(Default)]
+pub struct Views {
+    all: Vec<(ViewName, Box<dyn AnyView>)>,
+    /// The open view's first line, or its chosen one.
+    pub scroll: Scroll,
+}
+
+impl Views {
+    pub fn with<V: View>(mut self, name: ViewName) -> Views {
+        self.all.push((name, Box::new(V::default())));
+        self
+    }
+
+    /// None for the model, which has panes of its own.
+    pub fn named(&self, name: ViewName) -> Option<&dyn AnyView> {
+        let (_, view) = self.all.iter().find(|(own, _)| *own == name)?;
+        Some(view.as_ref())
+    }
+
+    pub fn get<V: View>(&self) -> &V {
+        let mut all = self.all.iter().map(|(_, view)| view.as_ref() as &dyn Any);
+        all.find_map(|view| view.downcast_ref())
+            .expect("every view is listed")
+    }
+
+    pub fn get_mut<V: View>(&mut self) -> &mut V {
+        let mut all = self
+            .all
+            .iter_mut()
+            .map(|(_, view)| view.as_mut() as &mut dyn Any);
+        all.find_map(|view| view.downcast_mut())
+            .expect("every view is listed")
+    }
+
+    pub fn reset(&mut self) {
+        self.all.iter_mut().for_each(|(_, view)| view.start_over());
+    }
+
+    /// What a view of text does with its keys.
+    pub fn scroll(app: &mut App, action: ViewAction) -> Result<()> {
+        if let Some(motion) = action.motion() {
+            let page = app.areas().page(Pane::View);
+            app.views.scroll.go(motion, page);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! Changing a cell without typing in it.
+
+use super::cursor::step_in;
+use crate::error::{Result, bail};
+use crate::scenario::build::KINDS;
+use crate::tui::app::App;
+use crate::tui::layers::cell;
+use crate::tui::layers::picker::{Picker, item};
+use crate::tui::sheet::{Field, Nudged, Tab};
+
+/// Enter opens a block, steps through a choice, and otherwise edits.
+pub fn enter(app: &mut App) -> Result<()> {
+    match app.grid().field() {
+        _ if app.tables.block_here(app.panes.focus).is_some() => step_in(app),
+        Field::Kind => {
+            let items = KINDS.map(|kind| item(kind, "", move |app| change_kind(app, kind)));
+            let now = app.tables.settings().sheet.text(0, 0);
+            Picker::new("Kind", items).starting_at(&now).open(app);
+            Ok(())
+        }
+        field if field.choices().is_some() => nudge(app, true),
+        _ => cell::edit(app, None),
+    }
+}
+
+fn change_kind(app: &mut App, kind: &str) -> Result<()> {
+    let is_list = |app: &App| !app.tables.sheet().system().get("components").is_null();
+    let (was_list, revision) = (is_list(app), app.document.revision());
+    cell::write_setting(app, 0, kind)?;
+    if revision != app.document.revision() && !(was_list && is_list(app)) {
+        app.status.say(format!(
+            "The old rows do not fit this kind, so this is a new {kind}; u brings them back"
+        ));
+    }
+    Ok(())
+}
+
+pub fn nudge(app: &mut App, up: bool) -> Result<()> {
+    let (grid, settings) = (app.grid(), &app.tables.settings().sheet);
+    let used_as = |row: usize| {
+        let (name, summary) = settings.param_at(row).zip(app.answers.summary())?;
+        let param = summary.params.iter().find(|param| param.name == name);
+        param?.used_as
+    };
+    let dimension = used_as(grid.row()).filter(|_| grid.sheet.tab == Tab::Settings);
+    let name = match grid.sheet.nudged(grid.row(), grid.column, up, dimension)? {
+        Nudged::Text(text) => return cell::write(app, &text),
+        Nudged::Param(name) => name,
+    };
+    let row = settings.param_row(&name).unwrap_or(0);
+    let Nudged::Text(text) = settings.nudged(row, 0, up, used_as(row))? else {
+        bail!("{name} names another param; nudge that one")
+    };
+    cell::write_setting(app, row, &text)?;
+    app.status.say(format!(
+        "The param {name} is now {text}, wherever it is used"
+    ));
+    Ok(())
+}

@@ -1,0 +1,57 @@
+//! Going to another table, figure, row or block.
+
+use crate::error::{Error, Result};
+use crate::scenario::build::Figure;
+use crate::text::quoted;
+use crate::tui::app::App;
+use crate::tui::panes::Pane;
+use crate::tui::sheet::Tab;
+
+pub fn step_in(app: &mut App) -> Result<()> {
+    app.tables.step_in(app.document.root(), app.panes.focus)?;
+    app.panes.focus = Pane::Table;
+    Ok(())
+}
+
+pub fn show_table(app: &mut App, tab: &Tab) {
+    app.tables.show_tab(tab);
+    app.panes.focus = Pane::Table;
+}
+
+pub fn next_table(app: &mut App) {
+    let tabs = app.tables.sheet().tabs();
+    match tabs.iter().position(|tab| *tab == app.tables.sheet().tab) {
+        Some(now) if tabs.len() > 1 => show_table(app, &tabs[(now + 1) % tabs.len()]),
+        _ => app.status.say("This kind of system has only one table"),
+    }
+}
+
+pub fn next_figure(app: &mut App) {
+    use Figure::{Lambda, Mttf, Mttr, Mu, P, Q};
+    const SHOWN: [Figure; 6] = [P, Mttf, Mttr, Q, Lambda, Mu];
+    let sheet = app.tables.sheet();
+    if sheet.columns.iter().any(|column| column.is_whole_part()) {
+        let now = SHOWN.iter().position(|figure| *figure == sheet.figure);
+        app.tables
+            .show_figure(SHOWN[(now.unwrap_or(0) + 1) % SHOWN.len()]);
+    } else {
+        app.status
+            .say("This table has a column for each figure; move right to see them all");
+    }
+}
+
+pub fn go_to_row(app: &mut App, text: &str) -> Result<()> {
+    let refused = |_| Error::new(format!("{} is not a row's number", quoted(text)));
+    let (number, sheet): (usize, _) = (text.parse().map_err(refused)?, app.tables.sheet());
+    let (mut low, mut high) = (0, sheet.rows());
+    while high - low > 1 {
+        let middle = low.midpoint(high);
+        match sheet.row_label(middle).parse::<usize>() {
+            Ok(label) if label <= number => low = middle,
+            _ => high = middle,
+        }
+    }
+    app.tables.go_to_row(low);
+    app.panes.focus = Pane::Table;
+    Ok(())
+}

@@ -1,0 +1,109 @@
+//! Writing tables, curves, formulas and reports to files.
+
+use std::path::{Path, PathBuf};
+
+use super::saving::ask_for_path;
+use crate::analysis::formula::Notation;
+use crate::analysis::{Study, importance};
+use crate::control::Control;
+use crate::engine::Compiler;
+use crate::error::{Error, Result};
+use crate::report::growth::GrowthReport;
+use crate::report::markdown::Report;
+use crate::report::record::{Field, Record, Stream};
+use crate::report::results;
+use crate::scenario::file;
+use crate::tui::app::App;
+use crate::tui::document::title_of;
+use crate::tui::keys::Export;
+use crate::tui::layers::question::Question;
+use crate::tui::sheet::Sheet;
+use crate::tui::views::chart::{Chart, Sweep};
+use crate::tui::work::Subject;
+
+pub fn ask_where(app: &mut App, what: Export) {
+    let ending = match what {
+        Export::Table => ".csv",
+        Export::Curve => "-curve.csv",
+        Export::Importance => "-importance.csv",
+        Export::Report => ".md",
+        Export::SymPy => ".py",
+        Export::Latex => ".tex",
+    };
+    ask_for_path(app, "Export to", ending, move |app, path| {
+        let chart = (what == Export::Report).then(|| Report::chart_path(&path));
+        let mut paths = [path.clone()].into_iter().chain(chart);
+        let Some(taken) = paths.find(|path| path.exists()) else {
+            return export(app, what, path);
+        };
+        let overwrite = move |app: &mut App| {
+            export(app, what, path.clone());
+            Ok(())
+        };
+        Question::new(format!("{} exists already.", title_of(&taken)))
+            .answer('o', "overwrite it", overwrite)
+            .open(app);
+    });
+}
+
+/// Exports are of the model itself: what-ifs are left out.
+fn export(app: &mut App, what: Export, path: PathBuf) {
+    let subject = Subject::plain(app.document.current(), app.time.clone());
+    let Sheet {
+        home, tab, figure, ..
+    } = app.tables.sheet().clone();
+    let (sweep, budget) = (
+        app.views.get::<Chart>().sweep(app),
+        app.host.environment.budget,
+    );
+    let done = format!("Exported {}", path.display());
+    let work = move || {
+        if what == Export::Table {
+            let sheet = Sheet::new(subject.document.root, home, &tab, figure);
+            return file::write(&path, &sheet.delimited(0..sheet.rows(), true, b','));
+        }
+        let (compiler, control) = (Compiler::new(budget), Control::default());
+        let loaded = subject.load(&compiler, &control)?;
+        loaded.study(&compiler, &control, |study| match what {
+            Export::Report => {
+                let source = subject.document.rendered()?.0;
+                Report::new(study, loaded.time.as_ref(), source.source(), &[])?.save(&path)
+            }
+            Export::SymPy => write_formulas(study, Notation::SymPy, &path),
+            Export::Latex => write_formulas(study, Notation::Latex, &path),
+            _ => write_records(study, (what == Export::Curve).then_some(&sweep), &path),
+        })
+    };
+    app.status.say("Exporting…");
+    app.in_background(work, |app, ()| {
+        app.status.say(done);
+        Ok(())
+    });
+}
+
+fn write_formulas(study: &Study, notation: Notation, path: &Path) -> Result<()> {
+    let report = GrowthReport::new(&*study.at(None)?, study.model.time_unit, study.control)?;
+    file::write(path, report.export(notation)?.as_bytes())
+}
+
+/// The points of a sweep as CSV, or without one the importance of each part.
+fn write_records(study: &Study, sweep: Option<&Sweep>, path: &Path) -> Result<()> {
+    let mut bytes = Vec::new();
+    let mut stream = Stream::new(&mut bytes, false);
+    let mut write = |record: Record| {
+        stream
+            .write(&record)
+            .map_err(|error| Error::new(error.to_string()))
+    };
+    if let Some(sweep) = sweep {
+        for (x, outcome) in sweep.sample(study, &sweep.range(study)?)?.points {
+            let measures = results::measures(Record::default(), outcome.as_ref());
+            write(measures.led_by(sweep.axis.name(), Field::Given(x)))?;
+        }
+    } else {
+        importance::each(study.evaluator, study.control, &mut |place, weight| {
+            write(results::importance_record(place.name(), weight))
+        })?;
+    }
+    file::write(path, &bytes)
+}

@@ -1,0 +1,194 @@
+//! What each action does.
+
+mod cells;
+mod cursor;
+mod definitions;
+mod export;
+pub mod files;
+pub mod pasting;
+mod recovering;
+mod rows;
+mod saving;
+mod searching;
+
+use super::app::{App, Effect, then};
+use super::keys::{self, Action, Binding, ViewAction, ViewName};
+use super::layers::help::Help;
+use super::layers::picker::{Picker, item};
+use super::layers::prompt::Prompt;
+use super::layers::{cell, source};
+use super::panes::Pane;
+use super::theme::Theme;
+use super::what_if::WhatIfs;
+use crate::error::{Result, bail};
+use crate::number::{Dimension, Quantity};
+use crossterm::event::KeyCode;
+
+/// Terminals drop a longer clipboard request.
+const MOST_COPIED: usize = 70_000;
+
+pub fn act(app: &mut App, action: Action) -> Result<()> {
+    let (view, in_view, in_settings) = (
+        app.panes.view,
+        app.is_in(Pane::View),
+        app.is_in(Pane::Settings),
+    );
+    match action {
+        Action::Move(motion) if in_view => app.tell(view, ViewAction::Move(motion))?,
+        Action::Enter if in_view => app.tell(view, ViewAction::Enter)?,
+        Action::NextFigure if in_view => app.tell(view, ViewAction::Next)?,
+        Action::Copy if in_view => copy_view(app)?,
+        Action::AddRow if in_settings => act(app, Action::AddParam)?,
+        Action::DeleteRows if in_settings => definitions::delete_setting(app)?,
+        Action::Move(motion) => app.move_cursor(motion),
+        Action::NextPane | Action::PreviousPane => app.panes.cycle(action == Action::NextPane),
+        Action::NextTable => cursor::next_table(app),
+        Action::GoToRow => Prompt::new("Go to row", cursor::go_to_row).open(app),
+        Action::Search => Prompt::new("Search", searching::find).open(app),
+        Action::NextMatch => searching::find_next(app)?,
+        Action::Sort => searching::sort(app)?,
+        Action::StepIn => cursor::step_in(app)?,
+        Action::StepOut => app.tables.step_out(app.document.root()),
+        Action::Enter => cells::enter(app)?,
+        Action::Edit => cell::edit(app, None)?,
+        Action::Cancel => cancel(app)?,
+        Action::Retype => cell::edit(app, Some(KeyCode::Backspace.into()))?,
+        Action::Clear => rows::clear(app)?,
+        Action::Nudge { up } => cells::nudge(app, up)?,
+        Action::NextFigure => cursor::next_figure(app),
+        Action::AddRow => rows::add_row(app)?,
+        Action::DeleteRows => rows::delete_rows(app)?,
+        Action::Duplicate => rows::duplicate_rows(app)?,
+        Action::MoveRows { up } => rows::move_rows(app, up)?,
+        Action::Select => rows::toggle_selection(app),
+        Action::Copy => rows::copy_rows(app)?,
+        Action::Paste => rows::paste_rows(app)?,
+        Action::FillDown => rows::fill_down(app)?,
+        Action::FillSeries => rows::fill_series(app)?,
+        Action::Undo | Action::Redo => travel(app, action == Action::Undo)?,
+        Action::AddParam => {
+            Prompt::new("New param, as NAME = VALUE", definitions::add_param).open(app)
+        }
+        Action::MakeBlock => {
+            Prompt::new("Name of a new or existing block", definitions::make_block).open(app)
+        }
+        Action::AddMatrix => definitions::add_matrix(app)?,
+        Action::Columns { add } => rows::restructure(app, |sheet, row, column| {
+            sheet.change_columns(column, add).map(|()| row)
+        })?,
+        Action::Force if in_settings => bail!("put the cursor on a part in the table"),
+        Action::Force => {
+            let (mut what_ifs, grid) = (app.what_ifs.clone(), app.grid());
+            what_ifs.cycle(&grid.sheet, grid.row(), grid.column)?;
+            suppose(app, what_ifs);
+        }
+        Action::ReleaseForced => suppose(app, WhatIfs::default()),
+        Action::Show(view) => app.show(view)?,
+        Action::Tell(view, action) => app.tell(view, action)?,
+        Action::Source => source::open(app)?,
+        Action::Zoom => app.panes.zoomed = !app.panes.zoomed,
+        Action::SetTime => {
+            let title = "Time since an all-working start; empty for the steady state";
+            Prompt::new(title, set_time).open(app)
+        }
+        Action::Save => saving::save(app, None),
+        Action::SaveAs => saving::ask_where(app, None),
+        Action::Open => files::pick_file(app),
+        Action::New => files::pick_new(app),
+        Action::Export(what) => export::ask_where(app, what),
+        Action::Recover if recovering::offer(app, true) => {}
+        Action::Recover => app.status.say("There is no unsaved work to recover"),
+        Action::Theme => pick_theme(app),
+        Action::Mouse => app.host.set_mouse(!app.host.has_mouse()),
+        Action::Palette => pick_action(app),
+        Action::Help => app.layers.open(Help::default()),
+        Action::Redraw => app.host.effects.push(Effect::Repaint),
+        Action::Suspend => app.host.effects.push(Effect::Suspend),
+        Action::Quit => files::quit(app)?,
+    }
+    Ok(())
+}
+
+/// Esc undoes the most recent thing that is still going on.
+fn cancel(app: &mut App) -> Result<()> {
+    if app.tables.anchor().is_some() {
+        app.tables.select_from(None);
+    } else if app.answers.progress().is_some() {
+        app.answers.halt();
+        app.status.say("Cancelled; the next change starts it again");
+    } else if app.panes.zoomed {
+        app.panes.zoomed = false;
+    } else if app.panes.view == ViewName::Model {
+        app.tables.step_out(app.document.root());
+    } else {
+        app.show(ViewName::Model)?;
+    }
+    Ok(())
+}
+
+fn travel(app: &mut App, back: bool) -> Result<()> {
+    let bookmark = app.document.travel(back)?;
+    app.answers.note_before();
+    app.what_ifs.rows_moved();
+    app.tables.return_to(app.document.root(), bookmark);
+    Ok(())
+}
+
+/// Every what-if is measured against the real model.
+fn suppose(app: &mut App, what_ifs: WhatIfs) {
+    if app.what_ifs.is_empty() {
+        app.answers.note_before();
+    }
+    app.what_ifs = what_ifs;
+}
+
+fn set_time(app: &mut App, text: &str) -> Result<()> {
+    let time = (!text.is_empty())
+        .then(|| Quantity::parse(text))
+        .transpose()?;
+    if let Some(time) = &time {
+        time.value(Dimension::Time, app.tables.sheet().scope.unit)?;
+    }
+    app.time = time;
+    app.answers.forget_before();
+    Ok(())
+}
+
+fn copy_view(app: &mut App) -> Result<()> {
+    let view = app.views.named(app.panes.view);
+    let Some(text) = view.and_then(|view| view.fresh_text(app)).transpose()? else {
+        bail!("there is no text here to copy; press : and choose an export")
+    };
+    if text.len() > MOST_COPIED {
+        bail!("that is too long for the terminal's clipboard; the command line can print it");
+    }
+    app.host.effects.push(Effect::Copy(text));
+    app.status.say("Copied");
+    Ok(())
+}
+
+fn pick_action(app: &mut App) {
+    let mut bindings: Vec<&Binding> = keys::bindings().collect();
+    // Motions come last, as nobody opens the palette for them.
+    bindings.sort_by_key(|binding| matches!(binding.action, Action::Move(_)));
+    let entry = |own: &'static Binding| item(own.label, own.keys, |app| act(app, own.action));
+    Picker::new("Commands", bindings.into_iter().map(entry)).open(app);
+}
+
+fn pick_theme(app: &mut App) {
+    let wear = |name: String| {
+        move |app: &mut App| {
+            app.host.theme = Theme::load(&name, app.host.environment.themes.as_deref())?;
+            Ok(())
+        }
+    };
+    let (names, now) = (
+        Theme::names(app.host.environment.themes.as_deref()),
+        app.host.theme.name.clone(),
+    );
+    let items = names.iter().map(|name| item(name, "", wear(name.clone())));
+    Picker::new("Theme", items)
+        .starting_at(&now)
+        .live(then(wear(now)))
+        .open(app);
+}

@@ -1,0 +1,243 @@
+//! Spreadsheet work on whole rows and blocks of cells. Each action is one step of undo.
+
+use crate::error::{Error, Result, bail};
+use crate::text::counted;
+use crate::tui::app::{App, Effect};
+use crate::tui::layers::cell;
+use crate::tui::panes::Pane;
+use crate::tui::sheet::{Field, Sheet, Tab, series};
+
+/// The most rows that one action copies or fills.
+pub const MOST_ROWS: usize = 100_000;
+
+pub fn toggle_selection(app: &mut App) {
+    let anchor = app.tables.anchor().xor(Some(app.tables.table().line));
+    app.tables.select_from(anchor);
+    app.panes.focus = Pane::Table;
+}
+
+/// The selected rows, or the cursor's, in the order of the view.
+fn selected_rows(app: &App) -> Result<Vec<usize>> {
+    if app.is_in(Pane::Settings) || app.tables.sheet().rows() == 0 {
+        bail!("this works on rows of the table; Tab goes there, and a adds one");
+    }
+    Ok(app
+        .tables
+        .selected_lines()
+        .map(|line| app.tables.table().row_at(line))
+        .collect())
+}
+
+fn ascending_rows(app: &App) -> Result<Vec<usize>> {
+    let mut rows = selected_rows(app)?;
+    rows.sort_unstable();
+    Ok(rows)
+}
+
+/// Changes which rows there are. `change` gets the cursor, and gives the row to go to.
+pub fn restructure(
+    app: &mut App,
+    change: impl FnOnce(&mut Sheet, usize, usize) -> Result<usize>,
+) -> Result<()> {
+    let mut sheet = app.tables.sheet().clone();
+    let row = change(
+        &mut sheet,
+        app.tables.table().row(),
+        app.tables.table().column,
+    )?;
+    app.answers.note_before();
+    if std::mem::take(&mut sheet.has_lost_parts) {
+        app.status.say(
+            "Cell 0 has no links and only it has hubs, so some figures were dropped; u undoes it",
+        );
+    }
+    app.tables.sort(None);
+    app.commit_sheet(sheet);
+    app.tables.go_to_row(row);
+    app.what_ifs.rows_moved();
+    app.panes.focus = Pane::Table;
+    Ok(())
+}
+
+pub fn add_row(app: &mut App) -> Result<()> {
+    restructure(app, |sheet, row, _| sheet.add_row(row))?;
+    if app.tables.sheet().tab == Tab::Edges {
+        app.tables.go_to(app.tables.table().row(), 1);
+        app.status.say(
+            "Added a parallel link; Backspace retypes this end, and a new name makes a new node",
+        );
+    }
+    Ok(())
+}
+
+pub fn delete_rows(app: &mut App) -> Result<()> {
+    let rows = ascending_rows(app)?;
+    let what = if app.tables.sheet().tab == Tab::Nodes {
+        format!("{} with their links", counted(rows.len(), "node"))
+    } else {
+        counted(rows.len(), "row")
+    };
+    restructure(app, |sheet, _, _| {
+        sheet.delete_rows(&rows).map(|()| rows[0])
+    })?;
+    app.status.mention(format!("Deleted {what}; u undoes it"));
+    Ok(())
+}
+
+pub fn duplicate_rows(app: &mut App) -> Result<()> {
+    let rows = ascending_rows(app)?;
+    let after = rows[rows.len() - 1] + 1;
+    restructure(app, |sheet, _, _| {
+        sheet
+            .splice(after..after, sheet.copy_rows(&rows)?)
+            .map(|()| after)
+    })
+}
+
+pub fn move_rows(app: &mut App, up: bool) -> Result<()> {
+    if app.tables.table().sorting.is_some() {
+        bail!("rows cannot move in a sorted view; press S until it is in the model's order");
+    }
+    let (rows, anchor) = (ascending_rows(app)?, app.tables.anchor());
+    let (first, end) = (rows[0], rows[0] + rows.len());
+    let Some(passed) = (if up {
+        first.checked_sub(1)
+    } else {
+        Some(end).filter(|&row| row < app.tables.sheet().rows())
+    }) else {
+        return Ok(());
+    };
+    let shift = |line: usize| if up { line - 1 } else { line + 1 };
+    let replaced = first.min(passed)..end.max(passed + 1);
+    restructure(app, |sheet, row, _| {
+        let (moved, other) = (sheet.copy_rows(&rows)?, sheet.copy_rows(&[passed])?);
+        let swapped = if up { [moved, other] } else { [other, moved] };
+        sheet.splice(replaced, swapped.concat())?;
+        if sheet.has_lost_parts {
+            bail!(
+                "cell 0 has no links and only it has hubs, so this move would drop figures; reset them first"
+            );
+        }
+        Ok(shift(row))
+    })?;
+    app.tables.select_from(anchor.map(shift));
+    Ok(())
+}
+
+/// The rows go to nubar's own clipboard, and as tab-separated text to the terminal's.
+pub fn copy_rows(app: &mut App) -> Result<()> {
+    let (rows, sheet) = (ascending_rows(app)?, app.tables.sheet());
+    let copied = sheet.copy_rows(&rows).ok();
+    let text = (rows.len() <= 2000).then(|| {
+        String::from_utf8_lossy(&sheet.delimited(rows.iter().copied(), false, b'\t')).into_owned()
+    });
+    app.status.say(format!(
+        "Copied {}{}",
+        counted(rows.len(), "row"),
+        if text.is_none() {
+            ", too many for the terminal's clipboard"
+        } else {
+            ""
+        }
+    ));
+    app.tables.copy(copied);
+    app.host.effects.extend(text.map(Effect::Copy));
+    app.tables.select_from(None);
+    Ok(())
+}
+
+pub fn paste_rows(app: &mut App) -> Result<()> {
+    let Some(rows) = app.tables.copied() else {
+        bail!(
+            "no rows of such a table were copied; y copies, and the terminal's own paste takes cells from a spreadsheet"
+        )
+    };
+    restructure(app, |sheet, row, _| {
+        let after = (row + 1).min(sheet.rows());
+        sheet.splice(after..after, rows).map(|()| after)
+    })
+}
+
+/// Writes the cursor's column in the selected rows, from the one at `skipped` on.
+fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -> Result<()> {
+    if app.tables.anchor().is_none() || app.is_in(Pane::Settings) {
+        return cell::write(app, &text(skipped)?);
+    }
+    let (rows, mut sheet, column) = (
+        selected_rows(app)?,
+        app.tables.sheet().clone(),
+        app.tables.table().column,
+    );
+    if rows.len() > MOST_ROWS {
+        bail!("that is over the limit of 100,000 rows at once; change the default or use a param");
+    }
+    for (index, &row) in rows.iter().enumerate().skip(skipped) {
+        write_unless_blank(&mut sheet, row, column, &text(index)?)?;
+    }
+    app.answers.note_before();
+    app.commit(sheet.root);
+    app.tables.select_from(None);
+    Ok(())
+}
+
+/// The text in the cursor's column of the first `count` selected rows, or of those above it.
+fn leading_texts(app: &App, count: usize) -> Result<Vec<String>> {
+    let lines = app.tables.selected_lines();
+    let first = if app.tables.anchor().is_some() {
+        Some(*lines.start()).filter(|_| lines.count() > count)
+    } else {
+        app.tables.table().line.checked_sub(count)
+    };
+    let Some(first) = first.filter(|_| !app.is_in(Pane::Settings)) else {
+        bail!(
+            "select the rows with v: the first {} what follows",
+            if count == 1 { "gives" } else { "two give" }
+        )
+    };
+    Ok((first..first + count)
+        .map(|line| {
+            app.tables
+                .sheet()
+                .text(app.tables.table().row_at(line), app.tables.table().column)
+        })
+        .collect())
+}
+
+pub fn clear(app: &mut App) -> Result<()> {
+    let revision = app.document.revision();
+    fill(app, |_| Ok(String::new()), 0)?;
+    if revision == app.document.revision() {
+        app.status
+            .say("This value is not given here, so there is nothing to reset");
+    }
+    Ok(())
+}
+
+pub fn fill_down(app: &mut App) -> Result<()> {
+    let first = leading_texts(app, 1)?.remove(0);
+    fill(app, |_| Ok(first.clone()), 1)
+}
+
+pub fn fill_series(app: &mut App) -> Result<()> {
+    let first = leading_texts(app, 2)?;
+    fill(app, |index| series(&first[0], &first[1], index), 2)
+}
+
+pub fn write_unless_blank(sheet: &mut Sheet, row: usize, column: usize, text: &str) -> Result<()> {
+    let field = sheet.field(row, column);
+    if matches!(field, Field::Blank) {
+        return Ok(());
+    }
+    let place = format!(
+        "row {}, {}",
+        sheet.row_label(row),
+        sheet.columns[column].title
+    );
+    sheet
+        .write(row, column, text)
+        .map_err(|error| Error::new(format!("{place}: {}; nothing was changed", error.cause())))?;
+    if matches!(field, Field::NodeName(_) | Field::Terminal(_)) {
+        *sheet = sheet.refreshed();
+    }
+    Ok(())
+}

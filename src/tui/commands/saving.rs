@@ -1,0 +1,152 @@
+//! Saving, and asking before anything is replaced or unsaved work is dropped.
+
+use std::path::PathBuf;
+
+use crate::error::{Result, bail};
+use crate::tui::app::{App, Then};
+use crate::tui::document::{Revision, Save, Saved, title_of};
+use crate::tui::layers::file_picker::resolve;
+use crate::tui::layers::prompt::Prompt;
+use crate::tui::layers::question::Question;
+use crate::tui::layers::source;
+use crate::tui::work::guarded;
+
+/// Does something that drops the document, but asks first if there is unsaved work.
+pub fn guard(app: &mut App, next: Then) -> Result<()> {
+    if let Some(waiting) = app.saves.waiting() {
+        *waiting = Some(next);
+    } else if app.document.is_unsaved() {
+        let (text, after_saving) = (
+            format!("{} has unsaved changes. Save them?", app.document.title()),
+            next.clone(),
+        );
+        let save_first = move |app: &mut App| {
+            source::accept(app).map(|()| save(app, Some(after_saving.clone())))
+        };
+        Question::new(text)
+            .answer('y', "save", save_first)
+            .answer('n', "discard the changes", move |app| next(app))
+            .open(app);
+    } else {
+        next(app)?;
+    }
+    Ok(())
+}
+
+pub fn save(app: &mut App, next: Option<Then>) {
+    match app.document.path().cloned() {
+        Some(path) => write(app, Save::to(path), next),
+        None => ask_where(app, next),
+    }
+}
+
+/// Asks where to write a file, and suggests the document's name with this ending.
+pub fn ask_for_path(
+    app: &mut App,
+    verb: &str,
+    ending: &str,
+    take: impl Fn(&mut App, PathBuf) + 'static,
+) {
+    let title = format!("{verb}, in {}", app.document.folder().display());
+    let submit = move |app: &mut App, text: &str| {
+        if text.is_empty() || text.ends_with('/') {
+            bail!("give the file a name");
+        }
+        take(app, resolve(&app.document.folder(), text));
+        Ok(())
+    };
+    let name = format!("{}{ending}", app.document.stem());
+    Prompt::new(&title, submit).suggesting(&name).open(app);
+}
+
+pub fn ask_where(app: &mut App, next: Option<Then>) {
+    ask_for_path(app, "Save as", ".yaml", move |app, mut path| {
+        // Under an extension such as .csv the file would not open again.
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if extension != "yaml" && extension != "yml" {
+            path.as_mut_os_string().push(".yaml");
+        }
+        write(app, Save::to(path), next.clone());
+    });
+}
+
+fn write(app: &mut App, save: Save, next: Option<Then>) {
+    // What comes next stays on this thread, as it may hold a journal's lock.
+    if app.saves.push(save.clone(), next) {
+        let (work, revision) = (app.document.writer(save), app.document.revision());
+        app.status.say("Saving…");
+        app.in_background(
+            || Ok(guarded(work)),
+            move |app, saved| finish(app, saved, &revision),
+        );
+    }
+}
+
+fn finish(app: &mut App, saved: Result<Saved>, revision: &Revision) -> Result<()> {
+    let (mut queue, saved) = (app.saves.take(), saved?);
+    let Some((save, next)) = queue.next().filter(|_| app.document.has_had(revision)) else {
+        return Ok(());
+    };
+    let title = title_of(&save.path);
+    let retry = |save: Save, next: Option<Then>| {
+        move |app: &mut App| {
+            write(app, save.clone(), next.clone());
+            Ok(())
+        }
+    };
+    match saved {
+        Saved::WouldOverwrite { is_own } => {
+            let text = match is_own {
+                true => format!("{title} has changed on disk since it was read."),
+                false => format!("{title} exists already."),
+            };
+            let overwrite = retry(
+                Save {
+                    overwrites: true,
+                    ..save
+                },
+                next.clone(),
+            );
+            let elsewhere = move |app: &mut App| {
+                ask_where(app, next.clone());
+                Ok(())
+            };
+            Question::new(text)
+                .answer('o', "overwrite it", overwrite)
+                .answer('a', "save as another file", elsewhere)
+                .open(app);
+        }
+        Saved::WouldRewrite => {
+            let text = format!(
+                "This change cannot be fitted into the layout of {title}; its comments would be lost."
+            );
+            let rewrite = retry(
+                Save {
+                    rewrites: true,
+                    ..save
+                },
+                next,
+            );
+            Question::new(text)
+                .answer('r', "rewrite it", rewrite)
+                .open(app);
+        }
+        Saved::Written {
+            document,
+            stamp,
+            kept_encoding,
+        } => {
+            let how = match kept_encoding {
+                true => "",
+                false => ", now as UTF-8, since its old encoding lacks some of the letters",
+            };
+            app.document
+                .mark_saved(revision, document, &save.path, stamp);
+            app.status
+                .say(format!("Saved {}{how}", save.path.display()));
+            queue.for_each(|(save, next)| write(app, save, next));
+            return next.map_or(Ok(()), |next| guard(app, next));
+        }
+    }
+    Ok(())
+}

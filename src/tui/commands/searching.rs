@@ -1,0 +1,194 @@
+//! Sorting and searching, which read every row and so leave the input thread for a long table.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use crate::error::{Result, bail};
+use crate::number::{Exact, Quantity, Wide};
+use crate::text::quoted;
+use crate::tui::app::{App, Level};
+use crate::tui::panes::Pane;
+use crate::tui::sheet::{Field, Origin, Sheet, Tab};
+use crate::tui::tables::Sorting;
+
+/// Up to this many rows are read within a frame or two.
+const SHORT: usize = 5000;
+
+/// `finish` is left out if the table has changed by the time that `work` is done.
+fn read_table<T: Send + 'static>(
+    app: &mut App,
+    doing: &str,
+    work: impl FnOnce(&Sheet) -> T + Send + 'static,
+    finish: impl FnOnce(&mut App, T) -> Result<()> + Send + 'static,
+) -> Result<()> {
+    if app.tables.sheet().rows() <= SHORT {
+        let found = work(app.tables.sheet());
+        return finish(app, found);
+    }
+    let Sheet {
+        root,
+        home,
+        tab,
+        figure,
+        ..
+    } = app.tables.sheet().clone();
+    app.status.say(doing);
+    let work = move || {
+        let sheet = Sheet::new(root, home, &tab, figure);
+        Ok((work(&sheet), sheet.root, sheet.home, tab))
+    };
+    app.in_background(work, |app, (found, root, home, tab)| {
+        let now = app.tables.sheet();
+        let is_current = now.root.is_same(&root)
+            && now.home == home
+            && now.tab == tab
+            && !app.layers.has(Level::Cell);
+        if is_current {
+            finish(app, found)
+        } else {
+            Ok(())
+        }
+    });
+    Ok(())
+}
+
+/// Sorts by the cursor's column: ascending, then descending, then not at all.
+pub fn sort(app: &mut App) -> Result<()> {
+    let column = app.tables.table().column;
+    let descending = match app
+        .tables
+        .table()
+        .sorting
+        .as_ref()
+        .filter(|sorting| sorting.column == column)
+    {
+        Some(Sorting {
+            descending: true, ..
+        }) => {
+            app.tables.sort(None);
+            app.status.say("The view is in the model's order");
+            return Ok(());
+        }
+        ascending => ascending.is_some(),
+    };
+    read_table(
+        app,
+        "Sorting…",
+        move |sheet| sorted_rows(sheet, column, descending),
+        move |app, rows| {
+            let rows = Arc::new(rows);
+            app.tables.sort(Some(Sorting {
+                column,
+                descending,
+                rows,
+            }));
+            app.status
+                .say("The view is sorted; the model keeps its order");
+            Ok(())
+        },
+    )
+}
+
+pub fn find(app: &mut App, text: &str) -> Result<()> {
+    app.tables.search_for(text);
+    find_next(app)
+}
+
+pub fn find_next(app: &mut App) -> Result<()> {
+    let (wanted, from) = (
+        app.tables.search().to_lowercase(),
+        (app.tables.table().line, app.tables.table().column),
+    );
+    let order = app
+        .tables
+        .table()
+        .sorting
+        .as_ref()
+        .map(|sorting| sorting.rows.clone());
+    let search = move |sheet: &Sheet| {
+        named_part(sheet, &wanted).or_else(|| next_match(sheet, &wanted, from, order.as_deref()))
+    };
+    read_table(app, "Searching…", search, |app, found| {
+        let Some((row, column)) = found else {
+            bail!("{} is not in this table", quoted(app.tables.search()))
+        };
+        app.tables.go_to(row, column);
+        app.panes.focus = Pane::Table;
+        Ok(())
+    })
+}
+
+fn sorted_rows(sheet: &Sheet, column: usize, descending: bool) -> Vec<usize> {
+    // A probability is compared by its complement too, which keeps apart those near 1.
+    let lacking = |value: &Exact| {
+        if *value <= Exact::ONE {
+            -value.complement().to_wide()
+        } else {
+            Wide::ZERO
+        }
+    };
+    let key = |row: usize| {
+        let value = match sheet.field(row, column) {
+            Field::Part(part) => part.value(&sheet.root, &sheet.scope),
+            _ => Quantity::parse(&sheet.text(row, column))
+                .ok()
+                .map(|quantity| quantity.in_unit(sheet.scope.unit)),
+        };
+        value.map_or_else(
+            || (None, sheet.text(row, column).to_lowercase()),
+            |value| (Some((value.to_wide(), lacking(&value))), String::new()),
+        )
+    };
+    let keys: Vec<_> = (0..sheet.rows()).map(key).collect();
+    let mut rows: Vec<usize> = (0..keys.len()).collect();
+    rows.sort_by(|&one, &other| {
+        let order = keys[one]
+            .partial_cmp(&keys[other])
+            .unwrap_or(Ordering::Equal);
+        if descending { order.reverse() } else { order }
+    });
+    rows
+}
+
+/// The cell of a ladder's or strip's part with this lower-case name, such as `b12`.
+fn named_part(sheet: &Sheet, wanted: &str) -> Option<(usize, usize)> {
+    let shape = sheet.cell_shape().filter(|_| sheet.tab == Tab::Cells)?;
+    let digits = &wanted[wanted
+        .trim_end_matches(|letter: char| letter.is_ascii_digit())
+        .len()..];
+    let cell = digits.parse().ok().filter(|cell| *cell < sheet.rows())?;
+    Some((
+        cell,
+        (0..sheet.columns.len())
+            .find(|&slot| shape.strip.part_name(cell, slot).to_lowercase() == wanted)?,
+    ))
+}
+
+/// The first cell after a line and column whose typed text has the lower-case text.
+fn next_match(
+    sheet: &Sheet,
+    wanted: &str,
+    (line, column): (usize, usize),
+    order: Option<&Vec<usize>>,
+) -> Option<(usize, usize)> {
+    let matches = |row: usize, column: usize| {
+        let shown = sheet.show(row, column, 24);
+        shown.origin == Origin::Given && shown.text.to_lowercase().contains(wanted)
+    };
+    let row_at = |line: usize| {
+        order
+            .and_then(|rows| rows.get(line).copied())
+            .unwrap_or(line)
+    };
+    let rows =
+        (0..=sheet.rows()).map(|ahead| (ahead, row_at((line + ahead) % sheet.rows().max(1))));
+    let mut candidates =
+        rows.filter(|&(_, row)| !wanted.is_empty() && sheet.might_contain(row, wanted));
+    candidates.find_map(|(ahead, row)| {
+        Some((
+            row,
+            (if ahead == 0 { column + 1 } else { 0 }..sheet.columns.len())
+                .find(|&column| matches(row, column))?,
+        ))
+    })
+}

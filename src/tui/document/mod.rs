@@ -1,0 +1,220 @@
+//! The open document, with its history, its journal and the file that it came from.
+
+mod history;
+mod recovery;
+mod saving;
+
+pub use recovery::{Journal, Orphan, Work};
+pub use saving::{Save, SaveQueue, Saved};
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::tables::Bookmark;
+use crate::error::{Result, bail};
+use crate::scenario::encoding::TextFormat;
+use crate::scenario::{Document, Node, Opened, samples};
+use history::History;
+
+/// Where a document came from.
+#[derive(Clone, Default)]
+pub struct Provenance {
+    title: String,
+    /// The scenario file that Save writes to, and its digest when it was last read or written.
+    file: Option<(PathBuf, u64)>,
+    format: TextFormat,
+    /// Where file dialogs start.
+    folder: Option<PathBuf>,
+}
+
+impl Provenance {
+    pub fn unsaved(title: String, folder: Option<PathBuf>) -> Provenance {
+        Provenance {
+            title,
+            folder,
+            ..Provenance::default()
+        }
+    }
+
+    pub fn of(path: &Path, opened: &Opened) -> Provenance {
+        let real = path
+            .canonicalize()
+            .and_then(|_| std::path::absolute(path))
+            .ok();
+        let is_file = real.as_ref().is_some_and(|path| path.is_file());
+        let (format, stamp) = opened.on_disk.filter(|_| is_file).unzip();
+        Provenance {
+            title: title_of(path),
+            format: format.unwrap_or_default(),
+            folder: real.as_deref().and_then(Path::parent).map(PathBuf::from),
+            file: real.zip(stamp),
+        }
+    }
+}
+
+pub fn title_of(path: &Path) -> String {
+    let name = path.file_name().unwrap_or(path.as_os_str());
+    name.to_string_lossy().into_owned()
+}
+
+/// Identifies a document as it stood at one moment.
+#[derive(Clone, PartialEq)]
+pub struct Revision {
+    serial: u64,
+    number: u64,
+    typing: Option<Arc<String>>,
+}
+
+/// Every change made through it is journalled.
+pub struct OpenDocument {
+    history: History<Bookmark>,
+    journal: Journal,
+    provenance: Provenance,
+    /// Tells this document from those that were open before it.
+    serial: u64,
+    /// The source pane's text, once it has been typed in.
+    typing: Option<Arc<String>>,
+}
+
+impl OpenDocument {
+    pub fn new(journal: Journal) -> OpenDocument {
+        OpenDocument {
+            history: History::new(Document::default()),
+            journal,
+            provenance: Provenance::default(),
+            serial: 0,
+            typing: None,
+        }
+    }
+
+    pub fn replace(&mut self, document: Document, provenance: Provenance) {
+        (self.history, self.provenance, self.typing) = (History::new(document), provenance, None);
+        self.serial += 1;
+        self.write_journal();
+    }
+
+    pub fn current(&self) -> &Document {
+        &self.history.document
+    }
+
+    pub fn root(&self) -> &Node {
+        &self.current().root
+    }
+
+    pub fn revision(&self) -> Revision {
+        Revision {
+            serial: self.serial,
+            number: self.history.number,
+            typing: self.typing.clone(),
+        }
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.history.is_unsaved() || self.typing.is_some()
+    }
+
+    pub fn title(&self) -> &str {
+        &self.provenance.title
+    }
+
+    /// The title without its extension, to name other files after.
+    pub fn stem(&self) -> &str {
+        let title = self.title().trim_start_matches(samples::PREFIX);
+        title.rsplit_once('.').map_or(title, |(stem, _)| stem)
+    }
+
+    pub fn path(&self) -> Option<&PathBuf> {
+        self.provenance.file.as_ref().map(|(path, _)| path)
+    }
+
+    pub fn own_folder(&self) -> Option<PathBuf> {
+        self.provenance.folder.clone()
+    }
+
+    pub fn folder(&self) -> PathBuf {
+        self.own_folder()
+            .or_else(|| std::env::current_dir().ok())
+            .unwrap_or_default()
+    }
+
+    /// Makes a change one step of undo, unless it changes nothing.
+    pub fn record(&mut self, document: Document, at: Bookmark) {
+        if document.root != *self.root() || !document.has_source_of(self.current()) {
+            self.history.push(document, at);
+            self.write_journal();
+        }
+    }
+
+    /// Makes recovered work an edit of what is open, and gives it back its file.
+    pub fn restore(&mut self, work: Work, at: Bookmark) {
+        self.provenance.file = work.file;
+        self.history.push(work.document, at);
+        self.set_typing(work.typing);
+    }
+
+    /// Undoes or redoes one change, and gives where it was made.
+    pub fn travel(&mut self, back: bool) -> Result<Bookmark> {
+        let Some(at) = self.history.travel(back) else {
+            bail!("there is nothing to {}", if back { "undo" } else { "redo" })
+        };
+        self.write_journal();
+        Ok(at)
+    }
+
+    pub fn typing(&self) -> Option<&Arc<String>> {
+        self.typing.as_ref()
+    }
+
+    pub fn set_typing(&mut self, text: Option<String>) {
+        self.typing = text.map(Arc::new);
+        self.write_journal();
+    }
+
+    /// Takes the typed source as a document to record. Text that is no scenario stays.
+    pub fn take_typed(&mut self) -> Result<Option<Document>> {
+        let Some(text) = &self.typing else {
+            return Ok(None);
+        };
+        let document = Document::parse(text.to_string())?;
+        if !matches!(document.root.get("system"), Node::Map(_)) {
+            bail!("the text has no `system` with a `kind`");
+        }
+        self.typing = None;
+        Ok(Some(document))
+    }
+
+    /// The work of saving this revision, for another thread.
+    pub fn writer(&self, save: Save) -> impl FnOnce() -> Result<Saved> + use<> {
+        let (document, Provenance { file, format, .. }) =
+            (self.current().clone(), self.provenance.clone());
+        move || save.write(&document, file, format)
+    }
+
+    /// Whether that was a revision of this document, and not of one that it replaced.
+    pub fn has_had(&self, revision: &Revision) -> bool {
+        revision.serial == self.serial
+    }
+
+    /// `written` is that revision with the text that went to disk.
+    pub fn mark_saved(&mut self, revision: &Revision, written: Document, path: &Path, stamp: u64) {
+        self.history.mark_saved(revision.number, written);
+        self.provenance.title = title_of(path);
+        self.provenance.folder = path.parent().map(PathBuf::from);
+        self.provenance.file = Some((path.into(), stamp));
+        self.write_journal();
+    }
+
+    pub fn journal(&mut self) -> &mut Journal {
+        &mut self.journal
+    }
+
+    fn write_journal(&mut self) {
+        let work = || Work {
+            document: self.current().clone(),
+            file: self.provenance.file.clone(),
+            title: self.title().into(),
+            typing: self.typing.as_deref().cloned(),
+        };
+        self.journal.record(self.is_unsaved().then(work));
+    }
+}

@@ -1,0 +1,96 @@
+//! Writing a document, without replacing anything that the user has not seen.
+
+use std::path::PathBuf;
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::scenario::encoding::TextFormat;
+use crate::scenario::{Document, file};
+
+#[derive(Clone, Default)]
+pub struct Save {
+    pub path: PathBuf,
+    /// The user has agreed to replace whatever is there.
+    pub overwrites: bool,
+    /// The user has agreed to lose the comments and layout.
+    pub rewrites: bool,
+}
+
+pub enum Saved {
+    Written {
+        document: Document,
+        stamp: u64,
+        kept_encoding: bool,
+    },
+    WouldOverwrite {
+        is_own: bool,
+    },
+    WouldRewrite,
+}
+
+impl Save {
+    pub fn to(path: PathBuf) -> Save {
+        Save {
+            path,
+            ..Save::default()
+        }
+    }
+
+    /// `own` is the file that the document came from, with its digest then.
+    pub(super) fn write(
+        &self,
+        document: &Document,
+        own: Option<(PathBuf, u64)>,
+        format: TextFormat,
+    ) -> Result<Saved> {
+        // A file that nubar saves must open again.
+        let invalid = |error| Error::new(format!("not saved, as the model has an error: {error}"));
+        document.model(&[], &Control::default()).map_err(invalid)?;
+        let (document, is_faithful) = document.rendered()?;
+        let own = own.filter(|(path, _)| *path == self.path);
+        let is_as_read = |(path, stamp): &(PathBuf, u64)| {
+            file::read(path).is_ok_and(|bytes| file::stamp(&bytes) == *stamp)
+        };
+        if !self.overwrites && self.path.exists() && !own.as_ref().is_some_and(is_as_read) {
+            return Ok(Saved::WouldOverwrite {
+                is_own: own.is_some(),
+            });
+        }
+        if !self.rewrites && !is_faithful {
+            return Ok(Saved::WouldRewrite);
+        }
+        let bytes = format.encode(document.source());
+        file::write(&self.path, &bytes)?;
+        Ok(Saved::Written {
+            kept_encoding: format.can_hold(document.source()),
+            stamp: file::stamp(&bytes),
+            document,
+        })
+    }
+}
+
+/// The save that is being written, then the last that was asked for meanwhile, each with what
+/// waits for it.
+pub struct SaveQueue<Then>(Vec<(Save, Option<Then>)>);
+
+impl<Then> SaveQueue<Then> {
+    pub fn new() -> Self {
+        SaveQueue(Vec::new())
+    }
+
+    /// Whether it can begin at once.
+    pub fn push(&mut self, save: Save, then: Option<Then>) -> bool {
+        self.0.truncate(1);
+        self.0.push((save, then));
+        self.0.len() == 1
+    }
+
+    /// What waits for the last save, if any is under way.
+    pub fn waiting(&mut self) -> Option<&mut Option<Then>> {
+        self.0.last_mut().map(|(_, then)| then)
+    }
+
+    pub fn take(&mut self) -> std::vec::IntoIter<(Save, Option<Then>)> {
+        std::mem::take(&mut self.0).into_iter()
+    }
+}

@@ -1,0 +1,96 @@
+//! From an input to the layer or the action that takes it, and on to what must be worked out.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui::layout::Position;
+
+use super::app::{App, Layers, Level};
+use super::commands::{act, pasting};
+use super::draw::{sparklines, tab_at};
+use super::geometry::inside;
+use super::keys::{self, Action};
+use super::layers::{cell, source};
+use super::panes::Pane;
+use super::terminal::input::Input;
+use super::work::Agenda;
+use super::work::queries::{Isolate, Lifetime, Ranking, Summarise, Trend};
+use crate::analysis::importance::CRITICALITY;
+use crate::error::Result;
+
+pub fn handle(app: &mut App, input: Input) {
+    app.status.clear();
+    if matches!(input, Input::Unescape) {
+        app.take_back_escape();
+    }
+    app.prepare_for(matches!(input, Input::Key(key) if key.code == KeyCode::Esc));
+    let done = route(app, &input);
+    app.conclude(done);
+}
+
+fn route(app: &mut App, input: &Input) -> Result<()> {
+    match *input {
+        Input::Unescape => Ok(()),
+        Input::Wheel { .. } if app.layers.has(Level::Cell) => Ok(()),
+        Input::Wheel { up } => {
+            let arrow = Input::Key(if up { KeyCode::Up } else { KeyCode::Down }.into());
+            (0..3).try_for_each(|_| route(app, &arrow))
+        }
+        Input::Key(key) if keys::bypasses_layers(&key) => press(app, key),
+        _ if Layers::offer(app, input)? => Ok(()),
+        Input::Key(key) => press(app, key),
+        Input::Paste(ref text) => pasting::paste_block(app, text),
+        Input::Click(x, y) => click(app, Position::new(x, y)),
+    }
+}
+
+fn press(app: &mut App, key: KeyEvent) -> Result<()> {
+    let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
+    match (keys::action(&key), key.code) {
+        (Some(action @ (Action::Save | Action::Open | Action::New)), _) => {
+            cell::accept(app)?;
+            source::accept(app)?;
+            act(app, action)
+        }
+        (_, KeyCode::Char('0'..='9' | '.')) if !is_control => cell::edit(app, Some(key)),
+        (Some(action), _) => act(app, action),
+        (None, _) => Ok(()),
+    }
+}
+
+fn click(app: &mut App, at: Position) -> Result<()> {
+    cell::accept(app)?;
+    if let Some(action) = tab_at(at.x).filter(|_| at.y == 1) {
+        return act(app, action);
+    }
+    let mut areas = app.areas();
+    let mut panes = [Pane::Table, Pane::Settings, Pane::Diagram, Pane::View].into_iter();
+    if let Some(pane) = panes.find(|pane| inside(*areas.of(*pane)).contains(at)) {
+        app.panes.focus = pane;
+        app.tables.point_at(at, pane, areas);
+    }
+    Ok(())
+}
+
+/// Asks for what the screen needs, most urgent first. Called once after a burst of events.
+pub fn ask(app: &mut App) {
+    if let Some(why) = app.document.journal().take_failure() {
+        let warning = format!("unsaved work cannot be journalled ({why}), so save often");
+        app.status.complain(warning);
+    }
+    let mut agenda = Agenda::default();
+    agenda.add(Summarise);
+    if let Some(summary) = app.answers.summary() {
+        if !app.layers.has(Level::Cell) {
+            app.status.remark(&summary.remarks);
+        }
+        agenda.add::<Isolate>(app.tables.selected_member().map(Isolate));
+        if let Some(view) = app.views.named(app.panes.view) {
+            view.ask(app, &mut agenda);
+        }
+        if !app.areas().sparklines.is_empty() && !sparklines::has_no_trend(app) {
+            agenda.add(Trend);
+        }
+        agenda.add(Lifetime);
+        agenda.add(Ranking(CRITICALITY));
+    }
+    app.answers.ask(agenda);
+}

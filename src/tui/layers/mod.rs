@@ -1,0 +1,9 @@
+//! The layers. Each owns its state, takes an input or passes it down, and draws itself.
+
+pub mod cell;
+pub mod file_picker;
+pub mod help;
+pub mod picker;
+pub mod prompt;
+pub mod question;
+pub mod source;

@@ -1,0 +1,9 @@
+//! Putting text and curves on a frame, with no knowledge of what they mean.
+
+mod glyphs;
+mod painter;
+pub mod plot;
+mod scroll;
+
+pub use painter::Painter;
+pub use scroll::Scroll;

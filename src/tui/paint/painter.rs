@@ -1,0 +1,208 @@
+//! The few ways of putting text on a frame. All clip, and all make users' text safe.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::widgets::{Block, BorderType, Widget};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::glyphs;
+use crate::text::printable;
+use crate::tui::editor::Editor;
+use crate::tui::geometry::{after, inside, line, split_columns, split_rows};
+use crate::tui::theme::{Role, Theme};
+
+pub struct Painter<'a> {
+    pub theme: &'a Theme,
+    pub ascii: bool,
+    pub buffer: Buffer,
+}
+
+impl<'a> Painter<'a> {
+    pub fn new(theme: &'a Theme, ascii: bool, area: Rect) -> Self {
+        let mut painter = Painter {
+            theme,
+            ascii,
+            buffer: Buffer::empty(area),
+        };
+        painter.clear(area, Role::Text);
+        painter
+    }
+
+    pub fn finish(mut self) -> Buffer {
+        for cell in self
+            .buffer
+            .content
+            .iter_mut()
+            .filter(|cell| self.ascii && !cell.symbol().is_ascii())
+        {
+            cell.set_char(cell.symbol().chars().next().map_or(' ', glyphs::single));
+        }
+        self.buffer
+    }
+
+    fn shown(&self, text: &str) -> String {
+        if self.ascii {
+            glyphs::spelled(&printable(text))
+        } else {
+            printable(text).into_owned()
+        }
+    }
+
+    pub fn width(&self, text: &str) -> usize {
+        self.shown(text).width()
+    }
+
+    pub fn clear(&mut self, area: Rect, role: Role) {
+        let style = self.theme.style(role);
+        for position in area.intersection(self.buffer.area).positions() {
+            self.buffer[position].set_symbol(" ").set_style(style);
+        }
+    }
+
+    /// Writes at the area's top left, ending in … if there is no room, and gives what is left.
+    pub fn text(&mut self, area: Rect, text: &str, role: Role) -> Rect {
+        let area = area.intersection(self.buffer.area);
+        if area.is_empty() {
+            return Rect::default();
+        }
+        let (room, style) = (usize::from(area.width), self.theme.style(role));
+        let text = self.shown(
+            text.char_indices()
+                .nth(4 * room)
+                .map_or(text, |(cut, _)| &text[..cut]),
+        );
+        let is_cut = text.width() > room;
+        let (mut end, _) =
+            self.buffer
+                .set_stringn(area.x, area.y, &text, room - usize::from(is_cut), style);
+        if is_cut {
+            (end, _) = self.buffer.set_stringn(end, area.y, "…", 1, style);
+        }
+        after(area, usize::from(end - area.x))
+    }
+
+    /// Writes at the area's right edge, and gives what is left of it.
+    pub fn right(&mut self, area: Rect, text: &str, role: Role) -> Rect {
+        let (rest, own) = split_columns(
+            area,
+            area.width.saturating_sub(self.width(text).min(1000) as u16),
+        );
+        self.text(own, text, role);
+        rest
+    }
+
+    /// The text in lines of at most `width`, broken at spaces where it has them.
+    pub fn wrap(&self, text: &str, width: u16) -> Vec<String> {
+        let (width, mut lines) = (usize::from(width).max(2), vec![String::new()]);
+        let mut used = 0;
+        for word in self.shown(text).split_inclusive(' ') {
+            let length = word.trim_end().width();
+            let mut breaks = used > 0 && used + length > width && length <= width;
+            for letter in word.chars() {
+                let own = letter.width().unwrap_or(0);
+                if std::mem::take(&mut breaks) || (used + own > width && letter != ' ') {
+                    lines.push(String::new());
+                    used = 0;
+                }
+                lines
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|line| line.push(letter));
+                used += own;
+            }
+        }
+        lines.iter().map(|line| line.trim_end().into()).collect()
+    }
+
+    /// Gives the area below the text.
+    pub fn paragraph(&mut self, area: Rect, text: &str, role: Role) -> Rect {
+        let lines = self.wrap(text, area.width);
+        for (index, text) in lines.iter().enumerate() {
+            self.text(line(area, index), text, role);
+        }
+        split_rows(area, lines.len().min(1000) as u16).1
+    }
+
+    /// Draws a pane's border and title, and gives the area inside. Focus shows in the title's
+    /// marker as well as in the border's colour.
+    pub fn pane(&mut self, area: Rect, title: &str, focused: bool) -> Rect {
+        let border = Block::bordered()
+            .border_type(BorderType::Rounded)
+            .border_style(self.theme.style(Role::Border));
+        border.render(area.intersection(self.buffer.area), &mut self.buffer);
+        let top = Rect {
+            y: area.y,
+            height: 1,
+            ..inside(area)
+        };
+        self.text(
+            top,
+            &format!("{}{title} ", if focused { "▸" } else { " " }),
+            if focused { Role::Focus } else { Role::Title },
+        );
+        inside(area)
+    }
+
+    /// A note at the right of a pane's top border.
+    pub fn corner(&mut self, pane: Rect, text: &str, role: Role) {
+        self.right(
+            Rect {
+                y: pane.y,
+                height: 1,
+                ..inside(pane)
+            },
+            &format!(" {text} "),
+            role,
+        );
+    }
+
+    /// A note in a pane's bottom border.
+    pub fn footer(&mut self, pane: Rect, text: &str, role: Role) {
+        self.text(
+            Rect {
+                y: pane.bottom().saturating_sub(1),
+                height: 1,
+                ..inside(pane)
+            },
+            &format!(" {text} "),
+            role,
+        );
+    }
+
+    /// A line being typed, scrolled so that its cursor shows.
+    pub fn editor(&mut self, area: Rect, editor: &Editor, role: Role) {
+        let (row, column) = editor.cursor();
+        let letters: Vec<char> = editor.lines()[row].chars().collect();
+        let width_of = |letters: &[char]| self.width(&letters.iter().collect::<String>());
+        let room = usize::from(area.width);
+        let first = (column.saturating_sub(room)..column)
+            .find(|&first| width_of(&letters[first..column]) + 2 <= room)
+            .unwrap_or(column);
+        let [before, at, behind] =
+            [first..column, column..column + 1, column + 1..usize::MAX].map(|range| {
+                letters
+                    .iter()
+                    .take(range.end)
+                    .skip(range.start)
+                    .collect::<String>()
+            });
+        self.clear(area, role);
+        let rest = self.text(area, &before, role);
+        let rest = self.text(rest, if at.is_empty() { " " } else { &at }, Role::Cursor);
+        self.text(rest, &behind, role);
+    }
+
+    /// Clears a box in the middle of the screen, and gives the area inside it.
+    pub fn dialog(&mut self, title: &str, width: u16, height: u16) -> Rect {
+        let screen = self.buffer.area;
+        let (width, height) = (width.min(screen.width - 2), height.min(screen.height - 4));
+        let (x, y) = (
+            (screen.width - width) / 2,
+            2 + (screen.height - 3 - height) / 3,
+        );
+        let area = Rect::new(x, y, width, height);
+        self.clear(area, Role::Text);
+        let inner = self.pane(area, title, true);
+        split_columns(after(inner, 1), inner.width - 2).0
+    }
+}

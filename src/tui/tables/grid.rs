@@ -1,0 +1,166 @@
+//! A sheet with a cursor, a scroll position and perhaps a sorted view.
+
+use std::sync::Arc;
+
+use ratatui::layout::Rect;
+use unicode_width::UnicodeWidthStr;
+
+use crate::error::Result;
+use crate::model::Part;
+use crate::tui::geometry::{inside, split_columns};
+use crate::tui::sheet::{Column, Field, Member, Origin, Sheet};
+
+#[derive(Clone)]
+pub struct Sorting {
+    pub column: usize,
+    pub descending: bool,
+    /// The sheet's row on each line.
+    pub rows: Arc<Vec<usize>>,
+}
+
+#[derive(Clone)]
+pub struct Grid {
+    pub sheet: Sheet,
+    /// The cursor's line in the view, which is its row unless the view is sorted.
+    pub line: usize,
+    pub column: usize,
+    pub top: usize,
+    pub left: usize,
+    pub sorting: Option<Sorting>,
+    /// Each column's width. It is set when the table opens, so that editing never shifts columns.
+    pub widths: Vec<usize>,
+}
+
+/// Wide enough for what is typed in the first rows, within reason.
+fn widths(sheet: &Sheet) -> Vec<usize> {
+    let rows = 0..sheet.rows().min(400 / sheet.columns.len().max(1)).min(40);
+    let width = |(index, column): (usize, &Column)| {
+        let typed = rows
+            .clone()
+            .map(|row| sheet.show(row, index, column.width))
+            .filter(|shown| shown.origin == Origin::Given);
+        typed
+            .map(|shown| shown.text.width())
+            .max()
+            .unwrap_or(0)
+            .min(11)
+            .max(column.width)
+    };
+    sheet.columns.iter().enumerate().map(width).collect()
+}
+
+impl Grid {
+    pub fn new(sheet: Sheet) -> Grid {
+        Grid {
+            column: sheet.first_column(),
+            widths: widths(&sheet),
+            sheet,
+            line: 0,
+            top: 0,
+            left: 0,
+            sorting: None,
+        }
+    }
+
+    pub fn row_at(&self, line: usize) -> usize {
+        self.sorting
+            .as_ref()
+            .and_then(|sorting| sorting.rows.get(line).copied())
+            .unwrap_or(line)
+    }
+
+    pub fn row(&self) -> usize {
+        self.row_at(self.line)
+    }
+
+    pub fn field(&self) -> Field {
+        self.sheet.field(self.row(), self.column)
+    }
+
+    pub fn go_to(&mut self, row: usize, column: usize) {
+        let line = self
+            .sorting
+            .as_ref()
+            .and_then(|sorting| sorting.rows.iter().position(|&own| own == row));
+        self.line = line.unwrap_or(row).min(self.sheet.rows().saturating_sub(1));
+        self.column = column.min(self.sheet.columns.len().saturating_sub(1));
+    }
+
+    /// Shows another version of the sheet. A sorted view lasts while the rows are the same ones.
+    pub fn replace(&mut self, sheet: Sheet) {
+        let row = self.row();
+        if sheet.rows() != self.sheet.rows()
+            || sheet.tab != self.sheet.tab
+            || sheet.home != self.sheet.home
+        {
+            self.sorting = None;
+        }
+        if sheet.columns.len() != self.widths.len() {
+            self.widths = widths(&sheet);
+        }
+        self.sheet = sheet;
+        self.go_to(row, self.column);
+    }
+
+    /// The part of the system on show that the cursor is on.
+    pub fn member(&self) -> Option<Member> {
+        Some(self.sheet.member(self.row(), self.column)?.0)
+    }
+
+    /// The value of the part under the cursor.
+    pub fn part(&self) -> Option<Part> {
+        let (Field::Part(field), sheet) = (self.field(), &self.sheet) else {
+            return None;
+        };
+        field.resolve(&field.row(&sheet.root), &sheet.scope).ok()?
+    }
+
+    /// The sheet with this text under the cursor, and the value that it gives the part there.
+    pub fn written(&self, text: &str) -> Result<(Sheet, Option<Part>)> {
+        let mut sheet = self.sheet.clone();
+        let value = sheet.write(self.row(), self.column, text)?;
+        Ok((sheet, value))
+    }
+
+    /// Brings the cursor among `height` lines of the screen, with so many rows on each.
+    pub fn scroll_down(&mut self, per_line: usize, height: usize) {
+        let (line, lines) = (self.line / per_line, self.sheet.rows().div_ceil(per_line));
+        let top = self.top.clamp((line + 1).saturating_sub(height), line);
+        self.top = top.min(lines.saturating_sub(height));
+    }
+
+    pub fn scroll_across(&mut self, pane: Rect) {
+        let shows = |left: usize, column: usize| {
+            let columns = self.columns_in(pane, left);
+            columns.iter().any(|(own, _)| *own == column)
+        };
+        let last = self.sheet.columns.len().saturating_sub(1);
+        let start = match shows(self.left.saturating_sub(1), last) {
+            true => 0,
+            false => self.left.min(self.column),
+        };
+        let left = (start..=self.column).find(|&left| shows(left, self.column));
+        self.left = left.unwrap_or(self.column);
+    }
+
+    /// The area of each of the table's columns that fits, from the first one shown.
+    pub fn columns_in(&self, pane: Rect, first: usize) -> Vec<(usize, Rect)> {
+        let (sheet, area) = (&self.sheet, inside(pane));
+        let label_width = sheet.row_label(sheet.rows().saturating_sub(1)).len() as u16;
+        let (_, mut rest) = split_columns(area, label_width);
+        let needed: usize = self.widths.iter().map(|width| width + 1).sum();
+        let extra =
+            (usize::from(rest.width).saturating_sub(needed) / sheet.columns.len().max(1)).min(6);
+        let mut columns = Vec::new();
+        for (index, width) in self.widths.iter().enumerate().skip(first) {
+            let width = (width + 1 + extra) as u16;
+            if rest.width < width && !columns.is_empty() {
+                break;
+            }
+            let (own, after) = split_columns(rest, width);
+            columns.push((index, own));
+            rest = after;
+        }
+        columns
+    }
+}

@@ -1,0 +1,322 @@
+//! The table and the settings of the system on show, with the cursor, the selection, the blocks
+//! stepped into and the clipboard.
+
+mod grid;
+
+pub use grid::{Grid, Sorting};
+
+use std::ops::RangeInclusive;
+
+use ratatui::layout::Position;
+
+use super::geometry::inside;
+use super::keys::Motion;
+use super::panes::{Areas, Pane, settings_per_line};
+use super::sheet::{Field, Member, Sheet, Tab};
+use crate::error::{Key, Result, bail};
+use crate::scenario::Node;
+use crate::scenario::build::Figure;
+use crate::text::quoted;
+
+/// Where the cursor is, in a form that outlives the sheet.
+#[derive(Clone)]
+pub struct Bookmark {
+    cell: CellAddress,
+    trail: Vec<Entered>,
+}
+
+#[derive(Clone)]
+struct CellAddress {
+    home: Vec<Key>,
+    tab: Tab,
+    row: usize,
+    column: usize,
+}
+
+/// A block that the user stepped into.
+#[derive(Clone)]
+pub struct Entered {
+    pub name: String,
+    /// The part of the outer system that it was entered through.
+    pub member: Option<Member>,
+    from: CellAddress,
+}
+
+pub struct Tables {
+    table: Grid,
+    settings: Grid,
+    trail: Vec<Entered>,
+    /// The other end of the selected lines.
+    anchor: Option<usize>,
+    clipboard: Option<(Tab, Vec<Node>)>,
+    search: String,
+}
+
+fn whole_system() -> Vec<Key> {
+    vec!["system".into()]
+}
+
+impl Tables {
+    pub fn new() -> Tables {
+        let grid = Grid::new(Sheet::new(
+            Node::Null,
+            whole_system(),
+            &Tab::Components,
+            Figure::P,
+        ));
+        Tables {
+            settings: grid.clone(),
+            table: grid,
+            trail: Vec::new(),
+            anchor: None,
+            clipboard: None,
+            search: String::new(),
+        }
+    }
+
+    /// Starts on another document. The clipboard and the search stay.
+    pub fn open(&mut self, root: &Node) {
+        let sheet = Sheet::new(root.clone(), whole_system(), &Tab::Components, Figure::P);
+        self.settings = Grid::new(sheet.showing(&Tab::Settings));
+        (self.table, self.trail, self.anchor) = (Grid::new(sheet), Vec::new(), None);
+    }
+
+    pub fn table(&self) -> &Grid {
+        &self.table
+    }
+
+    pub fn sheet(&self) -> &Sheet {
+        &self.table.sheet
+    }
+
+    pub fn settings(&self) -> &Grid {
+        &self.settings
+    }
+
+    /// The grid that editing keys act on.
+    pub fn grid(&self, focus: Pane) -> &Grid {
+        match focus {
+            Pane::Settings => &self.settings,
+            _ => &self.table,
+        }
+    }
+
+    pub fn trail(&self) -> &[Entered] {
+        &self.trail
+    }
+
+    /// The part of the whole system that the cursor is on or inside.
+    pub fn selected_member(&self) -> Option<Member> {
+        self.trail
+            .first()
+            .map_or_else(|| self.table.member(), |entered| entered.member)
+    }
+
+    pub fn anchor(&self) -> Option<usize> {
+        self.anchor
+    }
+
+    pub fn select_from(&mut self, anchor: Option<usize>) {
+        self.anchor = anchor;
+    }
+
+    pub fn selected_lines(&self) -> RangeInclusive<usize> {
+        let (line, anchor) = (self.table.line, self.anchor.unwrap_or(self.table.line));
+        line.min(anchor)..=line.max(anchor)
+    }
+
+    /// Keeps rows of the table on show, to paste into one like it.
+    pub fn copy(&mut self, rows: Option<Vec<Node>>) {
+        self.clipboard = rows.map(|rows| (self.sheet().tab.clone(), rows));
+    }
+
+    pub fn copied(&self) -> Option<Vec<Node>> {
+        let (tab, rows) = self.clipboard.as_ref()?;
+        (*tab == self.sheet().tab).then(|| rows.clone())
+    }
+
+    pub fn search(&self) -> &str {
+        &self.search
+    }
+
+    pub fn search_for(&mut self, text: &str) {
+        self.search = text.into();
+    }
+
+    /// The cursor stays on its row.
+    pub fn sort(&mut self, sorting: Option<Sorting>) {
+        let row = self.table.row();
+        (self.table.sorting, self.anchor) = (sorting, None);
+        self.go_to_row(row);
+    }
+
+    pub fn show_figure(&mut self, figure: Figure) {
+        self.table.sheet.figure = figure;
+    }
+
+    pub fn show_tab(&mut self, tab: &Tab) {
+        (self.table, self.anchor) = (Grid::new(self.sheet().showing(tab)), None);
+    }
+
+    pub fn go_to(&mut self, row: usize, column: usize) {
+        self.table.go_to(row, column);
+    }
+
+    pub fn go_to_row(&mut self, row: usize) {
+        self.go_to(row, self.table.column);
+    }
+
+    pub fn move_cursor(&mut self, motion: Motion, focus: Pane, areas: Areas) {
+        let (table, settings) = (&mut self.table, &mut self.settings);
+        if focus == Pane::Settings {
+            let (step, page) = (
+                settings_per_line(areas.settings),
+                inside(areas.settings).height,
+            );
+            settings.line = motion.apply(settings.line, settings.sheet.rows(), step, page.into());
+        } else if motion.is_sideways() {
+            table.column = motion.apply(table.column, table.sheet.columns.len(), 1, 1);
+        } else {
+            table.line = motion.apply(table.line, table.sheet.rows(), 1, areas.page(Pane::Table));
+        }
+    }
+
+    /// From the end of a line, goes to the start of the next. False if it is not there.
+    pub fn wrap_around(&mut self) -> bool {
+        let table = &mut self.table;
+        let wraps =
+            table.column + 1 == table.sheet.columns.len() && table.line + 1 < table.sheet.rows();
+        if wraps {
+            (table.line, table.column) = (table.line + 1, 0);
+        }
+        wraps
+    }
+
+    /// Puts the cursor on the cell at a point inside a pane.
+    pub fn point_at(&mut self, at: Position, pane: Pane, mut areas: Areas) {
+        let area = *areas.of(pane);
+        let (inner, line) = (inside(area), usize::from(at.y - inside(area).y));
+        if pane == Pane::Table && line > 0 {
+            let table = &self.table;
+            let mut columns = table.columns_in(area, table.left).into_iter();
+            let column = columns.find(|(_, own)| own.contains(at));
+            let column = column.map_or(table.column, |(column, _)| column);
+            self.go_to(table.row_at(table.top + line - 1), column);
+        } else if pane == Pane::Settings {
+            let per_line = settings_per_line(area);
+            let across = usize::from(at.x - inner.x) * per_line / usize::from(inner.width);
+            self.settings
+                .go_to((self.settings.top + line) * per_line + across, 0);
+        }
+    }
+
+    pub fn keep_cursor_in_view(&mut self, areas: Areas) {
+        let height = usize::from(inside(areas.settings).height).max(1);
+        self.settings
+            .scroll_down(settings_per_line(areas.settings), height);
+        self.table.scroll_down(1, areas.page(Pane::Table));
+        self.table.scroll_across(areas.table);
+    }
+
+    pub fn bookmark(&self) -> Bookmark {
+        let (home, tab) = (self.sheet().home.clone(), self.sheet().tab.clone());
+        Bookmark {
+            cell: CellAddress {
+                home,
+                tab,
+                row: self.table.row(),
+                column: self.table.column,
+            },
+            trail: self.trail.clone(),
+        }
+    }
+
+    pub fn return_to(&mut self, root: &Node, Bookmark { cell, trail }: Bookmark) {
+        self.trail = trail;
+        self.lay_out(root, cell.home, &cell.tab);
+        self.go_to(cell.row, cell.column);
+    }
+
+    /// Lays the sheets out anew, for the system at `home` if it still exists.
+    fn lay_out(&mut self, root: &Node, home: Vec<Key>, tab: &Tab) {
+        let home = if root.at(&home).is_null() {
+            whole_system()
+        } else {
+            home
+        };
+        if home.len() == 1 {
+            self.trail.clear();
+        }
+        self.adopt(Sheet::new(root.clone(), home, tab, self.sheet().figure));
+    }
+
+    /// Follows any change of the document.
+    pub fn refresh(&mut self, root: &Node) {
+        self.lay_out(root, self.sheet().home.clone(), &self.sheet().tab.clone());
+    }
+
+    /// Leaves all blocks.
+    pub fn show_system(&mut self, root: &Node, tab: &Tab) {
+        self.lay_out(root, whole_system(), tab);
+    }
+
+    /// Shows a sheet that is already laid out.
+    pub fn adopt(&mut self, sheet: Sheet) {
+        self.settings.replace(sheet.showing(&Tab::Settings));
+        if sheet.tab == self.sheet().tab && sheet.home == self.sheet().home {
+            self.table.replace(sheet);
+        } else {
+            self.table = Grid::new(sheet);
+        }
+        self.anchor = self.anchor.filter(|&line| line < self.sheet().rows());
+    }
+
+    /// The block that the cursor is on.
+    pub fn block_here(&self, focus: Pane) -> Option<String> {
+        let grid = self.grid(focus);
+        match grid.field() {
+            Field::Block(name) => Some(name.into()),
+            Field::Part(part) => part.block(&grid.sheet.root, &grid.sheet.scope),
+            _ => None,
+        }
+    }
+
+    pub fn step_in(&mut self, root: &Node, focus: Pane) -> Result<()> {
+        let Some(name) = self.block_here(focus) else {
+            bail!("this part is not a block; B makes it one")
+        };
+        if root.get("blocks").get(&name).is_null() {
+            bail!("there is no block {}; B makes one", quoted(&name));
+        }
+        let home = vec!["blocks".into(), name.as_str().into()];
+        let member = self.table.member().filter(|_| focus != Pane::Settings);
+        let from = self.bookmark().cell;
+        self.trail.push(Entered { name, member, from });
+        self.lay_out(root, home, &Tab::Components);
+        (self.anchor, self.settings.line) = (None, 0);
+        Ok(())
+    }
+
+    /// Puts the cursor on a part, stepping into the blocks on the way to it.
+    pub fn jump_to(&mut self, root: &Node, path: &[Member]) -> Result<()> {
+        self.show_system(root, &self.sheet().tab.clone());
+        for (depth, &member) in path.iter().enumerate() {
+            let Some((tab, row, column)) = self.sheet().find(member) else {
+                bail!("that part is no longer in the model")
+            };
+            self.show_tab(&tab);
+            self.go_to(row, column);
+            if depth + 1 < path.len() {
+                self.step_in(root, Pane::Table)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn step_out(&mut self, root: &Node) {
+        if let Some(Entered { from: cell, .. }) = self.trail.pop() {
+            let trail = self.trail.clone();
+            self.return_to(root, Bookmark { cell, trail });
+        }
+    }
+}

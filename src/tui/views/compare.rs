@@ -1,0 +1,223 @@
+//! The model beside a pinned baseline: both results, their difference and both curves.
+
+use std::path::PathBuf;
+
+use ratatui::layout::Rect;
+
+use super::chart::{Chart, Sweep};
+use crate::analysis::Study;
+use crate::analysis::curve::{Axis, Curve};
+use crate::engine::{Measure, Outcome};
+use crate::error::{Result, Within};
+use crate::number::{Dimension, Exact, format};
+use crate::scenario::Document;
+use crate::scenario::build::Scope;
+use crate::tui::app::{App, Level, View};
+use crate::tui::document::title_of;
+use crate::tui::draw::results::{difference, fitting, verdict};
+use crate::tui::geometry::{after, inside, line, split_columns, split_rows};
+use crate::tui::keys::{ViewAction, ViewName};
+use crate::tui::layers::file_picker;
+use crate::tui::paint::Painter;
+use crate::tui::theme::Role;
+use crate::tui::work::{Agenda, Context, Query, Subject, open_file};
+
+const ORDER: [Measure; 7] = [
+    Measure::Availability,
+    Measure::Unavailability,
+    Measure::Frequency,
+    Measure::FailureRate,
+    Measure::Downtime,
+    Measure::UpTime,
+    Measure::DownTime,
+];
+
+/// A baseline's results, and its curve over the model's own range.
+pub struct Baseline {
+    document: Document,
+    sweep: Sweep,
+}
+
+type Compared = (Outcome, Option<Curve>);
+
+impl PartialEq for Baseline {
+    fn eq(&self, other: &Baseline) -> bool {
+        self.document.is_same(&other.document) && self.sweep == other.sweep
+    }
+}
+
+impl Query for Baseline {
+    type Answer = Compared;
+
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Compared> {
+        self.converted(study, context).within("the baseline")
+    }
+}
+
+impl Baseline {
+    /// The two may count time in different units, so the baseline's results are converted.
+    fn converted(&self, ours: &Study, context: &mut Context) -> Result<Compared> {
+        let their_unit = Scope::read(&self.document.root, &[])?.unit;
+        let stretch = ours.model.time_unit.measured_in(their_unit);
+        let convert = |outcome: &mut Outcome| {
+            outcome.frequency = outcome.frequency.map(|own| own * stretch.to_wide())
+        };
+        let dimension = match &self.sweep.axis {
+            Axis::N => None,
+            Axis::Time => Some(Dimension::Time),
+            Axis::Param(name) => ours.model.param(name).ok().and_then(|param| param.used_as),
+        };
+        let scale = match dimension {
+            Some(Dimension::Time) => stretch.clone(),
+            Some(Dimension::Rate) => stretch.reciprocal(),
+            _ => Exact::ONE,
+        };
+        let time = context.time.map(|time| time.times(&stretch).into());
+        context.study_other(ours, Subject::plain(&self.document, time), |theirs| {
+            let mut outcome = theirs.evaluator.outcome(theirs.control)?;
+            convert(&mut outcome);
+            let mut curve = self.sweep.range(ours).ok().and_then(|mut range| {
+                (range.low, range.high) = (range.low.times(&scale), range.high.times(&scale));
+                self.sweep.sample(theirs, &range).ok()
+            });
+            theirs.control.check()?;
+            for (x, outcome) in curve.iter_mut().flat_map(|curve| &mut curve.points) {
+                *x = x.over(&scale);
+                outcome.iter_mut().for_each(convert);
+            }
+            Ok((outcome, curve))
+        })
+    }
+}
+
+#[derive(Default)]
+pub struct Compare {
+    /// With its name.
+    baseline: Option<(Document, String)>,
+}
+
+fn pin(app: &mut App, document: Document, name: String) {
+    app.views.get_mut::<Compare>().baseline = Some((document, name));
+    app.status.say("Pinned as the baseline; b compares with it");
+}
+
+fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {
+    let (name, load) = (title_of(&path), move || open_file(&path));
+    app.in_background(load, |app, opened| {
+        pin(app, opened.document, name);
+        match app.layers.has(Level::Cell) {
+            true => Ok(()),
+            false => app.show(ViewName::Compare),
+        }
+    });
+    Ok(())
+}
+
+impl View for Compare {
+    type Query = Baseline;
+    const HINTS: &str = Chart::HINTS;
+    const ADVICE: &str = "Press * to pin the model as it is now, then edit it. \
+        To pin another file, press : and choose Pin a file.";
+
+    fn title(&self, app: &App) -> String {
+        let Some((_, name)) = &self.baseline else {
+            return "Compare".into();
+        };
+        let chart = app.views.get::<Chart>().title(app);
+        format!("Against {name}; chart: {chart}")
+    }
+
+    fn query(&self, app: &App) -> Option<Baseline> {
+        Some(Baseline {
+            document: self.baseline.as_ref()?.0.clone(),
+            sweep: app.views.get::<Chart>().sweep(app),
+        })
+    }
+
+    fn ask_more(&self, app: &App, agenda: &mut Agenda) {
+        agenda.add(app.views.get::<Chart>().sweep(app));
+    }
+
+    fn act(app: &mut App, action: ViewAction) -> Result<()> {
+        match action {
+            ViewAction::Pin => {
+                let name = format!("{} as pinned", app.document.title());
+                pin(app, app.document.current().clone(), name);
+            }
+            ViewAction::PinFile => {
+                file_picker::open(app, app.document.folder(), "Baseline", pin_file)
+            }
+            ViewAction::Unpin => app.views.get_mut::<Compare>().baseline = None,
+            _ => Chart::act(app, action)?,
+        }
+        Ok(())
+    }
+
+    /// The baseline stays, so that two files can be compared.
+    fn reset(&mut self) {}
+
+    fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, (baseline, curve): &Compared) {
+        let area = inside(pane);
+        let Some(((now, _), summary)) = app.answers.outcome().zip(app.answers.summary()) else {
+            return;
+        };
+        let regime = summary.results.regime;
+        let measures: Vec<Measure> = ORDER
+            .into_iter()
+            .filter(|measure| regime.has(*measure))
+            .take(usize::from(area.height).saturating_sub(8).max(3))
+            .collect();
+        let (table, rest) = split_rows(area, measures.len() as u16 + 1);
+        let (labels, values) = split_columns(table, 22.min(area.width / 4));
+        let width = (values.width * 5 / 17).min(24);
+        let column = |index: usize| {
+            if index < 2 {
+                split_columns(after(values, index * usize::from(width)), width - 1).0
+            } else {
+                after(values, 2 * usize::from(width))
+            }
+        };
+        for (index, title) in ["Baseline", "Now", "Difference"].into_iter().enumerate() {
+            painter.text(column(index), title, Role::Faint);
+        }
+        for (y, measure) in (1..).zip(measures) {
+            painter.text(line(labels, y), regime.label(measure), Role::Faint);
+            for (index, outcome) in [baseline, &now].into_iter().enumerate() {
+                painter.text(
+                    line(column(index), y),
+                    &fitting(measure, outcome, summary.unit, usize::from(width) - 1),
+                    Role::Text,
+                );
+            }
+            let Some((change, error)) = difference(measure, baseline, &now) else {
+                let comparable = measure
+                    .of(baseline)
+                    .zip(measure.of(&now))
+                    .is_some_and(|(one, other)| one.is_finite() == other.is_finite());
+                painter.text(
+                    line(column(2), y),
+                    if comparable { "none" } else { "-" },
+                    Role::Faint,
+                );
+                continue;
+            };
+            let relative = measure
+                .of(baseline)
+                .and_then(|old| change.ratio(old))
+                .filter(|relative| relative.is_finite() && measure != Measure::Availability);
+            let text = format!(
+                "{}{}  {}",
+                if change.is_negative() { "" } else { "+" },
+                format::sure(change, 5, error),
+                relative.map(format::change).unwrap_or_default()
+            );
+            painter.text(line(column(2), y), &text, verdict(measure, change));
+        }
+        if let Some(own) = app.answers.get::<Sweep>() {
+            let curve = curve.as_ref().filter(|curve| curve.axis == own.axis);
+            app.views
+                .get::<Chart>()
+                .plot(painter, app, rest, own, curve);
+        }
+    }
+}

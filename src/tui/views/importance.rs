@@ -1,0 +1,134 @@
+//! The weakest parts, as a ranked list of bars.
+
+use ratatui::layout::Rect;
+
+use crate::analysis::importance::{CRITICALITY, LABELS, Ranked};
+use crate::error::Result;
+use crate::number::{Wide, format};
+use crate::tui::app::{App, View};
+use crate::tui::geometry::{after, inside, line, split_columns, window};
+use crate::tui::keys::ViewAction;
+use crate::tui::paint::Painter;
+use crate::tui::panes::Pane;
+use crate::tui::theme::Role;
+use crate::tui::work::queries::Ranking;
+
+const HEADINGS: [&str; LABELS.len()] = ["Birnbaum", "Critical.", "Freq.sh.", "RAW", "RRW"];
+
+pub struct Importance {
+    by: usize,
+}
+
+impl Default for Importance {
+    fn default() -> Self {
+        Importance { by: CRITICALITY }
+    }
+}
+
+impl View for Importance {
+    type Query = Ranking;
+    const HINTS: &str = "Enter go to part  ←→ rank by  z zoom  Tab edit  Esc back";
+
+    fn title(&self, _: &App) -> String {
+        format!("Weakest parts by {}", LABELS[self.by])
+    }
+
+    fn query(&self, _: &App) -> Option<Ranking> {
+        Some(Ranking(self.by))
+    }
+
+    fn act(app: &mut App, action: ViewAction) -> Result<()> {
+        let ranked = app.answers.get::<Ranking>().map_or(&[][..], Vec::as_slice);
+        let (chosen, page) = (app.views.scroll.line, app.areas().page(Pane::View));
+        match (action.motion(), ranked.get(chosen)) {
+            (Some(motion), _) if motion.is_sideways() => {
+                let view = app.views.get_mut::<Importance>();
+                view.by = motion.cycle(view.by, LABELS.len());
+            }
+            (Some(motion), _) => {
+                app.views.scroll.line = motion.apply(chosen, ranked.len(), 1, page)
+            }
+            (None, Some(part)) if action == ViewAction::Enter => {
+                app.panes.zoomed = false;
+                app.tables.jump_to(app.document.root(), &part.path)?;
+                app.panes.focus = Pane::Table;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, ranked: &Vec<Ranked>) {
+        let (area, by) = (inside(pane), self.by);
+        let chosen = app.views.scroll.line.min(ranked.len().saturating_sub(1));
+        let pitch: u16 = if area.width >= 110 { 13 } else { 10 };
+        let (left, values) =
+            split_columns(area, area.width.saturating_sub(pitch * LABELS.len() as u16));
+        let name_width = ranked
+            .iter()
+            .map(|part| painter.width(&part.label))
+            .max()
+            .unwrap_or(0)
+            .clamp(4, usize::from(left.width).saturating_sub(9).max(4));
+        let (names, bars) = split_columns(left, name_width as u16 + 2);
+        let column =
+            |index: usize| split_columns(after(values, index * usize::from(pitch)), pitch - 1).0;
+        for (index, heading) in HEADINGS.into_iter().enumerate() {
+            painter.text(
+                line(column(index), 0),
+                heading,
+                if index == by {
+                    Role::Selection
+                } else {
+                    Role::Faint
+                },
+            );
+        }
+        let longest = ranked
+            .iter()
+            .map(|part| part.key)
+            .find(|key| key.is_finite())
+            .unwrap_or(Wide::ONE);
+        let first = window(
+            chosen,
+            ranked.len(),
+            usize::from(area.height).saturating_sub(1),
+        );
+        for (y, (index, part)) in
+            (1..usize::from(area.height)).zip(ranked.iter().enumerate().skip(first))
+        {
+            let is_chosen = index == chosen && app.is_in(Pane::View);
+            let rest = painter.text(
+                line(names, y),
+                if is_chosen { ">" } else { " " },
+                Role::Focus,
+            );
+            painter.text(
+                split_columns(rest, name_width as u16).0,
+                &part.label,
+                if is_chosen { Role::Cursor } else { Role::Text },
+            );
+            let share = part
+                .key
+                .ratio(longest)
+                .map_or(0.0, Wide::to_f64)
+                .clamp(0.0, 1.0);
+            painter.text(
+                line(bars, y),
+                &"■".repeat((share * f64::from(bars.width.saturating_sub(1))).round() as usize),
+                Role::Curve,
+            );
+            for (index, value) in part.weight.all().into_iter().enumerate() {
+                let text = value.map_or("-".into(), |value| {
+                    format::fitted(
+                        value,
+                        usize::from(pitch) - 1,
+                        usize::from(pitch) - 5,
+                        part.weight.error,
+                    )
+                });
+                painter.text(line(column(index), y), &text, Role::Text);
+            }
+        }
+    }
+}

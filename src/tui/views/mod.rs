@@ -1,0 +1,23 @@
+//! The analysis views. Each file has one view's state, query, keys and drawing.
+
+pub mod chart;
+mod compare;
+mod exact;
+mod formula;
+mod growth;
+mod importance;
+mod solve;
+
+use super::app::Views;
+use super::keys::ViewName;
+
+pub fn all() -> Views {
+    Views::default()
+        .with::<importance::Importance>(ViewName::Importance)
+        .with::<chart::Chart>(ViewName::Chart)
+        .with::<growth::Growth>(ViewName::Growth)
+        .with::<formula::Formula>(ViewName::Formula)
+        .with::<solve::Solve>(ViewName::Solve)
+        .with::<compare::Compare>(ViewName::Compare)
+        .with::<exact::Fractions>(ViewName::Exact)
+}

@@ -1,0 +1,281 @@
+//! What has been asked about the model, what is known, and how fresh that is.
+
+use std::any::TypeId;
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::queries::{Isolate, Summarise, Summary};
+use super::query::{Agenda, AnyQuery, Query};
+use super::subject::Subject;
+use super::worker::{Known, Message, Request, Worker};
+use crate::analysis::curve::Axis;
+use crate::analysis::pinned::Pinned;
+use crate::engine::Outcome;
+use crate::error::Error;
+use crate::model::{Chance, Part};
+use crate::report::results::Regime;
+use crate::tui::sheet::Member;
+
+/// Work that takes longer than this shows its progress, and Esc cancels it.
+const NOTICEABLE: Duration = Duration::from_millis(300);
+
+/// How a subject differs from the one before it.
+pub enum Change {
+    Anything,
+    /// Only this part differs. If its new value is known, results follow without a pass.
+    OnePart {
+        member: Member,
+        value: Option<Part>,
+    },
+}
+
+/// The only part that has changed since a version.
+struct EditedPart {
+    member: Member,
+    value: Option<Part>,
+    since: u64,
+}
+
+struct UnderWay {
+    number: u64,
+    version: u64,
+    queries: Vec<Arc<dyn AnyQuery>>,
+    started: Instant,
+}
+
+pub struct Answers {
+    worker: Worker,
+    subject: Subject,
+    /// Counts changes of the subject.
+    version: u64,
+    edited: Option<EditedPart>,
+    known: HashMap<TypeId, Known>,
+    problem: Option<(u64, Error)>,
+    under_way: Option<UnderWay>,
+    requests: u64,
+    /// Queries that the user cancelled; they wait for the next change.
+    halted: Vec<Arc<dyn AnyQuery>>,
+    /// How long the last finished request took.
+    last_duration: Duration,
+    /// The results that the latest change is measured against.
+    before: Option<Outcome>,
+}
+
+impl Answers {
+    pub fn new(worker: Worker) -> Answers {
+        Answers {
+            worker,
+            subject: Subject::default(),
+            version: 1,
+            edited: None,
+            known: HashMap::new(),
+            problem: None,
+            under_way: None,
+            requests: 0,
+            halted: Vec::new(),
+            last_duration: Duration::ZERO,
+            before: None,
+        }
+    }
+
+    pub fn change(&mut self, subject: Subject, change: Change) {
+        if subject.is_same(&self.subject) {
+            return;
+        }
+        self.edited = match change {
+            Change::OnePart { member, value } if subject.what_ifs.is_empty() => {
+                let same = self.edited.take().filter(|edited| edited.member == member);
+                let since = same.map_or(self.version, |edited| edited.since);
+                Some(EditedPart {
+                    member,
+                    value,
+                    since,
+                })
+            }
+            _ => None,
+        };
+        self.worker
+            .discard(std::mem::replace(&mut self.subject, subject));
+        self.version += 1;
+        self.halted.clear();
+    }
+
+    /// Forgets what was known, which was about another model.
+    pub fn clear(&mut self) {
+        self.known.clear();
+        self.before = None;
+    }
+
+    fn oldest_valid(&self, query: &dyn AnyQuery) -> u64 {
+        match &self.edited {
+            Some(edited) if query.outlasts(edited.member) => edited.since,
+            _ => self.version,
+        }
+    }
+
+    /// The newest answer or failure for this type of query, which may be out of date.
+    pub fn latest<Q: Query>(&self) -> Option<Result<&Q::Answer, &Error>> {
+        match &self.known.get(&TypeId::of::<Q>())?.answer {
+            Ok(answer) => answer.downcast_ref().map(Ok),
+            Err(error) => Some(Err(error)),
+        }
+    }
+
+    pub fn get<Q: Query>(&self) -> Option<&Q::Answer> {
+        self.latest::<Q>()?.ok()
+    }
+
+    pub fn is_fresh(&self, query: &dyn AnyQuery) -> bool {
+        let known = self.known.get(&query.kind());
+        known.is_some_and(|known| {
+            known.query.equals(query) && known.version >= self.oldest_valid(query)
+        })
+    }
+
+    /// The answer to this very query, for the model as it stands.
+    pub fn fresh<Q: Query>(&self, query: &Q) -> Option<&Q::Answer> {
+        self.get::<Q>().filter(|_| self.is_fresh(query))
+    }
+
+    pub fn summary(&self) -> Option<&Summary> {
+        self.get::<Summarise>()
+    }
+
+    /// What results along this axis describe.
+    pub fn regime_along(&self, axis: &Axis) -> Regime {
+        self.summary().map_or(Regime::Steady, |summary| match axis {
+            Axis::Time => summary.regime_in_time,
+            _ => summary.results.regime,
+        })
+    }
+
+    fn edited_part(&self) -> Option<(&Pinned, &Part)> {
+        let edited = self.edited.as_ref()?;
+        let isolated = self.fresh(&Isolate(edited.member))?;
+        Some((&isolated.pinned, edited.value.as_ref()?))
+    }
+
+    /// The present value of the one part that has changed, if it is the isolated one.
+    pub fn edited_chance(&self) -> Option<Chance> {
+        let (pinned, part) = self.edited_part()?;
+        pinned.chance_of(part)
+    }
+
+    /// The best results there are, and whether they are for the model as it stands.
+    pub fn outcome(&self) -> Option<(Outcome, bool)> {
+        let is_fresh = self.is_fresh(&Summarise);
+        let edited = self
+            .edited_part()
+            .filter(|_| !is_fresh && self.problem().is_none());
+        match edited.and_then(|(pinned, part)| pinned.with_part(part)) {
+            Some(at_once) => Some((at_once, true)),
+            None => Some((self.summary()?.results.outcome, is_fresh)),
+        }
+    }
+
+    /// Remembers the results that the coming change is measured against.
+    pub fn note_before(&mut self) {
+        self.before = self
+            .outcome()
+            .and_then(|(outcome, is_fresh)| is_fresh.then_some(outcome));
+    }
+
+    pub fn forget_before(&mut self) {
+        self.before = None;
+    }
+
+    pub fn before(&self) -> Option<&Outcome> {
+        self.before.as_ref()
+    }
+
+    /// Why the model as it stands has no results.
+    pub fn problem(&self) -> Option<&Error> {
+        let (version, error) = self.problem.as_ref()?;
+        (*version == self.version).then_some(error)
+    }
+
+    /// Asks whichever of these queries are open, unless that is already under way.
+    pub fn ask(&mut self, Agenda(mut queries): Agenda) {
+        queries.retain(|query| {
+            !self.is_fresh(&**query) && !self.is_halted(&**query) && self.problem().is_none()
+        });
+        let is_same = |asked: &UnderWay| {
+            let mut open = asked
+                .queries
+                .iter()
+                .filter(|query| !self.is_fresh(&***query));
+            let mut is_next =
+                |query: &dyn AnyQuery| open.next().is_some_and(|own| own.equals(query));
+            asked.version == self.version
+                && queries.iter().all(|query| is_next(&**query))
+                && open.next().is_none()
+        };
+        if self.under_way.as_ref().map_or(queries.is_empty(), is_same) {
+            return;
+        }
+        self.requests += 1;
+        let (number, version, started) = (self.requests, self.version, Instant::now());
+        let dated = |query: &Arc<dyn AnyQuery>| (self.oldest_valid(&**query), query.clone());
+        let request = Request {
+            number,
+            version,
+            subject: self.subject.clone(),
+            queries: queries.iter().map(dated).collect(),
+        };
+        self.worker.send(request);
+        self.under_way = Some(UnderWay {
+            number,
+            version,
+            queries,
+            started,
+        });
+    }
+
+    pub fn receive(&mut self, message: Message) {
+        match message {
+            Message::Answered(known) => drop(self.known.insert(known.query.kind(), known)),
+            Message::Invalid(version, error) => self.problem = Some((version, error)),
+            Message::Finished(number) => {
+                if let Some(asked) = self.under_way.take_if(|asked| asked.number == number) {
+                    self.last_duration = asked.started.elapsed();
+                }
+            }
+        }
+    }
+
+    /// How long the work under way has taken.
+    pub fn busy_for(&self) -> Option<Duration> {
+        Some(self.under_way.as_ref()?.started.elapsed())
+    }
+
+    /// Whether the work under way is likely to take less than this in all.
+    pub fn is_due_within(&self, time: Duration) -> bool {
+        self.busy_for().is_some_and(|busy| busy < time) && self.last_duration < time
+    }
+
+    /// How far the work has come, once it has taken long enough to be noticed.
+    pub fn progress(&self) -> Option<String> {
+        (self.busy_for()? > NOTICEABLE).then(|| self.worker.progress())
+    }
+
+    /// How soon to look at the progress again.
+    pub fn progress_due(&self) -> Option<Duration> {
+        self.busy_for().map(|_| NOTICEABLE)
+    }
+
+    pub fn halt(&mut self) {
+        self.worker.cancel();
+        if let Some(asked) = self.under_way.take() {
+            self.halted.extend(asked.queries);
+        }
+    }
+
+    pub fn is_halted(&self, query: &dyn AnyQuery) -> bool {
+        self.halted.iter().any(|own| own.equals(query)) && !self.is_fresh(query)
+    }
+
+    pub fn resume(&mut self) {
+        self.halted.clear();
+    }
+}

@@ -1,0 +1,135 @@
+//! The queries behind the panes that are always there. A view keeps its own.
+
+use super::query::{Context, Query};
+use crate::analysis::curve::{self, Axis, Curve};
+use crate::analysis::importance::{self, Ranked};
+use crate::analysis::pinned::Pinned;
+use crate::analysis::{Study, lifetime};
+use crate::error::{Error, Result};
+use crate::model::{Chance, Param};
+use crate::number::{TimeUnit, Wide};
+use crate::report::results::{self, Regime, Results};
+use crate::tui::sheet::Member;
+
+const SPARKLINE_POINTS: usize = 32;
+/// How many of the weakest parts are listed.
+const RANKED: usize = 200;
+
+#[derive(PartialEq)]
+pub struct Summarise;
+
+pub struct Summary {
+    pub results: Results,
+    pub description: String,
+    pub unit: TimeUnit,
+    pub params: Vec<Param>,
+    pub has_n: bool,
+    pub has_k: bool,
+    /// What results over time are called for this model.
+    pub regime_in_time: Regime,
+    pub remarks: Vec<String>,
+}
+
+impl Query for Summarise {
+    type Answer = Summary;
+    const IS_VITAL: bool = true;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Summary> {
+        Summary::of(study)
+    }
+}
+
+impl Summary {
+    pub fn of(study: &Study) -> Result<Summary> {
+        let (model, evaluator, control) = (study.model, study.evaluator, study.control);
+        let system = &model.system;
+        Ok(Summary {
+            results: Results {
+                outcome: evaluator.outcome(control)?,
+                components: system.components,
+                regime: Regime::of(evaluator),
+                exact: None,
+                lifetime: None,
+            },
+            description: system.describe(),
+            unit: model.time_unit,
+            params: model.params.clone(),
+            has_n: system.n().is_some(),
+            has_k: system.k().is_some(),
+            regime_in_time: Regime::in_time(evaluator),
+            remarks: model
+                .warnings
+                .iter()
+                .cloned()
+                .chain(results::caveat(evaluator))
+                .collect(),
+        })
+    }
+}
+
+/// The results as a function of one part, so that typing in it needs no pass.
+#[derive(PartialEq)]
+pub struct Isolate(pub Member);
+
+pub struct Isolated {
+    pub pinned: Pinned,
+    pub chance: Chance,
+    pub label: String,
+}
+
+impl Query for Isolate {
+    type Answer = Isolated;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Isolated> {
+        let (system, (cell, slot)) = (&study.model.system, self.0);
+        let perfect = || Error::new("this node is perfect; give it a figure");
+        let member = system.member(cell, slot).ok_or_else(perfect)?;
+        Ok(Isolated {
+            pinned: Pinned::new(study.evaluator, cell, slot, study.control)?,
+            chance: study.evaluator.chance(member.part()),
+            label: system.label_of(&member),
+        })
+    }
+
+    fn ignores(&self, member: Member) -> bool {
+        self.0 == member
+    }
+}
+
+/// A short curve against n, or against time where nothing is repaired.
+#[derive(PartialEq)]
+pub struct Trend;
+
+impl Query for Trend {
+    type Answer = Curve;
+
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Curve> {
+        let is_spent = study.evaluator.system.is_never_repaired() && context.time.is_none();
+        let axis = if is_spent { Axis::Time } else { Axis::N };
+        curve::sample(study, &axis, None, SPARKLINE_POINTS)
+    }
+}
+
+/// The weakest parts, by the importance measure with this index.
+#[derive(PartialEq)]
+pub struct Ranking(pub usize);
+
+impl Query for Ranking {
+    type Answer = Vec<Ranked>;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Vec<Ranked>> {
+        importance::ranked(study.evaluator, self.0, RANKED, study.control)
+    }
+}
+
+#[derive(PartialEq)]
+pub struct Lifetime;
+
+impl Query for Lifetime {
+    type Answer = Option<Wide>;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Option<Wide>> {
+        let cells = study.model.system.table.cells();
+        lifetime::mean_time_to_failure(study.evaluator, cells, study.compiler, study.control)
+    }
+}

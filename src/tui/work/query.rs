@@ -1,0 +1,93 @@
+//! Questions about the model, each with its own type of answer.
+
+use std::any::{Any, TypeId};
+use std::sync::Arc;
+
+use super::subject::{Loaded, Subject};
+use crate::analysis::Study;
+use crate::error::Result;
+use crate::number::Exact;
+use crate::tui::sheet::Member;
+
+/// The newest answer to each type of query is kept. Equal queries have the same answer.
+pub trait Query: PartialEq + Send + Sync + 'static {
+    type Answer: Send + 'static;
+    /// Whether a failure means that the model has no results at all.
+    const IS_VITAL: bool = false;
+
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer>;
+
+    /// Whether the answer holds whatever value this one part takes.
+    fn ignores(&self, _: Member) -> bool {
+        false
+    }
+}
+
+/// What a query may need besides the study.
+pub struct Context<'a> {
+    /// The time that results are for, in the model's unit.
+    pub time: Option<&'a Exact>,
+    pub(super) other: &'a mut Option<(Subject, Loaded)>,
+}
+
+impl Context<'_> {
+    /// Studies a second subject, which stays loaded while the first is edited.
+    pub fn study_other<T>(
+        &mut self,
+        study: &Study,
+        subject: Subject,
+        work: impl FnOnce(&Study) -> Result<T>,
+    ) -> Result<T> {
+        let loaded = match self.other.take() {
+            Some((kept, loaded)) if kept.is_same(&subject) => loaded,
+            _ => subject.load(study.compiler, study.control)?,
+        };
+        let (_, loaded) = self.other.insert((subject, loaded));
+        loaded.study(study.compiler, study.control, work)
+    }
+}
+
+/// A query of whatever type, as it travels to the worker and back.
+pub trait AnyQuery: Any + Send + Sync {
+    fn answer(&self, study: &Study, context: &mut Context) -> Result<Box<dyn Any + Send>>;
+    fn kind(&self) -> TypeId;
+    fn equals(&self, other: &dyn Any) -> bool;
+    fn is_vital(&self) -> bool;
+    fn outlasts(&self, member: Member) -> bool;
+}
+
+impl<Q: Query> AnyQuery for Q {
+    fn answer(&self, study: &Study, context: &mut Context) -> Result<Box<dyn Any + Send>> {
+        Ok(Box::new(self.run(study, context)?))
+    }
+
+    fn kind(&self) -> TypeId {
+        TypeId::of::<Q>()
+    }
+
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(self)
+    }
+
+    fn is_vital(&self) -> bool {
+        Q::IS_VITAL
+    }
+
+    fn outlasts(&self, member: Member) -> bool {
+        self.ignores(member)
+    }
+}
+
+/// What the screen needs worked out, most urgent first.
+#[derive(Default)]
+pub struct Agenda(pub(super) Vec<Arc<dyn AnyQuery>>);
+
+impl Agenda {
+    /// Of two queries of one type, the first counts.
+    pub fn add<Q: Query>(&mut self, query: impl Into<Option<Q>>) {
+        let is_new = self.0.iter().all(|own| own.kind() != TypeId::of::<Q>());
+        if let Some(query) = query.into().filter(|_| is_new) {
+            self.0.push(Arc::new(query));
+        }
+    }
+}
