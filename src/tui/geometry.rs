@@ -9,36 +9,20 @@ pub fn inside(pane: Rect) -> Rect {
 /// The top `height` rows, and the rest.
 pub fn split_rows(area: Rect, height: u16) -> (Rect, Rect) {
     let height = height.min(area.height);
-    (
-        Rect { height, ..area },
-        Rect {
-            y: area.y + height,
-            height: area.height - height,
-            ..area
-        },
-    )
+    let rest = Rect::new(area.x, area.y + height, area.width, area.height - height);
+    (Rect { height, ..area }, rest)
 }
 
 pub fn split_columns(area: Rect, width: u16) -> (Rect, Rect) {
     let width = width.min(area.width);
-    (
-        Rect { width, ..area },
-        Rect {
-            x: area.x + width,
-            width: area.width - width,
-            ..area
-        },
-    )
+    let rest = Rect::new(area.x + width, area.y, area.width - width, area.height);
+    (Rect { width, ..area }, rest)
 }
 
 /// One line of an area, or nothing if it has no such line.
 pub fn line(area: Rect, index: usize) -> Rect {
     if index < usize::from(area.height) {
-        Rect {
-            y: area.y + index as u16,
-            height: 1,
-            ..area
-        }
+        Rect::new(area.x, area.y + index as u16, area.width, 1)
     } else {
         Rect::default()
     }

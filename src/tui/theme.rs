@@ -28,6 +28,13 @@ pub enum Role {
     SecondCurve,
 }
 
+impl Role {
+    /// This role, or `other` where the condition holds.
+    pub fn unless(self, condition: bool, other: Role) -> Role {
+        if condition { other } else { self }
+    }
+}
+
 const ROLES: [&str; 16] = [
     "text",
     "faint",

@@ -13,6 +13,8 @@ pub use view::{View, Views};
 use std::rc::Rc;
 use std::sync::mpsc::Sender;
 
+use ratatui::layout::Rect;
+
 use super::document::{Journal, OpenDocument, Provenance, SaveQueue};
 use super::keys::{Motion, ViewAction, ViewName};
 use super::paint::Painter;
@@ -26,7 +28,6 @@ use crate::error::Result;
 use crate::number::Quantity;
 use crate::scenario::{Document, Node};
 use host::Status;
-use ratatui::layout::Rect;
 
 pub enum Event {
     Bytes(Vec<u8>),

@@ -11,6 +11,8 @@ mod rows;
 mod saving;
 mod searching;
 
+use crossterm::event::KeyCode;
+
 use super::app::{App, Effect, then};
 use super::keys::{self, Action, Binding, ViewAction, ViewName};
 use super::layers::help::Help;
@@ -22,7 +24,6 @@ use super::theme::Theme;
 use super::what_if::WhatIfs;
 use crate::error::{Result, bail};
 use crate::number::{Dimension, Quantity};
-use crossterm::event::KeyCode;
 
 /// Terminals drop a longer clipboard request.
 const MOST_COPIED: usize = 70_000;

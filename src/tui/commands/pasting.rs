@@ -1,13 +1,13 @@
 //! Cells pasted from a spreadsheet.
 
-use crate::error::{Error, Result, bail};
+use std::path::Path;
+
+use super::rows::{MOST_ROWS, paste_rows, restructure, write_unless_blank};
+use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::build::{Figure, Spec};
 use crate::scenario::import::{self, DecimalMark, normalise};
 use crate::text::counted;
-use std::path::Path;
-
-use super::rows::{MOST_ROWS, paste_rows, restructure, write_unless_blank};
 use crate::tui::app::App;
 use crate::tui::layers::cell;
 use crate::tui::panes::Pane;
@@ -92,18 +92,9 @@ fn paste_row(
         write_unless_blank(sheet, row, column, &text)?;
     }
     // Of three figures only two are kept, so the third must agree with them.
-    let agreed = Spec::read(
-        &Node::map(
-            figures
-                .into_iter()
-                .map(|(figure, text)| (figure.key(), text)),
-        ),
-        &sheet.scope,
-    );
-    agreed.map(drop).map_err(|error| {
-        Error::new(format!(
-            "row {}, {error}; nothing was changed",
-            sheet.row_label(row)
-        ))
-    })
+    let part = Node::map(figures.into_iter().map(|(own, text)| (own.key(), text)));
+    if let Err(error) = Spec::read(&part, &sheet.scope) {
+        bail!("row {}, {error}; nothing was changed", sheet.row_label(row));
+    }
+    Ok(())
 }

@@ -21,11 +21,8 @@ fn selected_rows(app: &App) -> Result<Vec<usize>> {
     if app.is_in(Pane::Settings) || app.tables.sheet().rows() == 0 {
         bail!("this works on rows of the table; Tab goes there, and a adds one");
     }
-    Ok(app
-        .tables
-        .selected_lines()
-        .map(|line| app.tables.table().row_at(line))
-        .collect())
+    let (grid, lines) = (app.tables.table(), app.tables.selected_lines());
+    Ok(lines.map(|line| grid.row_at(line)).collect())
 }
 
 fn ascending_rows(app: &App) -> Result<Vec<usize>> {
@@ -39,12 +36,8 @@ pub fn restructure(
     app: &mut App,
     change: impl FnOnce(&mut Sheet, usize, usize) -> Result<usize>,
 ) -> Result<()> {
-    let mut sheet = app.tables.sheet().clone();
-    let row = change(
-        &mut sheet,
-        app.tables.table().row(),
-        app.tables.table().column,
-    )?;
+    let (grid, mut sheet) = (app.tables.table(), app.tables.sheet().clone());
+    let row = change(&mut sheet, grid.row(), grid.column)?;
     app.answers.note_before();
     if std::mem::take(&mut sheet.has_lost_parts) {
         app.status.say(
@@ -131,15 +124,11 @@ pub fn copy_rows(app: &mut App) -> Result<()> {
     let text = (rows.len() <= 2000).then(|| {
         String::from_utf8_lossy(&sheet.delimited(rows.iter().copied(), false, b'\t')).into_owned()
     });
-    app.status.say(format!(
-        "Copied {}{}",
-        counted(rows.len(), "row"),
-        if text.is_none() {
-            ", too many for the terminal's clipboard"
-        } else {
-            ""
-        }
-    ));
+    let but = text
+        .as_ref()
+        .map_or(", too many for the terminal's clipboard", |_| "");
+    let count = counted(rows.len(), "row");
+    app.status.say(format!("Copied {count}{but}"));
     app.tables.copy(copied);
     app.host.effects.extend(text.map(Effect::Copy));
     app.tables.select_from(None);
@@ -163,11 +152,8 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
     if app.tables.anchor().is_none() || app.is_in(Pane::Settings) {
         return cell::write(app, &text(skipped)?);
     }
-    let (rows, mut sheet, column) = (
-        selected_rows(app)?,
-        app.tables.sheet().clone(),
-        app.tables.table().column,
-    );
+    let (rows, column) = (selected_rows(app)?, app.tables.table().column);
+    let mut sheet = app.tables.sheet().clone();
     if rows.len() > MOST_ROWS {
         bail!("that is over the limit of 100,000 rows at once; change the default or use a param");
     }
@@ -194,13 +180,9 @@ fn leading_texts(app: &App, count: usize) -> Result<Vec<String>> {
             if count == 1 { "gives" } else { "two give" }
         )
     };
-    Ok((first..first + count)
-        .map(|line| {
-            app.tables
-                .sheet()
-                .text(app.tables.table().row_at(line), app.tables.table().column)
-        })
-        .collect())
+    let grid = app.tables.table();
+    let text = |line| grid.sheet.text(grid.row_at(line), grid.column);
+    Ok((first..first + count).map(text).collect())
 }
 
 pub fn clear(app: &mut App) -> Result<()> {

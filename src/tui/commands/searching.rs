@@ -54,39 +54,25 @@ fn read_table<T: Send + 'static>(
 
 /// Sorts by the cursor's column: ascending, then descending, then not at all.
 pub fn sort(app: &mut App) -> Result<()> {
-    let column = app.tables.table().column;
-    let descending = match app
-        .tables
-        .table()
-        .sorting
-        .as_ref()
-        .filter(|sorting| sorting.column == column)
-    {
-        Some(Sorting {
-            descending: true, ..
-        }) => {
-            app.tables.sort(None);
-            app.status.say("The view is in the model's order");
-            return Ok(());
-        }
-        ascending => ascending.is_some(),
+    let (grid, column) = (app.tables.table(), app.tables.table().column);
+    let now = grid.sorting.as_ref().filter(|now| now.column == column);
+    if now.is_some_and(|now| now.descending) {
+        app.tables.sort(None);
+        app.status.say("The view is in the model's order");
+        return Ok(());
+    }
+    let descending = now.is_some();
+    let work = move |sheet: &Sheet| Sorting {
+        column,
+        descending,
+        rows: Arc::new(sorted_rows(sheet, column, descending)),
     };
-    read_table(
-        app,
-        "Sorting…",
-        move |sheet| sorted_rows(sheet, column, descending),
-        move |app, rows| {
-            let rows = Arc::new(rows);
-            app.tables.sort(Some(Sorting {
-                column,
-                descending,
-                rows,
-            }));
-            app.status
-                .say("The view is sorted; the model keeps its order");
-            Ok(())
-        },
-    )
+    read_table(app, "Sorting…", work, |app, sorting| {
+        app.tables.sort(Some(sorting));
+        app.status
+            .say("The view is sorted; the model keeps its order");
+        Ok(())
+    })
 }
 
 pub fn find(app: &mut App, text: &str) -> Result<()> {
@@ -95,16 +81,9 @@ pub fn find(app: &mut App, text: &str) -> Result<()> {
 }
 
 pub fn find_next(app: &mut App) -> Result<()> {
-    let (wanted, from) = (
-        app.tables.search().to_lowercase(),
-        (app.tables.table().line, app.tables.table().column),
-    );
-    let order = app
-        .tables
-        .table()
-        .sorting
-        .as_ref()
-        .map(|sorting| sorting.rows.clone());
+    let (grid, wanted) = (app.tables.table(), app.tables.search().to_lowercase());
+    let from = (grid.line, grid.column);
+    let order = grid.sorting.as_ref().map(|sorting| sorting.rows.clone());
     let search = move |sheet: &Sheet| {
         named_part(sheet, &wanted).or_else(|| next_match(sheet, &wanted, from, order.as_deref()))
     };
@@ -153,15 +132,13 @@ fn sorted_rows(sheet: &Sheet, column: usize, descending: bool) -> Vec<usize> {
 /// The cell of a ladder's or strip's part with this lower-case name, such as `b12`.
 fn named_part(sheet: &Sheet, wanted: &str) -> Option<(usize, usize)> {
     let shape = sheet.cell_shape().filter(|_| sheet.tab == Tab::Cells)?;
-    let digits = &wanted[wanted
-        .trim_end_matches(|letter: char| letter.is_ascii_digit())
-        .len()..];
-    let cell = digits.parse().ok().filter(|cell| *cell < sheet.rows())?;
-    Some((
-        cell,
-        (0..sheet.columns.len())
-            .find(|&slot| shape.strip.part_name(cell, slot).to_lowercase() == wanted)?,
-    ))
+    let letters = wanted.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let cell = wanted[letters.len()..]
+        .parse()
+        .ok()
+        .filter(|cell| *cell < sheet.rows())?;
+    let is_it = |&slot: &usize| shape.strip.part_name(cell, slot).to_lowercase() == wanted;
+    Some((cell, (0..sheet.columns.len()).find(is_it)?))
 }
 
 /// The first cell after a line and column whose typed text has the lower-case text.
@@ -185,10 +162,7 @@ fn next_match(
     let mut candidates =
         rows.filter(|&(_, row)| !wanted.is_empty() && sheet.might_contain(row, wanted));
     candidates.find_map(|(ahead, row)| {
-        Some((
-            row,
-            (if ahead == 0 { column + 1 } else { 0 }..sheet.columns.len())
-                .find(|&column| matches(row, column))?,
-        ))
+        let mut columns = if ahead == 0 { column + 1 } else { 0 }..sheet.columns.len();
+        Some((row, columns.find(|&column| matches(row, column))?))
     })
 }

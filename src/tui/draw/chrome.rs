@@ -23,44 +23,21 @@ pub fn tab_at(x: u16) -> Option<Action> {
 
 pub fn header(painter: &mut Painter, app: &App, area: Rect) {
     let unit = app.tables.sheet().scope.unit;
-    let moment = app.time.as_ref().map(|time| {
-        format!(
-            "t = {} {}",
-            curve::label(&time.in_unit(unit)),
-            unit.symbol()
-        )
-    });
-    let rest = painter.right(
-        line(area, 0),
-        &format!(
-            " {}  ? help ",
-            moment.unwrap_or_else(|| format!("time in {}", unit.symbol()))
-        ),
-        Role::Faint,
-    );
+    let time = match &app.time {
+        Some(time) => format!("t = {}", curve::label(&time.in_unit(unit))),
+        None => "time in".into(),
+    };
+    let corner = format!(" {time} {}  ? help ", unit.symbol());
+    let rest = painter.right(line(area, 0), &corner, Role::Faint);
     let rest = painter.text(rest, " nubar ", Role::Focus);
-    let mut rest = painter.text(
-        rest,
-        &format!(
-            " {}{}",
-            app.document.title(),
-            if app.document.is_unsaved() { "*" } else { "" }
-        ),
-        Role::Title,
-    );
+    let star = if app.document.is_unsaved() { "*" } else { "" };
+    let title = format!(" {}{star}", app.document.title());
+    let mut rest = painter.text(rest, &title, Role::Title);
     for entered in app.tables.trail() {
         rest = painter.text(rest, &format!(" › {}", entered.name), Role::Focus);
     }
-    painter.text(
-        rest,
-        &format!(
-            "  {}",
-            app.answers
-                .summary()
-                .map_or("", |summary| &summary.description)
-        ),
-        Role::Text,
-    );
+    let description = app.answers.summary().map_or("", |own| &own.description);
+    painter.text(rest, &format!("  {description}"), Role::Text);
 
     let open = if app.layers.has(Level::Source) {
         Action::Source
@@ -73,15 +50,8 @@ pub fn header(painter: &mut Painter, app: &App, area: Rect) {
             .find(|binding| binding.action == action)
             .map_or("", |binding| binding.keys);
         rest = painter.text(after(rest, 1), key, Role::Focus);
-        rest = painter.text(
-            after(rest, 1),
-            label,
-            if action == open {
-                Role::Cursor
-            } else {
-                Role::Faint
-            },
-        );
+        let role = Role::Faint.unless(action == open, Role::Cursor);
+        rest = painter.text(after(rest, 1), label, role);
     }
 }
 
@@ -89,6 +59,8 @@ fn hints(app: &App) -> &'static str {
     if let Some(layer) = app.layers.top() {
         return layer.hints();
     }
+    let grid = app.tables.table();
+    let column = grid.sheet.columns.get(grid.column);
     match (app.panes.focus, app.views.named(app.panes.view)) {
         _ if app.tables.anchor().is_some() => {
             "y copy  d delete  D duplicate  J/K move  Ctrl-D fill  F series  Esc end"
@@ -98,13 +70,7 @@ fn hints(app: &App) -> &'static str {
         }
         (Pane::Diagram, _) => "z zoom  ↑↓ select  Tab next pane  : commands",
         (Pane::View, Some(view)) => view.hints(),
-        _ if app
-            .tables
-            .sheet()
-            .columns
-            .get(app.tables.table().column)
-            .is_some_and(|column| !column.is_numeric()) =>
-        {
+        _ if column.is_some_and(|column| !column.is_numeric()) => {
             "Enter edit  Backspace retype  a add  d delete  u undo  t next table  : commands"
         }
         _ if !app.tables.trail().is_empty() => {
@@ -123,45 +89,32 @@ pub fn status(painter: &mut Painter, app: &App, area: Rect) {
     let problem = edit_error
         .or_else(|| app.answers.problem().map(ToString::to_string))
         .filter(|_| !app.layers.has(Level::Dialog));
-    let bottom = line(area, usize::from(area.height) - 1);
+
     if let Some((text, is_error)) = app.status.message().or(problem.map(|text| (text, true))) {
-        let mut lines = painter.wrap(
-            &format!("{}{text}", if is_error { "! " } else { "" }),
-            area.width - 2,
-        );
+        let role = Role::Text.unless(is_error, Role::Error);
+        let sign = if is_error { "! " } else { "" };
+        let mut lines = painter.wrap(&format!("{sign}{text}"), area.width - 2);
         if lines.len() > 3 {
             lines = vec![lines[0].clone(), lines[1].clone(), lines[2..].join(" ")];
         }
         for (index, text) in lines.iter().enumerate() {
-            let own = Rect {
-                y: area.height - (lines.len() - index) as u16,
-                ..bottom
-            };
+            let own = line(area, usize::from(area.height) - lines.len() + index);
             painter.clear(own, Role::Text);
-            painter.text(
-                after(own, 1),
-                text,
-                if is_error { Role::Error } else { Role::Text },
-            );
+            painter.text(after(own, 1), text, role);
         }
         return;
     }
-    let mut rest = bottom;
+    let mut rest = line(area, usize::from(area.height) - 1);
     if let Some(progress) = app.answers.progress() {
         let how = app.layers.top().map_or(", Esc cancels", |_| "");
         rest = painter.right(rest, &format!(" {progress}{how} "), Role::Focus);
     } else if !app.what_ifs.is_empty() {
-        rest = painter.right(
-            rest,
-            &format!(" {}, X ends ", counted(app.what_ifs.count(), "what-if")),
-            Role::Weak,
-        );
+        let count = counted(app.what_ifs.count(), "what-if");
+        rest = painter.right(rest, &format!(" {count}, X ends "), Role::Weak);
     }
     rest = after(rest, 1);
-    for (key, meaning) in hints(app)
-        .split("  ")
-        .filter_map(|hint| hint.split_once(' '))
-    {
+    let hints = hints(app).split("  ");
+    for (key, meaning) in hints.filter_map(|hint| hint.split_once(' ')) {
         if painter.width(key) + painter.width(meaning) < usize::from(rest.width) {
             rest = painter.text(rest, key, Role::Focus);
             rest = painter.text(after(rest, 1), meaning, Role::Faint);

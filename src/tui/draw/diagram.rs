@@ -38,29 +38,17 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals) {
     for (offset, cell) in (first..first + shown).enumerate() {
         let x = margin + offset * pitch;
         let mut put = |slot: usize, y: usize, x: usize, plain: &str, marked: &str| {
-            let role = if (cell, slot) == selected {
-                Role::Cursor
-            } else if weak.contains(&(cell, slot)) {
-                Role::Weak
-            } else {
-                Role::Text
-            };
-            painter.text(
-                after(line(area, y), x),
-                if role == Role::Cursor { marked } else { plain },
-                role,
-            );
+            let role = Role::Text.unless(weak.contains(&(cell, slot)), Role::Weak);
+            match (cell, slot) == selected {
+                true => painter.put(area, (x, y), marked, Role::Cursor),
+                false => painter.put(area, (x, y), plain, role),
+            }
         };
         put(1, 1, x, "│", "┃");
         for (side, (link, node)) in [(0, 3), (2, 4)].into_iter().enumerate() {
             if offset > 0 {
-                put(
-                    link,
-                    2 * side,
-                    x + 1 - pitch,
-                    &"─".repeat(pitch - 1),
-                    &"━".repeat(pitch - 1),
-                );
+                let [plain, marked] = ["─", "━"].map(|rail| rail.repeat(pitch - 1));
+                put(link, 2 * side, x + 1 - pitch, &plain, &marked);
             }
             let is_terminal = match terminals {
                 Terminals::All => true,
@@ -72,36 +60,25 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals) {
             put(node, 2 * side, x, glyph, glyph);
         }
     }
+    let end = margin + shown.saturating_sub(1) * pitch + 2;
     for (y, rail) in [(0, "S"), (2, "T")] {
-        painter.text(
-            after(line(area, y), margin.saturating_sub(2)),
-            if first > 0 { "⋯" } else { rail },
-            Role::Faint,
-        );
-        painter.text(
-            after(line(area, y), margin + shown.saturating_sub(1) * pitch + 2),
-            if first + shown < cells { "⋯" } else { "" },
-            Role::Faint,
-        );
+        let left = if first > 0 { "⋯" } else { rail };
+        let right = if first + shown < cells { "⋯" } else { "" };
+        painter.put(area, (margin.saturating_sub(2), y), left, Role::Faint);
+        painter.put(area, (end, y), right, Role::Faint);
     }
 }
 
 fn label(sheet: &Sheet, row: usize) -> String {
-    let count = sheet
-        .columns
-        .iter()
-        .position(|column| column.title == "count")
-        .map(|column| sheet.text(row, column));
-    let name = Some(sheet.text(row, 0))
-        .filter(|name| !name.is_empty())
-        .unwrap_or_else(|| format!("#{}", sheet.row_label(row)));
-    format!(
-        "{name}{}",
-        count
-            .filter(|count| count != "1")
-            .map(|count| format!("×{count}"))
-            .unwrap_or_default()
-    )
+    let mut name = sheet.text(row, 0);
+    if name.is_empty() {
+        name = format!("#{}", sheet.row_label(row));
+    }
+    let column = sheet.columns.iter().position(|own| own.title == "count");
+    match column.map(|column| sheet.text(row, column)) {
+        Some(count) if count != "1" => format!("{name}×{count}"),
+        _ => name,
+    }
 }
 
 /// A list's rows in a line, or side by side between two bars.
@@ -115,75 +92,37 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool) {
     };
     let selected = if is_entries { 0 } else { table.row() };
     let nearby = window(selected, sheet.rows(), 40);
-    let pitch = (nearby..sheet.rows().min(nearby + 40))
-        .map(|row| painter.width(&label(&sheet, row)))
-        .max()
-        .unwrap_or(0)
-        .clamp(2, 9)
-        + if side_by_side { 1 } else { 3 };
-    let shown = sheet
-        .rows()
-        .min(usize::from(area.width).saturating_sub(3) / pitch);
+    let widths =
+        (nearby..sheet.rows().min(nearby + 40)).map(|row| painter.width(&label(&sheet, row)));
+    let pitch = widths.fold(2, usize::max).min(9) + if side_by_side { 1 } else { 3 };
+    let room = usize::from(area.width).saturating_sub(3);
+    let shown = sheet.rows().min(room / pitch);
     let first = window(selected, sheet.rows(), shown);
     let margin = usize::from(area.width).saturating_sub(shown * pitch) / 2;
     for (offset, row) in (first..first + shown).enumerate() {
         let own = split_columns(after(area, margin + offset * pitch), pitch as u16).0;
-        let role = if row == selected && !is_entries {
-            Role::Cursor
-        } else {
-            Role::Text
-        };
+        let role = Role::Text.unless(row == selected && !is_entries, Role::Cursor);
+        let (label, rail) = (label(&sheet, row), "─".repeat(pitch - 1));
         if side_by_side {
-            let is_last = row + 1 == sheet.rows();
-            let bar = |corner: &str| {
-                format!(
-                    "{corner}{}",
-                    if corner == "╮" {
-                        String::new()
-                    } else {
-                        "─".repeat(pitch - 1)
-                    }
-                )
+            let top = match row + 1 == sheet.rows() {
+                true => "╮".into(),
+                false => format!("┬{rail}"),
             };
-            painter.text(
-                line(own, 0),
-                &bar(if is_last { "╮" } else { "┬" }),
-                Role::Text,
-            );
-            painter.text(
-                line(own, 2),
-                &bar(if row == 0 { "╰" } else { "┴" }),
-                Role::Text,
-            );
-            painter.text(
-                split_columns(line(own, 1), own.width - 1).0,
-                &label(&sheet, row),
-                role,
-            );
+            let bottom = format!("{}{rail}", if row == 0 { "╰" } else { "┴" });
+            painter.text(line(own, 0), &top, Role::Text);
+            painter.text(line(own, 2), &bottom, Role::Text);
+            painter.text(split_columns(line(own, 1), own.width - 1).0, &label, role);
         } else {
-            painter.text(line(own, 1), &"─".repeat(pitch), Role::Text);
-            let rest = painter.text(line(own, 1), "[", Role::Text);
-            let used = painter.text(
-                split_columns(rest, rest.width.saturating_sub(2)).0,
-                &label(&sheet, row),
-                role,
-            );
+            let rest = after(line(own, 1), 1);
+            painter.text(line(own, 1), &format!("[{rail}"), Role::Text);
+            let room = split_columns(rest, rest.width.saturating_sub(2)).0;
+            let used = painter.text(room, &label, role);
             painter.text(Rect { width: 1, ..used }, "]", Role::Text);
         }
     }
     let (entry, exit) = if side_by_side { (0, 2) } else { (1, 1) };
-    painter.text(
-        after(line(area, entry), margin.saturating_sub(1)),
-        if first > 0 { "⋯" } else { "●" },
-        Role::Text,
-    );
-    painter.text(
-        after(line(area, exit), margin + shown * pitch),
-        if first + shown < sheet.rows() {
-            "⋯"
-        } else {
-            "●"
-        },
-        Role::Text,
-    );
+    let [left, right] =
+        [first > 0, first + shown < sheet.rows()].map(|more| if more { "⋯" } else { "●" });
+    painter.put(area, (margin.saturating_sub(1), entry), left, Role::Text);
+    painter.put(area, (margin + shown * pitch, exit), right, Role::Text);
 }

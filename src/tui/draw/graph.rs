@@ -51,25 +51,19 @@ pub fn network(painter: &mut Painter, app: &App, area: Rect) {
         .map(|(tab, row, _)| (tab, row))
         .collect();
     let mark_of = |tab: Tab, row: usize| {
-        mark(
-            table.sheet.tab == tab && table.row() == row,
-            weak.contains(&(tab, row)),
-        )
+        let is_selected = table.sheet.tab == tab && table.row() == row;
+        mark(is_selected, weak.contains(&(tab, row)))
     };
     let spots = spots(plan);
     let ends = plan
         .edges
         .get(table.row())
         .filter(|_| table.sheet.tab == Tab::Edges);
-    let (has_room, few_terminals) = (
-        plan.names.len() * 50 < area.area() as usize,
-        plan.terminals.iter().filter(|is| **is).count() <= 4,
-    );
+    let has_room = plan.names.len() * 50 < area.area() as usize;
+    let few_terminals = plan.terminals.iter().filter(|is| **is).count() <= 4;
     let site = |node: usize| {
-        let (mark, is_terminal) = (
-            mark_of(Tab::Nodes, node),
-            plan.terminals[node] && plan.terminals.contains(&false),
-        );
+        let mark = mark_of(Tab::Nodes, node);
+        let is_terminal = plan.terminals[node] && plan.terminals.contains(&false);
         let is_named = has_room
             || mark == Mark::Selected
             || (is_terminal && few_terminals)
@@ -87,12 +81,8 @@ pub fn network(painter: &mut Painter, app: &App, area: Rect) {
         .enumerate()
         .map(|(row, &(from, to))| (spots[from], spots[to], mark_of(Tab::Edges, row)))
         .collect();
-    draw(
-        painter,
-        area,
-        &(0..spots.len()).map(site).collect::<Vec<Site>>(),
-        &edges,
-    );
+    let sites: Vec<Site> = (0..spots.len()).map(site).collect();
+    draw(painter, area, &sites, &edges);
 }
 
 /// By coordinates where they are known, and the other nodes between their neighbours. With none
@@ -121,13 +111,9 @@ fn spots(plan: &Plan) -> Vec<Spot> {
         places[node] = (!known.is_empty()).then(|| (mean(|spot| spot.0), mean(|spot| spot.1)));
     }
     let share = |axis: fn(&Spot) -> f64| {
-        let (low, high) = places
-            .iter()
-            .flatten()
-            .map(axis)
-            .fold((f64::MAX, f64::MIN), |(low, high), value| {
-                (low.min(value), high.max(value))
-            });
+        let values = || places.iter().flatten().map(axis);
+        let low = values().fold(f64::MAX, f64::min);
+        let high = values().fold(f64::MIN, f64::max);
         move |spot: &Spot| {
             if high > low {
                 (axis(spot) - low) / (high - low)
@@ -145,18 +131,9 @@ fn spots(plan: &Plan) -> Vec<Spot> {
 
 fn layered(plan: &Plan, neighbours: &[Vec<usize>]) -> Vec<Option<Spot>> {
     let (mut places, mut column) = (vec![None; neighbours.len()], 0.0);
-    for start in plan
-        .terminals
-        .iter()
-        .position(|is| *is)
-        .into_iter()
-        .chain(0..neighbours.len())
-    {
-        let mut layer = if places[start].is_none() {
-            vec![start]
-        } else {
-            Vec::new()
-        };
+    let terminal = plan.terminals.iter().position(|is| *is);
+    for start in terminal.into_iter().chain(0..neighbours.len()) {
+        let mut layer = Vec::from_iter(places[start].is_none().then_some(start));
         while !layer.is_empty() {
             for (index, &node) in layer.iter().enumerate() {
                 places[node] = Some((column, (layer.len() - 1) as f64 / 2.0 - index as f64));
@@ -189,13 +166,9 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
                         | ("links", SlotRole::Link(..))
                 )
             };
-            (
-                usize::from(*list != "hubs"),
-                (0..strip.slots.len())
-                    .filter(|&slot| is_listed(strip.slots[slot].role))
-                    .nth(table.row())
-                    .unwrap_or(usize::MAX),
-            )
+            let mut listed = (0..strip.slots.len()).filter(|&own| is_listed(strip.slots[own].role));
+            let slot = listed.nth(table.row()).unwrap_or(usize::MAX);
+            (usize::from(*list != "hubs"), slot)
         }
         _ => (table.row(), table.column),
     };
@@ -203,10 +176,8 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
     let (first, weak) = (window(selected.0, cells, shown), weakest(app));
     // Whole cells between the nodes keep the lines straight.
     let even = |index: usize, count: usize, room: u16| {
-        let (room, gaps) = (
-            usize::from(room).saturating_sub(1).max(1),
-            count.saturating_sub(1).max(1),
-        );
+        let room = usize::from(room).saturating_sub(1).max(1);
+        let gaps = count.saturating_sub(1).max(1);
         if gaps > room {
             index as f64 / gaps as f64
         } else {
@@ -215,26 +186,15 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
     };
     let is_hub = |node: usize| matches!(strip.slots[nodes[node]].role, SlotRole::Hub(_));
     let spot = |cell: usize, node: usize| {
-        (
-            if is_hub(node) {
-                0.5
-            } else {
-                even(cell - first, shown, area.width)
-            },
-            1.0 - even(node, nodes.len(), area.height),
-        )
+        let x = even(cell - first, shown, area.width);
+        let y = 1.0 - even(node, nodes.len(), area.height);
+        (if is_hub(node) { 0.5 } else { x }, y)
     };
     let (mut sites, mut edges) = (Vec::new(), Vec::new());
     for cell in first..first + shown {
         for (slot, own) in strip.slots.iter().enumerate() {
-            let place = (
-                if matches!(own.role, SlotRole::Hub(_)) {
-                    0
-                } else {
-                    cell
-                },
-                slot,
-            );
+            let is_shared = matches!(own.role, SlotRole::Hub(_));
+            let place = (if is_shared { 0 } else { cell }, slot);
             let mark = mark(place == selected, weak.contains(&place));
             match own.role {
                 SlotRole::Edge(from, to) => edges.push((spot(cell, from), spot(cell, to), mark)),
@@ -243,7 +203,12 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
                 }
                 SlotRole::Link(..) => {}
                 SlotRole::Node(node) | SlotRole::Hub(node) => {
-                    let is_terminal = matches!(strip.terminals, Terminals::Ends { source, target } if (place.0, node) == (0, source) || (cell + 1, node) == (cells, target));
+                    let is_terminal = match strip.terminals {
+                        Terminals::Ends { source, target } => {
+                            (place.0, node) == (0, source) || (cell + 1, node) == (cells, target)
+                        }
+                        Terminals::All => false,
+                    };
                     sites.push(Site {
                         spot: spot(cell, node),
                         mark,
@@ -275,14 +240,11 @@ fn draw(painter: &mut Painter, area: Rect, sites: &[Site], edges: &[(Spot, Spot,
         let (x, y) = cell_at(area, spot);
         after(line(area, y), x)
     };
-    for mark in [Mark::Plain, Mark::Weak, Mark::Selected] {
-        let role = if mark == Mark::Selected {
-            Role::Cursor
-        } else if mark == Mark::Weak {
-            Role::Weak
-        } else {
-            Role::Text
-        };
+    for (mark, role) in [
+        (Mark::Plain, Role::Text),
+        (Mark::Weak, Role::Weak),
+        (Mark::Selected, Role::Cursor),
+    ] {
         for site in sites.iter().filter(|site| site.mark == mark) {
             let glyph = if mark == Mark::Weak {
                 "!"
@@ -295,44 +257,24 @@ fn draw(painter: &mut Painter, area: Rect, sites: &[Site], edges: &[(Spot, Spot,
             };
             painter.text(at(site.spot), glyph, role);
         }
-        for (from, to, _) in edges
-            .iter()
-            .filter(|edge| edge.2 == mark && mark != Mark::Plain)
-        {
-            painter.text(
-                at((from.0.midpoint(to.0), from.1.midpoint(to.1))),
-                if mark == Mark::Weak { "!" } else { "◆" },
-                if mark == Mark::Weak {
-                    role
-                } else {
-                    Role::Focus
-                },
-            );
+        let (glyph, role) = match mark {
+            Mark::Plain => continue,
+            Mark::Weak => ("!", role),
+            Mark::Selected => ("◆", Role::Focus),
+        };
+        for (from, to, _) in edges.iter().filter(|edge| edge.2 == mark) {
+            let middle = (from.0.midpoint(to.0), from.1.midpoint(to.1));
+            painter.text(at(middle), glyph, role);
         }
     }
-    for (site, label) in sites
-        .iter()
-        .filter_map(|site| Some((site, site.label.as_ref()?)))
-    {
-        let (own, role) = (
-            at(site.spot),
-            if site.mark == Mark::Selected {
-                Role::Focus
-            } else {
-                Role::Text
-            },
-        );
+    for site in sites {
+        let Some(label) = &site.label else { continue };
+        let role = Role::Text.unless(site.mark == Mark::Selected, Role::Focus);
+        let own = at(site.spot);
+        let left = Rect::new(area.x, own.y, own.x.saturating_sub(area.x), own.height);
         match painter.width(label) < usize::from(own.width) {
             true => painter.text(after(own, 1), label, role),
-            false => painter.right(
-                Rect {
-                    x: area.x,
-                    width: own.x.saturating_sub(area.x),
-                    ..own
-                },
-                label,
-                role,
-            ),
+            false => painter.right(left, label, role),
         };
     }
 }

@@ -91,12 +91,12 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         () => "Results",
     };
     let area = painter.pane(pane, title, false);
-    let is_invalid = app.is_invalid();
+    let (is_invalid, is_halted) = (app.is_invalid(), app.answers.is_halted(&Summarise));
     let Some(((outcome, is_fresh), summary)) = app.answers.outcome().zip(app.answers.summary())
     else {
         let why = if is_invalid {
             "No results; the reason is below."
-        } else if app.answers.is_halted(&Summarise) {
+        } else if is_halted {
             "Cancelled."
         } else {
             "Working…"
@@ -106,16 +106,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     };
     if is_invalid {
         painter.corner(pane, "! last valid", Role::Error);
+    } else if is_halted && !is_fresh {
+        painter.corner(pane, "! out of date", Role::Weak);
     } else if !is_fresh {
-        painter.corner(
-            pane,
-            if app.answers.is_halted(&Summarise) {
-                "! out of date"
-            } else {
-                "updating…"
-            },
-            Role::Weak,
-        );
+        painter.corner(pane, "updating…", Role::Weak);
     }
     let regime = summary.results.regime;
     let lifetime = app.answers.get::<Lifetime>().copied().flatten();
@@ -126,25 +120,15 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         .filter(|measure| regime.has(*measure))
         .take(if is_spent { 2 } else { ORDER.len() });
     let mut index = 0;
+    let label = |long, short| if label_width > 13 { long } else { short };
     for measure in measures {
         let own = line(area, index);
         index += 1;
-        painter.text(
-            own,
-            if label_width > 13 {
-                regime.label(measure)
-            } else {
-                short_label(measure, regime)
-            },
-            Role::Faint,
-        );
-        let change = app.answers.before().and_then(|before| {
-            Some((
-                difference(measure, before, &outcome)?.0,
-                measure.of(before)?,
-            ))
-        });
-        let rest = change.map_or(own, |(change, before)| {
+        let name = label(regime.label(measure), short_label(measure, regime));
+        painter.text(own, name, Role::Faint);
+        let before = app.answers.before();
+        let change = before.and_then(|old| difference(measure, old, &outcome).zip(measure.of(old)));
+        let rest = change.map_or(own, |((change, _), before)| {
             let arrow = if change.is_negative() { "▼" } else { "▲" };
             let text = if measure == Measure::Availability || before.is_zero() {
                 arrow.into()
@@ -161,42 +145,25 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
                 .saturating_sub(label_width + 7)
                 .min(usize::from(after(rest, label_width).width))
         };
-        let role = if is_invalid {
-            Role::Faint
-        } else if index <= 2 {
-            Role::Title
-        } else {
-            Role::Text
-        };
-        painter.text(
-            after(rest, label_width),
-            &fitting(measure, &outcome, summary.unit, room),
-            role,
-        );
+        let role = Role::Text
+            .unless(index <= 2, Role::Title)
+            .unless(is_invalid, Role::Faint);
+        let value = fitting(measure, &outcome, summary.unit, room);
+        painter.text(after(rest, label_width), &value, role);
     }
     if let Some(lifetime) = lifetime {
-        painter.text(
-            line(area, index),
-            if label_width > 13 {
-                "Mean time to failure"
-            } else {
-                "MTTF"
-            },
-            Role::Faint,
-        );
-        let lag = if app.answers.is_fresh(&Lifetime) {
-            ""
-        } else {
-            " (old)"
-        };
-        painter.text(
-            after(line(area, index), label_width),
-            &(lifetime_text(lifetime, summary.unit) + lag),
-            Role::Title,
-        );
+        let name = label("Mean time to failure", "MTTF");
+        painter.text(line(area, index), name, Role::Faint);
+        let mut value = lifetime_text(lifetime, summary.unit);
+        if !app.answers.is_fresh(&Lifetime) {
+            value += " (old)";
+        }
+        painter.put(area, (label_width, index), &value, Role::Title);
     }
     if is_spent {
         let below = split_rows(area, index as u16 + 2).1;
-        painter.paragraph(below, "Nothing is repaired, so all has failed in the end. Press @ for R(t) at a time, or T for its chart.", Role::Faint);
+        let advice = "Nothing is repaired, so all has failed in the end. \
+            Press @ for R(t) at a time, or T for its chart.";
+        painter.paragraph(below, advice, Role::Faint);
     }
 }

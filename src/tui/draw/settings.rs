@@ -11,52 +11,25 @@ use crate::tui::tables::Grid;
 use crate::tui::theme::Role;
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
-    let (grid, sheet, focused) = (
-        app.tables.settings(),
-        &app.tables.settings().sheet,
-        app.is_in(Pane::Settings),
-    );
+    let (grid, focused) = (app.tables.settings(), app.is_in(Pane::Settings));
+    let sheet = &grid.sheet;
     let area = painter.pane(pane, "Settings", focused);
     let per_line = settings_per_line(pane);
     let first = grid.top * per_line;
-    let shown = first
-        ..sheet
-            .rows()
-            .min(first + per_line * usize::from(area.height));
+    let end = first + per_line * usize::from(area.height);
+    let shown = first..sheet.rows().min(end);
     if shown.len() < sheet.rows() {
-        painter.corner(
-            pane,
-            &format!("{} more", sheet.rows() - shown.len()),
-            Role::Faint,
-        );
+        let more = format!("{} more", sheet.rows() - shown.len());
+        painter.corner(pane, &more, Role::Faint);
     }
     for row in shown {
         let (_, label, value) = place(painter, grid, pane, row);
-        painter.text(
-            label,
-            &sheet.row_label(row),
-            if sheet.param_at(row).is_some() {
-                Role::Focus
-            } else {
-                Role::Faint
-            },
-        );
+        let role = Role::Faint.unless(sheet.param_at(row).is_some(), Role::Focus);
+        painter.text(label, &sheet.row_label(row), role);
         let cell = split_columns(after(value, 1), value.width.saturating_sub(2)).0;
         let shown = sheet.show(row, 0, usize::from(cell.width));
-        let role = if focused && row == grid.line {
-            Role::Cursor
-        } else {
-            role_of(shown.origin)
-        };
-        painter.clear(
-            cell,
-            if role == Role::Cursor {
-                role
-            } else {
-                Role::Text
-            },
-        );
-        painter.text(cell, &shown.text, role);
+        let role = role_of(shown.origin).unless(focused && row == grid.line, Role::Cursor);
+        painter.cell(cell, &shown.text, role);
     }
     if focused && grid.line < sheet.rows() {
         let (label, text) = (sheet.row_label(grid.line), sheet.text(grid.line, 0));

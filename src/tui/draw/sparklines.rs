@@ -61,12 +61,11 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let points = member.map_or_else(|| trend(app), |_| against_rate(app));
     let Some(points) = points.filter(|points| !points.points.is_empty()) else {
         let area = painter.pane(pane, "Failure rate", false);
-        let why = if has_no_trend(app) {
-            "Select a link or node that can fail, to see how the system's failure rate follows its own."
-        } else {
-            ""
-        };
-        painter.paragraph(area, why, Role::Faint);
+        if has_no_trend(app) {
+            let advice = "Select a link or node that can fail, \
+                to see how the system's failure rate follows its own.";
+            painter.paragraph(area, advice, Role::Faint);
+        }
         return;
     };
     let is_rated = points
@@ -82,11 +81,8 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         ],
         _ => &[Measure::Unavailability],
     };
-    let area = painter.pane(
-        pane,
-        &format!("{} vs {}", points.regime.label(measures[0]), points.against),
-        false,
-    );
+    let title = format!("{} vs {}", points.regime.label(measures[0]), points.against);
+    let area = painter.pane(pane, &title, false);
     match member {
         Some(member) => app.mark_lag(painter, pane, &Isolate(member)),
         None => app.mark_lag(painter, pane, &Trend),
@@ -96,53 +92,28 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let (main, mut rest) = split_rows(area, area.height - others * each);
     let (plot, axis) = split_rows(main, main.height.saturating_sub(1));
     let bars = sparkline(painter, plot, &points, measures[0], true);
-    draw_axis(
-        painter,
-        Rect {
-            x: bars.x,
-            width: bars.width,
-            ..axis
-        },
-        &points,
-    );
+    let under_bars = |row: Rect| Rect::new(bars.x, row.y, bars.width, row.height);
+    draw_axis(painter, under_bars(axis), &points);
     for &measure in &measures[1..=usize::from(others)] {
         let (own, below) = split_rows(rest, each);
         let (heading, plot) = split_rows(own, 1);
         let range = scale(&points, measure)
             .map(|scale| format!(" {}..{}", scale.label(0.0), scale.label(1.0)));
         let heading = painter.right(heading, &range.unwrap_or_default(), Role::Faint);
-        painter.text(
-            heading,
-            if measure == Measure::Frequency && area.width < 44 {
-                "Frequency"
-            } else {
-                points.regime.label(measure)
-            },
-            Role::Faint,
-        );
-        sparkline(
-            painter,
-            Rect {
-                x: bars.x,
-                width: bars.width,
-                ..plot
-            },
-            &points,
-            measure,
-            false,
-        );
+        let label = match measure {
+            Measure::Frequency if area.width < 44 => "Frequency",
+            _ => points.regime.label(measure),
+        };
+        painter.text(heading, label, Role::Faint);
+        sparkline(painter, under_bars(plot), &points, measure, false);
         rest = below;
     }
 }
 
 fn scale(points: &Points, measure: Measure) -> Option<Scale> {
-    Scale::fit(
-        points
-            .points
-            .iter()
-            .filter_map(|(_, outcome)| measure.of(outcome.as_ref()?)),
-        (measure == Measure::Availability).then_some(false),
-    )
+    let outcomes = points.points.iter().flat_map(|(_, outcome)| outcome);
+    let logarithmic = (measure == Measure::Availability).then_some(false);
+    Scale::fit(outcomes.filter_map(|own| measure.of(own)), logarithmic)
 }
 
 /// The point that a column shows.
@@ -168,26 +139,14 @@ fn sparkline(
         return area;
     };
     let ends = [scale.label(1.0), scale.label(0.0)];
-    let (labels, bars) = split_columns(
-        area,
-        if labelled {
-            ends.iter().map(String::len).max().unwrap_or(0).max(7) as u16 + 1
-        } else {
-            0
-        },
-    );
-    painter.text(
-        line(labels, usize::from(area.height).saturating_sub(1)),
-        &ends[1],
-        Role::Faint,
-    );
+    let width = ends.iter().map(String::len).fold(7, usize::max) as u16 + 1;
+    let (labels, bars) = split_columns(area, if labelled { width } else { 0 });
+    let bottom = usize::from(area.height).saturating_sub(1);
+    painter.text(line(labels, bottom), &ends[1], Role::Faint);
     painter.text(line(labels, 0), &ends[0], Role::Faint);
     if scale.logarithmic && area.height > 2 {
-        painter.text(
-            line(labels, usize::from(area.height / 2)),
-            "log",
-            Role::Faint,
-        );
+        let middle = usize::from(area.height / 2);
+        painter.text(line(labels, middle), "log", Role::Faint);
     }
     // The lowest value keeps one eighth of a cell, so that only an undefined point is blank.
     let top = u64::from(bars.height) * 8;
@@ -202,14 +161,13 @@ fn sparkline(
             })
     };
     let heights: Vec<u64> = (0..bars.width).map(height).collect();
+    let style = painter
+        .theme
+        .style(Role::SecondCurve.unless(labelled, Role::Curve));
     Sparkline::default()
         .data(&heights)
         .max(top)
-        .style(painter.theme.style(if labelled {
-            Role::Curve
-        } else {
-            Role::SecondCurve
-        }))
+        .style(style)
         .render(bars, &mut painter.buffer);
     bars
 }
@@ -217,13 +175,11 @@ fn sparkline(
 /// The two ends, and the model's own place between them.
 fn draw_axis(painter: &mut Painter, area: Rect, points: &Points) {
     let (count, width) = (points.points.len(), usize::from(area.width));
-    let (first, last) = (
-        &points.points[0].0,
-        points.points[count - 1]
-            .0
-            .trim_start_matches("n=")
-            .trim_start_matches("t="),
-    );
+    let bare = |index: usize| {
+        let label = points.points[index].0.trim_start_matches("n=");
+        label.trim_start_matches("t=")
+    };
+    let (first, last) = (&points.points[0].0, bare(count - 1));
     painter.text(area, first, Role::Faint);
     painter.right(area, last, Role::Faint);
     let Some(own) = points.own.filter(|_| width > 0) else {
@@ -234,14 +190,8 @@ fn draw_axis(painter: &mut Painter, area: Rect, points: &Points) {
     } else {
         own * (width - 1) / (count - 1)
     };
-    let label = points.points[own]
-        .0
-        .trim_start_matches("n=")
-        .trim_start_matches("t=");
-    let (start, end) = (
-        painter.width(first) + 1,
-        width.saturating_sub(painter.width(last) + 1),
-    );
+    let (label, start) = (bare(own), painter.width(first) + 1);
+    let end = width.saturating_sub(painter.width(last) + 1);
     // The marker may stand on an end's label only if it is that end.
     let column = if start < end && own > 0 && own + 1 < count {
         column.clamp(start - 1, end)

@@ -2,12 +2,13 @@
 
 use ratatui::layout::Rect;
 
+use crate::analysis::importance::Ranked;
 use crate::scenario::build::Figure;
 use crate::tui::app::App;
 use crate::tui::geometry::{after, inside, line, split_columns};
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Field, Member, Origin, PartField, Tab};
+use crate::tui::sheet::{Field, Member, Origin, Tab, fitted};
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Ranking;
 
@@ -31,38 +32,23 @@ pub fn weakest(app: &App) -> Vec<Member> {
     };
     // Where all are equally weak, none stands out.
     let floor = ranked[(MARKED.min(ranked.len().div_ceil(3))) - 1].key;
-    let standing_out = ranked
-        .iter()
-        .filter(|part| part.key >= floor && part.key > last.key);
-    let inside = standing_out.filter(|part| {
-        app.tables
-            .trail()
-            .iter()
-            .zip(&part.path)
-            .all(|(entered, member)| entered.member == Some(*member))
-    });
-    inside
-        .filter_map(|part| part.path.get(app.tables.trail().len()).copied())
-        .collect()
+    let trail = app.tables.trail();
+    let stands_out = |part: &&Ranked| part.key >= floor && part.key > last.key;
+    let member_here = |part: &Ranked| {
+        let mut steps = trail.iter().zip(&part.path);
+        let is_inside = steps.all(|(entered, member)| entered.member == Some(*member));
+        part.path.get(trail.len()).copied().filter(|_| is_inside)
+    };
+    Vec::from_iter(ranked.iter().filter(stands_out).filter_map(member_here))
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
-    let (grid, sheet, focused) = (
-        app.tables.table(),
-        app.tables.sheet(),
-        app.is_in(Pane::Table),
-    );
-    let by_figure = sheet.columns.iter().any(|column| column.is_whole_part());
-    let title = if by_figure {
-        format!(
-            "{}: {}",
-            sheet.tab.title(),
-            sheet.figure_title(sheet.figure)
-        )
-    } else {
-        sheet.tab.title()
-    };
-    let area = painter.pane(pane, &title, focused);
+    let (grid, sheet) = (app.tables.table(), app.tables.sheet());
+    let mut title = sheet.tab.title();
+    if sheet.columns.iter().any(|column| column.is_whole_part()) {
+        title = format!("{title}: {}", sheet.figure_title(sheet.figure));
+    }
+    let area = painter.pane(pane, &title, app.is_in(Pane::Table));
     let columns = grid.columns_in(pane, grid.left);
     let more_right = columns
         .last()
@@ -76,16 +62,13 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     );
     painter.corner(pane, &position, Role::Faint);
     for &(column, own) in &columns {
-        let sorted = grid
-            .sorting
-            .as_ref()
-            .filter(|sorting| sorting.column == column)
-            .map_or("", |sorting| if sorting.descending { "↓" } else { "↑" });
-        painter.text(
-            after(line(own, 0), 1),
-            &format!("{}{sorted}", sheet.columns[column].title),
-            Role::Faint,
-        );
+        let arrow = match &grid.sorting {
+            Some(by) if by.column == column && by.descending => "↓",
+            Some(by) if by.column == column => "↑",
+            _ => "",
+        };
+        let title = format!("{}{arrow}", sheet.columns[column].title);
+        painter.put(own, (1, 0), &title, Role::Faint);
     }
     if sheet.rows() == 0 {
         painter.text(line(area, 1), " No rows yet; a adds one", Role::Faint);
@@ -93,58 +76,35 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let (weak, first_figure) = (weakest(app), sheet.first_column());
     let label_width = columns.first().map_or(0, |(_, own)| own.x - area.x);
     for (index, shown_line) in (1..usize::from(area.height)).zip(grid.top..sheet.rows()) {
-        let (row, is_selected) = (
-            grid.row_at(shown_line),
-            app.tables.anchor().is_some() && app.tables.selected_lines().contains(&shown_line),
-        );
+        let (row, is_cursor) = (grid.row_at(shown_line), shown_line == grid.line);
+        let is_selected =
+            app.tables.anchor().is_some() && app.tables.selected_lines().contains(&shown_line);
         let label = split_columns(line(area, index), label_width).0;
         painter.right(label, &sheet.row_label(row), Role::Faint);
-        let border = Rect {
-            x: pane.x,
-            width: 1,
-            ..label
+        let marker = if is_cursor {
+            ">"
+        } else if is_selected {
+            "+"
+        } else {
+            ""
         };
-        painter.text(
-            border,
-            if shown_line == grid.line {
-                ">"
-            } else if is_selected {
-                "+"
-            } else {
-                ""
-            },
-            Role::Focus,
-        );
+        painter.put(pane, (0, index + 1), marker, Role::Focus);
         for &(column, own) in &columns {
             let cell = after(line(own, index), 1);
             let shown = sheet.show(row, column, usize::from(cell.width));
             let forced = app.what_ifs.label(sheet, row, column);
             let role = match () {
-                () if shown_line == grid.line
-                    && column == grid.column
-                    && !app.is_in(Pane::Settings) =>
-                {
+                () if is_cursor && column == grid.column && !app.is_in(Pane::Settings) => {
                     Role::Cursor
                 }
                 () if is_selected => Role::Selection,
                 () if forced.is_some() => Role::Weak,
                 () => role_of(shown.origin),
             };
-            painter.clear(
-                cell,
-                if matches!(role, Role::Cursor | Role::Selection) {
-                    role
-                } else {
-                    Role::Text
-                },
-            );
-            painter.text(cell, forced.unwrap_or(&shown.text), role);
+            painter.cell(cell, forced.unwrap_or(&shown.text), role);
             let marks = sheet.columns[column].is_whole_part() || column == first_figure;
-            if marks
-                && sheet
-                    .member(row, column)
-                    .is_some_and(|(member, _)| weak.contains(&member))
-            {
+            let is_weak = |(member, _)| weak.contains(&member);
+            if marks && sheet.member(row, column).is_some_and(is_weak) {
                 painter.text(line(own, index), "!", Role::Weak);
             }
         }
@@ -167,14 +127,10 @@ pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
 /// All the figures of the part under the cursor, as they stand while it is typed.
 fn detail(app: &App, width: usize) -> Option<String> {
     let (grid, row) = (app.tables.table(), app.tables.table().row());
-    let preview = app
-        .layers
-        .draft()
-        .and_then(|draft| draft.sheet.as_ref())
-        .filter(|_| matches!(app.grid().field(), Field::Part(_)));
-    let sheet = preview
-        .filter(|sheet| sheet.tab == grid.sheet.tab)
-        .unwrap_or(&grid.sheet);
+    let draft = app.layers.draft().and_then(|draft| draft.sheet.as_ref());
+    let is_part = matches!(app.grid().field(), Field::Part(_));
+    let draft = draft.filter(|sheet| is_part && sheet.tab == grid.sheet.tab);
+    let sheet = draft.unwrap_or(&grid.sheet);
     let Field::Part(part) = sheet.field(row, grid.column) else {
         return Some(sheet.text(row, grid.column)).filter(|text| text.len() > 7);
     };
@@ -187,15 +143,11 @@ fn detail(app: &App, width: usize) -> Option<String> {
     }
     let unit = sheet.scope.unit.symbol();
     let figure = |figure: Figure, label: &str, suffix: String| {
-        let value = PartField {
-            figure,
-            ..part.clone()
-        }
-        .value(&sheet.root, &sheet.scope)?;
-        Some(format!(
-            "{label} {}{suffix}",
-            crate::tui::sheet::fitted(&value, figure.dimension(), if width < 60 { 7 } else { 10 })
-        ))
+        let mut part = part.clone();
+        part.figure = figure;
+        let value = part.value(&sheet.root, &sheet.scope)?;
+        let text = fitted(&value, figure.dimension(), if width < 60 { 7 } else { 10 });
+        Some(format!("{label} {text}{suffix}"))
     };
     let figures = [
         figure(Figure::P, "p", String::new()).filter(|_| width >= 60 || part.figure != Figure::P),
@@ -204,11 +156,5 @@ fn detail(app: &App, width: usize) -> Option<String> {
         figure(Figure::Mttr, "MTTR", format!(" {unit}")),
         figure(Figure::Lambda, "λ", format!("/{unit}")).filter(|_| width >= 76),
     ];
-    Some(
-        name + &figures
-            .into_iter()
-            .flatten()
-            .collect::<Vec<String>>()
-            .join("  "),
-    )
+    Some(name + &Vec::from_iter(figures.into_iter().flatten()).join("  "))
 }

@@ -103,31 +103,18 @@ impl Layer for SourcePane {
         let first = (cursor.saturating_sub(half / 2) / half * half)
             .min(lines.len().saturating_sub(usize::from(area.height)));
         let (numbers, body) = split_columns(area, lines.len().to_string().len() as u16 + 1);
-        for (y, (index, text)) in lines
-            .iter()
-            .enumerate()
-            .skip(first)
-            .take(usize::from(area.height))
-            .enumerate()
-        {
-            let is_faulty = faulty == Some(index);
-            painter.right(
-                line(numbers, y),
-                &format!("{}{}", if is_faulty { "!" } else { "" }, index + 1),
-                if is_faulty { Role::Error } else { Role::Faint },
-            );
-            let (own, role) = (
-                after(line(body, y), 1),
-                if is_faulty { Role::Error } else { Role::Text },
-            );
+        for (y, index) in (0..usize::from(area.height)).zip(first..lines.len()) {
+            let (text, is_faulty) = (&lines[index], faulty == Some(index));
+            let number = format!("{}{}", if is_faulty { "!" } else { "" }, index + 1);
+            let [faint, role] =
+                [Role::Faint, Role::Text].map(|own| own.unless(is_faulty, Role::Error));
+            painter.right(line(numbers, y), &number, faint);
+            let own = after(line(body, y), 1);
             if index == cursor {
                 painter.editor(own, editor, role);
             } else {
-                let (code, comment) = text.split_at(if text.starts_with('#') {
-                    0
-                } else {
-                    text.find(" #").unwrap_or(text.len())
-                });
+                let comment = text.starts_with('#').then_some(0).or(text.find(" #"));
+                let (code, comment) = text.split_at(comment.unwrap_or(text.len()));
                 let rest = painter.text(own, code, role);
                 painter.text(rest, comment, Role::Faint);
             }

@@ -17,6 +17,11 @@ pub struct Painter<'a> {
     pub buffer: Buffer,
 }
 
+/// A pane's top or bottom line, between its corners.
+fn border_line(pane: Rect, y: u16) -> Rect {
+    Rect::new(inside(pane).x, y, inside(pane).width, 1)
+}
+
 impl<'a> Painter<'a> {
     pub fn new(theme: &'a Theme, ascii: bool, area: Rect) -> Self {
         let mut painter = Painter {
@@ -29,12 +34,8 @@ impl<'a> Painter<'a> {
     }
 
     pub fn finish(mut self) -> Buffer {
-        for cell in self
-            .buffer
-            .content
-            .iter_mut()
-            .filter(|cell| self.ascii && !cell.symbol().is_ascii())
-        {
+        let cells = self.buffer.content.iter_mut();
+        for cell in cells.filter(|cell| self.ascii && !cell.symbol().is_ascii()) {
             cell.set_char(cell.symbol().chars().next().map_or(' ', glyphs::single));
         }
         self.buffer
@@ -66,11 +67,8 @@ impl<'a> Painter<'a> {
             return Rect::default();
         }
         let (room, style) = (usize::from(area.width), self.theme.style(role));
-        let text = self.shown(
-            text.char_indices()
-                .nth(4 * room)
-                .map_or(text, |(cut, _)| &text[..cut]),
-        );
+        let cut = text.char_indices().nth(4 * room);
+        let text = self.shown(cut.map_or(text, |(cut, _)| &text[..cut]));
         let is_cut = text.width() > room;
         let (mut end, _) =
             self.buffer
@@ -81,12 +79,22 @@ impl<'a> Painter<'a> {
         after(area, usize::from(end - area.x))
     }
 
+    /// Writes at a column and line of the area.
+    pub fn put(&mut self, area: Rect, (x, y): (usize, usize), text: &str, role: Role) {
+        self.text(after(line(area, y), x), text, role);
+    }
+
+    /// Writes a table's cell. The cursor and the selection fill all of it.
+    pub fn cell(&mut self, cell: Rect, text: &str, role: Role) {
+        let is_filled = matches!(role, Role::Cursor | Role::Selection);
+        self.clear(cell, Role::Text.unless(is_filled, role));
+        self.text(cell, text, role);
+    }
+
     /// Writes at the area's right edge, and gives what is left of it.
     pub fn right(&mut self, area: Rect, text: &str, role: Role) -> Rect {
-        let (rest, own) = split_columns(
-            area,
-            area.width.saturating_sub(self.width(text).min(1000) as u16),
-        );
+        let width = self.width(text).min(1000) as u16;
+        let (rest, own) = split_columns(area, area.width.saturating_sub(width));
         self.text(own, text, role);
         rest
     }
@@ -130,43 +138,21 @@ impl<'a> Painter<'a> {
             .border_type(BorderType::Rounded)
             .border_style(self.theme.style(Role::Border));
         border.render(area.intersection(self.buffer.area), &mut self.buffer);
-        let top = Rect {
-            y: area.y,
-            height: 1,
-            ..inside(area)
-        };
-        self.text(
-            top,
-            &format!("{}{title} ", if focused { "▸" } else { " " }),
-            if focused { Role::Focus } else { Role::Title },
-        );
+        let title = format!("{}{title} ", if focused { "▸" } else { " " });
+        let role = Role::Title.unless(focused, Role::Focus);
+        self.text(border_line(area, area.y), &title, role);
         inside(area)
     }
 
     /// A note at the right of a pane's top border.
     pub fn corner(&mut self, pane: Rect, text: &str, role: Role) {
-        self.right(
-            Rect {
-                y: pane.y,
-                height: 1,
-                ..inside(pane)
-            },
-            &format!(" {text} "),
-            role,
-        );
+        self.right(border_line(pane, pane.y), &format!(" {text} "), role);
     }
 
     /// A note in a pane's bottom border.
     pub fn footer(&mut self, pane: Rect, text: &str, role: Role) {
-        self.text(
-            Rect {
-                y: pane.bottom().saturating_sub(1),
-                height: 1,
-                ..inside(pane)
-            },
-            &format!(" {text} "),
-            role,
-        );
+        let bottom = border_line(pane, pane.bottom().saturating_sub(1));
+        self.text(bottom, &format!(" {text} "), role);
     }
 
     /// A line being typed, scrolled so that its cursor shows.
@@ -178,18 +164,12 @@ impl<'a> Painter<'a> {
         let first = (column.saturating_sub(room)..column)
             .find(|&first| width_of(&letters[first..column]) + 2 <= room)
             .unwrap_or(column);
-        let [before, at, behind] =
-            [first..column, column..column + 1, column + 1..usize::MAX].map(|range| {
-                letters
-                    .iter()
-                    .take(range.end)
-                    .skip(range.start)
-                    .collect::<String>()
-            });
+        let piece = |start: usize, count| String::from_iter(letters.iter().skip(start).take(count));
+        let (before, at) = (piece(first, column - first), piece(column, 1));
         self.clear(area, role);
         let rest = self.text(area, &before, role);
         let rest = self.text(rest, if at.is_empty() { " " } else { &at }, Role::Cursor);
-        self.text(rest, &behind, role);
+        self.text(rest, &piece(column + 1, usize::MAX), role);
     }
 
     /// Clears a box in the middle of the screen, and gives the area inside it.

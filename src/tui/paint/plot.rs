@@ -67,13 +67,10 @@ pub fn strokes(painter: &mut Painter, area: Rect, lines: &[(Spot, Spot)], role: 
         } else {
             new
         };
-        let glyph = char::from_u32(merged).map_or(' ', |glyph| {
-            if glyph == '•' && role != Role::Curve {
-                '.'
-            } else {
-                glyph
-            }
-        });
+        let glyph = match char::from_u32(merged) {
+            Some('•') if role != Role::Curve => '.',
+            glyph => glyph.unwrap_or(' '),
+        };
         cell.set_char(glyph).set_style(painter.theme.style(role));
     }
 }
@@ -81,16 +78,9 @@ pub fn strokes(painter: &mut Painter, area: Rect, lines: &[(Spot, Spot)], role: 
 pub type Series = Vec<(Wide, Option<Wide>)>;
 
 pub fn series(curve: &Curve, measure: Measure) -> Series {
-    curve
-        .points
-        .iter()
-        .map(|(x, outcome)| {
-            (
-                x.to_wide(),
-                outcome.and_then(|outcome| measure.of(&outcome)),
-            )
-        })
-        .collect()
+    let value = |outcome: &Option<_>| measure.of(outcome.as_ref()?);
+    let points = curve.points.iter();
+    points.map(|(x, own)| (x.to_wide(), value(own))).collect()
 }
 
 #[derive(Default)]
@@ -112,11 +102,8 @@ impl Plot {
         let Some((across, up)) = Scale::fit(all().map(|point| point.0), Some(self.log_x))
             .zip(Scale::fit(all().filter_map(|point| point.1), self.log_y))
         else {
-            painter.paragraph(
-                area,
-                "This measure has no value anywhere in the range.",
-                Role::Faint,
-            );
+            let why = "This measure has no value anywhere in the range.";
+            painter.paragraph(area, why, Role::Faint);
             return;
         };
         let field = self.axes(painter, area, &across, &up);
@@ -132,44 +119,24 @@ impl Plot {
         };
         let dots = |(from, to): (Spot, Spot)| {
             let count = (((to.0 - from.0) * f64::from(field.width)).round() as usize).max(1);
-            (0..count)
-                .map(move |dot| dot as f64 / count as f64)
-                .map(move |share| {
-                    (
-                        from.0 + (to.0 - from.0) * share,
-                        from.1 + (to.1 - from.1) * share,
-                    )
-                })
-                .map(|dot| (dot, dot))
+            (0..count).map(move |dot| {
+                let along = |from: f64, to: f64| from + (to - from) * (dot as f64 / count as f64);
+                let dot = (along(from.0, to.0), along(from.1, to.1));
+                (dot, dot)
+            })
         };
-        if let Some(x) = self
-            .cursor
-            .and_then(|index| across.position(self.main.get(index)?.0))
-        {
+        let point = |index: Option<usize>| self.main.get(index?);
+        if let Some(x) = point(self.cursor).and_then(|point| across.position(point.0)) {
             for y in 0..usize::from(field.height) {
-                painter.text(
-                    after(line(field, y), cell_at(field, (x, 0.0)).0),
-                    "┊",
-                    Role::Faint,
-                );
+                painter.put(field, (cell_at(field, (x, 0.0)).0, y), "┊", Role::Faint);
             }
         }
         strokes(painter, field, &joined(&self.main), Role::Curve);
-        strokes(
-            painter,
-            field,
-            &joined(&self.second)
-                .into_iter()
-                .flat_map(dots)
-                .collect::<Vec<_>>(),
-            Role::SecondCurve,
-        );
+        let dotted = Vec::from_iter(joined(&self.second).into_iter().flat_map(dots));
+        strokes(painter, field, &dotted, Role::SecondCurve);
         for (index, glyph) in [(self.own, "○"), (self.cursor, "●")] {
-            if let Some((x, y)) = index
-                .and_then(|index| spot(self.main.get(index)?))
-                .map(|spot| cell_at(field, spot))
-            {
-                painter.text(after(line(field, y), x), glyph, Role::Title);
+            if let Some(spot) = point(index).and_then(spot) {
+                painter.put(field, cell_at(field, spot), glyph, Role::Title);
             }
         }
     }
@@ -182,15 +149,8 @@ impl Plot {
             .filter(|y| *y == last || (y % 4 == 0 && y + 1 < last))
             .map(|y| (y, up.label(1.0 - y as f64 / last as f64)))
             .collect();
-        let (labels, rest) = split_columns(
-            upper,
-            ticks
-                .iter()
-                .map(|(_, label)| label.len())
-                .max()
-                .unwrap_or(0)
-                .max(7) as u16,
-        );
+        let widths = ticks.iter().map(|(_, label)| label.len());
+        let (labels, rest) = split_columns(upper, widths.fold(7, usize::max) as u16);
         for y in 0..=last {
             painter.text(line(rest, y), "│", Role::Border);
         }
@@ -199,30 +159,14 @@ impl Plot {
             painter.text(line(rest, *y), "┤", Role::Border);
         }
         let field = after(rest, 1);
-        painter.right(
-            Rect {
-                width: labels.width,
-                ..bottom
-            },
-            if up.logarithmic { "log" } else { "" },
-            Role::Faint,
-        );
-        let bottom = Rect {
-            x: field.x,
-            width: field.width,
-            ..bottom
-        };
+        let scale = if up.logarithmic { "log" } else { "" };
+        painter.right(split_columns(bottom, labels.width).0, scale, Role::Faint);
+        let bottom = Rect::new(field.x, bottom.y, field.width, bottom.height);
         let rest = painter.text(bottom, &across.label(0.0), Role::Faint);
         let rest = painter.right(rest, &across.label(1.0), Role::Faint);
         let name = format!("{}{}", self.x_label, if self.log_x { ", log" } else { "" });
-        painter.text(
-            after(
-                rest,
-                usize::from(rest.width).saturating_sub(painter.width(&name)) / 2,
-            ),
-            &name,
-            Role::Faint,
-        );
+        let margin = usize::from(rest.width).saturating_sub(painter.width(&name)) / 2;
+        painter.text(after(rest, margin), &name, Role::Faint);
         field
     }
 }

@@ -219,33 +219,19 @@ impl Chart {
                     with_unit(measure, outcome, digits, app.tables.sheet().scope.unit)
                 })
             };
-            let rest = painter.text(
-                readout,
-                &format!(" {} = {}{unit}:  ", curve.axis.name(), curve::label(x)),
-                Role::Text,
-            );
+            let position = format!(" {} = {}{unit}:  ", curve.axis.name(), curve::label(x));
+            let rest = painter.text(readout, &position, Role::Text);
             let rest = painter.text(rest, &value(outcome), Role::Title);
             let same =
                 baseline.and_then(|baseline| baseline.points.iter().find(|(own, _)| own == x));
             let legend = match (baseline, same) {
                 (_, Some((_, outcome))) => format!("  baseline, dotted: {}", value(outcome)),
                 (Some(_), _) => "  baseline dotted".into(),
-                _ => if curve.own == Some(cursor) {
-                    "  (this model)"
-                } else {
-                    ""
-                }
-                .into(),
+                _ if curve.own == Some(cursor) => "  (this model)".into(),
+                _ => String::new(),
             };
-            painter.text(
-                rest,
-                &legend,
-                if baseline.is_some() {
-                    Role::SecondCurve
-                } else {
-                    Role::Faint
-                },
-            );
+            let role = Role::Faint.unless(baseline.is_some(), Role::SecondCurve);
+            painter.text(rest, &legend, role);
         }
         let plot = Plot {
             main: series(curve, measure),
@@ -268,13 +254,8 @@ impl Chart {
 
 /// What goes after a value on the axis.
 fn axis_unit(app: &App, axis: &Axis) -> String {
-    let (unit, mut params) = (
-        app.tables.sheet().scope.unit,
-        app.answers
-            .summary()
-            .into_iter()
-            .flat_map(|summary| &summary.params),
-    );
+    let (unit, summary) = (app.tables.sheet().scope.unit, app.answers.summary());
+    let mut params = summary.into_iter().flat_map(|summary| &summary.params);
     match axis {
         Axis::N => String::new(),
         Axis::Time => format!(" {}", unit.symbol()),

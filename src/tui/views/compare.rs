@@ -183,22 +183,15 @@ impl View for Compare {
         for (y, measure) in (1..).zip(measures) {
             painter.text(line(labels, y), regime.label(measure), Role::Faint);
             for (index, outcome) in [baseline, &now].into_iter().enumerate() {
-                painter.text(
-                    line(column(index), y),
-                    &fitting(measure, outcome, summary.unit, usize::from(width) - 1),
-                    Role::Text,
-                );
+                let value = fitting(measure, outcome, summary.unit, usize::from(width) - 1);
+                painter.text(line(column(index), y), &value, Role::Text);
             }
             let Some((change, error)) = difference(measure, baseline, &now) else {
-                let comparable = measure
-                    .of(baseline)
-                    .zip(measure.of(&now))
-                    .is_some_and(|(one, other)| one.is_finite() == other.is_finite());
-                painter.text(
-                    line(column(2), y),
-                    if comparable { "none" } else { "-" },
-                    Role::Faint,
-                );
+                let is_finite = |outcome| measure.of(outcome).map(|value| value.is_finite());
+                let comparable =
+                    is_finite(baseline).is_some() && is_finite(baseline) == is_finite(&now);
+                let text = if comparable { "none" } else { "-" };
+                painter.text(line(column(2), y), text, Role::Faint);
                 continue;
             };
             let relative = measure

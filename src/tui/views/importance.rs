@@ -64,9 +64,8 @@ impl View for Importance {
         let pitch: u16 = if area.width >= 110 { 13 } else { 10 };
         let (left, values) =
             split_columns(area, area.width.saturating_sub(pitch * LABELS.len() as u16));
-        let name_width = ranked
-            .iter()
-            .map(|part| painter.width(&part.label))
+        let widths = ranked.iter().map(|part| painter.width(&part.label));
+        let name_width = widths
             .max()
             .unwrap_or(0)
             .clamp(4, usize::from(left.width).saturating_sub(9).max(4));
@@ -74,59 +73,29 @@ impl View for Importance {
         let column =
             |index: usize| split_columns(after(values, index * usize::from(pitch)), pitch - 1).0;
         for (index, heading) in HEADINGS.into_iter().enumerate() {
-            painter.text(
-                line(column(index), 0),
-                heading,
-                if index == by {
-                    Role::Selection
-                } else {
-                    Role::Faint
-                },
-            );
+            let role = Role::Faint.unless(index == by, Role::Selection);
+            painter.text(line(column(index), 0), heading, role);
         }
-        let longest = ranked
-            .iter()
-            .map(|part| part.key)
-            .find(|key| key.is_finite())
-            .unwrap_or(Wide::ONE);
-        let first = window(
-            chosen,
-            ranked.len(),
-            usize::from(area.height).saturating_sub(1),
-        );
+        let mut keys = ranked.iter().map(|part| part.key);
+        let longest = keys.find(|key| key.is_finite()).unwrap_or(Wide::ONE);
+        let height = usize::from(area.height).saturating_sub(1);
+        let first = window(chosen, ranked.len(), height);
         for (y, (index, part)) in
             (1..usize::from(area.height)).zip(ranked.iter().enumerate().skip(first))
         {
             let is_chosen = index == chosen && app.is_in(Pane::View);
-            let rest = painter.text(
-                line(names, y),
-                if is_chosen { ">" } else { " " },
-                Role::Focus,
-            );
-            painter.text(
-                split_columns(rest, name_width as u16).0,
-                &part.label,
-                if is_chosen { Role::Cursor } else { Role::Text },
-            );
-            let share = part
-                .key
-                .ratio(longest)
-                .map_or(0.0, Wide::to_f64)
-                .clamp(0.0, 1.0);
-            painter.text(
-                line(bars, y),
-                &"■".repeat((share * f64::from(bars.width.saturating_sub(1))).round() as usize),
-                Role::Curve,
-            );
+            let marker = if is_chosen { ">" } else { " " };
+            let rest = painter.text(line(names, y), marker, Role::Focus);
+            let role = Role::Text.unless(is_chosen, Role::Cursor);
+            painter.text(split_columns(rest, name_width as u16).0, &part.label, role);
+            let share = part.key.ratio(longest).map_or(0.0, Wide::to_f64);
+            let length = share.clamp(0.0, 1.0) * f64::from(bars.width.saturating_sub(1));
+            let bar = "■".repeat(length.round() as usize);
+            painter.text(line(bars, y), &bar, Role::Curve);
             for (index, value) in part.weight.all().into_iter().enumerate() {
-                let text = value.map_or("-".into(), |value| {
-                    format::fitted(
-                        value,
-                        usize::from(pitch) - 1,
-                        usize::from(pitch) - 5,
-                        part.weight.error,
-                    )
-                });
+                let (pitch, error) = (usize::from(pitch), part.weight.error);
+                let fitted = |value| format::fitted(value, pitch - 1, pitch - 5, error);
+                let text = value.map_or("-".into(), fitted);
                 painter.text(line(column(index), y), &text, Role::Text);
             }
         }
