@@ -2,26 +2,23 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use crate::analysis::importance::{self, Place, Weight};
+use crate::analysis::importance::{self, Nested, Weight};
 use crate::control::Control;
-use crate::engine::{Compiler, Evaluator, Measure};
+use crate::engine::{Evaluator, Measure};
 use crate::error::Error;
-use crate::model::Model;
+use crate::limits;
 use crate::number::{Wide, format};
+use crate::project::{Assignment, Project};
 use crate::scenario::{Document, Opened, import};
 
 /// A system with all its figures, checked and compiled.
 ///
 /// Times and rates in its results are in the scenario's [time unit](Scenario::time_unit).
 #[derive(Clone)]
-pub struct Scenario {
-    model: Model,
-    evaluator: Arc<Evaluator>,
-}
+pub struct Scenario(Project);
 
 /// A result, which may lie far outside the range of an `f64`. It prints with 15 digits.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -60,7 +57,7 @@ pub struct ExactMeasures {
 
 /// How much one component matters. A measure is `None` where it is unknown or undefined.
 pub struct Importance<'a> {
-    place: &'a Place<'a>,
+    part: &'a Nested<'a>,
     weight: &'a Weight,
 }
 
@@ -68,49 +65,64 @@ impl Scenario {
     /// Reads a scenario from YAML text.
     pub fn from_yaml(text: &str) -> Result<Scenario, Error> {
         let (text, _) = crate::scenario::encoding::decode(text.as_bytes())?;
-        Scenario::new(Document::parse(text)?)
+        let (document, control) = (Document::parse(text)?, Control::default());
+        Scenario::new(Project::new(
+            document,
+            Assignment::default(),
+            limits::STATE_BYTES,
+            &control,
+        )?)
     }
 
     /// Reads a scenario file, in any of the encodings that the program accepts.
     pub fn load(path: impl AsRef<Path>) -> Result<Scenario, Error> {
-        let path = path.as_ref();
         // Behind "./", a path cannot be taken for standard input or for a sample's name.
-        let opened = Opened::open(&Path::new(".").join(path), &import::Options::default())?;
-        let scenario = match opened.on_disk {
-            Some(_) => Scenario::new(opened.document),
+        let (path, options) = (path.as_ref(), import::Options::default());
+        let opened = Opened::open(&Path::new(".").join(path), &options)?;
+        let project = match opened.on_disk {
+            Some(_) => Project::new(
+                opened.document,
+                Assignment::default(),
+                limits::STATE_BYTES,
+                &Control::default(),
+            ),
             // An import makes assumptions, and this API has no way to tell of them.
             None => Err(Error::new(
                 "this is not a scenario; convert it with `nubar import` first",
             )),
         };
-        scenario.map_err(|error| error.in_file(path.display()))
+        project
+            .and_then(Scenario::new)
+            .map_err(|error| error.in_file(path.display()))
     }
 
-    fn new(document: Document) -> Result<Scenario, Error> {
-        let control = Control::default();
-        let model = document.model(&[], &control)?;
-        drop(document);
-        Ok(Scenario {
-            evaluator: Compiler::default().prepare(&model.system, None, &control)?,
-            model,
-        })
+    fn new(project: Project) -> Result<Scenario, Error> {
+        let project = project.without_document();
+        project.evaluator(&Control::default())?;
+        Ok(Scenario(project))
+    }
+
+    /// A fresh evaluator, so that no table of results is kept once a call returns.
+    fn evaluator(&self) -> Result<Evaluator, Error> {
+        Ok(self
+            .0
+            .evaluator(&Control::default())?
+            .for_variant((*self.0.model.system).clone()))
     }
 
     /// The scenario's `name`.
     pub fn name(&self) -> Option<&str> {
-        self.model.name.as_deref()
+        self.0.model.name.as_deref()
     }
 
     /// One of `s`, `min`, `h`, `d` and `y`.
     pub fn time_unit(&self) -> &str {
-        self.model.time_unit.symbol()
+        self.0.model.time_unit.symbol()
     }
 
     /// Computes the measures, each within a relative 1e-11 for up to 1,000 components.
     pub fn evaluate(&self) -> Result<Measures, Error> {
-        let outcome = self
-            .evaluator
-            .outcome_at(self.model.system.table.cells(), &Control::default())?;
+        let outcome = self.evaluator()?.outcome(&Control::default())?;
         let of = |measure: Measure| measure.of(&outcome).map(Value);
         Ok(Measures {
             availability: Value(outcome.up),
@@ -124,9 +136,7 @@ impl Scenario {
 
     /// Computes exact fractions. The time grows with the square of the number of components.
     pub fn evaluate_exact(&self) -> Result<ExactMeasures, Error> {
-        let exact = self
-            .evaluator
-            .exact_at(self.model.system.table.cells(), &Control::default())?;
+        let exact = self.evaluator()?.exact(&Control::default())?;
         Ok(ExactMeasures {
             availability: exact.up,
             unavailability: exact.down,
@@ -136,19 +146,21 @@ impl Scenario {
 
     /// Computes every component's importance, and hands each to `visit` in model order.
     pub fn for_each_importance(&self, mut visit: impl FnMut(Importance<'_>)) -> Result<(), Error> {
-        // A fresh evaluator, so that the table of results is not kept once this returns.
-        let evaluator = self.evaluator.for_variant((*self.model.system).clone());
-        importance::each(&evaluator, &Control::default(), &mut |place, weight| {
-            visit(Importance { place, weight });
-            Ok(())
-        })
+        importance::each(
+            &self.evaluator()?,
+            &Control::default(),
+            &mut |part, weight| {
+                visit(Importance { part, weight });
+                Ok(())
+            },
+        )
     }
 }
 
 impl fmt::Debug for Scenario {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Scenario")
-            .field("name", &self.model.name)
+            .field("name", &self.0.model.name)
             .finish_non_exhaustive()
     }
 }
@@ -156,7 +168,7 @@ impl fmt::Debug for Scenario {
 impl Importance<'_> {
     /// The component's name, such as `b3`, `fan[2]` or `node/psu`.
     pub fn name(&self) -> String {
-        self.place.name()
+        self.part.name()
     }
 
     /// B = ∂A/∂p.

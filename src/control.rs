@@ -48,3 +48,19 @@ impl Control {
         format!("{phase} {}%", self.percent.load(Relaxed).min(99))
     }
 }
+
+/// Does the two at once.
+pub fn on_both_cores<A, B: Send>(
+    one: impl FnOnce() -> A,
+    other: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    std::thread::scope(|scope| {
+        let other = scope.spawn(other);
+        (
+            one(),
+            other
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
+    })
+}

@@ -4,7 +4,7 @@ use std::fmt;
 
 use compact_str::CompactString;
 
-use crate::text::printable;
+use crate::text::{printable, quoted, suggest};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -73,6 +73,10 @@ impl Error {
         self.0.cancelled
     }
 
+    pub(crate) fn is_rooted(&self) -> bool {
+        self.0.rooted
+    }
+
     pub(crate) fn cause(&self) -> &str {
         &self.0.cause
     }
@@ -102,6 +106,15 @@ impl Error {
         self.0.file.get_or_insert_with(|| file.to_string());
         self
     }
+}
+
+/// The error for a `what` whose name is none of `known`.
+pub fn unknown<'a>(what: &str, found: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    Error::new(format!(
+        "unknown {what} {}; {}",
+        quoted(found),
+        suggest(found, known)
+    ))
 }
 
 /// Adds the enclosing field to an error as it travels up.

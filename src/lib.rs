@@ -32,6 +32,7 @@ mod error;
 mod limits;
 mod model;
 mod number;
+mod project;
 mod report;
 mod scenario;
 mod text;

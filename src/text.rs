@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::error::Error;
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
 
 pub fn is_unprintable(letter: char) -> bool {
     // Direction overrides and line separators can rearrange the figures around them.
@@ -69,11 +70,33 @@ pub fn position<'a>(mut known: impl Iterator<Item = &'a str> + Clone, name: &str
     exact.or_else(|| known.position(|candidate| candidate.trim().eq_ignore_ascii_case(name)))
 }
 
-/// The error for a `what` whose name is none of `known`.
-pub fn unknown<'a>(what: &str, found: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
-    Error::new(format!(
-        "unknown {what} {}; {}",
-        quoted(found),
-        suggest(found, known)
-    ))
+/// As [`position`], for a list that is long or often searched.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    spelled: FxHashMap<CompactString, usize>,
+    lowered: FxHashMap<CompactString, usize>,
+    count: usize,
+}
+
+impl Names {
+    pub fn new<'a>(known: impl IntoIterator<Item = &'a str>) -> Names {
+        let mut names = Names::default();
+        known.into_iter().for_each(|name| names.push(name));
+        names
+    }
+
+    pub fn push(&mut self, name: &str) {
+        let name = CompactString::from(name.trim());
+        self.lowered
+            .entry(name.to_lowercase())
+            .or_insert(self.count);
+        self.spelled.entry(name).or_insert(self.count);
+        self.count += 1;
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        let name = name.trim();
+        let lowered = || self.lowered.get(name.to_lowercase().as_str());
+        self.spelled.get(name).or_else(lowered).copied()
+    }
 }

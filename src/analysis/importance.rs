@@ -3,11 +3,11 @@
 use crate::control::Control;
 use crate::engine::Evaluator;
 use crate::error::Result;
-use crate::model::{Chance, Component, System};
+use crate::model::{Address, Chance, Component, System};
 use crate::number::Wide;
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
-/// Criticality's place in [`KEYS`].
+/// Criticality's nested in [`KEYS`].
 pub const CRITICALITY: usize = 1;
 pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", "RRW"];
 
@@ -62,13 +62,13 @@ impl Weight {
 
 /// A component, and the blocks around it.
 #[derive(Clone, Copy)]
-pub struct Place<'a> {
+pub struct Nested<'a> {
     system: &'a System,
     member: Component<'a>,
-    outer: Option<&'a Place<'a>>,
+    outer: Option<&'a Nested<'a>>,
 }
 
-impl Place<'_> {
+impl Nested<'_> {
     fn spelled(&self, spell: fn(&System, &Component) -> String) -> String {
         let own = spell(self.system, &self.member);
         self.outer.map_or(own.clone(), |outer| {
@@ -84,10 +84,10 @@ impl Place<'_> {
         self.spelled(System::label_of)
     }
 
-    /// The cell and slot at each level, outermost first.
-    pub fn path(&self) -> Vec<(usize, usize)> {
-        let mut path = self.outer.map_or_else(Vec::new, Place::path);
-        path.push((self.member.cell, self.member.slot));
+    /// The address at each level, outermost first.
+    pub fn path(&self) -> Vec<Address> {
+        let mut path = self.outer.map_or_else(Vec::new, Nested::path);
+        path.push(self.system.address_of(&self.member));
         path
     }
 }
@@ -96,7 +96,7 @@ impl Place<'_> {
 pub fn each(
     evaluator: &Evaluator,
     control: &Control,
-    visit: &mut impl FnMut(&Place, &Weight) -> Result<()>,
+    visit: &mut impl FnMut(&Nested, &Weight) -> Result<()>,
 ) -> Result<()> {
     evaluator.sensitivity(control)?;
     let system = evaluator.outcome(control)?;
@@ -113,10 +113,10 @@ pub fn each(
 
 fn each_inside(
     evaluator: &Evaluator,
-    outer: Option<&Place>,
+    outer: Option<&Nested>,
     block: &Weight,
     control: &Control,
-    visit: &mut impl FnMut(&Place, &Weight) -> Result<()>,
+    visit: &mut impl FnMut(&Nested, &Weight) -> Result<()>,
 ) -> Result<()> {
     let (system, own, sensitivity) = (
         &*evaluator.system,
@@ -151,14 +151,14 @@ fn each_inside(
                     error,
                     ..*block
                 };
-                let place = Place {
+                let nested = Nested {
                     system,
                     member: Component { run, cell, slot },
                     outer,
                 };
                 match evaluator.block(part) {
-                    Some(inner) => each_inside(inner, Some(&place), &weight, control, visit)?,
-                    None => visit(&place, &weight)?,
+                    Some(inner) => each_inside(inner, Some(&nested), &weight, control, visit)?,
+                    None => visit(&nested, &weight)?,
                 }
             }
         }
@@ -170,7 +170,7 @@ fn each_inside(
 pub struct Ranked {
     pub name: String,
     pub label: String,
-    pub path: Vec<(usize, usize)>,
+    pub path: Vec<Address>,
     pub weight: Weight,
     /// The value that it is ranked by.
     pub key: Wide,
@@ -189,14 +189,14 @@ pub fn ranked(
         kept.sort_by(|one, other| other.key.total_cmp(&one.key));
         kept.truncate(most);
     };
-    each(evaluator, control, &mut |place, weight| {
+    each(evaluator, control, &mut |nested, weight| {
         // Equal parts must keep their model order, whatever rounding did to their last bits.
         let key = weight.all()[by].unwrap_or(weight.birnbaum).coarse();
         if floor.is_none_or(|floor| key > floor) {
             kept.push(Ranked {
-                name: place.name(),
-                label: place.label(),
-                path: place.path(),
+                name: nested.name(),
+                label: nested.label(),
+                path: nested.path(),
                 weight: *weight,
                 key,
             });

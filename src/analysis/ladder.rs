@@ -9,7 +9,7 @@ use super::uniform::Uniform;
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator};
 use crate::error::{Error, Result};
-use crate::model::{Kind, Part, Strip, System, Table, Terminals};
+use crate::model::{Kind, Part, Parts, Strip, System, Table, Terminals};
 use crate::number::{Big, Exact, Real, Ring, Wide};
 
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ pub struct ClosedForm {
 
 /// `None` unless this is a two-terminal ladder with one kind of edge and one kind of node.
 pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<ClosedForm>> {
-    let (system, parts) = (&evaluator.system, evaluator.system.table.parts());
+    let (system, parts) = (&evaluator.system, &evaluator.system.table.parts);
     let (Kind::Strip(strip), Some(run), Ok(_)) = (
         &system.kind,
         system.table.runs_reversed().next(),
@@ -34,7 +34,9 @@ pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<Cl
         return Ok(None);
     };
     let alike = |one: usize, other: usize| {
-        parts[run.slots[one] as usize].is_like(&parts[run.slots[other] as usize])
+        parts
+            .get(run.slots[one])
+            .is_like(&parts.get(run.slots[other]))
     };
     let (true, Terminals::Ends { target, .. }) = (
         strip.is_ladder && alike(0, 1) && alike(1, 2) && alike(3, 4),
@@ -106,11 +108,11 @@ fn evaluate(p: &BigRational, rho: &BigRational, n: usize, ends_at_s: bool) -> ([
 /// ∂lnζ₊/∂lnp and ∂lnα₊/∂lnp with perfect nodes: the slope and intercept when λ is 1.
 pub fn elasticities(p: f64, compiler: &Compiler, control: &Control) -> Result<[f64; 2]> {
     let mut table = Table::new(5);
-    let edge = table.add_part(Part::WithFailure {
+    let edge = table.parts.add(Part::WithFailure {
         p: Exact::nearest(p.into(), 15),
         lambda: Exact::ONE,
     });
-    table.add_row(&[edge, edge, edge, Table::IMPLIED, Table::IMPLIED], 2, 0);
+    table.add_row(&[edge, edge, edge, Parts::IMPLIED, Parts::IMPLIED], 2, 0);
     let kind = Kind::Strip(Arc::new(Strip::ladder(Terminals::Ends {
         source: 0,
         target: 1,

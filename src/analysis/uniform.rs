@@ -44,7 +44,7 @@ impl Uniform {
                 "the last cell cannot repeat, so there is no formula in n; it needs default edges, or a square matrix"
             );
         }
-        let parts = system.table.parts();
+        let parts = &system.table.parts;
         let mut uniform = Uniform {
             classes: Vec::new(),
             class_of: FxHashMap::default(),
@@ -63,8 +63,7 @@ impl Uniform {
                     .any(|&cell| system.holds_component(&run, cell, slot))
             };
             for (slot, &part) in run.slots.iter().enumerate().filter(|(slot, _)| used(*slot)) {
-                if system.k().is_none()
-                    && matches!(parts[part as usize], Part::Perfect | Part::Missing)
+                if system.k().is_none() && matches!(parts.get(part), Part::Perfect | Part::Missing)
                 {
                     continue;
                 }
@@ -72,8 +71,7 @@ impl Uniform {
                     matches!(&system.kind, Kind::Strip(strip) if strip.slots[slot].is_node());
                 let fits = |class: &Class| {
                     class.is_node == is_node
-                        && (class.part == part
-                            || parts[class.part as usize].is_like(&parts[part as usize]))
+                        && (class.part == part || parts.get(class.part).is_like(&parts.get(part)))
                 };
                 let class = uniform
                     .classes
@@ -131,7 +129,7 @@ fn symbols(system: &System, before: &[Class], is_node: bool) -> [String; 2] {
 
 /// Every cell must be like the last, except that a matrix product may start with another.
 fn check_alike(system: &System) -> Result<()> {
-    let parts = system.table.parts();
+    let parts = &system.table.parts;
     let mut runs = system.table.runs_reversed();
     let Some(last) = runs.next() else {
         return Ok(());
@@ -150,7 +148,9 @@ fn check_alike(system: &System) -> Result<()> {
         let exists = |slot: usize| !matches!(&system.kind, Kind::Strip(strip) if !strip.slots[slot].exists_in(cell) || !strip.slots[slot].exists_in(last.first_cell));
         let differs = |&slot: &usize| {
             run.slots[slot] != last.slots[slot]
-                && !parts[run.slots[slot] as usize].is_like(&parts[last.slots[slot] as usize])
+                && !parts
+                    .get(run.slots[slot])
+                    .is_like(&parts.get(last.slots[slot]))
         };
         if let Some(slot) = (0..run.slots.len())
             .filter(|&slot| exists(slot))

@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use crate::analysis::target::Target;
 use crate::number::Quantity;
 use crate::scenario::Node;
-use crate::scenario::build::{Override, Scope, Spec};
+use crate::scenario::grammar::{Override, Scope, Spec};
 use crate::scenario::import::{self, DecimalMark};
 
 type Parsed<T> = std::result::Result<T, String>;

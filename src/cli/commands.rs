@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::arguments::{Common, Format, FormulaFormat, Import, Input, Moment};
-use super::session::{Session, complete, tell, tell_of_loading};
+use super::loaded::{Loaded, tell, tell_of_loading};
 use super::{Done, print_lines};
 use crate::analysis::formula::Notation;
 use crate::analysis::importance;
@@ -13,12 +13,13 @@ use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
 use crate::control::Control;
 use crate::error::Error;
+use crate::limits;
 use crate::number::Exact;
+use crate::project::{Assignment, Project};
 use crate::report::growth::GrowthReport;
 use crate::report::markdown::Report;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
-use crate::report::results;
-use crate::scenario::Opened;
+use crate::report::results::{self, Results};
 
 fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
     if as_json {
@@ -31,39 +32,26 @@ fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
 
 pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> Done {
     let started = Instant::now();
-    let session = Session::open(common.input, common.moment.at)?;
-    let results = session.study(|study| {
-        complete(
-            study,
-            study.evaluator,
-            study.model.system.table.cells(),
-            study.evaluator.outcome(study.control)?,
-            exact,
-        )
-    })?;
-    let [loaded, compiled] = session.milestones;
+    let loaded = Loaded::open(common.input, common.moment.at)?;
+    let results = loaded.study(|study| Results::of(study, exact))?;
+    let [read, compiled] = loaded.milestones;
     let spans = [
-        ("load_s", loaded - started),
-        ("compile_s", compiled - loaded),
+        ("load_s", read - started),
+        ("compile_s", compiled - read),
         ("evaluate_s", compiled.elapsed()),
     ];
-    session.mention_caveat();
+    loaded.mention_caveat()?;
     if common.format == Format::Text {
-        let mut rows = results.rows(session.model.time_unit);
+        let mut rows = results.rows(loaded.project.model.time_unit);
         rows.extend(spans.iter().filter(|_| timing).map(|(name, span)| {
             vec![
                 format!("Time to {}", name.trim_end_matches("_s")),
                 format!("{:.6} s", span.as_secs_f64()),
             ]
         }));
-        return print_lines(
-            out,
-            [results::heading(&session.model, session.time.as_ref())]
-                .into_iter()
-                .chain(aligned(&rows)),
-        );
+        return print_lines(out, [loaded.heading()].into_iter().chain(aligned(&rows)));
     }
-    let mut record = results.record(&session.model);
+    let mut record = results.record(&loaded.project.model);
     if timing {
         let seconds = spans.map(|(name, span)| {
             (
@@ -77,10 +65,10 @@ pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> D
 }
 
 pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done {
-    let session = Session::open(common.input, common.moment.at)?;
-    session.mention_caveat();
+    let loaded = Loaded::open(common.input, common.moment.at)?;
+    loaded.mention_caveat()?;
     let ranked = || {
-        session.study(|study| {
+        loaded.study(|study| {
             importance::ranked(
                 study.evaluator,
                 importance::CRITICALITY,
@@ -90,7 +78,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
         })
     };
     if common.format == Format::Text {
-        let heading = results::heading(&session.model, session.time.as_ref());
+        let heading = loaded.heading();
         return print_lines(
             out,
             [heading]
@@ -104,10 +92,10 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
             stream.write(&results::importance_record(part.name, &part.weight))
         })?;
     } else {
-        session.study(|study| study.evaluator.sensitivity(study.control))?;
+        loaded.study(|study| study.evaluator.sensitivity(study.control))?;
         let mut failure = None;
         let written = importance::each(
-            &session.evaluator,
+            loaded.project.evaluator(&Control::default())?,
             &Control::default(),
             &mut |place, weight| {
                 failure = stream
@@ -127,12 +115,12 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
 }
 
 pub fn formula(input: Input, format: FormulaFormat, out: &mut dyn Write) -> Done {
-    let session = Session::open(input, None)?;
-    let report = session
+    let loaded = Loaded::open(input, None)?;
+    let report = loaded
         .study(|study| GrowthReport::new(study.evaluator, study.model.time_unit, study.control))?;
     match format {
         FormulaFormat::Text => {
-            let heading = [results::heading(&session.model, None), String::new()];
+            let heading = [loaded.heading(), String::new()];
             print_lines(
                 out,
                 heading
@@ -157,20 +145,20 @@ pub fn formula(input: Input, format: FormulaFormat, out: &mut dyn Write) -> Done
 }
 
 pub fn solve(common: Common, unknown: &str, target: &Target, out: &mut dyn Write) -> Done {
-    let session = Session::open(common.input, common.moment.at)?;
-    let (solution, results) = session.study(|study| {
+    let loaded = Loaded::open(common.input, common.moment.at)?;
+    let (solution, results) = loaded.study(|study| {
         let solution = solve::solve(study, &Unknown::parse(unknown, study)?, target)?;
         let trial = &solution.trial;
-        complete(study, &trial.evaluator, trial.cells, trial.outcome, false)
+        Results::around(study, &trial.evaluator, trial.cells, trial.outcome, false)
             .map(|results| (solution.clone(), results))
     })?;
-    let answer = results::answer(&solution, target, &session.model);
+    let answer = results::answer(&solution, target, &loaded.project.model);
     if common.format == Format::Text {
         return print_lines(
             out,
             [answer]
                 .into_iter()
-                .chain(aligned(&results.rows(session.model.time_unit))),
+                .chain(aligned(&results.rows(loaded.project.model.time_unit))),
         );
     }
     if solution.edge == solve::Edge::Unbounded {
@@ -179,7 +167,7 @@ pub fn solve(common: Common, unknown: &str, target: &Target, out: &mut dyn Write
     print_record(
         out,
         &results
-            .record(&session.model)
+            .record(&loaded.project.model)
             .led_by("value", Field::Given(solution.trial.value)),
         common.format == Format::Json,
     )
@@ -187,16 +175,17 @@ pub fn solve(common: Common, unknown: &str, target: &Target, out: &mut dyn Write
 
 pub fn import(import: Import, out: &mut dyn Write) -> Done {
     let file = import.file.clone();
-    let Opened {
-        document, notes, ..
-    } = Opened::open(&file, &import.options())?;
-    let model = document
-        .model(&[], &Control::default())
-        .map_err(|error| error.in_file(file.display()))?;
-    tell_of_loading(&notes, &model);
+    let (project, opened) = Project::open(
+        &file,
+        &import.options(),
+        Assignment::default(),
+        limits::STATE_BYTES,
+    )?;
+    tell_of_loading(&opened.notes, &project.model);
     print_lines(
         out,
-        document
+        project
+            .document
             .rendered()?
             .0
             .source()
@@ -206,9 +195,11 @@ pub fn import(import: Import, out: &mut dyn Write) -> Done {
 }
 
 pub fn report(input: Input, moment: Moment, output: Option<PathBuf>, out: &mut dyn Write) -> Done {
-    let session = Session::open(input, moment.at)?;
-    let remarks: Vec<String> = session
-        .overrides
+    let loaded = Loaded::open(input, moment.at)?;
+    let remarks: Vec<String> = loaded
+        .project
+        .assignment
+        .params
         .iter()
         .map(|(name, value)| {
             format!(
@@ -217,9 +208,15 @@ pub fn report(input: Input, moment: Moment, output: Option<PathBuf>, out: &mut d
             )
         })
         .collect();
-    let source = session.document.rendered()?.0;
-    let report = session
-        .study(|study| Report::new(study, session.time.as_ref(), source.source(), &remarks))?;
+    let source = loaded.project.document.rendered()?.0;
+    let report = loaded.study(|study| {
+        Report::new(
+            study,
+            loaded.project.time.as_ref(),
+            source.source(),
+            &remarks,
+        )
+    })?;
     match output {
         Some(path) => Ok(report.save(&path)?),
         None => Ok(out.write_all(report.inline().as_bytes())?),

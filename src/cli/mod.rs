@@ -2,9 +2,9 @@
 
 mod arguments;
 mod commands;
+mod loaded;
 mod memory;
 mod progress;
-mod session;
 mod sweep;
 
 use std::io::{self, BufWriter, Write};
@@ -14,11 +14,9 @@ use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
 use crate::report::record::aligned;
-use crate::scenario::{file, samples, yaml};
+use crate::scenario::{file, samples, schema, yaml};
 use crate::text::printable;
 use arguments::{Arguments, Command, Interface};
-
-const SCHEMA: &str = include_str!("../../docs/scenario.schema.json");
 
 enum Failure {
     Input(Error),
@@ -62,7 +60,7 @@ pub fn run() -> ExitCode {
         Err(Failure::Input(error)) => (error.to_string(), 1),
         Err(Failure::WrongCall(message)) => (message.into(), 2),
     };
-    session::tell("error", &message);
+    loaded::tell("error", &message);
     ExitCode::from(code)
 }
 
@@ -134,7 +132,7 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
                 ),
             )
         }
-        Command::Schema => Ok(out.write_all(SCHEMA.as_bytes())?),
+        Command::Schema => Ok(out.write_all(schema::text().as_bytes())?),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it gets memory to write to.
             let mut script = Vec::new();

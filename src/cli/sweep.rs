@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::arguments::{Format, Sweep};
-use super::session::{Session, complete};
+use super::loaded::Loaded;
 use super::{Done, print_lines};
 use crate::analysis::curve::{self, Range};
 use crate::analysis::{Study, lifetime};
@@ -13,17 +13,19 @@ use crate::number::{Dimension, Exact, Quantity};
 use crate::report::record::{Field, Stream, aligned};
 use crate::report::results::{self, Regime, Results};
 
+const UNUSED: &str = "so every row would be the same; use it in place of a value";
+
 type Rows = Vec<(Exact, Results)>;
 
 pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
-    let session = Session::open(sweep.common.input, sweep.common.moment.at)?;
+    let loaded = Loaded::open(sweep.common.input, sweep.common.moment.at)?;
     if sweep.time.is_none() {
-        session.mention_caveat();
+        loaded.mention_caveat()?;
     }
     let spaced = |ends: &[Quantity; 2], dimension: Dimension| {
         let [low, high] = ends
             .each_ref()
-            .map(|end| end.value(dimension, session.model.time_unit));
+            .map(|end| end.value(dimension, loaded.project.model.time_unit));
         Range {
             low: low?,
             high: high?,
@@ -31,31 +33,44 @@ pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
         }
         .spaced(sweep.steps as usize)
     };
-    let (axis, rows) = session.study(|study| match (&sweep.param, &sweep.time) {
+    let (axis, rows) = loaded.study(|study| match (&sweep.param, &sweep.time) {
         (Some((name, ends)), _) => {
             let param = study.model.param(name).within("--param")?;
-            let Some(dimension) = param.used_as else { bail!("nothing names the param {name}, so every row would be the same; use it in place of a value") };
-            let values = spaced(ends, dimension).within("--param")?;
-            let mut values = if dimension == Dimension::Count { values.iter().map(Exact::rounded).collect() } else { values };
+            let Some(dimension) = param.used_as else {
+                bail!("nothing names the param {name}, {UNUSED}")
+            };
+            let mut values = spaced(ends, dimension).within("--param")?;
+            if dimension == Dimension::Count {
+                values = values.iter().map(Exact::rounded).collect();
+            }
             values.dedup();
-Ok((param.name.clone(), over_param(study, &param.name, values, sweep.exact)?))
+            Ok((
+                param.name.clone(),
+                over_param(study, &param.name, values, sweep.exact)?,
+            ))
         }
-        (_, Some(ends)) => Ok(("time".into(), over_time(study, spaced(ends, Dimension::Time).within("--time")?)?)),
-        _ => Ok(("n".into(), over_n(study, sweep.n.unwrap_or_default(), sweep.exact)?)),
+        (_, Some(ends)) => {
+            let times = spaced(ends, Dimension::Time).within("--time")?;
+            Ok(("time".into(), over_time(study, times)?))
+        }
+        _ => Ok((
+            "n".into(),
+            over_n(study, sweep.n.unwrap_or_default(), sweep.exact)?,
+        )),
     })?;
     if sweep.common.format == Format::Text {
         return print_lines(
             out,
-            [results::heading(&session.model, session.time.as_ref())]
+            [loaded.heading()]
                 .into_iter()
-                .chain(table(&session, &axis, &rows)),
+                .chain(table(&loaded, &axis, &rows)),
         );
     }
     let mut stream = Stream::new(out, sweep.common.format == Format::Json);
     for (value, results) in rows {
         stream.write(
             &results
-                .record(&session.model)
+                .record(&loaded.project.model)
                 .led_by(&axis, Field::Given(value)),
         )?;
     }
@@ -112,7 +127,7 @@ fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Res
         let evaluator = study.with_param(name, &value)?;
         Ok((
             value,
-            complete(
+            Results::around(
                 study,
                 &evaluator,
                 evaluator.system.table.cells(),
@@ -125,13 +140,7 @@ fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Res
 }
 
 fn over_time(study: &Study, times: Vec<Exact>) -> Result<Rows> {
-    let steady = complete(
-        study,
-        study.evaluator,
-        study.model.system.table.cells(),
-        study.evaluator.outcome(study.control)?,
-        false,
-    )?;
+    let steady = Results::of(study, false)?;
     let regime = Regime::in_time(study.evaluator);
     let row = |time: Exact| {
         Ok((
@@ -146,11 +155,11 @@ fn over_time(study: &Study, times: Vec<Exact>) -> Result<Rows> {
     times.into_iter().map(row).collect()
 }
 
-fn table(session: &Session, axis: &str, rows: &Rows) -> Vec<String> {
+fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
     use crate::engine::Measure::{Availability, FailureRate, Frequency, Unavailability};
     let (measures, unit) = (
         [Availability, Unavailability, Frequency, FailureRate],
-        session.model.time_unit,
+        loaded.project.model.time_unit,
     );
     let Some((_, first)) = rows.first() else {
         return Vec::new();
@@ -158,7 +167,8 @@ fn table(session: &Session, axis: &str, rows: &Rows) -> Vec<String> {
     let axis_unit = if axis == "time" {
         unit.symbol().into()
     } else {
-        session
+        loaded
+            .project
             .model
             .param(axis)
             .map(|param| param.unit(unit))

@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use super::chain::{Chain, START, Step};
 use super::pass::Chances;
-use super::precision::{FINAL_ROUNDING, Job};
+use super::precision::Job;
+use super::rounding::FINAL_ROUNDING;
 use super::sensitivity::{DOMINANT, Sensitivity};
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Chance, Table};
+use crate::model::{Chance, Parts, Table};
 use crate::number::{Ring, Wide};
 
 /// Up to this many forward states are simply all kept.
@@ -43,7 +44,7 @@ impl<'a> Backward<'a> {
     pub fn new(chain: &'a Chain, table: &Table, control: &'a Control) -> Self {
         let constant = |step| Visit {
             step,
-            part: Table::PERFECT,
+            part: Parts::PERFECT,
             index: 0,
         };
         let mut visits: Vec<Visit> = chain.opening.steps.iter().map(constant).collect();

@@ -6,25 +6,19 @@ use rustc_hash::FxHashMap;
 
 use super::chain::Chain;
 use super::evaluator::Evaluator;
-use super::family::{matrix, network, strip};
-use super::precision::ROUNDING;
+use super::family::{self, Topology};
+use super::rounding::ROUNDING;
 use super::values::Values;
 use crate::control::Control;
 use crate::error::{Result, bail};
 use crate::limits;
-use crate::model::{Graph, Kind, Part, Strip, System};
-use crate::number::{Ring, Wide};
+use crate::model::System;
+use crate::number::Wide;
 
 const REMEMBERED: usize = 16;
 
-#[derive(PartialEq)]
-enum Shape {
-    Strip(Arc<Strip>),
-    Network(Arc<Graph>),
-}
-
-/// All that a chain depends on: the shape, and which of its slots can fail.
-type Structure = (Shape, Vec<bool>);
+/// All that a chain depends on: the topology, and which of its slots can fail.
+type Structure = (Topology, Vec<bool>);
 
 pub struct Compiler {
     /// The bytes that one system's states may take.
@@ -55,7 +49,27 @@ impl Compiler {
         time: Option<Wide>,
         control: &Control,
     ) -> Result<Arc<Evaluator>> {
-        let evaluator = self.prepare_once(system, time, control, &mut Prepared::default())?;
+        self.prepare_after(None, system, time, control)
+    }
+
+    /// As [`Compiler::prepare`], keeping what is known of the systems that `earlier` shares.
+    pub fn prepare_after(
+        &self,
+        earlier: Option<&Arc<Evaluator>>,
+        system: &Arc<System>,
+        time: Option<Wide>,
+        control: &Control,
+    ) -> Result<Arc<Evaluator>> {
+        let (mut prepared, mut known) = (Prepared::default(), Vec::from_iter(earlier));
+        while let Some(evaluator) = known.pop().filter(|evaluator| evaluator.time() == time) {
+            if prepared
+                .insert(Arc::as_ptr(&evaluator.system), evaluator.clone())
+                .is_none()
+            {
+                known.extend(evaluator.blocks.values());
+            }
+        }
+        let evaluator = self.prepare_once(system, time, control, &mut prepared)?;
         if let (Some(_), Some((_, name))) = (time, &evaluator.unrated) {
             bail!(
                 "{name} has no failure or repair rate, so its course in time is unknown; give it an mttf or an mttr"
@@ -74,39 +88,32 @@ impl Compiler {
         if let Some(evaluator) = prepared.get(&Arc::as_ptr(system)) {
             return Ok(evaluator.clone());
         }
-        let parts = system.table.parts();
-        let mut values = Values::new(time, parts.len());
-        let mut blocks = FxHashMap::default();
-        for (index, part) in parts.iter().enumerate() {
-            control.check()?;
-            if let Part::Block(block) = part {
-                let inner = self.prepare_once(block, time, control, prepared)?;
-                let outcome = inner.outcome_or_zero(control)?;
-                values.has_vanished |= inner.values.has_vanished;
-                values.push(outcome.as_chance());
-                blocks.insert(index as u32, inner);
-            } else if let Some(chance) = time.map_or_else(|| part.steady(0), |time| part.at(time)) {
-                values.has_vanished |=
-                    time.is_some() && chance.p.is_zero() && matches!(part, Part::Rates { .. });
-                values.push(chance);
-            }
-        }
+        let (mut values, mut blocks) = (
+            Values::new(&system.table.parts, time, control)?,
+            FxHashMap::default(),
+        );
         if time.is_some() {
             values.error = 6.0 * ROUNDING * system.components as f64;
         }
-        for run in system.table.runs(if blocks.is_empty() {
-            0
-        } else {
-            system.table.cells()
-        }) {
-            for block in run.slots.iter().filter_map(|part| blocks.get(part)) {
-                values.error += block.outcome_or_zero(control)?.error * run.count as f64;
-            }
+        for (part, block) in system.table.parts.blocks() {
+            let inner = self.prepare_once(block, time, control, prepared)?;
+            let outcome = inner.outcome_or_zero(control)?;
+            values.has_vanished |= inner.values.has_vanished;
+            values.error += outcome.error
+                * system
+                    .copies
+                    .get(&part)
+                    .map_or(0.0, |&copies| copies as f64);
+            values.set(part, outcome.as_chance());
+            blocks.insert(part, inner);
         }
-        let chain = self.chain(system, control)?;
+        let described = system.table.described();
+        let steps = family::steps(&system.kind, |topology| {
+            self.chain((topology, described.to_vec()), control)
+        })?;
         let evaluator = Arc::new(Evaluator::new(
             system.clone(),
-            chain,
+            steps,
             values,
             blocks,
             self.budget,
@@ -115,15 +122,7 @@ impl Compiler {
         Ok(evaluator)
     }
 
-    /// The chain, for the kinds whose chain does not depend on n.
-    fn chain(&self, system: &System, control: &Control) -> Result<Option<Arc<Chain>>> {
-        let shape = match &system.kind {
-            Kind::OutOf { .. } | Kind::Consecutive { .. } => return Ok(None),
-            Kind::Matrix(product) => return Ok(Some(Arc::new(matrix::chain(product)))),
-            Kind::Strip(cell) => Shape::Strip(cell.clone()),
-            Kind::Network(graph) => Shape::Network(graph.clone()),
-        };
-        let structure = (shape, system.table.described().to_vec());
+    fn chain(&self, structure: Structure, control: &Control) -> Result<Arc<Chain>> {
         let mut chains = self.chains.lock().unwrap_or_else(PoisonError::into_inner);
         let chain = match chains.iter().position(|(known, _)| *known == structure) {
             Some(index) => chains.remove(index).1,
@@ -135,15 +134,10 @@ impl Compiler {
                 while chains.len() >= REMEMBERED || held(&chains) > self.budget / 8 {
                     chains.remove(0);
                 }
-                Arc::new(match &structure.0 {
-                    Shape::Strip(cell) => strip::chain(cell, &structure.1, self.budget, control)?,
-                    Shape::Network(graph) => {
-                        network::chain(graph, &structure.1, self.budget, control)?
-                    }
-                })
+                Arc::new(structure.0.chain(&structure.1, self.budget, control)?)
             }
         };
         chains.push((structure, chain.clone()));
-        Ok(Some(chain))
+        Ok(chain)
     }
 }

@@ -9,9 +9,10 @@ const PIECE: usize = 512;
 
 #[derive(Clone, Debug)]
 pub struct Dual<N> {
-    pub a: N,
-    pub v: N,
-    /// The sizes of all that was rounded on the way to `v`, each weighted by its effect here.
+    pub weight: N,
+    /// The derivative of the weight, with each part's p moving at its failure frequency.
+    pub flow: N,
+    /// The sizes of all that was rounded on the way to `flow`, each weighted by its effect here.
     /// Times the unit of rounding, it bounds what cancellation has cost.
     pub slack: Wide,
 }
@@ -19,33 +20,33 @@ pub struct Dual<N> {
 impl<N: Ring> Dual<N> {
     pub fn zero() -> Self {
         Dual {
-            a: N::zero(),
-            v: N::zero(),
+            weight: N::zero(),
+            flow: N::zero(),
             slack: Wide::ZERO,
         }
     }
 
     pub fn one() -> Self {
         Dual {
-            a: N::one(),
+            weight: N::one(),
             ..Dual::zero()
         }
     }
 
     #[inline(always)]
     pub fn is_zero(&self) -> bool {
-        self.a.is_zero() && self.v.is_zero() && self.slack.is_zero()
+        self.weight.is_zero() && self.flow.is_zero() && self.slack.is_zero()
     }
 
     #[inline(always)]
     fn carried_slack(&self) -> Wide {
-        self.slack + self.v.approximate().abs()
+        self.slack + self.flow.approximate().abs()
     }
 
     #[inline(always)]
     fn add(&mut self, other: &Self) {
-        self.a.increase(&other.a);
-        self.v.increase(&other.v);
+        self.weight.increase(&other.weight);
+        self.flow.increase(&other.flow);
         if N::ROUNDS {
             self.slack = self.slack + other.carried_slack();
         }
@@ -54,24 +55,24 @@ impl<N: Ring> Dual<N> {
     /// Adds `source` times the dual number `(weight, slope)`.
     #[inline(always)]
     fn add_scaled(&mut self, source: &Self, weight: &N, slope: &N) {
-        self.a.increase(&weight.times(&source.a));
-        let flow = slope.times(&source.a);
+        self.weight.increase(&weight.times(&source.weight));
+        let flow = slope.times(&source.weight);
         if N::ROUNDS {
             self.slack = self.slack
                 + (weight.approximate() * source.carried_slack() + flow.approximate().abs());
         }
-        self.v.increase(&weight.times(&source.v).plus(&flow));
+        self.flow.increase(&weight.times(&source.flow).plus(&flow));
     }
 
     pub fn add_product(&mut self, source: &Self, factor: &Self) {
-        self.add_scaled(source, &factor.a, &factor.v);
+        self.add_scaled(source, &factor.weight, &factor.flow);
         if N::ROUNDS {
-            self.slack = self.slack + source.a.approximate() * factor.slack;
+            self.slack = self.slack + source.weight.approximate() * factor.slack;
         }
     }
 }
 
-/// Writes to `after` the result of one step on `before`: `v ← M v + M′ a` and `a ← M a`.
+/// Writes to `after` the result of one step on `before`: `flow ← M flow + M′ weight`, and `weight ← M weight`.
 pub fn advance<N: Ring>(
     step: &Step,
     chance: &Chance<N>,

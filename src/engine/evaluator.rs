@@ -5,21 +5,22 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::chain::Chain;
-use super::family::{consecutive, out_of};
+use super::family::{Steps, out_of};
 use super::kernel::{ladder, tilted};
 use super::measures::{ExactOutcome, Outcome};
 use super::pass::Pass;
-use super::precision::{ROUNDING, SMALL_WORK, settle};
+use super::precision::{SMALL_WORK, settle};
+use super::rounding::ROUNDING;
 use super::sensitivity::Sensitivity;
 use super::values::Values;
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
-use crate::model::{Chance, Component, Kind, Part, System, Table};
+use crate::model::{Chance, Component, Kind, Part, Parts, Position, System};
 use crate::number::{Ring, Wide, format};
 
 pub struct Evaluator {
     pub system: Arc<System>,
-    chain: Option<Arc<Chain>>,
+    steps: Steps,
     pub(super) values: Arc<Values>,
     /// The evaluators of the parts that are blocks.
     pub(super) blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
@@ -34,7 +35,7 @@ pub struct Evaluator {
 impl Evaluator {
     pub(super) fn new(
         system: Arc<System>,
-        chain: Option<Arc<Chain>>,
+        steps: Steps,
         values: Values,
         blocks: FxHashMap<u32, Arc<Evaluator>>,
         budget: usize,
@@ -43,7 +44,7 @@ impl Evaluator {
         let (values, blocks) = (Arc::new(values), Arc::new(blocks));
         Evaluator {
             system,
-            chain,
+            steps,
             values,
             blocks,
             unrated,
@@ -62,7 +63,7 @@ impl Evaluator {
                 .as_ref()
                 .and_then(|_| first_unrated(&system, &self.blocks)),
             system: Arc::new(system),
-            chain: self.chain.clone(),
+            steps: self.steps.clone(),
             values: self.values.clone(),
             blocks: self.blocks.clone(),
             budget: self.budget,
@@ -72,20 +73,38 @@ impl Evaluator {
         }
     }
 
-    /// The outcome with one component held up or held down.
+    /// The outcome with each of these components held up, or if not then down.
     pub fn outcome_given(
         &self,
-        cell: usize,
-        slot: usize,
-        up: bool,
+        given: impl IntoIterator<Item = (Position, bool)>,
         control: &Control,
     ) -> Result<Outcome> {
         let mut system = (*self.system).clone();
-        system.table =
-            system
-                .table
-                .with_part(cell, slot, if up { Table::PERFECT } else { Table::MISSING });
+        for (Position { cell, slot }, is_up) in given {
+            let part = if is_up {
+                Parts::PERFECT
+            } else {
+                Parts::MISSING
+            };
+            system.table = system.table.with_part(cell..cell + 1, slot..slot + 1, part);
+        }
         self.for_variant(system).outcome(control)
+    }
+
+    /// Takes the outcome as known, where it has been found without a pass.
+    pub fn assume(&self, outcome: Outcome) {
+        let frequency = outcome
+            .frequency
+            .filter(|_| self.is_rated(self.system.table.cells()));
+        let error = outcome.error + self.values.error;
+        let outcome = Outcome {
+            frequency,
+            error,
+            ..outcome
+        };
+        if check_range(&outcome).is_ok() {
+            self.outcome.get_or_init(|| outcome);
+        }
     }
 
     pub fn time(&self) -> Option<Wide> {
@@ -104,15 +123,11 @@ impl Evaluator {
 
     /// The steps that serve all these ascending numbers of cells.
     pub(super) fn chain(&self, stops: &[usize]) -> Result<Arc<Chain>> {
-        match (&self.chain, &self.system.kind) {
-            (Some(chain), _) => Ok(chain.clone()),
-            (None, &Kind::Consecutive { k, mode, circular }) => {
-                consecutive::chain(k, mode, circular, stops, self.budget).map(Arc::new)
+        match &self.steps {
+            Steps::Fixed(chain) => Ok(chain.clone()),
+            Steps::BySize(chain) => {
+                chain(self.system.k().map_or(0, |(k, _)| k), stops, self.budget).map(Arc::new)
             }
-            (None, &Kind::OutOf { k, mode }) => {
-                out_of::chain(k, mode, stops, self.budget).map(Arc::new)
-            }
-            (None, _) => Err(Error::new("the system was not compiled")),
         }
     }
 
@@ -142,14 +157,18 @@ impl Evaluator {
 
     /// The outcome, where a reliability that is too small to hold may pass as 0.
     pub(super) fn outcome_or_zero(&self, control: &Control) -> Result<Outcome> {
-        if let Some(outcome) = self.outcome.get() {
-            return Ok(*outcome);
-        }
         let outcome = self.outcome_at(self.system.table.cells(), control)?;
         Ok(*self.outcome.get_or_init(|| outcome))
     }
 
     pub fn outcome_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
+        if let Some(known) = self
+            .outcome
+            .get()
+            .filter(|_| cells == self.system.table.cells())
+        {
+            return Ok(*known);
+        }
         self.outcomes(&[cells], control)?[0].ok_or_else(|| no_ending(cells))
     }
 
@@ -271,7 +290,7 @@ fn first_unrated(
     system: &System,
     blocks: &FxHashMap<u32, Arc<Evaluator>>,
 ) -> Option<(usize, String)> {
-    let parts = system.table.parts();
+    let parts = &system.table.parts;
     let inside = |part: u32| {
         blocks
             .get(&part)
@@ -279,10 +298,11 @@ fn first_unrated(
             .filter(|(cell, _)| *cell < blocks[&part].system.table.cells())
     };
     let lacks = |part: u32| {
-        matches!(parts[part as usize], Part::Unrated { .. })
+        matches!(parts.variant(part), Part::Unrated { .. })
             || (!blocks.is_empty() && inside(part).is_some())
     };
-    if !(0..parts.len() as u32).any(lacks) {
+    let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
+    if !parts.examples().any(is_unrated) && !blocks.keys().any(|&part| lacks(part)) {
         return None;
     }
     // One cell past the end shows the links that cell 0 does without.

@@ -29,14 +29,14 @@ impl Evaluator {
         .run(chances, control)?;
         Ok(totals
             .into_iter()
-            .map(|totals| totals.map(|totals| (totals.up.a, totals.down.a)))
+            .map(|totals| totals.map(|totals| (totals.up.weight, totals.down.weight)))
             .collect())
     }
 
     /// A part's steady state as fractions.
     pub fn exact_chance(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
         let Some(block) = self.block(part) else {
-            return Ok(self.values.precise(self.system.table.parts(), part, 0));
+            return Ok(self.values.precise(&self.system.table.parts, part, 0));
         };
         let ExactOutcome {
             up,
@@ -78,7 +78,7 @@ impl Evaluator {
         for &part in self.blocks.keys() {
             blocks.insert(part, scaled(&self.exact_chance(part, control)?));
         }
-        let parts = self.system.table.parts();
+        let parts = &self.system.table.parts;
         let chances = |part: u32| {
             blocks
                 .get(&part)
@@ -96,11 +96,11 @@ impl Evaluator {
         let reduce = |(totals, &cells): (Option<Totals<BigInt>>, &usize)| {
             control.check()?;
             Ok(totals.map(|Totals { up, down }| {
-                let whole = &up.a + down.a;
+                let whole = &up.weight + down.weight;
                 let frequency = self
                     .is_rated(cells)
-                    .then(|| lowest_terms(up.v, whole.clone()));
-                let up = lowest_terms(up.a, whole);
+                    .then(|| lowest_terms(up.flow, whole.clone()));
+                let up = lowest_terms(up.weight, whole);
                 ExactOutcome {
                     down: BigRational::new_raw(up.denom() - up.numer(), up.denom().clone()),
                     up,

@@ -4,11 +4,11 @@ use std::f64::consts::LN_10;
 
 use num_rational::BigRational;
 
-use super::precision::agree;
-use crate::error::Result;
+use super::rounding::agree;
+use crate::error::{Result, unknown};
 use crate::model::Chance;
 use crate::number::{Real, Ring, TimeUnit, Wide, format};
-use crate::text::{position, unknown};
+use crate::text::position;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {

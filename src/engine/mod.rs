@@ -3,6 +3,7 @@
 //! Nothing here knows of files or terminals.
 
 mod backward;
+mod budget;
 mod chain;
 mod compiler;
 mod dual;
@@ -10,11 +11,13 @@ mod evaluator;
 mod exact;
 mod family;
 mod frontier;
+mod importance;
 mod kernel;
 mod measures;
 mod order;
 mod pass;
 mod precision;
+mod rounding;
 mod sensitivity;
 mod values;
 

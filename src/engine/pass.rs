@@ -4,7 +4,7 @@ use super::chain::{Chain, START, Stage};
 use super::dual::{Dual, advance};
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Chance, Table};
+use crate::model::{Chance, Parts, Table};
 use crate::number::Ring;
 
 /// The value of each of a table's parts.
@@ -120,7 +120,7 @@ impl<'a> Pass<'a> {
                 totals.push(stage.closing.as_ref().map(|closing| {
                     advance(
                         closing,
-                        &chances(Table::PERFECT),
+                        &chances(Parts::PERFECT),
                         &vector,
                         &mut sweeper.spare,
                     );
@@ -171,7 +171,7 @@ impl<N: Ring> Sweeper<'_, N> {
     fn cross(&mut self, stage: &Stage, slots: &[u32], vector: &mut Vec<Dual<N>>) -> Result<()> {
         for step in &stage.steps {
             self.control.report(self.done, self.total)?;
-            let chance = (self.chances)(step.slot().map_or(Table::PERFECT, |slot| slots[slot]));
+            let chance = (self.chances)(step.slot().map_or(Parts::PERFECT, |slot| slots[slot]));
             advance(step, &chance, vector, &mut self.spare);
             std::mem::swap(vector, &mut self.spare);
             self.done += 1;

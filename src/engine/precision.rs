@@ -5,16 +5,13 @@ use num_rational::BigRational;
 use super::dual::Dual;
 use super::measures::Outcome;
 use super::pass::{Chances, Pass, Totals};
+use super::rounding::FINAL_ROUNDING;
 use super::values::{Values, scaled};
 use crate::control::Control;
 use crate::error::{Result, bail};
-use crate::model::Part;
+use crate::model::Parts;
 use crate::number::{Big, Double, Ring, Wide};
 
-/// Half the spacing of `f64`s near 1.
-pub const ROUNDING: f64 = f64::EPSILON / 2.0;
-/// The error of a result that was right before it was rounded to floats.
-pub const FINAL_ROUNDING: f64 = 4.0 * ROUNDING;
 /// A pass this cheap may as well be right to the last bit.
 pub const SMALL_WORK: usize = 20_000;
 
@@ -51,7 +48,7 @@ impl Precision {
         (Precision::Bits(1024), Precision::Bits(1088)),
     ];
 
-    pub fn run<J: Job>(self, job: &J, parts: &[Part], values: &Values) -> Result<J::Output> {
+    pub fn run<J: Job>(self, job: &J, parts: &Parts, values: &Values) -> Result<J::Output> {
         let unit = |bits: u32| Wide::ONE.shifted(-i64::from(bits));
         match self {
             Precision::Float => job.run(&|part| values.float(part), unit(53)),
@@ -67,11 +64,6 @@ impl Precision {
             ),
         }
     }
-}
-
-/// Whether two runs with independent rounding noise gave the same value.
-pub fn agree(rough: Wide, fine: Wide) -> bool {
-    (rough - fine).abs() <= fine.abs() * 1e-14.into()
 }
 
 pub fn out_of_precision<T>() -> Result<T> {
@@ -97,12 +89,12 @@ impl Job for Forward<'_> {
         let totals = self.pass.run(chances, self.control)?;
         let outcome = |(totals, &cells): (Option<Totals<N>>, &usize)| {
             let Totals { up, down } = totals?;
-            let whole = up.a.plus(&down.a).approximate();
+            let whole = up.weight.plus(&down.weight).approximate();
             let doubt = |side: &Dual<N>| side.slack.abs();
             let (flow, slack) = if doubt(&up) <= doubt(&down) {
-                (up.v.approximate(), doubt(&up))
+                (up.flow.approximate(), doubt(&up))
             } else {
-                (-down.v.approximate(), doubt(&down))
+                (-down.flow.approximate(), doubt(&down))
             };
             let lost = slack.ratio(flow.abs()).unwrap_or(Wide::ZERO);
             let operations = Wide::from(self.pass.chain.steps(cells) as f64) + lost;
@@ -112,8 +104,8 @@ impl Job for Forward<'_> {
                 0.0
             } + FINAL_ROUNDING;
             Some(Outcome {
-                up: up.a.approximate() / whole,
-                down: down.a.approximate() / whole,
+                up: up.weight.approximate() / whole,
+                down: down.weight.approximate() / whole,
                 frequency: Some(flow / whole),
                 error,
             })
@@ -153,11 +145,11 @@ pub fn settle(pass: Pass, values: &Values, control: &Control) -> Result<Vec<Opti
             control,
         };
         let witnessed = witness
-            .map(|witness| witness.run(&job, pass.table.parts(), values))
+            .map(|witness| witness.run(&job, &pass.table.parts, values))
             .transpose()?;
         let mut doubtful = Vec::new();
         for (place, outcome) in precision
-            .run(&job, pass.table.parts(), values)?
+            .run(&job, &pass.table.parts, values)?
             .into_iter()
             .enumerate()
         {

@@ -5,11 +5,16 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-use crate::model::{Chance, Part};
+use crate::control::{Control, on_both_cores};
+use crate::error::Result;
+use crate::model::{Chance, Part, Parts};
 use crate::number::{Real, Ring, Wide};
 
 /// Six such factors and a state of 1e-150 still make a normal `f64`.
 const MODERATE: std::ops::Range<f64> = 1e-24..1e24;
+
+/// From so many parts on, a second thread pays.
+const SHARED_FROM: usize = 200_000;
 
 #[derive(Debug, Default)]
 pub struct Values {
@@ -25,28 +30,54 @@ pub struct Values {
 }
 
 impl Values {
-    pub fn new(time: Option<Wide>, parts: usize) -> Values {
-        Values {
-            plain: Vec::with_capacity(parts),
+    /// A block has no values until they are [set](Values::set).
+    pub fn new(parts: &Parts, time: Option<Wide>, control: &Control) -> Result<Values> {
+        let mut values = Values {
+            plain: vec![[0.0; 3]; parts.count()],
             time,
             ..Values::default()
+        };
+        // The chance of each part that plain floats cannot be trusted with is found afterwards.
+        let fill = |first: usize, plain: &mut [[f64; 3]]| -> Result<Vec<u32>> {
+            let mut doubtful = Vec::new();
+            for (index, plain) in (first as u32..).zip(plain) {
+                control.check()?;
+                match moderate(&parts.get(index), time) {
+                    Some(floats) => *plain = floats,
+                    None => doubtful.push(index),
+                }
+            }
+            Ok(doubtful)
+        };
+        let doubtful = if parts.count() < SHARED_FROM {
+            fill(0, &mut values.plain)?
+        } else {
+            let (early, late) = values.plain.split_at_mut(parts.count() / 2);
+            let (early, late) = on_both_cores(|| fill(0, early), || fill(parts.count() / 2, late));
+            [early?, late?].concat()
+        };
+        for index in doubtful {
+            control.check()?;
+            let part = parts.get(index);
+            if let Some(chance) = part.at(time) {
+                values.has_vanished |=
+                    time.is_some() && chance.p.is_zero() && matches!(part, Part::Rates { .. });
+                values.set(index, chance);
+            }
         }
+        Ok(values)
     }
 
-    #[inline]
-    pub fn push(&mut self, chance: Chance) {
+    pub fn set(&mut self, part: u32, chance: Chance) {
         let wide = [chance.p, chance.q, chance.f];
         let plain = wide.map(Wide::to_f64);
-        if wide
-            .iter()
-            .zip(plain)
-            .all(|(wide, plain)| MODERATE.contains(&plain) || wide.is_zero())
-        {
-            self.plain.push(plain);
+        let fits = |(wide, plain): (&Wide, f64)| MODERATE.contains(&plain) || wide.is_zero();
+        self.plain[part as usize] = if wide.iter().zip(plain).all(fits) {
+            plain
         } else {
-            self.extreme.insert(self.plain.len() as u32, chance);
-            self.plain.push([f64::NAN; 3]);
-        }
+            self.extreme.insert(part, chance);
+            [f64::NAN; 3]
+        };
     }
 
     /// Every part as `[p, q, f]`, if none is so extreme that plain floats are unsafe.
@@ -72,9 +103,9 @@ impl Values {
     }
 
     /// The part from its typed digits where it has them, and otherwise from its floats.
-    pub fn precise<N: Real>(&self, parts: &[Part], part: u32, bits: u32) -> Chance<N> {
+    pub fn precise<N: Real>(&self, parts: &Parts, part: u32, bits: u32) -> Chance<N> {
         let typed = if self.time.is_none() {
-            parts[part as usize].steady(bits)
+            parts.get(part).steady(bits)
         } else {
             None
         };
@@ -95,6 +126,18 @@ impl Values {
             }
         })
     }
+}
+
+#[inline(always)]
+fn moderate(part: &Part, time: Option<Wide>) -> Option<[f64; 3]> {
+    let [p, q, f] = match time {
+        None => part.steady::<f64>(0).map(|Chance { p, q, f }| [p, q, f])?,
+        Some(_) => part
+            .at(time)
+            .map(|Chance { p, q, f }| [p, q, f].map(Wide::to_f64))?,
+    };
+    let has_frequency = MODERATE.contains(&f) || matches!(part, Part::Unrated { .. });
+    (MODERATE.contains(&p) && MODERATE.contains(&q) && has_frequency).then_some([p, q, f])
 }
 
 /// The same chance as integers over the common denominator p + q.

@@ -8,6 +8,8 @@ pub struct Graph {
     pub nodes: Vec<CompactString>,
     pub edges: Vec<(usize, usize)>,
     pub terminals: Vec<usize>,
+    /// For each row that describes edges, how many edges there are up to its end.
+    pub row_ends: Vec<usize>,
 }
 
 impl Graph {

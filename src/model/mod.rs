@@ -1,19 +1,26 @@
 //! Components and systems, valid by construction.
 
+mod address;
 mod graph;
+mod kind;
 mod matrix;
 mod part;
+mod parts;
 mod polynomial;
 mod strip;
 mod system;
 mod table;
+mod warnings;
 
+pub use address::{Address, Hold, Position};
 pub use graph::Graph;
+pub use kind::{Arrangement, Kind, Mode};
 pub use matrix::{Matrix, Product};
 pub use part::{Chance, Part};
+pub use parts::{OwnNumbers, Parts};
 pub use polynomial::Polynomial;
 pub use strip::{Slot, SlotRole, Strip, Terminals};
-pub use system::{Component, Kind, Mode, System};
+pub use system::{Component, System};
 pub use table::{Run, Table};
 
 use std::sync::Arc;
@@ -27,8 +34,6 @@ pub struct Model {
     pub time_unit: TimeUnit,
     pub params: Vec<Param>,
     pub system: Arc<System>,
-    /// Things that are valid but probably not meant.
-    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +41,7 @@ pub struct Param {
     pub name: String,
     /// In the scenario's time unit, where it is a time or a rate.
     pub value: Exact,
-    /// What the fields that name it expect, if any does.
+    /// What the most demanding field that names it expects, if any does.
     pub used_as: Option<Dimension>,
 }
 
@@ -52,11 +57,18 @@ impl Param {
 }
 
 impl Model {
+    pub fn holding(&self, holds: &[Hold]) -> crate::error::Result<Model> {
+        Ok(Model {
+            system: self.system.holding(holds)?,
+            ..self.clone()
+        })
+    }
+
     pub fn param(&self, name: &str) -> crate::error::Result<&Param> {
         let names = || self.params.iter().map(|param| param.name.as_str());
         match crate::text::position(names(), name) {
             Some(index) => Ok(&self.params[index]),
-            None => Err(crate::text::unknown("param", name, names())),
+            None => Err(crate::error::unknown("param", name, names())),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::System;
 use crate::number::{Exact, Real, Ring, Wide};
 
 /// Times and rates are in the scenario's time unit. Every `p` lies strictly between 0 and 1.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Part {
     Perfect,
     Missing,
@@ -40,7 +40,7 @@ pub struct Chance<N = Wide> {
 
 impl Part {
     /// The steady state, with a frequency of 0 where it is unknown. A block has none of its own.
-    #[inline]
+    #[inline(always)]
     pub fn steady<N: Real>(&self, bits: u32) -> Option<Chance<N>> {
         let number = |value: &Exact| N::from_exact(value, bits);
         let split = |p: &Exact| Chance {
@@ -92,9 +92,10 @@ impl Part {
         }
     }
 
-    /// The state at `time` after starting up. A block has none of its own.
-    pub fn at(&self, time: Wide) -> Option<Chance> {
-        let Some((lambda, mu)) = self.rates::<Wide>() else {
+    /// The state at `time` after starting up, or with `None` the steady one.
+    pub fn at(&self, time: Option<Wide>) -> Option<Chance> {
+        let Some((time, (lambda, mu))) = time.and_then(|time| Some((time, self.rates::<Wide>()?)))
+        else {
             return self.steady(0);
         };
         let both = lambda + mu;
@@ -112,12 +113,17 @@ impl Part {
         })
     }
 
+    pub fn as_block(&self) -> Option<&Arc<System>> {
+        if let Part::Block(block) = self {
+            Some(block)
+        } else {
+            None
+        }
+    }
+
     /// How many components this stands for.
     pub fn components(&self) -> usize {
-        match self {
-            Part::Block(system) => system.components,
-            _ => 1,
-        }
+        self.as_block().map_or(1, |block| block.components)
     }
 
     /// Whether the two behave alike, however they were written.

@@ -1,41 +1,19 @@
-//! A system: how its components are arranged, what they are called, and what size n means.
+//! A system: its components, what they are called, and what size n means.
 
 use std::sync::Arc;
 
 use compact_str::CompactString;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Graph, Part, Product, Run, Strip, Table};
+use super::{Address, Arrangement, Hold, Kind, Mode, Part, Parts, Position, Run, Table};
 use crate::error::{Result, bail};
 use crate::limits;
 use crate::number::Wide;
 
-/// Whether k counts working components (`G`) or failed ones (`F`).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    G,
-    F,
-}
-
-#[derive(Clone, Debug)]
-pub enum Kind {
-    /// Series is 1-out-of-n:F and parallel is 1-out-of-n:G.
-    OutOf {
-        k: usize,
-        mode: Mode,
-    },
-    Consecutive {
-        k: usize,
-        mode: Mode,
-        circular: bool,
-    },
-    Strip(Arc<Strip>),
-    Network(Arc<Graph>),
-    Matrix(Arc<Product>),
-}
-
 #[derive(Clone, Debug)]
 pub struct System {
+    /// Its name among the blocks, if it is one.
+    pub name: Option<CompactString>,
     pub kind: Kind,
     pub table: Table,
     /// A list's names by row, or a network's by edge; empty where none was given.
@@ -44,9 +22,20 @@ pub struct System {
     pub components: usize,
     /// How many levels of blocks lie below.
     pub depth: usize,
+    /// For each part that is a block, how many slots hold it.
+    pub copies: Arc<FxHashMap<u32, usize>>,
+    /// What its reader had to assume.
+    pub notes: Vec<String>,
 }
 
-/// One slot of one cell.
+/// A system is the same only as itself: comparing two would cost as much as evaluating them.
+impl PartialEq for System {
+    fn eq(&self, other: &System) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+/// One slot of one cell, with the run that it is in.
 #[derive(Clone, Copy, Debug)]
 pub struct Component<'a> {
     pub run: Run<'a>,
@@ -58,33 +47,122 @@ impl Component<'_> {
     pub fn part(&self) -> u32 {
         self.run.slots[self.slot]
     }
+
+    pub fn position(&self) -> Position {
+        Position {
+            cell: self.cell,
+            slot: self.slot,
+        }
+    }
 }
 
 impl System {
     pub fn new(kind: Kind, table: Table, names: Vec<CompactString>) -> Result<System> {
-        let depth = |part: &Part| {
-            if let Part::Block(block) = part {
-                block.depth + 1
-            } else {
-                0
-            }
-        };
-        let depth = table.parts().iter().map(depth).max().unwrap_or(0);
-        let mut system = System {
+        let system = System {
+            name: None,
             kind,
             table,
             names: Arc::new(names),
             components: 0,
-            depth,
+            depth: 0,
+            copies: Arc::default(),
+            notes: Vec::new(),
         };
-        system.components = system.components_at(&[system.table.cells()])[0];
-        if system.components > limits::COMPONENTS {
+        system.counted()
+    }
+
+    fn counted(mut self) -> Result<System> {
+        let parts = &self.table.parts;
+        self.depth = parts
+            .blocks()
+            .map(|(_, block)| block.depth + 1)
+            .max()
+            .unwrap_or(0);
+        let mut copies = FxHashMap::default();
+        for run in self.table.runs(if self.depth > 0 {
+            self.table.cells()
+        } else {
+            0
+        }) {
+            for &part in run
+                .slots
+                .iter()
+                .filter(|&&part| parts.variant(part).as_block().is_some())
+            {
+                *copies.entry(part).or_default() += run.count;
+            }
+        }
+        self.copies = Arc::new(copies);
+        self.components = self.components_at(&[self.table.cells()])[0];
+        if self.components > limits::COMPONENTS {
             bail!("{}; lower a count", limits::TOO_MANY_COMPONENTS);
         }
-        if depth > limits::NESTING {
+        if self.depth > limits::NESTING {
             bail!("blocks are {}", limits::TOO_DEEP);
         }
-        Ok(system)
+        Ok(self)
+    }
+
+    /// The same arrangement of the same parts, with other figures or blocks.
+    pub fn with_parts(&self, parts: Parts) -> Result<System> {
+        let sizes = |parts: &Parts| -> Vec<(u32, usize, usize)> {
+            parts
+                .blocks()
+                .map(|(part, block)| (part, block.components, block.depth))
+                .collect()
+        };
+        let mut system = self.clone();
+        system.table.parts = parts;
+        if sizes(&system.table.parts) == sizes(&self.table.parts) {
+            Ok(system)
+        } else {
+            system.counted()
+        }
+    }
+
+    /// The system with some parts held down or perfect. A hold with no part there has no effect.
+    pub fn holding(self: &Arc<System>, holds: &[Hold]) -> Result<Arc<System>> {
+        if holds.is_empty() {
+            return Ok(self.clone());
+        }
+        self.holding_once(holds, &mut FxHashMap::default())
+    }
+
+    fn holding_once(
+        self: &Arc<System>,
+        holds: &[Hold],
+        done: &mut FxHashMap<*const System, Arc<System>>,
+    ) -> Result<Arc<System>> {
+        if let Some(held) = done.get(&Arc::as_ptr(self)) {
+            return Ok(held.clone());
+        }
+        let (mut system, mut is_changed) = ((**self).clone(), false);
+        for (part, block) in self.table.parts.blocks() {
+            let held = block.holding_once(holds, done)?;
+            if !Arc::ptr_eq(&held, block) {
+                let pattern = self.table.parts.pattern_of(part);
+                system.table.parts.set_pattern(pattern, Part::Block(held));
+                is_changed = true;
+            }
+        }
+        for hold in holds.iter().filter(|hold| hold.block == self.name) {
+            if let Some((cells, slots)) = self.kind.arrangement().locate(&self.table, &hold.address)
+            {
+                let part = if hold.is_up {
+                    Parts::PERFECT
+                } else {
+                    Parts::MISSING
+                };
+                (system.table, is_changed) = (system.table.with_part(cells, slots, part), true);
+            }
+        }
+        let held = if is_changed {
+            Arc::new(system.counted()?)
+        } else {
+            self.clone()
+        };
+        done.insert(Arc::as_ptr(self), held.clone());
+        Ok(held)
     }
 
     /// Whether this slot of this cell holds a component.
@@ -95,29 +173,31 @@ impl System {
         } else {
             true
         };
-        exists && run.slots[slot] != Table::IMPLIED
+        exists && run.slots[slot] != Parts::IMPLIED
     }
 
     /// The components in model order, with a block as one.
-    #[cfg(test)]
     pub fn members(&self) -> impl Iterator<Item = Component<'_>> {
-        let cells = self
-            .table
-            .runs(self.table.cells())
-            .flat_map(|run| (0..run.count).map(move |copy| (run, run.first_cell + copy)));
+        let runs = self.table.runs(self.table.cells());
+        let cells = runs.flat_map(|run| run.cells().map(move |cell| (run, cell)));
         let slots = cells.flat_map(|(run, cell)| {
             (0..run.slots.len()).map(move |slot| Component { run, cell, slot })
         });
         slots.filter(|member| self.holds_component(&member.run, member.cell, member.slot))
     }
 
-    pub fn member(&self, cell: usize, slot: usize) -> Option<Component<'_>> {
-        let run = self
-            .table
-            .run_at(cell)
-            .filter(|run| slot < run.slots.len())?;
+    /// The first component at an address.
+    pub fn member_at(&self, address: &Address) -> Option<Component<'_>> {
+        let (cells, slots) = self.kind.arrangement().locate(&self.table, address)?;
+        let (run, cell, slot) = (self.table.run_at(cells.start)?, cells.start, slots.start);
         self.holds_component(&run, cell, slot)
             .then_some(Component { run, cell, slot })
+    }
+
+    pub fn address_of(&self, member: &Component) -> Address {
+        self.kind
+            .arrangement()
+            .address(&member.run, member.position())
     }
 
     /// The number of components for each of the ascending numbers of cells.
@@ -132,7 +212,7 @@ impl System {
                     if self.depth == 0 {
                         1
                     } else {
-                        self.table.parts()[run.slots[slot] as usize].components()
+                        self.table.parts.variant(run.slots[slot]).components()
                     }
                 })
                 .sum()
@@ -155,27 +235,9 @@ impl System {
     }
 
     pub fn name_of(&self, member: &Component) -> String {
-        let Component { run, cell, slot } = *member;
-        let given = |index: usize| self.names.get(index).filter(|name| !name.is_empty());
-        match &self.kind {
-            Kind::Strip(strip) => strip.part_name(cell, slot),
-            Kind::Matrix(product) => format!(
-                "{}@{}",
-                product.matrices[run.shape].variables[slot],
-                cell + 1
-            ),
-            Kind::Network(graph) if slot >= graph.edges.len() => {
-                graph.nodes[slot - graph.edges.len()].to_string()
-            }
-            Kind::Network(_) => {
-                given(slot).map_or_else(|| format!("#{}", slot + 1), |name| name.to_string())
-            }
-            _ => match given(run.source) {
-                Some(name) if run.count > 1 => format!("{name}[{}]", cell - run.first_cell + 1),
-                Some(name) => name.to_string(),
-                None => format!("#{}", cell + 1),
-            },
-        }
+        self.kind
+            .arrangement()
+            .name(&self.names, &member.run, member.position())
     }
 
     /// The name for people: a network's edge also shows its ends.
@@ -190,13 +252,8 @@ impl System {
         }
     }
 
-    /// How many cells there are besides the n that size n counts. A network has no n.
     fn uncounted_cells(&self) -> Option<usize> {
-        match self.kind {
-            Kind::Network(_) => None,
-            Kind::Strip(_) => Some(1),
-            _ => Some(0),
-        }
+        self.kind.arrangement().uncounted_cells()
     }
 
     pub fn n(&self) -> Option<usize> {
@@ -213,11 +270,11 @@ impl System {
         let (Some(n), Some(last)) = (self.n(), self.table.runs_reversed().next()) else {
             return 0;
         };
-        let repeats = match &self.kind {
-            Kind::Matrix(product) => {
+        let repeats = match self.kind.arrangement() {
+            Arrangement::Matrix(product) => {
                 product.matrices[last.shape].rows() == product.matrices[last.shape].columns()
             }
-            _ => !last.slots.contains(&Table::UNSET),
+            _ => !last.slots.contains(&Parts::UNSET),
         };
         let per_cell = self.components_at(&[self.table.cells() + 1])[0] - self.components;
         if repeats {
@@ -250,44 +307,29 @@ impl System {
         Ok(sizes.iter().map(|n| n + uncounted).collect())
     }
 
-    /// The parts of this system and of each block that it uses, every block once.
-    fn plain_parts(&self) -> impl Iterator<Item = &Part> {
-        let (mut systems, mut seen) = (vec![self], FxHashSet::default());
-        let mut next = 0;
-        while let Some(system) = systems.get(next) {
-            let parts = if system.depth > 0 {
-                system.table.parts()
-            } else {
-                &[]
-            }
-            .iter();
-            let blocks: Vec<&System> = parts
-                .filter_map(|part| {
-                    if let Part::Block(block) = part {
-                        Some(&**block)
-                    } else {
-                        None
-                    }
-                })
-                .collect();
+    /// This system, and then each block that it uses, once.
+    pub fn with_blocks(&self) -> Vec<&System> {
+        let (mut systems, mut seen, mut next) = (vec![self], FxHashSet::default(), 0);
+        while let Some(&system) = systems.get(next) {
+            let blocks = system.table.parts.blocks().map(|(_, block)| block);
             systems.extend(
                 blocks
-                    .into_iter()
-                    .filter(|block| seen.insert(std::ptr::from_ref(*block))),
+                    .filter(|block| seen.insert(Arc::as_ptr(block)))
+                    .map(|block| &**block),
             );
             next += 1;
         }
         systems
-            .into_iter()
-            .flat_map(|system| system.table.parts())
-            .filter(|part| !matches!(part, Part::Block(_)))
     }
 
     /// Whether some part can fail and none is ever repaired.
     pub fn is_never_repaired(&self) -> bool {
-        let mut failing = self
-            .plain_parts()
-            .filter(|part| !matches!(part, Part::Perfect | Part::Missing))
+        let systems = self.with_blocks();
+        let parts = systems
+            .iter()
+            .flat_map(|system| system.table.parts.examples());
+        let mut failing = parts
+            .filter(|part| !matches!(part, Part::Perfect | Part::Missing | Part::Block(_)))
             .peekable();
         failing.peek().is_some()
             && failing.all(|part| matches!(part, Part::Rates { mu, .. } if mu.is_zero()))
@@ -295,9 +337,11 @@ impl System {
 
     /// The smallest and largest λ + μ among the parts.
     pub fn rate_span(&self) -> Option<(Wide, Wide)> {
+        let systems = self.with_blocks();
         let rates = || {
-            self.plain_parts()
-                .filter_map(Part::rates::<Wide>)
+            let parts = systems.iter().flat_map(|system| system.table.parts.iter());
+            parts
+                .filter_map(|part| part.rates::<Wide>())
                 .map(|(lambda, mu)| lambda + mu)
         };
         rates()
@@ -306,58 +350,18 @@ impl System {
     }
 
     pub fn k(&self) -> Option<(usize, Mode)> {
-        match self.kind {
-            Kind::OutOf { k, mode } | Kind::Consecutive { k, mode, .. } => Some((k, mode)),
-            _ => None,
-        }
+        self.kind.clone().k_mut().map(|(k, mode)| (*k, mode))
     }
 
     pub fn with_k(&self, new: usize) -> System {
         let mut system = self.clone();
-        if let Kind::OutOf { k, .. } | Kind::Consecutive { k, .. } = &mut system.kind {
+        if let Some((k, _)) = system.kind.k_mut() {
             *k = new;
         }
         system
     }
 
-    /// The arrangement in a few words: "5-out-of-8:G".
     pub fn describe(&self) -> String {
-        let n = self.n().unwrap_or(0);
-        match &self.kind {
-            Kind::OutOf {
-                k: 1,
-                mode: Mode::F,
-            } => format!("series of {n}"),
-            Kind::OutOf {
-                k: 1,
-                mode: Mode::G,
-            } => format!("parallel of {n}"),
-            Kind::OutOf { k, mode } => format!("{k}-out-of-{n}:{mode:?}"),
-            Kind::Consecutive { k, mode, circular } => {
-                format!(
-                    "{}consecutive {k}-out-of-{n}:{mode:?}",
-                    if *circular { "circular " } else { "" }
-                )
-            }
-            Kind::Strip(strip) => {
-                let shape = if strip.is_ladder { "ladder" } else { "strip" };
-                let name = |cell, node: usize| strip.part_name(cell, strip.node_slots()[node]);
-                match strip.terminals {
-                    super::Terminals::All => format!("{shape} of cells 0..{n}, all terminals"),
-                    super::Terminals::Ends { source, target } => {
-                        format!("{shape} {} to {}", name(0, source), name(n, target))
-                    }
-                }
-            }
-            Kind::Network(graph) => {
-                format!(
-                    "network of {} nodes, {} links, {} terminals",
-                    graph.nodes.len(),
-                    graph.edges.len(),
-                    graph.terminals.len()
-                )
-            }
-            Kind::Matrix(_) => format!("matrix product of {}", crate::text::counted(n, "cell")),
-        }
+        self.kind.describe(self.n().unwrap_or(0))
     }
 }

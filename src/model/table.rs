@@ -3,9 +3,10 @@
 //! One repetition of a row is a cell. A list has one slot a row, a ladder five, and a network
 //! is a single row with a slot for every edge and node.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::Part;
+use super::Parts;
 
 #[derive(Clone, Copy, Debug)]
 struct Row {
@@ -17,7 +18,7 @@ struct Row {
 
 #[derive(Clone, Debug)]
 pub struct Table {
-    parts: Arc<Vec<Part>>,
+    pub parts: Parts,
     slots: Arc<Vec<u32>>,
     rows: Arc<Vec<Row>>,
     cells: usize,
@@ -34,26 +35,20 @@ pub struct Run<'a> {
     pub count: usize,
     /// Which of the system's matrices the cells use.
     pub shape: usize,
-    /// The row as it was added.
-    pub source: usize,
+    /// Its place among the table's rows.
+    pub row: usize,
+}
+
+impl Run<'_> {
+    pub fn cells(&self) -> Range<usize> {
+        self.first_cell..self.first_cell + self.count
+    }
 }
 
 impl Table {
-    /// A node that nobody described: perfect, and not counted as a component.
-    pub const IMPLIED: u32 = 0;
-    pub const PERFECT: u32 = 1;
-    pub const MISSING: u32 = 2;
-    /// A link that cell 0 does not need and that has no default, so the cell cannot repeat.
-    pub const UNSET: u32 = 3;
-
     pub fn new(width: usize) -> Table {
         Table {
-            parts: Arc::new(vec![
-                Part::Perfect,
-                Part::Perfect,
-                Part::Missing,
-                Part::Missing,
-            ]),
+            parts: Parts::default(),
             slots: Arc::default(),
             rows: Arc::default(),
             cells: 0,
@@ -61,20 +56,9 @@ impl Table {
         }
     }
 
-    pub fn add_part(&mut self, part: Part) -> u32 {
-        match part {
-            Part::Perfect => Table::PERFECT,
-            Part::Missing => Table::MISSING,
-            _ => {
-                Arc::make_mut(&mut self.parts).push(part);
-                self.parts.len() as u32 - 1
-            }
-        }
-    }
-
     pub fn add_row(&mut self, slots: &[u32], count: usize, shape: usize) {
         for (described, &part) in self.described.iter_mut().zip(slots) {
-            *described |= part != Table::IMPLIED;
+            *described |= part != Parts::IMPLIED;
         }
         let source = self.rows.len() as u32;
         Arc::make_mut(&mut self.slots).extend_from_slice(slots);
@@ -96,10 +80,6 @@ impl Table {
         table
     }
 
-    pub fn parts(&self) -> &[Part] {
-        &self.parts
-    }
-
     pub fn width(&self) -> usize {
         self.described.len()
     }
@@ -117,16 +97,19 @@ impl Table {
     }
 
     #[inline]
-    fn run(&self, row: &Row, first_cell: usize, count: usize) -> Run<'_> {
-        let source = row.source as usize;
-        let slots = &self.slots[source * self.width()..][..self.width()];
+    fn run(&self, row: usize, first_cell: usize, count: usize) -> Run<'_> {
         Run {
-            slots,
+            slots: self.slots_of(row),
             first_cell,
             count,
-            shape: row.shape as usize,
-            source,
+            shape: self.rows[row].shape as usize,
+            row,
         }
+    }
+
+    #[inline]
+    pub fn slots_of(&self, row: usize) -> &[u32] {
+        &self.slots[self.rows[row].source as usize * self.width()..][..self.width()]
     }
 
     /// The first `cells` cells. Past the end, the last one repeats.
@@ -141,47 +124,48 @@ impl Table {
                 left.min(row.count as usize)
             };
             next += count;
-            (count > 0).then(|| self.run(row, next - count, count))
+            (count > 0).then(|| self.run(index, next - count, count))
         })
     }
 
     /// The table's own cells, last run first.
     pub fn runs_reversed(&self) -> impl Iterator<Item = Run<'_>> {
         let mut end = self.cells;
-        self.rows.iter().rev().map(move |row| {
+        self.rows.iter().enumerate().rev().map(move |(index, row)| {
             end -= row.count as usize;
-            self.run(row, end, row.count as usize)
+            self.run(index, end, row.count as usize)
         })
     }
 
     pub fn run_at(&self, cell: usize) -> Option<Run<'_>> {
         if self.rows.len() == self.cells {
-            return self.rows.get(cell).map(|row| self.run(row, cell, 1));
+            return (cell < self.cells).then(|| self.run(cell, cell, 1));
         }
         self.runs(self.cells)
             .find(|run| cell < run.first_cell + run.count)
     }
 
-    /// The same table with one slot of one cell holding another of its parts.
-    pub fn with_part(&self, cell: usize, slot: usize, part: u32) -> Table {
-        let mut slots = Vec::with_capacity(self.slots.len() + self.width());
-        slots.extend_from_slice(&self.slots);
+    /// The same table with some slots of some cells holding another of its parts.
+    pub fn with_part(&self, cells: Range<usize>, slots: Range<usize>, part: u32) -> Table {
+        let (width, mut described) = (self.width(), self.described.clone());
+        described[slots.clone()].fill(true);
+        let mut all = Vec::with_capacity(self.slots.len() + width);
+        all.extend_from_slice(&self.slots);
         let mut rows = Vec::with_capacity(self.rows.len() + 2);
         for (row, run) in self.rows.iter().zip(self.runs(self.cells)) {
-            let Some(before) = cell
-                .checked_sub(run.first_cell)
-                .filter(|&before| before < run.count)
-            else {
+            let own = run.cells();
+            let inside = own.start.max(cells.start)..own.end.min(cells.end);
+            if inside.is_empty() {
                 rows.push(*row);
                 continue;
-            };
-            let source = (slots.len() / self.width()) as u32;
-            slots.extend_from_slice(run.slots);
-            slots[source as usize * self.width() + slot] = part;
+            }
+            let start = all.len();
+            all.extend_from_slice(run.slots);
+            all[start..][slots.clone()].fill(part);
             let pieces = [
-                (row.source, before),
-                (source, 1),
-                (row.source, run.count - before - 1),
+                (row.source, inside.start - own.start),
+                ((start / width) as u32, inside.len()),
+                (row.source, own.end - inside.end),
             ];
             let pieces = pieces.into_iter().filter(|(_, count)| *count > 0);
             rows.extend(pieces.map(|(source, count)| Row {
@@ -191,9 +175,16 @@ impl Table {
             }));
         }
         Table {
-            slots: Arc::new(slots),
+            parts: self.parts.clone(),
+            slots: Arc::new(all),
             rows: Arc::new(rows),
-            ..self.clone()
+            cells: self.cells,
+            described,
         }
+    }
+
+    /// Whether the two have the same parts in the same places, decided without looking inside.
+    pub fn has_layout_of(&self, other: &Table) -> bool {
+        Arc::ptr_eq(&self.slots, &other.slots) && Arc::ptr_eq(&self.rows, &other.rows)
     }
 }

@@ -3,6 +3,7 @@
 mod big;
 mod double;
 mod exact;
+mod float;
 pub mod format;
 mod modular;
 mod quantity;

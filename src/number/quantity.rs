@@ -21,15 +21,23 @@ pub enum TimeUnit {
 impl TimeUnit {
     pub const SYMBOLS: [&str; 5] = ["s", "min", "h", "d", "y"];
 
+    /// Each unit's spellings.
+    pub const WORDS: [&[&str]; 5] = [
+        &["s", "sec", "secs", "second", "seconds"],
+        &["min", "mins", "minute", "minutes"],
+        &["h", "hr", "hrs", "hour", "hours"],
+        &["d", "day", "days"],
+        &["y", "yr", "yrs", "year", "years"],
+    ];
+
     pub fn parse(text: &str) -> Option<TimeUnit> {
-        Some(match text.trim().to_ascii_lowercase().as_str() {
-            "s" | "sec" | "secs" | "second" | "seconds" => TimeUnit::Second,
-            "min" | "mins" | "minute" | "minutes" => TimeUnit::Minute,
-            "h" | "hr" | "hrs" | "hour" | "hours" => TimeUnit::Hour,
-            "d" | "day" | "days" => TimeUnit::Day,
-            "y" | "yr" | "yrs" | "year" | "years" => TimeUnit::Year,
-            _ => return None,
-        })
+        use TimeUnit::{Day, Hour, Minute, Second, Year};
+        let spells = |words: &&[&str]| {
+            words
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(text.trim()))
+        };
+        Some([Second, Minute, Hour, Day, Year][Self::WORDS.iter().position(spells)?])
     }
 
     pub fn symbol(self) -> &'static str {
@@ -45,14 +53,14 @@ impl TimeUnit {
     }
 }
 
-/// What a field expects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a field expects, from the least demanding to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Dimension {
-    Probability,
-    Time,
-    Rate,
-    Count,
     Plain,
+    Rate,
+    Time,
+    Probability,
+    Count,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

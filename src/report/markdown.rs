@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::results::{self, Regime, Results};
 use super::svg;
+use crate::analysis::conditioned::Conditioned;
 use crate::analysis::curve::{self, Axis};
-use crate::analysis::pinned::Pinned;
-use crate::analysis::{Study, importance, lifetime};
+use crate::analysis::{Study, importance};
 use crate::engine::Measure;
 use crate::error::Result;
 use crate::number::{Exact, Wide};
@@ -49,33 +49,15 @@ impl Report {
         source: &str,
         remarks: &[String],
     ) -> Result<Report> {
-        let Study {
-            model,
-            evaluator,
-            compiler,
-            control,
-            ..
-        } = *study;
-        let lifetime = lifetime::mean_time_to_failure(
-            evaluator,
-            model.system.table.cells(),
-            compiler,
-            control,
-        )?;
-        let results = Results {
-            outcome: evaluator.outcome(control)?,
-            components: model.system.components,
-            regime: Regime::of(evaluator),
-            exact: None,
-            lifetime,
-        };
+        let (model, evaluator, control) = (study.model, study.evaluator, study.control);
+        let results = Results::of(study, false)?;
         let mut rows = results.rows(model.time_unit);
         rows.insert(0, vec!["Measure".into(), "Value".into()]);
         let weakest = importance::ranked(evaluator, importance::CRITICALITY, WEAKEST, control)?;
         let caveat = results::caveat(evaluator);
         let remarks: String = remarks
             .iter()
-            .chain(&model.warnings)
+            .chain(&model.system.warnings())
             .chain(&caveat)
             .map(|remark| format!("Note: {}.\n\n", escaped(remark)))
             .collect();
@@ -182,11 +164,10 @@ fn chart(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<S
             false,
         ));
     }
-    let Some(member) = weakest.and_then(|part| model.system.member(part.path[0].0, part.path[0].1))
-    else {
+    let Some(member) = weakest.and_then(|part| model.system.member_at(&part.path[0])) else {
         return Ok(None);
     };
-    let curve = Pinned::new(evaluator, member.cell, member.slot, study.control)?
+    let curve = Conditioned::new(evaluator, vec![member.position()], study.control)?
         .against_rate(evaluator.chance(member.part()), 41);
     let points: Vec<(Wide, Wide)> = curve
         .iter()

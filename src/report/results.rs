@@ -4,8 +4,9 @@ use super::record::{Field, Record};
 use crate::analysis::importance::{self, Weight};
 use crate::analysis::solve::{Edge, Solution};
 use crate::analysis::target::Target;
-use crate::analysis::{curve, lifetime};
+use crate::analysis::{Study, curve, lifetime};
 use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
+use crate::error::Result;
 use crate::model::Model;
 use crate::number::{Exact, TimeUnit, Wide, format};
 
@@ -76,6 +77,46 @@ pub struct Results {
 }
 
 impl Results {
+    pub fn of(study: &Study, exact: bool) -> Result<Results> {
+        let (evaluator, cells) = (study.evaluator, study.model.system.table.cells());
+        Results::around(
+            study,
+            evaluator,
+            cells,
+            evaluator.outcome(study.control)?,
+            exact,
+        )
+    }
+
+    /// All that goes with an outcome of so many cells.
+    pub fn around(
+        study: &Study,
+        evaluator: &Evaluator,
+        cells: usize,
+        outcome: Outcome,
+        exact: bool,
+    ) -> Result<Results> {
+        let system = &evaluator.system;
+        Ok(Results {
+            outcome,
+            components: if cells == system.table.cells() {
+                system.components
+            } else {
+                system.components_at(&[cells])[0]
+            },
+            regime: Regime::of(evaluator),
+            exact: exact
+                .then(|| evaluator.exact_at(cells, study.control))
+                .transpose()?,
+            lifetime: lifetime::mean_time_to_failure(
+                evaluator,
+                cells,
+                study.compiler,
+                study.control,
+            )?,
+        })
+    }
+
     pub fn record(&self, model: &Model) -> Record {
         let record = Record::default()
             .with("name", Field::Text(model.name.clone()))

@@ -3,16 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::build::{self, Override};
+use super::build;
 use super::encoding::{TextFormat, decode};
-use super::{Node, delta, emit, file, import, layout, patch, samples, yaml};
-use crate::control::Control;
+use super::identity::Identities;
+use super::{Node, delta, emit, file, import, patch, regions, samples, yaml};
+
 use crate::error::{Error, Result, bail};
-use crate::model::Model;
 
 #[derive(Clone, Debug, Default)]
 pub struct Document {
     pub root: Node,
+    pub identities: Identities,
     /// The last text that the user saw, with its comments and layout. Empty if there is none.
     source: Arc<String>,
     /// What `source` reads as.
@@ -105,8 +106,26 @@ impl Document {
         Ok(Document {
             source_root: root.clone(),
             root,
+            identities: Identities::default(),
             source: Arc::new(text),
         })
+    }
+
+    /// A new text for this document. In a system that it leaves as it was, the parts stay the same.
+    pub fn retyped(&self, text: String) -> Result<Document> {
+        let mut new = Document::parse(text)?;
+        let blocks = self.root.get("blocks").entries().iter();
+        let blocks =
+            blocks.map(|(name, old)| (Some(name.trim()), old, new.root.get("blocks").get(name)));
+        for (name, old, now) in
+            blocks.chain([(None, self.root.get("system"), new.root.get("system"))])
+        {
+            if old == now {
+                new.identities
+                    .change(name, |ids| *ids = self.identities.of(name));
+            }
+        }
+        Ok(new)
     }
 
     pub fn source(&self) -> &str {
@@ -116,6 +135,15 @@ impl Document {
     pub fn with_root(&self, root: Node) -> Document {
         Document {
             root,
+            ..self.clone()
+        }
+    }
+
+    /// This document's text with the other's tree, which is an edit of it.
+    pub fn with_tree_of(&self, other: Document) -> Document {
+        Document {
+            root: other.root,
+            identities: other.identities,
             ..self.clone()
         }
     }
@@ -139,18 +167,16 @@ impl Document {
             .ok_or_else(|| Error::new("these edits are not this text's"))
     }
 
-    /// The model. An error has its line as long as the tree is still the source's.
-    pub fn model(&self, overrides: &[Override], control: &Control) -> Result<Model> {
-        build::model(&self.root, overrides, control).map_err(|error| {
-            let unedited = !error.is_cancelled() && self.root.is_same(&self.source_root);
-            match unedited
-                .then(|| layout::line_of(&self.source, error.path()))
-                .flatten()
-            {
-                Some(line) => error.on_line(line),
-                None => error,
-            }
-        })
+    /// The error with its line, as long as the tree is still the source's.
+    pub fn placed(&self, error: Error) -> Error {
+        let is_unedited = !error.is_cancelled() && self.root.is_same(&self.source_root);
+        match is_unedited
+            .then(|| regions::line_of(&self.source, error.path()))
+            .flatten()
+        {
+            Some(line) => error.on_line(line),
+            None => error,
+        }
     }
 
     /// The same tree with a source that has been read back and found equal to it, and whether
@@ -177,6 +203,7 @@ impl Document {
             root: self.root.clone(),
             source_root,
             source: checked.source,
+            identities: self.identities.clone(),
         }
     }
 

@@ -10,12 +10,18 @@ mod document;
 pub mod emit;
 pub mod encoding;
 pub mod file;
+pub mod grammar;
+pub mod identity;
 pub mod import;
-mod layout;
+pub mod kinds;
 mod node;
-mod outline;
 mod patch;
+mod reading;
+mod regions;
 pub mod samples;
+pub mod schema;
+mod survey;
+pub mod templates;
 pub mod yaml;
 
 #[cfg(test)]

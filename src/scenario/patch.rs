@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use saphyr_parser::ScalarStyle;
 
 use super::align::align;
-use super::layout::{self, Form, Member, Region, line_end};
+use super::regions::{self, Form, Member, Region, line_end};
 use super::yaml::{MERGE_KEY, double_quoted, scalar};
 use super::{Node, emit};
 
@@ -12,7 +12,7 @@ use super::{Node, emit};
 ///
 /// Aliases that lose their anchor are written out, or with `all_aliases` every one.
 pub fn apply(text: &str, old: &Node, new: &Node, all_aliases: bool) -> Option<String> {
-    let root = layout::read(text)?;
+    let root = regions::read(text)?;
     let is_json = text
         .trim_start()
         .strip_prefix('{')

@@ -1,7 +1,7 @@
 //! The sample models, built into the binary.
 
-use crate::error::Result;
-use crate::text::{position, unknown};
+use crate::error::{Result, unknown};
+use crate::text::position;
 
 /// Wherever a file is named, this and a sample's name opens that sample.
 pub const PREFIX: &str = "sample:";

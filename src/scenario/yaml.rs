@@ -1,6 +1,6 @@
 //! The only module that uses serde_yaml.
 //!
-//! Asked for "anything", serde_yaml reads numbers through `f64`. The outline tells this reader
+//! Asked for "anything", serde_yaml reads numbers through `f64`. The survey tells this reader
 //! where the scalars are, so that it can ask for each one's exact text.
 
 use std::fmt;
@@ -10,66 +10,60 @@ use imbl::Vector;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::outline::{self, Outline, Piece, Shape};
+use super::survey::{self, Piece, Survey, Token};
 use super::{Entry, Node};
+use crate::control::on_both_cores;
 use crate::error::{Error, Result};
 use crate::limits;
 
 pub const MERGE_KEY: &str = "<<";
 
 pub fn parse(text: &str) -> Result<Node> {
-    let outline = outline::scan(text)?;
+    let survey = survey::scan(text)?;
     // A failure in a piece is met again in the whole, where its line is the true one.
-    let in_pieces = (!outline.pieces.is_empty())
-        .then(|| read_in_pieces(text, &outline).ok())
+    let in_pieces = (!survey.pieces.is_empty())
+        .then(|| read_in_pieces(text, &survey).ok())
         .flatten();
-    in_pieces.map_or_else(|| read(text, &outline.shapes, Vec::new()), Ok)
+    in_pieces.map_or_else(|| read(text, &survey.tokens, Vec::new()), Ok)
 }
 
 /// serde_yaml holds some twenty times its input in memory, and uses one core. So it gets the
 /// rows of long lists in pieces, on two threads, and then what is left around them.
-fn read_in_pieces(text: &str, Outline { shapes, pieces }: &Outline) -> Result<Node> {
+fn read_in_pieces(text: &str, Survey { tokens, pieces }: &Survey) -> Result<Node> {
     let read_all = |pieces: &[Piece]| -> Result<Vec<Node>> {
         let as_list =
-            |piece: &Piece| [&[Shape::List], &shapes[piece.shapes.clone()], &[Shape::End]].concat();
+            |piece: &Piece| [&[Token::List], &tokens[piece.tokens.clone()], &[Token::End]].concat();
         pieces
             .iter()
             .map(|piece| read(&text[piece.bytes.clone()], &as_list(piece), Vec::new()))
             .collect()
     };
     let (early, late) = pieces.split_at(pieces.len() / 2);
-    let (early, late) = std::thread::scope(|scope| {
-        let late = scope.spawn(|| read_all(late));
-        (
-            read_all(early),
-            late.join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        )
-    });
-    let (mut rest, mut rest_shapes, mut done) = (String::new(), Vec::new(), (0, 0));
+    let (early, late) = on_both_cores(|| read_all(early), || read_all(late));
+    let (mut rest, mut rest_tokens, mut done) = (String::new(), Vec::new(), (0, 0));
     for piece in pieces {
         rest.push_str(&text[done.0..piece.bytes.start]);
-        rest_shapes.extend(
-            shapes[done.1..piece.shapes.start]
+        rest_tokens.extend(
+            tokens[done.1..piece.tokens.start]
                 .iter()
-                .chain(&[Shape::Piece]),
+                .chain(&[Token::Piece]),
         );
-        done = (piece.bytes.end, piece.shapes.end);
+        done = (piece.bytes.end, piece.tokens.end);
     }
     rest.push_str(&text[done.0..]);
-    rest_shapes.extend(&shapes[done.1..]);
-    read(&rest, &rest_shapes, [early?, late?].concat())
+    rest_tokens.extend(&tokens[done.1..]);
+    read(&rest, &rest_tokens, [early?, late?].concat())
 }
 
-fn read(text: &str, shapes: &[Shape], pieces: Vec<Node>) -> Result<Node> {
+fn read(text: &str, tokens: &[Token], pieces: Vec<Node>) -> Result<Node> {
     let Some(document) = serde_yaml::Deserializer::from_str(text)
         .next()
-        .filter(|_| !shapes.is_empty())
+        .filter(|_| !tokens.is_empty())
     else {
         return Ok(Node::Null);
     };
     let mut reader = Reader {
-        shapes,
+        tokens,
         pieces: pieces.into_iter(),
         anchors: FxHashMap::default(),
         merged: 0,
@@ -130,7 +124,7 @@ pub fn double_quoted(text: &str) -> String {
 }
 
 struct Reader<'a> {
-    shapes: &'a [Shape],
+    tokens: &'a [Token],
     pieces: std::vec::IntoIter<Node>,
     anchors: FxHashMap<u32, Node>,
     /// Entries copied by merge keys so far; unlike an alias, each takes memory.
@@ -140,8 +134,8 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn take(&mut self) -> Option<Shape> {
-        self.shapes.split_off_first().copied()
+    fn take(&mut self) -> Option<Token> {
+        self.tokens.split_off_first().copied()
     }
 
     fn refuse<T, E: de::Error>(&mut self, cause: String) -> std::result::Result<T, E> {
@@ -184,22 +178,22 @@ impl<'de> DeserializeSeed<'de> for &mut Reader<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, source: D) -> std::result::Result<Node, D::Error> {
         match self.take() {
-            Some(Shape::Scalar) => source.deserialize_str(self),
-            Some(Shape::List) => source.deserialize_seq(self),
-            Some(Shape::Map) => source.deserialize_map(self),
-            Some(Shape::Null) => source
+            Some(Token::Scalar) => source.deserialize_str(self),
+            Some(Token::List) => source.deserialize_seq(self),
+            Some(Token::Map) => source.deserialize_map(self),
+            Some(Token::Null) => source
                 .deserialize_ignored_any(IgnoredAny)
                 .map(|_| Node::Null),
-            Some(Shape::Alias(anchor)) => {
+            Some(Token::Alias(anchor)) => {
                 source.deserialize_ignored_any(IgnoredAny)?;
                 Ok(self.anchors.get(&anchor).cloned().unwrap_or_default())
             }
-            Some(Shape::Anchor(anchor)) => {
+            Some(Token::Anchor(anchor)) => {
                 let node = (&mut *self).deserialize(source)?;
                 self.anchors.insert(anchor, node.clone());
                 Ok(node)
             }
-            Some(Shape::End | Shape::Piece) | None => Err(de::Error::custom(
+            Some(Token::End | Token::Piece) | None => Err(de::Error::custom(
                 "this can be read in two ways; put it in quotes",
             )),
         }
@@ -221,7 +215,7 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
         let mut items = Vector::new();
         while let Some(item) = source.next_element_seed(&mut *self)? {
             items.push_back(item);
-            while self.shapes.first() == Some(&Shape::Piece) {
+            while self.tokens.first() == Some(&Token::Piece) {
                 self.take();
                 items.extend(self.pieces.next().unwrap_or_default().iter().cloned());
             }
@@ -267,11 +261,11 @@ mod tests {
         };
         let rows: String = (0..12_000).map(row).collect();
         let text = format!("first:\n{rows}second:\n{rows}");
-        let outline = outline::scan(&text).unwrap();
-        assert!(outline.pieces.len() >= 8);
+        let survey = survey::scan(&text).unwrap();
+        assert!(survey.pieces.len() >= 8);
         assert!(
-            read_in_pieces(&text, &outline).unwrap()
-                == read(&text, &outline.shapes, Vec::new()).unwrap()
+            read_in_pieces(&text, &survey).unwrap()
+                == read(&text, &survey.tokens, Vec::new()).unwrap()
         );
     }
 }

@@ -13,8 +13,10 @@ use proptest::test_runner::RngSeed;
 
 use crate::analysis::Study;
 use crate::control::Control;
-use crate::engine::{Compiler, Evaluator, Outcome};
-use crate::number::{Exact, Quantity, TimeUnit, Wide};
+use crate::engine::{Evaluator, Outcome};
+use crate::error::Result;
+use crate::number::{Quantity, TimeUnit, Wide};
+use crate::project::{Assignment, Project};
 use crate::scenario::Document;
 
 /// So many cases, unless `PROPTEST_CASES` asks for a longer search.
@@ -32,23 +34,16 @@ pub fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
+pub fn project(yaml: &str) -> Result<Project> {
+    let (document, budget) = (Document::parse(yaml.into())?, crate::limits::STATE_BYTES);
+    Project::new(document, Assignment::default(), budget, &Control::default())
+}
+
 pub fn study<T>(yaml: &str, work: impl FnOnce(&Study) -> T) -> T {
-    let (control, compiler) = (Control::default(), Compiler::default());
-    let document = Document::parse(yaml.into()).unwrap();
-    let model = document
-        .model(&[], &control)
-        .unwrap_or_else(|error| panic!("{error}\n{yaml}"));
-    let evaluator = compiler.prepare(&model.system, None, &control).unwrap();
-    let rebuild = |name: &str, value: &Exact| {
-        document.model(&[(name.into(), value.clone().into())], &control)
-    };
-    work(&Study {
-        model: &model,
-        evaluator: &evaluator,
-        rebuild: &rebuild,
-        compiler: &compiler,
-        control: &control,
-    })
+    let project = project(yaml).unwrap_or_else(|error| panic!("{error}\n{yaml}"));
+    project
+        .study(&Control::default(), |study| Ok(work(study)))
+        .unwrap()
 }
 
 pub fn evaluator(yaml: &str) -> Arc<Evaluator> {
@@ -62,15 +57,8 @@ pub fn outcome(yaml: &str) -> Outcome {
 /// The first error on the way from text to results.
 pub fn failure(yaml: &str) -> String {
     let control = Control::default();
-    let model = Document::parse(yaml.into()).and_then(|document| document.model(&[], &control));
-    model
-        .and_then(|model| {
-            Compiler::default()
-                .prepare(&model.system, None, &control)?
-                .outcome(&control)
-        })
-        .unwrap_err()
-        .to_string()
+    let outcome = project(yaml).and_then(|project| project.evaluator(&control)?.outcome(&control));
+    outcome.unwrap_err().to_string()
 }
 
 pub fn number(text: &str) -> BigRational {

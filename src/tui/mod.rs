@@ -34,7 +34,7 @@ use base64::Engine;
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
 
 use crate::error::{Error, Result};
-use crate::scenario::build::Override;
+use crate::scenario::grammar::Override;
 use app::{App, Effect, Environment, Event, Host};
 use terminal::input::Decoder;
 use terminal::{Depth, Modes, Screen};

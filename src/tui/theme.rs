@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use ratatui::style::{Color, Modifier, Style};
 
-use crate::error::{Error, Result, Within, bail};
+use crate::error::{Error, Result, Within, bail, unknown};
 use crate::scenario::{Node, encoding, file, yaml};
-use crate::text::{position, quoted, unknown};
+use crate::text::{position, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

@@ -12,7 +12,7 @@ use crate::analysis::uniform::Uniform;
 use crate::control::Control;
 use crate::engine::Evaluator;
 use crate::error::{Error, Result};
-use crate::model::{Chance, Polynomial, Table};
+use crate::model::{Chance, Part, Polynomial};
 use crate::number::{Modular, Ring};
 
 const MOST_STATES: usize = 100;
@@ -49,7 +49,8 @@ pub fn fraction(
     };
     let sequence = |point: &[usize], cells: &[usize]| -> Result<Vec<Modular>> {
         let chances = |part: u32| {
-            let constant = Modular::new(u128::from(part <= Table::PERFECT));
+            let is_perfect = matches!(evaluator.system.table.parts.variant(part), Part::Perfect);
+            let constant = Modular::new(u128::from(is_perfect));
             let p = uniform
                 .class_of
                 .get(&part)

@@ -1,15 +1,15 @@
 use num_rational::BigRational;
 use proptest::prelude::*;
 
+use crate::analysis::conditioned::Conditioned;
 use crate::analysis::importance::{self, Weight};
-use crate::analysis::pinned::Pinned;
 use crate::control::Control;
 use crate::number::{Ring, Wide};
 use crate::testing::*;
 
 fn weights(yaml: &str) -> Vec<(String, Weight)> {
     let mut weights = Vec::new();
-    let mut keep = |place: &importance::Place, weight: &Weight| {
+    let mut keep = |place: &importance::Nested, weight: &Weight| {
         weights.push((place.name(), *weight));
         Ok(())
     };
@@ -70,12 +70,12 @@ system: {{kind: k-out-of-n, k: 2, components: [{{name: x, block: pair, count: 2}
     }
 
     #[test]
-    fn a_pinned_part_gives_the_same_results_as_a_pass(case in any_case(), pick in any::<prop::sample::Index>()) {
+    fn a_conditioned_part_gives_the_same_results_as_a_pass(case in any_case(), pick in any::<prop::sample::Index>()) {
         let (evaluator, control) = (evaluator(&case.yaml), Control::default());
         let members: Vec<_> = evaluator.system.members().collect();
         let member = pick.get(&members);
-        let pinned = Pinned::new(&evaluator, member.cell, member.slot, &control).unwrap();
-        if let Some(found) = pinned.with_part(&evaluator.system.table.parts()[member.part() as usize]) {
+        let conditioned = Conditioned::new(&evaluator, vec![member.position()], &control).unwrap();
+        if let Some(found) = conditioned.with_part(&evaluator.system.table.parts.get(member.part())) {
             assert_outcomes_close(&found, &evaluator.outcome(&control).unwrap(), 1e-11);
         }
     }

@@ -140,3 +140,22 @@ fn a_target_out_of_reach_says_how_close_it_came() {
         Edge::Unbounded
     );
 }
+
+#[test]
+fn a_param_of_a_few_parts_in_a_large_system_gives_what_a_new_file_does() {
+    for rows in ["{p: x}", "{p: x, count: 2}, {q: x}", "{p: x, count: 9}"] {
+        let yaml = |x: &str| {
+            format!(
+                "{{params: {{x: {x}}}, system: {{kind: consecutive, k: 3, defaults: {{mu: 1}}, \
+                components: [{{p: 0.99, count: 3000}}, {rows}, 0.5]}}}}"
+            )
+        };
+        for x in ["0", "0.25", "0.999999", "1"] {
+            let varied = study(&yaml("0.5"), |study| {
+                let evaluator = study.with_param("x", &number(x).into()).unwrap();
+                evaluator.outcome(study.control).unwrap()
+            });
+            assert_outcomes_close(&varied, &outcome(&yaml(x)), 1e-11);
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! Consecutive k-out-of-n: the state is the length of the present run of counting components.
 
-use super::{BYTES_A_STATE, over_budget, targets, verdicts};
+use super::counting::{targets, verdicts};
+use crate::engine::budget::{BYTES_A_STATE, over_budget};
 use crate::engine::chain::{Chain, START};
 use crate::error::Result;
 use crate::model::Mode;

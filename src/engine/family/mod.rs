@@ -1,39 +1,58 @@
 //! One file for each family of systems, each turning its structure into a chain of steps.
 
 pub mod consecutive;
+mod counting;
 pub mod matrix;
 pub mod network;
 pub mod out_of;
 pub mod strip;
 
-use super::chain::{DOWN, UP};
-use crate::error::Error;
-use crate::model::Mode;
+use std::sync::Arc;
 
-/// What one state costs while it is compiled or evaluated, beside its row in each step.
-pub const BYTES_A_STATE: usize = 160;
+use super::chain::Chain;
+use crate::control::Control;
+use crate::error::Result;
+use crate::model::{Graph, Kind, Strip};
 
-pub fn over_budget(what: &str, budget: usize) -> Error {
-    Error::new(format!(
-        "{what} needs more than the memory budget of {} MB; raise it with --memory",
-        budget >> 20
-    ))
+type ChainFor = dyn Fn(usize, &[usize], usize) -> Result<Chain> + Send + Sync;
+
+/// How a kind of system gets its steps.
+#[derive(Clone)]
+pub enum Steps {
+    /// Anew for each k and each set of ascending numbers of cells, within a budget of bytes.
+    BySize(Arc<ChainFor>),
+    Fixed(Arc<Chain>),
 }
 
-/// The verdict once k components count, and the verdict if they never do.
-fn verdicts(mode: Mode) -> (u32, u32) {
-    if mode == Mode::G {
-        (UP, DOWN)
-    } else {
-        (DOWN, UP)
+/// A structure that is costly to compile, and so worth remembering.
+#[derive(PartialEq)]
+pub enum Topology {
+    Strip(Arc<Strip>),
+    Network(Arc<Graph>),
+}
+
+impl Topology {
+    /// `fallible` says for each slot whether its part can fail.
+    pub fn chain(&self, fallible: &[bool], budget: usize, control: &Control) -> Result<Chain> {
+        match self {
+            Topology::Strip(cell) => strip::chain(cell, fallible, budget, control),
+            Topology::Network(graph) => network::chain(graph, fallible, budget, control),
+        }
     }
 }
 
-/// A branch's two targets, from where a component that counts and one that does not lead.
-fn targets(mode: Mode, counted: u32, other: u32) -> [u32; 2] {
-    if mode == Mode::G {
-        [counted, other]
-    } else {
-        [other, counted]
-    }
+pub fn steps(kind: &Kind, compile: impl FnOnce(Topology) -> Result<Arc<Chain>>) -> Result<Steps> {
+    Ok(match kind.clone() {
+        Kind::OutOf { mode, .. } => Steps::BySize(Arc::new(move |k, stops, budget| {
+            out_of::chain(k, mode, stops, budget)
+        })),
+        Kind::Consecutive { mode, circular, .. } => {
+            Steps::BySize(Arc::new(move |k, stops, budget| {
+                consecutive::chain(k, mode, circular, stops, budget)
+            }))
+        }
+        Kind::Strip(cell) => Steps::Fixed(compile(Topology::Strip(cell))?),
+        Kind::Network(graph) => Steps::Fixed(compile(Topology::Network(graph))?),
+        Kind::Matrix(product) => Steps::Fixed(Arc::new(matrix::chain(&product))),
+    })
 }

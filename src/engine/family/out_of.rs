@@ -1,6 +1,7 @@
 //! k-out-of-n, and so series and parallel: the state is how many components have counted.
 
-use super::{BYTES_A_STATE, over_budget, targets, verdicts};
+use super::counting::{targets, verdicts};
+use crate::engine::budget::{BYTES_A_STATE, over_budget};
 use crate::engine::chain::{Chain, START};
 use crate::error::Result;
 use crate::model::Mode;

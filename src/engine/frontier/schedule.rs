@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Frontier, WIDEST};
 use crate::control::Control;
+use crate::engine::budget::BYTES_A_STATE;
 use crate::engine::chain::{DOWN, START, Step, UP};
-use crate::engine::family::BYTES_A_STATE;
 use crate::error::{Error, Result};
 
 /// By how much a forecast must pass the budget to be believed.

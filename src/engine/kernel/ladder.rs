@@ -1,13 +1,13 @@
 //! The two-terminal ladder in plain floats: forwards for the results, and back for importance.
 
-use super::ladder_cell::{Cell, Pairs, Part, Rails, Reach, both_rails};
+use super::ladder_cell::{Cell, Floats, Pairs, Rails, Reach, both_rails};
 use crate::control::Control;
 use crate::engine::measures::Outcome;
-use crate::engine::precision::ROUNDING;
+use crate::engine::rounding::ROUNDING;
 use crate::engine::sensitivity::Sensitivity;
 use crate::engine::values::Values;
 use crate::error::Result;
-use crate::model::{Kind, System, Table, Terminals};
+use crate::model::{Kind, Parts, System, Table, Terminals};
 use crate::number::Wide;
 
 /// A generous count of the roundings on any one path through a cell.
@@ -81,7 +81,7 @@ const SOURCE: Reach = [Rails::new([1.0, 0.0]), Rails::ZERO];
 
 pub struct Ladder<'a> {
     table: &'a Table,
-    parts: &'a [Part],
+    parts: &'a [Floats],
     /// 0 for terminal S, 1 for T.
     target: usize,
 }
@@ -108,7 +108,7 @@ impl<'a> Ladder<'a> {
     #[inline(always)]
     fn cell<const NODES: bool>(&self, slots: &[u32], index: usize) -> Cell<NODES> {
         let (a, c) = if index == 0 {
-            (Table::PERFECT, Table::MISSING)
+            (Parts::PERFECT, Parts::MISSING)
         } else {
             (slots[0], slots[2])
         };

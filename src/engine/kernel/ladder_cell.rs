@@ -11,7 +11,7 @@ use wide::f64x2;
 
 pub type Rails = f64x2;
 /// p, q and f.
-pub type Part = [f64; 3];
+pub type Floats = [f64; 3];
 
 /// The weights of: only this rail's node reached; both.
 pub type Reach = [Rails; 2];
@@ -48,8 +48,8 @@ pub struct Cell<const NODES: bool> {
 
 impl<const NODES: bool> Cell<NODES> {
     #[inline(always)]
-    pub fn new([a, b, c, s, t]: [&Part; 5]) -> Self {
-        let lanes = |top: &Part, bottom: &Part| {
+    pub fn new([a, b, c, s, t]: [&Floats; 5]) -> Self {
+        let lanes = |top: &Floats, bottom: &Floats| {
             [0, 1, 2].map(|index| Rails::new([top[index], bottom[index]]))
         };
         let (link, node, other_node, rung) = (lanes(a, c), lanes(s, t), lanes(t, s), lanes(b, b));

@@ -8,7 +8,7 @@ use multiversion::multiversion;
 
 use crate::control::Control;
 use crate::engine::measures::Outcome;
-use crate::engine::precision::ROUNDING;
+use crate::engine::rounding::ROUNDING;
 use crate::engine::sensitivity::Sensitivity;
 use crate::engine::values::Values;
 use crate::error::Result;

@@ -40,7 +40,7 @@ fn check(case: &Case) {
             control: &control,
         };
         let found = precision
-            .run(&job, table.parts(), &evaluator.values)
+            .run(&job, &table.parts, &evaluator.values)
             .unwrap()[0]
             .unwrap();
         if found.error < 0.1 {

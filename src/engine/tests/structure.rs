@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::control::Control;
 use crate::engine::Compiler;
-use crate::scenario::Document;
+use crate::testing::project;
 use crate::testing::*;
 
 fn grid_edges(side: usize) -> Vec<String> {
@@ -34,7 +34,7 @@ fn compile(
     compiler: &Compiler,
     yaml: &str,
 ) -> crate::error::Result<Arc<crate::engine::chain::Chain>> {
-    let model = Document::parse(yaml.into())?.model(&[], &Control::default())?;
+    let model = project(yaml)?.model;
     compiler
         .prepare(&model.system, None, &Control::default())?
         .chain(&[1])
@@ -86,10 +86,7 @@ fn a_graph_that_is_too_wide_is_refused_with_its_width() {
 #[test]
 fn a_compile_can_be_cancelled() {
     let control = Control::default();
-    let model = Document::parse(grid(12, &grid_edges(12), "0.9"))
-        .unwrap()
-        .model(&[], &control)
-        .unwrap();
+    let model = project(&grid(12, &grid_edges(12), "0.9")).unwrap().model;
     std::thread::scope(|scope| {
         let work = scope.spawn(|| {
             Compiler::default()

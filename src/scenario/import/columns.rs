@@ -2,7 +2,7 @@
 
 use crate::error::{Result, bail};
 use crate::number::TimeUnit;
-use crate::scenario::build::Figure;
+use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 
 /// Each scenario key with its headers, likeliest first, in lower case and without punctuation.

@@ -5,7 +5,8 @@ use super::numerals::{DecimalMark, normalise};
 use crate::error::{Error, Result, Within, bail};
 use crate::number::Quantity;
 use crate::scenario::Node;
-use crate::scenario::build::{Aspect, Figure, Scope, Spec};
+use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::{Aspect, Figure, Scope, Spec};
 use crate::text::{listed, quoted};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -263,11 +264,8 @@ impl Header {
             entries.push((key, Node::text(if bare { text + &suffix } else { text })));
         }
         let (fields, scope) = (Node::map(entries), Scope::default());
-        let (spec, [_, count, ..]) =
-            Spec::read_with(&fields, &scope, ["name", "count", "from", "to", "km"])?;
-        if !count.is_null() {
-            scope.count(count, 1).within("count")?;
-        }
+        let spec = Spec::read(&Spec::split(&fields).0, &scope)?;
+        COUNT.count(COUNT.of(&fields), &scope)?;
         if !self.is_edge_list() {
             spec.part(&Spec::default()).map_err(|error| {
                 Error::new(error.cause().replace(", here or under `defaults`", ""))

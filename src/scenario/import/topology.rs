@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Options;
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
-use crate::scenario::build::network::read_coordinate;
-use crate::scenario::build::{Aspect, Figure};
+use crate::scenario::grammar::field::read_coordinate;
+use crate::scenario::grammar::{Aspect, Figure};
 use crate::text::{counted, listed, quoted};
 
 const EARTH_RADIUS_KM: f64 = 6371.0;

@@ -1,3 +1,6 @@
+mod mutation;
 mod reading;
+mod revising;
 mod robustness;
 mod saving;
+mod schema;

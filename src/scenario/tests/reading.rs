@@ -56,7 +56,7 @@ fn results_are_in_the_scenarios_time_unit() {
 fn a_links_length_gives_its_failure_rate() {
     let yaml = "time_unit: y\nsystem: {kind: network, terminals: all, cuts: 4, defaults: {edge: {mu: 2, p: 1}}, edges: [{from: A, to: B, km: 500}, {from: B, to: C}]}";
     assert_close(outcome(yaml).up, 0.5, 1e-15);
-    assert!(study(yaml, |study| study.model.warnings[0]
+    assert!(study(yaml, |study| study.model.system.warnings()[0]
         .starts_with("1 link of unknown length")));
 }
 
@@ -64,7 +64,7 @@ fn a_links_length_gives_its_failure_rate() {
 fn stranded_terminals_are_named() {
     let yaml = "system: {kind: network, terminals: all, nodes: [Oslo], defaults: {edge: 0.9}, edges: [{from: A, to: B}, {from: B, to: Rome, p: 0}]}";
     assert_eq!(
-        study(yaml, |study| study.model.warnings.clone()),
+        study(yaml, |study| study.model.system.warnings()),
         ["availability is 0, as no path joins A to 2 terminals: Oslo, Rome"]
     );
     assert_close(outcome(yaml).up, 0.0, 0.0);
@@ -190,6 +190,6 @@ fn a_file_as_people_save_it_gives_the_clean_files_result() {
 #[test]
 fn nodes_that_differ_only_in_case_get_a_warning() {
     let yaml = "system: {kind: network, terminals: all, defaults: {edge: 0.9}, edges: [{from: Lyon, to: B}, {from: B, to: lyon}]}";
-    assert!(study(yaml, |study| study.model.warnings[0]
+    assert!(study(yaml, |study| study.model.system.warnings()[0]
         .contains("only in letter case")));
 }

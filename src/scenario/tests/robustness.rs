@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use crate::control::Control;
 use crate::engine::Compiler;
 use crate::error::Result;
+use crate::scenario::build::Built;
 use crate::scenario::encoding::decode;
 use crate::scenario::import::tests::FILES;
 use crate::scenario::{Document, import, samples};
@@ -18,7 +19,7 @@ fn read(name: &str, bytes: &[u8]) -> Result<()> {
         Some((root, _)) => Document::new(root),
         None => Document::parse(text)?,
     };
-    let model = document.model(&[], &control)?;
+    let model = Built::new(&document.root, &[], &control)?.model;
     // Whatever was accepted must also save, edited or not.
     document
         .with_root(document.root.with("name", "edited".into()))

@@ -148,22 +148,6 @@ fn a_file_keeps_its_encoding_and_line_ends() {
     }
 }
 
-fn paths(node: &Node, here: Vec<Key>, all: &mut Vec<Vec<Key>>) {
-    let below = node
-        .iter()
-        .enumerate()
-        .map(|(index, item)| (Key::from(index), item))
-        .chain(
-            node.entries()
-                .iter()
-                .map(|(key, value)| (key.as_str().into(), value)),
-        );
-    for (key, value) in below {
-        all.push([&here[..], &[key]].concat());
-        paths(value, all[all.len() - 1].clone(), all);
-    }
-}
-
 proptest! {
     #![proptest_config(seeded(500))]
 
@@ -171,8 +155,7 @@ proptest! {
     fn any_edits_are_saved_in_place_and_can_be_replayed(source in 0..=samples::ALL.len(), edits in prop::collection::vec((any::<prop::sample::Index>(), 0..5, "\\PC{0,5}|[ -@\\n\\t\\x00]{0,4}"), 1..4)) {
         let source = samples::ALL.get(source).map_or(STYLED, |(_, text)| text);
         let edit = |root: Node, (pick, how, text): &(prop::sample::Index, i32, String)| {
-            let mut all = Vec::new();
-            paths(&root, Vec::new(), &mut all);
+            let all = super::mutation::paths(&root);
             let place = pick.get(&all);
             let (parent, mut rows) = (&place[..place.len() - 1], root.at(&place[..place.len() - 1]).items());
             match (how, &place[place.len() - 1]) {

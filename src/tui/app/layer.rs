@@ -2,7 +2,7 @@
 
 use super::{App, Then};
 use crate::error::Result;
-use crate::scenario::Node;
+use crate::scenario::Document;
 use crate::tui::paint::Painter;
 use crate::tui::sheet::Sheet;
 use crate::tui::terminal::input::Input;
@@ -33,8 +33,8 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn root(&self) -> Option<Node> {
-        Some(self.sheet.as_ref()?.root.clone())
+    pub fn document(&self) -> Option<Document> {
+        Some(self.sheet.as_ref()?.document.clone())
     }
 }
 

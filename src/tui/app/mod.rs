@@ -10,6 +10,7 @@ pub use host::{Effect, Environment, Host};
 pub use layer::{Draft, Layer, Layers, Level, Response};
 pub use view::{View, Views};
 
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::mpsc::Sender;
 
@@ -26,7 +27,8 @@ use super::what_if::WhatIfs;
 use super::work::{self, Answers, Change, Query, Subject, Worker, guarded};
 use crate::error::Result;
 use crate::number::Quantity;
-use crate::scenario::{Document, Node};
+use crate::project::{Assignment, Project};
+use crate::scenario::{Document, Node, Opened, import};
 use host::Status;
 
 pub enum Event {
@@ -87,7 +89,7 @@ impl App {
 
     /// Starts afresh on another document.
     pub fn open(&mut self, document: Document, provenance: Provenance) {
-        self.tables.open(&document.root);
+        self.tables.open(&document);
         self.document.replace(document, provenance);
         self.views.reset();
         self.answers.clear();
@@ -131,27 +133,28 @@ impl App {
         self.commit_document(self.document.current().with_root(root));
     }
 
+    /// Commits whatever was written through a sheet, and lays the sheets out anew.
+    pub fn commit_written(&mut self, sheet: Sheet) {
+        self.commit_document(self.document.current().with_tree_of(sheet.document));
+    }
+
     pub fn commit_document(&mut self, document: Document) {
-        let rows = self.tables.sheet().rows();
         self.document.record(document, self.tables.bookmark());
-        self.tables.refresh(self.document.root());
-        if rows != self.tables.sheet().rows() {
-            self.what_ifs.rows_moved();
-        }
+        self.tables.refresh(self.document.current());
     }
 
     /// Commits a table that is already laid out, which costs only its change.
     pub fn commit_sheet(&mut self, sheet: Sheet) {
-        let document = self.document.current().with_root(sheet.root.clone());
+        let document = self.document.current().with_tree_of(sheet.document.clone());
         self.document.record(document, self.tables.bookmark());
         self.tables.adopt(sheet);
     }
 
     /// Makes the results follow the document, or a draft of it.
-    pub fn follow(&mut self, draft: Option<Node>, change: Change) {
+    pub fn follow(&mut self, draft: Option<Document>, change: Change) {
         let document = self.document.current();
         let subject = Subject {
-            document: draft.map_or_else(|| document.clone(), |root| document.with_root(root)),
+            document: draft.map_or_else(|| document.clone(), |draft| document.with_tree_of(draft)),
             typing: self.document.typing().cloned(),
             what_ifs: self.what_ifs.clone(),
             time: self.time.clone(),
@@ -165,7 +168,7 @@ impl App {
             self.status.complain(error.to_string());
         }
         self.tables.keep_cursor_in_view(self.areas());
-        let draft = self.layers.draft().and_then(Draft::root);
+        let draft = self.layers.draft().and_then(Draft::document);
         self.follow(draft, Change::Anything);
     }
 
@@ -223,6 +226,19 @@ impl App {
                 app.conclude(done);
             })));
         });
+    }
+
+    /// The work of reading a file, which refuses one that is not a valid scenario.
+    pub fn opener(&self, path: PathBuf) -> impl FnOnce() -> Result<(Project, Opened)> + use<> {
+        let budget = self.host.environment.budget;
+        move || {
+            Project::open(
+                &path,
+                &import::Options::default(),
+                Assignment::default(),
+                budget,
+            )
+        }
     }
 
     pub fn tasks(&self) -> usize {

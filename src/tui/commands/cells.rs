@@ -2,32 +2,35 @@
 
 use super::cursor::step_in;
 use crate::error::{Result, bail};
-use crate::scenario::build::KINDS;
+use crate::scenario::kinds::{Description, KINDS};
+use crate::scenario::templates;
 use crate::tui::app::App;
 use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Picker, item};
-use crate::tui::sheet::{Field, Nudged, Tab};
+use crate::tui::sheet::{Content, Nudged, Tab};
 
 /// Enter opens a block, steps through a choice, and otherwise edits.
 pub fn enter(app: &mut App) -> Result<()> {
-    match app.grid().field() {
+    match app.grid().content() {
         _ if app.tables.block_here(app.panes.focus).is_some() => step_in(app),
-        Field::Kind => {
-            let items = KINDS.map(|kind| item(kind, "", move |app| change_kind(app, kind)));
+        Content::Kind => {
+            let items = KINDS.map(|kind| item(kind.name, "", move |app| change_kind(app, kind)));
             let now = app.tables.settings().sheet.text(0, 0);
             Picker::new("Kind", items).starting_at(&now).open(app);
             Ok(())
         }
-        field if field.choices().is_some() => nudge(app, true),
+        content if app.grid().sheet.choices(&content).is_some() => nudge(app, true),
         _ => cell::edit(app, None),
     }
 }
 
-fn change_kind(app: &mut App, kind: &str) -> Result<()> {
-    let is_list = |app: &App| !app.tables.sheet().system().get("components").is_null();
-    let (was_list, revision) = (is_list(app), app.document.revision());
+fn change_kind(app: &mut App, kind: &Description) -> Result<()> {
+    let (keeps_rows, kind) = (
+        templates::keeps_rows(app.tables.sheet().system(), kind),
+        kind.name,
+    );
     cell::write_setting(app, 0, kind)?;
-    if revision != app.document.revision() && !(was_list && is_list(app)) {
+    if !keeps_rows {
         app.status.say(format!(
             "The old rows do not fit this kind, so this is a new {kind}; u brings them back"
         ));

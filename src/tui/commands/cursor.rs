@@ -1,14 +1,15 @@
 //! Going to another table, figure, row or block.
 
 use crate::error::{Error, Result};
-use crate::scenario::build::Figure;
+use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 use crate::tui::app::App;
 use crate::tui::panes::Pane;
 use crate::tui::sheet::Tab;
 
 pub fn step_in(app: &mut App) -> Result<()> {
-    app.tables.step_in(app.document.root(), app.panes.focus)?;
+    app.tables
+        .step_in(app.document.current(), app.panes.focus)?;
     app.panes.focus = Pane::Table;
     Ok(())
 }

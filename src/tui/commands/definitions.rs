@@ -3,10 +3,11 @@
 use super::cursor::{show_table, step_in};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
+use crate::scenario::templates;
 use crate::text::quoted;
 use crate::tui::app::App;
 use crate::tui::layers::cell;
-use crate::tui::sheet::{Field, Tab, templates};
+use crate::tui::sheet::{Content, Tab};
 
 pub fn add_param(app: &mut App, text: &str) -> Result<()> {
     let Some((name, value)) = text
@@ -23,7 +24,7 @@ pub fn add_param(app: &mut App, text: &str) -> Result<()> {
         );
     }
     let root = root.with_at(&["params".into(), name.into()], value.into());
-    crate::scenario::build::Scope::read(&root, &[])?;
+    crate::scenario::grammar::Scope::read(&root, &[])?;
     app.commit(root);
     app.status
         .say(format!("To use it, edit a value with e and type {name}"));
@@ -33,13 +34,13 @@ pub fn add_param(app: &mut App, text: &str) -> Result<()> {
 /// Removes a param or a block, or returns any other setting to its default.
 pub fn delete_setting(app: &mut App) -> Result<()> {
     let (group, name) = match (
-        app.tables.settings().field(),
+        app.tables.settings().content(),
         app.tables
             .settings()
             .sheet
             .param_at(app.tables.settings().row()),
     ) {
-        (Field::Block(name), _) => ("blocks", name.to_string()),
+        (Content::Block(name), _) => ("blocks", name.to_string()),
         (_, Some(name)) => ("params", name.into()),
         _ => return cell::write(app, ""),
     };
@@ -58,19 +59,22 @@ pub fn delete_setting(app: &mut App) -> Result<()> {
 
 /// A new block starts as the part itself, so that no result changes.
 pub fn make_block(app: &mut App, name: &str) -> Result<()> {
-    let (Field::Part(field), false) = (app.grid().field(), name.is_empty()) else {
+    let (Content::Part(field), false) = (app.grid().content(), name.is_empty()) else {
         bail!("put the cursor on a part's figure, and give the block a name")
     };
     let mut sheet = app.grid().sheet.clone();
-    if sheet.root.get("blocks").get(name).is_null() {
+    if sheet.document.root.get("blocks").get(name).is_null() {
         let part = field
-            .written_out(&sheet.root, &sheet.scope)
+            .written_out(&sheet.document.root, &sheet.scope)
             .unwrap_or_else(|| "1".into());
         let block = Node::map([
             ("kind", "parallel".into()),
             ("components", Node::list([part])),
         ]);
-        sheet.root = sheet.root.with_at(&["blocks".into(), name.into()], block);
+        sheet.document.root = sheet
+            .document
+            .root
+            .with_at(&["blocks".into(), name.into()], block);
     }
     sheet.write(
         app.grid().row(),
@@ -78,7 +82,7 @@ pub fn make_block(app: &mut App, name: &str) -> Result<()> {
         &format!("block={name}"),
     )?;
     app.answers.note_before();
-    app.commit(sheet.root);
+    app.commit_written(sheet);
     step_in(app)
 }
 
@@ -104,7 +108,7 @@ pub fn add_matrix(app: &mut App) -> Result<()> {
             "cells",
             Node::list(sheet.system().get("cells").iter().map(named)),
         );
-    app.commit(sheet.root.with_at(&sheet.home, system));
+    app.commit(sheet.document.root.with_at(&sheet.home, system));
     show_table(app, &Tab::Matrix(name.into()));
     Ok(())
 }

@@ -6,7 +6,7 @@ use super::saving::ask_for_path;
 use crate::analysis::formula::Notation;
 use crate::analysis::{Study, importance};
 use crate::control::Control;
-use crate::engine::Compiler;
+
 use crate::error::{Error, Result};
 use crate::report::growth::GrowthReport;
 use crate::report::markdown::Report;
@@ -59,15 +59,15 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
     let done = format!("Exported {}", path.display());
     let work = move || {
         if what == Export::Table {
-            let sheet = Sheet::new(subject.document.root, home, &tab, figure);
+            let sheet = Sheet::new(subject.document, home, &tab, figure);
             return file::write(&path, &sheet.delimited(0..sheet.rows(), true, b','));
         }
-        let (compiler, control) = (Compiler::new(budget), Control::default());
-        let loaded = subject.load(&compiler, &control)?;
-        loaded.study(&compiler, &control, |study| match what {
+        let control = Control::default();
+        let project = subject.project(None, budget, &control)?;
+        project.study(&control, |study| match what {
             Export::Report => {
                 let source = subject.document.rendered()?.0;
-                Report::new(study, loaded.time.as_ref(), source.source(), &[])?.save(&path)
+                Report::new(study, project.time.as_ref(), source.source(), &[])?.save(&path)
             }
             Export::SymPy => write_formulas(study, Notation::SymPy, &path),
             Export::Latex => write_formulas(study, Notation::Latex, &path),

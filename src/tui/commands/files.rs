@@ -4,27 +4,27 @@ use std::path::{Path, PathBuf};
 
 use super::recovering;
 use super::saving::guard;
+
 use crate::control::Control;
 use crate::error::Result;
 use crate::number::Exact;
-use crate::scenario::build::Override;
+use crate::project::Project;
+use crate::scenario::grammar::Override;
+use crate::scenario::templates;
 use crate::scenario::{Document, Node, Opened, samples};
 use crate::tui::app::{App, Effect, then};
 use crate::tui::document::{Provenance, title_of};
 use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::{cell, file_picker};
-use crate::tui::sheet::templates;
-use crate::tui::work::open_file;
 
 /// Opens the first file, or the first sample.
 pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Result<()> {
     let sample = PathBuf::from(format!("{}{}", samples::PREFIX, samples::ALL[0].0));
     let first = path.unwrap_or(&sample);
-    show(app, first, open_file(first)?);
+    let (project, opened) = app.opener(first.into())()?;
+    project.with_params(overrides, &Control::default())?;
+    show(app, first, (project, opened));
     if !overrides.is_empty() {
-        app.document
-            .current()
-            .model(overrides, &Control::default())?;
         let set = |root: Node, (name, value): &Override| {
             let value = value.retyped(Exact::clone).as_str().into();
             root.with_at(&["params".into(), name.as_str().into()], value)
@@ -36,9 +36,10 @@ pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Resu
     Ok(())
 }
 
-fn show(app: &mut App, path: &Path, mut opened: Opened) {
+fn show(app: &mut App, path: &Path, (project, mut opened): (Project, Opened)) {
     let provenance = Provenance::of(path, &opened);
     app.open(opened.document, provenance);
+    app.answers.adopt(project);
     if !opened.notes.is_empty() {
         opened.notes.reverse();
         app.status.say(format!("Note: {}", opened.notes.join("; ")));
@@ -63,20 +64,22 @@ fn open(app: &mut App, path: PathBuf) -> Result<()> {
             recovering::offer(app, false);
             Ok(())
         };
-        app.in_background(move || open_file(&read), finish);
+        app.in_background(app.opener(read), finish);
         Ok(())
     };
     guard(app, then(load))
 }
 
 pub fn pick_new(app: &mut App) {
-    let entry = |start: &'static str| {
+    let entry = |start: String| {
+        let name = start.clone();
         let begin = move |app: &mut App| {
             let provenance = Provenance::unsaved("untitled".into(), app.document.own_folder());
-            app.open(Document::new(templates::scenario(start)), provenance);
+            app.open(Document::new(templates::scenario(&name)), provenance);
             Ok(())
         };
-        item(start, "", move |app| guard(app, then(begin)))
+        let begin = then(begin);
+        item(start, "", move |app| guard(app, begin.clone()))
     };
     Picker::new("New model", templates::starts().map(entry)).open(app);
 }

@@ -49,7 +49,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::NextMatch => searching::find_next(app)?,
         Action::Sort => searching::sort(app)?,
         Action::StepIn => cursor::step_in(app)?,
-        Action::StepOut => app.tables.step_out(app.document.root()),
+        Action::StepOut => app.tables.step_out(app.document.current()),
         Action::Enter => cells::enter(app)?,
         Action::Edit => cell::edit(app, None)?,
         Action::Cancel => cancel(app)?,
@@ -120,7 +120,7 @@ fn cancel(app: &mut App) -> Result<()> {
     } else if app.panes.zoomed {
         app.panes.zoomed = false;
     } else if app.panes.view == ViewName::Model {
-        app.tables.step_out(app.document.root());
+        app.tables.step_out(app.document.current());
     } else {
         app.show(ViewName::Model)?;
     }
@@ -130,8 +130,7 @@ fn cancel(app: &mut App) -> Result<()> {
 fn travel(app: &mut App, back: bool) -> Result<()> {
     let bookmark = app.document.travel(back)?;
     app.answers.note_before();
-    app.what_ifs.rows_moved();
-    app.tables.return_to(app.document.root(), bookmark);
+    app.tables.return_to(app.document.current(), bookmark);
     Ok(())
 }
 

@@ -5,13 +5,13 @@ use std::path::Path;
 use super::rows::{MOST_ROWS, paste_rows, restructure, write_unless_blank};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
-use crate::scenario::build::{Figure, Spec};
+use crate::scenario::grammar::{Figure, Spec};
 use crate::scenario::import::{self, DecimalMark, normalise};
 use crate::text::counted;
 use crate::tui::app::App;
 use crate::tui::layers::cell;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Field, Sheet, Tab};
+use crate::tui::sheet::{Content, Sheet, Tab};
 
 /// Cells from a spreadsheet go in from the cursor on. With a header, they are added as rows.
 pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
@@ -77,8 +77,8 @@ fn paste_row(
         } else {
             cell.into()
         };
-        if let (Field::Part(part), false) = (
-            sheet.field(row, column),
+        if let (Content::Part(part), false) = (
+            sheet.content(row, column),
             own.is_whole_part() || text.contains('='),
         ) {
             if figures

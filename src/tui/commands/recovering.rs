@@ -70,7 +70,7 @@ fn restore(app: &mut App, orphan: &Orphan) -> Result<()> {
         app.layers.open(SourcePane::new(text));
     }
     app.document.restore(work, app.tables.bookmark());
-    app.tables.open(app.document.root());
+    app.tables.open(app.document.current());
     app.document.journal().flush();
     match app.document.journal().take_failure() {
         None => orphan.discard(),

@@ -5,7 +5,7 @@ use crate::text::counted;
 use crate::tui::app::{App, Effect};
 use crate::tui::layers::cell;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Field, Sheet, Tab, series};
+use crate::tui::sheet::{Content, Sheet, Tab, series};
 
 /// The most rows that one action copies or fills.
 pub const MOST_ROWS: usize = 100_000;
@@ -47,7 +47,6 @@ pub fn restructure(
     app.tables.sort(None);
     app.commit_sheet(sheet);
     app.tables.go_to_row(row);
-    app.what_ifs.rows_moved();
     app.panes.focus = Pane::Table;
     Ok(())
 }
@@ -103,14 +102,7 @@ pub fn move_rows(app: &mut App, up: bool) -> Result<()> {
     let shift = |line: usize| if up { line - 1 } else { line + 1 };
     let replaced = first.min(passed)..end.max(passed + 1);
     restructure(app, |sheet, row, _| {
-        let (moved, other) = (sheet.copy_rows(&rows)?, sheet.copy_rows(&[passed])?);
-        let swapped = if up { [moved, other] } else { [other, moved] };
-        sheet.splice(replaced, swapped.concat())?;
-        if sheet.has_lost_parts {
-            bail!(
-                "cell 0 has no links and only it has hubs, so this move would drop figures; reset them first"
-            );
-        }
+        sheet.swap_rows(replaced, if up { first } else { end })?;
         Ok(shift(row))
     })?;
     app.tables.select_from(anchor.map(shift));
@@ -161,7 +153,7 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
         write_unless_blank(&mut sheet, row, column, &text(index)?)?;
     }
     app.answers.note_before();
-    app.commit(sheet.root);
+    app.commit_written(sheet);
     app.tables.select_from(None);
     Ok(())
 }
@@ -206,8 +198,8 @@ pub fn fill_series(app: &mut App) -> Result<()> {
 }
 
 pub fn write_unless_blank(sheet: &mut Sheet, row: usize, column: usize, text: &str) -> Result<()> {
-    let field = sheet.field(row, column);
-    if matches!(field, Field::Blank) {
+    let field = sheet.content(row, column);
+    if matches!(field, Content::Blank) {
         return Ok(());
     }
     let place = format!(
@@ -218,7 +210,7 @@ pub fn write_unless_blank(sheet: &mut Sheet, row: usize, column: usize, text: &s
     sheet
         .write(row, column, text)
         .map_err(|error| Error::new(format!("{place}: {}; nothing was changed", error.cause())))?;
-    if matches!(field, Field::NodeName(_) | Field::Terminal(_)) {
+    if matches!(field, Content::NodeName(_) | Content::Terminal(_)) {
         *sheet = sheet.refreshed();
     }
     Ok(())

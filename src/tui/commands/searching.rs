@@ -8,7 +8,7 @@ use crate::number::{Exact, Quantity, Wide};
 use crate::text::quoted;
 use crate::tui::app::{App, Level};
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Field, Origin, Sheet, Tab};
+use crate::tui::sheet::{Content, Origin, Sheet, Tab};
 use crate::tui::tables::Sorting;
 
 /// Up to this many rows are read within a frame or two.
@@ -26,7 +26,7 @@ fn read_table<T: Send + 'static>(
         return finish(app, found);
     }
     let Sheet {
-        root,
+        document,
         home,
         tab,
         figure,
@@ -34,12 +34,12 @@ fn read_table<T: Send + 'static>(
     } = app.tables.sheet().clone();
     app.status.say(doing);
     let work = move || {
-        let sheet = Sheet::new(root, home, &tab, figure);
-        Ok((work(&sheet), sheet.root, sheet.home, tab))
+        let sheet = Sheet::new(document, home, &tab, figure);
+        Ok((work(&sheet), sheet.document.root, sheet.home, tab))
     };
     app.in_background(work, |app, (found, root, home, tab)| {
         let now = app.tables.sheet();
-        let is_current = now.root.is_same(&root)
+        let is_current = now.document.root.is_same(&root)
             && now.home == home
             && now.tab == tab
             && !app.layers.has(Level::Cell);
@@ -107,8 +107,8 @@ fn sorted_rows(sheet: &Sheet, column: usize, descending: bool) -> Vec<usize> {
         }
     };
     let key = |row: usize| {
-        let value = match sheet.field(row, column) {
-            Field::Part(part) => part.value(&sheet.root, &sheet.scope),
+        let value = match sheet.content(row, column) {
+            Content::Part(part) => part.value(&sheet.document.root, &sheet.scope),
             _ => Quantity::parse(&sheet.text(row, column))
                 .ok()
                 .map(|quantity| quantity.in_unit(sheet.scope.unit)),

@@ -142,6 +142,9 @@ impl OpenDocument {
         if document.root != *self.root() || !document.has_source_of(self.current()) {
             self.history.push(document, at);
             self.write_journal();
+        } else {
+            // Two equal rows can change places.
+            self.history.document.identities = document.identities;
         }
     }
 
@@ -175,7 +178,7 @@ impl OpenDocument {
         let Some(text) = &self.typing else {
             return Ok(None);
         };
-        let document = Document::parse(text.to_string())?;
+        let document = self.current().retyped(text.to_string())?;
         if !matches!(document.root.get("system"), Node::Map(_)) {
             bail!("the text has no `system` with a `kind`");
         }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::scenario::build::Built;
 use crate::scenario::encoding::TextFormat;
 use crate::scenario::{Document, file};
 
@@ -45,7 +46,7 @@ impl Save {
     ) -> Result<Saved> {
         // A file that nubar saves must open again.
         let invalid = |error| Error::new(format!("not saved, as the model has an error: {error}"));
-        document.model(&[], &Control::default()).map_err(invalid)?;
+        Built::new(&document.root, &[], &Control::default()).map_err(invalid)?;
         let (document, is_faithful) = document.rendered()?;
         let own = own.filter(|(path, _)| *path == self.path);
         let is_as_read = |(path, stamp): &(PathBuf, u64)| {

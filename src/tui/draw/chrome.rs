@@ -108,8 +108,8 @@ pub fn status(painter: &mut Painter, app: &App, area: Rect) {
     if let Some(progress) = app.answers.progress() {
         let how = app.layers.top().map_or(", Esc cancels", |_| "");
         rest = painter.right(rest, &format!(" {progress}{how} "), Role::Focus);
-    } else if !app.what_ifs.is_empty() {
-        let count = counted(app.what_ifs.count(), "what-if");
+    } else if let held @ 1.. = app.what_ifs.count(app.tables.sheet()) {
+        let count = counted(held, "what-if");
         rest = painter.right(rest, &format!(" {count}, X ends "), Role::Weak);
     }
     rest = after(rest, 1);

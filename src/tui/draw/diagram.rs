@@ -38,7 +38,11 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals) {
     for (offset, cell) in (first..first + shown).enumerate() {
         let x = margin + offset * pitch;
         let mut put = |slot: usize, y: usize, x: usize, plain: &str, marked: &str| {
-            let role = Role::Text.unless(weak.contains(&(cell, slot)), Role::Weak);
+            let is_weak = table
+                .sheet
+                .address(cell, slot)
+                .is_some_and(|own| weak.contains(&own));
+            let role = Role::Text.unless(is_weak, Role::Weak);
             match (cell, slot) == selected {
                 true => painter.put(area, (x, y), marked, Role::Cursor),
                 false => painter.put(area, (x, y), plain, role),

@@ -3,12 +3,12 @@
 use ratatui::layout::Rect;
 
 use super::table::weakest;
-use crate::model::{SlotRole, Strip, Terminals};
+use crate::model::{Address, SlotRole, Strip, Terminals};
 use crate::tui::app::App;
 use crate::tui::geometry::{after, line, window};
 use crate::tui::paint::Painter;
 use crate::tui::paint::plot::{Spot, cell_at, strokes};
-use crate::tui::sheet::{Plan, Tab};
+use crate::tui::sheet::{Sites, Tab};
 use crate::tui::theme::Role;
 
 /// More than this would only be a blot.
@@ -39,31 +39,31 @@ fn mark(is_selected: bool, is_weak: bool) -> Mark {
 }
 
 pub fn network(painter: &mut Painter, app: &App, area: Rect) {
-    let (table, plan) = (app.tables.table(), app.tables.sheet().plan());
-    if plan.edges.len().max(plan.names.len()) > MOST_EDGES {
+    let (table, sites) = (app.tables.table(), app.tables.sheet().sites());
+    if sites.edges.len().max(sites.names.len()) > MOST_EDGES {
         painter.paragraph(area, "The network is too large to draw.", Role::Faint);
         return;
     }
     let weak: Vec<(Tab, usize)> = weakest(app)
         .into_iter()
         .take(12)
-        .filter_map(|member| table.sheet.find(member))
+        .filter_map(|member| table.sheet.find(&member))
         .map(|(tab, row, _)| (tab, row))
         .collect();
     let mark_of = |tab: Tab, row: usize| {
         let is_selected = table.sheet.tab == tab && table.row() == row;
         mark(is_selected, weak.contains(&(tab, row)))
     };
-    let spots = spots(plan);
-    let ends = plan
+    let spots = spots(sites);
+    let ends = sites
         .edges
         .get(table.row())
         .filter(|_| table.sheet.tab == Tab::Edges);
-    let has_room = plan.names.len() * 50 < area.area() as usize;
-    let few_terminals = plan.terminals.iter().filter(|is| **is).count() <= 4;
+    let has_room = sites.names.len() * 50 < area.area() as usize;
+    let few_terminals = sites.terminals.iter().filter(|is| **is).count() <= 4;
     let site = |node: usize| {
         let mark = mark_of(Tab::Nodes, node);
-        let is_terminal = plan.terminals[node] && plan.terminals.contains(&false);
+        let is_terminal = sites.terminals[node] && sites.terminals.contains(&false);
         let is_named = has_room
             || mark == Mark::Selected
             || (is_terminal && few_terminals)
@@ -72,10 +72,10 @@ pub fn network(painter: &mut Painter, app: &App, area: Rect) {
             spot: spots[node],
             mark,
             is_terminal,
-            label: is_named.then(|| plan.names[node].to_string()),
+            label: is_named.then(|| sites.names[node].to_string()),
         }
     };
-    let edges: Vec<_> = plan
+    let edges: Vec<_> = sites
         .edges
         .iter()
         .enumerate()
@@ -87,16 +87,16 @@ pub fn network(painter: &mut Painter, app: &App, area: Rect) {
 
 /// By coordinates where they are known, and the other nodes between their neighbours. With none
 /// known, in columns by distance from a terminal.
-fn spots(plan: &Plan) -> Vec<Spot> {
-    let mut neighbours = vec![Vec::new(); plan.names.len()];
-    for &(from, to) in &plan.edges {
+fn spots(sites: &Sites) -> Vec<Spot> {
+    let mut neighbours = vec![Vec::new(); sites.names.len()];
+    for &(from, to) in &sites.edges {
         neighbours[from].push(to);
         neighbours[to].push(from);
     }
-    let mut places = if plan.places.iter().flatten().count() >= 2 {
-        plan.places.clone()
+    let mut places = if sites.places.iter().flatten().count() >= 2 {
+        sites.places.clone()
     } else {
-        layered(plan, &neighbours)
+        layered(sites, &neighbours)
     };
     let free: Vec<usize> = (0..places.len())
         .filter(|&node| places[node].is_none())
@@ -129,9 +129,9 @@ fn spots(plan: &Plan) -> Vec<Spot> {
         .collect()
 }
 
-fn layered(plan: &Plan, neighbours: &[Vec<usize>]) -> Vec<Option<Spot>> {
+fn layered(sites: &Sites, neighbours: &[Vec<usize>]) -> Vec<Option<Spot>> {
     let (mut places, mut column) = (vec![None; neighbours.len()], 0.0);
-    let terminal = plan.terminals.iter().position(|is| *is);
+    let terminal = sites.terminals.iter().position(|is| *is);
     for start in terminal.into_iter().chain(0..neighbours.len()) {
         let mut layer = Vec::from_iter(places[start].is_none().then_some(start));
         while !layer.is_empty() {
@@ -156,20 +156,10 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
     let (table, nodes) = (app.tables.table(), strip.node_slots());
     let cells = table.sheet.n() + 1;
     let selected = match &table.sheet.tab {
-        Tab::CellList(list) => {
-            let is_listed = |role: SlotRole| {
-                matches!(
-                    (*list, role),
-                    ("nodes", SlotRole::Node(_))
-                        | ("hubs", SlotRole::Hub(_))
-                        | ("edges", SlotRole::Edge(..))
-                        | ("links", SlotRole::Link(..))
-                )
-            };
-            let mut listed = (0..strip.slots.len()).filter(|&own| is_listed(strip.slots[own].role));
-            let slot = listed.nth(table.row()).unwrap_or(usize::MAX);
-            (usize::from(*list != "hubs"), slot)
-        }
+        Tab::CellList(list) => (
+            usize::from(*list != "hubs"),
+            table.sheet.defined_slot(table.row()).unwrap_or(usize::MAX),
+        ),
         _ => (table.row(), table.column),
     };
     let shown = cells.min(usize::from(area.width) / 6 + 1);
@@ -195,7 +185,8 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
         for (slot, own) in strip.slots.iter().enumerate() {
             let is_shared = matches!(own.role, SlotRole::Hub(_));
             let place = (if is_shared { 0 } else { cell }, slot);
-            let mark = mark(place == selected, weak.contains(&place));
+            let is_weak = weak.contains(&Address::InRow(place.0, own.name.clone()));
+            let mark = mark(place == selected, is_weak);
             match own.role {
                 SlotRole::Edge(from, to) => edges.push((spot(cell, from), spot(cell, to), mark)),
                 SlotRole::Link(from, to) if cell > first => {

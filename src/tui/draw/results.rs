@@ -86,7 +86,7 @@ pub fn verdict(measure: Measure, change: Wide) -> Role {
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let title = match () {
-        () if !app.what_ifs.is_empty() => "What if",
+        () if app.what_ifs.count(app.tables.sheet()) > 0 => "What if",
         () if !app.tables.trail().is_empty() => "Whole system",
         () => "Results",
     };

@@ -47,7 +47,7 @@ fn against_rate(app: &App) -> Option<Points> {
     let labelled = |(factor, outcome): (Wide, Outcome)| {
         (format!("×{}", format::rounded(factor, 3)), Some(outcome))
     };
-    let points = part.pinned.against_rate(chance, 33);
+    let points = part.conditioned.against_rate(chance, 33);
     Some(Points {
         against: format!("λ of {}", part.label),
         regime: app.answers.regime_along(&Axis::N),
@@ -58,7 +58,9 @@ fn against_rate(app: &App) -> Option<Points> {
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let member = app.tables.selected_member().filter(|_| has_no_trend(app));
-    let points = member.map_or_else(|| trend(app), |_| against_rate(app));
+    let points = member
+        .as_ref()
+        .map_or_else(|| trend(app), |_| against_rate(app));
     let Some(points) = points.filter(|points| !points.points.is_empty()) else {
         let area = painter.pane(pane, "Failure rate", false);
         if has_no_trend(app) {

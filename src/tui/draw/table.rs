@@ -3,12 +3,13 @@
 use ratatui::layout::Rect;
 
 use crate::analysis::importance::Ranked;
-use crate::scenario::build::Figure;
+use crate::model::Address;
+use crate::scenario::grammar::Figure;
 use crate::tui::app::App;
 use crate::tui::geometry::{after, inside, line, split_columns};
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Field, Member, Origin, Tab, fitted};
+use crate::tui::sheet::{Content, Origin, Tab, fitted};
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Ranking;
 
@@ -25,7 +26,7 @@ pub fn role_of(origin: Origin) -> Role {
 }
 
 /// The parts of the system on show that are, or hold, the weakest of the whole.
-pub fn weakest(app: &App) -> Vec<Member> {
+pub fn weakest(app: &App) -> Vec<Address> {
     let ranked = app.answers.get::<Ranking>().map_or(&[][..], Vec::as_slice);
     let Some(last) = ranked.last() else {
         return Vec::new();
@@ -36,8 +37,8 @@ pub fn weakest(app: &App) -> Vec<Member> {
     let stands_out = |part: &&Ranked| part.key >= floor && part.key > last.key;
     let member_here = |part: &Ranked| {
         let mut steps = trail.iter().zip(&part.path);
-        let is_inside = steps.all(|(entered, member)| entered.member == Some(*member));
-        part.path.get(trail.len()).copied().filter(|_| is_inside)
+        let is_inside = steps.all(|(entered, member)| entered.member.as_ref() == Some(member));
+        part.path.get(trail.len()).cloned().filter(|_| is_inside)
     };
     Vec::from_iter(ranked.iter().filter(stands_out).filter_map(member_here))
 }
@@ -103,8 +104,8 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             };
             painter.cell(cell, forced.unwrap_or(&shown.text), role);
             let marks = sheet.columns[column].is_whole_part() || column == first_figure;
-            let is_weak = |(member, _)| weak.contains(&member);
-            if marks && sheet.member(row, column).is_some_and(is_weak) {
+            let is_weak = |own| weak.contains(&own);
+            if marks && sheet.address(row, column).is_some_and(is_weak) {
                 painter.text(line(own, index), "!", Role::Weak);
             }
         }
@@ -128,24 +129,24 @@ pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
 fn detail(app: &App, width: usize) -> Option<String> {
     let (grid, row) = (app.tables.table(), app.tables.table().row());
     let draft = app.layers.draft().and_then(|draft| draft.sheet.as_ref());
-    let is_part = matches!(app.grid().field(), Field::Part(_));
+    let is_part = matches!(app.grid().content(), Content::Part(_));
     let draft = draft.filter(|sheet| is_part && sheet.tab == grid.sheet.tab);
     let sheet = draft.unwrap_or(&grid.sheet);
-    let Field::Part(part) = sheet.field(row, grid.column) else {
+    let Content::Part(part) = sheet.content(row, grid.column) else {
         return Some(sheet.text(row, grid.column)).filter(|text| text.len() > 7);
     };
     let name = match (&sheet.tab, sheet.cell_shape()) {
         (Tab::Cells, Some(shape)) => format!("{}: ", shape.strip.part_name(row, grid.column)),
         _ => String::new(),
     };
-    if let Some(block) = part.block(&sheet.root, &sheet.scope) {
+    if let Some(block) = part.block(&sheet.document.root, &sheet.scope) {
         return Some(format!("{name}block {block}; Enter steps in"));
     }
     let unit = sheet.scope.unit.symbol();
     let figure = |figure: Figure, label: &str, suffix: String| {
         let mut part = part.clone();
         part.figure = figure;
-        let value = part.value(&sheet.root, &sheet.scope)?;
+        let value = part.value(&sheet.document.root, &sheet.scope)?;
         let text = fitted(&value, figure.dimension(), if width < 60 { 7 } else { 10 });
         Some(format!("{label} {text}{suffix}"))
     };

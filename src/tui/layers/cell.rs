@@ -12,7 +12,7 @@ use crate::tui::editor::Editor;
 use crate::tui::keys::{self, Motion};
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Field, Sheet, Tab};
+use crate::tui::sheet::{Content, Sheet, Tab};
 use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 use crate::tui::work::Change;
@@ -32,7 +32,7 @@ pub fn edit(app: &mut App, first: Option<KeyEvent>) -> Result<()> {
         app.panes.focus = Pane::Table;
     }
     let grid = app.grid();
-    if matches!(grid.field(), Field::Blank | Field::Block(_)) {
+    if matches!(grid.content(), Content::Blank | Content::Block(_)) {
         bail!("there is nothing to edit here");
     }
     let initial = first
@@ -85,18 +85,18 @@ pub fn write_setting(app: &mut App, row: usize, text: &str) -> Result<()> {
     let mut sheet = app.tables.settings().sheet.clone();
     sheet.write(row, 0, text)?;
     app.answers.note_before();
-    app.commit(sheet.root);
+    app.commit_written(sheet);
     Ok(())
 }
 
 fn commit(app: &mut App, sheet: Sheet) {
-    let (field, n) = (app.grid().field(), app.tables.sheet().n());
-    if matches!(field, Field::Part(_)) && sheet.tab != Tab::Settings {
+    let (field, n) = (app.grid().content(), app.tables.sheet().n());
+    if matches!(field, Content::Part(_)) && sheet.tab != Tab::Settings {
         return app.commit_sheet(sheet);
     }
-    app.commit(sheet.root);
+    app.commit_written(sheet);
     let removed = n.saturating_sub(app.tables.sheet().n());
-    if matches!(field, Field::Size) && removed > 0 {
+    if matches!(field, Content::Size) && removed > 0 {
         let rows = counted(removed, "row");
         app.status
             .say(format!("Removed the last {rows}; u undoes it"));
@@ -107,8 +107,10 @@ fn commit(app: &mut App, sheet: Sheet) {
 fn change_to(app: &App, value: Option<Part>) -> Change {
     let grid = app.tables.table();
     let is_outermost = !app.is_in(Pane::Settings) && app.tables.trail().is_empty();
-    match (grid.field(), grid.sheet.member(grid.row(), grid.column)) {
-        (Field::Part(_), Some((member, true))) if is_outermost => Change::OnePart { member, value },
+    match (grid.content(), grid.member()) {
+        (Content::Part(_), Some(address)) if is_outermost && grid.sheet.is_single(grid.row()) => {
+            Change::OnePart { address, value }
+        }
         _ => Change::Anything,
     }
 }
@@ -128,7 +130,7 @@ impl CellEditor {
         match app.grid().written(&text) {
             Ok((sheet, value)) => {
                 (self.draft.sheet, self.draft.error) = (Some(sheet), None);
-                app.follow(self.draft.root(), change_to(app, value));
+                app.follow(self.draft.document(), change_to(app, value));
             }
             Err(error) => self.draft.error = Some(error.cause().into()),
         }

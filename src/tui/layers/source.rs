@@ -29,7 +29,6 @@ impl SourcePane {
     }
 
     fn changed(&self, app: &mut App) {
-        app.what_ifs.rows_moved();
         app.document.set_typing(Some(self.editor.text()));
     }
 }

@@ -1,19 +1,19 @@
-//! Each table's columns, and the field behind each of its cells. A new kind of system adds
-//! its layout here.
+//! Each table's columns, and what stands in each of its cells.
 
 use compact_str::CompactString;
 
 use super::part::Holder;
-use super::{Field, Form, Member, PartField, Shape, Sheet, Tab};
+use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
-use crate::scenario::build::network::read_edge;
-use crate::scenario::build::{Figure, Spec, matrix};
+use crate::scenario::grammar::field::NAME;
+use crate::scenario::grammar::{Field, Figure, Form, Role, Rows, Spec};
+use crate::scenario::kinds::matrix;
+use crate::scenario::kinds::network::{KM, rate_by_length};
 
-#[derive(Clone, Debug, PartialEq)]
-enum Content {
-    /// A plain value under this key.
-    Key(&'static str),
+#[derive(Clone, Debug)]
+pub(super) enum Source {
+    Field(Field),
     Figure(Figure),
     Slot(usize),
     Variable(CompactString),
@@ -27,24 +27,39 @@ pub struct Column {
     pub title: String,
     /// The narrowest that is still of use.
     pub width: usize,
-    content: Content,
+    pub(super) source: Source,
 }
 
 impl Column {
+    fn new(title: &str, width: usize, source: Source) -> Column {
+        Column {
+            title: title.into(),
+            width,
+            source,
+        }
+    }
+
     pub fn holds_parts(&self) -> bool {
         matches!(
-            self.content,
-            Content::Figure(_) | Content::Slot(_) | Content::Variable(_)
+            self.source,
+            Source::Figure(_) | Source::Slot(_) | Source::Variable(_)
         )
     }
 
     /// Whether the column stands for a part of its own, and not for one figure of the row's.
     pub fn is_whole_part(&self) -> bool {
-        matches!(self.content, Content::Slot(_) | Content::Variable(_))
+        matches!(self.source, Source::Slot(_) | Source::Variable(_))
     }
 
     pub fn is_numeric(&self) -> bool {
-        self.holds_parts() || matches!(self.content, Content::Key("count" | "km"))
+        self.holds_parts()
+            || matches!(
+                self.source,
+                Source::Field(Field {
+                    form: Form::Count { .. } | Form::Number,
+                    ..
+                })
+            )
     }
 }
 
@@ -61,110 +76,79 @@ impl Sheet {
     }
 
     pub(super) fn lay_out_columns(&self) -> Vec<Column> {
-        let column = |title: &str, width: usize, content: Content| Column {
-            title: title.into(),
-            width,
-            content,
-        };
-        let key = |key: &'static str, width: usize| column(key, width, Content::Key(key));
-        let figures = |figures: &[Figure]| -> Vec<Column> {
-            let width = |figure: Figure| {
-                if matches!(figure, Figure::Mttf | Figure::Mttr) {
-                    7
-                } else {
-                    8
-                }
-            };
-            figures
+        if self.tab == Tab::Settings {
+            return vec![Column::new("", 10, Source::Setting)];
+        }
+        if let Some((_, Some(rows))) = self.tables().into_iter().find(|(tab, _)| *tab == self.tab) {
+            return self.columns_of(rows);
+        }
+        let rows = self.document.root.at(&self.list_path());
+        let column = |index: usize| {
+            let widths = rows
                 .iter()
-                .map(|&figure| {
-                    column(
-                        &self.figure_title(figure),
-                        width(figure),
-                        Content::Figure(figure),
-                    )
-                })
+                .map(|row| row.item(index).as_text().map_or(0, str::len));
+            Column::new(
+                &(index + 1).to_string(),
+                widths.max().unwrap_or(0).clamp(5, 20),
+                Source::Entry(index),
+            )
+        };
+        (0..rows.item(0).len()).map(column).collect()
+    }
+
+    fn columns_of(&self, rows: &Rows) -> Vec<Column> {
+        let is_shown = |field: &&Field| match field.form {
+            Form::Coordinate => self.tab == Tab::Nodes && self.sites().axes.contains(&field.key),
+            _ => true,
+        };
+        let fields = |fields: &[Field]| -> Vec<Column> {
+            fields
+                .iter()
+                .filter(is_shown)
+                .map(|field| Column::new(field.key, field.width, Source::Field(*field)))
                 .collect()
         };
-        let (main, rest) = (
-            figures(&[Figure::P, Figure::Mttf, Figure::Mttr]),
-            figures(&[Figure::Q, Figure::Lambda, Figure::Mu]),
-        );
-        match (&self.tab, &*self.shape) {
-            (Tab::Settings, _) => vec![column("", 10, Content::Setting)],
-            (Tab::Components, _) => {
-                [vec![key("name", 7)], main, vec![key("count", 5)], rest].concat()
+        let figure = |figure: Figure| {
+            let width = if matches!(figure, Figure::Mttf | Figure::Mttr) {
+                7
+            } else {
+                8
+            };
+            Column::new(&self.figure_title(figure), width, Source::Figure(figure))
+        };
+        let (leading, trailing) = rows.fields.split_at(rows.leading);
+        let mut columns = fields(leading);
+        match (rows.role, &*self.parsed) {
+            (Role::Component | Role::Edge | Role::Node, _) => {
+                columns.extend(
+                    (self.tab == Tab::Nodes).then(|| Column::new("terminal", 8, Source::Terminal)),
+                );
+                columns.extend([Figure::P, Figure::Mttf, Figure::Mttr].map(figure));
+                columns.extend(fields(trailing));
+                columns.extend([Figure::Q, Figure::Lambda, Figure::Mu].map(figure));
             }
-            (Tab::Edges, _) => [
-                vec![key("from", 9), key("to", 9)],
-                main,
-                vec![key("km", 6), key("name", 7), key("count", 5)],
-                rest,
-            ]
-            .concat(),
-            (Tab::Nodes, _) => {
-                let place = self.plan().axes.map(|axis| key(axis, 8));
-                [
-                    vec![key("name", 11), column("terminal", 8, Content::Terminal)],
-                    main,
-                    place.into(),
-                    rest,
-                ]
-                .concat()
-            }
-            (Tab::CellList("nodes" | "hubs"), _) => [vec![key("name", 8)], main, rest].concat(),
-            (Tab::CellList(_), _) => [
-                vec![key("from", 6), key("to", 6)],
-                main,
-                vec![key("name", 7)],
-                rest,
-            ]
-            .concat(),
-            (Tab::Cells, Shape::Strip(shape, _)) => shape
-                .strip
-                .slots
-                .iter()
-                .enumerate()
-                .map(|(index, slot)| {
-                    column(
+            (Role::Cell(_), Parsed::Strip(shape, _)) => {
+                let slots = shape.strip.slots.iter().enumerate();
+                columns.extend(slots.map(|(index, slot)| {
+                    Column::new(
                         &slot.name,
                         slot.name.len().clamp(7, 14),
-                        Content::Slot(index),
+                        Source::Slot(index),
                     )
-                })
-                .collect(),
-            (Tab::MatrixCells, Shape::Matrix(matrices, _)) => {
-                let mut columns = vec![key("matrix", 6), key("count", 5)];
-                for name in matrices.iter().flat_map(|matrix| &matrix.variables) {
-                    if !columns
-                        .iter()
-                        .any(|known| known.content == Content::Variable(name.clone()))
-                    {
-                        columns.push(column(name, 6, Content::Variable(name.clone())));
-                    }
-                }
+                }));
+            }
+            (Role::MatrixCell, Parsed::Matrix(matrices, _)) => {
+                let mut seen = rustc_hash::FxHashSet::default();
+                let names = matrices
+                    .iter()
+                    .flat_map(|matrix| &matrix.variables)
+                    .filter(|name| seen.insert(*name));
                 columns
+                    .extend(names.map(|name| Column::new(name, 6, Source::Variable(name.clone()))));
             }
-            _ => {
-                let rows = self.root.at(&self.list_path());
-                let width = |index: usize| {
-                    rows.iter()
-                        .map(|row| row.item(index).as_text().map_or(0, str::len))
-                        .max()
-                        .unwrap_or(0)
-                        .clamp(5, 20)
-                };
-                (0..rows.item(0).len())
-                    .map(|index| {
-                        column(
-                            &(index + 1).to_string(),
-                            width(index),
-                            Content::Entry(index),
-                        )
-                    })
-                    .collect()
-            }
+            (Role::Cell(_) | Role::MatrixCell, _) => {}
         }
+        columns
     }
 
     /// The path of the document's row behind a row of the table.
@@ -172,7 +156,7 @@ impl Sheet {
         let index = match self.tab {
             Tab::Cells => self.runs.at_cell(row).row,
             Tab::Nodes => self
-                .plan()
+                .sites()
                 .described
                 .get(row)
                 .copied()
@@ -183,14 +167,14 @@ impl Sheet {
         self.list_path().into_iter().chain([index.into()]).collect()
     }
 
-    pub fn field(&self, row: usize, column: usize) -> Field {
+    pub fn content(&self, row: usize, column: usize) -> Content {
         let Some(column) = self.columns.get(column).filter(|_| row < self.rows()) else {
-            return Field::Blank;
+            return Content::Blank;
         };
         let path = self.row_path(row);
         let below = |keys: &[Key]| [&path, keys].concat();
         let slot = |path: Vec<Key>, defaults: &Spec, is_node: bool| {
-            Field::Part(PartField {
+            Content::Part(PartField {
                 path,
                 figure: self.figure,
                 holder: Holder::Bare,
@@ -198,53 +182,29 @@ impl Sheet {
                 is_node,
             })
         };
-        match (&column.content, &*self.shape) {
-            (Content::Setting, _) => self.settings[row].1.clone(),
-            (Content::Terminal, _) => Field::Terminal(row),
-            (Content::Key("name"), Shape::Network(..)) if self.tab == Tab::Nodes => {
-                Field::NodeName(row)
+        match (&column.source, &*self.parsed) {
+            (Source::Setting, _) => self.settings[row].1.clone(),
+            (Source::Terminal, _) => Content::Terminal(row),
+            (Source::Field(field), _) if field.key == NAME.key && self.tab == Tab::Nodes => {
+                Content::NodeName(row)
             }
-            (Content::Key("name"), _)
-                if self.holder() == Holder::Node && self.root.at(&path).as_text().is_some() =>
-            {
-                Field::Value {
-                    path,
-                    form: Form::Word,
-                    absent: "",
+            (&Source::Field(field), _) => {
+                let is_bare_name = field.key == NAME.key
+                    && self.holder() == Holder::Node
+                    && self.document.root.at(&path).as_text().is_some();
+                Content::Value {
+                    path: if is_bare_name {
+                        path
+                    } else {
+                        below(&[field.key.into()])
+                    },
+                    field,
                 }
             }
-            (Content::Key(key), _) => {
-                let (form, absent) = match *key {
-                    "name" if self.holder() != Holder::Node => (Form::Text, "·"),
-                    "count" => (Form::Count { least: 1 }, "1"),
-                    "km" => (Form::Quantity, "·"),
-                    "matrix" => (
-                        Form::Choice(
-                            self.system()
-                                .get("matrices")
-                                .keys()
-                                .map(String::from)
-                                .collect(),
-                        ),
-                        "",
-                    ),
-                    "name" | "from" | "to" => (Form::Word, "?"),
-                    _ => (Form::Coordinate, "·"),
-                };
-                Field::Value {
-                    path: below(&[(*key).into()]),
-                    form,
-                    absent,
-                }
-            }
-            (Content::Entry(index), _) => Field::Value {
-                path: below(&[(*index).into()]),
-                form: Form::Entry,
-                absent: "?",
-            },
-            (&Content::Figure(figure), _) => {
+            (Source::Entry(index), _) => Content::Entry(below(&[(*index).into()])),
+            (&Source::Figure(figure), _) => {
                 let holder = self.holder();
-                Field::Part(PartField {
+                Content::Part(PartField {
                     defaults: self.row_defaults(&path),
                     path,
                     figure,
@@ -252,7 +212,7 @@ impl Sheet {
                     is_node: holder == Holder::Node,
                 })
             }
-            (&Content::Slot(index), Shape::Strip(shape, _))
+            (&Source::Slot(index), Parsed::Strip(shape, _))
                 if shape.strip.slots[index].exists_in(row) =>
             {
                 let own = &shape.strip.slots[index];
@@ -262,16 +222,16 @@ impl Sheet {
                     own.is_node(),
                 )
             }
-            (Content::Variable(name), Shape::Matrix(_, defaults))
-                if self.variable_slot(row, name).is_some() =>
+            (Source::Variable(name), Parsed::Matrix(_, defaults))
+                if self.has_variable(row, name) =>
             {
                 slot(
-                    below(&["with".into(), name.as_str().into()]),
+                    below(&[matrix::WITH.key.into(), name.as_str().into()]),
                     defaults,
                     false,
                 )
             }
-            _ => Field::Blank,
+            _ => Content::Blank,
         }
     }
 
@@ -284,83 +244,33 @@ impl Sheet {
     }
 
     fn row_defaults(&self, path: &[Key]) -> Spec {
-        match &*self.shape {
-            Shape::List(defaults) | Shape::Matrix(_, defaults) => defaults.clone(),
-            Shape::Strip(_, defaults) | Shape::Network(_, defaults)
+        match &*self.parsed {
+            Parsed::List(defaults) | Parsed::Matrix(_, defaults) => defaults.clone(),
+            Parsed::Strip(_, defaults) | Parsed::Network(_, defaults)
                 if self.holder() == Holder::Node =>
             {
                 defaults.node.clone()
             }
-            Shape::Strip(_, defaults) | Shape::Network(_, defaults) => {
-                let by_length = read_edge(
-                    self.root.at(path),
+            Parsed::Strip(_, defaults) | Parsed::Network(_, defaults) => {
+                let rate = rate_by_length(
+                    KM.of(self.document.root.at(path)),
                     self.system(),
-                    &defaults.edge,
                     &self.scope,
+                );
+                rate.ok().flatten().map_or_else(
+                    || defaults.edge.clone(),
+                    |rate| defaults.edge.with_failure(rate),
                 )
-                .ok()
-                .and_then(|(.., by_length)| by_length);
-                by_length.unwrap_or_else(|| defaults.edge.clone())
             }
-            Shape::Unknown => Spec::default(),
         }
     }
 
-    fn variable_slot(&self, row: usize, name: &str) -> Option<usize> {
-        let Shape::Matrix(matrices, _) = &*self.shape else {
-            return None;
+    pub(super) fn has_variable(&self, row: usize, name: &str) -> bool {
+        let Parsed::Matrix(matrices, _) = &*self.parsed else {
+            return false;
         };
-        let used = matrix::matrix_of(self.root.at(&self.row_path(row)), matrices).ok()?;
-        matrices[used]
-            .variables
-            .iter()
-            .position(|variable| variable == name)
-    }
-
-    /// The first component that a cell describes, and whether it is the only one.
-    pub fn member(&self, row: usize, column: usize) -> Option<(Member, bool)> {
-        let (content, run) = (
-            &self
-                .columns
-                .get(column)
-                .filter(|_| row < self.rows())?
-                .content,
-            self.runs.at_row(row),
-        );
-        match (&self.tab, content) {
-            (Tab::Components, _) => Some(((run.first, 0), run.count == 1)),
-            (Tab::Edges, _) => Some(((0, run.first), run.count == 1)),
-            (Tab::Nodes, _) => Some(((0, self.runs.cells + self.plan().numbers[row]), true)),
-            (_, Content::Slot(slot)) => Some(((row, *slot), true)),
-            (_, Content::Variable(name)) => {
-                Some(((run.first, self.variable_slot(row, name)?), run.count == 1))
-            }
-            _ => None,
-        }
-    }
-
-    /// The table, row and column that describe a component.
-    pub fn find(&self, (cell, slot): Member) -> Option<(Tab, usize, usize)> {
-        let (tab, row) = match &*self.shape {
-            Shape::Strip(..) => return Some((Tab::Cells, cell, slot)),
-            Shape::Network(plan, _) if slot >= self.runs.cells => (
-                Tab::Nodes,
-                plan.numbers
-                    .iter()
-                    .position(|&number| number == slot - self.runs.cells)?,
-            ),
-            Shape::Network(..) => (Tab::Edges, self.runs.at_cell(slot).row),
-            Shape::Matrix(..) => (Tab::MatrixCells, self.runs.at_cell(cell).row),
-            _ => (Tab::Components, self.runs.at_cell(cell).row),
-        };
-        let sheet = self.showing(&tab);
-        let describes = |&column: &usize| {
-            sheet.columns[column].holds_parts()
-                && sheet
-                    .member(row, column)
-                    .is_some_and(|((_, own), _)| own == slot || tab != Tab::MatrixCells)
-        };
-        Some((tab.clone(), row, (0..sheet.columns.len()).find(describes)?))
+        let used = matrix::chooser(matrices)(self.document.root.at(&self.row_path(row)));
+        used.is_ok_and(|used| matrices[used].variables.iter().any(|own| own == name))
     }
 
     /// A quick test for a search: false only if nothing typed in the row has the lower-case text.
@@ -374,13 +284,13 @@ impl Sheet {
                 .chain(node.entries().iter().map(|(_, value)| value))
                 .any(|inner| holds(inner, text))
         }
-        self.tab == Tab::Nodes || holds(self.root.at(&self.row_path(row)), text)
+        self.tab == Tab::Nodes || holds(self.document.root.at(&self.row_path(row)), text)
     }
 
     /// The first row's first availability.
     pub fn first_column(&self) -> usize {
         (0..self.columns.len())
-            .find(|&column| matches!(self.field(0, column), Field::Part(_)))
+            .find(|&column| matches!(self.content(0, column), Content::Part(_)))
             .unwrap_or(0)
     }
 }

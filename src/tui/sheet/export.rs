@@ -1,18 +1,18 @@
 //! A sheet's rows as delimited text that a spreadsheet reads as it is meant.
 
-use super::{Field, Origin, Sheet};
+use super::{Content, Origin, Sheet};
 use crate::number::{Dimension, format};
 use crate::report::record::{csv_line, inert};
 
 impl Sheet {
     /// A part's figure as a bare number in the column's unit, and anything else as inert text.
     fn exported(&self, row: usize, column: usize) -> String {
-        let Field::Part(part) = self.field(row, column) else {
+        let Content::Part(part) = self.content(row, column) else {
             return inert(&self.text(row, column));
         };
-        let Some(value) = part.value(&self.root, &self.scope) else {
+        let Some(value) = part.value(&self.document.root, &self.scope) else {
             return part
-                .block(&self.root, &self.scope)
+                .block(&self.document.root, &self.scope)
                 .map(|block| inert(&format!("block={block}")))
                 .unwrap_or_default();
         };

@@ -1,19 +1,19 @@
 //! The document as tables of editable cells. A sheet knows nothing of keys or screens.
 
+mod addresses;
 mod columns;
+mod content;
 mod export;
-mod field;
 mod network;
 mod part;
 mod rows;
 mod runs;
 mod settings;
 mod steps;
-pub mod templates;
 
 pub use columns::Column;
-pub use field::{Field, Form};
-pub use network::Plan;
+pub use content::Content;
+pub use network::Sites;
 pub use part::{PartField, fitted};
 pub use steps::{Nudged, series};
 
@@ -23,10 +23,10 @@ use compact_str::CompactString;
 
 use crate::error::Key;
 use crate::model::Matrix;
-use crate::scenario::Node;
-use crate::scenario::build::network::GraphDefaults;
-use crate::scenario::build::strip::CellShape;
-use crate::scenario::build::{Figure, Scope, Spec, kind_of, matrix};
+use crate::scenario::grammar::{Field, Figure, Form, Role, Rows, Scope, Spec};
+use crate::scenario::kinds::strip::{CellShape, N};
+use crate::scenario::kinds::{Description, Family, GraphDefaults, kind_of, matrix};
+use crate::scenario::{Document, Node};
 use runs::Runs;
 
 /// Where a shown value comes from.
@@ -68,6 +68,16 @@ pub enum Tab {
 }
 
 impl Tab {
+    fn of(role: Role) -> Tab {
+        match role {
+            Role::Component => Tab::Components,
+            Role::Edge => Tab::Edges,
+            Role::Node => Tab::Nodes,
+            Role::Cell(_) => Tab::Cells,
+            Role::MatrixCell => Tab::MatrixCells,
+        }
+    }
+
     pub fn title(&self) -> String {
         match self {
             Tab::Components => "Components".into(),
@@ -81,22 +91,44 @@ impl Tab {
     }
 }
 
-/// A component's cell and slot in the model.
-pub type Member = (usize, usize);
-
-/// What the system's kind needs known to lay out its tables.
-enum Shape {
+/// As much as the readers of the system's family can make of it, which may have an error.
+enum Parsed {
     List(Spec),
     Strip(CellShape, GraphDefaults),
-    Network(Plan, GraphDefaults),
+    Network(Sites, GraphDefaults),
     Matrix(Vec<Matrix>, Spec),
-    /// The system is too broken to lay out; only its settings are shown.
-    Unknown,
+}
+
+impl Parsed {
+    fn read(kind: &Description, system: &Node, scope: &Scope) -> Parsed {
+        let graph = || GraphDefaults::read(system, scope).unwrap_or_default();
+        let spec = || {
+            (kind.defaults)(system, scope)
+                .ok()
+                .and_then(|mut defaults| defaults.specs.pop())
+                .unwrap_or_default()
+        };
+        let strip = |shape: Option<CellShape>| {
+            Parsed::Strip(shape.unwrap_or_else(CellShape::unknown), graph())
+        };
+        match kind.family {
+            Family::List { .. } => Parsed::List(spec()),
+            Family::Ladder => strip(CellShape::ladder(system, scope).ok()),
+            Family::Strip => strip(CellShape::strip(system, scope).ok()),
+            Family::Network => Parsed::Network(Sites::read(system, scope), graph()),
+            Family::Matrix => Parsed::Matrix(
+                matrix::read_matrices(system, scope).unwrap_or_default(),
+                spec(),
+            ),
+        }
+    }
 }
 
 #[derive(Clone)]
 pub struct Sheet {
-    pub root: Node,
+    pub document: Document,
+    /// `None` if the system is too broken to lay out; only its settings are shown then.
+    pub kind: Option<&'static Description>,
     /// The path of the system: `system`, or a block.
     pub home: Vec<Key>,
     pub tab: Tab,
@@ -106,45 +138,38 @@ pub struct Sheet {
     pub columns: Rc<Vec<Column>>,
     /// The last change of rows put a cell where some of its parts cannot be, so they were dropped.
     pub has_lost_parts: bool,
-    shape: Rc<Shape>,
+    parsed: Rc<Parsed>,
     /// For the system's main list.
     runs: Runs,
-    settings: Rc<Vec<(String, Field)>>,
+    settings: Rc<Vec<(String, Content)>>,
 }
 
 impl Sheet {
     /// The system's table `tab`, or its first if it has none such.
-    pub fn new(root: Node, home: Vec<Key>, tab: &Tab, figure: Figure) -> Sheet {
-        let scope = Scope::read(&root, &[]).unwrap_or_default();
-        let system = root.at(&home);
-        let graph = || GraphDefaults::read(system, &scope).unwrap_or_default();
-        let spec = || Spec::read(system.get("defaults"), &scope).unwrap_or_default();
-        let shape = match kind_of(system) {
-            Ok("ladder" | "strip") => Shape::Strip(
-                CellShape::read(system, &scope).unwrap_or_else(|_| CellShape::unknown()),
-                graph(),
+    pub fn new(document: Document, home: Vec<Key>, tab: &Tab, figure: Figure) -> Sheet {
+        let scope = Scope::read(&document.root, &[]).unwrap_or_default();
+        let system = document.root.at(&home);
+        let kind = kind_of(system).ok();
+        let parsed = kind.map_or(Parsed::List(Spec::default()), |kind| {
+            Parsed::read(kind, system, &scope)
+        });
+        let runs = match N.of(system) {
+            Node::Null => Runs::of_list(
+                system.get(kind.map_or("", |kind| kind.main_list().0)),
+                &scope,
             ),
-            Ok("network") => Shape::Network(Plan::read(system, &scope), graph()),
-            Ok("matrix") => Shape::Matrix(
-                matrix::read_matrices(system, &scope).unwrap_or_default(),
-                spec(),
-            ),
-            Ok(_) => Shape::List(spec()),
-            Err(_) => Shape::Unknown,
-        };
-        let runs = match system.get("n") {
-            Node::Null => Runs::of_list(system.get(shape.main_list()), &scope),
-            n => Runs::of_counts([scope.count(n, 0).unwrap_or(0) + 1].into_iter()),
+            n => Runs::of_counts([N.count(n, &scope).unwrap_or(0) + 1].into_iter()),
         };
         let sheet = Sheet {
-            root,
+            document,
+            kind,
             home,
             tab: Tab::Settings,
             figure,
             scope: Rc::new(scope),
             columns: Rc::default(),
             has_lost_parts: false,
-            shape: Rc::new(shape),
+            parsed: Rc::new(parsed),
             runs,
             settings: Rc::default(),
         };
@@ -173,36 +198,62 @@ impl Sheet {
 
     /// The same table, laid out anew after a change of structure.
     pub fn refreshed(&self) -> Sheet {
-        Sheet::new(self.root.clone(), self.home.clone(), &self.tab, self.figure)
+        Sheet::new(
+            self.document.clone(),
+            self.home.clone(),
+            &self.tab,
+            self.figure,
+        )
+    }
+
+    /// The tables that the kind's description gives this system, each with its rows' description.
+    fn tables(&self) -> Vec<(Tab, Option<&'static Rows>)> {
+        let (system, mut tables) = (self.system(), Vec::new());
+        let rows_of = |field: &Field| {
+            if let Form::Rows(rows) = field.form {
+                Some(rows)
+            } else {
+                None
+            }
+        };
+        for field in self.kind.iter().flat_map(|kind| kind.fields) {
+            match field.form {
+                Form::Rows(rows) => tables.push((Tab::of(rows.role), Some(rows))),
+                Form::Group(fields) if !field.of(system).is_null() => {
+                    let lists = fields.iter().filter(|field| field.is_list());
+                    tables.extend(lists.map(|list| (Tab::CellList(list.key), rows_of(list))));
+                }
+                Form::Matrices => tables.extend(
+                    field
+                        .of(system)
+                        .keys()
+                        .map(|name| (Tab::Matrix(name.into()), None)),
+                ),
+                _ => {}
+            }
+        }
+        tables
     }
 
     pub fn tabs(&self) -> Vec<Tab> {
-        match *self.shape {
-            Shape::List(_) | Shape::Unknown => vec![Tab::Components],
-            Shape::Strip(..) if self.system().get("cell").is_null() => vec![Tab::Cells],
-            Shape::Strip(..) => [Tab::Cells]
-                .into_iter()
-                .chain(["nodes", "edges", "links", "hubs"].map(Tab::CellList))
-                .collect(),
-            Shape::Network(..) => vec![Tab::Edges, Tab::Nodes],
-            Shape::Matrix(..) => [Tab::MatrixCells]
-                .into_iter()
-                .chain(
-                    self.system()
-                        .get("matrices")
-                        .keys()
-                        .map(|name| Tab::Matrix(name.into())),
-                )
-                .collect(),
+        let tabs: Vec<Tab> = self.tables().into_iter().map(|(tab, _)| tab).collect();
+        if tabs.is_empty() {
+            vec![Tab::Components]
+        } else {
+            tabs
         }
     }
 
+    fn main_list(&self) -> &'static str {
+        self.kind.map_or("components", |kind| kind.main_list().0)
+    }
+
     pub fn system(&self) -> &Node {
-        self.root.at(&self.home)
+        self.document.root.at(&self.home)
     }
 
     fn set_system(&mut self, system: Node) {
-        self.root = self.root.with_at(&self.home, system);
+        self.document.root = self.document.root.with_at(&self.home, system);
     }
 
     /// A path below the system.
@@ -216,16 +267,16 @@ impl Sheet {
             Tab::Nodes => self.path(["nodes".into()]),
             Tab::CellList(list) => self.path(["cell".into(), (*list).into()]),
             Tab::Matrix(name) => self.path(["matrices".into(), name.as_str().into()]),
-            _ => self.path([self.shape.main_list().into()]),
+            _ => self.path([self.main_list().into()]),
         }
     }
 
     pub fn rows(&self) -> usize {
         match self.tab {
             Tab::Cells => self.runs.cells,
-            Tab::Nodes => self.plan().names.len(),
+            Tab::Nodes => self.sites().names.len(),
             Tab::Settings => self.settings.len(),
-            _ => self.root.at(&self.list_path()).len(),
+            _ => self.document.root.at(&self.list_path()).len(),
         }
     }
 
@@ -236,15 +287,11 @@ impl Sheet {
     }
 
     pub fn cell_shape(&self) -> Option<&CellShape> {
-        if let Shape::Strip(shape, _) = &*self.shape {
+        if let Parsed::Strip(shape, _) = &*self.parsed {
             Some(shape)
         } else {
             None
         }
-    }
-
-    pub fn is_network(&self) -> bool {
-        matches!(*self.shape, Shape::Network(..))
     }
 
     /// What stands at the left of a row.
@@ -260,16 +307,6 @@ impl Sheet {
                 (self.runs.at_row(row).first + 1).to_string()
             }
             _ => (row + 1).to_string(),
-        }
-    }
-}
-
-impl Shape {
-    fn main_list(&self) -> &'static str {
-        match self {
-            Shape::List(_) | Shape::Unknown => "components",
-            Shape::Network(..) => "edges",
-            Shape::Strip(..) | Shape::Matrix(..) => "cells",
         }
     }
 }

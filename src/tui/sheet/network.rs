@@ -4,22 +4,22 @@ use std::sync::LazyLock;
 
 use compact_str::CompactString;
 
-use super::{Shape, Sheet};
+use super::{Parsed, Sheet};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
-use crate::scenario::build::Scope;
-use crate::scenario::build::network::{Nodes, Place, read_node};
+use crate::scenario::grammar::Scope;
+use crate::scenario::kinds::network::Nodes;
+use crate::scenario::kinds::{Spot, read_node};
 use crate::text::quoted;
 
 /// Nodes are in the order that the edges name them, so that describing one does not move it.
 #[derive(Default)]
-pub struct Plan {
+pub struct Sites {
     pub names: Vec<CompactString>,
     /// Each node's row under `nodes`, if it has one.
     pub described: Vec<Option<usize>>,
-    /// Each node's number in the model.
-    pub numbers: Vec<usize>,
-    pub places: Vec<Place>,
+
+    pub places: Vec<Option<Spot>>,
     pub terminals: Vec<bool>,
     /// The ends of each row of `edges`.
     pub edges: Vec<(usize, usize)>,
@@ -35,9 +35,9 @@ fn end<'a>(edge: &'a Node, key: &str) -> &'a str {
     edge.get(key).as_text().unwrap_or("?")
 }
 
-impl Plan {
-    pub(super) fn read(system: &Node, scope: &Scope) -> Plan {
-        let (mut shown, mut model) = (Nodes::default(), Nodes::default());
+impl Sites {
+    pub(super) fn read(system: &Node, scope: &Scope) -> Sites {
+        let mut shown = Nodes::default();
         let edges = system
             .get("edges")
             .iter()
@@ -57,7 +57,6 @@ impl Plan {
         let (mut described, mut places, mut terminals) =
             (vec![None; count], vec![None; count], vec![false; count]);
         for (index, &(node, row)) in rows.iter().enumerate() {
-            model.number(node_name(row));
             (described[node], places[node]) = (
                 Some(index),
                 read_node(row, scope).ok().and_then(|(.., place)| place),
@@ -73,8 +72,7 @@ impl Plan {
         } else {
             ["x", "y"]
         };
-        Plan {
-            numbers: shown.names.iter().map(|name| model.number(name)).collect(),
+        Sites {
             names: shown.names,
             described,
             places,
@@ -86,10 +84,10 @@ impl Plan {
 }
 
 impl Sheet {
-    pub fn plan(&self) -> &Plan {
-        static NONE: LazyLock<Plan> = LazyLock::new(Plan::default);
-        if let Shape::Network(plan, _) = &*self.shape {
-            plan
+    pub fn sites(&self) -> &Sites {
+        static NONE: LazyLock<Sites> = LazyLock::new(Sites::default);
+        if let Parsed::Network(sites, _) = &*self.parsed {
+            sites
         } else {
             &NONE
         }
@@ -97,17 +95,17 @@ impl Sheet {
 
     /// Gives a node a row under `nodes`.
     pub(super) fn describe_node(&mut self, node: usize) {
-        if self.plan().described.get(node) == Some(&None) {
+        if self.sites().described.get(node) == Some(&None) {
             let mut rows = self.system().get("nodes").items();
-            rows.push_back(Node::map([("name", Node::text(&self.plan().names[node]))]));
+            rows.push_back(Node::map([("name", Node::text(&self.sites().names[node]))]));
             self.set_system(self.system().with("nodes", rows.into()));
             *self = self.refreshed();
         }
     }
 
     pub(super) fn rename_node(&mut self, node: usize, new: &str) -> Result<()> {
-        let old = self.plan().names[node].clone();
-        if new.is_empty() || (new != old && self.plan().names.iter().any(|name| name == new)) {
+        let old = self.sites().names[node].clone();
+        if new.is_empty() || (new != old && self.sites().names.iter().any(|name| name == new)) {
             bail!(
                 "the name {} is empty or already a node's; choose another",
                 quoted(new)
@@ -132,12 +130,13 @@ impl Sheet {
             }
         }
         self.set_system(system);
+        self.change_ids(|ids| ids.rename_node(&old, new));
         Ok(())
     }
 
     fn with_terminals(&self, is_terminal: impl Fn(usize) -> bool) -> Result<Node> {
         let chosen: Vec<Node> = self
-            .plan()
+            .sites()
             .names
             .iter()
             .enumerate()
@@ -151,7 +150,7 @@ impl Sheet {
     }
 
     pub(super) fn set_terminal(&mut self, node: usize, is_terminal: bool) -> Result<()> {
-        let terminals = &self.plan().terminals;
+        let terminals = &self.sites().terminals;
         if terminals[node] != is_terminal {
             self.set_system(self.with_terminals(|other| {
                 if other == node {
@@ -166,13 +165,13 @@ impl Sheet {
 
     /// Adds a node that hangs from another, and gives its row.
     pub(super) fn add_node(&mut self, beside: usize) -> usize {
-        let names = &self.plan().names;
-        let name = super::templates::fresh_name("N", names.len() + 1, |name| {
+        let names = &self.sites().names;
+        let name = crate::scenario::templates::fresh_name("N", names.len() + 1, |name| {
             names.iter().any(|own| own == name)
         });
         let (mut edges, row) = (
             self.system().get("edges").items(),
-            self.plan()
+            self.sites()
                 .edges
                 .iter()
                 .map(|&(from, to)| from.max(to) + 1)
@@ -196,14 +195,18 @@ impl Sheet {
 
     /// Removes nodes together with their edges.
     pub(super) fn remove_nodes(&mut self, nodes: &[usize]) -> Result<()> {
-        let plan = self.plan();
-        let mut gone = vec![false; plan.names.len()];
+        let sites = self.sites();
+        let mut gone = vec![false; sites.names.len()];
+        let names: Vec<CompactString> = nodes
+            .iter()
+            .map(|&node| sites.names[node].clone())
+            .collect();
         nodes.iter().for_each(|&node| gone[node] = true);
         let edges = self
             .system()
             .get("edges")
             .iter()
-            .zip(&plan.edges)
+            .zip(&sites.edges)
             .filter(|&(_, &(from, to))| !gone[from] && !gone[to]);
         let edges = Node::list(edges.map(|(edge, _)| edge.clone()));
         if edges.len() == 0 {
@@ -211,7 +214,7 @@ impl Sheet {
         }
         let removed_rows: rustc_hash::FxHashSet<usize> = nodes
             .iter()
-            .filter_map(|&node| plan.described[node])
+            .filter_map(|&node| sites.described[node])
             .collect();
         let rows = Node::list(
             self.system()
@@ -221,10 +224,13 @@ impl Sheet {
                 .filter(|(row, _)| !removed_rows.contains(row))
                 .map(|(_, row)| row.clone()),
         );
+        let lost_edges: Vec<usize> = (0..sites.edges.len())
+            .filter(|&row| gone[sites.edges[row].0] || gone[sites.edges[row].1])
+            .collect();
         let is_listed = self.system().get("terminals").len() > 0
-            && nodes.iter().any(|&node| plan.terminals[node]);
+            && nodes.iter().any(|&node| sites.terminals[node]);
         let system = if is_listed {
-            self.with_terminals(|node| plan.terminals[node] && !gone[node])?
+            self.with_terminals(|node| sites.terminals[node] && !gone[node])?
         } else {
             self.system().clone()
         };
@@ -233,6 +239,10 @@ impl Sheet {
                 .with("edges", edges)
                 .with("nodes", if rows.len() > 0 { rows } else { Node::Null }),
         );
+        self.change_ids(|ids| {
+            names.iter().for_each(|name| ids.remove_node(name));
+            super::rows::stretches(&lost_edges).for_each(|rows| ids.splice(rows, 0));
+        });
         Ok(())
     }
 }

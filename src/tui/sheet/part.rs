@@ -1,12 +1,12 @@
 //! One figure of one component: how it is shown, and what typing in it does to the others.
 
 use super::{Origin, Shown};
+use crate::error::unknown;
 use crate::error::{Key, Result, bail};
 use crate::model::Part;
 use crate::number::{Dimension, Exact, format};
 use crate::scenario::Node;
-use crate::scenario::build::{Aspect, Figure, Scope, Spec};
-use crate::text::unknown;
+use crate::scenario::grammar::{Aspect, Figure, Scope, Spec};
 
 /// What holds the component's figures.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,15 +54,7 @@ fn without(row: &Node, aspect: Aspect) -> Node {
 
 /// Only the keys that describe the component.
 fn figures_of(row: &Node) -> Node {
-    let describes =
-        |key: &str| Figure::from_key(key).is_some() || key.eq_ignore_ascii_case("block");
-    Node::Map(
-        row.entries()
-            .iter()
-            .filter(|(key, _)| describes(key))
-            .cloned()
-            .collect(),
-    )
+    Spec::split(row).0
 }
 
 fn means_the_same(one: Figure, other: Figure) -> bool {

@@ -3,17 +3,19 @@
 use std::ops::Range;
 
 use super::part::{Holder, as_map};
-use super::{Field, Sheet, Tab, templates};
+use super::{Content, Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::limits;
-use crate::scenario::Node;
+use crate::scenario::grammar::field::COUNT;
+use crate::scenario::identity::SystemIds;
+use crate::scenario::{Node, templates};
 
 fn with_count(row: &Node, count: usize) -> Node {
     if count == 1 && !matches!(row, Node::Map(_)) {
         return row.clone();
     }
     as_map(row, Holder::Bare).with(
-        "count",
+        COUNT.key,
         if count == 1 {
             Node::Null
         } else {
@@ -23,7 +25,7 @@ fn with_count(row: &Node, count: usize) -> Node {
 }
 
 /// Ascending rows as stretches, last first, so that changing one does not move the others.
-fn stretches(rows: &[usize]) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn stretches(rows: &[usize]) -> impl Iterator<Item = Range<usize>> {
     rows.chunk_by(|one, next| one + 1 == *next)
         .rev()
         .map(|chunk| chunk[0]..chunk[0] + chunk.len())
@@ -31,11 +33,11 @@ fn stretches(rows: &[usize]) -> impl Iterator<Item = Range<usize>> {
 
 impl Sheet {
     fn main_rows(&self) -> Node {
-        self.system().get(self.shape.main_list()).clone()
+        self.system().get(self.main_list()).clone()
     }
 
     fn set_main_rows(&mut self, rows: Node) {
-        self.set_system(self.system().with(self.shape.main_list(), rows));
+        self.set_system(self.system().with(self.main_list(), rows));
     }
 
     fn has_only_n(&self) -> bool {
@@ -60,7 +62,7 @@ impl Sheet {
             if whole.entries().len() == 1 {
                 with_count(&whole, head)
             } else {
-                whole.with("count", Node::text(head))
+                whole.with(COUNT.key, Node::text(head))
             },
         );
         rows.insert(run.row + 1, with_count(&whole, run.count - head));
@@ -80,14 +82,15 @@ impl Sheet {
 
     /// Makes sure that writing to the cell changes this row alone, and has a mapping to go into.
     pub(super) fn isolate(&mut self, row: usize, column: usize) {
-        match (&self.tab, self.field(row, column)) {
-            (Tab::Cells, Field::Part(_)) => drop(self.carve(row..row + 1)),
-            (Tab::Nodes | Tab::Components, field @ (Field::Part(_) | Field::Value { .. })) => {
+        match (&self.tab, self.content(row, column)) {
+            (Tab::Cells, Content::Part(_)) => drop(self.carve(row..row + 1)),
+            (Tab::Nodes | Tab::Components, field @ (Content::Part(_) | Content::Value { .. })) => {
                 self.describe_node(row);
-                if let (Field::Value { .. }, path) = (field, self.row_path(row)) {
-                    self.root = self
+                if let (Content::Value { .. }, path) = (field, self.row_path(row)) {
+                    self.document.root = self
+                        .document
                         .root
-                        .with_at(&path, as_map(self.root.at(&path), self.holder()));
+                        .with_at(&path, as_map(self.document.root.at(&path), self.holder()));
                 }
             }
             _ => {}
@@ -101,6 +104,12 @@ impl Sheet {
         if cells > limits::COMPONENTS {
             bail!("{}", limits::TOO_MANY_COMPONENTS);
         }
+        let kept = if uncounted > 0 {
+            cells
+        } else {
+            self.runs.at_cell(cells - 1).row + 1
+        };
+        self.change_ids(|ids| ids.truncate(kept));
         if self.has_only_n() {
             self.set_system(self.system().with("n", text.into()));
             return Ok(());
@@ -136,7 +145,7 @@ impl Sheet {
             copied.extend(
                 stretch
                     .rev()
-                    .map(|row| sheet.root.at(&path).item(row).clone()),
+                    .map(|row| sheet.document.root.at(&path).item(row).clone()),
             );
         }
         copied.reverse();
@@ -146,19 +155,44 @@ impl Sheet {
     /// Replaces a stretch of rows. The sheet is laid out anew.
     pub fn splice(&mut self, rows: Range<usize>, new: Vec<Node>) -> Result<()> {
         self.check_rows_can_move()?;
-        self.replace(rows, new);
+        let kept = self.rows() - rows.len().min(self.rows().saturating_sub(rows.start));
+        self.replace(rows.clone(), new);
         self.tidy();
+        let added = self.rows() - kept;
+        self.change_row_ids(|ids| ids.splice(rows, added));
         Ok(())
+    }
+
+    /// Lets the rows from `middle` on change places with those before it.
+    pub fn swap_rows(&mut self, rows: Range<usize>, middle: usize) -> Result<()> {
+        let copy = |rows: Range<usize>| self.copy_rows(&rows.collect::<Vec<usize>>());
+        let swapped = [copy(middle..rows.end)?, copy(rows.start..middle)?].concat();
+        self.replace(rows.clone(), swapped);
+        self.tidy();
+        if self.has_lost_parts {
+            bail!(
+                "cell 0 has no links and only it has hubs, so this move would drop figures; reset them first"
+            );
+        }
+        self.change_row_ids(|ids| ids.swap(rows, middle));
+        Ok(())
+    }
+
+    /// Only the rows of the main list have identities; the others' parts go by their names.
+    fn change_row_ids(&mut self, change: impl FnOnce(&mut SystemIds)) {
+        if self.tabs().first() == Some(&self.tab) {
+            self.change_ids(change);
+        }
     }
 
     fn replace(&mut self, rows: Range<usize>, new: Vec<Node>) {
         let (rows, path) = (self.carve(rows), self.list_path());
-        let mut items = self.root.at(&path).items();
+        let mut items = self.document.root.at(&path).items();
         let tail = items.split_off(rows.end.min(items.len()));
         items.truncate(rows.start.min(items.len()));
         items.extend(new);
         items.append(tail);
-        self.root = self.root.with_at(
+        self.document.root = self.document.root.with_at(
             &path,
             if items.is_empty() {
                 Node::Null
@@ -211,13 +245,14 @@ impl Sheet {
     /// Adds a row like the given one after it, and gives the new row.
     pub fn add_row(&mut self, after: usize) -> Result<usize> {
         let (mut row, path) = ((after + 1).min(self.rows()), self.row_path(after));
-        let pattern = self.root.at(&path).clone();
+        let pattern = self.document.root.at(&path).clone();
         let new = match &self.tab {
             Tab::Nodes => {
                 row = self.add_node(after);
                 None
             }
             Tab::Cells if self.has_only_n() => {
+                self.change_ids(|ids| ids.splice(row..row, 1));
                 self.resize(&(self.n() + 1).to_string()).map(|()| None)?
             }
             Tab::CellList(list @ ("nodes" | "hubs")) => {
@@ -237,7 +272,7 @@ impl Sheet {
             }
             Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
             _ if pattern.as_text().is_some() => Some(pattern),
-            _ => Some(pattern.with("name", Node::Null).with("count", Node::Null)),
+            _ => Some(pattern.with("name", Node::Null).with(COUNT.key, Node::Null)),
         };
         match new {
             Some(new) => self.splice(row..row, vec![new])?,
@@ -267,6 +302,7 @@ impl Sheet {
         {
             bail!("the table needs at least one row");
         }
+        self.change_row_ids(|ids| stretches(rows).for_each(|rows| ids.splice(rows, 0)));
         match self.tab {
             Tab::Nodes => self.remove_nodes(rows)?,
             Tab::Cells if self.has_only_n() => self.resize(&(self.n() - rows.len()).to_string())?,
@@ -291,9 +327,10 @@ impl Sheet {
             entries.into()
         };
         let path = self.list_path();
-        self.root = self
-            .root
-            .with_at(&path, Node::list(self.root.at(&path).iter().map(change)));
+        self.document.root = self.document.root.with_at(
+            &path,
+            Node::list(self.document.root.at(&path).iter().map(change)),
+        );
         self.tidy();
         Ok(())
     }

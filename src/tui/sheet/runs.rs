@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use crate::scenario::Node;
-use crate::scenario::build::Scope;
+use crate::scenario::grammar::Scope;
+use crate::scenario::grammar::field::COUNT;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Run {
@@ -21,13 +22,15 @@ pub struct Runs {
 
 impl Runs {
     pub fn of_list(rows: &Node, scope: &Scope) -> Runs {
-        let count = |row: &Node| match row
-            .entries()
-            .iter()
-            .find(|(key, _)| key.trim().eq_ignore_ascii_case("count"))
-        {
-            Some((_, count)) => scope.count(count, 1).unwrap_or(1),
-            None => 1,
+        // `Node::get` would search each of a million rows twice.
+        let count = |row: &Node| {
+            let entry = row
+                .entries()
+                .iter()
+                .find(|(key, _)| key.trim().eq_ignore_ascii_case(COUNT.key));
+            entry
+                .and_then(|(_, count)| COUNT.count(count, scope).ok())
+                .unwrap_or(1)
         };
         Runs::of_counts(rows.iter().map(count))
     }

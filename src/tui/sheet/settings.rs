@@ -1,144 +1,101 @@
 //! The settings sheet: everything about a system that is not a row of a table.
 
 use super::part::Holder;
-use super::{Field, Form, PartField, Shape, Sheet};
+use super::{Content, PartField, Sheet};
 use crate::error::Key;
 use crate::number::TimeUnit;
-use crate::scenario::build::{Figure, Spec, kind_of};
+use crate::scenario::grammar::field::NAME;
+use crate::scenario::grammar::{Field, Figure, Form, Role, Spec};
 
-fn choice(options: &[&str]) -> Form {
-    Form::Choice(options.iter().map(|option| option.to_string()).collect())
-}
+type Settings = Vec<(String, Content)>;
+
+const TIME_UNIT: Field =
+    Field::new("time_unit", Form::Choice(&TimeUnit::SYMBOLS), "").labelled("time unit");
 
 impl Sheet {
-    pub(super) fn list_settings(&self) -> Vec<(String, Field)> {
-        let own = |key: &str, form: Form| {
+    pub(super) fn list_settings(&self) -> Settings {
+        let (mut own, mut defaults) = (vec![("kind".into(), Content::Kind)], Vec::new());
+        if let Some(kind) = self.kind {
+            let open = kind
+                .fields
+                .iter()
+                .filter(|field| field.is_list() || !kind.rules_out(field.key, self.system()));
+            open.for_each(|field| self.add_setting(field, &self.home, &mut own, &mut defaults));
+        }
+        let root = &self.document.root;
+        let params = root
+            .get("params")
+            .keys()
+            .map(|name| (name.into(), Content::Param(name.into())));
+        let general = [TIME_UNIT, NAME].map(|field| {
             (
-                key.to_string(),
-                Field::Value {
-                    path: self.path([key.into()]),
-                    form,
-                    absent: "",
+                field.label.into(),
+                Content::Value {
+                    path: vec![field.key.into()],
+                    field,
                 },
             )
-        };
-        let size = ("n".to_string(), Field::Size);
-        let k = own("k", Form::Count { least: 1 });
-        let mut settings = vec![("kind".to_string(), Field::Kind)];
-        settings.extend(match kind_of(self.system()).unwrap_or_default() {
-            "series" | "parallel" => vec![size],
-            "k-out-of-n" => vec![k, size, own("mode", choice(&["G", "F"]))],
-            "consecutive" => vec![
-                k,
-                size,
-                own("mode", choice(&["F", "G"])),
-                own("circular", choice(&["false", "true"])),
-            ],
-            "ladder" => vec![size, own("terminal", choice(&["T", "S", "all"]))],
-            "strip" => {
-                let end = |key: &str| {
-                    (
-                        key.to_string(),
-                        Field::Value {
-                            path: self.path(["cell".into(), key.into()]),
-                            form: Form::Text,
-                            absent: "·",
-                        },
-                    )
-                };
-                let shape = if self.system().get("cell").is_null() {
-                    vec![own("width", Form::Count { least: 1 })]
-                } else {
-                    vec![end("source"), end("target")]
-                };
-                [
-                    vec![size, own("terminals", choice(&["ends", "all"]))],
-                    shape,
-                ]
-                .concat()
-            }
-            "network" => vec![
-                own("terminals", Form::List),
-                (
-                    "cuts/1000km/y".into(),
-                    Field::Value {
-                        path: self.path(["cuts".into()]),
-                        form: Form::Quantity,
-                        absent: "·",
-                    },
-                ),
-            ],
-            "matrix" => vec![
-                size,
-                own("result", choice(&["availability", "unavailability"])),
-                own("left", Form::List),
-                own("right", Form::List),
-            ],
-            _ => Vec::new(),
         });
-        let param = |name: &str| {
-            (
-                name.to_string(),
-                Field::Value {
-                    path: vec!["params".into(), name.into()],
-                    form: Form::Quantity,
-                    absent: "?",
-                },
-            )
-        };
-        settings.extend(self.root.get("params").keys().map(param));
-        let groups: &[&str] = if matches!(*self.shape, Shape::Strip(..) | Shape::Network(..)) {
-            &["edge", "node"]
-        } else {
-            &["default"]
-        };
-        for group in groups {
-            let path: Vec<Key> = self.path(
-                ["defaults".into()]
-                    .into_iter()
-                    .chain((groups.len() > 1).then(|| (*group).into())),
-            );
-            let field = |figure: Figure| {
-                Field::Part(PartField {
-                    path: path.clone(),
-                    figure,
-                    holder: Holder::Defaults,
-                    defaults: Spec::default(),
-                    is_node: false,
-                })
-            };
-            settings.extend(
-                [
+        let blocks = root
+            .get("blocks")
+            .keys()
+            .map(|name| (name.into(), Content::Block(name.into())));
+        own.into_iter()
+            .chain(params)
+            .chain(defaults)
+            .chain(general)
+            .chain(blocks)
+            .collect()
+    }
+
+    fn add_setting(
+        &self,
+        field: &Field,
+        within: &[Key],
+        own: &mut Settings,
+        defaults: &mut Settings,
+    ) {
+        let path = [within, &[field.key.into()]].concat();
+        match field.form {
+            Form::Rows(rows) if !matches!(rows.role, Role::Edge | Role::Node) => {
+                own.push(("n".into(), Content::Size))
+            }
+            Form::Rows(_) | Form::Size | Form::Matrices | Form::NamedParts | Form::Choice([_]) => {}
+            Form::Group(fields) => fields
+                .iter()
+                .for_each(|field| self.add_setting(field, &path, own, defaults)),
+            Form::Part => {
+                for (figure, label) in [
                     (Figure::P, "p"),
                     (Figure::Mttf, "MTTF"),
                     (Figure::Mttr, "MTTR"),
-                ]
-                .map(|(figure, label)| (format!("{group} {label}"), field(figure))),
-            );
+                ] {
+                    let part = PartField {
+                        path: path.clone(),
+                        figure,
+                        holder: Holder::Defaults,
+                        defaults: Spec::default(),
+                        is_node: false,
+                    };
+                    defaults.push((format!("{} {label}", field.label), Content::Part(part)));
+                }
+            }
+            Form::Text
+            | Form::Count { .. }
+            | Form::Number
+            | Form::Coordinate
+            | Form::Choice(_)
+            | Form::Flag
+            | Form::Nodes
+            | Form::Vector
+            | Form::MatrixName => own.push((
+                field.label.into(),
+                Content::Value {
+                    path,
+                    field: *field,
+                },
+            )),
         }
-        settings.push((
-            "time unit".into(),
-            Field::Value {
-                path: vec!["time_unit".into()],
-                form: choice(&TimeUnit::SYMBOLS),
-                absent: "h",
-            },
-        ));
-        settings.push((
-            "name".into(),
-            Field::Value {
-                path: vec!["name".into()],
-                form: Form::Text,
-                absent: "·",
-            },
-        ));
-        settings.extend(
-            self.root
-                .get("blocks")
-                .keys()
-                .map(|name| (name.to_string(), Field::Block(name.into()))),
-        );
-        settings
     }
 
     /// The row of a setting of the system itself, such as `k`.
@@ -156,9 +113,7 @@ impl Sheet {
 
     pub fn param_at(&self, row: usize) -> Option<&str> {
         match self.settings.get(row)? {
-            (name, Field::Value { path, .. }) if path.first() == Some(&"params".into()) => {
-                Some(name)
-            }
+            (_, Content::Param(name)) => Some(name),
             _ => None,
         }
     }

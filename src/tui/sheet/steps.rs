@@ -1,9 +1,9 @@
 //! Values that follow from others: a nudge up or down, and the terms of a series.
 
-use super::{Field, Form, Origin, Sheet};
+use super::{Content, Origin, Sheet};
 use crate::error::{Result, bail};
 use crate::number::{Dimension, Exact, Quantity, Ring, TimeUnit};
-use crate::scenario::build::Figure;
+use crate::scenario::grammar::{Figure, Form};
 
 pub enum Nudged {
     Text(String),
@@ -65,8 +65,8 @@ impl Sheet {
         up: bool,
         used_as: Option<Dimension>,
     ) -> Result<Nudged> {
-        let (field, shown) = (self.field(row, column), self.show(row, column, 24));
-        if let Some(choices) = field.choices().filter(|_| !matches!(field, Field::Kind)) {
+        let (field, shown) = (self.content(row, column), self.show(row, column, 24));
+        if let Some(choices) = self.choices(&field) {
             let now =
                 crate::text::position(choices.iter().map(String::as_str), &shown.text).unwrap_or(0);
             return Ok(Nudged::Text(
@@ -78,25 +78,22 @@ impl Sheet {
             ));
         }
         let dimension = match &field {
-            Field::Part(part) if part.figure == Figure::Q => Dimension::Plain,
-            Field::Part(part) => part.figure.dimension(),
-            Field::Size
-            | Field::Value {
-                form: Form::Count { .. },
-                ..
-            } => Dimension::Count,
-            Field::Value {
-                form: Form::Quantity,
-                ..
-            } => used_as.unwrap_or(Dimension::Plain),
+            Content::Part(part) if part.figure == Figure::Q => Dimension::Plain,
+            Content::Part(part) => part.figure.dimension(),
+            Content::Size => Dimension::Count,
+            Content::Value { field, .. } if matches!(field.form, Form::Count { .. }) => {
+                Dimension::Count
+            }
+            Content::Value { field, .. } if matches!(field.form, Form::Number) => Dimension::Plain,
+            Content::Param(_) => used_as.unwrap_or(Dimension::Plain),
             _ => bail!("this cannot be nudged; Enter changes it"),
         };
         match &field {
             _ if shown.origin == Origin::Given && self.scope.is_param(&shown.text) => {
                 Ok(Nudged::Param(shown.text))
             }
-            Field::Part(part) if shown.origin != Origin::Given => {
-                match part.value(&self.root, &self.scope) {
+            Content::Part(part) if shown.origin != Origin::Given => {
+                match part.value(&self.document.root, &self.scope) {
                     Some(value) => nudge(&value.to_string(), dimension, up).map(Nudged::Text),
                     None => bail!("there is no value here to nudge; type one"),
                 }

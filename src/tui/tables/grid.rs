@@ -6,9 +6,10 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use crate::error::Result;
+use crate::model::Address;
 use crate::model::Part;
 use crate::tui::geometry::{inside, split_columns};
-use crate::tui::sheet::{Column, Field, Member, Origin, Sheet};
+use crate::tui::sheet::{Column, Content, Origin, Sheet};
 
 #[derive(Clone)]
 pub struct Sorting {
@@ -73,8 +74,8 @@ impl Grid {
         self.row_at(self.line)
     }
 
-    pub fn field(&self) -> Field {
-        self.sheet.field(self.row(), self.column)
+    pub fn content(&self) -> Content {
+        self.sheet.content(self.row(), self.column)
     }
 
     pub fn go_to(&mut self, row: usize, column: usize) {
@@ -103,16 +104,18 @@ impl Grid {
     }
 
     /// The part of the system on show that the cursor is on.
-    pub fn member(&self) -> Option<Member> {
-        Some(self.sheet.member(self.row(), self.column)?.0)
+    pub fn member(&self) -> Option<Address> {
+        self.sheet.address(self.row(), self.column)
     }
 
     /// The value of the part under the cursor.
     pub fn part(&self) -> Option<Part> {
-        let (Field::Part(field), sheet) = (self.field(), &self.sheet) else {
+        let (Content::Part(field), sheet) = (self.content(), &self.sheet) else {
             return None;
         };
-        field.resolve(&field.row(&sheet.root), &sheet.scope).ok()?
+        field
+            .resolve(&field.row(&sheet.document.root), &sheet.scope)
+            .ok()?
     }
 
     /// The sheet with this text under the cursor, and the value that it gives the part there.

@@ -12,10 +12,11 @@ use ratatui::layout::Position;
 use super::geometry::inside;
 use super::keys::Motion;
 use super::panes::{Areas, Pane, settings_per_line};
-use super::sheet::{Field, Member, Sheet, Tab};
+use super::sheet::{Content, Sheet, Tab};
 use crate::error::{Key, Result, bail};
-use crate::scenario::Node;
-use crate::scenario::build::Figure;
+use crate::model::Address;
+use crate::scenario::grammar::Figure;
+use crate::scenario::{Document, Node};
 use crate::text::quoted;
 
 /// Where the cursor is, in a form that outlives the sheet.
@@ -38,7 +39,7 @@ struct CellAddress {
 pub struct Entered {
     pub name: String,
     /// The part of the outer system that it was entered through.
-    pub member: Option<Member>,
+    pub member: Option<Address>,
     from: CellAddress,
 }
 
@@ -59,7 +60,7 @@ fn whole_system() -> Vec<Key> {
 impl Tables {
     pub fn new() -> Tables {
         let grid = Grid::new(Sheet::new(
-            Node::Null,
+            Document::default(),
             whole_system(),
             &Tab::Components,
             Figure::P,
@@ -75,8 +76,13 @@ impl Tables {
     }
 
     /// Starts on another document. The clipboard and the search stay.
-    pub fn open(&mut self, root: &Node) {
-        let sheet = Sheet::new(root.clone(), whole_system(), &Tab::Components, Figure::P);
+    pub fn open(&mut self, document: &Document) {
+        let sheet = Sheet::new(
+            document.clone(),
+            whole_system(),
+            &Tab::Components,
+            Figure::P,
+        );
         self.settings = Grid::new(sheet.showing(&Tab::Settings));
         (self.table, self.trail, self.anchor) = (Grid::new(sheet), Vec::new(), None);
     }
@@ -106,10 +112,10 @@ impl Tables {
     }
 
     /// The part of the whole system that the cursor is on or inside.
-    pub fn selected_member(&self) -> Option<Member> {
+    pub fn selected_member(&self) -> Option<Address> {
         self.trail
             .first()
-            .map_or_else(|| self.table.member(), |entered| entered.member)
+            .map_or_else(|| self.table.member(), |entered| entered.member.clone())
     }
 
     pub fn anchor(&self) -> Option<usize> {
@@ -231,15 +237,15 @@ impl Tables {
         }
     }
 
-    pub fn return_to(&mut self, root: &Node, Bookmark { cell, trail }: Bookmark) {
+    pub fn return_to(&mut self, document: &Document, Bookmark { cell, trail }: Bookmark) {
         self.trail = trail;
-        self.lay_out(root, cell.home, &cell.tab);
+        self.lay_out(document, cell.home, &cell.tab);
         self.go_to(cell.row, cell.column);
     }
 
     /// Lays the sheets out anew, for the system at `home` if it still exists.
-    fn lay_out(&mut self, root: &Node, home: Vec<Key>, tab: &Tab) {
-        let home = if root.at(&home).is_null() {
+    fn lay_out(&mut self, document: &Document, home: Vec<Key>, tab: &Tab) {
+        let home = if document.root.at(&home).is_null() {
             whole_system()
         } else {
             home
@@ -247,17 +253,21 @@ impl Tables {
         if home.len() == 1 {
             self.trail.clear();
         }
-        self.adopt(Sheet::new(root.clone(), home, tab, self.sheet().figure));
+        self.adopt(Sheet::new(document.clone(), home, tab, self.sheet().figure));
     }
 
     /// Follows any change of the document.
-    pub fn refresh(&mut self, root: &Node) {
-        self.lay_out(root, self.sheet().home.clone(), &self.sheet().tab.clone());
+    pub fn refresh(&mut self, document: &Document) {
+        self.lay_out(
+            document,
+            self.sheet().home.clone(),
+            &self.sheet().tab.clone(),
+        );
     }
 
     /// Leaves all blocks.
-    pub fn show_system(&mut self, root: &Node, tab: &Tab) {
-        self.lay_out(root, whole_system(), tab);
+    pub fn show_system(&mut self, document: &Document, tab: &Tab) {
+        self.lay_out(document, whole_system(), tab);
     }
 
     /// Shows a sheet that is already laid out.
@@ -274,49 +284,49 @@ impl Tables {
     /// The block that the cursor is on.
     pub fn block_here(&self, focus: Pane) -> Option<String> {
         let grid = self.grid(focus);
-        match grid.field() {
-            Field::Block(name) => Some(name.into()),
-            Field::Part(part) => part.block(&grid.sheet.root, &grid.sheet.scope),
+        match grid.content() {
+            Content::Block(name) => Some(name.into()),
+            Content::Part(part) => part.block(&grid.sheet.document.root, &grid.sheet.scope),
             _ => None,
         }
     }
 
-    pub fn step_in(&mut self, root: &Node, focus: Pane) -> Result<()> {
+    pub fn step_in(&mut self, document: &Document, focus: Pane) -> Result<()> {
         let Some(name) = self.block_here(focus) else {
             bail!("this part is not a block; B makes it one")
         };
-        if root.get("blocks").get(&name).is_null() {
+        if document.root.get("blocks").get(&name).is_null() {
             bail!("there is no block {}; B makes one", quoted(&name));
         }
         let home = vec!["blocks".into(), name.as_str().into()];
         let member = self.table.member().filter(|_| focus != Pane::Settings);
         let from = self.bookmark().cell;
         self.trail.push(Entered { name, member, from });
-        self.lay_out(root, home, &Tab::Components);
+        self.lay_out(document, home, &Tab::Components);
         (self.anchor, self.settings.line) = (None, 0);
         Ok(())
     }
 
     /// Puts the cursor on a part, stepping into the blocks on the way to it.
-    pub fn jump_to(&mut self, root: &Node, path: &[Member]) -> Result<()> {
-        self.show_system(root, &self.sheet().tab.clone());
-        for (depth, &member) in path.iter().enumerate() {
+    pub fn jump_to(&mut self, document: &Document, path: &[Address]) -> Result<()> {
+        self.show_system(document, &self.sheet().tab.clone());
+        for (depth, member) in path.iter().enumerate() {
             let Some((tab, row, column)) = self.sheet().find(member) else {
                 bail!("that part is no longer in the model")
             };
             self.show_tab(&tab);
             self.go_to(row, column);
             if depth + 1 < path.len() {
-                self.step_in(root, Pane::Table)?;
+                self.step_in(document, Pane::Table)?;
             }
         }
         Ok(())
     }
 
-    pub fn step_out(&mut self, root: &Node) {
+    pub fn step_out(&mut self, document: &Document) {
         if let Some(Entered { from: cell, .. }) = self.trail.pop() {
             let trail = self.trail.clone();
-            self.return_to(root, Bookmark { cell, trail });
+            self.return_to(document, Bookmark { cell, trail });
         }
     }
 }

@@ -1,6 +1,6 @@
 use super::Rig;
+use crate::scenario::templates::starts;
 use crate::testing::{assert_outcomes_close, outcome};
-use crate::tui::sheet::templates::starts;
 use crate::tui::terminal::input::Input;
 
 fn series(components: &str) -> Rig {

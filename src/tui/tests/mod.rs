@@ -4,6 +4,7 @@ mod editing;
 mod files;
 mod fuzzing;
 mod screens;
+mod what_ifs;
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, channel};

@@ -11,7 +11,7 @@ use crate::engine::{Measure, Outcome};
 use crate::error::{Result, Within};
 use crate::number::{Dimension, Exact, format};
 use crate::scenario::Document;
-use crate::scenario::build::Scope;
+use crate::scenario::grammar::Scope;
 use crate::tui::app::{App, Level, View};
 use crate::tui::document::title_of;
 use crate::tui::draw::results::{difference, fitting, verdict};
@@ -20,7 +20,7 @@ use crate::tui::keys::{ViewAction, ViewName};
 use crate::tui::layers::file_picker;
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
-use crate::tui::work::{Agenda, Context, Query, Subject, open_file};
+use crate::tui::work::{Agenda, Context, Query, Subject};
 
 const ORDER: [Measure; 7] = [
     Measure::Availability,
@@ -102,8 +102,8 @@ fn pin(app: &mut App, document: Document, name: String) {
 }
 
 fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {
-    let (name, load) = (title_of(&path), move || open_file(&path));
-    app.in_background(load, |app, opened| {
+    let (name, load) = (title_of(&path), app.opener(path));
+    app.in_background(load, |app, (_, opened)| {
         pin(app, opened.document, name);
         match app.layers.has(Level::Cell) {
             true => Ok(()),

@@ -42,10 +42,7 @@ impl Query for Grow {
     fn run(&self, study: &Study, _: &mut Context) -> Result<Grown> {
         let evaluator = &study.at(None)?;
         let report = GrowthReport::new(evaluator, study.model.time_unit, study.control)?;
-        let steady = Study {
-            evaluator,
-            ..*study
-        };
+        let steady = study.through(evaluator);
         let curve = curve::sample(&steady, &Axis::N, None, POINTS)?;
         if report.ladder.is_some() && ELASTICITIES.get().is_none() {
             let _ = ELASTICITIES.set(ladder::elasticity_curves(study.compiler, study.control)?);

@@ -50,7 +50,7 @@ impl View for Importance {
             }
             (None, Some(part)) if action == ViewAction::Enter => {
                 app.panes.zoomed = false;
-                app.tables.jump_to(app.document.root(), &part.path)?;
+                app.tables.jump_to(app.document.current(), &part.path)?;
                 app.panes.focus = Pane::Table;
             }
             _ => {}

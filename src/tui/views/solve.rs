@@ -139,7 +139,7 @@ fn apply(app: &mut App) -> Result<()> {
     let (unknown, value) = (solved.unknown.clone(), solved.value.to_string());
     if !app.tables.trail().is_empty() {
         app.tables
-            .show_system(app.document.root(), &Tab::Components);
+            .show_system(app.document.current(), &Tab::Components);
     }
     let (settings, name) = (&app.tables.settings().sheet, unknown.name());
     let own = settings

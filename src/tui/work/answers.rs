@@ -9,13 +9,14 @@ use super::queries::{Isolate, Summarise, Summary};
 use super::query::{Agenda, AnyQuery, Query};
 use super::subject::Subject;
 use super::worker::{Known, Message, Request, Worker};
+use crate::analysis::conditioned::Conditioned;
 use crate::analysis::curve::Axis;
-use crate::analysis::pinned::Pinned;
 use crate::engine::Outcome;
 use crate::error::Error;
+use crate::model::Address;
 use crate::model::{Chance, Part};
+use crate::project::Project;
 use crate::report::results::Regime;
-use crate::tui::sheet::Member;
 
 /// Work that takes longer than this shows its progress, and Esc cancels it.
 const NOTICEABLE: Duration = Duration::from_millis(300);
@@ -25,14 +26,14 @@ pub enum Change {
     Anything,
     /// Only this part differs. If its new value is known, results follow without a pass.
     OnePart {
-        member: Member,
+        address: Address,
         value: Option<Part>,
     },
 }
 
 /// The only part that has changed since a version.
 struct EditedPart {
-    member: Member,
+    address: Address,
     value: Option<Part>,
     since: u64,
 }
@@ -84,11 +85,14 @@ impl Answers {
             return;
         }
         self.edited = match change {
-            Change::OnePart { member, value } if subject.what_ifs.is_empty() => {
-                let same = self.edited.take().filter(|edited| edited.member == member);
+            Change::OnePart { address, value } if subject.what_ifs.is_empty() => {
+                let same = self
+                    .edited
+                    .take()
+                    .filter(|edited| edited.address == address);
                 let since = same.map_or(self.version, |edited| edited.since);
                 Some(EditedPart {
-                    member,
+                    address,
                     value,
                     since,
                 })
@@ -107,9 +111,13 @@ impl Answers {
         self.before = None;
     }
 
+    pub fn adopt(&self, project: Project) {
+        self.worker.adopt(project);
+    }
+
     fn oldest_valid(&self, query: &dyn AnyQuery) -> u64 {
         match &self.edited {
-            Some(edited) if query.outlasts(edited.member) => edited.since,
+            Some(edited) if query.outlasts(&edited.address) => edited.since,
             _ => self.version,
         }
     }
@@ -150,16 +158,16 @@ impl Answers {
         })
     }
 
-    fn edited_part(&self) -> Option<(&Pinned, &Part)> {
+    fn edited_part(&self) -> Option<(&Conditioned, &Part)> {
         let edited = self.edited.as_ref()?;
-        let isolated = self.fresh(&Isolate(edited.member))?;
-        Some((&isolated.pinned, edited.value.as_ref()?))
+        let isolated = self.fresh(&Isolate(edited.address.clone()))?;
+        Some((&isolated.conditioned, edited.value.as_ref()?))
     }
 
     /// The present value of the one part that has changed, if it is the isolated one.
     pub fn edited_chance(&self) -> Option<Chance> {
-        let (pinned, part) = self.edited_part()?;
-        pinned.chance_of(part)
+        let (conditioned, part) = self.edited_part()?;
+        conditioned.chance_of(part)
     }
 
     /// The best results there are, and whether they are for the model as it stands.
@@ -168,7 +176,7 @@ impl Answers {
         let edited = self
             .edited_part()
             .filter(|_| !is_fresh && self.problem().is_none());
-        match edited.and_then(|(pinned, part)| pinned.with_part(part)) {
+        match edited.and_then(|(conditioned, part)| conditioned.with_part(part)) {
             Some(at_once) => Some((at_once, true)),
             None => Some((self.summary()?.results.outcome, is_fresh)),
         }

@@ -8,5 +8,5 @@ mod worker;
 
 pub use answers::{Answers, Change};
 pub use query::{Agenda, Context, Query};
-pub use subject::{Subject, open_file};
+pub use subject::Subject;
 pub use worker::{Message, Worker, guarded};

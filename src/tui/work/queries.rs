@@ -1,15 +1,15 @@
 //! The queries behind the panes that are always there. A view keeps its own.
 
 use super::query::{Context, Query};
+use crate::analysis::conditioned::Conditioned;
 use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::importance::{self, Ranked};
-use crate::analysis::pinned::Pinned;
 use crate::analysis::{Study, lifetime};
 use crate::error::{Error, Result};
+use crate::model::Address;
 use crate::model::{Chance, Param};
 use crate::number::{TimeUnit, Wide};
 use crate::report::results::{self, Regime, Results};
-use crate::tui::sheet::Member;
 
 const SPARKLINE_POINTS: usize = 32;
 /// How many of the weakest parts are listed.
@@ -57,10 +57,9 @@ impl Summary {
             has_n: system.n().is_some(),
             has_k: system.k().is_some(),
             regime_in_time: Regime::in_time(evaluator),
-            remarks: model
-                .warnings
-                .iter()
-                .cloned()
+            remarks: system
+                .warnings()
+                .into_iter()
                 .chain(results::caveat(evaluator))
                 .collect(),
         })
@@ -69,10 +68,10 @@ impl Summary {
 
 /// The results as a function of one part, so that typing in it needs no pass.
 #[derive(PartialEq)]
-pub struct Isolate(pub Member);
+pub struct Isolate(pub Address);
 
 pub struct Isolated {
-    pub pinned: Pinned,
+    pub conditioned: Conditioned,
     pub chance: Chance,
     pub label: String,
 }
@@ -81,18 +80,18 @@ impl Query for Isolate {
     type Answer = Isolated;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Isolated> {
-        let (system, (cell, slot)) = (&study.model.system, self.0);
+        let system = &study.model.system;
         let perfect = || Error::new("this node is perfect; give it a figure");
-        let member = system.member(cell, slot).ok_or_else(perfect)?;
+        let member = system.member_at(&self.0).ok_or_else(perfect)?;
         Ok(Isolated {
-            pinned: Pinned::new(study.evaluator, cell, slot, study.control)?,
+            conditioned: Conditioned::new(study.evaluator, vec![member.position()], study.control)?,
             chance: study.evaluator.chance(member.part()),
             label: system.label_of(&member),
         })
     }
 
-    fn ignores(&self, member: Member) -> bool {
-        self.0 == member
+    fn ignores(&self, part: &Address) -> bool {
+        self.0 == *part
     }
 }
 

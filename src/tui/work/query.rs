@@ -3,11 +3,12 @@
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
-use super::subject::{Loaded, Subject};
+use super::subject::Subject;
 use crate::analysis::Study;
 use crate::error::Result;
+use crate::model::Address;
 use crate::number::Exact;
-use crate::tui::sheet::Member;
+use crate::project::Project;
 
 /// The newest answer to each type of query is kept. Equal queries have the same answer.
 pub trait Query: PartialEq + Send + Sync + 'static {
@@ -18,7 +19,7 @@ pub trait Query: PartialEq + Send + Sync + 'static {
     fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer>;
 
     /// Whether the answer holds whatever value this one part takes.
-    fn ignores(&self, _: Member) -> bool {
+    fn ignores(&self, _: &Address) -> bool {
         false
     }
 }
@@ -27,7 +28,8 @@ pub trait Query: PartialEq + Send + Sync + 'static {
 pub struct Context<'a> {
     /// The time that results are for, in the model's unit.
     pub time: Option<&'a Exact>,
-    pub(super) other: &'a mut Option<(Subject, Loaded)>,
+    pub(super) other: &'a mut Option<Project>,
+    pub(super) budget: usize,
 }
 
 impl Context<'_> {
@@ -38,12 +40,8 @@ impl Context<'_> {
         subject: Subject,
         work: impl FnOnce(&Study) -> Result<T>,
     ) -> Result<T> {
-        let loaded = match self.other.take() {
-            Some((kept, loaded)) if kept.is_same(&subject) => loaded,
-            _ => subject.load(study.compiler, study.control)?,
-        };
-        let (_, loaded) = self.other.insert((subject, loaded));
-        loaded.study(study.compiler, study.control, work)
+        let other = subject.project(self.other.as_ref(), self.budget, study.control)?;
+        self.other.insert(other).study(study.control, work)
     }
 }
 
@@ -53,7 +51,7 @@ pub trait AnyQuery: Any + Send + Sync {
     fn kind(&self) -> TypeId;
     fn equals(&self, other: &dyn Any) -> bool;
     fn is_vital(&self) -> bool;
-    fn outlasts(&self, member: Member) -> bool;
+    fn outlasts(&self, part: &Address) -> bool;
 }
 
 impl<Q: Query> AnyQuery for Q {
@@ -73,8 +71,8 @@ impl<Q: Query> AnyQuery for Q {
         Q::IS_VITAL
     }
 
-    fn outlasts(&self, member: Member) -> bool {
-        self.ignores(member)
+    fn outlasts(&self, part: &Address) -> bool {
+        self.ignores(part)
     }
 }
 

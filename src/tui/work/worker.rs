@@ -6,10 +6,10 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
 use super::query::{AnyQuery, Context};
-use super::subject::{Loaded, Subject};
+use super::subject::Subject;
 use crate::control::Control;
-use crate::engine::Compiler;
 use crate::error::{Error, Result};
+use crate::project::Project;
 
 pub struct Request {
     pub number: u64,
@@ -34,6 +34,7 @@ pub enum Message {
 
 enum Errand {
     Answer(Request, Arc<Control>),
+    Adopt(Box<Project>),
     Discard(Subject),
 }
 
@@ -66,7 +67,7 @@ impl Worker {
         let (errands, queue) = channel();
         std::thread::spawn(move || {
             let mut server = Server {
-                compiler: Compiler::new(budget),
+                budget,
                 loaded: None,
                 other: None,
             };
@@ -82,6 +83,7 @@ impl Worker {
                         }
                         deliver(Message::Finished(number));
                     }
+                    Errand::Adopt(project) => server.loaded = Some((0, *project)),
                     Errand::Discard(subject) => drop(subject),
                 }
             }
@@ -98,6 +100,11 @@ impl Worker {
         let _ = self
             .errands
             .send(Errand::Answer(request, self.control.clone()));
+    }
+
+    /// Hands over the project of a file that was just opened, so that it is not read again.
+    pub fn adopt(&self, project: Project) {
+        let _ = self.errands.send(Errand::Adopt(Box::new(project)));
     }
 
     /// Freeing a large model takes long enough to be felt, so it is done here.
@@ -122,10 +129,10 @@ impl Drop for Worker {
 
 /// What the thread keeps between requests.
 struct Server {
-    compiler: Compiler,
+    budget: usize,
     /// With its version.
-    loaded: Option<(u64, Loaded)>,
-    other: Option<(Subject, Loaded)>,
+    loaded: Option<(u64, Project)>,
+    other: Option<Project>,
 }
 
 impl Server {
@@ -142,20 +149,18 @@ impl Server {
             control.check()?;
             let (version, loaded) = match &mut self.loaded {
                 Some(current) if current.0 >= oldest => current,
-                stale => stale.insert((
-                    request.version,
-                    request.subject.load(&self.compiler, control)?,
-                )),
+                stale => {
+                    let earlier = stale.as_ref().map(|(_, project)| project);
+                    let project = request.subject.project(earlier, self.budget, control)?;
+                    stale.insert((request.version, project))
+                }
             };
             let mut context = Context {
                 time: loaded.time.as_ref(),
                 other: &mut self.other,
+                budget: self.budget,
             };
-            let run = || {
-                loaded.study(&self.compiler, control, |study| {
-                    query.answer(study, &mut context)
-                })
-            };
+            let run = || loaded.study(control, |study| query.answer(study, &mut context));
             match guarded(run) {
                 Err(error) if error.is_cancelled() || query.is_vital() => return Err(error),
                 answer => deliver(Message::Answered(Known {

@@ -3,11 +3,19 @@
 use compact_str::CompactString;
 use num_rational::BigRational;
 
-use super::{Scope, fields};
+use super::field::{Field, Form};
+use super::mapping;
+use super::scope::Scope;
 use crate::error::{Error, Result, Within, bail};
-use crate::model::Part;
+use crate::model::{OwnNumbers, Part};
 use crate::number::{Dimension, Exact, TimeUnit, format};
-use crate::scenario::Node;
+use crate::scenario::{Entry, Node};
+
+pub const BLOCK: Field = Field::new(
+    "block",
+    Form::Text,
+    "A system under blocks, in place of figures",
+);
 
 /// The three things that can be said of a component, of which two fix the third.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +26,7 @@ pub enum Aspect {
 }
 
 /// The ways of saying them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Figure {
     P,
     Q,
@@ -47,6 +55,19 @@ impl Figure {
         Figure::KEYS[self as usize]
     }
 
+    pub fn about(self) -> &'static str {
+        match self {
+            Figure::P => "Availability",
+            Figure::Q => "Unavailability",
+            Figure::Lambda => "Failure rate",
+            Figure::Mttf => "Mean time to failure",
+            Figure::Mtbf => "The same as mttf",
+            Figure::Fit => "Failures per 1e9 hours",
+            Figure::Mu => "Repair rate; 0 for a part that is never repaired",
+            Figure::Mttr => "Mean time to repair",
+        }
+    }
+
     pub fn from_key(key: &str) -> Option<Figure> {
         crate::text::position(Figure::KEYS.into_iter(), key).map(|index| Figure::ALL[index])
     }
@@ -70,14 +91,13 @@ impl Figure {
 
     /// The aspect's own measure, p, λ or μ, from this figure.
     #[inline]
-    fn read(self, node: &Node, scope: &Scope) -> Result<Exact> {
-        let value = scope.value(node, self.dimension())?;
+    fn measure(self, value: Exact, unit: TimeUnit) -> Result<Exact> {
         Ok(match self {
             Figure::P | Figure::Lambda | Figure::Mu => value,
             Figure::Q => value.complement(),
             Figure::Fit => value
                 .times(&Exact::power_of_ten(-9))
-                .times(&scope.unit.measured_in(TimeUnit::Hour)),
+                .times(&unit.measured_in(TimeUnit::Hour)),
             _ if value.is_zero() => bail!(
                 "a mean time cannot be 0; for a perfect part give p: 1, and for a missing one p: 0"
             ),
@@ -90,12 +110,29 @@ impl Figure {
 pub struct Spec {
     /// p, λ and μ, in the order of [`Aspect`].
     given: [Option<Exact>; 3],
+    /// For each that names a param: the figure that does, and the param's index.
+    params: [Option<(Figure, u32)>; 3],
     block: Option<CompactString>,
 }
 
+/// Where one of p, λ and μ comes from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Source {
+    Absent,
+    Number,
+    Zero,
+    Certain,
+    Param(Figure, u32),
+}
+
+/// Equal for components that become the same variant of part, or the same error, whatever the
+/// defaults and params are.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Likeness([Source; 3]);
+
 impl Spec {
     pub fn read(node: &Node, scope: &Scope) -> Result<Spec> {
-        Spec::read_with(node, scope, []).map(|(spec, _)| spec)
+        Spec::read_with(node, scope, &[]).map(|(spec, _)| spec)
     }
 
     /// The component, and the values of the `other` keys that may stand beside its own.
@@ -103,25 +140,23 @@ impl Spec {
     pub fn read_with<'a, const N: usize>(
         node: &'a Node,
         scope: &Scope,
-        other: [&str; N],
+        other: &[Field; N],
     ) -> Result<(Spec, [&'a Node; N])> {
-        const BLOCK: usize = Figure::ALL.len();
+        const FIGURES: usize = Figure::ALL.len();
+        let mut spec = Spec::default();
         if let Node::Text(_) = node {
-            return Ok((
-                Spec {
-                    given: [Some(Figure::P.read(node, scope)?), None, None],
-                    block: None,
-                },
-                [&Node::Null; N],
-            ));
+            spec.set(Figure::P, node, scope)?;
+            return Ok((spec, [&Node::Null; N]));
         }
         let mut found = [None; 16];
-        fields::read_into(
+        mapping::read_into(
             node,
-            Figure::KEYS.into_iter().chain(["block"]).chain(other),
+            Figure::KEYS
+                .into_iter()
+                .chain([BLOCK.key])
+                .chain(other.iter().map(|field| field.key)),
             &mut found,
         )?;
-        let mut spec = Spec::default();
         let mut keys = [None; 3];
         for (figure, value) in Figure::ALL.into_iter().zip(found) {
             let Some(value) = value else { continue };
@@ -133,19 +168,22 @@ impl Spec {
                 ))
                 .within(figure.key()));
             }
-            spec.given[figure.aspect() as usize] =
-                Some(figure.read(value, scope).within(figure.key())?);
+            spec.set(figure, value, scope).within(figure.key())?;
         }
-        if let Some(block) = found[BLOCK] {
+        if let Some(block) = found[FIGURES] {
             if let Some(figure) = keys.into_iter().flatten().next() {
                 bail!(
                     "a block has its own figures; remove `{}` or `block`",
                     figure.key()
                 );
             }
-            spec.block = Some(fields::text(block).within("block")?.into());
+            spec.block = Some(BLOCK.text(block)?.into());
         }
         if let ([Some(figure), ..], [Some(p), Some(lambda), Some(mu)]) = (keys, &spec.given) {
+            // Whether the three agree must be checked anew for another value of any of them.
+            for (figure, index) in spec.params.into_iter().flatten() {
+                scope.fix(index as usize, figure.dimension());
+            }
             let typed = found[figure as usize]
                 .and_then(Node::as_text)
                 .unwrap_or_default();
@@ -159,8 +197,80 @@ impl Spec {
         }
         Ok((
             spec,
-            std::array::from_fn(|index| found[BLOCK + 1 + index].unwrap_or(&Node::Null)),
+            std::array::from_fn(|index| found[FIGURES + 1 + index].unwrap_or(&Node::Null)),
         ))
+    }
+
+    #[inline]
+    fn set(&mut self, figure: Figure, value: &Node, scope: &Scope) -> Result<()> {
+        let (text, aspect) = (mapping::text(value)?, figure.aspect() as usize);
+        self.given[aspect] =
+            Some(figure.measure(scope.figure(text, figure.dimension())?, scope.unit)?);
+        self.params[aspect] = scope.param_in(text).map(|index| (figure, index as u32));
+        Ok(())
+    }
+
+    /// The same component where its params have other values.
+    pub fn in_scope(&self, scope: &Scope) -> Result<Spec> {
+        let mut spec = self.clone();
+        for (figure, index) in self.params.into_iter().flatten() {
+            let wanted = figure.dimension();
+            let value = scope
+                .used(index as usize, Some(wanted))
+                .value(wanted, scope.unit)?;
+            spec.given[figure.aspect() as usize] = Some(figure.measure(value, scope.unit)?);
+        }
+        Ok(spec)
+    }
+
+    /// A row's keys that describe the component, and the rest.
+    pub fn split(row: &Node) -> (Node, Vec<&Entry>) {
+        let describes = |(key, _): &&Entry| {
+            Figure::from_key(key).is_some() || key.trim().eq_ignore_ascii_case(BLOCK.key)
+        };
+        let (own, rest): (Vec<&Entry>, _) = row.entries().iter().partition(describes);
+        match row {
+            Node::Map(_) => (Node::Map(own.into_iter().cloned().collect()), rest),
+            _ => (row.clone(), rest),
+        }
+    }
+
+    #[inline]
+    fn source(&self, aspect: usize) -> Source {
+        match (&self.given[aspect], self.params[aspect]) {
+            (_, Some((figure, index))) => Source::Param(figure, index),
+            (None, _) => Source::Absent,
+            (Some(value), _) if value.is_zero() => Source::Zero,
+            (Some(p), _) if aspect == Aspect::Availability as usize && *p == Exact::ONE => {
+                Source::Certain
+            }
+            _ => Source::Number,
+        }
+    }
+
+    /// `None` where three figures are given and a param is among them.
+    #[inline]
+    pub fn likeness(&self) -> Option<Likeness> {
+        let is_bound =
+            self.given.iter().all(Option::is_some) && self.params.iter().any(Option::is_some);
+        (!is_bound).then(|| Likeness([0, 1, 2].map(|aspect| self.source(aspect))))
+    }
+
+    /// Which of p, λ and μ are ordinary numbers.
+    #[inline]
+    pub fn typed(&self) -> OwnNumbers {
+        [0, 1, 2].map(|aspect| self.source(aspect) == Source::Number)
+    }
+
+    #[inline]
+    pub fn typed_numbers(&self) -> impl Iterator<Item = Exact> {
+        let given = self.given.iter().zip(self.typed());
+        given.filter_map(|(value, is_typed)| value.clone().filter(|_| is_typed))
+    }
+
+    #[inline]
+    pub fn block(&self) -> Option<&str> {
+        self.block.as_deref()
     }
 
     #[inline]
@@ -177,7 +287,7 @@ impl Spec {
         let [p, _, mu] = self.given.clone();
         Spec {
             given: [p.filter(|_| mu.is_none()), Some(lambda), mu],
-            block: None,
+            ..Spec::default()
         }
     }
 
@@ -201,6 +311,7 @@ impl Spec {
     pub fn completed(&self, defaults: &Spec) -> Spec {
         let mut spec = Spec {
             given: self.given.clone(),
+            params: [None; 3],
             block: self.block_in(defaults).map(Into::into),
         };
         for aspect in (0..3).rev() {

@@ -2,7 +2,7 @@
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, StrInput};
 
-use super::outline::is_null;
+use super::survey::is_null;
 use crate::error::Key;
 
 /// A value's stretch of the text, in bytes. A block collection runs to the end of its last line,

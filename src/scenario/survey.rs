@@ -9,7 +9,7 @@ use crate::limits;
 
 /// One token of a document's shape, in the order of the text.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shape {
+pub enum Token {
     Null,
     Scalar,
     List,
@@ -33,11 +33,11 @@ struct Extent {
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub bytes: Range<usize>,
-    pub shapes: Range<usize>,
+    pub tokens: Range<usize>,
 }
 
-pub struct Outline {
-    pub shapes: Vec<Shape>,
+pub struct Survey {
+    pub tokens: Vec<Token>,
     pub pieces: Vec<Piece>,
 }
 
@@ -52,7 +52,7 @@ struct Open {
     deepest: usize,
     is_list: bool,
     items: usize,
-    /// Where the piece under way began, in the text and in the shapes.
+    /// Where the piece under way began, in the text and in the tokens.
     cut: Option<(usize, usize)>,
 }
 
@@ -99,9 +99,9 @@ pub fn is_null(value: &str, style: ScalarStyle) -> bool {
     style == ScalarStyle::Plain && matches!(value, "" | "~" | "null" | "Null" | "NULL")
 }
 
-pub fn scan(text: &str) -> Result<Outline> {
-    let mut outline = Outline {
-        shapes: Vec::new(),
+pub fn scan(text: &str) -> Result<Survey> {
+    let mut survey = Survey {
+        tokens: Vec::new(),
         pieces: Vec::new(),
     };
     let mut lines = Lines {
@@ -114,16 +114,16 @@ pub fn scan(text: &str) -> Result<Outline> {
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| syntax_error(&error, text))?;
         let refuse = |cause: String| Err(Error::new(cause).on_line(span.start.line()));
-        let (shape, anchor, extent) = match event {
+        let (token, anchor, extent) = match event {
             Event::Scalar(value, style, _, _) if complete && is_null(&value, style) => continue,
             Event::Scalar(..) | Event::SequenceStart(..) | Event::MappingStart(..) if complete => {
                 return refuse("a second document starts here; keep one scenario to a file".into());
             }
             Event::Scalar(value, style, anchor, _) => (
                 if is_null(&value, style) {
-                    Shape::Null
+                    Token::Null
                 } else {
-                    Shape::Scalar
+                    Token::Scalar
                 },
                 anchor,
                 Extent {
@@ -131,10 +131,10 @@ pub fn scan(text: &str) -> Result<Outline> {
                     depth: 0,
                 },
             ),
-            Event::SequenceStart(anchor, _) => (Shape::List, anchor, Extent { bytes: 1, depth: 1 }),
-            Event::MappingStart(anchor, _) => (Shape::Map, anchor, Extent { bytes: 1, depth: 1 }),
+            Event::SequenceStart(anchor, _) => (Token::List, anchor, Extent { bytes: 1, depth: 1 }),
+            Event::MappingStart(anchor, _) => (Token::Map, anchor, Extent { bytes: 1, depth: 1 }),
             Event::Alias(anchor) => match anchors.get(anchor).copied().flatten() {
-                Some(extent) => (Shape::Alias(anchor as u32), 0, extent),
+                Some(extent) => (Token::Alias(anchor as u32), 0, extent),
                 None => {
                     return refuse(
                         "this alias stands inside the value that it names; move it out".into(),
@@ -159,7 +159,7 @@ pub fn scan(text: &str) -> Result<Outline> {
                 if let Some(parent) = open.last_mut() {
                     parent.deepest = parent.deepest.max(deepest);
                 }
-                outline.shapes.push(Shape::End);
+                survey.tokens.push(Token::End);
                 continue;
             }
             Event::DocumentEnd => {
@@ -170,24 +170,24 @@ pub fn scan(text: &str) -> Result<Outline> {
         };
         if let Some(list) = open.last_mut().filter(|parent| parent.is_list) {
             list.items += 1;
-            if list.items % PIECE_ROWS == 0 && shape != Shape::Null {
-                outline.cut(list, lines.of_row(span.start));
+            if list.items % PIECE_ROWS == 0 && token != Token::Null {
+                survey.cut(list, lines.of_row(span.start));
             }
         }
-        outline
-            .shapes
-            .extend((anchor > 0).then_some(Shape::Anchor(anchor as u32)));
-        outline.shapes.push(shape);
+        survey
+            .tokens
+            .extend((anchor > 0).then_some(Token::Anchor(anchor as u32)));
+        survey.tokens.push(token);
         let level = open.len() + extent.depth;
-        match (shape, open.last_mut()) {
-            (Shape::List | Shape::Map, _) => open.push(Open {
+        match (token, open.last_mut()) {
+            (Token::List | Token::Map, _) => open.push(Open {
                 anchor,
                 bytes_before: bytes,
                 deepest: level,
-                is_list: shape == Shape::List,
+                is_list: token == Token::List,
                 ..Open::default()
             }),
-            (Shape::Alias(_), Some(parent)) => parent.deepest = parent.deepest.max(level),
+            (Token::Alias(_), Some(parent)) => parent.deepest = parent.deepest.max(level),
             _ => define(&mut anchors, anchor, extent),
         }
         bytes += extent.bytes;
@@ -201,19 +201,19 @@ pub fn scan(text: &str) -> Result<Outline> {
             ));
         }
     }
-    Ok(outline)
+    Ok(survey)
 }
 
-impl Outline {
+impl Survey {
     /// Ends the list's piece before the row that starts at `byte`, and begins the next.
     fn cut(&mut self, list: &mut Open, byte: Option<usize>) {
         let Some(byte) = byte else { return };
-        let Some((start, first)) = list.cut.replace((byte, self.shapes.len())) else {
+        let Some((start, first)) = list.cut.replace((byte, self.tokens.len())) else {
             return;
         };
-        let stands_alone = !self.shapes[first..]
+        let stands_alone = !self.tokens[first..]
             .iter()
-            .any(|shape| matches!(shape, Shape::Anchor(_) | Shape::Alias(_)));
+            .any(|token| matches!(token, Token::Anchor(_) | Token::Alias(_)));
         if stands_alone
             && self
                 .pieces
@@ -222,7 +222,7 @@ impl Outline {
         {
             self.pieces.push(Piece {
                 bytes: start..byte,
-                shapes: first..self.shapes.len(),
+                tokens: first..self.tokens.len(),
             });
         }
     }

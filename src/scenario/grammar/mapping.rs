@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result, bail, unknown};
 use crate::scenario::{Entry, Node};
-use crate::text::{position, quoted, unknown};
+use crate::text::{position, quoted};
 
 /// The value of each known key, or null. Any other key, or one given twice, is an error.
 #[inline]

@@ -4,12 +4,12 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use super::fields;
-use crate::error::{Error, Result, Within, bail};
+use super::mapping;
+use crate::error::{Error, Result, Within, bail, unknown};
 use crate::model::Param;
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
-use crate::text::{position, quoted, suggest, unknown};
+use crate::text::{Names, position, quoted, suggest};
 
 /// A param's name and the value to use in place of the file's.
 pub type Override = (String, Quantity);
@@ -23,11 +23,15 @@ struct Named {
     follows: Option<usize>,
 }
 
+/// The params that decide more than figures, by index: what each was used as, and its value.
+pub type FixedUses = FxHashMap<usize, (Dimension, Quantity)>;
+
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub unit: TimeUnit,
     params: Vec<Named>,
-    index: FxHashMap<String, usize>,
+    index: Names,
+    fixed_uses: RefCell<FixedUses>,
     /// Values of thousands of digits, kept so that aliases of one do not each make a copy.
     large: RefCell<FxHashMap<String, Quantity>>,
 }
@@ -39,7 +43,7 @@ fn is_name(text: &str) -> bool {
 impl Scope {
     pub fn read(root: &Node, overrides: &[Override]) -> Result<Scope> {
         let mut scope = Scope::default();
-        if let Some(text) = fields::optional_text(root.get("time_unit")).within("time_unit")? {
+        if let Some(text) = mapping::optional_text(root.get("time_unit")).within("time_unit")? {
             scope.unit = TimeUnit::parse(text)
                 .ok_or_else(|| unknown("time unit", text, TimeUnit::SYMBOLS).within("time_unit"))?;
         }
@@ -50,7 +54,7 @@ impl Scope {
                 .ok_or_else(|| unknown("param", name, params.keys()).within("params"))?;
             replaced.insert(index, quantity);
         }
-        for (index, (name, value)) in fields::named(params).within("params")?.iter().enumerate() {
+        for (index, (name, value)) in mapping::named(params).within("params")?.iter().enumerate() {
             scope
                 .define(name.trim(), value, replaced.get(&index).copied())
                 .within(name.as_str())
@@ -68,13 +72,10 @@ impl Scope {
         }
         let (quantity, follows) = match replacement {
             Some(quantity) => (quantity.clone(), None),
-            None => fields::text(value)
+            None => mapping::text(value)
                 .and_then(|text| Ok((self.quantity(text, None)?, self.find(text))))?,
         };
-        self.index
-            .entry(name.to_lowercase())
-            .or_insert(self.params.len());
-        self.index.insert(name.into(), self.params.len());
+        self.index.push(name);
         self.params.push(Named {
             name: name.into(),
             quantity,
@@ -85,10 +86,54 @@ impl Scope {
     }
 
     fn find(&self, name: &str) -> Option<usize> {
-        self.index
-            .get(name)
-            .or_else(|| self.index.get(&name.to_lowercase()))
-            .copied()
+        self.index.find(name)
+    }
+
+    /// The index of the param that the text names, if it does.
+    #[inline]
+    pub fn param_in(&self, text: &str) -> Option<usize> {
+        is_name(text).then(|| self.find(text)).flatten()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.params.iter().map(|param| param.name.as_str())
+    }
+
+    /// Starts a new record of the params that decide more than figures, and gives the last.
+    pub fn swap_fixed_uses(&self, uses: FixedUses) -> FixedUses {
+        self.fixed_uses.replace(uses)
+    }
+
+    /// Whether each of these params has the same value here. They then count as used.
+    pub fn agrees_with(&self, uses: &FixedUses) -> bool {
+        let agrees = uses
+            .iter()
+            .all(|(&index, (_, value))| self.params[index].quantity == *value);
+        if agrees {
+            uses.iter()
+                .for_each(|(&index, &(wanted, _))| drop(self.used(index, Some(wanted))));
+        }
+        agrees
+    }
+
+    /// Records that more than a figure depends on this param.
+    pub fn fix(&self, index: usize, wanted: Dimension) {
+        let mut uses = self.fixed_uses.borrow_mut();
+        let (used_as, _) = uses
+            .entry(index)
+            .or_insert_with(|| (wanted, self.params[index].quantity.clone()));
+        *used_as = wanted.max(*used_as);
+    }
+
+    /// A param's value, for a field of this dimension.
+    pub fn used(&self, index: usize, wanted: Option<Dimension>) -> Quantity {
+        let chain = std::iter::successors(Some(&self.params[index]), |param| {
+            Some(&self.params[param.follows?])
+        });
+        for param in chain.take_while(|param| param.used_as.get() < wanted) {
+            param.used_as.set(wanted);
+        }
+        self.params[index].quantity.clone()
     }
 
     pub fn is_param(&self, name: &str) -> bool {
@@ -110,17 +155,14 @@ impl Scope {
             let Some(index) = self.find(text) else {
                 let fix = match self.params.is_empty() {
                     true => "give a number, or define it under `params`".into(),
-                    false => suggest(text, self.params.iter().map(|param| param.name.as_str())),
+                    false => suggest(text, self.names()),
                 };
                 return Err(Error::new(format!(
                     "{} is neither a number nor a param; {fix}",
                     quoted(text)
                 )));
             };
-            for used in std::iter::successors(Some(index), |&index| self.params[index].follows) {
-                self.params[used].used_as.update(|before| before.or(wanted));
-            }
-            return Ok(self.params[index].quantity.clone());
+            return Ok(self.used(index, wanted));
         }
         let exponent = text
             .bytes()
@@ -142,9 +184,17 @@ impl Scope {
         })
     }
 
-    #[inline]
+    /// A value that the system's structure may depend on.
     pub fn value(&self, node: &Node, wanted: Dimension) -> Result<Exact> {
-        let text = fields::text(node)?;
+        let text = mapping::text(node)?;
+        self.param_in(text)
+            .inspect(|&index| self.fix(index, wanted));
+        self.figure(text, wanted)
+    }
+
+    /// A value that only sets a figure of some part.
+    #[inline]
+    pub fn figure(&self, text: &str, wanted: Dimension) -> Result<Exact> {
         let value = self.quantity(text, Some(wanted))?.value(wanted, self.unit);
         value.map_err(|error| {
             if is_name(text) {

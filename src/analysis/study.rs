@@ -1,0 +1,124 @@
+//! A model, and all that is needed to ask what would happen if its values were different.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::conditioned::Conditioned;
+use crate::control::Control;
+use crate::engine::{Compiler, Evaluator, Outcome};
+use crate::error::Result;
+use crate::model::{Chance, Component, Model, Position, System};
+use crate::number::{Exact, Wide};
+
+/// Below so many components, an evaluation is too quick to be worth avoiding.
+const LARGE: usize = 2000;
+/// Each component that a param sets doubles the evaluations that conditioning takes.
+const FEW: usize = 3;
+
+/// Gives the model with one param at another value.
+pub type Vary<'a> = &'a dyn Fn(&str, &Exact) -> Result<Model>;
+
+#[derive(Clone)]
+pub struct Study<'a> {
+    pub model: &'a Model,
+    pub evaluator: &'a Arc<Evaluator>,
+    pub compiler: &'a Compiler,
+    pub control: &'a Control,
+    vary: Vary<'a>,
+    /// On the components of the patterns that the last param changed, if they are few.
+    conditioned: Arc<Mutex<(Vec<bool>, Option<Conditioned>)>>,
+}
+
+impl<'a> Study<'a> {
+    pub fn new(
+        model: &'a Model,
+        evaluator: &'a Arc<Evaluator>,
+        vary: Vary<'a>,
+        compiler: &'a Compiler,
+        control: &'a Control,
+    ) -> Self {
+        Study {
+            model,
+            evaluator,
+            compiler,
+            control,
+            vary,
+            conditioned: Arc::default(),
+        }
+    }
+
+    /// The same model, evaluated at another time.
+    pub fn through(&self, evaluator: &'a Arc<Evaluator>) -> Self {
+        Study::new(
+            self.model,
+            evaluator,
+            self.vary,
+            self.compiler,
+            self.control,
+        )
+    }
+
+    pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<Evaluator>> {
+        let (system, time) = ((self.vary)(name, value)?.system, self.evaluator.time());
+        let varied =
+            self.compiler
+                .prepare_after(Some(self.evaluator), &system, time, self.control)?;
+        if let Some(outcome) = self.by_conditioning(&varied)? {
+            varied.assume(outcome);
+        }
+        Ok(varied)
+    }
+
+    /// The outcome of a large system that differs from this one in a few components, without a pass.
+    fn by_conditioning(&self, varied: &Evaluator) -> Result<Option<Outcome>> {
+        let (own, new) = (&self.evaluator.system.table, &varied.system.table);
+        let is_large = own.cells() * own.width() >= LARGE && new.has_layout_of(own);
+        let changes = new
+            .parts
+            .changes_since(&own.parts)
+            .filter(|changes| is_large && changes.contains(&true));
+        let Some(changes) = changes else {
+            return Ok(None);
+        };
+        let mut known = self
+            .conditioned
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if known.0 != changes {
+            let positions = changed_positions(&varied.system, &changes);
+            let conditioned = (positions.len() <= FEW)
+                .then(|| Conditioned::new(self.evaluator, positions, self.control));
+            *known = (changes, conditioned.transpose()?);
+        }
+        let chance = |at: &Position| Some(varied.chance(new.run_at(at.cell)?.slots[at.slot]));
+        let mixed = |conditioned: &Conditioned| {
+            let chances: Vec<Chance> = conditioned
+                .positions
+                .iter()
+                .map(chance)
+                .collect::<Option<_>>()?;
+            conditioned.with_chances(&chances)
+        };
+        Ok(known.1.as_ref().and_then(mixed))
+    }
+
+    /// At a time after start-up, or with `None` in the steady state.
+    pub fn at(&self, time: Option<Wide>) -> Result<Arc<Evaluator>> {
+        if time == self.evaluator.time() {
+            return Ok(self.evaluator.clone());
+        }
+        self.compiler
+            .prepare(&self.model.system, time, self.control)
+    }
+}
+
+/// The components whose pattern has changed, or one more than [`FEW`] of them.
+fn changed_positions(system: &System, changes: &[bool]) -> Vec<Position> {
+    let has_changed =
+        |member: &Component| changes[system.table.parts.pattern_of(member.part()) as usize];
+    system
+        .members()
+        .filter(has_changed)
+        .map(|member| member.position())
+        .take(FEW + 1)
+        .collect()
+}

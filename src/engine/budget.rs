@@ -1,0 +1,13 @@
+//! The memory that states may take.
+
+use crate::error::Error;
+
+/// What one state costs while it is compiled or evaluated, beside its row in each step.
+pub const BYTES_A_STATE: usize = 160;
+
+pub fn over_budget(what: &str, budget: usize) -> Error {
+    Error::new(format!(
+        "{what} needs more than the memory budget of {} MB; raise it with --memory",
+        budget >> 20
+    ))
+}

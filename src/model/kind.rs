@@ -1,0 +1,178 @@
+//! How a system's components are arranged, and all that follows from that alone.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use compact_str::CompactString;
+
+use super::{Address, Graph, Position, Product, Run, Strip, Table, Terminals};
+use crate::text::{counted, position};
+
+/// Whether k counts working components (`G`) or failed ones (`F`).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    G,
+    F,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    /// Series is 1-out-of-n:F and parallel is 1-out-of-n:G.
+    OutOf {
+        k: usize,
+        mode: Mode,
+    },
+    Consecutive {
+        k: usize,
+        mode: Mode,
+        circular: bool,
+    },
+    Strip(Arc<Strip>),
+    Network(Arc<Graph>),
+    Matrix(Arc<Product>),
+}
+
+/// What a table's cells and slots stand for. Every kind that is a plain list shares the first.
+#[derive(Clone, Copy)]
+pub enum Arrangement<'a> {
+    List,
+    Strip(&'a Strip),
+    Network(&'a Graph),
+    Matrix(&'a Product),
+}
+
+impl Kind {
+    #[inline]
+    pub fn arrangement(&self) -> Arrangement<'_> {
+        match self {
+            Kind::OutOf { .. } | Kind::Consecutive { .. } => Arrangement::List,
+            Kind::Strip(strip) => Arrangement::Strip(strip),
+            Kind::Network(graph) => Arrangement::Network(graph),
+            Kind::Matrix(product) => Arrangement::Matrix(product),
+        }
+    }
+
+    pub fn k_mut(&mut self) -> Option<(&mut usize, Mode)> {
+        match self {
+            Kind::OutOf { k, mode } | Kind::Consecutive { k, mode, .. } => Some((k, *mode)),
+            Kind::Strip(_) | Kind::Network(_) | Kind::Matrix(_) => None,
+        }
+    }
+
+    /// A system of this kind and size n in a few words: "5-out-of-8:G".
+    pub fn describe(&self, n: usize) -> String {
+        match self {
+            Kind::OutOf { k, mode } => match (k, mode) {
+                (1, Mode::F) => format!("series of {n}"),
+                (1, Mode::G) => format!("parallel of {n}"),
+                _ => format!("{k}-out-of-{n}:{mode:?}"),
+            },
+            Kind::Consecutive { k, mode, circular } => {
+                let shape = if *circular { "circular " } else { "" };
+                format!("{shape}consecutive {k}-out-of-{n}:{mode:?}")
+            }
+            Kind::Strip(strip) => {
+                let shape = if strip.is_ladder { "ladder" } else { "strip" };
+                let name = |cell, node: usize| strip.part_name(cell, strip.node_slots()[node]);
+                match strip.terminals {
+                    Terminals::All => format!("{shape} of cells 0..{n}, all terminals"),
+                    Terminals::Ends { source, target } => {
+                        format!("{shape} {} to {}", name(0, source), name(n, target))
+                    }
+                }
+            }
+            Kind::Network(graph) => format!(
+                "network of {} nodes, {} links, {} terminals",
+                graph.nodes.len(),
+                graph.edges.len(),
+                graph.terminals.len()
+            ),
+            Kind::Matrix(_) => format!("matrix product of {}", counted(n, "cell")),
+        }
+    }
+}
+
+impl Arrangement<'_> {
+    /// How many cells there are besides the n that size n counts. A network has no n.
+    pub fn uncounted_cells(self) -> Option<usize> {
+        match self {
+            Arrangement::List | Arrangement::Matrix(_) => Some(0),
+            Arrangement::Strip(_) => Some(1),
+            Arrangement::Network(_) => None,
+        }
+    }
+
+    /// `given` are a list's names by row, or a network's by edge; empty where there is none.
+    pub fn name(self, given: &[CompactString], run: &Run, at: Position) -> String {
+        let given = |index: usize| given.get(index).filter(|name| !name.is_empty());
+        let Position { cell, slot } = at;
+        match self {
+            Arrangement::List => match given(run.row) {
+                Some(name) if run.count > 1 => format!("{name}[{}]", cell - run.first_cell + 1),
+                Some(name) => name.to_string(),
+                None => format!("#{}", cell + 1),
+            },
+            Arrangement::Strip(strip) => strip.part_name(cell, slot),
+            Arrangement::Network(graph) => match slot.checked_sub(graph.edges.len()) {
+                Some(node) => graph.nodes[node].to_string(),
+                None => given(slot).map_or_else(|| format!("#{}", slot + 1), ToString::to_string),
+            },
+            Arrangement::Matrix(product) => {
+                let variable = &product.matrices[run.shape].variables[slot];
+                format!("{variable}@{}", cell + 1)
+            }
+        }
+    }
+
+    pub fn address(self, run: &Run, Position { cell, slot }: Position) -> Address {
+        match self {
+            Arrangement::List => Address::Row(run.row),
+            Arrangement::Strip(strip) => Address::InRow(cell, strip.slots[slot].name.clone()),
+            Arrangement::Network(graph) => match slot.checked_sub(graph.edges.len()) {
+                Some(node) => Address::Node(graph.nodes[node].clone()),
+                None => Address::Row(graph.row_ends.partition_point(|&end| end <= slot)),
+            },
+            Arrangement::Matrix(product) => {
+                Address::InRow(run.row, product.matrices[run.shape].variables[slot].clone())
+            }
+        }
+    }
+
+    /// The cells and slots at an address, if there is a part there.
+    pub fn locate(self, table: &Table, address: &Address) -> Option<(Range<usize>, Range<usize>)> {
+        let one = |index: usize| index..index + 1;
+        let run_of = |row: usize| table.runs(table.cells()).nth(row);
+        let slot_of = |strip: &Strip, name: &str| {
+            position(strip.slots.iter().map(|slot| slot.name.as_str()), name).map(one)
+        };
+        match (self, address) {
+            (Arrangement::List, &Address::Row(row)) => Some((run_of(row)?.cells(), 0..1)),
+            (Arrangement::Strip(strip), Address::InRow(cell, name)) if *cell < table.cells() => {
+                Some((one(*cell), slot_of(strip, name)?))
+            }
+            (Arrangement::Strip(strip), Address::InEveryCell(name)) => {
+                Some((0..table.cells(), slot_of(strip, name)?))
+            }
+            (Arrangement::Network(graph), &Address::Row(row)) => {
+                let end = *graph.row_ends.get(row)?;
+                Some((
+                    0..1,
+                    row.checked_sub(1).map_or(0, |row| graph.row_ends[row])..end,
+                ))
+            }
+            (Arrangement::Network(graph), Address::Node(name)) => {
+                let node = graph.nodes.iter().position(|node| node == name)?;
+                Some((0..1, one(graph.node_slot(node))))
+            }
+            (Arrangement::Matrix(product), Address::InRow(row, name)) => {
+                let run = run_of(*row)?;
+                let variables = &product.matrices[run.shape].variables;
+                Some((
+                    run.cells(),
+                    one(variables.iter().position(|own| own == name)?),
+                ))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! A system's parts, stored so that a new default or param costs the same for three as for three
+//! million.
+//!
+//! Parts that differ only in the numbers typed for them share a pattern, which holds all that they
+//! take from elsewhere.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Part, System};
+use crate::number::Exact;
+
+/// Which of p, λ and μ each part of a pattern has a number of its own for.
+pub type OwnNumbers = [bool; 3];
+
+#[derive(Clone, Debug)]
+struct Pattern {
+    /// One of its parts.
+    example: Part,
+    own: OwnNumbers,
+    /// The first part that had it.
+    first: u32,
+    users: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    pattern: u32,
+    first_number: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parts {
+    patterns: Arc<Vec<Pattern>>,
+    entries: Arc<Vec<Entry>>,
+    numbers: Arc<Vec<Exact>>,
+    /// Parts that have since got a pattern to themselves, which spares copying the entries.
+    singled_out: FxHashMap<u32, u32>,
+}
+
+impl Default for Parts {
+    fn default() -> Self {
+        let mut parts = Parts {
+            patterns: Arc::default(),
+            entries: Arc::default(),
+            numbers: Arc::default(),
+            singled_out: FxHashMap::default(),
+        };
+        for part in [Part::Perfect, Part::Perfect, Part::Missing, Part::Missing] {
+            parts.add(part);
+        }
+        parts
+    }
+}
+
+impl Parts {
+    /// A node that nobody described: perfect, and not counted as a component.
+    pub const IMPLIED: u32 = 0;
+    pub const PERFECT: u32 = 1;
+    pub const MISSING: u32 = 2;
+    /// A link that cell 0 does not need and that has no default, so the cell cannot repeat.
+    pub const UNSET: u32 = 3;
+
+    /// Adds a part that is like no other, and gives its index.
+    pub fn add(&mut self, part: Part) -> u32 {
+        let pattern = self.add_pattern(part, [false; 3]);
+        self.add_like(pattern, [])
+    }
+
+    pub fn add_pattern(&mut self, example: Part, own: OwnNumbers) -> u32 {
+        Arc::make_mut(&mut self.patterns).push(Pattern {
+            example,
+            own,
+            first: self.entries.len() as u32,
+            users: 0,
+        });
+        self.patterns.len() as u32 - 1
+    }
+
+    /// Adds a part of this pattern, and gives its index. Those without numbers share one.
+    #[inline]
+    pub fn add_like(&mut self, pattern: u32, numbers: impl IntoIterator<Item = Exact>) -> u32 {
+        let like = &mut Arc::make_mut(&mut self.patterns)[pattern as usize];
+        if like.users > 0 && like.own == [false; 3] {
+            return like.first;
+        }
+        like.users += 1;
+        Arc::make_mut(&mut self.entries).push(Entry {
+            pattern,
+            first_number: self.numbers.len() as u32,
+        });
+        Arc::make_mut(&mut self.numbers).extend(numbers);
+        self.entries.len() as u32 - 1
+    }
+
+    /// Changes all the parts of a pattern, but for their own numbers.
+    pub fn set_pattern(&mut self, pattern: u32, example: Part) {
+        Arc::make_mut(&mut self.patterns)[pattern as usize].example = example;
+    }
+
+    /// Gives a part a pattern to itself, unless it stands for more than one row's component.
+    pub fn single_out(&mut self, part: u32) -> Option<u32> {
+        const MOST: usize = 1000;
+        if let Some(&pattern) = self.singled_out.get(&part) {
+            return Some(pattern);
+        }
+        let old = self.pattern_of(part) as usize;
+        if self.patterns[old].own == [false; 3] || self.singled_out.len() >= MOST {
+            return None;
+        }
+        let (example, patterns) = (self.get(part), Arc::make_mut(&mut self.patterns));
+        patterns[old].users -= 1;
+        patterns.push(Pattern {
+            example,
+            own: [false; 3],
+            first: part,
+            users: 1,
+        });
+        self.singled_out.insert(part, patterns.len() as u32 - 1);
+        Some(patterns.len() as u32 - 1)
+    }
+
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline(always)]
+    pub fn pattern_of(&self, part: u32) -> u32 {
+        match self.singled_out.get(&part) {
+            Some(&pattern) => pattern,
+            None => self.entries[part as usize].pattern,
+        }
+    }
+
+    pub fn is_used(&self, pattern: u32) -> bool {
+        self.patterns[pattern as usize].users > 0
+    }
+
+    pub fn example(&self, pattern: u32) -> &Part {
+        &self.patterns[pattern as usize].example
+    }
+
+    /// A part of the same variant as this one, which is all that many questions need.
+    #[inline]
+    pub fn variant(&self, part: u32) -> &Part {
+        self.example(self.pattern_of(part))
+    }
+
+    /// One part of each pattern.
+    pub fn examples(&self) -> impl Iterator<Item = &Part> {
+        let used = self.patterns.iter().filter(|pattern| pattern.users > 0);
+        used.map(|pattern| &pattern.example)
+    }
+
+    /// The parts that are blocks, each with its index.
+    pub fn blocks(&self) -> impl Iterator<Item = (u32, &Arc<System>)> {
+        let patterns = self.patterns.iter();
+        patterns.filter_map(|pattern| Some((pattern.first, pattern.example.as_block()?)))
+    }
+
+    #[inline(always)]
+    pub fn get(&self, part: u32) -> Part {
+        let Pattern { example, own, .. } = &self.patterns[self.pattern_of(part) as usize];
+        let first = self.entries[part as usize].first_number as usize;
+        let number = |aspect: usize, shared: &Exact| {
+            let before = own[..aspect].iter().filter(|own| **own).count();
+            match own[aspect] {
+                true => self.numbers[first + before].clone(),
+                false => shared.clone(),
+            }
+        };
+        match example {
+            Part::Unrated { p } => Part::Unrated { p: number(0, p) },
+            Part::WithRepair { p, mu } => Part::WithRepair {
+                p: number(0, p),
+                mu: number(2, mu),
+            },
+            Part::WithFailure { p, lambda } => Part::WithFailure {
+                p: number(0, p),
+                lambda: number(1, lambda),
+            },
+            Part::Rates { lambda, mu } => Part::Rates {
+                lambda: number(1, lambda),
+                mu: number(2, mu),
+            },
+            Part::Perfect | Part::Missing | Part::Block(_) => example.clone(),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Part> {
+        (0..self.count() as u32).map(|part| self.get(part))
+    }
+
+    /// For each pattern, whether it has changed. `None` unless these were made from `earlier`.
+    pub fn changes_since(&self, earlier: &Parts) -> Option<Vec<bool>> {
+        let same_parts =
+            Arc::ptr_eq(&self.entries, &earlier.entries) && self.singled_out == earlier.singled_out;
+        let pairs = self.patterns.iter().zip(earlier.patterns.iter());
+        same_parts.then(|| {
+            pairs
+                .map(|(now, then)| now.example != then.example)
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,60 @@
+//! Things about a system that are valid but probably not meant.
+
+use rustc_hash::FxHashMap;
+
+use super::{Arrangement, Graph, Part, System};
+use crate::text::{counted, listed, quoted};
+
+impl System {
+    /// The warnings about each block that the system uses, and then its own.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut systems = self.with_blocks();
+        systems.rotate_left(1);
+        let mut warnings = Vec::new();
+        for system in systems {
+            let found = match system.kind.arrangement() {
+                Arrangement::Network(graph) => [stranded(system, graph), lookalikes(graph)],
+                _ => [None, None],
+            };
+            let all = found.into_iter().flatten().chain(system.notes.clone());
+            warnings.extend(all.map(|warning| match &system.name {
+                Some(name) => format!("in block {name}: {warning}"),
+                None => warning,
+            }));
+        }
+        warnings
+    }
+}
+
+fn stranded(system: &System, graph: &Graph) -> Option<String> {
+    let (parts, slots) = (&system.table.parts, system.table.run_at(0)?.slots);
+    let present = |slot: usize| !matches!(parts.variant(slots[slot]), Part::Missing);
+    let usable = |edge: usize| {
+        let (from, to) = graph.edges[edge];
+        present(edge) && present(graph.node_slot(from)) && present(graph.node_slot(to))
+    };
+    let (main, stranded) = graph.stranded_terminals(usable)?;
+    let names: Vec<&str> = stranded
+        .iter()
+        .map(|&node| graph.nodes[node].as_str())
+        .collect();
+    Some(format!(
+        "availability is 0, as no path joins {} to {}: {}",
+        graph.nodes[main],
+        counted(names.len(), "terminal"),
+        listed(&names, 100)
+    ))
+}
+
+fn lookalikes(graph: &Graph) -> Option<String> {
+    let mut seen = FxHashMap::default();
+    let (one, other) = graph
+        .nodes
+        .iter()
+        .find_map(|name| Some((seen.insert(name.to_lowercase(), name)?, name)))?;
+    Some(format!(
+        "{} and {} differ only in letter case, yet are two nodes",
+        quoted(one),
+        quoted(other)
+    ))
+}

@@ -1,0 +1,209 @@
+//! A document's tree to a model. Systems that an earlier version shares are not read again.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::grammar::{Budget, Override, PartReader, Scope, mapping};
+use super::kinds::kind_of;
+use super::reading::Reading;
+use super::{Entry, Node, VERSION};
+use crate::control::Control;
+use crate::error::{Error, Result, Within, bail, unknown};
+use crate::limits;
+use crate::model::{Model, System};
+use crate::text::Names;
+
+pub const EMPTY_FILE: &str =
+    "the file is empty; a scenario needs at least a `system` with a `kind`";
+
+/// A model, and how each of its systems was read.
+#[derive(Clone)]
+pub struct Built {
+    pub model: Model,
+    /// By the block's name, and the system itself under `None`.
+    readings: FxHashMap<Option<String>, Reading>,
+}
+
+impl Built {
+    pub fn new(root: &Node, overrides: &[Override], control: &Control) -> Result<Built> {
+        build(root, overrides, None, control)
+    }
+
+    /// The same as [`Built::new`], and quick where little but figures has changed.
+    pub fn revised(&self, root: &Node, overrides: &[Override], control: &Control) -> Result<Built> {
+        build(root, overrides, Some(self), control)
+    }
+
+    /// Lets go of the tree, which takes more memory than the model.
+    pub fn forget_tree(&mut self) {
+        self.readings.clear();
+    }
+}
+
+fn build(
+    root: &Node,
+    overrides: &[Override],
+    earlier: Option<&Built>,
+    control: &Control,
+) -> Result<Built> {
+    if root.is_null() {
+        bail!("{EMPTY_FILE}");
+    }
+    check_version(root.get("version")).within("version")?;
+    // Keys that start with `x-` are the user's own, as a home for anchors.
+    let is_ours = |(key, _): &&Entry| !key.to_ascii_lowercase().starts_with("x-");
+    let ours = match root {
+        Node::Map(entries) => Node::Map(entries.iter().filter(is_ours).cloned().collect()),
+        _ => root.clone(),
+    };
+    let [_, name, _, _, blocks, system] = mapping::read(
+        &ours,
+        ["version", "name", "time_unit", "params", "blocks", "system"],
+    )?;
+    if system.is_null() {
+        bail!("`system` is missing; add one with a `kind`");
+    }
+    let name = mapping::optional_text(name)
+        .within("name")?
+        .map(String::from);
+    let blocks = mapping::named(blocks).within("blocks")?;
+    control.begin("reading");
+    let scope = Scope::read(root, overrides)?;
+    let is_comparable = |earlier: &&Built| {
+        let names = earlier.model.params.iter().map(|param| param.name.as_str());
+        earlier.model.time_unit == scope.unit && names.eq(scope.names())
+    };
+    let mut builder = Builder {
+        scope: &scope,
+        budget: &Budget {
+            control,
+            rows: Cell::new(0),
+        },
+        blocks,
+        names: Names::new(blocks.iter().map(|(name, _)| name.as_str())),
+        open: Vec::new(),
+        readings: FxHashMap::default(),
+        earlier: earlier.filter(is_comparable),
+    };
+    let system = builder.system(None, system).within("system")?;
+    for index in 0..blocks.len() {
+        builder.block_at(index)?;
+    }
+    let model = Model {
+        name,
+        time_unit: scope.unit,
+        params: scope.params(),
+        system,
+    };
+    Ok(Built {
+        model,
+        readings: builder.readings,
+    })
+}
+
+fn check_version(version: &Node) -> Result<()> {
+    let number = version
+        .as_text()
+        .map(|text| text.trim_end_matches(".0").parse::<u64>());
+    match number {
+        None if version.is_null() => Ok(()),
+        Some(Ok(1..=VERSION)) => Ok(()),
+        Some(Ok(newer)) if newer > VERSION => bail!(
+            "format version {newer} is newer than this nubar, which reads version {VERSION}; upgrade nubar"
+        ),
+        _ => bail!(
+            "{} is not a format version; write `version: {VERSION}`",
+            version.describe()
+        ),
+    }
+}
+
+struct Builder<'a> {
+    scope: &'a Scope,
+    budget: &'a Budget<'a>,
+    blocks: &'a [Entry],
+    names: Names,
+    /// The blocks being built, outermost first.
+    open: Vec<usize>,
+    readings: FxHashMap<Option<String>, Reading>,
+    earlier: Option<&'a Built>,
+}
+
+impl Builder<'_> {
+    fn system(&mut self, name: Option<String>, node: &Node) -> Result<Arc<System>> {
+        let (scope, budget, kind) = (self.scope, self.budget, kind_of(node)?);
+        let keys = ["kind"]
+            .into_iter()
+            .chain(kind.fields.iter().map(|field| field.key));
+        mapping::read_into(node, keys, &mut vec![None; 1 + kind.fields.len()])?;
+        if let Some(advice) = kind.unsettled(node) {
+            bail!("{advice}");
+        }
+        let earlier = self.earlier.and_then(|built| built.readings.get(&name));
+        let outer_uses = scope.swap_fixed_uses(Default::default());
+        let defaults = (kind.defaults)(node, scope)?;
+        // A block's own error is final. Any other is found again below, with its place.
+        let mut failure = None;
+        let mut blocks = |name: &str| {
+            self.block(name)
+                .inspect_err(|error| failure = error.is_rooted().then(|| error.clone()))
+        };
+        let revised =
+            earlier.and_then(|earlier| earlier.revised(kind, node, scope, &defaults, &mut blocks));
+        let reading = match (revised, failure) {
+            (Some(reading), _) => reading,
+            (None, Some(error)) => return Err(error),
+            (None, None) => {
+                let mut blocks = |name: &str| self.block(name);
+                let mut parts = PartReader::new(scope, &defaults, &mut blocks, budget);
+                let mut system = (kind.read)(node, &mut parts)?;
+                system.name = name.as_deref().map(Into::into);
+                Reading::new(system, node, parts.recipes, &defaults, scope)
+            }
+        };
+        scope.swap_fixed_uses(outer_uses);
+        let system = reading.system.clone();
+        self.readings.insert(name, reading);
+        Ok(system)
+    }
+
+    fn block(&mut self, name: &str) -> Result<Arc<System>> {
+        let name_at = |index: usize| self.blocks[index].0.as_str();
+        let Some(index) = self.names.find(name) else {
+            return Err(unknown("block", name, (0..self.blocks.len()).map(name_at)));
+        };
+        if let Some(first) = self.open.iter().position(|&open| open == index) {
+            let names: Vec<&str> = self.open[first..]
+                .iter()
+                .copied()
+                .chain([index])
+                .map(name_at)
+                .collect();
+            bail!(
+                "blocks contain each other: {}; break the loop",
+                names.join(" -> ")
+            );
+        }
+        self.block_at(index)
+    }
+
+    fn block_at(&mut self, index: usize) -> Result<Arc<System>> {
+        let (name, node) = &self.blocks[index];
+        let key = Some(name.trim().to_string());
+        if let Some(reading) = self.readings.get(&key) {
+            return Ok(reading.system.clone());
+        }
+        if self.open.len() >= limits::NESTING {
+            bail!("blocks are {}", limits::TOO_DEEP);
+        }
+        self.open.push(index);
+        let block = self.system(key, node);
+        self.open.pop();
+        block
+            .within(name.as_str())
+            .within("blocks")
+            .map_err(Error::rooted)
+    }
+}

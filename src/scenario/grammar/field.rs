@@ -1,0 +1,206 @@
+//! One key of the format and what may stand under it. The reader, the tables and the JSON Schema
+//! all work from these.
+
+use super::mapping;
+use super::scope::Scope;
+use crate::error::{Result, Within, bail};
+use crate::number::{Dimension, Exact};
+use crate::scenario::Node;
+use crate::text::quoted;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub key: &'static str,
+    pub form: Form,
+    pub is_required: bool,
+    /// For the schema, which editors show.
+    pub about: &'static str,
+    /// What the settings pane calls it.
+    pub label: &'static str,
+    /// The narrowest column that is still of use.
+    pub width: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Form {
+    Text,
+    Count {
+        least: usize,
+    },
+    /// A count that stands in for the system's list of rows.
+    Size,
+    Number,
+    Coordinate,
+    /// The first is what no value means.
+    Choice(&'static [&'static str]),
+    Flag,
+    /// Names of nodes, or `all`.
+    Nodes,
+    /// A list of constant matrix entries.
+    Vector,
+    Matrices,
+    MatrixName,
+    /// One component's figures.
+    Part,
+    /// Components under names of the user's choice.
+    NamedParts,
+    Group(&'static [Field]),
+    Rows(&'static Rows),
+}
+
+/// A list that the interface shows as a table.
+#[derive(Debug)]
+pub struct Rows {
+    pub role: Role,
+    /// What a row has beside its figures. The first `leading` of them stand before those.
+    pub fields: &'static [Field],
+    pub leading: usize,
+}
+
+/// What each row of a list is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A bare value is its availability.
+    Component,
+    Edge,
+    /// A bare word is its name.
+    Node,
+    /// The parts of a strip's cell, under these names or else the cell's own.
+    Cell(Option<&'static [&'static str]>),
+    MatrixCell,
+}
+
+pub const NAME: Field = Field::new("name", Form::Text, "What it is called");
+pub const COUNT: Field = Field::new(
+    "count",
+    Form::Count { least: 1 },
+    "How many independent copies",
+)
+.wide(5);
+pub const FROM: Field = Field::new("from", Form::Text, "The node at one end").required();
+pub const TO: Field = Field::new("to", Form::Text, "The node at the other end").required();
+
+/// The spellings of a flag, no before yes.
+pub const FLAGS: [&str; 6] = ["false", "true", "no", "yes", "off", "on"];
+
+impl Field {
+    pub const fn new(key: &'static str, form: Form, about: &'static str) -> Field {
+        Field {
+            key,
+            form,
+            is_required: false,
+            about,
+            label: key,
+            width: 7,
+        }
+    }
+
+    pub const fn required(self) -> Field {
+        Field {
+            is_required: true,
+            ..self
+        }
+    }
+
+    pub const fn labelled(self, label: &'static str) -> Field {
+        Field { label, ..self }
+    }
+
+    pub const fn wide(self, width: usize) -> Field {
+        Field { width, ..self }
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.form, Form::Rows(_))
+    }
+
+    /// Its value in a mapping, or null.
+    pub fn of<'a>(&self, map: &'a Node) -> &'a Node {
+        map.get(self.key)
+    }
+
+    pub fn text<'a>(&self, value: &'a Node) -> Result<&'a str> {
+        mapping::text(value).within(self.key)
+    }
+
+    #[inline]
+    pub fn optional_text<'a>(&self, value: &'a Node) -> Result<Option<&'a str>> {
+        mapping::optional_text(value).within(self.key)
+    }
+
+    /// A count that may be left out is then the least that it can be.
+    #[inline]
+    pub fn count(&self, value: &Node, scope: &Scope) -> Result<usize> {
+        let least = if let Form::Count { least } = self.form {
+            least
+        } else {
+            0
+        };
+        if value.is_null() && !self.is_required {
+            return Ok(least);
+        }
+        scope.count(value, least).within(self.key)
+    }
+
+    pub fn number(&self, value: &Node, scope: &Scope) -> Result<Option<Exact>> {
+        let number = (!value.is_null()).then(|| scope.value(value, Dimension::Plain));
+        number.transpose().within(self.key)
+    }
+
+    pub fn coordinate(&self, value: &Node) -> Result<Option<f64>> {
+        self.optional_text(value)?
+            .map(read_coordinate)
+            .transpose()
+            .within(self.key)
+    }
+
+    /// What may be chosen; the first is what no value means.
+    pub fn options(&self) -> &'static [&'static str] {
+        match self.form {
+            Form::Choice(options) => options,
+            Form::Flag => &FLAGS[..2],
+            _ => &[],
+        }
+    }
+
+    /// The option that a mapping has, spelled as the format does.
+    pub fn choice(&self, map: &Node) -> Result<&'static str> {
+        let index = mapping::choice(self.of(map), self.key, self.options()).within(self.key)?;
+        Ok(self.options()[index])
+    }
+
+    pub fn flag(&self, map: &Node) -> Result<bool> {
+        Ok(mapping::choice(self.of(map), "value", &FLAGS).within(self.key)? % 2 == 1)
+    }
+
+    /// Reads each row of this list in a mapping. An error gets the row's place.
+    pub fn each_row<'a>(
+        &self,
+        map: &'a Node,
+        mut read: impl FnMut(usize, &'a Node) -> Result<()>,
+    ) -> Result<()> {
+        let list = self.of(map);
+        if self.is_required {
+            mapping::list(list).map(drop).within(self.key)?;
+        }
+        let mut rows = mapping::optional_list(list).within(self.key)?;
+        rows.try_for_each(|(index, row)| read(index, row).within(index))
+            .within(self.key)
+    }
+}
+
+/// Fails if the mapping has any other key than these, or one twice.
+pub fn check_keys(map: &Node, fields: &[Field]) -> Result<()> {
+    let keys = fields.iter().map(|field| field.key);
+    mapping::read_into(map, keys, &mut vec![None; fields.len()])
+}
+
+pub fn read_coordinate(text: &str) -> Result<f64> {
+    match text.parse::<f64>() {
+        Ok(number) if number.abs() < 1e100 => Ok(number),
+        _ => bail!(
+            "{} is not a coordinate; give a number such as -3.7",
+            quoted(text)
+        ),
+    }
+}

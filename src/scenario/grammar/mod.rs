@@ -1,0 +1,12 @@
+//! The words that every kind of system is described in, and how each is read.
+
+pub mod field;
+pub mod mapping;
+mod part_reader;
+pub mod scope;
+mod spec;
+
+pub use field::{Field, Form, Role, Rows};
+pub use part_reader::{Blocks, Budget, Defaults, PartReader, Recipe};
+pub use scope::{Override, Scope};
+pub use spec::{Aspect, BLOCK, Figure, Spec};

@@ -1,0 +1,151 @@
+//! Series, parallel, k-out-of-n and consecutive systems: a list of components.
+
+use compact_str::CompactString;
+
+use super::description::{DEFAULTS, Description, Family, plain_defaults};
+use crate::error::{Result, bail};
+use crate::model::{Kind, Mode, System, Table};
+use crate::scenario::Node;
+use crate::scenario::grammar::field::{COUNT, NAME};
+use crate::scenario::grammar::{Field, Form, PartReader, Role, Rows, Scope, Spec};
+
+const ROW: [Field; 2] = [NAME, COUNT];
+const COMPONENTS: Field = Field::new(
+    "components",
+    Form::Rows(&Rows {
+        role: Role::Component,
+        fields: &ROW,
+        leading: 1,
+    }),
+    "The parts, in order",
+)
+.required();
+const K: Field = Field::new("k", Form::Count { least: 1 }, "How many components decide").required();
+const ABOUT_MODE: &str = "G works while k work, and F fails once k have failed";
+const MODE_G: Field = Field::new("mode", Form::Choice(&["G", "F"]), ABOUT_MODE);
+const MODE_F: Field = Field::new("mode", Form::Choice(&["F", "G"]), ABOUT_MODE);
+const CIRCULAR: Field = Field::new(
+    "circular",
+    Form::Flag,
+    "Whether the last is next to the first",
+);
+
+pub const SERIES: Description = Description {
+    name: "series",
+    fields: &[COMPONENTS, DEFAULTS],
+    alternatives: &[],
+    templates: &[("", "defaults: {mttr: 8}, components: [0.99, 0.99, 0.99]")],
+    family: Family::List {
+        is_side_by_side: false,
+        rule: |_, _| "needs all".into(),
+    },
+    defaults: plain_defaults,
+    read: |node, parts| {
+        read(
+            node,
+            parts,
+            Kind::OutOf {
+                k: 1,
+                mode: Mode::F,
+            },
+        )
+    },
+};
+
+pub const PARALLEL: Description = Description {
+    name: "parallel",
+    family: Family::List {
+        is_side_by_side: true,
+        rule: |_, _| "needs any one".into(),
+    },
+    read: |node, parts| {
+        read(
+            node,
+            parts,
+            Kind::OutOf {
+                k: 1,
+                mode: Mode::G,
+            },
+        )
+    },
+    ..SERIES
+};
+
+pub const OUT_OF: Description = Description {
+    name: "k-out-of-n",
+    fields: &[K, COMPONENTS, MODE_G, DEFAULTS],
+    templates: &[(
+        "",
+        "k: 2, defaults: {mttr: 8}, components: [0.99, 0.99, 0.99]",
+    )],
+    family: Family::List {
+        is_side_by_side: true,
+        rule: |node, scope| match mode(&MODE_G, node) {
+            Ok(Mode::F) => format!("fails with any {} down", shown_k(node, scope)),
+            _ => format!("needs any {}", shown_k(node, scope)),
+        },
+    },
+    read: |node, parts| {
+        let (k, mode) = (K.count(K.of(node), parts.scope)?, mode(&MODE_G, node)?);
+        read(node, parts, Kind::OutOf { k, mode })
+    },
+    ..SERIES
+};
+
+pub const CONSECUTIVE: Description = Description {
+    name: "consecutive",
+    fields: &[K, COMPONENTS, MODE_F, CIRCULAR, DEFAULTS],
+    family: Family::List {
+        is_side_by_side: false,
+        rule: |node, scope| match mode(&MODE_F, node) {
+            Ok(Mode::G) => format!("needs {} neighbours up", shown_k(node, scope)),
+            _ => format!("fails with {} neighbours down", shown_k(node, scope)),
+        },
+    },
+    read: |node, parts| {
+        let (k, mode) = (K.count(K.of(node), parts.scope)?, mode(&MODE_F, node)?);
+        read(
+            node,
+            parts,
+            Kind::Consecutive {
+                k,
+                mode,
+                circular: CIRCULAR.flag(node)?,
+            },
+        )
+    },
+    ..OUT_OF
+};
+
+fn mode(field: &Field, node: &Node) -> Result<Mode> {
+    Ok(if field.choice(node)? == "G" {
+        Mode::G
+    } else {
+        Mode::F
+    })
+}
+
+fn shown_k(node: &Node, scope: &Scope) -> String {
+    K.count(K.of(node), scope)
+        .map_or("k".into(), |k| k.to_string())
+}
+
+fn read(node: &Node, parts: &mut PartReader, kind: Kind) -> Result<System> {
+    let mut names = Vec::new();
+    parts.table = Table::new(1);
+    COMPONENTS.each_row(node, |index, row| {
+        if row.is_null() {
+            bail!("this row is empty; remove it, or write {{}} for a component that takes the defaults");
+        }
+        let (spec, [name, count]) = Spec::read_with(row, parts.scope, &ROW)?;
+        if let Some(name) = NAME.optional_text(name)? {
+            names.resize(index, CompactString::default());
+            names.push(name.into());
+        }
+        let count = parts.count(count, parts.table.cells())?;
+        let part = parts.part(&spec, 0)?;
+        parts.table.add_row(&[part], count, 0);
+        Ok(())
+    })?;
+    System::new(kind, parts.take_table(), names)
+}

@@ -1,0 +1,216 @@
+//! General networks: named nodes, and edges between them.
+
+use std::sync::Arc;
+
+use compact_str::{CompactString, format_compact};
+use rustc_hash::FxHashMap;
+
+use super::description::{Description, Family};
+use super::graph::{DEFAULTS, GraphDefaults, node_row, read_node};
+use crate::error::{Error, Result, Within, bail, unknown};
+use crate::model::{Graph, Kind, Parts, System};
+use crate::number::{Exact, TimeUnit};
+use crate::scenario::Node;
+use crate::scenario::grammar::field::{COUNT, FROM, NAME, TO};
+use crate::scenario::grammar::{
+    Aspect, Defaults, Field, Form, PartReader, Role, Rows, Scope, Spec, mapping,
+};
+use crate::text::{counted, position, quoted};
+
+pub const KM: Field = Field::new("km", Form::Number, "Its length").wide(6);
+const EDGE: [Field; 5] = [FROM.wide(9), TO.wide(9), KM, NAME, COUNT];
+pub const EDGES: Field = Field::new(
+    "edges",
+    Form::Rows(&Rows {
+        role: Role::Edge,
+        fields: &EDGE,
+        leading: 2,
+    }),
+    "The links, which have no direction",
+);
+pub const NODES: Field = Field::new(
+    "nodes",
+    Form::Rows(&Rows {
+        role: Role::Node,
+        fields: &node_row(11),
+        leading: 1,
+    }),
+    "The nodes that have figures or a place",
+);
+pub const TERMINALS: Field = Field::new(
+    "terminals",
+    Form::Nodes,
+    "The nodes that must stay connected",
+)
+.required();
+pub const CUTS: Field = Field::new(
+    "cuts",
+    Form::Number,
+    "Cuts per 1,000 km a year, for edges that have km",
+)
+.labelled("cuts/1000km/y");
+
+pub const NETWORK: Description = Description {
+    name: "network",
+    fields: &[TERMINALS, CUTS, DEFAULTS, EDGES, NODES],
+    alternatives: &[],
+    templates: &[(
+        "",
+        "terminals: [A, C], defaults: {edge: {p: 0.99, mttr: 8}}, \
+        edges: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]",
+    )],
+    family: Family::Network,
+    defaults: |node, scope| {
+        let GraphDefaults { edge, node } = GraphDefaults::read(node, scope)?;
+        Ok(Defaults {
+            bearing: vec![edge.has(Aspect::Failure), node.describes_a_part()],
+            specs: vec![edge, node],
+        })
+    },
+    read,
+};
+
+/// The places of the two in [`Defaults::specs`].
+const DEFAULT_EDGE: usize = 0;
+const DEFAULT_NODE: usize = 1;
+
+/// The failure rate that the network's `cuts`, per 1,000 km a year, give an edge of this length.
+pub fn rate_by_length(km: &Node, system: &Node, scope: &Scope) -> Result<Option<Exact>> {
+    let (km, cuts) = (KM.number(km, scope)?, CUTS.number(CUTS.of(system), scope)?);
+    let per_km = |cuts: Exact| {
+        cuts.times(&Exact::fraction(1, 1000))
+            .times(&scope.unit.measured_in(TimeUnit::Year))
+    };
+    Ok(km.zip(cuts).map(|(km, cuts)| km.times(&per_km(cuts))))
+}
+
+/// The network's nodes: first those under `nodes`, then the rest as the edges name them.
+#[derive(Clone, Debug, Default)]
+pub struct Nodes {
+    pub names: Vec<CompactString>,
+    numbers: FxHashMap<CompactString, usize>,
+}
+
+impl Nodes {
+    pub fn number(&mut self, name: &str) -> usize {
+        self.numbers.get(name).copied().unwrap_or_else(|| {
+            self.numbers.insert(name.into(), self.names.len());
+            self.names.push(name.into());
+            self.names.len() - 1
+        })
+    }
+
+    pub fn terminals(&self, terminals: &Node) -> Result<Vec<usize>> {
+        let known = || self.names.iter().map(CompactString::as_str);
+        let find = |name: &str| {
+            self.numbers
+                .get(name)
+                .copied()
+                .or_else(|| position(known(), name))
+                .ok_or_else(|| unknown("node", name, known()))
+        };
+        let mut found: Vec<usize> = match terminals.as_text() {
+            Some(all) if all.eq_ignore_ascii_case("all") => (0..self.names.len()).collect(),
+            Some(names) => names.split(',').map(find).collect::<Result<_>>()?,
+            None if terminals.len() == 0 => bail!(
+                "the terminals are missing; list the nodes that must stay connected, or write `all`"
+            ),
+            None => terminals
+                .iter()
+                .enumerate()
+                .map(|(index, name)| mapping::text(name).and_then(find).within(index))
+                .collect::<Result<_>>()?,
+        };
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+}
+
+fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
+    let (scope, mut nodes, mut node_specs) = (parts.scope, Nodes::default(), Vec::new());
+    let has_cuts = CUTS.number(CUTS.of(node), scope)?.is_some();
+    NODES.each_row(node, |index, row| {
+        let (name, spec, _) = read_node(row, scope)?;
+        if nodes.number(name) != index {
+            bail!("the node {} is described twice; keep one", quoted(name));
+        }
+        node_specs.push(spec);
+        Ok(())
+    })?;
+    if EDGES.of(node).len() + node_specs.len() == 0 {
+        return Err(
+            Error::new("this list is missing or empty; give at least one edge").within(EDGES.key),
+        );
+    }
+    let (mut graph, mut slots, mut names, mut unmeasured) =
+        (Graph::default(), Vec::new(), Vec::new(), 0);
+    EDGES.each_row(node, |_, row| {
+        if !matches!(row, Node::Map(_)) {
+            bail!(
+                "expected an edge such as {{from: A, to: B}}, but found {}",
+                row.describe()
+            );
+        }
+        let (spec, [from, to, km, name, count]) = Spec::read_with(row, scope, &EDGE)?;
+        let by_length = rate_by_length(km, node, scope)?;
+        let ends = (nodes.number(FROM.text(from)?), nodes.number(TO.text(to)?));
+        let count = parts.count(count, slots.len())?;
+        unmeasured += usize::from(by_length.is_none() && !spec.describes_a_part());
+        let part = match by_length {
+            Some(_) => parts.unique_part(&spec, DEFAULT_EDGE, by_length)?,
+            None => parts.part(&spec, DEFAULT_EDGE)?,
+        };
+        if let Some(name) = NAME.optional_text(name)? {
+            let numbered = |copy: usize| {
+                if count == 1 {
+                    name.into()
+                } else {
+                    format_compact!("{name}[{copy}]")
+                }
+            };
+            names.resize(slots.len(), CompactString::default());
+            names.extend((1..=count).map(numbered));
+        }
+        slots.resize(slots.len() + count, part);
+        graph.edges.resize(slots.len(), ends);
+        graph.row_ends.push(slots.len());
+        Ok(())
+    })?;
+    node_specs.resize(nodes.names.len(), Spec::default());
+    for (index, spec) in node_specs.iter().enumerate() {
+        slots.push(
+            match (
+                spec.is_empty(),
+                parts.defaults.specs[DEFAULT_NODE].describes_a_part(),
+            ) {
+                (true, false) => Parts::IMPLIED,
+                (true, true) => parts
+                    .part(spec, DEFAULT_NODE)
+                    .within("node")
+                    .within(DEFAULTS.key)?,
+                (false, _) => parts
+                    .part(spec, DEFAULT_NODE)
+                    .within(index)
+                    .within(NODES.key)?,
+            },
+        );
+    }
+    graph.terminals = nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?;
+    graph.nodes = nodes.names;
+    let table = parts.take_table().into_single_row(&slots);
+    let mut system = System::new(Kind::Network(Arc::new(graph)), table, names)?;
+    if has_cuts && unmeasured > 0 {
+        let by_rate = parts.defaults.specs[DEFAULT_EDGE].has(Aspect::Failure);
+        let figure = if by_rate {
+            "failure rate"
+        } else {
+            "availability"
+        };
+        let links = counted(unmeasured, "link");
+        system.notes.push(format!(
+            "{links} of unknown length: the default edge's {figure} is used"
+        ));
+    }
+    Ok(system)
+}

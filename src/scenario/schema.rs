@@ -1,0 +1,400 @@
+//! The JSON Schema, made from the same descriptions that the reader follows.
+//!
+//! It says all that can be said of one value or one mapping. Whether a name is defined and whether
+//! figures suffice and agree are left to the reader.
+
+use serde_json::{Map, Value, json};
+
+use super::VERSION;
+use super::grammar::field::FLAGS;
+use super::grammar::{BLOCK, Field, Figure, Form, Role, Rows};
+use super::kinds::{Description, KINDS, names};
+use crate::number::{Dimension, TimeUnit};
+
+const DECIMAL: &str = r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)";
+const EXPONENT: &str = "[eE][-+]?[0-9]+";
+const PARAM: &str = r"([A-Za-z_]|[^\x00-\x7f])[\s\S]*";
+
+pub fn text() -> String {
+    let mut schema = Schema::default();
+    let system = json!({"$ref": "#/$defs/system"});
+    let unit_words = TimeUnit::WORDS.concat();
+    let mut units = one_of(&unit_words, true);
+    units["anyOf"][0]["enum"] = json!(TimeUnit::SYMBOLS);
+    let any_value = [Dimension::Plain, Dimension::Time, Dimension::Rate]
+        .map(|dimension| schema.quantity(dimension));
+    let percentage = matching(&format!(r"{}\s*%", number()));
+    let params = json!({
+        "type": ["object", "null"],
+        "propertyNames": matching(PARAM),
+        "additionalProperties": {"anyOf": [any_value[0], any_value[1], any_value[2], percentage]},
+    });
+    let version =
+        json!({"anyOf": [{"enum": [VERSION, null]}, matching(&format!(r"\+?0*{VERSION}(\.0)*"))]});
+    let blocks = json!({"type": ["object", "null"], "additionalProperties": system});
+    let keys = [
+        (
+            "version",
+            "The version of the format",
+            schema.define("version", version),
+        ),
+        (
+            "name",
+            "What the scenario is called",
+            nullable(schema.define("text", scalar())),
+        ),
+        (
+            "time_unit",
+            "The unit of bare numbers and of results",
+            schema.define("timeUnit", units),
+        ),
+        (
+            "params",
+            "Values that others may name",
+            schema.define("params", params),
+        ),
+        (
+            "blocks",
+            "Systems that serve as components",
+            schema.define("blocks", blocks),
+        ),
+        ("system", "What is evaluated", system),
+    ];
+    let mut root = mapping(keys.into(), vec![has("system")]);
+    root["patternProperties"]["^[xX]-"] = json!(true);
+    let by_kind: Vec<Value> = KINDS.into_iter().map(|kind| schema.kind(kind)).collect();
+    let mut system = mapping(
+        vec![(
+            "kind",
+            "How its parts are arranged",
+            one_of(&names(), false),
+        )],
+        [vec![has("kind")], by_kind].concat(),
+    );
+    system["unevaluatedProperties"] = json!(true);
+    schema.definitions.insert("system".into(), system);
+    let head = json!({
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": format!("nubar scenario, version {VERSION}"),
+    });
+    let whole = merged(merged(head, root), json!({"$defs": schema.definitions}));
+    laid_out(&whole, 0) + "\n"
+}
+
+/// With a line for each member only where the whole would be too long for one.
+fn laid_out(value: &Value, depth: usize) -> String {
+    let (short, indent) = (value.to_string(), "  ".repeat(depth));
+    let (brackets, members): (_, Vec<String>) = match value {
+        Value::Array(items) if short.len() > 140 => (
+            ["[", "]"],
+            items.iter().map(|item| laid_out(item, depth + 1)).collect(),
+        ),
+        Value::Object(entries) if short.len() > 140 => {
+            let entry = |(key, value)| format!("{}: {}", json!(key), laid_out(value, depth + 1));
+            (["{", "}"], entries.iter().map(entry).collect())
+        }
+        _ => return short,
+    };
+    let members = members.join(&format!(",\n{indent}  "));
+    format!(
+        "{}\n{indent}  {members}\n{indent}{}",
+        brackets[0], brackets[1]
+    )
+}
+
+#[derive(Default)]
+struct Schema {
+    definitions: Map<String, Value>,
+}
+
+impl Schema {
+    /// A reference to the value, which is kept once under this name or a numbered one.
+    fn define(&mut self, name: &str, value: Value) -> Value {
+        let known = self.definitions.iter().find(|(_, known)| **known == value);
+        let name = known.map(|(name, _)| name.clone()).unwrap_or_else(|| {
+            let numbered = (2..).map(|number| format!("{name}{number}"));
+            let mut names = [name.to_string()].into_iter().chain(numbered);
+            names
+                .find(|name| !self.definitions.contains_key(name))
+                .unwrap_or_default()
+        });
+        self.definitions.insert(name.clone(), value);
+        json!({"$ref": format!("#/$defs/{name}")})
+    }
+
+    fn kind(&mut self, kind: &Description) -> Value {
+        let sides = || kind.alternatives.iter().flat_map(|choice| choice.sides);
+        let takes = |side: &[Field]| json!({"anyOf": side.iter().map(|field| has(field.key)).collect::<Vec<Value>>()});
+        let (mut keys, mut rules) = (
+            vec![("kind", "How its parts are arranged", json!({}))],
+            Vec::new(),
+        );
+        for field in kind.fields {
+            let side = sides().find(|side| side.iter().any(|own| own.key == field.key));
+            let form = self.form(field);
+            keys.push((
+                field.key,
+                field.about,
+                if field.is_required && side.is_none() {
+                    form
+                } else {
+                    nullable(form)
+                },
+            ));
+            rules.extend(field.is_required.then(|| match side {
+                Some(side) => json!({"if": takes(side), "then": has(field.key)}),
+                None => has(field.key),
+            }));
+        }
+        rules.extend(
+            kind.alternatives
+                .iter()
+                .map(|choice| json!({"oneOf": choice.sides.map(takes)})),
+        );
+        let is_named =
+            json!({"patternProperties": {whole(&spelled("kind")): matching(&spelled(kind.name))}});
+        json!({"if": is_named, "then": self.define(kind.name, mapping(keys, rules))})
+    }
+
+    fn group(&mut self, fields: &[Field]) -> Value {
+        let key = |field: &Field| {
+            let form = self.form(field);
+            (
+                field.key,
+                field.about,
+                if field.is_required {
+                    form
+                } else {
+                    nullable(form)
+                },
+            )
+        };
+        let required = fields.iter().filter(|field| field.is_required);
+        mapping(
+            fields.iter().map(key).collect(),
+            required.map(|field| has(field.key)).collect(),
+        )
+    }
+
+    fn form(&mut self, field: &Field) -> Value {
+        let list_of = |item: Value, least: bool| json!({"type": "array", "minItems": usize::from(least), "items": item});
+        let (name, form) = match field.form {
+            Form::Text | Form::MatrixName if !field.is_required => ("text", scalar()),
+            Form::Text | Form::MatrixName => ("name", word()),
+            Form::Count { least } => ("count", count(least)),
+            Form::Size => ("size", count(0)),
+            Form::Number => return self.quantity(Dimension::Plain),
+            Form::Coordinate => {
+                let text = matching(&format!("(-?{DECIMAL}({EXPONENT})?)?"));
+                ("coordinate", json!({"anyOf": [{"type": "number"}, text]}))
+            }
+            Form::Choice(options) => (field.key, one_of(options, true)),
+            Form::Flag => (
+                "flag",
+                json!({"anyOf": [{"type": "boolean"}, matching(&format!("({})?", any_of(&FLAGS)))]}),
+            ),
+            Form::Nodes => (
+                field.key,
+                json!({"anyOf": [{"const": "all"}, word(), list_of(word(), true)]}),
+            ),
+            Form::Vector => ("vector", list_of(word(), true)),
+            Form::Matrices => {
+                let matrix = list_of(self.define("vector", list_of(word(), true)), true);
+                (
+                    field.key,
+                    json!({"type": "object", "minProperties": 1, "additionalProperties": matrix}),
+                )
+            }
+            Form::Part => return self.part(),
+            Form::NamedParts => (
+                field.key,
+                json!({"type": "object", "additionalProperties": nullable(self.part())}),
+            ),
+            Form::Group(fields) => (field.key, self.group(fields)),
+            Form::Rows(rows) => (field.key, list_of(self.row(rows), field.is_required)),
+        };
+        self.define(name, form)
+    }
+
+    fn row(&mut self, rows: &Rows) -> Value {
+        let mut row = self.group(rows.fields);
+        match rows.role {
+            Role::Component => {
+                json!({"anyOf": [self.quantity(Dimension::Probability), merged(self.figures(), row)]})
+            }
+            Role::Edge => merged(self.figures(), row),
+            Role::Node => json!({"anyOf": [word(), merged(self.figures(), row)]}),
+            Role::Cell(Some(parts)) => {
+                for &part in parts {
+                    row["properties"][part] = self.part();
+                    row["patternProperties"][whole(&spelled(part))] = self.part();
+                }
+                nullable(row)
+            }
+            Role::Cell(None) => {
+                nullable(merged(row, json!({"unevaluatedProperties": self.part()})))
+            }
+            Role::MatrixCell => nullable(row),
+        }
+    }
+
+    fn part(&mut self) -> Value {
+        let figures = merged(self.figures(), json!({"unevaluatedProperties": false}));
+        let part = json!({"anyOf": [self.quantity(Dimension::Probability), figures]});
+        self.define("component", part)
+    }
+
+    /// The keys that describe a component, beside which a row may have others.
+    fn figures(&mut self) -> Value {
+        let key = |figure: Figure| (figure.key(), figure.about(), self.figure(figure));
+        let mut keys: Vec<_> = Figure::ALL.map(key).into();
+        keys.push((BLOCK.key, BLOCK.about, self.define("name", word())));
+        let both = |one: &str, other: &str| json!({"allOf": [has(one), has(other)]});
+        let mut rivals = Vec::new();
+        for (index, one) in Figure::ALL.into_iter().enumerate() {
+            let others = Figure::ALL[..index]
+                .iter()
+                .filter(|other| other.aspect() == one.aspect());
+            rivals.extend(
+                others
+                    .map(|other| other.key())
+                    .chain([BLOCK.key])
+                    .map(|other| both(one.key(), other)),
+            );
+        }
+        let mut figures = mapping(keys, vec![json!({"not": {"anyOf": rivals}})]);
+        figures
+            .as_object_mut()
+            .map(|figures| figures.shift_remove("unevaluatedProperties"));
+        self.define("figures", figures)
+    }
+
+    fn figure(&mut self, figure: Figure) -> Value {
+        let value = self.quantity(figure.dimension());
+        if figure.dimension() != Dimension::Time {
+            return value;
+        }
+        let zero = json!({"anyOf": [{"const": 0}, matching(r"\+?[0.]+([^0-9.][\s\S]*)?")]});
+        self.define("meanTime", merged(value, json!({"not": zero})))
+    }
+
+    fn quantity(&mut self, dimension: Dimension) -> Value {
+        let (number, unit) = (number(), any_of(&TimeUnit::WORDS.concat()));
+        let (name, text) = match dimension {
+            Dimension::Probability => {
+                let share = r"\+?(0+\.?|0*\.[0-9]+|0*1(\.0*)?)";
+                let percent = r"\+?0*([0-9]{1,2}\.?|[0-9]{0,2}\.[0-9]+|100(\.0*)?)\s*%";
+                (
+                    "probability",
+                    format!(r"{share}|{percent}|({})(\s*%)?", computed()),
+                )
+            }
+            Dimension::Time => ("time", format!(r"{number}(\s*({unit}))?")),
+            Dimension::Rate => ("rate", format!(r"{number}(\s*(/|per )\s*({unit}))?")),
+            Dimension::Count | Dimension::Plain => ("number", number),
+        };
+        let mut plain = json!({"type": "number", "minimum": 0});
+        if dimension == Dimension::Probability {
+            plain["maximum"] = json!(1);
+        }
+        self.define(
+            name,
+            json!({"anyOf": [plain, matching(&format!("{text}|{PARAM}"))]}),
+        )
+    }
+}
+
+fn count(least: usize) -> Value {
+    let digits = if least == 0 {
+        "[0-9]+"
+    } else {
+        "0*[1-9][0-9]*"
+    };
+    let text = matching(&format!(r"\+?{digits}(\.0*)?|{}|{PARAM}", computed()));
+    json!({"anyOf": [{"type": "integer", "minimum": least}, text]})
+}
+
+fn number() -> String {
+    format!(r"{DECIMAL}({EXPONENT})?(\s*/\s*{DECIMAL}({EXPONENT})?)?")
+}
+
+/// A number with an exponent or a divisor, whose size no pattern can tell.
+fn computed() -> String {
+    format!(r"{DECIMAL}({EXPONENT}|({EXPONENT})?\s*/\s*{DECIMAL}({EXPONENT})?)")
+}
+
+fn scalar() -> Value {
+    json!({"type": ["string", "number", "boolean"]})
+}
+
+fn word() -> Value {
+    merged(scalar(), json!({"pattern": r"\S"}))
+}
+
+fn nullable(value: Value) -> Value {
+    json!({"anyOf": [value, {"type": "null"}]})
+}
+
+/// The word in any letter case.
+fn spelled(word: &str) -> String {
+    let either = |letter: char| match letter.is_ascii_alphabetic() {
+        true => format!(
+            "[{}{}]",
+            letter.to_ascii_lowercase(),
+            letter.to_ascii_uppercase()
+        ),
+        false => letter.into(),
+    };
+    word.chars().map(either).collect()
+}
+
+fn any_of(words: &[&str]) -> String {
+    words
+        .iter()
+        .map(|word| spelled(word))
+        .collect::<Vec<String>>()
+        .join("|")
+}
+
+fn whole(pattern: &str) -> String {
+    format!(r"^\s*({pattern})\s*$")
+}
+
+fn matching(pattern: &str) -> Value {
+    json!({"type": "string", "pattern": whole(pattern)})
+}
+
+/// Editors offer the list, and the pattern lets other spellings pass.
+fn one_of(options: &[&str], may_be_empty: bool) -> Value {
+    match may_be_empty {
+        true => {
+            json!({"anyOf": [{"enum": options}, matching(&format!("({})?", any_of(options))), {"type": "null"}]})
+        }
+        false => json!({"anyOf": [{"enum": options}, matching(&any_of(options))]}),
+    }
+}
+
+/// That the key has a value, in any letter case, which `required` cannot say.
+fn has(key: &str) -> Value {
+    json!({"not": {"patternProperties": {whole(&spelled(key)): {"type": "null"}}}})
+}
+
+/// A mapping of these keys, each with what it is for and its form, that keeps to the rules.
+fn mapping(keys: Vec<(&str, &str, Value)>, rules: Vec<Value>) -> Value {
+    let mut mapping = json!({"type": "object", "properties": {}, "patternProperties": {}, "unevaluatedProperties": false});
+    for (key, about, form) in keys {
+        mapping["patternProperties"][whole(&spelled(key))] = form.clone();
+        mapping["properties"][key] = merged(form, json!({"description": about}));
+    }
+    if !rules.is_empty() {
+        mapping["allOf"] = json!(rules);
+    }
+    mapping
+}
+
+fn merged(mut one: Value, other: Value) -> Value {
+    if let (Value::Object(one), Value::Object(other)) = (&mut one, other) {
+        one.extend(other);
+    }
+    one
+}

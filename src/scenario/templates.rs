@@ -1,0 +1,83 @@
+//! A small valid system of each kind, to start from.
+
+use super::kinds::{Description, Family, KINDS, kind_of};
+use super::{Node, VERSION, yaml};
+
+fn all() -> impl Iterator<Item = (String, Node)> {
+    let nth = |index: usize| {
+        KINDS.into_iter().filter_map(move |kind| {
+            let (suffix, fields) = kind.templates.get(index)?;
+            let system = yaml::parse(&format!("{{kind: {}, {fields}}}", kind.name));
+            Some((format!("{}{suffix}", kind.name), system.ok()?))
+        })
+    };
+    nth(0).chain(nth(1))
+}
+
+/// What a new model can start as: each kind's name, and then their further templates.
+pub fn starts() -> impl Iterator<Item = String> {
+    all().map(|(name, _)| name)
+}
+
+pub fn system(start: &str) -> Node {
+    all().find(|(name, _)| name == start).unwrap_or_default().1
+}
+
+pub fn scenario(start: &str) -> Node {
+    Node::map([
+        ("version", Node::text(VERSION)),
+        ("time_unit", "h".into()),
+        ("system", system(start)),
+    ])
+}
+
+/// Whether a system's rows mean the same in the other kind.
+pub fn keeps_rows(old: &Node, kind: &Description) -> bool {
+    kind_of(old).is_ok_and(|was| {
+        was.name == kind.name
+            || matches!(
+                (was.family, kind.family),
+                (Family::List { .. }, Family::List { .. })
+            )
+    })
+}
+
+/// The system as another kind. Components and defaults carry over where they still mean something.
+pub fn converted(old: &Node, kind: &Description) -> Node {
+    let fresh = system(kind.name);
+    let has_edges = |system: &Node| !system.get("defaults").get("edge").get("p").is_null();
+    match kind_of(old) {
+        Ok(was) if was.name == kind.name => old.clone(),
+        Ok(was) if keeps_rows(old, kind) => {
+            // A choice has its own default and meaning in each kind.
+            let stays = |key: &str| {
+                kind.fields
+                    .iter()
+                    .any(|own| own.key == key && own.options().is_empty())
+            };
+            let gone = was.fields.iter().filter(|field| !stays(field.key));
+            let system = gone.fold(old.with("kind", kind.name.into()), |system, field| {
+                system.with(field.key, Node::Null)
+            });
+            let lacking = kind
+                .fields
+                .iter()
+                .filter(|field| field.is_required && field.of(old).is_null());
+            lacking.fold(system, |system, field| {
+                system.with(field.key, field.of(&fresh).clone())
+            })
+        }
+        Ok(_) if has_edges(old) && has_edges(&fresh) => {
+            fresh.with("defaults", old.get("defaults").clone())
+        }
+        _ => fresh,
+    }
+}
+
+/// The prefix with the first number, from `first` on, that is not taken.
+pub fn fresh_name(prefix: &str, first: usize, is_taken: impl Fn(&str) -> bool) -> String {
+    (first..)
+        .map(|number| format!("{prefix}{number}"))
+        .find(|name| !is_taken(name))
+        .unwrap_or_default()
+}

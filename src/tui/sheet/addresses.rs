@@ -1,0 +1,90 @@
+//! Which part each cell of a sheet describes, and the way back.
+
+use super::columns::Source;
+use super::{Content, Sheet, Tab};
+use crate::error::Key;
+use crate::model::{Address, SlotRole};
+use crate::scenario::identity::{PartId, SystemIds};
+use crate::text::position;
+
+impl Sheet {
+    /// The block on show, as its definition spells it.
+    pub fn block(&self) -> Option<&str> {
+        let [_, Key::Name(name)] = &self.home[..] else {
+            return None;
+        };
+        let blocks = self.document.root.get("blocks");
+        Some(blocks.entries()[position(blocks.keys(), name)?].0.trim())
+    }
+
+    pub(super) fn change_ids(&mut self, change: impl FnOnce(&mut SystemIds)) {
+        let block = self.block().map(String::from);
+        self.document.identities.change(block.as_deref(), change);
+    }
+
+    /// The slot that a row of one of a strip cell's lists defines.
+    pub fn defined_slot(&self, row: usize) -> Option<usize> {
+        let (Tab::CellList(list), slots) = (&self.tab, &self.cell_shape()?.strip.slots) else {
+            return None;
+        };
+        let list_of = |role: SlotRole| match role {
+            SlotRole::Node(_) => "nodes",
+            SlotRole::Hub(_) => "hubs",
+            SlotRole::Edge(..) => "edges",
+            SlotRole::Link(..) => "links",
+        };
+        (0..slots.len())
+            .filter(|&slot| list_of(slots[slot].role) == *list)
+            .nth(row)
+    }
+
+    pub fn address(&self, row: usize, column: usize) -> Option<Address> {
+        let column = self.columns.get(column).filter(|_| row < self.rows())?;
+        let slot_name = |slot: usize| Some(self.cell_shape()?.strip.slots[slot].name.clone());
+        match (&self.tab, &column.source) {
+            (Tab::Components | Tab::Edges, _) => Some(Address::Row(row)),
+            (Tab::Nodes, _) => Some(Address::Node(self.sites().names[row].clone())),
+            (Tab::CellList(_), _) => slot_name(self.defined_slot(row)?).map(Address::InEveryCell),
+            (_, Source::Slot(slot)) => Some(Address::InRow(row, slot_name(*slot)?)),
+            (_, Source::Variable(name)) => self
+                .has_variable(row, name)
+                .then(|| Address::InRow(row, name.clone())),
+            _ => None,
+        }
+    }
+
+    /// Whether the row's cells each describe one component, and not copies.
+    pub fn is_single(&self, row: usize) -> bool {
+        match self.tab {
+            Tab::Cells | Tab::Nodes => true,
+            Tab::Components | Tab::Edges | Tab::MatrixCells => self.runs.at_row(row).count == 1,
+            Tab::CellList(_) | Tab::Matrix(_) | Tab::Settings => false,
+        }
+    }
+
+    /// The part whose figure is in this cell.
+    pub fn part_id(&self, row: usize, column: usize) -> Option<PartId> {
+        let address = self
+            .address(row, column)
+            .filter(|_| matches!(self.content(row, column), Content::Part(_)))?;
+        self.document.identities.id(self.block(), &address)
+    }
+
+    /// The table, row and column that describe a part.
+    pub fn find(&self, address: &Address) -> Option<(Tab, usize, usize)> {
+        let (tab, row) = match address {
+            Address::Row(row) | Address::InRow(row, _) => (self.tabs().swap_remove(0), *row),
+            Address::Node(name) => (
+                Tab::Nodes,
+                self.sites().names.iter().position(|own| own == name)?,
+            ),
+            Address::InEveryCell(_) => return None,
+        };
+        let sheet = self.showing(&tab);
+        let describes = |&column: &usize| {
+            sheet.columns[column].holds_parts()
+                && sheet.address(row, column).as_ref() == Some(address)
+        };
+        Some((tab, row, (0..sheet.columns.len()).find(describes)?))
+    }
+}

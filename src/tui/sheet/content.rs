@@ -1,0 +1,192 @@
+//! What stands in one cell of a sheet, and how typed text gets into the document.
+
+use compact_str::CompactString;
+
+use super::part::PartField;
+use super::{Origin, Sheet, Shown};
+use crate::error::{Key, Result, bail, unknown};
+use crate::model::Part;
+use crate::scenario::grammar::field::read_coordinate;
+use crate::scenario::grammar::{Field, Form};
+use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
+use crate::scenario::{Node, templates};
+use crate::text::position;
+
+#[derive(Clone, Debug)]
+pub enum Content {
+    Blank,
+    Value {
+        path: Vec<Key>,
+        field: Field,
+    },
+    Part(PartField),
+    /// Of a matrix.
+    Entry(Vec<Key>),
+    Param(CompactString),
+    Kind,
+    Size,
+    Block(CompactString),
+    NodeName(usize),
+    Terminal(usize),
+}
+
+fn param_path(name: &str) -> [Key; 2] {
+    ["params".into(), name.into()]
+}
+
+fn typed(value: &Node) -> Shown {
+    match value {
+        Node::Null => Shown::new("?", Origin::Absent),
+        Node::Text(text) => Shown::new(text.trim(), Origin::Given),
+        list => {
+            let items: Vec<&str> = list.iter().take(1000).filter_map(Node::as_text).collect();
+            Shown::new(items.join(", "), Origin::Given)
+        }
+    }
+}
+
+impl Sheet {
+    /// What Enter steps through in this cell, if it is such a one.
+    pub fn choices(&self, content: &Content) -> Option<Vec<String>> {
+        let choices: Vec<&str> = match content {
+            Content::Value { field, .. } if matches!(field.form, Form::MatrixName) => {
+                matrix::MATRICES.of(self.system()).keys().collect()
+            }
+            Content::Value { field, .. } => field.options().into(),
+            Content::Terminal(_) => vec!["no", "yes"],
+            _ => Vec::new(),
+        };
+        (!choices.is_empty()).then(|| choices.into_iter().map(String::from).collect())
+    }
+
+    /// What a field that is left out shows.
+    fn absent(&self, content: &Content, field: &Field) -> Shown {
+        match (field.form, self.choices(content)) {
+            _ if field.key == "time_unit" => {
+                Shown::new(self.scope.unit.symbol(), Origin::Inherited)
+            }
+            (_, Some(mut choices)) => Shown::new(choices.swap_remove(0), Origin::Inherited),
+            _ if field.is_required => Shown::new("?", Origin::Absent),
+            (Form::Count { least }, _) => Shown::new(least.to_string(), Origin::Inherited),
+            _ => Shown::new("·", Origin::Absent),
+        }
+    }
+
+    pub fn show(&self, row: usize, column: usize, width: usize) -> Shown {
+        let (content, root) = (self.content(row, column), &self.document.root);
+        let name_of = |system: &Node| kind_of(system).map_or("?", |kind| kind.name);
+        match content.clone() {
+            Content::Blank => Shown::new("·", Origin::Absent),
+            Content::Part(part) => part.show(&self.document.root, &self.scope, width),
+            Content::Kind => Shown::new(name_of(self.system()), Origin::Given),
+            Content::Size => match kinds::strip::N.of(self.system()).as_text() {
+                Some(n) => Shown::new(n, Origin::Given),
+                None => Shown::new(self.n().to_string(), Origin::Derived),
+            },
+            Content::Block(name) => Shown::new(
+                format!("▸{}", name_of(root.get("blocks").get(&name))),
+                Origin::Derived,
+            ),
+            Content::NodeName(node) => Shown::new(self.sites().names[node].as_str(), Origin::Given),
+            Content::Terminal(node) if self.sites().terminals[node] => {
+                Shown::new("yes", Origin::Given)
+            }
+            Content::Terminal(_) => Shown::new("no", Origin::Inherited),
+            Content::Value { path, field } if root.at(&path).is_null() => {
+                self.absent(&content, &field)
+            }
+            Content::Value { path, .. } | Content::Entry(path) => typed(root.at(&path)),
+            Content::Param(name) => typed(root.at(&param_path(&name))),
+        }
+    }
+
+    /// The cell's text for editing or copying.
+    pub fn text(&self, row: usize, column: usize) -> String {
+        Some(self.show(row, column, 24))
+            .filter(|shown| shown.origin != Origin::Absent)
+            .map(|shown| shown.text)
+            .unwrap_or_default()
+    }
+
+    /// Puts typed text in a cell. Gives the part that results, if the cell is a plain part's.
+    ///
+    /// The sheet's layout is still right afterwards only if the cell is a part's.
+    pub fn write(&mut self, row: usize, column: usize, text: &str) -> Result<Option<Part>> {
+        self.isolate(row, column);
+        let text = text.trim();
+        let content = self.content(row, column);
+        let set = |sheet: &mut Sheet, path: &[Key], value: Node| {
+            sheet.document.root = sheet.document.root.with_at(path, value)
+        };
+        match content.clone() {
+            Content::Blank | Content::Block(_) => bail!("there is nothing to edit here"),
+            Content::Part(field) => {
+                let (root, part) = field.write(&self.document.root, &self.scope, text)?;
+                self.document.root = root;
+                return Ok(part);
+            }
+            Content::Value { path, field } => {
+                set(self, &path, self.checked(&content, &field, text)?)
+            }
+            Content::Entry(_) if text.is_empty() => bail!("this cannot be empty"),
+            Content::Entry(path) => {
+                matrix::check_entry(text, &self.scope)?;
+                set(self, &path, text.into());
+            }
+            Content::Param(name) if text.is_empty() => set(self, &param_path(&name), Node::Null),
+            Content::Param(name) => {
+                self.scope.quantity(text, None)?;
+                set(self, &param_path(&name), text.into());
+            }
+            Content::Kind => {
+                let kind = position(kinds::names().into_iter(), text)
+                    .ok_or_else(|| unknown("kind", text, kinds::names()))?;
+                if !templates::keeps_rows(self.system(), KINDS[kind]) {
+                    self.change_ids(|ids| ids.truncate(0));
+                }
+                self.set_system(templates::converted(self.system(), KINDS[kind]));
+            }
+            Content::Size => self.resize(text)?,
+            Content::NodeName(node) => self.rename_node(node, text)?,
+            Content::Terminal(node) => self.set_terminal(
+                node,
+                matches!(
+                    text.to_lowercase().as_str(),
+                    "yes" | "y" | "1" | "true" | "x"
+                ),
+            )?,
+        }
+        Ok(None)
+    }
+
+    fn checked(&self, content: &Content, field: &Field, text: &str) -> Result<Node> {
+        let node = Node::from(text);
+        if text.is_empty() {
+            return if field.is_required {
+                Err(crate::error::Error::new("this cannot be empty"))
+            } else {
+                Ok(Node::Null)
+            };
+        }
+        if let Some(choices) = self.choices(content) {
+            let known = || choices.iter().map(String::as_str);
+            let index = position(known(), text).ok_or_else(|| unknown("choice", text, known()))?;
+            return Ok(Node::text(&choices[index]));
+        }
+        match field.form {
+            Form::Count { least } => drop(self.scope.count(&node, least)?),
+            Form::Number => drop(self.scope.quantity(text, None)?),
+            Form::Coordinate => drop(read_coordinate(text)?),
+            Form::Nodes if text.eq_ignore_ascii_case("all") => {}
+            Form::Nodes | Form::Vector => {
+                let items = text
+                    .split(',')
+                    .map(str::trim)
+                    .filter(|item| !item.is_empty());
+                return Ok(Node::list(items.map(Node::from)));
+            }
+            _ => {}
+        }
+        Ok(node)
+    }
+}
