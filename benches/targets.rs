@@ -27,8 +27,9 @@ fn main() {
     {
         return child(work, Path::new(file));
     }
-    let groups: [(&str, fn()); 6] = [
+    let groups: [(&str, fn()); 7] = [
         ("keys", keys),
+        ("figures", figures),
         ("engine", engine),
         ("exact", exact),
         ("networks", networks),
@@ -74,8 +75,8 @@ fn verdict(target: &str, is_met: bool) -> String {
     format!("[{target}: {}]", if is_met { "met" } else { "MISSED" })
 }
 
-/// The median and 99th percentile from a key to the painted, current unavailability.
-fn key_latency(file: &Path) -> (f64, f64) {
+/// The median and 99th percentile from a key to the painted, current results.
+fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
     let home = tempfile::tempdir().unwrap();
     let mut command = portable_pty::CommandBuilder::new(NUBAR);
     command.arg(file);
@@ -86,8 +87,10 @@ fn key_latency(file: &Path) -> (f64, f64) {
     .into_iter()
     .for_each(|(name, value)| command.env(name, value));
     let mut terminal = pty::Terminal::start(command);
-    let result =
-        |terminal: &pty::Terminal| terminal.emulator.screen().contents_between(4, 58, 4, 72);
+    let result = |terminal: &pty::Terminal| {
+        terminal.emulator.screen().contents_between(4, 58, 4, 72)
+            + &terminal.emulator.screen().contents_between(6, 58, 6, 70)
+    };
     let is_current = |terminal: &pty::Terminal| {
         !terminal
             .emulator
@@ -96,8 +99,8 @@ fn key_latency(file: &Path) -> (f64, f64) {
             .contains("updating")
     };
     terminal.wait_for("Nines");
-    terminal.send("0.5");
-    terminal.wait_for("[0.5");
+    terminal.send(&format!("{to_the_cell}0.5"));
+    terminal.wait_until(|terminal| terminal.screen().contains("[0.5") && is_current(terminal));
     terminal.drain(Duration::from_secs(1));
     let mut press = |index: usize| {
         let (before, start) = (result(&terminal), Instant::now());
@@ -111,13 +114,13 @@ fn key_latency(file: &Path) -> (f64, f64) {
         terminal.drain(Duration::from_millis(40));
         latency
     };
-    let mut times: Vec<f64> = (0..300).map(&mut press).collect();
+    let mut times: Vec<f64> = (0..presses).map(&mut press).collect();
     times.sort_by(f64::total_cmp);
-    (times[150], times[296])
+    (times[presses / 2], times[presses * 99 / 100 - 1])
 }
 
 fn keys() {
-    let (small, slowest) = key_latency(&saved("ladder-10.yaml", &models::ladder(10)));
+    let (small, slowest) = key_latency(&saved("ladder-10.yaml", &models::ladder(10)), "", 300);
     show(
         "key to result, 10-cell ladder",
         small,
@@ -128,7 +131,7 @@ fn keys() {
         ("half-of-10000", models::half_of(10_000)),
         ("grid-10", models::grid(10)),
     ] {
-        let (median, slowest) = key_latency(&saved(&format!("{name}.yaml"), &text));
+        let (median, slowest) = key_latency(&saved(&format!("{name}.yaml"), &text), "", 300);
         let verdict = verdict(
             "within 3x, and one frame",
             median <= 3.0 * small && slowest <= 1.0 / 60.0,
@@ -137,6 +140,72 @@ fn keys() {
             &format!("key to result, {name}"),
             median,
             &format!("99th percentile {:.2} ms {verdict}", slowest * 1e3),
+        );
+    }
+}
+
+/// Figures that reach many parts of a million different cells, or that lie in a block.
+fn figures() {
+    let ladder = models::ladder(1_000_000);
+    let by_param = format!(
+        "params: {{repair: 1}}\n{}",
+        ladder.replace("mu: 1", "mttr: repair")
+    );
+    let site = "blocks: {site: {kind: parallel, components: [{p: 0.5, mu: 1}, {q: 1e-7, mu: 1}]}}";
+    let with_sites = format!(
+        "{site}\n{}",
+        ladder.replace("mu: 1}", "mu: 1}, node: {block: site}")
+    );
+    let indented = ladder.replace("system:", "rails:").replace('\n', "\n  ");
+    let as_block =
+        format!("system: {{kind: series, components: [{{block: rails}}]}}\nblocks:\n  {indented}");
+    for (name, text, to_the_cell) in [
+        ("a param", by_param, "\tlll"),
+        ("a default", ladder, "\tlllll"),
+        ("a part of every node's block", with_sites, "\tG\r"),
+        ("a cell of a ladder that is a block", as_block, "\r"),
+    ] {
+        let (median, slowest) = key_latency(&saved("figures.yaml", &text), to_the_cell, 100);
+        let beside = format!(
+            "99th percentile {:.0} ms {}",
+            slowest * 1e3,
+            verdict("100 ms", slowest <= 0.1)
+        );
+        show(&format!("key to result, {name}"), median, &beside);
+    }
+    let rows = models::half_of(100_000);
+    let rows = format!("params: {{x: 0.5}}\n{}    - {{p: x, mu: 1}}\n", rows);
+    for (name, text) in [
+        ("k-out-of-n", rows.clone()),
+        ("series", rows.replace("k-out-of-n\n  k: 50000", "series")),
+    ] {
+        let file = saved("sweep.yaml", &text);
+        let run = |words: &[&str]| {
+            timed(5, || {
+                assert!(
+                    Command::new(NUBAR)
+                        .args(words)
+                        .arg(&file)
+                        .output()
+                        .unwrap()
+                        .status
+                        .success()
+                )
+            })
+        };
+        let (once, sweep) = (
+            run(&["eval"]),
+            run(&["sweep", "--param", "x=0.1..0.9", "--steps", "100"]),
+        );
+        let beside = format!(
+            "{:.2}x one eval {}",
+            sweep / once,
+            verdict("2x", sweep <= 2.0 * once)
+        );
+        show(
+            &format!("100 values of a param, 100,000 rows, {name}"),
+            sweep,
+            &beside,
         );
     }
 }
