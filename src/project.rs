@@ -91,7 +91,10 @@ impl Project {
         built: Built,
         compiler: Arc<Compiler>,
     ) -> Result<Project> {
-        let model = built.model.holding(&assignment.holds)?;
+        let model = Model {
+            notes: document.warnings.clone(),
+            ..built.model.holding(&assignment.holds)?
+        };
         let time = assignment
             .time
             .as_ref()

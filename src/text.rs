@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 pub fn is_unprintable(letter: char) -> bool {
     // Direction overrides and line separators can rearrange the figures around them.
     letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        // XML has no way to hold these two.
+        || matches!(letter, '\u{fffe}' | '\u{ffff}')
 }
 
 /// Spells out control characters, so that no terminal obeys them.

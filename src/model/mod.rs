@@ -34,6 +34,8 @@ pub struct Model {
     pub time_unit: TimeUnit,
     pub params: Vec<Param>,
     pub system: Arc<System>,
+    /// What in its text is probably not meant.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +59,11 @@ impl Param {
 }
 
 impl Model {
+    /// Things that are valid but probably not meant.
+    pub fn warnings(&self) -> Vec<String> {
+        [self.notes.clone(), self.system.warnings()].concat()
+    }
+
     pub fn holding(&self, holds: &[Hold]) -> crate::error::Result<Model> {
         Ok(Model {
             system: self.system.holding(holds)?,

@@ -96,6 +96,7 @@ fn build(
         time_unit: scope.unit,
         params: scope.params(),
         system,
+        notes: Vec::new(),
     };
     Ok(Built {
         model,

@@ -18,6 +18,8 @@ pub struct Document {
     source: Arc<String>,
     /// What `source` reads as.
     source_root: Node,
+    /// What in `source` is probably not meant.
+    pub warnings: Vec<String>,
 }
 
 /// A document and what is known of where it came from.
@@ -56,7 +58,7 @@ impl Opened {
                     notes,
                 },
                 None => Opened {
-                    document: Document::parse(with_plain_spaces(text))?,
+                    document: Document::parse(text)?,
                     on_disk: Some((format, stamp)),
                     notes: Vec::new(),
                 },
@@ -68,31 +70,6 @@ impl Opened {
     }
 }
 
-/// Text copied from a web page has no-break spaces where YAML needs plain ones: in the
-/// indentation, and after a dash, colon or comma.
-fn with_plain_spaces(text: String) -> String {
-    const NO_BREAK: char = '\u{a0}';
-    if !text.contains(NO_BREAK) {
-        return text;
-    }
-    let (mut is_structural, mut quote) = (true, None);
-    let plain = |letter: char| {
-        let letter = if letter == NO_BREAK && is_structural && quote.is_none() {
-            ' '
-        } else {
-            letter
-        };
-        quote = if quote.is_none() && is_structural && matches!(letter, '"' | '\'') {
-            Some(letter)
-        } else {
-            quote.filter(|&open| open != letter && letter != '\n')
-        };
-        is_structural = matches!(letter, '\n' | ' ' | '-' | ':' | ',' | '{' | '[');
-        letter
-    };
-    text.chars().map(plain).collect()
-}
-
 impl Document {
     pub fn new(root: Node) -> Document {
         Document {
@@ -102,12 +79,13 @@ impl Document {
     }
 
     pub fn parse(text: String) -> Result<Document> {
-        let root = yaml::parse(&text)?;
+        let (root, warnings) = yaml::parse_with_warnings(&text)?;
         Ok(Document {
             source_root: root.clone(),
             root,
             identities: Identities::default(),
             source: Arc::new(text),
+            warnings,
         })
     }
 
@@ -203,6 +181,7 @@ impl Document {
             root: self.root.clone(),
             source_root,
             source: checked.source,
+            warnings: checked.warnings,
             identities: self.identities.clone(),
         }
     }

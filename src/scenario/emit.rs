@@ -1,7 +1,7 @@
 //! Fresh YAML text, laid out as a person would: one row to a line.
 
 use super::Node;
-use super::yaml::{double_quoted, scalar};
+use super::spelling::{self, Meaning, double_quoted, scalar};
 
 const INLINE_WIDTH: usize = 72;
 /// Keys whose members each get a line, however few they are.
@@ -25,12 +25,20 @@ pub fn document(root: &Node) -> String {
 
 /// The value on one line, in brackets.
 pub fn inline(node: &Node) -> String {
+    inline_as(node, Meaning::Value)
+}
+
+pub(super) fn inline_as(node: &Node, meaning: Meaning) -> String {
     match node {
         Node::Null => "null".into(),
-        Node::Text(text) => scalar(text),
+        Node::Text(text) => scalar(text, meaning),
         Node::List(items) => format!(
             "[{}]",
-            items.iter().map(inline).collect::<Vec<String>>().join(", ")
+            items
+                .iter()
+                .map(|item| inline_as(item, meaning))
+                .collect::<Vec<String>>()
+                .join(", ")
         ),
         Node::Map(entries) => {
             let entries: Vec<String> = entries
@@ -43,23 +51,33 @@ pub fn inline(node: &Node) -> String {
 }
 
 /// The value as JSON, for a file that is written in it.
-pub fn json(node: &Node) -> String {
+pub(super) fn json(node: &Node, meaning: Meaning) -> String {
     let is_literal = |text: &str| {
         matches!(text, "true" | "false")
             || (text == text.trim() && text.parse::<serde_json::Number>().is_ok())
     };
     match node {
         Node::Null => "null".into(),
-        Node::Text(text) if is_literal(text) => text.to_string(),
+        Node::Text(text) if is_literal(text) && !meaning.is_at_risk(text) => text.to_string(),
         Node::Text(text) => double_quoted(text),
         Node::List(items) => format!(
             "[{}]",
-            items.iter().map(json).collect::<Vec<String>>().join(", ")
+            items
+                .iter()
+                .map(|item| json(item, meaning))
+                .collect::<Vec<String>>()
+                .join(", ")
         ),
         Node::Map(entries) => {
             let entries: Vec<String> = entries
                 .iter()
-                .map(|(key, value)| format!("{}: {}", double_quoted(key), json(value)))
+                .map(|(key, value)| {
+                    format!(
+                        "{}: {}",
+                        double_quoted(key),
+                        json(value, Meaning::under(key))
+                    )
+                })
                 .collect();
             format!("{{{}}}", entries.join(", "))
         }
@@ -67,7 +85,11 @@ pub fn json(node: &Node) -> String {
 }
 
 fn inline_entry(key: &str, value: &Node) -> String {
-    format!("{}: {}", scalar(key), inline(value))
+    format!(
+        "{}: {}",
+        spelling::key(key),
+        inline_as(value, Meaning::under(key))
+    )
 }
 
 /// A map's entry whose key stands at `column`. The first line comes without its indentation.
@@ -84,18 +106,18 @@ pub fn entry(key: &str, value: &Node, column: usize) -> String {
         return inline_entry(key, value);
     }
     let new_line = format!("\n{}", " ".repeat(column + 2));
-    let items = value.iter().map(item);
+    let items = value.iter().map(|row| item(row, Meaning::under(key)));
     let entries = value
         .entries()
         .iter()
         .map(|(key, value)| entry(key, value, column + 2));
     items
         .chain(entries)
-        .fold(format!("{}:", scalar(key)), |text, member| {
+        .fold(format!("{}:", spelling::key(key)), |text, member| {
             text + &new_line + &member
         })
 }
 
-pub fn item(value: &Node) -> String {
-    format!("- {}", inline(value))
+pub(super) fn item(value: &Node, meaning: Meaning) -> String {
+    format!("- {}", inline_as(value, meaning))
 }

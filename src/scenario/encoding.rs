@@ -2,6 +2,8 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use rustc_hash::FxHashMap;
+
 use crate::error::{Error, Result, bail};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -136,10 +138,12 @@ impl TextFormat {
         !self.encoding.is_single_byte() || !self.encoding.encode(text).2
     }
 
-    /// The text in this form, or in UTF-8 if it has letters that the encoding lacks.
-    pub fn encode(&self, text: &str) -> Vec<u8> {
+    /// The text in this form, or in UTF-8 if it has letters that the encoding lacks. Each line
+    /// that the `old` file has too ends as it does there.
+    pub fn encode(&self, text: &str, old: &[u8]) -> Vec<u8> {
         let mark = if self.byte_order_mark { "\u{feff}" } else { "" };
-        let text = mark.to_string() + &text.replace('\n', self.line_end);
+        let old = self.encoding.decode(old).0;
+        let text = mark.to_string() + &with_ends_of(&old, text, self.line_end);
         if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
             let bytes = if self.encoding == UTF_16LE {
                 u16::to_le_bytes
@@ -153,4 +157,58 @@ impl TextFormat {
             _ => text.into_bytes(),
         }
     }
+}
+
+/// Each line without its end, and that end.
+fn lines(mut text: &str) -> Vec<(&str, &str)> {
+    let mut lines = Vec::new();
+    while let Some(at) = text.find(['\r', '\n']) {
+        let end = ["\r\r\n", "\r\n", "\r", "\n"]
+            .into_iter()
+            .find(|end| text[at..].starts_with(end))
+            .unwrap_or("\n");
+        lines.push((&text[..at], end));
+        text = &text[at + end.len()..];
+    }
+    lines
+}
+
+fn with_ends_of(old: &str, text: &str, usual: &str) -> String {
+    let old = if old.contains('\r') {
+        lines(old)
+    } else {
+        Vec::new()
+    };
+    if old.iter().all(|(_, end)| *end == usual) {
+        return text.replace('\n', usual);
+    }
+    let new = lines(text);
+    let is_same = |(old, new): &(&(&str, &str), &(&str, &str))| old.0 == new.0;
+    let head = old.iter().zip(&new).take_while(is_same).count();
+    let tail = old[head..]
+        .iter()
+        .rev()
+        .zip(new[head..].iter().rev())
+        .take_while(is_same)
+        .count();
+    let mut ends: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
+    for (line, end) in old[head..old.len() - tail].iter().rev() {
+        ends.entry(line).or_default().push(end);
+    }
+    let mut result = String::with_capacity(text.len() + new.len());
+    for (index, (line, _)) in new.iter().enumerate() {
+        let own = match (index + old.len()).checked_sub(new.len()) {
+            _ if index < head => old[index].1,
+            Some(from_the_end) if index >= new.len() - tail => old[from_the_end].1,
+            _ => ends
+                .get_mut(*line)
+                .and_then(Vec::pop)
+                .or(old.get(index).map(|line| line.1))
+                .unwrap_or(usual),
+        };
+        // A lone CR before an empty line that ends in LF would read as one line end.
+        let is_swallowed = result.ends_with('\r') && line.is_empty() && own.ends_with('\n');
+        result.extend([*line, if is_swallowed { "\r" } else { own }]);
+    }
+    result + text.rsplit('\n').next().unwrap_or_default()
 }

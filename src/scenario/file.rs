@@ -1,10 +1,16 @@
 //! Reading a file within the size limit, and replacing one without ever leaving it half written.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File, Metadata, Permissions};
 use std::hash::{DefaultHasher, Hasher};
-use std::io::{self, Read, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::io::{self, Read, Seek, Write};
+use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+
+use rustix::fs::{Access, AtFlags, CWD, accessat};
+use rustix::io::Errno;
+use rustix::process::geteuid;
+use tempfile::NamedTempFile;
+use xattr::FileExt as _;
 
 use crate::error::{Error, Result, bail};
 use crate::limits;
@@ -55,15 +61,41 @@ pub fn cause(error: &io::Error) -> String {
         .to_lowercase()
 }
 
-/// Replaces the file in one step. It keeps its permissions, and a symlink keeps pointing at it.
+/// Replaces the file in one step. It keeps its owner, permissions and attributes, and a symlink
+/// keeps pointing at it.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, |file| file.write_all(bytes)).map_err(|error| {
-        Error::new(format!(
-            "cannot write it: {}; the file is unchanged, so try another place",
-            cause(&error)
-        ))
-        .in_file(path.display())
-    })
+    replace(path, |file| file.write_all(bytes)).map_err(|error| unwritten(path, &error))
+}
+
+/// Fails where [`write`] would for what is at the path now.
+pub fn check_writable(path: &Path) -> Result<()> {
+    existing(path)
+        .map(drop)
+        .map_err(|error| unwritten(path, &error))
+}
+
+fn unwritten(path: &Path, error: &io::Error) -> Error {
+    let cause = format!(
+        "cannot write it: {}; the file is unchanged, so try another name or place",
+        cause(error)
+    );
+    Error::new(cause).in_file(path.display())
+}
+
+/// Renaming over a file needs no right to the file itself, so its owner's wish is checked here.
+fn existing(path: &Path) -> io::Result<Option<Metadata>> {
+    let Ok(old) = fs::metadata(path) else {
+        return Ok(None);
+    };
+    let refusal = match accessat(CWD, path, Access::WRITE_OK, AtFlags::EACCESS) {
+        _ if !old.is_file() => "it is not a regular file",
+        _ if old.permissions().readonly() => "it is read-only",
+        Err(Errno::ACCESS) if old.uid() != geteuid().as_raw() => {
+            "it is another user's, and you may not write to it"
+        }
+        allowed => return Ok(allowed.map(|()| Some(old))?),
+    };
+    Err(io::Error::other(refusal))
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
@@ -72,32 +104,69 @@ fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::R
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
-    let existing = fs::metadata(&target).ok();
-    match &existing {
-        Some(old) if !old.is_file() => return Err(io::Error::other("it is not a regular file")),
-        // Renaming over a read-only file would succeed, against its owner's wish.
-        Some(old) if old.permissions().readonly() => {
-            return Err(io::Error::other("it is read-only"));
-        }
-        _ => {}
-    }
+    let existing = existing(&target)?;
     let mode = Permissions::from_mode(if existing.is_some() { 0o600 } else { 0o666 });
     let mut fresh = tempfile::Builder::new()
         .prefix(".nubar-")
         .permissions(mode)
         .tempfile_in(folder)?;
     fill(fresh.as_file_mut())?;
-    if let Some(old) = existing {
-        // Only root may give a file away, but anyone may keep a group that they belong to.
-        let owned_by = |user| std::os::unix::fs::fchown(fresh.as_file(), user, Some(old.gid()));
-        let _ = owned_by(Some(old.uid())).or_else(|_| owned_by(None));
-        fresh.as_file().set_permissions(old.permissions())?;
-    }
     fresh.as_file().sync_all()?;
+    if existing.is_some_and(|old| take_on(fresh.as_file(), &target, &old).is_err()) {
+        return overwrite(&target, fresh);
+    }
     fresh.persist(&target)?;
     // The file is in place by now; some file systems cannot sync a folder.
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// Gives the fresh file the old one's owner, group, permissions and attributes, its ACL among them.
+fn take_on(fresh: &File, target: &Path, old: &Metadata) -> io::Result<()> {
+    let own = fresh.metadata()?;
+    if (own.uid(), own.gid()) != (old.uid(), old.gid()) {
+        std::os::unix::fs::fchown(fresh, Some(old.uid()), Some(old.gid()))?;
+    }
+    let names: Vec<_> = xattr::list(target).into_iter().flatten().collect();
+    // The folder may have handed down an ACL that the old file did not have.
+    for inherited in fresh
+        .list_xattr()
+        .into_iter()
+        .flatten()
+        .filter(|name| !names.contains(name))
+    {
+        fresh.remove_xattr(inherited)?;
+    }
+    for name in names {
+        let value = xattr::get(target, &name)?;
+        if value != fresh.get_xattr(&name)? {
+            fresh.set_xattr(name, &value.unwrap_or_default())?;
+        }
+    }
+    fresh.set_permissions(old.permissions())
+}
+
+/// Writes into the old file itself, which keeps all that a new one could not be given. The fresh
+/// copy outlives a failure, so that the text is whole somewhere at every moment.
+fn overwrite(target: &Path, mut fresh: NamedTempFile) -> io::Result<()> {
+    let (old_length, mut text) = (fs::metadata(target)?.len(), Vec::new());
+    fresh.rewind().and_then(|()| fresh.read_to_end(&mut text))?;
+    let file = File::options().write(true).open(target)?;
+    // Growing comes first, as it is the step that a full disk fails, and it can be taken back.
+    let (kept, added) = text.split_at(text.len().min(old_length as usize));
+    file.write_all_at(added, old_length)
+        .inspect_err(|_| drop(file.set_len(old_length)))?;
+    let rewritten = file
+        .write_all_at(kept, 0)
+        .and_then(|()| file.set_len(text.len() as u64));
+    rewritten.and_then(|()| file.sync_all()).map_err(|error| {
+        let copy = fresh.keep().map(|(_, path)| path).unwrap_or_default();
+        io::Error::other(format!(
+            "{}, and only {} is whole",
+            cause(&error),
+            copy.display()
+        ))
+    })
 }
 
 /// Where a chain of symlinks ends, whether or not a file is there yet.
@@ -131,6 +200,49 @@ mod tests {
         assert!(link.is_symlink());
         assert_eq!(fs::read_to_string(&real).unwrap(), "new");
         assert_eq!(fs::metadata(&real).unwrap().mode() & 0o777, 0o640);
+    }
+
+    #[test]
+    fn keeps_attributes_and_takes_none_from_the_folder() {
+        // Version 2; the owner, user 12345, the group, the mask and others.
+        let entries = [
+            (1u16, 6u16, u32::MAX),
+            (2, 6, 12345),
+            (4, 0, u32::MAX),
+            (16, 6, u32::MAX),
+            (32, 0, u32::MAX),
+        ];
+        let entry = |(tag, rights, id): (u16, u16, u32)| {
+            [
+                &tag.to_le_bytes()[..],
+                &rights.to_le_bytes(),
+                &id.to_le_bytes(),
+            ]
+            .concat()
+        };
+        let acl = [2u32.to_le_bytes().to_vec(), entries.map(entry).concat()].concat();
+        let folder = tempfile::tempdir().unwrap();
+        let [with, without] = ["with", "without"].map(|name| folder.path().join(name));
+        [&with, &without]
+            .iter()
+            .for_each(|path| fs::write(path, "old").unwrap());
+        // Not every file system has attributes; whatever was set must stay.
+        let _ = xattr::set(&with, "user.note", b"kept");
+        let _ = xattr::set(&with, "system.posix_acl_access", &acl);
+        let _ = xattr::set(folder.path(), "system.posix_acl_default", &acl);
+        let state = |path: &PathBuf| {
+            let attributes =
+                ["user.note", "system.posix_acl_access"].map(|name| xattr::get(path, name).ok());
+            (attributes, fs::metadata(path).unwrap().mode())
+        };
+        for path in [&with, &without] {
+            let before = state(path);
+            write(path, b"new").unwrap();
+            assert_eq!(
+                (state(path), fs::read(path).unwrap()),
+                (before, b"new".to_vec())
+            );
+        }
     }
 
     #[test]

@@ -4,6 +4,7 @@
 //! [`build`] turns it into a model, and saving patches the text to match it.
 
 mod align;
+mod brackets;
 pub mod build;
 mod delta;
 mod document;
@@ -14,12 +15,14 @@ pub mod grammar;
 pub mod identity;
 pub mod import;
 pub mod kinds;
+mod legible;
 mod node;
 mod patch;
 mod reading;
 mod regions;
 pub mod samples;
 pub mod schema;
+mod spelling;
 mod survey;
 pub mod templates;
 pub mod yaml;

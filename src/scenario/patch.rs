@@ -4,8 +4,10 @@ use rustc_hash::FxHashMap;
 use saphyr_parser::ScalarStyle;
 
 use super::align::align;
+use super::brackets::{self, Piece};
 use super::regions::{self, Form, Member, Region, line_end};
-use super::yaml::{MERGE_KEY, double_quoted, scalar};
+use super::spelling::{self, Meaning, double_quoted, scalar};
+use super::survey::MERGE_KEY;
 use super::{Node, emit};
 
 /// `text`, which reads as `old`, changed to read as `new`. The caller must check that it does.
@@ -22,6 +24,7 @@ pub fn apply(text: &str, old: &Node, new: &Node, all_aliases: bool) -> Option<St
             text,
             is_json,
             stranded,
+            meaning: Meaning::Value,
         }
         .value(&root, old, new)?;
         Some([text.get(..root.start)?, &changed, text.get(root.end..)?].concat())
@@ -66,17 +69,14 @@ fn find_word(text: &str, word: &str) -> Option<usize> {
     text.match_indices(word).map(|(at, _)| at).find(ends)
 }
 
+#[derive(Clone, Copy)]
 struct Patcher<'a> {
+    /// Of the scalars at the place that is being patched.
+    meaning: Meaning,
     text: &'a str,
     is_json: bool,
     /// The aliases to write out, as their anchors are gone or now come after them.
     stranded: &'a [&'a str],
-}
-
-/// A member of the new collection: its text, and the old member that it continues.
-struct Piece {
-    text: String,
-    origin: Option<usize>,
 }
 
 impl Patcher<'_> {
@@ -94,9 +94,9 @@ impl Patcher<'_> {
 
     fn inline(&self, value: &Node) -> String {
         if self.is_json {
-            emit::json(value)
+            emit::json(value, self.meaning)
         } else {
-            emit::inline(value)
+            emit::inline_as(value, self.meaning)
         }
     }
 
@@ -104,7 +104,7 @@ impl Patcher<'_> {
         if self.is_json {
             double_quoted(key)
         } else {
-            scalar(key)
+            spelling::key(key)
         }
     }
 
@@ -118,7 +118,7 @@ impl Patcher<'_> {
                 Some(double_quoted(text))
             }
             (Form::Scalar(ScalarStyle::SingleQuoted), _, Node::Text(text))
-                if scalar(text) == *text =>
+                if scalar(text, Meaning::Value) == *text =>
             {
                 Some(format!("'{text}'"))
             }
@@ -189,6 +189,10 @@ impl Patcher<'_> {
             if merge.is_some() && inherited(key) && was[key.as_str()] == value {
                 continue;
             }
+            let below = Patcher {
+                meaning: Meaning::under(key),
+                ..*self
+            };
             let gone = |index: usize| {
                 keys.get(index)
                     .is_some_and(|key| key.0 != MERGE_KEY && !now.contains_key(key.0.as_str()))
@@ -201,16 +205,16 @@ impl Patcher<'_> {
                 let (member, (old_key, key_end)) = (&members[index], keys[index]);
                 let old_value = was.get(old_key.as_str())?;
                 match old_key == key {
-                    true => self.member(member.start, member, old_value, value),
+                    true => below.member(member.start, member, old_value, value),
                     false if value.len() > 0 && old_value.len() == 0 => None,
                     false => {
-                        Some(self.key(key) + &self.member(*key_end, member, old_value, value)?)
+                        Some(self.key(key) + &below.member(*key_end, member, old_value, value)?)
                     }
                 }
             });
             let fresh = || {
                 if flow {
-                    format!("{}: {}", self.key(key), self.inline(value))
+                    format!("{}: {}", self.key(key), below.inline(value))
                 } else {
                     emit::entry(key, value, self.column(members))
                 }
@@ -248,7 +252,7 @@ impl Patcher<'_> {
                     if flow {
                         self.inline(value)
                     } else {
-                        emit::item(value)
+                        emit::item(value, self.meaning)
                     }
                 }),
                 origin,
@@ -265,33 +269,10 @@ impl Patcher<'_> {
         pieces: Vec<Piece>,
     ) -> Option<String> {
         if flow {
-            self.join_flow(region, members, pieces)
+            brackets::join(self.text, region, members, pieces)
         } else {
             self.join_block(region, members, pieces)
         }
-    }
-
-    /// In brackets, the separators stay where they are and the members pass between them.
-    fn join_flow(&self, region: &Region, members: &[Member], pieces: Vec<Piece>) -> Option<String> {
-        let open = members
-            .first()
-            .map_or(region.start + 1, |first| first.start);
-        let close = members.last().map_or(open, |last| last.value.end);
-        let separator = |after: usize| {
-            self.text
-                .get(members.get(after)?.value.end..members.get(after + 1)?.start)
-        };
-        let usual = separator(0)
-            .filter(|text| !text.contains(['#', '&']))
-            .unwrap_or(", ");
-        let mut text = self.text.get(region.start..open)?.to_string();
-        for (position, piece) in pieces.iter().enumerate() {
-            text += position
-                .checked_sub(1)
-                .map_or("", |after| separator(after).unwrap_or(usual));
-            text += &piece.text;
-        }
-        Some(text + self.text.get(close..region.end)?)
     }
 
     /// Line by line, each member takes along the comments above it and beside it.

@@ -2,6 +2,7 @@
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, StrInput};
 
+use super::legible::Legible;
 use super::survey::is_null;
 use crate::error::Key;
 
@@ -43,15 +44,18 @@ pub fn read(text: &str) -> Option<Region> {
     let shifts = multibyte
         .map(|(index, (byte, letter))| (index, byte + letter.len_utf8() - index - 1))
         .collect();
+    let legible = Legible::new(text);
     let mut reader = Reader {
         text,
-        parser: Parser::new_from_str(text),
+        parser: Parser::new_from_str(&legible.text),
+        added: legible.added,
         shifts,
         cursor: 0,
     };
     loop {
         match reader.parser.next()?.ok()? {
             (Event::StreamStart | Event::DocumentStart(false), _) => {}
+            (Event::DocumentStart(true), _) if reader.added > 0 => {}
             (Event::DocumentStart(true), span) => reader.cursor = reader.byte(span.end),
             (event, span) => return reader.region(event, span),
         }
@@ -93,16 +97,17 @@ struct Reader<'a> {
     parser: Parser<'a, StrInput<'a>>,
     /// The parser counts characters. After each wide one: its index, and the extra bytes so far.
     shifts: Vec<(usize, usize)>,
+    /// The characters that the parser sees before the first value, and the text lacks.
+    added: usize,
     /// The end of what has been accounted for.
     cursor: usize,
 }
 
 impl<'a> Reader<'a> {
     fn byte(&self, marker: Marker) -> usize {
-        let before = self
-            .shifts
-            .partition_point(|&(index, _)| index < marker.index());
-        marker.index() + before.checked_sub(1).map_or(0, |last| self.shifts[last].1)
+        let place = marker.index().saturating_sub(self.added);
+        let before = self.shifts.partition_point(|&(index, _)| index < place);
+        place + before.checked_sub(1).map_or(0, |last| self.shifts[last].1)
     }
 
     /// The next `sign` outside comments, anchors and tags.
@@ -141,7 +146,7 @@ impl<'a> Reader<'a> {
         let above = self
             .text
             .get(..dash)?
-            .trim_end_matches(' ')
+            .trim_end_matches([' ', '\u{a0}'])
             .strip_suffix('\n')?;
         let comments = above
             .rsplit('\n')

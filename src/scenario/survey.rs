@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError};
+use saphyr_parser::{Event, Parser, ScalarStyle, ScanError};
 
+use super::legible::Offsets;
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -32,14 +33,24 @@ struct Extent {
 /// Whole rows of a long list that can be read on their own: they have no anchor or alias.
 #[derive(Clone, Debug)]
 pub struct Piece {
+    pub is_bracketed: bool,
     pub bytes: Range<usize>,
     pub tokens: Range<usize>,
 }
 
+#[derive(Default)]
 pub struct Survey {
     pub tokens: Vec<Token>,
     pub pieces: Vec<Piece>,
+    /// Where each anchor and alias starts, or a tag before the anchor.
+    pub names: Vec<usize>,
+    pub warnings: Vec<String>,
 }
+
+pub const MERGE_KEY: &str = "<<";
+const MERGED_TWICE: &str =
+    "<< is given twice, and the first wins where they differ; list them as <<: [*first, *second]";
+pub const MOST_WARNINGS: usize = 10;
 
 /// How many rows make a piece.
 const PIECE_ROWS: usize = 1024;
@@ -51,27 +62,21 @@ struct Open {
     bytes_before: usize,
     deepest: usize,
     is_list: bool,
+    is_bracketed: bool,
+    merges: usize,
     items: usize,
     /// Where the piece under way began, in the text and in the tokens.
     cut: Option<(usize, usize)>,
 }
 
-/// Finds the starts of lines that are asked for in order.
-struct Lines<'a> {
-    text: &'a str,
-    line: usize,
-    start: usize,
-}
-
-impl Lines<'_> {
-    /// The start of the item's line, if nothing but its dash stands before it.
-    fn of_row(&mut self, item: Marker) -> Option<usize> {
-        while self.line < item.line() {
-            self.start += self.text[self.start..].find('\n')? + 1;
-            self.line += 1;
-        }
-        (self.text[self.start..].get(..item.col())?.trim_matches(' ') == "-").then_some(self.start)
+/// Where a piece can begin for the item at this byte: there in brackets, and otherwise at the
+/// start of its line, if nothing but its dash stands before it.
+fn cut_before(text: &str, item: usize, is_bracketed: bool) -> Option<usize> {
+    if is_bracketed {
+        return text[..item].trim_end().ends_with(',').then_some(item);
     }
+    let line = text[..item].rfind('\n').map_or(0, |end| end + 1);
+    (text[line..item].trim_matches(' ') == "-").then_some(line)
 }
 
 fn syntax_error(error: &ScanError, text: &str) -> Error {
@@ -100,20 +105,25 @@ pub fn is_null(value: &str, style: ScalarStyle) -> bool {
 }
 
 pub fn scan(text: &str) -> Result<Survey> {
-    let mut survey = Survey {
-        tokens: Vec::new(),
-        pieces: Vec::new(),
-    };
-    let mut lines = Lines {
-        text,
-        line: 1,
-        start: 0,
-    };
+    let mut survey = Survey::default();
+    let mut offsets = Offsets::new(text);
     let (mut anchors, mut open): (Vec<Option<Extent>>, Vec<Open>) = Default::default();
     let (mut bytes, mut complete) = (0, false);
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| syntax_error(&error, text))?;
         let refuse = |cause: String| Err(Error::new(cause).on_line(span.start.line()));
+        if let Some(map) = open
+            .last_mut()
+            .filter(|parent| !parent.is_list && parent.items % 2 == 0)
+            && matches!(&event, Event::Scalar(key, ..) if key == MERGE_KEY)
+        {
+            map.merges += 1;
+            if map.merges == 2 && survey.warnings.len() < MOST_WARNINGS {
+                survey
+                    .warnings
+                    .push(format!("line {}: {MERGED_TWICE}", span.start.line()));
+            }
+        }
         let (token, anchor, extent) = match event {
             Event::Scalar(value, style, _, _) if complete && is_null(&value, style) => continue,
             Event::Scalar(..) | Event::SequenceStart(..) | Event::MappingStart(..) if complete => {
@@ -168,11 +178,17 @@ pub fn scan(text: &str) -> Result<Survey> {
             }
             _ => continue,
         };
-        if let Some(list) = open.last_mut().filter(|parent| parent.is_list) {
-            list.items += 1;
-            if list.items % PIECE_ROWS == 0 && token != Token::Null {
-                survey.cut(list, lines.of_row(span.start));
+        if let Some(parent) = open.last_mut() {
+            parent.items += 1;
+            if parent.is_list && parent.items % PIECE_ROWS == 0 && token != Token::Null {
+                survey.cut(
+                    parent,
+                    cut_before(text, offsets.of(span.start), parent.is_bracketed),
+                );
             }
+        }
+        if anchor > 0 || matches!(token, Token::Alias(_)) {
+            survey.names.push(offsets.of(span.start));
         }
         survey
             .tokens
@@ -185,6 +201,7 @@ pub fn scan(text: &str) -> Result<Survey> {
                 bytes_before: bytes,
                 deepest: level,
                 is_list: token == Token::List,
+                is_bracketed: token == Token::List && text[..offsets.of(span.end)].ends_with('['),
                 ..Open::default()
             }),
             (Token::Alias(_), Some(parent)) => parent.deepest = parent.deepest.max(level),
@@ -221,6 +238,7 @@ impl Survey {
                 .is_none_or(|last| last.bytes.end <= start)
         {
             self.pieces.push(Piece {
+                is_bracketed: list.is_bracketed,
                 bytes: start..byte,
                 tokens: first..self.tokens.len(),
             });

@@ -3,40 +3,109 @@
 //! Asked for "anything", serde_yaml reads numbers through `f64`. The survey tells this reader
 //! where the scalars are, so that it can ask for each one's exact text.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::Mutex;
 
 use compact_str::CompactString;
 use imbl::Vector;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::survey::{self, Piece, Survey, Token};
+use super::legible::{Legible, restored};
+use super::survey::{self, MERGE_KEY, MOST_WARNINGS, Piece, Survey, Token};
 use super::{Entry, Node};
 use crate::control::on_both_cores;
 use crate::error::{Error, Result};
 use crate::limits;
 
-pub const MERGE_KEY: &str = "<<";
+/// The mappings whose keys are the user's own names, in which letter case counts.
+const NAMED: [&str; 3] = ["params", "blocks", "matrices"];
 
 pub fn parse(text: &str) -> Result<Node> {
-    let survey = survey::scan(text)?;
+    parse_with_warnings(text).map(|(root, _)| root)
+}
+
+/// The tree, and what in the text is probably not meant.
+pub fn parse_with_warnings(text: &str) -> Result<(Node, Vec<String>)> {
+    let Legible {
+        mut text,
+        has_surrogates,
+        ..
+    } = Legible::new(text);
+    let survey = survey::scan(&text)?;
+    survey
+        .names
+        .iter()
+        .for_each(|&start| simplify_name(&mut text, start));
+    let source = Source {
+        has_surrogates,
+        warnings: Mutex::new(survey.warnings.clone()),
+    };
     // A failure in a piece is met again in the whole, where its line is the true one.
-    let in_pieces = (!survey.pieces.is_empty())
-        .then(|| read_in_pieces(text, &survey).ok())
-        .flatten();
-    in_pieces.map_or_else(|| read(text, &survey.tokens, Vec::new()), Ok)
+    let in_pieces =
+        (!survey.pieces.is_empty()).then(|| read_in_pieces(&text, &survey, &source).ok());
+    let root = in_pieces
+        .flatten()
+        .map_or_else(|| read(&text, &survey.tokens, Vec::new(), &source), Ok)?;
+    Ok((root, source.warnings.into_inner().unwrap_or_default()))
+}
+
+/// What holds for all the pieces of a text.
+#[derive(Default)]
+struct Source {
+    has_surrogates: bool,
+    warnings: Mutex<Vec<String>>,
+}
+
+/// serde_yaml takes only ASCII letters, digits, `-` and `_` in an anchor's name. It may see any
+/// name at all, as the survey has already said which anchor each alias means.
+fn simplify_name(text: &mut Cow<str>, start: usize) {
+    let line = text[start..]
+        .split_inclusive(['&', '*', '\n'])
+        .next()
+        .unwrap_or_default();
+    let from = start
+        + if line.ends_with(['&', '*']) {
+            line.len()
+        } else {
+            return;
+        };
+    let name = text[from..]
+        .split(|letter: char| letter.is_whitespace() || ",[]{}".contains(letter))
+        .next()
+        .unwrap_or_default();
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
+    if !name.bytes().all(is_plain) {
+        let plain: String = name
+            .bytes()
+            .map(|byte| if is_plain(byte) { byte.into() } else { '_' })
+            .collect();
+        text.to_mut()
+            .replace_range(from..from + plain.len(), &plain);
+    }
 }
 
 /// serde_yaml holds some twenty times its input in memory, and uses one core. So it gets the
 /// rows of long lists in pieces, on two threads, and then what is left around them.
-fn read_in_pieces(text: &str, Survey { tokens, pieces }: &Survey) -> Result<Node> {
+fn read_in_pieces(
+    text: &str,
+    Survey { tokens, pieces, .. }: &Survey,
+    source: &Source,
+) -> Result<Node> {
     let read_all = |pieces: &[Piece]| -> Result<Vec<Node>> {
         let as_list =
             |piece: &Piece| [&[Token::List], &tokens[piece.tokens.clone()], &[Token::End]].concat();
-        pieces
-            .iter()
-            .map(|piece| read(&text[piece.bytes.clone()], &as_list(piece), Vec::new()))
-            .collect()
+        let read_one = |piece: &Piece| {
+            let rows = &text[piece.bytes.clone()];
+            let rows: Cow<str> = if piece.is_bracketed {
+                format!("--- [{rows}]").into()
+            } else {
+                rows.into()
+            };
+            read(&rows, &as_list(piece), Vec::new(), source)
+        };
+        pieces.iter().map(read_one).collect()
     };
     let (early, late) = pieces.split_at(pieces.len() / 2);
     let (early, late) = on_both_cores(|| read_all(early), || read_all(late));
@@ -52,10 +121,10 @@ fn read_in_pieces(text: &str, Survey { tokens, pieces }: &Survey) -> Result<Node
     }
     rest.push_str(&text[done.0..]);
     rest_tokens.extend(&tokens[done.1..]);
-    read(&rest, &rest_tokens, [early?, late?].concat())
+    read(&rest, &rest_tokens, [early?, late?].concat(), source)
 }
 
-fn read(text: &str, tokens: &[Token], pieces: Vec<Node>) -> Result<Node> {
+fn read(text: &str, tokens: &[Token], pieces: Vec<Node>, source: &Source) -> Result<Node> {
     let Some(document) = serde_yaml::Deserializer::from_str(text)
         .next()
         .filter(|_| !tokens.is_empty())
@@ -63,6 +132,8 @@ fn read(text: &str, tokens: &[Token], pieces: Vec<Node>) -> Result<Node> {
         return Ok(Node::Null);
     };
     let mut reader = Reader {
+        source,
+        keys: Vec::new(),
         tokens,
         pieces: pieces.into_iter(),
         anchors: FxHashMap::default(),
@@ -83,47 +154,21 @@ fn read(text: &str, tokens: &[Token], pieces: Vec<Node>) -> Result<Node> {
     })
 }
 
-/// A scalar as it must be written inside or outside brackets, on one line.
-pub fn scalar(text: &str) -> String {
-    let plain = |letter: char| letter.is_alphanumeric() || " .-_/%+*()=".contains(letter);
-    let opens = |rest: &str| {
-        rest.starts_with(|letter: char| letter.is_alphanumeric() || "(_".contains(letter))
-    };
-    let opens_plainly = opens(text.strip_prefix(['-', '.']).unwrap_or(text));
-    if opens_plainly
-        && text.chars().all(plain)
-        && !text.ends_with(' ')
-        && !text.eq_ignore_ascii_case("null")
-    {
-        return text.into();
-    }
-    let spelled = serde_yaml::to_string(text).unwrap_or_default();
-    match spelled.strip_suffix('\n') {
-        Some(quoted) if quoted.starts_with(['\'', '"']) && !quoted.contains(needs_escape) => {
-            quoted.into()
-        }
-        _ => double_quoted(text),
-    }
-}
-
-fn needs_escape(letter: char) -> bool {
-    letter.is_control()
-        || matches!(
-            letter,
-            '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}'
-        )
-}
-
-pub fn double_quoted(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '"' | '\\' => format!("\\{letter}"),
-        _ if needs_escape(letter) => format!("\\u{:04x}", letter as u32),
-        _ => letter.to_string(),
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+/// The text in the quotes that serde_yaml would choose, if it needs any.
+pub fn in_quotes(text: &str) -> Option<String> {
+    let spelled = serde_yaml::to_string(text).ok()?;
+    Some(
+        spelled
+            .strip_suffix('\n')
+            .filter(|line| line.starts_with(['\'', '"']))?
+            .into(),
+    )
 }
 
 struct Reader<'a> {
+    source: &'a Source,
+    /// The keys around the value that is being read.
+    keys: Vec<CompactString>,
     tokens: &'a [Token],
     pieces: std::vec::IntoIter<Node>,
     anchors: FxHashMap<u32, Node>,
@@ -143,12 +188,39 @@ impl Reader<'_> {
         Err(E::custom("refused"))
     }
 
+    fn warn_of_rivals(&self, merged: &str, own: &str) {
+        let warning = format!(
+            "the merged key {merged} is overridden by {own}; if they are two parts, write both out"
+        );
+        if let Ok(mut warnings) = self.source.warnings.lock()
+            && warnings.len() < MOST_WARNINGS
+            && !warnings.contains(&warning)
+        {
+            warnings.push(warning);
+        }
+    }
+
     /// The map's own entries, then those of the maps that it merges and does not override.
     fn merge<E: de::Error>(&mut self, entries: Vec<Entry>) -> std::result::Result<Node, E> {
         let (sources, mut own): (Vec<Entry>, Vec<Entry>) =
             entries.into_iter().partition(|(key, _)| key == MERGE_KEY);
-        let mut seen: FxHashSet<CompactString> =
-            own.iter().map(|(key, _)| key.to_lowercase()).collect();
+        let is_under = |keys: &[&str]| {
+            self.keys
+                .last()
+                .is_some_and(|last| keys.iter().any(|key| last.trim().eq_ignore_ascii_case(key)))
+        };
+        let (is_named, may_be_named) = (is_under(&NAMED), is_under(&["with", "cells"]));
+        let folded = |key: &CompactString| {
+            if is_named {
+                key.clone()
+            } else {
+                key.to_lowercase()
+            }
+        };
+        let mut seen: FxHashMap<CompactString, CompactString> = own
+            .iter()
+            .map(|(key, _)| (folded(key), key.clone()))
+            .collect();
         for (_, source) in &sources {
             for map in source.iter().chain((source.len() == 0).then_some(source)) {
                 let Node::Map(inherited) = map else {
@@ -161,12 +233,18 @@ impl Reader<'_> {
                 if self.merged > limits::COMPONENTS {
                     return self.refuse("merge keys copy fields over the limit of 10 million; use `defaults` or `count`".into());
                 }
-                own.extend(
-                    inherited
-                        .iter()
-                        .filter(|(key, _)| seen.insert(key.to_lowercase()))
-                        .cloned(),
-                );
+                for entry @ (key, _) in inherited.iter() {
+                    match seen.get(&folded(key)) {
+                        None => {
+                            seen.insert(folded(key), key.clone());
+                            own.push(entry.clone());
+                        }
+                        Some(rival) if rival != key && may_be_named => {
+                            self.warn_of_rivals(key, rival)
+                        }
+                        Some(_) => {}
+                    }
+                }
             }
         }
         Ok(Node::Map(own.into()))
@@ -208,7 +286,11 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> std::result::Result<Node, E> {
-        Ok(text.into())
+        Ok(if self.source.has_surrogates {
+            Node::text(restored(text))
+        } else {
+            text.into()
+        })
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> std::result::Result<Node, A::Error> {
@@ -233,7 +315,9 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
                     key.describe()
                 ));
             };
-            entries.push((key, source.next_value_seed(&mut *self)?));
+            self.keys.push(key);
+            let value = source.next_value_seed(&mut *self)?;
+            entries.extend(self.keys.pop().map(|key| (key, value)));
         }
         self.take();
         if entries.iter().any(|(key, _)| key == MERGE_KEY) {
@@ -260,12 +344,15 @@ mod tests {
             _ => format!("  -   {index}\n\n"),
         };
         let rows: String = (0..12_000).map(row).collect();
-        let text = format!("first:\n{rows}second:\n{rows}");
+        let listed: String = (0..5000)
+            .map(|index| format!("{{name: é{index}, p: [{index}]}}, \"a, b\",\n  "))
+            .collect();
+        let text = format!("first:\n{rows}second:\n{rows}third: [{listed}]\n");
         let survey = survey::scan(&text).unwrap();
-        assert!(survey.pieces.len() >= 8);
+        assert!(survey.pieces.len() >= 16 && survey.pieces.last().unwrap().is_bracketed);
         assert!(
-            read_in_pieces(&text, &survey).unwrap()
-                == read(&text, &survey.tokens, Vec::new()).unwrap()
+            read_in_pieces(&text, &survey, &Source::default()).unwrap()
+                == read(&text, &survey.tokens, Vec::new(), &Source::default()).unwrap()
         );
     }
 }

@@ -112,7 +112,7 @@ fn cuts_give_rates_by_length_and_the_median_to_the_rest() {
 
 #[test]
 fn component_lists_as_people_save_them_read_alike() {
-    let clean = "[{name: Pump, mtbf: 4200.5 h, mttr: 36, count: 2}, {name: \"=A1\", mtbf: 50000 h, mttr: 0.5}]".replace("\"=A1\"", &yaml::scalar("=A1"));
+    let clean = "[{name: Pump, mtbf: 4200.5 h, mttr: 36, count: 2}, {name: \"=A1\", mtbf: 50000 h, mttr: 0.5}]".replace("\"=A1\"", &crate::scenario::spelling::key("=A1"));
     let variants = [
         "Name,MTBF (h),MTTR,Qty\nPump,4200.5,36,2\n=A1,50000,0.5,\n",
         "\u{feff}Station list, 2026\r\n\r\n NAME , mtbf [Hours] ,MTTR, QUANTITY,Notes\r\n,,,,\r\n Pump , 4200.5 ,36,2,old\r\n'=A1,\"50,000\",0.5\r\nTotal,,,3\r\n",

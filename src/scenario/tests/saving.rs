@@ -142,7 +142,7 @@ fn a_file_keeps_its_encoding_and_line_ends() {
     ] {
         let (text, format) = decode(bytes).unwrap();
         assert_eq!(
-            (text.as_str(), &format.encode(&text)[..]),
+            (text.as_str(), &format.encode(&text, &[])[..]),
             ("a: é\n", bytes)
         );
     }
@@ -222,5 +222,68 @@ fn a_json_file_stays_json() {
     assert_eq!(
         json["rows"][1],
         serde_json::json!({"p": 1.0, "mttr": "30 min", "name": "007"})
+    );
+}
+
+#[test]
+fn rows_in_brackets_take_their_comments_along() {
+    let list = |rows: &str| format!("components: [ # all\n{rows}]\n");
+    let source = list("  0.9, # pump\n  # old\n  0.8,  # valve\n  0.7 # fan\n");
+    type Change = fn(&mut imbl::Vector<Node>);
+    let cases: [(Change, &str); 4] = [
+        (
+            |rows| drop(rows.remove(0)),
+            "  # old\n  0.8,  # valve\n  0.7 # fan\n",
+        ),
+        (
+            |rows| drop(rows.remove(2)),
+            "  0.9, # pump\n  # old\n  0.8  # valve\n",
+        ),
+        (
+            |rows| rows.swap(1, 2),
+            "  0.9, # pump\n  0.7, # fan\n  # old\n  0.8  # valve\n",
+        ),
+        (
+            |rows| rows.insert(1, "0.5".into()),
+            "  0.9, # pump\n  0.5,\n  # old\n  0.8,  # valve\n  0.7 # fan\n",
+        ),
+    ];
+    for (change, expected) in cases {
+        let edit = |root: &Node| {
+            let mut rows = root.get("components").items();
+            change(&mut rows);
+            root.with("components", rows.into())
+        };
+        assert_eq!(saved(&source, edit), list(expected));
+    }
+}
+
+#[test]
+fn untouched_lines_keep_their_ends_their_spaces_and_their_escapes() {
+    let old = "# a\r\nname: Saint-\u{a0}Denis\nrows:\r\n\u{a0}\u{a0}-\u{a0}0.9\n\u{a0}\u{a0}- 0.8\r\nx: \"\\ud83d\\ude00\"\n";
+    let (text, format) = decode(old.as_bytes()).unwrap();
+    let text = saved(&text, |root| root.with_at(&path("rows.0"), "0.5".into()));
+    assert_eq!(
+        format.encode(&text, old.as_bytes()),
+        old.replace("0.9", "0.5").as_bytes()
+    );
+}
+
+#[test]
+fn a_copied_name_keeps_its_quotes() {
+    let twice = |root: &Node| {
+        root.with(
+            "rows",
+            Node::list(
+                root.get("rows")
+                    .iter()
+                    .flat_map(|row| [row.clone(), row.clone()]),
+            ),
+        )
+    };
+    let text = saved("rows:\n  - {name: \"NO\", p: 0.90}\n", twice);
+    assert!(
+        text.ends_with("  - {name: \"NO\", p: 0.90}\n  - {name: \"NO\", p: 0.90}\n"),
+        "{text}"
     );
 }

@@ -60,7 +60,10 @@ impl Save {
         if !self.rewrites && !is_faithful {
             return Ok(Saved::WouldRewrite);
         }
-        let bytes = format.encode(document.source());
+        let bytes = format.encode(
+            document.source(),
+            &file::read(&self.path).unwrap_or_default(),
+        );
         file::write(&self.path, &bytes)?;
         Ok(Saved::Written {
             kept_encoding: format.can_hold(document.source()),
