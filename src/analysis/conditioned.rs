@@ -3,8 +3,8 @@
 
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
-use crate::error::Result;
-use crate::model::{Chance, Part, Position};
+use crate::error::{Result, bail};
+use crate::model::{Arrangement, Chance, Part, Position, System};
 use crate::number::Wide;
 
 #[derive(Clone, Debug)]
@@ -16,11 +16,20 @@ pub struct Conditioned {
 }
 
 impl Conditioned {
+    pub fn suits(system: &System) -> bool {
+        !matches!(system.kind.arrangement(), Arrangement::Matrix(_))
+    }
+
     pub fn new(
         evaluator: &Evaluator,
         positions: Vec<Position>,
         control: &Control,
     ) -> Result<Conditioned> {
+        if !Conditioned::suits(&evaluator.system) {
+            bail!(
+                "a failure may help in a matrix product, so the frequency is not linear in its parts"
+            );
+        }
         let corner = |down: usize| {
             let given = positions
                 .iter()

@@ -43,7 +43,13 @@ pub struct Growth {
 /// Fails, with the reason, where the components differ.
 pub fn growth(evaluator: &Evaluator, control: &Control) -> Result<Growth> {
     let uniform = Uniform::of(evaluator)?;
-    let formula = match formula::derive(evaluator, &uniform, control) {
+    let derived = match evaluator.helping_part(control)? {
+        Some(name) => Err(Error::new(format!(
+            "a failure of {name} can bring the system up"
+        ))),
+        None => formula::derive(evaluator, &uniform, control),
+    };
+    let formula = match derived {
         Err(error) if error.is_cancelled() => return Err(error),
         formula => formula.map_err(|error: Error| error.to_string()),
     };
@@ -135,13 +141,19 @@ pub(super) fn settle(
             if steady {
                 return Ok(Ok(Settled {
                     largest_eigenvalue,
-                    line: Err("the failure rate is unknown, as a component has no rate".into()),
+                    line: Err(format!(
+                        "the failure rate is unknown, as {}",
+                        evaluator
+                            .why_no_frequency(control)?
+                            .unwrap_or("a component has no rate".into())
+                    )),
                 }));
             }
             continue;
         };
         let (rise, noise) = (far_rate - middle_rate, far_rate * limit.into());
-        if (rise - (middle_rate - near_rate) * 2.0.into()).abs() > noise {
+        let bend = (rise - (middle_rate - near_rate) * 2.0.into()).abs();
+        if bend > noise {
             continue;
         }
         let intercept = Some(middle_rate - rise)
@@ -151,7 +163,7 @@ pub(super) fn settle(
             if value.is_zero() {
                 0.0
             } else {
-                (far_rate / value.abs()).to_f64() * 4.0 * far.error
+                ((far_rate * (4.0 * far.error).into() + bend) / value.abs()).to_f64()
             }
         };
         let line = Asymptote {

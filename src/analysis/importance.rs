@@ -1,7 +1,7 @@
 //! The importance of every component, those inside blocks included.
 
 use crate::control::Control;
-use crate::engine::Evaluator;
+use crate::engine::{Evaluator, decay_error};
 use crate::error::Result;
 use crate::model::{Address, Chance, Component, System};
 use crate::number::Wide;
@@ -17,10 +17,13 @@ pub struct Weight {
     birnbaum: Wide,
     /// The system's U with this component perfect.
     improved: Wide,
+    /// And with it down.
+    worsened: Wide,
     chance: Chance,
     system_down: Wide,
     system_frequency: Option<Wide>,
     pub error: f64,
+    is_at_a_time: bool,
 }
 
 impl Weight {
@@ -40,12 +43,22 @@ impl Weight {
 
     #[inline]
     pub fn raw(&self) -> Option<Wide> {
-        (self.improved + self.birnbaum).ratio(self.system_down)
+        self.worsened.ratio(self.system_down)
     }
 
     #[inline]
     pub fn rrw(&self) -> Option<Wide> {
         self.system_down.ratio(self.improved)
+    }
+
+    /// The relative error of one of its measures.
+    pub fn error_of(&self, value: Wide) -> f64 {
+        self.error
+            + if self.is_at_a_time {
+                2.0 * decay_error(value)
+            } else {
+                0.0
+            }
     }
 
     /// In the order of [`KEYS`].
@@ -103,6 +116,8 @@ pub fn each(
     let whole = Weight {
         birnbaum: Wide::ONE,
         improved: Wide::ZERO,
+        worsened: Wide::ONE,
+        is_at_a_time: evaluator.time().is_some(),
         chance: system.as_chance(),
         system_down: system.down,
         system_frequency: system.frequency,
@@ -138,15 +153,28 @@ fn each_inside(
                     sensitivity.birnbaum[index],
                     sensitivity.unavailability_without(index, chance.q, own.down),
                 );
+                let (mut worsened, mut error) =
+                    (sensitivity.unavailability_with(index, improved), error);
                 if outer.is_some() {
-                    (birnbaum, improved) = (
-                        block.birnbaum * birnbaum,
-                        block.improved + block.birnbaum * improved,
-                    );
+                    [improved, worsened] =
+                        [improved, worsened].map(|down| block.improved + block.birnbaum * down);
+                    birnbaum = block.birnbaum * birnbaum;
+                    if block.birnbaum.is_negative() {
+                        // The two sums above have cancelled.
+                        let lost = |sum: Wide| {
+                            block
+                                .improved
+                                .ratio(sum.abs())
+                                .filter(|lost| lost.is_finite())
+                                .map_or(1.0, Wide::to_f64)
+                        };
+                        error *= lost(improved).max(lost(worsened));
+                    }
                 }
                 let weight = Weight {
                     birnbaum,
                     improved,
+                    worsened,
                     chance,
                     error,
                     ..*block

@@ -105,7 +105,7 @@ pub fn mean_time_to_failure(
     let available = |time: Option<Wide>| {
         Ok(compiler
             .prepare(system, time, control)?
-            .outcome_at(cells, control)?
+            .outcome_or_zero_at(cells, control)?
             .up)
     };
     if !available(None)?.is_zero() {

@@ -71,7 +71,9 @@ impl<'a> Study<'a> {
     /// The outcome of a large system that differs from this one in a few components, without a pass.
     fn by_conditioning(&self, varied: &Evaluator) -> Result<Option<Outcome>> {
         let (own, new) = (&self.evaluator.system.table, &varied.system.table);
-        let is_large = own.cells() * own.width() >= LARGE && new.has_layout_of(own);
+        let is_large = own.cells() * own.width() >= LARGE
+            && new.has_layout_of(own)
+            && Conditioned::suits(&varied.system);
         let changes = new
             .parts
             .changes_since(&own.parts)

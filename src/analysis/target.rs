@@ -2,22 +2,26 @@
 
 use std::cmp::Ordering;
 
+use super::{Study, lifetime};
 use crate::engine::{ExactOutcome, Measure, Outcome};
 use crate::error::{Result, bail};
-use crate::number::{Dimension, Exact, Quantity, TimeUnit, Wide};
+use crate::number::{Dimension, Exact, Quantity, TimeUnit, Wide, format};
 use crate::text::quoted;
+
+const LIFETIME: [&str; 2] = ["mean_time_to_failure", "mttf"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Target {
-    pub measure: Measure,
-    pub at_least: bool,
+    /// `None` is the mean time to failure.
+    measure: Option<Measure>,
+    at_least: bool,
     bound: Quantity,
     text: String,
 }
 
 /// A target in the scenario's units, on the measure that has the most digits to compare.
 pub struct Bound {
-    measure: Measure,
+    measure: Option<Measure>,
     at_least: bool,
     value: Exact,
 }
@@ -31,11 +35,14 @@ impl Target {
                 quoted(&text)
             )
         };
-        let measure = Measure::parse(name)?;
+        let is_lifetime = LIFETIME
+            .iter()
+            .any(|own| name.trim().eq_ignore_ascii_case(own));
+        let measure = (!is_lifetime).then(|| Measure::parse(name)).transpose()?;
         let yearly = bound
             .trim()
             .strip_suffix("/y")
-            .filter(|_| measure == Measure::Downtime);
+            .filter(|_| measure == Some(Measure::Downtime));
         Ok(Target {
             measure,
             at_least: text.contains(">="),
@@ -44,17 +51,59 @@ impl Target {
         })
     }
 
+    pub fn key(&self) -> &'static str {
+        self.measure.map_or(LIFETIME[0], Measure::key)
+    }
+
+    /// The measure's value in an outcome of this merit.
+    pub fn reached(&self, outcome: &Outcome, merit: Wide) -> String {
+        self.measure.map_or_else(
+            || format::rounded(merit.abs(), 8),
+            |measure| measure.text(outcome, 8),
+        )
+    }
+
+    pub fn counts_outages(&self) -> bool {
+        matches!(self.measure, Some(Measure::Frequency | Measure::CycleTime))
+    }
+
+    /// Fails if the measure says nothing about these results.
+    pub fn check_against(&self, study: &Study) -> Result<()> {
+        let (key, evaluator) = (self.key(), study.evaluator);
+        let is_spent = evaluator.system.is_never_repaired();
+        match self.measure {
+            None if !is_spent => {
+                bail!("{key} is for a system in which nothing is repaired; for this one, use mtbf")
+            }
+            Some(measure) if measure.is_long_run() && evaluator.time().is_some() => {
+                let instead = if is_spent {
+                    "mttf, or availability for R(t)"
+                } else {
+                    "availability or failure_rate, or leave the time out"
+                };
+                bail!("{key} is a long-run average, so it has no value at a time; use {instead}")
+            }
+            Some(measure) if measure.needs_rates() => {
+                match evaluator.why_no_frequency(study.control)? {
+                    Some(why) => bail!("{key} is unknown, as {why}"),
+                    None => Ok(()),
+                }
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn describe(&self) -> String {
         format!(
             "{} {} {}",
-            self.measure.key(),
+            self.key(),
             if self.at_least { ">=" } else { "<=" },
             self.text
         )
     }
 
     pub fn bound(&self, unit: TimeUnit) -> Result<Bound> {
-        let (dimension, unit) = match self.measure {
+        let (dimension, unit) = match self.measure.unwrap_or(Measure::UpTime) {
             Measure::Availability | Measure::Unavailability => (Dimension::Probability, unit),
             Measure::Nines => (Dimension::Plain, unit),
             Measure::Downtime => (Dimension::Time, TimeUnit::Minute),
@@ -63,13 +112,15 @@ impl Target {
         };
         let value = self.bound.value(dimension, unit)?;
         let on_down = |value: Exact| Bound {
-            measure: Measure::Unavailability,
+            measure: Some(Measure::Unavailability),
             at_least: !self.at_least,
             value,
         };
         Ok(match (self.measure, value.to_whole()) {
-            (Measure::Availability, _) if value > value.complement() => on_down(value.complement()),
-            (Measure::Nines, Some(nines @ 1..=10_000)) => {
+            (Some(Measure::Availability), _) if value > value.complement() => {
+                on_down(value.complement())
+            }
+            (Some(Measure::Nines), Some(nines @ 1..=10_000)) => {
                 on_down(Exact::power_of_ten(-(nines as i64)))
             }
             (measure, _) => Bound {
@@ -82,9 +133,35 @@ impl Target {
 }
 
 impl Bound {
+    pub fn is_lifetime(&self) -> bool {
+        self.measure.is_none()
+    }
+
+    /// Whether the measure moves one way as the availability at every time does.
+    pub fn follows_availability(&self) -> bool {
+        self.measure.is_none_or(|measure| !measure.needs_rates())
+    }
+
+    /// Whether it is met by an availability that is high enough, and by nothing else.
+    pub fn wants_availability(&self) -> bool {
+        let more_is_up = matches!(self.measure, Some(Measure::Availability | Measure::Nines));
+        !self.is_lifetime() && self.follows_availability() && more_is_up == self.at_least
+    }
+
+    /// Whether the mean time to failure meets it, and its merit.
+    pub fn judge_lifetime(&self, time: Wide) -> (bool, Wide) {
+        // A value such as 1.5/λ that is the bound exactly is found only to within its error.
+        let sign = Wide::from(if self.at_least { 1.0 } else { -1.0 });
+        let bound = self.value.to_wide();
+        (
+            sign * time >= sign * bound - bound * (lifetime::ERROR / 100.0).into(),
+            sign * time,
+        )
+    }
+
     /// A number that is larger the better the outcome is.
     pub fn merit(&self, outcome: &Outcome) -> Option<Wide> {
-        self.measure
+        self.measure?
             .of(outcome)
             .map(|value| if self.at_least { value } else { -value })
     }
@@ -93,16 +170,19 @@ impl Bound {
     pub fn is_close(&self, outcome: &Outcome) -> bool {
         let bound = self.value.to_wide();
         self.measure
-            .of(outcome)
+            .and_then(|measure| measure.of(outcome))
             .is_some_and(|value| (value - bound).abs() < bound * (4.0 * outcome.error).into())
     }
 
     pub fn is_met(&self, outcome: &Outcome, exact: Option<&ExactOutcome>) -> bool {
         let exactly = exact
-            .and_then(|exact| exact.get(self.measure))
+            .and_then(|exact| exact.get(self.measure?))
             .map(|value| Exact::from(value).cmp(&self.value));
-        let order =
-            exactly.or_else(|| self.measure.of(outcome)?.partial_cmp(&self.value.to_wide()));
+        let order = exactly.or_else(|| {
+            self.measure?
+                .of(outcome)?
+                .partial_cmp(&self.value.to_wide())
+        });
         order.is_some_and(|order| {
             order
                 != if self.at_least {

@@ -40,7 +40,7 @@ pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> D
         ("compile_s", compiled - read),
         ("evaluate_s", compiled.elapsed()),
     ];
-    loaded.mention_caveat()?;
+    loaded.mention_caveats()?;
     if common.format == Format::Text {
         let mut rows = results.rows(loaded.project.model.time_unit);
         rows.extend(spans.iter().filter(|_| timing).map(|(name, span)| {
@@ -66,7 +66,7 @@ pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> D
 
 pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(common.input, common.moment.at)?;
-    loaded.mention_caveat()?;
+    loaded.mention_caveats()?;
     let ranked = || {
         loaded.study(|study| {
             importance::ranked(
@@ -152,6 +152,9 @@ pub fn solve(common: Common, unknown: &str, target: &Target, out: &mut dyn Write
         Results::around(study, &trial.evaluator, trial.cells, trial.outcome, false)
             .map(|results| (solution.clone(), results))
     })?;
+    if results.lifetime.is_none() {
+        loaded.mention_caveats()?;
+    }
     let answer = results::answer(&solution, target, &loaded.project.model);
     if common.format == Format::Text {
         return print_lines(
@@ -161,7 +164,7 @@ pub fn solve(common: Common, unknown: &str, target: &Target, out: &mut dyn Write
                 .chain(aligned(&results.rows(loaded.project.model.time_unit))),
         );
     }
-    if solution.edge == solve::Edge::Unbounded {
+    if solution.edge == solve::Edge::Unbounded || !solution.is_proven {
         tell("note", &answer);
     }
     print_record(

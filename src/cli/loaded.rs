@@ -31,7 +31,6 @@ pub fn tell(kind: &str, message: &str) {
 pub fn tell_of_loading(notes: &[String], model: &Model) {
     notes.iter().for_each(|note| tell("note", note));
     model
-        .system
         .warnings()
         .iter()
         .for_each(|warning| tell("warning", warning));
@@ -60,9 +59,9 @@ impl Loaded {
         results::heading(&self.project.model, self.project.time.as_ref())
     }
 
-    pub fn mention_caveat(&self) -> Result<()> {
-        let evaluator = self.project.evaluator(&Control::default())?;
-        results::caveat(evaluator).inspect(|caveat| tell("note", caveat));
+    pub fn mention_caveats(&self) -> Result<()> {
+        let caveats = self.study(|study| results::caveats(study.evaluator, study.control))?;
+        caveats.iter().for_each(|caveat| tell("note", caveat));
         Ok(())
     }
 

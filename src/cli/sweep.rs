@@ -20,7 +20,7 @@ type Rows = Vec<(Exact, Results)>;
 pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(sweep.common.input, sweep.common.moment.at)?;
     if sweep.time.is_none() {
-        loaded.mention_caveat()?;
+        loaded.mention_caveats()?;
     }
     let spaced = |ends: &[Quantity; 2], dimension: Dimension| {
         let [low, high] = ends
@@ -179,8 +179,15 @@ fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
     } else {
         format!("{axis} ({})", axis_unit.trim())
     };
-    let labels =
-        measures.map(|measure| format!("{}{}", first.regime.label(measure), measure.unit(unit)));
+    // Where nothing is repaired, the steady state says only that all has failed.
+    let is_spent = rows
+        .iter()
+        .all(|(_, row)| row.lifetime.is_some() && row.regime == Regime::Steady);
+    let measures = if is_spent { &[][..] } else { &measures };
+    let labels = measures
+        .iter()
+        .map(|&measure| format!("{}{}", first.regime.label(measure), measure.unit(unit)));
+    let labels = labels.chain(is_spent.then(|| "Mean time to failure".into()));
     let exact_labels = first
         .exact
         .iter()
@@ -194,7 +201,17 @@ fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
             .map(|(_, value)| value);
         [curve::label(value)]
             .into_iter()
-            .chain(measures.map(|measure| measure.text(&results.outcome, results::DIGITS)))
+            .chain(
+                measures
+                    .iter()
+                    .map(|measure| measure.text(&results.outcome, results::DIGITS)),
+            )
+            .chain(
+                results
+                    .lifetime
+                    .filter(|_| is_spent)
+                    .map(|time| results::lifetime_text(time, unit)),
+            )
             .chain(exact)
             .collect()
     };

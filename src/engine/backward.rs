@@ -178,6 +178,15 @@ impl Job for Backward<'_> {
                     let own = chance.p.plus(&chance.q).approximate();
                     let value = birnbaum.approximate() * own / whole;
                     result.birnbaum[index as usize] = value;
+                    if self.signed && value.is_negative() {
+                        let lost = |sum: N, (weight, [_, down]): (&N, &[u32; 2])| {
+                            sum.plus(&weight.times(&ahead[*down as usize].down))
+                        };
+                        let worsened = reached.iter().zip(next).fold(N::zero(), lost).approximate();
+                        result
+                            .worsened
+                            .insert(index as usize, worsened * own / whole);
+                    }
                     if chance.q.approximate() / own * value > dominant {
                         result
                             .improved

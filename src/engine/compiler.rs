@@ -97,7 +97,7 @@ impl Compiler {
         }
         for (part, block) in system.table.parts.blocks() {
             let inner = self.prepare_once(block, time, control, prepared)?;
-            let outcome = inner.outcome_or_zero(control)?;
+            let outcome = inner.outcome_or_zero_at(block.table.cells(), control)?;
             values.has_vanished |= inner.values.has_vanished;
             values.error += outcome.error
                 * system

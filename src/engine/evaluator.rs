@@ -4,13 +4,14 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::chain::Chain;
+use super::chain::{Chain, Stage};
+use super::coherence::Coherence;
 use super::family::{Steps, out_of};
 use super::kernel::{ladder, tilted};
 use super::measures::{ExactOutcome, Outcome};
 use super::pass::Pass;
 use super::precision::{SMALL_WORK, settle};
-use super::rounding::ROUNDING;
+use super::rounding::{ROUNDING, decay_error};
 use super::sensitivity::Sensitivity;
 use super::values::Values;
 use crate::control::Control;
@@ -28,6 +29,7 @@ pub struct Evaluator {
     pub unrated: Option<(usize, String)>,
     pub(super) budget: usize,
     outcome: OnceLock<Outcome>,
+    pub(super) coherence: OnceLock<Coherence>,
     pub(super) exact: OnceLock<ExactOutcome>,
     pub(super) sensitivity: OnceLock<Arc<Sensitivity>>,
 }
@@ -50,6 +52,7 @@ impl Evaluator {
             unrated,
             budget,
             outcome: OnceLock::new(),
+            coherence: OnceLock::new(),
             exact: OnceLock::new(),
             sensitivity: OnceLock::new(),
         }
@@ -68,6 +71,7 @@ impl Evaluator {
             blocks: self.blocks.clone(),
             budget: self.budget,
             outcome: OnceLock::new(),
+            coherence: OnceLock::new(),
             exact: OnceLock::new(),
             sensitivity: OnceLock::new(),
         }
@@ -146,50 +150,114 @@ impl Evaluator {
     }
 
     pub fn outcome(&self, control: &Control) -> Result<Outcome> {
-        let outcome = self.outcome_or_zero(control)?;
-        if self.values.has_vanished && outcome.up.is_zero() {
-            bail!(
-                "at this time the reliability is below 1e-4000000000000, too small to give digits of; choose an earlier time"
-            );
-        }
-        Ok(outcome)
-    }
-
-    /// The outcome, where a reliability that is too small to hold may pass as 0.
-    pub(super) fn outcome_or_zero(&self, control: &Control) -> Result<Outcome> {
-        let outcome = self.outcome_at(self.system.table.cells(), control)?;
-        Ok(*self.outcome.get_or_init(|| outcome))
+        self.outcome_at(self.system.table.cells(), control)
     }
 
     pub fn outcome_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
-        if let Some(known) = self
-            .outcome
-            .get()
-            .filter(|_| cells == self.system.table.cells())
-        {
+        let outcome = self.outcome_or_zero_at(cells, control)?;
+        self.check_vanished(&outcome).map(|()| outcome)
+    }
+
+    /// The outcome, where a reliability that is too small to hold may pass as 0.
+    pub fn outcome_or_zero_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
+        let is_own = cells == self.system.table.cells();
+        if let Some(known) = self.outcome.get().filter(|_| is_own) {
             return Ok(*known);
         }
-        self.outcomes(&[cells], control)?[0].ok_or_else(|| no_ending(cells))
+        let outcome =
+            self.outcomes_or_zero(&[cells], control)?[0].ok_or_else(|| no_ending(cells))?;
+        Ok(if is_own {
+            *self.outcome.get_or_init(|| outcome)
+        } else {
+            outcome
+        })
     }
 
     /// The outcome for each of the ascending numbers of cells, or `None` where none exists.
     pub fn outcomes(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
+        let outcomes = self.outcomes_or_zero(stops, control)?;
+        outcomes
+            .iter()
+            .flatten()
+            .try_for_each(|outcome| self.check_vanished(outcome))?;
+        Ok(outcomes)
+    }
+
+    fn check_vanished(&self, outcome: &Outcome) -> Result<()> {
+        let is_lost = outcome.up.is_zero()
+            || outcome
+                .frequency
+                .is_some_and(|flow| flow.is_zero() && !outcome.down.is_zero());
+        if self.values.has_vanished && is_lost {
+            Err(vanished())
+        } else {
+            Ok(())
+        }
+    }
+
+    fn outcomes_or_zero(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
         control.begin("evaluating");
         let mut outcomes = match self.by_kernel(stops, control)? {
             Some(outcomes) => outcomes,
             None => self.by_pass(stops, control)?,
         };
-        for (outcome, &cells) in outcomes.iter_mut().zip(stops) {
+        for (outcome, has_frequency) in outcomes.iter_mut().zip(self.has_frequency(stops, control)?)
+        {
             let Some(outcome) = outcome else { continue };
-            outcome.frequency = outcome.frequency.filter(|_| self.is_rated(cells));
-            outcome.error += self.values.error;
-            if self.time().is_some() && !outcome.up.is_zero() {
-                // An exponential magnifies the rounding of its argument.
-                outcome.error += 4.0 * ROUNDING * outcome.up.ln().abs();
-            }
-            check_range(outcome)?;
+            let flow = outcome.frequency.filter(|_| self.unrated.is_none());
+            check_range(&Outcome {
+                frequency: flow,
+                ..*outcome
+            })?;
+            outcome.frequency = outcome.frequency.filter(|_| has_frequency);
+            outcome.error += self.values.error
+                + self
+                    .error_of_decay(outcome.up)
+                    .max(self.error_of_decay(outcome.as_chance().f));
         }
         Ok(outcomes)
+    }
+
+    /// An exponential magnifies the rounding of its argument.
+    pub fn error_of_decay(&self, value: Wide) -> f64 {
+        if self.time().is_some() {
+            decay_error(value)
+        } else {
+            0.0
+        }
+    }
+
+    /// The best outcome that a system can have if it starts with these cells.
+    pub fn best_past(&self, cells: usize, control: &Control) -> Result<Outcome> {
+        let (chain, stops) = (self.chain(&[cells])?, [cells]);
+        let pass = Pass {
+            chain: &chain,
+            table: &self.system.table,
+            stops: &stops,
+        };
+        let totals = pass
+            .run(&|part| self.chance(part), control)?
+            .remove(0)
+            .ok_or_else(|| no_ending(cells))?;
+        let error = self.values.error + 8.0 * ROUNDING * chain.steps(cells) as f64;
+        Ok(Outcome {
+            up: Wide::ONE - totals.lost,
+            down: totals.lost,
+            frequency: None,
+            error,
+        })
+    }
+
+    /// The states that a pass visits for each cell.
+    pub fn work_per_cell(&self) -> usize {
+        let chain = self.chain(&[0, self.system.table.cells()]);
+        chain.map_or(usize::MAX, |chain| {
+            chain.stages.iter().map(Stage::work).max().unwrap_or(1)
+        })
+    }
+
+    pub fn has_fractions(&self) -> bool {
+        self.time().is_none()
     }
 
     pub(super) fn is_rated(&self, cells: usize) -> bool {
@@ -257,6 +325,12 @@ impl Evaluator {
         };
         stops.iter().map(one).collect::<Result<_>>().map(Some)
     }
+}
+
+pub(super) fn vanished() -> Error {
+    Error::new(
+        "at this time a reliability is below 1e-4000000000000, too small to give digits of; choose an earlier time",
+    )
 }
 
 pub(super) fn no_ending(cells: usize) -> Error {

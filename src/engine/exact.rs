@@ -93,13 +93,11 @@ impl Evaluator {
             stops,
         }
         .run::<BigInt>(&chances, control)?;
-        let reduce = |(totals, &cells): (Option<Totals<BigInt>>, &usize)| {
+        let reduce = |(totals, has_frequency): (Option<Totals<BigInt>>, bool)| {
             control.check()?;
-            Ok(totals.map(|Totals { up, down }| {
+            Ok(totals.map(|Totals { up, down, .. }| {
                 let whole = &up.weight + down.weight;
-                let frequency = self
-                    .is_rated(cells)
-                    .then(|| lowest_terms(up.flow, whole.clone()));
+                let frequency = has_frequency.then(|| lowest_terms(up.flow, whole.clone()));
                 let up = lowest_terms(up.weight, whole);
                 ExactOutcome {
                     down: BigRational::new_raw(up.denom() - up.numer(), up.denom().clone()),
@@ -108,6 +106,10 @@ impl Evaluator {
                 }
             }))
         };
-        totals.into_iter().zip(stops).map(reduce).collect()
+        totals
+            .into_iter()
+            .zip(self.has_frequency(stops, control)?)
+            .map(reduce)
+            .collect()
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::backward::Backward;
 use super::budget::over_budget;
-use super::evaluator::Evaluator;
+use super::evaluator::{Evaluator, vanished};
 use super::family::out_of;
 use super::kernel::{ladder::Ladder, tilted};
 use super::precision::{Precision, SMALL_WORK, out_of_precision};
@@ -22,6 +22,9 @@ impl Evaluator {
     pub fn sensitivity(&self, control: &Control) -> Result<Arc<Sensitivity>> {
         if let Some(known) = self.sensitivity.get() {
             return Ok(known.clone());
+        }
+        if self.values.has_vanished {
+            return Err(vanished());
         }
         if self.system.table.cells() * self.system.table.width() * size_of::<Wide>() > self.budget {
             return Err(over_budget("the importance table", self.budget));

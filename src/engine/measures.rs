@@ -189,6 +189,17 @@ impl Measure {
         }
     }
 
+    /// The relative error of the value. Near 1, a probability owes its digits to the other one.
+    pub fn error(self, outcome: &Outcome) -> f64 {
+        let share = |own: Wide, other: Wide| other.ratio(own).map_or(1.0, Wide::to_f64).min(1.0);
+        outcome.error
+            * match self {
+                Measure::Availability => share(outcome.up, outcome.down),
+                Measure::Unavailability | Measure::Downtime => share(outcome.down, outcome.up),
+                _ => 2.0,
+            }
+    }
+
     /// The value to at most `digits` sure digits, or the word for why there is none.
     pub fn text(self, outcome: &Outcome, digits: usize) -> String {
         match self.of(outcome) {

@@ -5,7 +5,9 @@
 mod backward;
 mod budget;
 mod chain;
+mod coherence;
 mod compiler;
+mod doubts;
 mod dual;
 mod evaluator;
 mod exact;
@@ -27,3 +29,4 @@ mod tests;
 pub use compiler::Compiler;
 pub use evaluator::Evaluator;
 pub use measures::{ExactOutcome, Measure, Outcome};
+pub use rounding::decay_error;

@@ -1,6 +1,6 @@
 //! The one forward pass. Every family and every kind of number goes through it.
 
-use super::chain::{Chain, START, Stage};
+use super::chain::{Chain, DOWN, START, Stage};
 use super::dual::{Dual, advance};
 use crate::control::Control;
 use crate::error::Result;
@@ -15,6 +15,8 @@ pub type Chances<'a, N> = &'a dyn Fn(u32) -> Chance<N>;
 pub struct Totals<N> {
     pub up: Dual<N>,
     pub down: Dual<N>,
+    /// The part of that which no further cell could mend.
+    pub lost: N,
 }
 
 /// A chain, the parts that fill its slots, and the ascending numbers of cells to report at.
@@ -127,6 +129,7 @@ impl<'a> Pass<'a> {
                     Totals {
                         up: sweeper.spare[0].clone(),
                         down: sweeper.spare[1].clone(),
+                        lost: vector[DOWN as usize].weight.clone(),
                     }
                 }));
                 Ok(())

@@ -88,7 +88,7 @@ impl Job for Forward<'_> {
     fn run<N: Ring>(&self, chances: Chances<N>, unit: Wide) -> Result<Self::Output> {
         let totals = self.pass.run(chances, self.control)?;
         let outcome = |(totals, &cells): (Option<Totals<N>>, &usize)| {
-            let Totals { up, down } = totals?;
+            let Totals { up, down, .. } = totals?;
             let whole = up.weight.plus(&down.weight).approximate();
             let doubt = |side: &Dual<N>| side.slack.abs();
             let (flow, slack) = if doubt(&up) <= doubt(&down) {

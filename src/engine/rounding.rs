@@ -11,3 +11,12 @@ pub const FINAL_ROUNDING: f64 = 4.0 * ROUNDING;
 pub fn agree(rough: Wide, fine: Wide) -> bool {
     (rough - fine).abs() <= fine.abs() * 1e-14.into()
 }
+
+/// The relative error of a value that comes of exponentials, from the rounding of their arguments.
+pub fn decay_error(value: Wide) -> f64 {
+    if value == Wide::ZERO || !value.is_finite() {
+        0.0
+    } else {
+        4.0 * ROUNDING * value.abs().ln().abs()
+    }
+}

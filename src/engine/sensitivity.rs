@@ -14,6 +14,8 @@ pub struct Sensitivity {
     pub birnbaum: Vec<Wide>,
     /// The system's U with the part perfect, for the dominant parts.
     pub(super) improved: FxHashMap<usize, Wide>,
+    /// The system's U with the part down, for the parts whose failure helps.
+    pub(super) worsened: FxHashMap<usize, Wide>,
     pub error: f64,
 }
 
@@ -27,16 +29,23 @@ impl Sensitivity {
             .unwrap_or_else(|| system_down - q * self.birnbaum[index])
     }
 
+    /// The system's U if the part at `index` were down, given U if it were perfect.
+    #[inline(always)]
+    pub fn unavailability_with(&self, index: usize, without: Wide) -> Wide {
+        self.worsened
+            .get(&index)
+            .copied()
+            .unwrap_or_else(|| without + self.birnbaum[index])
+    }
+
     pub(super) fn agrees_with(&self, fine: &Sensitivity) -> bool {
-        let same = |(index, fine): (&usize, &Wide)| {
-            self.improved
-                .get(index)
-                .is_some_and(|rough| agree(*rough, *fine))
+        let agree_all = |rough: &FxHashMap<usize, Wide>, fine: &FxHashMap<usize, Wide>| {
+            fine.iter()
+                .all(|(index, fine)| rough.get(index).is_some_and(|rough| agree(*rough, *fine)))
         };
-        self.birnbaum
-            .iter()
-            .zip(&fine.birnbaum)
-            .all(|(rough, fine)| agree(*rough, *fine))
-            && fine.improved.iter().all(same)
+        let mut pairs = self.birnbaum.iter().zip(&fine.birnbaum);
+        pairs.all(|(rough, fine)| agree(*rough, *fine))
+            && agree_all(&self.improved, &fine.improved)
+            && agree_all(&self.worsened, &fine.worsened)
     }
 }

@@ -11,6 +11,8 @@ use crate::number::{Exact, Ring, TimeUnit, Wide, format};
 use crate::text::listed;
 
 const COEFFICIENTS: usize = 6;
+/// Up to this error, the slope and the intercept are printed in full.
+const LINE_ERROR: f64 = 1e-9;
 
 /// All that is known about how a system of identical cells depends on n.
 #[derive(Clone, Debug)]
@@ -66,8 +68,14 @@ impl GrowthReport {
             .map_or(Field::Text(None), |line| {
                 Field::Group(
                     Record::default()
-                        .with("slope", Field::Number(Some(line.slope)))
-                        .with("intercept", Field::Number(Some(line.intercept))),
+                        .with(
+                            "slope",
+                            Field::within(Some(line.slope), line.errors[0], LINE_ERROR),
+                        )
+                        .with(
+                            "intercept",
+                            Field::within(Some(line.intercept), line.errors[1], LINE_ERROR),
+                        ),
                 )
             });
         let eigenvalues = Field::List(

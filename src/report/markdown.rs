@@ -1,5 +1,6 @@
 //! A report to hand on: the results, the weakest parts, a chart and the model.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::results::{self, Regime, Results};
@@ -8,7 +9,7 @@ use crate::analysis::conditioned::Conditioned;
 use crate::analysis::curve::{self, Axis};
 use crate::analysis::{Study, importance};
 use crate::engine::Measure;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::number::{Exact, Wide};
 use crate::scenario::file;
 use crate::text::printable;
@@ -21,14 +22,34 @@ pub struct Report {
     after_chart: String,
 }
 
-/// Users' text with nothing left that Markdown or HTML would act on.
+/// Users' text with nothing left that Markdown or HTML would act on, or turn into a link.
 fn escaped(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '<' | '>' | '&' => html_escape::encode_text(&letter.to_string()).into_owned(),
-        _ if "\\`*_[]|~!$@".contains(letter) => format!("\\{letter}"),
-        _ => letter.into(),
+    let text = printable(text);
+    let escape = |(at, letter): (usize, char)| {
+        let (before, after) = (&text[..at], &text[at + letter.len_utf8()..]);
+        let ends_word = after.is_empty() || after.starts_with(' ');
+        let is_active = match letter {
+            '<' | '>' | '&' => return html_escape::encode_text(&letter.to_string()).into_owned(),
+            // An address is made a link even where it is escaped, but not across a word joiner.
+            '@' if after.contains('.') => return "\\@&#8288;".into(),
+            '.' if before.to_ascii_lowercase().ends_with("www") => true,
+            '.' | ')' => ends_word && at > 0 && before.bytes().all(|byte| byte.is_ascii_digit()),
+            '-' | '+' | '=' => at == 0 && !after.starts_with(|next: char| next.is_ascii_digit()),
+            ':' => !ends_word,
+            _ => "\\`*_[]|~!$@#".contains(letter),
+        };
+        format!("{}{letter}", if is_active { "\\" } else { "" })
     };
-    printable(text).chars().map(escape).collect()
+    text.char_indices().map(escape).collect()
+}
+
+/// A file's name as a link to it.
+fn linked(name: &OsStr) -> String {
+    let spell = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
+        true => char::from(byte).into(),
+        false => format!("%{byte:02X}"),
+    };
+    name.as_encoded_bytes().iter().map(spell).collect()
 }
 
 fn table(rows: &[Vec<String>]) -> String {
@@ -54,10 +75,10 @@ impl Report {
         let mut rows = results.rows(model.time_unit);
         rows.insert(0, vec!["Measure".into(), "Value".into()]);
         let weakest = importance::ranked(evaluator, importance::CRITICALITY, WEAKEST, control)?;
-        let caveat = results::caveat(evaluator);
+        let caveat = results::caveats(evaluator, control)?;
         let remarks: String = remarks
             .iter()
-            .chain(&model.system.warnings())
+            .chain(&model.warnings())
             .chain(&caveat)
             .map(|remark| format!("Note: {}.\n\n", escaped(remark)))
             .collect();
@@ -109,14 +130,25 @@ impl Report {
         report.with_extension("chart.svg")
     }
 
-    /// Writes the report, and its chart beside it.
+    /// Writes the report, and its chart beside it. A device or a pipe gets both in one.
     pub fn save(&self, path: &Path) -> Result<()> {
+        if path
+            .metadata()
+            .is_ok_and(|target| !target.is_file() && !target.is_dir())
+        {
+            let failed = |error| {
+                Error::new(format!("cannot write it: {}", file::cause(&error)))
+                    .in_file(path.display())
+            };
+            return std::fs::write(path, self.inline()).map_err(failed);
+        }
+        file::check_writable(path)?;
         let chart_path = Report::chart_path(path);
         self.chart
             .as_ref()
             .map(|chart| file::write(&chart_path, chart.as_bytes()))
             .transpose()?;
-        let name = chart_path.file_name().unwrap_or_default().to_string_lossy();
+        let name = linked(chart_path.file_name().unwrap_or_default());
         file::write(
             path,
             self.with_chart(self.chart.as_ref().map(|_| format!("![Chart](<{name}>)\n")))
@@ -164,6 +196,7 @@ fn chart(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<S
             false,
         ));
     }
+
     let Some(member) = weakest.and_then(|part| model.system.member_at(&part.path[0])) else {
         return Ok(None);
     };

@@ -12,6 +12,8 @@ use crate::text::printable;
 pub enum Field {
     /// Unknown or undefined where `None`.
     Number(Option<Wide>),
+    /// A value whose error is above the promised one, and so has only its sure digits.
+    Rough(Wide, f64),
     /// A value that was given or chosen, and so has no error.
     Given(Exact),
     Text(Option<String>),
@@ -25,6 +27,13 @@ pub struct Record(pub Vec<(String, Field)>);
 impl Field {
     pub fn text(text: impl ToString) -> Field {
         Field::Text(Some(text.to_string()))
+    }
+
+    /// With only its sure digits if its relative error is above the `promised` one.
+    pub fn within(value: Option<Wide>, error: f64, promised: f64) -> Field {
+        value
+            .filter(|_| error > promised)
+            .map_or(Field::Number(value), |value| Field::Rough(value, error))
     }
 
     pub fn count(count: usize) -> Field {
@@ -42,6 +51,7 @@ impl Field {
         match self {
             Field::Number(None) | Field::Text(None) => Value::Null,
             Field::Number(Some(value)) => number(*value, format::full(*value)),
+            Field::Rough(value, error) => number(*value, format::sure(*value, 15, *error)),
             Field::Given(value) => value
                 .to_whole()
                 .map_or_else(|| number(value.to_wide(), given(value)), Value::from),
@@ -54,6 +64,7 @@ impl Field {
     fn flatten(&self, name: String, cells: &mut Vec<(String, String)>) {
         match self {
             Field::Number(value) => cells.push((name, value.map(format::full).unwrap_or_default())),
+            Field::Rough(value, error) => cells.push((name, format::sure(*value, 15, *error))),
             Field::Given(value) => cells.push((name, given(value))),
             Field::Text(text) => cells.push((name, text.as_deref().map(inert).unwrap_or_default())),
             Field::Group(record) => record

@@ -5,13 +5,16 @@ use crate::analysis::importance::{self, Weight};
 use crate::analysis::solve::{Edge, Solution};
 use crate::analysis::target::Target;
 use crate::analysis::{Study, curve, lifetime};
+use crate::control::Control;
 use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::{Model, Part, System};
 use crate::number::{Exact, TimeUnit, Wide, format};
 
 /// The digits that text shows, where that many are sure.
 pub const DIGITS: usize = 10;
+/// No error of a steady state within the limits is larger; one at an extreme time may be.
+const LARGEST_PROMISED_ERROR: f64 = 1e-7;
 
 /// Which state of the system results describe. It decides what they are called.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -168,7 +171,11 @@ pub fn measures(record: Record, outcome: Option<&Outcome>) -> Record {
     Measure::ALL.into_iter().fold(record, |record, measure| {
         record.with(
             measure.key(),
-            Field::Number(outcome.and_then(|outcome| measure.of(outcome))),
+            Field::within(
+                outcome.and_then(|outcome| measure.of(outcome)),
+                outcome.map_or(0.0, |outcome| measure.error(outcome)),
+                LARGEST_PROMISED_ERROR,
+            ),
         )
     })
 }
@@ -236,16 +243,45 @@ pub fn heading(model: &Model, time: Option<&Exact>) -> String {
 }
 
 /// What a reader should know about these results.
-pub fn caveat(evaluator: &Evaluator) -> Option<String> {
-    match &evaluator.unrated {
-        Some((cell, name)) if *cell < evaluator.system.table.cells() => {
-            Some(format!("the frequency measures are unknown, as {name} has no failure or repair rate; give it an mttr or an mttf"))
-        }
-        _ if evaluator.time().is_none() && evaluator.system.is_never_repaired() => {
-            Some("nothing is repaired, so in the steady state every part has failed; ask for the results at a time".into())
-        }
-        _ => None,
-    }
+pub fn caveats(evaluator: &Evaluator, control: &Control) -> Result<Vec<String>> {
+    let unknown = evaluator
+        .why_no_frequency(control)?
+        .map(|why| format!("the frequency measures are unknown, as {why}"));
+    let presumed =
+        (unknown.is_none() && evaluator.presumes_coherence(control)?).then(|| PRESUMED.into());
+    let spent = match evaluator.time() {
+        Some(_) => None,
+        None if evaluator.system.is_never_repaired() => Some(ALL_SPENT.into()),
+        None => first_never_repaired(&evaluator.system)
+            .map(|name| format!("{name} is never repaired, {ONE_SPENT}")),
+    };
+    Ok([unknown, presumed, spent].into_iter().flatten().collect())
+}
+
+const PRESUMED: &str = "the frequency measures assume that no failure can bring the system up; \
+    its matrices have too many states to check them all";
+const ALL_SPENT: &str = "nothing is repaired, so in the steady state every part has failed; \
+    ask for the results at a time";
+const ONE_SPENT: &str = "so in the steady state it counts as failed, as does any other such part; \
+    ask for the results at a time, or give it an mttr";
+
+fn first_never_repaired(system: &System) -> Option<String> {
+    let is_spent = |part: &Part| matches!(part, Part::Rates { mu, .. } if mu.is_zero());
+    let has_one = |system: &&System| system.table.parts.examples().any(is_spent);
+    system
+        .with_blocks()
+        .into_iter()
+        .filter(has_one)
+        .find_map(|system| {
+            let member = system
+                .members()
+                .find(|member| is_spent(system.table.parts.variant(member.part())))?;
+            let block = system
+                .name
+                .as_ref()
+                .map(|block| format!(" in block {block}"));
+            Some(system.name_of(&member) + &block.unwrap_or_default())
+        })
 }
 
 /// A solution in one sentence.
@@ -260,6 +296,16 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
         .map(|param| param.unit(model.time_unit))
         .unwrap_or_default();
     match solution.edge {
+        Edge::Smallest | Edge::Largest if !solution.is_proven => {
+            let (best, other) = if solution.edge == Edge::Smallest {
+                ("smallest", "smaller")
+            } else {
+                ("largest", "larger")
+            };
+            format!(
+                "{name} = {value}{unit} is the {best} found that gives {target}; not every {other} one was tried"
+            )
+        }
         Edge::Smallest => format!("{name} = {value}{unit} is the smallest that gives {target}"),
         Edge::Largest => format!("{name} = {value}{unit} is the largest that gives {target}"),
         Edge::Unbounded => {
@@ -272,7 +318,13 @@ pub fn importance_record(name: String, weight: &Weight) -> Record {
     let values = importance::KEYS.into_iter().zip(weight.all());
     values.fold(
         Record::default().with("name", Field::text(name)),
-        |record, (key, value)| record.with(key, Field::Number(value)),
+        |record, (key, value)| {
+            let error = value.map_or(0.0, |value| weight.error_of(value));
+            record.with(
+                key,
+                Field::within(value, error, 20.0 * LARGEST_PROMISED_ERROR),
+            )
+        },
     )
 }
 
@@ -281,7 +333,7 @@ pub fn importance_rows(ranked: &[importance::Ranked], digits: usize) -> Vec<Vec<
     let row = |part: &importance::Ranked| {
         let values = part.weight.all().map(|value| {
             value.map_or("-".into(), |value| {
-                format::sure(value, digits, part.weight.error)
+                format::sure(value, digits, part.weight.error_of(value))
             })
         });
         [part.label.clone()].into_iter().chain(values).collect()

@@ -93,7 +93,10 @@ impl View for Importance {
             let bar = "■".repeat(length.round() as usize);
             painter.text(line(bars, y), &bar, Role::Curve);
             for (index, value) in part.weight.all().into_iter().enumerate() {
-                let (pitch, error) = (usize::from(pitch), part.weight.error);
+                let (pitch, error) = (
+                    usize::from(pitch),
+                    value.map_or(0.0, |value| part.weight.error_of(value)),
+                );
                 let fitted = |value| format::fitted(value, pitch - 1, pitch - 5, error);
                 let text = value.map_or("-".into(), fitted);
                 painter.text(line(column(index), y), &text, Role::Text);

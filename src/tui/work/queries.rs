@@ -57,10 +57,10 @@ impl Summary {
             has_n: system.n().is_some(),
             has_k: system.k().is_some(),
             regime_in_time: Regime::in_time(evaluator),
-            remarks: system
+            remarks: model
                 .warnings()
                 .into_iter()
-                .chain(results::caveat(evaluator))
+                .chain(results::caveats(evaluator, control)?)
                 .collect(),
         })
     }

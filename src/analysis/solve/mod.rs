@@ -1,0 +1,75 @@
+//! The n, k or param value at which a target is just met.
+//!
+//! A search in growing strides finds a value, and a survey of the values that it jumped corrects
+//! it. It is called the smallest or the largest only where that can then be proven.
+
+mod proof;
+mod search;
+mod survey;
+mod trials;
+
+pub use search::Edge;
+pub use trials::{Trial, Unknown};
+
+use super::target::Target;
+use super::{Study, curve};
+use crate::error::{Result, bail};
+use search::Found;
+use trials::Trials;
+
+#[derive(Clone)]
+pub struct Solution {
+    pub unknown: Unknown,
+    pub trial: Trial,
+    pub edge: Edge,
+    /// Whether it is known that no value beyond the edge meets the target.
+    pub is_proven: bool,
+}
+
+pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Solution> {
+    target.check_against(study)?;
+    let (trials, name) = (Trials::new(study, unknown, target)?, unknown.name());
+    let Some(start) = search::start(&trials)? else {
+        bail!(
+            "{} is undefined for every value of {name}; choose another measure",
+            target.key()
+        )
+    };
+    let (found, surveyed) = survey::corrected(&trials, search::from(&trials, start)?)?;
+    let is_proven = proof::holds(&trials, &found, surveyed)?;
+    let best = match found {
+        Found::Met(trial, edge) => {
+            return Ok(Solution {
+                unknown: unknown.clone(),
+                trial,
+                edge,
+                is_proven,
+            });
+        }
+        Found::Unmet(best) => best,
+    };
+    let reached = format!(
+        "the best found is {}, at {name} = {}",
+        target.reached(&best.outcome, best.merit),
+        curve::label(&best.value)
+    );
+    if study.evaluator.time().is_none()
+        && study.model.system.is_never_repaired()
+        && !trials.bound.is_lifetime()
+    {
+        bail!(
+            "nothing is repaired, so the steady state cannot give {}; give a time, or use mttf",
+            target.describe()
+        );
+    }
+    match is_proven {
+        true => bail!(
+            "{} is out of reach by changing {name}: {reached}",
+            target.describe()
+        ),
+        false => bail!(
+            "no {name} that was tried gives {}, though not all can be: {reached}",
+            target.describe()
+        ),
+    }
+}

@@ -1,0 +1,249 @@
+//! The search walks outwards from a start in growing strides, so it learns which way the measure
+//! moves, and then halves the stride in which the verdict changes.
+
+use super::trials::{Domain, Trial, Trials};
+use crate::error::Result;
+use crate::number::Exact;
+
+/// The significant digits of an answer that is not a whole number.
+const DIGITS: usize = 10;
+/// Strides along the logarithm, and those that are worth taking only while they bring hope.
+const NEAR: [f64; 16] = [
+    0.25, 0.7, 1.4, 2.3, 3.5, 4.6, 7.0, 9.2, 14.0, 20.0, 28.0, 40.0, 55.0, 70.0, 90.0, 115.0,
+];
+const FAR: [f64; 7] = [230.0, 460.0, 920.0, 2300.0, 4600.0, 9200.0, 23_000.0];
+
+/// How the answer stands among the values that meet the target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Edge {
+    Smallest,
+    Largest,
+    /// No value that was tried fails; this is the last one tried on the worse side.
+    Unbounded,
+}
+
+pub enum Found {
+    Met(Trial, Edge),
+    /// With the trial that came closest.
+    Unmet(Trial),
+}
+
+/// Where a walk in one direction ended.
+struct Walk {
+    /// The last trial with the start's verdict.
+    last: Trial,
+    /// The first with the other verdict.
+    changed: Option<Trial>,
+    best: Trial,
+}
+
+/// The model's own value, or the nearest at which the measure is defined.
+pub fn start(trials: &Trials) -> Result<Option<Trial>> {
+    let neighbours = [true, false]
+        .into_iter()
+        .flat_map(|up| strides(trials, &trials.own, up));
+    let mut values = [trials.own.clone()].into_iter().chain(neighbours);
+    values
+        .find_map(|value| trials.at(value).transpose())
+        .transpose()
+}
+
+pub fn from(trials: &Trials, start: Trial) -> Result<Found> {
+    let edge = |fails_above: bool| {
+        if fails_above {
+            Edge::Largest
+        } else {
+            Edge::Smallest
+        }
+    };
+    let better_up = improves_upwards(trials, &start)?;
+    let first = if start.is_met {
+        trials.seeks_largest || !better_up
+    } else {
+        !trials.seeks_largest && better_up
+    };
+    let mut walks = Vec::new();
+    for up in [first, !first] {
+        let walked = walk(trials, &start, up)?;
+        match walked.changed {
+            Some(failing) if start.is_met => {
+                return Ok(Found::Met(narrow(trials, walked.last, failing)?, edge(up)));
+            }
+            Some(meeting) => {
+                if trials.seeks_largest
+                    && up
+                    && let found @ Found::Met(_, Edge::Largest) =
+                        largest_from(trials, meeting.clone())?
+                {
+                    return Ok(found);
+                }
+                return Ok(Found::Met(narrow(trials, meeting, walked.last)?, edge(!up)));
+            }
+            None => walks.push(walked),
+        }
+    }
+    if !start.is_met {
+        let bests = walks.into_iter().map(|walk| walk.best);
+        return Ok(Found::Unmet(
+            bests
+                .max_by(|one, other| one.merit.total_cmp(&other.merit))
+                .unwrap_or(start),
+        ));
+    }
+    let worst = walks
+        .into_iter()
+        .map(|walk| walk.last)
+        .min_by(|one, other| one.merit.total_cmp(&other.merit))
+        .unwrap_or(start);
+    let is_least =
+        matches!(trials.domain, Domain::Whole { least, .. } if worst.value == Exact::whole(least));
+    Ok(Found::Met(
+        worst,
+        if is_least {
+            Edge::Smallest
+        } else {
+            Edge::Unbounded
+        },
+    ))
+}
+
+/// The last value that meets the target above one that does.
+pub fn largest_from(trials: &Trials, meeting: Trial) -> Result<Found> {
+    let Walk { last, changed, .. } = walk(trials, &meeting, true)?;
+    Ok(match changed {
+        Some(failing) => Found::Met(narrow(trials, last, failing)?, Edge::Largest),
+        None => Found::Met(last, Edge::Unbounded),
+    })
+}
+
+fn strides(trials: &Trials, from: &Exact, up: bool) -> Vec<Exact> {
+    if let Domain::Whole { least, most } = trials.domain {
+        let from = from.to_whole().unwrap_or(most).min(most);
+        let away = (0..25).map(|doubling| {
+            if up {
+                (from + (1 << doubling)).min(most)
+            } else {
+                from.saturating_sub(1 << doubling).max(least)
+            }
+        });
+        // Small sizes behave unlike the rest, so a long stride must not jump them.
+        let small = (least..least + 4).filter(|&value| !up && value < from);
+        let mut values: Vec<u64> = away.chain(small).filter(|&value| value != from).collect();
+        values.sort_by_key(|value| value.abs_diff(from));
+        values.dedup();
+        return values.into_iter().map(Exact::whole).collect();
+    }
+    let from = trials.place(from).clamp(-20_000.0, 20_000.0);
+    let from = if from.abs() == 20_000.0 {
+        70f64.copysign(from)
+    } else {
+        from
+    };
+    // A start far from everyday values must not keep the search from them.
+    let sign = if up { 1.0 } else { -1.0 };
+    let reach = sign * from + NEAR[NEAR.len() - 1];
+    let everyday = NEAR[..14]
+        .iter()
+        .rev()
+        .map(|place| -place)
+        .chain(NEAR[..14].iter().copied());
+    let places = NEAR
+        .iter()
+        .map(|length| sign * from + length)
+        .chain(everyday.filter(|&place| place > reach));
+    places
+        .map(|place| trials.value_at(sign * place, 4))
+        .collect()
+}
+
+fn improves_upwards(trials: &Trials, start: &Trial) -> Result<bool> {
+    for up in [true, false] {
+        for value in strides(trials, &start.value, up).into_iter().take(3) {
+            if let Some(trial) = trials.at(value)?.filter(|trial| trial.merit != start.merit) {
+                return Ok((trial.merit > start.merit) == up);
+            }
+        }
+    }
+    Ok(true)
+}
+
+fn walk(trials: &Trials, start: &Trial, up: bool) -> Result<Walk> {
+    let mut walk = Walk {
+        last: start.clone(),
+        changed: None,
+        best: start.clone(),
+    };
+    let mut fruitless = 0;
+    let (near, is_whole) = (
+        strides(trials, &start.value, up),
+        matches!(trials.domain, Domain::Whole { .. }),
+    );
+    let (sign, reach) = (
+        if up { 1.0 } else { -1.0 },
+        near.last().map_or(0.0, |last| trials.place(last)),
+    );
+    let far = FAR
+        .into_iter()
+        .filter(|&place| !is_whole && place > sign * reach)
+        .map(|place| (trials.value_at(sign * place, 4), true));
+    for (value, is_far) in near.into_iter().map(|value| (value, false)).chain(far) {
+        if is_far && fruitless > 0 {
+            break;
+        }
+        let Some(trial) = trials.at(value)? else {
+            fruitless += usize::from(is_far);
+            continue;
+        };
+        if trial.is_met != start.is_met {
+            walk.changed = Some(trial);
+            break;
+        }
+        let approaches = if start.is_met {
+            trial.merit < walk.last.merit
+        } else {
+            trial.merit > walk.last.merit
+        };
+        fruitless = if approaches { 0 } else { fruitless + 1 };
+        walk.best = walk.best.better(trial.clone());
+        walk.last = trial;
+        // Ever larger systems take ever longer, so they are tried only while they bring hope.
+        if up && fruitless >= 8 && is_whole {
+            break;
+        }
+    }
+    Ok(walk)
+}
+
+/// The value next to the boundary between the two, on the side that meets the target.
+fn narrow(trials: &Trials, mut meeting: Trial, failing: Trial) -> Result<Trial> {
+    let mut failing = failing.value;
+    for _ in 0..200 {
+        let middle = match trials.domain {
+            Domain::Whole { .. } => meeting
+                .value
+                .plus(&failing)
+                .over(&Exact::whole(2))
+                .rounded(),
+            _ => {
+                let (one, other) = (trials.place(&meeting.value), trials.place(&failing));
+                // An end at 0 or 1 is infinitely far, so the other end strides towards it.
+                let middle = if one.is_infinite() {
+                    other + 10f64.copysign(one)
+                } else if other.is_infinite() {
+                    one + 10f64.copysign(other)
+                } else {
+                    (one + other) / 2.0
+                };
+                trials.value_at(middle, DIGITS)
+            }
+        };
+        if middle == meeting.value || middle == failing {
+            break;
+        }
+        match trials.at(middle.clone())? {
+            Some(trial) if trial.is_met => meeting = trial,
+            _ => failing = middle,
+        }
+    }
+    Ok(meeting)
+}

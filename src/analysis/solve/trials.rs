@@ -1,0 +1,280 @@
+//! Trying one value of the unknown against the target.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use crate::analysis::target::{Bound, Target};
+use crate::analysis::{Study, lifetime};
+use crate::engine::{Evaluator, Outcome};
+use crate::error::{Result, bail};
+use crate::limits;
+use crate::model::Mode;
+use crate::number::{Dimension, Exact, Wide};
+
+/// Beyond so many components, a tie is not worth exact fractions.
+const EXACT_TIES_UP_TO: usize = 20_000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Unknown {
+    N,
+    K,
+    Param(String),
+}
+
+impl Unknown {
+    /// A param's name wins over `n` and `k`, as it is what the file's own n or k would name.
+    pub fn parse(text: &str, study: &Study) -> Result<Unknown> {
+        match (study.model.param(text), text.trim()) {
+            (Ok(param), _) => Ok(Unknown::Param(param.name.clone())),
+            (_, "n" | "N") => Ok(Unknown::N),
+            (_, "k" | "K") => Ok(Unknown::K),
+            (Err(error), _) => bail!(
+                "cannot solve for that; give n, k or a param ({})",
+                error.cause()
+            ),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Unknown::N => "n",
+            Unknown::K => "k",
+            Unknown::Param(name) => name,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Trial {
+    pub value: Exact,
+    pub evaluator: Arc<Evaluator>,
+    pub cells: usize,
+    pub outcome: Outcome,
+    pub(super) is_met: bool,
+    /// Larger the better the outcome is.
+    pub(super) merit: Wide,
+}
+
+impl Trial {
+    pub(super) fn better(self, other: Trial) -> Trial {
+        if other.merit > self.merit {
+            other
+        } else {
+            self
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Domain {
+    Whole { least: u64, most: u64 },
+    Probability,
+    Positive,
+}
+
+pub struct Trials<'a> {
+    pub study: &'a Study<'a>,
+    pub unknown: &'a Unknown,
+    pub bound: Bound,
+    pub domain: Domain,
+    /// The model's own value, or the nearest that makes sense.
+    pub own: Exact,
+    /// Unless more components help, the question about n is how large it may be.
+    pub seeks_largest: bool,
+    /// A system that is mostly down seldom fails, but that is no way to meet a frequency target.
+    must_be_mostly_up: bool,
+}
+
+fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
+    let system = &study.model.system;
+    let whole = |least: usize, most: usize, own: usize| {
+        (
+            Domain::Whole {
+                least: least as u64,
+                most: most as u64,
+            },
+            Exact::whole(own.clamp(least, most) as u64),
+        )
+    };
+    Ok(match (unknown, system.k()) {
+        (Unknown::N, k) => {
+            system.cells_for(&[])?;
+            // Below k the result does not move, which would hide the way to go, and a G system is dead.
+            whole(
+                k.filter(|(_, mode)| *mode == Mode::G)
+                    .map_or(system.least_n(), |(k, _)| k)
+                    .min(system.greatest_n()),
+                system.greatest_n(),
+                system.n().max(k.map(|(k, _)| k)).unwrap_or(0),
+            )
+        }
+        (Unknown::K, Some((k, _))) => whole(1, system.table.cells(), k),
+        (Unknown::K, None) => bail!("this system has no k; solve for n or a param"),
+        (Unknown::Param(name), _) => {
+            let param = study.model.param(name)?;
+            match param.used_as {
+                None => bail!(
+                    "nothing names the param {name}, so it cannot move the result; use it in place of a value"
+                ),
+                Some(Dimension::Count) => (
+                    Domain::Whole {
+                        least: 0,
+                        most: limits::COMPONENTS as u64,
+                    },
+                    param.value.clone(),
+                ),
+                Some(Dimension::Probability) => (Domain::Probability, param.value.clone()),
+                Some(_) => (Domain::Positive, param.value.clone()),
+            }
+        }
+    })
+}
+
+/// A value for which the model is not valid is no answer, and no reason to stop.
+fn unless_invalid<T>(result: Result<Option<T>>) -> Result<Option<T>> {
+    result.or_else(|error| {
+        if error.is_cancelled() {
+            Err(error)
+        } else {
+            Ok(None)
+        }
+    })
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(study: &'a Study<'a>, unknown: &'a Unknown, target: &Target) -> Result<Self> {
+        let (outcome, (domain, own)) = (
+            study.evaluator.outcome(study.control)?,
+            domain(study, unknown)?,
+        );
+        let counts_failures = study
+            .model
+            .system
+            .k()
+            .is_none_or(|(_, mode)| mode == Mode::F);
+        Ok(Trials {
+            study,
+            unknown,
+            bound: target.bound(study.model.time_unit)?,
+            domain,
+            own,
+            seeks_largest: *unknown == Unknown::N && counts_failures,
+            must_be_mostly_up: target.counts_outages() && outcome.up > outcome.down,
+        })
+    }
+
+    /// `None` where the model is not valid or the measure has no value.
+    pub fn at(&self, value: Exact) -> Result<Option<Trial>> {
+        let (study, whole) = (self.study, value.to_whole().unwrap_or(0) as usize);
+        let attempt = || {
+            let evaluator = match self.unknown {
+                Unknown::N => study.evaluator.clone(),
+                Unknown::K => Arc::new(
+                    study
+                        .evaluator
+                        .for_variant(study.model.system.with_k(whole)),
+                ),
+                Unknown::Param(name) => study.with_param(name, &value)?,
+            };
+            let cells = match self.unknown {
+                Unknown::N => evaluator.system.cells_for(&[whole])?[0],
+                _ => evaluator.system.table.cells(),
+            };
+            let outcome = match self.bound.is_lifetime() {
+                true => evaluator.outcome_or_zero_at(cells, study.control)?,
+                false => evaluator.outcome_at(cells, study.control)?,
+            };
+            self.judged(value.clone(), evaluator, cells, outcome)
+        };
+        unless_invalid(attempt())
+    }
+
+    /// The trials of all these whole values, in one pass where they are sizes.
+    pub fn all(&self, values: RangeInclusive<u64>) -> Result<Vec<Trial>> {
+        let (evaluator, control) = (self.study.evaluator, self.study.control);
+        let in_one_pass = || {
+            let cells = evaluator
+                .system
+                .cells_for(&values.clone().map(|n| n as usize).collect::<Vec<usize>>())?;
+            let outcomes = values
+                .clone()
+                .zip(&cells)
+                .zip(evaluator.outcomes(&cells, control)?);
+            let judged = |((n, &cells), outcome): ((u64, &usize), Option<Outcome>)| {
+                self.judged(Exact::whole(n), evaluator.clone(), cells, outcome?)
+                    .transpose()
+            };
+            outcomes
+                .filter_map(judged)
+                .collect::<Result<Vec<Trial>>>()
+                .map(Some)
+        };
+        if *self.unknown == Unknown::N
+            && !values.is_empty()
+            && let Some(trials) = unless_invalid(in_one_pass())?
+        {
+            return Ok(trials);
+        }
+        values
+            .filter_map(|value| self.at(Exact::whole(value)).transpose())
+            .collect()
+    }
+
+    fn judged(
+        &self,
+        value: Exact,
+        evaluator: Arc<Evaluator>,
+        cells: usize,
+        outcome: Outcome,
+    ) -> Result<Option<Trial>> {
+        let Study {
+            compiler, control, ..
+        } = *self.study;
+        let verdict = if self.bound.is_lifetime() {
+            let lifetime = lifetime::mean_time_to_failure(&evaluator, cells, compiler, control)?;
+            lifetime.map(|lifetime| self.bound.judge_lifetime(lifetime))
+        } else {
+            let is_tied = self.bound.is_close(&outcome)
+                && evaluator.has_fractions()
+                && evaluator.system.components_at(&[cells])[0] <= EXACT_TIES_UP_TO;
+            let exact = is_tied
+                .then(|| evaluator.exact_at(cells, control))
+                .transpose()?;
+            let merit = self
+                .bound
+                .merit(&outcome)
+                .filter(|_| !self.must_be_mostly_up || outcome.up > outcome.down);
+            merit.map(|merit| (self.bound.is_met(&outcome, exact.as_ref()), merit))
+        };
+        Ok(verdict.map(|(is_met, merit)| Trial {
+            value,
+            evaluator,
+            cells,
+            outcome,
+            is_met,
+            merit,
+        }))
+    }
+
+    /// A real value's place on the line along which strides are even: its log, or its log odds.
+    pub fn place(&self, value: &Exact) -> f64 {
+        let odds = if self.domain == Domain::Probability {
+            value.to_wide() / value.complement().to_wide()
+        } else {
+            value.to_wide()
+        };
+        odds.ln()
+    }
+
+    pub fn value_at(&self, place: f64, digits: usize) -> Exact {
+        if self.domain != Domain::Probability {
+            return Exact::nearest(Wide::exp(place), digits);
+        }
+        let smaller = Exact::nearest(Wide::ONE / (Wide::ONE + Wide::exp(place.abs())), digits);
+        if place > 0.0 {
+            smaller.complement()
+        } else {
+            smaller
+        }
+    }
+}
