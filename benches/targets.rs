@@ -99,12 +99,12 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
             .contains("updating")
     };
     terminal.wait_for("Nines");
-    terminal.send(&format!("{to_the_cell}0.5"));
+    terminal.send(format!("{to_the_cell}0.5"));
     terminal.wait_until(|terminal| terminal.screen().contains("[0.5") && is_current(terminal));
     terminal.drain(Duration::from_secs(1));
     let mut press = |index: usize| {
         let (before, start) = (result(&terminal), Instant::now());
-        terminal.send(&if index.is_multiple_of(2) {
+        terminal.send(if index.is_multiple_of(2) {
             (1 + index % 9).to_string()
         } else {
             "\x7f".into()

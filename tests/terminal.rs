@@ -20,7 +20,11 @@ fn open_with(place: &Workplace, arguments: &[&str], variables: &[(&str, &str)]) 
         .iter()
         .for_each(|(name, value)| command.env(name, value));
     let mut terminal = Terminal::start(command);
-    terminal.wait_for("Nines");
+    terminal.wait_until(|terminal| {
+        ["Nines", "be recovered"]
+            .iter()
+            .any(|text| terminal.screen().contains(text))
+    });
     terminal
 }
 
@@ -74,7 +78,7 @@ fn a_typed_value_shows_its_result_before_enter_and_survives_saving() {
     terminal.wait_for(AS_EDITED);
     terminal.send("\r\x13");
     terminal.wait_for("Saved");
-    terminal.send("q");
+    terminal.send("qq");
     assert!(terminal.child.wait().unwrap().success());
     terminal.wait_until(is_restored);
     assert_eq!(place.text(), MODEL.replace("0.9   #", "0.5   #"));
@@ -132,14 +136,62 @@ fn two_copies_keep_their_work_apart() {
     let place = Workplace::new();
     let mut first = edited(&place);
     let mut second = open(&place);
-    assert!(!second.screen().contains("recover"));
-    second.send("0.1\rq");
+    second.wait_for("restore a copy");
+    second.send("\x030.1\rqq");
     second.wait_for("unsaved changes");
     second.send("n");
     assert!(second.child.wait().unwrap().success());
     signal(&first, Signal::KILL);
     first.child.wait().unwrap();
     assert_recovers(&place);
+}
+
+#[test]
+fn work_that_a_live_process_holds_is_offered_as_a_copy_and_only_once() {
+    let place = Workplace::new();
+    let mut first = edited(&place);
+    let mut second = open(&place);
+    second.wait_for(&format!(" {},", first.child.process_id().unwrap()));
+    drop(second);
+    assert_recovers(&place);
+    signal(&first, Signal::KILL);
+    first.child.wait().unwrap();
+    assert!(!open(&place).screen().contains("recover"));
+}
+
+#[test]
+fn a_dumb_terminal_is_told_so_without_escape_sequences() {
+    let place = Workplace::new();
+    let mut terminal = Terminal::start(place.command(&["env", "TERM=dumb", NUBAR]));
+    terminal.wait_for("TERM=dumb cannot");
+    assert!(!terminal.child.wait().unwrap().success() && !terminal.output.contains(&0x1b));
+}
+
+#[test]
+fn a_latin_1_terminal_types_and_shows_its_own_letters() {
+    let place = Workplace::new();
+    let mut terminal = open_with(&place, &["pumps.yaml"], &[("LANG", "de_DE.ISO-8859-1")]);
+    terminal.send(b"h\x7fL\xfcfter\r\x13");
+    terminal.wait_for("Saved");
+    assert!(
+        place.text().contains("Lüfter") && terminal.output.windows(2).any(|pair| pair == b"L\xfc")
+    );
+}
+
+#[test]
+fn suspending_stops_a_script_around_nubar_too() {
+    let place = Workplace::new();
+    // A shell with job control, as the system ignores the signal in a group that has none.
+    let script =
+        "set -m; sh -c '\"$0\" pumps.yaml; true' \"$0\"; echo stopped with $?; read go; fg";
+    let mut terminal = Terminal::start(place.command(&["bash", "-c", script, NUBAR]));
+    terminal.wait_for("Nines");
+    terminal.send("\x1a");
+    terminal.wait_for("stopped with");
+    terminal.send("\r");
+    terminal.wait_for("Nines");
+    terminal.send("0.5");
+    terminal.wait_for(AS_EDITED);
 }
 
 #[test]
@@ -163,7 +215,7 @@ fn a_slow_link_gets_only_differences_and_nothing_while_idle() {
     let mut terminal = open_with(&place, &[], &[]);
     terminal.wait_for("n=1");
     terminal.drain(QUIET);
-    for key in ["0", ".", "9", "5", "\r", "j", "l", "+", "G", "u"] {
+    for key in ["0", ".", "9", "5", "\r", "j", "l", "+", "G", "\x15"] {
         let before = terminal.output.len();
         terminal.send(key);
         terminal.wait_until(|terminal| terminal.output.len() > before || key == ".");
@@ -179,7 +231,7 @@ fn a_slow_link_gets_only_differences_and_nothing_while_idle() {
     terminal.drain(QUIET);
     assert_eq!(terminal.drain(Duration::from_secs(1)), 0);
     // A burst that ends where it began is drawn once, and so not at all.
-    terminal.send(&"jk".repeat(200));
+    terminal.send("jk".repeat(200));
     assert_eq!(terminal.drain(QUIET), 0);
 }
 
@@ -196,10 +248,9 @@ fn split_and_joined_escapes_neither_edit_nor_lose_a_key() {
     terminal.wait_until(|terminal| {
         terminal.screen().contains(AS_EDITED) && terminal.screen().contains(" 2/2")
     });
-    terminal.send("0.1\x1bk");
-    terminal.wait_until(|terminal| {
-        terminal.screen().contains(AS_EDITED) && terminal.screen().contains(" 1/2")
-    });
+    // Alt with a key, and keys of other terminals, leave the typing as it is.
+    terminal.send("0.\x1bd\x1bb\x1bO2P\x1b[3$\x1b\x7f8\x1bOM");
+    terminal.wait_for("0.9000000000");
 }
 
 #[test]
@@ -210,7 +261,7 @@ fn backspace_as_control_h_works_in_every_field() {
         ("0.57\x08", AS_EDITED),
         ("\r:undoo\x08\r", AS_SAVED),
         ("/zy\x08\r", "\"z\" is not"),
-        ("\x03Ex\x08#", "## Two pumps"),
+        ("\x03E#x\x08!", "#!# Two pumps"),
     ] {
         terminal.send(keys);
         terminal.wait_for(expected);
@@ -289,8 +340,9 @@ fn any_size_is_survived_and_a_small_one_is_told_so() {
     let place = Workplace::new();
     let mut terminal = open(&place);
     for (cols, rows, expected) in [
-        (0, 0, ""),
         (1, 1, ""),
+        (40, 10, "Too small"),
+        (0, 0, AS_SAVED),
         (40, 10, "Too small"),
         (80, 24, AS_SAVED),
     ] {

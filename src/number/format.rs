@@ -115,12 +115,17 @@ pub fn probability(
 }
 
 /// A relative change as a signed percentage, or as a factor once it is large.
-pub fn change(relative: Wide) -> String {
+///
+/// `factor` is new over old, which `relative` has no digits of when it is near -1.
+pub fn change(relative: Wide, factor: Wide) -> String {
     let sign = if relative.is_negative() { "-" } else { "+" };
     match relative.abs().to_f64() {
         _ if relative.is_zero() => "0%".into(),
         size if size >= 9.995 && !relative.is_negative() => {
-            format!("×{}", rounded(relative + Wide::ONE, 3))
+            format!("×{}", rounded(factor, 3))
+        }
+        size if size > 0.9 && relative.is_negative() && factor > Wide::ZERO => {
+            format!("÷{}", rounded(Wide::ONE / factor, 3))
         }
         size => format!(
             "{sign}{}%",
@@ -153,6 +158,15 @@ mod tests {
         assert_eq!(
             rounded(Wide::from(0.1).power(5000) * 7.25.into(), 5),
             "7.25e-5000"
+        );
+    }
+
+    #[test]
+    fn a_large_change_is_a_factor_in_both_directions() {
+        let shown = |factor: f64| change((factor - 1.0).into(), factor.into());
+        assert_eq!(
+            [250.0, 1.5, 0.5, 0.004, 2e-30, 0.0].map(shown),
+            ["×250", "+50%", "-50%", "÷250", "÷5e29", "-100%"]
         );
     }
 

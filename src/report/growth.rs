@@ -234,7 +234,7 @@ impl GrowthReport {
             return lines;
         };
         if let Some((rate, error)) = ladder.approximation {
-            let percent = format::change(error);
+            let percent = format::change(error, error + 1.0.into());
             lines.push(format!("(2n+4)λq = {} /{per} at n = {}, off by {percent} (meant for n ≥ 2, small q and perfect nodes)", format::rounded(rate, 6), self.n));
         }
         let [plus, zero, minus] = ladder.eigenvalues.map(sure);

@@ -40,13 +40,18 @@ impl Scale {
         }
     }
 
+    /// Whether the values differ by no more than this share of them.
+    pub fn is_within(&self, share: f64) -> bool {
+        self.high - self.low <= self.high.abs() * share.into()
+    }
+
     /// From 0 at the bottom to 1 at the top, or `None` for a value that the scale has no place for.
     pub fn position(&self, value: Wide) -> Option<f64> {
         if !value.is_finite() || (self.logarithmic && (value.is_zero() || value.is_negative())) {
             return None;
         }
-        // A span as small as the rounding would draw noise as a trend.
-        if self.high - self.low <= self.high.abs() * 1e-12.into() {
+        // A span that the labels' ten digits cannot show would be drawn as a trend.
+        if self.is_within(1e-9) {
             return Some(0.5);
         }
         Some(if self.logarithmic {

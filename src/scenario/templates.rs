@@ -23,6 +23,18 @@ pub fn system(start: &str) -> Node {
     all().find(|(name, _)| name == start).unwrap_or_default().1
 }
 
+/// The system without rows that the user would only have to replace. It is not valid until it has some.
+pub fn blank(start: &str) -> Node {
+    let system = system(start);
+    match kind_of(&system).map(|kind| kind.family) {
+        Ok(Family::List { .. }) => system.with("components", Node::Null),
+        Ok(Family::Network) => system
+            .with("terminals", "all".into())
+            .with("edges", Node::Null),
+        _ => system,
+    }
+}
+
 pub fn scenario(start: &str) -> Node {
     Node::map([
         ("version", Node::text(VERSION)),
@@ -44,7 +56,10 @@ pub fn keeps_rows(old: &Node, kind: &Description) -> bool {
 
 /// The system as another kind. Components and defaults carry over where they still mean something.
 pub fn converted(old: &Node, kind: &Description) -> Node {
-    let fresh = system(kind.name);
+    let fresh = match kind.family {
+        Family::Network => blank(kind.name),
+        _ => system(kind.name),
+    };
     let has_edges = |system: &Node| !system.get("defaults").get("edge").get("p").is_null();
     match kind_of(old) {
         Ok(was) if was.name == kind.name => old.clone(),
@@ -62,7 +77,7 @@ pub fn converted(old: &Node, kind: &Description) -> Node {
             let lacking = kind
                 .fields
                 .iter()
-                .filter(|field| field.is_required && field.of(old).is_null());
+                .filter(|field| field.is_required && !field.is_list() && field.of(old).is_null());
             lacking.fold(system, |system, field| {
                 system.with(field.key, field.of(&fresh).clone())
             })

@@ -7,6 +7,8 @@ use tui_textarea::{CursorMove, TextArea};
 pub struct Editor {
     area: TextArea<'static>,
     is_multiline: bool,
+    /// Typing replaces the text, until a key moves or deletes in it.
+    is_suggestion: bool,
 }
 
 impl Editor {
@@ -15,9 +17,27 @@ impl Editor {
         let mut editor = Editor {
             area: TextArea::default(),
             is_multiline: false,
+            is_suggestion: false,
         };
         editor.paste(text);
         editor
+    }
+
+    /// One line that typing replaces.
+    pub fn suggesting(text: &str) -> Editor {
+        Editor {
+            is_suggestion: true,
+            ..Editor::line(text)
+        }
+    }
+
+    pub fn is_suggestion(&self) -> bool {
+        self.is_suggestion
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        let (line, column) = self.cursor();
+        column == self.lines()[line].chars().count()
     }
 
     pub fn page(text: &str) -> Editor {
@@ -27,6 +47,7 @@ impl Editor {
         Editor {
             area,
             is_multiline: true,
+            is_suggestion: false,
         }
     }
 
@@ -55,6 +76,13 @@ impl Editor {
 
     /// Whether the text changed.
     pub fn key(&mut self, key: KeyEvent) -> bool {
+        let types =
+            matches!(key.code, KeyCode::Char(_)) && !key.modifiers.contains(KeyModifiers::CONTROL);
+        if std::mem::take(&mut self.is_suggestion) && (types || key.code == KeyCode::Delete) {
+            self.area.delete_line_by_head();
+            self.key(key);
+            return true;
+        }
         match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
             (KeyCode::Char('u'), true) if !self.is_multiline => self.area.delete_line_by_head(),
             (KeyCode::Enter | KeyCode::Tab, _) if !self.is_multiline => false,
@@ -78,6 +106,9 @@ impl Editor {
 
     /// Pasted text is only ever text: in one line, its line ends become spaces.
     pub fn paste(&mut self, text: &str) {
+        if std::mem::take(&mut self.is_suggestion) {
+            self.area.delete_line_by_head();
+        }
         match self.is_multiline {
             true => self.area.insert_str(text),
             false => self

@@ -1,5 +1,7 @@
 //! From an input to the layer or the action that takes it, and on to what must be worked out.
 
+use std::time::Instant;
+
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::Position;
 
@@ -11,18 +13,24 @@ use super::keys::{self, Action};
 use super::layers::{cell, source};
 use super::panes::Pane;
 use super::terminal::input::Input;
+use super::words;
 use super::work::Agenda;
 use super::work::queries::{Isolate, Lifetime, Ranking, Summarise, Trend};
 use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
 
-pub fn handle(app: &mut App, input: Input) {
+/// `now` is when the input arrived.
+pub fn handle(app: &mut App, input: Input, now: Instant) {
     app.status.clear();
+    if !app.layers.has(Level::Cell) {
+        app.status.drop_notices();
+    }
     if matches!(input, Input::Unescape) {
         app.take_back_escape();
     }
     app.prepare_for(matches!(input, Input::Key(key) if key.code == KeyCode::Esc));
-    let done = route(app, &input);
+    let done = words::intercept(app, &input, now)
+        .and_then(|is_taken| if is_taken { Ok(()) } else { route(app, &input) });
     app.conclude(done);
 }
 
@@ -35,6 +43,9 @@ fn route(app: &mut App, input: &Input) -> Result<()> {
             (0..3).try_for_each(|_| route(app, &arrow))
         }
         Input::Key(key) if keys::bypasses_layers(&key) => press(app, key),
+        Input::Paste(ref text) if pasting::is_for_table(app, text) => {
+            pasting::paste_block(app, text)
+        }
         _ if Layers::offer(app, input)? => Ok(()),
         Input::Key(key) => press(app, key),
         Input::Paste(ref text) => pasting::paste_block(app, text),
@@ -47,10 +58,19 @@ fn press(app: &mut App, key: KeyEvent) -> Result<()> {
     match (keys::action(&key), key.code) {
         (Some(action @ (Action::Save | Action::Open | Action::New)), _) => {
             cell::accept(app)?;
-            source::accept(app)?;
+            // Text that is no scenario cannot be saved, but it can be left.
+            source::accept(app).or_else(|error| {
+                if action == Action::Save {
+                    Err(error)
+                } else {
+                    Ok(())
+                }
+            })?;
             act(app, action)
         }
-        (_, KeyCode::Char('0'..='9' | '.')) if !is_control => cell::edit(app, Some(key)),
+        (_, KeyCode::Char(digit @ ('0'..='9' | '.'))) if !is_control => {
+            cell::replace(app, &digit.to_string())
+        }
         (Some(action), _) => act(app, action),
         (None, _) => Ok(()),
     }

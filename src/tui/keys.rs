@@ -130,6 +130,8 @@ pub enum Action {
     Redo,
     AddParam,
     MakeBlock,
+    Terminal,
+    RenameNode,
     AddMatrix,
     Columns {
         add: bool,
@@ -202,7 +204,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("+", Action::Nudge { up: true }, "Nudge up"),
         bind("-", Action::Nudge { up: false }, "Nudge down"),
         bind("a", Action::AddRow, "Add a row"),
-        bind("d", Action::DeleteRows, "Delete rows"),
+        bind("Ctrl-K", Action::DeleteRows, "Delete rows"),
         bind("D", Action::Duplicate, "Duplicate rows"),
         bind("K", Action::MoveRows { up: true }, "Move rows up"),
         bind("J", Action::MoveRows { up: false }, "Move rows down"),
@@ -211,8 +213,10 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("p", Action::Paste, "Paste rows"),
         bind("Ctrl-D", Action::FillDown, "Fill down"),
         bind("F", Action::FillSeries, "Fill a series"),
-        bind("u", Action::Undo, "Undo"),
+        bind("u Ctrl-U", Action::Undo, "Undo"),
         bind("Ctrl-R", Action::Redo, "Redo"),
+        bind("Ctrl-E", Action::Terminal, "Make the node a terminal"),
+        bind("F2", Action::RenameNode, "Rename the node"),
         bind("P", Action::AddParam, "Add a param"),
         bind("B", Action::MakeBlock, "Make the part a block"),
         bind("", Action::AddMatrix, "Add a matrix"),
@@ -263,7 +267,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("", Action::Mouse, "Mouse on or off"),
         bind("Ctrl-L", Action::Redraw, "Repaint the screen"),
         bind("Ctrl-Z", Action::Suspend, "Suspend"),
-        bind("q Ctrl-C", Action::Quit, "Quit"),
+        bind("qq Ctrl-C", Action::Quit, "Quit"),
     ]),
 ];
 

@@ -2,6 +2,7 @@
 
 mod app;
 mod commands;
+mod completion;
 mod document;
 mod draw;
 mod editor;
@@ -18,6 +19,7 @@ mod terminal;
 mod theme;
 mod views;
 mod what_if;
+mod words;
 mod work;
 
 #[cfg(test)]
@@ -33,7 +35,7 @@ use std::time::{Duration, Instant};
 use base64::Engine;
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::scenario::grammar::Override;
 use app::{App, Effect, Environment, Event, Host};
 use terminal::input::Decoder;
@@ -58,7 +60,15 @@ pub struct Launch {
 }
 
 pub fn run(launch: Launch) -> Result<()> {
+    if std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+        bail!(
+            "TERM=dumb cannot show the interface; set TERM to your terminal's type, such as xterm, or use nubar eval"
+        );
+    }
+    let charset = terminal::locale_charset();
     let environment = Environment {
+        charset,
+        folder: std::env::current_dir().unwrap_or_default(),
         budget: launch.budget,
         themes: user_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("themes")),
         journals: user_folder("XDG_STATE_HOME", ".local/state")
@@ -89,7 +99,8 @@ pub fn run(launch: Launch) -> Result<()> {
             modes: Modes::take()?,
             app: &mut app,
             screen,
-            decoder: Decoder::default(),
+            decoder: Decoder::new(charset),
+            has_stopped_group: false,
             events,
         }
         .run()
@@ -125,7 +136,9 @@ fn listen(post: &Sender<Event>, unjournalled: Arc<AtomicUsize>) -> io::Result<()
         let mut bytes = vec![0; 1 << 16];
         loop {
             match keyboard.read(&mut bytes) {
-                Ok(length @ 1..) => drop(keys.send(Event::Bytes(bytes[..length].to_vec()))),
+                Ok(length @ 1..) => {
+                    drop(keys.send(Event::Bytes(bytes[..length].to_vec(), Instant::now())))
+                }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 _ => break drop(keys.send(Event::Signal(SIGHUP))),
             }
@@ -157,6 +170,8 @@ struct Session<'a> {
     screen: Screen,
     decoder: Decoder,
     events: Receiver<Event>,
+    /// The next SIGTSTP is this process's own, and has been obeyed.
+    has_stopped_group: bool,
 }
 
 impl Session<'_> {
@@ -196,17 +211,17 @@ impl Session<'_> {
             self.decoder
                 .expire(Instant::now())
                 .into_iter()
-                .for_each(|input| input::handle(self.app, input));
+                .for_each(|input| input::handle(self.app, input, Instant::now()));
             for effect in std::mem::take(&mut self.app.host.effects) {
                 match effect {
                     Effect::Quit => {
                         self.finish_tasks();
                         return Ok(None);
                     }
-                    Effect::Suspend => self.suspend()?,
+                    Effect::Suspend => self.suspend_group()?,
                     Effect::Repaint => self.screen.forget(),
                     Effect::Mouse(on) => self.modes.set_mouse(on)?,
-                    Effect::Copy(text) => send(&format!(
+                    Effect::Copy(text) => send(format!(
                         "\x1b]52;c;{}\x07",
                         base64::engine::general_purpose::STANDARD.encode(text)
                     ))?,
@@ -217,15 +232,16 @@ impl Session<'_> {
 
     fn handle(&mut self, event: Event) -> io::Result<()> {
         match event {
-            Event::Bytes(bytes) => {
-                for input in self.decoder.feed(&bytes, Instant::now()) {
+            Event::Bytes(bytes, arrived) => {
+                for input in self.decoder.feed(&bytes, arrived) {
                     if !self.app.host.effects.contains(&Effect::Quit) {
-                        input::handle(self.app, input);
+                        input::handle(self.app, input, arrived);
                     }
                 }
             }
             Event::Worker(message) => self.app.answers.receive(message),
             Event::Task(finish) => finish(self.app),
+            Event::Signal(SIGTSTP) if std::mem::take(&mut self.has_stopped_group) => {}
             Event::Signal(SIGTSTP) => self.suspend()?,
             Event::Signal(SIGCONT) => self.resume()?,
             Event::Signal(_) => self.measure(),
@@ -247,12 +263,21 @@ impl Session<'_> {
     }
 
     fn measure(&mut self) {
-        // The cap keeps the count of cells within what a frame can hold.
+        // A serial console has no size. The cap keeps the count of cells within what a frame can hold.
         let (width, height) =
-            crossterm::terminal::window_size().map_or((80, 24), |size| (size.columns, size.rows));
-        self.app.host.size = (width.min(1000), height.min(500));
+            crossterm::terminal::window_size().map_or((0, 0), |size| (size.columns, size.rows));
+        let known = |size: u16, usual: u16| if size == 0 { usual } else { size };
+        self.app.host.size = (known(width, 80).min(1000), known(height, 24).min(500));
         self.app.conclude(Ok(()));
         self.screen.forget();
+    }
+
+    /// As the terminal's own Ctrl-Z does, so that a script or `sudo` around nubar stops too.
+    fn suspend_group(&mut self) -> io::Result<()> {
+        terminal::restore();
+        self.has_stopped_group =
+            rustix::process::kill_current_process_group(rustix::process::Signal::TSTP).is_ok();
+        self.suspend()
     }
 
     fn suspend(&mut self) -> io::Result<()> {
@@ -272,11 +297,18 @@ impl Session<'_> {
     }
 
     fn draw(&mut self) -> io::Result<()> {
-        send(&self.screen.update(draw::frame(self.app)))
+        let text = self.screen.update(draw::frame(self.app));
+        let charset = self
+            .app
+            .host
+            .environment
+            .charset
+            .unwrap_or(encoding_rs::UTF_8);
+        send(charset.encode(&text).0)
     }
 }
 
-fn send(bytes: &str) -> io::Result<()> {
+fn send(bytes: impl AsRef<[u8]>) -> io::Result<()> {
     let mut out = io::stdout().lock();
-    out.write_all(bytes.as_bytes()).and_then(|()| out.flush())
+    out.write_all(bytes.as_ref()).and_then(|()| out.flush())
 }

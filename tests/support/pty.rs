@@ -44,9 +44,9 @@ impl Terminal {
         }
     }
 
-    pub fn send(&mut self, bytes: &str) {
+    pub fn send(&mut self, bytes: impl AsRef<[u8]>) {
         self.keyboard
-            .write_all(bytes.as_bytes())
+            .write_all(bytes.as_ref())
             .and_then(|()| self.keyboard.flush())
             .unwrap();
     }

@@ -15,6 +15,7 @@ pub mod tests;
 
 pub use header::has_header;
 pub use numerals::{DecimalMark, normalise};
+pub use topology::great_circle_km;
 
 use std::path::Path;
 

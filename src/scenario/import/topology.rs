@@ -96,7 +96,7 @@ impl Link {
     }
 }
 
-fn great_circle_km(one: [f64; 2], other: [f64; 2]) -> f64 {
+pub fn great_circle_km(one: [f64; 2], other: [f64; 2]) -> f64 {
     let ([east_1, north_1], [east_2, north_2]) =
         (one.map(f64::to_radians), other.map(f64::to_radians));
     let haversine = |angle: f64| (angle / 2.0).sin().powi(2);

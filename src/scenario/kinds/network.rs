@@ -24,7 +24,7 @@ pub const EDGES: Field = Field::new(
     Form::Rows(&Rows {
         role: Role::Edge,
         fields: &EDGE,
-        leading: 2,
+        leading: 3,
     }),
     "The links, which have no direction",
 );

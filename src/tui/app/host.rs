@@ -4,6 +4,9 @@ use std::path::PathBuf;
 
 use crate::tui::theme::Theme;
 
+/// Terminals drop a longer clipboard request.
+const MOST_COPIED: usize = 70_000;
+
 /// What only the event loop can do.
 #[derive(Debug, PartialEq)]
 pub enum Effect {
@@ -20,6 +23,10 @@ pub struct Environment {
     pub themes: Option<PathBuf>,
     pub journals: Option<PathBuf>,
     pub ascii: bool,
+    /// The terminal's encoding, if it has one byte for each letter.
+    pub charset: Option<&'static encoding_rs::Encoding>,
+    /// The working folder.
+    pub folder: PathBuf,
 }
 
 pub struct Host {
@@ -46,6 +53,13 @@ impl Host {
         self.effects.push(Effect::Mouse(on));
     }
 
+    /// Sends text to the terminal's clipboard. False if it is too long for that.
+    pub fn copy(&mut self, text: String) -> bool {
+        let fits = text.len() <= MOST_COPIED;
+        self.effects.extend(fits.then_some(Effect::Copy(text)));
+        fits
+    }
+
     /// How many lines a dialog moves by for a page.
     pub fn page(&self) -> usize {
         usize::from(self.size.1).saturating_sub(6).max(1)
@@ -63,6 +77,7 @@ pub struct Status {
     is_error: bool,
     /// The remarks on the model that have been shown.
     remarks: Vec<String>,
+    notices: Vec<String>,
 }
 
 impl Status {
@@ -94,6 +109,24 @@ impl Status {
                 self.say(remarks.join("; "));
             }
         }
+    }
+
+    /// Takes what is to be said about an edit. It stays in sight while the typing goes on.
+    pub fn notify(&mut self, notices: &mut Vec<String>) {
+        for text in notices.drain(..) {
+            self.notices.retain(|own| *own != text);
+            self.notices.insert(0, text);
+            self.notices.truncate(3);
+        }
+    }
+
+    /// The newest first.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    pub fn drop_notices(&mut self) {
+        self.notices.clear();
     }
 
     pub fn clear(&mut self) {

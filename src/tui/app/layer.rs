@@ -30,11 +30,14 @@ pub struct Draft {
     pub sheet: Option<Sheet>,
     /// What is wrong with the text as it stands.
     pub error: Option<String>,
+    /// The sheet has a new edge that still lacks an end, so it cannot be the document yet.
+    pub is_partial: bool,
 }
 
 impl Draft {
     pub fn document(&self) -> Option<Document> {
-        Some(self.sheet.as_ref()?.document.clone())
+        let sheet = self.sheet.as_ref().filter(|_| !self.is_partial)?;
+        Some(sheet.document.clone())
     }
 }
 

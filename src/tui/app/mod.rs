@@ -2,10 +2,12 @@
 //!
 //! Layers, views and commands all act on an `App`. It knows them only through the traits here.
 
+mod burst;
 mod host;
 mod layer;
 mod view;
 
+pub use burst::Burst;
 pub use host::{Effect, Environment, Host};
 pub use layer::{Draft, Layer, Layers, Level, Response};
 pub use view::{View, Views};
@@ -20,7 +22,7 @@ use super::document::{Journal, OpenDocument, Provenance, SaveQueue};
 use super::keys::{Motion, ViewAction, ViewName};
 use super::paint::Painter;
 use super::panes::{Areas, Pane, Panes};
-use super::sheet::Sheet;
+use super::sheet::{Sheet, awaited};
 use super::tables::{Grid, Tables};
 use super::theme::Role;
 use super::what_if::WhatIfs;
@@ -32,7 +34,8 @@ use crate::scenario::{Document, Node, Opened, import};
 use host::Status;
 
 pub enum Event {
-    Bytes(Vec<u8>),
+    /// With when they arrived.
+    Bytes(Vec<u8>, std::time::Instant),
     Signal(i32),
     Worker(work::Message),
     Task(Box<dyn FnOnce(&mut App) + Send>),
@@ -58,8 +61,10 @@ pub struct App {
     pub panes: Panes,
     pub views: Views,
     pub layers: Layers,
-    /// All that the last key can have changed if it was Esc, with the selection's anchor.
-    before_escape: Option<(Layers, Panes, Option<usize>)>,
+    /// The last keys, if they were letters that acted as commands.
+    pub burst: Option<Burst>,
+    /// All that the last key can have changed if it was Esc.
+    before_escape: Option<(Layers, Panes, Tables)>,
     /// Saves, loads and exports that are under way.
     tasks: usize,
     events: Sender<Event>,
@@ -70,7 +75,10 @@ impl App {
         let post = events.clone();
         let deliver = move |message| drop(post.send(Event::Worker(message)));
         App {
-            document: OpenDocument::new(Journal::new(host.environment.journals.clone())),
+            document: OpenDocument::new(
+                Journal::new(host.environment.journals.clone()),
+                host.environment.folder.clone(),
+            ),
             answers: Answers::new(Worker::start(host.environment.budget, deliver)),
             host,
             status: Status::default(),
@@ -81,6 +89,7 @@ impl App {
             panes: Panes::default(),
             views,
             layers: Layers::default(),
+            burst: None,
             before_escape: None,
             tasks: 0,
             events,
@@ -93,7 +102,7 @@ impl App {
         self.document.replace(document, provenance);
         self.views.reset();
         self.answers.clear();
-        (self.what_ifs, self.time) = Default::default();
+        (self.what_ifs, self.time, self.burst) = Default::default();
         (self.panes, self.layers, self.before_escape) = Default::default();
     }
 
@@ -167,6 +176,9 @@ impl App {
         if let Err(error) = done {
             self.status.complain(error.to_string());
         }
+        if !self.layers.has(Level::Cell) {
+            self.tables.withdraw_row(self.document.current());
+        }
         self.tables.keep_cursor_in_view(self.areas());
         let draft = self.layers.draft().and_then(Draft::document);
         self.follow(draft, Change::Anything);
@@ -175,13 +187,12 @@ impl App {
     /// Comes before each input. An Esc may turn out to be half an arrow key.
     pub fn prepare_for(&mut self, is_escape: bool) {
         self.before_escape =
-            is_escape.then(|| (self.layers.clone(), self.panes, self.tables.anchor()));
+            is_escape.then(|| (self.layers.clone(), self.panes, self.tables.clone()));
     }
 
     pub fn take_back_escape(&mut self) {
-        if let Some((layers, panes, anchor)) = self.before_escape.take() {
-            (self.layers, self.panes) = (layers, panes);
-            self.tables.select_from(anchor);
+        if let Some(before) = self.before_escape.take() {
+            (self.layers, self.panes, self.tables) = before;
         }
     }
 
@@ -194,9 +205,20 @@ impl App {
                 .is_some_and(|draft| draft.error.is_some())
     }
 
+    /// What to enter next, if the model has no results only because it is not finished.
+    pub fn awaited(&self) -> Option<&'static str> {
+        let is_mistyped = self
+            .layers
+            .draft()
+            .is_some_and(|draft| draft.error.is_some());
+        awaited(self.answers.problem()?).filter(|_| !is_mistyped && !self.layers.has(Level::Source))
+    }
+
     /// Marks a pane whose content is for an earlier state of the model.
     pub fn mark_lag(&self, painter: &mut Painter, pane: Rect, query: &impl Query) {
-        if self.is_invalid() {
+        if self.awaited().is_some() {
+            painter.footer(pane, "unfinished", Role::Weak);
+        } else if self.is_invalid() {
             painter.footer(pane, "! last valid", Role::Error);
         } else if self.answers.is_halted(query) {
             painter.footer(pane, "! cancelled", Role::Weak);

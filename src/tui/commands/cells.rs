@@ -20,7 +20,7 @@ pub fn enter(app: &mut App) -> Result<()> {
             Ok(())
         }
         content if app.grid().sheet.choices(&content).is_some() => nudge(app, true),
-        _ => cell::edit(app, None),
+        _ => cell::edit(app),
     }
 }
 

@@ -1,12 +1,17 @@
 //! Adding and removing params, blocks and matrices.
 
+use std::rc::Rc;
+
 use super::cursor::{show_table, step_in};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::templates;
 use crate::text::quoted;
 use crate::tui::app::App;
+use crate::tui::completion;
 use crate::tui::layers::cell;
+use crate::tui::layers::picker::{Picker, item};
+use crate::tui::layers::prompt::Prompt;
 use crate::tui::sheet::{Content, Tab};
 
 pub fn add_param(app: &mut App, text: &str) -> Result<()> {
@@ -26,8 +31,9 @@ pub fn add_param(app: &mut App, text: &str) -> Result<()> {
     let root = root.with_at(&["params".into(), name.into()], value.into());
     crate::scenario::grammar::Scope::read(&root, &[])?;
     app.commit(root);
-    app.status
-        .say(format!("To use it, edit a value with e and type {name}"));
+    app.status.say(format!(
+        "To use it, press Backspace on a value and type {name}"
+    ));
     Ok(())
 }
 
@@ -57,20 +63,47 @@ pub fn delete_setting(app: &mut App) -> Result<()> {
     Ok(())
 }
 
-/// A new block starts as the part itself, so that no result changes.
-pub fn make_block(app: &mut App, name: &str) -> Result<()> {
+pub fn ask_for_block(app: &mut App) {
+    let blocks = app.document.root().get("blocks").clone();
+    Prompt::new("Name of a new or existing block", make_block)
+        .completing(Rc::new(move |typed| {
+            completion::names(typed, blocks.keys())
+        }))
+        .open(app);
+}
+
+/// A new block starts as the part itself, so that no result changes. For a part that has no
+/// figures yet, it starts empty.
+fn make_block(app: &mut App, name: &str) -> Result<()> {
     let (Content::Part(field), false) = (app.grid().content(), name.is_empty()) else {
         bail!("put the cursor on a part's figure, and give the block a name")
     };
-    let mut sheet = app.grid().sheet.clone();
-    if sheet.document.root.get("blocks").get(name).is_null() {
-        let part = field
-            .written_out(&sheet.document.root, &sheet.scope)
-            .unwrap_or_else(|| "1".into());
+    let (root, scope) = (app.document.root(), &app.grid().sheet.scope);
+    if !root.get("blocks").get(name).is_null() {
+        return use_block(app, name, None);
+    }
+    if field.resolve(&field.row(root), scope).is_ok() {
+        let part = field.written_out(root, scope).unwrap_or_else(|| "1".into());
         let block = Node::map([
             ("kind", "parallel".into()),
             ("components", Node::list([part])),
         ]);
+        return use_block(app, name, Some(block));
+    }
+    let entry = |start: String| {
+        let (name, block) = (name.to_string(), templates::blank(&start));
+        item(start, "", move |app| {
+            use_block(app, &name, Some(block.clone()))
+        })
+    };
+    Picker::new(&format!("Kind of {name}"), templates::starts().map(entry)).open(app);
+    Ok(())
+}
+
+/// Makes the cursor's part this block, defining it if it is `new`, and steps in.
+fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
+    let mut sheet = app.grid().sheet.clone();
+    if let Some(block) = new {
         sheet.document.root = sheet
             .document
             .root
@@ -83,7 +116,8 @@ pub fn make_block(app: &mut App, name: &str) -> Result<()> {
     )?;
     app.answers.note_before();
     app.commit_written(sheet);
-    step_in(app)
+    step_in(app)?;
+    cell::start_if_empty(app)
 }
 
 pub fn add_matrix(app: &mut App) -> Result<()> {

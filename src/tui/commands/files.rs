@@ -6,24 +6,29 @@ use super::recovering;
 use super::saving::guard;
 
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::number::Exact;
 use crate::project::Project;
 use crate::scenario::grammar::Override;
 use crate::scenario::templates;
-use crate::scenario::{Document, Node, Opened, samples};
+use crate::scenario::{Document, Node, Opened, encoding, file, import, samples};
 use crate::tui::app::{App, Effect, then};
 use crate::tui::document::{Provenance, title_of};
 use crate::tui::layers::picker::{Picker, item};
+use crate::tui::layers::source::{self, SourcePane};
 use crate::tui::layers::{cell, file_picker};
 
 /// Opens the first file, or the first sample.
 pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Result<()> {
     let sample = PathBuf::from(format!("{}{}", samples::PREFIX, samples::ALL[0].0));
     let first = path.unwrap_or(&sample);
-    let (project, opened) = app.opener(first.into())()?;
-    project.with_params(overrides, &Control::default())?;
-    show(app, first, (project, opened));
+    let loaded = loader(app, first.into())()?;
+    match &loaded {
+        Loaded::Valid(project, _) => drop(project.with_params(overrides, &Control::default())?),
+        Loaded::Faulty { error, .. } if !overrides.is_empty() => return Err(error.clone()),
+        Loaded::Faulty { .. } => {}
+    }
+    show(app, first, loaded);
     if !overrides.is_empty() {
         let set = |root: Node, (name, value): &Override| {
             let value = value.retyped(Exact::clone).as_str().into();
@@ -36,13 +41,73 @@ pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Resu
     Ok(())
 }
 
-fn show(app: &mut App, path: &Path, (project, mut opened): (Project, Opened)) {
-    let provenance = Provenance::of(path, &opened);
-    app.open(opened.document, provenance);
-    app.answers.adopt(project);
-    if !opened.notes.is_empty() {
-        opened.notes.reverse();
-        app.status.say(format!("Note: {}", opened.notes.join("; ")));
+enum Loaded {
+    Valid(Box<Project>, Opened),
+    /// A scenario to mend in the source pane. Its document is empty if the text is no YAML.
+    Faulty {
+        opened: Opened,
+        text: String,
+        error: Error,
+    },
+}
+
+fn loader(app: &App, path: PathBuf) -> impl FnOnce() -> Result<Loaded> + use<> {
+    let open = app.opener(path.clone());
+    move || match open() {
+        Ok((project, opened)) => Ok(Loaded::Valid(Box::new(project), opened)),
+        Err(error) => match mendable(&path) {
+            Some((opened, text)) => Ok(Loaded::Faulty {
+                opened,
+                text,
+                error,
+            }),
+            None => Err(error),
+        },
+    }
+}
+
+/// The text of a scenario file that the source pane can take.
+fn mendable(path: &Path) -> Option<(Opened, String)> {
+    path.metadata()
+        .ok()
+        .filter(|own| own.is_file() && own.len() <= source::MOST_BYTES as u64)?;
+    let (bytes, options) = (file::read(path).ok()?, import::Options::default());
+    let (text, format) = encoding::decode(&bytes).ok()?;
+    if text.trim().is_empty()
+        || text.contains('\0')
+        || import::convert(path, &text, &options).ok()?.is_some()
+    {
+        return None;
+    }
+    let unread = Opened {
+        on_disk: Some((format, file::stamp(&bytes))),
+        ..Opened::default()
+    };
+    let has_system = |opened: &Opened| matches!(opened.document.root.get("system"), Node::Map(_));
+    Some(match Opened::open(path, &options).ok().filter(has_system) {
+        Some(opened) => (opened.clone(), opened.document.source().into()),
+        None => (unread, text),
+    })
+}
+
+fn show(app: &mut App, path: &Path, loaded: Loaded) {
+    let (Loaded::Valid(_, opened) | Loaded::Faulty { opened, .. }) = &loaded;
+    app.open(opened.document.clone(), Provenance::of(path, opened));
+    match loaded {
+        Loaded::Valid(project, mut opened) => {
+            app.answers.adopt(*project);
+            if !opened.notes.is_empty() {
+                opened.notes.reverse();
+                app.status.say(format!("Note: {}", opened.notes.join("; ")));
+            }
+        }
+        Loaded::Faulty { text, error, .. } => {
+            app.layers
+                .open(SourcePane::new(&text, error.line().unwrap_or(1)));
+            if app.document.root().is_null() {
+                app.document.start_mending(text);
+            }
+        }
     }
 }
 
@@ -64,7 +129,7 @@ fn open(app: &mut App, path: PathBuf) -> Result<()> {
             recovering::offer(app, false);
             Ok(())
         };
-        app.in_background(app.opener(read), finish);
+        app.in_background(loader(app, read), finish);
         Ok(())
     };
     guard(app, then(load))
@@ -75,8 +140,9 @@ pub fn pick_new(app: &mut App) {
         let name = start.clone();
         let begin = move |app: &mut App| {
             let provenance = Provenance::unsaved("untitled".into(), app.document.own_folder());
-            app.open(Document::new(templates::scenario(&name)), provenance);
-            Ok(())
+            let root = templates::scenario(&name).with("system", templates::blank(&name));
+            app.open(Document::new(root), provenance);
+            cell::start_if_empty(app)
         };
         let begin = then(begin);
         item(start, "", move |app| guard(app, begin.clone()))

@@ -5,13 +5,12 @@ mod cursor;
 mod definitions;
 mod export;
 pub mod files;
+mod nodes;
 pub mod pasting;
 mod recovering;
 mod rows;
 mod saving;
 mod searching;
-
-use crossterm::event::KeyCode;
 
 use super::app::{App, Effect, then};
 use super::keys::{self, Action, Binding, ViewAction, ViewName};
@@ -24,9 +23,6 @@ use super::theme::Theme;
 use super::what_if::WhatIfs;
 use crate::error::{Result, bail};
 use crate::number::{Dimension, Quantity};
-
-/// Terminals drop a longer clipboard request.
-const MOST_COPIED: usize = 70_000;
 
 pub fn act(app: &mut App, action: Action) -> Result<()> {
     let (view, in_view, in_settings) = (
@@ -45,15 +41,15 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::NextPane | Action::PreviousPane => app.panes.cycle(action == Action::NextPane),
         Action::NextTable => cursor::next_table(app),
         Action::GoToRow => Prompt::new("Go to row", cursor::go_to_row).open(app),
-        Action::Search => Prompt::new("Search", searching::find).open(app),
+        Action::Search => search_for(app, "")?,
         Action::NextMatch => searching::find_next(app)?,
         Action::Sort => searching::sort(app)?,
         Action::StepIn => cursor::step_in(app)?,
         Action::StepOut => app.tables.step_out(app.document.current()),
         Action::Enter => cells::enter(app)?,
-        Action::Edit => cell::edit(app, None)?,
+        Action::Edit => cell::edit(app)?,
         Action::Cancel => cancel(app)?,
-        Action::Retype => cell::edit(app, Some(KeyCode::Backspace.into()))?,
+        Action::Retype => cell::replace(app, "")?,
         Action::Clear => rows::clear(app)?,
         Action::Nudge { up } => cells::nudge(app, up)?,
         Action::NextFigure => cursor::next_figure(app),
@@ -70,9 +66,9 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::AddParam => {
             Prompt::new("New param, as NAME = VALUE", definitions::add_param).open(app)
         }
-        Action::MakeBlock => {
-            Prompt::new("Name of a new or existing block", definitions::make_block).open(app)
-        }
+        Action::MakeBlock => definitions::ask_for_block(app),
+        Action::Terminal => nodes::toggle_terminal(app)?,
+        Action::RenameNode => nodes::ask_for_name(app)?,
         Action::AddMatrix => definitions::add_matrix(app)?,
         Action::Columns { add } => rows::restructure(app, |sheet, row, column| {
             sheet.change_columns(column, add).map(|()| row)
@@ -97,8 +93,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Open => files::pick_file(app),
         Action::New => files::pick_new(app),
         Action::Export(what) => export::ask_where(app, what),
-        Action::Recover if recovering::offer(app, true) => {}
-        Action::Recover => app.status.say("There is no unsaved work to recover"),
+        Action::Recover => recovering::pick(app),
         Action::Theme => pick_theme(app),
         Action::Mouse => app.host.set_mouse(!app.host.has_mouse()),
         Action::Palette => pick_action(app),
@@ -107,6 +102,14 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Suspend => app.host.effects.push(Effect::Suspend),
         Action::Quit => files::quit(app)?,
     }
+    Ok(())
+}
+
+/// Opens the search, with this much typed.
+pub fn search_for(app: &mut App, text: &str) -> Result<()> {
+    Prompt::new("Search", searching::find)
+        .suggesting(text)
+        .open(app);
     Ok(())
 }
 
@@ -131,6 +134,9 @@ fn travel(app: &mut App, back: bool) -> Result<()> {
     let bookmark = app.document.travel(back)?;
     app.answers.note_before();
     app.tables.return_to(app.document.current(), bookmark);
+    if back {
+        app.status.say("Undone; Ctrl-R redoes it");
+    }
     Ok(())
 }
 
@@ -159,11 +165,10 @@ fn copy_view(app: &mut App) -> Result<()> {
     let Some(text) = view.and_then(|view| view.fresh_text(app)).transpose()? else {
         bail!("there is no text here to copy; press : and choose an export")
     };
-    if text.len() > MOST_COPIED {
+    if !app.host.copy(text) {
         bail!("that is too long for the terminal's clipboard; the command line can print it");
     }
-    app.host.effects.push(Effect::Copy(text));
-    app.status.say("Copied");
+    app.status.say("Sent to the terminal's clipboard");
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! Cells pasted from a spreadsheet.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use super::rows::{MOST_ROWS, paste_rows, restructure, write_unless_blank};
 use crate::error::{Result, bail};
@@ -8,28 +9,39 @@ use crate::scenario::Node;
 use crate::scenario::grammar::{Figure, Spec};
 use crate::scenario::import::{self, DecimalMark, normalise};
 use crate::text::counted;
-use crate::tui::app::App;
+use crate::tui::app::{App, Level};
 use crate::tui::layers::cell;
+use crate::tui::layers::prompt::Prompt;
+use crate::tui::layers::question::Question;
 use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Sheet, Tab};
+
+/// Whether it is several cells, pasted while a cell of the table is open for typing.
+pub fn is_for_table(app: &App, text: &str) -> bool {
+    let is_typing = app
+        .layers
+        .top()
+        .is_some_and(|layer| layer.level() == Level::Cell);
+    is_typing && app.is_in(Pane::Table) && text.trim_end().contains(['\t', '\n'])
+}
 
 /// Cells from a spreadsheet go in from the cursor on. With a header, they are added as rows.
 pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
     if app.is_in(Pane::Settings) {
         return cell::write(app, text.trim());
     }
-    let list = if app.tables.sheet().tab == Tab::Edges {
-        "edges"
+    let is_new = app.tables.has_offer() || app.tables.sheet().rows() == 0;
+    app.layers.close(Level::Cell);
+    app.tables.withdraw_row(app.document.current());
+    let (grid, text) = (app.tables.table(), text.to_string());
+    let at = if is_new {
+        (grid.sheet.rows(), 0)
     } else {
-        "components"
+        (grid.row(), grid.column)
     };
-    if matches!(app.tables.sheet().tab, Tab::Components | Tab::Edges) && import::has_header(text) {
-        let (root, _) =
-            import::convert(Path::new("pasted.csv"), text, &import::Options::default())?
-                .unwrap_or_default();
-        let rows = root.get("system").get(list).iter().cloned().collect();
-        app.tables.copy(Some(rows));
-        return paste_rows(app);
+    let takes_header = matches!(grid.sheet.tab, Tab::Components | Tab::Edges);
+    if takes_header && import::has_header(&text) {
+        return settle_mark(app, Rc::new(move |app, mark| add_rows(app, &text, mark)));
     }
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(b'\t')
@@ -41,20 +53,121 @@ pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
         .map_while(std::result::Result::ok)
         .take(MOST_ROWS + 1)
         .collect();
-    if block.len() > MOST_ROWS || app.tables.table().sorting.is_some() {
+    if block.len() > MOST_ROWS || grid.sorting.is_some() {
         bail!("a paste takes at most 100,000 rows, and a view in the model's order");
     }
-    let mark = DecimalMark::detect(block.iter().flatten());
-    restructure(app, |sheet, top, left| {
+    let width = block.iter().map(csv::StringRecord::len).max().unwrap_or(0);
+    let titles = grid
+        .sheet
+        .columns
+        .iter()
+        .skip(at.1)
+        .take(width)
+        .map(|own| own.title.as_str());
+    let titles = Vec::from_iter(titles).join(", ");
+    let in_place: Paste = Rc::new(move |app, mark| write_cells(app, &block, at, mark));
+    if width < 2 || !takes_header {
+        return settle_mark(app, in_place);
+    }
+    let suggested = titles.clone();
+    let submit = move |app: &mut App, typed: &str| {
+        if typed == suggested {
+            return settle_mark(app, in_place.clone());
+        }
+        let headed = format!("{}\n{text}", typed.replace(',', "\t"));
+        if typed.split(',').count() != width || !import::has_header(&headed) {
+            bail!(
+                "name all {width} columns with commas between, such as name, MTBF (y), MTTR or from, to, km"
+            );
+        }
+        settle_mark(app, Rc::new(move |app, mark| add_rows(app, &headed, mark)))
+    };
+    Prompt::new(
+        "The pasted columns; name others to add the rows as those",
+        submit,
+    )
+    .offering(&titles)
+    .open(app);
+    Ok(())
+}
+
+type Paste = Rc<dyn Fn(&mut App, Option<DecimalMark>) -> Result<()>>;
+
+/// Pastes, and asks what the comma means if a number such as 20,000 leaves that open.
+fn settle_mark(app: &mut App, paste: Paste) -> Result<()> {
+    let doubt = match paste(app, None) {
+        Err(error) if error.cause().contains("--decimal") => error,
+        done => return done,
+    };
+    let with = |mark: DecimalMark| {
+        let paste = paste.clone();
+        move |app: &mut App| paste(app, Some(mark))
+    };
+    Question::new(format!(
+        "{}.",
+        doubt.cause().split(';').next().unwrap_or_default()
+    ))
+    .answer(
+        '.',
+        "the point is decimal, and commas group thousands",
+        with(DecimalMark::Point),
+    )
+    .answer(
+        ',',
+        "the comma is decimal, and points group thousands",
+        with(DecimalMark::Comma),
+    )
+    .open(app);
+    Ok(())
+}
+
+/// Adds the rows of a table with a header.
+fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Result<()> {
+    let list = if app.tables.sheet().tab == Tab::Edges {
+        "edges"
+    } else {
+        "components"
+    };
+    let options = import::Options {
+        decimal,
+        ..import::Options::default()
+    };
+    let (root, _) = import::convert(Path::new("pasted.csv"), text, &options)?.unwrap_or_default();
+    let rows: Vec<Node> = root.get("system").get(list).iter().cloned().collect();
+    if rows.is_empty() {
+        bail!("those columns do not describe {list}; nothing was changed");
+    }
+    app.status
+        .say(format!("Added {}", counted(rows.len(), "row")));
+    app.tables.copy(Some(rows));
+    paste_rows(app)
+}
+
+fn write_cells(
+    app: &mut App,
+    block: &[csv::StringRecord],
+    (top, left): (usize, usize),
+    mark: Option<DecimalMark>,
+) -> Result<()> {
+    let mark = mark.or_else(|| DecimalMark::detect(block.iter().flatten()));
+    restructure(app, |sheet, _, _| {
         sheet.grow_to(top + block.len())?;
-        for (row, cells) in (top..).zip(&block) {
+        for (row, cells) in (top..).zip(block) {
             paste_row(sheet, (row, left), cells, mark)?;
         }
-        *sheet = sheet.refreshed();
+        sheet.refresh();
         Ok(top)
     })?;
-    app.status
-        .say(format!("Pasted {}", counted(block.len(), "row")));
+    let title = app
+        .tables
+        .sheet()
+        .columns
+        .get(left)
+        .map_or("", |own| &own.title);
+    app.status.say(format!(
+        "Pasted {}, from the column {title} on",
+        counted(block.len(), "row")
+    ));
     Ok(())
 }
 

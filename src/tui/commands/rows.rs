@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, bail};
 use crate::text::counted;
-use crate::tui::app::{App, Effect};
+use crate::tui::app::App;
 use crate::tui::layers::cell;
 use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Sheet, Tab, series};
@@ -44,6 +44,7 @@ pub fn restructure(
             "Cell 0 has no links and only it has hubs, so some figures were dropped; u undoes it",
         );
     }
+    app.status.notify(&mut sheet.notices);
     app.tables.sort(None);
     app.commit_sheet(sheet);
     app.tables.go_to_row(row);
@@ -51,15 +52,14 @@ pub fn restructure(
     Ok(())
 }
 
+/// A row that starts with a name opens for it.
 pub fn add_row(app: &mut App) -> Result<()> {
-    restructure(app, |sheet, row, _| sheet.add_row(row))?;
-    if app.tables.sheet().tab == Tab::Edges {
-        app.tables.go_to(app.tables.table().row(), 1);
-        app.status.say(
-            "Added a parallel link; Backspace retypes this end, and a new name makes a new node",
-        );
+    match app.tables.sheet().tab {
+        Tab::Components | Tab::Edges | Tab::Nodes | Tab::CellList("nodes" | "hubs") => {
+            cell::add_row(app, "")
+        }
+        _ => restructure(app, |sheet, row, _| sheet.add_row(row)),
     }
-    Ok(())
 }
 
 pub fn delete_rows(app: &mut App) -> Result<()> {
@@ -116,13 +116,13 @@ pub fn copy_rows(app: &mut App) -> Result<()> {
     let text = (rows.len() <= 2000).then(|| {
         String::from_utf8_lossy(&sheet.delimited(rows.iter().copied(), false, b'\t')).into_owned()
     });
-    let but = text
-        .as_ref()
-        .map_or(", too many for the terminal's clipboard", |_| "");
-    let count = counted(rows.len(), "row");
-    app.status.say(format!("Copied {count}{but}"));
+    let told = match text.is_some_and(|text| app.host.copy(text)) {
+        true => "for p, and sent to the terminal's clipboard",
+        false => "for p only: the terminal's clipboard cannot take so much, but :export can",
+    };
+    app.status
+        .say(format!("Copied {} {told}", counted(rows.len(), "row")));
     app.tables.copy(copied);
-    app.host.effects.extend(text.map(Effect::Copy));
     app.tables.select_from(None);
     Ok(())
 }
@@ -152,6 +152,7 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
     for (index, &row) in rows.iter().enumerate().skip(skipped) {
         write_unless_blank(&mut sheet, row, column, &text(index)?)?;
     }
+    app.status.notify(&mut sheet.notices);
     app.answers.note_before();
     app.commit_written(sheet);
     app.tables.select_from(None);
@@ -211,7 +212,7 @@ pub fn write_unless_blank(sheet: &mut Sheet, row: usize, column: usize, text: &s
         .write(row, column, text)
         .map_err(|error| Error::new(format!("{place}: {}; nothing was changed", error.cause())))?;
     if matches!(field, Content::NodeName(_) | Content::Terminal(_)) {
-        *sheet = sheet.refreshed();
+        sheet.refresh();
     }
     Ok(())
 }

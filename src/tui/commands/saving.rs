@@ -1,11 +1,12 @@
 //! Saving, and asking before anything is replaced or unsaved work is dropped.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Result, bail};
 use crate::tui::app::{App, Then};
+use crate::tui::completion::{self, resolve};
 use crate::tui::document::{Revision, Save, Saved, title_of};
-use crate::tui::layers::file_picker::resolve;
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::layers::question::Question;
 use crate::tui::layers::source;
@@ -25,7 +26,14 @@ pub fn guard(app: &mut App, next: Then) -> Result<()> {
         };
         Question::new(text)
             .answer('y', "save", save_first)
-            .answer('n', "discard the changes", move |app| next(app))
+            .answer(
+                'n',
+                "discard them; :recover has them for a week",
+                move |app| {
+                    app.document.keep_discarded();
+                    next(app)
+                },
+            )
             .open(app);
     } else {
         next(app)?;
@@ -49,14 +57,22 @@ pub fn ask_for_path(
 ) {
     let title = format!("{verb}, in {}", app.document.folder().display());
     let submit = move |app: &mut App, text: &str| {
+        let path = resolve(&app.document.folder(), text);
         if text.is_empty() || text.ends_with('/') {
             bail!("give the file a name");
         }
-        take(app, resolve(&app.document.folder(), text));
+        take(app, path);
         Ok(())
     };
     let name = format!("{}{ending}", app.document.stem());
-    Prompt::new(&title, submit).suggesting(&name).open(app);
+    let extension = Path::new(&name).extension().map(OsString::from);
+    let paths = completion::paths(app.document.folder(), move |path| {
+        path.extension() == extension.as_deref()
+    });
+    Prompt::new(&title, submit)
+        .offering(&name)
+        .completing(paths)
+        .open(app);
 }
 
 pub fn ask_where(app: &mut App, next: Option<Then>) {
@@ -94,7 +110,16 @@ fn finish(app: &mut App, saved: Result<Saved>, revision: &Revision) -> Result<()
             Ok(())
         }
     };
+    let elsewhere = |next: Option<Then>| {
+        move |app: &mut App| {
+            ask_where(app, next.clone());
+            Ok(())
+        }
+    };
     match saved {
+        Saved::Refused(error) => Question::new(format!("Not saved. {title}: {}.", error.cause()))
+            .answer('a', "save as another file", elsewhere(next))
+            .open(app),
         Saved::WouldOverwrite { is_own } => {
             let text = match is_own {
                 true => format!("{title} has changed on disk since it was read."),
@@ -107,13 +132,10 @@ fn finish(app: &mut App, saved: Result<Saved>, revision: &Revision) -> Result<()
                 },
                 next.clone(),
             );
-            let elsewhere = move |app: &mut App| {
-                ask_where(app, next.clone());
-                Ok(())
-            };
+
             Question::new(text)
                 .answer('o', "overwrite it", overwrite)
-                .answer('a', "save as another file", elsewhere)
+                .answer('a', "save as another file", elsewhere(next))
                 .open(app);
         }
         Saved::WouldRewrite => {

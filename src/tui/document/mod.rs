@@ -1,10 +1,12 @@
 //! The open document, with its history, its journal and the file that it came from.
 
 mod history;
+mod journal;
 mod recovery;
 mod saving;
 
-pub use recovery::{Journal, Orphan, Work};
+pub use journal::{Journal, Work};
+pub use recovery::{Fate, Leftover};
 pub use saving::{Save, SaveQueue, Saved};
 
 use std::path::{Path, PathBuf};
@@ -46,7 +48,12 @@ impl Provenance {
         Provenance {
             title: title_of(path),
             format: format.unwrap_or_default(),
-            folder: real.as_deref().and_then(Path::parent).map(PathBuf::from),
+            // What is made from an imported file goes to the working folder.
+            folder: real
+                .as_deref()
+                .and_then(Path::parent)
+                .filter(|_| stamp.is_some())
+                .map(PathBuf::from),
             file: real.zip(stamp),
         }
     }
@@ -65,6 +72,9 @@ pub struct Revision {
     typing: Option<Arc<String>>,
 }
 
+/// The history as it stood at one moment.
+pub struct Checkpoint(History<Bookmark>);
+
 /// Every change made through it is journalled.
 pub struct OpenDocument {
     history: History<Bookmark>,
@@ -74,21 +84,27 @@ pub struct OpenDocument {
     serial: u64,
     /// The source pane's text, once it has been typed in.
     typing: Option<Arc<String>>,
+    /// The file's text, while that is no YAML and so cannot be the document.
+    unreadable: Option<Arc<String>>,
+    working_folder: PathBuf,
 }
 
 impl OpenDocument {
-    pub fn new(journal: Journal) -> OpenDocument {
+    pub fn new(journal: Journal, working_folder: PathBuf) -> OpenDocument {
         OpenDocument {
             history: History::new(Document::default()),
             journal,
             provenance: Provenance::default(),
             serial: 0,
             typing: None,
+            unreadable: None,
+            working_folder,
         }
     }
 
     pub fn replace(&mut self, document: Document, provenance: Provenance) {
         (self.history, self.provenance, self.typing) = (History::new(document), provenance, None);
+        self.unreadable = None;
         self.serial += 1;
         self.write_journal();
     }
@@ -110,7 +126,7 @@ impl OpenDocument {
     }
 
     pub fn is_unsaved(&self) -> bool {
-        self.history.is_unsaved() || self.typing.is_some()
+        self.history.is_unsaved() || (self.typing.is_some() && self.typing != self.unreadable)
     }
 
     pub fn title(&self) -> &str {
@@ -133,8 +149,7 @@ impl OpenDocument {
 
     pub fn folder(&self) -> PathBuf {
         self.own_folder()
-            .or_else(|| std::env::current_dir().ok())
-            .unwrap_or_default()
+            .unwrap_or_else(|| self.working_folder.clone())
     }
 
     /// Makes a change one step of undo, unless it changes nothing.
@@ -164,6 +179,39 @@ impl OpenDocument {
         Ok(at)
     }
 
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint(self.history.clone())
+    }
+
+    pub fn roll_back(&mut self, Checkpoint(history): Checkpoint) {
+        let has_changed = history.number != self.history.number;
+        self.history.roll_back(history);
+        if has_changed {
+            self.write_journal();
+        }
+    }
+
+    /// Starts typing from a file's text that is no YAML. Until it is changed, nothing is unsaved.
+    pub fn start_mending(&mut self, text: String) {
+        self.unreadable = Some(Arc::new(text));
+        self.typing = self.unreadable.clone();
+    }
+
+    /// Drops the typed source. Gives the file's text if there is no document to go back to.
+    pub fn drop_typing(&mut self) -> Option<&Arc<String>> {
+        self.keep_discarded();
+        self.typing = self.unreadable.clone();
+        self.write_journal();
+        self.typing.as_ref()
+    }
+
+    /// Puts a copy of the unsaved work where it can be recovered for a week.
+    pub fn keep_discarded(&mut self) {
+        if let Some(work) = self.unsaved_work() {
+            self.journal.keep_discarded(&work);
+        }
+    }
+
     pub fn typing(&self) -> Option<&Arc<String>> {
         self.typing.as_ref()
     }
@@ -182,7 +230,7 @@ impl OpenDocument {
         if !matches!(document.root.get("system"), Node::Map(_)) {
             bail!("the text has no `system` with a `kind`");
         }
-        self.typing = None;
+        (self.typing, self.unreadable) = (None, None);
         Ok(Some(document))
     }
 
@@ -212,12 +260,16 @@ impl OpenDocument {
     }
 
     fn write_journal(&mut self) {
+        self.journal.record(self.unsaved_work());
+    }
+
+    fn unsaved_work(&self) -> Option<Work> {
         let work = || Work {
             document: self.current().clone(),
             file: self.provenance.file.clone(),
             title: self.title().into(),
             typing: self.typing.as_deref().cloned(),
         };
-        self.journal.record(self.is_unsaved().then(work));
+        self.is_unsaved().then(work)
     }
 }

@@ -1,271 +1,133 @@
-//! A journal of unsaved work, kept apart from the user's file and offered back at the next start.
-//!
-//! Each running nubar has its own journal and holds a lock beside it. The system frees the lock
-//! however the process ends, so a journal whose lock is free belongs to nobody.
+//! Finding and reading the journals that other runs of nubar have left, or still hold.
 
-use std::fs::{self, DirBuilder, File};
-use std::io::{self, Write};
-use std::os::unix::fs::DirBuilderExt;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::journal::{Claim, DISCARDED, Work};
 use crate::error::{Error, Result};
-use crate::scenario::{Document, file};
+use crate::scenario::Document;
 
-/// A small model's journal is written before its edit is shown. A large one's is not waited for.
-const BRIEFLY: Duration = Duration::from_millis(8);
-/// Past this, the journal is written anew without its superseded lines.
-const MOST_APPENDED: usize = 32 << 20;
+const WEEK: Duration = Duration::from_secs(7 * 24 * 3600);
 
-#[derive(Clone, Debug, Default)]
-pub struct Work {
-    pub document: Document,
-    /// The file that it is an edit of, and that file's digest when it was read.
-    pub file: Option<(PathBuf, u64)>,
-    pub title: String,
-    /// The source pane's text, if that was open.
-    pub typing: Option<String>,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fate {
+    /// Its nubar ended without saving.
+    Orphaned,
+    /// The process with this number still has it, as after a connection has hung.
+    Held(u32),
+    /// The user dropped it, or has taken a copy since it last changed.
+    Discarded,
+    /// Its first line is cut, so nothing is known of it.
+    Damaged,
 }
 
-/// What to keep, if anything, and whom to tell once it is kept.
-type Order = (Option<Work>, Sender<()>);
-
-pub struct Journal {
-    orders: Sender<Order>,
-    done: Option<Receiver<()>>,
-    failure: Arc<Mutex<Option<String>>>,
-    /// How many orders are not yet carried out. The process must not end before they are.
-    pub pending: Arc<AtomicUsize>,
-}
-
-impl Journal {
-    pub fn new(folder: Option<PathBuf>) -> Journal {
-        let (orders, queue) = channel::<Order>();
-        let journal = Journal {
-            orders,
-            done: None,
-            failure: Arc::default(),
-            pending: Arc::default(),
-        };
-        let (failure, pending) = (journal.failure.clone(), journal.pending.clone());
-        std::thread::spawn(move || {
-            let mut writer = Writer {
-                folder,
-                claim: None,
-                open: None,
-            };
-            while let Ok(first) = queue.recv() {
-                let (count, (work, done)) = queue
-                    .try_iter()
-                    .fold((1, first), |(count, _), newer| (count + 1, newer));
-                if let (Err(error), Ok(mut failure)) = (writer.keep(work), failure.lock()) {
-                    *failure = Some(file::cause(&error));
-                }
-                pending.fetch_sub(count, SeqCst);
-                let _ = done.send(());
-                // Only a power cut needs this, so it yields to any newer order.
-                let _ = writer
-                    .open
-                    .as_ref()
-                    .filter(|_| pending.load(SeqCst) == 0)
-                    .map(|open| open.file.sync_data());
-            }
-        });
-        journal
-    }
-
-    /// Keeps the work, or with `None` forgets what was kept.
-    pub fn record(&mut self, work: Option<Work>) {
-        let (tell, done) = channel();
-        self.pending.fetch_add(1, SeqCst);
-        let _ = self.orders.send((work, tell));
-        self.done = done.recv_timeout(BRIEFLY).is_err().then_some(done);
-    }
-
-    /// Waits until the last order is carried out.
-    pub fn flush(&mut self) {
-        let _ = self.done.take().map(|done| done.recv());
-    }
-
-    /// Why the journal could not be written, once.
-    pub fn take_failure(&self) -> Option<String> {
-        self.failure.lock().ok()?.take()
-    }
-}
-
-/// The right to one journal.
+/// Work that was never saved.
 #[derive(Debug)]
-struct Claim {
-    path: PathBuf,
-    _lock: File,
-}
-
-impl Claim {
-    fn take(path: PathBuf) -> io::Result<Claim> {
-        let lock = File::options()
-            .create(true)
-            .append(true)
-            .open(path.with_extension("lock"))?;
-        lock.try_lock()?;
-        Ok(Claim { path, _lock: lock })
-    }
-
-    fn remove(&self) {
-        for extension in ["journal", "new", "lock"] {
-            let _ = fs::remove_file(self.path.with_extension(extension));
-        }
-    }
-}
-
-/// A journal is lines of JSON: what the work is, the text that it began from, and then all the
-/// edits so far, once for each change. The last whole line counts, so an edit costs only itself.
-struct Writer {
-    folder: Option<PathBuf>,
+pub struct Leftover {
+    pub path: PathBuf,
+    /// No other copy can take an orphaned journal while this lives.
     claim: Option<Claim>,
-    open: Option<OpenJournal>,
-}
-
-struct OpenJournal {
-    file: File,
-    head: Value,
-    document: Document,
-    appended: usize,
-}
-
-impl Writer {
-    fn keep(&mut self, work: Option<Work>) -> io::Result<()> {
-        // After a failure the file may end in half a line, so it is begun anew.
-        let open = self.open.take();
-        let Some(Work {
-            document,
-            file,
-            title,
-            typing,
-        }) = work
-        else {
-            self.claim.take().inspect(Claim::remove);
-            return Ok(());
-        };
-        let (path, stamp) = file
-            .map(|(path, stamp)| (path.to_string_lossy().into_owned(), stamp))
-            .unzip();
-        let head = json!({"journal": 1, "title": title, "path": path, "stamp": stamp});
-        let edits = format!("{}\n", json!({"edits": document.edits(), "typing": typing}));
-        let continues = |open: &OpenJournal| {
-            open.head == head
-                && open.document.has_source_of(&document)
-                && open.appended < MOST_APPENDED
-        };
-        self.open = Some(match open.filter(continues) {
-            Some(mut open) => open
-                .file
-                .write_all(edits.as_bytes())
-                .map(|()| OpenJournal {
-                    appended: open.appended + edits.len(),
-                    ..open
-                })?,
-            None => {
-                let path = self.claim()?.path.clone();
-                let mut file = File::create(path.with_extension("new"))?;
-                file.write_all(
-                    format!("{head}\n{}\n{edits}", json!(document.source())).as_bytes(),
-                )?;
-                fs::rename(path.with_extension("new"), path)?;
-                OpenJournal {
-                    file,
-                    head,
-                    document,
-                    appended: 0,
-                }
-            }
-        });
-        Ok(())
-    }
-
-    fn claim(&mut self) -> io::Result<&Claim> {
-        let folder = self
-            .folder
-            .as_ref()
-            .ok_or_else(|| io::Error::other("there is no home folder"))?;
-        DirBuilder::new()
-            .recursive(true)
-            .mode(0o700)
-            .create(folder)?;
-        let now = SystemTime::UNIX_EPOCH
-            .elapsed()
-            .unwrap_or_default()
-            .as_nanos();
-        let fresh = || Claim::take(folder.join(format!("{now}-{}.journal", std::process::id())));
-        let claim = self.claim.take().map_or_else(fresh, Ok)?;
-        Ok(self.claim.insert(claim))
-    }
-}
-
-/// A journal whose nubar is gone. No other copy can take it while this lives.
-#[derive(Debug)]
-pub struct Orphan {
-    claim: Claim,
+    pub fate: Fate,
     pub title: String,
     pub file: Option<(PathBuf, u64)>,
     pub age: Duration,
 }
 
-impl Orphan {
-    /// Newest first.
-    pub fn all(folder: Option<&Path>) -> Vec<Orphan> {
-        let paths = folder
+fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().ok()?.modified().ok()
+}
+
+fn head_of(path: &Path) -> Option<Value> {
+    let reader = BufReader::new(File::open(path).ok()?);
+    serde_json::Deserializer::from_reader(reader)
+        .into_iter()
+        .next()?
+        .ok()
+}
+
+fn file_in(head: &Value) -> Option<(PathBuf, u64)> {
+    let path = match head["path"].as_str() {
+        // Older journals have a path that is not UTF-8 with its odd bytes replaced.
+        Some(path) if path.contains(char::REPLACEMENT_CHARACTER) && !Path::new(path).exists() => {
+            return None;
+        }
+        Some(path) => path.into(),
+        None => OsString::from_vec(serde_json::from_value(head["path_bytes"].clone()).ok()?),
+    };
+    Some((path.into(), head["stamp"].as_u64()?))
+}
+
+impl Leftover {
+    /// Newest first, without this process's own. What was discarded over a week ago is removed.
+    pub fn all(folder: Option<&Path>) -> Vec<Leftover> {
+        let entries = folder
             .and_then(|folder| folder.read_dir().ok())
             .into_iter()
             .flatten()
-            .flatten()
-            .map(|entry| entry.path());
-        let orphan = |path: PathBuf| {
-            let claim = Claim::take(path).ok()?;
-            let file = File::open(&claim.path).ok()?;
-            let age = file
-                .metadata()
-                .ok()?
-                .modified()
-                .ok()?
-                .elapsed()
-                .unwrap_or_default();
-            let head: Value = serde_json::Deserializer::from_reader(io::BufReader::new(file))
-                .into_iter()
-                .next()?
-                .ok()?;
-            let file = head["path"]
-                .as_str()
-                .map(PathBuf::from)
-                .zip(head["stamp"].as_u64());
-            Some(Orphan {
-                claim,
-                title: head["title"].as_str()?.into(),
-                file,
-                age,
-            })
-        };
-        let mut orphans: Vec<Orphan> = paths
-            .filter(|path| {
-                path.extension()
-                    .is_some_and(|extension| extension == "journal")
-            })
-            .filter_map(orphan)
+            .flatten();
+        let mut found: Vec<Leftover> = entries
+            .filter_map(|entry| Leftover::at(entry.path()))
             .collect();
-        orphans.sort_by_key(|orphan| orphan.age);
-        orphans
+        found.sort_by_key(|own| own.age);
+        found
+    }
+
+    fn at(path: PathBuf) -> Option<Leftover> {
+        let is_dropped = match path.extension()?.to_str()? {
+            "journal" => false,
+            // Its process ended while the first version was being synced.
+            "new" if !path.with_extension("journal").exists() => false,
+            DISCARDED => true,
+            _ => return None,
+        };
+        let (changed, head) = (modified(&path)?, head_of(&path).unwrap_or_default());
+        let claim = (!is_dropped)
+            .then(|| Claim::take(path.clone()).ok())
+            .flatten();
+        let is_held = !is_dropped && claim.is_none();
+        let process = path
+            .file_stem()?
+            .to_str()?
+            .rsplit('-')
+            .next()?
+            .parse()
+            .unwrap_or(0);
+        let copied = modified(&path.with_extension("copied")).filter(|copied| *copied >= changed);
+        let fate = match head["title"].as_str() {
+            title if is_held && (title.is_none() || process == std::process::id()) => return None,
+            _ if is_dropped || copied.is_some() => Fate::Discarded,
+            None => Fate::Damaged,
+            Some(_) if is_held => Fate::Held(process),
+            Some(_) => Fate::Orphaned,
+        };
+        let age = |since: SystemTime| since.elapsed().unwrap_or_default();
+        let leftover = Leftover {
+            title: head["title"].as_str().unwrap_or("a damaged journal").into(),
+            file: file_in(&head),
+            age: age(changed),
+            path,
+            claim,
+            fate,
+        };
+        if fate == Fate::Discarded && !is_held && age(copied.unwrap_or(changed)) > WEEK {
+            leftover.forget();
+            return None;
+        }
+        Some(leftover)
     }
 
     pub fn read(&self) -> Result<Work> {
         let damaged = || {
             Error::new("the journal is damaged; what is left of it can be read as text")
-                .in_file(self.claim.path.display())
+                .in_file(self.path.display())
         };
-        let text = fs::read(&self.claim.path).map_err(|_| damaged())?;
+        let text = fs::read(&self.path).map_err(|_| damaged())?;
         let text = String::from_utf8_lossy(&text);
         let mut lines = text.lines();
         let source: String = lines
@@ -286,51 +148,26 @@ impl Orphan {
         })
     }
 
+    /// It is not offered at the start again, but can be recovered for a week from now.
     pub fn discard(&self) {
-        self.claim.remove();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_last_whole_edit_is_recovered_and_only_once_its_owner_is_gone() {
-        let folder = tempfile::tempdir().unwrap();
-        let mut writer = Writer {
-            folder: Some(folder.path().into()),
-            claim: None,
-            open: None,
-        };
-        let document = Document::parse("name: old # kept\n".into()).unwrap();
-        for name in ["first", "second"] {
-            let document = document.with_root(document.root.with("name", name.into()));
-            writer
-                .keep(Some(Work {
-                    document,
-                    typing: Some("half typed".into()),
-                    ..Work::default()
-                }))
-                .unwrap();
+        let kept = self.path.with_extension(DISCARDED);
+        if fs::rename(&self.path, &kept).is_ok() {
+            let _ = File::options()
+                .append(true)
+                .open(kept)
+                .and_then(|file| file.set_modified(SystemTime::now()));
+            self.claim.as_ref().inspect(|claim| claim.remove());
         }
-        writer
-            .open
-            .as_mut()
-            .unwrap()
-            .file
-            .write_all(b"{\"edits\": \"cut sho\xc3")
-            .unwrap();
-        assert!(Orphan::all(Some(folder.path())).is_empty());
-        // A child that another test has forked may hold the lock for a moment, so it is not left to close.
-        writer.claim.as_ref().unwrap()._lock.unlock().unwrap();
-        let work = Orphan::all(Some(folder.path()))[0].read().unwrap();
-        assert_eq!(
-            (
-                work.document.rendered().unwrap().0.source(),
-                work.typing.as_deref()
-            ),
-            ("name: second # kept\n", Some("half typed"))
-        );
+    }
+
+    /// Its work is safe elsewhere. A journal that another process holds is only marked as copied.
+    pub fn forget(&self) {
+        match &self.claim {
+            Some(claim) => claim.remove(),
+            None if self.path.extension().is_some_and(|own| own == DISCARDED) => {
+                drop(fs::remove_file(&self.path))
+            }
+            None => drop(fs::write(self.path.with_extension("copied"), "\n")),
+        }
     }
 }

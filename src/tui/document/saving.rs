@@ -27,6 +27,8 @@ pub enum Saved {
         is_own: bool,
     },
     WouldRewrite,
+    /// The model is fit to save, but not there.
+    Refused(Error),
 }
 
 impl Save {
@@ -64,7 +66,9 @@ impl Save {
             document.source(),
             &file::read(&self.path).unwrap_or_default(),
         );
-        file::write(&self.path, &bytes)?;
+        if let Err(error) = file::write(&self.path, &bytes) {
+            return Ok(Saved::Refused(error));
+        }
         Ok(Saved::Written {
             kept_encoding: format.can_hold(document.source()),
             stamp: file::stamp(&bytes),

@@ -63,23 +63,37 @@ fn hints(app: &App) -> &'static str {
     let column = grid.sheet.columns.get(grid.column);
     match (app.panes.focus, app.views.named(app.panes.view)) {
         _ if app.tables.anchor().is_some() => {
-            "y copy  d delete  D duplicate  J/K move  Ctrl-D fill  F series  Esc end"
+            "y copy  Ctrl-K delete  D duplicate  J/K move  Ctrl-D fill  F series  Esc end"
         }
         (Pane::Settings, _) => {
-            "Enter edit  +/- nudge  a add param  d delete  Tab next pane  : commands"
+            "Enter edit  +/- nudge  a add param  Ctrl-K delete  Tab next pane  : commands"
         }
         (Pane::Diagram, _) => "z zoom  ↑↓ select  Tab next pane  : commands",
         (Pane::View, Some(view)) => view.hints(),
+        _ if grid.content().is_name() && grid.sheet.node_at(grid.row(), grid.column).is_some() => {
+            "A-Z retype  a add  Ctrl-E terminal  F2 rename  Ctrl-K delete  t next table  u undo"
+        }
         _ if column.is_some_and(|column| !column.is_numeric()) => {
-            "Enter edit  Backspace retype  a add  d delete  u undo  t next table  : commands"
+            "A-Z retype  Enter edit  a add  Ctrl-K delete  u undo  t next table  : commands"
         }
         _ if !app.tables.trail().is_empty() => {
-            "0-9 edit  < leave block  a add  d delete  u undo  Tab next pane  : commands"
+            "0-9 edit  < leave block  a add  Ctrl-K delete  u undo  B block  : commands"
         }
         _ if app.tables.sheet().tabs().len() > 1 => {
-            "0-9 edit  t next table  a add  d delete  u undo  Ctrl-S save  : commands  q quit"
+            "0-9 edit  t next table  a add  Ctrl-K delete  u undo  Ctrl-S save  : commands  qq quit"
         }
-        _ => "0-9 edit  a add  d delete  u undo  Tab pane  Ctrl-S save  : commands  q quit",
+        _ => {
+            "0-9 edit  a add  Ctrl-K delete  u undo  Ctrl-S save  : commands  qq quit  Tab next pane"
+        }
+    }
+}
+
+/// Above the `taken` lines at the bottom.
+fn notices(painter: &mut Painter, app: &App, area: Rect, taken: usize) {
+    for (index, text) in app.status.notices().iter().enumerate() {
+        let own = line(area, usize::from(area.height) - taken - 1 - index);
+        painter.clear(own, Role::Text);
+        painter.text(after(own, 1), text, Role::Weak);
     }
 }
 
@@ -88,7 +102,7 @@ pub fn status(painter: &mut Painter, app: &App, area: Rect) {
     let edit_error = app.layers.draft().and_then(|draft| draft.error.clone());
     let problem = edit_error
         .or_else(|| app.answers.problem().map(ToString::to_string))
-        .filter(|_| !app.layers.has(Level::Dialog));
+        .filter(|_| !app.layers.has(Level::Dialog) && app.awaited().is_none());
 
     if let Some((text, is_error)) = app.status.message().or(problem.map(|text| (text, true))) {
         let role = Role::Text.unless(is_error, Role::Error);
@@ -102,8 +116,9 @@ pub fn status(painter: &mut Painter, app: &App, area: Rect) {
             painter.clear(own, Role::Text);
             painter.text(after(own, 1), text, role);
         }
-        return;
+        return notices(painter, app, area, lines.len());
     }
+    notices(painter, app, area, 1);
     let mut rest = line(area, usize::from(area.height) - 1);
     if let Some(progress) = app.answers.progress() {
         let how = app.layers.top().map_or(", Esc cancels", |_| "");

@@ -23,6 +23,7 @@ type Draw = fn(&mut Painter, &App, Rect);
 pub fn frame(app: &App) -> Buffer {
     let area = Rect::new(0, 0, app.host.size.0, app.host.size.1);
     let mut painter = Painter::new(&app.host.theme, app.host.environment.ascii, area);
+    painter.charset = app.host.environment.charset;
     if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
         let notice = format!(
             "Too small: nubar needs {} by {}, and is complete at 80 by 24.",

@@ -91,6 +91,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         () => "Results",
     };
     let area = painter.pane(pane, title, false);
+    if let Some(advice) = app.awaited() {
+        painter.paragraph(area, advice, Role::Text);
+        return;
+    }
     let (is_invalid, is_halted) = (app.is_invalid(), app.answers.is_halted(&Summarise));
     let Some(((outcome, is_fresh), summary)) = app.answers.outcome().zip(app.answers.summary())
     else {
@@ -133,7 +137,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             let text = if measure == Measure::Availability || before.is_zero() {
                 arrow.into()
             } else {
-                format::change(change / before)
+                format::change(
+                    change / before,
+                    measure.of(&outcome).unwrap_or(before) / before,
+                )
             };
             painter.right(own, &format!(" {text}"), verdict(measure, change))
         });

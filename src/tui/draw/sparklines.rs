@@ -14,6 +14,9 @@ use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 use crate::tui::work::queries::{Isolate, Trend};
 
+/// A smaller relative change than this is drawn as none.
+const FLAT: f64 = 1e-4;
+
 struct Points {
     against: String,
     regime: Regime,
@@ -99,8 +102,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     for &measure in &measures[1..=usize::from(others)] {
         let (own, below) = split_rows(rest, each);
         let (heading, plot) = split_rows(own, 1);
-        let range = scale(&points, measure)
-            .map(|scale| format!(" {}..{}", scale.label(0.0), scale.label(1.0)));
+        let range = scale(&points, measure).map(|scale| match scale.is_within(FLAT) {
+            true => format!(" flat at {}", format::rounded(scale.high, 3)),
+            false => format!(" {}..{}", scale.label(0.0), scale.label(1.0)),
+        });
         let heading = painter.right(heading, &range.unwrap_or_default(), Role::Faint);
         let label = match measure {
             Measure::Frequency if area.width < 44 => "Frequency",
@@ -140,7 +145,11 @@ fn sparkline(
         painter.text(area, "undefined", Role::Faint);
         return area;
     };
-    let ends = [scale.label(1.0), scale.label(0.0)];
+    let is_flat = scale.is_within(FLAT) && points.points.len() > 1;
+    let ends = match is_flat {
+        true => [String::new(), format::rounded(scale.high, 3)],
+        false => [scale.label(1.0), scale.label(0.0)],
+    };
     let width = ends.iter().map(String::len).fold(7, usize::max) as u16 + 1;
     let (labels, bars) = split_columns(area, if labelled { width } else { 0 });
     let bottom = usize::from(area.height).saturating_sub(1);
@@ -158,6 +167,7 @@ fn sparkline(
             .and_then(|outcome| measure.of(&outcome));
         value
             .and_then(|value| scale.position(value))
+            .map(|position| if is_flat { 0.0 } else { position })
             .map_or(0, |position| {
                 1 + (position * top.saturating_sub(1) as f64).round() as u64
             })
@@ -171,6 +181,9 @@ fn sparkline(
         .max(top)
         .style(style)
         .render(bars, &mut painter.buffer);
+    if is_flat && labelled {
+        painter.text(line(bars, 0), "flat to within 0.01%", Role::Faint);
+    }
     bars
 }
 

@@ -28,7 +28,8 @@ pub fn role_of(origin: Origin) -> Role {
 /// The parts of the system on show that are, or hold, the weakest of the whole.
 pub fn weakest(app: &App) -> Vec<Address> {
     let ranked = app.answers.get::<Ranking>().map_or(&[][..], Vec::as_slice);
-    let Some(last) = ranked.last() else {
+    // A row on offer has moved those below it.
+    let Some(last) = ranked.last().filter(|_| !app.tables.has_offer()) else {
         return Vec::new();
     };
     // Where all are equally weak, none stands out.
@@ -56,7 +57,14 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         .is_some_and(|(last, _)| last + 1 < sheet.columns.len());
     let position = format!(
         "{}{}/{}{}",
-        if grid.left > 0 { "‹ " } else { "" },
+        if columns
+            .last()
+            .is_some_and(|(last, _)| *last >= columns.len())
+        {
+            "‹ "
+        } else {
+            ""
+        },
         (grid.line + 1).min(sheet.rows()),
         sheet.rows(),
         if more_right { " ›" } else { "" }

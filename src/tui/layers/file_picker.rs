@@ -6,17 +6,10 @@ use super::picker::{Picker, item};
 use crate::error::Result;
 use crate::scenario::{import, samples};
 use crate::tui::app::{App, then};
+use crate::tui::completion::{self, resolve};
 use crate::tui::document::title_of;
 
 type Take = fn(&mut App, PathBuf) -> Result<()>;
-
-/// Where a typed path leads, with a leading `~` for the home folder.
-pub fn resolve(folder: &Path, typed: &str) -> PathBuf {
-    match (typed.trim().strip_prefix("~/"), std::env::home_dir()) {
-        (Some(rest), Some(home)) => folder.join(home).join(rest),
-        _ => folder.join(typed.trim()),
-    }
-}
 
 fn can_open(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
@@ -63,6 +56,8 @@ pub fn open(app: &mut App, folder: PathBuf, purpose: &'static str, take: Take) {
     items.extend(folders.into_iter().map(|path| named(path, "/")));
     let title = format!("{purpose} from {}, or type a path", folder.display());
     Picker::new(&title, items)
-        .taking_paths(move |typed| then(pick(resolve(&folder, typed))))
+        .taking_paths(completion::paths(folder.clone(), can_open), move |typed| {
+            then(pick(resolve(&folder, typed)))
+        })
         .open(app);
 }

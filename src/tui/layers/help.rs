@@ -11,11 +11,13 @@ use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 
 const COLUMN: usize = 38;
-const LEGEND: [&str; 4] = [
+const LEGEND: [&str; 6] = [
+    "A word goes into the cell: its first letters are taken back as commands. On a name, any capital but G starts typing; Backspace does anywhere.",
+    "While typing, Tab completes a name and goes on to the next cell. In a new row, Enter then starts the next row.",
     "A digit replaces a cell; results follow as you type. A cell takes 0.999, 99.9%, 2/3, 4 h, 0.3/y or a param's name.",
     "After Backspace, any of a part's cells takes any figure: mttr=4h, q=1e-5, fit=250, block=NAME.",
     "Bold values are given, plain ones come from the defaults, and slanted ones follow from the others.",
-    "! marks the weakest parts. Actions without a key are in the command palette.",
+    "! marks the weakest parts. 1-4e-6 and q5.7e-6 are probabilities just below 1. Actions without a key are in the command palette.",
 ];
 
 #[derive(Clone, Default)]

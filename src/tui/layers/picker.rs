@@ -6,6 +6,7 @@ use crossterm::event::KeyCode;
 
 use crate::error::Result;
 use crate::tui::app::{App, Layer, Response, Then, then};
+use crate::tui::completion::Completer;
 use crate::tui::editor::Editor;
 use crate::tui::geometry::{line, split_rows, window};
 use crate::tui::keys::{self, Motion};
@@ -41,7 +42,9 @@ pub struct Picker {
     filter: Editor,
     /// Among the items that pass the filter.
     index: usize,
-    typed_path: Option<TypedPath>,
+    typed_path: Option<(Completer, TypedPath)>,
+    /// What the filter may become, while it is a path.
+    paths: Option<Vec<Item>>,
     undo: Option<Then>,
 }
 
@@ -53,6 +56,7 @@ impl Picker {
             filter: Editor::line(""),
             index: 0,
             typed_path: None,
+            paths: None,
             undo: None,
         }
     }
@@ -73,8 +77,12 @@ impl Picker {
     }
 
     /// A filter that has a `/`, or matches nothing, is taken as a path.
-    pub fn taking_paths(mut self, pick: impl Fn(&str) -> Then + 'static) -> Picker {
-        self.typed_path = Some(Rc::new(pick));
+    pub fn taking_paths(
+        mut self,
+        completer: Completer,
+        pick: impl Fn(&str) -> Then + 'static,
+    ) -> Picker {
+        self.typed_path = Some((completer, Rc::new(pick)));
         self
     }
 
@@ -84,6 +92,9 @@ impl Picker {
 
     /// The items that have every word of the filter; those that start with it come first.
     fn matches(&self) -> Vec<&Item> {
+        if let Some(paths) = &self.paths {
+            return paths.iter().collect();
+        }
         let filter = self.filter.text().to_lowercase();
         let has_words = |item: &&Item| {
             filter.split_whitespace().all(|word| {
@@ -95,10 +106,26 @@ impl Picker {
         matches
     }
 
+    fn list_paths(&mut self) {
+        let text = self.filter.text();
+        self.paths =
+            self.typed_path
+                .as_ref()
+                .filter(|_| text.contains('/'))
+                .map(|(complete, pick)| {
+                    let listed = |path: String| Item {
+                        pick: pick(&path),
+                        label: path,
+                        detail: "",
+                    };
+                    complete(&text).into_iter().map(listed).collect()
+                });
+    }
+
     fn chosen(&self) -> Option<Then> {
         let (text, matches) = (self.filter.text(), self.matches());
         match (matches.get(self.index), &self.typed_path) {
-            (item, Some(pick)) if item.is_none() || text.contains('/') => Some(pick(&text)),
+            (None, Some((_, pick))) => Some(pick(&text)),
             (item, _) => Some(item?.pick.clone()),
         }
     }
@@ -117,6 +144,15 @@ impl Layer for Picker {
                 KeyCode::Enter => {
                     return Ok(self.chosen().map_or(Response::Stay, Response::CloseThen));
                 }
+                KeyCode::Tab if self.typed_path.is_some() => {
+                    if let Some(label) = self
+                        .matches()
+                        .get(self.index)
+                        .map(|item| item.label.clone())
+                    {
+                        (self.filter, self.index) = (Editor::line(&label), 0);
+                    }
+                }
                 KeyCode::Up
                 | KeyCode::Down
                 | KeyCode::PageUp
@@ -131,6 +167,7 @@ impl Layer for Picker {
             Input::Paste(text) => self.filter.paste(text),
             _ => return Ok(Response::Stay),
         }
+        self.list_paths();
         self.index = self.index.min(self.matches().len().saturating_sub(1));
         if let Some(try_on) = self.undo.as_ref().and_then(|_| self.chosen()) {
             try_on(app)?;
@@ -139,7 +176,9 @@ impl Layer for Picker {
     }
 
     fn draw(&self, painter: &mut Painter, _: &App) {
-        let width = if self.typed_path.is_some() { 70 } else { 46 };
+        let is_wide =
+            self.typed_path.is_some() || self.items.iter().any(|item| item.label.len() > 32);
+        let width = if is_wide { 70 } else { 46 };
         let area = painter.dialog(&self.title, width, self.items.len().min(14) as u16 + 3);
         let (filter, list) = split_rows(area, 1);
         let rest = painter.text(filter, "/ ", Role::Faint);
@@ -158,6 +197,9 @@ impl Layer for Picker {
     }
 
     fn hints(&self) -> &'static str {
-        "↑↓ choose  Enter accept  Esc cancel  Type to filter"
+        match self.typed_path {
+            Some(_) => "↑↓ choose  Tab complete  Enter accept  Esc cancel  Type a name or path",
+            None => "↑↓ choose  Enter accept  Esc cancel  Type to filter",
+        }
     }
 }

@@ -6,9 +6,11 @@ use crossterm::event::KeyCode;
 use ratatui::layout::Rect;
 
 use crate::error::Result;
+use crate::text::listed;
 use crate::tui::app::{App, Layer, Response};
+use crate::tui::completion::{Completer, shared_start};
 use crate::tui::editor::Editor;
-use crate::tui::geometry::after;
+use crate::tui::geometry::{after, line};
 use crate::tui::keys;
 use crate::tui::paint::Painter;
 use crate::tui::terminal::input::Input;
@@ -23,6 +25,9 @@ pub struct Prompt {
     submit: Submit,
     /// The text is tried while it is typed.
     is_live: bool,
+    completer: Option<Completer>,
+    /// What the text may become.
+    choices: Vec<String>,
 }
 
 impl Prompt {
@@ -33,11 +38,26 @@ impl Prompt {
             editor: Editor::line(""),
             submit: Rc::new(submit),
             is_live: false,
+            completer: None,
+            choices: Vec::new(),
         }
     }
 
     pub fn suggesting(mut self, text: &str) -> Prompt {
         self.editor.paste(text);
+        self
+    }
+
+    /// Starts with a text that typing replaces.
+    pub fn offering(mut self, text: &str) -> Prompt {
+        self.editor = Editor::suggesting(text);
+        self
+    }
+
+    /// Lists what the text may become, and lets Tab complete it.
+    pub fn completing(mut self, completer: Completer) -> Prompt {
+        self.choices = completer("");
+        self.completer = Some(completer);
         self
     }
 
@@ -66,9 +86,17 @@ impl Layer for Prompt {
                 (self.submit)(app, self.editor.text().trim())?;
                 return Ok(Response::Close);
             }
+            Input::Key(key) if key.code == KeyCode::Tab && self.completer.is_some() => {
+                let (text, shared) = (self.editor.text(), shared_start(&self.choices));
+                let grows = !self.editor.is_suggestion() && shared.len() >= text.len();
+                self.editor = Editor::line(if grows { shared } else { &text });
+            }
             Input::Key(key) => drop(self.editor.key(*key)),
             Input::Paste(text) => self.editor.paste(text),
             _ => {}
+        }
+        if let Some(complete) = &self.completer {
+            self.choices = complete(&self.editor.text());
         }
         self.try_out(app);
         Ok(Response::Stay)
@@ -77,13 +105,35 @@ impl Layer for Prompt {
     /// At the bottom, so that the view that it changes stays in sight.
     fn draw(&self, painter: &mut Painter, app: &App) {
         let ((width, height), has_message) = (app.host.size, app.status.message().is_some());
-        let area = Rect::new(0, height - 4 - 2 * u16::from(has_message), width, 3);
+        let names = self
+            .choices
+            .iter()
+            .map(|own| own.split_inclusive('/').next_back().unwrap_or(own));
+        let mut lines = painter.wrap(&listed(&Vec::from_iter(names), 40), width - 4);
+        lines.truncate(if self.choices.is_empty() { 0 } else { 5 });
+        let rows = 3 + lines.len() as u16;
+        let area = Rect::new(
+            0,
+            height - 1 - rows - 2 * u16::from(has_message),
+            width,
+            rows,
+        );
         painter.clear(area, Role::Text);
         let inner = painter.pane(area, &self.title, true);
-        painter.editor(after(inner, 1), &self.editor, Role::Given);
+        for (y, text) in lines.iter().enumerate() {
+            painter.put(inner, (1, y), text, Role::Faint);
+        }
+        painter.editor(
+            after(line(inner, lines.len()), 1),
+            &self.editor,
+            Role::Given,
+        );
     }
 
     fn hints(&self) -> &'static str {
-        "Enter accept  Esc cancel  Ctrl-U clear"
+        match self.completer {
+            Some(_) => "Enter accept  Tab complete  Esc cancel  Ctrl-U clear",
+            None => "Enter accept  Esc cancel  Ctrl-U clear",
+        }
     }
 }

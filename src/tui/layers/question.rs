@@ -1,6 +1,6 @@
 //! A question, with a key for each answer.
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use crate::error::Result;
 use crate::tui::app::{App, Layer, Response, Then, then};
@@ -13,7 +13,7 @@ use crate::tui::theme::Role;
 #[derive(Clone)]
 pub struct Question {
     text: String,
-    answers: Vec<(KeyCode, &'static str, Then)>,
+    answers: Vec<(KeyEvent, &'static str, Then)>,
 }
 
 impl Question {
@@ -35,7 +35,19 @@ impl Question {
             '\n' => KeyCode::Enter,
             letter => KeyCode::Char(letter),
         };
-        self.answers.push((code, label, then(next)));
+        self.answers.push((code.into(), label, then(next)));
+        self
+    }
+
+    /// An answer with Ctrl, for what a word typed over an unexpected question must not choose.
+    pub fn control(
+        mut self,
+        letter: char,
+        label: &'static str,
+        next: impl Fn(&mut App) -> Result<()> + 'static,
+    ) -> Question {
+        let key = KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL);
+        self.answers.push((key, label, then(next)));
         self
     }
 
@@ -49,13 +61,11 @@ impl Layer for Question {
         let Input::Key(key) = input else {
             return Ok(Response::Stay);
         };
-        Ok(
-            match self.answers.iter().find(|(own, ..)| *own == key.code) {
-                _ if keys::dismisses(key) => Response::Close,
-                Some((.., next)) => Response::CloseThen(next.clone()),
-                None => Response::Stay,
-            },
-        )
+        Ok(match self.answers.iter().find(|(own, ..)| own == key) {
+            _ if keys::dismisses(key) => Response::Close,
+            Some((.., next)) => Response::CloseThen(next.clone()),
+            None => Response::Stay,
+        })
     }
 
     fn draw(&self, painter: &mut Painter, _: &App) {
@@ -65,8 +75,11 @@ impl Layer for Question {
         let (words, choices) = split_rows(area, area.height.saturating_sub(count + 1));
         painter.paragraph(words, &self.text, Role::Title);
         let answers = self.answers.iter().map(|&(code, label, _)| (code, label));
-        for (y, (code, label)) in answers.chain([(KeyCode::Esc, "not now")]).enumerate() {
-            painter.text(line(choices, y), &keys::name(&code.into()), Role::Focus);
+        for (y, (code, label)) in answers
+            .chain([(KeyCode::Esc.into(), "not now")])
+            .enumerate()
+        {
+            painter.text(line(choices, y), &keys::name(&code), Role::Focus);
             painter.text(after(line(choices, y), 7), label, Role::Text);
         }
     }

@@ -13,7 +13,7 @@ use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 
 /// Beyond these, reading the text again on every key would be felt.
-const MOST_BYTES: usize = 2 << 20;
+pub const MOST_BYTES: usize = 2 << 20;
 const MOST_ROWS: usize = 40_000;
 
 #[derive(Clone)]
@@ -22,10 +22,11 @@ pub struct SourcePane {
 }
 
 impl SourcePane {
-    pub fn new(text: &str) -> SourcePane {
-        SourcePane {
-            editor: Editor::page(text),
-        }
+    /// With the cursor on this line, counted from 1.
+    pub fn new(text: &str, line: usize) -> SourcePane {
+        let mut editor = Editor::page(text);
+        editor.move_lines(line as isize - 1);
+        SourcePane { editor }
     }
 
     fn changed(&self, app: &mut App) {
@@ -40,8 +41,11 @@ pub fn open(app: &mut App) -> Result<()> {
     if document.source().len() > MOST_BYTES || rows > MOST_ROWS {
         bail!("the source pane takes up to 2 MB and 40,000 rows; use the table, or a text editor");
     }
-    app.layers
-        .open(SourcePane::new(document.rendered()?.0.source()));
+    let line = app.answers.problem().and_then(|error| error.line());
+    app.layers.open(SourcePane::new(
+        document.rendered()?.0.source(),
+        line.unwrap_or(1),
+    ));
     app.answers.note_before();
     Ok(())
 }
@@ -56,7 +60,10 @@ pub fn accept(app: &mut App) -> Result<()> {
 
 fn discard(app: &mut App) -> Result<()> {
     app.layers.close(Level::Source);
-    app.document.set_typing(None);
+    if let Some(unreadable) = app.document.drop_typing() {
+        app.layers.open(SourcePane::new(unreadable, 1));
+    }
+    app.status.say("Discarded; :recover has it for a week");
     Ok(())
 }
 
@@ -70,7 +77,7 @@ impl Layer for SourcePane {
                     Ok(()) => return Ok(Response::Close),
                     Err(error) => Question::new(error.to_string())
                         .answer('\n', "keep editing", |_| Ok(()))
-                        .answer('d', "discard this text", discard)
+                        .control('d', "discard this text", discard)
                         .open(app),
                 },
                 KeyCode::PageUp => self.editor.move_lines(-page),

@@ -1,9 +1,23 @@
 //! ASCII in place of every other sign, for terminals without UTF-8.
 
+use encoding_rs::Encoding;
+
+/// Whether it is a letter that the terminal's own encoding has, which can then stay.
+pub fn is_letter_of(charset: Option<&'static Encoding>, letter: char) -> bool {
+    let has = |charset: &'static Encoding| {
+        matches!(
+            charset.encode(letter.encode_utf8(&mut [0; 4])).0[..],
+            [0xa0..=0xff]
+        )
+    };
+    letter.is_alphabetic() && charset.is_some_and(has)
+}
+
 /// Signs in text, which may take several letters.
-pub fn spelled(text: &str) -> String {
+pub fn spelled(text: &str, charset: Option<&'static Encoding>) -> String {
     let spell = |letter: char| -> String {
         match letter {
+            _ if is_letter_of(charset, letter) => letter.into(),
             'λ' => "lambda".into(),
             'μ' => "mu".into(),
             'ν' => "nu".into(),
@@ -45,6 +59,7 @@ pub fn single(letter: char) -> char {
         '←' | '‹' => '<',
         '…' | '≈' => '~',
         '×' => 'x',
+        '÷' => '/',
         '∂' => 'd',
         _ => '?',
     }

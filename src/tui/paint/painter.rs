@@ -14,6 +14,8 @@ use crate::tui::theme::{Role, Theme};
 pub struct Painter<'a> {
     pub theme: &'a Theme,
     pub ascii: bool,
+    /// Its letters are kept although the signs are ASCII.
+    pub charset: Option<&'static encoding_rs::Encoding>,
     pub buffer: Buffer,
 }
 
@@ -27,6 +29,7 @@ impl<'a> Painter<'a> {
         let mut painter = Painter {
             theme,
             ascii,
+            charset: None,
             buffer: Buffer::empty(area),
         };
         painter.clear(area, Role::Text);
@@ -36,14 +39,20 @@ impl<'a> Painter<'a> {
     pub fn finish(mut self) -> Buffer {
         let cells = self.buffer.content.iter_mut();
         for cell in cells.filter(|cell| self.ascii && !cell.symbol().is_ascii()) {
-            cell.set_char(cell.symbol().chars().next().map_or(' ', glyphs::single));
+            let letter = cell.symbol().chars().next().unwrap_or(' ');
+            let stays = glyphs::is_letter_of(self.charset, letter);
+            cell.set_char(if stays {
+                letter
+            } else {
+                glyphs::single(letter)
+            });
         }
         self.buffer
     }
 
     fn shown(&self, text: &str) -> String {
         if self.ascii {
-            glyphs::spelled(&printable(text))
+            glyphs::spelled(&printable(text), self.charset)
         } else {
             printable(text).into_owned()
         }
@@ -155,8 +164,8 @@ impl<'a> Painter<'a> {
         self.text(bottom, &format!(" {text} "), role);
     }
 
-    /// A line being typed, scrolled so that its cursor shows.
-    pub fn editor(&mut self, area: Rect, editor: &Editor, role: Role) {
+    /// A line being typed, scrolled so that its cursor shows. Gives what is left of the area.
+    pub fn editor(&mut self, area: Rect, editor: &Editor, role: Role) -> Rect {
         let (row, column) = editor.cursor();
         let letters: Vec<char> = editor.lines()[row].chars().collect();
         let width_of = |letters: &[char]| self.width(&letters.iter().collect::<String>());
@@ -167,9 +176,13 @@ impl<'a> Painter<'a> {
         let piece = |start: usize, count| String::from_iter(letters.iter().skip(start).take(count));
         let (before, at) = (piece(first, column - first), piece(column, 1));
         self.clear(area, role);
-        let rest = self.text(area, &before, role);
+        let rest = self.text(
+            area,
+            &before,
+            role.unless(editor.is_suggestion(), Role::Selection),
+        );
         let rest = self.text(rest, if at.is_empty() { " " } else { &at }, Role::Cursor);
-        self.text(rest, &piece(column + 1, usize::MAX), role);
+        self.text(rest, &piece(column + 1, usize::MAX), role)
     }
 
     /// Clears a box in the middle of the screen, and gives the area inside it.

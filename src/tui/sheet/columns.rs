@@ -287,6 +287,33 @@ impl Sheet {
         self.tab == Tab::Nodes || holds(self.document.root.at(&self.row_path(row)), text)
     }
 
+    /// How many columns at the left hold names.
+    pub fn name_columns(&self) -> usize {
+        let is_name = |column: &&Column| {
+            matches!(
+                column.source,
+                Source::Field(Field {
+                    form: Form::Text,
+                    ..
+                })
+            )
+        };
+        self.columns.iter().take_while(is_name).count()
+    }
+
+    /// Whether Tab stops in this cell. It passes the figures that only restate the others.
+    pub fn is_tab_stop(&self, row: usize, column: usize) -> bool {
+        let restates = matches!(
+            self.columns[column].source,
+            Source::Figure(Figure::Q | Figure::Lambda | Figure::Mu)
+        );
+        !restates
+            && !matches!(
+                self.content(row, column),
+                Content::Blank | Content::Block(_) | Content::Kind
+            )
+    }
+
     /// The first row's first availability.
     pub fn first_column(&self) -> usize {
         (0..self.columns.len())

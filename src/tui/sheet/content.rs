@@ -30,6 +30,16 @@ pub enum Content {
     Terminal(usize),
 }
 
+impl Content {
+    /// Whether it holds free text, so that a letter typed on it is more likely a name than a command.
+    pub fn is_name(&self) -> bool {
+        match self {
+            Content::Value { field, .. } => matches!(field.form, Form::Text | Form::Nodes),
+            other => matches!(other, Content::NodeName(_)),
+        }
+    }
+}
+
 fn param_path(name: &str) -> [Key; 2] {
     ["params".into(), name.into()]
 }
@@ -126,7 +136,14 @@ impl Sheet {
                 return Ok(part);
             }
             Content::Value { path, field } => {
-                set(self, &path, self.checked(&content, &field, text)?)
+                let value = self.checked(&content, &field, text)?;
+                match self.end_at(column) {
+                    Some(end) => self.set_end(row, end, text),
+                    None => set(self, &path, value),
+                }
+                if !text.is_empty() {
+                    self.check_length_counts(field.key);
+                }
             }
             Content::Entry(_) if text.is_empty() => bail!("this cannot be empty"),
             Content::Entry(path) => {
@@ -148,13 +165,11 @@ impl Sheet {
             }
             Content::Size => self.resize(text)?,
             Content::NodeName(node) => self.rename_node(node, text)?,
-            Content::Terminal(node) => self.set_terminal(
-                node,
-                matches!(
-                    text.to_lowercase().as_str(),
-                    "yes" | "y" | "1" | "true" | "x"
-                ),
-            )?,
+            Content::Terminal(node) => match text.to_lowercase().as_str() {
+                "yes" | "y" | "1" | "true" | "x" => self.set_terminal(node, true)?,
+                "no" | "n" | "0" | "false" | "" => self.set_terminal(node, false)?,
+                _ => return Err(unknown("choice", text, ["yes", "no"])),
+            },
         }
         Ok(None)
     }
@@ -183,6 +198,13 @@ impl Sheet {
                     .split(',')
                     .map(str::trim)
                     .filter(|item| !item.is_empty());
+                let nodes = || self.sites().names.iter().map(CompactString::as_str);
+                let is_unknown = |name: &&str| {
+                    matches!(field.form, Form::Nodes) && position(nodes(), name).is_none()
+                };
+                if let Some(name) = items.clone().find(is_unknown) {
+                    return Err(unknown("node", name, nodes()));
+                }
                 return Ok(Node::list(items.map(Node::from)));
             }
             _ => {}

@@ -3,19 +3,23 @@
 mod addresses;
 mod columns;
 mod content;
+mod edges;
 mod export;
+mod names;
 mod network;
 mod part;
 mod rows;
 mod runs;
 mod settings;
 mod steps;
+mod unfinished;
 
 pub use columns::Column;
 pub use content::Content;
 pub use network::Sites;
 pub use part::{PartField, fitted};
 pub use steps::{Nudged, series};
+pub use unfinished::awaited;
 
 use std::rc::Rc;
 
@@ -138,6 +142,8 @@ pub struct Sheet {
     pub columns: Rc<Vec<Column>>,
     /// The last change of rows put a cell where some of its parts cannot be, so they were dropped.
     pub has_lost_parts: bool,
+    /// What the user must be told about the cells written since it was laid out.
+    pub notices: Vec<String>,
     parsed: Rc<Parsed>,
     /// For the system's main list.
     runs: Runs,
@@ -169,6 +175,7 @@ impl Sheet {
             scope: Rc::new(scope),
             columns: Rc::default(),
             has_lost_parts: false,
+            notices: Vec::new(),
             parsed: Rc::new(parsed),
             runs,
             settings: Rc::default(),
@@ -204,6 +211,15 @@ impl Sheet {
             &self.tab,
             self.figure,
         )
+    }
+
+    /// Lays it out anew, keeping its notices.
+    pub fn refresh(&mut self) {
+        let notices = std::mem::take(&mut self.notices);
+        *self = Sheet {
+            notices,
+            ..self.refreshed()
+        };
     }
 
     /// The tables that the kind's description gives this system, each with its rows' description.

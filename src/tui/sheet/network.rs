@@ -10,7 +10,7 @@ use crate::scenario::Node;
 use crate::scenario::grammar::Scope;
 use crate::scenario::kinds::network::Nodes;
 use crate::scenario::kinds::{Spot, read_node};
-use crate::text::quoted;
+use crate::text::{position, quoted};
 
 /// Nodes are in the order that the edges name them, so that describing one does not move it.
 #[derive(Default)]
@@ -103,7 +103,50 @@ impl Sheet {
         }
     }
 
-    pub(super) fn rename_node(&mut self, node: usize, new: &str) -> Result<()> {
+    pub fn rename_node(&mut self, node: usize, new: &str) -> Result<()> {
+        let old = self.sites().names[node].clone();
+        self.rename_everywhere(node, new)?;
+        if old != new {
+            self.check_likeness(new, &old);
+        }
+        Ok(())
+    }
+
+    /// Gives the node another name among the terminals, however they are listed. False if it is not listed.
+    pub(super) fn rename_terminal(&mut self, node: usize, new: &str) -> bool {
+        let (names, terminals) = (&self.sites().names, self.system().get("terminals"));
+        if self.has_all_as_terminals() || !self.sites().terminals[node] {
+            return false;
+        }
+        let renamed = |name: &str| match position(names.iter().map(CompactString::as_str), name) {
+            Some(own) if own == node => new.into(),
+            _ => Node::from(name.trim()),
+        };
+        let listed = match terminals.as_text() {
+            Some(text) => Node::list(text.split(',').map(renamed)),
+            None => Node::list(terminals.iter().filter_map(Node::as_text).map(renamed)),
+        };
+        self.set_system(self.system().with("terminals", listed));
+        true
+    }
+
+    fn has_all_as_terminals(&self) -> bool {
+        self.system()
+            .get("terminals")
+            .as_text()
+            .is_some_and(|text| text.eq_ignore_ascii_case("all"))
+    }
+
+    /// Makes the node a terminal, or no longer one. The first that is chosen takes the place of `all`.
+    pub fn toggle_terminal(&mut self, node: usize) -> Result<()> {
+        if self.has_all_as_terminals() {
+            self.set_system(self.with_terminals(|other| other == node)?);
+            return Ok(());
+        }
+        self.set_terminal(node, !self.sites().terminals[node])
+    }
+
+    pub(super) fn rename_everywhere(&mut self, node: usize, new: &str) -> Result<()> {
         let old = self.sites().names[node].clone();
         if new.is_empty() || (new != old && self.sites().names.iter().any(|name| name == new)) {
             bail!(
@@ -119,12 +162,9 @@ impl Sheet {
                 .filter(|key| is_old(row.get(key)))
                 .fold(row.clone(), |row, key| row.with(key, new.into())),
         };
+        self.rename_terminal(node, new);
         let mut system = self.system().clone();
-        for (list, keys) in [
-            ("edges", &["from", "to"][..]),
-            ("nodes", &["name"]),
-            ("terminals", &[]),
-        ] {
+        for (list, keys) in [("edges", &["from", "to"][..]), ("nodes", &["name"])] {
             if let rows @ Node::List(_) = system.get(list) {
                 system = system.with(list, Node::list(rows.iter().map(|row| renamed(row, keys))));
             }
@@ -178,14 +218,8 @@ impl Sheet {
                 .max()
                 .unwrap_or(1),
         );
-        let pattern = edges
-            .back()
-            .cloned()
-            .unwrap_or_default()
-            .with("name", Node::Null)
-            .with("count", Node::Null);
         edges.push_back(
-            pattern
+            Node::map([])
                 .with("from", names.get(beside).map_or("A".into(), Node::text))
                 .with("to", Node::text(name)),
         );
@@ -227,8 +261,8 @@ impl Sheet {
         let lost_edges: Vec<usize> = (0..sites.edges.len())
             .filter(|&row| gone[sites.edges[row].0] || gone[sites.edges[row].1])
             .collect();
-        let is_listed = self.system().get("terminals").len() > 0
-            && nodes.iter().any(|&node| sites.terminals[node]);
+        let is_listed =
+            !self.has_all_as_terminals() && nodes.iter().any(|&node| sites.terminals[node]);
         let system = if is_listed {
             self.with_terminals(|node| sites.terminals[node] && !gone[node])?
         } else {

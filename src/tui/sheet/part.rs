@@ -1,6 +1,6 @@
 //! One figure of one component: how it is shown, and what typing in it does to the others.
 
-use super::{Origin, Shown};
+use super::{Origin, Shown, awaited};
 use crate::error::unknown;
 use crate::error::{Key, Result, bail};
 use crate::model::Part;
@@ -64,10 +64,30 @@ fn means_the_same(one: Figure, other: Figure) -> bool {
             .all(|figure| matches!(figure, Figure::Mttf | Figure::Mtbf))
 }
 
+/// From this width on, a value is shown as it would be typed.
+const WHOLE: usize = 24;
+
+/// A probability whose nines would leave no room for the digits that matter, as what it lacks of 1:
+/// `1-4e-6`, or `q5.7e-6` where that has room for one more digit.
+fn by_complement(value: &Exact, dimension: Dimension, width: usize) -> Option<String> {
+    if dimension != Dimension::Probability || *value >= Exact::ONE || width >= WHOLE {
+        return None;
+    }
+    let lacking = value.complement().to_wide();
+    let nines = (-lacking.log10()).floor() as usize;
+    let [usual, longer] =
+        [2, 1].map(|lead| format::fitted(lacking, width.saturating_sub(lead), 3, 0.0));
+    (nines + 4 > width.min(11)).then(|| match usual == longer || usual.contains('.') {
+        true => format!("1-{usual}"),
+        false => format!("q{longer}"),
+    })
+}
+
 /// A computed value in at most `width` columns. A probability below 1 is never shown as 1.
 pub fn fitted(value: &Exact, dimension: Dimension, width: usize) -> String {
     match value.to_string() {
         text if text.len() <= width && !text.contains('/') => text,
+        _ if let Some(text) = by_complement(value, dimension, width) => text,
         _ => match format::fitted(value.to_wide(), width, width.min(9), 0.0) {
             one if one == "1" && dimension == Dimension::Probability => {
                 format!(
@@ -155,7 +175,12 @@ impl PartField {
         if let Some((key, _)) =
             key_for(&row, aspect).filter(|(_, own)| means_the_same(*own, self.figure))
         {
-            return Shown::new(row.get(key).as_text().unwrap_or("?"), Origin::Given);
+            let text = row.get(key).as_text().unwrap_or("?");
+            let is_cut = text.len() > width && width < WHOLE && !scope.is_param(text);
+            let value = is_cut.then(|| self.value(root, scope)).flatten();
+            let short =
+                value.and_then(|value| by_complement(&value, self.figure.dimension(), width));
+            return Shown::new(short.unwrap_or_else(|| text.into()), Origin::Given);
         }
         let Ok((own, complete)) = self.specs(&row, scope) else {
             return Shown::new("?", Origin::Absent);
@@ -201,8 +226,13 @@ impl PartField {
                 (key.trim(), value.trim())
             });
         let old = self.row(root);
+        let is_block_name = !text.contains('=')
+            && !scope.is_param(value)
+            && value.starts_with(char::is_alphabetic)
+            && !root.get("blocks").get(value).is_null();
         let row = match (Figure::from_key(key), value.strip_prefix('▸')) {
             (_, Some(block)) => as_block(&old, block),
+            _ if is_block_name => as_block(&old, value),
             (None, _) if key.eq_ignore_ascii_case("block") && !value.is_empty() => {
                 as_block(&old, value)
             }
@@ -221,7 +251,11 @@ impl PartField {
             }
             (Some(figure), _) => self.with_figure(&old, scope, figure, value),
         };
-        let part = self.resolve(&row, scope)?;
+        let part = match self.resolve(&row, scope) {
+            // Of two figures, one has to be typed first.
+            Err(error) if !value.is_empty() && awaited(&error).is_some() => None,
+            resolved => resolved?,
+        };
         let was_bare = !matches!(root.at(&self.path), Node::Map(_));
         let stored = match row.entries() {
             [(key, p)] if key == "p" && was_bare && self.holder == Holder::Bare => p.clone(),

@@ -242,7 +242,7 @@ impl Sheet {
         }
     }
 
-    /// Adds a row like the given one after it, and gives the new row.
+    /// Adds a row after the given one, and gives it. Unless that is an edge or a block, it starts as a copy.
     pub fn add_row(&mut self, after: usize) -> Result<usize> {
         let (mut row, path) = ((after + 1).min(self.rows()), self.row_path(after));
         let pattern = self.document.root.at(&path).clone();
@@ -270,8 +270,10 @@ impl Sheet {
                 let first = Node::text(self.showing(&Tab::CellList("nodes")).text(0, 0));
                 Some(Node::map([("from", first.clone()), ("to", first)]))
             }
+            Tab::Edges => Some(Sheet::edge_after(&pattern)),
             Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
             _ if pattern.as_text().is_some() => Some(pattern),
+            Tab::Components if !pattern.get("block").is_null() => Some(Node::map([])),
             _ => Some(pattern.with("name", Node::Null).with(COUNT.key, Node::Null)),
         };
         match new {

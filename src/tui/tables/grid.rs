@@ -28,7 +28,7 @@ pub struct Grid {
     pub top: usize,
     pub left: usize,
     pub sorting: Option<Sorting>,
-    /// Each column's width. It is set when the table opens, so that editing never shifts columns.
+    /// Each column's width. It is set when the table opens, so that editing figures never shifts columns.
     pub widths: Vec<usize>,
 }
 
@@ -99,6 +99,14 @@ impl Grid {
         if sheet.columns.len() != self.widths.len() {
             self.widths = widths(&sheet);
         }
+        for (column, width) in self
+            .widths
+            .iter_mut()
+            .enumerate()
+            .take(sheet.name_columns())
+        {
+            *width = sheet.text(row, column).width().min(11).max(*width);
+        }
         self.sheet = sheet;
         self.go_to(row, self.column);
     }
@@ -146,7 +154,7 @@ impl Grid {
         self.left = left.unwrap_or(self.column);
     }
 
-    /// The area of each of the table's columns that fits, from the first one shown.
+    /// The area of each of the table's columns that fits: the names, and the others from `first` on.
     pub fn columns_in(&self, pane: Rect, first: usize) -> Vec<(usize, Rect)> {
         let (sheet, area) = (&self.sheet, inside(pane));
         let label_width = sheet.row_label(sheet.rows().saturating_sub(1)).len() as u16;
@@ -155,9 +163,18 @@ impl Grid {
         let extra =
             (usize::from(rest.width).saturating_sub(needed) / sheet.columns.len().max(1)).min(6);
         let mut columns = Vec::new();
-        for (index, width) in self.widths.iter().enumerate().skip(first) {
+        let names = sheet.name_columns();
+        let taken: usize = self.widths[..names].iter().map(|width| width + 1).sum();
+        // The names scroll too where they would leave no room for a figure.
+        let fixed = if taken + 9 <= usize::from(rest.width) {
+            names
+        } else {
+            0
+        };
+        let all = self.widths.iter().enumerate();
+        for (index, width) in all.filter(|(index, _)| *index < fixed || *index >= first) {
             let width = (width + 1 + extra) as u16;
-            if rest.width < width && !columns.is_empty() {
+            if rest.width < width && columns.len() > fixed {
                 break;
             }
             let (own, after) = split_columns(rest, width);

@@ -6,6 +6,7 @@ mod grid;
 pub use grid::{Grid, Sorting};
 
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use ratatui::layout::Position;
 
@@ -43,13 +44,16 @@ pub struct Entered {
     from: CellAddress,
 }
 
+#[derive(Clone)]
 pub struct Tables {
     table: Grid,
     settings: Grid,
     trail: Vec<Entered>,
     /// The other end of the selected lines.
     anchor: Option<usize>,
-    clipboard: Option<(Tab, Vec<Node>)>,
+    clipboard: Option<(Tab, Rc<[Node]>)>,
+    /// Where the cursor came from, while the table has a new row that the document does not have yet.
+    offered: Option<usize>,
     search: String,
 }
 
@@ -71,6 +75,7 @@ impl Tables {
             trail: Vec::new(),
             anchor: None,
             clipboard: None,
+            offered: None,
             search: String::new(),
         }
     }
@@ -84,7 +89,8 @@ impl Tables {
             Figure::P,
         );
         self.settings = Grid::new(sheet.showing(&Tab::Settings));
-        (self.table, self.trail, self.anchor) = (Grid::new(sheet), Vec::new(), None);
+        (self.table, self.trail) = (Grid::new(sheet), Vec::new());
+        (self.anchor, self.offered) = (None, None);
     }
 
     pub fn table(&self) -> &Grid {
@@ -113,9 +119,10 @@ impl Tables {
 
     /// The part of the whole system that the cursor is on or inside.
     pub fn selected_member(&self) -> Option<Address> {
-        self.trail
-            .first()
-            .map_or_else(|| self.table.member(), |entered| entered.member.clone())
+        self.trail.first().map_or_else(
+            || self.table.member().filter(|_| !self.has_offer()),
+            |entered| entered.member.clone(),
+        )
     }
 
     pub fn anchor(&self) -> Option<usize> {
@@ -133,12 +140,12 @@ impl Tables {
 
     /// Keeps rows of the table on show, to paste into one like it.
     pub fn copy(&mut self, rows: Option<Vec<Node>>) {
-        self.clipboard = rows.map(|rows| (self.sheet().tab.clone(), rows));
+        self.clipboard = rows.map(|rows| (self.sheet().tab.clone(), rows.into()));
     }
 
     pub fn copied(&self) -> Option<Vec<Node>> {
         let (tab, rows) = self.clipboard.as_ref()?;
-        (*tab == self.sheet().tab).then(|| rows.clone())
+        (*tab == self.sheet().tab).then(|| rows.to_vec())
     }
 
     pub fn search(&self) -> &str {
@@ -187,15 +194,70 @@ impl Tables {
         }
     }
 
-    /// From the end of a line, goes to the start of the next. False if it is not there.
-    pub fn wrap_around(&mut self) -> bool {
-        let table = &mut self.table;
-        let wraps =
-            table.column + 1 == table.sheet.columns.len() && table.line + 1 < table.sheet.rows();
-        if wraps {
-            (table.line, table.column) = (table.line + 1, 0);
+    /// Goes to the next cell to type in, or the one before, across rows. False if there is none.
+    pub fn tab(&mut self, focus: Pane, forwards: bool) -> bool {
+        let grid = if focus == Pane::Settings {
+            &mut self.settings
+        } else {
+            &mut self.table
+        };
+        let width = grid.sheet.columns.len();
+        let (here, cells) = (grid.line * width + grid.column, grid.sheet.rows() * width);
+        // A row on offer is never left for another.
+        let within = match self.offered {
+            Some(_) => grid.line * width..(grid.line + 1) * width,
+            None => 0..cells,
+        };
+        let stops = |cell: &usize| {
+            grid.sheet
+                .is_tab_stop(grid.row_at(cell / width), cell % width)
+        };
+        let found = match forwards {
+            true => (here + 1..within.end).find(stops),
+            false => (within.start..here).rfind(stops),
+        };
+        found
+            .inspect(|cell| (grid.line, grid.column) = (cell / width, cell % width))
+            .is_some()
+    }
+
+    /// Shows a new row below the cursor's, with the cursor on the first thing to type in it.
+    /// It is gone again unless the sheet is committed.
+    pub fn offer_row(&mut self) -> Result<()> {
+        let (mut sheet, from) = (self.sheet().clone(), self.table.row());
+        let row = sheet.add_row(from)?;
+        let column = sheet
+            .lacking_end(row)
+            .or((0..sheet.columns.len()).find(|&column| sheet.is_tab_stop(row, column)));
+        self.sort(None);
+        self.table.replace(sheet);
+        self.go_to(row, column.unwrap_or(0));
+        self.offered = Some(from);
+        Ok(())
+    }
+
+    /// Goes to a row, and in a list of components to its first figure, where every letter is a command.
+    pub fn go_to_figures(&mut self, row: usize) {
+        match self.sheet().tab {
+            Tab::Components => self.go_to(row, self.sheet().first_column()),
+            _ => self.go_to_row(row),
         }
-        wraps
+    }
+
+    pub fn has_offer(&self) -> bool {
+        self.offered.is_some()
+    }
+
+    /// Shows the row on offer with more of it typed.
+    pub fn amend_offer(&mut self, sheet: Sheet) {
+        self.table.replace(sheet);
+    }
+
+    pub fn withdraw_row(&mut self, document: &Document) {
+        if let Some(from) = self.offered {
+            self.refresh(document);
+            self.go_to_figures(from);
+        }
     }
 
     /// Puts the cursor on the cell at a point inside a pane.
@@ -272,6 +334,7 @@ impl Tables {
 
     /// Shows a sheet that is already laid out.
     pub fn adopt(&mut self, sheet: Sheet) {
+        self.offered = None;
         self.settings.replace(sheet.showing(&Tab::Settings));
         if sheet.tab == self.sheet().tab && sheet.home == self.sheet().home {
             self.table.replace(sheet);

@@ -62,8 +62,11 @@ impl Depth {
     pub fn detect(variable: impl Fn(&str) -> Option<String>) -> Depth {
         let [no_colour, colours, term] =
             ["NO_COLOR", "COLORTERM", "TERM"].map(|name| variable(name).unwrap_or_default());
+        let is_dec = term
+            .strip_prefix("vt")
+            .is_some_and(|model| model.starts_with(char::is_numeric));
         match () {
-            () if !no_colour.is_empty() || term == "dumb" || term.starts_with("vt") => Depth::None,
+            () if !no_colour.is_empty() || is_dec => Depth::None,
             () if colours == "truecolor" || colours == "24bit" || term.ends_with("direct") => {
                 Depth::True
             }
@@ -106,6 +109,15 @@ impl Depth {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_real_vt_has_no_colour() {
+        let depth = |term: &str| Depth::detect(|name| (name == "TERM").then(|| term.into()));
+        assert_eq!(
+            ["vte-256color", "vte", "vt220"].map(depth),
+            [Depth::Indexed, Depth::Sixteen, Depth::None]
+        );
+    }
 
     #[test]
     fn true_colour_falls_back_to_256_then_16_then_none() {

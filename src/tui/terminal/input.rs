@@ -1,11 +1,12 @@
 //! Bytes from the terminal to keys, pastes and clicks, however the network splits or joins them.
 //!
-//! crossterm's reader takes an escape byte at the end of a packet for the Esc key, reads Esc and
-//! a quick letter as Alt, and spins on a terminal that has gone away. This decoder does none of that.
+//! crossterm's reader takes an escape byte at the end of a packet for the Esc key, knows only some
+//! terminals' sequences, and spins on a terminal that has gone away. This decoder does none of that.
 
 use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use encoding_rs::{Encoding, WINDOWS_1252};
 
 /// How long a lone escape byte waits for the rest of a sequence.
 const ESCAPE_WAIT: Duration = Duration::from_millis(60);
@@ -31,6 +32,8 @@ pub enum Input {
 
 #[derive(Default)]
 pub struct Decoder {
+    /// The locale's encoding, if that is not UTF-8.
+    charset: Option<&'static Encoding>,
     pending: Vec<u8>,
     last_bytes: Option<Instant>,
     /// When an Esc was reported, if nothing has come since.
@@ -42,10 +45,23 @@ fn key(code: KeyCode) -> Option<Input> {
 }
 
 impl Decoder {
+    pub fn new(charset: Option<&'static Encoding>) -> Decoder {
+        Decoder {
+            charset,
+            ..Decoder::default()
+        }
+    }
+
     pub fn feed(&mut self, bytes: &[u8], now: Instant) -> Vec<Input> {
         let mut inputs = Vec::new();
-        let is_tail =
-            matches!(bytes, [b'[', ..] | [b'O', b'A'..=b'D' | b'F' | b'H' | b'P'..=b'S', ..]);
+        let is_tail = match bytes {
+            [b'[', ..] | [b'O', b'A'..=b'D' | b'F' | b'H' | b'P'..=b'S', ..] => true,
+            // With more after it, this would be a word such as Oslo.
+            [b'O', modifiers @ .., last] => {
+                last.is_ascii_alphabetic() && modifiers.iter().all(is_parameter)
+            }
+            _ => false,
+        };
         if self
             .escaped
             .take()
@@ -65,7 +81,7 @@ impl Decoder {
             return inputs;
         }
         let mut used = 0;
-        while let Some((length, input)) = decode(&self.pending[used..]) {
+        while let Some((length, input)) = decode(&self.pending[used..], self.charset) {
             used += length;
             inputs.extend(input);
         }
@@ -77,23 +93,33 @@ impl Decoder {
     pub fn deadline(&self) -> Option<Instant> {
         let wait = match &self.pending[..] {
             [] => return None,
-            [ESCAPE] => ESCAPE_WAIT,
+            [ESCAPE] | [ESCAPE, ESCAPE] => ESCAPE_WAIT,
             paste if paste.starts_with(PASTE_START) => PASTE_WAIT,
             _ => LATE_TAIL,
         };
         Some(self.last_bytes? + wait)
     }
 
-    pub fn expire(&mut self, now: Instant) -> Option<Input> {
-        self.deadline().filter(|deadline| *deadline <= now)?;
+    pub fn expire(&mut self, now: Instant) -> Vec<Input> {
+        if self.deadline().is_none_or(|deadline| deadline > now) {
+            return Vec::new();
+        }
         match &std::mem::take(&mut self.pending)[..] {
-            [ESCAPE] => {
+            escapes @ ([ESCAPE] | [ESCAPE, ESCAPE]) => {
                 self.escaped = Some(now);
-                key(KeyCode::Esc)
+                vec![Input::Key(KeyCode::Esc.into()); escapes.len()]
             }
-            unfinished => unfinished.strip_prefix(PASTE_START).map(paste),
+            &[byte @ 0xc0..=0xff] => Vec::from_iter(single_byte(byte, None)),
+            unfinished => {
+                let pasted = unfinished.strip_prefix(PASTE_START);
+                Vec::from_iter(pasted.map(|bytes| paste(bytes, self.charset)))
+            }
         }
     }
+}
+
+fn is_parameter(byte: &u8) -> bool {
+    byte.is_ascii_digit() || *byte == b';'
 }
 
 fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
@@ -102,42 +128,85 @@ fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
         .position(|window| window == wanted)
 }
 
-fn paste(bytes: &[u8]) -> Input {
+/// Where the locale names no encoding, what is not UTF-8 is taken as Latin-1.
+fn text(bytes: &[u8], charset: Option<&'static Encoding>) -> String {
+    match (charset, str::from_utf8(bytes)) {
+        (None, Ok(text)) => text.into(),
+        _ => charset
+            .unwrap_or(WINDOWS_1252)
+            .decode_without_bom_handling(bytes)
+            .0
+            .into(),
+    }
+}
+
+fn single_byte(byte: u8, charset: Option<&'static Encoding>) -> Option<Input> {
+    let letter = text(&[byte], charset).chars().next()?;
+    key(KeyCode::Char(letter))
+        .filter(|_| byte >= 0xa0 || letter.is_alphabetic() && charset.is_some())
+}
+
+fn paste(bytes: &[u8], charset: Option<&'static Encoding>) -> Input {
     Input::Paste(
-        String::from_utf8_lossy(bytes)
+        text(bytes, charset)
             .replace("\r\n", "\n")
             .replace('\r', "\n"),
     )
 }
 
 /// How many bytes the first input takes, and what it is if it is known. `None` if more must come.
-fn decode(bytes: &[u8]) -> Option<(usize, Option<Input>)> {
+fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Option<Input>)> {
     Some(match bytes {
-        [] | [ESCAPE] | [ESCAPE, b'O'] | [ESCAPE, b'[', b'['] => return None,
+        [] | [ESCAPE] | [ESCAPE, ESCAPE | b']' | b'P'] | [ESCAPE, b'[', b'['] => return None,
         _ if bytes.starts_with(PASTE_START) => {
             let end = find(bytes, PASTE_END)?;
             (
                 end + PASTE_END.len(),
-                Some(paste(&bytes[PASTE_START.len()..end])),
+                Some(paste(&bytes[PASTE_START.len()..end], charset)),
             )
         }
-        // The Linux console's function keys.
-        [ESCAPE, b'[', b'[', letter, ..] => (4, key(KeyCode::F(1)).filter(|_| *letter == b'A')),
-        [ESCAPE, b'[', rest @ ..] => {
-            let length = rest.iter().position(|byte| !(0x20..0x40).contains(byte))?;
-            let ends_well = (0x40..0x7f).contains(&rest[length]);
+        // The Linux console's function keys and its Shift-Tab.
+        [ESCAPE, b'[', b'[', letter, ..] => (4, key(KeyCode::F(letter.wrapping_sub(b'@')))),
+        [ESCAPE, b'\t', ..] => (2, key(KeyCode::BackTab)),
+        // The mouse of a terminal that has only the oldest protocol.
+        [ESCAPE, b'[', b'M', rest @ ..] => {
+            let report = rest.first_chunk::<3>()?;
+            (6, mouse(&report.map(|byte| byte.saturating_sub(32).into())))
+        }
+        [ESCAPE, start @ (b'[' | b'O'), rest @ ..] => {
+            // rxvt ends a shifted key with $, which is otherwise never the last byte.
+            let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let length = match (start, rest.get(digits)) {
+                (b'O', _) => rest.iter().position(|byte| !is_parameter(byte))?,
+                (_, Some(b'$')) => digits,
+                _ => rest.iter().position(|byte| !(0x20..0x40).contains(byte))?,
+            };
+            let input = match (start, rest[length]) {
+                (b'O', b'M') => key(KeyCode::Enter),
+                (_, last) => sequence(&String::from_utf8_lossy(&rest[..length]), last),
+            };
             (
-                2 + length + usize::from(ends_well),
-                sequence(&String::from_utf8_lossy(&rest[..length]), rest[length]),
+                2 + length + usize::from((0x20..0x7f).contains(&rest[length])),
+                input,
             )
         }
-        [
-            ESCAPE,
-            b'O',
-            letter @ (b'A'..=b'D' | b'F' | b'H' | b'P'..=b'S'),
-            ..,
-        ] => (3, sequence("", *letter)),
-        [ESCAPE, ..] => (1, key(KeyCode::Esc)),
+        // A terminal's answer to another program's question.
+        [ESCAPE, b']' | b'P', b'0'..=b'9' | b'>' | b'!', ..] => {
+            let end = 2 + bytes[2..]
+                .iter()
+                .position(|byte| matches!(*byte, 7 | ESCAPE))?;
+            (end + usize::from(bytes[end] == 7), None)
+        }
+        [ESCAPE, ESCAPE, rest @ ..]
+            if !matches!(rest, [b'[' | b'O', ..]) || bytes[1..].starts_with(PASTE_START) =>
+        {
+            (1, key(KeyCode::Esc))
+        }
+        // Alt with a key, which means nothing here.
+        [ESCAPE, rest @ ..] => match decode(rest, charset)? {
+            (_, Some(Input::Paste(_))) => (1, key(KeyCode::Esc)),
+            (length, _) => (1 + length, None),
+        },
         [b'\r', b'\n', ..] => (2, key(KeyCode::Enter)),
         [b'\r' | b'\n', ..] => (1, key(KeyCode::Enter)),
         [b'\t', ..] => (1, key(KeyCode::Tab)),
@@ -150,6 +219,7 @@ fn decode(bytes: &[u8]) -> Option<(usize, Option<Input>)> {
             ))),
         ),
         [0..0x20, ..] => (1, None),
+        &[byte @ 0x80..=0xff, ..] if charset.is_some() => (1, single_byte(byte, charset)),
         _ => {
             let head = &bytes[..bytes.len().min(4)];
             match head.utf8_chunks().next()?.valid().chars().next() {
@@ -157,10 +227,22 @@ fn decode(bytes: &[u8]) -> Option<(usize, Option<Input>)> {
                     letter.len_utf8(),
                     key(KeyCode::Char(letter)).filter(|_| !letter.is_control()),
                 ),
-                None => (str::from_utf8(head).err()?.error_len()?, None),
+                None => str::from_utf8(head)
+                    .err()?
+                    .error_len()
+                    .map(|_| (1, single_byte(head[0], None)))?,
             }
         }
     })
+}
+
+/// From the button and the place, counted from 1.
+fn mouse(report: &[u16]) -> Option<Input> {
+    match *report {
+        [0, x, y] => Some(Input::Click(x.saturating_sub(1), y.saturating_sub(1))),
+        [wheel @ (64 | 65), ..] => Some(Input::Wheel { up: wheel == 64 }),
+        _ => None,
+    }
 }
 
 fn sequence(parameters: &str, last: u8) -> Option<Input> {
@@ -170,16 +252,17 @@ fn sequence(parameters: &str, last: u8) -> Option<Input> {
         .map(|number| number.parse().unwrap_or(0))
         .collect();
     let code = match (last, &numbers[..]) {
-        (b'M', &[0, x, y]) => return Some(Input::Click(x.saturating_sub(1), y.saturating_sub(1))),
-        (b'M', &[wheel @ (64 | 65), ..]) => return Some(Input::Wheel { up: wheel == 64 }),
-        (b'A', _) => KeyCode::Up,
-        (b'B', _) => KeyCode::Down,
-        (b'C', _) => KeyCode::Right,
-        (b'D', _) => KeyCode::Left,
+        (b'M', report) => return mouse(report),
+        // rxvt has the small letters for arrows with Shift or Ctrl.
+        (b'A' | b'a', _) => KeyCode::Up,
+        (b'B' | b'b', _) => KeyCode::Down,
+        (b'C', _) | (b'c', [0]) => KeyCode::Right,
+        (b'D' | b'd', _) => KeyCode::Left,
         (b'Z', _) => KeyCode::BackTab,
         (b'H', _) | (b'~', [1 | 7, ..]) => KeyCode::Home,
         (b'F', _) | (b'~', [4 | 8, ..]) => KeyCode::End,
-        (b'P', _) | (b'~', [11, ..]) => KeyCode::F(1),
+        (b'P', [0]) | (b'~', [11]) => KeyCode::F(1),
+        (b'Q', [0]) | (b'~', [12]) => KeyCode::F(2),
         (b'~', [3, ..]) => KeyCode::Delete,
         (b'~', [5, ..]) => KeyCode::PageUp,
         (b'~', [6, ..]) => KeyCode::PageDown,
@@ -201,13 +284,11 @@ mod tests {
 
     #[test]
     fn every_way_of_splitting_the_bytes_gives_the_same_inputs() {
-        let bytes = "\x1b[B\x1bOAé\x1bj\x08\x1b[200~q\r\nd\x1b[201~\x1b[<0;5;7M\x1b[6~".as_bytes();
+        let bytes = "\x1b[B\x1bOAé\x1bj\x1b\x1b[A\x1b]11;rgb:0/0/d\x1b\\\x08\x1b[200~q\r\nd\x1b[201~\x1b[<0;5;7M\x1b[6~".as_bytes();
         let keys = [
             KeyCode::Down,
             KeyCode::Up,
             KeyCode::Char('é'),
-            KeyCode::Esc,
-            KeyCode::Char('j'),
             KeyCode::Backspace,
         ];
         let expected: Vec<Input> = keys
@@ -226,11 +307,123 @@ mod tests {
         }
     }
 
+    /// The inputs, which must be the same however the bytes are split.
+    fn decoded(bytes: &[u8], charset: Option<&'static Encoding>) -> Vec<Input> {
+        let in_packets = |size: usize| {
+            let (mut decoder, now) = (Decoder::new(charset), Instant::now());
+            let packets = bytes
+                .chunks(size)
+                .flat_map(|packet| decoder.feed(packet, now));
+            packets.collect::<Vec<Input>>()
+        };
+        assert_eq!(in_packets(1), in_packets(bytes.len()), "{bytes:?}");
+        in_packets(1)
+    }
+
+    /// The key that the sequence is, if any. The letter typed after it must arrive, and no other.
+    fn taken_whole(sequence: &[u8]) -> Option<KeyCode> {
+        let mut inputs = decoded(&[sequence, b"z"].concat(), None);
+        let shown = sequence.escape_ascii();
+        assert_eq!(inputs.pop(), key(KeyCode::Char('z')), "{shown}");
+        assert!(inputs.len() <= 1, "{shown}: {inputs:?}");
+        let Input::Key(own) = inputs.pop()? else {
+            return None;
+        };
+        assert!(
+            !matches!(own.code, KeyCode::Esc | KeyCode::Char(_)),
+            "{shown}"
+        );
+        Some(own.code)
+    }
+
+    #[test]
+    fn a_sequence_is_taken_whole_and_alt_is_not_escape() {
+        for (sequence, code) in [
+            ("\x1bOd", Some(KeyCode::Left)),
+            ("\x1bOa", Some(KeyCode::Up)),
+            ("\x1b\t", Some(KeyCode::BackTab)),
+            ("\x1bOM", Some(KeyCode::Enter)),
+            ("\x1bd", None),
+            ("\x1bb", None),
+            ("\x1bé", None),
+            ("\x1b\x7f", None),
+            ("\x1bO2P", None),
+            ("\x1b[3$", None),
+            ("\x1b[M d#", None),
+            ("\x1b[?1;2$y", None),
+            ("\x1b\x1bOd", None),
+        ] {
+            assert_eq!(taken_whole(sequence.as_bytes()), code, "{sequence:?}");
+        }
+    }
+
+    #[test]
+    #[ignore = "needs infocmp and Debian's ncurses-term, which .ci/run installs"]
+    fn every_key_in_terminfo_is_taken_whole() {
+        use KeyCode::{BackTab, Delete, Down, End, F, Home, Left, PageDown, PageUp, Right, Up};
+        let known = [
+            ("kcuu1", Up),
+            ("kcud1", Down),
+            ("kcub1", Left),
+            ("kcuf1", Right),
+            ("khome", Home),
+            ("kend", End),
+            ("kpp", PageUp),
+            ("knp", PageDown),
+            ("kdch1", Delete),
+            ("kcbt", BackTab),
+            ("kf1", F(1)),
+            ("kf2", F(2)),
+        ];
+        for terminal in "xterm rxvt rxvt-unicode linux screen tmux putty konsole".split(' ') {
+            let entry = std::process::Command::new("infocmp")
+                .args(["-1x", terminal])
+                .output();
+            let entry = String::from_utf8(entry.unwrap().stdout).unwrap();
+            let keys: Vec<(&str, &str)> = entry
+                .lines()
+                .filter_map(|line| line.trim().strip_suffix(',')?.split_once('='))
+                .filter(|(name, value)| {
+                    name.starts_with('k') && *name != "kmous" && value.starts_with("\\E")
+                })
+                .collect();
+            assert!(keys.len() > 20, "{terminal}");
+            for (name, value) in keys {
+                let bytes = value
+                    .replace("\\E", "\x1b")
+                    .replace("^I", "\t")
+                    .replace("\\^", "^");
+                let code = taken_whole(bytes.as_bytes());
+                if let Some((_, expected)) = known.iter().find(|(own, _)| *own == name) {
+                    assert_eq!(code, Some(*expected), "{terminal} {name}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn letters_arrive_in_the_locales_encoding_or_else_as_latin_1() {
+        let letters = |text: &str| Vec::from_iter(text.chars().map(KeyCode::Char).filter_map(key));
+        assert_eq!(decoded(b"\xfc\xe9", Some(WINDOWS_1252)), letters("üé"));
+        assert_eq!(
+            decoded(b"\xb3", Some(encoding_rs::ISO_8859_2)),
+            letters("ł")
+        );
+        assert_eq!(decoded(b"\xfc\xe9s\xc3\xbc", None), letters("üésü"));
+        assert_eq!(
+            decoded(b"\x1b[200~K\xf6ln\x1b[201~", None),
+            [Input::Paste("Köln".into())]
+        );
+    }
+
     #[test]
     fn a_late_tail_takes_back_its_escape() {
         let (mut decoder, start) = (Decoder::default(), Instant::now());
         assert_eq!(decoder.feed(b"\x1b", start), []);
-        assert_eq!(decoder.expire(start + ESCAPE_WAIT), key(KeyCode::Esc));
+        assert_eq!(
+            decoder.expire(start + ESCAPE_WAIT),
+            [key(KeyCode::Esc).unwrap()]
+        );
         assert_eq!(
             decoder.feed(b"[A", start + Duration::from_secs(1)),
             [Input::Unescape, key(KeyCode::Up).unwrap()]

@@ -9,11 +9,33 @@ pub use colour::Depth;
 pub use modes::{Modes, restore};
 pub use screen::Screen;
 
+use encoding_rs::{Encoding, ISO_8859_15, WINDOWS_1252};
+
+/// The locale's name, in small letters.
+fn locale() -> String {
+    let mut values = ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .filter_map(|name| std::env::var(name).ok());
+    values
+        .find(|value| !value.is_empty())
+        .unwrap_or_default()
+        .to_lowercase()
+}
+
 /// Whether the locale promises UTF-8.
 pub fn locale_is_utf8() -> bool {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
-        .into_iter()
-        .filter_map(|name| std::env::var(name).ok())
-        .find(|value| !value.is_empty());
-    locale.is_some_and(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
+    locale().replace('-', "").contains("utf8")
+}
+
+/// The locale's encoding, if it has one byte for each letter.
+pub fn locale_charset() -> Option<&'static Encoding> {
+    let locale = locale();
+    let (name, variant) = locale.split_once('@').unwrap_or((&locale, ""));
+    match name.split_once('.') {
+        Some((_, label)) => {
+            Encoding::for_label(label.as_bytes()).filter(|own| own.is_single_byte())
+        }
+        None if variant == "euro" => Some(ISO_8859_15),
+        None => name.contains('_').then_some(WINDOWS_1252),
+    }
 }

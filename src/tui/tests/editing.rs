@@ -34,7 +34,7 @@ fn a_pinned_part_needs_no_pass_and_lagging_results_are_marked() {
     let (at_once, is_fresh) = rig.app.answers.outcome().unwrap();
     assert!(is_fresh && rig.screen().contains("updating"));
     assert_outcomes_close(&at_once, &outcome(&ladder("0.25")), 1e-11);
-    rig.press("\rd");
+    rig.press("\r\x0b");
     assert!(!rig.app.answers.outcome().unwrap().1);
 }
 
@@ -64,8 +64,8 @@ fn editing_one_figure_keeps_the_right_other_one() {
 #[test]
 fn row_actions_change_what_they_say_and_each_is_one_undo() {
     let cases = [
-        ("a", "0.9, 0.9, 0.89, 0.5, 0.7"),
-        ("jvjd", "0.9, 0.7"),
+        ("a\r", "0.9, 0.9, 0.89, 0.5, 0.7"),
+        ("jvj\x0b", "0.9, 0.7"),
         ("vjD", "0.9, 0.89, 0.9, 0.89, 0.5, 0.7"),
         ("vjJ", "0.5, 0.9, 0.89, 0.7"),
         ("GK", "0.9, 0.89, 0.7, 0.5"),
@@ -78,7 +78,7 @@ fn row_actions_change_what_they_say_and_each_is_one_undo() {
         ("/.7\r0.1\r", "0.9, 0.89, 0.5, 0.1"),
         ("\tl6\r", "0.9, 0.89, 0.5, {p: 0.7, count: 3}"),
         (
-            "G\x1b[200~0,1\t\t2 h\n0,2\n\x1b[201~",
+            "G\x1b[200~0,1\t\t2 h\n0,2\n\x1b[201~\r",
             "0.9, 0.89, 0.5, {p: 0.1, mttr: 2 h}, 0.2",
         ),
         (
@@ -119,7 +119,7 @@ fn a_ladder_cell_is_edited_alone_and_cell_0_never_gets_links() {
         "[{}, {a: 0.5}, {count: 8}, {b: {mttf: 100}}]"
     );
     assert_eq!(
-        rig.keys("gd").shows("T9").yaml("cells"),
+        rig.keys("g\x0b").shows("T9").yaml("cells"),
         "[{}, {count: 8}, {b: {mttf: 100}}]"
     );
 }
@@ -138,7 +138,11 @@ fn a_model_of_every_kind_can_be_started_grown_and_saved() {
     for start in starts() {
         let mut rig = series("0.9");
         rig.keys(&format!("\x0e{start}\r"))
-            .keys("0.5\ra")
+            .keys(if start == "network" {
+                "A\tB\t\t0.5\rC\r"
+            } else {
+                "0.5\ra"
+            })
             .keys("\x13\r");
         assert_outcomes_close(
             &outcome(&rig.read("untitled.yaml")),
@@ -166,7 +170,7 @@ fn a_network_is_rewired_renamed_and_given_terminals() {
     let mut rig = Rig::open(
         "system: {kind: network, terminals: [A, B], defaults: {edge: {p: 0.5, mu: 1}}, edges: [{from: A, to: B}]}",
     );
-    rig.keys("a").shows("0.7500000000");
+    rig.keys("aA\r").shows("0.7500000000");
     rig.keys("\x7fC\r").shows("0.5000000000");
     rig.keys("tGh\r").shows("3 terminals").shows("0.2500000000");
     rig.keys("ghe\x15Oslo\rll0.5\r").shows("0.1250000000");
@@ -174,14 +178,14 @@ fn a_network_is_rewired_renamed_and_given_terminals() {
         [rig.yaml("terminals"), rig.yaml("nodes")],
         ["[Oslo, B, C]", "[{name: Oslo, p: 0.5}]"]
     );
-    assert_eq!(rig.keys("Gd").yaml("edges"), "[{from: Oslo, to: B}]");
+    assert_eq!(rig.keys("G\x0b").yaml("edges"), "[{from: Oslo, to: B}]");
 }
 
 #[test]
 fn inside_a_block_the_whole_system_follows() {
     let mut rig = series("0.9, 0.5");
     rig.keys("jBpair\r").shows("› pair").shows("0.4500000000");
-    rig.keys("a").shows("Whole system").shows("0.6750000000");
+    rig.keys("a\r").shows("Whole system").shows("0.6750000000");
     rig.keys("<").shows("▸pair");
     rig.keys("gi").keys("\r").shows("› pair");
     rig.keys("e\x15block=pair\r")
@@ -252,9 +256,9 @@ fn no_figure_is_dropped_without_a_word() {
     );
     rig.keys("J").shows("would drop figures");
     rig.keys("\tl1\r").shows("Removed the last 1 row");
-    rig.keys("\t\td").shows("some figures were dropped");
+    rig.keys("\t\t\x0b").shows("some figures were dropped");
     rig.keys("\tg\rseries\r").shows("u brings them back");
-    rig.keys("\t\t\t\x1b[Z\x1b[200~0.9\t1000\t10\x1b[201~")
+    rig.keys("\t\t\t\x1b[Z\x1b[200~0.9\t1000\t10\x1b[201~\r")
         .shows("disagrees");
 }
 
@@ -274,12 +278,12 @@ fn a_long_table_is_sorted_and_searched_while_keys_still_work() {
 #[test]
 fn an_escape_that_was_half_a_key_gives_back_each_layer_and_view() {
     for keys in [
-        "0.4", "E#", "Pa = 1", ":und", "?", "0.4\rq", "vj", "iz", "i",
+        "0.4", "E#", "Pa = 1", ":und", "?", "0.4\rqq", "afan", "vj", "iz", "i",
     ] {
         let mut rig = series("0.9, 0.5");
         let before = rig.keys(keys).screen();
         assert_ne!(rig.keys("\x1b").screen(), before, "{keys:?}");
-        crate::tui::input::handle(&mut rig.app, Input::Unescape);
+        crate::tui::input::handle(&mut rig.app, Input::Unescape, rig.clock);
         // The status line tells what is open; the results may have lost their comparison.
         let after = rig.keys("").screen();
         assert_eq!(after.lines().last(), before.lines().last(), "{keys:?}");

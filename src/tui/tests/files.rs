@@ -7,14 +7,14 @@ const MODEL: &str = "system:\n  kind: series\n  components:\n    - {name: =SUM(A
 #[test]
 fn unsaved_work_is_asked_about_before_it_is_dropped() {
     let mut rig = Rig::open(MODEL);
-    for keys in ["0.5\x03", "q", "\x0eladder\r", "\x0fstreet\r"] {
+    for keys in ["0.5\x03", "qq", "\x0eladder\r", "\x0fstreet\r"] {
         rig.keys(keys)
             .shows("unsaved changes")
             .keys("\x1b")
             .shows("model.yaml*");
     }
     assert!(rig.app.host.effects.is_empty());
-    assert_eq!(rig.keys("qy").app.host.effects, [Effect::Quit]);
+    assert_eq!(rig.keys("qqy").app.host.effects, [Effect::Quit]);
     assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.5"));
 }
 
@@ -41,7 +41,8 @@ fn a_failed_save_keeps_the_edits_and_does_not_quit() {
     rig.keys("0.5\rW\x15nowhere/x\r")
         .shows("cannot write it")
         .shows("model.yaml*");
-    rig.keys("e\x15block=none\rqy")
+    rig.keys("aelsewhere\r").shows("Saved");
+    rig.keys("e\x15block=none\rqqy")
         .shows("not saved, as the model has an error");
     assert_eq!(
         (rig.read("model.yaml").as_str(), rig.app.host.effects.len()),
@@ -50,12 +51,56 @@ fn a_failed_save_keeps_the_edits_and_does_not_quit() {
 }
 
 #[test]
-fn a_bad_file_is_reported_and_the_open_model_stays() {
+fn a_file_with_an_error_opens_in_the_source_pane_at_its_line() {
+    for (wrong, mend) in [
+        ("count: 2}x", "\x7f"),
+        ("cont: 2}", "\x7f\x7f\x7f\x7f\x7f\x7funt: 2}"),
+    ] {
+        let text = MODEL.replace("count: 2}", wrong);
+        let mut picked = Rig::open(MODEL);
+        std::fs::write(picked.path("bad.yaml"), &text).unwrap();
+        picked.keys("\x0fbad\r");
+        for (mut rig, name) in [(Rig::open(&text), "model.yaml"), (picked, "bad.yaml")] {
+            assert!(!rig.shows(" 5:1 ").shows("line 5").app.document.is_unsaved());
+            rig.keys(&format!("\x1b[F{mend}\x13")).shows("Saved");
+            assert_eq!(rig.read(name), MODEL);
+        }
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_imported_is_reported_and_the_open_model_stays() {
     let mut rig = Rig::open(MODEL);
-    std::fs::write(rig.path("bad.yaml"), MODEL.replace("0.9", "9")).unwrap();
+    std::fs::write(rig.path("bad.csv"), "from,to\nA,\n").unwrap();
     rig.keys("\x0fbad\r")
-        .shows("line 4")
+        .shows("bad.csv: ")
         .shows("model.yaml  series of 3");
+}
+
+#[test]
+fn a_path_prompt_lists_and_completes_and_typing_replaces_its_suggestion() {
+    let mut rig = Rig::open(MODEL);
+    std::fs::create_dir(rig.path("plans")).unwrap();
+    rig.keys("W")
+        .shows("model.yaml, plans/")
+        .keys("p\tring.yaml\r");
+    assert_eq!(rig.read("plans/ring.yaml"), MODEL);
+    rig.keys("\x0f../")
+        .shows("../model.yaml")
+        .keys("p\t")
+        .shows("../plans/ring.yaml");
+    rig.keys("\x15../m\r").shows("model.yaml  series");
+}
+
+#[test]
+fn what_is_made_from_an_imported_file_goes_to_the_working_folder() {
+    let mut rig = Rig::open(MODEL);
+    std::fs::create_dir(rig.path("theirs")).unwrap();
+    std::fs::write(rig.path("theirs/links.csv"), "from,to\nA,B\n").unwrap();
+    rig.keys("\x0ftheirs/links.csv\r")
+        .keys("R\r")
+        .shows("Exported");
+    assert!(rig.path("links.md").exists());
 }
 
 #[test]
@@ -129,7 +174,7 @@ fn a_theme_is_tried_on_while_it_is_chosen() {
 fn saves_and_a_quit_in_one_burst_all_happen_in_order() {
     let mut rig = Rig::open(MODEL);
     assert_eq!(
-        rig.keys("0.5\r\x130.25\r\x13q").app.host.effects,
+        rig.keys("0.5\r\x130.25\r\x13qq").app.host.effects,
         [Effect::Quit]
     );
     assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.25"));

@@ -22,6 +22,10 @@ fn keys() -> impl Strategy<Value = String> {
         "\x1b[B",
         "\x1b[6~",
         "\x04",
+        "\x0b",
+        "\x05",
+        "\x1bOQ",
+        "Oslo\t",
         "\x12",
         "\x15",
         "\x14",
@@ -61,7 +65,7 @@ proptest! {
         let start = rig.app.document.current().root.clone();
         (rig.app.host.size, rig.app.host.environment.ascii) = (size, ascii);
         for (keys, chance) in steps {
-            rig.press(&keys);
+            rig.press_every(std::time::Duration::from_millis(chance.into()) * 25, &keys);
             crate::tui::input::ask(&mut rig.app);
             // Usually the worker gets a moment, and sometimes none, so that stale answers are drawn too.
             while let Some(event) = rig.app.answers.busy_for().filter(|_| chance > 10).and_then(|_| rig.events.recv_timeout(std::time::Duration::from_millis(5)).ok()) {
@@ -75,7 +79,7 @@ proptest! {
         }
         let _ = rig.app.document.current().rendered().unwrap();
         (rig.app.layers, rig.app.panes) = Default::default();
-        rig.press(&"u".repeat(70));
+        rig.press(&"\x15".repeat(130));
         prop_assert_eq!(&rig.app.document.current().root, &start);
     }
 }

@@ -1,10 +1,14 @@
 //! The interface driven by keys, without a terminal.
 
 mod editing;
+mod entering;
+mod figures;
 mod files;
 mod fuzzing;
+mod recovering;
 mod screens;
 mod what_ifs;
+mod words;
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, channel};
@@ -19,6 +23,7 @@ struct Rig {
     app: App,
     events: Receiver<Event>,
     folder: tempfile::TempDir,
+    clock: Instant,
 }
 
 impl Rig {
@@ -27,6 +32,7 @@ impl Rig {
         let (folder, (post, events)) = (tempfile::tempdir().unwrap(), channel());
         let environment = Environment {
             budget: 1 << 24,
+            folder: folder.path().into(),
             journals: Some(folder.path().join(".journals")),
             ..Environment::default()
         };
@@ -38,6 +44,7 @@ impl Rig {
             ),
             events,
             folder,
+            clock: Instant::now(),
         };
         std::fs::write(rig.path("model.yaml"), text).unwrap();
         let path = rig.path("model.yaml");
@@ -74,16 +81,29 @@ impl Rig {
         }
     }
 
-    /// Presses keys without waiting for anything.
+    /// Presses keys one by one, without waiting for any result.
     fn press(&mut self, bytes: &str) {
+        self.press_every(Duration::from_secs(1), bytes);
+    }
+
+    fn press_every(&mut self, gap: Duration, bytes: &str) {
         let (mut decoder, now) = (Decoder::default(), Instant::now());
-        for input in decoder
-            .feed(bytes.as_bytes(), now)
+        let inputs = decoder.feed(bytes.as_bytes(), now);
+        for input in inputs
             .into_iter()
             .chain(decoder.expire(now + Duration::from_secs(60)))
         {
-            input::handle(&mut self.app, input);
+            self.clock += gap;
+            input::handle(&mut self.app, input, self.clock);
         }
+    }
+
+    /// After a pause, types as fast as words are typed.
+    fn types(&mut self, bytes: &str) -> &mut Rig {
+        self.clock += Duration::from_secs(1);
+        self.press_every(Duration::from_millis(150), bytes);
+        self.settle();
+        self
     }
 
     fn keys(&mut self, bytes: &str) -> &mut Rig {

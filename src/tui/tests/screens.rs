@@ -62,7 +62,7 @@ fn no_key_that_edits_or_moves_sends_more_than_two_kilobytes() {
     for (name, _) in crate::scenario::samples::ALL {
         let (mut rig, mut screen) = (Rig::sample(name), Screen::new(Depth::Indexed));
         screen.update(crate::tui::draw::frame(&rig.app));
-        for key in "0.9\rjl+-aduG\tj\t\tgvj\x1bxX".split_inclusive(|_| true) {
+        for key in "0.9\rjl+-a\r\x0buG\tj\t\tgvj\x1bxX".split_inclusive(|_| true) {
             rig.press(key);
             let at_once = screen.update(crate::tui::draw::frame(&rig.app)).len();
             rig.settle();

@@ -18,7 +18,7 @@ fn a_node_stays_down_while_edges_change_and_it_is_renamed() {
     let b_down = |first: &str| network(first, "{name: B, p: 0}");
     let mut rig = Rig::open(&network("B", ""));
     assert_is_like(rig.keys("tjx"), &b_down("B"));
-    assert_is_like(rig.keys("th\x7fC\r"), &b_down("C"));
+    assert_is_like(rig.keys("thh\x7fC\r"), &b_down("C"));
     assert_is_like(rig.keys("tjjhh\x7fBern\r").shows("DOWN"), &b_down("C"));
     assert_is_like(rig.keys("uu"), &b_down("B"));
 }
@@ -35,16 +35,16 @@ fn a_row_stays_down_through_sorting_moving_deleting_and_undo() {
         ("SSK", "0.9, 0.5"),
         ("jJ", "0.9, 0.5"),
         ("gD", "0.9, 0.5, {p: 0.7, count: 2}"),
-        ("gd", "0.9, 0.5, {p: 0.7, count: 2}"),
+        ("g\x0b", "0.9, 0.5, {p: 0.7, count: 2}"),
         ("u", "0.9, 0.5, {p: 0.7, count: 2}"),
         ("uuu", "0.9, 0.5"),
-        ("gd", "0.5"),
+        ("g\x0b", "0.5"),
     ];
     for (keys, left) in steps {
         assert_is_like(rig.keys(keys), &parallel(left));
         assert_eq!(
             rig.screen().contains("What if"),
-            keys != "gd" || left == "0.5",
+            keys != "g\x0b" || left == "0.5",
             "{keys}"
         );
     }
@@ -63,7 +63,7 @@ fn a_cell_of_a_counted_ladder_stays_down_as_cells_come_and_go_before_it() {
     let mut rig = Rig::open(&ladder("n: 5"));
     assert_is_like(rig.keys("jjjx"), &down_at(3));
     assert_is_like(rig.keys("ga"), &down_at(4));
-    assert_is_like(rig.keys("0.9\rdd"), &down_at(2));
+    assert_is_like(rig.keys("0.9\r\x0b\x0b"), &down_at(2));
     assert_is_like(rig.keys("uu"), &down_at(4));
 }
 

@@ -194,6 +194,10 @@ impl View for Compare {
                 painter.text(line(column(2), y), text, Role::Faint);
                 continue;
             };
+            let factor = measure
+                .of(&now)
+                .zip(measure.of(baseline))
+                .and_then(|(new, old)| new.ratio(old));
             let relative = measure
                 .of(baseline)
                 .and_then(|old| change.ratio(old))
@@ -202,7 +206,10 @@ impl View for Compare {
                 "{}{}  {}",
                 if change.is_negative() { "" } else { "+" },
                 format::sure(change, 5, error),
-                relative.map(format::change).unwrap_or_default()
+                relative
+                    .zip(factor)
+                    .map(|(relative, factor)| format::change(relative, factor))
+                    .unwrap_or_default()
             );
             painter.text(line(column(2), y), &text, verdict(measure, change));
         }

@@ -1,0 +1,292 @@
+//! A journal of unsaved work, kept apart from the user's file and offered back at the next start.
+//!
+//! Each running nubar has its own journal and holds a lock beside it. The system frees the lock
+//! however the process ends, so a journal whose lock is free belongs to nobody.
+
+use std::fs::{self, DirBuilder, File};
+use std::io::{self, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::DirBuilderExt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+
+use serde_json::{Value, json};
+
+use crate::scenario::{Document, file};
+
+/// The extension of a journal whose work the user chose to drop.
+pub const DISCARDED: &str = "discarded";
+/// A small model's journal is written before its edit is shown. A large one's is not waited for.
+const BRIEFLY: Duration = Duration::from_millis(8);
+/// Past this, the journal is written anew without its superseded lines.
+const MOST_APPENDED: usize = 32 << 20;
+
+#[derive(Clone, Debug, Default)]
+pub struct Work {
+    pub document: Document,
+    /// The file that it is an edit of, and that file's digest when it was read.
+    pub file: Option<(PathBuf, u64)>,
+    pub title: String,
+    /// The source pane's text, if that was open.
+    pub typing: Option<String>,
+}
+
+/// What to keep, if anything, and whom to tell once it is kept.
+type Order = (Option<Work>, Sender<()>);
+
+pub struct Journal {
+    folder: Option<PathBuf>,
+    orders: Sender<Order>,
+    done: Option<Receiver<()>>,
+    failure: Arc<Mutex<Option<String>>>,
+    /// How many orders are not yet carried out. The process must not end before they are.
+    pub pending: Arc<AtomicUsize>,
+}
+
+impl Journal {
+    pub fn new(folder: Option<PathBuf>) -> Journal {
+        let (orders, queue) = channel::<Order>();
+        let journal = Journal {
+            folder: folder.clone(),
+            orders,
+            done: None,
+            failure: Arc::default(),
+            pending: Arc::default(),
+        };
+        let (failure, pending) = (journal.failure.clone(), journal.pending.clone());
+        std::thread::spawn(move || {
+            let mut writer = Writer {
+                folder,
+                claim: None,
+                open: None,
+            };
+            while let Ok(first) = queue.recv() {
+                let (count, (work, done)) = queue
+                    .try_iter()
+                    .fold((1, first), |(count, _), newer| (count + 1, newer));
+                if let (Err(error), Ok(mut failure)) = (writer.keep(work), failure.lock()) {
+                    *failure = Some(file::cause(&error));
+                }
+                pending.fetch_sub(count, SeqCst);
+                let _ = done.send(());
+                // Only a power cut needs this, so it yields to any newer order.
+                let _ = writer
+                    .open
+                    .as_ref()
+                    .filter(|_| pending.load(SeqCst) == 0)
+                    .map(|open| open.file.sync_data());
+            }
+        });
+        journal
+    }
+
+    /// Keeps the work, or with `None` forgets what was kept.
+    pub fn record(&mut self, work: Option<Work>) {
+        let (tell, done) = channel();
+        self.pending.fetch_add(1, SeqCst);
+        let _ = self.orders.send((work, tell));
+        self.done = done.recv_timeout(BRIEFLY).is_err().then_some(done);
+    }
+
+    /// Writes the work to a file of its own, at once.
+    pub fn keep_discarded(&self, work: &Work) {
+        let write = || {
+            let path = fresh_path(self.folder.as_deref())?.with_extension(DISCARDED);
+            begin(&path, work).map(drop)
+        };
+        if let (Err(error), Ok(mut failure)) = (write(), self.failure.lock()) {
+            *failure = Some(file::cause(&error));
+        }
+    }
+
+    /// Waits until the last order is carried out.
+    pub fn flush(&mut self) {
+        let _ = self.done.take().map(|done| done.recv());
+    }
+
+    /// Why the journal could not be written, once.
+    pub fn take_failure(&self) -> Option<String> {
+        self.failure.lock().ok()?.take()
+    }
+}
+
+/// The right to one journal.
+#[derive(Debug)]
+pub struct Claim {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Claim {
+    pub fn take(path: PathBuf) -> io::Result<Claim> {
+        let lock = File::options()
+            .create(true)
+            .append(true)
+            .open(path.with_extension("lock"))?;
+        lock.try_lock()?;
+        Ok(Claim { path, _lock: lock })
+    }
+
+    pub fn remove(&self) {
+        for extension in ["journal", "new", "copied", "lock"] {
+            let _ = fs::remove_file(self.path.with_extension(extension));
+        }
+    }
+}
+
+/// A journal is lines of JSON: what the work is, the text that it began from, and then all the
+/// edits so far, once for each change. The last whole line counts, so an edit costs only itself.
+struct Writer {
+    folder: Option<PathBuf>,
+    claim: Option<Claim>,
+    open: Option<OpenJournal>,
+}
+
+struct OpenJournal {
+    file: File,
+    head: Value,
+    document: Document,
+    appended: usize,
+}
+
+impl Work {
+    fn head(&self) -> Value {
+        let (path, stamp) = self
+            .file
+            .as_ref()
+            .map(|(path, stamp)| (path, stamp))
+            .unzip();
+        let text = path.and_then(|path| path.to_str());
+        let mut head = json!({"journal": 1, "title": self.title, "path": text, "stamp": stamp});
+        if let (Some(path), None) = (path, text) {
+            head["path_bytes"] = json!(path.as_os_str().as_bytes());
+        }
+        head
+    }
+
+    fn edits(&self) -> String {
+        format!(
+            "{}\n",
+            json!({"edits": self.document.edits(), "typing": self.typing})
+        )
+    }
+}
+
+/// A name that no journal has had. It ends in the number of this process.
+fn fresh_path(folder: Option<&Path>) -> io::Result<PathBuf> {
+    let folder = folder.ok_or_else(|| io::Error::other("there is no home folder"))?;
+    DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(folder)?;
+    let now = SystemTime::UNIX_EPOCH
+        .elapsed()
+        .unwrap_or_default()
+        .as_nanos();
+    Ok(folder.join(format!("{now}-{}.journal", std::process::id())))
+}
+
+/// Writes a whole journal. It is on the disk before it takes the place of an older one.
+fn begin(path: &Path, work: &Work) -> io::Result<File> {
+    let mut file = File::create(path.with_extension("new"))?;
+    let text = format!(
+        "{}\n{}\n{}",
+        work.head(),
+        json!(work.document.source()),
+        work.edits()
+    );
+    file.write_all(text.as_bytes())?;
+    file.sync_data()?;
+    fs::rename(path.with_extension("new"), path)?;
+    // Some file systems cannot sync a folder.
+    let _ = path.parent().map(|folder| File::open(folder)?.sync_all());
+    Ok(file)
+}
+
+impl Writer {
+    fn keep(&mut self, work: Option<Work>) -> io::Result<()> {
+        // After a failure the file may end in half a line, so it is begun anew.
+        let open = self.open.take();
+        let Some(work) = work else {
+            self.claim.take().inspect(Claim::remove);
+            return Ok(());
+        };
+        let head = work.head();
+        let continues = |open: &OpenJournal| {
+            open.head == head
+                && open.document.has_source_of(&work.document)
+                && open.appended < MOST_APPENDED
+        };
+        self.open = Some(match open.filter(continues) {
+            Some(mut open) => {
+                let edits = work.edits();
+                open.file.write_all(edits.as_bytes())?;
+                open.appended += edits.len();
+                open
+            }
+            None => OpenJournal {
+                file: begin(&self.claim()?.path, &work)?,
+                head,
+                document: work.document,
+                appended: 0,
+            },
+        });
+        Ok(())
+    }
+
+    fn claim(&mut self) -> io::Result<&Claim> {
+        let fresh = || Claim::take(fresh_path(self.folder.as_deref())?);
+        let claim = self.claim.take().map_or_else(fresh, Ok)?;
+        Ok(self.claim.insert(claim))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Fate, Leftover};
+    use super::*;
+
+    #[test]
+    fn the_last_whole_edit_is_recovered_and_only_once_its_owner_is_gone() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut writer = Writer {
+            folder: Some(folder.path().into()),
+            claim: None,
+            open: None,
+        };
+        let document = Document::parse("name: old # kept\n".into()).unwrap();
+        for name in ["first", "second"] {
+            let document = document.with_root(document.root.with("name", name.into()));
+            writer
+                .keep(Some(Work {
+                    document,
+                    typing: Some("half typed".into()),
+                    ..Work::default()
+                }))
+                .unwrap();
+        }
+        writer
+            .open
+            .as_mut()
+            .unwrap()
+            .file
+            .write_all(b"{\"edits\": \"cut sho\xc3")
+            .unwrap();
+        assert!(Leftover::all(Some(folder.path())).is_empty());
+        // A child that another test has forked may hold the lock for a moment, so it is not left to close.
+        writer.claim.as_ref().unwrap()._lock.unlock().unwrap();
+        let left = Leftover::all(Some(folder.path())).remove(0);
+        assert!(matches!(left.fate, Fate::Orphaned));
+        let work = left.read().unwrap();
+        assert_eq!(
+            (
+                work.document.rendered().unwrap().0.source(),
+                work.typing.as_deref()
+            ),
+            ("name: second # kept\n", Some("half typed"))
+        );
+    }
+}

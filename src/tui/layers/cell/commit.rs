@@ -1,0 +1,86 @@
+//! Making a written cell part of the document.
+
+use crate::error::{Result, bail};
+use crate::model::Part;
+use crate::text::counted;
+use crate::tui::app::{App, Draft, Level};
+use crate::tui::panes::Pane;
+use crate::tui::sheet::{Content, Sheet, Tab};
+use crate::tui::work::Change;
+
+/// Accepts the cell that is being typed in, if any.
+pub fn accept(app: &mut App) -> Result<()> {
+    if let Some(draft) = app.layers.draft().cloned() {
+        accept_draft(app, &draft)?;
+        app.layers.close(Level::Cell);
+        app.tables.withdraw_row(app.document.current());
+    }
+    Ok(())
+}
+
+/// Text that is not valid stays in the cell, with its error.
+pub(super) fn accept_draft(app: &mut App, draft: &Draft) -> Result<()> {
+    if let Some(error) = &draft.error {
+        bail!("{error} (Esc restores the cell)");
+    }
+    match draft.sheet.clone() {
+        Some(mut sheet) if draft.is_partial => {
+            app.status.notify(&mut sheet.notices);
+            app.tables.amend_offer(sheet.refreshed());
+        }
+        Some(sheet) => commit(app, sheet),
+        None => {}
+    }
+    Ok(())
+}
+
+/// Writes the cursor's cell as an edit of its own.
+pub fn write(app: &mut App, text: &str) -> Result<()> {
+    let (sheet, value) = app.grid().written(text)?;
+    let change = change_to(app, value);
+    app.answers.note_before();
+    commit(app, sheet);
+    app.follow(None, change);
+    Ok(())
+}
+
+pub fn write_setting(app: &mut App, row: usize, text: &str) -> Result<()> {
+    let mut sheet = app.tables.settings().sheet.clone();
+    sheet.write(row, 0, text)?;
+    app.answers.note_before();
+    app.commit_written(sheet);
+    Ok(())
+}
+
+fn commit(app: &mut App, mut sheet: Sheet) {
+    app.status.notify(&mut sheet.notices);
+    let (field, n) = (app.grid().content(), app.tables.sheet().n());
+    if matches!(field, Content::Part(_)) && sheet.tab != Tab::Settings {
+        return app.commit_sheet(sheet);
+    }
+    app.commit_written(sheet);
+    let removed = n.saturating_sub(app.tables.sheet().n());
+    if matches!(field, Content::Size) && removed > 0 {
+        let rows = counted(removed, "row");
+        app.status
+            .say(format!("Removed the last {rows}; u undoes it"));
+    }
+}
+
+/// What changes in the whole system when the cursor's cell gives its part this value.
+pub(super) fn change_to(app: &App, value: Option<Part>) -> Change {
+    let grid = app.tables.table();
+    let is_outermost =
+        !app.is_in(Pane::Settings) && app.tables.trail().is_empty() && !app.tables.has_offer();
+    match (grid.content(), grid.member()) {
+        (Content::Part(_), Some(address)) if is_outermost && grid.sheet.is_single(grid.row()) => {
+            Change::OnePart { address, value }
+        }
+        _ => Change::Anything,
+    }
+}
+
+/// Makes the results follow the cell as the document has it.
+pub(super) fn revert(app: &mut App) {
+    app.follow(None, change_to(app, app.tables.table().part()));
+}

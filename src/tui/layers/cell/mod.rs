@@ -1,0 +1,338 @@
+//! Typing in a cell, and on from there across its row and into new ones.
+
+mod commit;
+
+pub use commit::{accept, write, write_setting};
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::layout::Rect;
+
+use crate::error::{Result, bail};
+use crate::text::listed;
+use crate::tui::app::{App, Draft, Layer, Level, Response};
+use crate::tui::completion;
+use crate::tui::draw::{settings, table};
+use crate::tui::editor::Editor;
+use crate::tui::keys::{self, Motion};
+use crate::tui::paint::Painter;
+use crate::tui::panes::Pane;
+use crate::tui::sheet::{Content, Tab};
+use crate::tui::terminal::input::Input;
+use crate::tui::theme::Role;
+use commit::{accept_draft, change_to, revert};
+
+/// How the typing came to this cell, which decides where Enter leads.
+#[derive(Clone, Copy, PartialEq)]
+enum Entry {
+    Cell,
+    /// The first cell of a new row.
+    Row,
+    /// New rows are being typed across, so Enter starts the next.
+    Rows,
+}
+
+#[derive(Clone)]
+struct CellEditor {
+    editor: Editor,
+    /// The cell's text before, if the edit began with it; left as it is, it changes nothing.
+    initial: Option<String>,
+    draft: Draft,
+    entry: Entry,
+    /// The names that the text may become.
+    choices: Vec<String>,
+    /// The text is only valid as the start of one of those.
+    is_half_typed: bool,
+}
+
+fn focus(app: &mut App) {
+    if !app.is_in(Pane::Settings) {
+        app.panes.zoomed &= app.is_in(Pane::Table);
+        app.panes.focus = Pane::Table;
+    }
+}
+
+/// Starts editing the cell's text.
+pub fn edit(app: &mut App) -> Result<()> {
+    open(app, None)
+}
+
+/// Starts typing over the cell's text.
+pub fn replace(app: &mut App, text: &str) -> Result<()> {
+    open(app, Some(text))
+}
+
+fn open(app: &mut App, text: Option<&str>) -> Result<()> {
+    focus(app);
+    if app.grid().sheet.rows() == 0 {
+        return add_row(app, text.unwrap_or_default());
+    }
+    if matches!(app.grid().content(), Content::Blank | Content::Block(_)) {
+        bail!("there is nothing to edit here");
+    }
+    let mut cell = CellEditor::here(app, Entry::Cell);
+    cell.editor = Editor::line(text.unwrap_or(&cell.editor.text()));
+    if let Some(text) = text {
+        cell.initial = None;
+        if !text.is_empty() {
+            cell.changed(app);
+        }
+    }
+    app.layers.open(cell);
+    Ok(())
+}
+
+/// Opens a new row for its first name, which starts with `text`.
+pub fn add_row(app: &mut App, text: &str) -> Result<()> {
+    focus(app);
+    if app.tables.sheet().kind.is_none() {
+        bail!("the system has no known kind; choose one in the settings, or mend it with E");
+    }
+    if app.tables.sheet().tab == Tab::Nodes && app.tables.sheet().rows() == 0 {
+        app.tables.show_tab(&Tab::Edges);
+    }
+    app.tables.offer_row()?;
+    let mut cell = CellEditor::here(app, Entry::Row);
+    if text.is_empty() {
+        // The row was asked for, so Enter keeps it even without a name.
+        cell.draft.sheet = Some(app.tables.sheet().clone());
+    } else {
+        cell.editor.paste(text);
+        cell.changed(app);
+    }
+    app.layers.open(cell);
+    Ok(())
+}
+
+/// Opens the first row of a table that has none.
+pub fn start_if_empty(app: &mut App) -> Result<()> {
+    match app.tables.sheet().rows() {
+        0 => add_row(app, ""),
+        _ => Ok(()),
+    }
+}
+
+impl CellEditor {
+    /// On the cursor's cell, with a text that typing replaces.
+    fn here(app: &mut App, entry: Entry) -> CellEditor {
+        app.answers.note_before();
+        let grid = app.grid();
+        let text = grid.sheet.text(grid.row(), grid.column);
+        let is_partial = app.tables.has_offer() && grid.sheet.lacking_end(grid.row()).is_some();
+        CellEditor {
+            editor: Editor::suggesting(&text),
+            initial: Some(text),
+            draft: Draft {
+                is_partial,
+                ..Draft::default()
+            },
+            entry,
+            choices: Vec::new(),
+            is_half_typed: false,
+        }
+    }
+
+    fn changed(&mut self, app: &mut App) {
+        let (text, grid) = (self.editor.text(), app.grid());
+        (self.choices, self.is_half_typed) = (Vec::new(), false);
+        if self.initial.as_ref() == Some(&text) {
+            self.draft = Draft {
+                is_partial: app.tables.has_offer() && grid.sheet.lacking_end(grid.row()).is_some(),
+                ..Draft::default()
+            };
+            return revert(app);
+        }
+        if !text.trim().is_empty() {
+            self.choices = completion::names(
+                &text,
+                grid.sheet.known_names(grid.row(), grid.column, &text),
+            );
+        }
+        let mut written = grid.written(&text);
+        self.is_half_typed = written.is_err() && !self.choices.is_empty();
+        if let ([only], true) = (&self.choices[..], self.is_half_typed) {
+            written = grid.written(only);
+        }
+        match written {
+            Ok((sheet, value)) => {
+                self.draft.is_partial =
+                    app.tables.has_offer() && sheet.lacking_end(grid.row()).is_some();
+                (self.draft.sheet, self.draft.error) = (Some(sheet), None);
+                app.follow(self.draft.document(), change_to(app, value));
+            }
+            Err(error) => self.draft.error = Some(error.cause().into()),
+        }
+        match &self.choices[..] {
+            [] => {}
+            [only] if self.is_half_typed => app
+                .status
+                .say(format!("Enter or Tab completes it to {only}")),
+            [only] => app.status.say(format!(
+                "Tab completes it to {only}; Delete keeps it as typed"
+            )),
+            several => app.status.say(listed(several, 8)),
+        }
+    }
+
+    /// Takes the only name that the text can become. False if there is no such one.
+    fn complete(&mut self, app: &mut App) -> bool {
+        let [only] = &self.choices[..] else {
+            return false;
+        };
+        self.editor = Editor::line(only);
+        self.changed(app);
+        true
+    }
+
+    /// Accepts the text, and goes on typing in the next cell or the one before.
+    fn tab(&mut self, app: &mut App, forwards: bool) -> Result<Response> {
+        self.complete(app);
+        let (row, column, was_offered) =
+            (app.grid().row(), app.grid().column, app.tables.has_offer());
+        accept_draft(app, &self.draft)?;
+        let mut entry = if self.entry == Entry::Cell {
+            Entry::Cell
+        } else {
+            Entry::Rows
+        };
+        let is_needed =
+            forwards && was_offered && app.tables.sheet().lacking_end(row) == Some(column);
+        if !is_needed && !app.tables.tab(app.panes.focus, forwards) && forwards {
+            if app.is_in(Pane::Settings)
+                || app.tables.has_offer()
+                || matches!(app.tables.sheet().tab, Tab::Matrix(_))
+            {
+                return Ok(Response::Close);
+            }
+            app.tables.offer_row()?;
+            entry = Entry::Rows;
+        } else if app.grid().row() != row {
+            entry = Entry::Cell;
+        }
+        *self = CellEditor::here(app, entry);
+        Ok(Response::Stay)
+    }
+
+    fn enter(&mut self, app: &mut App) -> Result<Response> {
+        if self.is_half_typed {
+            self.complete(app);
+        }
+        let (row, was_offered) = (app.grid().row(), app.tables.has_offer());
+        accept_draft(app, &self.draft)?;
+        let is_offered = app.tables.has_offer();
+        match app.tables.sheet().lacking_end(row).filter(|_| is_offered) {
+            Some(column) if !self.editor.text().is_empty() => app.tables.go_to(row, column),
+            _ if self.entry == Entry::Rows && !is_offered => app.tables.offer_row()?,
+            _ => {
+                if was_offered && !is_offered {
+                    app.status.mention("Added a row; u undoes it".into());
+                }
+                if self.entry != Entry::Cell {
+                    app.tables.go_to_figures(row);
+                }
+                return Ok(Response::Close);
+            }
+        }
+        *self = CellEditor::here(app, Entry::Rows);
+        Ok(Response::Stay)
+    }
+
+    fn leave(&mut self, app: &mut App, motion: Motion) -> Result<Response> {
+        if self.is_half_typed {
+            self.complete(app);
+        }
+        accept_draft(app, &self.draft)?;
+        app.move_cursor(motion);
+        Ok(Response::Close)
+    }
+
+    fn key(&mut self, app: &mut App, key: KeyEvent) -> Result<Response> {
+        let is_at_end = self.editor.is_at_end();
+        match key.code {
+            KeyCode::Enter => return self.enter(app),
+            KeyCode::Esc => {
+                app.answers.forget_before();
+                revert(app);
+                return Ok(Response::Close);
+            }
+            KeyCode::Tab | KeyCode::BackTab => return self.tab(app, key.code == KeyCode::Tab),
+            KeyCode::Up => return self.leave(app, Motion::Up),
+            KeyCode::Down => return self.leave(app, Motion::Down),
+            KeyCode::Right if is_at_end && self.complete(app) => {}
+            KeyCode::Delete if is_at_end && !self.is_half_typed && !self.choices.is_empty() => {
+                self.choices.clear()
+            }
+            // Nobody starts a name so, and a new row's probability can then be typed at once.
+            KeyCode::Char('.')
+                if self.entry == Entry::Row
+                    && self.editor.text() == "0"
+                    && app.tables.sheet().tab == Tab::Components =>
+            {
+                app.tables.go_to_figures(app.grid().row());
+                self.editor.key(key);
+                self.changed(app);
+            }
+            _ if self.editor.key(key) => self.changed(app),
+            _ => {}
+        }
+        Ok(Response::Stay)
+    }
+}
+
+impl Layer for CellEditor {
+    fn handle(&mut self, app: &mut App, input: &Input) -> Result<Response> {
+        match input {
+            Input::Key(key) if !keys::interrupts_typing(key) => self.key(app, *key),
+            Input::Paste(text) => {
+                self.editor.paste(text);
+                self.changed(app);
+                Ok(Response::Stay)
+            }
+            _ => Ok(Response::Pass),
+        }
+    }
+
+    /// In brackets, grown over its neighbours as far as its text needs.
+    fn draw(&self, painter: &mut Painter, app: &App) {
+        let found = match app.panes.focus {
+            Pane::Settings => settings::cursor_cell(painter, app),
+            _ => table::cursor_cell(app),
+        };
+        let Some((cell, row)) = found else { return };
+        let typed = self.editor.text();
+        let ending: String = match &self.choices[..] {
+            [only] if self.editor.is_at_end() => only.chars().skip(typed.chars().count()).collect(),
+            _ => String::new(),
+        };
+        let width = (painter.width(&typed) + painter.width(&ending)).min(1000) as u16 + 4;
+        let width = width.max(cell.width + 1).min(row.width);
+        let x = cell.x.min(row.right() - width);
+        let (brackets, text) = match self.draft.error {
+            Some(_) if !self.is_half_typed => (Role::Error, Role::Error),
+            _ => (Role::Focus, Role::Given),
+        };
+        let rest = painter.text(Rect { x, width, ..cell }, "[", brackets);
+        let rest = painter.right(rest, "]", brackets);
+        let rest = painter.editor(rest, &self.editor, text);
+        if let Some(first) = ending.chars().next().filter(|_| !rest.is_empty()) {
+            // The ending starts under the cursor.
+            let from_cursor = Rect::new(rest.x - 1, rest.y, rest.width + 1, 1);
+            let rest = painter.text(from_cursor, &first.to_string(), Role::Cursor);
+            painter.text(rest, &ending[first.len_utf8()..], Role::Faint);
+        }
+    }
+
+    fn hints(&self) -> &'static str {
+        match self.entry {
+            Entry::Rows => "Tab next cell  Enter next row  Shift-Tab back  Esc stop",
+            _ => "Enter accept  Esc cancel  Tab next cell  Ctrl-U clear",
+        }
+    }
+
+    fn level(&self) -> Level {
+        Level::Cell
+    }
+
+    fn draft(&self) -> Option<&Draft> {
+        Some(&self.draft)
+    }
+}

@@ -1,0 +1,85 @@
+//! The names that a cell can take, and names that are nearly alike.
+
+use super::{Content, Sheet};
+use crate::scenario::grammar::Form;
+use crate::scenario::kinds;
+
+/// Whether one may be a slip for the other. Names in a series, such as `DC 1` and `DC 2` or `Hall A`
+/// and `Hall B`, are not, and nor are short codes.
+pub fn is_nearly(one: &str, other: &str) -> bool {
+    let plain = |name: &str| {
+        name.to_lowercase()
+            .replace(|letter: char| !letter.is_alphanumeric(), "")
+    };
+    let marks = |name: &str| {
+        let words = name.split(|letter: char| !letter.is_alphanumeric());
+        let letters = words.filter(|word| word.len() == 1 && !word.starts_with(char::is_numeric));
+        letters
+            .chain(name.matches(char::is_numeric))
+            .collect::<String>()
+    };
+    let (first, second) = (plain(one), plain(other));
+    let allowed = match first.chars().count().min(second.chars().count()) {
+        ..4 => 0,
+        4..8 => 1,
+        _ => 2,
+    };
+    first == second
+        || (first.len().abs_diff(second.len()) <= 2 * allowed
+            && marks(one) == marks(other)
+            && strsim::osa_distance(&first, &second) <= allowed)
+}
+
+impl Sheet {
+    /// The whole texts, made with a name, that the cell can take in place of `typed`.
+    pub fn known_names(&self, row: usize, column: usize, typed: &str) -> Vec<String> {
+        let (content, root) = (self.content(row, column), &self.document.root);
+        // What is typed up to the last of these signs stays.
+        let lead = |signs: &[char]| {
+            let last = typed.rsplit(signs).next().unwrap_or(typed).trim_start();
+            &typed[..typed.len() - last.len()]
+        };
+        let led = |lead: &str, names: &mut dyn Iterator<Item = &str>| -> Vec<String> {
+            names.map(|name| format!("{lead}{name}")).collect()
+        };
+        let (mut params, mut blocks) = (root.get("params").keys(), root.get("blocks").keys());
+        let mut nodes = self
+            .sites()
+            .names
+            .iter()
+            .map(|name| name.as_str())
+            .filter(|name| *name != "?");
+        match &content {
+            _ if self.end_at(column).is_some() => led("", &mut nodes),
+            Content::Part(_) if typed.to_lowercase().starts_with("block=") => {
+                led(lead(&['=']), &mut blocks)
+            }
+            Content::Part(_) if typed.contains('=') => led(lead(&['=']), &mut params),
+            Content::Part(_) => led(
+                "",
+                &mut params.chain(blocks.filter(|name| Some(name.trim()) != self.block())),
+            ),
+            Content::Param(own) => led("", &mut params.filter(|name| name != own)),
+            Content::Size => led("", &mut params),
+            Content::Kind => led("", &mut kinds::names().into_iter()),
+            Content::Value { field, .. } => match field.form {
+                Form::Nodes => led(lead(&[',']), &mut nodes.chain(["all"])),
+                Form::Number | Form::Count { .. } => led("", &mut params),
+                _ => self.choices(&content).unwrap_or_default(),
+            },
+            _ => self.choices(&content).unwrap_or_default(),
+        }
+    }
+
+    /// Warns if a node that is about to get this name has nearly another's.
+    pub(super) fn check_likeness(&mut self, new: &str, old: &str) {
+        let names = &self.sites().names;
+        if let Some(near) = names
+            .iter()
+            .find(|name| *name != old && is_nearly(name, new))
+        {
+            self.notices
+                .push(format!("{new} is a new node; did you mean {near}?"));
+        }
+    }
+}

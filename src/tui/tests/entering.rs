@@ -1,0 +1,206 @@
+//! Building models from nothing.
+
+use super::Rig;
+use crate::testing::{assert_outcomes_close, outcome};
+
+const TRIANGLE: &str = "system: {kind: network, terminals: 'london, Lyon', cuts: 3, defaults: {edge: {p: 0.99, mttr: 8}}, \
+    edges: [{from: London, to: Paris, km: 450}, {from: Paris, to: Lyon, km: 470}, {from: Lyon, to: London}]}";
+
+/// Presses each key, with no error on the screen after any, and gives how many they were.
+fn enter(rig: &mut Rig, keys: &str) -> usize {
+    for key in keys.chars() {
+        let bytes = if key == '⇤' {
+            "\x1b[Z".into()
+        } else {
+            key.to_string()
+        };
+        let screen = rig.keys(&bytes).screen();
+        assert!(
+            !screen.contains("\n ! ") && !screen.contains("last valid"),
+            "at {key:?}:\n{screen}"
+        );
+    }
+    keys.chars().count()
+}
+
+#[test]
+fn a_ring_with_two_chords_takes_under_150_keys_and_shows_no_error() {
+    let mut rig = Rig::open(TRIANGLE);
+    let keys = "\x0en\rLondon\tParis\t450\rLyon\t470\rMilan\t440\rMunich\t500\rBerlin\t580\rHamburg\t290\r\
+        Amsterdam\t460\rLo\t520\r⇤P\tMu\t840\r⇤Ly\tH\t1100\r\x1bghh\x05jjjjj\x05\tj3\r";
+    assert!(enter(&mut rig, keys) < 150);
+    let links = "London Paris 450,Paris Lyon 470,Lyon Milan 440,Milan Munich 500,Munich Berlin 580,Berlin Hamburg 290,\
+        Hamburg Amsterdam 460,Amsterdam London 520,Paris Munich 840,Lyon Hamburg 1100";
+    let edge = |link: &str| {
+        format!(
+            "{{from: {}}}",
+            link.replacen(' ', "|", 1)
+                .replace(' ', ", km: ")
+                .replace('|', ", to: ")
+        )
+    };
+    let edges = Vec::from_iter(links.split(',').map(edge)).join(", ");
+    assert_eq!(
+        ["edges", "terminals", "cuts"].map(|key| rig.yaml(key)),
+        [&format!("[{edges}]"), "[London, Berlin]", "3"]
+    );
+}
+
+#[test]
+fn two_power_trains_are_built_from_the_top_down() {
+    let mut rig = Rig::open(TRIANGLE);
+    enter(
+        &mut rig,
+        "\x0ep\r\t\t\t\t2\r\x1bBtrain\rs\r\t\t\t\t1\r\x1bBsource\rp\rutility\t\t4380\t2\rgenset\t\t2000\t24\r\x1b<\
+        aPDU\t\t500000\t4\r\x1b",
+    );
+    let by_hand = "{system: {kind: parallel, components: [{block: train, count: 2}]}, blocks: {\
+        train: {kind: series, components: [{block: source}, {mttf: 500000, mttr: 4}]}, \
+        source: {kind: parallel, components: [{mttf: 4380, mttr: 2}, {mttf: 2000, mttr: 24}]}}}";
+    assert_outcomes_close(
+        &rig.app.answers.outcome().unwrap().0,
+        &outcome(by_hand),
+        1e-13,
+    );
+}
+
+#[test]
+fn a_new_row_takes_its_name_in_one_step_of_undo_or_leaves_no_trace() {
+    let mut rig = Rig::open(TRIANGLE);
+    let before = rig.yaml("edges");
+    assert_eq!(rig.keys("aNice\x1b").yaml("edges"), before);
+    assert!(!rig.app.document.is_unsaved() && rig.app.tables.sheet().rows() == 3);
+    assert!(
+        rig.types("GaAquitaine\r")
+            .yaml("edges")
+            .ends_with("{from: London, to: Aquitaine}]")
+    );
+    assert_eq!(rig.keys("u").yaml("edges"), before);
+}
+
+#[test]
+fn tab_goes_on_typing_across_the_row_and_into_a_new_one() {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("Ghhh")
+        .types("\x7fOslo\tParis\t9\t\t\t\t\t\tRome\r")
+        .keys("\x1b");
+    assert!(
+        rig.yaml("edges")
+            .ends_with("{from: Oslo, to: Paris, km: 9}, {from: Paris, to: Rome}]")
+    );
+}
+
+#[test]
+fn a_model_that_is_only_unfinished_says_what_comes_next() {
+    let mut rig = Rig::open(
+        "system: {kind: series, components: [{block: b}]}\nblocks: {b: {kind: series, components: [1]}}",
+    );
+    enter(&mut rig, "l100\t");
+    rig.shows("needs its MTTR")
+        .keys("4\r")
+        .shows("0.9615384615");
+    enter(&mut rig, "uu\x0es\r");
+    rig.keys("\x1b").shows("with the first row");
+    enter(&mut rig, "afan\r");
+    rig.shows("needs its p or MTTF")
+        .keys("\x13\r")
+        .shows("not saved");
+}
+
+#[test]
+fn names_complete_and_a_name_that_is_typed_in_full_stays() {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("aL")
+        .shows("London, Lyon")
+        .keys("y")
+        .shows("[Lyon")
+        .keys("\t\x1b");
+    rig.keys("aPar\x1b[3~\t\x1b").keys("aparis\t\x1b");
+    assert!(
+        rig.yaml("edges")
+            .contains("{from: Paris, to: Lyon}, {from: Lyon, to: Par}, {from: Par, to: Paris}")
+    );
+    let mut rig = Rig::open(
+        "{params: {good: 0.5}, blocks: {pair: {kind: series, components: [0.5]}}, system: {kind: series, components: [0.9, 0.9, 0.9]}}",
+    );
+    enter(&mut rig, "\x7fgo\rj\x7fp\rjBp\t\r<");
+    assert_eq!(
+        rig.yaml("components"),
+        "[good, {block: pair}, {block: pair}]"
+    );
+}
+
+#[test]
+fn a_near_name_is_warned_of_while_the_typing_goes_on() {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("aLodnon\t12\rHall A\t\rHall B\t")
+        .shows("Lodnon is a new node; did you mean London?");
+    assert!(!rig.screen().contains("did you mean Hall"));
+}
+
+#[test]
+fn a_renamed_node_stays_a_terminal_however_those_are_listed() {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("hhh\x1bOQLondres\r");
+    assert_eq!(rig.yaml("terminals"), "[Londres, Lyon]");
+    assert_eq!(rig.yaml("edges").matches("Londres").count(), 2);
+    assert_eq!(
+        rig.keys("l\x05").yaml("terminals"),
+        "[Londres, Paris, Lyon]"
+    );
+    assert_eq!(rig.keys("tG\x05").yaml("terminals"), "[Londres, Paris]");
+}
+
+#[test]
+fn a_changed_end_never_keeps_the_old_length() {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("hhRome\r").shows("London-Rome has no length now");
+    assert!(rig.yaml("edges").starts_with("[{from: London, to: Rome}, "));
+    rig.keys("l9\rhRoma\r");
+    assert!(
+        rig.yaml("edges")
+            .starts_with("[{from: London, to: Roma, km: 9}, ")
+    );
+    assert!(
+        rig.keys("ta\r")
+            .yaml("edges")
+            .ends_with("{from: London, to: N5}]")
+    );
+    // A quarter of the equator is 10,007.5 km.
+    let places = "nodes: [{name: London, lon: 0, lat: 0}, {name: Lyon, lon: 90, lat: 0}], edges";
+    let mut rig = Rig::open(&TRIANGLE.replace("edges", places));
+    rig.keys("hhLyon\r").shows("taken as 10007.5 km");
+    assert!(
+        rig.yaml("edges")
+            .starts_with("[{from: London, to: Lyon, km: 10007.5}, ")
+    );
+}
+
+#[test]
+fn names_stay_in_view_while_the_table_scrolls() {
+    Rig::open(TRIANGLE)
+        .keys("lllllll")
+        .shows("μ /h")
+        .shows("1 London    Paris");
+}
+
+#[test]
+fn a_paste_is_asked_what_its_columns_and_its_commas_mean() {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("\x0es\r\x1b[200~4\tfan\t20,000\n\x1b[201~")
+        .shows("name, p, MTTF h");
+    rig.keys("MTTR, name, MTBF\r")
+        .shows("could mean 20000 or 20.000")
+        .keys(".");
+    assert_eq!(
+        rig.yaml("components"),
+        "[{mttr: 4, name: fan, mtbf: 20000}]"
+    );
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("a\x1b[200~Oslo\tLyon\t1,500\nOslo\tParis\t7\n\x1b[201~")
+        .shows("from, to, km")
+        .keys("\r,");
+    assert!(rig.yaml("edges").ends_with(
+        "to: London}, {from: Oslo, to: Lyon, km: 1.500}, {from: Oslo, to: Paris, km: 7}]"
+    ));
+}
