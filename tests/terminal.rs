@@ -188,6 +188,8 @@ fn suspending_stops_a_script_around_nubar_too() {
     terminal.wait_for("Nines");
     terminal.send("\x1a");
     terminal.wait_for("stopped with");
+    // The shell waits only for the script. A read of nubar's that is still being stopped would take the key.
+    terminal.drain(QUIET);
     terminal.send("\r");
     terminal.wait_for("Nines");
     terminal.send("0.5");

@@ -100,7 +100,7 @@ pub fn run(launch: Launch) -> Result<()> {
             app: &mut app,
             screen,
             decoder: Decoder::new(charset),
-            has_stopped_group: false,
+
             events,
         }
         .run()
@@ -170,8 +170,6 @@ struct Session<'a> {
     screen: Screen,
     decoder: Decoder,
     events: Receiver<Event>,
-    /// The next SIGTSTP is this process's own, and has been obeyed.
-    has_stopped_group: bool,
 }
 
 impl Session<'_> {
@@ -241,7 +239,7 @@ impl Session<'_> {
             }
             Event::Worker(message) => self.app.answers.receive(message),
             Event::Task(finish) => finish(self.app),
-            Event::Signal(SIGTSTP) if std::mem::take(&mut self.has_stopped_group) => {}
+
             Event::Signal(SIGTSTP) => self.suspend()?,
             Event::Signal(SIGCONT) => self.resume()?,
             Event::Signal(_) => self.measure(),
@@ -275,9 +273,9 @@ impl Session<'_> {
     /// As the terminal's own Ctrl-Z does, so that a script or `sudo` around nubar stops too.
     fn suspend_group(&mut self) -> io::Result<()> {
         terminal::restore();
-        self.has_stopped_group =
-            rustix::process::kill_current_process_group(rustix::process::Signal::TSTP).is_ok();
-        self.suspend()
+        // One signal for all, so that the shell never has the terminal while nubar still reads it.
+        rustix::process::kill_current_process_group(rustix::process::Signal::STOP)?;
+        self.resume()
     }
 
     fn suspend(&mut self) -> io::Result<()> {

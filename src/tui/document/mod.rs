@@ -168,6 +168,7 @@ impl OpenDocument {
         self.provenance.file = work.file;
         self.history.push(work.document, at);
         self.set_typing(work.typing);
+        self.unreadable = self.typing.clone().filter(|_| self.root().is_null());
     }
 
     /// Undoes or redoes one change, and gives where it was made.

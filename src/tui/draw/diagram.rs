@@ -9,7 +9,7 @@ use crate::tui::geometry::{after, line, split_columns, split_rows, window};
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::picture::Picture;
-use crate::tui::sheet::{Sheet, Tab};
+use crate::tui::sheet::{Content, Sheet, Tab};
 use crate::tui::theme::Role;
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
@@ -76,7 +76,11 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals) {
 fn label(sheet: &Sheet, row: usize) -> String {
     let mut name = sheet.text(row, 0);
     if name.is_empty() {
-        name = format!("#{}", sheet.row_label(row));
+        let block = match sheet.content(row, sheet.first_column()) {
+            Content::Part(part) => part.block(&sheet.document.root, &sheet.scope),
+            _ => None,
+        };
+        name = block.unwrap_or_else(|| format!("#{}", sheet.row_label(row)));
     }
     let column = sheet.columns.iter().position(|own| own.title == "count");
     match column.map(|column| sheet.text(row, column)) {

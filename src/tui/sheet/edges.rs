@@ -85,13 +85,21 @@ impl Sheet {
             self.check_likeness(new, if vanishing.is_some() { old } else { "" });
         }
         if let Some(node) = vanishing {
+            let is_terminal = self.rename_terminal(node, new);
             // Mending the spelling of a node's only mention leaves the link as it was.
-            if is_new && is_nearly(old, new) && self.rename_everywhere(node, new).is_ok() {
+            if is_nearly(old, new) {
+                if is_new {
+                    self.change_ids(|ids| ids.rename_node(old, new));
+                }
+                self.document.root = self
+                    .document
+                    .root
+                    .with_at(&path, edge.with(ENDS[end], new.into()));
                 return self.notices.push(format!(
                     "{old} is now spelled {new}; its link is otherwise the same"
                 ));
             }
-            if self.rename_terminal(node, new) {
+            if is_terminal {
                 self.notices.push(format!(
                     "{old} is gone, so {new} is a terminal in its place"
                 ));

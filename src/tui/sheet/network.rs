@@ -105,10 +105,32 @@ impl Sheet {
 
     pub fn rename_node(&mut self, node: usize, new: &str) -> Result<()> {
         let old = self.sites().names[node].clone();
-        self.rename_everywhere(node, new)?;
+        if new.is_empty() || (new != old && self.sites().names.iter().any(|name| name == new)) {
+            bail!(
+                "the name {} is empty or already a node's; choose another",
+                quoted(new)
+            );
+        }
+        let is_old = |value: &Node| value.as_text() == Some(&old);
+        let renamed = |row: &Node, keys: &[&str]| match is_old(row) {
+            true => new.into(),
+            false => keys
+                .iter()
+                .filter(|key| is_old(row.get(key)))
+                .fold(row.clone(), |row, key| row.with(key, new.into())),
+        };
+        self.rename_terminal(node, new);
+        let mut system = self.system().clone();
+        for (list, keys) in [("edges", &["from", "to"][..]), ("nodes", &["name"])] {
+            if let rows @ Node::List(_) = system.get(list) {
+                system = system.with(list, Node::list(rows.iter().map(|row| renamed(row, keys))));
+            }
+        }
+        self.set_system(system);
         if old != new {
             self.check_likeness(new, &old);
         }
+        self.change_ids(|ids| ids.rename_node(&old, new));
         Ok(())
     }
 
@@ -144,34 +166,6 @@ impl Sheet {
             return Ok(());
         }
         self.set_terminal(node, !self.sites().terminals[node])
-    }
-
-    pub(super) fn rename_everywhere(&mut self, node: usize, new: &str) -> Result<()> {
-        let old = self.sites().names[node].clone();
-        if new.is_empty() || (new != old && self.sites().names.iter().any(|name| name == new)) {
-            bail!(
-                "the name {} is empty or already a node's; choose another",
-                quoted(new)
-            );
-        }
-        let is_old = |value: &Node| value.as_text() == Some(&old);
-        let renamed = |row: &Node, keys: &[&str]| match is_old(row) {
-            true => new.into(),
-            false => keys
-                .iter()
-                .filter(|key| is_old(row.get(key)))
-                .fold(row.clone(), |row, key| row.with(key, new.into())),
-        };
-        self.rename_terminal(node, new);
-        let mut system = self.system().clone();
-        for (list, keys) in [("edges", &["from", "to"][..]), ("nodes", &["name"])] {
-            if let rows @ Node::List(_) = system.get(list) {
-                system = system.with(list, Node::list(rows.iter().map(|row| renamed(row, keys))));
-            }
-        }
-        self.set_system(system);
-        self.change_ids(|ids| ids.rename_node(&old, new));
-        Ok(())
     }
 
     fn with_terminals(&self, is_terminal: impl Fn(usize) -> bool) -> Result<Node> {

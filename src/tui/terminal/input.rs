@@ -284,7 +284,9 @@ mod tests {
 
     #[test]
     fn every_way_of_splitting_the_bytes_gives_the_same_inputs() {
-        let bytes = "\x1b[B\x1bOAé\x1bj\x1b\x1b[A\x1b]11;rgb:0/0/d\x1b\\\x08\x1b[200~q\r\nd\x1b[201~\x1b[<0;5;7M\x1b[6~".as_bytes();
+        let bytes = "\x1b[B\x1bOAé\x1bj\x1b\x1b[A\x1b]11;rgb:0/0/d\x1b\\\x08\
+            \x1b[200~q\r\nd\x1b[201~\x1b[<0;5;7M\x1b[6~"
+            .as_bytes();
         let keys = [
             KeyCode::Down,
             KeyCode::Up,

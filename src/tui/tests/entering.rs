@@ -136,6 +136,13 @@ fn a_near_name_is_warned_of_while_the_typing_goes_on() {
     rig.keys("aLodnon\t12\rHall A\t\rHall B\t")
         .shows("Lodnon is a new node; did you mean London?");
     assert!(!rig.screen().contains("did you mean Hall"));
+    rig.keys("\x1b")
+        .keys("/Lodnon\r\x1bOQLodon\r")
+        .shows("did you mean London?");
+    rig.keys("GaLyom\t7\r\x1b")
+        .keys("Lyon\r")
+        .shows("now spelled Lyon");
+    assert!(rig.yaml("edges").ends_with("to: Lyon, km: 7}]"));
 }
 
 #[test]
