@@ -1,6 +1,7 @@
 //! Measures nubar against its speed targets: `cargo bench`, or `cargo bench -- WORD` for some.
 
 mod baselines;
+mod importing;
 mod models;
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the benchmark never resizes its terminal")]
@@ -27,7 +28,7 @@ fn main() {
     {
         return child(work, Path::new(file));
     }
-    let groups: [(&str, fn()); 7] = [
+    let groups: [(&str, fn()); 8] = [
         ("keys", keys),
         ("figures", figures),
         ("engine", engine),
@@ -35,6 +36,7 @@ fn main() {
         ("networks", networks),
         ("loading", loading),
         ("memory", memory),
+        ("importing", importing::importing),
     ];
     for (name, group) in groups
         .into_iter()

@@ -1,5 +1,6 @@
 //! The command line's grammar. Its names are a contract.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
@@ -7,7 +8,7 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use crate::analysis::target::Target;
 use crate::number::Quantity;
 use crate::scenario::Node;
-use crate::scenario::grammar::{Override, Scope, Spec};
+use crate::scenario::grammar::Override;
 use crate::scenario::import::{self, DecimalMark};
 
 type Parsed<T> = std::result::Result<T, String>;
@@ -140,7 +141,7 @@ pub enum Command {
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
         target: Target,
     },
-    /// Print a scenario made from GML, GraphML, SNDlib, or a CSV of components or edges
+    /// Print a scenario made from a table, a workbook or a topology, with an account of how it was read
     Import(Import),
     /// Write a Markdown report with the results, the weakest parts, a chart and the model
     Report {
@@ -203,9 +204,29 @@ pub struct Import {
     /// For components: the k of k-out-of-n or consecutive
     #[arg(long)]
     k: Option<String>,
-    /// For CSV: the decimal mark, where the numbers leave it in doubt
+    /// Say what a column or a graph's attribute is, by its name or number, such as 'Rate=lambda:1/y' or 3=ignore
+    ///
+    /// The roles are name, count, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, unit, lon, lat, x, y and ignore.
+    #[arg(long, value_name = "COLUMN=ROLE[:UNIT]", value_parser = |text: &str| worded(import::Choice::parse(text)))]
+    column: Vec<import::Choice>,
+    /// Which sheet of a workbook, or which of several graphs, by its name or number
+    #[arg(long, visible_alias = "graph", value_name = "NAME")]
+    sheet: Option<String>,
+    /// For a table: the line of its header, or 0 if it has none
+    #[arg(long, value_name = "LINE")]
+    header: Option<usize>,
+    /// For a table: lines to leave out, such as 5,9..12
+    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = lines)]
+    skip: Vec<RangeInclusive<usize>>,
+    /// For a table: lines to use, though they look like totals or comments
+    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = lines)]
+    keep: Vec<RangeInclusive<usize>>,
+    /// For a table: the decimal mark, where the numbers leave it in doubt
     #[arg(long, value_enum, ignore_case = true)]
     decimal: Option<DecimalMark>,
+    /// The time to repair a part or link that has none of its own, such as 12h
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| figures(&format!("mttr={text}")).map(|_| text.to_string()))]
+    repair: Option<String>,
     /// For a topology: each link's figures, such as p=0.99,mu=1
     #[arg(long, value_name = "KEY=VALUE,...", value_parser = figures)]
     edge: Option<Node>,
@@ -218,35 +239,39 @@ pub struct Import {
     /// For a topology: take link failure rates from length, at so many cuts per 1,000 km a year
     #[arg(long, value_name = "RATE")]
     cuts: Option<String>,
-    /// For a topology: the time to repair a link, such as 12h
-    #[arg(long, value_name = "TIME")]
-    repair: Option<String>,
+    /// For a topology: leave out the nodes that no path joins to its largest part
+    #[arg(long)]
+    largest_part: bool,
+    /// For a topology: count both of two opposite links, even where every link has one
+    #[arg(long)]
+    keep_opposites: bool,
 }
 
 impl Import {
     pub fn options(self) -> import::Options {
-        let Import {
-            kind,
-            k,
-            decimal,
-            edge,
-            node,
-            terminals,
-            cuts,
-            repair,
-            ..
-        } = self;
         import::Options {
-            kind,
-            k,
-            decimal,
-            edge: edge.unwrap_or_default(),
-            node: node.unwrap_or_default(),
-            terminals,
-            cuts,
-            repair,
+            kind: self.kind,
+            k: self.k,
+            decimal: self.decimal,
+            columns: self.column,
+            sheet: self.sheet,
+            header: self.header,
+            skip: self.skip,
+            keep: self.keep,
+            edge: self.edge.unwrap_or_default(),
+            node: self.node.unwrap_or_default(),
+
+            terminals: self.terminals,
+            cuts: self.cuts,
+            repair: self.repair,
+            largest_part: self.largest_part,
+            keep_opposites: self.keep_opposites,
         }
     }
+}
+
+fn worded<T>(result: crate::error::Result<T>) -> Parsed<T> {
+    result.map_err(|error| error.to_string())
 }
 
 fn quantity(text: &str) -> Parsed<Quantity> {
@@ -275,20 +300,12 @@ fn sizes(text: &str) -> Parsed<(usize, usize)> {
     }
 }
 
+fn lines(text: &str) -> Parsed<RangeInclusive<usize>> {
+    sizes(text).map(|(first, last)| first..=last)
+}
+
 fn figures(text: &str) -> Parsed<Node> {
-    let pair = |pair: &'_ str| {
-        pair.split_once('=')
-            .map(|(key, value)| (key.trim().into(), value.trim().into()))
-    };
-    let entries = text
-        .split(',')
-        .map(pair)
-        .collect::<Option<_>>()
-        .ok_or("write it as KEY=VALUE,KEY=VALUE, such as p=0.99,mu=1")?;
-    let node = Node::Map(entries);
-    Spec::read(&node, &Scope::default())
-        .map(|_| node)
-        .map_err(|error| error.to_string())
+    worded(import::figures(text))
 }
 
 fn bytes(text: &str) -> Parsed<usize> {

@@ -184,7 +184,7 @@ pub fn import(import: Import, out: &mut dyn Write) -> Done {
         Assignment::default(),
         limits::STATE_BYTES,
     )?;
-    tell_of_loading(&opened.notes, &project.model);
+    tell_of_loading(&opened.account, &project.model);
     print_lines(
         out,
         project

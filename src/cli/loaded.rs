@@ -27,13 +27,11 @@ pub fn tell(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "nubar: {kind}: {}", printable(message));
 }
 
-/// Passes on the reader's notes and the model's warnings.
-pub fn tell_of_loading(notes: &[String], model: &Model) {
-    notes.iter().for_each(|note| tell("note", note));
-    model
-        .warnings()
-        .iter()
-        .for_each(|warning| tell("warning", warning));
+/// Passes on the reader's account and the model's warnings.
+pub fn tell_of_loading(account: &import::Account, model: &Model) {
+    account.lines().iter().for_each(|note| tell("note", note));
+    let warnings = account.doubts.iter().cloned().chain(model.warnings());
+    warnings.for_each(|warning| tell("warning", &warning));
 }
 
 impl Loaded {
@@ -50,7 +48,7 @@ impl Loaded {
             file: file.display().to_string(),
             milestones: [Instant::now(); 2],
         };
-        tell_of_loading(&opened.notes, &loaded.project.model);
+        tell_of_loading(&opened.account, &loaded.project.model);
         loaded.milestones[1] = loaded.study(|_| Ok(Instant::now()))?;
         Ok(loaded)
     }

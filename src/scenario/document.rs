@@ -3,8 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::build;
-use super::encoding::{TextFormat, decode};
+use super::encoding::TextFormat;
 use super::identity::Identities;
 use super::{Node, delta, emit, file, import, patch, regions, samples, yaml};
 
@@ -28,45 +27,55 @@ pub struct Opened {
     pub document: Document,
     /// The form and digest of the file, if it is a scenario that can be saved in place.
     pub on_disk: Option<(TextFormat, u64)>,
-    /// What was assumed or left out in reading it.
-    pub notes: Vec<String>,
+    /// How it was read, with what was assumed or left out.
+    pub account: import::Account,
 }
 
 impl Opened {
     /// Opens a scenario, a file that can be imported, standard input, or `sample:NAME`.
     pub fn open(path: &Path, options: &import::Options) -> Result<Opened> {
-        let open = || {
-            if let Some(name) = path
-                .to_str()
-                .and_then(|path| path.strip_prefix(samples::PREFIX))
-            {
-                return Ok(Opened {
-                    document: Document::parse(samples::find(name)?.into())?,
-                    ..Opened::default()
-                });
+        let mut account = import::Account::default();
+        let opened = Opened::bytes_of(path)
+            .and_then(|bytes| Opened::read(path, bytes, options, &mut account));
+        opened.map_err(|error| error.in_file(path.display()))
+    }
+
+    pub fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+        match path
+            .to_str()
+            .and_then(|path| path.strip_prefix(samples::PREFIX))
+        {
+            Some(name) => Ok(samples::find(name)?.into()),
+            None => file::read(path),
+        }
+    }
+
+    /// Opens what was read from `path`. After a refusal, the account says how far it got.
+    pub fn read(
+        path: &Path,
+        bytes: impl AsRef<[u8]>,
+        options: &import::Options,
+        account: &mut import::Account,
+    ) -> Result<Opened> {
+        let is_sample = path
+            .to_str()
+            .is_some_and(|path| path.starts_with(samples::PREFIX));
+        let (read, stamp) = (
+            import::read(path, bytes.as_ref(), options, account)?,
+            file::stamp(bytes.as_ref()),
+        );
+        drop(bytes);
+        let (document, form) = match read {
+            import::Read::Imported(root) => (Document::new(root), None),
+            import::Read::Scenario(text, form) => {
+                (Document::parse(text)?, form.filter(|_| !is_sample))
             }
-            let bytes = file::read(path)?;
-            let ((text, format), stamp) = (decode(&bytes)?, file::stamp(&bytes));
-            drop(bytes);
-            if text.trim().is_empty() {
-                bail!("{}", build::EMPTY_FILE);
-            }
-            let mut opened = match import::convert(path, &text, options)? {
-                Some((root, notes)) => Opened {
-                    document: Document::new(root),
-                    on_disk: None,
-                    notes,
-                },
-                None => Opened {
-                    document: Document::parse(text)?,
-                    on_disk: Some((format, stamp)),
-                    notes: Vec::new(),
-                },
-            };
-            opened.notes.extend(format.doubt().map(String::from));
-            Ok(opened)
         };
-        open().map_err(|error: Error| error.in_file(path.display()))
+        Ok(Opened {
+            document,
+            on_disk: form.map(|form| (form, stamp)),
+            account: account.clone(),
+        })
     }
 }
 

@@ -32,9 +32,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
         (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
             bail!("the file is in UTF-32; save it as UTF-8")
         }
-        (_, [b'P', b'K', 3, 4, ..]) => {
-            bail!("this is a workbook or a zip archive; save the sheet as CSV")
-        }
+
         (Some(marked), _) => marked,
         (None, [1..=255, 0, _, 0, ..]) => (UTF_16LE, 0),
         (None, [0, 1..=255, 0, ..]) => (UTF_16BE, 0),
@@ -53,7 +51,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
         .trim_start_matches('\u{feff}')
         .trim_end_matches(['\u{1a}', '\0']);
     if text.contains('\0') {
-        bail!("this is not a text file; give a YAML, CSV, GML, GraphML or SNDlib file");
+        bail!("this is not a text file; give a scenario, a table, a workbook or a topology");
     }
     let line_end = if text.contains("\r\n") {
         "\r\n"

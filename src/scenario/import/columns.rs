@@ -1,177 +1,487 @@
-//! Column headers as people write them: `MTBF (h)`, `Qty`, `Failure rate [FIT]`.
+//! Each column's role: as the user says, or else as its header and its values suggest.
 
-use crate::error::{Result, bail};
-use crate::number::TimeUnit;
-use crate::scenario::grammar::Figure;
-use crate::text::quoted;
+use std::collections::BTreeMap;
 
-/// Each scenario key with its headers, likeliest first, in lower case and without punctuation.
-const HEADERS: [(&str, &[&str]); 13] = [
-    (
-        "name",
-        &[
-            "name",
-            "componentname",
-            "partname",
-            "component",
-            "part",
-            "item",
-            "equipment",
-            "device",
-            "unit",
-            "tag",
-            "label",
-            "link",
-            "id",
-            "description",
-        ],
-    ),
-    ("count", &["count", "qty", "quantity", "copies", "units"]),
-    (
-        "from",
-        &[
-            "from", "source", "src", "nodea", "node1", "aend", "sitea", "fromnode", "origin",
-        ],
-    ),
-    (
-        "to",
-        &[
-            "to",
-            "target",
-            "dst",
-            "dest",
-            "destination",
-            "nodeb",
-            "node2",
-            "bend",
-            "zend",
-            "siteb",
-            "tonode",
-        ],
-    ),
-    ("km", &["km", "length", "distance"]),
-    ("p", &["p", "availability", "avail"]),
-    ("q", &["q", "unavailability", "unavail"]),
-    ("lambda", &["lambda", "λ", "failurerate"]),
-    ("mttf", &["mttf", "meantimetofailure"]),
-    (
-        "mtbf",
-        &["mtbf", "meantimebetweenfailures", "meantimebetweenfailure"],
-    ),
-    ("fit", &["fit", "fits", "fitrate"]),
-    ("mu", &["mu", "μ", "µ", "repairrate"]),
-    (
-        "mttr",
-        &[
-            "mttr",
-            "meantimetorepair",
-            "repairtime",
-            "mdt",
-            "meandowntime",
-        ],
-    ),
-];
+use rustc_hash::FxHashMap;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Column {
-    pub key: &'static str,
-    /// Lower for a header that more surely means this key.
-    pub rank: usize,
-    unit: String,
-    header: String,
+use super::account::{Account, Question};
+use super::grid::Cell;
+use super::layout::is_called;
+use super::names::Linkage;
+use super::options::{Choice, Options};
+use super::role::{Role, Subject};
+use super::table::{Column, Source, Table};
+use super::units::{Unit, is_among};
+use super::vocabulary::{self, Sureness, recognise};
+use crate::error::{Result, bail, unknown};
+use crate::scenario::grammar::{Aspect, Figure};
+
+/// How many of a column's values are looked at to judge its role.
+const SAMPLE: usize = 1000;
+
+/// Gives a sheet's table a column wherever it has a header or a value.
+pub fn from_header(table: &mut Table) {
+    let mut headers: BTreeMap<usize, &str> =
+        table.header().iter().flat_map(|row| row.texts()).collect();
+    for (index, _) in table.body().flat_map(|(_, row)| row.texts()) {
+        headers.entry(index).or_default();
+    }
+    let column = |(index, header): (usize, &str)| Column {
+        index,
+        header: header.into(),
+        ..Column::default()
+    };
+    table.columns = headers.into_iter().map(column).collect();
 }
 
-impl Column {
-    pub fn recognise(header: &str) -> Option<Column> {
-        let lower = header
-            .to_lowercase()
-            .replace('%', " % ")
-            .replace('/', " / ");
-        let words: Vec<&str> = lower
-            .split(|letter: char| !letter.is_alphanumeric() && !"%/^".contains(letter))
-            .filter(|word| !word.is_empty())
-            .take(12)
-            .collect();
-        (1..=words.len()).rev().find_map(|length| {
-            let (name, unit) = (
-                words[..length].concat(),
-                words[length..]
-                    .iter()
-                    .filter(|word| **word != "in")
-                    .copied()
-                    .collect::<Vec<&str>>()
-                    .join(" "),
-            );
-            let (key, rank) = HEADERS.iter().find_map(|(key, headers)| {
-                Some((*key, headers.iter().position(|known| *known == name)?))
-            })?;
-            let takes_unit = Figure::from_key(key).is_some()
-                || key == "km"
-                || (key == "count" && header.contains(['(', '[']));
-            // "P/N" is a part number, and not an availability per something.
-            let plausible = unit.is_empty() || (takes_unit && (name.len() > 1 || unit == "%"));
-            plausible.then(|| Column {
-                key,
-                rank,
-                unit,
-                header: header.trim().into(),
-            })
-        })
-    }
-
-    /// This column with a unit from a second header row, if that is a unit that it can have.
-    pub fn with_unit(&self, unit: &str) -> Option<Column> {
-        let column = Column::recognise(&format!("{} ({unit})", self.key))?;
-        let agrees =
-            self.unit.is_empty() || self.key_and_suffix().ok() == column.key_and_suffix().ok();
-        (agrees && column.key_and_suffix().is_ok() && unit.parse::<f64>().is_err())
-            .then_some(column)
-    }
-
-    /// The scenario key, and the text to put after a bare number, that the header's unit asks for.
-    pub fn key_and_suffix(&self) -> Result<(&'static str, String)> {
-        let unit = self.unit.as_str();
-        let per = ["1 / ", "/ ", "per ", "failures per ", "failures / "]
-            .iter()
-            .find_map(|prefix| unit.strip_prefix(prefix));
-        // Failures in so many hours: "per 1000 h", "per million hours", "1e-6/h", "FPMH".
-        let words: Vec<&str> = per.unwrap_or(unit).split(' ').collect();
-        let hours = match words[..] {
-            ["fpmh"] => Some("1e6".to_string()),
-            [.., time] if TimeUnit::parse(time) != Some(TimeUnit::Hour) => None,
-            ["1e" | "10^", power, "/", _] if self.header.contains('-') => {
-                Some(format!("1e{power}"))
+impl Choice {
+    fn names(&self, column: &Column, table: &Table) -> bool {
+        let own = self
+            .column
+            .strip_prefix(&table.key)
+            .and_then(|rest| rest.strip_prefix('.'));
+        let is_meant = |name: &str| match name.parse::<usize>() {
+            Ok(number) if table.column(number.wrapping_sub(1)).is_some() => {
+                number == column.index + 1 && (own.is_some() || !table.is_of_graph)
             }
-            [count, _] if per.is_some() => {
-                Some(count.replace("million", "1e6").replace("10^", "1e"))
+            _ if column.header == name => true,
+            _ => {
+                is_called(&column.header, name)
+                    && table.columns.iter().all(|other| other.header != name)
             }
-            _ => None,
         };
-        let per_hours = hours
-            .filter(|hours| hours.parse::<f64>().is_ok())
-            .map(|hours| format!("/{hours}/h"));
-        Ok(
-            match (
-                self.key,
-                TimeUnit::parse(unit),
-                per.and_then(TimeUnit::parse),
-            ) {
-                (key, ..) if unit.is_empty() || key == "count" => (key, String::new()),
-                ("p" | "q", ..) if matches!(unit, "%" | "percent" | "pct") => {
-                    (self.key, "%".into())
-                }
-                ("mttf" | "mtbf" | "mttr", Some(time), _) => {
-                    (self.key, format!(" {}", time.symbol()))
-                }
-                ("lambda" | "mu", _, Some(time)) => (self.key, format!("/{}", time.symbol())),
-                ("lambda", ..) if matches!(unit, "fit" | "fits") => ("fit", String::new()),
-                ("lambda", ..) if per_hours.is_some() => ("lambda", per_hours.unwrap_or_default()),
-                ("km", ..) if unit == "km" => ("km", String::new()),
-                _ => bail!(
-                    "the unit of the column {} is not known; use s, min, h, d, y, 1/h, FIT, % or km",
-                    quoted(&self.header)
-                ),
-            },
-        )
+        is_meant(&self.column) || own.is_some_and(is_meant)
     }
+}
+
+/// Fails if the user has named a column that no table has.
+pub fn check_choices(tables: &[Table], options: &Options) -> Result<()> {
+    let columns = || {
+        tables
+            .iter()
+            .flat_map(|table| table.columns.iter().map(move |column| (column, table)))
+    };
+    for choice in &options.columns {
+        if !columns().any(|(column, table)| choice.names(column, table)) {
+            let known = columns().map(|(column, _)| column.selector.as_str());
+            return Err(unknown("column", &choice.column, known));
+        }
+    }
+    Ok(())
+}
+
+/// Gives each column the role that its header or the user names.
+pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
+    let mut uses: FxHashMap<String, usize> = FxHashMap::default();
+    for column in &table.columns {
+        *uses.entry(column.header.to_lowercase()).or_default() += 1;
+    }
+    for at in 0..table.columns.len() {
+        let column = &table.columns[at];
+        let told = options
+            .columns
+            .iter()
+            .rfind(|choice| choice.names(column, table));
+        let column = &mut table.columns[at];
+        let header = column.header.clone();
+        let is_plain = (1..=40).contains(&header.len())
+            && !header.contains(char::is_control)
+            && header.parse::<usize>().is_err();
+        let name = if is_plain && uses[&header.to_lowercase()] == 1 {
+            header.clone()
+        } else {
+            (column.index + 1).to_string()
+        };
+        column.selector = if is_alone {
+            name
+        } else {
+            format!("{}.{name}", table.key)
+        };
+        let meaning = recognise(&header);
+        let unit = match (told, meaning) {
+            (Some(choice), meaning) => {
+                (column.role, column.sureness) = (choice.role, Sureness::Told);
+                let bracketed = header
+                    .find(['(', '['])
+                    .map(|start| header[start..].to_string());
+                let own = meaning.filter(|own| {
+                    own.role == choice.role || Unit::parse(&own.unit, choice.role).is_some()
+                });
+                own.map(|own| own.unit).or(bracketed).unwrap_or_default()
+            }
+            (None, Some(meaning)) => {
+                (column.role, column.sureness) = (meaning.role, meaning.sureness);
+                column.rank = meaning.rank;
+                meaning.unit
+            }
+            (None, None) => continue,
+        };
+        (column.unit, column.source) = match (
+            told.and_then(|told| told.unit.clone()),
+            Unit::parse(&unit, column.role),
+        ) {
+            (Some(unit), _) => (Some(unit), Source::Told),
+            (None, Some(unit)) => (Some(unit), Source::Header),
+            _ if Unit::is_blank(&unit) || !column.role.takes_unit() => (None, Source::Cells),
+            _ => (None, Source::Unknown(unit)),
+        };
+    }
+}
+
+/// Finds the ends of links, and so whether a sheet's rows are links or parts.
+pub fn find_ends(table: &mut Table, options: &Options, account: &mut Account) {
+    let free = table.columns.iter().filter(|column| !column.is_told());
+    let headers: Vec<(usize, &str)> = free
+        .map(|column| (column.index, column.header.as_str()))
+        .collect();
+    let all: Vec<(usize, &str)> = table
+        .columns
+        .iter()
+        .map(|column| (column.index, column.header.as_str()))
+        .collect();
+    let is_open = [Role::From, Role::To].map(|end| table.with_role(end).is_none());
+    let mut pairs = vocabulary::ends(if is_open == [true; 2] { &headers } else { &all });
+    if is_open == [true; 2] && pairs.is_empty() {
+        pairs.extend(bare_ends(table, options, account));
+    }
+    let wants_parts = options
+        .kind
+        .as_deref()
+        .is_some_and(|kind| !kind.eq_ignore_ascii_case("network"));
+    let pair = pairs.first().filter(|_| {
+        !wants_parts
+            || table
+                .columns
+                .iter()
+                .all(|column| column.role.aspect().is_none())
+    });
+    for (end, role) in [Role::From, Role::To].into_iter().enumerate() {
+        let is_end = |column: &&mut Column| {
+            pair.is_some_and(|pair| pair[end] == column.index) && !column.is_told()
+        };
+        if let Some(column) = table
+            .columns
+            .iter_mut()
+            .find(is_end)
+            .filter(|_| is_open[end])
+        {
+            (column.role, column.sureness) = (role, Sureness::Named);
+            (column.unit, column.source) = (None, Source::Cells);
+        }
+    }
+    if table.with_role(Role::From).is_some() && table.with_role(Role::To).is_some() {
+        table.subject = Subject::Links;
+    }
+}
+
+fn linkage(table: &Table, ends: [usize; 2]) -> Linkage {
+    let pairs = table.body().map(|(_, row)| ends.map(|end| row.text(end)));
+    Linkage::of(pairs.filter(|pair| !pair.contains(&"")))
+}
+
+/// The first two columns, if nothing names them and their values make a network.
+fn bare_ends(table: &Table, options: &Options, account: &mut Account) -> Option<[usize; 2]> {
+    let [one, other, ..] = &table.columns[..] else {
+        return None;
+    };
+    let ends = [one.index, other.index];
+    let has_figures = table
+        .columns
+        .iter()
+        .any(|column| column.role.aspect().is_some() && !column.is_told());
+    if has_figures
+        || [one, other]
+            .iter()
+            .any(|column| column.is_told() || column.role != Role::Ignore)
+    {
+        return None;
+    }
+    if let Some(kind) = &options.kind {
+        return kind.eq_ignore_ascii_case("network").then_some(ends);
+    }
+    let rows: Vec<_> = table
+        .body()
+        .map(|(_, row)| row)
+        .filter(|row| row.cells.len() > 1)
+        .collect();
+    let is_numeric = ends.map(|end| table.values(end).all(Cell::looks_numeric));
+    let is_measure = |cell: &Cell| {
+        cell.text.ends_with('%') || (cell.text.contains(['.', ',']) && cell.rough_value().is_some())
+    };
+    let widths = rows.iter().map(|row| row.width);
+    let is_ragged = table.delimiter == Some(b' ') && widths.clone().min() != widths.clone().max();
+    let is_weight = |cell: &Cell| cell.column == 2 && cell.looks_numeric();
+    let is_zero = |cell: &Cell| cell.rough_value() == Some(0.0);
+    let is_matrix = rows.len() > 2
+        && rows
+            .iter()
+            .enumerate()
+            .all(|(at, row)| row.width == rows.len() && row.cell(at).is_some_and(is_zero));
+    let linkage = linkage(table, ends);
+    let is_network = match table.header() {
+        Some(_) => linkage.overlap && 2 * linkage.largest_island > linkage.nodes,
+        None if rows.len() == 1 => {
+            rows[0].cells.len() == 2
+                && table.rows.len() == 1
+                && !rows[0].texts().any(|(_, text)| text.contains(' '))
+                && (table.delimiter != Some(b' ') || is_numeric[0])
+        }
+        None => linkage.is_connected() || (linkage.overlap && linkage.largest_island > 2),
+    };
+    let is_other = is_matrix
+        || (is_numeric[0] != is_numeric[1] && !linkage.overlap)
+        || ends.iter().any(|end| table.values(*end).any(is_measure))
+        || (is_ragged && !rows.iter().all(|row| row.cells[2..].iter().all(is_weight)));
+    if !is_network || is_other || rows.is_empty() {
+        return None;
+    }
+    match table.header() {
+        Some(header) => account.doubt(format!(
+            "line {} is taken for a header, and its first two columns for the ends of links; import with --header 0 if it is a link",
+            header.line
+        )),
+        None => account.note("there is no header, so every row is read as a link"),
+    }
+    Some(ends)
+}
+
+/// Takes the role from each column whose values or rivals speak against it.
+pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
+    let subject = table.subject;
+    for column in table
+        .columns
+        .iter_mut()
+        .filter(|column| !column.role.suits(subject))
+    {
+        if column.is_told() && matches!(column.role, Role::From | Role::To) && !table.is_of_graph {
+            let cause = "a link has two ends, but only one column is named as such; import with --column for both from and to";
+            return Err(account.ask(Question::Column(column.index), cause));
+        }
+        let objection = column
+            .is_told()
+            .then(|| format!("a {} has no {}", subject.noun(), column.role.key()));
+        column.ignore("");
+        column.objection = objection;
+    }
+    doubt_values(table, account);
+    drop_rivals(table, account)?;
+    let givers = table
+        .columns
+        .iter()
+        .filter(|column| column.role.aspect().is_some());
+    let givers: Vec<&Column> = givers.collect();
+    for (at, later) in givers.iter().enumerate() {
+        if let Some(first) = givers[..at]
+            .iter()
+            .find(|first| first.role.aspect() == later.role.aspect())
+        {
+            account.note(format!(
+                "{} is used only in rows that have no {}",
+                later.title(),
+                first.title()
+            ));
+        }
+    }
+    doubt_unused(table, account)
+}
+
+/// Ignores numeric columns that hold words, and a `P` or `Q` that is no probability.
+fn doubt_values(table: &mut Table, account: &mut Account) {
+    let is_letter = |column: &Column| {
+        column.role.aspect() == Some(Aspect::Availability) && column.header.len() == 1
+    };
+    let letter = |figure| {
+        table
+            .with_role(Role::Figure(figure))
+            .filter(|column| is_letter(column))
+    };
+    let disagree = letter(Figure::P)
+        .zip(letter(Figure::Q))
+        .is_some_and(|(p, q)| {
+            let value =
+                |row: &super::grid::Row, column: &Column| row.cell(column.index)?.rough_value();
+            let mut sums = table
+                .body()
+                .filter_map(|(_, row)| Some(value(row, p)? + value(row, q)?));
+            sums.any(|sum| (sum - 1.0).abs() > 0.011)
+        });
+    let is_electric = |column: &Column| {
+        let words = vocabulary::words(&column.header);
+        let is_reactance =
+            table.subject != Subject::Nodes && words.first().is_some_and(|(word, _)| word == "x");
+        is_reactance
+            || words
+                .iter()
+                .any(|(word, _)| is_among(word, "mvar kvar reactance"))
+    };
+    let is_power_flow = disagree || table.columns.iter().any(is_electric);
+    let figures = table
+        .columns
+        .iter()
+        .filter(|column| column.role.aspect().is_some() && !is_letter(column));
+    let can_do_without = table.subject != Subject::Parts || figures.count() > 0;
+    for at in 0..table.columns.len() {
+        let column = &table.columns[at];
+        if column.is_told() || !column.role.is_numeric() {
+            continue;
+        }
+        let values: Vec<&Cell> = table.values(column.index).take(SAMPLE).collect();
+        let is_wordy = !values.is_empty() && !values.iter().any(|cell| cell.looks_numeric());
+        let is_out_of_range = |cell: &&Cell| {
+            cell.rough_value()
+                .is_some_and(|value| !(0.0..=1.0).contains(&value))
+        };
+        if is_wordy && (table.is_of_graph || column.sureness > Sureness::Named) {
+            table.columns[at].ignore("it holds no numbers");
+        } else if is_letter(column)
+            && ((is_power_flow && (disagree || column.header != "p"))
+                || (can_do_without && values.iter().any(is_out_of_range)))
+        {
+            account.doubt(format!(
+                "{} is not taken for a probability, since it looks like a power or another measure; import with {} if it is one",
+                column.title(),
+                column.option(column.role.key())
+            ));
+            table.columns[at].ignore("it does not look like a probability");
+        }
+    }
+}
+
+fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
+    let mut order: Vec<usize> = (0..table.columns.len()).collect();
+    order.sort_by_key(|at| (table.columns[*at].sureness, table.columns[*at].rank));
+    let mut kept: Vec<usize> = Vec::new();
+    for at in order {
+        let column = &table.columns[at];
+        let is_named_alike =
+            table.is_of_graph && (column.role == Role::Name || column.role.is_coordinate());
+        if matches!(column.role, Role::Ignore | Role::Unit) || (is_named_alike && !column.is_told())
+        {
+            continue;
+        }
+        let others = || kept.iter().map(|other| &table.columns[*other]);
+        let surer = || others().filter(|other| other.sureness < column.sureness);
+        let aspect = column.role.aspect();
+        let has = |aspect| surer().any(|other| other.role.aspect() == Some(aspect));
+        let is_needless = aspect.is_some()
+            && column.sureness > Sureness::Named
+            && [Aspect::Availability, Aspect::Failure, Aspect::Repair]
+                .into_iter()
+                .filter(|aspect| has(*aspect))
+                .count()
+                > 1;
+        let displacer = surer().find(|other| {
+            other.role == column.role || (aspect.is_some() && other.role.aspect() == aspect)
+        });
+        let equal = others().find(|other| other.role == column.role);
+        match (displacer, equal) {
+            (_, Some(_)) if column.role == Role::Name => table.columns[at].role = Role::Ignore,
+            (Some(other), _) => {
+                let objection = format!("{} is", other.title());
+                table.columns[at].ignore(objection);
+            }
+            _ if is_needless => table.columns[at].ignore("the other figures suffice"),
+            (None, Some(other)) => {
+                let cause = format!(
+                    "{} and {} could both be {}, and only one can be used; import with {} or {}",
+                    other.title(),
+                    column.title(),
+                    column.role.key(),
+                    other.option("ignore"),
+                    column.option("ignore")
+                );
+                return Err(account.ask(Question::Column(column.index), cause));
+            }
+            (None, None) => kept.push(at),
+        }
+    }
+    Ok(())
+}
+
+/// Tells of unused columns that look as if they mattered.
+fn doubt_unused(table: &Table, account: &mut Account) -> Result<()> {
+    let is_unused = |column: &Column| {
+        column.role == Role::Ignore && !column.is_told() && column.objection.is_none()
+    };
+    let is_numeric = |column: &Column| {
+        table
+            .values(column.index)
+            .next()
+            .is_some_and(Cell::looks_numeric)
+    };
+    let hinting = table
+        .columns
+        .iter()
+        .filter(|column| is_unused(column) && vocabulary::hints_at_a_figure(&column.header));
+    for column in hinting.take(8).filter(|column| is_numeric(column)) {
+        account.doubt(format!(
+            "{} is not used, though it may hold a figure or a count; import with {} or {}",
+            column.title(),
+            column.option("ROLE:UNIT"),
+            column.option("ignore")
+        ));
+    }
+    if table.subject != Subject::Parts
+        || table
+            .columns
+            .iter()
+            .all(|column| column.role.aspect().is_none())
+    {
+        return Ok(());
+    }
+    let is_network = |pair: &&[Column]| {
+        pair.iter().all(is_unused) && {
+            let linkage = linkage(table, [pair[0].index, pair[1].index]);
+            linkage.nodes > 2 && linkage.overlap && linkage.is_connected() && !linkage.has_loops
+        }
+    };
+    let Some([from, to]) = table.columns.windows(2).take(16).find(is_network) else {
+        return Ok(());
+    };
+    let cause = format!(
+        "{} and {} look like the ends of links, but the rows would be parts; import with {} {}, or {} for parts",
+        from.title(),
+        to.title(),
+        from.option("from"),
+        to.option("to"),
+        from.option("ignore")
+    );
+    if table.with_role(Role::Name).is_some() && is_numeric(from) {
+        account.doubt(cause);
+        return Ok(());
+    }
+    Err(account.ask(Question::Column(from.index), cause))
+}
+
+/// Fails unless the table has a figure or the ends of links.
+pub fn check_enough(table: &Table, account: &mut Account) -> Result<()> {
+    if table.subject == Subject::Links
+        || table
+            .columns
+            .iter()
+            .any(|column| column.role.aspect().is_some())
+    {
+        return Ok(());
+    }
+    let is_free = |column: &&Column| column.role == Role::Ignore && !column.is_told();
+    let is_numeric = |column: &&Column| {
+        table
+            .values(column.index)
+            .next()
+            .is_some_and(Cell::looks_numeric)
+    };
+    let free = || table.columns.iter().filter(is_free);
+    let Some(column) = free()
+        .find(is_numeric)
+        .or(free().next())
+        .or(table.columns.first())
+    else {
+        bail!("there is no table in it; give a list of parts or links")
+    };
+    let cause = format!(
+        "no header row names a figure or the ends of links, as MTBF (h), MTTR (h) or From, To do; import with \
+        --column for each column, such as {}, or --column 1=from --column 2=to",
+        column.option("mtbf:h")
+    );
+    Err(account.ask(Question::Column(column.index), cause))
 }

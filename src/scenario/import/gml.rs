@@ -1,9 +1,11 @@
 //! GML, the Graph Modelling Language: nested lists of keys and values.
 
-use super::topology::{Link, Site, Topology};
+use super::account::Account;
+use super::graph::Graph;
+use super::options::Options;
 use crate::error::{Error, Result, bail};
 use crate::limits;
-use crate::text::quoted;
+use crate::text::{position, quoted};
 
 enum Value {
     Text(String),
@@ -89,84 +91,94 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// The plain attributes in a list, with those of its `graphics` list.
-fn attributes(pairs: &[Pair]) -> Vec<(&str, &str)> {
-    let of = |pair| match pair {
-        &Pair {
-            ref key,
-            value: Value::Text(ref text),
-            ..
-        } => vec![(key.as_str(), text.as_str())],
-        Pair {
-            key,
-            value: Value::List(inner),
-            ..
-        } if key == "graphics" => attributes(inner)
-            .into_iter()
-            .filter(|(key, _)| matches!(*key, "x" | "y"))
-            .collect(),
-        Pair { key, .. } => vec![(key.as_str(), "")],
-    };
-    pairs.iter().flat_map(of).collect()
+impl Pair {
+    fn list(&self) -> Option<&[Pair]> {
+        match &self.value {
+            Value::List(pairs) => Some(pairs),
+            Value::Text(_) => None,
+        }
+    }
 }
 
-pub fn read(text: &str) -> Result<Topology> {
+/// The plain attributes in a list, with the place and the label that yEd nests in it.
+fn attributes(pairs: &[Pair]) -> Vec<(&str, &str)> {
+    let mut found = Vec::new();
+    for Pair { key, value, .. } in pairs {
+        match (key.as_str(), value) {
+            (key, Value::Text(text)) => found.push((key, text.as_str())),
+            ("graphics", Value::List(inner)) => found.extend(
+                attributes(inner)
+                    .into_iter()
+                    .filter(|(key, _)| matches!(*key, "x" | "y")),
+            ),
+            ("LabelGraphics", Value::List(inner)) => {
+                found.push(("label", value_of(&attributes(inner), "text")))
+            }
+            (key, Value::List(_)) => found.push((key, "")),
+        }
+    }
+    found
+}
+
+fn value_of<'a>(attributes: &[(&str, &'a str)], key: &str) -> &'a str {
+    let at = position(attributes.iter().map(|(key, _)| *key), key);
+    at.map_or("", |at| attributes[at].1)
+}
+
+fn title(graph: &[Pair]) -> Option<&str> {
+    graph.iter().rev().find_map(|pair| match &pair.value {
+        Value::Text(name) if position(["label", "name"].into_iter(), &pair.key).is_some() => {
+            Some(name.as_str()).filter(|name| !name.is_empty())
+        }
+        _ => None,
+    })
+}
+
+pub fn read(text: &str, options: &Options, account: &mut Account) -> Result<Graph> {
     let mut tokens = Tokens {
         rest: text,
         line: 1,
     };
     let top = tokens.list(0).map_err(|error| error.on_line(tokens.line))?;
-    let mut graphs = top
+    let graphs = top
         .iter()
         .filter(|pair| pair.key.eq_ignore_ascii_case("graph"));
-    let (
-        Some(Pair {
-            value: Value::List(graph),
-            ..
-        }),
-        None,
-    ) = (graphs.next(), graphs.next())
-    else {
-        bail!("expected exactly one `graph [ … ]`; check that this is a GML file")
-    };
-    let mut topology = Topology::default();
-    for Pair { key, value, line } in graph {
+    let graphs: Vec<&[Pair]> = graphs.filter_map(Pair::list).collect();
+    if graphs.is_empty() {
+        bail!("expected a `graph [ … ]`; check that this is a GML file")
+    }
+    let pairs = graphs[account.choose_graph(
+        graphs.iter().map(|graph| title(graph)),
+        options.sheet.as_deref(),
+    )?];
+    let mut graph = Graph::default();
+    graph.name = title(pairs).map(String::from);
+    for Pair { key, value, line } in pairs {
         match (key.to_lowercase().as_str(), value) {
-            ("label" | "name", Value::Text(name)) if !name.is_empty() => {
-                topology.name = Some(name.clone())
-            }
-            ("directed", Value::Text(flag)) => topology.directed = flag != "0",
+            ("directed", Value::Text(flag)) => graph.directed = flag != "0",
             ("node", Value::List(pairs)) => {
-                let mut site = Site {
-                    line: *line,
-                    ..Site::default()
-                };
-                for (key, value) in attributes(pairs) {
-                    if key.eq_ignore_ascii_case("id") {
-                        site.id = value.into();
-                    } else if !site.describe(key, value) {
-                        topology.unused.insert(key.into());
-                    }
+                let own = attributes(pairs);
+                let is_group = !matches!(value_of(&own, "isGroup"), "" | "0");
+                graph.add_node(value_of(&own, "id"), *line, without(own, &["id"]));
+                if is_group {
+                    graph.mark_group();
                 }
-                topology.sites.push(site);
             }
             ("edge", Value::List(pairs)) => {
-                let mut link = Link {
-                    line: *line,
-                    ..Link::default()
-                };
-                for (key, value) in attributes(pairs) {
-                    if let Some(end) = crate::text::position(["source", "target"].into_iter(), key)
-                    {
-                        link.ends[end] = value.into();
-                    } else if !link.describe(key, value) {
-                        topology.unused.insert(key.into());
-                    }
-                }
-                topology.links.push(link);
+                let (own, ends) = (attributes(pairs), ["source", "target"]);
+                graph.add_link(
+                    ends.map(|end| value_of(&own, end)),
+                    *line,
+                    without(own, &ends),
+                );
             }
             _ => {}
         }
     }
-    Ok(topology)
+    Ok(graph)
+}
+
+fn without<'a>(mut attributes: Vec<(&'a str, &'a str)>, keys: &[&str]) -> Vec<(&'a str, &'a str)> {
+    attributes.retain(|(key, _)| position(keys.iter().copied(), key).is_none());
+    attributes
 }

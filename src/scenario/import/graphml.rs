@@ -1,99 +1,160 @@
-//! GraphML, with the labels and positions that yEd nests in it.
+//! GraphML, with the labels, positions and groups that yEd nests in it.
 
 use roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
 
-use super::topology::{Link, Site, Topology};
+use super::account::Account;
+use super::graph::Graph;
+use super::grid::Allowance;
+use super::options::Options;
 use super::xml::{Lines, find_all, text_of};
 use crate::error::{Error, Result};
 
-type Names<'a> = FxHashMap<&'a str, &'a str>;
+type Pairs<'a> = Vec<(&'a str, &'a str)>;
 
-fn data<'a>(element: Node<'a, '_>, names: &Names<'a>) -> Vec<(&'a str, &'a str)> {
-    let mut pairs = Vec::new();
-    for data in element
-        .children()
-        .filter(|child| child.tag_name().name() == "data")
-    {
-        let key = data.attribute("key").unwrap_or_default();
-        if data.first_element_child().is_none() {
-            pairs.push((
-                names.get(key).copied().unwrap_or(key),
-                data.text().unwrap_or_default(),
-            ));
-            continue;
-        }
-        pairs.extend(["NodeLabel", "EdgeLabel"].map(|label| ("label", text_of(data, label))));
-        let geometry = find_all(data, "Geometry").next();
-        pairs.extend(
-            ["x", "y"]
-                .into_iter()
-                .filter_map(|axis| Some((axis, geometry?.attribute(axis)?))),
-        );
-    }
-    pairs
+/// The `key` elements.
+struct Keys<'a> {
+    names: FxHashMap<&'a str, &'a str>,
+    /// What each default is for, its key's name and its value.
+    defaults: Vec<(&'a str, &'a str, &'a str)>,
 }
 
-pub fn read(document: &Document) -> Result<Topology> {
-    let root = document.root_element();
-    let names: Names = find_all(root, "key")
-        .filter_map(|key| key.attribute("id").zip(key.attribute("attr.name")))
-        .collect();
-    let (mut topology, mut lines) = (Topology::default(), Lines::new(document));
-    for element in root.descendants() {
-        let attribute = |name: &str| {
-            element
-                .attribute(name)
-                .unwrap_or_default()
-                .trim()
-                .to_string()
+fn children<'a, 'input>(
+    parent: Node<'a, 'input>,
+    name: &'a str,
+) -> impl Iterator<Item = Node<'a, 'input>> {
+    parent
+        .children()
+        .filter(move |child| child.tag_name().name() == name)
+}
+
+impl<'a> Keys<'a> {
+    fn of(root: Node<'a, '_>) -> Self {
+        let name = |key: Node<'a, '_>| key.attribute("attr.name").or(key.attribute("id"));
+        let default = |key: Node<'a, '_>| {
+            let value = Some(text_of(key, "default")).filter(|value| !value.is_empty())?;
+            Some((key.attribute("for").unwrap_or("all"), name(key)?, value))
         };
-        match element.tag_name().name() {
-            "graph" => {
-                topology.directed |= attribute("edgedefault") == "directed";
-                let title = data(element, &names).into_iter().find(|(key, name)| {
-                    matches!(*key, "label" | "name") && !name.trim().is_empty()
-                });
-                topology.name = topology.name.or(title.map(|(_, name)| name.trim().into()));
+        Keys {
+            names: children(root, "key")
+                .filter_map(|key| key.attribute("id").zip(name(key)))
+                .collect(),
+            defaults: children(root, "key").filter_map(default).collect(),
+        }
+    }
+
+    fn data(&self, element: Node<'a, '_>) -> Pairs<'a> {
+        let mut pairs = Vec::new();
+        for data in children(element, "data") {
+            let key = data.attribute("key").unwrap_or_default();
+            if data.first_element_child().is_none() {
+                pairs.push((
+                    self.names.get(key).copied().unwrap_or(key),
+                    data.text().unwrap_or_default(),
+                ));
+                continue;
             }
+            pairs.extend(
+                data.descendants()
+                    .find_map(label)
+                    .map(|text| ("label", text)),
+            );
+            let frame = find_all(data, "Geometry")
+                .chain(find_all(data, "RectD"))
+                .next();
+            let axes = [("x", "X"), ("y", "Y")].into_iter();
+            pairs.extend(axes.filter_map(|(axis, upper)| {
+                Some((axis, frame?.attribute(axis).or(frame?.attribute(upper))?))
+            }));
+        }
+        pairs
+    }
+
+    fn data_with_defaults(
+        &self,
+        element: Node<'a, '_>,
+        allowance: &mut Allowance,
+    ) -> Result<Pairs<'a>> {
+        let (mut pairs, tag) = (self.data(element), element.tag_name().name());
+        let own = pairs.len();
+        for &(scope, name, value) in &self.defaults {
+            allowance.spend(1, value)?;
+            if (scope == tag || scope == "all") && pairs[..own].iter().all(|(key, _)| *key != name)
+            {
+                pairs.push((name, value));
+            }
+        }
+        Ok(pairs)
+    }
+}
+
+/// The text of one of yEd's labels, in the desktop's form or the browser's.
+fn label<'a>(element: Node<'a, '_>) -> Option<&'a str> {
+    let text = match element.tag_name().name() {
+        "NodeLabel" | "EdgeLabel" | "Label.Text" => {
+            let mut texts = element
+                .children()
+                .filter(Node::is_text)
+                .filter_map(|child| child.text());
+            texts.find(|text| !text.trim().is_empty())
+        }
+        "Label" => element.attribute("Text"),
+        _ => None,
+    };
+    text.map(str::trim).filter(|text| !text.is_empty())
+}
+
+pub fn read(document: &Document, options: &Options, account: &mut Account) -> Result<Graph> {
+    let root = document.root_element();
+    let keys = Keys::of(root);
+    let title = |graph| {
+        let mut names = keys
+            .data(graph)
+            .into_iter()
+            .filter(|(key, _)| matches!(*key, "label" | "name"));
+        names.find_map(|(_, name)| Some(name.trim()).filter(|name| !name.is_empty()))
+    };
+    let graphs: Vec<Node> = children(root, "graph").collect();
+    let titles = graphs
+        .iter()
+        .map(|graph| title(*graph).or(graph.attribute("id")));
+    let top = graphs[account.choose_graph(titles, options.sheet.as_deref())?];
+    let (mut graph, mut lines, mut allowance) =
+        (Graph::default(), Lines::new(document), Allowance::default());
+    graph.name = title(top).map(String::from);
+    for element in top.descendants() {
+        let attribute = |name: &str| element.attribute(name).unwrap_or_default();
+        match element.tag_name().name() {
+            "graph" => graph.directed |= attribute("edgedefault") == "directed",
             "node" => {
-                let mut site = Site {
-                    id: attribute("id"),
-                    line: lines.of(element),
-                    ..Site::default()
-                };
-                let unused = data(element, &names)
-                    .into_iter()
-                    .filter(|(key, value)| !site.describe(key, value));
-                topology
-                    .unused
-                    .extend(unused.map(|(key, _)| key.to_string()));
-                topology.sites.push(site);
+                graph.add_node(
+                    attribute("id"),
+                    lines.of(element),
+                    keys.data_with_defaults(element, &mut allowance)?,
+                );
+                if children(element, "graph").next().is_some()
+                    || element.has_attribute("yfiles.foldertype")
+                {
+                    graph.mark_group();
+                }
             }
             "edge" => {
-                topology.directed |= attribute("directed") == "true";
-                let mut link = Link {
-                    ends: ["source", "target"].map(attribute),
-                    line: lines.of(element),
-                    ..Link::default()
-                };
-                let unused = data(element, &names)
-                    .into_iter()
-                    .filter(|(key, value)| !link.describe(key, value));
-                topology
-                    .unused
-                    .extend(unused.map(|(key, _)| key.to_string()));
-                link.describe("id", &attribute("id"));
-                topology.links.push(link);
+                graph.directed |= attribute("directed") == "true";
+                let mut pairs = keys.data_with_defaults(element, &mut allowance)?;
+                pairs.extend(element.attribute("id").map(|id| ("id", id)));
+                graph.add_link(
+                    ["source", "target"].map(attribute),
+                    lines.of(element),
+                    pairs,
+                );
             }
             "hyperedge" => {
-                return Err(Error::new(
-                    "a hyperedge could fail as a whole or arm by arm; draw it as a node with edges",
-                )
-                .on_line(lines.of(element)));
+                let cause =
+                    "a hyperedge could fail as a whole or arm by arm; draw it as a node with edges";
+                return Err(Error::new(cause).on_line(lines.of(element)));
             }
             _ => {}
         }
     }
-    Ok(topology)
+    Ok(graph)
 }

@@ -1,130 +1,182 @@
-//! Other formats to a scenario's tree. A new format is one reader and one arm of [`convert`].
+//! Other formats to a scenario's tree, with an [`Account`] of how they were read.
+//!
+//! A sheet becomes a grid and then tables; a graph becomes a table of links and one of nodes. From
+//! there all go the same way. A new format is one reader and one arm of [`convert`].
 
+mod account;
 mod columns;
+mod delimited;
+mod format;
 mod gml;
+mod graph;
 mod graphml;
-mod header;
+mod grid;
+mod layout;
+mod lengths;
+mod measures;
+mod names;
+mod networkx;
 mod numerals;
+mod ods;
+mod options;
+mod packed;
+mod record;
+mod remarks;
+mod role;
+
 mod sheet;
 mod sndlib;
+mod stored;
+mod table;
 mod topology;
+mod units;
+mod vocabulary;
+mod workbook;
+mod xlsx;
 mod xml;
 
 #[cfg(test)]
 pub mod tests;
 
-pub use header::has_header;
+pub use account::Account;
+pub use format::EXTENSIONS;
+pub use lengths::great_circle_km;
 pub use numerals::{DecimalMark, normalise};
-pub use topology::great_circle_km;
+pub use options::{Choice, Options, figures};
 
 use std::path::Path;
 
-use super::{Node, VERSION};
+use super::encoding::{TextFormat, decode};
+use super::{Node, VERSION, build};
 use crate::error::{Result, bail};
+use format::Format;
+use sheet::Content;
 
-/// What the file itself cannot say.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub kind: Option<String>,
-    pub k: Option<String>,
-    pub decimal: Option<DecimalMark>,
-    /// Default figures, as a mapping.
-    pub edge: Node,
-    pub node: Node,
-    pub terminals: Option<String>,
-    /// Cable cuts per 1,000 km a year.
-    pub cuts: Option<String>,
-    pub repair: Option<String>,
+pub enum Read {
+    /// The text is a scenario already. It has no form if it was packed, and so cannot be saved in place.
+    Scenario(String, Option<TextFormat>),
+    Imported(Node),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    Scenario,
-    Gml,
-    Xml,
-    SndlibNative,
-    Sheet,
-}
-
-/// Extensions of the files that can be opened.
-pub const EXTENSIONS: [&str; 9] = [
-    "yaml", "yml", "json", "gml", "graphml", "xml", "txt", "csv", "tsv",
-];
-
-fn detect(path: &Path, text: &str) -> Format {
-    let extension = path
-        .extension()
-        .map(|extension| extension.to_string_lossy().to_lowercase());
-    let mut lines = text
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty() && !line.starts_with('#'))
-        .take(50);
-    let first = lines.clone().next().unwrap_or_default().to_lowercase();
-    match extension.as_deref() {
-        Some("yaml" | "yml" | "json") => Format::Scenario,
-        Some("csv" | "tsv") => Format::Sheet,
-        Some("gml") if !first.starts_with('<') => Format::Gml,
-        _ if first.starts_with('<') => Format::Xml,
-        _ if first.starts_with("?sndlib")
-            || lines.clone().any(|line| line.replace(' ', "") == "NODES(") =>
-        {
-            Format::SndlibNative
-        }
-        _ if lines
-            .clone()
-            .any(|line| line == "graph" || line.replace(' ', "").starts_with("graph[")) =>
-        {
-            Format::Gml
-        }
-        _ if first.is_empty()
-            || first.starts_with(['{', '[', '%', '-'])
-            || text.to_lowercase().contains("system:") =>
-        {
-            Format::Scenario
-        }
-        _ if lines.any(|line| line.contains([',', ';', '\t']) && !line.contains(": ")) => {
-            Format::Sheet
-        }
-        _ => Format::Scenario,
+/// Reads a file of any format. The account is filled as far as it can be, even on a refusal.
+pub fn read(path: &Path, bytes: &[u8], options: &Options, account: &mut Account) -> Result<Read> {
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return read_unpacked(path, bytes, options, account);
     }
+    let is_named_so = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let inner = if is_named_so {
+        path.with_extension("")
+    } else {
+        path.into()
+    };
+    Ok(
+        match read_unpacked(&inner, &packed::gunzip(bytes)?, options, account)? {
+            Read::Scenario(text, _) => Read::Scenario(text, None),
+            imported => imported,
+        },
+    )
 }
 
-/// The scenario and notes on what was assumed, or `None` if the text is a scenario already.
-pub fn convert(path: &Path, text: &str, options: &Options) -> Result<Option<(Node, Vec<String>)>> {
-    let mut notes = Vec::new();
-    let mut stem = path
-        .file_stem()
-        .map(|stem| stem.to_string_lossy().into_owned())
-        .filter(|stem| stem != "-");
-    let mut network = |topology: topology::Topology, notes: &mut Vec<String>| {
-        stem = topology.name.clone().or(stem.take());
-        topology.into_system(options, notes)
-    };
-    let system = match detect(path, text) {
+fn read_unpacked(
+    path: &Path,
+    bytes: &[u8],
+    options: &Options,
+    account: &mut Account,
+) -> Result<Read> {
+    if bytes.starts_with(b"PK\x03\x04") {
+        let content = sheet::read(workbook::read(bytes, options, account)?, options, account)?;
+        return scenario(path, content, options, account).map(Read::Imported);
+    }
+    format::refuse_binary(bytes)?;
+    let (text, form) = decode(bytes)?;
+    if text.trim().is_empty() {
+        bail!("{}", build::EMPTY_FILE);
+    }
+    account.notes.extend(form.doubt().map(String::from));
+    Ok(match convert(path, &text, options, account)? {
+        Some(root) => Read::Imported(root),
+        None => Read::Scenario(text, Some(form)),
+    })
+}
+
+/// The scenario, or `None` if the text is one already.
+pub fn convert(
+    path: &Path,
+    text: &str,
+    options: &Options,
+    account: &mut Account,
+) -> Result<Option<Node>> {
+    let graph = match format::detect(path, text)? {
         Format::Scenario => return Ok(None),
-        Format::Gml => network(gml::read(text)?, &mut notes)?,
-        Format::SndlibNative => network(sndlib::read_native(text)?, &mut notes)?,
+        Format::Sheet => {
+            if options.sheet.is_some() {
+                bail!("this file has no sheets; leave out --sheet");
+            }
+            let content = sheet::read(layout::split(text, options), options, account)?;
+            return scenario(path, content, options, account).map(Some);
+        }
+        Format::Json => match networkx::read_json(text, account)? {
+            Some(graph) => graph,
+            None => return Ok(None),
+        },
+        Format::NetworkxList => networkx::read_edge_list(text)?,
+        Format::Gml => gml::read(text, options, account)?,
+        Format::SndlibNative => sndlib::read_native(text, account)?,
         Format::Xml => {
             let document = xml::parse(text)?;
-            match document
-                .root_element()
-                .tag_name()
-                .name()
-                .to_lowercase()
-                .as_str()
-            {
-                "graphml" => network(graphml::read(&document)?, &mut notes)?,
-                "network" => network(sndlib::read_xml(&document)?, &mut notes)?,
+            let root = document.root_element();
+            match root.tag_name().name().to_lowercase().as_str() {
+                "graphml" => graphml::read(&document, options, account)?,
+                "network"
+                    if root
+                        .children()
+                        .any(|child| matches!(child.tag_name().name(), "layer" | "node")) =>
+                {
+                    bail!(
+                        "this is a Net2Plan design, which nubar does not read; export its table of links to a workbook, and import that"
+                    )
+                }
+                "network" => sndlib::read_xml(&document, account),
+                "gexf" => {
+                    bail!("this is a GEXF file, which nubar does not read; export it as GraphML")
+                }
                 other => bail!("this XML starts with <{other}>; give GraphML or an SNDlib network"),
             }
         }
-        Format::Sheet => match sheet::read(text, options, &mut notes)? {
-            sheet::Content::Components(system) => system,
-            sheet::Content::Edges(topology) => network(topology, &mut notes)?,
-        },
     };
-    let root = Node::map([("version", Node::text(VERSION))])
-        .with("name", stem.map_or(Node::Null, Node::text));
-    Ok(Some((root.with("system", system), notes)))
+    let content = Content::Edges(graph.read(options, account)?);
+    scenario(path, content, options, account).map(Some)
+}
+
+fn scenario(
+    path: &Path,
+    content: Content,
+    options: &Options,
+    account: &mut Account,
+) -> Result<Node> {
+    let stem = path
+        .file_stem()
+        .map(|stem| stem.to_string_lossy().into_owned());
+    let (name, system) = match content {
+        Content::Components(system) => (None, system),
+        Content::Edges(topology) => (
+            topology.name.clone(),
+            topology.into_system(options, account)?,
+        ),
+    };
+    let name = name.or(stem.filter(|stem| stem != "-"));
+    Ok(Node::map([("version", Node::text(VERSION))])
+        .with("name", name.map_or(Node::Null, Node::text))
+        .with("system", system))
+}
+
+/// Whether the text starts with a row that names its columns.
+pub fn has_header(text: &str) -> bool {
+    let rows = layout::split(text, &Options::default()).rows;
+    let is_wordy = |row: &grid::Row| {
+        row.line == 1 && row.cells.iter().all(|cell| cell.rough_value().is_none())
+    };
+    rows.first().is_some_and(is_wordy) && layout::has_header(&rows[..1])
 }

@@ -106,7 +106,7 @@ pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) ->
     match readings {
         [Some(point), Some(comma)] if point != comma && (cell.contains(',') || !point_is_usual) => {
             bail!(
-                "{} could mean {point} or {comma}; write it without grouping, or import with --decimal point or --decimal comma",
+                "{} could mean {point} or {comma}; write it without grouping; import with --decimal point or --decimal comma",
                 quoted(cell)
             )
         }
@@ -116,4 +116,12 @@ pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) ->
             quoted(cell)
         ),
     }
+}
+
+/// Whether the two marks give the cell two values.
+pub fn is_ambiguous(cell: &str) -> bool {
+    let readings = DecimalMark::Point
+        .read(cell)
+        .zip(DecimalMark::Comma.read(cell));
+    readings.is_some_and(|(point, comma)| point != comma)
 }

@@ -1,130 +1,408 @@
-//! CSV and TSV: a list of components, or a list of edges.
+//! A grid of cells as a list of parts or of links.
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
-use super::Options;
-use super::header::{Header, Row, is_numeric, rows};
-use super::numerals::DecimalMark;
+use rustc_hash::FxHashMap;
+
+use super::account::{Account, line_ranges};
+use super::grid::{Cell, Grid, Quoting, Row};
+use super::names::as_seen;
+use super::options::Options;
+use super::record::{Reader, Rough, check_repair, figures_of};
+use super::remarks::{self, Sums, Wording};
+use super::role::{Role, Subject};
+use super::table::Table;
 use super::topology::{Link, Site, Topology};
+use super::{columns, layout, measures, vocabulary};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
-use crate::text::quoted;
+use crate::scenario::grammar::{Scope, Spec};
+use crate::text::{counted, listed, quoted};
 
 pub enum Content {
     Components(Node),
     Edges(Topology),
 }
 
-pub fn read(text: &str, options: &Options, notes: &mut Vec<String>) -> Result<Content> {
-    let bare = || {
-        Header::of_bare_edges(text)
-            .filter(|_| options.kind.is_none())
-            .inspect(|_| notes.push("there is no header, so every row is read as a link".into()))
-    };
-    let Some(mut header) = Header::find(text).or_else(bare) else {
-        bail!(
-            "no header row was found; name the columns, such as Name, MTBF (h), MTTR (h), Qty, or From, To"
-        )
-    };
-    header
-        .settle(notes)
-        .map_err(|error| error.on_line(header.row.line))?;
-    if let Some(below) = rows(text, header.delimiter).find(|row| row.line > header.row.line) {
-        header.add_units(&below);
+pub fn read(grid: Grid, options: &Options, account: &mut Account) -> Result<Content> {
+    let mut tables = layout::tables(grid, options)?;
+    let content = read_tables(&mut tables, options, account);
+    account.tables = tables.into_iter().map(Arc::new).collect();
+    content
+}
+
+fn read_tables(tables: &mut [Table], options: &Options, account: &mut Account) -> Result<Content> {
+    let is_alone = tables.len() == 1;
+    for table in tables.iter_mut() {
+        remarks::mark_comments(table, options);
+        columns::from_header(table);
+        columns::propose(table, is_alone, options);
+        columns::find_ends(table, options, account);
+        measures::read_unit_rows(table);
+        remarks::mark_remarks(table, options);
+        measures::find_unit_columns(table);
     }
-    let body: Vec<Row> = rows(text, header.delimiter)
-        .filter(|row| row.line > header.row.line)
-        .collect();
-    let last = body
+    tables
         .iter()
-        .rposition(|row| !header.is_remark(row, true))
-        .ok_or_else(|| Error::new("there are no rows below the header; add some"))?;
-    let (remarks, body): (Vec<_>, Vec<_>) = body
-        .iter()
-        .enumerate()
-        .partition(|(index, row)| header.is_remark(row, *index > last));
-    notes.extend(remarks.iter().take(5).map(|(_, row)| {
-        format!(
-            "line {} is not a component or link, so it was skipped: {}",
-            row.line,
-            quoted(row.cells.join(" ").trim())
-        )
-    }));
-    let numbers = body
-        .iter()
-        .flat_map(|(_, row)| header.cells(row))
-        .filter(|(_, column, _)| is_numeric(column));
-    let mark = options
-        .decimal
-        .or_else(|| DecimalMark::detect(numbers.map(|(.., cell)| cell)));
-    let read = body.iter().map(|(_, row)| {
-        Ok((
-            row.line,
-            header
-                .read(row, mark)
-                .map_err(|error| error.on_line(row.line))?,
-        ))
-    });
-    let rows: Vec<(usize, Node)> = read.collect::<Result<_>>()?;
-    if header.is_edge_list() {
-        edges(rows).map(Content::Edges)
-    } else {
-        components(rows, options, notes).map(Content::Components)
+        .try_for_each(|table| check_quotes(table, options))?;
+    columns::check_choices(tables, options)?;
+    check_alike(tables, account)?;
+    let mut rows = Vec::new();
+    for table in tables.iter_mut() {
+        let header = table.header().map(|row| row.line);
+        let at_header = |error: Error| header.into_iter().fold(error, Error::on_line);
+        columns::settle(table, account).map_err(at_header)?;
+        columns::check_enough(table, account)?;
+        measures::settle(table, account)?;
+        check_titles(table, options, account)?;
+        rows.extend(read_rows(table, options, account)?);
+    }
+    if rows.is_empty() {
+        bail!("there are no rows to use below the header; add some");
+    }
+    match tables[0].subject {
+        Subject::Links => edges(rows, account).map(Content::Edges),
+        _ => components(rows, options, account).map(Content::Components),
     }
 }
 
-fn edges(rows: Vec<(usize, Node)>) -> Result<Topology> {
-    let (mut topology, mut seen) = (Topology::default(), FxHashSet::default());
-    for (line, fields) in rows {
-        let ends =
-            ["from", "to"].map(|end| fields.get(end).as_text().unwrap_or_default().to_string());
-        if ends.iter().any(String::is_empty) {
-            return Err(Error::new("this link lacks an end; name both").on_line(line));
+fn check_quotes(table: &Table, options: &Options) -> Result<()> {
+    for (at, row) in table.rows.iter().enumerate() {
+        let cause = match row.quoting {
+            Quoting::Unclosed => {
+                "a quote opens here and is never closed; close it or remove it".into()
+            }
+            Quoting::HoldsRows if at >= table.head.end && !options.keeps(row.line) => format!(
+                "a quote opens here and takes in the rows below; import with --keep {} if they are one cell, or else remove it",
+                row.line
+            ),
+            _ => continue,
+        };
+        return Err(Error::new(cause).on_line(row.line));
+    }
+    Ok(())
+}
+
+/// Several tables are one list if they are all of parts or all of links.
+fn check_alike(tables: &[Table], account: &mut Account) -> Result<()> {
+    let [first, .., last] = tables else {
+        return Ok(());
+    };
+    let other = tables.iter().find(|table| table.subject != first.subject);
+    let span = |table: &Table| {
+        format!(
+            "{}..{}",
+            table.rows[0].line,
+            table.rows[table.rows.len() - 1].line
+        )
+    };
+    let headers: Vec<usize> = tables
+        .iter()
+        .filter_map(|table| Some(table.header()?.line))
+        .collect();
+    let place = format!(
+        "there are {} tables, with headers on {}",
+        tables.len(),
+        line_ranges(&headers)
+    );
+    let options = format!(
+        "import with --skip {} or --skip {} to leave one out",
+        span(first),
+        span(other.unwrap_or(last))
+    );
+    if other.is_some() {
+        bail!("{place}, and some list parts where others list links; {options}");
+    }
+    account.doubt(format!(
+        "{place}, and all are read into one system; {options}"
+    ));
+    Ok(())
+}
+
+/// Fails if the rows above the header look like data, which must not vanish as titles.
+fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Result<()> {
+    let Some(header) = table.header().filter(|_| options.header.is_none()) else {
+        return Ok(());
+    };
+    let titles = table
+        .left_out
+        .iter()
+        .filter(|(_, why)| **why == remarks::TITLE);
+    let titles: Vec<&Row> = titles
+        .map(|(at, _)| &table.rows[*at])
+        .filter(|row| row.cells.len() > 1)
+        .collect();
+    let (mut reader, mut scratch) = (Reader::new(table, options), Account::default());
+    let mut readable = titles.iter().filter(|row| {
+        let fields = reader.fields(row, &mut scratch);
+        fields.is_ok_and(|fields| match table.subject {
+            Subject::Links => {
+                let ends = [Role::From, Role::To]
+                    .map(|end| table.with_role(end).map_or(0, |column| column.index));
+                let is_node = |name: &str| {
+                    table
+                        .body()
+                        .any(|(_, other)| ends.iter().any(|end| other.text(*end) == name))
+                };
+                ends.iter().all(|end| row.cell(*end).is_some())
+                    && ends.iter().any(|end| is_node(row.text(*end)))
+            }
+            _ => check_part(&fields, &Node::Null).is_ok(),
+        })
+    });
+    let is_measure = |cell: &Cell| {
+        cell.rough_value().is_some() || (cell.looks_numeric() && cell.text.ends_with('%'))
+    };
+    let is_table = titles.windows(2).any(|pair| {
+        let is_header = !pair[0].has_numbers() && pair[0].cells.len() == pair[1].cells.len();
+        let is_known = pair[0]
+            .texts()
+            .any(|(_, text)| vocabulary::recognise(text).is_some());
+        let has_fraction = pair[1]
+            .cells
+            .iter()
+            .any(|cell| cell.rough_value().is_some_and(|value| value < 1.0));
+        let measures = pair[1].cells.iter().filter(|cell| is_measure(cell)).count();
+        is_header
+            && (measures > 1
+                || has_fraction
+                || (measures > 0 && is_known && pair[0].cells.len() > 2))
+    });
+    let (Some(first), Some(last)) = (titles.first(), titles.last()) else {
+        return Ok(());
+    };
+    let skip = format!(
+        "import with --skip {}..{} to leave them out",
+        first.line, last.line
+    );
+    if is_table || readable.next().is_some() {
+        let cause = format!(
+            "the rows above the header on line {} look like a table too, but lack a known header; {skip}",
+            header.line
+        );
+        return Err(Error::new(cause).on_line(first.line));
+    }
+    if titles.iter().filter(|row| row.has_numbers()).count() > 1 {
+        account.doubt(format!(
+            "the rows above the header on line {} have numbers, but are taken for titles",
+            header.line
+        ));
+    }
+    Ok(())
+}
+
+fn check_part(fields: &Node, defaults: &Node) -> Result<()> {
+    let read = |node: &Node| Spec::read(&figures_of(node), &Scope::default());
+    let part = read(fields)?.part(&read(defaults)?);
+    part.map(drop)
+        .map_err(|error| Error::new(error.cause().replace(", here or under `defaults`", "")))
+}
+
+fn repair(options: &Options) -> Node {
+    options
+        .repair
+        .as_ref()
+        .map_or(Node::Null, |time| Node::map([("mttr", Node::text(time))]))
+}
+
+/// The fields of each row that is used, with its line.
+fn read_rows(
+    table: &mut Table,
+    options: &Options,
+    account: &mut Account,
+) -> Result<Vec<(usize, Node)>> {
+    let (mut rows, mut left_out) = (Vec::new(), Vec::new());
+    let (mut reader, defaults) = (Reader::new(table, options), repair(options));
+    let (mut all, mut section, mut previous) = (Sums::default(), Sums::default(), table.head.end);
+    let last = table.body().next_back().map(|(at, _)| at);
+    let read_all = || {
+        for (at, row) in table.body() {
+            if table.left_out.range(previous..at).next().is_some() {
+                section = Sums::default();
+            }
+            previous = at;
+            let wording = if options.keeps(row.line) {
+                Wording::Plain
+            } else {
+                remarks::wording(table, row)
+            };
+            let mut read = || {
+                check_width(table, row)?;
+                let fields = reader.fields(row, account)?;
+                let rough = Rough::of(&fields);
+                let is_sum = table.subject == Subject::Parts
+                    && !options.keeps(row.line)
+                    && (all.give(&rough) || section.give(&rough));
+                let is_whole = match table.subject {
+                    Subject::Links => {
+                        ["from", "to"].iter().any(|end| !fields.get(end).is_null())
+                            && wording == Wording::Plain
+                    }
+                    _ => {
+                        wording == Wording::Plain
+                            || rough.emptiness().is_some()
+                            || check_part(&fields, &defaults).is_ok()
+                    }
+                };
+                let is_nameless = table.with_role(Role::Name).is_some()
+                    && fields.get("name").is_null()
+                    && rows
+                        .last()
+                        .is_some_and(|(_, above): &(usize, Node)| !above.get("name").is_null());
+                let is_total = match wording {
+                    Wording::Plain => Some(at) == last && ((is_sum && is_nameless) || !is_whole),
+                    _ => is_sum || !is_whole,
+                };
+                if let Some(why) = rough.emptiness().or(is_total.then_some(remarks::TOTAL)) {
+                    if why == remarks::TOTAL {
+                        account.doubt(format!("line {} is taken for a total of the rows above; import with --keep {0} if it is not", row.line));
+                        section = Sums::default();
+                    }
+                    left_out.push((at, why));
+                    return Ok(());
+                }
+                let is_unnamed = fields.get("name").is_null();
+                if wording == Wording::Perhaps
+                    || (is_sum && Some(at) == last && (is_unnamed || all.rows > 2))
+                {
+                    account.doubt(format!(
+                        "line {} is counted as a part, but may be a total of the rows above: {}; import with --skip {0} if it is",
+                        row.line,
+                        quoted(&row.joined())
+                    ));
+                }
+                let fields = reader.checked(fields, &rough, row, account)?;
+                if table.subject == Subject::Parts {
+                    check_repair(&fields, &defaults, account)?;
+                    check_part(&fields, &defaults)?;
+                }
+                all.add(&rough);
+                section.add(&rough);
+                rows.push((row.line, fields));
+                Ok(())
+            };
+            read().map_err(|error| with_skip(error, row.line))?;
         }
-        let fresh = ends.iter().filter(|id| seen.insert(id.to_string()));
-        topology.sites.extend(fresh.map(|id| Site {
-            id: id.clone(),
-            line,
-            ..Site::default()
-        }));
-        topology.links.push(Link {
-            ends,
-            fields: fields.with("from", Node::Null).with("to", Node::Null),
-            line,
-        });
+        Ok(())
+    };
+    let outcome: Result<()> = { read_all }();
+    reader.finish(account);
+    table.left_out.extend(left_out);
+    outcome.map(|()| rows)
+}
+
+/// The error on its line, and with a way past it.
+fn with_skip(error: Error, line: usize) -> Error {
+    if error.cause().contains("import with") {
+        return error.on_line(line);
+    }
+    let placed = Error::new(format!(
+        "{}; import with --skip {line} to leave the row out",
+        error.cause()
+    ));
+    error
+        .path()
+        .iter()
+        .rev()
+        .fold(placed, |placed, key| placed.within(key.clone()))
+        .on_line(line)
+}
+
+fn check_width(table: &Table, row: &Row) -> Result<()> {
+    let width = table
+        .header()
+        .map_or(usize::MAX, |header| header.width.max(2));
+    let Some(delimiter) = table.delimiter else {
+        return Ok(());
+    };
+    let mut beyond = row
+        .cells
+        .iter()
+        .filter(|cell| cell.column as usize >= width);
+    if beyond.any(|cell| {
+        !table
+            .column(cell.column as usize)
+            .is_some_and(|column| column.is_told())
+    }) {
+        bail!(
+            "this row has more cells than the header; put names and numbers that contain \"{}\" in quotes",
+            delimiter as char
+        );
+    }
+    Ok(())
+}
+
+fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Result<Topology> {
+    let (mut topology, mut sites) = (Topology::default(), FxHashMap::default());
+    let mut merged = Vec::new();
+    for (line, fields) in rows {
+        let link = Link::of(&fields, line);
+        let ends = link.ends.each_ref().map(String::as_str);
+        let ids = ends.map(as_seen);
+        if ids.iter().any(String::is_empty) {
+            return Err(with_skip(
+                Error::new("this link lacks an end; name both"),
+                line,
+            ));
+        }
+        for (id, written) in ids.iter().zip(ends) {
+            let number = *sites.entry(id.clone()).or_insert(topology.sites.len());
+            match topology.sites.get_mut(number) {
+                None => topology.sites.push(Site {
+                    id: id.clone(),
+                    label: Some(written.into()),
+                    line,
+                    ..Site::default()
+                }),
+                Some(site) if site.label.as_deref() == Some(written) => {}
+                Some(site) => {
+                    site.label = Some(id.clone());
+                    merged.push(quoted(id));
+                }
+            }
+        }
+        topology.links.push(Link { ends: ids, ..link });
+    }
+    merged.sort();
+    merged.dedup();
+    if !merged.is_empty() {
+        account.note(format!(
+            "{} written in several ways that look alike, and each is one node: {}",
+            counted(merged.len(), "name"),
+            listed(&merged, 12)
+        ));
     }
     Ok(topology)
 }
 
-fn components(
-    rows: Vec<(usize, Node)>,
-    options: &Options,
-    notes: &mut Vec<String>,
-) -> Result<Node> {
-    if !options.edge.is_null()
-        || !options.node.is_null()
+fn components(rows: Vec<(usize, Node)>, options: &Options, account: &mut Account) -> Result<Node> {
+    let has_figures = !options.edge.is_null() || !options.node.is_null();
+    if has_figures
         || options.terminals.is_some()
         || options.cuts.is_some()
-        || options.repair.is_some()
+        || options.largest_part
+        || options.keep_opposites
     {
         bail!(
-            "this is a list of components, so the options for topologies do not apply; an edge list needs From and To columns"
+            "this is a list of components, so the options for topologies do not apply; import with \
+            --column NAME=from --column NAME=to if it lists links"
         );
     }
-    let kind = options.kind.as_deref().unwrap_or(if options.k.is_some() {
+    let usual = if options.k.is_some() {
         "k-out-of-n"
     } else {
         "series"
-    });
+    };
+    let kind = options.kind.as_deref().unwrap_or(usual);
     if options.kind.is_none() {
-        notes.push(format!(
-            "the components are taken as {kind}; change the kind, or import with --kind"
+        account.note(format!(
+            "the components are taken as {kind}; import with --kind for another"
         ));
     }
     let system = Node::map([("kind", kind.into())])
         .with("k", options.k.as_ref().map_or(Node::Null, Node::text));
-    Ok(system.with(
-        "components",
-        Node::list(rows.into_iter().map(|(_, fields)| fields)),
-    ))
+    let components = Node::list(rows.into_iter().map(|(_, fields)| fields));
+    Ok(system
+        .with("defaults", repair(options))
+        .with("components", components))
 }

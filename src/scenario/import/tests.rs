@@ -1,9 +1,9 @@
 use std::path::Path;
 
-use super::{DecimalMark, Options, convert};
+use super::{Account, DecimalMark, Options};
 use crate::error::Result;
-use crate::scenario::encoding::decode;
-use crate::scenario::{Node, emit, yaml};
+
+use crate::scenario::{Node, Opened, emit, yaml};
 use crate::testing::*;
 
 macro_rules! files {
@@ -21,8 +21,13 @@ pub const FILES: [(&str, &[u8]); 6] = files![
 ];
 
 fn import(name: &str, bytes: &[u8], options: &Options) -> Result<(Node, String)> {
-    let (root, notes) = convert(Path::new(name), &decode(bytes)?.0, options)?.unwrap();
-    Ok((root, notes.join("\n")))
+    let Opened {
+        document, account, ..
+    } = Opened::read(Path::new(name), bytes, options, &mut Account::default())?;
+    Ok((
+        document.root,
+        [account.lines(), account.doubts].concat().join("\n"),
+    ))
 }
 
 fn components(text: &str) -> Result<String> {
@@ -136,11 +141,11 @@ fn what_is_truly_ambiguous_or_wrong_names_its_line_and_cause() {
     let cases = [
         (
             "MTBF;MTTR\n\n1.234;4\n",
-            "line 3: MTBF: \"1.234\" could mean 1.234 or 1234; write it without grouping, or import with --decimal",
+            "line 3: MTBF: \"1.234\" could mean 1.234 or 1234; write it without grouping; import with --decimal",
         ),
         (
-            "MTBF (weeks),MTTR\n4,4\n",
-            "line 1: the unit of the column \"MTBF (weeks)\" is not known",
+            "MTBF (cycles),MTTR\n4,4\n",
+            "line 1: the unit of the column \"MTBF (cycles)\" is not known",
         ),
         (
             "Name,p\nPump,0,9\n",

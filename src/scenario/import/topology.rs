@@ -1,18 +1,17 @@
-//! A graph as any topology format gives it, and how it becomes a network.
-
-use std::collections::BTreeSet;
+//! A graph as any format gives it, and how it becomes a network.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Options;
+use super::account::Account;
+use super::lengths;
+use super::names::{Islands, as_seen};
+use super::options::Options;
+use super::record::{check_repair, gives};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
+use crate::scenario::grammar::Aspect;
 use crate::scenario::grammar::field::read_coordinate;
-use crate::scenario::grammar::{Aspect, Figure};
 use crate::text::{counted, listed, quoted};
-
-const EARTH_RADIUS_KM: f64 = 6371.0;
-const USUAL_REPAIR: &str = "12 h";
 
 #[derive(Default)]
 pub struct Site {
@@ -21,6 +20,8 @@ pub struct Site {
     /// East and north, as written.
     pub place: [Option<String>; 2],
     pub geographic: bool,
+    /// Its figures, as a mapping.
+    pub fields: Node,
     pub line: usize,
 }
 
@@ -38,38 +39,17 @@ pub struct Topology {
     pub sites: Vec<Site>,
     pub links: Vec<Link>,
     pub directed: bool,
-    /// Attributes of nodes and links that have no place in a scenario.
-    pub unused: BTreeSet<String>,
+    /// The file does not say that its longitudes and latitudes are such.
+    pub guesses_degrees: bool,
+}
+
+/// The error on its line, if the format has lines.
+pub fn placed(error: Error, line: usize) -> Error {
+    if line > 0 { error.on_line(line) } else { error }
 }
 
 impl Site {
-    /// Takes in an attribute. False if it has no use.
-    pub fn describe(&mut self, key: &str, value: &str) -> bool {
-        let value = value.trim();
-        let (axis, geographic) = match key.to_lowercase().as_str() {
-            "label" | "name" => {
-                self.label = self
-                    .label
-                    .take()
-                    .or(Some(value.into()).filter(|_| !value.is_empty()));
-                return true;
-            }
-            "longitude" | "lon" | "lng" | "long" => (0, true),
-            "latitude" | "lat" => (1, true),
-            "x" => (0, false),
-            "y" => (1, false),
-            key => return key == "id",
-        };
-        if geographic && !self.geographic {
-            (self.place, self.geographic) = ([None, None], true);
-        }
-        if geographic == self.geographic {
-            self.place[axis] = Some(value.into());
-        }
-        true
-    }
-
-    pub fn coordinates(&self) -> Option<[f64; 2]> {
+    fn coordinates(&self) -> Option<[f64; 2]> {
         let [east, north] = self
             .place
             .each_ref()
@@ -81,33 +61,47 @@ impl Site {
         self.coordinates()
             .filter(|[east, north]| self.geographic && east.abs() <= 360.0 && north.abs() <= 90.0)
     }
-}
 
-impl Link {
-    /// Takes in an attribute. False if it has no use.
-    pub fn describe(&mut self, key: &str, value: &str) -> bool {
-        let (key, value) = (key.to_lowercase(), value.trim());
-        let names = matches!(key.as_str(), "label" | "name")
-            || (key == "id" && self.fields.get("name").is_null());
-        if names && !value.is_empty() {
-            self.fields = self.fields.with("name", value.into());
-        }
-        names || matches!(key.as_str(), "id" | "key")
+    fn row(&self, name: &str) -> Node {
+        let keys = if self.on_earth().is_some() {
+            ["lon", "lat"]
+        } else {
+            ["x", "y"]
+        };
+        let place = keys
+            .into_iter()
+            .zip(self.place.iter().flatten().map(Node::text));
+        let place = place.filter(|_| self.coordinates().is_some());
+        Node::map(
+            [("name", name.into())]
+                .into_iter()
+                .chain(entries(&self.fields))
+                .chain(place),
+        )
     }
 }
 
-pub fn great_circle_km(one: [f64; 2], other: [f64; 2]) -> f64 {
-    let ([east_1, north_1], [east_2, north_2]) =
-        (one.map(f64::to_radians), other.map(f64::to_radians));
-    let haversine = |angle: f64| (angle / 2.0).sin().powi(2);
-    let chord =
-        haversine(north_2 - north_1) + north_1.cos() * north_2.cos() * haversine(east_2 - east_1);
-    2.0 * EARTH_RADIUS_KM * chord.sqrt().min(1.0).asin()
+impl Link {
+    /// From a mapping that has `from` and `to` among its keys.
+    pub fn of(fields: &Node, line: usize) -> Link {
+        Link {
+            ends: ["from", "to"].map(|end| fields.get(end).as_text().unwrap_or_default().into()),
+            fields: Node::map(entries(fields).filter(|(key, _)| !matches!(*key, "from" | "to"))),
+            line,
+        }
+    }
+}
+
+fn entries(fields: &Node) -> impl Iterator<Item = (&str, Node)> {
+    fields
+        .entries()
+        .iter()
+        .map(|(key, value)| (key.as_str(), value.clone()))
 }
 
 impl Topology {
     /// Each site's label, with its id added where the label is not its own.
-    fn names(&self, notes: &mut Vec<String>) -> Vec<String> {
+    fn names(&self, account: &mut Account) -> Vec<String> {
         let label = |site: &'_ Site| site.label.clone().unwrap_or_else(|| site.id.clone());
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
         self.sites
@@ -120,7 +114,7 @@ impl Topology {
             .collect();
         let shared = self.sites.len() - taken.len();
         if shared > 0 {
-            notes.push(format!(
+            account.note(format!(
                 "{shared} nodes share a label with another, so their ids were added to their names"
             ));
         }
@@ -141,21 +135,26 @@ impl Topology {
         let mut numbers = FxHashMap::default();
         for (number, site) in self.sites.iter().enumerate() {
             if site.id.is_empty() || numbers.insert(site.id.as_str(), number).is_some() {
-                return Err(Error::new(format!(
+                let cause = format!(
                     "the node id {} is missing or used twice; give each node its own",
                     quoted(&site.id)
-                ))
-                .on_line(site.line));
+                );
+                return Err(placed(Error::new(cause), site.line));
             }
         }
+        let alike = std::cell::LazyCell::new(|| {
+            let ids = self.sites.iter().map(|site| as_seen(&site.id));
+            ids.zip(0..).collect::<FxHashMap<String, usize>>()
+        });
         let ends = |link: &Link| {
             let find = |id: &String| {
-                numbers.get(id.as_str()).copied().ok_or_else(|| {
-                    Error::new(format!(
+                let number = numbers.get(id.as_str()).or_else(|| alike.get(&as_seen(id)));
+                number.copied().ok_or_else(|| {
+                    let cause = format!(
                         "this link ends at {}, which is no node's id; add that node",
                         quoted(id)
-                    ))
-                    .on_line(link.line)
+                    );
+                    placed(Error::new(cause), link.line)
                 })
             };
             Ok([find(&link.ends[0])?, find(&link.ends[1])?])
@@ -163,111 +162,201 @@ impl Topology {
         self.links.iter().map(ends).collect()
     }
 
-    pub fn into_system(self, options: &Options, notes: &mut Vec<String>) -> Result<Node> {
+    pub fn into_system(mut self, options: &Options, account: &mut Account) -> Result<Node> {
         if self.sites.is_empty() {
             bail!("the file has no nodes; check that it holds a graph");
         }
-        if options
-            .kind
-            .as_deref()
-            .is_some_and(|kind| !kind.eq_ignore_ascii_case("network"))
-            || options.k.is_some()
-        {
+        let kind = options.kind.as_deref();
+        if kind.is_some_and(|kind| !kind.eq_ignore_ascii_case("network")) || options.k.is_some() {
             bail!("this is a topology, so --kind and --k do not apply; leave them out");
         }
-        let (ends, names) = (self.ends()?, self.names(notes));
-        let node = |(site, name): (&Site, &String)| {
-            let keys = if site.on_earth().is_some() {
-                ["lon", "lat"]
-            } else {
-                ["x", "y"]
-            };
-            let place = keys
-                .into_iter()
-                .zip(site.place.iter().flatten().map(Node::text))
-                .filter(|_| site.coordinates().is_some());
-            Node::map([("name", Node::text(name))].into_iter().chain(place))
-        };
+        let (mut ends, names) = (self.ends()?, self.names(account));
+        if !options.keep_opposites {
+            self.merge_opposites(&mut ends, account);
+        }
+        self.tell_of_links(&ends, account);
+        self.tell_of_places(account);
         let edge = |(link, &[from, to]): (&Link, &[usize; 2])| {
-            let own = link
-                .fields
-                .entries()
-                .iter()
-                .map(|(key, value)| (key.as_str(), value.clone()));
-            let edge = Node::map(
-                [
-                    ("from", Node::text(&names[from])),
-                    ("to", Node::text(&names[to])),
-                ]
-                .into_iter()
-                .chain(own),
-            );
-            match self.sites[from].on_earth().zip(self.sites[to].on_earth()) {
-                Some((from, to)) => edge.with(
-                    "km",
-                    Node::text(format!("{:.1}", great_circle_km(from, to))),
-                ),
-                None => edge,
-            }
+            let places = self.sites[from].on_earth().zip(self.sites[to].on_earth());
+            let km = places
+                .filter(|_| link.fields.get("km").is_null())
+                .map(|(from, to)| {
+                    (
+                        "km",
+                        Node::text(format!("{:.1}", lengths::great_circle_km(from, to))),
+                    )
+                });
+            let ends = [
+                ("from", names[from].as_str().into()),
+                ("to", names[to].as_str().into()),
+            ];
+            Node::map(ends.into_iter().chain(entries(&link.fields)).chain(km))
         };
         let edges = Node::list(self.links.iter().zip(&ends).map(edge));
-        self.add_notes(&ends, notes);
         let defaults = Node::map([])
-            .with("edge", default_edge(&edges, options, notes)?)
-            .with("node", options.node.clone());
+            .with("edge", lengths::default_edge(&edges, options, account)?)
+            .with("node", self.default_node(options));
+        for link in &self.links {
+            check_repair(&link.fields, defaults.get("edge"), account)
+                .map_err(|error| placed(error, link.line))?;
+        }
+        for site in &self.sites {
+            check_repair(&site.fields, defaults.get("node"), account)
+                .map_err(|error| placed(error, site.line))?;
+        }
         let terminals = match options.terminals.as_deref() {
             Some(listed) if !listed.eq_ignore_ascii_case("all") => {
                 Node::list(split_names(listed, &names))
             }
             _ => "all".into(),
         };
+        let nodes = self
+            .sites
+            .iter()
+            .zip(&names)
+            .map(|(site, name)| site.row(name));
         let system = Node::map([("kind", "network".into()), ("terminals", terminals)])
-            .with("cuts", options.cuts.as_ref().map_or(Node::Null, Node::text));
-        Ok(system
+            .with("cuts", options.cuts.as_ref().map_or(Node::Null, Node::text))
             .with("defaults", defaults)
-            .with("nodes", Node::list(self.sites.iter().zip(&names).map(node)))
-            .with("edges", edges))
+            .with("nodes", Node::list(nodes))
+            .with("edges", edges);
+        match largest_part(&system) {
+            Ok(Some((part, note))) if options.largest_part => {
+                account.note(note);
+                return Ok(part);
+            }
+            Err(error) if options.largest_part => return Err(error),
+            Ok(Some(_)) if system.get("terminals").len() == 0 => account.doubt(
+                "the network is in several pieces, so it never works; import with --largest-part to keep the largest, or with --terminals",
+            ),
+            _ => {}
+        }
+        Ok(system)
     }
 
-    fn add_notes(&self, ends: &[[usize; 2]], notes: &mut Vec<String>) {
+    /// That of `--node`, with the time of `--repair` if some node needs one.
+    fn default_node(&self, options: &Options) -> Node {
+        let lacks_repair = |fields: &Node| {
+            gives(fields, &[Aspect::Failure])
+                && !gives(fields, &[Aspect::Repair, Aspect::Availability])
+        };
+        let is_needed = lacks_repair(&options.node)
+            || (!gives(&options.node, &[Aspect::Repair])
+                && self.sites.iter().any(|site| lacks_repair(&site.fields)));
+        match &options.repair {
+            Some(time) if is_needed => options.node.with("mttr", Node::text(time)),
+            _ => options.node.clone(),
+        }
+    }
+
+    /// Where every link has exactly one opposite, the file lists each cable in both directions.
+    fn merge_opposites(&mut self, ends: &mut Vec<[usize; 2]>, account: &mut Account) {
+        let proper = || {
+            ends.iter()
+                .copied()
+                .zip(0..)
+                .filter(|([from, to], _)| from != to)
+        };
+        let numbers: FxHashMap<[usize; 2], usize> = proper().collect();
+        let opposite = |[from, to]: [usize; 2]| numbers.get(&[to, from]).copied();
+        let (all, paired) = (
+            proper().count(),
+            proper()
+                .filter(|(pair, _)| opposite(*pair).is_some())
+                .count(),
+        );
+        if paired == 0 || 2 * paired <= all {
+            return;
+        }
+        if paired < all || numbers.len() < all {
+            return account.doubt(format!(
+                "{paired} of the {all} links also stand in the other direction, and each counts by itself; remove one of each pair if they are one cable"
+            ));
+        }
+        let pairs: Vec<(usize, usize)> = proper()
+            .filter_map(|(pair, at)| Some((at, opposite(pair)?)))
+            .filter(|(first, second)| first < second)
+            .collect();
+        let differ = |&(first, second): &(usize, usize)| {
+            let other = &self.links[second].fields;
+            let mut figures = entries(&self.links[first].fields)
+                .filter(|(key, _)| !matches!(*key, "name" | "km"));
+            figures.any(|(key, value)| !other.get(key).is_null() && *other.get(key) != value)
+        };
+        if pairs.iter().any(differ) {
+            return account.doubt(
+                "every link also stands in the other direction, but some with other figures, so both count; import with --keep-opposites to say so, or remove one of each pair",
+            );
+        }
+        account.doubt(format!(
+            "every link stands in both directions, so the {all} are taken as {}; import with --keep-opposites to count both",
+            counted(pairs.len(), "link")
+        ));
+        let mut is_kept = vec![true; ends.len()];
+        for (first, second) in pairs {
+            let (own, other) = (&self.links[first].fields, &self.links[second].fields);
+            let lacking = entries(other).filter(|(key, _)| own.get(key).is_null());
+            self.links[first].fields = Node::map(entries(own).chain(lacking));
+            is_kept[second] = false;
+        }
+        let rows = std::mem::take(&mut self.links)
+            .into_iter()
+            .zip(std::mem::take(ends));
+        (self.links, *ends) = rows
+            .zip(is_kept)
+            .filter_map(|(row, is_kept)| is_kept.then_some(row))
+            .unzip();
+    }
+
+    fn tell_of_links(&self, ends: &[[usize; 2]], account: &mut Account) {
         let loops = ends.iter().filter(|[from, to]| from == to).count();
-        let pairs: FxHashSet<[usize; 2]> = ends
-            .iter()
-            .filter(|[from, to]| from != to)
+        let pairs = ends.iter().filter(|[from, to]| from != to);
+        let pairs: FxHashSet<[usize; 2]> = pairs
             .map(|&[from, to]| [from.min(to), from.max(to)])
             .collect();
         let parallel = ends.len() - loops - pairs.len();
-        let unused: Vec<&String> = self.unused.iter().collect();
-        let candidates = [
-            (
-                parallel > 0,
-                format!(
-                    "{} parallel to another: all count",
-                    counted(parallel, "link")
-                ),
-            ),
-            (
-                loops > 0,
-                format!(
-                    "{} kept, with no effect on any result",
-                    counted(loops, "self loop")
-                ),
-            ),
-            (
-                self.directed,
-                "the graph is directed, but each link is taken to work both ways".into(),
-            ),
-            (
-                !unused.is_empty(),
-                format!("not used: {}", listed(&unused, 12)),
-            ),
-        ];
-        notes.extend(
-            candidates
-                .into_iter()
-                .filter(|(applies, _)| *applies)
-                .map(|(_, note)| note),
-        );
+        if parallel > 0 {
+            account.note(format!(
+                "{} parallel to another: all count",
+                counted(parallel, "link")
+            ));
+        }
+        if loops > 0 {
+            account.note(format!(
+                "{} kept, with no effect on any result",
+                counted(loops, "self loop")
+            ));
+        }
+        if self.directed {
+            account.note("the graph is directed, but each link is taken to work both ways");
+        }
+    }
+
+    fn tell_of_places(&self, account: &mut Account) {
+        let places: Vec<[f64; 2]> = self.sites.iter().filter_map(Site::on_earth).collect();
+        let claimed = self
+            .sites
+            .iter()
+            .filter(|site| site.geographic && site.coordinates().is_some());
+        let off_earth = claimed.count() - places.len();
+        if off_earth > 0 {
+            let nodes = counted(off_earth, "node");
+            account.note(format!("{nodes} with a longitude or latitude out of range: taken as x and y, which give no length"));
+        }
+        let is_grid = places.iter().flatten().all(|value| value.fract() == 0.0);
+        let taken = "the coordinates are taken for degrees of longitude and latitude";
+        let remedy = "import with --column longitude=x if they are not";
+        match () {
+            () if places.is_empty() => {}
+            () if is_grid => account.doubt(format!(
+                "{taken}, though all are whole numbers, as on a grid; {remedy}"
+            )),
+            () if off_earth > 0 => {
+                account.doubt(format!("{taken} where they are in range; {remedy}"))
+            }
+            () if self.guesses_degrees => account.note(format!("{taken}; {remedy}")),
+            () => {}
+        }
     }
 }
 
@@ -277,76 +366,73 @@ fn split_names(listed: &str, names: &[String]) -> Vec<Node> {
     let mut found = Vec::new();
     while !pieces.is_empty() {
         let joined = |length: usize| pieces[..length].join(",").trim().to_string();
-        let length = (1..=pieces.len().min(4))
+        let named = |length: usize| {
+            let (typed, seen) = (joined(length), as_seen(&joined(length)));
+            let exact = names.iter().find(|name| **name == typed);
+            let name = exact.or_else(|| names.iter().find(|name| as_seen(name) == seen));
+            Some((length, name?.clone()))
+        };
+        let (length, name) = (1..=pieces.len().min(4))
             .rev()
-            .find(|&length| names.contains(&joined(length)))
-            .unwrap_or(1);
-        found.push(Node::text(joined(length)));
+            .find_map(named)
+            .unwrap_or((1, joined(1)));
+        found.push(Node::text(name));
         pieces = &pieces[length..];
     }
     found
 }
 
-fn default_edge(edges: &Node, options: &Options, notes: &mut Vec<String>) -> Result<Node> {
-    let gives = |node: &Node, wanted: &[Aspect]| {
-        node.keys()
-            .filter_map(Figure::from_key)
-            .any(|figure| wanted.contains(&figure.aspect()))
-    };
-    let describes = |node: &Node| gives(node, &[Aspect::Availability, Aspect::Failure]);
-    let mut lengths: Vec<f64> = edges
+/// The network without the nodes that no path joins to its largest part, and a note that names
+/// them. `None` if it is in one piece.
+pub fn largest_part(system: &Node) -> Result<Option<(Node, String)>> {
+    fn name_in<'a>(row: &'a Node, key: &str) -> &'a str {
+        row.as_text().or(row.get(key).as_text()).unwrap_or_default()
+    }
+    let (nodes, edges, mut islands) =
+        (system.get("nodes"), system.get("edges"), Islands::default());
+    nodes
         .iter()
-        .filter_map(|edge| edge.get("km").as_text()?.parse().ok())
+        .for_each(|node| _ = islands.of(name_in(node, "name")));
+    edges
+        .iter()
+        .for_each(|edge| islands.join(["from", "to"].map(|end| name_in(edge, end))));
+    let ((largest, size), names) = (islands.largest(), islands.names.clone());
+    let lost: Vec<&str> = names
+        .into_iter()
+        .filter(|name| islands.of(name) != largest)
         .collect();
-    let mut edge = options
-        .repair
-        .as_ref()
-        .map_or(options.edge.clone(), |repair| {
-            options.edge.with("mttr", Node::text(repair))
-        });
-    let with_repair = |edge: Node| {
-        if gives(&edge, &[Aspect::Repair]) {
-            edge
-        } else {
-            edge.with("mttr", USUAL_REPAIR.into())
-        }
-    };
-    let Some(cuts) = &options.cuts else {
-        if !describes(&edge) && !edges.iter().all(describes) {
-            edge = with_repair(edge.with("p", "0.999".into()));
-            notes.push(format!("links without figures got the placeholder {}; set `defaults.edge`, or import with --edge", crate::scenario::emit::inline(&edge)));
-        }
-        if !lengths.is_empty() && options.edge.is_null() {
-            notes.push(format!("{} a length; set `cuts` per 1,000 km a year, or import with --cuts, to take failure rates from it", if lengths.len() == 1 { "1 link has".into() } else { format!("{} links have", lengths.len()) }));
-        }
-        return Ok(edge);
-    };
-    if lengths.is_empty() {
+    if lost.is_empty() {
+        return Ok(None);
+    }
+    let is_lost: FxHashSet<&str> = lost.iter().copied().collect();
+    let terminals = system.get("terminals");
+    let mut named = terminals
+        .iter()
+        .filter_map(Node::as_text)
+        .chain(terminals.as_text().unwrap_or_default().split(','));
+    if let Some(terminal) = named.find(|name| is_lost.contains(name.trim())) {
         bail!(
-            "--cuts needs link lengths, but the file has no geographic coordinates or km column; use --edge instead"
+            "the terminal {} is outside the largest part; name others, or all",
+            quoted(terminal)
         );
     }
-    if !gives(&edge, &[Aspect::Repair]) {
-        notes.push(format!(
-            "repairs are taken to last {USUAL_REPAIR}; change that with --repair"
-        ));
-    }
-    edge = with_repair(edge);
-    if !describes(&edge) {
-        lengths.sort_by(f64::total_cmp);
-        let median = lengths[lengths.len() / 2];
-        let cuts = crate::number::Quantity::parse(cuts)?
-            .in_unit(Default::default())
-            .to_wide()
-            .to_f64();
-        edge = edge.with(
-            "lambda",
-            Node::text(format!(
-                "{}/y",
-                crate::number::format::rounded((median * cuts / 1000.0).into(), 6)
-            )),
-        );
-        notes.push(format!("the default edge, for links of unknown length, fails as the median link of {median} km does"));
-    }
-    Ok(edge)
+    let kept = |rows: &Node, key: &str| match rows {
+        Node::Null => Node::Null,
+        _ => Node::list(
+            rows.iter()
+                .filter(|row| !is_lost.contains(name_in(row, key)))
+                .cloned(),
+        ),
+    };
+    let part = system
+        .with("nodes", kept(nodes, "name"))
+        .with("edges", kept(edges, "from"));
+    let note = format!(
+        "only the largest part, of {}, is kept; {} and {} left out: {}",
+        counted(size, "node"),
+        counted(edges.len() - part.get("edges").len(), "link"),
+        counted(lost.len(), "node"),
+        listed(&lost, 100)
+    );
+    Ok(Some((part, note)))
 }

@@ -8,17 +8,15 @@ use crate::control::Control;
 use crate::engine::Compiler;
 use crate::error::Result;
 use crate::scenario::build::Built;
-use crate::scenario::encoding::decode;
+
 use crate::scenario::import::tests::FILES;
-use crate::scenario::{Document, import, samples};
+use crate::scenario::{Opened, import, samples};
 use crate::testing::seeded;
 
 fn read(name: &str, bytes: &[u8]) -> Result<()> {
-    let ((text, _), control) = (decode(bytes)?, Control::default());
-    let document = match import::convert(Path::new(name), &text, &import::Options::default())? {
-        Some((root, _)) => Document::new(root),
-        None => Document::parse(text)?,
-    };
+    let (options, control) = (import::Options::default(), Control::default());
+    let document =
+        Opened::read(Path::new(name), bytes, &options, &mut Default::default())?.document;
     let model = Built::new(&document.root, &[], &control)?.model;
     // Whatever was accepted must also save, edited or not.
     document

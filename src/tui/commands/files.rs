@@ -75,7 +75,9 @@ fn mendable(path: &Path) -> Option<(Opened, String)> {
     let (text, format) = encoding::decode(&bytes).ok()?;
     if text.trim().is_empty()
         || text.contains('\0')
-        || import::convert(path, &text, &options).ok()?.is_some()
+        || import::convert(path, &text, &options, &mut Default::default())
+            .ok()?
+            .is_some()
     {
         return None;
     }
@@ -94,11 +96,11 @@ fn show(app: &mut App, path: &Path, loaded: Loaded) {
     let (Loaded::Valid(_, opened) | Loaded::Faulty { opened, .. }) = &loaded;
     app.open(opened.document.clone(), Provenance::of(path, opened));
     match loaded {
-        Loaded::Valid(project, mut opened) => {
+        Loaded::Valid(project, opened) => {
             app.answers.adopt(*project);
-            if !opened.notes.is_empty() {
-                opened.notes.reverse();
-                app.status.say(format!("Note: {}", opened.notes.join("; ")));
+            let notes = [opened.account.doubts.clone(), opened.account.lines()].concat();
+            if !notes.is_empty() {
+                app.status.say(format!("Note: {}", notes.join("; ")));
             }
         }
         Loaded::Faulty { text, error, .. } => {

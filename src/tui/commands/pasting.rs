@@ -132,7 +132,13 @@ fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Result<(
         decimal,
         ..import::Options::default()
     };
-    let (root, _) = import::convert(Path::new("pasted.csv"), text, &options)?.unwrap_or_default();
+    let root = import::convert(
+        Path::new("pasted.csv"),
+        text,
+        &options,
+        &mut Default::default(),
+    )?
+    .unwrap_or_default();
     let rows: Vec<Node> = root.get("system").get(list).iter().cloned().collect();
     if rows.is_empty() {
         bail!("those columns do not describe {list}; nothing was changed");
@@ -186,7 +192,7 @@ fn paste_row(
             bail!("the block is wider than the table from here; paste it further left")
         };
         let text = if own.is_numeric() {
-            normalise(cell.trim(), mark, true)?
+            normalise(cell.trim(), mark, false)?
         } else {
             cell.into()
         };

@@ -1,0 +1,297 @@
+//! A graph file's nodes and links as two tables, whose columns are their attributes.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::account::Account;
+use super::grid::Row;
+use super::options::Options;
+use super::record::{Reader, Rough};
+use super::role::{Role, Subject};
+use super::table::{Column, Table};
+use super::topology::{Link, Site, Topology, placed};
+use super::vocabulary::Sureness;
+use super::{columns, measures};
+use crate::error::{Error, Result};
+use crate::scenario::Node;
+use crate::text::{counted, listed};
+
+struct Attributes {
+    table: Table,
+    numbers: FxHashMap<String, usize>,
+}
+
+impl Attributes {
+    fn new(subject: Subject, first: &[&str]) -> Attributes {
+        let table = Table {
+            subject,
+            key: subject.noun().into(),
+            is_of_graph: true,
+            ..Table::default()
+        };
+        let mut attributes = Attributes {
+            table,
+            numbers: FxHashMap::default(),
+        };
+        first.iter().for_each(|key| _ = attributes.number(key));
+        attributes
+    }
+
+    fn number(&mut self, key: &str) -> usize {
+        let columns = &mut self.table.columns;
+        *self.numbers.entry(key.to_lowercase()).or_insert_with(|| {
+            columns.push(Column {
+                index: columns.len(),
+                header: key.into(),
+                ..Column::default()
+            });
+            columns.len() - 1
+        })
+    }
+
+    fn add<'a>(&mut self, line: usize, pairs: impl Iterator<Item = (&'a str, &'a str)>) {
+        let mut row = Row::on_line(line);
+        for (key, value) in pairs {
+            row.push(
+                self.number(key),
+                value,
+                value.trim().parse().is_ok_and(f64::is_finite),
+            );
+        }
+        row.cells.sort_by_key(|cell| cell.column);
+        row.cells.shrink_to_fit();
+        self.table.rows.push(row);
+    }
+}
+
+pub struct Graph {
+    pub name: Option<String>,
+    pub directed: bool,
+    /// The format does not say that its longitudes and latitudes are such.
+    pub guesses_degrees: bool,
+    nodes: Attributes,
+    links: Attributes,
+    /// The nodes that are boxes drawn around others.
+    groups: Vec<usize>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        Graph {
+            name: None,
+            directed: false,
+            guesses_degrees: false,
+            nodes: Attributes::new(Subject::Nodes, &["id"]),
+            links: Attributes::new(Subject::Links, &["source", "target"]),
+            groups: Vec::new(),
+        }
+    }
+}
+
+impl Graph {
+    pub fn add_node<'a>(
+        &mut self,
+        id: &'a str,
+        line: usize,
+        pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) {
+        self.nodes.add(line, [("id", id)].into_iter().chain(pairs));
+    }
+
+    /// Says that the last node is a box around others.
+    pub fn mark_group(&mut self) {
+        self.groups.push(self.nodes.table.rows.len() - 1);
+    }
+
+    pub fn add_link<'a>(
+        &mut self,
+        ends: [&'a str; 2],
+        line: usize,
+        pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) {
+        self.links.add(
+            line,
+            ["source", "target"].into_iter().zip(ends).chain(pairs),
+        );
+    }
+
+    pub fn read(self, options: &Options, account: &mut Account) -> Result<Topology> {
+        let mut tables = [self.links.table, self.nodes.table];
+        leave_out_groups(&mut tables, &self.groups, account);
+        let rows = read_tables(&mut tables, options, account);
+        account.tables = tables.into_iter().map(Arc::new).collect();
+        let (links, sites) = rows?;
+        let Graph {
+            name,
+            directed,
+            guesses_degrees,
+            ..
+        } = self;
+        Ok(Topology {
+            name,
+            sites,
+            links,
+            directed,
+            guesses_degrees,
+        })
+    }
+}
+
+fn leave_out_groups([links, nodes]: &mut [Table; 2], groups: &[usize], account: &mut Account) {
+    if groups.is_empty() {
+        return;
+    }
+    let ends: FxHashSet<&str> = links
+        .rows
+        .iter()
+        .flat_map(|row| [row.text(0), row.text(1)])
+        .collect();
+    let (linked, boxes): (Vec<usize>, Vec<usize>) = groups
+        .iter()
+        .partition(|at| ends.contains(nodes.rows[**at].text(0)));
+    nodes
+        .left_out
+        .extend(boxes.into_iter().map(|at| (at, "a box around other nodes")));
+    if !linked.is_empty() {
+        let ids: Vec<&str> = linked.iter().map(|at| nodes.rows[*at].text(0)).collect();
+        account.doubt(format!(
+            "links end at {}, each kept as a node that is not joined to the nodes inside it: {}",
+            counted(ids.len(), "group"),
+            listed(&ids, 12)
+        ));
+    }
+}
+
+/// A graph's format fixes its ends and its names, whatever a sheet's header of those words would be.
+fn fix_roles(table: &mut Table) {
+    let (is_links, width) = (table.subject == Subject::Links, table.columns.len());
+    for column in table.columns.iter_mut().filter(|column| !column.is_told()) {
+        (column.role, column.rank) = match column.header.to_lowercase().as_str() {
+            "source" if is_links => (Role::From, 0),
+            "target" if is_links => (Role::To, 0),
+            "label" | "name" if is_links => (Role::Name, width - column.index),
+            "label" | "name" => (Role::Name, column.index),
+            "id" => (Role::Name, usize::MAX),
+            _ if column.role == Role::Name => (Role::Ignore, 0),
+            _ => continue,
+        };
+        column.sureness = Sureness::Named;
+    }
+    // Who says that one coordinate is in degrees, or is not, says so of both.
+    let twins = [
+        (Role::X, Role::Lat, Role::Y),
+        (Role::Y, Role::Lon, Role::X),
+        (Role::Lon, Role::Y, Role::Lat),
+        (Role::Lat, Role::X, Role::Lon),
+    ];
+    for (told, other, twin) in twins {
+        if table.with_role(told).is_some_and(Column::is_told) && table.with_role(twin).is_none() {
+            let others = table
+                .columns
+                .iter_mut()
+                .filter(|column| column.role == other && !column.is_told());
+            others.for_each(|column| column.role = twin);
+        }
+    }
+}
+
+fn read_tables(
+    tables: &mut [Table; 2],
+    options: &Options,
+    account: &mut Account,
+) -> Result<(Vec<Link>, Vec<Site>)> {
+    if options.header.is_some() || !options.skip.is_empty() || !options.keep.is_empty() {
+        return Err(Error::new(
+            "this is a graph and no table, so --header, --skip and --keep do not apply; leave them out",
+        ));
+    }
+    for table in tables.iter_mut() {
+        columns::propose(table, false, options);
+        fix_roles(table);
+        measures::find_unit_columns(table);
+    }
+    columns::check_choices(tables, options)?;
+    for table in tables.iter_mut() {
+        columns::settle(table, account)?;
+        measures::settle(table, account)?;
+    }
+    let [links, nodes] = tables;
+    let link = |(at, fields): (usize, Node)| Link::of(&fields, links.rows[at].line);
+    let links = read_rows(links, options, account)?
+        .into_iter()
+        .map(link)
+        .collect();
+    let site = |(at, fields): (usize, Node)| site(nodes, &nodes.rows[at], &fields);
+    Ok((
+        links,
+        read_rows(nodes, options, account)?
+            .into_iter()
+            .map(site)
+            .collect(),
+    ))
+}
+
+fn read_rows(
+    table: &Table,
+    options: &Options,
+    account: &mut Account,
+) -> Result<Vec<(usize, Node)>> {
+    let (mut reader, mut rows, mut zeroed) = (Reader::new(table, options), Vec::new(), Vec::new());
+    for (at, row) in table.body() {
+        let title = || match table.subject {
+            Subject::Links => format!("link {} to {}", row.text(0), row.text(1)),
+            _ => format!("node {}", row.text(0)),
+        };
+        let mut read = || {
+            let mut fields = reader.fields(row, account)?;
+            let rough = Rough::of(&fields);
+            // Programs write 0 for a figure that was never entered.
+            if rough.emptiness().is_some() {
+                zeroed.push(title());
+                if rough.count == Some(0.0) {
+                    return Ok(None);
+                }
+                fields = ["mttf", "mtbf", "mttr"]
+                    .iter()
+                    .fold(fields, |fields, key| fields.with(key, Node::Null));
+            }
+            reader.checked(fields, &rough, row, account).map(Some)
+        };
+        let fields =
+            read().map_err(|error: Error| placed(error.within(title().as_str()), row.line))?;
+        rows.extend(fields.map(|fields| (at, fields)));
+    }
+    reader.finish(account);
+    if !zeroed.is_empty() {
+        account.doubt(format!(
+            "mean times of 0 are taken as not given, and a link with a count of 0 is left out: {}",
+            listed(&zeroed, 12)
+        ));
+    }
+    Ok(rows)
+}
+
+fn site(table: &Table, row: &Row, fields: &Node) -> Site {
+    let value = |role: Role| {
+        let has_role = |(index, _): &(usize, &str)| table.columns[*index].role == role;
+        row.texts()
+            .filter(has_role)
+            .last()
+            .map(|(_, text)| text.to_string())
+    };
+    let degrees = [Role::Lon, Role::Lat].map(value);
+    let geographic = degrees.iter().any(Option::is_some);
+    Site {
+        id: row.text(0).into(),
+        label: fields.get("name").as_text().map(String::from),
+        place: if geographic {
+            degrees
+        } else {
+            [Role::X, Role::Y].map(value)
+        },
+        geographic,
+        fields: fields.with("name", Node::Null),
+        line: row.line,
+    }
+}

@@ -1,0 +1,147 @@
+//! Rows of cells, before anything is known of their meaning.
+
+use compact_str::CompactString;
+
+use crate::error::{Result, bail};
+use crate::limits;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    pub column: u32,
+    pub text: CompactString,
+    /// The file stores it as a number, so its point is a decimal point.
+    pub is_number: bool,
+}
+
+/// How a quoted cell that spans lines looks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Quoting {
+    #[default]
+    Sound,
+    /// It is closed, but the lines in it look like rows.
+    HoldsRows,
+    Unclosed,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    /// From 1, or 0 in a format without lines.
+    pub line: usize,
+    /// Only those that are filled, from the left.
+    pub cells: Vec<Cell>,
+    /// With the empty cells.
+    pub width: usize,
+    pub quoting: Quoting,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Grid {
+    /// Only those that have a filled cell.
+    pub rows: Vec<Row>,
+    /// `None` for a workbook's sheet.
+    pub delimiter: Option<u8>,
+}
+
+pub fn trimmed(text: &str) -> &str {
+    text.trim_matches(|letter: char| {
+        letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}')
+    })
+}
+
+impl Cell {
+    /// Whether it starts as a number does and has at most a short unit.
+    pub fn looks_numeric(&self) -> bool {
+        let text = self.text.trim_start_matches(['-', '+', '.']);
+        let letters = text.chars().filter(|letter| letter.is_alphabetic());
+        text.starts_with(|letter: char| letter.is_ascii_digit()) && letters.count() <= 8
+    }
+
+    /// Its value if it is a bare number, whichever its decimal mark.
+    pub fn rough_value(&self) -> Option<f64> {
+        let value = self.text.replace(',', ".").parse().ok();
+        value.filter(|_| self.looks_numeric())
+    }
+
+    /// Whether it only says that there is no value.
+    pub fn is_placeholder(&self) -> bool {
+        let none = ["-", "–", "—", "n/a", "na", "nan", "null", "none"];
+        none.iter().any(|word| self.text.eq_ignore_ascii_case(word))
+    }
+}
+
+impl Row {
+    pub fn on_line(line: usize) -> Row {
+        Row {
+            line,
+            ..Row::default()
+        }
+    }
+
+    pub fn push(&mut self, column: usize, text: &str, is_number: bool) {
+        self.width = self.width.max(column + 1);
+        let (column, text) = (column as u32, trimmed(text));
+        if !text.is_empty() {
+            self.cells.push(Cell {
+                column,
+                text: text.into(),
+                is_number,
+            });
+        }
+    }
+
+    pub fn cell(&self, column: usize) -> Option<&Cell> {
+        let at = self
+            .cells
+            .partition_point(|cell| (cell.column as usize) < column);
+        self.cells
+            .get(at)
+            .filter(|cell| cell.column as usize == column)
+    }
+
+    pub fn text(&self, column: usize) -> &str {
+        self.cell(column).map_or("", |cell| &cell.text)
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.cells
+            .iter()
+            .map(|cell| (cell.column as usize, cell.text.as_str()))
+    }
+
+    pub fn joined(&self) -> String {
+        let texts: Vec<&str> = self.texts().map(|(_, text)| text).collect();
+        texts.join(" ")
+    }
+
+    pub fn has_numbers(&self) -> bool {
+        self.cells.iter().any(Cell::looks_numeric)
+    }
+
+    /// Whether it starts with a comment sign. A spreadsheet's `#REF!` and a lone `#` heading do not.
+    pub fn is_commented(&self) -> bool {
+        self.cells.first().is_some_and(|Cell { text, .. }| {
+            let is_error = text == "#N/A" || (text.ends_with(['!', '?']) && !text.contains(' '));
+            (text.starts_with('#') && !is_error) || text.starts_with("//") || text.starts_with("% ")
+        })
+    }
+}
+
+/// Counts the cells that a small file unfolds into.
+#[derive(Default)]
+pub struct Allowance {
+    bytes: usize,
+}
+
+impl Allowance {
+    pub fn spend(&mut self, copies: usize, text: &str) -> Result<()> {
+        let bytes = copies.saturating_mul(size_of::<Cell>().max(text.len()));
+        self.bytes = self.bytes.saturating_add(bytes);
+        if self.bytes > limits::FILE_BYTES {
+            bail!(
+                "with its cells written out it is {}; keep only the table that is needed",
+                limits::TOO_LARGE
+            );
+        }
+        Ok(())
+    }
+}

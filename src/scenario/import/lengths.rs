@@ -1,0 +1,111 @@
+//! Links' lengths, and the figures of the links that have none of their own.
+
+use super::account::Account;
+use super::options::Options;
+use super::record::gives;
+use crate::error::{Result, Within, bail};
+use crate::number::{Quantity, TimeUnit, format};
+use crate::scenario::grammar::Aspect;
+use crate::scenario::{Node, emit};
+use crate::text::counted;
+
+const EARTH_RADIUS_KM: f64 = 6371.0;
+const USUAL_AVAILABILITY: &str = "0.999";
+const USUAL_REPAIR: &str = "12 h";
+
+pub fn great_circle_km(one: [f64; 2], other: [f64; 2]) -> f64 {
+    let ([east_1, north_1], [east_2, north_2]) =
+        (one.map(f64::to_radians), other.map(f64::to_radians));
+    let haversine = |angle: f64| (angle / 2.0).sin().powi(2);
+    let chord =
+        haversine(north_2 - north_1) + north_1.cos() * north_2.cos() * haversine(east_2 - east_1);
+    2.0 * EARTH_RADIUS_KM * chord.sqrt().min(1.0).asin()
+}
+
+fn describes(node: &Node) -> bool {
+    gives(node, &[Aspect::Availability, Aspect::Failure])
+}
+
+fn number(node: &Node) -> Option<f64> {
+    let quantity = Quantity::parse(node.as_text()?).ok()?;
+    Some(quantity.in_unit(TimeUnit::Hour).to_wide().to_f64())
+}
+
+/// The median of the lengths above 0, and the failure rate that so many cuts give it.
+fn median_link(edges: &Node, cuts: &Node) -> Option<(f64, Node)> {
+    let lengths = edges
+        .iter()
+        .filter_map(|edge| edge.get("km").as_text()?.parse().ok());
+    let mut lengths: Vec<f64> = lengths.filter(|km| *km > 0.0).collect();
+    lengths.sort_by(f64::total_cmp);
+    let median = *lengths.get(lengths.len() / 2)?;
+    let rate = Some(median * number(cuts)? / 1000.0).filter(|rate| rate.is_finite())?;
+    Some((
+        median,
+        Node::text(format!("{}/y", format::rounded(rate.into(), 6))),
+    ))
+}
+
+pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> Result<Node> {
+    let measured = edges
+        .iter()
+        .filter(|edge| !edge.get("km").is_null())
+        .count();
+    let mut edge = match &options.repair {
+        Some(repair) => options
+            .edge
+            .with("mu", Node::Null)
+            .with("mttr", Node::text(repair)),
+        None => options.edge.clone(),
+    };
+    let has_repair = gives(&edge, &[Aspect::Repair]);
+    let with_repair = |edge: Node| {
+        if has_repair {
+            edge
+        } else {
+            edge.with("mttr", USUAL_REPAIR.into())
+        }
+    };
+    let bare = || edges.iter().filter(|edge| !describes(edge));
+    let Some(cuts) = &options.cuts else {
+        if !describes(&edge) && bare().next().is_some() {
+            edge = with_repair(edge.with("p", USUAL_AVAILABILITY.into()));
+            account.doubt(format!(
+                "{} without figures got the placeholder {}, as `defaults.edge`; import with --edge to give them",
+                counted(bare().count(), "link"),
+                emit::inline(&edge)
+            ));
+            if measured > 0 {
+                let links = counted(measured, "link");
+                account.note(format!("{links} with a length, from which `cuts` per 1,000 km a year would give failure rates; import with --cuts 3 or another rate"));
+            }
+        }
+        return Ok(edge);
+    };
+    Quantity::parse(cuts).within("--cuts")?;
+    let Some((median, rate)) = median_link(edges, &Node::text(cuts)) else {
+        bail!(
+            "--cuts needs link lengths, but the file has no km column, and no degrees of longitude and latitude that give one above 0; use --edge instead"
+        )
+    };
+    let unfailing = bare()
+        .filter(|edge| number(edge.get("km")) == Some(0.0))
+        .count();
+    if unfailing > 0 {
+        account.doubt(format!(
+            "{} of 0 km, which no cut can hit, will never fail",
+            counted(unfailing, "link")
+        ));
+    }
+    if !has_repair {
+        account.doubt(format!(
+            "repairs are taken to last {USUAL_REPAIR}; import with --repair for another time"
+        ));
+    }
+    edge = with_repair(edge);
+    if !describes(&edge) {
+        edge = edge.with("lambda", rate);
+        account.note(format!("the default edge, for links of unknown length, fails as the median link of {median} km does"));
+    }
+    Ok(edge)
+}

@@ -1,0 +1,336 @@
+//! Each column's unit, where its header has none: from another row or column, a title, or by custom.
+
+use super::account::{Account, Question};
+use super::grid::{Cell, Row};
+use super::role::Role;
+use super::table::{Column, Source, Table};
+use super::units::{Unit, is_among};
+use super::vocabulary::{recognise, words};
+use crate::error::Result;
+use crate::number::Dimension;
+use crate::scenario::grammar::Figure;
+use crate::text::quoted;
+
+fn is_open(column: &Column) -> bool {
+    column.role.takes_unit() && column.source == Source::Cells
+}
+
+fn is_bare(cell: &Cell) -> bool {
+    cell.text
+        .ends_with(|letter: char| letter.is_ascii_digit() || letter == '.')
+        && !cell.text.contains(':')
+}
+
+/// Takes in the rows next to the header that hold nothing but units.
+pub fn read_unit_rows(table: &mut Table) {
+    if table.head.is_empty() {
+        return;
+    }
+    if take_units(table, table.head.end, true) {
+        table.head.end += 1;
+    }
+    if let Some(above) = table.head.start.checked_sub(1)
+        && take_units(table, above, false)
+    {
+        table.left_out.insert(above, "it gives the units");
+    }
+}
+
+fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
+    let Some(row) = table.rows.get(at) else {
+        return false;
+    };
+    let mut units = Vec::new();
+    for (position, column) in table.columns.iter().enumerate() {
+        let Some(cell) = row.cell(column.index).filter(|cell| !cell.is_placeholder()) else {
+            continue;
+        };
+        let is_label = is_among(&cell.text.to_lowercase(), "unit units unit: units:");
+        // "1000 h" below the header is a value, where "1/h" is not.
+        let is_value = is_below
+            && cell.looks_numeric()
+            && column.role != Role::Figure(Figure::Lambda)
+            && !cell.text.starts_with("1/");
+        match Unit::parse(&cell.text, column.role).filter(|_| !is_value) {
+            Some(unit)
+                if column.source == Source::Header
+                    && !column.unit.as_ref().is_some_and(|own| own.is_same(&unit)) =>
+            {
+                return false;
+            }
+            Some(unit) => units.push((position, Ok(unit))),
+            None if column.role.is_numeric() && cell.looks_numeric() => return false,
+            None if column.role.takes_unit() && !Unit::is_blank(&cell.text) => {
+                units.push((position, Err(cell.text.to_string())))
+            }
+            None if is_below
+                && !is_label
+                && matches!(column.role, Role::Name | Role::From | Role::To)
+                && !cell.text.starts_with(['[', '(']) =>
+            {
+                return false;
+            }
+            None => {}
+        }
+    }
+    if !units.iter().any(|(_, unit)| unit.is_ok()) || (is_below && is_rate_of_a_part(table, row)) {
+        return false;
+    }
+    for (position, unit) in units {
+        let column = &mut table.columns[position];
+        match unit {
+            _ if !is_open(column) => {}
+            Ok(unit) => (column.unit, column.source) = (Some(unit), Source::Line(row.line)),
+            Err(text) => column.source = Source::Unknown(text),
+        }
+    }
+    true
+}
+
+/// "1e-6/h" may be a unit or a value. It is a value if the next row's rate has a unit too.
+fn is_rate_of_a_part(table: &Table, row: &Row) -> bool {
+    let rates = table
+        .columns
+        .iter()
+        .filter(|column| column.role.takes_unit());
+    let mut rates = rates.filter(|column| row.cell(column.index).is_some_and(Cell::looks_numeric));
+    rates.any(|column| !table.values(column.index).any(is_bare))
+}
+
+/// Gives the role of unit to each column that is called so and holds units.
+pub fn find_unit_columns(table: &mut Table) {
+    let is_unit = |cell: &&Cell| {
+        let roles = [
+            Role::Figure(Figure::Lambda),
+            Role::Figure(Figure::Mtbf),
+            Role::Figure(Figure::P),
+            Role::Km,
+        ];
+        // A generating unit may be called A.
+        !matches!(cell.text.as_str(), "A" | "D" | "M" | "S" | "W")
+            && roles
+                .iter()
+                .any(|role| Unit::parse(&cell.text, *role).is_some())
+    };
+    for at in 0..table.columns.len() {
+        let column = &table.columns[at];
+        let is_called_so = words(&column.header)
+            .iter()
+            .any(|(word, _)| is_among(word, "unit units uom einheit"));
+        if column.is_told() || !is_called_so {
+            continue;
+        }
+        let values: Vec<&Cell> = table.values(column.index).take(100).collect();
+        let units = values
+            .iter()
+            .filter(|cell| !cell.looks_numeric() || cell.text.contains('/'))
+            .copied()
+            .filter(is_unit);
+        let holds_units = units.count() * 2 >= values.len().max(1);
+        let column = &mut table.columns[at];
+        if holds_units {
+            (column.role, column.unit, column.source) = (Role::Unit, None, Source::Cells);
+        } else if column.role == Role::Unit {
+            column.role = Role::Ignore;
+        }
+    }
+}
+
+/// Lets each column of units serve the column that it names, or else the ones beside it.
+fn serve_neighbours(table: &mut Table, account: &mut Account) {
+    let givers: Vec<usize> = (0..table.columns.len())
+        .filter(|at| table.columns[*at].role == Role::Unit)
+        .collect();
+    for at in givers.into_iter().take(32) {
+        let (giver, columns) = (&table.columns[at], &table.columns);
+        let fits = |other: &usize| {
+            let mut units = table.values(giver.index).take(100);
+            is_open(&columns[*other])
+                && units.any(|cell| Unit::parse(&cell.text, columns[*other].role).is_some())
+        };
+        let is_measure = |other: &usize| columns[*other].role.takes_unit();
+        let stem = words(&giver.header).into_iter().map(|(word, _)| word);
+        let stem: Vec<String> = stem
+            .filter(|word| !is_among(word, "unit units of"))
+            .collect();
+        let named = recognise(&stem.join(" "))
+            .map(|meaning| meaning.role)
+            .filter(|role| role.takes_unit());
+        let mut served: Vec<usize> = match named {
+            Some(role) => (0..columns.len())
+                .filter(|other| columns[*other].role == role)
+                .filter(fits)
+                .collect(),
+            None => (0..at).rev().take_while(is_measure).filter(fits).collect(),
+        };
+        if served.is_empty() && named.is_none() {
+            served = (0..columns.len()).filter(fits).collect();
+        }
+        if let [one, other, ..] = served[..] {
+            account.doubt(format!(
+                "{} is taken to give the unit of both {} and {}; import with {} if it does not",
+                giver.title(),
+                columns[one].title(),
+                columns[other].title(),
+                columns[one].option(&format!("{}:UNIT", columns[one].role.key()))
+            ));
+        }
+        let index = giver.index;
+        if served.is_empty() {
+            table.columns[at].ignore("no column lacks such a unit");
+        }
+        served
+            .into_iter()
+            .for_each(|other| table.columns[other].source = Source::Column(index));
+    }
+}
+
+/// The unit that a sentence such as "All times in days" gives this column.
+fn stated(text: &str, column: &Column) -> Option<Unit> {
+    let subjects = match column.role {
+        Role::Km => "length lengths distance distances",
+        Role::Figure(Figure::Lambda) => "rate rates λ",
+        Role::Figure(Figure::Mu) => "rates",
+        Role::Figure(Figure::Mttr) => "times repair durations",
+        Role::Figure(figure) if figure.dimension() == Dimension::Time => "times",
+        _ => "",
+    };
+    let text = text.to_lowercase();
+    text.split([',', ';'])
+        .flat_map(|clause| clause.split(". "))
+        .flat_map(|clause| {
+            // "MTBF in years and MTTR in hours" says two things, and "MTBF and MTTR in days" one.
+            let is_double = clause.matches(" in ").count() + clause.matches(" per ").count() > 1;
+            clause.splitn(if is_double { 4 } else { 1 }, " and ")
+        })
+        .find_map(|clause| {
+            let words = words(clause);
+            let has = |known: &str| words.iter().any(|(word, _)| is_among(word, known));
+            let is_of_other = match column.role {
+                Role::Figure(Figure::Mttr | Figure::Mu) => has("failure") && !has("repair mttr"),
+                Role::Figure(_) => has("repair") && !has("failure mtbf mttf"),
+                _ => false,
+            };
+            let first = words
+                .iter()
+                .position(|(word, _)| word == column.role.key() || is_among(word, subjects));
+            words[first.filter(|_| !is_of_other)?..]
+                .iter()
+                .find_map(|(word, end)| {
+                    let rest = clause[*end..].trim_start();
+                    let is_led = is_among(word, "in are is")
+                        || rest.starts_with([':', '=', '(', '['])
+                        || rest.starts_with("per ");
+                    Unit::parse(rest, column.role).filter(|_| is_led)
+                })
+        })
+}
+
+/// Gives a unit to each column that lacks one, and tells of any that rests on a guess.
+pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
+    serve_neighbours(table, account);
+    let mut refusal = None;
+    for at in 0..table.columns.len() {
+        let mut column = table.columns[at].clone();
+        if column.role.takes_unit() && table.values(column.index).any(is_bare) {
+            refusal = refusal.or(settle_one(&mut column, table, account).err());
+            table.columns[at] = column;
+        }
+    }
+    match refusal {
+        Some((index, cause)) => {
+            let error = account.ask(Question::Column(index), cause);
+            Err(table
+                .header()
+                .into_iter()
+                .fold(error, |error, row| error.on_line(row.line)))
+        }
+        None => Ok(()),
+    }
+}
+
+fn settle_one(
+    column: &mut Column,
+    table: &Table,
+    account: &mut Account,
+) -> std::result::Result<(), (usize, String)> {
+    let (role, offered) = (column.role, Unit::offered(column.role));
+    let option = |column: &Column, unit: &str| column.option(&format!("{}:{unit}", role.key()));
+    let another = match role {
+        Role::Figure(Figure::Mttf | Figure::Mtbf) => "y",
+        _ => offered[offered.len().min(2) - 1],
+    };
+    match &column.source {
+        Source::Unknown(_) => {
+            let cause = format!(
+                "the unit of the column {} is not known; import with {} or another unit, or {}",
+                column.title(),
+                option(column, offered[0]),
+                column.option("ignore")
+            );
+            if !table.is_of_graph || column.is_told() {
+                return Err((column.index, cause));
+            }
+            account.doubt(cause);
+            column.ignore("its unit is not known");
+        }
+        Source::Cells => {
+            let remarks = table.left_out.keys().take(100).map(|at| &table.rows[*at]);
+            let statement = remarks.into_iter().find_map(|row| {
+                let unit = row.texts().find_map(|(_, text)| stated(text, column));
+                Some((unit.or_else(|| stated(&row.joined(), column))?, row))
+            });
+            if let Some((unit, row)) = statement {
+                account.doubt(format!(
+                    "{} is taken {}, since line {} says {}; import with {} if it is not",
+                    column.title(),
+                    unit.phrase(),
+                    row.line,
+                    quoted(&row.joined()),
+                    option(column, offered[0])
+                ));
+                (column.unit, column.source) = (Some(unit), Source::Title(row.line));
+            } else if offered.len() > 2 {
+                (column.unit, column.source) = (Unit::parse(offered[0], role), Source::Assumed);
+                account.doubt(format!(
+                    "{} has no unit, so it is taken {}; import with {} for another",
+                    column.title(),
+                    column.unit.as_ref().map(Unit::phrase).unwrap_or_default(),
+                    option(column, another)
+                ));
+            } else {
+                column.unit = Unit::parse(offered[0], role);
+            }
+        }
+        Source::Told => {}
+        _ if role == Role::Figure(Figure::P)
+            && column.unit.as_ref().is_some_and(Unit::is_percent) =>
+        {
+            let values = || {
+                table
+                    .values(column.index)
+                    .filter_map(Cell::rough_value)
+                    .filter(|value| *value > 0.0)
+            };
+            if values().all(|value| value > 1.0) {
+                return Ok(());
+            }
+            if values().any(|value| value > 1.0) {
+                let cause = format!(
+                    "{} has percentages, and also numbers up to 1 that look like fractions; import with {} if all are percentages",
+                    column.title(),
+                    option(column, "%")
+                );
+                return Err((column.index, cause));
+            }
+            account.doubt(format!(
+                "{} has no number above 1, so it is taken as fractions and not as percentages; import with {} if they are",
+                column.title(),
+                option(column, "%")
+            ));
+            (column.unit, column.source) = (Unit::parse("fraction", role), Source::Assumed);
+        }
+        _ => {}
+    }
+    Ok(())
+}

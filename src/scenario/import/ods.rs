@@ -1,0 +1,141 @@
+//! OpenDocument workbooks. calamine drops the mark of a percentage from these, and fills in every
+//! empty cell, so the cells are read here.
+
+use std::io::BufReader;
+
+use quick_xml::events::{BytesStart, Event};
+
+use super::grid::{Allowance, Row};
+use super::packed::{Archive, damaged};
+use super::stored;
+use crate::error::{Result, bail};
+
+fn attribute(element: &BytesStart, name: &str) -> Option<String> {
+    let mut all = element.attributes();
+    let found = all
+        .with_checks(false)
+        .flatten()
+        .find(|own| own.key.local_name().as_ref() == name)?;
+    Some(html_escape::decode_html_entities(&found.value).into_owned())
+}
+
+fn repeats(element: &BytesStart, name: &str) -> usize {
+    attribute(element, name)
+        .and_then(|count| count.parse::<u32>().ok())
+        .map_or(1, |count| count as usize)
+}
+
+/// The seconds of `PT02H30M00S`.
+fn seconds(text: &str) -> Option<f64> {
+    let (days, mut rest) = text.strip_prefix('P')?.split_once('T')?;
+    let days = if days.is_empty() {
+        0.0
+    } else {
+        days.strip_suffix('D')?.parse().ok()?
+    };
+    let mut total = days * 86_400.0;
+    for (sign, size) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
+        if let Some((count, after)) = rest.split_once(sign) {
+            (total, rest) = (total + size * count.parse::<f64>().ok()?, after);
+        }
+    }
+    Some(total)
+}
+
+/// The cell's stored number, if it has one.
+fn number(cell: &BytesStart, shown: &str) -> Option<String> {
+    let value = || attribute(cell, "value")?.parse().ok();
+    match attribute(cell, "value-type")?.as_str() {
+        "percentage" => value().map(stored::percentage),
+        "time" => seconds(&attribute(cell, "time-value")?).map(stored::time),
+        "float" | "currency" => {
+            let after = shown.trim_start_matches(|letter: char| {
+                letter.is_ascii_digit() || ".,'-+Ee ".contains(letter)
+            });
+            value().map(|value| stored::number(value, after))
+        }
+        _ => None,
+    }
+}
+
+/// Each sheet's name and rows.
+pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>)>> {
+    let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
+    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
+    reader.config_mut().expand_empty_elements = true;
+    let (mut sheets, mut allowance): (Vec<(String, Vec<Row>)>, _) =
+        (Vec::new(), Allowance::default());
+    let (mut row, mut row_repeats, mut cell, mut shown) = (Row::on_line(1), 1, None, String::new());
+    // How many elements are open, and how many were when a comment or a drawing began.
+    let (mut depth, mut aside) = (0usize, None);
+    loop {
+        buffer.clear();
+        match reader.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Start(element) => {
+                depth += 1;
+                match element.local_name().as_ref() {
+                    _ if aside.is_some() => {}
+                    "annotation" | "frame" | "shapes" | "tracked-changes" => aside = Some(depth),
+                    "table" => {
+                        sheets.push((attribute(&element, "name").unwrap_or_default(), Vec::new()));
+                        row = Row::on_line(1);
+                    }
+                    "table-row" => row_repeats = repeats(&element, "number-rows-repeated"),
+                    "table-cell" | "covered-table-cell" => {
+                        (cell, shown) = (Some(element.into_owned()), String::new())
+                    }
+                    "p" | "line-break" => shown.push('\n'),
+                    "s" | "tab" => shown.push(' '),
+                    _ => {}
+                }
+            }
+            Event::End(element) => {
+                match element.local_name().as_ref() {
+                    _ if aside.is_some() => aside = aside.filter(|start| *start < depth),
+                    "table-cell" | "covered-table-cell" => {
+                        let Some(cell) = cell.take() else {
+                            bail!("this is no spreadsheet; give an .ods or .xlsx workbook")
+                        };
+                        let (copies, number) = (
+                            repeats(&cell, "number-columns-repeated"),
+                            number(&cell, shown.trim()),
+                        );
+                        let text = number.as_deref().unwrap_or(shown.trim());
+                        let end = (row.width + copies).min(u32::MAX as usize);
+                        if !text.is_empty() {
+                            allowance.spend(copies.saturating_mul(row_repeats.max(1)), text)?;
+                            (row.width..end)
+                                .for_each(|column| row.push(column, text, number.is_some()));
+                        }
+                        row.width = end;
+                    }
+                    "table-row" => {
+                        let next = Row::on_line(row.line + row_repeats);
+                        let (lines, done) =
+                            (row.line..next.line, std::mem::replace(&mut row, next));
+                        if let Some((_, rows)) =
+                            sheets.last_mut().filter(|_| !done.cells.is_empty())
+                        {
+                            rows.extend(lines.map(|line| Row {
+                                line,
+                                ..done.clone()
+                            }));
+                        }
+                    }
+                    _ => {}
+                }
+                depth = depth.saturating_sub(1);
+            }
+            Event::Text(text) if aside.is_none() => shown.push_str(&text.xml10_content()),
+            Event::GeneralRef(name) if aside.is_none() => {
+                shown.push_str(&html_escape::decode_html_entities(&format!(
+                    "&{};",
+                    name.xml10_content()
+                )));
+            }
+            Event::Eof if depth > 0 => return Err(damaged("its cells end early")),
+            Event::Eof => return Ok(sheets),
+            _ => {}
+        }
+    }
+}

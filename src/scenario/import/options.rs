@@ -1,0 +1,97 @@
+//! What the user says of a file, on the command line or in the preview.
+
+use std::ops::RangeInclusive;
+
+use super::numerals::DecimalMark;
+use super::role::Role;
+use super::units::Unit;
+use crate::error::{Result, bail, unknown};
+use crate::scenario::Node;
+use crate::scenario::grammar::{Scope, Spec};
+use crate::text::quoted;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub kind: Option<String>,
+    pub k: Option<String>,
+    pub decimal: Option<DecimalMark>,
+    /// Of two that name one column, the later holds.
+    pub columns: Vec<Choice>,
+    /// A workbook's sheet or a file's graph, by name or number.
+    pub sheet: Option<String>,
+    /// The header's line, or 0 if there is none.
+    pub header: Option<usize>,
+    pub skip: Vec<RangeInclusive<usize>>,
+    pub keep: Vec<RangeInclusive<usize>>,
+    /// Default figures, as a mapping.
+    pub edge: Node,
+    pub node: Node,
+    pub terminals: Option<String>,
+    /// Cable cuts per 1,000 km a year.
+    pub cuts: Option<String>,
+    pub repair: Option<String>,
+    pub largest_part: bool,
+    pub keep_opposites: bool,
+}
+
+impl Options {
+    pub fn skips(&self, line: usize) -> bool {
+        self.skip.iter().any(|lines| lines.contains(&line))
+    }
+
+    pub fn keeps(&self, line: usize) -> bool {
+        self.keep.iter().any(|lines| lines.contains(&line))
+    }
+}
+
+/// The role that the user gives a column.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    /// A header or a number from 1, perhaps after its table's key and a dot.
+    pub column: String,
+    pub role: Role,
+    pub unit: Option<Unit>,
+}
+
+impl Choice {
+    /// Reads `COLUMN=ROLE` or `COLUMN=ROLE:UNIT`.
+    pub fn parse(text: &str) -> Result<Choice> {
+        let Some((column, meaning)) = text.rsplit_once('=') else {
+            bail!("write it as COLUMN=ROLE or COLUMN=ROLE:UNIT, such as 'Rate=lambda:1/y'")
+        };
+        let (key, unit) = meaning.split_once(':').unwrap_or((meaning, ""));
+        let role = Role::all()
+            .find(|role| role.key().eq_ignore_ascii_case(key.trim()))
+            .or_else(|| super::vocabulary::recognise(key).map(|meaning| meaning.role))
+            .ok_or_else(|| unknown("role", key.trim(), Role::all().map(Role::key)))?;
+        let unit = match (unit.trim(), Unit::parse(unit, role)) {
+            ("", _) => None,
+            (_, Some(unit)) => Some(unit),
+            _ if !role.takes_unit() => bail!("{} takes no unit; leave it out", role.key()),
+            (unit, None) => bail!(
+                "{} is no unit of {}; use one such as {}",
+                quoted(unit),
+                role.key(),
+                Unit::offered(role).join(", ")
+            ),
+        };
+        Ok(Choice {
+            column: column.trim().into(),
+            role,
+            unit,
+        })
+    }
+}
+
+/// Reads `KEY=VALUE,KEY=VALUE`.
+pub fn figures(text: &str) -> Result<Node> {
+    let pair = |pair: &'_ str| {
+        pair.split_once('=')
+            .map(|(key, value)| (key.trim().into(), value.trim().into()))
+    };
+    let Some(entries) = text.split(',').map(pair).collect() else {
+        bail!("write it as KEY=VALUE,KEY=VALUE, such as p=0.99,mu=1")
+    };
+    let node = Node::Map(entries);
+    Spec::read(&node, &Scope::default()).map(|_| node)
+}

@@ -1,0 +1,381 @@
+//! One row of a table as a scenario's mapping.
+
+use super::account::{Account, Question, line_ranges};
+use super::grid::{Cell, Row};
+use super::numerals::{DecimalMark, is_ambiguous, normalise};
+use super::options::Options;
+use super::role::Role;
+
+use super::table::{Column, Source, Table};
+use super::units::{Unit, clock_time};
+use crate::error::{Result, Within, bail};
+use crate::number::{Dimension, Exact, Quantity, TimeUnit};
+use crate::scenario::Node;
+use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::{Aspect, Figure, Scope, Spec};
+use crate::text::{counted, listed, quoted};
+
+/// A row's figures roughly, in hours, to judge whether they are plausible.
+#[derive(Clone, Copy, Default)]
+pub struct Rough {
+    pub p: Option<f64>,
+    pub lambda: Option<f64>,
+    pub mu: Option<f64>,
+    pub count: Option<f64>,
+    /// One in the availability's last typed digit.
+    pub last_digit: f64,
+}
+
+impl Rough {
+    pub fn of(fields: &Node) -> Rough {
+        let mut rough = Rough::default();
+        for (key, text) in fields.entries() {
+            let figure = Figure::from_key(key);
+            let text = text
+                .as_text()
+                .filter(|_| figure.is_some() || key == COUNT.key);
+            let Some(quantity) = text.and_then(|text| Quantity::parse(text).ok()) else {
+                continue;
+            };
+            let value = quantity.in_unit(TimeUnit::Hour).to_wide().to_f64();
+            match figure {
+                Some(figure @ (Figure::P | Figure::Q)) => {
+                    rough.p = Some(if figure == Figure::P {
+                        value
+                    } else {
+                        1.0 - value
+                    });
+                    rough.last_digit = 2.0 * quantity.rounding_margin().to_wide().to_f64();
+                }
+                Some(Figure::Lambda) => rough.lambda = Some(value),
+                Some(Figure::Fit) => rough.lambda = Some(value * 1e-9),
+                Some(Figure::Mttf | Figure::Mtbf) => rough.lambda = Some(value.recip()),
+                Some(Figure::Mu) => rough.mu = Some(value),
+                Some(Figure::Mttr) => rough.mu = Some(value.recip()),
+                None => rough.count = Some(value),
+            }
+        }
+        rough
+    }
+
+    fn implied(&self, usual_mu: Option<f64>) -> Option<f64> {
+        let (lambda, mu) = (
+            self.lambda?,
+            self.mu.or(usual_mu.filter(|_| self.p.is_none()))?,
+        );
+        (mu > 0.0).then(|| mu / (lambda + mu))
+    }
+
+    /// Why the row stands for nothing, if it does not.
+    pub fn emptiness(&self) -> Option<&'static str> {
+        let is_endless = |rate: f64| rate.is_infinite();
+        if self.count == Some(0.0) {
+            Some("its quantity is 0")
+        } else if self.lambda.is_some_and(is_endless) && self.mu.is_none_or(is_endless) {
+            Some("its mean times are 0")
+        } else {
+            None
+        }
+    }
+}
+
+pub struct Reader<'a> {
+    table: &'a Table,
+    mark: Option<DecimalMark>,
+    /// That of `--repair`.
+    usual_mu: Option<f64>,
+    /// The rows that are told of together at the end.
+    cut_off: Vec<&'a Row>,
+    mostly_down: Vec<&'a Row>,
+    short_clocks: Vec<&'a Row>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(table: &'a Table, options: &Options) -> Self {
+        let numeric = table
+            .columns
+            .iter()
+            .filter(|column| column.role.is_numeric());
+        let cells = numeric
+            .flat_map(|column| table.values(column.index))
+            .filter(|cell| !cell.is_number);
+        let repair = options.repair.iter().map(|time| ("mttr", Node::text(time)));
+        Reader {
+            table,
+            mark: options
+                .decimal
+                .or_else(|| DecimalMark::detect(cells.map(|cell| cell.text.as_str()))),
+            usual_mu: Rough::of(&Node::map(repair)).mu,
+            cut_off: Vec::new(),
+            mostly_down: Vec::new(),
+            short_clocks: Vec::new(),
+        }
+    }
+
+    /// The row's name, ends, count, length, figures and needs, in the order of their columns.
+    pub fn fields(&mut self, row: &'a Row, account: &mut Account) -> Result<Node> {
+        let table = self.table;
+        let cells = || {
+            row.cells
+                .iter()
+                .filter_map(|cell| Some((table.column(cell.column as usize)?, cell)))
+        };
+        let names = cells().filter(|(column, _)| column.role == Role::Name);
+        let name = names.min_by_key(|(column, _)| (column.sureness, column.rank));
+        let mut entries: Vec<(&str, Node)> = Vec::new();
+
+        for (column, cell) in cells() {
+            let has = |key: &str| {
+                let aspect = Figure::from_key(key).map(Figure::aspect);
+                key == column.role.key() || (aspect.is_some() && aspect == column.role.aspect())
+            };
+            match column.role {
+                // Data sheets often give an MTBF and the failure rate that follows from it.
+                _ if entries.iter().any(|(key, _)| has(key)) => {}
+                Role::Name if name.is_some_and(|(best, _)| best.index != column.index) => {}
+                Role::Name | Role::From | Role::To => {
+                    entries.push((column.role.key(), cell.text.as_str().into()))
+                }
+                _ if cell.is_placeholder() => {}
+
+                role if role.is_numeric() => {
+                    let title = if column.header.is_empty() {
+                        &column.selector
+                    } else {
+                        &column.header
+                    };
+                    let (key, text) = self
+                        .number(column, cell, row, account)
+                        .within(title.as_str())?;
+                    entries.push((key, text.as_str().into()));
+                }
+                _ => {}
+            }
+        }
+
+        Ok(Node::map(entries))
+    }
+
+    /// The cell with a decimal point and without grouping.
+    fn plain(&self, column: &Column, cell: &Cell, account: &mut Account) -> Result<String> {
+        if cell.is_number {
+            return Ok(cell.text.to_string());
+        }
+        // No availability runs into the thousands.
+        let is_small = column.role.aspect() == Some(Aspect::Availability);
+        let own = if cell.text.contains('.') {
+            DecimalMark::Point
+        } else {
+            DecimalMark::Comma
+        };
+        let mark = if is_small && is_ambiguous(&cell.text) {
+            Some(own)
+        } else {
+            self.mark
+        };
+        let point_is_usual =
+            self.table.is_of_graph || matches!(self.table.delimiter, Some(b',' | b' '));
+        normalise(&cell.text, mark, point_is_usual).inspect_err(|_| {
+            account.question = Some(Question::Decimal).filter(|_| is_ambiguous(&cell.text));
+        })
+    }
+
+    fn number(
+        &mut self,
+        column: &Column,
+        cell: &Cell,
+        row: &'a Row,
+        account: &mut Account,
+    ) -> Result<(&'static str, String)> {
+        let role = column.role;
+        let dimension = match role {
+            Role::Figure(figure) => figure.dimension(),
+            _ => Dimension::Plain,
+        };
+        if let Some(time) = clock_time(&cell.text).filter(|_| dimension == Dimension::Time) {
+            self.short_clocks
+                .extend((cell.text.matches(':').count() == 1).then_some(row));
+            return Ok((role.key(), time));
+        }
+        let text = self.plain(column, cell, account)?;
+        let mut refuse = |cause: &str, meaning: &str| {
+            let cause = format!(
+                "{cause}; import with {} to read the column otherwise",
+                column.option(meaning)
+            );
+            account.ask(Question::Column(column.index), cause)
+        };
+        let parsed = Quantity::parse(&text);
+        let written = match (&parsed, &column.source) {
+            (Ok(quantity), Source::Column(index)) if quantity.dimension() == Dimension::Plain => {
+                let unit = row.text(*index);
+                let cause = format!("{} beside it is no unit of {}", quoted(unit), role.key());
+                let own = Unit::parse(unit, role)
+                    .ok_or_else(|| refuse(&cause, &format!("{}:UNIT", role.key())))?;
+                Some((text.as_str(), own))
+            }
+            // A bare number means in a scenario what it was assumed to.
+            (Ok(_), Source::Assumed) if role != Role::Km => None,
+            (Ok(quantity), _) if quantity.dimension() == Dimension::Plain => {
+                column.unit.clone().map(|unit| (text.as_str(), unit))
+            }
+            (Ok(_), _) if role != Role::Figure(Figure::Fit) => None,
+            _ => with_own_unit(&text, role),
+        };
+        let (key, text) = match written {
+            Some((number, unit)) if unit.is_per_km => {
+                let km = self.length(row, account)?;
+                (unit.key(role), unit.apply(number, Some(&km))?)
+            }
+            Some((number, unit)) => (unit.key(role), unit.apply(number, None)?),
+            None => (role.key(), text),
+        };
+        let wanted = Figure::from_key(key).map_or(dimension, Figure::dimension);
+        let Err(error) = Quantity::parse(&text).and_then(|own| own.value(wanted, TimeUnit::Hour))
+        else {
+            return Ok((key, text));
+        };
+        let is_percentage = wanted == Dimension::Probability
+            && text
+                .parse()
+                .is_ok_and(|value: f64| value <= 100.0 && value > 1.0);
+        let option = if is_percentage {
+            column.option(&format!("{}:%", role.key()))
+        } else if self.table.is_of_graph {
+            column.option("ignore")
+        } else {
+            format!("--skip {} or {}", row.line, column.option("ignore"))
+        };
+        Err(account.ask(
+            Question::Column(column.index),
+            format!("{}; import with {option}", error.cause()),
+        ))
+    }
+
+    fn length(&mut self, row: &'a Row, account: &mut Account) -> Result<Exact> {
+        let column = self.table.with_role(Role::Km);
+        let Some((column, cell)) =
+            column.and_then(|column| Some((column, row.cell(column.index)?)))
+        else {
+            bail!("a rate per km needs the link's length, and this row has none; give it one")
+        };
+        Ok(Quantity::parse(&self.number(column, cell, row, account)?.1)?.in_unit(TimeUnit::Hour))
+    }
+
+    /// The fields without what a spreadsheet's habits add, and checked as far as they can be alone.
+    pub fn checked(
+        &mut self,
+        mut fields: Node,
+        rough: &Rough,
+        row: &'a Row,
+        account: &mut Account,
+    ) -> Result<Node> {
+        let scope = Scope::default();
+        if rough.lambda == Some(0.0) && rough.mu.is_none_or(f64::is_infinite) && rough.p.is_none() {
+            fields = fields.with("mttr", Node::Null).with("p", "1".into());
+        }
+        let read = |fields: &Node| Spec::read(&figures_of(fields), &scope);
+        let mut spec = read(&fields);
+        if let Some((p, implied)) = rough.p.zip(rough.implied(None))
+            && (spec.is_err() || (p == 1.0 && rough.lambda != Some(0.0)))
+        {
+            let rates = fields.with("p", Node::Null).with("q", Node::Null);
+            // A spreadsheet's own arithmetic is good to some 15 digits.
+            if (p - implied).abs() < rough.last_digit.max(1e-14) && implied > 0.5 {
+                self.cut_off.push(row);
+                (spec, fields) = (read(&rates), rates);
+            } else if let (Err(error), Ok(_)) = (&spec, read(&rates)) {
+                let is_it = |column: &&Column| {
+                    column.role.aspect() == Some(Aspect::Availability)
+                        && row.cell(column.index).is_some()
+                };
+                if let Some(column) = self.table.columns.iter().find(is_it) {
+                    let cause = error.cause().replace("; remove one of the three", "");
+                    let cause = format!(
+                        "{cause}; import with {} to go by failure and repair",
+                        column.option("ignore")
+                    );
+                    return Err(account
+                        .ask(Question::Column(column.index), cause)
+                        .within(column.header.as_str()));
+                }
+            }
+        }
+        spec?;
+        COUNT.count(COUNT.of(&fields), &scope)?;
+        if rough
+            .implied(self.usual_mu)
+            .or(rough.p)
+            .is_some_and(|p| p < 0.5)
+        {
+            self.mostly_down.push(row);
+        }
+        Ok(fields)
+    }
+
+    pub fn finish(self, account: &mut Account) {
+        let place = |rows: &[&Row]| {
+            if self.table.is_of_graph {
+                return counted(rows.len(), self.table.subject.noun());
+            }
+            line_ranges(&rows.iter().map(|row| row.line).collect::<Vec<usize>>())
+        };
+        if !self.cut_off.is_empty() {
+            account.note(format!(
+                "{}: the availability is off in its last digit, so failure and repair decide",
+                place(&self.cut_off)
+            ));
+        }
+        if !self.short_clocks.is_empty() {
+            account.doubt(format!(
+                "{}: a time such as 2:30 is taken as hours and minutes",
+                place(&self.short_clocks)
+            ));
+        }
+        if !self.mostly_down.is_empty() {
+            let texts: Vec<String> = self
+                .mostly_down
+                .iter()
+                .take(3)
+                .map(|row| quoted(&row.joined()))
+                .collect();
+            account.doubt(format!(
+                "{}: down most of the time, so check the roles and units: {}",
+                place(&self.mostly_down),
+                listed(&texts, 3)
+            ));
+        }
+    }
+}
+
+/// A cell such as "2 weeks" or "35 FIT", as its number and its unit.
+fn with_own_unit(text: &str, role: Role) -> Option<(&str, Unit)> {
+    let ends = text.char_indices().take(40).map(|(at, _)| at);
+    let end = ends
+        .filter(|at| text[..*at].parse::<f64>().is_ok())
+        .last()?;
+    Some((&text[..end], Unit::parse(&text[end..], role)?))
+}
+
+pub fn figures_of(fields: &Node) -> Node {
+    let figures = fields
+        .entries()
+        .iter()
+        .filter(|(key, _)| Figure::from_key(key).is_some());
+    Node::Map(figures.cloned().collect())
+}
+
+pub fn gives(fields: &Node, wanted: &[Aspect]) -> bool {
+    let mut figures = fields.keys().filter_map(Figure::from_key);
+    figures.any(|figure| wanted.contains(&figure.aspect()))
+}
+
+/// Fails if the part says how often it fails, and neither it nor the defaults say for how long.
+pub fn check_repair(fields: &Node, defaults: &Node, account: &mut Account) -> Result<()> {
+    let completes = |node: &Node| gives(node, &[Aspect::Repair, Aspect::Availability]);
+    if gives(fields, &[Aspect::Failure]) && !completes(fields) && !completes(defaults) {
+        let cause = "a failure rate alone is not enough, and no repair time is given; import with --repair 4h or another time";
+        return Err(account.ask(Question::Repair, cause));
+    }
+    Ok(())
+}

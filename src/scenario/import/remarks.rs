@@ -1,0 +1,197 @@
+//! The rows that are no part or link: titles, comments, headings, footnotes and totals.
+
+use super::grid::Row;
+use super::options::Options;
+use super::record::Rough;
+use super::role::{Role, Subject};
+use super::table::Table;
+use super::units::is_among;
+use super::vocabulary::words;
+
+pub const TOTAL: &str = "a total";
+pub const TITLE: &str = "above the header";
+pub const HEADING: &str = "a heading";
+
+/// Leaves out what needs no knowledge of the columns.
+pub fn mark_comments(table: &mut Table, options: &Options) {
+    let is_numbered = |row: &Row| row.cells[0].text.bytes().all(|byte| byte.is_ascii_digit());
+    let has_numbered = table.rows[table.head.end..].iter().any(is_numbered);
+    // "#2 pump" is a name, unless the rows start with plain numbers.
+    let is_name = |row: &Row| {
+        let word = row.cells[0].text[1..].split(' ').next().unwrap_or_default();
+        !has_numbered && row.cells.len() > 1 && word.parse::<u32>().is_ok()
+    };
+    let header = table.header().map(|row| row.cells.clone());
+    for (at, row) in table.rows.iter().enumerate() {
+        let why = match () {
+            () if table.head.contains(&at) => continue,
+            () if options.skips(row.line) => "as told",
+            () if at >= table.head.end && options.keeps(row.line) => continue,
+            () if row.is_commented() && (at < table.head.start || !is_name(row)) => "a comment",
+            () if at < table.head.start => TITLE,
+            () if header.as_ref() == Some(&row.cells) => "the header again",
+            () => continue,
+        };
+        table.left_out.insert(at, why);
+    }
+}
+
+/// How much a row's words make it a total.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Wording {
+    Plain,
+    /// It names the whole, as "System" does, which a part may too.
+    Whole,
+    /// It starts with "Total", as "Total flow meter" does.
+    Perhaps,
+    Total,
+}
+
+fn wording_of(text: &str) -> Wording {
+    if text.starts_with('=') {
+        return Wording::Plain;
+    }
+    let totals = "total totals subtotal subtotals sum σ summe gesamt zwischensumme totaal totale";
+    let fillers = "sub grand system series parallel overall plant all of the for in parts components \
+        items units failure rate rates mtbf availability fit length average";
+    let words = words(
+        text.split(['(', '['])
+            .find(|piece| !piece.trim().is_empty())
+            .unwrap_or(text),
+    );
+    let is_total = |(word, _): &(String, usize)| is_among(word, totals);
+    let is_filler = |own: &(String, usize)| is_total(own) || is_among(&own.0, fillers);
+    let is_subtotal = |(word, _): &(String, usize)| word.starts_with("subtotal");
+    let ends_in_total = words
+        .last()
+        .is_some_and(|(word, _)| word.starts_with("total") && is_among(word, totals));
+    let has_total = words.iter().any(is_total);
+    if text.trim() == "∑"
+        || (has_total
+            && (ends_in_total || words.iter().all(is_filler) || words.iter().any(is_subtotal)))
+    {
+        Wording::Total
+    } else if has_total {
+        Wording::Perhaps
+    } else if words.iter().all(is_filler)
+        && words
+            .iter()
+            .any(|(word, _)| is_among(word, "system overall average"))
+    {
+        if words.iter().any(|(word, _)| word != "system") {
+            Wording::Perhaps
+        } else {
+            Wording::Whole
+        }
+    } else {
+        Wording::Plain
+    }
+}
+
+pub fn wording(table: &Table, row: &Row) -> Wording {
+    let filled = |role| {
+        table
+            .with_role(role)
+            .and_then(|column| row.cell(column.index))
+    };
+    if table.subject == Subject::Links && filled(Role::From).is_some() && filled(Role::To).is_some()
+    {
+        return Wording::Plain;
+    }
+    let mut texts = row.cells.iter().filter(|cell| !cell.looks_numeric());
+    let of = |cell: &super::grid::Cell| wording_of(&cell.text);
+    match filled(Role::Name).filter(|name| !name.looks_numeric()) {
+        Some(name) if of(name) != Wording::Plain => of(name),
+        // In another column it may be a maker's name.
+        Some(_) if texts.any(|cell| of(cell) == Wording::Total) => Wording::Perhaps,
+        Some(_) => Wording::Plain,
+        None => texts.next().map_or(Wording::Plain, of),
+    }
+}
+
+/// Leaves out the totals that say so, and the rows of words alone.
+pub fn mark_remarks(table: &mut Table, options: &Options) {
+    let is_free = |(_, row): &(usize, &Row)| !options.keeps(row.line);
+    let totals = table
+        .body()
+        .filter(is_free)
+        .filter(|(_, row)| wording(table, row) == Wording::Total);
+    let totals: Vec<usize> = totals.map(|(at, _)| at).collect();
+    table.left_out.extend(totals.iter().map(|at| (*at, TOTAL)));
+    let is_wordy = |row: &Row| {
+        row.cells.len() == 1
+            && !row.cells[0]
+                .text
+                .starts_with(|letter: char| letter.is_ascii_digit() || letter == '.')
+    };
+    let last = table
+        .body()
+        .rfind(|(_, row)| !is_wordy(row))
+        .map_or(0, |(at, _)| at);
+    let has_sections = totals.first().is_some_and(|first| *first < last);
+    let width = table.header().map_or(2, |header| header.width);
+    let remark = |(at, row): (usize, &Row)| {
+        let role = table
+            .column(row.cells[0].column as usize)
+            .map(|column| column.role);
+        let is_short = table.delimiter.is_some() && row.width < width;
+        // A lone word or two in a full row is more likely a part whose figures are missing.
+        if at > last
+            && (is_short
+                || row.cells[0].text.split_whitespace().count() > 2
+                || role == Some(Role::Ignore))
+        {
+            Some((at, "a footnote"))
+        } else if at < last && (has_sections || role == Some(Role::Ignore)) {
+            Some((at, HEADING))
+        } else {
+            None
+        }
+    };
+    let remarks: Vec<_> = table
+        .body()
+        .filter(is_free)
+        .filter(|(_, row)| is_wordy(row))
+        .filter_map(remark)
+        .collect();
+    table.left_out.extend(remarks);
+}
+
+/// What a total of some rows could be.
+#[derive(Clone, Default)]
+pub struct Sums {
+    pub rows: usize,
+    /// Each with every row taken once, and as often as its count says.
+    lambda: [f64; 2],
+    log_p: [f64; 2],
+    q: [f64; 2],
+    mtbf: f64,
+}
+
+impl Sums {
+    pub fn add(&mut self, row: &Rough) {
+        self.rows += 1;
+        self.mtbf += row.lambda.map_or(0.0, f64::recip);
+        for (way, times) in [1.0, row.count.unwrap_or(1.0)].into_iter().enumerate() {
+            self.lambda[way] += times * row.lambda.unwrap_or(0.0);
+            self.log_p[way] += times * row.p.map_or(0.0, f64::ln);
+            self.q[way] += times * row.p.map_or(0.0, |p| 1.0 - p);
+        }
+    }
+
+    /// Whether the row is their sum or product, to the three digits that people keep.
+    pub fn give(&self, row: &Rough) -> bool {
+        let is_near = |one: f64, other: f64| other > 0.0 && (one - other).abs() <= 0.005 * other;
+        let by_rate = row.lambda.is_some_and(|lambda| {
+            self.lambda.iter().any(|sum| is_near(lambda, *sum))
+                || is_near(lambda.recip(), self.mtbf)
+        });
+        let by_chance = row.p.is_some_and(|p| {
+            let mut downs = self.log_p.iter().map(|log| -log.exp_m1()).chain(self.q);
+            downs.any(|q| {
+                is_near(1.0 - p, q) || (1.0 - p - q).abs() <= row.last_digit.min(0.1 * q) && q > 0.0
+            })
+        });
+        self.rows > 1 && (by_rate || by_chance)
+    }
+}

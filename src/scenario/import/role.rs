@@ -1,0 +1,99 @@
+//! What a column can be.
+
+use crate::scenario::grammar::{Aspect, Figure};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Role {
+    #[default]
+    Ignore,
+    Name,
+    Count,
+    From,
+    To,
+    Km,
+    Figure(Figure),
+    /// Holds the unit of the numbers beside it.
+    Unit,
+    Lon,
+    Lat,
+    X,
+    Y,
+}
+
+/// What the rows of a table are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Subject {
+    #[default]
+    Parts,
+    Links,
+    Nodes,
+}
+
+impl Subject {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Subject::Parts => "part",
+            Subject::Links => "link",
+            Subject::Nodes => "node",
+        }
+    }
+}
+
+impl Role {
+    pub fn all() -> impl Iterator<Item = Role> {
+        use Role::{Count, From, Ignore, Km, Lat, Lon, Name, To, Unit, X, Y};
+        let figures = Figure::ALL.map(Role::Figure);
+        let rest = [From, To, Km, Unit, Lon, Lat, X, Y];
+        [Ignore, Name, Count].into_iter().chain(figures).chain(rest)
+    }
+
+    /// Its word in `--column`, which is also its key in a scenario.
+    pub fn key(self) -> &'static str {
+        self.words().0
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Role::Ignore => ("ignore", "Not used"),
+            Role::Name => ("name", "Its name"),
+            Role::Count => ("count", "How many there are"),
+            Role::From => ("from", "One end of a link"),
+            Role::To => ("to", "The other end"),
+            Role::Km => ("km", "A link's length"),
+            Role::Figure(figure) => (figure.key(), figure.about()),
+            Role::Unit => ("unit", "The unit of the numbers beside it"),
+
+            Role::Lon => ("lon", "Degrees east"),
+            Role::Lat => ("lat", "Degrees north"),
+            Role::X => ("x", "Where it is drawn, rightwards"),
+            Role::Y => ("y", "Where it is drawn, upwards"),
+        }
+    }
+
+    pub fn aspect(self) -> Option<Aspect> {
+        match self {
+            Role::Figure(figure) => Some(figure.aspect()),
+            _ => None,
+        }
+    }
+
+    pub fn takes_unit(self) -> bool {
+        matches!(self, Role::Figure(_) | Role::Km)
+    }
+
+    pub fn is_numeric(self) -> bool {
+        self.takes_unit() || self == Role::Count
+    }
+
+    pub fn is_coordinate(self) -> bool {
+        matches!(self, Role::Lon | Role::Lat | Role::X | Role::Y)
+    }
+
+    pub fn suits(self, subject: Subject) -> bool {
+        match self {
+            Role::From | Role::To | Role::Km => subject == Subject::Links,
+            Role::Count => subject != Subject::Nodes,
+            _ => subject == Subject::Nodes || !self.is_coordinate(),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! One reading of a table: each column's role and unit, and the fate of each row.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::grid::{Cell, Row};
+use super::role::{Role, Subject};
+use super::units::Unit;
+use super::vocabulary::Sureness;
+use crate::text::quoted;
+
+/// Where a column's unit is from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Source {
+    /// Nowhere, and no number in it needs one.
+    #[default]
+    Cells,
+    Header,
+    Told,
+    Line(usize),
+    /// A sentence on this line.
+    Title(usize),
+    /// Each row's cell in the column of this index.
+    Column(usize),
+    Assumed,
+    /// The header has this text, which is no known unit.
+    Unknown(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Column {
+    /// From 0, among all the sheet's columns.
+    pub index: usize,
+    pub header: String,
+    pub role: Role,
+    pub sureness: Sureness,
+    /// Of several columns of names, a row takes the filled one of the lowest rank.
+    pub rank: usize,
+    pub unit: Option<Unit>,
+    pub source: Source,
+    /// Why it has not the role that its header suggests.
+    pub objection: Option<String>,
+    /// What `--column` calls it.
+    pub selector: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub subject: Subject,
+    /// What sets its columns apart from those of the file's other tables: `node`, `link` or a number.
+    pub key: String,
+    /// Its columns are a graph's attributes, and its rows have no header.
+    pub is_of_graph: bool,
+    pub columns: Vec<Column>,
+    /// With the titles and the header.
+    pub rows: Vec<Row>,
+    /// The rows that name the columns and their units.
+    pub head: Range<usize>,
+    pub delimiter: Option<u8>,
+    /// Why each row of that index is not used.
+    pub left_out: BTreeMap<usize, &'static str>,
+}
+
+impl Column {
+    /// For a message.
+    pub fn title(&self) -> String {
+        if self.header.is_empty() {
+            format!("column {}", self.index + 1)
+        } else {
+            quoted(&self.header.replace('\n', " "))
+        }
+    }
+
+    /// The option that gives it this meaning, ready for a shell.
+    pub fn option(&self, meaning: &str) -> String {
+        format!(
+            "--column '{}={meaning}'",
+            self.selector.replace('\'', r"'\''")
+        )
+    }
+
+    pub fn ignore(&mut self, objection: impl Into<String>) {
+        (self.role, self.unit, self.source) = (Role::Ignore, None, Source::Cells);
+        self.objection = Some(objection.into());
+    }
+
+    pub fn is_told(&self) -> bool {
+        self.sureness == Sureness::Told
+    }
+}
+
+impl Table {
+    pub fn column(&self, index: usize) -> Option<&Column> {
+        let at = self
+            .columns
+            .binary_search_by_key(&index, |column| column.index);
+        at.ok().map(|at| &self.columns[at])
+    }
+
+    pub fn with_role(&self, role: Role) -> Option<&Column> {
+        self.columns.iter().find(|column| column.role == role)
+    }
+
+    /// The rows below the head that are not left out so far, with their indices.
+    pub fn body(&self) -> impl DoubleEndedIterator<Item = (usize, &Row)> {
+        let rows = self.rows.iter().enumerate().skip(self.head.end);
+        rows.filter(|(index, _)| !self.left_out.contains_key(index))
+    }
+
+    /// The body's cells in a column, but for those that say there is no value.
+    pub fn values(&self, column: usize) -> impl Iterator<Item = &Cell> {
+        let cells = self.body().filter_map(move |(_, row)| row.cell(column));
+        cells.filter(|cell| !cell.is_placeholder())
+    }
+
+    pub fn header(&self) -> Option<&Row> {
+        self.rows[self.head.clone()].first()
+    }
+}

@@ -1,0 +1,307 @@
+//! What a header suggests by its words alone: `MTBF (h)`, `Number of Units`, `From Bus`.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use super::role::Role;
+use super::units::{QUALIFIERS, Unit, is_among};
+use crate::scenario::grammar::Figure;
+
+/// How surely a column has its role. A surer one displaces a rival, and equals are asked about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sureness {
+    Told,
+    Named,
+    /// By a looser word, or one among others.
+    Likely,
+    /// Its header goes on with something that is no known unit.
+    #[default]
+    Unclear,
+}
+
+#[derive(Clone, Debug)]
+pub struct Meaning {
+    pub role: Role,
+    pub sureness: Sureness,
+    /// Lower for a better source of names.
+    pub rank: usize,
+    /// What the header has beside the role's name.
+    pub unit: String,
+}
+
+/// Each role with the headers that name it and those that are likely to, in lower case and without
+/// punctuation. One that ends in `/` counts only with a unit.
+const HEADERS: [(Role, &str, &str); 15] = [
+    (
+        Role::Name,
+        "name componentname partname component part item equipment device unit tag label link id \
+        description",
+        "",
+    ),
+    (
+        Role::Km,
+        "km length distance",
+        "dist len miles kilometres kilometers",
+    ),
+    (
+        Role::Figure(Figure::P),
+        "p availability avail",
+        "verfügbarkeit",
+    ),
+    (
+        Role::Figure(Figure::Q),
+        "q unavailability unavail",
+        "forcedoutagerate",
+    ),
+    (
+        Role::Figure(Figure::Lambda),
+        "lambda λ failurerate",
+        "failurerates failrate faultrate hazardrate fpmh ausfallrate failurefrequency/ \
+        outagerate/ failures/ faults/ outages/ fr/",
+    ),
+    (
+        Role::Figure(Figure::Mttf),
+        "mttf meantimetofailure",
+        "timetofailure",
+    ),
+    (
+        Role::Figure(Figure::Mtbf),
+        "mtbf meantimebetweenfailures meantimebetweenfailure",
+        "timebetweenfailures",
+    ),
+    (Role::Figure(Figure::Fit), "fit fits fitrate", ""),
+    (Role::Figure(Figure::Mu), "mu μ µ repairrate", ""),
+    (
+        Role::Figure(Figure::Mttr),
+        "mttr meantimetorepair repairtime mdt meandowntime",
+        "timetorepair timetorestore meantimetorestore meantimetorecovery restorationtime \
+        repairduration outageduration outagetime repair/ r/",
+    ),
+    (Role::Unit, "uom unitofmeasure", ""),
+    (Role::Lon, "longitude lon lng long", ""),
+    (Role::Lat, "latitude lat", ""),
+    (Role::X, "x", ""),
+    (Role::Y, "y", ""),
+];
+
+/// Each header's role, sureness and rank, and whether it needs a unit.
+type Index = FxHashMap<&'static str, (Role, Sureness, usize, bool)>;
+
+static INDEX: LazyLock<Index> = LazyLock::new(|| {
+    let mut index = Index::default();
+    for (role, named, likely) in HEADERS {
+        for (sureness, names) in [(Sureness::Named, named), (Sureness::Likely, likely)] {
+            for (rank, name) in names.split_whitespace().enumerate() {
+                let meaning = (role, sureness, rank, name.ends_with('/'));
+                index.insert(name.trim_end_matches('/'), meaning);
+            }
+        }
+    }
+    index
+});
+
+/// The first words in lower case, each with the offset of its end. `fromBus` is two words.
+pub fn words(text: &str) -> Vec<(String, usize)> {
+    let (mut found, mut previous): (Vec<(String, usize)>, _) = (Vec::new(), ' ');
+    for (at, letter) in text.char_indices().take(120) {
+        if letter.is_alphanumeric() {
+            if !previous.is_alphanumeric() || (previous.is_lowercase() && letter.is_uppercase()) {
+                found.push(Default::default());
+            }
+            if let Some((word, end)) = found.last_mut() {
+                word.extend(letter.to_lowercase());
+                *end = at + letter.len_utf8();
+            }
+        }
+        previous = letter;
+    }
+    found
+}
+
+pub fn recognise(header: &str) -> Option<Meaning> {
+    let words = words(header);
+    let is_qualifier = |(word, _): &&(String, usize)| is_among(word, QUALIFIERS);
+    let qualifiers = words.iter().take_while(is_qualifier).count();
+    let named = |start: usize| {
+        let longest_first = (start + 1..=words.len().min(start + 5)).rev();
+        longest_first
+            .into_iter()
+            .find_map(|end| named_by(header, &words, start..end))
+    };
+    (0..=qualifiers)
+        .find_map(named)
+        .or_else(|| count(header, &words))
+}
+
+fn named_by(
+    header: &str,
+    words: &[(String, usize)],
+    span: std::ops::Range<usize>,
+) -> Option<Meaning> {
+    let name: String = words[span.clone()]
+        .iter()
+        .map(|(word, _)| word.as_str())
+        .collect();
+    let &(role, mut sureness, rank, needs_unit) = INDEX.get(name.as_str())?;
+    let before = span
+        .start
+        .checked_sub(1)
+        .map_or("", |last| &header[..words[last].1]);
+    let after = &header[words[span.end - 1].1..];
+    if !role.takes_unit() {
+        let is_alone = span.len() == words.len() && !after.contains('%');
+        let unit = String::new();
+        return is_alone.then_some(Meaning {
+            role,
+            sureness,
+            rank,
+            unit,
+        });
+    }
+    let is_annual = Unit::parse(before, role).is_some();
+    let mut unit = if is_annual {
+        format!("{before} {after}")
+    } else {
+        after.into()
+    };
+    if Unit::is_blank(&unit) {
+        // Some names are units too.
+        unit = Unit::parse(&name, role).map_or(String::new(), |own| own.text);
+    } else if role == Role::Figure(Figure::Fit) && Unit::parse(&unit, role).is_none() {
+        unit.insert_str(0, "FIT");
+    }
+    let known = Unit::parse(&unit, role);
+    // "P/N" is a part number, and "P (MW)" a power.
+    let is_other = name.len() == 1 && known.is_none() && (!unit.is_empty() || span.start > 0);
+    if is_other || (needs_unit && known.is_none()) {
+        return None;
+    }
+    if known.is_none() && !unit.is_empty() {
+        sureness = Sureness::Unclear;
+    } else if span.start > 0 {
+        sureness = Sureness::Likely;
+    }
+    Some(Meaning {
+        role,
+        sureness,
+        rank,
+        unit,
+    })
+}
+
+const COUNTS: &str = "count qty quantity copies units";
+const THINGS: &str = "of in per the installed fitted used total service operation system board \
+    assembly identical parallel unit units item items parts components devices pieces pcs ea \
+    each circuits lines cables links generators machines modules copies";
+
+fn count(header: &str, words: &[(String, usize)]) -> Option<Meaning> {
+    let has = |known: &str| words.iter().any(|(word, _)| is_among(word, known));
+    let only = |known: &[&str]| {
+        let is_known = |word: &str| known.iter().any(|known| is_among(word, known));
+        words.iter().all(|(word, _)| is_known(word))
+    };
+    let (numbers, needs) = ("number num no nr n", "required needed req reqd min minimum");
+    let first = words.first()?.0.as_str();
+    // "Part number" and "No." number the rows, where "Number of parts" counts them.
+    let is_number_of = (is_among(first, numbers) || header.starts_with('#'))
+        && has("of installed units parts items components");
+    let counts = has(COUNTS) || is_number_of || is_among(first, "anzahl stück menge pcs installed");
+    let sureness = if !counts || has("spare spares stock failed failures") {
+        return None;
+    } else if is_among(first, COUNTS) && words.len() == 1 {
+        Sureness::Named
+    } else if only(&[COUNTS, THINGS, numbers, "anzahl stück menge"]) {
+        if is_among(first, COUNTS) && header.contains(['(', '[']) {
+            Sureness::Named
+        } else {
+            Sureness::Likely
+        }
+    } else if only(&[COUNTS, THINGS, numbers, needs])
+        || (is_among(first, COUNTS) && header.contains(['(', '[']))
+    {
+        Sureness::Unclear
+    } else {
+        return None;
+    };
+    let (role, unit) = (Role::Count, String::new());
+    Some(Meaning {
+        role,
+        sureness,
+        rank: 0,
+        unit,
+    })
+}
+
+/// Whether a header that got no role may yet hold a figure or a count.
+pub fn hints_at_a_figure(header: &str) -> bool {
+    let hints = "mtbf mttf mttr fit rate lambda availability unavailability outage repair \
+        failure failures qty quantity count amount";
+    let words = words(header);
+    let is_number = matches!(&words[..], [(first, _), rest @ ..]
+        if is_among(first, "number n") && rest.first().is_none_or(|(word, _)| word == "of"));
+    is_number || words.iter().any(|(word, _)| is_among(word, hints))
+}
+
+const PLACES: &str = "endpoint busbar bus node site substation station router switch device \
+    host vertex junction location city point pop terminal side name number num no nr id code idx end";
+
+/// The word that tells one end from the other, and the words for what an end is.
+fn end_of(header: &str) -> Option<(String, String)> {
+    let joined: String = words(header).into_iter().map(|(word, _)| word).collect();
+    let (mut marker, mut stem) = (joined.as_str(), String::new());
+    loop {
+        let is_whole = is_among(marker, FIRSTS) || is_among(marker, SECONDS);
+        let shorter = PLACES.split(' ').find_map(|place| {
+            let rest = marker
+                .strip_suffix(place)
+                .or_else(|| marker.strip_prefix(place))?;
+            Some((rest, place)).filter(|_| !rest.is_empty())
+        });
+        match shorter {
+            _ if is_whole => return Some((marker.into(), stem)),
+            Some((rest, place)) => (marker, stem) = (rest, stem + place),
+            None => return None,
+        }
+    }
+}
+
+const FIRSTS: &str = "from source src origin start von sending upstream f fr a i u 0 1";
+const SECONDS: &str = "to target dst dest destination end nach receiving downstream t b z j v 1 2";
+
+/// The pairs of headers that name a link's two ends, likeliest first.
+pub fn ends(headers: &[(usize, &str)]) -> Vec<[usize; 2]> {
+    let marked = headers
+        .iter()
+        .filter_map(|(index, header)| Some((*index, end_of(header)?)));
+    let marked: Vec<(usize, (String, String))> = marked.take(64).collect();
+    let has = |wanted: fn(Role) -> bool| {
+        let mut meanings = headers.iter().filter_map(|(_, header)| recognise(header));
+        meanings.any(|meaning| wanted(meaning.role))
+    };
+    let mut pairs = Vec::new();
+    for (from, (first, stem)) in marked.iter().filter(|(_, (own, _))| is_among(own, FIRSTS)) {
+        for (to, (second, other)) in marked.iter().filter(|(_, (own, _))| is_among(own, SECONDS)) {
+            let is_pair = |pairs: &str| is_among(&format!("{first}-{second}"), pairs);
+            let is_bare = stem.is_empty() || other.is_empty();
+            let suits = if first.len() > 2 && second.len() > 1 {
+                // A part may have the start and end of its service.
+                !(is_bare && is_pair("start-end") && has(|role| role == Role::Name))
+            } else if is_bare {
+                stem == other
+                    && (is_pair("u-v i-j a-z")
+                        || (is_pair("a-b")
+                            && has(Role::takes_unit)
+                            && !has(|role| role == Role::Name)))
+            } else {
+                is_pair("f-t fr-to a-b a-z i-j u-v 0-1 1-2")
+                    && !is_among(stem, "name number no id code")
+            };
+            if suits {
+                pairs.push((stem != other, !is_bare, first == "1", [*from, *to]));
+            }
+        }
+    }
+    pairs.sort();
+    pairs.into_iter().map(|(.., pair)| pair).collect()
+}

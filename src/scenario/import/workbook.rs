@@ -1,0 +1,37 @@
+//! The sheets of an .xlsx or .ods workbook, and which of them is meant.
+
+use super::account::Account;
+use super::grid::Grid;
+use super::options::Options;
+use super::{layout, ods, packed, xlsx};
+use crate::error::{Result, bail};
+
+pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Grid> {
+    let mut archive = packed::unzip(bytes)?;
+    let has = |name: &str| archive.index_for_name(name).is_some();
+    let mut sheets = if has("content.xml") {
+        ods::read(&mut archive)?
+    } else if has("xl/workbook.bin") {
+        bail!("this is a binary Excel workbook; save it as .xlsx")
+    } else if has("xl/workbook.xml") || has("[Content_Types].xml") {
+        xlsx::read(bytes)?
+    } else {
+        bail!("this is a zip archive and no workbook; unpack it, and give the file that is inside")
+    };
+    let filled = || (0..sheets.len()).filter(|at| !sheets[*at].1.is_empty());
+    let mut likely: Vec<usize> = filled()
+        .filter(|at| layout::has_header(&sheets[*at].1))
+        .collect();
+    if likely.is_empty() {
+        likely = filled().collect();
+    }
+    if likely.is_empty() {
+        bail!("the workbook has no filled cells; give one with a table");
+    }
+    let names = sheets.iter().map(|(name, _)| name.clone()).collect();
+    let chosen = account.choose("sheet", names, &likely, options.sheet.as_deref())?;
+    Ok(Grid {
+        rows: sheets.swap_remove(chosen).1,
+        delimiter: None,
+    })
+}

@@ -1,0 +1,163 @@
+use std::io::Write;
+
+use super::{LINKS, TRIANGLE, gives, import, part, refuses};
+
+fn pair(node: &str, link: &str) -> String {
+    format!(
+        "graph [\nnode [ id 0 {node} ]\nnode [ id 1 lon 8.5 lat 47.5 ]\nedge [ source 0 target 1 {link} ]\n]"
+    )
+}
+
+#[test]
+fn attributes_are_read_as_columns_are() {
+    let yearly = part(2.0 / 8760.0, 6.0);
+    gives(
+        pair("", "failure_rate_per_year 2 repairTimeHours 6"),
+        "",
+        yearly,
+        "lambda per year",
+    );
+    gives(
+        pair("Availability 0.9", "MTBF 4380 MTTR 6"),
+        "",
+        0.9 * yearly,
+        "(assumed)",
+    );
+    gives(
+        pair("mtbf_y 0.5", "p 1"),
+        "--repair 6h",
+        yearly,
+        "node attribute \"mtbf_y\"",
+    );
+    gives(
+        pair("lon 9.5 lat 47.5", "km 500"),
+        "--cuts 4 --repair 6h",
+        yearly,
+        "",
+    );
+    gives(
+        pair("", "weight 2"),
+        "--column weight=lambda:1/y --repair 6h",
+        yearly,
+        "",
+    );
+    gives(pair("p 0.5", "p 0.9"), "--column node.p=ignore", 0.9, "");
+    gives(
+        pair("", "distance \"far\""),
+        LINKS,
+        0.99,
+        "it holds no numbers",
+    );
+    refuses(pair("", "mtbf 100"), "", "line 4: a failure rate alone");
+    refuses(
+        pair("", "availability 99.9"),
+        "",
+        "--column 'link.availability=p:%'",
+    );
+}
+
+#[test]
+fn links_listed_both_ways_are_one_unless_told() {
+    let file = "From,To\nA,B\nB,A\nB,C\nC,B\n";
+    gives(file, LINKS, 0.99 * 0.99, "--keep-opposites");
+    gives(
+        file,
+        &format!("{LINKS} --keep-opposites"),
+        0.9999 * 0.9999,
+        "2 links parallel",
+    );
+    gives(
+        format!("{file}C,D\n"),
+        LINKS,
+        0.9999 * 0.9999 * 0.99,
+        "4 of the 5 links",
+    );
+    gives("From,To,p\nA,B,0.9\nB,A,0.8\n", "", 0.98, "other figures");
+}
+
+#[test]
+fn boxes_and_further_graphs_are_no_nodes() {
+    let boxed =
+        pair("gid 9", "").replace("graph [", "graph [ node [ id 9 label \"Room\" isGroup 1 ]");
+    gives(
+        &boxed,
+        LINKS,
+        0.99,
+        "1 node left out (a box around other nodes)",
+    );
+    let two = format!("{}\n{}", pair("", "p 0.5"), pair("", "p 0.6"));
+    refuses(&two, "", "which of the 2 graphs");
+    gives(&two, "--graph 2", 0.6, "only the graph");
+}
+
+#[test]
+fn node_link_json_is_read_in_its_several_forms() {
+    let topohub = r#"{"graph": {"name": "pair", "demands": {"0": {"1": 2.0}}},
+        "nodes": [{"id": 0, "name": "system", "pos": [8.5, 47.1]}, {"id": 1, "name": "B", "pos": [9.5, 47.1]}],
+        "edges": [{"source": 0, "target": 1, "dist": 500.0, "load": NaN, "ecmp_fwd": {"uni": 1}}]}"#;
+    gives(
+        topohub,
+        "--cuts 4 --repair 6h --terminals system,B",
+        part(2.0 / 8760.0, 6.0),
+        "\"dist\": length in km",
+    );
+    for file in [
+        r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1, "p": 0.9}]}"#,
+        r#"{"nodes": [{"id": [0, 0]}, {"id": [0, 1]}], "links": [{"source": [0, 0], "target": [0, 1], "p": 0.9}]}"#,
+    ] {
+        gives(file, "", 0.9, "");
+    }
+    refuses(
+        r#"{"nodes": [{"id": 0}], "adjacency": [[]]}"#,
+        "",
+        "node_link_data",
+    );
+}
+
+#[test]
+fn other_formats_are_read_or_named() {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    packer.write_all(b"1 2\n2 3\n3 1\n").unwrap();
+    let packed = packer.finish().unwrap();
+    gives(&packed, LINKS, TRIANGLE, "");
+    refuses(&packed[..packed.len() - 9], LINKS, "cut short");
+    refuses("graph G {\n a -- b [p=1];\n}\n", "", "DOT");
+    refuses("// net\nstrict digraph\n{ a -> b }\n", "", "DOT");
+    refuses("*Vertices 2\n1 \"a\"\n2 \"b\"\n*Edges\n1 2\n", "", "Pajek");
+    refuses(
+        "<network version=\"5\"><node id=\"1\"/><layer/></network>",
+        "",
+        "Net2Plan",
+    );
+    refuses(
+        b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
+        "",
+        "save it as a plain .xlsx",
+    );
+}
+
+#[test]
+fn a_network_in_pieces_has_a_way_out() {
+    let file = "From,To\nX,Y\nA,B\nB,C\nC,A\n";
+    gives(file, LINKS, 0.0, "--largest-part");
+    gives(
+        file,
+        &format!("{LINKS} --largest-part"),
+        TRIANGLE,
+        "1 link and 2 nodes left out: X, Y",
+    );
+    refuses(
+        file,
+        "--largest-part --terminals A,X",
+        "\"X\" is outside the largest part",
+    );
+}
+
+#[test]
+fn links_of_no_length_are_told_of() {
+    let told = import("From,To,km\nA,B,0\nB,C,0\nC,D,40\nD,E,\n", "--cuts 3").err;
+    assert!(
+        told.contains("2 links of 0 km") && told.contains("median link of 40 km"),
+        "{told}"
+    );
+}

@@ -1,0 +1,83 @@
+use std::io::{Cursor, Write};
+
+use super::{gives, import, refuses};
+
+fn zipped(name: &str, pieces: &[&[u8]]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default().compression_level(Some(1));
+    archive.start_file(name, options).unwrap();
+    pieces
+        .iter()
+        .for_each(|piece| archive.write_all(piece).unwrap());
+    archive.finish().unwrap().into_inner()
+}
+
+fn ods(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let text = |text: &str| format!("<table-cell><p>{text}</p></table-cell>");
+    let sheet = |(name, rows): &(&str, &str)| {
+        format!(
+            "<table name='{name}'><table-row>{}</table-row>{rows}</table>",
+            text("p")
+        )
+    };
+    let content = format!(
+        "<document>{}</document>",
+        sheets.iter().map(sheet).collect::<String>()
+    );
+    zipped("content.xml", &[content.as_bytes()])
+}
+
+#[test]
+fn percentages_durations_and_numbers_keep_their_meaning() {
+    for name in ["plant.xlsx", "plant.ods"] {
+        let file = std::fs::read(format!("tests/fixtures/import/{name}")).unwrap();
+        let imported = import(&file, "");
+        let rows: Vec<&str> = imported
+            .out
+            .lines()
+            .filter_map(|line| line.trim().strip_prefix("- "))
+            .collect();
+        let wanted = [
+            "{name: \"Pump & motor\", q: 0.1%, mttr: 2.5 h, count: 2}",
+            "{name: Fan, mtbf: 1.234 y, mttr: 36 h}",
+            "{name: Valve, mtbf: 2.5 y, mttr: 20 min}",
+        ];
+        assert_eq!(rows, wanted, "{}", imported.err);
+        assert!(
+            imported.err.contains("only the sheet \"Parts\"")
+                && imported.err.contains("line 7 left out (a total)")
+        );
+        refuses(&file, "--sheet Part", "use one of \"Cover\", \"Parts\"");
+        refuses(&file[..file.len() / 2], "", "cut short");
+    }
+}
+
+#[test]
+fn of_several_sheets_with_tables_one_must_be_named() {
+    let row = |p: f64| {
+        format!(
+            "<table-row number-rows-repeated='2'><table-cell value-type='float' value='{p}'/></table-row>"
+        )
+    };
+    let file = ods(&[("Old", &row(0.8)), ("New", &row(0.9))]);
+    refuses(&file, "", "--sheet 1");
+    gives(&file, "--sheet new", 0.81, "");
+    gives(&file, "--sheet 1", 0.64, "");
+}
+
+#[test]
+fn what_unpacks_past_the_limit_is_refused() {
+    let repeated = "<table-row number-rows-repeated='1000000'><table-cell number-columns-repeated='1000'><p>1</p></table-cell></table-row>";
+    refuses(ods(&[("Big", repeated)]), "", "limit of 256 MB");
+    let megabyte = vec![b' '; 1 << 20];
+    let mut large = zipped("xl/workbook.xml", &[megabyte.as_slice(); 257]);
+    refuses(&large, "", "limit of 256 MB");
+    // The same archive, with a directory that understates the size.
+    let entry = large
+        .windows(4)
+        .rposition(|bytes| bytes == b"PK\x01\x02")
+        .unwrap();
+    large[entry + 24..entry + 28].copy_from_slice(&1000u32.to_le_bytes());
+    assert_eq!(import(&large, "").code, Some(1));
+    refuses(zipped("parts.csv", &[b"p\n0.9\n"]), "", "unpack it");
+}
