@@ -64,3 +64,18 @@ pub fn on_both_cores<A, B: Send>(
         )
     })
 }
+
+/// Does work that recurses deeply, on a thread with so many bytes of stack.
+pub fn with_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .stack_size(bytes)
+            .spawn_scoped(scope, work);
+        let thread = thread.map_err(|cause| {
+            Error::new(format!("cannot start a thread ({cause}); free some memory"))
+        })?;
+        Ok(thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

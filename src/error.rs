@@ -92,6 +92,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn reworded(mut self, old: &str, new: &str) -> Self {
+        self.0.cause = self.0.cause.replace(old, new);
+        self
+    }
+
     pub(crate) fn rooted(mut self) -> Self {
         self.0.rooted = true;
         self

@@ -1,4 +1,7 @@
-//! Results against values that were computed apart from nubar, through the public API.
+//! Results against values that were computed apart from nubar.
+
+#[path = "support/command.rs"]
+mod command;
 
 use std::collections::HashMap;
 
@@ -109,4 +112,42 @@ fn importance_and_errors_reach_a_program() {
             .line(),
         Some(2)
     );
+}
+
+#[test]
+fn every_value_for_dependent_parts_is_reproduced() {
+    let cases: Vec<serde_json::Value> =
+        serde_json::from_str(include_str!("fixtures/dependence-values.json")).unwrap();
+    let keys = ["availability", "unavailability", "failure_frequency"];
+    let cases: Vec<_> = cases
+        .iter()
+        .filter(|case| case.get(keys[0]).is_some())
+        .collect();
+    assert_eq!(cases.len(), 10);
+    for case in cases {
+        let scenario = case["scenario"].to_string();
+        let is_close = |found: &serde_json::Value, truth: &serde_json::Value| {
+            let ((found, power), (truth, true_power)) =
+                (split(&found.to_string()), split(truth.as_str().unwrap()));
+            (found * 10f64.powi(power - true_power) / truth - 1.0).abs() < 1e-12
+        };
+        let found = command::json("nubar eval - --exact", &scenario);
+        for key in keys {
+            assert_eq!(found["exact"][key], case[key], "{scenario}");
+            assert!(is_close(&found[key], &case[key]), "{key} of {scenario}");
+        }
+        if let Some(truth) = case.get("mean_time_to_first_failure") {
+            assert!(
+                is_close(&found["mean_time_to_first_failure"], truth),
+                "{scenario}"
+            );
+        }
+        if let Some(truth) = case.get("at_2_h") {
+            let found = command::json("nubar eval - --at 2", &scenario);
+            assert!(
+                keys.iter().all(|key| is_close(&found[key], &truth[key])),
+                "{scenario}"
+            );
+        }
+    }
 }

@@ -4,46 +4,84 @@
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Result, bail};
-use crate::model::{Arrangement, Chance, Part, Position, System};
+use crate::model::{Address, Chance, Kind, Part, System};
 use crate::number::Wide;
 
 #[derive(Clone, Debug)]
 pub struct Conditioned {
-    pub positions: Vec<Position>,
-    /// Bit `i` of an index says whether the component at position `i` is down.
+    pub leaves: Vec<usize>,
+    /// Bit `i` of an index says whether the component at leaf `i` is down.
     corners: Vec<Outcome>,
     time: Option<Wide>,
+    /// Whether the corners may lack a frequency only for want of these components' rates.
+    awaits_rates: bool,
+}
+
+/// The results as a function of one component.
+pub struct Isolated {
+    pub conditioned: Conditioned,
+    pub chance: Chance,
+    pub label: String,
+}
+
+impl Isolated {
+    pub fn new(evaluator: &Evaluator, address: &Address, control: &Control) -> Result<Isolated> {
+        let (owner, first_leaf) = match (address, &evaluator.shared) {
+            (Address::Shared(_), Some(shared)) => (&**shared, evaluator.first_shared_leaf()),
+            _ => (evaluator, 0),
+        };
+        let system = &owner.system;
+        let Some(member) = system.member_at(address) else {
+            bail!("this has no figures of its own that bear on the results; choose another part")
+        };
+        let is_open = owner
+            .block(member.part())
+            .is_some_and(|block| block.system.is_open);
+        if is_open || system.common_at(address).is_some() {
+            bail!(
+                "this row fails together with others, so it cannot be varied alone; give it a param and sweep that"
+            );
+        }
+        let leaf = first_leaf + member.cell * system.table.width() + member.slot;
+        Ok(Isolated {
+            conditioned: Conditioned::new(evaluator, vec![leaf], control)?,
+            chance: owner.chance(member.part()),
+            label: system.label_of(&member),
+        })
+    }
 }
 
 impl Conditioned {
     pub fn suits(system: &System) -> bool {
-        !matches!(system.kind.arrangement(), Arrangement::Matrix(_))
+        !matches!(system.kind, Kind::Matrix(_) | Kind::Standby(_))
     }
 
     pub fn new(
         evaluator: &Evaluator,
-        positions: Vec<Position>,
+        leaves: Vec<usize>,
         control: &Control,
     ) -> Result<Conditioned> {
-        if !Conditioned::suits(&evaluator.system) {
-            bail!(
+        match evaluator.system.kind {
+            Kind::Matrix(_) => bail!(
                 "a failure may help in a matrix product, so the frequency is not linear in its parts"
-            );
+            ),
+            Kind::Standby(_) => bail!(
+                "the units of a standby group wait for each other, so one cannot be varied alone; give it a param and sweep that"
+            ),
+            _ => {}
         }
         let corner = |down: usize| {
-            let given = positions
-                .iter()
-                .enumerate()
-                .map(|(bit, &at)| (at, down >> bit & 1 == 0));
-            evaluator.outcome_given(given, control)
+            let given: Vec<(usize, bool)> = (0..)
+                .zip(&leaves)
+                .map(|(bit, &leaf)| (leaf, down >> bit & 1 == 0))
+                .collect();
+            evaluator.outcome_given(&given, control)
         };
-        let corners = (0..1 << positions.len())
-            .map(corner)
-            .collect::<Result<_>>()?;
         Ok(Conditioned {
-            positions,
-            corners,
+            corners: (0..1 << leaves.len()).map(corner).collect::<Result<_>>()?,
+            leaves,
             time: evaluator.time(),
+            awaits_rates: evaluator.system.is_dependent() && evaluator.unrated.is_some(),
         })
     }
 
@@ -54,9 +92,13 @@ impl Conditioned {
     /// The outcome with this part in the one position, if its digits are as sure as a full pass's.
     pub fn with_part(&self, part: &Part) -> Option<Outcome> {
         let is_rated = !matches!(part, Part::Unrated { .. });
-        let chance = self
-            .chance_of(part)
-            .filter(|_| is_rated || self.time.is_none())?;
+        let chance = self.chance_of(part).filter(|_| {
+            if is_rated {
+                !self.awaits_rates
+            } else {
+                self.time.is_none()
+            }
+        })?;
         let outcome = self.with_chances(&[chance])?;
         Some(Outcome {
             frequency: outcome.frequency.filter(|_| is_rated),

@@ -101,6 +101,9 @@ pub fn mean_time_to_failure(
     else {
         return Ok(None);
     };
+    if let Some(time) = evaluator.time_to_first_failure(cells, control)? {
+        return Ok(Some(time));
+    }
     let system = &evaluator.system;
     let available = |time: Option<Wide>| {
         Ok(compiler
@@ -120,7 +123,13 @@ pub fn mean_time_to_failure(
     let (mut start, mut width) = (Wide::ZERO, Wide::ONE / (fastest * components.into()));
     let (mut total, mut left) = (Wide::ZERO, available(Some(Wide::ZERO))?);
     // A system that is still up fails, on average, no later than its last part.
-    let remaining_life = Wide::from(1.0 + components.ln()) / slowest;
+    // Spares that wait can follow each other, which at most adds up their lives.
+    let lives = if system.has_standby() {
+        components
+    } else {
+        1.0 + components.ln()
+    };
+    let remaining_life = Wide::from(lives) / slowest;
     while left * remaining_life > total * (ERROR / 100.0).into() {
         let right = available(Some(start + width))?;
         let allowed = (total + right * width) * (ERROR / 30.0).into();

@@ -6,7 +6,7 @@ use super::conditioned::Conditioned;
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::error::Result;
-use crate::model::{Chance, Component, Model, Position, System};
+use crate::model::{Chance, Component, Model, System};
 use crate::number::{Exact, Wide};
 
 /// Below so many components, an evaluation is too quick to be worth avoiding.
@@ -73,6 +73,7 @@ impl<'a> Study<'a> {
         let (own, new) = (&self.evaluator.system.table, &varied.system.table);
         let is_large = own.cells() * own.width() >= LARGE
             && new.has_layout_of(own)
+            && !varied.system.is_dependent()
             && Conditioned::suits(&varied.system);
         let changes = new
             .parts
@@ -86,15 +87,17 @@ impl<'a> Study<'a> {
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
         if known.0 != changes {
-            let positions = changed_positions(&varied.system, &changes);
-            let conditioned = (positions.len() <= FEW)
-                .then(|| Conditioned::new(self.evaluator, positions, self.control));
+            let leaves = changed_leaves(&varied.system, &changes);
+            let conditioned = (leaves.len() <= FEW)
+                .then(|| Conditioned::new(self.evaluator, leaves, self.control));
             *known = (changes, conditioned.transpose()?);
         }
-        let chance = |at: &Position| Some(varied.chance(new.run_at(at.cell)?.slots[at.slot]));
+        let chance = |leaf: &usize| {
+            Some(varied.chance(new.run_at(leaf / new.width())?.slots[leaf % new.width()]))
+        };
         let mixed = |conditioned: &Conditioned| {
             let chances: Vec<Chance> = conditioned
-                .positions
+                .leaves
                 .iter()
                 .map(chance)
                 .collect::<Option<_>>()?;
@@ -114,13 +117,13 @@ impl<'a> Study<'a> {
 }
 
 /// The components whose pattern has changed, or one more than [`FEW`] of them.
-fn changed_positions(system: &System, changes: &[bool]) -> Vec<Position> {
+fn changed_leaves(system: &System, changes: &[bool]) -> Vec<usize> {
     let has_changed =
         |member: &Component| changes[system.table.parts.pattern_of(member.part()) as usize];
     system
         .members()
         .filter(has_changed)
-        .map(|member| member.position())
+        .map(|member| member.cell * system.table.width() + member.slot)
         .take(FEW + 1)
         .collect()
 }

@@ -36,6 +36,16 @@ impl Uniform {
                 "a network has no size n, so there is no formula in n; describe a repeating one as a strip"
             );
         }
+        if system.as_standby().is_some() {
+            bail!(
+                "there is no formula, as a standby group is a Markov chain that grows with n, and no matrix repeats; sweep n instead"
+            );
+        }
+        if system.is_dependent() {
+            bail!(
+                "there is no formula, as shared parts and common causes tie the cells together, and a formula in n needs independent ones; sweep n instead"
+            );
+        }
         check_alike(system)?;
         if system.greatest_n() < system.n().unwrap_or(0) + 1
             && system.components < crate::limits::COMPONENTS / 2

@@ -116,6 +116,7 @@ fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Row
                 regime,
                 exact,
                 lifetime,
+                first_failure: evaluator.time_to_first_failure(cells, study.control)?,
             },
         ));
     }

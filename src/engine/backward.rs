@@ -41,7 +41,7 @@ pub struct Backward<'a> {
 }
 
 impl<'a> Backward<'a> {
-    pub fn new(chain: &'a Chain, table: &Table, control: &'a Control) -> Self {
+    pub fn new(chain: &'a Chain, table: &Table, cells: usize, control: &'a Control) -> Self {
         let constant = |step| Visit {
             step,
             part: Parts::PERFECT,
@@ -49,7 +49,7 @@ impl<'a> Backward<'a> {
         };
         let mut visits: Vec<Visit> = chain.opening.steps.iter().map(constant).collect();
         let mut last = &chain.opening;
-        for run in table.runs(table.cells()) {
+        for run in table.runs(cells) {
             for cell in run.first_cell..run.first_cell + run.count {
                 last = chain.stage(cell, run.shape);
                 visits.extend(last.steps.iter().map(|step| match step.slot() {
@@ -65,7 +65,7 @@ impl<'a> Backward<'a> {
         visits.extend(last.closing.iter().map(constant));
         Backward {
             visits,
-            entries: table.cells() * table.width(),
+            entries: cells * table.width(),
             signed: chain.signed,
             control,
         }

@@ -8,7 +8,7 @@ pub const DOWN: u32 = 1;
 /// The first undecided state, where all the weight starts.
 pub const START: u32 = 2;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Step {
     /// State `s` goes to `next[s][0]` if the part in `slot` is up, and to `next[s][1]` if not.
     Branch {
@@ -51,6 +51,20 @@ impl Step {
         }
     }
 
+    /// Where each state goes if the part is up, and if not. A constant matrix has no such thing.
+    #[inline]
+    pub fn all_targets(&self) -> &[[u32; 2]] {
+        match self {
+            Step::Branch { next, .. } => next,
+            Step::Linear { .. } => &[],
+        }
+    }
+
+    #[inline]
+    pub fn targets(&self, state: u32) -> [u32; 2] {
+        self.all_targets()[state as usize]
+    }
+
     /// The number of states after the step.
     pub fn states(&self) -> usize {
         let (Step::Branch { states, .. } | Step::Linear { states, .. }) = self;
@@ -66,7 +80,7 @@ impl Step {
 }
 
 /// The steps of one cell.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Stage {
     pub steps: Vec<Step>,
     /// What decides the system if it ends here, where it can.

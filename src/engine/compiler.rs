@@ -1,12 +1,12 @@
 //! Turns systems into evaluators, and remembers the structures that were costly to compile.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::chain::Chain;
-use super::evaluator::Evaluator;
-use super::family::{self, Topology};
+use super::evaluator::{Evaluator, Ingredients};
+use super::family;
+use super::memory::Memory;
 use super::rounding::ROUNDING;
 use super::values::Values;
 use crate::control::Control;
@@ -15,15 +15,10 @@ use crate::limits;
 use crate::model::System;
 use crate::number::Wide;
 
-const REMEMBERED: usize = 16;
-
-/// All that a chain depends on: the topology, and which of its slots can fail.
-type Structure = (Topology, Vec<bool>);
-
 pub struct Compiler {
     /// The bytes that one system's states may take.
     budget: usize,
-    chains: Mutex<Vec<(Structure, Arc<Chain>)>>,
+    memory: Arc<Memory>,
 }
 
 impl Default for Compiler {
@@ -38,7 +33,7 @@ impl Compiler {
     pub fn new(budget: usize) -> Compiler {
         Compiler {
             budget,
-            chains: Mutex::default(),
+            memory: Arc::default(),
         }
     }
 
@@ -66,7 +61,7 @@ impl Compiler {
                 .insert(Arc::as_ptr(&evaluator.system), evaluator.clone())
                 .is_none()
             {
-                known.extend(evaluator.blocks.values());
+                known.extend(evaluator.blocks.values().chain(&evaluator.shared));
             }
         }
         let evaluator = self.prepare_once(system, time, control, &mut prepared)?;
@@ -88,56 +83,49 @@ impl Compiler {
         if let Some(evaluator) = prepared.get(&Arc::as_ptr(system)) {
             return Ok(evaluator.clone());
         }
-        let (mut values, mut blocks) = (
-            Values::new(&system.table.parts, time, control)?,
-            FxHashMap::default(),
-        );
+        let mut values = Values::new(&system.table.parts, time, &self.memory.room, control)?;
         if time.is_some() {
             values.error = 6.0 * ROUNDING * system.components as f64;
         }
-        for (part, block) in system.table.parts.blocks() {
+        let mut blocks = FxHashMap::default();
+        for (part, block) in system.used_blocks() {
             let inner = self.prepare_once(block, time, control, prepared)?;
-            let outcome = inner.outcome_or_zero_at(block.table.cells(), control)?;
+            let mut error = inner.values.error;
+            if !block.is_open {
+                let outcome = inner.outcome_or_zero_at(block.table.cells(), control)?;
+                values.set(part, outcome.as_chance());
+                error = outcome.error;
+            }
             values.has_vanished |= inner.values.has_vanished;
-            values.error += outcome.error
-                * system
-                    .copies
-                    .get(&part)
-                    .map_or(0.0, |&copies| copies as f64);
-            values.set(part, outcome.as_chance());
+            values.error += error * system.copies[&part].count as f64;
             blocks.insert(part, inner);
         }
-        let described = system.table.described();
+        let shared = system
+            .sharing
+            .as_ref()
+            .map(|sharing| self.prepare_once(&sharing.system, time, control, prepared))
+            .transpose()?;
+        if let Some(shared) = &shared {
+            values.has_vanished |= shared.values.has_vanished;
+            values.error += shared.values.error;
+        }
         let steps = family::steps(&system.kind, |topology| {
-            self.chain((topology, described.to_vec()), control)
+            self.memory.chain(
+                (topology, system.table.described().to_vec()),
+                self.budget,
+                control,
+            )
         })?;
-        let evaluator = Arc::new(Evaluator::new(
-            system.clone(),
+        let ingredients = Ingredients {
             steps,
-            values,
-            blocks,
-            self.budget,
-        ));
+            values: Arc::new(values),
+            blocks: Arc::new(blocks),
+            shared,
+            memory: self.memory.clone(),
+            budget: self.budget,
+        };
+        let evaluator = Arc::new(Evaluator::new(system.clone(), ingredients));
         prepared.insert(Arc::as_ptr(system), evaluator.clone());
         Ok(evaluator)
-    }
-
-    fn chain(&self, structure: Structure, control: &Control) -> Result<Arc<Chain>> {
-        let mut chains = self.chains.lock().unwrap_or_else(PoisonError::into_inner);
-        let chain = match chains.iter().position(|(known, _)| *known == structure) {
-            Some(index) => chains.remove(index).1,
-            None => {
-                // Old chains must not crowd out the new one.
-                let held = |chains: &[(Structure, Arc<Chain>)]| {
-                    chains.iter().map(|(_, chain)| chain.bytes()).sum::<usize>()
-                };
-                while chains.len() >= REMEMBERED || held(&chains) > self.budget / 8 {
-                    chains.remove(0);
-                }
-                Arc::new(structure.0.chain(&structure.1, self.budget, control)?)
-            }
-        };
-        chains.push((structure, chain.clone()));
-        Ok(chain)
     }
 }

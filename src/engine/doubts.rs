@@ -58,7 +58,11 @@ impl Evaluator {
         let mut worst = (Coherence::Proven, String::new());
         let (mut open, mut seen) = (vec![self], rustc_hash::FxHashSet::default());
         while let Some(evaluator) = open.pop() {
-            let blocks = evaluator.blocks.values().map(|block| &**block);
+            let blocks = evaluator
+                .blocks
+                .values()
+                .chain(&evaluator.shared)
+                .map(|block| &**block);
             open.extend(blocks.filter(|&block| seen.insert(std::ptr::from_ref(block))));
             let system = &evaluator.system;
             if !with_own && std::ptr::eq(evaluator, self) {

@@ -6,93 +6,112 @@ use rustc_hash::FxHashMap;
 
 use super::chain::{Chain, Stage};
 use super::coherence::Coherence;
+use super::dependent::Plan;
 use super::family::{Steps, out_of};
 use super::kernel::{ladder, tilted};
 use super::measures::{ExactOutcome, Outcome};
+use super::memory::Memory;
 use super::pass::Pass;
 use super::precision::{SMALL_WORK, settle};
 use super::rounding::{ROUNDING, decay_error};
 use super::sensitivity::Sensitivity;
+use super::standby::Group;
 use super::values::Values;
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
-use crate::model::{Chance, Component, Kind, Part, Parts, Position, System};
+use crate::model::{Chance, Kind, Parts, System};
 use crate::number::{Ring, Wide, format};
 
-pub struct Evaluator {
-    pub system: Arc<System>,
-    steps: Steps,
+/// What evaluators of systems with the same parts can share.
+#[derive(Clone)]
+pub struct Ingredients {
+    pub(super) steps: Steps,
     pub(super) values: Arc<Values>,
     /// The evaluators of the parts that are blocks.
     pub(super) blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
+    /// The values and blocks of the shared parts.
+    pub shared: Option<Arc<Evaluator>>,
+    pub(super) memory: Arc<Memory>,
+    pub(super) budget: usize,
+}
+
+pub struct Evaluator {
+    pub system: Arc<System>,
+    ingredients: Ingredients,
     /// The cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
-    pub(super) budget: usize,
     outcome: OnceLock<Outcome>,
+    pub(super) plan: OnceLock<Plan>,
     pub(super) coherence: OnceLock<Coherence>,
     pub(super) exact: OnceLock<ExactOutcome>,
     pub(super) sensitivity: OnceLock<Arc<Sensitivity>>,
 }
 
+impl std::ops::Deref for Evaluator {
+    type Target = Ingredients;
+
+    fn deref(&self) -> &Ingredients {
+        &self.ingredients
+    }
+}
+
 impl Evaluator {
-    pub(super) fn new(
-        system: Arc<System>,
-        steps: Steps,
-        values: Values,
-        blocks: FxHashMap<u32, Arc<Evaluator>>,
-        budget: usize,
-    ) -> Evaluator {
-        let unrated = first_unrated(&system, &blocks);
-        let (values, blocks) = (Arc::new(values), Arc::new(blocks));
-        Evaluator {
+    pub(super) fn new(system: Arc<System>, ingredients: Ingredients) -> Evaluator {
+        let mut evaluator = Evaluator {
             system,
-            steps,
-            values,
-            blocks,
-            unrated,
-            budget,
+            ingredients,
+            unrated: None,
             outcome: OnceLock::new(),
+            plan: OnceLock::new(),
             coherence: OnceLock::new(),
             exact: OnceLock::new(),
             sensitivity: OnceLock::new(),
-        }
+        };
+        evaluator.unrated = evaluator.first_unrated();
+        evaluator
     }
 
-    /// The same steps and values for a system that differs only in k or in which part is where.
+    /// The same steps and values for a system that differs only in k, in its crews, or in which
+    /// part is where.
     pub fn for_variant(&self, system: System) -> Evaluator {
-        Evaluator {
-            unrated: self
-                .unrated
-                .as_ref()
-                .and_then(|_| first_unrated(&system, &self.blocks)),
-            system: Arc::new(system),
-            steps: self.steps.clone(),
-            values: self.values.clone(),
-            blocks: self.blocks.clone(),
-            budget: self.budget,
-            outcome: OnceLock::new(),
-            coherence: OnceLock::new(),
-            exact: OnceLock::new(),
-            sensitivity: OnceLock::new(),
-        }
+        Evaluator::new(Arc::new(system), self.ingredients.clone())
     }
 
-    /// The outcome with each of these components held up, or if not then down.
-    pub fn outcome_given(
-        &self,
-        given: impl IntoIterator<Item = (Position, bool)>,
-        control: &Control,
-    ) -> Result<Outcome> {
+    /// The outcome with each of these leaves held up, or if not then down.
+    pub fn outcome_given(&self, given: &[(usize, bool)], control: &Control) -> Result<Outcome> {
+        let (cells, width) = (self.system.table.cells(), self.system.table.width());
+        if self.system.is_dependent() {
+            let outcomes = self.dependent_outcomes(&[cells], given, control)?;
+            return self.completed(outcomes, &[cells], control)?[0].ok_or_else(|| no_ending(cells));
+        }
         let mut system = (*self.system).clone();
-        for (Position { cell, slot }, is_up) in given {
-            let part = if is_up {
-                Parts::PERFECT
-            } else {
-                Parts::MISSING
-            };
-            system.table = system.table.with_part(cell..cell + 1, slot..slot + 1, part);
+        for &(leaf, is_up) in given {
+            let (cell, slot) = (leaf / width, leaf % width);
+            system.table =
+                system
+                    .table
+                    .with_part(cell..cell + 1, slot..slot + 1, Parts::held(is_up));
         }
         self.for_variant(system).outcome(control)
+    }
+
+    /// The standby group of so many units, if the system is one.
+    pub(super) fn group<'a>(&'a self, cells: usize, control: &'a Control) -> Option<Group<'a>> {
+        let (standby, table) = (self.system.as_standby()?, &self.system.table);
+        Some(Group {
+            standby,
+            table,
+            cells,
+            budget: self.budget,
+            control,
+        })
+    }
+
+    /// For a standby group, the mean time from all units sound to its first failure.
+    pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
+        self.group(cells, control)
+            .map(|group| group.time_to_first_failure())
+            .transpose()
     }
 
     /// Takes the outcome as known, where it has been found without a pass.
@@ -197,10 +216,29 @@ impl Evaluator {
 
     fn outcomes_or_zero(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
         control.begin("evaluating");
-        let mut outcomes = match self.by_kernel(stops, control)? {
-            Some(outcomes) => outcomes,
-            None => self.by_pass(stops, control)?,
+        let outcomes = if self.system.as_standby().is_some() {
+            let one = |&cells: &usize| {
+                self.group(cells, control)
+                    .map(|group| group.outcome(self.time()))
+                    .transpose()
+            };
+            stops.iter().map(one).collect::<Result<_>>()?
+        } else if self.system.is_dependent() {
+            self.dependent_outcomes(stops, &[], control)?
+        } else {
+            self.by_kernel(stops, control)?
+                .map_or_else(|| self.by_pass(stops, control), Ok)?
         };
+        self.completed(outcomes, stops, control)
+    }
+
+    /// Without a frequency that is not known, and with the errors of the values.
+    fn completed(
+        &self,
+        mut outcomes: Vec<Option<Outcome>>,
+        stops: &[usize],
+        control: &Control,
+    ) -> Result<Vec<Option<Outcome>>> {
         for (outcome, has_frequency) in outcomes.iter_mut().zip(self.has_frequency(stops, control)?)
         {
             let Some(outcome) = outcome else { continue };
@@ -250,10 +288,18 @@ impl Evaluator {
 
     /// The states that a pass visits for each cell.
     pub fn work_per_cell(&self) -> usize {
+        if !self.has_one_pass_for_all_sizes() {
+            return usize::MAX;
+        }
         let chain = self.chain(&[0, self.system.table.cells()]);
         chain.map_or(usize::MAX, |chain| {
             chain.stages.iter().map(Stage::work).max().unwrap_or(1)
         })
+    }
+
+    /// If not, each number of cells is a job of its own.
+    pub fn has_one_pass_for_all_sizes(&self) -> bool {
+        self.system.as_standby().is_none() && !self.has_open_blocks()
     }
 
     pub fn has_fractions(&self) -> bool {
@@ -272,7 +318,7 @@ impl Evaluator {
                 table: &self.system.table,
                 stops,
             },
-            &self.values,
+            &|part| (&self.values, part),
             control,
         )
     }
@@ -358,42 +404,4 @@ fn check_range(outcome: &Outcome) -> Result<()> {
         );
     }
     Ok(())
-}
-
-fn first_unrated(
-    system: &System,
-    blocks: &FxHashMap<u32, Arc<Evaluator>>,
-) -> Option<(usize, String)> {
-    let parts = &system.table.parts;
-    let inside = |part: u32| {
-        blocks
-            .get(&part)
-            .and_then(|block| block.unrated.as_ref())
-            .filter(|(cell, _)| *cell < blocks[&part].system.table.cells())
-    };
-    let lacks = |part: u32| {
-        matches!(parts.variant(part), Part::Unrated { .. })
-            || (!blocks.is_empty() && inside(part).is_some())
-    };
-    let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
-    if !parts.examples().any(is_unrated) && !blocks.keys().any(|&part| lacks(part)) {
-        return None;
-    }
-    // One cell past the end shows the links that cell 0 does without.
-    system.table.runs(system.table.cells() + 1).find_map(|run| {
-        let cells = run.first_cell..run.first_cell + run.count.min(2);
-        let mut members = cells.flat_map(|cell| (0..run.slots.len()).map(move |slot| (cell, slot)));
-        let (cell, slot) = members.find(|&(cell, slot)| {
-            lacks(run.slots[slot]) && system.holds_component(&run, cell, slot)
-        })?;
-        let name = system.name_of(&Component {
-            run: system.table.run_at(cell).unwrap_or(run),
-            cell,
-            slot,
-        });
-        Some((
-            cell,
-            inside(run.slots[slot]).map_or(name.clone(), |(_, inner)| format!("{name}/{inner}")),
-        ))
-    })
 }

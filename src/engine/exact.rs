@@ -36,7 +36,7 @@ impl Evaluator {
     /// A part's steady state as fractions.
     pub fn exact_chance(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
         let Some(block) = self.block(part) else {
-            return Ok(self.values.precise(&self.system.table.parts, part, 0));
+            return Ok(self.values.precise(part, 0));
         };
         let ExactOutcome {
             up,
@@ -74,41 +74,81 @@ impl Evaluator {
                 "values at a time involve exponentials, so they are not fractions; ask for one or the other"
             );
         }
-        let mut blocks = FxHashMap::default();
-        for &part in self.blocks.keys() {
-            blocks.insert(part, scaled(&self.exact_chance(part, control)?));
-        }
-        let parts = &self.system.table.parts;
-        let chances = |part: u32| {
-            blocks
-                .get(&part)
-                .cloned()
-                .unwrap_or_else(|| scaled(&self.values.precise(parts, part, 0)))
-        };
         control.begin("exact fractions");
-        let chain = self.chain(stops)?;
-        let totals = Pass {
-            chain: &chain,
-            table: &self.system.table,
-            stops,
+        let chances = if self.system.as_standby().is_some() {
+            let one = |&cells: &usize| {
+                self.group(cells, control)
+                    .map(|group| group.exact())
+                    .transpose()
+            };
+            return stops.iter().map(one).collect();
+        } else if self.system.is_dependent() {
+            self.dependent_exact(stops, control)?
+        } else {
+            let (chain, table) = (self.chain(stops)?, &self.system.table);
+            self.exact_pass(
+                Pass {
+                    chain: &chain,
+                    table,
+                    stops,
+                },
+                control,
+            )?
+        };
+        let outcome = |(chance, has_frequency): (Option<Chance<BigRational>>, bool)| {
+            chance.map(|Chance { p, q, f }| ExactOutcome {
+                up: p,
+                down: q,
+                frequency: has_frequency.then_some(f),
+            })
+        };
+        Ok(chances
+            .into_iter()
+            .zip(self.has_frequency(stops, control)?)
+            .map(outcome)
+            .collect())
+    }
+
+    pub(super) fn exact_pass(
+        &self,
+        pass: Pass,
+        control: &Control,
+    ) -> Result<Vec<Option<Chance<BigRational>>>> {
+        let mut blocks = FxHashMap::default();
+        for owner in std::iter::once(self).chain(self.shared.as_deref()) {
+            for (&part, _) in owner
+                .blocks
+                .iter()
+                .filter(|(_, block)| !block.system.is_open)
+            {
+                blocks.insert(
+                    (std::ptr::from_ref(owner), part),
+                    scaled(&owner.exact_chance(part, control)?),
+                );
+            }
         }
-        .run::<BigInt>(&chances, control)?;
-        let reduce = |(totals, has_frequency): (Option<Totals<BigInt>>, bool)| {
+        let chances = |part: u32| {
+            let (owner, part) = self.owner_of(part);
+            let block = blocks.get(&(std::ptr::from_ref(owner), part)).cloned();
+            block.unwrap_or_else(|| scaled(&owner.values.precise(part, 0)))
+        };
+        let reduce = |totals: Option<Totals<BigInt>>| {
             control.check()?;
             Ok(totals.map(|Totals { up, down, .. }| {
                 let whole = &up.weight + down.weight;
-                let frequency = has_frequency.then(|| lowest_terms(up.flow, whole.clone()));
-                let up = lowest_terms(up.weight, whole);
-                ExactOutcome {
-                    down: BigRational::new_raw(up.denom() - up.numer(), up.denom().clone()),
-                    up,
-                    frequency,
+                let (f, p) = (
+                    lowest_terms(up.flow, whole.clone()),
+                    lowest_terms(up.weight, whole),
+                );
+                Chance {
+                    q: BigRational::new_raw(p.denom() - p.numer(), p.denom().clone()),
+                    p,
+                    f,
                 }
             }))
         };
-        totals
+        pass.run::<BigInt>(&chances, control)?
             .into_iter()
-            .zip(self.has_frequency(stops, control)?)
             .map(reduce)
             .collect()
     }

@@ -10,9 +10,10 @@ use super::kernel::{ladder::Ladder, tilted};
 use super::precision::{Precision, SMALL_WORK, out_of_precision};
 use super::rounding::FINAL_ROUNDING;
 use super::sensitivity::{DOMINANT, Sensitivity};
+use super::values::Lookup;
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Kind, Position};
+use crate::model::Kind;
 use crate::number::Wide;
 
 /// How many dominant parts are worth an evaluation each, before a backward pass is cheaper.
@@ -29,9 +30,12 @@ impl Evaluator {
         if self.system.table.cells() * self.system.table.width() * size_of::<Wide>() > self.budget {
             return Err(over_budget("the importance table", self.budget));
         }
-        let mut sensitivity = match self.sensitivity_by_kernel(control)? {
-            Some(sensitivity) => sensitivity,
-            None => self.sensitivity_by_pass(control)?,
+        let mut sensitivity = match &self.system {
+            system if system.as_standby().is_some() => Sensitivity::default(),
+            system if system.is_dependent() => self.dependent_sensitivity(control)?,
+            _ => self
+                .sensitivity_by_kernel(control)?
+                .map_or_else(|| self.sensitivity_by_pass(control), Ok)?,
         };
         sensitivity.error += self.values.error;
         Ok(self
@@ -84,8 +88,7 @@ impl Evaluator {
             return Ok(None);
         }
         for index in dominant {
-            let (cell, slot) = (index / table.width(), index % table.width());
-            let perfect = self.outcome_given([(Position { cell, slot }, true)], control)?;
+            let perfect = self.outcome_given(&[(index, true)], control)?;
             sensitivity.improved.insert(index, perfect.down);
         }
         Ok(Some(sensitivity))
@@ -95,27 +98,31 @@ impl Evaluator {
         let table = &self.system.table;
         let chain = self.chain(&[table.cells()])?;
         control.begin("importance");
-        let job = Backward::new(&chain, table, control);
-        let run = |precision: Precision| precision.run(&job, &table.parts, &self.values);
-        if chain.signed {
-            for (rough, fine) in Precision::WITNESSES {
-                let (rough, fine) = (run(rough)?, run(fine)?);
-                if rough.agrees_with(&fine) {
-                    return Ok(Sensitivity {
-                        error: FINAL_ROUNDING,
-                        ..fine
-                    });
-                }
-            }
-            return run(Precision::Exact);
-        }
-        // Plain floats are skipped: nearly every system has a part that barely matters.
-        for &precision in &Precision::RISING[1..] {
-            let sensitivity = run(precision)?;
-            if sensitivity.error <= 1e-12 {
-                return Ok(sensitivity);
-            }
-        }
-        out_of_precision()
+        let job = Backward::new(&chain, table, table.cells(), control);
+        by_pass(&job, chain.signed, &|part| (&self.values, part))
     }
+}
+
+pub(super) fn by_pass(job: &Backward, is_signed: bool, lookup: Lookup) -> Result<Sensitivity> {
+    let run = |precision: Precision| precision.run(job, lookup);
+    if is_signed {
+        for (rough, fine) in Precision::WITNESSES {
+            let (rough, fine) = (run(rough)?, run(fine)?);
+            if rough.agrees_with(&fine) {
+                return Ok(Sensitivity {
+                    error: FINAL_ROUNDING,
+                    ..fine
+                });
+            }
+        }
+        return run(Precision::Exact);
+    }
+    // Plain floats are skipped: nearly every system has a part that barely matters.
+    for &precision in &Precision::RISING[1..] {
+        let sensitivity = run(precision)?;
+        if sensitivity.error <= 1e-12 {
+            return Ok(sensitivity);
+        }
+    }
+    out_of_precision()
 }

@@ -7,6 +7,7 @@ mod budget;
 mod chain;
 mod coherence;
 mod compiler;
+mod dependent;
 mod doubts;
 mod dual;
 mod evaluator;
@@ -16,11 +17,15 @@ mod frontier;
 mod importance;
 mod kernel;
 mod measures;
+mod memory;
 mod order;
 mod pass;
 mod precision;
 mod rounding;
 mod sensitivity;
+mod sharing;
+mod standby;
+mod unrated;
 mod values;
 
 #[cfg(test)]
@@ -30,3 +35,4 @@ pub use compiler::Compiler;
 pub use evaluator::Evaluator;
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use rounding::decay_error;
+pub use sensitivity::Sensitivity;

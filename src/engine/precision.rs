@@ -5,12 +5,12 @@ use num_rational::BigRational;
 use super::dual::Dual;
 use super::measures::Outcome;
 use super::pass::{Chances, Pass, Totals};
-use super::rounding::FINAL_ROUNDING;
-use super::values::{Values, scaled};
+use super::rounding::{FINAL_ROUNDING, tolerance};
+use super::values::{Lookup, scaled};
 use crate::control::Control;
 use crate::error::{Result, bail};
-use crate::model::Parts;
-use crate::number::{Big, Double, Ring, Wide};
+use crate::model::Chance;
+use crate::number::{Big, Double, Real, Ring, Wide};
 
 /// A pass this cheap may as well be right to the last bit.
 pub const SMALL_WORK: usize = 20_000;
@@ -48,18 +48,26 @@ impl Precision {
         (Precision::Bits(1024), Precision::Bits(1088)),
     ];
 
-    pub fn run<J: Job>(self, job: &J, parts: &Parts, values: &Values) -> Result<J::Output> {
+    pub fn run<J: Job>(self, job: &J, lookup: Lookup) -> Result<J::Output> {
+        fn precise<N: Real>(lookup: Lookup, part: u32, bits: u32) -> Chance<N> {
+            let (values, part) = lookup(part);
+            values.precise(part, bits)
+        }
         let unit = |bits: u32| Wide::ONE.shifted(-i64::from(bits));
+        let float = |part: u32| {
+            let (values, part) = lookup(part);
+            values.float(part)
+        };
         match self {
-            Precision::Float => job.run(&|part| values.float(part), unit(53)),
+            Precision::Float => job.run(&float, unit(53)),
             Precision::Double => {
-                job.run::<Wide<Double>>(&|part| values.precise(parts, part, 0), unit(102))
+                job.run::<Wide<Double>>(&|part| precise(lookup, part, 0), unit(102))
             }
             Precision::Bits(bits) => {
-                job.run::<Big>(&|part| values.precise(parts, part, bits), unit(bits))
+                job.run::<Big>(&|part| precise(lookup, part, bits), unit(bits))
             }
             Precision::Exact => job.run(
-                &|part| scaled(&values.precise::<BigRational>(parts, part, 0)),
+                &|part| scaled(&precise::<BigRational>(lookup, part, 0)),
                 Wide::ZERO,
             ),
         }
@@ -70,11 +78,6 @@ pub fn out_of_precision<T>() -> Result<T> {
     bail!(
         "the values span too many orders of magnitude to give sure digits; make the most extreme part perfect or missing"
     )
-}
-
-/// The relative error that a result of so many steps may have.
-fn tolerance(steps: usize) -> f64 {
-    (2e-15 * steps as f64).max(5e-12)
 }
 
 pub struct Forward<'a> {
@@ -119,7 +122,7 @@ impl Job for Forward<'_> {
 }
 
 /// The outcome at each of the pass's stops, each computed again until its digits are sure.
-pub fn settle(pass: Pass, values: &Values, control: &Control) -> Result<Vec<Option<Outcome>>> {
+pub fn settle(pass: Pass, lookup: Lookup, control: &Control) -> Result<Vec<Option<Outcome>>> {
     let mut settled = vec![None; pass.stops.len()];
     let mut open: Vec<usize> = (0..pass.stops.len()).collect();
     let small = pass.work() <= SMALL_WORK.max(pass.chain.steps(pass.cells()));
@@ -145,14 +148,10 @@ pub fn settle(pass: Pass, values: &Values, control: &Control) -> Result<Vec<Opti
             control,
         };
         let witnessed = witness
-            .map(|witness| witness.run(&job, &pass.table.parts, values))
+            .map(|witness| witness.run(&job, lookup))
             .transpose()?;
         let mut doubtful = Vec::new();
-        for (place, outcome) in precision
-            .run(&job, &pass.table.parts, values)?
-            .into_iter()
-            .enumerate()
-        {
+        for (place, outcome) in precision.run(&job, lookup)?.into_iter().enumerate() {
             let Some(outcome) = outcome else { continue };
             let sure = match witnessed.as_ref().and_then(|outcomes| outcomes[place]) {
                 Some(rough) => rough.agrees_with(&outcome).then_some(Outcome {

@@ -20,3 +20,8 @@ pub fn decay_error(value: Wide) -> f64 {
         4.0 * ROUNDING * value.abs().ln().abs()
     }
 }
+
+/// The relative error that a result of so many steps may have.
+pub fn tolerance(steps: usize) -> f64 {
+    (2e-15 * steps as f64).max(5e-12)
+}

@@ -8,7 +8,7 @@ use crate::number::Wide;
 /// From this criticality up, `U − qB` cancels too much to give U with the part perfect.
 pub(super) const DOMINANT: f64 = 0.95;
 
-/// Entries are indexed by `cell × width + slot`.
+/// Entries are indexed by leaf, which for a slot is `cell × width + slot`.
 #[derive(Debug, Default)]
 pub struct Sensitivity {
     pub birnbaum: Vec<Wide>,

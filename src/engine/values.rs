@@ -1,5 +1,7 @@
 //! The parts' values at one time, in whichever kind of number a pass asks for.
 
+use std::sync::{Arc, Mutex};
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -16,8 +18,16 @@ const MODERATE: std::ops::Range<f64> = 1e-24..1e24;
 /// From so many parts on, a second thread pays.
 const SHARED_FROM: usize = 200_000;
 
-#[derive(Debug, Default)]
+/// Gives the values that a table's part is among, and its index there.
+pub type Lookup<'a> = &'a dyn Fn(u32) -> (&'a Values, u32);
+/// Space for the values of millions of parts. Fresh pages cost more than computing those.
+pub type Room = Arc<Mutex<Vec<[f64; 3]>>>;
+
+#[derive(Debug)]
 pub struct Values {
+    parts: Parts,
+    /// Where `plain` goes when these are dropped.
+    room: Option<Room>,
     /// `[p, q, f]` for each part, or NaNs for one that is among `extreme`.
     plain: Vec<[f64; 3]>,
     extreme: FxHashMap<u32, Chance>,
@@ -31,11 +41,27 @@ pub struct Values {
 
 impl Values {
     /// A block has no values until they are [set](Values::set).
-    pub fn new(parts: &Parts, time: Option<Wide>, control: &Control) -> Result<Values> {
+    pub fn new(
+        parts: &Parts,
+        time: Option<Wide>,
+        room: &Room,
+        control: &Control,
+    ) -> Result<Values> {
+        let room = (parts.count() >= SHARED_FROM).then(|| room.clone());
+        let spare = room
+            .as_ref()
+            .and_then(|room| Some(std::mem::take(&mut *room.lock().ok()?)));
+        let plain = spare
+            .filter(|spare| spare.len() == parts.count())
+            .unwrap_or_else(|| vec![[0.0; 3]; parts.count()]);
         let mut values = Values {
-            plain: vec![[0.0; 3]; parts.count()],
+            parts: parts.clone(),
+            room,
+            plain,
+            extreme: FxHashMap::default(),
             time,
-            ..Values::default()
+            error: 0.0,
+            has_vanished: false,
         };
         // The chance of each part that plain floats cannot be trusted with is found afterwards.
         let fill = |first: usize, plain: &mut [[f64; 3]]| -> Result<Vec<u32>> {
@@ -44,7 +70,10 @@ impl Values {
                 control.check()?;
                 match moderate(&parts.get(index), time) {
                     Some(floats) => *plain = floats,
-                    None => doubtful.push(index),
+                    None => {
+                        *plain = [0.0; 3];
+                        doubtful.push(index)
+                    }
                 }
             }
             Ok(doubtful)
@@ -103,9 +132,9 @@ impl Values {
     }
 
     /// The part from its typed digits where it has them, and otherwise from its floats.
-    pub fn precise<N: Real>(&self, parts: &Parts, part: u32, bits: u32) -> Chance<N> {
+    pub fn precise<N: Real>(&self, part: u32, bits: u32) -> Chance<N> {
         let typed = if self.time.is_none() {
-            parts.get(part).steady(bits)
+            self.parts.get(part).steady(bits)
         } else {
             None
         };
@@ -125,6 +154,14 @@ impl Values {
                 f: N::from_wide(f, bits),
             }
         })
+    }
+}
+
+impl Drop for Values {
+    fn drop(&mut self) {
+        if let Some(Ok(mut room)) = self.room.as_ref().map(|room| room.lock()) {
+            *room = std::mem::take(&mut self.plain);
+        }
     }
 }
 

@@ -20,6 +20,8 @@ pub enum Address {
     /// A named part of every cell of a strip.
     InEveryCell(CompactString),
     Node(CompactString),
+    /// A shared part, by its name. It belongs to the scenario, not to a block.
+    Shared(CompactString),
 }
 
 /// A part that is held down or perfect, whatever its figures say.

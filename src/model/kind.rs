@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use compact_str::CompactString;
 
-use super::{Address, Graph, Position, Product, Run, Strip, Table, Terminals};
+use super::{Address, Graph, Position, Product, Run, Standby, Strip, Table, Terminals};
 use crate::text::{counted, position};
 
 /// Whether k counts working components (`G`) or failed ones (`F`).
@@ -30,6 +30,9 @@ pub enum Kind {
     Strip(Arc<Strip>),
     Network(Arc<Graph>),
     Matrix(Arc<Product>),
+    Standby(Standby),
+    /// A scenario's shared parts, which are listed but not arranged.
+    Shared,
 }
 
 /// What a table's cells and slots stand for. Every kind that is a plain list shares the first.
@@ -39,13 +42,15 @@ pub enum Arrangement<'a> {
     Strip(&'a Strip),
     Network(&'a Graph),
     Matrix(&'a Product),
+    Shared,
 }
 
 impl Kind {
     #[inline]
     pub fn arrangement(&self) -> Arrangement<'_> {
         match self {
-            Kind::OutOf { .. } | Kind::Consecutive { .. } => Arrangement::List,
+            Kind::OutOf { .. } | Kind::Consecutive { .. } | Kind::Standby(_) => Arrangement::List,
+            Kind::Shared => Arrangement::Shared,
             Kind::Strip(strip) => Arrangement::Strip(strip),
             Kind::Network(graph) => Arrangement::Network(graph),
             Kind::Matrix(product) => Arrangement::Matrix(product),
@@ -55,7 +60,8 @@ impl Kind {
     pub fn k_mut(&mut self) -> Option<(&mut usize, Mode)> {
         match self {
             Kind::OutOf { k, mode } | Kind::Consecutive { k, mode, .. } => Some((k, *mode)),
-            Kind::Strip(_) | Kind::Network(_) | Kind::Matrix(_) => None,
+            Kind::Standby(group) => Some((&mut group.k, Mode::G)),
+            Kind::Strip(_) | Kind::Network(_) | Kind::Matrix(_) | Kind::Shared => None,
         }
     }
 
@@ -88,6 +94,11 @@ impl Kind {
                 graph.terminals.len()
             ),
             Kind::Matrix(_) => format!("matrix product of {}", counted(n, "cell")),
+            Kind::Standby(Standby { k, crews, .. }) => {
+                let crews = crews.map(|crews| format!(" with {}", counted(crews, "crew")));
+                format!("standby {k}-out-of-{n}{}", crews.unwrap_or_default())
+            }
+            Kind::Shared => "shared parts".into(),
         }
     }
 }
@@ -98,7 +109,7 @@ impl Arrangement<'_> {
         match self {
             Arrangement::List | Arrangement::Matrix(_) => Some(0),
             Arrangement::Strip(_) => Some(1),
-            Arrangement::Network(_) => None,
+            Arrangement::Network(_) | Arrangement::Shared => None,
         }
     }
 
@@ -107,7 +118,7 @@ impl Arrangement<'_> {
         let given = |index: usize| given.get(index).filter(|name| !name.is_empty());
         let Position { cell, slot } = at;
         match self {
-            Arrangement::List => match given(run.row) {
+            Arrangement::List | Arrangement::Shared => match given(run.row) {
                 Some(name) if run.count > 1 => format!("{name}[{}]", cell - run.first_cell + 1),
                 Some(name) => name.to_string(),
                 None => format!("#{}", cell + 1),
@@ -124,9 +135,15 @@ impl Arrangement<'_> {
         }
     }
 
-    pub fn address(self, run: &Run, Position { cell, slot }: Position) -> Address {
+    pub fn address(
+        self,
+        given: &[CompactString],
+        run: &Run,
+        Position { cell, slot }: Position,
+    ) -> Address {
         match self {
             Arrangement::List => Address::Row(run.row),
+            Arrangement::Shared => Address::Shared(given[run.row].clone()),
             Arrangement::Strip(strip) => Address::InRow(cell, strip.slots[slot].name.clone()),
             Arrangement::Network(graph) => match slot.checked_sub(graph.edges.len()) {
                 Some(node) => Address::Node(graph.nodes[node].clone()),
@@ -139,13 +156,22 @@ impl Arrangement<'_> {
     }
 
     /// The cells and slots at an address, if there is a part there.
-    pub fn locate(self, table: &Table, address: &Address) -> Option<(Range<usize>, Range<usize>)> {
+    pub fn locate(
+        self,
+        given: &[CompactString],
+        table: &Table,
+        address: &Address,
+    ) -> Option<(Range<usize>, Range<usize>)> {
         let one = |index: usize| index..index + 1;
         let run_of = |row: usize| table.runs(table.cells()).nth(row);
         let slot_of = |strip: &Strip, name: &str| {
             position(strip.slots.iter().map(|slot| slot.name.as_str()), name).map(one)
         };
         match (self, address) {
+            (Arrangement::Shared, Address::Shared(name)) => Some((
+                one(position(given.iter().map(CompactString::as_str), name)?),
+                0..1,
+            )),
             (Arrangement::List, &Address::Row(row)) => Some((run_of(row)?.cells(), 0..1)),
             (Arrangement::Strip(strip), Address::InRow(cell, name)) if *cell < table.cells() => {
                 Some((one(*cell), slot_of(strip, name)?))

@@ -4,9 +4,11 @@ mod address;
 mod graph;
 mod kind;
 mod matrix;
+mod needs;
 mod part;
 mod parts;
 mod polynomial;
+mod standby;
 mod strip;
 mod system;
 mod table;
@@ -16,12 +18,14 @@ pub use address::{Address, Hold, Position};
 pub use graph::Graph;
 pub use kind::{Arrangement, Kind, Mode};
 pub use matrix::{Matrix, Product};
+pub use needs::{Common, Need, NeedLists, Sharing, check_circles};
 pub use part::{Chance, Part};
 pub use parts::{OwnNumbers, Parts};
 pub use polynomial::Polynomial;
+pub use standby::{Standby, Waiting};
 pub use strip::{Slot, SlotRole, Strip, Terminals};
 pub use system::{Component, System};
-pub use table::{Run, Table};
+pub use table::{Filling, Run, Table};
 
 use std::sync::Arc;
 

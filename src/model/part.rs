@@ -121,6 +121,21 @@ impl Part {
         }
     }
 
+    /// The part with only this share of its failures, and the same repairs.
+    pub fn with_share(&self, share: &Exact) -> Part {
+        match (self, self.rates::<num_rational::BigRational>()) {
+            _ if share.is_zero() && !matches!(self, Part::Missing) => Part::Perfect,
+            (Part::Unrated { p }, _) => Part::Unrated {
+                p: p.complement().times(share).complement(),
+            },
+            (_, Some((lambda, mu))) => Part::Rates {
+                lambda: Exact::from(lambda).times(share),
+                mu: mu.into(),
+            },
+            (_, None) => self.clone(),
+        }
+    }
+
     /// How many components this stands for.
     pub fn components(&self) -> usize {
         self.as_block().map_or(1, |block| block.components)

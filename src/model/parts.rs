@@ -47,7 +47,13 @@ impl Default for Parts {
             numbers: Arc::default(),
             singled_out: FxHashMap::default(),
         };
-        for part in [Part::Perfect, Part::Perfect, Part::Missing, Part::Missing] {
+        for part in [
+            Part::Perfect,
+            Part::Perfect,
+            Part::Perfect,
+            Part::Missing,
+            Part::Missing,
+        ] {
             parts.add(part);
         }
         parts
@@ -57,10 +63,20 @@ impl Default for Parts {
 impl Parts {
     /// A node that nobody described: perfect, and not counted as a component.
     pub const IMPLIED: u32 = 0;
-    pub const PERFECT: u32 = 1;
-    pub const MISSING: u32 = 2;
+    /// A slot that stands for the shared part that it needs first, and is no component itself.
+    pub const ALIAS: u32 = 1;
+    pub const PERFECT: u32 = 2;
+    pub const MISSING: u32 = 3;
     /// A link that cell 0 does not need and that has no default, so the cell cannot repeat.
-    pub const UNSET: u32 = 3;
+    pub const UNSET: u32 = 4;
+
+    pub fn held(is_up: bool) -> u32 {
+        if is_up {
+            Parts::PERFECT
+        } else {
+            Parts::MISSING
+        }
+    }
 
     /// Adds a part that is like no other, and gives its index.
     pub fn add(&mut self, part: Part) -> u32 {
@@ -127,7 +143,10 @@ impl Parts {
 
     #[inline(always)]
     pub fn pattern_of(&self, part: u32) -> u32 {
-        match self.singled_out.get(&part) {
+        match (!self.singled_out.is_empty())
+            .then(|| self.singled_out.get(&part))
+            .flatten()
+        {
             Some(&pattern) => pattern,
             None => self.entries[part as usize].pattern,
         }

@@ -1,11 +1,15 @@
 //! A system: its components, what they are called, and what size n means.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Address, Arrangement, Hold, Kind, Mode, Part, Parts, Position, Run, Table};
+use super::{
+    Address, Arrangement, Common, Hold, Kind, Mode, Part, Parts, Position, Run, Sharing, Standby,
+    Table,
+};
 use crate::error::{Result, bail};
 use crate::limits;
 use crate::number::Wide;
@@ -22,10 +26,20 @@ pub struct System {
     pub components: usize,
     /// How many levels of blocks lie below.
     pub depth: usize,
-    /// For each part that is a block, how many slots hold it.
-    pub copies: Arc<FxHashMap<u32, usize>>,
+    /// For each part that is a block, and that some slot holds.
+    pub copies: Arc<FxHashMap<u32, Copies>>,
+    /// Whether it needs a shared part, here or in a block, and so cannot be evaluated alone.
+    pub is_open: bool,
+    /// The shared parts, which only a scenario's own system has.
+    pub sharing: Option<Sharing>,
     /// What its reader had to assume.
     pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Copies {
+    pub count: usize,
+    pub first_cell: usize,
 }
 
 /// A system is the same only as itself: comparing two would cost as much as evaluating them.
@@ -66,6 +80,8 @@ impl System {
             components: 0,
             depth: 0,
             copies: Arc::default(),
+            is_open: false,
+            sharing: None,
             notes: Vec::new(),
         };
         system.counted()
@@ -89,10 +105,16 @@ impl System {
                 .iter()
                 .filter(|&&part| parts.variant(part).as_block().is_some())
             {
-                *copies.entry(part).or_default() += run.count;
+                let first = Copies {
+                    count: 0,
+                    first_cell: run.first_cell,
+                };
+                copies.entry(part).or_insert(first).count += run.count;
             }
         }
         self.copies = Arc::new(copies);
+        self.is_open = self.table.lists.names_a_shared_part()
+            || self.used_blocks().any(|(_, block)| block.is_open);
         self.components = self.components_at(&[self.table.cells()])[0];
         if self.components > limits::COMPONENTS {
             bail!("{}; lower a count", limits::TOO_MANY_COMPONENTS);
@@ -103,12 +125,53 @@ impl System {
         Ok(self)
     }
 
+    pub fn with_table(&self, table: Table) -> Result<System> {
+        System {
+            table,
+            ..self.clone()
+        }
+        .counted()
+    }
+
+    /// The system with the shared parts that it needs.
+    pub fn sharing(&self, sharing: Sharing) -> Result<System> {
+        let components = self.components + sharing.components_at(&[self.table.cells()])[0];
+        if components > limits::COMPONENTS {
+            bail!("{}; lower a count", limits::TOO_MANY_COMPONENTS);
+        }
+        Ok(System {
+            components,
+            sharing: Some(sharing),
+            ..self.clone()
+        })
+    }
+
+    /// Whether its parts fail together in any way.
+    pub fn is_dependent(&self) -> bool {
+        self.is_open || self.table.has_needs()
+    }
+
+    /// Whether the same parts need the same things in the same places, without looking inside.
+    pub fn has_layout_of(&self, other: &System) -> bool {
+        let shared = self.sharing.as_ref().zip(other.sharing.as_ref());
+        self.table.has_layout_of(&other.table)
+            && shared.is_none_or(|(own, other)| own.system.table.has_layout_of(&other.system.table))
+    }
+
+    /// The parts that are blocks and that some slot holds, each with its index.
+    pub fn used_blocks(&self) -> impl Iterator<Item = (u32, &Arc<System>)> {
+        self.table
+            .parts
+            .blocks()
+            .filter(|(part, _)| self.copies.contains_key(part))
+    }
+
     /// The same arrangement of the same parts, with other figures or blocks.
     pub fn with_parts(&self, parts: Parts) -> Result<System> {
-        let sizes = |parts: &Parts| -> Vec<(u32, usize, usize)> {
+        let sizes = |parts: &Parts| -> Vec<(u32, usize, usize, bool)> {
             parts
                 .blocks()
-                .map(|(part, block)| (part, block.components, block.depth))
+                .map(|(part, block)| (part, block.components, block.depth, block.is_open))
                 .collect()
         };
         let mut system = self.clone();
@@ -125,7 +188,46 @@ impl System {
         if holds.is_empty() {
             return Ok(self.clone());
         }
-        self.holding_once(holds, &mut FxHashMap::default())
+        // A row that stands for a shared part holds that part, wherever else it is named.
+        let resolved = |hold: &Hold| {
+            self.shared_part_at(hold).map_or_else(
+                || hold.clone(),
+                |name| Hold {
+                    block: None,
+                    address: Address::Shared(name.into()),
+                    is_up: hold.is_up,
+                },
+            )
+        };
+        self.holding_once(
+            &holds.iter().map(resolved).collect::<Vec<Hold>>(),
+            &mut FxHashMap::default(),
+        )
+    }
+
+    fn shared_part_at(&self, hold: &Hold) -> Option<&str> {
+        let shared = &self.sharing.as_ref()?.system;
+        let mut system = match hold.address {
+            Address::Shared(_) => &**shared,
+            _ => self
+                .with_blocks()
+                .into_iter()
+                .find(|system| system.name == hold.block)?,
+        };
+        let (cells, slots) = system.locate(&hold.address)?;
+        let (mut row, mut slot, mut found) =
+            (system.table.run_at(cells.start)?.row, slots.start, None);
+        while system.table.slots_of(row)[slot] == Parts::ALIAS {
+            row = system.table.needs_of(row, slot).first()?.shared()? as usize;
+            (system, slot, found) = (shared, 0, Some(shared.given_name(row)));
+        }
+        found
+    }
+
+    fn locate(&self, address: &Address) -> Option<(Range<usize>, Range<usize>)> {
+        self.kind
+            .arrangement()
+            .locate(&self.names, &self.table, address)
     }
 
     fn holding_once(
@@ -146,15 +248,21 @@ impl System {
             }
         }
         for hold in holds.iter().filter(|hold| hold.block == self.name) {
-            if let Some((cells, slots)) = self.kind.arrangement().locate(&self.table, &hold.address)
-            {
-                let part = if hold.is_up {
-                    Parts::PERFECT
-                } else {
-                    Parts::MISSING
-                };
+            if let Some((cells, slots)) = self.locate(&hold.address) {
+                if let Some(common) = self.common_at(&hold.address).filter(|_| hold.is_up) {
+                    system
+                        .table
+                        .parts
+                        .set_pattern(self.table.parts.pattern_of(common.part), Part::Perfect);
+                }
+                let part = Parts::held(hold.is_up);
                 (system.table, is_changed) = (system.table.with_part(cells, slots, part), true);
             }
+        }
+        if let Some(sharing) = &mut system.sharing {
+            let held = sharing.system.holding_once(holds, done)?;
+            is_changed |= !Arc::ptr_eq(&held, &sharing.system);
+            sharing.system = held;
         }
         let held = if is_changed {
             Arc::new(system.counted()?)
@@ -173,7 +281,7 @@ impl System {
         } else {
             true
         };
-        exists && run.slots[slot] != Parts::IMPLIED
+        exists && run.slots[slot] > Parts::ALIAS
     }
 
     /// The components in model order, with a block as one.
@@ -188,20 +296,69 @@ impl System {
 
     /// The first component at an address.
     pub fn member_at(&self, address: &Address) -> Option<Component<'_>> {
-        let (cells, slots) = self.kind.arrangement().locate(&self.table, address)?;
+        let (cells, slots) = self.locate(address)?;
         let (run, cell, slot) = (self.table.run_at(cells.start)?, cells.start, slots.start);
         self.holds_component(&run, cell, slot)
             .then_some(Component { run, cell, slot })
     }
 
+    /// The common cause of the row at an address.
+    pub fn common_at(&self, address: &Address) -> Option<&Common> {
+        self.table
+            .lists
+            .commons
+            .iter()
+            .find(|common| *address == Address::Row(common.row))
+    }
+
+    /// The first of the copies that a common cause fails.
+    pub fn first_copy(&self, common: &Common) -> Option<Component<'_>> {
+        let (cells, slots) = self.locate(&Address::Row(common.row))?;
+        Some(Component {
+            run: self.table.run_at(cells.start)?,
+            cell: cells.start,
+            slot: slots.start,
+        })
+    }
+
+    pub fn name_of_common(&self, common: &Common) -> String {
+        let name = self
+            .first_copy(common)
+            .map(|copy| self.name_of(&copy))
+            .unwrap_or_default();
+        format!("{}[common]", name.strip_suffix("[1]").unwrap_or(&name))
+    }
+
+    /// A row's name as it was given, or nothing.
+    pub fn given_name(&self, row: usize) -> &str {
+        self.names.get(row).map_or("", CompactString::as_str)
+    }
+
     pub fn address_of(&self, member: &Component) -> Address {
         self.kind
             .arrangement()
-            .address(&member.run, member.position())
+            .address(&self.names, &member.run, member.position())
     }
 
     /// The number of components for each of the ascending numbers of cells.
     pub fn components_at(&self, sizes: &[usize]) -> Vec<usize> {
+        let mut counts = self.own_components_at(sizes);
+        let commons = &self.table.lists.commons;
+        for (count, &cells) in counts.iter_mut().zip(sizes) {
+            *count += commons.partition_point(|common| common.first_cell < cells);
+        }
+        let shared = self
+            .sharing
+            .iter()
+            .flat_map(|sharing| sharing.components_at(sizes));
+        counts
+            .iter_mut()
+            .zip(shared)
+            .for_each(|(count, shared)| *count += shared);
+        counts
+    }
+
+    fn own_components_at(&self, sizes: &[usize]) -> Vec<usize> {
         let mut counts = vec![0; sizes.iter().take_while(|&&cells| cells == 0).count()];
         let mut before = 0usize;
         for run in self.table.runs(sizes.last().copied().unwrap_or(0)) {
@@ -311,7 +468,11 @@ impl System {
     pub fn with_blocks(&self) -> Vec<&System> {
         let (mut systems, mut seen, mut next) = (vec![self], FxHashSet::default(), 0);
         while let Some(&system) = systems.get(next) {
-            let blocks = system.table.parts.blocks().map(|(_, block)| block);
+            let shared = system
+                .sharing
+                .iter()
+                .flat_map(|sharing| sharing.system.used_blocks());
+            let blocks = system.used_blocks().chain(shared).map(|(_, block)| block);
             systems.extend(
                 blocks
                     .filter(|block| seen.insert(Arc::as_ptr(block)))
@@ -322,13 +483,24 @@ impl System {
         systems
     }
 
+    /// A part of each pattern, here, in the blocks and among the shared parts that are used.
+    pub fn examples(&self) -> impl Iterator<Item = &Part> {
+        let own = self
+            .with_blocks()
+            .into_iter()
+            .flat_map(|system| system.table.parts.examples());
+        let shared = self.sharing.iter().map(|sharing| &*sharing.system);
+        own.chain(shared.flat_map(|shared| {
+            shared
+                .members()
+                .map(|member| shared.table.parts.variant(member.part()))
+        }))
+    }
+
     /// Whether some part can fail and none is ever repaired.
     pub fn is_never_repaired(&self) -> bool {
-        let systems = self.with_blocks();
-        let parts = systems
-            .iter()
-            .flat_map(|system| system.table.parts.examples());
-        let mut failing = parts
+        let mut failing = self
+            .examples()
             .filter(|part| !matches!(part, Part::Perfect | Part::Missing | Part::Block(_)))
             .peekable();
         failing.peek().is_some()
@@ -337,7 +509,8 @@ impl System {
 
     /// The smallest and largest λ + μ among the parts.
     pub fn rate_span(&self) -> Option<(Wide, Wide)> {
-        let systems = self.with_blocks();
+        let mut systems = self.with_blocks();
+        systems.extend(self.sharing.iter().map(|sharing| &*sharing.system));
         let rates = || {
             let parts = systems.iter().flat_map(|system| system.table.parts.iter());
             parts
@@ -357,6 +530,28 @@ impl System {
         let mut system = self.clone();
         if let Some((k, _)) = system.kind.k_mut() {
             *k = new;
+        }
+        system
+    }
+
+    pub fn as_standby(&self) -> Option<&Standby> {
+        if let Kind::Standby(group) = &self.kind {
+            Some(group)
+        } else {
+            None
+        }
+    }
+
+    pub fn has_standby(&self) -> bool {
+        self.with_blocks()
+            .iter()
+            .any(|system| system.as_standby().is_some())
+    }
+
+    pub fn with_crews(&self, crews: usize) -> System {
+        let mut system = self.clone();
+        if let Kind::Standby(group) = &mut system.kind {
+            group.crews = Some(crews);
         }
         system
     }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Parts;
+use super::{Need, NeedLists, Parts};
 
 #[derive(Clone, Copy, Debug)]
 struct Row {
@@ -19,11 +19,22 @@ struct Row {
 #[derive(Clone, Debug)]
 pub struct Table {
     pub parts: Parts,
+    pub lists: Arc<NeedLists>,
     slots: Arc<Vec<u32>>,
+    /// Beside each of `slots`, its list of needs. It ends after the last slot that has any.
+    needs: Arc<Vec<u32>>,
     rows: Arc<Vec<Row>>,
     cells: usize,
     /// For each slot, whether any row has a component in it.
     described: Vec<bool>,
+}
+
+/// What is in one slot.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Filling {
+    pub part: u32,
+    /// Which of the table's lists of needs it has.
+    pub needs: u32,
 }
 
 /// Consecutive cells that are alike.
@@ -49,34 +60,107 @@ impl Table {
     pub fn new(width: usize) -> Table {
         Table {
             parts: Parts::default(),
+            lists: Arc::default(),
             slots: Arc::default(),
+            needs: Arc::default(),
             rows: Arc::default(),
             cells: 0,
             described: vec![false; width],
         }
     }
 
-    pub fn add_row(&mut self, slots: &[u32], count: usize, shape: usize) {
-        for (described, &part) in self.described.iter_mut().zip(slots) {
-            *described |= part != Parts::IMPLIED;
+    /// A table without parts of its own. Each row comes as its count and shape.
+    pub fn of_slots(
+        width: usize,
+        slots: Vec<u32>,
+        rows: impl Iterator<Item = (u32, u32)>,
+    ) -> Table {
+        let rows: Vec<Row> = (0..)
+            .zip(rows)
+            .map(|(source, (count, shape))| Row {
+                source,
+                count,
+                shape,
+            })
+            .collect();
+        let cells = rows.iter().map(|row| row.count as usize).sum();
+        Table {
+            slots: Arc::new(slots),
+            rows: Arc::new(rows),
+            cells,
+            ..Table::new(width)
         }
-        let source = self.rows.len() as u32;
-        Arc::make_mut(&mut self.slots).extend_from_slice(slots);
+    }
+
+    pub fn add_row(&mut self, slots: &[u32], count: usize, shape: usize) {
+        let fillings: Vec<Filling> = slots
+            .iter()
+            .map(|&part| Filling { part, needs: 0 })
+            .collect();
+        self.add_filled_row(&fillings, count, shape);
+    }
+
+    #[inline]
+    pub fn add_filled_row(&mut self, fillings: &[Filling], count: usize, shape: usize) {
+        let start = self.slots.len();
+        if fillings.iter().any(|filling| filling.needs != 0) {
+            let needs = Arc::make_mut(&mut self.needs);
+            needs.resize(start, 0);
+            needs.extend(fillings.iter().map(|filling| filling.needs));
+        }
+        for (described, filling) in self.described.iter_mut().zip(fillings) {
+            *described |= filling.part != Parts::IMPLIED || filling.needs != 0;
+        }
+        Arc::make_mut(&mut self.slots).extend(fillings.iter().map(|filling| filling.part));
+        let (source, count, shape) = (self.rows.len() as u32, count as u32, shape as u32);
         Arc::make_mut(&mut self.rows).push(Row {
             source,
-            count: count as u32,
-            shape: shape as u32,
+            count,
+            shape,
         });
-        self.cells += count;
+        self.cells += count as usize;
+    }
+
+    /// Whether any part depends on something besides itself.
+    pub fn has_needs(&self) -> bool {
+        self.lists.count() > 1
+    }
+
+    /// Which list of needs a slot of a row has.
+    #[inline]
+    pub fn list_of(&self, row: usize, slot: usize) -> u32 {
+        self.needs
+            .get(self.rows[row].source as usize * self.width() + slot)
+            .copied()
+            .unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn needs_of(&self, row: usize, slot: usize) -> &[Need] {
+        self.lists.get(self.list_of(row, slot))
+    }
+
+    /// A table of one slot a row, with another of its parts in some rows.
+    pub fn with_column(&self, part_for: impl Fn(usize, u32) -> u32) -> Table {
+        let slots = self
+            .slots
+            .iter()
+            .enumerate()
+            .map(|(row, &part)| part_for(row, part));
+        Table {
+            slots: Arc::new(slots.collect()),
+            ..self.clone()
+        }
     }
 
     /// The parts added so far as one row, however wide that turned out to be.
-    pub fn into_single_row(self, slots: &[u32]) -> Table {
+    pub fn into_single_row(self, slots: &[Filling]) -> Table {
         let mut table = Table {
             parts: self.parts,
+            lists: self.lists,
             ..Table::new(slots.len())
         };
-        table.add_row(slots, 1, 0);
+        table.add_filled_row(slots, 1, 0);
         table
     }
 
@@ -145,13 +229,13 @@ impl Table {
             .find(|run| cell < run.first_cell + run.count)
     }
 
-    /// The same table with some slots of some cells holding another of its parts.
+    /// The same table with some slots of some cells holding another of its parts. Their needs stay.
     pub fn with_part(&self, cells: Range<usize>, slots: Range<usize>, part: u32) -> Table {
         let (width, mut described) = (self.width(), self.described.clone());
         described[slots.clone()].fill(true);
         let mut all = Vec::with_capacity(self.slots.len() + width);
         all.extend_from_slice(&self.slots);
-        let mut rows = Vec::with_capacity(self.rows.len() + 2);
+        let (mut rows, mut needs) = (Vec::with_capacity(self.rows.len() + 2), self.needs.clone());
         for (row, run) in self.rows.iter().zip(self.runs(self.cells)) {
             let own = run.cells();
             let inside = own.start.max(cells.start)..own.end.min(cells.end);
@@ -162,6 +246,11 @@ impl Table {
             let start = all.len();
             all.extend_from_slice(run.slots);
             all[start..][slots.clone()].fill(part);
+            if self.has_needs() {
+                let needs = Arc::make_mut(&mut needs);
+                needs.resize(start, 0);
+                needs.extend((0..width).map(|slot| self.list_of(run.row, slot)));
+            }
             let pieces = [
                 (row.source, inside.start - own.start),
                 ((start / width) as u32, inside.len()),
@@ -176,6 +265,8 @@ impl Table {
         }
         Table {
             parts: self.parts.clone(),
+            lists: self.lists.clone(),
+            needs,
             slots: Arc::new(all),
             rows: Arc::new(rows),
             cells: self.cells,

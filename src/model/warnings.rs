@@ -22,6 +22,11 @@ impl System {
                 None => warning,
             }));
         }
+        warnings.extend(
+            self.sharing
+                .iter()
+                .filter_map(|sharing| sharing.note_on_unused()),
+        );
         warnings
     }
 }

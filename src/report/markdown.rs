@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::results::{self, Regime, Results};
 use super::svg;
-use crate::analysis::conditioned::Conditioned;
+use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis};
 use crate::analysis::{Study, importance};
 use crate::engine::Measure;
@@ -197,21 +197,25 @@ fn chart(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<S
         ));
     }
 
-    let Some(member) = weakest.and_then(|part| model.system.member_at(&part.path[0])) else {
+    let isolated =
+        weakest.and_then(|part| Isolated::new(evaluator, part.path.first()?, study.control).ok());
+    study.control.check()?;
+    let Some(Isolated {
+        conditioned,
+        chance,
+        label,
+    }) = isolated
+    else {
         return Ok(None);
     };
-    let curve = Conditioned::new(evaluator, vec![member.position()], study.control)?
-        .against_rate(evaluator.chance(member.part()), 41);
+    let curve = conditioned.against_rate(chance, 41);
     let points: Vec<(Wide, Wide)> = curve
         .iter()
         .filter_map(|(factor, outcome)| Some((*factor, measure.of(outcome)?)))
         .collect();
     Ok(svg::chart(
         &title,
-        &format!(
-            "failure rate of {}, as a multiple of its own",
-            model.system.label_of(&member)
-        ),
+        &format!("failure rate of {label}, as a multiple of its own"),
         &points,
         Some(Wide::ONE),
         true,

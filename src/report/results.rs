@@ -77,6 +77,8 @@ pub struct Results {
     pub regime: Regime,
     pub exact: Option<ExactOutcome>,
     pub lifetime: Option<Wide>,
+    /// For a standby group, from all units sound.
+    pub first_failure: Option<Wide>,
 }
 
 impl Results {
@@ -111,6 +113,7 @@ impl Results {
             exact: exact
                 .then(|| evaluator.exact_at(cells, study.control))
                 .transpose()?,
+            first_failure: evaluator.time_to_first_failure(cells, study.control)?,
             lifetime: lifetime::mean_time_to_failure(
                 evaluator,
                 cells,
@@ -140,11 +143,26 @@ impl Results {
                 Field::Group(Record(ExactOutcome::LISTED.map(fraction).into())),
             );
         }
+        let times = [
+            ("mean_time_to_failure", self.lifetime),
+            ("mean_time_to_first_failure", self.first_failure),
+        ];
         record.0.extend(
-            self.lifetime
-                .map(|time| ("mean_time_to_failure".into(), Field::Number(Some(time)))),
+            times
+                .into_iter()
+                .filter_map(|(key, time)| Some((key.into(), Field::Number(Some(time?))))),
         );
         record
+    }
+
+    /// The mean time until the system first fails, where it is known, with its label.
+    pub fn mean_time(&self) -> Option<(&'static str, Wide)> {
+        let first = self
+            .first_failure
+            .map(|time| ("Mean time to first failure", time));
+        self.lifetime
+            .map(|time| ("Mean time to failure", time))
+            .or(first)
     }
 
     /// Each measure's label, and its value with its unit.
@@ -156,8 +174,8 @@ impl Results {
             ]
         });
         let lifetime = self
-            .lifetime
-            .map(|time| vec!["Mean time to failure".into(), lifetime_text(time, unit)]);
+            .mean_time()
+            .map(|(label, time)| vec![label.into(), lifetime_text(time, unit)]);
         let exact = self
             .exact
             .iter()
@@ -271,6 +289,7 @@ fn first_never_repaired(system: &System) -> Option<String> {
     system
         .with_blocks()
         .into_iter()
+        .chain(system.sharing.iter().map(|sharing| &*sharing.system))
         .filter(has_one)
         .find_map(|system| {
             let member = system

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::grammar::{Budget, Override, PartReader, Scope, mapping};
-use super::kinds::kind_of;
+use super::grammar::{Defaults, Override, PartReader, Reach, Scope, Spec, Surroundings, mapping};
+use super::kinds::{Description, kind_of};
 use super::reading::Reading;
 use super::{Entry, Node, VERSION};
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Model, System};
+use crate::model::{Kind, Model, Sharing, System, Table, check_circles};
 use crate::text::Names;
 
 pub const EMPTY_FILE: &str =
@@ -22,8 +22,16 @@ pub const EMPTY_FILE: &str =
 #[derive(Clone)]
 pub struct Built {
     pub model: Model,
-    /// By the block's name, and the system itself under `None`.
-    readings: FxHashMap<Option<String>, Reading>,
+    readings: FxHashMap<Home, Reading>,
+    /// The mapping of shared parts, and an index of its names.
+    shared: (Node, Arc<Names>),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Home {
+    System,
+    Block(String),
+    Shared,
 }
 
 impl Built {
@@ -39,6 +47,7 @@ impl Built {
     /// Lets go of the tree, which takes more memory than the model.
     pub fn forget_tree(&mut self) {
         self.readings.clear();
+        self.shared = Default::default();
     }
 }
 
@@ -58,9 +67,17 @@ fn build(
         Node::Map(entries) => Node::Map(entries.iter().filter(is_ours).cloned().collect()),
         _ => root.clone(),
     };
-    let [_, name, _, _, blocks, system] = mapping::read(
+    let [_, name, _, _, shared, blocks, system] = mapping::read(
         &ours,
-        ["version", "name", "time_unit", "params", "blocks", "system"],
+        [
+            "version",
+            "name",
+            "time_unit",
+            "params",
+            "shared",
+            "blocks",
+            "system",
+        ],
     )?;
     if system.is_null() {
         bail!("`system` is missing; add one with a `kind`");
@@ -73,21 +90,36 @@ fn build(
     let scope = Scope::read(root, overrides)?;
     let is_comparable = |earlier: &&Built| {
         let names = earlier.model.params.iter().map(|param| param.name.as_str());
-        earlier.model.time_unit == scope.unit && names.eq(scope.names())
+        let (old, _) = &earlier.shared;
+        let same_shared =
+            old.is_same(shared) || (matches!(shared, Node::Map(_)) && old.keys().eq(shared.keys()));
+        earlier.model.time_unit == scope.unit && names.eq(scope.names()) && same_shared
+    };
+    let earlier = earlier.filter(is_comparable);
+    let shared_names = match earlier {
+        Some(earlier) => earlier.shared.1.clone(),
+        None => mapping::named(shared)
+            .map(|_| Arc::new(Names::new(shared.keys())))
+            .within("shared")?,
     };
     let mut builder = Builder {
-        scope: &scope,
-        budget: &Budget {
+        around: &Surroundings {
+            scope: &scope,
             control,
+            shared: (shared, &shared_names),
             rows: Cell::new(0),
         },
         blocks,
         names: Names::new(blocks.iter().map(|(name, _)| name.as_str())),
         open: Vec::new(),
         readings: FxHashMap::default(),
-        earlier: earlier.filter(is_comparable),
+        earlier,
     };
-    let system = builder.system(None, system).within("system")?;
+    let mut system = builder.system(Home::System, system).within("system")?;
+    if !shared.entries().is_empty() {
+        let parts = builder.shared(shared).within("shared")?;
+        system = Arc::new(system.sharing(Sharing::new(&system, &parts)?)?);
+    }
     for index in 0..blocks.len() {
         builder.block_at(index)?;
     }
@@ -101,6 +133,7 @@ fn build(
     Ok(Built {
         model,
         readings: builder.readings,
+        shared: (shared.clone(), shared_names.clone()),
     })
 }
 
@@ -122,19 +155,18 @@ fn check_version(version: &Node) -> Result<()> {
 }
 
 struct Builder<'a> {
-    scope: &'a Scope,
-    budget: &'a Budget<'a>,
+    around: &'a Surroundings<'a>,
     blocks: &'a [Entry],
     names: Names,
     /// The blocks being built, outermost first.
     open: Vec<usize>,
-    readings: FxHashMap<Option<String>, Reading>,
+    readings: FxHashMap<Home, Reading>,
     earlier: Option<&'a Built>,
 }
 
 impl Builder<'_> {
-    fn system(&mut self, name: Option<String>, node: &Node) -> Result<Arc<System>> {
-        let (scope, budget, kind) = (self.scope, self.budget, kind_of(node)?);
+    fn system(&mut self, home: Home, node: &Node) -> Result<Arc<System>> {
+        let kind = kind_of(node)?;
         let keys = ["kind"]
             .into_iter()
             .chain(kind.fields.iter().map(|field| field.key));
@@ -142,9 +174,28 @@ impl Builder<'_> {
         if let Some(advice) = kind.unsettled(node) {
             bail!("{advice}");
         }
-        let earlier = self.earlier.and_then(|built| built.readings.get(&name));
+        self.read(home, Some(kind), node)
+    }
+
+    fn shared(&mut self, node: &Node) -> Result<Arc<System>> {
+        let shared = self.read(Home::Shared, None, node)?;
+        check_circles(&shared)
+            .map_err(|(row, error)| error.within(node.entries()[row].0.as_str()))?;
+        Ok(shared)
+    }
+
+    /// Without a kind, it is the mapping of shared parts.
+    fn read(&mut self, home: Home, kind: Option<&Description>, node: &Node) -> Result<Arc<System>> {
+        let (around, scope) = (self.around, self.around.scope);
+        let earlier = self.earlier.and_then(|built| built.readings.get(&home));
         let outer_uses = scope.swap_fixed_uses(Default::default());
-        let defaults = (kind.defaults)(node, scope)?;
+        let none = || {
+            Ok(Defaults {
+                specs: vec![Spec::default()],
+                bearing: Vec::new(),
+            })
+        };
+        let defaults = kind.map_or_else(none, |kind| (kind.defaults)(node, scope))?;
         // A block's own error is final. Any other is found again below, with its place.
         let mut failure = None;
         let mut blocks = |name: &str| {
@@ -158,15 +209,21 @@ impl Builder<'_> {
             (None, Some(error)) => return Err(error),
             (None, None) => {
                 let mut blocks = |name: &str| self.block(name);
-                let mut parts = PartReader::new(scope, &defaults, &mut blocks, budget);
-                let mut system = (kind.read)(node, &mut parts)?;
-                system.name = name.as_deref().map(Into::into);
+                let reach = kind.map_or(Reach::Anything, |kind| kind.reach);
+                let mut parts = PartReader::new(around, reach, &defaults, &mut blocks);
+                let mut system = kind
+                    .map_or(read_shared as fn(&Node, &mut PartReader) -> _, |kind| {
+                        kind.read
+                    })(node, &mut parts)?;
+                if let Home::Block(name) = &home {
+                    system.name = Some(name.into());
+                }
                 Reading::new(system, node, parts.recipes, &defaults, scope)
             }
         };
         scope.swap_fixed_uses(outer_uses);
         let system = reading.system.clone();
-        self.readings.insert(name, reading);
+        self.readings.insert(home, reading);
         Ok(system)
     }
 
@@ -192,7 +249,7 @@ impl Builder<'_> {
 
     fn block_at(&mut self, index: usize) -> Result<Arc<System>> {
         let (name, node) = &self.blocks[index];
-        let key = Some(name.trim().to_string());
+        let key = Home::Block(name.trim().into());
         if let Some(reading) = self.readings.get(&key) {
             return Ok(reading.system.clone());
         }
@@ -207,4 +264,20 @@ impl Builder<'_> {
             .within("blocks")
             .map_err(Error::rooted)
     }
+}
+
+fn read_shared(node: &Node, parts: &mut PartReader) -> Result<System> {
+    parts.table = Table::new(1);
+    for (name, row) in node.entries() {
+        let part = Spec::read(row, parts.scope).and_then(|spec| parts.part(&spec, 0));
+        let part = part
+            .map_err(|error| error.reworded(", here or under `defaults`", ""))
+            .within(name.as_str())?;
+        parts.table.add_filled_row(&[part], 1, 0);
+    }
+    System::new(
+        Kind::Shared,
+        parts.take_table(),
+        node.keys().map(|name| name.trim().into()).collect(),
+    )
 }

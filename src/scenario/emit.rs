@@ -5,8 +5,9 @@ use super::spelling::{self, Meaning, double_quoted, scalar};
 
 const INLINE_WIDTH: usize = 72;
 /// Keys whose members each get a line, however few they are.
-const ALWAYS_BLOCK: [&str; 8] = [
+const ALWAYS_BLOCK: [&str; 9] = [
     "system",
+    "shared",
     "params",
     "blocks",
     "matrices",

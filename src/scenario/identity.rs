@@ -100,7 +100,7 @@ fn translated(
     Some(match address {
         Address::Row(own) => Address::Row(row(*own)?),
         Address::InRow(own, name) => Address::InRow(row(*own)?, name.clone()),
-        Address::InEveryCell(_) => address.clone(),
+        Address::InEveryCell(_) | Address::Shared(_) => address.clone(),
         Address::Node(name) => Address::Node(node(name)?),
     })
 }

@@ -3,18 +3,41 @@
 use std::sync::Arc;
 
 use super::Node;
-use super::grammar::{Blocks, Defaults, Recipe, Role, Scope, Spec, field, scope::FixedUses};
+use super::grammar::scope::FixedUses;
+use super::grammar::{Blocks, Defaults, Reach, Recipe, Reference, Role, Scope, Spec, field};
 use super::kinds::Description;
-use crate::model::{Arrangement, System};
+use crate::model::{Arrangement, Part, System};
 use crate::text::position;
+
+/// Beyond so many changed rows, reading all is as quick.
+const FEW: usize = 100;
 
 #[derive(Clone)]
 pub struct Reading {
     pub system: Arc<System>,
     node: Node,
     recipes: Arc<Vec<Recipe>>,
-    bearing: Vec<bool>,
+    bearing: Bearing,
     fixed_uses: Arc<FixedUses>,
+}
+
+/// All that the defaults decide besides figures.
+type Bearing = (Vec<bool>, Vec<(Node, Option<Reference>)>);
+
+/// A part with new figures of its own: its row, its slot, and what it says now.
+type Change = (usize, usize, Spec);
+
+fn bearing(defaults: &Defaults) -> Bearing {
+    let shared = |spec: &Spec| {
+        spec.reference()
+            .filter(|own| matches!(own, Reference::Shared(_)))
+            .cloned()
+    };
+    let ties = defaults
+        .specs
+        .iter()
+        .map(|spec| (spec.needs.clone(), shared(spec)));
+    (defaults.bearing.clone(), ties.collect())
 }
 
 impl Reading {
@@ -29,64 +52,66 @@ impl Reading {
             system: Arc::new(system),
             node: node.clone(),
             recipes: Arc::new(recipes),
-            bearing: defaults.bearing.clone(),
+            bearing: bearing(defaults),
             fixed_uses: Arc::new(scope.swap_fixed_uses(FixedUses::default())),
         }
     }
 
     /// What reading `node` would give, in a time that does not grow with its rows. `None` if more
     /// than figures has changed, or if there is an error, whose place only reading it can tell.
+    /// Without a kind, it is the mapping of shared parts.
     pub fn revised(
         &self,
-        kind: &Description,
+        kind: Option<&Description>,
         node: &Node,
         scope: &Scope,
         defaults: &Defaults,
         blocks: Blocks,
     ) -> Option<Reading> {
-        let (list, rows) = kind.main_list();
-        let frame = |node: &Node| node.with("defaults", Node::Null).with(list, Node::Null);
-        if frame(node) != frame(&self.node) || defaults.bearing != self.bearing {
+        let changes = match kind {
+            Some(kind) => self.changes_in_system(kind, node, scope)?,
+            None => self.changes_in_mapping(node, scope)?,
+        };
+        if bearing(defaults) != self.bearing {
             return None;
         }
         let (mut parts, mut recipes) = (self.system.table.parts.clone(), self.recipes.clone());
-        let (old, new) = (self.node.get(list), node.get(list));
-        for row in changed_rows(old, new)? {
-            for (slot, own) in self.changed_parts(rows.role, old.item(row), new.item(row), scope)? {
-                let part = self.system.table.slots_of(row)[slot];
-                let recipe_of =
-                    |pattern: u32| recipes.binary_search_by_key(&pattern, |recipe| recipe.pattern);
-                let defaults = recipes[recipe_of(parts.pattern_of(part)).ok()?].defaults;
-                let recipe = Recipe {
-                    pattern: parts.single_out(part)?,
-                    own,
-                    defaults,
-                    failure: None,
-                };
-                match recipe_of(recipe.pattern) {
-                    Ok(index) => Arc::make_mut(&mut recipes)[index] = recipe,
-                    Err(_) => Arc::make_mut(&mut recipes).push(recipe),
-                }
+        for (row, slot, own) in changes {
+            let part = self.system.table.slots_of(row)[slot];
+            let recipe_of =
+                |pattern: u32| recipes.binary_search_by_key(&pattern, |recipe| recipe.pattern);
+            let defaults = recipes[recipe_of(parts.pattern_of(part)).ok()?].defaults;
+            let recipe = Recipe {
+                pattern: parts.single_out(part)?,
+                ..Recipe::plain(&own, defaults)
+            };
+            match recipe_of(recipe.pattern) {
+                Ok(index) => Arc::make_mut(&mut recipes)[index] = recipe,
+                Err(_) => Arc::make_mut(&mut recipes).push(recipe),
             }
         }
         if !scope.agrees_with(&self.fixed_uses) {
             return None;
         }
-        let mut is_changed = !Arc::ptr_eq(&recipes, &self.recipes);
+        let (mut is_changed, reach) = (
+            !Arc::ptr_eq(&recipes, &self.recipes),
+            kind.map_or(Reach::Anything, |kind| kind.reach),
+        );
         for recipe in recipes.iter() {
             if !parts.is_used(recipe.pattern) {
                 continue;
             }
-            let own = recipe.own.in_scope(scope).ok()?;
-            let part = Recipe {
-                own,
-                failure: recipe.failure.clone(),
-                ..*recipe
-            }
-            .part(defaults, blocks)
-            .ok()?;
+            let part = recipe
+                .part(&recipe.own.in_scope(scope).ok()?, defaults, blocks)
+                .ok()?;
+            let is_allowed = match (&part, reach) {
+                (Part::Unrated { .. }, Reach::Figures) => false,
+                (Part::Block(block), Reach::Blocks) => !block.is_open,
+                (Part::Block(_), _) => recipe.share.is_none(),
+                _ => true,
+            };
             let was = parts.example(recipe.pattern);
-            if part.as_block().is_some() != was.as_block().is_some() {
+            if !is_allowed || part.as_block().is_some() != was.as_block().is_some() {
                 return None;
             }
             if part != *was {
@@ -106,67 +131,95 @@ impl Reading {
         })
     }
 
-    /// The slots of a row whose own figures have changed, if nothing else in it has.
-    fn changed_parts(
+    fn changes_in_system(
         &self,
-        role: Role,
-        old: &Node,
-        new: &Node,
+        kind: &Description,
+        node: &Node,
         scope: &Scope,
-    ) -> Option<Vec<(usize, Spec)>> {
-        let spec = |node: &Node| {
-            Spec::read(node, scope)
-                .ok()
-                .filter(|spec| !spec.is_empty() && spec.likeness().is_some())
-        };
-        match (role, self.system.kind.arrangement()) {
-            (Role::Component, _) => {
-                let ((_, before), (figures, after)) = (Spec::split(old), Spec::split(new));
-                (before == after).then(|| Some(vec![(0, spec(&figures)?)]))?
-            }
-            (Role::Cell(_), Arrangement::Strip(strip))
-                if matches!(new, Node::Map(_)) && old.keys().eq(new.keys()) =>
-            {
-                let pairs = old.entries().iter().zip(new.entries());
-                let keys = || {
-                    strip
-                        .slots
-                        .iter()
-                        .map(|slot| slot.name.as_str())
-                        .chain([field::COUNT.key])
-                };
-                let changed = pairs
-                    .filter(|(old, new)| old != new)
-                    .map(|(_, (key, value))| {
-                        Some((
-                            position(keys(), key).filter(|&slot| slot < strip.slots.len())?,
-                            spec(value)?,
-                        ))
-                    });
-                changed.collect()
-            }
-            _ => None,
+    ) -> Option<Vec<Change>> {
+        let (list, rows) = kind.main_list();
+        let frame = |node: &Node| node.with("defaults", Node::Null).with(list, Node::Null);
+        if frame(node) != frame(&self.node) {
+            return None;
         }
+        let (old, new, mut changes) = (self.node.get(list), node.get(list), Vec::new());
+        for row in changed_rows(old, new)? {
+            let (old, new) = (old.item(row), new.item(row));
+            match (rows.role, self.system.kind.arrangement()) {
+                (Role::Component, _) => changes.push((row, 0, new_figures(old, new, scope)?)),
+                (Role::Cell(_), Arrangement::Strip(strip))
+                    if matches!(new, Node::Map(_)) && old.keys().eq(new.keys()) =>
+                {
+                    let keys = || {
+                        strip
+                            .slots
+                            .iter()
+                            .map(|slot| slot.name.as_str())
+                            .chain([field::COUNT.key])
+                    };
+                    for ((key, old), (_, new)) in old
+                        .entries()
+                        .iter()
+                        .zip(new.entries())
+                        .filter(|(old, new)| old != new)
+                    {
+                        let slot =
+                            position(keys(), key).filter(|&slot| slot < strip.slots.len())?;
+                        changes.push((row, slot, new_figures(old, new, scope)?));
+                    }
+                }
+                _ => return None,
+            }
+        }
+        Some(changes)
     }
+
+    /// Its keys are known to be the same.
+    fn changes_in_mapping(&self, node: &Node, scope: &Scope) -> Option<Vec<Change>> {
+        let entries = if node.is_same(&self.node) {
+            &[]
+        } else {
+            node.entries()
+        };
+        let pairs = self.node.entries().iter().zip(entries).enumerate();
+        let changed = pairs.filter(|(_, (old, new))| !old.1.is_same(&new.1) && old.1 != new.1);
+        changed
+            .map(|(row, (old, new))| Some((row, 0, new_figures(&old.1, &new.1, scope)?)))
+            .collect()
+    }
+}
+
+/// A component's own figures, if it has some and nothing else about it has changed.
+fn new_figures(old: &Node, new: &Node, scope: &Scope) -> Option<Spec> {
+    let ((_, before), (figures, after)) = (Spec::split(old), Spec::split(new));
+    let spec = Spec::read(&figures, scope)
+        .ok()
+        .filter(|_| before == after)?;
+    (!spec.is_empty() && spec.reference().is_none() && spec.likeness().is_some()).then_some(spec)
 }
 
 /// The rows that differ, if the lists are of one length and few do.
 fn changed_rows(old: &Node, new: &Node) -> Option<Vec<usize>> {
-    const FEW: usize = 100;
     if old.is_same(new) {
         return Some(Vec::new());
     }
     let (Node::List(old), Node::List(new)) = (old, new) else {
         return None;
     };
-    if old.len() != new.len() {
-        return None;
+    let (mut rows, mut first) = (Vec::new(), 0);
+    // An edit copies only the leaf that it is in.
+    for (old, new) in old.leaves().zip(new.leaves()) {
+        if old.len() != new.len() || rows.len() > FEW {
+            return None;
+        }
+        if !std::ptr::eq(old, new) {
+            rows.extend(
+                (0..old.len())
+                    .filter(|&row| old[row] != new[row])
+                    .map(|row| first + row),
+            );
+        }
+        first += old.len();
     }
-    let differing = old
-        .iter()
-        .zip(new.iter())
-        .enumerate()
-        .filter(|(_, (old, new))| old != new);
-    let rows: Vec<usize> = differing.map(|(row, _)| row).take(FEW + 1).collect();
-    (rows.len() <= FEW).then_some(rows)
+    (old.len() == new.len()).then_some(rows)
 }

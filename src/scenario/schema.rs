@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::VERSION;
 use super::grammar::field::FLAGS;
-use super::grammar::{BLOCK, Field, Figure, Form, Role, Rows};
+use super::grammar::{BLOCK, Field, Figure, Form, NEEDS, Reach, Role, Rows, SHARED};
 use super::kinds::{Description, KINDS, names};
 use crate::number::{Dimension, TimeUnit};
 
@@ -16,7 +16,10 @@ const EXPONENT: &str = "[eE][-+]?[0-9]+";
 const PARAM: &str = r"([A-Za-z_]|[^\x00-\x7f])[\s\S]*";
 
 pub fn text() -> String {
-    let mut schema = Schema::default();
+    let mut schema = Schema {
+        definitions: Map::new(),
+        reach: Reach::Anything,
+    };
     let system = json!({"$ref": "#/$defs/system"});
     let unit_words = TimeUnit::WORDS.concat();
     let mut units = one_of(&unit_words, true);
@@ -32,6 +35,7 @@ pub fn text() -> String {
     let version =
         json!({"anyOf": [{"enum": [VERSION, null]}, matching(&format!(r"\+?0*{VERSION}(\.0)*"))]});
     let blocks = json!({"type": ["object", "null"], "additionalProperties": system});
+    let shared = json!({"type": ["object", "null"], "additionalProperties": schema.part()});
     let keys = [
         (
             "version",
@@ -57,6 +61,11 @@ pub fn text() -> String {
             "blocks",
             "Systems that serve as components",
             schema.define("blocks", blocks),
+        ),
+        (
+            "shared",
+            "Parts that exist once, however often they are named",
+            schema.define("shared", shared),
         ),
         ("system", "What is evaluated", system),
     ];
@@ -102,9 +111,10 @@ fn laid_out(value: &Value, depth: usize) -> String {
     )
 }
 
-#[derive(Default)]
 struct Schema {
     definitions: Map<String, Value>,
+    /// Of the kind that is being described.
+    reach: Reach,
 }
 
 impl Schema {
@@ -123,6 +133,7 @@ impl Schema {
     }
 
     fn kind(&mut self, kind: &Description) -> Value {
+        self.reach = kind.reach;
         let sides = || kind.alternatives.iter().flat_map(|choice| choice.sides);
         let takes = |side: &[Field]| json!({"anyOf": side.iter().map(|field| has(field.key)).collect::<Vec<Value>>()});
         let (mut keys, mut rules) = (
@@ -182,6 +193,8 @@ impl Schema {
             Form::Text | Form::MatrixName if !field.is_required => ("text", scalar()),
             Form::Text | Form::MatrixName => ("name", word()),
             Form::Count { least } => ("count", count(least)),
+            Form::Limit => ("count", count(1)),
+            Form::Share { .. } => return self.quantity(Dimension::Probability),
             Form::Size => ("size", count(0)),
             Form::Number => return self.quantity(Dimension::Plain),
             Form::Coordinate => {
@@ -248,9 +261,27 @@ impl Schema {
     fn figures(&mut self) -> Value {
         let key = |figure: Figure| (figure.key(), figure.about(), self.figure(figure));
         let mut keys: Vec<_> = Figure::ALL.map(key).into();
-        keys.push((BLOCK.key, BLOCK.about, self.define("name", word())));
+        let name = self.define("name", word());
+        let none = json!({"type": ["array", "null"], "maxItems": 0});
+        let needs = json!({"anyOf": [name, {"type": ["array", "null"], "items": name}]});
+        keys.extend((self.reach != Reach::Figures).then(|| (BLOCK.key, BLOCK.about, name.clone())));
+        keys.extend(
+            (self.reach == Reach::Anything).then(|| (SHARED.key, SHARED.about, name.clone())),
+        );
+        keys.push((
+            NEEDS.key,
+            NEEDS.about,
+            self.define(
+                "needs",
+                if self.reach == Reach::Anything {
+                    needs
+                } else {
+                    none
+                },
+            ),
+        ));
         let both = |one: &str, other: &str| json!({"allOf": [has(one), has(other)]});
-        let mut rivals = Vec::new();
+        let mut rivals = vec![both(BLOCK.key, SHARED.key)];
         for (index, one) in Figure::ALL.into_iter().enumerate() {
             let others = Figure::ALL[..index]
                 .iter()
@@ -258,7 +289,7 @@ impl Schema {
             rivals.extend(
                 others
                     .map(|other| other.key())
-                    .chain([BLOCK.key])
+                    .chain([BLOCK.key, SHARED.key])
                     .map(|other| both(one.key(), other)),
             );
         }

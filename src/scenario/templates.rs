@@ -46,11 +46,8 @@ pub fn scenario(start: &str) -> Node {
 /// Whether a system's rows mean the same in the other kind.
 pub fn keeps_rows(old: &Node, kind: &Description) -> bool {
     kind_of(old).is_ok_and(|was| {
-        was.name == kind.name
-            || matches!(
-                (was.family, kind.family),
-                (Family::List { .. }, Family::List { .. })
-            )
+        let is_list = |kind: &Description| matches!(kind.family, Family::List { .. });
+        was.name == kind.name || (is_list(was) && is_list(kind))
     })
 }
 

@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 
 /// The mappings whose keys are the user's own names, in which letter case counts.
-const NAMED: [&str; 3] = ["params", "blocks", "matrices"];
+const NAMED: [&str; 4] = ["params", "shared", "blocks", "matrices"];
 
 pub fn parse(text: &str) -> Result<Node> {
     parse_with_warnings(text).map(|(root, _)| root)

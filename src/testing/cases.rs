@@ -7,16 +7,24 @@ use std::sync::Arc;
 pub struct Piece {
     pub q: String,
     pub mu: &'static str,
+    /// The shared parts `s0`, `s1`, … that it needs, by number.
+    pub needs: Vec<usize>,
 }
 
 impl Piece {
     pub fn fields(&self) -> String {
-        format!("q: {}, mu: {}", self.q, self.mu)
+        let needs: Vec<String> = self.needs.iter().map(|need| format!("s{need}")).collect();
+        let needs = if needs.is_empty() {
+            String::new()
+        } else {
+            format!(", needs: [{}]", needs.join(", "))
+        };
+        format!("q: {}, mu: {}{needs}", self.q, self.mu)
     }
 }
 
 /// Ordinary, nearly perfect, nearly dead, perfect and missing parts, with rates far apart.
-pub fn piece() -> impl Strategy<Value = Piece> {
+pub fn piece() -> BoxedStrategy<Piece> {
     let q = prop_oneof![
         6 => (1..1000).prop_map(|digits| format!("0.{digits:03}")),
         4 => (1..10, 3..25).prop_map(|(digit, power)| format!("{digit}e-{power}")),
@@ -27,7 +35,12 @@ pub fn piece() -> impl Strategy<Value = Piece> {
         q,
         prop::sample::select(vec!["1", "0.25", "3", "1e-9", "0.02"]),
     )
-        .prop_map(|(q, mu)| Piece { q, mu })
+        .prop_map(|(q, mu)| Piece {
+            q,
+            mu,
+            needs: Vec::new(),
+        })
+        .boxed()
 }
 
 type Rule = Arc<dyn Fn(&[bool]) -> bool + Send + Sync>;
@@ -46,9 +59,9 @@ impl std::fmt::Debug for Case {
     }
 }
 
-pub fn list_case() -> impl Strategy<Value = Case> {
+pub fn list_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
     (
-        prop::collection::vec(piece(), 1..9),
+        prop::collection::vec(piece.clone(), 1..9),
         0..5,
         1..10usize,
         any::<bool>(),
@@ -130,11 +143,14 @@ impl Wiring {
     }
 }
 
-pub fn network_case() -> impl Strategy<Value = Case> {
-    let nodes = prop::collection::vec((prop::option::weighted(0.3, piece()), any::<bool>()), 2..7);
+pub fn network_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
+    let nodes = prop::collection::vec(
+        (prop::option::weighted(0.3, piece.clone()), any::<bool>()),
+        2..7,
+    );
     (
         nodes,
-        prop::collection::vec((0..60usize, 0..60usize, piece()), 1..9),
+        prop::collection::vec((0..60usize, 0..60usize, piece.clone()), 1..9),
     )
         .prop_map(|(nodes, edges)| {
             let (mut wiring, mut parts, mut edge_rows, mut node_rows) =
@@ -184,7 +200,7 @@ type Cell = (
 );
 
 /// Ladders, streets, and cells with crossing links, inner nodes or a hub. At most ten parts fail.
-pub fn strip_case() -> impl Strategy<Value = Case> {
+pub fn strip_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
     const SHAPES: [(&str, Cell); 5] = [
         (
             "kind: ladder, terminal: T",
@@ -231,7 +247,7 @@ pub fn strip_case() -> impl Strategy<Value = Case> {
         0..SHAPES.len(),
         0..4usize,
         prop::bool::weighted(0.3),
-        prop::collection::vec(prop::option::weighted(0.6, piece()), 32),
+        prop::collection::vec(prop::option::weighted(0.6, piece.clone()), 32),
     )
         .prop_map(|(shape, n, all, pieces)| {
             let (head, (names, has_hub, edges, links)) = SHAPES[shape];
@@ -312,6 +328,10 @@ pub fn strip_case() -> impl Strategy<Value = Case> {
         })
 }
 
-pub fn any_case() -> impl Strategy<Value = Case> {
-    prop_oneof![list_case(), network_case(), strip_case()]
+pub fn any_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
+    prop_oneof![
+        list_case(piece.clone()),
+        network_case(piece.clone()),
+        strip_case(piece)
+    ]
 }

@@ -1,9 +1,11 @@
 //! What the unit tests share.
 
 mod cases;
+mod dependent;
 mod enumeration;
 
 pub use cases::*;
+pub use dependent::*;
 
 use std::sync::Arc;
 

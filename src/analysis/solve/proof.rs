@@ -32,11 +32,16 @@ pub fn holds(trials: &Trials, found: &Found, surveyed: Surveyed) -> Result<bool>
 /// Whether the measure can only rise, or only fall, as the unknown grows.
 pub fn moves_one_way(trials: &Trials) -> Result<bool> {
     let system = &trials.study.model.system;
-    if !trials.bound.follows_availability() || !trials.study.evaluator.is_coherent_by_kind() {
+    // A spare that fails to start, or a unit that keeps the crew, can make more of a good thing bad.
+    if system.has_standby()
+        || !trials.bound.follows_availability()
+        || !trials.study.evaluator.is_coherent_by_kind()
+    {
         return Ok(false);
     }
     Ok(match (trials.unknown, trials.domain) {
         (Unknown::K, _) => true,
+        (Unknown::Crews, _) => false,
         (Unknown::N, _) => matches!(
             system.kind,
             Kind::OutOf { .. }
@@ -66,11 +71,9 @@ pub fn moves_one_way(trials: &Trials) -> Result<bool> {
 fn all_parts_move_alike(low: &Evaluator, high: &Evaluator, over_a_life: bool) -> bool {
     let time = low.time().or(over_a_life.then_some(Wide::from(1e-200)));
     let chances = |evaluator: &Evaluator| -> Vec<(Wide, Wide)> {
-        let systems = evaluator.system.with_blocks();
-        let parts = systems
-            .iter()
-            .flat_map(|system| system.table.parts.examples());
-        parts
+        evaluator
+            .system
+            .examples()
             .filter_map(|part| part.at(time))
             .map(|chance| (-chance.q, chance.p))
             .collect()
@@ -89,6 +92,7 @@ fn is_cut_for_good(trials: &Trials, n: usize) -> Result<bool> {
     let (study, system) = (trials.study, &trials.study.model.system);
     if *trials.unknown != Unknown::N
         || !matches!(system.kind.arrangement(), Arrangement::Strip(_))
+        || system.is_dependent()
         || !trials.bound.wants_availability()
     {
         return Ok(false);

@@ -18,6 +18,7 @@ const EXACT_TIES_UP_TO: usize = 20_000;
 pub enum Unknown {
     N,
     K,
+    Crews,
     Param(String),
 }
 
@@ -28,8 +29,9 @@ impl Unknown {
             (Ok(param), _) => Ok(Unknown::Param(param.name.clone())),
             (_, "n" | "N") => Ok(Unknown::N),
             (_, "k" | "K") => Ok(Unknown::K),
+            (_, "crews") => Ok(Unknown::Crews),
             (Err(error), _) => bail!(
-                "cannot solve for that; give n, k or a param ({})",
+                "cannot solve for that; give n, k, crews or a param ({})",
                 error.cause()
             ),
         }
@@ -39,6 +41,7 @@ impl Unknown {
         match self {
             Unknown::N => "n",
             Unknown::K => "k",
+            Unknown::Crews => "crews",
             Unknown::Param(name) => name,
         }
     }
@@ -110,6 +113,12 @@ fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
         }
         (Unknown::K, Some((k, _))) => whole(1, system.table.cells(), k),
         (Unknown::K, None) => bail!("this system has no k; solve for n or a param"),
+        (Unknown::Crews, _) => match system.as_standby() {
+            Some(_) => whole(1, system.table.cells(), 1),
+            None => bail!(
+                "only a standby group has crews; for one in a block, give its crews a param and solve for that"
+            ),
+        },
         (Unknown::Param(name), _) => {
             let param = study.model.param(name)?;
             match param.used_as {
@@ -173,6 +182,11 @@ impl<'a> Trials<'a> {
                     study
                         .evaluator
                         .for_variant(study.model.system.with_k(whole)),
+                ),
+                Unknown::Crews => Arc::new(
+                    study
+                        .evaluator
+                        .for_variant(study.model.system.with_crews(whole)),
                 ),
                 Unknown::Param(name) => study.with_param(name, &value)?,
             };

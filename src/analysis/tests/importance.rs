@@ -56,7 +56,12 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn every_measure_equals_enumeration(case in any_case()) {
+    fn every_measure_equals_enumeration(case in any_case(piece())) {
+        check(&case);
+    }
+
+    #[test]
+    fn shared_parts_and_those_that_need_them_equal_enumeration(case in prop_oneof![sharing_case(), nested_sharing_case()]) {
         check(&case);
     }
 
@@ -70,11 +75,11 @@ system: {{kind: k-out-of-n, k: 2, components: [{{name: x, block: pair, count: 2}
     }
 
     #[test]
-    fn a_conditioned_part_gives_the_same_results_as_a_pass(case in any_case(), pick in any::<prop::sample::Index>()) {
+    fn a_conditioned_part_gives_the_same_results_as_a_pass(case in any_case(piece()), pick in any::<prop::sample::Index>()) {
         let (evaluator, control) = (evaluator(&case.yaml), Control::default());
         let members: Vec<_> = evaluator.system.members().collect();
         let member = pick.get(&members);
-        let conditioned = Conditioned::new(&evaluator, vec![member.position()], &control).unwrap();
+        let conditioned = Conditioned::new(&evaluator, vec![member.cell * evaluator.system.table.width() + member.slot], &control).unwrap();
         if let Some(found) = conditioned.with_part(&evaluator.system.table.parts.get(member.part())) {
             assert_outcomes_close(&found, &evaluator.outcome(&control).unwrap(), 1e-11);
         }

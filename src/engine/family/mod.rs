@@ -9,7 +9,7 @@ pub mod strip;
 
 use std::sync::Arc;
 
-use super::chain::Chain;
+use super::chain::{Chain, UP};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Graph, Kind, Strip};
@@ -51,6 +51,8 @@ pub fn steps(kind: &Kind, compile: impl FnOnce(Topology) -> Result<Arc<Chain>>) 
                 consecutive::chain(k, mode, circular, stops, budget)
             }))
         }
+        // Neither has steps: one is a Markov chain, and the other only a store of parts.
+        Kind::Standby(_) | Kind::Shared => Steps::Fixed(Arc::new(Chain::constant(UP))),
         Kind::Strip(cell) => Steps::Fixed(compile(Topology::Strip(cell))?),
         Kind::Network(graph) => Steps::Fixed(compile(Topology::Network(graph))?),
         Kind::Matrix(product) => Steps::Fixed(Arc::new(matrix::chain(&product))),

@@ -5,4 +5,5 @@
 
 pub mod ladder;
 mod ladder_cell;
+pub mod plain;
 pub mod tilted;

@@ -40,7 +40,7 @@ fn check(case: &Case) {
             control: &control,
         };
         let found = precision
-            .run(&job, &table.parts, &evaluator.values)
+            .run(&job, &|part| (&evaluator.values, part))
             .unwrap()[0]
             .unwrap();
         if found.error < 0.1 {
@@ -53,22 +53,22 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn lists_equal_enumeration(case in list_case()) {
+    fn lists_equal_enumeration(case in list_case(piece())) {
         check(&case);
     }
 
     #[test]
-    fn ladders_and_strips_equal_enumeration(case in strip_case()) {
+    fn ladders_and_strips_equal_enumeration(case in strip_case(piece())) {
         check(&case);
     }
 
     #[test]
-    fn networks_equal_enumeration(case in network_case()) {
+    fn networks_equal_enumeration(case in network_case(piece())) {
         check(&case);
     }
 
     #[test]
-    fn a_block_equals_its_parts_written_out(inner in list_case(), other in piece()) {
+    fn a_block_equals_its_parts_written_out(inner in list_case(piece()), other in piece()) {
         let count = inner.parts.len();
         let block = inner.yaml.replace("system:", "blocks: {inner:") + "}";
         let yaml = format!("{block}\nsystem: {{kind: parallel, components: [{{block: inner}}, {{{}}}]}}", other.fields());

@@ -27,7 +27,7 @@ fn precisely(evaluator: &Evaluator, stops: &[usize]) -> Vec<Outcome> {
         control: &control,
     };
     Precision::Bits(2048)
-        .run(&job, &table.parts, &evaluator.values)
+        .run(&job, &|part| (&evaluator.values, part))
         .unwrap()
         .into_iter()
         .flatten()

@@ -1,4 +1,6 @@
 mod enumeration;
 mod kernels;
 mod matrices;
+mod sharing;
+mod standby;
 mod structure;

@@ -27,6 +27,12 @@ pub enum Form {
     Count {
         least: usize,
     },
+    /// A count of at least 1 that is endless unless given.
+    Limit,
+    /// From 0 to 1.
+    Share {
+        usual: &'static str,
+    },
     /// A count that stands in for the system's list of rows.
     Size,
     Number,
@@ -75,6 +81,12 @@ pub const COUNT: Field = Field::new(
     "count",
     Form::Count { least: 1 },
     "How many independent copies",
+)
+.wide(5);
+pub const BETA: Field = Field::new(
+    "beta",
+    Form::Share { usual: "0" },
+    "The share of failures that strike all its copies at once",
 )
 .wide(5);
 pub const FROM: Field = Field::new("from", Form::Text, "The node at one end").required();
@@ -140,6 +152,21 @@ impl Field {
             return Ok(least);
         }
         scope.count(value, least).within(self.key)
+    }
+
+    pub fn limit(&self, value: &Node, scope: &Scope) -> Result<Option<usize>> {
+        (!value.is_null())
+            .then(|| scope.count(value, 1))
+            .transpose()
+            .within(self.key)
+    }
+
+    #[inline]
+    pub fn share(&self, value: &Node, scope: &Scope) -> Result<Option<Exact>> {
+        (!value.is_null())
+            .then(|| scope.value(value, Dimension::Probability))
+            .transpose()
+            .within(self.key)
     }
 
     pub fn number(&self, value: &Node, scope: &Scope) -> Result<Option<Exact>> {

@@ -4,27 +4,38 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
-use super::field::COUNT;
+use super::field::{BETA, COUNT};
+use super::mapping;
 use super::scope::Scope;
-use super::spec::{Likeness, Spec};
+use super::spec::{BLOCK, Likeness, NEEDS, Reference, SHARED, Spec};
 use crate::control::Control;
-use crate::error::{Error, Result, Within};
+use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Part, System, Table};
+use crate::model::{Common, Filling, Need, Part, Parts, System, Table};
 use crate::number::Exact;
 use crate::scenario::Node;
+use crate::text::Names;
 
 /// Gives the block of a name.
 pub type Blocks<'a> = &'a mut dyn FnMut(&str) -> Result<Arc<System>>;
+
+/// What a kind's parts may be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// Figures alone.
+    Figures,
+    /// Or blocks, if they need no shared part.
+    Blocks,
+    Anything,
+}
 
 /// What a system's parts take their missing figures from.
 #[derive(Default)]
 pub struct Defaults {
     pub specs: Vec<Spec>,
-    /// All that the system's reader asks about them, other than their figures.
+    /// All that the system's reader asks about them, other than their figures and needs.
     pub bearing: Vec<bool>,
 }
 
@@ -37,23 +48,40 @@ pub struct Recipe {
     pub defaults: usize,
     /// A failure rate in place of theirs.
     pub failure: Option<Exact>,
+    /// The share of the failures that it keeps, where a common cause takes the rest or it is one.
+    pub share: Option<Exact>,
 }
 
 impl Recipe {
-    pub fn part(&self, defaults: &Defaults, blocks: Blocks) -> Result<Part> {
+    pub fn plain(own: &Spec, defaults: usize) -> Recipe {
+        Recipe {
+            pattern: 0,
+            own: own.clone(),
+            defaults,
+            failure: None,
+            share: None,
+        }
+    }
+
+    /// With `own` as its own figures, which differ from its first ones only by their params.
+    pub fn part(&self, own: &Spec, defaults: &Defaults, blocks: Blocks) -> Result<Part> {
         let usual = &defaults.specs[self.defaults];
         let by_rate = self.failure.clone().map(|rate| usual.with_failure(rate));
         let defaults = by_rate.as_ref().unwrap_or(usual);
-        match self.own.block_in(defaults) {
-            Some(name) => blocks(name).map(Part::Block).within("block"),
-            None => self.own.part(defaults),
+        match (own.block_in(defaults), &self.share) {
+            (Some(name), _) => blocks(name).map(Part::Block).within(BLOCK.key),
+            (None, None) => own.part(defaults),
+            (None, Some(share)) => Ok(own.part(defaults)?.with_share(share)),
         }
     }
 }
 
-/// What the systems of one file share while they are read.
-pub struct Budget<'a> {
+/// What the systems of one file have in common while they are read.
+pub struct Surroundings<'a> {
+    pub scope: &'a Scope,
     pub control: &'a Control,
+    /// The mapping of shared parts, and an index of its names.
+    pub shared: (&'a Node, &'a Names),
     /// Aliases can make the rows far more than the file's lines.
     pub rows: Cell<usize>,
 }
@@ -63,84 +91,209 @@ pub struct PartReader<'a> {
     pub defaults: &'a Defaults,
     pub table: Table,
     pub recipes: Vec<Recipe>,
-    patterns: FxHashMap<(usize, Likeness, Option<CompactString>), u32>,
+    reach: Reach,
+    patterns: FxHashMap<(usize, Likeness, Option<Reference>), u32>,
+    lists: FxHashMap<Vec<Need>, u32>,
+    /// For each of the defaults, its list of needs once that is known.
+    usual_lists: Vec<Option<u32>>,
     blocks: Blocks<'a>,
-    budget: &'a Budget<'a>,
+    around: &'a Surroundings<'a>,
 }
 
 impl<'a> PartReader<'a> {
     pub fn new(
-        scope: &'a Scope,
+        around: &'a Surroundings,
+        reach: Reach,
         defaults: &'a Defaults,
         blocks: Blocks<'a>,
-        budget: &'a Budget,
     ) -> Self {
         PartReader {
-            scope,
+            scope: around.scope,
             defaults,
             table: Table::new(0),
             recipes: Vec::new(),
+            reach,
             patterns: FxHashMap::default(),
+            lists: [(Vec::new(), 0)].into_iter().collect(),
+            usual_lists: vec![None; defaults.specs.len()],
             blocks,
-            budget,
+            around,
         }
     }
 
-    /// Adds the component to the table's parts, and gives its index there.
+    /// Adds the component to the table's parts and lists, and gives its place in them.
     #[inline]
-    pub fn part(&mut self, own: &Spec, defaults: usize) -> Result<u32> {
-        let Some(likeness) = own.likeness() else {
-            return self.unique_part(own, defaults, None);
+    pub fn part(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
+        let reference = own.reference_in(&self.defaults.specs[defaults]);
+        let Some(likeness) = own
+            .likeness()
+            .filter(|_| !matches!(reference, Some(Reference::Shared(_))))
+        else {
+            return self.unique_part(Recipe::plain(own, defaults));
         };
-        let key = (defaults, likeness, own.block().map(Into::into));
+        let key = (defaults, likeness, own.reference().cloned());
         let pattern = match self.patterns.get(&key) {
             Some(&pattern) => pattern,
             None => {
-                let pattern = self.pattern(own, defaults, None, own.typed())?;
+                let pattern = self.pattern(Recipe::plain(own, defaults), own.typed())?;
                 *self.patterns.entry(key).or_insert(pattern)
             }
         };
-        Ok(self.table.parts.add_like(pattern, own.typed_numbers()))
+        let part = self.table.parts.add_like(pattern, own.typed_numbers());
+        Ok(Filling {
+            part,
+            needs: self.needs(own, defaults, None)?,
+        })
     }
 
-    /// As [`PartReader::part`], with another default failure rate if there is one.
-    pub fn unique_part(
-        &mut self,
-        own: &Spec,
-        defaults: usize,
-        failure: Option<Exact>,
-    ) -> Result<u32> {
-        let pattern = self.pattern(own, defaults, failure, [false; 3])?;
-        Ok(self.table.parts.add_like(pattern, []))
+    /// A node, which is no component unless it or its defaults say how it fails.
+    #[inline]
+    pub fn node(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
+        if own.is_empty() && !self.defaults.specs[defaults].describes_a_part() {
+            return Ok(Filling {
+                part: Parts::IMPLIED,
+                needs: self.needs(own, defaults, None)?,
+            });
+        }
+        self.part(own, defaults)
     }
 
-    fn pattern(
+    /// As [`PartReader::part`], for a recipe that no other part has.
+    pub fn unique_part(&mut self, recipe: Recipe) -> Result<Filling> {
+        let (own, defaults) = (recipe.own.clone(), recipe.defaults);
+        if let Some(Reference::Shared(name)) = own.reference_in(&self.defaults.specs[defaults]) {
+            let itself = self.shared_part(name).within(SHARED.key)?;
+            return Ok(Filling {
+                part: Parts::ALIAS,
+                needs: self.needs(&own, defaults, Some(itself))?,
+            });
+        }
+        let pattern = self.pattern(recipe, [false; 3])?;
+        Ok(Filling {
+            part: self.table.parts.add_like(pattern, []),
+            needs: self.needs(&own, defaults, None)?,
+        })
+    }
+
+    /// The copies of a row, of whose failures the share `beta` comes from one common event.
+    pub fn with_common_cause(
         &mut self,
-        own: &Spec,
-        defaults: usize,
-        failure: Option<Exact>,
-        typed: [bool; 3],
-    ) -> Result<u32> {
-        let recipe = Recipe {
-            pattern: 0,
-            own: own.clone(),
-            defaults,
-            failure,
-        };
-        let pattern = self
-            .table
-            .parts
-            .add_pattern(recipe.part(self.defaults, self.blocks)?, typed);
+        recipe: Recipe,
+        beta: Exact,
+        row: usize,
+    ) -> Result<Filling> {
+        let (own, defaults) = (recipe.own.clone(), recipe.defaults);
+        if own.reference_in(&self.defaults.specs[defaults]).is_some() {
+            let cause = "only a part with figures can be split; give this row `needs` instead";
+            return Err(Error::new(cause).within(BETA.key));
+        }
+        let copies = self.unique_part(Recipe {
+            share: Some(beta.complement()),
+            ..recipe.clone()
+        })?;
+        let part = self
+            .unique_part(Recipe {
+                share: Some(beta),
+                ..recipe
+            })?
+            .part;
+        let (first_cell, commons) = (
+            self.table.cells(),
+            &mut Arc::make_mut(&mut self.table.lists).commons,
+        );
+        commons.push(Common {
+            part,
+            row,
+            first_cell,
+        });
+        let common = Need::Common(commons.len() as u32 - 1);
+        Ok(Filling {
+            needs: self.needs(&own, defaults, Some(common))?,
+            ..copies
+        })
+    }
+
+    fn pattern(&mut self, recipe: Recipe, typed: [bool; 3]) -> Result<u32> {
+        let part = recipe.part(&recipe.own, self.defaults, self.blocks)?;
+        match (part.as_block(), self.reach) {
+            (Some(_), Reach::Figures) => return Err(self.out_of_reach().within(BLOCK.key)),
+            (Some(block), Reach::Blocks) if block.is_open => {
+                return Err(self.out_of_reach().within(BLOCK.key));
+            }
+            _ => {}
+        }
+        let pattern = self.table.parts.add_pattern(part, typed);
         self.recipes.push(Recipe { pattern, ..recipe });
         Ok(pattern)
     }
 
+    fn out_of_reach(&self) -> Error {
+        Error::new(match self.reach {
+            Reach::Figures => {
+                "a standby unit is a plain part with rates; make the group a block, and put `needs` on its row"
+            }
+            _ => {
+                "a matrix's variables cannot depend on shared parts; make the product a block, and put `needs` on its row"
+            }
+        })
+    }
+
+    fn shared_part(&self, name: &str) -> Result<Need> {
+        if self.reach != Reach::Anything {
+            return Err(self.out_of_reach());
+        }
+        let (shared, names) = self.around.shared;
+        let row = names
+            .find(name)
+            .ok_or_else(|| unknown("shared part", name, shared.keys()))?;
+        Ok(Need::Shared(row as u32))
+    }
+
+    /// The list of what a part needs, after `first`.
+    #[inline]
+    fn needs(&mut self, own: &Spec, defaults: usize, first: Option<Need>) -> Result<u32> {
+        let is_usual = own.needs.is_null() && first.is_none();
+        if let Some(known) = self.usual_lists[defaults].filter(|_| is_usual) {
+            return Ok(known);
+        }
+        let names = own.needs_in(&self.defaults.specs[defaults]);
+        let needs = self
+            .named(names)
+            .within(NEEDS.key)
+            .map(|named| Vec::from_iter(first.into_iter().chain(named)))?;
+        let list = match self.lists.get(&needs) {
+            Some(&list) => list,
+            None => {
+                let cell = self.table.cells();
+                let list = Arc::make_mut(&mut self.table.lists).add(&needs, cell);
+                *self.lists.entry(needs).or_insert(list)
+            }
+        };
+        self.usual_lists[defaults] = self.usual_lists[defaults].or(is_usual.then_some(list));
+        Ok(list)
+    }
+
+    fn named(&self, names: &Node) -> Result<Vec<Need>> {
+        let one = |name: &Node| self.shared_part(mapping::text(name)?);
+        match names {
+            Node::Text(_) => Ok(vec![one(names)?]),
+            Node::Map(_) => {
+                bail!("expected names of shared parts such as [duct], but found a mapping")
+            }
+            _ => names
+                .iter()
+                .enumerate()
+                .map(|(index, name)| one(name).within(index))
+                .collect(),
+        }
+    }
+
     /// A row's `count`, once it is known to keep the table within the limit.
     pub fn count(&mut self, count: &Node, so_far: usize) -> Result<usize> {
-        self.budget.control.check()?;
+        self.around.control.check()?;
         let count = COUNT.count(count, self.scope)?;
-        self.budget.rows.update(|rows| rows + 1);
-        if count.saturating_add(so_far).max(self.budget.rows.get()) > limits::COMPONENTS {
+        self.around.rows.update(|rows| rows + 1);
+        if count.saturating_add(so_far).max(self.around.rows.get()) > limits::COMPONENTS {
             let cause = format!("{}; lower the count", limits::TOO_MANY_COMPONENTS);
             return Err(Error::new(cause).within(COUNT.key));
         }

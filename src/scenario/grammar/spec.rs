@@ -17,6 +17,13 @@ pub const BLOCK: Field = Field::new(
     "A system under blocks, in place of figures",
 );
 
+pub const SHARED: Field = Field::new("shared", Form::Text, "A part under shared, which this is");
+pub const NEEDS: Field = Field::new(
+    "needs",
+    Form::Nodes,
+    "The shared parts without which it is down",
+);
+
 /// The three things that can be said of a component, of which two fix the third.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aspect {
@@ -112,7 +119,16 @@ pub struct Spec {
     given: [Option<Exact>; 3],
     /// For each that names a param: the figure that does, and the param's index.
     params: [Option<(Figure, u32)>; 3],
-    block: Option<CompactString>,
+    /// What stands in place of figures.
+    reference: Option<Reference>,
+    /// The names under `needs`, or null where it is not given.
+    pub needs: Node,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Reference {
+    Block(CompactString),
+    Shared(CompactString),
 }
 
 /// Where one of p, λ and μ comes from.
@@ -148,12 +164,12 @@ impl Spec {
             spec.set(Figure::P, node, scope)?;
             return Ok((spec, [&Node::Null; N]));
         }
-        let mut found = [None; 16];
+        let mut found = [None; 20];
         mapping::read_into(
             node,
             Figure::KEYS
                 .into_iter()
-                .chain([BLOCK.key])
+                .chain([BLOCK.key, SHARED.key, NEEDS.key])
                 .chain(other.iter().map(|field| field.key)),
             &mut found,
         )?;
@@ -170,15 +186,24 @@ impl Spec {
             }
             spec.set(figure, value, scope).within(figure.key())?;
         }
-        if let Some(block) = found[FIGURES] {
-            if let Some(figure) = keys.into_iter().flatten().next() {
-                bail!(
-                    "a block has its own figures; remove `{}` or `block`",
-                    figure.key()
-                );
+        let (block, shared) = (found[FIGURES], found[FIGURES + 1]);
+        spec.reference = match (block, shared, keys.into_iter().flatten().next()) {
+            (None, None, _) => None,
+            (Some(_), Some(_), _) => {
+                bail!("`shared` is that part itself, and `block` a copy; keep one")
             }
-            spec.block = Some(BLOCK.text(block)?.into());
-        }
+            (Some(_), _, Some(figure)) => bail!(
+                "a block has its own figures; remove `{}` or `block`",
+                figure.key()
+            ),
+            (_, Some(_), Some(figure)) => bail!(
+                "a shared part has its figures under `shared`; remove `{}`, or use `needs`",
+                figure.key()
+            ),
+            (Some(block), ..) => Some(Reference::Block(BLOCK.text(block)?.into())),
+            (_, Some(shared), _) => Some(Reference::Shared(SHARED.text(shared)?.into())),
+        };
+        spec.needs = found[FIGURES + 2].cloned().unwrap_or_default();
         if let ([Some(figure), ..], [Some(p), Some(lambda), Some(mu)]) = (keys, &spec.given) {
             // Whether the three agree must be checked anew for another value of any of them.
             for (figure, index) in spec.params.into_iter().flatten() {
@@ -197,7 +222,7 @@ impl Spec {
         }
         Ok((
             spec,
-            std::array::from_fn(|index| found[FIGURES + 1 + index].unwrap_or(&Node::Null)),
+            std::array::from_fn(|index| found[FIGURES + 3 + index].unwrap_or(&Node::Null)),
         ))
     }
 
@@ -226,7 +251,10 @@ impl Spec {
     /// A row's keys that describe the component, and the rest.
     pub fn split(row: &Node) -> (Node, Vec<&Entry>) {
         let describes = |(key, _): &&Entry| {
-            Figure::from_key(key).is_some() || key.trim().eq_ignore_ascii_case(BLOCK.key)
+            Figure::from_key(key).is_some()
+                || [BLOCK, SHARED]
+                    .iter()
+                    .any(|own| key.trim().eq_ignore_ascii_case(own.key))
         };
         let (own, rest): (Vec<&Entry>, _) = row.entries().iter().partition(describes);
         match row {
@@ -269,13 +297,13 @@ impl Spec {
     }
 
     #[inline]
-    pub fn block(&self) -> Option<&str> {
-        self.block.as_deref()
+    pub fn reference(&self) -> Option<&Reference> {
+        self.reference.as_ref()
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.block.is_none() && self.given.iter().all(Option::is_none)
+        self.reference.is_none() && self.given.iter().all(Option::is_none)
     }
 
     pub fn has(&self, aspect: Aspect) -> bool {
@@ -287,23 +315,39 @@ impl Spec {
         let [p, _, mu] = self.given.clone();
         Spec {
             given: [p.filter(|_| mu.is_none()), Some(lambda), mu],
+            needs: self.needs.clone(),
             ..Spec::default()
         }
     }
 
     /// Whether, as the default for nodes, this makes a node that says nothing able to fail.
     pub fn describes_a_part(&self) -> bool {
-        self.block.is_some() || self.has(Aspect::Availability) || self.has(Aspect::Failure)
+        self.reference.is_some() || self.has(Aspect::Availability) || self.has(Aspect::Failure)
     }
 
-    /// The block that this component is, by its own word or by default.
+    /// The block or shared part that this component is, by its own word or by default.
     #[inline]
-    pub fn block_in<'a>(&'a self, defaults: &'a Spec) -> Option<&'a str> {
+    pub fn reference_in<'a>(&'a self, defaults: &'a Spec) -> Option<&'a Reference> {
         if self.is_empty() {
-            defaults.block.as_deref()
+            defaults.reference()
         } else {
-            self.block.as_deref()
+            self.reference()
         }
+    }
+
+    pub fn block_in<'a>(&'a self, defaults: &'a Spec) -> Option<&'a str> {
+        if let Some(Reference::Block(name)) = self.reference_in(defaults) {
+            Some(name)
+        } else {
+            None
+        }
+    }
+
+    /// Its own needs, or else the defaults'. A shared part itself takes none from them.
+    #[inline]
+    pub fn needs_in<'a>(&'a self, defaults: &'a Spec) -> &'a Node {
+        let is_own = !self.needs.is_null() || matches!(self.reference, Some(Reference::Shared(_)));
+        if is_own { &self.needs } else { &defaults.needs }
     }
 
     /// This component with what it lacks taken from the defaults: repair, failure, availability.
@@ -312,10 +356,11 @@ impl Spec {
         let mut spec = Spec {
             given: self.given.clone(),
             params: [None; 3],
-            block: self.block_in(defaults).map(Into::into),
+            reference: self.reference_in(defaults).cloned(),
+            needs: self.needs_in(defaults).clone(),
         };
         for aspect in (0..3).rev() {
-            if spec.block.is_none()
+            if spec.reference.is_none()
                 && spec.given[aspect].is_none()
                 && spec.given.iter().flatten().count() < 2
             {

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::error::Within;
 use crate::model::System;
 use crate::scenario::Node;
-use crate::scenario::grammar::{Defaults, Field, Form, PartReader, Role, Rows, Scope, Spec};
+use crate::scenario::grammar::{Defaults, Field, Form, PartReader, Reach, Role, Rows, Scope, Spec};
 
 pub struct Description {
     pub name: &'static str,
@@ -14,6 +14,7 @@ pub struct Description {
     /// Small valid systems to start from: what is said after the kind's name, and their fields.
     pub templates: &'static [(&'static str, &'static str)],
     pub family: Family,
+    pub reach: Reach,
     pub defaults: fn(&Node, &Scope) -> Result<Defaults>,
     /// Its keys and alternatives have been checked by then.
     pub read: fn(&Node, &mut PartReader) -> Result<System>,

@@ -6,10 +6,10 @@ use super::description::{DEFAULTS, Description, Family, plain_defaults};
 use crate::error::{Result, bail};
 use crate::model::{Kind, Mode, System, Table};
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{COUNT, NAME};
-use crate::scenario::grammar::{Field, Form, PartReader, Role, Rows, Scope, Spec};
+use crate::scenario::grammar::field::{BETA, COUNT, NAME};
+use crate::scenario::grammar::{Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spec};
 
-const ROW: [Field; 2] = [NAME, COUNT];
+const ROW: [Field; 3] = [NAME, COUNT, BETA];
 const COMPONENTS: Field = Field::new(
     "components",
     Form::Rows(&Rows {
@@ -39,6 +39,7 @@ pub const SERIES: Description = Description {
         is_side_by_side: false,
         rule: |_, _| "needs all".into(),
     },
+    reach: Reach::Anything,
     defaults: plain_defaults,
     read: |node, parts| {
         read(
@@ -137,14 +138,16 @@ fn read(node: &Node, parts: &mut PartReader, kind: Kind) -> Result<System> {
         if row.is_null() {
             bail!("this row is empty; remove it, or write {{}} for a component that takes the defaults");
         }
-        let (spec, [name, count]) = Spec::read_with(row, parts.scope, &ROW)?;
+        let (spec, [name, count, beta]) = Spec::read_with(row, parts.scope, &ROW)?;
         if let Some(name) = NAME.optional_text(name)? {
             names.resize(index, CompactString::default());
             names.push(name.into());
         }
         let count = parts.count(count, parts.table.cells())?;
-        let part = parts.part(&spec, 0)?;
-        parts.table.add_row(&[part], count, 0);
+        let part = match BETA.share(beta, parts.scope)? {
+Some(beta) => parts.with_common_cause(Recipe::plain(&spec, 0), beta, index)?,
+None => parts.part(&spec, 0)?, };
+parts.table.add_filled_row(&[part], count, 0);
         Ok(())
     })?;
     System::new(kind, parts.take_table(), names)

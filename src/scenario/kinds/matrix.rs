@@ -8,11 +8,11 @@ use rustc_hash::FxHashSet;
 use super::description::{DEFAULTS, Description, Family, plain_defaults};
 use super::expression::{self, Constants};
 use crate::error::{Error, Result, Within, bail, unknown};
-use crate::model::{Kind, Matrix, Parts, Polynomial, Product, System, Table};
+use crate::model::{Filling, Kind, Matrix, Polynomial, Product, System, Table};
 use crate::number::Dimension;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::COUNT;
-use crate::scenario::grammar::{Field, Form, PartReader, Role, Rows, Scope, Spec, mapping};
+use crate::scenario::grammar::{Field, Form, PartReader, Reach, Role, Rows, Scope, Spec, mapping};
 use crate::text::Names;
 
 pub const WITH: Field = Field::new(
@@ -67,6 +67,7 @@ pub const MATRIX: Description = Description {
         matrices: {step: [[x, 1 - x], [x, 0]]}, cells: [{matrix: step, count: 5}]",
     )],
     family: Family::Matrix,
+    reach: Reach::Blocks,
     defaults: plain_defaults,
     read,
 };
@@ -213,14 +214,14 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
             );
         }
         size = rows;
-        let (mut given, mut slots) = (vec![None; width], vec![Parts::IMPLIED; width]);
+        let (mut given, mut slots) = (vec![None; width], vec![Filling::default(); width]);
         let variables = matrix.variables.iter().map(|name| name.as_str());
         mapping::read_into(with, variables.clone(), &mut given).within(WITH.key)?;
         for ((slot, given), name) in slots.iter_mut().zip(given).zip(variables) {
             let spec = Spec::read(given.unwrap_or(&Node::Null), scope);
             *slot = spec.and_then(|spec| parts.part(&spec, 0)).within(name).within(WITH.key)?;
         }
-        parts.table.add_row(&slots, count, shape);
+        parts.table.add_filled_row(&slots, count, shape);
         Ok(())
     })?;
     if size != product.left.len() {

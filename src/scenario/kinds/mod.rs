@@ -6,6 +6,7 @@ mod graph;
 mod list;
 pub mod matrix;
 pub mod network;
+pub mod standby;
 pub mod strip;
 
 pub use description::{Description, Family};
@@ -15,11 +16,12 @@ use super::Node;
 use super::grammar::mapping;
 use crate::error::{Result, Within, bail};
 
-pub const KINDS: [&Description; 8] = [
+pub const KINDS: [&Description; 9] = [
     &list::SERIES,
     &list::PARALLEL,
     &list::OUT_OF,
     &list::CONSECUTIVE,
+    &standby::STANDBY,
     &strip::LADDER,
     &network::NETWORK,
     &strip::STRIP,

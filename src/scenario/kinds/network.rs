@@ -8,17 +8,17 @@ use rustc_hash::FxHashMap;
 use super::description::{Description, Family};
 use super::graph::{DEFAULTS, GraphDefaults, node_row, read_node};
 use crate::error::{Error, Result, Within, bail, unknown};
-use crate::model::{Graph, Kind, Parts, System};
+use crate::model::{Graph, Kind, System};
 use crate::number::{Exact, TimeUnit};
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{COUNT, FROM, NAME, TO};
+use crate::scenario::grammar::field::{BETA, COUNT, FROM, NAME, TO};
 use crate::scenario::grammar::{
-    Aspect, Defaults, Field, Form, PartReader, Role, Rows, Scope, Spec, mapping,
+    Aspect, Defaults, Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spec, mapping,
 };
 use crate::text::{counted, position, quoted};
 
 pub const KM: Field = Field::new("km", Form::Number, "Its length").wide(6);
-const EDGE: [Field; 5] = [FROM.wide(9), TO.wide(9), KM, NAME, COUNT];
+const EDGE: [Field; 6] = [FROM.wide(9), TO.wide(9), KM, NAME, COUNT, BETA];
 pub const EDGES: Field = Field::new(
     "edges",
     Form::Rows(&Rows {
@@ -60,6 +60,7 @@ pub const NETWORK: Description = Description {
         edges: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]",
     )],
     family: Family::Network,
+    reach: Reach::Anything,
     defaults: |node, scope| {
         let GraphDefaults { edge, node } = GraphDefaults::read(node, scope)?;
         Ok(Defaults {
@@ -145,21 +146,26 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     }
     let (mut graph, mut slots, mut names, mut unmeasured) =
         (Graph::default(), Vec::new(), Vec::new(), 0);
-    EDGES.each_row(node, |_, row| {
+    EDGES.each_row(node, |index, row| {
         if !matches!(row, Node::Map(_)) {
             bail!(
                 "expected an edge such as {{from: A, to: B}}, but found {}",
                 row.describe()
             );
         }
-        let (spec, [from, to, km, name, count]) = Spec::read_with(row, scope, &EDGE)?;
+        let (spec, [from, to, km, name, count, beta]) = Spec::read_with(row, scope, &EDGE)?;
         let by_length = rate_by_length(km, node, scope)?;
         let ends = (nodes.number(FROM.text(from)?), nodes.number(TO.text(to)?));
         let count = parts.count(count, slots.len())?;
         unmeasured += usize::from(by_length.is_none() && !spec.describes_a_part());
-        let part = match by_length {
-            Some(_) => parts.unique_part(&spec, DEFAULT_EDGE, by_length)?,
-            None => parts.part(&spec, DEFAULT_EDGE)?,
+        let recipe = |failure| Recipe {
+            failure,
+            ..Recipe::plain(&spec, DEFAULT_EDGE)
+        };
+        let part = match (BETA.share(beta, scope)?, by_length) {
+            (Some(beta), rate) => parts.with_common_cause(recipe(rate), beta, index)?,
+            (None, None) => parts.part(&spec, DEFAULT_EDGE)?,
+            (None, rate) => parts.unique_part(recipe(rate))?,
         };
         if let Some(name) = NAME.optional_text(name)? {
             let numbered = |copy: usize| {
@@ -179,22 +185,11 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     })?;
     node_specs.resize(nodes.names.len(), Spec::default());
     for (index, spec) in node_specs.iter().enumerate() {
-        slots.push(
-            match (
-                spec.is_empty(),
-                parts.defaults.specs[DEFAULT_NODE].describes_a_part(),
-            ) {
-                (true, false) => Parts::IMPLIED,
-                (true, true) => parts
-                    .part(spec, DEFAULT_NODE)
-                    .within("node")
-                    .within(DEFAULTS.key)?,
-                (false, _) => parts
-                    .part(spec, DEFAULT_NODE)
-                    .within(index)
-                    .within(NODES.key)?,
-            },
-        );
+        let filling = parts.node(spec, DEFAULT_NODE);
+        slots.push(match spec.is_empty() && spec.needs.is_null() {
+            true => filling.within("node").within(DEFAULTS.key)?,
+            false => filling.within(index).within(NODES.key)?,
+        });
     }
     graph.terminals = nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?;
     graph.nodes = nodes.names;

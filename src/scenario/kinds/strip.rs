@@ -8,11 +8,11 @@ use super::description::{Alternatives, Description, Family};
 use super::graph::{DEFAULTS, GraphDefaults, node_row, read_node};
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Kind, Parts, Slot, SlotRole, Strip, System, Table, Terminals};
+use crate::model::{Filling, Kind, Parts, Slot, SlotRole, Strip, System, Table, Terminals};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{COUNT, FROM, NAME, TO, check_keys};
 use crate::scenario::grammar::{
-    Defaults, Field, Form, PartReader, Role, Rows, Scope, Spec, mapping,
+    Defaults, Field, Form, PartReader, Reach, Role, Rows, Scope, Spec, mapping,
 };
 use crate::text::{position, quoted};
 
@@ -93,6 +93,7 @@ pub const LADDER: Description = Description {
     alternatives: &[SIZED],
     templates: &[("", "n: 4, defaults: {edge: {p: 0.99, mttr: 8}}")],
     family: Family::Ladder,
+    reach: Reach::Anything,
     defaults: |node, scope| Ok(CellShape::ladder(node, scope)?.into_defaults(node)),
     read: |node, parts| read(node, CellShape::ladder(node, parts.scope)?.strip, parts),
 };
@@ -119,6 +120,7 @@ pub const STRIP: Description = Description {
         ),
     ],
     family: Family::Strip,
+    reach: Reach::Anything,
     defaults: |node, scope| Ok(CellShape::strip(node, scope)?.into_defaults(node)),
     read: |node, parts| read(node, CellShape::strip(node, parts.scope)?.strip, parts),
 };
@@ -204,7 +206,7 @@ impl CellShape {
         let is_lone = CELLS.of(node).len() <= 1;
         let bears = |(slot, spec): (&Slot, &Spec)| match slot.is_node() {
             true => spec.describes_a_part(),
-            false => is_lone && (spec.block().is_some() || Spec::default().part(spec).is_ok()),
+            false => is_lone && (spec.reference().is_some() || Spec::default().part(spec).is_ok()),
         };
         Defaults {
             bearing: self
@@ -306,7 +308,7 @@ fn own_cell(cell: &Node, all: bool, scope: &Scope, defaults: &GraphDefaults) -> 
 
 fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
     let (width, rows) = (strip.slots.len(), CELLS.of(node).len());
-    let (mut given, mut slots) = (vec![None; width + 1], vec![0; width]);
+    let (mut given, mut slots) = (vec![None; width + 1], vec![Filling::default(); width]);
     parts.table = Table::new(width);
     let mut add = |parts: &mut PartReader, given: &[Option<&Node>], count: usize| {
         let first = parts.table.cells();
@@ -315,7 +317,7 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
             let part = part_in(parts, index, slot, given[index], exists, rows <= 1);
             slots[index] = part.within(slot.name.as_str())?;
         }
-        parts.table.add_row(&slots, count, 0);
+        parts.table.add_filled_row(&slots, count, 0);
         Ok(())
     };
     if N.of(node).is_null() {
@@ -355,7 +357,11 @@ fn part_in(
     given: Option<&Node>,
     exists: bool,
     is_only_row: bool,
-) -> Result<u32> {
+) -> Result<Filling> {
+    const UNSET: Filling = Filling {
+        part: Parts::UNSET,
+        needs: 0,
+    };
     match given {
         Some(_) if !exists && slot.is_node() => bail!("a hub belongs to cell 0; describe it there"),
         Some(_) if !exists => bail!(
@@ -363,13 +369,16 @@ fn part_in(
             slot.name
         ),
         Some(Node::Null) => bail!("a value is missing; give one, or remove the key"),
-        Some(node) => parts.part(&Spec::read(node, parts.scope)?, index),
+        Some(node) => match Spec::read(node, parts.scope)? {
+            own if slot.is_node() && !own.needs.is_null() => parts.node(&own, index),
+            own => parts.part(&own, index),
+        },
         None if slot.is_node() && !parts.defaults.specs[index].describes_a_part() => {
-            Ok(Parts::IMPLIED)
+            parts.node(&Spec::default(), index)
         }
-        None if !exists && !slot.is_node() && !is_only_row => Ok(Parts::UNSET),
+        None if !exists && !slot.is_node() && !is_only_row => Ok(UNSET),
         None => match parts.part(&Spec::default(), index) {
-            Err(error) if !exists && !error.is_cancelled() => Ok(Parts::UNSET),
+            Err(error) if !exists && !error.is_cancelled() => Ok(UNSET),
             part => part,
         },
     }

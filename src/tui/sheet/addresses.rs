@@ -78,7 +78,7 @@ impl Sheet {
                 Tab::Nodes,
                 self.sites().names.iter().position(|own| own == name)?,
             ),
-            Address::InEveryCell(_) => return None,
+            Address::InEveryCell(_) | Address::Shared(_) => return None,
         };
         let sheet = self.showing(&tab);
         let describes = |&column: &usize| {

@@ -99,7 +99,7 @@ impl Sheet {
     fn columns_of(&self, rows: &Rows) -> Vec<Column> {
         let is_shown = |field: &&Field| match field.form {
             Form::Coordinate => self.tab == Tab::Nodes && self.sites().axes.contains(&field.key),
-            _ => true,
+            _ => field.key != "beta",
         };
         let fields = |fields: &[Field]| -> Vec<Column> {
             fields

@@ -77,6 +77,8 @@ impl Sheet {
             }
             (_, Some(mut choices)) => Shown::new(choices.swap_remove(0), Origin::Inherited),
             _ if field.is_required => Shown::new("?", Origin::Absent),
+            (Form::Limit, _) => Shown::new("any", Origin::Absent),
+            (Form::Share { usual }, _) => Shown::new(usual, Origin::Inherited),
             (Form::Count { least }, _) => Shown::new(least.to_string(), Origin::Inherited),
             _ => Shown::new("·", Origin::Absent),
         }
@@ -190,6 +192,11 @@ impl Sheet {
         }
         match field.form {
             Form::Count { least } => drop(self.scope.count(&node, least)?),
+            Form::Limit => drop(self.scope.count(&node, 1)?),
+            Form::Share { .. } => drop(
+                self.scope
+                    .value(&node, crate::number::Dimension::Probability)?,
+            ),
             Form::Number => drop(self.scope.quantity(text, None)?),
             Form::Coordinate => drop(read_coordinate(text)?),
             Form::Nodes if text.eq_ignore_ascii_case("all") => {}

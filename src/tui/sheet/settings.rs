@@ -82,6 +82,8 @@ impl Sheet {
             }
             Form::Text
             | Form::Count { .. }
+            | Form::Limit
+            | Form::Share { .. }
             | Form::Number
             | Form::Coordinate
             | Form::Choice(_)

@@ -1,13 +1,13 @@
 //! The queries behind the panes that are always there. A view keeps its own.
 
 use super::query::{Context, Query};
-use crate::analysis::conditioned::Conditioned;
+use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::importance::{self, Ranked};
 use crate::analysis::{Study, lifetime};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::Address;
-use crate::model::{Chance, Param};
+use crate::model::Param;
 use crate::number::{TimeUnit, Wide};
 use crate::report::results::{self, Regime, Results};
 
@@ -50,6 +50,7 @@ impl Summary {
                 regime: Regime::of(evaluator),
                 exact: None,
                 lifetime: None,
+                first_failure: None,
             },
             description: system.describe(),
             unit: model.time_unit,
@@ -70,24 +71,11 @@ impl Summary {
 #[derive(PartialEq)]
 pub struct Isolate(pub Address);
 
-pub struct Isolated {
-    pub conditioned: Conditioned,
-    pub chance: Chance,
-    pub label: String,
-}
-
 impl Query for Isolate {
     type Answer = Isolated;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Isolated> {
-        let system = &study.model.system;
-        let perfect = || Error::new("this node is perfect; give it a figure");
-        let member = system.member_at(&self.0).ok_or_else(perfect)?;
-        Ok(Isolated {
-            conditioned: Conditioned::new(study.evaluator, vec![member.position()], study.control)?,
-            chance: study.evaluator.chance(member.part()),
-            label: system.label_of(&member),
-        })
+        Isolated::new(study.evaluator, &self.0, study.control)
     }
 
     fn ignores(&self, part: &Address) -> bool {

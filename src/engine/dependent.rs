@@ -1,0 +1,364 @@
+//! How an evaluator answers for a system whose parts fail together.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use super::backward::Backward;
+use super::chain::Chain;
+use super::evaluator::{Evaluator, no_ending};
+use super::family::Steps;
+use super::kernel::plain;
+use super::measures::Outcome;
+use super::pass::Pass;
+use super::precision::{Precision, SMALL_WORK, out_of_precision, settle};
+use super::rounding::tolerance;
+use super::sensitivity::{DOMINANT, Sensitivity};
+use super::sharing::{self, Diagrams, Formula, SHARED, Script, Source, Weighing, Widened};
+use super::values::Values;
+use crate::control::{Control, with_stack};
+use crate::error::Result;
+use crate::model::{Arrangement, Chance, Need, Parts, Position, System, Table};
+use crate::number::Wide;
+
+/// A list that must remember more events than this at once is better off with a diagram.
+const FEW_OPEN: usize = 8;
+/// For the recursion through gates, blocks and the levels of a diagram.
+const STACK_A_LEVEL: usize = 600;
+
+#[derive(Clone)]
+pub(super) enum Plan {
+    Widened(Arc<Widened>),
+    Diagrams(Arc<(Formula<Evaluator>, Arc<Diagrams>)>),
+}
+
+impl Source for Evaluator {
+    fn system(&self) -> &System {
+        &self.system
+    }
+
+    fn inner(&self, part: u32) -> Option<&Arc<Evaluator>> {
+        self.block(part)
+    }
+
+    fn plain_chain(&self, cells: usize) -> Result<Arc<Chain>> {
+        self.chain(&[cells])
+    }
+}
+
+/// Components held up, or if not then down, each by its leaf.
+type Given<'a> = &'a [(usize, bool)];
+
+impl Evaluator {
+    /// Whether some block cannot stand as one event.
+    pub(super) fn has_open_blocks(&self) -> bool {
+        let has_one = |system: &System| system.used_blocks().any(|(_, block)| block.is_open);
+        has_one(&self.system)
+            || self
+                .shared
+                .as_ref()
+                .is_some_and(|shared| has_one(&shared.system))
+    }
+
+    /// The leaf of the first shared part.
+    pub fn first_shared_leaf(&self) -> usize {
+        sharing::leaves_of(&self.system, &mut Default::default())
+    }
+
+    /// The widened chain for these stops, unless each needs a diagram.
+    fn widened(&self, stops: &[usize], control: &Control) -> Result<Option<Arc<Widened>>> {
+        if self.has_open_blocks() {
+            return Ok(None);
+        }
+        let (chain, is_list) = (
+            self.chain(stops)?,
+            matches!(self.system.kind.arrangement(), Arrangement::List),
+        );
+        let earlier = self.memory.widened(&chain);
+        if let Some((_, widened)) = earlier
+            .as_ref()
+            .filter(|(system, _)| system.has_layout_of(&self.system))
+        {
+            return Ok(Some(widened.clone()));
+        }
+        let script = match Script::new(&self.system, &chain, control)? {
+            Some(script) if !is_list || script.most_open <= FEW_OPEN => script,
+            _ if is_list => return Ok(None),
+            _ => return Err(sharing::too_entangled(None)),
+        };
+        let earlier = earlier.as_ref().map(|(_, widened)| &**widened);
+        let widened = Arc::new(sharing::widen(
+            &self.system,
+            &chain,
+            script,
+            earlier,
+            self.budget,
+            control,
+        )?);
+        if matches!(self.steps, Steps::Fixed(_)) {
+            self.memory
+                .keep_widened(chain, self.system.clone(), widened.clone());
+        }
+        Ok(Some(widened))
+    }
+
+    fn diagrams(&self, cells: usize, control: &Control) -> Result<Plan> {
+        let levels = self.system.components + cells.min(1 << 20) * self.system.table.width();
+        with_stack((8 << 20) + STACK_A_LEVEL * levels.min(1 << 20), || {
+            let formula = Formula::new(self, self.shared.as_ref(), cells)?;
+            let compile = || sharing::compile(&formula.gates, formula.top, self.budget, control);
+            let diagrams = match cells == self.system.table.cells() {
+                true => self.memory.diagrams(&formula.gates, compile)?,
+                false => Arc::new(compile()?),
+            };
+            Ok(Plan::Diagrams(Arc::new((formula, diagrams))))
+        })?
+    }
+
+    pub(super) fn plan(&self, cells: usize, control: &Control) -> Result<Plan> {
+        let is_own = cells == self.system.table.cells();
+        if let Some(plan) = self.plan.get().filter(|_| is_own) {
+            return Ok(plan.clone());
+        }
+        let plan = match self.widened(&[cells], control)? {
+            Some(widened) => Plan::Widened(widened),
+            None => self.diagrams(cells, control)?,
+        };
+        Ok(if is_own {
+            self.plan.get_or_init(|| plan).clone()
+        } else {
+            plan
+        })
+    }
+
+    /// One plan for all the stops where a chain serves, and otherwise one for each.
+    fn each_plan<T>(
+        &self,
+        stops: &[usize],
+        control: &Control,
+        work: impl Fn(Plan, &[usize]) -> Result<Vec<T>>,
+    ) -> Result<Vec<T>> {
+        if stops.len() > 1
+            && let Some(widened) = self.widened(stops, control)?
+        {
+            return work(Plan::Widened(widened), stops);
+        }
+        let one = |&cells: &usize| Ok(work(self.plan(cells, control)?, &[cells])?.remove(0));
+        stops.iter().map(one).collect()
+    }
+
+    /// Whose part this is, for an index in a widened table.
+    #[inline(always)]
+    pub(super) fn owner_of(&self, part: u32) -> (&Evaluator, u32) {
+        match &self.shared {
+            Some(shared) if part & SHARED != 0 => (shared, part & !SHARED),
+            _ => (self, part),
+        }
+    }
+
+    fn event_of<'a>(
+        &'a self,
+        formula: &'a Formula<Evaluator>,
+        event: u32,
+        given: Given,
+    ) -> (&'a Evaluator, u32) {
+        let event = &formula.events[event as usize];
+        let held = given
+            .iter()
+            .find(|(leaf, _)| *leaf == event.leaf)
+            .map(|&(_, is_up)| Parts::held(is_up));
+        (
+            event.source.as_deref().unwrap_or(self),
+            held.unwrap_or(event.part),
+        )
+    }
+
+    pub(super) fn dependent_outcomes(
+        &self,
+        stops: &[usize],
+        given: Given,
+        control: &Control,
+    ) -> Result<Vec<Option<Outcome>>> {
+        self.each_plan(stops, control, |plan, stops| match plan {
+            Plan::Widened(widened) => self.by_widened(&widened, stops, given, control),
+            Plan::Diagrams(plan) => Ok(vec![Some(
+                self.weighed(&plan.0, &plan.1, given, false, control)?.0,
+            )]),
+        })
+    }
+
+    /// The leaf of each event that a widened table draws, and its place there.
+    fn event_leaves<'a>(
+        &self,
+        widened: &'a Widened,
+    ) -> impl Iterator<Item = (usize, Position)> + use<'a> {
+        let (slots, shared) = (
+            self.system.table.cells() * self.system.table.width(),
+            self.first_shared_leaf(),
+        );
+        widened.events().map(move |(need, at)| match need {
+            Need::Common(common) => (slots + common as usize, at),
+            Need::Shared(row) => (shared + row as usize, at),
+        })
+    }
+
+    fn by_widened(
+        &self,
+        widened: &Widened,
+        stops: &[usize],
+        given: Given,
+        control: &Control,
+    ) -> Result<Vec<Option<Outcome>>> {
+        let (own, mut table): (&Table, Table) = (&self.system.table, widened.table.clone());
+        for &(leaf, is_up) in given {
+            let slot = (leaf < own.cells() * own.width()).then(|| Position {
+                cell: leaf / own.width(),
+                slot: leaf % own.width(),
+            });
+            if let Some(Position { cell, slot }) =
+                slot.or_else(|| Some(self.event_leaves(widened).find(|(own, _)| *own == leaf)?.1))
+            {
+                table = table.with_part(cell..cell + 1, slot..slot + 1, Parts::held(is_up));
+            }
+        }
+        control.begin("evaluating");
+        let pass = Pass {
+            chain: &widened.chain,
+            table: &table,
+            stops,
+        };
+        let shared = self
+            .shared
+            .as_ref()
+            .map_or(Some(&[][..]), |shared| shared.values.moderate());
+        if let (Some(own), Some(shared), true) = (
+            self.values.moderate(),
+            shared,
+            table.row_count() > 1000 && pass.cells() < 50 * table.row_count(),
+        ) {
+            let floats = |part: u32| {
+                if part & SHARED == 0 {
+                    own[part as usize]
+                } else {
+                    shared[(part & !SHARED) as usize]
+                }
+            };
+            if let Some(outcomes) = plain::outcomes(pass, floats, control)? {
+                return Ok(outcomes.into_iter().map(Some).collect());
+            }
+        }
+        settle(pass, &|part| values_of(self.owner_of(part)), control)
+    }
+
+    fn weighed(
+        &self,
+        formula: &Formula<Evaluator>,
+        diagrams: &Diagrams,
+        given: Given,
+        with_importance: bool,
+        control: &Control,
+    ) -> Result<(Outcome, Vec<Wide>, f64)> {
+        let job = Weighing {
+            diagrams,
+            events: with_importance.then_some(formula.events.len()),
+            control,
+        };
+        for precision in
+            &Precision::RISING[usize::from(with_importance || diagrams.nodes() <= SMALL_WORK)..]
+        {
+            let found = precision.run(&job, &|event| {
+                values_of(self.event_of(formula, event, given))
+            })?;
+            if found.0.error <= tolerance(diagrams.depth()) && found.2 <= 1e-12 {
+                return Ok(found);
+            }
+        }
+        out_of_precision()
+    }
+
+    pub(super) fn dependent_exact(
+        &self,
+        stops: &[usize],
+        control: &Control,
+    ) -> Result<Vec<Option<Chance<BigRational>>>> {
+        self.each_plan(stops, control, |plan, stops| match plan {
+            Plan::Widened(widened) => self.exact_pass(
+                Pass {
+                    chain: &widened.chain,
+                    table: &widened.table,
+                    stops,
+                },
+                control,
+            ),
+            Plan::Diagrams(plan) => {
+                let chance = |event: u32| {
+                    let (owner, part) = self.event_of(&plan.0, event, &[]);
+                    owner.exact_chance(part, control)
+                };
+                Ok(vec![Some(plan.1.exact(chance, control)?)])
+            }
+        })
+    }
+
+    /// By leaf.
+    pub(super) fn dependent_sensitivity(&self, control: &Control) -> Result<Sensitivity> {
+        let (table, cells) = (&self.system.table, self.system.table.cells());
+        let shared = self.shared.as_ref().map_or(0, |shared| {
+            sharing::leaves_of(&shared.system, &mut Default::default())
+        });
+        let mut found = Sensitivity {
+            birnbaum: vec![Wide::ZERO; self.first_shared_leaf() + shared],
+            ..Sensitivity::default()
+        };
+        match self.plan(cells, control)? {
+            Plan::Widened(widened) => {
+                let job = Backward::new(&widened.chain, &widened.table, cells, control);
+                let wide = super::importance::by_pass(&job, false, &|part| {
+                    values_of(self.owner_of(part))
+                })?;
+                let slots = (0..cells * table.width()).map(|leaf| {
+                    (
+                        leaf,
+                        Position {
+                            cell: leaf / table.width(),
+                            slot: leaf % table.width(),
+                        },
+                    )
+                });
+                for (leaf, Position { cell, slot }) in slots
+                    .chain(self.event_leaves(&widened))
+                    .filter(|(_, at)| at.cell < cells)
+                {
+                    let index = cell * widened.table.width() + slot;
+                    found.birnbaum[leaf] = wide.birnbaum[index];
+                    found
+                        .improved
+                        .extend(wide.improved.get(&index).map(|&down| (leaf, down)));
+                }
+                found.error = wide.error;
+            }
+            Plan::Diagrams(plan) => {
+                control.begin("importance");
+                let (outcome, birnbaum, error) =
+                    self.weighed(&plan.0, &plan.1, &[], true, control)?;
+                for ((event, birnbaum), index) in plan.0.events.iter().zip(birnbaum).zip(0..) {
+                    let (owner, part) = self.event_of(&plan.0, index, &[]);
+                    found.birnbaum[event.leaf] = birnbaum;
+                    if owner.chance(part).q * birnbaum > outcome.down * DOMINANT.into() {
+                        let perfect =
+                            self.dependent_outcomes(&[cells], &[(event.leaf, true)], control)?[0];
+                        found
+                            .improved
+                            .insert(event.leaf, perfect.ok_or_else(|| no_ending(cells))?.down);
+                    }
+                }
+                found.error = error;
+            }
+        }
+        Ok(found)
+    }
+}
+
+fn values_of((owner, part): (&Evaluator, u32)) -> (&Values, u32) {
+    (&owner.values, part)
+}

@@ -1,0 +1,204 @@
+//! Reduced ordered binary decision diagrams, built once and never changed.
+//!
+//! Nothing here negates, and no node is freed before the whole is, so a node is three numbers in
+//! one vector. That is what makes it quicker for fault trees than a general package.
+
+use crate::control::Control;
+
+pub const DOWN: u32 = 0;
+pub const UP: u32 = 1;
+/// A node, and its share of the two tables.
+pub const BYTES_A_NODE: usize = 56;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Node {
+    /// The variable's place in the order. The two ends come after all.
+    pub level: u32,
+    pub if_up: u32,
+    pub if_down: u32,
+}
+
+/// The diagram has passed its number of nodes, or the work was cancelled.
+pub struct Stopped;
+
+type Made = Result<u32, Stopped>;
+
+pub struct Bdd<'a> {
+    nodes: Vec<Node>,
+    /// Open addressing, where 0 is free.
+    unique: Vec<u32>,
+    /// Three operands and their result. An entry is simply lost when another needs its place.
+    computed: Vec<[u32; 4]>,
+    pub most_nodes: usize,
+    steps: usize,
+    control: &'a Control,
+}
+
+#[inline(always)]
+fn hash(one: u32, two: u32, three: u32) -> usize {
+    let mixed = (u64::from(one) << 32 | u64::from(two)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        ^ u64::from(three).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
+    ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as usize
+}
+
+impl<'a> Bdd<'a> {
+    pub fn new(control: &'a Control) -> Bdd<'a> {
+        let end = |own| Node {
+            level: u32::MAX,
+            if_up: own,
+            if_down: own,
+        };
+        Bdd {
+            nodes: vec![end(DOWN), end(UP)],
+            unique: vec![0; 32],
+            computed: vec![[0; 4]; 16],
+            most_nodes: 0,
+            steps: 0,
+            control,
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn level(&self, node: u32) -> u32 {
+        self.nodes[node as usize].level
+    }
+
+    pub fn variable(&mut self, level: u32) -> Made {
+        self.node(Node {
+            level,
+            if_up: UP,
+            if_down: DOWN,
+        })
+    }
+
+    #[inline(always)]
+    fn node(&mut self, node: Node) -> Made {
+        if node.if_up == node.if_down {
+            return Ok(node.if_up);
+        }
+        let mask = self.unique.len() - 1;
+        let mut place = hash(node.if_up, node.if_down, node.level) & mask;
+        while let known @ 1.. = self.unique[place] {
+            if self.nodes[known as usize] == node {
+                return Ok(known);
+            }
+            place = (place + 1) & mask;
+        }
+        if self.nodes.len() >= self.most_nodes {
+            return Err(Stopped);
+        }
+        self.unique[place] = self.nodes.len() as u32;
+        self.nodes.push(node);
+        if 2 * self.nodes.len() > self.unique.len() {
+            self.grow();
+        }
+        Ok(self.nodes.len() as u32 - 1)
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.unique = vec![0; 2 * self.unique.len()];
+        let mask = self.unique.len() - 1;
+        for (index, node) in self.nodes.iter().enumerate().skip(2) {
+            let mut place = hash(node.if_up, node.if_down, node.level) & mask;
+            while self.unique[place] != 0 {
+                place = (place + 1) & mask;
+            }
+            self.unique[place] = index as u32;
+        }
+        let (old, mask) = (
+            std::mem::replace(&mut self.computed, vec![[0; 4]; self.unique.len() / 4]),
+            mask / 4,
+        );
+        for entry in old.into_iter().filter(|entry| entry[0] != 0) {
+            self.computed[hash(entry[0], entry[1], entry[2]) & mask] = entry;
+        }
+    }
+
+    /// `then` where `test` is up, and `otherwise` where it is not.
+    pub fn choose(&mut self, mut test: u32, mut then: u32, mut otherwise: u32) -> Made {
+        if test == UP || then == otherwise {
+            return Ok(then);
+        }
+        if test == DOWN {
+            return Ok(otherwise);
+        }
+        (then, otherwise) = (
+            if then == test { UP } else { then },
+            if otherwise == test { DOWN } else { otherwise },
+        );
+        match (then, otherwise) {
+            (UP, DOWN) => return Ok(test),
+            (UP, UP) | (DOWN, DOWN) => return Ok(then),
+            (_, DOWN) if then < test && then != DOWN => std::mem::swap(&mut test, &mut then),
+            (UP, _) if otherwise < test => std::mem::swap(&mut test, &mut otherwise),
+            _ => {}
+        }
+        let key = hash(test, then, otherwise);
+        if let [one, two, three, result] = self.computed[key & (self.computed.len() - 1)]
+            && [one, two, three] == [test, then, otherwise]
+        {
+            return Ok(result);
+        }
+        self.steps += 1;
+        // Lost entries can make work without making nodes.
+        if self.steps.is_multiple_of(1 << 16)
+            && (self.steps > 24 * self.most_nodes || self.control.check().is_err())
+        {
+            return Err(Stopped);
+        }
+        let operands = [test, then, otherwise].map(|node| (node, self.nodes[node as usize]));
+        let level = operands
+            .iter()
+            .fold(u32::MAX, |level, (_, node)| level.min(node.level));
+        let [up, down] = [true, false].map(|is_up| {
+            operands.map(|(own, node)| match (node.level == level, is_up) {
+                (false, _) => own,
+                (_, true) => node.if_up,
+                (_, false) => node.if_down,
+            })
+        });
+        let (if_up, if_down) = (
+            self.choose(up[0], up[1], up[2])?,
+            self.choose(down[0], down[1], down[2])?,
+        );
+        let (result, mask) = (
+            self.node(Node {
+                level,
+                if_up,
+                if_down,
+            })?,
+            self.computed.len() - 1,
+        );
+        self.computed[key & mask] = [test, then, otherwise, result];
+        Ok(result)
+    }
+
+    /// The two ends and the nodes below `top`, each after those that it leads to, and `top`'s new number.
+    pub fn only(mut self, top: u32) -> (Vec<Node>, u32) {
+        (self.unique, self.computed) = Default::default();
+        let mut numbers = vec![0; self.nodes.len()];
+        numbers[top as usize] = 1;
+        for (index, node) in self.nodes.iter().enumerate().skip(2).rev() {
+            if numbers[index] != 0 {
+                (numbers[node.if_up as usize], numbers[node.if_down as usize]) = (1, 1);
+            }
+        }
+        let mut kept = self.nodes[..2].to_vec();
+        numbers[..2].copy_from_slice(&[DOWN, UP]);
+        for (index, node) in self.nodes.iter().enumerate().skip(2) {
+            if numbers[index] != 0 {
+                numbers[index] = kept.len() as u32;
+                kept.push(Node {
+                    if_up: numbers[node.if_up as usize],
+                    if_down: numbers[node.if_down as usize],
+                    ..*node
+                });
+            }
+        }
+        (kept, numbers[top as usize])
+    }
+}

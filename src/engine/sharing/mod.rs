@@ -1,0 +1,18 @@
+//! Systems whose parts need shared parts or have common causes.
+//!
+//! The events stay independent, so there are two ways to the same results. A chain is widened to
+//! remember each shared event from its first use to its last. Where blocks are entangled by what
+//! they need, as in a fault tree, the system becomes a formula and that a decision diagram.
+
+mod bdd;
+mod diagram;
+mod formula;
+mod modules;
+mod script;
+mod widen;
+
+pub use diagram::{Diagrams, Weighing};
+pub use formula::{Formula, Gate, Source, leaves_of};
+pub use modules::compile;
+pub use script::{SHARED, Script};
+pub use widen::{Widened, too_entangled, widen};

@@ -1,0 +1,298 @@
+//! The states of a standby group, and the rates between them.
+
+use rustc_hash::FxHashMap;
+
+use crate::control::Control;
+use crate::error::{Result, bail};
+use crate::model::{Part, Standby, Table};
+use crate::number::{Real, Ring, Wide};
+
+const MOST_STATES: usize = 200_000;
+/// Up to so many states with one number of failures, calls are kept as states of their own.
+const NARROW: usize = 150;
+
+struct Row<N> {
+    count: usize,
+    /// What one more failure here adds to a state's number.
+    stride: usize,
+    running: N,
+    waiting: N,
+    repair: N,
+    starts: N,
+    balks: N,
+}
+
+pub struct Units<N> {
+    rows: Vec<Row<N>>,
+    k: usize,
+    crews: usize,
+}
+
+/// The failed units of each row as one number, and whether a spare is being called.
+type Key = (usize, bool);
+
+pub struct State<N> {
+    /// A call takes no time, and its rates are chances. With calls as states, a long row has three
+    /// ways out of each state, and not one for every spare that might not start.
+    pub is_call: bool,
+    pub is_up: bool,
+    pub ways: Vec<(u32, N)>,
+    /// The rate of the ways from up to down.
+    pub failing: N,
+}
+
+/// In order of their failures, so that a call leads only to later states.
+pub struct States<N>(pub Vec<State<N>>);
+
+impl<N: Real> Units<N> {
+    pub fn new(standby: &Standby, table: &Table, cells: usize) -> Result<Units<N>> {
+        let (mut rows, mut stride) = (Vec::new(), 1usize);
+        for run in table.runs(cells) {
+            let (part, spare) = (table.parts.get(run.slots[0]), &standby.rows[run.row]);
+            let share = |value| N::from_exact(value, 0);
+            let ((running, repair), starts, balks) = match (&part, part.rates::<N>()) {
+                (Part::Missing, _) => continue,
+                (_, Some(rates)) => (
+                    rates,
+                    share(&spare.start),
+                    N::from_exact(&spare.start.complement(), 0),
+                ),
+                (_, None) => ((N::zero(), N::zero()), N::one(), N::zero()),
+            };
+            let (waiting, levels) = (
+                running.times(&share(&spare.idle)),
+                if running.is_zero() { 1 } else { run.count + 1 },
+            );
+            rows.push(Row {
+                count: run.count,
+                stride,
+                running,
+                waiting,
+                repair,
+                starts,
+                balks,
+            });
+            stride = stride.saturating_mul(levels);
+            if stride > MOST_STATES {
+                bail!(
+                    "the standby group is over the limit of 200,000 states, the product of count + 1 over its rows; \
+                    put like units in one row with a count, or split the group"
+                );
+            }
+        }
+        Ok(Units {
+            rows,
+            k: standby.k,
+            crews: standby.crews.unwrap_or(usize::MAX),
+        })
+    }
+
+    fn failing_rows(&self) -> impl Iterator<Item = &Row<N>> {
+        self.rows.iter().filter(|row| !row.running.is_zero())
+    }
+
+    pub fn most_states(&self) -> usize {
+        self.failing_rows().map(|row| row.count + 1).product()
+    }
+
+    /// How long the slowest repair takes, or `None` if some unit is never repaired.
+    pub fn slowest_repair(&self) -> Option<Wide> {
+        let slowest = self
+            .failing_rows()
+            .map(|row| row.repair.approximate())
+            .min_by(Wide::total_cmp);
+        slowest
+            .filter(|rate| !rate.is_zero())
+            .map(|rate| Wide::ONE / rate)
+    }
+
+    /// Each row with the number of its units that have failed.
+    fn failed(&self, state: usize) -> impl Iterator<Item = (&Row<N>, usize)> {
+        let of = move |row: &Row<N>| {
+            if row.running.is_zero() {
+                0
+            } else {
+                state / row.stride % (row.count + 1)
+            }
+        };
+        self.rows.iter().map(move |row| (row, of(row)))
+    }
+
+    fn is_up(&self, state: usize) -> bool {
+        self.failed(state)
+            .map(|(row, failed)| row.count - failed)
+            .sum::<usize>()
+            >= self.k
+    }
+
+    /// The row of the k-th sound unit, which is the one to be called after a running unit fails.
+    fn called(&self, state: usize) -> Option<&Row<N>> {
+        let mut sound = 0;
+        let reaches = |(row, failed): &(&Row<N>, usize)| {
+            sound += row.count - failed;
+            sound >= self.k
+        };
+        self.failed(state).find(reaches).map(|(row, _)| row)
+    }
+
+    fn after_a_loss(&self, state: usize) -> Key {
+        (
+            state,
+            self.called(state).is_some_and(|row| !row.balks.is_zero()),
+        )
+    }
+
+    /// Failures first, and then repairs.
+    fn ways(&self, (state, is_call): Key) -> Vec<(Key, N)> {
+        let mut ways = Vec::new();
+        if let Some(row) = self.called(state).filter(|_| is_call) {
+            ways.push((self.after_a_loss(state + row.stride), row.balks.clone()));
+            ways.push(((state, false), row.starts.clone()));
+        } else {
+            let times = |count: usize, rate: &N| N::from_integer(&count.into()).times(rate);
+            let (mut to_run, mut crews, mut repairs) = (self.k, self.crews, Vec::new());
+            for (row, failed) in self.failed(state) {
+                let (sound, mended) = (row.count - failed, failed.min(crews));
+                let running = sound.min(to_run);
+                (to_run, crews) = (to_run - running, crews - mended);
+                if sound > 0 && !row.running.is_zero() {
+                    ways.push((
+                        self.after_a_loss(state + row.stride),
+                        times(running, &row.running),
+                    ));
+                    ways.push((
+                        (state + row.stride, false),
+                        times(sound - running, &row.waiting),
+                    ));
+                }
+                repairs.extend(
+                    (mended > 0).then(|| ((state - row.stride, false), times(mended, &row.repair))),
+                );
+            }
+            ways.append(&mut repairs);
+        }
+        ways.retain(|(_, rate)| !rate.is_zero());
+        ways
+    }
+
+    /// The same ways, with each call followed to its ends.
+    fn ways_past_calls(&self, key: Key) -> Vec<(Key, N)> {
+        let (mut open, mut ways) = (self.ways(key), Vec::new());
+        while let Some((key, rate)) = open.pop() {
+            match key {
+                (_, true) => open.extend(
+                    self.ways(key)
+                        .into_iter()
+                        .map(|(to, chance)| (to, chance.times(&rate))),
+                ),
+                _ => ways.push((key, rate)),
+            }
+        }
+        ways
+    }
+
+    /// The states that the group keeps coming back to. Every state leads to the one in which all
+    /// that can fail has failed, so they are those that this one leads to.
+    pub fn recurring(&self, control: &Control) -> Result<States<N>> {
+        let worse = |&key: &Key| {
+            self.ways(key)
+                .first()
+                .map(|(to, _)| *to)
+                .filter(|to| to.0 > key.0)
+        };
+        let worst = std::iter::successors(Some((0, false)), worse)
+            .last()
+            .unwrap_or_default();
+        self.reached_from(worst, false, control)
+    }
+
+    pub fn reached_from_all_sound(&self, control: &Control) -> Result<States<N>> {
+        self.reached_from((0, false), false, control)
+    }
+
+    /// The same without the ways from up to down, which count only as failing.
+    pub fn until_failure(&self, control: &Control) -> Result<States<N>> {
+        self.reached_from((0, false), true, control)
+    }
+
+    fn reached_from(
+        &self,
+        start: Key,
+        until_failure: bool,
+        control: &Control,
+    ) -> Result<States<N>> {
+        let longest = self
+            .failing_rows()
+            .map(|row| row.count + 1)
+            .max()
+            .unwrap_or(1);
+        let keeps_calls = self.most_states() / longest <= NARROW;
+        let (mut found, mut numbers, mut open) = (Vec::new(), FxHashMap::default(), vec![start]);
+        numbers.insert(start, 0);
+        while let Some(key) = open.pop() {
+            control.report(found.len(), self.most_states())?;
+            let mut ways = if keeps_calls {
+                self.ways(key)
+            } else {
+                self.ways_past_calls(key)
+            };
+            let is_up = self.is_up(key.0);
+            let fails = |(to, _): &&(Key, N)| is_up && !self.is_up(to.0);
+            let failing = ways
+                .iter()
+                .filter(fails)
+                .fold(N::zero(), |sum, (_, rate)| sum.plus(rate));
+            ways.retain(|(to, _)| !until_failure || (is_up && self.is_up(to.0)));
+            open.extend(
+                ways.iter()
+                    .map(|(to, _)| *to)
+                    .filter(|&to| numbers.insert(to, 0).is_none()),
+            );
+            found.push((key, is_up, ways, failing));
+        }
+        let level = |state: usize| self.failed(state).map(|(_, failed)| failed).sum::<usize>();
+        found.sort_by_cached_key(|&((state, is_call), ..)| (level(state), !is_call, state));
+        numbers.extend(
+            found
+                .iter()
+                .zip(0u32..)
+                .map(|((key, ..), number)| (*key, number)),
+        );
+        let numbered = |((_, is_call), is_up, ways, failing): (Key, bool, Vec<(Key, N)>, N)| {
+            let ways = ways
+                .into_iter()
+                .map(|(to, rate)| (numbers[&to], rate))
+                .collect();
+            State {
+                is_call,
+                is_up,
+                ways,
+                failing,
+            }
+        };
+        Ok(States(found.into_iter().map(numbered).collect()))
+    }
+}
+
+impl States<Wide> {
+    /// `None` if some rate is too near the ends of a plain float's range.
+    pub fn in_floats(&self) -> Option<States<f64>> {
+        let float = |rate: &Wide| {
+            Some(rate.to_f64()).filter(|float| rate.is_zero() || (1e-200..1e100).contains(float))
+        };
+        let state = |state: &State<Wide>| {
+            let ways = state
+                .ways
+                .iter()
+                .map(|(to, rate)| Some((*to, float(rate)?)))
+                .collect::<Option<_>>()?;
+            Some(State {
+                is_call: state.is_call,
+                is_up: state.is_up,
+                ways,
+                failing: float(&state.failing)?,
+            })
+        };
+        self.0.iter().map(state).collect::<Option<_>>().map(States)
+    }
+}

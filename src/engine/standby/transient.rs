@@ -1,0 +1,296 @@
+//! A standby group at a time after all its units were sound, by uniformisation: a sum over the
+//! number of ticks of a clock that is faster than any state's ways out. Every term is positive.
+
+use super::states::{States, Units};
+use crate::control::Control;
+use crate::engine::measures::Outcome;
+use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
+use crate::error::{Result, bail};
+use crate::number::{Double, Real, Ring, Wide};
+
+type Long = Wide<Double>;
+
+/// Multiplications in double length: some tens of seconds.
+const MOST_WORK: f64 = 1e9;
+/// What is left of a sum once it no longer counts.
+const NEGLIGIBLE: f64 = 1e-18;
+/// A group is in its steady state once A, U and ν are all this near to it.
+const SETTLED: f64 = 2e-14;
+/// By so many times its slowest repair, a group that is not overloaded has settled.
+const SETTLING: f64 = 60.0;
+
+struct Clock {
+    states: States<Long>,
+    rate: Long,
+    /// For each state, the chance that a tick leaves it as it is.
+    stays: Vec<Long>,
+    /// For each state, the rate at which the group fails from it.
+    hazards: Vec<Long>,
+}
+
+fn long(value: f64) -> Long {
+    Long::from_wide(value.into(), 0)
+}
+
+impl Clock {
+    fn new(mut states: States<Long>) -> Clock {
+        let out = |state: &super::states::State<Long>| {
+            state
+                .ways
+                .iter()
+                .fold(Long::zero(), |sum, (_, rate)| sum + *rate)
+        };
+        let timed = states.0.iter().filter(|state| !state.is_call);
+        let fastest = timed
+            .map(|state| out(state).approximate())
+            .max_by(Wide::total_cmp)
+            .filter(|rate| !rate.is_zero());
+        let rate = Long::from_wide(fastest.unwrap_or(Wide::ONE) * 1.125.into(), 0);
+        let (stays, mut hazards) = (
+            states
+                .0
+                .iter()
+                .map(|state| Long::one() - out(state) / rate)
+                .collect(),
+            Vec::new(),
+        );
+        hazards.resize(states.0.len(), Long::zero());
+        for (index, state) in states.0.iter().enumerate().rev() {
+            let calls = state
+                .ways
+                .iter()
+                .filter(|(to, _)| states.0[*to as usize].is_call);
+            hazards[index] = calls.fold(state.failing, |sum, (to, rate)| {
+                sum + *rate * hazards[*to as usize]
+            });
+        }
+        for state in states.0.iter_mut().filter(|state| !state.is_call) {
+            state
+                .ways
+                .iter_mut()
+                .for_each(|(_, own)| *own = *own / rate);
+        }
+        Clock {
+            states,
+            rate,
+            stays,
+            hazards,
+        }
+    }
+
+    fn tick(&self, before: &[Long]) -> Vec<Long> {
+        let mut after = vec![Long::zero(); before.len()];
+        for (index, state) in self
+            .states
+            .0
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !before[*index].is_zero())
+        {
+            after[index].increase(&(before[index] * self.stays[index]));
+            state
+                .ways
+                .iter()
+                .for_each(|(to, chance)| after[*to as usize].increase(&(before[index] * *chance)));
+        }
+        for (index, state) in self
+            .states
+            .0
+            .iter()
+            .enumerate()
+            .filter(|(_, state)| state.is_call)
+        {
+            let called = std::mem::replace(&mut after[index], Long::zero());
+            state
+                .ways
+                .iter()
+                .for_each(|(to, chance)| after[*to as usize].increase(&(called * *chance)));
+        }
+        after
+    }
+
+    /// The weights of up and of down, and the flow from one to the other.
+    fn measures(&self, weights: &[Long]) -> [Wide; 3] {
+        let mut sums = [Long::zero(); 3];
+        for ((state, weight), hazard) in self.states.0.iter().zip(weights).zip(&self.hazards) {
+            sums[usize::from(!state.is_up)].increase(weight);
+            sums[2].increase(&(*weight * *hazard));
+        }
+        [0, 1, 2].map(|index| (sums[index] / (sums[0] + sums[1])).approximate())
+    }
+
+    fn start_in(&self, state: usize) -> Vec<Long> {
+        (0..self.stays.len())
+            .map(|own| {
+                if own == state {
+                    Long::one()
+                } else {
+                    Long::zero()
+                }
+            })
+            .collect()
+    }
+
+    /// The weights, up to a factor, after a mean of so many ticks. `None` once `has_settled` says so,
+    /// while that still comes before any tick that counts.
+    fn after(
+        &self,
+        state: usize,
+        ticks: Long,
+        has_settled: impl Fn(&[Long]) -> bool,
+        control: &Control,
+    ) -> Result<Option<Vec<Long>>> {
+        let (mut vector, mut weight, mean) = (
+            self.start_in(state),
+            Long::one(),
+            ticks.approximate().to_f64(),
+        );
+        let mut sums = vector.clone();
+        for tick in 1.. {
+            control.report(tick, mean as usize)?;
+            if tick % 64 == 0 && (tick as f64) < mean - 10.0 * mean.sqrt() && has_settled(&vector) {
+                return Ok(None);
+            }
+            if tick as f64 * self.work_of_a_tick() > 2.0 * MOST_WORK {
+                return too_long(self.stays.len());
+            }
+            (vector, weight) = (self.tick(&vector), weight * ticks / long(tick as f64));
+            let mut counts = (tick as f64) < mean;
+            for (sum, term) in sums
+                .iter_mut()
+                .zip(&vector)
+                .filter(|(_, term)| !term.is_zero())
+            {
+                let term = *term * weight;
+                counts = counts || term.approximate() > sum.approximate() * NEGLIGIBLE.into();
+                sum.increase(&term);
+            }
+            if !counts {
+                break;
+            }
+        }
+        Ok(Some(sums))
+    }
+
+    fn work_of_a_tick(&self) -> f64 {
+        self.states
+            .0
+            .iter()
+            .map(|state| 2 + state.ways.len())
+            .sum::<usize>() as f64
+    }
+
+    /// The matrix of a short time, squared until it is that of the whole.
+    fn by_squaring(&self, ticks: Long, halvings: i64, control: &Control) -> Result<Vec<Long>> {
+        let normalised = |row: Vec<Long>| {
+            let whole = row.iter().fold(Long::zero(), |sum, entry| sum + *entry);
+            row.into_iter()
+                .map(|entry| entry / whole)
+                .collect::<Vec<Long>>()
+        };
+        let row = |(index, state): (usize, &super::states::State<Long>)| match state.is_call {
+            true => Ok(Vec::new()),
+            false => Ok(normalised(
+                self.after(index, ticks.shifted(-halvings), |_| false, control)?
+                    .unwrap_or_default(),
+            )),
+        };
+        let mut matrix: Vec<Vec<Long>> = self
+            .states
+            .0
+            .iter()
+            .enumerate()
+            .map(row)
+            .collect::<Result<_>>()?;
+        for round in 0..halvings {
+            let squared = |row: &Vec<Long>| {
+                control.report(round as usize, halvings as usize)?;
+                let mut product = vec![Long::zero(); row.len()];
+                for (weight, onward) in row
+                    .iter()
+                    .zip(&matrix)
+                    .filter(|(weight, _)| !weight.is_zero())
+                {
+                    product
+                        .iter_mut()
+                        .zip(onward)
+                        .for_each(|(sum, entry)| sum.increase(&(*weight * *entry)));
+                }
+                Ok(normalised(product))
+            };
+            matrix = matrix.iter().map(squared).collect::<Result<_>>()?;
+        }
+        Ok(matrix.swap_remove(0))
+    }
+}
+
+fn too_long<T>(states: usize) -> Result<T> {
+    bail!(
+        "a standby group of {states} states cannot be followed this far in time; choose an earlier time, or the steady state"
+    )
+}
+
+pub fn outcome(
+    units: &Units<Long>,
+    time: Wide,
+    steady: &Outcome,
+    control: &Control,
+) -> Result<Outcome> {
+    let clock = Clock::new(units.reached_from_all_sound(control)?);
+    control.begin("standby group in time");
+    let (ticks, states) = (
+        clock.rate * Long::from_wide(time, 0),
+        clock.stays.len() as f64,
+    );
+    let (mean, settling) = (
+        ticks.approximate(),
+        units
+            .slowest_repair()
+            .map(|time| time * clock.rate.approximate() * SETTLING.into()),
+    );
+    if settling.is_none() && mean > 1e12.into() {
+        return too_long(clock.stays.len());
+    }
+    let halvings = if mean > Wide::ONE {
+        (mean.ln() / std::f64::consts::LN_2).ceil()
+    } else {
+        0.0
+    };
+    let squaring = states * (states * states * halvings + (states + 20.0) * clock.work_of_a_tick());
+    let ticking = |ticks: Wide| (ticks.to_f64() + states.sqrt() + 20.0) * clock.work_of_a_tick();
+    let is_near =
+        |own: Wide, target: Wide| (own - target).abs() <= target * (SETTLED + steady.error).into();
+    let has_settled = |weights: &[Long]| {
+        let target = steady.as_chance();
+        clock
+            .measures(weights)
+            .into_iter()
+            .zip([target.p, target.q, target.f])
+            .all(|(own, target)| is_near(own, target))
+    };
+    let likely = ticking(settling.filter(|settling| *settling < mean).unwrap_or(mean));
+    // Ticking may settle later than is likely, so it must promise much before it is chosen.
+    let weights = match () {
+        () if squaring <= MOST_WORK
+            && squaring < ticking(mean)
+            && squaring < 1e6f64.max(10.0 * likely) =>
+        {
+            Some(clock.by_squaring(ticks, halvings as i64, control)?)
+        }
+        () if likely <= MOST_WORK => clock.after(0, ticks, has_settled, control)?,
+        () => return too_long(clock.stays.len()),
+    };
+    let Some([up, down, frequency]) = weights.map(|weights| clock.measures(&weights)) else {
+        return Ok(Outcome {
+            error: 2.0 * (SETTLED + steady.error),
+            ..*steady
+        });
+    };
+    // The time itself is rounded, and U grows as a power of it at first.
+    Ok(Outcome {
+        up,
+        down,
+        frequency: Some(frequency),
+        error: FINAL_ROUNDING + ROUNDING * states,
+    })
+}

@@ -1,0 +1,254 @@
+//! What the parts of one system depend on besides themselves.
+
+use std::sync::Arc;
+
+use super::{Component, Parts, System, Table};
+use crate::error::{Error, Result};
+use crate::text::counted;
+
+/// How long a chain of shared parts and blocks that need each other may be.
+const DEEPEST: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Need {
+    /// A row of the scenario's table of shared parts.
+    Shared(u32),
+    /// One of this system's own common causes.
+    Common(u32),
+}
+
+/// The event that fails all the copies of a row at once.
+#[derive(Clone, Copy, Debug)]
+pub struct Common {
+    pub part: u32,
+    pub row: usize,
+    pub first_cell: usize,
+}
+
+/// Each different list of needs in a system, once. List 0 is the empty one.
+#[derive(Clone, Debug)]
+pub struct NeedLists {
+    ends: Vec<u32>,
+    needs: Vec<Need>,
+    /// For each list, the first cell that has it.
+    first_cells: Vec<u32>,
+    pub commons: Vec<Common>,
+}
+
+impl Default for NeedLists {
+    fn default() -> Self {
+        NeedLists {
+            ends: vec![0],
+            needs: Vec::new(),
+            first_cells: vec![0],
+            commons: Vec::new(),
+        }
+    }
+}
+
+impl NeedLists {
+    pub fn add(&mut self, needs: &[Need], cell: usize) -> u32 {
+        self.needs.extend(needs);
+        self.ends.push(self.needs.len() as u32);
+        self.first_cells.push(cell as u32);
+        self.ends.len() as u32 - 1
+    }
+
+    #[inline]
+    pub fn get(&self, list: u32) -> &[Need] {
+        let start = list
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before as usize]);
+        &self.needs[start as usize..self.ends[list as usize] as usize]
+    }
+
+    pub fn count(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Each shared part that a list names, with the first cell that has the list.
+    fn shared(&self) -> impl Iterator<Item = (u32, u32)> {
+        (0..self.count()).flat_map(|list| {
+            let cell = self.first_cells[list];
+            self.get(list as u32)
+                .iter()
+                .filter_map(move |need| need.shared().map(|row| (row, cell)))
+        })
+    }
+
+    pub fn names_a_shared_part(&self) -> bool {
+        self.shared().next().is_some()
+    }
+}
+
+impl Need {
+    pub fn shared(self) -> Option<u32> {
+        if let Need::Shared(row) = self {
+            Some(row)
+        } else {
+            None
+        }
+    }
+}
+
+/// A scenario's shared parts, as its system uses them.
+#[derive(Clone, Debug)]
+pub struct Sharing {
+    /// One row for each. A row that nothing uses holds no component.
+    pub system: Arc<System>,
+    /// For each, the first cell of the system that depends on it.
+    pub first_cells: Arc<Vec<Option<u32>>>,
+}
+
+/// The shared parts that a system names, directly or in its blocks, each with a cell that does.
+fn named_by(system: &System) -> Vec<(u32, u32)> {
+    let mut named: Vec<(u32, u32)> = system.table.lists.shared().collect();
+    for (part, block) in system.used_blocks().filter(|(_, block)| block.is_open) {
+        let cell = system.copies[&part].first_cell as u32;
+        let inner = block
+            .with_blocks()
+            .into_iter()
+            .flat_map(|inner| inner.table.lists.shared());
+        named.extend(inner.map(|(row, _)| (row, cell)));
+    }
+    named
+}
+
+/// The shared parts that one of them needs directly, or through its block.
+fn needed_by(shared: &System, row: u32) -> Vec<u32> {
+    let (table, row) = (&shared.table, row as usize);
+    let own = table
+        .needs_of(row, 0)
+        .iter()
+        .filter_map(|need| need.shared());
+    let block = table
+        .parts
+        .variant(table.slots_of(row)[0])
+        .as_block()
+        .filter(|block| block.is_open);
+    own.chain(
+        block
+            .into_iter()
+            .flat_map(|block| named_by(block))
+            .map(|(row, _)| row),
+    )
+    .collect()
+}
+
+/// The first shared part that needs itself, or lies too deep, with what is wrong.
+pub fn check_circles(shared: &System) -> std::result::Result<(), (usize, Error)> {
+    const OPEN: usize = usize::MAX;
+    let mut heights = vec![0; shared.table.row_count()];
+    for start in 0..heights.len() as u32 {
+        if heights[start as usize] > 0 {
+            continue;
+        }
+        let mut path = vec![(start, needed_by(shared, start), 1)];
+        heights[start as usize] = OPEN;
+        while let Some((row, ahead, height)) = path.last_mut() {
+            match ahead.last().map(|&next| (next, heights[next as usize])) {
+                Some((next, OPEN)) => {
+                    let circle = path
+                        .iter()
+                        .map(|(row, ..)| *row)
+                        .skip_while(|&row| row != next)
+                        .chain([next]);
+                    return Err((next as usize, refuse_circle(shared, circle)));
+                }
+                Some((next, 0)) => {
+                    heights[next as usize] = OPEN;
+                    path.push((next, needed_by(shared, next), 1));
+                }
+                Some((_, below)) => {
+                    *height = (*height).max(below + 1);
+                    ahead.pop();
+                }
+                None if *height > DEEPEST => return Err((*row as usize, refuse_depth())),
+                None => {
+                    heights[*row as usize] = *height;
+                    path.pop();
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn refuse_circle(shared: &System, rows: impl Iterator<Item = u32>) -> Error {
+    let names: Vec<&str> = rows
+        .take(50)
+        .map(|row| shared.given_name(row as usize))
+        .collect();
+    Error::new(format!(
+        "shared parts need each other: {}; break the circle",
+        names.join(" -> ")
+    ))
+}
+
+fn refuse_depth() -> Error {
+    Error::new(
+        "it starts a chain of needs over the limit of 1,000; let it name the parts themselves",
+    )
+}
+
+impl Sharing {
+    pub fn new(user: &System, shared: &Arc<System>) -> Result<Sharing> {
+        let (mut first_cells, mut open) = (vec![None; shared.table.row_count()], named_by(user));
+        open.sort_unstable_by_key(|&(_, cell)| std::cmp::Reverse(cell));
+        while let Some((row, cell)) = open.pop() {
+            if first_cells[row as usize].is_none() {
+                first_cells[row as usize] = Some(cell);
+                open.extend(needed_by(shared, row).into_iter().map(|row| (row, cell)));
+            }
+        }
+        let first_cells = Arc::new(first_cells);
+        if first_cells.iter().all(Option::is_some) {
+            return Ok(Sharing {
+                system: shared.clone(),
+                first_cells,
+            });
+        }
+        let used = |row: usize, part: u32| {
+            if first_cells[row].is_some() {
+                part
+            } else {
+                Parts::IMPLIED
+            }
+        };
+        let table: Table = shared.table.with_column(used);
+        Ok(Sharing {
+            system: Arc::new(shared.with_table(table)?),
+            first_cells,
+        })
+    }
+
+    /// How many components the first cells of the system bring in with the shared parts they need.
+    pub fn components_at(&self, sizes: &[usize]) -> Vec<usize> {
+        let mut added = vec![0; sizes.len() + 1];
+        for member in self.system.members() {
+            let first = self.first_cells[member.cell].unwrap_or(0) as usize;
+            added[sizes.partition_point(|&cells| cells <= first)] += self.size_of(&member);
+        }
+        let sums = added[..sizes.len()].iter().scan(0, |sum, added| {
+            *sum += added;
+            Some(*sum)
+        });
+        sums.collect()
+    }
+
+    fn size_of(&self, member: &Component) -> usize {
+        self.system.table.parts.variant(member.part()).components()
+    }
+
+    pub fn note_on_unused(&self) -> Option<String> {
+        let unused = (0..self.first_cells.len()).filter(|&row| self.first_cells[row].is_none());
+        let names: Vec<&str> = unused.map(|row| self.system.given_name(row)).collect();
+        let (count, names) = (names.len(), crate::text::listed(&names, 10));
+        (count > 0).then(|| {
+            format!(
+                "nothing in the system needs {}, which has no effect: {names}",
+                counted(count, "shared part")
+            )
+        })
+    }
+}

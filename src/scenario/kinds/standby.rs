@@ -1,0 +1,105 @@
+//! Standby groups: a list of units, of which k run and the others wait.
+
+use std::sync::Arc;
+
+use compact_str::CompactString;
+
+use super::description::{DEFAULTS, Description, Family, plain_defaults};
+use crate::error::{Result, bail};
+use crate::model::{Kind, Part, Standby, System, Table, Waiting};
+use crate::number::Exact;
+use crate::scenario::Node;
+use crate::scenario::grammar::field::{COUNT, NAME};
+use crate::scenario::grammar::{Field, Form, PartReader, Reach, Role, Rows, Spec};
+
+const IDLE: Field = Field::new(
+    "idle",
+    Form::Share { usual: "0" },
+    "The share of its failure rate while it waits: 0 is cold, 1 hot",
+)
+.wide(5);
+const START: Field = Field::new(
+    "start",
+    Form::Share { usual: "1" },
+    "The chance that it starts when it is called",
+)
+.wide(5);
+const ROW: [Field; 4] = [NAME, COUNT, IDLE, START];
+const UNITS: Field = Field::new(
+    "components",
+    Form::Rows(&Rows {
+        role: Role::Component,
+        fields: &ROW,
+        leading: 1,
+    }),
+    "The units, in the order in which they run and are repaired",
+)
+.required();
+const K: Field = Field::new("k", Form::Count { least: 1 }, "How many units must run");
+pub const CREWS: Field = Field::new(
+    "crews",
+    Form::Limit,
+    "How many units can be under repair at once",
+);
+
+pub const STANDBY: Description = Description {
+    name: "standby",
+    fields: &[K, UNITS, CREWS, DEFAULTS],
+    alternatives: &[],
+    templates: &[(
+        "",
+        "defaults: {mttr: 8}, components: [{name: main, mttf: 1000}, {name: spare, mttf: 1000}]",
+    )],
+    family: Family::List {
+        is_side_by_side: true,
+        rule: |node, scope| {
+            format!(
+                "{} run, the rest wait",
+                K.count(K.of(node), scope)
+                    .map_or("k".into(), |k| k.to_string())
+            )
+        },
+    },
+    reach: Reach::Figures,
+    defaults: plain_defaults,
+    read,
+};
+
+fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
+    let (scope, mut names, mut rows) = (parts.scope, Vec::new(), Vec::new());
+    let (k, crews) = (
+        K.count(K.of(node), scope)?,
+        CREWS.limit(CREWS.of(node), scope)?,
+    );
+    parts.table = Table::new(1);
+    UNITS.each_row(node, |_, row| {
+        if row.is_null() {
+            bail!("this row is empty; remove it, or write {{}} for a unit that takes the defaults");
+        }
+        let (spec, [name, count, idle, start]) = Spec::read_with(row, scope, &ROW)?;
+        names.push(CompactString::from(
+            NAME.optional_text(name)?.unwrap_or_default(),
+        ));
+        rows.push(Waiting {
+            idle: IDLE.share(idle, scope)?.unwrap_or(Exact::ZERO),
+            start: START.share(start, scope)?.unwrap_or(Exact::ONE),
+        });
+        let (count, unit) = (
+            parts.count(count, parts.table.cells())?,
+            parts.part(&spec, 0)?,
+        );
+        if matches!(parts.table.parts.variant(unit.part), Part::Unrated { .. }) {
+            bail!(
+                "a standby unit needs rates, and this has only an availability; add mttr or mttf"
+            );
+        }
+        parts.table.add_filled_row(&[unit], count, 0);
+        Ok(())
+    })?;
+    let group = Standby {
+        k,
+        crews,
+        rows: Arc::new(rows),
+    };
+    System::new(Kind::Standby(group), parts.take_table(), names)
+}
