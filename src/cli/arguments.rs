@@ -225,7 +225,7 @@ pub struct Import {
     #[arg(long, value_enum, ignore_case = true)]
     decimal: Option<DecimalMark>,
     /// The time to repair a part or link that has none of its own, such as 12h
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| figures(&format!("mttr={text}")).map(|_| text.to_string()))]
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| worded(import::repair_time(text)))]
     repair: Option<String>,
     /// For a topology: each link's figures, such as p=0.99,mu=1
     #[arg(long, value_name = "KEY=VALUE,...", value_parser = figures)]
@@ -266,6 +266,7 @@ impl Import {
             repair: self.repair,
             largest_part: self.largest_part,
             keep_opposites: self.keep_opposites,
+            pasted_into: None,
         }
     }
 }

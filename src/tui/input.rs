@@ -99,7 +99,7 @@ pub fn ask(app: &mut App) {
     let mut agenda = Agenda::default();
     agenda.add(Summarise);
     if let Some(summary) = app.answers.summary() {
-        if !app.layers.has(Level::Cell) {
+        if !app.layers.has(Level::Cell) && !app.layers.has(Level::Preview) {
             app.status.remark(&summary.remarks);
         }
         agenda.add::<Isolate>(app.tables.selected_member().map(Isolate));

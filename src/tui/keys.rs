@@ -132,6 +132,7 @@ pub enum Action {
     MakeBlock,
     Terminal,
     RenameNode,
+    LargestPart,
     AddMatrix,
     Columns {
         add: bool,
@@ -147,6 +148,7 @@ pub enum Action {
     Save,
     SaveAs,
     Open,
+    Import,
     New,
     Export(Export),
     Recover,
@@ -222,6 +224,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("", Action::AddMatrix, "Add a matrix"),
         bind("|", Action::Columns { add: true }, "Add a matrix column"),
         bind("", Action::Columns { add: false }, "Delete a matrix column"),
+        bind("", Action::LargestPart, "Keep the largest part"),
         bind("E", Action::Source, "Edit the YAML source"),
     ]),
     ("Analyse", &[
@@ -251,6 +254,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("Ctrl-S", Action::Save, "Save"),
         bind("W", Action::SaveAs, "Save as"),
         bind("Ctrl-O", Action::Open, "Open a file or sample"),
+        bind("", Action::Import, "Import with a preview"),
         bind("Ctrl-N", Action::New, "New model"),
         bind("", Action::Export(Export::Table), "Export the table as CSV"),
         bind("", Action::Export(Export::Curve), "Export the curve as CSV"),

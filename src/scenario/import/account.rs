@@ -32,6 +32,11 @@ pub struct Account {
     pub question: Option<Question>,
 }
 
+/// A note or refusal without the options that would settle it.
+pub fn without_options(message: &str) -> &str {
+    message.split(BEFORE_OPTIONS).next().unwrap_or(message)
+}
+
 /// Rising line numbers as "line 4" or "lines 2 to 5, 9".
 pub fn line_ranges(lines: &[usize]) -> String {
     let runs = lines
@@ -106,6 +111,11 @@ impl Account {
         let names: Vec<String> = (1..).zip(titles).map(name).collect();
         let all: Vec<usize> = (0..names.len()).collect();
         self.choose("graph", names, &all, told)
+    }
+
+    /// Whether every row was used, and nothing is in doubt.
+    pub fn is_plain(&self) -> bool {
+        self.doubts.is_empty() && self.tables.iter().all(|table| table.left_out.is_empty())
     }
 
     /// What became of every column and row, and then the other notes.

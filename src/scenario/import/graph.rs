@@ -214,7 +214,7 @@ fn read_tables(
     columns::check_choices(tables, options)?;
     for table in tables.iter_mut() {
         columns::settle(table, account)?;
-        measures::settle(table, account)?;
+        measures::settle(table, options, account)?;
     }
     let [links, nodes] = tables;
     let link = |(at, fields): (usize, Node)| Link::of(&fields, links.rows[at].line);

@@ -68,7 +68,7 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
     };
     let bare = || edges.iter().filter(|edge| !describes(edge));
     let Some(cuts) = &options.cuts else {
-        if !describes(&edge) && bare().next().is_some() {
+        if options.pasted_into.is_none() && !describes(&edge) && bare().next().is_some() {
             edge = with_repair(edge.with("p", USUAL_AVAILABILITY.into()));
             account.doubt(format!(
                 "{} without figures got the placeholder {}, as `defaults.edge`; import with --edge to give them",
@@ -108,4 +108,45 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
         account.note(format!("the default edge, for links of unknown length, fails as the median link of {median} km does"));
     }
     Ok(edge)
+}
+
+/// After a change of `cuts`, the system with the default edge that an import would give it, and a
+/// note. `None` if the default edge is not an import's, or no link takes it.
+pub fn follow_cuts(before: &Node, system: &Node) -> Option<(Node, String)> {
+    let (edges, cuts) = (system.get("edges"), system.get("cuts"));
+    let takes_default = |edge: &Node| edge.get("km").is_null() && !describes(edge);
+    if before.get("cuts") == cuts || !edges.iter().any(takes_default) {
+        return None;
+    }
+    let old = system.get("defaults").get("edge");
+    let by_cuts = median_link(edges, before.get("cuts"));
+    if *old != placeholder() && by_cuts.is_none_or(|(_, rate)| *old.get("lambda") != rate) {
+        return None;
+    }
+    let bare = old.with("p", Node::Null).with("lambda", Node::Null);
+    let (edge, note) = match median_link(edges, cuts) {
+        Some((km, rate)) => (
+            bare.with("lambda", rate),
+            format!("Links of unknown length fail as the median link of {km} km does"),
+        ),
+        None if cuts.is_null() => (
+            Node::map([("p", USUAL_AVAILABILITY.into())])
+                .with("mttr", bare.get("mttr").clone())
+                .with("mu", bare.get("mu").clone()),
+            format!("Links without figures have the placeholder p = {USUAL_AVAILABILITY}"),
+        ),
+        None => return None,
+    };
+    Some((
+        system.with_at(&["defaults".into(), "edge".into()], edge),
+        note,
+    ))
+}
+
+/// The figures of a part of which nothing is known.
+pub fn placeholder() -> Node {
+    Node::map([
+        ("p", USUAL_AVAILABILITY.into()),
+        ("mttr", USUAL_REPAIR.into()),
+    ])
 }

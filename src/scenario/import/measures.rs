@@ -2,6 +2,7 @@
 
 use super::account::{Account, Question};
 use super::grid::{Cell, Row};
+use super::options::Options;
 use super::role::Role;
 use super::table::{Column, Source, Table};
 use super::units::{Unit, is_among};
@@ -227,13 +228,13 @@ fn stated(text: &str, column: &Column) -> Option<Unit> {
 }
 
 /// Gives a unit to each column that lacks one, and tells of any that rests on a guess.
-pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
+pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Result<()> {
     serve_neighbours(table, account);
     let mut refusal = None;
     for at in 0..table.columns.len() {
         let mut column = table.columns[at].clone();
         if column.role.takes_unit() && table.values(column.index).any(is_bare) {
-            refusal = refusal.or(settle_one(&mut column, table, account).err());
+            refusal = refusal.or(settle_one(&mut column, table, options, account).err());
             table.columns[at] = column;
         }
     }
@@ -252,6 +253,7 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
 fn settle_one(
     column: &mut Column,
     table: &Table,
+    options: &Options,
     account: &mut Account,
 ) -> std::result::Result<(), (usize, String)> {
     let (role, offered) = (column.role, Unit::offered(column.role));
@@ -291,7 +293,15 @@ fn settle_one(
                 ));
                 (column.unit, column.source) = (Some(unit), Source::Title(row.line));
             } else if offered.len() > 2 {
-                (column.unit, column.source) = (Unit::parse(offered[0], role), Source::Assumed);
+                let time = options.pasted_into.unwrap_or_default().symbol();
+                let usual = [time, &format!("1/{time}"), offered[0]]
+                    .into_iter()
+                    .find_map(|unit| Unit::parse(unit, role));
+                (column.unit, column.source) = (usual, Source::Assumed);
+                // A bare time is in the model's unit, as in its own cells.
+                if options.pasted_into.is_some() && Unit::parse(time, role).is_some() {
+                    return Ok(());
+                }
                 account.doubt(format!(
                     "{} has no unit, so it is taken {}; import with {} for another",
                     column.title(),

@@ -38,11 +38,16 @@ mod xml;
 #[cfg(test)]
 pub mod tests;
 
-pub use account::Account;
+pub use account::{Account, Question, without_options};
 pub use format::EXTENSIONS;
-pub use lengths::great_circle_km;
+pub use lengths::{follow_cuts, great_circle_km};
 pub use numerals::{DecimalMark, normalise};
-pub use options::{Choice, Options, figures};
+pub use options::{Choice, Options, figures, repair_time};
+pub use record::lacks_repair;
+pub use role::{Role, Subject};
+pub use table::{Column, Table};
+pub use topology::largest_part;
+pub use units::Unit;
 
 use std::path::Path;
 
@@ -179,4 +184,12 @@ pub fn has_header(text: &str) -> bool {
         row.line == 1 && row.cells.iter().all(|cell| cell.rough_value().is_none())
     };
     rows.first().is_some_and(is_wordy) && layout::has_header(&rows[..1])
+}
+
+/// Whether the text has a known header anywhere near its top, or starts with words over numbers.
+pub fn seems_headed(text: &str) -> bool {
+    let rows = layout::split(text, &Options::default()).rows;
+    let has_words_on_top = matches!(&rows[..], [first, second, ..]
+        if first.cells.len() > 1 && first.cells.len() == second.cells.len() && !first.has_numbers() && second.has_numbers());
+    has_words_on_top || layout::has_header(&rows)
 }

@@ -6,6 +6,7 @@ use super::numerals::DecimalMark;
 use super::role::Role;
 use super::units::Unit;
 use crate::error::{Result, bail, unknown};
+use crate::number::{Dimension, Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::{Scope, Spec};
 use crate::text::quoted;
@@ -32,6 +33,8 @@ pub struct Options {
     pub repair: Option<String>,
     pub largest_part: bool,
     pub keep_opposites: bool,
+    /// The time unit of the model that the rows are to join. Nothing is then said of them as a system.
+    pub pasted_into: Option<TimeUnit>,
 }
 
 impl Options {
@@ -81,6 +84,17 @@ impl Choice {
             unit,
         })
     }
+}
+
+/// The text, if it is a time that a repair can take.
+pub fn repair_time(text: &str) -> Result<String> {
+    if Quantity::parse(text)?
+        .value(Dimension::Time, TimeUnit::Hour)?
+        .is_zero()
+    {
+        bail!("a repair cannot take no time; give one such as 4 h");
+    }
+    Ok(text.into())
 }
 
 /// Reads `KEY=VALUE,KEY=VALUE`.

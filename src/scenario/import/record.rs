@@ -82,6 +82,8 @@ impl Rough {
 pub struct Reader<'a> {
     table: &'a Table,
     mark: Option<DecimalMark>,
+    /// The scenario that the rows go to has hours for its time unit.
+    is_in_hours: bool,
     /// That of `--repair`.
     usual_mu: Option<f64>,
     /// The rows that are told of together at the end.
@@ -105,6 +107,9 @@ impl<'a> Reader<'a> {
             mark: options
                 .decimal
                 .or_else(|| DecimalMark::detect(cells.map(|cell| cell.text.as_str()))),
+            is_in_hours: options
+                .pasted_into
+                .is_none_or(|unit| unit == TimeUnit::Hour),
             usual_mu: Rough::of(&Node::map(repair)).mu,
             cut_off: Vec::new(),
             mostly_down: Vec::new(),
@@ -215,7 +220,7 @@ impl<'a> Reader<'a> {
                 Some((text.as_str(), own))
             }
             // A bare number means in a scenario what it was assumed to.
-            (Ok(_), Source::Assumed) if role != Role::Km => None,
+            (Ok(_), Source::Assumed) if role != Role::Km && self.is_in_hours => None,
             (Ok(quantity), _) if quantity.dimension() == Dimension::Plain => {
                 column.unit.clone().map(|unit| (text.as_str(), unit))
             }
@@ -370,10 +375,13 @@ pub fn gives(fields: &Node, wanted: &[Aspect]) -> bool {
     figures.any(|figure| wanted.contains(&figure.aspect()))
 }
 
+pub fn lacks_repair(fields: &Node) -> bool {
+    gives(fields, &[Aspect::Failure]) && !gives(fields, &[Aspect::Repair, Aspect::Availability])
+}
+
 /// Fails if the part says how often it fails, and neither it nor the defaults say for how long.
 pub fn check_repair(fields: &Node, defaults: &Node, account: &mut Account) -> Result<()> {
-    let completes = |node: &Node| gives(node, &[Aspect::Repair, Aspect::Availability]);
-    if gives(fields, &[Aspect::Failure]) && !completes(fields) && !completes(defaults) {
+    if lacks_repair(fields) && !gives(defaults, &[Aspect::Repair, Aspect::Availability]) {
         let cause = "a failure rate alone is not enough, and no repair time is given; import with --repair 4h or another time";
         return Err(account.ask(Question::Repair, cause));
     }

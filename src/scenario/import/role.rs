@@ -52,6 +52,10 @@ impl Role {
         self.words().0
     }
 
+    pub fn about(self) -> &'static str {
+        self.words().1
+    }
+
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Role::Ignore => ("ignore", "Not used"),
@@ -60,6 +64,7 @@ impl Role {
             Role::From => ("from", "One end of a link"),
             Role::To => ("to", "The other end"),
             Role::Km => ("km", "A link's length"),
+            Role::Figure(Figure::Mu) => (Figure::Mu.key(), "Repair rate"),
             Role::Figure(figure) => (figure.key(), figure.about()),
             Role::Unit => ("unit", "The unit of the numbers beside it"),
 

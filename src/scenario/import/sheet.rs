@@ -53,7 +53,7 @@ fn read_tables(tables: &mut [Table], options: &Options, account: &mut Account) -
         let at_header = |error: Error| header.into_iter().fold(error, Error::on_line);
         columns::settle(table, account).map_err(at_header)?;
         columns::check_enough(table, account)?;
-        measures::settle(table, account)?;
+        measures::settle(table, options, account)?;
         check_titles(table, options, account)?;
         rows.extend(read_rows(table, options, account)?);
     }
@@ -394,7 +394,7 @@ fn components(rows: Vec<(usize, Node)>, options: &Options, account: &mut Account
         "series"
     };
     let kind = options.kind.as_deref().unwrap_or(usual);
-    if options.kind.is_none() {
+    if options.kind.is_none() && options.pasted_into.is_none() {
         account.note(format!(
             "the components are taken as {kind}; import with --kind for another"
         ));

@@ -84,6 +84,33 @@ impl Column {
         self.objection = Some(objection.into());
     }
 
+    pub fn lacks_unit(&self) -> bool {
+        matches!(self.source, Source::Unknown(_))
+    }
+
+    pub fn has_assumed_unit(&self) -> bool {
+        matches!(self.source, Source::Assumed | Source::Title(_))
+    }
+
+    /// The unit that it has, or that its header would give it in another role.
+    pub fn unit_as(&self, role: Role) -> Option<Unit> {
+        let bracketed = || Unit::parse(&self.header[self.header.find(['(', '['])?..], role);
+        self.unit
+            .clone()
+            .filter(|_| role == self.role)
+            .or_else(bracketed)
+    }
+
+    /// Its unit in a few letters, with a ? if that is a guess.
+    pub fn unit_label(&self) -> String {
+        let text = self.unit.as_ref().map_or("", |unit| &unit.text);
+        match self.source {
+            _ if self.lacks_unit() || self.has_assumed_unit() => format!("{text}?"),
+            Source::Column(_) => "by row".into(),
+            _ => text.into(),
+        }
+    }
+
     pub fn is_told(&self) -> bool {
         self.sureness == Sureness::Told
     }
@@ -111,6 +138,12 @@ impl Table {
     pub fn values(&self, column: usize) -> impl Iterator<Item = &Cell> {
         let cells = self.body().filter_map(move |(_, row)| row.cell(column));
         cells.filter(|cell| !cell.is_placeholder())
+    }
+
+    pub fn has_doubtful_columns(&self) -> bool {
+        self.columns
+            .iter()
+            .any(|column| column.has_assumed_unit() || column.objection.is_some())
     }
 
     pub fn header(&self) -> Option<&Row> {

@@ -6,7 +6,7 @@ use super::account::Account;
 use super::lengths;
 use super::names::{Islands, as_seen};
 use super::options::Options;
-use super::record::{check_repair, gives};
+use super::record::{check_repair, gives, lacks_repair};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::Aspect;
@@ -226,7 +226,7 @@ impl Topology {
                 return Ok(part);
             }
             Err(error) if options.largest_part => return Err(error),
-            Ok(Some(_)) if system.get("terminals").len() == 0 => account.doubt(
+            Ok(Some(_)) if system.get("terminals").len() == 0 && options.pasted_into.is_none() => account.doubt(
                 "the network is in several pieces, so it never works; import with --largest-part to keep the largest, or with --terminals",
             ),
             _ => {}
@@ -236,10 +236,6 @@ impl Topology {
 
     /// That of `--node`, with the time of `--repair` if some node needs one.
     fn default_node(&self, options: &Options) -> Node {
-        let lacks_repair = |fields: &Node| {
-            gives(fields, &[Aspect::Failure])
-                && !gives(fields, &[Aspect::Repair, Aspect::Availability])
-        };
         let is_needed = lacks_repair(&options.node)
             || (!gives(&options.node, &[Aspect::Repair])
                 && self.sites.iter().any(|site| lacks_repair(&site.fields)));

@@ -12,6 +12,7 @@ use crate::tui::terminal::input::Input;
 pub enum Level {
     Cell,
     Source,
+    Preview,
     Dialog,
 }
 

@@ -237,13 +237,24 @@ impl App {
         work: impl FnOnce() -> Result<T> + Send + 'static,
         finish: impl FnOnce(&mut App, T) -> Result<()> + Send + 'static,
     ) {
+        self.in_quiet(work, |app, value| {
+            app.status.clear();
+            finish(app, value)
+        });
+    }
+
+    /// The same for work that leaves the status line as it is.
+    pub fn in_quiet<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        finish: impl FnOnce(&mut App, T) -> Result<()> + Send + 'static,
+    ) {
         let events = self.events.clone();
         self.tasks += 1;
         std::thread::spawn(move || {
             let result = guarded(work);
             let _ = events.send(Event::Task(Box::new(move |app| {
                 app.tasks -= 1;
-                app.status.clear();
                 let done = result.and_then(|value| finish(app, value));
                 app.conclude(done);
             })));

@@ -1,20 +1,22 @@
 //! Opening, starting and leaving documents.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::recovering;
 use super::saving::guard;
 
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::number::Exact;
 use crate::project::Project;
 use crate::scenario::grammar::Override;
 use crate::scenario::templates;
 use crate::scenario::{Document, Node, Opened, encoding, file, import, samples};
-use crate::tui::app::{App, Effect, then};
+use crate::tui::app::{App, Effect, Level, then};
 use crate::tui::document::{Provenance, title_of};
 use crate::tui::layers::picker::{Picker, item};
+use crate::tui::layers::preview::{self, Purpose, Reading, Source};
 use crate::tui::layers::source::{self, SourcePane};
 use crate::tui::layers::{cell, file_picker};
 
@@ -22,13 +24,20 @@ use crate::tui::layers::{cell, file_picker};
 pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Result<()> {
     let sample = PathBuf::from(format!("{}{}", samples::PREFIX, samples::ALL[0].0));
     let first = path.unwrap_or(&sample);
-    let loaded = loader(app, first.into())()?;
+    let loaded = loader(app, first.into(), false)()?;
+    if matches!(loaded, Loaded::Table(..)) {
+        // Something must be open in case the import is cancelled.
+        show(app, &sample, loader(app, sample.clone(), false)()?)?;
+    }
     match &loaded {
         Loaded::Valid(project, _) => drop(project.with_params(overrides, &Control::default())?),
         Loaded::Faulty { error, .. } if !overrides.is_empty() => return Err(error.clone()),
-        Loaded::Faulty { .. } => {}
+        Loaded::Table(..) if !overrides.is_empty() => {
+            bail!("an imported file has no params to set; leave out --set")
+        }
+        Loaded::Faulty { .. } | Loaded::Table(..) => {}
     }
-    show(app, first, loaded);
+    show(app, first, loaded)?;
     if !overrides.is_empty() {
         let set = |root: Node, (name, value): &Override| {
             let value = value.retyped(Exact::clone).as_str().into();
@@ -36,7 +45,9 @@ pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Resu
         };
         app.commit(overrides.iter().fold(app.document.root().clone(), set));
     }
-    recovering::offer(app, path.is_none());
+    if !app.layers.has(Level::Preview) {
+        recovering::offer(app, path.is_none());
+    }
     app.conclude(Ok(()));
     Ok(())
 }
@@ -49,20 +60,63 @@ enum Loaded {
         text: String,
         error: Error,
     },
+    /// A file whose reading the user is to see first.
+    Table(Source, Box<Reading>),
 }
 
-fn loader(app: &App, path: PathBuf) -> impl FnOnce() -> Result<Loaded> + use<> {
-    let open = app.opener(path.clone());
-    move || match open() {
-        Ok((project, opened)) => Ok(Loaded::Valid(Box::new(project), opened)),
-        Err(error) => match mendable(&path) {
+/// Makes an import the open document.
+struct Replace(PathBuf);
+
+impl Purpose for Replace {
+    fn take(
+        &self,
+        app: &mut App,
+        opened: Opened,
+        project: Result<Project>,
+        _: &import::Options,
+    ) -> Result<()> {
+        app.open(opened.document.clone(), Provenance::of(&self.0, &opened));
+        app.answers.adopt(project?);
+        recovering::offer(app, false);
+        Ok(())
+    }
+}
+
+/// A table is always previewed, and a graph if its attributes are in doubt or the user `insists`.
+fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Loaded> + use<> {
+    let budget = app.host.environment.budget;
+    move || {
+        let in_file = |error: Error| error.in_file(path.display());
+        let (bytes, purpose) = (
+            Opened::bytes_of(&path).map_err(in_file)?,
+            Box::new(Replace(path.clone())),
+        );
+        let source = Source {
+            path: path.clone(),
+            bytes,
+            budget,
+            purpose,
+        };
+        let reading = source.read(&import::Options::default());
+        let (account, is_refused) = (&reading.account, reading.fault().is_some());
+        let is_due = |table: &Arc<import::Table>| {
+            insists || is_refused || !table.is_of_graph || table.has_doubtful_columns()
+        };
+        if account.tables.iter().any(is_due) || account.question.is_some() {
+            return Ok(Loaded::Table(source, Box::new(reading)));
+        }
+        let error = match reading.imported {
+            Ok((opened, Ok(project))) => return Ok(Loaded::Valid(Box::new(project), opened)),
+            Ok((_, Err(error))) | Err(error) => in_file(error),
+        };
+        match mendable(&path) {
             Some((opened, text)) => Ok(Loaded::Faulty {
                 opened,
                 text,
                 error,
             }),
             None => Err(error),
-        },
+        }
     }
 }
 
@@ -92,13 +146,19 @@ fn mendable(path: &Path) -> Option<(Opened, String)> {
     })
 }
 
-fn show(app: &mut App, path: &Path, loaded: Loaded) {
-    let (Loaded::Valid(_, opened) | Loaded::Faulty { opened, .. }) = &loaded;
-    app.open(opened.document.clone(), Provenance::of(path, opened));
+fn show(app: &mut App, path: &Path, loaded: Loaded) -> Result<()> {
+    if let Loaded::Valid(_, opened) | Loaded::Faulty { opened, .. } = &loaded {
+        app.open(opened.document.clone(), Provenance::of(path, opened));
+    }
     match loaded {
+        Loaded::Table(source, reading) => preview::open(app, source, Default::default(), *reading)?,
         Loaded::Valid(project, opened) => {
             app.answers.adopt(*project);
             let notes = [opened.account.doubts.clone(), opened.account.lines()].concat();
+            let notes: Vec<&str> = notes
+                .iter()
+                .map(|note| import::without_options(note))
+                .collect();
             if !notes.is_empty() {
                 app.status.say(format!("Note: {}", notes.join("; ")));
             }
@@ -111,13 +171,22 @@ fn show(app: &mut App, path: &Path, loaded: Loaded) {
             }
         }
     }
+    Ok(())
 }
 
 pub fn pick_file(app: &mut App) {
-    file_picker::open(app, app.document.folder(), "Open", open);
+    file_picker::open(app, app.document.folder(), "Open", |app, path| {
+        open(app, path, false)
+    });
 }
 
-fn open(app: &mut App, path: PathBuf) -> Result<()> {
+pub fn pick_import(app: &mut App) {
+    file_picker::open(app, app.document.folder(), "Import", |app, path| {
+        open(app, path, true)
+    });
+}
+
+fn open(app: &mut App, path: PathBuf, previews: bool) -> Result<()> {
     let load = move |app: &mut App| {
         let (read, path, asked_at) = (path.clone(), path.clone(), app.document.revision());
         app.status.say(format!("Opening {}…", title_of(&path)));
@@ -125,13 +194,15 @@ fn open(app: &mut App, path: PathBuf) -> Result<()> {
             // Edits made while the file was loading were not part of the question.
             let _ = cell::accept(app);
             if asked_at != app.document.revision() {
-                return open(app, path);
+                return open(app, path, previews);
             }
-            show(app, &path, opened);
-            recovering::offer(app, false);
+            show(app, &path, opened)?;
+            if !app.layers.has(Level::Preview) {
+                recovering::offer(app, false);
+            }
             Ok(())
         };
-        app.in_background(loader(app, read), finish);
+        app.in_background(loader(app, read, previews), finish);
         Ok(())
     };
     guard(app, then(load))

@@ -5,6 +5,7 @@ mod cursor;
 mod definitions;
 mod export;
 pub mod files;
+mod importing;
 mod nodes;
 pub mod pasting;
 mod recovering;
@@ -69,6 +70,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::MakeBlock => definitions::ask_for_block(app),
         Action::Terminal => nodes::toggle_terminal(app)?,
         Action::RenameNode => nodes::ask_for_name(app)?,
+        Action::LargestPart => nodes::keep_largest_part(app)?,
         Action::AddMatrix => definitions::add_matrix(app)?,
         Action::Columns { add } => rows::restructure(app, |sheet, row, column| {
             sheet.change_columns(column, add).map(|()| row)
@@ -91,6 +93,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Save => saving::save(app, None),
         Action::SaveAs => saving::ask_where(app, None),
         Action::Open => files::pick_file(app),
+        Action::Import => files::pick_import(app),
         Action::New => files::pick_new(app),
         Action::Export(what) => export::ask_where(app, what),
         Action::Recover => recovering::pick(app),

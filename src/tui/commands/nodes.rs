@@ -47,3 +47,12 @@ pub fn ask_for_name(app: &mut App) -> Result<()> {
         .open(app);
     Ok(())
 }
+
+pub fn keep_largest_part(app: &mut App) -> Result<()> {
+    let mut sheet = app.tables.sheet().clone();
+    let note = sheet.keep_largest_part()?;
+    app.answers.note_before();
+    app.commit_written(sheet);
+    app.status.say(format!("Now {note}; u undoes it"));
+    Ok(())
+}

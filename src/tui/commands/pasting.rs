@@ -1,9 +1,9 @@
 //! Cells pasted from a spreadsheet.
 
-use std::path::Path;
 use std::rc::Rc;
 
-use super::rows::{MOST_ROWS, paste_rows, restructure, write_unless_blank};
+use super::importing::add_rows;
+use super::rows::{MOST_ROWS, restructure, write_unless_blank};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::{Figure, Spec};
@@ -40,7 +40,7 @@ pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
         (grid.row(), grid.column)
     };
     let takes_header = matches!(grid.sheet.tab, Tab::Components | Tab::Edges);
-    if takes_header && import::has_header(&text) {
+    if takes_header && import::seems_headed(&text) {
         return settle_mark(app, Rc::new(move |app, mark| add_rows(app, &text, mark)));
     }
     let mut reader = csv::ReaderBuilder::new()
@@ -119,34 +119,6 @@ fn settle_mark(app: &mut App, paste: Paste) -> Result<()> {
     )
     .open(app);
     Ok(())
-}
-
-/// Adds the rows of a table with a header.
-fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Result<()> {
-    let list = if app.tables.sheet().tab == Tab::Edges {
-        "edges"
-    } else {
-        "components"
-    };
-    let options = import::Options {
-        decimal,
-        ..import::Options::default()
-    };
-    let root = import::convert(
-        Path::new("pasted.csv"),
-        text,
-        &options,
-        &mut Default::default(),
-    )?
-    .unwrap_or_default();
-    let rows: Vec<Node> = root.get("system").get(list).iter().cloned().collect();
-    if rows.is_empty() {
-        bail!("those columns do not describe {list}; nothing was changed");
-    }
-    app.status
-        .say(format!("Added {}", counted(rows.len(), "row")));
-    app.tables.copy(Some(rows));
-    paste_rows(app)
 }
 
 fn write_cells(

@@ -102,7 +102,11 @@ pub fn status(painter: &mut Painter, app: &App, area: Rect) {
     let edit_error = app.layers.draft().and_then(|draft| draft.error.clone());
     let problem = edit_error
         .or_else(|| app.answers.problem().map(ToString::to_string))
-        .filter(|_| !app.layers.has(Level::Dialog) && app.awaited().is_none());
+        .filter(|_| {
+            !app.layers.has(Level::Dialog)
+                && !app.layers.has(Level::Preview)
+                && app.awaited().is_none()
+        });
 
     if let Some((text, is_error)) = app.status.message().or(problem.map(|text| (text, true))) {
         let role = Role::Text.unless(is_error, Role::Error);

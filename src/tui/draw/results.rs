@@ -118,11 +118,18 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let regime = summary.results.regime;
     let lifetime = app.answers.get::<Lifetime>().copied().flatten();
     let is_spent = lifetime.is_some() && regime == Regime::Steady;
+    // Only the model's own warning says why nothing ever works, so it stays in sight.
+    let is_reason = |remark: &&String| remark.contains("availability is 0") && outcome.up.is_zero();
+    let reason = summary.remarks.iter().find(is_reason);
     let label_width = if area.width >= 50 { 23 } else { 13 };
     let measures = ORDER
         .into_iter()
         .filter(|measure| regime.has(*measure))
-        .take(if is_spent { 2 } else { ORDER.len() });
+        .take(if is_spent || reason.is_some() {
+            2
+        } else {
+            ORDER.len()
+        });
     let mut index = 0;
     let label = |long, short| if label_width > 13 { long } else { short };
     for measure in measures {
@@ -167,7 +174,17 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         }
         painter.put(area, (label_width, index), &value, Role::Title);
     }
-    if is_spent {
+    if let Some(reason) = reason {
+        let below = split_rows(area, index as u16 + u16::from(lifetime.is_some())).1;
+        let (above, last) = split_rows(below, below.height.saturating_sub(1));
+        let mut lines = painter.wrap(&format!("The {reason}"), above.width);
+        // What has no room runs on in the last line, which then ends in an ellipsis.
+        let rest = lines.split_off(lines.len().min(usize::from(above.height).saturating_sub(1)));
+        for (y, text) in lines.iter().chain([&rest.join(" ")]).enumerate() {
+            painter.text(line(above, y), text, Role::Weak);
+        }
+        painter.text(last, ":largest keeps the largest part", Role::Faint);
+    } else if is_spent {
         let below = split_rows(area, index as u16 + 2).1;
         let advice = "Nothing is repaired, so all has failed in the end. \
             Press @ for R(t) at a time, or T for its chart.";

@@ -4,6 +4,7 @@ pub mod cell;
 pub mod file_picker;
 pub mod help;
 pub mod picker;
+pub mod preview;
 pub mod prompt;
 pub mod question;
 pub mod source;

@@ -138,11 +138,13 @@ impl Sheet {
                 return Ok(part);
             }
             Content::Value { path, field } => {
-                let value = self.checked(&content, &field, text)?;
+                let (value, before) =
+                    (self.checked(&content, &field, text)?, self.system().clone());
                 match self.end_at(column) {
                     Some(end) => self.set_end(row, end, text),
                     None => set(self, &path, value),
                 }
+                self.follow_cuts(&before);
                 if !text.is_empty() {
                     self.check_length_counts(field.key);
                 }

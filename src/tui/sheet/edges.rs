@@ -3,13 +3,34 @@
 use super::columns::Source;
 use super::names::is_nearly;
 use super::{Sheet, Tab};
+use crate::error::{Result, bail};
 use crate::scenario::Node;
-use crate::scenario::import::great_circle_km;
+use crate::scenario::import::{self, great_circle_km};
 use crate::scenario::kinds::network::{CUTS, KM};
 
 const ENDS: [&str; 2] = ["from", "to"];
 
 impl Sheet {
+    /// Leaves out the nodes that no path joins to the largest part, and says which.
+    pub fn keep_largest_part(&mut self) -> Result<String> {
+        let is_network = matches!(self.tab, Tab::Edges | Tab::Nodes);
+        let Some((system, note)) = import::largest_part(self.system())?.filter(|_| is_network)
+        else {
+            bail!("this is for a network that is in several pieces")
+        };
+        self.change_ids(|ids| ids.truncate(0));
+        self.set_system(system);
+        Ok(note)
+    }
+
+    /// Lets links of unknown length follow a change of `cuts`, as they do in an import.
+    pub(super) fn follow_cuts(&mut self, before: &Node) {
+        if let Some((system, note)) = import::follow_cuts(before, self.system()) {
+            self.set_system(system);
+            self.notices.push(note);
+        }
+    }
+
     /// Which of an edge's two ends the column holds.
     pub(super) fn end_at(&self, column: usize) -> Option<usize> {
         match (&self.tab, &self.columns.get(column)?.source) {

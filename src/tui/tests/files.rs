@@ -71,7 +71,7 @@ fn a_file_with_an_error_opens_in_the_source_pane_at_its_line() {
 #[test]
 fn a_file_that_cannot_be_imported_is_reported_and_the_open_model_stays() {
     let mut rig = Rig::open(MODEL);
-    std::fs::write(rig.path("bad.csv"), "from,to\nA,\n").unwrap();
+    std::fs::write(rig.path("bad.csv"), "\0\0\0A").unwrap();
     rig.keys("\x0fbad\r")
         .shows("bad.csv: ")
         .shows("model.yaml  series of 3");
@@ -98,6 +98,7 @@ fn what_is_made_from_an_imported_file_goes_to_the_working_folder() {
     std::fs::create_dir(rig.path("theirs")).unwrap();
     std::fs::write(rig.path("theirs/links.csv"), "from,to\nA,B\n").unwrap();
     rig.keys("\x0ftheirs/links.csv\r")
+        .keys("\r")
         .keys("R\r")
         .shows("Exported");
     assert!(rig.path("links.md").exists());
@@ -109,7 +110,7 @@ fn an_imported_file_is_never_saved_over() {
     std::fs::write(rig.path("links.csv"), "from,to\nA,B\n").unwrap();
     rig.keys("\x0flinks\r")
         .shows("placeholder")
-        .keys("0.5\r\x13\r");
+        .keys("\r0.5\r\x13\r");
     assert_eq!(rig.read("links.csv"), "from,to\nA,B\n");
     assert!(
         rig.read("links.yaml")
@@ -134,7 +135,7 @@ fn exports_are_written_and_a_table_reads_back_as_the_same_model() {
     assert!(
         rig.read("model.md").contains(MODEL) && rig.read("model.chart.svg").starts_with("<svg")
     );
-    rig.keys("\x0fmodel.csv\r").shows("=SUM(A");
+    rig.keys("\x0fmodel.csv\r").keys("\r").shows("=SUM(A");
     assert_outcomes_close(
         &rig.app.answers.outcome().unwrap().0,
         &outcome(MODEL),

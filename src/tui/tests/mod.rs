@@ -5,6 +5,7 @@ mod entering;
 mod figures;
 mod files;
 mod fuzzing;
+mod importing;
 mod recovering;
 mod screens;
 mod what_ifs;

@@ -1,0 +1,128 @@
+//! Pasted rows that have a header, which are read as an imported file is.
+
+use super::rows::paste_rows;
+use crate::error::{Key, Result, bail};
+use crate::project::Project;
+use crate::scenario::grammar::{Aspect, Figure, Spec};
+use crate::scenario::import::{self, DecimalMark, Options, Question, without_options};
+use crate::scenario::{Document, Node, Opened};
+use crate::text::counted;
+use crate::tui::app::App;
+use crate::tui::layers::preview::{self, Purpose, Source};
+use crate::tui::sheet::Tab;
+
+struct Paste {
+    document: Document,
+    /// Where the rows go.
+    home: Vec<Key>,
+    list: &'static str,
+    /// That of the system's defaults, which the rows need not repeat.
+    usual_repair: Option<String>,
+}
+
+impl Paste {
+    fn rows(&self, imported: &Document, options: &Options) -> Vec<Node> {
+        let repair = options
+            .repair
+            .as_ref()
+            .filter(|_| options.repair != self.usual_repair);
+        let complete = |row: &Node| match repair {
+            Some(time) if import::lacks_repair(row) => row.with("mttr", Node::text(time)),
+            _ => row.clone(),
+        };
+        imported
+            .root
+            .get("system")
+            .get(self.list)
+            .iter()
+            .map(complete)
+            .collect()
+    }
+}
+
+impl Purpose for Paste {
+    fn model(&self, imported: &Document, options: &Options) -> Document {
+        let path = [&self.home[..], &[self.list.into()]].concat();
+        let mut rows = self.document.root.at(&path).items();
+        rows.extend(self.rows(imported, options));
+        self.document
+            .with_root(self.document.root.with_at(&path, rows.into()))
+    }
+
+    fn take(
+        &self,
+        app: &mut App,
+        opened: Opened,
+        _: Result<Project>,
+        options: &Options,
+    ) -> Result<()> {
+        let rows = self.rows(&opened.document, options);
+        if rows.is_empty() {
+            bail!(
+                "those columns do not describe {}; nothing was changed",
+                self.list
+            );
+        }
+        let (added, lines) = (counted(rows.len(), "row"), opened.account.lines());
+        let told: Vec<&str> = lines
+            .iter()
+            .skip(1)
+            .map(|line| without_options(line))
+            .collect();
+        app.status
+            .say(format!("Added {added}; {}", told.join("; ")));
+        app.tables.copy(Some(rows));
+        paste_rows(app)
+    }
+}
+
+/// Adds the rows, after a preview if anything about them is in doubt.
+pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Result<()> {
+    let sheet = app.tables.sheet();
+    let (is_edges, unit) = (sheet.tab == Tab::Edges, sheet.scope.unit);
+    let defaults = sheet.system().get("defaults");
+    let defaults = Spec::read(
+        if is_edges {
+            defaults.get("edge")
+        } else {
+            defaults
+        },
+        &sheet.scope,
+    )
+    .ok();
+    let repair = defaults
+        .filter(|spec| spec.has(Aspect::Repair))
+        .and_then(|spec| spec.figure(Figure::Mttr, unit)?);
+    let options = Options {
+        decimal,
+        repair: repair.map(|time| format!("{time} {}", unit.symbol())),
+        pasted_into: Some(unit),
+        ..Options::default()
+    };
+    let paste = Paste {
+        document: app.document.current().clone(),
+        home: sheet.home.clone(),
+        list: if is_edges { "edges" } else { "components" },
+        usual_repair: options.repair.clone(),
+    };
+    let budget = app.host.environment.budget;
+    let source = Source {
+        path: "pasted.csv".into(),
+        bytes: text.into(),
+        budget,
+        purpose: Box::new(paste),
+    };
+    let reading = source.read(&options);
+    match reading.imported {
+        Ok((opened, project)) if reading.account.is_plain() => {
+            source.purpose.take(app, opened, project, &options)
+        }
+        Err(error)
+            if reading.account.tables.is_empty()
+                || reading.account.question == Some(Question::Decimal) =>
+        {
+            Err(error)
+        }
+        _ => preview::open(app, source, options, reading),
+    }
+}

@@ -1,0 +1,191 @@
+//! A file under the options that the user has chosen so far, read again after each change.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::control::Control;
+use crate::engine::Outcome;
+use crate::error::{Error, Result};
+use crate::project::{Assignment, Project};
+use crate::scenario::import::{Account, Options};
+use crate::scenario::{Document, Opened};
+use crate::tui::app::{App, Level};
+
+/// What an import is for.
+pub trait Purpose: Send + Sync {
+    /// The model that it would give.
+    fn model(&self, imported: &Document, _: &Options) -> Document {
+        imported.clone()
+    }
+
+    /// `project` is that model, which may be at fault for reasons of its own.
+    fn take(
+        &self,
+        app: &mut App,
+        opened: Opened,
+        project: Result<Project>,
+        options: &Options,
+    ) -> Result<()>;
+}
+
+pub struct Source {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub budget: usize,
+    pub purpose: Box<dyn Purpose>,
+}
+
+#[derive(Clone)]
+pub struct Reading {
+    pub account: Account,
+    pub imported: Result<(Opened, Result<Project>)>,
+}
+
+impl Source {
+    pub fn read(&self, options: &Options) -> Reading {
+        let mut account = Account::default();
+        let imported = Opened::read(&self.path, &self.bytes, options, &mut account).map(|opened| {
+            let model = self.purpose.model(&opened.document, options);
+            (
+                opened,
+                Project::new(
+                    model,
+                    Assignment::default(),
+                    self.budget,
+                    &Control::default(),
+                ),
+            )
+        });
+        Reading { account, imported }
+    }
+}
+
+impl Reading {
+    /// Why there is no result.
+    pub fn fault(&self) -> Option<&Error> {
+        match &self.imported {
+            Err(error) | Ok((_, Err(error))) => Some(error),
+            Ok(_) => None,
+        }
+    }
+}
+
+pub struct State {
+    pub options: Options,
+    pub reading: Arc<Reading>,
+    pub result: Option<Result<Outcome>>,
+    /// Counts the changes of the options, and those that the reading has caught up with.
+    version: usize,
+    read_version: usize,
+    is_reading: bool,
+    /// That of the work on the result.
+    control: Arc<Control>,
+}
+
+impl State {
+    pub fn is_fresh(&self) -> bool {
+        self.version == self.read_version
+    }
+}
+
+/// The preview shares this with the dialogs that it opens and the threads that work for it.
+#[derive(Clone)]
+pub struct Session {
+    pub source: Arc<Source>,
+    state: Arc<Mutex<State>>,
+}
+
+impl Session {
+    pub fn start(app: &mut App, source: Source, options: Options, reading: Reading) -> Session {
+        let state = State {
+            options,
+            reading: Arc::new(reading),
+            result: None,
+            version: 0,
+            read_version: 0,
+            is_reading: false,
+            control: Arc::default(),
+        };
+        let session = Session {
+            source: Arc::new(source),
+            state: Arc::new(Mutex::new(state)),
+        };
+        session.catch_up(app);
+        session
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn reading(&self) -> Arc<Reading> {
+        self.state().reading.clone()
+    }
+
+    pub fn change(&self, app: &mut App, change: impl FnOnce(&mut Options)) {
+        let mut state = self.state();
+        change(&mut state.options);
+        state.control.cancel();
+        (state.version, state.result) = (state.version + 1, None);
+        drop(state);
+        self.catch_up(app);
+    }
+
+    /// Starts the next piece of work, if there is any: one reading at a time, and then its result.
+    pub fn catch_up(&self, app: &mut App) {
+        let (mut state, session) = (self.state(), self.clone());
+        let version = state.version;
+        if state.is_reading || state.result.is_some() {
+            return;
+        }
+        if !state.is_fresh() {
+            state.is_reading = true;
+            let (source, options) = (self.source.clone(), state.options.clone());
+            return app.in_quiet(
+                move || Ok(source.read(&options)),
+                move |app, reading| {
+                    let mut state = session.state();
+                    state.is_reading = false;
+                    if state.read_version < version {
+                        (state.reading, state.read_version) = (Arc::new(reading), version);
+                    }
+                    drop(state);
+                    if app.layers.has(Level::Preview) {
+                        session.catch_up(app);
+                    }
+                    Ok(())
+                },
+            );
+        }
+        let Ok((_, Ok(project))) = &state.reading.imported else {
+            return;
+        };
+        let (project, control) = (project.clone(), Arc::<Control>::default());
+        std::mem::replace(&mut state.control, control.clone()).cancel();
+        let work = move || {
+            let result = project
+                .evaluator(&control)
+                .and_then(|evaluator| evaluator.outcome(&control));
+            let mut state = session.state();
+            if state.version == version && control.check().is_ok() {
+                state.result = Some(result);
+            }
+            Ok(())
+        };
+        app.in_quiet(work, |_, ()| Ok(()));
+    }
+
+    /// The reading of the options as they stand, waited for if need be.
+    pub fn settled(&self) -> Arc<Reading> {
+        let mut state = self.state();
+        if !state.is_fresh() {
+            state.reading = Arc::new(self.source.read(&state.options));
+            state.read_version = state.version;
+        }
+        state.reading.clone()
+    }
+
+    pub fn stop(&self) {
+        self.state().control.cancel();
+    }
+}

@@ -1,0 +1,209 @@
+//! What the preview lets the user say of the file as a whole.
+
+use super::session::Session;
+use crate::error::Result;
+use crate::number::Quantity;
+use crate::scenario::Node;
+use crate::scenario::import::{self, Account, DecimalMark, Options, Role, Subject};
+use crate::tui::app::App;
+use crate::tui::layers::picker::{Picker, item};
+use crate::tui::layers::prompt::Prompt;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    Sheet,
+    Kind,
+    K,
+    Repair,
+    Edge,
+    Node,
+    Cuts,
+    Terminals,
+    Pieces,
+    Opposites,
+    Decimal,
+}
+
+const KINDS: [&str; 4] = ["series", "parallel", "k-out-of-n", "consecutive"];
+
+/// As the command line takes them.
+fn typed(figures: &Node) -> Option<String> {
+    let pairs = figures.entries().iter();
+    let pairs = pairs.map(|(key, value)| format!("{key}={}", value.as_text().unwrap_or_default()));
+    Some(Vec::from_iter(pairs).join(",")).filter(|text| !text.is_empty())
+}
+
+impl Setting {
+    /// Those that apply to what the file is taken for.
+    pub fn all(account: &Account, options: &Options) -> Vec<Setting> {
+        use Setting::{
+            Cuts, Decimal, Edge, K, Kind, Node, Opposites, Pieces, Repair, Sheet, Terminals,
+        };
+        let table = account.tables.first();
+        let is_of = |subject| {
+            table.is_some_and(|table| table.subject == subject) && options.pasted_into.is_none()
+        };
+        let (is_list, is_network) = (is_of(Subject::Parts), is_of(Subject::Links));
+        let applies = |setting: &Setting| match setting {
+            Sheet => account.sheets.len() > 1,
+            Repair => table.is_some(),
+            Decimal => {
+                table.is_some_and(|table| !table.is_of_graph)
+                    || account.question == Some(import::Question::Decimal)
+            }
+            Opposites => table.is_some_and(|table| table.with_role(Role::From).is_some()),
+            // One that is set stays in sight, so that it can be cleared.
+            Kind | K if setting.value(account, options).is_some() => true,
+            Edge | Node | Cuts | Terminals | Pieces
+                if setting.value(account, options).is_some() =>
+            {
+                true
+            }
+            Kind => is_list,
+            K => options
+                .kind
+                .as_deref()
+                .is_some_and(|kind| KINDS[2..].contains(&kind)),
+            Edge | Node | Cuts | Terminals | Pieces => is_network,
+        };
+        let all = [
+            Sheet, Kind, K, Repair, Edge, Node, Cuts, Terminals, Pieces, Opposites, Decimal,
+        ];
+        all.into_iter().filter(applies).collect()
+    }
+
+    /// Its label, and what it is while the user has said nothing.
+    pub fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Setting::Sheet => ("sheet or graph", "?"),
+            Setting::Kind => ("kind", KINDS[0]),
+            Setting::K => ("k", "?"),
+            Setting::Repair => ("repair time", "-"),
+            Setting::Edge => ("links", "-"),
+            Setting::Node => ("nodes", "perfect"),
+            Setting::Cuts => ("cuts/1000km/y", "-"),
+            Setting::Terminals => ("terminals", "all"),
+            Setting::Pieces => ("pieces", "all"),
+            Setting::Opposites => ("opposite links", "auto"),
+            Setting::Decimal => ("decimal", "auto"),
+        }
+    }
+
+    pub fn value(self, account: &Account, options: &Options) -> Option<String> {
+        match self {
+            Setting::Sheet => account.sheet.map(|sheet| account.sheets[sheet].clone()),
+            Setting::Kind => options.kind.clone(),
+            Setting::K => options.k.clone(),
+            Setting::Repair => options.repair.clone(),
+            Setting::Edge => typed(&options.edge),
+            Setting::Node => typed(&options.node),
+            Setting::Cuts => options.cuts.clone(),
+            Setting::Terminals => options.terminals.clone(),
+            Setting::Pieces => options.largest_part.then(|| "largest".into()),
+            Setting::Opposites => options.keep_opposites.then(|| "both count".into()),
+            Setting::Decimal => options
+                .decimal
+                .map(|mark| format!("{mark:?}").to_lowercase()),
+        }
+    }
+
+    /// Sets it from what the user has typed or picked. An empty text clears it.
+    fn set(self, options: &mut Options, text: &str) -> Result<()> {
+        let given = Some(text.to_string()).filter(|text| !text.is_empty());
+        let figures = |text: &str| {
+            if text.is_empty() {
+                Ok(Node::Null)
+            } else {
+                import::figures(text)
+            }
+        };
+        match self {
+            Setting::Sheet => {
+                // Nothing that was said of one sheet's rows and columns holds for another.
+                (options.columns, options.header, options.skip, options.keep) = Default::default();
+                options.sheet = given;
+            }
+            Setting::Kind => {
+                options.k = options.k.take().filter(|_| KINDS[2..].contains(&text));
+                options.kind = given.filter(|kind| kind != KINDS[0]);
+            }
+            Setting::K => options.k = given,
+            Setting::Repair => {
+                options.repair = given.as_deref().map(import::repair_time).transpose()?
+            }
+            Setting::Edge => options.edge = figures(text)?,
+            Setting::Node => options.node = figures(text)?,
+            Setting::Cuts => {
+                given.as_deref().map(Quantity::parse).transpose()?;
+                options.cuts = given;
+            }
+            Setting::Terminals => options.terminals = given,
+            Setting::Pieces => options.largest_part ^= true,
+            Setting::Opposites => options.keep_opposites ^= true,
+            Setting::Decimal => {
+                options.decimal = [DecimalMark::Point, DecimalMark::Comma]
+                    .into_iter()
+                    .zip(["point", "comma"])
+                    .find_map(|(mark, word)| text.starts_with(word).then_some(mark));
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets the user change it.
+    pub fn edit(self, app: &mut App, session: &Session) -> Result<()> {
+        let (reading, own) = (session.reading(), session.clone());
+        let now = self
+            .value(&reading.account, &session.state().options)
+            .unwrap_or_default();
+        let set = move |app: &mut App, text: &str| {
+            let mut options = own.state().options.clone();
+            self.set(&mut options, text)?;
+            own.change(app, |old| *old = options);
+            Ok(())
+        };
+        let (title, choices): (&str, Vec<String>) = match self {
+            Setting::Pieces | Setting::Opposites => return set(app, ""),
+            Setting::Sheet => ("Which to read", reading.account.sheets.clone()),
+            Setting::Kind => ("How the parts are arranged", KINDS.map(String::from).into()),
+            Setting::Decimal => {
+                let marks = [
+                    "point: 45.000 is 45",
+                    "comma: 45.000 is 45 thousand",
+                    "auto: as the other numbers show",
+                ];
+                ("The decimal mark", marks.map(String::from).into())
+            }
+            Setting::K => ("How many parts decide", Vec::new()),
+            Setting::Repair => (
+                "The repair time of whatever has none, such as 4 h",
+                Vec::new(),
+            ),
+            Setting::Edge => (
+                "The figures that links lack, such as p=0.99,mttr=12h",
+                Vec::new(),
+            ),
+            Setting::Node => (
+                "The figures that nodes lack, such as mttf=20y,mttr=4h",
+                Vec::new(),
+            ),
+            Setting::Cuts => ("Cuts per 1,000 km a year, such as 3", Vec::new()),
+            Setting::Terminals => (
+                "The nodes that must stay connected, with commas between",
+                Vec::new(),
+            ),
+        };
+        if choices.is_empty() {
+            Prompt::new(title, set).offering(&now).open(app);
+            return Ok(());
+        }
+        let entry = |choice: String| {
+            let set = set.clone();
+            item(choice.clone(), "", move |app| set(app, &choice))
+        };
+        Picker::new(title, choices.into_iter().map(entry))
+            .starting_at(&now)
+            .open(app);
+        Ok(())
+    }
+}

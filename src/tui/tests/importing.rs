@@ -1,0 +1,134 @@
+use super::Rig;
+
+const MODEL: &str = "system: {kind: series, components: [0.9]}";
+const DOWN: &str = "\x1b[B";
+const RIGHT: &str = "\x1b[C";
+
+fn previewing(name: &str, text: impl AsRef<[u8]>) -> Rig {
+    let mut rig = Rig::open(MODEL);
+    std::fs::write(rig.path(name), text).unwrap();
+    rig.keys(&format!("\x0f{name}\r"));
+    rig
+}
+
+#[test]
+fn a_clean_file_costs_one_enter_and_esc_leaves_the_model() {
+    let file = "Name,MTBF (h),MTTR (h)\nPump,99,1\n";
+    let mut rig = previewing("parts.csv", file);
+    rig.shows("1 part   A 0.99")
+        .keys("\r")
+        .shows("parts.csv  series of 1");
+    assert_eq!(
+        rig.yaml("components"),
+        "[{name: Pump, mtbf: 99 h, mttr: 1 h}]"
+    );
+    previewing("parts.csv", file)
+        .keys("\x1b")
+        .shows("model.yaml  series");
+}
+
+#[test]
+fn roles_units_and_rows_are_changed_while_the_result_follows() {
+    let mut rig = previewing("parts.csv", "Teil,Rate,Dauer\nPumpe,1,0.25\nAlt,4,0.25\n");
+    rig.shows("no header row names a figure")
+        .keys("\rlambda\r")
+        .keys("1/y\r");
+    rig.keys(&format!("{RIGHT} mttr\r"))
+        .keys("y\r")
+        .shows("2 parts   A 0.4");
+    rig.keys(&format!("{DOWN}{DOWN}{DOWN}{DOWN} "))
+        .shows("1 part, 1 row left out   A 0.8");
+    rig.keys("?")
+        .shows("\"Rate\": lambda per year")
+        .keys("\x1b");
+    // Enter need not wait for the reading.
+    rig.keys(" \r");
+    assert_eq!(
+        rig.yaml("components"),
+        "[{lambda: 1/y, mttr: 0.25 y}, {lambda: 4/y, mttr: 0.25 y}]"
+    );
+}
+
+#[test]
+fn what_is_missing_is_asked_for() {
+    let mut rig = previewing("parts.csv", "Part,MTBF (h)\nFan,396\n");
+    rig.shows("The repair time of")
+        .keys("soon\r")
+        .shows("not a number");
+    rig.keys("\x154 h\r").shows("A 0.99").keys("\r");
+    assert_eq!(rig.yaml("defaults"), "{mttr: 4 h}");
+    let mut rig = previewing("parts.tsv", "MTBF (h)\tMTTR (h)\n9.000\t1000\n");
+    rig.shows("The decimal mark")
+        .keys("comma\r")
+        .shows("A 0.9000000");
+    let two = "graph [ label \"old\" node [ id 0 ] ] graph [ label \"new\" node [ id 0 p 0.7 ] ]";
+    previewing("two.gml", two).keys("new\r").shows("A 0.7");
+}
+
+#[test]
+fn a_paste_in_doubt_is_previewed_and_a_plain_one_is_not() {
+    let paste = |text: &str| format!("\x1b[200~{text}\x1b[201~");
+    let mut rig = Rig::open(MODEL);
+    rig.keys(&paste("Name\tMTBF (h)\nFan\t9\nTotal\t9\n"))
+        .keys("1h\r");
+    rig.shows("left out (a total)").shows("A 0.81").keys("\r");
+    assert_eq!(
+        rig.yaml("components"),
+        "[0.9, {name: Fan, mtbf: 9 h, mttr: 1h}]"
+    );
+    let mut rig =
+        Rig::open("{time_unit: d, system: {kind: series, defaults: {mttr: 1}, components: [0.9]}}");
+    rig.keys(&paste("Name\tMTBF\nFan\t9\n"))
+        .shows("mtbf in days (assumed)");
+    assert_eq!(rig.yaml("components"), "[0.9, {name: Fan, mtbf: 9 d}]");
+}
+
+#[test]
+fn the_reason_for_a_zero_stays_until_the_largest_part_is_kept() {
+    let file = include_str!("../../../tests/fixtures/import/kinds/21-isolated-a.gml");
+    let mut rig = previewing("net.gml", file);
+    rig.keys(DOWN).shows("Planned").shows(":largest");
+    rig.keys(":largest\r")
+        .shows("0 links and 1 node left out")
+        .shows("0.999997002");
+    rig.keys("u").shows(":largest");
+}
+
+#[test]
+fn cuts_among_the_settings_agree_with_the_import() {
+    let file = include_str!("../../../tests/fixtures/import/kinds/07-zero-km-a.gml");
+    let mut rig = previewing("net.gml", file);
+    let set = |rig: &mut Rig, cuts: &str| {
+        let mut sheet = rig.app.tables.settings().sheet.clone();
+        sheet
+            .write(sheet.setting("cuts/1000km/y").unwrap(), 0, cuts)
+            .unwrap();
+        rig.app.commit_written(sheet);
+        rig.yaml("defaults")
+    };
+    assert_eq!(set(&mut rig, "3"), "{edge: {mttr: 12 h, lambda: 0.2274/y}}");
+    assert_eq!(set(&mut rig, "6"), "{edge: {mttr: 12 h, lambda: 0.4548/y}}");
+    assert_eq!(set(&mut rig, ""), "{edge: {p: 0.999, mttr: 12 h}}");
+}
+
+#[test]
+fn the_preview_draws_at_any_size_under_any_keys() {
+    let wide = format!("From,To,{}\nA,B,{}\n", "長い,".repeat(60), "1,".repeat(60));
+    let book = include_bytes!("../../../tests/fixtures/import/plant.xlsx");
+    for (name, file) in [
+        ("wide.csv", wide.as_bytes()),
+        ("odd.csv", b"p\n"),
+        ("plant.xlsx", book),
+    ] {
+        let mut rig = previewing(name, file);
+        let keys = format!("{}GH k ignore\rg \r\x1bt?j\x1b", "l".repeat(70));
+        for (key, size) in keys.chars().zip(
+            [(80, 24), crate::tui::panes::SMALLEST, (200, 60)]
+                .into_iter()
+                .cycle(),
+        ) {
+            rig.app.host.size = size;
+            assert!(!rig.keys(&key.to_string()).screen().trim().is_empty());
+        }
+    }
+}
