@@ -70,6 +70,24 @@ fn totals_are_no_parts() {
         "2 rows",
     );
     gives("Name,p\nA,0.99\nB,0.98\n,0.9702\n", "", 0.9702, "--keep 4");
+    gives(
+        "Name,p\nA,0.9\nB,0.8\nEnd-to-end,0.72\n",
+        "",
+        0.72 * 0.72,
+        "--skip 4",
+    );
+    for below in [
+        ",42,,98\n",
+        "Total FIT,,,98\nMTBF (h),,10204081,\nCost,,,12\n",
+    ] {
+        let file = format!("Part,Qty,FIT,Total FIT\nR,40,0.7,28\nC,2,35,70\n{below}");
+        gives(
+            file,
+            "--repair 4h",
+            part(0.7e-9, 4.0).powi(40) * part(35e-9, 4.0).powi(2),
+            "(a total)",
+        );
+    }
     gives("p\n0.9\n0.8\n0.72\n", "", 0.72 * 0.72, "may be a total");
     gives(
         "From,To,km\nA,B,1\nB,Total,2\nTotal,A,3\nTotal,,6\n",
@@ -209,6 +227,7 @@ fn common_units_keep_their_size() {
 
 #[test]
 fn no_row_vanishes_above_a_header() {
+    refuses("a,b\nb,c\nsource,target\nx,y\n", "", "--header 0");
     let both = format!("Name,p\nX,0.97\n\nMachines,,\n{HEADER}A,6000,5\nB,3000,5\n");
     gives(&both, "", 0.97 * two_parts(), "2 tables");
     gives(
@@ -291,6 +310,18 @@ fn names_that_look_alike_are_one_node() {
 
 #[test]
 fn comments_do_not_count() {
+    gives(
+        "p,Name\n0.9,A\n0.5,# B\n",
+        "",
+        0.9,
+        "line 3 left out (a comment)",
+    );
+    gives(
+        "| Name | p |\n|---|--:|\n| A | 0.9 |\n",
+        "",
+        0.9,
+        "line 2 left out (it has no values)",
+    );
     for file in [
         "From,To\nA,B\n#A,D\nB,C\nC,A\n",
         "1 2\n#1 4\n2 3 # spare\n3 1\n",
@@ -451,6 +482,7 @@ fn the_user_can_say_what_any_column_is() {
 
 #[test]
 fn other_numbers_are_no_availabilities() {
+    gives("From,To,P\n1,2,0.12\n", LINKS, 0.99, "--column 'P=p'");
     gives(
         "From,To,P\n1,2,120\n",
         LINKS,

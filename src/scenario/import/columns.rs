@@ -235,8 +235,13 @@ fn bare_ends(table: &Table, options: &Options, account: &mut Account) -> Option<
     if !is_network || is_other || rows.is_empty() {
         return None;
     }
-    match table.header() {
-        Some(header) => account.doubt(format!(
+    if [linkage.nodes, rows.len() - 1].map(|count| count.to_string())
+        == ends.map(|end| rows[0].text(end))
+        && rows.len() > 3
+    {
+        account.doubt(format!("line {} is read as a link, but may count the nodes and links; import with --skip {0} if it does", rows[0].line));
+    }
+    match table.header() { Some(header) => account.doubt(format!(
             "line {} is taken for a header, and its first two columns for the ends of links; import with --header 0 if it is a link",
             header.line
         )),
@@ -331,11 +336,14 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
             cell.rough_value()
                 .is_some_and(|value| !(0.0..=1.0).contains(&value))
         };
+        let is_low = |cell: &&Cell| cell.rough_value().is_some_and(|value| value < 0.5);
+        let is_unlikely = values.iter().any(is_out_of_range)
+            || (column.header == "P" && !values.is_empty() && values.iter().all(is_low));
         if is_wordy && (table.is_of_graph || column.sureness > Sureness::Named) {
             table.columns[at].ignore("it holds no numbers");
         } else if is_letter(column)
             && ((is_power_flow && (disagree || column.header != "p"))
-                || (can_do_without && values.iter().any(is_out_of_range)))
+                || (can_do_without && is_unlikely))
         {
             account.doubt(format!(
                 "{} is not taken for a probability, since it looks like a power or another measure; import with {} if it is one",
@@ -409,10 +417,15 @@ fn doubt_unused(table: &Table, account: &mut Account) -> Result<()> {
             .next()
             .is_some_and(Cell::looks_numeric)
     };
-    let hinting = table
+    let wants_figures = table
         .columns
         .iter()
-        .filter(|column| is_unused(column) && vocabulary::hints_at_a_figure(&column.header));
+        .filter(|column| column.role.aspect().is_some())
+        .count()
+        < 2;
+    let hinting = table.columns.iter().filter(|column| {
+        is_unused(column) && vocabulary::hints_at_a_figure(&column.header, wants_figures)
+    });
     for column in hinting.take(8).filter(|column| is_numeric(column)) {
         account.doubt(format!(
             "{} is not used, though it may hold a figure or a count; import with {} or {}",
@@ -472,8 +485,9 @@ pub fn check_enough(table: &Table, account: &mut Account) -> Result<()> {
     };
     let free = || table.columns.iter().filter(is_free);
     let Some(column) = free()
+        .skip(1)
         .find(is_numeric)
-        .or(free().next())
+        .or(free().next_back())
         .or(table.columns.first())
     else {
         bail!("there is no table in it; give a list of parts or links")

@@ -1,12 +1,12 @@
 //! The rows that are no part or link: titles, comments, headings, footnotes and totals.
 
-use super::grid::Row;
+use super::grid::{Cell, Row};
 use super::options::Options;
 use super::record::Rough;
 use super::role::{Role, Subject};
 use super::table::Table;
 use super::units::is_among;
-use super::vocabulary::words;
+use super::vocabulary::{Sureness, recognise, words};
 
 pub const TOTAL: &str = "a total";
 pub const TITLE: &str = "above the header";
@@ -21,6 +21,12 @@ pub fn mark_comments(table: &mut Table, options: &Options) {
         let word = row.cells[0].text[1..].split(' ').next().unwrap_or_default();
         !has_numbered && row.cells.len() > 1 && word.parse::<u32>().is_ok()
     };
+    // Dashes alone are a rule, or a row of units where there are none.
+    let is_void = |cell: &Cell| {
+        cell.text
+            .chars()
+            .all(|letter| "-–—=_:[]()".contains(letter))
+    };
     let header = table.header().map(|row| row.cells.clone());
     for (at, row) in table.rows.iter().enumerate() {
         let why = match () {
@@ -29,6 +35,7 @@ pub fn mark_comments(table: &mut Table, options: &Options) {
             () if at >= table.head.end && options.keeps(row.line) => continue,
             () if row.is_commented() && (at < table.head.start || !is_name(row)) => "a comment",
             () if at < table.head.start => TITLE,
+            () if row.cells.iter().all(is_void) => "it has no values",
             () if header.as_ref() == Some(&row.cells) => "the header again",
             () => continue,
         };
@@ -66,7 +73,12 @@ fn wording_of(text: &str) -> Wording {
         .last()
         .is_some_and(|(word, _)| word.starts_with("total") && is_among(word, totals));
     let has_total = words.iter().any(is_total);
-    if text.trim() == "∑"
+    // A row that is called "MTBF (h)" holds a result.
+    let is_result = text.len() > 3
+        && recognise(text)
+            .is_some_and(|own| own.role.aspect().is_some() && own.sureness == Sureness::Named);
+    if is_result
+        || text.trim() == "∑"
         || (has_total
             && (ends_in_total || words.iter().all(is_filler) || words.iter().any(is_subtotal)))
     {
@@ -99,7 +111,7 @@ pub fn wording(table: &Table, row: &Row) -> Wording {
         return Wording::Plain;
     }
     let mut texts = row.cells.iter().filter(|cell| !cell.looks_numeric());
-    let of = |cell: &super::grid::Cell| wording_of(&cell.text);
+    let of = |cell: &Cell| wording_of(&cell.text);
     match filled(Role::Name).filter(|name| !name.looks_numeric()) {
         Some(name) if of(name) != Wording::Plain => of(name),
         // In another column it may be a maker's name.
@@ -118,6 +130,9 @@ pub fn mark_remarks(table: &mut Table, options: &Options) {
         .filter(|(_, row)| wording(table, row) == Wording::Total);
     let totals: Vec<usize> = totals.map(|(at, _)| at).collect();
     table.left_out.extend(totals.iter().map(|at| (*at, TOTAL)));
+    if table.subject == Subject::Parts {
+        mark_among_parts(table, &totals, options);
+    }
     let is_wordy = |row: &Row| {
         row.cells.len() == 1
             && !row.cells[0]
@@ -154,6 +169,40 @@ pub fn mark_remarks(table: &mut Table, options: &Options) {
         .filter(|(_, row)| is_wordy(row))
         .filter_map(remark)
         .collect();
+    table.left_out.extend(remarks);
+}
+
+/// Leaves out the parts whose names are commented out, and the sums without figures below the list.
+fn mark_among_parts(table: &mut Table, totals: &[usize], options: &Options) {
+    let name = table.with_role(Role::Name).map(|column| column.index);
+    let has_figure = |row: &Row| {
+        row.texts().any(|(index, _)| {
+            table
+                .column(index)
+                .is_some_and(|column| column.role.aspect().is_some())
+        })
+    };
+    let Some((last, _)) = table.body().rfind(|(_, row)| has_figure(row)) else {
+        return;
+    };
+    let remark = |(at, row): (usize, &Row)| {
+        let name = name.map(|name| row.text(name));
+        let is_commented = name
+            .and_then(|name| name.strip_prefix('#'))
+            .is_some_and(|rest| rest.starts_with([' ', '#']));
+        let is_below_total = totals
+            .last()
+            .is_some_and(|total| (last..at).contains(total));
+        match () {
+            () if options.keeps(row.line) => None,
+            () if is_commented => Some((at, "a comment")),
+            () if at > last && row.has_numbers() && (name == Some("") || is_below_total) => {
+                Some((at, TOTAL))
+            }
+            () => None,
+        }
+    };
+    let remarks: Vec<_> = table.body().filter_map(remark).collect();
     table.left_out.extend(remarks);
 }
 

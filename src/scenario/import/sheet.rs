@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::account::{Account, line_ranges};
 use super::grid::{Cell, Grid, Quoting, Row};
-use super::names::as_seen;
+use super::names::{Linkage, as_seen};
 use super::options::Options;
 use super::record::{Reader, Rough, check_repair, figures_of};
 use super::remarks::{self, Sums, Wording};
@@ -168,11 +168,15 @@ fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Resu
                 || has_fraction
                 || (measures > 0 && is_known && pair[0].cells.len() > 2))
     });
+    let pairs = titles
+        .iter()
+        .map(|row| [0, 1].map(|end| row.cells[end].text.as_str()));
+    let is_table = is_table || (table.subject == Subject::Links && Linkage::of(pairs).overlap);
     let (Some(first), Some(last)) = (titles.first(), titles.last()) else {
         return Ok(());
     };
     let skip = format!(
-        "import with --skip {}..{} to leave them out",
+        "import with --skip {}..{} to leave them out, or with --header 0 if no row is a header",
         first.line, last.line
     );
     if is_table || readable.next().is_some() {
@@ -193,7 +197,12 @@ fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Resu
 
 fn check_part(fields: &Node, defaults: &Node) -> Result<()> {
     let read = |node: &Node| Spec::read(&figures_of(node), &Scope::default());
-    let part = read(fields)?.part(&read(defaults)?);
+    let own = read(fields)?;
+    let part = own.part(&read(if own.is_empty() {
+        &Node::Null
+    } else {
+        defaults
+    })?);
     part.map(drop)
         .map_err(|error| Error::new(error.cause().replace(", here or under `defaults`", "")))
 }
@@ -261,10 +270,8 @@ fn read_rows(
                     left_out.push((at, why));
                     return Ok(());
                 }
-                let is_unnamed = fields.get("name").is_null();
-                if wording == Wording::Perhaps
-                    || (is_sum && Some(at) == last && (is_unnamed || all.rows > 2))
-                {
+
+                if wording == Wording::Perhaps || (is_sum && Some(at) == last) {
                     account.doubt(format!(
                         "line {} is counted as a part, but may be a total of the rows above: {}; import with --skip {0} if it is",
                         row.line,

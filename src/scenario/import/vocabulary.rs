@@ -233,14 +233,15 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<Meaning> {
     })
 }
 
-/// Whether a header that got no role may yet hold a figure or a count.
-pub fn hints_at_a_figure(header: &str) -> bool {
+/// Whether a header that got no role may yet hold a count, or a figure if any is wanted.
+pub fn hints_at_a_figure(header: &str, wants_figures: bool) -> bool {
     let hints = "mtbf mttf mttr fit rate lambda availability unavailability outage repair \
-        failure failures qty quantity count amount";
+        failure failures";
     let words = words(header);
     let is_number = matches!(&words[..], [(first, _), rest @ ..]
         if is_among(first, "number n") && rest.first().is_none_or(|(word, _)| word == "of"));
-    is_number || words.iter().any(|(word, _)| is_among(word, hints))
+    let has = |known| words.iter().any(|(word, _)| is_among(word, known));
+    is_number || has("qty quantity count amount") || (wants_figures && has(hints))
 }
 
 const PLACES: &str = "endpoint busbar bus node site substation station router switch device \
