@@ -206,7 +206,7 @@ pub struct Import {
     k: Option<String>,
     /// Say what a column or a graph's attribute is, by its name or number, such as 'Rate=lambda:1/y' or 3=ignore
     ///
-    /// The roles are name, count, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, unit, lon, lat, x, y and ignore.
+    /// The roles are name, count, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, unit, lon, lat, x, y and ignore.
     #[arg(long, value_name = "COLUMN=ROLE[:UNIT]", value_parser = |text: &str| worded(import::Choice::parse(text)))]
     column: Vec<import::Choice>,
     /// Which sheet of a workbook, or which of several graphs, by its name or number
@@ -227,6 +227,9 @@ pub struct Import {
     /// The time to repair a part or link that has none of its own, such as 12h
     #[arg(long, value_name = "TIME", value_parser = |text: &str| worded(import::repair_time(text)))]
     repair: Option<String>,
+    /// The figures of the shared parts that rows name, such as ducts: of all, or of the one with that name
+    #[arg(long, value_name = "[NAME:]KEY=VALUE,...", value_parser = |text: &str| worded(import::named_figures(text)))]
+    shared: Vec<(Option<String>, Node)>,
     /// For a topology: each link's figures, such as p=0.99,mu=1
     #[arg(long, value_name = "KEY=VALUE,...", value_parser = figures)]
     edge: Option<Node>,
@@ -266,7 +269,8 @@ impl Import {
             repair: self.repair,
             largest_part: self.largest_part,
             keep_opposites: self.keep_opposites,
-            pasted_into: None,
+            shared: self.shared,
+            ..import::Options::default()
         }
     }
 }

@@ -161,3 +161,43 @@ fn links_of_no_length_are_told_of() {
         "{told}"
     );
 }
+
+#[test]
+fn a_column_of_ducts_becomes_shared_parts() {
+    let file = "From,To,p,SRLG\nA,B,0.9,River duct\nA,B,0.9,river duct; 7\nB,C,1,-\n";
+    let both = |river: f64, seven: f64| river * (1.0 - 0.1 * (1.0 - 0.9 * seven));
+    gives(
+        file,
+        "",
+        both(0.999, 0.999),
+        "2 shared parts got the placeholder {p: 0.999, mttr: 12 h}: River duct, 7",
+    );
+    gives(
+        file,
+        "--shared 7:p=0.5 --shared mttf=4h --repair 1h",
+        both(0.8, 0.5),
+        "got {p: 0.5}: 7",
+    );
+    gives(file, "--column SRLG=ignore", 0.99, "");
+    refuses(file, "--shared 8:p=0.5", "unknown shared part");
+    gives(
+        pair("", "p 1 duct 1 duct 2"),
+        "--shared p=0.9",
+        0.81,
+        "2 shared parts",
+    );
+    gives(
+        pair("srlg \"12 15\"", "p 1 srlg 12"),
+        "--shared p=0.9",
+        0.81,
+        "2 shared parts",
+    );
+    let json = r#"{"nodes": [{"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1, "p": 1, "srlgs": ["a b", "c"]}]}"#;
+    gives(json, "--shared p=0.9", 0.81, ": a b, c");
+    gives(
+        "Name,p,Feed\nA,0.9,F1\nB,0.9,F1\n",
+        "--kind parallel --column Feed=needs --shared p=0.5",
+        0.495,
+        "",
+    );
+}

@@ -363,7 +363,8 @@ fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
         let column = &table.columns[at];
         let is_named_alike =
             table.is_of_graph && (column.role == Role::Name || column.role.is_coordinate());
-        if matches!(column.role, Role::Ignore | Role::Unit) || (is_named_alike && !column.is_told())
+        if matches!(column.role, Role::Ignore | Role::Unit | Role::Needs)
+            || (is_named_alike && !column.is_told())
         {
             continue;
         }

@@ -24,6 +24,7 @@ mod record;
 mod remarks;
 mod role;
 
+mod shared;
 mod sheet;
 mod sndlib;
 mod stored;
@@ -42,7 +43,7 @@ pub use account::{Account, Question, without_options};
 pub use format::EXTENSIONS;
 pub use lengths::{follow_cuts, great_circle_km};
 pub use numerals::{DecimalMark, normalise};
-pub use options::{Choice, Options, figures, repair_time};
+pub use options::{Choice, Options, figures, named_figures, repair_time};
 pub use record::lacks_repair;
 pub use role::{Role, Subject};
 pub use table::{Column, Table};
@@ -174,6 +175,7 @@ fn scenario(
     let name = name.or(stem.filter(|stem| stem != "-"));
     Ok(Node::map([("version", Node::text(VERSION))])
         .with("name", name.map_or(Node::Null, Node::text))
+        .with("shared", shared::define(&system, options, account)?)
         .with("system", system))
 }
 

@@ -27,6 +27,10 @@ pub struct Options {
     /// Default figures, as a mapping.
     pub edge: Node,
     pub node: Node,
+    /// The figures of the shared part of that name, or of all the others.
+    pub shared: Vec<(Option<String>, Node)>,
+    /// The shared parts that the model has already, in a paste.
+    pub defined: Node,
     pub terminals: Option<String>,
     /// Cable cuts per 1,000 km a year.
     pub cuts: Option<String>,
@@ -108,4 +112,12 @@ pub fn figures(text: &str) -> Result<Node> {
     };
     let node = Node::Map(entries);
     Spec::read(&node, &Scope::default()).map(|_| node)
+}
+
+/// Reads figures, perhaps after a name and a colon.
+pub fn named_figures(text: &str) -> Result<(Option<String>, Node)> {
+    Ok(match text.rsplit_once(':') {
+        Some((name, rest)) => (Some(name.trim().into()), figures(rest)?),
+        None => (None, figures(text)?),
+    })
 }

@@ -6,6 +6,7 @@ use super::numerals::{DecimalMark, is_ambiguous, normalise};
 use super::options::Options;
 use super::role::Role;
 
+use super::shared;
 use super::table::{Column, Source, Table};
 use super::units::{Unit, clock_time};
 use crate::error::{Result, Within, bail};
@@ -129,6 +130,7 @@ impl<'a> Reader<'a> {
         let name = names.min_by_key(|(column, _)| (column.sureness, column.rank));
         let mut entries: Vec<(&str, Node)> = Vec::new();
 
+        let mut needs = Vec::new();
         for (column, cell) in cells() {
             let has = |key: &str| {
                 let aspect = Figure::from_key(key).map(Figure::aspect);
@@ -143,6 +145,7 @@ impl<'a> Reader<'a> {
                 }
                 _ if cell.is_placeholder() => {}
 
+                Role::Needs => needs.extend(shared::names_in(&cell.text)),
                 role if role.is_numeric() => {
                     let title = if column.header.is_empty() {
                         &column.selector
@@ -158,6 +161,9 @@ impl<'a> Reader<'a> {
             }
         }
 
+        if !needs.is_empty() {
+            entries.push((Role::Needs.key(), shared::list(needs)));
+        }
         Ok(Node::map(entries))
     }
 

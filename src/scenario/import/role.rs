@@ -14,6 +14,7 @@ pub enum Role {
     Figure(Figure),
     /// Holds the unit of the numbers beside it.
     Unit,
+    Needs,
     Lon,
     Lat,
     X,
@@ -41,9 +42,9 @@ impl Subject {
 
 impl Role {
     pub fn all() -> impl Iterator<Item = Role> {
-        use Role::{Count, From, Ignore, Km, Lat, Lon, Name, To, Unit, X, Y};
+        use Role::{Count, From, Ignore, Km, Lat, Lon, Name, Needs, To, Unit, X, Y};
         let figures = Figure::ALL.map(Role::Figure);
-        let rest = [From, To, Km, Unit, Lon, Lat, X, Y];
+        let rest = [From, To, Km, Needs, Unit, Lon, Lat, X, Y];
         [Ignore, Name, Count].into_iter().chain(figures).chain(rest)
     }
 
@@ -68,6 +69,7 @@ impl Role {
             Role::Figure(figure) => (figure.key(), figure.about()),
             Role::Unit => ("unit", "The unit of the numbers beside it"),
 
+            Role::Needs => ("needs", "Shared risks, such as ducts"),
             Role::Lon => ("lon", "Degrees east"),
             Role::Lat => ("lat", "Degrees north"),
             Role::X => ("x", "Where it is drawn, rightwards"),

@@ -32,7 +32,7 @@ pub struct Meaning {
 
 /// Each role with the headers that name it and those that are likely to, in lower case and without
 /// punctuation. One that ends in `/` counts only with a unit.
-const HEADERS: [(Role, &str, &str); 15] = [
+const HEADERS: [(Role, &str, &str); 16] = [
     (
         Role::Name,
         "name componentname partname component part item equipment device unit tag label link id \
@@ -77,6 +77,12 @@ const HEADERS: [(Role, &str, &str); 15] = [
         "mttr meantimetorepair repairtime mdt meandowntime",
         "timetorepair timetorestore meantimetorestore meantimetorecovery restorationtime \
         repairduration outageduration outagetime repair/ r/",
+    ),
+    (
+        Role::Needs,
+        "needs srlg srlgs srlgid srlgids srg duct ducts ductid conduit conduits conduitid trench \
+        riskgroup riskgroups sharedrisk sharedriskgroup sharedrisklinkgroup sharedrisklinkgroups",
+        "",
     ),
     (Role::Unit, "uom unitofmeasure", ""),
     (Role::Lon, "longitude lon lng long", ""),

@@ -100,7 +100,11 @@ fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Lo
         let reading = source.read(&import::Options::default());
         let (account, is_refused) = (&reading.account, reading.fault().is_some());
         let is_due = |table: &Arc<import::Table>| {
-            insists || is_refused || !table.is_of_graph || table.has_doubtful_columns()
+            insists
+                || is_refused
+                || !table.is_of_graph
+                || table.has_doubtful_columns()
+                || table.with_role(import::Role::Needs).is_some()
         };
         if account.tables.iter().any(is_due) || account.question.is_some() {
             return Ok(Loaded::Table(source, Box::new(reading)));

@@ -1,6 +1,6 @@
 //! Pasted rows that have a header, which are read as an imported file is.
 
-use super::rows::paste_rows;
+use super::rows::restructure;
 use crate::error::{Key, Result, bail};
 use crate::project::Project;
 use crate::scenario::grammar::{Aspect, Figure, Spec};
@@ -40,13 +40,24 @@ impl Paste {
     }
 }
 
+/// The root with the shared parts that the rows bring.
+fn with_shared(root: &Node, imported: &Document) -> Node {
+    match imported.root.get("shared").entries() {
+        [] => root.clone(),
+        new => root.with(
+            "shared",
+            Node::Map([root.get("shared").entries(), new].concat().into()),
+        ),
+    }
+}
+
 impl Purpose for Paste {
     fn model(&self, imported: &Document, options: &Options) -> Document {
         let path = [&self.home[..], &[self.list.into()]].concat();
         let mut rows = self.document.root.at(&path).items();
         rows.extend(self.rows(imported, options));
         self.document
-            .with_root(self.document.root.with_at(&path, rows.into()))
+            .with_root(with_shared(&self.document.root, imported).with_at(&path, rows.into()))
     }
 
     fn take(
@@ -71,8 +82,11 @@ impl Purpose for Paste {
             .collect();
         app.status
             .say(format!("Added {added}; {}", told.join("; ")));
-        app.tables.copy(Some(rows));
-        paste_rows(app)
+        restructure(app, |sheet, row, _| {
+            sheet.document.root = with_shared(&sheet.document.root, &opened.document);
+            let after = (row + 1).min(sheet.rows());
+            sheet.splice(after..after, rows).map(|()| after)
+        })
     }
 }
 
@@ -97,6 +111,7 @@ pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Resu
         decimal,
         repair: repair.map(|time| format!("{time} {}", unit.symbol())),
         pasted_into: Some(unit),
+        defined: sheet.document.root.get("shared").clone(),
         ..Options::default()
     };
     let paste = Paste {

@@ -132,3 +132,26 @@ fn the_preview_draws_at_any_size_under_any_keys() {
         }
     }
 }
+
+#[test]
+fn pasted_links_bring_their_shared_parts_and_keep_the_models_own() {
+    let model = "{shared: {D1: {p: 0.5}}, system: {kind: network, terminals: all, edges: [{from: A, to: B, p: 1}]}}";
+    let mut rig = Rig::open(model);
+    rig.keys("\x1b[200~From\tTo\tp\tDuct\nB\tC\t1\td1; D2\n\x1b[201~");
+    rig.shows("1 shared part got the placeholder")
+        .keys("kll p=0.8\r");
+    rig.shows("A 0.4000000")
+        .keys("\r")
+        .shows("Availability 0.4");
+    let shared = crate::scenario::emit::inline(rig.app.document.root().get("shared"));
+    assert_eq!(shared, "{D1: {p: 0.5}, D2: {p: 0.8}}");
+    assert!(
+        rig.keys("u")
+            .app
+            .document
+            .root()
+            .get("shared")
+            .get("D2")
+            .is_null()
+    );
+}

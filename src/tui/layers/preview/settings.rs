@@ -21,6 +21,7 @@ pub enum Setting {
     Terminals,
     Pieces,
     Opposites,
+    Shared,
     Decimal,
 }
 
@@ -37,7 +38,7 @@ impl Setting {
     /// Those that apply to what the file is taken for.
     pub fn all(account: &Account, options: &Options) -> Vec<Setting> {
         use Setting::{
-            Cuts, Decimal, Edge, K, Kind, Node, Opposites, Pieces, Repair, Sheet, Terminals,
+            Cuts, Decimal, Edge, K, Kind, Node, Opposites, Pieces, Repair, Shared, Sheet, Terminals,
         };
         let table = account.tables.first();
         let is_of = |subject| {
@@ -47,6 +48,10 @@ impl Setting {
         let applies = |setting: &Setting| match setting {
             Sheet => account.sheets.len() > 1,
             Repair => table.is_some(),
+            Shared => account
+                .tables
+                .iter()
+                .any(|table| table.with_role(Role::Needs).is_some()),
             Decimal => {
                 table.is_some_and(|table| !table.is_of_graph)
                     || account.question == Some(import::Question::Decimal)
@@ -67,7 +72,7 @@ impl Setting {
             Edge | Node | Cuts | Terminals | Pieces => is_network,
         };
         let all = [
-            Sheet, Kind, K, Repair, Edge, Node, Cuts, Terminals, Pieces, Opposites, Decimal,
+            Sheet, Kind, K, Repair, Edge, Node, Cuts, Terminals, Pieces, Opposites, Shared, Decimal,
         ];
         all.into_iter().filter(applies).collect()
     }
@@ -85,6 +90,7 @@ impl Setting {
             Setting::Terminals => ("terminals", "all"),
             Setting::Pieces => ("pieces", "all"),
             Setting::Opposites => ("opposite links", "auto"),
+            Setting::Shared => ("shared parts", "-"),
             Setting::Decimal => ("decimal", "auto"),
         }
     }
@@ -97,6 +103,10 @@ impl Setting {
             Setting::Repair => options.repair.clone(),
             Setting::Edge => typed(&options.edge),
             Setting::Node => typed(&options.node),
+            Setting::Shared => options
+                .shared
+                .first()
+                .and_then(|(_, figures)| typed(figures)),
             Setting::Cuts => options.cuts.clone(),
             Setting::Terminals => options.terminals.clone(),
             Setting::Pieces => options.largest_part.then(|| "largest".into()),
@@ -136,6 +146,14 @@ impl Setting {
             Setting::Cuts => {
                 given.as_deref().map(Quantity::parse).transpose()?;
                 options.cuts = given;
+            }
+            Setting::Shared => {
+                options.shared = Vec::from_iter(
+                    given
+                        .map(|text| figures(&text))
+                        .transpose()?
+                        .map(|own| (None, own)),
+                )
             }
             Setting::Terminals => options.terminals = given,
             Setting::Pieces => options.largest_part ^= true,
@@ -185,6 +203,10 @@ impl Setting {
             ),
             Setting::Node => (
                 "The figures that nodes lack, such as mttf=20y,mttr=4h",
+                Vec::new(),
+            ),
+            Setting::Shared => (
+                "The figures of each shared part, such as mttf=8y,mttr=24h",
                 Vec::new(),
             ),
             Setting::Cuts => ("Cuts per 1,000 km a year, such as 3", Vec::new()),

@@ -1,0 +1,94 @@
+//! The shared parts that rows name, such as ducts and shared-risk link groups.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::account::Account;
+use super::lengths::placeholder;
+use super::names::as_seen;
+use super::options::Options;
+use super::record::{check_repair, lacks_repair};
+use crate::error::{Result, unknown};
+use crate::scenario::{Node, emit};
+use crate::text::{Names, counted, listed};
+
+/// The names in a cell: `D1; D2`, `[12, 15]` or `12 15`, but `River duct` and `Duct 7` whole.
+pub fn names_in(cell: &str) -> Vec<String> {
+    let pieces = cell.split([',', ';', '|', '\n']);
+    let pieces = pieces.map(|piece| piece.trim_matches(['[', ']', '\'', '"', ' ']));
+    let names = pieces.flat_map(|piece| {
+        let is_codes = piece
+            .split(' ')
+            .all(|word| word.contains(|letter: char| letter.is_ascii_digit()));
+        piece.splitn(if is_codes { usize::MAX } else { 1 }, ' ')
+    });
+    names.map(as_seen).filter(|name| !name.is_empty()).collect()
+}
+
+pub fn list(mut names: Vec<String>) -> Node {
+    let mut seen = FxHashSet::default();
+    names.retain(|name| seen.insert(name.to_lowercase()));
+    Node::list(names.into_iter().map(Node::text))
+}
+
+/// The top-level `shared`, with every name that the system's rows need.
+pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result<Node> {
+    let rows = ["components", "edges", "nodes"]
+        .into_iter()
+        .flat_map(|list| system.get(list).iter());
+    let (mut names, mut seen) = (Vec::new(), FxHashMap::default());
+    let defined = Names::new(options.defined.keys());
+    for name in rows
+        .flat_map(|row| row.get("needs").iter())
+        .filter_map(Node::as_text)
+        .filter(|name| defined.find(name).is_none())
+    {
+        seen.entry(name.to_lowercase()).or_insert_with(|| {
+            names.push(name);
+            names.len() - 1
+        });
+    }
+    // For each name, which of the options gives its figures.
+    let mut givers = vec![options.shared.iter().rposition(|(name, _)| name.is_none()); names.len()];
+    for (giver, (name, _)) in options.shared.iter().enumerate() {
+        if let Some(name) = name {
+            let number = seen.get(&as_seen(name).to_lowercase());
+            givers[*number.ok_or_else(|| unknown("shared part", name, names.iter().copied()))?] =
+                Some(giver);
+        }
+    }
+    let mut figures = Vec::new();
+    for (_, own) in &options.shared {
+        let repaired = match &options.repair {
+            Some(time) if lacks_repair(own) => own.with("mttr", Node::text(time)),
+            _ => own.clone(),
+        };
+        check_repair(&repaired, &Node::Null, account)?;
+        figures.push(repaired);
+    }
+    let of = |giver: Option<usize>| giver.map_or_else(placeholder, |giver| figures[giver].clone());
+    for giver in (0..figures.len()).map(Some).chain([None]) {
+        let own = names.iter().zip(&givers).filter(|(_, own)| **own == giver);
+        let own: Vec<&str> = own.map(|(name, _)| *name).collect();
+        let (count, which) = (counted(own.len(), "shared part"), listed(&own, 12));
+        let got = emit::inline(&of(giver));
+        match (own.first(), giver) {
+            (None, _) => {}
+            (Some(_), Some(_)) => account.note(format!("{count} got {got}: {which}")),
+            (Some(_), None) => account.doubt(format!(
+                "{count} got the placeholder {got}: {which}; import with --shared mttf=8y,mttr=24h for all, or --shared NAME:p=0.9999 for one"
+            )),
+        }
+    }
+    if names.is_empty() {
+        if !options.shared.is_empty() {
+            account.doubt("no row names a shared part, so their figures are not used; import with --column NAME=needs");
+        }
+        return Ok(Node::Null);
+    }
+    Ok(Node::map(
+        names
+            .into_iter()
+            .zip(givers)
+            .map(|(name, giver)| (name, of(giver))),
+    ))
+}
