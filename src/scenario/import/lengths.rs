@@ -71,13 +71,17 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
         if options.pasted_into.is_none() && !describes(&edge) && bare().next().is_some() {
             edge = with_repair(edge.with("p", USUAL_AVAILABILITY.into()));
             account.doubt(format!(
-                "{} without figures got the placeholder {}, as `defaults.edge`; import with --edge to give them",
+                "{} without figures got the placeholder {}, as `defaults.edge`; import with \
+                --edge to give them",
                 counted(bare().count(), "link"),
                 emit::inline(&edge)
             ));
             if measured > 0 {
                 let links = counted(measured, "link");
-                account.note(format!("{links} with a length, from which `cuts` per 1,000 km a year would give failure rates; import with --cuts 3 or another rate"));
+                account.note(format!(
+                    "{links} with a length, from which `cuts` per 1,000 km a year would give \
+                    failure rates; import with --cuts 3 or another rate"
+                ));
             }
         }
         return Ok(edge);
@@ -85,7 +89,8 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
     Quantity::parse(cuts).within("--cuts")?;
     let Some((median, rate)) = median_link(edges, &Node::text(cuts)) else {
         bail!(
-            "--cuts needs link lengths, but the file has no km column, and no degrees of longitude and latitude that give one above 0; use --edge instead"
+            "--cuts needs link lengths, but the file has no km column, and no degrees of \
+            longitude and latitude that give one above 0; use --edge instead"
         )
     };
     let unfailing = bare()
@@ -105,7 +110,10 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
     edge = with_repair(edge);
     if !describes(&edge) {
         edge = edge.with("lambda", rate);
-        account.note(format!("the default edge, for links of unknown length, fails as the median link of {median} km does"));
+        account.note(format!(
+            "the default edge, for links of unknown length, fails as the median link of \
+            {median} km does"
+        ));
     }
     Ok(edge)
 }

@@ -327,14 +327,16 @@ fn settle_one(
             }
             if values().any(|value| value > 1.0) {
                 let cause = format!(
-                    "{} has percentages, and also numbers up to 1 that look like fractions; import with {} if all are percentages",
+                    "{} has percentages, and also numbers up to 1 that look like fractions; \
+                    import with {} if all are percentages",
                     column.title(),
                     option(column, "%")
                 );
                 return Err((column.index, cause));
             }
             account.doubt(format!(
-                "{} has no number above 1, so it is taken as fractions and not as percentages; import with {} if they are",
+                "{} has no number above 1, so it is taken as fractions and not as \
+                percentages; import with {} if they are",
                 column.title(),
                 option(column, "%")
             ));

@@ -6,6 +6,7 @@
 mod account;
 mod columns;
 mod delimited;
+mod ends;
 mod format;
 mod gml;
 mod graph;
@@ -136,12 +137,13 @@ pub fn convert(
             match root.tag_name().name().to_lowercase().as_str() {
                 "graphml" => graphml::read(&document, options, account)?,
                 "network"
-                    if root
-                        .children()
-                        .any(|child| matches!(child.tag_name().name(), "layer" | "node")) =>
+                    if root.children().any(|child| {
+                        child.has_tag_name("layer") || child.has_attribute("xCoord")
+                    }) =>
                 {
                     bail!(
-                        "this is a Net2Plan design, which nubar does not read; export its table of links to a workbook, and import that"
+                        "this is a Net2Plan design, which nubar does not read; export its \
+                        table of links to a workbook, and import that"
                     )
                 }
                 "network" => sndlib::read_xml(&document, account),

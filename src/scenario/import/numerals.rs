@@ -106,7 +106,8 @@ pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) ->
     match readings {
         [Some(point), Some(comma)] if point != comma && (cell.contains(',') || !point_is_usual) => {
             bail!(
-                "{} could mean {point} or {comma}; write it without grouping; import with --decimal point or --decimal comma",
+                "{} could mean {point} or {comma}; write it without grouping; import with \
+                --decimal point or --decimal comma",
                 quoted(cell)
             )
         }

@@ -75,7 +75,8 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
             (None, _) => {}
             (Some(_), Some(_)) => account.note(format!("{count} got {got}: {which}")),
             (Some(_), None) => account.doubt(format!(
-                "{count} got the placeholder {got}: {which}; import with --shared mttf=8y,mttr=24h for all, or --shared NAME:p=0.9999 for one"
+                "{count} got the placeholder {got}: {which}; import with --shared \
+                mttf=8y,mttr=24h for all, or --shared NAME:p=0.9999 for one"
             )),
         }
     }

@@ -13,7 +13,7 @@ use super::remarks::{self, Sums, Wording};
 use super::role::{Role, Subject};
 use super::table::Table;
 use super::topology::{Link, Site, Topology};
-use super::{columns, layout, measures, vocabulary};
+use super::{columns, ends, layout, measures, vocabulary};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::{Scope, Spec};
@@ -37,7 +37,7 @@ fn read_tables(tables: &mut [Table], options: &Options, account: &mut Account) -
         remarks::mark_comments(table, options);
         columns::from_header(table);
         columns::propose(table, is_alone, options);
-        columns::find_ends(table, options, account);
+        ends::find(table, options, account);
         measures::read_unit_rows(table);
         remarks::mark_remarks(table, options);
         measures::find_unit_columns(table);
@@ -73,7 +73,8 @@ fn check_quotes(table: &Table, options: &Options) -> Result<()> {
                 "a quote opens here and is never closed; close it or remove it".into()
             }
             Quoting::HoldsRows if at >= table.head.end && !options.keeps(row.line) => format!(
-                "a quote opens here and takes in the rows below; import with --keep {} if they are one cell, or else remove it",
+                "a quote opens here and takes in the rows below; import with --keep {} if \
+                they are one cell, or else remove it",
                 row.line
             ),
             _ => continue,
@@ -264,7 +265,11 @@ fn read_rows(
                 };
                 if let Some(why) = rough.emptiness().or(is_total.then_some(remarks::TOTAL)) {
                     if why == remarks::TOTAL {
-                        account.doubt(format!("line {} is taken for a total of the rows above; import with --keep {0} if it is not", row.line));
+                        account.doubt(format!(
+                            "line {} is taken for a total of the rows above; import with \
+                            --keep {0} if it is not",
+                            row.line
+                        ));
                         section = Sums::default();
                     }
                     left_out.push((at, why));
@@ -273,7 +278,8 @@ fn read_rows(
 
                 if wording == Wording::Perhaps || (is_sum && Some(at) == last) {
                     account.doubt(format!(
-                        "line {} is counted as a part, but may be a total of the rows above: {}; import with --skip {0} if it is",
+                        "line {} is counted as a part, but may be a total of the rows above: \
+                        {}; import with --skip {0} if it is",
                         row.line,
                         quoted(&row.joined())
                     ));

@@ -226,9 +226,12 @@ impl Topology {
                 return Ok(part);
             }
             Err(error) if options.largest_part => return Err(error),
-            Ok(Some(_)) if system.get("terminals").len() == 0 && options.pasted_into.is_none() => account.doubt(
-                "the network is in several pieces, so it never works; import with --largest-part to keep the largest, or with --terminals",
-            ),
+            Ok(Some(_)) if system.get("terminals").len() == 0 && options.pasted_into.is_none() => {
+                account.doubt(
+                    "the network is in several pieces, so it never works; import with \
+                --largest-part to keep the largest, or with --terminals",
+                )
+            }
             _ => {}
         }
         Ok(system)
@@ -266,7 +269,8 @@ impl Topology {
         }
         if paired < all || numbers.len() < all {
             return account.doubt(format!(
-                "{paired} of the {all} links also stand in the other direction, and each counts by itself; remove one of each pair if they are one cable"
+                "{paired} of the {all} links also stand in the other direction, and each \
+                counts by itself; remove one of each pair if they are one cable"
             ));
         }
         let pairs: Vec<(usize, usize)> = proper()
@@ -281,11 +285,14 @@ impl Topology {
         };
         if pairs.iter().any(differ) {
             return account.doubt(
-                "every link also stands in the other direction, but some with other figures, so both count; import with --keep-opposites to say so, or remove one of each pair",
+                "every link also stands in the other direction, but some with other figures, \
+                so both count; import with --keep-opposites to say so, or remove one of each \
+                pair",
             );
         }
         account.doubt(format!(
-            "every link stands in both directions, so the {all} are taken as {}; import with --keep-opposites to count both",
+            "every link stands in both directions, so the {all} are taken as {}; import with \
+            --keep-opposites to count both",
             counted(pairs.len(), "link")
         ));
         let mut is_kept = vec![true; ends.len()];
@@ -337,7 +344,10 @@ impl Topology {
         let off_earth = claimed.count() - places.len();
         if off_earth > 0 {
             let nodes = counted(off_earth, "node");
-            account.note(format!("{nodes} with a longitude or latitude out of range: taken as x and y, which give no length"));
+            account.note(format!(
+                "{nodes} with a longitude or latitude out of range: taken as x and y, which \
+                give no length"
+            ));
         }
         let is_grid = places.iter().flatten().all(|value| value.fract() == 0.0);
         let taken = "the coordinates are taken for degrees of longitude and latitude";
