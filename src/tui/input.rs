@@ -6,8 +6,9 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::Position;
 
 use super::app::{App, Layers, Level};
+use super::bar;
 use super::commands::{act, pasting};
-use super::draw::{sparklines, tab_at};
+use super::draw::sparklines;
 use super::geometry::inside;
 use super::keys::{self, Action};
 use super::layers::{cell, source};
@@ -78,8 +79,9 @@ fn press(app: &mut App, key: KeyEvent) -> Result<()> {
 
 fn click(app: &mut App, at: Position) -> Result<()> {
     cell::accept(app)?;
-    if let Some(action) = tab_at(at.x).filter(|_| at.y == 1) {
-        return act(app, action);
+    let mut tabs = bar::tabs(app.host.size.0).into_iter();
+    if let Some(tab) = tabs.find(|tab| tab.area.contains(at)) {
+        return act(app, tab.action);
     }
     let mut areas = app.areas();
     let mut panes = [Pane::Table, Pane::Settings, Pane::Diagram, Pane::View].into_iter();

@@ -144,6 +144,9 @@ pub enum Action {
     Tell(ViewName, ViewAction),
     Source,
     Zoom,
+    ZoomMap {
+        closer: bool,
+    },
     SetTime,
     Save,
     SaveAs,
@@ -238,6 +241,8 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("b", Action::Show(ViewName::Compare), "Compare with baseline"),
         bind("=", Action::Show(ViewName::Exact), "Exact fractions"),
         bind("z", Action::Zoom, "Zoom the pane"),
+        bind("]", Action::ZoomMap { closer: true }, "Zoom the map in"),
+        bind("[", Action::ZoomMap { closer: false }, "Zoom the map out"),
         bind("M", Action::NextFigure, "Next figure or measure"),
         bind("o", Action::Tell(ViewName::Chart, ViewAction::NextAxis), "Chart over n, time, param"),
         bind("r", Action::Tell(ViewName::Chart, ViewAction::Range), "Chart range"),
@@ -275,7 +280,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
     ]),
 ];
 
-/// The row of views below the title.
+/// The views below the title. A sign makes a better key than a capital, which types over a name.
 pub const TABS: [(Action, &str); 8] = [
     (Action::Show(ViewName::Model), "Model"),
     (Action::Show(ViewName::Importance), "Importance"),

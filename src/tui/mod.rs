@@ -1,6 +1,7 @@
 //! The terminal interface: one loop that turns events into state, and state into the screen.
 
 mod app;
+mod bar;
 mod commands;
 mod completion;
 mod document;
@@ -17,6 +18,7 @@ mod sheet;
 mod tables;
 mod terminal;
 mod theme;
+mod tint;
 mod views;
 mod what_if;
 mod words;

@@ -2,14 +2,23 @@
 
 use ratatui::layout::Rect;
 
+use super::bar;
 use super::geometry::{inside, split_columns, split_rows};
 use super::keys::ViewName;
 use super::picture::Picture;
 use super::sheet::Sheet;
+use crate::report::map::Lens;
 
 pub const SMALLEST: (u16, u16) = (60, 16);
 /// The width of one setting with its label.
 const SETTING_WIDTH: u16 = 21;
+/// The height of all the results, and of a diagram that is only a line of parts.
+const RESULTS: u16 = 11;
+const FLAT_DIAGRAM: u16 = 5;
+/// From this width on, a map has a column to itself.
+const WIDE: u16 = 130;
+/// From this height on, the settings go beside the table.
+const TALL: u16 = 36;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Pane {
@@ -26,6 +35,7 @@ pub struct Panes {
     pub view: ViewName,
     /// The focused pane has the whole screen.
     pub zoomed: bool,
+    pub lens: Lens,
 }
 
 /// A pane that is not shown has no area.
@@ -48,53 +58,143 @@ impl Panes {
         self.zoomed &= !is_model;
     }
 
-    pub fn cycle(&mut self, forwards: bool) {
-        let third = if self.view == ViewName::Model {
-            Pane::Diagram
-        } else {
-            Pane::View
-        };
-        let panes = [Pane::Table, Pane::Settings, third];
+    /// Beside a view, only a map has any use for the keys.
+    pub fn cycle(&mut self, forwards: bool, has_map: bool) {
+        let is_model = self.view == ViewName::Model;
+        let mut panes = vec![Pane::Table, Pane::Settings];
+        panes.extend((is_model || has_map).then_some(Pane::Diagram));
+        panes.extend((!is_model).then_some(Pane::View));
         let now = panes.iter().position(|pane| *pane == self.focus);
-        self.focus = panes[(now.unwrap_or(0) + if forwards { 1 } else { 2 }) % 3];
+        let step = if forwards { 1 } else { panes.len() - 1 };
+        self.focus = panes[(now.unwrap_or(0) + step) % panes.len()];
     }
 
     /// `settings` is the settings sheet of the system on show.
-    pub fn areas(&self, (width, height): (u16, u16), settings: &Sheet, has_source: bool) -> Areas {
+    pub fn areas(
+        &self,
+        (width, height): (u16, u16),
+        settings: &Sheet,
+        has_source: bool,
+        has_diagram: bool,
+    ) -> Areas {
         let mut areas = Areas::default();
         if width < SMALLEST.0 || height < SMALLEST.1 {
             return areas;
         }
-        // Two lines above for the title and the views, and one below for the status.
-        let body = Rect::new(0, 2, width, height - 3);
-        let right_width = (width * 2 / 5).clamp(if width < 80 { 31 } else { 36 }, 60);
-        let (left, right) = split_columns(body, width - right_width);
-        let beside = split_rows(right, (body.height - 5).min(11));
+        // The title and the views are above, and the status is below.
+        let top = bar::bottom(width);
+        let body = Rect::new(0, top, width, height - top - 1);
+        let picture = Picture::of(settings);
         if has_source {
-            (areas.source, (areas.results, areas.sparklines)) = (left, beside);
+            let (left, right) = columns(body);
+            (areas.source, (areas.results, areas.sparklines)) = (left, results_above(right));
         } else if self.zoomed {
             *areas.of(self.focus) = body;
-        } else if self.view == ViewName::Model {
-            let (diagram, share) = match Picture::of(settings).is_tall() {
-                true => (body.height * 2 / 5, 5),
-                false => ((body.height / 3).min(5), 6),
-            };
-            let lines = settings.rows().div_ceil(settings_per_line(left)) as u16;
-            let settings = (lines + 2).min((body.height * share / 21).max(3));
-            let (table, rest) = split_rows(left, body.height - diagram - settings);
-            (areas.settings, areas.diagram) = split_rows(rest, settings);
-            (areas.table, (areas.results, areas.sparklines)) = (table, beside);
-        } else {
-            let (top, view) = split_rows(body, (body.height * 2 / 5).clamp(5, 13));
-            let (editing, results) = split_columns(top, left.width);
-            (areas.view, areas.results) = (view, results);
-            match self.focus {
-                Pane::Settings => areas.settings = editing,
-                _ => areas.table = editing,
+        } else if self.view != ViewName::Model {
+            areas = around_view(body, has_diagram.then_some(&picture));
+            if self.focus == Pane::Settings {
+                areas.settings = std::mem::take(&mut areas.table);
             }
+        } else if matches!(picture, Picture::Network) {
+            areas = around_map(body, settings, self.focus);
+        } else {
+            areas = around_table(body, settings, picture.is_tall());
         }
         areas
     }
+}
+
+/// The table's column, and that of the results.
+fn columns(body: Rect) -> (Rect, Rect) {
+    let right = (body.width * 2 / 5).clamp(if body.width < 80 { 31 } else { 36 }, 60);
+    split_columns(body, body.width - right)
+}
+
+fn results_above(column: Rect) -> (Rect, Rect) {
+    split_rows(column, column.height.saturating_sub(5).min(RESULTS))
+}
+
+/// What is above the last so many rows, and those.
+fn split_bottom(area: Rect, height: u16) -> (Rect, Rect) {
+    split_rows(area, area.height.saturating_sub(height))
+}
+
+fn settings_height(settings: &Sheet, column: Rect, most: u16) -> u16 {
+    let lines = settings.rows().div_ceil(settings_per_line(column));
+    (lines + 2).min(most.max(3).into()) as u16
+}
+
+fn around_table(body: Rect, settings: &Sheet, is_tall: bool) -> Areas {
+    let mut areas = Areas::default();
+    let (diagram, share) = match is_tall {
+        true => (body.height * 2 / 5, 5),
+        false => ((body.height / 3).min(FLAT_DIAGRAM), 6),
+    };
+    if body.height >= TALL {
+        let (top, right);
+        (top, areas.diagram) = split_bottom(body, diagram);
+        (areas.table, right) = columns(top);
+        let (results, rest) = results_above(right);
+        let height = settings_height(settings, rest, rest.height / 2);
+        (areas.results, (areas.settings, areas.sparklines)) = (results, split_rows(rest, height));
+    } else {
+        let (left, right) = columns(body);
+        let (top, diagram) = split_bottom(left, diagram);
+        let height = settings_height(settings, left, body.height * share / 20);
+        (areas.diagram, (areas.table, areas.settings)) = (diagram, split_bottom(top, height));
+        (areas.results, areas.sparklines) = results_above(right);
+    }
+    areas
+}
+
+fn around_map(body: Rect, settings: &Sheet, focus: Pane) -> Areas {
+    let mut areas = Areas::default();
+    if body.width >= WIDE && body.height >= 2 * RESULTS + 4 {
+        let (left, right) = split_columns(body, (body.width * 2 / 5).min(80));
+        let height = settings_height(settings, left, body.height / 4);
+        (areas.table, areas.settings) = split_bottom(left, height);
+        let top;
+        (top, areas.diagram) = split_rows(right, RESULTS);
+        (areas.results, areas.sparklines) = split_columns(top, (top.width / 2).min(60));
+    } else {
+        let (left, right) = columns(body);
+        (areas.table, areas.diagram) = split_rows(left, (body.height * 2 / 5).max(6));
+        let (results, rest) = results_above(right);
+        // Where both would be cramped, the settings take the sparklines' room while they have the keys.
+        let height = match rest.height {
+            ..14 if focus == Pane::Settings => rest.height,
+            ..8 => 0,
+            room => settings_height(settings, rest, (room / 2).min(room - 5)),
+        };
+        (areas.results, (areas.settings, areas.sparklines)) = (results, split_rows(rest, height));
+    }
+    areas
+}
+
+fn around_view(body: Rect, picture: Option<&Picture>) -> Areas {
+    let mut areas = Areas::default();
+    let top = (body.height * 2 / 5).clamp(5, 13);
+    if picture.is_some_and(Picture::is_tall) {
+        let (left, right) = match body.width {
+            WIDE.. => split_columns(body, (body.width * 9 / 20).min(90)),
+            _ => columns(body),
+        };
+        (areas.table, areas.view) = split_rows(left, top);
+        (areas.results, areas.diagram) = split_rows(right, (body.height / 5).clamp(5, RESULTS));
+    } else {
+        let has_room = picture.is_some() && body.height >= 18;
+        let (above, below) = split_rows(
+            body,
+            if has_room {
+                (body.height / 3).min(13)
+            } else {
+                top
+            },
+        );
+        (areas.table, areas.results) = columns(above);
+        (areas.view, areas.diagram) = split_bottom(below, if has_room { FLAT_DIAGRAM } else { 0 });
+    }
+    areas
 }
 
 impl Areas {

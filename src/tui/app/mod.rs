@@ -116,7 +116,10 @@ impl App {
             &self.tables.settings().sheet,
             self.layers.has(Level::Source),
         );
-        self.panes.areas(self.host.size, settings, has_source)
+        let view = self.views.named(self.panes.view);
+        let has_diagram = view.is_none_or(|view| view.has_diagram());
+        self.panes
+            .areas(self.host.size, settings, has_source, has_diagram)
     }
 
     pub fn move_cursor(&mut self, motion: Motion) {
@@ -178,6 +181,10 @@ impl App {
         }
         if !self.layers.has(Level::Cell) {
             self.tables.withdraw_row(self.document.current());
+        }
+        if !self.is_in(Pane::Diagram) {
+            // The map follows the selection again.
+            self.panes.lens.pan = (0, 0);
         }
         self.tables.keep_cursor_in_view(self.areas());
         let draft = self.layers.draft().and_then(Draft::document);

@@ -10,6 +10,7 @@ use crate::tui::keys::{ViewAction, ViewName};
 use crate::tui::paint::{Painter, Scroll};
 use crate::tui::panes::Pane;
 use crate::tui::theme::Role;
+use crate::tui::tint::Tint;
 use crate::tui::work::{Agenda, Query};
 
 type Answer<V> = <<V as View>::Query as Query>::Answer;
@@ -19,6 +20,8 @@ pub trait View: Default + 'static {
     const HINTS: &str = "↑↓ scroll  y copy  z zoom  Tab edit  Esc back";
     /// What the pane says while there is no query.
     const ADVICE: &str = "";
+    /// Whether the diagram stays in sight, with the view's tint.
+    const HAS_DIAGRAM: bool = false;
 
     fn title(&self, app: &App) -> String;
 
@@ -29,6 +32,11 @@ pub trait View: Default + 'static {
 
     /// Draws inside the pane's border. The answer may be to an earlier query.
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, answer: &Answer<Self>);
+
+    /// What the diagram shows of the answer.
+    fn tint(&self, _: &App, _: &Answer<Self>) -> Tint {
+        Tint::default()
+    }
 
     /// The answer as text to copy.
     fn text(_: &Answer<Self>) -> Option<Result<String>> {
@@ -54,6 +62,8 @@ pub trait AnyView: Any {
     fn fresh_text(&self, app: &App) -> Option<Result<String>>;
     fn actor(&self) -> fn(&mut App, ViewAction) -> Result<()>;
     fn start_over(&mut self);
+    fn has_diagram(&self) -> bool;
+    fn tint_now(&self, app: &App) -> Option<Tint>;
 }
 
 impl<V: View> AnyView for V {
@@ -90,6 +100,14 @@ impl<V: View> AnyView for V {
 
     fn start_over(&mut self) {
         self.reset();
+    }
+
+    fn has_diagram(&self) -> bool {
+        V::HAS_DIAGRAM
+    }
+
+    fn tint_now(&self, app: &App) -> Option<Tint> {
+        Some(self.tint(app, app.answers.get::<V::Query>()?))
     }
 }
 

@@ -6,6 +6,7 @@ mod definitions;
 mod export;
 pub mod files;
 mod importing;
+mod map;
 mod nodes;
 pub mod pasting;
 mod recovering;
@@ -38,8 +39,14 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Copy if in_view => copy_view(app)?,
         Action::AddRow if in_settings => act(app, Action::AddParam)?,
         Action::DeleteRows if in_settings => definitions::delete_setting(app)?,
+        Action::Move(motion) if map::has_keys(app) => map::go(app, motion),
+        Action::Nudge { up } if map::has_keys(app) => map::zoom(app, up)?,
+        Action::ZoomMap { closer } => map::zoom(app, closer)?,
         Action::Move(motion) => app.move_cursor(motion),
-        Action::NextPane | Action::PreviousPane => app.panes.cycle(action == Action::NextPane),
+        Action::NextPane | Action::PreviousPane => {
+            let has_map = map::is_shown(app);
+            app.panes.cycle(action == Action::NextPane, has_map)
+        }
         Action::NextTable => cursor::next_table(app),
         Action::GoToRow => Prompt::new("Go to row", cursor::go_to_row).open(app),
         Action::Search => search_for(app, "")?,

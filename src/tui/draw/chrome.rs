@@ -5,21 +5,13 @@ use ratatui::layout::Rect;
 use crate::analysis::curve;
 use crate::text::counted;
 use crate::tui::app::{App, Level};
+use crate::tui::bar;
 use crate::tui::geometry::{after, line};
-use crate::tui::keys::{self, Action, TABS};
+use crate::tui::keys::Action;
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
+use crate::tui::picture::Picture;
 use crate::tui::theme::Role;
-
-/// The view whose tab is at this column.
-pub fn tab_at(x: u16) -> Option<Action> {
-    let mut end = 0;
-    let covers = |(_, label): &(Action, &str)| {
-        end += label.len() + 3;
-        usize::from(x) < end
-    };
-    TABS.into_iter().find(covers).map(|(action, _)| action)
-}
 
 pub fn header(painter: &mut Painter, app: &App, area: Rect) {
     let unit = app.tables.sheet().scope.unit;
@@ -44,14 +36,10 @@ pub fn header(painter: &mut Painter, app: &App, area: Rect) {
     } else {
         Action::Show(app.panes.view)
     };
-    let mut rest = line(area, 1);
-    for (action, label) in TABS {
-        let key = keys::bindings()
-            .find(|binding| binding.action == action)
-            .map_or("", |binding| binding.keys);
-        rest = painter.text(after(rest, 1), key, Role::Focus);
-        let role = Role::Faint.unless(action == open, Role::Cursor);
-        rest = painter.text(after(rest, 1), label, role);
+    for tab in bar::tabs(area.width) {
+        let rest = painter.text(after(tab.area, 1), tab.key, Role::Focus);
+        let role = Role::Faint.unless(tab.action == open, Role::Cursor);
+        painter.text(after(rest, 1), tab.label, role);
     }
 }
 
@@ -67,6 +55,12 @@ fn hints(app: &App) -> &'static str {
         }
         (Pane::Settings, _) => {
             "Enter edit  +/- nudge  a add param  Ctrl-K delete  Tab next pane  : commands"
+        }
+        (Pane::Diagram, _) if matches!(Picture::of(&grid.sheet), Picture::Network) => {
+            match app.panes.lens.level {
+                0 => "+/- zoom  ↑↓ select  z whole screen  Tab next pane  : commands",
+                _ => "+/- zoom  ←↑↓→ pan  z whole screen  Tab next pane  : commands",
+            }
         }
         (Pane::Diagram, _) => "z zoom  ↑↓ select  Tab next pane  : commands",
         (Pane::View, Some(view)) => view.hints(),

@@ -2,8 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use super::graph;
-use crate::model::Terminals;
+use super::{graph, tinting};
+use crate::model::{Address, Terminals};
 use crate::tui::app::App;
 use crate::tui::geometry::{after, line, split_columns, split_rows, window};
 use crate::tui::paint::Painter;
@@ -11,41 +11,52 @@ use crate::tui::panes::Pane;
 use crate::tui::picture::Picture;
 use crate::tui::sheet::{Content, Sheet, Tab};
 use crate::tui::theme::Role;
+use crate::tui::tint::{Look, Tint};
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let area = painter.pane(pane, "Diagram", app.is_in(Pane::Diagram));
     let strip_of_three = split_rows(split_rows(area, area.height.saturating_sub(3) / 2).1, 3).0;
+    let tint = &tinting::current(app);
+    tinting::legend(painter, pane, tint);
     match Picture::of(app.tables.sheet()) {
-        Picture::Ladder(terminals) => ladder(painter, app, strip_of_three, terminals),
-        Picture::Strip(strip) => graph::strip(painter, app, area, strip),
-        Picture::Network => graph::network(painter, app, area),
+        Picture::Ladder(terminals) => ladder(painter, app, strip_of_three, terminals, tint),
+        Picture::Strip(strip) => graph::strip(painter, app, area, strip, tint),
+        Picture::Network => graph::network(painter, app, pane, tint),
         Picture::Chain { rule, side_by_side } => {
             painter.corner(pane, &rule, Role::Faint);
-            chain(painter, app, strip_of_three, side_by_side);
+            chain(painter, app, strip_of_three, side_by_side, tint);
         }
     }
 }
 
-fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals) {
+fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals, tint: &Tint) {
     let table = app.tables.table();
-    let (cells, selected) = (table.sheet.rows(), (table.row(), table.column));
+    let cells = table.sheet.rows();
     let room = usize::from(area.width).saturating_sub(6);
     let pitch = (room / cells.saturating_sub(1).max(1)).clamp(3, 6);
     let shown = cells.min(room / pitch + 1);
-    let first = window(selected.0, cells, shown);
-    let weak = super::table::weakest(app);
+    let first = window(
+        graph::followed_cell(tint).unwrap_or(table.row()),
+        cells,
+        shown,
+    );
     let margin = (usize::from(area.width).saturating_sub(shown.saturating_sub(1) * pitch + 1)) / 2;
     for (offset, cell) in (first..first + shown).enumerate() {
         let x = margin + offset * pitch;
         let mut put = |slot: usize, y: usize, x: usize, plain: &str, marked: &str| {
-            let is_weak = table
-                .sheet
-                .address(cell, slot)
-                .is_some_and(|own| weak.contains(&own));
-            let role = Role::Text.unless(is_weak, Role::Weak);
-            match (cell, slot) == selected {
-                true => painter.put(area, (x, y), marked, Role::Cursor),
-                false => painter.put(area, (x, y), plain, role),
+            let address = table.sheet.address(cell, slot);
+            let look = address.map_or(Look::Plain, |own| tint.look(&own));
+            painter.put(
+                area,
+                (x, y),
+                if look == Look::Chosen { marked } else { plain },
+                look.role(),
+            );
+            if let Some(sign) = look
+                .sign()
+                .filter(|_| !matches!(look, Look::Chosen | Look::Weak))
+            {
+                painter.put(area, (x + plain.chars().count() / 2, y), sign, look.role());
             }
         };
         put(1, 1, x, "│", "┃");
@@ -90,7 +101,7 @@ fn label(sheet: &Sheet, row: usize) -> String {
 }
 
 /// A list's rows in a line, or side by side between two bars.
-fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool) {
+fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint: &Tint) {
     let table = app.tables.table();
     let is_entries = matches!(table.sheet.tab, Tab::Matrix(_));
     let sheet = if is_entries {
@@ -98,7 +109,7 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool) {
     } else {
         table.sheet.clone()
     };
-    let selected = if is_entries { 0 } else { table.row() };
+    let selected = graph::followed_cell(tint).unwrap_or(if is_entries { 0 } else { table.row() });
     let nearby = window(selected, sheet.rows(), 40);
     let widths =
         (nearby..sheet.rows().min(nearby + 40)).map(|row| painter.width(&label(&sheet, row)));
@@ -109,8 +120,18 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool) {
     let margin = usize::from(area.width).saturating_sub(shown * pitch) / 2;
     for (offset, row) in (first..first + shown).enumerate() {
         let own = split_columns(after(area, margin + offset * pitch), pitch as u16).0;
-        let role = Role::Text.unless(row == selected && !is_entries, Role::Cursor);
-        let (label, rail) = (label(&sheet, row), "─".repeat(pitch - 1));
+        let look = match tint.chosen {
+            Some(Address::InRow(chosen, _)) if chosen == row => Look::Chosen,
+            _ => tint.look(&Address::Row(row)),
+        };
+        let (role, sign) = (
+            look.role(),
+            look.sign().filter(|_| look == Look::Marked).unwrap_or(""),
+        );
+        let (label, rail) = (
+            format!("{sign}{}", label(&sheet, row)),
+            "─".repeat(pitch - 1),
+        );
         if side_by_side {
             let top = match row + 1 == sheet.rows() {
                 true => "╮".into(),

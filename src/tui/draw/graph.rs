@@ -1,271 +1,287 @@
 //! A drawing of a network, or of a few cells of a strip.
 
 use ratatui::layout::Rect;
+use rustc_hash::FxHashMap;
 
-use super::table::weakest;
 use crate::model::{Address, SlotRole, Strip, Terminals};
+use crate::report::map::{Atlas, Cell, Layout, Lens, Point, cell_of, middle};
 use crate::tui::app::App;
-use crate::tui::geometry::{after, line, window};
+use crate::tui::geometry::{inside, window};
 use crate::tui::paint::Painter;
-use crate::tui::paint::plot::{Spot, cell_at, strokes};
 use crate::tui::sheet::{Sites, Tab};
 use crate::tui::theme::Role;
+use crate::tui::tint::{Look, Tint};
 
 /// More than this would only be a blot.
 const MOST_EDGES: usize = 5000;
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Mark {
-    Plain,
-    Weak,
-    Selected,
+#[derive(Default)]
+struct Graph {
+    /// Each node's look, and whether it is a terminal.
+    nodes: Vec<(Look, bool)>,
+    ends: Vec<(usize, usize)>,
+    links: Vec<Look>,
 }
 
-struct Site {
-    spot: Spot,
-    mark: Mark,
-    is_terminal: bool,
-    label: Option<String>,
+fn size_of(area: Rect) -> (usize, usize) {
+    (area.width.into(), area.height.into())
 }
 
-fn mark(is_selected: bool, is_weak: bool) -> Mark {
-    if is_selected {
-        Mark::Selected
-    } else if is_weak {
-        Mark::Weak
-    } else {
-        Mark::Plain
+impl Graph {
+    fn of(sites: &Sites, tint: &Tint) -> Graph {
+        let has_others = sites.terminals.contains(&false);
+        let mut graph = Graph {
+            nodes: sites
+                .terminals
+                .iter()
+                .map(|&is| (Look::Plain, is && has_others))
+                .collect(),
+            ends: sites.edges.clone(),
+            links: vec![Look::Plain; sites.edges.len()],
+        };
+        let numbers: FxHashMap<_, usize> = sites.names.iter().zip(0..).collect();
+        for (address, look) in tint.looks() {
+            let own = match address {
+                Address::Row(row) => graph.links.get_mut(*row),
+                Address::Node(name) => numbers.get(name).map(|&node| &mut graph.nodes[node].0),
+                _ => None,
+            };
+            own.into_iter().for_each(|own| *own = look);
+        }
+        if let Some([from, to]) = &tint.proposed
+            && let (Some(&from), Some(&to)) = (numbers.get(from), numbers.get(to))
+        {
+            graph.ends.push((from, to));
+            graph.links.push(Look::Proposed);
+        }
+        graph
+    }
+
+    /// For each node, the most striking look among its own and its links'.
+    fn prominence(&self) -> Vec<Look> {
+        let mut looks: Vec<Look> = self.nodes.iter().map(|node| node.0).collect();
+        for (&(from, to), &look) in self.ends.iter().zip(&self.links) {
+            looks[from] = looks[from].max(look);
+            looks[to] = looks[to].max(look);
+        }
+        looks
+    }
+
+    /// The nodes at the parts that are pointed out.
+    fn followed(&self) -> Vec<usize> {
+        let looks = self.prominence();
+        let mut nodes =
+            Vec::from_iter((0..looks.len()).filter(|&node| looks[node] >= Look::Marked));
+        nodes.sort_by_key(|&node| std::cmp::Reverse(looks[node]));
+        nodes
+    }
+
+    fn seen(&self, sites: &Sites, area: Rect, lens: Lens) -> Vec<Point> {
+        let first = sites.terminals.iter().position(|is| *is).unwrap_or(0);
+        let atlas = Atlas::new(&sites.places, sites.axes[0] == "lon", &sites.edges, first);
+        atlas.seen(size_of(area), lens, &self.followed())
+    }
+
+    /// Gives the cells of the signs on its links, which show their looks without colour.
+    fn draw(&self, painter: &mut Painter, area: Rect, layout: &Layout) -> Vec<Cell> {
+        let mut links: Vec<_> = self.links.iter().copied().zip(&layout.links).collect();
+        links.sort_by_key(|link| link.0);
+        let role_of = |look: Look| match look {
+            Look::Plain => Role::Faint,
+            Look::Chosen => Role::Focus,
+            _ => look.role(),
+        };
+        for &(look, course) in &links {
+            painter.course(area, course, role_of(look), look == Look::Proposed);
+        }
+        let in_sight = layout.nodes.iter().filter(|&&node| layout.shows(node));
+        let is_crowded = in_sight.count() * 12 > area.area() as usize;
+        let mut glyphs = Vec::new();
+        for (&(look, is_terminal), &cell) in self.nodes.iter().zip(&layout.nodes) {
+            let plain = match () {
+                () if is_terminal => "●",
+                // An o would read as a letter of the name beside it.
+                () if painter.ascii => "*",
+                () if is_crowded => "·",
+                () => "○",
+            };
+            let sign = look
+                .sign()
+                .filter(|_| look != Look::Chosen && (!is_terminal || look == Look::Marked));
+            let rank = if is_terminal {
+                look.max(Look::Weak)
+            } else {
+                look
+            };
+            glyphs.push((
+                (rank.max(Look::Weak), true, rank),
+                cell,
+                sign.unwrap_or(plain),
+                look.role(),
+            ));
+        }
+        let mut signs = Vec::new();
+        for &(look, course) in &links {
+            let (cell, ends) = (
+                cell_of(middle(course)),
+                [course[0], course[course.len() - 1]].map(cell_of),
+            );
+            // The sign must not pass for a node's, or fill a short link.
+            let is_long = (ends[0].0 - ends[1].0).abs() + 2 * (ends[0].1 - ends[1].1).abs() > 3;
+            if let Some(sign) = look.sign().filter(|_| is_long || look >= Look::Marked) {
+                glyphs.push(((look, false, look), cell, sign, role_of(look)));
+                signs.extend((look >= Look::Weak).then_some(cell));
+            }
+        }
+        glyphs.sort_by_key(|glyph| glyph.0);
+        for (_, cell, glyph, role) in glyphs.into_iter().filter(|own| layout.shows(own.1)) {
+            painter.put(area, (cell.0 as usize, cell.1 as usize), glyph, role);
+        }
+        signs
     }
 }
 
-pub fn network(painter: &mut Painter, app: &App, area: Rect) {
-    let (table, sites) = (app.tables.table(), app.tables.sheet().sites());
+pub fn network(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
+    let (area, sites, lens) = (inside(pane), app.tables.sheet().sites(), app.panes.lens);
     if sites.edges.len().max(sites.names.len()) > MOST_EDGES {
         painter.paragraph(area, "The network is too large to draw.", Role::Faint);
         return;
     }
-    let weak: Vec<(Tab, usize)> = weakest(app)
-        .into_iter()
-        .take(12)
-        .filter_map(|member| table.sheet.find(&member))
-        .map(|(tab, row, _)| (tab, row))
-        .collect();
-    let mark_of = |tab: Tab, row: usize| {
-        let is_selected = table.sheet.tab == tab && table.row() == row;
-        mark(is_selected, weak.contains(&(tab, row)))
+    let graph = Graph::of(sites, tint);
+    let layout = Layout::new(size_of(area), &graph.seen(sites, area, lens), &graph.ends);
+    let signs = graph.draw(painter, area, &layout);
+    name_nodes(painter, area, sites, &graph, &layout, &signs);
+    let zoom = match lens.level {
+        0 => "] zooms in".into(),
+        _ => format!("×{:.1}  [ zooms out", lens.magnification()),
     };
-    let spots = spots(sites);
-    let ends = sites
-        .edges
-        .get(table.row())
-        .filter(|_| table.sheet.tab == Tab::Edges);
-    let has_room = sites.names.len() * 50 < area.area() as usize;
-    let few_terminals = sites.terminals.iter().filter(|is| **is).count() <= 4;
-    let site = |node: usize| {
-        let mark = mark_of(Tab::Nodes, node);
-        let is_terminal = sites.terminals[node] && sites.terminals.contains(&false);
-        let is_named = has_room
-            || mark == Mark::Selected
-            || (is_terminal && few_terminals)
-            || ends.is_some_and(|&(from, to)| node == from || node == to);
-        Site {
-            spot: spots[node],
-            mark,
-            is_terminal,
-            label: is_named.then(|| sites.names[node].to_string()),
-        }
-    };
-    let edges: Vec<_> = sites
-        .edges
+    painter.corner(pane, &zoom, Role::Faint);
+}
+
+/// As many names as fit: those pointed out, then terminals, the worst parts and the busiest nodes.
+fn name_nodes(
+    painter: &mut Painter,
+    area: Rect,
+    sites: &Sites,
+    graph: &Graph,
+    layout: &Layout,
+    signs: &[Cell],
+) {
+    let (looks, mut degrees) = (graph.prominence(), vec![0; graph.nodes.len()]);
+    for &(from, to) in &graph.ends {
+        degrees[from] += 1;
+        degrees[to] += 1;
+    }
+    let is_pointed_out = |node: usize| looks[node] >= Look::Marked;
+    let mut nodes =
+        Vec::from_iter((0..looks.len()).filter(|&node| layout.shows(layout.nodes[node])));
+    nodes.sort_by_key(|&node| {
+        std::cmp::Reverse((
+            is_pointed_out(node),
+            graph.nodes[node].1,
+            graph.nodes[node].0,
+            looks[node],
+            degrees[node],
+        ))
+    });
+    let vital = nodes
         .iter()
-        .enumerate()
-        .map(|(row, &(from, to))| (spots[from], spots[to], mark_of(Tab::Edges, row)))
-        .collect();
-    let sites: Vec<Site> = (0..spots.len()).map(site).collect();
-    draw(painter, area, &sites, &edges);
-}
-
-/// By coordinates where they are known, and the other nodes between their neighbours. With none
-/// known, in columns by distance from a terminal.
-fn spots(sites: &Sites) -> Vec<Spot> {
-    let mut neighbours = vec![Vec::new(); sites.names.len()];
-    for &(from, to) in &sites.edges {
-        neighbours[from].push(to);
-        neighbours[to].push(from);
-    }
-    let mut places = if sites.places.iter().flatten().count() >= 2 {
-        sites.places.clone()
-    } else {
-        layered(sites, &neighbours)
-    };
-    let free: Vec<usize> = (0..places.len())
-        .filter(|&node| places[node].is_none())
-        .collect();
-    for &node in free.iter().cycle().take(12 * free.len()) {
-        let known: Vec<Spot> = neighbours[node]
-            .iter()
-            .filter_map(|&other| places[other])
-            .collect();
-        let mean =
-            |axis: fn(&Spot) -> f64| known.iter().map(axis).sum::<f64>() / known.len() as f64;
-        places[node] = (!known.is_empty()).then(|| (mean(|spot| spot.0), mean(|spot| spot.1)));
-    }
-    let share = |axis: fn(&Spot) -> f64| {
-        let values = || places.iter().flatten().map(axis);
-        let low = values().fold(f64::MAX, f64::min);
-        let high = values().fold(f64::MIN, f64::max);
-        move |spot: &Spot| {
-            if high > low {
-                (axis(spot) - low) / (high - low)
-            } else {
-                0.5
-            }
-        }
-    };
-    let (east, north) = (share(|spot| spot.0), share(|spot| spot.1));
-    places
+        .take(6)
+        .filter(|&&node| is_pointed_out(node))
+        .count();
+    nodes.truncate(vital + area.area() as usize / 30);
+    let longest = usize::from(area.width / 2).min(20);
+    let wanted: Vec<_> = nodes
         .iter()
-        .map(|place| place.map_or((0.0, 0.0), |spot| (east(&spot), north(&spot))))
-        .collect()
-}
-
-fn layered(sites: &Sites, neighbours: &[Vec<usize>]) -> Vec<Option<Spot>> {
-    let (mut places, mut column) = (vec![None; neighbours.len()], 0.0);
-    let terminal = sites.terminals.iter().position(|is| *is);
-    for start in terminal.into_iter().chain(0..neighbours.len()) {
-        let mut layer = Vec::from_iter(places[start].is_none().then_some(start));
-        while !layer.is_empty() {
-            for (index, &node) in layer.iter().enumerate() {
-                places[node] = Some((column, (layer.len() - 1) as f64 / 2.0 - index as f64));
-            }
-            let mut next: Vec<usize> = layer
-                .iter()
-                .flat_map(|&node| &neighbours[node])
-                .copied()
-                .collect();
-            next.retain(|&node| {
-                places[node].is_none() && places[node].replace((column, 0.0)).is_none()
-            });
-            (layer, column) = (next, column + 1.0);
+        .map(|&node| (node, painter.width(&sites.names[node]).min(longest)))
+        .collect();
+    for (start, (node, width)) in layout.labels(&wanted, vital, signs).into_iter().zip(wanted) {
+        if let Some((x, y)) = start {
+            let own = Rect::new(area.x + x as u16, area.y + y as u16, width as u16, 1);
+            painter.text(
+                own,
+                &sites.names[node],
+                Role::Text.unless(is_pointed_out(node), Role::Focus),
+            );
         }
     }
-    places
 }
 
-pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip) {
+/// Whether the map would look any different through another lens.
+pub fn differs_through(app: &App, lens: Lens) -> bool {
+    let (sites, area) = (app.tables.sheet().sites(), inside(app.areas().diagram));
+    let graph = Graph::of(sites, &super::tinting::current(app));
+    graph.seen(sites, area, lens) != graph.seen(sites, area, app.panes.lens)
+}
+
+/// The cell of a ladder or strip that its diagram keeps in sight.
+pub fn followed_cell(tint: &Tint) -> Option<usize> {
+    match tint.chosen.as_ref().or(tint.marked.first())? {
+        Address::InRow(row, _) | Address::Row(row) => Some(*row),
+        _ => None,
+    }
+}
+
+pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: &Tint) {
     let (table, nodes) = (app.tables.table(), strip.node_slots());
     let cells = table.sheet.n() + 1;
-    let selected = match &table.sheet.tab {
-        Tab::CellList(list) => (
-            usize::from(*list != "hubs"),
-            table.sheet.defined_slot(table.row()).unwrap_or(usize::MAX),
-        ),
-        _ => (table.row(), table.column),
+    let own_cell = if table.sheet.tab == Tab::Cells {
+        table.row()
+    } else {
+        0
     };
     let shown = cells.min(usize::from(area.width) / 6 + 1);
-    let (first, weak) = (window(selected.0, cells, shown), weakest(app));
+    let first = window(followed_cell(tint).unwrap_or(own_cell), cells, shown);
     // Whole cells between the nodes keep the lines straight.
-    let even = |index: usize, count: usize, room: u16| {
-        let room = usize::from(room).saturating_sub(1).max(1);
-        let gaps = count.saturating_sub(1).max(1);
-        if gaps > room {
-            index as f64 / gaps as f64
-        } else {
-            (room % gaps / 2 + index * (room / gaps)) as f64 / room as f64
+    let even = |index: usize, count: usize, room: u16, widest: usize| {
+        let (room, gaps) = (
+            usize::from(room).saturating_sub(1),
+            count.saturating_sub(1).max(1),
+        );
+        match (room / gaps).min(widest) {
+            0 => (index * room) as f64 / gaps as f64,
+            pitch => ((room - pitch * gaps) / 2 + index * pitch) as f64,
         }
     };
     let is_hub = |node: usize| matches!(strip.slots[nodes[node]].role, SlotRole::Hub(_));
-    let spot = |cell: usize, node: usize| {
-        let x = even(cell - first, shown, area.width);
-        let y = 1.0 - even(node, nodes.len(), area.height);
-        (if is_hub(node) { 0.5 } else { x }, y)
-    };
-    let (mut sites, mut edges) = (Vec::new(), Vec::new());
+    let (mut graph, mut points, mut numbers) = (Graph::default(), Vec::new(), FxHashMap::default());
+    let look =
+        |cell: usize, slot: usize| tint.look(&Address::InRow(cell, strip.slots[slot].name.clone()));
+    for (cell, node) in
+        (first..first + shown).flat_map(|cell| (0..nodes.len()).map(move |node| (cell, node)))
+    {
+        if is_hub(node) && cell > first {
+            numbers.insert((cell, node), numbers[&(first, node)]);
+            continue;
+        }
+        let (own, x) = match is_hub(node) {
+            true => (0, f64::from(area.width.saturating_sub(1) / 2)),
+            false => (cell, even(cell - first, shown, area.width, 24)),
+        };
+        let is_terminal = match strip.terminals {
+            Terminals::Ends { source, target } => {
+                (own, node) == (0, source) || node == target && (cell + 1 == cells || is_hub(node))
+            }
+            Terminals::All => false,
+        };
+        numbers.insert((cell, node), points.len());
+        points.push((x, even(node, nodes.len(), area.height, 8)));
+        graph.nodes.push((look(own, nodes[node]), is_terminal));
+    }
     for cell in first..first + shown {
         for (slot, own) in strip.slots.iter().enumerate() {
-            let is_shared = matches!(own.role, SlotRole::Hub(_));
-            let place = (if is_shared { 0 } else { cell }, slot);
-            let is_weak = weak.contains(&Address::InRow(place.0, own.name.clone()));
-            let mark = mark(place == selected, is_weak);
-            match own.role {
-                SlotRole::Edge(from, to) => edges.push((spot(cell, from), spot(cell, to), mark)),
-                SlotRole::Link(from, to) if cell > first => {
-                    edges.push((spot(cell - 1, from), spot(cell, to), mark))
-                }
-                SlotRole::Link(..) => {}
-                SlotRole::Node(node) | SlotRole::Hub(node) => {
-                    let is_terminal = match strip.terminals {
-                        Terminals::Ends { source, target } => {
-                            (place.0, node) == (0, source) || (cell + 1, node) == (cells, target)
-                        }
-                        Terminals::All => false,
-                    };
-                    sites.push(Site {
-                        spot: spot(cell, node),
-                        mark,
-                        is_terminal,
-                        label: None,
-                    });
-                }
-            }
-        }
-    }
-    draw(painter, area, &sites, &edges);
-}
-
-/// Marked edges have a sign at their middle, so that they show without colour.
-fn draw(painter: &mut Painter, area: Rect, sites: &[Site], edges: &[(Spot, Spot, Mark)]) {
-    for (mark, role) in [
-        (Mark::Plain, Role::Faint),
-        (Mark::Weak, Role::Weak),
-        (Mark::Selected, Role::Focus),
-    ] {
-        let lines: Vec<(Spot, Spot)> = edges
-            .iter()
-            .filter(|edge| edge.2 == mark)
-            .map(|&(from, to, _)| (from, to))
-            .collect();
-        strokes(painter, area, &lines, role);
-    }
-    let at = |spot: Spot| {
-        let (x, y) = cell_at(area, spot);
-        after(line(area, y), x)
-    };
-    for (mark, role) in [
-        (Mark::Plain, Role::Text),
-        (Mark::Weak, Role::Weak),
-        (Mark::Selected, Role::Cursor),
-    ] {
-        for site in sites.iter().filter(|site| site.mark == mark) {
-            let glyph = if mark == Mark::Weak {
-                "!"
-            } else if site.is_terminal {
-                "●"
-            } else if sites.len() * 8 > area.area() as usize {
-                "·"
-            } else {
-                "○"
+            let (from, to) = match own.role {
+                SlotRole::Edge(from, to) => ((cell, from), (cell, to)),
+                SlotRole::Link(from, to) if cell > first => ((cell - 1, from), (cell, to)),
+                _ => continue,
             };
-            painter.text(at(site.spot), glyph, role);
-        }
-        let (glyph, role) = match mark {
-            Mark::Plain => continue,
-            Mark::Weak => ("!", role),
-            Mark::Selected => ("◆", Role::Focus),
-        };
-        for (from, to, _) in edges.iter().filter(|edge| edge.2 == mark) {
-            let middle = (from.0.midpoint(to.0), from.1.midpoint(to.1));
-            painter.text(at(middle), glyph, role);
+            graph.ends.push((numbers[&from], numbers[&to]));
+            graph.links.push(look(cell, slot));
         }
     }
-    for site in sites {
-        let Some(label) = &site.label else { continue };
-        let role = Role::Text.unless(site.mark == Mark::Selected, Role::Focus);
-        let own = at(site.spot);
-        let left = Rect::new(area.x, own.y, own.x.saturating_sub(area.x), own.height);
-        match painter.width(label) < usize::from(own.width) {
-            true => painter.text(after(own, 1), label, role),
-            false => painter.right(left, label, role),
-        };
-    }
+    graph.draw(
+        painter,
+        area,
+        &Layout::new(size_of(area), &points, &graph.ends),
+    );
 }

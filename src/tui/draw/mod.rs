@@ -7,8 +7,9 @@ pub mod results;
 pub mod settings;
 pub mod sparklines;
 pub mod table;
+mod tinting;
 
-pub use chrome::tab_at;
+pub use graph::differs_through;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;

@@ -1,5 +1,6 @@
 //! Putting text and curves on a frame, with no knowledge of what they mean.
 
+mod course;
 mod glyphs;
 mod painter;
 pub mod plot;

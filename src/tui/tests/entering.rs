@@ -27,7 +27,7 @@ fn enter(rig: &mut Rig, keys: &str) -> usize {
 fn a_ring_with_two_chords_takes_under_150_keys_and_shows_no_error() {
     let mut rig = Rig::open(TRIANGLE);
     let keys = "\x0en\rLondon\tParis\t450\rLyon\t470\rMilan\t440\rMunich\t500\rBerlin\t580\rHamburg\t290\r\
-        Amsterdam\t460\rLo\t520\r⇤P\tMu\t840\r⇤Ly\tH\t1100\r\x1bghh\x05jjjjj\x05\tj3\r";
+        Amsterdam\t460\rLo\t520\r⇤P\tMu\t840\r⇤Ly\tH\t1100\r\x1bghh\x05jjjjj\x05\tjj3\r";
     assert!(enter(&mut rig, keys) < 150);
     let links = "London Paris 450,Paris Lyon 470,Lyon Milan 440,Milan Munich 500,Munich Berlin 580,Berlin Hamburg 290,\
         Hamburg Amsterdam 460,Amsterdam London 520,Paris Munich 840,Lyon Hamburg 1100";

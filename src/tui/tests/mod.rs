@@ -6,6 +6,7 @@ mod figures;
 mod files;
 mod fuzzing;
 mod importing;
+mod map;
 mod recovering;
 mod screens;
 mod what_ifs;

@@ -11,6 +11,7 @@ use crate::tui::keys::ViewAction;
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::theme::Role;
+use crate::tui::tint::{Tint, on_show};
 use crate::tui::work::queries::Ranking;
 
 const HEADINGS: [&str; LABELS.len()] = ["Birnbaum", "Critical.", "Freq.sh.", "RAW", "RRW"];
@@ -28,6 +29,7 @@ impl Default for Importance {
 impl View for Importance {
     type Query = Ranking;
     const HINTS: &str = "Enter go to part  ←→ rank by  z zoom  Tab edit  Esc back";
+    const HAS_DIAGRAM: bool = true;
 
     fn title(&self, _: &App) -> String {
         format!("Weakest parts by {}", LABELS[self.by])
@@ -58,20 +60,36 @@ impl View for Importance {
         Ok(())
     }
 
+    fn tint(&self, app: &App, ranked: &Vec<Ranked>) -> Tint {
+        let here = |part: &Ranked| on_show(&app.tables, &part.path);
+        let measured = |part: &Ranked| here(part).zip(part.weight.all()[self.by]);
+        Tint {
+            chosen: ranked
+                .get(app.views.scroll.line)
+                .or(ranked.last())
+                .and_then(here),
+            ..Tint::graded(ranked.iter().filter_map(measured).collect())
+        }
+    }
+
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, ranked: &Vec<Ranked>) {
         let (area, by) = (inside(pane), self.by);
         let chosen = app.views.scroll.line.min(ranked.len().saturating_sub(1));
         let pitch: u16 = if area.width >= 110 { 13 } else { 10 };
-        let (left, values) =
-            split_columns(area, area.width.saturating_sub(pitch * LABELS.len() as u16));
+        // A narrow pane has the chosen measure and as many of its neighbours as fit.
+        let count = usize::from(area.width.saturating_sub(26) / pitch).clamp(1, LABELS.len());
+        let leftmost = window(by, LABELS.len(), count);
+        let (left, values) = split_columns(area, area.width.saturating_sub(pitch * count as u16));
         let widths = ranked.iter().map(|part| painter.width(&part.label));
         let name_width = widths
             .max()
             .unwrap_or(0)
             .clamp(4, usize::from(left.width).saturating_sub(9).max(4));
         let (names, bars) = split_columns(left, name_width as u16 + 2);
-        let column =
-            |index: usize| split_columns(after(values, index * usize::from(pitch)), pitch - 1).0;
+        let column = |index: usize| match index.checked_sub(leftmost) {
+            Some(place) => split_columns(after(values, place * usize::from(pitch)), pitch - 1).0,
+            None => Rect::default(),
+        };
         for (index, heading) in HEADINGS.into_iter().enumerate() {
             let role = Role::Faint.unless(index == by, Role::Selection);
             painter.text(line(column(index), 0), heading, role);

@@ -1,0 +1,157 @@
+//! What the open view, or else the table, wants the diagram to show about the parts.
+
+use compact_str::CompactString;
+
+use super::tables::Tables;
+use super::theme::Role;
+use crate::model::Address;
+use crate::number::{Wide, format};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Grade {
+    Good,
+    Middling,
+    Bad,
+}
+
+/// How one part is drawn. The later ones are drawn over the earlier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Look {
+    Plain,
+    Graded(Grade),
+    Weak,
+    Marked,
+    Proposed,
+    Chosen,
+}
+
+/// Addresses are those of the system on show; [`on_show`] finds them.
+#[derive(Default)]
+pub struct Tint {
+    /// Drawn as the cursor's part. The map follows it.
+    pub chosen: Option<Address>,
+    /// Drawn as failed, such as a cut. The map follows them.
+    pub marked: Vec<Address>,
+    pub weak: Vec<Address>,
+    /// A part may be listed several times, and the worst counts.
+    pub grades: Vec<(Address, Grade)>,
+    /// A link that the network does not have, by the names of its ends. The map follows it.
+    pub proposed: Option<[CompactString; 2]>,
+    /// What the looks mean, most important first.
+    pub legend: Vec<(Look, String)>,
+}
+
+impl Look {
+    pub fn role(self) -> Role {
+        match self {
+            Look::Plain => Role::Text,
+            Look::Graded(Grade::Good) | Look::Proposed => Role::Better,
+            Look::Graded(Grade::Middling) | Look::Weak => Role::Weak,
+            Look::Graded(Grade::Bad) => Role::Worse,
+            Look::Marked => Role::Error,
+            Look::Chosen => Role::Cursor,
+        }
+    }
+
+    /// What shows it without colour.
+    pub fn sign(self) -> Option<&'static str> {
+        match self {
+            Look::Plain | Look::Graded(Grade::Good) => None,
+            Look::Graded(Grade::Middling) => Some("▲"),
+            Look::Graded(Grade::Bad) | Look::Weak => Some("!"),
+            Look::Marked => Some("×"),
+            Look::Proposed => Some("+"),
+            Look::Chosen => Some("◆"),
+        }
+    }
+}
+
+impl Tint {
+    /// Grades values of which the higher are the worse. The three grades share the range equally on
+    /// a log scale, down to a thousandth of the highest.
+    pub fn graded(values: Vec<(Address, Wide)>) -> Tint {
+        let positive = || {
+            values
+                .iter()
+                .map(|own| own.1)
+                .filter(|&own| own > Wide::ZERO && own.is_finite())
+        };
+        let (Some(low), Some(high)) = (
+            positive().min_by(Wide::total_cmp),
+            positive().max_by(Wide::total_cmp),
+        ) else {
+            return Tint::default();
+        };
+        let least = low.ratio(high).map_or(0.0, Wide::to_f64).max(1e-3);
+        let [bad, middling] = [1.0, 2.0].map(|thirds| high * Wide::from(least.powf(thirds / 3.0)));
+        let grade = |value: Wide| match value {
+            _ if value >= bad => Grade::Bad,
+            _ if value >= middling => Grade::Middling,
+            _ => Grade::Good,
+        };
+        let digits = if least > 0.5 { 4 } else { 2 };
+        let bound = |grade, sign: &str, value| {
+            (
+                Look::Graded(grade),
+                format!("{sign}{}", format::rounded(value, digits)),
+            )
+        };
+        Tint {
+            grades: values
+                .iter()
+                .map(|(address, value)| (address.clone(), grade(*value)))
+                .collect(),
+            legend: vec![
+                bound(Grade::Bad, "≥", bad),
+                bound(Grade::Middling, "≥", middling),
+                (Look::Graded(Grade::Good), "less".into()),
+            ],
+            ..Tint::default()
+        }
+    }
+
+    /// The look of each part that is not plain. Of several for one part, the last counts.
+    pub fn looks(&self) -> Vec<(&Address, Look)> {
+        let mut looks: Vec<_> = self
+            .grades
+            .iter()
+            .map(|(own, grade)| (own, Look::Graded(*grade)))
+            .collect();
+        looks.extend(self.weak.iter().map(|own| (own, Look::Weak)));
+        looks.extend(self.marked.iter().map(|own| (own, Look::Marked)));
+        looks.extend(self.chosen.iter().map(|own| (own, Look::Chosen)));
+        looks.sort_by_key(|own| own.1);
+        looks
+    }
+
+    /// For a diagram of a few parts.
+    pub fn look(&self, address: &Address) -> Look {
+        let is_it = |own: &Address| match (own, address) {
+            (Address::InEveryCell(one), Address::InRow(_, other)) => one == other,
+            _ => own == address,
+        };
+        let grades = self.grades.iter().filter(|own| is_it(&own.0));
+        match () {
+            () if self.chosen.iter().any(is_it) => Look::Chosen,
+            () if self.marked.iter().any(is_it) => Look::Marked,
+            () if self.weak.iter().any(is_it) => Look::Weak,
+            () => grades
+                .map(|own| own.1)
+                .max()
+                .map_or(Look::Plain, Look::Graded),
+        }
+    }
+}
+
+/// The part on show that a path from the whole system ends at or goes through.
+pub fn on_show(tables: &Tables, path: &[Address]) -> Option<Address> {
+    let trail = tables.trail();
+    let is_inside = trail
+        .iter()
+        .zip(path)
+        .all(|(entered, member)| entered.member.as_ref() == Some(member));
+    // A row on offer has moved those below it.
+    path.get(trail.len())
+        .cloned()
+        .filter(|_| is_inside && !tables.has_offer())
+}
