@@ -1,6 +1,7 @@
 //! Measures nubar against its speed targets: `cargo bench`, or `cargo bench -- WORD` for some.
 
 mod baselines;
+mod dependence;
 mod importing;
 mod models;
 #[path = "../tests/support/pty.rs"]
@@ -28,18 +29,20 @@ fn main() {
     {
         return child(work, Path::new(file));
     }
-    let groups: [(&str, fn()); 8] = [
+    let groups: &[(&str, fn())] = &[
         ("keys", keys),
         ("figures", figures),
         ("engine", engine),
         ("exact", exact),
         ("networks", networks),
+        ("sharing", dependence::sharing),
+        ("trees", dependence::trees),
         ("loading", loading),
         ("memory", memory),
         ("importing", importing::importing),
     ];
     for (name, group) in groups
-        .into_iter()
+        .iter()
         .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|word| word == name))
     {
         println!("\n{name}");

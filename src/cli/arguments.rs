@@ -209,8 +209,8 @@ pub struct Import {
     /// The roles are name, count, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, unit, lon, lat, x, y and ignore.
     #[arg(long, value_name = "COLUMN=ROLE[:UNIT]", value_parser = |text: &str| worded(import::Choice::parse(text)))]
     column: Vec<import::Choice>,
-    /// Which sheet of a workbook, or which of several graphs, by its name or number
-    #[arg(long, visible_alias = "graph", value_name = "NAME")]
+    /// Which sheet of a workbook, which of several graphs, or which top gate, by its name or number
+    #[arg(long, visible_aliases = ["graph", "gate"], value_name = "NAME")]
     sheet: Option<String>,
     /// For a table: the line of its header, or 0 if it has none
     #[arg(long, value_name = "LINE")]

@@ -19,6 +19,7 @@ mod names;
 mod networkx;
 mod numerals;
 mod ods;
+mod openpsa;
 mod options;
 mod packed;
 mod record;
@@ -147,10 +148,21 @@ pub fn convert(
                     )
                 }
                 "network" => sndlib::read_xml(&document, account),
+                "opsa-mef" => {
+                    let tree = openpsa::read(&document, options, account)?;
+                    let entries = tree.keys().map(|key| (key, tree.get(key).clone()));
+                    return Ok(Some(Node::map(
+                        [("version", Node::text(VERSION))]
+                            .into_iter()
+                            .chain(entries),
+                    )));
+                }
                 "gexf" => {
                     bail!("this is a GEXF file, which nubar does not read; export it as GraphML")
                 }
-                other => bail!("this XML starts with <{other}>; give GraphML or an SNDlib network"),
+                other => bail!(
+                    "this XML starts with <{other}>; give GraphML, an SNDlib network or an Open-PSA fault tree"
+                ),
             }
         }
     };

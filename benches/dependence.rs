@@ -1,0 +1,228 @@
+//! Shared parts, standby groups and fault trees.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use nubar::Scenario;
+use serde_yaml::Value;
+
+use super::{MB, NUBAR, in_child, median, models, saved, show, timed, verdict};
+
+/// A network of the Topology Zoo with 60 ducts, each under two or three links that meet.
+fn with_ducts(topology: &Path) -> String {
+    let imported = Command::new(NUBAR)
+        .arg("import")
+        .arg(topology)
+        .args(["--edge", "p=0.99,mu=1"])
+        .output()
+        .unwrap();
+    let mut root: Value = serde_yaml::from_slice(&imported.stdout).unwrap();
+    let (mut chances, mut ducts) = (
+        models::Figures::between(0.0, 0.999),
+        serde_yaml::Mapping::new(),
+    );
+    let edges = root["system"]["edges"].as_sequence_mut().unwrap();
+    while ducts.len() < 60 {
+        let node = edges[(chances.next() * edges.len() as f64) as usize]
+            [["from", "to"][ducts.len() % 2]]
+            .clone();
+        let is_free = |edge: &&mut Value| {
+            (edge["from"] == node || edge["to"] == node) && edge.get("needs").is_none()
+        };
+        let meeting: Vec<&mut Value> = edges
+            .iter_mut()
+            .filter(is_free)
+            .take(2 + ducts.len() % 2)
+            .collect();
+        if meeting.len() > 1 {
+            let name = Value::from(format!("duct{}", ducts.len()));
+            meeting
+                .into_iter()
+                .for_each(|edge| edge["needs"] = vec![name.clone()].into());
+            ducts.insert(name, serde_yaml::from_str("{p: 0.999, mu: 0.1}").unwrap());
+        }
+    }
+    root["shared"] = ducts.into();
+    serde_yaml::to_string(&root).unwrap()
+}
+
+/// Every edge needs one feed, and in every tenth cell both rails lie in a duct.
+fn ducted_ladder(cells: usize) -> String {
+    let row = |(cell, [a, b, c]): (usize, [f64; 3])| match cell {
+        0 => format!("    - {{b: {b}}}\n"),
+        _ if cell % 10 == 5 => format!(
+            "    - {{a: {{p: {a}, needs: [feed, d{cell}]}}, b: {b}, c: {{p: {c}, needs: [feed, d{cell}]}}}}\n"
+        ),
+        _ => format!("    - {{a: {a}, b: {b}, c: {c}}}\n"),
+    };
+    let rows: String = models::ladder_cells(cells)
+        .into_iter()
+        .enumerate()
+        .map(row)
+        .collect();
+    let mut figures = models::Figures::between(0.999_99, 0.999_999);
+    let ducts: String = (5..cells)
+        .step_by(10)
+        .map(|cell| format!("  d{cell}: {{p: {}, mu: 1}}\n", figures.next()))
+        .collect();
+    format!(
+        "shared:\n  feed: {{p: 0.9999, mu: 1}}\n{ducts}system:\n  kind: ladder\n  defaults: {{edge: {{mu: 1, needs: [feed]}}}}\n  cells:\n{rows}"
+    )
+}
+
+fn within_a_second(name: &str, file: &Path) {
+    let [seconds, peak, _] = in_child("evaluate", file);
+    show(
+        &format!("{name}, file to result"),
+        seconds,
+        &format!(
+            "peak {:.0} MB {}",
+            peak / MB,
+            verdict("1 s", seconds <= 1.0)
+        ),
+    );
+}
+
+pub fn sharing() {
+    if let Some(folder) = std::env::var_os("TOPOLOGY_ZOO") {
+        let text = with_ducts(&Path::new(&folder).join("Cogentco.gml"));
+        within_a_second(
+            "Cogentco with 60 ducts",
+            &saved("ducted-Cogentco.yaml", &text),
+        );
+    }
+    let files = [
+        saved("ladder-1000000.yaml", &models::ladder(1_000_000)),
+        saved("ducted-ladder.yaml", &ducted_ladder(1_000_000)),
+    ];
+    let compare = |work: &str, [plain, own]: [f64; 2]| {
+        show(
+            work,
+            own,
+            &format!(
+                "{:.1}x the plain ladder {}",
+                own / plain,
+                verdict("5x", own <= 5.0 * plain)
+            ),
+        )
+    };
+    compare(
+        "a million cells with ducts, file to result",
+        files.each_ref().map(|file| in_child("evaluate", file)[0]),
+    );
+    let scenarios = files.map(|file| Scenario::load(file).unwrap());
+    let turns: Vec<[f64; 2]> = (0..9)
+        .map(|_| {
+            scenarios
+                .each_ref()
+                .map(|scenario| timed(1, || scenario.evaluate().unwrap()))
+        })
+        .collect();
+    compare(
+        "the same, one evaluation",
+        [0, 1].map(|work| median(turns.iter().map(|turn| turn[work]).collect())),
+    );
+    let group = |k: usize, crews: usize, counts: &[usize]| {
+        let row = |(row, count): (usize, &usize)| {
+            format!("{{lambda: 0.00{row}, mu: 0.{row}, idle: 0.1, start: 0.99, count: {count}}}")
+        };
+        let rows: Vec<String> = (1..).zip(counts).map(row).collect();
+        saved(
+            "standby.yaml",
+            &format!(
+                "system: {{kind: standby, k: {k}, crews: {crews}, components: [{}]}}",
+                rows.join(", ")
+            ),
+        )
+    };
+    within_a_second(
+        "standby, 2,000 states in 4 rows",
+        &group(12, 2, &[9, 9, 4, 3]),
+    );
+    within_a_second("standby, 2,048 states in 11 rows", &group(5, 2, &[1; 11]));
+    within_a_second(
+        "standby, one row of 10,000 units",
+        &group(9_900, 150, &[10_000]),
+    );
+}
+
+fn output(command: &mut Command) -> (f64, String) {
+    let mut text = String::new();
+    let seconds = timed(1, || {
+        let output = command.output().unwrap();
+        text = String::from_utf8_lossy(if output.status.success() {
+            &output.stdout
+        } else {
+            &output.stderr
+        })
+        .into();
+    });
+    (seconds, text)
+}
+
+/// The files of the folder `FAULT_TREES`, beside SCRAM.
+pub fn trees() {
+    let Some(folder) = std::env::var_os("FAULT_TREES") else {
+        return println!("  set FAULT_TREES to a folder of Open-PSA files, and install scram");
+    };
+    let mut files: Vec<PathBuf> = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "xml"));
+    files.sort();
+    let (mut own_total, mut peer_total, mut all_agree) = (0.0, 0.0, true);
+    for file in files {
+        let name = file.file_stem().unwrap().to_string_lossy();
+        let (own, text) = output(
+            Command::new(NUBAR)
+                .arg("eval")
+                .arg(&file)
+                .args(["--format", "json"]),
+        );
+        let Ok(results) = serde_json::from_str::<serde_json::Value>(&text) else {
+            show(
+                &name,
+                own,
+                &format!("refused: {}", text.lines().last().unwrap_or_default()),
+            );
+            continue;
+        };
+        let found = results["unavailability"].as_f64().unwrap();
+        let (peer, report) = output(
+            Command::new("timeout")
+                .args(["20", "scram", "--bdd", "--probability", "true", "-l", "1"])
+                .arg(&file),
+        );
+        let Some(truth) = report
+            .split("probability=\"")
+            .nth(1)
+            .and_then(|rest| rest.split('"').next()?.parse::<f64>().ok())
+        else {
+            show(
+                &name,
+                own,
+                &format!("U = {found:e}; SCRAM has no result in 20 s"),
+            );
+            continue;
+        };
+        let agrees = format!("{found:.5e}") == format!("{truth:.5e}");
+        show(
+            &name,
+            own,
+            &format!(
+                "SCRAM {:.0} ms {}",
+                peer * 1e3,
+                verdict("six digits", agrees)
+            ),
+        );
+        (own_total, peer_total, all_agree) =
+            (own_total + own, peer_total + peer, all_agree && agrees);
+    }
+    let verdict = verdict("twice as fast", all_agree && 2.0 * own_total <= peer_total);
+    show(
+        "all that both answer",
+        own_total,
+        &format!("SCRAM {:.0} ms {verdict}", peer_total * 1e3),
+    );
+}

@@ -1,0 +1,154 @@
+use std::path::Path;
+
+use crate::control::Control;
+use crate::engine::Outcome;
+use crate::error::Result;
+use crate::scenario::import::{Account, Options, convert};
+use crate::scenario::{Node, emit};
+use crate::testing::*;
+
+const COOLING: &str = include_str!("../../../../tests/fixtures/import/cooling.xml");
+
+fn import(text: &str, options: &Options) -> Result<(String, String)> {
+    let mut account = Account::default();
+    let root: Node = convert(Path::new("tree.xml"), text, options, &mut account)?.unwrap();
+    Ok((
+        emit::inline(&root),
+        [account.notes, account.doubts].concat().join("\n"),
+    ))
+}
+
+fn tree(gates: &str, data: &str) -> String {
+    format!(
+        "<opsa-mef>\n<define-fault-tree name=\"t\">\n{gates}\n</define-fault-tree>\n<model-data>{data}</model-data>\n</opsa-mef>"
+    )
+}
+
+fn result(text: &str, options: &Options) -> Outcome {
+    outcome(&import(text, options).unwrap().0)
+}
+
+#[test]
+fn a_tree_with_every_supported_feature_has_its_closed_form() {
+    let (pump, beta, valve, bus) = (-(-2e-5f64 * 8760.0).exp_m1(), 0.1, 0.01, 0.001);
+    let train = 1.0 - (1.0 - (1.0 - beta) * pump) * (1.0 - valve);
+    let two_of_three = 3.0 * train * train - 2.0 * train.powi(3);
+    let truth = 1.0 - (1.0 - two_of_three) * (1.0 - beta * pump) * (1.0 - bus);
+    assert_close(result(COOLING, &Options::default()).down, truth, 1e-13);
+    assert!(
+        import(COOLING, &Options::default())
+            .unwrap()
+            .1
+            .contains("a mission of 8760 h")
+    );
+}
+
+#[test]
+fn a_repair_time_gives_a_frequency_and_parameters_stay_params() {
+    let text = tree(
+        r#"<define-gate name="top"><and><basic-event name="a"/><event name="b"/></and></define-gate>"#,
+        r#"<define-parameter name="wear" unit="years-1"><float value="8.76"/></define-parameter>
+        <define-basic-event name="a"><exponential><parameter name="wear"/><system-mission-time/></exponential></define-basic-event>
+        <define-basic-event name="b"><exponential><float value="0.002"/><system-mission-time/></exponential></define-basic-event>"#,
+    );
+    let repaired = result(
+        &text,
+        &Options {
+            repair: Some("10 h".into()),
+            ..Options::default()
+        },
+    );
+    assert_close(
+        repaired.frequency.unwrap(),
+        0.2 * (0.001 / 0.101) * (0.002 / 0.102),
+        1e-14,
+    );
+    let (yaml, _) = import(&text, &Options::default()).unwrap();
+    assert!(yaml.contains("lambda: wear"), "{yaml}");
+    let at_100 = study(&yaml, |study| {
+        study
+            .at(Some(100.0.into()))
+            .unwrap()
+            .outcome(&Control::default())
+            .unwrap()
+    });
+    assert_close(at_100.down, (-0.1f64).exp_m1() * (-0.2f64).exp_m1(), 1e-13);
+}
+
+#[test]
+fn gates_may_be_deeper_than_blocks_may_nest() {
+    let gate = |level: usize| {
+        format!(
+            r#"<define-gate name="g{level}"><or><gate name="g{}"/><basic-event name="e{level}"/></or></define-gate>
+        <define-basic-event name="e{level}"><float value="0.01"/></define-basic-event>"#,
+            level + 1
+        )
+    };
+    let gates: String = (0..200).map(gate).collect();
+    let text = tree(
+        &(gates + r#"<define-gate name="g200"><constant value="false"/></define-gate>"#),
+        "",
+    );
+    assert_close(
+        result(&text, &Options::default()).up,
+        0.99f64.powi(200),
+        1e-13,
+    );
+}
+
+#[test]
+fn what_is_not_supported_is_refused_by_name_and_line() {
+    let event = r#"<define-basic-event name="a"><float value="0.1"/></define-basic-event>"#;
+    let top = |formula: &str| format!("<define-gate name=\"top\">\n{formula}</define-gate>");
+    let plain = top(r#"<event name="a"/>"#);
+    let cases = [
+        (
+            tree(&top(r#"<or><not><event name="a"/></not></or>"#), event),
+            "line 4: gate \"top\": <not> is not supported",
+        ),
+        (
+            tree(&top(r#"<xor><event name="a"/></xor>"#), event),
+            "line 4: gate \"top\": <xor>",
+        ),
+        (
+            tree(
+                &top(r#"<atleast min="2"><event name="a"/></atleast>"#),
+                event,
+            ),
+            "a min from 1 to its 1 inputs",
+        ),
+        (
+            tree(&top(r#"<or><event name="b"/></or>"#), event),
+            "line 4: gate \"top\": \"b\" is not defined",
+        ),
+        (
+            tree(&top(r#"<or><gate name="top"/></or>"#), event),
+            "(top, top); break the circle",
+        ),
+        (
+            tree(&plain, &event.replace("0.1", "1.5")),
+            "line 6: basic event \"a\": 1.5 is no probability",
+        ),
+        (
+            tree(&plain, &event.replace("float", "Weibull")),
+            "basic event \"a\": <Weibull> is not supported",
+        ),
+        (tree(&plain, &event.repeat(2)), "defined twice"),
+        (
+            tree(&plain, "<define-event-tree name=\"e\"/>"),
+            "<define-event-tree> is not supported",
+        ),
+        (
+            tree(&(plain.clone() + &plain.replace("top", "other")), event),
+            "\"top\", \"other\"",
+        ),
+        (
+            COOLING.replace("beta-factor", "MGL"),
+            "the model \"MGL\" is not supported",
+        ),
+    ];
+    for (text, expected) in cases {
+        let refusal = import(&text, &Options::default()).unwrap_err().to_string();
+        assert!(refusal.contains(expected), "{refusal}");
+    }
+}
