@@ -17,6 +17,15 @@ fn a_version_1_file_still_gives_its_result() {
     );
 }
 
+#[test]
+fn a_version_1_file_with_dependent_parts_still_gives_its_result() {
+    let scenario = Scenario::load("tests/fixtures/formats/version-1-dependence.yaml").unwrap();
+    assert_eq!(
+        scenario.evaluate_exact().unwrap().availability.to_string(),
+        "5/32"
+    );
+}
+
 fn is_valid(yaml: &str) -> bool {
     let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
     compiler

@@ -130,18 +130,18 @@ pub enum Command {
         #[arg(long, value_enum, default_value_t, ignore_case = true)]
         format: FormulaFormat,
     },
-    /// Find the n, k or param value that just meets a target
+    /// Find the n, k, number of crews or param value that just meets a target
     Solve {
         #[command(flatten)]
         common: Common,
         /// What to change
-        #[arg(long = "for", value_name = "n|k|PARAM")]
+        #[arg(long = "for", value_name = "n|k|crews|PARAM")]
         unknown: String,
         /// A measure, >= or <=, and a value, such as 'availability>=0.99999'
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
         target: Target,
     },
-    /// Print a scenario made from a table, a workbook or a topology, with an account of how it was read
+    /// Print a scenario made from a table, a workbook, a topology or a fault tree, with an account of how it was read
     Import(Import),
     /// Write a Markdown report with the results, the weakest parts, a chart and the model
     Report {

@@ -67,7 +67,7 @@ pub fn refuse(element: Element, cause: impl std::fmt::Display) -> Error {
 }
 
 /// The names of the containers around an element, innermost first.
-fn scopes(element: Element) -> Vec<&str> {
+fn scopes<'a>(element: Element<'a>) -> Vec<&'a str> {
     let containers = element
         .ancestors()
         .filter(|outer| CONTAINERS[..2].contains(&tag(*outer)));
