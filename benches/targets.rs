@@ -7,6 +7,7 @@ mod models;
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the benchmark never resizes its terminal")]
 mod pty;
+mod wide;
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
@@ -35,6 +36,7 @@ fn main() {
         ("engine", engine),
         ("exact", exact),
         ("networks", networks),
+        ("wide", wide::all),
         ("sharing", dependence::sharing),
         ("trees", dependence::trees),
         ("loading", loading),

@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::limits;
 use crate::number::{Wide, format};
 use crate::project::{Assignment, Project};
+use crate::report::results::range_text;
 use crate::scenario::{Document, Opened, import};
 
 /// A system with all its figures, checked and compiled.
@@ -121,8 +122,29 @@ impl Scenario {
     }
 
     /// Computes the measures, each within a relative 1e-11 for up to 1,000 components.
+    ///
+    /// For a network so wide that ten seconds give only bounds, this is an error that names them.
     pub fn evaluate(&self) -> Result<Measures, Error> {
         let outcome = self.evaluator()?.outcome(&Control::default())?;
+        if outcome.bounds.is_some() {
+            let ranges = [
+                Measure::Availability,
+                Measure::Unavailability,
+                Measure::Frequency,
+            ]
+            .into_iter()
+            .filter_map(|measure| {
+                Some(format!(
+                    "{} {}",
+                    measure.key(),
+                    range_text(measure, &outcome)?
+                ))
+            });
+            return Err(only_bounds(
+                &format!("results ({})", ranges.collect::<Vec<_>>().join(", ")),
+                "eval",
+            ));
+        }
         let of = |measure: Measure| measure.of(&outcome).map(Value);
         Ok(Measures {
             availability: Value(outcome.up),
@@ -145,16 +167,30 @@ impl Scenario {
     }
 
     /// Computes every component's importance, and hands each to `visit` in model order.
+    ///
+    /// If any has only bounds, this is an error and nothing is visited.
     pub fn for_each_importance(&self, mut visit: impl FnMut(Importance<'_>)) -> Result<(), Error> {
-        importance::each(
-            &self.evaluator()?,
-            &Control::default(),
-            &mut |part, weight| {
-                visit(Importance { part, weight });
-                Ok(())
-            },
-        )
+        let (evaluator, control) = (self.evaluator()?, Control::default());
+        if evaluator.may_be_bounded() {
+            importance::each(&evaluator, &control, &mut |part, weight| match part
+                .limits(weight)
+                .is_some_and(|limits| importance::falls_short(&limits))
+            {
+                true => Err(only_bounds("importances", "importance")),
+                false => Ok(()),
+            })?;
+        }
+        importance::each(&evaluator, &control, &mut |part, weight| {
+            visit(Importance { part, weight });
+            Ok(())
+        })
     }
+}
+
+fn only_bounds(what: &str, command: &str) -> Error {
+    Error::unsure(format!(
+        "the network is so wide that there are only bounds on its {what}; `nubar {command}` gives them, and can take longer"
+    ))
 }
 
 impl fmt::Debug for Scenario {

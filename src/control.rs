@@ -1,18 +1,95 @@
-//! Progress and cancellation, shared between long work and whoever waits for it.
+//! Progress, effort and cancellation, shared between long work and whoever waits for it.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use crate::error::{Error, Result};
 
+/// How far to go with a network whose results are bounded.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Effort {
+    /// Without this, the usual accuracy is aimed at.
+    pub digits: Option<u32>,
+    pub patience: Patience,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Patience {
+    /// Until the usual time is up, unless every state can be kept.
+    #[default]
+    Usual,
+    Limit(Duration),
+    /// A limit after which the same will be asked again, with more time.
+    Glance(Duration),
+}
+
+impl Patience {
+    fn time(self) -> Duration {
+        match self {
+            Patience::Usual => crate::limits::TIGHTENING,
+            Patience::Limit(time) | Patience::Glance(time) => time,
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Control {
+    effort: Mutex<Effort>,
+    shares: AtomicU32,
+    met_bounds: AtomicBool,
     cancelled: AtomicBool,
     percent: AtomicU32,
     phase: Mutex<&'static str>,
 }
 
 impl Control {
+    pub fn with(effort: Effort) -> Control {
+        Control {
+            effort: effort.into(),
+            ..Control::default()
+        }
+    }
+
+    pub fn effort(&self) -> Effort {
+        *locked(&self.effort)
+    }
+
+    /// Starts a new piece of work.
+    pub fn set_effort(&self, effort: Effort) {
+        *locked(&self.effort) = effort;
+        self.met_bounds.store(false, Relaxed);
+    }
+
+    /// Until the result is dropped, each network gets only its share of the time of so many.
+    pub fn sharing_time(&self, shares: usize) -> impl Drop {
+        struct Share<'a>(&'a Control, u32);
+        impl Drop for Share<'_> {
+            fn drop(&mut self) {
+                self.0.shares.store(self.1, Relaxed);
+            }
+        }
+        Share(self, self.shares.swap(shares as u32, Relaxed))
+    }
+
+    /// For tightening the bounds of one network.
+    pub fn time(&self) -> Duration {
+        self.effort().patience.time() / self.shares.load(Relaxed).max(1)
+    }
+
+    pub fn is_glance(&self) -> bool {
+        matches!(self.effort().patience, Patience::Glance(_))
+    }
+
+    /// Records that more effort might have given more digits.
+    pub fn note_bounded(&self) {
+        self.met_bounds.store(true, Relaxed);
+    }
+
+    pub fn has_met_bounds(&self) -> bool {
+        self.met_bounds.load(Relaxed)
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
@@ -47,6 +124,11 @@ impl Control {
         let phase = self.phase.lock().map_or("", |phase| *phase);
         format!("{phase} {}%", self.percent.load(Relaxed).min(99))
     }
+}
+
+/// What is kept behind a lock stays usable after a panic elsewhere.
+pub fn locked<T>(kept: &Mutex<T>) -> MutexGuard<'_, T> {
+    kept.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Does the two at once.

@@ -42,6 +42,8 @@ struct Details {
     /// The path starts at the top of the document, so callers must not extend it.
     rooted: bool,
     cancelled: bool,
+    /// Only bounds are known, and they do not answer the question.
+    unsure: bool,
 }
 
 /// Returns early with a formatted [`Error`].
@@ -62,6 +64,16 @@ impl Error {
         let mut error = Error::new("cancelled");
         error.0.cancelled = true;
         error
+    }
+
+    pub(crate) fn unsure(cause: impl Into<String>) -> Self {
+        let mut error = Error::new(cause);
+        error.0.unsure = true;
+        error
+    }
+
+    pub(crate) fn is_unsure(&self) -> bool {
+        self.0.unsure
     }
 
     /// The line of the file at fault, counted from 1.

@@ -12,6 +12,9 @@ pub const SWEEP_ROWS: usize = 1_000_001;
 /// The default for the memory that one system's states may take.
 pub const STATE_BYTES: usize = 3 << 30;
 
+/// The default for the time in which the bounds of one network are tightened.
+pub const TIGHTENING: std::time::Duration = std::time::Duration::from_secs(10);
+
 pub const TOO_MANY_COMPONENTS: &str = "over the limit of 10 million components";
 pub const TOO_LARGE: &str = "over the limit of 256 MB a file";
 pub const TOO_DEEP: &str = "over the limit of 64 levels of nesting";

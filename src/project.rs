@@ -123,6 +123,12 @@ impl Project {
         self.compile(None, control)
     }
 
+    pub fn has_bounded_blocks(&self) -> bool {
+        self.evaluator
+            .get()
+            .is_some_and(|evaluator| evaluator.has_bounded_blocks())
+    }
+
     fn compile(
         &self,
         earlier: Option<&Arc<Evaluator>>,

@@ -3,7 +3,7 @@
 
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::model::{Address, Chance, Kind, Part, System};
 use crate::number::Wide;
 
@@ -70,13 +70,22 @@ impl Conditioned {
             ),
             _ => {}
         }
+        let full = |outcome: Outcome| match outcome.bounds {
+            Some(_) => Err(Error::unsure(
+                "the results are bounded, so one part cannot be varied alone; give it a param and sweep that",
+            )),
+            None => Ok(outcome),
+        };
         let corner = |down: usize| {
             let given: Vec<(usize, bool)> = (0..)
                 .zip(&leaves)
                 .map(|(bit, &leaf)| (leaf, down >> bit & 1 == 0))
                 .collect();
-            evaluator.outcome_given(&given, control)
+            full(evaluator.outcome_given(&given, control)?)
         };
+        if evaluator.may_be_bounded() {
+            full(evaluator.outcome(control)?)?;
+        }
         Ok(Conditioned {
             corners: (0..1 << leaves.len()).map(corner).collect::<Result<_>>()?,
             leaves,
@@ -159,5 +168,6 @@ fn mixed(corners: &[Outcome], chances: &[Chance]) -> Outcome {
         down: p * working.down + q * failed.down,
         frequency,
         error: (working.error.max(failed.error) + 4.0 * f64::EPSILON) * (1.0 + 2.0 * cancelled),
+        bounds: None,
     }
 }

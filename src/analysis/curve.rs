@@ -33,6 +33,13 @@ pub struct Curve {
     pub own: Option<usize>,
 }
 
+impl Curve {
+    pub fn is_bounded(&self) -> bool {
+        let mut outcomes = self.points.iter().flat_map(|(_, outcome)| outcome);
+        outcomes.any(|outcome| outcome.bounds.is_some())
+    }
+}
+
 /// Both ends belong to the range.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Range {
@@ -118,6 +125,7 @@ fn settling_time(study: &Study) -> Result<Wide> {
         .rate_span()
         .map_or(Wide::ONE, |(slowest, _)| slowest);
     let mut time = Wide::from(5.0) / slowest;
+    let _share = study.control.sharing_time(60);
     // Without repair, a large system is gone long before its slowest part.
     for _ in 0..if study.evaluator.system.is_never_repaired() {
         60
@@ -181,6 +189,9 @@ pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -
     values.sort();
     values.dedup();
     let own = values.iter().position(|value| Some(value) == own.as_ref());
+    // The points share the time that one result would have.
+
+    let _share = study.control.sharing_time(values.len());
     let point = |value: Exact| {
         let evaluator = match axis {
             Axis::Param(name) => study.with_param(name, &value),

@@ -1,10 +1,12 @@
 //! The importance of every component, those inside blocks included.
 
+use std::sync::Arc;
+
 use crate::control::Control;
-use crate::engine::{Evaluator, Sensitivity, decay_error};
-use crate::error::Result;
+use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity, decay_error};
+use crate::error::{Error, Result};
 use crate::model::{Address, Chance, Common, Component, System};
-use crate::number::Wide;
+use crate::number::{Interval, Wide, format};
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
 /// Criticality's place in [`KEYS`].
@@ -73,12 +75,54 @@ impl Weight {
     }
 }
 
+/// Where each measure of [`KEYS`] must lie, unless it is unknown or undefined.
+pub type Limits = [Option<Interval>; 5];
+
+/// What is proven of a [`Weight`], where it is bounded.
+#[derive(Clone, Copy)]
+struct Proven {
+    influence: Influence,
+    /// The whole system's U and ν.
+    down: Interval,
+    frequency: Interval,
+}
+
+impl Proven {
+    fn limits(&self, weight: &Weight) -> Limits {
+        let Influence {
+            birnbaum,
+            improved,
+            worsened,
+        } = self.influence;
+
+        let share = |part: Wide, whole: Interval| {
+            (birnbaum * Interval::exactly(part) / whole).within(Interval::PROBABILITY)
+        };
+        let from_one = Interval {
+            low: Wide::ONE,
+            high: Wide::INFINITY,
+        };
+        let all = [
+            birnbaum,
+            share(weight.chance.q, self.down),
+            share(weight.chance.f, self.frequency),
+            (worsened / self.down).within(from_one),
+            (self.down / improved).within(from_one),
+        ];
+        let known = weight.all();
+        std::array::from_fn(|index| {
+            known[index].map(|value| all[index].widened(weight.error_of(value)))
+        })
+    }
+}
+
 /// A component, and the blocks around it.
 #[derive(Clone, Copy)]
 pub struct Nested<'a> {
     system: &'a System,
     role: Role<'a>,
     outer: Option<&'a Nested<'a>>,
+    proven: Option<&'a Proven>,
 }
 
 #[derive(Clone, Copy)]
@@ -99,6 +143,11 @@ impl Nested<'_> {
         self.outer.map_or(own.clone(), |outer| {
             format!("{}/{own}", outer.spelled(spell))
         })
+    }
+
+    /// Of this component's own weight, if the importances are bounded.
+    pub fn limits(&self, weight: &Weight) -> Option<Limits> {
+        Some(self.proven?.limits(weight))
     }
 
     pub fn name(&self) -> String {
@@ -128,8 +177,12 @@ pub fn each(
     control: &Control,
     visit: &mut impl FnMut(&Nested, &Weight) -> Result<()>,
 ) -> Result<()> {
-    evaluator.sensitivity(control)?;
-    let system = evaluator.outcome(control)?;
+    let (system, _) = measured(evaluator, control)?;
+    let proven = is_bounded(evaluator, control)?.then(|| Proven {
+        influence: Influence::WHOLE,
+        down: system.limits().down,
+        frequency: system.limits().frequency,
+    });
     let whole = Weight {
         birnbaum: Wide::ONE,
         improved: Wide::ZERO,
@@ -140,17 +193,50 @@ pub fn each(
         system_frequency: system.frequency,
         error: 0.0,
     };
+    if proven.is_some() && !evaluator.is_coherent_by_kind() {
+        return Err(Error::unsure(
+            "a network's importances have only bounds, which a matrix need not preserve; ask for those of the network by itself",
+        ));
+    }
     if evaluator.system.as_standby().is_some() {
         return visit(
             &Nested {
                 system: &evaluator.system,
                 role: Role::Group,
                 outer: None,
+                proven: None,
             },
             &whole,
         );
     }
-    Walk { control, visit }.whole(evaluator, None, &whole)
+    Walk { control, visit }.whole(evaluator, None, (&whole, proven.as_ref()))
+}
+
+/// A system's sensitivities, after the outcome that goes with them.
+fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Sensitivity>)> {
+    let sensitivity = evaluator.sensitivity(control)?;
+    let outcome = sensitivity
+        .outcome
+        .map_or_else(|| evaluator.outcome(control), Ok)?;
+    Ok((outcome, sensitivity))
+}
+
+/// Whether the importances come with bounds.
+fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
+    let mut is_bounded = evaluator.has_bounded_blocks();
+    if !evaluator.system.is_open || evaluator.system.sharing.is_some() {
+        let (outcome, sensitivity) = measured(evaluator, control)?;
+        is_bounded |= outcome.bounds.is_some() || sensitivity.is_bounded();
+    }
+    let shared = evaluator.shared.iter().flat_map(|shared| shared.blocks());
+    for block in evaluator
+        .blocks()
+        .chain(shared)
+        .filter(|block| block.may_be_bounded())
+    {
+        is_bounded = is_bounded || self::is_bounded(block, control)?;
+    }
+    Ok(is_bounded)
 }
 
 /// The sensitivities of a system that is evaluated by itself, and its weight in the whole.
@@ -158,11 +244,42 @@ struct Scale<'a> {
     sensitivity: &'a Sensitivity,
     down: Wide,
     block: &'a Weight,
+    proven: Option<&'a Proven>,
+    /// The relative error of the sensitivities, that of bounded blocks included.
+    spread: f64,
     is_outermost: bool,
     error: f64,
 }
 
 impl Scale<'_> {
+    /// The bounds of a leaf, given those of the block that it is in.
+    #[cold]
+    fn prove(&self, block: &Proven, leaf: usize, chance: Chance) -> Proven {
+        let sensitivity = self.sensitivity;
+        let own = sensitivity
+            .influences
+            .get(leaf)
+            .copied()
+            .unwrap_or_else(|| {
+                let improved = sensitivity.unavailability_without(leaf, chance.q, self.down);
+                Influence {
+                    birnbaum: Interval::exactly(sensitivity.birnbaum[leaf]),
+                    improved: Interval::exactly(improved),
+                    worsened: Interval::exactly(sensitivity.unavailability_with(leaf, improved)),
+                }
+            });
+        let through = |own: Interval| block.influence.birnbaum * own.widened(self.spread);
+        let influence = Influence {
+            birnbaum: through(own.birnbaum),
+            improved: block.influence.improved + through(own.improved),
+            worsened: block.influence.improved + through(own.worsened),
+        };
+        Proven {
+            influence,
+            ..*block
+        }
+    }
+
     #[inline(always)]
     fn weigh(&self, leaf: usize, chance: Chance) -> Weight {
         let (block, mut birnbaum) = (self.block, self.sensitivity.birnbaum[leaf]);
@@ -210,18 +327,29 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
         &mut self,
         evaluator: &Evaluator,
         outer: Option<&Nested>,
-        block: &Weight,
+        (block, proven): (&Weight, Option<&Proven>),
     ) -> Result<()> {
-        let (own, sensitivity) = (
-            evaluator.outcome(self.control)?,
-            evaluator.sensitivity(self.control)?,
-        );
+        let (own, sensitivity) = measured(evaluator, self.control)?;
         // U − qB is used up to a criticality of 0.95, which magnifies its errors twenty times.
-        let error = block.error + 20.0 * (sensitivity.error + own.error);
+        let own_error = if own.bounds.is_some() {
+            FULL
+        } else {
+            own.error
+        };
+        let error = block.error + 20.0 * (sensitivity.error + own_error);
         let scale = Scale {
             sensitivity: &sensitivity,
             down: own.down,
             block,
+            proven,
+            spread: (1.0 + evaluator.spread())
+                * (1.0
+                    + if sensitivity.is_bounded() {
+                        sensitivity.error
+                    } else {
+                        error
+                    })
+                - 1.0,
             is_outermost: outer.is_none(),
             error,
         };
@@ -251,17 +379,18 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                     if !system.holds_component(&run, cell, slot) {
                         continue;
                     }
+                    let (leaf, chance) = (
+                        first + cell * run.slots.len() + slot,
+                        evaluator.chance(part),
+                    );
+                    let proven = scale.proven.map(|block| scale.prove(block, leaf, chance));
                     let nested = Nested {
                         system,
                         role: Role::Member(Component { run, cell, slot }),
                         outer,
+                        proven: proven.as_ref(),
                     };
-                    let weight = || {
-                        scale.weigh(
-                            first + cell * run.slots.len() + slot,
-                            evaluator.chance(part),
-                        )
-                    };
+                    let weight = || scale.weigh(leaf, chance);
                     match evaluator
                         .block(part)
                         .filter(|inner| inner.system.as_standby().is_none())
@@ -269,19 +398,24 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                         Some(inner) if inner.system.is_open => {
                             self.leaves(inner, Some(&nested), scale, next)?
                         }
-                        Some(inner) => self.whole(inner, Some(&nested), &weight())?,
+                        Some(inner) => {
+                            self.whole(inner, Some(&nested), (&weight(), proven.as_ref()))?
+                        }
                         None => (self.visit)(&nested, &weight())?,
                     }
                 }
             }
         }
         for (leaf, common) in (after_slots..).zip(&table.lists.commons) {
+            let chance = evaluator.chance(common.part);
+            let proven = scale.proven.map(|block| scale.prove(block, leaf, chance));
             let nested = Nested {
                 system,
                 role: Role::Cause(common),
                 outer,
+                proven: proven.as_ref(),
             };
-            (self.visit)(&nested, &scale.weigh(leaf, evaluator.chance(common.part)))?;
+            (self.visit)(&nested, &scale.weigh(leaf, chance))?;
         }
         Ok(())
     }
@@ -293,8 +427,37 @@ pub struct Ranked {
     pub label: String,
     pub path: Vec<Address>,
     pub weight: Weight,
+    pub limits: Option<Limits>,
     /// The value that it is ranked by.
     pub key: Wide,
+}
+
+impl Ranked {
+    /// The measure with this index of [`KEYS`], to at most so many sure digits.
+    pub fn text(&self, index: usize, digits: usize) -> String {
+        match (
+            self.limits.and_then(|limits| limits[index]),
+            self.weight.all()[index],
+        ) {
+            (Some(limits), _) => format::bounded(limits, digits),
+            (None, Some(value)) => format::sure(value, digits, self.weight.error_of(value)),
+            (None, None) => "-".into(),
+        }
+    }
+
+    pub fn has_a_sure_digit(&self) -> bool {
+        let birnbaum = self.limits.and_then(|limits| limits[0]);
+        birnbaum.is_none_or(|limits| format::shared(limits, 15).is_some())
+    }
+
+    /// Whether any of its measures falls short of the usual accuracy.
+    pub fn is_bounded(&self) -> bool {
+        self.limits.as_ref().is_some_and(falls_short)
+    }
+}
+
+pub fn falls_short(limits: &Limits) -> bool {
+    limits.iter().flatten().any(|limits| limits.error() > 1e-9)
 }
 
 /// The `most` components that are highest in one of the measures of [`KEYS`].
@@ -312,13 +475,21 @@ pub fn ranked(
     };
     each(evaluator, control, &mut |nested, weight| {
         // Equal parts must keep their model order, whatever rounding did to their last bits.
-        let key = weight.all()[by].unwrap_or(weight.birnbaum).coarse();
+        let key = match nested.limits(weight) {
+            // A part must not rank high merely because little is known of it.
+            Some(limits) => limits[by]
+                .or(limits[0])
+                .map_or(Wide::ZERO, |limits| limits.low),
+            None => weight.all()[by].unwrap_or(weight.birnbaum),
+        }
+        .coarse();
         if floor.is_none_or(|floor| key > floor) {
             kept.push(Ranked {
                 name: nested.name(),
                 label: nested.label(),
                 path: nested.path(),
                 weight: *weight,
+                limits: nested.limits(weight),
                 key,
             });
         }

@@ -4,11 +4,13 @@ use std::f64::consts::PI;
 
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::number::{Ring, Wide};
 
 /// The relative error that the result is held to.
 pub const ERROR: f64 = 1e-10;
+pub const ONLY_BOUNDS: &str =
+    "the mean time to failure is unknown, as at some times the reliability has only bounds";
 const NODES: usize = 8;
 const DEEPEST: u32 = 24;
 
@@ -106,10 +108,12 @@ pub fn mean_time_to_failure(
     }
     let system = &evaluator.system;
     let available = |time: Option<Wide>| {
-        Ok(compiler
-            .prepare(system, time, control)?
-            .outcome_or_zero_at(cells, control)?
-            .up)
+        let evaluator = compiler.prepare(system, time, control)?;
+        let outcome = evaluator.outcome_or_zero_at(cells, control)?;
+        match outcome.bounds {
+            Some(_) => Err(Error::unsure(ONLY_BOUNDS)),
+            None => Ok(outcome.up),
+        }
     };
     if !available(None)?.is_zero() {
         return Ok(Some(Wide::INFINITY));
@@ -121,6 +125,11 @@ pub fn mean_time_to_failure(
     let components = system.components_at(&[cells])[0].max(1) as f64;
     // Before this time, most likely nothing has failed. Then each stretch doubles the time.
     let (mut start, mut width) = (Wide::ZERO, Wide::ONE / (fastest * components.into()));
+    // The hardest times come late, so look there before hundreds of earlier ones are spent.
+    let mut probe = width;
+    while evaluator.may_be_bounded() && available(Some(probe))? > ERROR.into() {
+        probe = probe * 4.0.into();
+    }
     let (mut total, mut left) = (Wide::ZERO, available(Some(Wide::ZERO))?);
     // A system that is still up fails, on average, no later than its last part.
     // Spares that wait can follow each other, which at most adds up their lives.

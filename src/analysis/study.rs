@@ -74,7 +74,8 @@ impl<'a> Study<'a> {
         let is_large = own.cells() * own.width() >= LARGE
             && new.has_layout_of(own)
             && !varied.system.is_dependent()
-            && Conditioned::suits(&varied.system);
+            && Conditioned::suits(&varied.system)
+            && !varied.may_be_bounded();
         let changes = new
             .parts
             .changes_since(&own.parts)

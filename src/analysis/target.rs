@@ -174,6 +174,17 @@ impl Bound {
             .is_some_and(|value| (value - bound).abs() < bound * (4.0 * outcome.error).into())
     }
 
+    /// Whether the outcome has bounds, and they lie on both sides of this one.
+    pub fn is_straddled(&self, outcome: &Outcome) -> bool {
+        let (own, bounds) = (
+            self.value.to_wide(),
+            self.measure.and_then(|measure| measure.bounds(outcome)),
+        );
+        bounds
+            .map(|bounds| bounds.widened(1e-15))
+            .is_some_and(|bounds| bounds.low <= own && own <= bounds.high)
+    }
+
     pub fn is_met(&self, outcome: &Outcome, exact: Option<&ExactOutcome>) -> bool {
         let exactly = exact
             .and_then(|exact| exact.get(self.measure?))

@@ -2,11 +2,13 @@
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::analysis::target::Target;
-use crate::number::Quantity;
+use crate::control::{Effort, Patience};
+use crate::number::{Dimension, Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::Override;
 use crate::scenario::import::{self, DecimalMark};
@@ -53,6 +55,21 @@ pub struct Tuning {
     /// The memory that a network's states may take, such as 500M or 8G [default: 3G, or half of what is free if that is less]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub memory: Option<usize>,
+    /// Tighten the bounds of a wide network until about N digits are sure [default: the usual accuracy]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=15))]
+    digits: Option<u32>,
+    /// Stop tightening them after this time, such as 2, 30s or 5min [default: 10s]
+    #[arg(long, value_name = "TIME", value_parser = seconds)]
+    time_limit: Option<Duration>,
+}
+
+impl Tuning {
+    pub fn effort(&self) -> Effort {
+        Effort {
+            digits: self.digits,
+            patience: self.time_limit.map_or(Patience::Usual, Patience::Limit),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -311,6 +328,15 @@ fn lines(text: &str) -> Parsed<RangeInclusive<usize>> {
 
 fn figures(text: &str) -> Parsed<Node> {
     worded(import::figures(text))
+}
+
+fn seconds(text: &str) -> Parsed<Duration> {
+    let time = quantity(text)?.value(Dimension::Time, TimeUnit::Second);
+    let seconds = time.map_err(|error| error.to_string())?.to_wide().to_f64();
+    match seconds > 0.0 {
+        true => Ok(Duration::from_secs_f64(seconds.min(1e9))),
+        false => Err("give a time above 0, such as 30s".into()),
+    }
 }
 
 fn bytes(text: &str) -> Parsed<usize> {

@@ -8,7 +8,7 @@ use super::arguments::{Common, Format, FormulaFormat, Import, Input, Moment};
 use super::loaded::{Loaded, tell, tell_of_loading};
 use super::{Done, print_lines};
 use crate::analysis::formula::Notation;
-use crate::analysis::importance;
+use crate::analysis::importance::{self, Ranked};
 use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
 use crate::control::Control;
@@ -49,7 +49,8 @@ pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> D
                 format!("{:.6} s", span.as_secs_f64()),
             ]
         }));
-        return print_lines(out, [loaded.heading()].into_iter().chain(aligned(&rows)));
+        print_lines(out, [loaded.heading()].into_iter().chain(aligned(&rows)))?;
+        return judged(&loaded, &results, out);
     }
     let mut record = results.record(&loaded.project.model);
     if timing {
@@ -61,57 +62,79 @@ pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> D
         });
         record = record.with("timing", Field::Group(Record(seconds.into())));
     }
-    print_record(out, &record, common.format == Format::Json)
+    print_record(out, &record, common.format == Format::Json)?;
+    judged(&loaded, &results, out)
+}
+
+/// What is said of bounded results comes after them.
+fn judged(loaded: &Loaded, results: &Results, out: &mut dyn Write) -> Done {
+    out.flush()?;
+    Ok(loaded.judge([results])?)
 }
 
 pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(common.input, common.moment.at)?;
     loaded.mention_caveats()?;
-    let ranked = || {
+    let mut stream = Stream::new(out, common.format == Format::Json);
+
+    let ranked = |most: usize| {
         loaded.study(|study| {
             importance::ranked(
                 study.evaluator,
                 importance::CRITICALITY,
-                top.map_or(usize::MAX, |top| top as usize),
+                most,
                 study.control,
             )
         })
     };
-    if common.format == Format::Text {
-        let heading = loaded.heading();
-        return print_lines(
-            out,
-            [heading]
-                .into_iter()
-                .chain(aligned(&results::importance_rows(&ranked()?, 7))),
-        );
-    }
-    let mut stream = Stream::new(out, common.format == Format::Json);
-    if top.is_some() {
-        ranked()?.into_iter().try_for_each(|part| {
-            stream.write(&results::importance_record(part.name, &part.weight))
-        })?;
+    let (mut is_bounded, mut first) = (false, None);
+    if common.format == Format::Text || top.is_some() {
+        let ranked = ranked(top.map_or(usize::MAX, |top| top as usize))?;
+        is_bounded = ranked.iter().any(Ranked::is_bounded);
+        first = ranked.first().cloned();
+        if common.format == Format::Text {
+            let rows = aligned(&results::importance_rows(&ranked, 7));
+            print_lines(out, [loaded.heading()].into_iter().chain(rows))?;
+        } else {
+            for Ranked {
+                name,
+                weight,
+                limits,
+                ..
+            } in ranked
+            {
+                let limits = limits.filter(|_| is_bounded);
+                stream.write(&results::importance_record(name, &weight, limits))?;
+            }
+            stream.finish()?;
+        }
     } else {
         loaded.study(|study| study.evaluator.sensitivity(study.control))?;
-        let mut failure = None;
+        let (control, mut failure) = (Control::with(loaded.effort), None);
         let written = importance::each(
-            loaded.project.evaluator(&Control::default())?,
-            &Control::default(),
+            loaded.project.evaluator(&control)?,
+            &control,
             &mut |place, weight| {
+                let limits = place.limits(weight);
+                is_bounded |= limits.is_some();
                 failure = stream
-                    .write(&results::importance_record(place.name(), weight))
+                    .write(&results::importance_record(place.name(), weight, limits))
                     .err();
-                if failure.is_some() {
-                    Err(Error::cancelled())
-                } else {
-                    Ok(())
-                }
+                failure.as_ref().map_or(Ok(()), |_| Err(Error::cancelled()))
             },
         );
         failure.map_or(Ok(()), Err)?;
         written?;
+        stream.finish()?;
+        if is_bounded {
+            first = ranked(1)?.pop();
+        }
     }
-    Ok(stream.finish()?)
+    out.flush()?;
+    Ok(loaded.judge_bounds(
+        is_bounded,
+        first.is_none_or(|first| first.has_a_sure_digit()),
+    )?)
 }
 
 pub fn formula(input: Input, format: FormulaFormat, out: &mut dyn Write) -> Done {
@@ -155,6 +178,7 @@ pub fn solve(common: Common, unknown: &str, target: &Target, out: &mut dyn Write
     if results.lifetime.is_none() {
         loaded.mention_caveats()?;
     }
+    loaded.judge_bounds(results.outcome.bounds.is_some(), true)?;
     let answer = results::answer(&solution, target, &loaded.project.model);
     if common.format == Format::Text {
         return print_lines(

@@ -5,19 +5,20 @@ use std::time::Instant;
 
 use super::arguments::Input;
 use super::{memory, progress};
-use crate::analysis::Study;
-use crate::control::Control;
-use crate::error::Result;
+use crate::analysis::{Study, lifetime};
+use crate::control::{Control, Effort};
+use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::Quantity;
 use crate::project::{Assignment, Project};
-use crate::report::results;
+use crate::report::results::{self, Results};
 use crate::scenario::import;
 use crate::text::printable;
 
 pub struct Loaded {
     pub project: Project,
     file: String,
+    pub effort: Effort,
     /// When loading ended, and when compiling did.
     pub milestones: [Instant; 2],
 }
@@ -36,6 +37,7 @@ pub fn tell_of_loading(account: &import::Account, model: &Model) {
 
 impl Loaded {
     pub fn open(Input { file, tuning }: Input, time: Option<Quantity>) -> Result<Loaded> {
+        let effort = tuning.effort();
         let assignment = Assignment {
             params: tuning.overrides,
             time,
@@ -46,6 +48,7 @@ impl Loaded {
         let mut loaded = Loaded {
             project,
             file: file.display().to_string(),
+            effort,
             milestones: [Instant::now(); 2],
         };
         tell_of_loading(&opened.account, &loaded.project.model);
@@ -63,9 +66,42 @@ impl Loaded {
         Ok(())
     }
 
+    /// Says that results are bounded, and fails if one of them has not one sure digit.
+    pub fn judge<'a>(&self, all: impl IntoIterator<Item = &'a Results>) -> Result<()> {
+        let (mut is_bounded, mut is_sure, mut has_lifetime) = (false, true, true);
+        for results in all {
+            is_bounded |= results.outcome.bounds.is_some();
+            is_sure &= results.outcome.has_a_sure_digit();
+            has_lifetime &= results.lifetime.is_some();
+        }
+        let evaluator = self.project.evaluator(&Control::default())?;
+        if !has_lifetime && evaluator.may_be_bounded() && evaluator.system.is_never_repaired() {
+            tell("note", lifetime::ONLY_BOUNDS);
+        }
+        self.judge_bounds(is_bounded, is_sure)
+    }
+
+    pub fn judge_bounds(&self, is_bounded: bool, is_sure: bool) -> Result<()> {
+        if !is_sure {
+            let cause = "the bounds are too far apart for one sure digit; raise --time-limit or --memory, \
+                or describe dense regions as blocks";
+            return Err(Error::new(cause).in_file(&self.file));
+        }
+        if is_bounded {
+            tell(
+                "note",
+                &format!(
+                    "{}; --time-limit and --digits set how far to go",
+                    results::BOUNDED
+                ),
+            );
+        }
+        Ok(())
+    }
+
     /// Does some analysis, with progress on show.
     pub fn study<T>(&self, work: impl FnOnce(&Study) -> Result<T>) -> Result<T> {
-        let control = Control::default();
+        let control = Control::with(self.effort);
         progress::showing(&control, || self.project.study(&control, work))
             .map_err(|error| error.in_file(&self.file))
     }

@@ -45,7 +45,9 @@ pub fn run() -> ExitCode {
         None => interface(arguments.interface),
         Some(command) => {
             let mut out = BufWriter::new(io::stdout().lock());
-            dispatch(command, &mut out).and_then(|()| Ok(out.flush()?))
+            // Bounds with no sure digit are printed before the error that says so.
+            let done = dispatch(command, &mut out);
+            done.and(out.flush().map_err(Failure::from))
         }
     };
     let (message, code) = match done {
@@ -82,6 +84,7 @@ fn interface(arguments: Interface) -> Done {
         theme,
         ascii,
         mouse,
+        effort: tuning.effort(),
         overrides: tuning.overrides,
         budget: memory::budget(tuning.memory),
     })?)
@@ -169,7 +172,7 @@ fn manual(out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(
         out,
-        ".SH \"EXIT STATUS\"\n0 on success, 1 for bad input or a target out of reach, 2 for a wrong call."
+        ".SH \"EXIT STATUS\"\n0 on success, 1 for bad input, a target out of reach or bounds with no sure digit, 2 for a wrong call."
     )?;
     page.render_extra_section(out)
 }

@@ -5,8 +5,8 @@ use std::io::Write;
 use super::arguments::{Format, Sweep};
 use super::loaded::Loaded;
 use super::{Done, print_lines};
+use crate::analysis::Study;
 use crate::analysis::curve::{self, Range};
-use crate::analysis::{Study, lifetime};
 use crate::error::{Result, Within, bail};
 use crate::limits;
 use crate::number::{Dimension, Exact, Quantity};
@@ -58,23 +58,32 @@ pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
             over_n(study, sweep.n.unwrap_or_default(), sweep.exact)?,
         )),
     })?;
+    let judged = |out: &mut dyn Write| {
+        out.flush()?;
+        Ok(loaded.judge(rows.iter().map(|(_, results)| results))?)
+    };
     if sweep.common.format == Format::Text {
-        return print_lines(
+        print_lines(
             out,
             [loaded.heading()]
                 .into_iter()
                 .chain(table(&loaded, &axis, &rows)),
-        );
-    }
-    let mut stream = Stream::new(out, sweep.common.format == Format::Json);
-    for (value, results) in rows {
-        stream.write(
-            &results
-                .record(&loaded.project.model)
-                .led_by(&axis, Field::Given(value)),
         )?;
+        return judged(out);
     }
-    Ok(stream.finish()?)
+    let all_have_bounds = sweep.common.format == Format::Csv && is_bounded(&rows);
+    let mut stream = Stream::new(out, sweep.common.format == Format::Json);
+    for (value, results) in &rows {
+        let record = results.record_with(&loaded.project.model, all_have_bounds);
+        stream.write(&record.led_by(&axis, Field::Given(value.clone())))?;
+    }
+    stream.finish()?;
+    judged(out)
+}
+
+fn is_bounded(rows: &Rows) -> bool {
+    rows.iter()
+        .any(|(_, results)| results.outcome.bounds.is_some())
 }
 
 fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Rows> {
@@ -104,7 +113,7 @@ fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Row
         let exact = exacts.next().flatten();
         let Some(outcome) = outcome else { continue };
         let lifetime = if never_repaired {
-            lifetime::mean_time_to_failure(evaluator, cells, study.compiler, study.control)?
+            results::lifetime_if_sure(study, evaluator, cells)?
         } else {
             None
         };
@@ -126,6 +135,9 @@ fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Row
 fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Result<Rows> {
     let row = |value: Exact| {
         let evaluator = study.with_param(name, &value)?;
+        if exact {
+            results::check_exact(&evaluator, study.control)?;
+        }
         Ok((
             value,
             Results::around(
@@ -205,7 +217,7 @@ fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
             .chain(
                 measures
                     .iter()
-                    .map(|measure| measure.text(&results.outcome, results::DIGITS)),
+                    .map(|measure| measure.digits(&results.outcome, results::DIGITS)),
             )
             .chain(
                 results
@@ -214,12 +226,14 @@ fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
                     .map(|time| results::lifetime_text(time, unit)),
             )
             .chain(exact)
+            .chain(results.outcome.bounds.map(|_| "bounded".into()))
             .collect()
     };
     let header = [axis]
         .into_iter()
         .chain(labels)
         .chain(exact_labels)
+        .chain(is_bounded(rows).then(|| "Accuracy".into()))
         .collect();
     aligned(
         &[header]

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::bounds::Spread;
 use super::evaluator::{Evaluator, Ingredients};
 use super::family;
 use super::memory::Memory;
-use super::rounding::ROUNDING;
+use super::rounding::{FINAL_ROUNDING, ROUNDING};
 use super::values::Values;
 use crate::control::Control;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::limits;
-use crate::model::System;
+use crate::model::{Kind, System};
 use crate::number::Wide;
 
 pub struct Compiler {
@@ -57,9 +58,11 @@ impl Compiler {
     ) -> Result<Arc<Evaluator>> {
         let (mut prepared, mut known) = (Prepared::default(), Vec::from_iter(earlier));
         while let Some(evaluator) = known.pop().filter(|evaluator| evaluator.time() == time) {
-            if prepared
-                .insert(Arc::as_ptr(&evaluator.system), evaluator.clone())
-                .is_none()
+            // Bounded blocks are asked again, as there may be more time for them now.
+            if evaluator.has_bounded_blocks()
+                || prepared
+                    .insert(Arc::as_ptr(&evaluator.system), evaluator.clone())
+                    .is_none()
             {
                 known.extend(evaluator.blocks.values().chain(&evaluator.shared));
             }
@@ -90,12 +93,19 @@ impl Compiler {
         let mut blocks = FxHashMap::default();
         for (part, block) in system.used_blocks() {
             let inner = self.prepare_once(block, time, control, prepared)?;
-            let mut error = inner.values.error;
-            if !block.is_open {
+            let (mut error, mut spread) = (inner.values.error, inner.values.spread);
+            if block.is_open {
+                // It is opened up into the system around it, which takes its chain.
+                inner.compile_chain(control)?;
+            } else {
                 let outcome = inner.outcome_or_zero_at(block.table.cells(), control)?;
                 values.set(part, outcome.as_chance());
-                error = outcome.error;
+                (error, spread) = match &outcome.bounds {
+                    Some(bounds) => (FINAL_ROUNDING, Spread::of(bounds)),
+                    None => (outcome.error, Spread::default()),
+                };
             }
+            values.spread.add(spread, system.copies[&part].count);
             values.has_vanished |= inner.values.has_vanished;
             values.error += error * system.copies[&part].count as f64;
             blocks.insert(part, inner);
@@ -108,9 +118,16 @@ impl Compiler {
         if let Some(shared) = &shared {
             values.has_vanished |= shared.values.has_vanished;
             values.error += shared.values.error;
+            values.spread.add(shared.values.spread, 1);
+        }
+        if !values.spread.is_none() && matches!(system.kind, Kind::Matrix(_)) {
+            return Err(Error::unsure(
+                "a block of this matrix system has only bounds, which a matrix need not preserve; \
+                raise --time-limit, or use the block in another kind of system",
+            ));
         }
         let steps = family::steps(&system.kind, |topology| {
-            self.memory.chain(
+            self.memory.steps(
                 (topology, system.table.described().to_vec()),
                 self.budget,
                 control,
@@ -125,6 +142,9 @@ impl Compiler {
             budget: self.budget,
         };
         let evaluator = Arc::new(Evaluator::new(system.clone(), ingredients));
+        if evaluator.is_narrow() {
+            evaluator.compile_chain(control)?;
+        }
         prepared.insert(Arc::as_ptr(system), evaluator.clone());
         Ok(evaluator)
     }

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use super::backward::Backward;
 use super::chain::Chain;
 use super::evaluator::{Evaluator, no_ending};
-use super::family::Steps;
+
 use super::kernel::plain;
 use super::measures::Outcome;
 use super::pass::Pass;
@@ -95,7 +95,7 @@ impl Evaluator {
             self.budget,
             control,
         )?);
-        if matches!(self.steps, Steps::Fixed(_)) {
+        if self.steps.compiled().is_some() {
             self.memory
                 .keep_widened(chain, self.system.clone(), widened.clone());
         }

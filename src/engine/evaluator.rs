@@ -81,7 +81,8 @@ impl Evaluator {
     pub fn outcome_given(&self, given: &[(usize, bool)], control: &Control) -> Result<Outcome> {
         let (cells, width) = (self.system.table.cells(), self.system.table.width());
         if self.system.is_dependent() {
-            let outcomes = self.dependent_outcomes(&[cells], given, control)?;
+            let by_chain = || self.dependent_outcomes(&[cells], given, control);
+            let outcomes = self.by_best_route(given, by_chain, control)?;
             return self.completed(outcomes, &[cells], control)?[0].ok_or_else(|| no_ending(cells));
         }
         let mut system = (*self.system).clone();
@@ -125,7 +126,7 @@ impl Evaluator {
             error,
             ..outcome
         };
-        if check_range(&outcome).is_ok() {
+        if check_range(&outcome).is_ok() && outcome.bounds.is_none() && !self.has_bounded_blocks() {
             self.outcome.get_or_init(|| outcome);
         }
     }
@@ -144,10 +145,15 @@ impl Evaluator {
         self.blocks.get(&part)
     }
 
+    pub fn blocks(&self) -> impl Iterator<Item = &Arc<Evaluator>> {
+        self.blocks.values()
+    }
+
     /// The steps that serve all these ascending numbers of cells.
     pub(super) fn chain(&self, stops: &[usize]) -> Result<Arc<Chain>> {
         match &self.steps {
             Steps::Fixed(chain) => Ok(chain.clone()),
+            Steps::Network(routes) => routes.chain(self.budget, &Control::default()),
             Steps::BySize(chain) => {
                 chain(self.system.k().map_or(0, |(k, _)| k), stops, self.budget).map(Arc::new)
             }
@@ -185,11 +191,14 @@ impl Evaluator {
         }
         let outcome =
             self.outcomes_or_zero(&[cells], control)?[0].ok_or_else(|| no_ending(cells))?;
-        Ok(if is_own {
-            *self.outcome.get_or_init(|| outcome)
-        } else {
-            outcome
-        })
+        // A bounded one is asked again, as there may be more time for it then.
+        Ok(
+            if is_own && (outcome.bounds.is_none() || !control.is_glance()) {
+                *self.outcome.get_or_init(|| outcome)
+            } else {
+                outcome
+            },
+        )
     }
 
     /// The outcome for each of the ascending numbers of cells, or `None` where none exists.
@@ -223,17 +232,20 @@ impl Evaluator {
                     .transpose()
             };
             stops.iter().map(one).collect::<Result<_>>()?
-        } else if self.system.is_dependent() {
-            self.dependent_outcomes(stops, &[], control)?
         } else {
-            self.by_kernel(stops, control)?
-                .map_or_else(|| self.by_pass(stops, control), Ok)?
+            let by_chain = || match self.system.is_dependent() {
+                true => self.dependent_outcomes(stops, &[], control),
+                false => self
+                    .by_kernel(stops, control)?
+                    .map_or_else(|| self.by_pass(stops, control), Ok),
+            };
+            self.by_best_route(&[], by_chain, control)?
         };
         self.completed(outcomes, stops, control)
     }
 
     /// Without a frequency that is not known, and with the errors of the values.
-    fn completed(
+    pub(super) fn completed(
         &self,
         mut outcomes: Vec<Option<Outcome>>,
         stops: &[usize],
@@ -248,10 +260,14 @@ impl Evaluator {
                 ..*outcome
             })?;
             outcome.frequency = outcome.frequency.filter(|_| has_frequency);
-            outcome.error += self.values.error
-                + self
-                    .error_of_decay(outcome.up)
-                    .max(self.error_of_decay(outcome.as_chance().f));
+            let decay = [outcome.up, outcome.as_chance().f].map(|value| self.error_of_decay(value));
+            *outcome = outcome.widened(
+                self.values.error + decay[0].max(decay[1]),
+                self.values.spread,
+            );
+            if outcome.bounds.is_some() {
+                control.note_bounded();
+            }
         }
         Ok(outcomes)
     }
@@ -277,12 +293,13 @@ impl Evaluator {
             .run(&|part| self.chance(part), control)?
             .remove(0)
             .ok_or_else(|| no_ending(cells))?;
-        let error = self.values.error + 8.0 * ROUNDING * chain.steps(cells) as f64;
+        let error = self.values.error + self.spread() + 8.0 * ROUNDING * chain.steps(cells) as f64;
         Ok(Outcome {
             up: Wide::ONE - totals.lost,
             down: totals.lost,
             frequency: None,
             error,
+            bounds: None,
         })
     }
 

@@ -20,6 +20,7 @@ impl Evaluator {
         chances: Chances<N>,
         control: &Control,
     ) -> Result<Vec<Option<(N, N)>>> {
+        self.compile_chain(control)?;
         let chain = self.chain(stops)?;
         let totals = Pass {
             chain: &chain,
@@ -74,6 +75,7 @@ impl Evaluator {
                 "values at a time involve exponentials, so they are not fractions; ask for one or the other"
             );
         }
+        self.compile_chain(control)?;
         control.begin("exact fractions");
         let chances = if self.system.as_standby().is_some() {
             let one = |&cells: &usize| {

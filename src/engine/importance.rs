@@ -32,12 +32,20 @@ impl Evaluator {
         }
         let mut sensitivity = match &self.system {
             system if system.as_standby().is_some() => Sensitivity::default(),
-            system if system.is_dependent() => self.dependent_sensitivity(control)?,
-            _ => self
-                .sensitivity_by_kernel(control)?
-                .map_or_else(|| self.sensitivity_by_pass(control), Ok)?,
+            system => {
+                let by_chain = || match system.is_dependent() {
+                    true => self.dependent_sensitivity(control),
+                    false => self
+                        .sensitivity_by_kernel(control)?
+                        .map_or_else(|| self.sensitivity_by_pass(control), Ok),
+                };
+                self.sensitivity_by_best_route(by_chain, control)?
+            }
         };
         sensitivity.error += self.values.error;
+        if sensitivity.is_bounded() && control.is_glance() {
+            return Ok(Arc::new(sensitivity));
+        }
         Ok(self
             .sensitivity
             .get_or_init(|| Arc::new(sensitivity))

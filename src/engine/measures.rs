@@ -4,10 +4,11 @@ use std::f64::consts::LN_10;
 
 use num_rational::BigRational;
 
-use super::rounding::agree;
+use super::bounds::{Bounds, FULL, Spread};
+use super::rounding::{FINAL_ROUNDING, agree};
 use crate::error::{Result, unknown};
 use crate::model::Chance;
-use crate::number::{Real, Ring, TimeUnit, Wide, format};
+use crate::number::{Interval, Real, Ring, TimeUnit, Wide, format};
 use crate::text::position;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,9 +19,62 @@ pub struct Outcome {
     pub frequency: Option<Wide>,
     /// An estimate from above of the relative error of each of the three.
     pub error: f64,
+    /// Where the usual accuracy was not reached. The three are then the midpoints of these.
+    pub bounds: Option<Bounds>,
 }
 
 impl Outcome {
+    /// As good as any other, if the bounds are close enough.
+    pub(super) fn within(bounds: Bounds) -> Outcome {
+        let outcome = Outcome::bounded(bounds, true);
+        Outcome {
+            bounds: outcome.bounds.filter(|_| outcome.error > FULL),
+            ..outcome
+        }
+    }
+
+    fn bounded(mut bounds: Bounds, has_frequency: bool) -> Outcome {
+        if !has_frequency {
+            bounds.frequency = Interval::exactly(Wide::ZERO);
+        }
+        Outcome {
+            up: bounds.up.middle(),
+            down: bounds.down.middle(),
+            frequency: has_frequency.then(|| bounds.frequency.middle()),
+            error: bounds.error() + FINAL_ROUNDING,
+            bounds: Some(bounds),
+        }
+    }
+
+    /// With the relative `error` of its values, and the `spread` of its blocks.
+    pub(super) fn widened(self, error: f64, spread: Spread) -> Outcome {
+        if self.bounds.is_none() && spread.is_none() {
+            let error = self.error + error;
+            return Outcome { error, ..self };
+        }
+        Outcome::bounded(
+            self.limits().widened(error, spread),
+            self.frequency.is_some(),
+        )
+    }
+
+    /// Its bounds, or failing those what its error allows.
+    pub fn limits(&self) -> Bounds {
+        let around = |value: Wide| Interval::exactly(value).widened(self.error);
+        self.bounds.unwrap_or_else(|| Bounds {
+            up: around(self.up),
+            down: around(self.down),
+            frequency: around(self.as_chance().f),
+        })
+    }
+
+    /// Whether at least one digit is known of the smaller of A and U.
+    pub fn has_a_sure_digit(&self) -> bool {
+        self.bounds.is_none_or(|Bounds { up, down, .. }| {
+            format::shared(if self.up < self.down { up } else { down }, 15).is_some()
+        })
+    }
+
     pub(super) fn agrees_with(&self, fine: &Outcome) -> bool {
         let (rough, fine) = (self.as_chance(), fine.as_chance());
         agree(rough.p, fine.p) && agree(rough.q, fine.q) && agree(rough.f, fine.f)
@@ -200,8 +254,61 @@ impl Measure {
             }
     }
 
-    /// The value to at most `digits` sure digits, or the word for why there is none.
+    /// Where the value must lie, if it is bounded, known and defined.
+    pub fn bounds(self, outcome: &Outcome) -> Option<Interval> {
+        let Bounds {
+            up,
+            down,
+            frequency,
+        } = self.of(outcome).and(outcome.bounds)?;
+        let nines = |up: Wide, down: Wide| {
+            self.of(&Outcome {
+                up,
+                down,
+                ..*outcome
+            })
+        };
+        Some(match self {
+            Measure::Availability => up,
+            Measure::Unavailability => down,
+            Measure::Nines => {
+                let (low, high) = (nines(up.low, down.high)?, nines(up.high, down.low)?);
+                Interval { low, high }.widened(4.0 * FINAL_ROUNDING)
+            }
+            Measure::Downtime => down * Interval::exactly(f64::from(MINUTES_A_YEAR).into()),
+            Measure::Frequency => frequency,
+            Measure::FailureRate => frequency / up,
+            Measure::UpTime => up / frequency,
+            Measure::DownTime => down / frequency,
+            Measure::CycleTime => Interval::exactly(Wide::ONE) / frequency,
+        })
+    }
+
+    /// The value, unless its bounds are so far apart that a point on a chart would mislead.
+    pub fn to_draw(self, outcome: &Outcome) -> Option<Wide> {
+        let is_sharp = self
+            .bounds(outcome)
+            .is_none_or(|bounds| bounds.error() < 0.01);
+        self.of(outcome).filter(|_| is_sharp)
+    }
+
+    /// As [`Measure::digits`], with a mark in front if the value is bounded.
     pub fn text(self, outcome: &Outcome, digits: usize) -> String {
+        let mark = self.bounds(outcome).map_or("", |_| format::BOUNDED);
+        format!("{mark}{}", self.digits(outcome, digits))
+    }
+
+    /// The value to at most `digits` sure digits, or the word for why there is none.
+    pub fn digits(self, outcome: &Outcome, digits: usize) -> String {
+        if let Some((own, Bounds { up, down, .. })) = self.bounds(outcome).zip(outcome.bounds) {
+            return match self {
+                Measure::Availability => format::bounded_probability(up, down, digits),
+                Measure::Unavailability if up.high < 1e-3.into() => {
+                    format::bounded_probability(down, up, digits)
+                }
+                _ => format::bounded(own, digits),
+            };
+        }
         match self.of(outcome) {
             Some(_) if self == Measure::Availability => format::probability(
                 outcome.up,

@@ -1,12 +1,12 @@
 //! What was costly to make, kept for the next version of a model.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::chain::Chain;
-use super::family::Topology;
+use super::family::{Steps, Topology};
 use super::sharing::{Diagrams, Gate, Widened};
 use super::values::Room;
-use crate::control::Control;
+use crate::control::{Control, locked};
 use crate::error::Result;
 use crate::model::System;
 
@@ -20,42 +20,41 @@ type KeptWidened = (Arc<Chain>, Arc<System>, Arc<Widened>);
 /// Each list has its newest entry last.
 #[derive(Default)]
 pub struct Memory {
-    chains: Mutex<Vec<(Structure, Arc<Chain>)>>,
+    steps: Mutex<Vec<(Structure, Steps)>>,
     widened: Mutex<Vec<KeptWidened>>,
     diagrams: Mutex<Vec<(Vec<Gate>, Arc<Diagrams>)>>,
     pub room: Room,
 }
 
-fn locked<T>(kept: &Mutex<T>) -> MutexGuard<'_, T> {
-    kept.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Memory {
-    pub fn chain(
-        &self,
-        structure: Structure,
-        budget: usize,
-        control: &Control,
-    ) -> Result<Arc<Chain>> {
-        let mut chains = locked(&self.chains);
-        let chain = match chains.iter().position(|(known, _)| *known == structure) {
-            Some(index) => chains.remove(index).1,
+    pub fn steps(&self, structure: Structure, budget: usize, control: &Control) -> Result<Steps> {
+        let mut kept = locked(&self.steps);
+        let steps = match kept.iter().position(|(known, _)| *known == structure) {
+            Some(index) => kept.remove(index).1,
             None => {
                 // Old chains must not crowd out the new one.
-                let held = |chains: &[(Structure, Arc<Chain>)]| {
-                    chains.iter().map(|(_, chain)| chain.bytes()).sum::<usize>()
+                let chains = |kept: &[(Structure, Steps)]| -> Vec<Arc<Chain>> {
+                    kept.iter()
+                        .filter_map(|(_, steps)| steps.compiled().cloned())
+                        .collect()
                 };
-                while chains.len() >= CHAINS || held(&chains) > budget / 8 {
-                    chains.remove(0);
+                let held = |kept: &[_]| {
+                    chains(kept)
+                        .iter()
+                        .map(|chain| chain.bytes())
+                        .sum::<usize>()
+                };
+                while kept.len() >= CHAINS || held(&kept) > budget / 8 {
+                    kept.remove(0);
                 }
-                locked(&self.widened).retain(|(plain, ..)| {
-                    chains.iter().any(|(_, chain)| Arc::ptr_eq(chain, plain))
-                });
-                Arc::new(structure.0.chain(&structure.1, budget, control)?)
+                let chains = chains(&kept);
+                locked(&self.widened)
+                    .retain(|(plain, ..)| chains.iter().any(|chain| Arc::ptr_eq(chain, plain)));
+                structure.0.steps(&structure.1, budget, control)?
             }
         };
-        chains.push((structure, chain.clone()));
-        Ok(chain)
+        kept.push((structure, steps.clone()));
+        Ok(steps)
     }
 
     /// The last widening of this chain, and the system that it was for.

@@ -3,6 +3,7 @@
 //! Nothing here knows of files or terminals.
 
 mod backward;
+mod bounds;
 mod budget;
 mod chain;
 mod coherence;
@@ -18,21 +19,26 @@ mod importance;
 mod kernel;
 mod measures;
 mod memory;
+mod network;
 mod order;
 mod pass;
 mod precision;
 mod rounding;
+mod routes;
 mod sensitivity;
 mod sharing;
 mod standby;
+mod tree;
 mod unrated;
 mod values;
 
 #[cfg(test)]
 mod tests;
 
+pub use bounds::FULL;
 pub use compiler::Compiler;
 pub use evaluator::Evaluator;
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use rounding::decay_error;
 pub use sensitivity::Sensitivity;
+pub use tree::Influence;

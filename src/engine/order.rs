@@ -17,6 +17,8 @@ const HOPELESS: usize = 64;
 /// Of a node with very many neighbours, only so many are candidates at a time.
 const CANDIDATES_A_NODE: usize = 24;
 const MOST_EFFORT: usize = 1_500_000;
+/// So little effort is spent even on a graph that seems far too wide.
+const SLIGHT_EFFORT: usize = 20_000;
 
 #[derive(Clone, Copy)]
 struct Open {
@@ -43,53 +45,48 @@ struct Candidate {
     node: u32,
 }
 
-struct Found {
-    order: Vec<usize>,
-    cost: f64,
-    widest: usize,
+#[derive(Clone, Debug, Default)]
+pub struct Order {
+    pub nodes: Vec<usize>,
+    pub cost: f64,
+    pub widest: usize,
+    /// How many times the beam has been widened.
+    rounds: u32,
 }
 
-/// The order for a connected graph with sorted neighbour lists, or the width that none beat.
-pub fn search(
-    neighbours: &[Vec<u32>],
-    control: &Control,
-) -> Result<std::result::Result<Vec<usize>, usize>> {
-    control.begin("ordering");
-    let mut search = Search {
-        neighbours,
-        control,
-        tally: vec![(0, 0); neighbours.len()],
-        touched: Vec::new(),
-    };
-    let far = search.farthest_from(0);
-    let ends = [far, search.farthest_from(far)];
-    let everywhere: Vec<u32> = (0..neighbours.len() as u32)
-        .step_by(neighbours.len().div_ceil(1000).max(1))
-        .collect();
-    let mut best: Option<Found> = None;
-    for beam in (0..).map(|round| 1usize << (2 * round)) {
-        let starts = [&ends[..1], &ends[1..], &everywhere];
-        for starts in &starts[..if neighbours.len() > 20_000 { 1 } else { 3 }] {
-            if let Some(found) = search
-                .beam(starts, beam)?
-                .filter(|found| best.as_ref().is_none_or(|best| found.cost < best.cost))
-            {
-                best = Some(found);
-            }
-        }
-        // One partial order takes about as long to extend as this many units of cost to compile.
-        let next_effort = 12 * beam * neighbours.len();
-        let worthwhile = best
-            .as_ref()
-            .is_some_and(|best| best.widest < 2 * WIDEST && best.cost > 60.0 * next_effort as f64);
-        if !worthwhile || next_effort * (1 + neighbours.len() / 4000) > MOST_EFFORT {
-            break;
-        }
+impl Order {
+    /// Whether it fits a frontier, or a longer search might find one that does.
+    pub fn may_come_to_fit(&self) -> bool {
+        self.widest < 2 * WIDEST
     }
-    Ok(match best {
-        Some(best) if best.widest <= WIDEST => Ok(best.order),
-        _ => Err(best.map_or(HOPELESS, |best| best.widest)),
-    })
+}
+
+/// A first order for a connected graph with sorted neighbour lists.
+pub fn sketch(neighbours: &[Vec<u32>], control: &Control) -> Result<Order> {
+    let mut search = Search::new(neighbours, control);
+    let mut best = search.widen(Order {
+        cost: f64::INFINITY,
+        widest: HOPELESS,
+        ..Order::default()
+    })?;
+    while !best.may_come_to_fit() && search.next_effort(&best) <= SLIGHT_EFFORT {
+        best = search.widen(best)?;
+    }
+    Ok(best)
+}
+
+/// The best order that is worth looking for.
+pub fn improve(neighbours: &[Vec<u32>], mut best: Order, control: &Control) -> Result<Order> {
+    let mut search = Search::new(neighbours, control);
+    loop {
+        // One partial order takes about as long to extend as this many units of cost to compile.
+        let effort = search.next_effort(&best);
+        let is_worthwhile = best.may_come_to_fit() && best.cost > 60.0 * effort as f64;
+        if !is_worthwhile || effort * (1 + neighbours.len() / 4000) > MOST_EFFORT {
+            return Ok(best);
+        }
+        best = search.widen(best)?;
+    }
 }
 
 struct Search<'a> {
@@ -141,7 +138,52 @@ fn signature(node: u32) -> u64 {
     (spread ^ spread >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9)
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(neighbours: &'a [Vec<u32>], control: &'a Control) -> Self {
+        control.begin("ordering");
+        Search {
+            neighbours,
+            control,
+            tally: vec![(0, 0); neighbours.len()],
+            touched: Vec::new(),
+        }
+    }
+
+    fn next_effort(&self, best: &Order) -> usize {
+        (3 << (2 * best.rounds)) * self.neighbours.len()
+    }
+
+    /// The best order after one more round, with a beam four times as wide as the last.
+    fn widen(&mut self, mut best: Order) -> Result<Order> {
+        let (nodes, rounds) = (self.neighbours.len(), best.rounds);
+        let far = self.farthest_from(0);
+        let ends = [far, self.farthest_from(far)];
+        let everywhere: Vec<u32> = (0..nodes as u32).step_by(nodes.div_ceil(1000)).collect();
+        let starts = [&ends[..1], &ends[1..], &everywhere];
+        let plain = starts.into_iter().take(if nodes > 20_000 { 1 } else { 3 });
+        let hubs = self.hubs();
+        let led = hubs.split_last().filter(|_| rounds == 0);
+        let led = led.map(|(last, others)| (others, std::slice::from_ref(last)));
+        for (placed, starts) in plain.map(|starts| (&[][..], starts)).chain(led) {
+            let found = self.beam(placed, starts, 1 << (2 * rounds))?;
+            best = found.filter(|found| found.cost < best.cost).unwrap_or(best);
+        }
+        best.rounds = rounds + 1;
+        Ok(best)
+    }
+
+    /// The few nodes, if any, that have far more neighbours than all others, as a fabric's spines
+    /// do. Placing them first widens the frontier at once, so no beam would try it.
+    fn hubs(&self) -> Vec<u32> {
+        let degree = |node: &u32| self.neighbours[*node as usize].len();
+        let mut nodes: Vec<u32> = (0..self.neighbours.len() as u32).collect();
+        nodes.sort_by_key(|node| std::cmp::Reverse(degree(node)));
+        let falls = |two: &[u32]| degree(&two[0]) > WIDEST.max(3 * degree(&two[1]) / 2);
+        let last = nodes.windows(2).take(WIDEST - 1).rposition(falls);
+        nodes.truncate(last.map_or(0, |last| last + 1));
+        nodes
+    }
+
     fn farthest_from(&self, start: u32) -> u32 {
         let mut seen = vec![false; self.neighbours.len()];
         seen[start as usize] = true;
@@ -156,13 +198,18 @@ impl Search<'_> {
         queue[head - 1]
     }
 
-    fn beam(&mut self, starts: &[u32], beam: usize) -> Result<Option<Found>> {
+    /// Orders that begin with the `placed` nodes, and go on with one of the `starts`.
+    fn beam(&mut self, placed: &[u32], starts: &[u32], beam: usize) -> Result<Option<Order>> {
         let nodes = self.neighbours.len();
         let mut partials = vec![Partial {
             placed: vec![0; nodes.div_ceil(64)],
             ..Partial::default()
         }];
         let mut trails: Vec<(Option<u32>, u32)> = Vec::new();
+        for &node in placed {
+            partials[0].place(node, self.neighbours);
+            trails.push((partials[0].trail.replace(trails.len() as u32), node));
+        }
         let first = |&node: &u32| Candidate {
             score: self.neighbours[node as usize].len() as f64,
             parent: 0,
@@ -170,7 +217,7 @@ impl Search<'_> {
         };
         let mut candidates: Vec<Candidate> = starts.iter().map(first).collect();
         let mut seen = FxHashSet::default();
-        for level in 0..nodes {
+        for level in placed.len()..nodes {
             self.control.report(level, nodes)?;
             candidates.sort_unstable_by(|a, b| {
                 a.score
@@ -214,10 +261,11 @@ impl Search<'_> {
                     .map(|entry| trails[entry as usize].1 as usize)
                     .collect();
                 order.reverse();
-                Found {
-                    order,
+                Order {
+                    nodes: order,
                     cost: best.cost,
                     widest: best.widest,
+                    rounds: 0,
                 }
             }))
     }

@@ -111,6 +111,7 @@ impl Job for Forward<'_> {
                 down: down.weight.approximate() / whole,
                 frequency: Some(flow / whole),
                 error,
+                bounds: None,
             })
         };
         Ok(totals

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::measures::Outcome;
 use super::rounding::agree;
+use super::tree::Influence;
 use crate::number::Wide;
 
 /// From this criticality up, `U − qB` cancels too much to give U with the part perfect.
@@ -17,9 +19,16 @@ pub struct Sensitivity {
     /// The system's U with the part down, for the parts whose failure helps.
     pub(super) worsened: FxHashMap<usize, Wide>,
     pub error: f64,
+    /// Where the tree found these: the bounds for each leaf, and the outcome that it found too.
+    pub influences: Vec<Influence>,
+    pub outcome: Option<Outcome>,
 }
 
 impl Sensitivity {
+    pub fn is_bounded(&self) -> bool {
+        !self.influences.is_empty()
+    }
+
     /// The system's U if the part at `index`, now down with probability `q`, were perfect.
     #[inline(always)]
     pub fn unavailability_without(&self, index: usize, q: Wide, system_down: Wide) -> Wide {

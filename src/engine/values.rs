@@ -7,6 +7,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
+use super::bounds::Spread;
 use crate::control::{Control, on_both_cores};
 use crate::error::Result;
 use crate::model::{Chance, Part, Parts};
@@ -35,6 +36,8 @@ pub struct Values {
     pub time: Option<Wide>,
     /// The relative error that rounded inputs bring to a result.
     pub error: f64,
+    /// And that which bounded blocks bring.
+    pub spread: Spread,
     /// Some part's chance of being up was too small even for a wide float, and became 0.
     pub has_vanished: bool,
 }
@@ -61,6 +64,7 @@ impl Values {
             extreme: FxHashMap::default(),
             time,
             error: 0.0,
+            spread: Spread::default(),
             has_vanished: false,
         };
         // The chance of each part that plain floats cannot be trusted with is found afterwards.

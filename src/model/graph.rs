@@ -19,26 +19,13 @@ impl Graph {
 
     /// For each node, the lowest node that the usable edges join it to.
     pub fn islands(&self, usable: impl Fn(usize) -> bool) -> Vec<usize> {
-        fn root(parents: &mut [usize], mut node: usize) -> usize {
-            while parents[node] != node {
-                parents[node] = parents[parents[node]];
-                node = parents[node];
-            }
-            node
-        }
-        let mut parents: Vec<usize> = (0..self.nodes.len()).collect();
-        for (_, &(from, to)) in self
-            .edges
-            .iter()
-            .enumerate()
-            .filter(|(edge, _)| usable(*edge))
-        {
-            let (from, to) = (root(&mut parents, from), root(&mut parents, to));
-            parents[from.max(to)] = from.min(to);
-        }
-        (0..parents.len())
-            .map(|node| root(&mut parents, node))
-            .collect()
+        let edges = self.edges.iter().enumerate();
+        islands(
+            self.nodes.len(),
+            edges
+                .filter(|(edge, _)| usable(*edge))
+                .map(|(_, &ends)| ends),
+        )
     }
 
     /// A terminal of the island that has most of them, and the terminals outside that island.
@@ -63,4 +50,21 @@ impl Graph {
             .filter(|&terminal| islands[terminal] != islands[main]);
         Some((main, outside.collect::<Vec<usize>>())).filter(|(_, outside)| !outside.is_empty())
     }
+}
+
+/// For each of so many nodes, the lowest node that the edges join it to.
+pub fn islands(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
+    fn root(parents: &mut [usize], mut node: usize) -> usize {
+        while parents[node] != node {
+            parents[node] = parents[parents[node]];
+            node = parents[node];
+        }
+        node
+    }
+    let mut parents: Vec<usize> = (0..nodes).collect();
+    for (from, to) in edges {
+        let (from, to) = (root(&mut parents, from), root(&mut parents, to));
+        parents[from.max(to)] = from.min(to);
+    }
+    (0..nodes).map(|node| root(&mut parents, node)).collect()
 }

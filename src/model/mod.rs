@@ -15,7 +15,7 @@ mod table;
 mod warnings;
 
 pub use address::{Address, Hold, Position};
-pub use graph::Graph;
+pub use graph::{Graph, islands};
 pub use kind::{Arrangement, Kind, Mode};
 pub use matrix::{Matrix, Product};
 pub use needs::{Common, Need, NeedLists, Sharing, check_circles};

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Ring, Wide};
+use super::{Interval, Ring, Wide};
+
+/// Stands before a value of which only bounds are known.
+pub const BOUNDED: &str = "~";
 
 /// The rounded digits of a finite, positive value, and the power of ten of the first.
 fn decimal_digits(value: Wide, digits: usize) -> (String, i64) {
@@ -114,6 +117,63 @@ pub fn probability(
     format!("0.{}", 10u64.pow(places as u32) - lacking(places, 0.0))
 }
 
+/// The digits, up to `most`, that both ends round to, unless there are none.
+pub fn shared(value: Interval, most: usize) -> Option<String> {
+    let Interval { low, high } = value;
+    if high.is_zero() || !low.is_finite() {
+        return Some(rounded(low, 1));
+    }
+    let digits = (1..=most)
+        .rev()
+        .filter(|_| !low.is_zero() && high.is_finite());
+    let (digits, power) = digits
+        .map(|digits| [low, high].map(|end| decimal_digits(end, digits)))
+        .find_map(|[low, high]| (low == high).then_some(low))?;
+    Some(place_point(&digits, power, -3..9))
+}
+
+/// Both ends to so many digits, each rounded away from the other.
+pub fn range(value: Interval, digits: usize) -> String {
+    let outwards = |end: Wide, sign: f64| {
+        if end.is_zero() || end == Wide::ONE || !end.is_finite() {
+            return rounded(end, 1);
+        }
+        let half_a_step = 0.501 * 0.1f64.powi(digits as i32 - 1) / end.to_decimal().0;
+        rounded(end * (1.0 + sign * half_a_step).into(), digits)
+    };
+    format!(
+        "{}..{}",
+        outwards(value.low, -1.0),
+        outwards(value.high, 1.0)
+    )
+}
+
+/// The shared digits, or failing those both ends.
+pub fn bounded(value: Interval, most: usize) -> String {
+    shared(value, most).unwrap_or_else(|| range(value, 2))
+}
+
+/// The same for a probability, which near 1 owes its digits to the complement.
+pub fn bounded_probability(value: Interval, complement: Interval, most: usize) -> String {
+    if complement.high.is_zero() {
+        return "1".into();
+    } else if complement.high > 0.5.into() {
+        return bounded(value, most);
+    }
+    let nines = (-complement.high.log10()).floor() as usize;
+    let lacking = |places: usize| {
+        let ends = [complement.low, complement.high];
+        let [low, high] = ends.map(|end| (end.to_f64() * 10f64.powi(places as i32)).round() as u64);
+        (low == high && low > 0).then(|| format!("0.{}", 10u64.pow(places as u32) - low))
+    };
+    let places = (1..=most.max(nines + 1)).rev().filter(|_| nines <= 14);
+    (places.filter_map(lacking).next())
+        .or_else(|| {
+            shared(complement, most.saturating_sub(4).max(3)).map(|text| format!("1 - {text}"))
+        })
+        .unwrap_or_else(|| format!("1 - ({})", range(complement, 2)))
+}
+
 /// A relative change as a signed percentage, or as a factor once it is large.
 ///
 /// `factor` is new over old, which `relative` has no digits of when it is near -1.
@@ -168,6 +228,25 @@ mod tests {
             [250.0, 1.5, 0.5, 0.004, 2e-30, 0.0].map(shown),
             ["×250", "+50%", "-50%", "÷250", "÷5e29", "-100%"]
         );
+    }
+
+    #[test]
+    fn bounds_give_only_what_both_ends_agree_on() {
+        let between = |low: f64, high: f64| Interval {
+            low: low.into(),
+            high: high.into(),
+        };
+        assert_eq!(bounded(between(0.038_020_88, 0.038_021_34), 10), "0.038021");
+        assert_eq!(bounded(between(1.999_96e-7, 2.000_04e-7), 10), "2.0000e-7");
+        assert_eq!(bounded(between(0.0, 3.01e-20), 10), "0..3.1e-20");
+        assert_eq!(bounded(between(0.129, 0.371), 10), "0.12..0.38");
+        let up = |low, high| {
+            let down = between(low, high);
+            bounded_probability(down.complement(), down, 10)
+        };
+        assert_eq!(up(1.231e-4, 1.234e-4), "0.999877");
+        assert_eq!(up(2.01e-38, 2.04e-38), "1 - 2.0e-38");
+        assert_eq!(up(1.29e-9, 3.51e-9), "1 - (1.2e-9..3.6e-9)");
     }
 
     #[test]

@@ -6,7 +6,7 @@ use crate::analysis::growth::Growth;
 use crate::analysis::ladder::{self, ClosedForm};
 use crate::control::Control;
 use crate::engine::{Evaluator, Measure, Outcome};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::number::{Exact, Ring, TimeUnit, Wide, format};
 use crate::text::listed;
 
@@ -27,6 +27,11 @@ pub struct GrowthReport {
 
 impl GrowthReport {
     pub fn new(evaluator: &Evaluator, unit: TimeUnit, control: &Control) -> Result<GrowthReport> {
+        if evaluator.has_bounded_blocks() {
+            bail!(
+                "a block has only bounds, and formulas need its full figures; raise --time-limit, or give it as one part"
+            );
+        }
         let (system, growth) = (
             &evaluator.system,
             crate::analysis::growth::growth(evaluator, control)?,

@@ -54,10 +54,15 @@ fn linked(name: &OsStr) -> String {
 
 fn table(rows: &[Vec<String>]) -> String {
     let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let mut lines: Vec<String> = rows
-        .iter()
-        .map(|row| line(row.iter().map(|cell| escaped(cell)).collect()))
-        .collect();
+    let cells = |row: &Vec<String>| {
+        let cell = |column: usize| {
+            row.get(column)
+                .map(|cell| escaped(cell))
+                .unwrap_or_default()
+        };
+        (0..rows[0].len()).map(cell).collect()
+    };
+    let mut lines: Vec<String> = rows.iter().map(cells).map(line).collect();
     lines.insert(1, line(vec!["---".into(); rows[0].len()]));
     lines.concat()
 }
@@ -75,7 +80,10 @@ impl Report {
         let mut rows = results.rows(model.time_unit);
         rows.insert(0, vec!["Measure".into(), "Value".into()]);
         let weakest = importance::ranked(evaluator, importance::CRITICALITY, WEAKEST, control)?;
-        let caveat = results::caveats(evaluator, control)?;
+        let mut caveat = results::caveats(evaluator, control)?;
+        if results.outcome.bounds.is_some() || weakest.iter().any(importance::Ranked::is_bounded) {
+            caveat.push(results::BOUNDED.into());
+        }
         let remarks: String = remarks
             .iter()
             .chain(&model.warnings())
@@ -181,8 +189,13 @@ fn chart(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<S
         let points: Vec<(Wide, Wide)> = curve
             .points
             .iter()
-            .filter_map(|(x, outcome)| Some((x.to_wide(), measure.of(outcome.as_ref()?)?)))
+            .filter_map(|(x, outcome)| Some((x.to_wide(), measure.to_draw(outcome.as_ref()?)?)))
             .collect();
+        let title = if curve.is_bounded() {
+            format!("{title}, bounded")
+        } else {
+            title
+        };
         let label = if axis == Axis::Time {
             format!("time ({})", model.time_unit.symbol())
         } else {

@@ -1,20 +1,29 @@
 //! One evaluation's results, as a record for programs and as rows for people.
 
 use super::record::{Field, Record};
-use crate::analysis::importance::{self, Weight};
+use crate::analysis::importance::{self, Limits, Weight};
 use crate::analysis::solve::{Edge, Solution};
 use crate::analysis::target::Target;
 use crate::analysis::{Study, curve, lifetime};
 use crate::control::Control;
 use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Model, Part, System};
-use crate::number::{Exact, TimeUnit, Wide, format};
+use crate::number::{Exact, Interval, TimeUnit, Wide, format};
 
 /// The digits that text shows, where that many are sure.
 pub const DIGITS: usize = 10;
 /// No error of a steady state within the limits is larger; one at an extreme time may be.
 const LARGEST_PROMISED_ERROR: f64 = 1e-7;
+
+/// The measures whose bounds are given.
+const PROVEN: [Measure; 3] = [
+    Measure::Availability,
+    Measure::Unavailability,
+    Measure::Frequency,
+];
+pub const BOUNDED: &str = "the results are bounded, as not every state of the network was followed: \
+    the bounds are proven, and text has only the digits that both share";
 
 /// Which state of the system results describe. It decides what they are called.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -84,6 +93,9 @@ pub struct Results {
 impl Results {
     pub fn of(study: &Study, exact: bool) -> Result<Results> {
         let (evaluator, cells) = (study.evaluator, study.model.system.table.cells());
+        if exact {
+            check_exact(evaluator, study.control)?;
+        }
         Results::around(
             study,
             evaluator,
@@ -114,16 +126,16 @@ impl Results {
                 .then(|| evaluator.exact_at(cells, study.control))
                 .transpose()?,
             first_failure: evaluator.time_to_first_failure(cells, study.control)?,
-            lifetime: lifetime::mean_time_to_failure(
-                evaluator,
-                cells,
-                study.compiler,
-                study.control,
-            )?,
+            lifetime: lifetime_if_sure(study, evaluator, cells)?,
         })
     }
 
     pub fn record(&self, model: &Model) -> Record {
+        self.record_with(model, false)
+    }
+
+    /// With bounds even at the usual accuracy, if asked: each row of a table has the same fields.
+    pub fn record_with(&self, model: &Model, always_bounds: bool) -> Record {
         let record = Record::default()
             .with("name", Field::Text(model.name.clone()))
             .with("time_unit", Field::text(model.time_unit.symbol()));
@@ -131,6 +143,9 @@ impl Results {
             record.with("components", Field::count(self.components)),
             Some(&self.outcome),
         );
+        if always_bounds || self.outcome.bounds.is_some() {
+            record = with_bounds(record, Some(&self.outcome));
+        }
         if let Some(exact) = &self.exact {
             let fraction = |measure: Measure| {
                 (
@@ -170,8 +185,13 @@ impl Results {
         let measures = self.regime.measures().map(|measure| {
             vec![
                 self.regime.label(measure).into(),
-                with_unit(measure, &self.outcome, DIGITS, unit),
+                measure.digits(&self.outcome, DIGITS) + &unit_of(measure, &self.outcome, unit),
             ]
+        });
+        let bounds = PROVEN.into_iter().filter_map(|measure| {
+            let (range, unit) = (range_text(measure, &self.outcome)?, measure.unit(unit));
+            let label = self.regime.label(measure);
+            Some(vec![format!("{label}, bounded by"), range + &unit])
         });
         let lifetime = self
             .mean_time()
@@ -181,8 +201,79 @@ impl Results {
             .iter()
             .flat_map(exact_rows)
             .map(|(label, value)| vec![format!("Exact {}", label.to_lowercase()), value]);
-        measures.chain(lifetime).chain(exact).collect()
+        measures
+            .chain(bounds)
+            .chain(lifetime)
+            .chain(exact)
+            .collect()
     }
+}
+
+/// Fails at once, and not after the bounds were waited for, where there can be no fractions.
+pub fn check_exact(evaluator: &Evaluator, control: &Control) -> Result<()> {
+    let compiled = evaluator.compile_all_chains(control);
+    control.check()?;
+    compiled.map_err(|error| {
+        Error::new(format!(
+            "exact fractions need every state, but {}; floats can still be bounded",
+            error.cause()
+        ))
+    })
+}
+
+/// The mean time to failure, unless something is repaired or it has only bounds.
+pub fn lifetime_if_sure(
+    study: &Study,
+    evaluator: &Evaluator,
+    cells: usize,
+) -> Result<Option<Wide>> {
+    match lifetime::mean_time_to_failure(evaluator, cells, study.compiler, study.control) {
+        Err(error) if error.is_unsure() => Ok(None),
+        found => found,
+    }
+}
+
+/// Both bounds, with two more digits than they share.
+pub fn range_text(measure: Measure, outcome: &Outcome) -> Option<String> {
+    let bounds = measure.bounds(outcome)?;
+    Some(format::range(
+        bounds,
+        (3.0 - bounds.error().log10()).clamp(2.0, 13.0) as usize,
+    ))
+}
+
+/// The two ends, moved apart by more than writing them down can move them.
+fn ends(bounds: Option<Interval>, most: Wide) -> Field {
+    let ends = bounds.map(|bounds| {
+        bounds.widened(6e-15).within(Interval {
+            low: Wide::ZERO,
+            high: most,
+        })
+    });
+    Field::List(vec![
+        Field::Number(ends.map(|ends| ends.low)),
+        Field::Number(ends.map(|ends| ends.high)),
+    ])
+}
+
+/// The record with the outcome's bounds.
+pub fn with_bounds(record: Record, outcome: Option<&Outcome>) -> Record {
+    let outcome = outcome.map(|outcome| Outcome {
+        bounds: Some(outcome.limits()),
+        ..*outcome
+    });
+    let field = |measure: Measure| {
+        let most = if measure.needs_rates() {
+            Wide::INFINITY
+        } else {
+            Wide::ONE
+        };
+        (
+            measure.key().into(),
+            ends(outcome.and_then(|outcome| measure.bounds(&outcome)), most),
+        )
+    };
+    record.with("bounds", Field::Group(Record(PROVEN.map(field).into())))
 }
 
 pub fn measures(record: Record, outcome: Option<&Outcome>) -> Record {
@@ -191,7 +282,10 @@ pub fn measures(record: Record, outcome: Option<&Outcome>) -> Record {
             measure.key(),
             Field::within(
                 outcome.and_then(|outcome| measure.of(outcome)),
-                outcome.map_or(0.0, |outcome| measure.error(outcome)),
+                // A midpoint keeps all its digits, as its bounds stand beside it.
+                outcome
+                    .filter(|outcome| outcome.bounds.is_none())
+                    .map_or(0.0, |outcome| measure.error(outcome)),
                 LARGEST_PROMISED_ERROR,
             ),
         )
@@ -199,13 +293,14 @@ pub fn measures(record: Record, outcome: Option<&Outcome>) -> Record {
 }
 
 pub fn with_unit(measure: Measure, outcome: &Outcome, digits: usize, unit: TimeUnit) -> String {
-    let has_size = measure.of(outcome).is_some_and(Wide::is_finite);
-    measure.text(outcome, digits)
-        + &if has_size {
-            measure.unit(unit)
-        } else {
-            String::new()
-        }
+    measure.text(outcome, digits) + &unit_of(measure, outcome, unit)
+}
+
+fn unit_of(measure: Measure, outcome: &Outcome, unit: TimeUnit) -> String {
+    match measure.of(outcome).is_some_and(Wide::is_finite) {
+        true => measure.unit(unit),
+        false => String::new(),
+    }
 }
 
 pub fn lifetime_text(time: Wide, unit: TimeUnit) -> String {
@@ -333,33 +428,46 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
     }
 }
 
-pub fn importance_record(name: String, weight: &Weight) -> Record {
-    let values = importance::KEYS.into_iter().zip(weight.all());
-    values.fold(
-        Record::default().with("name", Field::text(name)),
-        |record, (key, value)| {
-            let error = value.map_or(0.0, |value| weight.error_of(value));
-            record.with(
-                key,
-                Field::within(value, error, 20.0 * LARGEST_PROMISED_ERROR),
-            )
-        },
-    )
+pub fn importance_record(name: String, weight: &Weight, limits: Option<Limits>) -> Record {
+    let mut record = Record::default().with("name", Field::text(name));
+    let mut bounds = Record::default();
+    for (index, (key, value)) in importance::KEYS.into_iter().zip(weight.all()).enumerate() {
+        let error = value.map_or(0.0, |value| weight.error_of(value));
+        let field = match limits {
+            Some(limits) => {
+                bounds = bounds.with(key, ends(limits[index], Wide::INFINITY));
+                Field::Number(limits[index].map(Interval::middle))
+            }
+            None => Field::within(value, error, 20.0 * LARGEST_PROMISED_ERROR),
+        };
+        record = record.with(key, field);
+    }
+    record
+        .0
+        .extend(limits.map(|_| ("bounds".into(), Field::Group(bounds))));
+    record
 }
 
 /// A header and one row for each ranked component.
 pub fn importance_rows(ranked: &[importance::Ranked], digits: usize) -> Vec<Vec<String>> {
     let row = |part: &importance::Ranked| {
-        let values = part.weight.all().map(|value| {
-            value.map_or("-".into(), |value| {
-                format::sure(value, digits, part.weight.error_of(value))
-            })
-        });
-        [part.label.clone()].into_iter().chain(values).collect()
+        let values = (0..importance::KEYS.len()).map(|index| part.text(index, digits));
+        let mark = part.is_bounded().then(|| "bounded".into());
+        [part.label.clone()]
+            .into_iter()
+            .chain(values)
+            .chain(mark)
+            .collect()
     };
     let header = ["Component"]
         .into_iter()
         .chain(importance::LABELS)
+        .chain(
+            ranked
+                .iter()
+                .any(importance::Ranked::is_bounded)
+                .then_some("Accuracy"),
+        )
         .map(String::from)
         .collect();
     [header].into_iter().chain(ranked.iter().map(row)).collect()

@@ -37,6 +37,7 @@ use std::time::{Duration, Instant};
 use base64::Engine;
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ};
 
+use crate::control::Effort;
 use crate::error::{Error, Result, bail};
 use crate::scenario::grammar::Override;
 use app::{App, Effect, Environment, Event, Host};
@@ -59,6 +60,7 @@ pub struct Launch {
     pub mouse: bool,
     pub overrides: Vec<Override>,
     pub budget: usize,
+    pub effort: Effort,
 }
 
 pub fn run(launch: Launch) -> Result<()> {
@@ -72,6 +74,7 @@ pub fn run(launch: Launch) -> Result<()> {
         charset,
         folder: std::env::current_dir().unwrap_or_default(),
         budget: launch.budget,
+        effort: launch.effort,
         themes: user_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("themes")),
         journals: user_folder("XDG_STATE_HOME", ".local/state")
             .map(|folder| folder.join("recovery")),

@@ -36,7 +36,7 @@ pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Soluti
         )
     };
     let (found, surveyed) = survey::corrected(&trials, search::from(&trials, start)?)?;
-    let is_proven = proof::holds(&trials, &found, surveyed)?;
+    let is_proven = proof::holds(&trials, &found, surveyed)? && !trials.has_met_bounds.get();
     let best = match found {
         Found::Met(trial, edge) => {
             return Ok(Solution {

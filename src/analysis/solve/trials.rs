@@ -1,12 +1,13 @@
 //! Trying one value of the unknown against the target.
 
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::analysis::target::{Bound, Target};
-use crate::analysis::{Study, lifetime};
+use crate::analysis::{Study, curve, lifetime};
 use crate::engine::{Evaluator, Outcome};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::limits;
 use crate::model::Mode;
 use crate::number::{Dimension, Exact, Wide};
@@ -86,6 +87,8 @@ pub struct Trials<'a> {
     pub seeks_largest: bool,
     /// A system that is mostly down seldom fails, but that is no way to meet a frequency target.
     must_be_mostly_up: bool,
+    /// Some trial was bounded, so that its merit says little.
+    pub has_met_bounds: Cell<bool>,
 }
 
 fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
@@ -142,7 +145,7 @@ fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
 /// A value for which the model is not valid is no answer, and no reason to stop.
 fn unless_invalid<T>(result: Result<Option<T>>) -> Result<Option<T>> {
     result.or_else(|error| {
-        if error.is_cancelled() {
+        if error.is_cancelled() || error.is_unsure() {
             Err(error)
         } else {
             Ok(None)
@@ -169,6 +172,7 @@ impl<'a> Trials<'a> {
             own,
             seeks_largest: *unknown == Unknown::N && counts_failures,
             must_be_mostly_up: target.counts_outages() && outcome.up > outcome.down,
+            has_met_bounds: Cell::new(false),
         })
     }
 
@@ -251,14 +255,39 @@ impl<'a> Trials<'a> {
             let is_tied = self.bound.is_close(&outcome)
                 && evaluator.has_fractions()
                 && evaluator.system.components_at(&[cells])[0] <= EXACT_TIES_UP_TO;
-            let exact = is_tied
+            let unsure = || {
+                Error::unsure(format!(
+                    "the answer may be near {} = {}, but the results there are not sure enough to tell whether they meet the target; \
+                    raise --time-limit or --digits, or sweep around that value",
+                    self.unknown.name(),
+                    curve::label(&value)
+                ))
+            };
+            if self.bound.is_straddled(&outcome) {
+                return Err(unsure());
+            }
+            self.has_met_bounds
+                .set(self.has_met_bounds.get() || outcome.bounds.is_some());
+            let is_tied = is_tied && outcome.bounds.is_none();
+            // Among real values, the next one will do, and costs a wide network far less than fractions.
+            let is_whole = matches!(self.domain, Domain::Whole { .. });
+            let is_passed_over = is_tied && evaluator.may_be_bounded() && !is_whole;
+            if is_tied && !is_passed_over && evaluator.compile_all_chains(control).is_err() {
+                return control.check().and(Err(unsure()));
+            }
+            let exact = (is_tied && !is_passed_over)
                 .then(|| evaluator.exact_at(cells, control))
                 .transpose()?;
             let merit = self
                 .bound
                 .merit(&outcome)
                 .filter(|_| !self.must_be_mostly_up || outcome.up > outcome.down);
-            merit.map(|merit| (self.bound.is_met(&outcome, exact.as_ref()), merit))
+            merit.map(|merit| {
+                (
+                    !is_passed_over && self.bound.is_met(&outcome, exact.as_ref()),
+                    merit,
+                )
+            })
         };
         Ok(verdict.map(|(is_met, merit)| Trial {
             value,

@@ -197,6 +197,7 @@ impl<'a> Ladder<'a> {
             down: down / whole,
             frequency: Some(scale * flow.into() / whole),
             error: Ladder::error(cells),
+            bounds: None,
         }
     }
 

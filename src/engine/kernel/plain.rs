@@ -119,5 +119,6 @@ fn outcome(up: Entry, down: Entry, steps: usize) -> Option<Outcome> {
         down: (down / whole).into(),
         frequency: Some((flow / whole).into()),
         error,
+        bounds: None,
     })
 }

@@ -168,6 +168,7 @@ impl Tilted {
             down,
             frequency: Some(frequency),
             error: self.error(),
+            bounds: None,
         }
     }
 

@@ -217,6 +217,7 @@ impl Job for Weighing<'_> {
             error: self
                 .diagrams
                 .error(slack.ratio(flow.abs()).unwrap_or(Wide::ZERO), unit),
+            bounds: None,
         };
         let Some(events) = self.events else {
             return Ok((outcome, Vec::new(), 0.0));

@@ -14,5 +14,5 @@ mod widen;
 pub use diagram::{Diagrams, Weighing};
 pub use formula::{Formula, Gate, Source, leaves_of};
 pub use modules::compile;
-pub use script::{SHARED, Script};
+pub use script::{Closures, SHARED, Script};
 pub use widen::{Widened, too_entangled, widen};

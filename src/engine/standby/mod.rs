@@ -87,6 +87,7 @@ impl Group<'_> {
             down: down / whole,
             frequency: Some(failures / whole),
             error,
+            bounds: None,
         };
         time.map_or(Ok(steady), |time| {
             transient::outcome(&self.units()?, time, &steady, self.control)

@@ -292,5 +292,6 @@ pub fn outcome(
         down,
         frequency: Some(frequency),
         error: FINAL_ROUNDING + ROUNDING * states,
+        bounds: None,
     })
 }

@@ -24,6 +24,7 @@ fn check(case: &Case) {
         down: truth.down.approximate(),
         frequency: Some(truth.frequency.approximate()),
         error: 0.0,
+        bounds: None,
     };
     assert_outcomes_close(&evaluator.outcome(&control).unwrap(), &truth, 1e-11);
 

@@ -4,3 +4,4 @@ mod matrices;
 mod sharing;
 mod standby;
 mod structure;
+mod wide;

@@ -22,6 +22,7 @@ fn check(case: &Case) {
         down: truth.down.approximate(),
         frequency: Some(truth.frequency.approximate()),
         error: 0.0,
+        bounds: None,
     };
     assert_outcomes_close(&evaluator.outcome(&control).unwrap(), &whole, 1e-11);
 

@@ -70,7 +70,7 @@ fn a_change_of_value_reuses_the_compiled_structure() {
 }
 
 #[test]
-fn a_graph_that_is_too_wide_is_refused_with_its_width() {
+fn a_chain_that_is_too_wide_is_refused_with_its_width() {
     let error = compile(&Compiler::new(1 << 20), &grid(10, &grid_edges(10), "0.9"))
         .unwrap_err()
         .to_string();
@@ -80,7 +80,8 @@ fn a_graph_that_is_too_wide_is_refused_with_its_width() {
             && error.contains("--memory"),
         "{error}"
     );
-    assert!(failure(&grid(20, &grid_edges(20), "0.9")).contains("too wide"));
+    let error = compile(&Compiler::default(), &grid(20, &grid_edges(20), "0.9")).unwrap_err();
+    assert!(error.to_string().contains("too wide"));
 }
 
 #[test]
@@ -91,6 +92,7 @@ fn a_compile_can_be_cancelled() {
         let work = scope.spawn(|| {
             Compiler::default()
                 .prepare(&model.system, None, &control)
+                .and_then(|evaluator| evaluator.compile_chain(&control))
                 .err()
         });
         while !control.progress().starts_with("compiling") {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::control::Effort;
 use crate::tui::theme::Theme;
 
 /// Terminals drop a longer clipboard request.
@@ -20,6 +21,7 @@ pub enum Effect {
 #[derive(Clone, Default)]
 pub struct Environment {
     pub budget: usize,
+    pub effort: Effort,
     pub themes: Option<PathBuf>,
     pub journals: Option<PathBuf>,
     pub ascii: bool,

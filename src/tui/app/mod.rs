@@ -79,7 +79,11 @@ impl App {
                 Journal::new(host.environment.journals.clone()),
                 host.environment.folder.clone(),
             ),
-            answers: Answers::new(Worker::start(host.environment.budget, deliver)),
+            answers: Answers::new(Worker::start(
+                host.environment.budget,
+                host.environment.effort,
+                deliver,
+            )),
             host,
             status: Status::default(),
             saves: SaveQueue::new(),

@@ -56,13 +56,14 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         app.views.get::<Chart>().sweep(app),
         app.host.environment.budget,
     );
+    let effort = app.host.environment.effort;
     let done = format!("Exported {}", path.display());
     let work = move || {
         if what == Export::Table {
             let sheet = Sheet::new(subject.document, home, &tab, figure);
             return file::write(&path, &sheet.delimited(0..sheet.rows(), true, b','));
         }
-        let control = Control::default();
+        let control = Control::with(effort);
         let project = subject.project(None, budget, &control)?;
         project.study(&control, |study| match what {
             Export::Report => {
@@ -96,13 +97,22 @@ fn write_records(study: &Study, sweep: Option<&Sweep>, path: &Path) -> Result<()
             .map_err(|error| Error::new(error.to_string()))
     };
     if let Some(sweep) = sweep {
-        for (x, outcome) in sweep.sample(study, &sweep.range(study)?)?.points {
-            let measures = results::measures(Record::default(), outcome.as_ref());
+        let curve = sweep.sample(study, &sweep.range(study)?)?;
+        let is_bounded = curve.is_bounded();
+        for (x, outcome) in curve.points {
+            let mut measures = results::measures(Record::default(), outcome.as_ref());
+            if is_bounded {
+                measures = results::with_bounds(measures, outcome.as_ref());
+            }
             write(measures.led_by(sweep.axis.name(), Field::Given(x)))?;
         }
     } else {
         importance::each(study.evaluator, study.control, &mut |place, weight| {
-            write(results::importance_record(place.name(), weight))
+            write(results::importance_record(
+                place.name(),
+                weight,
+                place.limits(weight),
+            ))
         })?;
     }
     file::write(path, &bytes)

@@ -67,7 +67,11 @@ pub fn difference(measure: Measure, old: &Outcome, new: &Outcome) -> Option<(Wid
         .of(old)
         .zip(measure.of(new))
         .filter(|(before, now)| before.is_finite() && now.is_finite())?;
-    let noise = before * (2.0 * old.error).into() + now * (2.0 * new.error).into();
+    let noise = |value: Wide, outcome: &Outcome| match measure.bounds(outcome) {
+        Some(bounds) => bounds.high - bounds.low,
+        None => value * (2.0 * outcome.error).into(),
+    };
+    let noise = noise(before, old) + noise(now, new);
     ((now - before).abs() > noise * 20.0.into())
         .then(|| (now - before, (noise / (now - before).abs()).to_f64()))
 }
@@ -114,6 +118,8 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         painter.corner(pane, "! out of date", Role::Weak);
     } else if !is_fresh {
         painter.corner(pane, "updating…", Role::Weak);
+    } else if outcome.bounds.is_some() {
+        painter.corner(pane, app.answers.bounded_mark(&Summarise), Role::Weak);
     }
     let regime = summary.results.regime;
     let lifetime = app.answers.get::<Lifetime>().copied().flatten();

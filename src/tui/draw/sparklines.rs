@@ -66,7 +66,14 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         .map_or_else(|| trend(app), |_| against_rate(app));
     let Some(points) = points.filter(|points| !points.points.is_empty()) else {
         let area = painter.pane(pane, "Failure rate", false);
-        if has_no_trend(app) {
+        if app
+            .answers
+            .outcome()
+            .is_some_and(|(outcome, _)| outcome.bounds.is_some())
+        {
+            let advice = "Not every state of this network is followed. A value with ~ has only the digits that its proven bounds share.";
+            painter.paragraph(area, advice, Role::Faint);
+        } else if has_no_trend(app) {
             let advice = "Select a link or node that can fail, \
                 to see how the system's failure rate follows its own.";
             painter.paragraph(area, advice, Role::Faint);
@@ -88,6 +95,14 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     };
     let title = format!("{} vs {}", points.regime.label(measures[0]), points.against);
     let area = painter.pane(pane, &title, false);
+    if points
+        .points
+        .iter()
+        .flat_map(|(_, outcome)| outcome)
+        .any(|outcome| outcome.bounds.is_some())
+    {
+        painter.corner(pane, app.answers.bounded_mark(&Trend), Role::Weak);
+    }
     match member {
         Some(member) => app.mark_lag(painter, pane, &Isolate(member)),
         None => app.mark_lag(painter, pane, &Trend),
@@ -120,7 +135,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
 fn scale(points: &Points, measure: Measure) -> Option<Scale> {
     let outcomes = points.points.iter().flat_map(|(_, outcome)| outcome);
     let logarithmic = (measure == Measure::Availability).then_some(false);
-    Scale::fit(outcomes.filter_map(|own| measure.of(own)), logarithmic)
+    Scale::fit(outcomes.filter_map(|own| measure.to_draw(own)), logarithmic)
 }
 
 /// The point that a column shows.
@@ -164,7 +179,7 @@ fn sparkline(
     let height = |column: u16| {
         let value = points.points[point_at(column, bars.width, points.points.len())]
             .1
-            .and_then(|outcome| measure.of(&outcome));
+            .and_then(|outcome| measure.to_draw(&outcome));
         value
             .and_then(|value| scale.position(value))
             .map(|position| if is_flat { 0.0 } else { position })

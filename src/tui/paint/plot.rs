@@ -78,7 +78,7 @@ pub fn strokes(painter: &mut Painter, area: Rect, lines: &[(Spot, Spot)], role: 
 pub type Series = Vec<(Wide, Option<Wide>)>;
 
 pub fn series(curve: &Curve, measure: Measure) -> Series {
-    let value = |outcome: &Option<_>| measure.of(outcome.as_ref()?);
+    let value = |outcome: &Option<_>| measure.to_draw(outcome.as_ref()?);
     let points = curve.points.iter();
     points.map(|(x, own)| (x.to_wide(), value(own))).collect()
 }

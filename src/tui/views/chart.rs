@@ -81,6 +81,9 @@ impl View for Chart {
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, curve: &Curve) {
+        if curve.is_bounded() {
+            painter.corner(pane, app.answers.bounded_mark(&self.sweep(app)), Role::Weak);
+        }
         self.plot(painter, app, inside(pane), curve, None);
     }
 

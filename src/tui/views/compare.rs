@@ -190,7 +190,11 @@ impl View for Compare {
                 let is_finite = |outcome| measure.of(outcome).map(|value| value.is_finite());
                 let comparable =
                     is_finite(baseline).is_some() && is_finite(baseline) == is_finite(&now);
-                let text = if comparable { "none" } else { "-" };
+                let text = match comparable {
+                    true if baseline.bounds.or(now.bounds).is_some() => "not sure",
+                    true => "none",
+                    false => "-",
+                };
                 painter.text(line(column(2), y), text, Role::Faint);
                 continue;
             };

@@ -62,7 +62,12 @@ impl View for Importance {
 
     fn tint(&self, app: &App, ranked: &Vec<Ranked>) -> Tint {
         let here = |part: &Ranked| on_show(&app.tables, &part.path);
-        let measured = |part: &Ranked| here(part).zip(part.weight.all()[self.by]);
+        // A grade promises at least so much, so a bounded part is graded by its lower bound.
+        let least = |part: &Ranked| match part.limits {
+            Some(limits) => limits[self.by].map(|limits| limits.low),
+            None => part.weight.all()[self.by],
+        };
+        let measured = |part: &Ranked| here(part).zip(least(part));
         Tint {
             chosen: ranked
                 .get(app.views.scroll.line)
@@ -74,6 +79,9 @@ impl View for Importance {
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, ranked: &Vec<Ranked>) {
         let (area, by) = (inside(pane), self.by);
+        if ranked.iter().any(Ranked::is_bounded) {
+            painter.corner(pane, app.answers.bounded_mark(&Ranking(by)), Role::Weak);
+        }
         let chosen = app.views.scroll.line.min(ranked.len().saturating_sub(1));
         let pitch: u16 = if area.width >= 110 { 13 } else { 10 };
         // A narrow pane has the chosen measure and as many of its neighbours as fit.
@@ -110,15 +118,31 @@ impl View for Importance {
             let length = share.clamp(0.0, 1.0) * f64::from(bars.width.saturating_sub(1));
             let bar = "■".repeat(length.round() as usize);
             painter.text(line(bars, y), &bar, Role::Curve);
-            for (index, value) in part.weight.all().into_iter().enumerate() {
-                let (pitch, error) = (
-                    usize::from(pitch),
-                    value.map_or(0.0, |value| part.weight.error_of(value)),
-                );
-                let fitted = |value| format::fitted(value, pitch - 1, pitch - 5, error);
-                let text = value.map_or("-".into(), fitted);
+            for index in 0..LABELS.len() {
+                let text = fitting(part, index, usize::from(pitch) - 1);
                 painter.text(line(column(index), y), &text, Role::Text);
             }
         }
     }
+}
+
+/// One of a part's measures, in as many sure digits as fit.
+fn fitting(part: &Ranked, index: usize, width: usize) -> String {
+    let limits = part
+        .limits
+        .and_then(|limits| limits[index])
+        .filter(|_| part.is_bounded());
+    if limits.is_some_and(|limits| format::shared(limits, width).is_none()) {
+        return "?".into();
+    }
+    let mark = limits.map_or("", |_| format::BOUNDED);
+    let text = |digits: usize| format!("{mark}{}", part.text(index, digits));
+    let mut texts = (1..=width - 4).rev().map(text);
+    texts.find(|text| text.len() <= width).unwrap_or_else(|| {
+        if limits.is_some() {
+            "?".into()
+        } else {
+            text(1)
+        }
+    })
 }

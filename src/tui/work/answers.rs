@@ -141,6 +141,23 @@ impl Answers {
         })
     }
 
+    /// Whether the answer is fresh, and no tighter one is to come.
+    fn is_settled(&self, query: &dyn AnyQuery) -> bool {
+        self.is_fresh(query)
+            && self
+                .known
+                .get(&query.kind())
+                .is_some_and(|known| known.is_final)
+    }
+
+    /// What to say of an answer that has only bounds.
+    pub fn bounded_mark(&self, query: &dyn AnyQuery) -> &'static str {
+        match self.is_settled(query) || self.was_halted(query) {
+            true => "~ bounded",
+            false => "~ tightening…",
+        }
+    }
+
     /// The answer to this very query, for the model as it stands.
     pub fn fresh<Q: Query>(&self, query: &Q) -> Option<&Q::Answer> {
         self.get::<Q>().filter(|_| self.is_fresh(query))
@@ -206,13 +223,13 @@ impl Answers {
     /// Asks whichever of these queries are open, unless that is already under way.
     pub fn ask(&mut self, Agenda(mut queries): Agenda) {
         queries.retain(|query| {
-            !self.is_fresh(&**query) && !self.is_halted(&**query) && self.problem().is_none()
+            !self.is_settled(&**query) && !self.was_halted(&**query) && self.problem().is_none()
         });
         let is_same = |asked: &UnderWay| {
             let mut open = asked
                 .queries
                 .iter()
-                .filter(|query| !self.is_fresh(&***query));
+                .filter(|query| !self.is_settled(&***query));
             let mut is_next =
                 |query: &dyn AnyQuery| open.next().is_some_and(|own| own.equals(query));
             asked.version == self.version
@@ -280,7 +297,11 @@ impl Answers {
     }
 
     pub fn is_halted(&self, query: &dyn AnyQuery) -> bool {
-        self.halted.iter().any(|own| own.equals(query)) && !self.is_fresh(query)
+        self.was_halted(query) && !self.is_fresh(query)
+    }
+
+    fn was_halted(&self, query: &dyn AnyQuery) -> bool {
+        self.halted.iter().any(|own| own.equals(query))
     }
 
     pub fn resume(&mut self) {

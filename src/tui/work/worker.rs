@@ -4,12 +4,20 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
+use std::time::Duration;
 
 use super::query::{AnyQuery, Context};
 use super::subject::Subject;
-use crate::control::Control;
+use crate::control::{Control, Effort, Patience};
 use crate::error::{Error, Result};
 use crate::project::Project;
+
+/// A wide network is shown as it stands after each of these times, and then at its limit.
+const GLANCES: [Duration; 3] = [
+    Duration::from_millis(150),
+    Duration::from_millis(700),
+    Duration::from_millis(2800),
+];
 
 pub struct Request {
     pub number: u64,
@@ -24,6 +32,8 @@ pub struct Known {
     pub query: Arc<dyn AnyQuery>,
     pub version: u64,
     pub answer: Result<Box<dyn Any + Send>>,
+    /// If not, it has bounds that are still to be tightened.
+    pub is_final: bool,
 }
 
 pub enum Message {
@@ -63,11 +73,16 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 impl Worker {
-    pub fn start(budget: usize, deliver: impl Fn(Message) + Send + 'static) -> Worker {
+    pub fn start(
+        budget: usize,
+        effort: Effort,
+        deliver: impl Fn(Message) + Send + 'static,
+    ) -> Worker {
         let (errands, queue) = channel();
         std::thread::spawn(move || {
             let mut server = Server {
                 budget,
+                effort,
                 loaded: None,
                 other: None,
             };
@@ -130,6 +145,7 @@ impl Drop for Worker {
 /// What the thread keeps between requests.
 struct Server {
     budget: usize,
+    effort: Effort,
     /// With its version.
     loaded: Option<(u64, Project)>,
     other: Option<Project>,
@@ -145,31 +161,73 @@ impl Server {
         // What the model in hand can still answer need not wait for the new one.
         let in_hand = self.loaded.as_ref().map_or(0, |(version, _)| *version);
         request.queries.sort_by_key(|(oldest, _)| *oldest > in_hand);
-        for (oldest, query) in request.queries {
-            control.check()?;
-            let (version, loaded) = match &mut self.loaded {
-                Some(current) if current.0 >= oldest => current,
-                stale => {
-                    let earlier = stale.as_ref().map(|(_, project)| project);
-                    let project = request.subject.project(earlier, self.budget, control)?;
-                    stale.insert((request.version, project))
+        let limit = Control::with(self.effort).time();
+        let glances = GLANCES.into_iter().filter(|&glance| 2 * glance <= limit);
+        for patience in glances.map(Patience::Glance).chain([self.effort.patience]) {
+            let effort = Effort {
+                patience,
+                ..self.effort
+            };
+            // The bounds of blocks are part of the project, which must ask for them again.
+            let mut is_stale = self
+                .loaded
+                .as_ref()
+                .is_some_and(|(_, project)| project.has_bounded_blocks());
+            for (oldest, query) in std::mem::take(&mut request.queries) {
+                control.check()?;
+                control.set_effort(effort);
+                let oldest_usable = if std::mem::take(&mut is_stale) {
+                    u64::MAX
+                } else {
+                    oldest
+                };
+                let known = self.answer(&request, oldest_usable, query, control)?;
+                if !known.is_final {
+                    request.queries.push((oldest, known.query.clone()));
                 }
-            };
-            let mut context = Context {
-                time: loaded.time.as_ref(),
-                other: &mut self.other,
-                budget: self.budget,
-            };
-            let run = || loaded.study(control, |study| query.answer(study, &mut context));
-            match guarded(run) {
-                Err(error) if error.is_cancelled() || query.is_vital() => return Err(error),
-                answer => deliver(Message::Answered(Known {
-                    query,
-                    version: *version,
-                    answer,
-                })),
+                deliver(Message::Answered(known));
             }
         }
         Ok(())
+    }
+
+    fn answer(
+        &mut self,
+        request: &Request,
+        oldest: u64,
+        query: Arc<dyn AnyQuery>,
+        control: &Control,
+    ) -> Result<Known> {
+        let (version, loaded) = match &mut self.loaded {
+            Some(current) if current.0 >= oldest => current,
+            stale => {
+                let earlier = stale.as_ref().map(|(_, project)| project);
+                let project = request.subject.project(earlier, self.budget, control)?;
+                stale.insert((request.version, project))
+            }
+        };
+        let mut context = Context {
+            time: loaded.time.as_ref(),
+            other: &mut self.other,
+            budget: self.budget,
+        };
+        let run = || loaded.study(control, |study| query.answer(study, &mut context));
+        let answer = guarded(run);
+        let is_final =
+            !control.is_glance() || !(control.has_met_bounds() || loaded.has_bounded_blocks());
+        match answer {
+            Err(error)
+                if error.is_cancelled()
+                    || (query.is_vital() && (is_final || !error.is_unsure())) =>
+            {
+                Err(error)
+            }
+            answer => Ok(Known {
+                query,
+                version: *version,
+                answer,
+                is_final,
+            }),
+        }
     }
 }

@@ -1,0 +1,205 @@
+//! One run of a plan, from the edges to the whole network.
+
+use rustc_hash::FxHashMap;
+
+use super::join::{Join, UNITS, WORK_A_CASE};
+use super::mass::{Mass, Precise};
+use super::meter::{Meter, Stop};
+use super::plan::{Closing, Plan, Step};
+use super::set::{Merged, Merger, Set};
+use super::table::{Builder, Case, DOWN, DROPPED, Table, UP};
+use crate::number::Ring;
+
+/// Making a table at all takes about as long as so many products.
+const WORK_A_STEP: usize = 8;
+
+pub struct Run<'a> {
+    pub plan: &'a Plan,
+    /// Each event's mass when it is up, and when it is down.
+    pub events: &'a [[Mass; 2]],
+    /// Whatever is rarer than this is dropped.
+    depth: u32,
+}
+
+impl<'a> Run<'a> {
+    /// Drops what has less than e to the power of −`depth` of the weight around it.
+    pub fn new(plan: &'a Plan, events: &'a [[Mass; 2]], depth: f64) -> Self {
+        Run {
+            plan,
+            events,
+            depth: (depth * UNITS).min(1e9) as u32,
+        }
+    }
+
+    /// The mass of each end.
+    pub fn ends(&self, meter: &mut Meter) -> Result<[Mass; 3], Stop> {
+        match self.plan.width {
+            ..64 => self.ends_in::<1>(meter),
+            64..128 => self.ends_in::<2>(meter),
+            _ => self.ends_in::<4>(meter),
+        }
+    }
+
+    fn ends_in<const W: usize>(&self, meter: &mut Meter) -> Result<[Mass; 3], Stop> {
+        let tables = self.tables::<W>(false, meter)?;
+        Ok(tables[tables.len() - 1].cases[0].ends)
+    }
+
+    /// Each step's table. Unless they are all to be kept, those that were used up are empty.
+    pub fn tables<const W: usize>(
+        &self,
+        keep: bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<Table<W>>, Stop> {
+        let mut tables: Vec<Table<W>> = Vec::with_capacity(self.plan.steps.len());
+        for step in &self.plan.steps {
+            meter.work += WORK_A_STEP;
+            let (table, used) = match step {
+                Step::Edge {
+                    ends,
+                    needs,
+                    closing,
+                } => (self.edge(*ends, needs, closing, meter)?, &[][..]),
+                Step::Join {
+                    tables: pair,
+                    shared,
+                    closing,
+                } => {
+                    let join =
+                        self.join(pair.map(|table| &tables[table]), shared, closing, meter)?;
+                    meter.work += join.work();
+                    meter.check(0)?;
+                    (join.run(meter)?, &pair[..])
+                }
+                Step::Forget { table, event } => (
+                    self.forget(&tables[*table], *event, meter)?,
+                    std::slice::from_ref(table),
+                ),
+                Step::Require { table, event } => (
+                    self.require(&tables[*table], *event),
+                    std::slice::from_ref(table),
+                ),
+                Step::Constant { is_up } => {
+                    let mut ends = [Mass::zero(); 3];
+                    ends[if *is_up { UP } else { DOWN }] = Mass::plain(Precise::one());
+                    (ended(ends), &[][..])
+                }
+            };
+            meter.held += table.bytes();
+            for &used in used.iter().filter(|_| !keep) {
+                meter.held -= std::mem::take(&mut tables[used]).bytes();
+            }
+            tables.push(table);
+        }
+        Ok(tables)
+    }
+
+    /// An event's place, and the rarity of its failure.
+    fn failure<const W: usize>(&self, event: u32) -> (Set<W>, u32) {
+        let rarity = self.events[event as usize][1].rarity() * UNITS;
+        let place = Set::of([self.plan.event_places[event as usize]]);
+        (place, (rarity as u32).min(self.depth + 1))
+    }
+
+    fn nodes<const W: usize>(&self, nodes: &[u32]) -> Set<W> {
+        Set::of((nodes.iter()).map(|&node| self.plan.node_places[node as usize]))
+    }
+
+    fn edge<const W: usize>(
+        &self,
+        ends: [u32; 2],
+        needs: &[u32],
+        closing: &Closing,
+        meter: &mut Meter,
+    ) -> Result<Table<W>, Stop> {
+        let mut cases = vec![(Set::EMPTY, 0)];
+        for (place, rarity) in needs.iter().map(|&event| self.failure(event)) {
+            meter.check(4 * cases.len() * size_of::<Case<W>>())?;
+            for index in 0..cases.len() {
+                let case = (cases[index].0 | place, cases[index].1 + rarity);
+                cases.extend((case.1 <= self.depth).then_some(case));
+            }
+        }
+        meter.work += WORK_A_CASE * cases.len();
+        let apart = ends.map(|end| match self.plan.is_terminal[end as usize] {
+            true => self.nodes(&[end]) | Set::TERMINAL,
+            false => self.nodes(&[end]),
+        });
+        let joined = [apart[0] | apart[1]];
+        let mut merger = Merger::new(self.nodes(&closing.leaving), closing.can_succeed);
+        let mut builder = Builder::new();
+        for (failed, rarity) in cases {
+            let works = failed == Set::EMPTY;
+            let merged = merger.merge(if works { &joined } else { &apart }, &[]);
+            builder.add(merged, Mass::plain(Precise::one()));
+            builder.close_case(failed, rarity);
+        }
+        Ok(builder.finish())
+    }
+
+    pub fn join<'t, const W: usize>(
+        &self,
+        tables: [&'t Table<W>; 2],
+        shared: &[u32],
+        closing: &Closing,
+        meter: &Meter,
+    ) -> Result<Join<'t, W>, Stop> {
+        let shared: Vec<_> = shared.iter().map(|&event| self.failure(event)).collect();
+        let closing = (self.nodes(&closing.leaving), closing.can_succeed);
+        Join::new(tables, &shared, closing, self.depth, meter)
+    }
+
+    /// Each case in which the event is up, with the one in which it is down, if that was kept.
+    pub fn twins<const W: usize>(&self, table: &Table<W>, event: u32) -> Vec<[Option<usize>; 2]> {
+        let (place, _) = self.failure(event);
+        let cases = || table.cases.iter().map(|case| case.failed).zip(0..);
+        let down: FxHashMap<Set<W>, usize> = cases().filter(|case| case.0.meets(place)).collect();
+        cases()
+            .filter(|case| !case.0.meets(place))
+            .map(|(failed, up)| [Some(up), down.get(&(failed | place)).copied()])
+            .collect()
+    }
+
+    fn forget<const W: usize>(
+        &self,
+        table: &Table<W>,
+        event: u32,
+        meter: &mut Meter,
+    ) -> Result<Table<W>, Stop> {
+        meter.work += 2 * table.states.len() + WORK_A_CASE * table.cases.len() / 2;
+        meter.check(2 * table.bytes())?;
+        // Whatever is down with no failure is down in a case that was left out too.
+        let best = &table.cases[0];
+        let left_out = [Mass::zero(), best.ends[DOWN], table.alive(best)];
+        let mut builder = Builder::new();
+        for twins in self.twins(table, event) {
+            let twins = twins.map(|case| case.map(|case| &table.cases[case]));
+            for (case, chance) in twins.into_iter().zip(self.events[event as usize]) {
+                let ends = case.map_or(&left_out, |case| &case.ends);
+                for (sum, &mass) in builder.ends.iter_mut().zip(ends) {
+                    *sum += mass * chance;
+                }
+                for state in case.map_or(&[][..], |case| table.states_of(case)) {
+                    builder.add(Merged::Open(table.blocks(state)), state.mass * chance);
+                }
+            }
+            let up = twins[0].unwrap_or(best);
+            builder.close_case(up.failed, up.rarity);
+        }
+        Ok(builder.finish())
+    }
+
+    fn require<const W: usize>(&self, table: &Table<W>, event: u32) -> Table<W> {
+        let ([up, down], before) = (self.events[event as usize], table.cases[0].ends);
+        let mut ends = before.map(|mass| mass * up);
+        ends[DOWN] += (before[UP] + before[DOWN] + before[DROPPED]) * down;
+        ended(ends)
+    }
+}
+
+fn ended<const W: usize>(ends: [Mass; 3]) -> Table<W> {
+    let mut builder = Builder::new();
+    builder.ends = ends;
+    builder.close_case(Set::EMPTY, 0);
+    builder.finish()
+}

@@ -1,0 +1,242 @@
+//! Joins two tables, and drops the products that are too light to follow.
+
+use rustc_hash::FxHashMap;
+
+use super::mass::Mass;
+use super::meter::{Meter, Stop};
+use super::set::{Merger, Set};
+use super::table::{Builder, Case, DOWN, DROPPED, Table, UP};
+use crate::control::on_both_cores;
+
+/// The whole units of a case's rarity in one of a state's.
+pub const UNITS: f64 = 1024.0;
+/// From so much work on, a second thread pays.
+const SHARED_FROM: usize = 10_000;
+/// A case takes about as long as so many products.
+pub const WORK_A_CASE: usize = 8;
+/// The limits are looked at after so many products.
+const STRIDE: usize = 4096;
+
+/// A case of each table, which agree on the events that both depend on.
+pub struct Pair {
+    pub cases: [usize; 2],
+    rarity: u32,
+    work: usize,
+}
+
+pub struct Join<'a, const W: usize> {
+    pub tables: [&'a Table<W>; 2],
+    /// One for each case of the result.
+    pub pairs: Vec<Pair>,
+    /// For each state, the mass of it and of all lighter ones of its case.
+    rests: [Vec<Mass>; 2],
+    /// The rarity beyond which a product is dropped.
+    limit: f64,
+    leaving: Set<W>,
+    can_succeed: bool,
+}
+
+impl<'a, const W: usize> Join<'a, W> {
+    /// `shared` has the place and rarity of each event that both tables depend on.
+    pub fn new(
+        tables: [&'a Table<W>; 2],
+        shared: &[(Set<W>, u32)],
+        (leaving, can_succeed): (Set<W>, bool),
+        depth: u32,
+        meter: &Meter,
+    ) -> Result<Self, Stop> {
+        let states = tables[0].states.len() + tables[1].states.len();
+        meter.check(states * size_of::<Mass>())?;
+        let mut join = Join {
+            tables,
+            pairs: Vec::new(),
+            rests: tables.map(rests),
+            limit: f64::from(depth) / UNITS,
+            leaving,
+            can_succeed,
+        };
+        for (side, table) in tables.into_iter().enumerate() {
+            let best = &table.cases[0];
+            join.limit += (best.ends[UP] + best.ends[DROPPED] + join.rest(side, best, 0)).rarity();
+        }
+        let common = (shared.iter()).fold(Set::EMPTY, |all, event| all | event.0);
+        let mut partners: FxHashMap<Set<W>, Vec<(u32, usize)>> = FxHashMap::default();
+        for (index, case) in tables[1].cases.iter().enumerate() {
+            let alike = partners.entry(case.failed & common).or_default();
+            alike.push((case.rarity, index));
+        }
+        partners.values_mut().for_each(|all| all.sort_unstable());
+        for (one, case) in tables[0].cases.iter().enumerate() {
+            let failed = shared.iter().filter(|event| event.0.meets(case.failed));
+            let own = case.rarity - failed.map(|event| event.1).sum::<u32>();
+            let alike = &partners[&(case.failed & common)];
+            for &(theirs, other) in alike.iter().take_while(|other| own + other.0 <= depth) {
+                let mut pair = Pair {
+                    cases: [one, other],
+                    rarity: own + theirs,
+                    work: 0,
+                };
+                pair.work = WORK_A_CASE + join.rows(&pair).map(|kept| kept + 1).sum::<usize>();
+                join.pairs.push(pair);
+                if join.pairs.len().is_multiple_of(STRIDE) {
+                    meter.check(join.bytes() + join.pairs.len() * size_of::<Case<W>>())?;
+                }
+            }
+        }
+        Ok(join)
+    }
+
+    fn bytes(&self) -> usize {
+        (self.rests[0].len() + self.rests[1].len()) * size_of::<Mass>()
+            + self.pairs.capacity() * size_of::<Pair>()
+    }
+
+    pub fn work(&self) -> usize {
+        let states = self.rests[0].len() + self.rests[1].len();
+        2 * states + self.pairs.iter().map(|pair| pair.work).sum::<usize>()
+    }
+
+    pub fn cases(&self, pair: &Pair) -> [&'a Case<W>; 2] {
+        [0, 1].map(|side| &self.tables[side].cases[pair.cases[side]])
+    }
+
+    pub fn merger(&self) -> Merger<W> {
+        Merger::new(self.leaving, self.can_succeed)
+    }
+
+    /// The mass of a case's states after the first `kept`.
+    pub fn rest(&self, side: usize, case: &Case<W>, kept: usize) -> Mass {
+        let rests = &self.rests[side][case.states.clone()];
+        rests.get(kept).copied().unwrap_or_else(Mass::zero)
+    }
+
+    /// For each of the first table's states, how many of the other's it is multiplied by, until
+    /// that is none.
+    pub fn rows(&self, pair: &Pair) -> impl Iterator<Item = usize> + use<'a, W> {
+        let [one, other] = self.cases(pair);
+        let limit = self.limit - f64::from(pair.rarity) / UNITS;
+        let mut columns = self.tables[1].states_of(other);
+        self.tables[0].states_of(one).iter().map_while(move |row| {
+            let is_kept = |rarity: f64| row.rarity + rarity <= limit;
+            if !is_kept(columns.last()?.rarity) {
+                columns = &columns[..columns.partition_point(|column| is_kept(column.rarity))];
+            }
+            Some(columns.len()).filter(|&kept| kept > 0)
+        })
+    }
+
+    pub fn run(&self, meter: &Meter) -> Result<Table<W>, Stop> {
+        let work: usize = self.pairs.iter().map(|pair| pair.work).sum();
+        if work < SHARED_FROM {
+            return self.cases_of(&self.pairs, meter);
+        }
+        if let [pair] = &self.pairs[..] {
+            let share = |core: usize| {
+                let mut builder = Builder::new();
+                self.multiply(pair, (core, 2), &mut builder, meter)?;
+                Ok(builder)
+            };
+            let (one, other) = on_both_cores(|| share(0), || share(1));
+            let mut builder = one?;
+            builder.add_share(other?);
+            self.close(pair, &mut builder);
+            return Ok(builder.finish());
+        }
+        let mut done = 0;
+        let is_early = |pair: &&Pair| {
+            done += pair.work;
+            2 * done - pair.work < work
+        };
+        let (early, late) = (self.pairs).split_at(self.pairs.iter().take_while(is_early).count());
+        let (early, late) = on_both_cores(
+            || self.cases_of(early, meter),
+            || self.cases_of(late, meter),
+        );
+        let mut table = early?;
+        table.append(late?);
+        Ok(table)
+    }
+
+    fn cases_of(&self, pairs: &[Pair], meter: &Meter) -> Result<Table<W>, Stop> {
+        let mut builder = Builder::new();
+        for (count, pair) in (1usize..).zip(pairs) {
+            if count.is_multiple_of(64) {
+                self.check(&builder, meter)?;
+            }
+            self.multiply(pair, (0, 1), &mut builder, meter)?;
+            self.close(pair, &mut builder);
+        }
+        Ok(builder.finish())
+    }
+
+    /// The other core holds as much, and putting the two together takes as much again.
+    fn check(&self, builder: &Builder<W>, meter: &Meter) -> Result<(), Stop> {
+        meter.check(self.bytes() + 3 * builder.bytes())
+    }
+
+    /// One core's share of the products that are kept.
+    fn multiply(
+        &self,
+        pair: &Pair,
+        (core, cores): (usize, usize),
+        builder: &mut Builder<W>,
+        meter: &Meter,
+    ) -> Result<(), Stop> {
+        let ([one, other], [first, second]) = (self.cases(pair), self.tables);
+        let (mut merger, mut unchecked) = (self.merger(), 0);
+        let rows = first.states_of(one).iter().zip(self.rows(pair));
+        for (number, (row, kept)) in rows.enumerate() {
+            let (blocks, columns) = (first.blocks(row), &second.states_of(other)[..kept]);
+            for column in columns.iter().skip((number + core) % cores).step_by(cores) {
+                let merged = merger.merge(blocks, second.blocks(column));
+                builder.add(merged, row.mass * column.mass);
+                unchecked += 1;
+                if unchecked == STRIDE {
+                    self.check(builder, meter)?;
+                    unchecked = 0;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds all that ends without a product being followed.
+    fn close(&self, pair: &Pair, builder: &mut Builder<W>) {
+        let [one, other] = self.cases(pair);
+        let (open, their_open) = (self.rest(0, one, 0), self.rest(1, other, 0));
+        let (undecided, their_undecided) =
+            (open + one.ends[DROPPED], their_open + other.ends[DROPPED]);
+        let their_all = their_undecided + other.ends[UP] + other.ends[DOWN];
+        for end in [UP, DOWN] {
+            builder.ends[end] += one.ends[end] * their_all + undecided * other.ends[end];
+        }
+        let mut dropped = one.ends[DROPPED] * their_undecided + open * other.ends[DROPPED];
+        // Where the rows get shorter, the columns between are lost to this row and all after it.
+        let (columns, mut before) = (self.tables[1].states_of(other), other.states.len());
+        for (row, kept) in self.rows(pair).chain([0]).enumerate() {
+            if kept < before {
+                let lost = match before == columns.len() {
+                    true => self.rest(1, other, kept),
+                    false => (columns[kept..before].iter())
+                        .fold(Mass::zero(), |sum, column| sum + column.mass),
+                };
+                dropped += self.rest(0, one, row) * lost;
+                before = kept;
+            }
+        }
+        builder.ends[DROPPED] += dropped;
+        builder.close_case(one.failed | other.failed, pair.rarity);
+    }
+}
+
+fn rests<const W: usize>(table: &Table<W>) -> Vec<Mass> {
+    let mut rests = vec![Mass::zero(); table.states.len()];
+    for case in &table.cases {
+        let mut sum = Mass::zero();
+        for state in case.states.clone().rev() {
+            sum += table.states[state].mass;
+            rests[state] = sum;
+        }
+    }
+    rests
+}

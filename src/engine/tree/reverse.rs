@@ -1,0 +1,226 @@
+//! A run and its mirror image, which together give the chance of each end with any one event
+//! held up or down.
+
+use super::forward::Run;
+use super::join::Join;
+use super::mass::{Mass, Precise};
+use super::meter::{Meter, Stop};
+use super::plan::Step;
+use super::set::Merged;
+use super::table::{Case, DOWN, DROPPED, Index, Table, UP};
+use crate::number::Ring;
+
+/// What one unit of weight here adds to each of the network's three ends.
+#[derive(Clone, Copy)]
+pub struct Prospect(pub [Precise; 3]);
+
+impl Prospect {
+    fn zero() -> Prospect {
+        Prospect([Precise::zero(); 3])
+    }
+
+    #[inline(always)]
+    fn add(&mut self, other: &Prospect, factor: Precise) {
+        for (own, other) in self.0.iter_mut().zip(other.0) {
+            *own = *own + other * factor;
+        }
+    }
+}
+
+/// The prospects of all that is in one table.
+struct Prospects {
+    ends: Vec<[Prospect; 3]>,
+    states: Vec<Prospect>,
+    /// What a state shares with all lighter ones of its case, and is not yet in `states`.
+    rests: Vec<Prospect>,
+}
+
+impl Prospects {
+    fn of<const W: usize>(table: &Table<W>) -> Prospects {
+        Prospects {
+            ends: vec![[Prospect::zero(); 3]; table.cases.len()],
+            states: vec![Prospect::zero(); table.states.len()],
+            rests: vec![Prospect::zero(); table.states.len()],
+        }
+    }
+
+    fn add_to_rest<const W: usize>(
+        &mut self,
+        (case, kept): (&Case<W>, usize),
+        prospect: &Prospect,
+        factor: Precise,
+    ) {
+        if let Some(rest) = self.rests[case.states.clone()].get_mut(kept) {
+            rest.add(prospect, factor);
+        }
+    }
+
+    fn completed<const W: usize>(mut self, table: &Table<W>) -> Prospects {
+        let rests = std::mem::take(&mut self.rests);
+        for case in &table.cases {
+            let mut shared = Prospect::zero();
+            for state in case.states.clone() {
+                shared.add(&rests[state], Precise::one());
+                self.states[state].add(&shared, Precise::one());
+            }
+        }
+        self
+    }
+}
+
+/// For each event, the chances of the ends with it up and with it down, unless no step has it.
+pub type Given = Vec<Option<[Prospect; 2]>>;
+
+impl Run<'_> {
+    /// The mass of each end, and their chances given each event.
+    pub fn given(&self, meter: &mut Meter) -> Result<([Mass; 3], Given), Stop> {
+        match self.plan.width {
+            ..64 => self.given_in::<1>(meter),
+            64..128 => self.given_in::<2>(meter),
+            _ => self.given_in::<4>(meter),
+        }
+    }
+
+    fn given_in<const W: usize>(&self, meter: &mut Meter) -> Result<([Mass; 3], Given), Stop> {
+        let mut tables = self.tables::<W>(true, meter)?;
+        let mut prospects: Vec<Option<Prospects>> = tables.iter().map(|_| None).collect();
+        let last = tables.len() - 1;
+        let whole = tables[last].cases[0].ends;
+        let root = prospects[last].insert(Prospects::of(&tables[last]));
+        for end in [UP, DOWN, DROPPED] {
+            root.ends[0][end].0[end] = Precise::one();
+        }
+        let mut given = vec![None; self.events.len()];
+        for step in self.plan.steps.iter().rev() {
+            let (Some(table), Some(Some(after))) = (tables.pop(), prospects.pop()) else {
+                break;
+            };
+            // The prospects that wait take no more room than the tables that are gone.
+            let result = (&table, &after);
+            match *step {
+                Step::Join {
+                    tables: pair,
+                    ref shared,
+                    ref closing,
+                } => {
+                    let sides = pair.map(|table| &tables[table]);
+                    meter.check(3 * (sides[0].bytes() + sides[1].bytes()))?;
+                    let join = self.join(sides, shared, closing, meter)?;
+                    for (table, before) in pair.into_iter().zip(unjoin(&join, result, meter)?) {
+                        prospects[table] = Some(before.completed(&tables[table]));
+                    }
+                }
+                Step::Forget { table, event } => {
+                    meter.check(3 * tables[table].bytes())?;
+                    let (before, own) = self.recall(&tables[table], event, result);
+                    prospects[table] = Some(before.completed(&tables[table]));
+                    given[event as usize] = Some(own);
+                }
+                Step::Require { table, event } => {
+                    let [up, down] = self.events[event as usize].map(|mass| mass.weight);
+                    let (after, mut own) = (&after.ends[0], [Prospect::zero(); 2]);
+                    let before = prospects[table].insert(Prospects::of(&tables[table]));
+                    for (end, mass) in tables[table].cases[0].ends.iter().enumerate() {
+                        before.ends[0][end].add(&after[end], up);
+                        before.ends[0][end].add(&after[DOWN], down);
+                        own[0].add(&after[end], mass.weight);
+                        own[1].add(&after[DOWN], mass.weight);
+                    }
+                    given[event as usize] = Some(own);
+                }
+                Step::Edge { .. } | Step::Constant { .. } => {}
+            }
+        }
+        Ok((whole, given))
+    }
+
+    /// The mirror of forgetting an event: the prospects before it, and the event's own.
+    fn recall<const W: usize>(
+        &self,
+        table: &Table<W>,
+        event: u32,
+        (result, after): (&Table<W>, &Prospects),
+    ) -> (Prospects, [Prospect; 2]) {
+        let (mut before, mut own) = (Prospects::of(table), [Prospect::zero(); 2]);
+        let (best, alive) = (&table.cases[0], table.alive(&table.cases[0]).weight);
+        for (number, twins) in self.twins(table, event).into_iter().enumerate() {
+            let (ends, index) = (
+                &after.ends[number],
+                Index::of(result, &result.cases[number]),
+            );
+            let chances = self.events[event as usize].map(|mass| mass.weight);
+            for ((case, chance), own) in twins.into_iter().zip(chances).zip(&mut own) {
+                let Some(case) = case else {
+                    own.add(&ends[DOWN], best.ends[DOWN].weight);
+                    own.add(&ends[DROPPED], alive);
+                    for (end, becomes) in [(UP, DROPPED), (DOWN, DOWN), (DROPPED, DROPPED)] {
+                        before.ends[0][end].add(&ends[becomes], chance);
+                    }
+                    before.add_to_rest((best, 0), &ends[DROPPED], chance);
+                    continue;
+                };
+                for (end, mass) in table.cases[case].ends.iter().enumerate() {
+                    own.add(&ends[end], mass.weight);
+                    before.ends[case][end].add(&ends[end], chance);
+                }
+                for number in table.cases[case].states.clone() {
+                    let state = &table.states[number];
+                    let ahead = &after.states[index.known(result, table.blocks(state))];
+                    own.add(ahead, state.mass.weight);
+                    before.states[number].add(ahead, chance);
+                }
+            }
+        }
+        (before, own)
+    }
+}
+
+/// The mirror of a join: the prospects in its two tables.
+fn unjoin<const W: usize>(
+    join: &Join<W>,
+    (result, after): (&Table<W>, &Prospects),
+    meter: &Meter,
+) -> Result<[Prospects; 2], Stop> {
+    let [first, second] = join.tables;
+    let (mut left, mut right) = (Prospects::of(first), Prospects::of(second));
+    let mut merger = join.merger();
+    for ((pair, case), ends) in join.pairs.iter().zip(&result.cases).zip(&after.ends) {
+        let [one, other] = join.cases(pair);
+        let rest = |side: usize, kept: usize| join.rest(side, [one, other][side], kept).weight;
+        // The first table's verdict stands, then the second's, and otherwise the pair is dropped.
+        for (end, mass) in one.ends.iter().enumerate() {
+            for (their_end, theirs) in other.ends.iter().enumerate() {
+                let ahead = &ends[if end == DROPPED { their_end } else { end }];
+                left.ends[pair.cases[0]][end].add(ahead, theirs.weight);
+                right.ends[pair.cases[1]][their_end].add(ahead, mass.weight);
+            }
+            left.ends[pair.cases[0]][end].add(&ends[end], rest(1, 0));
+            right.add_to_rest((other, 0), &ends[end], mass.weight);
+            right.ends[pair.cases[1]][end].add(&ends[end], rest(0, 0));
+            left.add_to_rest((one, 0), &ends[end], other.ends[end].weight);
+        }
+        let (index, mut rows) = (Index::of(result, case), 0);
+        for (row, kept) in one.states.clone().zip(join.rows(pair)) {
+            if kept > 64 || rows % 64 == 63 {
+                meter.check(0)?;
+            }
+            let state = &first.states[row];
+            for column in other.states.clone().take(kept) {
+                let theirs = &second.states[column];
+                let ahead = match merger.merge(first.blocks(state), second.blocks(theirs)) {
+                    Merged::Up => &ends[UP],
+                    Merged::Down => &ends[DOWN],
+                    Merged::Open(blocks) => &after.states[index.known(result, blocks)],
+                };
+                left.states[row].add(ahead, theirs.mass.weight);
+                right.states[column].add(ahead, state.mass.weight);
+            }
+            left.states[row].add(&ends[DROPPED], rest(1, kept));
+            right.add_to_rest((other, kept), &ends[DROPPED], state.mass.weight);
+            rows += 1;
+        }
+        left.add_to_rest((one, rows), &ends[DROPPED], rest(1, 0));
+        right.add_to_rest((other, 0), &ends[DROPPED], rest(0, rows));
+    }
+    Ok([left, right])
+}

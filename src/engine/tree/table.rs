@@ -1,0 +1,219 @@
+//! What a part of the network does to the nodes that it shares with the rest.
+
+use std::ops::Range;
+
+use super::mass::Mass;
+use super::set::{Merged, Set, hash};
+
+/// Where a state of the components ends: the system is up, it is down, or it was not followed.
+pub const UP: usize = 0;
+pub const DOWN: usize = 1;
+pub const DROPPED: usize = 2;
+
+#[derive(Clone, Copy)]
+pub struct State {
+    pub mass: Mass,
+    pub rarity: f64,
+    start: u32,
+    blocks: u32,
+}
+
+/// The states given that just these of the shared events have failed.
+#[derive(Clone)]
+pub struct Case<const W: usize> {
+    pub failed: Set<W>,
+    /// Of those failures. It is whole so that sums in any order agree on which cases are kept.
+    pub rarity: u32,
+    pub ends: [Mass; 3],
+    /// The heaviest first.
+    pub states: Range<usize>,
+}
+
+/// The first case is that of no failure. Cases that are too rare are left out.
+#[derive(Default)]
+pub struct Table<const W: usize> {
+    pub cases: Vec<Case<W>>,
+    pub states: Vec<State>,
+    blocks: Vec<Set<W>>,
+}
+
+impl<const W: usize> Table<W> {
+    #[inline(always)]
+    pub fn blocks(&self, state: &State) -> &[Set<W>] {
+        &self.blocks[state.start as usize..][..state.blocks as usize]
+    }
+
+    pub fn states_of(&self, case: &Case<W>) -> &[State] {
+        &self.states[case.states.clone()]
+    }
+
+    /// All of a case that is not known to be down.
+    pub fn alive(&self, case: &Case<W>) -> Mass {
+        let ended = case.ends[UP] + case.ends[DROPPED];
+        (self.states_of(case).iter()).fold(ended, |sum, state| sum + state.mass)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.cases.capacity() * size_of::<Case<W>>()
+            + self.states.capacity() * size_of::<State>()
+            + self.blocks.capacity() * size_of::<Set<W>>()
+    }
+
+    pub fn append(&mut self, other: Table<W>) {
+        let (states, blocks) = (self.states.len(), self.blocks.len() as u32);
+        self.cases.extend(other.cases.into_iter().map(|case| Case {
+            states: states + case.states.start..states + case.states.end,
+            ..case
+        }));
+        self.states.extend(other.states.iter().map(|state| State {
+            start: blocks + state.start,
+            ..*state
+        }));
+        self.blocks.extend(other.blocks);
+    }
+}
+
+/// Finds the states of one case by their blocks.
+#[derive(Default)]
+pub struct Index {
+    /// A hash and one more than a state's number, or zeros.
+    slots: Vec<(u32, u32)>,
+    count: usize,
+}
+
+impl Index {
+    pub fn of<const W: usize>(table: &Table<W>, case: &Case<W>) -> Index {
+        let mut index = Index::default();
+        index.clear(case.states.len());
+        for state in case.states.clone() {
+            index.insert(hash(table.blocks(&table.states[state])), state);
+        }
+        index
+    }
+
+    fn clear(&mut self, room: usize) {
+        self.slots.clear();
+        (self.slots).resize((2 * room + 2).next_power_of_two(), (0, 0));
+        self.count = 0;
+    }
+
+    #[inline(always)]
+    pub fn find<const W: usize>(&self, table: &Table<W>, blocks: &[Set<W>]) -> Result<usize, u32> {
+        let (hash, last) = (hash(blocks), self.slots.len() - 1);
+        let mut slot = hash as usize & last;
+        loop {
+            let (known, state) = self.slots[slot];
+            let Some(state) = (state as usize).checked_sub(1) else {
+                return Err(hash);
+            };
+            if known == hash && table.blocks(&table.states[state]).iter().eq(blocks) {
+                return Ok(state);
+            }
+            slot = (slot + 1) & last;
+        }
+    }
+
+    /// A state that the same steps have made before.
+    pub fn known<const W: usize>(&self, table: &Table<W>, blocks: &[Set<W>]) -> usize {
+        self.find(table, blocks)
+            .expect("the way back meets the states of the way there")
+    }
+
+    fn insert(&mut self, hash: u32, state: usize) {
+        if 2 * self.count >= self.slots.len() {
+            let old = std::mem::take(&mut self.slots);
+            self.clear(old.len() - 1);
+            for (hash, state) in old.into_iter().filter(|slot| slot.1 > 0) {
+                self.insert(hash, state as usize - 1);
+            }
+        }
+        let last = self.slots.len() - 1;
+        let mut slot = hash as usize & last;
+        while self.slots[slot].1 > 0 {
+            slot = (slot + 1) & last;
+        }
+        self.slots[slot] = (hash, state as u32 + 1);
+        self.count += 1;
+    }
+}
+
+/// Makes a table, one case after another.
+pub struct Builder<const W: usize> {
+    table: Table<W>,
+    index: Index,
+    /// Of the case in hand.
+    pub ends: [Mass; 3],
+}
+
+impl<const W: usize> Builder<W> {
+    pub fn new() -> Self {
+        let mut index = Index::default();
+        index.clear(3);
+        Builder {
+            table: Table::default(),
+            index,
+            ends: [Mass::zero(); 3],
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, merged: Merged<W>, mass: Mass) {
+        let sum = match merged {
+            Merged::Up => &mut self.ends[UP],
+            Merged::Down => &mut self.ends[DOWN],
+            Merged::Open(blocks) => match self.index.find(&self.table, blocks) {
+                Ok(state) => &mut self.table.states[state].mass,
+                Err(hash) => return self.add_new(hash, blocks, mass),
+            },
+        };
+        *sum += mass;
+    }
+
+    fn add_new(&mut self, hash: u32, blocks: &[Set<W>], mass: Mass) {
+        self.index.insert(hash, self.table.states.len());
+        self.table.states.push(State {
+            mass,
+            rarity: 0.0,
+            start: self.table.blocks.len() as u32,
+            blocks: blocks.len() as u32,
+        });
+        self.table.blocks.extend_from_slice(blocks);
+    }
+
+    /// Takes in another builder's share of the one case that both have in hand.
+    pub fn add_share(&mut self, other: Builder<W>) {
+        for (own, theirs) in self.ends.iter_mut().zip(other.ends) {
+            *own += theirs;
+        }
+        for state in &other.table.states {
+            self.add(Merged::Open(other.table.blocks(state)), state.mass);
+        }
+    }
+
+    pub fn close_case(&mut self, failed: Set<W>, rarity: u32) {
+        let first = self.table.cases.last().map_or(0, |case| case.states.end);
+        let states = &mut self.table.states[first..];
+        for state in &mut *states {
+            state.rarity = state.mass.rarity();
+        }
+        states.sort_unstable_by(|one, other| one.rarity.total_cmp(&other.rarity));
+        self.index.clear(states.len().min(64));
+        self.table.cases.push(Case {
+            failed,
+            rarity,
+            ends: std::mem::replace(&mut self.ends, [Mass::zero(); 3]),
+            states: first..self.table.states.len(),
+        });
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.table.bytes() + self.index.slots.capacity() * size_of::<(u32, u32)>()
+    }
+
+    pub fn finish(mut self) -> Table<W> {
+        self.table.cases.shrink_to_fit();
+        self.table.states.shrink_to_fit();
+        self.table.blocks.shrink_to_fit();
+        self.table
+    }
+}

@@ -1,0 +1,124 @@
+//! A bounded value never passes as a full one, in any command or format.
+
+#[path = "support/command.rs"]
+mod command;
+#[path = "support/pty.rs"]
+#[expect(dead_code, reason = "only waiting for text is needed")]
+mod pty;
+
+use command::{json, shell};
+
+/// Leaves time for the first run alone.
+const HASTY: &str = "--time-limit 1e-9";
+
+/// A torus of 81 nodes, which no frontier holds.
+fn torus(p: &str) -> String {
+    let links = (0..81).flat_map(|node| {
+        [
+            (node, (node + 9) % 81),
+            (node, node / 9 * 9 + (node + 1) % 9),
+        ]
+    });
+    let links: Vec<String> = links
+        .map(|(from, to)| format!("{{from: n{from}, to: n{to}}}"))
+        .collect();
+    format!(
+        "params: {{link: {p}}}\nsystem: {{kind: network, terminals: [n0, far], defaults: {{edge: {{p: link, mu: 1}}}}, edges: [{}, {{from: n40, to: far}}]}}",
+        links.join(", ")
+    )
+}
+
+#[test]
+fn json_has_midpoints_between_bounds_and_text_only_shared_digits() {
+    let model = torus("0.99");
+    let (rough, fine) = (
+        json(&format!("nubar eval - {HASTY}"), &model),
+        json("nubar eval - --digits 5 --time-limit 1h", &model),
+    );
+    for key in ["availability", "unavailability", "failure_frequency"] {
+        let [low, high] = [0, 1].map(|end| rough["bounds"][key][end].as_f64().unwrap());
+        assert!(((low + high) / 2.0 / rough[key].as_f64().unwrap() - 1.0).abs() < 1e-13);
+        assert!((low..high).contains(&fine[key].as_f64().unwrap()), "{key}");
+    }
+    // The spur, or all four links of either end of the way across.
+    let text = shell("nubar eval - --digits 5 --time-limit 1h", &model);
+    let row = text
+        .out
+        .lines()
+        .find(|line| line.starts_with("Unavailability  "))
+        .unwrap();
+    let shown = row.split_whitespace().last().unwrap();
+    assert!(
+        (8..12).contains(&shown.len()) && "0.01000001980".starts_with(&shown[..8]),
+        "{shown}"
+    );
+    assert!(text.out.contains("Unavailability, bounded by") && text.err.contains("bounded"));
+}
+
+#[test]
+fn every_command_says_that_it_is_bounded() {
+    for (command, mark) in [
+        ("eval - --format csv", "bounds_unavailability_2"),
+        ("sweep - --param link=0.99..1 --steps 2", "  bounded"),
+        (
+            "sweep - --time 0..9 --steps 2 --format csv",
+            "bounds_availability_1",
+        ),
+        ("importance - --top 2", "  bounded"),
+        ("importance - --format json", "\"bounds\":{\"birnbaum\":["),
+        ("report -", "results are bounded"),
+    ] {
+        let finished = shell(&format!("nubar {command} {HASTY}"), torus("0.99"));
+        assert_eq!(finished.code, Some(0), "{command}: {}", finished.err);
+        assert!(finished.out.contains(mark), "{command}: {}", finished.out);
+        if command.ends_with("csv") {
+            let columns: Vec<usize> = finished
+                .out
+                .lines()
+                .map(|line| line.split(',').count())
+                .collect();
+            assert!(columns.iter().all(|&count| count == columns[0]));
+        }
+    }
+}
+
+#[test]
+fn what_bounds_cannot_give_is_refused() {
+    for (command, p, cause) in [
+        ("eval - --exact", "0.99", "exact fractions need every state"),
+        (
+            "solve - --for link --target 'U<=0.0100001'",
+            "0.99",
+            "not sure enough",
+        ),
+        ("eval - --memory 1K", "0.99", "memory budget"),
+        ("eval -", "0.5", "one sure digit"),
+    ] {
+        let finished = shell(&format!("nubar {command} {HASTY}"), torus(p));
+        assert_eq!(finished.code, Some(1), "{command}");
+        assert!(finished.err.contains(cause), "{command}: {}", finished.err);
+        assert_eq!(finished.out.contains("bounded by"), p == "0.5");
+    }
+}
+
+#[test]
+fn the_screen_marks_bounded_results_and_weakest_parts() {
+    let home = tempfile::tempdir().unwrap();
+    let file = home.path().join("torus.yaml");
+    std::fs::write(&file, torus("0.99")).unwrap();
+    let mut command = portable_pty::CommandBuilder::new(command::NUBAR);
+    command.args(HASTY.split(' '));
+    command.arg(file);
+    command.env("XDG_STATE_HOME", home.path());
+    command.env("TERM", "xterm");
+    let mut terminal = pty::Terminal::start(command);
+    terminal.wait_for("~ bounded");
+    terminal.wait_for("~0.010");
+    terminal.send("i");
+    terminal.wait_until(|terminal| {
+        let screen = terminal.screen();
+        screen
+            .lines()
+            .any(|line| line.contains("far") && line.contains("~1"))
+    });
+}
