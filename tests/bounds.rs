@@ -122,3 +122,12 @@ fn the_screen_marks_bounded_results_and_weakest_parts() {
             .any(|line| line.contains("far") && line.contains("~1"))
     });
 }
+
+#[test]
+fn a_wide_block_that_needs_shared_parts_is_told_what_to_do() {
+    let block = torus("0.99").replace("system:", "blocks:\n  mesh:");
+    let model = block.replace("to: far", "to: far, needs: [duct]")
+        + "\nshared: {duct: {p: 0.9, mu: 1}}\nsystem: {kind: series, components: [{block: mesh}]}";
+    let refusal = shell("nubar eval -", model).err;
+    assert!(refusal.contains("make it the system"), "{refusal}");
+}

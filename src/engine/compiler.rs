@@ -16,6 +16,9 @@ use crate::limits;
 use crate::model::{Kind, System};
 use crate::number::Wide;
 
+const TOO_WIDE_TO_OPEN: &str = "a block that needs shared parts inside it cannot be bounded, \
+    so put `needs` on the row that names it or make it the system; as it is, it is too wide";
+
 pub struct Compiler {
     /// The bytes that one system's states may take.
     budget: usize,
@@ -96,7 +99,9 @@ impl Compiler {
             let (mut error, mut spread) = (inner.values.error, inner.values.spread);
             if block.is_open {
                 // It is opened up into the system around it, which takes its chain.
-                inner.compile_chain(control)?;
+                inner
+                    .compile_chain(control)
+                    .map_err(|error| error.reworded("the network is too wide", TOO_WIDE_TO_OPEN))?;
             } else {
                 let outcome = inner.outcome_or_zero_at(block.table.cells(), control)?;
                 values.set(part, outcome.as_chance());
