@@ -2,6 +2,7 @@
 
 mod baselines;
 mod dependence;
+mod ducts;
 mod importing;
 mod models;
 #[path = "../tests/support/pty.rs"]
@@ -32,6 +33,7 @@ fn main() {
     }
     let groups: &[(&str, fn())] = &[
         ("keys", keys),
+        ("keys in ducts", shared_keys),
         ("figures", figures),
         ("engine", engine),
         ("exact", exact),
@@ -43,10 +45,12 @@ fn main() {
         ("memory", memory),
         ("importing", importing::importing),
     ];
-    for (name, group) in groups
-        .iter()
-        .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|word| word == name))
-    {
+    for (name, group) in groups.iter().filter(|(name, _)| {
+        arguments.is_empty()
+            || arguments
+                .iter()
+                .any(|word| name.split(' ').any(|own| own == word))
+    }) {
         println!("\n{name}");
         group();
     }
@@ -148,6 +152,25 @@ fn keys() {
             median,
             &format!("99th percentile {:.2} ms {verdict}", slowest * 1e3),
         );
+    }
+}
+
+/// In a shared part, and in a part that needs one.
+fn shared_keys() {
+    for (name, text, to_a_duct) in [
+        ("ducted ladder", ducts::ladder(1_000_000), "$G"),
+        ("ducted network", ducts::network(), "$"),
+    ] {
+        let file = saved("ducts.yaml", &text);
+        for (part, to_the_cell) in [("a duct", to_a_duct), ("a link in one", "")] {
+            let (median, slowest) = key_latency(&file, to_the_cell, 300);
+            let verdict = verdict("one frame", slowest <= 1.0 / 60.0);
+            show(
+                &format!("key to result, {name}, {part}"),
+                median,
+                &format!("99th percentile {:.2} ms {verdict}", slowest * 1e3),
+            );
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::control::Control;
 use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity, decay_error};
 use crate::error::{Error, Result};
-use crate::model::{Address, Chance, Common, Component, System};
+use crate::model::{Address, Arrangement, Chance, Common, Component, System};
 use crate::number::{Interval, Wide, format};
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
@@ -133,6 +133,29 @@ enum Role<'a> {
     Group,
 }
 
+/// A list's row that has no name goes by its block's, with its number if the block has other copies.
+fn label_of(system: &System, member: &Component) -> String {
+    let is_unnamed = matches!(system.kind.arrangement(), Arrangement::List)
+        && system.given_name(member.run.row).is_empty();
+    let Some(block) = system
+        .table
+        .parts
+        .variant(member.part())
+        .as_block()
+        .filter(|_| is_unnamed)
+    else {
+        return system.label_of(member);
+    };
+    let same = system
+        .used_blocks()
+        .filter(|(_, own)| own.name == block.name);
+    let name = block.name.as_deref().unwrap_or_default();
+    match same.map(|(part, _)| system.copies[&part].count).sum() {
+        1usize => name.into(),
+        _ => format!("{name}{}", system.name_of(member)),
+    }
+}
+
 impl Nested<'_> {
     fn spelled(&self, spell: &impl Fn(&System, &Component) -> String) -> String {
         let own = match &self.role {
@@ -155,7 +178,7 @@ impl Nested<'_> {
     }
 
     pub fn label(&self) -> String {
-        self.spelled(&System::label_of)
+        self.spelled(&label_of)
     }
 
     /// The address at each level, outermost first.
@@ -355,7 +378,12 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
         };
         let mut leaf = 0;
         self.leaves(evaluator, outer, &scale, &mut leaf)?;
-        evaluator.shared.as_ref().map_or(Ok(()), |shared| {
+        // A what-if can leave shared parts that nothing depends on, and those have no leaves.
+        let shared = evaluator
+            .shared
+            .as_ref()
+            .filter(|_| evaluator.system.is_dependent());
+        shared.map_or(Ok(()), |shared| {
             self.leaves(shared, None, &scale, &mut leaf)
         })
     }
@@ -426,6 +454,8 @@ pub struct Ranked {
     pub name: String,
     pub label: String,
     pub path: Vec<Address>,
+    /// It is the common cause of the row that the path leads to.
+    pub is_common: bool,
     pub weight: Weight,
     pub limits: Option<Limits>,
     /// The value that it is ranked by.
@@ -488,6 +518,7 @@ pub fn ranked(
                 name: nested.name(),
                 label: nested.label(),
                 path: nested.path(),
+                is_common: matches!(nested.role, Role::Cause(_)),
                 weight: *weight,
                 limits: nested.limits(weight),
                 key,

@@ -2,11 +2,13 @@
 
 pub mod conditioned;
 pub mod curve;
+pub mod fallout;
 pub mod formula;
 pub mod growth;
 pub mod importance;
 pub mod ladder;
 pub mod lifetime;
+pub mod outline;
 
 mod roots;
 pub mod solve;

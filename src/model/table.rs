@@ -142,13 +142,14 @@ impl Table {
 
     /// A table of one slot a row, with another of its parts in some rows.
     pub fn with_column(&self, part_for: impl Fn(usize, u32) -> u32) -> Table {
-        let slots = self
-            .slots
-            .iter()
-            .enumerate()
-            .map(|(row, &part)| part_for(row, part));
+        let mut slots = self.slots.to_vec();
+        // A row that is held has its part elsewhere than at its own index.
+        for (row, own) in self.rows.iter().enumerate() {
+            let part = &mut slots[own.source as usize];
+            *part = part_for(row, *part);
+        }
         Table {
-            slots: Arc::new(slots.collect()),
+            slots: Arc::new(slots),
             ..self.clone()
         }
     }

@@ -1,13 +1,26 @@
 //! The difference between two trees, as a small tree of its own.
 
 use super::Node;
+use crate::text::Names;
+
+/// As [`Node::get`], for all the keys of a mapping that may be long.
+fn finder<'a>(map: &'a Node) -> impl Fn(&str) -> &'a Node {
+    let names = (map.entries().len() > 64).then(|| Names::new(map.keys()));
+    move |key| match &names {
+        Some(names) => names
+            .find(key)
+            .map_or(&Node::Null, |index| &map.entries()[index].1),
+        None => map.get(key),
+    }
+}
 
 /// What turns `old` into `new`: nothing, `{set}`, `{map}` of differences, or `{splices}`.
 pub fn between(old: &Node, new: &Node) -> Node {
     match (old, new) {
         _ if old.is_same(new) => Node::Null,
         (Node::Map(_), Node::Map(entries)) => {
-            let entry = |(key, value): &super::Entry| (key.clone(), between(old.get(key), value));
+            let old = finder(old);
+            let entry = |(key, value): &super::Entry| (key.clone(), between(old(key), value));
             Node::map([("map", Node::Map(entries.iter().map(entry).collect()))])
         }
         (Node::List(_), Node::List(_)) => Node::map([("splices", splices(old, new))]),
@@ -52,8 +65,8 @@ pub fn apply(old: &Node, delta: &Node) -> Option<Node> {
     match kind.as_str() {
         "set" => Some(content.clone()),
         "map" => {
-            let entry =
-                |(key, inner): &super::Entry| Some((key.clone(), apply(old.get(key), inner)?));
+            let old = finder(old);
+            let entry = |(key, inner): &super::Entry| Some((key.clone(), apply(old(key), inner)?));
             content
                 .entries()
                 .iter()

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::encoding::TextFormat;
-use super::identity::Identities;
+use super::identity::{Identities, SHARED_PARTS};
 use super::{Node, delta, emit, file, import, patch, regions, samples, yaml};
 
 use crate::error::{Error, Result, bail};
@@ -112,6 +112,8 @@ impl Document {
                     .change(name, |ids| *ids = self.identities.of(name));
             }
         }
+        new.identities
+            .change(SHARED_PARTS, |ids| *ids = self.identities.of(SHARED_PARTS));
         Ok(new)
     }
 

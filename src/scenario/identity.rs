@@ -14,6 +14,9 @@ use crate::model::Address;
 /// More rows than any table has.
 const ENDLESS: usize = 1 << 26;
 
+/// The shared parts go by their names, like the nodes of a block that no file can have.
+pub const SHARED_PARTS: Option<&str> = Some("\0");
+
 /// The first of so many numbers that nothing has had.
 fn unused(count: usize) -> usize {
     static NEXT: AtomicUsize = AtomicUsize::new(0);
@@ -62,6 +65,14 @@ impl Identities {
         })
     }
 
+    fn around(&self, block: Option<&str>, address: &Address) -> SystemIds {
+        self.of(if matches!(address, Address::Shared(_)) {
+            SHARED_PARTS
+        } else {
+            block
+        })
+    }
+
     pub fn change(&mut self, block: Option<&str>, change: impl FnOnce(&mut SystemIds)) {
         let mut ids = self.of(block);
         change(&mut ids);
@@ -69,7 +80,8 @@ impl Identities {
     }
 
     pub fn id(&self, block: Option<&str>, address: &Address) -> Option<PartId> {
-        let ids = self.of(block);
+        let block = block.filter(|_| !matches!(address, Address::Shared(_)));
+        let ids = self.around(block, address);
         let lasting = translated(
             address,
             |row| ids.number_at(row),
@@ -83,7 +95,7 @@ impl Identities {
 
     /// Where the part is in its system, unless it is gone.
     pub fn address(&self, part: &PartId) -> Option<Address> {
-        let ids = self.of(part.block.as_deref());
+        let ids = self.around(part.block.as_deref(), &part.lasting);
         translated(
             &part.lasting,
             |number| ids.row_of(number),
@@ -100,7 +112,8 @@ fn translated(
     Some(match address {
         Address::Row(own) => Address::Row(row(*own)?),
         Address::InRow(own, name) => Address::InRow(row(*own)?, name.clone()),
-        Address::InEveryCell(_) | Address::Shared(_) => address.clone(),
+        Address::InEveryCell(_) => address.clone(),
+        Address::Shared(name) => Address::Shared(node(name)?),
         Address::Node(name) => Address::Node(node(name)?),
     })
 }

@@ -129,10 +129,14 @@ impl Node {
         }
     }
 
+    /// An index also reaches a mapping's entry, without the search that its name would take.
     pub fn at(&self, path: &[Key]) -> &Node {
-        path.iter().fold(self, |node, key| match key {
-            Key::Name(name) => node.get(name),
-            Key::Index(index) => node.item(*index),
+        path.iter().fold(self, |node, key| match (key, node) {
+            (Key::Name(name), _) => node.get(name),
+            (Key::Index(index), Node::Map(entries)) => {
+                entries.get(*index).map_or(&Node::Null, |(_, value)| value)
+            }
+            (Key::Index(index), _) => node.item(*index),
         })
     }
 
@@ -163,6 +167,12 @@ impl Node {
         match path.split_first() {
             None => value,
             Some((Key::Name(name), rest)) => self.with(name, self.get(name).with_at(rest, value)),
+            Some((&Key::Index(index), rest)) if index < self.entries().len() => {
+                let mut entries: Arc<[Entry]> = self.entries().into();
+                let (_, own) = &mut Arc::make_mut(&mut entries)[index];
+                *own = own.with_at(rest, value);
+                Node::Map(entries)
+            }
             Some((&Key::Index(index), rest)) => {
                 let mut items = self.items();
                 let item = self.item(index).with_at(rest, value);

@@ -23,6 +23,8 @@ pub const ALL: &[(&str, &str)] = samples![
     "ladder-matrix",
     "redundant-power",
     "metro-network",
+    "ducted-ring",
+    "data-centre",
     "street",
     "k4-ladder",
     "fan",

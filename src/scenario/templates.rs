@@ -1,5 +1,6 @@
 //! A small valid system of each kind, to start from.
 
+use super::grammar::{BLOCK, Field, NEEDS, Reach, SHARED};
 use super::kinds::{Description, Family, KINDS, kind_of};
 use super::{Node, VERSION, yaml};
 
@@ -51,6 +52,69 @@ pub fn keeps_rows(old: &Node, kind: &Description) -> bool {
     })
 }
 
+/// The keys that rows of one kind of list can have, and those of another cannot.
+fn foreign_row_keys(was: &Description, kind: &Description) -> Vec<&'static str> {
+    let keys = |kind: &Description| {
+        let own = kind.main_list().1.fields.iter().map(|field| field.key);
+        Vec::from_iter(own.chain((kind.reach == Reach::Anything).then_some(NEEDS.key)))
+    };
+    let kept = keys(kind);
+    keys(was)
+        .into_iter()
+        .filter(|key| !kept.contains(key))
+        .collect()
+}
+
+fn has_row_key(system: &Node, key: &str) -> bool {
+    let mut parts = system
+        .get("components")
+        .iter()
+        .chain([system.get("defaults")]);
+    parts.any(|part| !part.get(key).is_null())
+}
+
+fn without_row_key(system: &Node, key: &str) -> Node {
+    if !has_row_key(system, key) {
+        return system.clone();
+    }
+    let without = |part: &Node| {
+        if part.get(key).is_null() {
+            part.clone()
+        } else {
+            part.with(key, Node::Null)
+        }
+    };
+    let rows = Node::list(system.get("components").iter().map(without));
+    system
+        .with("components", rows)
+        .with("defaults", without(system.get("defaults")))
+}
+
+/// The keys that a list has now, and would lose as another kind of list.
+pub fn lost_keys(old: &Node, kind: &Description) -> Vec<&'static str> {
+    let Some(was) = kind_of(old).ok().filter(|_| keeps_rows(old, kind)) else {
+        return Vec::new();
+    };
+    let new = converted(old, kind);
+    let settings = was
+        .fields
+        .iter()
+        .filter(|field| !field.of(old).is_null() && field.of(&new).is_null());
+    let in_rows = foreign_row_keys(was, kind)
+        .into_iter()
+        .filter(|key| has_row_key(old, key));
+    settings.map(|field| field.key).chain(in_rows).collect()
+}
+
+/// Whether a list has a block or a shared part in a row, which the other kind of list cannot.
+pub fn is_beyond_reach(old: &Node, kind: &Description) -> bool {
+    kind.reach == Reach::Figures
+        && keeps_rows(old, kind)
+        && [BLOCK, SHARED]
+            .iter()
+            .any(|field| has_row_key(old, field.key))
+}
+
 /// The system as another kind. Components and defaults carry over where they still mean something.
 pub fn converted(old: &Node, kind: &Description) -> Node {
     let fresh = match kind.family {
@@ -75,9 +139,15 @@ pub fn converted(old: &Node, kind: &Description) -> Node {
                 .fields
                 .iter()
                 .filter(|field| field.is_required && !field.is_list() && field.of(old).is_null());
-            lacking.fold(system, |system, field| {
-                system.with(field.key, field.of(&fresh).clone())
-            })
+            // A count that the old kind left out had a value all the same.
+            let start = |field: &Field| match was.fields.iter().any(|own| own.key == field.key) {
+                true => "1".into(),
+                false => field.of(&fresh).clone(),
+            };
+            let system = lacking.fold(system, |system, field| system.with(field.key, start(field)));
+            foreign_row_keys(was, kind)
+                .into_iter()
+                .fold(system, |system, key| without_row_key(&system, key))
         }
         Ok(_) if has_edges(old) && has_edges(&fresh) => {
             fresh.with("defaults", old.get("defaults").clone())

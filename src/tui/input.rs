@@ -16,7 +16,7 @@ use super::panes::Pane;
 use super::terminal::input::Input;
 use super::words;
 use super::work::Agenda;
-use super::work::queries::{Isolate, Lifetime, Ranking, Summarise, Trend};
+use super::work::queries::{FirstFailure, Isolate, Lifetime, Ranking, Summarise, TakenDown, Trend};
 use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
 
@@ -105,6 +105,7 @@ pub fn ask(app: &mut App) {
             app.status.remark(&summary.remarks);
         }
         agenda.add::<Isolate>(app.tables.selected_member().map(Isolate));
+        agenda.add::<TakenDown>(app.tables.shared_here(app.panes.focus).map(TakenDown));
         if let Some(view) = app.views.named(app.panes.view) {
             view.ask(app, &mut agenda);
         }
@@ -112,6 +113,7 @@ pub fn ask(app: &mut App) {
             agenda.add(Trend);
         }
         agenda.add(Lifetime);
+        agenda.add::<FirstFailure>(summary.is_standby.then_some(FirstFailure));
         agenda.add(Ranking(CRITICALITY));
     }
     app.answers.ask(agenda);

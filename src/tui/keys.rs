@@ -6,6 +6,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 pub enum ViewName {
     #[default]
     Model,
+    Tree,
     Importance,
     Chart,
     Growth,
@@ -130,6 +131,11 @@ pub enum Action {
     Redo,
     AddParam,
     MakeBlock,
+    Group,
+    Ungroup,
+    SharedParts,
+    AddNeed,
+    SwitchSharing,
     Terminal,
     RenameNode,
     LargestPart,
@@ -194,6 +200,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("Tab", Action::NextPane, "Next pane"),
         bind("Shift-Tab", Action::PreviousPane, "Previous pane"),
         bind("t", Action::NextTable, "Next table"),
+        bind("$", Action::SharedParts, "Table of shared parts"),
         bind("/", Action::Search, "Search"),
         bind("n", Action::NextMatch, "Next match"),
         bind("S", Action::Sort, "Sort the view"),
@@ -221,9 +228,13 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("u Ctrl-U", Action::Undo, "Undo"),
         bind("Ctrl-R", Action::Redo, "Redo"),
         bind("Ctrl-E", Action::Terminal, "Make the node a terminal"),
-        bind("F2", Action::RenameNode, "Rename the node"),
+        bind("F2", Action::RenameNode, "Rename a node or duct"),
         bind("P", Action::AddParam, "Add a param"),
         bind("B", Action::MakeBlock, "Make the part a block"),
+        bind("(", Action::Group, "Group rows into a block"),
+        bind(")", Action::Ungroup, "Ungroup a block"),
+        bind("&", Action::AddNeed, "Put rows in a shared duct"),
+        bind("~", Action::SwitchSharing, "Copies, or one shared part"),
         bind("", Action::AddMatrix, "Add a matrix"),
         bind("|", Action::Columns { add: true }, "Add a matrix column"),
         bind("", Action::Columns { add: false }, "Delete a matrix column"),
@@ -232,6 +243,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
     ]),
     ("Analyse", &[
         bind("m", Action::Show(ViewName::Model), "Model"),
+        bind("^", Action::Show(ViewName::Tree), "Tree of blocks"),
         bind("i", Action::Show(ViewName::Importance), "Importance"),
         bind("c", Action::Show(ViewName::Chart), "Chart"),
         bind("T", Action::Tell(ViewName::Chart, ViewAction::OverTime), "Chart over time"),
@@ -281,8 +293,9 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
 ];
 
 /// The views below the title. A sign makes a better key than a capital, which types over a name.
-pub const TABS: [(Action, &str); 8] = [
+pub const TABS: [(Action, &str); 9] = [
     (Action::Show(ViewName::Model), "Model"),
+    (Action::Show(ViewName::Tree), "Tree"),
     (Action::Show(ViewName::Importance), "Importance"),
     (Action::Show(ViewName::Chart), "Chart"),
     (Action::Show(ViewName::Growth), "Growth"),

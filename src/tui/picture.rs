@@ -8,6 +8,8 @@ pub enum Picture<'a> {
     Ladder(Terminals),
     Strip(&'a Strip),
     Network,
+    /// A list in a scenario that has blocks, drawn with those around it and inside it.
+    Nested,
     /// Rows in a line or side by side, and in words what the system needs of them.
     Chain {
         rule: String,
@@ -22,6 +24,9 @@ impl Picture<'_> {
             (_, Some(shape)) if shape.strip.is_ladder => Picture::Ladder(shape.strip.terminals),
             (_, Some(shape)) => Picture::Strip(&shape.strip),
             (Some(Family::Network), _) => Picture::Network,
+            (Some(Family::List { .. }), _) if !sheet.document.root.get("blocks").is_null() => {
+                Picture::Nested
+            }
             (
                 Some(Family::List {
                     is_side_by_side,
@@ -38,7 +43,7 @@ impl Picture<'_> {
     /// Whether it needs more than a few lines.
     pub fn is_tall(&self) -> bool {
         match self {
-            Picture::Network => true,
+            Picture::Network | Picture::Nested => true,
             Picture::Strip(strip) => !strip.is_ladder,
             Picture::Ladder(_) | Picture::Chain { .. } => false,
         }

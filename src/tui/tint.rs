@@ -145,13 +145,7 @@ impl Tint {
 
 /// The part on show that a path from the whole system ends at or goes through.
 pub fn on_show(tables: &Tables, path: &[Address]) -> Option<Address> {
-    let trail = tables.trail();
-    let is_inside = trail
-        .iter()
-        .zip(path)
-        .all(|(entered, member)| entered.member.as_ref() == Some(member));
     // A row on offer has moved those below it.
-    path.get(trail.len())
-        .cloned()
-        .filter(|_| is_inside && !tables.has_offer())
+    let here = tables.path().filter(|_| !tables.has_offer())?;
+    path.strip_prefix(&here[..])?.first().cloned()
 }

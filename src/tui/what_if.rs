@@ -28,10 +28,12 @@ impl WhatIfs {
 
     /// How many have a part to act on. A node is gone once no row names it.
     pub fn count(&self, sheet: &Sheet) -> usize {
-        let is_gone = |hold: &Hold| {
-            matches!(hold.address, Address::Node(_))
-                && hold.block.as_deref() == sheet.block()
-                && sheet.find(&hold.address).is_none()
+        let is_gone = |hold: &Hold| match &hold.address {
+            Address::Node(_) => {
+                hold.block.as_deref() == sheet.block() && sheet.find(&hold.address).is_none()
+            }
+            Address::Shared(name) => sheet.shared_row(name).is_none(),
+            _ => false,
         };
         self.holds(&sheet.document)
             .iter()

@@ -201,7 +201,9 @@ fn type_word(app: &mut App, word: &str) -> Result<()> {
     let has_cell = app.is_in(Pane::Table) || app.is_in(Pane::Settings);
     match app.grid().content() {
         _ if has_cell && app.grid().sheet.rows() == 0 => cell::add_row(app, word),
-        Content::Blank | Content::Block(_) | Content::Kind => search_for(app, word),
+        Content::Blank | Content::Block(_) | Content::Kind | Content::Uses(_) => {
+            search_for(app, word)
+        }
         _ if has_cell => cell::replace(app, word),
         _ => search_for(app, word),
     }

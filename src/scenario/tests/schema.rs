@@ -10,10 +10,13 @@ use crate::scenario::{Node, emit, schema, yaml};
 use crate::testing::seeded;
 
 /// The causes that lie between values, which no JSON Schema can see.
-const BETWEEN_VALUES: [&str; 21] = [
+const BETWEEN_VALUES: [&str; 24] = [
     "neither a number nor a param",
     "the param ",
     "unknown block",
+    "unknown shared part",
+    "shared parts need each other",
+    "a standby unit needs rates",
     "unknown node",
     "unknown matrix",
     "blocks contain each other",

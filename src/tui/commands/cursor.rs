@@ -5,7 +5,7 @@ use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 use crate::tui::app::App;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::Tab;
+use crate::tui::sheet::{Facet, Tab};
 
 pub fn step_in(app: &mut App) -> Result<()> {
     app.tables
@@ -23,7 +23,10 @@ pub fn next_table(app: &mut App) {
     let tabs = app.tables.sheet().tabs();
     match tabs.iter().position(|tab| *tab == app.tables.sheet().tab) {
         Some(now) if tabs.len() > 1 => show_table(app, &tabs[(now + 1) % tabs.len()]),
-        _ => app.status.say("This kind of system has only one table"),
+        None => show_table(app, &tabs[0]),
+        _ => app
+            .status
+            .say("This kind of system has only one table; $ shows the shared parts"),
     }
 }
 
@@ -32,9 +35,11 @@ pub fn next_figure(app: &mut App) {
     const SHOWN: [Figure; 6] = [P, Mttf, Mttr, Q, Lambda, Mu];
     let sheet = app.tables.sheet();
     if sheet.columns.iter().any(|column| column.is_whole_part()) {
-        let now = SHOWN.iter().position(|figure| *figure == sheet.figure);
+        let mut shown = Vec::from(SHOWN.map(Facet::Figure));
+        shown.extend(sheet.check_can_share().is_ok().then_some(Facet::Needs));
+        let now = shown.iter().position(|figure| *figure == sheet.figure);
         app.tables
-            .show_figure(SHOWN[(now.unwrap_or(0) + 1) % SHOWN.len()]);
+            .show_figure(shown[(now.unwrap_or(0) + 1) % shown.len()]);
     } else {
         app.status
             .say("This table has a column for each figure; move right to see them all");

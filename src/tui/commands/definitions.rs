@@ -3,16 +3,17 @@
 use std::rc::Rc;
 
 use super::cursor::{show_table, step_in};
+use super::rows::{ascending_rows, restructure};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::templates;
-use crate::text::quoted;
+use crate::text::{counted, quoted};
 use crate::tui::app::App;
 use crate::tui::completion;
 use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::prompt::Prompt;
-use crate::tui::sheet::{Content, Tab};
+use crate::tui::sheet::{Content, Tab, without_definition};
 
 pub fn add_param(app: &mut App, text: &str) -> Result<()> {
     let Some((name, value)) = text
@@ -51,15 +52,7 @@ pub fn delete_setting(app: &mut App) -> Result<()> {
         _ => return cell::write(app, ""),
     };
     let root = app.document.root();
-    let rest = root.get(group).with(&name, Node::Null);
-    app.commit(root.with(
-        group,
-        if rest.entries().is_empty() {
-            Node::Null
-        } else {
-            rest
-        },
-    ));
+    app.commit(without_definition(root, group, &name));
     Ok(())
 }
 
@@ -102,7 +95,7 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
 
 /// Makes the cursor's part this block, defining it if it is `new`, and steps in.
 fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
-    let mut sheet = app.grid().sheet.clone();
+    let (mut sheet, is_new) = (app.grid().sheet.clone(), new.is_some());
     if let Some(block) = new {
         sheet.document.root = sheet
             .document
@@ -114,10 +107,50 @@ fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
         app.grid().column,
         &format!("block={name}"),
     )?;
+    sheet.note_copies(app.grid().row(), app.grid().column);
+    let is_another_copy = !sheet.notices.is_empty();
+    if !is_new {
+        app.status.notify(&mut sheet.notices);
+    }
     app.answers.note_before();
     app.commit_written(sheet);
+    // The cursor stays where the offer to share it can be taken.
+    if is_another_copy && !is_new {
+        return Ok(());
+    }
     step_in(app)?;
     cell::start_if_empty(app)
+}
+
+pub fn ask_for_group(app: &mut App) -> Result<()> {
+    let rows = ascending_rows(app)?;
+    app.tables.sheet().check_group(&rows)?;
+    let title = format!("Name of the block for {}", counted(rows.len(), "row"));
+    let group = move |app: &mut App, name: &str| {
+        restructure(app, |sheet, _, _| sheet.group(&rows, name))?;
+        app.tables.go_to_figures(rows[0]);
+        app.status.say(format!(
+            "Grouped as {name}, with the same results; Enter steps in, and ) ungroups"
+        ));
+        Ok(())
+    };
+    Prompt::new(&title, group).open(app);
+    Ok(())
+}
+
+pub fn ungroup(app: &mut App) -> Result<()> {
+    let [row] = ascending_rows(app)?[..] else {
+        bail!("blocks are ungrouped one by one; Esc ends the selection")
+    };
+    let mut name = String::new();
+    restructure(app, |sheet, _, _| {
+        name = sheet.ungroup(row)?;
+        Ok(row)
+    })?;
+    app.status.say(format!(
+        "Ungrouped {name}, with the same results; u undoes it"
+    ));
+    Ok(())
 }
 
 pub fn add_matrix(app: &mut App) -> Result<()> {

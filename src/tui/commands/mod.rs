@@ -13,6 +13,7 @@ mod recovering;
 mod rows;
 mod saving;
 mod searching;
+mod sharing;
 
 use super::app::{App, Effect, then};
 use super::keys::{self, Action, Binding, ViewAction, ViewName};
@@ -75,6 +76,11 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
             Prompt::new("New param, as NAME = VALUE", definitions::add_param).open(app)
         }
         Action::MakeBlock => definitions::ask_for_block(app),
+        Action::Group => definitions::ask_for_group(app)?,
+        Action::Ungroup => definitions::ungroup(app)?,
+        Action::SharedParts => sharing::toggle_table(app),
+        Action::AddNeed => sharing::ask_for_need(app)?,
+        Action::SwitchSharing => sharing::switch(app)?,
         Action::Terminal => nodes::toggle_terminal(app)?,
         Action::RenameNode => nodes::ask_for_name(app)?,
         Action::LargestPart => nodes::keep_largest_part(app)?,

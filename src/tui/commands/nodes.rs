@@ -1,5 +1,6 @@
 //! What can be done to the node under the cursor, in the table of edges or of nodes.
 
+use super::sharing;
 use crate::error::{Result, bail};
 use crate::text::listed;
 use crate::tui::app::App;
@@ -33,6 +34,13 @@ pub fn toggle_terminal(app: &mut App) -> Result<()> {
 }
 
 pub fn ask_for_name(app: &mut App) -> Result<()> {
+    let shared = app.tables.shared_here(app.panes.focus);
+    if let Some((row, old)) =
+        shared.and_then(|name| Some((app.tables.sheet().shared_row(&name)?, name)))
+    {
+        sharing::ask_for_name(app, row, &old);
+        return Ok(());
+    }
     let node = node_here(app)?;
     let old = app.tables.sheet().sites().names[node].clone();
     let rename = move |app: &mut App, name: &str| {

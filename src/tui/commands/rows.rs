@@ -1,6 +1,7 @@
 //! Spreadsheet work on whole rows and blocks of cells. Each action is one step of undo.
 
 use crate::error::{Error, Result, bail};
+use crate::scenario::Node;
 use crate::text::counted;
 use crate::tui::app::App;
 use crate::tui::layers::cell;
@@ -25,7 +26,7 @@ fn selected_rows(app: &App) -> Result<Vec<usize>> {
     Ok(lines.map(|line| grid.row_at(line)).collect())
 }
 
-fn ascending_rows(app: &App) -> Result<Vec<usize>> {
+pub fn ascending_rows(app: &App) -> Result<Vec<usize>> {
     let mut rows = selected_rows(app)?;
     rows.sort_unstable();
     Ok(rows)
@@ -55,9 +56,11 @@ pub fn restructure(
 /// A row that starts with a name opens for it.
 pub fn add_row(app: &mut App) -> Result<()> {
     match app.tables.sheet().tab {
-        Tab::Components | Tab::Edges | Tab::Nodes | Tab::CellList("nodes" | "hubs") => {
-            cell::add_row(app, "")
-        }
+        Tab::Components
+        | Tab::Edges
+        | Tab::Nodes
+        | Tab::Shared
+        | Tab::CellList("nodes" | "hubs") => cell::add_row(app, ""),
         _ => restructure(app, |sheet, row, _| sheet.add_row(row)),
     }
 }
@@ -76,13 +79,20 @@ pub fn delete_rows(app: &mut App) -> Result<()> {
     Ok(())
 }
 
+fn insert_copies(sheet: &mut Sheet, at: usize, rows: Vec<Node>) -> Result<usize> {
+    let block = rows.iter().position(|row| !row.get("block").is_null());
+    sheet.splice(at..at, rows)?;
+    block
+        .into_iter()
+        .for_each(|block| sheet.note_copies(at + block, 0));
+    Ok(at)
+}
+
 pub fn duplicate_rows(app: &mut App) -> Result<()> {
     let rows = ascending_rows(app)?;
     let after = rows[rows.len() - 1] + 1;
     restructure(app, |sheet, _, _| {
-        sheet
-            .splice(after..after, sheet.copy_rows(&rows)?)
-            .map(|()| after)
+        insert_copies(sheet, after, sheet.copy_rows(&rows)?)
     })
 }
 
@@ -134,8 +144,7 @@ pub fn paste_rows(app: &mut App) -> Result<()> {
         )
     };
     restructure(app, |sheet, row, _| {
-        let after = (row + 1).min(sheet.rows());
-        sheet.splice(after..after, rows).map(|()| after)
+        insert_copies(sheet, (row + 1).min(sheet.rows()), rows)
     })
 }
 
@@ -149,9 +158,13 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
     if rows.len() > MOST_ROWS {
         bail!("that is over the limit of 100,000 rows at once; change the default or use a param");
     }
+    sheet.check_amount(rows.len())?;
     for (index, &row) in rows.iter().enumerate().skip(skipped) {
         write_unless_blank(&mut sheet, row, column, &text(index)?)?;
     }
+    rows.last()
+        .into_iter()
+        .for_each(|&row| sheet.note_copies(row, column));
     app.status.notify(&mut sheet.notices);
     app.answers.note_before();
     app.commit_written(sheet);
@@ -200,7 +213,7 @@ pub fn fill_series(app: &mut App) -> Result<()> {
 
 pub fn write_unless_blank(sheet: &mut Sheet, row: usize, column: usize, text: &str) -> Result<()> {
     let field = sheet.content(row, column);
-    if matches!(field, Content::Blank) {
+    if matches!(field, Content::Blank | Content::Uses(_)) {
         return Ok(());
     }
     let place = format!(

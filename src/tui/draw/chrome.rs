@@ -11,6 +11,7 @@ use crate::tui::keys::Action;
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::picture::Picture;
+use crate::tui::sheet::Tab;
 use crate::tui::theme::Role;
 
 pub fn header(painter: &mut Painter, app: &App, area: Rect) {
@@ -51,7 +52,7 @@ fn hints(app: &App) -> &'static str {
     let column = grid.sheet.columns.get(grid.column);
     match (app.panes.focus, app.views.named(app.panes.view)) {
         _ if app.tables.anchor().is_some() => {
-            "y copy  Ctrl-K delete  D duplicate  J/K move  Ctrl-D fill  F series  Esc end"
+            "y copy  & duct  ( group  Ctrl-K delete  D duplicate  Ctrl-D fill  J/K move  F series  Esc end"
         }
         (Pane::Settings, _) => {
             "Enter edit  +/- nudge  a add param  Ctrl-K delete  Tab next pane  : commands"
@@ -64,6 +65,12 @@ fn hints(app: &App) -> &'static str {
         }
         (Pane::Diagram, _) => "z zoom  ↑↓ select  Tab next pane  : commands",
         (Pane::View, Some(view)) => view.hints(),
+        _ if grid.sheet.tab == Tab::Shared => {
+            "0-9 edit  $ back  x what if  a add  F2 rename  Ctrl-K delete  u undo  : commands"
+        }
+        _ if app.tables.block_here(Pane::Table).is_some() => {
+            "Enter step in  < out  ~ copy/shared  ) ungroup  ^ tree  a add  u undo  : commands"
+        }
         _ if grid.content().is_name() && grid.sheet.node_at(grid.row(), grid.column).is_some() => {
             "A-Z retype  a add  Ctrl-E terminal  F2 rename  Ctrl-K delete  t next table  u undo"
         }

@@ -2,14 +2,14 @@
 
 use ratatui::layout::Rect;
 
-use super::{graph, tinting};
+use super::{graph, nested, tinting};
 use crate::model::{Address, Terminals};
 use crate::tui::app::App;
 use crate::tui::geometry::{after, line, split_columns, split_rows, window};
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::picture::Picture;
-use crate::tui::sheet::{Content, Sheet, Tab};
+use crate::tui::sheet::{Sheet, Tab};
 use crate::tui::theme::Role;
 use crate::tui::tint::{Look, Tint};
 
@@ -22,6 +22,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         Picture::Ladder(terminals) => ladder(painter, app, strip_of_three, terminals, tint),
         Picture::Strip(strip) => graph::strip(painter, app, area, strip, tint),
         Picture::Network => graph::network(painter, app, pane, tint),
+        Picture::Nested => nested::draw(painter, app, pane, tint),
         Picture::Chain { rule, side_by_side } => {
             painter.corner(pane, &rule, Role::Faint);
             chain(painter, app, strip_of_three, side_by_side, tint);
@@ -30,7 +31,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
 }
 
 fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals, tint: &Tint) {
-    let table = app.tables.table();
+    let table = app.tables.pictured();
     let cells = table.sheet.rows();
     let room = usize::from(area.width).saturating_sub(6);
     let pitch = (room / cells.saturating_sub(1).max(1)).clamp(3, 6);
@@ -87,10 +88,9 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals, ti
 fn label(sheet: &Sheet, row: usize) -> String {
     let mut name = sheet.text(row, 0);
     if name.is_empty() {
-        let block = match sheet.content(row, sheet.first_column()) {
-            Content::Part(part) => part.block(&sheet.document.root, &sheet.scope),
-            _ => None,
-        };
+        let block = sheet
+            .copied_block(row, 0)
+            .or_else(|| sheet.shared_at(row, sheet.first_column()));
         name = block.unwrap_or_else(|| format!("#{}", sheet.row_label(row)));
     }
     let column = sheet.columns.iter().position(|own| own.title == "count");
@@ -102,7 +102,7 @@ fn label(sheet: &Sheet, row: usize) -> String {
 
 /// A list's rows in a line, or side by side between two bars.
 fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint: &Tint) {
-    let table = app.tables.table();
+    let table = app.tables.pictured();
     let is_entries = matches!(table.sheet.tab, Tab::Matrix(_));
     let sheet = if is_entries {
         table.sheet.showing(&Tab::MatrixCells)
@@ -113,7 +113,9 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint:
     let nearby = window(selected, sheet.rows(), 40);
     let widths =
         (nearby..sheet.rows().min(nearby + 40)).map(|row| painter.width(&label(&sheet, row)));
-    let pitch = widths.fold(2, usize::max).min(9) + if side_by_side { 1 } else { 3 };
+    let pitch = widths.fold(2, usize::max).min(9)
+        + usize::from(!tint.marked.is_empty())
+        + if side_by_side { 1 } else { 3 };
     let room = usize::from(area.width).saturating_sub(3);
     let shown = sheet.rows().min(room / pitch);
     let first = window(selected, sheet.rows(), shown);

@@ -223,7 +223,7 @@ pub fn followed_cell(tint: &Tint) -> Option<usize> {
 }
 
 pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: &Tint) {
-    let (table, nodes) = (app.tables.table(), strip.node_slots());
+    let (table, nodes) = (app.tables.pictured(), strip.node_slots());
     let cells = table.sheet.n() + 1;
     let own_cell = if table.sheet.tab == Tab::Cells {
         table.row()

@@ -3,11 +3,13 @@
 mod chrome;
 mod diagram;
 mod graph;
+mod nested;
 pub mod results;
 pub mod settings;
+mod sketch;
 pub mod sparklines;
 pub mod table;
-mod tinting;
+pub mod tinting;
 
 pub use graph::differs_through;
 

@@ -9,7 +9,7 @@ use crate::tui::app::App;
 use crate::tui::geometry::{after, line, split_rows};
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
-use crate::tui::work::queries::{Lifetime, Summarise};
+use crate::tui::work::queries::{FirstFailure, Lifetime, Summarise};
 
 /// Most telling first, as a short pane shows only the first few.
 const ORDER: [Measure; 9] = [
@@ -24,7 +24,7 @@ const ORDER: [Measure; 9] = [
     Measure::Nines,
 ];
 
-fn short_label(measure: Measure, regime: Regime) -> &'static str {
+pub fn short_label(measure: Measure, regime: Regime) -> &'static str {
     match (measure, regime) {
         (Measure::Availability, Regime::Transient) => "A(t)",
         (Measure::Availability, Regime::Unrepaired) => "R(t)",
@@ -127,10 +127,18 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     // Only the model's own warning says why nothing ever works, so it stays in sight.
     let is_reason = |remark: &&String| remark.contains("availability is 0") && outcome.up.is_zero();
     let reason = summary.remarks.iter().find(is_reason);
-    let label_width = if area.width >= 50 { 23 } else { 13 };
+    // Without repair it is the mean time to failure, which has its own line.
+    let has_first_failure = summary.is_standby && lifetime.is_none() && reason.is_none();
+    let label_width = match area.width {
+        54.. if has_first_failure => 27,
+        50.. if !has_first_failure => 23,
+        _ => 13,
+    };
     let measures = ORDER
         .into_iter()
         .filter(|measure| regime.has(*measure))
+        // A pane of the usual height has no line to spare, and the cycle is only MTBF plus MTTR.
+        .filter(|measure| !has_first_failure || *measure != Measure::CycleTime)
         .take(if is_spent || reason.is_some() {
             2
         } else {
@@ -179,6 +187,28 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             value += " (old)";
         }
         painter.put(area, (label_width, index), &value, Role::Title);
+    }
+    if has_first_failure {
+        painter.text(
+            line(area, index),
+            label("Mean time to first failure", "First outage"),
+            Role::Faint,
+        );
+        let value = match app
+            .answers
+            .latest::<FirstFailure>()
+            .filter(|_| is_invalid || app.answers.is_fresh(&FirstFailure))
+        {
+            Some(Ok(Some(time))) => lifetime_text(*time, summary.unit),
+            Some(_) => "out of reach".into(),
+            None => "…".into(),
+        };
+        painter.put(
+            area,
+            (label_width, index),
+            &value,
+            Role::Text.unless(is_invalid, Role::Faint),
+        );
     }
     if let Some(reason) = reason {
         let below = split_rows(area, index as u16 + u16::from(lifetime.is_some())).1;

@@ -4,12 +4,13 @@ use ratatui::layout::Rect;
 
 use crate::analysis::importance::Ranked;
 use crate::model::Address;
-use crate::scenario::grammar::Figure;
+use crate::scenario::grammar::{Figure, NEEDS, Reference};
+use crate::text::listed;
 use crate::tui::app::App;
 use crate::tui::geometry::{after, inside, line, split_columns};
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Content, Origin, Tab, fitted};
+use crate::tui::sheet::{Content, Origin, Sheet, Tab, fitted, names_in};
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Ranking;
 
@@ -34,13 +35,9 @@ pub fn weakest(app: &App) -> Vec<Address> {
     };
     // Where all are equally weak, none stands out.
     let floor = ranked[(MARKED.min(ranked.len().div_ceil(3))) - 1].key;
-    let trail = app.tables.trail();
+    let here = app.tables.path();
     let stands_out = |part: &&Ranked| part.key >= floor && part.key > last.key;
-    let member_here = |part: &Ranked| {
-        let mut steps = trail.iter().zip(&part.path);
-        let is_inside = steps.all(|(entered, member)| entered.member.as_ref() == Some(member));
-        part.path.get(trail.len()).cloned().filter(|_| is_inside)
-    };
+    let member_here = |part: &Ranked| part.path.strip_prefix(here.as_deref()?)?.first().cloned();
     Vec::from_iter(ranked.iter().filter(stands_out).filter_map(member_here))
 }
 
@@ -115,6 +112,8 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             let is_weak = |own| weak.contains(&own);
             if marks && sheet.address(row, column).is_some_and(is_weak) {
                 painter.text(line(own, index), "!", Role::Weak);
+            } else if marks && has_own_needs(sheet, row, column) {
+                painter.text(line(own, index), "+", Role::Faint);
             }
         }
     }
@@ -122,6 +121,16 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     if let Some(detail) = detail(app, usize::from(area.width)) {
         painter.footer(pane, &detail, Role::Text);
     }
+}
+
+/// Whether the cell's figure leaves out shared parts that its part names.
+fn has_own_needs(sheet: &Sheet, row: usize, column: usize) -> bool {
+    let Content::Part(part) = sheet.content(row, column) else {
+        return false;
+    };
+    names_in(NEEDS.of(sheet.document.root.at(&part.path)))
+        .next()
+        .is_some()
 }
 
 /// The cursor's cell and its line.
@@ -147,8 +156,25 @@ fn detail(app: &App, width: usize) -> Option<String> {
         (Tab::Cells, Some(shape)) => format!("{}: ", shape.strip.part_name(row, grid.column)),
         _ => String::new(),
     };
-    if let Some(block) = part.block(&sheet.document.root, &sheet.scope) {
-        return Some(format!("{name}block {block}; Enter steps in"));
+    let needs = Some(part.needs(&sheet.document.root)).filter(|needs| !needs.is_empty());
+    let name = needs.map_or(name.clone(), |needs| {
+        format!("{name}needs {}; ", listed(&needs, 3))
+    });
+    let is_block = app.tables.block_here(Pane::Table).is_some();
+    match part.reference(&sheet.document.root, &sheet.scope) {
+        Some(Reference::Block(block)) if sheet.tab == Tab::Shared => {
+            return Some(format!("{name}block {block}; Enter steps in"));
+        }
+        Some(Reference::Block(block)) => {
+            return Some(format!("{name}a copy of {block}; Enter steps in"));
+        }
+        Some(Reference::Shared(own)) if is_block => {
+            return Some(format!("{name}the shared {own}; Enter steps in"));
+        }
+        Some(Reference::Shared(own)) => {
+            return Some(format!("{name}the shared {own}; $ goes there"));
+        }
+        None => {}
     }
     let unit = sheet.scope.unit.symbol();
     let figure = |figure: Figure, label: &str, suffix: String| {

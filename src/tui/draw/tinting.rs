@@ -2,12 +2,15 @@
 
 use ratatui::layout::Rect;
 
+use crate::analysis::fallout::{Fallout, Harm};
+use crate::model::Address;
 use crate::tui::app::App;
 use crate::tui::geometry::inside;
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::theme::Role;
-use crate::tui::tint::Tint;
+use crate::tui::tint::{Look, Tint};
+use crate::tui::work::queries::TakenDown;
 
 /// The open view's. While the table is being edited, its cursor is the chosen part.
 pub fn current(app: &App) -> Tint {
@@ -23,11 +26,46 @@ pub fn current(app: &App) -> Tint {
             ..tint
         },
         Some(tint) => tint,
-        None => Tint {
-            chosen: cursor,
+        None => of_table(app),
+    }
+}
+
+/// What the shared part under the cursor takes down, once that is known.
+pub fn fallout(app: &App) -> Option<&Fallout> {
+    let (name, fallout) = app.answers.get::<TakenDown>()?;
+    let is_wanted = app.tables.shared_here(app.panes.focus).as_ref() == Some(name);
+    (is_wanted && !app.tables.has_offer()).then_some(fallout)
+}
+
+/// The cursor's part and the weakest ones, or all that the cursor's shared part takes down.
+pub fn of_table(app: &App) -> Tint {
+    let (chosen, sheet) = (app.tables.table().member(), app.tables.sheet());
+    let chosen = chosen.filter(|own| !matches!(own, Address::Shared(_)));
+    let Some((fallout, name)) = fallout(app).zip(app.tables.shared_here(app.panes.focus)) else {
+        return Tint {
+            chosen,
             weak: super::table::weakest(app),
             ..Tint::default()
-        },
+        };
+    };
+    let harmed = fallout.within(sheet.block());
+    let with = |harm: Harm| {
+        Vec::from_iter(
+            harmed
+                .iter()
+                .filter(|own| own.1 == harm)
+                .map(|own| own.0.clone()),
+        )
+    };
+    let (marked, weak) = (with(Harm::Down), with(Harm::Weakened));
+    let mut legend = vec![(Look::Marked, format!("down with {name}"))];
+    legend.extend((!weak.is_empty()).then(|| (Look::Weak, "weakened".into())));
+    Tint {
+        chosen,
+        marked,
+        weak,
+        legend,
+        ..Tint::default()
     }
 }
 

@@ -43,6 +43,7 @@ impl Sheet {
         let slot_name = |slot: usize| Some(self.cell_shape()?.strip.slots[slot].name.clone());
         match (&self.tab, &column.source) {
             (Tab::Components | Tab::Edges, _) => Some(Address::Row(row)),
+            (Tab::Shared, _) => Some(Address::Shared(self.shared_name(row).into())),
             (Tab::Nodes, _) => Some(Address::Node(self.sites().names[row].clone())),
             (Tab::CellList(_), _) => slot_name(self.defined_slot(row)?).map(Address::InEveryCell),
             (_, Source::Slot(slot)) => Some(Address::InRow(row, slot_name(*slot)?)),
@@ -56,7 +57,7 @@ impl Sheet {
     /// Whether the row's cells each describe one component, and not copies.
     pub fn is_single(&self, row: usize) -> bool {
         match self.tab {
-            Tab::Cells | Tab::Nodes => true,
+            Tab::Cells | Tab::Nodes | Tab::Shared => true,
             Tab::Components | Tab::Edges | Tab::MatrixCells => self.runs.at_row(row).count == 1,
             Tab::CellList(_) | Tab::Matrix(_) | Tab::Settings => false,
         }
@@ -64,9 +65,10 @@ impl Sheet {
 
     /// The part whose figure is in this cell.
     pub fn part_id(&self, row: usize, column: usize) -> Option<PartId> {
-        let address = self
-            .address(row, column)
-            .filter(|_| matches!(self.content(row, column), Content::Part(_)))?;
+        let address = self.address(row, column).filter(|_| {
+            matches!(self.content(row, column), Content::Part(_))
+                || self.columns[column].is_whole_part()
+        })?;
         self.document.identities.id(self.block(), &address)
     }
 
@@ -78,7 +80,8 @@ impl Sheet {
                 Tab::Nodes,
                 self.sites().names.iter().position(|own| own == name)?,
             ),
-            Address::InEveryCell(_) | Address::Shared(_) => return None,
+            Address::Shared(name) => (Tab::Shared, self.shared_row(name)?),
+            Address::InEveryCell(_) => return None,
         };
         let sheet = self.showing(&tab);
         let describes = |&column: &usize| {

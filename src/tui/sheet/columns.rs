@@ -6,10 +6,17 @@ use super::part::Holder;
 use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::NAME;
-use crate::scenario::grammar::{Field, Figure, Form, Role, Rows, Spec};
+use crate::scenario::grammar::field::{BETA, NAME};
+use crate::scenario::grammar::{Field, Figure, Form, NEEDS, Role, Rows, Spec};
+
 use crate::scenario::kinds::matrix;
 use crate::scenario::kinds::network::{KM, rate_by_length};
+
+const SHARED_ROWS: Rows = Rows {
+    role: Role::Component,
+    fields: &[],
+    leading: 0,
+};
 
 #[derive(Clone, Debug)]
 pub(super) enum Source {
@@ -20,6 +27,22 @@ pub(super) enum Source {
     Entry(usize),
     Terminal,
     Setting,
+    Needs,
+    SharedName,
+    Uses,
+}
+
+/// What is shown of a part that has a single cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Facet {
+    Figure(Figure),
+    Needs,
+}
+
+impl From<Figure> for Facet {
+    fn from(figure: Figure) -> Facet {
+        Facet::Figure(figure)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +79,7 @@ impl Column {
             || matches!(
                 self.source,
                 Source::Field(Field {
-                    form: Form::Count { .. } | Form::Number,
+                    form: Form::Count { .. } | Form::Number | Form::Share { .. },
                     ..
                 })
             )
@@ -64,7 +87,10 @@ impl Column {
 }
 
 impl Sheet {
-    pub fn figure_title(&self, figure: Figure) -> String {
+    pub fn figure_title(&self, figure: impl Into<Facet>) -> String {
+        let Facet::Figure(figure) = figure.into() else {
+            return NEEDS.key.into();
+        };
         let unit = self.scope.unit.symbol();
         match figure {
             Figure::P | Figure::Q => figure.key().into(),
@@ -78,6 +104,17 @@ impl Sheet {
     pub(super) fn lay_out_columns(&self) -> Vec<Column> {
         if self.tab == Tab::Settings {
             return vec![Column::new("", 10, Source::Setting)];
+        }
+        if self.tab == Tab::Shared {
+            let mut columns = self.columns_of(&SHARED_ROWS);
+            columns.splice(
+                0..0,
+                [
+                    Column::new(NAME.key, 9, Source::SharedName),
+                    Column::new("uses", 4, Source::Uses),
+                ],
+            );
+            return columns;
         }
         if let Some((_, Some(rows))) = self.tables().into_iter().find(|(tab, _)| *tab == self.tab) {
             return self.columns_of(rows);
@@ -99,7 +136,7 @@ impl Sheet {
     fn columns_of(&self, rows: &Rows) -> Vec<Column> {
         let is_shown = |field: &&Field| match field.form {
             Form::Coordinate => self.tab == Tab::Nodes && self.sites().axes.contains(&field.key),
-            _ => field.key != "beta",
+            _ => field.key != BETA.key || self.runs.has_copies,
         };
         let fields = |fields: &[Field]| -> Vec<Column> {
             fields
@@ -123,8 +160,17 @@ impl Sheet {
                 columns.extend(
                     (self.tab == Tab::Nodes).then(|| Column::new("terminal", 8, Source::Terminal)),
                 );
+                let mut needs = self
+                    .check_can_share()
+                    .is_ok()
+                    .then(|| Column::new(NEEDS.key, 7, Source::Needs));
+                // Where there are ducts, they say more of a link than the figures that its length gives.
+                columns.extend(
+                    needs.take_if(|_| self.tab == Tab::Edges && !self.shared_parts().is_empty()),
+                );
                 columns.extend([Figure::P, Figure::Mttf, Figure::Mttr].map(figure));
                 columns.extend(fields(trailing));
+                columns.extend(needs);
                 columns.extend([Figure::Q, Figure::Lambda, Figure::Mu].map(figure));
             }
             (Role::Cell(_), Parsed::Strip(shape, _)) => {
@@ -174,13 +220,25 @@ impl Sheet {
         let path = self.row_path(row);
         let below = |keys: &[Key]| [&path, keys].concat();
         let slot = |path: Vec<Key>, defaults: &Spec, is_node: bool| {
-            Content::Part(PartField {
+            let part = |figure| PartField {
                 path,
-                figure: self.figure,
+                figure,
                 holder: Holder::Bare,
                 defaults: defaults.clone(),
                 is_node,
-            })
+            };
+            match self.figure {
+                Facet::Figure(figure) => Content::Part(part(figure)),
+                Facet::Needs if self.check_can_share().is_ok() => Content::Needs(part(Figure::P)),
+                Facet::Needs => Content::Part(part(Figure::P)),
+            }
+        };
+        let whole_row = |figure: Figure| PartField {
+            defaults: self.row_defaults(&path),
+            path: path.clone(),
+            figure,
+            holder: self.holder(),
+            is_node: self.holder() == Holder::Node,
         };
         match (&column.source, &*self.parsed) {
             (Source::Setting, _) => self.settings[row].1.clone(),
@@ -202,16 +260,10 @@ impl Sheet {
                 }
             }
             (Source::Entry(index), _) => Content::Entry(below(&[(*index).into()])),
-            (&Source::Figure(figure), _) => {
-                let holder = self.holder();
-                Content::Part(PartField {
-                    defaults: self.row_defaults(&path),
-                    path,
-                    figure,
-                    holder,
-                    is_node: holder == Holder::Node,
-                })
-            }
+            (&Source::Figure(figure), _) => Content::Part(whole_row(figure)),
+            (Source::Needs, _) => Content::Needs(whole_row(Figure::P)),
+            (Source::SharedName, _) => Content::SharedName(row),
+            (Source::Uses, _) => Content::Uses(self.uses.get(row).copied().unwrap_or(0)),
             (&Source::Slot(index), Parsed::Strip(shape, _))
                 if shape.strip.slots[index].exists_in(row) =>
             {
@@ -245,6 +297,7 @@ impl Sheet {
 
     fn row_defaults(&self, path: &[Key]) -> Spec {
         match &*self.parsed {
+            _ if self.tab == Tab::Shared => Spec::default(),
             Parsed::List(defaults) | Parsed::Matrix(_, defaults) => defaults.clone(),
             Parsed::Strip(_, defaults) | Parsed::Network(_, defaults)
                 if self.holder() == Holder::Node =>
@@ -284,7 +337,8 @@ impl Sheet {
                 .chain(node.entries().iter().map(|(_, value)| value))
                 .any(|inner| holds(inner, text))
         }
-        self.tab == Tab::Nodes || holds(self.document.root.at(&self.row_path(row)), text)
+        matches!(self.tab, Tab::Nodes | Tab::Shared)
+            || holds(self.document.root.at(&self.row_path(row)), text)
     }
 
     /// How many columns at the left hold names.
@@ -295,29 +349,39 @@ impl Sheet {
                 Source::Field(Field {
                     form: Form::Text,
                     ..
-                })
+                }) | Source::SharedName
             )
         };
         self.columns.iter().take_while(is_name).count()
     }
 
-    /// Whether Tab stops in this cell. It passes the figures that only restate the others.
+    /// Whether Tab stops in this cell. It passes the figures that only restate the others, and what
+    /// only a row with copies or a model with shared parts is likely to have.
     pub fn is_tab_stop(&self, row: usize, column: usize) -> bool {
-        let restates = matches!(
-            self.columns[column].source,
-            Source::Figure(Figure::Q | Figure::Lambda | Figure::Mu)
-        );
-        !restates
+        let is_passed = match self.columns[column].source {
+            Source::Figure(figure) => matches!(figure, Figure::Q | Figure::Lambda | Figure::Mu),
+            Source::Field(field) => field.key == BETA.key && self.runs.at_row(row).count == 1,
+            Source::Needs => self.shared_parts().is_empty(),
+            _ => false,
+        };
+        !is_passed
             && !matches!(
                 self.content(row, column),
-                Content::Blank | Content::Block(_) | Content::Kind
+                Content::Blank | Content::Block(_) | Content::Kind | Content::Uses(_)
             )
+    }
+
+    pub fn column_titled(&self, title: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.title == title)
     }
 
     /// The first row's first availability.
     pub fn first_column(&self) -> usize {
         (0..self.columns.len())
-            .find(|&column| matches!(self.content(0, column), Content::Part(_)))
+            .find(|&column| {
+                self.columns[column].holds_parts()
+                    && !matches!(self.content(0, column), Content::Blank)
+            })
             .unwrap_or(0)
     }
 }

@@ -3,11 +3,11 @@
 use compact_str::CompactString;
 
 use super::part::PartField;
-use super::{Origin, Sheet, Shown};
+use super::{Origin, Sheet, Shown, Tab};
 use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
-use crate::scenario::grammar::field::read_coordinate;
-use crate::scenario::grammar::{Field, Form};
+use crate::scenario::grammar::field::{BETA, read_coordinate};
+use crate::scenario::grammar::{Field, Figure, Form, Reach, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
 use crate::scenario::{Node, templates};
 use crate::text::position;
@@ -20,6 +20,11 @@ pub enum Content {
         field: Field,
     },
     Part(PartField),
+    /// The shared parts that the part needs.
+    Needs(PartField),
+    SharedName(usize),
+    /// How many parts use a shared one.
+    Uses(usize),
     /// Of a matrix.
     Entry(Vec<Key>),
     Param(CompactString),
@@ -35,7 +40,10 @@ impl Content {
     pub fn is_name(&self) -> bool {
         match self {
             Content::Value { field, .. } => matches!(field.form, Form::Text | Form::Nodes),
-            other => matches!(other, Content::NodeName(_)),
+            other => matches!(
+                other,
+                Content::NodeName(_) | Content::SharedName(_) | Content::Needs(_)
+            ),
         }
     }
 }
@@ -89,7 +97,28 @@ impl Sheet {
         let name_of = |system: &Node| kind_of(system).map_or("?", |kind| kind.name);
         match content.clone() {
             Content::Blank => Shown::new("·", Origin::Absent),
-            Content::Part(part) => part.show(&self.document.root, &self.scope, width),
+            Content::Part(part) => {
+                let has_one_cell =
+                    self.columns[column].is_whole_part() || self.tab == Tab::Settings;
+                match part.reference(root, &self.scope).filter(|_| !has_one_cell) {
+                    Some(Reference::Shared(_)) if part.figure == Figure::Mttf => {
+                        Shown::new("shared", Origin::Absent)
+                    }
+                    Some(Reference::Block(_)) if part.figure == Figure::Mttf => Shown::new(
+                        if self.tab == Tab::Shared {
+                            "shared"
+                        } else {
+                            "copy"
+                        },
+                        Origin::Absent,
+                    ),
+                    Some(_) if part.figure != Figure::P => Shown::new("·", Origin::Absent),
+                    _ => part.show(root, &self.scope, width),
+                }
+            }
+            Content::Needs(part) => part.show_needs(root),
+            Content::SharedName(row) => Shown::new(self.shared_name(row), Origin::Given),
+            Content::Uses(parts) => Shown::new(parts.to_string(), Origin::Derived),
             Content::Kind => Shown::new(name_of(self.system()), Origin::Given),
             Content::Size => match kinds::strip::N.of(self.system()).as_text() {
                 Some(n) => Shown::new(n, Origin::Given),
@@ -131,15 +160,40 @@ impl Sheet {
             sheet.document.root = sheet.document.root.with_at(path, value)
         };
         match content.clone() {
-            Content::Blank | Content::Block(_) => bail!("there is nothing to edit here"),
+            Content::Blank | Content::Block(_) | Content::Uses(_) => {
+                bail!("there is nothing to edit here")
+            }
+            Content::Needs(part) => self.write_needs(&part, text)?,
+            Content::SharedName(row) => self.rename_shared(row, text)?,
             Content::Part(field) => {
                 let (root, part) = field.write(&self.document.root, &self.scope, text)?;
+                if part.is_none() {
+                    self.check_reference(&field, &root)?;
+                }
+                if let Some(name) = field
+                    .shared(&self.document.root, &self.scope)
+                    .filter(|_| field.shared(&root, &self.scope).is_none())
+                {
+                    self.notices.push(format!(
+                        "This is no longer the shared {name}; $ shows that one's figures"
+                    ));
+                }
                 self.document.root = root;
                 return Ok(part);
             }
             Content::Value { path, field } => {
                 let (value, before) =
                     (self.checked(&content, &field, text)?, self.system().clone());
+                let is_reference =
+                    |part: PartField| part.reference(&self.document.root, &self.scope).is_some();
+                if field.key == BETA.key
+                    && !value.is_null()
+                    && self.part_at(row, column).is_some_and(is_reference)
+                {
+                    bail!(
+                        "only a part with figures can have a beta; & makes this row need a shared part"
+                    );
+                }
                 match self.end_at(column) {
                     Some(end) => self.set_end(row, end, text),
                     None => set(self, &path, value),
@@ -162,6 +216,18 @@ impl Sheet {
             Content::Kind => {
                 let kind = position(kinds::names().into_iter(), text)
                     .ok_or_else(|| unknown("kind", text, kinds::names()))?;
+                if templates::is_beyond_reach(self.system(), KINDS[kind]) {
+                    bail!(
+                        "a standby unit is a plain part with rates, but a row here is a block or a shared part; give it figures first"
+                    );
+                }
+                let lost = templates::lost_keys(self.system(), KINDS[kind]);
+                if !lost.is_empty() {
+                    self.notices.push(format!(
+                        "Dropped {}, which {text} does not have; u undoes it",
+                        lost.join(", ")
+                    ));
+                }
                 if !templates::keeps_rows(self.system(), KINDS[kind]) {
                     self.change_ids(|ids| ids.truncate(0));
                 }
@@ -176,6 +242,22 @@ impl Sheet {
             },
         }
         Ok(None)
+    }
+
+    /// Fails if the part has become a block or a shared part where it cannot be one.
+    fn check_reference(&self, part: &PartField, root: &Node) -> Result<()> {
+        let has_only_figures =
+            self.kind.is_some_and(|kind| kind.reach == Reach::Figures) && self.tab != Tab::Shared;
+        match part.reference(root, &self.scope) {
+            Some(_) if has_only_figures => {
+                bail!("a standby unit is a plain part; give its MTTF and MTTR")
+            }
+            Some(_) if !BETA.of(root.at(&part.path)).is_null() => {
+                bail!("only a part with figures can have a beta; clear this row's first")
+            }
+            Some(Reference::Shared(_)) => self.check_can_share(),
+            _ => Ok(()),
+        }
     }
 
     fn checked(&self, content: &Content, field: &Field, text: &str) -> Result<Node> {
@@ -194,6 +276,7 @@ impl Sheet {
         }
         match field.form {
             Form::Count { least } => drop(self.scope.count(&node, least)?),
+            Form::Limit if text.eq_ignore_ascii_case("any") => return Ok(Node::Null),
             Form::Limit => drop(self.scope.count(&node, 1)?),
             Form::Share { .. } => drop(
                 self.scope

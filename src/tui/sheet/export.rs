@@ -3,18 +3,28 @@
 use super::{Content, Origin, Sheet};
 use crate::number::{Dimension, format};
 use crate::report::record::{csv_line, inert};
+use crate::scenario::grammar::Reference;
+use crate::scenario::grammar::field::BETA;
 
 impl Sheet {
     /// A part's figure as a bare number in the column's unit, and anything else as inert text.
     fn exported(&self, row: usize, column: usize) -> String {
-        let Content::Part(part) = self.content(row, column) else {
-            return inert(&self.text(row, column));
+        let root = &self.document.root;
+        let part = match self.content(row, column) {
+            Content::Part(part) => part,
+            // The word for no needs would be read back as a name.
+            Content::Needs(part) => return inert(&part.needs(root).join(", ")),
+            Content::Value { path, field } if field.key == BETA.key && root.at(&path).is_null() => {
+                return String::new();
+            }
+            _ => return inert(&self.text(row, column)),
         };
         let Some(value) = part.value(&self.document.root, &self.scope) else {
-            return part
-                .block(&self.document.root, &self.scope)
-                .map(|block| inert(&format!("block={block}")))
-                .unwrap_or_default();
+            return match part.reference(&self.document.root, &self.scope) {
+                Some(Reference::Block(name)) => inert(&format!("block={name}")),
+                Some(Reference::Shared(name)) => inert(&format!("shared={name}")),
+                None => String::new(),
+            };
         };
         match value.to_string() {
             decimal if !decimal.contains('/') => decimal,

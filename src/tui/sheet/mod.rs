@@ -5,17 +5,23 @@ mod columns;
 mod content;
 mod edges;
 mod export;
+mod grouping;
+mod mentions;
 mod names;
+mod needs;
 mod network;
 mod part;
 mod rows;
 mod runs;
 mod settings;
+mod shared;
 mod steps;
 mod unfinished;
+mod uses;
 
-pub use columns::Column;
+pub use columns::{Column, Facet};
 pub use content::Content;
+pub use mentions::{names_in, without_definition};
 pub use network::Sites;
 pub use part::{PartField, fitted};
 pub use steps::{Nudged, series};
@@ -27,7 +33,7 @@ use compact_str::CompactString;
 
 use crate::error::Key;
 use crate::model::Matrix;
-use crate::scenario::grammar::{Field, Figure, Form, Role, Rows, Scope, Spec};
+use crate::scenario::grammar::{Field, Form, Role, Rows, SHARED, Scope, Spec};
 use crate::scenario::kinds::strip::{CellShape, N};
 use crate::scenario::kinds::{Description, Family, GraphDefaults, kind_of, matrix};
 use crate::scenario::{Document, Node};
@@ -68,6 +74,8 @@ pub enum Tab {
     CellList(&'static str),
     MatrixCells,
     Matrix(CompactString),
+    /// The scenario's shared parts, which every system shows alike.
+    Shared,
     Settings,
 }
 
@@ -90,6 +98,7 @@ impl Tab {
             Tab::Nodes => "Nodes".into(),
             Tab::CellList(list) => format!("The cell's {list}"),
             Tab::Matrix(name) => format!("Matrix {name}"),
+            Tab::Shared => "Shared parts".into(),
             Tab::Settings => "Settings".into(),
         }
     }
@@ -136,8 +145,8 @@ pub struct Sheet {
     /// The path of the system: `system`, or a block.
     pub home: Vec<Key>,
     pub tab: Tab,
-    /// The figure that columns of whole parts show.
-    pub figure: Figure,
+    /// What columns of whole parts show.
+    pub figure: Facet,
     pub scope: Rc<Scope>,
     pub columns: Rc<Vec<Column>>,
     /// The last change of rows put a cell where some of its parts cannot be, so they were dropped.
@@ -148,11 +157,13 @@ pub struct Sheet {
     /// For the system's main list.
     runs: Runs,
     settings: Rc<Vec<(String, Content)>>,
+    /// In the table of shared parts, how many parts use each.
+    uses: Rc<Vec<usize>>,
 }
 
 impl Sheet {
     /// The system's table `tab`, or its first if it has none such.
-    pub fn new(document: Document, home: Vec<Key>, tab: &Tab, figure: Figure) -> Sheet {
+    pub fn new(document: Document, home: Vec<Key>, tab: &Tab, figure: impl Into<Facet>) -> Sheet {
         let scope = Scope::read(&document.root, &[]).unwrap_or_default();
         let system = document.root.at(&home);
         let kind = kind_of(system).ok();
@@ -171,7 +182,7 @@ impl Sheet {
             kind,
             home,
             tab: Tab::Settings,
-            figure,
+            figure: figure.into(),
             scope: Rc::new(scope),
             columns: Rc::default(),
             has_lost_parts: false,
@@ -179,13 +190,16 @@ impl Sheet {
             parsed: Rc::new(parsed),
             runs,
             settings: Rc::default(),
+            uses: Rc::default(),
         };
         let tabs = sheet.tabs();
-        sheet.showing(if tabs.contains(tab) || *tab == Tab::Settings {
-            tab
-        } else {
-            &tabs[0]
-        })
+        sheet.showing(
+            if tabs.contains(tab) || matches!(tab, Tab::Settings | Tab::Shared) {
+                tab
+            } else {
+                &tabs[0]
+            },
+        )
     }
 
     /// Another table of the same system.
@@ -197,6 +211,11 @@ impl Sheet {
         sheet.columns = Rc::new(sheet.lay_out_columns());
         sheet.settings = Rc::new(if *tab == Tab::Settings {
             sheet.list_settings()
+        } else {
+            Vec::new()
+        });
+        sheet.uses = Rc::new(if *tab == Tab::Shared {
+            uses::count(&sheet.document.root, &sheet.scope)
         } else {
             Vec::new()
         });
@@ -252,12 +271,12 @@ impl Sheet {
     }
 
     pub fn tabs(&self) -> Vec<Tab> {
-        let tabs: Vec<Tab> = self.tables().into_iter().map(|(tab, _)| tab).collect();
+        let mut tabs: Vec<Tab> = self.tables().into_iter().map(|(tab, _)| tab).collect();
         if tabs.is_empty() {
-            vec![Tab::Components]
-        } else {
-            tabs
+            tabs.push(Tab::Components);
         }
+        tabs.extend((!self.shared_parts().is_empty()).then_some(Tab::Shared));
+        tabs
     }
 
     fn main_list(&self) -> &'static str {
@@ -281,6 +300,7 @@ impl Sheet {
     fn list_path(&self) -> Vec<Key> {
         match &self.tab {
             Tab::Nodes => self.path(["nodes".into()]),
+            Tab::Shared => vec![SHARED.key.into()],
             Tab::CellList(list) => self.path(["cell".into(), (*list).into()]),
             Tab::Matrix(name) => self.path(["matrices".into(), name.as_str().into()]),
             _ => self.path([self.main_list().into()]),
@@ -292,6 +312,7 @@ impl Sheet {
             Tab::Cells => self.runs.cells,
             Tab::Nodes => self.sites().names.len(),
             Tab::Settings => self.settings.len(),
+            Tab::Shared => self.shared_parts().len(),
             _ => self.document.root.at(&self.list_path()).len(),
         }
     }

@@ -49,26 +49,67 @@ impl Sheet {
             .iter()
             .map(|name| name.as_str())
             .filter(|name| *name != "?");
+        // There may be a hundred thousand, so only those that can fit are made into texts.
+        let shared = |lead: &str| {
+            let start = &typed.as_bytes()[lead.len()..];
+            let fits = |name: &&str| {
+                !start.is_ascii()
+                    || name
+                        .as_bytes()
+                        .get(..start.len())
+                        .is_some_and(|own| own.eq_ignore_ascii_case(start))
+            };
+            led(lead, &mut root.get("shared").keys().filter(fits))
+        };
         match &content {
+            Content::Needs(_) => shared(lead(&[','])),
+            Content::Part(_) if super::part::shared_in(typed).is_some() => {
+                shared(lead(&['=', '&']))
+            }
+            Content::Part(_)
+                if !typed.contains('=')
+                    && !typed.starts_with(|first: char| first.is_alphabetic() || first == '_') =>
+            {
+                led("", &mut params)
+            }
             _ if self.end_at(column).is_some() => led("", &mut nodes),
             Content::Part(_) if typed.to_lowercase().starts_with("block=") => {
                 led(lead(&['=']), &mut blocks)
             }
             Content::Part(_) if typed.contains('=') => led(lead(&['=']), &mut params),
-            Content::Part(_) => led(
-                "",
-                &mut params.chain(blocks.filter(|name| Some(name.trim()) != self.block())),
-            ),
+            Content::Part(_) => {
+                let mut names = led(
+                    "",
+                    &mut params.chain(blocks.filter(|name| Some(name.trim()) != self.block())),
+                );
+                names.extend(
+                    shared("")
+                        .into_iter()
+                        .filter(|name| root.get("blocks").get(name).is_null()),
+                );
+                names
+            }
             Content::Param(own) => led("", &mut params.filter(|name| name != own)),
             Content::Size => led("", &mut params),
             Content::Kind => led("", &mut kinds::names().into_iter()),
             Content::Value { field, .. } => match field.form {
                 Form::Nodes => led(lead(&[',']), &mut nodes.chain(["all"])),
-                Form::Number | Form::Count { .. } => led("", &mut params),
+                Form::Number | Form::Count { .. } | Form::Limit | Form::Share { .. } => {
+                    led("", &mut params)
+                }
                 _ => self.choices(&content).unwrap_or_default(),
             },
             _ => self.choices(&content).unwrap_or_default(),
         }
+    }
+
+    /// A shared part whose name this may be a slip for.
+    pub fn shared_nearly(&self, name: &str) -> Option<&str> {
+        self.document
+            .root
+            .get("shared")
+            .keys()
+            .find(|own| is_nearly(own, name))
     }
 
     /// Warns if a node that is about to get this name has nearly another's.

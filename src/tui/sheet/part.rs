@@ -2,11 +2,12 @@
 
 use super::{Origin, Shown, awaited};
 use crate::error::unknown;
-use crate::error::{Key, Result, bail};
+use crate::error::{Error, Key, Result, bail};
 use crate::model::Part;
 use crate::number::{Dimension, Exact, format};
 use crate::scenario::Node;
-use crate::scenario::grammar::{Aspect, Figure, Scope, Spec};
+use crate::scenario::grammar::{Aspect, BLOCK, Figure, Reference, SHARED, Scope, Spec};
+use crate::text::position;
 
 /// What holds the component's figures.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -122,19 +123,33 @@ impl PartField {
         Ok((own, complete))
     }
 
-    pub fn block(&self, root: &Node, scope: &Scope) -> Option<String> {
+    /// The block that it is a copy of, or the shared part that it is.
+    pub fn reference(&self, root: &Node, scope: &Scope) -> Option<Reference> {
         self.specs(&self.row(root), scope)
             .ok()?
             .1
-            .block_in(&Spec::default())
-            .map(String::from)
+            .reference()
+            .cloned()
     }
 
-    /// The part that a row makes, unless it is a block or only a set of defaults.
+    pub fn block(&self, root: &Node, scope: &Scope) -> Option<String> {
+        match self.reference(root, scope)? {
+            Reference::Block(name) => Some(name.into()),
+            Reference::Shared(_) => None,
+        }
+    }
+
+    pub fn shared(&self, root: &Node, scope: &Scope) -> Option<String> {
+        match self.reference(root, scope)? {
+            Reference::Shared(name) => Some(name.into()),
+            Reference::Block(_) => None,
+        }
+    }
+
+    /// The part that a row makes, unless it is a block, a shared part or only a set of defaults.
     pub fn resolve(&self, row: &Node, scope: &Scope) -> Result<Option<Part>> {
         let (own, complete) = self.specs(row, scope)?;
-        let is_plain =
-            self.holder != Holder::Defaults && complete.block_in(&Spec::default()).is_none();
+        let is_plain = self.holder != Holder::Defaults && complete.reference().is_none();
         is_plain.then(|| own.part(&complete)).transpose()
     }
 
@@ -142,8 +157,8 @@ impl PartField {
     pub fn written_out(&self, root: &Node, scope: &Scope) -> Option<Node> {
         let row = self.row(root);
         let (own, complete) = self.specs(&row, scope).ok()?;
-        if let Some(block) = complete.block_in(&Spec::default()) {
-            return Some(Node::map([("block", block.into())]));
+        if let Some(reference) = complete.reference() {
+            return Some(referring(&Node::map([]), reference));
         }
         let inherited = [Figure::P, Figure::Mttf, Figure::Mttr]
             .into_iter()
@@ -187,11 +202,14 @@ impl PartField {
         };
         let inherited = !own.has(aspect) && (complete.has(aspect) || own.is_empty());
         match (
-            complete.block_in(&Spec::default()),
+            complete.reference(),
             complete.figure(self.figure, scope.unit),
         ) {
-            (Some(block), _) => Shown::new(
-                format!("▸{block}"),
+            (Some(reference), _) => Shown::new(
+                match reference {
+                    Reference::Block(name) => format!("▸{name}"),
+                    Reference::Shared(name) => format!("&{name}"),
+                },
                 if own.is_empty() {
                     Origin::Inherited
                 } else {
@@ -217,8 +235,8 @@ impl PartField {
 
     /// The tree with the text typed here, and the resulting part unless it is a block.
     ///
-    /// `mttr=4h` sets another figure than the column's, `block=NAME` makes the part a block, and
-    /// no text at all returns the figure to its default.
+    /// `mttr=4h` sets another figure than the column's, `block=NAME` makes the part a copy of a
+    /// block, `shared=NAME` or `&NAME` makes it a shared part, and no text at all returns the figure to its default.
     pub fn write(&self, root: &Node, scope: &Scope, text: &str) -> Result<(Node, Option<Part>)> {
         let (key, value) = text
             .split_once('=')
@@ -226,13 +244,25 @@ impl PartField {
                 (key.trim(), value.trim())
             });
         let old = self.row(root);
-        let is_block_name = !text.contains('=')
-            && !scope.is_param(value)
-            && value.starts_with(char::is_alphabetic)
-            && !root.get("blocks").get(value).is_null();
+        let names_one_of = |group: &str| {
+            !text.contains('=')
+                && !scope.is_param(value)
+                && value.starts_with(char::is_alphabetic)
+                && !root.get(group).get(value).is_null()
+        };
+        let as_block = |old: &Node, name: &str| referring(old, &Reference::Block(name.into()));
+        let as_shared = |name: &str| {
+            let known = || SHARED.of(root).keys();
+            let row =
+                position(known(), name).ok_or_else(|| unknown("shared part", name, known()))?;
+            let name = SHARED.of(root).entries()[row].0.trim();
+            Ok::<Node, Error>(referring(&old, &Reference::Shared(name.into())))
+        };
         let row = match (Figure::from_key(key), value.strip_prefix('▸')) {
             (_, Some(block)) => as_block(&old, block),
-            _ if is_block_name => as_block(&old, value),
+            _ if let Some(name) = shared_in(text) => as_shared(name)?,
+            _ if names_one_of("blocks") => as_block(&old, value),
+            _ if names_one_of(SHARED.key) => as_shared(value)?,
             (None, _) if key.eq_ignore_ascii_case("block") && !value.is_empty() => {
                 as_block(&old, value)
             }
@@ -240,14 +270,17 @@ impl PartField {
                 return Err(unknown(
                     "figure",
                     key,
-                    Figure::ALL.map(Figure::key).into_iter().chain(["block"]),
+                    Figure::ALL
+                        .map(Figure::key)
+                        .into_iter()
+                        .chain([BLOCK.key, SHARED.key]),
                 ));
             }
             (Some(_), _) if value.is_empty() && text.contains('=') => {
                 bail!("a value is missing after the =")
             }
             (Some(figure), _) if value.is_empty() => {
-                without(&old, figure.aspect()).with("block", Node::Null)
+                without_reference(&without(&old, figure.aspect()))
             }
             (Some(figure), _) => self.with_figure(&old, scope, figure, value),
         };
@@ -267,7 +300,7 @@ impl PartField {
 
     /// Availability or failure keeps the repair value; repair keeps the other given value.
     fn with_figure(&self, old: &Node, scope: &Scope, figure: Figure, value: &str) -> Node {
-        let mut row = old.with("block", Node::Null);
+        let mut row = without_reference(old);
         let complete = self
             .specs(&row, scope)
             .map(|(_, complete)| complete)
@@ -313,9 +346,31 @@ impl PartField {
     }
 }
 
-fn as_block(row: &Node, block: &str) -> Node {
+fn without_reference(row: &Node) -> Node {
+    row.with(BLOCK.key, Node::Null).with(SHARED.key, Node::Null)
+}
+
+fn referring(row: &Node, reference: &Reference) -> Node {
+    let (key, other, name) = match reference {
+        Reference::Block(name) => (BLOCK.key, SHARED.key, name),
+        Reference::Shared(name) => (SHARED.key, BLOCK.key, name),
+    };
     [Aspect::Availability, Aspect::Failure, Aspect::Repair]
         .into_iter()
-        .fold(row.clone(), |row, aspect| without(&row, aspect))
-        .with("block", block.into())
+        .fold(row.with(other, Node::Null), |row, aspect| {
+            without(&row, aspect)
+        })
+        .with(key, name.as_str().into())
+}
+
+/// The name in `&NAME` or `shared=NAME`.
+pub fn shared_in(text: &str) -> Option<&str> {
+    let by_key = text
+        .split_once('=')
+        .filter(|(key, _)| key.trim().eq_ignore_ascii_case(SHARED.key));
+    let name = text
+        .trim()
+        .strip_prefix('&')
+        .or(by_key.map(|(_, name)| name))?;
+    Some(name.trim())
 }

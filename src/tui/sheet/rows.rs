@@ -6,7 +6,8 @@ use super::part::{Holder, as_map};
 use super::{Content, Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::limits;
-use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::field::{BETA, COUNT, NAME};
+use crate::scenario::grammar::{BLOCK, NEEDS, SHARED};
 use crate::scenario::identity::SystemIds;
 use crate::scenario::{Node, templates};
 
@@ -83,8 +84,11 @@ impl Sheet {
     /// Makes sure that writing to the cell changes this row alone, and has a mapping to go into.
     pub(super) fn isolate(&mut self, row: usize, column: usize) {
         match (&self.tab, self.content(row, column)) {
-            (Tab::Cells, Content::Part(_)) => drop(self.carve(row..row + 1)),
-            (Tab::Nodes | Tab::Components, field @ (Content::Part(_) | Content::Value { .. })) => {
+            (Tab::Cells, Content::Part(_) | Content::Needs(_)) => drop(self.carve(row..row + 1)),
+            (
+                Tab::Nodes | Tab::Components,
+                field @ (Content::Part(_) | Content::Needs(_) | Content::Value { .. }),
+            ) => {
                 self.describe_node(row);
                 if let (Content::Value { .. }, path) = (field, self.row_path(row)) {
                     self.document.root = self
@@ -139,6 +143,9 @@ impl Sheet {
     /// Copies of ascending rows, as the document has them.
     pub fn copy_rows(&self, rows: &[usize]) -> Result<Vec<Node>> {
         self.check_rows_can_move()?;
+        if self.tab == Tab::Shared {
+            return Ok(rows.iter().map(|&row| self.copy_of_shared(row)).collect());
+        }
         let (mut sheet, mut copied) = (self.clone(), Vec::new());
         for stretch in stretches(rows) {
             let (stretch, path) = (sheet.carve(stretch), sheet.list_path());
@@ -186,6 +193,9 @@ impl Sheet {
     }
 
     fn replace(&mut self, rows: Range<usize>, new: Vec<Node>) {
+        if self.tab == Tab::Shared {
+            return self.replace_shared(rows, new);
+        }
         let (rows, path) = (self.carve(rows), self.list_path());
         let mut items = self.document.root.at(&path).items();
         let tail = items.split_off(rows.end.min(items.len()));
@@ -204,7 +214,7 @@ impl Sheet {
 
     /// Lays the sheet out anew. A cell that has moved to or from the front loses what cannot be there.
     fn tidy(&mut self) {
-        *self = self.refreshed();
+        self.refresh();
         let Some(shape) = self.cell_shape().filter(|_| self.tab == Tab::Cells) else {
             return;
         };
@@ -271,9 +281,17 @@ impl Sheet {
                 Some(Node::map([("from", first.clone()), ("to", first)]))
             }
             Tab::Edges => Some(Sheet::edge_after(&pattern)),
+            Tab::Shared => Some(self.shared_after(after)),
             Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
             _ if pattern.as_text().is_some() => Some(pattern),
-            Tab::Components if !pattern.get("block").is_null() => Some(Node::map([])),
+            Tab::Components if !BLOCK.of(&pattern).is_null() || !SHARED.of(&pattern).is_null() => {
+                Some(Node::map([]))
+            }
+            Tab::Components => Some(
+                [NAME, COUNT, BETA, NEEDS]
+                    .iter()
+                    .fold(pattern, |row, field| row.with(field.key, Node::Null)),
+            ),
             _ => Some(pattern.with("name", Node::Null).with(COUNT.key, Node::Null)),
         };
         match new {
@@ -283,11 +301,22 @@ impl Sheet {
         Ok(row)
     }
 
+    /// Fails if so many rows cannot be written at once. Each write copies the list of shared parts.
+    pub fn check_amount(&self, rows: usize) -> Result<()> {
+        if self.tab == Tab::Shared && rows > 1000 {
+            bail!(
+                "that is over the limit of 1,000 shared parts at once; take fewer, or use a param"
+            );
+        }
+        Ok(())
+    }
+
     /// Adds rows like the last one until there are so many.
     pub fn grow_to(&mut self, rows: usize) -> Result<()> {
         if rows <= self.rows() {
             return Ok(());
         }
+        self.check_amount(rows - self.rows())?;
         let added = self.add_row(self.rows().saturating_sub(1))?;
         let copies = self
             .copy_rows(&[added])?
@@ -300,13 +329,17 @@ impl Sheet {
 
     pub fn delete_rows(&mut self, rows: &[usize]) -> Result<()> {
         if rows.len() >= self.rows()
-            && !matches!(self.tab, Tab::CellList("edges" | "links" | "hubs"))
+            && !matches!(
+                self.tab,
+                Tab::CellList("edges" | "links" | "hubs") | Tab::Shared
+            )
         {
             bail!("the table needs at least one row");
         }
         self.change_row_ids(|ids| stretches(rows).for_each(|rows| ids.splice(rows, 0)));
         match self.tab {
             Tab::Nodes => self.remove_nodes(rows)?,
+            Tab::Shared => self.remove_shared(rows),
             Tab::Cells if self.has_only_n() => self.resize(&(self.n() - rows.len()).to_string())?,
             _ => stretches(rows).for_each(|stretch| self.replace(stretch, Vec::new())),
         }

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::scenario::Node;
-use crate::scenario::grammar::Scope;
-use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::field::{BETA, COUNT};
+use crate::scenario::grammar::{Field, Scope};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Run {
@@ -18,21 +18,27 @@ pub struct Run {
 pub struct Runs {
     repeated: Rc<Vec<Run>>,
     pub cells: usize,
+    /// Whether some row has a `count` or a `beta`, so that a common cause is of interest.
+    pub has_copies: bool,
 }
 
 impl Runs {
     pub fn of_list(rows: &Node, scope: &Scope) -> Runs {
         // `Node::get` would search each of a million rows twice.
+        let mut has_copies = false;
         let count = |row: &Node| {
-            let entry = row
-                .entries()
-                .iter()
-                .find(|(key, _)| key.trim().eq_ignore_ascii_case(COUNT.key));
-            entry
-                .and_then(|(_, count)| COUNT.count(count, scope).ok())
+            let mut count = None;
+            for (key, value) in row.entries() {
+                let is = |field: Field| key.trim().eq_ignore_ascii_case(field.key);
+                has_copies |= is(COUNT) || is(BETA);
+                count = count.or(is(COUNT).then_some(value));
+            }
+            count
+                .and_then(|count| COUNT.count(count, scope).ok())
                 .unwrap_or(1)
         };
-        Runs::of_counts(rows.iter().map(count))
+        let runs = Runs::of_counts(rows.iter().map(count));
+        Runs { has_copies, ..runs }
     }
 
     pub fn of_counts(counts: impl Iterator<Item = usize>) -> Runs {
@@ -51,6 +57,7 @@ impl Runs {
         Runs {
             repeated: Rc::new(repeated),
             cells,
+            has_copies: false,
         }
     }
 

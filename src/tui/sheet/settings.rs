@@ -65,19 +65,28 @@ impl Sheet {
                 .iter()
                 .for_each(|field| self.add_setting(field, &path, own, defaults)),
             Form::Part => {
+                let part = |figure| PartField {
+                    path: path.clone(),
+                    figure,
+                    holder: Holder::Defaults,
+                    defaults: Spec::default(),
+                    is_node: false,
+                };
                 for (figure, label) in [
                     (Figure::P, "p"),
                     (Figure::Mttf, "MTTF"),
                     (Figure::Mttr, "MTTR"),
                 ] {
-                    let part = PartField {
-                        path: path.clone(),
-                        figure,
-                        holder: Holder::Defaults,
-                        defaults: Spec::default(),
-                        is_node: false,
-                    };
-                    defaults.push((format!("{} {label}", field.label), Content::Part(part)));
+                    defaults.push((
+                        format!("{} {label}", field.label),
+                        Content::Part(part(figure)),
+                    ));
+                }
+                if !self.shared_parts().is_empty() && self.check_can_share().is_ok() {
+                    defaults.push((
+                        format!("{} needs", field.label),
+                        Content::Needs(part(Figure::P)),
+                    ));
                 }
             }
             Form::Text

@@ -81,8 +81,18 @@ impl Sheet {
             Content::Part(part) if part.figure == Figure::Q => Dimension::Plain,
             Content::Part(part) => part.figure.dimension(),
             Content::Size => Dimension::Count,
-            Content::Value { field, .. } if matches!(field.form, Form::Count { .. }) => {
+            Content::Value { field, .. }
+                if matches!(field.form, Form::Count { .. } | Form::Limit) =>
+            {
                 Dimension::Count
+            }
+            // A share that is usually 1 moves as an availability does, and one that is usually 0 as a q.
+            Content::Value { field, .. } if let Form::Share { usual } = field.form => {
+                if usual == "1" {
+                    Dimension::Probability
+                } else {
+                    Dimension::Plain
+                }
             }
             Content::Value { field, .. } if matches!(field.form, Form::Number) => Dimension::Plain,
             Content::Param(_) => used_as.unwrap_or(Dimension::Plain),
@@ -91,6 +101,18 @@ impl Sheet {
         match &field {
             _ if shown.origin == Origin::Given && self.scope.is_param(&shown.text) => {
                 Ok(Nudged::Param(shown.text))
+            }
+            Content::Value { field, .. }
+                if matches!(field.form, Form::Limit) && shown.origin == Origin::Absent =>
+            {
+                Ok(Nudged::Text("1".into()))
+            }
+            Content::Value { field, .. }
+                if matches!(field.form, Form::Share { .. })
+                    && shown.origin == Origin::Inherited
+                    && up == (shown.text == "0") =>
+            {
+                Ok(Nudged::Text(if up { "0.01" } else { "0.99" }.into()))
             }
             Content::Part(part) if shown.origin != Origin::Given => {
                 match part.value(&self.document.root, &self.scope) {

@@ -3,7 +3,7 @@
 use crate::error::Error;
 
 /// Words of the readers' errors, and what to enter next.
-const AWAITED: [(&str, &str); 5] = [
+const AWAITED: [(&str, &str); 6] = [
     ("missing or empty", "Results come with the first row."),
     (
         "terminals are missing",
@@ -12,6 +12,10 @@ const AWAITED: [(&str, &str); 5] = [
     (
         "has no figures",
         "A row needs its figures: p, or MTTF and MTTR.",
+    ),
+    (
+        "standby unit needs rates",
+        "A standby unit needs its MTTF and MTTR.",
     ),
     ("repair rate alone", "A row needs its p or MTTF."),
     ("failure rate alone", "A row needs its MTTR."),

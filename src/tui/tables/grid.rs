@@ -96,9 +96,21 @@ impl Grid {
         {
             self.sorting = None;
         }
-        if sheet.columns.len() != self.widths.len() {
+        let titles =
+            |sheet: &Sheet| Vec::from_iter(sheet.columns.iter().map(|own| own.title.clone()));
+        let (old, new) = (titles(&self.sheet), titles(&sheet));
+        // Columns come, go and move with what the model has; the cursor stays in its own.
+        let moved = old
+            .get(self.column)
+            .filter(|&own| new.get(self.column) != Some(own))
+            .and_then(|own| sheet.column_titled(own));
+        if moved.is_some()
+            || old.len() != new.len()
+            || sheet.column_titled("needs") != self.sheet.column_titled("needs")
+        {
             self.widths = widths(&sheet);
         }
+        self.column = moved.unwrap_or(self.column);
         for (column, width) in self
             .widths
             .iter_mut()

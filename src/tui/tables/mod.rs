@@ -13,7 +13,7 @@ use ratatui::layout::Position;
 use super::geometry::inside;
 use super::keys::Motion;
 use super::panes::{Areas, Pane, settings_per_line};
-use super::sheet::{Content, Sheet, Tab};
+use super::sheet::{Content, Facet, Sheet, Tab};
 use crate::error::{Key, Result, bail};
 use crate::model::Address;
 use crate::scenario::grammar::Figure;
@@ -41,12 +41,16 @@ pub struct Entered {
     pub name: String,
     /// The part of the outer system that it was entered through.
     pub member: Option<Address>,
+    /// The shared part that the block is, if it is not a copy.
+    shared: Option<String>,
     from: CellAddress,
 }
 
 #[derive(Clone)]
 pub struct Tables {
     table: Grid,
+    /// The system's own table, while that of the shared parts is on show.
+    behind: Option<Grid>,
     settings: Grid,
     trail: Vec<Entered>,
     /// The other end of the selected lines.
@@ -72,6 +76,7 @@ impl Tables {
         Tables {
             settings: grid.clone(),
             table: grid,
+            behind: None,
             trail: Vec::new(),
             anchor: None,
             clipboard: None,
@@ -90,7 +95,7 @@ impl Tables {
         );
         self.settings = Grid::new(sheet.showing(&Tab::Settings));
         (self.table, self.trail) = (Grid::new(sheet), Vec::new());
-        (self.anchor, self.offered) = (None, None);
+        (self.anchor, self.offered, self.behind) = (None, None, None);
     }
 
     pub fn table(&self) -> &Grid {
@@ -99,6 +104,11 @@ impl Tables {
 
     pub fn sheet(&self) -> &Sheet {
         &self.table.sheet
+    }
+
+    /// The table whose parts the diagram draws.
+    pub fn pictured(&self) -> &Grid {
+        self.behind.as_ref().unwrap_or(&self.table)
     }
 
     pub fn settings(&self) -> &Grid {
@@ -119,10 +129,35 @@ impl Tables {
 
     /// The part of the whole system that the cursor is on or inside.
     pub fn selected_member(&self) -> Option<Address> {
-        self.trail.first().map_or_else(
-            || self.table.member().filter(|_| !self.has_offer()),
-            |entered| entered.member.clone(),
-        )
+        self.cursor_path().into_iter().next()
+    }
+
+    /// The way to the table on show as the results have it, where a shared part starts afresh.
+    /// `None` inside a block that was not entered through a part.
+    pub fn path(&self) -> Option<Vec<Address>> {
+        let step = |path: Option<Vec<Address>>, entered: &Entered| match &entered.shared {
+            Some(name) => Some(vec![Address::Shared(name.into())]),
+            None => Some([path?, vec![entered.member.clone()?]].concat()),
+        };
+        let trail = if self.sheet().tab == Tab::Shared {
+            &[]
+        } else {
+            &self.trail[..]
+        };
+        trail.iter().fold(Some(Vec::new()), step)
+    }
+
+    /// That, and on to the cursor's part.
+    pub fn cursor_path(&self) -> Vec<Address> {
+        let own = self.table.member().filter(|_| !self.has_offer());
+        self.path()
+            .map_or(Vec::new(), |path| path.into_iter().chain(own).collect())
+    }
+
+    /// The shared part that the cursor is on, or that its cell names.
+    pub fn shared_here(&self, focus: Pane) -> Option<String> {
+        let grid = self.grid(focus);
+        grid.sheet.shared_at(grid.row(), grid.column)
     }
 
     pub fn anchor(&self) -> Option<usize> {
@@ -163,12 +198,19 @@ impl Tables {
         self.go_to_row(row);
     }
 
-    pub fn show_figure(&mut self, figure: Figure) {
+    pub fn show_figure(&mut self, figure: Facet) {
         self.table.sheet.figure = figure;
     }
 
     pub fn show_tab(&mut self, tab: &Tab) {
-        (self.table, self.anchor) = (Grid::new(self.sheet().showing(tab)), None);
+        let sheet = self.sheet().showing(tab);
+        let (before, behind) = (self.pictured().clone(), self.behind.take());
+        (self.table, self.anchor) = (Grid::new(sheet), None);
+        if *tab == Tab::Shared {
+            self.behind = Some(before);
+        } else if let Some(grid) = behind.filter(|grid| grid.sheet.tab == *tab) {
+            self.go_to(grid.row(), grid.column);
+        }
     }
 
     pub fn go_to(&mut self, row: usize, column: usize) {
@@ -239,7 +281,7 @@ impl Tables {
     /// Goes to a row, and in a list of components to its first figure, where every letter is a command.
     pub fn go_to_figures(&mut self, row: usize) {
         match self.sheet().tab {
-            Tab::Components => self.go_to(row, self.sheet().first_column()),
+            Tab::Components | Tab::Shared => self.go_to(row, self.sheet().first_column()),
             _ => self.go_to_row(row),
         }
     }
@@ -336,6 +378,18 @@ impl Tables {
     pub fn adopt(&mut self, sheet: Sheet) {
         self.offered = None;
         self.settings.replace(sheet.showing(&Tab::Settings));
+        let tabs = sheet.tabs();
+        let kept = self
+            .behind
+            .take()
+            .filter(|grid| grid.sheet.home == sheet.home && tabs.contains(&grid.sheet.tab));
+        self.behind = (sheet.tab == Tab::Shared).then(|| match kept {
+            Some(mut grid) => {
+                grid.replace(sheet.showing(&grid.sheet.tab));
+                grid
+            }
+            None => Grid::new(sheet.showing(&tabs[0])),
+        });
         if sheet.tab == self.sheet().tab && sheet.home == self.sheet().home {
             self.table.replace(sheet);
         } else {
@@ -344,12 +398,21 @@ impl Tables {
         self.anchor = self.anchor.filter(|&line| line < self.sheet().rows());
     }
 
-    /// The block that the cursor is on.
+    /// The block that the cursor is on, as a copy or as a shared part.
     pub fn block_here(&self, focus: Pane) -> Option<String> {
         let grid = self.grid(focus);
+        let (root, scope) = (&grid.sheet.document.root, &grid.sheet.scope);
         match grid.content() {
             Content::Block(name) => Some(name.into()),
-            Content::Part(part) => part.block(&grid.sheet.document.root, &grid.sheet.scope),
+            Content::Part(part) => part.block(root, scope).or_else(|| {
+                Some(
+                    root.get("shared")
+                        .get(&part.shared(root, scope)?)
+                        .get("block")
+                        .as_text()?
+                        .into(),
+                )
+            }),
             _ => None,
         }
     }
@@ -364,7 +427,16 @@ impl Tables {
         let home = vec!["blocks".into(), name.as_str().into()];
         let member = self.table.member().filter(|_| focus != Pane::Settings);
         let from = self.bookmark().cell;
-        self.trail.push(Entered { name, member, from });
+        let shared = self
+            .shared_here(focus)
+            .and_then(|name| self.sheet().shared_row(&name));
+        let shared = shared.map(|row| self.sheet().shared_parts()[row].0.trim().into());
+        self.trail.push(Entered {
+            name,
+            member,
+            shared,
+            from,
+        });
         self.lay_out(document, home, &Tab::Components);
         (self.anchor, self.settings.line) = (None, 0);
         Ok(())
@@ -372,7 +444,7 @@ impl Tables {
 
     /// Puts the cursor on a part, stepping into the blocks on the way to it.
     pub fn jump_to(&mut self, document: &Document, path: &[Address]) -> Result<()> {
-        self.show_system(document, &self.sheet().tab.clone());
+        self.show_system(document, &Tab::Components);
         for (depth, member) in path.iter().enumerate() {
             let Some((tab, row, column)) = self.sheet().find(member) else {
                 bail!("that part is no longer in the model")

@@ -246,7 +246,7 @@ fn the_mouse_selects_cells_and_views() {
         rig.keys("\x1b[<0;13;6M0.1\r").yaml("components"),
         "[0.9, 0.1]"
     );
-    rig.keys("\x1b[<0;14;2M").shows("Weakest parts");
+    rig.keys("\x1b[<0;21;2M").shows("Weakest parts");
 }
 
 #[test]

@@ -35,6 +35,14 @@ fn keys() -> impl Strategy<Value = String> {
         "2\r",
         "e\x15x\r",
         "Bb\r",
+        "&duct\r0.9\r",
+        "&duct\r",
+        "&river\r",
+        "~own\r",
+        "(group\r",
+        "\x7f&duct\r",
+        "\x7fduct, feed\r9, 1\r",
+        "\tg\rstandby\r\x1b[Z",
         "Pv=2\r",
         "@1\r",
         "r0..9\r",
@@ -52,7 +60,7 @@ fn keys() -> impl Strategy<Value = String> {
     // Saving and exporting are left out, as a random name could lead anywhere.
     prop_oneof![
         prop::sample::select(named.to_vec()).prop_map(String::from),
-        "[hjkljlgGtnSe<>+adDKJvypFu|micTwfsb=zMoLAxX*?E#/-]"
+        "[hjkljlgGtnSe<>+adDKJvypFu|micTwfsb=zMoLAxX*?E#/$$&~()^-]"
     ]
 }
 

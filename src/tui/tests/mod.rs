@@ -7,8 +7,10 @@ mod files;
 mod fuzzing;
 mod importing;
 mod map;
+mod nesting;
 mod recovering;
 mod screens;
+mod sharing;
 mod what_ifs;
 mod words;
 
@@ -136,6 +138,20 @@ impl Rig {
             self.screen()
         );
         self
+    }
+
+    /// Checks the results on show against those of a scenario that is written out by hand.
+    #[track_caller]
+    fn gives(&mut self, yaml: &str) -> &mut Rig {
+        assert!(self.app.answers.problem().is_none(), "{}", self.screen());
+        let (shown, _) = self.app.answers.outcome().unwrap();
+        crate::testing::assert_outcomes_close(&shown, &crate::testing::outcome(yaml), 1e-12);
+        self
+    }
+
+    /// A mapping at the top of the scenario, as it would be saved.
+    fn top(&self, key: &str) -> String {
+        crate::scenario::emit::inline(self.app.document.root().get(key))
     }
 
     /// A part of the system, as it would be saved.

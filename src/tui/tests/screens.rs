@@ -7,6 +7,7 @@ fn each_kind_of_model_at_80_by_24() {
         "pump-station",
         "relay-chain",
         "metro-network",
+        "data-centre",
         "street",
         "ladder-matrix",
         "satellite",

@@ -5,6 +5,7 @@ use ratatui::layout::Rect;
 use crate::analysis::importance::{CRITICALITY, LABELS, Ranked};
 use crate::error::Result;
 use crate::number::{Wide, format};
+use crate::scenario::grammar::field::BETA;
 use crate::tui::app::{App, View};
 use crate::tui::geometry::{after, inside, line, split_columns, window};
 use crate::tui::keys::ViewAction;
@@ -53,6 +54,14 @@ impl View for Importance {
             (None, Some(part)) if action == ViewAction::Enter => {
                 app.panes.zoomed = false;
                 app.tables.jump_to(app.document.current(), &part.path)?;
+                if let Some(beta) = app
+                    .tables
+                    .sheet()
+                    .column_titled(BETA.key)
+                    .filter(|_| part.is_common)
+                {
+                    app.tables.go_to(app.tables.table().row(), beta);
+                }
                 app.panes.focus = Pane::Table;
             }
             _ => {}

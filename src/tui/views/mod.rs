@@ -7,12 +7,14 @@ mod formula;
 mod growth;
 mod importance;
 mod solve;
+mod tree;
 
 use super::app::Views;
 use super::keys::ViewName;
 
 pub fn all() -> Views {
     Views::default()
+        .with::<tree::Tree>(ViewName::Tree)
         .with::<importance::Importance>(ViewName::Importance)
         .with::<chart::Chart>(ViewName::Chart)
         .with::<growth::Growth>(ViewName::Growth)

@@ -1,14 +1,18 @@
-//! The n, k or param that just meets a target.
+//! The n, k, crews, spares or param that just meets a target.
 
 use ratatui::layout::Rect;
 
 use crate::analysis::Study;
 use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
-use crate::error::{Result, bail};
+use crate::error::{Key, Result, bail};
 use crate::number::Exact;
 use crate::report::record::aligned;
 use crate::report::results::{self, Results};
+use crate::scenario::Node;
+use crate::scenario::grammar::field::COUNT;
+use crate::scenario::kinds::kind_of;
+use crate::scenario::kinds::standby::{CREWS, STANDBY};
 use crate::tui::app::{App, View, Views};
 use crate::tui::geometry::inside;
 use crate::tui::keys::{ViewAction, ViewName};
@@ -16,28 +20,56 @@ use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::paint::Painter;
-use crate::tui::sheet::Tab;
+use crate::tui::sheet::{Sheet, Tab};
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Summary;
-use crate::tui::work::{Context, Query};
+use crate::tui::work::{Context, Query, Subject};
 
 #[derive(Clone, PartialEq)]
 pub struct Goal {
     unknown: String,
     target: Target,
+    /// Where the unknown stands, if it is a count in a block.
+    place: Option<Vec<Key>>,
 }
 
-pub struct Solved {
-    unknown: Unknown,
-    value: Exact,
-    sentence: String,
-    results: Results,
+/// A goal, and for a count in a block the model with a param in its place.
+#[derive(Clone)]
+pub struct Question {
+    goal: Goal,
+    varied: Option<Subject>,
 }
 
-impl Query for Goal {
-    type Answer = Solved;
+/// The varied model follows from the goal and the model itself.
+impl PartialEq for Question {
+    fn eq(&self, other: &Question) -> bool {
+        self.goal == other.goal
+    }
+}
 
-    fn run(&self, study: &Study, _: &mut Context) -> Result<Solved> {
+impl Goal {
+    fn question(&self, app: &App) -> Question {
+        let varied = |place: &Vec<Key>| {
+            let mut subject = app.answers.subject().clone();
+            let root = &subject.document.root;
+            let now = root.at(place).as_text().unwrap_or("1").into();
+            let root = root.with_at(&["params".into(), self.unknown.as_str().into()], now);
+            subject.document.root = root.with_at(place, self.unknown.as_str().into());
+            subject
+        };
+        let is_there = |place: &&Vec<Key>| {
+            matches!(
+                app.document.root().at(&place[..place.len() - 1]),
+                Node::Map(_)
+            )
+        };
+        Question {
+            goal: self.clone(),
+            varied: self.place.as_ref().filter(is_there).map(varied),
+        }
+    }
+
+    fn solved(&self, study: &Study) -> Result<Solved> {
         let solution = solve::solve(study, &Unknown::parse(&self.unknown, study)?, &self.target)?;
         Ok(Solved {
             results: Results {
@@ -51,13 +83,31 @@ impl Query for Goal {
     }
 }
 
+pub struct Solved {
+    unknown: Unknown,
+    value: Exact,
+    sentence: String,
+    results: Results,
+}
+
+impl Query for Question {
+    type Answer = Solved;
+
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Solved> {
+        match self.varied.clone() {
+            Some(subject) => context.study_other(study, subject, |varied| self.goal.solved(varied)),
+            None => self.goal.solved(study),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Solve {
     goal: Option<Goal>,
 }
 
 impl View for Solve {
-    type Query = Goal;
+    type Query = Question;
     const HINTS: &str = "Enter new question  A apply  Tab edit  Esc back";
     const ADVICE: &str = "Press s to choose what may change, and the target that it must meet.";
 
@@ -68,8 +118,8 @@ impl View for Solve {
         }
     }
 
-    fn query(&self, _: &App) -> Option<Goal> {
-        self.goal.clone()
+    fn query(&self, app: &App) -> Option<Question> {
+        Some(self.goal.as_ref()?.question(app))
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, solved: &Solved) {
@@ -98,15 +148,30 @@ fn pick_unknown(app: &mut App) {
     let Some(summary) = app.answers.summary() else {
         return;
     };
-    let entry = |name: &str, detail| {
+    let placed = |name: &str, detail, place: Option<Vec<Key>>| {
         let unknown = name.to_string();
         item(name, detail, move |app| {
-            ask_for_target(app, unknown.clone());
+            ask_for_target(app, unknown.clone(), place.clone());
             Ok(())
         })
     };
-    let mut items = Vec::from_iter(summary.has_n.then(|| entry("n", "the size")));
+    let entry = |name: &str, detail| placed(name, detail, None);
+    let size = if summary.is_standby {
+        "units, with spares"
+    } else {
+        "the size"
+    };
+    let mut items = Vec::from_iter(summary.has_n.then(|| entry("n", size)));
     items.extend(summary.has_k.then(|| entry("k", "how many count")));
+    items.extend(
+        summary
+            .is_standby
+            .then(|| entry("crews", "repairs at once")),
+    );
+    items.extend(
+        counts_in_blocks(app.tables.sheet())
+            .map(|(name, detail, place)| placed(&name, detail, Some(place))),
+    );
     items.extend(summary.params.iter().map(|own| entry(&own.name, "a param")));
     match items.is_empty() {
         true => app
@@ -116,7 +181,51 @@ fn pick_unknown(app: &mut App) {
     }
 }
 
-fn ask_for_target(app: &mut App, unknown: String) {
+/// The crews of each standby block, and the count of its last row, which are its spares.
+fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str, Vec<Key>)> {
+    let blocks = sheet.document.root.get("blocks").entries().iter();
+    let groups =
+        blocks.filter(|(_, block)| kind_of(block).is_ok_and(|kind| kind.name == STANDBY.name));
+    let counts = groups.flat_map(|(name, group)| {
+        let (units, name) = (group.get("components"), name.trim());
+        let (last, home) = (
+            units.len().saturating_sub(1),
+            ["blocks".into(), name.into()],
+        );
+        let unit = units
+            .item(last)
+            .get("name")
+            .as_text()
+            .unwrap_or("the last unit");
+        [
+            (
+                format!("count of {unit} in {name}"),
+                "spares",
+                [
+                    &home[..],
+                    &["components".into(), last.into(), COUNT.key.into()],
+                ]
+                .concat(),
+            ),
+            (
+                format!("crews of {name}"),
+                "repairs at once",
+                [&home[..], &[CREWS.key.into()]].concat(),
+            ),
+        ]
+    });
+    // One that names a param is solved for as that.
+    counts.filter(|(_, _, place)| {
+        let root = &sheet.document.root;
+        matches!(root.at(&place[..place.len() - 1]), Node::Map(_))
+            && !root
+                .at(place)
+                .as_text()
+                .is_some_and(|text| sheet.scope.is_param(text))
+    })
+}
+
+fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
     let last = app.views.get::<Solve>().goal.as_ref();
     let text = last.map_or("availability >= 0.99999".into(), |goal| {
         goal.target.describe()
@@ -124,7 +233,11 @@ fn ask_for_target(app: &mut App, unknown: String) {
     let title = format!("Target for {unknown}: a measure, >= or <=, and a value");
     let set = move |app: &mut App, text: &str| {
         let (unknown, target) = (unknown.clone(), Target::parse(text)?);
-        app.views.get_mut::<Solve>().goal = Some(Goal { unknown, target });
+        app.views.get_mut::<Solve>().goal = Some(Goal {
+            unknown,
+            target,
+            place: place.clone(),
+        });
         Ok(())
     };
     Prompt::new(&title, set).suggesting(&text).live().open(app);
@@ -132,11 +245,20 @@ fn ask_for_target(app: &mut App, unknown: String) {
 
 fn apply(app: &mut App) -> Result<()> {
     let goal = app.views.get::<Solve>().goal.as_ref();
-    let solved = goal.and_then(|goal| app.answers.fresh(goal));
+    let solved = goal.and_then(|goal| app.answers.fresh(&goal.question(app)));
     let Some(solved) = solved.filter(|_| app.panes.view == ViewName::Solve) else {
         bail!("there is no answer to apply; s solves for a target")
     };
     let (unknown, value) = (solved.unknown.clone(), solved.value.to_string());
+    if let Some(place) = goal.and_then(|goal| goal.question(app).varied.and(goal.place.clone())) {
+        app.answers.note_before();
+        app.commit(app.document.root().with_at(&place, value.as_str().into()));
+        app.status.say(format!(
+            "The {} is now {value}; u undoes it",
+            unknown.name()
+        ));
+        return Ok(());
+    }
     if !app.tables.trail().is_empty() {
         app.tables
             .show_system(app.document.current(), &Tab::Components);

@@ -111,6 +111,10 @@ impl Answers {
         self.before = None;
     }
 
+    pub fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
     pub fn adopt(&self, project: Project) {
         self.worker.adopt(project);
     }

@@ -3,6 +3,7 @@
 use super::query::{Context, Query};
 use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis, Curve};
+use crate::analysis::fallout::Fallout;
 use crate::analysis::importance::{self, Ranked};
 use crate::analysis::{Study, lifetime};
 use crate::error::Result;
@@ -25,6 +26,7 @@ pub struct Summary {
     pub params: Vec<Param>,
     pub has_n: bool,
     pub has_k: bool,
+    pub is_standby: bool,
     /// What results over time are called for this model.
     pub regime_in_time: Regime,
     pub remarks: Vec<String>,
@@ -57,6 +59,7 @@ impl Summary {
             params: model.params.clone(),
             has_n: system.n().is_some(),
             has_k: system.k().is_some(),
+            is_standby: system.as_standby().is_some(),
             regime_in_time: Regime::in_time(evaluator),
             remarks: model
                 .warnings()
@@ -118,5 +121,35 @@ impl Query for Lifetime {
     fn run(&self, study: &Study, _: &mut Context) -> Result<Option<Wide>> {
         let cells = study.model.system.table.cells();
         lifetime::mean_time_to_failure(study.evaluator, cells, study.compiler, study.control)
+    }
+}
+
+/// For a standby group, the mean time from all units sound to its first failure.
+#[derive(PartialEq)]
+pub struct FirstFailure;
+
+impl Query for FirstFailure {
+    type Answer = Option<Wide>;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Option<Wide>> {
+        study
+            .evaluator
+            .time_to_first_failure(study.model.system.table.cells(), study.control)
+    }
+}
+
+/// What the shared part of this name takes down. The answer says whose it is.
+#[derive(PartialEq)]
+pub struct TakenDown(pub String);
+
+impl Query for TakenDown {
+    type Answer = (String, Fallout);
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
+        Ok((self.0.clone(), Fallout::of(study, &self.0)?))
+    }
+
+    fn ignores(&self, part: &Address) -> bool {
+        matches!(part, Address::Shared(name) if *name == self.0)
     }
 }

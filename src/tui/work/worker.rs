@@ -79,7 +79,9 @@ impl Worker {
         deliver: impl Fn(Message) + Send + 'static,
     ) -> Worker {
         let (errands, queue) = channel();
-        std::thread::spawn(move || {
+        // The walk along a chain of needs goes a thousand links deep, with blocks between them.
+        let thread = std::thread::Builder::new().stack_size(64 << 20);
+        let started = thread.spawn(move || {
             let mut server = Server {
                 budget,
                 effort,
@@ -103,6 +105,7 @@ impl Worker {
                 }
             }
         });
+        started.expect("a thread can be started");
         Worker {
             errands,
             control: Arc::default(),

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, bail};
 use crate::model::Part;
+use crate::scenario::grammar::field::COUNT;
 use crate::text::counted;
 use crate::tui::app::{App, Draft, Level};
 use crate::tui::panes::Pane;
@@ -47,15 +48,30 @@ pub fn write(app: &mut App, text: &str) -> Result<()> {
 pub fn write_setting(app: &mut App, row: usize, text: &str) -> Result<()> {
     let mut sheet = app.tables.settings().sheet.clone();
     sheet.write(row, 0, text)?;
+    app.status.notify(&mut sheet.notices);
     app.answers.note_before();
     app.commit_written(sheet);
     Ok(())
 }
 
 fn commit(app: &mut App, mut sheet: Sheet) {
+    let (old, row, column) = (&app.grid().sheet, app.grid().row(), app.grid().column);
+    let is_count = old.column_titled(COUNT.key) == Some(column);
+    let is_renamed = sheet
+        .part_at(row, column)
+        .map(|part| part.reference(&sheet.document.root, &sheet.scope))
+        != old
+            .part_at(row, column)
+            .map(|part| part.reference(&old.document.root, &old.scope));
+    if is_count || is_renamed {
+        sheet.note_copies(row, column);
+    }
     app.status.notify(&mut sheet.notices);
     let (field, n) = (app.grid().content(), app.tables.sheet().n());
-    if matches!(field, Content::Part(_)) && sheet.tab != Tab::Settings {
+    if matches!(field, Content::Part(_))
+        && sheet.tab != Tab::Settings
+        && !(is_renamed && sheet.tab == Tab::Shared)
+    {
         return app.commit_sheet(sheet);
     }
     app.commit_written(sheet);
@@ -70,8 +86,9 @@ fn commit(app: &mut App, mut sheet: Sheet) {
 /// What changes in the whole system when the cursor's cell gives its part this value.
 pub(super) fn change_to(app: &App, value: Option<Part>) -> Change {
     let grid = app.tables.table();
-    let is_outermost =
-        !app.is_in(Pane::Settings) && app.tables.trail().is_empty() && !app.tables.has_offer();
+    let is_outermost = !app.is_in(Pane::Settings)
+        && (app.tables.trail().is_empty() || grid.sheet.tab == Tab::Shared)
+        && !app.tables.has_offer();
     match (grid.content(), grid.member()) {
         (Content::Part(_), Some(address)) if is_outermost && grid.sheet.is_single(grid.row()) => {
             Change::OnePart { address, value }

@@ -4,6 +4,8 @@ mod commit;
 
 pub use commit::{accept, write, write_setting};
 
+use std::rc::Rc;
+
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Rect;
 
@@ -14,9 +16,10 @@ use crate::tui::completion;
 use crate::tui::draw::{settings, table};
 use crate::tui::editor::Editor;
 use crate::tui::keys::{self, Motion};
+use crate::tui::layers::new_shared;
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Content, Tab};
+use crate::tui::sheet::{Content, Sheet, Tab};
 use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 use commit::{accept_draft, change_to, revert};
@@ -66,7 +69,10 @@ fn open(app: &mut App, text: Option<&str>) -> Result<()> {
     if app.grid().sheet.rows() == 0 {
         return add_row(app, text.unwrap_or_default());
     }
-    if matches!(app.grid().content(), Content::Blank | Content::Block(_)) {
+    if matches!(
+        app.grid().content(),
+        Content::Blank | Content::Block(_) | Content::Uses(_)
+    ) {
         bail!("there is nothing to edit here");
     }
     let mut cell = CellEditor::here(app, Entry::Cell);
@@ -162,7 +168,17 @@ impl CellEditor {
             Err(error) => self.draft.error = Some(error.cause().into()),
         }
         match &self.choices[..] {
-            [] => {}
+            [] => {
+                if let Some(name) = self
+                    .unknown_shared(app)
+                    .iter()
+                    .find(|name| !name.is_empty())
+                {
+                    app.status.say(format!(
+                        "There is no shared part {name} yet; Enter creates it"
+                    ))
+                }
+            }
             [only] if self.is_half_typed => app
                 .status
                 .say(format!("Enter or Tab completes it to {only}")),
@@ -183,9 +199,57 @@ impl CellEditor {
         true
     }
 
+    /// The shared parts that the text names, and that do not exist yet.
+    fn unknown_shared(&self, app: &App) -> Vec<String> {
+        let grid = app.grid();
+        match self.draft.error {
+            Some(_) => grid
+                .sheet
+                .unknown_shared(grid.row(), grid.column, &self.editor.text()),
+            None => Vec::new(),
+        }
+    }
+
+    /// Takes the start of a shared part's name as a new one's. False if the text is no such thing.
+    fn keep_new_name(&mut self, app: &mut App) -> bool {
+        let grid = app.grid();
+        let names = grid
+            .sheet
+            .unknown_shared(grid.row(), grid.column, &self.editor.text());
+        let Some(name) = names.last() else {
+            return false;
+        };
+        (self.is_half_typed, self.draft.error) = (
+            false,
+            Some(format!(
+                "there is no shared part {name} yet; Enter creates it"
+            )),
+        );
+        true
+    }
+
+    /// Asks for those, if there are any, and then accepts the text. Until then the cell stays open.
+    fn offer_to_create(&self, app: &mut App) -> Result<bool> {
+        let (names, text, grid) = (self.unknown_shared(app), self.editor.text(), app.grid());
+        let (sheet, row, column) = (grid.sheet.clone(), grid.row(), grid.column);
+        if names.is_empty() || sheet.lacking_end(row).is_some() {
+            return Ok(false);
+        }
+        let finish = move |app: &mut App, mut sheet: Sheet| {
+            sheet.write(row, column, &text)?;
+            app.layers.close(Level::Cell);
+            app.commit_written(sheet);
+            Ok(())
+        };
+        new_shared::define(app, sheet, &names, Rc::new(finish)).map(|()| true)
+    }
+
     /// Accepts the text, and goes on typing in the next cell or the one before.
     fn tab(&mut self, app: &mut App, forwards: bool) -> Result<Response> {
         self.complete(app);
+        if self.offer_to_create(app)? {
+            return Ok(Response::Stay);
+        }
         let (row, column, was_offered) =
             (app.grid().row(), app.grid().column, app.tables.has_offer());
         accept_draft(app, &self.draft)?;
@@ -216,6 +280,9 @@ impl CellEditor {
         if self.is_half_typed {
             self.complete(app);
         }
+        if self.offer_to_create(app)? {
+            return Ok(Response::Stay);
+        }
         let (row, was_offered) = (app.grid().row(), app.tables.has_offer());
         accept_draft(app, &self.draft)?;
         let is_offered = app.tables.has_offer();
@@ -240,6 +307,9 @@ impl CellEditor {
         if self.is_half_typed {
             self.complete(app);
         }
+        if self.offer_to_create(app)? {
+            return Ok(Response::Stay);
+        }
         accept_draft(app, &self.draft)?;
         app.move_cursor(motion);
         Ok(Response::Close)
@@ -258,7 +328,11 @@ impl CellEditor {
             KeyCode::Up => return self.leave(app, Motion::Up),
             KeyCode::Down => return self.leave(app, Motion::Down),
             KeyCode::Right if is_at_end && self.complete(app) => {}
-            KeyCode::Delete if is_at_end && !self.is_half_typed && !self.choices.is_empty() => {
+            KeyCode::Delete
+                if is_at_end
+                    && !self.choices.is_empty()
+                    && (!self.is_half_typed || self.keep_new_name(app)) =>
+            {
                 self.choices.clear()
             }
             // Nobody starts a name so, and a new row's probability can then be typed at once.

@@ -1,0 +1,224 @@
+//! The whole system as a tree: each block and part, with what it achieves by itself.
+
+use std::sync::Arc;
+
+use compact_str::CompactString;
+use rustc_hash::FxHashSet;
+
+use super::Study;
+use crate::engine::{Evaluator, Outcome};
+use crate::error::Result;
+use crate::model::{Address, Arrangement, Component, Hold, Need, Part, Parts, Sharing, System};
+use crate::text::listed;
+
+/// The most rows that are listed of one system.
+const WIDEST: usize = 200;
+/// Once there are so many lines, blocks are no longer opened.
+const LONGEST: usize = 3000;
+
+pub struct Line {
+    /// Empty for a heading, or for what stands for rows that are left out.
+    pub path: Vec<Address>,
+    pub depth: usize,
+    pub name: String,
+    /// What it is, and after a + what the figures leave out.
+    pub about: String,
+    pub figures: Figures,
+}
+
+pub enum Figures {
+    None,
+    Known(Outcome),
+    /// Those of a block that needs shared parts, which take an evaluation of their own.
+    Open(Arc<System>),
+}
+
+/// The outcome of a block as if it were the whole system, with the shared parts that it needs.
+pub fn alone(study: &Study, block: &Arc<System>, holds: &[Hold]) -> Result<Outcome> {
+    let system = match &study.model.system.sharing {
+        Some(sharing) => Arc::new(block.sharing(Sharing::new(block, &sharing.system)?)?),
+        None => block.clone(),
+    };
+    let (system, time) = (system.holding(holds)?, study.evaluator.time());
+    let evaluator =
+        study
+            .compiler
+            .prepare_after(Some(study.evaluator), &system, time, study.control)?;
+    evaluator.outcome(study.control)
+}
+
+/// The system, its rows and those of its blocks, and then the shared parts that it uses.
+pub fn lines(study: &Study) -> Result<Vec<Line>> {
+    let outcome = study.evaluator.outcome(study.control)?;
+    let mut walk = Walk {
+        study,
+        error: outcome.error,
+        lines: Vec::new(),
+    };
+    walk.note(0, "system", study.model.system.describe())
+        .figures = Figures::Known(outcome);
+    walk.rows(study.evaluator, &[])?;
+    if let Some(shared) = study
+        .evaluator
+        .shared
+        .as_ref()
+        .filter(|shared| shared.system.components > 0)
+    {
+        walk.note(0, "shared parts", String::new());
+        walk.rows(shared, &[])?;
+    }
+    Ok(walk.lines)
+}
+
+struct Walk<'a> {
+    study: &'a Study<'a>,
+    /// That of the whole, which no single part's exceeds.
+    error: f64,
+    lines: Vec<Line>,
+}
+
+/// A list's rows. Of other systems, whose diagram shows their parts, the first copy of each block.
+fn members(system: &System) -> Box<dyn Iterator<Item = Component<'_>> + '_> {
+    let rows = system
+        .table
+        .runs(system.table.cells())
+        .map(|run| Component {
+            run,
+            cell: run.first_cell,
+            slot: 0,
+        });
+    match system.kind.arrangement() {
+        Arrangement::List => Box::new(rows),
+        Arrangement::Shared => Box::new(rows.filter(|row| row.part() != Parts::IMPLIED)),
+        _ => {
+            let mut seen = FxHashSet::<Option<CompactString>>::default();
+            let blocks =
+                FxHashSet::from_iter(system.used_blocks().map(|(_, block)| &block.name)).len();
+            let is_first = move |member: &Component| {
+                system
+                    .table
+                    .parts
+                    .variant(member.part())
+                    .as_block()
+                    .is_some_and(|block| seen.insert(block.name.clone()))
+            };
+            Box::new(system.members().filter(is_first).take(blocks))
+        }
+    }
+}
+
+impl Walk<'_> {
+    fn note(&mut self, depth: usize, name: &str, about: String) -> &mut Line {
+        self.lines.push(Line {
+            path: Vec::new(),
+            depth,
+            name: name.into(),
+            about,
+            figures: Figures::None,
+        });
+        self.lines.last_mut().expect("one was just added")
+    }
+
+    fn rows(&mut self, evaluator: &Evaluator, outer: &[Address]) -> Result<()> {
+        let mut members = members(&evaluator.system);
+        for member in members.by_ref().take(WIDEST) {
+            self.study.control.check()?;
+            let path = [outer, &[evaluator.system.address_of(&member)]].concat();
+            let line = self.line(evaluator, &member, path.clone())?;
+            self.lines.push(line);
+            if let Some(inner) = evaluator
+                .block(member.part())
+                .filter(|_| self.lines.len() < LONGEST)
+            {
+                self.rows(inner, &path)?;
+            }
+        }
+        if let more @ 1.. = members.count() {
+            self.note(outer.len() + 1, &format!("and {more} more"), String::new());
+        }
+        Ok(())
+    }
+
+    fn line(&self, evaluator: &Evaluator, member: &Component, path: Vec<Address>) -> Result<Line> {
+        let (system, run) = (&evaluator.system, &member.run);
+        let mut needs = system.table.needs_of(run.row, member.slot);
+        let shared = self.study.evaluator.shared.as_deref();
+        let name_of = |need: &Need| match need.shared().zip(shared) {
+            Some((row, shared)) => shared.system.given_name(row as usize),
+            None => "common cause",
+        };
+        let (mut owner, mut part, mut unnamed) = (evaluator, member.part(), None);
+        let mut about = Vec::new();
+        if let (Parts::ALIAS, Some(shared), [itself @ Need::Shared(row), rest @ ..]) =
+            (part, shared, needs)
+        {
+            (owner, part, needs) = (shared, shared.system.table.slots_of(*row as usize)[0], rest);
+            unnamed = Some(name_of(itself));
+            about.push(format!("the shared {}", name_of(itself)));
+        }
+        let block = owner.block(part).filter(|_| about.is_empty());
+        unnamed = unnamed.or(block.and_then(|block| block.system.name.as_deref()));
+        about.extend(block.map(|block| block.system.describe()));
+        let name = match (system.kind.arrangement(), system.given_name(run.row)) {
+            (Arrangement::List | Arrangement::Shared, "") => {
+                unnamed.map_or(format!("#{}", member.cell + 1), String::from)
+            }
+            (Arrangement::List | Arrangement::Shared, given) => given.into(),
+            _ => format!(
+                "{}, as at {}",
+                unnamed.unwrap_or_default(),
+                system.label_of(member)
+            ),
+        };
+        let is_counted = run.count > 1 && matches!(system.kind.arrangement(), Arrangement::List);
+        let mut beyond = Vec::from_iter(needs.iter().map(name_of));
+        if part != member.part() {
+            let row = system.table.needs_of(run.row, member.slot)[0]
+                .shared()
+                .unwrap_or(0);
+            beyond.extend(
+                owner
+                    .system
+                    .table
+                    .needs_of(row as usize, 0)
+                    .iter()
+                    .map(name_of),
+            );
+        }
+        about.extend((!beyond.is_empty()).then(|| format!("+ {}", listed(&beyond, 5))));
+        Ok(Line {
+            depth: path.len(),
+            path,
+            name: if is_counted {
+                format!("{name} ×{}", run.count)
+            } else {
+                name
+            },
+            about: about.join(" "),
+            figures: self.figures(owner, part)?,
+        })
+    }
+
+    fn figures(&self, owner: &Evaluator, part: u32) -> Result<Figures> {
+        Ok(match owner.block(part) {
+            Some(block) if block.system.is_open => Figures::Open(block.system.clone()),
+            Some(block) => Figures::Known(
+                block.outcome_or_zero_at(block.system.table.cells(), self.study.control)?,
+            ),
+            // A unit's time down depends on the others' waiting and repair.
+            None if owner.system.as_standby().is_some() || part == Parts::ALIAS => Figures::None,
+            None => {
+                let (chance, variant) =
+                    (owner.chance(part), owner.system.table.parts.variant(part));
+                let frequency = (!matches!(variant, Part::Unrated { .. })).then_some(chance.f);
+                Figures::Known(Outcome {
+                    up: chance.p,
+                    down: chance.q,
+                    frequency,
+                    error: self.error,
+                    bounds: None,
+                })
+            }
+        })
+    }
+}

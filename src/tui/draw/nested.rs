@@ -1,0 +1,234 @@
+//! The block diagram of lists within lists. The blocks around the cursor are open, and as many of
+//! the others as there is room for.
+
+use ratatui::layout::Rect;
+
+use super::sketch::Sketch;
+use crate::analysis::fallout::{Fallout, Harm};
+use crate::model::Address;
+use crate::scenario::Node;
+use crate::scenario::grammar::{BLOCK, SHARED, Spec};
+use crate::scenario::kinds::{Family, kind_of};
+use crate::tui::app::App;
+use crate::tui::geometry::{inside, window};
+use crate::tui::paint::Painter;
+use crate::tui::sheet::Sheet;
+use crate::tui::theme::Role;
+use crate::tui::tint::{Look, Tint};
+
+/// The most rows that are drawn of one list, and the most levels that are opened away from the cursor.
+const ROWS: usize = 12;
+const LEVELS: usize = 6;
+const LABEL: usize = 14;
+
+/// A list, and its name among the blocks.
+type List<'a> = (Option<&'a str>, &'a Node);
+
+struct Layout<'a> {
+    painter: &'a Painter<'a>,
+    sheet: &'a Sheet,
+    tint: &'a Tint,
+    fallout: Option<&'a Fallout>,
+}
+
+fn is_list(system: &Node) -> bool {
+    kind_of(system).is_ok_and(|kind| matches!(kind.family, Family::List { .. }))
+}
+
+fn block_named<'a>(root: &'a Node, name: &str) -> Option<List<'a>> {
+    let blocks = root.get("blocks");
+    let (name, block) = &blocks.entries()[crate::text::position(blocks.keys(), name)?];
+    Some((Some(name.trim()), block))
+}
+
+/// The outermost list that leads to the one on show through lists alone, and the rows on the way.
+fn way_in<'a>(app: &App, root: &'a Node) -> (List<'a>, Vec<usize>) {
+    let (mut start, mut rows): (List, _) = ((None, root.get("system")), Vec::new());
+    let mut outer = start.1;
+    for entered in app.tables.trail() {
+        let inner = block_named(root, &entered.name).unwrap_or((None, &Node::Null));
+        match entered.member {
+            Some(Address::Row(row)) if is_list(outer) => rows.push(row),
+            _ => (start, rows) = (inner, Vec::new()),
+        }
+        outer = inner.1;
+    }
+    (start, rows)
+}
+
+pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
+    let (sheet, area) = (app.tables.sheet(), inside(pane));
+    let (start, way) = way_in(app, &sheet.document.root);
+    let layout = Layout {
+        painter,
+        sheet,
+        tint,
+        fallout: super::tinting::fallout(app),
+    };
+    let sketch = |levels: usize| {
+        let end = || layout.label("●".into(), Role::Text);
+        Sketch::in_line(vec![end(), layout.list(start, Some(&way), levels), end()])
+    };
+    let mut best = sketch(0);
+    for levels in 1..=LEVELS {
+        match Some(levels).filter(|_| best.fits(area)).map(sketch) {
+            Some(more) if more.fits(area) => best = more,
+            _ => break,
+        }
+    }
+    let rule = layout.rule(start.1);
+    painter.corner(
+        pane,
+        &start
+            .0
+            .map_or(rule.clone(), |name| format!("{name} {rule}")),
+        Role::Faint,
+    );
+    best.draw(painter, area);
+}
+
+impl<'a> Layout<'a> {
+    fn label(&self, text: String, role: Role) -> Sketch {
+        let width = self.painter.width(&text);
+        Sketch::label(text, width, role)
+    }
+
+    fn rule(&self, system: &Node) -> String {
+        match kind_of(system).map(|kind| kind.family) {
+            Ok(Family::List { rule, .. }) => rule(system, &self.sheet.scope),
+            _ => String::new(),
+        }
+    }
+
+    /// `way` is the rows from here to the list on show, if this one is on the way there.
+    fn list(&self, (name, system): List<'a>, way: Option<&[usize]>, levels: usize) -> Sketch {
+        let (rows, is_on_show) = (
+            system.get("components"),
+            way.is_some_and(<[usize]>::is_empty),
+        );
+        let harmed = self.fallout.map_or(&[][..], |fallout| fallout.within(name));
+        let followed = self
+            .tint
+            .chosen
+            .iter()
+            .filter(|_| is_on_show)
+            .chain(harmed.iter().map(|(own, _)| own));
+        let followed = followed
+            .filter_map(|own| {
+                if let Address::Row(row) = own {
+                    Some(*row)
+                } else {
+                    None
+                }
+            })
+            .next();
+        let centre = way.and_then(|way| way.first().copied()).or(followed);
+        let first = window(centre.unwrap_or(0), rows.len(), ROWS);
+        let end = rows.len().min(first + ROWS);
+        let more = |is_so: bool| is_so.then(|| self.label("⋯".into(), Role::Faint));
+        let row = |row: usize| {
+            let harm = harmed
+                .iter()
+                .find(|(own, _)| *own == Address::Row(row))
+                .map(|(_, harm)| *harm);
+            let look = match (harm, is_on_show) {
+                (Some(Harm::Down), _) => Look::Marked,
+                (Some(_), _) => Look::Weak,
+                (None, true) => self.tint.look(&Address::Row(row)),
+                (None, false) => Look::Plain,
+            };
+            let onwards = way.and_then(|way| way.strip_prefix(&[row]));
+            self.row(
+                (system, row),
+                look,
+                onwards,
+                levels,
+                is_on_show && centre == Some(row),
+            )
+        };
+        let parts = more(first > 0)
+            .into_iter()
+            .chain((first..end).map(row))
+            .chain(more(end < rows.len() || end == 0));
+        match kind_of(system).map(|kind| kind.family) {
+            Ok(Family::List {
+                is_side_by_side: true,
+                ..
+            }) => Sketch::side_by_side(parts.collect()),
+            _ => Sketch::in_line(parts.collect()),
+        }
+    }
+
+    fn row(
+        &self,
+        (system, index): (&'a Node, usize),
+        look: Look,
+        way: Option<&[usize]>,
+        levels: usize,
+        is_followed: bool,
+    ) -> Sketch {
+        let (root, row) = (
+            &self.sheet.document.root,
+            system.get("components").item(index),
+        );
+        let says_nothing = row.as_text().is_none() && Spec::split(row).0.entries().is_empty();
+        let part = if says_nothing {
+            system.get("defaults")
+        } else {
+            row
+        };
+        let (shared, copied) = (SHARED.of(part).as_text(), BLOCK.of(part).as_text());
+        let name = row.get("name").as_text().or(shared).or(copied).map_or(
+            format!("#{}", index + 1),
+            |name| {
+                let cut = name
+                    .char_indices()
+                    .nth(LABEL)
+                    .map(|(cut, _)| format!("{}…", &name[..cut]));
+                cut.unwrap_or(name.into())
+            },
+        );
+        let count = row
+            .get("count")
+            .as_text()
+            .filter(|count| *count != "1")
+            .map_or(String::new(), |count| format!("×{count:.8}"));
+        let sign = look
+            .sign()
+            .filter(|_| look == Look::Marked || look == Look::Weak && self.fallout.is_some())
+            .unwrap_or("");
+        let is_chosen = is_followed && self.tint.chosen == Some(Address::Row(index));
+        let role = look.role().unless(is_chosen, Role::Cursor);
+        let text = format!("{}{name}{count}", if shared.is_some() { "&" } else { "" });
+        let followed = |sketch: Sketch| {
+            if is_followed {
+                sketch.focused()
+            } else {
+                sketch
+            }
+        };
+        // A shared block is opened only where the cursor went in, as it is one part and not a copy.
+        let entered = shared
+            .filter(|_| way.is_some())
+            .and_then(|name| BLOCK.of(SHARED.of(root).get(name)).as_text());
+        let block = copied.or(entered).and_then(|name| block_named(root, name));
+        match block.filter(|(_, block)| is_list(block) && (way.is_some() || levels > 0)) {
+            Some(block) => {
+                let is_plain =
+                    kind_of(block.1).is_ok_and(|kind| matches!(kind.name, "series" | "parallel"));
+                let title = if is_plain {
+                    format!("{sign}{text}")
+                } else {
+                    format!("{sign}{text}: {}", self.rule(block.1))
+                };
+                let title = self.label(title, role.unless(role == Role::Text, Role::Faint));
+                self.list(block, way, levels - usize::from(way.is_none()))
+                    .titled(followed(title))
+            }
+            None => followed(self.label(
+                format!("[{sign}{}{text}]", if copied.is_some() { "▸" } else { "" }),
+                role,
+            )),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Block diagrams as text: labels joined in a line or side by side, to any depth.
+
+use ratatui::layout::Rect;
+
+use crate::tui::geometry::window;
+use crate::tui::paint::Painter;
+use crate::tui::theme::Role;
+
+/// A drawing that a line enters at the left and leaves at the right.
+#[derive(Default)]
+pub struct Sketch {
+    pub width: usize,
+    pub height: usize,
+    /// The row of that line.
+    rail: usize,
+    pieces: Vec<((usize, usize), String, Role)>,
+    /// The middle of what the cursor is on.
+    focus: Option<(usize, usize)>,
+}
+
+impl Sketch {
+    /// `width` is that of the text as it is painted.
+    pub fn label(text: String, width: usize, role: Role) -> Sketch {
+        Sketch {
+            width,
+            height: 1,
+            pieces: vec![((0, 0), text, role)],
+            ..Sketch::default()
+        }
+    }
+
+    /// Makes it what the view follows.
+    pub fn focused(self) -> Sketch {
+        Sketch {
+            focus: Some((self.width.min(20) / 2, 0)),
+            ..self
+        }
+    }
+
+    fn wire(&mut self, at: (usize, usize), text: String) {
+        self.pieces.push((at, text, Role::Text));
+    }
+
+    fn place(&mut self, inner: Sketch, (x, y): (usize, usize)) {
+        let moved = |(across, down): (usize, usize)| (x + across, y + down);
+        self.pieces.extend(
+            inner
+                .pieces
+                .into_iter()
+                .map(|(at, text, role)| (moved(at), text, role)),
+        );
+        self.focus = self.focus.or(inner.focus.map(moved));
+        (self.width, self.height) = (
+            self.width.max(x + inner.width),
+            self.height.max(y + inner.height),
+        );
+    }
+
+    pub fn in_line(parts: Vec<Sketch>) -> Sketch {
+        let rail = parts.iter().map(|part| part.rail).max().unwrap_or(0);
+        let mut whole = Sketch {
+            rail,
+            ..Sketch::default()
+        };
+        for part in parts {
+            let x = whole.width + usize::from(whole.width > 0);
+            if x > 0 {
+                whole.wire((x - 1, rail), "─".into());
+            }
+            let y = rail - part.rail;
+            whole.place(part, (x, y));
+        }
+        whole
+    }
+
+    pub fn side_by_side(parts: Vec<Sketch>) -> Sketch {
+        if parts.len() < 2 {
+            return Sketch::in_line(parts);
+        }
+        let (inner, last) = (
+            parts.iter().map(|part| part.width).max().unwrap_or(0),
+            parts.len() - 1,
+        );
+        let (mut whole, mut above) = (
+            Sketch {
+                rail: parts[0].rail,
+                ..Sketch::default()
+            },
+            None,
+        );
+        for (index, part) in parts.into_iter().enumerate() {
+            let (top, rail) = (whole.height, whole.height + part.rail);
+            for y in above.map_or(rail, |above| above + 1)..rail {
+                [0, inner + 1]
+                    .into_iter()
+                    .for_each(|x| whole.wire((x, y), "│".into()));
+            }
+            let (left, right) = match index {
+                0 => ("┬", "┬"),
+                _ if index == last => ("╰", "╯"),
+                _ => ("├", "┤"),
+            };
+            whole.wire((0, rail), left.into());
+            whole.wire(
+                (1 + part.width, rail),
+                "─".repeat(inner - part.width) + right,
+            );
+            whole.place(part, (1, top));
+            above = Some(rail);
+        }
+        Sketch {
+            width: inner + 2,
+            ..whole
+        }
+    }
+
+    /// With a title above, and a dotted line to the end of what it names.
+    pub fn titled(self, title: Sketch) -> Sketch {
+        let (width, rail) = (self.width.max(title.width), self.rail + 1);
+        let mut whole = Sketch {
+            rail,
+            ..Sketch::default()
+        };
+        whole.pieces.push((
+            (title.width, 0),
+            "╌".repeat(width - title.width),
+            Role::Faint,
+        ));
+        whole.wire((self.width, rail), "─".repeat(width - self.width));
+        whole.place(title, (0, 0));
+        whole.place(self, (0, 1));
+        whole
+    }
+
+    pub fn fits(&self, area: Rect) -> bool {
+        self.width <= area.width.into() && self.height <= area.height.into()
+    }
+
+    /// In the middle of the area, or as much of it as fits around its focus.
+    pub fn draw(&self, painter: &mut Painter, area: Rect) {
+        let (width, height, focus) = (
+            usize::from(area.width),
+            usize::from(area.height),
+            self.focus.unwrap_or_default(),
+        );
+        let (left, top) = (
+            window(focus.0, self.width, width),
+            window(focus.1, self.height, height),
+        );
+        let margin = (
+            width.saturating_sub(self.width) / 2,
+            height.saturating_sub(self.height) / 2,
+        );
+        for ((x, y), text, role) in self.pieces.iter().filter(|((_, y), ..)| *y >= top) {
+            let text: String = text.chars().skip(left.saturating_sub(*x)).collect();
+            painter.put(
+                area,
+                (margin.0 + x.saturating_sub(left), margin.1 + y - top),
+                &text,
+                *role,
+            );
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The offer to create the shared parts that an edit names, before the edit is made.
+
+use std::rc::Rc;
+
+use super::prompt::Prompt;
+use crate::error::Result;
+use crate::tui::app::App;
+use crate::tui::sheet::Sheet;
+
+/// Makes the edit on a sheet that has all the parts, and commits both as one step.
+pub type Finish = Rc<dyn Fn(&mut App, Sheet) -> Result<()>>;
+
+/// Asks for the figures of each name that is not a shared part's yet.
+pub fn define(app: &mut App, sheet: Sheet, names: &[String], finish: Finish) -> Result<()> {
+    let Some(name) = names
+        .iter()
+        .find(|name| sheet.shared_row(name).is_none())
+        .cloned()
+    else {
+        return finish(app, sheet);
+    };
+    sheet.check_shared_name(&name, None)?;
+    if let Some(near) = sheet.shared_nearly(&name) {
+        app.status
+            .say(format!("{name} is new; did you mean {near}? Esc goes back"));
+    }
+    let (title, names) = (
+        format!("New shared part {name}: MTTF, MTTR (such as 8 y, 24 h), or p, or a block"),
+        names.to_vec(),
+    );
+    let submit = move |app: &mut App, figures: &str| {
+        let mut sheet = sheet.clone();
+        sheet.define_shared(&name, figures)?;
+        define(app, sheet, &names, finish.clone())
+    };
+    Prompt::new(&title, submit).open(app);
+    Ok(())
+}

@@ -1,0 +1,176 @@
+//! Grouping rows into a block, and a block back into rows. Neither changes a result.
+
+use super::mentions::{Place, copies_of, names_in, without_definition};
+use super::part::{Holder, PartField, as_map};
+use super::rows::stretches;
+use super::{Sheet, Tab};
+use crate::error::{Result, bail};
+use crate::scenario::Node;
+use crate::scenario::grammar::field::{COUNT, NAME};
+use crate::scenario::grammar::{BLOCK, Figure, NEEDS, Spec};
+use crate::scenario::kinds::kind_of;
+use crate::text::quoted;
+
+const ROWS: &str = "components";
+
+/// Whether any rows of this kind may stand as one row of the same kind.
+fn is_associative(kind: &str) -> bool {
+    matches!(kind, "series" | "parallel")
+}
+
+impl Sheet {
+    fn list_kind(&self) -> Result<&'static str> {
+        match self.kind {
+            Some(kind) if self.tab == Tab::Components => Ok(kind.name),
+            _ => bail!(
+                "only a list's components can be grouped or ungrouped; B makes any one part a block"
+            ),
+        }
+    }
+
+    /// Fails if these rows cannot be one block with the same results.
+    pub fn check_group(&self, rows: &[usize]) -> Result<()> {
+        let kind = self.list_kind()?;
+        if !is_associative(kind) && rows.len() < self.rows() {
+            bail!(
+                "a {kind} system counts each row, so grouping only some would change the results; select them all"
+            );
+        }
+        Ok(())
+    }
+
+    /// Moves ascending rows into a new block, and gives the row that stands for it.
+    pub fn group(&mut self, rows: &[usize], name: &str) -> Result<usize> {
+        self.check_group(rows)?;
+        if name.is_empty() || !self.document.root.get("blocks").get(name).is_null() {
+            bail!(
+                "the name {} is empty or already a block's; choose another",
+                quoted(name)
+            );
+        }
+        let (system, first) = (self.system().clone(), rows[0]);
+        let block = system.with(ROWS, Node::list(self.copy_rows(rows)?));
+        self.document.root = self
+            .document
+            .root
+            .with_at(&["blocks".into(), name.into()], block);
+        let mut row = Node::map([(BLOCK.key, name.into())]);
+        // The rows take their defaults along, so the block must not need what one of them does not.
+        if names_in(NEEDS.of(system.get("defaults"))).next().is_some() {
+            row = row.with(NEEDS.key, Node::list([]));
+        }
+        if !is_associative(self.list_kind()?) {
+            let plain = Node::map([("kind", "series".into()), (ROWS, system.get(ROWS).clone())]);
+            self.set_system(plain.with("defaults", system.get("defaults").clone()));
+        }
+        for stretch in stretches(rows) {
+            let new = Vec::from_iter((stretch.start == first).then(|| row.clone()));
+            self.splice(stretch, new)?;
+        }
+        Ok(first)
+    }
+
+    /// Puts a block's rows in place of the row that is a copy of it, and gives its name.
+    pub fn ungroup(&mut self, row: usize) -> Result<String> {
+        let (kind, root) = (self.list_kind()?, self.document.root.clone());
+        let Some((field, name)) = self.part_at(row, 0).zip(self.copied_block(row, 0)) else {
+            bail!("this row is not a copy of a block; ~ makes a shared block one")
+        };
+        let (own, block) = (field.row(&root), root.get("blocks").get(&name));
+        let (inner, needs) = (kind_of(block)?.name, field.needs(&root));
+        if COUNT.count(COUNT.of(&own), &self.scope)? > 1 {
+            bail!("this row is several copies of {name}; give it a count of 1, and D repeats it");
+        }
+        let rows = block.get(ROWS);
+        let is_lone = rows.len() == 1 && COUNT.of(rows.item(0)).is_null();
+        if !(is_associative(inner) && (inner == kind || is_lone)) {
+            if !is_associative(kind) || self.rows() > 1 || !needs.is_empty() {
+                bail!(
+                    "{name} is a {inner} system inside a {kind} one, so ungrouping it would change the results"
+                );
+            }
+            self.set_system(block.clone());
+            self.change_ids(|ids| ids.truncate(0));
+            self.refresh();
+        } else {
+            let usual = PartField {
+                defaults: Spec::read(block.get("defaults"), &self.scope)?,
+                ..field.clone()
+            };
+            let lifted = rows
+                .iter()
+                .map(|part| self.lifted(part, (block.get("defaults"), &usual), &field, &needs));
+            let mut lifted = lifted.collect::<Result<Vec<Node>>>()?;
+            if let ([only], false) = (&mut lifted[..], NAME.of(&own).is_null())
+                && NAME.of(only).is_null()
+            {
+                *only = as_map(only, Holder::Bare).with(NAME.key, NAME.of(&own).clone());
+            }
+            self.splice(row..row + 1, lifted)?;
+        }
+        if copies_of(&self.document.root, &self.scope, &name).is_none() {
+            self.document.root = without_definition(&self.document.root, "blocks", &name);
+        }
+        Ok(name)
+    }
+
+    /// A block's row with all that it took from the block's defaults, and what the block needed.
+    fn lifted(
+        &self,
+        part: &Node,
+        (defaults, inner): (&Node, &PartField),
+        outer: &PartField,
+        needs: &[String],
+    ) -> Result<Node> {
+        let old = as_map(part, Holder::Bare);
+        let is_alike = Spec::split(defaults).0 == Spec::split(self.system().get("defaults")).0;
+        let new = if is_alike {
+            old.clone()
+        } else {
+            with_defaults(&old, defaults)
+        };
+        if inner.resolve(&old, &self.scope)? != outer.resolve(&new, &self.scope)? {
+            bail!(
+                "a row of the block has only a p, and would take a rate from the defaults here; give it its own first"
+            );
+        }
+        let place = |part, field: &'_ PartField| {
+            Place {
+                part,
+                defaults: &field.defaults,
+                copies: 1,
+            }
+            .needs()
+            .clone()
+        };
+        let had = place(&old, inner);
+        let all = names_in(&had).chain(needs.iter().map(String::as_str));
+        let new = Place {
+            part: &new,
+            defaults: &outer.defaults,
+            copies: 1,
+        }
+        .needing(&new, all);
+        Ok(if new == old { part.clone() } else { new })
+    }
+}
+
+/// The part with the keys that it would take from these defaults: repair, failure, availability.
+fn with_defaults(part: &Node, defaults: &Node) -> Node {
+    let (own, usual) = (
+        Spec::split(part).0,
+        as_map(&Spec::split(defaults).0, Holder::Bare),
+    );
+    let aspect = |key: &str| Figure::from_key(key).map(|figure| figure.aspect() as usize);
+    let mut offered = usual.entries().to_vec();
+    offered.sort_by_key(|(key, _)| std::cmp::Reverse(aspect(key)));
+    let is_reference = own.keys().any(|key| aspect(key).is_none());
+    offered.retain(|(key, _)| match aspect(key) {
+        None => own.entries().is_empty(),
+        lacking => !is_reference && own.keys().all(|key| aspect(key) != lacking),
+    });
+    offered.truncate(2usize.saturating_sub(own.entries().len()));
+    offered
+        .into_iter()
+        .fold(part.clone(), |part, (key, value)| part.with(&key, value))
+}

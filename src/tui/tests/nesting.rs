@@ -1,0 +1,87 @@
+//! Blocks: copies against shared ones, grouping, the tree and the block diagram.
+
+use super::Rig;
+use crate::scenario::samples;
+
+const TRAINS: &str = "
+blocks:
+  feed: {kind: parallel, components: [{name: grid, p: 0.9, mu: 1}, {p: 0.5, mu: 2}]}
+system: {kind: parallel, components: [{block: feed}]}
+";
+
+#[test]
+fn a_second_copy_says_so_and_can_be_shared() {
+    let twice = TRAINS.replace("{block: feed}", "{block: feed, count: 2}");
+    let mut rig = Rig::open(TRAINS);
+    rig.shows("copy")
+        .keys("D")
+        .shows("2 copies of feed fail independently")
+        .gives(&twice);
+    rig.keys("~").shows("&feed    shared").gives(TRAINS);
+    rig.keys("\r").shows("› feed").keys("<~").gives(&twice);
+    assert!(rig.app.document.root().get("shared").is_null());
+    Rig::open(TRAINS).keys("lll2\r").shows("2 copies of feed");
+}
+
+#[test]
+fn a_part_of_a_block_becomes_one_for_all_its_copies() {
+    let mut rig = Rig::open(&TRAINS.replace("{block: feed}", "{block: feed, count: 2}"));
+    rig.keys("\r~\r$").shows("grid      2").gives(
+        "system: {kind: parallel, components: [{p: 0.9, mu: 1}, {p: 0.5, mu: 2, count: 2}]}",
+    );
+}
+
+#[test]
+fn grouping_and_ungrouping_keep_the_results() {
+    for kind in ["series", "parallel"] {
+        let text = format!(
+            "{{shared: {{x: {{p: 0.7, mu: 3}}}}, system: {{kind: {kind}, defaults: {{mu: 2, needs: x}}, \
+            components: [0.9, {{p: 0.8, needs: []}}, {{p: 0.6, count: 2, beta: 0.1}}]}}}}"
+        );
+        let mut rig = Rig::open(&text);
+        let start = rig.app.document.root().clone();
+        rig.keys("jvj(rest\r").gives(&text).shows("▸rest");
+        rig.keys(")").gives(&text);
+        assert_eq!(rig.app.document.root(), &start);
+    }
+}
+
+#[test]
+fn ungrouped_rows_keep_the_blocks_defaults_and_needs() {
+    let text = "{shared: {x: {p: 0.7, mu: 3}}, blocks: {b: {kind: parallel, defaults: {mttf: 9, mttr: 2}, components: [{}, 0.5]}}, \
+        system: {kind: parallel, defaults: {mttr: 5}, components: [{block: b, needs: x}, 0.6]}}";
+    let mut rig = Rig::open(text);
+    assert_eq!(rig.keys(")").gives(text).app.tables.sheet().rows(), 3);
+}
+
+#[test]
+fn what_would_change_the_results_is_refused() {
+    let text = "system: {kind: k-out-of-n, k: 2, defaults: {mu: 1}, components: [0.9, 0.8, 0.7]}";
+    let mut rig = Rig::open(text);
+    rig.keys("vj(").shows("would change the");
+    rig.keys("j(all\r")
+        .gives(text)
+        .keys("D)")
+        .shows("ungrouping it would");
+    assert_eq!(rig.keys("u)").gives(text).yaml("k"), "2");
+}
+
+#[test]
+fn the_tree_shows_each_block_by_itself_and_moves_the_cursor() {
+    let mut rig = Rig::sample("data-centre");
+    insta::assert_snapshot!("tree", rig.keys("^").keys("jj").screen());
+    let train = samples::find("data-centre")
+        .unwrap()
+        .replace("    - {name: B, block: train}\n", "");
+    let down = crate::testing::outcome(&train).down.to_f64();
+    let screen = rig.keys("z").screen();
+    let line = screen
+        .lines()
+        .find(|line| line.contains("A  series of 3"))
+        .unwrap();
+    let figures = line.split("min/y").nth(1).unwrap();
+    let shown: f64 = figures.split_whitespace().next().unwrap().parse().unwrap();
+    assert!((shown / down - 1.0).abs() < 1e-7, "{line}");
+    rig.keys("j\r").shows("› train › ups").shows("▸Components");
+    rig.keys("i").shows("A/ups/module[common]");
+}
