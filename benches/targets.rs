@@ -1,5 +1,6 @@
 //! Measures nubar against its speed targets: `cargo bench`, or `cargo bench -- WORD` for some.
 
+mod agreements;
 mod baselines;
 mod dependence;
 mod ducts;
@@ -43,6 +44,7 @@ fn main() {
         ("trees", dependence::trees),
         ("loading", loading),
         ("memory", memory),
+        ("agreements", agreements::agreements),
         ("importing", importing::importing),
     ];
     for (name, group) in groups.iter().filter(|(name, _)| {
@@ -99,14 +101,14 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
     .for_each(|(name, value)| command.env(name, value));
     let mut terminal = pty::Terminal::start(command);
     let result = |terminal: &pty::Terminal| {
-        terminal.emulator.screen().contents_between(4, 58, 4, 72)
-            + &terminal.emulator.screen().contents_between(6, 58, 6, 70)
+        terminal.emulator.screen().contents_between(5, 58, 5, 72)
+            + &terminal.emulator.screen().contents_between(7, 58, 7, 70)
     };
     let is_current = |terminal: &pty::Terminal| {
         !terminal
             .emulator
             .screen()
-            .contents_between(2, 44, 2, 80)
+            .contents_between(3, 44, 3, 80)
             .contains("updating")
     };
     terminal.wait_for("Nines");

@@ -381,3 +381,45 @@ fn real_topologies_match_graphillion() {
         );
     }
 }
+
+#[test]
+fn sla_estimates_a_miss_beside_the_exact_means_and_refuses_what_it_cannot_simulate() {
+    let pair = "system: {kind: parallel, components: [{lambda: 0.002, mu: 0.125, count: 2}]}";
+    let found = json("nubar sla - --window 30d --allow 2h", pair);
+    let number = |key: &str| found[key].as_f64().unwrap();
+    let (chance, down) = (number("miss_probability"), (0.002f64 / 0.127).powi(2));
+    assert!(number("low") < chance && chance < number("high") && number("high") < 1.1 * chance);
+    assert!((chance / 0.0266581466 - 1.0).abs() < 0.05);
+    assert!((number("mean_downtime") / (720.0 * down) - 1.0).abs() < 1e-12);
+    assert!((number("mean_outages") / (720.0 * down * 0.25) - 1.0).abs() < 1e-12);
+    assert_eq!(
+        shell("nubar sla - --window 30d --allow 0% --format csv", pair)
+            .out
+            .lines()
+            .nth(1)
+            .map(|row| &row[..24]),
+        Some(",h,720,720,0,0,0,exact,1")
+    );
+    let unrated = "system: {kind: series, components: [{name: fan, p: 0.9}]}";
+    for (arguments, cause) in [
+        (
+            "- --window 30d --allow 1h",
+            "fan has an availability but no rate",
+        ),
+        (
+            "sample:ladder-matrix --window 30d --allow 1h",
+            "a matrix does not say",
+        ),
+        (
+            "sample:satellite --window 30d --allow 1h",
+            "nothing is repaired",
+        ),
+        ("sample:backbone --window 30d --allow 0.9999", "has no unit"),
+        ("sample:backbone --window 0 --allow 1h", "window is empty"),
+        ("sample:backbone --window 30d --allow 101%", "above 1"),
+        ("sample:street --window 1e6y --allow 1h", "shorter window"),
+    ] {
+        let refusal = shell(&format!("nubar sla {arguments}"), unrated).err;
+        assert!(refusal.contains(cause), "{arguments}: {refusal}");
+    }
+}

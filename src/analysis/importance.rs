@@ -53,6 +53,11 @@ impl Weight {
         self.system_down.ratio(self.improved)
     }
 
+    /// The chance that it is down, given that the system is.
+    pub fn blame(&self) -> Option<Wide> {
+        Some(self.raw()? * self.chance.q)
+    }
+
     /// The relative error of one of its measures.
     pub fn error_of(&self, value: Wide) -> f64 {
         self.error

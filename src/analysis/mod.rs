@@ -11,6 +11,7 @@ pub mod lifetime;
 pub mod outline;
 
 mod roots;
+pub mod sla;
 pub mod solve;
 mod study;
 pub mod target;

@@ -158,6 +158,8 @@ pub enum Command {
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
         target: Target,
     },
+    /// Estimate the chance that the downtime in one window exceeds an allowance
+    Sla(Sla),
     /// Print a scenario made from a table, a workbook, a topology or a fault tree, with an account of how it was read
     Import(Import),
     /// Write a Markdown report with the results, the weakest parts, a chart and the model
@@ -209,6 +211,24 @@ pub struct Sweep {
     /// Also print exact fractions in lowest terms
     #[arg(long, conflicts_with = "at")]
     pub exact: bool,
+}
+
+#[derive(Args)]
+pub struct Sla {
+    #[command(flatten)]
+    pub input: Input,
+    /// The period that the agreement is measured over, such as 30d or 1y
+    #[arg(long, value_name = "TIME", value_parser = quantity)]
+    pub window: Quantity,
+    /// The downtime allowed in one window, such as 20min, or the availability promised, such as 99.99%
+    #[arg(long, value_name = "TIME|PERCENT", value_parser = quantity)]
+    pub allow: Quantity,
+    /// Another seed gives an independent estimate
+    #[arg(long, value_name = "N", default_value_t = crate::analysis::sla::SEED)]
+    pub seed: u64,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub format: Format,
 }
 
 #[derive(Args)]

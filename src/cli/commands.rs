@@ -21,7 +21,7 @@ use crate::report::markdown::Report;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
 
-fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
+pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
     if as_json {
         writeln!(out, "{}", json_text(&record.json(), true))?
     } else {

@@ -5,6 +5,7 @@ mod commands;
 mod loaded;
 mod memory;
 mod progress;
+mod sla;
 mod sweep;
 
 use std::io::{self, BufWriter, Write};
@@ -105,6 +106,7 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
             unknown,
             target,
         } => commands::solve(common, &unknown, &target, out),
+        Command::Sla(arguments) => sla::run(arguments, out),
         Command::Import(import) => commands::import(import, out),
         Command::Report {
             input,

@@ -41,4 +41,5 @@ pub use evaluator::Evaluator;
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use rounding::decay_error;
 pub use sensitivity::Sensitivity;
+pub use standby::{Stay, stays};
 pub use tree::Influence;

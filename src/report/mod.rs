@@ -6,4 +6,5 @@ pub mod markdown;
 pub mod record;
 pub mod results;
 pub mod scale;
+pub mod sla;
 mod svg;

@@ -12,6 +12,7 @@ pub enum ViewName {
     Growth,
     Formula,
     Solve,
+    Sla,
     Compare,
     Exact,
 }
@@ -250,6 +251,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("w", Action::Show(ViewName::Growth), "Growth with n"),
         bind("f", Action::Show(ViewName::Formula), "Formulas"),
         bind("s", Action::Show(ViewName::Solve), "Solve for a target"),
+        bind("%", Action::Show(ViewName::Sla), "Chance of missing an SLA"),
         bind("b", Action::Show(ViewName::Compare), "Compare with baseline"),
         bind("=", Action::Show(ViewName::Exact), "Exact fractions"),
         bind("z", Action::Zoom, "Zoom the pane"),
@@ -293,7 +295,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
 ];
 
 /// The views below the title. A sign makes a better key than a capital, which types over a name.
-pub const TABS: [(Action, &str); 9] = [
+pub const TABS: [(Action, &str); 10] = [
     (Action::Show(ViewName::Model), "Model"),
     (Action::Show(ViewName::Tree), "Tree"),
     (Action::Show(ViewName::Importance), "Importance"),
@@ -301,6 +303,7 @@ pub const TABS: [(Action, &str); 9] = [
     (Action::Show(ViewName::Growth), "Growth"),
     (Action::Show(ViewName::Formula), "Formula"),
     (Action::Show(ViewName::Solve), "Solve"),
+    (Action::Show(ViewName::Sla), "SLA"),
     (Action::Show(ViewName::Compare), "Compare"),
     (Action::Source, "YAML"),
 ];

@@ -2,7 +2,10 @@
 
 mod reduction;
 mod states;
+mod stays;
 mod transient;
+
+pub use stays::{Stay, stays};
 
 use num_rational::BigRational;
 

@@ -107,7 +107,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         Some(member) => app.mark_lag(painter, pane, &Isolate(member)),
         None => app.mark_lag(painter, pane, &Trend),
     }
-    let others = (measures.len() as u16 - 1).min(area.height.saturating_sub(4) / 2);
+    let others = (measures.len() as u16 - 1).min(area.height.saturating_sub(3) / 2);
     let each = (area.height / 4).max(2);
     let (main, mut rest) = split_rows(area, area.height - others * each);
     let (plot, axis) = split_rows(main, main.height.saturating_sub(1));

@@ -11,6 +11,7 @@ mod nesting;
 mod recovering;
 mod screens;
 mod sharing;
+mod sla;
 mod what_ifs;
 mod words;
 

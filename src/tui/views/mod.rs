@@ -6,6 +6,7 @@ mod exact;
 mod formula;
 mod growth;
 mod importance;
+mod sla;
 mod solve;
 mod tree;
 
@@ -20,6 +21,7 @@ pub fn all() -> Views {
         .with::<growth::Growth>(ViewName::Growth)
         .with::<formula::Formula>(ViewName::Formula)
         .with::<solve::Solve>(ViewName::Solve)
+        .with::<sla::Sla>(ViewName::Sla)
         .with::<compare::Compare>(ViewName::Compare)
         .with::<exact::Fractions>(ViewName::Exact)
 }

@@ -1,0 +1,181 @@
+//! A plant's state, as it moves through time in either direction.
+
+use super::plant::Plant;
+use super::random::{Rng, wait};
+use super::structure::{Levels, Scratch};
+
+/// What one change of state costs, in the units of [`Scratch::work`]: about a nanosecond each.
+const STEP_WORK: u64 = 40;
+
+pub struct Bench<'a> {
+    pub plant: &'a Plant,
+    pub rng: Rng,
+    pub scratch: Scratch,
+}
+
+#[derive(Clone)]
+pub struct History {
+    levels: Levels,
+    /// The plain units that are down, with their repair rates.
+    failed: Vec<(u32, f64)>,
+    /// Each group's state, and the rate at which it leaves it.
+    groups: Vec<(u32, f64)>,
+    /// 1 if time runs backwards. Only groups mind, as a plain part looks the same both ways.
+    direction: usize,
+    /// The time that it has still to run.
+    pub left: f64,
+    pub is_up: bool,
+}
+
+impl History {
+    /// With these units down, and each group in the steady state given that.
+    pub fn new(bench: &mut Bench, down: &[u32], left: f64) -> History {
+        let (plant, mut levels) = (bench.plant, bench.plant.sound.clone());
+        bench.scratch.work += 100 + plant.structure.size() as u64;
+        for &unit in down {
+            plant.structure.set(
+                &mut levels,
+                plant.units[unit as usize].gate,
+                false,
+                &mut bench.scratch,
+            );
+        }
+        let is_plain = |unit: &&u32| {
+            plant
+                .groups
+                .binary_search_by_key(&(**unit as usize), |group| group.unit)
+                .is_err()
+        };
+        let groups = plant.groups.iter().map(|group| {
+            let state = group.given[usize::from(levels.is_up(plant.units[group.unit].gate))]
+                .spin(&mut bench.rng);
+            (
+                state as u32,
+                group.stays[state].ways[0].iter().map(|way| way.1).sum(),
+            )
+        });
+        History {
+            failed: down
+                .iter()
+                .filter(is_plain)
+                .map(|&unit| (unit, plant.units[unit as usize].mu))
+                .collect(),
+            groups: groups.collect(),
+            direction: 0,
+            left,
+            is_up: plant.structure.is_up(&levels),
+            levels,
+        }
+    }
+
+    /// In the steady state.
+    pub fn steady(bench: &mut Bench, left: f64) -> History {
+        let units = (0..).zip(&bench.plant.units);
+        let down = Vec::from_iter(
+            units
+                .filter(|(_, unit)| bench.rng.f64() < unit.q)
+                .map(|own| own.0),
+        );
+        History::new(bench, &down, left)
+    }
+
+    /// What led up to this state.
+    pub fn reversed(&self, left: f64) -> History {
+        History {
+            direction: 1,
+            left,
+            ..self.clone()
+        }
+    }
+
+    pub fn has_failed(&self, plant: &Plant, unit: u32) -> bool {
+        !self.levels.is_up(plant.units[unit as usize].gate)
+    }
+
+    /// Runs for so long, or until the system goes up or down. Gives the time that passed.
+    pub fn run(&mut self, bench: &mut Bench, most: f64) -> f64 {
+        let (most, was_up, mut passed) = (most.min(self.left), self.is_up, 0.0);
+        while passed < most && self.is_up == was_up {
+            let pause = wait(&mut bench.rng);
+            passed = self.step(bench, pause, passed, most);
+        }
+        self.left -= passed;
+        passed
+    }
+
+    /// Runs until the next change, which comes after `pause` times the usual wait.
+    pub fn run_once(&mut self, bench: &mut Bench, pause: f64) -> f64 {
+        let passed = self.step(bench, pause, 0.0, self.left);
+        self.left -= passed;
+        passed
+    }
+
+    /// Gives the time of the next change, which it makes, or else the `end`.
+    #[inline]
+    fn step(&mut self, bench: &mut Bench, pause: f64, now: f64, end: f64) -> f64 {
+        let plant = bench.plant;
+        bench.scratch.work += STEP_WORK + 2 * (self.failed.len() + self.groups.len()) as u64;
+        let [repairs, groups] =
+            [&self.failed, &self.groups].map(|own| own.iter().map(|own| own.1).sum::<f64>());
+        let rate = plant.failures.total() + repairs + groups;
+        let then = now + pause / rate;
+        if then >= end || rate == 0.0 {
+            return end;
+        }
+        let mark = bench.rng.f64() * rate;
+        let (unit, is_up) = if mark < repairs {
+            (
+                self.failed.swap_remove(pick(&self.failed, mark)).0 as usize,
+                true,
+            )
+        } else if mark < repairs + groups {
+            let index = pick(&self.groups, mark - repairs);
+            let (group, (state, out)) = (&plant.groups[index], self.groups[index]);
+            let ways = &group.stays[state as usize].ways[self.direction];
+            let next = ways[pick(ways, bench.rng.f64() * out)].0;
+            let stay = &group.stays[next as usize];
+            self.groups[index] = (
+                next,
+                stay.ways[self.direction].iter().map(|way| way.1).sum(),
+            );
+            (group.unit, stay.is_up)
+        } else {
+            // Failures strike at a constant rate, and do nothing to a unit that is down already.
+            let unit = plant.failures.spin(&mut bench.rng);
+            if !self.has_failed(plant, unit as u32) {
+                self.failed.push((unit as u32, plant.units[unit].mu));
+            }
+            (unit, false)
+        };
+        let gate = plant.units[unit].gate;
+        if self.levels.is_up(gate) != is_up {
+            plant
+                .structure
+                .set(&mut self.levels, gate, is_up, &mut bench.scratch);
+            self.is_up = plant.structure.is_up(&self.levels);
+        }
+        then
+    }
+
+    /// Runs to its end, and gives the time spent down and the number of outages that began.
+    pub fn finish(&mut self, bench: &mut Bench) -> (f64, usize) {
+        let (mut downtime, mut outages) = (0.0, 0);
+        while self.left > 0.0 {
+            let was_up = self.is_up;
+            let passed = self.run(bench, self.left);
+            downtime += if was_up { 0.0 } else { passed };
+            outages += usize::from(was_up && !self.is_up);
+        }
+        (downtime, outages)
+    }
+}
+
+/// The one whose rate the mark falls in.
+#[inline]
+fn pick(rates: &[(u32, f64)], mut mark: f64) -> usize {
+    let passed = rates[..rates.len() - 1].iter().map(|own| {
+        mark -= own.1;
+        usize::from(mark >= 0.0)
+    });
+    passed.sum()
+}

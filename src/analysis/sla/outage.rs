@@ -1,0 +1,192 @@
+//! Draws states in which the system is down, with weights that make them the steady state's.
+//!
+//! Half the draws force down one of a list of cuts, and the rest make each unit fail about as often
+//! as it does in outages. The list only has to be good, not complete: the weights stay right.
+
+use rustc_hash::FxHashSet;
+
+use super::history::{Bench, History};
+use super::plant::{Plant, Unit};
+use super::random::Wheel;
+use crate::control::Control;
+use crate::error::Result;
+
+const SEARCHES: usize = 3000;
+const SEARCH_WORK: u64 = 200_000_000;
+/// So many of the likeliest cuts are kept, and so many of those likeliest to outlast the allowance.
+const KEPT: usize = 150;
+
+struct Cut {
+    units: Vec<u32>,
+    /// The logarithm of the chance that all are down.
+    log_chance: f64,
+    /// The rate at which the first comes back.
+    mu: f64,
+}
+
+pub struct Outages {
+    cuts: Vec<Cut>,
+    wheel: Wheel,
+    /// For each cut, its share of the draws from the list over its chance.
+    boosts: Vec<f64>,
+    /// The ratio of the raised chances to the true ones with every unit up, as a logarithm.
+    log_ratio: f64,
+    /// What each unit adds to that when it is down.
+    log_ratios: Vec<f64>,
+}
+
+fn raised(unit: &Unit) -> f64 {
+    unit.blame.min(0.8).max(unit.q)
+}
+
+impl Outages {
+    /// `length` is how long one outage must last to break the allowance.
+    pub fn new(bench: &mut Bench, length: f64, control: &Control) -> Result<Outages> {
+        let mut found = search(bench, control)?;
+        let lasting = |cut: &Cut| cut.log_chance - cut.mu * length;
+        found.sort_by(|one, other| other.log_chance.total_cmp(&one.log_chance));
+        let mut rest = found.split_off(KEPT.min(found.len()));
+        rest.sort_by(|one, other| lasting(other).total_cmp(&lasting(one)));
+        found.extend(rest.into_iter().take(KEPT));
+        let shares = |log: &dyn Fn(&Cut) -> f64| {
+            let most = found.iter().map(log).fold(f64::MIN, f64::max);
+            let sum: f64 = found.iter().map(|cut| (log(cut) - most).exp()).sum();
+            Vec::from_iter(found.iter().map(|cut| (log(cut) - most).exp() / sum))
+        };
+        let (likely, long) = (shares(&|cut| cut.log_chance), shares(&lasting));
+        let shares = Vec::from_iter(
+            likely
+                .iter()
+                .zip(long)
+                .map(|(likely, long)| likely.midpoint(long)),
+        );
+        let units = &bench.plant.units;
+        let when_up = |unit: &Unit| match raised(unit) - unit.q {
+            0.0 => 0.0,
+            more => (-more / (1.0 - unit.q)).ln_1p(),
+        };
+        Ok(Outages {
+            boosts: shares
+                .iter()
+                .zip(&found)
+                .map(|(share, cut)| (share.ln() - cut.log_chance).exp())
+                .collect(),
+            wheel: Wheel::new(shares),
+            cuts: found,
+            log_ratio: units.iter().map(when_up).sum(),
+            log_ratios: units
+                .iter()
+                .map(|unit| (raised(unit) / unit.q).ln() - when_up(unit))
+                .collect(),
+        })
+    }
+
+    /// A state and its weight, unless the draw left the system up. The weights' mean is U.
+    pub fn draw(&self, bench: &mut Bench, left: f64) -> Option<(History, f64)> {
+        let (plant, by_cut) = (bench.plant, if self.cuts.is_empty() { 0.0 } else { 0.5 });
+        let cut = (bench.rng.f64() < by_cut).then(|| &self.cuts[self.wheel.spin(&mut bench.rng)]);
+        let mut down = cut.map_or(Vec::new(), |cut| cut.units.clone());
+        for (number, unit) in (0..).zip(&plant.units) {
+            let chance = if cut.is_some() { unit.q } else { raised(unit) };
+            if bench.rng.f64() < chance
+                && cut.is_none_or(|cut| cut.units.binary_search(&number).is_err())
+            {
+                down.push(number);
+            }
+        }
+        bench.scratch.work += 3 * (plant.units.len() + self.cuts.len()) as u64;
+        let history = Some(History::new(bench, &down, left)).filter(|history| !history.is_up)?;
+        let boost: f64 = self
+            .cuts_in(plant, &history)
+            .map(|cut| self.boosts[cut])
+            .sum();
+        let log_ratio = self.log_ratio
+            + down
+                .iter()
+                .map(|&unit| self.log_ratios[unit as usize])
+                .sum::<f64>();
+        Some((
+            history,
+            1.0 / (by_cut * boost + (1.0 - by_cut) * log_ratio.exp()),
+        ))
+    }
+
+    fn cuts_in(&self, plant: &Plant, history: &History) -> impl Iterator<Item = usize> {
+        (0..self.cuts.len()).filter(|&cut| {
+            self.cuts[cut]
+                .units
+                .iter()
+                .all(|&unit| history.has_failed(plant, unit))
+        })
+    }
+
+    /// How quickly the most lasting of the listed cuts that are down comes to an end.
+    pub fn slowest_end(&self, bench: &mut Bench, history: &History) -> f64 {
+        bench.scratch.work += 3 * self.cuts.len() as u64;
+        self.cuts_in(bench.plant, history)
+            .map(|cut| self.cuts[cut].mu)
+            .fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// Fails units in a random order until the system is down, and mends those that were not needed.
+fn search(bench: &mut Bench, control: &Control) -> Result<Vec<Cut>> {
+    let (plant, structure, start) = (bench.plant, &bench.plant.structure, bench.scratch.work);
+    // The lower power lets rare cuts be found too, which matter if they are slow to mend.
+    let wheels =
+        [1.0, 0.3].map(|power| Wheel::new(plant.units.iter().map(|unit| unit.blame.powf(power))));
+    let (mut seen, mut cuts) = (FxHashSet::default(), Vec::new());
+    for wheel in wheels
+        .iter()
+        .cycle()
+        .take(SEARCHES.min(20 * plant.units.len().pow(2)))
+    {
+        control.check()?;
+        if bench.scratch.work - start > SEARCH_WORK {
+            break;
+        }
+        let (mut levels, mut units) = (plant.sound.clone(), Vec::new());
+        for _ in 0..20 * plant.units.len() {
+            let unit = wheel.spin(&mut bench.rng);
+            bench.scratch.work += 10;
+            if levels.is_up(plant.units[unit].gate) {
+                structure.set(
+                    &mut levels,
+                    plant.units[unit].gate,
+                    false,
+                    &mut bench.scratch,
+                );
+                units.push(unit as u32);
+            }
+            if !structure.is_up(&levels) {
+                break;
+            }
+        }
+        if structure.is_up(&levels) {
+            continue;
+        }
+        units.retain(|&unit| {
+            let gate = plant.units[unit as usize].gate;
+            structure.set(&mut levels, gate, true, &mut bench.scratch);
+            let is_needed = structure.is_up(&levels);
+            if is_needed {
+                structure.set(&mut levels, gate, false, &mut bench.scratch);
+            }
+            is_needed
+        });
+        units.sort_unstable();
+        let own = || units.iter().map(|&unit| &plant.units[unit as usize]);
+        let (log_chance, mu) = (
+            own().map(|unit| unit.q.ln()).sum::<f64>(),
+            own().map(|unit| unit.mu).sum(),
+        );
+        if log_chance.exp().is_normal() && seen.insert(units.clone()) {
+            cuts.push(Cut {
+                units,
+                log_chance,
+                mu,
+            });
+        }
+    }
+    Ok(cuts)
+}

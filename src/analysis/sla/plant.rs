@@ -1,0 +1,309 @@
+//! A system with all its blocks opened up: parts that fail independently, and a structure over them.
+
+use rustc_hash::FxHashMap;
+
+use super::random::Wheel;
+use super::structure::{DOWN, Levels, Rule, Scratch, Structure, UP, Web};
+use crate::analysis::importance;
+use crate::control::Control;
+use crate::engine::{Evaluator, Stay, stays};
+use crate::error::{Result, bail};
+use crate::model::{Component, Kind, Mode, Need, Part, SlotRole, Strip, System, Terminals};
+use crate::number::{Ring, Wide};
+
+const MOST_COMPONENTS: usize = 20_000;
+/// Gates and wires.
+const MOST_SIZE: usize = 1_000_000;
+
+/// A plain part or a standby group.
+pub struct Unit {
+    pub gate: u32,
+    pub q: f64,
+    /// How quickly it comes back, on average.
+    pub mu: f64,
+    /// The chance that it is down, given that the system is.
+    pub blame: f64,
+}
+
+pub struct Group {
+    pub unit: usize,
+    pub stays: Vec<Stay>,
+    /// The steady state, given that the group is down, and that it is up.
+    pub given: [Wheel; 2],
+}
+
+pub struct Plant {
+    pub structure: Structure,
+    pub units: Vec<Unit>,
+    pub groups: Vec<Group>,
+    /// The units by failure rate, which is 0 for a group.
+    pub failures: Wheel,
+    pub sound: Levels,
+}
+
+struct Builder<'a> {
+    structure: Structure,
+    units: Vec<Unit>,
+    lambdas: Vec<f64>,
+    groups: Vec<Group>,
+    blames: FxHashMap<String, f64>,
+    shared: Option<&'a System>,
+    shared_gates: FxHashMap<u32, u32>,
+    control: &'a Control,
+}
+
+/// Refuses at once what cannot be simulated.
+pub fn check(evaluator: &Evaluator) -> Result<()> {
+    let system = &*evaluator.system;
+    if system
+        .with_blocks()
+        .iter()
+        .any(|own| matches!(own.kind, Kind::Matrix(_)))
+    {
+        bail!(
+            "a matrix does not say which states are up, so it cannot be simulated; describe the system as another kind"
+        );
+    }
+    if let Some((_, name)) = evaluator
+        .unrated
+        .as_ref()
+        .filter(|(cell, _)| *cell < system.table.cells())
+    {
+        bail!(
+            "{name} has an availability but no rate, so the length of its outages is unknown; give it an mttr"
+        );
+    }
+    if system.is_never_repaired() {
+        bail!(
+            "nothing is repaired, so the system ends up down for good; give the parts an mttr, or ask for its reliability at a time"
+        );
+    }
+    if system.components > MOST_COMPONENTS {
+        bail!(
+            "the model is over the limit of 20,000 components for a simulation; lower a count, or give a block's figures to one part"
+        );
+    }
+    Ok(())
+}
+
+impl Plant {
+    pub fn new(evaluator: &Evaluator, control: &Control) -> Result<Plant> {
+        let (system, mut blames) = (&*evaluator.system, FxHashMap::default());
+        importance::each(evaluator, control, &mut |place, weight| {
+            let own: &mut f64 = blames.entry(place.name()).or_default();
+            *own = own.max(weight.blame().map_or(0.0, Wide::to_f64));
+            Ok(())
+        })?;
+        let mut builder = Builder {
+            structure: Structure::new(),
+            units: Vec::new(),
+            lambdas: Vec::new(),
+            groups: Vec::new(),
+            blames,
+            shared: system.sharing.as_ref().map(|sharing| &*sharing.system),
+            shared_gates: FxHashMap::default(),
+            control,
+        };
+        builder.structure.top = builder.system(system, None)?;
+        Ok(Plant {
+            sound: builder.structure.sound(&mut Scratch::default()),
+            failures: Wheel::new(builder.lambdas),
+            structure: builder.structure,
+            units: builder.units,
+            groups: builder.groups,
+        })
+    }
+}
+
+impl Builder<'_> {
+    fn unit(&mut self, name: &str, q: f64, lambda: f64, mu: f64) -> u32 {
+        let gate = self.structure.add(Rule::Part, &[]);
+        let blame = self.blames.get(name).map_or(q, |blame| blame.max(q));
+        self.units.push(Unit { gate, q, mu, blame });
+        self.lambdas.push(lambda);
+        gate
+    }
+
+    fn part(&mut self, part: &Part, name: &str) -> Result<u32> {
+        Ok(match (part, part.rates::<Wide>()) {
+            (Part::Block(block), _) => self.system(block, Some(name))?,
+            (Part::Missing, _) => DOWN,
+            (_, Some((_, mu))) if mu.is_zero() => DOWN,
+            (_, Some((lambda, mu))) => self.unit(
+                name,
+                (lambda / (lambda + mu)).to_f64(),
+                lambda.to_f64(),
+                mu.to_f64(),
+            ),
+            (_, None) => UP,
+        })
+    }
+
+    fn group(&mut self, stays: Vec<Stay>, name: &str) -> u32 {
+        let given = [false, true].map(|is_up| {
+            Wheel::new(stays.iter().map(|stay| {
+                if stay.is_up == is_up {
+                    stay.chance
+                } else {
+                    0.0
+                }
+            }))
+        });
+        let mending = |stay: &Stay| {
+            let ways = stay.ways[0]
+                .iter()
+                .filter(|way| stays[way.0 as usize].is_up);
+            stay.chance * ways.map(|way| way.1).sum::<f64>()
+        };
+        let frequency: f64 = stays.iter().filter(|stay| !stay.is_up).map(mending).sum();
+        match (given[0].total(), given[1].total()) {
+            (0.0, _) => UP,
+            (_, 0.0) => DOWN,
+            (q, _) => {
+                self.groups.push(Group {
+                    unit: self.units.len(),
+                    stays,
+                    given,
+                });
+                self.unit(name, q, 0.0, frequency / q)
+            }
+        }
+    }
+
+    fn with_needs(&mut self, own: u32, needs: &[Need], commons: &[u32]) -> Result<u32> {
+        let mut inputs = vec![own];
+        for &need in needs {
+            inputs.push(match need {
+                Need::Common(common) => commons[common as usize],
+                Need::Shared(row) => self.shared_part(row)?,
+            });
+        }
+        if self.structure.size() > MOST_SIZE {
+            bail!(
+                "the model has over a million connections, which is too many to simulate; lower a count"
+            );
+        }
+        inputs.retain(|&input| input != UP);
+        Ok(match inputs[..] {
+            [] => UP,
+            [only] => only,
+            _ => self.structure.add(Rule::AtLeast(inputs.len()), &inputs),
+        })
+    }
+
+    fn shared_part(&mut self, row: u32) -> Result<u32> {
+        let (Some(shared), None) = (self.shared, self.shared_gates.get(&row)) else {
+            return Ok(self.shared_gates.get(&row).copied().unwrap_or(UP));
+        };
+        let (table, index) = (&shared.table, row as usize);
+        let own = self.part(
+            &table.parts.get(table.slots_of(index)[0]),
+            shared.given_name(index),
+        )?;
+        let gate = self.with_needs(own, table.needs_of(index, 0), &[])?;
+        self.shared_gates.insert(row, gate);
+        Ok(gate)
+    }
+
+    /// `name` is that of the part that it is, if it is a block.
+    fn system(&mut self, system: &System, name: Option<&str>) -> Result<u32> {
+        self.control.check()?;
+        let (table, mut commons, mut slots) = (&system.table, Vec::new(), Vec::new());
+        if let Some(standby) = system.as_standby() {
+            return Ok(self.group(
+                stays(standby, table, self.control)?,
+                name.unwrap_or("system"),
+            ));
+        }
+        let inside = |own: String| name.map_or(own.clone(), |outer| format!("{outer}/{own}"));
+        for common in &table.lists.commons {
+            commons.push(self.part(
+                &table.parts.get(common.part),
+                &inside(system.name_of_common(common)),
+            )?);
+        }
+        let (cells, width) = (table.cells(), table.width());
+        for run in table.runs(cells) {
+            for (cell, slot) in run
+                .cells()
+                .flat_map(|cell| (0..width).map(move |slot| (cell, slot)))
+            {
+                let own = match system.holds_component(&run, cell, slot) {
+                    true => {
+                        let name = inside(system.name_of(&Component { run, cell, slot }));
+                        self.part(&table.parts.get(run.slots[slot]), &name)?
+                    }
+                    false => UP,
+                };
+                slots.push(self.with_needs(own, table.needs_of(run.row, slot), &commons)?);
+            }
+        }
+        let (rule, inputs) = match system.kind {
+            Kind::OutOf { k, mode: Mode::G } => (Rule::AtLeast(k), slots),
+            Kind::OutOf { k, mode: Mode::F } => {
+                (Rule::AtLeast((cells + 1).saturating_sub(k)), slots)
+            }
+            Kind::Consecutive { k, mode, circular } => (
+                Rule::Consecutive {
+                    k,
+                    of_failures: mode == Mode::F,
+                    circular,
+                },
+                slots,
+            ),
+            Kind::Network(ref graph) => {
+                slots.rotate_left(graph.edges.len());
+                (
+                    Rule::Joins(Web::new(
+                        graph.nodes.len(),
+                        &graph.edges,
+                        graph.terminals.clone(),
+                    )),
+                    slots,
+                )
+            }
+            Kind::Strip(ref strip) => unrolled(strip, &slots),
+            Kind::Matrix(_) | Kind::Standby(_) | Kind::Shared => {
+                bail!("a {} cannot be simulated", system.describe())
+            }
+        };
+        Ok(self.structure.add(rule, &inputs))
+    }
+}
+
+/// A strip as the network that it is.
+fn unrolled(strip: &Strip, slots: &[u32]) -> (Rule, Vec<u32>) {
+    let (node_slots, mut nodes, mut edges, mut ends) =
+        (strip.node_slots(), Vec::new(), Vec::new(), Vec::new());
+    let (mut first, mut before): (Vec<usize>, Vec<usize>) = Default::default();
+    for (cell, gates) in slots.chunks(strip.slots.len()).enumerate() {
+        let number = |(node, &slot): (usize, &usize)| match strip.slots[slot].exists_in(cell) {
+            true => {
+                nodes.push(gates[slot]);
+                nodes.len() - 1
+            }
+            false => before[node],
+        };
+        let here: Vec<usize> = node_slots.iter().enumerate().map(number).collect();
+        for (slot, &gate) in strip.slots.iter().zip(gates) {
+            ends.push(match slot.role {
+                SlotRole::Edge(from, to) => (here[from], here[to]),
+                SlotRole::Link(from, to) if cell > 0 => (before[from], here[to]),
+                _ => continue,
+            });
+            edges.push(gate);
+        }
+        if cell == 0 {
+            first = here.clone();
+        }
+        before = here;
+    }
+    let terminals = match strip.terminals {
+        Terminals::Ends { source, target } => vec![first[source], before[target]],
+        Terminals::All => (0..nodes.len()).collect(),
+    };
+    (
+        Rule::Joins(Web::new(nodes.len(), &ends, terminals)),
+        [nodes, edges].concat(),
+    )
+}

@@ -1,0 +1,56 @@
+//! Seeded draws.
+
+pub use fastrand::Rng;
+
+/// A time to wait, with a mean of 1.
+#[inline]
+pub fn wait(rng: &mut Rng) -> f64 {
+    -(1.0 - rng.f64()).ln()
+}
+
+/// Picks among things in proportion to their weights.
+pub struct Wheel {
+    sums: Vec<f64>,
+    /// For each equal slice of the total, the first thing that may lie in it.
+    guide: Vec<u32>,
+    /// The last thing that has any weight.
+    last: usize,
+}
+
+impl Wheel {
+    pub fn new(weights: impl IntoIterator<Item = f64>) -> Wheel {
+        let mut total = 0.0;
+        let sums = Vec::from_iter(weights.into_iter().map(|weight| {
+            total += weight;
+            total
+        }));
+        let slices = 2 * sums.len() + 1;
+        let first = |slice: usize| {
+            sums.partition_point(|&sum| sum <= total * slice as f64 / slices as f64) as u32
+        };
+        Wheel {
+            guide: (0..slices).map(first).collect(),
+            last: sums.partition_point(|&sum| sum < total),
+            sums,
+        }
+    }
+
+    #[inline]
+    pub fn total(&self) -> f64 {
+        self.sums.last().copied().unwrap_or(0.0)
+    }
+
+    #[inline]
+    pub fn spin(&self, rng: &mut Rng) -> usize {
+        let share = rng.f64();
+        let slice = ((share * self.guide.len() as f64) as usize).min(self.guide.len() - 1);
+        let (mut index, mark) = (
+            (self.guide[slice] as usize).min(self.last),
+            share * self.total(),
+        );
+        while index < self.last && self.sums[index] <= mark {
+            index += 1;
+        }
+        index
+    }
+}

@@ -1,0 +1,192 @@
+//! An unbiased estimate of a small chance from one batch of windows.
+//!
+//! Each window is built around an outage: a random moment gets a state in which the system is down,
+//! and time runs forwards and backwards from there. That draws windows in proportion to their
+//! downtime D, so each that breaks the allowance counts for 1/D. On the way, windows that look
+//! likely to break it are copied and others dropped, with weights that keep the mean.
+
+use super::history::{Bench, History};
+use super::outage::Outages;
+use super::random::{Rng, wait};
+use crate::control::Control;
+use crate::error::Result;
+
+/// The question, and the exact long-run figures, in one unit of time.
+#[derive(Clone, Copy)]
+pub struct Problem {
+    pub window: f64,
+    pub allowance: f64,
+    pub up: f64,
+    pub down: f64,
+    pub frequency: f64,
+}
+
+impl Problem {
+    /// The chance that one part with the system's figures is down for `needed` more within `left`
+    /// is near e to the minus this. With it comes the share of that chance if the part is now up.
+    pub fn rarity(&self, needed: f64, left: f64) -> (f64, f64) {
+        let repairs = (needed * self.frequency / self.down).sqrt();
+        let failures = ((left - needed).max(0.0) * self.frequency / self.up).sqrt();
+        (
+            (repairs - failures).max(0.0).powi(2),
+            (failures / repairs).min(1.0),
+        )
+    }
+}
+
+#[derive(Clone)]
+struct Window {
+    /// After the chosen moment, and before it.
+    sides: [History; 2],
+    downtime: f64,
+    weight: f64,
+}
+
+pub struct Splitting<'a> {
+    pub problem: Problem,
+    pub outages: &'a Outages,
+    /// How many windows are kept going.
+    pub population: usize,
+    /// By how much [`Problem::rarity`] overstates, as it does when outages come in clusters.
+    pub clustering: f64,
+}
+
+impl Splitting<'_> {
+    pub fn batch(&self, bench: &mut Bench, control: &Control) -> Result<f64> {
+        let Problem {
+            window, allowance, ..
+        } = self.problem;
+        let rarity = self.problem.rarity(allowance, window).0 / self.clustering;
+        let stages = (4.0 * rarity).clamp(1.0, 80.0).ceil();
+        let draws = 2 * self.population;
+        let mut windows = Vec::from_iter((0..draws).filter_map(|_| self.start(bench)));
+        // The weight of the windows that have broken the allowance, and the same over downtime.
+        let (mut broken, mut score) = (0.0, 0.0);
+        while !windows.is_empty() {
+            windows = self.resample(bench, windows, broken);
+            let mut going = Vec::with_capacity(windows.len());
+            for mut own in windows {
+                control.check()?;
+                own.advance(bench, window / stages, allowance / stages);
+                if own.downtime > allowance {
+                    let rest: f64 = own.sides.iter_mut().map(|side| side.finish(bench).0).sum();
+                    broken += own.weight;
+                    score += own.weight / (own.downtime + rest);
+                } else if own.left() > allowance - own.downtime {
+                    going.push(own);
+                }
+            }
+            windows = going;
+        }
+        Ok(score * window / draws as f64)
+    }
+
+    fn start(&self, bench: &mut Bench) -> Option<Window> {
+        let Problem {
+            window,
+            allowance,
+            down,
+            frequency,
+            ..
+        } = self.problem;
+        let before = window * bench.rng.f64();
+        let (after, weight) = self.outages.draw(bench, window - before)?;
+        let before = after.reversed(before);
+        let mut own = Window {
+            sides: [after, before],
+            downtime: 0.0,
+            weight,
+        };
+        // With next to no allowance the shortest outages count most, so more of them are drawn.
+        if allowance < 0.1 * (down / frequency).min(window) {
+            for side in &mut own.sides {
+                let (pause, weight) = hurried_wait(&mut bench.rng);
+                own.downtime += side.run_once(bench, pause);
+                own.weight *= weight;
+            }
+        }
+        Some(own)
+    }
+
+    /// A guess at a window's chance of breaking the allowance. A poor one costs only precision.
+    fn promise(&self, bench: &mut Bench, own: &Window) -> f64 {
+        let (needed, left) = ((self.problem.allowance - own.downtime).max(0.0), own.left());
+        let (rarity, if_up) = self.problem.rarity(needed, left);
+        let usual = (-rarity / self.clustering).exp().max(1e-250);
+        let down = own
+            .sides
+            .iter()
+            .filter(|side| !side.is_up && side.left > 0.0);
+        match down
+            .map(|side| self.outages.slowest_end(bench, side))
+            .reduce(f64::min)
+        {
+            Some(mu) => usual.max((-mu * (needed - self.problem.down * left).max(0.0)).exp()),
+            None => usual * if_up.max(0.03),
+        }
+    }
+
+    /// Gives each window copies in proportion to its weight and promise.
+    fn resample(&self, bench: &mut Bench, windows: Vec<Window>, broken: f64) -> Vec<Window> {
+        let values = Vec::from_iter(
+            windows
+                .iter()
+                .map(|own| own.weight * self.promise(bench, own)),
+        );
+        let each = (broken + values.iter().sum::<f64>()) / self.population as f64;
+        let (mut kept, mut due) = (Vec::with_capacity(self.population), bench.rng.f64());
+        for (mut own, value) in windows.into_iter().zip(values) {
+            let expected = match value / each {
+                share if (0.5..2.0).contains(&share) || !share.is_finite() => 1.0,
+                share => share.max(0.01),
+            };
+            due += expected;
+            own.weight /= expected;
+            let copies = due as usize;
+            due -= copies as f64;
+            bench.scratch.work +=
+                100 + (copies.saturating_sub(1) * (300 + bench.plant.structure.size())) as u64;
+            kept.extend(std::iter::repeat_n(own, copies));
+        }
+        kept
+    }
+}
+
+impl Window {
+    fn left(&self) -> f64 {
+        self.sides[0].left + self.sides[1].left
+    }
+
+    /// Goes on until so much time has passed, or so much of it down. A side that is down goes first.
+    fn advance(&mut self, bench: &mut Bench, mut time: f64, downtime: f64) {
+        let mut downtime = if downtime > 0.0 { downtime } else { time };
+        while time > 0.0 && downtime > 0.0 {
+            let open = self.sides.iter_mut().filter(|side| side.left > 0.0);
+            let Some(side) = open.min_by_key(|side| side.is_up) else {
+                return;
+            };
+            let was_up = side.is_up;
+            let passed = side.run(bench, if was_up { time } else { time.min(downtime) });
+            time -= passed;
+            if !was_up {
+                downtime -= passed;
+                self.downtime += passed;
+            }
+        }
+    }
+}
+
+/// A wait that is more often very short, and the weight that makes up for that.
+fn hurried_wait(rng: &mut Rng) -> (f64, f64) {
+    let pause = if rng.bool() {
+        wait(rng)
+    } else {
+        (1.0 - rng.f64()).powi(2)
+    };
+    let hurried = if pause <= 1.0 {
+        0.5 / pause.sqrt()
+    } else {
+        0.0
+    };
+    (pause, 2.0 / (1.0 + hurried * pause.exp().min(3.0)))
+}

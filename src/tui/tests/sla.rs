@@ -1,0 +1,17 @@
+use super::Rig;
+
+#[test]
+fn the_view_takes_new_terms_draws_the_curve_and_follows_edits() {
+    let mut rig = Rig::open("system: {kind: series, components: [{mttf: 1000 h, mttr: 1 h}]}");
+    rig.keys("%")
+        .shows("4.32 min in 30 d")
+        .shows("0.719281 in a window");
+    rig.keys("\r20 in 10 d\r").shows("has no unit");
+    rig.keys("\x151 h in 10 d\r")
+        .shows("60 min in 10 d")
+        .shows("simulated estimate")
+        .shows("against the allowance in h")
+        .shows("●");
+    rig.keys("l").shows("2 h in 10 d");
+    rig.keys("\txx").shows("0, exactly");
+}

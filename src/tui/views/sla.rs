@@ -1,0 +1,189 @@
+//! The chance of missing an agreement, and how it falls as more downtime is allowed.
+
+use ratatui::layout::Rect;
+
+use crate::analysis::Study;
+use crate::analysis::sla::{Agreement, Estimate, SEED, Simulation};
+use crate::error::{Result, bail};
+use crate::number::{Exact, Quantity, TimeUnit};
+use crate::report::record::aligned;
+use crate::report::sla::Verdict;
+use crate::tui::app::{App, View};
+use crate::tui::geometry::inside;
+use crate::tui::keys::{Motion, ViewAction};
+use crate::tui::layers::prompt::Prompt;
+use crate::tui::paint::Painter;
+use crate::tui::paint::plot::Plot;
+use crate::tui::theme::Role;
+use crate::tui::work::{Agenda, Context, Query};
+
+const POINTS: usize = 12;
+
+/// As typed, so that they keep their meaning when the model's unit changes.
+#[derive(Clone, PartialEq)]
+pub struct Terms {
+    allowed: Quantity,
+    window: Quantity,
+}
+
+impl Terms {
+    fn parse(text: &str) -> Result<Terms> {
+        let Some((allowed, window)) = text.split_once(" in ").or(text.split_once(" per ")) else {
+            bail!(
+                "give both the allowance and the window, such as 20 min in 30 d, or 99.99% in 1 y"
+            )
+        };
+        Ok(Terms {
+            allowed: Quantity::parse(allowed)?,
+            window: Quantity::parse(window)?,
+        })
+    }
+
+    fn text(&self) -> String {
+        format!(
+            "{} in {}",
+            self.allowed.retyped(Exact::clone),
+            self.window.retyped(Exact::clone)
+        )
+    }
+
+    fn agreement(&self, unit: TimeUnit) -> Result<Agreement> {
+        Agreement::new(&self.window, &self.allowed, unit)
+    }
+}
+
+impl Query for Terms {
+    type Answer = Verdict;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Verdict> {
+        let unit = study.model.time_unit;
+        Verdict::new(&Simulation::new(study)?, self.agreement(unit)?, unit, SEED)
+    }
+}
+
+/// The chances for other allowances, which come after the one that was asked for.
+#[derive(PartialEq)]
+struct Around(Terms);
+
+impl Query for Around {
+    type Answer = Vec<(f64, Estimate)>;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
+        Simulation::new(study)?.curve(&self.0.agreement(study.model.time_unit)?, POINTS)
+    }
+}
+
+pub struct Sla {
+    terms: Terms,
+}
+
+impl Default for Sla {
+    fn default() -> Self {
+        Sla {
+            terms: Terms::parse("99.99% in 30 d").expect("the terms are valid"),
+        }
+    }
+}
+
+impl View for Sla {
+    type Query = Terms;
+    const HINTS: &str =
+        "Enter new terms  ←→ halve or double the allowance  z zoom  Tab edit  Esc back";
+
+    fn title(&self, _: &App) -> String {
+        format!("Chance of missing an agreement of {}", self.terms.text())
+    }
+
+    fn query(&self, _: &App) -> Option<Terms> {
+        Some(self.terms.clone())
+    }
+
+    fn ask_more(&self, _: &App, agenda: &mut Agenda) {
+        agenda.add(Around(self.terms.clone()));
+    }
+
+    fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, verdict: &Verdict) {
+        let mut rest = inside(pane);
+        for (index, text) in aligned(&verdict.rows()).iter().enumerate() {
+            rest = painter.paragraph(rest, text, Role::Text.unless(index == 1, Role::Title));
+        }
+        if let Some(caveat) = verdict.caveat() {
+            rest = painter.paragraph(rest, &format!("! {caveat}"), Role::Weak);
+        }
+        app.mark_lag(painter, pane, &Around(self.terms.clone()));
+        let Some(curve) = app.answers.get::<Around>().filter(|_| rest.height >= 3) else {
+            return;
+        };
+        let own = (
+            verdict.agreement.allowance.to_wide().to_f64(),
+            verdict.estimate,
+        );
+        let mut points = Vec::from_iter(curve.iter().copied().chain([own]));
+        // A log scale has no place for 0, and a bound is no point of the curve.
+        points.retain(|(allowance, estimate)| *allowance > 0.0 && estimate.low > 0.0);
+        points.sort_by(|one, other| one.0.total_cmp(&other.0));
+        if points.len() > 1 {
+            let plot = Plot {
+                main: points
+                    .iter()
+                    .map(|&(allowance, own)| (allowance.into(), Some(own.chance.into())))
+                    .collect(),
+                x_label: format!(
+                    "rough chance against the allowance in {}",
+                    app.tables.sheet().scope.unit.symbol()
+                ),
+                log_x: true,
+                log_y: Some(true),
+                cursor: points.iter().position(|point| *point == own),
+                ..Plot::default()
+            };
+            plot.draw(painter, rest);
+        }
+    }
+
+    fn text(verdict: &Verdict) -> Option<Result<String>> {
+        let caveat = verdict.caveat().map(String::from);
+        Some(Ok(Vec::from_iter(
+            aligned(&verdict.rows()).into_iter().chain(caveat),
+        )
+        .join("\n")))
+    }
+
+    fn act(app: &mut App, action: ViewAction) -> Result<()> {
+        let (unit, terms) = (
+            app.tables.sheet().scope.unit,
+            &mut app.views.get_mut::<Sla>().terms,
+        );
+        match action {
+            ViewAction::Opened { again: true } | ViewAction::Enter => {
+                let (title, text) = (
+                    "Downtime or availability, and its window: 20 min in 30 d, or 99.99% in 1 y",
+                    terms.text(),
+                );
+                Prompt::new(title, set_terms).offering(&text).open(app)
+            }
+            ViewAction::Move(motion) if motion.is_sideways() => {
+                let factor = if motion == Motion::Left {
+                    Exact::fraction(1, 2)
+                } else {
+                    Exact::whole(2)
+                };
+                let agreement = terms.agreement(unit)?;
+                let allowance = agreement.allowance.times(&factor);
+                if allowance < agreement.window {
+                    let minutes = allowance.times(&unit.measured_in(TimeUnit::Minute));
+                    terms.allowed = Quantity::parse(&format!("{minutes} min"))?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn set_terms(app: &mut App, text: &str) -> Result<()> {
+    let terms = Terms::parse(text)?;
+    terms.agreement(app.tables.sheet().scope.unit)?;
+    app.views.get_mut::<Sla>().terms = terms;
+    Ok(())
+}
