@@ -87,6 +87,7 @@ impl Worker {
                 effort,
                 loaded: None,
                 other: None,
+                outdated: None,
             };
             for errand in queue {
                 match errand {
@@ -152,6 +153,8 @@ struct Server {
     /// With its version.
     loaded: Option<(u64, Project)>,
     other: Option<Project>,
+    /// Freeing it takes long enough to be felt, so that waits until an answer is out.
+    outdated: Option<Project>,
 }
 
 impl Server {
@@ -189,6 +192,7 @@ impl Server {
                     request.queries.push((oldest, known.query.clone()));
                 }
                 deliver(Message::Answered(known));
+                self.outdated = None;
             }
         }
         Ok(())
@@ -206,6 +210,7 @@ impl Server {
             stale => {
                 let earlier = stale.as_ref().map(|(_, project)| project);
                 let project = request.subject.project(earlier, self.budget, control)?;
+                self.outdated = stale.take().map(|(_, project)| project);
                 stale.insert((request.version, project))
             }
         };
