@@ -1,15 +1,18 @@
 //! Every family, in every kind of number, against an enumeration of states.
 
+use std::sync::Arc;
+
 use proptest::prelude::*;
 
 use crate::control::Control;
-use crate::engine::Outcome;
 use crate::engine::pass::Pass;
 use crate::engine::precision::{Forward, Precision};
+use crate::engine::{Evaluator, Outcome};
 use crate::number::Ring;
 use crate::testing::*;
 
-fn check(case: &Case) {
+/// Checks the exact and the rounded results, and gives the true ones.
+pub fn check_results(case: &Case) -> (Arc<Evaluator>, Outcome) {
     let (truth, evaluator, control) = (case.enumerate(), evaluator(&case.yaml), Control::default());
     let exact = evaluator.exact(&control).unwrap();
     // As text, so that a fraction that is not in lowest terms fails.
@@ -28,6 +31,11 @@ fn check(case: &Case) {
     };
     assert_outcomes_close(&evaluator.outcome(&control).unwrap(), &truth, 1e-11);
 
+    (evaluator, truth)
+}
+
+fn check(case: &Case) {
+    let ((evaluator, truth), control) = (check_results(case), Control::default());
     // Each precision may lose digits, but never more than it says.
     let (table, stops) = (&evaluator.system.table, [evaluator.system.table.cells()]);
     let chain = evaluator.chain(&stops).unwrap();

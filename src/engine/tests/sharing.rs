@@ -2,30 +2,16 @@
 
 use proptest::prelude::*;
 
+use super::enumeration::check_results;
 use crate::analysis::conditioned::Isolated;
 use crate::control::Control;
-use crate::engine::Outcome;
 use crate::model::Address;
 use crate::number::Ring;
 use crate::testing::*;
 
 fn check(case: &Case) {
-    let (truth, evaluator, control) = (case.enumerate(), evaluator(&case.yaml), Control::default());
-    let exact = evaluator.exact(&control).unwrap();
-    let found = [exact.up, exact.down, exact.frequency.unwrap()].map(|value| value.to_string());
-    assert_eq!(
-        found,
-        [&truth.up, &truth.down, &truth.frequency].map(ToString::to_string)
-    );
-    let whole = Outcome {
-        up: truth.up.approximate(),
-        down: truth.down.approximate(),
-        frequency: Some(truth.frequency.approximate()),
-        error: 0.0,
-        bounds: None,
-    };
-    assert_outcomes_close(&evaluator.outcome(&control).unwrap(), &whole, 1e-11);
-
+    let ((evaluator, _), truth, control) =
+        (check_results(case), case.enumerate(), Control::default());
     // A shared part that is typed in takes a shortcut to the same results.
     for ((name, _), (failed, _)) in case
         .parts

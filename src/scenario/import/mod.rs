@@ -16,6 +16,7 @@ mod layout;
 mod lengths;
 mod measures;
 mod names;
+mod needs;
 mod networkx;
 mod numerals;
 mod ods;

@@ -6,7 +6,7 @@ use super::numerals::{DecimalMark, is_ambiguous, normalise};
 use super::options::Options;
 use super::role::Role;
 
-use super::shared;
+use super::needs::{list, names_in};
 use super::table::{Column, Source, Table};
 use super::units::{Unit, clock_time};
 use crate::error::{Result, Within, bail};
@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
                 }
                 _ if cell.is_placeholder() => {}
 
-                Role::Needs => needs.extend(shared::names_in(&cell.text)),
+                Role::Needs => needs.extend(names_in(&cell.text)),
                 role if role.is_numeric() => {
                     let title = if column.header.is_empty() {
                         &column.selector
@@ -162,7 +162,7 @@ impl<'a> Reader<'a> {
         }
 
         if !needs.is_empty() {
-            entries.push((Role::Needs.key(), shared::list(needs)));
+            entries.push((Role::Needs.key(), list(needs)));
         }
         Ok(Node::map(entries))
     }

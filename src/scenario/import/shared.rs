@@ -1,6 +1,6 @@
 //! The shared parts that rows name, such as ducts and shared-risk link groups.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::account::Account;
 use super::lengths::placeholder;
@@ -10,25 +10,6 @@ use super::record::{check_repair, lacks_repair};
 use crate::error::{Result, unknown};
 use crate::scenario::{Node, emit};
 use crate::text::{Names, counted, listed};
-
-/// The names in a cell: `D1; D2`, `[12, 15]` or `12 15`, but `River duct` and `Duct 7` whole.
-pub fn names_in(cell: &str) -> Vec<String> {
-    let pieces = cell.split([',', ';', '|', '\n']);
-    let pieces = pieces.map(|piece| piece.trim_matches(['[', ']', '\'', '"', ' ']));
-    let names = pieces.flat_map(|piece| {
-        let is_codes = piece
-            .split(' ')
-            .all(|word| word.contains(|letter: char| letter.is_ascii_digit()));
-        piece.splitn(if is_codes { usize::MAX } else { 1 }, ' ')
-    });
-    names.map(as_seen).filter(|name| !name.is_empty()).collect()
-}
-
-pub fn list(mut names: Vec<String>) -> Node {
-    let mut seen = FxHashSet::default();
-    names.retain(|name| seen.insert(name.to_lowercase()));
-    Node::list(names.into_iter().map(Node::text))
-}
 
 /// The top-level `shared`, with every name that the system's rows need.
 pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result<Node> {
