@@ -29,6 +29,7 @@ pub const ALL: &[(&str, &str)] = samples![
     "k4-ladder",
     "fan",
     "satellite",
+    "fabric",
 ];
 
 pub fn find(name: &str) -> Result<&'static str> {
