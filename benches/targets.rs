@@ -6,6 +6,7 @@ mod dependence;
 mod ducts;
 mod importing;
 mod models;
+mod planning;
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the benchmark never resizes its terminal")]
 mod pty;
@@ -42,6 +43,7 @@ fn main() {
         ("wide", wide::all),
         ("sharing", dependence::sharing),
         ("trees", dependence::trees),
+        ("planning", planning::planning),
         ("loading", loading),
         ("memory", memory),
         ("agreements", agreements::agreements),

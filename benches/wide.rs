@@ -22,13 +22,12 @@ fn target(file: &str) -> Target {
     }
 }
 
-struct Measured {
+pub struct Measured {
     results: Value,
-    seconds: f64,
-    peak: f64,
+    pub seconds: f64,
+    pub peak: f64,
 }
 
-/// The peak memory is read while the program runs, so its last few milliseconds are missed.
 fn measured(file: &Path, options: &[&str]) -> Measured {
     let imported = Command::new(NUBAR)
         .arg("import")
@@ -37,11 +36,18 @@ fn measured(file: &Path, options: &[&str]) -> Measured {
         .output()
         .unwrap();
     let model = saved("wide.yaml", &String::from_utf8(imported.stdout).unwrap());
+    run("eval", &model, &[])
+}
+
+/// The peak memory is read while the program runs, so its last few milliseconds are missed.
+pub fn run(command: &str, model: &Path, options: &[&str]) -> Measured {
+    let output = saved("output.json", "");
     let (start, mut peak) = (Instant::now(), 0.0);
     let mut child = Command::new(NUBAR)
-        .args(["eval", "--format", "json"])
+        .args([command, "--format", "json"])
         .arg(model)
-        .stdout(Stdio::piped())
+        .args(options)
+        .stdout(std::fs::File::create(&output).unwrap())
         .stderr(Stdio::null())
         .spawn()
         .unwrap();
@@ -64,7 +70,7 @@ fn measured(file: &Path, options: &[&str]) -> Measured {
     }
     Measured {
         seconds: start.elapsed().as_secs_f64(),
-        results: serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap(),
+        results: serde_json::from_slice(&std::fs::read(output).unwrap()).unwrap(),
         peak,
     }
 }

@@ -3,15 +3,15 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use crate::analysis::Study;
+use crate::analysis::{Origin, Study};
 use crate::control::Control;
-use crate::engine::{Compiler, Evaluator};
+use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::error::{Result, Within};
-use crate::model::{Hold, Model};
-use crate::number::{Dimension, Exact, Quantity};
+use crate::model::{Graph, Hold, Model, NewLinks};
+use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::build::Built;
 use crate::scenario::grammar::Override;
-use crate::scenario::{Document, Opened, import};
+use crate::scenario::{Document, Opened, import, new_links};
 
 /// Values that are tried on a scenario without changing it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -155,15 +155,45 @@ impl Project {
     }
 
     pub fn study<T>(&self, control: &Control, work: impl FnOnce(&Study) -> Result<T>) -> Result<T> {
-        let vary = |name: &str, value: &Exact| {
-            self.with_params(&[(name.into(), value.clone().into())], control)
-        };
         work(&Study::new(
             &self.model,
             self.evaluator(control)?,
-            &vary,
+            self,
             &self.compiler,
             control,
         ))
+    }
+}
+
+impl Origin for Project {
+    fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model> {
+        self.with_params(&[(name.into(), value.clone().into())], control)
+    }
+
+    fn new_links(&self, graph: &Graph) -> Result<NewLinks<'_>> {
+        new_links::read(
+            &self.document.root,
+            &self.assignment.params,
+            &self.model.system,
+            graph,
+        )
+    }
+}
+
+impl Project {
+    /// Its outcome at a time, where that and the frequency are in another unit than its own.
+    pub fn outcome_in(
+        &self,
+        unit: TimeUnit,
+        time: Option<&Exact>,
+        control: &Control,
+    ) -> Result<Outcome> {
+        let stretch = unit.measured_in(self.model.time_unit);
+        let time = time.map(|time| time.times(&stretch).to_wide());
+        let outcome = self
+            .compiler
+            .prepare(&self.model.system, time, control)?
+            .outcome(control)?;
+        Ok(outcome.per(stretch.to_wide()))
     }
 }

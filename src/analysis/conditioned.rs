@@ -145,7 +145,7 @@ impl Conditioned {
     }
 }
 
-fn mixed(corners: &[Outcome], chances: &[Chance]) -> Outcome {
+pub(super) fn mixed(corners: &[Outcome], chances: &[Chance]) -> Outcome {
     let Some((&Chance { p, q, f }, rest)) = chances.split_last() else {
         return corners[0];
     };

@@ -131,7 +131,7 @@ pub struct Nested<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Role<'a> {
+pub(super) enum Role<'a> {
     Member(Component<'a>),
     Cause(&'a Common),
     /// A standby group that is the whole system.
@@ -161,7 +161,16 @@ fn label_of(system: &System, member: &Component) -> String {
     }
 }
 
-impl Nested<'_> {
+impl<'a> Nested<'a> {
+    pub(super) fn new(system: &'a System, role: Role<'a>, outer: Option<&'a Nested<'a>>) -> Self {
+        Nested {
+            system,
+            role,
+            outer,
+            proven: None,
+        }
+    }
+
     fn spelled(&self, spell: &impl Fn(&System, &Component) -> String) -> String {
         let own = match &self.role {
             Role::Member(member) => spell(self.system, member),

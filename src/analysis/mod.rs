@@ -2,15 +2,18 @@
 
 pub mod conditioned;
 pub mod curve;
+pub mod cuts;
 pub mod fallout;
 pub mod formula;
 pub mod growth;
 pub mod importance;
+pub mod improve;
 pub mod ladder;
 pub mod lifetime;
 pub mod outline;
 
 mod roots;
+pub mod sites;
 pub mod sla;
 pub mod solve;
 mod study;
@@ -20,4 +23,4 @@ mod uniform;
 #[cfg(test)]
 mod tests;
 
-pub use study::Study;
+pub use study::{Origin, Study};

@@ -6,7 +6,7 @@ use super::conditioned::Conditioned;
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::error::Result;
-use crate::model::{Chance, Component, Model, System};
+use crate::model::{Chance, Component, Graph, Model, NewLinks, System};
 use crate::number::{Exact, Wide};
 
 /// Below so many components, an evaluation is too quick to be worth avoiding.
@@ -14,8 +14,13 @@ const LARGE: usize = 2000;
 /// Each component that a param sets doubles the evaluations that conditioning takes.
 const FEW: usize = 3;
 
-/// Gives the model with one param at another value.
-pub type Vary<'a> = &'a dyn Fn(&str, &Exact) -> Result<Model>;
+/// What only the model's description can tell.
+pub trait Origin {
+    /// The model with one param at another value.
+    fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model>;
+
+    fn new_links(&self, graph: &Graph) -> Result<NewLinks<'_>>;
+}
 
 #[derive(Clone)]
 pub struct Study<'a> {
@@ -23,7 +28,7 @@ pub struct Study<'a> {
     pub evaluator: &'a Arc<Evaluator>,
     pub compiler: &'a Compiler,
     pub control: &'a Control,
-    vary: Vary<'a>,
+    pub(super) origin: &'a dyn Origin,
     /// On the components of the patterns that the last param changed, if they are few.
     conditioned: Arc<Mutex<(Vec<bool>, Option<Conditioned>)>>,
 }
@@ -32,7 +37,7 @@ impl<'a> Study<'a> {
     pub fn new(
         model: &'a Model,
         evaluator: &'a Arc<Evaluator>,
-        vary: Vary<'a>,
+        origin: &'a dyn Origin,
         compiler: &'a Compiler,
         control: &'a Control,
     ) -> Self {
@@ -41,7 +46,7 @@ impl<'a> Study<'a> {
             evaluator,
             compiler,
             control,
-            vary,
+            origin,
             conditioned: Arc::default(),
         }
     }
@@ -51,14 +56,17 @@ impl<'a> Study<'a> {
         Study::new(
             self.model,
             evaluator,
-            self.vary,
+            self.origin,
             self.compiler,
             self.control,
         )
     }
 
     pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<Evaluator>> {
-        let (system, time) = ((self.vary)(name, value)?.system, self.evaluator.time());
+        let (system, time) = (
+            self.origin.with_param(name, value, self.control)?.system,
+            self.evaluator.time(),
+        );
         let varied =
             self.compiler
                 .prepare_after(Some(self.evaluator), &system, time, self.control)?;

@@ -51,6 +51,22 @@ impl Target {
         })
     }
 
+    /// A number alone is an availability.
+    pub fn parse_or_availability(text: &str) -> Result<Target> {
+        match Quantity::parse(text) {
+            Ok(_) => Target::parse(&format!("availability>={text}")),
+            Err(_) => Target::parse(text),
+        }
+    }
+
+    pub fn bound_for_sites(&self, study: &Study) -> Result<Bound> {
+        if self.measure.is_none() {
+            bail!("sites have no mean time to failure; set a target such as availability>=0.9999");
+        }
+        self.check_against(study)?;
+        self.bound(study.model.time_unit)
+    }
+
     pub fn key(&self) -> &'static str {
         self.measure.map_or(LIFETIME[0], Measure::key)
     }

@@ -8,10 +8,10 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::analysis::target::Target;
 use crate::control::{Effort, Patience};
-use crate::number::{Dimension, Quantity, TimeUnit};
-use crate::scenario::Node;
+use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::grammar::Override;
 use crate::scenario::import::{self, DecimalMark};
+use crate::scenario::{Node, new_links};
 
 type Parsed<T> = std::result::Result<T, String>;
 
@@ -139,6 +139,39 @@ pub enum Command {
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
         top: Option<u32>,
     },
+    /// Print the minimal sets of failures that bring the system down, likeliest first
+    Cuts {
+        #[command(flatten)]
+        common: Common,
+        /// The most parts in a cut
+        #[arg(long, value_name = "K|all", default_value = "3", value_parser = order)]
+        order: Order,
+        /// Print only the N likeliest [default: 20 in text, otherwise all]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+        top: Option<u32>,
+    },
+    /// Print how well each site of a network is served, worst first
+    Sites {
+        #[command(flatten)]
+        common: Common,
+        /// Every other node must reach at least one of these [default: each pair of terminals]
+        #[arg(long, value_name = "NODE,NODE")]
+        to: Option<String>,
+        /// Mark the sites that miss this, such as 99.99% or 'downtime<=1h'
+        #[arg(long, value_parser = |text: &str| Target::parse_or_availability(text).map_err(|error| error.to_string()))]
+        target: Option<Target>,
+    },
+    /// Print the new links that would cut a network's downtime most
+    Improve {
+        #[command(flatten)]
+        common: Common,
+        /// Print only the N best [default: 20 in text, otherwise all]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+        top: Option<u32>,
+        /// Try only links of at most this length
+        #[arg(long, value_name = "D", value_parser = |text: &str| new_links::length(text).map_err(|error| error.to_string()))]
+        max_km: Option<Exact>,
+    },
     /// Print the generating functions, eigenvalues and asymptote of identical cells
     Formula {
         #[command(flatten)]
@@ -162,16 +195,8 @@ pub enum Command {
     Sla(Sla),
     /// Print a scenario made from a table, a workbook, a topology or a fault tree, with an account of how it was read
     Import(Import),
-    /// Write a Markdown report with the results, the weakest parts, a chart and the model
-    Report {
-        #[command(flatten)]
-        input: Input,
-        #[command(flatten)]
-        moment: Moment,
-        /// Write to this file, with the chart beside it, in place of standard output
-        #[arg(long, short, value_name = "FILE")]
-        output: Option<PathBuf>,
-    },
+    /// Write a report to hand on: results, assumptions, a drawing, cuts, sites and the model
+    Report(Report),
     /// List the built-in samples, or print one
     Samples {
         /// The sample to print
@@ -186,6 +211,35 @@ pub enum Command {
     },
     /// Print the manual page
     Man,
+}
+
+#[derive(Args)]
+pub struct Report {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub moment: Moment,
+    /// Write to this file: a web page if it ends in .html, or else Markdown with its pictures beside it
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Compare with this scenario
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// The nodes that the sites must reach [default: the first terminal]
+    #[arg(long, value_name = "NODE,NODE")]
+    pub to: Option<String>,
+}
+
+/// `None` is any number of parts.
+#[derive(Clone, Copy)]
+pub struct Order(pub Option<usize>);
+
+fn order(text: &str) -> Parsed<Order> {
+    match text.trim().parse::<u32>() {
+        Ok(order @ 1..) => Ok(Order(Some(order as usize))),
+        _ if text.trim().eq_ignore_ascii_case("all") => Ok(Order(None)),
+        _ => Err("give a whole number from 1, or all".into()),
+    }
 }
 
 #[derive(Args)]

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::arguments::{Common, Format, FormulaFormat, Import, Input, Moment};
+use super::arguments::{Common, Format, FormulaFormat, Import, Input, Report};
 use super::loaded::{Loaded, tell, tell_of_loading};
 use super::{Done, print_lines};
 use crate::analysis::formula::Notation;
@@ -16,8 +16,9 @@ use crate::error::Error;
 use crate::limits;
 use crate::number::Exact;
 use crate::project::{Assignment, Project};
+use crate::report::files;
 use crate::report::growth::GrowthReport;
-use crate::report::markdown::Report;
+use crate::report::handout::{self, Brief};
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
 
@@ -75,6 +76,12 @@ fn judged(loaded: &Loaded, results: &Results, out: &mut dyn Write) -> Done {
 pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(common.input, common.moment.at)?;
     loaded.mention_caveats()?;
+    if loaded.project.model.system.as_standby().is_some() {
+        tell(
+            "note",
+            "the units of a standby group are not independent, so it counts as one part; sweep a param to see what a unit does",
+        );
+    }
     let mut stream = Stream::new(out, common.format == Format::Json);
 
     let ranked = |most: usize| {
@@ -221,8 +228,9 @@ pub fn import(import: Import, out: &mut dyn Write) -> Done {
     )
 }
 
-pub fn report(input: Input, moment: Moment, output: Option<PathBuf>, out: &mut dyn Write) -> Done {
-    let loaded = Loaded::open(input, moment.at)?;
+pub fn report(report: Report, out: &mut dyn Write) -> Done {
+    let budget = super::memory::budget(report.input.tuning.memory);
+    let loaded = Loaded::open(report.input, report.moment.at)?;
     let remarks: Vec<String> = loaded
         .project
         .assignment
@@ -235,17 +243,33 @@ pub fn report(input: Input, moment: Moment, output: Option<PathBuf>, out: &mut d
             )
         })
         .collect();
-    let source = loaded.project.document.rendered()?.0;
-    let report = loaded.study(|study| {
-        Report::new(
-            study,
-            loaded.project.time.as_ref(),
-            source.source(),
-            &remarks,
-        )
-    })?;
-    match output {
-        Some(path) => Ok(report.save(&path)?),
-        None => Ok(out.write_all(report.inline().as_bytes())?),
+    let (unit, time) = (loaded.project.model.time_unit, loaded.project.time.as_ref());
+    let compared = |path: PathBuf| {
+        let (project, opened) =
+            Project::open(&path, &Default::default(), Assignment::default(), budget)?;
+        tell_of_loading(&opened.account, &project.model);
+        let outcome = project.outcome_in(unit, time, &Control::with(loaded.effort));
+        let file = path.file_name().unwrap_or_default().to_string_lossy();
+        let name = project
+            .model
+            .name
+            .as_ref()
+            .map_or(file.to_string(), |name| format!("{name} ({file})"));
+        outcome
+            .map(|outcome| (name, outcome))
+            .map_err(|error| error.in_file(path.display()))
+    };
+    let baseline = report.baseline.map(compared).transpose()?;
+    let brief = Brief {
+        document: &loaded.project.document,
+        time,
+        remarks,
+        baseline,
+        to: report.to.as_deref(),
+    };
+    let pieces = loaded.study(|study| handout::pieces(study, &brief))?;
+    match report.output {
+        Some(path) => Ok(files::save(&pieces, &path)?),
+        None => Ok(out.write_all(files::inline(&pieces).as_bytes())?),
     }
 }

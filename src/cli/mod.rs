@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod loaded;
 mod memory;
+mod planning;
 mod progress;
 mod sla;
 mod sweep;
@@ -108,11 +109,16 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
         } => commands::solve(common, &unknown, &target, out),
         Command::Sla(arguments) => sla::run(arguments, out),
         Command::Import(import) => commands::import(import, out),
-        Command::Report {
-            input,
-            moment,
-            output,
-        } => commands::report(input, moment, output, out),
+        Command::Cuts { common, order, top } => planning::cuts(common, order, top, out),
+        Command::Sites { common, to, target } => {
+            planning::sites(common, to.as_deref(), target.as_ref(), out)
+        }
+        Command::Improve {
+            common,
+            top,
+            max_km,
+        } => planning::improve(common, top, max_km.as_ref(), out),
+        Command::Report(report) => commands::report(report, out),
         Command::Samples { name: Some(name) } => {
             Ok(out.write_all(samples::find(name.trim_start_matches(samples::PREFIX))?.as_bytes())?)
         }

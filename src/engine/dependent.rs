@@ -14,7 +14,7 @@ use super::pass::Pass;
 use super::precision::{Precision, SMALL_WORK, out_of_precision, settle};
 use super::rounding::tolerance;
 use super::sensitivity::{DOMINANT, Sensitivity};
-use super::sharing::{self, Diagrams, Formula, SHARED, Script, Source, Weighing, Widened};
+use super::sharing::{self, Diagrams, Formula, Plan, SHARED, Script, Source, Weighing, Widened};
 use super::values::Values;
 use crate::control::{Control, with_stack};
 use crate::error::Result;
@@ -23,14 +23,6 @@ use crate::number::Wide;
 
 /// A list that must remember more events than this at once is better off with a diagram.
 const FEW_OPEN: usize = 8;
-/// For the recursion through gates, blocks and the levels of a diagram.
-const STACK_A_LEVEL: usize = 600;
-
-#[derive(Clone)]
-pub(super) enum Plan {
-    Widened(Arc<Widened>),
-    Diagrams(Arc<(Formula<Evaluator>, Arc<Diagrams>)>),
-}
 
 impl Source for Evaluator {
     fn system(&self) -> &System {
@@ -102,9 +94,9 @@ impl Evaluator {
         Ok(Some(widened))
     }
 
-    fn diagrams(&self, cells: usize, control: &Control) -> Result<Plan> {
+    fn diagrams(&self, cells: usize, control: &Control) -> Result<Plan<Evaluator>> {
         let levels = self.system.components + cells.min(1 << 20) * self.system.table.width();
-        with_stack((8 << 20) + STACK_A_LEVEL * levels.min(1 << 20), || {
+        with_stack(sharing::stack_for(levels), || {
             let formula = Formula::new(self, self.shared.as_ref(), cells)?;
             let compile = || sharing::compile(&formula.gates, formula.top, self.budget, control);
             let diagrams = match cells == self.system.table.cells() {
@@ -115,7 +107,7 @@ impl Evaluator {
         })?
     }
 
-    pub(super) fn plan(&self, cells: usize, control: &Control) -> Result<Plan> {
+    pub(super) fn plan(&self, cells: usize, control: &Control) -> Result<Plan<Evaluator>> {
         let is_own = cells == self.system.table.cells();
         if let Some(plan) = self.plan.get().filter(|_| is_own) {
             return Ok(plan.clone());
@@ -136,7 +128,7 @@ impl Evaluator {
         &self,
         stops: &[usize],
         control: &Control,
-        work: impl Fn(Plan, &[usize]) -> Result<Vec<T>>,
+        work: impl Fn(Plan<Evaluator>, &[usize]) -> Result<Vec<T>>,
     ) -> Result<Vec<T>> {
         if stops.len() > 1
             && let Some(widened) = self.widened(stops, control)?

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::chain::{Chain, Stage};
 use super::coherence::Coherence;
-use super::dependent::Plan;
 use super::family::{Steps, out_of};
 use super::kernel::{ladder, tilted};
 use super::measures::{ExactOutcome, Outcome};
@@ -15,6 +14,7 @@ use super::pass::Pass;
 use super::precision::{SMALL_WORK, settle};
 use super::rounding::{ROUNDING, decay_error};
 use super::sensitivity::Sensitivity;
+use super::sharing::Plan;
 use super::standby::Group;
 use super::values::Values;
 use crate::control::Control;
@@ -41,7 +41,7 @@ pub struct Evaluator {
     /// The cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
     outcome: OnceLock<Outcome>,
-    pub(super) plan: OnceLock<Plan>,
+    pub(super) plan: OnceLock<Plan<Evaluator>>,
     pub(super) coherence: OnceLock<Coherence>,
     pub(super) exact: OnceLock<ExactOutcome>,
     pub(super) sensitivity: OnceLock<Arc<Sensitivity>>,

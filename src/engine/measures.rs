@@ -89,6 +89,19 @@ impl Outcome {
         }
     }
 
+    /// With its frequency for a unit of time that is so many of the present one.
+    pub fn per(self, stretch: Wide) -> Outcome {
+        let stretched = |bounds: Bounds| Bounds {
+            frequency: bounds.frequency * Interval::exactly(stretch),
+            ..bounds
+        };
+        Outcome {
+            frequency: self.frequency.map(|own| own * stretch),
+            bounds: self.bounds.map(stretched),
+            ..self
+        }
+    }
+
     pub fn failure_rate(&self) -> Option<Wide> {
         self.frequency?.ratio(self.up)
     }

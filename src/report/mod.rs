@@ -1,8 +1,15 @@
-//! Results as text, CSV, JSON, Markdown and SVG, for the command line and the interface alike.
+//! Results as text, CSV, JSON, Markdown, HTML and SVG, for the command line and the interface alike.
 
+mod chart;
+pub mod cuts;
+mod drawing;
+pub mod files;
 pub mod growth;
+pub mod handout;
+mod html;
 pub mod map;
-pub mod markdown;
+mod markdown;
+pub mod planning;
 pub mod record;
 pub mod results;
 pub mod scale;

@@ -17,6 +17,7 @@ pub enum Field {
     /// A value that was given or chosen, and so has no error.
     Given(Exact),
     Text(Option<String>),
+    Flag(Option<bool>),
     Group(Record),
     List(Vec<Field>),
 }
@@ -56,6 +57,7 @@ impl Field {
                 .to_whole()
                 .map_or_else(|| number(value.to_wide(), given(value)), Value::from),
             Field::Text(Some(text)) => text.as_str().into(),
+            Field::Flag(flag) => (*flag).into(),
             Field::Group(record) => record.json(),
             Field::List(items) => items.iter().map(Field::json).collect(),
         }
@@ -67,6 +69,9 @@ impl Field {
             Field::Rough(value, error) => cells.push((name, format::sure(*value, 15, *error))),
             Field::Given(value) => cells.push((name, given(value))),
             Field::Text(text) => cells.push((name, text.as_deref().map(inert).unwrap_or_default())),
+            Field::Flag(flag) => {
+                cells.push((name, flag.map(|flag| flag.to_string()).unwrap_or_default()))
+            }
             Field::Group(record) => record
                 .0
                 .iter()

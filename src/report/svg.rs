@@ -1,4 +1,4 @@
-//! One curve as an SVG chart.
+//! Text in SVG, and one curve as a chart.
 
 use html_escape::encode_text;
 
@@ -11,7 +11,15 @@ const HEIGHT: f64 = 360.0;
 /// The plot's left, right, top and bottom edges.
 const FRAME: [f64; 4] = [90.0, WIDTH - 30.0, 40.0, HEIGHT - 50.0];
 
-fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
+/// The start of a picture of this size, on white.
+pub fn opening(width: f64, height: f64) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width:.0} {height:.0}\" width=\"{width:.0}\" font-family=\"sans-serif\" font-size=\"12\">\n\
+         <rect width=\"{width:.0}\" height=\"{height:.0}\" fill=\"white\"/>\n"
+    )
+}
+
+pub fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
     format!(
         "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n",
         encode_text(&printable(content))
@@ -34,10 +42,7 @@ pub fn chart(
         |share: f64| bottom + (top - bottom) * share,
     );
     let place = |&(x, y): &(Wide, Wide)| Some((x_at(across.position(x)?), y_at(up.position(y)?)));
-    let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" width=\"{WIDTH}\" font-family=\"sans-serif\" font-size=\"12\">\n\
-         <rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"white\"/>\n"
-    );
+    let mut svg = opening(WIDTH, HEIGHT);
     for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
         let (x, y) = (x_at(share), y_at(share));
         svg += &format!("<path d=\"M{left} {y}H{right}M{x} {top}V{bottom}\" stroke=\"#ddd\"/>\n");

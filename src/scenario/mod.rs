@@ -16,6 +16,7 @@ pub mod identity;
 pub mod import;
 pub mod kinds;
 mod legible;
+pub mod new_links;
 mod node;
 mod patch;
 mod reading;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::{Case, Piece, any_case, piece};
+use super::{Case, Piece, any_case, network_case, piece};
 
 const SHARED: usize = 3;
 
@@ -58,6 +58,12 @@ fn small_case(most: usize) -> impl Strategy<Value = Case> {
 /// Any kind of system.
 pub fn sharing_case() -> impl Strategy<Value = Case> {
     (small_case(7), shared_pieces()).prop_map(|(case, shared)| with_shared(case, shared))
+}
+
+pub fn sharing_network_case() -> impl Strategy<Value = Case> {
+    let small =
+        network_case(needy(SHARED)).prop_filter("too many states", |case| case.parts.len() <= 8);
+    (small, shared_pieces()).prop_map(|(case, shared)| with_shared(case, shared))
 }
 
 /// Two copies of any kind of system, and one part more, of which `k` must work.

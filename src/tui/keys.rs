@@ -8,6 +8,9 @@ pub enum ViewName {
     Model,
     Tree,
     Importance,
+    Cuts,
+    Sites,
+    Improve,
     Chart,
     Growth,
     Formula,
@@ -246,6 +249,9 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("m", Action::Show(ViewName::Model), "Model"),
         bind("^", Action::Show(ViewName::Tree), "Tree of blocks"),
         bind("i", Action::Show(ViewName::Importance), "Importance"),
+        bind("!", Action::Show(ViewName::Cuts), "Cuts that end the service"),
+        bind(";", Action::Show(ViewName::Sites), "Sites, worst first"),
+        bind("\\", Action::Show(ViewName::Improve), "Improve with a new link"),
         bind("c", Action::Show(ViewName::Chart), "Chart"),
         bind("T", Action::Tell(ViewName::Chart, ViewAction::OverTime), "Chart over time"),
         bind("w", Action::Show(ViewName::Growth), "Growth with n"),
@@ -278,7 +284,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("", Action::Export(Export::Table), "Export the table as CSV"),
         bind("", Action::Export(Export::Curve), "Export the curve as CSV"),
         bind("", Action::Export(Export::Importance), "Export importance as CSV"),
-        bind("R", Action::Export(Export::Report), "Export a Markdown report"),
+        bind("R", Action::Export(Export::Report), "Export a report"),
         bind("", Action::Export(Export::SymPy), "Export formulas for SymPy"),
         bind("", Action::Export(Export::Latex), "Export formulas as LaTeX"),
         bind("", Action::Recover, "Recover unsaved work"),
@@ -295,10 +301,13 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
 ];
 
 /// The views below the title. A sign makes a better key than a capital, which types over a name.
-pub const TABS: [(Action, &str); 10] = [
+pub const TABS: [(Action, &str); 13] = [
     (Action::Show(ViewName::Model), "Model"),
     (Action::Show(ViewName::Tree), "Tree"),
     (Action::Show(ViewName::Importance), "Importance"),
+    (Action::Show(ViewName::Cuts), "Cuts"),
+    (Action::Show(ViewName::Sites), "Sites"),
+    (Action::Show(ViewName::Improve), "Improve"),
     (Action::Show(ViewName::Chart), "Chart"),
     (Action::Show(ViewName::Growth), "Growth"),
     (Action::Show(ViewName::Formula), "Formula"),

@@ -55,6 +55,11 @@ impl WhatIfs {
         })
     }
 
+    pub fn hold_down(&mut self, part: PartId) {
+        self.0.retain(|(own, _)| *own != part);
+        self.0.push((part, false));
+    }
+
     /// Holds the cell's or its row's part down, then perfect, then lets it be.
     pub fn cycle(&mut self, sheet: &Sheet, row: usize, column: usize) -> Result<()> {
         let Some(part) = sheet

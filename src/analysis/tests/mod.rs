@@ -1,4 +1,5 @@
 mod formulas;
 mod importance;
+mod planning;
 mod solving;
 mod time;

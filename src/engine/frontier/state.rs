@@ -91,6 +91,20 @@ impl Frontier {
         moved
     }
 
+    /// As one number of at most 80 bits, which is never below 2⁶⁰.
+    #[inline]
+    pub fn to_bits(self) -> u128 {
+        u128::from(self.labels) | u128::from(self.terminals as u16) << 64
+    }
+
+    #[inline]
+    pub fn from_bits(bits: u128) -> Frontier {
+        Frontier {
+            labels: bits as u64,
+            terminals: u32::from((bits >> 64) as u16),
+        }
+    }
+
     #[inline]
     pub fn terminal_groups(&self) -> u32 {
         self.terminals.count_ones()

@@ -11,8 +11,26 @@ mod modules;
 mod script;
 mod widen;
 
-pub use diagram::{Diagrams, Weighing};
+use std::sync::Arc;
+
+pub use bdd::{DOWN, UP};
+pub use diagram::{Diagram, Diagrams, Input, Weighing};
 pub use formula::{Formula, Gate, Source, leaves_of};
-pub use modules::compile;
+pub use modules::{compile, stack_for};
 pub use script::{Closures, SHARED, Script};
 pub use widen::{Widened, too_entangled, widen};
+
+/// Which of the two ways a system takes. `S` holds its values.
+pub enum Plan<S> {
+    Widened(Arc<Widened>),
+    Diagrams(Arc<(Formula<S>, Arc<Diagrams>)>),
+}
+
+impl<S> Clone for Plan<S> {
+    fn clone(&self) -> Self {
+        match self {
+            Plan::Widened(widened) => Plan::Widened(widened.clone()),
+            Plan::Diagrams(diagrams) => Plan::Diagrams(diagrams.clone()),
+        }
+    }
+}

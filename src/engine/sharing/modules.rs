@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::bdd::{self, BYTES_A_NODE, Bdd, Stopped};
 use super::diagram::{Diagram, Diagrams, Input};
 use super::formula::{FALSE, Gate, TRUE};
-use crate::control::Control;
+use crate::control::{Control, on_both_cores, with_stack};
 use crate::engine::chain::{Chain, UP};
 use crate::error::{Error, Result};
 
@@ -14,6 +14,11 @@ use crate::error::{Error, Result};
 const MOST_NODES: usize = 40_000_000;
 /// An order is given so many nodes before the others get their turn.
 const FIRST_TURN: usize = 100_000;
+
+/// The bytes for the recursion through gates, blocks and so many levels of a diagram.
+pub fn stack_for(levels: usize) -> usize {
+    (8 << 20) + 600 * levels.min(1 << 20)
+}
 
 pub fn compile(gates: &[Gate], top: u32, budget: usize, control: &Control) -> Result<Diagrams> {
     control.begin("building a decision diagram");
@@ -198,21 +203,21 @@ impl<'a> Compiler<'a> {
         Ok(Input::Module(self.diagrams.len() as u32 - 1))
     }
 
-    /// The orders take turns, each with twice its nodes. The one that is furthest behind drops
+    /// The orders take turns, each with half as many nodes again. The one that is furthest behind drops
     /// out when they would pass the budget together.
     fn race(&self, top: u32) -> Result<(Attempt<'a>, u32)> {
-        let mut waiting = vec![Order::SmallestFirst, Order::AsWritten, Order::LargestFirst];
         let (mut attempts, mut turn) = (Vec::<Attempt>::new(), FIRST_TURN);
-        loop {
-            for index in 0..attempts.len() + waiting.len() {
-                attempts.extend(waiting.pop().map(|order| self.attempt(top, order)));
-                attempts[index].bdd.most_nodes = turn.min(self.most_nodes);
-                if let Ok(root) = attempts[index].go_on(&self.gates, top) {
-                    return Ok((attempts.swap_remove(index), root));
-                }
-                self.control
-                    .report(attempts[index].bdd.size(), self.most_nodes)?;
+        for order in [Order::LargestFirst, Order::AsWritten, Order::SmallestFirst] {
+            let mut attempt = self.attempt(top, order);
+            attempt.bdd.most_nodes = turn.min(self.most_nodes);
+            match attempt.go_on(&self.gates, top) {
+                Ok(root) => return Ok((attempt, root)),
+                Err(Stopped) => attempts.push(attempt),
             }
+        }
+        loop {
+            self.control
+                .report(attempts[0].bdd.size(), self.most_nodes)?;
             if turn >= self.most_nodes {
                 return Err(Error::new(format!(
                     "the shared parts tie the blocks together too closely: a decision diagram of their {} events \
@@ -221,10 +226,37 @@ impl<'a> Compiler<'a> {
                     self.most_nodes
                 )));
             }
-            turn *= 2;
+            turn += turn / 2;
             attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.done));
             attempts.truncate((self.most_nodes / turn / 4).max(1));
+            let roots = self.all_go_on(&mut attempts, top, turn.min(self.most_nodes))?;
+            if let Some((index, root)) = roots
+                .into_iter()
+                .enumerate()
+                .find_map(|(index, root)| Some((index, root?)))
+            {
+                return Ok((attempts.swap_remove(index), root));
+            }
         }
+    }
+
+    /// At once, each up to so many nodes. Gives the root of each that finishes.
+    fn all_go_on(
+        &self,
+        attempts: &mut [Attempt],
+        top: u32,
+        nodes: usize,
+    ) -> Result<Vec<Option<u32>>> {
+        let Some((first, rest)) = attempts.split_first_mut() else {
+            return Ok(Vec::new());
+        };
+        first.bdd.most_nodes = nodes;
+        let stack = stack_for(first.variables.len());
+        let (rest, first) = on_both_cores(
+            || self.all_go_on(rest, top, nodes),
+            || with_stack(stack, || first.go_on(&self.gates, top).ok()),
+        );
+        Ok([vec![first?], rest?].concat())
     }
 
     fn attempt(&self, top: u32, order: Order) -> Attempt<'a> {

@@ -2,7 +2,7 @@
 
 mod description;
 mod expression;
-mod graph;
+pub mod graph;
 mod list;
 pub mod matrix;
 pub mod network;

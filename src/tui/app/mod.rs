@@ -144,6 +144,14 @@ impl App {
         actor.map_or(Ok(()), |act| act(self, action))
     }
 
+    /// Every what-if is measured against the real model.
+    pub fn suppose(&mut self, what_ifs: WhatIfs) {
+        if self.what_ifs.is_empty() {
+            self.answers.note_before();
+        }
+        self.what_ifs = what_ifs;
+    }
+
     /// Commits any change of the tree, and lays the sheets out anew.
     pub fn commit(&mut self, root: Node) {
         self.commit_document(self.document.current().with_root(root));

@@ -7,18 +7,21 @@ use crate::analysis::formula::Notation;
 use crate::analysis::{Study, importance};
 use crate::control::Control;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Within};
+use crate::report::files;
 use crate::report::growth::GrowthReport;
-use crate::report::markdown::Report;
+use crate::report::handout::{self, Brief};
 use crate::report::record::{Field, Record, Stream};
 use crate::report::results;
-use crate::scenario::file;
+use crate::scenario::{Document, file};
 use crate::tui::app::App;
 use crate::tui::document::title_of;
 use crate::tui::keys::Export;
 use crate::tui::layers::question::Question;
 use crate::tui::sheet::Sheet;
 use crate::tui::views::chart::{Chart, Sweep};
+use crate::tui::views::compare::Compare;
+use crate::tui::views::sites::Sites;
 use crate::tui::work::Subject;
 
 pub fn ask_where(app: &mut App, what: Export) {
@@ -31,8 +34,10 @@ pub fn ask_where(app: &mut App, what: Export) {
         Export::Latex => ".tex",
     };
     ask_for_path(app, "Export to", ending, move |app, path| {
-        let chart = (what == Export::Report).then(|| Report::chart_path(&path));
-        let mut paths = [path.clone()].into_iter().chain(chart);
+        let beside = files::companions(&path)
+            .into_iter()
+            .filter(|_| what == Export::Report);
+        let mut paths = [path.clone()].into_iter().chain(beside);
         let Some(taken) = paths.find(|path| path.exists()) else {
             return export(app, what, path);
         };
@@ -57,6 +62,13 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         app.host.environment.budget,
     );
     let effort = app.host.environment.effort;
+    let baseline = app.views.get::<Compare>().baseline.clone();
+    let to = app
+        .views
+        .get::<Sites>()
+        .to
+        .clone()
+        .filter(|to| !to.is_empty());
     let done = format!("Exported {}", path.display());
     let work = move || {
         if what == Export::Table {
@@ -67,8 +79,22 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         let project = subject.project(None, budget, &control)?;
         project.study(&control, |study| match what {
             Export::Report => {
-                let source = subject.document.rendered()?.0;
-                Report::new(study, project.time.as_ref(), source.source(), &[])?.save(&path)
+                let time = project.time.as_ref();
+                let compared = |(document, name): (Document, String)| {
+                    let theirs = Subject::plain(&document, None).project(None, budget, &control)?;
+                    theirs
+                        .outcome_in(study.model.time_unit, time, &control)
+                        .map(|outcome| (name, outcome))
+                };
+                let baseline = baseline.map(compared).transpose().within("the baseline")?;
+                let brief = Brief {
+                    document: &subject.document,
+                    time,
+                    remarks: Vec::new(),
+                    baseline,
+                    to: to.as_deref(),
+                };
+                files::save(&handout::pieces(study, &brief)?, &path)
             }
             Export::SymPy => write_formulas(study, Notation::SymPy, &path),
             Export::Latex => write_formulas(study, Notation::Latex, &path),

@@ -92,9 +92,9 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Force => {
             let (mut what_ifs, grid) = (app.what_ifs.clone(), app.grid());
             what_ifs.cycle(&grid.sheet, grid.row(), grid.column)?;
-            suppose(app, what_ifs);
+            app.suppose(what_ifs);
         }
-        Action::ReleaseForced => suppose(app, WhatIfs::default()),
+        Action::ReleaseForced => app.suppose(WhatIfs::default()),
         Action::Show(view) => app.show(view)?,
         Action::Tell(view, action) => app.tell(view, action)?,
         Action::Source => source::open(app)?,
@@ -154,14 +154,6 @@ fn travel(app: &mut App, back: bool) -> Result<()> {
         app.status.say("Undone; Ctrl-R redoes it");
     }
     Ok(())
-}
-
-/// Every what-if is measured against the real model.
-fn suppose(app: &mut App, what_ifs: WhatIfs) {
-    if app.what_ifs.is_empty() {
-        app.answers.note_before();
-    }
-    app.what_ifs = what_ifs;
 }
 
 fn set_time(app: &mut App, text: &str) -> Result<()> {

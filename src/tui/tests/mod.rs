@@ -8,6 +8,7 @@ mod fuzzing;
 mod importing;
 mod map;
 mod nesting;
+mod planning;
 mod recovering;
 mod screens;
 mod sharing;

@@ -93,7 +93,7 @@ impl Baseline {
 #[derive(Default)]
 pub struct Compare {
     /// With its name.
-    baseline: Option<(Document, String)>,
+    pub baseline: Option<(Document, String)>,
 }
 
 fn pin(app: &mut App, document: Document, name: String) {

@@ -1,11 +1,15 @@
 //! The analysis views. Each file has one view's state, query, keys and drawing.
 
 pub mod chart;
-mod compare;
+pub mod compare;
+mod cuts;
 mod exact;
 mod formula;
 mod growth;
 mod importance;
+mod improve;
+mod listing;
+pub mod sites;
 mod sla;
 mod solve;
 mod tree;
@@ -17,6 +21,9 @@ pub fn all() -> Views {
     Views::default()
         .with::<tree::Tree>(ViewName::Tree)
         .with::<importance::Importance>(ViewName::Importance)
+        .with::<cuts::Cuts>(ViewName::Cuts)
+        .with::<sites::Sites>(ViewName::Sites)
+        .with::<improve::Improve>(ViewName::Improve)
         .with::<chart::Chart>(ViewName::Chart)
         .with::<growth::Growth>(ViewName::Growth)
         .with::<formula::Formula>(ViewName::Formula)

@@ -1,0 +1,220 @@
+//! What cuts the service: the minimal cuts, by the names of their parts.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
+
+use super::Study;
+use super::importance::{Nested, Role};
+use crate::engine::{Closures, Outcome, Term, leaves_of};
+use crate::error::{Result, bail};
+use crate::model::{Address, Component, System};
+use crate::number::Wide;
+
+pub const USUAL_ORDER: usize = 3;
+/// So many cuts can be listed. Any number can be counted.
+const MOST_LISTED: usize = 2_000_000;
+
+/// A longer list is for a program, and a longer row of parts fits no diagram.
+const MOST_MARKED: usize = 1000;
+
+pub struct Named {
+    pub name: String,
+    pub label: String,
+    pub path: Vec<Address>,
+    /// Its own path, and for a shared part those of the system's parts that it takes down.
+    pub marks: Vec<Vec<Address>>,
+    /// The block that it is directly in.
+    pub block: Option<CompactString>,
+}
+
+pub struct Cut {
+    pub parts: Vec<Arc<Named>>,
+    pub down: Wide,
+    pub frequency: Option<Wide>,
+    pub error: f64,
+}
+
+pub struct Cuts {
+    /// The highest order that was asked for, unless all were.
+    pub order: Option<usize>,
+    pub by_order: Vec<(usize, Term)>,
+    pub likeliest: Vec<Cut>,
+    /// The relative error of the sums.
+    pub error: f64,
+}
+
+impl Cuts {
+    pub fn count(&self) -> Wide {
+        self.by_order
+            .iter()
+            .fold(Wide::ZERO, |count, (_, term)| count + term.count)
+    }
+
+    pub fn sum(&self) -> Wide {
+        self.by_order
+            .iter()
+            .fold(Wide::ZERO, |sum, (_, term)| sum + term.sum)
+    }
+
+    /// A chance as a multiple of the system's U, and the relative error of that.
+    pub fn share(&self, down: Wide, whole: &Outcome) -> Option<(Wide, f64)> {
+        Some((down.ratio(whole.down)?, self.error + whole.error))
+    }
+}
+
+/// With `None`, of every order, and all of them.
+pub fn cuts(study: &Study, order: Option<usize>, most: Option<usize>) -> Result<Cuts> {
+    let (evaluator, control, system) = (study.evaluator, study.control, &*study.model.system);
+    let found = evaluator.cuts(order, control)?;
+    let by_order = found
+        .by_order()
+        .map(|(order, term)| (order, *term))
+        .collect();
+    let mut cuts = Cuts {
+        order,
+        by_order,
+        likeliest: Vec::new(),
+        error: 8.0 * f64::EPSILON * system.components as f64 + evaluator.error_of_values(),
+    };
+    let most = most
+        .unwrap_or(usize::MAX)
+        .min(cuts.count().to_f64() as usize);
+    if most > MOST_LISTED {
+        bail!(
+            "over 2,000,000 cuts are too many to list; ask for the likeliest with --top, or lower --order"
+        );
+    }
+    let (mut names, mut sizes) = (
+        FxHashMap::<Vec<usize>, Arc<Named>>::default(),
+        FxHashMap::default(),
+    );
+    let takers = OnceCell::new();
+    for cut in found.likeliest(most, control)? {
+        control.check()?;
+        let error = 4.0 * f64::EPSILON * cut.leaves.len() as f64 + evaluator.error_of_values();
+        let named = |leaves: Vec<usize>| match names.get(&leaves) {
+            Some(known) => Some(known.clone()),
+            None => {
+                let mut named = name(system, leaves[0], &leaves[1..], None, &mut sizes)?;
+                if let (Some(Address::Shared(shared)), true) =
+                    (named.path.first(), most <= MOST_MARKED)
+                {
+                    named.marks.extend(
+                        takers
+                            .get_or_init(|| taken_by_each(system))
+                            .get(shared.as_str())
+                            .into_iter()
+                            .flatten()
+                            .map(|part| vec![part.clone()]),
+                    );
+                }
+                let named = Arc::new(named);
+                Some(names.entry(leaves).or_insert(named).clone())
+            }
+        };
+        cuts.likeliest.push(Cut {
+            parts: cut.leaves.into_iter().filter_map(named).collect(),
+            down: cut.down,
+            frequency: cut.frequency,
+            error,
+        });
+    }
+    Ok(cuts)
+}
+
+/// For each shared part, the system's own parts that need it.
+fn taken_by_each(system: &System) -> FxHashMap<&str, Vec<Address>> {
+    let (closures, mut taken) = (
+        Closures::of(system),
+        FxHashMap::<&str, Vec<Address>>::default(),
+    );
+    for run in system.table.runs(system.table.cells()) {
+        for slot in 0..run.slots.len() {
+            let events = &closures.events[system.table.list_of(run.row, slot) as usize];
+            for (row, sharing) in events.iter().filter_map(|&event| {
+                closures.needs[event as usize]
+                    .shared()
+                    .zip(system.sharing.as_ref())
+            }) {
+                let parts = taken
+                    .entry(sharing.system.given_name(row as usize))
+                    .or_default();
+                let cells = run.cells().take(MOST_MARKED - parts.len());
+                parts.extend(cells.map(|cell| system.address_of(&Component { run, cell, slot })));
+            }
+        }
+    }
+    taken
+}
+
+/// The part at a leaf, or if that is a block, the one at the `inner` leaves.
+fn name(
+    system: &System,
+    mut leaf: usize,
+    inner: &[usize],
+    outer: Option<&Nested>,
+    sizes: &mut FxHashMap<*const System, usize>,
+) -> Option<Named> {
+    let (table, within) = (&system.table, |role| Nested::new(system, role, outer));
+    let named = |nested: Nested| {
+        Some(Named {
+            name: nested.name(),
+            label: nested.label(),
+            path: nested.path(),
+            marks: vec![nested.path()],
+            block: system.name.clone(),
+        })
+    };
+    let block_of = |member: &Component| table.parts.variant(member.part()).as_block();
+    if system.as_standby().is_some() {
+        return named(within(Role::Group));
+    }
+    if leaf < table.cells() * table.width() {
+        let (cell, slot) = (leaf / table.width(), leaf % table.width());
+        let member = Component {
+            run: table.run_at(cell)?,
+            cell,
+            slot,
+        };
+        return match inner {
+            [] => named(within(Role::Member(member))),
+            [leaf, inner @ ..] => name(
+                block_of(&member)?,
+                *leaf,
+                inner,
+                Some(&within(Role::Member(member))),
+                sizes,
+            ),
+        };
+    }
+    leaf -= table.cells() * table.width();
+    if let Some(common) = table.lists.commons.get(leaf) {
+        return named(within(Role::Cause(common)));
+    }
+    leaf -= table.lists.commons.len();
+    let members = system
+        .used_blocks()
+        .any(|(_, block)| block.is_open)
+        .then(|| system.members());
+    for member in members.into_iter().flatten() {
+        let Some(block) = block_of(&member).filter(|block| block.is_open) else {
+            continue;
+        };
+        match leaf.checked_sub(leaves_of(block, sizes)) {
+            Some(later) => leaf = later,
+            None => {
+                return name(
+                    block,
+                    leaf,
+                    inner,
+                    Some(&within(Role::Member(member))),
+                    sizes,
+                );
+            }
+        }
+    }
+    name(&system.sharing.as_ref()?.system, leaf, inner, None, sizes)
+}

@@ -1,0 +1,158 @@
+//! The planner's commands: cuts, sites and new links.
+
+use std::io::Write;
+
+use super::arguments::{Common, Format, Order};
+use super::loaded::{Loaded, tell};
+use super::{Done, print_lines};
+use crate::analysis::target::Target;
+use crate::analysis::{cuts, improve, sites};
+use crate::engine::Outcome;
+use crate::number::Exact;
+use crate::report::cuts as cut_report;
+use crate::report::planning::{self, Style};
+use crate::report::record::{Record, Stream, aligned};
+
+/// How many cuts or links text shows unless told.
+const SHOWN: usize = 20;
+const DIGITS: usize = 7;
+
+fn open(common: Common) -> crate::error::Result<(Loaded, Style)> {
+    let loaded = Loaded::open(common.input, common.moment.at)?;
+    loaded.mention_caveats()?;
+    let style = loaded.study(|study| Ok(Style::of(study, DIGITS)))?;
+    Ok((loaded, style))
+}
+
+fn print_records(
+    out: &mut dyn Write,
+    format: Format,
+    records: impl IntoIterator<Item = Record>,
+) -> Done {
+    let mut stream = Stream::new(out, format == Format::Json);
+    records
+        .into_iter()
+        .try_for_each(|record| stream.write(&record))?;
+    Ok(stream.finish()?)
+}
+
+fn judge<'a>(
+    loaded: &Loaded,
+    mut outcomes: impl Iterator<Item = &'a Outcome> + Clone,
+    out: &mut dyn Write,
+) -> Done {
+    out.flush()?;
+    Ok(loaded.judge_bounds(
+        outcomes.clone().any(|outcome| outcome.bounds.is_some()),
+        outcomes.all(Outcome::has_a_sure_digit),
+    )?)
+}
+
+pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn Write) -> Done {
+    let (format, (loaded, style)) = (common.format, open(common)?);
+    let most = top
+        .map(|top| top as usize)
+        .or((format == Format::Text).then_some(SHOWN));
+    let found = loaded.study(|study| cuts::cuts(study, order, most))?;
+    if format != Format::Text {
+        return print_records(
+            out,
+            format,
+            found
+                .likeliest
+                .iter()
+                .map(|cut| cut_report::record(cut, format == Format::Csv)),
+        );
+    }
+    let whole = loaded.study(|study| study.evaluator.outcome(study.control))?;
+    print_lines(out, [loaded.heading()])?;
+    for rows in [
+        cut_report::rows(&found, &whole, style.unit, DIGITS),
+        cut_report::order_rows(&found, &whole, DIGITS),
+    ] {
+        print_lines(
+            out,
+            aligned(&rows)
+                .into_iter()
+                .chain([String::new()])
+                .filter(|_| rows.len() > 1),
+        )?;
+    }
+    print_lines(out, [cut_report::summary(&found, &whole, DIGITS)])
+}
+
+pub fn sites(
+    common: Common,
+    to: Option<&str>,
+    target: Option<&Target>,
+    out: &mut dyn Write,
+) -> Done {
+    let (format, (loaded, style)) = (common.format, open(common)?);
+    let (bound, found) = loaded.study(|study| {
+        Ok((
+            target
+                .map(|target| target.bound_for_sites(study))
+                .transpose()?,
+            sites::sites(study, to)?,
+        ))
+    })?;
+    if format == Format::Text {
+        let rows = planning::site_rows(&found, bound.as_ref(), style, usize::MAX);
+        let verdict = target
+            .zip(bound.as_ref())
+            .map(|(target, bound)| planning::verdict(&found, target, bound));
+        print_lines(
+            out,
+            [loaded.heading(), planning::site_summary(&found)]
+                .into_iter()
+                .chain(aligned(&rows))
+                .chain(verdict),
+        )?;
+    } else {
+        print_records(
+            out,
+            format,
+            planning::site_records(&found, bound.as_ref(), &loaded.project.model, style.regime),
+        )?;
+    }
+    judge(&loaded, found.all.iter().map(|site| &site.outcome), out)
+}
+
+pub fn improve(
+    common: Common,
+    top: Option<u32>,
+    most_km: Option<&Exact>,
+    out: &mut dyn Write,
+) -> Done {
+    let (format, (loaded, style)) = (common.format, open(common)?);
+    let found = loaded.study(|study| improve::improvements(study, most_km))?;
+    found.notes.iter().for_each(|note| tell("note", note));
+    let most = top.map_or(
+        if format == Format::Text {
+            SHOWN
+        } else {
+            usize::MAX
+        },
+        |top| top as usize,
+    );
+    if format == Format::Text {
+        let rows = planning::link_rows(&found, style, most);
+        print_lines(
+            out,
+            [loaded.heading(), planning::link_summary(&found, style)]
+                .into_iter()
+                .chain(aligned(&rows)),
+        )?;
+    } else {
+        print_records(
+            out,
+            format,
+            planning::link_records(&found, &loaded.project.model, style.regime).take(most),
+        )?;
+    }
+    judge(
+        &loaded,
+        found.links.iter().take(most).map(|link| &link.outcome),
+        out,
+    )
+}

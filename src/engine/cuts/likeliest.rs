@@ -1,0 +1,234 @@
+//! Draws the likeliest cuts from a family. The best chance below each node is known, so every walk
+//! ends in the next cut, and leaves the turnings that it passed for later.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::family::{Factor, Family};
+use crate::control::Control;
+use crate::error::Result;
+use crate::number::Wide;
+
+#[derive(Clone, Debug)]
+pub struct Cut {
+    /// For each part in model order: its leaf in the system, then that in the block there, and so on.
+    pub leaves: Vec<Vec<usize>>,
+    /// The chance that all are down, and how often that comes about.
+    pub down: Wide,
+    pub frequency: Option<Wide>,
+}
+
+/// Lists that share their tails.
+struct Link<T>(T, List<T>);
+type List<T> = Option<Rc<Link<T>>>;
+
+fn pushed<T>(list: &List<T>, item: T) -> List<T> {
+    Some(Rc::new(Link(item, list.clone())))
+}
+
+fn items<T>(list: &List<T>) -> impl Iterator<Item = &T> {
+    std::iter::successors(list.as_deref(), |link| link.1.as_deref()).map(|link| &link.0)
+}
+
+/// A cut of exactly this order is still to be chosen below this node.
+struct Task<'a> {
+    family: &'a Family,
+    node: u32,
+    order: usize,
+    /// The leaves of the blocks around it, innermost first.
+    within: List<usize>,
+    /// The best chance that it and the tasks after it can give.
+    best: Wide,
+}
+
+struct Chosen {
+    leaves: List<usize>,
+    rate: Option<Wide>,
+}
+
+#[derive(Clone)]
+struct Partial<'a> {
+    chosen: List<Chosen>,
+    down: Wide,
+    tasks: List<Task<'a>>,
+}
+
+impl<'a> Partial<'a> {
+    fn best_ahead(&self) -> Wide {
+        self.tasks.as_ref().map_or(Wide::ONE, |link| link.0.best)
+    }
+
+    /// `None` if there is no such cut.
+    fn with_task(
+        mut self,
+        family: &'a Family,
+        node: u32,
+        order: usize,
+        within: List<usize>,
+    ) -> Option<Self> {
+        let best = family.tallies[node as usize].best(order)? * self.best_ahead();
+        if order > 0 {
+            self.tasks = pushed(
+                &self.tasks,
+                Task {
+                    family,
+                    node,
+                    order,
+                    within,
+                    best,
+                },
+            );
+        }
+        Some(self)
+    }
+
+    /// Each way to go on from the first task, which is given apart from the rest.
+    fn turnings(&self, task: &Task<'a>) -> Vec<Partial<'a>> {
+        let node = task.family.nodes[task.node as usize];
+        let below = |node: u32, order: usize| {
+            self.clone()
+                .with_task(task.family, node, order, task.within.clone())
+        };
+        let mut turnings = Vec::new();
+        match &task.family.factors[node.factor as usize] {
+            Factor::Certain { .. } => {}
+            &Factor::Part { leaf, down, rate } => {
+                turnings.extend(below(node.with, task.order - 1).map(|rest| Partial {
+                    chosen: pushed(
+                        &rest.chosen,
+                        Chosen {
+                            leaves: pushed(&task.within, leaf),
+                            rate,
+                        },
+                    ),
+                    down: rest.down * down,
+                    ..rest
+                }))
+            }
+            Factor::Inner { leaf, family } => {
+                let within =
+                    leaf.map_or_else(|| task.within.clone(), |leaf| pushed(&task.within, leaf));
+                let orders = family
+                    .tally()
+                    .terms()
+                    .map(|(order, _)| order)
+                    .take_while(|&order| order <= task.order);
+                turnings.extend(orders.filter_map(|order| {
+                    below(node.with, task.order - order)?.with_task(
+                        family,
+                        family.top,
+                        order,
+                        within.clone(),
+                    )
+                }));
+            }
+        }
+        turnings.extend(below(node.without, task.order));
+        turnings
+    }
+
+    fn into_cut(self) -> Cut {
+        let path = |chosen: &Chosen| {
+            Vec::from_iter(items(&chosen.leaves).copied())
+                .into_iter()
+                .rev()
+                .collect()
+        };
+        let mut leaves: Vec<Vec<usize>> = items(&self.chosen).map(path).collect();
+        leaves.sort_unstable();
+        let rates =
+            items(&self.chosen).try_fold(Wide::ZERO, |sum, chosen| Some(sum + chosen.rate?));
+        Cut {
+            leaves,
+            down: self.down,
+            frequency: rates.map(|rates| rates * self.down),
+        }
+    }
+}
+
+/// Of equally likely ones the shortest comes first, and then the one that was met first.
+struct Waiting<'a> {
+    best: Wide,
+    rank: (usize, usize),
+    partial: Partial<'a>,
+}
+
+impl Ord for Waiting<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.best
+            .total_cmp(&other.best)
+            .then(other.rank.cmp(&self.rank))
+    }
+}
+
+impl PartialOrd for Waiting<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Waiting<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Waiting<'_> {}
+
+pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>> {
+    let mut met = 0;
+    let mut waiting = |partial, order: usize| {
+        met += 1;
+        let Partial { down, .. } = partial;
+        Waiting {
+            best: (down * partial.best_ahead()).coarse(),
+            rank: (order, met),
+            partial,
+        }
+    };
+    let start = Partial {
+        chosen: None,
+        down: Wide::ONE,
+        tasks: None,
+    };
+    let of_order = |(order, _)| {
+        Some(waiting(
+            start.clone().with_task(family, family.top, order, None)?,
+            order,
+        ))
+    };
+    let (mut heap, mut cuts): (BinaryHeap<Waiting>, Vec<Cut>) = (
+        family.tally().terms().filter_map(of_order).collect(),
+        Vec::new(),
+    );
+    while let Some(Waiting {
+        mut partial,
+        rank: (order, _),
+        ..
+    }) = heap.pop().filter(|_| cuts.len() < most)
+    {
+        control.report(cuts.len(), most)?;
+        while let Some(link) = partial.tasks.take() {
+            partial.tasks = link.1.clone();
+            let mut turnings: Vec<Waiting> = partial
+                .turnings(&link.0)
+                .into_iter()
+                .map(|turning| waiting(turning, order))
+                .collect();
+            turnings.sort_unstable();
+            partial = turnings.pop().map_or(partial, |best| best.partial);
+            heap.extend(turnings);
+        }
+        cuts.push(partial.into_cut());
+    }
+    cuts.sort_by(|one, other| {
+        let by_parts = || (one.leaves.len(), &one.leaves).cmp(&(other.leaves.len(), &other.leaves));
+        other
+            .down
+            .coarse()
+            .total_cmp(&one.down.coarse())
+            .then_with(by_parts)
+    });
+    Ok(cuts)
+}

@@ -1,0 +1,90 @@
+//! What is known of a family of cuts, order by order.
+
+use crate::number::Wide;
+
+/// Of the cuts of one order.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    /// Exact up to 2⁵³.
+    pub count: Wide,
+    /// The sum, and the largest, of their chances.
+    pub sum: Wide,
+    pub best: Wide,
+}
+
+/// By ascending order.
+#[derive(Clone, Default)]
+pub struct Tally(Vec<(usize, Term)>);
+
+impl Tally {
+    pub fn single(order: usize, chance: Wide) -> Tally {
+        Tally(vec![(
+            order,
+            Term {
+                count: Wide::ONE,
+                sum: chance,
+                best: chance,
+            },
+        )])
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (usize, &Term)> {
+        self.0.iter().map(|(order, term)| (*order, term))
+    }
+
+    pub fn best(&self, order: usize) -> Option<Wide> {
+        let index = self.0.binary_search_by_key(&order, |(own, _)| *own).ok()?;
+        Some(self.0[index].1.best)
+    }
+
+    /// The cuts of either.
+    pub fn plus(mut self, other: &Tally) -> Tally {
+        self.0.extend(&other.0);
+        self.merged()
+    }
+
+    /// Each cut of one with each of the other, up to an order.
+    pub fn times(&self, other: &Tally, most: usize) -> Tally {
+        let mut terms = Vec::new();
+        for (first, one) in self.terms() {
+            let joined = |(second, other): (usize, &Term)| {
+                (
+                    first + second,
+                    Term {
+                        count: one.count * other.count,
+                        sum: one.sum * other.sum,
+                        best: one.best * other.best,
+                    },
+                )
+            };
+            terms.extend(
+                other
+                    .terms()
+                    .map(joined)
+                    .take_while(|(order, _)| *order <= most),
+            );
+        }
+        Tally(terms).merged()
+    }
+
+    fn merged(mut self) -> Tally {
+        self.0.sort_by_key(|(order, _)| *order);
+        self.0.dedup_by(|(order, term), (kept_order, kept)| {
+            if order == kept_order {
+                let best = if term.best > kept.best {
+                    term.best
+                } else {
+                    kept.best
+                };
+                *kept = Term {
+                    count: kept.count + term.count,
+                    sum: kept.sum + term.sum,
+                    best,
+                };
+            }
+            order == kept_order
+        });
+        self.0.shrink_to_fit();
+        self
+    }
+}

@@ -1,0 +1,187 @@
+//! Networks that are made from a system: a strip written out, or one with other terminals or links.
+
+use std::sync::Arc;
+
+use super::{Filling, Graph, Kind, Part, Parts, SlotRole, Strip, System, Table, Terminals};
+use crate::error::{Result, bail};
+use crate::number::Exact;
+
+/// A strip of more edges and nodes than this is not written out.
+const MOST_SLOTS: usize = 200_000;
+
+type PartOfLength<'a> = Box<dyn Fn(Option<&Exact>) -> Result<Part> + 'a>;
+
+/// What a link that is added to a network would be like.
+pub struct NewLinks<'a> {
+    /// Its length between two nodes, where that is known.
+    pub km: Box<dyn Fn(usize, usize) -> Option<Exact> + 'a>,
+    pub part: PartOfLength<'a>,
+    /// Whether its length decides its failure rate.
+    pub goes_by_length: bool,
+    /// Whether the default edge needs shared parts, which a new link is taken not to.
+    pub has_usual_needs: bool,
+}
+
+/// A graph, and what is in its edges and nodes.
+struct Wiring {
+    graph: Graph,
+    edges: Vec<Filling>,
+    nodes: Vec<Filling>,
+}
+
+impl Wiring {
+    fn link(&mut self, ends: (usize, usize), filling: Filling) {
+        self.graph.edges.push(ends);
+        self.graph.row_ends.push(self.graph.edges.len());
+        self.edges.push(filling);
+    }
+
+    fn node(&mut self, name: &str, filling: Filling) -> usize {
+        self.graph.nodes.push(name.into());
+        self.nodes.push(filling);
+        self.nodes.len() - 1
+    }
+
+    fn into_system(self, table: Table, like: &System) -> Result<Arc<System>> {
+        let table = table.into_single_row(&[self.edges, self.nodes].concat());
+        let system = System::new(Kind::Network(Arc::new(self.graph)), table, Vec::new())?;
+        like.sharing
+            .clone()
+            .map_or(Ok(system.clone()), |sharing| system.sharing(sharing))
+            .map(Arc::new)
+    }
+}
+
+impl System {
+    pub fn as_graph(&self) -> Option<&Arc<Graph>> {
+        if let Kind::Network(graph) = &self.kind {
+            Some(graph)
+        } else {
+            None
+        }
+    }
+
+    fn filling(&self, row: usize, slot: usize) -> Filling {
+        Filling {
+            part: self.table.slots_of(row)[slot],
+            needs: self.table.list_of(row, slot),
+        }
+    }
+
+    fn wiring(&self) -> Result<Wiring> {
+        match &self.kind {
+            Kind::Network(graph) => {
+                let mut edges: Vec<Filling> = (0..self.table.width())
+                    .map(|slot| self.filling(0, slot))
+                    .collect();
+                Ok(Wiring {
+                    graph: (**graph).clone(),
+                    nodes: edges.split_off(graph.edges.len()),
+                    edges,
+                })
+            }
+            Kind::Strip(_) if self.table.cells() * self.table.width() > MOST_SLOTS => {
+                bail!("a strip of over 200,000 edges and nodes has too many sites; sweep n instead")
+            }
+            Kind::Strip(strip) => Ok(self.written_out(strip)),
+            _ => bail!(
+                "only a network, a ladder or a strip has sites; for this system, ask for its cuts"
+            ),
+        }
+    }
+
+    fn written_out(&self, strip: &Strip) -> Wiring {
+        let mut wiring = Wiring {
+            graph: Graph::default(),
+            edges: Vec::new(),
+            nodes: Vec::new(),
+        };
+        let (mut first, mut previous) = (Vec::new(), Vec::new());
+        for (run, cell) in self
+            .table
+            .runs(self.table.cells())
+            .flat_map(|run| run.cells().map(move |cell| (run, cell)))
+        {
+            let node = |(number, slot): (usize, usize)| match strip.slots[slot].exists_in(cell) {
+                true => wiring.node(&strip.part_name(cell, slot), self.filling(run.row, slot)),
+                false => previous[number],
+            };
+            let own: Vec<usize> = strip
+                .node_slots()
+                .into_iter()
+                .enumerate()
+                .map(node)
+                .collect();
+            for (index, slot) in strip
+                .slots
+                .iter()
+                .enumerate()
+                .filter(|(_, slot)| slot.exists_in(cell))
+            {
+                match slot.role {
+                    SlotRole::Edge(from, to) => {
+                        wiring.link((own[from], own[to]), self.filling(run.row, index))
+                    }
+                    SlotRole::Link(from, to) => {
+                        wiring.link((previous[from], own[to]), self.filling(run.row, index))
+                    }
+                    SlotRole::Node(_) | SlotRole::Hub(_) => {}
+                }
+            }
+            if cell == 0 {
+                first.clone_from(&own);
+            }
+            previous = own;
+        }
+        wiring.graph.terminals = match strip.terminals {
+            Terminals::Ends { source, target } => vec![first[source], previous[target]],
+            Terminals::All => (0..wiring.nodes.len()).collect(),
+        };
+        wiring.graph.terminals.sort_unstable();
+        wiring.graph.terminals.dedup();
+        wiring
+    }
+
+    /// A network as it is, and a strip as one.
+    pub fn as_network(self: &Arc<Self>) -> Result<Arc<System>> {
+        match self.kind {
+            Kind::Network(_) => Ok(self.clone()),
+            _ => self.wiring()?.into_system(self.table.clone(), self),
+        }
+    }
+
+    /// The network that works while the site reaches at least one of the sources.
+    pub fn for_site(&self, site: usize, sources: &[usize]) -> Result<Arc<System>> {
+        let mut wiring = self.wiring()?;
+        let source = match *sources {
+            [only] => only,
+            _ => {
+                let any = wiring.node("", Filling::default());
+                sources.iter().for_each(|&source| {
+                    wiring.link(
+                        (source, any),
+                        Filling {
+                            part: Parts::PERFECT,
+                            needs: 0,
+                        },
+                    )
+                });
+                any
+            }
+        };
+        wiring.graph.terminals = vec![site.min(source), site.max(source)];
+        wiring.into_system(self.table.clone(), self)
+    }
+
+    pub fn with_link(&self, ends: (usize, usize), part: Part) -> Result<Arc<System>> {
+        let (mut wiring, mut table) = (self.wiring()?, self.table.clone());
+        let known = table
+            .parts
+            .blocks()
+            .find(|(_, block)| part.as_block() == Some(block))
+            .map(|(index, _)| index);
+        let part = known.unwrap_or_else(|| table.parts.add(part));
+        wiring.link(ends, Filling { part, needs: 0 });
+        wiring.into_system(table, self)
+    }
+}

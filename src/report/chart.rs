@@ -1,0 +1,80 @@
+//! The chart that suits a model's report.
+
+use super::results::Regime;
+use super::svg;
+use crate::analysis::conditioned::Isolated;
+use crate::analysis::curve::{self, Axis};
+use crate::analysis::{Study, importance};
+use crate::engine::Measure;
+use crate::error::Result;
+use crate::number::Wide;
+
+/// Over time without repair, over n where there is one, and otherwise over the weakest part.
+pub fn of(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<String>> {
+    let (model, evaluator) = (study.model, study.evaluator);
+    let rated = evaluator.outcome(study.control)?.frequency.is_some();
+    let (measure, regime, axis) = match () {
+        () if evaluator.system.is_never_repaired() => {
+            (Measure::Availability, Regime::Unrepaired, Axis::Time)
+        }
+        () => (
+            if rated {
+                Measure::FailureRate
+            } else {
+                Measure::Unavailability
+            },
+            Regime::of(evaluator),
+            Axis::N,
+        ),
+    };
+    let title = format!("{}{}", regime.label(measure), measure.unit(model.time_unit));
+    if model.system.n().is_some() || axis == Axis::Time {
+        let curve = curve::sample(study, &axis, None, 80)?;
+        let points: Vec<(Wide, Wide)> = curve
+            .points
+            .iter()
+            .filter_map(|(x, outcome)| Some((x.to_wide(), measure.to_draw(outcome.as_ref()?)?)))
+            .collect();
+        let title = if curve.is_bounded() {
+            format!("{title}, bounded")
+        } else {
+            title
+        };
+        let label = if axis == Axis::Time {
+            format!("time ({})", model.time_unit.symbol())
+        } else {
+            "n".into()
+        };
+        return Ok(svg::chart(
+            &title,
+            &label,
+            &points,
+            curve.own.map(|own| curve.points[own].0.to_wide()),
+            false,
+        ));
+    }
+
+    let isolated =
+        weakest.and_then(|part| Isolated::new(evaluator, part.path.first()?, study.control).ok());
+    study.control.check()?;
+    let Some(Isolated {
+        conditioned,
+        chance,
+        label,
+    }) = isolated
+    else {
+        return Ok(None);
+    };
+    let curve = conditioned.against_rate(chance, 41);
+    let points: Vec<(Wide, Wide)> = curve
+        .iter()
+        .filter_map(|(factor, outcome)| Some((*factor, measure.of(outcome)?)))
+        .collect();
+    Ok(svg::chart(
+        &title,
+        &format!("failure rate of {label}, as a multiple of its own"),
+        &points,
+        Some(Wide::ONE),
+        true,
+    ))
+}

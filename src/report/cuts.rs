@@ -1,0 +1,138 @@
+//! Minimal cuts, as records for programs and as rows for people.
+
+use super::record::{Field, Record};
+use crate::analysis::cuts::{Cut, Cuts};
+use crate::engine::{Measure, Outcome};
+use crate::number::{TimeUnit, Wide, format};
+use crate::text::listed;
+
+/// Counts are exact up to here.
+const EXACT_COUNTS: f64 = 9e15;
+const PROMISED_ERROR: f64 = 1e-7;
+
+/// A table has the parts in one cell.
+pub fn record(cut: &Cut, is_for_a_table: bool) -> Record {
+    let names = cut.parts.iter().map(|part| part.name.as_str());
+    let parts = if is_for_a_table {
+        Field::text(names.collect::<Vec<&str>>().join(" + "))
+    } else {
+        Field::List(names.map(Field::text).collect())
+    };
+    let number = |value: Option<Wide>| Field::within(value, cut.error, PROMISED_ERROR);
+    Record::default()
+        .with("parts", parts)
+        .with(Measure::Unavailability.key(), number(Some(cut.down)))
+        .with(Measure::Frequency.key(), number(cut.frequency))
+}
+
+pub fn label(cut: &Cut) -> String {
+    let labels: Vec<&str> = cut.parts.iter().map(|part| part.label.as_str()).collect();
+    if labels.is_empty() {
+        "(down with no failure)".into()
+    } else {
+        labels.join(" + ")
+    }
+}
+
+pub fn count(count: Wide) -> String {
+    if count > EXACT_COUNTS.into() {
+        return format!("about {}", format::rounded(count, 6));
+    }
+    let digits = (count.to_f64() as u64).to_string().into_bytes();
+    let groups: Vec<_> = digits
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
+    groups.join(",")
+}
+
+fn percent(cuts: &Cuts, down: Wide, whole: &Outcome, digits: usize) -> String {
+    let mark = whole.bounds.map_or("", |_| format::BOUNDED);
+    cuts.share(down, whole)
+        .map_or(String::new(), |(share, error)| {
+            format!(
+                "{mark}{}%",
+                format::sure(share * 100.0.into(), digits, error)
+            )
+        })
+}
+
+/// With a header.
+pub fn rows(cuts: &Cuts, whole: &Outcome, unit: TimeUnit, digits: usize) -> Vec<Vec<String>> {
+    let header = vec![
+        "Cut".into(),
+        "U".into(),
+        "Of all U".into(),
+        format!("Frequency /{}", unit.symbol()),
+    ];
+    let row = |cut: &Cut| {
+        let number = |value: Wide| format::sure(value, digits, cut.error);
+        vec![
+            label(cut),
+            number(cut.down),
+            percent(cuts, cut.down, whole, 3),
+            cut.frequency.map_or("unknown".into(), number),
+        ]
+    };
+    std::iter::once(header)
+        .chain(cuts.likeliest.iter().map(row))
+        .collect()
+}
+
+/// With a header.
+pub fn order_rows(cuts: &Cuts, whole: &Outcome, digits: usize) -> Vec<Vec<String>> {
+    let header = ["Order", "Cuts", "Sum of their U", "Of all U"]
+        .map(String::from)
+        .into();
+    let rows = cuts.by_order.iter().map(|(order, term)| {
+        vec![
+            order.to_string(),
+            count(term.count),
+            format::sure(term.sum, digits, cuts.error),
+            percent(cuts, term.sum, whole, 3),
+        ]
+    });
+    std::iter::once(header).chain(rows).collect()
+}
+
+/// How many there are, and how their sum compares with the system's U.
+pub fn summary(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
+    let scope = cuts
+        .order
+        .map_or("in all".into(), |order| format!("up to order {order}"));
+    let (kind, down) = (
+        whole.bounds.map_or("exact", |_| "bounded"),
+        Measure::Unavailability.text(whole, digits),
+    );
+    let sum = format!(
+        "{}, which is {} of the {kind} U of {down}",
+        format::sure(cuts.sum(), digits, cuts.error),
+        percent(cuts, cuts.sum(), whole, 6)
+    );
+    match &cuts.by_order[..] {
+        [] => format!("No cut {scope}. The {kind} U is {down}."),
+        [(0, _)] => "The system is down with no failure at all.".into(),
+        _ if cuts.count() == Wide::ONE => format!("1 cut {scope}. Its U is {sum}."),
+        _ => format!(
+            "{} cuts {scope}. Their U adds up to {sum}.",
+            count(cuts.count())
+        ),
+    }
+}
+
+/// For a narrow pane, with the counts of the lowest so many orders.
+pub fn short_summary(cuts: &Cuts, whole: &Outcome, orders: usize) -> String {
+    let counts = cuts
+        .by_order
+        .iter()
+        .map(|(order, term)| format!("{} of order {order}", count(term.count)));
+    match &cuts.by_order[..] {
+        [] | [(0, _)] => summary(cuts, whole, 5),
+        _ => format!(
+            "Cuts: {}. Their sum is {} of U.",
+            listed(&counts.collect::<Vec<String>>(), orders),
+            percent(cuts, cuts.sum(), whole, 5)
+        ),
+    }
+}

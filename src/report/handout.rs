@@ -1,0 +1,281 @@
+//! What a report for a customer says, whatever format it is written in.
+
+use super::planning::{self, Style};
+use super::results::{self, Regime, Results};
+use super::{chart, cuts as cut_report, drawing};
+use crate::analysis::{Study, cuts, importance, sites};
+use crate::engine::{Measure, Outcome};
+use crate::error::{Error, Result};
+use crate::model::{Arrangement, System};
+use crate::number::{Exact, Wide, format};
+use crate::scenario::Document;
+use crate::text::{counted, listed, printable};
+
+const LISTED: usize = 10;
+const MOST_SITES: usize = 40;
+const DIGITS: usize = 6;
+
+pub enum Piece {
+    Title(String),
+    Heading(&'static str),
+    Paragraph(String),
+    List(Vec<String>),
+    /// The header comes first.
+    Table(Vec<Vec<String>>),
+    /// By its name among the report's files.
+    Picture(&'static str, String),
+    Source(String),
+}
+
+/// What a report needs besides the study.
+pub struct Brief<'a> {
+    pub document: &'a Document,
+    pub time: Option<&'a Exact>,
+    /// What a reader must know beside the scenario.
+    pub remarks: Vec<String>,
+    /// Its name, and its results in the model's unit of time.
+    pub baseline: Option<(String, Outcome)>,
+    /// The nodes that the sites must reach, unless that is the first terminal.
+    pub to: Option<&'a str>,
+}
+
+pub const PICTURES: [&str; 2] = ["system", "chart"];
+
+pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
+    let (model, evaluator, control) = (study.model, study.evaluator, study.control);
+    let results = Results::of(study, false)?;
+    let weakest = importance::ranked(evaluator, importance::CRITICALITY, LISTED, control)?;
+    let is_bounded =
+        results.outcome.bounds.is_some() || weakest.iter().any(importance::Ranked::is_bounded);
+    let caveats = results::caveats(evaluator, control)?
+        .into_iter()
+        .chain(is_bounded.then(|| results::BOUNDED.into()));
+    let remarks = brief
+        .remarks
+        .iter()
+        .cloned()
+        .chain(model.warnings())
+        .chain(caveats);
+    let mut pieces = vec![
+        Piece::Title(model.name.clone().unwrap_or("Availability report".into())),
+        Piece::Paragraph(format!("{}.", results::heading(model, brief.time))),
+    ];
+    pieces.extend(terminals(&model.system).map(Piece::Paragraph));
+    pieces.extend(remarks.map(|remark| Piece::Paragraph(format!("Note: {remark}."))));
+    let header = vec![vec!["Measure".into(), "Value".into()]];
+    pieces.extend([
+        Piece::Heading("Results"),
+        Piece::Table([header, results.rows(model.time_unit)].concat()),
+    ]);
+    if let Some((name, baseline)) = &brief.baseline {
+        let rows = comparison(baseline, &results.outcome, Style::of(study, DIGITS));
+        pieces.extend([
+            Piece::Heading("Against the baseline"),
+            Piece::Paragraph(format!("The baseline is {name}.")),
+            Piece::Table(rows),
+        ]);
+    }
+    let drawn = drawing::system(&model.system, &brief.document.root);
+    pieces.extend(drawn.into_iter().flat_map(|svg| {
+        [
+            Piece::Heading("The system"),
+            Piece::Picture(PICTURES[0], svg),
+        ]
+    }));
+    pieces.extend([
+        Piece::Heading("Assumptions"),
+        Piece::List(assumptions(&model.system, results.regime)),
+    ]);
+    if !matches!(model.system.kind.arrangement(), Arrangement::Matrix(_)) {
+        pieces.extend(section(
+            "What cuts the service",
+            cut_pieces(study, &results.outcome),
+        )?);
+    }
+    if model.system.as_graph().is_some() || brief.to.is_some() {
+        let found = site_pieces(study, brief.to);
+        pieces.extend(section(
+            "Sites",
+            if brief.to.is_some() {
+                Ok(found?)
+            } else {
+                found
+            },
+        )?);
+    }
+    let meaning = "Ranked by criticality: the share of the system's downtime in which repairing the part would end the outage.";
+    pieces.extend([
+        Piece::Heading("Weakest parts"),
+        Piece::Paragraph(meaning.into()),
+        Piece::Table(results::importance_rows(&weakest, DIGITS)),
+    ]);
+    pieces.extend(
+        chart::of(study, weakest.first())?
+            .into_iter()
+            .flat_map(|svg| [Piece::Heading("Chart"), Piece::Picture(PICTURES[1], svg)]),
+    );
+    let source = brief.document.rendered()?.0;
+    let lines: Vec<String> = source
+        .source()
+        .lines()
+        .map(|line| printable(&line.replace('\t', " ")).into_owned())
+        .collect();
+    pieces.extend([Piece::Heading("Model"), Piece::Source(lines.join("\n"))]);
+    Ok(pieces)
+}
+
+/// A section that is out of reach says so, and leaves the rest of the report standing.
+fn section(heading: &'static str, content: Result<Vec<Piece>>) -> Result<Vec<Piece>> {
+    let content = content.or_else(|error: Error| match error.is_cancelled() {
+        true => Err(error),
+        false => Ok(vec![Piece::Paragraph(format!(
+            "Left out: {}.",
+            error.cause().split(';').next().unwrap_or_default()
+        ))]),
+    })?;
+    Ok([Piece::Heading(heading)]
+        .into_iter()
+        .chain(content)
+        .collect())
+}
+
+fn terminals(system: &System) -> Option<String> {
+    let graph = system.as_graph()?;
+    let names: Vec<&str> = graph
+        .terminals
+        .iter()
+        .map(|&node| graph.nodes[node].as_str())
+        .collect();
+    let which = if names.len() == graph.nodes.len() {
+        "all the nodes"
+    } else {
+        "these terminals"
+    };
+    Some(format!(
+        "The service is up while {which} are up and connected: {}.",
+        listed(&names, 60)
+    ))
+}
+
+fn assumptions(system: &System, regime: Regime) -> Vec<String> {
+    let shared = system.sharing.iter().flat_map(|sharing| {
+        sharing
+            .system
+            .members()
+            .map(|member| sharing.system.name_of(&member))
+    });
+    let (shared, systems): (Vec<String>, _) = (shared.collect(), system.with_blocks());
+    let commons: Vec<String> = systems
+        .iter()
+        .flat_map(|system| {
+            system
+                .table
+                .lists
+                .commons
+                .iter()
+                .map(|common| system.name_of_common(common))
+        })
+        .collect();
+    let has_perfect_nodes =
+        system.as_graph().is_some() && system.members().count() < system.table.width();
+    let all = [
+        Some(match regime {
+            Regime::Steady => "The results are long-run averages; any one year may be better or worse. A year is 8,760 hours.".into(),
+            _ => "The results are for one moment after a start with every part working.".into(),
+        }),
+        Some("Each part fails and is repaired at the constant rates that the model below gives it.".into()),
+        Some(match (shared.is_empty(), commons.is_empty()) {
+            (true, true) if !system.has_standby() => "Parts fail independently: no duct, feed or common cause is shared.".into(),
+            _ => "Parts fail independently, except as follows.".into(),
+        }),
+        (!shared.is_empty()).then(|| format!("All that needs one of the {} fails with it: {}.", counted(shared.len(), "shared part"), listed(&shared, 30))),
+        (!commons.is_empty()).then(|| format!("A common cause fails all the copies of its row: {}.", listed(&commons, 30))),
+        Some(match system.has_standby() {
+            true => "In a standby group, switching takes no time, and repairs wait for its crews. Elsewhere a repair starts at once.".into(),
+            false => "A repair starts at once, however many parts are down.".into(),
+        }),
+        has_perfect_nodes.then(|| "A node without figures of its own never fails.".into()),
+        system.as_graph().map(|_| "Any working path serves, in both directions and whatever its capacity, with no time to reroute.".into()),
+    ];
+    all.into_iter().flatten().collect()
+}
+
+fn comparison(baseline: &Outcome, now: &Outcome, style: Style) -> Vec<Vec<String>> {
+    let row = |measure: Measure| {
+        let values = measure
+            .of(baseline)
+            .zip(measure.of(now))
+            .filter(|_| !matches!(measure, Measure::Availability | Measure::Nines));
+        let change = values.and_then(|(old, new): (Wide, Wide)| {
+            let (relative, factor) = (
+                (new - old).ratio(old)?,
+                new.ratio(old).filter(|factor| factor.is_finite())?,
+            );
+            let is_sure =
+                relative.abs().to_f64() > 100.0 * (measure.error(baseline) + measure.error(now));
+            Some(if is_sure {
+                format::change(relative, factor)
+            } else if baseline.bounds.or(now.bounds).is_some() {
+                "unsure".into()
+            } else {
+                "none".into()
+            })
+        });
+        let value =
+            |outcome: &Outcome| results::with_unit(measure, outcome, style.digits + 2, style.unit);
+        vec![
+            style.regime.label(measure).into(),
+            value(baseline),
+            value(now),
+            change.unwrap_or_default(),
+        ]
+    };
+    let header = ["Measure", "Baseline", "This model", "Change"]
+        .map(String::from)
+        .into();
+    [header]
+        .into_iter()
+        .chain(style.regime.measures().map(row))
+        .collect()
+}
+
+fn cut_pieces(study: &Study, whole: &Outcome) -> Result<Vec<Piece>> {
+    let found = cuts::cuts(study, Some(cuts::USUAL_ORDER), Some(LISTED))?;
+    let meaning = "A cut is a set of parts that bring the service down if they are all down at once, and its order is their number. The likeliest come first.";
+    let tables = [
+        cut_report::rows(&found, whole, study.model.time_unit, DIGITS),
+        cut_report::order_rows(&found, whole, DIGITS),
+    ];
+    let summary = Piece::Paragraph(format!(
+        "{meaning} {}",
+        cut_report::summary(&found, whole, DIGITS)
+    ));
+    Ok([summary]
+        .into_iter()
+        .chain(
+            tables
+                .into_iter()
+                .filter(|rows| rows.len() > 1)
+                .map(Piece::Table),
+        )
+        .collect())
+}
+
+fn site_pieces(study: &Study, to: Option<&str>) -> Result<Vec<Piece>> {
+    let to = to.map_or_else(|| sites::first_terminal(study), |to| Ok(to.into()))?;
+    let found = sites::sites(study, Some(&to))?;
+    let which = if found.all.len() > MOST_SITES {
+        format!("These are the worst {MOST_SITES}.")
+    } else {
+        "The worst come first.".into()
+    };
+    Ok(vec![
+        Piece::Paragraph(format!("{} {which}", planning::site_summary(&found))),
+        Piece::Table(planning::site_rows(
+            &found,
+            None,
+            Style::of(study, DIGITS),
+            MOST_SITES,
+        )),
+    ])
+}

@@ -1,0 +1,122 @@
+//! What a link would be like if it were added to a scenario's network.
+
+use rustc_hash::FxHashMap;
+
+use super::Node;
+use super::grammar::field::{FROM, TO};
+use super::grammar::{Defaults, Override, Recipe, Scope, Spec};
+use super::import::great_circle_km;
+use super::kinds::graph::{GraphDefaults, node_row};
+use super::kinds::network::{CUTS, EDGES, KM, NODES, rate_by_length};
+use crate::error::{Error, Result, bail};
+use crate::model::{Graph, NewLinks, System};
+use crate::number::{Dimension, Exact, Quantity, TimeUnit};
+use crate::text::Names;
+
+pub fn read<'a>(
+    root: &'a Node,
+    params: &[Override],
+    system: &'a System,
+    graph: &Graph,
+) -> Result<NewLinks<'a>> {
+    let (scope, node) = (Scope::read(root, params)?, root.get("system"));
+    let (usual, [_, lon, lat, ..]) = (GraphDefaults::read(node, &scope)?.edge, node_row(0));
+    let place = |row: &Node| {
+        Some([
+            lon.coordinate(lon.of(row)).ok()??,
+            lat.coordinate(lat.of(row)).ok()??,
+        ])
+    };
+    let places: Vec<Option<[f64; 2]>> = NODES.of(node).iter().map(place).collect();
+    let names = Names::new(graph.nodes.iter().map(|name| name.as_str()));
+    let measured = |row: &Node| {
+        let (from, to) = (
+            names.find(FROM.of(row).as_text()?)?,
+            names.find(TO.of(row).as_text()?)?,
+        );
+        Some((
+            (from.min(to), from.max(to)),
+            KM.number(KM.of(row), &scope).ok()??,
+        ))
+    };
+    let lengths: FxHashMap<(usize, usize), Exact> =
+        EDGES.of(node).iter().rev().filter_map(measured).collect();
+    // To a tenth of a kilometre, as an import has it. Without places, a second link is as long as the first.
+    let km = move |from: usize, to: usize| match places
+        .get(from)
+        .copied()
+        .flatten()
+        .zip(places.get(to).copied().flatten())
+    {
+        Some((from, to)) => Some(Exact::fraction(
+            (10.0 * great_circle_km(from, to)).round() as u128,
+            10,
+        )),
+        None => lengths.get(&(from, to)).cloned(),
+    };
+    let (own, goes_by_length) = (Spec::default(), !CUTS.of(node).is_null());
+    let has_usual_needs =
+        own.needs_in(&usual).len() > 0 || own.needs_in(&usual).as_text().is_some();
+    let defaults = Defaults {
+        specs: vec![usual],
+        bearing: Vec::new(),
+    };
+    let part = move |km: Option<&Exact>| {
+        let failure = rate_by_length(&km.map_or(Node::Null, Node::text), node, &scope)?;
+        let mut block = |name: &str| {
+            let is_it = |block: &&std::sync::Arc<System>| {
+                block
+                    .name
+                    .as_ref()
+                    .is_some_and(|own| own.eq_ignore_ascii_case(name))
+            };
+            match system
+                .table
+                .parts
+                .blocks()
+                .map(|(_, block)| block)
+                .find(is_it)
+            {
+                Some(block) => Ok(block.clone()),
+                None => bail!("no edge is the default block yet"),
+            }
+        };
+        let part = Recipe {
+            failure,
+            ..Recipe::plain(&own, 0)
+        }
+        .part(&own, &defaults, &mut block);
+        part.map_err(|_| Error::new("a new link has the default edge's figures, which are missing or incomplete; give the network a default edge, such as {p: 0.999, mttr: 8 h}"))
+    };
+    Ok(NewLinks {
+        km: Box::new(km),
+        part: Box::new(part),
+        goes_by_length,
+        has_usual_needs,
+    })
+}
+
+/// A length in km, as a user types it.
+pub fn length(text: &str) -> Result<Exact> {
+    let number = text.trim().trim_end_matches("km");
+    Quantity::parse(number)?.value(Dimension::Plain, TimeUnit::Hour)
+}
+
+/// The scenario with one more edge, which with `opts_out` does not take the default's needs.
+pub fn added(
+    root: &Node,
+    [from, to]: &[impl ToString; 2],
+    km: Option<&Exact>,
+    opts_out: bool,
+) -> Node {
+    let edge = Node::map([
+        (FROM.key, Node::text(from.to_string())),
+        (TO.key, Node::text(to.to_string())),
+    ]);
+    let edge = edge
+        .with(KM.key, km.map_or(Node::Null, Node::text))
+        .with("needs", if opts_out { Node::list([]) } else { Node::Null });
+    let (system, mut edges) = (root.get("system"), EDGES.of(root.get("system")).items());
+    edges.push_back(edge);
+    root.with("system", system.with(EDGES.key, edges.into()))
+}

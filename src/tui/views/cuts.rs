@@ -1,0 +1,149 @@
+//! The minimal cuts, likeliest first. One can be tried as a what-if.
+
+use ratatui::layout::Rect;
+
+use super::listing::{DIGITS, Listing, MOST_ROWS};
+use crate::analysis::Study;
+use crate::analysis::cuts::{self, Cut, USUAL_ORDER};
+use crate::error::{Result, bail};
+use crate::report::cuts as report;
+use crate::tui::app::{App, View};
+use crate::tui::keys::{Motion, ViewAction};
+use crate::tui::paint::Painter;
+use crate::tui::tint::{Look, Tint, on_show};
+use crate::tui::work::{Context, Query};
+
+/// The step after this order is all orders.
+const HIGHEST: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Cuts {
+    order: usize,
+}
+
+impl Default for Cuts {
+    fn default() -> Self {
+        Cuts { order: USUAL_ORDER }
+    }
+}
+
+impl Query for Cuts {
+    type Answer = (Listing, Vec<Cut>);
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
+        let found = cuts::cuts(
+            study,
+            Some(self.order).filter(|&order| order <= HIGHEST),
+            Some(MOST_ROWS),
+        )?;
+        let whole = study.evaluator.outcome(study.control)?;
+        let summary = report::short_summary(&found, &whole, HIGHEST);
+        let rows = report::rows(&found, &whole, study.model.time_unit, DIGITS);
+        Ok((
+            Listing {
+                summary,
+                rows,
+                priorities: &[1, 2, 3],
+            },
+            found.likeliest,
+        ))
+    }
+}
+
+impl View for Cuts {
+    type Query = Cuts;
+    const HINTS: &str = "Enter what if it fails  X end that  ←→ order  y copy  Esc back";
+    const HAS_DIAGRAM: bool = true;
+
+    fn title(&self, _: &App) -> String {
+        match self.order {
+            ..=HIGHEST => format!("Cuts up to order {}", self.order),
+            _ => "Cuts of all orders".into(),
+        }
+    }
+
+    fn query(&self, _: &App) -> Option<Cuts> {
+        Some(*self)
+    }
+
+    fn draw(
+        &self,
+        painter: &mut Painter,
+        app: &App,
+        pane: Rect,
+        (listing, cuts): &(Listing, Vec<Cut>),
+    ) {
+        listing.draw(painter, app, pane, |row| cuts[row].parts.len() == 1);
+    }
+
+    fn tint(&self, app: &App, (listing, cuts): &(Listing, Vec<Cut>)) -> Tint {
+        let parts = cuts
+            .get(listing.chosen(app))
+            .into_iter()
+            .flat_map(|cut| &cut.parts);
+        let marked = parts
+            .flat_map(|part| {
+                part.marks
+                    .iter()
+                    .filter_map(|path| on_show(&app.tables, path))
+            })
+            .collect();
+        Tint {
+            marked,
+            legend: vec![(Look::Marked, "the cut".into())],
+            ..Tint::default()
+        }
+    }
+
+    fn text((listing, _): &(Listing, Vec<Cut>)) -> Option<Result<String>> {
+        Some(Ok(listing.text()))
+    }
+
+    fn act(app: &mut App, action: ViewAction) -> Result<()> {
+        match (action.motion(), app.answers.get::<Cuts>()) {
+            (Some(motion), _) if motion.is_sideways() => {
+                let view = app.views.get_mut::<Cuts>();
+                view.order = if motion == Motion::Left {
+                    view.order - 1
+                } else {
+                    view.order + 1
+                }
+                .clamp(1, HIGHEST + 1);
+            }
+            (Some(motion), Some((listing, _))) => {
+                app.views.scroll.line = listing.after(app, motion)
+            }
+            _ if action == ViewAction::Enter => suppose(app)?,
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn suppose(app: &mut App) -> Result<()> {
+    let found = app.answers.fresh(app.views.get::<Cuts>());
+    let Some(cut) = found
+        .and_then(|(listing, cuts)| cuts.get(listing.chosen(app)))
+        .filter(|cut| !cut.parts.is_empty())
+    else {
+        bail!("there is no cut to try; X ends the what-ifs")
+    };
+    let (identities, mut what_ifs) = (&app.document.current().identities, app.what_ifs.clone());
+    let parts = cut
+        .parts
+        .iter()
+        .filter_map(|part| identities.id(part.block.as_deref(), part.path.last()?));
+    parts.for_each(|part| what_ifs.hold_down(part));
+    let has_copies = cut
+        .parts
+        .iter()
+        .any(|part| part.name.contains('[') || part.block.is_some());
+    let said = format!(
+        "What if {} fail{}; X ends it",
+        report::label(cut),
+        if has_copies { ", in every copy" } else { "" }
+    );
+    app.suppose(what_ifs);
+    app.status.say(said);
+    Ok(())
+}

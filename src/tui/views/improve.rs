@@ -1,0 +1,146 @@
+//! The new links that would help most. One can be added to the model.
+
+use compact_str::CompactString;
+use ratatui::layout::Rect;
+
+use super::listing::{DIGITS, Listing, MOST_ROWS};
+use crate::analysis::Study;
+use crate::analysis::improve::{self, Improvements, Link};
+use crate::error::{Result, bail};
+use crate::number::Exact;
+use crate::report::planning::{self, Style};
+use crate::scenario::new_links;
+use crate::tui::app::{App, View};
+use crate::tui::keys::ViewAction;
+use crate::tui::layers::prompt::Prompt;
+use crate::tui::paint::Painter;
+use crate::tui::tint::{Look, Tint};
+use crate::tui::work::{Context, Query};
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Improve {
+    most_km: Option<Exact>,
+}
+
+type Found = (Listing, Improvements);
+
+impl Query for Improve {
+    type Answer = Found;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Found> {
+        let (mut found, style) = (
+            improve::improvements(study, self.most_km.as_ref())?,
+            Style::of(study, DIGITS),
+        );
+        let summary = found
+            .notes
+            .iter()
+            .fold(planning::link_summary(&found, style), |summary, note| {
+                format!("{summary} Note: {note}.")
+            });
+        found.links.truncate(MOST_ROWS);
+        Ok((
+            Listing {
+                summary,
+                rows: planning::link_rows(&found, style, MOST_ROWS),
+                priorities: &[3, 1, 5, 4, 2],
+            },
+            found,
+        ))
+    }
+}
+
+fn chosen<'a>(app: &App, (listing, found): &'a Found) -> Option<(&'a Link, [CompactString; 2])> {
+    let link = found.links.get(listing.chosen(app))?;
+    Some((
+        link,
+        [link.ends.0, link.ends.1].map(|node| found.graph.nodes[node].clone()),
+    ))
+}
+
+impl View for Improve {
+    type Query = Improve;
+    const HINTS: &str = "Enter add the link  → greatest length  y copy  Tab edit  Esc back";
+    const HAS_DIAGRAM: bool = true;
+
+    fn title(&self, _: &App) -> String {
+        self.most_km
+            .as_ref()
+            .map_or("New links, best first".into(), |km| {
+                format!("New links up to {km} km")
+            })
+    }
+
+    fn query(&self, _: &App) -> Option<Improve> {
+        Some(self.clone())
+    }
+
+    fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, (listing, _): &Found) {
+        listing.draw(painter, app, pane, |_| false);
+    }
+
+    fn tint(&self, app: &App, found: &Found) -> Tint {
+        let proposed = chosen(app, found)
+            .map(|(_, ends)| ends)
+            .filter(|_| app.tables.trail().is_empty());
+        Tint {
+            proposed,
+            legend: vec![(Look::Proposed, "new link".into())],
+            ..Tint::default()
+        }
+    }
+
+    fn text((listing, _): &Found) -> Option<Result<String>> {
+        Some(Ok(listing.text()))
+    }
+
+    fn act(app: &mut App, action: ViewAction) -> Result<()> {
+        match (action.motion(), app.answers.get::<Improve>()) {
+            (Some(motion), _) if motion.is_sideways() => ask_for_length(app),
+            (Some(motion), Some((listing, _))) => {
+                app.views.scroll.line = listing.after(app, motion)
+            }
+            _ if action == ViewAction::Enter => apply(app)?,
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn ask_for_length(app: &mut App) {
+    let last = app
+        .views
+        .get::<Improve>()
+        .most_km
+        .as_ref()
+        .map(Exact::to_string)
+        .unwrap_or_default();
+    let set = |app: &mut App, text: &str| {
+        app.views.get_mut::<Improve>().most_km = (!text.trim().is_empty())
+            .then(|| new_links::length(text))
+            .transpose()?;
+        Ok(())
+    };
+    Prompt::new("Greatest length in km; empty for any", set)
+        .offering(&last)
+        .open(app);
+}
+
+fn apply(app: &mut App) -> Result<()> {
+    let found = app.answers.fresh(app.views.get::<Improve>());
+    let Some(((_, all), (link, ends))) = found.and_then(|found| Some((found, chosen(app, found)?)))
+    else {
+        bail!("there is no link to add yet")
+    };
+    let root = new_links::added(
+        app.document.root(),
+        &ends,
+        link.km.as_ref(),
+        all.has_usual_needs,
+    );
+    app.commit(root);
+    app.views.scroll.line = 0;
+    app.status
+        .say(format!("Added {}-{}; u undoes it", ends[0], ends[1]));
+    Ok(())
+}

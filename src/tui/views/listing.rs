@@ -1,0 +1,133 @@
+//! A sentence over a table of which one row is chosen. The planner's views share it.
+
+use ratatui::layout::Rect;
+
+use crate::report::record::aligned;
+use crate::tui::app::App;
+use crate::tui::geometry::{inside, line, split_columns, split_rows, window};
+use crate::tui::keys::Motion;
+use crate::tui::paint::Painter;
+use crate::tui::panes::Pane;
+use crate::tui::theme::Role;
+
+/// How many rows a view lists.
+pub const MOST_ROWS: usize = 1000;
+pub const DIGITS: usize = 5;
+
+pub struct Listing {
+    pub summary: String,
+    /// The header comes first.
+    pub rows: Vec<Vec<String>>,
+    /// The columns after the first, most needed first, for a pane that cannot have them all.
+    pub priorities: &'static [usize],
+}
+
+impl Listing {
+    /// Its index among the rows below the header.
+    pub fn chosen(&self, app: &App) -> usize {
+        app.views.scroll.line.min(self.rows.len().saturating_sub(2))
+    }
+
+    pub fn after(&self, app: &App, motion: Motion) -> usize {
+        motion.apply(
+            self.chosen(app),
+            self.rows.len() - 1,
+            1,
+            app.areas().page(Pane::View),
+        )
+    }
+
+    pub fn text(&self) -> String {
+        [vec![self.summary.clone()], aligned(&self.rows)]
+            .concat()
+            .join("\n")
+    }
+
+    /// The width of each column, which is 0 for one that is left out.
+    fn widths(&self, painter: &Painter, room: usize) -> Vec<usize> {
+        let wanted = |column: usize| {
+            self.rows
+                .iter()
+                .map(|row| painter.width(&row[column]) + 2)
+                .max()
+                .unwrap_or(0)
+        };
+        let reserved = wanted(0).min(room.saturating_sub(wanted(self.priorities[0])));
+        let (mut widths, mut left) = (vec![0; self.rows[0].len()], room - reserved);
+        for &column in self
+            .priorities
+            .iter()
+            .filter(|&&column| column < self.rows[0].len())
+        {
+            widths[column] = Some(wanted(column))
+                .filter(|&width| width <= left + 2)
+                .unwrap_or(0);
+            left = left.saturating_sub(widths[column]);
+        }
+        widths[0] = wanted(0).min((room + 2).saturating_sub(widths.iter().sum()));
+        widths
+    }
+
+    /// `is_weak` says which rows stand out.
+    pub fn draw(
+        &self,
+        painter: &mut Painter,
+        app: &App,
+        pane: Rect,
+        is_weak: impl Fn(usize) -> bool,
+    ) {
+        let area = painter.paragraph(inside(pane), &self.summary, Role::Text);
+        let (count, chosen) = (self.rows.len() - 1, self.chosen(app));
+        if count == 0 {
+            return;
+        }
+        let widths = self.widths(painter, usize::from(area.width).saturating_sub(1));
+        // A name that is cut short is spelled out below.
+        let name = &self.rows[chosen + 1][0];
+        let is_short = self
+            .rows
+            .iter()
+            .any(|row| painter.width(&row[0]) + 2 > widths[0]);
+        let (area, below) = split_rows(
+            area,
+            area.height
+                .saturating_sub(if is_short && area.height > 4 { 2 } else { 0 }),
+        );
+        painter.paragraph(below, name, Role::Faint);
+        let height = usize::from(area.height).saturating_sub(1);
+        let indices = (window(chosen, count, height)..count)
+            .take(height)
+            .map(Some);
+        for (y, index) in [None].into_iter().chain(indices).enumerate() {
+            let is_chosen = index == Some(chosen) && app.is_in(Pane::View);
+            let role = index.map_or(Role::Faint, |index| {
+                Role::Text.unless(is_weak(index), Role::Weak)
+            });
+            let marker = if is_chosen {
+                ">"
+            } else if role == Role::Weak {
+                "!"
+            } else {
+                " "
+            };
+            let mut rest = painter.text(line(area, y), marker, Role::Focus);
+            for (column, (cell, &width)) in self.rows[index.map_or(0, |index| index + 1)]
+                .iter()
+                .zip(&widths)
+                .enumerate()
+            {
+                let own;
+                (own, rest) = (
+                    split_columns(rest, width.saturating_sub(2) as u16).0,
+                    split_columns(rest, width as u16).1,
+                );
+                painter.text(
+                    own,
+                    cell,
+                    role.unless(is_chosen && column == 0, Role::Cursor),
+                );
+            }
+        }
+        painter.footer(pane, &format!("{}/{count}", chosen + 1), Role::Faint);
+    }
+}

@@ -1,0 +1,177 @@
+//! How well each site is served, worst first.
+
+use ratatui::layout::Rect;
+
+use super::listing::{DIGITS, Listing, MOST_ROWS};
+use crate::analysis::target::Target;
+use crate::analysis::{Study, sites};
+use crate::error::Result;
+use crate::model::Address;
+use crate::number::Wide;
+use crate::report::planning::{self, Style};
+use crate::tui::app::{App, View};
+use crate::tui::keys::ViewAction;
+use crate::tui::layers::prompt::Prompt;
+use crate::tui::paint::Painter;
+use crate::tui::tint::{Tint, on_show};
+use crate::tui::work::{Context, Query};
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Sites {
+    /// Until it is chosen, the first terminal. Empty for each pair of terminals.
+    pub to: Option<String>,
+    target: Option<Target>,
+}
+
+pub struct Served {
+    listing: Listing,
+    to: String,
+    /// For each row: its node, what it loses, and whether it misses the target.
+    sites: Vec<(Address, Wide, bool)>,
+}
+
+impl Query for Sites {
+    type Answer = Served;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Served> {
+        let to = self
+            .to
+            .clone()
+            .map_or_else(|| sites::first_terminal(study), Ok)?;
+        let (found, style) = (
+            sites::sites(study, Some(&*to).filter(|to| !to.is_empty()))?,
+            Style::of(study, DIGITS),
+        );
+        let bound = self
+            .target
+            .as_ref()
+            .map(|target| target.bound_for_sites(study))
+            .transpose()?;
+        let mut rows = planning::site_rows(&found, bound.as_ref(), style, MOST_ROWS);
+        let summary = [
+            Some(planning::site_summary(&found)),
+            self.target
+                .as_ref()
+                .zip(bound.as_ref())
+                .map(|(target, bound)| planning::verdict(&found, target, bound)),
+        ];
+        if !to.is_empty() {
+            rows.iter_mut().for_each(|row| row[1].clear());
+        }
+        let site = |site: &sites::Site| {
+            let misses = bound
+                .as_ref()
+                .is_some_and(|bound| planning::meets(site, bound) == Some(false));
+            (
+                Address::Node(found.graph.nodes[site.from].clone()),
+                style.loss().of(&site.outcome).unwrap_or(Wide::ZERO),
+                misses,
+            )
+        };
+        let (summary, priorities) = (
+            summary
+                .into_iter()
+                .flatten()
+                .collect::<Vec<String>>()
+                .join(" "),
+            if to.is_empty() {
+                &[1, 3, 5, 2, 4][..]
+            } else {
+                &[3, 5, 2, 4]
+            },
+        );
+        Ok(Served {
+            sites: found.all.iter().map(site).collect(),
+            listing: Listing {
+                summary,
+                rows,
+                priorities,
+            },
+            to,
+        })
+    }
+}
+
+impl View for Sites {
+    type Query = Sites;
+    const HINTS: &str = "Enter choose nodes and a target  y copy  z zoom  Tab edit  Esc back";
+    const HAS_DIAGRAM: bool = true;
+
+    fn title(&self, _: &App) -> String {
+        "Sites, worst first".into()
+    }
+
+    fn query(&self, _: &App) -> Option<Sites> {
+        Some(self.clone())
+    }
+
+    fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, served: &Served) {
+        served
+            .listing
+            .draw(painter, app, pane, |row| served.sites[row].2);
+    }
+
+    fn tint(&self, app: &App, served: &Served) -> Tint {
+        let here = |node: &Address| on_show(&app.tables, std::slice::from_ref(node));
+        let losses = served
+            .sites
+            .iter()
+            .filter_map(|(node, loss, _)| Some((here(node)?, *loss)));
+        Tint {
+            chosen: served
+                .sites
+                .get(served.listing.chosen(app))
+                .and_then(|site| here(&site.0)),
+            ..Tint::graded(losses.collect())
+        }
+    }
+
+    fn text(served: &Served) -> Option<Result<String>> {
+        Some(Ok(served.listing.text()))
+    }
+
+    fn act(app: &mut App, action: ViewAction) -> Result<()> {
+        match (action, app.answers.get::<Sites>()) {
+            (ViewAction::Move(motion), Some(served)) => {
+                app.views.scroll.line = served.listing.after(app, motion)
+            }
+            (ViewAction::Enter | ViewAction::Opened { again: true }, served) => {
+                let to = app
+                    .views
+                    .get::<Sites>()
+                    .to
+                    .clone()
+                    .or(served.map(|served| served.to.clone()));
+                let title = "Nodes to reach, with commas; empty for each pair of terminals";
+                Prompt::new(title, set_nodes)
+                    .offering(&to.unwrap_or_default())
+                    .open(app);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn set_nodes(app: &mut App, names: &str) -> Result<()> {
+    let view = app.views.get_mut::<Sites>();
+    view.to = Some(names.trim().into());
+    let last = view
+        .target
+        .as_ref()
+        .map(Target::describe)
+        .unwrap_or_default();
+    let set = |app: &mut App, text: &str| {
+        app.views.get_mut::<Sites>().target = (!text.trim().is_empty())
+            .then(|| Target::parse_or_availability(text))
+            .transpose()?;
+        Ok(())
+    };
+    Prompt::new(
+        "Target, such as 99.99% or downtime <= 1 h; empty for none",
+        set,
+    )
+    .offering(&last)
+    .open(app);
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! The planner's commands, and the report that has their answers.
+
+#[path = "support/command.rs"]
+mod command;
+
+use command::{json, shell};
+
+/// One degree along the equator is 111.2 km.
+const LINE: &str =
+    "system: {kind: network, terminals: [A, C], cuts: 2, defaults: {edge: {mttr: 10}},
+  nodes: [{name: A, lon: 0, lat: 0}, {name: '=B, <i>', lon: 1, lat: 0}, {name: C, lon: 3, lat: 0}],
+  edges: [{from: A, to: '=B, <i>', q: 0.01}, {from: '=B, <i>', to: C, q: 0.02}]}";
+
+fn is_close(found: &serde_json::Value, truth: f64) -> bool {
+    (found.as_f64().unwrap() / truth - 1.0).abs() < 1e-12
+}
+
+#[test]
+fn cuts_come_likeliest_first_with_their_chance_and_frequency() {
+    let model = "system: {kind: k-out-of-n, k: 2, components: [{name: a, q: 0.1, mu: 1}, {name: b, q: 0.2, mu: 2}, {name: '=c', q: 0.3, mu: 4}]}";
+    let cuts = json("nubar cuts - --top 2", model);
+    assert_eq!(
+        (cuts.as_array().unwrap().len(), cuts[0]["parts"].to_string()),
+        (2, r#"["b","=c"]"#.into())
+    );
+    assert!(
+        is_close(&cuts[0]["unavailability"], 0.06) && is_close(&cuts[0]["failure_frequency"], 0.36)
+    );
+    assert!(shell("nubar cuts -", model).out.contains(
+        "3 cuts up to order 3. Their U adds up to 0.11, which is 112.245% of the exact U of 0.098"
+    ));
+    assert_eq!(json("nubar cuts - --order 1", model).to_string(), "[]");
+    assert!(
+        shell("nubar cuts - --format csv", model)
+            .out
+            .starts_with("parts,unavailability,failure_frequency\nb + =c,")
+    );
+    assert_eq!(shell("nubar cuts - --order 0", model).code, Some(2));
+}
+
+#[test]
+fn sites_come_worst_first_against_a_target() {
+    let sites = json("nubar sites - --to a --target 98%", LINE);
+    assert_eq!([&sites[0]["from"], &sites[0]["to"]], ["C", "A"]);
+    assert!(
+        is_close(&sites[0]["availability"], 0.99 * 0.98)
+            && is_close(&sites[1]["failure_frequency"], 0.001)
+    );
+    assert_eq!(
+        [&sites[0]["meets_target"], &sites[1]["meets_target"]],
+        [false, true]
+    );
+    assert!(is_close(
+        &json("nubar sites - --to '=B, <i>,A'", LINE)[0]["unavailability"],
+        0.02
+    ));
+    assert_eq!(json("nubar sites -", LINE).as_array().unwrap().len(), 1);
+    assert!(
+        shell("nubar sites - --to A --format csv", LINE)
+            .out
+            .contains("'=B")
+    );
+    assert!(
+        shell("nubar sites - --to D", LINE)
+            .err
+            .contains("unknown node")
+    );
+}
+
+#[test]
+fn a_new_link_fails_by_its_great_circle_length() {
+    let links = json("nubar improve -", LINE);
+    let odds = 333.6 * 2.0 / 1000.0 / 8760.0 * 10.0;
+    assert_eq!(
+        (
+            links[0]["from"].as_str(),
+            links[0]["to"].as_str(),
+            links[0]["km"].as_f64()
+        ),
+        (Some("A"), Some("C"), Some(333.6))
+    );
+    assert!(is_close(
+        &links[0]["unavailability"],
+        (1.0 - 0.99 * 0.98) * odds / (1.0 + odds)
+    ));
+    assert_eq!(json("nubar improve - --max-km 250", LINE)[0]["km"], 222.4);
+    assert!(
+        shell("nubar improve - --top 1", LINE)
+            .out
+            .contains("Gain/km")
+    );
+    assert!(
+        shell("nubar improve - --max-km 1", LINE)
+            .err
+            .contains("allow a greater length")
+    );
+}
+
+#[test]
+fn a_report_as_a_web_page_has_every_section_and_keeps_names_as_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    std::fs::write(
+        path("old.yaml"),
+        "time_unit: d\nsystem: {kind: series, components: [{q: 0.5, mu: 48}]}",
+    )
+    .unwrap();
+    let line = format!(
+        "nubar report - --baseline {} -o {}",
+        path("old.yaml").display(),
+        path("out.html").display()
+    );
+    assert_eq!(shell(&line, LINE).code, Some(0));
+    let page = std::fs::read_to_string(path("out.html")).unwrap();
+    for part in [
+        "connected: A, C.",
+        "<h2>Assumptions",
+        "<circle",
+        "2 cuts up to order 3",
+        "each to A",
+        "<td>Failure frequency</td><td>1 /h</td>",
+    ] {
+        assert!(page.contains(part), "{part}");
+    }
+    assert!(!page.contains("<i>"));
+}
+
+#[test]
+#[ignore = "needs FAULT_TREES, a folder with the Aralia benchmark in the Open-PSA format"]
+fn fault_trees_have_their_published_numbers_of_cuts() {
+    let counts = [
+        ("baobab1", "46,188"),
+        ("baobab2", "4,805"),
+        ("chinese", "392"),
+        ("das9201", "14,217"),
+        ("ftr10", "305"),
+        ("isp9606", "1,776"),
+    ];
+    for (tree, count) in counts {
+        let text = shell(
+            &format!("nubar cuts \"$FAULT_TREES/{tree}.xml\" --order all"),
+            "",
+        )
+        .out;
+        assert!(
+            text.contains(&format!("\n{count} cuts in all")),
+            "{tree}: {text}"
+        );
+    }
+}
