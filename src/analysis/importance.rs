@@ -432,18 +432,19 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                         outer,
                         proven: proven.as_ref(),
                     };
-                    let weight = || scale.weigh(leaf, chance);
-                    match evaluator
+                    let inner = evaluator
                         .block(part)
-                        .filter(|inner| inner.system.as_standby().is_none())
-                    {
-                        Some(inner) if inner.system.is_open => {
-                            self.leaves(inner, Some(&nested), scale, next)?
-                        }
+                        .filter(|inner| inner.system.as_standby().is_none());
+                    if let Some(inner) = inner.filter(|inner| inner.system.is_open) {
+                        self.leaves(inner, Some(&nested), scale, next)?;
+                        continue;
+                    }
+                    let weight = scale.weigh(leaf, chance);
+                    match inner {
                         Some(inner) => {
-                            self.whole(inner, Some(&nested), (&weight(), proven.as_ref()))?
+                            self.whole(inner, Some(&nested), (&weight, proven.as_ref()))?
                         }
-                        None => (self.visit)(&nested, &weight())?,
+                        None => (self.visit)(&nested, &weight)?,
                     }
                 }
             }

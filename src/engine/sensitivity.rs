@@ -32,19 +32,19 @@ impl Sensitivity {
     /// The system's U if the part at `index`, now down with probability `q`, were perfect.
     #[inline(always)]
     pub fn unavailability_without(&self, index: usize, q: Wide, system_down: Wide) -> Wide {
-        self.improved
-            .get(&index)
-            .copied()
-            .unwrap_or_else(|| system_down - q * self.birnbaum[index])
+        match self.improved.get(&index) {
+            Some(&known) => known,
+            None => system_down - q * self.birnbaum[index],
+        }
     }
 
     /// The system's U if the part at `index` were down, given U if it were perfect.
     #[inline(always)]
     pub fn unavailability_with(&self, index: usize, without: Wide) -> Wide {
-        self.worsened
-            .get(&index)
-            .copied()
-            .unwrap_or_else(|| without + self.birnbaum[index])
+        match self.worsened.get(&index) {
+            Some(&known) => known,
+            None => without + self.birnbaum[index],
+        }
     }
 
     pub(super) fn agrees_with(&self, fine: &Sensitivity) -> bool {

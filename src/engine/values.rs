@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Spread;
-use crate::control::{Control, on_both_cores};
+use crate::control::{Control, locked, on_both_cores};
 use crate::error::Result;
 use crate::model::{Chance, Part, Parts};
 use crate::number::{Real, Ring, Wide};
@@ -21,8 +21,16 @@ const SHARED_FROM: usize = 200_000;
 
 /// Gives the values that a table's part is among, and its index there.
 pub type Lookup<'a> = &'a dyn Fn(u32) -> (&'a Values, u32);
-/// Space for the values of millions of parts. Fresh pages cost more than computing those.
-pub type Room = Arc<Mutex<Vec<[f64; 3]>>>;
+/// The last values of very many parts that were dropped. Fresh pages cost more than computing
+/// values, and after most edits nearly all of them still hold.
+pub type Room = Arc<Mutex<Spare>>;
+
+#[derive(Debug, Default)]
+pub struct Spare {
+    plain: Vec<[f64; 3]>,
+    /// The parts and the time that they are for, if they tell all about those.
+    source: Option<(Parts, Option<Wide>)>,
+}
 
 #[derive(Debug)]
 pub struct Values {
@@ -31,6 +39,8 @@ pub struct Values {
     room: Option<Room>,
     /// `[p, q, f]` for each part, or NaNs for one that is among `extreme`.
     plain: Vec<[f64; 3]>,
+    /// Whether every part that is no block has been given its values.
+    is_filled: bool,
     extreme: FxHashMap<u32, Chance>,
     /// The time since start-up, or `None` for the steady state.
     pub time: Option<Wide>,
@@ -51,42 +61,44 @@ impl Values {
         control: &Control,
     ) -> Result<Values> {
         let room = (parts.count() >= SHARED_FROM).then(|| room.clone());
-        let spare = room
-            .as_ref()
-            .and_then(|room| Some(std::mem::take(&mut *room.lock().ok()?)));
-        let plain = spare
-            .filter(|spare| spare.len() == parts.count())
-            .unwrap_or_else(|| vec![[0.0; 3]; parts.count()]);
+        let spare = room.as_ref().map(|room| std::mem::take(&mut *locked(room)));
+        let Spare { plain, source } = spare
+            .filter(|spare| spare.plain.len() == parts.count())
+            .unwrap_or_else(|| Spare {
+                plain: vec![[0.0; 3]; parts.count()],
+                source: None,
+            });
+        let changed = source
+            .filter(|(_, then)| *then == time)
+            .and_then(|(earlier, _)| parts.few_changed_since(&earlier));
         let mut values = Values {
             parts: parts.clone(),
             room,
             plain,
+            is_filled: false,
             extreme: FxHashMap::default(),
             time,
             error: 0.0,
             spread: Spread::default(),
             has_vanished: false,
         };
-        // The chance of each part that plain floats cannot be trusted with is found afterwards.
-        let fill = |first: usize, plain: &mut [[f64; 3]]| -> Result<Vec<u32>> {
-            let mut doubtful = Vec::new();
-            for (index, plain) in (first as u32..).zip(plain) {
-                control.check()?;
-                match moderate(&parts.get(index), time) {
-                    Some(floats) => *plain = floats,
-                    None => {
-                        *plain = [0.0; 3];
-                        doubtful.push(index)
-                    }
-                }
-            }
-            Ok(doubtful)
-        };
-        let doubtful = if parts.count() < SHARED_FROM {
-            fill(0, &mut values.plain)?
+        let fill_from =
+            |first: usize, plain: &mut [[f64; 3]]| fill(parts, time, first, plain, control);
+        let doubtful = if let Some(changed) = changed {
+            let one = |part: u32| fill_from(part as usize, &mut values.plain[part as usize..][..1]);
+            changed
+                .into_iter()
+                .map(one)
+                .collect::<Result<Vec<_>>>()?
+                .concat()
+        } else if parts.count() < SHARED_FROM {
+            fill_from(0, &mut values.plain)?
         } else {
             let (early, late) = values.plain.split_at_mut(parts.count() / 2);
-            let (early, late) = on_both_cores(|| fill(0, early), || fill(parts.count() / 2, late));
+            let (early, late) = on_both_cores(
+                || fill_from(0, early),
+                || fill_from(parts.count() / 2, late),
+            );
             [early?, late?].concat()
         };
         for index in doubtful {
@@ -98,6 +110,7 @@ impl Values {
                 values.set(index, chance);
             }
         }
+        values.is_filled = true;
         Ok(values)
     }
 
@@ -163,22 +176,51 @@ impl Values {
 
 impl Drop for Values {
     fn drop(&mut self) {
-        if let Some(Ok(mut room)) = self.room.as_ref().map(|room| room.lock()) {
-            *room = std::mem::take(&mut self.plain);
+        if let Some(room) = &self.room {
+            let tells_all = self.is_filled && self.extreme.is_empty() && !self.has_vanished;
+            *locked(room) = Spare {
+                plain: std::mem::take(&mut self.plain),
+                source: tells_all.then(|| (self.parts.clone(), self.time)),
+            };
         }
     }
 }
 
-#[inline(always)]
-fn moderate(part: &Part, time: Option<Wide>) -> Option<[f64; 3]> {
-    let [p, q, f] = match time {
-        None => part.steady::<f64>(0).map(|Chance { p, q, f }| [p, q, f])?,
-        Some(_) => part
-            .at(time)
-            .map(|Chance { p, q, f }| [p, q, f].map(Wide::to_f64))?,
-    };
-    let has_frequency = MODERATE.contains(&f) || matches!(part, Part::Unrated { .. });
-    (MODERATE.contains(&p) && MODERATE.contains(&q) && has_frequency).then_some([p, q, f])
+/// Finds the values of the parts from `first` on. Gives those that plain floats cannot be trusted
+/// with, which are left at zero.
+fn fill(
+    parts: &Parts,
+    time: Option<Wide>,
+    first: usize,
+    plain: &mut [[f64; 3]],
+    control: &Control,
+) -> Result<Vec<u32>> {
+    let mut doubtful = Vec::new();
+    for (index, plain) in (first as u32..).zip(plain) {
+        control.check()?;
+        let floats = match time {
+            None => parts.steady(index).map(|Chance { p, q, f }| [p, q, f]),
+            Some(_) => floats_at(&parts.get(index), time),
+        };
+        let is_moderate = |[p, q, f]: &[f64; 3]| {
+            MODERATE.contains(p)
+                && MODERATE.contains(q)
+                && (MODERATE.contains(f) || matches!(parts.variant(index), Part::Unrated { .. }))
+        };
+        match floats {
+            Some(floats) if is_moderate(&floats) => *plain = floats,
+            _ => {
+                *plain = [0.0; 3];
+                doubtful.push(index);
+            }
+        }
+    }
+    Ok(doubtful)
+}
+
+fn floats_at(part: &Part, time: Option<Wide>) -> Option<[f64; 3]> {
+    let Chance { p, q, f } = part.at(time)?;
+    Some([p, q, f].map(Wide::to_f64))
 }
 
 /// The same chance as integers over the common denominator p + q.

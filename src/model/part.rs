@@ -42,32 +42,37 @@ impl Part {
     /// The steady state, with a frequency of 0 where it is unknown. A block has none of its own.
     #[inline(always)]
     pub fn steady<N: Real>(&self, bits: u32) -> Option<Chance<N>> {
-        let number = |value: &Exact| N::from_exact(value, bits);
-        let split = |p: &Exact| Chance {
-            p: number(p),
-            q: number(&p.complement()),
-            f: N::zero(),
-        };
+        self.steady_with([None; 3], bits)
+    }
+
+    /// The same with other numbers for some of its p, λ and μ.
+    #[inline(always)]
+    pub fn steady_with<N: Real>(
+        &self,
+        [other_p, other_lambda, other_mu]: [Option<&Exact>; 3],
+        bits: u32,
+    ) -> Option<Chance<N>> {
         Some(match self {
-            Part::Perfect => split(&Exact::ONE),
-            Part::Missing => split(&Exact::ZERO),
-            Part::Unrated { p } => split(p),
+            Part::Perfect => Chance::unrated(&Exact::ONE, bits),
+            Part::Missing => Chance::unrated(&Exact::ZERO, bits),
+            Part::Unrated { p } => Chance::unrated(other_p.unwrap_or(p), bits),
             Part::WithRepair { p, mu } => {
-                let chance = split(p);
+                let chance = Chance::unrated(other_p.unwrap_or(p), bits);
                 Chance {
-                    f: number(mu).times(&chance.q),
+                    f: N::from_exact(other_mu.unwrap_or(mu), bits).times(&chance.q),
                     ..chance
                 }
             }
             Part::WithFailure { p, lambda } => {
-                let chance = split(p);
+                let chance = Chance::unrated(other_p.unwrap_or(p), bits);
                 Chance {
-                    f: number(lambda).times(&chance.p),
+                    f: N::from_exact(other_lambda.unwrap_or(lambda), bits).times(&chance.p),
                     ..chance
                 }
             }
             Part::Rates { lambda, mu } => {
-                let (lambda, mu) = (number(lambda), number(mu));
+                let lambda = N::from_exact(other_lambda.unwrap_or(lambda), bits);
+                let mu = N::from_exact(other_mu.unwrap_or(mu), bits);
                 let both = lambda.plus(&mu);
                 let p = mu.over(&both);
                 Chance {
@@ -149,6 +154,17 @@ impl Part {
             _ => {
                 self.steady::<Ratio>(0) == other.steady(0) && self.rates::<Ratio>() == other.rates()
             }
+        }
+    }
+}
+
+impl<N: Real> Chance<N> {
+    #[inline(always)]
+    fn unrated(p: &Exact, bits: u32) -> Self {
+        Chance {
+            p: N::from_exact(p, bits),
+            q: N::from_exact(&p.complement(), bits),
+            f: N::zero(),
         }
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Part, System};
+use super::{Chance, Part, System};
 use crate::number::Exact;
 
 /// Which of p, λ and μ each part of a pattern has a number of its own for.
@@ -178,17 +178,33 @@ impl Parts {
         patterns.filter_map(|pattern| Some((pattern.first, pattern.example.as_block()?)))
     }
 
+    /// A part's pattern, and those of its p, λ and μ that are its own.
     #[inline(always)]
-    pub fn get(&self, part: u32) -> Part {
+    fn spelled_out(&self, part: u32) -> (&Part, [Option<&Exact>; 3]) {
         let Pattern { example, own, .. } = &self.patterns[self.pattern_of(part) as usize];
         let first = self.entries[part as usize].first_number as usize;
-        let number = |aspect: usize, shared: &Exact| {
-            let before = own[..aspect].iter().filter(|own| **own).count();
-            match own[aspect] {
-                true => self.numbers[first + before].clone(),
-                false => shared.clone(),
-            }
-        };
+        let [has_p, has_lambda, has_mu] = *own;
+        let second = first + usize::from(has_p);
+        let third = second + usize::from(has_lambda);
+        let numbers = [
+            has_p.then(|| &self.numbers[first]),
+            has_lambda.then(|| &self.numbers[second]),
+            has_mu.then(|| &self.numbers[third]),
+        ];
+        (example, numbers)
+    }
+
+    /// A part's steady state in plain floats, without the cost of [`Parts::get`].
+    #[inline(always)]
+    pub fn steady(&self, part: u32) -> Option<Chance<f64>> {
+        let (example, own) = self.spelled_out(part);
+        example.steady_with(own, 0)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, part: u32) -> Part {
+        let (example, own) = self.spelled_out(part);
+        let number = |aspect: usize, shared: &Exact| own[aspect].unwrap_or(shared).clone();
         match example {
             Part::Unrated { p } => Part::Unrated { p: number(0, p) },
             Part::WithRepair { p, mu } => Part::WithRepair {
@@ -209,6 +225,23 @@ impl Parts {
 
     pub fn iter(&self) -> impl Iterator<Item = Part> {
         (0..self.count() as u32).map(|part| self.get(part))
+    }
+
+    /// The parts that may differ from `earlier`'s, unless a pattern of many has changed.
+    pub fn few_changed_since(&self, earlier: &Parts) -> Option<Vec<u32>> {
+        if !Arc::ptr_eq(&self.entries, &earlier.entries) {
+            return None;
+        }
+        let singled_out = self.singled_out.keys().chain(earlier.singled_out.keys());
+        let mut changed: Vec<u32> = singled_out.copied().collect();
+        for (now, then) in self.patterns.iter().zip(earlier.patterns.iter()) {
+            match now.own {
+                _ if now.example == then.example => {}
+                [false, false, false] => changed.push(now.first),
+                _ => return None,
+            }
+        }
+        Some(changed)
     }
 
     /// For each pattern, whether it has changed. `None` unless these were made from `earlier`.

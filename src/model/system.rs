@@ -358,25 +358,28 @@ impl System {
         counts
     }
 
+    #[inline]
+    fn components_in(&self, run: &Run, cell: usize) -> usize {
+        let held = (0..run.slots.len()).filter(|&slot| self.holds_component(run, cell, slot));
+        match self.depth {
+            0 => held.count(),
+            _ => held
+                .map(|slot| self.table.parts.variant(run.slots[slot]).components())
+                .sum(),
+        }
+    }
+
     fn own_components_at(&self, sizes: &[usize]) -> Vec<usize> {
         let mut counts = vec![0; sizes.iter().take_while(|&&cells| cells == 0).count()];
         let mut before = 0usize;
         for run in self.table.runs(sizes.last().copied().unwrap_or(0)) {
-            let in_cell = |cell: usize| -> usize {
-                let held =
-                    (0..run.slots.len()).filter(|&slot| self.holds_component(&run, cell, slot));
-                held.map(|slot| {
-                    if self.depth == 0 {
-                        1
-                    } else {
-                        self.table.parts.variant(run.slots[slot]).components()
-                    }
-                })
-                .sum()
-            };
             let (first, later) = (
-                in_cell(run.first_cell),
-                if run.count > 1 { in_cell(1) } else { 0 },
+                self.components_in(&run, run.first_cell),
+                if run.count > 1 {
+                    self.components_in(&run, 1)
+                } else {
+                    0
+                },
             );
             let through =
                 |copies: usize| (before + first).saturating_add(later.saturating_mul(copies - 1));
@@ -433,7 +436,7 @@ impl System {
             }
             _ => !last.slots.contains(&Parts::UNSET),
         };
-        let per_cell = self.components_at(&[self.table.cells() + 1])[0] - self.components;
+        let per_cell = self.components_in(&last, self.table.cells());
         if repeats {
             n + (limits::COMPONENTS - self.components) / per_cell.max(1)
         } else {

@@ -104,7 +104,10 @@ pub fn ask(app: &mut App) {
         if !app.layers.has(Level::Cell) && !app.layers.has(Level::Preview) {
             app.status.remark(&summary.remarks);
         }
-        agenda.add::<Isolate>(app.tables.selected_member().map(Isolate));
+        // It serves typing in the table, and the sparklines of what has no n.
+        if !app.is_in(Pane::Settings) || sparklines::has_no_trend(app) {
+            agenda.add::<Isolate>(app.tables.selected_member().map(Isolate));
+        }
         agenda.add::<TakenDown>(app.tables.shared_here(app.panes.focus).map(TakenDown));
         if let Some(view) = app.views.named(app.panes.view) {
             view.ask(app, &mut agenda);

@@ -47,6 +47,8 @@ use theme::{Theme, user_folder};
 
 /// Results that come within this time are waited for, so that a key is drawn once and not twice.
 const PROMPT: Duration = Duration::from_millis(12);
+/// The same for charts and rankings, once the results themselves are there.
+const PROMPT_FOR_THE_REST: Duration = Duration::from_millis(4);
 /// After a signal to end, the process ends by this time even if it is stuck writing to the terminal.
 const LAST_CHANCE: Duration = Duration::from_secs(3);
 
@@ -184,7 +186,13 @@ impl Session<'_> {
         let mut draw_by = Some(Instant::now());
         loop {
             input::ask(self.app);
-            let is_prompt = self.app.answers.is_due_within(PROMPT);
+            let answers = &self.app.answers;
+            let wait = match answers.outcome() {
+                Some((_, true)) => PROMPT_FOR_THE_REST,
+                _ => PROMPT,
+            };
+            let is_prompt = answers.is_due_within(wait);
+            draw_by = draw_by.map(|deadline| deadline.min(Instant::now() + wait));
             if draw_by.is_some_and(|deadline| !is_prompt || deadline <= Instant::now()) {
                 self.draw()?;
                 draw_by = None;

@@ -4,4 +4,5 @@ mod matrices;
 mod sharing;
 mod standby;
 mod structure;
+mod values;
 mod wide;
