@@ -199,3 +199,19 @@ fn at_the_start_only_single_cuts_can_fail() {
     assert!(found.bounds.is_none() && found.down.is_zero());
     assert_close(found.frequency.unwrap(), 3.0, 1e-11);
 }
+
+#[test]
+fn a_network_whose_tables_hold_hundreds_of_nodes_has_its_closed_form() {
+    // Three hubs, each linked to every node of an expander that no order keeps narrow.
+    let nodes = 2003;
+    let mesh = (0..nodes).flat_map(|node| [2, 3, 7].map(|step| (node, (node * step + 1) % nodes)));
+    let spokes = (0..nodes).flat_map(|node| (0..3).map(move |hub| (node, nodes + hub)));
+    let edges = links(mesh.chain(spokes), "q: 1e-9, mu: 1");
+    let spur = links([(nodes, 9999)].into_iter(), "q: 1e-3, mu: 2");
+    let found = outcome(&format!(
+        "system: {{kind: network, terminals: all, edges: [{edges}, {spur}]}}"
+    ));
+    assert!(found.bounds.is_none());
+    assert_close(found.down, 1e-3, 1e-11);
+    assert_close(found.frequency.unwrap(), 2e-3, 1e-11);
+}

@@ -246,9 +246,11 @@ impl Descent {
             let ahead = best.work * (self.growth.max(0.15) * self.step_to(goal)).exp();
             let ahead = ahead.min(PATIENT_WORK).min(self.work_left(goal) as f64);
             let time_left = goal.time.saturating_sub(self.time);
+            // The second plan is of another kind, which can be better by far.
+            let margin = if self.variants_tried == 1 { 8.0 } else { 30.0 };
             if best.work < (TRIFLE + 2 * plans.least_work()) as f64
-                || ahead < 30.0 * best.work
-                || time_left.as_secs_f64() < 25.0 * best.seconds
+                || ahead < margin * best.work
+                || time_left.as_secs_f64() < margin * best.seconds
             {
                 break;
             }

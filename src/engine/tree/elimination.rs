@@ -68,13 +68,8 @@ impl Elimination {
         }
     }
 
-    /// The order, unless a vertex would have more than `widest` neighbours at its turn.
-    pub fn order(
-        mut self,
-        variant: u32,
-        widest: usize,
-        control: &Control,
-    ) -> Result<Option<Vec<u32>>> {
+    /// The order, as far as the first vertex that has more than `widest` neighbours at its turn.
+    pub fn order(mut self, variant: u32, widest: usize, control: &Control) -> Result<Vec<u32>> {
         let vertices = 0..self.fill.len() as u32;
         let mut scores: Vec<Option<u64>> = (vertices.clone())
             .map(|vertex| Some(self.score(vertex, variant)))
@@ -91,7 +86,7 @@ impl Elimination {
             order.push(vertex);
             let around: Vec<u32> = self.neighbours[vertex as usize].iter().copied().collect();
             if around.len() > widest {
-                return Ok(None);
+                break;
             }
             if self.fill[vertex as usize] > 0 {
                 self.connect_all(&around);
@@ -111,6 +106,6 @@ impl Elimination {
                 }
             }
         }
-        Ok(Some(order))
+        Ok(order)
     }
 }

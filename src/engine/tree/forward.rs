@@ -36,7 +36,8 @@ impl<'a> Run<'a> {
         match self.plan.width {
             ..64 => self.ends_in::<1>(meter),
             64..128 => self.ends_in::<2>(meter),
-            _ => self.ends_in::<4>(meter),
+            128..256 => self.ends_in::<4>(meter),
+            _ => self.ends_in::<16>(meter),
         }
     }
 

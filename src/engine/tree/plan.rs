@@ -8,7 +8,9 @@ use crate::control::Control;
 use crate::error::Result;
 
 /// The most nodes, and the most events, that one table may be about.
-pub const WIDEST: usize = 255;
+pub const WIDEST: usize = 1023;
+/// An order in which a vertex has more neighbours than this is not followed to its end.
+const WIDEST_ORDERED: usize = 255;
 /// Among more tables than this, the best pair is sought only among the smallest.
 const COMPARED: usize = 12;
 
@@ -51,8 +53,8 @@ pub struct Closing {
 pub struct Plan {
     pub steps: Vec<Step>,
     /// The bit that stands for each node. No two nodes in one table have the same.
-    pub node_places: Vec<u8>,
-    pub event_places: Vec<u8>,
+    pub node_places: Vec<u16>,
+    pub event_places: Vec<u16>,
     pub is_terminal: Vec<bool>,
     /// The most nodes, or events, in any table.
     pub width: usize,
@@ -63,13 +65,14 @@ impl Plan {
     pub fn new(network: &Network, variant: u32, control: &Control) -> Result<Option<Plan>> {
         let mut planner = Planner::new(network);
         let is_vertex = planner.vertices();
-        let Some(order) = planner.graph(&is_vertex).order(variant, WIDEST, control)? else {
-            return Ok(None);
-        };
+        let order = planner
+            .graph(&is_vertex)
+            .order(variant, WIDEST_ORDERED, control)?;
+        let grows = variant == GROWN || order.len() < is_vertex.len();
         planner.add_edges();
         for item in order.into_iter().filter(|&item| is_vertex[item as usize]) {
             control.check()?;
-            if variant == GROWN && planner.reach(item) > REDUCED {
+            if grows && planner.reach(item) > REDUCED {
                 planner.grow(item, control)?;
                 break;
             }
@@ -355,7 +358,7 @@ impl<'a> Planner<'a> {
             return None;
         }
         // From the root down, whatever leaves at a step takes a place that is free there.
-        let mut places = vec![0u8; self.uses.len()];
+        let mut places = vec![0u16; self.uses.len()];
         for (index, step) in self.plan.steps.iter().enumerate().rev() {
             let (leaving, is_node) = match step {
                 Step::Edge { closing, .. } | Step::Join { closing, .. } => {
@@ -373,7 +376,7 @@ impl<'a> Planner<'a> {
             let mut free = (0..WIDEST).filter(|&place| !is_taken[place]);
             for item in leaving {
                 let place = free.next()?;
-                places[item as usize] = place as u8;
+                places[item as usize] = place as u16;
                 self.plan.width = self.plan.width.max(place + 1);
             }
         }

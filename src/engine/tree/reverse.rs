@@ -77,7 +77,8 @@ impl Run<'_> {
         match self.plan.width {
             ..64 => self.given_in::<1>(meter),
             64..128 => self.given_in::<2>(meter),
-            _ => self.given_in::<4>(meter),
+            128..256 => self.given_in::<4>(meter),
+            _ => self.given_in::<16>(meter),
         }
     }
 

@@ -14,7 +14,7 @@ impl<const W: usize> Set<W> {
         Set(words)
     };
 
-    pub fn of(places: impl IntoIterator<Item = u8>) -> Self {
+    pub fn of(places: impl IntoIterator<Item = u16>) -> Self {
         let mut words = [0; W];
         for place in places {
             words[place as usize / 64] |= 1 << (place % 64);
