@@ -11,6 +11,14 @@ pub struct Bench<'a> {
     pub plant: &'a Plant,
     pub rng: Rng,
     pub scratch: Scratch,
+    pub emphases: Vec<Emphasis>,
+}
+
+/// A cut in which each moment of downtime counts so many more times towards a history's exposure.
+#[derive(Clone)]
+pub struct Emphasis {
+    pub units: Vec<u32>,
+    pub extra: f64,
 }
 
 #[derive(Clone)]
@@ -25,6 +33,10 @@ pub struct History {
     /// The time that it has still to run.
     pub left: f64,
     pub is_up: bool,
+    /// What a moment in the present state counts for: 0 while up, and at least 1 while down.
+    pub emphasis: f64,
+    /// Its downtime so far, with each moment weighed so.
+    pub exposure: f64,
 }
 
 impl History {
@@ -54,7 +66,7 @@ impl History {
                 group.stays[state].ways[0].iter().map(|way| way.1).sum(),
             )
         });
-        History {
+        let mut history = History {
             failed: down
                 .iter()
                 .filter(is_plain)
@@ -65,6 +77,21 @@ impl History {
             left,
             is_up: plant.structure.is_up(&levels),
             levels,
+            emphasis: 0.0,
+            exposure: 0.0,
+        };
+        history.weigh(bench);
+        history
+    }
+
+    #[inline]
+    fn weigh(&mut self, bench: &mut Bench) {
+        self.emphasis = 0.0;
+        if !self.is_up {
+            bench.scratch.work += 3 * bench.emphases.len() as u64;
+            let down =
+                (bench.emphases.iter()).filter(|cut| self.have_failed(bench.plant, &cut.units));
+            self.emphasis = 1.0 + down.map(|cut| cut.extra).sum::<f64>();
         }
     }
 
@@ -90,6 +117,10 @@ impl History {
 
     pub fn has_failed(&self, plant: &Plant, unit: u32) -> bool {
         !self.levels.is_up(plant.units[unit as usize].gate)
+    }
+
+    pub fn have_failed(&self, plant: &Plant, units: &[u32]) -> bool {
+        units.iter().all(|&unit| self.has_failed(plant, unit))
     }
 
     /// Runs for so long, or until the system goes up or down. Gives the time that passed.
@@ -120,8 +151,10 @@ impl History {
         let rate = plant.failures.total() + repairs + groups;
         let then = now + pause / rate;
         if then >= end || rate == 0.0 {
+            self.exposure += self.emphasis * (end - now);
             return end;
         }
+        self.exposure += self.emphasis * (then - now);
         let mark = bench.rng.f64() * rate;
         let (unit, is_up) = if mark < repairs {
             (
@@ -153,6 +186,7 @@ impl History {
                 .structure
                 .set(&mut self.levels, gate, is_up, &mut bench.scratch);
             self.is_up = plant.structure.is_up(&self.levels);
+            self.weigh(bench);
         }
         then
     }

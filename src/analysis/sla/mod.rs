@@ -19,7 +19,7 @@ use crate::control::{Control, on_both_cores, with_stack};
 use crate::engine::Outcome;
 use crate::error::{Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, Ring, TimeUnit, Wide};
-use history::{Bench, History};
+use history::{Bench, Emphasis, History};
 use outage::Outages;
 use plant::Plant;
 use random::Rng;
@@ -216,6 +216,7 @@ impl<'a> Simulation<'a> {
             plant,
             effort,
             seeds: Rng::with_seed(seed),
+            emphases: Vec::new(),
             work: 0,
             share,
             control: self.control,
@@ -239,6 +240,7 @@ struct Run<'a> {
     plant: &'a Plant,
     effort: Effort,
     seeds: Rng,
+    emphases: Vec<Emphasis>,
     work: u64,
     share: (usize, usize),
     control: &'a Control,
@@ -250,6 +252,7 @@ impl<'a> Run<'a> {
             plant: self.plant,
             rng: self.seeds.fork(),
             scratch: Default::default(),
+            emphases: self.emphases.clone(),
         }
     }
 
@@ -337,7 +340,13 @@ impl<'a> Run<'a> {
             (problem.allowance - problem.down * problem.window).max(0.0),
             self.control,
         );
-        let outages = &Outages::new(&mut self.bench(), length, control)?;
+        let outages = &Outages::new(
+            &mut self.bench(),
+            [problem.window, length],
+            problem.down,
+            control,
+        )?;
+        self.emphases = outages.emphases.clone();
         let population = (windows / (2 * FEWEST_BATCHES)).clamp(1, self.effort.population);
         let pilot = Splitting {
             problem,

@@ -3,9 +3,11 @@
 //! Half the draws force down one of a list of cuts, and the rest make each unit fail about as often
 //! as it does in outages. The list only has to be good, not complete: the weights stay right.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
-use super::history::{Bench, History};
+use super::history::{Bench, Emphasis, History};
 use super::plant::{Plant, Unit};
 use super::random::Wheel;
 use crate::control::Control;
@@ -15,16 +17,30 @@ const SEARCHES: usize = 3000;
 const SEARCH_WORK: u64 = 200_000_000;
 /// So many of the likeliest cuts are kept, and so many of those likeliest to outlast the allowance.
 const KEPT: usize = 150;
+/// A cut that is drawn so many times more often than its share of the downtime is emphasised.
+const FAVOURED: f64 = 2.0;
 
 struct Cut {
     units: Vec<u32>,
     /// The logarithm of the chance that all are down.
     log_chance: f64,
-    /// The rate at which the first comes back.
+    /// The rate at which the first comes back, or the rate of a [`Drain`] among them if that is lower.
+    mu: f64,
+}
+
+/// A slow unit that causes no outage itself, but makes short ones frequent while it is down.
+struct Drain {
+    unit: u32,
+    /// The rate at which it comes back, by the clock of the downtime that it adds.
     mu: f64,
 }
 
 pub struct Outages {
+    pub emphases: Vec<Emphasis>,
+    /// The least that any window promises, as it may yet meet one of those cuts. This is the root
+    /// of that chance, which keeps the rare window that does from outweighing all others.
+    pub luck: f64,
+    drains: Vec<Drain>,
     cuts: Vec<Cut>,
     wheel: Wheel,
     /// For each cut, its share of the draws from the list over its chance.
@@ -40,9 +56,15 @@ fn raised(unit: &Unit) -> f64 {
 }
 
 impl Outages {
-    /// `length` is how long one outage must last to break the allowance.
-    pub fn new(bench: &mut Bench, length: f64, control: &Control) -> Result<Outages> {
+    /// `length` is how long one outage must last to break the allowance, and `down` is U.
+    pub fn new(
+        bench: &mut Bench,
+        [window, length]: [f64; 2],
+        down: f64,
+        control: &Control,
+    ) -> Result<Outages> {
         let mut found = search(bench, control)?;
+        let drains = drains(&mut found, &bench.plant.units, down);
         let lasting = |cut: &Cut| cut.log_chance - cut.mu * length;
         found.sort_by(|one, other| other.log_chance.total_cmp(&one.log_chance));
         let mut rest = found.split_off(KEPT.min(found.len()));
@@ -54,6 +76,15 @@ impl Outages {
             Vec::from_iter(found.iter().map(|cut| (log(cut) - most).exp() / sum))
         };
         let (likely, long) = (shares(&|cut| cut.log_chance), shares(&lasting));
+        let (mut emphases, mut luck) = (Vec::new(), 0.0);
+        for (cut, share) in found.iter().zip(&long) {
+            let extra = (share.ln() + down.ln() - cut.log_chance).exp();
+            if extra > FAVOURED {
+                luck += (lasting(cut).exp() * cut.mu * window).min(1.0).sqrt() / extra;
+                let units = cut.units.clone();
+                emphases.push(Emphasis { units, extra });
+            }
+        }
         let shares = Vec::from_iter(
             likely
                 .iter()
@@ -66,6 +97,9 @@ impl Outages {
             more => (-more / (1.0 - unit.q)).ln_1p(),
         };
         Ok(Outages {
+            emphases,
+            luck,
+            drains,
             boosts: shares
                 .iter()
                 .zip(&found)
@@ -112,21 +146,49 @@ impl Outages {
     }
 
     fn cuts_in(&self, plant: &Plant, history: &History) -> impl Iterator<Item = usize> {
-        (0..self.cuts.len()).filter(|&cut| {
-            self.cuts[cut]
-                .units
-                .iter()
-                .all(|&unit| history.has_failed(plant, unit))
-        })
+        (0..self.cuts.len()).filter(|&cut| history.have_failed(plant, &self.cuts[cut].units))
     }
 
-    /// How quickly the most lasting of the listed cuts that are down comes to an end.
+    /// How quickly the most lasting of the listed cuts and drains that are down comes to an end.
     pub fn slowest_end(&self, bench: &mut Bench, history: &History) -> f64 {
+        let (plant, mut slowest) = (bench.plant, f64::INFINITY);
+        bench.scratch.work += 2 * self.drains.len() as u64;
+        for drain in &self.drains {
+            if history.has_failed(plant, drain.unit) {
+                slowest = slowest.min(drain.mu);
+            }
+        }
+        if history.is_up {
+            return slowest;
+        }
         bench.scratch.work += 3 * self.cuts.len() as u64;
-        self.cuts_in(bench.plant, history)
+        self.cuts_in(plant, history)
             .map(|cut| self.cuts[cut].mu)
-            .fold(f64::INFINITY, f64::min)
+            .fold(slowest, f64::min)
     }
+}
+
+/// The units through which a cut adds more downtime by coming back again and again than by lasting.
+/// Such a cut takes on the unit's rate.
+fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<Drain> {
+    let rate = |unit: u32| {
+        let Unit { q, mu, blame, .. } = units[unit as usize];
+        mu / (down * (blame / q - 1.0))
+    };
+    let mut found = BTreeSet::new();
+    for cut in cuts.iter_mut().filter(|cut| cut.units.len() > 1) {
+        for &unit in &cut.units {
+            if 2.0 * rate(unit) < cut.mu {
+                cut.mu = rate(unit);
+                found.insert(unit);
+            }
+        }
+    }
+    let drain = |unit: u32| Drain {
+        unit,
+        mu: rate(unit),
+    };
+    found.into_iter().map(drain).collect()
 }
 
 /// Fails units in a random order until the system is down, and mends those that were not needed.

@@ -2,8 +2,10 @@
 //!
 //! Each window is built around an outage: a random moment gets a state in which the system is down,
 //! and time runs forwards and backwards from there. That draws windows in proportion to their
-//! downtime D, so each that breaks the allowance counts for 1/D. On the way, windows that look
-//! likely to break it are copied and others dropped, with weights that keep the mean.
+//! exposure E, which is their downtime with that of rare, lasting cuts counted many times. So each
+//! that breaks the allowance counts for 1/E, and one that meets such a cut by luck is no outlier.
+//! On the way, windows that look likely to break it are copied and others dropped, with weights
+//! that keep the mean.
 
 use super::history::{Bench, History};
 use super::outage::Outages;
@@ -60,7 +62,7 @@ impl Splitting<'_> {
         let stages = (4.0 * rarity).clamp(1.0, 80.0).ceil();
         let draws = 2 * self.population;
         let mut windows = Vec::from_iter((0..draws).filter_map(|_| self.start(bench)));
-        // The weight of the windows that have broken the allowance, and the same over downtime.
+        // What the windows that have broken the allowance are worth, and their weights over exposure.
         let (mut broken, mut score) = (0.0, 0.0);
         while !windows.is_empty() {
             windows = self.resample(bench, windows, broken);
@@ -69,9 +71,11 @@ impl Splitting<'_> {
                 control.check()?;
                 own.advance(bench, window / stages, allowance / stages);
                 if own.downtime > allowance {
-                    let rest: f64 = own.sides.iter_mut().map(|side| side.finish(bench).0).sum();
-                    broken += own.weight;
-                    score += own.weight / (own.downtime + rest);
+                    broken += own.worth(allowance);
+                    for side in &mut own.sides {
+                        side.finish(bench);
+                    }
+                    score += own.weight / own.exposure();
                 } else if own.left() > allowance - own.downtime {
                     going.push(own);
                 }
@@ -91,7 +95,7 @@ impl Splitting<'_> {
         } = self.problem;
         let before = window * bench.rng.f64();
         let (after, weight) = self.outages.draw(bench, window - before)?;
-        let before = after.reversed(before);
+        let (before, weight) = (after.reversed(before), weight * after.emphasis);
         let mut own = Window {
             sides: [after, before],
             downtime: 0.0,
@@ -113,17 +117,23 @@ impl Splitting<'_> {
         let (needed, left) = ((self.problem.allowance - own.downtime).max(0.0), own.left());
         let (rarity, if_up) = self.problem.rarity(needed, left);
         let usual = (-rarity / self.clustering).exp().max(1e-250);
-        let down = own
-            .sides
-            .iter()
-            .filter(|side| !side.is_up && side.left > 0.0);
-        match down
+        let open = || own.sides.iter().filter(|side| side.left > 0.0);
+        let mu = open()
             .map(|side| self.outages.slowest_end(bench, side))
-            .reduce(f64::min)
-        {
-            Some(mu) => usual.max((-mu * (needed - self.problem.down * left).max(0.0)).exp()),
-            None => usual * if_up.max(0.03),
-        }
+            .fold(f64::INFINITY, f64::min);
+        let beyond_usual = (needed - self.problem.down * left).max(0.0);
+        let lasting = if mu.is_finite() {
+            (-mu * beyond_usual).exp()
+        } else {
+            0.0
+        };
+        let is_up = open().all(|side| side.is_up);
+        let usual = if is_up {
+            usual * if_up.max(0.03)
+        } else {
+            usual
+        };
+        usual.max(lasting).max(self.outages.luck)
     }
 
     /// Gives each window copies in proportion to its weight and promise.
@@ -131,7 +141,7 @@ impl Splitting<'_> {
         let values = Vec::from_iter(
             windows
                 .iter()
-                .map(|own| own.weight * self.promise(bench, own)),
+                .map(|own| own.worth(self.problem.allowance) * self.promise(bench, own)),
         );
         let each = (broken + values.iter().sum::<f64>()) / self.population as f64;
         let (mut kept, mut due) = (Vec::with_capacity(self.population), bench.rng.f64());
@@ -155,6 +165,21 @@ impl Splitting<'_> {
 impl Window {
     fn left(&self) -> f64 {
         self.sides[0].left + self.sides[1].left
+    }
+
+    fn exposure(&self) -> f64 {
+        self.sides[0].exposure + self.sides[1].exposure
+    }
+
+    /// Its weight, less the emphasis that its downtime would have on average if it broke the
+    /// allowance in its present state.
+    fn worth(&self, allowance: f64) -> f64 {
+        let emphasis = self.sides[0].emphasis.max(self.sides[1].emphasis).max(1.0);
+        let needed = (allowance - self.downtime).max(0.0);
+        match self.exposure() + needed * emphasis {
+            0.0 => self.weight / emphasis,
+            exposure => self.weight * (self.downtime + needed) / exposure,
+        }
     }
 
     /// Goes on until so much time has passed, or so much of it down. A side that is down goes first.

@@ -45,6 +45,7 @@ fn bench<'a>(simulation: &'a Simulation) -> Option<Bench<'a>> {
         plant: simulation.plant.as_ref()?,
         rng: random::Rng::with_seed(7),
         scratch: Default::default(),
+        emphases: Vec::new(),
     })
 }
 
@@ -131,13 +132,13 @@ fn by_chain(
     total
 }
 
-/// Two independent parts, of which bit 0 and bit 1 of the state say that they are down.
-fn two_parts(parts: [(f64, f64); 2]) -> Vec<Vec<f64>> {
-    let mut rates = vec![vec![0.0; 4]; 4];
-    for (state, (bit, (lambda, mu))) in
-        (0..4).flat_map(|state| [1, 2].into_iter().zip(parts).map(move |own| (state, own)))
-    {
-        rates[state][state ^ bit] = if state & bit == 0 { lambda } else { mu };
+/// Independent parts. Each has a bit of the state, from bit 0 on, which says that it is down.
+fn independent<const N: usize>(parts: [(f64, f64); N]) -> Vec<Vec<f64>> {
+    let mut rates = vec![vec![0.0; 1 << N]; 1 << N];
+    for (state, row) in rates.iter_mut().enumerate() {
+        for (part, (lambda, mu)) in parts.into_iter().enumerate() {
+            row[state ^ 1 << part] = if state >> part & 1 == 0 { lambda } else { mu };
+        }
     }
     rates
 }
@@ -187,7 +188,7 @@ fn a_pair_agrees_with_the_reference_value() {
     );
     assert_close(
         by_chain(
-            &two_parts([(0.002, 0.125); 2]),
+            &independent([(0.002, 0.125); 2]),
             |state| state == 3,
             [window, allowance],
         ),
@@ -201,7 +202,7 @@ fn a_rare_long_outage_is_found_among_many_short_ones() {
     let yaml =
         "system: {kind: series, components: [{lambda: 0.1, mu: 1}, {lambda: 1e-7, mu: 0.02}]}";
     let truth = by_chain(
-        &two_parts([(0.1, 1.0), (1e-7, 0.02)]),
+        &independent([(0.1, 1.0), (1e-7, 0.02)]),
         |state| state > 0,
         [100.0, 45.0],
     );
@@ -210,6 +211,40 @@ fn a_rare_long_outage_is_found_among_many_short_ones() {
         simulate(yaml, |own| miss(own, [100.0, 45.0], QUICK, 1)),
         truth,
     );
+}
+
+#[test]
+fn a_slow_part_that_only_makes_short_outages_frequent_is_found() {
+    let yaml = "
+blocks: {pair: {kind: parallel, components: [{lambda: 0.3, mu: 1}, {lambda: 1e-7, mu: 0.003}]}}
+system: {kind: series, components: [{lambda: 0.01, mu: 1}, {block: pair}]}";
+    let truth = by_chain(
+        &independent([(0.01, 1.0), (0.3, 1.0), (1e-7, 0.003)]),
+        |state| state & 1 == 1 || state == 6,
+        [150.0, 22.0],
+    );
+    assert!((1e-5..1e-4).contains(&truth), "{truth}");
+    assert_agrees(
+        simulate(yaml, |own| miss(own, [150.0, 22.0], QUICK, 1)),
+        truth,
+    );
+}
+
+#[test]
+fn short_outages_that_top_up_a_rare_long_one_leave_no_bias() {
+    let yaml =
+        "system: {kind: series, components: [{lambda: 0.1, mu: 1}, {lambda: 1e-7, mu: 0.02}]}";
+    let rates = independent([(0.1, 1.0), (1e-7, 0.02)]);
+    let truth = by_chain(&rates, |state| state > 0, [200.0, 70.0]);
+    let effort = Effort {
+        wanted: 0.02,
+        ..QUICK
+    };
+    for seed in 1..4 {
+        let found = simulate(yaml, |own| miss(own, [200.0, 70.0], effort, seed));
+        assert!(found.spread() <= 0.03, "{found:?}");
+        assert_agrees(found, truth);
+    }
 }
 
 #[test]
@@ -237,7 +272,7 @@ fn the_interval_covers_the_truth_as_often_as_it_claims() {
         ..QUICK
     };
     let pair = by_chain(
-        &two_parts([(0.002, 0.125); 2]),
+        &independent([(0.002, 0.125); 2]),
         |state| state == 3,
         [720.0, 20.0],
     );
