@@ -201,3 +201,15 @@ fn a_column_of_ducts_becomes_shared_parts() {
         "",
     );
 }
+
+#[test]
+fn a_position_is_in_degrees_if_the_lengths_bear_that_out() {
+    let graph = |km: f64| {
+        format!(
+            r#"{{"nodes": [{{"id": 0, "pos": [10, 50]}}, {{"id": 1, "pos": [10, 51]}}],
+            "edges": [{{"source": 0, "target": 1, "dist": {km}}}]}}"#
+        )
+    };
+    assert!(import(graph(111.2), LINKS).out.contains("lat: 51"));
+    assert!(import(graph(1.0), LINKS).out.contains("y: 51"));
+}

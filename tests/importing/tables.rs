@@ -581,3 +581,115 @@ fn a_stray_quote_is_refused_in_any_column_with_any_delimiter() {
         "",
     );
 }
+
+#[test]
+fn a_min_beside_a_max_is_not_taken_for_minutes() {
+    for head in [
+        "Name,MTBF (h),MTTR min,MTTR max",
+        "Name,MTBF,MTTR,\n,hours,min,max",
+    ] {
+        let file = format!("{head}\nA,2000,4,8\n");
+        refuses(&file, "", "may be a minimum");
+        gives(&file, "--column 3=mttr:h", part(1.0 / 2000.0, 4.0), "");
+    }
+    let file = "Name,MTBF (h),MTTR (min),Max load\nA,2000,30,8\n";
+    gives(file, "", part(1.0 / 2000.0, 0.5), "in minutes");
+}
+
+#[test]
+fn the_header_says_what_a_short_clock_time_is() {
+    for (form, hours) in [("mm:ss", 90.5 / 60.0), ("hh:mm", 90.5)] {
+        let file = format!("Name,MTBF (h),MTTR ({form})\nA,2000,90:30\n");
+        gives(&file, "", part(1.0 / 2000.0, hours), "as each cell has it");
+        assert!(!import(&file, "").err.contains("warning"));
+    }
+}
+
+#[test]
+fn further_columns_that_change_the_result_are_used_or_doubted() {
+    let one = part(1e-3, 4.0);
+    gives(
+        "Name,MTBF (h),MTTR (h),No. off\nA,1000,4,6\n",
+        "",
+        one.powi(6),
+        "",
+    );
+    gives(
+        "Name,MTBF (h),MTTR (h),Nos\nA,1000,4,6\n",
+        "",
+        one,
+        "warning: \"Nos\" is not used",
+    );
+    for risks in ["SRLG 1,SRLG 2", "srlg1,srlg2", "Duct A,Duct B"] {
+        let file = format!("From,To,{risks}\nA,B,D1,D2\nB,C,D2,\n");
+        gives(
+            file,
+            &format!("{LINKS} --shared p=0.9"),
+            0.99 * 0.99 * 0.81,
+            "",
+        );
+    }
+    gives(
+        "From,To,Shared duct\nA,B,D1\n",
+        LINKS,
+        0.99,
+        "may name shared risks",
+    );
+    gives(
+        "From,To,Duct\nA,B,no\n",
+        &format!("{LINKS} --shared p=0.9"),
+        0.891,
+        "look like no names: no",
+    );
+    let file = "From,To,Status\nA,B,1\nB,C,1\nA,C,0\n";
+    gives(
+        file,
+        LINKS,
+        TRIANGLE,
+        "out of service by \"Status\"; import with --skip 4",
+    );
+    gives(file, &format!("{LINKS} --skip 4"), 0.99 * 0.99, "");
+    gives(
+        "f_bus,t_bus,P\n1,2,0.5\n2,3,0.7\n",
+        "",
+        0.35,
+        "it may be a power",
+    );
+    let file = "Name,MTBF (h),Failure rate (1/y),MTTR (h)\nA,1000,8.8,4\nB,1000,500,4\n";
+    gives(
+        file,
+        "",
+        one * one,
+        "line 3: two columns that should say the same disagree",
+    );
+}
+
+#[test]
+fn sums_under_any_name_are_doubted_wherever_they_stand() {
+    let file = "Name,FIT,MTTR (h)\nA,100,4\nB,200,4\nPower,300,4\nC,50,4\nD,70,4\nBoard,420,4\n";
+    let told = import(file, "").err;
+    assert!(
+        told.contains("--skip 4 if") && told.contains("--skip 7 if"),
+        "{told}"
+    );
+}
+
+#[test]
+fn rates_per_length_and_in_percent_are_read_for_parts() {
+    let file = "Name,Failure rate (per 100 km per year),Length (km),MTTR (h)\nA,2,50,4\n";
+    gives(file, "", part(1.0 / 8760.0, 4.0), "");
+    gives(
+        "Name,Failure rate (%/1000h),MTTR (h)\nA,0.5%,4\n",
+        "",
+        part(5e-6, 4.0),
+        "",
+    );
+}
+
+#[test]
+fn a_list_without_a_known_failure_column_is_told_the_likely_one() {
+    let file = "Unit,Capacity (MW),FOR,MTTR (h)\nG1,100,0.02,50\n";
+    refuses(file, "", "--column 'FOR=q'");
+    gives(file, "--column FOR=q", 0.98, "");
+    refuses("Name,Reliability\nA,0.42\n", "", "--column 'Reliability=p'");
+}

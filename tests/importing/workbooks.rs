@@ -1,6 +1,6 @@
 use std::io::{Cursor, Write};
 
-use super::{gives, import, refuses};
+use super::{LINKS, TRIANGLE, gives, import, refuses};
 
 fn zipped(name: &str, pieces: &[&[u8]]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -80,4 +80,21 @@ fn what_unpacks_past_the_limit_is_refused() {
     large[entry + 24..entry + 28].copy_from_slice(&1000u32.to_le_bytes());
     assert_eq!(import(&large, "").code, Some(1));
     refuses(zipped("parts.csv", &[b"p\n0.9\n"]), "", "unpack it");
+}
+
+/// A triangle with a duct over its first two links, and with a hidden and a struck-out row.
+#[test]
+fn merged_cells_reach_every_row_and_rows_set_aside_are_doubted() {
+    let file = |name: &str| std::fs::read(format!("tests/fixtures/import/{name}")).unwrap();
+    for name in ["marks.xlsx", "marks.ods"] {
+        let (file, options) = (file(name), format!("{LINKS} --shared p=0.9 --sheet Links"));
+        for told in [
+            "note: line 3: \"Duct\" is that of the merged cell above",
+            "warning: line 4: used, though hidden in the sheet; import with --skip 4",
+            "warning: line 3: used, though struck out",
+        ] {
+            gives(&file, &options, 0.9 * TRIANGLE, told);
+        }
+        refuses(&file, "--sheet Formulas", "saved without its result");
+    }
 }

@@ -58,6 +58,22 @@ impl Account {
         self.doubts.push(doubt.into());
     }
 
+    /// Of rows that are used, if there are any, in spite of what they are.
+    pub fn doubt_rows(&mut self, lines: &[usize], what: &str) {
+        let runs = lines.chunk_by(|one, next| one + 1 == *next).take(40);
+        let runs = runs.map(|run| match run {
+            [first, .., last] => format!("{first}..{last}"),
+            _ => run[0].to_string(),
+        });
+        if !lines.is_empty() {
+            self.doubt(format!(
+                "{}: used, though {what}{BEFORE_OPTIONS}--skip {} to leave that out",
+                line_ranges(lines),
+                Vec::from_iter(runs).join(",")
+            ));
+        }
+    }
+
     pub fn ask(&mut self, question: Question, cause: impl Into<String>) -> Error {
         self.question = Some(question);
         Error::new(cause)

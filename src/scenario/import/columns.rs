@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::account::{Account, Question};
-use super::ends::linkage;
-use super::grid::{Cell, Row};
+use super::grid::{Cell, Row, UNCOMPUTED};
 use super::layout::is_called;
 use super::options::{Choice, Options};
 use super::role::{Role, Subject};
 use super::table::{Column, Source, Table};
 use super::units::{Unit, is_among};
+use super::unused;
 use super::vocabulary::{self, Sureness, recognise};
-use crate::error::{Result, bail, unknown};
+use crate::error::{Result, unknown};
 use crate::scenario::grammar::{Aspect, Figure};
 
 /// How many of a column's values are looked at to judge its role.
@@ -131,11 +131,14 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
 /// Takes the role from each column whose values or rivals speak against it.
 pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
     let subject = table.subject;
-    for column in table
+    let mut units = table
         .columns
-        .iter_mut()
-        .filter(|column| !column.role.suits(subject))
-    {
+        .iter()
+        .filter_map(|column| column.unit.as_ref());
+    let needs_lengths = subject == Subject::Parts && units.any(|unit| unit.is_per_km);
+    for column in table.columns.iter_mut().filter(|column| {
+        !(column.role.suits(subject) || (needs_lengths && column.role == Role::Km))
+    }) {
         if column.is_told() && matches!(column.role, Role::From | Role::To) && !table.is_of_graph {
             let cause = "a link has two ends, but only one column is named as such; import with --column for both from and to";
             return Err(account.ask(Question::Column(column.index), cause));
@@ -165,7 +168,7 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
             ));
         }
     }
-    doubt_unused(table, account)
+    unused::doubt(table, account)
 }
 
 /// Ignores numeric columns that hold words, and a `P` or `Q` that is no probability.
@@ -208,7 +211,8 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
             continue;
         }
         let values: Vec<&Cell> = table.values(column.index).take(SAMPLE).collect();
-        let is_wordy = !values.is_empty() && !values.iter().any(|cell| cell.looks_numeric());
+        let is_number = |cell: &&Cell| cell.looks_numeric() || cell.text == UNCOMPUTED;
+        let is_wordy = !values.is_empty() && !values.iter().any(is_number);
         let is_out_of_range = |cell: &&Cell| {
             cell.rough_value()
                 .is_some_and(|value| !(0.0..=1.0).contains(&value))
@@ -229,6 +233,14 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
                 column.option(column.role.key())
             ));
             table.columns[at].ignore("it does not look like a probability");
+        } else if table.subject == Subject::Links && matches!(column.header.as_str(), "P" | "Q") {
+            account.doubt(format!(
+                "{} is taken for a probability, though on a line it may be a power; import with \
+                {} if it is, or {}",
+                column.title(),
+                column.option("ignore"),
+                column.option(column.role.key())
+            ));
         }
     }
 }
@@ -283,99 +295,4 @@ fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Tells of unused columns that look as if they mattered.
-fn doubt_unused(table: &Table, account: &mut Account) -> Result<()> {
-    let is_unused = |column: &Column| {
-        column.role == Role::Ignore && !column.is_told() && column.objection.is_none()
-    };
-    let is_numeric = |column: &Column| {
-        table
-            .values(column.index)
-            .next()
-            .is_some_and(Cell::looks_numeric)
-    };
-    let wants_figures = table
-        .columns
-        .iter()
-        .filter(|column| column.role.aspect().is_some())
-        .count()
-        < 2;
-    let hinting = table.columns.iter().filter(|column| {
-        is_unused(column) && vocabulary::hints_at_a_figure(&column.header, wants_figures)
-    });
-    for column in hinting.take(8).filter(|column| is_numeric(column)) {
-        account.doubt(format!(
-            "{} is not used, though it may hold a figure or a count; import with {} or {}",
-            column.title(),
-            column.option("ROLE:UNIT"),
-            column.option("ignore")
-        ));
-    }
-    if table.subject != Subject::Parts
-        || table
-            .columns
-            .iter()
-            .all(|column| column.role.aspect().is_none())
-    {
-        return Ok(());
-    }
-    let is_network = |pair: &&[Column]| {
-        pair.iter().all(is_unused) && {
-            let linkage = linkage(table, [pair[0].index, pair[1].index]);
-            linkage.nodes > 2 && linkage.overlap && linkage.is_connected() && !linkage.has_loops
-        }
-    };
-    let Some([from, to]) = table.columns.windows(2).take(16).find(is_network) else {
-        return Ok(());
-    };
-    let cause = format!(
-        "{} and {} look like the ends of links, but the rows would be parts; import with {} \
-        {}, or {} for parts",
-        from.title(),
-        to.title(),
-        from.option("from"),
-        to.option("to"),
-        from.option("ignore")
-    );
-    if table.with_role(Role::Name).is_some() && is_numeric(from) {
-        account.doubt(cause);
-        return Ok(());
-    }
-    Err(account.ask(Question::Column(from.index), cause))
-}
-
-/// Fails unless the table has a figure or the ends of links.
-pub fn check_enough(table: &Table, account: &mut Account) -> Result<()> {
-    if table.subject == Subject::Links
-        || table
-            .columns
-            .iter()
-            .any(|column| column.role.aspect().is_some())
-    {
-        return Ok(());
-    }
-    let is_free = |column: &&Column| column.role == Role::Ignore && !column.is_told();
-    let is_numeric = |column: &&Column| {
-        table
-            .values(column.index)
-            .next()
-            .is_some_and(Cell::looks_numeric)
-    };
-    let free = || table.columns.iter().filter(is_free);
-    let Some(column) = free()
-        .skip(1)
-        .find(is_numeric)
-        .or(free().next_back())
-        .or(table.columns.first())
-    else {
-        bail!("there is no table in it; give a list of parts or links")
-    };
-    let cause = format!(
-        "no header row names a figure or the ends of links, as MTBF (h), MTTR (h) or From, To do; import with \
-        --column for each column, such as {}, or --column 1=from --column 2=to",
-        column.option("mtbf:h")
-    );
-    Err(account.ask(Question::Column(column.index), cause))
 }

@@ -12,7 +12,7 @@ use super::role::{Role, Subject};
 use super::table::{Column, Table};
 use super::topology::{Link, Site, Topology, placed};
 use super::vocabulary::Sureness;
-use super::{columns, measures};
+use super::{columns, measures, unused};
 use crate::error::{Error, Result};
 use crate::scenario::Node;
 use crate::text::{counted, listed};
@@ -215,6 +215,7 @@ fn read_tables(
     for table in tables.iter_mut() {
         columns::settle(table, account)?;
         measures::settle(table, options, account)?;
+        unused::doubt_status(table, options, account);
     }
     let [links, nodes] = tables;
     let link = |(at, fields): (usize, Node)| Link::of(&fields, links.rows[at].line);

@@ -5,6 +5,9 @@ use compact_str::CompactString;
 use crate::error::{Result, bail};
 use crate::limits;
 
+/// The text of a formula that a workbook holds without its result.
+pub const UNCOMPUTED: &str = "=?";
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cell {
     pub column: u32,

@@ -235,8 +235,10 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Re
         let mut column = table.columns[at].clone();
         if column.role.takes_unit() && table.values(column.index).any(is_bare) {
             refusal = refusal.or(settle_one(&mut column, table, options, account).err());
-            table.columns[at] = column;
+        } else if column.lacks_unit() {
+            column.source = Source::Cells;
         }
+        table.columns[at] = column;
     }
     match refusal {
         Some((index, cause)) => {
@@ -248,6 +250,25 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Re
         }
         None => Ok(()),
     }
+}
+
+/// Whether its unit is `min`, and the same line of the head has a twin with `max`.
+fn may_be_a_minimum(column: &Column, table: &Table) -> bool {
+    let spelled =
+        |text: &str| Vec::from_iter(words(text).into_iter().map(|(word, _)| word)).join(" ");
+    let is_twin = |own: &str, other: &str| {
+        let twins = ["max", "maximum", "typ", "avg"].map(|word| spelled(own).replace("min", word));
+        spelled(own).contains("min") && twins.contains(&spelled(other))
+    };
+    let has_twin = |row: &Row| {
+        row.texts()
+            .any(|(_, other)| is_twin(row.text(column.index), other))
+    };
+    column
+        .unit
+        .as_ref()
+        .is_some_and(|unit| spelled(&unit.text) == "min")
+        && table.rows[table.head.clone()].iter().any(has_twin)
 }
 
 fn settle_one(
@@ -313,6 +334,16 @@ fn settle_one(
             }
         }
         Source::Told => {}
+        _ if may_be_a_minimum(column, table) => {
+            let cause = format!(
+                "beside a maximum, the min of {} may be a minimum and not minutes; import with {} \
+                or another unit",
+                column.title(),
+                option(column, "h")
+            );
+            (column.unit, column.source) = (None, Source::Unknown("min".into()));
+            return Err((column.index, cause));
+        }
         _ if role == Role::Figure(Figure::P)
             && column.unit.as_ref().is_some_and(Unit::is_percent) =>
         {

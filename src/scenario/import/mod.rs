@@ -14,6 +14,7 @@ mod graphml;
 mod grid;
 mod layout;
 mod lengths;
+mod marks;
 mod measures;
 mod names;
 mod needs;
@@ -34,9 +35,11 @@ mod stored;
 mod table;
 mod topology;
 mod units;
+mod unused;
 mod vocabulary;
 mod workbook;
 mod xlsx;
+mod xlsx_marks;
 mod xml;
 
 #[cfg(test)]
@@ -95,7 +98,8 @@ fn read_unpacked(
     account: &mut Account,
 ) -> Result<Read> {
     if bytes.starts_with(b"PK\x03\x04") {
-        let content = sheet::read(workbook::read(bytes, options, account)?, options, account)?;
+        let (grid, marks) = workbook::read(bytes, options, account)?;
+        let content = sheet::read(grid, &marks, options, account)?;
         return scenario(path, content, options, account).map(Read::Imported);
     }
     format::refuse_binary(bytes)?;
@@ -123,7 +127,12 @@ pub fn convert(
             if options.sheet.is_some() {
                 bail!("this file has no sheets; leave out --sheet");
             }
-            let content = sheet::read(layout::split(text, options), options, account)?;
+            let content = sheet::read(
+                layout::split(text, options),
+                &Default::default(),
+                options,
+                account,
+            )?;
             return scenario(path, content, options, account).map(Some);
         }
         Format::Json => match networkx::read_json(text, account)? {

@@ -2,12 +2,15 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
 use super::graph::Graph;
+use super::lengths::great_circle_km;
 use crate::error::{Error, Result, bail};
 use crate::scenario::{Node, emit, yaml};
+
+const PLANE: [&str; 2] = ["x", "y"];
 
 /// A node's id may be a list, as a grid's are.
 fn text(value: &Node) -> Cow<'_, str> {
@@ -18,7 +21,12 @@ fn text(value: &Node) -> Cow<'_, str> {
     }
 }
 
-fn attributes<'a>(element: &'a Node, but: &[&str]) -> Vec<(&'a str, Cow<'a, str>)> {
+/// `axes` are what the two numbers of a `pos` are called.
+fn attributes<'a>(
+    element: &'a Node,
+    but: &[&str],
+    axes: [&'a str; 2],
+) -> Vec<(&'a str, Cow<'a, str>)> {
     let mut found = Vec::new();
     for (key, value) in element
         .entries()
@@ -26,9 +34,7 @@ fn attributes<'a>(element: &'a Node, but: &[&str]) -> Vec<(&'a str, Cow<'a, str>
         .filter(|(key, _)| !but.contains(&key.as_str()))
     {
         match key.as_str() {
-            "pos" if value.len() > 1 => {
-                found.extend(["x", "y"].into_iter().zip(value.iter().map(text)))
-            }
+            "pos" if value.len() > 1 => found.extend(axes.into_iter().zip(value.iter().map(text))),
             key => found.push((key, text(value))),
         }
     }
@@ -86,6 +92,15 @@ pub fn read_json(json: &str, account: &mut Account) -> Result<Option<Graph>> {
     if is_by_position {
         account.note("the links' ends are taken as positions in the list of nodes, from 0");
     }
+    let places = ids.iter().map(AsRef::as_ref).zip(nodes.iter()).collect();
+    let axes = if has_degrees(&places, links) {
+        account.note(
+            "each node's pos is taken for longitude and latitude, as the links' lengths bear out",
+        );
+        ["longitude", "latitude"]
+    } else {
+        PLANE
+    };
     let mut graph = Graph::default();
     graph.directed = root.get("directed").as_text() == Some("true");
     graph.name = root
@@ -95,18 +110,40 @@ pub fn read_json(json: &str, account: &mut Account) -> Result<Option<Graph>> {
         .filter(|name| !name.is_empty())
         .map(String::from);
     for (at, (node, id)) in nodes.iter().zip(&ids).enumerate() {
-        let mut pairs = attributes(node, &["id"]);
+        let mut pairs = attributes(node, &["id"], axes);
         pairs.extend(labels.as_ref().map(|labels| ("label", labels[at].clone())));
         graph.add_node(id, 0, borrowed(&pairs));
     }
     for link in links.iter() {
         let ([from, to], pairs) = (
             ends(link),
-            attributes(link, &["source", "target", "from", "to"]),
+            attributes(link, &["source", "target", "from", "to"], PLANE),
         );
         graph.add_link([&from, &to], 0, borrowed(&pairs));
     }
     Ok(Some(graph))
+}
+
+/// Whether the links have a `dist` that is the great circle between their ends' `pos`, as TopoHub's do.
+fn has_degrees(nodes: &FxHashMap<&str, &Node>, links: &Node) -> bool {
+    let number = |node: &Node| node.as_text()?.parse::<f64>().ok();
+    let lengths = |link: &Node| {
+        let place = |end: &str| {
+            let pos = nodes.get(&*text(link.get(end)))?.get("pos");
+            Some([number(pos.item(0))?, number(pos.item(1))?])
+        };
+        Some((
+            number(link.get("dist"))?,
+            great_circle_km(place("source")?, place("target")?),
+        ))
+    };
+    let mut known = links
+        .iter()
+        .filter_map(lengths)
+        .filter(|(given, _)| *given > 0.0)
+        .peekable();
+    known.peek().is_some()
+        && known.all(|(given, circle)| (given - circle).abs() <= 0.05 * given + 2.0)
 }
 
 fn first_of<'a>(element: &'a Node, keys: &[&str]) -> Cow<'a, str> {
@@ -140,7 +177,11 @@ pub fn read_edge_list(list: &str) -> Result<Graph> {
         for id in [from, to].into_iter().filter(|id| seen.insert(*id)) {
             graph.add_node(id, line, []);
         }
-        graph.add_link([from, to], line, borrowed(&attributes(&mapping, &[])));
+        graph.add_link(
+            [from, to],
+            line,
+            borrowed(&attributes(&mapping, &[], PLANE)),
+        );
     }
     Ok(graph)
 }

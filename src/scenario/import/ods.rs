@@ -4,25 +4,22 @@
 use std::io::BufReader;
 
 use quick_xml::events::{BytesStart, Event};
+use rustc_hash::FxHashSet;
 
-use super::grid::{Allowance, Row};
-use super::packed::{Archive, damaged};
+use super::grid::{Allowance, Row, UNCOMPUTED};
+use super::marks::Marks;
+use super::packed::{Archive, attribute, damaged};
 use super::stored;
 use crate::error::{Result, bail};
-
-fn attribute(element: &BytesStart, name: &str) -> Option<String> {
-    let mut all = element.attributes();
-    let found = all
-        .with_checks(false)
-        .flatten()
-        .find(|own| own.key.local_name().as_ref() == name)?;
-    Some(html_escape::decode_html_entities(&found.value).into_owned())
-}
 
 fn repeats(element: &BytesStart, name: &str) -> usize {
     attribute(element, name)
         .and_then(|count| count.parse::<u32>().ok())
         .map_or(1, |count| count as usize)
+}
+
+fn is_other_than(element: &BytesStart, name: &str, usual: &str) -> bool {
+    attribute(element, name).is_some_and(|own| own != usual)
 }
 
 /// The seconds of `PT02H30M00S`.
@@ -58,14 +55,16 @@ fn number(cell: &BytesStart, shown: &str) -> Option<String> {
     }
 }
 
-/// Each sheet's name and rows.
-pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>)>> {
+/// Each sheet's name, rows and marks.
+pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
     reader.config_mut().expand_empty_elements = true;
-    let (mut sheets, mut allowance): (Vec<(String, Vec<Row>)>, _) =
+    let (mut sheets, mut allowance): (Vec<(String, Vec<Row>, Marks)>, _) =
         (Vec::new(), Allowance::default());
     let (mut row, mut row_repeats, mut cell, mut shown) = (Row::on_line(1), 1, None, String::new());
+    let (mut style, mut struck_styles) = (None, FxHashSet::default());
+    let (mut is_hidden, mut is_struck) = (false, false);
     // How many elements are open, and how many were when a comment or a drawing began.
     let (mut depth, mut aside) = (0usize, None);
     loop {
@@ -77,10 +76,24 @@ pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>)>> {
                     _ if aside.is_some() => {}
                     "annotation" | "frame" | "shapes" | "tracked-changes" => aside = Some(depth),
                     "table" => {
-                        sheets.push((attribute(&element, "name").unwrap_or_default(), Vec::new()));
+                        sheets.push((
+                            attribute(&element, "name").unwrap_or_default(),
+                            Vec::new(),
+                            Marks::default(),
+                        ));
                         row = Row::on_line(1);
                     }
-                    "table-row" => row_repeats = repeats(&element, "number-rows-repeated"),
+                    "style" => style = attribute(&element, "name"),
+                    "text-properties"
+                        if is_other_than(&element, "text-line-through-style", "none") =>
+                    {
+                        struck_styles.extend(style.take())
+                    }
+                    "table-row" => {
+                        row_repeats = repeats(&element, "number-rows-repeated");
+                        (is_hidden, is_struck) =
+                            (is_other_than(&element, "visibility", "visible"), false);
+                    }
                     "table-cell" | "covered-table-cell" => {
                         (cell, shown) = (Some(element.into_owned()), String::new())
                     }
@@ -100,10 +113,23 @@ pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>)>> {
                             repeats(&cell, "number-columns-repeated"),
                             number(&cell, shown.trim()),
                         );
-                        let text = number.as_deref().unwrap_or(shown.trim());
+                        let text = match number.as_deref().unwrap_or(shown.trim()) {
+                            "" if shown.is_empty() && attribute(&cell, "formula").is_some() => {
+                                UNCOMPUTED
+                            }
+                            text => text,
+                        };
                         let end = (row.width + copies).min(u32::MAX as usize);
                         if !text.is_empty() {
                             allowance.spend(copies.saturating_mul(row_repeats.max(1)), text)?;
+                            is_struck |= !struck_styles.is_empty()
+                                && attribute(&cell, "style-name")
+                                    .is_some_and(|own| struck_styles.contains(&own));
+                            if let (Some((.., marks)), span @ 2..) =
+                                (sheets.last_mut(), repeats(&cell, "number-rows-spanned"))
+                            {
+                                marks.merged.push((row.width, row.line..row.line + span));
+                            }
                             (row.width..end)
                                 .for_each(|column| row.push(column, text, number.is_some()));
                         }
@@ -113,9 +139,11 @@ pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>)>> {
                         let next = Row::on_line(row.line + row_repeats);
                         let (lines, done) =
                             (row.line..next.line, std::mem::replace(&mut row, next));
-                        if let Some((_, rows)) =
+                        if let Some((_, rows, marks)) =
                             sheets.last_mut().filter(|_| !done.cells.is_empty())
                         {
+                            marks.hidden.extend(lines.clone().filter(|_| is_hidden));
+                            marks.struck.extend(lines.clone().filter(|_| is_struck));
                             rows.extend(lines.map(|line| Row {
                                 line,
                                 ..done.clone()

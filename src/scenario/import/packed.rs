@@ -2,6 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
+use quick_xml::events::BytesStart;
 use zip::ZipArchive;
 
 use crate::error::{Error, Result, bail};
@@ -52,4 +53,14 @@ pub fn unzip(bytes: &[u8]) -> Result<Archive<'_>> {
         check(size)?;
     }
     Ok(archive)
+}
+
+/// Of an element in one of an archive's XML files, whatever its namespace.
+pub fn attribute(element: &BytesStart, name: &str) -> Option<String> {
+    let mut all = element.attributes();
+    let found = all
+        .with_checks(false)
+        .flatten()
+        .find(|own| own.key.local_name().as_ref() == name)?;
+    Some(html_escape::decode_html_entities(&found.value).into_owned())
 }

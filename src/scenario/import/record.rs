@@ -1,12 +1,11 @@
 //! One row of a table as a scenario's mapping.
 
 use super::account::{Account, Question, line_ranges};
-use super::grid::{Cell, Row};
+use super::grid::{Cell, Row, UNCOMPUTED};
+use super::needs::{list, names_in};
 use super::numerals::{DecimalMark, is_ambiguous, normalise};
 use super::options::Options;
-use super::role::Role;
-
-use super::needs::{list, names_in};
+use super::role::{Role, Subject};
 use super::table::{Column, Source, Table};
 use super::units::{Unit, clock_time};
 use crate::error::{Result, Within, bail};
@@ -91,6 +90,7 @@ pub struct Reader<'a> {
     cut_off: Vec<&'a Row>,
     mostly_down: Vec<&'a Row>,
     short_clocks: Vec<&'a Row>,
+    contradictory: Vec<&'a Row>,
 }
 
 impl<'a> Reader<'a> {
@@ -115,6 +115,7 @@ impl<'a> Reader<'a> {
             cut_off: Vec::new(),
             mostly_down: Vec::new(),
             short_clocks: Vec::new(),
+            contradictory: Vec::new(),
         }
     }
 
@@ -138,7 +139,13 @@ impl<'a> Reader<'a> {
             };
             match column.role {
                 // Data sheets often give an MTBF and the failure rate that follows from it.
-                _ if entries.iter().any(|(key, _)| has(key)) => {}
+                _ if let Some(first) = entries.iter().find(|(key, _)| has(key)) => {
+                    if column.role.aspect().is_some() && self.contradicts(first, column, cell, row)
+                    {
+                        self.contradictory.push(row);
+                    }
+                }
+                Role::Km if table.subject == Subject::Parts => {}
                 Role::Name if name.is_some_and(|(best, _)| best.index != column.index) => {}
                 Role::Name | Role::From | Role::To => {
                     entries.push((column.role.key(), cell.text.as_str().into()))
@@ -165,6 +172,27 @@ impl<'a> Reader<'a> {
             entries.push((Role::Needs.key(), list(needs)));
         }
         Ok(Node::map(entries))
+    }
+
+    /// Whether a cell that says the same as an earlier entry is off by more than rounding could be.
+    fn contradicts(
+        &mut self,
+        first: &(&str, Node),
+        column: &Column,
+        cell: &Cell,
+        row: &'a Row,
+    ) -> bool {
+        let Ok((key, text)) = self.number(column, cell, row, &mut Account::default()) else {
+            return false;
+        };
+        let size = |entry: (&str, Node)| {
+            let rough = Rough::of(&Node::map([entry]));
+            rough.lambda.or(rough.mu).or(rough.p.map(|p| 1.0 - p))
+        };
+        let sizes = size(first.clone()).zip(size((key, text.as_str().into())));
+        sizes.is_some_and(|(one, other)| {
+            one.max(other) > 1.5 * one.min(other) && one.min(other) > 0.0
+        })
     }
 
     /// The cell with a decimal point and without grouping.
@@ -203,12 +231,33 @@ impl<'a> Reader<'a> {
             Role::Figure(figure) => figure.dimension(),
             _ => Dimension::Plain,
         };
-        if let Some(time) = clock_time(&cell.text).filter(|_| dimension == Dimension::Time) {
-            self.short_clocks
-                .extend((cell.text.matches(':').count() == 1).then_some(row));
-            return Ok((role.key(), time));
+        if cell.text == UNCOMPUTED {
+            bail!(
+                "this formula was saved without its result; open the workbook in a spreadsheet, and save it again"
+            );
         }
-        let text = self.plain(column, cell, account)?;
+        if dimension == Dimension::Time && cell.text.contains(':') {
+            let header = column.header.to_lowercase();
+            let (names_hours, names_seconds) = (
+                header.contains("h:m"),
+                header.contains("m:s") || header.contains("min:s"),
+            );
+            if let Some(time) = clock_time(&cell.text, names_hours || !names_seconds) {
+                let is_guess = cell.text.matches(':').count() == 1 && names_hours == names_seconds;
+                self.short_clocks.extend(is_guess.then_some(row));
+                return Ok((role.key(), time));
+            }
+        }
+        let mut text = self.plain(column, cell, account)?;
+        // The % of a rate in %/1000h may be written in both places.
+        if let Some(unit) = column
+            .unit
+            .as_ref()
+            .filter(|_| dimension == Dimension::Rate)
+            && unit.text.contains('%')
+        {
+            text.truncate(text.trim_end_matches(['%', ' ']).len());
+        }
         let mut refuse = |cause: &str, meaning: &str| {
             let cause = format!(
                 "{cause}; import with {} to read the column otherwise",
@@ -268,7 +317,7 @@ impl<'a> Reader<'a> {
         let Some((column, cell)) =
             column.and_then(|column| Some((column, row.cell(column.index)?)))
         else {
-            bail!("a rate per km needs the link's length, and this row has none; give it one")
+            bail!("a rate per km needs a length, and this row has none; give it one")
         };
         Ok(Quantity::parse(&self.number(column, cell, row, account)?.1)?.in_unit(TimeUnit::Hour))
     }
@@ -341,6 +390,13 @@ impl<'a> Reader<'a> {
             account.doubt(format!(
                 "{}: a time such as 2:30 is taken as hours and minutes",
                 place(&self.short_clocks)
+            ));
+        }
+        if !self.contradictory.is_empty() {
+            account.doubt(format!(
+                "{}: two columns that should say the same disagree, and the first is used; \
+                import with --column NAME=ignore for the wrong one",
+                place(&self.contradictory)
             ));
         }
         if !self.mostly_down.is_empty() {

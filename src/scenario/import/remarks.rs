@@ -228,6 +228,12 @@ impl Sums {
         }
     }
 
+    /// Whether the row's failure rate is just their sum, which chance seldom brings about.
+    pub fn add_up_to(&self, row: &Rough) -> bool {
+        let is_it = |sum: &f64| row.lambda.is_some_and(|own| (own - sum).abs() < 1e-9 * sum);
+        self.rows > 1 && self.lambda.iter().any(is_it)
+    }
+
     /// Whether the row is their sum or product, to the three digits that people keep.
     pub fn give(&self, row: &Rough) -> bool {
         let is_near = |one: f64, other: f64| other > 0.0 && (one - other).abs() <= 0.005 * other;

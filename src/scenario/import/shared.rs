@@ -7,6 +7,7 @@ use super::lengths::placeholder;
 use super::names::as_seen;
 use super::options::Options;
 use super::record::{check_repair, lacks_repair};
+use super::units::is_among;
 use crate::error::{Result, unknown};
 use crate::scenario::{Node, emit};
 use crate::text::{Names, counted, listed};
@@ -27,6 +28,20 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
             names.push(name);
             names.len() - 1
         });
+    }
+    let is_flag = |name: &&&str| {
+        is_among(
+            &name.to_lowercase(),
+            "0 yes no y n true false tbd unknown ?",
+        )
+    };
+    let flags: Vec<&str> = names.iter().filter(is_flag).copied().collect();
+    if !flags.is_empty() {
+        account.doubt(format!(
+            "all rows with the same word are taken to share one risk, though these look like no names: {}; \
+            clear such cells, or name the risk",
+            listed(&flags, 12)
+        ));
     }
     // For each name, which of the options gives its figures.
     let mut givers = vec![options.shared.iter().rposition(|(name, _)| name.is_none()); names.len()];

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::account::{Account, line_ranges};
 use super::grid::{Cell, Grid, Quoting, Row};
+use super::marks::Marks;
 use super::names::{Linkage, as_seen};
 use super::options::Options;
 use super::record::{Reader, Rough, check_repair, figures_of};
@@ -13,7 +14,7 @@ use super::remarks::{self, Sums, Wording};
 use super::role::{Role, Subject};
 use super::table::Table;
 use super::topology::{Link, Site, Topology};
-use super::{columns, ends, layout, measures, vocabulary};
+use super::{columns, ends, layout, measures, unused, vocabulary};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::{Scope, Spec};
@@ -24,14 +25,24 @@ pub enum Content {
     Edges(Topology),
 }
 
-pub fn read(grid: Grid, options: &Options, account: &mut Account) -> Result<Content> {
+pub fn read(
+    grid: Grid,
+    marks: &Marks,
+    options: &Options,
+    account: &mut Account,
+) -> Result<Content> {
     let mut tables = layout::tables(grid, options)?;
-    let content = read_tables(&mut tables, options, account);
+    let content = read_tables(&mut tables, marks, options, account);
     account.tables = tables.into_iter().map(Arc::new).collect();
     content
 }
 
-fn read_tables(tables: &mut [Table], options: &Options, account: &mut Account) -> Result<Content> {
+fn read_tables(
+    tables: &mut [Table],
+    marks: &Marks,
+    options: &Options,
+    account: &mut Account,
+) -> Result<Content> {
     let is_alone = tables.len() == 1;
     for table in tables.iter_mut() {
         remarks::mark_comments(table, options);
@@ -39,6 +50,7 @@ fn read_tables(tables: &mut [Table], options: &Options, account: &mut Account) -
         columns::propose(table, is_alone, options);
         ends::find(table, options, account);
         measures::read_unit_rows(table);
+        marks.spread(table, account)?;
         remarks::mark_remarks(table, options);
         measures::find_unit_columns(table);
     }
@@ -52,10 +64,12 @@ fn read_tables(tables: &mut [Table], options: &Options, account: &mut Account) -
         let header = table.header().map(|row| row.line);
         let at_header = |error: Error| header.into_iter().fold(error, Error::on_line);
         columns::settle(table, account).map_err(at_header)?;
-        columns::check_enough(table, account)?;
+        unused::check_enough(table, account)?;
         measures::settle(table, options, account)?;
         check_titles(table, options, account)?;
         rows.extend(read_rows(table, options, account)?);
+        marks.doubt(table, options, account);
+        unused::doubt_status(table, options, account);
     }
     if rows.is_empty() {
         bail!("there are no rows to use below the header; add some");
@@ -275,8 +289,8 @@ fn read_rows(
                     left_out.push((at, why));
                     return Ok(());
                 }
-
-                if wording == Wording::Perhaps || (is_sum && Some(at) == last) {
+                let is_subtotal = is_sum && (all.add_up_to(&rough) || section.add_up_to(&rough));
+                if wording == Wording::Perhaps || is_subtotal || (is_sum && Some(at) == last) {
                     account.doubt(format!(
                         "line {} is counted as a part, but may be a total of the rows above: \
                         {}; import with --skip {0} if it is",
@@ -289,8 +303,12 @@ fn read_rows(
                     check_repair(&fields, &defaults, account)?;
                     check_part(&fields, &defaults)?;
                 }
-                all.add(&rough);
-                section.add(&rough);
+                if is_subtotal {
+                    section = Sums::default();
+                } else {
+                    all.add(&rough);
+                    section.add(&rough);
+                }
                 rows.push((row.line, fields));
                 Ok(())
             };

@@ -346,8 +346,18 @@ impl Unit {
     }
 }
 
-/// `02:30:00` or `2:30`, as a scenario writes that time.
-pub fn clock_time(text: &str) -> Option<String> {
+/// `02:30:00` or `2:30`, as a scenario writes that time. The short form may have no hours.
+pub fn clock_time(text: &str, has_hours: bool) -> Option<String> {
+    if !has_hours
+        && let Some((minutes, seconds)) =
+            text.split_once(':').filter(|(_, rest)| !rest.contains(':'))
+    {
+        let minutes: u32 = minutes.parse().ok()?;
+        return clock_time(
+            &format!("{}:{:02}:{seconds}", minutes / 60, minutes % 60),
+            true,
+        );
+    }
     let mut pieces = text.split(':');
     let hours: u64 = pieces.next()?.parse::<u32>().ok()?.into();
     let sixtieths = |piece: &str| {

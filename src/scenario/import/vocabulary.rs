@@ -138,6 +138,25 @@ pub fn recognise(header: &str) -> Option<Meaning> {
     (0..=qualifiers)
         .find_map(named)
         .or_else(|| count(header, &words))
+        .or_else(|| one_of_several_risks(&words))
+}
+
+/// `SRLG 2`, `Duct B` or `Duct name`.
+fn one_of_several_risks(words: &[(String, usize)]) -> Option<Meaning> {
+    let is_mark = |word: &str| word.len() == 1 || is_among(word, "name no nr ref number code");
+    let stem = match words {
+        [stem @ .., (last, _)] if is_mark(last) && last != "m" => stem,
+        all => all,
+    };
+    let name: String = stem.iter().map(|(word, _)| word.as_str()).collect();
+    let &(role, sureness, rank, _) = INDEX.get(name.trim_end_matches(char::is_numeric))?;
+    let unit = String::new();
+    (role == Role::Needs).then_some(Meaning {
+        role,
+        sureness,
+        rank,
+        unit,
+    })
 }
 
 fn named_by(
@@ -197,7 +216,7 @@ fn named_by(
 }
 
 const COUNTS: &str = "count qty quantity copies units";
-const THINGS: &str = "of in per the installed fitted used total service operation system board \
+const THINGS: &str = "of off in per the installed fitted used total service operation system board \
     assembly identical parallel unit units item items parts components devices pieces pcs ea \
     each circuits lines cables links generators machines modules copies";
 
@@ -211,7 +230,7 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<Meaning> {
     let first = words.first()?.0.as_str();
     // "Part number" and "No." number the rows, where "Number of parts" counts them.
     let is_number_of = (is_among(first, numbers) || header.starts_with('#'))
-        && has("of installed units parts items components");
+        && has("of off installed units parts items components");
     let counts = has(COUNTS) || is_number_of || is_among(first, "anzahl stück menge pcs installed");
     let sureness = if !counts || has("spare spares stock failed failures") {
         return None;
@@ -247,7 +266,18 @@ pub fn hints_at_a_figure(header: &str, wants_figures: bool) -> bool {
     let is_number = matches!(&words[..], [(first, _), rest @ ..]
         if is_among(first, "number n") && rest.first().is_none_or(|(word, _)| word == "of"));
     let has = |known| words.iter().any(|(word, _)| is_among(word, known));
-    is_number || has("qty quantity count amount") || (wants_figures && has(hints))
+    is_number || has("qty quantity count amount nos population") || (wants_figures && has(hints))
+}
+
+pub fn hints_at_a_risk(header: &str) -> bool {
+    let words = words(header);
+    let has = |known| words.iter().any(|(word, _)| is_among(word, known));
+    has("srlg srlgs duct ducts conduit trench") && !has("length km m mm diameter size type")
+}
+
+pub fn hints_at_a_status(header: &str) -> bool {
+    let joined: String = words(header).into_iter().map(|(word, _)| word).collect();
+    joined.ends_with("status") || is_among(&joined, "inservice active enabled inuse state")
 }
 
 const PLACES: &str = "endpoint busbar bus node site substation station router switch device \

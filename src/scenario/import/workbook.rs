@@ -2,14 +2,16 @@
 
 use super::account::Account;
 use super::grid::Grid;
+use super::marks::Marks;
 use super::options::Options;
-use super::{layout, ods, packed, xlsx};
+use super::{layout, ods, packed, xlsx, xlsx_marks};
 use crate::error::{Result, bail};
 
-pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Grid> {
+pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(Grid, Marks)> {
     let mut archive = packed::unzip(bytes)?;
     let has = |name: &str| archive.index_for_name(name).is_some();
-    let mut sheets = if has("content.xml") {
+    let is_open_document = has("content.xml");
+    let mut sheets = if is_open_document {
         ods::read(&mut archive)?
     } else if has("xl/workbook.bin") {
         bail!("this is a binary Excel workbook; save it as .xlsx")
@@ -28,10 +30,17 @@ pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Gr
     if likely.is_empty() {
         bail!("the workbook has no filled cells; give one with a table");
     }
-    let names = sheets.iter().map(|(name, _)| name.clone()).collect();
+    let names = sheets.iter().map(|(name, ..)| name.clone()).collect();
     let chosen = account.choose("sheet", names, &likely, options.sheet.as_deref())?;
-    Ok(Grid {
-        rows: sheets.swap_remove(chosen).1,
-        delimiter: None,
-    })
+    let (name, mut rows, mut marks) = sheets.swap_remove(chosen);
+    if !is_open_document {
+        xlsx_marks::add(&mut archive, &name, &mut rows, &mut marks)?;
+    }
+    Ok((
+        Grid {
+            rows,
+            delimiter: None,
+        },
+        marks,
+    ))
 }

@@ -5,25 +5,25 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, Xlsx};
 
 use super::grid::{Allowance, Row};
+use super::marks::Marks;
 use super::packed::damaged;
 use super::stored;
 use crate::error::Result;
 
-/// Each sheet's name and rows. Cells are streamed, since a stray one may be a million rows down.
-pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>> {
+/// Each sheet's name, rows and struck-out lines. Cells are streamed, since a stray one may be a million rows down.
+pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let (mut sheets, mut allowance) = (Vec::new(), Allowance::default());
     for sheet in workbook.sheets_metadata().to_vec() {
-        let mut rows: Vec<Row> = Vec::new();
+        let (mut rows, mut marks): (Vec<Row>, Marks) = Default::default();
         if sheet.typ == SheetType::WorkSheet {
             let mut cells = workbook
                 .worksheet_cells_reader(&sheet.name)
                 .map_err(damaged)?;
             while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
-                let format = cells
-                    .styles()
-                    .get(style)
-                    .and_then(|style| style.number_format.as_ref());
+                let style = cells.styles().get(style);
+                let format = style.and_then(|style| style.number_format.as_ref());
+                let font = style.and_then(|style| style.font.as_ref());
                 let (text, is_number) = text_of(
                     cell.get_value(),
                     format.map_or("", |format| &format.format_code),
@@ -41,13 +41,17 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>> {
                     .unwrap_or(Row::on_line(line));
                 row.push(column, &text, is_number);
                 rows.push(row);
+                marks
+                    .struck
+                    .extend(font.filter(|font| font.strikethrough).map(|_| line));
             }
         }
         rows.retain(|row| !row.cells.is_empty());
         rows.sort_by_key(|row| row.line);
         rows.iter_mut()
             .for_each(|row| row.cells.sort_by_key(|cell| cell.column));
-        sheets.push((sheet.name, rows));
+        marks.struck.sort_unstable();
+        sheets.push((sheet.name, rows, marks));
     }
     Ok(sheets)
 }

@@ -1,0 +1,78 @@
+//! What a workbook shows besides its cells' contents: merged cells, and hidden or struck-out rows.
+
+use std::ops::Range;
+
+use super::account::{Account, line_ranges};
+use super::grid::{Allowance, Cell};
+use super::options::Options;
+use super::role::Role;
+use super::table::Table;
+use crate::error::Result;
+use crate::scenario::grammar::Aspect;
+
+#[derive(Clone, Debug, Default)]
+pub struct Marks {
+    /// The column and the lines of each cell that spans several.
+    pub merged: Vec<(usize, Range<usize>)>,
+    /// Lines, in order.
+    pub hidden: Vec<usize>,
+    pub struck: Vec<usize>,
+}
+
+impl Marks {
+    /// Gives a merged cell of the body to each row that it spans.
+    pub fn spread(&self, table: &mut Table, account: &mut Account) -> Result<()> {
+        let (mut allowance, mut filled) = (Allowance::default(), Vec::new());
+        for (column, lines) in &self.merged {
+            let [first, end] = [lines.start, lines.end]
+                .map(|line| table.rows.partition_point(|row| row.line < line));
+            let top = table
+                .rows
+                .get(first)
+                .filter(|row| row.line == lines.start && first >= table.head.end);
+            let Some(cell) = top.and_then(|row| row.cell(*column)).cloned() else {
+                continue;
+            };
+            allowance.spend(end - first, &cell.text)?;
+            for row in &mut table.rows[first..end] {
+                if let Err(at) = row
+                    .cells
+                    .binary_search_by_key(&cell.column, |own: &Cell| own.column)
+                {
+                    row.cells.insert(at, cell.clone());
+                    filled.push((*column, row.line));
+                }
+            }
+        }
+        filled.sort_unstable();
+        for cells in filled.chunk_by(|one, other| one.0 == other.0) {
+            let Some(column) = table
+                .column(cells[0].0)
+                .filter(|column| column.role != Role::Ignore)
+            else {
+                continue;
+            };
+            let lines = line_ranges(&Vec::from_iter(cells.iter().map(|cell| cell.1)));
+            let said = format!(
+                "{lines}: {} is that of the merged cell above",
+                column.title()
+            );
+            // Such a number may as well be the sum for all its rows.
+            match column.role == Role::Count || column.role.aspect() == Some(Aspect::Failure) {
+                true => account.doubt(said),
+                false => account.note(said),
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells of the rows that are used although the sheet sets them aside.
+    pub fn doubt(&self, table: &Table, options: &Options, account: &mut Account) {
+        for (lines, how) in [(&self.hidden, "hidden"), (&self.struck, "struck out")] {
+            let used = table.body().map(|(_, row)| row.line);
+            let used =
+                used.filter(|line| lines.binary_search(line).is_ok() && !options.keeps(*line));
+            account.doubt_rows(&Vec::from_iter(used), &format!("{how} in the sheet"));
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The columns that got no role, but look as if they mattered.
+
+use super::account::{Account, Question};
+use super::ends::linkage;
+use super::grid::{Cell, UNCOMPUTED};
+use super::options::Options;
+use super::role::{Role, Subject};
+use super::table::{Column, Table};
+use super::units::is_among;
+use super::vocabulary;
+use crate::error::{Result, bail};
+use crate::scenario::grammar::Aspect;
+use crate::text::counted;
+
+fn is_unused(column: &Column) -> bool {
+    column.role == Role::Ignore && !column.is_told() && column.objection.is_none()
+}
+
+fn is_numeric(table: &Table, column: &Column) -> bool {
+    let first = table.values(column.index).next();
+    first.is_some_and(|cell| cell.looks_numeric() || cell.text == UNCOMPUTED)
+}
+
+/// Tells of rows that a column such as `Status` says are not in service.
+pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
+    let is_off = |cell: &Cell| {
+        let off = "0 0.0 false no n off out open inactive disabled planned future retired removed \
+            decommissioned";
+        let text = cell.text.to_lowercase();
+        is_among(&text, off) || text == "out of service"
+    };
+    let tells =
+        |column: &&Column| is_unused(column) && vocabulary::hints_at_a_status(&column.header);
+    for column in table.columns.iter().filter(tells).take(8) {
+        let rows = table.body().filter(|(_, row)| {
+            !options.keeps(row.line) && row.cell(column.index).is_some_and(is_off)
+        });
+        let (lines, what) = (
+            Vec::from_iter(rows.map(|(_, row)| row.line)),
+            format!("out of service by {}", column.title()),
+        );
+        match lines.len() {
+            count @ 1.. if table.is_of_graph => account.doubt(format!(
+                "{}: used, though {what}",
+                counted(count, table.subject.noun())
+            )),
+            _ => account.doubt_rows(&lines, &what),
+        }
+    }
+}
+
+/// Tells of those that may hold figures or shared risks, and fails if two may be the ends of links.
+pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
+    let is_risk =
+        |column: &&Column| is_unused(column) && vocabulary::hints_at_a_risk(&column.header);
+    for column in table.columns.iter().filter(is_risk).take(8) {
+        account.doubt(format!(
+            "{} is not used, though it may name shared risks; import with {} or {}",
+            column.title(),
+            column.option("needs"),
+            column.option("ignore")
+        ));
+    }
+    let wants_figures = table
+        .columns
+        .iter()
+        .filter(|column| column.role.aspect().is_some())
+        .count()
+        < 2;
+    let hinting = table.columns.iter().filter(|column| {
+        is_unused(column) && vocabulary::hints_at_a_figure(&column.header, wants_figures)
+    });
+    for column in hinting.take(8).filter(|column| is_numeric(table, column)) {
+        account.doubt(format!(
+            "{} is not used, though it may hold a figure or a count; import with {} or {}",
+            column.title(),
+            column.option("ROLE:UNIT"),
+            column.option("ignore")
+        ));
+    }
+    if table.subject != Subject::Parts
+        || table
+            .columns
+            .iter()
+            .all(|column| column.role.aspect().is_none())
+    {
+        return Ok(());
+    }
+    let is_network = |pair: &&[Column]| {
+        pair.iter().all(is_unused) && {
+            let linkage = linkage(table, [pair[0].index, pair[1].index]);
+            linkage.nodes > 2 && linkage.overlap && linkage.is_connected() && !linkage.has_loops
+        }
+    };
+    let Some([from, to]) = table.columns.windows(2).take(16).find(is_network) else {
+        return Ok(());
+    };
+    let cause = format!(
+        "{} and {} look like the ends of links, but the rows would be parts; import with {} \
+        {}, or {} for parts",
+        from.title(),
+        to.title(),
+        from.option("from"),
+        to.option("to"),
+        from.option("ignore")
+    );
+    if table.with_role(Role::Name).is_some() && is_numeric(table, from) {
+        account.doubt(cause);
+        return Ok(());
+    }
+    Err(account.ask(Question::Column(from.index), cause))
+}
+
+/// Fails unless the table has the ends of links, or says how much its parts fail.
+pub fn check_enough(table: &Table, account: &mut Account) -> Result<()> {
+    let aspects = || {
+        table
+            .columns
+            .iter()
+            .filter_map(|column| column.role.aspect())
+    };
+    if table.subject == Subject::Links || aspects().any(|aspect| aspect != Aspect::Repair) {
+        return Ok(());
+    }
+    let free = || {
+        table
+            .columns
+            .iter()
+            .filter(|column| column.role == Role::Ignore && !column.is_told())
+    };
+    let numeric = || free().filter(|column| column.index > 0 && is_numeric(table, column));
+    let lies_in = |column: &Column, range: std::ops::RangeInclusive<f64>| {
+        let mut values = table.values(column.index).take(100);
+        values.all(|cell| {
+            cell.rough_value()
+                .is_some_and(|value| range.contains(&value))
+        })
+    };
+    let hinting = numeric().find(|column| vocabulary::hints_at_a_figure(&column.header, true));
+    let Some(column) = hinting
+        .or_else(|| numeric().find(|column| lies_in(column, 0.0..=1.0)))
+        .or_else(|| numeric().next())
+        .or(free().next_back())
+        .or(table.columns.first())
+    else {
+        bail!("there is no table in it; give a list of parts or links")
+    };
+    let example = match () {
+        () if lies_in(column, 0.0..=0.3) => column.option("q"),
+        () if lies_in(column, 0.0..=1.0) => column.option("p"),
+        () if lies_in(column, 1000.0..=f64::MAX) => column.option("mtbf:h"),
+        () => column.option("lambda:1/y"),
+    };
+    let cause = match aspects().next() {
+        Some(_) => format!(
+            "a column gives the repairs, but none says how much the parts fail; import with --column \
+            for its role and unit, such as {example}"
+        ),
+        None => format!(
+            "no header row names a figure or the ends of links, as MTBF (h), MTTR (h) or From, To do; \
+            import with --column for each column, such as {example}, or --column 1=from --column 2=to"
+        ),
+    };
+    Err(account.ask(Question::Column(column.index), cause))
+}
