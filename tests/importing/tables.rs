@@ -693,3 +693,15 @@ fn a_list_without_a_known_failure_column_is_told_the_likely_one() {
     gives(file, "--column FOR=q", 0.98, "");
     refuses("Name,Reliability\nA,0.42\n", "", "--column 'Reliability=p'");
 }
+
+#[test]
+fn a_beta_is_used_only_when_the_user_says_so() {
+    let file = "Name,q,Qty,Beta (%)\npump,0.1,2,50\n";
+    gives(file, "--kind parallel", 0.99, "--column 'Beta (%)=beta'");
+    gives(
+        file,
+        "--kind parallel --column beta=beta",
+        0.95 * (1.0 - 0.05 * 0.05),
+        "",
+    );
+}

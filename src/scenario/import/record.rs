@@ -140,10 +140,9 @@ impl<'a> Reader<'a> {
             match column.role {
                 // Data sheets often give an MTBF and the failure rate that follows from it.
                 _ if let Some(first) = entries.iter().find(|(key, _)| has(key)) => {
-                    if column.role.aspect().is_some() && self.contradicts(first, column, cell, row)
-                    {
-                        self.contradictory.push(row);
-                    }
+                    let is_figure = column.role.aspect().is_some();
+                    let differs = is_figure && self.contradicts(first, column, cell, row);
+                    self.contradictory.extend(differs.then_some(row));
                 }
                 Role::Km if table.subject == Subject::Parts => {}
                 Role::Name if name.is_some_and(|(best, _)| best.index != column.index) => {}
@@ -151,8 +150,19 @@ impl<'a> Reader<'a> {
                     entries.push((column.role.key(), cell.text.as_str().into()))
                 }
                 _ if cell.is_placeholder() => {}
-
                 Role::Needs => needs.extend(names_in(&cell.text)),
+                role if Role::SHARES.contains(&role) => {
+                    let (text, is_percent) = (
+                        self.plain(column, cell, account)?,
+                        column.header.contains('%'),
+                    );
+                    let sign = if is_percent && !text.ends_with('%') {
+                        "%"
+                    } else {
+                        ""
+                    };
+                    entries.push((role.key(), Node::text(text + sign)));
+                }
                 role if role.is_numeric() => {
                     let title = if column.header.is_empty() {
                         &column.selector

@@ -15,6 +15,10 @@ pub enum Role {
     /// Holds the unit of the numbers beside it.
     Unit,
     Needs,
+    /// These three are never guessed, as a beta is as often the shape of a Weibull law.
+    Beta,
+    Idle,
+    Start,
     Lon,
     Lat,
     X,
@@ -41,11 +45,17 @@ impl Subject {
 }
 
 impl Role {
+    pub const SHARES: [Role; 3] = [Role::Beta, Role::Idle, Role::Start];
+
     pub fn all() -> impl Iterator<Item = Role> {
         use Role::{Count, From, Ignore, Km, Lat, Lon, Name, Needs, To, Unit, X, Y};
         let figures = Figure::ALL.map(Role::Figure);
         let rest = [From, To, Km, Needs, Unit, Lon, Lat, X, Y];
-        [Ignore, Name, Count].into_iter().chain(figures).chain(rest)
+        [Ignore, Name, Count]
+            .into_iter()
+            .chain(figures)
+            .chain(rest)
+            .chain(Role::SHARES)
     }
 
     /// Its word in `--column`, which is also its key in a scenario.
@@ -68,8 +78,10 @@ impl Role {
             Role::Figure(Figure::Mu) => (Figure::Mu.key(), "Repair rate"),
             Role::Figure(figure) => (figure.key(), figure.about()),
             Role::Unit => ("unit", "The unit of the numbers beside it"),
-
             Role::Needs => ("needs", "Shared risks, such as ducts"),
+            Role::Beta => ("beta", "The share of failures with a common cause"),
+            Role::Idle => ("idle", "A spare's share of its failure rate"),
+            Role::Start => ("start", "The chance that a spare starts"),
             Role::Lon => ("lon", "Degrees east"),
             Role::Lat => ("lat", "Degrees north"),
             Role::X => ("x", "Where it is drawn, rightwards"),
@@ -100,6 +112,7 @@ impl Role {
         match self {
             Role::From | Role::To | Role::Km => subject == Subject::Links,
             Role::Count => subject != Subject::Nodes,
+            Role::Beta | Role::Idle | Role::Start => subject == Subject::Parts,
             _ => subject == Subject::Nodes || !self.is_coordinate(),
         }
     }

@@ -3,6 +3,7 @@
 use super::account::{Account, Question};
 use super::ends::linkage;
 use super::grid::{Cell, UNCOMPUTED};
+use super::layout::is_called;
 use super::options::Options;
 use super::role::{Role, Subject};
 use super::table::{Column, Table};
@@ -60,6 +61,23 @@ pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
             column.option("needs"),
             column.option("ignore")
         ));
+    }
+    for column in table
+        .columns
+        .iter()
+        .filter(|column| is_unused(column) && is_numeric(table, column))
+    {
+        let is_named =
+            |role: &Role| is_called(&column.header, role.key()) && role.suits(table.subject);
+        if let Some(role) = Role::SHARES.into_iter().find(is_named) {
+            account.doubt(format!(
+                "{} is not used, though it may be {}; import with {} or {}",
+                column.title(),
+                role.about().to_lowercase(),
+                column.option(role.key()),
+                column.option("ignore")
+            ));
+        }
     }
     let wants_figures = table
         .columns
