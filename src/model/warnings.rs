@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arrangement, Graph, Part, System};
+use super::{Arrangement, Component, Graph, Part, System};
 use crate::text::{counted, listed, quoted};
 
 impl System {
@@ -14,7 +14,7 @@ impl System {
         for system in systems {
             let found = match system.kind.arrangement() {
                 Arrangement::Network(graph) => [stranded(system, graph), lookalikes(graph)],
-                _ => [None, None],
+                _ => [held_crew(system), None],
             };
             let all = found.into_iter().flatten().chain(system.notes.clone());
             warnings.extend(all.map(|warning| match &system.name {
@@ -49,6 +49,20 @@ fn stranded(system: &System, graph: &Graph) -> Option<String> {
         counted(names.len(), "terminal"),
         listed(&names, 100)
     ))
+}
+
+fn held_crew(system: &System) -> Option<String> {
+    system.as_standby()?.crews?;
+    let is_spent = |part: &Part| matches!(part, Part::Rates { mu, .. } if mu.is_zero());
+    let variant = |member: &Component| system.table.parts.variant(member.part());
+    let mut units = system.members();
+    let spent = units.find(|member| is_spent(variant(member)))?;
+    units.any(|member| !is_spent(variant(&member))).then(|| {
+        format!(
+            "{} is never repaired, so once failed it holds a crew for ever, ahead of the units after it",
+            system.name_of(&spent)
+        )
+    })
 }
 
 fn lookalikes(graph: &Graph) -> Option<String> {

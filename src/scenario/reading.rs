@@ -106,6 +106,7 @@ impl Reading {
                 .ok()?;
             let is_allowed = match (&part, reach) {
                 (Part::Unrated { .. }, Reach::Figures) => false,
+                (Part::Perfect, Reach::Figures) => *parts.example(recipe.pattern) == Part::Perfect,
                 (Part::Block(block), Reach::Blocks) => !block.is_open,
                 (Part::Block(_), _) => recipe.share.is_none(),
                 _ => true,

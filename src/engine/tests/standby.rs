@@ -203,3 +203,33 @@ fn a_group_with_too_many_states_is_refused_with_the_fix() {
     let refusal = failure(&format!("system: {{kind: standby, components: [{rows}]}}"));
     assert!(refusal.contains("200,000"), "{refusal}");
 }
+
+#[test]
+fn a_unit_that_can_only_fail_to_start_is_never_taken_for_perfect() {
+    let group = |rate: &str| {
+        format!(
+            "params: {{rate: {rate}}}
+system: {{kind: standby, components: [{{mttf: 10, mttr: 1}}, {{lambda: rate, mttr: 5, start: 0.9}}]}}"
+        )
+    };
+    assert_close(outcome(&group("1e-30")).down, 1.0 / 99.0, 1e-12);
+    assert!(failure(&group("0")).contains("a very long mttf"));
+    let zero = [("rate".into(), crate::number::Exact::ZERO.into())];
+    let swept = project(&group("1e-30"))
+        .unwrap()
+        .with_params(&zero, &Default::default());
+    assert!(swept.is_err_and(|error| error.cause().contains("a very long mttf")));
+}
+
+#[test]
+fn a_unit_that_holds_a_crew_for_ever_is_told_of() {
+    let warnings = |units: &str| {
+        let yaml = format!("system: {{kind: standby, crews: 1, components: [{units}]}}");
+        project(&yaml).unwrap().model.warnings()
+    };
+    assert!(
+        warnings("{name: cell, mttf: 9, mu: 0}, {mttf: 9, mu: 1}")[0]
+            .starts_with("cell is never repaired")
+    );
+    assert!(warnings("{mttf: 9, mu: 1}, {mttf: 9, mu: 0}").is_empty());
+}

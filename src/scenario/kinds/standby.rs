@@ -54,7 +54,7 @@ pub const STANDBY: Description = Description {
         is_side_by_side: true,
         rule: |node, scope| {
             format!(
-                "{} run, the rest wait",
+                "{} running, the rest wait",
                 K.count(K.of(node), scope)
                     .map_or("k".into(), |k| k.to_string())
             )
@@ -91,6 +91,13 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         if matches!(parts.table.parts.variant(unit.part), Part::Unrated { .. }) {
             bail!(
                 "a standby unit needs rates, and this has only an availability; add mttr or mttf"
+            );
+        }
+        let may_balk = rows.last().is_some_and(|row| row.start != Exact::ONE);
+        if may_balk && matches!(parts.table.parts.variant(unit.part), Part::Perfect) {
+            bail!(
+                "a unit that never fails has no repair after a failed start; remove `start`, or give \
+                it an mttr and a very long mttf, such as 1e9 y"
             );
         }
         parts.table.add_filled_row(&[unit], count, 0);
