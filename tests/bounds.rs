@@ -40,7 +40,8 @@ fn json_has_midpoints_between_bounds_and_text_only_shared_digits() {
         assert!(((low + high) / 2.0 / rough[key].as_f64().unwrap() - 1.0).abs() < 1e-13);
         assert!((low..high).contains(&fine[key].as_f64().unwrap()), "{key}");
     }
-    // The spur, or all four links of either end of the way across.
+    // The spur, the four links of either end of the way across, or the six around it and a neighbour.
+    let truth = 0.01 + 0.99 * (2.0 * 1e-8 + 8.0 * 1e-12);
     let text = shell("nubar eval - --digits 5 --time-limit 1h", &model);
     let row = text
         .out
@@ -48,10 +49,8 @@ fn json_has_midpoints_between_bounds_and_text_only_shared_digits() {
         .find(|line| line.starts_with("Unavailability  "))
         .unwrap();
     let shown = row.split_whitespace().last().unwrap();
-    assert!(
-        (8..12).contains(&shown.len()) && "0.01000001980".starts_with(&shown[..8]),
-        "{shown}"
-    );
+    assert!(shown.len() >= 8, "{shown}");
+    assert_eq!(shown, format!("{truth:.*}", shown.len() - 2));
     assert!(text.out.contains("Unavailability, bounded by") && text.err.contains("bounded"));
 }
 
