@@ -148,3 +148,20 @@ fn fault_trees_have_their_published_numbers_of_cuts() {
         );
     }
 }
+
+#[test]
+fn a_report_names_its_guesses_its_first_terminal_and_its_smallest_cuts() {
+    let report = |file: &str, input: &str| shell(&format!("nubar report {file}"), input).out;
+    assert!(report("-", "from,to\nA,B\nB,C\n").contains("got the placeholder"));
+    let line = "system: {kind: network, terminals: [Z, A], defaults: {edge: 0.9}, edges: [{from: A, to: Z}]}";
+    assert!(report("-", line).contains("each to Z"));
+    assert!(report("sample:five-of-eight", "").contains("70 cuts up to order 4"));
+    assert!(report("sample:backbone", "").contains("each to S0"));
+}
+
+#[test]
+fn a_second_link_between_nodes_at_one_place_is_as_long_as_the_first() {
+    let pair = "system: {kind: network, terminals: all, cuts: 3, defaults: {edge: {mttr: 12}},
+  nodes: [{name: A, lon: 5, lat: 50}, {name: B, lon: 5, lat: 50}], edges: [{from: A, to: B, km: 500}]}";
+    assert_eq!(json("nubar improve -", pair)[0]["km"].as_f64(), Some(500.0));
+}

@@ -85,6 +85,13 @@ fn candidates(
                 ))
         );
     }
+    let is_nil = |candidate: &&Candidate| candidate.km.as_ref().is_some_and(Exact::is_zero);
+    if let (true, count @ 1..) = (new.goes_by_length, candidates.iter().filter(is_nil).count()) {
+        notes.push(format!(
+            "{} of 0 km, which no cut can hit, would never fail",
+            counted(count, "possible link")
+        ));
+    }
     notes.extend(new.has_usual_needs.then(|| {
         "a new link is taken to need none of the shared parts that the default edge needs".into()
     }));

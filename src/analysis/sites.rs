@@ -62,9 +62,9 @@ pub fn first_terminal(study: &Study) -> Result<String> {
         .cloned()
         .unwrap_or_default();
     Ok(graph
-        .terminals
-        .first()
-        .map(|&node| graph.nodes[node].to_string())
+        .nodes
+        .get(graph.first_terminal)
+        .map(|name| name.to_string())
         .unwrap_or_default())
 }
 

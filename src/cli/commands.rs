@@ -21,6 +21,7 @@ use crate::report::growth::GrowthReport;
 use crate::report::handout::{self, Brief};
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
+use crate::scenario::import::without_options;
 
 pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
     if as_json {
@@ -242,6 +243,12 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
                 value.retyped(Exact::clone)
             )
         })
+        .chain(
+            loaded
+                .doubts
+                .iter()
+                .map(|doubt| without_options(doubt).into()),
+        )
         .collect();
     let (unit, time) = (loaded.project.model.time_unit, loaded.project.time.as_ref());
     let compared = |path: PathBuf| {

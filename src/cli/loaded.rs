@@ -19,6 +19,8 @@ pub struct Loaded {
     pub project: Project,
     file: String,
     pub effort: Effort,
+    /// What an import had to guess.
+    pub doubts: Vec<String>,
     /// When loading ended, and when compiling did.
     pub milestones: [Instant; 2],
 }
@@ -49,6 +51,7 @@ impl Loaded {
             project,
             file: file.display().to_string(),
             effort,
+            doubts: opened.account.doubts.clone(),
             milestones: [Instant::now(); 2],
         };
         tell_of_loading(&opened.account, &loaded.project.model);

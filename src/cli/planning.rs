@@ -78,6 +78,9 @@ pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn
                 .filter(|_| rows.len() > 1),
         )?;
     }
+    if found.by_order.is_empty() && order.is_some() {
+        tell("note", "--order all, or a higher order, finds larger cuts");
+    }
     print_lines(out, [cut_report::summary(&found, &whole, DIGITS)])
 }
 

@@ -7,7 +7,10 @@ use compact_str::CompactString;
 pub struct Graph {
     pub nodes: Vec<CompactString>,
     pub edges: Vec<(usize, usize)>,
+    /// In order.
     pub terminals: Vec<usize>,
+    /// The one that was named first.
+    pub first_terminal: usize,
     /// For each row that describes edges, how many edges there are up to its end.
     pub row_ends: Vec<usize>,
 }

@@ -88,10 +88,10 @@ impl Kind {
                 }
             }
             Kind::Network(graph) => format!(
-                "network of {} nodes, {} links, {} terminals",
-                graph.nodes.len(),
-                graph.edges.len(),
-                graph.terminals.len()
+                "network of {}, {}, {}",
+                counted(graph.nodes.len(), "node"),
+                counted(graph.edges.len(), "link"),
+                counted(graph.terminals.len(), "terminal")
             ),
             Kind::Matrix(_) => format!("matrix product of {}", counted(n, "cell")),
             Kind::Standby(Standby { k, crews, .. }) => {

@@ -137,6 +137,7 @@ impl System {
             Terminals::Ends { source, target } => vec![first[source], previous[target]],
             Terminals::All => (0..wiring.nodes.len()).collect(),
         };
+        wiring.graph.first_terminal = wiring.graph.terminals.first().copied().unwrap_or(0);
         wiring.graph.terminals.sort_unstable();
         wiring.graph.terminals.dedup();
         wiring

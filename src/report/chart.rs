@@ -43,7 +43,7 @@ pub fn of(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<
         let label = if axis == Axis::Time {
             format!("time ({})", model.time_unit.symbol())
         } else {
-            "n".into()
+            "size n, as the last row repeats; the dot is this model".into()
         };
         return Ok(svg::chart(
             &title,

@@ -9,10 +9,12 @@ use crate::error::{Error, Result};
 use crate::model::{Arrangement, System};
 use crate::number::{Exact, Wide, format};
 use crate::scenario::Document;
-use crate::text::{counted, listed, printable};
+use crate::text::{listed, printable};
 
 const LISTED: usize = 10;
 const MOST_SITES: usize = 40;
+/// A system without small cuts is searched on, up to this order.
+const HIGHEST_ORDER: usize = 8;
 const DIGITS: usize = 6;
 
 pub enum Piece {
@@ -92,7 +94,9 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
             cut_pieces(study, &results.outcome),
         )?);
     }
-    if model.system.as_graph().is_some() || brief.to.is_some() {
+    let is_short_strip = matches!(model.system.kind.arrangement(), Arrangement::Strip(_))
+        && model.system.table.cells() <= drawing::MOST_CELLS;
+    if model.system.as_graph().is_some() || is_short_strip || brief.to.is_some() {
         let found = site_pieces(study, brief.to);
         pieces.extend(section(
             "Sites",
@@ -188,7 +192,7 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
             (true, true) if !system.has_standby() => "Parts fail independently: no duct, feed or common cause is shared.".into(),
             _ => "Parts fail independently, except as follows.".into(),
         }),
-        (!shared.is_empty()).then(|| format!("All that needs one of the {} fails with it: {}.", counted(shared.len(), "shared part"), listed(&shared, 30))),
+        (!shared.is_empty()).then(|| format!("All that needs a shared part fails with it: {}.", listed(&shared, 30))),
         (!commons.is_empty()).then(|| format!("A common cause fails all the copies of its row: {}.", listed(&commons, 30))),
         Some(match system.has_standby() {
             true => "In a standby group, switching takes no time, and repairs wait for its crews. Elsewhere a repair starts at once.".into(),
@@ -240,7 +244,17 @@ fn comparison(baseline: &Outcome, now: &Outcome, style: Style) -> Vec<Vec<String
 }
 
 fn cut_pieces(study: &Study, whole: &Outcome) -> Result<Vec<Piece>> {
-    let found = cuts::cuts(study, Some(cuts::USUAL_ORDER), Some(LISTED))?;
+    let mut found = cuts::cuts(study, Some(cuts::USUAL_ORDER), Some(LISTED))?;
+    for order in cuts::USUAL_ORDER + 1..=HIGHEST_ORDER {
+        if !found.by_order.is_empty() {
+            break;
+        }
+        // What is out of reach leaves the answer that there are no smaller cuts.
+        match cuts::cuts(study, Some(order), Some(LISTED)) {
+            Ok(more) => found = more,
+            Err(_) => break,
+        }
+    }
     let meaning = "A cut is a set of parts that bring the service down if they are all down at once, and its order is their number. The likeliest come first.";
     let tables = [
         cut_report::rows(&found, whole, study.model.time_unit, DIGITS),

@@ -226,7 +226,7 @@ fn link_header(found: &Improvements, style: Style) -> Vec<String> {
         "New link".into(),
         "km".into(),
         style.title(style.loss()),
-        "Gain".into(),
+        format!("Gain{}", style.loss().unit(style.unit)),
         "Share".into(),
     ];
     titles
@@ -238,7 +238,7 @@ fn link_header(found: &Improvements, style: Style) -> Vec<String> {
 fn link_name(found: &Improvements, link: &Link) -> String {
     let (nodes, second) = (
         &found.graph.nodes,
-        if link.is_second { " (second)" } else { "" },
+        if link.is_second { " (2nd)" } else { "" },
     );
     format!("{}-{}{second}", nodes[link.ends.0], nodes[link.ends.1])
 }

@@ -43,11 +43,18 @@ pub fn chart(
     );
     let place = |&(x, y): &(Wide, Wide)| Some((x_at(across.position(x)?), y_at(up.position(y)?)));
     let mut svg = opening(WIDTH, HEIGHT);
+    let is_whole = !log_x && points.iter().all(|point| point.0.to_f64().fract() == 0.0);
     for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
-        let (x, y) = (x_at(share), y_at(share));
-        svg += &format!("<path d=\"M{left} {y}H{right}M{x} {top}V{bottom}\" stroke=\"#ddd\"/>\n");
+        let whole = is_whole.then(|| across.value(share).to_f64().round());
+        let along = whole
+            .and_then(|whole| across.position(whole.into()))
+            .unwrap_or(share);
+        let (x, y) = (x_at(along), y_at(share));
+        let label = whole.map_or_else(|| across.label(share), |whole| whole.to_string());
+        svg +=
+            &format!("<path d=\"M{left} {y}H{right}M{x:.1} {top}V{bottom}\" stroke=\"#ddd\"/>\n");
         svg += &(text(left - 8.0, y + 4.0, "end", &up.label(share))
-            + &text(x, bottom + 18.0, "middle", &across.label(share)));
+            + &text(x, bottom + 18.0, "middle", &label));
     }
     let line: Vec<String> = points
         .iter()

@@ -41,18 +41,16 @@ pub fn read<'a>(
     };
     let lengths: FxHashMap<(usize, usize), Exact> =
         EDGES.of(node).iter().rev().filter_map(measured).collect();
-    // To a tenth of a kilometre, as an import has it. Without places, a second link is as long as the first.
-    let km = move |from: usize, to: usize| match places
-        .get(from)
-        .copied()
-        .flatten()
-        .zip(places.get(to).copied().flatten())
-    {
-        Some((from, to)) => Some(Exact::fraction(
-            (10.0 * great_circle_km(from, to)).round() as u128,
-            10,
-        )),
-        None => lengths.get(&(from, to)).cloned(),
+    // To a tenth of a kilometre, as an import has it. Without places apart, a second link is as long as the first.
+    let km = move |from: usize, to: usize| {
+        let [one, other] = [from, to].map(|node| places.get(node).copied().flatten());
+        let tenths = one
+            .zip(other)
+            .map(|(one, other)| (10.0 * great_circle_km(one, other)).round() as u128);
+        match (tenths, lengths.get(&(from, to))) {
+            (None | Some(0), Some(first)) => Some(first.clone()),
+            _ => tenths.map(|tenths| Exact::fraction(tenths, 10)),
+        }
     };
     let (own, goes_by_length) = (Spec::default(), !CUTS.of(node).is_null());
     let has_usual_needs =

@@ -7,8 +7,9 @@ enum Ground {
     Free,
     Link,
     Node,
-    /// A label, or a sign that must stay in sight.
+    /// A node or a sign that must stay in sight.
     Taken,
+    Label,
 }
 
 struct Grid<'a> {
@@ -39,6 +40,7 @@ impl Grid<'_> {
         for column in x - 1..=x + width {
             let is_margin = column < x || column == x + width;
             cost += match self.at((column, y)) {
+                Some(Ground::Label) => return None,
                 _ if (column, y) == node => 0,
                 None | Some(Ground::Link) if is_margin => 0,
                 Some(Ground::Free) => 0,
@@ -47,7 +49,9 @@ impl Grid<'_> {
                 None | Some(Ground::Node | Ground::Taken) => return None,
             };
         }
-        Some(cost)
+        // Two names with one mark between them read as one.
+        let is_crowded = |column: i32| self.at((column, y)) == Some(Ground::Label);
+        Some(cost + 12 * i32::from(is_crowded(x - 2) || is_crowded(x + width + 1)))
     }
 }
 
@@ -87,7 +91,10 @@ impl Layout {
             let over = [x - width / 2, x, x + 1 - width, x + 1, x - width]
                 .into_iter()
                 .flat_map(|x| [(x, y - 1), (x, y + 1)]);
-            let starts = beside.into_iter().chain(over).filter(|_| self.shows(node));
+            let starts = beside
+                .into_iter()
+                .chain(over)
+                .filter(|_| grid.at(node).is_some_and(|own| own != Ground::Label));
             let priced = starts.zip(0..).filter_map(|(start, order)| {
                 Some((
                     grid.cost(node, start, width, rank < vital)? + order / 2,
@@ -98,7 +105,7 @@ impl Layout {
             let (_, start) = priced
                 .filter(|&(cost, _)| rank < vital || cost <= 16)
                 .min_by_key(|own| own.0)?;
-            (0..width).for_each(|offset| grid.set((start.0 + offset, start.1), Ground::Taken));
+            (0..width).for_each(|offset| grid.set((start.0 + offset, start.1), Ground::Label));
             Some(start)
         };
         wanted.iter().enumerate().map(place).collect()

@@ -101,6 +101,7 @@ impl Nodes {
         })
     }
 
+    /// In the order in which they are named.
     pub fn terminals(&self, terminals: &Node) -> Result<Vec<usize>> {
         let known = || self.names.iter().map(CompactString::as_str);
         let find = |name: &str| {
@@ -110,7 +111,7 @@ impl Nodes {
                 .or_else(|| position(known(), name))
                 .ok_or_else(|| unknown("node", name, known()))
         };
-        let mut found: Vec<usize> = match terminals.as_text() {
+        Ok(match terminals.as_text() {
             Some(all) if all.eq_ignore_ascii_case("all") => (0..self.names.len()).collect(),
             Some(names) => names.split(',').map(find).collect::<Result<_>>()?,
             None if terminals.len() == 0 => bail!(
@@ -121,10 +122,7 @@ impl Nodes {
                 .enumerate()
                 .map(|(index, name)| mapping::text(name).and_then(find).within(index))
                 .collect::<Result<_>>()?,
-        };
-        found.sort_unstable();
-        found.dedup();
-        Ok(found)
+        })
     }
 }
 
@@ -192,6 +190,9 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         });
     }
     graph.terminals = nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?;
+    graph.first_terminal = graph.terminals.first().copied().unwrap_or(0);
+    graph.terminals.sort_unstable();
+    graph.terminals.dedup();
     graph.nodes = nodes.names;
     let table = parts.take_table().into_single_row(&slots);
     let mut system = System::new(Kind::Network(Arc::new(graph)), table, names)?;

@@ -1,138 +1,20 @@
-//! A system as an SVG picture: a map of a network or a strip, or a block diagram of a list.
-
-use std::sync::Arc;
+//! The block diagram of lists within lists.
 
 use unicode_width::UnicodeWidthStr;
 
-use super::map::{Atlas, Layout, Lens, Point};
-use super::svg::{opening, text};
-use crate::model::{Arrangement, Component, Graph, Kind, Mode, Parts, System};
-use crate::scenario::Node;
-use crate::scenario::grammar::Scope;
-use crate::scenario::kinds::graph::read_node;
-use crate::scenario::kinds::network::NODES;
+use super::style::{ACCENT, INK, LETTER};
+use crate::model::{Arrangement, Component, Kind, Mode, Parts, System};
+use crate::report::map::Point;
+use crate::report::svg::{opening, text};
 use crate::text::listed;
 
-/// The size of one letter, and of the map in letters.
-const LETTER: Point = (7.0, 14.0);
-const MAP: (usize, usize) = (104, 36);
-const MARGIN: Point = (70.0, 28.0);
-const MOST_NODES: usize = 3000;
-const INK: &str = "#44546a";
-const ACCENT: &str = "#d55e00";
-/// A block diagram shows so many rows of a list, and blocks within blocks so deep.
+/// It shows so many rows of a list, and blocks within blocks so deep.
 const MOST_ROWS: usize = 8;
 const DEEPEST: usize = 3;
 const GAP: f64 = 14.0;
 
-/// `None` for a matrix product, and for what is too large to make out.
-pub fn system(system: &Arc<System>, root: &Node) -> Option<String> {
-    match system.kind.arrangement() {
-        Arrangement::List => Some(block_diagram(system)),
-        _ if system.table.cells() > 30 => None,
-        _ => map(&*system.as_network().ok()?, root),
-    }
-}
-
-fn map(network: &System, root: &Node) -> Option<String> {
-    let graph: &Graph = network
-        .as_graph()
-        .filter(|graph| graph.nodes.len() <= MOST_NODES)?;
-    let (scope, rows) = (Scope::read(root, &[]).ok()?, NODES.of(root.get("system")));
-    let mut places: Vec<Option<Point>> = rows
-        .iter()
-        .map(|row| read_node(row, &scope).ok()?.2)
-        .collect();
-    places.resize(graph.nodes.len(), None);
-    let height = if places.iter().flatten().count() >= 2 {
-        MAP.1
-    } else {
-        MAP.1.min(8 + graph.nodes.len() / 2)
-    };
-    let atlas = Atlas::new(
-        &places,
-        rows.iter().any(|row| !row.get("lon").is_null()),
-        &graph.edges,
-        *graph.terminals.first()?,
-    );
-    let layout = Layout::new(
-        (MAP.0, height),
-        &atlas.seen((MAP.0, height), Lens::default(), &[]),
-        &graph.edges,
-    );
-    let at = |(x, y): Point| (MARGIN.0 + x * LETTER.0, MARGIN.1 + y * LETTER.1);
-    let size = (
-        2.0 * MARGIN.0 + MAP.0 as f64 * LETTER.0,
-        3.0 * MARGIN.1 + height as f64 * LETTER.1,
-    );
-    let (mut svg, is_needy) = (opening(size.0, size.1), |slot: usize| {
-        !network.table.needs_of(0, slot).is_empty()
-    });
-    for (edge, course) in layout.links.iter().enumerate() {
-        let points: Vec<String> = course
-            .iter()
-            .map(|&point| at(point))
-            .map(|(x, y)| format!("{x:.1},{y:.1}"))
-            .collect();
-        let style = if is_needy(edge) {
-            format!("stroke=\"{ACCENT}\" stroke-dasharray=\"6 3\"")
-        } else {
-            "stroke=\"#9aa7b8\"".into()
-        };
-        svg += &format!(
-            "<polyline points=\"{}\" fill=\"none\" stroke-width=\"1.5\" {style}/>\n",
-            points.join(" ")
-        );
-    }
-    let is_terminal = |node: usize| graph.terminals.binary_search(&node).is_ok();
-    for (node, &(x, y)) in layout.nodes.iter().enumerate() {
-        let ((x, y), fill) = (
-            at((x.into(), y.into())),
-            if is_terminal(node) { INK } else { "white" },
-        );
-        svg += &format!(
-            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4\" fill=\"{fill}\" stroke=\"{INK}\" stroke-width=\"1.5\"/>\n"
-        );
-    }
-    let mut wanted: Vec<(usize, usize)> = graph
-        .nodes
-        .iter()
-        .map(|name| name.width())
-        .enumerate()
-        .collect();
-    wanted.sort_by_key(|&(node, _)| !is_terminal(node));
-    for (&(node, width), (x, y)) in wanted
-        .iter()
-        .zip(layout.labels(&wanted, 0, &[]))
-        .filter_map(|(wanted, cell)| Some((wanted, cell?)))
-    {
-        let (own, middle) = (
-            layout.nodes[node],
-            f64::from(x) + (width as f64 - 1.0) / 2.0,
-        );
-        let (anchor, column) = match (own.1 == y, x > own.0) {
-            (true, true) => ("start", f64::from(x) + 0.1),
-            (true, false) => ("end", f64::from(x) + width as f64 - 1.1),
-            (false, _) => ("middle", middle),
-        };
-        let (x, y) = at((column, y.into()));
-        svg += &text(x, y + 4.0, anchor, &graph.nodes[node]);
-    }
-    let ducts = (0..graph.edges.len())
-        .any(is_needy)
-        .then_some(" A dashed link needs a shared part.");
-    Some(
-        svg + &text(
-            12.0,
-            size.1 - 12.0,
-            "start",
-            &format!("A filled node is a terminal.{}", ducts.unwrap_or_default()),
-        ) + "</svg>\n",
-    )
-}
-
 /// The system, and below it the shared parts that are blocks.
-fn block_diagram(system: &System) -> String {
+pub fn diagram(system: &System) -> String {
     let shared = system.sharing.iter().flat_map(|sharing| {
         sharing
             .system
@@ -312,10 +194,10 @@ fn list(system: &System, shared: Option<&System>, depth: usize) -> Shape {
         };
     }
     let caption = system.describe();
-    offset = GAP / 2.0;
+    offset = GAP;
     let size = (
         (largest(|row| row.size.0) + 4.0 * GAP).max(caption.width() as f64 * LETTER.0 + GAP),
-        sum(|row| row.size.1) + GAP,
+        sum(|row| row.size.1) + 2.0 * GAP,
     );
     for row in &rows {
         let (left, middle, level) = (
