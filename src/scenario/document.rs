@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::encoding::TextFormat;
 use super::identity::{Identities, SHARED_PARTS};
-use super::{Node, delta, emit, file, import, patch, regions, samples, yaml};
+use super::{Node, delta, emit, file, import, moved, patch, regions, samples, yaml};
 
 use crate::error::{Error, Result, bail};
 
@@ -171,7 +171,8 @@ impl Document {
     /// The same tree with a source that has been read back and found equal to it, and whether
     /// the old source's comments and layout could be kept.
     pub fn rendered(&self) -> Result<(Document, bool)> {
-        if let Some(patched) = self.patched(false).or_else(|| self.patched(true)) {
+        let patched = self.patched_with_moves().or_else(|| self.patched(false));
+        if let Some(patched) = patched.or_else(|| self.patched(true)) {
             return Ok((patched, true));
         }
         let fresh = Document::parse(emit::document(&self.root))?;
@@ -195,6 +196,17 @@ impl Document {
             warnings: checked.warnings,
             identities: self.identities.clone(),
         }
+    }
+
+    /// Where rows with comments have moved to another system.
+    fn patched_with_moves(&self) -> Option<Document> {
+        let (text, lifted) = moved::lift(&self.source, &self.source_root, &self.root)?;
+        let bare = Document::parse(text)
+            .ok()?
+            .with_tree_of(self.clone())
+            .patched(false)?;
+        let whole = Document::parse(lifted.put_back(&bare.source, &bare.source_root)?).ok()?;
+        reads_alike(&whole.root, &self.root).then(|| self.with_source(whole))
     }
 
     fn patched(&self, all_aliases: bool) -> Option<Document> {

@@ -16,6 +16,7 @@ pub mod identity;
 pub mod import;
 pub mod kinds;
 mod legible;
+mod moved;
 pub mod new_links;
 mod node;
 mod patch;

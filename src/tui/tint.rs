@@ -32,6 +32,8 @@ pub struct Tint {
     pub chosen: Option<Address>,
     /// Drawn as failed, such as a cut. The map follows them.
     pub marked: Vec<Address>,
+    /// The same by their paths from the whole system, for a diagram that opens blocks.
+    pub marked_paths: Vec<Vec<Address>>,
     pub weak: Vec<Address>,
     /// A part may be listed several times, and the worst counts.
     pub grades: Vec<(Address, Grade)>,

@@ -1,5 +1,7 @@
 //! Holding parts down or perfect, without changing the model. What-ifs are never saved.
 
+use std::ops::Range;
+
 use super::sheet::Sheet;
 use crate::error::{Result, bail};
 use crate::model::{Address, Hold};
@@ -58,6 +60,25 @@ impl WhatIfs {
     pub fn hold_down(&mut self, part: PartId) {
         self.0.retain(|(own, _)| *own != part);
         self.0.push((part, false));
+    }
+
+    /// Holds also the rows that each held row of `before` has become in `after`. The old ones wait
+    /// for an undo.
+    pub fn carry<'a>(
+        &mut self,
+        [before, after]: [&Document; 2],
+        becomes: impl Fn(Option<&str>, usize) -> Option<(Option<&'a str>, Range<usize>)>,
+    ) {
+        for hold in self.holds(before) {
+            let Address::Row(row) = hold.address else {
+                continue;
+            };
+            let Some((block, rows)) = becomes(hold.block.as_deref(), row) else {
+                continue;
+            };
+            let parts = rows.filter_map(|row| after.identities.id(block, &Address::Row(row)));
+            self.0.extend(parts.map(|part| (part, hold.is_up)));
+        }
     }
 
     /// Holds the cell's or its row's part down, then perfect, then lets it be.

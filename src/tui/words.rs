@@ -69,7 +69,8 @@ enum Reading {
 }
 
 /// `next` is a line end for Enter or Tab. `is_open` says that the letters have opened a layer.
-fn read(letters: &str, next: char, on_name: bool, is_open: bool) -> Reading {
+/// `on_number` says that they have led to a figure, or to a name that starts with a digit.
+fn read(letters: &str, next: char, [on_name, on_number]: [bool; 2], is_open: bool) -> Reading {
     let is_move = |letter: char| class(letter) == Letter::Moves;
     let commands = letters.trim_start_matches(is_move);
     let moves = &letters[..letters.len() - commands.len()];
@@ -87,6 +88,14 @@ fn read(letters: &str, next: char, on_name: bool, is_open: bool) -> Reading {
         return match class(next) {
             Letter::Moves => Reading::Command,
             _ if moves == "G" && on_name && is_text && !next.is_lowercase() => Reading::Word,
+            // Such as k8s or g1. After an l, a digit starts the figure beside the name.
+            _ if matches!(moves, "g" | "h" | "j" | "k")
+                && on_name
+                && !on_number
+                && next.is_ascii_digit() =>
+            {
+                Reading::Word
+            }
             _ if !may_start || !(next.is_lowercase() || moves == "G" && next.is_uppercase()) => {
                 Reading::Apart
             }
@@ -136,6 +145,12 @@ fn is_on_name(app: &App) -> bool {
         && (app.grid().content().is_name() || app.grid().sheet.rows() == 0)
 }
 
+fn is_on_number(app: &App) -> bool {
+    let grid = app.grid();
+    let text = grid.sheet.text(grid.row(), grid.column);
+    !is_on_name(app) || text.starts_with(|first: char| first.is_ascii_digit())
+}
+
 /// Takes the input if it is part of a word, or a letter that must not act alone.
 pub fn intercept(app: &mut App, input: &Input, now: Instant) -> Result<bool> {
     let next = match input {
@@ -152,7 +167,10 @@ pub fn intercept(app: &mut App, input: &Input, now: Instant) -> Result<bool> {
         .as_ref()
         .is_some_and(|burst| burst.letters.ends_with('q'));
     let earlier = earlier.filter(|burst| now.saturating_duration_since(burst.last) < PAUSE);
-    let reading = earlier.map(|burst| (read(&burst.letters, next, burst.on_name, is_open), burst));
+    let reading = earlier.map(|burst| {
+        let place = [burst.on_name, next.is_ascii_digit() && is_on_number(app)];
+        (read(&burst.letters, next, place, is_open), burst)
+    });
     let mut burst = match reading {
         Some((Reading::Command, burst)) => burst,
         Some((Reading::Hasty, _)) => {

@@ -127,7 +127,16 @@ pub fn ask_for_group(app: &mut App) -> Result<()> {
     app.tables.sheet().check_group(&rows)?;
     let title = format!("Name of the block for {}", counted(rows.len(), "row"));
     let group = move |app: &mut App, name: &str| {
+        let (before, home) = (app.document.current().clone(), app.tables.sheet().clone());
         restructure(app, |sheet, _, _| sheet.group(&rows, name))?;
+        app.what_ifs
+            .carry([&before, app.document.current()], |block, row| {
+                let place = rows
+                    .binary_search(&row)
+                    .ok()
+                    .filter(|_| block == home.block())?;
+                Some((Some(name), place..place + 1))
+            });
         app.tables.go_to_figures(rows[0]);
         app.status.say(format!(
             "Grouped as {name}, with the same results; Enter steps in, and ) ungroups"
@@ -142,11 +151,22 @@ pub fn ungroup(app: &mut App) -> Result<()> {
     let [row] = ascending_rows(app)?[..] else {
         bail!("blocks are ungrouped one by one; Esc ends the selection")
     };
+    let (before, home) = (app.document.current().clone(), app.tables.sheet().clone());
     let mut name = String::new();
     restructure(app, |sheet, _, _| {
         name = sheet.ungroup(row)?;
         Ok(row)
     })?;
+    let lifted = row..row + app.tables.sheet().rows() + 1 - home.rows();
+    app.what_ifs.carry(
+        [&before, app.document.current()],
+        |block, own| match block {
+            Some(block) if block.eq_ignore_ascii_case(&name) => {
+                Some((home.block(), row + own..row + own + 1))
+            }
+            _ => (block == home.block() && own == row).then(|| (home.block(), lifted.clone())),
+        },
+    );
     app.status.say(format!(
         "Ungrouped {name}, with the same results; u undoes it"
     ));

@@ -109,12 +109,12 @@ fn settle_mark(app: &mut App, paste: Paste) -> Result<()> {
     ))
     .answer(
         '.',
-        "the point is decimal, and commas group thousands",
+        "1.000 is one, and 1,000 a thousand",
         with(DecimalMark::Point),
     )
     .answer(
         ',',
-        "the comma is decimal, and points group thousands",
+        "1,000 is one, and 1.000 a thousand",
         with(DecimalMark::Comma),
     )
     .open(app);

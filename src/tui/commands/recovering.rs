@@ -62,7 +62,8 @@ pub fn pick(app: &mut App) {
 
 fn age(leftover: &Leftover) -> String {
     match leftover.age.as_secs() as usize / 60 {
-        0 => "a moment".into(),
+        0 if leftover.age.as_secs() < 5 => "a moment".into(),
+        0 => counted(leftover.age.as_secs() as usize, "second"),
         minutes @ ..120 => counted(minutes, "minute"),
         minutes @ ..2880 => counted(minutes / 60, "hour"),
         minutes => counted(minutes / 1440, "day"),

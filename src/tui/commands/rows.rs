@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
+use crate::scenario::grammar::field::BETA;
 use crate::text::counted;
 use crate::tui::app::App;
 use crate::tui::layers::cell;
@@ -81,6 +82,11 @@ pub fn delete_rows(app: &mut App) -> Result<()> {
 
 fn insert_copies(sheet: &mut Sheet, at: usize, rows: Vec<Node>) -> Result<usize> {
     let block = rows.iter().position(|row| !row.get("block").is_null());
+    if rows.iter().any(|row| !BETA.of(row).is_null()) {
+        sheet
+            .notices
+            .push("The copy has a common cause of its own; to share one, raise the count".into());
+    }
     sheet.splice(at..at, rows)?;
     block
         .into_iter()

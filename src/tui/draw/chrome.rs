@@ -109,7 +109,14 @@ pub fn status(painter: &mut Painter, app: &App, area: Rect) {
                 && app.awaited().is_none()
         });
 
-    if let Some((text, is_error)) = app.status.message().or(problem.map(|text| (text, true))) {
+    let said = match (app.status.message(), problem) {
+        // What an edit has done must not hide that it broke the model.
+        (Some((done, false)), Some(problem)) if app.layers.top().is_none() => {
+            Some((format!("{problem} ({done})"), true))
+        }
+        (message, problem) => message.or(problem.map(|text| (text, true))),
+    };
+    if let Some((text, is_error)) = said {
         let role = Role::Text.unless(is_error, Role::Error);
         let sign = if is_error { "! " } else { "" };
         let mut lines = painter.wrap(&format!("{sign}{text}"), area.width - 2);

@@ -1,14 +1,17 @@
 //! The block diagram of lists within lists. The blocks around the cursor are open, and as many of
 //! the others as there is room for.
 
+use std::cell::RefCell;
+
 use ratatui::layout::Rect;
 
 use super::sketch::Sketch;
 use crate::analysis::fallout::{Fallout, Harm};
 use crate::model::Address;
 use crate::scenario::Node;
-use crate::scenario::grammar::{BLOCK, SHARED, Spec};
+use crate::scenario::grammar::{BLOCK, NEEDS, SHARED, Spec};
 use crate::scenario::kinds::{Family, kind_of};
+use crate::text::position;
 use crate::tui::app::App;
 use crate::tui::geometry::{inside, window};
 use crate::tui::paint::Painter;
@@ -29,6 +32,8 @@ struct Layout<'a> {
     sheet: &'a Sheet,
     tint: &'a Tint,
     fallout: Option<&'a Fallout>,
+    /// The rows from the whole system to the one that is being drawn, if the diagram starts there.
+    path: Option<RefCell<Vec<Address>>>,
 }
 
 fn is_list(system: &Node) -> bool {
@@ -37,7 +42,7 @@ fn is_list(system: &Node) -> bool {
 
 fn block_named<'a>(root: &'a Node, name: &str) -> Option<List<'a>> {
     let blocks = root.get("blocks");
-    let (name, block) = &blocks.entries()[crate::text::position(blocks.keys(), name)?];
+    let (name, block) = &blocks.entries()[position(blocks.keys(), name)?];
     Some((Some(name.trim()), block))
 }
 
@@ -64,6 +69,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
         sheet,
         tint,
         fallout: super::tinting::fallout(app),
+        path: start.0.is_none().then(RefCell::default),
     };
     let sketch = |levels: usize| {
         let end = || layout.label("●".into(), Role::Text);
@@ -138,13 +144,20 @@ impl<'a> Layout<'a> {
                 (None, false) => Look::Plain,
             };
             let onwards = way.and_then(|way| way.strip_prefix(&[row]));
-            self.row(
+            self.path
+                .iter()
+                .for_each(|path| path.borrow_mut().push(Address::Row(row)));
+            let sketch = self.row(
                 (system, row),
                 look,
                 onwards,
                 levels,
                 is_on_show && centre == Some(row),
-            )
+            );
+            self.path
+                .iter()
+                .for_each(|path| drop(path.borrow_mut().pop()));
+            sketch
         };
         let parts = more(first > 0)
             .into_iter()
@@ -156,6 +169,36 @@ impl<'a> Layout<'a> {
                 ..
             }) => Sketch::side_by_side(parts.collect()),
             _ => Sketch::in_line(parts.collect()),
+        }
+    }
+
+    /// The look of the row that is being drawn, given the marked paths. An open block leaves the
+    /// mark to its rows.
+    fn marked(&self, look: Look, part: &Node, is_open: bool) -> Look {
+        let paths = &self.tint.marked_paths;
+        let Some(here) = self
+            .path
+            .as_ref()
+            .filter(|_| !paths.is_empty())
+            .map(RefCell::borrow)
+        else {
+            return look;
+        };
+        let names = || {
+            [SHARED.of(part), NEEDS.of(part)]
+                .into_iter()
+                .chain(NEEDS.of(part).iter())
+        };
+        let is_hit = |path: &Vec<Address>| match &path[..] {
+            [Address::Shared(name), ..] => names()
+                .filter_map(Node::as_text)
+                .any(|own| own.eq_ignore_ascii_case(name)),
+            path => path.starts_with(&here) && (!is_open || path.len() == here.len()),
+        };
+        match look {
+            _ if paths.iter().any(is_hit) => Look::Marked,
+            Look::Marked => Look::Plain,
+            look => look,
         }
     }
 
@@ -193,6 +236,13 @@ impl<'a> Layout<'a> {
             .as_text()
             .filter(|count| *count != "1")
             .map_or(String::new(), |count| format!("×{count:.8}"));
+        // A shared block is opened only where the cursor went in, as it is one part and not a copy.
+        let entered = shared
+            .filter(|_| way.is_some())
+            .and_then(|name| BLOCK.of(SHARED.of(root).get(name)).as_text());
+        let block = copied.or(entered).and_then(|name| block_named(root, name));
+        let block = block.filter(|(_, block)| is_list(block) && (way.is_some() || levels > 0));
+        let look = self.marked(look, part, block.is_some());
         let sign = look
             .sign()
             .filter(|_| look == Look::Marked || look == Look::Weak && self.fallout.is_some())
@@ -207,12 +257,7 @@ impl<'a> Layout<'a> {
                 sketch
             }
         };
-        // A shared block is opened only where the cursor went in, as it is one part and not a copy.
-        let entered = shared
-            .filter(|_| way.is_some())
-            .and_then(|name| BLOCK.of(SHARED.of(root).get(name)).as_text());
-        let block = copied.or(entered).and_then(|name| block_named(root, name));
-        match block.filter(|(_, block)| is_list(block) && (way.is_some() || levels > 0)) {
+        match block {
             Some(block) => {
                 let is_plain =
                     kind_of(block.1).is_ok_and(|kind| matches!(kind.name, "series" | "parallel"));

@@ -72,6 +72,7 @@ impl Layer for Help {
             }
         }
         if first + height < lines.len() {
+            painter.clear(line(area, height - 1), Role::Text);
             painter.right(line(area, height - 1), "more ↓ ", Role::Focus);
         }
     }

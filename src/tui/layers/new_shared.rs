@@ -25,7 +25,7 @@ pub fn define(app: &mut App, sheet: Sheet, names: &[String], finish: Finish) -> 
             .say(format!("{name} is new; did you mean {near}? Esc goes back"));
     }
     let (title, names) = (
-        format!("New shared part {name}: MTTF, MTTR (such as 8 y, 24 h), or p, or a block"),
+        format!("New shared part {name}: MTTF, MTTR as in 8 y, 24 h; or p"),
         names.to_vec(),
     );
     let submit = move |app: &mut App, figures: &str| {

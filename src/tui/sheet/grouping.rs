@@ -54,6 +54,9 @@ impl Sheet {
             .document
             .root
             .with_at(&["blocks".into(), name.into()], block);
+        self.document
+            .identities
+            .change(Some(name), |ids| ids.truncate(0));
         let mut row = Node::map([(BLOCK.key, name.into())]);
         // The rows take their defaults along, so the block must not need what one of them does not.
         if names_in(NEEDS.of(system.get("defaults"))).next().is_some() {
@@ -110,6 +113,9 @@ impl Sheet {
         }
         if copies_of(&self.document.root, &self.scope, &name).is_none() {
             self.document.root = without_definition(&self.document.root, "blocks", &name);
+            self.document
+                .identities
+                .change(Some(&name), |ids| ids.truncate(0));
         }
         Ok(name)
     }

@@ -43,7 +43,7 @@ impl Sheet {
             names.map(|name| format!("{lead}{name}")).collect()
         };
         let (mut params, mut blocks) = (root.get("params").keys(), root.get("blocks").keys());
-        let mut nodes = self
+        let nodes = self
             .sites()
             .names
             .iter()
@@ -72,7 +72,12 @@ impl Sheet {
             {
                 led("", &mut params)
             }
-            _ if self.end_at(column).is_some() => led("", &mut nodes),
+            _ if let Some(end) = self.end_at(column) => {
+                // Nobody means a link from a node to itself.
+                let ends = self.sites().edges.get(row).filter(|_| end == 1);
+                let start = ends.map(|ends| self.sites().names[ends.0].as_str());
+                led("", &mut nodes.filter(|name| Some(*name) != start))
+            }
             Content::Part(_) if typed.to_lowercase().starts_with("block=") => {
                 led(lead(&['=']), &mut blocks)
             }

@@ -94,10 +94,10 @@ impl Sheet {
             &[Figure::Mttf, Figure::Mttr]
         };
         let is_lone_time = texts.len() == 1
-            && self
-                .scope
-                .quantity(texts[0], None)
-                .is_ok_and(|own| own.dimension() == Dimension::Time);
+            && self.scope.quantity(texts[0], None).map_or(
+                texts[0].starts_with(char::is_numeric) && texts[0].contains(' '),
+                |own| own.dimension() == Dimension::Time,
+            );
         if texts.len() > 2 || texts.contains(&"") || is_lone_time {
             bail!("give its MTTF and MTTR with a comma between, such as 8 y, 24 h; or its p alone");
         }

@@ -211,3 +211,27 @@ fn a_paste_is_asked_what_its_columns_and_its_commas_mean() {
         "to: London}, {from: Oslo, to: Lyon, km: 1.500}, {from: Oslo, to: Paris, km: 7}]"
     ));
 }
+
+#[test]
+fn a_name_may_start_with_a_moving_key_and_a_digit() {
+    for name in ["g1", "h1", "j3", "k8s"] {
+        let mut rig =
+            Rig::open("system: {kind: series, components: [{name: a, p: 0.9}, {name: b, p: 0.8}]}");
+        rig.keys("h").types(&format!("{name}\r"));
+        assert_eq!(
+            rig.yaml("components"),
+            format!("[{{name: {name}, p: 0.9}}, {{name: b, p: 0.8}}]")
+        );
+    }
+}
+
+#[test]
+fn an_edit_that_breaks_the_model_says_so_at_once_and_cannot_be_pinned() {
+    let mut rig = Rig::open(
+        "system: {kind: network, terminals: [A, B], defaults: {edge: 0.9}, edges: [{from: A, to: C}, {from: C, to: B}]}",
+    );
+    rig.keys("\x0b")
+        .shows("unknown node \"A\"")
+        .shows("undoes it");
+    rig.keys("*").shows("no results to compare with");
+}

@@ -85,3 +85,63 @@ fn the_tree_shows_each_block_by_itself_and_moves_the_cursor() {
     rig.keys("j\r").shows("› train › ups").shows("▸Components");
     rig.keys("i").shows("A/ups/module[common]");
 }
+
+const COMMENTED: &str = "system:
+  kind: parallel
+  components:
+    # from the vendor's sheet
+    - {name: pump, p: 0.8}   # measured
+    - {name: valve, p: 0.6}  # a guess
+    # new this year
+    - {name: fan, p: 0.7}
+";
+
+#[test]
+fn comments_follow_their_rows_into_a_block_and_out_of_it() {
+    let mut rig = Rig::open(COMMENTED);
+    rig.keys("vj(pair\r\x13");
+    let saved = rig.read("model.yaml");
+    let lines: Vec<&str> = saved.lines().map(str::trim).collect();
+    for run in [
+        ["components:", "- {block: pair}", "# new this year"],
+        [
+            "# from the vendor's sheet",
+            "- {name: pump, p: 0.8}   # measured",
+            "- {name: valve, p: 0.6}  # a guess",
+        ],
+    ] {
+        assert!(lines.windows(3).any(|own| own == run), "{saved}");
+    }
+    rig.keys(")\x13");
+    assert_eq!(rig.read("model.yaml"), COMMENTED);
+}
+
+#[test]
+fn a_what_if_follows_its_row_into_a_block_and_out_of_it() {
+    let parallel = |parts: &str| format!("system: {{kind: parallel, components: [{parts}]}}");
+    let shows_down = |rig: &mut Rig, parts: &str| {
+        let (shown, truth) = (
+            rig.app.answers.outcome().unwrap().0,
+            crate::testing::outcome(&parallel(parts)),
+        );
+        crate::testing::assert_close(shown.down, truth.down, 1e-12);
+    };
+    let mut rig = Rig::open(COMMENTED);
+    for keys in ["xvj(pair\r", ")", "u", "u"] {
+        shows_down(rig.keys(keys), "0.6, 0.7");
+        assert_eq!(rig.app.what_ifs.count(rig.app.tables.sheet()), 1);
+    }
+    shows_down(rig.keys("Xgvj(pair\rx)"), "0.7");
+}
+
+#[test]
+fn a_cut_is_marked_on_the_parts_inside_open_blocks() {
+    let mut rig = Rig::sample("data-centre");
+    rig.app.host.size = (160, 50);
+    rig.keys("!").shows("[×&source]");
+    let screen = rig.keys("j").screen();
+    assert!(
+        screen.matches("[×PDU]").count() == 2 && !screen.contains("×A"),
+        "{screen}"
+    );
+}

@@ -8,7 +8,7 @@ use super::chart::{Chart, Sweep};
 use crate::analysis::Study;
 use crate::analysis::curve::{Axis, Curve};
 use crate::engine::{Measure, Outcome};
-use crate::error::{Result, Within};
+use crate::error::{Result, Within, bail};
 use crate::number::{Dimension, Exact, format};
 use crate::scenario::Document;
 use crate::scenario::grammar::Scope;
@@ -140,6 +140,9 @@ impl View for Compare {
 
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         match action {
+            ViewAction::Pin if app.is_invalid() => {
+                bail!("the model has no results to compare with yet; finish or mend it first")
+            }
             ViewAction::Pin => {
                 let name = format!("{} as pinned", app.document.title());
                 pin(app, app.document.current().clone(), name);

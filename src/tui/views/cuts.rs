@@ -81,15 +81,13 @@ impl View for Cuts {
             .get(listing.chosen(app))
             .into_iter()
             .flat_map(|cut| &cut.parts);
-        let marked = parts
-            .flat_map(|part| {
-                part.marks
-                    .iter()
-                    .filter_map(|path| on_show(&app.tables, path))
-            })
-            .collect();
+        let paths = Vec::from_iter(parts.flat_map(|part| part.marks.clone()));
         Tint {
-            marked,
+            marked: paths
+                .iter()
+                .filter_map(|path| on_show(&app.tables, path))
+                .collect(),
+            marked_paths: paths,
             legend: vec![(Look::Marked, "the cut".into())],
             ..Tint::default()
         }

@@ -101,7 +101,7 @@ impl View for Importance {
         let name_width = widths
             .max()
             .unwrap_or(0)
-            .clamp(4, usize::from(left.width).saturating_sub(9).max(4));
+            .clamp(4, usize::from(left.width).saturating_sub(5).max(4));
         let (names, bars) = split_columns(left, name_width as u16 + 2);
         let column = |index: usize| match index.checked_sub(leftmost) {
             Some(place) => split_columns(after(values, place * usize::from(pitch)), pitch - 1).0,

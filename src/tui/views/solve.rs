@@ -162,7 +162,15 @@ fn pick_unknown(app: &mut App) {
         "the size"
     };
     let mut items = Vec::from_iter(summary.has_n.then(|| entry("n", size)));
-    items.extend(summary.has_k.then(|| entry("k", "how many count")));
+    // A series or parallel system has a k, but no place to write another.
+    let has_k = summary.is_standby
+        || (summary.has_k && !app.document.root().get("system").get("k").is_null());
+    let rule = if app.tables.trail().is_empty() {
+        "how many count"
+    } else {
+        "of the whole system"
+    };
+    items.extend(has_k.then(|| entry("k", rule)));
     items.extend(
         summary
             .is_standby
@@ -240,7 +248,7 @@ fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
         });
         Ok(())
     };
-    Prompt::new(&title, set).suggesting(&text).live().open(app);
+    Prompt::new(&title, set).offering(&text).live().open(app);
 }
 
 fn apply(app: &mut App) -> Result<()> {

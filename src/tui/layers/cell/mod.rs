@@ -380,6 +380,22 @@ impl Layer for CellEditor {
         let width = (painter.width(&typed) + painter.width(&ending)).min(1000) as u16 + 4;
         let width = width.max(cell.width + 1).min(row.width);
         let x = cell.x.min(row.right() - width);
+        if !app.is_in(Pane::Settings) {
+            // The rest of a neighbour's number would read as another number.
+            let grid = app.tables.table();
+            for (_, own) in grid.columns_in(app.areas().table, grid.left) {
+                if own.x + 1 < x + width && x < own.right() {
+                    painter.clear(
+                        Rect {
+                            y: cell.y,
+                            height: 1,
+                            ..own
+                        },
+                        Role::Text,
+                    );
+                }
+            }
+        }
         let (brackets, text) = match self.draft.error {
             Some(_) if !self.is_half_typed => (Role::Error, Role::Error),
             _ => (Role::Focus, Role::Given),

@@ -50,6 +50,15 @@ pub fn open(app: &mut App, source: Source, options: Options, reading: Reading) -
         account: None,
     };
     let reading = preview.session.reading();
+    let columns = reading
+        .account
+        .tables
+        .first()
+        .map_or(&[][..], |table| &table.columns);
+    preview.column = columns
+        .iter()
+        .position(|column| column.role != Role::Ignore)
+        .unwrap_or(0);
     let setting = preview.point_at_fault(&reading);
     app.layers.open(preview.clone());
     setting.map_or(Ok(()), |setting| setting.edit(app, &preview.session))

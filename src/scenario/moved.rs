@@ -1,0 +1,172 @@
+//! Comments on the rows that move from one system to another, as they do in grouping.
+
+use std::collections::hash_map::Entry;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::Node;
+use super::regions::{self, Form, Member, Region, line_end};
+
+const ROWS: &str = "components";
+
+/// A block's name, or nothing for the system itself, and what tells a row from the others.
+type Place = (String, Node);
+
+/// The comment lines above a row, and the comment beside it.
+struct Comments {
+    above: Vec<String>,
+    beside: String,
+}
+
+/// The comments that were lifted off a text, by the places that they go to.
+pub struct Lifted(FxHashMap<Place, Comments>);
+
+/// A row that has lines to itself.
+struct Row {
+    place: Place,
+    /// From the end of the line before its comments to its dash.
+    above: Range<usize>,
+    beside: Range<usize>,
+}
+
+/// A named row stays itself although it takes along its defaults.
+fn likeness(row: &Node) -> Node {
+    Some(row.get("name"))
+        .filter(|name| !name.is_null())
+        .unwrap_or(row)
+        .clone()
+}
+
+fn systems(root: &Node) -> impl Iterator<Item = (&str, &Node)> {
+    let blocks = root.get("blocks").entries().iter();
+    blocks
+        .map(|(name, block)| (name.as_str(), block))
+        .chain([("", root.get("system"))])
+}
+
+fn places(root: &Node) -> impl Iterator<Item = Place> {
+    systems(root).flat_map(|(name, system)| {
+        system
+            .get(ROWS)
+            .iter()
+            .map(move |row| (name.into(), likeness(row)))
+    })
+}
+
+fn under<'a>(region: &'a Region, key: &str) -> Option<&'a Region> {
+    let Form::Collection { members, .. } = &region.form else {
+        return None;
+    };
+    let is_it = |member: &&Member| {
+        member
+            .key
+            .as_ref()
+            .is_some_and(|own| own.0.eq_ignore_ascii_case(key))
+    };
+    members.iter().find(is_it).map(|member| &member.value)
+}
+
+/// From the last in the text to the first, so that changing one moves no other.
+fn rows(text: &str, root: &Node) -> Option<Vec<Row>> {
+    let (whole, mut found) = (regions::read(text)?, Vec::new());
+    for (name, system) in systems(root) {
+        let region = match name {
+            "" => under(&whole, "system"),
+            _ => under(&whole, "blocks").and_then(|blocks| under(blocks, name)),
+        };
+        let Some(Region {
+            start,
+            form:
+                Form::Collection {
+                    flow: false,
+                    members,
+                },
+            ..
+        }) = region.and_then(|region| under(region, ROWS))
+        else {
+            continue;
+        };
+        let mut above = match text.get(*start..members.first()?.start)? {
+            "" => text[..*start].rfind('\n')?,
+            _ => *start,
+        };
+        for (member, row) in members.iter().zip(system.get(ROWS).iter()) {
+            let beside = member.value.end..line_end(text, member.value.end);
+            found.push(Row {
+                place: (name.into(), likeness(row)),
+                above: std::mem::replace(&mut above, beside.end)..member.start,
+                beside,
+            });
+        }
+    }
+    found.sort_by_key(|row| std::cmp::Reverse(row.above.start));
+    Some(found)
+}
+
+fn indent(above: &str) -> &str {
+    &above[above.rfind('\n').unwrap_or(0)..]
+}
+
+/// The text without the comments of the rows that `new` has in another system, if there are any.
+pub fn lift(text: &str, old: &Node, new: &Node) -> Option<(String, Lifted)> {
+    if old.get("blocks").keys().eq(new.get("blocks").keys()) || !text.contains('#') {
+        return None;
+    }
+    let mut gained: FxHashMap<Place, isize> = FxHashMap::default();
+    places(new).for_each(|place| *gained.entry(place).or_default() += 1);
+    places(old).for_each(|place| *gained.entry(place).or_default() -= 1);
+    let arrivals = gained.iter().filter(|(_, count)| **count > 0);
+    let homes: FxHashMap<&Node, &String> = arrivals.map(|((home, row), _)| (row, home)).collect();
+    let (mut rest, mut lifted) = (text.to_string(), FxHashMap::default());
+    for Row {
+        place,
+        above,
+        beside,
+    } in rows(text, old)?
+    {
+        let Some(&home) = homes.get(&place.1).filter(|_| gained[&place] < 0) else {
+            continue;
+        };
+        let lines = text
+            .get(above.clone())?
+            .lines()
+            .map(str::trim)
+            .filter(|line| line.starts_with('#'));
+        let comments = Comments {
+            above: lines.map(String::from).collect(),
+            beside: text.get(beside.clone())?.into(),
+        };
+        if let Entry::Vacant(free) = lifted.entry((home.clone(), place.1)) {
+            free.insert(comments);
+            rest.replace_range(beside, "");
+            rest.replace_range(above.clone(), indent(&text[above]));
+        }
+    }
+    (rest != text).then_some((rest, Lifted(lifted)))
+}
+
+impl Lifted {
+    /// `text` reads as `root`. `None` if some comment has no line to go to.
+    pub fn put_back(mut self, text: &str, root: &Node) -> Option<String> {
+        let mut whole = text.to_string();
+        for Row {
+            place,
+            above,
+            beside,
+        } in rows(text, root)?
+        {
+            if let Some(comments) = self.0.remove(&place) {
+                let indent = indent(text.get(above.clone())?);
+                whole.insert_str(beside.end, &comments.beside);
+                let lines: String = comments
+                    .above
+                    .iter()
+                    .map(|line| format!("{line}{indent}"))
+                    .collect();
+                whole.insert_str(above.end, &lines);
+            }
+        }
+        self.0.is_empty().then_some(whole)
+    }
+}
