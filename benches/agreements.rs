@@ -5,9 +5,11 @@ use std::time::Instant;
 
 use super::{NUBAR, show, verdict};
 
-const CASES: [(&str, &str); 12] = [
+const CASES: [(&str, &str); 14] = [
     ("backbone", "46h"),
     ("consecutive-four-of-eleven", "22.8h"),
+    ("data-centre", "45min"),
+    ("ducted-ring", "150h"),
     ("fan", "33h"),
     ("five-of-eight", "25.5h"),
     ("k4-ladder", "24h"),

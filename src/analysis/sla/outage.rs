@@ -63,7 +63,7 @@ impl Outages {
         down: f64,
         control: &Control,
     ) -> Result<Outages> {
-        let mut found = search(bench, control)?;
+        let mut found = search(bench, length, control)?;
         let drains = drains(&mut found, &bench.plant.units, down);
         let lasting = |cut: &Cut| cut.log_chance - cut.mu * length;
         found.sort_by(|one, other| other.log_chance.total_cmp(&one.log_chance));
@@ -192,23 +192,32 @@ fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<Drain> {
 }
 
 /// Fails units in a random order until the system is down, and mends those that were not needed.
-fn search(bench: &mut Bench, control: &Control) -> Result<Vec<Cut>> {
+fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>> {
     let (plant, structure, start) = (bench.plant, &bench.plant.structure, bench.scratch.work);
-    // The lower power lets rare cuts be found too, which matter if they are slow to mend.
-    let wheels =
-        [1.0, 0.3].map(|power| Wheel::new(plant.units.iter().map(|unit| unit.blame.powf(power))));
+    // The others let rare cuts be found too, which matter if they are slow to mend.
+    let slowest = plant
+        .units
+        .iter()
+        .map(|unit| unit.mu)
+        .fold(f64::INFINITY, f64::min);
+    let lasting = |unit: &Unit| ((slowest - unit.mu) * length).exp().max(1e-3);
+    let weights: [&dyn Fn(&Unit) -> f64; 3] =
+        [&|unit| unit.blame, &|unit| unit.blame.powf(0.3), &lasting];
+    let wheels = weights.map(|weight| Wheel::new(plant.units.iter().map(weight)));
     let (mut seen, mut cuts) = (FxHashSet::default(), Vec::new());
     for wheel in wheels
         .iter()
         .cycle()
-        .take(SEARCHES.min(20 * plant.units.len().pow(2)))
+        .take(SEARCHES.min(50 * plant.units.len().pow(2)))
     {
         control.check()?;
         if bench.scratch.work - start > SEARCH_WORK {
             break;
         }
         let (mut levels, mut units) = (plant.sound.clone(), Vec::new());
-        for _ in 0..20 * plant.units.len() {
+        for draw in 0..40 * plant.units.len() {
+            // A slow part may need quick ones beside it.
+            let wheel = if draw % 2 == 0 { wheel } else { &wheels[1] };
             let unit = wheel.spin(&mut bench.rng);
             bench.scratch.work += 10;
             if levels.is_up(plant.units[unit].gate) {

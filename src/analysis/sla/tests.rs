@@ -240,7 +240,7 @@ fn short_outages_that_top_up_a_rare_long_one_leave_no_bias() {
         wanted: 0.02,
         ..QUICK
     };
-    for seed in 1..4 {
+    for seed in 1..6 {
         let found = simulate(yaml, |own| miss(own, [200.0, 70.0], effort, seed));
         assert!(found.spread() <= 0.03, "{found:?}");
         assert_agrees(found, truth);
