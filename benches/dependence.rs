@@ -4,71 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use nubar::Scenario;
-use serde_yaml::Value;
 
-use super::{MB, NUBAR, in_child, median, models, saved, show, timed, verdict};
-
-/// A network of the Topology Zoo with 60 ducts, each under two or three links that meet.
-fn with_ducts(topology: &Path) -> String {
-    let imported = Command::new(NUBAR)
-        .arg("import")
-        .arg(topology)
-        .args(["--edge", "p=0.99,mu=1"])
-        .output()
-        .unwrap();
-    let mut root: Value = serde_yaml::from_slice(&imported.stdout).unwrap();
-    let (mut chances, mut ducts) = (
-        models::Figures::between(0.0, 0.999),
-        serde_yaml::Mapping::new(),
-    );
-    let edges = root["system"]["edges"].as_sequence_mut().unwrap();
-    while ducts.len() < 60 {
-        let node = edges[(chances.next() * edges.len() as f64) as usize]
-            [["from", "to"][ducts.len() % 2]]
-            .clone();
-        let is_free = |edge: &&mut Value| {
-            (edge["from"] == node || edge["to"] == node) && edge.get("needs").is_none()
-        };
-        let meeting: Vec<&mut Value> = edges
-            .iter_mut()
-            .filter(is_free)
-            .take(2 + ducts.len() % 2)
-            .collect();
-        if meeting.len() > 1 {
-            let name = Value::from(format!("duct{}", ducts.len()));
-            meeting
-                .into_iter()
-                .for_each(|edge| edge["needs"] = vec![name.clone()].into());
-            ducts.insert(name, serde_yaml::from_str("{p: 0.999, mu: 0.1}").unwrap());
-        }
-    }
-    root["shared"] = ducts.into();
-    serde_yaml::to_string(&root).unwrap()
-}
-
-/// Every edge needs one feed, and in every tenth cell both rails lie in a duct.
-fn ducted_ladder(cells: usize) -> String {
-    let row = |(cell, [a, b, c]): (usize, [f64; 3])| match cell {
-        0 => format!("    - {{b: {b}}}\n"),
-        _ if cell % 10 == 5 => format!(
-            "    - {{a: {{p: {a}, needs: [feed, d{cell}]}}, b: {b}, c: {{p: {c}, needs: [feed, d{cell}]}}}}\n"
-        ),
-        _ => format!("    - {{a: {a}, b: {b}, c: {c}}}\n"),
-    };
-    let rows: String = models::ladder_cells(cells)
-        .into_iter()
-        .enumerate()
-        .map(row)
-        .collect();
-    let mut figures = models::Figures::between(0.999_99, 0.999_999);
-    let ducts: String = (5..cells)
-        .step_by(10)
-        .map(|cell| format!("  d{cell}: {{p: {}, mu: 1}}\n", figures.next()))
-        .collect();
-    format!(
-        "shared:\n  feed: {{p: 0.9999, mu: 1}}\n{ducts}system:\n  kind: ladder\n  defaults: {{edge: {{mu: 1, needs: [feed]}}}}\n  cells:\n{rows}"
-    )
-}
+use super::{MB, NUBAR, ducts, in_child, median, models, saved, show, timed, verdict};
 
 fn within_a_second(name: &str, file: &Path) {
     let [seconds, peak, _] = in_child("evaluate", file);
@@ -84,8 +21,7 @@ fn within_a_second(name: &str, file: &Path) {
 }
 
 pub fn sharing() {
-    if let Some(folder) = std::env::var_os("TOPOLOGY_ZOO") {
-        let text = with_ducts(&Path::new(&folder).join("Cogentco.gml"));
+    if let Some(text) = ducts::cogentco() {
         within_a_second(
             "Cogentco with 60 ducts",
             &saved("ducted-Cogentco.yaml", &text),
@@ -93,7 +29,7 @@ pub fn sharing() {
     }
     let files = [
         saved("ladder-1000000.yaml", &models::ladder(1_000_000)),
-        saved("ducted-ladder.yaml", &ducted_ladder(1_000_000)),
+        saved("ducted-ladder.yaml", &ducts::ladder(1_000_000)),
     ];
     let compare = |work: &str, [plain, own]: [f64; 2]| {
         show(

@@ -1,49 +1,71 @@
-//! Models with shared ducts, to type in.
+//! Models with shared ducts.
 
-use super::models::ladder_cells;
+use std::path::Path;
+use std::process::Command;
 
-/// Different cells that all need one feed, with both rails of every tenth in a duct.
-pub fn ladder(cells: usize) -> String {
-    let mut text = String::from("shared:\n  feed: {q: 1e-6, mu: 1}\n");
-    text.extend(
-        (1..cells)
-            .step_by(10)
-            .map(|cell| format!("  duct{cell}: {{q: 1e-7, mu: 1}}\n")),
+use serde_yaml::Value;
+
+use super::{NUBAR, models};
+
+/// With 60 ducts, each under two or three links that meet. The first link is in one.
+pub fn cogentco() -> Option<String> {
+    let topology = Path::new(&std::env::var_os("TOPOLOGY_ZOO")?).join("Cogentco.gml");
+    let imported = Command::new(NUBAR)
+        .arg("import")
+        .arg(topology)
+        .args(["--edge", "p=0.99,mu=1"])
+        .output()
+        .unwrap();
+    let mut root: Value = serde_yaml::from_slice(&imported.stdout).unwrap();
+    let (mut chances, mut ducts) = (
+        models::Figures::between(0.0, 0.999),
+        serde_yaml::Mapping::new(),
     );
-    text += "system:\n  kind: ladder\n  defaults: {edge: {mu: 1, needs: [feed]}}\n  cells:\n";
-    for (cell, [a, b, c]) in ladder_cells(cells).into_iter().enumerate() {
-        let ducted = |p: f64| format!("{{p: {p}, needs: [feed, duct{cell}]}}");
-        text += &match cell % 10 {
-            _ if cell == 0 => format!("    - {{b: {b}}}\n"),
-            1 => format!("    - {{a: {}, b: {b}, c: {}}}\n", ducted(a), ducted(c)),
-            _ => format!("    - {{a: {a}, b: {b}, c: {c}}}\n"),
+    let edges = root["system"]["edges"].as_sequence_mut().unwrap();
+    while ducts.len() < 60 {
+        let link = (chances.next() * edges.len() as f64) as usize;
+        let node =
+            edges[if ducts.is_empty() { 0 } else { link }][["from", "to"][ducts.len() % 2]].clone();
+        let is_free = |edge: &&mut Value| {
+            (edge["from"] == node || edge["to"] == node) && edge.get("needs").is_none()
         };
+        let meeting: Vec<&mut Value> = edges
+            .iter_mut()
+            .filter(is_free)
+            .take(2 + ducts.len() % 2)
+            .collect();
+        if meeting.len() > 1 {
+            let name = Value::from(format!("duct{}", ducts.len()));
+            meeting
+                .into_iter()
+                .for_each(|edge| edge["needs"] = vec![name.clone()].into());
+            ducts.insert(name, serde_yaml::from_str("{p: 0.999, mu: 0.1}").unwrap());
+        }
     }
-    text
+    root["shared"] = ducts.into();
+    serde_yaml::to_string(&root).ok()
 }
 
-/// A grid of 5 by 29 nodes and 256 links, where 60 nodes have two of their links in a duct.
-pub fn network() -> String {
-    let (mut shared, mut edges, mut ducts) = (String::new(), String::new(), 0);
-    for node in 0..5 * 29 {
-        let onwards = [
-            (node % 5 < 4).then_some(node + 1),
-            (node < 5 * 28).then_some(node + 5),
-        ];
-        let mut needs = String::new();
-        if node % 5 < 3 && node % 35 < 25 && ducts < 60 {
-            shared += &format!("  duct{node}: {{p: 0.999, mu: 1}}\n");
-            (needs, ducts) = (format!(", needs: [duct{node}]"), ducts + 1);
-        }
-        edges.extend(
-            onwards
-                .iter()
-                .flatten()
-                .map(|to| format!("    - {{from: v{node}, to: v{to}{needs}}}\n")),
-        );
-    }
-    assert_eq!(ducts, 60);
+/// Every edge needs one feed, and in every tenth cell both rails lie in a duct.
+pub fn ladder(cells: usize) -> String {
+    let row = |(cell, [a, b, c]): (usize, [f64; 3])| match cell {
+        0 => format!("    - {{b: {b}}}\n"),
+        _ if cell % 10 == 5 => format!(
+            "    - {{a: {{p: {a}, needs: [feed, d{cell}]}}, b: {b}, c: {{p: {c}, needs: [feed, d{cell}]}}}}\n"
+        ),
+        _ => format!("    - {{a: {a}, b: {b}, c: {c}}}\n"),
+    };
+    let rows: String = models::ladder_cells(cells)
+        .into_iter()
+        .enumerate()
+        .map(row)
+        .collect();
+    let mut figures = models::Figures::between(0.999_99, 0.999_999);
+    let ducts: String = (5..cells)
+        .step_by(10)
+        .map(|cell| format!("  d{cell}: {{p: {}, mu: 1}}\n", figures.next()))
+        .collect();
     format!(
-        "shared:\n{shared}system:\n  kind: network\n  terminals: [v0, v144]\n  defaults: {{edge: {{p: 0.99, mu: 1}}}}\n  edges:\n{edges}"
+        "shared:\n  feed: {{p: 0.9999, mu: 1}}\n{ducts}system:\n  kind: ladder\n  defaults: {{edge: {{mu: 1, needs: [feed]}}}}\n  cells:\n{rows}"
     )
 }
