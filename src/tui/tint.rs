@@ -91,7 +91,7 @@ impl Tint {
             _ if value >= middling => Grade::Middling,
             _ => Grade::Good,
         };
-        let digits = if least > 0.5 { 4 } else { 2 };
+        let digits = if least > 0.5 { 4 } else { 3 };
         let bound = |grade, sign: &str, value| {
             (
                 Look::Graded(grade),

@@ -156,9 +156,14 @@ impl Finder<'_> {
         let control = self.limits.control;
         let too_large = |error: Error| match error.is_cancelled() {
             true => error,
-            false => Error::new(
-                "the system is too large to find these cuts in; lower --order, or ask for the cuts of one of its blocks",
-            ),
+            false => Error::new(match evaluator.system.kind {
+                Kind::Network(_) => {
+                    "the network is too wide to find these cuts in; lower --order to 3"
+                }
+                _ => {
+                    "the system is too large to find its cuts in; ask for those of a shorter system, or of one block"
+                }
+            }),
         };
         evaluator.compile_chain(control).map_err(too_large)?;
         let formula = Formula::new(

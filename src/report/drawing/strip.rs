@@ -1,7 +1,7 @@
 //! A ladder or a strip, cell by cell, with the names of its edges where they fit.
 
 use super::style::{LETTER, MARGIN, wired};
-use crate::model::{SlotRole, Strip, System};
+use crate::model::{Slot, SlotRole, Strip, System};
 use crate::report::map::Point;
 use crate::report::svg::text;
 
@@ -54,6 +54,11 @@ pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
         .filter(|(_, name)| fits(name, 0.8))
     {
         labels += &text(x - 5.0, y - 7.0, "end", name);
+    }
+    // Between links that cross, only a wide cell has room for names.
+    let is_slanted = |slot: &Slot| matches!(slot.role, SlotRole::Link(from, to) if from != to);
+    if pitch < PITCH.0 && strip.slots.iter().any(is_slanted) {
+        names.clear();
     }
     for (course, name) in links.iter().zip(&names).filter(|(_, name)| fits(name, 0.5)) {
         let (x, y) = course[1];

@@ -44,6 +44,7 @@ impl Query for Cuts {
                 summary,
                 rows,
                 priorities: &[1, 2, 3],
+                vital: 1,
             },
             found.likeliest,
         ))

@@ -20,6 +20,8 @@ pub struct Listing {
     pub rows: Vec<Vec<String>>,
     /// The columns after the first, most needed first, for a pane that cannot have them all.
     pub priorities: &'static [usize],
+    /// For so many of those, the first column is cut short.
+    pub vital: usize,
 }
 
 impl Listing {
@@ -52,7 +54,10 @@ impl Listing {
                 .max()
                 .unwrap_or(0)
         };
-        let reserved = wanted(0).min(room.saturating_sub(wanted(self.priorities[0])));
+        let vital = self.priorities[..self.vital]
+            .iter()
+            .map(|&column| wanted(column));
+        let reserved = wanted(0).min(room.saturating_sub(vital.sum()));
         let (mut widths, mut left) = (vec![0; self.rows[0].len()], room - reserved);
         for &column in self
             .priorities

@@ -86,6 +86,7 @@ impl Query for Sites {
                 summary,
                 rows,
                 priorities,
+                vital: 1,
             },
             to,
         })
