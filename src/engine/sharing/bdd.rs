@@ -9,6 +9,8 @@ pub const DOWN: u32 = 0;
 pub const UP: u32 = 1;
 /// A node, and its share of the two tables.
 pub const BYTES_A_NODE: usize = 56;
+/// No choice is ever looked up by a test that is always up.
+const VACANT: [u32; 4] = [UP; 4];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Node {
@@ -51,7 +53,7 @@ impl<'a> Bdd<'a> {
         Bdd {
             nodes: vec![end(DOWN), end(UP)],
             unique: vec![0; 32],
-            computed: vec![[0; 4]; 16],
+            computed: vec![VACANT; 16],
             most_nodes: 0,
             steps: 0,
             control,
@@ -100,8 +102,10 @@ impl<'a> Bdd<'a> {
 
     #[cold]
     fn grow(&mut self) {
-        self.unique = vec![0; 2 * self.unique.len()];
-        let mask = self.unique.len() - 1;
+        // Both tables are written before they are read. Fresh zeroed pages would each fault twice.
+        let mask = 2 * self.unique.len() - 1;
+        self.unique.clear();
+        self.unique.resize(mask + 1, 0);
         for (index, node) in self.nodes.iter().enumerate().skip(2) {
             let mut place = hash(node.if_up, node.if_down, node.level) & mask;
             while self.unique[place] != 0 {
@@ -110,10 +114,10 @@ impl<'a> Bdd<'a> {
             self.unique[place] = index as u32;
         }
         let (old, mask) = (
-            std::mem::replace(&mut self.computed, vec![[0; 4]; self.unique.len() / 4]),
+            std::mem::replace(&mut self.computed, vec![VACANT; self.unique.len() / 4]),
             mask / 4,
         );
-        for entry in old.into_iter().filter(|entry| entry[0] != 0) {
+        for entry in old.into_iter().filter(|entry| *entry != VACANT) {
             self.computed[hash(entry[0], entry[1], entry[2]) & mask] = entry;
         }
     }
