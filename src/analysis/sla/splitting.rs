@@ -64,12 +64,11 @@ impl Splitting<'_> {
         let mut windows = Vec::from_iter((0..draws).filter_map(|_| self.start(bench)));
         // What the windows that have broken the allowance are worth, and their weights over exposure.
         let (mut broken, mut score) = (0.0, 0.0);
+        // Settling comes first, as the shortest outages have little weight but count most.
         while !windows.is_empty() {
-            windows = self.resample(bench, windows, broken);
             let mut going = Vec::with_capacity(windows.len());
             for mut own in windows {
                 control.check()?;
-                own.advance(bench, window / stages, allowance / stages);
                 if own.downtime > allowance {
                     broken += own.worth(allowance);
                     for side in &mut own.sides {
@@ -80,7 +79,11 @@ impl Splitting<'_> {
                     going.push(own);
                 }
             }
-            windows = going;
+            windows = self.resample(bench, going, broken);
+            for own in &mut windows {
+                control.check()?;
+                own.advance(bench, window / stages, allowance / stages);
+            }
         }
         Ok(score * window / draws as f64)
     }
