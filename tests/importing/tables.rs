@@ -675,6 +675,18 @@ fn sums_under_any_name_are_doubted_wherever_they_stand() {
 }
 
 #[test]
+fn a_part_that_looks_like_a_subtotal_does_not_hide_the_total() {
+    let file = "Name,FIT,MTTR (h)\nA,100,4\nB,200,4\nC,300,4\n,600,4\n";
+    let parts = [1e-7, 2e-7, 3e-7].map(|lambda| part(lambda, 4.0));
+    gives(
+        file,
+        "",
+        parts.iter().product(),
+        "line 5 is taken for a total",
+    );
+}
+
+#[test]
 fn rates_per_length_and_in_percent_are_read_for_parts() {
     let file = "Name,Failure rate (per 100 km per year),Length (km),MTTR (h)\nA,2,50,4\n";
     gives(file, "", part(1.0 / 8760.0, 4.0), "");

@@ -206,10 +206,49 @@ fn mark_among_parts(table: &mut Table, totals: &[usize], options: &Options) {
     table.left_out.extend(remarks);
 }
 
+/// What a total of the rows so far, or of their last section, could be. A row that looks like a
+/// subtotal may be a part after all, so each is kept with such rows and without them.
+#[derive(Default)]
+pub struct Totals {
+    all: [Sums; 2],
+    section: [Sums; 2],
+}
+
+impl Totals {
+    pub fn add(&mut self, row: &Rough, may_be_a_subtotal: bool) {
+        self.all[0].add(row);
+        self.section[0].add(row);
+        if may_be_a_subtotal {
+            self.section[1] = Sums::default();
+        } else {
+            self.all[1].add(row);
+            self.section[1].add(row);
+        }
+    }
+
+    pub fn end_section(&mut self) {
+        self.section = Default::default();
+    }
+
+    pub fn give(&self, row: &Rough) -> bool {
+        self.all
+            .iter()
+            .chain(&self.section)
+            .any(|sums| sums.give(row))
+    }
+
+    pub fn add_up_to(&self, row: &Rough) -> bool {
+        self.all
+            .iter()
+            .chain(&self.section)
+            .any(|sums| sums.add_up_to(row))
+    }
+}
+
 /// What a total of some rows could be.
 #[derive(Clone, Default)]
-pub struct Sums {
-    pub rows: usize,
+struct Sums {
+    rows: usize,
     /// Each with every row taken once, and as often as its count says.
     lambda: [f64; 2],
     log_p: [f64; 2],
@@ -218,7 +257,7 @@ pub struct Sums {
 }
 
 impl Sums {
-    pub fn add(&mut self, row: &Rough) {
+    fn add(&mut self, row: &Rough) {
         self.rows += 1;
         self.mtbf += row.lambda.map_or(0.0, f64::recip);
         for (way, times) in [1.0, row.count.unwrap_or(1.0)].into_iter().enumerate() {
@@ -229,13 +268,13 @@ impl Sums {
     }
 
     /// Whether the row's failure rate is just their sum, which chance seldom brings about.
-    pub fn add_up_to(&self, row: &Rough) -> bool {
+    fn add_up_to(&self, row: &Rough) -> bool {
         let is_it = |sum: &f64| row.lambda.is_some_and(|own| (own - sum).abs() < 1e-9 * sum);
         self.rows > 1 && self.lambda.iter().any(is_it)
     }
 
     /// Whether the row is their sum or product, to the three digits that people keep.
-    pub fn give(&self, row: &Rough) -> bool {
+    fn give(&self, row: &Rough) -> bool {
         let is_near = |one: f64, other: f64| other > 0.0 && (one - other).abs() <= 0.005 * other;
         let by_rate = row.lambda.is_some_and(|lambda| {
             self.lambda.iter().any(|sum| is_near(lambda, *sum))

@@ -10,7 +10,7 @@ use super::marks::Marks;
 use super::names::{Linkage, as_seen};
 use super::options::Options;
 use super::record::{Reader, Rough, check_repair, figures_of};
-use super::remarks::{self, Sums, Wording};
+use super::remarks::{self, Totals, Wording};
 use super::role::{Role, Subject};
 use super::table::Table;
 use super::topology::{Link, Site, Topology};
@@ -237,12 +237,12 @@ fn read_rows(
 ) -> Result<Vec<(usize, Node)>> {
     let (mut rows, mut left_out) = (Vec::new(), Vec::new());
     let (mut reader, defaults) = (Reader::new(table, options), repair(options));
-    let (mut all, mut section, mut previous) = (Sums::default(), Sums::default(), table.head.end);
+    let (mut totals, mut previous) = (Totals::default(), table.head.end);
     let last = table.body().next_back().map(|(at, _)| at);
     let read_all = || {
         for (at, row) in table.body() {
             if table.left_out.range(previous..at).next().is_some() {
-                section = Sums::default();
+                totals.end_section();
             }
             previous = at;
             let wording = if options.keeps(row.line) {
@@ -256,7 +256,7 @@ fn read_rows(
                 let rough = Rough::of(&fields);
                 let is_sum = table.subject == Subject::Parts
                     && !options.keeps(row.line)
-                    && (all.give(&rough) || section.give(&rough));
+                    && totals.give(&rough);
                 let is_whole = match table.subject {
                     Subject::Links => {
                         ["from", "to"].iter().any(|end| !fields.get(end).is_null())
@@ -284,12 +284,12 @@ fn read_rows(
                             --keep {0} if it is not",
                             row.line
                         ));
-                        section = Sums::default();
+                        totals.end_section();
                     }
                     left_out.push((at, why));
                     return Ok(());
                 }
-                let is_subtotal = is_sum && (all.add_up_to(&rough) || section.add_up_to(&rough));
+                let is_subtotal = is_sum && totals.add_up_to(&rough);
                 if wording == Wording::Perhaps || is_subtotal || (is_sum && Some(at) == last) {
                     account.doubt(format!(
                         "line {} is counted as a part, but may be a total of the rows above: \
@@ -303,12 +303,7 @@ fn read_rows(
                     check_repair(&fields, &defaults, account)?;
                     check_part(&fields, &defaults)?;
                 }
-                if is_subtotal {
-                    section = Sums::default();
-                } else {
-                    all.add(&rough);
-                    section.add(&rough);
-                }
+                totals.add(&rough, is_subtotal);
                 rows.push((row.line, fields));
                 Ok(())
             };
