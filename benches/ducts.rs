@@ -1,22 +1,15 @@
 //! Models with shared ducts.
 
 use std::path::Path;
-use std::process::Command;
 
 use serde_yaml::Value;
 
-use super::{NUBAR, models};
+use super::{import, models};
 
 /// With 60 ducts, each under two or three links that meet. The first link is in one.
 pub fn cogentco() -> Option<String> {
     let topology = Path::new(&std::env::var_os("TOPOLOGY_ZOO")?).join("Cogentco.gml");
-    let imported = Command::new(NUBAR)
-        .arg("import")
-        .arg(topology)
-        .args(["--edge", "p=0.99,mu=1"])
-        .output()
-        .unwrap();
-    let mut root: Value = serde_yaml::from_slice(&imported.stdout).unwrap();
+    let mut root: Value = serde_yaml::from_str(&import(&topology)).unwrap();
     let (mut chances, mut ducts) = (
         models::Figures::between(0.0, 0.999),
         serde_yaml::Mapping::new(),

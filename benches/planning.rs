@@ -1,20 +1,13 @@
 //! Sites and new links on networks of the Topology Zoo, from file to result.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use super::wide::run;
-use super::{MB, NUBAR, saved, show, verdict};
+use super::{MB, import, saved, show, verdict};
 
 /// The network for all terminals and for its first and last nodes, and the name of the first.
 fn imported(topology: &Path) -> ([PathBuf; 2], String) {
-    let output = Command::new(NUBAR)
-        .arg("import")
-        .arg(topology)
-        .args(["--edge", "p=0.99,mu=1"])
-        .output()
-        .unwrap();
-    let mut root: serde_yaml::Value = serde_yaml::from_slice(&output.stdout).unwrap();
+    let mut root: serde_yaml::Value = serde_yaml::from_str(&import(topology)).unwrap();
     let all = saved("planning-all.yaml", &serde_yaml::to_string(&root).unwrap());
     let nodes = root["system"]["nodes"].as_sequence().unwrap();
     let name = |node: &serde_yaml::Value| node.get("name").unwrap_or(node).clone();

@@ -67,6 +67,17 @@ fn saved(name: &str, text: &str) -> PathBuf {
     path
 }
 
+/// A topology as a scenario, with every link at p = 0.99.
+fn import(topology: &Path) -> String {
+    let output = Command::new(NUBAR)
+        .arg("import")
+        .arg(topology)
+        .args(["--edge", "p=0.99,mu=1"])
+        .output()
+        .unwrap();
+    String::from_utf8(output.stdout).unwrap()
+}
+
 /// The median of several runs, in seconds.
 fn timed<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     let mut once = |_| {
@@ -410,22 +421,11 @@ fn networks() {
         let Some(folder) = std::env::var_os("TOPOLOGY_ZOO") else {
             continue;
         };
-        let import = || {
-            Command::new(NUBAR)
-                .arg("import")
-                .arg(Path::new(&folder).join(format!("{name}.gml")))
-                .args(["--edge", "p=0.99,mu=1"])
-                .output()
-                .unwrap()
-                .stdout
-        };
+        let import = || import(&Path::new(&folder).join(format!("{name}.gml")));
         show(&format!("{name}, import"), timed(3, import), "");
         cases.push((
             name,
-            saved(
-                &format!("{name}.yaml"),
-                &String::from_utf8(import()).unwrap(),
-            ),
+            saved(&format!("{name}.yaml"), &import()),
             Some(target),
         ));
     }

@@ -16,6 +16,14 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// `named` is in the order in which they were given.
+    pub fn set_terminals(&mut self, mut named: Vec<usize>) {
+        self.first_terminal = named.first().copied().unwrap_or(0);
+        named.sort_unstable();
+        named.dedup();
+        self.terminals = named;
+    }
+
     pub fn node_slot(&self, node: usize) -> usize {
         self.edges.len() + node
     }

@@ -118,6 +118,11 @@ impl Part {
         })
     }
 
+    /// Whether it fails, and then stays failed.
+    pub fn is_never_repaired(&self) -> bool {
+        matches!(self, Part::Rates { mu, .. } if mu.is_zero())
+    }
+
     pub fn as_block(&self) -> Option<&Arc<System>> {
         if let Part::Block(block) = self {
             Some(block)

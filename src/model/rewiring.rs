@@ -133,13 +133,11 @@ impl System {
             }
             previous = own;
         }
-        wiring.graph.terminals = match strip.terminals {
+        let terminals = match strip.terminals {
             Terminals::Ends { source, target } => vec![first[source], previous[target]],
             Terminals::All => (0..wiring.nodes.len()).collect(),
         };
-        wiring.graph.first_terminal = wiring.graph.terminals.first().copied().unwrap_or(0);
-        wiring.graph.terminals.sort_unstable();
-        wiring.graph.terminals.dedup();
+        wiring.graph.set_terminals(terminals);
         wiring
     }
 

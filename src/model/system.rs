@@ -506,8 +506,7 @@ impl System {
             .examples()
             .filter(|part| !matches!(part, Part::Perfect | Part::Missing | Part::Block(_)))
             .peekable();
-        failing.peek().is_some()
-            && failing.all(|part| matches!(part, Part::Rates { mu, .. } if mu.is_zero()))
+        failing.peek().is_some() && failing.all(Part::is_never_repaired)
     }
 
     /// The smallest and largest λ + μ among the parts.

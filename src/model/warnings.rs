@@ -53,11 +53,16 @@ fn stranded(system: &System, graph: &Graph) -> Option<String> {
 
 fn held_crew(system: &System) -> Option<String> {
     system.as_standby()?.crews?;
-    let is_spent = |part: &Part| matches!(part, Part::Rates { mu, .. } if mu.is_zero());
-    let variant = |member: &Component| system.table.parts.variant(member.part());
+    let is_spent = |member: &Component| {
+        system
+            .table
+            .parts
+            .variant(member.part())
+            .is_never_repaired()
+    };
     let mut units = system.members();
-    let spent = units.find(|member| is_spent(variant(member)))?;
-    units.any(|member| !is_spent(variant(&member))).then(|| {
+    let spent = units.find(is_spent)?;
+    units.any(|member| !is_spent(&member)).then(|| {
         format!(
             "{} is never repaired, so once failed it holds a crew for ever, ahead of the units after it",
             system.name_of(&spent)

@@ -379,17 +379,20 @@ const ONE_SPENT: &str = "so in the steady state it counts as failed, as does any
     ask for the results at a time, or give it an mttr";
 
 fn first_never_repaired(system: &System) -> Option<String> {
-    let is_spent = |part: &Part| matches!(part, Part::Rates { mu, .. } if mu.is_zero());
-    let has_one = |system: &&System| system.table.parts.examples().any(is_spent);
+    let has_one = |system: &&System| system.table.parts.examples().any(Part::is_never_repaired);
     system
         .with_blocks()
         .into_iter()
         .chain(system.sharing.iter().map(|sharing| &*sharing.system))
         .filter(has_one)
         .find_map(|system| {
-            let member = system
-                .members()
-                .find(|member| is_spent(system.table.parts.variant(member.part())))?;
+            let member = system.members().find(|member| {
+                system
+                    .table
+                    .parts
+                    .variant(member.part())
+                    .is_never_repaired()
+            })?;
             let block = system
                 .name
                 .as_ref()

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Node;
-use super::regions::{self, Form, Member, Region, line_end};
+use super::regions::{self, Form, Region, line_end};
 
 const ROWS: &str = "components";
 
@@ -54,26 +54,15 @@ fn places(root: &Node) -> impl Iterator<Item = Place> {
     })
 }
 
-fn under<'a>(region: &'a Region, key: &str) -> Option<&'a Region> {
-    let Form::Collection { members, .. } = &region.form else {
-        return None;
-    };
-    let is_it = |member: &&Member| {
-        member
-            .key
-            .as_ref()
-            .is_some_and(|own| own.0.eq_ignore_ascii_case(key))
-    };
-    members.iter().find(is_it).map(|member| &member.value)
-}
-
 /// From the last in the text to the first, so that changing one moves no other.
 fn rows(text: &str, root: &Node) -> Option<Vec<Row>> {
     let (whole, mut found) = (regions::read(text)?, Vec::new());
     for (name, system) in systems(root) {
-        let region = match name {
-            "" => under(&whole, "system"),
-            _ => under(&whole, "blocks").and_then(|blocks| under(blocks, name)),
+        let home = match name {
+            "" => whole.entry("system"),
+            _ => whole
+                .entry("blocks")
+                .and_then(|blocks| blocks.value.entry(name)),
         };
         let Some(Region {
             start,
@@ -83,7 +72,7 @@ fn rows(text: &str, root: &Node) -> Option<Vec<Row>> {
                     members,
                 },
             ..
-        }) = region.and_then(|region| under(region, ROWS))
+        }) = home.and_then(|home| Some(&home.value.entry(ROWS)?.value))
         else {
             continue;
         };

@@ -35,6 +35,20 @@ pub struct Member {
     pub value: Region,
 }
 
+impl Region {
+    /// A mapping's entry under a key in any letter case.
+    pub fn entry(&self, name: &str) -> Option<&Member> {
+        let Form::Collection { members, .. } = &self.form else {
+            return None;
+        };
+        let is_named = |member: &&Member| {
+            let key = member.key.as_ref();
+            key.is_some_and(|key| key.0.trim().eq_ignore_ascii_case(name.trim()))
+        };
+        members.iter().rev().find(is_named)
+    }
+}
+
 /// The layout of text that is known to parse.
 pub fn read(text: &str) -> Option<Region> {
     let multibyte = text
@@ -70,15 +84,9 @@ pub fn line_of(text: &str, path: &[Key]) -> Option<usize> {
         let Form::Collection { members, .. } = &region.form else {
             break;
         };
-        let named = |member: &&Member, name: &str| {
-            member
-                .key
-                .as_ref()
-                .is_some_and(|key| key.0.trim().eq_ignore_ascii_case(name.trim()))
-        };
         let found = match key {
             Key::Index(index) => members.get(*index),
-            Key::Name(name) => members.iter().rev().find(|member| named(member, name)),
+            Key::Name(name) => region.entry(name),
         };
         let Some(member) = found else { break };
         (region, start) = (&member.value, member.start);

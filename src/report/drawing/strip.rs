@@ -31,15 +31,9 @@ pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
                 }
             };
             let rail = rails.iter().position(|&own| own == index)?;
-            nodes.push((
-                cell,
-                rail,
-                (MARGIN.0 + across, MARGIN.1 + PITCH.1 * rail as f64),
-            ));
+            nodes.push((MARGIN.0 + across, MARGIN.1 + PITCH.1 * rail as f64));
         }
     }
-    nodes.sort_by_key(|&(cell, rail, _)| (cell, rail));
-    let nodes = Vec::from_iter(nodes.into_iter().map(|(.., place)| place));
     let links = Vec::from_iter(
         graph
             .edges

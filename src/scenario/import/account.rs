@@ -9,6 +9,8 @@ use crate::text::{counted, listed, position, quoted};
 
 /// What follows this in a message is for the command line alone.
 const BEFORE_OPTIONS: &str = "; import with ";
+/// How many runs of lines a message names.
+const MOST_RUNS: usize = 40;
 
 /// What would settle a refusal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,16 +39,22 @@ pub fn without_options(message: &str) -> &str {
     message.split(BEFORE_OPTIONS).next().unwrap_or(message)
 }
 
+/// Rising line numbers, with the ends of each unbroken run on either side of `through`.
+fn runs(lines: &[usize], through: &str) -> Vec<String> {
+    let spelled = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}{through}{last}"),
+        _ => run[0].to_string(),
+    };
+    lines
+        .chunk_by(|one, next| one + 1 == *next)
+        .map(spelled)
+        .collect()
+}
+
 /// Rising line numbers as "line 4" or "lines 2 to 5, 9".
 pub fn line_ranges(lines: &[usize]) -> String {
-    let runs = lines
-        .chunk_by(|one, next| one + 1 == *next)
-        .map(|run| match run {
-            [first, .., last] => format!("{first} to {last}"),
-            _ => run[0].to_string(),
-        });
     let noun = if lines.len() == 1 { "line" } else { "lines" };
-    format!("{noun} {}", listed(&runs.collect::<Vec<String>>(), 40))
+    format!("{noun} {}", listed(&runs(lines, " to "), MOST_RUNS))
 }
 
 impl Account {
@@ -60,16 +68,13 @@ impl Account {
 
     /// Of rows that are used, if there are any, in spite of what they are.
     pub fn doubt_rows(&mut self, lines: &[usize], what: &str) {
-        let runs = lines.chunk_by(|one, next| one + 1 == *next).take(40);
-        let runs = runs.map(|run| match run {
-            [first, .., last] => format!("{first}..{last}"),
-            _ => run[0].to_string(),
-        });
+        let mut runs = runs(lines, "..");
+        runs.truncate(MOST_RUNS);
         if !lines.is_empty() {
             self.doubt(format!(
                 "{}: used, though {what}{BEFORE_OPTIONS}--skip {} to leave that out",
                 line_ranges(lines),
-                Vec::from_iter(runs).join(",")
+                runs.join(",")
             ));
         }
     }

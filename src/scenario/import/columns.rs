@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::account::{Account, Question};
-use super::grid::{Cell, Row, UNCOMPUTED};
+use super::grid::{Cell, Row};
 use super::layout::is_called;
 use super::options::{Choice, Options};
 use super::role::{Role, Subject};
@@ -211,8 +211,7 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
             continue;
         }
         let values: Vec<&Cell> = table.values(column.index).take(SAMPLE).collect();
-        let is_number = |cell: &&Cell| cell.looks_numeric() || cell.text == UNCOMPUTED;
-        let is_wordy = !values.is_empty() && !values.iter().any(is_number);
+        let is_wordy = !values.is_empty() && !values.iter().any(|cell| cell.may_be_a_number());
         let is_out_of_range = |cell: &&Cell| {
             cell.rough_value()
                 .is_some_and(|value| !(0.0..=1.0).contains(&value))

@@ -59,6 +59,11 @@ impl Cell {
         text.starts_with(|letter: char| letter.is_ascii_digit()) && letters.count() <= 8
     }
 
+    /// Whether it looks so, or is a formula that may give one.
+    pub fn may_be_a_number(&self) -> bool {
+        self.looks_numeric() || self.text == UNCOMPUTED
+    }
+
     /// Its value if it is a bare number, whichever its decimal mark.
     pub fn rough_value(&self) -> Option<f64> {
         let value = self.text.replace(',', ".").parse().ok();
@@ -90,6 +95,19 @@ impl Row {
                 is_number,
             });
         }
+    }
+
+    /// Puts a cell in its column, unless that is filled already.
+    pub fn fill(&mut self, cell: Cell) -> bool {
+        let Err(at) = self
+            .cells
+            .binary_search_by_key(&cell.column, |own| own.column)
+        else {
+            return false;
+        };
+        self.width = self.width.max(cell.column as usize + 1);
+        self.cells.insert(at, cell);
+        true
     }
 
     pub fn cell(&self, column: usize) -> Option<&Cell> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::account::{Account, line_ranges};
-use super::grid::{Allowance, Cell};
+use super::grid::Allowance;
 use super::options::Options;
 use super::role::Role;
 use super::table::Table;
@@ -35,11 +35,7 @@ impl Marks {
             };
             allowance.spend(end - first, &cell.text)?;
             for row in &mut table.rows[first..end] {
-                if let Err(at) = row
-                    .cells
-                    .binary_search_by_key(&cell.column, |own: &Cell| own.column)
-                {
-                    row.cells.insert(at, cell.clone());
+                if row.fill(cell.clone()) {
                     filled.push((*column, row.line));
                 }
             }

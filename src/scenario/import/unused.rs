@@ -2,7 +2,7 @@
 
 use super::account::{Account, Question};
 use super::ends::linkage;
-use super::grid::{Cell, UNCOMPUTED};
+use super::grid::Cell;
 use super::layout::is_called;
 use super::options::Options;
 use super::role::{Role, Subject};
@@ -19,7 +19,7 @@ fn is_unused(column: &Column) -> bool {
 
 fn is_numeric(table: &Table, column: &Column) -> bool {
     let first = table.values(column.index).next();
-    first.is_some_and(|cell| cell.looks_numeric() || cell.text == UNCOMPUTED)
+    first.is_some_and(Cell::may_be_a_number)
 }
 
 /// Tells of rows that a column such as `Status` says are not in service.
@@ -52,15 +52,18 @@ pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
 
 /// Tells of those that may hold figures or shared risks, and fails if two may be the ends of links.
 pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
+    let mut say = |may: &str, column: &Column, meaning: &str| {
+        account.doubt(format!(
+            "{} is not used, though it may {may}; import with {} or {}",
+            column.title(),
+            column.option(meaning),
+            column.option("ignore")
+        ))
+    };
     let is_risk =
         |column: &&Column| is_unused(column) && vocabulary::hints_at_a_risk(&column.header);
     for column in table.columns.iter().filter(is_risk).take(8) {
-        account.doubt(format!(
-            "{} is not used, though it may name shared risks; import with {} or {}",
-            column.title(),
-            column.option("needs"),
-            column.option("ignore")
-        ));
+        say("name shared risks", column, "needs");
     }
     for column in table
         .columns
@@ -70,13 +73,11 @@ pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
         let is_named =
             |role: &Role| is_called(&column.header, role.key()) && role.suits(table.subject);
         if let Some(role) = Role::SHARES.into_iter().find(is_named) {
-            account.doubt(format!(
-                "{} is not used, though it may be {}; import with {} or {}",
-                column.title(),
-                role.about().to_lowercase(),
-                column.option(role.key()),
-                column.option("ignore")
-            ));
+            say(
+                &format!("be {}", role.about().to_lowercase()),
+                column,
+                role.key(),
+            );
         }
     }
     let wants_figures = table
@@ -89,12 +90,7 @@ pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
         is_unused(column) && vocabulary::hints_at_a_figure(&column.header, wants_figures)
     });
     for column in hinting.take(8).filter(|column| is_numeric(table, column)) {
-        account.doubt(format!(
-            "{} is not used, though it may hold a figure or a count; import with {} or {}",
-            column.title(),
-            column.option("ROLE:UNIT"),
-            column.option("ignore")
-        ));
+        say("hold a figure or a count", column, "ROLE:UNIT");
     }
     if table.subject != Subject::Parts
         || table

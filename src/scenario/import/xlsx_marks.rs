@@ -116,17 +116,10 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
 fn put_uncomputed(rows: &mut [Row], reference: &str) -> Option<()> {
     let (column, line) = place(reference)?;
     let index = rows.binary_search_by_key(&line, |row| row.line).ok()?;
-    let row = &mut rows[index];
-    let at = row
-        .cells
-        .binary_search_by_key(&column, |cell| cell.column as usize)
-        .err()?;
-    let cell = Cell {
+    rows[index].fill(Cell {
         column: column as u32,
         text: UNCOMPUTED.into(),
         is_number: false,
-    };
-    row.cells.insert(at, cell);
-    row.width = row.width.max(column + 1);
+    });
     Some(())
 }

@@ -189,10 +189,7 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
             false => filling.within(index).within(NODES.key)?,
         });
     }
-    graph.terminals = nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?;
-    graph.first_terminal = graph.terminals.first().copied().unwrap_or(0);
-    graph.terminals.sort_unstable();
-    graph.terminals.dedup();
+    graph.set_terminals(nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?);
     graph.nodes = nodes.names;
     let table = parts.take_table().into_single_row(&slots);
     let mut system = System::new(Kind::Network(Arc::new(graph)), table, names)?;

@@ -1,8 +1,6 @@
 //! The block diagram of lists within lists. The blocks around the cursor are open, and as many of
 //! the others as there is room for.
 
-use std::cell::RefCell;
-
 use ratatui::layout::Rect;
 
 use super::sketch::Sketch;
@@ -32,8 +30,6 @@ struct Layout<'a> {
     sheet: &'a Sheet,
     tint: &'a Tint,
     fallout: Option<&'a Fallout>,
-    /// The rows from the whole system to the one that is being drawn, if the diagram starts there.
-    path: Option<RefCell<Vec<Address>>>,
 }
 
 fn is_list(system: &Node) -> bool {
@@ -69,11 +65,15 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
         sheet,
         tint,
         fallout: super::tinting::fallout(app),
-        path: start.0.is_none().then(RefCell::default),
     };
+    let path = start.0.is_none().then_some(&[][..]);
     let sketch = |levels: usize| {
         let end = || layout.label("●".into(), Role::Text);
-        Sketch::in_line(vec![end(), layout.list(start, Some(&way), levels), end()])
+        Sketch::in_line(vec![
+            end(),
+            layout.list(start, path, Some(&way), levels),
+            end(),
+        ])
     };
     let mut best = sketch(0);
     for levels in 1..=LEVELS {
@@ -106,8 +106,15 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// `path` is the rows from the whole system to here, if the diagram starts there.
     /// `way` is the rows from here to the list on show, if this one is on the way there.
-    fn list(&self, (name, system): List<'a>, way: Option<&[usize]>, levels: usize) -> Sketch {
+    fn list(
+        &self,
+        (name, system): List<'a>,
+        path: Option<&[Address]>,
+        way: Option<&[usize]>,
+        levels: usize,
+    ) -> Sketch {
         let (rows, is_on_show) = (
             system.get("components"),
             way.is_some_and(<[usize]>::is_empty),
@@ -144,20 +151,15 @@ impl<'a> Layout<'a> {
                 (None, false) => Look::Plain,
             };
             let onwards = way.and_then(|way| way.strip_prefix(&[row]));
-            self.path
-                .iter()
-                .for_each(|path| path.borrow_mut().push(Address::Row(row)));
-            let sketch = self.row(
+            let path = path.map(|path| [path, &[Address::Row(row)]].concat());
+            self.row(
                 (system, row),
+                path.as_deref(),
                 look,
                 onwards,
                 levels,
                 is_on_show && centre == Some(row),
-            );
-            self.path
-                .iter()
-                .for_each(|path| drop(path.borrow_mut().pop()));
-            sketch
+            )
         };
         let parts = more(first > 0)
             .into_iter()
@@ -172,16 +174,11 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// The look of the row that is being drawn, given the marked paths. An open block leaves the
+    /// The look of the row at `path`, given the marked paths. An open block leaves the
     /// mark to its rows.
-    fn marked(&self, look: Look, part: &Node, is_open: bool) -> Look {
+    fn marked(&self, look: Look, path: Option<&[Address]>, part: &Node, is_open: bool) -> Look {
         let paths = &self.tint.marked_paths;
-        let Some(here) = self
-            .path
-            .as_ref()
-            .filter(|_| !paths.is_empty())
-            .map(RefCell::borrow)
-        else {
+        let Some(here) = path.filter(|_| !paths.is_empty()) else {
             return look;
         };
         let names = || {
@@ -193,7 +190,7 @@ impl<'a> Layout<'a> {
             [Address::Shared(name), ..] => names()
                 .filter_map(Node::as_text)
                 .any(|own| own.eq_ignore_ascii_case(name)),
-            path => path.starts_with(&here) && (!is_open || path.len() == here.len()),
+            path => path.starts_with(here) && (!is_open || path.len() == here.len()),
         };
         match look {
             _ if paths.iter().any(is_hit) => Look::Marked,
@@ -205,6 +202,7 @@ impl<'a> Layout<'a> {
     fn row(
         &self,
         (system, index): (&'a Node, usize),
+        path: Option<&[Address]>,
         look: Look,
         way: Option<&[usize]>,
         levels: usize,
@@ -242,7 +240,7 @@ impl<'a> Layout<'a> {
             .and_then(|name| BLOCK.of(SHARED.of(root).get(name)).as_text());
         let block = copied.or(entered).and_then(|name| block_named(root, name));
         let block = block.filter(|(_, block)| is_list(block) && (way.is_some() || levels > 0));
-        let look = self.marked(look, part, block.is_some());
+        let look = self.marked(look, path, part, block.is_some());
         let sign = look
             .sign()
             .filter(|_| look == Look::Marked || look == Look::Weak && self.fallout.is_some())
@@ -267,7 +265,7 @@ impl<'a> Layout<'a> {
                     format!("{sign}{text}: {}", self.rule(block.1))
                 };
                 let title = self.label(title, role.unless(role == Role::Text, Role::Faint));
-                self.list(block, way, levels - usize::from(way.is_none()))
+                self.list(block, path, way, levels - usize::from(way.is_none()))
                     .titled(followed(title))
             }
             None => followed(self.label(
