@@ -66,7 +66,8 @@ pub struct Launch {
 }
 
 pub fn run(launch: Launch) -> Result<()> {
-    if std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+    let term: String = std::env::var("TERM").unwrap_or_default();
+    if term == "dumb" {
         bail!(
             "TERM=dumb cannot show the interface; set TERM to your terminal's type, such as xterm, or use nubar eval"
         );
@@ -106,8 +107,7 @@ pub fn run(launch: Launch) -> Result<()> {
             modes: Modes::take()?,
             app: &mut app,
             screen,
-            decoder: Decoder::new(charset),
-
+            decoder: Decoder::new(charset, &term),
             events,
         }
         .run()

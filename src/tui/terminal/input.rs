@@ -15,6 +15,7 @@ const LATE_TAIL: Duration = Duration::from_secs(2);
 /// How long a paste may pause before it is taken as complete.
 const PASTE_WAIT: Duration = Duration::from_secs(10);
 const ESCAPE: u8 = 0x1b;
+const BELL: u8 = 0x07;
 const PASTE_START: &[u8] = b"\x1b[200~";
 const PASTE_END: &[u8] = b"\x1b[201~";
 
@@ -34,6 +35,8 @@ pub enum Input {
 pub struct Decoder {
     /// The locale's encoding, if that is not UTF-8.
     charset: Option<&'static Encoding>,
+    /// The Linux console sends Shift-Tab as Esc and Tab, which elsewhere are two keys.
+    is_linux_console: bool,
     pending: Vec<u8>,
     last_bytes: Option<Instant>,
     /// When an Esc was reported, if nothing has come since.
@@ -45,9 +48,11 @@ fn key(code: KeyCode) -> Option<Input> {
 }
 
 impl Decoder {
-    pub fn new(charset: Option<&'static Encoding>) -> Decoder {
+    /// `term` is the terminal's type, as `TERM` names it.
+    pub fn new(charset: Option<&'static Encoding>, term: &str) -> Decoder {
         Decoder {
             charset,
+            is_linux_console: term.starts_with("linux"),
             ..Decoder::default()
         }
     }
@@ -59,6 +64,9 @@ impl Decoder {
             // With more after it, this would be a word such as Oslo.
             [b'O', modifiers @ .., last] => {
                 last.is_ascii_alphabetic() && modifiers.iter().all(is_parameter)
+            }
+            [b']' | b'_' | b'^' | b'P' | b'X', text @ ..] => {
+                matches!(control_string(text), ControlString::Ends(_))
             }
             _ => false,
         };
@@ -81,7 +89,7 @@ impl Decoder {
             return inputs;
         }
         let mut used = 0;
-        while let Some((length, input)) = decode(&self.pending[used..], self.charset) {
+        while let Some((length, input)) = self.decode(&self.pending[used..]) {
             used += length;
             inputs.extend(input);
         }
@@ -89,11 +97,18 @@ impl Decoder {
         inputs
     }
 
+    fn decode(&self, bytes: &[u8]) -> Option<(usize, Option<Input>)> {
+        match bytes {
+            [ESCAPE, b'\t', ..] if self.is_linux_console => Some((2, key(KeyCode::BackTab))),
+            _ => decode(bytes, self.charset),
+        }
+    }
+
     /// When [`Decoder::expire`] is due, if some bytes are waiting for more.
     pub fn deadline(&self) -> Option<Instant> {
         let wait = match &self.pending[..] {
             [] => return None,
-            [ESCAPE] | [ESCAPE, ESCAPE] => ESCAPE_WAIT,
+            [ESCAPE] | [ESCAPE, b'P' | b'X'] => ESCAPE_WAIT,
             paste if paste.starts_with(PASTE_START) => PASTE_WAIT,
             _ => LATE_TAIL,
         };
@@ -105,10 +120,14 @@ impl Decoder {
             return Vec::new();
         }
         match &std::mem::take(&mut self.pending)[..] {
-            escapes @ ([ESCAPE] | [ESCAPE, ESCAPE]) => {
+            [ESCAPE] => {
                 self.escaped = Some(now);
-                vec![Input::Key(KeyCode::Esc.into()); escapes.len()]
+                Vec::from_iter(key(KeyCode::Esc))
             }
+            &[ESCAPE, letter @ (b'P' | b'X')] => [KeyCode::Esc, KeyCode::Char(letter.into())]
+                .into_iter()
+                .filter_map(key)
+                .collect(),
             &[byte @ 0xc0..=0xff] => Vec::from_iter(single_byte(byte, None)),
             unfinished => {
                 let pasted = unfinished.strip_prefix(PASTE_START);
@@ -154,10 +173,31 @@ fn paste(bytes: &[u8], charset: Option<&'static Encoding>) -> Input {
     )
 }
 
+/// What follows the start of a terminal's reply to another program's question.
+enum ControlString {
+    /// After so many bytes, its terminator included.
+    Ends(usize),
+    Unfinished,
+    /// A key that no reply holds, such as Enter, comes before any terminator.
+    Typed,
+}
+
+fn control_string(text: &[u8]) -> ControlString {
+    let Some(end) = text.iter().position(u8::is_ascii_control) else {
+        return ControlString::Unfinished;
+    };
+    match &text[end..] {
+        [BELL, ..] => ControlString::Ends(end + 1),
+        [ESCAPE, b'\\', ..] => ControlString::Ends(end + 2),
+        [ESCAPE] => ControlString::Unfinished,
+        _ => ControlString::Typed,
+    }
+}
+
 /// How many bytes the first input takes, and what it is if it is known. `None` if more must come.
 fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Option<Input>)> {
     Some(match bytes {
-        [] | [ESCAPE] | [ESCAPE, ESCAPE | b']' | b'P'] | [ESCAPE, b'[', b'['] => return None,
+        [] | [ESCAPE] | [ESCAPE, b'P' | b'X'] | [ESCAPE, b'[', b'['] => return None,
         _ if bytes.starts_with(PASTE_START) => {
             let end = find(bytes, PASTE_END)?;
             (
@@ -165,9 +205,8 @@ fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Op
                 Some(paste(&bytes[PASTE_START.len()..end], charset)),
             )
         }
-        // The Linux console's function keys and its Shift-Tab.
+        // The Linux console's function keys.
         [ESCAPE, b'[', b'[', letter, ..] => (4, key(KeyCode::F(letter.wrapping_sub(b'@')))),
-        [ESCAPE, b'\t', ..] => (2, key(KeyCode::BackTab)),
         // The mouse of a terminal that has only the oldest protocol.
         [ESCAPE, b'[', b'M', rest @ ..] => {
             let report = rest.first_chunk::<3>()?;
@@ -190,23 +229,23 @@ fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Op
                 input,
             )
         }
-        // A terminal's answer to another program's question.
-        [ESCAPE, b']' | b'P', b'0'..=b'9' | b'>' | b'!', ..] => {
-            let end = 2 + bytes[2..]
-                .iter()
-                .position(|byte| matches!(*byte, 7 | ESCAPE))?;
-            (end + usize::from(bytes[end] == 7), None)
+        [
+            ESCAPE,
+            start @ (b']' | b'_' | b'^' | b'P' | b'X'),
+            text @ ..,
+        ] => {
+            let may_be_a_word = start.is_ascii_alphabetic()
+                && !matches!(text, [b'0'..=b'9' | b'>' | b'!' | b'$' | b'+' | b'=', ..]);
+            match control_string(text) {
+                ControlString::Ends(length) => (2 + length, None),
+                ControlString::Unfinished if !may_be_a_word => return None,
+                ControlString::Unfinished | ControlString::Typed => (1, key(KeyCode::Esc)),
+            }
         }
-        [ESCAPE, ESCAPE, rest @ ..]
-            if !matches!(rest, [b'[' | b'O', ..]) || bytes[1..].starts_with(PASTE_START) =>
-        {
-            (1, key(KeyCode::Esc))
-        }
-        // Alt with a key, which means nothing here.
-        [ESCAPE, rest @ ..] => match decode(rest, charset)? {
-            (_, Some(Input::Paste(_))) => (1, key(KeyCode::Esc)),
-            (length, _) => (1 + length, None),
-        },
+        // A shell's keys for editing by words, which must not cancel the typing; and a reply's end.
+        [ESCAPE, b'b' | b'f' | b'd' | 0x08 | 0x7f | b'\\', ..] => (2, None),
+        // A slow link or tmux joins Esc to the next key, so this is not Alt with that key.
+        [ESCAPE, ..] => (1, key(KeyCode::Esc)),
         [b'\r', b'\n', ..] => (2, key(KeyCode::Enter)),
         [b'\r' | b'\n', ..] => (1, key(KeyCode::Enter)),
         [b'\t', ..] => (1, key(KeyCode::Tab)),
@@ -284,13 +323,15 @@ mod tests {
 
     #[test]
     fn every_way_of_splitting_the_bytes_gives_the_same_inputs() {
-        let bytes = "\x1b[B\x1bOAé\x1bj\x1b\x1b[A\x1b]11;rgb:0/0/d\x1b\\\x08\
+        let bytes = "\x1b[B\x1bOAé\x1bf\x1b\x1b[A\x1b]11;rgb:0/0/d\x1b\\\x08\
             \x1b[200~q\r\nd\x1b[201~\x1b[<0;5;7M\x1b[6~"
             .as_bytes();
         let keys = [
             KeyCode::Down,
             KeyCode::Up,
             KeyCode::Char('é'),
+            KeyCode::Esc,
+            KeyCode::Up,
             KeyCode::Backspace,
         ];
         let expected: Vec<Input> = keys
@@ -311,8 +352,12 @@ mod tests {
 
     /// The inputs, which must be the same however the bytes are split.
     fn decoded(bytes: &[u8], charset: Option<&'static Encoding>) -> Vec<Input> {
+        decoded_on("xterm", bytes, charset)
+    }
+
+    fn decoded_on(term: &str, bytes: &[u8], charset: Option<&'static Encoding>) -> Vec<Input> {
         let in_packets = |size: usize| {
-            let (mut decoder, now) = (Decoder::new(charset), Instant::now());
+            let (mut decoder, now) = (Decoder::new(charset, term), Instant::now());
             let packets = bytes
                 .chunks(size)
                 .flat_map(|packet| decoder.feed(packet, now));
@@ -323,8 +368,8 @@ mod tests {
     }
 
     /// The key that the sequence is, if any. The letter typed after it must arrive, and no other.
-    fn taken_whole(sequence: &[u8]) -> Option<KeyCode> {
-        let mut inputs = decoded(&[sequence, b"z"].concat(), None);
+    fn taken_whole(term: &str, sequence: &[u8]) -> Option<KeyCode> {
+        let mut inputs = decoded_on(term, &[sequence, b"z"].concat(), None);
         let shown = sequence.escape_ascii();
         assert_eq!(inputs.pop(), key(KeyCode::Char('z')), "{shown}");
         assert!(inputs.len() <= 1, "{shown}: {inputs:?}");
@@ -339,23 +384,39 @@ mod tests {
     }
 
     #[test]
-    fn a_sequence_is_taken_whole_and_alt_is_not_escape() {
+    fn a_sequence_or_a_reply_is_taken_whole() {
         for (sequence, code) in [
             ("\x1bOd", Some(KeyCode::Left)),
             ("\x1bOa", Some(KeyCode::Up)),
-            ("\x1b\t", Some(KeyCode::BackTab)),
             ("\x1bOM", Some(KeyCode::Enter)),
             ("\x1bd", None),
             ("\x1bb", None),
-            ("\x1bé", None),
             ("\x1b\x7f", None),
             ("\x1bO2P", None),
             ("\x1b[3$", None),
             ("\x1b[M d#", None),
             ("\x1b[?1;2$y", None),
-            ("\x1b\x1bOd", None),
+            ("\x1b_Gi=1;OK\x1b\\", None),
+            ("\x1b]lmy title\x1b\\", None),
+            ("\x1b]Licon\x07", None),
+            ("\x1b^private\x1b\\", None),
+            ("\x1bP>|tmux 3.3\x1b\\", None),
+            ("\x1bP$q\x1b\\", None),
         ] {
-            assert_eq!(taken_whole(sequence.as_bytes()), code, "{sequence:?}");
+            let found = taken_whole("xterm", sequence.as_bytes());
+            assert_eq!(found, code, "{sequence:?}");
+        }
+        assert_eq!(taken_whole("linux", b"\x1b\t"), Some(KeyCode::BackTab));
+    }
+
+    #[test]
+    fn escape_joined_to_the_next_keys_is_still_those_keys() {
+        for keys in [
+            " u", "\t", "\r", "0.5", "Paris", "X\r", "é", "\x1a", "_a\r", "\x1b[B",
+        ] {
+            let joined = decoded(format!("\x1b{keys}").as_bytes(), None);
+            assert_eq!(joined[0], Input::Key(KeyCode::Esc.into()), "{keys:?}");
+            assert_eq!(joined[1..], decoded(keys.as_bytes(), None), "{keys:?}");
         }
     }
 
@@ -395,7 +456,7 @@ mod tests {
                     .replace("\\E", "\x1b")
                     .replace("^I", "\t")
                     .replace("\\^", "^");
-                let code = taken_whole(bytes.as_bytes());
+                let code = taken_whole(terminal, bytes.as_bytes());
                 if let Some((_, expected)) = known.iter().find(|(own, _)| *own == name) {
                     assert_eq!(code, Some(*expected), "{terminal} {name}");
                 }
