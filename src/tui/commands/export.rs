@@ -71,6 +71,7 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         .filter(|to| !to.is_empty());
     let done = format!("Exported {}", path.display());
     let work = move || {
+        file::check_writable(&path)?;
         if what == Export::Table {
             let sheet = Sheet::new(subject.document, home, &tab, figure);
             return file::write(&path, &sheet.delimited(0..sheet.rows(), true, b','));

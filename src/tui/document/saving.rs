@@ -50,6 +50,10 @@ impl Save {
         let invalid = |error| Error::new(format!("not saved, as the model has an error: {error}"));
         Built::new(&document.root, &[], &Control::default()).map_err(invalid)?;
         let (document, is_faithful) = document.rendered()?;
+        // Reading a pipe or a device to compare it would never end.
+        if let Err(error) = file::check_writable(&self.path) {
+            return Ok(Saved::Refused(error));
+        }
         let own = own.filter(|(path, _)| *path == self.path);
         let is_as_read = |(path, stamp): &(PathBuf, u64)| {
             file::read(path).is_ok_and(|bytes| file::stamp(&bytes) == *stamp)

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::picker::{Picker, item};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::scenario::{import, samples};
 use crate::tui::app::{App, then};
 use crate::tui::completion::{self, resolve};
@@ -22,6 +22,12 @@ pub fn open(app: &mut App, folder: PathBuf, purpose: &'static str, take: Take) {
     let pick = move |path: PathBuf| {
         move |app: &mut App| {
             if !path.is_dir() {
+                if path.exists() && !path.is_file() {
+                    bail!(
+                        "{} is not a regular file; copy it to one first",
+                        title_of(&path)
+                    );
+                }
                 return take(app, path.clone());
             }
             open(

@@ -179,3 +179,14 @@ fn saves_and_a_quit_in_one_burst_all_happen_in_order() {
     );
     assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.25"));
 }
+
+#[test]
+fn a_pipe_is_neither_written_nor_read() {
+    let mut rig = Rig::open(MODEL);
+    let mode = rustix::fs::Mode::RUSR | rustix::fs::Mode::WUSR;
+    rustix::fs::mkfifoat(rustix::fs::CWD, rig.path("pipe.yaml"), mode).unwrap();
+    for keys in ["0.5\rWpipe.yaml\r", "\x0fpipe\r", "Rpipe.yaml\ro"] {
+        rig.keys(keys).shows("regular").keys("\x1b");
+    }
+    rig.keys("\x13").shows("Saved");
+}
