@@ -33,6 +33,8 @@ pub struct Draft {
     pub error: Option<String>,
     /// The sheet has a new edge that still lacks an end, so it cannot be the document yet.
     pub is_partial: bool,
+    /// The change belongs to the last step of undo, which added this row.
+    pub extends_step: bool,
 }
 
 impl Draft {

@@ -52,6 +52,12 @@ impl<Cursor: Clone> History<Cursor> {
         self.later.clear();
     }
 
+    pub fn join_last_steps(&mut self) {
+        if self.earlier.len() > 1 {
+            self.earlier.pop();
+        }
+    }
+
     /// Undoes or redoes one change, and gives the place where it was made.
     pub fn travel(&mut self, back: bool) -> Option<Cursor> {
         let (from, to) = if back {

@@ -163,6 +163,11 @@ impl OpenDocument {
         }
     }
 
+    /// Lets one undo take back the last two changes.
+    pub fn join_last_steps(&mut self) {
+        self.history.join_last_steps();
+    }
+
     /// Makes recovered work an edit of what is open, and gives it back its file.
     pub fn restore(&mut self, work: Work, at: Bookmark) {
         self.provenance.file = work.file;

@@ -235,3 +235,23 @@ fn an_edit_that_breaks_the_model_says_so_at_once_and_cannot_be_pinned() {
         .shows("undoes it");
     rig.keys("*").shows("no results to compare with");
 }
+
+#[test]
+fn a_row_that_is_typed_across_is_one_step_of_undo() {
+    let mut rig = Rig::open(TRIANGLE);
+    let before = rig.yaml("edges");
+    rig.keys("GaOslo\t900\rRome\t2000\r\x1b");
+    assert!(rig.keys("u").yaml("edges").ends_with("to: Oslo, km: 900}]"));
+    assert_eq!(rig.keys("u").yaml("edges"), before);
+    let mut rig = Rig::open("system: {kind: series, components: [0.9]}");
+    rig.keys("afan\t\t1000\t4\t2\r\x1b");
+    assert_eq!(rig.keys("u").yaml("components"), "[0.9]");
+}
+
+#[test]
+fn a_typed_value_that_equals_the_default_stays_when_that_changes() {
+    for keys in ["\r\t\t8\r", "ll\r\x7f8\r", "ll8\r"] {
+        let mut rig = Rig::open("system: {kind: series, defaults: {mttr: 8}, components: [0.9]}");
+        assert_eq!(rig.keys(keys).yaml("components"), "[{p: 0.9, mttr: 8}]");
+    }
+}

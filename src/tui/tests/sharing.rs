@@ -236,7 +236,7 @@ fn the_walk_through_gives_its_figures() {
         .keys("$");
     rig.keys("a\x1b[ZRidge\tQuarry\t20\r\x1b")
         .shows("180.0365")
-        .keys("uu");
+        .keys("u");
     rig.keys("g")
         .shows("180.0995 min/y")
         .keys("j")

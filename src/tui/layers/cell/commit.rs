@@ -5,6 +5,7 @@ use crate::model::Part;
 use crate::scenario::grammar::field::COUNT;
 use crate::text::counted;
 use crate::tui::app::{App, Draft, Level};
+use crate::tui::document::Revision;
 use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Sheet, Tab};
 use crate::tui::work::Change;
@@ -29,10 +30,19 @@ pub(super) fn accept_draft(app: &mut App, draft: &Draft) -> Result<()> {
             app.status.notify(&mut sheet.notices);
             app.tables.amend_offer(sheet.refreshed());
         }
-        Some(sheet) => commit(app, sheet),
+        Some(sheet) => as_step(app, draft.extends_step, |app| commit(app, sheet)),
         None => {}
     }
     Ok(())
+}
+
+/// Makes an edit a step of undo, or a part of the last one.
+pub(super) fn as_step(app: &mut App, extends_last: bool, edit: impl FnOnce(&mut App)) {
+    let before: Revision = app.document.revision();
+    edit(app);
+    if extends_last && app.document.revision() != before {
+        app.document.join_last_steps();
+    }
 }
 
 /// Writes the cursor's cell as an edit of its own.

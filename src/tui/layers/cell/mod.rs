@@ -19,10 +19,10 @@ use crate::tui::keys::{self, Motion};
 use crate::tui::layers::new_shared;
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Content, Sheet, Tab};
+use crate::tui::sheet::{Content, Origin, Sheet, Tab};
 use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
-use commit::{accept_draft, change_to, revert};
+use commit::{accept_draft, as_step, change_to, revert};
 
 /// How the typing came to this cell, which decides where Enter leads.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +37,7 @@ enum Entry {
 #[derive(Clone)]
 struct CellEditor {
     editor: Editor,
-    /// The cell's text before, if the edit began with it; left as it is, it changes nothing.
+    /// The text that was given here before; typed again, it changes nothing.
     initial: Option<String>,
     draft: Draft,
     entry: Entry,
@@ -123,10 +123,13 @@ impl CellEditor {
         app.answers.note_before();
         let grid = app.grid();
         let text = grid.sheet.text(grid.row(), grid.column);
+        // A value that only came from the defaults becomes the cell's own once it is typed.
+        let origin: Origin = grid.sheet.show(grid.row(), grid.column, 24).origin;
+        let is_given: bool = matches!(origin, Origin::Given | Origin::Absent);
         let is_partial = app.tables.has_offer() && grid.sheet.lacking_end(grid.row()).is_some();
         CellEditor {
             editor: Editor::suggesting(&text),
-            initial: Some(text),
+            initial: is_given.then_some(text),
             draft: Draft {
                 is_partial,
                 ..Draft::default()
@@ -143,6 +146,7 @@ impl CellEditor {
         if self.initial.as_ref() == Some(&text) {
             self.draft = Draft {
                 is_partial: app.tables.has_offer() && grid.sheet.lacking_end(grid.row()).is_some(),
+                extends_step: self.draft.extends_step,
                 ..Draft::default()
             };
             return revert(app);
@@ -235,10 +239,11 @@ impl CellEditor {
         if names.is_empty() || sheet.lacking_end(row).is_some() {
             return Ok(false);
         }
+        let extends_step: bool = self.draft.extends_step;
         let finish = move |app: &mut App, mut sheet: Sheet| {
             sheet.write(row, column, &text)?;
             app.layers.close(Level::Cell);
-            app.commit_written(sheet);
+            as_step(app, extends_step, |app| app.commit_written(sheet));
             Ok(())
         };
         new_shared::define(app, sheet, &names, Rc::new(finish)).map(|()| true)
@@ -272,7 +277,10 @@ impl CellEditor {
         } else if app.grid().row() != row {
             entry = Entry::Cell;
         }
+        let is_in_new_row: bool = was_offered || self.draft.extends_step;
         *self = CellEditor::here(app, entry);
+        self.draft.extends_step =
+            is_in_new_row && app.grid().row() == row && !app.tables.has_offer();
         Ok(Response::Stay)
     }
 
