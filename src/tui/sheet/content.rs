@@ -170,14 +170,7 @@ impl Sheet {
                 if part.is_none() {
                     self.check_reference(&field, &root)?;
                 }
-                if let Some(name) = field
-                    .shared(&self.document.root, &self.scope)
-                    .filter(|_| field.shared(&root, &self.scope).is_none())
-                {
-                    self.notices.push(format!(
-                        "This is no longer the shared {name}; $ shows that one's figures"
-                    ));
-                }
+                self.check_reference_stays(&field, column, &root, text)?;
                 self.document.root = root;
                 return Ok(part);
             }
@@ -242,6 +235,36 @@ impl Sheet {
             },
         }
         Ok(None)
+    }
+
+    /// A block or a shared part has no figures to type, so only Delete on its name gives it up.
+    fn check_reference_stays(
+        &mut self,
+        part: &PartField,
+        column: usize,
+        new_root: &Node,
+        text: &str,
+    ) -> Result<()> {
+        let old_root: &Node = &self.document.root;
+        let Some(reference) = part.reference(old_root, &self.scope) else {
+            return Ok(());
+        };
+        if part.reference(new_root, &self.scope).is_some() {
+            return Ok(());
+        }
+        let what: String = match reference {
+            Reference::Block(name) => format!("a copy of the block {name}"),
+            Reference::Shared(name) => format!("the shared part {name}"),
+        };
+        let is_on_name: bool = part.figure == Figure::P || self.columns[column].is_whole_part();
+        let is_inherited: bool = part.show(old_root, &self.scope, 24).origin == Origin::Inherited;
+        if !is_on_name || !(text.is_empty() || is_inherited) {
+            bail!(
+                "this is {what}, which has its figures elsewhere; Delete on that name makes it a plain part"
+            );
+        }
+        self.notices.push(format!("This is no longer {what}"));
+        Ok(())
     }
 
     /// Fails if the part has become a block or a shared part where it cannot be one.

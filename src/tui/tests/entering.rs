@@ -95,11 +95,11 @@ fn a_model_that_is_only_unfinished_says_what_comes_next() {
     let mut rig = Rig::open(
         "system: {kind: series, components: [{block: b}]}\nblocks: {b: {kind: series, components: [1]}}",
     );
-    enter(&mut rig, "l100\t");
+    enter(rig.keys("\x1b[3~"), "l100\t");
     rig.shows("needs its MTTR")
         .keys("4\r")
         .shows("0.9615384615");
-    enter(&mut rig, "uu\x0es\r");
+    enter(&mut rig, "uuu\x0es\r");
     rig.keys("\x1b").shows("with the first row");
     enter(&mut rig, "afan\r");
     rig.shows("needs its p or MTTF")

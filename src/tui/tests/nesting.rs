@@ -145,3 +145,22 @@ fn a_cut_is_marked_on_the_parts_inside_open_blocks() {
         "{screen}"
     );
 }
+
+#[test]
+fn only_delete_on_its_name_drops_a_block_or_a_shared_part() {
+    for row in ["{block: feed}", "{shared: x}"] {
+        let text = format!("shared: {{x: 0.5}}{}", TRAINS.replace("{block: feed}", row));
+        for keys in [
+            "0.5\r",
+            "l100\r",
+            "ll4\r",
+            "ll\x1b[3~",
+            "l\x1b[200~7\x1b[201~",
+        ] {
+            let mut rig = Rig::open(&text);
+            rig.keys(keys).shows("its figures");
+            assert_eq!(rig.yaml("components"), format!("[{row}]"), "{keys:?}");
+        }
+        Rig::open(&text).keys("\x1b[3~").shows("This is no longer");
+    }
+}
