@@ -83,11 +83,8 @@ impl WhatIfs {
 
     /// Holds the cell's or its row's part down, then perfect, then lets it be.
     pub fn cycle(&mut self, sheet: &Sheet, row: usize, column: usize) -> Result<()> {
-        let Some(part) = sheet
-            .part_id(row, column)
-            .or_else(|| sheet.part_id(row, sheet.first_column()))
-        else {
-            bail!("put the cursor on a part in the table")
+        let Some(part) = sheet.part_id_near(row, column) else {
+            bail!("there is no part here; put the cursor on one in the table")
         };
         match self.position(&part) {
             Some(index) if self.0[index].1 => drop(self.0.remove(index)),

@@ -65,11 +65,22 @@ impl Sheet {
 
     /// The part whose figure is in this cell.
     pub fn part_id(&self, row: usize, column: usize) -> Option<PartId> {
-        let address = self.address(row, column).filter(|_| {
-            matches!(self.content(row, column), Content::Part(_))
-                || self.columns[column].is_whole_part()
-        })?;
+        let address = self
+            .address(row, column)
+            .filter(|_| match self.content(row, column) {
+                Content::Part(_) => true,
+                Content::Needs(_) => self.columns[column].is_whole_part(),
+                _ => false,
+            })?;
         self.document.identities.id(self.block(), &address)
+    }
+
+    /// That part, or else the one that the whole row describes.
+    pub fn part_id_near(&self, row: usize, column: usize) -> Option<PartId> {
+        match self.columns.get(column)?.is_whole_part() {
+            true => self.part_id(row, column),
+            false => self.part_id(row, self.first_column()),
+        }
     }
 
     /// The table, row and column that describe a part.

@@ -77,3 +77,16 @@ fn a_part_of_a_block_is_down_in_every_copy() {
     };
     assert_is_like(Rig::open(&system("0.9, 0.5")).keys("\rx<"), &system("0.5"));
 }
+
+#[test]
+fn a_place_without_a_part_takes_no_what_if() {
+    // A hub exists only in cell 0, and a link only after it.
+    for (sample, keys) in [("fan", "ljx"), ("uniform-ladder", "hx")] {
+        let mut rig = Rig::sample(sample);
+        assert!(rig.keys(keys).shows("no part here").app.what_ifs.is_empty());
+    }
+    Rig::sample("fan")
+        .keys("lx")
+        .shows("DOWN")
+        .shows("Availability 0 ");
+}
