@@ -27,7 +27,11 @@ pub struct Bound {
 }
 
 impl Target {
+    /// A number alone is an availability.
     pub fn parse(text: &str) -> Result<Target> {
+        if Quantity::parse(text).is_ok() {
+            return Target::parse(&format!("availability>={text}"));
+        }
         let text = text.replace('≥', ">=").replace('≤', "<=");
         let Some((name, bound)) = text.split_once(">=").or_else(|| text.split_once("<=")) else {
             bail!(
@@ -49,14 +53,6 @@ impl Target {
             bound: Quantity::parse(yearly.unwrap_or(bound))?,
             text: bound.trim().into(),
         })
-    }
-
-    /// A number alone is an availability.
-    pub fn parse_or_availability(text: &str) -> Result<Target> {
-        match Quantity::parse(text) {
-            Ok(_) => Target::parse(&format!("availability>={text}")),
-            Err(_) => Target::parse(text),
-        }
     }
 
     pub fn bound_for_sites(&self, study: &Study) -> Result<Bound> {

@@ -158,7 +158,7 @@ pub enum Command {
         #[arg(long, value_name = "NODE,NODE")]
         to: Option<String>,
         /// Mark the sites that miss this, such as 99.99% or 'downtime<=1h'
-        #[arg(long, value_parser = |text: &str| Target::parse_or_availability(text).map_err(|error| error.to_string()))]
+        #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
         target: Option<Target>,
     },
     /// Print the new links that would cut a network's downtime most

@@ -207,7 +207,7 @@ fn a_matrix_entry_is_edited_live() {
 #[test]
 fn a_solved_value_is_applied_to_the_param_that_k_names() {
     let mut rig = Rig::sample("pump-station");
-    rig.keys("sk\r\r")
+    rig.keys("sk\r0.99999\r")
         .shows("k = 3 is the largest")
         .keys("A")
         .shows("3-out-of-6");

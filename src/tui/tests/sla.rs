@@ -13,5 +13,6 @@ fn the_view_takes_new_terms_draws_the_curve_and_follows_edits() {
         .shows("against the allowance in h")
         .shows("●");
     rig.keys("l").shows("2 h in 10 d");
+    rig.keys("\r99.9%\r").shows("14.4 min in 10 d");
     rig.keys("\txx").shows("0, exactly");
 }

@@ -164,7 +164,7 @@ fn set_nodes(app: &mut App, names: &str) -> Result<()> {
         .unwrap_or_default();
     let set = |app: &mut App, text: &str| {
         app.views.get_mut::<Sites>().target = (!text.trim().is_empty())
-            .then(|| Target::parse_or_availability(text))
+            .then(|| Target::parse(text))
             .transpose()?;
         Ok(())
     };

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::analysis::Study;
 use crate::analysis::sla::{Agreement, Estimate, SEED, Simulation};
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::number::{Exact, Quantity, TimeUnit};
 use crate::report::record::aligned;
 use crate::report::sla::Verdict;
@@ -27,15 +27,15 @@ pub struct Terms {
 }
 
 impl Terms {
-    fn parse(text: &str) -> Result<Terms> {
-        let Some((allowed, window)) = text.split_once(" in ").or(text.split_once(" per ")) else {
-            bail!(
-                "give both the allowance and the window, such as 20 min in 30 d, or 99.99% in 1 y"
-            )
+    /// An allowance alone keeps the window.
+    fn retyped(&self, text: &str) -> Result<Terms> {
+        let (allowed, window) = match text.split_once(" in ").or(text.split_once(" per ")) {
+            Some((allowed, window)) => (allowed, Quantity::parse(window)?),
+            None => (text, self.window.clone()),
         };
         Ok(Terms {
             allowed: Quantity::parse(allowed)?,
-            window: Quantity::parse(window)?,
+            window,
         })
     }
 
@@ -79,8 +79,12 @@ pub struct Sla {
 
 impl Default for Sla {
     fn default() -> Self {
+        let quantity = |text: &str| Quantity::parse(text).expect("the terms are valid");
         Sla {
-            terms: Terms::parse("99.99% in 30 d").expect("the terms are valid"),
+            terms: Terms {
+                allowed: quantity("99.99%"),
+                window: quantity("30 d"),
+            },
         }
     }
 }
@@ -182,7 +186,7 @@ impl View for Sla {
 }
 
 fn set_terms(app: &mut App, text: &str) -> Result<()> {
-    let terms = Terms::parse(text)?;
+    let terms = app.views.get::<Sla>().terms.retyped(text)?;
     terms.agreement(app.tables.sheet().scope.unit)?;
     app.views.get_mut::<Sla>().terms = terms;
     Ok(())
