@@ -284,9 +284,10 @@ impl PartField {
             }
             (Some(figure), _) => self.with_figure(&old, scope, figure, value),
         };
+        // Of two figures, one has to be typed first, and what was a block has none yet.
+        let may_lack: bool = !value.is_empty() || self.reference(root, scope).is_some();
         let part = match self.resolve(&row, scope) {
-            // Of two figures, one has to be typed first.
-            Err(error) if !value.is_empty() && awaited(&error).is_some() => None,
+            Err(error) if may_lack && awaited(&error).is_some() => None,
             resolved => resolved?,
         };
         let was_bare = !matches!(root.at(&self.path), Node::Map(_));
