@@ -78,7 +78,7 @@ fn a_typed_value_shows_its_result_before_enter_and_survives_saving() {
     terminal.wait_for(AS_EDITED);
     terminal.send("\r\x13");
     terminal.wait_for("Saved");
-    terminal.send("qq");
+    terminal.send("q");
     assert!(terminal.child.wait().unwrap().success());
     terminal.wait_until(is_restored);
     assert_eq!(place.text(), MODEL.replace("0.9   #", "0.5   #"));
@@ -137,7 +137,7 @@ fn two_copies_keep_their_work_apart() {
     let mut first = edited(&place);
     let mut second = open(&place);
     second.wait_for("restore a copy");
-    second.send("\x030.1\rqq");
+    second.send("\x030.1\rq");
     second.wait_for("unsaved changes");
     second.send("n");
     assert!(second.child.wait().unwrap().success());

@@ -1,7 +1,5 @@
 //! From an input to the layer or the action that takes it, and on to what must be worked out.
 
-use std::time::Instant;
-
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::layout::Position;
 
@@ -14,14 +12,12 @@ use super::keys::{self, Action};
 use super::layers::{cell, source};
 use super::panes::Pane;
 use super::terminal::input::Input;
-use super::words;
 use super::work::Agenda;
 use super::work::queries::{FirstFailure, Isolate, Lifetime, Ranking, Summarise, TakenDown, Trend};
 use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
 
-/// `now` is when the input arrived.
-pub fn handle(app: &mut App, input: Input, now: Instant) {
+pub fn handle(app: &mut App, input: Input) {
     app.status.clear();
     if !app.layers.has(Level::Cell) {
         app.status.drop_notices();
@@ -30,8 +26,7 @@ pub fn handle(app: &mut App, input: Input, now: Instant) {
         app.take_back_escape();
     }
     app.prepare_for(matches!(input, Input::Key(key) if key.code == KeyCode::Esc));
-    let done = words::intercept(app, &input, now)
-        .and_then(|is_taken| if is_taken { Ok(()) } else { route(app, &input) });
+    let done: Result<()> = route(app, &input);
     app.conclude(done);
 }
 

@@ -296,7 +296,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         bind("", Action::Mouse, "Mouse on or off"),
         bind("Ctrl-L", Action::Redraw, "Repaint the screen"),
         bind("Ctrl-Z", Action::Suspend, "Suspend"),
-        bind("qq Ctrl-C", Action::Quit, "Quit"),
+        bind("q Ctrl-C", Action::Quit, "Quit"),
     ]),
 ];
 

@@ -21,7 +21,6 @@ mod theme;
 mod tint;
 mod views;
 mod what_if;
-mod words;
 mod work;
 
 #[cfg(test)]
@@ -222,7 +221,7 @@ impl Session<'_> {
             self.decoder
                 .expire(Instant::now())
                 .into_iter()
-                .for_each(|input| input::handle(self.app, input, Instant::now()));
+                .for_each(|input| input::handle(self.app, input));
             for effect in std::mem::take(&mut self.app.host.effects) {
                 match effect {
                     Effect::Quit => {
@@ -246,7 +245,7 @@ impl Session<'_> {
             Event::Bytes(bytes, arrived) => {
                 for input in self.decoder.feed(&bytes, arrived) {
                     if !self.app.host.effects.contains(&Effect::Quit) {
-                        input::handle(self.app, input, arrived);
+                        input::handle(self.app, input);
                     }
                 }
             }

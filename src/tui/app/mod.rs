@@ -2,12 +2,10 @@
 //!
 //! Layers, views and commands all act on an `App`. It knows them only through the traits here.
 
-mod burst;
 mod host;
 mod layer;
 mod view;
 
-pub use burst::Burst;
 pub use host::{Effect, Environment, Host};
 pub use layer::{Draft, Layer, Layers, Level, Response};
 pub use view::{View, Views};
@@ -61,8 +59,6 @@ pub struct App {
     pub panes: Panes,
     pub views: Views,
     pub layers: Layers,
-    /// The last keys, if they were letters that acted as commands.
-    pub burst: Option<Burst>,
     /// All that the last key can have changed if it was Esc.
     before_escape: Option<(Layers, Panes, Tables)>,
     /// Saves, loads and exports that are under way.
@@ -93,7 +89,6 @@ impl App {
             panes: Panes::default(),
             views,
             layers: Layers::default(),
-            burst: None,
             before_escape: None,
             tasks: 0,
             events,
@@ -106,8 +101,11 @@ impl App {
         self.document.replace(document, provenance);
         self.views.reset();
         self.answers.clear();
-        (self.what_ifs, self.time, self.burst) = Default::default();
-        (self.panes, self.layers, self.before_escape) = Default::default();
+        self.what_ifs = WhatIfs::default();
+        self.time = None;
+        self.panes = Panes::default();
+        self.layers = Layers::default();
+        self.before_escape = None;
     }
 
     /// The grid that editing keys act on.

@@ -50,7 +50,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         }
         Action::NextTable => cursor::next_table(app),
         Action::GoToRow => Prompt::new("Go to row", cursor::go_to_row).open(app),
-        Action::Search => search_for(app, "")?,
+        Action::Search => Prompt::new("Search", searching::find).open(app),
         Action::NextMatch => searching::find_next(app)?,
         Action::Sort => searching::sort(app)?,
         Action::StepIn => cursor::step_in(app)?,
@@ -118,14 +118,6 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Suspend => app.host.effects.push(Effect::Suspend),
         Action::Quit => files::quit(app)?,
     }
-    Ok(())
-}
-
-/// Opens the search, with this much typed.
-pub fn search_for(app: &mut App, text: &str) -> Result<()> {
-    Prompt::new("Search", searching::find)
-        .suggesting(text)
-        .open(app);
     Ok(())
 }
 

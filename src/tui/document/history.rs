@@ -6,14 +6,12 @@ use crate::scenario::Document;
 const KEPT: usize = 10_000;
 
 /// A version, and where the cursor was when the change next to it was made.
-#[derive(Clone)]
 struct Version<Cursor> {
     document: Document,
     number: u64,
     cursor: Cursor,
 }
 
-#[derive(Clone)]
 pub struct History<Cursor> {
     pub document: Document,
     /// Identifies the present version.
@@ -79,15 +77,6 @@ impl<Cursor: Clone> History<Cursor> {
         if number == self.number {
             self.document = written;
         }
-    }
-
-    /// Goes back to an earlier copy of itself, as if nothing had been done or undone since.
-    pub fn roll_back(&mut self, earlier: Self) {
-        *self = History {
-            numbers_used: self.numbers_used,
-            saved: self.saved,
-            ..earlier
-        };
     }
 
     pub fn is_unsaved(&self) -> bool {

@@ -72,9 +72,6 @@ pub struct Revision {
     typing: Option<Arc<String>>,
 }
 
-/// The history as it stood at one moment.
-pub struct Checkpoint(History<Bookmark>);
-
 /// Every change made through it is journalled.
 pub struct OpenDocument {
     history: History<Bookmark>,
@@ -183,18 +180,6 @@ impl OpenDocument {
         };
         self.write_journal();
         Ok(at)
-    }
-
-    pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint(self.history.clone())
-    }
-
-    pub fn roll_back(&mut self, Checkpoint(history): Checkpoint) {
-        let has_changed = history.number != self.history.number;
-        self.history.roll_back(history);
-        if has_changed {
-            self.write_journal();
-        }
     }
 
     /// Starts typing from a file's text that is no YAML. Until it is changed, nothing is unsaved.

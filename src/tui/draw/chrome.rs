@@ -71,7 +71,7 @@ fn hints(app: &App) -> &'static str {
         _ if app.tables.block_here(Pane::Table).is_some() => {
             "Enter step in  < out  ~ copy/shared  ) ungroup  ^ tree  a add  u undo  : commands"
         }
-        _ if grid.content().is_name() && grid.sheet.node_at(grid.row(), grid.column).is_some() => {
+        _ if grid.sheet.node_at(grid.row(), grid.column).is_some() => {
             "A-Z retype  a add  Ctrl-E terminal  F2 rename  Ctrl-K delete  t next table  u undo"
         }
         _ if column.is_some_and(|column| !column.is_numeric()) => {
@@ -81,10 +81,10 @@ fn hints(app: &App) -> &'static str {
             "0-9 edit  < leave block  a add  Ctrl-K delete  u undo  B block  : commands"
         }
         _ if app.tables.sheet().tabs().len() > 1 => {
-            "0-9 edit  t next table  a add  Ctrl-K delete  u undo  Ctrl-S save  : commands  qq quit"
+            "0-9 edit  t next table  a add  Ctrl-K delete  u undo  Ctrl-S save  : commands  q quit"
         }
         _ => {
-            "0-9 edit  a add  Ctrl-K delete  u undo  Ctrl-S save  : commands  qq quit  Tab next pane"
+            "0-9 edit  a add  Ctrl-K delete  u undo  Ctrl-S save  : commands  q quit  Tab next pane"
         }
     }
 }

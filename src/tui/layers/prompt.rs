@@ -43,11 +43,6 @@ impl Prompt {
         }
     }
 
-    pub fn suggesting(mut self, text: &str) -> Prompt {
-        self.editor.paste(text);
-        self
-    }
-
     /// Starts with a text that typing replaces.
     pub fn offering(mut self, text: &str) -> Prompt {
         self.editor = Editor::suggesting(text);

@@ -35,19 +35,6 @@ pub enum Content {
     Terminal(usize),
 }
 
-impl Content {
-    /// Whether it holds free text, so that a letter typed on it is more likely a name than a command.
-    pub fn is_name(&self) -> bool {
-        match self {
-            Content::Value { field, .. } => matches!(field.form, Form::Text | Form::Nodes),
-            other => matches!(
-                other,
-                Content::NodeName(_) | Content::SharedName(_) | Content::Needs(_)
-            ),
-        }
-    }
-}
-
 fn param_path(name: &str) -> [Key; 2] {
     ["params".into(), name.into()]
 }

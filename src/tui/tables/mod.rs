@@ -278,7 +278,7 @@ impl Tables {
         Ok(())
     }
 
-    /// Goes to a row, and in a list of components to its first figure, where every letter is a command.
+    /// Goes to a row, and in a list of components to its first figure.
     pub fn go_to_figures(&mut self, row: usize) {
         match self.sheet().tab {
             Tab::Components | Tab::Shared => self.go_to(row, self.sheet().first_column()),

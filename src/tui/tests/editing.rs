@@ -278,12 +278,12 @@ fn a_long_table_is_sorted_and_searched_while_keys_still_work() {
 #[test]
 fn an_escape_that_was_half_a_key_gives_back_each_layer_and_view() {
     for keys in [
-        "0.4", "E#", "Pa = 1", ":und", "?", "0.4\rqq", "afan", "vj", "iz", "i",
+        "0.4", "E#", "Pa = 1", ":und", "?", "0.4\rq", "afan", "vj", "iz", "i",
     ] {
         let mut rig = series("0.9, 0.5");
         let before = rig.keys(keys).screen();
         assert_ne!(rig.keys("\x1b").screen(), before, "{keys:?}");
-        crate::tui::input::handle(&mut rig.app, Input::Unescape, rig.clock);
+        crate::tui::input::handle(&mut rig.app, Input::Unescape);
         // The status line tells what is open; the results may have lost their comparison.
         let after = rig.keys("").screen();
         assert_eq!(after.lines().last(), before.lines().last(), "{keys:?}");

@@ -71,7 +71,7 @@ fn a_new_row_takes_its_name_in_one_step_of_undo_or_leaves_no_trace() {
     assert_eq!(rig.keys("aNice\x1b").yaml("edges"), before);
     assert!(!rig.app.document.is_unsaved() && rig.app.tables.sheet().rows() == 3);
     assert!(
-        rig.types("GaAquitaine\r")
+        rig.keys("GaAquitaine\r")
             .yaml("edges")
             .ends_with("{from: London, to: Aquitaine}]")
     );
@@ -82,7 +82,7 @@ fn a_new_row_takes_its_name_in_one_step_of_undo_or_leaves_no_trace() {
 fn tab_goes_on_typing_across_the_row_and_into_a_new_one() {
     let mut rig = Rig::open(TRIANGLE);
     rig.keys("Ghhh")
-        .types("\x7fOslo\tParis\t9\t\t\t\t\t\tRome\r")
+        .keys("\x7fOslo\tParis\t9\t\t\t\t\t\tRome\r")
         .keys("\x1b");
     assert!(
         rig.yaml("edges")
@@ -140,7 +140,7 @@ fn a_near_name_is_warned_of_while_the_typing_goes_on() {
         .keys("/Lodnon\r\x1bOQLodon\r")
         .shows("did you mean London?");
     rig.keys("GaLyom\t7\r\x1b")
-        .keys("Lyon\r")
+        .keys("\x7fLyon\r")
         .shows("now spelled Lyon");
     assert!(rig.yaml("edges").ends_with("to: Lyon, km: 7}]"));
 }
@@ -161,9 +161,10 @@ fn a_renamed_node_stays_a_terminal_however_those_are_listed() {
 #[test]
 fn a_changed_end_never_keeps_the_old_length() {
     let mut rig = Rig::open(TRIANGLE);
-    rig.keys("hhRome\r").shows("London-Rome has no length now");
+    rig.keys("hh\x7fRome\r")
+        .shows("London-Rome has no length now");
     assert!(rig.yaml("edges").starts_with("[{from: London, to: Rome}, "));
-    rig.keys("l9\rhRoma\r");
+    rig.keys("l9\rh\x7fRoma\r");
     assert!(
         rig.yaml("edges")
             .starts_with("[{from: London, to: Roma, km: 9}, ")
@@ -176,7 +177,7 @@ fn a_changed_end_never_keeps_the_old_length() {
     // A quarter of the equator is 10,007.5 km.
     let places = "nodes: [{name: London, lon: 0, lat: 0}, {name: Lyon, lon: 90, lat: 0}], edges";
     let mut rig = Rig::open(&TRIANGLE.replace("edges", places));
-    rig.keys("hhLyon\r").shows("taken as 10007.5 km");
+    rig.keys("hh\x7fLyon\r").shows("taken as 10007.5 km");
     assert!(
         rig.yaml("edges")
             .starts_with("[{from: London, to: Lyon, km: 10007.5}, ")
@@ -210,19 +211,6 @@ fn a_paste_is_asked_what_its_columns_and_its_commas_mean() {
     assert!(rig.yaml("edges").ends_with(
         "to: London}, {from: Oslo, to: Lyon, km: 1.500}, {from: Oslo, to: Paris, km: 7}]"
     ));
-}
-
-#[test]
-fn a_name_may_start_with_a_moving_key_and_a_digit() {
-    for name in ["g1", "h1", "j3", "k8s"] {
-        let mut rig =
-            Rig::open("system: {kind: series, components: [{name: a, p: 0.9}, {name: b, p: 0.8}]}");
-        rig.keys("h").types(&format!("{name}\r"));
-        assert_eq!(
-            rig.yaml("components"),
-            format!("[{{name: {name}, p: 0.9}}, {{name: b, p: 0.8}}]")
-        );
-    }
 }
 
 #[test]

@@ -7,14 +7,14 @@ const MODEL: &str = "system:\n  kind: series\n  components:\n    - {name: =SUM(A
 #[test]
 fn unsaved_work_is_asked_about_before_it_is_dropped() {
     let mut rig = Rig::open(MODEL);
-    for keys in ["0.5\x03", "qq", "\x0eladder\r", "\x0fstreet\r"] {
+    for keys in ["0.5\x03", "q", "\x0eladder\r", "\x0fstreet\r"] {
         rig.keys(keys)
             .shows("unsaved changes")
             .keys("\x1b")
             .shows("model.yaml*");
     }
     assert!(rig.app.host.effects.is_empty());
-    assert_eq!(rig.keys("qqy").app.host.effects, [Effect::Quit]);
+    assert_eq!(rig.keys("qy").app.host.effects, [Effect::Quit]);
     assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.5"));
 }
 
@@ -42,7 +42,7 @@ fn a_failed_save_keeps_the_edits_and_does_not_quit() {
         .shows("cannot write it")
         .shows("model.yaml*");
     rig.keys("aelsewhere\r").shows("Saved");
-    rig.keys("e\x15block=none\rqqy")
+    rig.keys("e\x15block=none\rqy")
         .shows("not saved, as the model has an error");
     assert_eq!(
         (rig.read("model.yaml").as_str(), rig.app.host.effects.len()),
@@ -174,7 +174,7 @@ fn a_theme_is_tried_on_while_it_is_chosen() {
 fn saves_and_a_quit_in_one_burst_all_happen_in_order() {
     let mut rig = Rig::open(MODEL);
     assert_eq!(
-        rig.keys("0.5\r\x130.25\r\x13qq").app.host.effects,
+        rig.keys("0.5\r\x130.25\r\x13q").app.host.effects,
         [Effect::Quit]
     );
     assert_eq!(rig.read("model.yaml"), MODEL.replace("0.9", "0.25"));

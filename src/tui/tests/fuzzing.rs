@@ -73,7 +73,7 @@ proptest! {
         let start = rig.app.document.current().root.clone();
         (rig.app.host.size, rig.app.host.environment.ascii) = (size, ascii);
         for (keys, chance) in steps {
-            rig.press_every(std::time::Duration::from_millis(chance.into()) * 25, &keys);
+            rig.press(&keys);
             crate::tui::input::ask(&mut rig.app);
             // Usually the worker gets a moment, and sometimes none, so that stale answers are drawn too.
             while let Some(event) = rig.app.answers.busy_for().filter(|_| chance > 10).and_then(|_| rig.events.recv_timeout(std::time::Duration::from_millis(5)).ok()) {

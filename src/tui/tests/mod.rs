@@ -14,7 +14,6 @@ mod screens;
 mod sharing;
 mod sla;
 mod what_ifs;
-mod words;
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, channel};
@@ -29,7 +28,6 @@ struct Rig {
     app: App,
     events: Receiver<Event>,
     folder: tempfile::TempDir,
-    clock: Instant,
 }
 
 impl Rig {
@@ -50,7 +48,6 @@ impl Rig {
             ),
             events,
             folder,
-            clock: Instant::now(),
         };
         std::fs::write(rig.path("model.yaml"), text).unwrap();
         let path = rig.path("model.yaml");
@@ -89,27 +86,14 @@ impl Rig {
 
     /// Presses keys one by one, without waiting for any result.
     fn press(&mut self, bytes: &str) {
-        self.press_every(Duration::from_secs(1), bytes);
-    }
-
-    fn press_every(&mut self, gap: Duration, bytes: &str) {
         let (mut decoder, now) = (Decoder::default(), Instant::now());
         let inputs = decoder.feed(bytes.as_bytes(), now);
         for input in inputs
             .into_iter()
             .chain(decoder.expire(now + Duration::from_secs(60)))
         {
-            self.clock += gap;
-            input::handle(&mut self.app, input, self.clock);
+            input::handle(&mut self.app, input);
         }
-    }
-
-    /// After a pause, types as fast as words are typed.
-    fn types(&mut self, bytes: &str) -> &mut Rig {
-        self.clock += Duration::from_secs(1);
-        self.press_every(Duration::from_millis(150), bytes);
-        self.settle();
-        self
     }
 
     fn keys(&mut self, bytes: &str) -> &mut Rig {

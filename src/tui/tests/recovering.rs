@@ -60,7 +60,7 @@ fn discarded_work_can_be_recovered_for_a_week() {
     );
     discarded(8).shows("no unsaved work");
     let mut rig = beside(VERSION_1);
-    rig.types("Dublin")
+    rig.keys("Dublin")
         .shows("can be recovered")
         .keys("\x04:recover\r")
         .shows("Discarded work");

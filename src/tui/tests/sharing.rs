@@ -37,7 +37,7 @@ fn selected_rows_go_into_a_new_duct_in_one_step_of_undo() {
 #[test]
 fn an_unknown_need_is_offered_and_a_known_one_completes() {
     let mut rig = Rig::open(PAIR);
-    rig.keys("llll").types("Duct").shows("Enter creates it");
+    rig.keys("llll").keys("\x7fDuct").shows("Enter creates it");
     rig.keys("\r\x1b").shows("[Duct").keys("\r99, 1\r");
     rig.keys("j\x7fd\r").gives(DUCTED_PAIR);
     assert_eq!(rig.top("shared"), "{Duct: {mttf: 99, mttr: 1}}");
