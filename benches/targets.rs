@@ -172,8 +172,8 @@ fn keys() {
 
 /// In a shared part, and in a part that needs one.
 fn shared_keys() {
-    let ladder = ("ducted ladder", ducts::ladder(1_000_000), "$G");
-    let network = ducts::cogentco().map(|text| ("ducted Cogentco", text, "$"));
+    let ladder = ("ducted ladder", ducts::ladder(1_000_000), " $ G");
+    let network = ducts::cogentco().map(|text| ("ducted Cogentco", text, " $"));
     for (name, text, to_a_duct) in [ladder].into_iter().chain(network) {
         let file = saved("ducts.yaml", &text);
         for (part, to_the_cell) in [("a duct", to_a_duct), ("a link in one", "")] {

@@ -15,7 +15,7 @@ use workplace::{AS_EDITED, AS_SAVED, MODEL, NUBAR, Workplace};
 const QUIET: Duration = Duration::from_millis(150);
 
 fn open_with(place: &Workplace, arguments: &[&str], variables: &[(&str, &str)]) -> Terminal {
-    let mut command = place.command(&[&[NUBAR], arguments].concat());
+    let mut command = place.command(&[&[NUBAR, "--keys", "vi"], arguments].concat());
     variables
         .iter()
         .for_each(|(name, value)| command.env(name, value));
@@ -78,7 +78,7 @@ fn a_typed_value_shows_its_result_before_enter_and_survives_saving() {
     terminal.wait_for(AS_EDITED);
     terminal.send("\r\x13");
     terminal.wait_for("Saved");
-    terminal.send("q");
+    terminal.send("\x11");
     assert!(terminal.child.wait().unwrap().success());
     terminal.wait_until(is_restored);
     assert_eq!(place.text(), MODEL.replace("0.9   #", "0.5   #"));
@@ -186,7 +186,7 @@ fn suspending_stops_a_script_around_nubar_too() {
         "set -m; sh -c '\"$0\" pumps.yaml; true' \"$0\"; echo stopped with $?; read go; fg";
     let mut terminal = Terminal::start(place.command(&["bash", "-c", script, NUBAR]));
     terminal.wait_for("Nines");
-    terminal.send("\x1a");
+    terminal.send(":suspend\r");
     terminal.wait_for("stopped with");
     // The shell waits only for the script. A read of nubar's that is still being stopped would take the key.
     terminal.drain(QUIET);
@@ -329,7 +329,7 @@ fn ascii_is_used_on_request_and_where_the_locale_is_not_utf_8() {
         (&["sample:uniform-ladder"], "C"),
     ] {
         let mut terminal = open_with(&place, arguments, &[("LC_ALL", locale)]);
-        for (key, expected) in [("c", "(this model)"), ("f", "Ghat(z)"), ("?", "Page down")] {
+        for (key, expected) in [("c", "(this model)"), ("f", "Ghat(z)"), ("?", "Views")] {
             terminal.send(key);
             terminal.wait_for(expected);
         }
@@ -389,7 +389,7 @@ fn control_characters_in_names_are_shown_as_text_and_wide_letters_are_aligned() 
 fn suspending_restores_the_terminal_and_resuming_repaints_it() {
     let place = Workplace::new();
     let mut terminal = edited(&place);
-    terminal.send("\x1a");
+    terminal.send(":suspend\r");
     terminal.wait_until(is_restored);
     let pid = Pid::from_raw(terminal.child.process_id().unwrap() as i32);
     assert!(

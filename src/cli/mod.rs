@@ -77,6 +77,7 @@ fn interface(arguments: Interface) -> Done {
     let Interface {
         file,
         theme,
+        keys,
         ascii,
         mouse,
         tuning,
@@ -84,6 +85,7 @@ fn interface(arguments: Interface) -> Done {
     Ok(crate::tui::run(crate::tui::Launch {
         file,
         theme,
+        keys,
         ascii,
         mouse,
         effort: tuning.effort(),

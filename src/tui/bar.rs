@@ -2,11 +2,27 @@
 
 use ratatui::layout::Rect;
 
-use super::keys::{self, Action, TABS};
+use super::keys::{self, Action, ViewName};
+
+const TABS: [(Action, &str); 13] = [
+    (Action::Show(ViewName::Model), "Model"),
+    (Action::Show(ViewName::Tree), "Tree"),
+    (Action::Show(ViewName::Importance), "Importance"),
+    (Action::Show(ViewName::Cuts), "Cuts"),
+    (Action::Show(ViewName::Sites), "Sites"),
+    (Action::Show(ViewName::Improve), "Improve"),
+    (Action::Show(ViewName::Chart), "Chart"),
+    (Action::Show(ViewName::Growth), "Growth"),
+    (Action::Show(ViewName::Formula), "Formula"),
+    (Action::Show(ViewName::Solve), "Solve"),
+    (Action::Show(ViewName::Sla), "SLA"),
+    (Action::Show(ViewName::Compare), "Compare"),
+    (Action::Source, "YAML"),
+];
 
 pub struct Tab {
     pub action: Action,
-    pub key: &'static str,
+    pub key: String,
     pub label: &'static str,
     /// With the space before it.
     pub area: Rect,
@@ -26,9 +42,7 @@ fn arranged(tabs: &[(Action, &'static str)], width: u16) -> Vec<Tab> {
     let (mut x, mut y) = (0, 1);
     let place = |&(action, label): &(Action, &'static str)| {
         let binding = keys::bindings().find(|binding| binding.action == action);
-        let key = binding
-            .and_then(|own| own.keys.split(' ').next())
-            .unwrap_or("");
+        let key = String::from_iter(binding.and_then(|own| own.letter));
         let own = (key.len() + label.len() + 2) as u16;
         if x + own > width {
             (x, y) = (0, y + 1);

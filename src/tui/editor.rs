@@ -85,6 +85,8 @@ impl Editor {
         }
         match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
             (KeyCode::Char('u'), true) if !self.is_multiline => self.area.delete_line_by_head(),
+            (KeyCode::Char('z'), true) => self.area.undo(),
+            (KeyCode::Char('y'), true) => self.area.redo(),
             (KeyCode::Enter | KeyCode::Tab, _) if !self.is_multiline => false,
             // These scroll a viewport that is never drawn.
             (KeyCode::Char('v'), true) | (KeyCode::PageUp | KeyCode::PageDown, _) => false,

@@ -1,6 +1,6 @@
 //! From an input to the layer or the action that takes it, and on to what must be worked out.
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Position;
 
 use super::app::{App, Layers, Level};
@@ -8,7 +8,7 @@ use super::bar;
 use super::commands::{act, pasting};
 use super::draw::sparklines;
 use super::geometry::inside;
-use super::keys::{self, Action};
+use super::keys::{self, Action, Meaning};
 use super::layers::{cell, source};
 use super::panes::Pane;
 use super::terminal::input::Input;
@@ -38,7 +38,13 @@ fn route(app: &mut App, input: &Input) -> Result<()> {
             let arrow = Input::Key(if up { KeyCode::Up } else { KeyCode::Down }.into());
             (0..3).try_for_each(|_| route(app, &arrow))
         }
-        Input::Key(key) if keys::bypasses_layers(&key) => press(app, key),
+        Input::Key(key) if keys::direct(&key) == Some(Action::Redraw) => press(app, key),
+        Input::Key(key) if keys::leaves(&key) => {
+            while app.layers.has(Level::Dialog) || app.layers.has(Level::Preview) {
+                Layers::offer(app, &Input::Key(KeyCode::Esc.into()))?;
+            }
+            press(app, key)
+        }
         Input::Paste(ref text) if pasting::is_for_table(app, text) => {
             pasting::paste_block(app, text)
         }
@@ -50,9 +56,8 @@ fn route(app: &mut App, input: &Input) -> Result<()> {
 }
 
 fn press(app: &mut App, key: KeyEvent) -> Result<()> {
-    let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
-    match (keys::action(&key), key.code) {
-        (Some(action @ (Action::Save | Action::Open | Action::New)), _) => {
+    match keys::meaning(&key, app.host.keys) {
+        Some(Meaning::Act(action @ (Action::Save | Action::Open | Action::New))) => {
             cell::accept(app)?;
             // Text that is no scenario cannot be saved, but it can be left.
             source::accept(app).or_else(|error| {
@@ -64,11 +69,9 @@ fn press(app: &mut App, key: KeyEvent) -> Result<()> {
             })?;
             act(app, action)
         }
-        (_, KeyCode::Char(digit @ ('0'..='9' | '.'))) if !is_control => {
-            cell::replace(app, &digit.to_string())
-        }
-        (Some(action), _) => act(app, action),
-        (None, _) => Ok(()),
+        Some(Meaning::Act(action)) => act(app, action),
+        Some(Meaning::Type(letter)) => cell::replace(app, &letter.to_string()),
+        None => Ok(()),
     }
 }
 

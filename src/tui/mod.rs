@@ -40,6 +40,7 @@ use crate::control::Effort;
 use crate::error::{Error, Result, bail};
 use crate::scenario::grammar::Override;
 use app::{App, Effect, Environment, Event, Host};
+pub use keys::Keys;
 use terminal::input::Decoder;
 use terminal::{Depth, Modes, Screen};
 use theme::{Theme, user_folder};
@@ -57,6 +58,7 @@ const SLOW_TO_READ: u64 = 8 << 20;
 pub struct Launch {
     pub file: Option<PathBuf>,
     pub theme: Option<String>,
+    pub keys: Option<Keys>,
     pub ascii: bool,
     pub mouse: bool,
     pub overrides: Vec<Override>,
@@ -88,6 +90,7 @@ pub fn run(launch: Launch) -> Result<()> {
     )?;
     let (post, events) = channel();
     let mut app = App::new(Host::new(environment, theme), views::all(), post.clone());
+    app.host.keys = launch.keys.unwrap_or_default();
     if launch
         .file
         .as_ref()

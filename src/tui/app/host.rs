@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::control::Effort;
+use crate::tui::keys::Keys;
 use crate::tui::theme::Theme;
 
 /// Terminals drop a longer clipboard request.
@@ -35,6 +36,7 @@ pub struct Host {
     pub environment: Environment,
     pub size: (u16, u16),
     pub theme: Theme,
+    pub keys: Keys,
     pub effects: Vec<Effect>,
     mouse: bool,
 }
@@ -45,6 +47,7 @@ impl Host {
             environment,
             size: (80, 24),
             theme,
+            keys: Keys::default(),
             effects: Vec::new(),
             mouse: false,
         }

@@ -18,6 +18,7 @@ mod sharing;
 use super::app::{App, Effect, then};
 use super::keys::{self, Action, Binding, ViewAction, ViewName};
 use super::layers::help::Help;
+use super::layers::menu::Menu;
 use super::layers::picker::{Picker, item};
 use super::layers::prompt::Prompt;
 use super::layers::{cell, source};
@@ -112,6 +113,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Recover => recovering::pick(app),
         Action::Theme => pick_theme(app),
         Action::Mouse => app.host.set_mouse(!app.host.has_mouse()),
+        Action::Menu => app.layers.open(Menu),
         Action::Palette => pick_action(app),
         Action::Help => app.layers.open(Help::default()),
         Action::Redraw => app.host.effects.push(Effect::Repaint),
@@ -143,7 +145,7 @@ fn travel(app: &mut App, back: bool) -> Result<()> {
     app.answers.note_before();
     app.tables.return_to(app.document.current(), bookmark);
     if back {
-        app.status.say("Undone; Ctrl-R redoes it");
+        app.status.say("Undone; Ctrl-Y redoes it");
     }
     Ok(())
 }
@@ -176,7 +178,10 @@ fn pick_action(app: &mut App) {
     let mut bindings: Vec<&Binding> = keys::bindings().collect();
     // Motions come last, as nobody opens the palette for them.
     bindings.sort_by_key(|binding| matches!(binding.action, Action::Move(_)));
-    let entry = |own: &'static Binding| item(own.label, own.keys, |app| act(app, own.action));
+    let entry = |own: &'static Binding| {
+        let way: String = app.host.keys.way_to(own);
+        item(own.label, &way, |app| act(app, own.action)).about(own.about, own.words)
+    };
     Picker::new("Commands", bindings.into_iter().map(entry)).open(app);
 }
 

@@ -38,7 +38,7 @@ pub fn header(painter: &mut Painter, app: &App, area: Rect) {
         Action::Show(app.panes.view)
     };
     for tab in bar::tabs(area.width) {
-        let rest = painter.text(after(tab.area, 1), tab.key, Role::Focus);
+        let rest = painter.text(after(tab.area, 1), &tab.key, Role::Focus);
         let role = Role::Faint.unless(tab.action == open, Role::Cursor);
         painter.text(after(rest, 1), tab.label, role);
     }

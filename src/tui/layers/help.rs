@@ -28,7 +28,7 @@ pub struct Help {
 impl Layer for Help {
     fn handle(&mut self, app: &mut App, input: &Input) -> Result<Response> {
         if let Input::Key(key) = input {
-            let Some(motion) = keys::motion(key) else {
+            let Some(motion) = keys::motion(key, app.host.keys) else {
                 return Ok(Response::Close);
             };
             self.scroll.go(motion, app.host.page());
@@ -41,10 +41,7 @@ impl Layer for Help {
         painter.clear(area, Role::Text);
         let columns = (usize::from(area.width) / COLUMN).max(1);
         let entry = |(column, binding): (usize, &Binding)| {
-            let keys = match binding.keys {
-                "" => "(palette)",
-                keys => keys,
-            };
+            let keys: String = app.host.keys.way_to(binding);
             let text = format!("{keys:10}{}", binding.label);
             (1 + column * COLUMN, text, Role::Text)
         };

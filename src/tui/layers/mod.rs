@@ -3,6 +3,7 @@
 pub mod cell;
 pub mod file_picker;
 pub mod help;
+pub mod menu;
 pub mod new_shared;
 pub mod picker;
 pub mod preview;

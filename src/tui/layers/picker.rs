@@ -8,28 +8,62 @@ use crate::error::Result;
 use crate::tui::app::{App, Layer, Response, Then, then};
 use crate::tui::completion::Completer;
 use crate::tui::editor::Editor;
-use crate::tui::geometry::{line, split_rows, window};
+use crate::tui::geometry::{after, line, split_columns, split_rows, window};
 use crate::tui::keys::{self, Motion};
 use crate::tui::paint::Painter;
 use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 
+/// What explains the items starts after labels of at most this width.
+const LABELS: usize = 20;
+
 #[derive(Clone)]
 pub struct Item {
     label: String,
-    detail: &'static str,
+    /// What it is, or is for.
+    about: String,
+    /// A note at the right, such as its key.
+    detail: String,
+    /// Other words that find it.
+    words: &'static str,
     pick: Then,
 }
 
 pub fn item(
     label: impl Into<String>,
-    detail: &'static str,
+    detail: &str,
     pick: impl Fn(&mut App) -> Result<()> + 'static,
 ) -> Item {
     Item {
         label: label.into(),
-        detail,
+        about: String::new(),
+        detail: detail.into(),
+        words: "",
         pick: then(pick),
+    }
+}
+
+impl Item {
+    pub fn about(mut self, about: &str, words: &'static str) -> Item {
+        self.about = about.into();
+        self.words = words;
+        self
+    }
+
+    /// How well it answers a filter in lower case: the less the better, and none if not at all.
+    fn rank(&self, filter: &str) -> Option<usize> {
+        let label: String = self.label.to_lowercase();
+        let named: String = format!("{label} {}", self.words);
+        let all: String = format!("{named} {} {}", self.about, self.detail).to_lowercase();
+        let has_all = |text: &str| filter.split_whitespace().all(|word| text.contains(word));
+        let tests: [bool; 5] = [
+            label == filter.trim(),
+            label.starts_with(filter.trim()),
+            has_all(&label),
+            has_all(&named),
+            has_all(&all),
+        ];
+        tests.into_iter().position(|passes| passes)
     }
 }
 
@@ -90,19 +124,15 @@ impl Picker {
         app.layers.open(self);
     }
 
-    /// The items that have every word of the filter; those that start with it come first.
+    /// The items that have every word of the filter; the best answers come first.
     fn matches(&self) -> Vec<&Item> {
         if let Some(paths) = &self.paths {
             return paths.iter().collect();
         }
         let filter = self.filter.text().to_lowercase();
-        let has_words = |item: &&Item| {
-            filter.split_whitespace().all(|word| {
-                item.label.to_lowercase().contains(word) || item.detail.to_lowercase() == word
-            })
-        };
-        let mut matches: Vec<&Item> = self.items.iter().filter(has_words).collect();
-        matches.sort_by_key(|item| !item.label.to_lowercase().starts_with(filter.trim()));
+        let mut matches: Vec<&Item> = self.items.iter().collect();
+        matches.retain(|item| item.rank(&filter).is_some());
+        matches.sort_by_cached_key(|item| item.rank(&filter));
         matches
     }
 
@@ -113,10 +143,9 @@ impl Picker {
                 .as_ref()
                 .filter(|_| text.contains('/'))
                 .map(|(complete, pick)| {
-                    let listed = |path: String| Item {
-                        pick: pick(&path),
-                        label: path,
-                        detail: "",
+                    let listed = |path: String| {
+                        let open: Then = pick(&path);
+                        item(path, "", move |app| open(app))
                     };
                     complete(&text).into_iter().map(listed).collect()
                 });
@@ -158,7 +187,7 @@ impl Layer for Picker {
                 | KeyCode::PageUp
                 | KeyCode::PageDown
                 | KeyCode::Tab => {
-                    let motion = keys::motion(key).unwrap_or(Motion::Down);
+                    let motion = keys::motion(key, app.host.keys).unwrap_or(Motion::Down);
                     self.index = motion.apply(self.index, self.matches().len(), 1, app.host.page());
                 }
                 _ if self.filter.key(*key) => self.index = 0,
@@ -176,9 +205,14 @@ impl Layer for Picker {
     }
 
     fn draw(&self, painter: &mut Painter, _: &App) {
-        let is_wide =
-            self.typed_path.is_some() || self.items.iter().any(|item| item.label.len() > 32);
-        let width = if is_wide { 70 } else { 46 };
+        let is_explained: bool = self.items.iter().any(|item| !item.about.is_empty());
+        let labels = self.items.iter().map(|item| painter.width(&item.label));
+        let widest: usize = labels.max().unwrap_or(0);
+        let width: u16 = match is_explained {
+            true => 96,
+            false if self.typed_path.is_some() || widest > 32 => 70,
+            false => 46,
+        };
         let area = painter.dialog(&self.title, width, self.items.len().min(14) as u16 + 3);
         let (filter, list) = split_rows(area, 1);
         let rest = painter.text(filter, "/ ", Role::Faint);
@@ -190,9 +224,21 @@ impl Layer for Picker {
                 true => ("> ", Role::Cursor),
                 false => ("  ", Role::Text),
             };
-            let rest = painter.right(line(list, y), item.detail, Role::Faint);
-            let rest = painter.text(rest, marker, Role::Focus);
-            painter.text(rest, &item.label, role);
+            let rest = painter.right(line(list, y), &item.detail, Role::Focus);
+            let start = painter.text(rest, marker, Role::Focus);
+            let rest = painter.text(start, &item.label, role);
+            let padding: usize = widest
+                .min(LABELS)
+                .saturating_sub(painter.width(&item.label));
+            let (about, _) = split_columns(
+                after(rest, padding + 2),
+                rest.width.saturating_sub(padding as u16 + 3),
+            );
+            painter.text(about, &item.about, Role::Faint);
+        }
+        if matches.is_empty() && self.typed_path.is_none() {
+            let text: &str = "Nothing matches. Try another word, or Esc to go back.";
+            painter.paragraph(list, text, Role::Weak);
         }
     }
 

@@ -128,7 +128,7 @@ impl Layer for SourcePane {
     }
 
     fn hints(&self) -> &'static str {
-        "Esc accept and leave  Ctrl-S save  Ctrl-U undo  Ctrl-R redo"
+        "Esc accept and leave  Ctrl-S save  Ctrl-Z undo  Ctrl-Y redo"
     }
 
     fn level(&self) -> Level {

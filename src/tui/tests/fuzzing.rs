@@ -60,7 +60,7 @@ fn keys() -> impl Strategy<Value = String> {
     // Saving and exporting are left out, as a random name could lead anywhere.
     prop_oneof![
         prop::sample::select(named.to_vec()).prop_map(String::from),
-        "[hjkljlgGtnSe<>+adDKJvypFu|micTwfsb=zMoLAxX*?E#/$$&~()^%!;\\\\-]"
+        "[hjkljlgGtnSe<>+adDKJvypFu|micTwfsb=zMoLAxX*?E#/$$&~()OVCNIU -]"
     ]
 }
 

@@ -22,7 +22,7 @@ use std::time::{Duration, Instant};
 use super::app::{App, Environment, Event, Host};
 use super::terminal::input::Decoder;
 use super::theme::Theme;
-use super::{commands, draw, input, views};
+use super::{Keys, commands, draw, input, views};
 
 struct Rig {
     app: App,
@@ -31,7 +31,7 @@ struct Rig {
 }
 
 impl Rig {
-    /// Opens this text from a file of its own.
+    /// Opens this text from a file of its own. It has the vi keys, which spare tests the spaces.
     fn open(text: &str) -> Rig {
         let (folder, (post, events)) = (tempfile::tempdir().unwrap(), channel());
         let environment = Environment {
@@ -49,6 +49,7 @@ impl Rig {
             events,
             folder,
         };
+        rig.app.host.keys = Keys::Vi;
         std::fs::write(rig.path("model.yaml"), text).unwrap();
         let path = rig.path("model.yaml");
         commands::files::start(&mut rig.app, Some(&path), &[]).unwrap();

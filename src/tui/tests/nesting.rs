@@ -69,7 +69,7 @@ fn what_would_change_the_results_is_refused() {
 #[test]
 fn the_tree_shows_each_block_by_itself_and_moves_the_cursor() {
     let mut rig = Rig::sample("data-centre");
-    insta::assert_snapshot!("tree", rig.keys("^").keys("jj").screen());
+    insta::assert_snapshot!("tree", rig.keys("T").keys("jj").screen());
     let train = samples::find("data-centre")
         .unwrap()
         .replace("    - {name: B, block: train}\n", "");
@@ -138,7 +138,7 @@ fn a_what_if_follows_its_row_into_a_block_and_out_of_it() {
 fn a_cut_is_marked_on_the_parts_inside_open_blocks() {
     let mut rig = Rig::sample("data-centre");
     rig.app.host.size = (160, 50);
-    rig.keys("!").shows("[×&source]");
+    rig.keys("C").shows("[×&source]");
     let screen = rig.keys("j").screen();
     assert!(
         screen.matches("[×PDU]").count() == 2 && !screen.contains("×A"),

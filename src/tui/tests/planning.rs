@@ -9,7 +9,7 @@ system: {kind: network, terminals: [Oslo, Voss], defaults: {edge: {q: 0.01, mu: 
 #[test]
 fn a_cut_is_tried_as_a_what_if_and_the_list_follows_the_order() {
     let mut rig = Rig::open(RING);
-    rig.keys("!")
+    rig.keys("C")
         .shows("Cuts: 1 of order 1, 4 of order 2.")
         .shows(">duct");
     rig.keys("\r").shows("down with no failure");
@@ -21,7 +21,7 @@ fn a_cut_is_tried_as_a_what_if_and_the_list_follows_the_order() {
 #[test]
 fn sites_are_ranked_to_the_chosen_nodes_against_a_target() {
     let mut rig = Rig::open(RING);
-    rig.keys(";").shows("4 sites, each to Oslo").shows(">Flam");
+    rig.keys("N").shows("4 sites, each to Oslo").shows(">Flam");
     rig.keys("\rFlam,Geilo\r99.9%\r")
         .shows("3 sites, each to Flam or Geilo")
         .shows("missed by 1 of 3");
@@ -31,7 +31,7 @@ fn sites_are_ranked_to_the_chosen_nodes_against_a_target() {
 #[test]
 fn the_best_new_link_is_added_and_can_be_undone() {
     let mut rig = Rig::open(RING);
-    rig.keys("\\")
+    rig.keys("I")
         .shows(">Oslo-Voss")
         .keys("\r")
         .shows("Added Oslo-Voss");
@@ -51,7 +51,7 @@ fn the_best_new_link_is_added_and_can_be_undone() {
 #[test]
 fn a_report_has_the_pinned_baseline() {
     let mut rig = Rig::open(RING);
-    rig.keys("*\\").keys("\r").keys("R\r");
+    rig.keys("*I").keys("\r").keys("R\r");
     assert!(
         rig.read("model.md")
             .contains("The baseline is model.yaml as pinned")

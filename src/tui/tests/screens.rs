@@ -22,7 +22,7 @@ fn each_view_at_80_by_24() {
         ("half-typed", "0.95e"),
         ("importance", "i"),
         ("chart", "czl"),
-        ("time", "T"),
+        ("time", "O"),
         ("growth", "w"),
         ("formula", "f"),
         ("solve", "s\r\x15availability>=0.995\r"),

@@ -256,6 +256,6 @@ fn a_what_if_may_leave_shared_parts_that_nothing_depends_on() {
     Rig::sample("data-centre")
         .keys("xjx")
         .gives(gone)
-        .keys("^")
+        .keys("T")
         .shows("shared parts");
 }

@@ -3,7 +3,7 @@ use super::Rig;
 #[test]
 fn the_view_takes_new_terms_draws_the_curve_and_follows_edits() {
     let mut rig = Rig::open("system: {kind: series, components: [{mttf: 1000 h, mttr: 1 h}]}");
-    rig.keys("%")
+    rig.keys("L")
         .shows("4.32 min in 30 d")
         .shows("0.719281 in a window");
     rig.keys("\r20 in 10 d\r").shows("has no unit");

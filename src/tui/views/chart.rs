@@ -66,7 +66,7 @@ pub struct Chart {
 
 impl View for Chart {
     type Query = Sweep;
-    const HINTS: &str = "←→ read  ↑↓ measure  o axis  r range  L log  z zoom  Tab edit  Esc back";
+    const HINTS: &str = "←→ read  ↑↓ measure  o axis  r range  V log  z zoom  Tab edit  Esc back";
 
     fn title(&self, app: &App) -> String {
         let (label, axis) = (

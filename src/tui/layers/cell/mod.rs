@@ -11,11 +11,12 @@ use ratatui::layout::Rect;
 
 use crate::error::{Result, bail};
 use crate::text::listed;
-use crate::tui::app::{App, Draft, Layer, Level, Response};
+use crate::tui::app::{App, Draft, Layer, Level, Response, then};
+use crate::tui::commands::act;
 use crate::tui::completion;
 use crate::tui::draw::{settings, table};
 use crate::tui::editor::Editor;
-use crate::tui::keys::{self, Motion};
+use crate::tui::keys::{self, Action, Motion};
 use crate::tui::layers::new_shared;
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
@@ -47,6 +48,15 @@ struct CellEditor {
     is_half_typed: bool,
 }
 
+const NO_TEXT: &str = "there is nothing to edit here";
+
+fn takes_no_text(app: &App) -> bool {
+    matches!(
+        app.grid().content(),
+        Content::Blank | Content::Block(_) | Content::Uses(_)
+    )
+}
+
 fn focus(app: &mut App) {
     if !app.is_in(Pane::Settings) {
         app.panes.zoomed &= app.is_in(Pane::Table);
@@ -69,11 +79,9 @@ fn open(app: &mut App, text: Option<&str>) -> Result<()> {
     if app.grid().sheet.rows() == 0 {
         return add_row(app, text.unwrap_or_default());
     }
-    if matches!(
-        app.grid().content(),
-        Content::Blank | Content::Block(_) | Content::Uses(_)
-    ) {
-        bail!("there is nothing to edit here");
+    // Typing opens even a cell that takes no text, so that the rest of a word stays in it.
+    if takes_no_text(app) && text.is_none_or(str::is_empty) {
+        bail!("{NO_TEXT}");
     }
     let mut cell = CellEditor::here(app, Entry::Cell);
     cell.editor = Editor::line(text.unwrap_or(&cell.editor.text()));
@@ -117,6 +125,16 @@ pub fn start_if_empty(app: &mut App) -> Result<()> {
     }
 }
 
+/// Leaves the cell as it was, and goes on to an action.
+fn abandon(app: &mut App, next: Option<Action>) -> Response {
+    app.answers.forget_before();
+    revert(app);
+    Response::CloseThen(then(move |app| {
+        app.tables.withdraw_row(app.document.current());
+        next.map_or(Ok(()), |action| act(app, action))
+    }))
+}
+
 impl CellEditor {
     /// On the cursor's cell, with a text that typing replaces.
     fn here(app: &mut App, entry: Entry) -> CellEditor {
@@ -143,6 +161,10 @@ impl CellEditor {
     fn changed(&mut self, app: &mut App) {
         let (text, grid) = (self.editor.text(), app.grid());
         (self.choices, self.is_half_typed) = (Vec::new(), false);
+        if takes_no_text(app) {
+            self.draft.error = Some(NO_TEXT.into());
+            return;
+        }
         if self.initial.as_ref() == Some(&text) {
             self.draft = Draft {
                 is_partial: app.tables.has_offer() && grid.sheet.lacking_end(grid.row()).is_some(),
@@ -325,12 +347,15 @@ impl CellEditor {
 
     fn key(&mut self, app: &mut App, key: KeyEvent) -> Result<Response> {
         let is_at_end = self.editor.is_at_end();
+        let is_untouched: bool = self.editor.is_suggestion();
         match key.code {
             KeyCode::Enter => return self.enter(app),
-            KeyCode::Esc => {
-                app.answers.forget_before();
-                revert(app);
-                return Ok(Response::Close);
+            KeyCode::Esc => return Ok(abandon(app, None)),
+            // No text starts with a space, so the menu is in reach from a cell that Tab opened.
+            KeyCode::Char(' ') if is_untouched => return Ok(abandon(app, Some(Action::Menu))),
+            KeyCode::Char('z') if keys::printed(&key).is_none() => {
+                let undoes: bool = is_untouched && self.entry != Entry::Row;
+                return Ok(abandon(app, undoes.then_some(Action::Undo)));
             }
             KeyCode::Tab | KeyCode::BackTab => return self.tab(app, key.code == KeyCode::Tab),
             KeyCode::Up => return self.leave(app, Motion::Up),

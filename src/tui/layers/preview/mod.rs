@@ -246,7 +246,7 @@ impl Preview {
     fn press(&mut self, app: &mut App, key: &KeyEvent) -> Result<Response> {
         let (reading, motion, page) = (
             self.session.reading(),
-            keys::motion(key),
+            keys::motion(key, app.host.keys),
             app.host.page() / 2,
         );
         let account = &reading.account;

@@ -1,0 +1,211 @@
+//! Every action with its keys. The menu, the palette and the help are all made from this table.
+
+use super::action::Action::*;
+use super::action::{Action, Export, Motion, ViewAction, ViewName};
+
+pub struct Binding {
+    pub action: Action,
+    /// The label is short, for the menu.
+    pub label: &'static str,
+    /// What the action is for.
+    pub about: &'static str,
+    /// The key that follows Space, or that acts alone with vi keys.
+    pub letter: Option<char>,
+    /// The names of the keys that act at once, with spaces between them.
+    pub keys: &'static str,
+    /// Other words of the trade that a search finds the action by.
+    pub words: &'static str,
+}
+
+const fn bind(action: Action, label: &'static str, about: &'static str) -> Binding {
+    Binding {
+        action,
+        label,
+        about,
+        letter: None,
+        keys: "",
+        words: "",
+    }
+}
+
+impl Binding {
+    const fn letter(self, letter: char) -> Binding {
+        Binding {
+            letter: Some(letter),
+            ..self
+        }
+    }
+
+    const fn keys(self, keys: &'static str) -> Binding {
+        Binding { keys, ..self }
+    }
+
+    const fn words(self, words: &'static str) -> Binding {
+        Binding { words, ..self }
+    }
+}
+
+#[rustfmt::skip]
+pub const GROUPS: [(&str, &[Binding]); 7] = [
+    ("Views", &[
+        bind(Show(ViewName::Model), "Model", "The tables, the diagram and the results").letter('m')
+            .words("home back"),
+        bind(Show(ViewName::Tree), "Tree", "Every block, with its share of downtime").letter('T')
+            .words("hierarchy nested outline"),
+        bind(Show(ViewName::Importance), "Weakest parts", "Which parts cause the most downtime").letter('i')
+            .words("importance rank birnbaum criticality bottleneck"),
+        bind(Show(ViewName::Cuts), "Cuts", "Which failures together end the service").letter('C')
+            .words("cutset minimal spof single point of failure"),
+        bind(Show(ViewName::Sites), "Sites", "How well each node is served, worst first").letter('N')
+            .words("nodes pairs city pop"),
+        bind(Show(ViewName::Improve), "Improve", "Which new link would help most").letter('I')
+            .words("best edge planning redundancy"),
+        bind(Show(ViewName::Chart), "Chart", "Results against n, time or a param").letter('c')
+            .words("plot graph curve sweep sensitivity"),
+        bind(Show(ViewName::Growth), "Growth", "How results behave as n grows").letter('w')
+            .words("asymptotic large size"),
+        bind(Show(ViewName::Formula), "Formula", "The results as closed formulas").letter('f')
+            .words("formulas symbolic polynomial equation"),
+        bind(Show(ViewName::Solve), "Solve", "What it takes to meet a target").letter('s')
+            .words("slo goal nines spare redundancy n+1 size mttr"),
+        bind(Show(ViewName::Sla), "SLA", "The chance of missing an SLA in a window").letter('L')
+            .words("slo budget error contract penalty month target percent"),
+        bind(Show(ViewName::Compare), "Compare", "This model beside the baseline").letter('b')
+            .words("difference before after option"),
+        bind(Show(ViewName::Exact), "Exact fractions", "The results as ratios of whole numbers").letter('=')
+            .words("rational digits"),
+        bind(Source, "YAML source", "Edit the scenario as text").letter('E'),
+    ]),
+    ("Try", &[
+        bind(Force, "What if", "Hold the part down, then perfect, then free").letter('x')
+            .words("force fail outage whatif what-if"),
+        bind(ReleaseForced, "End what-ifs", "Go back to the real model").letter('X')
+            .words("release"),
+        bind(Tell(ViewName::Compare, ViewAction::Pin), "Pin as baseline", "Keep these results to compare with").letter('*'),
+        bind(Tell(ViewName::Compare, ViewAction::PinFile), "Pin a file as baseline", "Compare with another scenario"),
+        bind(Tell(ViewName::Compare, ViewAction::Unpin), "Drop the baseline", "Stop comparing")
+            .words("unpin"),
+        bind(Tell(ViewName::Solve, ViewAction::Apply), "Apply solution", "Put the solved value in the model").letter('A'),
+        bind(SetTime, "Results at a time", "A time after an all-working start").letter('@')
+            .words("transient mission"),
+        bind(Tell(ViewName::Chart, ViewAction::OverTime), "Chart over time", "Results from an all-working start on").letter('O')
+            .words("transient reliability"),
+        bind(Tell(ViewName::Chart, ViewAction::NextAxis), "Chart's axis", "Chart over n, time or the next param").letter('o'),
+        bind(Tell(ViewName::Chart, ViewAction::Range), "Chart's range", "From where to where the chart goes").letter('r'),
+        bind(Tell(ViewName::Chart, ViewAction::Log), "Log scale", "Switch the chart's values to logarithms").letter('V'),
+    ]),
+    ("Edit", &[
+        bind(Enter, "Edit, accept or open", "Edit what is in the cell, or open a block").keys("Enter"),
+        bind(Edit, "Edit the cell", "Change the text that is there").letter('e'),
+        bind(Retype, "Retype the cell", "Start from nothing; any figure goes, as q=1e-5").keys("Backspace")
+            .words("percent fit mtbf mttf mttr"),
+        bind(Cancel, "Cancel, or go back", "End typing, a selection, work or a view").keys("Esc"),
+        bind(Clear, "Reset to the default", "Take the cell's own value away").keys("Delete")
+            .words("clear"),
+        bind(Nudge { up: true }, "Nudge up", "Raise the value by a step").keys("+")
+            .words("increase"),
+        bind(Nudge { up: false }, "Nudge down", "Lower the value by a step").keys("-")
+            .words("decrease"),
+        bind(Undo, "Undo", "Take back the last change").letter('u').keys("Ctrl-Z Ctrl-U"),
+        bind(Redo, "Redo", "Make an undone change again").letter('U').keys("Ctrl-Y Ctrl-R"),
+        bind(AddParam, "Add a param", "Name a value to use in many cells").letter('P')
+            .words("variable parameter"),
+        bind(Terminal, "Terminal", "Make the node a terminal, or no longer one").keys("Ctrl-E")
+            .words("source target"),
+        bind(RenameNode, "Rename", "Rename a node or shared part everywhere").keys("F2")
+            .words("duct"),
+        bind(AddMatrix, "Add a matrix", "A new transfer matrix"),
+        bind(Columns { add: true }, "Add a column", "Add a matrix column").letter('|'),
+        bind(Columns { add: false }, "Delete a matrix column", "Remove the column under the cursor"),
+        bind(LargestPart, "Keep the largest part", "Drop nodes that the network cannot reach")
+            .words("island connected"),
+    ]),
+    ("Rows", &[
+        bind(AddRow, "Add a row", "A new part, link or cell below this one").letter('a')
+            .words("component insert"),
+        bind(DeleteRows, "Delete", "Delete rows: this one or the selected ones").keys("Ctrl-K")
+            .words("remove"),
+        bind(Duplicate, "Duplicate", "Copy rows in place").letter('D')
+            .words("clone"),
+        bind(MoveRows { up: true }, "Move up", "Move rows up").letter('K'),
+        bind(MoveRows { up: false }, "Move down", "Move rows down").letter('J'),
+        bind(Select, "Select rows", "Start or end a selection; arrows extend it").letter('v'),
+        bind(Copy, "Copy", "Rows, or a view's text, to the clipboard").letter('y')
+            .words("yank"),
+        bind(Paste, "Paste", "Paste the rows that were copied").letter('p'),
+        bind(FillDown, "Fill down", "Copy this cell into the rows below").keys("Ctrl-D"),
+        bind(FillSeries, "Fill a series", "Step evenly over the selected rows").letter('F'),
+        bind(MakeBlock, "Make it a block", "Give the part an inside of its own").letter('B')
+            .words("subsystem nest standby redundancy"),
+        bind(Group, "Group rows", "Put rows into a new block").letter('(')
+            .words("subsystem nest parallel redundancy"),
+        bind(Ungroup, "Ungroup", "Bring a block's rows out").letter(')'),
+        bind(AddNeed, "Needs shared part", "Put rows in a duct, a room or on a feed").letter('&')
+            .words("common cause srlg dependency"),
+        bind(SwitchSharing, "Copies or shared", "Make a block's uses copies, or one part").letter('~'),
+    ]),
+    ("Go", &[
+        bind(Move(Motion::Up), "Up", "Move the cursor up").letter('k').keys("Up"),
+        bind(Move(Motion::Down), "Down", "Move the cursor down").letter('j').keys("Down"),
+        bind(Move(Motion::Left), "Left", "Move the cursor left").letter('h').keys("Left"),
+        bind(Move(Motion::Right), "Right", "Move the cursor right").letter('l').keys("Right"),
+        bind(Move(Motion::PageUp), "Page up", "Move a screen up").keys("PgUp"),
+        bind(Move(Motion::PageDown), "Page down", "Move a screen down").keys("PgDn"),
+        bind(Move(Motion::Top), "First row", "Move to the top").letter('g').keys("Home"),
+        bind(Move(Motion::Bottom), "Last row", "Move to the bottom").letter('G').keys("End"),
+        bind(NextPane, "Next pane", "Table, settings, diagram and view in turn").keys("Tab"),
+        bind(PreviousPane, "Previous pane", "The panes in the other order").keys("Shift-Tab"),
+        bind(NextTable, "Next table", "Edges, nodes, or the next matrix").letter('t'),
+        bind(SharedParts, "Shared parts", "The table of ducts, feeds and rooms").letter('$')
+            .words("common cause srlg"),
+        bind(StepIn, "Into the block", "Open the block under the cursor").letter('>')
+            .words("step"),
+        bind(StepOut, "Out of the block", "Go back to the system around it").letter('<')
+            .words("step leave"),
+        bind(GoToRow, "Go to a row", "Jump to a row by its number").letter('#'),
+        bind(Search, "Search", "Find text in the table or the view").keys("/"),
+        bind(NextMatch, "Next match", "Search again").letter('n'),
+        bind(Sort, "Sort", "Order the table or view; the model stays").letter('S'),
+        bind(NextFigure, "Next figure", "Show another figure or measure").letter('M')
+            .words("mttr mttf"),
+        bind(Zoom, "Zoom the pane", "Give the pane the whole screen").letter('z')
+            .words("maximise"),
+        bind(ZoomMap { closer: true }, "Zoom map in", "Look closer at the network").letter(']'),
+        bind(ZoomMap { closer: false }, "Zoom map out", "See more of the network").letter('['),
+    ]),
+    ("File", &[
+        bind(Save, "Save", "Write the scenario to its file").keys("Ctrl-S"),
+        bind(SaveAs, "Save as", "Write the scenario under another name").letter('W'),
+        bind(Open, "Open", "Open a file or sample").keys("Ctrl-O")
+            .words("load example excel xlsx csv"),
+        bind(Import, "Import with a preview", "Read a spreadsheet or a topology")
+            .words("excel xlsx csv gml graphml"),
+        bind(New, "New model", "Start a series, standby, network or other").keys("Ctrl-N"),
+        bind(Export(Export::Report), "Report", "Export a report as Markdown or HTML").letter('R'),
+        bind(Export(Export::Table), "Export the table as CSV", "The rows, for a spreadsheet")
+            .words("excel"),
+        bind(Export(Export::Curve), "Export the curve as CSV", "The chart's points, for a spreadsheet")
+            .words("excel"),
+        bind(Export(Export::Importance), "Export importance as CSV", "The weakest parts, for a spreadsheet")
+            .words("excel"),
+        bind(Export(Export::SymPy), "Export formulas for SymPy", "The formulas as Python"),
+        bind(Export(Export::Latex), "Export formulas as LaTeX", "The formulas for a paper"),
+        bind(Recover, "Recover unsaved work", "Open what a lost connection left")
+            .words("journal crash"),
+    ]),
+    ("Program", &[
+        bind(Menu, "Menu", "What applies here, each on one key").keys("Space"),
+        bind(Palette, "All commands", "Find any command by a word").keys(":")
+            .words("palette"),
+        bind(Help, "Help", "First steps, and every key").keys("? F1"),
+        bind(Theme, "Theme", "Choose the colours").keys("Ctrl-T")
+            .words("colors dark light"),
+        bind(Mouse, "Mouse on or off", "Click and scroll, or select text"),
+        bind(Redraw, "Repaint the screen", "Mend a garbled terminal").keys("Ctrl-L")
+            .words("redraw"),
+        bind(Suspend, "Suspend", "Go to the shell; fg comes back")
+            .words("background"),
+        bind(Quit, "Quit", "Leave nubar; it asks about unsaved work").letter('q').keys("Ctrl-Q Ctrl-C")
+            .words("exit"),
+    ]),
+];
