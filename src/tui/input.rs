@@ -40,7 +40,7 @@ fn route(app: &mut App, input: &Input) -> Result<()> {
         }
         Input::Key(key) if keys::direct(&key) == Some(Action::Redraw) => press(app, key),
         Input::Key(key) if keys::leaves(&key) => {
-            while app.layers.has(Level::Dialog) || app.layers.has(Level::Preview) {
+            while app.layers.is_covered() {
                 Layers::offer(app, &Input::Key(KeyCode::Esc.into()))?;
             }
             press(app, key)

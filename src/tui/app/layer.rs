@@ -14,6 +14,7 @@ pub enum Level {
     Source,
     Preview,
     Dialog,
+    Menu,
 }
 
 pub enum Response {
@@ -94,6 +95,12 @@ impl Layers {
 
     pub fn has(&self, level: Level) -> bool {
         self.iter().any(|layer| layer.level() == level)
+    }
+
+    /// Whether something lies over the panes that is not text of the model being typed.
+    pub fn is_covered(&self) -> bool {
+        self.iter()
+            .any(|layer| !matches!(layer.level(), Level::Cell | Level::Source))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &(dyn Layer + 'static)> {

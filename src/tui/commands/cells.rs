@@ -32,7 +32,7 @@ fn change_kind(app: &mut App, kind: &Description) -> Result<()> {
     cell::write_setting(app, 0, kind)?;
     if !keeps_rows {
         app.status.say(format!(
-            "The old rows do not fit this kind, so this is a new {kind}; u brings them back"
+            "The old rows do not fit this kind, so this is a new {kind}; Ctrl-Z brings them back"
         ));
     }
     Ok(())

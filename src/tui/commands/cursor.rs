@@ -26,7 +26,7 @@ pub fn next_table(app: &mut App) {
         None => show_table(app, &tabs[0]),
         _ => app
             .status
-            .say("This kind of system has only one table; $ shows the shared parts"),
+            .say("This kind of system has only one table; Space $ shows the shared parts"),
     }
 }
 

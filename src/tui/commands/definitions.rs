@@ -32,9 +32,8 @@ pub fn add_param(app: &mut App, text: &str) -> Result<()> {
     let root = root.with_at(&["params".into(), name.into()], value.into());
     crate::scenario::grammar::Scope::read(&root, &[])?;
     app.commit(root);
-    app.status.say(format!(
-        "To use it, press Backspace on a value and type {name}"
-    ));
+    app.status
+        .say(format!("To use it, type {name} over a value"));
     Ok(())
 }
 
@@ -139,7 +138,7 @@ pub fn ask_for_group(app: &mut App) -> Result<()> {
             });
         app.tables.go_to_figures(rows[0]);
         app.status.say(format!(
-            "Grouped as {name}, with the same results; Enter steps in, and ) ungroups"
+            "Grouped as {name}, with the same results; Enter steps in, and Space ) ungroups"
         ));
         Ok(())
     };
@@ -168,7 +167,7 @@ pub fn ungroup(app: &mut App) -> Result<()> {
         },
     );
     app.status.say(format!(
-        "Ungrouped {name}, with the same results; u undoes it"
+        "Ungrouped {name}, with the same results; Ctrl-Z undoes it"
     ));
     Ok(())
 }

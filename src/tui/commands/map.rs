@@ -19,7 +19,7 @@ pub fn has_keys(app: &App) -> bool {
 pub fn zoom(app: &mut App, closer: bool) -> Result<()> {
     if !is_shown(app) {
         bail!(
-            "only a network's map zooms, and none is in sight; z gives any pane the whole screen"
+            "only a network's map zooms, and none is in sight; Space z gives any pane the whole screen"
         );
     }
     let Lens { level, pan } = app.panes.lens;

@@ -61,6 +61,6 @@ pub fn keep_largest_part(app: &mut App) -> Result<()> {
     let note = sheet.keep_largest_part()?;
     app.answers.note_before();
     app.commit_written(sheet);
-    app.status.say(format!("Now {note}; u undoes it"));
+    app.status.say(format!("Now {note}; Ctrl-Z undoes it"));
     Ok(())
 }

@@ -21,7 +21,7 @@ pub fn toggle_selection(app: &mut App) {
 /// The selected rows, or the cursor's, in the order of the view.
 fn selected_rows(app: &App) -> Result<Vec<usize>> {
     if app.is_in(Pane::Settings) || app.tables.sheet().rows() == 0 {
-        bail!("this works on rows of the table; Tab goes there, and a adds one");
+        bail!("this works on rows of the table; Tab goes there, and Space a adds one");
     }
     let (grid, lines) = (app.tables.table(), app.tables.selected_lines());
     Ok(lines.map(|line| grid.row_at(line)).collect())
@@ -43,7 +43,7 @@ pub fn restructure(
     app.answers.note_before();
     if std::mem::take(&mut sheet.has_lost_parts) {
         app.status.say(
-            "Cell 0 has no links and only it has hubs, so some figures were dropped; u undoes it",
+            "Cell 0 has no links and only it has hubs, so some figures were dropped; Ctrl-Z undoes it",
         );
     }
     app.status.notify(&mut sheet.notices);
@@ -76,7 +76,8 @@ pub fn delete_rows(app: &mut App) -> Result<()> {
     restructure(app, |sheet, _, _| {
         sheet.delete_rows(&rows).map(|()| rows[0])
     })?;
-    app.status.mention(format!("Deleted {what}; u undoes it"));
+    app.status
+        .mention(format!("Deleted {what}; Ctrl-Z undoes it"));
     Ok(())
 }
 
@@ -104,7 +105,7 @@ pub fn duplicate_rows(app: &mut App) -> Result<()> {
 
 pub fn move_rows(app: &mut App, up: bool) -> Result<()> {
     if app.tables.table().sorting.is_some() {
-        bail!("rows cannot move in a sorted view; press S until it is in the model's order");
+        bail!("rows cannot move in a sorted view; press Space S until it is in the model's order");
     }
     let (rows, anchor) = (ascending_rows(app)?, app.tables.anchor());
     let (first, end) = (rows[0], rows[0] + rows.len());
@@ -133,8 +134,8 @@ pub fn copy_rows(app: &mut App) -> Result<()> {
         String::from_utf8_lossy(&sheet.delimited(rows.iter().copied(), false, b'\t')).into_owned()
     });
     let told = match text.is_some_and(|text| app.host.copy(text)) {
-        true => "for p, and sent to the terminal's clipboard",
-        false => "for p only: the terminal's clipboard cannot take so much, but :export can",
+        true => "for Space p, and sent to the terminal's clipboard",
+        false => "for Space p only: the terminal's clipboard cannot take so much, but :export can",
     };
     app.status
         .say(format!("Copied {} {told}", counted(rows.len(), "row")));
@@ -146,7 +147,7 @@ pub fn copy_rows(app: &mut App) -> Result<()> {
 pub fn paste_rows(app: &mut App) -> Result<()> {
     let Some(rows) = app.tables.copied() else {
         bail!(
-            "no rows of such a table were copied; y copies, and the terminal's own paste takes cells from a spreadsheet"
+            "no rows of such a table were copied; Space y copies, and the terminal's own paste takes cells from a spreadsheet"
         )
     };
     restructure(app, |sheet, row, _| {
@@ -188,7 +189,7 @@ fn leading_texts(app: &App, count: usize) -> Result<Vec<String>> {
     };
     let Some(first) = first.filter(|_| !app.is_in(Pane::Settings)) else {
         bail!(
-            "select the rows with v: the first {} what follows",
+            "select the rows with Space v: the first {} what follows",
             if count == 1 { "gives" } else { "two give" }
         )
     };

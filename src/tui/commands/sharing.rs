@@ -85,7 +85,7 @@ fn add_need(
     app.tables.select_from(None);
     let verb = if parts == 1 { "needs" } else { "need" };
     app.status.say(format!(
-        "{} now {verb} {name}; $ shows the shared parts",
+        "{} now {verb} {name}; Space $ shows the shared parts",
         counted(parts, "row")
     ));
     Ok(())
@@ -109,15 +109,15 @@ pub fn switch(app: &mut App) -> Result<()> {
         Some(Reference::Block(block)) => {
             let name = sheet.share_block(&block);
             format!(
-                "Every copy of {block} is now the one shared part {name}; ~ makes them copies again"
+                "Every copy of {block} is now the one shared part {name}; Space ~ makes them copies again"
             )
         }
         Some(Reference::Shared(name)) if sheet.shared_row(&name).is_some() => {
             sheet.unshare(&name);
-            format!("Every part that was {name} is now an independent copy; u undoes it")
+            format!("Every part that was {name} is now an independent copy; Ctrl-Z undoes it")
         }
         Some(Reference::Shared(name)) => {
-            bail!("there is no shared part {name}; type figures here, or & and a name")
+            bail!("there is no shared part {name}; type figures here, or Space & and a name")
         }
         None if sheet.tab == Tab::Settings => bail!("put the cursor on a part in the table"),
         None => {
@@ -134,7 +134,7 @@ pub fn switch(app: &mut App) -> Result<()> {
                     app,
                     sheet,
                     format!(
-                        "{name} now exists once, for all copies of this row; ~ makes them independent again"
+                        "{name} now exists once, for all copies of this row; Space ~ makes them independent again"
                     ),
                 );
                 Ok(())

@@ -152,7 +152,7 @@ pub fn network(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
     let signs = graph.draw(painter, area, &layout);
     name_nodes(painter, area, sites, &graph, &layout, &signs);
     let zoom = match lens.level {
-        0 => "] zooms in".into(),
+        0 => "Space ] zooms in".into(),
         _ => format!("×{:.1}  [ zooms out", lens.magnification()),
     };
     painter.corner(pane, &zoom, Role::Faint);

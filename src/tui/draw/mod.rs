@@ -1,8 +1,9 @@
 //! Drawing the state. One file for each pane; none of them changes anything.
 
-mod chrome;
 mod diagram;
+pub mod footer;
 mod graph;
+mod header;
 mod nested;
 pub mod results;
 pub mod settings;
@@ -51,10 +52,10 @@ pub fn frame(app: &App) -> Buffer {
     {
         view.draw_pane(&mut painter, app, areas.view);
     }
-    chrome::header(&mut painter, app, area);
+    header::draw(&mut painter, app, area);
     for layer in app.layers.iter() {
         layer.draw(&mut painter, app);
     }
-    chrome::status(&mut painter, app, area);
+    footer::draw(&mut painter, app, area);
     painter.finish()
 }

@@ -77,7 +77,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         painter.put(own, (1, 0), &title, Role::Faint);
     }
     if sheet.rows() == 0 {
-        painter.text(line(area, 1), " No rows yet; a adds one", Role::Faint);
+        painter.text(line(area, 1), " No rows yet; Space a adds one", Role::Faint);
     }
     let (weak, first_figure) = (weakest(app), sheet.first_column());
     let label_width = columns.first().map_or(0, |(_, own)| own.x - area.x);
@@ -172,7 +172,7 @@ fn detail(app: &App, width: usize) -> Option<String> {
             return Some(format!("{name}the shared {own}; Enter steps in"));
         }
         Some(Reference::Shared(own)) => {
-            return Some(format!("{name}the shared {own}; $ goes there"));
+            return Some(format!("{name}the shared {own}; Space $ goes there"));
         }
         None => {}
     }

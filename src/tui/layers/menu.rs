@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::error::{Result, bail};
-use crate::tui::app::{App, Layer, Response, then};
+use crate::tui::app::{App, Layer, Level, Response, then};
 use crate::tui::commands::act;
 use crate::tui::geometry::{after, line};
 use crate::tui::keys::{self, Action, Binding, GROUPS};
@@ -130,5 +130,9 @@ impl Layer for Menu {
 
     fn hints(&self) -> &'static str {
         "Press a key  : all commands  Esc close"
+    }
+
+    fn level(&self) -> Level {
+        Level::Menu
     }
 }

@@ -244,8 +244,8 @@ impl Layer for Picker {
 
     fn hints(&self) -> &'static str {
         match self.typed_path {
-            Some(_) => "↑↓ choose  Tab complete  Enter accept  Esc cancel  Type a name or path",
-            None => "↑↓ choose  Enter accept  Esc cancel  Type to filter",
+            Some(_) => "Type a name or path  Tab complete  Enter accept  ↑↓ choose",
+            None => "Type to filter  ↑↓ choose  Enter accept",
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::text::listed;
 use crate::tui::app::{App, Layer, Response};
 use crate::tui::completion::{Completer, shared_start};
+use crate::tui::draw::footer;
 use crate::tui::editor::Editor;
 use crate::tui::geometry::{after, line};
 use crate::tui::keys;
@@ -99,7 +100,8 @@ impl Layer for Prompt {
 
     /// At the bottom, so that the view that it changes stays in sight.
     fn draw(&self, painter: &mut Painter, app: &App) {
-        let ((width, height), has_message) = (app.host.size, app.status.message().is_some());
+        let (width, height): (u16, u16) = app.host.size;
+        let below: u16 = 1 + footer::messages(painter, app).len() as u16;
         let names = self
             .choices
             .iter()
@@ -107,12 +109,7 @@ impl Layer for Prompt {
         let mut lines = painter.wrap(&listed(&Vec::from_iter(names), 40), width - 4);
         lines.truncate(if self.choices.is_empty() { 0 } else { 5 });
         let rows = 3 + lines.len() as u16;
-        let area = Rect::new(
-            0,
-            height - 1 - rows - 2 * u16::from(has_message),
-            width,
-            rows,
-        );
+        let area = Rect::new(0, height.saturating_sub(rows + below), width, rows);
         painter.clear(area, Role::Text);
         let inner = painter.pane(area, &self.title, true);
         for (y, text) in lines.iter().enumerate() {

@@ -204,7 +204,7 @@ impl Sheet {
                 let lost = templates::lost_keys(self.system(), KINDS[kind]);
                 if !lost.is_empty() {
                     self.notices.push(format!(
-                        "Dropped {}, which {text} does not have; u undoes it",
+                        "Dropped {}, which {text} does not have; Ctrl-Z undoes it",
                         lost.join(", ")
                     ));
                 }

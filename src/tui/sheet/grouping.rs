@@ -77,7 +77,7 @@ impl Sheet {
     pub fn ungroup(&mut self, row: usize) -> Result<String> {
         let (kind, root) = (self.list_kind()?, self.document.root.clone());
         let Some((field, name)) = self.part_at(row, 0).zip(self.copied_block(row, 0)) else {
-            bail!("this row is not a copy of a block; ~ makes a shared block one")
+            bail!("this row is not a copy of a block; Space ~ makes a shared block one")
         };
         let (own, block) = (field.row(&root), root.get("blocks").get(&name));
         let (inner, needs) = (kind_of(block)?.name, field.needs(&root));

@@ -381,7 +381,7 @@ impl Sheet {
         let copies = copies_of(&self.document.root, &self.scope, &block).unwrap_or(0);
         if copies > 1 && self.tab != Tab::Shared {
             self.notices.push(format!(
-                "{copies} copies of {block} fail independently; ~ makes them one shared part"
+                "{copies} copies of {block} fail independently; Space ~ makes them one shared part"
             ));
         }
     }

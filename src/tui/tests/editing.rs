@@ -257,7 +257,7 @@ fn no_figure_is_dropped_without_a_word() {
     rig.keys("J").shows("would drop figures");
     rig.keys("\tl1\r").shows("Removed the last 1 row");
     rig.keys("\t\t\x0b").shows("some figures were dropped");
-    rig.keys("\tg\rseries\r").shows("u brings them back");
+    rig.keys("\tg\rseries\r").shows("Ctrl-Z brings them");
     rig.keys("\t\t\t\x1b[Z\x1b[200~0.9\t1000\t10\x1b[201~\r")
         .shows("disagrees");
 }

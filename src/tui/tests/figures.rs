@@ -35,7 +35,7 @@ fn a_copy_that_the_terminal_cannot_take_says_so() {
     let mut rig = Rig::open(&format!("system: {{kind: series, components: [{rows}]}}"));
     assert!(
         rig.keys("vGy")
-            .shows("for p only")
+            .shows("for Space p only")
             .app
             .host
             .effects

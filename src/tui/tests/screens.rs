@@ -49,7 +49,8 @@ fn a_wider_screen_shows_more_and_ascii_shows_the_same() {
 #[test]
 fn the_readme_shows_the_real_first_screen() {
     let mut rig = Rig::sample(crate::scenario::samples::ALL[0].0);
-    let screen = rig.keys("jjjjh0.999").screen();
+    rig.keys("jjjjh").app.host.keys = crate::tui::Keys::Standard;
+    let screen = rig.keys("0.999").screen();
     let below_the_title = screen.split_once('\n').unwrap().1;
     assert!(
         include_str!("../../../README.md").contains(below_the_title),

@@ -98,7 +98,8 @@ pub struct Compare {
 
 fn pin(app: &mut App, document: Document, name: String) {
     app.views.get_mut::<Compare>().baseline = Some((document, name));
-    app.status.say("Pinned as the baseline; b compares with it");
+    app.status
+        .say("Pinned as the baseline; Space b compares with it");
 }
 
 fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {
@@ -116,7 +117,7 @@ fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {
 impl View for Compare {
     type Query = Baseline;
     const HINTS: &str = Chart::HINTS;
-    const ADVICE: &str = "Press * to pin the model as it is now, then edit it. \
+    const ADVICE: &str = "Press Space * to pin the model as it is now, then edit it. \
         To pin another file, press : and choose Pin a file.";
 
     fn title(&self, app: &App) -> String {

@@ -125,7 +125,7 @@ fn suppose(app: &mut App) -> Result<()> {
         .and_then(|(listing, cuts)| cuts.get(listing.chosen(app)))
         .filter(|cut| !cut.parts.is_empty())
     else {
-        bail!("there is no cut to try; X ends the what-ifs")
+        bail!("there is no cut to try; Space X ends the what-ifs")
     };
     let (identities, mut what_ifs) = (&app.document.current().identities, app.what_ifs.clone());
     let parts = cut
@@ -138,7 +138,7 @@ fn suppose(app: &mut App) -> Result<()> {
         .iter()
         .any(|part| part.name.contains('[') || part.block.is_some());
     let said = format!(
-        "What if {} fail{}; X ends it",
+        "What if {} fail{}; Space X ends it",
         report::label(cut),
         if has_copies { ", in every copy" } else { "" }
     );

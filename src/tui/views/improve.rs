@@ -142,6 +142,6 @@ fn apply(app: &mut App) -> Result<()> {
     app.commit(root);
     app.views.scroll.line = 0;
     app.status
-        .say(format!("Added {}-{}; u undoes it", ends[0], ends[1]));
+        .say(format!("Added {}-{}; Ctrl-Z undoes it", ends[0], ends[1]));
     Ok(())
 }

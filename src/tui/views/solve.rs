@@ -109,7 +109,7 @@ pub struct Solve {
 impl View for Solve {
     type Query = Question;
     const HINTS: &str = "Enter new question  A apply  Tab edit  Esc back";
-    const ADVICE: &str = "Press s to choose what may change, and the target that it must meet.";
+    const ADVICE: &str = "Press Enter to choose what may change, and the target that it must meet.";
 
     fn title(&self, _: &App) -> String {
         match &self.goal {
@@ -124,7 +124,7 @@ impl View for Solve {
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, solved: &Solved) {
         let rest = painter.paragraph(inside(pane), &solved.sentence, Role::Title);
-        let rest = painter.paragraph(rest, "With that value, which A applies:", Role::Faint);
+        let rest = painter.paragraph(rest, "With that value, which Space A applies:", Role::Faint);
         let rows = solved.results.rows(app.tables.sheet().scope.unit);
         app.views.scroll.draw(painter, pane, rest, &aligned(&rows));
     }
@@ -184,7 +184,7 @@ fn pick_unknown(app: &mut App) {
     match items.is_empty() {
         true => app
             .status
-            .say("There is no n, k or param to solve for; P adds a param"),
+            .say("There is no n, k or param to solve for; Space P adds a param"),
         false => Picker::new("Solve for", items).open(app),
     }
 }
@@ -255,14 +255,14 @@ fn apply(app: &mut App) -> Result<()> {
     let goal = app.views.get::<Solve>().goal.as_ref();
     let solved = goal.and_then(|goal| app.answers.fresh(&goal.question(app)));
     let Some(solved) = solved.filter(|_| app.panes.view == ViewName::Solve) else {
-        bail!("there is no answer to apply; s solves for a target")
+        bail!("there is no answer to apply; Space s solves for a target")
     };
     let (unknown, value) = (solved.unknown.clone(), solved.value.to_string());
     if let Some(place) = goal.and_then(|goal| goal.question(app).varied.and(goal.place.clone())) {
         app.answers.note_before();
         app.commit(app.document.root().with_at(&place, value.as_str().into()));
         app.status.say(format!(
-            "The {} is now {value}; u undoes it",
+            "The {} is now {value}; Ctrl-Z undoes it",
             unknown.name()
         ));
         return Ok(());
@@ -282,6 +282,6 @@ fn apply(app: &mut App) -> Result<()> {
     };
     cell::write_setting(app, row, &value)?;
     app.status
-        .say(format!("{name} is now {value}; u undoes it"));
+        .say(format!("{name} is now {value}; Ctrl-Z undoes it"));
     Ok(())
 }

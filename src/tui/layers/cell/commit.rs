@@ -89,7 +89,7 @@ fn commit(app: &mut App, mut sheet: Sheet) {
     if matches!(field, Content::Size) && removed > 0 {
         let rows = counted(removed, "row");
         app.status
-            .say(format!("Removed the last {rows}; u undoes it"));
+            .say(format!("Removed the last {rows}; Ctrl-Z undoes it"));
     }
 }
 

@@ -99,7 +99,7 @@ fn open(app: &mut App, text: Option<&str>) -> Result<()> {
 pub fn add_row(app: &mut App, text: &str) -> Result<()> {
     focus(app);
     if app.tables.sheet().kind.is_none() {
-        bail!("the system has no known kind; choose one in the settings, or mend it with E");
+        bail!("the system has no known kind; choose one in the settings, or mend it with Space E");
     }
     if app.tables.sheet().tab == Tab::Nodes && app.tables.sheet().rows() == 0 {
         app.tables.show_tab(&Tab::Edges);
@@ -321,7 +321,7 @@ impl CellEditor {
             _ if self.entry == Entry::Rows && !is_offered => app.tables.offer_row()?,
             _ => {
                 if was_offered && !is_offered {
-                    app.status.mention("Added a row; u undoes it".into());
+                    app.status.mention("Added a row; Ctrl-Z undoes it".into());
                 }
                 if self.entry != Entry::Cell {
                     app.tables.go_to_figures(row);
@@ -446,7 +446,7 @@ impl Layer for CellEditor {
 
     fn hints(&self) -> &'static str {
         match self.entry {
-            Entry::Rows => "Tab next cell  Enter next row  Shift-Tab back  Esc stop",
+            Entry::Rows => "Tab next cell  Enter next row  Esc stop  Shift-Tab back",
             _ => "Enter accept  Esc cancel  Tab next cell  Ctrl-U clear",
         }
     }

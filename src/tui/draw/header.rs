@@ -1,0 +1,41 @@
+//! The title and the row of views.
+
+use ratatui::layout::Rect;
+
+use crate::analysis::curve;
+use crate::tui::app::{App, Level};
+use crate::tui::bar;
+use crate::tui::geometry::{after, line};
+use crate::tui::keys::Action;
+use crate::tui::paint::Painter;
+use crate::tui::theme::Role;
+
+pub fn draw(painter: &mut Painter, app: &App, area: Rect) {
+    let unit = app.tables.sheet().scope.unit;
+    let time = match &app.time {
+        Some(time) => format!("t = {}", curve::label(&time.in_unit(unit))),
+        None => "time in".into(),
+    };
+    let corner = format!(" {time} {}  ? help ", unit.symbol());
+    let rest = painter.right(line(area, 0), &corner, Role::Faint);
+    let rest = painter.text(rest, " nubar ", Role::Focus);
+    let star = if app.document.is_unsaved() { "*" } else { "" };
+    let title = format!(" {}{star}", app.document.title());
+    let mut rest = painter.text(rest, &title, Role::Title);
+    for entered in app.tables.trail() {
+        rest = painter.text(rest, &format!(" › {}", entered.name), Role::Focus);
+    }
+    let description = app.answers.summary().map_or("", |own| &own.description);
+    painter.text(rest, &format!("  {description}"), Role::Text);
+
+    let open = if app.layers.has(Level::Source) {
+        Action::Source
+    } else {
+        Action::Show(app.panes.view)
+    };
+    for tab in bar::tabs(area.width) {
+        let rest = painter.text(after(tab.area, 1), &tab.key, Role::Focus);
+        let role = Role::Faint.unless(tab.action == open, Role::Cursor);
+        painter.text(after(rest, 1), tab.label, role);
+    }
+}
