@@ -114,14 +114,14 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
     .for_each(|(name, value)| command.env(name, value));
     let mut terminal = pty::Terminal::start(command);
     let result = |terminal: &pty::Terminal| {
-        terminal.emulator.screen().contents_between(5, 58, 5, 72)
-            + &terminal.emulator.screen().contents_between(7, 58, 7, 70)
+        terminal.emulator.screen().contents_between(4, 58, 4, 72)
+            + &terminal.emulator.screen().contents_between(6, 58, 6, 70)
     };
     let is_current = |terminal: &pty::Terminal| {
         !terminal
             .emulator
             .screen()
-            .contents_between(3, 44, 3, 80)
+            .contents_between(2, 44, 2, 80)
             .contains("updating")
     };
     terminal.wait_for("Nines");

@@ -309,7 +309,7 @@ fn colours_fall_back_and_the_cursor_and_errors_show_without_them() {
             "{variable:?}"
         );
         let cursor = (0..44)
-            .map(|column| screen.cell(5, column).unwrap())
+            .map(|column| screen.cell(4, column).unwrap())
             .find(|cell| cell.inverse())
             .unwrap();
         assert_eq!(
@@ -382,7 +382,7 @@ fn control_characters_in_names_are_shown_as_text_and_wide_letters_are_aligned() 
             .find(|&column| screen.contents_between(row, column, row, column + 3) == "0.9")
             .unwrap()
     };
-    assert_eq!(column_of_p(5), column_of_p(6));
+    assert_eq!(column_of_p(4), column_of_p(5));
 }
 
 #[test]

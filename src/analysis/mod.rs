@@ -18,7 +18,7 @@ pub mod sla;
 pub mod solve;
 mod study;
 pub mod target;
-mod uniform;
+pub mod uniform;
 
 #[cfg(test)]
 mod tests;

@@ -1,13 +1,18 @@
-//! Where each view's tab stands below the title.
+//! The line of views below the title: those that apply to this model, and the open one.
 
 use ratatui::layout::Rect;
 
-use super::keys::{self, Action, ViewName};
+use super::app::{App, Level};
+use super::commands::fitness;
+use super::keys::{Action, ViewName};
 
-const TABS: [(Action, &str); 13] = [
+/// The line below the bar.
+pub const BOTTOM: u16 = 2;
+
+const TABS: [(Action, &str); 14] = [
     (Action::Show(ViewName::Model), "Model"),
     (Action::Show(ViewName::Tree), "Tree"),
-    (Action::Show(ViewName::Importance), "Importance"),
+    (Action::Show(ViewName::Importance), "Weakest"),
     (Action::Show(ViewName::Cuts), "Cuts"),
     (Action::Show(ViewName::Sites), "Sites"),
     (Action::Show(ViewName::Improve), "Improve"),
@@ -17,62 +22,47 @@ const TABS: [(Action, &str); 13] = [
     (Action::Show(ViewName::Solve), "Solve"),
     (Action::Show(ViewName::Sla), "SLA"),
     (Action::Show(ViewName::Compare), "Compare"),
+    (Action::Show(ViewName::Exact), "Exact"),
     (Action::Source, "YAML"),
 ];
 
 pub struct Tab {
     pub action: Action,
-    pub key: String,
     pub label: &'static str,
-    /// With the space before it.
     pub area: Rect,
+    pub is_open: bool,
 }
 
-pub fn tabs(width: u16) -> Vec<Tab> {
-    arranged(&TABS, width)
-}
-
-/// The line below the last tab.
-pub fn bottom(width: u16) -> u16 {
-    tabs(width).last().map_or(1, |tab| tab.area.bottom())
-}
-
-/// What does not fit goes on the next line, so that no view is ever hidden.
-fn arranged(tabs: &[(Action, &'static str)], width: u16) -> Vec<Tab> {
-    let (mut x, mut y) = (0, 1);
-    let place = |&(action, label): &(Action, &'static str)| {
-        let binding = keys::bindings().find(|binding| binding.action == action);
-        let key = String::from_iter(binding.and_then(|own| own.letter));
-        let own = (key.len() + label.len() + 2) as u16;
-        if x + own > width {
-            (x, y) = (0, y + 1);
-        }
-        x += own;
+pub fn tabs(app: &App) -> Vec<Tab> {
+    let open: Action = match app.layers.has(Level::Source) {
+        true => Action::Source,
+        false => Action::Show(app.panes.view),
+    };
+    let is_listed = |&(action, _): &(Action, &str)| {
+        let is_rare: bool = matches!(action, Action::Source | Action::Show(ViewName::Exact));
+        action == open || (!is_rare && fitness::misfit(app, action).is_none())
+    };
+    let mut listed: Vec<(Action, &str)> = TABS.into_iter().filter(is_listed).collect();
+    let room: usize = app.host.size.0.into();
+    let width = |listed: &[(Action, &str)], gap: usize| -> usize {
+        listed.iter().map(|(_, label)| label.len() + gap).sum()
+    };
+    while width(&listed, 1) > room
+        && let Some(last) = listed.iter().rposition(|&(action, _)| action != open)
+    {
+        listed.remove(last);
+    }
+    let gap: u16 = if width(&listed, 2) <= room { 2 } else { 1 };
+    let mut x: u16 = 1;
+    let place = |(action, label): (Action, &'static str)| {
+        let area: Rect = Rect::new(x, 1, label.len() as u16, 1);
+        x = area.right() + gap;
         Tab {
             action,
-            key,
             label,
-            area: Rect::new(x - own, y, own, 1),
+            area,
+            is_open: action == open,
         }
     };
-    tabs.iter().map(place).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn thirteen_views_are_complete_in_two_lines_of_80_columns() {
-        let many: Vec<_> = TABS.into_iter().cycle().take(TABS.len().max(13)).collect();
-        let tabs = arranged(&many, 80);
-        assert!(
-            tabs.iter()
-                .all(|tab| tab.area.right() <= 80 && tab.area.y <= 2)
-        );
-        assert!(
-            tabs.windows(2)
-                .all(|pair| !pair[0].area.intersects(pair[1].area))
-        );
-    }
+    listed.into_iter().map(place).collect()
 }

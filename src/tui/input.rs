@@ -77,7 +77,7 @@ fn press(app: &mut App, key: KeyEvent) -> Result<()> {
 
 fn click(app: &mut App, at: Position) -> Result<()> {
     cell::accept(app)?;
-    let mut tabs = bar::tabs(app.host.size.0).into_iter();
+    let mut tabs = bar::tabs(app).into_iter();
     if let Some(tab) = tabs.find(|tab| tab.area.contains(at)) {
         return act(app, tab.action);
     }

@@ -82,7 +82,7 @@ impl Panes {
             return areas;
         }
         // The title and the views are above, and the status is below.
-        let top = bar::bottom(width);
+        let top: u16 = bar::BOTTOM;
         let body = Rect::new(0, top, width, height - top - 1);
         let picture = Picture::of(settings);
         if has_source {

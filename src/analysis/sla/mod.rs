@@ -12,6 +12,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
+pub use plant::check;
 pub use tally::Estimate;
 
 use super::Study;
@@ -103,7 +104,7 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     pub fn new(study: &Study<'a>) -> Result<Simulation<'a>> {
         let (evaluator, control) = (study.at(None)?, study.control);
-        plant::check(&evaluator)?;
+        check(&evaluator)?;
         let outcome = evaluator.outcome(control)?;
         let least = if outcome.up < outcome.down {
             outcome.up

@@ -5,6 +5,7 @@ mod cursor;
 mod definitions;
 mod export;
 pub mod files;
+pub mod fitness;
 mod importing;
 mod map;
 mod nodes;
@@ -29,6 +30,9 @@ use crate::error::{Result, bail};
 use crate::number::{Dimension, Quantity};
 
 pub fn act(app: &mut App, action: Action) -> Result<()> {
+    if let Some(why) = fitness::obstacle(app, action) {
+        bail!("{why}");
+    }
     let (view, in_view, in_settings) = (
         app.panes.view,
         app.is_in(Pane::View),
@@ -180,7 +184,9 @@ fn pick_action(app: &mut App) {
     bindings.sort_by_key(|binding| matches!(binding.action, Action::Move(_)));
     let entry = |own: &'static Binding| {
         let way: String = app.host.keys.way_to(own);
-        item(own.label, &way, |app| act(app, own.action)).about(own.about, own.words)
+        item(own.label, &way, |app| act(app, own.action))
+            .about(own.about, own.words)
+            .unless(fitness::misfit(app, own.action))
     };
     Picker::new("Commands", bindings.into_iter().map(entry)).open(app);
 }

@@ -3,10 +3,9 @@
 use ratatui::layout::Rect;
 
 use crate::analysis::curve;
-use crate::tui::app::{App, Level};
+use crate::tui::app::App;
 use crate::tui::bar;
-use crate::tui::geometry::{after, line};
-use crate::tui::keys::Action;
+use crate::tui::geometry::line;
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 
@@ -28,14 +27,8 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) {
     let description = app.answers.summary().map_or("", |own| &own.description);
     painter.text(rest, &format!("  {description}"), Role::Text);
 
-    let open = if app.layers.has(Level::Source) {
-        Action::Source
-    } else {
-        Action::Show(app.panes.view)
-    };
-    for tab in bar::tabs(area.width) {
-        let rest = painter.text(after(tab.area, 1), &tab.key, Role::Focus);
-        let role = Role::Faint.unless(tab.action == open, Role::Cursor);
-        painter.text(after(rest, 1), tab.label, role);
+    for tab in bar::tabs(app) {
+        let role: Role = Role::Faint.unless(tab.is_open, Role::Cursor);
+        painter.text(tab.area, tab.label, role);
     }
 }

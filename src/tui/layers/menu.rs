@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::error::{Result, bail};
 use crate::tui::app::{App, Layer, Level, Response, then};
-use crate::tui::commands::act;
+use crate::tui::commands::{act, fitness};
 use crate::tui::geometry::{after, line};
 use crate::tui::keys::{self, Action, Binding, GROUPS};
 use crate::tui::paint::Painter;
@@ -40,7 +40,7 @@ fn listed_key(binding: &Binding) -> Option<String> {
     }
 }
 
-fn entries(_: &App) -> Vec<Entry> {
+fn entries(app: &App) -> Vec<Entry> {
     let mut entries: Vec<Entry> = Vec::new();
     for (title, bindings) in GROUPS {
         let entry = |binding: &Binding| {
@@ -49,7 +49,11 @@ fn entries(_: &App) -> Vec<Entry> {
                 label: binding.label,
             })
         };
-        let group: Vec<Entry> = bindings.iter().filter_map(entry).collect();
+        let group: Vec<Entry> = bindings
+            .iter()
+            .filter(|own| fitness::misfit(app, own.action).is_none())
+            .filter_map(entry)
+            .collect();
         if !group.is_empty() {
             entries.push(Entry {
                 key: String::new(),

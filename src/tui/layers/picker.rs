@@ -26,6 +26,8 @@ pub struct Item {
     detail: String,
     /// Other words that find it.
     words: &'static str,
+    /// Why it does not apply, which is shown in place of what it is for.
+    misfit: Option<String>,
     pick: Then,
 }
 
@@ -39,6 +41,7 @@ pub fn item(
         about: String::new(),
         detail: detail.into(),
         words: "",
+        misfit: None,
         pick: then(pick),
     }
 }
@@ -47,6 +50,11 @@ impl Item {
     pub fn about(mut self, about: &str, words: &'static str) -> Item {
         self.about = about.into();
         self.words = words;
+        self
+    }
+
+    pub fn unless(mut self, misfit: Option<&str>) -> Item {
+        self.misfit = misfit.map(|why| format!("Not here: {why}"));
         self
     }
 
@@ -213,8 +221,15 @@ impl Layer for Picker {
             false if self.typed_path.is_some() || widest > 32 => 70,
             false => 46,
         };
-        let area = painter.dialog(&self.title, width, self.items.len().min(14) as u16 + 3);
-        let (filter, list) = split_rows(area, 1);
+        let explaining: u16 = if is_explained { 3 } else { 0 };
+        let area = painter.dialog(
+            &self.title,
+            width,
+            self.items.len().min(14) as u16 + 3 + explaining,
+        );
+        let (filter, rest) = split_rows(area, 1);
+        let (list, below) = split_rows(rest, rest.height.saturating_sub(explaining));
+        let (_, below) = split_rows(below, 1);
         let rest = painter.text(filter, "/ ", Role::Faint);
         painter.editor(rest, &self.filter, Role::Given);
         let (matches, page) = (self.matches(), usize::from(list.height).max(1));
@@ -234,7 +249,18 @@ impl Layer for Picker {
                 after(rest, padding + 2),
                 rest.width.saturating_sub(padding as u16 + 3),
             );
-            painter.text(about, &item.about, Role::Faint);
+            match &item.misfit {
+                Some(why) => painter.text(about, why, Role::Weak),
+                None => painter.text(about, &item.about, Role::Faint),
+            };
+        }
+        // The lines above may have had to cut this short.
+        if let Some(item) = matches.get(self.index) {
+            painter.paragraph(
+                below,
+                item.misfit.as_ref().unwrap_or(&item.about),
+                Role::Text,
+            );
         }
         if matches.is_empty() && self.typed_path.is_none() {
             let text: &str = "Nothing matches. Try another word, or Esc to go back.";

@@ -243,10 +243,10 @@ fn the_source_pane_is_live_marks_its_error_and_keeps_new_comments() {
 fn the_mouse_selects_cells_and_views() {
     let mut rig = series("0.9, 0.5");
     assert_eq!(
-        rig.keys("\x1b[<0;13;7M0.1\r").yaml("components"),
+        rig.keys("\x1b[<0;13;6M0.1\r").yaml("components"),
         "[0.9, 0.1]"
     );
-    rig.keys("\x1b[<0;21;2M").shows("Weakest parts");
+    rig.keys("\x1b[<0;11;2M").shows("Weakest parts");
 }
 
 #[test]

@@ -5,8 +5,9 @@ use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::fallout::Fallout;
 use crate::analysis::importance::{self, Ranked};
-use crate::analysis::{Study, lifetime};
-use crate::error::Result;
+use crate::analysis::uniform::Uniform;
+use crate::analysis::{Study, lifetime, sla};
+use crate::error::{Error, Result};
 use crate::model::Address;
 use crate::model::Param;
 use crate::number::{TimeUnit, Wide};
@@ -27,6 +28,8 @@ pub struct Summary {
     pub has_n: bool,
     pub has_k: bool,
     pub is_standby: bool,
+    pub why_no_formula: Option<String>,
+    pub why_no_sla: Option<String>,
     /// What results over time are called for this model.
     pub regime_in_time: Regime,
     pub remarks: Vec<String>,
@@ -45,6 +48,7 @@ impl Summary {
     pub fn of(study: &Study) -> Result<Summary> {
         let (model, evaluator, control) = (study.model, study.evaluator, study.control);
         let system = &model.system;
+        let cause = |error: Error| error.cause().to_string();
         Ok(Summary {
             results: Results {
                 outcome: evaluator.outcome(control)?,
@@ -60,6 +64,8 @@ impl Summary {
             has_n: system.n().is_some(),
             has_k: system.k().is_some(),
             is_standby: system.as_standby().is_some(),
+            why_no_formula: Uniform::of(evaluator).err().map(cause),
+            why_no_sla: sla::check(evaluator).err().map(cause),
             regime_in_time: Regime::in_time(evaluator),
             remarks: model
                 .warnings()

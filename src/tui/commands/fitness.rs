@@ -1,0 +1,139 @@
+//! Which actions apply here. The menu and the view bar leave out the others, and the palette says why.
+
+use super::map;
+use crate::scenario::kinds::{Family, kind_of};
+use crate::tui::app::App;
+use crate::tui::keys::{Action, ViewAction, ViewName};
+use crate::tui::panes::Pane;
+use crate::tui::sheet::{Content, Tab};
+
+fn family(app: &App) -> Option<Family> {
+    let kind = kind_of(app.document.root().get("system")).ok()?;
+    Some(kind.family)
+}
+
+fn is_on_rows(action: Action) -> bool {
+    matches!(
+        action,
+        Action::AddRow
+            | Action::DeleteRows
+            | Action::Duplicate
+            | Action::MoveRows { .. }
+            | Action::Select
+            | Action::Paste
+            | Action::FillDown
+            | Action::FillSeries
+            | Action::MakeBlock
+            | Action::Group
+            | Action::Ungroup
+            | Action::AddNeed
+            | Action::SwitchSharing
+            | Action::Terminal
+            | Action::RenameNode
+            | Action::Columns { .. }
+            | Action::Clear
+            | Action::GoToRow
+    )
+}
+
+/// Why the action is refused. This follows from the document and the cursor alone, so that no
+/// key depends on whether a result has come yet.
+pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
+    // The tree's chosen line is the table's cursor, and no other view's is.
+    let is_off_table: bool = app.is_in(Pane::View) && app.panes.view != ViewName::Tree;
+    match (action, family(app)) {
+        (Action::Show(ViewName::Sites), Some(Family::List { .. } | Family::Matrix)) => {
+            Some("only a network, a ladder or a strip has sites")
+        }
+        (Action::Show(ViewName::Improve), Some(family)) if !matches!(family, Family::Network) => {
+            Some("only a network can take a new link")
+        }
+        _ if is_off_table && is_on_rows(action) => Some("this works in the table; Tab goes there"),
+        _ => None,
+    }
+}
+
+/// Why the action would be of no use here. It may still be asked for, and then says more.
+pub fn misfit(app: &App, action: Action) -> Option<&str> {
+    obstacle(app, action).or_else(|| match action {
+        Action::Show(view) => misfit_of_view(app, view),
+        _ => need(app, action).and_then(|(is_met, what)| (!is_met).then_some(what)),
+    })
+}
+
+fn misfit_of_view(app: &App, view: ViewName) -> Option<&str> {
+    let has_blocks: bool = !app.document.root().get("blocks").is_null();
+    let summary = app.answers.summary();
+    match view {
+        ViewName::Tree if !has_blocks => Some("this model has no blocks"),
+        ViewName::Growth | ViewName::Formula => match summary {
+            Some(summary) => summary.why_no_formula.as_deref(),
+            None => Some("the model has no results yet"),
+        },
+        ViewName::Sla => summary?.why_no_sla.as_deref(),
+        ViewName::Solve => {
+            let summary = summary?;
+            let is_fixed: bool = !summary.has_n && !summary.has_k && summary.params.is_empty();
+            (is_fixed && !has_blocks).then_some("there is no n, k or param to solve for")
+        }
+        _ => None,
+    }
+}
+
+/// Whether what the action needs is there, and what to say if it is not.
+fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
+    let grid = app.grid();
+    let sheet = app.tables.sheet();
+    let view: ViewName = app.panes.view;
+    let is_on_node = || grid.sheet.node_at(grid.row(), grid.column).is_some();
+    let is_on_part: bool = matches!(grid.content(), Content::Part(_));
+    let is_on_block: bool = app.tables.block_here(app.panes.focus).is_some();
+    let is_in_rows: bool = !app.is_in(Pane::Settings) && sheet.rows() > 0;
+    let own: Option<Family> = sheet.kind.map(|kind| kind.family);
+    Some(match action {
+        Action::ReleaseForced => (!app.what_ifs.is_empty(), "there is no what-if"),
+        Action::Tell(ViewName::Solve, _) => (view == ViewName::Solve, "this works in Solve"),
+        Action::Tell(_, ViewAction::NextAxis | ViewAction::Range | ViewAction::Log) => (
+            matches!(view, ViewName::Chart | ViewName::Compare),
+            "no chart is open",
+        ),
+        Action::Terminal => (is_on_node(), "the cursor is on no node"),
+        Action::RenameNode => (
+            is_on_node() || app.tables.shared_here(app.panes.focus).is_some(),
+            "the cursor is on no node or shared part",
+        ),
+        Action::LargestPart => (matches!(own, Some(Family::Network)), "this is no network"),
+        Action::AddMatrix => (
+            matches!(own, Some(Family::Matrix)),
+            "this is no matrix system",
+        ),
+        Action::Columns { .. } => (matches!(sheet.tab, Tab::Matrix(_)), "no matrix is open"),
+        Action::Paste => (app.tables.copied().is_some(), "no such rows were copied"),
+        Action::FillSeries => (app.tables.anchor().is_some(), "no rows are selected"),
+        Action::Duplicate | Action::MoveRows { .. } | Action::Select | Action::FillDown => {
+            (is_in_rows, "the cursor is on no row")
+        }
+        Action::Force => (is_in_rows, "the cursor is on no part"),
+        Action::AddNeed => (
+            is_in_rows && sheet.check_can_share().is_ok(),
+            "nothing here can need a shared part",
+        ),
+        Action::Group => (
+            is_in_rows && sheet.tab == Tab::Components,
+            "only the rows of a list are grouped",
+        ),
+        Action::MakeBlock | Action::SwitchSharing => {
+            (is_on_part, "the cursor is on no part's figure")
+        }
+        Action::Ungroup | Action::StepIn => (is_on_block, "the cursor is on no block"),
+        Action::StepOut => (!app.tables.trail().is_empty(), "this is the whole system"),
+        Action::NextTable => (sheet.tabs().len() > 1, "this kind has one table"),
+        Action::NextMatch => (!app.tables.search().is_empty(), "nothing was searched for"),
+        Action::NextFigure => (
+            app.is_in(Pane::View) || sheet.columns.iter().any(|own| own.is_whole_part()),
+            "every figure has its column here",
+        ),
+        Action::ZoomMap { .. } => (map::is_shown(app), "no map is in sight"),
+        _ => return None,
+    })
+}
