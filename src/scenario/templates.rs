@@ -20,6 +20,11 @@ pub fn starts() -> impl Iterator<Item = String> {
     all().map(|(name, _)| name)
 }
 
+/// What a start is, in one line.
+pub fn about(start: &str) -> &'static str {
+    kind_of(&system(start)).map_or("", |kind| kind.about)
+}
+
 pub fn system(start: &str) -> Node {
     all().find(|(name, _)| name == start).unwrap_or_default().1
 }

@@ -8,6 +8,8 @@ use crate::scenario::grammar::{Defaults, Field, Form, PartReader, Reach, Role, R
 
 pub struct Description {
     pub name: &'static str,
+    /// What such a system is, in one line.
+    pub about: &'static str,
     /// Every key but `kind`, in the order of the settings pane.
     pub fields: &'static [Field],
     pub alternatives: &'static [Alternatives],

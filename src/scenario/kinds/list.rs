@@ -32,6 +32,7 @@ const CIRCULAR: Field = Field::new(
 
 pub const SERIES: Description = Description {
     name: "series",
+    about: "Every part is needed",
     fields: &[COMPONENTS, DEFAULTS],
     alternatives: &[],
     templates: &[("", "defaults: {mttr: 8}, components: [0.99, 0.99, 0.99]")],
@@ -55,6 +56,7 @@ pub const SERIES: Description = Description {
 
 pub const PARALLEL: Description = Description {
     name: "parallel",
+    about: "Any one part is enough; all of them run (1+1, 2N)",
     family: Family::List {
         is_side_by_side: true,
         rule: |_, _| "needs any one".into(),
@@ -74,6 +76,7 @@ pub const PARALLEL: Description = Description {
 
 pub const OUT_OF: Description = Description {
     name: "k-out-of-n",
+    about: "Any k of the n parts are enough; all run (N+1)",
     fields: &[K, COMPONENTS, MODE_G, DEFAULTS],
     templates: &[(
         "",
@@ -95,6 +98,7 @@ pub const OUT_OF: Description = Description {
 
 pub const CONSECUTIVE: Description = Description {
     name: "consecutive",
+    about: "Fails when k neighbours in a line or ring are down",
     fields: &[K, COMPONENTS, MODE_F, CIRCULAR, DEFAULTS],
     family: Family::List {
         is_side_by_side: false,

@@ -59,6 +59,7 @@ pub const MATRICES: Field = Field::new(
 
 pub const MATRIX: Description = Description {
     name: "matrix",
+    about: "A product of transfer matrices that you write",
     fields: &[CELLS, RESULT, LEFT, RIGHT, DEFAULTS, MATRICES],
     alternatives: &[],
     templates: &[(

@@ -52,6 +52,7 @@ pub const CUTS: Field = Field::new(
 
 pub const NETWORK: Description = Description {
     name: "network",
+    about: "Any nodes and links, with terminals to connect",
     fields: &[TERMINALS, CUTS, DEFAULTS, EDGES, NODES],
     alternatives: &[],
     templates: &[(

@@ -44,6 +44,7 @@ pub const CREWS: Field = Field::new(
 
 pub const STANDBY: Description = Description {
     name: "standby",
+    about: "Spares wait, cold or warm, and crews may be few",
     fields: &[K, UNITS, CREWS, DEFAULTS],
     alternatives: &[],
     templates: &[(

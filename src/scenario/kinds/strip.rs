@@ -89,6 +89,7 @@ const SIZED: Alternatives = Alternatives {
 
 pub const LADDER: Description = Description {
     name: "ladder",
+    about: "Two rails joined by rungs, as a protected backbone",
     fields: &[N, LADDER_CELLS, TERMINAL, DEFAULTS],
     alternatives: &[SIZED],
     templates: &[("", "n: 4, defaults: {edge: {p: 0.99, mttr: 8}}")],
@@ -100,6 +101,7 @@ pub const LADDER: Description = Description {
 
 pub const STRIP: Description = Description {
     name: "strip",
+    about: "A network that repeats one cell, as a street grid",
     fields: &[N, CELLS, TERMINALS, SHAPE, WIDTH, CELL, DEFAULTS],
     alternatives: &[
         Alternatives {

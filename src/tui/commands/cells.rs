@@ -14,14 +14,22 @@ pub fn enter(app: &mut App) -> Result<()> {
     match app.grid().content() {
         _ if app.tables.block_here(app.panes.focus).is_some() => step_in(app),
         Content::Kind => {
-            let items = KINDS.map(|kind| item(kind.name, "", move |app| change_kind(app, kind)));
-            let now = app.tables.settings().sheet.text(0, 0);
-            Picker::new("Kind", items).starting_at(&now).open(app);
+            pick_kind(app);
             Ok(())
         }
         content if app.grid().sheet.choices(&content).is_some() => nudge(app, true),
         _ => cell::edit(app),
     }
+}
+
+pub fn pick_kind(app: &mut App) {
+    let entry = |kind: &'static Description| {
+        item(kind.name, "", move |app| change_kind(app, kind)).about(kind.about, "")
+    };
+    let now: String = app.tables.settings().sheet.text(0, 0);
+    Picker::new("Kind", KINDS.map(entry))
+        .starting_at(&now)
+        .open(app);
 }
 
 fn change_kind(app: &mut App, kind: &Description) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Going to another table, figure, row or block.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 use crate::tui::app::App;
@@ -58,6 +58,26 @@ pub fn go_to_row(app: &mut App, text: &str) -> Result<()> {
         }
     }
     app.tables.go_to_row(low);
+    app.panes.focus = Pane::Table;
+    Ok(())
+}
+
+/// Goes to the column whose title starts with this word.
+pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
+    let columns = &app.tables.sheet().columns;
+    let found: Option<usize> = columns
+        .iter()
+        .position(|column| column.title.split(' ').next() == Some(title));
+    let Some(column) = found else {
+        match title {
+            "beta" => bail!(
+                "a common cause needs like parts, so give a row a count of 2 or more; for unlike ones, Space & makes them need one shared part"
+            ),
+            "count" => bail!("this table has no count; the settings have its size n"),
+            _ => bail!("this table has one cell for each part; Space M shows another figure in it"),
+        }
+    };
+    app.tables.go_to(app.tables.table().row(), column);
     app.panes.focus = Pane::Table;
     Ok(())
 }

@@ -84,9 +84,10 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
     }
     let entry = |start: String| {
         let (name, block) = (name.to_string(), templates::blank(&start));
-        item(start, "", move |app| {
+        item(&start, "", move |app| {
             use_block(app, &name, Some(block.clone()))
         })
+        .about(templates::about(&start), "")
     };
     Picker::new(&format!("Kind of {name}"), templates::starts().map(entry)).open(app);
     Ok(())

@@ -30,13 +30,15 @@ pub fn ask_where(app: &mut App, what: Export) {
         Export::Curve => "-curve.csv",
         Export::Importance => "-importance.csv",
         Export::Report => ".md",
+        Export::Html => ".html",
         Export::SymPy => ".py",
         Export::Latex => ".tex",
     };
     ask_for_path(app, "Export to", ending, move |app, path| {
-        let beside = files::companions(&path)
-            .into_iter()
-            .filter(|_| what == Export::Report);
+        let beside: Vec<PathBuf> = match what {
+            Export::Report | Export::Html => files::companions(&path),
+            _ => Vec::new(),
+        };
         let mut paths = [path.clone()].into_iter().chain(beside);
         let Some(taken) = paths.find(|path| path.exists()) else {
             return export(app, what, path);
@@ -79,7 +81,7 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         let control = Control::with(effort);
         let project = subject.project(None, budget, &control)?;
         project.study(&control, |study| match what {
-            Export::Report => {
+            Export::Report | Export::Html => {
                 let time = project.time.as_ref();
                 let compared = |(document, name): (Document, String)| {
                     let theirs = Subject::plain(&document, None).project(None, budget, &control)?;

@@ -222,7 +222,7 @@ pub fn pick_new(app: &mut App) {
             cell::start_if_empty(app)
         };
         let begin = then(begin);
-        item(start, "", move |app| guard(app, begin.clone()))
+        item(&start, "", move |app| guard(app, begin.clone())).about(templates::about(&start), "")
     };
     Picker::new("New model", templates::starts().map(entry)).open(app);
 }

@@ -89,6 +89,8 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Terminal => nodes::toggle_terminal(app)?,
         Action::RenameNode => nodes::ask_for_name(app)?,
         Action::LargestPart => nodes::keep_largest_part(app)?,
+        Action::ChangeKind => cells::pick_kind(app),
+        Action::Column(title) => cursor::go_to_column(app, title)?,
         Action::AddMatrix => definitions::add_matrix(app)?,
         Action::Columns { add } => rows::restructure(app, |sheet, row, column| {
             sheet.change_columns(column, add).map(|()| row)

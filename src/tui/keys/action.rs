@@ -93,6 +93,7 @@ pub enum Export {
     Curve,
     Importance,
     Report,
+    Html,
     SymPy,
     Latex,
 }
@@ -142,6 +143,9 @@ pub enum Action {
     RenameNode,
     LargestPart,
     AddMatrix,
+    ChangeKind,
+    /// Goes to the column with this title.
+    Column(&'static str),
     Columns {
         add: bool,
     },

@@ -108,6 +108,16 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("decrease"),
         bind(Undo, "Undo", "Take back the last change").letter('u').keys("Ctrl-Z Ctrl-U"),
         bind(Redo, "Redo", "Make an undone change again").letter('U').keys("Ctrl-Y Ctrl-R"),
+        bind(ChangeKind, "Change the kind", "Series, parallel, k of n, standby, network…").letter('Y')
+            .words("spare redundancy n+1 2n cold warm type"),
+        bind(Column("count"), "Set the count", "Make the row several like parts")
+            .words("spare redundancy n+1 copies"),
+        bind(Column("beta"), "Set a common cause", "The share of failures that hit all copies")
+            .words("beta ccf factor"),
+        bind(Column("MTTR"), "Set the repair time", "Go to the part's MTTR")
+            .words("restore"),
+        bind(Column("p"), "Set the availability", "Go to the part's p; it takes 99.95%")
+            .words("percent nines probability uptime"),
         bind(AddParam, "Add a param", "Name a value to use in many cells").letter('P')
             .words("variable parameter"),
         bind(Terminal, "Terminal", "Make the node a terminal, or no longer one").keys("Ctrl-E")
@@ -182,6 +192,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("excel xlsx csv gml graphml"),
         bind(New, "New model", "Start a series, standby, network or other").keys("Ctrl-N"),
         bind(Export(Export::Report), "Report", "Export a report as Markdown or HTML").letter('R'),
+        bind(Export(Export::Html), "HTML report", "Export one page to hand over or print").letter('H')
+            .words("web pdf"),
         bind(Export(Export::Table), "Export the table as CSV", "The rows, for a spreadsheet")
             .words("excel"),
         bind(Export(Export::Curve), "Export the curve as CSV", "The chart's points, for a spreadsheet")
