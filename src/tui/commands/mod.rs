@@ -121,7 +121,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Mouse => app.host.set_mouse(!app.host.has_mouse()),
         Action::Menu => app.layers.open(Menu),
         Action::Palette => pick_action(app),
-        Action::Help => app.layers.open(Help::default()),
+        Action::Help => app.layers.open(Help::new()),
         Action::Redraw => app.host.effects.push(Effect::Repaint),
         Action::Suspend => app.host.effects.push(Effect::Suspend),
         Action::Quit => files::quit(app)?,
