@@ -3,9 +3,9 @@
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Position;
 
-use super::app::{App, Layers, Level};
+use super::app::{App, Effect, Layers, Level};
 use super::bar;
-use super::commands::{act, pasting};
+use super::commands::{act, pasting, readiness};
 use super::draw::sparklines;
 use super::geometry::inside;
 use super::keys::{self, Action, Meaning};
@@ -18,6 +18,35 @@ use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
 
 pub fn handle(app: &mut App, input: Input) {
+    let gives_up: bool =
+        matches!(input, Input::Key(key) if keys::dismisses(&key)) && app.ahead.is_shown();
+    if gives_up {
+        app.ahead.give_up();
+    }
+    app.ahead.inputs.push_back(input);
+    catch_up(app);
+}
+
+/// Takes the inputs in their order, as far as what they need is there.
+fn catch_up(app: &mut App) {
+    while !app.host.effects.contains(&Effect::Quit) && app.ahead.tasks == 0 {
+        if let Some(action) = app.ahead.deferred {
+            if !readiness::is_ready(app, action) {
+                break;
+            }
+            app.ahead.deferred = None;
+            let done: Result<()> = act(app, action);
+            app.conclude(done);
+        } else if let Some(input) = app.ahead.inputs.pop_front() {
+            take(app, input);
+        } else {
+            break;
+        }
+    }
+    app.ahead.note_time();
+}
+
+fn take(app: &mut App, input: Input) {
     app.status.clear();
     if !app.layers.has(Level::Cell) {
         app.status.drop_notices();
@@ -92,6 +121,7 @@ fn click(app: &mut App, at: Position) -> Result<()> {
 
 /// Asks for what the screen needs, most urgent first. Called once after a burst of events.
 pub fn ask(app: &mut App) {
+    catch_up(app);
     if let Some(why) = app.document.journal().take_failure() {
         let warning = format!("unsaved work cannot be journalled ({why}), so save often");
         app.status.complain(warning);

@@ -188,6 +188,21 @@ impl Session<'_> {
         let mut draw_by = Some(Instant::now());
         loop {
             input::ask(self.app);
+            for effect in std::mem::take(&mut self.app.host.effects) {
+                match effect {
+                    Effect::Quit => {
+                        self.finish_tasks();
+                        return Ok(None);
+                    }
+                    Effect::Suspend => self.suspend_group()?,
+                    Effect::Repaint => self.screen.forget(),
+                    Effect::Mouse(on) => self.modes.set_mouse(on)?,
+                    Effect::Copy(text) => send(format!(
+                        "\x1b]52;c;{}\x07",
+                        base64::engine::general_purpose::STANDARD.encode(text)
+                    ))?,
+                }
+            }
             let answers = &self.app.answers;
             let wait = match answers.outcome() {
                 Some((_, true)) => PROMPT_FOR_THE_REST,
@@ -201,7 +216,9 @@ impl Session<'_> {
             }
             let progress_due = self.app.answers.progress_due();
             let progress_due = progress_due.map(|wait| Instant::now() + wait + PROMPT);
-            let first = match [draw_by, self.decoder.deadline(), progress_due]
+            let wait_due = self.app.ahead.shown_from();
+            let wait_due = wait_due.filter(|&due| due > Instant::now());
+            let first = match [draw_by, self.decoder.deadline(), progress_due, wait_due]
                 .into_iter()
                 .flatten()
                 .min()
@@ -225,21 +242,6 @@ impl Session<'_> {
                 .expire(Instant::now())
                 .into_iter()
                 .for_each(|input| input::handle(self.app, input));
-            for effect in std::mem::take(&mut self.app.host.effects) {
-                match effect {
-                    Effect::Quit => {
-                        self.finish_tasks();
-                        return Ok(None);
-                    }
-                    Effect::Suspend => self.suspend_group()?,
-                    Effect::Repaint => self.screen.forget(),
-                    Effect::Mouse(on) => self.modes.set_mouse(on)?,
-                    Effect::Copy(text) => send(format!(
-                        "\x1b]52;c;{}\x07",
-                        base64::engine::general_purpose::STANDARD.encode(text)
-                    ))?,
-                }
-            }
         }
     }
 
@@ -247,9 +249,7 @@ impl Session<'_> {
         match event {
             Event::Bytes(bytes, arrived) => {
                 for input in self.decoder.feed(&bytes, arrived) {
-                    if !self.app.host.effects.contains(&Effect::Quit) {
-                        input::handle(self.app, input);
-                    }
+                    input::handle(self.app, input);
                 }
             }
             Event::Worker(message) => self.app.answers.receive(message),

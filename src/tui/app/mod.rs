@@ -2,6 +2,7 @@
 //!
 //! Layers, views and commands all act on an `App`. It knows them only through the traits here.
 
+mod ahead;
 mod host;
 mod layer;
 mod view;
@@ -29,6 +30,7 @@ use crate::error::Result;
 use crate::number::Quantity;
 use crate::project::{Assignment, Project};
 use crate::scenario::{Document, Node, Opened, import};
+use ahead::Ahead;
 use host::Status;
 
 pub enum Event {
@@ -59,6 +61,7 @@ pub struct App {
     pub panes: Panes,
     pub views: Views,
     pub layers: Layers,
+    pub ahead: Ahead,
     /// All that the last key can have changed if it was Esc.
     before_escape: Option<(Layers, Panes, Tables)>,
     /// Saves, loads and exports that are under way.
@@ -89,6 +92,7 @@ impl App {
             panes: Panes::default(),
             views,
             layers: Layers::default(),
+            ahead: Ahead::default(),
             before_escape: None,
             tasks: 0,
             events,
@@ -248,19 +252,25 @@ impl App {
         self.panes.focus == pane
     }
 
-    /// Runs slow file work on its own thread, and then `finish` on this one.
+    /// Runs slow work on its own thread, and then `finish` on this one. Keys wait for it.
     pub fn in_background<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T> + Send + 'static,
         finish: impl FnOnce(&mut App, T) -> Result<()> + Send + 'static,
     ) {
-        self.in_quiet(work, |app, value| {
-            app.status.clear();
-            finish(app, value)
-        });
+        let round: usize = self.ahead.round;
+        self.ahead.tasks += 1;
+        self.in_quiet(
+            || Ok(guarded(work)),
+            move |app, value| {
+                app.ahead.tasks -= usize::from(app.ahead.round == round);
+                app.status.clear();
+                finish(app, value?)
+            },
+        );
     }
 
-    /// The same for work that leaves the status line as it is.
+    /// The same for work that no key depends on.
     pub fn in_quiet<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T> + Send + 'static,

@@ -59,6 +59,8 @@ pub trait AnyView: Any {
     fn hints(&self) -> &'static str;
     fn ask(&self, app: &App, agenda: &mut Agenda);
     fn draw_pane(&self, painter: &mut Painter, app: &App, pane: Rect);
+    /// Whether it has its answer, or its failure, for the model as it stands.
+    fn is_answered(&self, app: &App) -> bool;
     fn fresh_text(&self, app: &App) -> Option<Result<String>>;
     fn actor(&self) -> fn(&mut App, ViewAction) -> Result<()>;
     fn start_over(&mut self);
@@ -88,6 +90,11 @@ impl<V: View> AnyView for V {
             Some(Err(error)) => drop(painter.paragraph(area, &format!("! {error}"), Role::Weak)),
             None => {}
         }
+    }
+
+    fn is_answered(&self, app: &App) -> bool {
+        self.query(app)
+            .is_none_or(|query| app.answers.is_fresh(&query))
     }
 
     fn fresh_text(&self, app: &App) -> Option<Result<String>> {

@@ -105,7 +105,7 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         })
     };
     app.status.say("Exporting…");
-    app.in_background(work, |app, ()| {
+    app.in_quiet(work, |app, ()| {
         app.status.say(done);
         Ok(())
     });

@@ -10,6 +10,7 @@ mod importing;
 mod map;
 mod nodes;
 pub mod pasting;
+pub mod readiness;
 mod recovering;
 mod rows;
 mod saving;
@@ -32,6 +33,11 @@ use crate::number::{Dimension, Quantity};
 pub fn act(app: &mut App, action: Action) -> Result<()> {
     if let Some(why) = fitness::obstacle(app, action) {
         bail!("{why}");
+    }
+    if !readiness::is_ready(app, action) {
+        app.answers.resume();
+        app.ahead.deferred = Some(action);
+        return Ok(());
     }
     let (view, in_view, in_settings) = (
         app.panes.view,
@@ -129,19 +135,21 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
     Ok(())
 }
 
-/// Esc undoes the most recent thing that is still going on.
+/// Esc goes one step back. It also stops work in progress, which never changes that step.
 fn cancel(app: &mut App) -> Result<()> {
+    let is_busy: bool = app.answers.progress().is_some();
     if app.tables.anchor().is_some() {
         app.tables.select_from(None);
-    } else if app.answers.progress().is_some() {
-        app.answers.halt();
-        app.status.say("Cancelled; the next change starts it again");
     } else if app.panes.zoomed {
         app.panes.zoomed = false;
     } else if app.panes.view == ViewName::Model {
         app.tables.step_out(app.document.current());
     } else {
         app.show(ViewName::Model)?;
+    }
+    if is_busy {
+        app.answers.halt();
+        app.status.say("Cancelled; the next change starts it again");
     }
     Ok(())
 }

@@ -61,6 +61,13 @@ fn cell_hints(app: &App) -> &'static str {
 
 /// What is being said, and whether it is an error.
 fn said(app: &App) -> Option<(String, bool)> {
+    if app.ahead.is_shown() {
+        let waiting: &str = "Keys wait until this is done; Esc drops them";
+        return Some(match app.status.message() {
+            Some((doing, _)) => (format!("{doing} {waiting}"), false),
+            None => (waiting.into(), false),
+        });
+    }
     let problem: Option<String> = match app.layers.is_covered() || app.awaited().is_some() {
         true => None,
         false => (app.layers.draft().and_then(|draft| draft.error.clone()))

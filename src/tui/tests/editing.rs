@@ -263,16 +263,14 @@ fn no_figure_is_dropped_without_a_word() {
 }
 
 #[test]
-fn a_long_table_is_sorted_and_searched_while_keys_still_work() {
+fn keys_wait_for_a_long_table_to_be_sorted_or_searched() {
     let mut rig = Rig::open(
         "system: {kind: ladder, defaults: {edge: {p: 0.9, mu: 1}}, cells: [{count: 9000}, {b: 0.25}, {}]}",
     );
     rig.press("Sjj");
-    rig.shows(" 3/9002")
-        .keys("g")
-        .shows("0.25")
-        .keys("G/.25\r")
-        .shows(" 1/9002");
+    rig.shows("Sorting…").settle();
+    assert_eq!(rig.app.tables.table().line, 3);
+    rig.keys("g").shows("0.25").keys("G/.25\r").shows(" 1/9002");
 }
 
 #[test]

@@ -86,6 +86,7 @@ proptest! {
             }
         }
         let _ = rig.app.document.current().rendered().unwrap();
+        rig.app.ahead.give_up();
         (rig.app.layers, rig.app.panes) = Default::default();
         rig.press(&"\x15".repeat(130));
         prop_assert_eq!(&rig.app.document.current().root, &start);

@@ -244,11 +244,10 @@ impl Preview {
     }
 
     fn press(&mut self, app: &mut App, key: &KeyEvent) -> Result<Response> {
-        let (reading, motion, page) = (
-            self.session.reading(),
-            keys::motion(key, app.host.keys),
-            app.host.page() / 2,
-        );
+        // A key acts on the columns and rows that the keys before it have left.
+        let reading = self.session.settled();
+        let motion: Option<Motion> = keys::motion(key, app.host.keys);
+        let page: usize = app.host.page() / 2;
         let account = &reading.account;
         match (key.code, &mut self.account, motion) {
             (KeyCode::Enter, ..) => return self.accept(app),
