@@ -137,6 +137,7 @@ impl App {
         let again = self.panes.view == view;
         self.panes.show(view);
         self.views.scroll.line = 0;
+        self.views.sorted_by = None;
         self.answers.resume();
         self.tell(view, ViewAction::Opened { again })
     }
@@ -152,6 +153,15 @@ impl App {
             self.answers.note_before();
         }
         self.what_ifs = what_ifs;
+    }
+
+    /// Holds the part under the cursor down, then perfect, and then lets it be.
+    pub fn cycle_what_if(&mut self) -> Result<()> {
+        let mut what_ifs: WhatIfs = self.what_ifs.clone();
+        let grid: &Grid = self.grid();
+        what_ifs.cycle(&grid.sheet, grid.row(), grid.column)?;
+        self.suppose(what_ifs);
+        Ok(())
     }
 
     /// Commits any change of the tree, and lays the sheets out anew.

@@ -43,6 +43,11 @@ pub trait View: Default + 'static {
         None
     }
 
+    /// The text of each line that can be chosen, in the order on the screen, for a search.
+    fn lines(_: &App, _: &Answer<Self>) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Takes one of its keys. Its state is `app.views.get_mut::<Self>()`.
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         Views::scroll(app, action)
@@ -62,6 +67,7 @@ pub trait AnyView: Any {
     /// Whether it has its answer, or its failure, for the model as it stands.
     fn is_answered(&self, app: &App) -> bool;
     fn fresh_text(&self, app: &App) -> Option<Result<String>>;
+    fn lines_now(&self, app: &App) -> Vec<String>;
     fn actor(&self) -> fn(&mut App, ViewAction) -> Result<()>;
     fn start_over(&mut self);
     fn has_diagram(&self) -> bool;
@@ -101,6 +107,11 @@ impl<V: View> AnyView for V {
         V::text(app.answers.fresh(&self.query(app)?)?)
     }
 
+    fn lines_now(&self, app: &App) -> Vec<String> {
+        let answer: Option<&Answer<V>> = app.answers.get::<V::Query>();
+        answer.map_or_else(Vec::new, |answer| V::lines(app, answer))
+    }
+
     fn actor(&self) -> fn(&mut App, ViewAction) -> Result<()> {
         V::act
     }
@@ -123,6 +134,8 @@ pub struct Views {
     all: Vec<(ViewName, Box<dyn AnyView>)>,
     /// The open view's first line, or its chosen one.
     pub scroll: Scroll,
+    /// The column that the open view is sorted by, if it is not in its own order.
+    pub sorted_by: Option<usize>,
 }
 
 impl Views {

@@ -1,11 +1,14 @@
 //! Which actions apply here. The menu and the view bar leave out the others, and the palette says why.
 
 use super::map;
+use super::readiness::is_a_list;
 use crate::scenario::kinds::{Family, kind_of};
 use crate::tui::app::App;
 use crate::tui::keys::{Action, ViewAction, ViewName};
 use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Tab};
+
+const IN_THE_TABLE: &str = "this works in the table; Tab goes there";
 
 fn family(app: &App) -> Option<Family> {
     let kind = kind_of(app.document.root().get("system")).ok()?;
@@ -39,8 +42,9 @@ fn is_on_rows(action: Action) -> bool {
 /// Why the action is refused. This follows from the document and the cursor alone, so that no
 /// key depends on whether a result has come yet.
 pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
+    let view: ViewName = app.panes.view;
     // The tree's chosen line is the table's cursor, and no other view's is.
-    let is_off_table: bool = app.is_in(Pane::View) && app.panes.view != ViewName::Tree;
+    let is_off_table: bool = app.is_in(Pane::View) && view != ViewName::Tree;
     match (action, family(app)) {
         (Action::Show(ViewName::Sites), Some(Family::List { .. } | Family::Matrix)) => {
             Some("only a network, a ladder or a strip has sites")
@@ -48,7 +52,15 @@ pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
         (Action::Show(ViewName::Improve), Some(family)) if !matches!(family, Family::Network) => {
             Some("only a network can take a new link")
         }
-        _ if is_off_table && is_on_rows(action) => Some("this works in the table; Tab goes there"),
+        (Action::Sort, _) if app.is_in(Pane::View) && !is_a_list(view) => {
+            Some("this view has no rows to sort")
+        }
+        (Action::Force, _)
+            if is_off_table && matches!(view, ViewName::Sites | ViewName::Improve) =>
+        {
+            Some(IN_THE_TABLE)
+        }
+        _ if is_off_table && is_on_rows(action) => Some(IN_THE_TABLE),
         _ => None,
     }
 }

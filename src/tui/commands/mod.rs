@@ -29,6 +29,7 @@ use super::theme::Theme;
 use super::what_if::WhatIfs;
 use crate::error::{Result, bail};
 use crate::number::{Dimension, Quantity};
+use readiness::is_a_list;
 
 pub fn act(app: &mut App, action: Action) -> Result<()> {
     if let Some(why) = fitness::obstacle(app, action) {
@@ -48,6 +49,8 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Move(motion) if in_view => app.tell(view, ViewAction::Move(motion))?,
         Action::Enter if in_view => app.tell(view, ViewAction::Enter)?,
         Action::NextFigure if in_view => app.tell(view, ViewAction::Next)?,
+        Action::Sort if in_view => app.tell(view, ViewAction::Sort)?,
+        Action::Force if in_view && is_a_list(view) => app.tell(view, ViewAction::Suppose)?,
         Action::Copy if in_view => copy_view(app)?,
         Action::AddRow if in_settings => act(app, Action::AddParam)?,
         Action::DeleteRows if in_settings => definitions::delete_setting(app)?,
@@ -102,11 +105,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
             sheet.change_columns(column, add).map(|()| row)
         })?,
         Action::Force if in_settings => bail!("put the cursor on a part in the table"),
-        Action::Force => {
-            let (mut what_ifs, grid) = (app.what_ifs.clone(), app.grid());
-            what_ifs.cycle(&grid.sheet, grid.row(), grid.column)?;
-            app.suppose(what_ifs);
-        }
+        Action::Force => app.cycle_what_if()?,
         Action::ReleaseForced => app.suppose(WhatIfs::default()),
         Action::Show(view) => app.show(view)?,
         Action::Tell(view, action) => app.tell(view, action)?,

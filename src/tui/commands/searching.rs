@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use super::readiness::is_a_list;
 use crate::error::{Result, bail};
 use crate::number::{Exact, Quantity, Wide};
 use crate::text::quoted;
@@ -80,7 +81,24 @@ pub fn find(app: &mut App, text: &str) -> Result<()> {
     find_next(app)
 }
 
+fn find_in_view(app: &mut App) -> Result<()> {
+    let view = app.views.named(app.panes.view);
+    let lines: Vec<String> = view.map_or_else(Vec::new, |view| view.lines_now(app));
+    let wanted: String = app.tables.search().to_lowercase();
+    let found: Option<usize> = (1..=lines.len())
+        .map(|ahead| (app.views.scroll.line + ahead) % lines.len())
+        .find(|&line| lines[line].to_lowercase().contains(&wanted));
+    let Some(line) = found else {
+        bail!("{} is not in this view", quoted(app.tables.search()))
+    };
+    app.views.scroll.line = line;
+    Ok(())
+}
+
 pub fn find_next(app: &mut App) -> Result<()> {
+    if app.is_in(Pane::View) && is_a_list(app.panes.view) {
+        return find_in_view(app);
+    }
     let (grid, wanted) = (app.tables.table(), app.tables.search().to_lowercase());
     let from = (grid.line, grid.column);
     let order = grid.sorting.as_ref().map(|sorting| sorting.rows.clone());

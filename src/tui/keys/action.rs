@@ -21,10 +21,15 @@ pub enum ViewName {
 /// What a view is told: first what any view can be, then the keys of single views.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ViewAction {
-    Opened { again: bool },
+    Opened {
+        again: bool,
+    },
     Move(Motion),
     Enter,
     Next,
+    Sort,
+    /// A what-if on the chosen line.
+    Suppose,
     OverTime,
     NextAxis,
     Range,

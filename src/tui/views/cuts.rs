@@ -98,6 +98,10 @@ impl View for Cuts {
         Some(Ok(listing.text()))
     }
 
+    fn lines(app: &App, (listing, _): &(Listing, Vec<Cut>)) -> Vec<String> {
+        listing.lines(app)
+    }
+
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         match (action.motion(), app.answers.get::<Cuts>()) {
             (Some(motion), _) if motion.is_sideways() => {
@@ -112,7 +116,10 @@ impl View for Cuts {
             (Some(motion), Some((listing, _))) => {
                 app.views.scroll.line = listing.after(app, motion)
             }
-            _ if action == ViewAction::Enter => suppose(app)?,
+            (_, Some((listing, _))) if action == ViewAction::Sort => {
+                listing.next_sort(app).apply(app)
+            }
+            _ if matches!(action, ViewAction::Enter | ViewAction::Suppose) => suppose(app)?,
             _ => {}
         }
         Ok(())

@@ -8,7 +8,7 @@ use crate::number::{Wide, format};
 use crate::scenario::grammar::field::BETA;
 use crate::tui::app::{App, View};
 use crate::tui::geometry::{after, inside, line, split_columns, window};
-use crate::tui::keys::ViewAction;
+use crate::tui::keys::{Motion, ViewAction};
 use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::theme::Role;
@@ -40,16 +40,28 @@ impl View for Importance {
         Some(Ranking(self.by))
     }
 
+    fn lines(_: &App, ranked: &Vec<Ranked>) -> Vec<String> {
+        ranked.iter().map(|part| part.label.to_string()).collect()
+    }
+
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         let ranked = app.answers.get::<Ranking>().map_or(&[][..], Vec::as_slice);
         let (chosen, page) = (app.views.scroll.line, app.areas().page(Pane::View));
-        match (action.motion(), ranked.get(chosen)) {
+        let motion: Option<Motion> = match action {
+            ViewAction::Sort => Some(Motion::Right),
+            _ => action.motion(),
+        };
+        match (motion, ranked.get(chosen)) {
             (Some(motion), _) if motion.is_sideways() => {
                 let view = app.views.get_mut::<Importance>();
                 view.by = motion.cycle(view.by, LABELS.len());
             }
             (Some(motion), _) => {
                 app.views.scroll.line = motion.apply(chosen, ranked.len(), 1, page)
+            }
+            (None, Some(part)) if action == ViewAction::Suppose => {
+                app.tables.jump_to(app.document.current(), &part.path)?;
+                app.cycle_what_if()?;
             }
             (None, Some(part)) if action == ViewAction::Enter => {
                 app.panes.zoomed = false;

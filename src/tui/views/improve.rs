@@ -95,11 +95,18 @@ impl View for Improve {
         Some(Ok(listing.text()))
     }
 
+    fn lines(app: &App, (listing, _): &Found) -> Vec<String> {
+        listing.lines(app)
+    }
+
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         match (action.motion(), app.answers.get::<Improve>()) {
             (Some(motion), _) if motion.is_sideways() => ask_for_length(app),
             (Some(motion), Some((listing, _))) => {
                 app.views.scroll.line = listing.after(app, motion)
+            }
+            (_, Some((listing, _))) if action == ViewAction::Sort => {
+                listing.next_sort(app).apply(app)
             }
             _ if action == ViewAction::Enter => apply(app)?,
             _ => {}
@@ -139,6 +146,7 @@ fn apply(app: &mut App) -> Result<()> {
         link.km.as_ref(),
         all.has_usual_needs,
     );
+    app.answers.note_before();
     app.commit(root);
     app.views.scroll.line = 0;
     app.status

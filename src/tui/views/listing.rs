@@ -24,19 +24,66 @@ pub struct Listing {
     pub vital: usize,
 }
 
+/// A column with its title.
+pub struct Sort(Option<(usize, String)>);
+
+impl Sort {
+    pub fn apply(self, app: &mut App) {
+        app.views.scroll.line = 0;
+        app.views.sorted_by = self.0.as_ref().map(|(column, _)| *column);
+        app.status.say(match self.0 {
+            Some((_, title)) => format!("Sorted by {title}; Space S takes the next column"),
+            None => "The view is in its own order".into(),
+        });
+    }
+}
+
+/// The number that a cell starts with. Cells without one come last.
+fn number_in(cell: &str) -> f64 {
+    let word: &str = cell.split_whitespace().next().unwrap_or("");
+    let digits: &str = word.trim_matches(['~', '%', '+']);
+    digits.parse().unwrap_or(f64::INFINITY)
+}
+
 impl Listing {
-    /// Its index among the rows below the header.
-    pub fn chosen(&self, app: &App) -> usize {
+    /// The indices of the rows below the header, in the order on the screen.
+    fn order(&self, app: &App) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.rows.len() - 1).collect();
+        if let Some(column) = app.views.sorted_by.filter(|&own| own < self.rows[0].len()) {
+            let cell = |row: usize| self.rows[row + 1][column].as_str();
+            order.sort_by(|&one, &other| {
+                let by_number = number_in(cell(one)).total_cmp(&number_in(cell(other)));
+                by_number.then_with(|| cell(one).cmp(cell(other)))
+            });
+        }
+        order
+    }
+
+    fn line(&self, app: &App) -> usize {
         app.views.scroll.line.min(self.rows.len().saturating_sub(2))
     }
 
+    /// Its index among the rows below the header.
+    pub fn chosen(&self, app: &App) -> usize {
+        self.order(app).get(self.line(app)).copied().unwrap_or(0)
+    }
+
     pub fn after(&self, app: &App, motion: Motion) -> usize {
-        motion.apply(
-            self.chosen(app),
-            self.rows.len() - 1,
-            1,
-            app.areas().page(Pane::View),
-        )
+        let page: usize = app.areas().page(Pane::View);
+        motion.apply(self.line(app), self.rows.len() - 1, 1, page)
+    }
+
+    pub fn lines(&self, app: &App) -> Vec<String> {
+        let order = self.order(app).into_iter();
+        order.map(|row| self.rows[row + 1].join(" ")).collect()
+    }
+
+    /// Each sort takes the next column, from the least up; the one after the last is the view's own order.
+    pub fn next_sort(&self, app: &App) -> Sort {
+        let is_shown = |column: &usize| *column == 0 || self.priorities.contains(column);
+        let from: usize = app.views.sorted_by.map_or(0, |column| column + 1);
+        let column: Option<usize> = (from..self.rows[0].len()).find(is_shown);
+        Sort(column.map(|column| (column, self.rows[0][column].clone())))
     }
 
     pub fn text(&self) -> String {
@@ -100,9 +147,9 @@ impl Listing {
         );
         painter.paragraph(below, name, Role::Faint);
         let height = usize::from(area.height).saturating_sub(1);
-        let indices = (window(chosen, count, height)..count)
-            .take(height)
-            .map(Some);
+        let order: Vec<usize> = self.order(app);
+        let first: usize = window(self.line(app), count, height);
+        let indices = order[first..].iter().copied().take(height).map(Some);
         for (y, index) in [None].into_iter().chain(indices).enumerate() {
             let is_chosen = index == Some(chosen) && app.is_in(Pane::View);
             let role = index.map_or(Role::Faint, |index| {
@@ -133,6 +180,10 @@ impl Listing {
                 );
             }
         }
-        painter.footer(pane, &format!("{}/{count}", chosen + 1), Role::Faint);
+        painter.footer(
+            pane,
+            &format!("{}/{count}", self.line(app) + 1),
+            Role::Faint,
+        );
     }
 }

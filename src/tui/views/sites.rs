@@ -131,11 +131,16 @@ impl View for Sites {
         Some(Ok(served.listing.text()))
     }
 
+    fn lines(app: &App, served: &Served) -> Vec<String> {
+        served.listing.lines(app)
+    }
+
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         match (action, app.answers.get::<Sites>()) {
             (ViewAction::Move(motion), Some(served)) => {
                 app.views.scroll.line = served.listing.after(app, motion)
             }
+            (ViewAction::Sort, Some(served)) => served.listing.next_sort(app).apply(app),
             (ViewAction::Enter | ViewAction::Opened { again: true }, served) => {
                 let to = app
                     .views
