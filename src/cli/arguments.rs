@@ -37,7 +37,7 @@ pub struct Interface {
     /// A built-in theme, a theme in the config folder, or a theme file
     #[arg(long, value_name = "NAME|FILE")]
     pub theme: Option<String>,
-    /// What a letter does in a table [default: standard]
+    /// What a letter does in a table [default: as picked in the palette, or else standard]
     #[arg(long, value_enum, ignore_case = true)]
     pub keys: Option<crate::tui::Keys>,
     /// Draw with ASCII only; this is chosen by itself in a locale that is not UTF-8

@@ -14,6 +14,7 @@ mod layers;
 mod paint;
 mod panes;
 mod picture;
+mod preferences;
 mod sheet;
 mod tables;
 mod terminal;
@@ -74,23 +75,26 @@ pub fn run(launch: Launch) -> Result<()> {
         );
     }
     let charset = terminal::locale_charset();
+    let config: Option<PathBuf> = user_folder("XDG_CONFIG_HOME", ".config");
     let environment = Environment {
         charset,
         folder: std::env::current_dir().unwrap_or_default(),
         budget: launch.budget,
         effort: launch.effort,
-        themes: user_folder("XDG_CONFIG_HOME", ".config").map(|folder| folder.join("themes")),
+        themes: config.as_ref().map(|folder| folder.join("themes")),
+        preferences: config.map(|folder| folder.join(preferences::FILE)),
         journals: user_folder("XDG_STATE_HOME", ".local/state")
             .map(|folder| folder.join("recovery")),
         ascii: launch.ascii || !terminal::locale_is_utf8(),
     };
-    let theme = Theme::load(
-        launch.theme.as_deref().unwrap_or("default"),
-        environment.themes.as_deref(),
-    )?;
+    let theme: Theme = Theme::load("default", None)?;
     let (post, events) = channel();
     let mut app = App::new(Host::new(environment, theme), views::all(), post.clone());
-    app.host.keys = launch.keys.unwrap_or_default();
+    let note: Option<String> = commands::choices::restore(&mut app);
+    app.host.keys = launch.keys.unwrap_or(app.host.keys);
+    if let Some(theme) = &launch.theme {
+        commands::choices::wear(&mut app, theme)?;
+    }
     if launch
         .file
         .as_ref()
@@ -100,6 +104,7 @@ pub fn run(launch: Launch) -> Result<()> {
         let _ = writeln!(io::stderr(), "nubar: reading a large file...");
     }
     commands::files::start(&mut app, launch.file.as_deref(), &launch.overrides)?;
+    app.status.notify(&mut Vec::from_iter(note));
     if launch.mouse {
         app.host.set_mouse(true);
     }

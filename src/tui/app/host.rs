@@ -24,6 +24,7 @@ pub struct Environment {
     pub budget: usize,
     pub effort: Effort,
     pub themes: Option<PathBuf>,
+    pub preferences: Option<PathBuf>,
     pub journals: Option<PathBuf>,
     pub ascii: bool,
     /// The terminal's encoding, if it has one byte for each letter.

@@ -1,6 +1,7 @@
 //! What each action does.
 
 mod cells;
+pub mod choices;
 mod cursor;
 mod definitions;
 mod export;
@@ -17,7 +18,7 @@ mod saving;
 mod searching;
 mod sharing;
 
-use super::app::{App, Effect, then};
+use super::app::{App, Effect};
 use super::keys::{self, Action, Binding, ViewAction, ViewName};
 use super::layers::help::Help;
 use super::layers::menu::Menu;
@@ -25,7 +26,6 @@ use super::layers::picker::{Picker, item};
 use super::layers::prompt::Prompt;
 use super::layers::{cell, source};
 use super::panes::Pane;
-use super::theme::Theme;
 use super::what_if::WhatIfs;
 use crate::error::{Result, bail};
 use crate::number::{Dimension, Quantity};
@@ -122,8 +122,9 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::New => files::pick_new(app),
         Action::Export(what) => export::ask_where(app, what),
         Action::Recover => recovering::pick(app),
-        Action::Theme => pick_theme(app),
-        Action::Mouse => app.host.set_mouse(!app.host.has_mouse()),
+        Action::Theme => choices::pick_theme(app),
+        Action::Keys => choices::pick_keys(app),
+        Action::Mouse => choices::toggle_mouse(app)?,
         Action::Menu => app.layers.open(Menu),
         Action::Palette => pick_action(app),
         Action::Help => app.layers.open(Help::new()),
@@ -198,22 +199,4 @@ fn pick_action(app: &mut App) {
             .unless(fitness::misfit(app, own.action))
     };
     Picker::new("Commands", bindings.into_iter().map(entry)).open(app);
-}
-
-fn pick_theme(app: &mut App) {
-    let wear = |name: String| {
-        move |app: &mut App| {
-            app.host.theme = Theme::load(&name, app.host.environment.themes.as_deref())?;
-            Ok(())
-        }
-    };
-    let (names, now) = (
-        Theme::names(app.host.environment.themes.as_deref()),
-        app.host.theme.name.clone(),
-    );
-    let items = names.iter().map(|name| item(name, "", wear(name.clone())));
-    Picker::new("Theme", items)
-        .starting_at(&now)
-        .live(then(wear(now)))
-        .open(app);
 }

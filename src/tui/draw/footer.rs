@@ -85,7 +85,15 @@ fn said(app: &App) -> Option<(String, bool)> {
 /// The lines above the footer, from the top.
 pub fn messages(painter: &Painter, app: &App) -> Vec<(String, Role)> {
     let notices = app.status.notices().iter().rev();
-    let mut lines: Vec<(String, Role)> = notices.map(|text| (text.clone(), Role::Weak)).collect();
+    let mut lines: Vec<(String, Role)> = notices
+        .flat_map(|text| {
+            painter
+                .wrap(text, app.host.size.0 - 2)
+                .into_iter()
+                .take(MESSAGE_LINES)
+        })
+        .map(|text| (text, Role::Weak))
+        .collect();
     if let Some((text, is_error)) = said(app) {
         let role: Role = Role::Text.unless(is_error, Role::Error);
         let sign: &str = if is_error { "! " } else { "" };

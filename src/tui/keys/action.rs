@@ -174,6 +174,7 @@ pub enum Action {
     Recover,
     Theme,
     Mouse,
+    Keys,
     Menu,
     Palette,
     Help,

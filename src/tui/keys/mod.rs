@@ -20,6 +20,15 @@ pub enum Keys {
 }
 
 impl Keys {
+    pub const ALL: [Keys; 2] = [Keys::Standard, Keys::Vi];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Keys::Standard => "standard",
+            Keys::Vi => "vi",
+        }
+    }
+
     /// How a key of the table is pressed: a letter may need Space first.
     pub fn spell(self, key: &str) -> String {
         let is_letter: bool =

@@ -212,6 +212,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Help, "Help", "First steps, and every key").keys("? F1"),
         bind(Theme, "Theme", "Choose the colours").keys("Ctrl-T")
             .words("colors dark light"),
+        bind(Keys, "Choose the keys", "Letters type, or act as in vi")
+            .words("vim hjkl"),
         bind(Mouse, "Mouse on or off", "Click and scroll, or select text"),
         bind(Redraw, "Repaint the screen", "Mend a garbled terminal").keys("Ctrl-L")
             .words("redraw"),

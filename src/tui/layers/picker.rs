@@ -28,6 +28,8 @@ pub struct Item {
     words: &'static str,
     /// Why it does not apply, which is shown in place of what it is for.
     misfit: Option<String>,
+    /// What is done while it is only chosen.
+    trial: Option<Then>,
     pick: Then,
 }
 
@@ -42,6 +44,7 @@ pub fn item(
         detail: detail.into(),
         words: "",
         misfit: None,
+        trial: None,
         pick: then(pick),
     }
 }
@@ -50,6 +53,11 @@ impl Item {
     pub fn about(mut self, about: &str, words: &'static str) -> Item {
         self.about = about.into();
         self.words = words;
+        self
+    }
+
+    pub fn tried_on(mut self, trial: Then) -> Item {
+        self.trial = Some(trial);
         self
     }
 
@@ -112,8 +120,8 @@ impl Picker {
         self
     }
 
-    /// Each item is tried on while it is chosen, and Esc runs `undo`.
-    pub fn live(mut self, undo: Then) -> Picker {
+    /// Esc runs `undo`, to end the trial of an item.
+    pub fn undone_by(mut self, undo: Then) -> Picker {
         self.undo = Some(undo);
         self
     }
@@ -206,8 +214,12 @@ impl Layer for Picker {
         }
         self.list_paths();
         self.index = self.index.min(self.matches().len().saturating_sub(1));
-        if let Some(try_on) = self.undo.as_ref().and_then(|_| self.chosen()) {
-            try_on(app)?;
+        if let Some(trial) = self
+            .matches()
+            .get(self.index)
+            .and_then(|item| item.trial.clone())
+        {
+            trial(app)?;
         }
         Ok(Response::Stay)
     }

@@ -37,6 +37,7 @@ impl Rig {
         let environment = Environment {
             budget: 1 << 24,
             folder: folder.path().into(),
+            preferences: Some(folder.path().join(".config/preferences.yaml")),
             journals: Some(folder.path().join(".journals")),
             ..Environment::default()
         };
