@@ -9,10 +9,13 @@ const TRIANGLE: &str = "system: {kind: network, terminals: 'london, Lyon', cuts:
 /// Presses each key, with no error on the screen after any, and gives how many they were.
 fn enter(rig: &mut Rig, keys: &str) -> usize {
     for key in keys.chars() {
-        let bytes = if key == '⇤' {
-            "\x1b[Z".into()
-        } else {
-            key.to_string()
+        let bytes = match key {
+            '⇤' => "\x1b[Z".into(),
+            '⇱' => "\x1b[H".into(),
+            '↑' => "\x1b[A".into(),
+            '↓' => "\x1b[B".into(),
+            '←' => "\x1b[D".into(),
+            _ => key.to_string(),
         };
         let screen = rig.keys(&bytes).screen();
         assert!(
@@ -24,11 +27,12 @@ fn enter(rig: &mut Rig, keys: &str) -> usize {
 }
 
 #[test]
-fn a_ring_with_two_chords_takes_under_150_keys_and_shows_no_error() {
+fn a_ring_with_two_chords_takes_at_most_130_keys_and_shows_no_error() {
     let mut rig = Rig::open(TRIANGLE);
+    rig.app.host.keys = crate::tui::Keys::Standard;
     let keys = "\x0en\rLondon\tParis\t450\rLyon\t470\rMilan\t440\rMunich\t500\rBerlin\t580\rHamburg\t290\r\
-        Amsterdam\t460\rLo\t520\r⇤P\tMu\t840\r⇤Ly\tH\t1100\r\x1bghh\x05jjjjj\x05\tjj3\r";
-    assert!(enter(&mut rig, keys) < 150);
+        Amsterdam\t460\rLo\t520\r⇤P\tMu\t840\r⇤Ly\tH\t1100\r\x1b←←↑↑↑↑\x05⇱\x05\t↓↓3\r";
+    assert!(enter(&mut rig, keys) <= 130);
     let links = "London Paris 450,Paris Lyon 470,Lyon Milan 440,Milan Munich 500,Munich Berlin 580,Berlin Hamburg 290,\
         Hamburg Amsterdam 460,Amsterdam London 520,Paris Munich 840,Lyon Hamburg 1100";
     let edge = |link: &str| {

@@ -6,14 +6,18 @@ mod figures;
 mod files;
 mod fuzzing;
 mod importing;
+mod manual;
 mod map;
+mod menus;
 mod nesting;
+mod pace;
 mod planning;
 mod recovering;
 mod screens;
 mod sharing;
 mod sla;
 mod what_ifs;
+mod words;
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, channel};
