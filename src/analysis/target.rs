@@ -43,14 +43,19 @@ impl Target {
             .iter()
             .any(|own| name.trim().eq_ignore_ascii_case(own));
         let measure = (!is_lifetime).then(|| Measure::parse(name)).transpose()?;
-        let yearly = bound
-            .trim()
-            .strip_suffix("/y")
-            .filter(|_| measure == Some(Measure::Downtime));
+        let quantity: Quantity = match (measure, bound.rsplit_once('/')) {
+            (Some(Measure::Downtime), Some((time, per)))
+                if let Some(per) = TimeUnit::parse(per) =>
+            {
+                let times: Exact = TimeUnit::Year.measured_in(per);
+                Quantity::parse(&Quantity::parse(time)?.retyped(|time| time.times(&times)))?
+            }
+            _ => Quantity::parse(bound)?,
+        };
         Ok(Target {
             measure,
             at_least: text.contains(">="),
-            bound: Quantity::parse(yearly.unwrap_or(bound))?,
+            bound: quantity,
             text: bound.trim().into(),
         })
     }

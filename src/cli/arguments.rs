@@ -237,6 +237,10 @@ pub struct Report {
 #[derive(Clone, Copy)]
 pub struct Order(pub Option<usize>);
 
+fn window(text: &str) -> Parsed<Quantity> {
+    Quantity::parse_span(text).map_err(|error| error.to_string())
+}
+
 fn order(text: &str) -> Parsed<Order> {
     match text.trim().parse::<u32>() {
         Ok(order @ 1..) => Ok(Order(Some(order as usize))),
@@ -274,8 +278,8 @@ pub struct Sweep {
 pub struct Sla {
     #[command(flatten)]
     pub input: Input,
-    /// The period that the agreement is measured over, such as 30d or 1y
-    #[arg(long, value_name = "TIME", value_parser = quantity)]
+    /// The period that the agreement is measured over, such as 30d, month or 1y
+    #[arg(long, value_name = "TIME", value_parser = window)]
     pub window: Quantity,
     /// The downtime allowed in one window, such as 20min, or the availability promised, such as 99.99%
     #[arg(long, value_name = "TIME|PERCENT", value_parser = quantity)]

@@ -15,29 +15,32 @@ pub enum TimeUnit {
     #[default]
     Hour,
     Day,
+    /// A twelfth of a year, which is 730 hours.
+    Month,
     Year,
 }
 
 impl TimeUnit {
-    pub const SYMBOLS: [&str; 5] = ["s", "min", "h", "d", "y"];
+    pub const SYMBOLS: [&str; 6] = ["s", "min", "h", "d", "month", "y"];
 
     /// Each unit's spellings.
-    pub const WORDS: [&[&str]; 5] = [
+    pub const WORDS: [&[&str]; 6] = [
         &["s", "sec", "secs", "second", "seconds"],
         &["min", "mins", "minute", "minutes"],
         &["h", "hr", "hrs", "hour", "hours"],
         &["d", "day", "days"],
+        &["month", "months"],
         &["y", "yr", "yrs", "year", "years"],
     ];
 
     pub fn parse(text: &str) -> Option<TimeUnit> {
-        use TimeUnit::{Day, Hour, Minute, Second, Year};
+        use TimeUnit::{Day, Hour, Minute, Month, Second, Year};
         let spells = |words: &&[&str]| {
             words
                 .iter()
                 .any(|word| word.eq_ignore_ascii_case(text.trim()))
         };
-        Some([Second, Minute, Hour, Day, Year][Self::WORDS.iter().position(spells)?])
+        Some([Second, Minute, Hour, Day, Month, Year][Self::WORDS.iter().position(spells)?])
     }
 
     pub fn symbol(self) -> &'static str {
@@ -46,7 +49,7 @@ impl TimeUnit {
 
     /// How many of `other` make one of this unit.
     pub fn measured_in(self, other: TimeUnit) -> Exact {
-        const SECONDS: [u128; 5] = [1, 60, 3600, 86_400, 8760 * 3600];
+        const SECONDS: [u128; 6] = [1, 60, 3600, 86_400, 730 * 3600, 8760 * 3600];
         let (top, bottom) = (SECONDS[self as usize], SECONDS[other as usize]);
         let common = num_integer::gcd(top, bottom);
         Exact::fraction(top / common, bottom / common)
@@ -119,6 +122,14 @@ impl Quantity {
             unit,
             last_digit,
         })
+    }
+
+    /// A time, where a unit alone is one of it.
+    pub fn parse_span(text: &str) -> Result<Quantity> {
+        match TimeUnit::parse(text) {
+            Some(unit) => Quantity::parse(&format!("1 {}", unit.symbol())),
+            None => Quantity::parse(text),
+        }
     }
 
     pub fn parse_range(text: &str) -> Result<[Quantity; 2]> {
@@ -199,7 +210,7 @@ fn hint(text: &str) -> &'static str {
     } else if text.contains(',') {
         "use a decimal point and no commas"
     } else {
-        "write it as 0.99, 1e-5, 99.9%, 2/3, 4 h or 0.3/y (units: s, min, h, d, y)"
+        "write it as 0.99, 1e-5, 99.9%, 2/3, 4 h or 0.3/y (units: s, min, h, d, month, y)"
     }
 }
 

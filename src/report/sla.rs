@@ -19,6 +19,9 @@ pub struct Verdict {
 pub fn duration(time: Wide, unit: TimeUnit, digits: usize) -> String {
     use TimeUnit::{Day, Hour, Minute, Second};
     let within = |other: TimeUnit| time * unit.measured_in(other).to_wide();
+    if time * unit.measured_in(TimeUnit::Month).to_wide() == Wide::ONE {
+        return "1 month".into();
+    }
     let mut larger = [(Day, 7.0), (Hour, 2.0), (Minute, 1.0)].into_iter();
     let own = larger
         .find(|&(other, least)| within(other) >= least.into())

@@ -331,7 +331,8 @@ impl Unit {
 
     /// For a sentence: "in hours", "per year".
     pub fn phrase(&self) -> String {
-        let noun = |unit: TimeUnit| ["second", "minute", "hour", "day", "year"][unit as usize];
+        let noun =
+            |unit: TimeUnit| ["second", "minute", "hour", "day", "month", "year"][unit as usize];
         let is_plain = self.scale == Exact::ONE && !self.is_per_km;
         match (self.base, &self.divisor) {
             _ if !is_plain => format!("in {}", self.text),

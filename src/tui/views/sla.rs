@@ -29,8 +29,11 @@ pub struct Terms {
 impl Terms {
     /// An allowance alone keeps the window.
     fn retyped(&self, text: &str) -> Result<Terms> {
-        let (allowed, window) = match text.split_once(" in ").or(text.split_once(" per ")) {
-            Some((allowed, window)) => (allowed, Quantity::parse(window)?),
+        let (allowed, window) = match [" in ", " per ", " a "]
+            .into_iter()
+            .find_map(|word| text.split_once(word))
+        {
+            Some((allowed, window)) => (allowed, Quantity::parse_span(window)?),
             None => (text, self.window.clone()),
         };
         Ok(Terms {
