@@ -165,7 +165,7 @@ fn name(
             label: nested.label(),
             path: nested.path(),
             marks: vec![nested.path()],
-            block: system.name.clone(),
+            block: nested.block(),
         })
     };
     let block_of = |member: &Component| table.parts.variant(member.part()).as_block();

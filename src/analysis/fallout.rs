@@ -65,7 +65,7 @@ struct Search<'a> {
     name: &'a str,
     shared: &'a System,
     rows: Vec<Option<Harm>>,
-    blocks: FxHashMap<Option<CompactString>, Harm>,
+    blocks: FxHashMap<*const System, Harm>,
     found: Fallout,
 }
 
@@ -115,12 +115,14 @@ impl Search<'_> {
             }
         }
         let is_harmed = !listed.is_empty();
-        self.found.parts.insert(system.name.clone(), listed);
+        if !system.is_row {
+            self.found.parts.insert(system.name.clone(), listed);
+        }
         Ok(is_harmed.then_some(down))
     }
 
     fn block(&mut self, block: &Arc<System>) -> Result<Harm> {
-        if let Some(&known) = self.blocks.get(&block.name) {
+        if let Some(&known) = self.blocks.get(&Arc::as_ptr(block)) {
             return Ok(known);
         }
         let harm = match self.scan(block)? {
@@ -128,7 +130,7 @@ impl Search<'_> {
             Some(down) if down > 0 && self.fails(block, down)? => Harm::Down,
             Some(_) => Harm::Weakened,
         };
-        self.blocks.insert(block.name.clone(), harm);
+        self.blocks.insert(Arc::as_ptr(block), harm);
         Ok(harm)
     }
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use compact_str::CompactString;
+
 use crate::control::Control;
 use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity, decay_error};
 use crate::error::{Error, Result};
@@ -142,12 +144,19 @@ pub(super) enum Role<'a> {
 fn label_of(system: &System, member: &Component) -> String {
     let is_unnamed = matches!(system.kind.arrangement(), Arrangement::List)
         && system.given_name(member.run.row).is_empty();
+    if system.is_row
+        && system.given_name(0).starts_with('#')
+        && let Some(block) = system.table.parts.variant(member.part()).as_block()
+    {
+        let name: &str = block.name.as_deref().unwrap_or_default();
+        return format!("{name}[{}]", member.cell + 1);
+    }
     let Some(block) = system
         .table
         .parts
         .variant(member.part())
         .as_block()
-        .filter(|_| is_unnamed)
+        .filter(|block| is_unnamed && !block.is_row)
     else {
         return system.label_of(member);
     };
@@ -177,9 +186,33 @@ impl<'a> Nested<'a> {
             Role::Cause(common) => self.system.name_of_common(common),
             Role::Group => "system".into(),
         };
-        self.outer.map_or(own.clone(), |outer| {
-            format!("{}/{own}", outer.spelled(spell))
-        })
+        match self.outer {
+            // The copies of a row have the row's name already, so only an edge's ends are added.
+            Some(row) if self.system.is_row => {
+                let whole: String = Nested {
+                    outer: None,
+                    ..*row
+                }
+                .spelled(spell);
+                let own: String = match row.system.as_graph() {
+                    Some(_) => own + whole.strip_prefix(self.system.given_name(0)).unwrap_or(""),
+                    None => own,
+                };
+                row.outer.map_or(own.clone(), |outer| {
+                    format!("{}/{own}", outer.spelled(spell))
+                })
+            }
+            Some(outer) => format!("{}/{own}", outer.spelled(spell)),
+            None => own,
+        }
+    }
+
+    /// The scenario's block that its row is in.
+    pub fn block(&self) -> Option<CompactString> {
+        match self.outer {
+            Some(row) if self.system.is_row => row.block(),
+            _ => self.system.name.clone(),
+        }
     }
 
     /// Of this component's own weight, if the importances are bounded.
@@ -199,6 +232,7 @@ impl<'a> Nested<'a> {
     pub fn path(&self) -> Vec<Address> {
         let mut path = self.outer.map_or_else(Vec::new, Nested::path);
         path.extend(match &self.role {
+            _ if self.system.is_row => None,
             Role::Member(member) => Some(self.system.address_of(member)),
             Role::Cause(common) => Some(Address::Row(common.row)),
             Role::Group => None,

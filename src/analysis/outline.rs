@@ -107,6 +107,15 @@ fn members(system: &System) -> Box<dyn Iterator<Item = Component<'_>> + '_> {
     }
 }
 
+/// The scenario's block that a part is a copy of, or with `required` several copies.
+fn block_behind(evaluator: &Evaluator, part: u32) -> Option<&Arc<Evaluator>> {
+    let block: &Arc<Evaluator> = evaluator.block(part)?;
+    match block.system.is_row {
+        true => block.blocks().next(),
+        false => Some(block),
+    }
+}
+
 impl Walk<'_> {
     fn note(&mut self, depth: usize, name: &str, about: String) -> &mut Line {
         self.lines.push(Line {
@@ -126,9 +135,8 @@ impl Walk<'_> {
             let path = [outer, &[evaluator.system.address_of(&member)]].concat();
             let line = self.line(evaluator, &member, path.clone())?;
             self.lines.push(line);
-            if let Some(inner) = evaluator
-                .block(member.part())
-                .filter(|_| self.lines.len() < LONGEST)
+            if let Some(inner) = block_behind(evaluator, member.part())
+                && self.lines.len() < LONGEST
             {
                 self.rows(inner, &path)?;
             }
@@ -157,7 +165,8 @@ impl Walk<'_> {
             about.push(format!("the shared {}", name_of(itself)));
         }
         let block = owner.block(part).filter(|_| about.is_empty());
-        unnamed = unnamed.or(block.and_then(|block| block.system.name.as_deref()));
+        unnamed =
+            unnamed.or(block_behind(owner, part).and_then(|block| block.system.name.as_deref()));
         about.extend(block.map(|block| block.system.describe()));
         let name = match (system.kind.arrangement(), system.given_name(run.row)) {
             (Arrangement::List | Arrangement::Shared, "") => {

@@ -39,8 +39,11 @@ impl Evaluator {
 
     fn unrated_name(&self, member: &Component) -> String {
         let name = self.system.name_of(member);
-        self.unrated_inside(member.part())
-            .map_or(name.clone(), |inner| format!("{name}/{inner}"))
+        match self.unrated_inside(member.part()) {
+            Some(copy) if self.system.spares_at(member).is_some() => copy.into(),
+            Some(inner) => format!("{name}/{inner}"),
+            None => name,
+        }
     }
 
     fn own_first_unrated(&self) -> Option<(usize, String)> {

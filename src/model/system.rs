@@ -18,6 +18,8 @@ use crate::number::Wide;
 pub struct System {
     /// Its name among the blocks, if it is one.
     pub name: Option<CompactString>,
+    /// Whether it is the copies of one row with `required`, which the scenario has no block for.
+    pub is_row: bool,
     pub kind: Kind,
     pub table: Table,
     /// A list's names by row, or a network's by edge; empty where none was given.
@@ -74,6 +76,7 @@ impl System {
     pub fn new(kind: Kind, table: Table, names: Vec<CompactString>) -> Result<System> {
         let system = System {
             name: None,
+            is_row: false,
             kind,
             table,
             names: Arc::new(names),
@@ -247,7 +250,10 @@ impl System {
                 is_changed = true;
             }
         }
-        for hold in holds.iter().filter(|hold| hold.block == self.name) {
+        for hold in holds
+            .iter()
+            .filter(|hold| hold.block == self.name && !self.is_row)
+        {
             if let Some((cells, slots)) = self.locate(&hold.address) {
                 if let Some(common) = self.common_at(&hold.address).filter(|_| hold.is_up) {
                     system
@@ -327,6 +333,12 @@ impl System {
             .map(|copy| self.name_of(&copy))
             .unwrap_or_default();
         format!("{}[common]", name.strip_suffix("[1]").unwrap_or(&name))
+    }
+
+    /// The copies of a member that is a row with `required`.
+    pub fn spares_at(&self, member: &Component) -> Option<&Arc<System>> {
+        let block: &Arc<System> = self.table.parts.variant(member.part()).as_block()?;
+        block.is_row.then_some(block)
     }
 
     /// A row's name as it was given, or nothing.
@@ -559,6 +571,11 @@ impl System {
     }
 
     pub fn describe(&self) -> String {
-        self.kind.describe(self.n().unwrap_or(0))
+        match self.k() {
+            Some((required, _)) if self.is_row => {
+                format!("{required} of {} required", self.table.cells())
+            }
+            _ => self.kind.describe(self.n().unwrap_or(0)),
+        }
     }
 }

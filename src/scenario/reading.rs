@@ -68,6 +68,10 @@ impl Reading {
         defaults: &Defaults,
         blocks: Blocks,
     ) -> Option<Reading> {
+        // A row with `required` has no recipe.
+        if self.system.used_blocks().any(|(_, block)| block.is_row) {
+            return None;
+        }
         let changes = match kind {
             Some(kind) => self.changes_in_system(kind, node, scope)?,
             None => self.changes_in_mapping(node, scope)?,

@@ -230,8 +230,14 @@ impl Builder<'_> {
             {
                 let own = match system.holds_component(&run, cell, slot) {
                     true => {
-                        let name = inside(system.name_of(&Component { run, cell, slot }));
-                        self.part(&table.parts.get(run.slots[slot]), &name)?
+                        let member: Component = Component { run, cell, slot };
+                        match system.spares_at(&member) {
+                            Some(spares) => self.system(spares, name)?,
+                            None => {
+                                let name: String = inside(system.name_of(&member));
+                                self.part(&table.parts.get(member.part()), &name)?
+                            }
+                        }
                     }
                     false => UP,
                 };

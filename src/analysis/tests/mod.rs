@@ -2,4 +2,5 @@ mod formulas;
 mod importance;
 mod planning;
 mod solving;
+mod spares;
 mod time;

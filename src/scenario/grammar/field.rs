@@ -27,7 +27,7 @@ pub enum Form {
     Count {
         least: usize,
     },
-    /// A count of at least 1 that is endless unless given.
+    /// A count of at least 1 that may be left out.
     Limit,
     /// From 0 to 1.
     Share {
@@ -83,6 +83,12 @@ pub const COUNT: Field = Field::new(
     "How many independent copies",
 )
 .wide(5);
+pub const REQUIRED: Field = Field::new(
+    "required",
+    Form::Limit,
+    "How many of its copies must work; the row is then one member of its system",
+)
+.wide(8);
 pub const BETA: Field = Field::new(
     "beta",
     Form::Share { usual: "0" },

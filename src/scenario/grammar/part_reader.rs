@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::field::{BETA, COUNT};
+use super::field::{BETA, COUNT, REQUIRED};
 use super::mapping;
 use super::scope::Scope;
 use super::spec::{BLOCK, Likeness, NEEDS, Reference, SHARED, Spec};
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Common, Filling, Need, Part, Parts, System, Table};
+use crate::model::{Common, Filling, Kind, Mode, Need, Part, Parts, System, Table};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::text::Names;
@@ -74,6 +74,14 @@ impl Recipe {
             (None, Some(share)) => Ok(own.part(defaults)?.with_share(share)),
         }
     }
+}
+
+/// The copies of a row, of which only some must work.
+pub struct Spares {
+    pub name: String,
+    pub count: usize,
+    pub required: usize,
+    pub beta: Option<Exact>,
 }
 
 /// What the systems of one file have in common while they are read.
@@ -210,6 +218,48 @@ impl<'a> PartReader<'a> {
         Ok(Filling {
             needs: self.needs(&own, defaults, Some(common))?,
             ..copies
+        })
+    }
+
+    /// The copies of a row as one part: a k-out-of-n system of its own.
+    pub fn spares(&mut self, recipe: Recipe, spares: Spares) -> Result<Filling> {
+        let Spares {
+            name,
+            count,
+            required,
+            beta,
+        } = spares;
+        if required > count {
+            let cause = format!(
+                "{required} are required, but the count is {count}; raise the count, or require fewer"
+            );
+            return Err(Error::new(cause).within(REQUIRED.key));
+        }
+        let usual: &Spec = &self.defaults.specs[recipe.defaults];
+        if let (Some(Reference::Shared(_)), None) = (recipe.own.reference_in(usual), &beta) {
+            // The copies of a shared part are all that one part.
+            return self.unique_part(recipe);
+        }
+        // What each copy needs the whole row needs, which spares the engine looking inside.
+        let needs: u32 = self.needs(&recipe.own, recipe.defaults, None)?;
+        let mut alone: Recipe = recipe;
+        alone.own.needs = Node::list([]);
+        let mut inner = PartReader::new(self.around, self.reach, self.defaults, &mut *self.blocks);
+        inner.table = Table::new(1);
+        let copy: Filling = match beta {
+            Some(beta) => inner.with_common_cause(alone, beta, 0)?,
+            None => inner.unique_part(alone)?,
+        };
+        inner.table.add_filled_row(&[copy], count, 0);
+        let kind: Kind = Kind::OutOf {
+            k: required,
+            mode: Mode::G,
+        };
+        let mut group: System = System::new(kind, inner.take_table(), vec![name.into()])?;
+        group.is_row = true;
+        Ok(Filling {
+            part: self.table.parts.add(Part::Block(Arc::new(group))),
+            needs,
         })
     }
 

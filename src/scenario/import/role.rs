@@ -8,6 +8,7 @@ pub enum Role {
     Ignore,
     Name,
     Count,
+    Required,
     From,
     To,
     Km,
@@ -51,7 +52,7 @@ impl Role {
         use Role::{Count, From, Ignore, Km, Lat, Lon, Name, Needs, To, Unit, X, Y};
         let figures = Figure::ALL.map(Role::Figure);
         let rest = [From, To, Km, Needs, Unit, Lon, Lat, X, Y];
-        [Ignore, Name, Count]
+        [Ignore, Name, Count, Role::Required]
             .into_iter()
             .chain(figures)
             .chain(rest)
@@ -72,6 +73,7 @@ impl Role {
             Role::Ignore => ("ignore", "Not used"),
             Role::Name => ("name", "Its name"),
             Role::Count => ("count", "How many there are"),
+            Role::Required => ("required", "How many of them must work"),
             Role::From => ("from", "One end of a link"),
             Role::To => ("to", "The other end"),
             Role::Km => ("km", "A link's length"),
@@ -101,7 +103,7 @@ impl Role {
     }
 
     pub fn is_numeric(self) -> bool {
-        self.takes_unit() || self == Role::Count
+        self.takes_unit() || matches!(self, Role::Count | Role::Required)
     }
 
     pub fn is_coordinate(self) -> bool {
@@ -111,7 +113,7 @@ impl Role {
     pub fn suits(self, subject: Subject) -> bool {
         match self {
             Role::From | Role::To | Role::Km => subject == Subject::Links,
-            Role::Count => subject != Subject::Nodes,
+            Role::Count | Role::Required => subject != Subject::Nodes,
             Role::Beta | Role::Idle | Role::Start => subject == Subject::Parts,
             _ => subject == Subject::Nodes || !self.is_coordinate(),
         }

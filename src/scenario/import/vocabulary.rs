@@ -32,7 +32,8 @@ pub struct Meaning {
 
 /// Each role with the headers that name it and those that are likely to, in lower case and without
 /// punctuation. One that ends in `/` counts only with a unit.
-const HEADERS: [(Role, &str, &str); 16] = [
+const HEADERS: [(Role, &str, &str); 17] = [
+    (Role::Required, "required", ""),
     (
         Role::Name,
         "name componentname partname component part item equipment device unit tag label link id \

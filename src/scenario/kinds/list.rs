@@ -5,11 +5,14 @@ use compact_str::CompactString;
 use super::description::{DEFAULTS, Description, Family, plain_defaults};
 use crate::error::{Result, bail};
 use crate::model::{Kind, Mode, System, Table};
+use crate::number::Exact;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{BETA, COUNT, NAME};
-use crate::scenario::grammar::{Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spec};
+use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
+use crate::scenario::grammar::{
+    Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spares, Spec,
+};
 
-const ROW: [Field; 3] = [NAME, COUNT, BETA];
+const ROW: [Field; 4] = [NAME, COUNT, REQUIRED, BETA];
 const COMPONENTS: Field = Field::new(
     "components",
     Form::Rows(&Rows {
@@ -142,16 +145,25 @@ fn read(node: &Node, parts: &mut PartReader, kind: Kind) -> Result<System> {
         if row.is_null() {
             bail!("this row is empty; remove it, or write {{}} for a component that takes the defaults");
         }
-        let (spec, [name, count, beta]) = Spec::read_with(row, parts.scope, &ROW)?;
-        if let Some(name) = NAME.optional_text(name)? {
+        let (spec, [name, count, required, beta]) = Spec::read_with(row, parts.scope, &ROW)?;
+        let name: Option<&str> = NAME.optional_text(name)?;
+        if let Some(name) = name {
             names.resize(index, CompactString::default());
             names.push(name.into());
         }
-        let count = parts.count(count, parts.table.cells())?;
-        let part = match BETA.share(beta, parts.scope)? {
-Some(beta) => parts.with_common_cause(Recipe::plain(&spec, 0), beta, index)?,
-None => parts.part(&spec, 0)?, };
-parts.table.add_filled_row(&[part], count, 0);
+        let count: usize = parts.count(count, parts.table.cells())?;
+        let beta: Option<Exact> = BETA.share(beta, parts.scope)?;
+        let recipe = || Recipe::plain(&spec, 0);
+        let (part, members) = match (REQUIRED.limit(required, parts.scope)?, beta) {
+            (Some(required), beta) => {
+                let name: String = name.map_or_else(|| format!("#{}", parts.table.cells() + 1), String::from);
+                let spares: Spares = Spares { name, count, required, beta };
+                (parts.spares(recipe(), spares)?, 1)
+            }
+            (None, Some(beta)) => (parts.with_common_cause(recipe(), beta, index)?, count),
+            (None, None) => (parts.part(&spec, 0)?, count),
+        };
+        parts.table.add_filled_row(&[part], members, 0);
         Ok(())
     })?;
     System::new(kind, parts.take_table(), names)

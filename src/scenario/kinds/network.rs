@@ -11,14 +11,15 @@ use crate::error::{Error, Result, Within, bail, unknown};
 use crate::model::{Graph, Kind, System};
 use crate::number::{Exact, TimeUnit};
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{BETA, COUNT, FROM, NAME, TO};
+use crate::scenario::grammar::field::{BETA, COUNT, FROM, NAME, REQUIRED, TO};
 use crate::scenario::grammar::{
-    Aspect, Defaults, Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spec, mapping,
+    Aspect, Defaults, Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spares, Spec,
+    mapping,
 };
 use crate::text::{counted, position, quoted};
 
 pub const KM: Field = Field::new("km", Form::Number, "Its length").wide(6);
-const EDGE: [Field; 6] = [FROM.wide(9), TO.wide(9), KM, NAME, COUNT, BETA];
+const EDGE: [Field; 7] = [FROM.wide(9), TO.wide(9), KM, NAME, COUNT, REQUIRED, BETA];
 pub const EDGES: Field = Field::new(
     "edges",
     Form::Rows(&Rows {
@@ -152,7 +153,8 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
                 row.describe()
             );
         }
-        let (spec, [from, to, km, name, count, beta]) = Spec::read_with(row, scope, &EDGE)?;
+        let (spec, [from, to, km, name, count, required, beta]) =
+            Spec::read_with(row, scope, &EDGE)?;
         let by_length = rate_by_length(km, node, scope)?;
         let ends = (nodes.number(FROM.text(from)?), nodes.number(TO.text(to)?));
         let count = parts.count(count, slots.len())?;
@@ -161,12 +163,28 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
             failure,
             ..Recipe::plain(&spec, DEFAULT_EDGE)
         };
-        let part = match (BETA.share(beta, scope)?, by_length) {
-            (Some(beta), rate) => parts.with_common_cause(recipe(rate), beta, index)?,
-            (None, None) => parts.part(&spec, DEFAULT_EDGE)?,
-            (None, rate) => parts.unique_part(recipe(rate))?,
+        let name: Option<&str> = NAME.optional_text(name)?;
+        let required: Option<usize> = REQUIRED.limit(required, scope)?;
+        let part = match (required, BETA.share(beta, scope)?, by_length) {
+            (Some(required), beta, rate) => {
+                let name: String =
+                    name.map_or_else(|| format!("#{}", slots.len() + 1), String::from);
+                parts.spares(
+                    recipe(rate),
+                    Spares {
+                        name,
+                        count,
+                        required,
+                        beta,
+                    },
+                )?
+            }
+            (None, Some(beta), rate) => parts.with_common_cause(recipe(rate), beta, index)?,
+            (None, None, None) => parts.part(&spec, DEFAULT_EDGE)?,
+            (None, None, rate) => parts.unique_part(recipe(rate))?,
         };
-        if let Some(name) = NAME.optional_text(name)? {
+        let count: usize = required.map_or(count, |_| 1);
+        if let Some(name) = name {
             let numbered = |copy: usize| {
                 if count == 1 {
                     name.into()

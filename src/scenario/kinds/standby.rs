@@ -5,11 +5,11 @@ use std::sync::Arc;
 use compact_str::CompactString;
 
 use super::description::{DEFAULTS, Description, Family, plain_defaults};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::model::{Kind, Part, Standby, System, Table, Waiting};
 use crate::number::Exact;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{COUNT, NAME};
+use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
 use crate::scenario::grammar::{Field, Form, PartReader, Reach, Role, Rows, Spec};
 
 const IDLE: Field = Field::new(
@@ -76,6 +76,10 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     UNITS.each_row(node, |_, row| {
         if row.is_null() {
             bail!("this row is empty; remove it, or write {{}} for a unit that takes the defaults");
+        }
+        if !REQUIRED.of(row).is_null() {
+            let cause = "a standby group's `k` says how many units must run; set that, and remove `required`";
+            return Err(Error::new(cause).within(REQUIRED.key));
         }
         let (spec, [name, count, idle, start]) = Spec::read_with(row, scope, &ROW)?;
         names.push(CompactString::from(

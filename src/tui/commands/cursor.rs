@@ -73,7 +73,9 @@ pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
             "beta" => bail!(
                 "a common cause needs like parts, so give a row a count of 2 or more; for unlike ones, Space & makes them need one shared part"
             ),
-            "count" => bail!("this table has no count; the settings have its size n"),
+            "count" | "required" => {
+                bail!("this table has no such column; the settings have its size")
+            }
             _ => bail!("this table has one cell for each part; Space M shows another figure in it"),
         }
     };

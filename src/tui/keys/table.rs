@@ -112,6 +112,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("spare redundancy n+1 2n cold warm type"),
         bind(Column("count"), "Set the count", "Make the row several like parts")
             .words("spare redundancy n+1 copies"),
+        bind(Column("required"), "Set how many must work", "Such as 4 of the row's 5; the rest are spares")
+            .words("required spare redundancy n+1 2n k of n"),
         bind(Column("beta"), "Set a common cause", "The share of failures that hit all copies")
             .words("beta ccf factor"),
         bind(Column("MTTR"), "Set the repair time", "Go to the part's MTTR")

@@ -58,7 +58,7 @@ impl Sheet {
     pub fn is_single(&self, row: usize) -> bool {
         match self.tab {
             Tab::Cells | Tab::Nodes | Tab::Shared => true,
-            Tab::Components | Tab::Edges | Tab::MatrixCells => self.runs.at_row(row).count == 1,
+            Tab::Components | Tab::Edges | Tab::MatrixCells => self.copies_in(row) == 1,
             Tab::CellList(_) | Tab::Matrix(_) | Tab::Settings => false,
         }
     }

@@ -6,7 +6,7 @@ use super::part::Holder;
 use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{BETA, NAME};
+use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
 use crate::scenario::grammar::{Field, Figure, Form, NEEDS, Role, Rows, Spec};
 
 use crate::scenario::kinds::matrix;
@@ -79,7 +79,7 @@ impl Column {
             || matches!(
                 self.source,
                 Source::Field(Field {
-                    form: Form::Count { .. } | Form::Number | Form::Share { .. },
+                    form: Form::Count { .. } | Form::Limit | Form::Number | Form::Share { .. },
                     ..
                 })
             )
@@ -360,7 +360,9 @@ impl Sheet {
     pub fn is_tab_stop(&self, row: usize, column: usize) -> bool {
         let is_passed = match self.columns[column].source {
             Source::Figure(figure) => matches!(figure, Figure::Q | Figure::Lambda | Figure::Mu),
-            Source::Field(field) => field.key == BETA.key && self.runs.at_row(row).count == 1,
+            Source::Field(field) => {
+                [BETA.key, REQUIRED.key].contains(&field.key) && self.copies_in(row) == 1
+            }
             Source::Needs => self.shared_parts().is_empty(),
             _ => false,
         };
@@ -369,6 +371,12 @@ impl Sheet {
                 self.content(row, column),
                 Content::Blank | Content::Block(_) | Content::Kind | Content::Uses(_)
             )
+    }
+
+    /// The `count` of a row of a list.
+    pub fn copies_in(&self, row: usize) -> usize {
+        let own: &Node = self.document.root.at(&self.row_path(row));
+        COUNT.count(COUNT.of(own), &self.scope).unwrap_or(1)
     }
 
     pub fn column_titled(&self, title: &str) -> Option<usize> {

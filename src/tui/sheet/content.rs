@@ -6,7 +6,7 @@ use super::part::PartField;
 use super::{Origin, Sheet, Shown, Tab};
 use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
-use crate::scenario::grammar::field::{BETA, read_coordinate};
+use crate::scenario::grammar::field::{BETA, REQUIRED, read_coordinate};
 use crate::scenario::grammar::{Field, Figure, Form, Reach, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
 use crate::scenario::{Node, templates};
@@ -72,6 +72,7 @@ impl Sheet {
             }
             (_, Some(mut choices)) => Shown::new(choices.swap_remove(0), Origin::Inherited),
             _ if field.is_required => Shown::new("?", Origin::Absent),
+            _ if field.key == REQUIRED.key => Shown::new("·", Origin::Absent),
             (Form::Limit, _) => Shown::new("any", Origin::Absent),
             (Form::Share { usual }, _) => Shown::new(usual, Origin::Inherited),
             (Form::Count { least }, _) => Shown::new(least.to_string(), Origin::Inherited),
@@ -171,7 +172,7 @@ impl Sheet {
                     && self.part_at(row, column).is_some_and(is_reference)
                 {
                     bail!(
-                        "only a part with figures can have a beta; & makes this row need a shared part"
+                        "only a part with figures can have a beta; Space & makes this row need a shared part"
                     );
                 }
                 match self.end_at(column) {

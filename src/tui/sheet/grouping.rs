@@ -82,7 +82,9 @@ impl Sheet {
         let (own, block) = (field.row(&root), root.get("blocks").get(&name));
         let (inner, needs) = (kind_of(block)?.name, field.needs(&root));
         if COUNT.count(COUNT.of(&own), &self.scope)? > 1 {
-            bail!("this row is several copies of {name}; give it a count of 1, and D repeats it");
+            bail!(
+                "this row is several copies of {name}; give it a count of 1, and Space D repeats it"
+            );
         }
         let rows = block.get(ROWS);
         let is_lone = rows.len() == 1 && COUNT.of(rows.item(0)).is_null();

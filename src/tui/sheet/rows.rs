@@ -6,7 +6,7 @@ use super::part::{Holder, as_map};
 use super::{Content, Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::limits;
-use crate::scenario::grammar::field::{BETA, COUNT, NAME};
+use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
 use crate::scenario::grammar::{BLOCK, NEEDS, SHARED};
 use crate::scenario::identity::SystemIds;
 use crate::scenario::{Node, templates};
@@ -123,8 +123,14 @@ impl Sheet {
             .at_cell(cells.min(self.runs.cells).saturating_sub(1));
         let mut rows = self.main_rows().items();
         rows.truncate((last.row + 1).min(rows.len()));
-        if let Some(row) = rows.back_mut().filter(|_| last.first + last.count != cells) {
-            *row = with_count(row, cells - last.first);
+        match rows.back().cloned() {
+            _ if last.first + last.count == cells => {}
+            // Its count is that of its spares, so the row itself repeats.
+            Some(row) if !REQUIRED.of(&row).is_null() => {
+                rows.extend(std::iter::repeat_n(row, cells - last.first - 1))
+            }
+            Some(row) => drop(rows.set(rows.len() - 1, with_count(&row, cells - last.first))),
+            None => {}
         }
         self.set_main_rows(rows.into());
         Ok(())
@@ -288,7 +294,7 @@ impl Sheet {
                 Some(Node::map([]))
             }
             Tab::Components => Some(
-                [NAME, COUNT, BETA, NEEDS]
+                [NAME, COUNT, REQUIRED, BETA, NEEDS]
                     .iter()
                     .fold(pattern, |row, field| row.with(field.key, Node::Null)),
             ),

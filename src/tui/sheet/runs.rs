@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{BETA, COUNT};
+use crate::scenario::grammar::field::{BETA, COUNT, REQUIRED};
 use crate::scenario::grammar::{Field, Scope};
 
 #[derive(Clone, Copy, Debug)]
@@ -28,10 +28,15 @@ impl Runs {
         let mut has_copies = false;
         let count = |row: &Node| {
             let mut count = None;
+            let mut is_one_member: bool = false;
             for (key, value) in row.entries() {
                 let is = |field: Field| key.trim().eq_ignore_ascii_case(field.key);
                 has_copies |= is(COUNT) || is(BETA);
                 count = count.or(is(COUNT).then_some(value));
+                is_one_member |= is(REQUIRED) && !value.is_null();
+            }
+            if is_one_member {
+                return 1;
             }
             count
                 .and_then(|count| COUNT.count(count, scope).ok())

@@ -164,3 +164,18 @@ fn only_delete_on_its_name_drops_a_block_or_a_shared_part() {
         Rig::open(&text).keys("\x1b[3~").shows("This is no longer");
     }
 }
+
+#[test]
+fn required_is_typed_beside_the_count_and_survives_a_round_trip_as_csv() {
+    let model = |row: &str| {
+        format!("system: {{kind: series, components: [{{name: fan, p: 0.9, mttr: 2{row}}}]}}")
+    };
+    let mut rig = Rig::open(&model(""));
+    let spares = model(", count: 5, required: 4");
+    rig.keys("lll5\t4\r").gives(&spares);
+    rig.keys(":export table\r\r")
+        .keys("\x13\x0fmodel.csv\r\r")
+        .gives(&spares);
+    rig.keys("x")
+        .gives("system: {kind: series, components: [0]}");
+}

@@ -37,7 +37,7 @@ fn selected_rows_go_into_a_new_duct_in_one_step_of_undo() {
 #[test]
 fn an_unknown_need_is_offered_and_a_known_one_completes() {
     let mut rig = Rig::open(PAIR);
-    rig.keys("llll").keys("\x7fDuct").shows("Enter creates it");
+    rig.keys("lllll").keys("\x7fDuct").shows("Enter creates it");
     rig.keys("\r\x1b").shows("[Duct").keys("\r99, 1\r");
     rig.keys("j\x7fd\r").gives(DUCTED_PAIR);
     assert_eq!(rig.top("shared"), "{Duct: {mttf: 99, mttr: 1}}");
@@ -149,7 +149,7 @@ fn beta_has_a_column_once_a_row_has_copies_and_importance_leads_there() {
     let mut rig =
         Rig::open("system: {kind: parallel, components: [{name: pump, mttf: 99, mttr: 1}]}");
     assert_eq!(rig.app.tables.sheet().column_titled("beta"), None);
-    rig.keys("lll3\t10%\r")
+    rig.keys("lll3\t\t10%\r")
         .gives("system: {kind: parallel, components: [{mttf: 99, mttr: 1, count: 3, beta: 0.1}]}");
     rig.keys("hhhi\r");
     assert_eq!(
@@ -217,8 +217,8 @@ fn new_keys_survive_duplicating_exporting_and_saving() {
     );
     let table = rig.read("model.csv");
     assert!(
-        table.contains("count,beta,needs")
-            && table.contains("2,10%,pipe")
+        table.contains("count,required,beta,needs")
+            && table.contains("2,,10%,pipe")
             && table.contains("shared=pipe"),
         "{table}"
     );

@@ -1,6 +1,5 @@
 //! The whole system as a tree, with each block's own results. Its chosen line is the table's cursor.
 
-use compact_str::CompactString;
 use ratatui::layout::Rect;
 use rustc_hash::FxHashMap;
 
@@ -8,6 +7,7 @@ use crate::analysis::Study;
 use crate::analysis::outline::{self, Figures, Line};
 use crate::engine::{Measure, Outcome};
 use crate::error::Result;
+use crate::model::System;
 use crate::tui::app::{App, View};
 use crate::tui::draw::results::{fitting, short_label};
 use crate::tui::geometry::{after, inside, line, split_columns, window};
@@ -41,16 +41,24 @@ impl Query for Outline {
 #[derive(PartialEq)]
 struct OpenBlocks;
 
+/// A block's name, or the place of a row with `required`.
+fn key_of(block: &System, line: &Line) -> String {
+    block
+        .name
+        .as_ref()
+        .map_or_else(|| format!("{:?}", line.path), ToString::to_string)
+}
+
 impl Query for OpenBlocks {
-    type Answer = FxHashMap<Option<CompactString>, Option<Outcome>>;
+    type Answer = FxHashMap<String, Option<Outcome>>;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
         let mut outcomes = Self::Answer::default();
         for line in outline::lines(study)? {
-            if let Figures::Open(block) = line.figures
-                && !outcomes.contains_key(&block.name)
+            if let Figures::Open(block) = &line.figures
+                && !outcomes.contains_key(&key_of(block, &line))
             {
-                outcomes.insert(block.name.clone(), outline::alone(study, &block, &[]).ok());
+                outcomes.insert(key_of(block, &line), outline::alone(study, block, &[]).ok());
                 study.control.check()?;
             }
         }
@@ -185,7 +193,7 @@ impl View for Tree {
                 Figures::None => Err(""),
                 Figures::Known(outcome) => Ok(*outcome),
                 Figures::Open(block) => open
-                    .and_then(|open| open.get(&block.name))
+                    .and_then(|open| open.get(&key_of(block, own)))
                     .ok_or("…")
                     .and_then(|own| own.ok_or("out of reach")),
             };
