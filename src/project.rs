@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use crate::analysis::target::Target;
 use crate::analysis::{Origin, Study};
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
@@ -168,6 +169,10 @@ impl Project {
 impl Origin for Project {
     fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model> {
         self.with_params(&[(name.into(), value.clone().into())], control)
+    }
+
+    fn targets(&self) -> &[Target] {
+        &self.built.targets
     }
 
     fn new_links(&self, graph: &Graph) -> Result<NewLinks<'_>> {

@@ -29,3 +29,54 @@ fn a_month_is_730_hours_wherever_a_time_goes() {
         solved.out
     );
 }
+
+fn part(target: &str, p: &str) -> String {
+    format!("target: {target}\nsystem: {{kind: parallel, components: [{{p: {p}, mttr: 2}}]}}")
+}
+
+#[test]
+fn check_exits_by_the_verdict_even_at_the_very_edge() {
+    for (target, p, meets, code) in [
+        ("availability >= 99.9%", "0.9995", Some(true), 0),
+        ("99.9%", "0.999", Some(true), 0),
+        ("99.9%", "0.99899999999999999999", Some(false), 3),
+        ("downtime <= 43.8 min/month", "0.999", Some(true), 0),
+        ("[99.9%, mttr <= 1 h]", "0.9995", Some(false), 3),
+        ("[99.9%, mttf >= 1 y]", "0.9995", None, 1),
+        ("[99.99%, mttf >= 1 y]", "0.9995", Some(false), 3),
+    ] {
+        let model = part(target, p);
+        let found = json("nubar eval -", &model);
+        assert_eq!(
+            found.get("meets_target").map(|own| own.as_bool()),
+            Some(meets),
+            "{model}"
+        );
+        assert_eq!(
+            shell("nubar eval - --check", &model).code,
+            Some(code),
+            "{model}"
+        );
+    }
+    let without = "system: {kind: series, components: [0.9]}";
+    assert!(json("nubar eval -", without).get("meets_target").is_none());
+    assert_eq!(shell("nubar eval - --check", without).code, Some(1));
+    assert!(
+        shell("nubar eval -", &part("99.9", "0.9"))
+            .err
+            .contains("target: \"99.9\" is above 1")
+    );
+}
+
+#[test]
+fn solve_sites_and_sla_start_from_the_target() {
+    let model = part("99.9%", "0.9");
+    assert_eq!(json("nubar solve - --for n", &model)["value"], 3);
+    assert_eq!(json("nubar sla -", &model)["allowance"], 0.73);
+    let line = "target: 85%\nsystem: {kind: network, terminals: all, defaults: {edge: 0.9}, edges: [{from: A, to: B}, {from: B, to: C}]}";
+    let sites = json("nubar sites - --to A", line);
+    assert_eq!(
+        [&sites[0]["meets_target"], &sites[1]["meets_target"]],
+        [false, true]
+    );
+}

@@ -19,6 +19,7 @@ pub mod solve;
 mod study;
 pub mod target;
 pub mod uniform;
+pub mod verdict;
 
 #[cfg(test)]
 mod tests;

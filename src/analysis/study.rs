@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::conditioned::Conditioned;
+use super::target::Target;
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::error::Result;
@@ -20,6 +21,8 @@ pub trait Origin {
     fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model>;
 
     fn new_links(&self, graph: &Graph) -> Result<NewLinks<'_>>;
+
+    fn targets(&self) -> &[Target];
 }
 
 #[derive(Clone)]
@@ -49,6 +52,11 @@ impl<'a> Study<'a> {
             origin,
             conditioned: Arc::default(),
         }
+    }
+
+    /// What the scenario must achieve.
+    pub fn targets(&self) -> &[Target] {
+        self.origin.targets()
     }
 
     /// The same model, evaluated at another time.

@@ -16,10 +16,13 @@ pub struct Target {
     measure: Option<Measure>,
     at_least: bool,
     bound: Quantity,
+    /// The measure and the value, as they were typed.
+    name: String,
     text: String,
 }
 
 /// A target in the scenario's units, on the measure that has the most digits to compare.
+#[derive(Clone, Debug)]
 pub struct Bound {
     measure: Option<Measure>,
     at_least: bool,
@@ -56,6 +59,7 @@ impl Target {
             measure,
             at_least: text.contains(">="),
             bound: quantity,
+            name: name.trim().into(),
             text: bound.trim().into(),
         })
     }
@@ -119,6 +123,15 @@ impl Target {
         )
     }
 
+    /// For people: an availability is its value alone, and the rest is as it was typed.
+    pub fn short(&self) -> String {
+        match (self.measure, self.at_least) {
+            (Some(Measure::Availability), true) => self.text.clone(),
+            (_, true) => format!("{} >= {}", self.name, self.text),
+            (_, false) => format!("{} <= {}", self.name, self.text),
+        }
+    }
+
     pub fn bound(&self, unit: TimeUnit) -> Result<Bound> {
         let (dimension, unit) = match self.measure.unwrap_or(Measure::UpTime) {
             Measure::Availability | Measure::Unavailability => (Dimension::Probability, unit),
@@ -163,6 +176,43 @@ impl Bound {
     pub fn wants_availability(&self) -> bool {
         let more_is_up = matches!(self.measure, Some(Measure::Availability | Measure::Nines));
         !self.is_lifetime() && self.follows_availability() && more_is_up == self.at_least
+    }
+
+    pub fn measure(&self) -> Option<Measure> {
+        self.measure
+    }
+
+    /// The U at which it is just met, if it is about the availability.
+    pub fn limit_of_u(&self) -> Option<Exact> {
+        let per_year: Exact = TimeUnit::Year.measured_in(TimeUnit::Minute);
+        match self.measure? {
+            Measure::Unavailability => Some(self.value.clone()),
+            Measure::Availability => Some(self.value.complement()),
+            Measure::Downtime => Some(self.value.over(&per_year)),
+            Measure::Nines => {
+                let down: Wide =
+                    Wide::exp(-self.value.to_wide().to_f64() * std::f64::consts::LN_10);
+                Some(Exact::nearest(down, 15))
+            }
+            _ => None,
+        }
+    }
+
+    /// The share of the time that the system may be down, if that is what it asks.
+    pub fn budget(&self) -> Option<Exact> {
+        self.wants_availability().then(|| self.limit_of_u())?
+    }
+
+    /// The value of U, the frequency, the cycle time or the mean down time at which it is just met.
+    pub fn limit_of(&self, measure: Measure) -> Option<Wide> {
+        let own: Wide = self.value.to_wide();
+        match (measure, self.measure?) {
+            (Measure::Unavailability, _) => Some(self.limit_of_u()?.to_wide()),
+            (Measure::Frequency, Measure::CycleTime) | (Measure::CycleTime, Measure::Frequency) => {
+                Wide::ONE.ratio(own)
+            }
+            (wanted, given) => (wanted == given).then_some(own),
+        }
     }
 
     /// Whether the mean time to failure meets it, and its merit.

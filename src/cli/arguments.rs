@@ -131,6 +131,9 @@ pub enum Command {
         /// Also print how long loading, compiling and evaluating took
         #[arg(long)]
         timing: bool,
+        /// Exit with 3 if the scenario misses its target, and with 1 if it has none or that cannot be told
+        #[arg(long)]
+        check: bool,
     },
     /// Print the measures over a range of n, of a param, or of time
     Sweep(Sweep),
@@ -160,7 +163,7 @@ pub enum Command {
         /// Every other node must reach at least one of these [default: each pair of terminals]
         #[arg(long, value_name = "NODE,NODE")]
         to: Option<String>,
-        /// Mark the sites that miss this, such as 99.99% or 'downtime<=1h'
+        /// Mark the sites that miss this, such as 99.99% or 'downtime<=1h' [default: the scenario's target on availability]
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
         target: Option<Target>,
     },
@@ -190,9 +193,9 @@ pub enum Command {
         /// What to change
         #[arg(long = "for", value_name = "n|k|crews|PARAM")]
         unknown: String,
-        /// A measure, >= or <=, and a value, such as 'availability>=0.99999'
+        /// A measure, >= or <=, and a value, such as 'availability>=0.99999' [default: the scenario's first target]
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
-        target: Target,
+        target: Option<Target>,
     },
     /// Estimate the chance that the downtime in one window exceeds an allowance
     Sla(Sla),
@@ -279,11 +282,11 @@ pub struct Sla {
     #[command(flatten)]
     pub input: Input,
     /// The period that the agreement is measured over, such as 30d, month or 1y
-    #[arg(long, value_name = "TIME", value_parser = window)]
+    #[arg(long, value_name = "TIME", value_parser = window, default_value = "month")]
     pub window: Quantity,
-    /// The downtime allowed in one window, such as 20min, or the availability promised, such as 99.99%
+    /// The downtime allowed in one window, such as 20min, or the availability promised, such as 99.99% [default: the scenario's target]
     #[arg(long, value_name = "TIME|PERCENT", value_parser = quantity)]
-    pub allow: Quantity,
+    pub allow: Option<Quantity>,
     /// Another seed gives an independent estimate
     #[arg(long, value_name = "N", default_value_t = crate::analysis::sla::SEED)]
     pub seed: u64,

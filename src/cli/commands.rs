@@ -2,15 +2,17 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::arguments::{Common, Format, FormulaFormat, Import, Input, Report};
 use super::loaded::{Loaded, tell, tell_of_loading};
-use super::{Done, print_lines};
+use super::{Done, Failure, print_lines};
+use crate::analysis::Origin;
 use crate::analysis::formula::Notation;
 use crate::analysis::importance::{self, Ranked};
 use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
+use crate::analysis::verdict::{self, Verdict};
 use crate::control::Control;
 use crate::error::Error;
 use crate::limits;
@@ -19,6 +21,7 @@ use crate::project::{Assignment, Project};
 use crate::report::files;
 use crate::report::growth::GrowthReport;
 use crate::report::handout::{self, Brief};
+use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
 use crate::scenario::import::without_options;
@@ -32,7 +35,7 @@ pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done
     Ok(())
 }
 
-pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> Done {
+pub fn eval(common: Common, exact: bool, timing: bool, check: bool, out: &mut dyn Write) -> Done {
     let started = Instant::now();
     let loaded = Loaded::open(common.input, common.moment.at)?;
     let results = loaded.study(|study| Results::of(study, exact))?;
@@ -42,20 +45,79 @@ pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> D
         ("compile_s", compiled - read),
         ("evaluate_s", compiled.elapsed()),
     ];
+    let verdicts: Vec<Verdict> = loaded.study(verdict::all)?;
     loaded.mention_caveats()?;
-    if common.format == Format::Text {
+    let printed: Done = print_results(
+        &loaded,
+        &results,
+        &verdicts,
+        timing.then_some(&spans),
+        common.format,
+        out,
+    );
+    // What is said of bounded results comes after them.
+    let printed: Done = printed.and_then(|()| Ok(out.flush()?));
+    let judged: crate::error::Result<()> = loaded.judge([&results]);
+    match check {
+        // Bounds with no sure digit may yet lie on one side, and a closed pipe must not hide a miss.
+        true => checked(&loaded, &verdicts).and(printed),
+        false => printed.and(judged.map_err(Failure::from)),
+    }
+}
+
+fn checked(loaded: &Loaded, verdicts: &[Verdict]) -> Done {
+    let missed = verdicts.iter().filter(|own| own.is_met == Ok(false));
+    let missed: Vec<String> = missed.map(|own| own.target.describe()).collect();
+    if !missed.is_empty() {
+        return Err(Failure::Miss(missed.join(", ")));
+    }
+    let doubt = |own: &Verdict| {
+        let why: &String = own.is_met.as_ref().err()?;
+        Some(format!(
+            "cannot tell whether {} is met, as {why}",
+            own.target.describe()
+        ))
+    };
+    let cause: Option<String> = match verdicts {
+        [] => Some(
+            "there is no target to check; add a line such as `target: availability >= 99.99%`"
+                .into(),
+        ),
+        _ => verdicts.iter().find_map(doubt),
+    };
+    cause.map_or(Ok(()), |cause| Err(loaded.fault(cause).into()))
+}
+
+fn print_results(
+    loaded: &Loaded,
+    results: &Results,
+    verdicts: &[Verdict],
+    spans: Option<&[(&str, Duration); 3]>,
+    format: Format,
+    out: &mut dyn Write,
+) -> Done {
+    if format == Format::Text {
         let mut rows = results.rows(loaded.project.model.time_unit);
-        rows.extend(spans.iter().filter(|_| timing).map(|(name, span)| {
+        rows.extend(spans.into_iter().flatten().map(|(name, span)| {
             vec![
                 format!("Time to {}", name.trim_end_matches("_s")),
                 format!("{:.6} s", span.as_secs_f64()),
             ]
         }));
+        let plain: Plain = Plain {
+            outcome: &results.outcome,
+            regime: results.regime,
+            unit: loaded.project.model.time_unit,
+            verdicts,
+        };
         print_lines(out, [loaded.heading()].into_iter().chain(aligned(&rows)))?;
-        return judged(&loaded, &results, out);
+        return print_lines(out, [String::new()].into_iter().chain(plain.sentences()));
     }
     let mut record = results.record(&loaded.project.model);
-    if timing {
+    if !verdicts.is_empty() {
+        record = record.with("meets_target", Field::Flag(verdict::are_met(verdicts)));
+    }
+    if let Some(spans) = spans {
         let seconds = spans.map(|(name, span)| {
             (
                 name.into(),
@@ -64,14 +126,7 @@ pub fn eval(common: Common, exact: bool, timing: bool, out: &mut dyn Write) -> D
         });
         record = record.with("timing", Field::Group(Record(seconds.into())));
     }
-    print_record(out, &record, common.format == Format::Json)?;
-    judged(&loaded, &results, out)
-}
-
-/// What is said of bounded results comes after them.
-fn judged(loaded: &Loaded, results: &Results, out: &mut dyn Write) -> Done {
-    out.flush()?;
-    Ok(loaded.judge([results])?)
+    print_record(out, &record, format == Format::Json)
 }
 
 pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done {
@@ -175,8 +230,18 @@ pub fn formula(input: Input, format: FormulaFormat, out: &mut dyn Write) -> Done
     }
 }
 
-pub fn solve(common: Common, unknown: &str, target: &Target, out: &mut dyn Write) -> Done {
+pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(common.input, common.moment.at)?;
+    let own: &[Target] = loaded.project.targets();
+    if target.is_none() && own.len() > 1 {
+        tell(
+            "note",
+            "this is for the scenario's first target alone; --target takes another",
+        );
+    }
+    let target: &Target = target.as_ref().or(own.first()).ok_or(Failure::WrongCall(
+        "the scenario has no target; give one, such as --target 'availability>=99.99%'",
+    ))?;
     let (solution, results) = loaded.study(|study| {
         let solution = solve::solve(study, &Unknown::parse(unknown, study)?, target)?;
         let trial = &solution.trial;

@@ -59,6 +59,10 @@ impl Loaded {
         Ok(loaded)
     }
 
+    pub fn fault(&self, cause: String) -> Error {
+        Error::new(cause).in_file(&self.file)
+    }
+
     pub fn heading(&self) -> String {
         results::heading(&self.project.model, self.project.time.as_ref())
     }
@@ -88,7 +92,7 @@ impl Loaded {
         if !is_sure {
             let cause = "the bounds are too far apart for one sure digit; raise --time-limit or --memory, \
                 or describe dense regions as blocks";
-            return Err(Error::new(cause).in_file(&self.file));
+            return Err(self.fault(cause.into()));
         }
         if is_bounded {
             tell(

@@ -24,6 +24,8 @@ enum Failure {
     Input(Error),
     Output(io::Error),
     WrongCall(&'static str),
+    /// With the targets that were missed.
+    Miss(String),
 }
 
 impl From<Error> for Failure {
@@ -63,6 +65,10 @@ pub fn run() -> ExitCode {
         ),
         Err(Failure::Input(error)) => (error.to_string(), 1),
         Err(Failure::WrongCall(message)) => (message.into(), 2),
+        Err(Failure::Miss(targets)) => {
+            loaded::tell("missed", &targets);
+            return ExitCode::from(3);
+        }
     };
     loaded::tell("error", &message);
     ExitCode::from(code)
@@ -100,7 +106,8 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
             common,
             exact,
             timing,
-        } => commands::eval(common, exact, timing, out),
+            check,
+        } => commands::eval(common, exact, timing, check, out),
         Command::Sweep(arguments) => sweep::run(arguments, out),
         Command::Importance { common, top } => commands::importance(common, top, out),
         Command::Formula { input, format } => commands::formula(input, format, out),
@@ -108,7 +115,7 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
             common,
             unknown,
             target,
-        } => commands::solve(common, &unknown, &target, out),
+        } => commands::solve(common, &unknown, target, out),
         Command::Sla(arguments) => sla::run(arguments, out),
         Command::Import(import) => commands::import(import, out),
         Command::Cuts { common, order, top } => planning::cuts(common, order, top, out),
@@ -182,7 +189,7 @@ fn manual(out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(
         out,
-        ".SH \"EXIT STATUS\"\n0 on success, 1 for bad input, a target out of reach or bounds with no sure digit, 2 for a wrong call."
+        ".SH \"EXIT STATUS\"\n0 on success, 1 for bad input, a target out of reach or bounds with no sure digit, 2 for a wrong call, 3 for a missed target under eval --check."
     )?;
     page.render_extra_section(out)
 }

@@ -6,7 +6,7 @@ use super::arguments::{Common, Format, Order};
 use super::loaded::{Loaded, tell};
 use super::{Done, print_lines};
 use crate::analysis::target::Target;
-use crate::analysis::{cuts, improve, sites};
+use crate::analysis::{Origin, cuts, improve, sites, verdict};
 use crate::engine::Outcome;
 use crate::number::Exact;
 use crate::report::cuts as cut_report;
@@ -91,6 +91,10 @@ pub fn sites(
     out: &mut dyn Write,
 ) -> Done {
     let (format, (loaded, style)) = (common.format, open(common)?);
+    let target: Option<&Target> = match loaded.project.time {
+        None => target.or(verdict::budget(loaded.project.targets()).map(|(own, _)| own)),
+        Some(_) => target,
+    };
     let (bound, found) = loaded.study(|study| {
         Ok((
             target

@@ -5,15 +5,22 @@ use std::io::Write;
 use super::arguments::{Format, Sla};
 use super::commands::print_record;
 use super::loaded::{Loaded, tell};
-use super::{Done, print_lines};
+use super::{Done, Failure, print_lines};
 use crate::analysis::sla::{Agreement, Simulation};
+use crate::analysis::{Origin, verdict};
+use crate::number::Quantity;
 use crate::report::record::aligned;
 use crate::report::sla::Verdict;
 
 pub fn run(arguments: Sla, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(arguments.input, None)?;
     let unit = loaded.project.model.time_unit;
-    let agreement = Agreement::new(&arguments.window, &arguments.allow, unit)?;
+    let promised = verdict::budget(loaded.project.targets())
+        .map(|(_, down)| Quantity::percent(&down.complement()));
+    let allowed: Quantity = arguments.allow.or(promised).ok_or(Failure::WrongCall(
+        "the scenario has no target on availability; give an allowance, such as --allow 99.99%",
+    ))?;
+    let agreement = Agreement::new(&arguments.window, &allowed, unit)?;
     let verdict = loaded
         .study(|study| Verdict::new(&Simulation::new(study)?, agreement, unit, arguments.seed))?;
     loaded.mention_caveats()?;

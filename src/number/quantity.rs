@@ -124,10 +124,24 @@ impl Quantity {
         })
     }
 
+    pub fn one(unit: TimeUnit) -> Quantity {
+        Quantity {
+            unit: Unit::Time(unit),
+            ..Exact::ONE.into()
+        }
+    }
+
+    pub fn percent(share: &Exact) -> Quantity {
+        Quantity {
+            unit: Unit::Percent,
+            ..share.times(&Exact::whole(100)).into()
+        }
+    }
+
     /// A time, where a unit alone is one of it.
     pub fn parse_span(text: &str) -> Result<Quantity> {
         match TimeUnit::parse(text) {
-            Some(unit) => Quantity::parse(&format!("1 {}", unit.symbol())),
+            Some(unit) => Ok(Quantity::one(unit)),
             None => Quantity::parse(text),
         }
     }

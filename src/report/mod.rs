@@ -9,6 +9,7 @@ pub mod handout;
 mod html;
 pub mod map;
 mod markdown;
+pub mod plain;
 pub mod planning;
 pub mod record;
 pub mod results;

@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use super::grammar::{Defaults, Override, PartReader, Reach, Scope, Spec, Surroundings, mapping};
 use super::kinds::{Description, kind_of};
 use super::reading::Reading;
+use super::targets::{self, TARGET};
 use super::{Entry, Node, VERSION};
+use crate::analysis::target::Target;
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
@@ -22,6 +24,7 @@ pub const EMPTY_FILE: &str =
 #[derive(Clone)]
 pub struct Built {
     pub model: Model,
+    pub targets: Vec<Target>,
     readings: FxHashMap<Home, Reading>,
     /// The mapping of shared parts, and an index of its names.
     shared: (Node, Arc<Names>),
@@ -67,12 +70,13 @@ fn build(
         Node::Map(entries) => Node::Map(entries.iter().filter(is_ours).cloned().collect()),
         _ => root.clone(),
     };
-    let [_, name, _, _, shared, blocks, system] = mapping::read(
+    let [_, name, _, target, _, shared, blocks, system] = mapping::read(
         &ours,
         [
             "version",
             "name",
             "time_unit",
+            TARGET.key,
             "params",
             "shared",
             "blocks",
@@ -88,6 +92,7 @@ fn build(
     let blocks = mapping::named(blocks).within("blocks")?;
     control.begin("reading");
     let scope = Scope::read(root, overrides)?;
+    let targets: Vec<Target> = targets::read(target, scope.unit).within(TARGET.key)?;
     let is_comparable = |earlier: &&Built| {
         let names = earlier.model.params.iter().map(|param| param.name.as_str());
         let (old, _) = &earlier.shared;
@@ -132,6 +137,7 @@ fn build(
     };
     Ok(Built {
         model,
+        targets,
         readings: builder.readings,
         shared: (shared.clone(), shared_names.clone()),
     })

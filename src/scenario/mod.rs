@@ -26,6 +26,7 @@ pub mod samples;
 pub mod schema;
 mod spelling;
 mod survey;
+pub mod targets;
 pub mod templates;
 pub mod yaml;
 

@@ -9,6 +9,7 @@ use super::VERSION;
 use super::grammar::field::FLAGS;
 use super::grammar::{BLOCK, Field, Figure, Form, NEEDS, Reach, Role, Rows, SHARED};
 use super::kinds::{Description, KINDS, names};
+use super::targets::TARGET;
 use crate::number::{Dimension, TimeUnit};
 
 const DECIMAL: &str = r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)";
@@ -67,6 +68,7 @@ pub fn text() -> String {
             "Parts that exist once, however often they are named",
             schema.define("shared", shared),
         ),
+        (TARGET.key, TARGET.about, nullable(schema.form(&TARGET))),
         ("system", "What is evaluated", system),
     ];
     let mut root = mapping(keys.into(), vec![has("system")]);
@@ -210,6 +212,14 @@ impl Schema {
                 field.key,
                 json!({"anyOf": [{"const": "all"}, word(), list_of(word(), true)]}),
             ),
+            Form::Targets => {
+                let text: Value = matching(r"([^<>≤≥]+(>=|<=|≤|≥))?\s*\+?[0-9.][\s\S]*");
+                let one: Value = json!({"anyOf": [{"type": "number"}, text]});
+                (
+                    field.key,
+                    json!({"anyOf": [one, list_of(one.clone(), false), {"const": ""}]}),
+                )
+            }
             Form::Vector => ("vector", list_of(word(), true)),
             Form::Matrices => {
                 let matrix = list_of(self.define("vector", list_of(word(), true)), true);

@@ -42,6 +42,8 @@ pub enum Form {
     Flag,
     /// Names of nodes, or `all`.
     Nodes,
+    /// One target as `solve` spells it, or a list.
+    Targets,
     /// A list of constant matrix entries.
     Vector,
     Matrices,

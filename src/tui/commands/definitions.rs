@@ -8,7 +8,7 @@ use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::templates;
 use crate::text::{counted, quoted};
-use crate::tui::app::App;
+use crate::tui::app::{App, Then, then};
 use crate::tui::completion;
 use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Picker, item};
@@ -198,4 +198,24 @@ pub fn add_matrix(app: &mut App) -> Result<()> {
     app.commit(sheet.document.root.with_at(&sheet.home, system));
     show_table(app, &Tab::Matrix(name.into()));
     Ok(())
+}
+
+/// Asks for the scenario's targets, and then goes on.
+pub fn target_prompt(offered: &str, next: Then) -> Prompt {
+    let set = move |app: &mut App, text: &str| {
+        let row: usize = app.tables.settings().sheet.target_row();
+        cell::write_setting(app, row, text)?;
+        next(app)
+    };
+    Prompt::new(
+        "Target, such as 99.99% or downtime <= 1 h; empty for none",
+        set,
+    )
+    .offering(offered)
+}
+
+pub fn ask_for_target(app: &mut App) {
+    let settings = &app.tables.settings().sheet;
+    let now: String = settings.text(settings.target_row(), 0);
+    target_prompt(&now, then(|_| Ok(()))).open(app);
 }

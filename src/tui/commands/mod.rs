@@ -111,6 +111,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::Tell(view, action) => app.tell(view, action)?,
         Action::Source => source::open(app)?,
         Action::Zoom => app.panes.zoomed = !app.panes.zoomed,
+        Action::SetTarget => definitions::ask_for_target(app),
         Action::SetTime => {
             let title = "Time since an all-working start; empty for the steady state";
             Prompt::new(title, set_time).open(app)

@@ -164,6 +164,7 @@ pub enum Action {
     ZoomMap {
         closer: bool,
     },
+    SetTarget,
     SetTime,
     Save,
     SaveAs,

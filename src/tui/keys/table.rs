@@ -77,6 +77,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Source, "YAML source", "Edit the scenario as text").letter('E'),
     ]),
     ("Try", &[
+        bind(SetTarget, "Set the target", "What the system must achieve, such as 99.99%").letter('%')
+            .words("slo sla budget goal nines percent contract"),
         bind(Force, "What if", "Hold the part down, then perfect, then free").letter('x')
             .words("force fail outage whatif what-if"),
         bind(ReleaseForced, "End what-ifs", "Go back to the real model").letter('X')

@@ -6,9 +6,11 @@ use super::part::PartField;
 use super::{Origin, Sheet, Shown, Tab};
 use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
+use crate::number::Quantity;
 use crate::scenario::grammar::field::{BETA, REQUIRED, read_coordinate};
 use crate::scenario::grammar::{Field, Figure, Form, Reach, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
+use crate::scenario::targets;
 use crate::scenario::{Node, templates};
 use crate::text::position;
 
@@ -294,6 +296,18 @@ impl Sheet {
                     .value(&node, crate::number::Dimension::Probability)?,
             ),
             Form::Number => drop(self.scope.quantity(text, None)?),
+            Form::Targets => {
+                // A number alone is written out, so that the file says what it is a target for.
+                let spelled = |text: &str| match Quantity::parse(text) {
+                    Ok(_) => Node::text(format!("availability >= {}", text.trim())),
+                    Err(_) => Node::text(text.trim()),
+                };
+                let node: Node = match text.contains(", ") {
+                    true => Node::list(text.split(", ").map(spelled)),
+                    false => spelled(text),
+                };
+                return targets::read(&node, self.scope.unit).map(|_| node);
+            }
             Form::Coordinate => drop(read_coordinate(text)?),
             Form::Nodes if text.eq_ignore_ascii_case("all") => {}
             Form::Nodes | Form::Vector => {

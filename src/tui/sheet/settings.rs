@@ -2,10 +2,12 @@
 
 use super::part::Holder;
 use super::{Content, PartField, Sheet};
+use crate::analysis::target::Target;
 use crate::error::Key;
 use crate::number::TimeUnit;
 use crate::scenario::grammar::field::NAME;
 use crate::scenario::grammar::{Field, Figure, Form, Role, Spec};
+use crate::scenario::targets::{self, TARGET};
 
 type Settings = Vec<(String, Content)>;
 
@@ -27,7 +29,7 @@ impl Sheet {
             .get("params")
             .keys()
             .map(|name| (name.into(), Content::Param(name.into())));
-        let general = [TIME_UNIT, NAME].map(|field| {
+        let general = [TARGET, NAME, TIME_UNIT].map(|field| {
             (
                 field.label.into(),
                 Content::Value {
@@ -98,6 +100,7 @@ impl Sheet {
             | Form::Choice(_)
             | Form::Flag
             | Form::Nodes
+            | Form::Targets
             | Form::Vector
             | Form::MatrixName => own.push((
                 field.label.into(),
@@ -112,6 +115,16 @@ impl Sheet {
     /// The row of a setting of the system itself, such as `k`.
     pub fn setting(&self, label: &str) -> Option<usize> {
         self.settings.iter().position(|(own, _)| own == label)
+    }
+
+    /// The scenario's targets, as far as they can be read.
+    pub fn targets(&self) -> Vec<Target> {
+        targets::read(TARGET.of(&self.document.root), self.scope.unit).unwrap_or_default()
+    }
+
+    pub fn target_row(&self) -> usize {
+        let is_it = |(_, content): &(String, Content)| matches!(content, Content::Value { field, .. } if matches!(field.form, Form::Targets));
+        self.settings.iter().position(is_it).unwrap_or(0)
     }
 
     /// The row of a param.

@@ -50,6 +50,7 @@ fn the_palette_and_the_help_know_the_words_of_the_trade() {
         ("excel", "Open"),
         ("xlsx", "Open"),
         ("budget", "SLA"),
+        ("target", "Set the target"),
         ("SLO", "Solve"),
         ("weakest", "Weakest parts"),
         ("common cause", "Set a common cause"),

@@ -4,8 +4,8 @@ use super::Rig;
 fn the_view_takes_new_terms_draws_the_curve_and_follows_edits() {
     let mut rig = Rig::open("system: {kind: series, components: [{mttf: 1000 h, mttr: 1 h}]}");
     rig.keys("L")
-        .shows("4.32 min in 30 d")
-        .shows("0.719281 in a window");
+        .shows("4.38 min in 1 month")
+        .shows("0.729271 in a window");
     rig.keys("\r20 in 10 d\r").shows("has no unit");
     rig.keys("\x151 h in 10 d\r")
         .shows("60 min in 10 d")

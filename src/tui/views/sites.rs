@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use super::listing::{DIGITS, Listing, MOST_ROWS};
 use crate::analysis::target::Target;
-use crate::analysis::{Study, sites};
+use crate::analysis::{Study, sites, verdict};
 use crate::error::Result;
 use crate::model::Address;
 use crate::number::Wide;
@@ -42,16 +42,20 @@ impl Query for Sites {
             sites::sites(study, Some(&*to).filter(|to| !to.is_empty()))?,
             Style::of(study, DIGITS),
         );
-        let bound = self
-            .target
-            .as_ref()
+        let target: Option<&Target> = match study.evaluator.time() {
+            None => self
+                .target
+                .as_ref()
+                .or(verdict::budget(study.targets()).map(|(own, _)| own)),
+            Some(_) => self.target.as_ref(),
+        };
+        let bound = target
             .map(|target| target.bound_for_sites(study))
             .transpose()?;
         let mut rows = planning::site_rows(&found, bound.as_ref(), style, MOST_ROWS);
         let summary = [
             Some(planning::site_summary(&found)),
-            self.target
-                .as_ref()
+            target
                 .zip(bound.as_ref())
                 .map(|(target, bound)| planning::verdict(&found, target, bound)),
         ];
@@ -174,7 +178,7 @@ fn set_nodes(app: &mut App, names: &str) -> Result<()> {
         Ok(())
     };
     Prompt::new(
-        "Target, such as 99.99% or downtime <= 1 h; empty for none",
+        "Target, such as 99.99% or downtime <= 1 h; empty for the scenario's",
         set,
     )
     .offering(&last)

@@ -2,8 +2,9 @@
 
 use ratatui::layout::Rect;
 
-use crate::analysis::Study;
 use crate::analysis::sla::{Agreement, Estimate, SEED, Simulation};
+use crate::analysis::target::Target;
+use crate::analysis::{Study, verdict};
 use crate::error::Result;
 use crate::number::{Exact, Quantity, TimeUnit};
 use crate::report::record::aligned;
@@ -76,19 +77,24 @@ impl Query for Around {
     }
 }
 
+#[derive(Default)]
 pub struct Sla {
-    terms: Terms,
+    /// Until some are typed, the terms follow the scenario's target.
+    typed: Option<Terms>,
 }
 
-impl Default for Sla {
-    fn default() -> Self {
-        let quantity = |text: &str| Quantity::parse(text).expect("the terms are valid");
-        Sla {
-            terms: Terms {
-                allowed: quantity("99.99%"),
-                window: quantity("30 d"),
-            },
-        }
+impl Sla {
+    fn terms(&self, app: &App) -> Terms {
+        let by_target = || {
+            let targets: Vec<Target> = app.tables.sheet().targets();
+            let down: Exact =
+                verdict::budget(&targets).map_or(Exact::power_of_ten(-4), |own| own.1);
+            Terms {
+                allowed: Quantity::percent(&down.complement()),
+                window: Quantity::one(TimeUnit::Month),
+            }
+        };
+        self.typed.clone().unwrap_or_else(by_target)
     }
 }
 
@@ -97,16 +103,19 @@ impl View for Sla {
     const HINTS: &str =
         "Enter new terms  ←→ halve or double the allowance  z zoom  Tab edit  Esc back";
 
-    fn title(&self, _: &App) -> String {
-        format!("Chance of missing an agreement of {}", self.terms.text())
+    fn title(&self, app: &App) -> String {
+        format!(
+            "Chance of missing an agreement of {}",
+            self.terms(app).text()
+        )
     }
 
-    fn query(&self, _: &App) -> Option<Terms> {
-        Some(self.terms.clone())
+    fn query(&self, app: &App) -> Option<Terms> {
+        Some(self.terms(app))
     }
 
-    fn ask_more(&self, _: &App, agenda: &mut Agenda) {
-        agenda.add(Around(self.terms.clone()));
+    fn ask_more(&self, app: &App, agenda: &mut Agenda) {
+        agenda.add(Around(self.terms(app)));
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, verdict: &Verdict) {
@@ -117,7 +126,7 @@ impl View for Sla {
         if let Some(caveat) = verdict.caveat() {
             rest = painter.paragraph(rest, &format!("! {caveat}"), Role::Weak);
         }
-        app.mark_lag(painter, pane, &Around(self.terms.clone()));
+        app.mark_lag(painter, pane, &Around(self.terms(app)));
         let Some(curve) = app.answers.get::<Around>().filter(|_| rest.height >= 3) else {
             return;
         };
@@ -157,10 +166,8 @@ impl View for Sla {
     }
 
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
-        let (unit, terms) = (
-            app.tables.sheet().scope.unit,
-            &mut app.views.get_mut::<Sla>().terms,
-        );
+        let unit: TimeUnit = app.tables.sheet().scope.unit;
+        let mut terms: Terms = app.views.get::<Sla>().terms(app);
         match action {
             ViewAction::Opened { again: true } | ViewAction::Enter => {
                 let (title, text) = (
@@ -180,6 +187,7 @@ impl View for Sla {
                 if allowance < agreement.window {
                     let minutes = allowance.times(&unit.measured_in(TimeUnit::Minute));
                     terms.allowed = Quantity::parse(&format!("{minutes} min"))?;
+                    app.views.get_mut::<Sla>().typed = Some(terms);
                 }
             }
             _ => {}
@@ -189,8 +197,8 @@ impl View for Sla {
 }
 
 fn set_terms(app: &mut App, text: &str) -> Result<()> {
-    let terms = app.views.get::<Sla>().terms.retyped(text)?;
+    let terms = app.views.get::<Sla>().terms(app).retyped(text)?;
     terms.agreement(app.tables.sheet().scope.unit)?;
-    app.views.get_mut::<Sla>().terms = terms;
+    app.views.get_mut::<Sla>().typed = Some(terms);
     Ok(())
 }

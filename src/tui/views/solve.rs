@@ -234,10 +234,10 @@ fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str
 }
 
 fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
-    let last = app.views.get::<Solve>().goal.as_ref();
-    let text = last.map_or("availability >= 0.99999".into(), |goal| {
-        goal.target.describe()
-    });
+    let asked: Option<Target> =
+        (app.views.get::<Solve>().goal.as_ref()).map(|goal| goal.target.clone());
+    let last: Option<Target> = asked.or_else(|| app.tables.sheet().targets().into_iter().next());
+    let text: String = last.map_or("availability >= 0.99999".into(), |target| target.describe());
     let title = format!("Target for {unknown}: a measure, >= or <=, and a value");
     let set = move |app: &mut App, text: &str| {
         let (unknown, target) = (unknown.clone(), Target::parse(text)?);

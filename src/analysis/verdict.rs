@@ -1,0 +1,90 @@
+//! Whether a model meets its targets.
+
+use super::target::{Bound, Target};
+use super::{Study, lifetime};
+use crate::engine::{ExactOutcome, Outcome};
+use crate::error::{Error, Result};
+use crate::number::Exact;
+
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    pub target: Target,
+    pub bound: Bound,
+    /// Whether it is met, or else why that cannot be told.
+    pub is_met: std::result::Result<bool, String>,
+}
+
+fn compare(
+    bound: &Bound,
+    outcome: &Outcome,
+    exact: Option<&ExactOutcome>,
+) -> std::result::Result<bool, String> {
+    let has_fraction = || {
+        exact
+            .zip(bound.measure())
+            .and_then(|(own, measure)| own.get(measure))
+    };
+    if bound.merit(outcome).is_none() {
+        Err("its measure has no value".into())
+    } else if bound.is_straddled(outcome) {
+        Err("the bounds lie on both sides of it".into())
+    } else if outcome.bounds.is_none() && bound.is_close(outcome) && has_fraction().is_none() {
+        Err("the result is too close to it for the digits that are sure".into())
+    } else {
+        Ok(bound.is_met(outcome, exact))
+    }
+}
+
+fn judge(study: &Study, target: &Target, bound: &Bound) -> Result<bool> {
+    let (evaluator, control) = (study.evaluator, study.control);
+    target.check_against(study)?;
+    if bound.is_lifetime() {
+        let cells: usize = evaluator.system.table.cells();
+        let time = lifetime::mean_time_to_failure(evaluator, cells, study.compiler, control)?;
+        let time = time.ok_or_else(|| Error::new("there is no mean time to failure"))?;
+        return Ok(bound.judge_lifetime(time).0);
+    }
+    let outcome: Outcome = evaluator.outcome(control)?;
+    // A model that is built to its target often hits it exactly, which only fractions can show.
+    let needs_fractions: bool =
+        bound.is_close(&outcome) && outcome.bounds.is_none() && evaluator.time().is_none();
+    let exact: Option<ExactOutcome> = needs_fractions
+        .then(|| evaluator.exact(control))
+        .transpose()?;
+    compare(bound, &outcome, exact.as_ref()).map_err(Error::new)
+}
+
+/// One for each of the scenario's targets.
+pub fn all(study: &Study) -> Result<Vec<Verdict>> {
+    let one = |target: &Target| {
+        let bound: Bound = target.bound(study.model.time_unit)?;
+        let is_met: Result<bool> = judge(study, target, &bound);
+        study.control.check()?;
+        Ok(Verdict {
+            target: target.clone(),
+            bound,
+            is_met: is_met.map_err(|error| error.cause().into()),
+        })
+    };
+    study.targets().iter().map(one).collect()
+}
+
+/// One miss decides. Otherwise it is `None` if any cannot be told.
+pub fn are_met(verdicts: &[Verdict]) -> Option<bool> {
+    match verdicts.iter().any(|own| own.is_met == Ok(false)) {
+        true => Some(false),
+        false => verdicts
+            .iter()
+            .all(|own| own.is_met.is_ok())
+            .then_some(true),
+    }
+}
+
+/// The strictest target on the availability, with the share of the time that it lets the system be down.
+pub fn budget(targets: &[Target]) -> Option<(&Target, Exact)> {
+    // No unit bears on a share of the time.
+    let budget = |target: &Target| target.bound(Default::default()).ok()?.budget();
+    (targets.iter())
+        .filter_map(|target| Some((target, budget(target)?)))
+        .min_by(|(_, one), (_, other)| one.cmp(other))
+}
