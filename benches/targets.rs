@@ -124,7 +124,7 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
             .contents_between(2, 44, 2, 80)
             .contains("updating")
     };
-    terminal.wait_for("Nines");
+    terminal.wait_for("a year");
     terminal.send(format!("{to_the_cell}0.5"));
     terminal.wait_until(|terminal| terminal.screen().contains("[0.5") && is_current(terminal));
     terminal.drain(Duration::from_secs(1));

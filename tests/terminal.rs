@@ -21,7 +21,7 @@ fn open_with(place: &Workplace, arguments: &[&str], variables: &[(&str, &str)]) 
         .for_each(|(name, value)| command.env(name, value));
     let mut terminal = Terminal::start(command);
     terminal.wait_until(|terminal| {
-        ["Nines", "be recovered"]
+        ["a year", "be recovered"]
             .iter()
             .any(|text| terminal.screen().contains(text))
     });
@@ -118,7 +118,7 @@ fn a_terminal_that_goes_away_ends_the_process() {
         pty.master.take_writer().unwrap(),
         vt100::Parser::new(24, 80, 0),
     );
-    for (expected, keys) in [("Nines", "0.5\r"), ("pumps.yaml*", "")] {
+    for (expected, keys) in [("a year", "0.5\r"), ("pumps.yaml*", "")] {
         while !emulator.screen().contents().contains(expected) {
             let mut bytes = [0; 4096];
             let length = reader.read(&mut bytes).unwrap();
@@ -185,13 +185,13 @@ fn suspending_stops_a_script_around_nubar_too() {
     let script =
         "set -m; sh -c '\"$0\" pumps.yaml; true' \"$0\"; echo stopped with $?; read go; fg";
     let mut terminal = Terminal::start(place.command(&["bash", "-c", script, NUBAR]));
-    terminal.wait_for("Nines");
+    terminal.wait_for("a year");
     terminal.send(":suspend\r");
     terminal.wait_for("stopped with");
     // The shell waits only for the script. A read of nubar's that is still being stopped would take the key.
     terminal.drain(QUIET);
     terminal.send("\r");
-    terminal.wait_for("Nines");
+    terminal.wait_for("a year");
     terminal.send("0.5");
     terminal.wait_for(AS_EDITED);
 }
@@ -201,7 +201,7 @@ fn a_save_that_does_not_fit_leaves_the_file_whole_and_the_edit_in_memory() {
     let place = Workplace::new();
     let mut terminal =
         Terminal::start(place.command(&["sh", "-c", "ulimit -f 0; exec $0 pumps.yaml", NUBAR]));
-    terminal.wait_for("Nines");
+    terminal.wait_for("a year");
     terminal.send("0.5\r");
     terminal.wait_for("save often");
     terminal.send("\x13");

@@ -14,6 +14,16 @@ pub struct Verdict {
     pub is_met: std::result::Result<bool, String>,
 }
 
+impl Verdict {
+    /// The same target against results that were found without the model's fractions.
+    pub fn against(&self, outcome: &Outcome) -> Verdict {
+        Verdict {
+            is_met: compare(&self.bound, outcome, None),
+            ..self.clone()
+        }
+    }
+}
+
 fn compare(
     bound: &Bound,
     outcome: &Outcome,

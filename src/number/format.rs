@@ -174,7 +174,7 @@ pub fn bounded_probability(value: Interval, complement: Interval, most: usize) -
         .unwrap_or_else(|| format!("1 - ({})", range(complement, 2)))
 }
 
-/// A relative change as a signed percentage, or as a factor once it is large.
+/// A relative change as a signed percentage, or as so many times once it is a large rise.
 ///
 /// `factor` is new over old, which `relative` has no digits of when it is near -1.
 pub fn change(relative: Wide, factor: Wide) -> String {
@@ -182,10 +182,22 @@ pub fn change(relative: Wide, factor: Wide) -> String {
     match relative.abs().to_f64() {
         _ if relative.is_zero() => "0%".into(),
         size if size >= 9.995 && !relative.is_negative() => {
-            format!("×{}", rounded(factor, 3))
+            let text: String = match factor.to_f64() {
+                times @ 999.0..1e5 => format!("{times:.0}"),
+                _ => rounded(factor, 3),
+            };
+            format!("{text} times")
         }
-        size if size > 0.9 && relative.is_negative() && factor > Wide::ZERO => {
-            format!("÷{}", rounded(Wide::ONE / factor, 3))
+        // A fall is never shown as all of the value unless it is.
+        size if size > 0.99 && relative.is_negative() && factor > Wide::ZERO => {
+            match (-factor.log10()).ceil() as usize {
+                places @ ..=6 => format!(
+                    "-{:.*}%",
+                    places.max(3) - 2,
+                    100.0 * (1.0 - factor.to_f64())
+                ),
+                _ => "-99.9999…%".into(),
+            }
         }
         size => format!(
             "{sign}{}%",
@@ -222,11 +234,18 @@ mod tests {
     }
 
     #[test]
-    fn a_large_change_is_a_factor_in_both_directions() {
+    fn a_large_change_needs_no_manual() {
         let shown = |factor: f64| change((factor - 1.0).into(), factor.into());
         assert_eq!(
-            [250.0, 1.5, 0.5, 0.004, 2e-30, 0.0].map(shown),
-            ["×250", "+50%", "-50%", "÷250", "÷5e29", "-100%"]
+            [2550.0, 1.5, 0.5, 0.0004, 2e-30, 0.0].map(shown),
+            [
+                "2550 times",
+                "+50%",
+                "-50%",
+                "-99.96%",
+                "-99.9999…%",
+                "-100%"
+            ]
         );
     }
 

@@ -148,6 +148,14 @@ impl Plain<'_> {
         self.down().as_time(TimeUnit::Year)
     }
 
+    /// "99.983%, down 90 min a year".
+    pub fn availability(&self) -> String {
+        match self.outcome.down.is_zero() {
+            true => "100%, never down".into(),
+            false => format!("{}, down {} a year", self.percent(), self.downtime()),
+        }
+    }
+
     /// "1 outage in 25 y, of 37 h", unless the frequency is unknown.
     pub fn outages(&self) -> Option<String> {
         let frequency: Amount = self.amount(Measure::Frequency)?;
@@ -199,6 +207,28 @@ impl Plain<'_> {
             ..Amount::new(gap, (noise / gap).to_f64())
         };
         Some(margin.as_time(period))
+    }
+
+    /// The verdict on one line of at most `width`, if that can be done.
+    pub fn headline(&self, verdict: &Verdict, width: usize) -> String {
+        let margin: Option<String> = self.margin(verdict, TimeUnit::Year);
+        let line = |target: &str| match (&verdict.is_met, &margin) {
+            (Ok(true), Some(margin)) => format!("Meets {target}: {margin} a year left"),
+            (Ok(false), Some(margin)) => format!("Misses {target} by {margin} a year"),
+            (Ok(true), None) => format!("Meets {target}"),
+            (Ok(false), None) => format!("Misses {target}"),
+            (Err(_), _) => format!("Cannot tell if it meets {target}"),
+        };
+        let full: String = line(&verdict.target.short());
+        let short: String = format!(
+            "{} {}",
+            full.split(' ').next().unwrap_or(""),
+            verdict.target.short()
+        );
+        match verdict.is_met {
+            Ok(_) if full.chars().count() > width => short,
+            _ => full,
+        }
     }
 
     pub fn sentence(&self, verdict: &Verdict) -> String {

@@ -9,7 +9,7 @@ use super::keys::{Action, ViewName};
 /// The line below the bar.
 pub const BOTTOM: u16 = 2;
 
-const TABS: [(Action, &str); 14] = [
+const TABS: [(Action, &str); 15] = [
     (Action::Show(ViewName::Model), "Model"),
     (Action::Show(ViewName::Tree), "Tree"),
     (Action::Show(ViewName::Importance), "Weakest"),
@@ -22,6 +22,7 @@ const TABS: [(Action, &str); 14] = [
     (Action::Show(ViewName::Solve), "Solve"),
     (Action::Show(ViewName::Sla), "SLA"),
     (Action::Show(ViewName::Compare), "Compare"),
+    (Action::Show(ViewName::Measures), "Digits"),
     (Action::Show(ViewName::Exact), "Exact"),
     (Action::Source, "YAML"),
 ];
@@ -39,7 +40,10 @@ pub fn tabs(app: &App) -> Vec<Tab> {
         false => Action::Show(app.panes.view),
     };
     let is_listed = |&(action, _): &(Action, &str)| {
-        let is_rare: bool = matches!(action, Action::Source | Action::Show(ViewName::Exact));
+        let is_rare: bool = matches!(
+            action,
+            Action::Source | Action::Show(ViewName::Exact | ViewName::Measures)
+        );
         action == open || (!is_rare && fitness::misfit(app, action).is_none())
     };
     let mut listed: Vec<(Action, &str)> = TABS.into_iter().filter(is_listed).collect();

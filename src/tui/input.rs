@@ -12,6 +12,7 @@ use super::keys::{self, Action, Meaning};
 use super::layers::{cell, source};
 use super::panes::Pane;
 use super::terminal::input::Input;
+use super::views::compare::Pinned;
 use super::work::Agenda;
 use super::work::queries::{FirstFailure, Isolate, Lifetime, Ranking, Summarise, TakenDown, Trend};
 use crate::analysis::importance::CRITICALITY;
@@ -143,6 +144,7 @@ pub fn ask(app: &mut App) {
         if !app.areas().sparklines.is_empty() && !sparklines::has_no_trend(app) {
             agenda.add(Trend);
         }
+        agenda.add::<Pinned>(Pinned::of(app));
         agenda.add(Lifetime);
         agenda.add::<FirstFailure>(summary.is_standby.then_some(FirstFailure));
         agenda.add(Ranking(CRITICALITY));

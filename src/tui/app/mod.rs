@@ -147,21 +147,10 @@ impl App {
         actor.map_or(Ok(()), |act| act(self, action))
     }
 
-    /// Every what-if is measured against the real model.
-    pub fn suppose(&mut self, what_ifs: WhatIfs) {
-        if self.what_ifs.is_empty() {
-            self.answers.note_before();
-        }
-        self.what_ifs = what_ifs;
-    }
-
     /// Holds the part under the cursor down, then perfect, and then lets it be.
     pub fn cycle_what_if(&mut self) -> Result<()> {
-        let mut what_ifs: WhatIfs = self.what_ifs.clone();
-        let grid: &Grid = self.grid();
-        what_ifs.cycle(&grid.sheet, grid.row(), grid.column)?;
-        self.suppose(what_ifs);
-        Ok(())
+        let grid: &Grid = self.tables.grid(self.panes.focus);
+        self.what_ifs.cycle(&grid.sheet, grid.row(), grid.column)
     }
 
     /// Commits any change of the tree, and lays the sheets out anew.
@@ -190,6 +179,7 @@ impl App {
     pub fn follow(&mut self, draft: Option<Document>, change: Change) {
         let document = self.document.current();
         let subject = Subject {
+            is_draft: draft.is_some() || self.document.typing().is_some(),
             document: draft.map_or_else(|| document.clone(), |draft| document.with_tree_of(draft)),
             typing: self.document.typing().cloned(),
             what_ifs: self.what_ifs.clone(),

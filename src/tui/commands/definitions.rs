@@ -112,7 +112,6 @@ fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
     if !is_new {
         app.status.notify(&mut sheet.notices);
     }
-    app.answers.note_before();
     app.commit_written(sheet);
     // The cursor stays where the offer to share it can be taken.
     if is_another_copy && !is_new {

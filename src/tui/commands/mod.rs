@@ -106,7 +106,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         })?,
         Action::Force if in_settings => bail!("put the cursor on a part in the table"),
         Action::Force => app.cycle_what_if()?,
-        Action::ReleaseForced => app.suppose(WhatIfs::default()),
+        Action::ReleaseForced => app.what_ifs = WhatIfs::default(),
         Action::Show(view) => app.show(view)?,
         Action::Tell(view, action) => app.tell(view, action)?,
         Action::Source => source::open(app)?,
@@ -157,7 +157,6 @@ fn cancel(app: &mut App) -> Result<()> {
 
 fn travel(app: &mut App, back: bool) -> Result<()> {
     let bookmark = app.document.travel(back)?;
-    app.answers.note_before();
     app.tables.return_to(app.document.current(), bookmark);
     if back {
         app.status.say("Undone; Ctrl-Y redoes it");
@@ -173,7 +172,6 @@ fn set_time(app: &mut App, text: &str) -> Result<()> {
         time.value(Dimension::Time, app.tables.sheet().scope.unit)?;
     }
     app.time = time;
-    app.answers.forget_before();
     Ok(())
 }
 

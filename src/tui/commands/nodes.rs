@@ -17,7 +17,6 @@ fn node_here(app: &App) -> Result<usize> {
 pub fn toggle_terminal(app: &mut App) -> Result<()> {
     let mut sheet = app.tables.sheet().clone();
     sheet.toggle_terminal(node_here(app)?)?;
-    app.answers.note_before();
     app.commit_written(sheet);
     let sites = app.tables.sheet().sites();
     let chosen = sites
@@ -59,7 +58,6 @@ pub fn ask_for_name(app: &mut App) -> Result<()> {
 pub fn keep_largest_part(app: &mut App) -> Result<()> {
     let mut sheet = app.tables.sheet().clone();
     let note = sheet.keep_largest_part()?;
-    app.answers.note_before();
     app.commit_written(sheet);
     app.status.say(format!("Now {note}; Ctrl-Z undoes it"));
     Ok(())

@@ -40,7 +40,6 @@ pub fn restructure(
 ) -> Result<()> {
     let (grid, mut sheet) = (app.tables.table(), app.tables.sheet().clone());
     let row = change(&mut sheet, grid.row(), grid.column)?;
-    app.answers.note_before();
     if std::mem::take(&mut sheet.has_lost_parts) {
         app.status.say(
             "Cell 0 has no links and only it has hubs, so some figures were dropped; Ctrl-Z undoes it",
@@ -173,7 +172,6 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
         .into_iter()
         .for_each(|&row| sheet.note_copies(row, column));
     app.status.notify(&mut sheet.notices);
-    app.answers.note_before();
     app.commit_written(sheet);
     app.tables.select_from(None);
     Ok(())

@@ -80,7 +80,6 @@ fn add_need(
     if parts == 0 {
         bail!("there is no part in this column of those rows; nothing was changed");
     }
-    app.answers.note_before();
     app.commit_written(sheet);
     app.tables.select_from(None);
     let verb = if parts == 1 { "needs" } else { "need" };
@@ -150,7 +149,6 @@ pub fn switch(app: &mut App) -> Result<()> {
 }
 
 fn commit(app: &mut App, sheet: Sheet, told: String) {
-    app.answers.note_before();
     app.commit_written(sheet);
     app.status.say(told);
 }

@@ -1,229 +1,370 @@
-//! The results, with each one's change since before the edit.
+//! The results: the verdict first, then the answer in words, and then the digits, as there is room.
 
 use ratatui::layout::Rect;
 
+use super::measures::{difference, fitting, role_of_change, short_label};
+use crate::analysis::verdict::Verdict;
 use crate::engine::{Measure, Outcome};
 use crate::number::{Ring, TimeUnit, Wide, format};
+use crate::report::plain::Plain;
 use crate::report::results::{Regime, lifetime_text, with_unit};
 use crate::tui::app::App;
-use crate::tui::geometry::{after, line, split_rows};
+use crate::tui::geometry::{line, split_rows};
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
-use crate::tui::work::queries::{FirstFailure, Lifetime, Summarise};
+use crate::tui::views::compare::Pinned;
+use crate::tui::work::Against;
+use crate::tui::work::queries::{FirstFailure, Lifetime, Summarise, Summary};
 
-/// Most telling first, as a short pane shows only the first few.
-const ORDER: [Measure; 9] = [
-    Measure::Availability,
+/// The measures that follow A and ν where there is room.
+const OTHERS: [Measure; 7] = [
     Measure::Unavailability,
     Measure::Downtime,
-    Measure::Frequency,
     Measure::FailureRate,
     Measure::UpTime,
     Measure::DownTime,
     Measure::CycleTime,
     Measure::Nines,
 ];
+/// From this width on, the measures have their full names.
+const WIDE: usize = 56;
+/// The room that is kept for a change, so that digits do not come and go with it.
+const CHANGE: usize = 8;
 
-pub fn short_label(measure: Measure, regime: Regime) -> &'static str {
-    match (measure, regime) {
-        (Measure::Availability, Regime::Transient) => "A(t)",
-        (Measure::Availability, Regime::Unrepaired) => "R(t)",
-        (Measure::Unavailability, Regime::Steady) => "Unavailable",
-        (Measure::Unavailability, Regime::Transient) => "U(t)",
-        (Measure::Unavailability, Regime::Unrepaired) => "1 - R(t)",
-        (Measure::Frequency, Regime::Unrepaired) => "Density",
-        (Measure::Frequency, _) => "Frequency",
-        (Measure::FailureRate, Regime::Unrepaired) => "Hazard rate",
-        (Measure::FailureRate, _) => "Failure rate",
-        (Measure::UpTime, _) => "MTBF",
-        (Measure::DownTime, _) => "MTTR",
-        (Measure::CycleTime, _) => "Cycle time",
-        _ => measure.label(),
+/// A short pane keeps the lines that come first here.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Need {
+    Digits,
+    Verdict,
+    Words,
+    Budget,
+    Room,
+}
+
+struct Line {
+    need: Need,
+    label: String,
+    text: String,
+    role: Role,
+    change: Option<(String, Role)>,
+}
+
+impl Line {
+    fn words(need: Need, text: String, role: Role) -> Line {
+        Line {
+            need,
+            label: String::new(),
+            text,
+            role,
+            change: None,
+        }
     }
 }
 
-/// The value with its unit, in as many sure digits as fit.
-pub fn fitting(measure: Measure, outcome: &Outcome, unit: TimeUnit, width: usize) -> String {
-    let most = if measure == Measure::Availability || width > 24 {
-        10
-    } else {
-        8
-    };
-    let mut texts = (1..=most)
-        .rev()
-        .map(|digits| with_unit(measure, outcome, digits, unit));
-    texts
-        .find(|text| text.len() <= width)
-        .unwrap_or_else(|| with_unit(measure, outcome, most, unit))
+struct Shown<'a> {
+    app: &'a App,
+    summary: &'a Summary,
+    outcome: Outcome,
+    is_fresh: bool,
+    before: Option<Outcome>,
+    width: usize,
 }
 
-/// New minus old and its relative error, if the two differ by more than their own errors.
-pub fn difference(measure: Measure, old: &Outcome, new: &Outcome) -> Option<(Wide, f64)> {
-    if measure == Measure::Availability && old.down < old.up {
-        return difference(Measure::Unavailability, old, new)
-            .map(|(change, error)| (-change, error));
+impl Shown<'_> {
+    fn regime(&self) -> Regime {
+        self.summary.results.regime
     }
-    let (before, now) = measure
-        .of(old)
-        .zip(measure.of(new))
-        .filter(|(before, now)| before.is_finite() && now.is_finite())?;
-    let noise = |value: Wide, outcome: &Outcome| match measure.bounds(outcome) {
-        Some(bounds) => bounds.high - bounds.low,
-        None => value * (2.0 * outcome.error).into(),
-    };
-    let noise = noise(before, old) + noise(now, new);
-    ((now - before).abs() > noise * 20.0.into())
-        .then(|| (now - before, (noise / (now - before).abs()).to_f64()))
+
+    fn label(&self, long: &str, short: &str) -> String {
+        match self.width {
+            WIDE.. => format!("{long:22} "),
+            _ if short.chars().count() == 1 => format!("{short} "),
+            _ => format!("{short:13}"),
+        }
+    }
+
+    fn change(&self, measure: Measure) -> Option<(String, Role)> {
+        let before: &Outcome = self.before.as_ref()?;
+        let (change, _): (Wide, f64) = difference(measure, before, &self.outcome)?;
+        let old: Wide = measure.of(before)?;
+        let text: String = match measure == Measure::Availability || old.is_zero() {
+            true => if change.is_negative() { "▼" } else { "▲" }.into(),
+            false => format::change(change / old, measure.of(&self.outcome)? / old),
+        };
+        Some((text, role_of_change(measure, change)))
+    }
+
+    fn measure(&self, measure: Measure) -> Line {
+        let label: String = self.label(
+            self.regime().label(measure),
+            short_label(measure, self.regime()),
+        );
+        let room: usize = self.width.saturating_sub(label.len() + CHANGE);
+        Line {
+            change: self.change(measure),
+            label,
+            ..Line::words(
+                Need::Room,
+                fitting(measure, &self.outcome, self.summary.unit, room),
+                Role::Text,
+            )
+        }
+    }
+
+    /// A and ν, with all their sure digits.
+    fn digits(&self) -> [Line; 2] {
+        let is_steady: bool = self.regime() == Regime::Steady;
+        let unit: TimeUnit = if is_steady {
+            TimeUnit::Year
+        } else {
+            self.summary.unit
+        };
+        let outcome: Outcome = self
+            .outcome
+            .per(unit.measured_in(self.summary.unit).to_wide());
+        let line = |measure: Measure, symbol: &str| Line {
+            need: Need::Digits,
+            text: with_unit(measure, &outcome, 10, unit),
+            label: match is_steady {
+                true => self.label(&format!("{} {symbol}", measure.label()), symbol),
+                false => self.measure(measure).label,
+            },
+            ..self.measure(measure)
+        };
+        let mut availability: Line = line(Measure::Availability, "A");
+        if let Some((text, role)) = self.change(Measure::Downtime)
+            && is_steady
+            && availability.text.len() + text.len() + "A  downtime ".len() <= self.width
+            && self.width < WIDE
+        {
+            availability.change = Some((format!("downtime {text}"), role));
+        }
+        [availability, line(Measure::Frequency, "ν")]
+    }
+
+    /// The worst verdict comes first.
+    fn verdicts(&self) -> Vec<Verdict> {
+        let is_current: bool = !self.is_fresh || self.app.answers.is_fresh(&Summarise);
+        let judged = |own: &Verdict| {
+            if is_current {
+                own.clone()
+            } else {
+                own.against(&self.outcome)
+            }
+        };
+        let mut verdicts: Vec<Verdict> = self.summary.verdicts.iter().map(judged).collect();
+        verdicts.sort_by_key(|own| match own.is_met {
+            Ok(false) => 0,
+            Err(_) => 1,
+            Ok(true) => 2,
+        });
+        verdicts
+    }
+
+    fn words(&self) -> Vec<Line> {
+        let verdicts: Vec<Verdict> = self.verdicts();
+        let plain: Plain = Plain {
+            outcome: &self.outcome,
+            regime: self.regime(),
+            unit: self.summary.unit,
+            verdicts: &verdicts,
+        };
+        let mut lines: Vec<Line> = Vec::new();
+        for (index, verdict) in verdicts.iter().enumerate() {
+            let (role, side): (Role, &str) = match verdict.is_met {
+                Ok(true) => (Role::Better, "left"),
+                Ok(false) => (Role::Worse, "over"),
+                Err(_) => (Role::Weak, ""),
+            };
+            let need: Need = if index == 0 {
+                Need::Verdict
+            } else {
+                Need::Budget
+            };
+            lines.push(Line::words(need, plain.headline(verdict, self.width), role));
+            if let Some(margin) = plain.margin(verdict, TimeUnit::Month) {
+                let text: String = format!("A month's budget: {margin} {side}");
+                let need: Need = if index == 0 { Need::Budget } else { Need::Room };
+                lines.push(Line::words(need, text, Role::Text));
+            }
+        }
+        if self.regime() != Regime::Steady {
+            return lines;
+        }
+        if verdicts.is_empty() {
+            lines.push(Line::words(
+                Need::Budget,
+                "No target; Space % sets one".into(),
+                Role::Faint,
+            ));
+        }
+        let need: Need = if verdicts.is_empty() {
+            Need::Verdict
+        } else {
+            Need::Words
+        };
+        let mut availability: String = plain.availability();
+        if availability.len() > self.width {
+            availability = format!("Down {} a year", plain.downtime());
+        }
+        lines.push(Line::words(need, availability, Role::Title));
+        lines.push(match plain.outages() {
+            Some(outages) => Line::words(Need::Words, outages, Role::Text),
+            None => Line::words(
+                Need::Words,
+                "Outages: unknown without MTTRs".into(),
+                Role::Faint,
+            ),
+        });
+        lines
+    }
+
+    /// The mean time to failure, or for a standby group that to its first.
+    fn mean_time(&self) -> Option<Line> {
+        let answers = &self.app.answers;
+        let text = |time: Wide| lifetime_text(time, self.summary.unit);
+        if let Some(lifetime) = answers.get::<Lifetime>().copied().flatten() {
+            let age: &str = if answers.is_fresh(&Lifetime) {
+                ""
+            } else {
+                " (old)"
+            };
+            return Some(Line {
+                label: self.label("Mean time to failure", "MTTF"),
+                ..Line::words(Need::Digits, text(lifetime) + age, Role::Title)
+            });
+        }
+        let is_known: bool = self.app.is_invalid() || answers.is_fresh(&FirstFailure);
+        let value: String = match answers.latest::<FirstFailure>() {
+            Some(Ok(Some(time))) if is_known => text(*time),
+            Some(_) if is_known => "out of reach".into(),
+            _ => "…".into(),
+        };
+        self.summary.is_standby.then(|| Line {
+            label: self.label("Time to first failure", "First outage"),
+            ..Line::words(Need::Budget, value, Role::Text)
+        })
+    }
+
+    /// Why the system is down for good, and what to do about it.
+    fn doom(&self) -> Option<String> {
+        let is_reason = |remark: &&String| remark.contains("availability is 0");
+        let is_spent: bool = self.summary.regime_in_time == Regime::Unrepaired;
+        match self.summary.remarks.iter().find(is_reason) {
+            _ if !self.outcome.up.is_zero() => None,
+            Some(reason) => Some(format!(":largest keeps the largest part. The {reason}")),
+            None => (is_spent && self.regime() == Regime::Steady).then(|| {
+                "Nothing is repaired, so all has failed in the end. Space @ gives R(t) at a time, and Space O its chart.".into()
+            }),
+        }
+    }
+
+    fn lines(&self, height: usize) -> Vec<Line> {
+        let [availability, frequency]: [Line; 2] = self.digits();
+        let mut lines: Vec<Line> = self.words();
+        if self.doom().is_some() {
+            lines.retain(|own| own.need == Need::Verdict && !self.summary.verdicts.is_empty());
+            lines.push(availability);
+            lines.extend(self.mean_time().filter(|own| own.need == Need::Digits));
+            return lines;
+        }
+        lines.extend([availability, frequency]);
+        lines.extend(self.mean_time());
+        let others = OTHERS.into_iter().filter(|&own| self.regime().has(own));
+        lines.extend(others.map(|own| self.measure(own)));
+        while lines.len() > height
+            && let Some((least, _)) = lines.iter().enumerate().max_by_key(|(_, own)| own.need)
+        {
+            lines.remove(least);
+        }
+        lines
+    }
 }
 
-pub fn verdict(measure: Measure, change: Wide) -> Role {
-    let more_is_better = matches!(
-        measure,
-        Measure::Availability | Measure::Nines | Measure::UpTime | Measure::CycleTime
-    );
-    if more_is_better != change.is_negative() {
-        Role::Better
-    } else {
-        Role::Worse
+/// A baseline, while there is one, takes the place of the last edit.
+fn before(app: &App) -> Option<(Outcome, Against)> {
+    match Pinned::of(app) {
+        Some(pinned) => Some((pinned.outcome(app)?, Against::Baseline)),
+        None => app.answers.before(),
+    }
+}
+
+/// How far the results can be trusted, unless that is wholly.
+fn state(app: &App, outcome: &Outcome, is_fresh: bool) -> Option<(&'static str, Role)> {
+    match () {
+        () if app.is_invalid() => Some(("! last valid", Role::Error)),
+        () if !is_fresh && app.answers.is_halted(&Summarise) => Some(("! out of date", Role::Weak)),
+        () if !is_fresh => Some(("updating…", Role::Weak)),
+        () => outcome
+            .bounds
+            .map(|_| (app.answers.bounded_mark(&Summarise), Role::Weak)),
     }
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
-    let title = match () {
+    let title: &str = match () {
         () if app.what_ifs.count(app.tables.sheet()) > 0 => "What if",
         () if !app.tables.trail().is_empty() => "Whole system",
         () => "Results",
     };
-    let area = painter.pane(pane, title, false);
+    let area: Rect = painter.pane(pane, title, false);
     if let Some(advice) = app.awaited() {
         painter.paragraph(area, advice, Role::Text);
         return;
     }
-    let (is_invalid, is_halted) = (app.is_invalid(), app.answers.is_halted(&Summarise));
     let Some(((outcome, is_fresh), summary)) = app.answers.outcome().zip(app.answers.summary())
     else {
-        let why = if is_invalid {
-            "No results; the reason is below."
-        } else if is_halted {
-            "Cancelled."
-        } else {
-            "Working…"
+        let why: &str = match () {
+            () if app.is_invalid() => "No results; the reason is below.",
+            () if app.answers.is_halted(&Summarise) => "Cancelled.",
+            () => "Working…",
         };
         painter.paragraph(area, why, Role::Faint);
         return;
     };
-    if is_invalid {
-        painter.corner(pane, "! last valid", Role::Error);
-    } else if is_halted && !is_fresh {
-        painter.corner(pane, "! out of date", Role::Weak);
-    } else if !is_fresh {
-        painter.corner(pane, "updating…", Role::Weak);
-    } else if outcome.bounds.is_some() {
-        painter.corner(pane, app.answers.bounded_mark(&Summarise), Role::Weak);
-    }
-    let regime = summary.results.regime;
-    let lifetime = app.answers.get::<Lifetime>().copied().flatten();
-    let is_spent = lifetime.is_some() && regime == Regime::Steady;
-    // Only the model's own warning says why nothing ever works, so it stays in sight.
-    let is_reason = |remark: &&String| remark.contains("availability is 0") && outcome.up.is_zero();
-    let reason = summary.remarks.iter().find(is_reason);
-    // Without repair it is the mean time to failure, which has its own line.
-    let has_first_failure = summary.is_standby && lifetime.is_none() && reason.is_none();
-    let label_width = match area.width {
-        54.. if has_first_failure => 27,
-        50.. if !has_first_failure => 23,
-        _ => 13,
+    let state: Option<(&str, Role)> = state(app, &outcome, is_fresh);
+    let before: Option<(Outcome, Against)> = if is_fresh && !app.is_invalid() {
+        before(app)
+    } else {
+        None
     };
-    let measures = ORDER
-        .into_iter()
-        .filter(|measure| regime.has(*measure))
-        // A pane of the usual height has no line to spare, and the cycle is only MTBF plus MTTR.
-        .filter(|measure| !has_first_failure || *measure != Measure::CycleTime)
-        .take(if is_spent || reason.is_some() {
-            2
-        } else {
-            ORDER.len()
-        });
-    let mut index = 0;
-    let label = |long, short| if label_width > 13 { long } else { short };
-    for measure in measures {
-        let own = line(area, index);
-        index += 1;
-        let name = label(regime.label(measure), short_label(measure, regime));
-        painter.text(own, name, Role::Faint);
-        let before = app.answers.before();
-        let change = before.and_then(|old| difference(measure, old, &outcome).zip(measure.of(old)));
-        let rest = change.map_or(own, |((change, _), before)| {
-            let arrow = if change.is_negative() { "▼" } else { "▲" };
-            let text = if measure == Measure::Availability || before.is_zero() {
-                arrow.into()
-            } else {
-                format::change(
-                    change / before,
-                    measure.of(&outcome).unwrap_or(before) / before,
-                )
-            };
-            painter.right(own, &format!(" {text}"), verdict(measure, change))
-        });
-        // The room for a change is always left, so that digits do not come and go with it.
-        let room = if measure == Measure::Availability {
-            20
-        } else {
-            usize::from(area.width)
-                .saturating_sub(label_width + 7)
-                .min(usize::from(after(rest, label_width).width))
-        };
-        let role = Role::Text
-            .unless(index <= 2, Role::Title)
-            .unless(is_invalid, Role::Faint);
-        let value = fitting(measure, &outcome, summary.unit, room);
-        painter.text(after(rest, label_width), &value, role);
-    }
-    if let Some(lifetime) = lifetime {
-        let name = label("Mean time to failure", "MTTF");
-        painter.text(line(area, index), name, Role::Faint);
-        let mut value = lifetime_text(lifetime, summary.unit);
-        if !app.answers.is_fresh(&Lifetime) {
-            value += " (old)";
-        }
-        painter.put(area, (label_width, index), &value, Role::Title);
-    }
-    if has_first_failure {
-        painter.text(
-            line(area, index),
-            label("Mean time to first failure", "First outage"),
-            Role::Faint,
+    let shown: Shown = Shown {
+        app,
+        summary,
+        outcome,
+        is_fresh,
+        before: before.map(|(outcome, _)| outcome),
+        width: area.width.into(),
+    };
+    let lines: Vec<Line> = shown.lines(area.height.into());
+    for (y, own) in lines.iter().enumerate() {
+        let rest: Rect = painter.text(line(area, y), &own.label, Role::Faint);
+        let rest: Rect = painter.text(
+            rest,
+            &own.text,
+            own.role.unless(app.is_invalid(), Role::Faint),
         );
-        let value = match app
-            .answers
-            .latest::<FirstFailure>()
-            .filter(|_| is_invalid || app.answers.is_fresh(&FirstFailure))
+        if let Some((text, role)) = &own.change
+            && painter.width(text) < usize::from(rest.width)
         {
-            Some(Ok(Some(time))) => lifetime_text(*time, summary.unit),
-            Some(_) => "out of reach".into(),
-            None => "…".into(),
-        };
-        painter.put(
-            area,
-            (label_width, index),
-            &value,
-            Role::Text.unless(is_invalid, Role::Faint),
-        );
-    }
-    if let Some(reason) = reason {
-        let below = split_rows(area, index as u16 + u16::from(lifetime.is_some())).1;
-        let (above, last) = split_rows(below, below.height.saturating_sub(1));
-        let mut lines = painter.wrap(&format!("The {reason}"), above.width);
-        // What has no room runs on in the last line, which then ends in an ellipsis.
-        let rest = lines.split_off(lines.len().min(usize::from(above.height).saturating_sub(1)));
-        for (y, text) in lines.iter().chain([&rest.join(" ")]).enumerate() {
-            painter.text(line(above, y), text, Role::Weak);
+            painter.right(rest, text, *role);
         }
-        painter.text(last, ":largest keeps the largest part", Role::Faint);
-    } else if is_spent {
-        let below = split_rows(area, index as u16 + 2).1;
-        let advice = "Nothing is repaired, so all has failed in the end. \
-            Press @ for R(t) at a time, or T for its chart.";
-        painter.paragraph(below, advice, Role::Faint);
+    }
+    if let Some(doom) = shown.doom() {
+        painter.paragraph(split_rows(area, lines.len() as u16).1, &doom, Role::Weak);
+    }
+    let against: Option<&str> = before.and_then(|(_, against)| match against {
+        _ if lines.iter().all(|own| own.change.is_none()) => None,
+        Against::Edit => Some("vs before edit"),
+        Against::RealModel => Some("vs real model"),
+        Against::Baseline => Some("vs baseline"),
+    });
+    match (state, against) {
+        (Some((state, role)), against) => {
+            painter.corner(pane, state, role);
+            against.inspect(|against| painter.footer(pane, against, Role::Faint));
+        }
+        (None, Some(against)) => painter.corner(pane, against, Role::Faint),
+        (None, None) => {}
     }
 }

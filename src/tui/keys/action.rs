@@ -15,6 +15,7 @@ pub enum ViewName {
     Solve,
     Sla,
     Compare,
+    Measures,
     Exact,
 }
 

@@ -72,6 +72,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("slo budget error contract penalty month target percent"),
         bind(Show(ViewName::Compare), "Compare", "This model beside the baseline").letter('b')
             .words("difference before after option"),
+        bind(Show(ViewName::Measures), "All digits", "Every measure, with all its sure digits").letter('d')
+            .words("measures results mtbf nines unavailability details"),
         bind(Show(ViewName::Exact), "Exact fractions", "The results as ratios of whole numbers").letter('=')
             .words("rational digits"),
         bind(Source, "YAML source", "Edit the scenario as text").letter('E'),

@@ -46,7 +46,7 @@ const CELLS: [&str; 5] = [
     "A cell takes 0.999, 99.9%, 2/3, 4 h, 0.3/y or a param's name.",
     "Any of a part's cells takes any figure: mttr=4h, q=1e-5, fit=250, block=NAME.",
     "Bold values are given, plain ones come from the defaults, and slanted ones follow from the others.",
-    "! marks the weakest parts. 1-4e-6 and q5.7e-6 are probabilities just below 1.",
+    "! marks the weakest parts. 1-4e-6 is 0.999996.",
     "With --keys vi, a letter acts as if Space had come first, hjkl move, and Backspace starts typing.",
 ];
 

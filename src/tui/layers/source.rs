@@ -46,7 +46,6 @@ pub fn open(app: &mut App) -> Result<()> {
         document.rendered()?.0.source(),
         line.unwrap_or(1),
     ));
-    app.answers.note_before();
     Ok(())
 }
 

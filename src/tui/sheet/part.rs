@@ -68,19 +68,19 @@ fn means_the_same(one: Figure, other: Figure) -> bool {
 /// From this width on, a value is shown as it would be typed.
 const WHOLE: usize = 24;
 
-/// A probability whose nines would leave no room for the digits that matter, as what it lacks of 1:
-/// `1-4e-6`, or `q5.7e-6` where that has room for one more digit.
+/// A probability whose nines would leave no room for the digits that matter, as `1-4e-6`.
 fn by_complement(value: &Exact, dimension: Dimension, width: usize) -> Option<String> {
     if dimension != Dimension::Probability || *value >= Exact::ONE || width >= WHOLE {
         return None;
     }
     let lacking = value.complement().to_wide();
     let nines = (-lacking.log10()).floor() as usize;
-    let [usual, longer] =
-        [2, 1].map(|lead| format::fitted(lacking, width.saturating_sub(lead), 3, 0.0));
-    (nines + 4 > width.min(11)).then(|| match usual == longer || usual.contains('.') {
-        true => format!("1-{usual}"),
-        false => format!("q{longer}"),
+    let is_long: bool = nines + 4 > width.min(11);
+    is_long.then(|| {
+        format!(
+            "1-{}",
+            format::fitted(lacking, width.saturating_sub(2), 3, 0.0)
+        )
     })
 }
 

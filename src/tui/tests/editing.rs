@@ -127,7 +127,7 @@ fn a_ladder_cell_is_edited_alone_and_cell_0_never_gets_links() {
 #[test]
 fn what_ifs_change_the_results_but_not_the_model() {
     let mut rig = series("0.9, 0.5");
-    rig.keys("x").shows("DOWN").shows("Availability 0 ");
+    rig.keys("x").shows("DOWN").shows("│A 0 ");
     rig.keys("x").shows("perfect").shows("0.5000000000");
     rig.keys("x").shows("0.4500000000");
     assert!(!rig.app.document.is_unsaved());

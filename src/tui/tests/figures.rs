@@ -18,15 +18,15 @@ fn probabilities_with_many_nines_look_different_in_a_ladder() {
         "system: {kind: ladder, defaults: {edge: {p: 0.9, mu: 1}, node: {q: 5.7e-6, mu: 1}}, cells: [{count: 3}]}",
     );
     rig.keys("j0.99999\rh0.99999999\rll0.999996\r")
-        .shows("1-1e-8  0.99999 1-4e-6  q5.7e-6");
+        .shows("1-1e-8  0.99999 1-4e-6  1-6e-6");
     rig.keys("\r").shows("[0.999996");
 }
 
 #[test]
-fn a_large_improvement_is_a_factor() {
+fn a_large_improvement_is_never_all_of_the_value() {
     Rig::open("system: {kind: series, components: [{p: 0.9, mu: 1}]}")
         .keys("0.99999")
-        .shows("÷1e4");
+        .shows("downtime -99.99%");
 }
 
 #[test]
@@ -42,4 +42,16 @@ fn a_copy_that_the_terminal_cannot_take_says_so() {
             .is_empty()
     );
     assert_eq!(rig.keys("p").app.tables.sheet().rows(), 4000);
+}
+
+#[test]
+fn a_change_is_against_the_last_edit_whatever_made_it_and_says_so() {
+    let mut rig = Rig::sample("ducted-ring");
+    rig.keys("jh\x1b[3~")
+        .shows("downtime -99.90%")
+        .keys("I")
+        .keys("\r");
+    rig.keys("m").shows("downtime -70").shows("vs before edit");
+    rig.keys("x").shows("vs real model").keys("X*").keys("u");
+    rig.shows("vs baseline").shows("downtime +23");
 }

@@ -140,9 +140,7 @@ fn pasted_links_bring_their_shared_parts_and_keep_the_models_own() {
     rig.keys("\x1b[200~From\tTo\tp\tDuct\nB\tC\t1\td1; D2\n\x1b[201~");
     rig.shows("1 shared part got the placeholder")
         .keys("kll p=0.8\r");
-    rig.shows("A 0.4000000")
-        .keys("\r")
-        .shows("Availability 0.4");
+    rig.shows("A 0.4000000").keys("\r").shows("│A 0.4");
     let shared = crate::scenario::emit::inline(rig.app.document.root().get("shared"));
     assert_eq!(shared, "{D1: {p: 0.5}, D2: {p: 0.8}}");
     assert!(

@@ -225,26 +225,6 @@ fn new_keys_survive_duplicating_exporting_and_saving() {
 }
 
 #[test]
-fn the_walk_through_gives_its_figures() {
-    let mut rig = Rig::sample("ducted-ring");
-    rig.shows("180.0995 min/y")
-        .keys("$vj\x0b")
-        .shows("0.07054 min/y")
-        .keys("ui")
-        .shows("0.9991")
-        .keys("\x1b")
-        .keys("$");
-    rig.keys("a\x1b[ZRidge\tQuarry\t20\r\x1b")
-        .shows("180.0365")
-        .keys("u");
-    rig.keys("g")
-        .shows("180.0995 min/y")
-        .keys("j")
-        .keys("ll\x1b[3~")
-        .shows("0.17967");
-}
-
-#[test]
 fn a_what_if_may_leave_shared_parts_that_nothing_depends_on() {
     let unused = format!("shared: {{duct: 0.5}}\n{PAIR}");
     Rig::open(&unused)

@@ -85,8 +85,5 @@ fn a_place_without_a_part_takes_no_what_if() {
         let mut rig = Rig::sample(sample);
         assert!(rig.keys(keys).shows("no part here").app.what_ifs.is_empty());
     }
-    Rig::sample("fan")
-        .keys("lx")
-        .shows("DOWN")
-        .shows("Availability 0 ");
+    Rig::sample("fan").keys("lx").shows("DOWN").shows("│A 0 ");
 }

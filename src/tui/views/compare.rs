@@ -9,12 +9,12 @@ use crate::analysis::Study;
 use crate::analysis::curve::{Axis, Curve};
 use crate::engine::{Measure, Outcome};
 use crate::error::{Result, Within, bail};
-use crate::number::{Dimension, Exact, format};
+use crate::number::{Dimension, Exact, TimeUnit, format};
 use crate::scenario::Document;
 use crate::scenario::grammar::Scope;
 use crate::tui::app::{App, Level, View};
 use crate::tui::document::title_of;
-use crate::tui::draw::results::{difference, fitting, verdict};
+use crate::tui::draw::measures::{difference, fitting, role_of_change};
 use crate::tui::geometry::{after, inside, line, split_columns, split_rows};
 use crate::tui::keys::{ViewAction, ViewName};
 use crate::tui::layers::file_picker;
@@ -87,6 +87,41 @@ impl Baseline {
             }
             Ok((outcome, curve))
         })
+    }
+}
+
+/// A baseline's results alone, for the changes beside the model's.
+pub struct Pinned(Document);
+
+impl PartialEq for Pinned {
+    fn eq(&self, other: &Pinned) -> bool {
+        self.0.is_same(&other.0)
+    }
+}
+
+impl Query for Pinned {
+    type Answer = (Document, Outcome);
+
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer> {
+        let their_unit: TimeUnit = Scope::read(&self.0.root, &[])?.unit;
+        let stretch: Exact = study.model.time_unit.measured_in(their_unit);
+        let time = context.time.map(|time| time.times(&stretch).into());
+        context.study_other(study, Subject::plain(&self.0, time), |theirs| {
+            let outcome: Outcome = theirs.evaluator.outcome(theirs.control)?;
+            Ok((self.0.clone(), outcome.per(stretch.to_wide())))
+        })
+    }
+}
+
+impl Pinned {
+    pub fn of(app: &App) -> Option<Pinned> {
+        let (document, _) = app.views.get::<Compare>().baseline.as_ref()?;
+        Some(Pinned(document.clone()))
+    }
+
+    pub fn outcome(&self, app: &App) -> Option<Outcome> {
+        let (document, outcome) = app.answers.get::<Pinned>()?;
+        document.is_same(&self.0).then_some(*outcome)
     }
 }
 
@@ -219,7 +254,7 @@ impl View for Compare {
                     .map(|(relative, factor)| format::change(relative, factor))
                     .unwrap_or_default()
             );
-            painter.text(line(column(2), y), &text, verdict(measure, change));
+            painter.text(line(column(2), y), &text, role_of_change(measure, change));
         }
         if let Some(own) = app.answers.get::<Sweep>() {
             let curve = curve.as_ref().filter(|curve| curve.axis == own.axis);

@@ -149,7 +149,7 @@ fn suppose(app: &mut App) -> Result<()> {
         report::label(cut),
         if has_copies { ", in every copy" } else { "" }
     );
-    app.suppose(what_ifs);
+    app.what_ifs = what_ifs;
     app.status.say(said);
     Ok(())
 }

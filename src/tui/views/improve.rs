@@ -146,7 +146,6 @@ fn apply(app: &mut App) -> Result<()> {
         link.km.as_ref(),
         all.has_usual_needs,
     );
-    app.answers.note_before();
     app.commit(root);
     app.views.scroll.line = 0;
     app.status

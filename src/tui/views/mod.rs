@@ -9,6 +9,7 @@ mod growth;
 mod importance;
 mod improve;
 mod listing;
+mod measures;
 pub mod sites;
 mod sla;
 mod solve;
@@ -30,5 +31,6 @@ pub fn all() -> Views {
         .with::<solve::Solve>(ViewName::Solve)
         .with::<sla::Sla>(ViewName::Sla)
         .with::<compare::Compare>(ViewName::Compare)
+        .with::<measures::Measures>(ViewName::Measures)
         .with::<exact::Fractions>(ViewName::Exact)
 }

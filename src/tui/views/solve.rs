@@ -259,7 +259,6 @@ fn apply(app: &mut App) -> Result<()> {
     };
     let (unknown, value) = (solved.unknown.clone(), solved.value.to_string());
     if let Some(place) = goal.and_then(|goal| goal.question(app).varied.and(goal.place.clone())) {
-        app.answers.note_before();
         app.commit(app.document.root().with_at(&place, value.as_str().into()));
         app.status.say(format!(
             "The {} is now {value}; Ctrl-Z undoes it",

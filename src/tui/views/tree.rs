@@ -9,7 +9,7 @@ use crate::engine::{Measure, Outcome};
 use crate::error::Result;
 use crate::model::System;
 use crate::tui::app::{App, View};
-use crate::tui::draw::results::{fitting, short_label};
+use crate::tui::draw::measures::{fitting, short_label};
 use crate::tui::geometry::{after, inside, line, split_columns, window};
 use crate::tui::keys::{Motion, ViewAction};
 use crate::tui::paint::Painter;

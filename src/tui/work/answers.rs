@@ -15,6 +15,7 @@ use crate::engine::Outcome;
 use crate::error::Error;
 use crate::model::Address;
 use crate::model::{Chance, Part};
+use crate::number::{TimeUnit, Wide};
 use crate::project::Project;
 use crate::report::results::Regime;
 
@@ -29,6 +30,16 @@ pub enum Change {
         address: Address,
         value: Option<Part>,
     },
+}
+
+/// What the change beside a result is measured against.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Against {
+    /// The model before the last edit, undo or redo.
+    Edit,
+    /// The model without its what-ifs.
+    RealModel,
+    Baseline,
 }
 
 /// The only part that has changed since a version.
@@ -59,8 +70,8 @@ pub struct Answers {
     halted: Vec<Arc<dyn AnyQuery>>,
     /// How long the last finished request took.
     last_duration: Duration,
-    /// The results that the latest change is measured against.
-    before: Option<Outcome>,
+    /// The results that the latest change is measured against, with their frequency per hour.
+    before: Option<(Outcome, Against)>,
 }
 
 impl Answers {
@@ -82,8 +93,10 @@ impl Answers {
 
     pub fn change(&mut self, subject: Subject, change: Change) {
         if subject.is_same(&self.subject) {
+            self.subject.is_draft = subject.is_draft;
             return;
         }
+        self.before = self.before_of(&subject);
         self.edited = match change {
             Change::OnePart { address, value } if subject.what_ifs.is_empty() => {
                 let same = self
@@ -203,19 +216,33 @@ impl Answers {
         }
     }
 
-    /// Remembers the results that the coming change is measured against.
-    pub fn note_before(&mut self) {
-        self.before = self
-            .outcome()
-            .and_then(|(outcome, is_fresh)| is_fresh.then_some(outcome));
+    /// What the results of the next subject are to be measured against.
+    fn before_of(&self, next: &Subject) -> Option<(Outcome, Against)> {
+        let now: &Subject = &self.subject;
+        let is_edit: bool =
+            !next.document.root.is_same(&now.document.root) || next.typing != now.typing;
+        let against: Against = if is_edit {
+            Against::Edit
+        } else {
+            Against::RealModel
+        };
+        if next.time != now.time || (!is_edit && next.what_ifs.is_empty()) {
+            return None;
+        } else if now.is_draft {
+            return self.before;
+        } else if !is_edit && !now.what_ifs.is_empty() {
+            return self.before.filter(|&(_, own)| own == Against::RealModel);
+        }
+        let (outcome, is_fresh): (Outcome, bool) = self.outcome()?;
+        let per_hour: Wide = TimeUnit::Hour.measured_in(self.summary()?.unit).to_wide();
+        is_fresh.then(|| (outcome.per(per_hour), against))
     }
 
-    pub fn forget_before(&mut self) {
-        self.before = None;
-    }
-
-    pub fn before(&self) -> Option<&Outcome> {
-        self.before.as_ref()
+    /// The results before the last edit or the what-ifs, in the present unit of time.
+    pub fn before(&self) -> Option<(Outcome, Against)> {
+        let (outcome, against): (Outcome, Against) = self.before?;
+        let stretch: Wide = self.summary()?.unit.measured_in(TimeUnit::Hour).to_wide();
+        Some((outcome.per(stretch), against))
     }
 
     /// Why the model as it stands has no results.

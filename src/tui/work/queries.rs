@@ -6,6 +6,7 @@ use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::fallout::Fallout;
 use crate::analysis::importance::{self, Ranked};
 use crate::analysis::uniform::Uniform;
+use crate::analysis::verdict::{self, Verdict};
 use crate::analysis::{Study, lifetime, sla};
 use crate::error::{Error, Result};
 use crate::model::Address;
@@ -22,6 +23,7 @@ pub struct Summarise;
 
 pub struct Summary {
     pub results: Results,
+    pub verdicts: Vec<Verdict>,
     pub description: String,
     pub unit: TimeUnit,
     pub params: Vec<Param>,
@@ -58,6 +60,7 @@ impl Summary {
                 lifetime: None,
                 first_failure: None,
             },
+            verdicts: verdict::all(study)?,
             description: system.describe(),
             unit: model.time_unit,
             params: model.params.clone(),

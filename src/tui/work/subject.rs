@@ -15,6 +15,8 @@ pub struct Subject {
     pub document: Document,
     /// Source text that stands in for the document while it is being typed.
     pub typing: Option<Arc<String>>,
+    /// Whether an edit is still being typed.
+    pub is_draft: bool,
     pub what_ifs: WhatIfs,
     pub time: Option<Quantity>,
 }

@@ -49,7 +49,6 @@ pub(super) fn as_step(app: &mut App, extends_last: bool, edit: impl FnOnce(&mut 
 pub fn write(app: &mut App, text: &str) -> Result<()> {
     let (sheet, value) = app.grid().written(text)?;
     let change = change_to(app, value);
-    app.answers.note_before();
     commit(app, sheet);
     app.follow(None, change);
     Ok(())
@@ -59,7 +58,6 @@ pub fn write_setting(app: &mut App, row: usize, text: &str) -> Result<()> {
     let mut sheet = app.tables.settings().sheet.clone();
     sheet.write(row, 0, text)?;
     app.status.notify(&mut sheet.notices);
-    app.answers.note_before();
     app.commit_written(sheet);
     Ok(())
 }

@@ -127,7 +127,6 @@ pub fn start_if_empty(app: &mut App) -> Result<()> {
 
 /// Leaves the cell as it was, and goes on to an action.
 fn abandon(app: &mut App, next: Option<Action>) -> Response {
-    app.answers.forget_before();
     revert(app);
     Response::CloseThen(then(move |app| {
         app.tables.withdraw_row(app.document.current());
@@ -138,7 +137,6 @@ fn abandon(app: &mut App, next: Option<Action>) -> Response {
 impl CellEditor {
     /// On the cursor's cell, with a text that typing replaces.
     fn here(app: &mut App, entry: Entry) -> CellEditor {
-        app.answers.note_before();
         let grid = app.grid();
         let text = grid.sheet.text(grid.row(), grid.column);
         // A value that only came from the defaults becomes the cell's own once it is typed.
