@@ -13,6 +13,7 @@ pub mod lifetime;
 pub mod outline;
 
 mod roots;
+pub mod shares;
 pub mod sites;
 pub mod sla;
 pub mod solve;

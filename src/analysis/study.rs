@@ -7,7 +7,7 @@ use super::target::Target;
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::error::Result;
-use crate::model::{Chance, Component, Graph, Model, NewLinks, System};
+use crate::model::{Chance, Component, Graph, Hold, Model, NewLinks, System};
 use crate::number::{Exact, Wide};
 
 /// Below so many components, an evaluation is too quick to be worth avoiding.
@@ -121,6 +121,19 @@ impl<'a> Study<'a> {
             conditioned.with_chances(&chances)
         };
         Ok(known.1.as_ref().and_then(mixed))
+    }
+
+    fn outcome_of(&self, system: &Arc<System>) -> Result<Outcome> {
+        let time: Option<Wide> = self.evaluator.time();
+        let evaluator: Arc<Evaluator> =
+            self.compiler
+                .prepare_after(Some(self.evaluator), system, time, self.control)?;
+        evaluator.outcome(self.control)
+    }
+
+    /// The outcome with some parts held down or perfect.
+    pub fn holding(&self, holds: &[Hold]) -> Result<Outcome> {
+        self.outcome_of(&self.model.system.holding(holds)?)
     }
 
     /// At a time after start-up, or with `None` in the steady state.

@@ -6,7 +6,7 @@ use ratatui::layout::Position;
 use super::app::{App, Effect, Layers, Level};
 use super::bar;
 use super::commands::{act, pasting, readiness};
-use super::draw::sparklines;
+use super::draw::{shares, sparklines};
 use super::geometry::inside;
 use super::keys::{self, Action, Meaning};
 use super::layers::{cell, source};
@@ -14,7 +14,9 @@ use super::panes::Pane;
 use super::terminal::input::Input;
 use super::views::compare::Pinned;
 use super::work::Agenda;
-use super::work::queries::{FirstFailure, Isolate, Lifetime, Ranking, Summarise, TakenDown, Trend};
+use super::work::queries::{
+    FirstFailure, Isolate, Lifetime, Ranking, Shares, Summarise, TakenDown, Trend,
+};
 use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
 
@@ -148,6 +150,7 @@ pub fn ask(app: &mut App) {
         agenda.add(Lifetime);
         agenda.add::<FirstFailure>(summary.is_standby.then_some(FirstFailure));
         agenda.add(Ranking(CRITICALITY));
+        agenda.add::<Shares>(shares::query(app));
     }
     app.answers.ask(agenda);
 }

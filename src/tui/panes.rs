@@ -12,13 +12,14 @@ use crate::report::map::Lens;
 pub const SMALLEST: (u16, u16) = (60, 16);
 /// The width of one setting with its label.
 const SETTING_WIDTH: u16 = 21;
-/// The height of all the results, and of a diagram that is only a line of parts.
-const RESULTS: u16 = 11;
+/// The height of the results with A and ν alone, and with every measure.
+const RESULTS: u16 = 8;
+const ALL_RESULTS: u16 = 16;
+/// The height of a sparkline with its axis, and of a diagram that is only a line of parts.
+const SPARKLINE: u16 = 4;
 const FLAT_DIAGRAM: u16 = 5;
-/// From this width on, a map has a column to itself.
+/// From this width on, the results have a column to themselves.
 const WIDE: u16 = 130;
-/// From this height on, the settings go beside the table.
-const TALL: u16 = 36;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Pane {
@@ -69,11 +70,12 @@ impl Panes {
         self.focus = panes[(now.unwrap_or(0) + step) % panes.len()];
     }
 
-    /// `settings` is the settings sheet of the system on show.
+    /// `settings` is the settings sheet of the system on show, and `rows` are those of its table.
     pub fn areas(
         &self,
         (width, height): (u16, u16),
         settings: &Sheet,
+        rows: usize,
         has_source: bool,
         has_diagram: bool,
     ) -> Areas {
@@ -98,7 +100,7 @@ impl Panes {
         } else if matches!(picture, Picture::Network) {
             areas = around_map(body, settings, self.focus);
         } else {
-            areas = around_table(body, settings, picture.is_tall());
+            areas = around_table(body, settings, rows);
         }
         areas
     }
@@ -111,7 +113,8 @@ fn columns(body: Rect) -> (Rect, Rect) {
 }
 
 fn results_above(column: Rect) -> (Rect, Rect) {
-    split_rows(column, column.height.saturating_sub(5).min(RESULTS))
+    let wanted: u16 = (column.height / 2).clamp(RESULTS, ALL_RESULTS);
+    split_rows(column, wanted.min(column.height.saturating_sub(SPARKLINE)))
 }
 
 /// What is above the last so many rows, and those.
@@ -124,37 +127,39 @@ fn settings_height(settings: &Sheet, column: Rect, most: u16) -> u16 {
     (lines + 2).min(most.max(3).into()) as u16
 }
 
-fn around_table(body: Rect, settings: &Sheet, is_tall: bool) -> Areas {
+/// The table takes the room that its rows need, within reason, and the pictures have the rest.
+fn around_table(body: Rect, settings: &Sheet, rows: usize) -> Areas {
     let mut areas = Areas::default();
-    let (diagram, share) = match is_tall {
-        true => (body.height * 2 / 5, 5),
-        false => ((body.height / 3).min(FLAT_DIAGRAM), 6),
-    };
-    if body.height >= TALL {
-        let (top, right);
-        (top, areas.diagram) = split_bottom(body, diagram);
-        (areas.table, right) = columns(top);
-        let (results, rest) = results_above(right);
-        let height = settings_height(settings, rest, rest.height / 2);
-        (areas.results, (areas.settings, areas.sparklines)) = (results, split_rows(rest, height));
+    // A border above and below, the headings, and a line for a new row.
+    let needed: u16 = rows.min(1000) as u16 + 4;
+    let (left, right): (Rect, Rect);
+    if body.width >= WIDE {
+        let whole: Rect;
+        (whole, right) = split_columns(body, body.width * 3 / 5);
+        (areas.table, left) = split_rows(whole, needed.max(8).min(body.height * 3 / 5));
     } else {
-        let (left, right) = columns(body);
-        let (top, diagram) = split_bottom(left, diagram);
-        let height = settings_height(settings, left, body.height * share / 20);
-        (areas.diagram, (areas.table, areas.settings)) = (diagram, split_bottom(top, height));
-        (areas.results, areas.sparklines) = results_above(right);
+        let most: u16 = body
+            .height
+            .saturating_sub(RESULTS + SPARKLINE)
+            .clamp(4, body.height * 3 / 5);
+        let below: Rect;
+        (areas.table, below) = split_rows(body, needed.max(8).min(most));
+        (left, right) = columns(below);
     }
+    let height: u16 = settings_height(settings, left, left.height / 3);
+    (areas.diagram, areas.settings) = split_bottom(left, height);
+    (areas.results, areas.sparklines) = results_above(right);
     areas
 }
 
 fn around_map(body: Rect, settings: &Sheet, focus: Pane) -> Areas {
     let mut areas = Areas::default();
-    if body.width >= WIDE && body.height >= 2 * RESULTS + 4 {
+    if body.width >= WIDE && body.height >= 26 {
         let (left, right) = split_columns(body, (body.width * 2 / 5).min(80));
         let height = settings_height(settings, left, body.height / 4);
         (areas.table, areas.settings) = split_bottom(left, height);
         let top;
-        (top, areas.diagram) = split_rows(right, RESULTS);
+        (top, areas.diagram) = split_rows(right, (body.height / 4).clamp(RESULTS, ALL_RESULTS));
         (areas.results, areas.sparklines) = split_columns(top, (top.width / 2).min(60));
     } else {
         let (left, right) = columns(body);
@@ -180,7 +185,7 @@ fn around_view(body: Rect, picture: Option<&Picture>) -> Areas {
             _ => columns(body),
         };
         (areas.table, areas.view) = split_rows(left, top);
-        (areas.results, areas.diagram) = split_rows(right, (body.height / 5).clamp(5, RESULTS));
+        (areas.results, areas.diagram) = split_rows(right, (body.height / 4).clamp(5, RESULTS));
     } else {
         let has_room = picture.is_some() && body.height >= 18;
         let (above, below) = split_rows(

@@ -124,8 +124,13 @@ impl App {
         );
         let view = self.views.named(self.panes.view);
         let has_diagram = view.is_none_or(|view| view.has_diagram());
-        self.panes
-            .areas(self.host.size, settings, has_source, has_diagram)
+        self.panes.areas(
+            self.host.size,
+            settings,
+            self.tables.pictured().sheet.rows(),
+            has_source,
+            has_diagram,
+        )
     }
 
     pub fn move_cursor(&mut self, motion: Motion) {

@@ -8,6 +8,7 @@ pub mod measures;
 mod nested;
 mod results;
 pub mod settings;
+pub mod shares;
 mod sketch;
 pub mod sparklines;
 pub mod table;

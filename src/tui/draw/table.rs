@@ -41,6 +41,27 @@ pub fn weakest(app: &App) -> Vec<Address> {
     Vec::from_iter(ranked.iter().filter(stands_out).filter_map(member_here))
 }
 
+/// A ladder's parts have single letters for names, so their headings say what they are.
+fn heading(sheet: &Sheet, column: usize, width: u16) -> String {
+    const PARTS: [(&str, &str); 5] = [
+        ("upper link", "link"),
+        ("rung", "rung"),
+        ("lower link", "link"),
+        ("upper node", "node"),
+        ("lower node", "node"),
+    ];
+    let title: &str = &sheet.columns[column].title;
+    let is_ladder: bool = sheet
+        .cell_shape()
+        .is_some_and(|shape| shape.strip.is_ladder);
+    match PARTS.get(column) {
+        Some((long, short)) if is_ladder => {
+            format!("{title} {}", if width >= 14 { long } else { short })
+        }
+        _ => title.into(),
+    }
+}
+
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let (grid, sheet) = (app.tables.table(), app.tables.sheet());
     let mut title = sheet.tab.title();
@@ -73,7 +94,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             Some(by) if by.column == column => "↑",
             _ => "",
         };
-        let title = format!("{}{arrow}", sheet.columns[column].title);
+        let title = format!("{}{arrow}", heading(sheet, column, own.width));
         painter.put(own, (1, 0), &title, Role::Faint);
     }
     if sheet.rows() == 0 {
@@ -118,6 +139,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         }
     }
 
+    super::shares::draw(painter, app, pane);
     if let Some(detail) = detail(app, usize::from(area.width)) {
         painter.footer(pane, &detail, Role::Text);
     }

@@ -178,7 +178,9 @@ impl Sheet {
                 columns.extend(slots.map(|(index, slot)| {
                     Column::new(
                         &slot.name,
-                        slot.name.len().clamp(7, 14),
+                        slot.name
+                            .len()
+                            .clamp(if shape.strip.is_ladder { 9 } else { 7 }, 14),
                         Source::Slot(index),
                     )
                 }));

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::model::Address;
 use crate::model::Part;
 use crate::tui::geometry::{inside, split_columns};
-use crate::tui::sheet::{Column, Content, Origin, Sheet};
+use crate::tui::sheet::{Column, Content, Origin, Sheet, Tab};
 
 #[derive(Clone)]
 pub struct Sorting {
@@ -32,6 +32,15 @@ pub struct Grid {
     pub widths: Vec<usize>,
 }
 
+/// The widest that a column grows for its texts. A list has one name a row, and so more room for it.
+fn longest(sheet: &Sheet, column: usize) -> usize {
+    if column == 0 && sheet.name_columns() == 1 {
+        14
+    } else {
+        11
+    }
+}
+
 /// Wide enough for what is typed in the first rows, within reason.
 fn widths(sheet: &Sheet) -> Vec<usize> {
     let rows = 0..sheet.rows().min(400 / sheet.columns.len().max(1)).min(40);
@@ -44,7 +53,7 @@ fn widths(sheet: &Sheet) -> Vec<usize> {
             .map(|shown| shown.text.width())
             .max()
             .unwrap_or(0)
-            .min(11)
+            .min(longest(sheet, index))
             .max(column.width)
     };
     sheet.columns.iter().enumerate().map(width).collect()
@@ -117,7 +126,11 @@ impl Grid {
             .enumerate()
             .take(sheet.name_columns())
         {
-            *width = sheet.text(row, column).width().min(11).max(*width);
+            *width = sheet
+                .text(row, column)
+                .width()
+                .min(longest(&sheet, column))
+                .max(*width);
         }
         self.sheet = sheet;
         self.go_to(row, self.column);
@@ -166,9 +179,29 @@ impl Grid {
         self.left = left.unwrap_or(self.column);
     }
 
+    /// Where the rows' shares of the downtime go. Only a wide table whose rows are parts has them.
+    pub fn shares_in(&self, pane: Rect) -> Rect {
+        let area: Rect = inside(pane);
+        let has_parts: bool = matches!(
+            self.sheet.tab,
+            Tab::Components | Tab::Edges | Tab::Nodes | Tab::Shared
+        );
+        let width: u16 = match area.width {
+            _ if !has_parts => 0,
+            ..70 => 0,
+            ..100 => 11,
+            _ => 18,
+        };
+        split_columns(area, area.width - width).1
+    }
+
     /// The area of each of the table's columns that fits: the names, and the others from `first` on.
     pub fn columns_in(&self, pane: Rect, first: usize) -> Vec<(usize, Rect)> {
-        let (sheet, area) = (&self.sheet, inside(pane));
+        let sheet: &Sheet = &self.sheet;
+        let (area, _) = split_columns(
+            inside(pane),
+            inside(pane).width - self.shares_in(pane).width,
+        );
         let label_width = sheet.row_label(sheet.rows().saturating_sub(1)).len() as u16;
         let (_, mut rest) = split_columns(area, label_width);
         let needed: usize = self.widths.iter().map(|width| width + 1).sum();

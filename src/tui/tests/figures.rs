@@ -18,7 +18,7 @@ fn probabilities_with_many_nines_look_different_in_a_ladder() {
         "system: {kind: ladder, defaults: {edge: {p: 0.9, mu: 1}, node: {q: 5.7e-6, mu: 1}}, cells: [{count: 3}]}",
     );
     rig.keys("j0.99999\rh0.99999999\rll0.999996\r")
-        .shows("1-1e-8  0.99999 1-4e-6  1-6e-6");
+        .shows("0.99999999     0.99999        0.999996       0.9999943");
     rig.keys("\r").shows("[0.999996");
 }
 

@@ -167,7 +167,7 @@ fn a_standby_pair_is_entered_from_nothing() {
     rig.keys("\x0estandby\rpump\t\t100\t10\t2\r\x1b")
         .keys("\tlll1\r");
     // U = r²/(1 + r + r²) with r = 0.1, and the first failure comes after (2λ + μ)/λ².
-    rig.shows("0.009009009").shows("First outage 1200 h");
+    rig.shows("A 0.9909909910").shows("First outage 1200 h");
     rig.keys("\x7fany\r");
     assert!(rig.app.document.root().get("system").get("crews").is_null());
     rig.keys("screws\r\x15availability>=0.995\r")

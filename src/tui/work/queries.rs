@@ -5,12 +5,13 @@ use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::fallout::Fallout;
 use crate::analysis::importance::{self, Ranked};
+use crate::analysis::shares::Share;
 use crate::analysis::uniform::Uniform;
 use crate::analysis::verdict::{self, Verdict};
 use crate::analysis::{Study, lifetime, sla};
 use crate::error::{Error, Result};
-use crate::model::Address;
 use crate::model::Param;
+use crate::model::{Address, Hold};
 use crate::number::{TimeUnit, Wide};
 use crate::report::results::{self, Regime, Results};
 
@@ -160,5 +161,22 @@ impl Query for TakenDown {
 
     fn ignores(&self, part: &Address) -> bool {
         matches!(part, Address::Shared(name) if *name == self.0)
+    }
+}
+
+/// The share of the downtime of each of the rows in sight.
+#[derive(PartialEq)]
+pub struct Shares(pub Vec<Hold>);
+
+impl Query for Shares {
+    type Answer = Vec<(Hold, Option<Share>)>;
+
+    fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
+        let _time = study.control.sharing_time(self.0.len().max(1));
+        let share = |hold: &Hold| {
+            let share: Option<Share> = Share::of(study, hold).ok().flatten();
+            study.control.check().map(|()| (hold.clone(), share))
+        };
+        self.0.iter().map(share).collect()
     }
 }

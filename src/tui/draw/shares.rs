@@ -1,0 +1,71 @@
+//! Each row's share of the downtime, at the right of a table that has room for it.
+
+use ratatui::layout::Rect;
+
+use crate::analysis::shares::Share;
+use crate::model::{Address, Hold};
+use crate::tui::app::App;
+use crate::tui::geometry::{after, inside, line, split_columns};
+use crate::tui::paint::Painter;
+use crate::tui::theme::Role;
+use crate::tui::work::queries::Shares;
+
+/// The width of a share's digits, before its bar.
+const DIGITS: u16 = 5;
+
+/// For the rows on the screen, unless the table has no room for their shares.
+pub fn query(app: &App) -> Option<Shares> {
+    let (grid, pane) = (app.tables.table(), app.areas().table);
+    if grid.shares_in(pane).is_empty() || app.tables.has_offer() {
+        return None;
+    }
+    let hold = |line: usize| {
+        let address: Address = grid.sheet.address(grid.row_at(line), 0)?;
+        let is_shared: bool = matches!(address, Address::Shared(_));
+        Some(Hold {
+            block: if is_shared {
+                None
+            } else {
+                grid.sheet.block().map(Into::into)
+            },
+            address,
+            is_up: true,
+        })
+    };
+    let lines =
+        (grid.top..grid.sheet.rows()).take(usize::from(inside(pane).height).saturating_sub(1));
+    Some(Shares(lines.filter_map(hold).collect()))
+}
+
+pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
+    let area: Rect = app.tables.table().shares_in(pane);
+    painter.text(after(line(area, 0), 1), "downtime", Role::Faint);
+    let Some((query, known)) = query(app).zip(app.answers.get::<Shares>()) else {
+        return;
+    };
+    if app.answers.problem().is_some() {
+        return;
+    }
+    let is_fresh: bool = app.answers.is_fresh(&query);
+    for (index, hold) in query.0.iter().enumerate() {
+        let found: Option<Share> = known
+            .iter()
+            .find(|(own, _)| own == hold)
+            .and_then(|own| own.1);
+        let Some(share) = found else { continue };
+        let own: Rect = line(area, index + 1);
+        // The bar stays while its digits are worked out again, so that the column does not flicker.
+        let text: String = if is_fresh { share.text() } else { "…".into() };
+        if painter.width(&text) > DIGITS.into() {
+            painter.text(after(own, 1), &text, Role::Text);
+            continue;
+        }
+        let (digits, bar): (Rect, Rect) = split_columns(own, DIGITS);
+        painter.right(digits, &text, Role::Text);
+        let length: f64 = share.ratio.clamp(0.0, 1.0) * f64::from(bar.width - 1);
+        let role: Role = Role::Faint.unless(is_fresh, Role::Curve);
+        if text != "?" {
+            painter.text(after(bar, 1), &"■".repeat(length.round() as usize), role);
+        }
+    }
+}
