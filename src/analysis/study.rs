@@ -123,7 +123,8 @@ impl<'a> Study<'a> {
         Ok(known.1.as_ref().and_then(mixed))
     }
 
-    fn outcome_of(&self, system: &Arc<System>) -> Result<Outcome> {
+    /// The outcome of a system that has much in common with this one.
+    pub fn outcome_of(&self, system: &Arc<System>) -> Result<Outcome> {
         let time: Option<Wide> = self.evaluator.time();
         let evaluator: Arc<Evaluator> =
             self.compiler

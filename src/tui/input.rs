@@ -15,7 +15,7 @@ use super::terminal::input::Input;
 use super::views::compare::Pinned;
 use super::work::Agenda;
 use super::work::queries::{
-    FirstFailure, Isolate, Lifetime, Ranking, Shares, Summarise, TakenDown, Trend,
+    FirstFailure, Isolate, Lifetime, Ranking, Shares, Summarise, TakenDown,
 };
 use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
@@ -144,7 +144,7 @@ pub fn ask(app: &mut App) {
             view.ask(app, &mut agenda);
         }
         if !app.areas().sparklines.is_empty() && !sparklines::has_no_trend(app) {
-            agenda.add(Trend);
+            agenda.add(sparklines::query(app));
         }
         agenda.add::<Pinned>(Pinned::of(app));
         agenda.add(Lifetime);

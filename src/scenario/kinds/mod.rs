@@ -3,7 +3,7 @@
 mod description;
 mod expression;
 pub mod graph;
-mod list;
+pub mod list;
 pub mod matrix;
 pub mod network;
 pub mod standby;

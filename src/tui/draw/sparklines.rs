@@ -6,6 +6,7 @@ use ratatui::widgets::{Sparkline, Widget};
 use crate::analysis::curve::{self, Axis};
 use crate::engine::{Measure, Outcome};
 use crate::number::{Wide, format};
+use crate::project::sizes::Size;
 use crate::report::results::Regime;
 use crate::report::scale::Scale;
 use crate::tui::app::App;
@@ -28,16 +29,33 @@ struct Points {
 /// Whether the sparklines are against the selected part's failure rate, for want of an n.
 pub fn has_no_trend(app: &App) -> bool {
     app.answers.summary().is_some_and(|summary| {
-        !summary.has_n && (summary.regime_in_time != Regime::Unrepaired || app.time.is_some())
+        !summary.has_n
+            && query(app).0.is_none()
+            && (summary.regime_in_time != Regime::Unrepaired || app.time.is_some())
     })
 }
 
+/// Over the group or the row under the cursor.
+pub fn query(app: &App) -> Trend {
+    let grid = app.tables.pictured();
+    let root = &app.answers.subject().document.root;
+    Trend(Size::at(
+        root,
+        &grid.sheet.scope,
+        &grid.sheet.home,
+        grid.row(),
+    ))
+}
+
 fn trend(app: &App) -> Option<Points> {
-    let curve = app.answers.get::<Trend>()?;
+    let (against, curve) = app.answers.get::<Trend>()?;
     let name = if curve.axis == Axis::Time { "t" } else { "n" };
     let labelled = |(x, outcome): &(_, _)| (format!("{name}={}", curve::label(x)), *outcome);
     Some(Points {
-        against: name.into(),
+        against: match against.as_str() {
+            "n" if !app.tables.trail().is_empty() => "n of the whole".into(),
+            _ => against.clone(),
+        },
         regime: app.answers.regime_along(&curve.axis),
         points: curve.points.iter().map(labelled).collect(),
         own: curve.own,
@@ -93,7 +111,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         ],
         _ => &[Measure::Unavailability],
     };
-    let title = format!("{} vs {}", points.regime.label(measures[0]), points.against);
+    let mut title: String = format!("{} vs {}", points.regime.label(measures[0]), points.against);
+    if painter.width(&title) + 4 > pane.width.into() {
+        title = title.replace("Unavailability", "U").replace(" of ", ": ");
+    }
     let area = painter.pane(pane, &title, false);
     if points
         .points
@@ -101,11 +122,11 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         .flat_map(|(_, outcome)| outcome)
         .any(|outcome| outcome.bounds.is_some())
     {
-        painter.corner(pane, app.answers.bounded_mark(&Trend), Role::Weak);
+        painter.corner(pane, app.answers.bounded_mark(&query(app)), Role::Weak);
     }
     match member {
         Some(member) => app.mark_lag(painter, pane, &Isolate(member)),
-        None => app.mark_lag(painter, pane, &Trend),
+        None => app.mark_lag(painter, pane, &query(app)),
     }
     let others = (measures.len() as u16 - 1).min(area.height.saturating_sub(3) / 2);
     let each = (area.height / 4).max(2);

@@ -55,3 +55,30 @@ fn a_change_is_against_the_last_edit_whatever_made_it_and_says_so() {
     rig.keys("x").shows("vs real model").keys("X*").keys("u");
     rig.shows("vs baseline").shows("downtime +23");
 }
+
+#[test]
+fn the_sparkline_is_over_the_group_or_row_under_the_cursor() {
+    let hall = |generators: usize, chillers: usize, pumps: &str| {
+        format!(
+            "blocks: {{source: {{kind: standby, components: [{{mttf: 40, mttr: 2}}, {{mttf: 10, mttr: 1, count: {generators}}}]}}}}
+system: {{kind: series, components: [{{block: source}}, {{name: chiller, p: 0.9, mu: 1, count: {chillers}, required: 4}},
+  {{name: pump, p: 0.99, mu: 1{pumps}}}]}}"
+        )
+    };
+    let mut rig = Rig::open(&hall(2, 5, ""));
+    for (keys, title, one_more) in [
+        ("", "vs n of source", hall(3, 5, "")),
+        ("\r", "vs n of source", hall(3, 5, "")),
+        ("<j", "vs n of chiller", hall(2, 6, "")),
+        ("j", "vs n of pump", hall(2, 5, ", count: 2, required: 1")),
+    ] {
+        rig.keys(keys).shows(title);
+        let (_, curve) = rig
+            .app
+            .answers
+            .get::<crate::tui::work::queries::Trend>()
+            .unwrap();
+        let next = curve.points[curve.own.unwrap() + 1].1.unwrap();
+        crate::testing::assert_outcomes_close(&next, &crate::testing::outcome(&one_more), 1e-13);
+    }
+}

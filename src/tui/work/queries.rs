@@ -9,10 +9,12 @@ use crate::analysis::shares::Share;
 use crate::analysis::uniform::Uniform;
 use crate::analysis::verdict::{self, Verdict};
 use crate::analysis::{Study, lifetime, sla};
+use crate::engine::Outcome;
 use crate::error::{Error, Result};
 use crate::model::Param;
 use crate::model::{Address, Hold};
-use crate::number::{TimeUnit, Wide};
+use crate::number::{Exact, TimeUnit, Wide};
+use crate::project::sizes::Size;
 use crate::report::results::{self, Regime, Results};
 
 const SPARKLINE_POINTS: usize = 32;
@@ -96,17 +98,36 @@ impl Query for Isolate {
     }
 }
 
-/// A short curve against n, or against time where nothing is repaired.
+/// A short curve against an n, or against time where nothing is repaired.
 #[derive(PartialEq)]
-pub struct Trend;
+pub struct Trend(pub Option<Size>);
 
 impl Query for Trend {
-    type Answer = Curve;
+    /// With what it is against.
+    type Answer = (String, Curve);
 
-    fn run(&self, study: &Study, context: &mut Context) -> Result<Curve> {
-        let is_spent = study.evaluator.system.is_never_repaired() && context.time.is_none();
-        let axis = if is_spent { Axis::Time } else { Axis::N };
-        curve::sample(study, &axis, None, SPARKLINE_POINTS)
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer> {
+        if study.evaluator.system.is_never_repaired() && context.time.is_none() {
+            return Ok((
+                "t".into(),
+                curve::sample(study, &Axis::Time, None, SPARKLINE_POINTS)?,
+            ));
+        }
+        let Some(size) = &self.0 else {
+            return Ok((
+                "n".into(),
+                curve::sample(study, &Axis::N, None, SPARKLINE_POINTS)?,
+            ));
+        };
+        let points: Vec<(usize, Option<Outcome>)> = size.curve(study, context.project)?;
+        let curve: Curve = Curve {
+            axis: Axis::N,
+            own: points.iter().position(|&(n, _)| n == size.now),
+            points: (points.into_iter())
+                .map(|(n, outcome)| (Exact::whole(n as u64), outcome))
+                .collect(),
+        };
+        Ok((size.title(), curve))
     }
 }
 

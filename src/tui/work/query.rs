@@ -28,6 +28,7 @@ pub trait Query: PartialEq + Send + Sync + 'static {
 pub struct Context<'a> {
     /// The time that results are for, in the model's unit.
     pub time: Option<&'a Exact>,
+    pub project: &'a Project,
     pub(super) other: &'a mut Option<Project>,
     pub(super) budget: usize,
 }

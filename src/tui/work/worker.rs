@@ -215,6 +215,7 @@ impl Server {
             }
         };
         let mut context = Context {
+            project: loaded,
             time: loaded.time.as_ref(),
             other: &mut self.other,
             budget: self.budget,

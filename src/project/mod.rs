@@ -1,5 +1,7 @@
 //! From a file to its answers. The library, the command line and the interface all go this way.
 
+pub mod sizes;
+
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -12,7 +14,7 @@ use crate::model::{Graph, Hold, Model, NewLinks};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::build::Built;
 use crate::scenario::grammar::Override;
-use crate::scenario::{Document, Opened, import, new_links};
+use crate::scenario::{Document, Node, Opened, import, new_links};
 
 /// Values that are tried on a scenario without changing it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -153,6 +155,12 @@ impl Project {
             .map_err(|error| self.document.placed(error))?
             .model
             .holding(&self.assignment.holds)
+    }
+
+    /// The model of another tree, under the same assignment.
+    fn with_tree(&self, root: &Node, control: &Control) -> Result<Model> {
+        let built: Built = self.built.revised(root, &self.assignment.params, control)?;
+        built.model.holding(&self.assignment.holds)
     }
 
     pub fn study<T>(&self, control: &Control, work: impl FnOnce(&Study) -> Result<T>) -> Result<T> {

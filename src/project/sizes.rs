@@ -1,0 +1,175 @@
+//! The size n that a row is part of, and how to write other values of it.
+
+use crate::analysis::Study;
+use crate::engine::Outcome;
+use crate::error::{Key, Result};
+use crate::project::Project;
+use crate::scenario::Node;
+use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
+use crate::scenario::grammar::{BLOCK, SHARED, Scope};
+use crate::scenario::kinds::list::SERIES;
+use crate::scenario::kinds::strip::N;
+use crate::scenario::kinds::{Family, kind_of};
+use crate::text::position;
+
+/// A curve has about so many points.
+const POINTS: usize = 12;
+
+#[derive(Clone, PartialEq)]
+pub struct Size {
+    /// Whose n it is.
+    pub name: String,
+    pub now: usize,
+    /// The mapping that has the number, and its key there.
+    path: Vec<Key>,
+    key: &'static str,
+    least: usize,
+    /// How many of the n stand elsewhere than in that number.
+    others: usize,
+    /// The row is a single part, so more of it are spares.
+    adds_spares: bool,
+}
+
+fn count_of(row: &Node, scope: &Scope) -> usize {
+    COUNT.count(COUNT.of(row), scope).unwrap_or(1)
+}
+
+impl Size {
+    /// The innermost n that is about this row of the system at `home`: the row's own copies, those of
+    /// the block that it is, or those of its group. A named part in series has its spares for an n.
+    ///
+    /// None stands for the n of the whole system.
+    pub fn at(root: &Node, scope: &Scope, home: &[Key], row: usize) -> Option<Size> {
+        let system: &Node = root.at(home);
+        let kind = kind_of(system).ok()?;
+        if !matches!(kind.family, Family::List { .. }) {
+            return Size::of_block(root, scope, home);
+        }
+        let rows: &Node = system.get("components");
+        let own: &Node = rows.item(row);
+        let count: usize = count_of(own, scope);
+        let required: Option<usize> = REQUIRED.limit(REQUIRED.of(own), scope).ok()?;
+        let shared: Option<&str> = SHARED.of(own).as_text();
+        let part: &Node = shared.map_or(own, |name| SHARED.of(root).get(name));
+        let block: Option<&str> = BLOCK.of(part).as_text();
+        let name: Option<&str> = NAME.of(own).as_text().or(block);
+        let copies = |adds_spares: bool| Size {
+            name: name.map_or_else(|| format!("row {}", row + 1), String::from),
+            now: count,
+            path: [home, &["components".into(), row.into()]].concat(),
+            key: COUNT.key,
+            least: required.unwrap_or(1),
+            others: 0,
+            adds_spares,
+        };
+        let is_whole_system: bool = home.len() == 1 && rows.len() == 1;
+        if required.is_some() || (count > 1 && !is_whole_system) {
+            return Some(copies(false));
+        }
+        let inner = |name: &str| {
+            let home: [Key; 2] = ["blocks".into(), name.into()];
+            let is_series: bool = kind_of(root.at(&home)).ok()?.name == SERIES.name;
+            if is_series {
+                None
+            } else {
+                Size::of_block(root, scope, &home)
+            }
+        };
+        let may_have_spares: bool =
+            kind.name == SERIES.name && name.is_some() && count == 1 && shared.is_none();
+        match block.and_then(inner) {
+            Some(size) if count == 1 => Some(size),
+            _ if may_have_spares => Some(copies(true)),
+            _ => Size::of_block(root, scope, home),
+        }
+    }
+
+    /// The n of a block, as its last row repeats.
+    fn of_block(root: &Node, scope: &Scope, home: &[Key]) -> Option<Size> {
+        let [_, Key::Name(name)] = home else {
+            return None;
+        };
+        position(root.get("blocks").keys(), name)?;
+        let block: &Node = root.at(home);
+        let kind = kind_of(block).ok()?;
+        let size = |now: usize, path: Vec<Key>, key: &'static str, others: usize| Size {
+            name: name.trim().into(),
+            now,
+            path,
+            key,
+            least: others + 1,
+            others,
+            adds_spares: false,
+        };
+        if !N.of(block).is_null() {
+            return Some(size(
+                scope.count(N.of(block), 0).ok()?,
+                home.into(),
+                N.key,
+                0,
+            ));
+        }
+        let list: &str = kind.main_list().0;
+        let rows: &Node = block.get(list);
+        let last: usize = rows.len().checked_sub(1)?;
+        if matches!(kind.family, Family::Network) || !REQUIRED.of(rows.item(last)).is_null() {
+            return None;
+        }
+        let members = |row: &Node| {
+            if REQUIRED.of(row).is_null() {
+                count_of(row, scope)
+            } else {
+                1
+            }
+        };
+        // The n of a strip does not count its first cell.
+        let uncounted: usize = usize::from(matches!(kind.family, Family::Ladder | Family::Strip));
+        let others: usize = rows
+            .iter()
+            .take(last)
+            .map(members)
+            .sum::<usize>()
+            .checked_sub(uncounted)?;
+        let path: Vec<Key> = [home, &[list.into(), last.into()]].concat();
+        Some(size(
+            others + count_of(rows.item(last), scope),
+            path,
+            COUNT.key,
+            others,
+        ))
+    }
+
+    pub fn title(&self) -> String {
+        format!("n of {}", self.name)
+    }
+
+    fn written(&self, root: &Node, n: usize) -> Node {
+        let mut own: Node = match root.at(&self.path) {
+            bare @ Node::Text(_) => Node::map([("p", bare.clone())]),
+            other => other.clone(),
+        };
+        if self.adds_spares {
+            own = own.with(REQUIRED.key, "1".into());
+        }
+        root.with_at(&self.path, own.with(self.key, Node::text(n - self.others)))
+    }
+
+    /// The outcomes for values of n around its own, or `None` where the system has none.
+    pub fn curve(&self, study: &Study, project: &Project) -> Result<Vec<(usize, Option<Outcome>)>> {
+        let highest: usize = (self.now + 3).max(self.now * 3 / 2);
+        let step: usize = (highest + 1)
+            .saturating_sub(self.least)
+            .div_ceil(POINTS)
+            .max(1);
+        let first: usize = self.least + self.now.saturating_sub(self.least) % step;
+        let _time = study.control.sharing_time(POINTS);
+        let point = |n: usize| {
+            let outcome: Option<Outcome> = project
+                .with_tree(&self.written(&project.document.root, n), study.control)
+                .and_then(|model| study.outcome_of(&model.system))
+                .ok();
+            study.control.check().map(|()| (n, outcome))
+        };
+        (first..=highest).step_by(step).map(point).collect()
+    }
+}
