@@ -8,7 +8,7 @@ pub enum Picture<'a> {
     Ladder(Terminals),
     Strip(&'a Strip),
     Network,
-    /// A list in a scenario that has blocks, drawn with those around it and inside it.
+    /// A list with counted rows or blocks, drawn with those around it and inside it.
     Nested,
     /// Rows in a line or side by side, and in words what the system needs of them.
     Chain {
@@ -24,7 +24,9 @@ impl Picture<'_> {
             (_, Some(shape)) if shape.strip.is_ladder => Picture::Ladder(shape.strip.terminals),
             (_, Some(shape)) => Picture::Strip(&shape.strip),
             (Some(Family::Network), _) => Picture::Network,
-            (Some(Family::List { .. }), _) if !sheet.document.root.get("blocks").is_null() => {
+            (Some(Family::List { .. }), _)
+                if sheet.has_copies() || !sheet.document.root.get("blocks").is_null() =>
+            {
                 Picture::Nested
             }
             (

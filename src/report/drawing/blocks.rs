@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::style::{ACCENT, INK, LETTER};
-use crate::model::{Arrangement, Component, Kind, Mode, Parts, System};
+use crate::model::{Arrangement, Component, Kind, Mode, Parts, Run, System};
 use crate::report::map::Point;
 use crate::report::svg::{opening, text};
 use crate::text::listed;
@@ -11,6 +11,8 @@ use crate::text::listed;
 /// It shows so many rows of a list, and blocks within blocks so deep.
 const MOST_ROWS: usize = 8;
 const DEEPEST: usize = 3;
+/// So many branches stand for the copies of one row.
+const BRANCHES: usize = 5;
 const GAP: f64 = 14.0;
 
 /// The system, and below it the shared parts that are blocks.
@@ -98,8 +100,13 @@ fn row(system: &System, member: Component, shared: Option<&System>, depth: usize
     if member.part() == Parts::ALIAS {
         return boxed(&[listed(&needs, 3), "(shared)".into()], true);
     }
+    if let Some(spares) = system.spares_at(&member)
+        && needs.is_empty()
+    {
+        return list(spares, shared, depth);
+    }
     let given = Some(system.given_name(run.row))
-        .filter(|name| !name.is_empty())
+        .filter(|name| !name.is_empty() && !(system.is_row && name.starts_with('#')))
         .or(block.and_then(|block| block.name.as_deref()));
     let name = given.map_or_else(|| system.name_of(&member), String::from)
         + &if run.count > 1 {
@@ -152,20 +159,41 @@ fn list(system: &System, shared: Option<&System>, depth: usize) -> Shape {
         &system.table,
     );
     let runs = table.runs(table.cells()).take(MOST_ROWS);
-    let mut rows: Vec<Shape> = runs
-        .map(|run| {
+    let is_series: bool = matches!(
+        system.kind,
+        Kind::OutOf {
+            k: 1,
+            mode: Mode::F
+        }
+    );
+    let branches = |run: Run| {
+        let drawn: usize = if is_series {
+            1
+        } else {
+            run.count.min(BRANCHES)
+        };
+        let branch = |branch: usize| {
+            let count: usize = if branch + 1 == drawn {
+                run.count - branch
+            } else {
+                1
+            };
+            let member = Component {
+                run: Run { count, ..run },
+                cell: run.first_cell + branch,
+                slot: 0,
+            };
+            // The copies of a block are all alike, so only the first is opened.
             row(
                 system,
-                Component {
-                    run,
-                    cell: run.first_cell,
-                    slot: 0,
-                },
+                member,
                 shared,
-                depth,
+                if branch == 0 { depth } else { DEEPEST },
             )
-        })
-        .collect();
+        };
+        (0..drawn).map(branch).collect::<Vec<Shape>>()
+    };
+    let mut rows: Vec<Shape> = runs.flat_map(branches).collect();
     rows.extend(
         (table.row_count() > MOST_ROWS)
             .then(|| boxed(&[format!("{} more", table.row_count() - MOST_ROWS)], false)),
@@ -175,13 +203,7 @@ fn list(system: &System, shared: Option<&System>, depth: usize) -> Shape {
         |axis: fn(&Shape) -> f64| rows.iter().map(|row| axis(row) + GAP).sum::<f64>(),
     );
     let (mut svg, mut offset) = (String::new(), 0.0);
-    if matches!(
-        system.kind,
-        Kind::OutOf {
-            k: 1,
-            mode: Mode::F
-        }
-    ) {
+    if is_series {
         let size = (sum(|row| row.size.0) + GAP, largest(|row| row.size.1));
         for row in &rows {
             svg += &(wire(format!("M{offset:.1} {:.1}h{GAP}", size.1 / 2.0))

@@ -93,10 +93,9 @@ fn label(sheet: &Sheet, row: usize) -> String {
             .or_else(|| sheet.shared_at(row, sheet.first_column()));
         name = block.unwrap_or_else(|| format!("#{}", sheet.row_label(row)));
     }
-    let column = sheet.columns.iter().position(|own| own.title == "count");
-    match column.map(|column| sheet.text(row, column)) {
-        Some(count) if count != "1" => format!("{name}×{count}"),
-        _ => name,
+    match sheet.copies_in(row) {
+        1 => name,
+        count => format!("{name}×{count}"),
     }
 }
 

@@ -7,7 +7,8 @@ use super::sketch::Sketch;
 use crate::analysis::fallout::{Fallout, Harm};
 use crate::model::Address;
 use crate::scenario::Node;
-use crate::scenario::grammar::{BLOCK, NEEDS, SHARED, Spec};
+use crate::scenario::grammar::field::{COUNT, REQUIRED};
+use crate::scenario::grammar::{BLOCK, NEEDS, SHARED, Scope, Spec};
 use crate::scenario::kinds::{Family, kind_of};
 use crate::text::position;
 use crate::tui::app::App;
@@ -21,9 +22,19 @@ use crate::tui::tint::{Look, Tint};
 const ROWS: usize = 12;
 const LEVELS: usize = 6;
 const LABEL: usize = 14;
+/// The most branches that are drawn of one row. The last stands for all that are left.
+const BRANCHES: usize = 3;
 
 /// A list, and its name among the blocks.
 type List<'a> = (Option<&'a str>, &'a Node);
+
+/// So many copies of one row of a list.
+struct Place<'a, 'p> {
+    system: &'a Node,
+    index: usize,
+    count: usize,
+    path: Option<&'p [Address]>,
+}
 
 struct Layout<'a> {
     painter: &'a Painter<'a>,
@@ -119,6 +130,16 @@ impl<'a> Layout<'a> {
             system.get("components"),
             way.is_some_and(<[usize]>::is_empty),
         );
+        let scope: &Scope = &self.sheet.scope;
+        let is_side_by_side: bool = kind_of(system).is_ok_and(|kind| {
+            matches!(
+                kind.family,
+                Family::List {
+                    is_side_by_side: true,
+                    ..
+                }
+            )
+        });
         let harmed = self.fallout.map_or(&[][..], |fallout| fallout.within(name));
         let followed = self
             .tint
@@ -152,25 +173,53 @@ impl<'a> Layout<'a> {
             };
             let onwards = way.and_then(|way| way.strip_prefix(&[row]));
             let path = path.map(|path| [path, &[Address::Row(row)]].concat());
-            self.row(
-                (system, row),
-                path.as_deref(),
-                look,
-                onwards,
-                levels,
-                is_on_show && centre == Some(row),
-            )
+            let is_followed: bool = is_on_show && centre == Some(row);
+            let copy = |count: usize, is_first: bool| {
+                let place: Place = Place {
+                    system,
+                    index: row,
+                    count,
+                    path: path.as_deref(),
+                };
+                match is_first {
+                    true => self.row(place, look, onwards, levels, is_followed),
+                    false => self.row(place, look, None, 0, false),
+                }
+            };
+            let count: usize = COUNT.count(COUNT.of(rows.item(row)), scope).unwrap_or(1);
+            let branches = || -> Vec<Sketch> {
+                let drawn: usize = count.min(BRANCHES);
+                let stands_for = |branch: usize| {
+                    if branch + 1 == drawn {
+                        count - branch
+                    } else {
+                        1
+                    }
+                };
+                (0..drawn)
+                    .map(|branch| copy(stands_for(branch), branch == 0))
+                    .collect()
+            };
+            match REQUIRED
+                .limit(REQUIRED.of(rows.item(row)), scope)
+                .ok()
+                .flatten()
+            {
+                Some(required) if required < count => {
+                    let title: Sketch = self.label(format!("{required} of {count}"), Role::Faint);
+                    vec![Sketch::side_by_side(branches()).titled(title)]
+                }
+                None if is_side_by_side => branches(),
+                _ => vec![copy(count, true)],
+            }
         };
         let parts = more(first > 0)
             .into_iter()
-            .chain((first..end).map(row))
+            .chain((first..end).flat_map(row))
             .chain(more(end < rows.len() || end == 0));
-        match kind_of(system).map(|kind| kind.family) {
-            Ok(Family::List {
-                is_side_by_side: true,
-                ..
-            }) => Sketch::side_by_side(parts.collect()),
-            _ => Sketch::in_line(parts.collect()),
+        match is_side_by_side {
+            true => Sketch::side_by_side(parts.collect()),
+            false => Sketch::in_line(parts.collect()),
         }
     }
 
@@ -201,8 +250,12 @@ impl<'a> Layout<'a> {
 
     fn row(
         &self,
-        (system, index): (&'a Node, usize),
-        path: Option<&[Address]>,
+        Place {
+            system,
+            index,
+            count,
+            path,
+        }: Place<'a, '_>,
         look: Look,
         way: Option<&[usize]>,
         levels: usize,
@@ -229,11 +282,11 @@ impl<'a> Layout<'a> {
                 cut.unwrap_or(name.into())
             },
         );
-        let count = row
-            .get("count")
-            .as_text()
-            .filter(|count| *count != "1")
-            .map_or(String::new(), |count| format!("×{count:.8}"));
+        let count: String = if count > 1 {
+            format!("×{count}")
+        } else {
+            String::new()
+        };
         // A shared block is opened only where the cursor went in, as it is one part and not a copy.
         let entered = shared
             .filter(|_| way.is_some())

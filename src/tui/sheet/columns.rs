@@ -375,6 +375,10 @@ impl Sheet {
             )
     }
 
+    pub fn has_copies(&self) -> bool {
+        self.runs.has_copies
+    }
+
     /// The `count` of a row of a list.
     pub fn copies_in(&self, row: usize) -> usize {
         let own: &Node = self.document.root.at(&self.row_path(row));

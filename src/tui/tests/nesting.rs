@@ -179,3 +179,18 @@ fn required_is_typed_beside_the_count_and_survives_a_round_trip_as_csv() {
     rig.keys("x")
         .gives("system: {kind: series, components: [0]}");
 }
+
+#[test]
+fn redundancy_is_drawn_as_branches() {
+    let screen = |kind: &str, more: &str| {
+        let rows = format!("[{{name: fan, p: 0.9, count: 2{more}}}]");
+        Rig::open(&format!("system: {{kind: {kind}, components: {rows}}}")).screen()
+    };
+    assert!(screen("series", "").contains("●─[fan×2]─●"));
+    for branched in [screen("parallel", ""), screen("series", ", required: 1")] {
+        assert!(
+            branched.contains("┬[fan]┬") && branched.contains("╰[fan]╯"),
+            "{branched}"
+        );
+    }
+}
