@@ -25,6 +25,8 @@ pub const ALL: &[(&str, &str)] = samples![
     "metro-network",
     "ducted-ring",
     "data-centre",
+    "data-hall",
+    "web-service",
     "street",
     "k4-ladder",
     "fan",

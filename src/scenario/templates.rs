@@ -29,9 +29,9 @@ pub fn system(start: &str) -> Node {
     all().find(|(name, _)| name == start).unwrap_or_default().1
 }
 
-/// The system without rows that the user would only have to replace. It is not valid until it has some.
+/// The system without a figure that the user did not give. It is not valid until it has some.
 pub fn blank(start: &str) -> Node {
-    let system = system(start);
+    let system: Node = system(start).with("defaults", Node::Null);
     match kind_of(&system).map(|kind| kind.family) {
         Ok(Family::List { .. }) => system.with("components", Node::Null),
         Ok(Family::Network) => system
@@ -122,11 +122,13 @@ pub fn is_beyond_reach(old: &Node, kind: &Description) -> bool {
 
 /// The system as another kind. Components and defaults carry over where they still mean something.
 pub fn converted(old: &Node, kind: &Description) -> Node {
-    let fresh = match kind.family {
-        Family::Network => blank(kind.name),
-        _ => system(kind.name),
+    let fresh: Node = blank(kind.name);
+    let has_edges = |kind: &Description| {
+        matches!(
+            kind.family,
+            Family::Ladder | Family::Strip | Family::Network
+        )
     };
-    let has_edges = |system: &Node| !system.get("defaults").get("edge").get("p").is_null();
     match kind_of(old) {
         Ok(was) if was.name == kind.name => old.clone(),
         Ok(was) if keeps_rows(old, kind) => {
@@ -154,7 +156,7 @@ pub fn converted(old: &Node, kind: &Description) -> Node {
                 .into_iter()
                 .fold(system, |system, key| without_row_key(&system, key))
         }
-        Ok(_) if has_edges(old) && has_edges(&fresh) => {
+        Ok(was) if has_edges(was) && has_edges(kind) => {
             fresh.with("defaults", old.get("defaults").clone())
         }
         _ => fresh,

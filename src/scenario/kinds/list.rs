@@ -38,7 +38,7 @@ pub const SERIES: Description = Description {
     about: "Every part is needed",
     fields: &[COMPONENTS, DEFAULTS],
     alternatives: &[],
-    templates: &[("", "defaults: {mttr: 8}, components: [0.99, 0.99, 0.99]")],
+    templates: &[("", "components: [0.99, 0.99, 0.99]")],
     family: Family::List {
         is_side_by_side: false,
         rule: |_, _| "needs all".into(),
@@ -81,10 +81,7 @@ pub const OUT_OF: Description = Description {
     name: "k-out-of-n",
     about: "Any k of the n parts are enough; all run (N+1)",
     fields: &[K, COMPONENTS, MODE_G, DEFAULTS],
-    templates: &[(
-        "",
-        "k: 2, defaults: {mttr: 8}, components: [0.99, 0.99, 0.99]",
-    )],
+    templates: &[("", "k: 2, components: [0.99, 0.99, 0.99]")],
     family: Family::List {
         is_side_by_side: true,
         rule: |node, scope| match mode(&MODE_G, node) {

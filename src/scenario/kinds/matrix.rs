@@ -64,7 +64,7 @@ pub const MATRIX: Description = Description {
     alternatives: &[],
     templates: &[(
         "",
-        "left: [1, 0], right: [1, 1], defaults: {p: 0.9, mttr: 8}, \
+        "left: [1, 0], right: [1, 1], defaults: {p: 0.9}, \
         matrices: {step: [[x, 1 - x], [x, 0]]}, cells: [{matrix: step, count: 5}]",
     )],
     family: Family::Matrix,

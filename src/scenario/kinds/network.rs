@@ -58,7 +58,7 @@ pub const NETWORK: Description = Description {
     alternatives: &[],
     templates: &[(
         "",
-        "terminals: [A, C], defaults: {edge: {p: 0.99, mttr: 8}}, \
+        "terminals: [A, C], defaults: {edge: {p: 0.99}}, \
         edges: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]",
     )],
     family: Family::Network,

@@ -47,10 +47,7 @@ pub const STANDBY: Description = Description {
     about: "Spares wait, cold or warm, and crews may be few",
     fields: &[K, UNITS, CREWS, DEFAULTS],
     alternatives: &[],
-    templates: &[(
-        "",
-        "defaults: {mttr: 8}, components: [{name: main, mttf: 1000}, {name: spare, mttf: 1000}]",
-    )],
+    templates: &[("", "components: [{mttf: 1000, mttr: 8, count: 2}]")],
     family: Family::List {
         is_side_by_side: true,
         rule: |node, scope| {

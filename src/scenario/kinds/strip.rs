@@ -92,7 +92,7 @@ pub const LADDER: Description = Description {
     about: "Two rails joined by rungs, as a protected backbone",
     fields: &[N, LADDER_CELLS, TERMINAL, DEFAULTS],
     alternatives: &[SIZED],
-    templates: &[("", "n: 4, defaults: {edge: {p: 0.99, mttr: 8}}")],
+    templates: &[("", "n: 4, defaults: {edge: {p: 0.99}}")],
     family: Family::Ladder,
     reach: Reach::Anything,
     defaults: |node, scope| Ok(CellShape::ladder(node, scope)?.into_defaults(node)),
@@ -113,11 +113,11 @@ pub const STRIP: Description = Description {
     templates: &[
         (
             "",
-            "shape: street, width: 3, n: 4, defaults: {edge: {p: 0.99, mttr: 8}}",
+            "shape: street, width: 3, n: 4, defaults: {edge: {p: 0.99}}",
         ),
         (
             " of your own cell",
-            "n: 4, defaults: {edge: {p: 0.99, mttr: 8}}, cell: {nodes: [A, B], \
+            "n: 4, defaults: {edge: {p: 0.99}}, cell: {nodes: [A, B], \
             edges: [{from: A, to: B}], links: [{from: A, to: A}, {from: B, to: B}]}",
         ),
     ],

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::cursor::{show_table, step_in};
 use super::rows::{ascending_rows, restructure};
+use super::starting::start_typing;
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::templates;
@@ -13,6 +14,7 @@ use crate::tui::completion;
 use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::prompt::Prompt;
+use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Tab, without_definition};
 
 pub fn add_param(app: &mut App, text: &str) -> Result<()> {
@@ -57,7 +59,14 @@ pub fn delete_setting(app: &mut App) -> Result<()> {
 
 pub fn ask_for_block(app: &mut App) {
     let blocks = app.document.root().get("blocks").clone();
+    let (row, column): (usize, usize) = (app.grid().row(), app.grid().column);
+    let sheet = &app.grid().sheet;
+    let own: Option<Node> = sheet
+        .part_at(row, column)
+        .map(|part| part.row(&sheet.document.root));
+    let own: Node = own.unwrap_or_default();
     Prompt::new("Name of a new or existing block", make_block)
+        .offering(own.get("name").as_text().unwrap_or(""))
         .completing(Rc::new(move |typed| {
             completion::names(typed, blocks.keys())
         }))
@@ -67,6 +76,9 @@ pub fn ask_for_block(app: &mut App) {
 /// A new block starts as the part itself, so that no result changes. For a part that has no
 /// figures yet, it starts empty.
 fn make_block(app: &mut App, name: &str) -> Result<()> {
+    if !matches!(app.grid().content(), Content::Part(_)) && !app.is_in(Pane::Settings) {
+        app.tables.go_to_figures(app.grid().row());
+    }
     let (Content::Part(field), false) = (app.grid().content(), name.is_empty()) else {
         bail!("put the cursor on a part's figure, and give the block a name")
     };
@@ -118,7 +130,7 @@ fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
         return Ok(());
     }
     step_in(app)?;
-    cell::start_if_empty(app)
+    start_typing(app)
 }
 
 pub fn ask_for_group(app: &mut App) -> Result<()> {

@@ -11,11 +11,9 @@ use crate::error::{Error, Result, bail};
 use crate::number::Exact;
 use crate::project::Project;
 use crate::scenario::grammar::Override;
-use crate::scenario::templates;
-use crate::scenario::{Document, Node, Opened, encoding, file, import, samples};
+use crate::scenario::{Node, Opened, encoding, file, import, samples};
 use crate::tui::app::{App, Effect, Level, then};
 use crate::tui::document::{Provenance, title_of};
-use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::preview::{self, Purpose, Reading, Source};
 use crate::tui::layers::source::{self, SourcePane};
 use crate::tui::layers::{cell, file_picker};
@@ -210,21 +208,6 @@ fn open(app: &mut App, path: PathBuf, previews: bool) -> Result<()> {
         Ok(())
     };
     guard(app, then(load))
-}
-
-pub fn pick_new(app: &mut App) {
-    let entry = |start: String| {
-        let name = start.clone();
-        let begin = move |app: &mut App| {
-            let provenance = Provenance::unsaved("untitled".into(), app.document.own_folder());
-            let root = templates::scenario(&name).with("system", templates::blank(&name));
-            app.open(Document::new(root), provenance);
-            cell::start_if_empty(app)
-        };
-        let begin = then(begin);
-        item(&start, "", move |app| guard(app, begin.clone())).about(templates::about(&start), "")
-    };
-    Picker::new("New model", templates::starts().map(entry)).open(app);
 }
 
 pub fn quit(app: &mut App) -> Result<()> {

@@ -6,7 +6,7 @@ use crate::scenario::kinds::{Family, kind_of};
 use crate::tui::app::App;
 use crate::tui::keys::{Action, ViewAction, ViewName};
 use crate::tui::panes::Pane;
-use crate::tui::sheet::{Content, Tab};
+use crate::tui::sheet::Tab;
 
 const IN_THE_TABLE: &str = "this works in the table; Tab goes there";
 
@@ -98,7 +98,7 @@ fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
     let sheet = app.tables.sheet();
     let view: ViewName = app.panes.view;
     let is_on_node = || grid.sheet.node_at(grid.row(), grid.column).is_some();
-    let is_on_part: bool = matches!(grid.content(), Content::Part(_));
+    let is_on_part: bool = grid.sheet.part_at(grid.row(), grid.column).is_some();
     let is_on_block: bool = app.tables.block_here(app.panes.focus).is_some();
     let is_in_rows: bool = !app.is_in(Pane::Settings) && sheet.rows() > 0;
     let own: Option<Family> = sheet.kind.map(|kind| kind.family);
@@ -134,9 +134,7 @@ fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
             is_in_rows && sheet.tab == Tab::Components,
             "only the rows of a list are grouped",
         ),
-        Action::MakeBlock | Action::SwitchSharing => {
-            (is_on_part, "the cursor is on no part's figure")
-        }
+        Action::MakeBlock | Action::SwitchSharing => (is_on_part, "the cursor is on no part"),
         Action::Ungroup | Action::StepIn => (is_on_block, "the cursor is on no block"),
         Action::StepOut => (!app.tables.trail().is_empty(), "this is the whole system"),
         Action::NextTable => (sheet.tabs().len() > 1, "this kind has one table"),

@@ -17,6 +17,7 @@ mod rows;
 mod saving;
 mod searching;
 mod sharing;
+mod starting;
 
 use super::app::{App, Effect};
 use super::keys::{self, Action, Binding, ViewAction, ViewName};
@@ -120,7 +121,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::SaveAs => saving::ask_where(app, None),
         Action::Open => files::pick_file(app),
         Action::Import => files::pick_import(app),
-        Action::New => files::pick_new(app),
+        Action::New => starting::pick(app),
         Action::Export(what) => export::ask_where(app, what),
         Action::Recover => recovering::pick(app),
         Action::Theme => choices::pick_theme(app),

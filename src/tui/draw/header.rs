@@ -24,7 +24,10 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) {
     for entered in app.tables.trail() {
         rest = painter.text(rest, &format!(" › {}", entered.name), Role::Focus);
     }
-    let description = app.answers.summary().map_or("", |own| &own.description);
+    let description: &str = match app.answers.summary() {
+        Some(summary) if app.awaited().is_none() => &summary.description,
+        _ => "",
+    };
     painter.text(rest, &format!("  {description}"), Role::Text);
 
     for tab in bar::tabs(app) {

@@ -140,7 +140,9 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     }
 
     super::shares::draw(painter, app, pane);
-    if let Some(detail) = detail(app, usize::from(area.width)) {
+    if let Some(detail) = detail(app, usize::from(area.width))
+        && !detail.is_empty()
+    {
         painter.footer(pane, &detail, Role::Text);
     }
 }

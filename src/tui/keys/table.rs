@@ -196,7 +196,7 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("load example excel xlsx csv"),
         bind(Import, "Import with a preview", "Read a spreadsheet or a topology")
             .words("excel xlsx csv gml graphml"),
-        bind(New, "New model", "Start a series, standby, network or other").keys("Ctrl-N"),
+        bind(New, "New model", "Start a plant, web service, network or ladder").keys("Ctrl-N"),
         bind(Export(Export::Report), "Report", "Export a report as Markdown or HTML").letter('R'),
         bind(Export(Export::Html), "HTML report", "Export one page to hand over or print").letter('H')
             .words("web pdf"),

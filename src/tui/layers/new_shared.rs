@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::prompt::Prompt;
 use crate::error::Result;
+use crate::scenario::Node;
 use crate::tui::app::App;
 use crate::tui::sheet::Sheet;
 
@@ -28,11 +29,26 @@ pub fn define(app: &mut App, sheet: Sheet, names: &[String], finish: Finish) -> 
         format!("New shared part {name}: MTTF, MTTR as in 8 y, 24 h; or p"),
         names.to_vec(),
     );
+    // Ducts and zones tend to be alike, so the last one's values are offered.
+    let last: &Node = sheet
+        .shared_parts()
+        .last()
+        .map_or(&Node::Null, |(_, part)| part);
+    let offered: String = match (last.as_text(), Vec::from_iter(last.keys()).as_slice()) {
+        (Some(p), _) => p.into(),
+        (_, ["p"] | ["mttf", "mttr"]) => Vec::from_iter(
+            last.entries()
+                .iter()
+                .filter_map(|(_, value)| value.as_text()),
+        )
+        .join(", "),
+        _ => String::new(),
+    };
     let submit = move |app: &mut App, figures: &str| {
         let mut sheet = sheet.clone();
         sheet.define_shared(&name, figures)?;
         define(app, sheet, &names, finish.clone())
     };
-    Prompt::new(&title, submit).open(app);
+    Prompt::new(&title, submit).offering(&offered).open(app);
     Ok(())
 }

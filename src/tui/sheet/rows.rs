@@ -6,8 +6,7 @@ use super::part::{Holder, as_map};
 use super::{Content, Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::limits;
-use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
-use crate::scenario::grammar::{BLOCK, NEEDS, SHARED};
+use crate::scenario::grammar::field::{COUNT, REQUIRED};
 use crate::scenario::identity::SystemIds;
 use crate::scenario::{Node, templates};
 
@@ -258,7 +257,7 @@ impl Sheet {
         }
     }
 
-    /// Adds a row after the given one, and gives it. Unless that is an edge or a block, it starts as a copy.
+    /// Adds a row after the given one, and gives it. A component starts without figures.
     pub fn add_row(&mut self, after: usize) -> Result<usize> {
         let (mut row, path) = ((after + 1).min(self.rows()), self.row_path(after));
         let pattern = self.document.root.at(&path).clone();
@@ -289,15 +288,9 @@ impl Sheet {
             Tab::Edges => Some(Sheet::edge_after(&pattern)),
             Tab::Shared => Some(self.shared_after(after)),
             Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
+            // A neighbour's figures would pass for known ones.
+            Tab::Components => Some(Node::map([])),
             _ if pattern.as_text().is_some() => Some(pattern),
-            Tab::Components if !BLOCK.of(&pattern).is_null() || !SHARED.of(&pattern).is_null() => {
-                Some(Node::map([]))
-            }
-            Tab::Components => Some(
-                [NAME, COUNT, REQUIRED, BETA, NEEDS]
-                    .iter()
-                    .fold(pattern, |row, field| row.with(field.key, Node::Null)),
-            ),
             _ => Some(pattern.with("name", Node::Null).with(COUNT.key, Node::Null)),
         };
         match new {

@@ -75,9 +75,9 @@ impl Sheet {
                     is_node: false,
                 };
                 for (figure, label) in [
+                    (Figure::Mttr, "MTTR"),
                     (Figure::P, "p"),
                     (Figure::Mttf, "MTTF"),
-                    (Figure::Mttr, "MTTR"),
                 ] {
                     defaults.push((
                         format!("{} {label}", field.label),

@@ -11,14 +11,17 @@ const AWAITED: [(&str, &str); 6] = [
     ),
     (
         "has no figures",
-        "A row needs its figures: p, or MTTF and MTTR.",
+        "A row needs its p, or its MTTF and MTTR. The settings can give them to all rows.",
     ),
     (
         "standby unit needs rates",
         "A standby unit needs its MTTF and MTTR.",
     ),
     ("repair rate alone", "A row needs its p or MTTF."),
-    ("failure rate alone", "A row needs its MTTR."),
+    (
+        "failure rate alone",
+        "A row needs its MTTR. The settings can give one to all rows.",
+    ),
 ];
 
 /// What to enter next, if that is all that the error asks for.

@@ -217,6 +217,10 @@ impl Tables {
         self.table.go_to(row, column);
     }
 
+    pub fn go_to_setting(&mut self, row: usize) {
+        self.settings.go_to(row, 0);
+    }
+
     pub fn go_to_row(&mut self, row: usize) {
         self.go_to(row, self.table.column);
     }

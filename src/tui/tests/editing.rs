@@ -64,7 +64,7 @@ fn editing_one_figure_keeps_the_right_other_one() {
 #[test]
 fn row_actions_change_what_they_say_and_each_is_one_undo() {
     let cases = [
-        ("a\r", "0.9, 0.9, 0.89, 0.5, 0.7"),
+        ("a\r", "0.9, {}, 0.89, 0.5, 0.7"),
         ("jvj\x0b", "0.9, 0.7"),
         ("vjD", "0.9, 0.89, 0.9, 0.89, 0.5, 0.7"),
         ("vjJ", "0.5, 0.9, 0.89, 0.7"),
@@ -79,7 +79,7 @@ fn row_actions_change_what_they_say_and_each_is_one_undo() {
         ("\tl6\r", "0.9, 0.89, 0.5, {p: 0.7, count: 3}"),
         (
             "G\x1b[200~0,1\t\t2 h\n0,2\n\x1b[201~\r",
-            "0.9, 0.89, 0.5, {p: 0.1, mttr: 2 h}, 0.2",
+            "0.9, 0.89, 0.5, {p: 0.1, mttr: 2 h}, {p: 0.2}",
         ),
         (
             "G\x1b[200~Name\tMTBF (y)\tMTTR\nfan\t2\t4\n\x1b[201~",
@@ -138,10 +138,11 @@ fn a_model_of_every_kind_can_be_started_grown_and_saved() {
     for start in starts() {
         let mut rig = series("0.9");
         rig.keys(&format!("\x0e{start}\r"))
-            .keys(if start == "network" {
-                "A\tB\t\t0.5\rC\r"
-            } else {
-                "0.5\ra"
+            .keys(match start.as_str() {
+                "network" => "A\tB\t\t0.5\t\t2\r\x1b",
+                "ladder" | "matrix" => "0.5\x1b[Z2\r\x1b[Z",
+                strip if strip.starts_with("strip") => "0.5\x1b[Z2\r\x1b[Za",
+                _ => "x\t0.5\t\t2\r\x1bkD",
             })
             .keys("\x13\r");
         assert_outcomes_close(
@@ -185,7 +186,7 @@ fn a_network_is_rewired_renamed_and_given_terminals() {
 fn inside_a_block_the_whole_system_follows() {
     let mut rig = series("0.9, 0.5");
     rig.keys("jBpair\r").shows("› pair").shows("0.4500000000");
-    rig.keys("a\r").shows("Whole system").shows("0.6750000000");
+    rig.keys("D").shows("Whole system").shows("0.6750000000");
     rig.keys("<").shows("▸pair");
     rig.keys("gi").keys("\r").shows("› pair");
     rig.keys("e\x15block=pair\r")
@@ -258,7 +259,8 @@ fn no_figure_is_dropped_without_a_word() {
     rig.keys("\tl1\r").shows("Removed the last 1 row");
     rig.keys("\t\t\x0b").shows("some figures were dropped");
     rig.keys("\tg\rseries\r").shows("Ctrl-Z brings them");
-    rig.keys("\t\t\t\x1b[Z\x1b[200~0.9\t1000\t10\x1b[201~\r")
+    series("0.9")
+        .keys("\x1b[200~0.9\t1000\t10\x1b[201~\r")
         .shows("disagrees");
 }
 

@@ -6,18 +6,27 @@ use crate::testing::{assert_outcomes_close, outcome};
 const TRIANGLE: &str = "system: {kind: network, terminals: 'london, Lyon', cuts: 3, defaults: {edge: {p: 0.99, mttr: 8}}, \
     edges: [{from: London, to: Paris, km: 450}, {from: Paris, to: Lyon, km: 470}, {from: Lyon, to: London}]}";
 
+fn bytes_of(key: char) -> String {
+    match key {
+        '⇤' => "\x1b[Z".into(),
+        '⇱' => "\x1b[H".into(),
+        '↑' => "\x1b[A".into(),
+        '↓' => "\x1b[B".into(),
+        '←' => "\x1b[D".into(),
+        _ => key.to_string(),
+    }
+}
+
+/// Presses the keys in one burst, and gives how many they were.
+fn count(rig: &mut Rig, keys: &str) -> usize {
+    rig.keys(&String::from_iter(keys.chars().map(bytes_of)));
+    keys.chars().count()
+}
+
 /// Presses each key, with no error on the screen after any, and gives how many they were.
 fn enter(rig: &mut Rig, keys: &str) -> usize {
     for key in keys.chars() {
-        let bytes = match key {
-            '⇤' => "\x1b[Z".into(),
-            '⇱' => "\x1b[H".into(),
-            '↑' => "\x1b[A".into(),
-            '↓' => "\x1b[B".into(),
-            '←' => "\x1b[D".into(),
-            _ => key.to_string(),
-        };
-        let screen = rig.keys(&bytes).screen();
+        let screen = rig.keys(&bytes_of(key)).screen();
         assert!(
             !screen.contains("\n ! ") && !screen.contains("last valid"),
             "at {key:?}:\n{screen}"
@@ -31,7 +40,7 @@ fn a_ring_with_two_chords_takes_at_most_130_keys_and_shows_no_error() {
     let mut rig = Rig::open(TRIANGLE);
     rig.app.host.keys = crate::tui::Keys::Standard;
     let keys = "\x0en\rLondon\tParis\t450\rLyon\t470\rMilan\t440\rMunich\t500\rBerlin\t580\rHamburg\t290\r\
-        Amsterdam\t460\rLo\t520\r⇤P\tMu\t840\r⇤Ly\tH\t1100\r\x1b←←↑↑↑↑\x05⇱\x05\t↓↓3\r";
+        Amsterdam\t460\rLo\t520\r⇤P\tMu\t840\r⇤Ly\tH\t1100↓/b\r\x05⇱←\x05\t↓↓3\t8\r";
     assert!(enter(&mut rig, keys) <= 130);
     let links = "London Paris 450,Paris Lyon 470,Lyon Milan 440,Milan Munich 500,Munich Berlin 580,Berlin Hamburg 290,\
         Hamburg Amsterdam 460,Amsterdam London 520,Paris Munich 840,Lyon Hamburg 1100";
@@ -55,7 +64,7 @@ fn two_power_trains_are_built_from_the_top_down() {
     let mut rig = Rig::open(TRIANGLE);
     enter(
         &mut rig,
-        "\x0ep\r\t\t\t\t2\r\x1bBtrain\rs\r\t\t\t\t1\r\x1bBsource\rp\rutility\t\t4380\t2\rgenset\t\t2000\t24\r\x1b<\
+        "\x0epa\r\t\t\t\t2\r\x1bBtrain\rs\r\t\t\t\t1\r\x1bBsource\rp\rutility\t\t4380\t2\rgenset\t\t2000\t24\r\x1b<\
         aPDU\t\t500000\t4\r\x1b",
     );
     let by_hand = "{system: {kind: parallel, components: [{block: train, count: 2}]}, blocks: {\
@@ -106,7 +115,7 @@ fn a_model_that_is_only_unfinished_says_what_comes_next() {
     enter(&mut rig, "uuu\x0es\r");
     rig.keys("\x1b").shows("with the first row");
     enter(&mut rig, "afan\r");
-    rig.shows("needs its p or MTTF")
+    rig.shows("needs its p, or its MTTF")
         .keys("\x13\r")
         .shows("not saved");
 }
@@ -246,4 +255,49 @@ fn a_typed_value_that_equals_the_default_stays_when_that_changes() {
         let mut rig = Rig::open("system: {kind: series, defaults: {mttr: 8}, components: [0.9]}");
         assert_eq!(rig.keys(keys).yaml("components"), "[{p: 0.9, mttr: 8}]");
     }
+}
+
+fn from_nothing(keys: &str) -> (Rig, usize) {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.app.host.keys = crate::tui::Keys::Standard;
+    let keys = count(&mut rig, keys);
+    (rig, keys)
+}
+
+#[test]
+fn a_data_hall_and_its_questions_take_at_most_150_keys() {
+    let (mut rig, mut keys) = from_nothing(
+        "\x0e\r\rchiller\t\t20000\t48\t5\t4\t5%\rtrain\t\t\t\t2\t1\t B\r\rUPS\t\t1e5\t8\rPDU\t\t50y\t4↓\x1b \
+        asource\t B\rst\rutility\t\t0.5y\t2\rgenerator\t\t1000\t24\t2\t\t98%↓",
+    );
+    let hall = crate::scenario::samples::find("data-hall").unwrap();
+    rig.gives(hall).shows("Misses 99.99%");
+    for (more, shown) in [
+        (" *←←3\r", "vs baseline"),
+        (" i", ">chiller"),
+        (" L", "99.99% in 1 month"),
+        ("\x13\r", "Saved"),
+        (" H\r", "Exported"),
+    ] {
+        keys += count(&mut rig, more);
+        rig.shows(shown);
+    }
+    rig.gives(&hall.replace("count: 2, start", "count: 3, start"));
+    assert!(keys <= 150, "{keys}");
+}
+
+#[test]
+fn a_web_service_and_its_budget_take_at_most_110_keys_and_assume_no_repair_time() {
+    let (mut rig, keys) = from_nothing(
+        "\x0ew\r\rDNS\t1\rCDN\t99.9%\rload balancer\t99.99%\rdb\t99.95%\t\t\t2\t1\rapps\t B\rk\r\
+        app\t99.5%\t D &zoneB\r99.99%\r↑ &zoneA\r\r D",
+    );
+    let [app, zone] = [0.995, 0.9999];
+    let in_zone_a = app * app + 2.0 * app * (1.0 - app) * app * zone;
+    let up = 0.999 * 0.9999 * (1.0 - 0.0005 * 0.0005) * zone * in_zone_a;
+    let (found, _) = rig.app.answers.outcome().unwrap();
+    crate::testing::assert_close(found.up, up, 1e-14);
+    rig.shows("A month's budget: 12 min over")
+        .shows("ν unknown");
+    assert!(keys <= 110, "{keys}");
 }

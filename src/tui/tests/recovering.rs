@@ -43,7 +43,7 @@ fn a_journal_that_is_cut_in_its_first_line_is_told_of() {
 fn discarded_work_can_be_recovered_for_a_week() {
     let discarded = |days: u64| {
         let mut rig = Rig::open(MODEL);
-        rig.keys("0.5\r\x0eladder\rn");
+        rig.keys("0.5\r\x0eladder\rn\x1b");
         for entry in rig.path(".journals").read_dir().unwrap().flatten() {
             let then = SystemTime::now() - Duration::from_secs(days * 24 * 3600);
             let _ = File::open(entry.path()).and_then(|file| file.set_modified(then));
@@ -77,7 +77,7 @@ fn work_on_a_path_that_is_not_utf_8_goes_back_to_that_file() {
     let path = rig.folder.path().join(OsStr::from_bytes(b"K\xf6ln.yaml"));
     fs::write(&path, MODEL).unwrap();
     start(&mut rig.app, Some(&path), &[]).unwrap();
-    rig.keys("0.5\r\x0eladder\rn:recover\r\r\x13")
+    rig.keys("0.5\r\x0eladder\rn\x1b:recover\r\r\x13")
         .shows("Saved");
     assert_eq!(
         fs::read_to_string(path).unwrap(),

@@ -117,12 +117,10 @@ pub fn add_row(app: &mut App, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Opens the first row of a table that has none.
-pub fn start_if_empty(app: &mut App) -> Result<()> {
-    match app.tables.sheet().rows() {
-        0 => add_row(app, ""),
-        _ => Ok(()),
-    }
+/// Opens the cursor's cell as Tab would have.
+pub fn offer(app: &mut App) {
+    let cell: CellEditor = CellEditor::here(app, Entry::Cell);
+    app.layers.open(cell);
 }
 
 /// Leaves the cell as it was, and goes on to an action.

@@ -1,0 +1,22 @@
+# An invented hall, as one table: every row is needed, and `required` says how many of a
+# row's copies must work. Its chillers have a spare, but 5% of their failures strike all.
+version: 1
+name: Data hall
+target: availability >= 99.99%
+blocks:
+  source:
+    kind: standby
+    components:
+      - {name: utility, mttf: 0.5 y, mttr: 2 h}
+      - {name: generator, mttf: 1000 h, mttr: 24 h, count: 2, start: 98%}
+  train:
+    kind: series
+    components:
+      - {name: UPS, mttf: 100000 h, mttr: 8 h}
+      - {name: PDU, mttf: 50 y, mttr: 4 h}
+system:
+  kind: series
+  components:
+    - {name: chiller, mttf: 20000 h, mttr: 48 h, count: 5, required: 4, beta: 5%}
+    - {name: train, block: train, count: 2, required: 1}
+    - {name: source, block: source}

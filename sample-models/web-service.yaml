@@ -1,0 +1,24 @@
+# An invented shop, known by the percentages that its vendors promise. Two of its three
+# servers must be up, and two of them stand in one zone. No repair time is known, so
+# nubar gives the availability and says nothing of how often it fails.
+version: 1
+name: Web shop in two zones
+target: availability >= 99.9%
+shared:
+  zone A: {p: 99.99%}
+  zone B: {p: 99.99%}
+blocks:
+  servers:
+    kind: k-out-of-n
+    k: 2
+    components:
+      - {name: east, p: 99.5%, count: 2, needs: [zone A]}
+      - {name: west, p: 99.5%, needs: [zone B]}
+system:
+  kind: series
+  components:
+    - {name: DNS, p: 99.999%}
+    - {name: CDN, p: 99.95%}
+    - {name: load balancer, p: 99.99%}
+    - {name: servers, block: servers}
+    - {name: database, p: 99.95%, count: 2, required: 1}
