@@ -5,7 +5,9 @@ use std::path::Path;
 
 use num_rational::BigRational;
 
-use crate::analysis::importance::{self, Nested, Weight};
+use crate::analysis::importance::{self, Weight};
+use crate::analysis::nested::Nested;
+use crate::analysis::ranking;
 use crate::control::Control;
 use crate::engine::{Evaluator, Measure};
 use crate::error::Error;
@@ -174,7 +176,7 @@ impl Scenario {
         if evaluator.may_be_bounded() {
             importance::each(&evaluator, &control, &mut |part, weight| match part
                 .limits(weight)
-                .is_some_and(|limits| importance::falls_short(&limits))
+                .is_some_and(|limits| ranking::falls_short(&limits))
             {
                 true => Err(only_bounds("importances", "importance")),
                 false => Ok(()),

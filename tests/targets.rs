@@ -80,3 +80,55 @@ fn solve_sites_and_sla_start_from_the_target() {
         [false, true]
     );
 }
+
+#[test]
+fn like_parts_share_a_line_and_a_standby_group_shows_its_units() {
+    let ranked = shell("nubar importance sample:data-hall", "").out;
+    for line in [
+        "chiller ×5 ",
+        "train/UPS ×2 ",
+        "source/utility ",
+        "source/generator (all 2) ",
+    ] {
+        assert_eq!(ranked.matches(line).count(), 1, "{line} in\n{ranked}");
+    }
+    let cuts = shell("nubar cuts sample:data-hall", "").out;
+    for line in [
+        "chiller + chiller (10 ways)",
+        "source (utility, generator ×2)",
+    ] {
+        assert_eq!(cuts.matches(line).count(), 1, "{line} in\n{cuts}");
+    }
+    assert_eq!(
+        json("nubar cuts sample:data-hall", "")
+            .as_array()
+            .unwrap()
+            .len(),
+        16
+    );
+    // Both cold units are down with r²/2 over 1 + r + r²/2, and a perfect spare ends all of that.
+    let pair = "system: {kind: standby, components: [{name: a, mttf: 10, mttr: 1}, {name: b, mttf: 10, mttr: 1}]}";
+    let lines = shell("nubar importance -", pair).out;
+    let spare = lines
+        .lines()
+        .find(|line| line.starts_with("system/b"))
+        .unwrap();
+    // Without the spare, the first unit is down for 1 of 11 hours.
+    assert_eq!(
+        Vec::from_iter(spare.split_whitespace())[1..3],
+        ["0.09090909", "1"]
+    );
+}
+
+#[test]
+fn constants_are_not_ranked() {
+    let model = "system: {kind: parallel, components: [{name: house, p: 0}, {name: pump, p: 0.9}]}";
+    assert!(!shell("nubar importance -", model).out.contains("house"));
+    assert_eq!(
+        json("nubar importance - --top 2", model)
+            .as_array()
+            .unwrap()
+            .len(),
+        1
+    );
+}

@@ -7,15 +7,19 @@ use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 use super::Study;
-use super::importance::{Nested, Role};
+use super::nested::{Nested, Role, like_label_of};
+use super::ranking::times;
 use crate::engine::{Closures, Outcome, Term, leaves_of};
 use crate::error::{Result, bail};
-use crate::model::{Address, Component, System};
+use crate::model::{Address, Component, Kind, Run, System};
 use crate::number::Wide;
 
 pub const USUAL_ORDER: usize = 3;
 /// So many cuts can be listed. Any number can be counted.
 const MOST_LISTED: usize = 2_000_000;
+
+/// So many of the likeliest cuts are searched for those that are alike.
+const MOST_MERGED: usize = 20_000;
 
 /// A longer list is for a program, and a longer row of parts fits no diagram.
 const MOST_MARKED: usize = 1000;
@@ -23,6 +27,8 @@ const MOST_MARKED: usize = 1000;
 pub struct Named {
     pub name: String,
     pub label: String,
+    /// The label that it has in common with its like copies.
+    like: String,
     pub path: Vec<Address>,
     /// Its own path, and for a shared part those of the system's parts that it takes down.
     pub marks: Vec<Vec<Address>>,
@@ -35,6 +41,16 @@ pub struct Cut {
     pub down: Wide,
     pub frequency: Option<Wide>,
     pub error: f64,
+    /// How many like cuts it stands for, and whether there may be more.
+    pub ways: (usize, bool),
+}
+
+impl Cut {
+    /// What its parts are called on its line.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        let is_single: bool = self.ways == (1, false);
+        (self.parts.iter()).map(move |part| if is_single { &*part.label } else { &*part.like })
+    }
 }
 
 pub struct Cuts {
@@ -67,6 +83,65 @@ impl Cuts {
 
 /// With `None`, of every order, and all of them.
 pub fn cuts(study: &Study, order: Option<usize>, most: Option<usize>) -> Result<Cuts> {
+    listed(study, order, most, false)
+}
+
+/// The same for people: cuts that differ only in which like copies they have share a line, with their sum.
+pub fn lines(study: &Study, order: Option<usize>, most: usize) -> Result<Cuts> {
+    let has_copies = |system: &&System| match &system.kind {
+        Kind::Network(graph) => graph.row_ends.len() < graph.edges.len(),
+        Kind::OutOf { .. } => system.table.row_count() < system.table.cells(),
+        _ => false,
+    };
+    let is_merged: bool = study.model.system.with_blocks().iter().any(has_copies);
+    let read: usize = if is_merged {
+        most.max(MOST_MERGED)
+    } else {
+        most
+    };
+    let mut found: Cuts = listed(study, order, Some(read), most <= MOST_MARKED)?;
+    if !is_merged {
+        return Ok(found);
+    }
+    let is_cut_short: bool = found.count() > (found.likeliest.len() as f64).into();
+    let last: Option<Wide> = found.likeliest.last().map(|cut| cut.down.coarse());
+    let mut places: FxHashMap<Vec<String>, usize> = FxHashMap::default();
+    let mut lines: Vec<Cut> = Vec::new();
+    for cut in std::mem::take(&mut found.likeliest) {
+        let mut key: Vec<String> = (cut.parts.iter())
+            .map(|part| format!("{:?} {}", part.path, part.like))
+            .collect();
+        key.sort_unstable();
+        let may_go_on: bool = is_cut_short && Some(cut.down.coarse()) == last;
+        let place: usize = *places.entry(key).or_insert(lines.len());
+        match lines.get_mut(place) {
+            Some(line) => {
+                line.down = line.down + cut.down;
+                line.frequency = line
+                    .frequency
+                    .zip(cut.frequency)
+                    .map(|(sum, own)| sum + own);
+                line.error += f64::EPSILON;
+                line.ways = (line.ways.0 + 1, line.ways.1 || may_go_on);
+            }
+            None => lines.push(Cut {
+                ways: (1, may_go_on),
+                ..cut
+            }),
+        }
+    }
+    lines.sort_by(|one, other| other.down.coarse().total_cmp(&one.down.coarse()));
+    lines.truncate(most);
+    found.likeliest = lines;
+    Ok(found)
+}
+
+fn listed(
+    study: &Study,
+    order: Option<usize>,
+    most: Option<usize>,
+    with_marks: bool,
+) -> Result<Cuts> {
     let (evaluator, control, system) = (study.evaluator, study.control, &*study.model.system);
     let found = evaluator.cuts(order, control)?;
     let by_order = found
@@ -99,9 +174,7 @@ pub fn cuts(study: &Study, order: Option<usize>, most: Option<usize>) -> Result<
             Some(known) => Some(known.clone()),
             None => {
                 let mut named = name(system, leaves[0], &leaves[1..], None, &mut sizes)?;
-                if let (Some(Address::Shared(shared)), true) =
-                    (named.path.first(), most <= MOST_MARKED)
-                {
+                if let (Some(Address::Shared(shared)), true) = (named.path.first(), with_marks) {
                     named.marks.extend(
                         takers
                             .get_or_init(|| taken_by_each(system))
@@ -120,6 +193,7 @@ pub fn cuts(study: &Study, order: Option<usize>, most: Option<usize>) -> Result<
             down: cut.down,
             frequency: cut.frequency,
             error,
+            ways: (1, false),
         });
     }
     Ok(cuts)
@@ -150,6 +224,20 @@ fn taken_by_each(system: &System) -> FxHashMap<&str, Vec<Address>> {
     taken
 }
 
+/// The rows of a standby group, which is one part of a cut.
+fn units_of(group: &System) -> String {
+    let row = |run: Run| {
+        let first: Component = Component {
+            run,
+            cell: run.first_cell,
+            slot: 0,
+        };
+        times(like_label_of(group, &first), run.count)
+    };
+    let rows: Vec<String> = group.table.runs(group.table.cells()).map(row).collect();
+    crate::text::listed(&rows, 4)
+}
+
 /// The part at a leaf, or if that is a block, the one at the `inner` leaves.
 fn name(
     system: &System,
@@ -160,9 +248,13 @@ fn name(
 ) -> Option<Named> {
     let (table, within) = (&system.table, |role| Nested::new(system, role, outer));
     let named = |nested: Nested| {
+        let units: String = nested
+            .group()
+            .map_or(String::new(), |group| format!(" ({})", units_of(group)));
         Some(Named {
             name: nested.name(),
-            label: nested.label(),
+            label: nested.label() + &units,
+            like: nested.like_label() + &units,
             path: nested.path(),
             marks: vec![nested.path()],
             block: nested.block(),

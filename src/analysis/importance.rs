@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use compact_str::CompactString;
-
+use super::nested::{Nested, Role};
 use crate::control::Control;
 use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity, decay_error};
 use crate::error::{Error, Result};
-use crate::model::{Address, Arrangement, Chance, Common, Component, System};
-use crate::number::{Interval, Wide, format};
+use crate::model::{Chance, Component};
+use crate::number::{Interval, Wide};
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
 /// Criticality's place in [`KEYS`].
@@ -60,6 +59,32 @@ impl Weight {
         Some(self.raw()? * self.chance.q)
     }
 
+    /// That of a row of units, in the standby group that has this weight. `perfect` and `missing` are
+    /// the group's own outcomes with the row held so. Units have no share of the frequency.
+    pub(super) fn of_units(&self, perfect: &Outcome, missing: &Outcome) -> Option<Weight> {
+        let gain: Wide = self.chance.q - perfect.down;
+        let span: Wide = missing.down - perfect.down;
+        let noise: f64 = self.error + perfect.error + missing.error;
+        let lost: f64 = self
+            .chance
+            .q
+            .ratio(gain.abs())?
+            .to_f64()
+            .max(missing.down.ratio(span.abs())?.to_f64());
+        (noise * lost < 1e-3).then(|| Weight {
+            birnbaum: self.birnbaum * span,
+            improved: self.improved + self.birnbaum * perfect.down,
+            worsened: self.improved + self.birnbaum * missing.down,
+            chance: Chance {
+                q: gain / span,
+                ..self.chance
+            },
+            system_frequency: None,
+            error: 2.0 * noise * lost,
+            ..*self
+        })
+    }
+
     /// The relative error of one of its measures.
     pub fn error_of(&self, value: Wide) -> f64 {
         self.error
@@ -87,7 +112,7 @@ pub type Limits = [Option<Interval>; 5];
 
 /// What is proven of a [`Weight`], where it is bounded.
 #[derive(Clone, Copy)]
-struct Proven {
+pub(super) struct Proven {
     influence: Influence,
     /// The whole system's U and ν.
     down: Interval,
@@ -95,7 +120,7 @@ struct Proven {
 }
 
 impl Proven {
-    fn limits(&self, weight: &Weight) -> Limits {
+    pub(super) fn limits(&self, weight: &Weight) -> Limits {
         let Influence {
             birnbaum,
             improved,
@@ -120,124 +145,6 @@ impl Proven {
         std::array::from_fn(|index| {
             known[index].map(|value| all[index].widened(weight.error_of(value)))
         })
-    }
-}
-
-/// A component, and the blocks around it.
-#[derive(Clone, Copy)]
-pub struct Nested<'a> {
-    system: &'a System,
-    role: Role<'a>,
-    outer: Option<&'a Nested<'a>>,
-    proven: Option<&'a Proven>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Role<'a> {
-    Member(Component<'a>),
-    Cause(&'a Common),
-    /// A standby group that is the whole system.
-    Group,
-}
-
-/// A list's row that has no name goes by its block's, with its number if the block has other copies.
-fn label_of(system: &System, member: &Component) -> String {
-    let is_unnamed = matches!(system.kind.arrangement(), Arrangement::List)
-        && system.given_name(member.run.row).is_empty();
-    if system.is_row
-        && system.given_name(0).starts_with('#')
-        && let Some(block) = system.table.parts.variant(member.part()).as_block()
-    {
-        let name: &str = block.name.as_deref().unwrap_or_default();
-        return format!("{name}[{}]", member.cell + 1);
-    }
-    let Some(block) = system
-        .table
-        .parts
-        .variant(member.part())
-        .as_block()
-        .filter(|block| is_unnamed && !block.is_row)
-    else {
-        return system.label_of(member);
-    };
-    let same = system
-        .used_blocks()
-        .filter(|(_, own)| own.name == block.name);
-    let name = block.name.as_deref().unwrap_or_default();
-    match same.map(|(part, _)| system.copies[&part].count).sum() {
-        1usize => name.into(),
-        _ => format!("{name}{}", system.name_of(member)),
-    }
-}
-
-impl<'a> Nested<'a> {
-    pub(super) fn new(system: &'a System, role: Role<'a>, outer: Option<&'a Nested<'a>>) -> Self {
-        Nested {
-            system,
-            role,
-            outer,
-            proven: None,
-        }
-    }
-
-    fn spelled(&self, spell: &impl Fn(&System, &Component) -> String) -> String {
-        let own = match &self.role {
-            Role::Member(member) => spell(self.system, member),
-            Role::Cause(common) => self.system.name_of_common(common),
-            Role::Group => "system".into(),
-        };
-        match self.outer {
-            // The copies of a row have the row's name already, so only an edge's ends are added.
-            Some(row) if self.system.is_row => {
-                let whole: String = Nested {
-                    outer: None,
-                    ..*row
-                }
-                .spelled(spell);
-                let own: String = match row.system.as_graph() {
-                    Some(_) => own + whole.strip_prefix(self.system.given_name(0)).unwrap_or(""),
-                    None => own,
-                };
-                row.outer.map_or(own.clone(), |outer| {
-                    format!("{}/{own}", outer.spelled(spell))
-                })
-            }
-            Some(outer) => format!("{}/{own}", outer.spelled(spell)),
-            None => own,
-        }
-    }
-
-    /// The scenario's block that its row is in.
-    pub fn block(&self) -> Option<CompactString> {
-        match self.outer {
-            Some(row) if self.system.is_row => row.block(),
-            _ => self.system.name.clone(),
-        }
-    }
-
-    /// Of this component's own weight, if the importances are bounded.
-    pub fn limits(&self, weight: &Weight) -> Option<Limits> {
-        Some(self.proven?.limits(weight))
-    }
-
-    pub fn name(&self) -> String {
-        self.spelled(&System::name_of)
-    }
-
-    pub fn label(&self) -> String {
-        self.spelled(&label_of)
-    }
-
-    /// The address at each level, outermost first.
-    pub fn path(&self) -> Vec<Address> {
-        let mut path = self.outer.map_or_else(Vec::new, Nested::path);
-        path.extend(match &self.role {
-            _ if self.system.is_row => None,
-            Role::Member(member) => Some(self.system.address_of(member)),
-            Role::Cause(common) => Some(Address::Row(common.row)),
-            Role::Group => None,
-        });
-        path
     }
 }
 
@@ -496,89 +403,4 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
         }
         Ok(())
     }
-}
-
-#[derive(Clone, Debug)]
-pub struct Ranked {
-    pub name: String,
-    pub label: String,
-    pub path: Vec<Address>,
-    /// It is the common cause of the row that the path leads to.
-    pub is_common: bool,
-    pub weight: Weight,
-    pub limits: Option<Limits>,
-    /// The value that it is ranked by.
-    pub key: Wide,
-}
-
-impl Ranked {
-    /// The measure with this index of [`KEYS`], to at most so many sure digits.
-    pub fn text(&self, index: usize, digits: usize) -> String {
-        match (
-            self.limits.and_then(|limits| limits[index]),
-            self.weight.all()[index],
-        ) {
-            (Some(limits), _) => format::bounded(limits, digits),
-            (None, Some(value)) => format::sure(value, digits, self.weight.error_of(value)),
-            (None, None) => "-".into(),
-        }
-    }
-
-    pub fn has_a_sure_digit(&self) -> bool {
-        let birnbaum = self.limits.and_then(|limits| limits[0]);
-        birnbaum.is_none_or(|limits| format::shared(limits, 15).is_some())
-    }
-
-    /// Whether any of its measures falls short of the usual accuracy.
-    pub fn is_bounded(&self) -> bool {
-        self.limits.as_ref().is_some_and(falls_short)
-    }
-}
-
-pub fn falls_short(limits: &Limits) -> bool {
-    limits.iter().flatten().any(|limits| limits.error() > 1e-9)
-}
-
-/// The `most` components that are highest in one of the measures of [`KEYS`].
-pub fn ranked(
-    evaluator: &Evaluator,
-    by: usize,
-    most: usize,
-    control: &Control,
-) -> Result<Vec<Ranked>> {
-    let mut kept: Vec<Ranked> = Vec::new();
-    let mut floor = None;
-    let trim = |kept: &mut Vec<Ranked>| {
-        kept.sort_by(|one, other| other.key.total_cmp(&one.key));
-        kept.truncate(most);
-    };
-    each(evaluator, control, &mut |nested, weight| {
-        // Equal parts must keep their model order, whatever rounding did to their last bits.
-        let key = match nested.limits(weight) {
-            // A part must not rank high merely because little is known of it.
-            Some(limits) => limits[by]
-                .or(limits[0])
-                .map_or(Wide::ZERO, |limits| limits.low),
-            None => weight.all()[by].unwrap_or(weight.birnbaum),
-        }
-        .coarse();
-        if floor.is_none_or(|floor| key > floor) {
-            kept.push(Ranked {
-                name: nested.name(),
-                label: nested.label(),
-                path: nested.path(),
-                is_common: matches!(nested.role, Role::Cause(_)),
-                weight: *weight,
-                limits: nested.limits(weight),
-                key,
-            });
-        }
-        if kept.len() >= most.saturating_mul(2) {
-            trim(&mut kept);
-            floor = kept.last().map(|last| last.key);
-        }
-        Ok(())
-    })?;
-    trim(&mut kept);
-    Ok(kept)
 }

@@ -10,7 +10,9 @@ pub mod importance;
 pub mod improve;
 pub mod ladder;
 pub mod lifetime;
+pub mod nested;
 pub mod outline;
+pub mod ranking;
 
 mod roots;
 pub mod shares;

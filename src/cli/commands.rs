@@ -9,7 +9,9 @@ use super::loaded::{Loaded, tell, tell_of_loading};
 use super::{Done, Failure, print_lines};
 use crate::analysis::Origin;
 use crate::analysis::formula::Notation;
-use crate::analysis::importance::{self, Ranked};
+use crate::analysis::importance;
+use crate::analysis::ranking;
+use crate::analysis::ranking::Ranked;
 use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
 use crate::analysis::verdict::{self, Verdict};
@@ -132,22 +134,23 @@ fn print_results(
 pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(common.input, common.moment.at)?;
     loaded.mention_caveats()?;
-    if loaded.project.model.system.as_standby().is_some() {
+    if loaded.project.model.system.as_standby().is_some() && common.format != Format::Text {
         tell(
             "note",
-            "the units of a standby group are not independent, so it counts as one part; sweep a param to see what a unit does",
+            "the units of a standby group are not independent, so it counts as one part; the text format has its rows",
         );
     }
     let mut stream = Stream::new(out, common.format == Format::Json);
 
     let ranked = |most: usize| {
-        loaded.study(|study| {
-            importance::ranked(
+        loaded.study(|study| match common.format {
+            Format::Text => ranking::lines(study, importance::CRITICALITY, most),
+            _ => ranking::ranked(
                 study.evaluator,
                 importance::CRITICALITY,
                 most,
                 study.control,
-            )
+            ),
         })
     };
     let (mut is_bounded, mut first) = (false, None);

@@ -50,10 +50,11 @@ fn judge<'a>(
 
 pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn Write) -> Done {
     let (format, (loaded, style)) = (common.format, open(common)?);
-    let most = top
-        .map(|top| top as usize)
-        .or((format == Format::Text).then_some(SHOWN));
-    let found = loaded.study(|study| cuts::cuts(study, order, most))?;
+    let most: Option<usize> = top.map(|top| top as usize);
+    let found = loaded.study(|study| match format {
+        Format::Text => cuts::lines(study, order, most.unwrap_or(SHOWN)),
+        _ => cuts::cuts(study, order, most),
+    })?;
     if format != Format::Text {
         return print_records(
             out,

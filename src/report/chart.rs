@@ -2,15 +2,16 @@
 
 use super::results::Regime;
 use super::svg;
+use crate::analysis::Study;
 use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis};
-use crate::analysis::{Study, importance};
+use crate::analysis::ranking;
 use crate::engine::Measure;
 use crate::error::Result;
 use crate::number::Wide;
 
 /// Over time without repair, over n where there is one, and otherwise over the weakest part.
-pub fn of(study: &Study, weakest: Option<&importance::Ranked>) -> Result<Option<String>> {
+pub fn of(study: &Study, weakest: Option<&ranking::Ranked>) -> Result<Option<String>> {
     let (model, evaluator) = (study.model, study.evaluator);
     let rated = evaluator.outcome(study.control)?.frequency.is_some();
     let (measure, regime, axis) = match () {

@@ -4,7 +4,7 @@ use super::record::{Field, Record};
 use crate::analysis::cuts::{Cut, Cuts};
 use crate::engine::{Measure, Outcome};
 use crate::number::{TimeUnit, Wide, format};
-use crate::text::listed;
+use crate::text::{counted, listed};
 
 /// Counts are exact up to here.
 const EXACT_COUNTS: f64 = 9e15;
@@ -26,11 +26,16 @@ pub fn record(cut: &Cut, is_for_a_table: bool) -> Record {
 }
 
 pub fn label(cut: &Cut) -> String {
-    let labels: Vec<&str> = cut.parts.iter().map(|part| part.label.as_str()).collect();
+    let labels: Vec<&str> = cut.labels().collect();
     if labels.is_empty() {
         "(down with no failure)".into()
     } else {
         labels.join(" + ")
+            + &match cut.ways {
+                (1, false) => String::new(),
+                (ways, false) => format!(" ({ways} ways)"),
+                (ways, true) => format!(" (in at least {})", counted(ways, "way")),
+            }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::planning::{self, Style};
 use super::results::{self, Regime, Results};
 use super::{chart, cuts as cut_report, drawing};
+use crate::analysis::ranking;
 use crate::analysis::{Study, cuts, importance, sites};
 use crate::engine::{Measure, Outcome};
 use crate::error::{Error, Result};
@@ -46,9 +47,9 @@ pub const PICTURES: [&str; 2] = ["system", "chart"];
 pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     let (model, evaluator, control) = (study.model, study.evaluator, study.control);
     let results = Results::of(study, false)?;
-    let weakest = importance::ranked(evaluator, importance::CRITICALITY, LISTED, control)?;
+    let weakest = ranking::lines(study, importance::CRITICALITY, LISTED)?;
     let is_bounded =
-        results.outcome.bounds.is_some() || weakest.iter().any(importance::Ranked::is_bounded);
+        results.outcome.bounds.is_some() || weakest.iter().any(ranking::Ranked::is_bounded);
     let caveats = results::caveats(evaluator, control)?
         .into_iter()
         .chain(is_bounded.then(|| results::BOUNDED.into()));
@@ -244,13 +245,13 @@ fn comparison(baseline: &Outcome, now: &Outcome, style: Style) -> Vec<Vec<String
 }
 
 fn cut_pieces(study: &Study, whole: &Outcome) -> Result<Vec<Piece>> {
-    let mut found = cuts::cuts(study, Some(cuts::USUAL_ORDER), Some(LISTED))?;
+    let mut found = cuts::lines(study, Some(cuts::USUAL_ORDER), LISTED)?;
     for order in cuts::USUAL_ORDER + 1..=HIGHEST_ORDER {
         if !found.by_order.is_empty() {
             break;
         }
         // What is out of reach leaves the answer that there are no smaller cuts.
-        match cuts::cuts(study, Some(order), Some(LISTED)) {
+        match cuts::lines(study, Some(order), LISTED) {
             Ok(more) => found = more,
             Err(_) => break,
         }

@@ -41,7 +41,8 @@ impl Amount {
 
     fn keeps_its_side(&self, text: &str) -> bool {
         let Ok(shown) = Quantity::parse(text) else {
-            return false;
+            // Both ends of a range are rounded outwards.
+            return self.limits.is_empty();
         };
         let shown: Wide = shown.in_unit(TimeUnit::default()).to_wide();
         let side = |value: Wide, limit: Wide| {
@@ -61,7 +62,13 @@ impl Amount {
             _ => FEWEST_DIGITS,
         };
         let text = |digits: usize| match self.bounds {
-            Some(bounds) => format::bounded(bounds, digits),
+            // Nobody reads 9e1, and 90 would claim a digit.
+            Some(bounds) => match format::bounded(bounds, digits) {
+                short if short.contains('e') && (1.0..=6.0).contains(&whole) => {
+                    format::range(bounds, digits)
+                }
+                text => text,
+            },
             None => format::sure(self.value, digits, self.error),
         };
         let found = (fewest..=MOST_DIGITS)

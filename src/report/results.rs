@@ -2,6 +2,7 @@
 
 use super::record::{Field, Record};
 use crate::analysis::importance::{self, Limits, Weight};
+use crate::analysis::ranking;
 use crate::analysis::solve::{Edge, Solution};
 use crate::analysis::target::Target;
 use crate::analysis::{Study, curve, lifetime};
@@ -452,8 +453,8 @@ pub fn importance_record(name: String, weight: &Weight, limits: Option<Limits>) 
 }
 
 /// A header and one row for each ranked component.
-pub fn importance_rows(ranked: &[importance::Ranked], digits: usize) -> Vec<Vec<String>> {
-    let row = |part: &importance::Ranked| {
+pub fn importance_rows(ranked: &[ranking::Ranked], digits: usize) -> Vec<Vec<String>> {
+    let row = |part: &ranking::Ranked| {
         let values = (0..importance::KEYS.len()).map(|index| part.text(index, digits));
         let mark = part.is_bounded().then(|| "bounded".into());
         [part.label.clone()]
@@ -468,7 +469,7 @@ pub fn importance_rows(ranked: &[importance::Ranked], digits: usize) -> Vec<Vec<
         .chain(
             ranked
                 .iter()
-                .any(importance::Ranked::is_bounded)
+                .any(ranking::Ranked::is_bounded)
                 .then_some("Accuracy"),
         )
         .map(String::from)

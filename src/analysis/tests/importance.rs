@@ -3,13 +3,14 @@ use proptest::prelude::*;
 
 use crate::analysis::conditioned::Conditioned;
 use crate::analysis::importance::{self, Weight};
+use crate::analysis::ranking;
 use crate::control::Control;
 use crate::number::{Ring, Wide};
 use crate::testing::*;
 
 fn weights(yaml: &str) -> Vec<(String, Weight)> {
     let mut weights = Vec::new();
-    let mut keep = |place: &importance::Nested, weight: &Weight| {
+    let mut keep = |place: &crate::analysis::nested::Nested, weight: &Weight| {
         weights.push((place.name(), *weight));
         Ok(())
     };
@@ -132,7 +133,7 @@ fn ranking_keeps_the_model_order_of_equal_parts() {
     let evaluator = evaluator(
         "system: {kind: series, defaults: {mu: 1}, components: [{p: 0.99, count: 30}, {name: weak, p: 0.9}]}",
     );
-    let ranked = importance::ranked(&evaluator, 1, 3, &Control::default()).unwrap();
+    let ranked = ranking::ranked(&evaluator, 1, 3, &Control::default()).unwrap();
     assert_eq!(
         ranked
             .iter()

@@ -6,7 +6,8 @@ use std::time::Duration;
 use num_rational::BigRational;
 use proptest::prelude::*;
 
-use crate::analysis::importance::{self, Ranked};
+use crate::analysis::ranking;
+use crate::analysis::ranking::Ranked;
 use crate::control::{Control, Effort, Patience};
 use crate::engine::{Compiler, Evaluator, Measure, Outcome};
 use crate::number::{Interval, Ring, Wide};
@@ -97,7 +98,7 @@ fn assert_within(found: &Outcome, truth: &Outcome) {
 fn check_importances(yaml: &str, time: Option<f64>) -> bool {
     let all = |control: Control| {
         let evaluator = prepared(yaml, time, &control);
-        let mut ranked = importance::ranked(&evaluator, 0, usize::MAX, &control).unwrap();
+        let mut ranked = ranking::ranked(&evaluator, 0, usize::MAX, &control).unwrap();
         ranked.sort_by(|one, other| one.name.cmp(&other.name));
         ranked
     };

@@ -106,7 +106,7 @@ fn row(system: &System, member: Component, shared: Option<&System>, depth: usize
         return list(spares, shared, depth);
     }
     let given = Some(system.given_name(run.row))
-        .filter(|name| !name.is_empty() && !(system.is_row && name.starts_with('#')))
+        .filter(|name| !(name.is_empty() || system.is_row && name.starts_with('#')))
         .or(block.and_then(|block| block.name.as_deref()));
     let name = given.map_or_else(|| system.name_of(&member), String::from)
         + &if run.count > 1 {

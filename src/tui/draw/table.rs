@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::analysis::importance::Ranked;
+use crate::analysis::ranking::Ranked;
 use crate::model::Address;
 use crate::scenario::grammar::{Figure, NEEDS, Reference};
 use crate::text::listed;
@@ -28,7 +28,8 @@ pub fn role_of(origin: Origin) -> Role {
 
 /// The parts of the system on show that are, or hold, the weakest of the whole.
 pub fn weakest(app: &App) -> Vec<Address> {
-    let ranked = app.answers.get::<Ranking>().map_or(&[][..], Vec::as_slice);
+    let lines = app.answers.get::<Ranking>().into_iter().flatten();
+    let ranked: Vec<&Ranked> = lines.filter(|line| !line.is_unit).collect();
     // A row on offer has moved those below it.
     let Some(last) = ranked.last().filter(|_| !app.tables.has_offer()) else {
         return Vec::new();
@@ -38,7 +39,13 @@ pub fn weakest(app: &App) -> Vec<Address> {
     let here = app.tables.path();
     let stands_out = |part: &&Ranked| part.key >= floor && part.key > last.key;
     let member_here = |part: &Ranked| part.path.strip_prefix(here.as_deref()?)?.first().cloned();
-    Vec::from_iter(ranked.iter().filter(stands_out).filter_map(member_here))
+    Vec::from_iter(
+        ranked
+            .iter()
+            .copied()
+            .filter(stands_out)
+            .filter_map(member_here),
+    )
 }
 
 /// A ladder's parts have single letters for names, so their headings say what they are.

@@ -109,7 +109,7 @@ impl Layer for Menu {
         let tallest: usize = usize::from(height) - 4;
         let fits = |lines: &usize| {
             let needed: usize = columns(&entries, *lines).into_iter().map(width_of).sum();
-            needed <= usize::from(width) - 1
+            needed < usize::from(width)
         };
         let fitting: Option<usize> = (8..=tallest).find(fits);
         let lines: usize = fitting.unwrap_or(tallest);

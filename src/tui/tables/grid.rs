@@ -189,7 +189,7 @@ impl Grid {
         let width: u16 = match area.width {
             _ if !has_parts => 0,
             ..70 => 0,
-            ..100 => 11,
+            70..100 => 11,
             _ => 18,
         };
         split_columns(area, area.width - width).1

@@ -31,10 +31,10 @@ impl Query for Cuts {
     type Answer = (Listing, Vec<Cut>);
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
-        let found = cuts::cuts(
+        let found = cuts::lines(
             study,
-            Some(self.order).filter(|&order| order <= HIGHEST),
-            Some(MOST_ROWS),
+            (self.order <= HIGHEST).then_some(self.order),
+            MOST_ROWS,
         )?;
         let whole = study.evaluator.outcome(study.control)?;
         let summary = report::short_summary(&found, &whole, HIGHEST);

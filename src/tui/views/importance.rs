@@ -2,7 +2,8 @@
 
 use ratatui::layout::Rect;
 
-use crate::analysis::importance::{CRITICALITY, LABELS, Ranked};
+use crate::analysis::importance::{CRITICALITY, LABELS};
+use crate::analysis::ranking::Ranked;
 use crate::error::Result;
 use crate::number::{Wide, format};
 use crate::scenario::grammar::field::BETA;

@@ -4,7 +4,8 @@ use super::query::{Context, Query};
 use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::fallout::Fallout;
-use crate::analysis::importance::{self, Ranked};
+use crate::analysis::ranking;
+use crate::analysis::ranking::Ranked;
 use crate::analysis::shares::Share;
 use crate::analysis::uniform::Uniform;
 use crate::analysis::verdict::{self, Verdict};
@@ -139,7 +140,7 @@ impl Query for Ranking {
     type Answer = Vec<Ranked>;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Vec<Ranked>> {
-        importance::ranked(study.evaluator, self.0, RANKED, study.control)
+        ranking::lines(study, self.0, RANKED)
     }
 }
 

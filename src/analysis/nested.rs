@@ -1,0 +1,206 @@
+//! A component with the blocks around it, and what it is called.
+
+use compact_str::CompactString;
+
+use super::importance::{Limits, Proven, Weight};
+use crate::model::{Address, Arrangement, Common, Component, Kind, Part, System};
+
+#[derive(Clone, Copy)]
+pub struct Nested<'a> {
+    pub(super) system: &'a System,
+    pub(super) role: Role<'a>,
+    pub(super) outer: Option<&'a Nested<'a>>,
+    pub(super) proven: Option<&'a Proven>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Role<'a> {
+    Member(Component<'a>),
+    Cause(&'a Common),
+    /// A standby group that is the whole system.
+    Group,
+}
+
+/// A list's row that has no name goes by its block's, with its number if the block has other copies.
+fn label_of(system: &System, member: &Component) -> String {
+    let is_unnamed = matches!(system.kind.arrangement(), Arrangement::List)
+        && system.given_name(member.run.row).is_empty();
+    if system.is_row
+        && system.given_name(0).starts_with('#')
+        && let Some(block) = system.table.parts.variant(member.part()).as_block()
+    {
+        let name: &str = block.name.as_deref().unwrap_or_default();
+        return format!("{name}[{}]", member.cell + 1);
+    }
+    let Some(block) = system
+        .table
+        .parts
+        .variant(member.part())
+        .as_block()
+        .filter(|block| is_unnamed && !block.is_row)
+    else {
+        return system.label_of(member);
+    };
+    let same = system
+        .used_blocks()
+        .filter(|(_, own)| own.name == block.name);
+    let name = block.name.as_deref().unwrap_or_default();
+    match same.map(|(part, _)| system.copies[&part].count).sum() {
+        1usize => name.into(),
+        _ => format!("{name}{}", system.name_of(member)),
+    }
+}
+
+/// The first of the copies that cannot be told from this one by their place, and how many they are.
+fn like_copies<'a>(system: &System, member: &Component<'a>) -> (Component<'a>, usize) {
+    match &system.kind {
+        Kind::OutOf { .. } | Kind::Standby(_) => (
+            Component {
+                cell: member.run.first_cell,
+                ..*member
+            },
+            member.run.count,
+        ),
+        Kind::Network(graph) if member.slot < graph.edges.len() => {
+            let row: usize = graph.row_ends.partition_point(|&end| end <= member.slot);
+            let slot: usize = row
+                .checked_sub(1)
+                .map_or(0, |before| graph.row_ends[before]);
+            (Component { slot, ..*member }, graph.row_ends[row] - slot)
+        }
+        _ => (*member, 1),
+    }
+}
+
+/// The label that a part has in common with its like copies.
+pub(super) fn like_label_of(system: &System, member: &Component) -> String {
+    let (first, count): (Component, usize) = like_copies(system, member);
+    let label: String = label_of(system, &first);
+    match label.rsplit_once("[1]") {
+        Some((before, after)) if count > 1 || system.is_row => format!("{before}{after}"),
+        _ => label,
+    }
+}
+
+impl<'a> Nested<'a> {
+    pub(super) fn new(system: &'a System, role: Role<'a>, outer: Option<&'a Nested<'a>>) -> Self {
+        Nested {
+            system,
+            role,
+            outer,
+            proven: None,
+        }
+    }
+
+    fn spelled(&self, spell: &impl Fn(&System, &Component) -> String) -> String {
+        let own = match &self.role {
+            Role::Member(member) => spell(self.system, member),
+            Role::Cause(common) => self.system.name_of_common(common),
+            Role::Group => "system".into(),
+        };
+        match self.outer {
+            // The copies of a row have the row's name already, so only an edge's ends are added.
+            Some(row) if self.system.is_row => {
+                let whole: String = Nested {
+                    outer: None,
+                    ..*row
+                }
+                .spelled(spell);
+                let own: String = match row.system.as_graph() {
+                    Some(_) => own + whole.strip_prefix(self.system.given_name(0)).unwrap_or(""),
+                    None => own,
+                };
+                row.outer.map_or(own.clone(), |outer| {
+                    format!("{}/{own}", outer.spelled(spell))
+                })
+            }
+            Some(outer) => format!("{}/{own}", outer.spelled(spell)),
+            None => own,
+        }
+    }
+
+    /// The scenario's block that its row is in.
+    pub fn block(&self) -> Option<CompactString> {
+        match self.outer {
+            Some(row) if self.system.is_row => row.block(),
+            _ => self.system.name.clone(),
+        }
+    }
+
+    /// Of this component's own weight, if the importances are bounded.
+    pub fn limits(&self, weight: &Weight) -> Option<Limits> {
+        Some(self.proven?.limits(weight))
+    }
+
+    pub fn name(&self) -> String {
+        self.spelled(&System::name_of)
+    }
+
+    pub fn label(&self) -> String {
+        self.spelled(&label_of)
+    }
+
+    /// The label without the numbers of like copies.
+    pub fn like_label(&self) -> String {
+        self.spelled(&like_label_of)
+    }
+
+    /// The same without the blocks around it; a common cause goes by its row.
+    pub fn row_label(&self) -> String {
+        let member: Option<Component> = match self.role {
+            Role::Member(member) => Some(member),
+            Role::Cause(common) => self.system.first_copy(common),
+            Role::Group => None,
+        };
+        member.map_or("system".into(), |member| {
+            like_label_of(self.system, &member)
+        })
+    }
+
+    /// How many like parts it stands for, if it is the first of them.
+    pub fn copies(&self) -> Option<usize> {
+        let own: usize = match &self.role {
+            Role::Member(member) => {
+                let (first, count): (Component, usize) = like_copies(self.system, member);
+                (first.position() == member.position()).then_some(count)?
+            }
+            Role::Cause(_) | Role::Group => 1,
+        };
+        Some(own * self.outer.map_or(Some(1), Nested::copies)?)
+    }
+
+    fn part(&self) -> Option<&'a Part> {
+        let part: u32 = match self.role {
+            Role::Member(member) => member.part(),
+            Role::Cause(common) => common.part,
+            Role::Group => return None,
+        };
+        Some(self.system.table.parts.variant(part))
+    }
+
+    /// Whether it is always up or always down.
+    pub fn is_constant(&self) -> bool {
+        matches!(self.part(), Some(Part::Perfect | Part::Missing))
+    }
+
+    /// The standby group that it is, if it is one.
+    pub fn group(&self) -> Option<&'a System> {
+        let system: &System = match self.part() {
+            Some(part) => part.as_block()?,
+            None => self.system,
+        };
+        system.as_standby().map(|_| system)
+    }
+
+    /// The address at each level, outermost first.
+    pub fn path(&self) -> Vec<Address> {
+        let mut path = self.outer.map_or_else(Vec::new, Nested::path);
+        path.extend(match &self.role {
+            _ if self.system.is_row => None,
+            Role::Member(member) => Some(self.system.address_of(member)),
+            Role::Cause(common) => Some(Address::Row(common.row)),
+            Role::Group => None,
+        });
+        path
+    }
+}

@@ -1,0 +1,210 @@
+//! The weakest parts, in order.
+
+use std::sync::Arc;
+
+use compact_str::CompactString;
+
+use super::Study;
+use super::importance::{Limits, Weight, each};
+use super::nested::{Nested, Role, like_label_of};
+use crate::control::Control;
+use crate::engine::{Evaluator, Outcome};
+use crate::error::Result;
+use crate::model::{Address, Component, Hold, System};
+use crate::number::{Wide, format};
+
+/// So many standby groups have their units listed, with so many rows each.
+const MOST_GROUPS: usize = 20;
+const MOST_UNITS: usize = 20;
+
+#[derive(Clone, Debug)]
+pub struct Ranked {
+    pub name: String,
+    pub label: String,
+    pub path: Vec<Address>,
+    /// Its row's label and block, without the blocks around that.
+    pub row: (String, Option<CompactString>),
+    /// The standby group that it is, if it is one.
+    group: Option<Box<System>>,
+    /// It is a row of units of such a group.
+    pub is_unit: bool,
+    /// It is the common cause of the row that the path leads to.
+    pub is_common: bool,
+    pub weight: Weight,
+    pub limits: Option<Limits>,
+    /// The value that it is ranked by.
+    pub key: Wide,
+}
+
+impl Ranked {
+    /// The measure with this index of the keys, to at most so many sure digits.
+    pub fn text(&self, index: usize, digits: usize) -> String {
+        match (
+            self.limits.and_then(|limits| limits[index]),
+            self.weight.all()[index],
+        ) {
+            (Some(limits), _) => format::bounded(limits, digits),
+            (None, Some(value)) => format::sure(value, digits, self.weight.error_of(value)),
+            (None, None) => "-".into(),
+        }
+    }
+
+    pub fn has_a_sure_digit(&self) -> bool {
+        let birnbaum = self.limits.and_then(|limits| limits[0]);
+        birnbaum.is_none_or(|limits| format::shared(limits, 15).is_some())
+    }
+
+    /// Whether any of its measures falls short of the usual accuracy.
+    pub fn is_bounded(&self) -> bool {
+        self.limits.as_ref().is_some_and(falls_short)
+    }
+}
+
+pub fn falls_short(limits: &Limits) -> bool {
+    limits.iter().flatten().any(|limits| limits.error() > 1e-9)
+}
+
+/// The `most` components that are highest in one of the measures. A part that is always up or always
+/// down is a fact of the model and no weakness, so it has no rank.
+pub fn ranked(
+    evaluator: &Evaluator,
+    by: usize,
+    most: usize,
+    control: &Control,
+) -> Result<Vec<Ranked>> {
+    highest(evaluator, by, most, control, |nested| Some(nested.label()))
+}
+
+/// The same for people: like parts share a line, with the measures of one of them, and the rows of a
+/// standby group follow it.
+pub fn lines(study: &Study, by: usize, most: usize) -> Result<Vec<Ranked>> {
+    let label = |nested: &Nested| {
+        nested
+            .copies()
+            .map(|copies| times(nested.like_label(), copies))
+    };
+    let mut lines: Vec<Ranked> = Vec::new();
+    let mut groups: usize = 0;
+    for line in highest(study.evaluator, by, most, study.control, label)? {
+        let units: Vec<Ranked> = match &line.group {
+            Some(group) if groups < MOST_GROUPS && line.limits.is_none() => {
+                groups += 1;
+                units(study, &line, group, by)?
+            }
+            _ => Vec::new(),
+        };
+        lines.push(line);
+        lines.extend(units);
+    }
+    lines.truncate(most);
+    Ok(lines)
+}
+
+/// A label for so many like parts.
+pub fn times(label: String, copies: usize) -> String {
+    if copies > 1 {
+        format!("{label} ×{copies}")
+    } else {
+        label
+    }
+}
+
+/// Units wait for each other, so each row is measured whole, by holding it perfect and then down.
+fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<Ranked>> {
+    let group: Arc<System> = Arc::new(group.clone());
+    let mut rows: Vec<Ranked> = Vec::new();
+    for run in group.table.runs(group.table.cells()).take(MOST_UNITS) {
+        let held = |is_up: bool| {
+            let hold: Hold = Hold {
+                block: group.name.clone(),
+                address: Address::Row(run.row),
+                is_up,
+            };
+            study.outcome_of(&group.holding(&[hold]).ok()?).ok()
+        };
+        let outcomes: Option<(Outcome, Outcome)> = held(true).zip(held(false));
+        study.control.check()?;
+        let Some(weight) =
+            outcomes.and_then(|(perfect, missing)| line.weight.of_units(&perfect, &missing))
+        else {
+            continue;
+        };
+        let name: String = like_label_of(
+            &group,
+            &Component {
+                run,
+                cell: run.first_cell,
+                slot: 0,
+            },
+        );
+        let all: String = if run.count > 1 {
+            format!(" (all {})", run.count)
+        } else {
+            String::new()
+        };
+        rows.push(Ranked {
+            name: format!("{}/{name}", line.name),
+            label: format!("{}/{name}{all}", line.row.0),
+            path: [&line.path[..], &[Address::Row(run.row)]].concat(),
+            row: (name, group.name.clone()),
+            group: None,
+            is_unit: true,
+            is_common: false,
+            key: weight.all()[by].unwrap_or(Wide::ZERO).coarse(),
+            weight,
+            limits: None,
+        });
+    }
+    Ok(rows)
+}
+
+/// A part for which `label` gives nothing is left out.
+fn highest(
+    evaluator: &Evaluator,
+    by: usize,
+    most: usize,
+    control: &Control,
+    label: impl Fn(&Nested) -> Option<String>,
+) -> Result<Vec<Ranked>> {
+    let mut kept: Vec<Ranked> = Vec::new();
+    let mut floor = None;
+    let trim = |kept: &mut Vec<Ranked>| {
+        kept.sort_by(|one, other| other.key.total_cmp(&one.key));
+        kept.truncate(most);
+    };
+    each(evaluator, control, &mut |nested, weight| {
+        // Equal parts must keep their model order, whatever rounding did to their last bits.
+        let key = match nested.limits(weight) {
+            // A part must not rank high merely because little is known of it.
+            Some(limits) => limits[by]
+                .or(limits[0])
+                .map_or(Wide::ZERO, |limits| limits.low),
+            None => weight.all()[by].unwrap_or(weight.birnbaum()),
+        }
+        .coarse();
+        if floor.is_none_or(|floor| key > floor)
+            && !nested.is_constant()
+            && let Some(label) = label(nested)
+        {
+            kept.push(Ranked {
+                name: nested.name(),
+                label,
+                row: (nested.row_label(), nested.block()),
+                group: nested.group().map(|group| Box::new(group.clone())),
+                is_unit: false,
+                path: nested.path(),
+                is_common: matches!(nested.role, Role::Cause(_)),
+                weight: *weight,
+                limits: nested.limits(weight),
+                key,
+            });
+        }
+        if kept.len() >= most.saturating_mul(2) {
+            trim(&mut kept);
+            floor = kept.last().map(|last| last.key);
+        }
+        Ok(())
+    })?;
+    trim(&mut kept);
+    Ok(kept)
+}
