@@ -29,7 +29,7 @@ pub struct Link {
 pub struct Improvements {
     pub graph: Arc<Graph>,
     pub today: Outcome,
-    /// Best first.
+    /// Best first, and those of unknown length apart at the end if length decides.
     pub links: Vec<Link>,
     pub goes_by_length: bool,
     pub has_usual_needs: bool,
@@ -65,7 +65,9 @@ fn candidates(
         candidates.extend(part.map(|part| Candidate { ends, km, part }));
     }
     let fate = match usual {
-        Ok(_) if most_km.is_none() => "they have the default edge's figures",
+        Ok(_) if most_km.is_none() => {
+            "they have the default edge's figures, and are listed after all the others"
+        }
         _ => "they are left out",
     };
     let advice = "give their nodes lon and lat";
@@ -172,8 +174,11 @@ pub fn improvements(study: &Study, most_km: Option<&Exact>) -> Result<Improvemen
         });
     }
     links.sort_by(|one, other| {
-        one.outcome
-            .by_downtime(&other.outcome)
+        // Where length decides, a link without one has only a guess for its gain.
+        let is_guess = |link: &Link| new.goes_by_length && link.km.is_none();
+        is_guess(one)
+            .cmp(&is_guess(other))
+            .then_with(|| one.outcome.by_downtime(&other.outcome))
             .then_with(|| one.km.cmp(&other.km))
     });
     Ok(Improvements {
