@@ -144,3 +144,28 @@ fn links_of_unknown_length_are_listed_apart() {
         [true, false, false]
     );
 }
+
+#[test]
+fn a_report_never_replaces_an_input_or_another_reports_pictures() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: &str| shell(&format!("cd '{}'; {line}", folder.path().display()), "");
+    run("nubar samples relay-chain > m.yaml; cp m.yaml old.yaml; ln m.yaml twin.md");
+    for output in ["m.yaml", "./twin.md", "old.yaml --baseline old.yaml"] {
+        assert_eq!(
+            run(&format!("nubar report m.yaml -o {output}")).code,
+            Some(1),
+            "{output}"
+        );
+    }
+    assert_eq!(
+        run("nubar samples relay-chain | cmp - m.yaml && cmp m.yaml old.yaml").code,
+        Some(0)
+    );
+    let streamed = run("nubar report m.yaml -o /dev/stdout > out.md && cat out.md");
+    assert!(streamed.out.contains("<svg"), "{}", streamed.err);
+    let listed = run("nubar report m.yaml -o v1.2; nubar report m.yaml -o v1.3; ls").out;
+    assert!(
+        listed.contains("v1.2-system.svg") && listed.contains("v1.3-system.svg"),
+        "{listed}"
+    );
+}

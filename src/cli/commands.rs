@@ -1,7 +1,7 @@
 //! The commands that answer one question about one file.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::arguments::{Common, Format, FormulaFormat, Import, Input, Report};
@@ -298,6 +298,18 @@ pub fn import(import: Import, out: &mut dyn Write) -> Done {
 }
 
 pub fn report(report: Report, out: &mut dyn Write) -> Done {
+    let inputs: Vec<&Path> = [&report.input.file]
+        .into_iter()
+        .chain(&report.baseline)
+        .map(PathBuf::as_path)
+        .collect();
+    for output in report
+        .output
+        .iter()
+        .flat_map(|path| [vec![path.clone()], files::companions(path)].concat())
+    {
+        files::check_apart(&output, &inputs)?;
+    }
     let budget = super::memory::budget(report.input.tuning.memory);
     let loaded = Loaded::open(report.input, report.moment.at)?;
     let remarks: Vec<String> = loaded

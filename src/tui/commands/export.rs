@@ -39,6 +39,15 @@ pub fn ask_where(app: &mut App, what: Export) {
             Export::Report | Export::Html => files::companions(&path),
             _ => Vec::new(),
         };
+        let own: Vec<&Path> = app
+            .document
+            .path()
+            .map(PathBuf::as_path)
+            .into_iter()
+            .collect();
+        if let Err(error) = files::check_apart(&path, &own) {
+            return app.status.complain(error.to_string());
+        }
         let mut paths = [path.clone()].into_iter().chain(beside);
         let Some(taken) = paths.find(|path| path.exists()) else {
             return export(app, what, path);
