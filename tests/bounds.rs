@@ -113,7 +113,7 @@ fn the_screen_marks_bounded_results_and_weakest_parts() {
     let mut terminal = pty::Terminal::start(command);
     terminal.wait_for("~ bounded");
     terminal.wait_for("~0.010");
-    terminal.send("i");
+    terminal.send(" i");
     terminal.wait_until(|terminal| {
         let screen = terminal.screen();
         screen

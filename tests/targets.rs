@@ -62,7 +62,7 @@ fn check_exits_by_the_verdict_even_at_the_very_edge() {
     assert!(json("nubar eval -", without).get("meets_target").is_none());
     assert_eq!(shell("nubar eval - --check", without).code, Some(1));
     assert!(
-        shell("nubar eval -", &part("99.9", "0.9"))
+        shell("nubar eval -", part("99.9", "0.9"))
             .err
             .contains("target: \"99.9\" is above 1")
     );
@@ -168,4 +168,25 @@ fn a_report_never_replaces_an_input_or_another_reports_pictures() {
         listed.contains("v1.2-system.svg") && listed.contains("v1.3-system.svg"),
         "{listed}"
     );
+}
+
+#[test]
+fn a_report_opens_with_the_name_the_date_the_verdict_and_the_costs() {
+    let model = "name: Pumps\ntarget: 99%\nsystem: {kind: series, components:
+  [{name: pump, q: 0.1, mttr: 5, count: 2, required: 1}, {name: valve, q: 0.03, mttr: 5}]}";
+    let text = shell("export SOURCE_DATE_EPOCH=86400; nubar report -", model).out;
+    let places = [
+        "# Pumps",
+        "1970-01-02",
+        "Misses the target of 99%",
+        "Failures of valve account for 75% of the downtime. Without them, 3.65 d a year",
+        "Failures of pump account for 24%",
+        "A month allows 7.3 h of downtime. The chance of going over that is about",
+        "## Results",
+    ]
+    .map(|part| {
+        text.find(part)
+            .unwrap_or_else(|| panic!("no {part} in\n{text}"))
+    });
+    assert!(places.is_sorted(), "{text}");
 }

@@ -14,6 +14,8 @@ pub struct Share {
     pub ratio: f64,
     /// The absolute error of the ratio.
     pub error: f64,
+    /// The results with the row perfect.
+    pub without: Outcome,
 }
 
 impl Share {
@@ -28,6 +30,7 @@ impl Share {
             .map(|left| Share {
                 ratio: 1.0 - left,
                 error: left * (whole.error + without.error) + f64::EPSILON,
+                without,
             }))
     }
 

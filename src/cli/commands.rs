@@ -310,6 +310,18 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
     {
         files::check_apart(&output, &inputs)?;
     }
+    let title: String = report
+        .input
+        .file
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into();
+    let title: String = if title == "-" {
+        "Availability".into()
+    } else {
+        title
+    };
     let budget = super::memory::budget(report.input.tuning.memory);
     let loaded = Loaded::open(report.input, report.moment.at)?;
     let remarks: Vec<String> = loaded
@@ -348,8 +360,8 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
     };
     let baseline = report.baseline.map(compared).transpose()?;
     let brief = Brief {
-        document: &loaded.project.document,
-        time,
+        project: &loaded.project,
+        title,
         remarks,
         baseline,
         to: report.to.as_deref(),

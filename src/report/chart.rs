@@ -7,11 +7,33 @@ use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{self, Axis};
 use crate::analysis::ranking;
 use crate::engine::Measure;
-use crate::error::Result;
+use crate::error::{Key, Result};
+use crate::model::Address;
 use crate::number::Wide;
+use crate::project::Project;
+use crate::project::sizes::Size;
+use crate::scenario::Node;
+use crate::scenario::grammar::Scope;
+
+/// The n that the weakest part of a list belongs to, unless that is the whole system's.
+fn size_of(project: &Project, weakest: &ranking::Ranked) -> Option<Size> {
+    let root: &Node = &project.document.root;
+    let home: Vec<Key> = match &weakest.row.1 {
+        Some(block) => vec!["blocks".into(), block.as_str().into()],
+        None => vec!["system".into()],
+    };
+    match weakest.path.last()? {
+        &Address::Row(row) => Size::at(root, &Scope::read(root, &[]).ok()?, &home, row),
+        _ => None,
+    }
+}
 
 /// Over time without repair, over n where there is one, and otherwise over the weakest part.
-pub fn of(study: &Study, weakest: Option<&ranking::Ranked>) -> Result<Option<String>> {
+pub fn of(
+    study: &Study,
+    project: &Project,
+    weakest: Option<&ranking::Ranked>,
+) -> Result<Option<String>> {
     let (model, evaluator) = (study.model, study.evaluator);
     let rated = evaluator.outcome(study.control)?.frequency.is_some();
     let (measure, regime, axis) = match () {
@@ -29,6 +51,20 @@ pub fn of(study: &Study, weakest: Option<&ranking::Ranked>) -> Result<Option<Str
         ),
     };
     let title = format!("{}{}", regime.label(measure), measure.unit(model.time_unit));
+    if let (Some(size), Axis::N) = (weakest.and_then(|part| size_of(project, part)), &axis) {
+        let curve = size.curve(study, project)?.into_iter();
+        let points: Vec<(Wide, Wide)> = curve
+            .filter_map(|(n, outcome)| Some(((n as f64).into(), measure.to_draw(&outcome?)?)))
+            .collect();
+        let label: String = format!("{}; the dot is this model", size.title());
+        return Ok(svg::chart(
+            &title,
+            &label,
+            &points,
+            Some((size.now as f64).into()),
+            false,
+        ));
+    }
     if model.system.n().is_some() || axis == Axis::Time {
         let curve = curve::sample(study, &axis, None, 80)?;
         let points: Vec<(Wide, Wide)> = curve

@@ -1,15 +1,16 @@
 //! What a report for a customer says, whatever format it is written in.
 
+use super::plain::Plain;
 use super::planning::{self, Style};
 use super::results::{self, Regime, Results};
-use super::{chart, cuts as cut_report, drawing};
+use super::{chart, cuts as cut_report, drawing, opening};
 use crate::analysis::ranking;
-use crate::analysis::{Study, cuts, importance, sites};
+use crate::analysis::{Study, cuts, importance, sites, verdict};
 use crate::engine::{Measure, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{Arrangement, System};
-use crate::number::{Exact, Wide, format};
-use crate::scenario::Document;
+use crate::number::{Wide, format};
+use crate::project::Project;
 use crate::text::{listed, printable};
 
 const LISTED: usize = 10;
@@ -17,9 +18,13 @@ const MOST_SITES: usize = 40;
 /// A system without small cuts is searched on, up to this order.
 const HIGHEST_ORDER: usize = 8;
 const DIGITS: usize = 6;
+const OVERLAP: &str =
+    "Parts that back each other up share their outages, so these add up to more than 100%.";
 
 pub enum Piece {
     Title(String),
+    /// The answer, which stands out.
+    Lead(String),
     Heading(&'static str),
     Paragraph(String),
     List(Vec<String>),
@@ -32,8 +37,9 @@ pub enum Piece {
 
 /// What a report needs besides the study.
 pub struct Brief<'a> {
-    pub document: &'a Document,
-    pub time: Option<&'a Exact>,
+    pub project: &'a Project,
+    /// What the report is called if the scenario has no name.
+    pub title: String,
     /// What a reader must know beside the scenario.
     pub remarks: Vec<String>,
     /// Its name, and its results in the model's unit of time.
@@ -59,17 +65,45 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         .cloned()
         .chain(model.warnings())
         .chain(caveats);
-    let mut pieces = vec![
-        Piece::Title(model.name.clone().unwrap_or("Availability report".into())),
-        Piece::Paragraph(format!("{}.", results::heading(model, brief.time))),
+    let plain: Plain = Plain {
+        outcome: &results.outcome,
+        regime: results.regime,
+        unit: model.time_unit,
+        verdicts: &verdict::all(study)?,
+    };
+    let mut sentences: Vec<String> = plain.sentences();
+    let rest: Vec<String> = sentences.split_off(plain.verdicts.len().max(1));
+    let mut pieces: Vec<Piece> = vec![
+        Piece::Title(model.name.clone().unwrap_or(brief.title.clone())),
+        Piece::Paragraph(format!("Availability report of {}.", opening::date())),
+        Piece::Lead(sentences.join(" ")),
     ];
+    pieces.extend((!rest.is_empty()).then(|| Piece::Paragraph(rest.join(" "))));
+    pieces.extend(brief.project.time.as_ref().map(|time| {
+        Piece::Paragraph(format!(
+            "That time is {time} {} after a start with every part working.",
+            model.time_unit.symbol()
+        ))
+    }));
     pieces.extend(terminals(&model.system).map(Piece::Paragraph));
     pieces.extend(remarks.map(|remark| Piece::Paragraph(format!("Note: {remark}."))));
-    let header = vec![vec!["Measure".into(), "Value".into()]];
-    pieces.extend([
-        Piece::Heading("Results"),
-        Piece::Table([header, results.rows(model.time_unit)].concat()),
-    ]);
+    let (costs, overlap): (Vec<String>, bool) = opening::costs(study, &weakest)?;
+    if !costs.is_empty() {
+        pieces.extend([
+            Piece::Heading("What costs the most downtime"),
+            Piece::List(costs),
+        ]);
+        pieces.extend(overlap.then(|| Piece::Paragraph(OVERLAP.into())));
+    }
+    if let Some((_, budget)) = verdict::budget(study.targets())
+        && results.regime == Regime::Steady
+    {
+        let chances: Result<Vec<String>> = opening::chances(study, &budget);
+        pieces.extend(section(
+            "The chance of missing the agreement",
+            chances.map(|all| vec![Piece::List(all)]),
+        )?);
+    }
     if let Some((name, baseline)) = &brief.baseline {
         let rows = comparison(baseline, &results.outcome, Style::of(study, DIGITS));
         pieces.extend([
@@ -78,7 +112,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
             Piece::Table(rows),
         ]);
     }
-    let drawn = drawing::system(&model.system, &brief.document.root);
+    let drawn = drawing::system(&model.system, &brief.project.document.root);
     pieces.extend(drawn.into_iter().flat_map(|svg| {
         [
             Piece::Heading("The system"),
@@ -88,6 +122,18 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     pieces.extend([
         Piece::Heading("Assumptions"),
         Piece::List(assumptions(&model.system, results.regime)),
+        Piece::Heading("Results"),
+        Piece::Paragraph(format!(
+            "{}.",
+            results::heading(model, brief.project.time.as_ref())
+        )),
+        Piece::Table(
+            [
+                vec![vec!["Measure".into(), "Value".into()]],
+                results.rows(model.time_unit),
+            ]
+            .concat(),
+        ),
     ]);
     if !matches!(model.system.kind.arrangement(), Arrangement::Matrix(_)) {
         pieces.extend(section(
@@ -108,18 +154,18 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
             },
         )?);
     }
-    let meaning = "Ranked by criticality: the share of the system's downtime in which repairing the part would end the outage.";
+    let meaning = "Ranked by criticality: the share of the system's downtime in which repairing the part would end the outage. A line marked × has the values of one of its like parts.";
     pieces.extend([
         Piece::Heading("Weakest parts"),
         Piece::Paragraph(meaning.into()),
         Piece::Table(results::importance_rows(&weakest, DIGITS)),
     ]);
     pieces.extend(
-        chart::of(study, weakest.first())?
+        chart::of(study, brief.project, weakest.first())?
             .into_iter()
             .flat_map(|svg| [Piece::Heading("Chart"), Piece::Picture(PICTURES[1], svg)]),
     );
-    let source = brief.document.rendered()?.0;
+    let source = brief.project.document.rendered()?.0;
     let lines: Vec<String> = source
         .source()
         .lines()
@@ -185,7 +231,7 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
         system.as_graph().is_some() && system.members().count() < system.table.width();
     let all = [
         Some(match regime {
-            Regime::Steady => "The results are long-run averages; any one year may be better or worse. A year is 8,760 hours.".into(),
+            Regime::Steady => "The results are long-run averages; any one year may be better or worse. A year is 8,760 hours, and a month 730.".into(),
             _ => "The results are for one moment after a start with every part working.".into(),
         }),
         Some("Each part fails and is repaired at the constant rates that the model below gives it.".into()),

@@ -4,6 +4,7 @@ use super::handout::Piece;
 use crate::text::printable;
 
 const STYLE: &str = "body{font:15px/1.5 sans-serif;color:#1c2430;max-width:900px;margin:2em auto;padding:0 1em}\
+    .lead{font-size:1.25em;background:#f3f6fa;border-left:4px solid #1c2430;padding:.6em 1em}\
     h2{margin-top:1.8em;border-bottom:1px solid #ccd3dc}svg{max-width:100%;height:auto}\
     table{border-collapse:collapse;margin:1em 0;font-variant-numeric:tabular-nums}\
     th,td{text-align:left;padding:.25em .9em;border-bottom:1px solid #e3e7ed}th{background:#f3f6fa}\
@@ -23,6 +24,7 @@ pub fn page(pieces: &[Piece]) -> String {
             element("title", title),
             element("h1", title)
         ),
+        Piece::Lead(text) => format!("<p class=\"lead\">{}</p>", element("strong", text)),
         Piece::Heading(heading) => element("h2", heading),
         Piece::Paragraph(text) => element("p", text),
         Piece::List(items) => format!(

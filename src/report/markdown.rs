@@ -54,6 +54,7 @@ fn table(rows: &[Vec<String>]) -> String {
 pub fn text(pieces: &[Piece], link: impl Fn(&str) -> Option<String>) -> String {
     let written = |piece: &Piece| match piece {
         Piece::Title(title) => format!("# {}\n", escaped(title)),
+        Piece::Lead(text) => format!("**{}**\n", escaped(text)),
         Piece::Heading(heading) => format!("## {heading}\n"),
         Piece::Paragraph(text) => escaped(text) + "\n",
         Piece::List(items) => items

@@ -9,6 +9,7 @@ pub mod handout;
 mod html;
 pub mod map;
 mod markdown;
+mod opening;
 pub mod plain;
 pub mod planning;
 pub mod record;

@@ -71,7 +71,12 @@ impl Amount {
             },
             None => format::sure(self.value, digits, self.error),
         };
+        // A value halfway between two roundings takes a digit more, and not one less.
+        let is_clear = |&digits: &usize| {
+            self.bounds.is_some() || text(digits) == format::rounded(self.value, digits)
+        };
         let found = (fewest..=MOST_DIGITS)
+            .filter(is_clear)
             .map(text)
             .find(|own| self.keeps_its_side(own));
         found.unwrap_or_else(|| match self.bounds {

@@ -75,6 +75,23 @@ impl Verdict {
         }
     }
 
+    /// For a window that goes by this noun.
+    pub fn sentence(&self, window: &str) -> String {
+        let Estimate { chance, low, high } = self.estimate;
+        let [chance, low, high]: [String; 3] =
+            [chance, low, high].map(|own| format!("{}%", format::rounded((100.0 * own).into(), 3)));
+        let chance: String = match () {
+            () if self.is_exact() => chance,
+            () if self.estimate.low == 0.0 => format!("at most {high}"),
+            () if chance == "100%" => format!("at least {low} (simulated; 95% sure)"),
+            () => format!("about {chance} (simulated; 95% sure to be from {low} to {high})"),
+        };
+        let allowed: String = duration(self.agreement.allowance.to_wide(), self.unit, 4);
+        format!(
+            "A {window} allows {allowed} of downtime. The chance of going over that is {chance}."
+        )
+    }
+
     pub fn rows(&self) -> Vec<Vec<String>> {
         let Estimate { chance, low, high } = self.estimate;
         let [chance, low, high] = [chance, low, high].map(|own| format::rounded(own.into(), 3));

@@ -80,6 +80,7 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         .to
         .clone()
         .filter(|to| !to.is_empty());
+    let title: String = app.document.stem().into();
     let done = format!("Exported {}", path.display());
     let work = move || {
         file::check_writable(&path)?;
@@ -100,8 +101,8 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
                 };
                 let baseline = baseline.map(compared).transpose().within("the baseline")?;
                 let brief = Brief {
-                    document: &subject.document,
-                    time,
+                    project: &project,
+                    title,
                     remarks: Vec::new(),
                     baseline,
                     to: to.as_deref(),

@@ -1,0 +1,107 @@
+//! How a report opens: what a customer needs, in sentences.
+
+use std::time::{Duration, SystemTime};
+
+use super::plain::Plain;
+use super::results::Regime;
+use super::sla::Verdict;
+use crate::analysis::Study;
+use crate::analysis::ranking::Ranked;
+use crate::analysis::shares::Share;
+use crate::analysis::sla::{Agreement, SEED, Simulation};
+use crate::error::Result;
+use crate::model::Hold;
+use crate::number::{Exact, Quantity, TimeUnit};
+
+/// So many costs are named, of so many rows that are tried.
+const COSTS: usize = 3;
+const TRIED: usize = 8;
+/// The last second of the year 9999, after which a date has no usual form.
+const LAST_DATE: u64 = 253_402_300_799;
+
+/// Today in UTC, or the date that `SOURCE_DATE_EPOCH` sets for a report that must come out the same again.
+pub fn date() -> String {
+    let set: Option<u64> = std::env::var("SOURCE_DATE_EPOCH")
+        .ok()
+        .and_then(|own| own.parse().ok());
+    let time: SystemTime = set.map_or_else(SystemTime::now, |seconds| {
+        SystemTime::UNIX_EPOCH + Duration::from_secs(seconds.min(LAST_DATE))
+    });
+    humantime::format_rfc3339(time).to_string()[..10].into()
+}
+
+struct Cost<'a> {
+    part: &'a Ranked,
+    hold: Hold,
+    share: Share,
+}
+
+/// The rows that cost the most downtime, each in a sentence, and whether their shares overlap.
+pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
+    let _time = study.control.sharing_time(TRIED);
+    let mut costs: Vec<Cost> = Vec::new();
+    // A standby group that is the whole system has no row of its own, so its units stand for it.
+    let is_group: bool = study.model.system.as_standby().is_some();
+    for part in weakest.iter().filter(|part| part.is_unit == is_group) {
+        let Some(address) = part.path.last().cloned() else {
+            continue;
+        };
+        let hold: Hold = Hold {
+            block: part.row.1.clone(),
+            address,
+            is_up: true,
+        };
+        if costs.len() < TRIED && costs.iter().all(|own| own.hold != hold) {
+            let share: Option<Share> = Share::of(study, &hold).ok().flatten();
+            study.control.check()?;
+            costs.extend(share.map(|share| Cost { part, hold, share }));
+        }
+    }
+    costs.retain(|own| own.share.ratio > own.share.error && own.share.text() != "?");
+    costs.sort_by(|one, other| other.share.ratio.total_cmp(&one.share.ratio));
+    costs.truncate(COSTS);
+    let sentence = |cost: &Cost| {
+        let (name, block) = &cost.part.row;
+        let place: String = block
+            .as_ref()
+            .map_or(String::new(), |block| format!(" in {block}"));
+        let share: String = cost
+            .share
+            .text()
+            .replace('<', "under ")
+            .replace('>', "over ");
+        let rest: Plain = Plain {
+            outcome: &cost.share.without,
+            regime: Regime::Steady,
+            unit: study.model.time_unit,
+            verdicts: &[],
+        };
+        let how: &str = if cost.part.is_common {
+            ", mostly by a common cause"
+        } else {
+            ""
+        };
+        let left: String = match study.evaluator.time() {
+            None => format!(" Without them, {} a year would be left.", rest.downtime()),
+            Some(_) => String::new(),
+        };
+        format!("Failures of {name}{place} account for {share} of the downtime{how}.{left}")
+    };
+    let overlap: bool = costs.iter().map(|own| own.share.ratio).sum::<f64>() > 1.02;
+    Ok((costs.iter().map(sentence).collect(), overlap))
+}
+
+/// The chance of being down for more than this share of a month, and of a year.
+pub fn chances(study: &Study, budget: &Exact) -> Result<Vec<String>> {
+    let simulation: Simulation = Simulation::new(study)?;
+    let unit: TimeUnit = study.model.time_unit;
+    let promised: Quantity = Quantity::percent(&budget.complement());
+    let sentence = |(window, noun): (TimeUnit, &str)| {
+        let agreement: Agreement = Agreement::new(&Quantity::one(window), &promised, unit)?;
+        Ok(Verdict::new(&simulation, agreement, unit, SEED)?.sentence(noun))
+    };
+    [(TimeUnit::Month, "month"), (TimeUnit::Year, "year")]
+        .into_iter()
+        .map(sentence)
+        .collect()
+}
