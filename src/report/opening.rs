@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
-use super::plain::Plain;
+use super::plain::{Amount, Plain};
 use super::results::Regime;
 use super::sla::Verdict;
 use crate::analysis::Study;
@@ -65,25 +65,37 @@ pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
         let place: String = block
             .as_ref()
             .map_or(String::new(), |block| format!(" in {block}"));
-        let share: String = cost
-            .share
-            .text()
-            .replace('<', "under ")
-            .replace('>', "over ");
+        let Share { ratio, error, .. } = cost.share;
+        let is_small: bool = ratio < 0.01;
+        let share: String = match is_small && ratio > 1e-5 && error < ratio / 100.0 {
+            true => format!(
+                "{}%",
+                Amount::new((100.0 * ratio).into(), error / ratio).text()
+            ),
+            false => cost
+                .share
+                .text()
+                .replace('<', "under ")
+                .replace('>', "over "),
+        };
         let rest: Plain = Plain {
             outcome: &cost.share.without,
             regime: Regime::Steady,
             unit: study.model.time_unit,
             verdicts: &[],
         };
-        let how: &str = if cost.part.is_common {
+        let is_common: bool = cost.part.is_common
+            && cost.part.weight.criticality() > Some((cost.share.ratio / 2.0).into());
+        let how: &str = if is_common {
             ", mostly by a common cause"
         } else {
             ""
         };
         let left: String = match study.evaluator.time() {
-            None => format!(" Without them, {} a year would be left.", rest.downtime()),
-            Some(_) => String::new(),
+            None if !is_small => {
+                format!(" Without them, {} a year would be left.", rest.downtime())
+            }
+            _ => String::new(),
         };
         format!("Failures of {name}{place} account for {share} of the downtime{how}.{left}")
     };

@@ -255,7 +255,7 @@ impl Plain<'_> {
                 format!("Meets the target of {target}, with {margin} of its budget left.")
             }
             (Ok(false), Some(margin)) => {
-                format!("Misses the target of {target}, by {margin} over its budget.")
+                format!("Misses the target of {target}: it is over its budget by {margin}.")
             }
             (Ok(true), None) => format!("Meets the target of {target}."),
             (Ok(false), None) => format!("Misses the target of {target}."),
@@ -312,7 +312,7 @@ mod tests {
         assert_eq!(
             sentences("99.99%", "{q: 0.0003, mttr: 30}"),
             [
-                "Misses the target of 99.99%, by 105 min a year (8.8 min a month) over its budget.",
+                "Misses the target of 99.99%: it is over its budget by 105 min a year (8.8 min a month).",
                 "Up 99.97% of the time, and down 2.6 h a year.",
                 "On average: 1 outage in 11 y, of 30 h."
             ]

@@ -52,7 +52,7 @@ pub const STANDBY: Description = Description {
         is_side_by_side: true,
         rule: |node, scope| {
             format!(
-                "{} running, the rest wait",
+                "standby, {} running",
                 K.count(K.of(node), scope)
                     .map_or("k".into(), |k| k.to_string())
             )

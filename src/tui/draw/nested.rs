@@ -22,8 +22,8 @@ use crate::tui::tint::{Look, Tint};
 const ROWS: usize = 12;
 const LEVELS: usize = 6;
 const LABEL: usize = 14;
-/// The most branches that are drawn of one row. The last stands for all that are left.
-const BRANCHES: usize = 3;
+/// From this height on, a row has more branches, and every one of them may be open.
+const TALL: u16 = 16;
 
 /// A list, and its name among the blocks.
 type List<'a> = (Option<&'a str>, &'a Node);
@@ -41,6 +41,7 @@ struct Layout<'a> {
     sheet: &'a Sheet,
     tint: &'a Tint,
     fallout: Option<&'a Fallout>,
+    is_tall: bool,
 }
 
 fn is_list(system: &Node) -> bool {
@@ -76,15 +77,20 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
         sheet,
         tint,
         fallout: super::tinting::fallout(app),
+        is_tall: area.height >= TALL,
     };
     let path = start.0.is_none().then_some(&[][..]);
     let sketch = |levels: usize| {
-        let end = || layout.label("●".into(), Role::Text);
-        Sketch::in_line(vec![
-            end(),
-            layout.list(start, path, Some(&way), levels),
-            end(),
-        ])
+        let between_ends = |width: usize| {
+            let end = || vec![layout.label("●".into(), Role::Text)];
+            let parts = [end(), layout.parts(start, path, Some(&way), levels), end()];
+            Sketch::in_lines(parts.into_iter().flatten().collect(), width)
+        };
+        // What fits in no way stays on one line, which follows the cursor.
+        match between_ends(area.width.into()) {
+            broken if broken.fits(area) => broken,
+            _ => between_ends(usize::MAX),
+        }
     };
     let mut best = sketch(0);
     for levels in 1..=LEVELS {
@@ -119,13 +125,14 @@ impl<'a> Layout<'a> {
 
     /// `path` is the rows from the whole system to here, if the diagram starts there.
     /// `way` is the rows from here to the list on show, if this one is on the way there.
-    fn list(
+    /// Gives what stands in series: the rows, or else all their branches as one.
+    fn parts(
         &self,
         (name, system): List<'a>,
         path: Option<&[Address]>,
         way: Option<&[usize]>,
         levels: usize,
-    ) -> Sketch {
+    ) -> Vec<Sketch> {
         let (rows, is_on_show) = (
             system.get("components"),
             way.is_some_and(<[usize]>::is_empty),
@@ -183,12 +190,19 @@ impl<'a> Layout<'a> {
                 };
                 match is_first {
                     true => self.row(place, look, onwards, levels, is_followed),
-                    false => self.row(place, look, None, 0, false),
+                    false => self.row(
+                        place,
+                        look,
+                        None,
+                        if self.is_tall { levels.min(1) } else { 0 },
+                        false,
+                    ),
                 }
             };
             let count: usize = COUNT.count(COUNT.of(rows.item(row)), scope).unwrap_or(1);
             let branches = || -> Vec<Sketch> {
-                let drawn: usize = count.min(BRANCHES);
+                // The last branch stands for all that are left.
+                let drawn: usize = count.min(if self.is_tall { 6 } else { 3 });
                 let stands_for = |branch: usize| {
                     if branch + 1 == drawn {
                         count - branch
@@ -218,8 +232,8 @@ impl<'a> Layout<'a> {
             .chain((first..end).flat_map(row))
             .chain(more(end < rows.len() || end == 0));
         match is_side_by_side {
-            true => Sketch::side_by_side(parts.collect()),
-            false => Sketch::in_line(parts.collect()),
+            true => vec![Sketch::side_by_side(parts.collect())],
+            false => parts.collect(),
         }
     }
 
@@ -318,7 +332,7 @@ impl<'a> Layout<'a> {
                     format!("{sign}{text}: {}", self.rule(block.1))
                 };
                 let title = self.label(title, role.unless(role == Role::Text, Role::Faint));
-                self.list(block, path, way, levels - usize::from(way.is_none()))
+                Sketch::in_line(self.parts(block, path, way, levels - usize::from(way.is_none())))
                     .titled(followed(title))
             }
             None => followed(self.label(

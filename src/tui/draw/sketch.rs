@@ -73,6 +73,30 @@ impl Sketch {
         whole
     }
 
+    /// The same, broken into lines of at most `width` where a part ends.
+    pub fn in_lines(parts: Vec<Sketch>, width: usize) -> Sketch {
+        let arrow = || Sketch::label("▸".into(), 1, Role::Text);
+        let mut lines: Vec<Vec<Sketch>> = Vec::new();
+        let mut line: Vec<Sketch> = Vec::new();
+        let mut used: usize = 0;
+        let last: usize = parts.len() - 1;
+        for (index, part) in parts.into_iter().enumerate() {
+            // The two ends stay with their neighbours.
+            if index > 1 && index < last && used + part.width + 2 > width {
+                line.push(arrow());
+                lines.push(std::mem::replace(&mut line, vec![arrow()]));
+                used = 2;
+            }
+            used += part.width + 1;
+            line.push(part);
+        }
+        let mut whole: Sketch = Sketch::default();
+        for line in lines.into_iter().chain([line]) {
+            whole.place(Sketch::in_line(line), (0, whole.height));
+        }
+        whole
+    }
+
     pub fn side_by_side(parts: Vec<Sketch>) -> Sketch {
         if parts.len() < 2 {
             return Sketch::in_line(parts);

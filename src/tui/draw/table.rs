@@ -107,7 +107,13 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     if sheet.rows() == 0 {
         painter.text(line(area, 1), " No rows yet; Space a adds one", Role::Faint);
     }
-    let (weak, first_figure) = (weakest(app), sheet.first_column());
+    // The shares say the same better, where there is room for them.
+    let weak: Vec<Address> = if grid.shares_in(pane).is_empty() {
+        weakest(app)
+    } else {
+        Vec::new()
+    };
+    let first_figure: usize = sheet.first_column();
     let label_width = columns.first().map_or(0, |(_, own)| own.x - area.x);
     for (index, shown_line) in (1..usize::from(area.height)).zip(grid.top..sheet.rows()) {
         let (row, is_cursor) = (grid.row_at(shown_line), shown_line == grid.line);
