@@ -76,7 +76,7 @@ pub fn toggle_mouse(app: &mut App) -> Result<()> {
     let is_on: bool = !app.host.has_mouse();
     app.host.set_mouse(is_on);
     app.status.say(match is_on {
-        true => "The mouse now selects cells and scrolls",
+        true => "The mouse now selects fields and scrolls",
         false => "The mouse is now the terminal's, for selecting text",
     });
     remember(app, MOUSE, &is_on.to_string())

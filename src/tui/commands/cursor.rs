@@ -76,7 +76,9 @@ pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
             "count" | "required" => {
                 bail!("this table has no such column; the settings have its size")
             }
-            _ => bail!("this table has one cell for each part; Space M shows another figure in it"),
+            _ => {
+                bail!("this table has one field for each part; Space M shows another figure in it")
+            }
         }
     };
     app.tables.go_to(app.tables.table().row(), column);

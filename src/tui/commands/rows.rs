@@ -146,7 +146,7 @@ pub fn copy_rows(app: &mut App) -> Result<()> {
 pub fn paste_rows(app: &mut App) -> Result<()> {
     let Some(rows) = app.tables.copied() else {
         bail!(
-            "no rows of such a table were copied; Space y copies, and the terminal's own paste takes cells from a spreadsheet"
+            "no rows of such a table were copied; Space y copies, and the terminal's own paste takes values from a spreadsheet"
         )
     };
     restructure(app, |sheet, row, _| {

@@ -99,12 +99,12 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Tell(ViewName::Chart, ViewAction::Log), "Log scale", "Switch the chart's values to logarithms").letter('V'),
     ]),
     ("Edit", &[
-        bind(Enter, "Edit, accept or open", "Edit what is in the cell, or open a block").keys("Enter"),
-        bind(Edit, "Edit the cell", "Change the text that is there").letter('e'),
-        bind(Retype, "Retype the cell", "Start from nothing; any figure goes, as q=1e-5").keys("Backspace")
+        bind(Enter, "Edit, accept or open", "Edit what is in the field, or open a block").keys("Enter"),
+        bind(Edit, "Edit the field", "Change the text that is there").letter('e'),
+        bind(Retype, "Retype the field", "Start from nothing; any figure goes, as q=1e-5").keys("Backspace")
             .words("percent fit mtbf mttf mttr"),
         bind(Cancel, "Cancel, or go back", "End typing, a selection, work or a view").keys("Esc"),
-        bind(Clear, "Reset to the default", "Take the cell's own value away").keys("Delete")
+        bind(Clear, "Reset to the default", "Take the field's own value away").keys("Delete")
             .words("clear"),
         bind(Nudge { up: true }, "Nudge up", "Raise the value by a step").keys("+")
             .words("increase"),
@@ -124,7 +124,7 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("restore"),
         bind(Column("p"), "Set the availability", "Go to the part's p; it takes 99.95%")
             .words("percent nines probability uptime"),
-        bind(AddParam, "Add a param", "Name a value to use in many cells").letter('P')
+        bind(AddParam, "Add a param", "Name a value to use in many fields").letter('P')
             .words("variable parameter"),
         bind(Terminal, "Terminal", "Make the node a terminal, or no longer one").keys("Ctrl-E")
             .words("source target"),
@@ -149,7 +149,7 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Copy, "Copy", "Rows, or a view's text, to the clipboard").letter('y')
             .words("yank"),
         bind(Paste, "Paste", "Paste the rows that were copied").letter('p'),
-        bind(FillDown, "Fill down", "Copy this cell into the rows below").keys("Ctrl-D"),
+        bind(FillDown, "Fill down", "Copy this field into the rows below").keys("Ctrl-D"),
         bind(FillSeries, "Fill a series", "Step evenly over the selected rows").letter('F'),
         bind(MakeBlock, "Make it a block", "Give the part an inside of its own").letter('B')
             .words("subsystem nest standby redundancy"),

@@ -18,9 +18,9 @@ const FIRST_STEPS: [(&str, &str); 10] = [
     ("Arrows", "Move. Tab goes to the next pane."),
     (
         "Type",
-        "Replace the cell. Results follow; Enter accepts, Esc cancels.",
+        "Replace the field. Results follow; Enter accepts, Esc cancels.",
     ),
-    ("Enter", "Edit what is in the cell, or step into a block."),
+    ("Enter", "Edit what is in the field, or step into a block."),
     (
         "Space",
         "The menu of all that applies here. The next key acts.",
@@ -31,7 +31,7 @@ const FIRST_STEPS: [(&str, &str); 10] = [
     ),
     (
         "a",
-        "Add a row. Tab goes across it, and Enter starts the next.",
+        "Add a row, and Tab across it. Space % sets the target.",
     ),
     ("i", "Find the weakest parts. Esc goes back."),
     ("Ctrl-Z", "Undo. Ctrl-Y redoes."),
@@ -42,11 +42,11 @@ const FIRST_STEPS: [(&str, &str); 10] = [
     ("Ctrl-S", "Save. Ctrl-Q quits."),
 ];
 
-const CELLS: [&str; 5] = [
-    "A cell takes 0.999, 99.9%, 2/3, 4 h, 0.3/y or a param's name.",
-    "Any of a part's cells takes any figure: mttr=4h, q=1e-5, fit=250, block=NAME.",
+const FIELDS: [&str; 5] = [
+    "A field takes 0.999, 99.9%, 2/3, 4 h, 0.3/y or a param's name.",
+    "Any of a part's fields takes any figure: mttr=4h, q=1e-5, fit=250, block=NAME.",
     "Bold values are given, plain ones come from the defaults, and slanted ones follow from the others.",
-    "! marks the weakest parts. 1-4e-6 is 0.999996.",
+    "downtime is the share that would go if the row never failed; in a narrow table, ! marks the weakest parts.",
     "With --keys vi, a letter acts as if Space had come first, hjkl move, and Backspace starts typing.",
 ];
 
@@ -76,7 +76,7 @@ fn sections(keys: Keys) -> Vec<(&'static str, Vec<Topic>)> {
     };
     let mut sections: Vec<(&str, Vec<Topic>)> = vec![
         ("First steps", FIRST_STEPS.map(step).into()),
-        ("Cells", CELLS.map(|text| step(("", text))).into()),
+        ("Fields", FIELDS.map(|text| step(("", text))).into()),
     ];
     sections.extend(GROUPS.map(|(title, own)| (title, own.iter().map(action).collect())));
     sections

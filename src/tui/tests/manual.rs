@@ -30,8 +30,8 @@ fn quoted(text: &str) -> impl Iterator<Item = &str> {
     text.split('`').skip(1).step_by(2)
 }
 
-/// Types a page, and gives how many steps it has.
-fn follow(page: &str) -> usize {
+/// Types a page, and gives how many steps it has and where they lead.
+fn follow(page: &str) -> (usize, Rig) {
     let mut rig = Rig::sample("backbone");
     let (mut column, mut steps) = (None, 0);
     for line in page.lines() {
@@ -53,10 +53,21 @@ fn follow(page: &str) -> usize {
             steps += 1;
         }
     }
-    steps
+    (steps, rig)
 }
 
 #[test]
 fn the_walk_through_works_as_printed() {
-    assert!(follow(include_str!("../../../docs/walkthrough.md")) >= 12);
+    assert!(follow(include_str!("../../../docs/walkthrough.md")).0 >= 12);
+}
+
+#[test]
+fn the_guide_works_as_printed() {
+    let guide = include_str!("../../../docs/guide.md");
+    assert_eq!(follow(guide).0, 10);
+    let (first_steps, rest) = guide.split_once("```text\n").unwrap();
+    let (_, mut rig) = follow(first_steps);
+    for line in rest.lines().take_while(|line| *line != "```") {
+        rig.shows(line.split("  ").next().unwrap());
+    }
 }

@@ -73,3 +73,15 @@ fn no_key_that_edits_or_moves_sends_more_than_two_kilobytes() {
         }
     }
 }
+
+#[test]
+fn the_readme_shows_the_real_data_hall() {
+    let mut rig = Rig::sample("data-hall");
+    rig.app.host.keys = crate::tui::Keys::Standard;
+    let screen = rig.screen();
+    let below_the_title = screen.split_once('\n').unwrap().1;
+    assert!(
+        include_str!("../../../README.md").contains(below_the_title),
+        "{screen}"
+    );
+}

@@ -23,7 +23,7 @@ pub fn accept(app: &mut App) -> Result<()> {
 /// Text that is not valid stays in the cell, with its error.
 pub(super) fn accept_draft(app: &mut App, draft: &Draft) -> Result<()> {
     if let Some(error) = &draft.error {
-        bail!("{error} (Esc restores the cell)");
+        bail!("{error} (Esc restores the field)");
     }
     match draft.sheet.clone() {
         Some(mut sheet) if draft.is_partial => {

@@ -442,8 +442,8 @@ impl Layer for CellEditor {
 
     fn hints(&self) -> &'static str {
         match self.entry {
-            Entry::Rows => "Tab next cell  Enter next row  Esc stop  Shift-Tab back",
-            _ => "Enter accept  Esc cancel  Tab next cell  Ctrl-U clear",
+            Entry::Rows => "Tab next field  Enter next row  Esc stop  Shift-Tab back",
+            _ => "Enter accept  Esc cancel  Tab next field  Ctrl-U clear",
         }
     }
 
