@@ -190,3 +190,26 @@ fn a_report_opens_with_the_name_the_date_the_verdict_and_the_costs() {
     });
     assert!(places.is_sorted(), "{text}");
 }
+
+#[test]
+fn solve_finds_the_smallest_of_two_stretches_and_says_what_it_passes_over() {
+    // One pump is down for 10 h at a time, three for less, and many for the feed's 10 h again.
+    let pumps = "shared: {feed: {lambda: 1e-7, mu: 0.1}}
+system: {kind: parallel, components: [{lambda: 0.01, mu: 0.1, count: 2, needs: [feed]}]}";
+    assert_eq!(
+        json("nubar solve - --for n --target 'mttr>=4.99h'", pumps)["value"],
+        1
+    );
+    // ν = n × 0.2 × 0.8^(n - 1), which is highest at 4 and 5, where A is below one half.
+    let chain = "system: {kind: series, components: [{q: 0.2, mu: 1}]}";
+    assert_eq!(
+        json("nubar solve - --for n --target 'frequency>=0.4'", chain)["value"],
+        5
+    );
+    let few = shell("nubar solve - --for n --target 'frequency<=0.01'", chain);
+    assert!(
+        few.code == Some(1) && few.err.contains("do not count"),
+        "{}",
+        few.err
+    );
+}

@@ -84,8 +84,11 @@ impl Target {
         )
     }
 
-    pub fn counts_outages(&self) -> bool {
-        matches!(self.measure, Some(Measure::Frequency | Measure::CycleTime))
+    pub fn wants_few_outages(&self) -> bool {
+        matches!(
+            (self.measure, self.at_least),
+            (Some(Measure::Frequency), false) | (Some(Measure::CycleTime), true)
+        )
     }
 
     /// Fails if the measure says nothing about these results.

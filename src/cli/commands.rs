@@ -264,7 +264,7 @@ pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dy
                 .chain(aligned(&results.rows(loaded.project.model.time_unit))),
         );
     }
-    if solution.edge == solve::Edge::Unbounded || !solution.is_proven {
+    if solution.edge == solve::Edge::Unbounded || !solution.is_proven || solution.has_passed_over {
         tell("note", &answer);
     }
     print_record(

@@ -3,7 +3,7 @@
 use super::record::{Field, Record};
 use crate::analysis::importance::{self, Limits, Weight};
 use crate::analysis::ranking;
-use crate::analysis::solve::{Edge, Solution};
+use crate::analysis::solve::{Edge, PASSED_OVER, Solution};
 use crate::analysis::target::Target;
 use crate::analysis::{Study, curve, lifetime};
 use crate::control::Control;
@@ -413,7 +413,7 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
         .param(name)
         .map(|param| param.unit(model.time_unit))
         .unwrap_or_default();
-    match solution.edge {
+    let answer: String = match solution.edge {
         Edge::Smallest | Edge::Largest if !solution.is_proven => {
             let (best, other) = if solution.edge == Edge::Smallest {
                 ("smallest", "smaller")
@@ -429,6 +429,10 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
         Edge::Unbounded => {
             format!("every {name} that was tried gives {target}, as far as {name} = {value}{unit}")
         }
+    };
+    match solution.has_passed_over {
+        true => format!("{answer}; {PASSED_OVER}"),
+        false => answer,
     }
 }
 

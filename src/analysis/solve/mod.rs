@@ -24,7 +24,12 @@ pub struct Solution {
     pub edge: Edge,
     /// Whether it is known that no value beyond the edge meets the target.
     pub is_proven: bool,
+    /// Whether some value met the target only by leaving the system mostly down.
+    pub has_passed_over: bool,
 }
+
+pub const PASSED_OVER: &str =
+    "values that leave the system down for half of the time or more also meet it, but do not count";
 
 pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Solution> {
     target.check_against(study)?;
@@ -44,15 +49,19 @@ pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Soluti
                 trial,
                 edge,
                 is_proven,
+                has_passed_over: trials.has_passed_over.get(),
             });
         }
         Found::Unmet(best) => best,
     };
-    let reached = format!(
+    let mut reached = format!(
         "the best found is {}, at {name} = {}",
         target.reached(&best.outcome, best.merit),
         curve::label(&best.value)
     );
+    if trials.has_passed_over.get() {
+        reached = format!("{reached}; {PASSED_OVER}");
+    }
     if study.evaluator.time().is_none()
         && study.model.system.is_never_repaired()
         && !trials.bound.is_lifetime()

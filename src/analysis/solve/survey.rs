@@ -39,14 +39,11 @@ pub fn corrected(trials: &Trials, found: Found) -> Result<(Found, Surveyed)> {
         low.iter().rfind(|trial| trial.is_met),
     );
     let mut found = match (found, first.zip(last)) {
-        (Found::Unmet(best), None) => Found::Unmet(low.into_iter().fold(best, Trial::better)),
+        (Found::Unmet(best), None) => Found::Unmet(low.iter().cloned().fold(best, Trial::better)),
         (Found::Unmet(_), Some((_, last))) if trials.seeks_largest => {
             search::from(trials, last.clone())?
         }
         (Found::Unmet(_), Some((first, _))) => Found::Met(first.clone(), Edge::Smallest),
-        (Found::Met(trial, Edge::Smallest), Some((first, _))) if first.value < trial.value => {
-            Found::Met(first.clone(), Edge::Smallest)
-        }
         (Found::Met(trial, Edge::Largest), Some((_, last))) if last.value > trial.value => {
             search::from(trials, last.clone())?
         }
@@ -76,6 +73,12 @@ pub fn corrected(trials: &Trials, found: Found) -> Result<(Found, Surveyed)> {
             Some(later) => found = search::largest_from(trials, later)?,
             None => break,
         }
+    }
+    // Whichever search ended on a smallest value, none that was surveyed may lie below it.
+    if let (Found::Met(trial, Edge::Smallest), Some(first)) = (&found, first)
+        && first.value < trial.value
+    {
+        found = Found::Met(first.clone(), Edge::Smallest);
     }
     Ok((found, surveyed))
 }

@@ -87,6 +87,8 @@ pub struct Trials<'a> {
     pub seeks_largest: bool,
     /// A system that is mostly down seldom fails, but that is no way to meet a frequency target.
     must_be_mostly_up: bool,
+    /// Some value met the target in that way, and was passed over.
+    pub has_passed_over: Cell<bool>,
     /// Some trial was bounded, so that its merit says little.
     pub has_met_bounds: Cell<bool>,
 }
@@ -171,7 +173,8 @@ impl<'a> Trials<'a> {
             domain,
             own,
             seeks_largest: *unknown == Unknown::N && counts_failures,
-            must_be_mostly_up: target.counts_outages() && outcome.up > outcome.down,
+            must_be_mostly_up: target.wants_few_outages() && outcome.up > outcome.down,
+            has_passed_over: Cell::new(false),
             has_met_bounds: Cell::new(false),
         })
     }
@@ -278,10 +281,13 @@ impl<'a> Trials<'a> {
             let exact = (is_tied && !is_passed_over)
                 .then(|| evaluator.exact_at(cells, control))
                 .transpose()?;
-            let merit = self
-                .bound
-                .merit(&outcome)
-                .filter(|_| !self.must_be_mostly_up || outcome.up > outcome.down);
+            if self.must_be_mostly_up && outcome.up <= outcome.down {
+                let is_met: bool = self.bound.is_met(&outcome, exact.as_ref());
+                self.has_passed_over
+                    .set(self.has_passed_over.get() || is_met);
+                return Ok(None);
+            }
+            let merit: Option<Wide> = self.bound.merit(&outcome);
             merit.map(|merit| {
                 (
                     !is_passed_over && self.bound.is_met(&outcome, exact.as_ref()),
