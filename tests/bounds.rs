@@ -130,3 +130,29 @@ fn a_wide_block_that_needs_shared_parts_is_told_what_to_do() {
     let refusal = shell("nubar eval -", model).err;
     assert!(refusal.contains("make it the system"), "{refusal}");
 }
+
+#[test]
+fn a_cuts_share_of_a_bounded_u_has_only_sure_digits() {
+    let model = torus("0.9");
+    let line = format!("nubar cuts - --order 1 {HASTY}");
+    let text = shell(&line, &model).out;
+    let share = text
+        .lines()
+        .nth(2)
+        .unwrap()
+        .split_whitespace()
+        .find(|word| word.ends_with('%'));
+    let share = share.unwrap().trim_matches(['~', '%']);
+    // The spur is down a tenth of the time, and all else adds 0.02% to that.
+    let truth = 100.0 * 0.1 / (0.1 + 0.9 * 2.2e-4);
+    match share.split_once("..") {
+        Some((low, high)) => assert!(
+            (low.parse().unwrap()..high.parse().unwrap()).contains(&truth),
+            "{text}"
+        ),
+        None => assert!(
+            (share.parse::<f64>().unwrap() - truth).abs() < 0.5,
+            "{text}"
+        ),
+    }
+}

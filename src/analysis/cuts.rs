@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Study;
 use super::nested::{Nested, Role, like_label_of};
 use super::ranking::times;
-use crate::engine::{Closures, Outcome, Term, leaves_of};
+use crate::engine::{Closures, Term, leaves_of};
 use crate::error::{Result, bail};
 use crate::model::{Address, Component, Kind, Run, System};
 use crate::number::Wide;
@@ -73,11 +73,6 @@ impl Cuts {
         self.by_order
             .iter()
             .fold(Wide::ZERO, |sum, (_, term)| sum + term.sum)
-    }
-
-    /// A chance as a multiple of the system's U, and the relative error of that.
-    pub fn share(&self, down: Wide, whole: &Outcome) -> Option<(Wide, f64)> {
-        Some((down.ratio(whole.down)?, self.error + whole.error))
     }
 }
 

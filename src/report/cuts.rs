@@ -3,7 +3,7 @@
 use super::record::{Field, Record};
 use crate::analysis::cuts::{Cut, Cuts};
 use crate::engine::{Measure, Outcome};
-use crate::number::{TimeUnit, Wide, format};
+use crate::number::{Interval, TimeUnit, Wide, format};
 use crate::text::{counted, listed};
 
 /// Counts are exact up to here.
@@ -53,14 +53,22 @@ pub fn count(count: Wide) -> String {
 }
 
 fn percent(cuts: &Cuts, down: Wide, whole: &Outcome, digits: usize) -> String {
-    let mark = whole.bounds.map_or("", |_| format::BOUNDED);
-    cuts.share(down, whole)
-        .map_or(String::new(), |(share, error)| {
+    let Some(share) = down.ratio(whole.down) else {
+        return String::new();
+    };
+    let text: String = match whole.bounds {
+        // The midpoint of wide bounds says nothing of a quotient.
+        Some(bounds) => {
+            let sum: Interval = Interval::exactly(down * 100.0.into()).widened(cuts.error);
             format!(
-                "{mark}{}%",
-                format::sure(share * 100.0.into(), digits, error)
+                "{}{}",
+                format::BOUNDED,
+                format::bounded(sum / bounds.down, digits)
             )
-        })
+        }
+        None => format::sure(share * 100.0.into(), digits, cuts.error + whole.error),
+    };
+    text + "%"
 }
 
 /// With a header.
