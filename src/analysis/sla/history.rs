@@ -115,6 +115,14 @@ impl History {
         }
     }
 
+    /// Each group's unit, with the backlog of its present state.
+    pub fn backlogs(&self, plant: &Plant) -> impl Iterator<Item = (usize, f64)> {
+        let states = plant.groups.iter().zip(&self.groups);
+        states.map(|(group, &(state, _))| {
+            (group.unit, group.backlogs[self.direction][state as usize])
+        })
+    }
+
     pub fn has_failed(&self, plant: &Plant, unit: u32) -> bool {
         !self.levels.is_up(plant.units[unit as usize].gate)
     }

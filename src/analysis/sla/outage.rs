@@ -41,6 +41,8 @@ pub struct Outages {
     /// of that chance, which keeps the rare window that does from outweighing all others.
     pub luck: f64,
     drains: Vec<Drain>,
+    /// The system's U.
+    down: f64,
     cuts: Vec<Cut>,
     wheel: Wheel,
     /// For each cut, its share of the draws from the list over its chance.
@@ -100,6 +102,7 @@ impl Outages {
             emphases,
             luck,
             drains,
+            down,
             boosts: shares
                 .iter()
                 .zip(&found)
@@ -152,11 +155,17 @@ impl Outages {
     /// How quickly the most lasting of the listed cuts and drains that are down comes to an end.
     pub fn slowest_end(&self, bench: &mut Bench, history: &History) -> f64 {
         let (plant, mut slowest) = (bench.plant, f64::INFINITY);
-        bench.scratch.work += 2 * self.drains.len() as u64;
+        bench.scratch.work += 2 * (self.drains.len() + plant.groups.len()) as u64;
         for drain in &self.drains {
             if history.has_failed(plant, drain.unit) {
                 slowest = slowest.min(drain.mu);
             }
+        }
+        // A standby group can have a drain inside it, which its own unit does not show.
+        for (unit, backlog) in history.backlogs(plant) {
+            let Unit { q, blame, .. } = plant.units[unit];
+            let birnbaum: f64 = (self.down * (blame / q - 1.0)).clamp(0.0, 1.0);
+            slowest = slowest.min(1.0 / (birnbaum * backlog));
         }
         if history.is_up {
             return slowest;

@@ -30,6 +30,44 @@ pub struct Group {
     pub stays: Vec<Stay>,
     /// The steady state, given that the group is down, and that it is up.
     pub given: [Wheel; 2],
+    /// For each direction of time and each state, the group's mean downtime until it is back in its
+    /// usual state. It is long where a slow unit is down while a quick one comes and goes.
+    pub backlogs: [Vec<f64>; 2],
+}
+
+/// The backlog of each state, by Gauss-Seidel sweeps. One that is too low costs only precision.
+fn backlogs(stays: &[Stay], direction: usize) -> Vec<f64> {
+    const MOST_WORK: usize = 20_000_000;
+    let usual: Option<usize> =
+        (0..stays.len()).max_by(|&one, &other| stays[one].chance.total_cmp(&stays[other].chance));
+    let ways: usize = stays
+        .iter()
+        .map(|stay| 1 + stay.ways[direction].len())
+        .sum();
+    let mut backlogs: Vec<f64> = vec![0.0; stays.len()];
+    for _ in 0..MOST_WORK / ways {
+        let mut has_moved: bool = false;
+        for (state, stay) in stays
+            .iter()
+            .enumerate()
+            .filter(|&(state, _)| Some(state) != usual)
+        {
+            let ways: &[(u32, f64)] = &stay.ways[direction];
+            let out: f64 = ways.iter().map(|&(_, rate)| rate).sum();
+            let later: f64 = ways
+                .iter()
+                .map(|&(to, rate)| rate * backlogs[to as usize])
+                .sum();
+            let backlog: f64 =
+                (f64::from(u8::from(!stay.is_up)) + later) / out.max(f64::MIN_POSITIVE);
+            has_moved |= backlog > backlogs[state] * (1.0 + 1e-7);
+            backlogs[state] = backlog;
+        }
+        if !has_moved {
+            break;
+        }
+    }
+    backlogs
 }
 
 pub struct Plant {
@@ -162,6 +200,7 @@ impl Builder<'_> {
             (q, _) => {
                 self.groups.push(Group {
                     unit: self.units.len(),
+                    backlogs: [0, 1].map(|direction| backlogs(&stays, direction)),
                     stays,
                     given,
                 });

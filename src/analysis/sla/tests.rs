@@ -363,6 +363,16 @@ fn a_seed_fixes_the_result_and_too_little_work_shows_in_the_interval() {
     })
 }
 
+#[test]
+fn a_slow_unit_that_is_down_while_a_quick_one_blinks_is_counted() {
+    let group = "system: {kind: standby, k: 3, components: [{lambda: 0.006, mu: 60}, {lambda: 1e-7, mu: 0.001, count: 3}]}";
+    // The truth is from the Markov process. Without the blinking it would be 3.69e-7.
+    let found = simulate(group, |simulation| {
+        miss(simulation, [8760.0, 1.0], Effort::FULL, 2)
+    });
+    assert!((found.low..found.high).contains(&4.4267e-7), "{found:?}");
+}
+
 proptest! {
     #![proptest_config(seeded(120))]
 
@@ -371,7 +381,13 @@ proptest! {
         case in prop_oneof![any_case(piece()), sharing_case(), nested_sharing_case()],
     ) {
         testing::study(&case.yaml, |study| {
-            let Ok(simulation) = Simulation::new(study) else { return };
+            if check(study.evaluator).is_err() {
+                return;
+            }
+            let simulation = match Simulation::new(study) {
+                Err(error) if error.cause().contains("too extreme") => return,
+                set_up => set_up.unwrap(),
+            };
             let Some(Bench { plant, mut scratch, .. }) = bench(&simulation).filter(|own| own.plant.units.len() <= 12) else { return };
             let (mut levels, mut down) = (plant.sound.clone(), 0.0);
             // A Gray code goes through every state by one change at a time.
