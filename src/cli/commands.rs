@@ -246,7 +246,11 @@ pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dy
         "the scenario has no target; give one, such as --target 'availability>=99.99%'",
     ))?;
     let (solution, results) = loaded.study(|study| {
-        let solution = solve::solve(study, &Unknown::parse(unknown, study)?, target)?;
+        let unknown: Unknown = Unknown::parse(unknown, study)?;
+        if unknown == Unknown::N {
+            loaded.explain_n();
+        }
+        let solution = solve::solve(study, &unknown, target)?;
         let trial = &solution.trial;
         Results::around(study, &trial.evaluator, trial.cells, trial.outcome, false)
             .map(|results| (solution.clone(), results))

@@ -67,6 +67,22 @@ impl Loaded {
         results::heading(&self.project.model, self.project.time.as_ref())
     }
 
+    /// Says what n is, where a user may well take it for the count of a row.
+    pub fn explain_n(&self) {
+        if self
+            .project
+            .model
+            .system
+            .used_blocks()
+            .any(|(_, block)| block.is_row)
+        {
+            tell(
+                "note",
+                "n counts a row with `required` as one member; to vary its copies, let its count name a param",
+            );
+        }
+    }
+
     pub fn mention_caveats(&self) -> Result<()> {
         let caveats = self.study(|study| results::caveats(study.evaluator, study.control))?;
         caveats.iter().for_each(|caveat| tell("note", caveat));

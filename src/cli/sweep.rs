@@ -19,6 +19,9 @@ type Rows = Vec<(Exact, Results)>;
 
 pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(sweep.common.input, sweep.common.moment.at)?;
+    if sweep.n.is_some() {
+        loaded.explain_n();
+    }
     if sweep.time.is_none() {
         loaded.mention_caveats()?;
     }

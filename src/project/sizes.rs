@@ -1,8 +1,10 @@
 //! The size n that a row is part of, and how to write other values of it.
 
 use crate::analysis::Study;
+use crate::analysis::curve::{Axis, Curve};
 use crate::engine::Outcome;
 use crate::error::{Key, Result};
+use crate::number::Exact;
 use crate::project::Project;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
@@ -19,7 +21,7 @@ const POINTS: usize = 12;
 pub struct Size {
     /// Whose n it is.
     pub name: String,
-    pub now: usize,
+    now: usize,
     /// The mapping that has the number, and its key there.
     path: Vec<Key>,
     key: &'static str,
@@ -154,22 +156,34 @@ impl Size {
         root.with_at(&self.path, own.with(self.key, Node::text(n - self.others)))
     }
 
-    /// The outcomes for values of n around its own, or `None` where the system has none.
-    pub fn curve(&self, study: &Study, project: &Project) -> Result<Vec<(usize, Option<Outcome>)>> {
-        let highest: usize = (self.now + 3).max(self.now * 3 / 2);
-        let step: usize = (highest + 1)
-            .saturating_sub(self.least)
-            .div_ceil(POINTS)
-            .max(1);
-        let first: usize = self.least + self.now.saturating_sub(self.least) % step;
+    /// The results for values of n between these ends, or else around its own.
+    pub fn curve(
+        &self,
+        study: &Study,
+        project: &Project,
+        ends: Option<[usize; 2]>,
+    ) -> Result<Curve> {
+        let [low, high]: [usize; 2] =
+            ends.unwrap_or([self.least, (self.now + 3).max(self.now * 3 / 2)]);
+        let low: usize = low.max(self.least);
+        let step: usize = (high + 1).saturating_sub(low).div_ceil(POINTS).max(1);
+        let first: usize = low + self.now.saturating_sub(low) % step;
         let _time = study.control.sharing_time(POINTS);
         let point = |n: usize| {
             let outcome: Option<Outcome> = project
                 .with_tree(&self.written(&project.document.root, n), study.control)
                 .and_then(|model| study.outcome_of(&model.system))
                 .ok();
-            study.control.check().map(|()| (n, outcome))
+            study
+                .control
+                .check()
+                .map(|()| (Exact::whole(n as u64), outcome))
         };
-        (first..=highest).step_by(step).map(point).collect()
+        let sizes = (first..=high).step_by(step);
+        Ok(Curve {
+            axis: Axis::N,
+            own: sizes.clone().position(|n| n == self.now),
+            points: sizes.map(point).collect::<Result<_>>()?,
+        })
     }
 }

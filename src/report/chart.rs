@@ -4,7 +4,7 @@ use super::results::Regime;
 use super::svg;
 use crate::analysis::Study;
 use crate::analysis::conditioned::Isolated;
-use crate::analysis::curve::{self, Axis};
+use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::ranking;
 use crate::engine::Measure;
 use crate::error::{Key, Result};
@@ -51,22 +51,15 @@ pub fn of(
         ),
     };
     let title = format!("{}{}", regime.label(measure), measure.unit(model.time_unit));
-    if let (Some(size), Axis::N) = (weakest.and_then(|part| size_of(project, part)), &axis) {
-        let curve = size.curve(study, project)?.into_iter();
-        let points: Vec<(Wide, Wide)> = curve
-            .filter_map(|(n, outcome)| Some(((n as f64).into(), measure.to_draw(&outcome?)?)))
-            .collect();
-        let label: String = format!("{}; the dot is this model", size.title());
-        return Ok(svg::chart(
-            &title,
-            &label,
-            &points,
-            Some((size.now as f64).into()),
-            false,
-        ));
-    }
-    if model.system.n().is_some() || axis == Axis::Time {
-        let curve = curve::sample(study, &axis, None, 80)?;
+    let size: Option<Size> = match axis {
+        Axis::N => weakest.and_then(|part| size_of(project, part)),
+        _ => None,
+    };
+    if size.is_some() || model.system.n().is_some() || axis == Axis::Time {
+        let curve: Curve = match &size {
+            Some(size) => size.curve(study, project, None)?,
+            None => curve::sample(study, &axis, None, 80)?,
+        };
         let points: Vec<(Wide, Wide)> = curve
             .points
             .iter()
@@ -79,6 +72,8 @@ pub fn of(
         };
         let label = if axis == Axis::Time {
             format!("time ({})", model.time_unit.symbol())
+        } else if let Some(size) = &size {
+            format!("{}; the dot is this model", size.title())
         } else {
             "size n, as the last row repeats; the dot is this model".into()
         };

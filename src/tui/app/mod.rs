@@ -28,6 +28,7 @@ use super::what_if::WhatIfs;
 use super::work::{self, Answers, Change, Query, Subject, Worker, guarded};
 use crate::error::Result;
 use crate::number::Quantity;
+use crate::project::sizes::Size;
 use crate::project::{Assignment, Project};
 use crate::scenario::{Document, Node, Opened, import};
 use ahead::Ahead;
@@ -115,6 +116,13 @@ impl App {
     /// The grid that editing keys act on.
     pub fn grid(&self) -> &Grid {
         self.tables.grid(self.panes.focus)
+    }
+
+    /// The n that the table's cursor is on or in, unless that is the whole system's.
+    pub fn size_here(&self) -> Option<Size> {
+        let grid: &Grid = self.tables.pictured();
+        let root: &Node = &self.answers.subject().document.root;
+        Size::at(root, &grid.sheet.scope, &grid.sheet.home, grid.row())
     }
 
     pub fn areas(&self) -> Areas {

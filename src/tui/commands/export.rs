@@ -8,6 +8,7 @@ use crate::analysis::{Study, importance};
 use crate::control::Control;
 
 use crate::error::{Error, Result, Within};
+use crate::project::Project;
 use crate::report::files;
 use crate::report::growth::GrowthReport;
 use crate::report::handout::{self, Brief};
@@ -111,7 +112,12 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
             }
             Export::SymPy => write_formulas(study, Notation::SymPy, &path),
             Export::Latex => write_formulas(study, Notation::Latex, &path),
-            _ => write_records(study, (what == Export::Curve).then_some(&sweep), &path),
+            _ => write_records(
+                study,
+                &project,
+                (what == Export::Curve).then_some(&sweep),
+                &path,
+            ),
         })
     };
     app.status.say("Exporting…");
@@ -127,7 +133,12 @@ fn write_formulas(study: &Study, notation: Notation, path: &Path) -> Result<()> 
 }
 
 /// The points of a sweep as CSV, or without one the importance of each part.
-fn write_records(study: &Study, sweep: Option<&Sweep>, path: &Path) -> Result<()> {
+fn write_records(
+    study: &Study,
+    project: &Project,
+    sweep: Option<&Sweep>,
+    path: &Path,
+) -> Result<()> {
     let mut bytes = Vec::new();
     let mut stream = Stream::new(&mut bytes, false);
     let mut write = |record: Record| {
@@ -136,7 +147,7 @@ fn write_records(study: &Study, sweep: Option<&Sweep>, path: &Path) -> Result<()
             .map_err(|error| Error::new(error.to_string()))
     };
     if let Some(sweep) = sweep {
-        let curve = sweep.sample(study, &sweep.range(study)?)?;
+        let curve = sweep.curve(study, project)?;
         let is_bounded = curve.is_bounded();
         for (x, outcome) in curve.points {
             let mut measures = results::measures(Record::default(), outcome.as_ref());

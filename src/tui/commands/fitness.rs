@@ -86,7 +86,8 @@ fn misfit_of_view(app: &App, view: ViewName) -> Option<&str> {
         ViewName::Solve => {
             let summary = summary?;
             let is_fixed: bool = !summary.has_n && !summary.has_k && summary.params.is_empty();
-            (is_fixed && !has_blocks).then_some("there is no n, k or param to solve for")
+            (is_fixed && !has_blocks && !app.tables.sheet().has_copies())
+                .then_some("there is no n, k or param to solve for")
         }
         _ => None,
     }

@@ -6,7 +6,6 @@ use ratatui::widgets::{Sparkline, Widget};
 use crate::analysis::curve::{self, Axis};
 use crate::engine::{Measure, Outcome};
 use crate::number::{Wide, format};
-use crate::project::sizes::Size;
 use crate::report::results::Regime;
 use crate::report::scale::Scale;
 use crate::tui::app::App;
@@ -37,14 +36,7 @@ pub fn has_no_trend(app: &App) -> bool {
 
 /// Over the group or the row under the cursor.
 pub fn query(app: &App) -> Trend {
-    let grid = app.tables.pictured();
-    let root = &app.answers.subject().document.root;
-    Trend(Size::at(
-        root,
-        &grid.sheet.scope,
-        &grid.sheet.home,
-        grid.row(),
-    ))
+    Trend(app.size_here())
 }
 
 fn trend(app: &App) -> Option<Points> {
@@ -147,7 +139,8 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             Measure::Frequency if area.width < 44 => "Frequency",
             _ => points.regime.label(measure),
         };
-        painter.text(heading, label, Role::Faint);
+        let unit: String = measure.unit(app.tables.sheet().scope.unit);
+        painter.text(heading, &format!("{label}{unit}"), Role::Faint);
         sparkline(painter, under_bars(plot), &points, measure, false);
         rest = below;
     }

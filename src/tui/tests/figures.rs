@@ -82,3 +82,19 @@ system: {{kind: series, components: [{{block: source}}, {{name: chiller, p: 0.9,
         crate::testing::assert_outcomes_close(&next, &crate::testing::outcome(&one_more), 1e-13);
     }
 }
+
+#[test]
+fn the_chart_and_solve_are_about_the_spares_under_the_cursor() {
+    let fans = |count: usize| {
+        format!(
+            "target: 99%\nsystem: {{kind: series, components: [{{name: fan, p: 0.9, mu: 1, count: {count}, required: 2}}]}}"
+        )
+    };
+    let mut rig = Rig::open(&fans(3));
+    rig.keys("c").shows("vs n of fan");
+    // Two of three are up 97.2% of the time, and two of four 99.63%.
+    rig.keys("s\r\r")
+        .shows("count of fan = 4 is the smallest")
+        .keys("A")
+        .gives(&fans(4));
+}

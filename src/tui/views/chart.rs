@@ -6,7 +6,10 @@ use crate::analysis::Study;
 use crate::analysis::curve::{self, Axis, Curve, Range};
 use crate::engine::Measure;
 use crate::error::Result;
-use crate::number::Quantity;
+use crate::limits;
+use crate::number::{Exact, Quantity};
+use crate::project::Project;
+use crate::project::sizes::Size;
 use crate::report::results::{DIGITS, Regime, with_unit};
 use crate::report::scale::Scale;
 use crate::tui::app::{App, View};
@@ -23,6 +26,8 @@ pub const POINTS: usize = 61;
 #[derive(Clone, PartialEq)]
 pub struct Sweep {
     pub axis: Axis,
+    /// Whose n the axis is, unless it is the whole system's.
+    pub size: Option<Size>,
     /// The ends, and whether points are spaced by ratio.
     ends: Option<([Quantity; 2], bool)>,
 }
@@ -44,13 +49,37 @@ impl Sweep {
     pub fn sample(&self, study: &Study, range: &Range) -> Result<Curve> {
         curve::sample(study, &self.axis, Some(range), POINTS)
     }
+
+    pub fn curve(&self, study: &Study, project: &Project) -> Result<Curve> {
+        let Some(size) = &self.size else {
+            return self.sample(study, &self.range(study)?);
+        };
+        let whole = |end: Exact| {
+            end.rounded()
+                .to_whole()
+                .unwrap_or(u64::MAX)
+                .min(limits::COMPONENTS as u64) as usize
+        };
+        let range: Option<Range> = self.ends.is_some().then(|| self.range(study)).transpose()?;
+        size.curve(
+            study,
+            project,
+            range.map(|range| [range.low, range.high].map(whole)),
+        )
+    }
+
+    fn title(&self) -> String {
+        self.size
+            .as_ref()
+            .map_or(self.axis.name().into(), Size::title)
+    }
 }
 
 impl Query for Sweep {
     type Answer = Curve;
 
-    fn run(&self, study: &Study, _: &mut Context) -> Result<Curve> {
-        self.sample(study, &self.range(study)?)
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Curve> {
+        self.curve(study, context.project)
     }
 }
 
@@ -69,11 +98,8 @@ impl View for Chart {
     const HINTS: &str = "←→ read  ↑↓ measure  o axis  r range  V log  z zoom  Tab edit  Esc back";
 
     fn title(&self, app: &App) -> String {
-        let (label, axis) = (
-            self.regime(app).label(self.measure(app)),
-            self.sweep(app).axis,
-        );
-        format!("{label} vs {}", axis.name())
+        let label: &str = self.regime(app).label(self.measure(app));
+        format!("{label} vs {}", self.sweep(app).title())
     }
 
     fn query(&self, app: &App) -> Option<Sweep> {
@@ -154,8 +180,14 @@ impl Chart {
         let chosen = axes
             .iter()
             .position(|axis| Some(axis) == self.axis.as_ref());
+        let axis: Axis = axes.swap_remove(chosen.unwrap_or(0));
         Sweep {
-            axis: axes.swap_remove(chosen.unwrap_or(0)),
+            size: if axis == Axis::N {
+                app.size_here()
+            } else {
+                None
+            },
+            axis,
             ends: self.ends.clone(),
         }
     }

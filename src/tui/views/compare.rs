@@ -76,7 +76,13 @@ impl Baseline {
         context.study_other(ours, Subject::plain(&self.document, time), |theirs| {
             let mut outcome = theirs.evaluator.outcome(theirs.control)?;
             convert(&mut outcome);
-            let mut curve = self.sweep.range(ours).ok().and_then(|mut range| {
+            // A row or a block of the model need not be in the baseline.
+            let range = self
+                .sweep
+                .size
+                .is_none()
+                .then(|| self.sweep.range(ours).ok());
+            let mut curve = range.flatten().and_then(|mut range| {
                 (range.low, range.high) = (range.low.times(&scale), range.high.times(&scale));
                 self.sweep.sample(theirs, &range).ok()
             });

@@ -10,17 +10,18 @@ use crate::number::Exact;
 use crate::report::record::aligned;
 use crate::report::results::{self, Results};
 use crate::scenario::Node;
-use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::field::{COUNT, REQUIRED};
 use crate::scenario::kinds::kind_of;
 use crate::scenario::kinds::standby::{CREWS, STANDBY};
 use crate::tui::app::{App, View, Views};
 use crate::tui::geometry::inside;
 use crate::tui::keys::{ViewAction, ViewName};
 use crate::tui::layers::cell;
-use crate::tui::layers::picker::{Picker, item};
+use crate::tui::layers::picker::{Item, Picker, item};
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::paint::Painter;
 use crate::tui::sheet::{Sheet, Tab};
+use crate::tui::tables::Grid;
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Summary;
 use crate::tui::work::{Context, Query, Subject};
@@ -159,9 +160,13 @@ fn pick_unknown(app: &mut App) {
     let size = if summary.is_standby {
         "units, with spares"
     } else {
-        "the size"
+        "as the last row repeats"
     };
-    let mut items = Vec::from_iter(summary.has_n.then(|| entry("n", size)));
+    let spares = counts_of_spares(app.tables.table()).into_iter();
+    let mut items: Vec<Item> = spares
+        .map(|(name, place)| placed(&name, "with its spares", Some(place)))
+        .collect();
+    items.extend(summary.has_n.then(|| entry("n", size)));
     // A series or parallel system has a k, but no place to write another.
     let has_k = summary.is_standby
         || (summary.has_k && !app.document.root().get("system").get("k").is_null());
@@ -187,6 +192,32 @@ fn pick_unknown(app: &mut App) {
             .say("There is no n, k or param to solve for; Space P adds a param"),
         false => Picker::new("Solve for", items).open(app),
     }
+}
+
+/// The count of each row on show that has `required`, from the cursor's on.
+fn counts_of_spares(grid: &Grid) -> Vec<(String, Vec<Key>)> {
+    const MOST: usize = 50;
+    let sheet: &Sheet = &grid.sheet;
+    let count = |row: usize| {
+        let path: Vec<Key> = sheet.part_at(row, 0)?.path;
+        let own: &Node = sheet.document.root.at(&path);
+        let is_plain: bool = COUNT
+            .of(own)
+            .as_text()
+            .is_none_or(|text| !sheet.scope.is_param(text));
+        let name: String = own
+            .get("name")
+            .as_text()
+            .map_or_else(|| format!("row {}", sheet.row_label(row)), String::from);
+        (is_plain && !REQUIRED.of(own).is_null()).then(|| {
+            (
+                format!("count of {name}"),
+                [path, vec![COUNT.key.into()]].concat(),
+            )
+        })
+    };
+    let rows = (grid.row()..sheet.rows()).chain(0..grid.row());
+    rows.take(1000).filter_map(count).take(MOST).collect()
 }
 
 /// The crews of each standby block, and the count of its last row, which are its spares.

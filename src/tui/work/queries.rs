@@ -10,11 +10,10 @@ use crate::analysis::shares::Share;
 use crate::analysis::uniform::Uniform;
 use crate::analysis::verdict::{self, Verdict};
 use crate::analysis::{Study, lifetime, sla};
-use crate::engine::Outcome;
 use crate::error::{Error, Result};
 use crate::model::Param;
 use crate::model::{Address, Hold};
-use crate::number::{Exact, TimeUnit, Wide};
+use crate::number::{TimeUnit, Wide};
 use crate::project::sizes::Size;
 use crate::report::results::{self, Regime, Results};
 
@@ -120,15 +119,7 @@ impl Query for Trend {
                 curve::sample(study, &Axis::N, None, SPARKLINE_POINTS)?,
             ));
         };
-        let points: Vec<(usize, Option<Outcome>)> = size.curve(study, context.project)?;
-        let curve: Curve = Curve {
-            axis: Axis::N,
-            own: points.iter().position(|&(n, _)| n == size.now),
-            points: (points.into_iter())
-                .map(|(n, outcome)| (Exact::whole(n as u64), outcome))
-                .collect(),
-        };
-        Ok((size.title(), curve))
+        Ok((size.title(), size.curve(study, context.project, None)?))
     }
 }
 
