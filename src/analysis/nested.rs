@@ -147,6 +147,13 @@ impl<'a> Nested<'a> {
 
     /// The same without the blocks around it; a common cause goes by its row.
     pub fn row_label(&self) -> String {
+        // An edge's ends are known to the network, and not to the edge's copies.
+        if let Some(row) = self.outer
+            && self.system.is_row
+            && row.system.as_graph().is_some()
+        {
+            return row.row_label();
+        }
         let member: Option<Component> = match self.role {
             Role::Member(member) => Some(member),
             Role::Cause(common) => self.system.first_copy(common),

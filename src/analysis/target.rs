@@ -130,6 +130,9 @@ impl Target {
     pub fn short(&self) -> String {
         match (self.measure, self.at_least) {
             (Some(Measure::Availability), true) => self.text.clone(),
+            (Some(Measure::Downtime), false) if !self.text.contains('/') => {
+                format!("{} <= {} a year", self.name, self.text)
+            }
             (_, true) => format!("{} >= {}", self.name, self.text),
             (_, false) => format!("{} <= {}", self.name, self.text),
         }

@@ -231,15 +231,9 @@ impl Plain<'_> {
             (Ok(false), None) => format!("Misses {target}"),
             (Err(_), _) => format!("Cannot tell if it meets {target}"),
         };
-        let full: String = line(&verdict.target.short());
-        let short: String = format!(
-            "{} {}",
-            full.split(' ').next().unwrap_or(""),
-            verdict.target.short()
-        );
-        match verdict.is_met {
-            Ok(_) if full.chars().count() > width => short,
-            _ => full,
+        match line(&verdict.target.short()) {
+            full if full.chars().count() > width => line("target"),
+            full => full,
         }
     }
 

@@ -21,7 +21,7 @@ use super::document::{Journal, OpenDocument, Provenance, SaveQueue};
 use super::keys::{Motion, ViewAction, ViewName};
 use super::paint::Painter;
 use super::panes::{Areas, Pane, Panes};
-use super::sheet::{Sheet, awaited};
+use super::sheet::{Sheet, Tab, awaited};
 use super::tables::{Grid, Tables};
 use super::theme::Role;
 use super::what_if::WhatIfs;
@@ -163,7 +163,15 @@ impl App {
     /// Holds the part under the cursor down, then perfect, and then lets it be.
     pub fn cycle_what_if(&mut self) -> Result<()> {
         let grid: &Grid = self.tables.grid(self.panes.focus);
-        self.what_ifs.cycle(&grid.sheet, grid.row(), grid.column)
+        self.what_ifs.cycle(&grid.sheet, grid.row(), grid.column)?;
+        if let copies @ 2.. = grid.sheet.copies_in(grid.row())
+            && matches!(grid.sheet.tab, Tab::Components | Tab::Edges)
+        {
+            self.status.say(format!(
+                "A what-if holds all {copies} copies; to do without one, lower the count"
+            ));
+        }
+        Ok(())
     }
 
     /// Commits any change of the tree, and lays the sheets out anew.

@@ -252,6 +252,7 @@ impl Shown<'_> {
         let is_spent: bool = self.summary.regime_in_time == Regime::Unrepaired;
         match self.summary.remarks.iter().find(is_reason) {
             _ if !self.outcome.up.is_zero() => None,
+            Some(reason) if !self.app.what_ifs.is_empty() => Some(format!("The {reason}")),
             Some(reason) => Some(format!(":largest keeps the largest part. The {reason}")),
             None => (is_spent && self.regime() == Regime::Steady).then(|| {
                 "Nothing is repaired, so all has failed in the end. Space @ gives R(t) at a time, and Space O its chart.".into()

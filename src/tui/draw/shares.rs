@@ -4,16 +4,21 @@ use ratatui::layout::Rect;
 
 use crate::analysis::shares::Share;
 use crate::model::{Address, Hold};
+use crate::scenario::Entry;
 use crate::tui::app::App;
 use crate::tui::geometry::{after, inside, line, split_columns};
 use crate::tui::paint::Painter;
+use crate::tui::sheet::Tab;
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Shares;
 
 /// The width of a share's digits, before its bar.
 const DIGITS: u16 = 5;
 
-/// For the rows on the screen, unless the table has no room for their shares.
+/// So many shared parts have their shares on a line below the rows.
+const SHARED_BELOW: usize = 6;
+
+/// For the rows on the screen and the first shared parts, unless the table has no room for their shares.
 pub fn query(app: &App) -> Option<Shares> {
     let (grid, pane) = (app.tables.table(), app.areas().table);
     if grid.shares_in(pane).is_empty() || app.tables.has_offer() {
@@ -34,7 +39,18 @@ pub fn query(app: &App) -> Option<Shares> {
     };
     let lines =
         (grid.top..grid.sheet.rows()).take(usize::from(inside(pane).height).saturating_sub(1));
-    Some(Shares(lines.filter_map(hold).collect()))
+    let shared = |(name, _): &Entry| Hold {
+        block: None,
+        address: Address::Shared(name.trim().into()),
+        is_up: true,
+    };
+    let below: usize = if grid.sheet.tab == Tab::Shared {
+        0
+    } else {
+        SHARED_BELOW
+    };
+    let shared = grid.sheet.shared_parts().iter().take(below).map(shared);
+    Some(Shares(lines.filter_map(hold).chain(shared).collect()))
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
@@ -47,6 +63,8 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         return;
     }
     let is_fresh: bool = app.answers.is_fresh(&query);
+    let is_of_shared: bool = app.tables.sheet().tab == Tab::Shared;
+    let mut shared: Vec<String> = Vec::new();
     for (index, hold) in query.0.iter().enumerate() {
         let found: Option<Share> = known
             .iter()
@@ -56,6 +74,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         let own: Rect = line(area, index + 1);
         // The bar stays while its digits are worked out again, so that the column does not flicker.
         let text: String = if is_fresh { share.text() } else { "…".into() };
+        if let (Address::Shared(name), false) = (&hold.address, is_of_shared) {
+            shared.push(format!("{name} {text}"));
+            continue;
+        }
         if painter.width(&text) > DIGITS.into() {
             painter.text(after(own, 1), &text, Role::Text);
             continue;
@@ -67,5 +89,19 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         if text != "?" {
             painter.text(after(bar, 1), &"■".repeat(length.round() as usize), role);
         }
+    }
+    if !shared.is_empty() {
+        let grid = app.tables.table();
+        let below: Rect = line(inside(pane), 1 + grid.sheet.rows() - grid.top);
+        let more: &str = if grid.sheet.shared_parts().len() > SHARED_BELOW {
+            ", …"
+        } else {
+            ""
+        };
+        painter.right(
+            below,
+            &format!("shared parts: {}{more} ", shared.join(", ")),
+            Role::Faint,
+        );
     }
 }

@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::analysis::ranking::Ranked;
 use crate::model::Address;
+use crate::scenario::grammar::field::REQUIRED;
 use crate::scenario::grammar::{Figure, NEEDS, Reference};
 use crate::text::listed;
 use crate::tui::app::App;
@@ -191,7 +192,13 @@ fn detail(app: &App, width: usize) -> Option<String> {
     };
     let name = match (&sheet.tab, sheet.cell_shape()) {
         (Tab::Cells, Some(shape)) => format!("{}: ", shape.strip.part_name(row, grid.column)),
-        _ => String::new(),
+        // A narrow table may have scrolled these out of sight.
+        _ => match REQUIRED.of(sheet.document.root.at(&part.path)).as_text() {
+            Some(required) if width < 70 || sheet.tab == Tab::Edges => {
+                format!("{required} of {} required; ", sheet.copies_in(row))
+            }
+            _ => String::new(),
+        },
     };
     let needs = Some(part.needs(&sheet.document.root)).filter(|needs| !needs.is_empty());
     let name = needs.map_or(name.clone(), |needs| {

@@ -7,7 +7,7 @@ use super::{Origin, Sheet, Shown, Tab};
 use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
 use crate::number::Quantity;
-use crate::scenario::grammar::field::{BETA, REQUIRED, read_coordinate};
+use crate::scenario::grammar::field::{BETA, COUNT, REQUIRED, read_coordinate};
 use crate::scenario::grammar::{Field, Figure, Form, Reach, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
 use crate::scenario::targets;
@@ -181,6 +181,9 @@ impl Sheet {
                     Some(end) => self.set_end(row, end, text),
                     None => set(self, &path, value),
                 }
+                if [COUNT.key, REQUIRED.key].contains(&field.key) {
+                    self.check_required(row)?;
+                }
                 self.follow_cuts(&before);
                 if !text.is_empty() {
                     self.check_length_counts(field.key);
@@ -225,6 +228,21 @@ impl Sheet {
             },
         }
         Ok(None)
+    }
+
+    fn check_required(&self, row: usize) -> Result<()> {
+        let own: &Node = self.document.root.at(&self.row_path(row));
+        match (
+            REQUIRED.limit(REQUIRED.of(own), &self.scope)?,
+            self.copies_in(row),
+        ) {
+            (Some(required), count) if required > count => {
+                bail!(
+                    "{required} cannot be required of {count}; the count must be at least as large"
+                )
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A block or a shared part has no figures to type, so only Delete on its name gives it up.

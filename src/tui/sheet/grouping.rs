@@ -6,7 +6,7 @@ use super::rows::stretches;
 use super::{Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{COUNT, NAME};
+use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
 use crate::scenario::grammar::{BLOCK, Figure, NEEDS, Spec};
 use crate::scenario::kinds::kind_of;
 use crate::text::quoted;
@@ -81,6 +81,11 @@ impl Sheet {
         };
         let (own, block) = (field.row(&root), root.get("blocks").get(&name));
         let (inner, needs) = (kind_of(block)?.name, field.needs(&root));
+        if !REQUIRED.of(&own).is_null() {
+            bail!(
+                "this row is a group of copies of {name} with spares, which its own rows cannot stand for"
+            );
+        }
         if COUNT.count(COUNT.of(&own), &self.scope)? > 1 {
             bail!(
                 "this row is several copies of {name}; give it a count of 1, and Space D repeats it"

@@ -275,7 +275,7 @@ fn a_data_hall_and_its_questions_take_at_most_150_keys() {
     for (more, shown) in [
         (" *←←3\r", "vs baseline"),
         (" i", ">chiller"),
-        (" L", "99.99% in 1 month"),
+        (" L", "a month misses 99.99%"),
         ("\x13\r", "Saved"),
         (" H\r", "Exported"),
     ] {

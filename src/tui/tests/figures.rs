@@ -98,3 +98,19 @@ fn the_chart_and_solve_are_about_the_spares_under_the_cursor() {
         .keys("A")
         .gives(&fans(4));
 }
+
+#[test]
+fn the_screen_hides_no_cause_and_takes_no_impossible_required() {
+    Rig::sample("web-service").shows("shared parts: zone A 13%, zone B <1%");
+    let mut rig = Rig::sample("data-hall");
+    rig.keys("llll6\r")
+        .shows("6 cannot be required of 5")
+        .keys("\x1bh3\r")
+        .shows("4 cannot be required of 3");
+    rig.keys("\x1bx")
+        .shows("holds all 5 copies")
+        .keys("X%downtime<=1h\r");
+    rig.shows("Misses target by 30 min a year")
+        .keys("L")
+        .shows("misses downtime <= 1h a year");
+}

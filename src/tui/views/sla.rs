@@ -44,10 +44,15 @@ impl Terms {
     }
 
     fn text(&self) -> String {
+        // A target on downtime is seldom a round percentage.
+        let short = |value: &Exact| match value.to_string() {
+            long if long.len() > 14 || long.contains('/') => Exact::nearest(value.to_wide(), 10),
+            _ => value.clone(),
+        };
         format!(
             "{} in {}",
-            self.allowed.retyped(Exact::clone),
-            self.window.retyped(Exact::clone)
+            self.allowed.retyped(short),
+            self.window.retyped(short)
         )
     }
 
@@ -104,10 +109,15 @@ impl View for Sla {
         "Enter new terms  ←→ halve or double the allowance  z zoom  Tab edit  Esc back";
 
     fn title(&self, app: &App) -> String {
-        format!(
-            "Chance of missing an agreement of {}",
-            self.terms(app).text()
-        )
+        let targets: Vec<Target> = app.tables.sheet().targets();
+        match (&self.typed, verdict::budget(&targets)) {
+            (Some(terms), _) => format!("Chance of missing an agreement of {}", terms.text()),
+            (None, Some((target, _))) => format!("Chance that a month misses {}", target.short()),
+            (None, None) => format!(
+                "Chance of missing {}, for want of a target",
+                self.terms(app).text()
+            ),
+        }
     }
 
     fn query(&self, app: &App) -> Option<Terms> {
