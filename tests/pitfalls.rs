@@ -317,3 +317,15 @@ fn a_file_is_replaced_only_with_its_owners_leave_and_stays_theirs() {
         );
     }
 }
+
+#[test]
+fn a_standby_group_keeps_to_the_memory_budget() {
+    let row = "{mttf: 1000, mttr: 2, start: 0.98, count: 446}";
+    let model = format!("system: {{kind: standby, components: [{row}, {row}]}}");
+    let refused = shell("nubar eval - --memory 10M", model);
+    assert!(
+        refused.code == Some(1) && refused.err.contains("raise --memory"),
+        "{}",
+        refused.err
+    );
+}

@@ -33,7 +33,9 @@ pub struct Group<'a> {
 impl Group<'_> {
     fn units<N: Real>(&self) -> Result<Units<N>> {
         self.control.begin("standby states");
-        Units::new(self.standby, self.table, self.cells)
+        let mut units: Units<N> = Units::new(self.standby, self.table, self.cells)?;
+        units.budget = self.budget;
+        Ok(units)
     }
 
     fn limits(&self) -> Limits<'_> {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::control::Control;
 use crate::error::{Result, bail};
+use crate::limits;
 use crate::model::{Part, Standby, Table};
 use crate::number::{Real, Ring, Wide};
 
@@ -26,6 +27,8 @@ pub struct Units<N> {
     rows: Vec<Row<N>>,
     k: usize,
     crews: usize,
+    /// The bytes that the ways between the states may take.
+    pub budget: usize,
 }
 
 /// The failed units of each row as one number, and whether a spare is being called.
@@ -84,6 +87,7 @@ impl<N: Real> Units<N> {
             rows,
             k: standby.k,
             crews: standby.crews.unwrap_or(usize::MAX),
+            budget: limits::STATE_BYTES,
         })
     }
 
@@ -229,6 +233,7 @@ impl<N: Real> Units<N> {
         let keeps_calls = self.most_states() / longest <= NARROW;
         let (mut found, mut numbers, mut open) = (Vec::new(), FxHashMap::default(), vec![start]);
         numbers.insert(start, 0);
+        let mut bytes: usize = 0;
         while let Some(key) = open.pop() {
             control.report(found.len(), self.most_states())?;
             let mut ways = if keeps_calls {
@@ -248,6 +253,15 @@ impl<N: Real> Units<N> {
                     .map(|(to, _)| *to)
                     .filter(|&to| numbers.insert(to, 0).is_none()),
             );
+            ways.shrink_to_fit();
+            // Each way is held a second time, by the numbers of its states.
+            bytes += 2 * size_of_val(&ways[..]);
+            if bytes > self.budget {
+                bail!(
+                    "the ways between the standby group's states do not fit in the memory budget; \
+                    raise --memory, lower a count, or put like units in one row"
+                );
+            }
             found.push((key, is_up, ways, failing));
         }
         let level = |state: usize| self.failed(state).map(|(_, failed)| failed).sum::<usize>();
