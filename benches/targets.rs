@@ -113,16 +113,17 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
     .into_iter()
     .for_each(|(name, value)| command.env(name, value));
     let mut terminal = pty::Terminal::start(command);
-    let result = |terminal: &pty::Terminal| {
-        terminal.emulator.screen().contents_between(4, 58, 4, 72)
-            + &terminal.emulator.screen().contents_between(6, 58, 6, 70)
+    let result = |terminal: &pty::Terminal| -> String {
+        let screen: String = terminal.screen();
+        let digits = |label: &str| screen.split(label).nth(1)?.split(' ').next();
+        ["│A ", "│ν "].into_iter().filter_map(digits).collect()
     };
     let is_current = |terminal: &pty::Terminal| {
-        !terminal
-            .emulator
-            .screen()
-            .contents_between(2, 44, 2, 80)
-            .contains("updating")
+        let screen: String = terminal.screen();
+        let title: Option<&str> = screen
+            .lines()
+            .find_map(|line| line.split("╭ Results").nth(1));
+        title.is_some_and(|rest| !rest.contains("updating"))
     };
     terminal.wait_for("a year");
     terminal.send(format!("{to_the_cell}0.5"));
