@@ -86,7 +86,9 @@ fn every_sample_file_is_built_in_and_evaluates() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sample-models")).unwrap();
     assert_eq!(files.count(), samples::ALL.len());
     for (name, text) in samples::ALL {
-        assert!(outcome(text).frequency.is_some(), "{name}");
+        // Vendors' percentages say nothing of how often a service fails.
+        let has_rates = *name != "web-service";
+        assert_eq!(outcome(text).frequency.is_some(), has_rates, "{name}");
         assert_eq!(
             Document::parse(text.to_string())
                 .unwrap()

@@ -10,7 +10,7 @@ use crate::scenario::{Node, emit, schema, yaml};
 use crate::testing::seeded;
 
 /// The causes that lie between values, which no JSON Schema can see.
-const BETWEEN_VALUES: [&str; 24] = [
+const BETWEEN_VALUES: [&str; 25] = [
     "neither a number nor a param",
     "the param ",
     "unknown block",
@@ -21,6 +21,7 @@ const BETWEEN_VALUES: [&str; 24] = [
     "unknown matrix",
     "blocks contain each other",
     "is not enough",
+    "are required, but the count is",
     "has no figures",
     "remove one of",
     "needs a failure rate",
