@@ -213,3 +213,14 @@ system: {kind: parallel, components: [{lambda: 0.01, mu: 0.1, count: 2, needs: [
         few.err
     );
 }
+
+#[test]
+fn a_column_called_required_counts_only_beside_a_count_and_with_numbers() {
+    for (table, up) in [
+        ("name,p,count,required\na,0.5,2,1\n", 0.75),
+        ("name,p,count,required\na,0.5,2,yes\n", 0.25),
+        ("name,p,required\na,0.5,2\n", 0.5),
+    ] {
+        assert_eq!(json("nubar eval -", table)["availability"], up, "{table}");
+    }
+}

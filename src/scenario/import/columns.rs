@@ -12,6 +12,7 @@ use super::role::{Role, Subject};
 use super::table::{Column, Source, Table};
 use super::units::{Unit, is_among};
 use super::unused;
+use super::unused::is_numeric;
 use super::vocabulary::{self, Sureness, recognise};
 use crate::error::{Result, unknown};
 use crate::scenario::grammar::{Aspect, Figure};
@@ -125,6 +126,17 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
             _ if Unit::is_blank(&unit) || !column.role.takes_unit() => (None, Source::Cells),
             _ => (None, Source::Unknown(unit)),
         };
+    }
+    // Without a count beside it, or with yes and no in it, the word means something else.
+    let has_count: bool = table.with_role(Role::Count).is_some();
+    for at in 0..table.columns.len() {
+        let column: &Column = &table.columns[at];
+        if column.role == Role::Required
+            && !column.is_told()
+            && !(has_count && is_numeric(table, column))
+        {
+            table.columns[at].role = Role::Ignore;
+        }
     }
 }
 

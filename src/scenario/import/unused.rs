@@ -17,7 +17,7 @@ fn is_unused(column: &Column) -> bool {
     column.role == Role::Ignore && !column.is_told() && column.objection.is_none()
 }
 
-fn is_numeric(table: &Table, column: &Column) -> bool {
+pub fn is_numeric(table: &Table, column: &Column) -> bool {
     let first = table.values(column.index).next();
     first.is_some_and(Cell::may_be_a_number)
 }
