@@ -132,7 +132,12 @@ impl Plain<'_> {
 
     /// The availability. Near 100% it owes its digits to U, and it is never 100% unless it is.
     pub fn percent(&self) -> String {
-        let down: Amount = self.down();
+        let mut down: Amount = self.down();
+        if down.value.to_normal().is_some() && !down.value.is_zero() && down.bounds.is_none() {
+            // Target or none, a reader takes 99.99% for four nines.
+            let nines: Wide = Exact::power_of_ten(down.value.log10().round() as i64).to_wide();
+            down.limits.extend((down.value > nines).then_some(nines));
+        }
         if self.outcome.up < self.outcome.down {
             let up: Amount = Amount {
                 value: self.outcome.up,
@@ -325,6 +330,7 @@ mod tests {
 
     #[test]
     fn rounding_never_turns_a_miss_into_a_pass() {
+        assert!(sentences("", "{q: 0.000101}")[0].starts_with("Up 99.9899% "));
         assert_eq!(
             sentences("99.99%", "{q: 0.00010001}")[1],
             "Up 99.989999% of the time, and down 53 min a year."
