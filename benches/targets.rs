@@ -120,9 +120,9 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
     };
     let is_current = |terminal: &pty::Terminal| {
         let screen: String = terminal.screen();
-        let title: Option<&str> = screen
-            .lines()
-            .find_map(|line| line.split("╭ Results").nth(1));
+        let title: Option<&str> = ["╭ Results", "╭ Whole system"]
+            .into_iter()
+            .find_map(|title| screen.split(title).nth(1)?.lines().next());
         title.is_some_and(|rest| !rest.contains("updating"))
     };
     terminal.wait_for("a year");
@@ -204,10 +204,16 @@ fn figures() {
     let indented = ladder.replace("system:", "rails:").replace('\n', "\n  ");
     let as_block =
         format!("system: {{kind: series, components: [{{block: rails}}]}}\nblocks:\n  {indented}");
+    let to_the_fourth_setting: &str = "\t\x1b[C\x1b[C\x1b[C";
+    let into_the_last_setting: &str = "\t\x1b[F\r";
     for (name, text, to_the_cell) in [
-        ("a param", by_param, "\tlll"),
-        ("a default", ladder, "\tlllll"),
-        ("a part of every node's block", with_sites, "\tG\r"),
+        ("a param", by_param, to_the_fourth_setting),
+        ("a default", ladder, to_the_fourth_setting),
+        (
+            "a part of every node's block",
+            with_sites,
+            into_the_last_setting,
+        ),
         ("a cell of a ladder that is a block", as_block, "\r"),
     ] {
         let (median, slowest) = key_latency(&saved("figures.yaml", &text), to_the_cell, 100);
