@@ -17,6 +17,9 @@ use crate::text::position;
 /// A curve has about so many points.
 const POINTS: usize = 12;
 
+/// Each point reads the scenario again, which with more rows than this would hold up the next key.
+const MOST_ROWS: usize = 10_000;
+
 #[derive(Clone, PartialEq)]
 pub struct Size {
     /// Whose n it is.
@@ -36,12 +39,25 @@ fn count_of(row: &Node, scope: &Scope) -> usize {
     COUNT.count(COUNT.of(row), scope).unwrap_or(1)
 }
 
+/// The rows of the system and of all blocks.
+fn rows_in(root: &Node) -> usize {
+    let blocks = root.get("blocks").entries().iter().map(|(_, block)| block);
+    blocks
+        .chain([root.get("system")])
+        .flat_map(Node::entries)
+        .map(|(_, value)| value.len())
+        .sum()
+}
+
 impl Size {
     /// The innermost n that is about this row of the system at `home`: the row's own copies, those of
     /// the block that it is, or those of its group. A named part in series has its spares for an n.
     ///
     /// None stands for the n of the whole system.
     pub fn at(root: &Node, scope: &Scope, home: &[Key], row: usize) -> Option<Size> {
+        if rows_in(root) > MOST_ROWS {
+            return None;
+        }
         let system: &Node = root.at(home);
         let kind = kind_of(system).ok()?;
         if !matches!(kind.family, Family::List { .. }) {
@@ -185,5 +201,26 @@ impl Size {
             own: sizes.clone().position(|n| n == self.now),
             points: sizes.map(point).collect::<Result<_>>()?,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::yaml;
+
+    #[test]
+    fn past_the_limit_of_rows_the_n_is_the_whole_systems() {
+        let title_with = |rows: usize| {
+            let others = ", 0.9".repeat(rows - 1);
+            let text = format!(
+                "system: {{kind: series, components: [{{name: fan, p: 0.9, count: 3, required: 2}}{others}]}}"
+            );
+            let root = yaml::parse(&text).unwrap();
+            let scope = Scope::read(&root, &[]).unwrap();
+            Size::at(&root, &scope, &["system".into()], 0).map(|size| size.title())
+        };
+        assert_eq!(title_with(10_000).as_deref(), Some("n of fan"));
+        assert_eq!(title_with(10_001), None);
     }
 }
