@@ -7,7 +7,7 @@ use crate::error::{Key, Result};
 use crate::number::Exact;
 use crate::project::Project;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
+use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED, count_of};
 use crate::scenario::grammar::{BLOCK, SHARED, Scope};
 use crate::scenario::kinds::list::SERIES;
 use crate::scenario::kinds::strip::N;
@@ -33,10 +33,6 @@ pub struct Size {
     others: usize,
     /// The row is a single part, so more of it are spares.
     adds_spares: bool,
-}
-
-fn count_of(row: &Node, scope: &Scope) -> usize {
-    COUNT.count(COUNT.of(row), scope).unwrap_or(1)
 }
 
 /// The rows of the system and of all blocks.

@@ -239,3 +239,8 @@ pub fn read_coordinate(text: &str) -> Result<f64> {
         ),
     }
 }
+
+/// A row's `count`. One that cannot be read yet is 1, so that an unfinished row can be shown.
+pub fn count_of(row: &Node, scope: &Scope) -> usize {
+    COUNT.count(COUNT.of(row), scope).unwrap_or(1)
+}

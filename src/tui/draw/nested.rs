@@ -7,7 +7,7 @@ use super::sketch::Sketch;
 use crate::analysis::fallout::{Fallout, Harm};
 use crate::model::Address;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{COUNT, REQUIRED};
+use crate::scenario::grammar::field::{REQUIRED, count_of};
 use crate::scenario::grammar::{BLOCK, NEEDS, SHARED, Scope, Spec};
 use crate::scenario::kinds::{Family, kind_of};
 use crate::text::position;
@@ -199,7 +199,7 @@ impl<'a> Layout<'a> {
                     ),
                 }
             };
-            let count: usize = COUNT.count(COUNT.of(rows.item(row)), scope).unwrap_or(1);
+            let count: usize = count_of(rows.item(row), scope);
             let branches = || -> Vec<Sketch> {
                 // The last branch stands for all that are left.
                 let drawn: usize = count.min(if self.is_tall { 6 } else { 3 });

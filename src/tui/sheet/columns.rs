@@ -6,7 +6,7 @@ use super::part::Holder;
 use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
+use crate::scenario::grammar::field::{BETA, NAME, REQUIRED, count_of};
 use crate::scenario::grammar::{Field, Figure, Form, NEEDS, Role, Rows, Spec};
 
 use crate::scenario::kinds::matrix;
@@ -382,7 +382,7 @@ impl Sheet {
     /// The `count` of a row of a list.
     pub fn copies_in(&self, row: usize) -> usize {
         let own: &Node = self.document.root.at(&self.row_path(row));
-        COUNT.count(COUNT.of(own), &self.scope).unwrap_or(1)
+        count_of(own, &self.scope)
     }
 
     pub fn column_titled(&self, title: &str) -> Option<usize> {
