@@ -98,3 +98,9 @@ pub fn budget(targets: &[Target]) -> Option<(&Target, Exact)> {
         .filter_map(|target| Some((target, budget(target)?)))
         .min_by(|(_, one), (_, other)| one.cmp(other))
 }
+
+/// What sites are held to where no target is given: the scenario's budget, which is for the long run.
+pub fn for_sites(targets: &[Target], is_at_a_time: bool) -> Option<&Target> {
+    let (target, _): (&Target, Exact) = budget(targets)?;
+    (!is_at_a_time).then_some(target)
+}

@@ -92,10 +92,9 @@ pub fn sites(
     out: &mut dyn Write,
 ) -> Done {
     let (format, (loaded, style)) = (common.format, open(common)?);
-    let target: Option<&Target> = match loaded.project.time {
-        None => target.or(verdict::budget(loaded.project.targets()).map(|(own, _)| own)),
-        Some(_) => target,
-    };
+    let is_at_a_time: bool = loaded.project.time.is_some();
+    let target: Option<&Target> =
+        target.or(verdict::for_sites(loaded.project.targets(), is_at_a_time));
     let (bound, found) = loaded.study(|study| {
         Ok((
             target

@@ -42,13 +42,9 @@ impl Query for Sites {
             sites::sites(study, Some(&*to).filter(|to| !to.is_empty()))?,
             Style::of(study, DIGITS),
         );
-        let target: Option<&Target> = match study.evaluator.time() {
-            None => self
-                .target
-                .as_ref()
-                .or(verdict::budget(study.targets()).map(|(own, _)| own)),
-            Some(_) => self.target.as_ref(),
-        };
+        let is_at_a_time: bool = study.evaluator.time().is_some();
+        let usual: Option<&Target> = verdict::for_sites(study.targets(), is_at_a_time);
+        let target: Option<&Target> = self.target.as_ref().or(usual);
         let bound = target
             .map(|target| target.bound_for_sites(study))
             .transpose()?;
