@@ -146,10 +146,13 @@ impl Picker {
             return paths.iter().collect();
         }
         let filter = self.filter.text().to_lowercase();
-        let mut matches: Vec<&Item> = self.items.iter().collect();
-        matches.retain(|item| item.rank(&filter).is_some());
-        matches.sort_by_cached_key(|item| item.rank(&filter));
-        matches
+        let mut ranked: Vec<(usize, &Item)> = self
+            .items
+            .iter()
+            .filter_map(|item| Some((item.rank(&filter)?, item)))
+            .collect();
+        ranked.sort_by_key(|&(rank, _)| rank);
+        ranked.into_iter().map(|(_, item)| item).collect()
     }
 
     fn list_paths(&mut self) {
