@@ -24,7 +24,8 @@ const CASES: [(&str, &str); 14] = [
 
 pub fn agreements() {
     for (sample, allowance) in CASES {
-        let (file, start) = (format!("sample:{sample}"), Instant::now());
+        let file = format!("sample:{sample}");
+        let start = Instant::now();
         let arguments = [
             "sla", &file, "--window", "30d", "--allow", allowance, "--format", "json",
         ];

@@ -17,20 +17,21 @@ where
         ((p.clone(), q.clone()), (q.clone(), &N::zero() - &q))
     };
     let (mut both, mut only_s) = split(&cells[0][1]);
-    let (mut only_t, mut cut) = ((N::zero(), N::zero()), (N::zero(), N::zero()));
+    let mut only_t = (N::zero(), N::zero());
+    let mut cut = (N::zero(), N::zero());
     for cell in &cells[1..] {
         let [(a, no_a), (b, no_b), (c, no_c)] = cell.each_ref().map(split);
-        let (top, bottom) = (
-            plus(&only_s, &times(&both, &no_c)),
-            plus(&only_t, &times(&both, &no_a)),
-        );
+        let top = plus(&only_s, &times(&both, &no_c));
+        let bottom = plus(&only_t, &times(&both, &no_a));
         cut = plus(&cut, &plus(&times(&top, &no_a), &times(&only_t, &no_c)));
-        let (top, bottom) = (times(&top, &a), times(&bottom, &c));
+        let top = times(&top, &a);
+        let bottom = times(&bottom, &c);
         both = plus(
             &times(&times(&both, &a), &c),
             &times(&plus(&top, &bottom), &b),
         );
-        (only_s, only_t) = (times(&top, &no_b), times(&bottom, &no_b));
+        only_s = times(&top, &no_b);
+        only_t = times(&bottom, &no_b);
     }
     std::hint::black_box(cut);
     plus(&both, &only_t)

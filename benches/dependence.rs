@@ -107,7 +107,9 @@ pub fn trees() {
         .collect();
     files.retain(|file| file.extension().is_some_and(|extension| extension == "xml"));
     files.sort();
-    let (mut own_total, mut peer_total, mut all_agree) = (0.0, 0.0, true);
+    let mut own_total = 0.0;
+    let mut peer_total = 0.0;
+    let mut all_agree = true;
     for file in files {
         let name = file.file_stem().unwrap().to_string_lossy();
         let (own, text) = output(
@@ -152,8 +154,9 @@ pub fn trees() {
                 verdict("six digits", agrees)
             ),
         );
-        (own_total, peer_total, all_agree) =
-            (own_total + own, peer_total + peer, all_agree && agrees);
+        own_total += own;
+        peer_total += peer;
+        all_agree = all_agree && agrees;
     }
     let verdict = verdict("twice as fast", all_agree && 2.0 * own_total <= peer_total);
     show(

@@ -10,10 +10,8 @@ use super::{import, models};
 pub fn cogentco() -> Option<String> {
     let topology = Path::new(&std::env::var_os("TOPOLOGY_ZOO")?).join("Cogentco.gml");
     let mut root: Value = serde_yaml::from_str(&import(&topology)).unwrap();
-    let (mut chances, mut ducts) = (
-        models::Figures::between(0.0, 0.999),
-        serde_yaml::Mapping::new(),
-    );
+    let mut chances = models::Figures::between(0.0, 0.999);
+    let mut ducts = serde_yaml::Mapping::new();
     let edges = root["system"]["edges"].as_sequence_mut().unwrap();
     while ducts.len() < 60 {
         let link = (chances.next() * edges.len() as f64) as usize;

@@ -126,7 +126,8 @@ fn file(name: &str, count: usize) -> Vec<u8> {
 
 /// The seconds and the peak megabytes of one run.
 fn run(path: &Path) -> (f64, f64) {
-    let (start, mut peak) = (Instant::now(), 0.0);
+    let start = Instant::now();
+    let mut peak = 0.0;
     let mut command = Command::new(NUBAR);
     command.arg("import").arg(path).args(["--repair", "4h"]);
     let mut child = command

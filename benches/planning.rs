@@ -32,10 +32,8 @@ pub fn planning() {
         ("Kdl", None),
     ] {
         let ([all, pair], first) = imported(&Path::new(&folder).join(format!("{name}.gml")));
-        let (one, sites) = (
-            run("eval", &pair, &[]),
-            run("sites", &pair, &["--to", &first]),
-        );
+        let one = run("eval", &pair, &[]);
+        let sites = run("sites", &pair, &["--to", &first]);
         let verdict_on_sites = match name {
             "Kdl" => verdict(
                 "3 s and 1 GB",

@@ -130,7 +130,8 @@ fn key_latency(file: &Path, to_the_cell: &str, presses: usize) -> (f64, f64) {
     terminal.wait_until(|terminal| terminal.screen().contains("[0.5") && is_current(terminal));
     terminal.drain(Duration::from_secs(1));
     let mut press = |index: usize| {
-        let (before, start) = (result(&terminal), Instant::now());
+        let before = result(&terminal);
+        let start = Instant::now();
         terminal.send(if index.is_multiple_of(2) {
             (1 + index % 9).to_string()
         } else {
@@ -244,10 +245,8 @@ fn figures() {
                 )
             })
         };
-        let (once, sweep) = (
-            run(&["eval"]),
-            run(&["sweep", "--param", "x=0.1..0.9", "--steps", "100"]),
-        );
+        let once = run(&["eval"]);
+        let sweep = run(&["sweep", "--param", "x=0.1..0.9", "--steps", "100"]);
         let beside = format!(
             "{:.2}x one eval {}",
             sweep / once,
@@ -279,10 +278,8 @@ fn engine() {
             "see peers.py",
         );
     }
-    let (cells, million) = (
-        models::ladder_cells(1_000_000),
-        load("ladder-1000000.yaml", models::ladder(1_000_000)),
-    );
+    let cells = models::ladder_cells(1_000_000);
+    let million = load("ladder-1000000.yaml", models::ladder(1_000_000));
     let (availability, _) = baselines::four_state_loop::<f64>(&cells);
     assert!((million.evaluate().unwrap().availability.to_f64() / availability - 1.0).abs() < 1e-8);
     // In turns, so that a busy moment on the machine falls on all three alike.
@@ -336,10 +333,9 @@ fn exact() {
         .into_iter()
         .map(|cell| cell.map(fraction))
         .collect();
-    let (scenario, mut found) = (
-        Scenario::from_yaml(&models::ladder_of(models::short_ladder_cells(1000))).unwrap(),
-        None,
-    );
+    let scenario =
+        Scenario::from_yaml(&models::ladder_of(models::short_ladder_cells(1000))).unwrap();
+    let mut found = None;
     let plain = timed(1, || {
         found = Some(baselines::four_state_loop::<BigRational>(&cells))
     });
@@ -390,10 +386,8 @@ fn child(work: &str, file: &Path) {
         ("importance", Some(scenario)) => all_importance(scenario),
         _ => {}
     }
-    let (seconds, status) = (
-        start.elapsed().as_secs_f64(),
-        std::fs::read_to_string("/proc/self/status").unwrap(),
-    );
+    let seconds = start.elapsed().as_secs_f64();
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
     let bytes = |key: &str| {
         status
             .split(key)
@@ -456,15 +450,11 @@ fn loading() {
             .min_by(|one, other| one[0].total_cmp(&other[0]))
             .unwrap()
     };
-    let (small, large) = (
-        saved("rows-100000.yaml", &models::half_of(100_000)),
-        saved("rows-1000000.yaml", &models::half_of(1_000_000)),
-    );
-    let ([plain, plain_peak, _], [own, peak, _], [tenfold, tenfold_peak, _]) = (
-        fastest("serde_yaml", &small),
-        fastest("load", &small),
-        fastest("load", &large),
-    );
+    let small = saved("rows-100000.yaml", &models::half_of(100_000));
+    let large = saved("rows-1000000.yaml", &models::half_of(1_000_000));
+    let [plain, plain_peak, _] = fastest("serde_yaml", &small);
+    let [own, peak, _] = fastest("load", &small);
+    let [tenfold, tenfold_peak, _] = fastest("load", &large);
     let memory = |peak: f64, file: &Path| {
         format!(
             "peak {:.0} MB, {:.0}x the file",

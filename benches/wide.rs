@@ -42,7 +42,8 @@ fn measured(file: &Path, options: &[&str]) -> Measured {
 /// The peak memory is read while the program runs, so its last few milliseconds are missed.
 pub fn run(command: &str, model: &Path, options: &[&str]) -> Measured {
     let output = saved("output.json", "");
-    let (start, mut peak) = (Instant::now(), 0.0);
+    let start = Instant::now();
+    let mut peak = 0.0;
     let mut child = Command::new(NUBAR)
         .args([command, "--format", "json"])
         .arg(model)
@@ -90,7 +91,8 @@ impl Measured {
         let errors = KEYS
             .map(|key| self.bounds(key))
             .map(|[low, high]| (high - low) / (high + low));
-        let (chance, frequency) = (errors[0].max(errors[1]), errors[2]);
+        let chance = errors[0].max(errors[1]);
+        let frequency = errors[2];
         let accuracy = match self.results.get("bounds") {
             Some(_) => format!("within {chance:.0e}, ν {frequency:.0e}"),
             None => "usual accuracy".into(),
@@ -114,12 +116,14 @@ fn listed(folder: &Path) {
     let text = std::fs::read_to_string(folder.join("expected.json")).unwrap();
     for case in serde_json::from_str::<Vec<Value>>(&text).unwrap() {
         let [file, terminals] = ["file", "terminals"].map(|key| case[key].as_str().unwrap());
-        let (path, name) = (folder.join(file), format!("{file}, {terminals}"));
+        let path = folder.join(file);
+        let name = format!("{file}, {terminals}");
         let run = |more: &[&str]| measured(&path, &[&["--terminals", terminals], more].concat());
         let found = run(&LINKS);
         found.show(&name, Some(target(file)));
         for key in KEYS {
-            let ([low, high], [least, most]) = (found.bounds(key), ends(&case[key]).unwrap());
+            let [low, high] = found.bounds(key);
+            let [least, most] = ends(&case[key]).unwrap();
             assert!(
                 low <= most * (1.0 + 1e-12) && least <= high * (1.0 + 1e-12),
                 "{key} disagrees"

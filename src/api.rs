@@ -68,7 +68,8 @@ impl Scenario {
     /// Reads a scenario from YAML text.
     pub fn from_yaml(text: &str) -> Result<Scenario, Error> {
         let (text, _) = crate::scenario::encoding::decode(text.as_bytes())?;
-        let (document, control) = (Document::parse(text)?, Control::default());
+        let document = Document::parse(text)?;
+        let control = Control::default();
         Scenario::new(Project::new(
             document,
             Assignment::default(),
@@ -80,7 +81,8 @@ impl Scenario {
     /// Reads a scenario file, in any of the encodings that the program accepts.
     pub fn load(path: impl AsRef<Path>) -> Result<Scenario, Error> {
         // Behind "./", a path cannot be taken for standard input or for a sample's name.
-        let (path, options) = (path.as_ref(), import::Options::default());
+        let path = path.as_ref();
+        let options = import::Options::default();
         let opened = Opened::open(&Path::new(".").join(path), &options)?;
         let project = match opened.on_disk {
             Some(_) => Project::new(
@@ -172,7 +174,8 @@ impl Scenario {
     ///
     /// If any has only bounds, this is an error and nothing is visited.
     pub fn for_each_importance(&self, mut visit: impl FnMut(Importance<'_>)) -> Result<(), Error> {
-        let (evaluator, control) = (self.evaluator()?, Control::default());
+        let evaluator = self.evaluator()?;
+        let control = Control::default();
         if evaluator.may_be_bounded() {
             importance::each(&evaluator, &control, &mut |part, weight| match part
                 .limits(weight)

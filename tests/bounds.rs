@@ -31,10 +31,8 @@ fn torus(p: &str) -> String {
 #[test]
 fn json_has_midpoints_between_bounds_and_text_only_shared_digits() {
     let model = torus("0.99");
-    let (rough, fine) = (
-        json(&format!("nubar eval - {HASTY}"), &model),
-        json("nubar eval - --digits 5 --time-limit 1h", &model),
-    );
+    let rough = json(&format!("nubar eval - {HASTY}"), &model);
+    let fine = json("nubar eval - --digits 5 --time-limit 1h", &model);
     for key in ["availability", "unavailability", "failure_frequency"] {
         let [low, high] = [0, 1].map(|end| rough["bounds"][key][end].as_f64().unwrap());
         assert!(((low + high) / 2.0 / rough[key].as_f64().unwrap() - 1.0).abs() < 1e-13);

@@ -387,7 +387,8 @@ fn sla_estimates_a_miss_beside_the_exact_means_and_refuses_what_it_cannot_simula
     let pair = "system: {kind: parallel, components: [{lambda: 0.002, mu: 0.125, count: 2}]}";
     let found = json("nubar sla - --window 30d --allow 2h", pair);
     let number = |key: &str| found[key].as_f64().unwrap();
-    let (chance, down) = (number("miss_probability"), (0.002f64 / 0.127).powi(2));
+    let chance = number("miss_probability");
+    let down = (0.002f64 / 0.127).powi(2);
     assert!(number("low") < chance && chance < number("high") && number("high") < 1.1 * chance);
     assert!((chance / 0.0266581466 - 1.0).abs() < 0.05);
     assert!((number("mean_downtime") / (720.0 * down) - 1.0).abs() < 1e-12);

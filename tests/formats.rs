@@ -27,7 +27,8 @@ fn a_version_1_file_with_dependent_parts_still_gives_its_result() {
 }
 
 fn is_valid(yaml: &str) -> bool {
-    let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
+    let mut schemas = boon::Schemas::new();
+    let mut compiler = boon::Compiler::new();
     compiler
         .add_resource(
             "file:///scenario.json",

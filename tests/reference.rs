@@ -19,7 +19,8 @@ fn split(text: &str) -> (f64, i32) {
 }
 
 fn relative_error(found: Value, truth: &str) -> f64 {
-    let ((found, power), (truth, true_power)) = (split(&found.to_string()), split(truth));
+    let (found, power) = split(&found.to_string());
+    let (truth, true_power) = split(truth);
     (found * 10f64.powi(power - true_power) / truth - 1.0).abs()
 }
 
@@ -127,8 +128,8 @@ fn every_value_for_dependent_parts_is_reproduced() {
     for case in cases {
         let scenario = case["scenario"].to_string();
         let is_close = |found: &serde_json::Value, truth: &serde_json::Value| {
-            let ((found, power), (truth, true_power)) =
-                (split(&found.to_string()), split(truth.as_str().unwrap()));
+            let (found, power) = split(&found.to_string());
+            let (truth, true_power) = split(truth.as_str().unwrap());
             (found * 10f64.powi(power - true_power) / truth - 1.0).abs() < 1e-12
         };
         let found = command::json("nubar eval - --exact", &scenario);

@@ -13,10 +13,8 @@ use rustix::process::{Pid, Signal, kill_process};
 use workplace::{AS_EDITED, AS_SAVED, MODEL, NUBAR, Workplace};
 
 fn connect(place: &Workplace) -> Terminal {
-    let (folder, config) = (
-        place.0.path().display(),
-        std::env::var("NUBAR_SSH_CONFIG").unwrap(),
-    );
+    let folder = place.0.path().display();
+    let config = std::env::var("NUBAR_SSH_CONFIG").unwrap();
     let remote =
         format!("cd {folder} && echo $$ > pid && XDG_STATE_HOME=$PWD exec {NUBAR} pumps.yaml");
     Terminal::start(place.command(&["ssh", "-tt", "-F", &config, "nubar-test", &remote]))

@@ -113,11 +113,9 @@ fn a_terminal_that_goes_away_ends_the_process() {
         .slave
         .spawn_command(place.command(&[NUBAR, "pumps.yaml"]))
         .unwrap();
-    let (mut reader, mut writer, mut emulator) = (
-        pty.master.try_clone_reader().unwrap(),
-        pty.master.take_writer().unwrap(),
-        vt100::Parser::new(24, 80, 0),
-    );
+    let mut reader = pty.master.try_clone_reader().unwrap();
+    let mut writer = pty.master.take_writer().unwrap();
+    let mut emulator = vt100::Parser::new(24, 80, 0);
     for (expected, keys) in [("a year", "0.5\r"), ("pumps.yaml*", "")] {
         while !emulator.screen().contents().contains(expected) {
             let mut bytes = [0; 4096];
@@ -298,10 +296,8 @@ fn colours_fall_back_and_the_cursor_and_errors_show_without_them() {
     for (variable, form) in cases {
         let mut terminal = open_with(&place, &["pumps.yaml", "--theme", "light"], &[variable]);
         terminal.drain(QUIET);
-        let (screen, output) = (
-            terminal.emulator.screen(),
-            String::from_utf8_lossy(&terminal.output).into_owned(),
-        );
+        let screen = terminal.emulator.screen();
+        let output = String::from_utf8_lossy(&terminal.output).into_owned();
         assert!(
             ["38;2;", "38;5;"]
                 .iter()

@@ -150,7 +150,8 @@ pub(super) fn mixed(corners: &[Outcome], chances: &[Chance]) -> Outcome {
         return corners[0];
     };
     let (working, failed) = corners.split_at(corners.len() / 2);
-    let (working, failed) = (mixed(working, rest), mixed(failed, rest));
+    let working = mixed(working, rest);
+    let failed = mixed(failed, rest);
     let (larger, smaller) = if working.up < failed.down {
         (working.up, failed.up)
     } else {

@@ -53,7 +53,8 @@ impl Range {
         if self.by_ratio && (self.low.is_zero() || self.high.is_zero()) {
             bail!("a range spaced by ratio cannot touch 0; start it above 0");
         }
-        let (low, high) = (self.low.to_rational(), self.high.to_rational());
+        let low = self.low.to_rational();
+        let high = self.high.to_rational();
         let value = |step: usize| {
             let share = Exact::fraction(step as u128, steps.max(2) as u128 - 1);
             if self.by_ratio && 0 < step && step + 1 < steps {

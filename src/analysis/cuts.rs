@@ -137,7 +137,9 @@ fn listed(
     most: Option<usize>,
     with_marks: bool,
 ) -> Result<Cuts> {
-    let (evaluator, control, system) = (study.evaluator, study.control, &*study.model.system);
+    let evaluator = study.evaluator;
+    let control = study.control;
+    let system = &*study.model.system;
     let found = evaluator.cuts(order, control)?;
     let by_order = found
         .by_order()
@@ -157,10 +159,8 @@ fn listed(
             "over 2,000,000 cuts are too many to list; ask for the likeliest with --top, or lower --order"
         );
     }
-    let (mut names, mut sizes) = (
-        FxHashMap::<Vec<usize>, Arc<Named>>::default(),
-        FxHashMap::default(),
-    );
+    let mut names = FxHashMap::<Vec<usize>, Arc<Named>>::default();
+    let mut sizes = FxHashMap::default();
     let takers = OnceCell::new();
     for cut in found.likeliest(most, control)? {
         control.check()?;
@@ -196,10 +196,8 @@ fn listed(
 
 /// For each shared part, the system's own parts that need it.
 fn taken_by_each(system: &System) -> FxHashMap<&str, Vec<Address>> {
-    let (closures, mut taken) = (
-        Closures::of(system),
-        FxHashMap::<&str, Vec<Address>>::default(),
-    );
+    let closures = Closures::of(system);
+    let mut taken = FxHashMap::<&str, Vec<Address>>::default();
     for run in system.table.runs(system.table.cells()) {
         for slot in 0..run.slots.len() {
             let events = &closures.events[system.table.list_of(run.row, slot) as usize];
@@ -241,7 +239,8 @@ fn name(
     outer: Option<&Nested>,
     sizes: &mut FxHashMap<*const System, usize>,
 ) -> Option<Named> {
-    let (table, within) = (&system.table, |role| Nested::new(system, role, outer));
+    let table = &system.table;
+    let within = |role| Nested::new(system, role, outer);
     let named = |nested: Nested| {
         let units: String = nested
             .group()
@@ -260,7 +259,8 @@ fn name(
         return named(within(Role::Group));
     }
     if leaf < table.cells() * table.width() {
-        let (cell, slot) = (leaf / table.width(), leaf % table.width());
+        let cell = leaf / table.width();
+        let slot = leaf % table.width();
         let member = Component {
             run: table.run_at(cell)?,
             cell,

@@ -71,7 +71,8 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn part(&mut self, system: &System, row: usize, slot: usize) -> Result<Harm> {
-        let (table, mut harm) = (&system.table, Harm::None);
+        let table = &system.table;
+        let mut harm = Harm::None;
         for need in table
             .needs_of(row, slot)
             .iter()
@@ -94,7 +95,8 @@ impl Search<'_> {
 
     /// Lists the system's harmed parts. Gives how many are down, if any is harmed at all.
     fn scan(&mut self, system: &System) -> Result<Option<usize>> {
-        let (mut listed, mut down) = (Vec::new(), 0);
+        let mut listed = Vec::new();
+        let mut down = 0;
         let is_strip = matches!(system.kind.arrangement(), Arrangement::Strip(_));
         for run in system.table.runs(system.table.cells()) {
             self.study.control.check()?;

@@ -53,7 +53,8 @@ pub fn growth(evaluator: &Evaluator, control: &Control) -> Result<Growth> {
         Err(error) if error.is_cancelled() => return Err(error),
         formula => formula.map_err(|error: Error| error.to_string()),
     };
-    let (mut eigenvalues, mut has_all_eigenvalues) = (Vec::new(), formula.is_ok());
+    let mut eigenvalues = Vec::new();
+    let mut has_all_eigenvalues = formula.is_ok();
     for (factor, repeats) in formula.iter().flat_map(|formula| &formula.poles) {
         let values = formula.as_ref().map_or(&[][..], |formula| &formula.values);
         let moduli = match factor.degree() {
@@ -151,7 +152,8 @@ pub(super) fn settle(
             }
             continue;
         };
-        let (rise, noise) = (far_rate - middle_rate, far_rate * limit.into());
+        let rise = far_rate - middle_rate;
+        let noise = far_rate * limit.into();
         let bend = (rise - (middle_rate - near_rate) * 2.0.into()).abs();
         if bend > noise {
             continue;

@@ -260,14 +260,13 @@ impl Scale<'_> {
 
     #[inline(always)]
     fn weigh(&self, leaf: usize, chance: Chance) -> Weight {
-        let (block, mut birnbaum) = (self.block, self.sensitivity.birnbaum[leaf]);
+        let block = self.block;
+        let mut birnbaum = self.sensitivity.birnbaum[leaf];
         let mut improved = self
             .sensitivity
             .unavailability_without(leaf, chance.q, self.down);
-        let (mut worsened, mut error) = (
-            self.sensitivity.unavailability_with(leaf, improved),
-            self.error,
-        );
+        let mut worsened = self.sensitivity.unavailability_with(leaf, improved);
+        let mut error = self.error;
         if !self.is_outermost {
             [improved, worsened] =
                 [improved, worsened].map(|down| block.improved + block.birnbaum * down);
@@ -351,7 +350,9 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
         scale: &Scale,
         next: &mut usize,
     ) -> Result<()> {
-        let (system, table, first) = (&*evaluator.system, &evaluator.system.table, *next);
+        let system = &*evaluator.system;
+        let table = &evaluator.system.table;
+        let first = *next;
         let after_slots = first + table.cells() * table.width();
         *next = after_slots + table.lists.commons.len();
         // Plain loops: at three million components, adapters that copy each one cost more than the pass.
@@ -362,10 +363,8 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                     if !system.holds_component(&run, cell, slot) {
                         continue;
                     }
-                    let (leaf, chance) = (
-                        first + cell * run.slots.len() + slot,
-                        evaluator.chance(part),
-                    );
+                    let leaf = first + cell * run.slots.len() + slot;
+                    let chance = evaluator.chance(part);
                     let proven = scale.proven.map(|block| scale.prove(block, leaf, chance));
                     let nested = Nested {
                         system,

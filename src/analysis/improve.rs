@@ -49,7 +49,9 @@ fn candidates(
     most_km: Option<&Exact>,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Candidate>> {
-    let (mut candidates, mut unmeasured, usual) = (Vec::new(), 0, (new.part)(None));
+    let mut candidates = Vec::new();
+    let mut unmeasured = 0;
+    let usual = (new.part)(None);
     for ends in (0..graph.nodes.len())
         .flat_map(|from| (from + 1..graph.nodes.len()).map(move |to| (from, to)))
     {
@@ -102,7 +104,9 @@ fn candidates(
 
 /// Every pair of nodes, or those that are at most so far apart.
 pub fn improvements(study: &Study, most_km: Option<&Exact>) -> Result<Improvements> {
-    let (system, evaluator, control) = (&study.model.system, study.evaluator, study.control);
+    let system = &study.model.system;
+    let evaluator = study.evaluator;
+    let control = study.control;
     let Some(graph) = system.as_graph().cloned() else {
         bail!(
             "only a network can take a new link; for this system, ask for its cuts or its importances"
@@ -151,7 +155,8 @@ pub fn improvements(study: &Study, most_km: Option<&Exact>) -> Result<Improvemen
             "this network must be evaluated for each new link apart, and {apart} are over the limit of 5,000; set a greatest length"
         );
     }
-    let (_shared, mut links) = (control.sharing_time(apart.max(1)), Vec::new());
+    let _shared = control.sharing_time(apart.max(1));
+    let mut links = Vec::new();
     for (Candidate { ends, km, part }, quick) in candidates.into_iter().zip(quick) {
         let components = system.components + part.components();
         let slowly = || {

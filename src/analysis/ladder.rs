@@ -25,7 +25,8 @@ pub struct ClosedForm {
 
 /// `None` unless this is a two-terminal ladder with one kind of edge and one kind of node.
 pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<ClosedForm>> {
-    let (system, parts) = (&evaluator.system, &evaluator.system.table.parts);
+    let system = &evaluator.system;
+    let parts = &evaluator.system.table.parts;
     let (Kind::Strip(strip), Some(run), Ok(_)) = (
         &system.kind,
         system.table.runs_reversed().next(),
@@ -44,11 +45,9 @@ pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<Cl
     ) else {
         return Ok(None);
     };
-    let (edge, node, n) = (
-        evaluator.exact_chance(run.slots[1], control)?,
-        evaluator.exact_chance(run.slots[3], control)?,
-        system.n().unwrap_or(0),
-    );
+    let edge = evaluator.exact_chance(run.slots[1], control)?;
+    let node = evaluator.exact_chance(run.slots[3], control)?;
+    let n = system.n().unwrap_or(0);
     if edge.p.is_zero() || node.p.is_zero() {
         return Ok(None);
     }
@@ -70,11 +69,10 @@ fn evaluate(p: &BigRational, rho: &BigRational, n: usize, ends_at_s: bool) -> ([
     // The formula cancels heavily for small p, so it gets all the bits that its inputs have.
     let bits = 256
         + ((n as u64 + 2).min(16) * (p.denom().bits() + rho.denom().bits())).min(1 << 16) as u32;
-    let (p, rho) = (
-        Big::from_exact(&p.clone().into(), bits),
-        Big::from_exact(&rho.clone().into(), bits),
-    );
-    let (one, two) = (Big::one(), Big::from_integer(&2.into()));
+    let p = Big::from_exact(&p.clone().into(), bits);
+    let rho = Big::from_exact(&rho.clone().into(), bits);
+    let one = Big::one();
+    let two = Big::from_integer(&2.into());
     let both = p.times(&rho);
     let sum = both.times(&one.plus(&two.times(&both).times(&one.minus(&p))));
     let product = one.minus(&two.times(&p)).plus(&both).times(&both.power(3));
@@ -84,7 +82,8 @@ fn evaluate(p: &BigRational, rho: &BigRational, n: usize, ends_at_s: bool) -> ([
         root = root.plus(&discriminant.over(&root)).over(&two);
     }
     let plus = sum.plus(&root).over(&two);
-    let (minus, zero) = (product.over(&plus), both.times(&one.minus(&both)));
+    let minus = product.over(&plus);
+    let zero = both.times(&one.minus(&both));
     let d = |n: usize| {
         plus.power(n as u64)
             .minus(&minus.power(n as u64))

@@ -17,10 +17,8 @@ const DEEPEST: u32 = 24;
 /// Gauss-Legendre nodes and weights on [0, 1].
 fn rule() -> [(f64, f64); NODES] {
     std::array::from_fn(|index| {
-        let (mut x, mut slope) = (
-            (PI * (index as f64 + 0.75) / (NODES as f64 + 0.5)).cos(),
-            1.0,
-        );
+        let mut x = (PI * (index as f64 + 0.75) / (NODES as f64 + 0.5)).cos();
+        let mut slope = 1.0;
         for _ in 0..8 {
             let next = |(older, old): (f64, f64), degree: f64| {
                 (
@@ -60,7 +58,8 @@ impl Integrand<'_> {
         depth: u32,
     ) -> Result<Wide> {
         let half = width * 0.5.into();
-        let (left, right) = (self.panel(start, half)?, self.panel(start + half, half)?);
+        let left = self.panel(start, half)?;
+        let right = self.panel(start + half, half)?;
         // A steep fall could hide between the nodes and an end, where both estimates miss it.
         let fall = ends[0] - ends[1];
         let gentle = fall <= 0.3.into()
@@ -124,13 +123,15 @@ pub fn mean_time_to_failure(
     };
     let components = system.components_at(&[cells])[0].max(1) as f64;
     // Before this time, most likely nothing has failed. Then each stretch doubles the time.
-    let (mut start, mut width) = (Wide::ZERO, Wide::ONE / (fastest * components.into()));
+    let mut start = Wide::ZERO;
+    let mut width = Wide::ONE / (fastest * components.into());
     // The hardest times come late, so look there before hundreds of earlier ones are spent.
     let mut probe = width;
     while evaluator.may_be_bounded() && available(Some(probe))? > ERROR.into() {
         probe = probe * 4.0.into();
     }
-    let (mut total, mut left) = (Wide::ZERO, available(Some(Wide::ZERO))?);
+    let mut total = Wide::ZERO;
+    let mut left = available(Some(Wide::ZERO))?;
     // A system that is still up fails, on average, no later than its last part.
     // Spares that wait can follow each other, which at most adds up their lives.
     let lives = if system.has_standby() {
@@ -155,7 +156,9 @@ pub fn mean_time_to_failure(
                 0,
             )?
         };
-        (total, left, start) = (total + stretch, right, start + width);
+        total = total + stretch;
+        left = right;
+        start = start + width;
         width = start;
     }
     Ok(Some(total))

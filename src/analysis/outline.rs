@@ -39,7 +39,8 @@ pub fn alone(study: &Study, block: &Arc<System>, holds: &[Hold]) -> Result<Outco
         Some(sharing) => Arc::new(block.sharing(Sharing::new(block, &sharing.system)?)?),
         None => block.clone(),
     };
-    let (system, time) = (system.holding(holds)?, study.evaluator.time());
+    let system = system.holding(holds)?;
+    let time = study.evaluator.time();
     let evaluator =
         study
             .compiler
@@ -148,19 +149,24 @@ impl Walk<'_> {
     }
 
     fn line(&self, evaluator: &Evaluator, member: &Component, path: Vec<Address>) -> Result<Line> {
-        let (system, run) = (&evaluator.system, &member.run);
+        let system = &evaluator.system;
+        let run = &member.run;
         let mut needs = system.table.needs_of(run.row, member.slot);
         let shared = self.study.evaluator.shared.as_deref();
         let name_of = |need: &Need| match need.shared().zip(shared) {
             Some((row, shared)) => shared.system.given_name(row as usize),
             None => "common cause",
         };
-        let (mut owner, mut part, mut unnamed) = (evaluator, member.part(), None);
+        let mut owner = evaluator;
+        let mut part = member.part();
+        let mut unnamed = None;
         let mut about = Vec::new();
         if let (Parts::ALIAS, Some(shared), [itself @ Need::Shared(row), rest @ ..]) =
             (part, shared, needs)
         {
-            (owner, part, needs) = (shared, shared.system.table.slots_of(*row as usize)[0], rest);
+            owner = shared;
+            part = shared.system.table.slots_of(*row as usize)[0];
+            needs = rest;
             unnamed = Some(name_of(itself));
             about.push(format!("the shared {}", name_of(itself)));
         }
@@ -217,8 +223,8 @@ impl Walk<'_> {
             // A unit's time down depends on the others' waiting and repair.
             None if owner.system.as_standby().is_some() || part == Parts::ALIAS => Figures::None,
             None => {
-                let (chance, variant) =
-                    (owner.chance(part), owner.system.table.parts.variant(part));
+                let chance = owner.chance(part);
+                let variant = owner.system.table.parts.variant(part);
                 let frequency = (!matches!(variant, Part::Unrated { .. })).then_some(chance.f);
                 Figures::Known(Outcome {
                     up: chance.p,

@@ -26,10 +26,8 @@ impl Complex {
     }
 
     fn over(&self, other: &Complex) -> Complex {
-        let (product, norm) = (
-            self.times(&Complex(other.0.clone(), Big::zero().minus(&other.1))),
-            other.norm(),
-        );
+        let product = self.times(&Complex(other.0.clone(), Big::zero().minus(&other.1)));
+        let norm = other.norm();
         Complex(product.0.over(&norm), product.1.over(&norm))
     }
 }

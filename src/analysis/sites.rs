@@ -41,7 +41,9 @@ impl Sites {
 /// Names with commas between them. A name may hold commas itself.
 fn nodes_named(graph: &Graph, names: &str) -> Result<Vec<usize>> {
     let known = || graph.nodes.iter().map(CompactString::as_str);
-    let (pieces, mut nodes, mut next) = (Vec::from_iter(names.split(',')), Vec::new(), 0);
+    let pieces = Vec::from_iter(names.split(','));
+    let mut nodes = Vec::new();
+    let mut next = 0;
     while let Some(piece) = pieces.get(next) {
         let longest = (next + 1..=pieces.len().min(next + 4))
             .rev()
@@ -70,7 +72,8 @@ pub fn first_terminal(study: &Study) -> Result<String> {
 
 /// Every other node's reaching one of the nodes `to`, or without them, each pair of terminals.
 pub fn sites(study: &Study, to: Option<&str>) -> Result<Sites> {
-    let (network, control) = (study.model.system.as_network()?, study.control);
+    let network = study.model.system.as_network()?;
+    let control = study.control;
     let graph = network.as_graph().cloned().unwrap_or_default();
     let terminals = &graph.terminals;
     let questions: Vec<(Arc<[usize]>, Vec<usize>)> = match to {
@@ -91,24 +94,20 @@ pub fn sites(study: &Study, to: Option<&str>) -> Result<Sites> {
             .map(|last| ([terminals[last]].into(), terminals[..last].to_vec()))
             .collect(),
     };
-    let (count, time) = (
-        questions
-            .iter()
-            .map(|(_, sites)| sites.len())
-            .sum::<usize>(),
-        study.evaluator.time(),
-    );
+    let count = questions
+        .iter()
+        .map(|(_, sites)| sites.len())
+        .sum::<usize>();
+    let time = study.evaluator.time();
     let evaluator = study
         .compiler
         .prepare_after(Some(study.evaluator), &network, time, control)?;
-    let (mut prober, mut all) = (
-        if count > 1 {
-            evaluator.prober(control)?
-        } else {
-            None
-        },
-        Vec::new(),
-    );
+    let mut prober = if count > 1 {
+        evaluator.prober(control)?
+    } else {
+        None
+    };
+    let mut all = Vec::new();
     for (to, sites) in questions {
         let site = |from: usize, outcome: Outcome| Site {
             from,

@@ -71,10 +71,8 @@ impl<'a> Study<'a> {
     }
 
     pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<Evaluator>> {
-        let (system, time) = (
-            self.origin.with_param(name, value, self.control)?.system,
-            self.evaluator.time(),
-        );
+        let system = self.origin.with_param(name, value, self.control)?.system;
+        let time = self.evaluator.time();
         let varied =
             self.compiler
                 .prepare_after(Some(self.evaluator), &system, time, self.control)?;
@@ -86,7 +84,8 @@ impl<'a> Study<'a> {
 
     /// The outcome of a large system that differs from this one in a few components, without a pass.
     fn by_conditioning(&self, varied: &Evaluator) -> Result<Option<Outcome>> {
-        let (own, new) = (&self.evaluator.system.table, &varied.system.table);
+        let own = &self.evaluator.system.table;
+        let new = &varied.system.table;
         let is_large = own.cells() * own.width() >= LARGE
             && new.has_layout_of(own)
             && !varied.system.is_dependent()

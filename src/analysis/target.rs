@@ -93,7 +93,8 @@ impl Target {
 
     /// Fails if the measure says nothing about these results.
     pub fn check_against(&self, study: &Study) -> Result<()> {
-        let (key, evaluator) = (self.key(), study.evaluator);
+        let key = self.key();
+        let evaluator = study.evaluator;
         let is_spent = evaluator.system.is_never_repaired();
         match self.measure {
             None if !is_spent => {
@@ -249,10 +250,8 @@ impl Bound {
 
     /// Whether the outcome has bounds, and they lie on both sides of this one.
     pub fn is_straddled(&self, outcome: &Outcome) -> bool {
-        let (own, bounds) = (
-            self.value.to_wide(),
-            self.measure.and_then(|measure| measure.bounds(outcome)),
-        );
+        let own = self.value.to_wide();
+        let bounds = self.measure.and_then(|measure| measure.bounds(outcome));
         bounds
             .map(|bounds| bounds.widened(1e-15))
             .is_some_and(|bounds| bounds.low <= own && own <= bounds.high)

@@ -166,14 +166,12 @@ fn check_alike(system: &System) -> Result<()> {
             .filter(|&slot| exists(slot))
             .find(differs)
         {
-            let (one, other) = (
-                system.name_of(&Component { run, cell, slot }),
-                system.name_of(&Component {
-                    run: last,
-                    cell: last.first_cell,
-                    slot,
-                }),
-            );
+            let one = system.name_of(&Component { run, cell, slot });
+            let other = system.name_of(&Component {
+                run: last,
+                cell: last.first_cell,
+                slot,
+            });
             bail!(
                 "there is no formula, as the components differ ({one} and {other}); a formula in n needs identical ones, so sweep n instead"
             );

@@ -46,7 +46,8 @@ fn compare(
 }
 
 fn judge(study: &Study, target: &Target, bound: &Bound) -> Result<bool> {
-    let (evaluator, control) = (study.evaluator, study.control);
+    let evaluator = study.evaluator;
+    let control = study.control;
     target.check_against(study)?;
     if bound.is_lifetime() {
         let cells: usize = evaluator.system.table.cells();

@@ -153,7 +153,8 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
             ),
         })
     };
-    let (mut is_bounded, mut first) = (false, None);
+    let mut is_bounded = false;
+    let mut first = None;
     if common.format == Format::Text || top.is_some() {
         let ranked = ranked(top.map_or(usize::MAX, |top| top as usize))?;
         is_bounded = ranked.iter().any(Ranked::is_bounded);
@@ -176,7 +177,8 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
         }
     } else {
         loaded.study(|study| study.evaluator.sensitivity(study.control))?;
-        let (control, mut failure) = (Control::with(loaded.effort), None);
+        let control = Control::with(loaded.effort);
+        let mut failure = None;
         let written = importance::each(
             loaded.project.evaluator(&control)?,
             &control,
@@ -346,7 +348,8 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
                 .map(|doubt| without_options(doubt).into()),
         )
         .collect();
-    let (unit, time) = (loaded.project.model.time_unit, loaded.project.time.as_ref());
+    let unit = loaded.project.model.time_unit;
+    let time = loaded.project.time.as_ref();
     let compared = |path: PathBuf| {
         let (project, opened) =
             Project::open(&path, &Default::default(), Assignment::default(), budget)?;

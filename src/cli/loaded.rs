@@ -45,7 +45,8 @@ impl Loaded {
             time,
             holds: Vec::new(),
         };
-        let (options, budget) = (import::Options::default(), memory::budget(tuning.memory));
+        let options = import::Options::default();
+        let budget = memory::budget(tuning.memory);
         let (project, opened) = Project::open(&file, &options, assignment, budget)?;
         let mut loaded = Loaded {
             project,
@@ -91,7 +92,9 @@ impl Loaded {
 
     /// Says that results are bounded, and fails if one of them has not one sure digit.
     pub fn judge<'a>(&self, all: impl IntoIterator<Item = &'a Results>) -> Result<()> {
-        let (mut is_bounded, mut is_sure, mut has_lifetime) = (false, true, true);
+        let mut is_bounded = false;
+        let mut is_sure = true;
+        let mut has_lifetime = true;
         for results in all {
             is_bounded |= results.outcome.bounds.is_some();
             is_sure &= results.outcome.has_a_sure_digit();

@@ -49,7 +49,8 @@ fn judge<'a>(
 }
 
 pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn Write) -> Done {
-    let (format, (loaded, style)) = (common.format, open(common)?);
+    let format = common.format;
+    let (loaded, style) = open(common)?;
     let most: Option<usize> = top.map(|top| top as usize);
     let found = loaded.study(|study| match format {
         Format::Text => cuts::lines(study, order, most.unwrap_or(SHOWN)),
@@ -91,7 +92,8 @@ pub fn sites(
     target: Option<&Target>,
     out: &mut dyn Write,
 ) -> Done {
-    let (format, (loaded, style)) = (common.format, open(common)?);
+    let format = common.format;
+    let (loaded, style) = open(common)?;
     let is_at_a_time: bool = loaded.project.time.is_some();
     let target: Option<&Target> =
         target.or(verdict::for_sites(loaded.project.targets(), is_at_a_time));
@@ -131,7 +133,8 @@ pub fn improve(
     most_km: Option<&Exact>,
     out: &mut dyn Write,
 ) -> Done {
-    let (format, (loaded, style)) = (common.format, open(common)?);
+    let format = common.format;
+    let (loaded, style) = open(common)?;
     let found = loaded.study(|study| improve::improvements(study, most_km))?;
     found.notes.iter().for_each(|note| tell("note", note));
     let most = top.map_or(

@@ -90,23 +90,23 @@ fn is_bounded(rows: &Rows) -> bool {
 }
 
 fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Rows> {
-    let (evaluator, system) = (study.evaluator, &study.model.system);
+    let evaluator = study.evaluator;
+    let system = &study.model.system;
     system.cells_for(&[high])?;
     if high - low >= limits::SWEEP_ROWS {
         bail!("the range is over the limit of a million rows; narrow it");
     }
     let sizes: Vec<usize> = (low..=high).collect();
-    let (points, cells) = (
-        curve::over_n(evaluator, &sizes, study.control)?.points,
-        system.cells_for(&sizes)?,
-    );
+    let points = curve::over_n(evaluator, &sizes, study.control)?.points;
+    let cells = system.cells_for(&sizes)?;
     let mut exacts = if exact {
         evaluator.exact_outcomes(&cells, study.control)?
     } else {
         Vec::new()
     }
     .into_iter();
-    let (regime, never_repaired) = (Regime::of(evaluator), evaluator.system.is_never_repaired());
+    let regime = Regime::of(evaluator);
+    let never_repaired = evaluator.system.is_never_repaired();
     let mut rows = Vec::with_capacity(points.len());
     for (((n, outcome), components), &cells) in points
         .into_iter()
@@ -173,10 +173,8 @@ fn over_time(study: &Study, times: Vec<Exact>) -> Result<Rows> {
 
 fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
     use crate::engine::Measure::{Availability, FailureRate, Frequency, Unavailability};
-    let (measures, unit) = (
-        [Availability, Unavailability, Frequency, FailureRate],
-        loaded.project.model.time_unit,
-    );
+    let measures = [Availability, Unavailability, Frequency, FailureRate];
+    let unit = loaded.project.model.time_unit;
     let Some((_, first)) = rows.first() else {
         return Vec::new();
     };

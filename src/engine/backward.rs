@@ -75,12 +75,15 @@ impl<'a> Backward<'a> {
     fn segments(&self) -> Vec<Range<usize>> {
         let sizes = || self.visits.iter().map(|visit| visit.step.states() + 2);
         let balanced = (sizes().sum::<usize>() as f64 * sizes().max().unwrap_or(0) as f64).sqrt();
-        let (mut segments, mut start, mut held) = (Vec::new(), 0, 0);
+        let mut segments = Vec::new();
+        let mut start = 0;
+        let mut held = 0;
         for (position, size) in sizes().enumerate() {
             held += size;
             if held > KEPT_STATES.max(balanced as usize) || position + 1 == self.visits.len() {
                 segments.push(start..position + 1);
-                (start, held) = (position + 1, 0);
+                start = position + 1;
+                held = 0;
             }
         }
         segments
@@ -93,13 +96,16 @@ impl<'a> Backward<'a> {
         reached: &[N],
         ahead: &[Prospect<N>],
     ) -> (N, Wide, N) {
-        let (mut birnbaum, mut size, mut improved) = (N::zero(), Wide::ZERO, N::zero());
+        let mut birnbaum = N::zero();
+        let mut size = Wide::ZERO;
+        let mut improved = N::zero();
         for (weight, &[up, down]) in reached
             .iter()
             .zip(next)
             .filter(|(weight, _)| !weight.is_zero())
         {
-            let (good, bad) = (&ahead[up as usize], &ahead[down as usize]);
+            let good = &ahead[up as usize];
+            let bad = &ahead[down as usize];
             improved.increase(&weight.times(&good.down));
             if up == down || (!self.signed && good.fingerprint == bad.fingerprint) {
                 continue;
@@ -121,7 +127,8 @@ impl Job for Backward<'_> {
     type Output = Sensitivity;
 
     fn run<N: Ring>(&self, chances: Chances<N>, unit: Wide) -> Result<Sensitivity> {
-        let (segments, steps) = (self.segments(), self.visits.len());
+        let segments = self.segments();
+        let steps = self.visits.len();
         let step_forward = |position: usize, vector: &[N]| {
             forward(
                 self.visits[position].step,
@@ -247,7 +254,8 @@ fn backward<N: Ring>(
         Step::Branch { next, .. } => {
             let mix = |good: &N, bad: &N| chance.p.times(good).plus(&chance.q.times(bad));
             let before = |&[up, down]: &[u32; 2]| {
-                let (good, bad) = (&ahead[up as usize], &ahead[down as usize]);
+                let good = &ahead[up as usize];
+                let bad = &ahead[down as usize];
                 if up == down && N::ROUNDS {
                     return good.clone();
                 }
@@ -279,7 +287,8 @@ fn backward<N: Ring>(
                 *inputs
             ];
             for (from, to, weight) in terms {
-                let (weight, target) = (N::from_integer(weight), &ahead[*to as usize]);
+                let weight = N::from_integer(weight);
+                let target = &ahead[*to as usize];
                 before[*from as usize]
                     .up
                     .increase(&weight.times(&target.up));

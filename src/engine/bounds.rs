@@ -89,7 +89,8 @@ impl Bounds {
 
     /// What is left where both hold, and A + U = 1.
     pub fn within(self, other: Bounds) -> Bounds {
-        let (up, down) = (self.up.within(other.up), self.down.within(other.down));
+        let up = self.up.within(other.up);
+        let down = self.down.within(other.down);
         Bounds {
             up: up.within(down.complement()),
             down: down.within(up.complement()),

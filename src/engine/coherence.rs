@@ -59,10 +59,8 @@ fn follow(
     fixed: &dyn Fn(u32) -> Option<bool>,
     verdicts: &mut Vec<Coherence>,
 ) -> Option<()> {
-    let (left, sign) = (
-        integers(product.left.iter())?,
-        if product.gives_availability { 1 } else { -1 },
-    );
+    let left = integers(product.left.iter())?;
+    let sign = if product.gives_availability { 1 } else { -1 };
     let verdict = |reach: &Reach| {
         for (difference, &part) in &reach.differences {
             if difference.len() == left.len() && dot(&left, difference)?.signum() == -sign {
@@ -75,7 +73,9 @@ fn follow(
         states: [integers(product.right.iter())?].into(),
         differences: BTreeMap::new(),
     };
-    let (mut work, mut settled, mut now) = (0, None, Coherence::Proven);
+    let mut work = 0;
+    let mut settled = None;
+    let mut now = Coherence::Proven;
     let mut record = |cells: usize, now: Coherence| {
         let reached = stops[verdicts.len()..]
             .iter()
@@ -99,7 +99,8 @@ fn follow(
             settled = cell_kind.clone().filter(|_| {
                 next.states == reach.states && next.differences.keys().eq(reach.differences.keys())
             });
-            (now, reach) = (verdict(&next)?, next);
+            now = verdict(&next)?;
+            reach = next;
             record(cell + 1, now);
         }
         record(run.cells().end, now);

@@ -59,7 +59,8 @@ impl Compiler {
         time: Option<Wide>,
         control: &Control,
     ) -> Result<Arc<Evaluator>> {
-        let (mut prepared, mut known) = (Prepared::default(), Vec::from_iter(earlier));
+        let mut prepared = Prepared::default();
+        let mut known = Vec::from_iter(earlier);
         while let Some(evaluator) = known.pop().filter(|evaluator| evaluator.time() == time) {
             // Bounded blocks are asked again, as there may be more time for them now.
             if evaluator.has_bounded_blocks()
@@ -96,7 +97,8 @@ impl Compiler {
         let mut blocks = FxHashMap::default();
         for (part, block) in system.used_blocks() {
             let inner = self.prepare_once(block, time, control, prepared)?;
-            let (mut error, mut spread) = (inner.values.error, inner.values.spread);
+            let mut error = inner.values.error;
+            let mut spread = inner.values.spread;
             if block.is_open {
                 // It is opened up into the system around it, which takes its chain.
                 inner

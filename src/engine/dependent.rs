@@ -62,10 +62,8 @@ impl Evaluator {
         if self.has_open_blocks() {
             return Ok(None);
         }
-        let (chain, is_list) = (
-            self.chain(stops)?,
-            matches!(self.system.kind.arrangement(), Arrangement::List),
-        );
+        let chain = self.chain(stops)?;
+        let is_list = matches!(self.system.kind.arrangement(), Arrangement::List);
         let earlier = self.memory.widened(&chain);
         if let Some((_, widened)) = earlier
             .as_ref()
@@ -184,10 +182,8 @@ impl Evaluator {
         &self,
         widened: &'a Widened,
     ) -> impl Iterator<Item = (usize, Position)> + use<'a> {
-        let (slots, shared) = (
-            self.system.table.cells() * self.system.table.width(),
-            self.first_shared_leaf(),
-        );
+        let slots = self.system.table.cells() * self.system.table.width();
+        let shared = self.first_shared_leaf();
         widened.events().map(move |(need, at)| match need {
             Need::Common(common) => (slots + common as usize, at),
             Need::Shared(row) => (shared + row as usize, at),
@@ -201,7 +197,8 @@ impl Evaluator {
         given: Given,
         control: &Control,
     ) -> Result<Vec<Option<Outcome>>> {
-        let (own, mut table): (&Table, Table) = (&self.system.table, widened.table.clone());
+        let own: &Table = &self.system.table;
+        let mut table: Table = widened.table.clone();
         for &(leaf, is_up) in given {
             let slot = (leaf < own.cells() * own.width()).then(|| Position {
                 cell: leaf / own.width(),
@@ -294,7 +291,8 @@ impl Evaluator {
 
     /// By leaf.
     pub(super) fn dependent_sensitivity(&self, control: &Control) -> Result<Sensitivity> {
-        let (table, cells) = (&self.system.table, self.system.table.cells());
+        let table = &self.system.table;
+        let cells = self.system.table.cells();
         let shared = self.shared.as_ref().map_or(0, |shared| {
             sharing::leaves_of(&shared.system, &mut Default::default())
         });

@@ -56,7 +56,8 @@ impl Evaluator {
     /// The least assuring verdict on the system or a block, with the name of a part that helps.
     fn deep_coherence(&self, with_own: bool, control: &Control) -> Result<(Coherence, String)> {
         let mut worst = (Coherence::Proven, String::new());
-        let (mut open, mut seen) = (vec![self], rustc_hash::FxHashSet::default());
+        let mut open = vec![self];
+        let mut seen = rustc_hash::FxHashSet::default();
         while let Some(evaluator) = open.pop() {
             let blocks = evaluator
                 .blocks

@@ -103,7 +103,8 @@ fn branch<N: Ring>(
 ) {
     // Exact values are integers over the denominator p + q, which every path must take on.
     let whole = (!N::ROUNDS).then(|| chance.p.plus(&chance.q));
-    let (zero, recovery) = (N::zero(), N::zero().minus(&chance.f));
+    let recovery = N::zero().minus(&chance.f);
+    let zero = N::zero();
     let follow = |source: &Dual<N>, [up, down]: [u32; 2], after: &mut [Dual<N>]| match &whole {
         _ if source.is_zero() => {}
         _ if up != down => {

@@ -79,7 +79,8 @@ impl Evaluator {
 
     /// The outcome with each of these leaves held up, or if not then down.
     pub fn outcome_given(&self, given: &[(usize, bool)], control: &Control) -> Result<Outcome> {
-        let (cells, width) = (self.system.table.cells(), self.system.table.width());
+        let cells = self.system.table.cells();
+        let width = self.system.table.width();
         if self.system.is_dependent() {
             let by_chain = || self.dependent_outcomes(&[cells], given, control);
             let outcomes = self.by_best_route(given, by_chain, control)?;
@@ -87,7 +88,8 @@ impl Evaluator {
         }
         let mut system = (*self.system).clone();
         for &(leaf, is_up) in given {
-            let (cell, slot) = (leaf / width, leaf % width);
+            let cell = leaf / width;
+            let slot = leaf % width;
             system.table =
                 system
                     .table
@@ -98,7 +100,8 @@ impl Evaluator {
 
     /// The standby group of so many units, if the system is one.
     pub(super) fn group<'a>(&'a self, cells: usize, control: &'a Control) -> Option<Group<'a>> {
-        let (standby, table) = (self.system.as_standby()?, &self.system.table);
+        let standby = self.system.as_standby()?;
+        let table = &self.system.table;
         Some(Group {
             standby,
             table,
@@ -283,7 +286,8 @@ impl Evaluator {
 
     /// The best outcome that a system can have if it starts with these cells.
     pub fn best_past(&self, cells: usize, control: &Control) -> Result<Outcome> {
-        let (chain, stops) = (self.chain(&[cells])?, [cells]);
+        let chain = self.chain(&[cells])?;
+        let stops = [cells];
         let pass = Pass {
             chain: &chain,
             table: &self.system.table,
@@ -346,7 +350,8 @@ impl Evaluator {
         stops: &[usize],
         control: &Control,
     ) -> Result<Option<Vec<Option<Outcome>>>> {
-        let (table, cells) = (&self.system.table, stops.last().copied().unwrap_or(0));
+        let table = &self.system.table;
+        let cells = stops.last().copied().unwrap_or(0);
         if let Some(kernel) = ladder::Ladder::of(&self.system, &self.values) {
             let chain = self.chain(stops)?;
             let mostly_distinct =
@@ -406,7 +411,8 @@ pub(super) fn no_ending(cells: usize) -> Error {
 fn check_range(outcome: &Outcome) -> Result<()> {
     let shown = |value: Wide| format::rounded(value, 6);
     if outcome.up.is_negative() || outcome.down.is_negative() {
-        let (up, down) = (shown(outcome.up), shown(outcome.down));
+        let up = shown(outcome.up);
+        let down = shown(outcome.down);
         bail!(
             "the result is outside [0, 1] (A = {up}, U = {down}); check the matrices and the left and right vectors"
         );

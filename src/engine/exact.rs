@@ -87,7 +87,8 @@ impl Evaluator {
         } else if self.system.is_dependent() {
             self.dependent_exact(stops, control)?
         } else {
-            let (chain, table) = (self.chain(stops)?, &self.system.table);
+            let chain = self.chain(stops)?;
+            let table = &self.system.table;
             self.exact_pass(
                 Pass {
                     chain: &chain,
@@ -138,10 +139,8 @@ impl Evaluator {
             control.check()?;
             Ok(totals.map(|Totals { up, down, .. }| {
                 let whole = &up.weight + down.weight;
-                let (f, p) = (
-                    lowest_terms(up.flow, whole.clone()),
-                    lowest_terms(up.weight, whole),
-                );
+                let f = lowest_terms(up.flow, whole.clone());
+                let p = lowest_terms(up.weight, whole);
                 Chance {
                     q: BigRational::new_raw(p.denom() - p.numer(), p.denom().clone()),
                     p,

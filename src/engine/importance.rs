@@ -53,7 +53,8 @@ impl Evaluator {
     }
 
     pub(super) fn sensitivity_by_kernel(&self, control: &Control) -> Result<Option<Sensitivity>> {
-        let (table, cells) = (&self.system.table, self.system.table.cells());
+        let table = &self.system.table;
+        let cells = self.system.table.cells();
         control.begin("importance");
         let found = match (Ladder::of(&self.system, &self.values), &self.system.kind) {
             (Some(ladder), _) if cells > 500 => std::thread::scope(|scope| {
@@ -115,7 +116,8 @@ pub(super) fn by_pass(job: &Backward, is_signed: bool, lookup: Lookup) -> Result
     let run = |precision: Precision| precision.run(job, lookup);
     if is_signed {
         for (rough, fine) in Precision::WITNESSES {
-            let (rough, fine) = (run(rough)?, run(fine)?);
+            let rough = run(rough)?;
+            let fine = run(fine)?;
             if rough.agrees_with(&fine) {
                 return Ok(Sensitivity {
                     error: FINAL_ROUNDING,

@@ -76,7 +76,8 @@ impl Outcome {
     }
 
     pub(super) fn agrees_with(&self, fine: &Outcome) -> bool {
-        let (rough, fine) = (self.as_chance(), fine.as_chance());
+        let rough = self.as_chance();
+        let fine = fine.as_chance();
         agree(rough.p, fine.p) && agree(rough.q, fine.q) && agree(rough.f, fine.f)
     }
 
@@ -285,7 +286,8 @@ impl Measure {
             Measure::Availability => up,
             Measure::Unavailability => down,
             Measure::Nines => {
-                let (low, high) = (nines(up.low, down.high)?, nines(up.high, down.low)?);
+                let low = nines(up.low, down.high)?;
+                let high = nines(up.high, down.low)?;
                 Interval { low, high }.widened(4.0 * FINAL_ROUNDING)
             }
             Measure::Downtime => down * Interval::exactly(f64::from(MINUTES_A_YEAR).into()),

@@ -79,7 +79,8 @@ impl Evaluator {
         if self.has_open_blocks() || (!self.system.is_dependent() && routes.is_narrow(0)) {
             return Ok(None);
         }
-        let (table, closures) = (&self.system.table, Closures::of(&self.system));
+        let table = &self.system.table;
+        let closures = Closures::of(&self.system);
         let shared = match routes.compiled().filter(|_| routes.is_narrow(0)) {
             Some(chain) => Script::new(&self.system, chain, control)?
                 .map_or(usize::MAX, |script| script.most_open),

@@ -155,7 +155,8 @@ impl<'a> Search<'a> {
 
     /// The best order after one more round, with a beam four times as wide as the last.
     fn widen(&mut self, mut best: Order) -> Result<Order> {
-        let (nodes, rounds) = (self.neighbours.len(), best.rounds);
+        let nodes = self.neighbours.len();
+        let rounds = best.rounds;
         let far = self.farthest_from(0);
         let ends = [far, self.farthest_from(far)];
         let everywhere: Vec<u32> = (0..nodes as u32).step_by(nodes.div_ceil(1000)).collect();
@@ -187,7 +188,8 @@ impl<'a> Search<'a> {
     fn farthest_from(&self, start: u32) -> u32 {
         let mut seen = vec![false; self.neighbours.len()];
         seen[start as usize] = true;
-        let (mut queue, mut head) = (vec![start], 0);
+        let mut queue = vec![start];
+        let mut head = 0;
         while let Some(&node) = queue.get(head) {
             let fresh = self.neighbours[node as usize]
                 .iter()

@@ -52,7 +52,8 @@ impl<'a> Pass<'a> {
             visit(Piece::Stop(&self.chain.opening))?;
         }
         for run in self.table.runs(self.cells()) {
-            let (mut cell, end) = (run.first_cell, run.first_cell + run.count);
+            let mut cell = run.first_cell;
+            let end = run.first_cell + run.count;
             while cell < end {
                 let stage = self.chain.stage(cell, run.shape);
                 let until = if cell == 0 {
@@ -145,7 +146,8 @@ fn squaring_work(stage: &Stage, count: usize) -> Option<usize> {
     if count < 16 {
         return None;
     }
-    let (states, once) = (stage.states(), stage.work());
+    let states = stage.states();
+    let once = stage.work();
     let squarings = states.checked_pow(3)?.checked_mul(count.ilog2() as usize)? / 2;
     Some(states * once + squarings).filter(|&work| work < once * count)
 }

@@ -47,7 +47,8 @@ impl Evaluator {
     }
 
     fn own_first_unrated(&self) -> Option<(usize, String)> {
-        let (system, table) = (&self.system, &self.system.table);
+        let system = &self.system;
+        let table = &self.system.table;
         let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
         if !table.parts.examples().any(is_unrated)
             && !self.blocks.keys().any(|&part| self.lacks_rate(part))

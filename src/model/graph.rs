@@ -74,7 +74,8 @@ pub fn islands(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec
     }
     let mut parents: Vec<usize> = (0..nodes).collect();
     for (from, to) in edges {
-        let (from, to) = (root(&mut parents, from), root(&mut parents, to));
+        let from = root(&mut parents, from);
+        let to = root(&mut parents, to);
         parents[from.max(to)] = from.min(to);
     }
     (0..nodes).map(|node| root(&mut parents, node)).collect()

@@ -116,7 +116,8 @@ fn named_by(system: &System) -> Vec<(u32, u32)> {
 
 /// The shared parts that one of them needs directly, or through its block.
 fn needed_by(shared: &System, row: u32) -> Vec<u32> {
-    let (table, row) = (&shared.table, row as usize);
+    let table = &shared.table;
+    let row = row as usize;
     let own = table
         .needs_of(row, 0)
         .iter()
@@ -193,7 +194,8 @@ fn refuse_depth() -> Error {
 
 impl Sharing {
     pub fn new(user: &System, shared: &Arc<System>) -> Result<Sharing> {
-        let (mut first_cells, mut open) = (vec![None; shared.table.row_count()], named_by(user));
+        let mut first_cells = vec![None; shared.table.row_count()];
+        let mut open = named_by(user);
         open.sort_unstable_by_key(|&(_, cell)| std::cmp::Reverse(cell));
         while let Some((row, cell)) = open.pop() {
             if first_cells[row as usize].is_none() {
@@ -243,7 +245,8 @@ impl Sharing {
     pub fn note_on_unused(&self) -> Option<String> {
         let unused = (0..self.first_cells.len()).filter(|&row| self.first_cells[row].is_none());
         let names: Vec<&str> = unused.map(|row| self.system.given_name(row)).collect();
-        let (count, names) = (names.len(), crate::text::listed(&names, 10));
+        let count = names.len();
+        let names = crate::text::listed(&names, 10);
         (count > 0).then(|| {
             format!(
                 "nothing in the system needs {}, which has no effect: {names}",

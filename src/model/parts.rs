@@ -125,7 +125,8 @@ impl Parts {
         if self.patterns[old].own == [false; 3] || self.singled_out.len() >= MOST {
             return None;
         }
-        let (example, patterns) = (self.get(part), Arc::make_mut(&mut self.patterns));
+        let example = self.get(part);
+        let patterns = Arc::make_mut(&mut self.patterns);
         patterns[old].users -= 1;
         patterns.push(Pattern {
             example,

@@ -96,7 +96,8 @@ impl System {
             edges: Vec::new(),
             nodes: Vec::new(),
         };
-        let (mut first, mut previous) = (Vec::new(), Vec::new());
+        let mut first = Vec::new();
+        let mut previous = Vec::new();
         for (run, cell) in self
             .table
             .runs(self.table.cells())
@@ -173,7 +174,8 @@ impl System {
     }
 
     pub fn with_link(&self, ends: (usize, usize), part: Part) -> Result<Arc<System>> {
-        let (mut wiring, mut table) = (self.wiring()?, self.table.clone());
+        let mut wiring = self.wiring()?;
+        let mut table = self.table.clone();
         let known = table
             .parts
             .blocks()

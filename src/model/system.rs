@@ -218,11 +218,14 @@ impl System {
                 .find(|system| system.name == hold.block)?,
         };
         let (cells, slots) = system.locate(&hold.address)?;
-        let (mut row, mut slot, mut found) =
-            (system.table.run_at(cells.start)?.row, slots.start, None);
+        let mut row = system.table.run_at(cells.start)?.row;
+        let mut slot = slots.start;
+        let mut found = None;
         while system.table.slots_of(row)[slot] == Parts::ALIAS {
             row = system.table.needs_of(row, slot).first()?.shared()? as usize;
-            (system, slot, found) = (shared, 0, Some(shared.given_name(row)));
+            system = shared;
+            slot = 0;
+            found = Some(shared.given_name(row));
         }
         found
     }
@@ -241,7 +244,8 @@ impl System {
         if let Some(held) = done.get(&Arc::as_ptr(self)) {
             return Ok(held.clone());
         }
-        let (mut system, mut is_changed) = ((**self).clone(), false);
+        let mut system = (**self).clone();
+        let mut is_changed = false;
         for (part, block) in self.table.parts.blocks() {
             let held = block.holding_once(holds, done)?;
             if !Arc::ptr_eq(&held, block) {
@@ -262,7 +266,8 @@ impl System {
                         .set_pattern(self.table.parts.pattern_of(common.part), Part::Perfect);
                 }
                 let part = Parts::held(hold.is_up);
-                (system.table, is_changed) = (system.table.with_part(cells, slots, part), true);
+                system.table = system.table.with_part(cells, slots, part);
+                is_changed = true;
             }
         }
         if let Some(sharing) = &mut system.sharing {
@@ -303,7 +308,9 @@ impl System {
     /// The first component at an address.
     pub fn member_at(&self, address: &Address) -> Option<Component<'_>> {
         let (cells, slots) = self.locate(address)?;
-        let (run, cell, slot) = (self.table.run_at(cells.start)?, cells.start, slots.start);
+        let run = self.table.run_at(cells.start)?;
+        let cell = cells.start;
+        let slot = slots.start;
         self.holds_component(&run, cell, slot)
             .then_some(Component { run, cell, slot })
     }
@@ -385,14 +392,12 @@ impl System {
         let mut counts = vec![0; sizes.iter().take_while(|&&cells| cells == 0).count()];
         let mut before = 0usize;
         for run in self.table.runs(sizes.last().copied().unwrap_or(0)) {
-            let (first, later) = (
-                self.components_in(&run, run.first_cell),
-                if run.count > 1 {
-                    self.components_in(&run, 1)
-                } else {
-                    0
-                },
-            );
+            let first = self.components_in(&run, run.first_cell);
+            let later = if run.count > 1 {
+                self.components_in(&run, 1)
+            } else {
+                0
+            };
             let through =
                 |copies: usize| (before + first).saturating_add(later.saturating_mul(copies - 1));
             while let Some(&cells) = sizes
@@ -481,7 +486,9 @@ impl System {
 
     /// This system, and then each block that it uses, once.
     pub fn with_blocks(&self) -> Vec<&System> {
-        let (mut systems, mut seen, mut next) = (vec![self], FxHashSet::default(), 0);
+        let mut systems = vec![self];
+        let mut seen = FxHashSet::default();
+        let mut next = 0;
         while let Some(&system) = systems.get(next) {
             let shared = system
                 .sharing

@@ -112,7 +112,9 @@ impl Table {
             *described |= filling.part != Parts::IMPLIED || filling.needs != 0;
         }
         Arc::make_mut(&mut self.slots).extend(fillings.iter().map(|filling| filling.part));
-        let (source, count, shape) = (self.rows.len() as u32, count as u32, shape as u32);
+        let source = self.rows.len() as u32;
+        let count = count as u32;
+        let shape = shape as u32;
         Arc::make_mut(&mut self.rows).push(Row {
             source,
             count,
@@ -232,11 +234,13 @@ impl Table {
 
     /// The same table with some slots of some cells holding another of its parts. Their needs stay.
     pub fn with_part(&self, cells: Range<usize>, slots: Range<usize>, part: u32) -> Table {
-        let (width, mut described) = (self.width(), self.described.clone());
+        let width = self.width();
+        let mut described = self.described.clone();
         described[slots.clone()].fill(true);
         let mut all = Vec::with_capacity(self.slots.len() + width);
         all.extend_from_slice(&self.slots);
-        let (mut rows, mut needs) = (Vec::with_capacity(self.rows.len() + 2), self.needs.clone());
+        let mut rows = Vec::with_capacity(self.rows.len() + 2);
+        let mut needs = self.needs.clone();
         for (row, run) in self.rows.iter().zip(self.runs(self.cells)) {
             let own = run.cells();
             let inside = own.start.max(cells.start)..own.end.min(cells.end);

@@ -32,7 +32,8 @@ impl System {
 }
 
 fn stranded(system: &System, graph: &Graph) -> Option<String> {
-    let (parts, slots) = (&system.table.parts, system.table.run_at(0)?.slots);
+    let parts = &system.table.parts;
+    let slots = system.table.run_at(0)?.slots;
     let present = |slot: usize| !matches!(parts.variant(slots[slot]), Part::Missing);
     let usable = |edge: usize| {
         let (from, to) = graph.edges[edge];

@@ -64,7 +64,8 @@ impl Mul for Double {
     #[inline(always)]
     fn mul(self, other: Double) -> Double {
         let high = self.high * other.high;
-        let ((a, b), (c, d)) = (halves(self.high), halves(other.high));
+        let (a, b) = halves(self.high);
+        let (c, d) = halves(other.high);
         let lost = ((a * c - high) + a * d + b * c) + b * d;
         ordered_sum(high, lost + (self.high * other.low + self.low * other.high))
     }

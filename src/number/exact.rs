@@ -165,7 +165,8 @@ impl Ord for Exact {
         if let (Exact::Small(a, b), Exact::Small(c, d)) = (self, other) {
             return (*a as u128 * d.get() as u128).cmp(&(*c as u128 * b.get() as u128));
         }
-        let ((a, b), (c, d)) = (self.terms(), other.terms());
+        let (a, b) = self.terms();
+        let (c, d) = other.terms();
         (a * d).cmp(&(c * b))
     }
 }

@@ -44,7 +44,8 @@ impl Interval {
     }
 
     pub const fn exactly(value: Wide) -> Interval {
-        let (low, high) = (value, value);
+        let low = value;
+        let high = value;
         Interval { low, high }
     }
 

@@ -43,7 +43,8 @@ pub trait Ring: Clone {
     }
 
     fn power(&self, mut exponent: u64) -> Self {
-        let (mut result, mut square) = (Self::one(), self.clone());
+        let mut result = Self::one();
+        let mut square = self.clone();
         while exponent > 0 {
             if exponent & 1 == 1 {
                 result = result.times(&square);

@@ -36,7 +36,8 @@ impl Modular {
     /// The fraction with this remainder whose terms are both below 2^60, if there is one.
     pub fn to_fraction(self) -> Option<BigRational> {
         const SMALL: i128 = 1 << 60;
-        let (mut older, mut old) = ((PRIME as i128, 0i128), (self.0 as i128, 1i128));
+        let mut older = (PRIME as i128, 0i128);
+        let mut old = (self.0 as i128, 1i128);
         while old.0 >= SMALL {
             let times = older.0 / old.0;
             (older, old) = (
@@ -79,7 +80,8 @@ impl Ring for Modular {
     }
     fn times(&self, other: &Self) -> Self {
         let halves = |value: u128| (value >> 64, value as u64 as u128);
-        let ((a, b), (c, d)) = (halves(self.0), halves(other.0));
+        let (a, b) = halves(self.0);
+        let (c, d) = halves(other.0);
         let middle = a * d + b * c;
         let (low, carry) = (b * d).overflowing_add(middle << 64);
         let high = a * c + (middle >> 64) + carry as u128;
@@ -97,7 +99,8 @@ mod tests {
 
     #[test]
     fn products_match_big_integers_and_invert() {
-        let (a, b) = (BigInt::from(3).pow(79), -BigInt::from(7).pow(45));
+        let a = BigInt::from(3).pow(79);
+        let b = -BigInt::from(7).pow(45);
         let product = Modular::from_integer(&a).times(&Modular::from_integer(&b));
         assert_eq!(product, Modular::from_integer(&(a * b)));
         assert_eq!(product.times(&product.inverse()), Modular::one());

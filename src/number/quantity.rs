@@ -50,7 +50,8 @@ impl TimeUnit {
     /// How many of `other` make one of this unit.
     pub fn measured_in(self, other: TimeUnit) -> Exact {
         const SECONDS: [u128; 6] = [1, 60, 3600, 86_400, 730 * 3600, 8760 * 3600];
-        let (top, bottom) = (SECONDS[self as usize], SECONDS[other as usize]);
+        let top = SECONDS[self as usize];
+        let bottom = SECONDS[other as usize];
         let common = num_integer::gcd(top, bottom);
         Exact::fraction(top / common, bottom / common)
     }
@@ -106,7 +107,9 @@ impl Quantity {
             if divisor.is_zero() {
                 bail!("{} divides by zero; change the denominator", quoted(text));
             }
-            (number, last_digit, rest) = (number.over(&divisor), None, after);
+            number = number.over(&divisor);
+            last_digit = None;
+            rest = after;
         }
         let unit = match (
             rest,

@@ -34,7 +34,8 @@ pub fn of(
     project: &Project,
     weakest: Option<&ranking::Ranked>,
 ) -> Result<Option<String>> {
-    let (model, evaluator) = (study.model, study.evaluator);
+    let model = study.model;
+    let evaluator = study.evaluator;
     let rated = evaluator.outcome(study.control)?.frequency.is_some();
     let (measure, regime, axis) = match () {
         () if evaluator.system.is_never_repaired() => {

@@ -114,10 +114,8 @@ pub fn summary(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
     let scope = cuts
         .order
         .map_or("in all".into(), |order| format!("up to order {order}"));
-    let (kind, down) = (
-        whole.bounds.map_or("exact", |_| "bounded"),
-        Measure::Unavailability.text(whole, digits),
-    );
+    let kind = whole.bounds.map_or("exact", |_| "bounded");
+    let down = Measure::Unavailability.text(whole, digits);
     let sum = format!(
         "{}, which is {} of the {kind} U of {down}",
         format::sure(cuts.sum(), digits, cuts.error),

@@ -32,10 +32,8 @@ impl GrowthReport {
                 "a block has only bounds, and formulas need its full figures; raise --time-limit, or give it as one part"
             );
         }
-        let (system, growth) = (
-            &evaluator.system,
-            crate::analysis::growth::growth(evaluator, control)?,
-        );
+        let system = &evaluator.system;
+        let growth = crate::analysis::growth::growth(evaluator, control)?;
         let start = system.k().map_or(0, |(k, _)| k - 1);
         let sizes: Vec<usize> = (start..start + COEFFICIENTS)
             .filter(|&n| growth.formula.is_ok() && n <= system.greatest_n())
@@ -211,10 +209,8 @@ impl GrowthReport {
         let sure = |value: Wide| format::sure(value, 10, 1e-14);
         let mut lines = vec![match &self.growth.asymptote {
             Ok(line) => {
-                let (intercept, slope) = (
-                    format::sure(line.intercept, 8, line.errors[1]),
-                    format::sure(line.slope, 8, line.errors[0]),
-                );
+                let intercept = format::sure(line.intercept, 8, line.errors[1]);
+                let slope = format::sure(line.slope, 8, line.errors[0]);
                 format!("Failure rate ≈ {intercept} + {slope} n  /{per}")
             }
             Err(why) => format!("No straight line: {why}."),

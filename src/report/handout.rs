@@ -51,7 +51,9 @@ pub struct Brief<'a> {
 pub const PICTURES: [&str; 2] = ["system", "chart"];
 
 pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
-    let (model, evaluator, control) = (study.model, study.evaluator, study.control);
+    let model = study.model;
+    let evaluator = study.evaluator;
+    let control = study.control;
     let results = Results::of(study, false)?;
     let weakest = ranking::lines(study, importance::CRITICALITY, LISTED)?;
     let is_bounded =
@@ -215,7 +217,8 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
             .members()
             .map(|member| sharing.system.name_of(&member))
     });
-    let (shared, systems): (Vec<String>, _) = (shared.collect(), system.with_blocks());
+    let shared: Vec<String> = shared.collect();
+    let systems = system.with_blocks();
     let commons: Vec<String> = systems
         .iter()
         .flat_map(|system| {
@@ -258,10 +261,8 @@ fn comparison(baseline: &Outcome, now: &Outcome, style: Style) -> Vec<Vec<String
             .zip(measure.of(now))
             .filter(|_| !matches!(measure, Measure::Availability | Measure::Nines));
         let change = values.and_then(|(old, new): (Wide, Wide)| {
-            let (relative, factor) = (
-                (new - old).ratio(old)?,
-                new.ratio(old).filter(|factor| factor.is_finite())?,
-            );
+            let relative = (new - old).ratio(old)?;
+            let factor = new.ratio(old).filter(|factor| factor.is_finite())?;
             let is_sure =
                 relative.abs().to_f64() > 100.0 * (measure.error(baseline) + measure.error(now));
             Some(if is_sure {

@@ -9,7 +9,8 @@ use crate::text::printable;
 fn escaped(text: &str) -> String {
     let text = printable(text);
     let escape = |(at, letter): (usize, char)| {
-        let (before, after) = (&text[..at], &text[at + letter.len_utf8()..]);
+        let before = &text[..at];
+        let after = &text[at + letter.len_utf8()..];
         let ends_word = after.is_empty() || after.starts_with(' ');
         let is_active = match letter {
             '<' | '>' | '&' => return html_escape::encode_text(&letter.to_string()).into_owned(),

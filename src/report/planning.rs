@@ -236,15 +236,14 @@ fn link_header(found: &Improvements, style: Style) -> Vec<String> {
 }
 
 fn link_name(found: &Improvements, link: &Link) -> String {
-    let (nodes, second) = (
-        &found.graph.nodes,
-        if link.is_second { " (2nd)" } else { "" },
-    );
+    let nodes = &found.graph.nodes;
+    let second = if link.is_second { " (2nd)" } else { "" };
     format!("{}-{}{second}", nodes[link.ends.0], nodes[link.ends.1])
 }
 
 fn link_row(found: &Improvements, link: &Link, style: Style) -> Vec<String> {
-    let (today, then) = (&found.today, &link.outcome);
+    let today = &found.today;
+    let then = &link.outcome;
     let (gain, size) = if today.up < today.down {
         (then.up - today.up, then.up)
     } else {

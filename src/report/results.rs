@@ -93,7 +93,8 @@ pub struct Results {
 
 impl Results {
     pub fn of(study: &Study, exact: bool) -> Result<Results> {
-        let (evaluator, cells) = (study.evaluator, study.model.system.table.cells());
+        let evaluator = study.evaluator;
+        let cells = study.model.system.table.cells();
         if exact {
             check_exact(evaluator, study.control)?;
         }
@@ -190,7 +191,8 @@ impl Results {
             ]
         });
         let bounds = PROVEN.into_iter().filter_map(|measure| {
-            let (range, unit) = (range_text(measure, &self.outcome)?, measure.unit(unit));
+            let range = range_text(measure, &self.outcome)?;
+            let unit = measure.unit(unit);
             let label = self.regime.label(measure);
             Some(vec![format!("{label}, bounded by"), range + &unit])
         });
@@ -404,11 +406,9 @@ fn first_never_repaired(system: &System) -> Option<String> {
 
 /// A solution in one sentence.
 pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
-    let (name, value, target) = (
-        solution.unknown.name(),
-        &solution.trial.value,
-        target.describe(),
-    );
+    let name = solution.unknown.name();
+    let value = &solution.trial.value;
+    let target = target.describe();
     let unit = model
         .param(name)
         .map(|param| param.unit(model.time_unit))

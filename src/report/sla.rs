@@ -95,7 +95,8 @@ impl Verdict {
     pub fn rows(&self) -> Vec<Vec<String>> {
         let Estimate { chance, low, high } = self.estimate;
         let [chance, low, high] = [chance, low, high].map(|own| format::rounded(own.into(), 3));
-        let (limits, window) = (self.outcome.limits(), self.agreement.window.to_wide());
+        let limits = self.outcome.limits();
+        let window = self.agreement.window.to_wide();
         let mean = |exact: Wide, limits: Interval, text: &dyn Fn(Wide, usize) -> String| match self
             .outcome
             .bounds

@@ -37,10 +37,8 @@ pub fn chart(
     let across = Scale::fit(points.iter().map(|point| point.0), Some(log_x))?;
     let up = Scale::fit(points.iter().map(|point| point.1), None)?;
     let [left, right, top, bottom] = FRAME;
-    let (x_at, y_at) = (
-        |share: f64| left + (right - left) * share,
-        |share: f64| bottom + (top - bottom) * share,
-    );
+    let x_at = |share: f64| left + (right - left) * share;
+    let y_at = |share: f64| bottom + (top - bottom) * share;
     let place = |&(x, y): &(Wide, Wide)| Some((x_at(across.position(x)?), y_at(up.position(y)?)));
     let mut svg = opening(WIDTH, HEIGHT);
     let is_whole = !log_x && points.iter().all(|point| point.0.to_f64().fract() == 0.0);
@@ -49,7 +47,8 @@ pub fn chart(
         let along = whole
             .and_then(|whole| across.position(whole.into()))
             .unwrap_or(share);
-        let (x, y) = (x_at(along), y_at(share));
+        let x = x_at(along);
+        let y = y_at(share);
         let label = whole.map_or_else(|| across.label(share), |whole| whole.to_string());
         svg +=
             &format!("<path d=\"M{left} {y}H{right}M{x:.1} {top}V{bottom}\" stroke=\"#ddd\"/>\n");

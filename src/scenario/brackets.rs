@@ -35,7 +35,8 @@ impl<'a> Gap<'a> {
     fn read(text: &'a str) -> Gap<'a> {
         let code = |line: &'a str| &line[..comment_at(line).unwrap_or(line.len())];
         let lines: Vec<&str> = text.split('\n').collect();
-        let (first, last) = (lines[0], lines[lines.len() - 1]);
+        let first = lines[0];
+        let last = lines[lines.len() - 1];
         let between = lines.iter().take(lines.len() - 1).skip(1);
         let without_comma = |line: &'a str| code(line).replace(',', "") + &line[code(line).len()..];
         let properties = last.trim_start_matches([' ', '\t', ',', '\u{a0}']);
@@ -114,7 +115,8 @@ fn between_the_same_gaps(gaps: &[&str], pieces: &[Piece]) -> String {
 }
 
 fn line_by_line(gaps: &[Gap], pieces: &[Piece]) -> String {
-    let (opening, closing) = (&gaps[0], &gaps[gaps.len() - 1]);
+    let opening = &gaps[0];
+    let closing = &gaps[gaps.len() - 1];
     let usual = gaps.iter().find_map(|gap| gap.indent).unwrap_or_default();
     let mut text = opening.beside.clone();
     let mut ends_in_comment = !text.is_empty();

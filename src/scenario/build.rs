@@ -192,7 +192,8 @@ impl Builder<'_> {
 
     /// Without a kind, it is the mapping of shared parts.
     fn read(&mut self, home: Home, kind: Option<&Description>, node: &Node) -> Result<Arc<System>> {
-        let (around, scope) = (self.around, self.around.scope);
+        let around = self.around;
+        let scope = self.around.scope;
         let earlier = self.earlier.and_then(|built| built.readings.get(&home));
         let outer_uses = scope.swap_fixed_uses(Default::default());
         let none = || {

@@ -78,7 +78,8 @@ pub fn apply(old: &Node, delta: &Node) -> Option<Node> {
             let mut items = old.items();
             for splice in content.iter() {
                 let number = |index: usize| splice.item(index).as_text()?.parse::<usize>().ok();
-                let (start, removed) = (number(0)?, number(1)?);
+                let start = number(0)?;
+                let removed = number(1)?;
                 let tail = items.split_off(
                     start
                         .checked_add(removed)

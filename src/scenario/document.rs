@@ -60,10 +60,8 @@ impl Opened {
         let is_sample = path
             .to_str()
             .is_some_and(|path| path.starts_with(samples::PREFIX));
-        let (read, stamp) = (
-            import::read(path, bytes.as_ref(), options, account)?,
-            file::stamp(bytes.as_ref()),
-        );
+        let read = import::read(path, bytes.as_ref(), options, account)?;
+        let stamp = file::stamp(bytes.as_ref());
         drop(bytes);
         let (document, form) = match read {
             import::Read::Imported(root) => (Document::new(root), None),

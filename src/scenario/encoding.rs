@@ -84,7 +84,8 @@ fn guessed(bytes: &[u8]) -> Result<&'static Encoding> {
         let line = 1 + bytes[..at].iter().filter(|byte| **byte == b'\n').count();
         Err(Error::new(format!("{cause}; save the file again as UTF-8")).on_line(line))
     };
-    let (mut sound, mut broken) = (0, 0);
+    let mut sound = 0;
+    let mut broken = 0;
     for chunk in bytes.utf8_chunks() {
         sound += chunk
             .valid()

@@ -149,7 +149,8 @@ fn take_on(fresh: &File, target: &Path, old: &Metadata) -> io::Result<()> {
 /// Writes into the old file itself, which keeps all that a new one could not be given. The fresh
 /// copy outlives a failure, so that the text is whole somewhere at every moment.
 fn overwrite(target: &Path, mut fresh: NamedTempFile) -> io::Result<()> {
-    let (old_length, mut text) = (fs::metadata(target)?.len(), Vec::new());
+    let old_length = fs::metadata(target)?.len();
+    let mut text = Vec::new();
     fresh.rewind().and_then(|()| fresh.read_to_end(&mut text))?;
     let file = File::options().write(true).open(target)?;
     // Growing comes first, as it is the step that a full disk fails, and it can be taken back.
@@ -189,10 +190,8 @@ mod tests {
     #[test]
     fn keeps_permissions_and_symlinks() {
         let folder = tempfile::tempdir().unwrap();
-        let (real, link) = (
-            folder.path().join("real.yaml"),
-            folder.path().join("link.yaml"),
-        );
+        let real = folder.path().join("real.yaml");
+        let link = folder.path().join("link.yaml");
         fs::write(&real, "old").unwrap();
         fs::set_permissions(&real, Permissions::from_mode(0o640)).unwrap();
         std::os::unix::fs::symlink("real.yaml", &link).unwrap();

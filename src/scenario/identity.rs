@@ -165,10 +165,8 @@ impl SystemIds {
 
     /// Records that these rows made way for so many new ones.
     pub fn splice(&mut self, rows: Range<usize>, added: usize) {
-        let (spans, first) = (
-            self.split_at(rows.start)..self.split_at(rows.end),
-            unused(added),
-        );
+        let spans = self.split_at(rows.start)..self.split_at(rows.end);
+        let first = unused(added);
         self.rows
             .splice(spans, std::iter::once(first..first + added));
         self.rows.retain(|span| !span.is_empty());

@@ -24,10 +24,8 @@ impl<'a> Legible<'a> {
             respell_pair(text.to_mut(), at, "e");
         }
         // Any opening brace might be a key's, so the parser would hold all that follows in memory.
-        let (blank, is_json) = (
-            text.len() - text.trim_start().len(),
-            text.trim_start().starts_with('{'),
-        );
+        let blank = text.len() - text.trim_start().len();
+        let is_json = text.trim_start().starts_with('{');
         if is_json {
             let line = text[..blank].rfind('\n').map_or(0, |end| end + 1);
             text.to_mut().insert_str(line, "--- ");
@@ -46,7 +44,8 @@ fn with_plain_spaces(text: &str) -> Cow<'_, str> {
     if !text.contains(NO_BREAK) {
         return text.into();
     }
-    let (mut is_structural, mut quote) = (true, None);
+    let mut is_structural = true;
+    let mut quote = None;
     let plain = |letter: char| {
         let letter = if letter == NO_BREAK && is_structural && quote.is_none() {
             ' '

@@ -56,7 +56,8 @@ fn places(root: &Node) -> impl Iterator<Item = Place> {
 
 /// From the last in the text to the first, so that changing one moves no other.
 fn rows(text: &str, root: &Node) -> Option<Vec<Row>> {
-    let (whole, mut found) = (regions::read(text)?, Vec::new());
+    let whole = regions::read(text)?;
+    let mut found = Vec::new();
     for (name, system) in systems(root) {
         let home = match name {
             "" => whole.entry("system"),
@@ -107,7 +108,8 @@ pub fn lift(text: &str, old: &Node, new: &Node) -> Option<(String, Lifted)> {
     places(old).for_each(|place| *gained.entry(place).or_default() -= 1);
     let arrivals = gained.iter().filter(|(_, count)| **count > 0);
     let homes: FxHashMap<&Node, &String> = arrivals.map(|((home, row), _)| (row, home)).collect();
-    let (mut rest, mut lifted) = (text.to_string(), FxHashMap::default());
+    let mut rest = text.to_string();
+    let mut lifted = FxHashMap::default();
     for Row {
         place,
         above,

@@ -19,8 +19,10 @@ pub fn read<'a>(
     system: &'a System,
     graph: &Graph,
 ) -> Result<NewLinks<'a>> {
-    let (scope, node) = (Scope::read(root, params)?, root.get("system"));
-    let (usual, [_, lon, lat, ..]) = (GraphDefaults::read(node, &scope)?.edge, node_row(0));
+    let scope = Scope::read(root, params)?;
+    let node = root.get("system");
+    let usual = GraphDefaults::read(node, &scope)?.edge;
+    let [_, lon, lat, ..] = node_row(0);
     let place = |row: &Node| {
         Some([
             lon.coordinate(lon.of(row)).ok()??,
@@ -30,10 +32,8 @@ pub fn read<'a>(
     let places: Vec<Option<[f64; 2]>> = NODES.of(node).iter().map(place).collect();
     let names = Names::new(graph.nodes.iter().map(|name| name.as_str()));
     let measured = |row: &Node| {
-        let (from, to) = (
-            names.find(FROM.of(row).as_text()?)?,
-            names.find(TO.of(row).as_text()?)?,
-        );
+        let from = names.find(FROM.of(row).as_text()?)?;
+        let to = names.find(TO.of(row).as_text()?)?;
         Some((
             (from.min(to), from.max(to)),
             KM.number(KM.of(row), &scope).ok()??,
@@ -52,7 +52,8 @@ pub fn read<'a>(
             _ => tenths.map(|tenths| Exact::fraction(tenths, 10)),
         }
     };
-    let (own, goes_by_length) = (Spec::default(), !CUTS.of(node).is_null());
+    let own = Spec::default();
+    let goes_by_length = !CUTS.of(node).is_null();
     let has_usual_needs =
         own.needs_in(&usual).len() > 0 || own.needs_in(&usual).as_text().is_some();
     let defaults = Defaults {
@@ -114,7 +115,8 @@ pub fn added(
     let edge = edge
         .with(KM.key, km.map_or(Node::Null, Node::text))
         .with("needs", if opts_out { Node::list([]) } else { Node::Null });
-    let (system, mut edges) = (root.get("system"), EDGES.of(root.get("system")).items());
+    let mut edges = EDGES.of(root.get("system")).items();
+    let system = root.get("system");
     edges.push_back(edge);
     root.with("system", system.with(EDGES.key, edges.into()))
 }

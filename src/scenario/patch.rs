@@ -35,10 +35,8 @@ pub fn apply(text: &str, old: &Node, new: &Node, all_aliases: bool) -> Option<St
     stranded.sort_unstable();
     stranded.dedup();
     stranded.retain(|alias| {
-        let (anchor, used) = (
-            find_word(&first, &alias.replacen('*', "&", 1)),
-            find_word(&first, alias),
-        );
+        let anchor = find_word(&first, &alias.replacen('*', "&", 1));
+        let used = find_word(&first, alias);
         used.is_some() && (all_aliases || anchor.is_none() || anchor > used)
     });
     if stranded.is_empty() {
@@ -176,7 +174,8 @@ impl Patcher<'_> {
             .enumerate()
             .map(|(index, key)| (key.0.as_str(), index))
             .collect();
-        let (was, now) = (by_key(old), by_key(new));
+        let was = by_key(old);
+        let now = by_key(new);
         let inherited = |key: &str| was.contains_key(key) && !written.contains_key(key);
         // An inherited entry can be overridden, but it can only be removed by ending the merge.
         let merge = written.get(MERGE_KEY).copied().filter(|&index| {
@@ -202,7 +201,8 @@ impl Patcher<'_> {
                 .copied()
                 .or(gone(next).then_some(next));
             let in_place = origin.and_then(|index| {
-                let (member, (old_key, key_end)) = (&members[index], keys[index]);
+                let member = &members[index];
+                let (old_key, key_end) = keys[index];
                 let old_value = was.get(old_key.as_str())?;
                 match old_key == key {
                     true => below.member(member.start, member, old_value, value),
@@ -242,7 +242,8 @@ impl Patcher<'_> {
     }
 
     fn items(&self, members: &[Member], flow: bool, old: &Node, new: &Node) -> Option<Vec<Piece>> {
-        let (old, new): (Vec<&Node>, Vec<&Node>) = (old.iter().collect(), new.iter().collect());
+        let old: Vec<&Node> = old.iter().collect();
+        let new: Vec<&Node> = new.iter().collect();
         let piece = |(value, origin): (&&Node, Option<usize>)| {
             let in_place = origin.and_then(|index| {
                 self.member(members[index].start, &members[index], old[index], value)

@@ -79,7 +79,8 @@ impl Reading {
         if bearing(defaults) != self.bearing {
             return None;
         }
-        let (mut parts, mut recipes) = (self.system.table.parts.clone(), self.recipes.clone());
+        let mut parts = self.system.table.parts.clone();
+        let mut recipes = self.recipes.clone();
         for (row, slot, own) in changes {
             let part = self.system.table.slots_of(row)[slot];
             let recipe_of =
@@ -97,10 +98,8 @@ impl Reading {
         if !scope.agrees_with(&self.fixed_uses) {
             return None;
         }
-        let (mut is_changed, reach) = (
-            !Arc::ptr_eq(&recipes, &self.recipes),
-            kind.map_or(Reach::Anything, |kind| kind.reach),
-        );
+        let mut is_changed = !Arc::ptr_eq(&recipes, &self.recipes);
+        let reach = kind.map_or(Reach::Anything, |kind| kind.reach);
         for recipe in recipes.iter() {
             if !parts.is_used(recipe.pattern) {
                 continue;
@@ -147,9 +146,12 @@ impl Reading {
         if frame(node) != frame(&self.node) {
             return None;
         }
-        let (old, new, mut changes) = (self.node.get(list), node.get(list), Vec::new());
+        let old = self.node.get(list);
+        let mut changes = Vec::new();
+        let new = node.get(list);
         for row in changed_rows(old, new)? {
-            let (old, new) = (old.item(row), new.item(row));
+            let old = old.item(row);
+            let new = new.item(row);
             match (rows.role, self.system.kind.arrangement()) {
                 (Role::Component, _) => changes.push((row, 0, new_figures(old, new, scope)?)),
                 (Role::Cell(_), Arrangement::Strip(strip))
@@ -196,7 +198,8 @@ impl Reading {
 
 /// A component's own figures, if it has some and nothing else about it has changed.
 fn new_figures(old: &Node, new: &Node, scope: &Scope) -> Option<Spec> {
-    let ((_, before), (figures, after)) = (Spec::split(old), Spec::split(new));
+    let (_, before) = Spec::split(old);
+    let (figures, after) = Spec::split(new);
     let spec = Spec::read(&figures, scope)
         .ok()
         .filter(|_| before == after)?;
@@ -211,7 +214,8 @@ fn changed_rows(old: &Node, new: &Node) -> Option<Vec<usize>> {
     let (Node::List(old), Node::List(new)) = (old, new) else {
         return None;
     };
-    let (mut rows, mut first) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut first = 0;
     // An edit copies only the leaf that it is in.
     for (old, new) in old.leaves().zip(new.leaves()) {
         if old.len() != new.len() || rows.len() > FEW {

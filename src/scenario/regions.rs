@@ -79,7 +79,8 @@ pub fn read(text: &str) -> Option<Region> {
 /// The line of the value at a path, or of the nearest value around it.
 pub fn line_of(text: &str, path: &[Key]) -> Option<usize> {
     let root = read(text)?;
-    let (mut region, mut start) = (&root, root.start);
+    let mut region = &root;
+    let mut start = root.start;
     for key in path {
         let Form::Collection { members, .. } = &region.form else {
             break;
@@ -89,7 +90,8 @@ pub fn line_of(text: &str, path: &[Key]) -> Option<usize> {
             Key::Name(name) => region.entry(name),
         };
         let Some(member) = found else { break };
-        (region, start) = (&member.value, member.start);
+        region = &member.value;
+        start = member.start;
     }
     Some(1 + text.get(..start)?.matches('\n').count())
 }
@@ -120,7 +122,8 @@ impl<'a> Reader<'a> {
 
     /// The next `sign` outside comments, anchors and tags.
     fn find(&self, sign: u8) -> Option<usize> {
-        let (bytes, mut at) = (self.text.as_bytes(), self.cursor);
+        let bytes = self.text.as_bytes();
+        let mut at = self.cursor;
         loop {
             match *bytes.get(at)? {
                 byte if byte == sign => return Some(at),
@@ -166,7 +169,8 @@ impl<'a> Reader<'a> {
 
     fn closing_quote(&self, start: usize) -> Option<usize> {
         let bytes = self.text.as_bytes();
-        let (quote, mut at) = (*bytes.get(start)?, start + 1);
+        let quote = *bytes.get(start)?;
+        let mut at = start + 1;
         loop {
             match (*bytes.get(at)?, quote) {
                 (b'\\', b'"') => at += 2,
@@ -178,10 +182,8 @@ impl<'a> Reader<'a> {
     }
 
     fn region(&mut self, event: Event<'a>, span: Span) -> Option<Region> {
-        let (start, end) = (
-            self.after_properties(self.byte(span.start)),
-            self.byte(span.end),
-        );
+        let start = self.after_properties(self.byte(span.start));
+        let end = self.byte(span.end);
         let region = match event {
             Event::Alias(_) => Region {
                 start,

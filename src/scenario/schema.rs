@@ -94,7 +94,8 @@ pub fn text() -> String {
 
 /// With a line for each member only where the whole would be too long for one.
 fn laid_out(value: &Value, depth: usize) -> String {
-    let (short, indent) = (value.to_string(), "  ".repeat(depth));
+    let short = value.to_string();
+    let indent = "  ".repeat(depth);
     let (brackets, members): (_, Vec<String>) = match value {
         Value::Array(items) if short.len() > 140 => (
             ["[", "]"],
@@ -138,10 +139,8 @@ impl Schema {
         self.reach = kind.reach;
         let sides = || kind.alternatives.iter().flat_map(|choice| choice.sides);
         let takes = |side: &[Field]| json!({"anyOf": side.iter().map(|field| has(field.key)).collect::<Vec<Value>>()});
-        let (mut keys, mut rules) = (
-            vec![("kind", "How its parts are arranged", json!({}))],
-            Vec::new(),
-        );
+        let mut keys = vec![("kind", "How its parts are arranged", json!({}))];
+        let mut rules = Vec::new();
         for field in kind.fields {
             let side = sides().find(|side| side.iter().any(|own| own.key == field.key));
             let form = self.form(field);
@@ -320,7 +319,8 @@ impl Schema {
     }
 
     fn quantity(&mut self, dimension: Dimension) -> Value {
-        let (number, unit) = (number(), any_of(&TimeUnit::WORDS.concat()));
+        let number = number();
+        let unit = any_of(&TimeUnit::WORDS.concat());
         let (name, text) = match dimension {
             Dimension::Probability => {
                 let share = r"\+?(0+\.?|0*\.[0-9]+|0*1(\.0*)?)";

@@ -108,7 +108,8 @@ pub fn scan(text: &str) -> Result<Survey> {
     let mut survey = Survey::default();
     let mut offsets = Offsets::new(text);
     let (mut anchors, mut open): (Vec<Option<Extent>>, Vec<Open>) = Default::default();
-    let (mut bytes, mut complete) = (0, false);
+    let mut bytes = 0;
+    let mut complete = false;
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| syntax_error(&error, text))?;
         let refuse = |cause: String| Err(Error::new(cause).on_line(span.start.line()));

@@ -109,7 +109,9 @@ fn read_in_pieces(
     };
     let (early, late) = pieces.split_at(pieces.len() / 2);
     let (early, late) = on_both_cores(|| read_all(early), || read_all(late));
-    let (mut rest, mut rest_tokens, mut done) = (String::new(), Vec::new(), (0, 0));
+    let mut rest = String::new();
+    let mut rest_tokens = Vec::new();
+    let mut done = (0, 0);
     for piece in pieces {
         rest.push_str(&text[done.0..piece.bytes.start]);
         rest_tokens.extend(
@@ -209,7 +211,8 @@ impl Reader<'_> {
                 .last()
                 .is_some_and(|last| keys.iter().any(|key| last.trim().eq_ignore_ascii_case(key)))
         };
-        let (is_named, may_be_named) = (is_under(&NAMED), is_under(&["with", "cells"]));
+        let is_named = is_under(&NAMED);
+        let may_be_named = is_under(&["with", "cells"]);
         let folded = |key: &CompactString| {
             if is_named {
                 key.clone()

@@ -81,11 +81,9 @@ pub fn list_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
                 ),
             };
             let works = move |up: &[bool]| {
-                let (n, counts, run) = (
-                    up.len(),
-                    |index: usize| up[index % up.len()] == counts_working,
-                    k.div_ceil(2),
-                );
+                let n = up.len();
+                let counts = |index: usize| up[index % up.len()] == counts_working;
+                let run = k.div_ceil(2);
                 let reached = match kind {
                     0..=2 => {
                         (0..n).filter(|&index| counts(index)).count()
@@ -153,10 +151,13 @@ pub fn network_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> 
         prop::collection::vec((0..60usize, 0..60usize, piece.clone()), 1..9),
     )
         .prop_map(|(nodes, edges)| {
-            let (mut wiring, mut parts, mut edge_rows, mut node_rows) =
-                (Wiring::default(), Vec::new(), Vec::new(), Vec::new());
+            let mut wiring = Wiring::default();
+            let mut parts = Vec::new();
+            let mut edge_rows = Vec::new();
+            let mut node_rows = Vec::new();
             for (from, to, piece) in edges {
-                let (from, to) = (from % nodes.len(), to % nodes.len());
+                let from = from % nodes.len();
+                let to = to % nodes.len();
                 edge_rows.push(format!("{{from: v{from}, to: v{to}, {}}}", piece.fields()));
                 wiring.edges.push((from, to, Some(parts.len())));
                 parts.push((format!("#{}", parts.len() + 1), piece));
@@ -251,13 +252,12 @@ pub fn strip_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
     )
         .prop_map(|(shape, n, all, pieces)| {
             let (head, (names, has_hub, edges, links)) = SHAPES[shape];
-            let (mut wiring, mut parts, mut rows, mut pieces) = (
-                Wiring::default(),
-                Vec::new(),
-                Vec::new(),
-                pieces.into_iter(),
-            );
-            let (mut previous, mut source) = (Vec::new(), 0);
+            let mut wiring = Wiring::default();
+            let mut parts = Vec::new();
+            let mut rows = Vec::new();
+            let mut pieces = pieces.into_iter();
+            let mut previous = Vec::new();
+            let mut source = 0;
             for cell in 0..=n {
                 let mut row = Vec::new();
                 let mut part = |name: &str, is_hub: bool| {

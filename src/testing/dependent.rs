@@ -20,7 +20,8 @@ fn needy(among: usize) -> BoxedStrategy<Piece> {
 
 /// Adds the shared parts, of which those that are needed become parts of the case.
 fn with_shared(case: Case, shared: Vec<Piece>) -> Case {
-    let (mut parts, own) = (case.parts.clone(), case.parts.len());
+    let mut parts = case.parts.clone();
+    let own = case.parts.len();
     let mut places = [0; SHARED];
     for (number, piece) in shared.iter().enumerate().rev() {
         if parts.iter().any(|(_, part)| part.needs.contains(&number)) {
@@ -70,10 +71,8 @@ pub fn sharing_network_case() -> impl Strategy<Value = Case> {
 pub fn nested_sharing_case() -> impl Strategy<Value = Case> {
     (small_case(3), needy(SHARED), 1..4usize, shared_pieces()).prop_map(
         |(inner, other, k, shared)| {
-            let (block, count) = (
-                inner.yaml.replace("system:", "blocks: {inner:") + "}",
-                inner.parts.len(),
-            );
+            let block = inner.yaml.replace("system:", "blocks: {inner:") + "}";
+            let count = inner.parts.len();
             let rows = format!(
                 "{{name: x, block: inner, count: 2}}, {{name: y, {}}}",
                 other.fields()

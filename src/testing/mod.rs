@@ -37,7 +37,8 @@ pub fn seeded(cases: u32) -> ProptestConfig {
 }
 
 pub fn project(yaml: &str) -> Result<Project> {
-    let (document, budget) = (Document::parse(yaml.into())?, crate::limits::STATE_BYTES);
+    let document = Document::parse(yaml.into())?;
+    let budget = crate::limits::STATE_BYTES;
     Project::new(document, Assignment::default(), budget, &Control::default())
 }
 
@@ -72,7 +73,8 @@ pub fn number(text: &str) -> BigRational {
 
 #[track_caller]
 pub fn assert_close(found: impl Into<Wide>, truth: impl Into<Wide>, tolerance: f64) {
-    let (found, truth): (Wide, Wide) = (found.into(), truth.into());
+    let found: Wide = found.into();
+    let truth: Wide = truth.into();
     let is_close = found == truth
         || (truth.is_finite() && (found - truth).abs() <= truth.abs() * tolerance.into());
     assert!(

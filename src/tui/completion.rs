@@ -12,9 +12,11 @@ pub type Completer = Rc<dyn Fn(&str) -> Vec<String>>;
 /// The names that start with the text in any letter case. A name that is typed in full has none,
 /// and `N1` is not the start of `N10`.
 pub fn names<S: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = S>) -> Vec<String> {
-    let (start, mut found) = (typed.to_lowercase(), Vec::new());
+    let start = typed.to_lowercase();
+    let mut found = Vec::new();
     for name in known {
-        let (name, lower) = (name.as_ref(), name.as_ref().to_lowercase());
+        let lower = name.as_ref().to_lowercase();
+        let name = name.as_ref();
         match lower.strip_prefix(&start) {
             _ if name == typed => return Vec::new(),
             Some(rest)

@@ -145,7 +145,8 @@ fn listen(post: &Sender<Event>, unjournalled: Arc<AtomicUsize>) -> io::Result<()
     } else {
         Box::new(std::fs::File::open("/dev/tty")?)
     };
-    let (keys, others) = (post.clone(), post.clone());
+    let keys = post.clone();
+    let others = post.clone();
     std::thread::spawn(move || {
         let mut bytes = vec![0; 1 << 16];
         loop {

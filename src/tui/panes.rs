@@ -89,7 +89,8 @@ impl Panes {
         let picture = Picture::of(settings);
         if has_source {
             let (left, right) = columns(body);
-            (areas.source, (areas.results, areas.sparklines)) = (left, results_above(right));
+            areas.source = left;
+            (areas.results, areas.sparklines) = results_above(right);
         } else if self.zoomed {
             *areas.of(self.focus) = body;
         } else if self.view != ViewName::Model {
@@ -171,7 +172,8 @@ fn around_map(body: Rect, settings: &Sheet, focus: Pane) -> Areas {
             ..8 => 0,
             room => settings_height(settings, rest, (room / 2).min(room - 5)),
         };
-        (areas.results, (areas.settings, areas.sparklines)) = (results, split_rows(rest, height));
+        areas.results = results;
+        (areas.settings, areas.sparklines) = split_rows(rest, height);
     }
     areas
 }

@@ -173,7 +173,8 @@ impl Theme {
 
 /// Words such as `bold cyan` or `#e0e0e0 on #1c1c1c`.
 fn style(words: &str) -> Result<Style> {
-    let (mut style, mut is_background) = (Style::new(), false);
+    let mut style = Style::new();
+    let mut is_background = false;
     for word in words.to_lowercase().split_whitespace() {
         let colour = || {
             word.parse::<Color>().map_err(|_| Error::new(format!("{} is no style; use bold, dim, italic, underline, reverse, a colour name, 0 to 255 or #rrggbb", quoted(word))))

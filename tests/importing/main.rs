@@ -24,10 +24,8 @@ fn part(lambda: f64, mttr: f64) -> f64 {
 /// Checks the unavailability to nine digits, and that the account says `told`.
 #[track_caller]
 fn gives(file: impl AsRef<[u8]>, options: &str, availability: f64, told: &str) {
-    let (Finished { code, out, err }, file) = (
-        import(&file, options),
-        String::from_utf8_lossy(file.as_ref()),
-    );
+    let Finished { code, out, err } = import(&file, options);
+    let file = String::from_utf8_lossy(file.as_ref());
     assert!(code == Some(0) && err.contains(told), "{file}\n{err}");
     let down = json("nubar eval -", &out)["unavailability"]
         .as_f64()
@@ -40,10 +38,8 @@ fn gives(file: impl AsRef<[u8]>, options: &str, availability: f64, told: &str) {
 
 #[track_caller]
 fn refuses(file: impl AsRef<[u8]>, options: &str, cause: &str) {
-    let (Finished { code, out, err }, file) = (
-        import(&file, options),
-        String::from_utf8_lossy(file.as_ref()),
-    );
+    let Finished { code, out, err } = import(&file, options);
+    let file = String::from_utf8_lossy(file.as_ref());
     assert!(
         code == Some(1) && err.contains(cause),
         "{file}\n{err}\n{out}"
@@ -55,10 +51,8 @@ fn each_kind_of_file_gives_its_value() {
     let folder = "tests/fixtures/import/kinds";
     let cases = std::fs::read_to_string(format!("{folder}/expected.json")).unwrap();
     for case in serde_json::from_str::<Vec<serde_json::Value>>(&cases).unwrap() {
-        let (name, options) = (
-            case["file"].as_str().unwrap(),
-            case["options"].as_str().unwrap(),
-        );
+        let name = case["file"].as_str().unwrap();
+        let options = case["options"].as_str().unwrap();
         let file = std::fs::read(format!("{folder}/{name}")).unwrap();
         let value = match &name[..2] {
             // A great circle is written to 0.1 km, and the listed value is for its 75.834.

@@ -87,7 +87,8 @@ fn what_unpacks_past_the_limit_is_refused() {
 fn merged_cells_reach_every_row_and_rows_set_aside_are_doubted() {
     let file = |name: &str| std::fs::read(format!("tests/fixtures/import/{name}")).unwrap();
     for name in ["marks.xlsx", "marks.ods"] {
-        let (file, options) = (file(name), format!("{LINKS} --shared p=0.9 --sheet Links"));
+        let file = file(name);
+        let options = format!("{LINKS} --shared p=0.9 --sheet Links");
         for told in [
             "note: line 3: \"Duct\" is that of the merged cell above",
             "warning: line 4: used, though hidden in the sheet; import with --skip 4",

@@ -23,17 +23,16 @@ impl Terminal {
     /// At 80 by 24.
     pub fn start(command: CommandBuilder) -> Terminal {
         let pty = native_pty_system().openpty(PtySize::default()).unwrap();
-        let (mut reader, (post, packets)) = (pty.master.try_clone_reader().unwrap(), channel());
+        let mut reader = pty.master.try_clone_reader().unwrap();
+        let (post, packets) = channel();
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 14];
             while let Ok(length @ 1..) = reader.read(&mut bytes) {
                 let _ = post.send(bytes[..length].to_vec());
             }
         });
-        let (child, keyboard) = (
-            pty.slave.spawn_command(command).unwrap(),
-            pty.master.take_writer().unwrap(),
-        );
+        let child = pty.slave.spawn_command(command).unwrap();
+        let keyboard = pty.master.take_writer().unwrap();
         Terminal {
             child,
             master: pty.master,

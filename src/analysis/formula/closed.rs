@@ -24,7 +24,8 @@ fn complement(function: Function) -> Function {
 
 pub fn out_of(k: u32, mode: Mode) -> Parts {
     let (hit, miss) = chances(mode);
-    let (certain, waiting) = (one_minus(&[(Z, 1)]), one_minus(&[(miss, 1), (Z, 1)]));
+    let certain = one_minus(&[(Z, 1)]);
+    let waiting = one_minus(&[(miss, 1), (Z, 1)]);
     let above = vec![(Polynomial::monomial(&[(hit, k), (Z, k)]), 1)];
     let reached = Function(vec![Term {
         negative: false,

@@ -61,10 +61,8 @@ pub(super) fn derive(
     if evaluator.system.k().is_some_and(|(k, _)| k > LARGEST_K) {
         bail!("k is over the limit of 100,000 for a formula");
     }
-    let (mut symbols, mut values) = (
-        vec!["z".to_string(), "q".into()],
-        vec![BigRational::zero(); 2],
-    );
+    let mut symbols = vec!["z".to_string(), "q".into()];
+    let mut values = vec![BigRational::zero(); 2];
     for class in &uniform.classes {
         let chance = evaluator.exact_chance(class.part, control)?;
         let lambda = if chance.p.is_zero() {
@@ -103,7 +101,8 @@ pub(super) fn derive(
 /// Σ λp ∂/∂p over the classes.
 fn flow(polynomial: &Polynomial, classes: usize) -> Polynomial {
     (0..classes).fold(Polynomial::default(), |sum, class| {
-        let (p, lambda) = (P + 2 * class, LAMBDA + 2 * class);
+        let p = P + 2 * class;
+        let lambda = LAMBDA + 2 * class;
         let slope = if class == 0 {
             polynomial.derivative(p).minus(&polynomial.derivative(Q))
         } else {

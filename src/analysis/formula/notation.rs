@@ -120,7 +120,8 @@ impl Writer<'_> {
         } else {
             self.bracketed(&size.to_string())
         };
-        let (rates, chances) = ((3..powers.len()).step_by(2), (2..powers.len()).step_by(2));
+        let rates = (3..powers.len()).step_by(2);
+        let chances = (2..powers.len()).step_by(2);
         let variables = rates
             .chain(chances)
             .chain([Q, Z])
@@ -210,8 +211,8 @@ impl Writer<'_> {
     }
 
     fn term(&self, term: &Term) -> Summand {
-        let ((above, minus_above), (below, minus_below)) =
-            (self.side(&term.above), self.side(&term.below));
+        let (above, minus_above) = self.side(&term.above);
+        let (below, minus_below) = self.side(&term.below);
         let below = if term.below.len() > 1 && self.notation != Notation::Latex {
             self.bracketed(&below)
         } else {

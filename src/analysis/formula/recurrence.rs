@@ -109,7 +109,8 @@ pub fn fraction(
             .for_each(|(sample, value)| sample.push(value));
     }
     let (above, below) = samples.split_at_mut(length);
-    let (above, below) = (polynomial(above, &extents)?, polynomial(below, &extents)?);
+    let above = polynomial(above, &extents)?;
+    let below = polynomial(below, &extents)?;
 
     let found = Function(vec![Term {
         negative: false,
@@ -150,8 +151,11 @@ fn convolved(recurrence: &[Modular], terms: &[Modular], power: usize) -> Modular
 
 /// The shortest `1, c₁, …, c_L` with Σ cⱼ·terms[n − j] = 0 for every n ≥ L.
 fn shortest_recurrence(terms: &[Modular]) -> Vec<Modular> {
-    let (mut current, mut previous) = (vec![Modular::one()], vec![Modular::one()]);
-    let (mut length, mut shift, mut scale) = (0, 1, Modular::one());
+    let mut current = vec![Modular::one()];
+    let mut previous = vec![Modular::one()];
+    let mut length = 0;
+    let mut shift = 1;
+    let mut scale = Modular::one();
     for index in 0..terms.len() {
         let miss = convolved(&current, terms, index);
         if !miss.is_zero() {
@@ -161,7 +165,10 @@ fn shortest_recurrence(terms: &[Modular]) -> Vec<Modular> {
                 *weight = weight.minus(&miss.times(&scale).times(old));
             }
             if 2 * length <= index {
-                (length, previous, scale, shift) = (index + 1 - length, before, miss.inverse(), 0);
+                length = index + 1 - length;
+                previous = before;
+                scale = miss.inverse();
+                shift = 0;
             }
         }
         shift += 1;

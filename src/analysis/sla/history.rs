@@ -42,7 +42,8 @@ pub struct History {
 impl History {
     /// With these units down, and each group in the steady state given that.
     pub fn new(bench: &mut Bench, down: &[u32], left: f64) -> History {
-        let (plant, mut levels) = (bench.plant, bench.plant.sound.clone());
+        let plant = bench.plant;
+        let mut levels = bench.plant.sound.clone();
         bench.scratch.work += 100 + plant.structure.size() as u64;
         for &unit in down {
             plant.structure.set(
@@ -133,7 +134,9 @@ impl History {
 
     /// Runs for so long, or until the system goes up or down. Gives the time that passed.
     pub fn run(&mut self, bench: &mut Bench, most: f64) -> f64 {
-        let (most, was_up, mut passed) = (most.min(self.left), self.is_up, 0.0);
+        let most = most.min(self.left);
+        let was_up = self.is_up;
+        let mut passed = 0.0;
         while passed < most && self.is_up == was_up {
             let pause = wait(&mut bench.rng);
             passed = self.step(bench, pause, passed, most);
@@ -171,7 +174,8 @@ impl History {
             )
         } else if mark < repairs + groups {
             let index = pick(&self.groups, mark - repairs);
-            let (group, (state, out)) = (&plant.groups[index], self.groups[index]);
+            let group = &plant.groups[index];
+            let (state, out) = self.groups[index];
             let ways = &group.stays[state as usize].ways[self.direction];
             let next = ways[pick(ways, bench.rng.f64() * out)].0;
             let stay = &group.stays[next as usize];
@@ -201,7 +205,8 @@ impl History {
 
     /// Runs to its end, and gives the time spent down and the number of outages that began.
     pub fn finish(&mut self, bench: &mut Bench) -> (f64, usize) {
-        let (mut downtime, mut outages) = (0.0, 0);
+        let mut downtime = 0.0;
+        let mut outages = 0;
         while self.left > 0.0 {
             let was_up = self.is_up;
             let passed = self.run(bench, self.left);

@@ -103,7 +103,8 @@ pub struct Simulation<'a> {
 
 impl<'a> Simulation<'a> {
     pub fn new(study: &Study<'a>) -> Result<Simulation<'a>> {
-        let (evaluator, control) = (study.at(None)?, study.control);
+        let evaluator = study.at(None)?;
+        let control = study.control;
         check(&evaluator)?;
         let outcome = evaluator.outcome(control)?;
         let least = if outcome.up < outcome.down {
@@ -259,7 +260,8 @@ impl<'a> Run<'a> {
 
     /// About how many windows the effort pays for.
     fn affordable_windows(&mut self, window: f64) -> Result<usize> {
-        let (mut bench, mut time) = (self.bench(), 0.0);
+        let mut bench = self.bench();
+        let mut time = 0.0;
         let mut history = History::steady(&mut bench, window);
         while history.left > 0.0 && bench.scratch.work < 1_000_000 {
             let pause = random::wait(&mut bench.rng);
@@ -286,9 +288,11 @@ impl<'a> Run<'a> {
                 .collect::<Result<_>>()?;
             Ok((values, bench.scratch.work))
         };
-        let (one, other) = (self.bench(), self.bench());
+        let one = self.bench();
+        let other = self.bench();
         let (one, other) = on_both_cores(|| half(one), || half(other));
-        let (one, other) = (one?, other?);
+        let one = one?;
+        let other = other?;
         self.work += one.1 + other.1;
         let done = (self.work * 100 / self.effort.work).min(100) as usize;
         self.control
@@ -305,7 +309,8 @@ impl<'a> Run<'a> {
         let mut values = Vec::new();
         loop {
             values.extend(self.batches((values.len() / 16).max(2) * 2, batch)?);
-            let (estimate, effort) = (of(&values), self.effort);
+            let estimate = of(&values);
+            let effort = self.effort;
             let goal = if self.work < effort.work / 10 {
                 effort.wanted
             } else {
@@ -321,7 +326,8 @@ impl<'a> Run<'a> {
 
     /// Plain sampling, if a first look finds misses common enough for it.
     fn count_misses(&mut self, problem: Problem, windows: usize) -> Result<Option<Estimate>> {
-        let (size, control) = ((windows / 1000).clamp(1, 50), self.control);
+        let size = (windows / 1000).clamp(1, 50);
+        let control = self.control;
         let batch = |bench: &mut Bench| {
             control.check()?;
             let misses = |_: &usize| {
@@ -337,10 +343,8 @@ impl<'a> Run<'a> {
 
     /// A few batches, which are not counted, show how far the guess of the rarity is off.
     fn split(&mut self, problem: Problem, windows: usize, any_outage: f64) -> Result<Estimate> {
-        let (length, control) = (
-            (problem.allowance - problem.down * problem.window).max(0.0),
-            self.control,
-        );
+        let length = (problem.allowance - problem.down * problem.window).max(0.0);
+        let control = self.control;
         let outages = &Outages::new(
             &mut self.bench(),
             [problem.window, length],

@@ -77,8 +77,10 @@ impl Outages {
             let sum: f64 = found.iter().map(|cut| (log(cut) - most).exp()).sum();
             Vec::from_iter(found.iter().map(|cut| (log(cut) - most).exp() / sum))
         };
-        let (likely, long) = (shares(&|cut| cut.log_chance), shares(&lasting));
-        let (mut emphases, mut luck) = (Vec::new(), 0.0);
+        let likely = shares(&|cut| cut.log_chance);
+        let long = shares(&lasting);
+        let mut emphases = Vec::new();
+        let mut luck = 0.0;
         for (cut, share) in found.iter().zip(&long) {
             let extra = (share.ln() + down.ln() - cut.log_chance).exp();
             if extra > FAVOURED {
@@ -120,7 +122,8 @@ impl Outages {
 
     /// A state and its weight, unless the draw left the system up. The weights' mean is U.
     pub fn draw(&self, bench: &mut Bench, left: f64) -> Option<(History, f64)> {
-        let (plant, by_cut) = (bench.plant, if self.cuts.is_empty() { 0.0 } else { 0.5 });
+        let plant = bench.plant;
+        let by_cut = if self.cuts.is_empty() { 0.0 } else { 0.5 };
         let cut = (bench.rng.f64() < by_cut).then(|| &self.cuts[self.wheel.spin(&mut bench.rng)]);
         let mut down = cut.map_or(Vec::new(), |cut| cut.units.clone());
         for (number, unit) in (0..).zip(&plant.units) {
@@ -154,7 +157,8 @@ impl Outages {
 
     /// How quickly the most lasting of the listed cuts and drains that are down comes to an end.
     pub fn slowest_end(&self, bench: &mut Bench, history: &History) -> f64 {
-        let (plant, mut slowest) = (bench.plant, f64::INFINITY);
+        let plant = bench.plant;
+        let mut slowest = f64::INFINITY;
         bench.scratch.work += 2 * (self.drains.len() + plant.groups.len()) as u64;
         for drain in &self.drains {
             if history.has_failed(plant, drain.unit) {
@@ -202,7 +206,9 @@ fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<Drain> {
 
 /// Fails units in a random order until the system is down, and mends those that were not needed.
 fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>> {
-    let (plant, structure, start) = (bench.plant, &bench.plant.structure, bench.scratch.work);
+    let plant = bench.plant;
+    let structure = &bench.plant.structure;
+    let start = bench.scratch.work;
     // The others let rare cuts be found too, which matter if they are slow to mend.
     let slowest = plant
         .units
@@ -213,7 +219,8 @@ fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>>
     let weights: [&dyn Fn(&Unit) -> f64; 3] =
         [&|unit| unit.blame, &|unit| unit.blame.powf(0.3), &lasting];
     let wheels = weights.map(|weight| Wheel::new(plant.units.iter().map(weight)));
-    let (mut seen, mut cuts) = (FxHashSet::default(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let mut cuts = Vec::new();
     for wheel in wheels
         .iter()
         .cycle()
@@ -223,7 +230,8 @@ fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>>
         if bench.scratch.work - start > SEARCH_WORK {
             break;
         }
-        let (mut levels, mut units) = (plant.sound.clone(), Vec::new());
+        let mut levels = plant.sound.clone();
+        let mut units = Vec::new();
         for draw in 0..40 * plant.units.len() {
             // A slow part may need quick ones beside it.
             let wheel = if draw % 2 == 0 { wheel } else { &wheels[1] };
@@ -256,10 +264,8 @@ fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>>
         });
         units.sort_unstable();
         let own = || units.iter().map(|&unit| &plant.units[unit as usize]);
-        let (log_chance, mu) = (
-            own().map(|unit| unit.q.ln()).sum::<f64>(),
-            own().map(|unit| unit.mu).sum(),
-        );
+        let log_chance = own().map(|unit| unit.q.ln()).sum::<f64>();
+        let mu = own().map(|unit| unit.mu).sum();
         if log_chance.exp().is_normal() && seen.insert(units.clone()) {
             cuts.push(Cut {
                 units,

@@ -126,7 +126,8 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
 
 impl Plant {
     pub fn new(evaluator: &Evaluator, control: &Control) -> Result<Plant> {
-        let (system, mut blames) = (&*evaluator.system, FxHashMap::default());
+        let system = &*evaluator.system;
+        let mut blames = FxHashMap::default();
         importance::each(evaluator, control, &mut |place, weight| {
             let own: &mut f64 = blames.entry(place.name()).or_default();
             *own = own.max(weight.blame().map_or(0.0, Wide::to_f64));
@@ -234,7 +235,8 @@ impl Builder<'_> {
         let (Some(shared), None) = (self.shared, self.shared_gates.get(&row)) else {
             return Ok(self.shared_gates.get(&row).copied().unwrap_or(UP));
         };
-        let (table, index) = (&shared.table, row as usize);
+        let table = &shared.table;
+        let index = row as usize;
         let own = self.part(
             &table.parts.get(table.slots_of(index)[0]),
             shared.given_name(index),
@@ -247,7 +249,9 @@ impl Builder<'_> {
     /// `name` is that of the part that it is, if it is a block.
     fn system(&mut self, system: &System, name: Option<&str>) -> Result<u32> {
         self.control.check()?;
-        let (table, mut commons, mut slots) = (&system.table, Vec::new(), Vec::new());
+        let table = &system.table;
+        let mut commons = Vec::new();
+        let mut slots = Vec::new();
         if let Some(standby) = system.as_standby() {
             return Ok(self.group(
                 stays(standby, table, self.control)?,
@@ -261,7 +265,8 @@ impl Builder<'_> {
                 &inside(system.name_of_common(common)),
             )?);
         }
-        let (cells, width) = (table.cells(), table.width());
+        let cells = table.cells();
+        let width = table.width();
         for run in table.runs(cells) {
             for (cell, slot) in run
                 .cells()
@@ -318,8 +323,10 @@ impl Builder<'_> {
 
 /// A strip as the network that it is.
 fn unrolled(strip: &Strip, slots: &[u32]) -> (Rule, Vec<u32>) {
-    let (node_slots, mut nodes, mut edges, mut ends) =
-        (strip.node_slots(), Vec::new(), Vec::new(), Vec::new());
+    let node_slots = strip.node_slots();
+    let mut nodes = Vec::new();
+    let mut edges = Vec::new();
+    let mut ends = Vec::new();
     let (mut first, mut before): (Vec<usize>, Vec<usize>) = Default::default();
     for (cell, gates) in slots.chunks(strip.slots.len()).enumerate() {
         let number = |(node, &slot): (usize, &usize)| match strip.slots[slot].exists_in(cell) {

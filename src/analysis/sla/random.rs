@@ -44,10 +44,8 @@ impl Wheel {
     pub fn spin(&self, rng: &mut Rng) -> usize {
         let share = rng.f64();
         let slice = ((share * self.guide.len() as f64) as usize).min(self.guide.len() - 1);
-        let (mut index, mark) = (
-            (self.guide[slice] as usize).min(self.last),
-            share * self.total(),
-        );
+        let mut index = (self.guide[slice] as usize).min(self.last);
+        let mark = share * self.total();
         while index < self.last && self.sums[index] <= mark {
             index += 1;
         }

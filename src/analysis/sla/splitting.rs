@@ -63,7 +63,8 @@ impl Splitting<'_> {
         let draws = 2 * self.population;
         let mut windows = Vec::from_iter((0..draws).filter_map(|_| self.start(bench)));
         // What the windows that have broken the allowance are worth, and their weights over exposure.
-        let (mut broken, mut score) = (0.0, 0.0);
+        let mut broken = 0.0;
+        let mut score = 0.0;
         // Settling comes first, as the shortest outages have little weight but count most.
         while !windows.is_empty() {
             let mut going = Vec::with_capacity(windows.len());
@@ -98,7 +99,8 @@ impl Splitting<'_> {
         } = self.problem;
         let before = window * bench.rng.f64();
         let (after, weight) = self.outages.draw(bench, window - before)?;
-        let (before, weight) = (after.reversed(before), weight * after.emphasis);
+        let before = after.reversed(before);
+        let weight = weight * after.emphasis;
         let mut own = Window {
             sides: [after, before],
             downtime: 0.0,
@@ -117,7 +119,8 @@ impl Splitting<'_> {
 
     /// A guess at a window's chance of breaking the allowance. A poor one costs only precision.
     fn promise(&self, bench: &mut Bench, own: &Window) -> f64 {
-        let (needed, left) = ((self.problem.allowance - own.downtime).max(0.0), own.left());
+        let needed = (self.problem.allowance - own.downtime).max(0.0);
+        let left = own.left();
         let (rarity, if_up) = self.problem.rarity(needed, left);
         let usual = (-rarity / self.clustering).exp().max(1e-250);
         let open = || own.sides.iter().filter(|side| side.left > 0.0);
@@ -147,7 +150,8 @@ impl Splitting<'_> {
                 .map(|own| own.worth(self.problem.allowance) * self.promise(bench, own)),
         );
         let each = (broken + values.iter().sum::<f64>()) / self.population as f64;
-        let (mut kept, mut due) = (Vec::with_capacity(self.population), bench.rng.f64());
+        let mut kept = Vec::with_capacity(self.population);
+        let mut due = bench.rng.f64();
         for (mut own, value) in windows.into_iter().zip(values) {
             let expected = match value / each {
                 share if (0.5..2.0).contains(&share) || !share.is_finite() => 1.0,

@@ -29,7 +29,8 @@ pub struct Web {
 
 impl Web {
     pub fn new(nodes: usize, edges: &[(usize, usize)], mut terminals: Vec<usize>) -> Web {
-        let (mut neighbours, mut is_terminal) = (vec![Vec::new(); nodes], vec![false; nodes]);
+        let mut neighbours = vec![Vec::new(); nodes];
+        let mut is_terminal = vec![false; nodes];
         for (&(from, to), input) in edges.iter().zip(nodes as u32..) {
             neighbours[from].push((input, to as u32));
             neighbours[to].push((input, from as u32));
@@ -99,7 +100,8 @@ impl Structure {
     }
 
     pub fn add(&mut self, rule: Rule, inputs: &[u32]) -> u32 {
-        let (gate, first) = (self.gates.len() as u32, self.sources.len());
+        let gate = self.gates.len() as u32;
+        let first = self.sources.len();
         for (&input, wire) in inputs.iter().zip(first as u32..) {
             self.gates[input as usize].users.push((gate, wire));
         }
@@ -145,10 +147,8 @@ impl Structure {
         while let Some(changed) = next {
             for &(user, wire) in &self.gates[changed as usize].users {
                 scratch.work += 2;
-                let (own, flags) = (
-                    &mut levels.gates[user as usize],
-                    &mut levels.wires[wire as usize],
-                );
+                let own = &mut levels.gates[user as usize];
+                let flags = &mut levels.wires[wire as usize];
                 *flags ^= LIVE;
                 own.1 = if is_up { own.1 + 1 } else { own.1 - 1 };
                 let gate = &self.gates[user as usize];
@@ -194,7 +194,8 @@ impl Rule {
                     live as usize
                 };
                 let again = if circular { k.min(wires.len()) } else { 0 };
-                let (mut inputs, mut run) = (wires.iter().chain(&wires[..again]), 0);
+                let mut inputs = wires.iter().chain(&wires[..again]);
+                let mut run = 0;
                 scratch.work += if alike >= k { wires.len() as u64 } else { 0 };
                 let has_run = alike >= k
                     && inputs.any(|&wire| {
@@ -230,7 +231,8 @@ impl Web {
         came_by[first] = (first as u32, first as u32);
         queue.clear();
         queue.extend((wires[first] & LIVE != 0).then_some(first as u32));
-        let (mut missing, mut next) = (self.terminals.len() - queue.len(), 0);
+        let mut missing = self.terminals.len() - queue.len();
+        let mut next = 0;
         while let Some(&node) = queue.get(next).filter(|_| missing > 0) {
             for &(edge, other) in &self.neighbours[node as usize] {
                 if came_by[other as usize].0 == UNSEEN.0

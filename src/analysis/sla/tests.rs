@@ -72,10 +72,8 @@ fn poisson(mean: f64) -> Vec<f64> {
 /// Takács's formula: the downtime exceeds a if fewer repairs end within a of time down than
 /// failures come within T - a of time up, counting one more failure for a start in the down state.
 fn one_part(lambda: f64, mu: f64, [window, allowance]: [f64; 2]) -> f64 {
-    let (failures, repairs) = (
-        poisson(lambda * (window - allowance)),
-        poisson(mu * allowance),
-    );
+    let failures = poisson(lambda * (window - allowance));
+    let repairs = poisson(mu * allowance);
     let fewer_than = |count: usize| repairs.iter().take(count).sum::<f64>();
     let given =
         |count: usize| (mu * fewer_than(count) + lambda * fewer_than(count + 1)) / (lambda + mu);
@@ -108,11 +106,10 @@ fn by_chain(
         Vec::from_iter((0..states).map(|to| now[to] + change(to) / pace))
     };
     let steady = (0..20_000).fold(vec![1.0 / states as f64; states], |now, _| step(&now));
-    let (within, beyond) = (
-        poisson(pace * allowance),
-        poisson(pace * (window - allowance)),
-    );
-    let (mut by_visits, mut total) = (vec![steady], 0.0);
+    let within = poisson(pace * allowance);
+    let beyond = poisson(pace * (window - allowance));
+    let mut by_visits = vec![steady];
+    let mut total = 0.0;
     for steps in 0..within.len() + beyond.len() {
         let mut counted = vec![vec![0.0; states]; steps + 2];
         for (visits, chances) in by_visits.iter().enumerate() {
@@ -308,9 +305,11 @@ fn the_interval_covers_the_truth_as_often_as_it_claims() {
 #[test]
 fn histories_have_the_exact_availability_and_frequency_in_both_directions() {
     simulate(MIXED, |simulation| {
-        let (mut bench, problem) = (bench(simulation).unwrap(), simulation.problem(5.0, 0.0));
+        let mut bench = bench(simulation).unwrap();
+        let problem = simulation.problem(5.0, 0.0);
         for is_reversed in [false, true] {
-            let (mut downtime, mut outages) = (0.0, 0);
+            let mut downtime = 0.0;
+            let mut outages = 0;
             for _ in 0..20_000 {
                 let start = History::steady(&mut bench, 5.0);
                 let own = if is_reversed {
@@ -319,7 +318,8 @@ fn histories_have_the_exact_availability_and_frequency_in_both_directions() {
                     start
                 }
                 .finish(&mut bench);
-                (downtime, outages) = (downtime + own.0, outages + own.1);
+                downtime += own.0;
+                outages += own.1;
             }
             assert_close(downtime / 1e5, problem.down, 0.04);
             assert_close(outages as f64 / 1e5, problem.frequency, 0.04);
@@ -389,7 +389,8 @@ proptest! {
                 set_up => set_up.unwrap(),
             };
             let Some(Bench { plant, mut scratch, .. }) = bench(&simulation).filter(|own| own.plant.units.len() <= 12) else { return };
-            let (mut levels, mut down) = (plant.sound.clone(), 0.0);
+let mut levels = plant.sound.clone();
+let mut down = 0.0;
             // A Gray code goes through every state by one change at a time.
             for step in 0..1usize << plant.units.len() {
                 if let Some(unit) = plant.units.get(step.trailing_zeros() as usize) {

@@ -33,7 +33,8 @@ pub const PASSED_OVER: &str =
 
 pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Solution> {
     target.check_against(study)?;
-    let (trials, name) = (Trials::new(study, unknown, target)?, unknown.name());
+    let trials = Trials::new(study, unknown, target)?;
+    let name = unknown.name();
     let Some(start) = search::start(&trials)? else {
         bail!(
             "{} is undefined for every value of {name}; choose another measure",

@@ -78,7 +78,8 @@ fn all_parts_move_alike(low: &Evaluator, high: &Evaluator, over_a_life: bool) ->
             .map(|chance| (-chance.q, chance.p))
             .collect()
     };
-    let (low, high) = (chances(low), chances(high));
+    let low = chances(low);
+    let high = chances(high);
     let some_move = |way: Ordering| {
         low.iter()
             .zip(&high)
@@ -89,7 +90,8 @@ fn all_parts_move_alike(low: &Evaluator, high: &Evaluator, over_a_life: bool) ->
 
 /// Whether a strip of this n is so often cut before its end that every longer one misses the target.
 fn is_cut_for_good(trials: &Trials, n: usize) -> Result<bool> {
-    let (study, system) = (trials.study, &trials.study.model.system);
+    let study = trials.study;
+    let system = &trials.study.model.system;
     if *trials.unknown != Unknown::N
         || !matches!(system.kind.arrangement(), Arrangement::Strip(_))
         || system.is_dependent()

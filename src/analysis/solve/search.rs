@@ -174,14 +174,10 @@ fn walk(trials: &Trials, start: &Trial, up: bool) -> Result<Walk> {
         best: start.clone(),
     };
     let mut fruitless = 0;
-    let (near, is_whole) = (
-        strides(trials, &start.value, up),
-        matches!(trials.domain, Domain::Whole { .. }),
-    );
-    let (sign, reach) = (
-        if up { 1.0 } else { -1.0 },
-        near.last().map_or(0.0, |last| trials.place(last)),
-    );
+    let near = strides(trials, &start.value, up);
+    let is_whole = matches!(trials.domain, Domain::Whole { .. });
+    let sign = if up { 1.0 } else { -1.0 };
+    let reach = near.last().map_or(0.0, |last| trials.place(last));
     let far = FAR
         .into_iter()
         .filter(|&place| !is_whole && place > sign * reach)
@@ -225,7 +221,8 @@ fn narrow(trials: &Trials, mut meeting: Trial, failing: Trial) -> Result<Trial> 
                 .over(&Exact::whole(2))
                 .rounded(),
             _ => {
-                let (one, other) = (trials.place(&meeting.value), trials.place(&failing));
+                let one = trials.place(&meeting.value);
+                let other = trials.place(&failing);
                 // An end at 0 or 1 is infinitely far, so the other end strides towards it.
                 let middle = if one.is_infinite() {
                     other + 10f64.copysign(one)

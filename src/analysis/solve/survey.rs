@@ -34,10 +34,8 @@ pub fn corrected(trials: &Trials, found: Found) -> Result<(Found, Surveyed)> {
     };
     let low_end = most.min(least + span);
     let low = trials.all(least..=low_end)?;
-    let (first, last) = (
-        low.iter().find(|trial| trial.is_met),
-        low.iter().rfind(|trial| trial.is_met),
-    );
+    let first = low.iter().find(|trial| trial.is_met);
+    let last = low.iter().rfind(|trial| trial.is_met);
     let mut found = match (found, first.zip(last)) {
         (Found::Unmet(best), None) => Found::Unmet(low.iter().cloned().fold(best, Trial::better)),
         (Found::Unmet(_), Some((_, last))) if trials.seeks_largest => {

@@ -157,10 +157,8 @@ fn unless_invalid<T>(result: Result<Option<T>>) -> Result<Option<T>> {
 
 impl<'a> Trials<'a> {
     pub fn new(study: &'a Study<'a>, unknown: &'a Unknown, target: &Target) -> Result<Self> {
-        let (outcome, (domain, own)) = (
-            study.evaluator.outcome(study.control)?,
-            domain(study, unknown)?,
-        );
+        let outcome = study.evaluator.outcome(study.control)?;
+        let (domain, own) = domain(study, unknown)?;
         let counts_failures = study
             .model
             .system
@@ -181,7 +179,8 @@ impl<'a> Trials<'a> {
 
     /// `None` where the model is not valid or the measure has no value.
     pub fn at(&self, value: Exact) -> Result<Option<Trial>> {
-        let (study, whole) = (self.study, value.to_whole().unwrap_or(0) as usize);
+        let study = self.study;
+        let whole = value.to_whole().unwrap_or(0) as usize;
         let attempt = || {
             let evaluator = match self.unknown {
                 Unknown::N => study.evaluator.clone(),
@@ -212,7 +211,8 @@ impl<'a> Trials<'a> {
 
     /// The trials of all these whole values, in one pass where they are sizes.
     pub fn all(&self, values: RangeInclusive<u64>) -> Result<Vec<Trial>> {
-        let (evaluator, control) = (self.study.evaluator, self.study.control);
+        let evaluator = self.study.evaluator;
+        let control = self.study.control;
         let in_one_pass = || {
             let cells = evaluator
                 .system

@@ -46,7 +46,8 @@ fn generating_functions_expand_to_the_pass_exactly() {
     ]
     .map(|name| samples::find(name).unwrap().to_string());
     for yaml in heads.map(list).into_iter().chain(own).chain(samples) {
-        let (evaluator, formula) = (evaluator(&yaml), growth_of(&yaml).formula.unwrap());
+        let evaluator = evaluator(&yaml);
+        let formula = growth_of(&yaml).formula.unwrap();
         // Further than the terms that the formula was found from.
         let cells = evaluator
             .system
@@ -205,12 +206,10 @@ fn a_line_exists_only_where_one_eigenvalue_below_one_prevails() {
     // For consecutive 2-out-of-n:F, ζ² = pζ + pq.
     let root = |p: f64| (p + (p * p + 4.0 * p * (1.0 - p)).sqrt()) / 2.0;
     let slope = 3.0 * (root(0.8 * 1e-5f64.exp()) / root(0.8 * (-1e-5f64).exp())).ln() / 2e-5;
-    let (linear, circular) = (
-        growth_of(&list("consecutive, k: 2")),
-        growth_of(&list("consecutive, k: 2, circular: true"))
-            .asymptote
-            .unwrap(),
-    );
+    let linear = growth_of(&list("consecutive, k: 2"));
+    let circular = growth_of(&list("consecutive, k: 2, circular: true"))
+        .asymptote
+        .unwrap();
     assert_eq!(linear.eigenvalues.len(), 2);
     assert_close(linear.eigenvalues[0], root(0.8), 1e-14);
     assert_close(linear.asymptote.unwrap().slope, slope, 1e-8);

@@ -19,11 +19,13 @@ fn weights(yaml: &str) -> Vec<(String, Weight)> {
 }
 
 fn check(case: &Case) {
-    let (truth, weights) = (case.enumerate(), weights(&case.yaml));
+    let truth = case.enumerate();
+    let weights = weights(&case.yaml);
     let ratio =
         |top: BigRational, bottom: &BigRational| top.approximate().ratio(bottom.approximate());
     for ((name, piece), (failed, perfect)) in case.parts.iter().zip(&truth.conditional) {
-        let (birnbaum, q) = (failed.minus(perfect), number(&piece.q));
+        let birnbaum = failed.minus(perfect);
+        let q = number(&piece.q);
         let frequency = if q == Ring::one() {
             Ring::zero()
         } else {
@@ -77,7 +79,8 @@ system: {{kind: k-out-of-n, k: 2, components: [{{name: x, block: pair, count: 2}
 
     #[test]
     fn a_conditioned_part_gives_the_same_results_as_a_pass(case in any_case(piece()), pick in any::<prop::sample::Index>()) {
-        let (evaluator, control) = (evaluator(&case.yaml), Control::default());
+let evaluator = evaluator(&case.yaml);
+let control = Control::default();
         let members: Vec<_> = evaluator.system.members().collect();
         let member = pick.get(&members);
         let conditioned = Conditioned::new(&evaluator, vec![member.cell * evaluator.system.table.width() + member.slot], &control).unwrap();

@@ -41,10 +41,8 @@ fn enumerated_cuts(case: &Case, order: usize) -> Vec<(Vec<String>, BigRational)>
 }
 
 fn check_cuts(case: &Case, order: Option<usize>) {
-    let (truth, found) = (
-        enumerated_cuts(case, order.unwrap_or(usize::MAX)),
-        study(&case.yaml, |study| cuts::cuts(study, order, None)).unwrap(),
-    );
+    let truth = enumerated_cuts(case, order.unwrap_or(usize::MAX));
+    let found = study(&case.yaml, |study| cuts::cuts(study, order, None)).unwrap();
     let names = |cut: &cuts::Cut| {
         Vec::from_iter(std::collections::BTreeSet::from_iter(
             cut.parts.iter().map(|part| part.name.clone()),

@@ -216,17 +216,16 @@ impl<'a> Builder<'a> {
             Some(&known) => return Ok(known),
             None => {}
         }
-        let (one, other) = (self.nodes[kept as usize], self.nodes[taken as usize]);
+        let one = self.nodes[kept as usize];
+        let other = self.nodes[taken as usize];
         let found = if one.factor > other.factor {
             self.difference(kept, other.without)?
         } else if one.factor < other.factor {
             let without = self.difference(one.without, taken)?;
             self.node(one.factor, one.with, without)?
         } else {
-            let (with, without) = (
-                self.difference(one.with, other.with)?,
-                self.difference(one.without, other.without)?,
-            );
+            let with = self.difference(one.with, other.with)?;
+            let without = self.difference(one.without, other.without)?;
             self.node(one.factor, with, without)?
         };
         self.differences.insert((kept, taken), found);
@@ -255,7 +254,8 @@ impl<'a> Builder<'a> {
                 (is_used[node.with as usize], is_used[node.without as usize]) = (true, true);
             }
         }
-        let (mut tallies, mut terms) = (vec![Tally::default(), Tally::single(0, Wide::ONE)], 0);
+        let mut tallies = vec![Tally::default(), Tally::single(0, Wide::ONE)];
+        let mut terms = 0;
         for (node, is_used) in self.nodes.iter().zip(is_used).skip(2) {
             let mut tally = Tally::default();
             if is_used {

@@ -198,10 +198,8 @@ pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>>
             order,
         ))
     };
-    let (mut heap, mut cuts): (BinaryHeap<Waiting>, Vec<Cut>) = (
-        family.tally().terms().filter_map(of_order).collect(),
-        Vec::new(),
-    );
+    let mut heap: BinaryHeap<Waiting> = family.tally().terms().filter_map(of_order).collect();
+    let mut cuts: Vec<Cut> = Vec::new();
     while let Some(Waiting {
         mut partial,
         rank: (order, _),

@@ -114,7 +114,8 @@ impl Finder<'_> {
 
     /// Whether a k-out-of-n system takes more failures than the order, which needs no diagram to see.
     fn is_out_of_reach(&self, evaluator: &Evaluator) -> bool {
-        let (system, cells) = (&evaluator.system, evaluator.system.table.cells());
+        let system = &evaluator.system;
+        let cells = evaluator.system.table.cells();
         let failures = match system.k() {
             Some((k, Mode::F)) => k,
             Some((k, Mode::G)) => (cells + 1).saturating_sub(k),
@@ -173,13 +174,11 @@ impl Finder<'_> {
         )
         .map_err(too_large)?;
         let compile = || sharing::compile(&formula.gates, formula.top, self.limits.budget, control);
-        let (diagrams, mut modules) = (
-            evaluator
-                .memory
-                .diagrams(&formula.gates, compile)
-                .map_err(too_large)?,
-            Vec::<Arc<Family>>::new(),
-        );
+        let diagrams = evaluator
+            .memory
+            .diagrams(&formula.gates, compile)
+            .map_err(too_large)?;
+        let mut modules = Vec::<Arc<Family>>::new();
         for diagram in &diagrams.0 {
             let factor = |input: &Input| match *input {
                 Input::Module(module) => Ok(Factor::inner(None, modules[module as usize].clone())),
@@ -199,9 +198,11 @@ impl Finder<'_> {
     }
 
     fn by_search(&mut self, evaluator: &Evaluator, graph: &Graph) -> Result<Arc<Family>> {
-        let (table, closures) = (&evaluator.system.table, Closures::of(&evaluator.system));
-        let (mut factors, mut takes, first_shared) =
-            (Vec::new(), Vec::new(), evaluator.first_shared_leaf());
+        let table = &evaluator.system.table;
+        let closures = Closures::of(&evaluator.system);
+        let mut factors = Vec::new();
+        let mut takes = Vec::new();
+        let first_shared = evaluator.first_shared_leaf();
         for &need in &closures.needs {
             factors.push(match (need, &evaluator.shared) {
                 (Need::Shared(row), Some(shared)) => self.factor(

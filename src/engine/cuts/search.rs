@@ -113,7 +113,9 @@ impl Search<'_> {
             .terminals
             .first()
             .filter(|&&root| self.failures[self.graph.node_slot(root)] == 0)?;
-        let (mut came_by, mut queue, mut next) = (vec![None; self.incident.len()], vec![root], 0);
+        let mut came_by = vec![None; self.incident.len()];
+        let mut queue = vec![root];
+        let mut next = 0;
         while let Some(&node) = queue.get(next) {
             for &(other, edge) in &self.incident[node] {
                 if other != root && came_by[other].is_none() && self.is_open((other, edge)) {
@@ -140,8 +142,10 @@ impl Search<'_> {
     /// For each slot, whether its failure alone would part the terminals.
     fn vital_slots(&mut self) -> Vec<bool> {
         self.work += self.failures.len();
-        let (root, mut is_vital) = (self.graph.terminals[0], vec![false; self.failures.len()]);
-        let (mut entered, mut clock) = (vec![UNSEEN; self.incident.len()], 0);
+        let root = self.graph.terminals[0];
+        let mut is_vital = vec![false; self.failures.len()];
+        let mut entered = vec![UNSEEN; self.incident.len()];
+        let mut clock = 0;
         // A node, its edge from above, its next neighbour, the earliest node that it or those below
         // it reach, and whether a terminal is among them.
         let mut path = vec![(root, usize::MAX, 0, 0, true)];
@@ -171,7 +175,8 @@ impl Search<'_> {
                         is_vital[above] = has_terminal && earliest > entered[parent.0];
                         is_vital[self.graph.node_slot(parent.0)] |=
                             has_terminal && earliest >= entered[parent.0];
-                        (parent.3, parent.4) = (parent.3.min(earliest), parent.4 || has_terminal);
+                        parent.3 = parent.3.min(earliest);
+                        parent.4 = parent.4 || has_terminal;
                     }
                 }
             }

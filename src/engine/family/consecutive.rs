@@ -25,7 +25,8 @@ pub fn chain(
     }
     let k = k as u32;
     let next = |state: u32| {
-        let (group, run) = (state / k, state % k);
+        let group = state / k;
+        let run = state % k;
         let longer = if run + 1 == k {
             reached
         } else {

@@ -24,7 +24,8 @@ pub fn chain(strip: &Strip, fallible: &[bool], budget: usize, control: &Control)
         )
         .map_err(|width| too_wide(width, budget))
     };
-    let (first, later) = (schedule(true, &[])?, schedule(false, &previous)?);
+    let first = schedule(true, &[])?;
+    let later = schedule(false, &previous)?;
     let mut boundary = Layer::default();
     let mut first = first.compile(&[Frontier::EMPTY], &mut boundary, budget, control)?;
     // The later cells share one matrix, over every state that any number of them can reach.
@@ -54,16 +55,14 @@ pub fn chain(strip: &Strip, fallible: &[bool], budget: usize, control: &Control)
                 .map(|frontier| if works(frontier) { UP } else { DOWN }),
         ))
     };
-    let (first, later) = (
-        Stage {
-            steps: first,
-            closing: closing(),
-        },
-        Stage {
-            steps: later,
-            closing: closing(),
-        },
-    );
+    let first = Stage {
+        steps: first,
+        closing: closing(),
+    };
+    let later = Stage {
+        steps: later,
+        closing: closing(),
+    };
     Ok(Chain {
         first: Some(first),
         stages: vec![later],

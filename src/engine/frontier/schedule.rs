@@ -122,7 +122,8 @@ impl Schedule {
                 .position(|holder| *holder == Some(node))
                 .unwrap_or(0)
         };
-        let (mut moves, mut next) = (Vec::new(), Move::default());
+        let mut moves = Vec::new();
+        let mut next = Move::default();
         for (position, action) in actions.iter().enumerate() {
             match *action {
                 Action::Enter {
@@ -145,10 +146,8 @@ impl Schedule {
                     ends: (one, other),
                     slot,
                 } => {
-                    (next.part, next.slot) = (
-                        Part::Edge(place_of(&holders, one), place_of(&holders, other)),
-                        Some(slot),
-                    );
+                    next.part = Part::Edge(place_of(&holders, one), place_of(&holders, other));
+                    next.slot = Some(slot);
                 }
             }
             for (place, holder) in holders.iter_mut().enumerate() {
@@ -188,9 +187,12 @@ impl Schedule {
         control.begin("compiling");
         let share = |step: &Move| 3f64.powi(step.width as i32);
         let total: f64 = self.moves.iter().map(share).sum();
-        let (mut steps, mut stored, mut done) = (Vec::new(), 0, 0.0);
+        let mut steps = Vec::new();
+        let mut stored = 0;
+        let mut done = 0.0;
         let mut sizes: Vec<Vec<usize>> = Vec::new();
-        let (mut before, mut spare) = (start.to_vec(), Layer::default());
+        let mut before = start.to_vec();
+        let mut spare = Layer::default();
         for (position, step) in self.moves.iter().enumerate() {
             let layer = if position + 1 == self.moves.len() {
                 &mut *end
@@ -234,7 +236,8 @@ impl Schedule {
     /// The bytes that the moves from `position` on will take, going by the `sizes` of the layers so
     /// far at each width. It is 0 except just before a new width, when the last one is known.
     fn forecast(&self, position: usize, sizes: &[Vec<usize>]) -> f64 {
-        let (ahead, reached) = (&self.moves[position..], sizes.len() - 1);
+        let ahead = &self.moves[position..];
+        let reached = sizes.len() - 1;
         let peak = |width: usize| sizes[width].iter().copied().max().unwrap_or(1) as f64;
         if reached < 2
             || ahead.first().is_none_or(|next| next.width <= reached)

@@ -50,7 +50,8 @@ impl Frontier {
 
     #[inline]
     pub fn join(&mut self, one: usize, other: usize) {
-        let (one, other) = (self.label(one), self.label(other));
+        let one = self.label(one);
+        let other = self.label(other);
         if one != other && one != NOBODY && other != NOBODY {
             self.relabel(one.max(other), one.min(other));
         }

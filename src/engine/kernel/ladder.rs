@@ -151,15 +151,15 @@ impl<'a> Ladder<'a> {
             scale: Wide::ONE,
         };
         // What is cut off is summed in plain floats, and moved to a wide one at each pause.
-        let (mut cut, mut cut_before, mut pause) = (Rails::ZERO, Wide::ZERO, 1);
+        let mut cut = Rails::ZERO;
+        let mut cut_before = Wide::ZERO;
+        let mut pause = 1;
         for run in self.table.runs(cells) {
             for index in run.first_cell..run.first_cell + run.count {
-                let (cell, [one, both, pairs @ ..]) =
-                    (self.cell::<NODES>(run.slots, index), state.weights);
-                let (reach, pairs) = (
-                    cell.forward([one, both]),
-                    cell.forward_pairs(pairs, [one, both]),
-                );
+                let cell = self.cell::<NODES>(run.slots, index);
+                let [one, both, pairs @ ..] = state.weights;
+                let reach = cell.forward([one, both]);
+                let pairs = cell.forward_pairs(pairs, [one, both]);
                 cut += cell.cut([one, both]);
                 state.weights = [reach[0], reach[1], pairs[0], pairs[1], pairs[2]];
                 if state.is_in_range() && index + 1 < pause {
@@ -186,10 +186,8 @@ impl<'a> Ladder<'a> {
     fn close(&self, weights: [Rails; 5], scale: Wide, cut: Wide, cells: usize) -> Outcome {
         let [one, both, lone_pairs, both_pairs, over_pairs] = weights.map(Rails::to_array);
         let flow = lone_pairs[self.target] + both_pairs[0] + over_pairs[self.target];
-        let (up, down) = (
-            scale * (both[0] + one[self.target]).into(),
-            cut + scale * one[1 - self.target].into(),
-        );
+        let up = scale * (both[0] + one[self.target]).into();
+        let down = cut + scale * one[1 - self.target].into();
         // Dividing by the sum removes the drift of p + q from 1.
         let whole = up + down;
         Outcome {
@@ -272,11 +270,9 @@ impl<'a> Ladder<'a> {
 fn weigh<const NODES: bool>(cell: &Cell<NODES>, worth: &Scaled<3>, entries: &mut [Wide]) {
     // Both sides may be as small as 1e-150, so one is lifted before they meet.
     let [s, t, both] = [0, 1, 2].map(|state| entries[state].to_f64() * LIFT);
-    let (reach, [one, all, over], scale) = (
-        [Rails::new([s, t]), Rails::splat(both)],
-        worth.weights,
-        entries[3] * worth.scale,
-    );
+    let reach = [Rails::new([s, t]), Rails::splat(both)];
+    let [one, all, over] = worth.weights;
+    let scale = entries[3] * worth.scale;
     let [links, nodes] = cell
         .opened_by_rail(reach)
         .map(|pairs| (pairs[0] * one + pairs[1] * all + pairs[2] * over).to_array());

@@ -52,7 +52,10 @@ impl<const NODES: bool> Cell<NODES> {
         let lanes = |top: &Floats, bottom: &Floats| {
             [0, 1, 2].map(|index| Rails::new([top[index], bottom[index]]))
         };
-        let (link, node, other_node, rung) = (lanes(a, c), lanes(s, t), lanes(t, s), lanes(b, b));
+        let link = lanes(a, c);
+        let node = lanes(s, t);
+        let other_node = lanes(t, s);
+        let rung = lanes(b, b);
         let and_up = |node: [Rails; 3], rest: Rails| if NODES { node[0] * rest } else { rest };
         let or_down = |node: [Rails; 3], rest: Rails| {
             if NODES {
@@ -152,8 +155,9 @@ impl<const NODES: bool> Cell<NODES> {
     /// The pairs that each rail's link decides, and those that its node decides.
     #[inline(always)]
     pub fn opened_by_rail(&self, reach: Reach) -> [Pairs; 2] {
-        let ([staying, crossing], [one, both], other) =
-            (self.onward(reach), reach, mirrored(self.through));
+        let [staying, crossing] = self.onward(reach);
+        let [one, both] = reach;
+        let other = mirrored(self.through);
         let joined =
             mirrored(one) * self.rung[0] + both * (self.link[0] + self.link[1] * self.rung[0]);
         [

@@ -31,10 +31,14 @@ pub fn outcomes(
     {
         return Ok(None);
     }
-    let (mut one, mut other) = ([NOTHING; MOST_STATES], [NOTHING; MOST_STATES]);
-    let (mut before, mut after, mut outcomes) = (&mut one, &mut other, Vec::new());
+    let mut one = [NOTHING; MOST_STATES];
+    let mut other = [NOTHING; MOST_STATES];
+    let mut before = &mut one;
+    let mut after = &mut other;
+    let mut outcomes = Vec::new();
     before[START as usize][0] = f64x2::new([1.0, 0.0]);
-    let (mut held, steps_a_cell) = (START as usize + 1, pass.chain.steps(1));
+    let mut held = START as usize + 1;
+    let steps_a_cell = pass.chain.steps(1);
     for run in pass.table.runs(pass.cells()) {
         control.check()?;
         for cell in run.cells() {
@@ -107,10 +111,8 @@ fn outcome(up: Entry, down: Entry, steps: usize) -> Option<Outcome> {
     } else {
         slack / flow.abs()
     };
-    let (whole, error) = (
-        up + down,
-        4.0 * ROUNDING * (steps as f64 + lost) + FINAL_ROUNDING,
-    );
+    let whole = up + down;
+    let error = 4.0 * ROUNDING * (steps as f64 + lost) + FINAL_ROUNDING;
     let is_sure = up.min(down) > SMALLEST_RESULT
         && (flow > SMALLEST_RESULT || slack == 0.0)
         && error <= tolerance(steps);

@@ -70,8 +70,10 @@ impl Tilted {
         values: &Values,
         control: &Control,
     ) -> Result<Option<Tilted>> {
-        let (mut uncertain, mut certain) = (Vec::new(), Vec::new());
-        let (mut needed, mut left) = (k, 0);
+        let mut uncertain = Vec::new();
+        let mut certain = Vec::new();
+        let mut needed = k;
+        let mut left = 0;
         for run in table.runs(cells) {
             let chance = values.float(run.slots[0]);
             let (hit, miss) = if mode == Mode::G {
@@ -99,7 +101,8 @@ impl Tilted {
         let Some(tilt) = log_tilt(&log_odds, needed as f64 - 0.5).map(Wide::exp) else {
             return Ok(None);
         };
-        let (mut untilt, mut flow_scale) = (Wide::ONE / tilt.power(needed as u64 - 1), Wide::ZERO);
+        let mut untilt = Wide::ONE / tilt.power(needed as u64 - 1);
+        let mut flow_scale = Wide::ZERO;
         let group =
             |(first_cell, count, hit, miss, frequency): (usize, usize, Wide, Wide, Wide)| {
                 let norm = miss + tilt * hit;
@@ -178,7 +181,8 @@ impl Tilted {
         let (below, above) = self.band.weights.split_at(self.edge() + 1);
         for group in &self.groups {
             control.report(group.first_cell, self.cells)?;
-            let (larger, smaller) = (group.hit.max(group.miss), group.hit.min(group.miss));
+            let larger = group.hit.max(group.miss);
+            let smaller = group.hit.min(group.miss);
             let ratio = smaller / larger;
             let divide = |rest: f64, weight: &f64| weight - ratio * rest;
             let without = if group.hit <= group.miss {
@@ -219,9 +223,12 @@ fn log_tilt(log_odds: &[(f64, f64)], target: f64) -> Option<f64> {
         .iter()
         .fold(0.0f64, |most, (odds, _)| most.max(odds.abs()))
         + 40.0;
-    let (mut low, mut high, mut guess) = (-reach, reach, 0.0);
+    let mut low = -reach;
+    let mut high = reach;
+    let mut guess = 0.0;
     for _ in 0..200 {
-        let (mut mean, mut variance) = (0.0, 0.0);
+        let mut mean = 0.0;
+        let mut variance = 0.0;
         for (odds, count) in log_odds {
             let hit = 1.0 / (1.0 + (-(odds + guess)).exp());
             mean += count * hit;
@@ -252,9 +259,13 @@ fn convolve(
     control: &Control,
 ) -> Result<Band> {
     // A zero on each side of the live stretch spares the inner loop its edge cases.
-    let (mut weights, mut flows) = (vec![0.0, 1.0, 0.0], vec![0.0; 3]);
-    let (mut next_weights, mut next_flows) = (Vec::new(), Vec::new());
-    let (mut first, mut live, mut done) = (0, 1..2, 0);
+    let mut weights = vec![0.0, 1.0, 0.0];
+    let mut flows = vec![0.0; 3];
+    let mut next_weights = Vec::new();
+    let mut next_flows = Vec::new();
+    let mut first = 0;
+    let mut live = 1..2;
+    let mut done = 0;
     for group in groups {
         let frequency = group.frequency.ratio(flow_scale).map_or(0.0, plain);
         for _ in 0..group.count {
@@ -278,7 +289,8 @@ fn convolve(
                 ..(1..=length).rev().find(matters).unwrap_or(1) + 1;
             first += live.start - 1;
             for end in [live.start - 1, live.end] {
-                (weights[end], flows[end]) = (0.0, 0.0);
+                weights[end] = 0.0;
+                flows[end] = 0.0;
             }
             done += 1;
         }
@@ -293,13 +305,13 @@ fn convolve(
 /// The instructions are chosen at run time. None is fused, so every machine gives the same bits.
 #[multiversion(targets("x86_64+avx2"))]
 fn add_component(chance: [f64; 3], before: [&[f64]; 2], weights: &mut [f64], flows: &mut [f64]) {
-    let ([hit, miss, frequency], length) = (chance, weights.len());
-    let (lower_weights, same_weights) = (&before[0][..length], &before[0][1..=length]);
-    let (lower_flows, same_flows, flows) = (
-        &before[1][..length],
-        &before[1][1..=length],
-        &mut flows[..length],
-    );
+    let [hit, miss, frequency] = chance;
+    let length = weights.len();
+    let lower_weights = &before[0][..length];
+    let same_weights = &before[0][1..=length];
+    let lower_flows = &before[1][..length];
+    let same_flows = &before[1][1..=length];
+    let flows = &mut flows[..length];
     for count in 0..length {
         weights[count] = hit * lower_weights[count] + miss * same_weights[count];
         flows[count] =

@@ -39,10 +39,8 @@ impl Layer {
             ((mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9)
                 >> (64 - size.trailing_zeros())) as usize
         };
-        let (mut next, mut batch) = (
-            Vec::with_capacity(START as usize + states.len()),
-            Vec::new(),
-        );
+        let mut next = Vec::with_capacity(START as usize + states.len());
+        let mut batch = Vec::new();
         next.extend([[UP; 2], [DOWN; 2]]);
         for sources in states.chunks(BATCH) {
             batch.clear();

@@ -40,12 +40,11 @@ impl Evaluator {
         let (Kind::Network(graph), false) = (&self.system.kind, self.has_open_blocks()) else {
             return Ok(None);
         };
-        let (islands, mut nodes) = (
-            graph.islands(|_| true),
-            Vec::from_iter(0..graph.nodes.len()),
-        );
+        let islands = graph.islands(|_| true);
+        let mut nodes = Vec::from_iter(0..graph.nodes.len());
         nodes.sort_by_key(|&node| (islands[node], &graph.nodes[node]));
-        let (mut numbers, mut neighbours) = (vec![0; nodes.len()], vec![Vec::new(); nodes.len()]);
+        let mut numbers = vec![0; nodes.len()];
+        let mut neighbours = vec![Vec::new(); nodes.len()];
         let by_island = || nodes.chunk_by(|&one, &other| islands[one] == islands[other]);
         by_island().for_each(|island| {
             (0..)
@@ -96,7 +95,8 @@ impl Prober<'_> {
 
     /// `None` if the states pass the budget, or the digits cannot be made sure.
     fn answer(&self, question: Question, control: &Control) -> Result<Option<Vec<Picked>>> {
-        let (evaluator, system) = (self.evaluator, &*self.evaluator.system);
+        let evaluator = self.evaluator;
+        let system = &*self.evaluator.system;
         let Some((plain, picks)) = states::chain(
             self.graph,
             system.table.described(),

@@ -108,17 +108,16 @@ impl<N: Ring> Weigher<'_, N> {
                 N::zero()
             })
         };
-        let (mut after, mut before): (Vec<Mass<N>>, _) = (
-            (0..steps[steps.len() - 1].states() as u32)
-                .map(ends_so)
-                .collect(),
-            Vec::new(),
-        );
+        let mut after: Vec<Mass<N>> = (0..steps[steps.len() - 1].states() as u32)
+            .map(ends_so)
+            .collect();
+        let mut before = Vec::new();
         for (index, (step, test)) in steps.iter().zip(self.tests).enumerate().rev() {
             self.passes
                 .control
                 .report(steps.len() - index, steps.len())?;
-            let (targets, at) = (step.all_targets(), |state: u32| &after[state as usize]);
+            let targets = step.all_targets();
+            let at = |state: u32| &after[state as usize];
             before.clear();
             match test {
                 Ok(chance) => before.extend(targets.iter().map(|&[up, down]| {
@@ -150,15 +149,13 @@ impl<N: Ring> Weigher<'_, N> {
         mut before: Vec<Mass<N>>,
         first: Option<usize>,
     ) -> Result<()> {
-        let (
-            Passes {
-                steps,
-                in_pairs,
-                control,
-                ..
-            },
-            mut after,
-        ) = (*self.passes, Vec::new());
+        let Passes {
+            steps,
+            in_pairs,
+            control,
+            ..
+        } = *self.passes;
+        let mut after = Vec::new();
         for (index, (step, test)) in steps.iter().zip(self.tests).enumerate().skip(start) {
             if first.is_none() {
                 control.report(index, steps.len())?
@@ -251,10 +248,8 @@ impl Job for Passes<'_> {
         let widest = self.steps.iter().map(Step::states).max().unwrap_or(0);
         let rounding = (unit * Wide::from((4 * self.steps.len() + widest / 8) as f64)).to_f64();
         let outcome = |mass: &Mass<N>, end: u32| {
-            let (own, other) = (
-                mass.weight.approximate(),
-                N::one().minus(&mass.weight).approximate(),
-            );
+            let own = mass.weight.approximate();
+            let other = N::one().minus(&mass.weight).approximate();
             let flow = mass.rising.minus(&mass.falling).approximate().abs();
             let lost = mass
                 .rising

@@ -75,7 +75,8 @@ pub fn chain(
 ) -> Result<Option<(Chain, Vec<Option<usize>>)>> {
     control.begin("compiling");
     let (moves, picks) = moves(graph, fallible, order, question);
-    let (mut frontier, has_sources) = (Frontier::EMPTY, matches!(question, Question::Sites { .. }));
+    let mut frontier = Frontier::EMPTY;
+    let has_sources = matches!(question, Question::Sites { .. });
     if has_sources {
         frontier.enter(ANCHOR, true);
     }
@@ -86,7 +87,9 @@ pub fn chain(
         }
         .to_bits(),
     ];
-    let (mut steps, mut stored, mut layer) = (Vec::new(), 0, Layer::default());
+    let mut steps = Vec::new();
+    let mut stored = 0;
+    let mut layer = Layer::default();
     for (index, step) in moves.iter().enumerate() {
         control.report(index, moves.len())?;
         stored += before.len() * if has_sources { 12 } else { 24 };
@@ -130,10 +133,8 @@ fn moves(
         Question::Sites { sources, sites } => (flags(sources), flags(sites)),
         Question::Links => (flags(&graph.terminals), flags(order)),
     };
-    let (has_sources, mut incident) = (
-        matches!(question, Question::Sites { .. }),
-        vec![Vec::new(); order.len()],
-    );
+    let has_sources = matches!(question, Question::Sites { .. });
+    let mut incident = vec![Vec::new(); order.len()];
     for (edge, &(from, to)) in graph
         .edges
         .iter()
@@ -144,19 +145,17 @@ fn moves(
         incident[to].push((from, edge));
     }
     let mut unused: Vec<usize> = incident.iter().map(Vec::len).collect();
-    let (mut places, mut taken, mut to_come) = (
-        vec![None; order.len()],
-        0u32,
-        special.iter().filter(|special| **special).count(),
-    );
-    let (mut moves, mut picks) = (Vec::new(), Vec::new());
+    let mut places = vec![None; order.len()];
+    let mut taken = 0u32;
+    let mut to_come = special.iter().filter(|special| **special).count();
+    let mut moves = Vec::new();
+    let mut picks = Vec::new();
     for &node in order {
-        let (place, slot, is_special) = (
-            taken.trailing_ones() as usize,
-            graph.node_slot(node),
-            special[node],
-        );
-        (taken, to_come) = (taken | 1 << place, to_come - usize::from(is_special));
+        let place = taken.trailing_ones() as usize;
+        let slot = graph.node_slot(node);
+        let is_special = special[node];
+        taken |= 1 << place;
+        to_come -= usize::from(is_special);
         let step = |test, slot, leaving| Move {
             entering: None,
             is_special,
@@ -201,10 +200,8 @@ fn moves(
             ));
             taken &= !(u32::from(unused[other] == 0) << other_place);
         }
-        (places[node], taken) = (
-            Some(place),
-            taken & !(u32::from(unused[node] == 0) << place),
-        );
+        places[node] = Some(place);
+        taken &= !(u32::from(unused[node] == 0) << place);
     }
     (moves, picks)
 }
@@ -224,7 +221,8 @@ impl Move {
         if let Some(place) = self.entering {
             self.enter(&mut down.frontier, place, has_sources);
         }
-        let (mut up, mut extra) = (down, None);
+        let mut up = down;
+        let mut extra = None;
         match (self.test, down.to_pick) {
             (None, _) | (Some(Test::Pick(_)), 0) => {}
             (Some(Test::Edge(one, other)), _) => up.frontier.join(one, other),
@@ -235,7 +233,8 @@ impl Move {
                     up.frontier.enter(holder, has_sources);
                 }
                 up.frontier.join(holder, place);
-                (up.to_pick, extra) = (to_pick - 1, (to_pick == 1).then_some(holder));
+                up.to_pick = to_pick - 1;
+                extra = (to_pick == 1).then_some(holder);
             }
         }
         let if_up = self.finish(up, extra, has_sources);

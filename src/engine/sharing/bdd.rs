@@ -113,10 +113,8 @@ impl<'a> Bdd<'a> {
             }
             self.unique[place] = index as u32;
         }
-        let (old, mask) = (
-            std::mem::replace(&mut self.computed, vec![VACANT; self.unique.len() / 4]),
-            mask / 4,
-        );
+        let old = std::mem::replace(&mut self.computed, vec![VACANT; self.unique.len() / 4]);
+        let mask = mask / 4;
         for entry in old.into_iter().filter(|entry| *entry != VACANT) {
             self.computed[hash(entry[0], entry[1], entry[2]) & mask] = entry;
         }
@@ -130,10 +128,8 @@ impl<'a> Bdd<'a> {
         if test == DOWN {
             return Ok(otherwise);
         }
-        (then, otherwise) = (
-            if then == test { UP } else { then },
-            if otherwise == test { DOWN } else { otherwise },
-        );
+        then = if then == test { UP } else { then };
+        otherwise = if otherwise == test { DOWN } else { otherwise };
         match (then, otherwise) {
             (UP, DOWN) => return Ok(test),
             (UP, UP) | (DOWN, DOWN) => return Ok(then),
@@ -165,18 +161,14 @@ impl<'a> Bdd<'a> {
                 (_, false) => node.if_down,
             })
         });
-        let (if_up, if_down) = (
-            self.choose(up[0], up[1], up[2])?,
-            self.choose(down[0], down[1], down[2])?,
-        );
-        let (result, mask) = (
-            self.node(Node {
-                level,
-                if_up,
-                if_down,
-            })?,
-            self.computed.len() - 1,
-        );
+        let if_up = self.choose(up[0], up[1], up[2])?;
+        let if_down = self.choose(down[0], down[1], down[2])?;
+        let result = self.node(Node {
+            level,
+            if_up,
+            if_down,
+        })?;
+        let mask = self.computed.len() - 1;
         self.computed[key & mask] = [test, then, otherwise, result];
         Ok(result)
     }

@@ -48,7 +48,8 @@ impl<N: Ring> Worth<N> {
     /// How much more likely it is to be up than a worse node, and the size of what that was taken from.
     #[inline(always)]
     fn lead_over(&self, worse: &Worth<N>) -> (N, Wide) {
-        let (good, bad) = (&self.chance, &worse.chance);
+        let good = &self.chance;
+        let bad = &worse.chance;
         match () {
             () if self.fingerprint == worse.fingerprint => (N::zero(), Wide::ZERO),
             () if good.p.approximate() < bad.q.approximate() => {
@@ -82,17 +83,11 @@ impl Diagram {
         worths.extend([end(N::zero(), N::one(), 1), end(N::one(), N::zero(), 2)]);
         for node in &self.nodes[2..] {
             control.check()?;
-            let (
-                Worth {
-                    chance: own, slack, ..
-                },
-                good,
-                bad,
-            ) = (
-                &inputs[node.level as usize],
-                &worths[node.if_up as usize],
-                &worths[node.if_down as usize],
-            );
+            let Worth {
+                chance: own, slack, ..
+            } = &inputs[node.level as usize];
+            let good = &worths[node.if_up as usize];
+            let bad = &worths[node.if_down as usize];
             let mix = |good: &N, bad: &N| own.p.times(good).plus(&own.q.times(bad));
             let (lead, size) = if own.f.is_zero() {
                 (N::zero(), Wide::ZERO)
@@ -206,10 +201,8 @@ impl Job for Weighing<'_> {
     fn run<N: Ring>(&self, chances: Chances<N>, unit: Wide) -> Result<Self::Output> {
         let modules = self.diagrams.modules(chances, self.control)?;
         let Worth { chance, slack, .. } = &modules[modules.len() - 1];
-        let (whole, flow) = (
-            chance.p.plus(&chance.q).approximate(),
-            chance.f.approximate(),
-        );
+        let whole = chance.p.plus(&chance.q).approximate();
+        let flow = chance.f.approximate();
         let outcome = Outcome {
             up: chance.p.approximate() / whole,
             down: chance.q.approximate() / whole,
@@ -222,31 +215,24 @@ impl Job for Weighing<'_> {
         let Some(events) = self.events else {
             return Ok((outcome, Vec::new(), 0.0));
         };
-        let (mut birnbaum, mut of_module, mut cancellation) = (
-            vec![Wide::ZERO; events],
-            vec![Wide::ONE; modules.len()],
-            Wide::ZERO,
-        );
+        let mut birnbaum = vec![Wide::ZERO; events];
+        let mut of_module = vec![Wide::ONE; modules.len()];
+        let mut cancellation = Wide::ZERO;
         for (index, diagram) in self.diagrams.0.iter().enumerate().rev() {
             let inputs = diagram.inputs(chances, &modules);
             let worths = diagram.worths(&inputs, self.control)?;
-            let (mut reached, mut leads) = (
-                vec![N::zero(); worths.len()],
-                vec![(N::zero(), Wide::ZERO); inputs.len()],
-            );
+            let mut reached = vec![N::zero(); worths.len()];
+            let mut leads = vec![(N::zero(), Wide::ZERO); inputs.len()];
             reached[diagram.top as usize] = N::one();
             for (position, node) in diagram.nodes.iter().enumerate().skip(2).rev() {
                 self.control.check()?;
-                let (weight, own) = (
-                    reached[position].clone(),
-                    &inputs[node.level as usize].chance,
-                );
+                let weight = reached[position].clone();
+                let own = &inputs[node.level as usize].chance;
                 reached[node.if_up as usize].increase(&weight.times(&own.p));
                 reached[node.if_down as usize].increase(&weight.times(&own.q));
-                let ((lead, size), sum) = (
-                    worths[node.if_up as usize].lead_over(&worths[node.if_down as usize]),
-                    &mut leads[node.level as usize],
-                );
+                let (lead, size) =
+                    worths[node.if_up as usize].lead_over(&worths[node.if_down as usize]);
+                let sum = &mut leads[node.level as usize];
                 *sum = (
                     sum.0.plus(&weight.times(&lead)),
                     sum.1 + weight.approximate() * size,

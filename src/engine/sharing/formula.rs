@@ -82,10 +82,8 @@ pub fn leaves_of(system: &System, known: &mut FxHashMap<*const System, usize>) -
     if let Some(&leaves) = known.get(&std::ptr::from_ref(system)) {
         return leaves;
     }
-    let (table, has_open) = (
-        &system.table,
-        system.used_blocks().any(|(_, block)| block.is_open),
-    );
+    let table = &system.table;
+    let has_open = system.used_blocks().any(|(_, block)| block.is_open);
     let members = has_open.then(|| system.members()).into_iter().flatten();
     let blocks = members.filter_map(|member| table.parts.variant(member.part()).as_block());
     let inside: usize = blocks
@@ -232,14 +230,14 @@ impl<S: Source> Writer<'_, S> {
         cells: usize,
         first: usize,
     ) -> Result<u32> {
-        let (system, table) = (owner.system(), &owner.system().table);
-        let (width, after_slots) = (table.width(), first + cells * table.width());
+        let system = owner.system();
+        let table = &owner.system().table;
+        let width = table.width();
+        let after_slots = first + cells * table.width();
         self.spend(8 * cells * width)?;
-        let (mut inner, mut commons, mut slots) = (
-            after_slots + table.lists.commons.len(),
-            Vec::new(),
-            Vec::new(),
-        );
+        let mut inner = after_slots + table.lists.commons.len();
+        let mut commons = Vec::new();
+        let mut slots = Vec::new();
         for (leaf, common) in (after_slots..).zip(&table.lists.commons) {
             commons.push(self.part(owner, handle, common.part, leaf, &mut inner)?);
         }

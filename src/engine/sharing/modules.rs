@@ -40,7 +40,8 @@ pub fn compile(gates: &[Gate], top: u32, budget: usize, control: &Control) -> Re
 
 /// How many gates below the top have each as an input.
 fn users(gates: &[Gate], top: u32) -> Vec<u32> {
-    let (mut users, mut open) = (vec![0; gates.len()], vec![top]);
+    let mut users = vec![0; gates.len()];
+    let mut open = vec![top];
     while let Some(gate) = open.pop() {
         for &input in gates[gate as usize].inputs() {
             users[input as usize] += 1;
@@ -69,7 +70,8 @@ fn plain(needs_all: bool, inputs: Vec<u32>) -> Gate {
 
 /// The gates with each series in a series, and each parallel in a parallel, taken into it.
 fn merged(gates: &[Gate], top: u32) -> Vec<Gate> {
-    let (users, mut merged) = (users(gates, top), Vec::<Gate>::with_capacity(gates.len()));
+    let users = users(gates, top);
+    let mut merged = Vec::<Gate>::with_capacity(gates.len());
     for gate in gates {
         let Some(all) = needs_all(gate) else {
             merged.push(gate.clone());
@@ -105,7 +107,8 @@ fn modules(gates: &[Gate], top: u32) -> Vec<bool> {
         }
         times[gate as usize][2] = *clock;
     }
-    let (mut times, mut spans) = (vec![[0; 3]; gates.len()], Vec::<(u32, u32)>::new());
+    let mut times = vec![[0; 3]; gates.len()];
+    let mut spans = Vec::<(u32, u32)>::new();
     visit(gates, top, &mut 0, &mut times);
     let mut is_module = Vec::new();
     for (gate, &[entered, left, last]) in gates.iter().zip(&times) {
@@ -206,7 +209,8 @@ impl<'a> Compiler<'a> {
     /// The orders take turns, each with half as many nodes again. The one that is furthest behind drops
     /// out when they would pass the budget together.
     fn race(&self, top: u32) -> Result<(Attempt<'a>, u32)> {
-        let (mut attempts, mut turn) = (Vec::<Attempt>::new(), FIRST_TURN);
+        let mut attempts = Vec::<Attempt>::new();
+        let mut turn = FIRST_TURN;
         for order in [Order::LargestFirst, Order::AsWritten, Order::SmallestFirst] {
             let mut attempt = self.attempt(top, order);
             attempt.bdd.most_nodes = turn.min(self.most_nodes);
@@ -287,9 +291,8 @@ impl<'a> Compiler<'a> {
         if matches!(gate, Gate::Event(_)) || (index != top && self.is_module[index as usize]) {
             return attempt.variables.push(index);
         }
-        let (mut inputs, size) = (gate.inputs().to_vec(), |input: &u32| {
-            self.sizes[*input as usize]
-        });
+        let mut inputs = gate.inputs().to_vec();
+        let size = |input: &u32| self.sizes[*input as usize];
         match (gate, order) {
             (Gate::Chain { .. }, _) | (_, Order::AsWritten) => {}
             (_, Order::LargestFirst) => {

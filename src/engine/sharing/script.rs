@@ -64,11 +64,13 @@ pub struct Closures {
 impl Closures {
     pub fn of(system: &System) -> Closures {
         let shared = system.sharing.as_ref().map(|sharing| &sharing.system.table);
-        let (rows, lists) = (shared.map_or(0, Table::row_count), &system.table.lists);
+        let rows = shared.map_or(0, Table::row_count);
+        let lists = &system.table.lists;
         let commons = (0..lists.commons.len() as u32).map(Need::Common);
         let mut seen_in = vec![usize::MAX; rows];
         let mut closure = |list: usize| {
-            let (mut open, mut events) = (lists.get(list as u32).to_vec(), Vec::new());
+            let mut open = lists.get(list as u32).to_vec();
+            let mut events = Vec::new();
             while let Some(need) = open.pop() {
                 match (need, shared) {
                     (Need::Common(common), _) => events.push(rows as u32 + common),
@@ -94,7 +96,8 @@ impl Closures {
 impl Script {
     /// `None` if more than 64 events would have to be remembered at once.
     pub fn new(system: &System, chain: &Chain, control: &Control) -> Result<Option<Script>> {
-        let (table, closures) = (&system.table, Closures::of(system));
+        let table = &system.table;
+        let closures = Closures::of(system);
         let mut script = Script {
             stretches: stretches(system),
             ..Script::default()
@@ -103,10 +106,8 @@ impl Script {
         let list_at = |row: u32, slot: Option<usize>| {
             slot.map_or(0, |slot| table.list_of(row as usize, slot)) as usize
         };
-        let (mut last_of_list, mut last_use) = (
-            vec![(0, 0); closures.events.len()],
-            vec![(0, 0); closures.needs.len()],
-        );
+        let mut last_of_list = vec![(0, 0); closures.events.len()];
+        let mut last_use = vec![(0, 0); closures.needs.len()];
         for (index, stretch) in script.stretches.iter().enumerate() {
             // The last stretch of a system that has a size goes on for ever.
             let at = if index + 1 == script.stretches.len() && system.n().is_some() {
@@ -123,14 +124,14 @@ impl Script {
                 .iter()
                 .for_each(|&event| last_use[event as usize] = last.max(last_use[event as usize]));
         }
-        let (mut bits, mut taken, mut cell) = (vec![None; closures.needs.len()], 0u64, 0);
-        let (mut known, mut scene) = (
-            FxHashMap::default(),
-            Scene {
-                is_first: true,
-                cues: Vec::new(),
-            },
-        );
+        let mut bits = vec![None; closures.needs.len()];
+        let mut taken = 0u64;
+        let mut cell = 0;
+        let mut known = FxHashMap::default();
+        let mut scene = Scene {
+            is_first: true,
+            cues: Vec::new(),
+        };
         for (index, stretch) in script.stretches.iter_mut().enumerate() {
             control.check()?;
             let mut rank = 0;
@@ -144,7 +145,8 @@ impl Script {
                         let bit @ ..64 = taken.trailing_ones() as u8 else {
                             return Ok(None);
                         };
-                        (bits[event], taken) = (Some(bit), taken | 1 << bit);
+                        bits[event] = Some(bit);
+                        taken |= 1 << bit;
                         cue.opens.push(bit);
                         script.openings.push(Opening {
                             need: closures.needs[event],
@@ -180,10 +182,8 @@ impl Script {
 
 /// The table's rows, cut so that an event is drawn or forgotten only in a stretch of one cell.
 fn stretches(system: &System) -> Vec<Stretch> {
-    let (table, mut stretches) = (
-        &system.table,
-        Vec::with_capacity(system.table.row_count() + 4),
-    );
+    let table = &system.table;
+    let mut stretches = Vec::with_capacity(system.table.row_count() + 4);
     for run in table.runs(table.cells()) {
         let mut add = |count: usize| {
             stretches.extend((count > 0).then_some(Stretch {

@@ -67,10 +67,8 @@ pub fn widen(
         .map(|opening| opening.rank + 1)
         .max()
         .unwrap_or(0);
-    let (mut slots, mut openings) = (
-        Vec::with_capacity(script.stretches.len() * (width + extra)),
-        script.openings.iter().peekable(),
-    );
+    let mut slots = Vec::with_capacity(script.stretches.len() * (width + extra));
+    let mut openings = script.openings.iter().peekable();
     for (index, stretch) in script.stretches.iter().enumerate() {
         slots.extend_from_slice(system.table.slots_of(stretch.row as usize));
         while let Some(opening) = openings.next_if(|opening| opening.stretch as usize == index) {
@@ -170,8 +168,11 @@ impl Explorer<'_> {
             opening: self.plain.opening.clone(),
             ..Chain::default()
         };
-        let (mut boundaries, mut numbers) = (vec![vec![(START, 0)]], FxHashMap::default());
-        let (mut known, mut shapes, mut boundary) = (FxHashMap::default(), Vec::new(), 0);
+        let mut boundaries = vec![vec![(START, 0)]];
+        let mut numbers = FxHashMap::default();
+        let mut known = FxHashMap::default();
+        let mut shapes = Vec::new();
+        let mut boundary = 0;
         for stretch in &script.stretches {
             let key = (boundary, stretch.scene);
             if let Entry::Vacant(unknown) = known.entry(key) {
@@ -203,7 +204,9 @@ impl Explorer<'_> {
                 .all(|cue| cue.opens.is_empty() && cue.closes == 0);
         let (steps, after) = if may_repeat {
             // Any number of such cells share one matrix, over every state that they can reach.
-            let (mut all, mut followed, stored) = (Layer::of(before), 0, self.stored);
+            let mut all = Layer::of(before);
+            let mut followed = 0;
+            let stored = self.stored;
             while followed < all.states.len() {
                 let fresh = all.states[followed..].to_vec();
                 followed = all.states.len();
@@ -243,11 +246,9 @@ impl Explorer<'_> {
         mut states: Vec<State>,
         end: &mut Layer,
     ) -> Result<Vec<Step>> {
-        let (plain, mut steps, mut slot) = (
-            &self.plain.stage(usize::from(!scene.is_first), 0).steps,
-            Vec::new(),
-            self.width,
-        );
+        let plain = &self.plain.stage(usize::from(!scene.is_first), 0).steps;
+        let mut steps = Vec::new();
+        let mut slot = self.width;
         let mut layer = Layer::default();
         for (index, (step, cue)) in plain.iter().zip(&scene.cues).enumerate() {
             self.control.report(index, plain.len())?;

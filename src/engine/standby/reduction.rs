@@ -126,7 +126,8 @@ fn extremes<'a, N: Ring + 'a>(values: impl Iterator<Item = &'a N>) -> [f64; 2] {
 /// Each state's band, and for each the first state whose band reaches it.
 fn bands<N: Real>(States(states): &States<N>, budget: usize) -> Result<(Vec<Band<N>>, Vec<usize>)> {
     let mut spans = vec![0..0; states.len()];
-    let (mut first, mut leaders) = (states.len(), Vec::from_iter(0..states.len()));
+    let mut first = states.len();
+    let mut leaders = Vec::from_iter(0..states.len());
     for (index, state) in states.iter().enumerate().rev() {
         let targets = || state.ways.iter().map(|(to, _)| *to as usize).chain([index]);
         first = targets().fold(first, usize::min);

@@ -49,9 +49,11 @@ pub struct States<N>(pub Vec<State<N>>);
 
 impl<N: Real> Units<N> {
     pub fn new(standby: &Standby, table: &Table, cells: usize) -> Result<Units<N>> {
-        let (mut rows, mut stride) = (Vec::new(), 1usize);
+        let mut rows = Vec::new();
+        let mut stride = 1usize;
         for run in table.runs(cells) {
-            let (part, spare) = (table.parts.get(run.slots[0]), &standby.rows[run.row]);
+            let part = table.parts.get(run.slots[0]);
+            let spare = &standby.rows[run.row];
             let share = |value| N::from_exact(value, 0);
             let ((running, repair), starts, balks) = match (&part, part.rates::<N>()) {
                 (Part::Missing, _) => continue,
@@ -62,10 +64,8 @@ impl<N: Real> Units<N> {
                 ),
                 (_, None) => ((N::zero(), N::zero()), N::one(), N::zero()),
             };
-            let (waiting, levels) = (
-                running.times(&share(&spare.idle)),
-                if running.is_zero() { 1 } else { run.count + 1 },
-            );
+            let waiting = running.times(&share(&spare.idle));
+            let levels = if running.is_zero() { 1 } else { run.count + 1 };
             rows.push(Row {
                 count: run.count,
                 stride,
@@ -154,11 +154,15 @@ impl<N: Real> Units<N> {
             ways.push(((state, false), row.starts.clone()));
         } else {
             let times = |count: usize, rate: &N| N::from_integer(&count.into()).times(rate);
-            let (mut to_run, mut crews, mut repairs) = (self.k, self.crews, Vec::new());
+            let mut to_run = self.k;
+            let mut crews = self.crews;
+            let mut repairs = Vec::new();
             for (row, failed) in self.failed(state) {
-                let (sound, mended) = (row.count - failed, failed.min(crews));
+                let sound = row.count - failed;
+                let mended = failed.min(crews);
                 let running = sound.min(to_run);
-                (to_run, crews) = (to_run - running, crews - mended);
+                to_run -= running;
+                crews -= mended;
                 if sound > 0 && !row.running.is_zero() {
                     ways.push((
                         self.after_a_loss(state + row.stride),
@@ -181,7 +185,8 @@ impl<N: Real> Units<N> {
 
     /// The same ways, with each call followed to its ends.
     fn ways_past_calls(&self, key: Key) -> Vec<(Key, N)> {
-        let (mut open, mut ways) = (self.ways(key), Vec::new());
+        let mut open = self.ways(key);
+        let mut ways = Vec::new();
         while let Some((key, rate)) = open.pop() {
             match key {
                 (_, true) => open.extend(
@@ -231,7 +236,9 @@ impl<N: Real> Units<N> {
             .max()
             .unwrap_or(1);
         let keeps_calls = self.most_states() / longest <= NARROW;
-        let (mut found, mut numbers, mut open) = (Vec::new(), FxHashMap::default(), vec![start]);
+        let mut found = Vec::new();
+        let mut numbers = FxHashMap::default();
+        let mut open = vec![start];
         numbers.insert(start, 0);
         let mut bytes: usize = 0;
         while let Some(key) = open.pop() {

@@ -61,7 +61,8 @@ fn without_calls(States(states): &States<f64>) -> Vec<(bool, Ways)> {
         next.saturating_sub(1)
     }));
     let followed = |ways: &Ways| {
-        let (mut open, mut ends) = (ways.clone(), Ways::new());
+        let mut open = ways.clone();
+        let mut ends = Ways::new();
         while let Some((to, rate)) = open.pop() {
             match &states[to as usize] {
                 call if call.is_call => {
@@ -87,7 +88,8 @@ fn steady(ways: &[Ways], control: &Control) -> Result<Vec<Wide>> {
     for last in (1..ways.len()).rev() {
         control.check()?;
         let (earlier, rest) = rates.split_at_mut(last);
-        let (own, out) = (&rest[0][..last], rest[0][..last].iter().sum::<f64>());
+        let own = &rest[0][..last];
+        let out = rest[0][..last].iter().sum::<f64>();
         for row in earlier.iter_mut().filter(|row| row[last] > 0.0) {
             row[last] /= out;
             let share = row[last];

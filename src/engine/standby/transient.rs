@@ -46,14 +46,12 @@ impl Clock {
             .max_by(Wide::total_cmp)
             .filter(|rate| !rate.is_zero());
         let rate = Long::from_wide(fastest.unwrap_or(Wide::ONE) * 1.125.into(), 0);
-        let (stays, mut hazards) = (
-            states
-                .0
-                .iter()
-                .map(|state| Long::one() - out(state) / rate)
-                .collect(),
-            Vec::new(),
-        );
+        let stays = states
+            .0
+            .iter()
+            .map(|state| Long::one() - out(state) / rate)
+            .collect();
+        let mut hazards = Vec::new();
         hazards.resize(states.0.len(), Long::zero());
         for (index, state) in states.0.iter().enumerate().rev() {
             let calls = state
@@ -140,11 +138,9 @@ impl Clock {
         has_settled: impl Fn(&[Long]) -> bool,
         control: &Control,
     ) -> Result<Option<Vec<Long>>> {
-        let (mut vector, mut weight, mean) = (
-            self.start_in(state),
-            Long::one(),
-            ticks.approximate().to_f64(),
-        );
+        let mut vector = self.start_in(state);
+        let mut weight = Long::one();
+        let mean = ticks.approximate().to_f64();
         let mut sums = vector.clone();
         for tick in 1.. {
             control.report(tick, mean as usize)?;
@@ -154,7 +150,8 @@ impl Clock {
             if tick as f64 * self.work_of_a_tick() > 2.0 * MOST_WORK {
                 return too_long(self.stays.len());
             }
-            (vector, weight) = (self.tick(&vector), weight * ticks / long(tick as f64));
+            vector = self.tick(&vector);
+            weight = weight * ticks / long(tick as f64);
             let mut counts = (tick as f64) < mean;
             for (sum, term) in sums
                 .iter_mut()
@@ -238,16 +235,12 @@ pub fn outcome(
 ) -> Result<Outcome> {
     let clock = Clock::new(units.reached_from_all_sound(control)?);
     control.begin("standby group in time");
-    let (ticks, states) = (
-        clock.rate * Long::from_wide(time, 0),
-        clock.stays.len() as f64,
-    );
-    let (mean, settling) = (
-        ticks.approximate(),
-        units
-            .slowest_repair()
-            .map(|time| time * clock.rate.approximate() * SETTLING.into()),
-    );
+    let ticks = clock.rate * Long::from_wide(time, 0);
+    let states = clock.stays.len() as f64;
+    let mean = ticks.approximate();
+    let settling = units
+        .slowest_repair()
+        .map(|time| time * clock.rate.approximate() * SETTLING.into());
     if settling.is_none() && mean > 1e12.into() {
         return too_long(clock.stays.len());
     }

@@ -13,7 +13,9 @@ use crate::testing::*;
 
 /// Checks the exact and the rounded results, and gives the true ones.
 pub fn check_results(case: &Case) -> (Arc<Evaluator>, Outcome) {
-    let (truth, evaluator, control) = (case.enumerate(), evaluator(&case.yaml), Control::default());
+    let truth = case.enumerate();
+    let evaluator = evaluator(&case.yaml);
+    let control = Control::default();
     let exact = evaluator.exact(&control).unwrap();
     // As text, so that a fraction that is not in lowest terms fails.
     let found = [exact.up, exact.down, exact.frequency.unwrap()].map(|value| value.to_string());
@@ -35,9 +37,11 @@ pub fn check_results(case: &Case) -> (Arc<Evaluator>, Outcome) {
 }
 
 fn check(case: &Case) {
-    let ((evaluator, truth), control) = (check_results(case), Control::default());
+    let (evaluator, truth) = check_results(case);
+    let control = Control::default();
     // Each precision may lose digits, but never more than it says.
-    let (table, stops) = (&evaluator.system.table, [evaluator.system.table.cells()]);
+    let table = &evaluator.system.table;
+    let stops = [evaluator.system.table.cells()];
     let chain = evaluator.chain(&stops).unwrap();
     for precision in [Precision::Float, Precision::Double, Precision::Bits(256)] {
         let job = Forward {
@@ -83,7 +87,8 @@ proptest! {
         let yaml = format!("{block}\nsystem: {{kind: parallel, components: [{{block: inner}}, {{{}}}]}}", other.fields());
         let parts = inner.parts.iter().cloned().chain([("#2".into(), other)]).collect();
         let whole = Case { yaml, parts, works: std::sync::Arc::new(move |up| up[count] || (inner.works)(&up[..count])) };
-        let (truth, evaluator) = (whole.enumerate(), evaluator(&whole.yaml));
+let truth = whole.enumerate();
+let evaluator = evaluator(&whole.yaml);
         assert_close(evaluator.outcome(&Control::default()).unwrap().frequency.unwrap(), truth.frequency.approximate(), 1e-11);
         prop_assert_eq!(evaluator.exact(&Control::default()).unwrap().frequency, Some(truth.frequency));
     }
@@ -91,10 +96,9 @@ proptest! {
 
 #[test]
 fn long_exact_work_reports_progress_and_can_be_cancelled() {
-    let (evaluator, control) = (
-        evaluator("system: {kind: ladder, n: 1000000, defaults: {edge: {p: 0.987, mu: 1}}}"),
-        Control::default(),
-    );
+    let evaluator =
+        evaluator("system: {kind: ladder, n: 1000000, defaults: {edge: {p: 0.987, mu: 1}}}");
+    let control = Control::default();
     std::thread::scope(|scope| {
         let work = scope.spawn(|| evaluator.exact(&control));
         while !control.progress().starts_with("exact fractions") {

@@ -13,11 +13,9 @@ use crate::number::Ring;
 use crate::testing::*;
 
 fn precisely(evaluator: &Evaluator, stops: &[usize]) -> Vec<Outcome> {
-    let (table, chain, control) = (
-        &evaluator.system.table,
-        evaluator.chain(stops).unwrap(),
-        Control::default(),
-    );
+    let table = &evaluator.system.table;
+    let chain = evaluator.chain(stops).unwrap();
+    let control = Control::default();
     let job = Forward {
         pass: Pass {
             chain: &chain,
@@ -64,9 +62,11 @@ proptest! {
         };
         let rows: Vec<String> = cells.iter().map(row).collect();
         let evaluator = evaluator(&format!("system: {{kind: ladder, terminal: {}, cells: [{}]}}", if to_s { "S" } else { "T" }, rows.join(", ")));
-        let (kernel, control) = (Ladder::of(&evaluator.system, &evaluator.values).unwrap(), Control::default());
+let kernel = Ladder::of(&evaluator.system, &evaluator.values).unwrap();
+let control = Control::default();
         let stops = [1, evaluator.system.table.cells(), evaluator.system.table.cells() + 3];
-        let (outcomes, birnbaum) = (kernel.outcomes(&stops, &control).unwrap(), kernel.birnbaum(&control).unwrap());
+let outcomes = kernel.outcomes(&stops, &control).unwrap();
+let birnbaum = kernel.birnbaum(&control).unwrap();
         // Very rarely the states drift too far apart, and the kernel declines.
         prop_assume!(outcomes.is_some() && birnbaum.is_some());
         for (found, truth) in outcomes.unwrap().iter().zip(precisely(&evaluator, &stops)) {
@@ -78,10 +78,12 @@ proptest! {
     #[test]
     fn the_tilted_kernel_equals_the_pass(rows in prop::collection::vec((piece(), 1..12usize), 2..14), share in 0.0..1.0f64, counts_working in any::<bool>()) {
         let n: usize = rows.iter().map(|(_, count)| count).sum();
-        let (k, mode) = (1 + (share * n as f64) as usize, if counts_working { Mode::G } else { Mode::F });
+let k = 1 + (share * n as f64) as usize;
+let mode = if counts_working { Mode::G } else { Mode::F };
         let rows: Vec<String> = rows.iter().map(|(piece, count)| format!("{{count: {count}, {}}}", piece.fields())).collect();
         let evaluator = evaluator(&format!("system: {{kind: k-out-of-n, k: {k}, mode: {mode:?}, components: [{}]}}", rows.join(", ")));
-        let (truth, control) = (precisely(&evaluator, &[n])[0], Control::default());
+let truth = precisely(&evaluator, &[n])[0];
+let control = Control::default();
         match Tilted::new(k, mode, &evaluator.system.table, n, &evaluator.values, &control).unwrap() {
             Some(kernel) => {
                 assert_outcomes_close(&kernel.outcome(), &truth, kernel.outcome().error + truth.error);
@@ -106,10 +108,8 @@ fn a_long_ladder_of_different_cells_keeps_a_tiny_availability() {
     let evaluator = evaluator(&format!(
         "system: {{kind: ladder, defaults: {{edge: {{p: 0.5, mu: 1}}}}, cells: [{{}}{rows}]}}"
     ));
-    let (found, control) = (
-        evaluator.outcome(&Control::default()).unwrap(),
-        Control::default(),
-    );
+    let found = evaluator.outcome(&Control::default()).unwrap();
+    let control = Control::default();
     assert!(found.up.log10() < -1000.0);
     assert_outcomes_close(&found, &precisely(&evaluator, &[3001])[0], 1e-11);
     assert_same_importance(

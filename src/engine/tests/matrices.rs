@@ -16,14 +16,18 @@ proptest! {
 
     #[test]
     fn the_ladder_equals_the_published_matrix(cells in prop::collection::vec(prop::collection::vec(piece(), 5), 1..7), terminal in 0..2usize) {
-        let (one, mut vector) = (BigRational::one(), [BigRational::one(), BigRational::zero(), BigRational::zero()]);
-        let (mut ladder, mut product) = (Vec::new(), Vec::new());
+let mut vector = [BigRational::one(), BigRational::zero(), BigRational::zero()];
+let one = BigRational::one();
+let mut ladder = Vec::new();
+let mut product = Vec::new();
         for (cell, pieces) in cells.iter().enumerate() {
             let [mut a, b, mut c, s, t] = [0, 1, 2, 3, 4].map(|slot| &one - number(&pieces[slot].q));
             if cell == 0 {
-                (a, c) = (one.clone(), BigRational::zero());
+a = one.clone();
+c = BigRational::zero();
             }
-            let (rung, [x, y, z]) = (&b * &s * &t, vector);
+let rung = &b * &s * &t;
+let [x, y, z] = vector;
             let crossed = &a * &c * &rung * &z;
             vector = [&a * &s * &x + &c * &rung * &y + &crossed, &a * &rung * &x + &c * &t * &y + &crossed, &a * (&one - &b - &b) * &c * &s * &t * &z - &a * &rung * &x - &c * &rung * &y];
             let slots = ["a", "b", "c", "S", "T"].iter().zip(pieces).filter(|(slot, _)| cell > 0 || !["a", "c"].contains(slot));
@@ -37,7 +41,8 @@ proptest! {
         prop_assert_eq!(&ladder.exact(&control).unwrap().up, &vector[terminal]);
         prop_assert_eq!(product.exact(&control).unwrap(), ladder.exact(&control).unwrap());
         assert_outcomes_close(&product.outcome(&control).unwrap(), &ladder.outcome(&control).unwrap(), 1e-11);
-        let (of_product, of_ladder) = (product.sensitivity(&control).unwrap(), ladder.sensitivity(&control).unwrap());
+let of_product = product.sensitivity(&control).unwrap();
+let of_ladder = ladder.sensitivity(&control).unwrap();
         for member in ladder.system.members() {
             // The matrix names its variables in the order a, S, b, c, T.
             assert_close(of_product.birnbaum[5 * member.cell + [0, 2, 3, 1, 4][member.slot]], of_ladder.birnbaum[5 * member.cell + member.slot], 1e-9);

@@ -10,8 +10,9 @@ use crate::number::Ring;
 use crate::testing::*;
 
 fn check(case: &Case) {
-    let ((evaluator, _), truth, control) =
-        (check_results(case), case.enumerate(), Control::default());
+    let (evaluator, _) = check_results(case);
+    let truth = case.enumerate();
+    let control = Control::default();
     // A shared part that is typed in takes a shortcut to the same results.
     for ((name, _), (failed, _)) in case
         .parts
@@ -120,10 +121,8 @@ fn a_long_ladder_with_ducts_equals_its_exact_fraction() {
 system: {{kind: ladder, defaults: {{edge: {{q: 0.01, mu: 1, needs: [feed]}}}}, cells: [{}]}}",
         cells.join(", ")
     ));
-    let (found, exact) = (
-        evaluator.outcome(&Control::default()).unwrap(),
-        evaluator.exact(&Control::default()).unwrap(),
-    );
+    let found = evaluator.outcome(&Control::default()).unwrap();
+    let exact = evaluator.exact(&Control::default()).unwrap();
     assert_close(found.down, exact.down.approximate(), found.error);
     assert_close(
         found.frequency.unwrap(),

@@ -42,12 +42,10 @@ fn compile(
 
 #[test]
 fn a_grid_as_a_network_equals_the_street_whatever_the_files_order() {
-    let (street, mut edges) = (
-        outcome(
-            "system: {kind: strip, shape: street, width: 7, n: 6, defaults: {edge: {p: 0.9, mu: 1}}}",
-        ),
-        grid_edges(7),
+    let street = outcome(
+        "system: {kind: strip, shape: street, width: 7, n: 6, defaults: {edge: {p: 0.9, mu: 1}}}",
     );
+    let mut edges = grid_edges(7);
     let size = compile(&Compiler::default(), &grid(7, &edges, "0.9"))
         .unwrap()
         .bytes();

@@ -12,10 +12,8 @@ fn values_that_start_from_dropped_ones_are_the_same_as_fresh_ones() {
         mu: Exact::whole(mu),
     };
     let mut first = Parts::default();
-    let (lone, many) = (
-        first.add(part(900, 1)),
-        first.add_pattern(part(500, 1), [true, false, false]),
-    );
+    let lone = first.add(part(900, 1));
+    let many = first.add_pattern(part(500, 1), [true, false, false]);
     for number in 1..250_000 {
         first.add_like(many, [Exact::fraction(number, 250_000)]);
     }
@@ -41,7 +39,8 @@ fn values_that_start_from_dropped_ones_are_the_same_as_fresh_ones() {
         (first.clone(), None),
         (first, Some(Wide::ONE)),
     ];
-    let (room, control) = (Room::default(), Control::default());
+    let room = Room::default();
+    let control = Control::default();
     for (parts, time) in versions {
         let [reused, fresh] = [&room, &Room::default()]
             .map(|room| Values::new(&parts, time, room, &control).unwrap());

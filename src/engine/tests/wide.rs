@@ -155,7 +155,8 @@ system: {{kind: k-out-of-n, k: 2, components: [{{block: mesh, count: 2}}, {{p: 0
 fn a_fabric_of_any_size_has_its_closed_form_by_either_route() {
     // Each leaf's links alone decide, up to far less than the accuracy.
     for (spines, leaves) in [(4, 29), (4, 100), (7, 40)] {
-        let (evaluator, control) = (evaluator(&leaf_spine(spines, leaves)), Control::default());
+        let evaluator = evaluator(&leaf_spine(spines, leaves));
+        let control = Control::default();
         let alone = 0.01f64.powi(spines as i32);
         let found = evaluator.outcome(&control).unwrap();
         assert!(found.bounds.is_none());

@@ -156,7 +156,8 @@ impl Descent {
             work: self.last.map_or(work, |_| work.min(self.work_left(goal))),
             bytes: goal.bytes,
         };
-        let (started, mut meter) = (Instant::now(), Meter::new(limits, control));
+        let started = Instant::now();
+        let mut meter = Meter::new(limits, control);
         let progress = attempt(&plan, depth, &mut meter);
         control.check()?;
         self.time += asked.elapsed();
@@ -211,7 +212,8 @@ impl Descent {
         };
         // Early on, the fixed work of small tables hides how fast the large ones grow.
         let step_for = |factor: f64| factor.ln() / (1.1 * self.growth + 0.03);
-        let (wanted, usual) = (self.step_to(goal), step_for(GROWTH).min(self.stride));
+        let wanted = self.step_to(goal);
+        let usual = step_for(GROWTH).min(self.stride);
         let step = if wanted < 1.5 * usual { wanted } else { usual };
         let room = step_for(0.9 * goal.bytes as f64 / last.bytes).max(LEAST_STEP);
         let below_ceiling = (self.ceiling - last.depth) / 2.0;
@@ -261,7 +263,8 @@ impl Descent {
             // A plan that drops less need not go as deep.
             let merit = |run: &Finished| run.work.ln() - 0.3 * run.rarity;
             if let Some(run) = run.ok().filter(|run| merit(run) < merit(&best)) {
-                (self.variant, self.last) = (variant, Some(run));
+                self.variant = variant;
+                self.last = Some(run);
             }
         }
         Ok(())

@@ -191,7 +191,8 @@ impl<'a> Run<'a> {
     }
 
     fn require<const W: usize>(&self, table: &Table<W>, event: u32) -> Table<W> {
-        let ([up, down], before) = (self.events[event as usize], table.cases[0].ends);
+        let [up, down] = self.events[event as usize];
+        let before = table.cases[0].ends;
         let mut ends = before.map(|mass| mass * up);
         ends[DOWN] += (before[UP] + before[DOWN] + before[DROPPED]) * down;
         ended(ends)

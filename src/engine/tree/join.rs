@@ -182,11 +182,14 @@ impl<'a, const W: usize> Join<'a, W> {
         builder: &mut Builder<W>,
         meter: &Meter,
     ) -> Result<(), Stop> {
-        let ([one, other], [first, second]) = (self.cases(pair), self.tables);
-        let (mut merger, mut unchecked) = (self.merger(), 0);
+        let [one, other] = self.cases(pair);
+        let [first, second] = self.tables;
+        let mut merger = self.merger();
+        let mut unchecked = 0;
         let rows = first.states_of(one).iter().zip(self.rows(pair));
         for (number, (row, kept)) in rows.enumerate() {
-            let (blocks, columns) = (first.blocks(row), &second.states_of(other)[..kept]);
+            let blocks = first.blocks(row);
+            let columns = &second.states_of(other)[..kept];
             for column in columns.iter().skip((number + core) % cores).step_by(cores) {
                 let merged = merger.merge(blocks, second.blocks(column));
                 builder.add(merged, row.mass * column.mass);
@@ -203,16 +206,18 @@ impl<'a, const W: usize> Join<'a, W> {
     /// Adds all that ends without a product being followed.
     fn close(&self, pair: &Pair, builder: &mut Builder<W>) {
         let [one, other] = self.cases(pair);
-        let (open, their_open) = (self.rest(0, one, 0), self.rest(1, other, 0));
-        let (undecided, their_undecided) =
-            (open + one.ends[DROPPED], their_open + other.ends[DROPPED]);
+        let open = self.rest(0, one, 0);
+        let their_open = self.rest(1, other, 0);
+        let undecided = open + one.ends[DROPPED];
+        let their_undecided = their_open + other.ends[DROPPED];
         let their_all = their_undecided + other.ends[UP] + other.ends[DOWN];
         for end in [UP, DOWN] {
             builder.ends[end] += one.ends[end] * their_all + undecided * other.ends[end];
         }
         let mut dropped = one.ends[DROPPED] * their_undecided + open * other.ends[DROPPED];
         // Where the rows get shorter, the columns between are lost to this row and all after it.
-        let (columns, mut before) = (self.tables[1].states_of(other), other.states.len());
+        let columns = self.tables[1].states_of(other);
+        let mut before = other.states.len();
         for (row, kept) in self.rows(pair).chain([0]).enumerate() {
             if kept < before {
                 let lost = match before == columns.len() {

@@ -66,14 +66,17 @@ impl Network {
             neighbours[other as usize].push(one as usize);
         }
         // A depth-first search: when each node was met, and the earliest that its subtree touches.
-        let (mut met, mut earliest) = (vec![usize::MAX; root + 1], vec![0; root + 1]);
-        let (mut path, mut descents) = (vec![root], Vec::new());
+        let mut met = vec![usize::MAX; root + 1];
+        let mut earliest = vec![0; root + 1];
+        let mut path = vec![root];
+        let mut descents = Vec::new();
         met[root] = 0;
         while let Some(&node) = path.last() {
             match neighbours[node].pop() {
                 Some(next) if met[next] == usize::MAX => {
                     descents.push((node, next));
-                    (met[next], earliest[next]) = (descents.len(), descents.len());
+                    met[next] = descents.len();
+                    earliest[next] = descents.len();
                     path.push(next);
                 }
                 Some(next) => earliest[node] = earliest[node].min(met[next]),

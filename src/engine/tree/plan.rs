@@ -128,7 +128,8 @@ impl<'a> Planner<'a> {
     }
 
     fn items_of(&self, edge: usize) -> Vec<u32> {
-        let (edge, nodes) = (&self.network.edges[edge], self.network.nodes as u32);
+        let edge = &self.network.edges[edge];
+        let nodes = self.network.nodes as u32;
         let events = edge.needs.iter().map(|event| nodes + event);
         edge.ends.into_iter().chain(events).collect()
     }

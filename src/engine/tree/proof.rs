@@ -30,7 +30,8 @@ impl Events {
             true => Precise::zero(),
             false => chance.f / chance.p,
         };
-        let (mut rates, mut failed) = (Wide::ZERO, Wide::ZERO);
+        let mut rates = Wide::ZERO;
+        let mut failed = Wide::ZERO;
         for chance in chances.iter().filter(|chance| !chance.f.is_zero()) {
             rates = rates + rate(chance).approximate();
             failed = failed + chance.q.approximate();
@@ -41,7 +42,8 @@ impl Events {
             false => rates * (4.0 / failed.to_f64().clamp(1e-30, 1.0)).into(),
         };
         let masses = |chance: &Chance<Precise>| {
-            let (weight, gain) = (chance.q, rate(chance) / precise(unit));
+            let weight = chance.q;
+            let gain = rate(chance) / precise(unit);
             [Mass::plain(chance.p), Mass { weight, gain }]
         };
         let masses = chances.iter().map(masses).collect();

@@ -119,7 +119,8 @@ impl Run<'_> {
                 }
                 Step::Require { table, event } => {
                     let [up, down] = self.events[event as usize].map(|mass| mass.weight);
-                    let (after, mut own) = (&after.ends[0], [Prospect::zero(); 2]);
+                    let after = &after.ends[0];
+                    let mut own = [Prospect::zero(); 2];
                     let before = prospects[table].insert(Prospects::of(&tables[table]));
                     for (end, mass) in tables[table].cases[0].ends.iter().enumerate() {
                         before.ends[0][end].add(&after[end], up);
@@ -142,13 +143,13 @@ impl Run<'_> {
         event: u32,
         (result, after): (&Table<W>, &Prospects),
     ) -> (Prospects, [Prospect; 2]) {
-        let (mut before, mut own) = (Prospects::of(table), [Prospect::zero(); 2]);
-        let (best, alive) = (&table.cases[0], table.alive(&table.cases[0]).weight);
+        let mut before = Prospects::of(table);
+        let mut own = [Prospect::zero(); 2];
+        let best = &table.cases[0];
+        let alive = table.alive(&table.cases[0]).weight;
         for (number, twins) in self.twins(table, event).into_iter().enumerate() {
-            let (ends, index) = (
-                &after.ends[number],
-                Index::of(result, &result.cases[number]),
-            );
+            let ends = &after.ends[number];
+            let index = Index::of(result, &result.cases[number]);
             let chances = self.events[event as usize].map(|mass| mass.weight);
             for ((case, chance), own) in twins.into_iter().zip(chances).zip(&mut own) {
                 let Some(case) = case else {
@@ -183,7 +184,8 @@ fn unjoin<const W: usize>(
     meter: &Meter,
 ) -> Result<[Prospects; 2], Stop> {
     let [first, second] = join.tables;
-    let (mut left, mut right) = (Prospects::of(first), Prospects::of(second));
+    let mut left = Prospects::of(first);
+    let mut right = Prospects::of(second);
     let mut merger = join.merger();
     for ((pair, case), ends) in join.pairs.iter().zip(&result.cases).zip(&after.ends) {
         let [one, other] = join.cases(pair);
@@ -200,7 +202,8 @@ fn unjoin<const W: usize>(
             right.ends[pair.cases[1]][end].add(&ends[end], rest(0, 0));
             left.add_to_rest((one, 0), &ends[end], other.ends[end].weight);
         }
-        let (index, mut rows) = (Index::of(result, case), 0);
+        let index = Index::of(result, case);
+        let mut rows = 0;
         for (row, kept) in one.states.clone().zip(join.rows(pair)) {
             if kept > 64 || rows % 64 == 63 {
                 meter.check(0)?;

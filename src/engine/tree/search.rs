@@ -60,13 +60,15 @@ impl Tree {
         control: &Control,
     ) -> Result<(Bounds, End)> {
         // No run could tell these from a very small chance, short of following every state.
-        let (network, chance) = (&self.plans.network, |event: u32| &chances[event as usize]);
+        let network = &self.plans.network;
+        let chance = |event: u32| &chances[event as usize];
         if network.is_up(|event| chance(event).q.is_zero() && chance(event).f.is_zero()) {
             return Ok((Bounds::certain(true), End::Reached));
         } else if !network.is_up(|event| !chance(event).p.is_zero()) {
             return Ok((Bounds::certain(false), End::Reached));
         }
-        let (events, mut searches) = (Events::with_rates(chances), locked(&self.bounds));
+        let events = Events::with_rates(chances);
+        let mut searches = locked(&self.bounds);
         let Search { descent, best, .. } =
             resumed(&mut searches, BOUNDS_KEPT, chances, || Bounds::UNKNOWN);
         let end = descent.pursue(
@@ -92,7 +94,8 @@ impl Tree {
         goal: Goal,
         control: &Control,
     ) -> Result<(Vec<Influence>, End)> {
-        let (events, mut searches) = (Events::supposing(chances), locked(&self.influences));
+        let events = Events::supposing(chances);
+        let mut searches = locked(&self.influences);
         let unknown = || vec![Influence::UNKNOWN; chances.len()];
         let Search { descent, best, .. } =
             resumed(&mut searches, INFLUENCES_KEPT, chances, unknown);

@@ -29,7 +29,8 @@ impl<const W: usize> Set<W> {
 
     #[inline(always)]
     fn has_several(self) -> bool {
-        let (mut seen, mut several) = (false, false);
+        let mut seen = false;
+        let mut several = false;
         for word in self.0 {
             several |= (word & word.wrapping_sub(1) != 0) | (seen & (word != 0));
             seen |= word != 0;
@@ -100,10 +101,13 @@ impl<const W: usize> Merger<W> {
         if self.blocks.len() < one.len() + other.len() {
             self.blocks.resize(one.len() + other.len(), Set::EMPTY);
         }
-        let (blocks, mut count) = (&mut self.blocks[..], one.len());
+        let blocks = &mut self.blocks[..];
+        let mut count = one.len();
         blocks[..count].copy_from_slice(one);
         for &block in other {
-            let (nodes, mut grown, mut apart) = (block & !Set::TERMINAL, block, 0);
+            let nodes = block & !Set::TERMINAL;
+            let mut grown = block;
+            let mut apart = 0;
             for index in 0..count {
                 let own = blocks[index];
                 let meets = own.meets(nodes);
@@ -114,7 +118,9 @@ impl<const W: usize> Merger<W> {
             blocks[apart] = grown;
             count = apart + 1;
         }
-        let (mut kept, mut with_terminal, mut is_cut_off) = (0, 0, false);
+        let mut kept = 0;
+        let mut with_terminal = 0;
+        let mut is_cut_off = false;
         for index in 0..count {
             let block = blocks[index] & self.staying;
             with_terminal += usize::from(block.meets(Set::TERMINAL));

@@ -60,7 +60,8 @@ impl<const W: usize> Table<W> {
     }
 
     pub fn append(&mut self, other: Table<W>) {
-        let (states, blocks) = (self.states.len(), self.blocks.len() as u32);
+        let states = self.states.len();
+        let blocks = self.blocks.len() as u32;
         self.cases.extend(other.cases.into_iter().map(|case| Case {
             states: states + case.states.start..states + case.states.end,
             ..case
@@ -99,7 +100,8 @@ impl Index {
 
     #[inline(always)]
     pub fn find<const W: usize>(&self, table: &Table<W>, blocks: &[Set<W>]) -> Result<usize, u32> {
-        let (hash, last) = (hash(blocks), self.slots.len() - 1);
+        let hash = hash(blocks);
+        let last = self.slots.len() - 1;
         let mut slot = hash as usize & last;
         loop {
             let (known, state) = self.slots[slot];

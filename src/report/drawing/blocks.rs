@@ -34,10 +34,13 @@ pub fn diagram(system: &System) -> String {
     let below = blocks
         .take(MOST_ROWS)
         .map(|(shared, member)| row(shared, member, Some(shared), 0));
-    let (mut svg, mut width, mut height) = (String::new(), 0f64, GAP);
+    let mut svg = String::new();
+    let mut width = 0f64;
+    let mut height = GAP;
     for shape in [list(system, None, 0)].into_iter().chain(below) {
         svg += &shape.at((GAP, height));
-        (width, height) = (width.max(shape.size.0), height + shape.size.1 + GAP);
+        width = width.max(shape.size.0);
+        height = height + shape.size.1 + GAP;
     }
     opening(width + 2.0 * GAP, height) + &svg + "</svg>\n"
 }
@@ -88,15 +91,14 @@ fn boxed(lines: &[String], is_shared: bool) -> Shape {
 }
 
 fn row(system: &System, member: Component, shared: Option<&System>, depth: usize) -> Shape {
-    let (run, table) = (member.run, &system.table);
+    let run = member.run;
+    let table = &system.table;
     let needs = table
         .needs_of(run.row, 0)
         .iter()
         .filter_map(|need| Some(shared?.given_name(need.shared()? as usize)));
-    let (needs, block): (Vec<&str>, _) = (
-        needs.collect(),
-        table.parts.variant(member.part()).as_block(),
-    );
+    let needs: Vec<&str> = needs.collect();
+    let block = table.parts.variant(member.part()).as_block();
     if member.part() == Parts::ALIAS {
         return boxed(&[listed(&needs, 3), "(shared)".into()], true);
     }
@@ -128,10 +130,8 @@ fn row(system: &System, member: Component, shared: Option<&System>, depth: usize
             !needs.is_empty(),
         ),
         Some(block) => {
-            let (inner, title) = (
-                list(block, shared, depth + 1),
-                note.map_or(name.clone(), |note| format!("{name}, {note}")),
-            );
+            let inner = list(block, shared, depth + 1);
+            let title = note.map_or(name.clone(), |note| format!("{name}, {note}"));
             let size = (
                 inner.size.0.max(title.width() as f64 * LETTER.0 + GAP),
                 inner.size.1 + 3.0 * LETTER.1,
@@ -154,10 +154,8 @@ fn row(system: &System, member: Component, shared: Option<&System>, depth: usize
 }
 
 fn list(system: &System, shared: Option<&System>, depth: usize) -> Shape {
-    let (shared, table) = (
-        shared.or(system.sharing.as_ref().map(|sharing| &*sharing.system)),
-        &system.table,
-    );
+    let shared = shared.or(system.sharing.as_ref().map(|sharing| &*sharing.system));
+    let table = &system.table;
     let runs = table.runs(table.cells()).take(MOST_ROWS);
     let is_series: bool = matches!(
         system.kind,
@@ -198,11 +196,10 @@ fn list(system: &System, shared: Option<&System>, depth: usize) -> Shape {
         (table.row_count() > MOST_ROWS)
             .then(|| boxed(&[format!("{} more", table.row_count() - MOST_ROWS)], false)),
     );
-    let (largest, sum) = (
-        |axis: fn(&Shape) -> f64| rows.iter().map(axis).fold(0.0, f64::max),
-        |axis: fn(&Shape) -> f64| rows.iter().map(|row| axis(row) + GAP).sum::<f64>(),
-    );
-    let (mut svg, mut offset) = (String::new(), 0.0);
+    let largest = |axis: fn(&Shape) -> f64| rows.iter().map(axis).fold(0.0, f64::max);
+    let sum = |axis: fn(&Shape) -> f64| rows.iter().map(|row| axis(row) + GAP).sum::<f64>();
+    let mut svg = String::new();
+    let mut offset = 0.0;
     if is_series {
         let size = (sum(|row| row.size.0) + GAP, largest(|row| row.size.1));
         for row in &rows {
@@ -222,11 +219,9 @@ fn list(system: &System, shared: Option<&System>, depth: usize) -> Shape {
         sum(|row| row.size.1) + 2.0 * GAP,
     );
     for row in &rows {
-        let (left, middle, level) = (
-            (size.0 - row.size.0) / 2.0,
-            size.1 / 2.0,
-            offset + (row.size.1 + GAP) / 2.0,
-        );
+        let left = (size.0 - row.size.0) / 2.0;
+        let middle = size.1 / 2.0;
+        let level = offset + (row.size.1 + GAP) / 2.0;
         let branch = |from: f64, bend: f64, to: f64| {
             wire(format!(
                 "M{from:.1} {middle:.1}H{bend:.1}V{level:.1}H{to:.1}"

@@ -19,7 +19,8 @@ pub fn map(network: &System, root: &Node) -> Option<String> {
     let graph: &Graph = network
         .as_graph()
         .filter(|graph| graph.nodes.len() <= MOST_NODES)?;
-    let (scope, rows) = (Scope::read(root, &[]).ok()?, NODES.of(root.get("system")));
+    let scope = Scope::read(root, &[]).ok()?;
+    let rows = NODES.of(root.get("system"));
     let mut places: Vec<Option<Point>> = rows
         .iter()
         .map(|row| read_node(row, &scope).ok()?.2)
@@ -60,10 +61,8 @@ pub fn map(network: &System, root: &Node) -> Option<String> {
         .zip(layout.labels(&wanted, 0, &[]))
         .filter_map(|(wanted, cell)| Some((wanted, cell?)))
     {
-        let (own, middle) = (
-            layout.nodes[node],
-            f64::from(x) + (width as f64 - 1.0) / 2.0,
-        );
+        let own = layout.nodes[node];
+        let middle = f64::from(x) + (width as f64 - 1.0) / 2.0;
         let (anchor, column) = match (own.1 == y, x > own.0) {
             (true, true) => ("start", f64::from(x) + 0.1),
             (true, false) => ("end", f64::from(x) + width as f64 - 1.1),

@@ -11,10 +11,12 @@ const PITCH: Point = (130.0, 80.0);
 
 /// `network` is the strip written out, which has its nodes and its edges in the order of the cells.
 pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
-    let (graph, rails) = (network.as_graph()?, strip.node_slots());
+    let graph = network.as_graph()?;
+    let rails = strip.node_slots();
     let pitch = PITCH.0.min(WIDTH / cells.saturating_sub(1).max(1) as f64);
     let length = pitch * cells.saturating_sub(1) as f64;
-    let (mut nodes, mut names) = (Vec::new(), Vec::new());
+    let mut nodes = Vec::new();
+    let mut names = Vec::new();
     for cell in 0..cells {
         for (index, slot) in strip
             .slots
@@ -70,7 +72,8 @@ pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
 
 /// Its ends, and between them the point at which it is named.
 fn course(from: Point, to: Point) -> Vec<Point> {
-    let (across, down) = (to.0 - from.0, to.1 - from.1);
+    let across = to.0 - from.0;
+    let down = to.1 - from.1;
     // Two that cross would meet in the middle, and one within a cell must pass the nodes between.
     let share = if across != 0.0 && down != 0.0 {
         0.7

@@ -86,7 +86,8 @@ impl Layout {
         kept.chain(signs)
             .for_each(|&cell| grid.set(cell, Ground::Taken));
         let place = |(rank, &(node, width)): (usize, &(usize, usize))| {
-            let (node @ (x, y), width) = (self.nodes[node], width.min(self.size.0 + 1) as i32);
+            let node @ (x, y) = self.nodes[node];
+            let width = width.min(self.size.0 + 1) as i32;
             let beside = [(x + 1, y), (x - width, y)];
             let over = [x - width / 2, x, x + 1 - width, x + 1, x - width]
                 .into_iter()

@@ -56,7 +56,8 @@ fn point_of((x, y): Cell) -> Point {
 
 /// The point halfway along a link's course.
 pub fn middle(course: &[Point]) -> Point {
-    let (before, after) = (course[(course.len() - 1) / 2], course[course.len() / 2]);
+    let before = course[(course.len() - 1) / 2];
+    let after = course[course.len() / 2];
     (before.0.midpoint(after.0), before.1.midpoint(after.1))
 }
 
@@ -64,17 +65,20 @@ pub fn middle(course: &[Point]) -> Point {
 pub fn trace(course: &[Point], size: (usize, usize), per_cell: Point) -> Vec<Point> {
     let mut points = Vec::new();
     for piece in course.windows(2) {
-        let (from, (across, down)) = (piece[0], (piece[1].0 - piece[0].0, piece[1].1 - piece[0].1));
+        let from = piece[0];
+        let (across, down) = (piece[1].0 - piece[0].0, piece[1].1 - piece[0].1);
         let steps = (across.abs() * per_cell.0)
             .max(down.abs() * per_cell.1)
             .ceil()
             .max(1.0);
-        let (mut first, mut last) = (0.0, steps);
+        let mut first = 0.0;
+        let mut last = steps;
         for (start, change, cells) in [(from.0, across, size.0), (from.1, down, size.1)] {
             if change != 0.0 {
                 let [one, other] =
                     [-0.5, cells as f64 - 0.5].map(|edge| (edge - start) / change * steps);
-                (first, last) = (one.min(other).max(first), one.max(other).min(last));
+                first = one.min(other).max(first);
+                last = one.max(other).min(last);
             }
         }
         let shares = (first.ceil() as i64..=last.floor() as i64).map(|step| step as f64 / steps);

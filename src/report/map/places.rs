@@ -82,7 +82,8 @@ impl Atlas {
         }
         let along = |axis: fn(Point) -> f64, pan: i32| {
             let scale = Some(axis(scale) * lens.magnification()).filter(|scale| scale.is_finite());
-            let (scale, room) = (scale.unwrap_or(0.0), axis(room));
+            let scale = scale.unwrap_or(0.0);
+            let room = axis(room);
             let length = axis(self.extent) * scale;
             let places = followed.iter().map(|&node| axis(self.points[node]) * scale);
             let span = places.fold(None, |span: Option<Point>, at| {
@@ -95,10 +96,8 @@ impl Atlas {
             };
             (scale, start(length, room, centre, pan))
         };
-        let (across, down) = (
-            along(|point| point.0, lens.pan.0),
-            along(|point| point.1, lens.pan.1),
-        );
+        let across = along(|point| point.0, lens.pan.0);
+        let down = along(|point| point.1, lens.pan.1);
         let place = |&(x, y): &Point| (x * across.0 - across.1, y * down.0 - down.1);
         self.points.iter().map(place).collect()
     }
@@ -163,7 +162,8 @@ fn fill_in(places: &mut [Option<Point>], neighbours: &[Vec<usize>]) {
     let mut order: Vec<usize> = (0..places.len())
         .filter(|&node| places[node].is_some())
         .collect();
-    let (given, mut next) = (order.len(), 0);
+    let given = order.len();
+    let mut next = 0;
     while let Some(&node) = order.get(next) {
         for &other in &neighbours[node] {
             if places[other].is_none() {
@@ -196,7 +196,8 @@ fn fill_in(places: &mut [Option<Point>], neighbours: &[Vec<usize>]) {
 }
 
 fn layered(first: usize, neighbours: &[Vec<usize>]) -> Vec<Option<Point>> {
-    let (mut places, mut column) = (vec![None; neighbours.len()], 0.0);
+    let mut places = vec![None; neighbours.len()];
+    let mut column = 0.0;
     for start in (first..neighbours.len()).chain(0..first.min(neighbours.len())) {
         let mut layer = Vec::from_iter(places[start].is_none().then_some(start));
         while !layer.is_empty() {
@@ -211,7 +212,8 @@ fn layered(first: usize, neighbours: &[Vec<usize>]) -> Vec<Option<Point>> {
             next.retain(|&node| {
                 places[node].is_none() && places[node].replace((column, 0.0)).is_none()
             });
-            (layer, column) = (next, column + 1.0);
+            layer = next;
+            column += 1.0;
         }
     }
     places

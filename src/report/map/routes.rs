@@ -25,7 +25,8 @@ fn in_columns(cell: Cell) -> Point {
 
 impl Chord {
     fn new(from: Cell, to: Cell) -> Chord {
-        let (from, to) = (in_columns(from), in_columns(to));
+        let from = in_columns(from);
+        let to = in_columns(to);
         let length = (to.0 - from.0).hypot(to.1 - from.1).max(f64::MIN_POSITIVE);
         Chord {
             from,
@@ -36,16 +37,19 @@ impl Chord {
 
     /// What share of the way along a node lies, and how far aside.
     fn locate(&self, node: Cell) -> Point {
-        let ((x, y), (across, down)) = (in_columns(node), self.direction);
-        let (x, y) = (x - self.from.0, y - self.from.1);
+        let (x, y) = in_columns(node);
+        let (across, down) = self.direction;
+        let x = x - self.from.0;
+        let y = y - self.from.1;
         ((x * across + y * down) / self.length, y * across - x * down)
     }
 
     fn arc(&self, height: f64) -> Vec<Point> {
         let point = |piece: usize| {
             let share = piece as f64 / PIECES as f64;
-            let (along, aside, (across, down)) =
-                (share * self.length, rise(height, share), self.direction);
+            let along = share * self.length;
+            let aside = rise(height, share);
+            let (across, down) = self.direction;
             (
                 self.from.0 + along * across - aside * down,
                 (self.from.1 + along * down + aside * across) / ASPECT,
@@ -75,7 +79,8 @@ pub fn courses(nodes: &[Cell], links: &[(usize, usize)], size: (usize, usize)) -
     let mut used: FxHashMap<(Cell, Cell), Vec<i32>> = FxHashMap::default();
     let course = |&(from, to): &(usize, usize)| {
         let (from, to) = (nodes[from].min(nodes[to]), nodes[from].max(nodes[to]));
-        let (chord, parallel) = (Chord::new(from, to), used.entry((from, to)).or_default());
+        let chord = Chord::new(from, to);
+        let parallel = used.entry((from, to)).or_default();
         let [first, last] = [from.0 - reach as i32, to.0 + reach as i32]
             .map(|x| in_sight.partition_point(|node| node.0 < x));
         let others = in_sight[first..last]

@@ -21,7 +21,8 @@ fn a_square_on_the_ground_is_square_in_any_pane_and_across_the_date_line() {
         let east = (west + 2.0 + 180.0) % 360.0 - 180.0;
         for size in [(100, 11), (21, 50)] {
             let seen = atlas(&[(west, 60.5), (east, 59.5)], true).seen(size, Lens::default(), &[]);
-            let (across, down) = (seen[1].0 - seen[0].0, seen[1].1 - seen[0].1);
+            let across = seen[1].0 - seen[0].0;
+            let down = seen[1].1 - seen[0].1;
             assert!(
                 (across - 20.0).abs() < 1e-9 && (down - 10.0).abs() < 1e-9,
                 "{seen:?}"
@@ -32,7 +33,8 @@ fn a_square_on_the_ground_is_square_in_any_pane_and_across_the_date_line() {
 
 #[test]
 fn a_link_goes_round_a_node_and_parallel_links_part() {
-    let (size, points) = ((41, 9), [(0.0, 4.0), (20.0, 4.0), (40.0, 4.0)]);
+    let size = (41, 9);
+    let points = [(0.0, 4.0), (20.0, 4.0), (40.0, 4.0)];
     let layout = Layout::new(size, &points, &[(0, 1), (1, 2), (0, 2), (1, 0)]);
     assert_eq!(layout.links[0].len(), 2);
     assert!(!cells(&layout.links[2], size).contains(&(20, 4)));

@@ -168,7 +168,8 @@ impl<'a> PartReader<'a> {
 
     /// As [`PartReader::part`], for a recipe that no other part has.
     pub fn unique_part(&mut self, recipe: Recipe) -> Result<Filling> {
-        let (own, defaults) = (recipe.own.clone(), recipe.defaults);
+        let own = recipe.own.clone();
+        let defaults = recipe.defaults;
         if let Some(Reference::Shared(name)) = own.reference_in(&self.defaults.specs[defaults]) {
             let itself = self.shared_part(name).within(SHARED.key)?;
             return Ok(Filling {
@@ -190,7 +191,8 @@ impl<'a> PartReader<'a> {
         beta: Exact,
         row: usize,
     ) -> Result<Filling> {
-        let (own, defaults) = (recipe.own.clone(), recipe.defaults);
+        let own = recipe.own.clone();
+        let defaults = recipe.defaults;
         if own.reference_in(&self.defaults.specs[defaults]).is_some() {
             let cause = "only a part with figures can be split; give this row `needs` instead";
             return Err(Error::new(cause).within(BETA.key));
@@ -205,10 +207,8 @@ impl<'a> PartReader<'a> {
                 ..recipe
             })?
             .part;
-        let (first_cell, commons) = (
-            self.table.cells(),
-            &mut Arc::make_mut(&mut self.table.lists).commons,
-        );
+        let first_cell = self.table.cells();
+        let commons = &mut Arc::make_mut(&mut self.table.lists).commons;
         commons.push(Common {
             part,
             row,

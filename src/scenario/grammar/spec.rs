@@ -186,7 +186,8 @@ impl Spec {
             }
             spec.set(figure, value, scope).within(figure.key())?;
         }
-        let (block, shared) = (found[FIGURES], found[FIGURES + 1]);
+        let block = found[FIGURES];
+        let shared = found[FIGURES + 1];
         spec.reference = match (block, shared, keys.into_iter().flatten().next()) {
             (None, None, _) => None,
             (Some(_), Some(_), _) => {
@@ -228,7 +229,8 @@ impl Spec {
 
     #[inline]
     fn set(&mut self, figure: Figure, value: &Node, scope: &Scope) -> Result<()> {
-        let (text, aspect) = (mapping::text(value)?, figure.aspect() as usize);
+        let text = mapping::text(value)?;
+        let aspect = figure.aspect() as usize;
         self.given[aspect] =
             Some(figure.measure(scope.figure(text, figure.dimension())?, scope.unit)?);
         self.params[aspect] = scope.param_in(text).map(|index| (figure, index as u32));

@@ -176,7 +176,8 @@ impl Column {
 }
 
 fn describe(table: &Table) -> Vec<String> {
-    let (noun, used) = (table.subject.noun(), table.body().count());
+    let noun = table.subject.noun();
+    let used = table.body().count();
     let mut lines = Vec::new();
     if !table.is_of_graph {
         let header = table

@@ -101,7 +101,8 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
         let meaning = recognise(&header);
         let unit = match (told, meaning) {
             (Some(choice), meaning) => {
-                (column.role, column.sureness) = (choice.role, Sureness::Told);
+                column.role = choice.role;
+                column.sureness = Sureness::Told;
                 let bracketed = header
                     .find(['(', '['])
                     .map(|start| header[start..].to_string());
@@ -111,7 +112,8 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
                 own.map(|own| own.unit).or(bracketed).unwrap_or_default()
             }
             (None, Some(meaning)) => {
-                (column.role, column.sureness) = (meaning.role, meaning.sureness);
+                column.role = meaning.role;
+                column.sureness = meaning.sureness;
                 column.rank = meaning.rank;
                 meaning.unit
             }

@@ -84,7 +84,8 @@ fn quoting(raw: &str, delimiter: char, width: usize) -> Quoting {
 
 /// A line of words, which quotes may join and a `#` ends.
 fn spaced((line, text): (usize, &str)) -> Row {
-    let (mut row, mut rest) = (Row::on_line(line), trimmed(text));
+    let mut row = Row::on_line(line);
+    let mut rest = trimmed(text);
     let is_gap = |letter: char| matches!(letter, ' ' | '\t');
     while !rest.is_empty() && (row.width == 0 || !rest.starts_with('#')) {
         // A comment sign stays with its first word, so that a header behind one keeps its columns.

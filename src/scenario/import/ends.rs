@@ -45,8 +45,10 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
             .find(is_end)
             .filter(|_| is_open[end])
         {
-            (column.role, column.sureness) = (role, Sureness::Named);
-            (column.unit, column.source) = (None, Source::Cells);
+            column.role = role;
+            column.sureness = Sureness::Named;
+            column.unit = None;
+            column.source = Source::Cells;
         }
     }
     if table.with_role(Role::From).is_some() && table.with_role(Role::To).is_some() {

@@ -26,7 +26,8 @@ struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
-        (self.rest, self.line) = (rest, self.line + taken.matches('\n').count());
+        self.rest = rest;
+        self.line += taken.matches('\n').count();
         taken
     }
 
@@ -165,7 +166,8 @@ pub fn read(text: &str, options: &Options, account: &mut Account) -> Result<Grap
                 }
             }
             ("edge", Value::List(pairs)) => {
-                let (own, ends) = (attributes(pairs), ["source", "target"]);
+                let own = attributes(pairs);
+                let ends = ["source", "target"];
                 graph.add_link(
                     ends.map(|end| value_of(&own, end)),
                     *line,

@@ -165,7 +165,8 @@ fn leave_out_groups([links, nodes]: &mut [Table; 2], groups: &[usize], account: 
 
 /// A graph's format fixes its ends and its names, whatever a sheet's header of those words would be.
 fn fix_roles(table: &mut Table) {
-    let (is_links, width) = (table.subject == Subject::Links, table.columns.len());
+    let is_links = table.subject == Subject::Links;
+    let width = table.columns.len();
     for column in table.columns.iter_mut().filter(|column| !column.is_told()) {
         (column.role, column.rank) = match column.header.to_lowercase().as_str() {
             "source" if is_links => (Role::From, 0),
@@ -238,7 +239,9 @@ fn read_rows(
     options: &Options,
     account: &mut Account,
 ) -> Result<Vec<(usize, Node)>> {
-    let (mut reader, mut rows, mut zeroed) = (Reader::new(table, options), Vec::new(), Vec::new());
+    let mut reader = Reader::new(table, options);
+    let mut rows = Vec::new();
+    let mut zeroed = Vec::new();
     for (at, row) in table.body() {
         let title = || match table.subject {
             Subject::Links => format!("link {} to {}", row.text(0), row.text(1)),

@@ -75,7 +75,8 @@ impl<'a> Keys<'a> {
         element: Node<'a, '_>,
         allowance: &mut Allowance,
     ) -> Result<Pairs<'a>> {
-        let (mut pairs, tag) = (self.data(element), element.tag_name().name());
+        let mut pairs = self.data(element);
+        let tag = element.tag_name().name();
         let own = pairs.len();
         for &(scope, name, value) in &self.defaults {
             allowance.spend(1, value)?;
@@ -119,8 +120,9 @@ pub fn read(document: &Document, options: &Options, account: &mut Account) -> Re
         .iter()
         .map(|graph| title(*graph).or(graph.attribute("id")));
     let top = graphs[account.choose_graph(titles, options.sheet.as_deref())?];
-    let (mut graph, mut lines, mut allowance) =
-        (Graph::default(), Lines::new(document), Allowance::default());
+    let mut graph = Graph::default();
+    let mut lines = Lines::new(document);
+    let mut allowance = Allowance::default();
     graph.name = title(top).map(String::from);
     for element in top.descendants() {
         let attribute = |name: &str| element.attribute(name).unwrap_or_default();

@@ -87,7 +87,8 @@ impl Row {
 
     pub fn push(&mut self, column: usize, text: &str, is_number: bool) {
         self.width = self.width.max(column + 1);
-        let (column, text) = (column as u32, trimmed(text));
+        let column = column as u32;
+        let text = trimmed(text);
         if !text.is_empty() {
             self.cells.push(Cell {
                 column,

@@ -25,7 +25,9 @@ impl Heading {
     /// `None` unless it names a figure or the two ends of a link, or a column that the user does.
     fn of(row: &Row, options: &Options) -> Option<Heading> {
         let texts: Vec<(usize, &str)> = row.texts().collect();
-        let (mut known, mut figures, mut is_told) = (0, Vec::new(), false);
+        let mut known = 0;
+        let mut figures = Vec::new();
+        let mut is_told = false;
         for &(index, text) in &texts {
             let is_named = |name: &str| name.parse::<usize>().is_err() && is_called(text, name);
             let told = options
@@ -72,7 +74,8 @@ impl Heading {
 
 /// Whether the user may mean this header by that name, which may lack the header's unit.
 pub fn is_called(header: &str, name: &str) -> bool {
-    let (header, name) = (as_seen(header).to_lowercase(), as_seen(name).to_lowercase());
+    let header = as_seen(header).to_lowercase();
+    let name = as_seen(name).to_lowercase();
     let stem = header.split(['(', '[']).next().unwrap_or_default();
     !name.is_empty() && (header == name || stem.trim() == name)
 }
@@ -258,7 +261,8 @@ pub fn tables(
             ..Table::default()
         }]);
     };
-    let (headers, mut tables) = (other_headers(&rows, main, options), Vec::new());
+    let headers = other_headers(&rows, main, options);
+    let mut tables = Vec::new();
     for (number, &header) in headers.iter().enumerate().rev() {
         let is_title = |row: &&Row| row.cells.len() == 1 && !row.has_numbers();
         let start = match number.checked_sub(1) {

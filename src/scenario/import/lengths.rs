@@ -14,8 +14,8 @@ const USUAL_AVAILABILITY: &str = "0.999";
 const USUAL_REPAIR: &str = "12 h";
 
 pub fn great_circle_km(one: [f64; 2], other: [f64; 2]) -> f64 {
-    let ([east_1, north_1], [east_2, north_2]) =
-        (one.map(f64::to_radians), other.map(f64::to_radians));
+    let [east_1, north_1] = one.map(f64::to_radians);
+    let [east_2, north_2] = other.map(f64::to_radians);
     let haversine = |angle: f64| (angle / 2.0).sin().powi(2);
     let chord =
         haversine(north_2 - north_1) + north_1.cos() * north_2.cos() * haversine(east_2 - east_1);
@@ -121,7 +121,8 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
 /// After a change of `cuts`, the system with the default edge that an import would give it, and a
 /// note. `None` if the default edge is not an import's, or no link takes it.
 pub fn follow_cuts(before: &Node, system: &Node) -> Option<(Node, String)> {
-    let (edges, cuts) = (system.get("edges"), system.get("cuts"));
+    let edges = system.get("edges");
+    let cuts = system.get("cuts");
     let takes_default = |edge: &Node| edge.get("km").is_null() && !describes(edge);
     if before.get("cuts") == cuts || !edges.iter().any(takes_default) {
         return None;

@@ -22,7 +22,8 @@ pub struct Marks {
 impl Marks {
     /// Gives a merged cell of the body to each row that it spans.
     pub fn spread(&self, table: &mut Table, account: &mut Account) -> Result<()> {
-        let (mut allowance, mut filled) = (Allowance::default(), Vec::new());
+        let mut allowance = Allowance::default();
+        let mut filled = Vec::new();
         for (column, lines) in &self.merged {
             let [first, end] = [lines.start, lines.end]
                 .map(|line| table.rows.partition_point(|row| row.line < line));

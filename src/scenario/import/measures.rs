@@ -130,7 +130,9 @@ pub fn find_unit_columns(table: &mut Table) {
         let holds_units = units.count() * 2 >= values.len().max(1);
         let column = &mut table.columns[at];
         if holds_units {
-            (column.role, column.unit, column.source) = (Role::Unit, None, Source::Cells);
+            column.role = Role::Unit;
+            column.unit = None;
+            column.source = Source::Cells;
         } else if column.role == Role::Unit {
             column.role = Role::Ignore;
         }
@@ -143,7 +145,8 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
         .filter(|at| table.columns[*at].role == Role::Unit)
         .collect();
     for at in givers.into_iter().take(32) {
-        let (giver, columns) = (&table.columns[at], &table.columns);
+        let giver = &table.columns[at];
+        let columns = &table.columns;
         let fits = |other: &usize| {
             let mut units = table.values(giver.index).take(100);
             is_open(&columns[*other])
@@ -277,7 +280,8 @@ fn settle_one(
     options: &Options,
     account: &mut Account,
 ) -> std::result::Result<(), (usize, String)> {
-    let (role, offered) = (column.role, Unit::offered(column.role));
+    let role = column.role;
+    let offered = Unit::offered(column.role);
     let option = |column: &Column, unit: &str| column.option(&format!("{}:{unit}", role.key()));
     let another = match role {
         Role::Figure(Figure::Mttf | Figure::Mtbf) => "y",
@@ -312,13 +316,15 @@ fn settle_one(
                     quoted(&row.joined()),
                     option(column, offered[0])
                 ));
-                (column.unit, column.source) = (Some(unit), Source::Title(row.line));
+                column.unit = Some(unit);
+                column.source = Source::Title(row.line);
             } else if offered.len() > 2 {
                 let time = options.pasted_into.unwrap_or_default().symbol();
                 let usual = [time, &format!("1/{time}"), offered[0]]
                     .into_iter()
                     .find_map(|unit| Unit::parse(unit, role));
-                (column.unit, column.source) = (usual, Source::Assumed);
+                column.unit = usual;
+                column.source = Source::Assumed;
                 // A bare time is in the model's unit, as in its own cells.
                 if options.pasted_into.is_some() && Unit::parse(time, role).is_some() {
                     return Ok(());
@@ -341,7 +347,8 @@ fn settle_one(
                 column.title(),
                 option(column, "h")
             );
-            (column.unit, column.source) = (None, Source::Unknown("min".into()));
+            column.unit = None;
+            column.source = Source::Unknown("min".into());
             return Err((column.index, cause));
         }
         _ if role == Role::Figure(Figure::P)
@@ -371,7 +378,8 @@ fn settle_one(
                 column.title(),
                 option(column, "%")
             ));
-            (column.unit, column.source) = (Unit::parse("fraction", role), Source::Assumed);
+            column.unit = Unit::parse("fraction", role);
+            column.source = Source::Assumed;
         }
         _ => {}
     }

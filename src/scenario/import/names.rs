@@ -55,7 +55,8 @@ impl<'a> Islands<'a> {
     }
 
     pub fn join(&mut self, [one, other]: [&'a str; 2]) {
-        let (one, other) = (self.of(one), self.of(other));
+        let one = self.of(one);
+        let other = self.of(other);
         self.parents[one.max(other)] = one.min(other);
     }
 
@@ -85,7 +86,8 @@ pub struct Linkage {
 
 impl Linkage {
     pub fn of<'a>(pairs: impl Iterator<Item = [&'a str; 2]>) -> Linkage {
-        let (mut islands, mut sides) = (Islands::default(), FxHashMap::<&str, u8>::default());
+        let mut islands = Islands::default();
+        let mut sides = FxHashMap::<&str, u8>::default();
         let mut has_loops = false;
         for pair in pairs {
             islands.join(pair);

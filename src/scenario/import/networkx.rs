@@ -115,10 +115,8 @@ pub fn read_json(json: &str, account: &mut Account) -> Result<Option<Graph>> {
         graph.add_node(id, 0, borrowed(&pairs));
     }
     for link in links.iter() {
-        let ([from, to], pairs) = (
-            ends(link),
-            attributes(link, &["source", "target", "from", "to"], PLANE),
-        );
+        let pairs = attributes(link, &["source", "target", "from", "to"], PLANE);
+        let [from, to] = ends(link);
         graph.add_link([&from, &to], 0, borrowed(&pairs));
     }
     Ok(Some(graph))
@@ -153,7 +151,8 @@ fn first_of<'a>(element: &'a Node, keys: &[&str]) -> Cow<'a, str> {
 
 /// Lines such as `a b {'km': 12}`.
 pub fn read_edge_list(list: &str) -> Result<Graph> {
-    let (mut graph, mut seen) = (Graph::default(), FxHashSet::default());
+    let mut graph = Graph::default();
+    let mut seen = FxHashSet::default();
     for (line, content) in (1..).zip(list.lines().map(str::trim)) {
         if content.is_empty() || content.starts_with('#') {
             continue;

@@ -53,7 +53,8 @@ impl DecimalMark {
 
     /// The number with a decimal point, if it makes sense with this mark.
     fn read(self, cell: &str) -> Option<String> {
-        let ((number, rest), (decimal, group)) = (split(cell), self.signs());
+        let (number, rest) = split(cell);
+        let (decimal, group) = self.signs();
         let (whole, places) = number
             .split_once(decimal)
             .map_or((number.as_str(), None), |(whole, places)| {
@@ -76,16 +77,13 @@ impl DecimalMark {
 
     /// The mark that some of the cells need, if none needs the other.
     pub fn detect<'a>(cells: impl Iterator<Item = &'a str>) -> Option<DecimalMark> {
-        let (mut point, mut comma) = (false, false);
+        let mut point = false;
+        let mut comma = false;
         for cell in cells.filter(|cell| cell.contains(['.', ','])) {
-            let (as_point, as_comma) = (
-                DecimalMark::Point.read(cell).is_some(),
-                DecimalMark::Comma.read(cell).is_some(),
-            );
-            (point, comma) = (
-                point || (as_point && !as_comma),
-                comma || (as_comma && !as_point),
-            );
+            let as_point = DecimalMark::Point.read(cell).is_some();
+            let as_comma = DecimalMark::Comma.read(cell).is_some();
+            point = point || (as_point && !as_comma);
+            comma = comma || (as_comma && !as_point);
         }
         (point != comma).then_some(if point {
             DecimalMark::Point

@@ -33,7 +33,8 @@ fn seconds(text: &str) -> Option<f64> {
     let mut total = days * 86_400.0;
     for (sign, size) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
         if let Some((count, after)) = rest.split_once(sign) {
-            (total, rest) = (total + size * count.parse::<f64>().ok()?, after);
+            total += size * count.parse::<f64>().ok()?;
+            rest = after;
         }
     }
     Some(total)
@@ -58,15 +59,22 @@ fn number(cell: &BytesStart, shown: &str) -> Option<String> {
 /// Each sheet's name, rows and marks.
 pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
+    let mut reader = quick_xml::Reader::from_reader(content);
+    let mut buffer = Vec::new();
     reader.config_mut().expand_empty_elements = true;
-    let (mut sheets, mut allowance): (Vec<(String, Vec<Row>, Marks)>, _) =
-        (Vec::new(), Allowance::default());
-    let (mut row, mut row_repeats, mut cell, mut shown) = (Row::on_line(1), 1, None, String::new());
-    let (mut style, mut struck_styles) = (None, FxHashSet::default());
-    let (mut is_hidden, mut is_struck) = (false, false);
+    let mut sheets: Vec<(String, Vec<Row>, Marks)> = Vec::new();
+    let mut allowance = Allowance::default();
+    let mut row = Row::on_line(1);
+    let mut row_repeats = 1;
+    let mut cell = None;
+    let mut shown = String::new();
+    let mut style = None;
+    let mut struck_styles = FxHashSet::default();
+    let mut is_hidden = false;
+    let mut is_struck = false;
     // How many elements are open, and how many were when a comment or a drawing began.
-    let (mut depth, mut aside) = (0usize, None);
+    let mut depth = 0usize;
+    let mut aside = None;
     loop {
         buffer.clear();
         match reader.read_event_into(&mut buffer).map_err(damaged)? {
@@ -91,8 +99,8 @@ pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
                     }
                     "table-row" => {
                         row_repeats = repeats(&element, "number-rows-repeated");
-                        (is_hidden, is_struck) =
-                            (is_other_than(&element, "visibility", "visible"), false);
+                        is_hidden = is_other_than(&element, "visibility", "visible");
+                        is_struck = false;
                     }
                     "table-cell" | "covered-table-cell" => {
                         (cell, shown) = (Some(element.into_owned()), String::new())
@@ -109,10 +117,8 @@ pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
                         let Some(cell) = cell.take() else {
                             bail!("this is no spreadsheet; give an .ods or .xlsx workbook")
                         };
-                        let (copies, number) = (
-                            repeats(&cell, "number-columns-repeated"),
-                            number(&cell, shown.trim()),
-                        );
+                        let copies = repeats(&cell, "number-columns-repeated");
+                        let number = number(&cell, shown.trim());
                         let text = match number.as_deref().unwrap_or(shown.trim()) {
                             "" if shown.is_empty() && attribute(&cell, "formula").is_some() => {
                                 UNCOMPUTED
@@ -137,8 +143,8 @@ pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
                     }
                     "table-row" => {
                         let next = Row::on_line(row.line + row_repeats);
-                        let (lines, done) =
-                            (row.line..next.line, std::mem::replace(&mut row, next));
+                        let lines = row.line..next.line;
+                        let done = std::mem::replace(&mut row, next);
                         if let Some((_, rows, marks)) =
                             sheets.last_mut().filter(|_| !done.cells.is_empty())
                         {

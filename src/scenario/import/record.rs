@@ -59,10 +59,8 @@ impl Rough {
     }
 
     fn implied(&self, usual_mu: Option<f64>) -> Option<f64> {
-        let (lambda, mu) = (
-            self.lambda?,
-            self.mu.or(usual_mu.filter(|_| self.p.is_none()))?,
-        );
+        let lambda = self.lambda?;
+        let mu = self.mu.or(usual_mu.filter(|_| self.p.is_none()))?;
         (mu > 0.0).then(|| mu / (lambda + mu))
     }
 
@@ -152,10 +150,8 @@ impl<'a> Reader<'a> {
                 _ if cell.is_placeholder() => {}
                 Role::Needs => needs.extend(names_in(&cell.text)),
                 role if Role::SHARES.contains(&role) => {
-                    let (text, is_percent) = (
-                        self.plain(column, cell, account)?,
-                        column.header.contains('%'),
-                    );
+                    let text = self.plain(column, cell, account)?;
+                    let is_percent = column.header.contains('%');
                     let sign = if is_percent && !text.ends_with('%') {
                         "%"
                     } else {
@@ -248,10 +244,8 @@ impl<'a> Reader<'a> {
         }
         if dimension == Dimension::Time && cell.text.contains(':') {
             let header = column.header.to_lowercase();
-            let (names_hours, names_seconds) = (
-                header.contains("h:m"),
-                header.contains("m:s") || header.contains("min:s"),
-            );
+            let names_hours = header.contains("h:m");
+            let names_seconds = header.contains("m:s") || header.contains("min:s");
             if let Some(time) = clock_time(&cell.text, names_hours || !names_seconds) {
                 let is_guess = cell.text.matches(':').count() == 1 && names_hours == names_seconds;
                 self.short_clocks.extend(is_guess.then_some(row));
@@ -353,7 +347,8 @@ impl<'a> Reader<'a> {
             // A spreadsheet's own arithmetic is good to some 15 digits.
             if (p - implied).abs() < rough.last_digit.max(1e-14) && implied > 0.5 {
                 self.cut_off.push(row);
-                (spec, fields) = (read(&rates), rates);
+                spec = read(&rates);
+                fields = rates;
             } else if let (Err(error), Ok(_)) = (&spec, read(&rates)) {
                 let is_it = |column: &&Column| {
                     column.role.aspect() == Some(Aspect::Availability)

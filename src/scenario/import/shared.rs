@@ -17,7 +17,8 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
     let rows = ["components", "edges", "nodes"]
         .into_iter()
         .flat_map(|list| system.get(list).iter());
-    let (mut names, mut seen) = (Vec::new(), FxHashMap::default());
+    let mut names = Vec::new();
+    let mut seen = FxHashMap::default();
     let defined = Names::new(options.defined.keys());
     for name in rows
         .flat_map(|row| row.get("needs").iter())
@@ -65,7 +66,8 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
     for giver in (0..figures.len()).map(Some).chain([None]) {
         let own = names.iter().zip(&givers).filter(|(_, own)| **own == giver);
         let own: Vec<&str> = own.map(|(name, _)| *name).collect();
-        let (count, which) = (counted(own.len(), "shared part"), listed(&own, 12));
+        let count = counted(own.len(), "shared part");
+        let which = listed(&own, 12);
         let got = emit::inline(&of(giver));
         match (own.first(), giver) {
             (None, _) => {}

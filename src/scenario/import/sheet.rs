@@ -147,7 +147,8 @@ fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Resu
         .map(|(at, _)| &table.rows[*at])
         .filter(|row| row.cells.len() > 1)
         .collect();
-    let (mut reader, mut scratch) = (Reader::new(table, options), Account::default());
+    let mut reader = Reader::new(table, options);
+    let mut scratch = Account::default();
     let mut readable = titles.iter().filter(|row| {
         let fields = reader.fields(row, &mut scratch);
         fields.is_ok_and(|fields| match table.subject {
@@ -235,9 +236,12 @@ fn read_rows(
     options: &Options,
     account: &mut Account,
 ) -> Result<Vec<(usize, Node)>> {
-    let (mut rows, mut left_out) = (Vec::new(), Vec::new());
-    let (mut reader, defaults) = (Reader::new(table, options), repair(options));
-    let (mut totals, mut previous) = (Totals::default(), table.head.end);
+    let mut rows = Vec::new();
+    let mut left_out = Vec::new();
+    let mut reader = Reader::new(table, options);
+    let defaults = repair(options);
+    let mut totals = Totals::default();
+    let mut previous = table.head.end;
     let last = table.body().next_back().map(|(at, _)| at);
     let read_all = || {
         for (at, row) in table.body() {
@@ -359,7 +363,8 @@ fn check_width(table: &Table, row: &Row) -> Result<()> {
 }
 
 fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Result<Topology> {
-    let (mut topology, mut sites) = (Topology::default(), FxHashMap::default());
+    let mut topology = Topology::default();
+    let mut sites = FxHashMap::default();
     let mut merged = Vec::new();
     for (line, fields) in rows {
         let link = Link::of(&fields, line);

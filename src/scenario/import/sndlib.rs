@@ -19,8 +19,10 @@ fn axes(in_degrees: bool) -> [&'static str; 2] {
 }
 
 pub fn read_native(text: &str, account: &mut Account) -> Result<Graph> {
-    let (mut graph, mut nodes) = (Graph::default(), Vec::new());
-    let (mut section, mut depth) = (String::new(), 0usize);
+    let mut graph = Graph::default();
+    let mut nodes = Vec::new();
+    let mut section = String::new();
+    let mut depth = 0usize;
     for (line, content) in (1..).zip(text.lines()) {
         let content = content.split('#').next().unwrap_or_default();
         let content = content.replace('(', " ( ").replace(')', " ) ");
@@ -82,7 +84,8 @@ pub fn read_xml(document: &Document, account: &mut Account) -> Graph {
     let root = document.root_element();
     let in_degrees = find_all(root, "nodes")
         .any(|nodes| nodes.attribute("coordinatesType") == Some("geographical"));
-    let (mut graph, mut lines) = (Graph::default(), Lines::new(document));
+    let mut graph = Graph::default();
+    let mut lines = Lines::new(document);
     for element in root.descendants() {
         let id = element.attribute("id").unwrap_or_default();
         let texts = |names: [&'static str; 2]| names.map(|name| text_of(element, name));

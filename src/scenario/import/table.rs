@@ -80,7 +80,9 @@ impl Column {
     }
 
     pub fn ignore(&mut self, objection: impl Into<String>) {
-        (self.role, self.unit, self.source) = (Role::Ignore, None, Source::Cells);
+        self.role = Role::Ignore;
+        self.unit = None;
+        self.source = Source::Cells;
         self.objection = Some(objection.into());
     }
 

@@ -49,7 +49,8 @@ fn every_topology_format_gives_the_same_triangle() {
         // From standard input there is no extension to go by.
         for name in [name, "-"] {
             let (root, notes) = import(name, bytes, &options).unwrap();
-            let (system, doubled) = (root.get("system"), 0.99);
+            let system = root.get("system");
+            let doubled = 0.99;
             assert_close(
                 outcome(&emit::document(&root)).up,
                 doubled * 0.99 + (1.0 - doubled) * 0.81,

@@ -170,7 +170,8 @@ impl Topology {
         if kind.is_some_and(|kind| !kind.eq_ignore_ascii_case("network")) || options.k.is_some() {
             bail!("this is a topology, so --kind and --k do not apply; leave them out");
         }
-        let (mut ends, names) = (self.ends()?, self.names(account));
+        let mut ends = self.ends()?;
+        let names = self.names(account);
         if !options.keep_opposites {
             self.merge_opposites(&mut ends, account);
         }
@@ -258,12 +259,10 @@ impl Topology {
         };
         let numbers: FxHashMap<[usize; 2], usize> = proper().collect();
         let opposite = |[from, to]: [usize; 2]| numbers.get(&[to, from]).copied();
-        let (all, paired) = (
-            proper().count(),
-            proper()
-                .filter(|(pair, _)| opposite(*pair).is_some())
-                .count(),
-        );
+        let all = proper().count();
+        let paired = proper()
+            .filter(|(pair, _)| opposite(*pair).is_some())
+            .count();
         if paired == 0 || 2 * paired <= all {
             return;
         }
@@ -297,7 +296,8 @@ impl Topology {
         ));
         let mut is_kept = vec![true; ends.len()];
         for (first, second) in pairs {
-            let (own, other) = (&self.links[first].fields, &self.links[second].fields);
+            let own = &self.links[first].fields;
+            let other = &self.links[second].fields;
             let lacking = entries(other).filter(|(key, _)| own.get(key).is_null());
             self.links[first].fields = Node::map(entries(own).chain(lacking));
             is_kept[second] = false;
@@ -373,7 +373,8 @@ fn split_names(listed: &str, names: &[String]) -> Vec<Node> {
     while !pieces.is_empty() {
         let joined = |length: usize| pieces[..length].join(",").trim().to_string();
         let named = |length: usize| {
-            let (typed, seen) = (joined(length), as_seen(&joined(length)));
+            let typed = joined(length);
+            let seen = as_seen(&joined(length));
             let exact = names.iter().find(|name| **name == typed);
             let name = exact.or_else(|| names.iter().find(|name| as_seen(name) == seen));
             Some((length, name?.clone()))
@@ -394,15 +395,17 @@ pub fn largest_part(system: &Node) -> Result<Option<(Node, String)>> {
     fn name_in<'a>(row: &'a Node, key: &str) -> &'a str {
         row.as_text().or(row.get(key).as_text()).unwrap_or_default()
     }
-    let (nodes, edges, mut islands) =
-        (system.get("nodes"), system.get("edges"), Islands::default());
+    let nodes = system.get("nodes");
+    let edges = system.get("edges");
+    let mut islands = Islands::default();
     nodes
         .iter()
         .for_each(|node| _ = islands.of(name_in(node, "name")));
     edges
         .iter()
         .for_each(|edge| islands.join(["from", "to"].map(|end| name_in(edge, end))));
-    let ((largest, size), names) = (islands.largest(), islands.names.clone());
+    let (largest, size) = islands.largest();
+    let names = islands.names.clone();
     let lost: Vec<&str> = names
         .into_iter()
         .filter(|name| islands.of(name) != largest)

@@ -238,7 +238,8 @@ impl Unit {
                 _ => return None,
             },
             (Dimension::Probability, [_, Token::Word(span)]) => {
-                let ((part, parts), (whole, wholes)) = (time(word)?, time(span)?);
+                let (part, parts) = time(word)?;
+                let (whole, wholes) = time(span)?;
                 let many = Exact::fraction(parts.into(), wholes.into());
                 (Base::Fraction, part.measured_in(whole).times(&many))
             }

@@ -36,10 +36,8 @@ pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
         let rows = table.body().filter(|(_, row)| {
             !options.keeps(row.line) && row.cell(column.index).is_some_and(is_off)
         });
-        let (lines, what) = (
-            Vec::from_iter(rows.map(|(_, row)| row.line)),
-            format!("out of service by {}", column.title()),
-        );
+        let lines = Vec::from_iter(rows.map(|(_, row)| row.line));
+        let what = format!("out of service by {}", column.title());
         match lines.len() {
             count @ 1.. if table.is_of_graph => account.doubt(format!(
                 "{}: used, though {what}",

@@ -110,7 +110,8 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| {
 
 /// The first words in lower case, each with the offset of its end. `fromBus` is two words.
 pub fn words(text: &str) -> Vec<(String, usize)> {
-    let (mut found, mut previous): (Vec<(String, usize)>, _) = (Vec::new(), ' ');
+    let mut found: Vec<(String, usize)> = Vec::new();
+    let mut previous = ' ';
     for (at, letter) in text.char_indices().take(120) {
         if letter.is_alphanumeric() {
             if !previous.is_alphanumeric() || (previous.is_lowercase() && letter.is_uppercase()) {
@@ -227,7 +228,8 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<Meaning> {
         let is_known = |word: &str| known.iter().any(|known| is_among(word, known));
         words.iter().all(|(word, _)| is_known(word))
     };
-    let (numbers, needs) = ("number num no nr n", "required needed req reqd min minimum");
+    let numbers = "number num no nr n";
+    let needs = "required needed req reqd min minimum";
     let first = words.first()?.0.as_str();
     // "Part number" and "No." number the rows, where "Number of parts" counts them.
     let is_number_of = (is_among(first, numbers) || header.starts_with('#'))
@@ -250,7 +252,8 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<Meaning> {
     } else {
         return None;
     };
-    let (role, unit) = (Role::Count, String::new());
+    let role = Role::Count;
+    let unit = String::new();
     Some(Meaning {
         role,
         sureness,
@@ -287,7 +290,8 @@ const PLACES: &str = "endpoint busbar bus node site substation station router sw
 /// The word that tells one end from the other, and the words for what an end is.
 fn end_of(header: &str) -> Option<(String, String)> {
     let joined: String = words(header).into_iter().map(|(word, _)| word).collect();
-    let (mut marker, mut stem) = (joined.as_str(), String::new());
+    let mut marker = joined.as_str();
+    let mut stem = String::new();
     loop {
         let is_whole = is_among(marker, FIRSTS) || is_among(marker, SECONDS);
         let shorter = PLACES.split(' ').find_map(|place| {

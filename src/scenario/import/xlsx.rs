@@ -13,7 +13,8 @@ use crate::error::Result;
 /// Each sheet's name, rows and struck-out lines. Cells are streamed, since a stray one may be a million rows down.
 pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut sheets, mut allowance) = (Vec::new(), Allowance::default());
+    let mut sheets = Vec::new();
+    let mut allowance = Allowance::default();
     for sheet in workbook.sheets_metadata().to_vec() {
         let (mut rows, mut marks): (Vec<Row>, Marks) = Default::default();
         if sheet.typ == SheetType::WorkSheet {
@@ -32,10 +33,8 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
                     continue;
                 }
                 allowance.spend(1, &text)?;
-                let (line, column) = (
-                    cell.get_position().0 as usize + 1,
-                    cell.get_position().1 as usize,
-                );
+                let line = cell.get_position().0 as usize + 1;
+                let column = cell.get_position().1 as usize;
                 let mut row = rows
                     .pop_if(|row| row.line == line)
                     .unwrap_or(Row::on_line(line));
@@ -58,7 +57,9 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
 
 /// The format's own signs, and the text that it adds in quotes or behind backslashes.
 fn split(format: &str) -> (String, String) {
-    let (mut signs, mut literal, mut letters) = (String::new(), String::new(), format.chars());
+    let mut signs = String::new();
+    let mut literal = String::new();
+    let mut letters = format.chars();
     while let Some(letter) = letters.next() {
         match letter {
             ';' => break,

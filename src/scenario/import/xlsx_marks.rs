@@ -25,7 +25,8 @@ fn scan(archive: &mut Archive, path: &str, mut visit: impl FnMut(Seen)) -> Resul
         return Ok(());
     };
     let content = BufReader::new(archive.by_name(&stored).map_err(damaged)?);
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
+    let mut reader = quick_xml::Reader::from_reader(content);
+    let mut buffer = Vec::new();
     reader.config_mut().expand_empty_elements = true;
     loop {
         buffer.clear();
@@ -72,7 +73,8 @@ fn place(reference: &str) -> Option<(usize, usize)> {
 fn merged(element: &BytesStart) -> Option<(usize, std::ops::Range<usize>)> {
     let corners = attribute(element, "ref")?;
     let (first, last) = corners.split_once(':')?;
-    let ((column, top), (_, bottom)) = (place(first)?, place(last)?);
+    let (column, top) = place(first)?;
+    let (_, bottom) = place(last)?;
     (top < bottom).then_some((column, top..bottom + 1))
 }
 
@@ -82,8 +84,10 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
     let path = target
         .strip_prefix('/')
         .map_or(format!("xl/{target}"), String::from);
-    let (mut line, mut cell) = (0, BytesStart::new("c"));
-    let (mut lacks_result, mut is_in_value) = (false, false);
+    let mut line = 0;
+    let mut cell = BytesStart::new("c");
+    let mut lacks_result = false;
+    let mut is_in_value = false;
     scan(archive, &path, |seen| match seen {
         Seen::Element(element) => match element.local_name().as_ref() {
             "row" => {
@@ -105,7 +109,8 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
             if let Some(reference) = lacks_result.then(|| attribute(&cell, "r")).flatten() {
                 put_uncomputed(rows, &reference);
             }
-            (lacks_result, is_in_value) = (false, false);
+            lacks_result = false;
+            is_in_value = false;
         }
         Seen::End(_) => {}
     })?;

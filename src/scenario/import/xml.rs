@@ -25,7 +25,8 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
 
 /// The parser recurses and expands entities, so both are looked at before it runs.
 fn check_text(text: &str) -> Result<()> {
-    let (mut depth, mut rest) = (0usize, text);
+    let mut depth = 0usize;
+    let mut rest = text;
     while let Some(start) = rest.find('<') {
         let tag = &rest[start + 1..];
         let refuse = |cause: &str| {

@@ -90,7 +90,8 @@ pub const OUT_OF: Description = Description {
         },
     },
     read: |node, parts| {
-        let (k, mode) = (K.count(K.of(node), parts.scope)?, mode(&MODE_G, node)?);
+        let k = K.count(K.of(node), parts.scope)?;
+        let mode = mode(&MODE_G, node)?;
         read(node, parts, Kind::OutOf { k, mode })
     },
     ..SERIES
@@ -108,7 +109,8 @@ pub const CONSECUTIVE: Description = Description {
         },
     },
     read: |node, parts| {
-        let (k, mode) = (K.count(K.of(node), parts.scope)?, mode(&MODE_F, node)?);
+        let k = K.count(K.of(node), parts.scope)?;
+        let mode = mode(&MODE_F, node)?;
         read(
             node,
             parts,

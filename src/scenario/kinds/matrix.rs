@@ -201,13 +201,17 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         .map(|matrix| matrix.variables.len())
         .max()
         .unwrap_or(0);
-    let (matrix_of, mut size) = (chooser(&product.matrices), product.right.len());
+    let matrix_of = chooser(&product.matrices);
+    let mut size = product.right.len();
     parts.table = Table::new(width);
     CELLS.each_row(node, |_, cell| {
         let [_, count, with] = mapping::read(cell, CELL.map(|field| field.key))?;
-        let (shape, count) = (matrix_of(cell)?, parts.count(count, parts.table.cells())?);
+let shape = matrix_of(cell)?;
+let count = parts.count(count, parts.table.cells())?;
         let matrix = &product.matrices[shape];
-        let (name, rows, columns) = (&matrix.name, matrix.rows(), matrix.columns());
+let name = &matrix.name;
+let rows = matrix.rows();
+let columns = matrix.columns();
         if columns != size || (count > 1 && rows != columns) {
             let before = if columns == size { rows } else { size };
             bail!(
@@ -215,7 +219,8 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
             );
         }
         size = rows;
-        let (mut given, mut slots) = (vec![None; width], vec![Filling::default(); width]);
+let mut given = vec![None; width];
+let mut slots = vec![Filling::default(); width];
         let variables = matrix.variables.iter().map(|name| name.as_str());
         mapping::read_into(with, variables.clone(), &mut given).within(WITH.key)?;
         for ((slot, given), name) in slots.iter_mut().zip(given).zip(variables) {

@@ -79,7 +79,8 @@ const DEFAULT_NODE: usize = 1;
 
 /// The failure rate that the network's `cuts`, per 1,000 km a year, give an edge of this length.
 pub fn rate_by_length(km: &Node, system: &Node, scope: &Scope) -> Result<Option<Exact>> {
-    let (km, cuts) = (KM.number(km, scope)?, CUTS.number(CUTS.of(system), scope)?);
+    let km = KM.number(km, scope)?;
+    let cuts = CUTS.number(CUTS.of(system), scope)?;
     let per_km = |cuts: Exact| {
         cuts.times(&Exact::fraction(1, 1000))
             .times(&scope.unit.measured_in(TimeUnit::Year))
@@ -129,7 +130,9 @@ impl Nodes {
 }
 
 fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
-    let (scope, mut nodes, mut node_specs) = (parts.scope, Nodes::default(), Vec::new());
+    let scope = parts.scope;
+    let mut nodes = Nodes::default();
+    let mut node_specs = Vec::new();
     let has_cuts = CUTS.number(CUTS.of(node), scope)?.is_some();
     NODES.each_row(node, |index, row| {
         let (name, spec, _) = read_node(row, scope)?;
@@ -144,8 +147,10 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
             Error::new("this list is missing or empty; give at least one edge").within(EDGES.key),
         );
     }
-    let (mut graph, mut slots, mut names, mut unmeasured) =
-        (Graph::default(), Vec::new(), Vec::new(), 0);
+    let mut graph = Graph::default();
+    let mut slots = Vec::new();
+    let mut names = Vec::new();
+    let mut unmeasured = 0;
     EDGES.each_row(node, |index, row| {
         if !matches!(row, Node::Map(_)) {
             bail!(

@@ -64,11 +64,11 @@ pub const STANDBY: Description = Description {
 };
 
 fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
-    let (scope, mut names, mut rows) = (parts.scope, Vec::new(), Vec::new());
-    let (k, crews) = (
-        K.count(K.of(node), scope)?,
-        CREWS.limit(CREWS.of(node), scope)?,
-    );
+    let scope = parts.scope;
+    let mut names = Vec::new();
+    let mut rows = Vec::new();
+    let k = K.count(K.of(node), scope)?;
+    let crews = CREWS.limit(CREWS.of(node), scope)?;
     parts.table = Table::new(1);
     UNITS.each_row(node, |_, row| {
         if row.is_null() {
@@ -86,10 +86,8 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
             idle: IDLE.share(idle, scope)?.unwrap_or(Exact::ZERO),
             start: START.share(start, scope)?.unwrap_or(Exact::ONE),
         });
-        let (count, unit) = (
-            parts.count(count, parts.table.cells())?,
-            parts.part(&spec, 0)?,
-        );
+let count = parts.count(count, parts.table.cells())?;
+let unit = parts.part(&spec, 0)?;
         if matches!(parts.table.parts.variant(unit.part), Part::Unrated { .. }) {
             bail!(
                 "a standby unit needs rates, and this has only an availability; add mttr or mttf"

@@ -178,10 +178,8 @@ impl CellShape {
     }
 
     pub fn strip(node: &Node, scope: &Scope) -> Result<CellShape> {
-        let (defaults, all) = (
-            GraphDefaults::read(node, scope)?,
-            TERMINALS.choice(node)? == "all",
-        );
+        let defaults = GraphDefaults::read(node, scope)?;
+        let all = TERMINALS.choice(node)? == "all";
         if !CELL.of(node).is_null() {
             return own_cell(CELL.of(node), all, scope, &defaults).within(CELL.key);
         }
@@ -258,7 +256,8 @@ fn own_cell(cell: &Node, all: bool, scope: &Scope, defaults: &GraphDefaults) -> 
     ] {
         list.each_row(cell, |_, row| {
             let (spec, [from, to, name]) = Spec::read_with(row, scope, &EDGE)?;
-            let (from, to) = (find(from).within(FROM.key)?, find(to).within(TO.key)?);
+            let from = find(from).within(FROM.key)?;
+            let to = find(to).within(TO.key)?;
             let ends =
                 format_compact!("{}{sign}{}", node_slots[from].0.name, node_slots[to].0.name);
             let role = role(from, to);
@@ -309,8 +308,10 @@ fn own_cell(cell: &Node, all: bool, scope: &Scope, defaults: &GraphDefaults) -> 
 }
 
 fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
-    let (width, rows) = (strip.slots.len(), CELLS.of(node).len());
-    let (mut given, mut slots) = (vec![None; width + 1], vec![Filling::default(); width]);
+    let width = strip.slots.len();
+    let rows = CELLS.of(node).len();
+    let mut given = vec![None; width + 1];
+    let mut slots = vec![Filling::default(); width];
     parts.table = Table::new(width);
     let mut add = |parts: &mut PartReader, given: &[Option<&Node>], count: usize| {
         let first = parts.table.cells();

@@ -16,7 +16,8 @@ fn findings(built: &Result<Built>) -> String {
         Ok(built) => &built.model,
         Err(error) => return error.to_string(),
     };
-    let (system, control) = (&model.system, Control::default());
+    let system = &model.system;
+    let control = Control::default();
     let outcome = Compiler::new(1 << 24)
         .prepare(system, None, &control)
         .and_then(|ready| ready.outcome(&control));
@@ -45,7 +46,8 @@ proptest! {
             let revised = built.revised(&next, &[], &control);
             prop_assert_eq!(findings(&revised), findings(&Built::new(&next, &[], &control)));
             if let Ok(revised) = revised {
-                (root, built) = (next, revised);
+root = next;
+built = revised;
             }
         }
     }
@@ -57,7 +59,8 @@ fn a_change_of_figures_reads_no_row_again() {
 params: {repair: 4}
 blocks: {inner: {kind: ladder, defaults: {edge: {mu: 1}}, cells: [{b: 0.5}, {a: 0.9, b: 0.9, c: 0.9}]}}
 system: {kind: series, defaults: {mttr: repair}, components: [0.9, {block: inner}]}";
-    let (root, control) = (yaml::parse(text).unwrap(), Control::default());
+    let root = yaml::parse(text).unwrap();
+    let control = Control::default();
     let built = Built::new(&root, &[], &control).unwrap();
     let inner = |built: &Built| {
         built

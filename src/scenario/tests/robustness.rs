@@ -14,7 +14,8 @@ use crate::scenario::{Opened, import, samples};
 use crate::testing::seeded;
 
 fn read(name: &str, bytes: &[u8]) -> Result<()> {
-    let (options, control) = (import::Options::default(), Control::default());
+    let options = import::Options::default();
+    let control = Control::default();
     let document =
         Opened::read(Path::new(name), bytes, &options, &mut Default::default())?.document;
     let model = Built::new(&document.root, &[], &control)?.model;

@@ -157,7 +157,8 @@ proptest! {
         let edit = |root: Node, (pick, how, text): &(prop::sample::Index, i32, String)| {
             let all = super::mutation::paths(&root);
             let place = pick.get(&all);
-            let (parent, mut rows) = (&place[..place.len() - 1], root.at(&place[..place.len() - 1]).items());
+let parent = &place[..place.len() - 1];
+let mut rows = root.at(&place[..place.len() - 1]).items();
             match (how, &place[place.len() - 1]) {
                 (0, &Key::Index(index)) => drop(rows.remove(index)),
                 (1, &Key::Index(index)) => rows.insert(index, rows[rows.len() - 1].clone()),

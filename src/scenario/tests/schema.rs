@@ -42,7 +42,8 @@ const BETWEEN_VALUES: [&str; 25] = [
 
 fn schema_accepts(root: &Node) -> bool {
     static COMPILED: LazyLock<(boon::Schemas, boon::SchemaIndex)> = LazyLock::new(|| {
-        let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
+        let mut schemas = boon::Schemas::new();
+        let mut compiler = boon::Compiler::new();
         let schema = serde_json::from_str(&schema::text()).unwrap();
         compiler
             .add_resource("file:///scenario.json", schema)

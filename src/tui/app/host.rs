@@ -93,7 +93,8 @@ impl Status {
     }
 
     pub fn say(&mut self, text: impl Into<String>) {
-        (self.message, self.is_error) = (Some(text.into()), false);
+        self.message = Some(text.into());
+        self.is_error = false;
     }
 
     /// Says it unless something else is being said.
@@ -104,7 +105,8 @@ impl Status {
     }
 
     pub fn complain(&mut self, text: String) {
-        (self.message, self.is_error) = (Some(text), true);
+        self.message = Some(text);
+        self.is_error = true;
     }
 
     /// Remarks are shown once, when there is room.

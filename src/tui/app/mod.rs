@@ -126,10 +126,8 @@ impl App {
     }
 
     pub fn areas(&self) -> Areas {
-        let (settings, has_source) = (
-            &self.tables.settings().sheet,
-            self.layers.has(Level::Source),
-        );
+        let settings = &self.tables.settings().sheet;
+        let has_source = self.layers.has(Level::Source);
         let view = self.views.named(self.panes.view);
         let has_diagram = view.is_none_or(|view| view.has_diagram());
         self.panes.areas(

@@ -33,10 +33,8 @@ pub fn pick_kind(app: &mut App) {
 }
 
 fn change_kind(app: &mut App, kind: &Description) -> Result<()> {
-    let (keeps_rows, kind) = (
-        templates::keeps_rows(app.tables.sheet().system(), kind),
-        kind.name,
-    );
+    let keeps_rows = templates::keeps_rows(app.tables.sheet().system(), kind);
+    let kind = kind.name;
     cell::write_setting(app, 0, kind)?;
     if !keeps_rows {
         app.status.say(format!(
@@ -47,7 +45,8 @@ fn change_kind(app: &mut App, kind: &Description) -> Result<()> {
 }
 
 pub fn nudge(app: &mut App, up: bool) -> Result<()> {
-    let (grid, settings) = (app.grid(), &app.tables.settings().sheet);
+    let grid = app.grid();
+    let settings = &app.tables.settings().sheet;
     let used_as = |row: usize| {
         let (name, summary) = settings.param_at(row).zip(app.answers.summary())?;
         let param = summary.params.iter().find(|param| param.name == name);

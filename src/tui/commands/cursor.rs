@@ -48,8 +48,10 @@ pub fn next_figure(app: &mut App) {
 
 pub fn go_to_row(app: &mut App, text: &str) -> Result<()> {
     let refused = |_| Error::new(format!("{} is not a row's number", quoted(text)));
-    let (number, sheet): (usize, _) = (text.parse().map_err(refused)?, app.tables.sheet());
-    let (mut low, mut high) = (0, sheet.rows());
+    let number: usize = text.parse().map_err(refused)?;
+    let sheet = app.tables.sheet();
+    let mut low = 0;
+    let mut high = sheet.rows();
     while high - low > 1 {
         let middle = low.midpoint(high);
         match sheet.row_label(middle).parse::<usize>() {

@@ -59,7 +59,8 @@ pub fn delete_setting(app: &mut App) -> Result<()> {
 
 pub fn ask_for_block(app: &mut App) {
     let blocks = app.document.root().get("blocks").clone();
-    let (row, column): (usize, usize) = (app.grid().row(), app.grid().column);
+    let row: usize = app.grid().row();
+    let column: usize = app.grid().column;
     let sheet = &app.grid().sheet;
     let own: Option<Node> = sheet
         .part_at(row, column)
@@ -82,7 +83,8 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
     let (Content::Part(field), false) = (app.grid().content(), name.is_empty()) else {
         bail!("put the cursor on a part's figure, and give the block a name")
     };
-    let (root, scope) = (app.document.root(), &app.grid().sheet.scope);
+    let root = app.document.root();
+    let scope = &app.grid().sheet.scope;
     if !root.get("blocks").get(name).is_null() {
         return use_block(app, name, None);
     }
@@ -95,7 +97,8 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
         return use_block(app, name, Some(block));
     }
     let entry = |start: String| {
-        let (name, block) = (name.to_string(), templates::blank(&start));
+        let name = name.to_string();
+        let block = templates::blank(&start);
         item(&start, "", move |app| {
             use_block(app, &name, Some(block.clone()))
         })
@@ -107,7 +110,8 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
 
 /// Makes the cursor's part this block, defining it if it is `new`, and steps in.
 fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
-    let (mut sheet, is_new) = (app.grid().sheet.clone(), new.is_some());
+    let mut sheet = app.grid().sheet.clone();
+    let is_new = new.is_some();
     if let Some(block) = new {
         sheet.document.root = sheet
             .document
@@ -138,7 +142,8 @@ pub fn ask_for_group(app: &mut App) -> Result<()> {
     app.tables.sheet().check_group(&rows)?;
     let title = format!("Name of the block for {}", counted(rows.len(), "row"));
     let group = move |app: &mut App, name: &str| {
-        let (before, home) = (app.document.current().clone(), app.tables.sheet().clone());
+        let before = app.document.current().clone();
+        let home = app.tables.sheet().clone();
         restructure(app, |sheet, _, _| sheet.group(&rows, name))?;
         app.what_ifs
             .carry([&before, app.document.current()], |block, row| {
@@ -162,7 +167,8 @@ pub fn ungroup(app: &mut App) -> Result<()> {
     let [row] = ascending_rows(app)?[..] else {
         bail!("blocks are ungrouped one by one; Esc ends the selection")
     };
-    let (before, home) = (app.document.current().clone(), app.tables.sheet().clone());
+    let before = app.document.current().clone();
+    let home = app.tables.sheet().clone();
     let mut name = String::new();
     restructure(app, |sheet, _, _| {
         name = sheet.ungroup(row)?;

@@ -69,10 +69,8 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
     let Sheet {
         home, tab, figure, ..
     } = app.tables.sheet().clone();
-    let (sweep, budget) = (
-        app.views.get::<Chart>().sweep(app),
-        app.host.environment.budget,
-    );
+    let sweep = app.views.get::<Chart>().sweep(app);
+    let budget = app.host.environment.budget;
     let effort = app.host.environment.effort;
     let baseline = app.views.get::<Compare>().baseline.clone();
     let to = app

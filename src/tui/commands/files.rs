@@ -85,10 +85,8 @@ fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Lo
     let budget = app.host.environment.budget;
     move || {
         let in_file = |error: Error| error.in_file(path.display());
-        let (bytes, purpose) = (
-            Opened::bytes_of(&path).map_err(in_file)?,
-            Box::new(Replace(path.clone())),
-        );
+        let bytes = Opened::bytes_of(&path).map_err(in_file)?;
+        let purpose = Box::new(Replace(path.clone()));
         let source = Source {
             path: path.clone(),
             bytes,
@@ -96,7 +94,8 @@ fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Lo
             purpose,
         };
         let reading = source.read(&import::Options::default());
-        let (account, is_refused) = (&reading.account, reading.fault().is_some());
+        let account = &reading.account;
+        let is_refused = reading.fault().is_some();
         let is_due = |table: &Arc<import::Table>| {
             insists
                 || is_refused
@@ -127,7 +126,8 @@ fn mendable(path: &Path) -> Option<(Opened, String)> {
     path.metadata()
         .ok()
         .filter(|own| own.is_file() && own.len() <= source::MOST_BYTES as u64)?;
-    let (bytes, options) = (file::read(path).ok()?, import::Options::default());
+    let bytes = file::read(path).ok()?;
+    let options = import::Options::default();
     let (text, format) = encoding::decode(&bytes).ok()?;
     if text.trim().is_empty()
         || text.contains('\0')
@@ -190,7 +190,9 @@ pub fn pick_import(app: &mut App) {
 
 fn open(app: &mut App, path: PathBuf, previews: bool) -> Result<()> {
     let load = move |app: &mut App| {
-        let (read, path, asked_at) = (path.clone(), path.clone(), app.document.revision());
+        let read = path.clone();
+        let path = path.clone();
+        let asked_at = app.document.revision();
         app.status.say(format!("Opening {}…", title_of(&path)));
         let finish = move |app: &mut App, opened| {
             // Edits made while the file was loading were not part of the question.

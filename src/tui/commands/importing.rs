@@ -74,7 +74,8 @@ impl Purpose for Paste {
                 self.list
             );
         }
-        let (added, lines) = (counted(rows.len(), "row"), opened.account.lines());
+        let added = counted(rows.len(), "row");
+        let lines = opened.account.lines();
         let told: Vec<&str> = lines
             .iter()
             .skip(1)
@@ -93,7 +94,8 @@ impl Purpose for Paste {
 /// Adds the rows, after a preview if anything about them is in doubt.
 pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Result<()> {
     let sheet = app.tables.sheet();
-    let (is_edges, unit) = (sheet.tab == Tab::Edges, sheet.scope.unit);
+    let is_edges = sheet.tab == Tab::Edges;
+    let unit = sheet.scope.unit;
     let defaults = sheet.system().get("defaults");
     let defaults = Spec::read(
         if is_edges {

@@ -41,11 +41,9 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         app.ahead.deferred = Some(action);
         return Ok(());
     }
-    let (view, in_view, in_settings) = (
-        app.panes.view,
-        app.is_in(Pane::View),
-        app.is_in(Pane::Settings),
-    );
+    let view = app.panes.view;
+    let in_view = app.is_in(Pane::View);
+    let in_settings = app.is_in(Pane::Settings);
     match action {
         Action::Move(motion) if in_view => app.tell(view, ViewAction::Move(motion))?,
         Action::Enter if in_view => app.tell(view, ViewAction::Enter)?,

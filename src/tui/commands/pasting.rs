@@ -33,7 +33,8 @@ pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
     let is_new = app.tables.has_offer() || app.tables.sheet().rows() == 0;
     app.layers.close(Level::Cell);
     app.tables.withdraw_row(app.document.current());
-    let (grid, text) = (app.tables.table(), text.to_string());
+    let grid = app.tables.table();
+    let text = text.to_string();
     let at = if is_new {
         (grid.sheet.rows(), 0)
     } else {

@@ -71,12 +71,10 @@ fn age(leftover: &Leftover) -> String {
 }
 
 fn ask(app: &mut App, leftover: Rc<Leftover>) {
-    let (title, age, kept, dropped) = (
-        &leftover.title,
-        age(&leftover),
-        leftover.clone(),
-        leftover.clone(),
-    );
+    let title = &leftover.title;
+    let age = age(&leftover);
+    let kept = leftover.clone();
+    let dropped = leftover.clone();
     let restoring = then(move |app| restore(app, &kept));
     let restore = move |app: &mut App| guard(app, restoring.clone());
     let discard = move |app: &mut App| {

@@ -23,7 +23,8 @@ fn selected_rows(app: &App) -> Result<Vec<usize>> {
     if app.is_in(Pane::Settings) || app.tables.sheet().rows() == 0 {
         bail!("this works on rows of the table; Tab goes there, and Space a adds one");
     }
-    let (grid, lines) = (app.tables.table(), app.tables.selected_lines());
+    let grid = app.tables.table();
+    let lines = app.tables.selected_lines();
     Ok(lines.map(|line| grid.row_at(line)).collect())
 }
 
@@ -38,7 +39,8 @@ pub fn restructure(
     app: &mut App,
     change: impl FnOnce(&mut Sheet, usize, usize) -> Result<usize>,
 ) -> Result<()> {
-    let (grid, mut sheet) = (app.tables.table(), app.tables.sheet().clone());
+    let grid = app.tables.table();
+    let mut sheet = app.tables.sheet().clone();
     let row = change(&mut sheet, grid.row(), grid.column)?;
     if std::mem::take(&mut sheet.has_lost_parts) {
         app.status.say(
@@ -106,8 +108,10 @@ pub fn move_rows(app: &mut App, up: bool) -> Result<()> {
     if app.tables.table().sorting.is_some() {
         bail!("rows cannot move in a sorted view; press Space S until it is in the model's order");
     }
-    let (rows, anchor) = (ascending_rows(app)?, app.tables.anchor());
-    let (first, end) = (rows[0], rows[0] + rows.len());
+    let rows = ascending_rows(app)?;
+    let anchor = app.tables.anchor();
+    let first = rows[0];
+    let end = rows[0] + rows.len();
     let Some(passed) = (if up {
         first.checked_sub(1)
     } else {
@@ -127,7 +131,8 @@ pub fn move_rows(app: &mut App, up: bool) -> Result<()> {
 
 /// The rows go to nubar's own clipboard, and as tab-separated text to the terminal's.
 pub fn copy_rows(app: &mut App) -> Result<()> {
-    let (rows, sheet) = (ascending_rows(app)?, app.tables.sheet());
+    let rows = ascending_rows(app)?;
+    let sheet = app.tables.sheet();
     let copied = sheet.copy_rows(&rows).ok();
     let text = (rows.len() <= 2000).then(|| {
         String::from_utf8_lossy(&sheet.delimited(rows.iter().copied(), false, b'\t')).into_owned()
@@ -159,7 +164,8 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
     if app.tables.anchor().is_none() || app.is_in(Pane::Settings) {
         return cell::write(app, &text(skipped)?);
     }
-    let (rows, column) = (selected_rows(app)?, app.tables.table().column);
+    let rows = selected_rows(app)?;
+    let column = app.tables.table().column;
     let mut sheet = app.tables.sheet().clone();
     if rows.len() > MOST_ROWS {
         bail!("that is over the limit of 100,000 rows at once; change the default or use a param");

@@ -17,10 +17,8 @@ pub fn guard(app: &mut App, next: Then) -> Result<()> {
     if let Some(waiting) = app.saves.waiting() {
         *waiting = Some(next);
     } else if app.document.is_unsaved() {
-        let (text, after_saving) = (
-            format!("{} has unsaved changes. Save them?", app.document.title()),
-            next.clone(),
-        );
+        let text = format!("{} has unsaved changes. Save them?", app.document.title());
+        let after_saving = next.clone();
         let save_first = move |app: &mut App| {
             source::accept(app).map(|()| save(app, Some(after_saving.clone())))
         };
@@ -89,7 +87,8 @@ pub fn ask_where(app: &mut App, next: Option<Then>) {
 fn write(app: &mut App, save: Save, next: Option<Then>) {
     // What comes next stays on this thread, as it may hold a journal's lock.
     if app.saves.push(save.clone(), next) {
-        let (work, revision) = (app.document.writer(save), app.document.revision());
+        let work = app.document.writer(save);
+        let revision = app.document.revision();
         app.status.say("Saving…");
         app.in_background(
             || Ok(guarded(work)),
@@ -99,7 +98,8 @@ fn write(app: &mut App, save: Save, next: Option<Then>) {
 }
 
 fn finish(app: &mut App, saved: Result<Saved>, revision: &Revision) -> Result<()> {
-    let (mut queue, saved) = (app.saves.take(), saved?);
+    let mut queue = app.saves.take();
+    let saved = saved?;
     let Some((save, next)) = queue.next().filter(|_| app.document.has_had(revision)) else {
         return Ok(());
     };

@@ -55,7 +55,8 @@ fn read_table<T: Send + 'static>(
 
 /// Sorts by the cursor's column: ascending, then descending, then not at all.
 pub fn sort(app: &mut App) -> Result<()> {
-    let (grid, column) = (app.tables.table(), app.tables.table().column);
+    let grid = app.tables.table();
+    let column = app.tables.table().column;
     let now = grid.sorting.as_ref().filter(|now| now.column == column);
     if now.is_some_and(|now| now.descending) {
         app.tables.sort(None);
@@ -99,7 +100,8 @@ pub fn find_next(app: &mut App) -> Result<()> {
     if app.is_in(Pane::View) && is_a_list(app.panes.view) {
         return find_in_view(app);
     }
-    let (grid, wanted) = (app.tables.table(), app.tables.search().to_lowercase());
+    let grid = app.tables.table();
+    let wanted = app.tables.search().to_lowercase();
     let from = (grid.line, grid.column);
     let order = grid.sorting.as_ref().map(|sorting| sorting.rows.clone());
     let search = move |sheet: &Sheet| {

@@ -15,7 +15,8 @@ use crate::tui::sheet::{Sheet, Tab};
 
 /// Goes to the shared parts, and to the one that the cursor's part names. From there it goes back.
 pub fn toggle_table(app: &mut App) {
-    let (grid, sheet) = (app.tables.table(), app.tables.sheet());
+    let grid = app.tables.table();
+    let sheet = app.tables.sheet();
     if sheet.tab == Tab::Shared {
         return show_table(app, &app.tables.pictured().sheet.tab.clone());
     }
@@ -36,7 +37,8 @@ pub fn toggle_table(app: &mut App) {
 }
 
 pub fn ask_for_need(app: &mut App) -> Result<()> {
-    let (rows, column) = (ascending_rows(app)?, app.tables.table().column);
+    let rows = ascending_rows(app)?;
+    let column = app.tables.table().column;
     app.tables.sheet().check_can_share()?;
     if rows.len() > MOST_ROWS {
         bail!(
@@ -49,7 +51,8 @@ pub fn ask_for_need(app: &mut App) -> Result<()> {
         counted(rows.len(), "row")
     );
     let submit = move |app: &mut App, name: &str| {
-        let (rows, own) = (rows.clone(), name.to_string());
+        let rows = rows.clone();
+        let own = name.to_string();
         let finish = move |app: &mut App, sheet: Sheet| add_need(app, sheet, (&rows, column), &own);
         new_shared::define(
             app,
@@ -92,11 +95,9 @@ fn add_need(
 
 /// Makes all copies of the cursor's block or part one shared part, or a shared part copies again.
 pub fn switch(app: &mut App) -> Result<()> {
-    let (mut sheet, row, column) = (
-        app.grid().sheet.clone(),
-        app.grid().row(),
-        app.grid().column,
-    );
+    let mut sheet = app.grid().sheet.clone();
+    let row = app.grid().row();
+    let column = app.grid().column;
     let Some(part) = sheet
         .part_at(row, column)
         .filter(|_| sheet.tab != Tab::Shared)

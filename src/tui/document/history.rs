@@ -36,10 +36,8 @@ impl<Cursor: Clone> History<Cursor> {
 
     pub fn push(&mut self, document: Document, cursor: Cursor) {
         self.numbers_used += 1;
-        let (document, number) = (
-            std::mem::replace(&mut self.document, document),
-            std::mem::replace(&mut self.number, self.numbers_used),
-        );
+        let document = std::mem::replace(&mut self.document, document);
+        let number = std::mem::replace(&mut self.number, self.numbers_used);
         self.earlier.push(Version {
             document,
             number,

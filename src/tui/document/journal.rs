@@ -56,7 +56,8 @@ impl Journal {
             failure: Arc::default(),
             pending: Arc::default(),
         };
-        let (failure, pending) = (journal.failure.clone(), journal.pending.clone());
+        let failure = journal.failure.clone();
+        let pending = journal.pending.clone();
         std::thread::spawn(move || {
             let mut writer = Writer {
                 folder,

@@ -100,7 +100,9 @@ impl OpenDocument {
     }
 
     pub fn replace(&mut self, document: Document, provenance: Provenance) {
-        (self.history, self.provenance, self.typing) = (History::new(document), provenance, None);
+        self.history = History::new(document);
+        self.provenance = provenance;
+        self.typing = None;
         self.unreadable = None;
         self.serial += 1;
         self.write_journal();
@@ -221,14 +223,15 @@ impl OpenDocument {
         if !matches!(document.root.get("system"), Node::Map(_)) {
             bail!("the text has no `system` with a `kind`");
         }
-        (self.typing, self.unreadable) = (None, None);
+        self.typing = None;
+        self.unreadable = None;
         Ok(Some(document))
     }
 
     /// The work of saving this revision, for another thread.
     pub fn writer(&self, save: Save) -> impl FnOnce() -> Result<Saved> + use<> {
-        let (document, Provenance { file, format, .. }) =
-            (self.current().clone(), self.provenance.clone());
+        let document = self.current().clone();
+        let Provenance { file, format, .. } = self.provenance.clone();
         move || save.write(&document, file, format)
     }
 

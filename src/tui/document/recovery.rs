@@ -86,7 +86,8 @@ impl Leftover {
             DISCARDED => true,
             _ => return None,
         };
-        let (changed, head) = (modified(&path)?, head_of(&path).unwrap_or_default());
+        let changed = modified(&path)?;
+        let head = head_of(&path).unwrap_or_default();
         let claim = (!is_dropped)
             .then(|| Claim::take(path.clone()).ok())
             .flatten();

@@ -125,14 +125,10 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint:
             Some(Address::InRow(chosen, _)) if chosen == row => Look::Chosen,
             _ => tint.look(&Address::Row(row)),
         };
-        let (role, sign) = (
-            look.role(),
-            look.sign().filter(|_| look == Look::Marked).unwrap_or(""),
-        );
-        let (label, rail) = (
-            format!("{sign}{}", label(&sheet, row)),
-            "─".repeat(pitch - 1),
-        );
+        let role = look.role();
+        let sign = look.sign().filter(|_| look == Look::Marked).unwrap_or("");
+        let label = format!("{sign}{}", label(&sheet, row));
+        let rail = "─".repeat(pitch - 1);
         if side_by_side {
             let top = match row + 1 == sheet.rows() {
                 true => "╮".into(),

@@ -122,10 +122,8 @@ impl Graph {
         }
         let mut signs = Vec::new();
         for &(look, course) in &links {
-            let (cell, ends) = (
-                cell_of(middle(course)),
-                [course[0], course[course.len() - 1]].map(cell_of),
-            );
+            let cell = cell_of(middle(course));
+            let ends = [course[0], course[course.len() - 1]].map(cell_of);
             // The sign must not pass for a node's, or fill a short link.
             let is_long = (ends[0].0 - ends[1].0).abs() + 2 * (ends[0].1 - ends[1].1).abs() > 3;
             if let Some(sign) = look.sign().filter(|_| is_long || look >= Look::Marked) {
@@ -142,7 +140,9 @@ impl Graph {
 }
 
 pub fn network(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
-    let (area, sites, lens) = (inside(pane), app.tables.sheet().sites(), app.panes.lens);
+    let area = inside(pane);
+    let sites = app.tables.sheet().sites();
+    let lens = app.panes.lens;
     if sites.edges.len().max(sites.names.len()) > MOST_EDGES {
         painter.paragraph(area, "The network is too large to draw.", Role::Faint);
         return;
@@ -167,7 +167,8 @@ fn name_nodes(
     layout: &Layout,
     signs: &[Cell],
 ) {
-    let (looks, mut degrees) = (graph.prominence(), vec![0; graph.nodes.len()]);
+    let looks = graph.prominence();
+    let mut degrees = vec![0; graph.nodes.len()];
     for &(from, to) in &graph.ends {
         degrees[from] += 1;
         degrees[to] += 1;
@@ -209,7 +210,8 @@ fn name_nodes(
 
 /// Whether the map would look any different through another lens.
 pub fn differs_through(app: &App, lens: Lens) -> bool {
-    let (sites, area) = (app.tables.sheet().sites(), inside(app.areas().diagram));
+    let sites = app.tables.sheet().sites();
+    let area = inside(app.areas().diagram);
     let graph = Graph::of(sites, &super::tinting::current(app));
     graph.seen(sites, area, lens) != graph.seen(sites, area, app.panes.lens)
 }
@@ -223,7 +225,8 @@ pub fn followed_cell(tint: &Tint) -> Option<usize> {
 }
 
 pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: &Tint) {
-    let (table, nodes) = (app.tables.pictured(), strip.node_slots());
+    let table = app.tables.pictured();
+    let nodes = strip.node_slots();
     let cells = table.sheet.n() + 1;
     let own_cell = if table.sheet.tab == Tab::Cells {
         table.row()
@@ -234,17 +237,17 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: 
     let first = window(followed_cell(tint).unwrap_or(own_cell), cells, shown);
     // Whole cells between the nodes keep the lines straight.
     let even = |index: usize, count: usize, room: u16, widest: usize| {
-        let (room, gaps) = (
-            usize::from(room).saturating_sub(1),
-            count.saturating_sub(1).max(1),
-        );
+        let room = usize::from(room).saturating_sub(1);
+        let gaps = count.saturating_sub(1).max(1);
         match (room / gaps).min(widest) {
             0 => (index * room) as f64 / gaps as f64,
             pitch => ((room - pitch * gaps) / 2 + index * pitch) as f64,
         }
     };
     let is_hub = |node: usize| matches!(strip.slots[nodes[node]].role, SlotRole::Hub(_));
-    let (mut graph, mut points, mut numbers) = (Graph::default(), Vec::new(), FxHashMap::default());
+    let mut graph = Graph::default();
+    let mut points = Vec::new();
+    let mut numbers = FxHashMap::default();
     let look =
         |cell: usize, slot: usize| tint.look(&Address::InRow(cell, strip.slots[slot].name.clone()));
     for (cell, node) in

@@ -56,7 +56,8 @@ fn block_named<'a>(root: &'a Node, name: &str) -> Option<List<'a>> {
 
 /// The outermost list that leads to the one on show through lists alone, and the rows on the way.
 fn way_in<'a>(app: &App, root: &'a Node) -> (List<'a>, Vec<usize>) {
-    let (mut start, mut rows): (List, _) = ((None, root.get("system")), Vec::new());
+    let mut start: List = (None, root.get("system"));
+    let mut rows = Vec::new();
     let mut outer = start.1;
     for entered in app.tables.trail() {
         let inner = block_named(root, &entered.name).unwrap_or((None, &Node::Null));
@@ -70,7 +71,8 @@ fn way_in<'a>(app: &App, root: &'a Node) -> (List<'a>, Vec<usize>) {
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
-    let (sheet, area) = (app.tables.sheet(), inside(pane));
+    let sheet = app.tables.sheet();
+    let area = inside(pane);
     let (start, way) = way_in(app, &sheet.document.root);
     let layout = Layout {
         painter,
@@ -133,10 +135,8 @@ impl<'a> Layout<'a> {
         way: Option<&[usize]>,
         levels: usize,
     ) -> Vec<Sketch> {
-        let (rows, is_on_show) = (
-            system.get("components"),
-            way.is_some_and(<[usize]>::is_empty),
-        );
+        let rows = system.get("components");
+        let is_on_show = way.is_some_and(<[usize]>::is_empty);
         let scope: &Scope = &self.sheet.scope;
         let is_side_by_side: bool = kind_of(system).is_ok_and(|kind| {
             matches!(
@@ -275,17 +275,16 @@ impl<'a> Layout<'a> {
         levels: usize,
         is_followed: bool,
     ) -> Sketch {
-        let (root, row) = (
-            &self.sheet.document.root,
-            system.get("components").item(index),
-        );
+        let root = &self.sheet.document.root;
+        let row = system.get("components").item(index);
         let says_nothing = row.as_text().is_none() && Spec::split(row).0.entries().is_empty();
         let part = if says_nothing {
             system.get("defaults")
         } else {
             row
         };
-        let (shared, copied) = (SHARED.of(part).as_text(), BLOCK.of(part).as_text());
+        let shared = SHARED.of(part).as_text();
+        let copied = BLOCK.of(part).as_text();
         let name = row.get("name").as_text().or(shared).or(copied).map_or(
             format!("#{}", index + 1),
             |name| {

@@ -11,7 +11,8 @@ use crate::tui::tables::Grid;
 use crate::tui::theme::Role;
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
-    let (grid, focused) = (app.tables.settings(), app.is_in(Pane::Settings));
+    let grid = app.tables.settings();
+    let focused = app.is_in(Pane::Settings);
     let sheet = &grid.sheet;
     let area = painter.pane(pane, "Settings", focused);
     let per_line = settings_per_line(pane);
@@ -32,18 +33,18 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         painter.cell(cell, &shown.text, role);
     }
     if focused && grid.line < sheet.rows() {
-        let (label, text) = (sheet.row_label(grid.line), sheet.text(grid.line, 0));
+        let label = sheet.row_label(grid.line);
+        let text = sheet.text(grid.line, 0);
         painter.footer(pane, &format!("{label}: {text}"), Role::Text);
     }
 }
 
 /// The line that a setting on show is on, and the areas of its label and its value.
 fn place(painter: &Painter, grid: &Grid, pane: Rect, row: usize) -> (Rect, Rect, Rect) {
-    let (area, per_line) = (inside(pane), settings_per_line(pane));
-    let (whole, width) = (
-        line(area, row / per_line - grid.top),
-        area.width / per_line as u16,
-    );
+    let area = inside(pane);
+    let per_line = settings_per_line(pane);
+    let whole = line(area, row / per_line - grid.top);
+    let width = area.width / per_line as u16;
     let own = split_columns(after(whole, usize::from(width) * (row % per_line)), width).0;
     let needed = painter.width(&grid.sheet.row_label(row));
     let usual = if row == 0 { 5 } else { (width / 2).min(14) };

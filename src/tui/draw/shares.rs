@@ -20,7 +20,8 @@ const SHARED_BELOW: usize = 6;
 
 /// For the rows on the screen and the first shared parts, unless the table has no room for their shares.
 pub fn query(app: &App) -> Option<Shares> {
-    let (grid, pane) = (app.tables.table(), app.areas().table);
+    let grid = app.tables.table();
+    let pane = app.areas().table;
     if grid.shares_in(pane).is_empty() || app.tables.has_offer() {
         return None;
     }

@@ -50,10 +50,8 @@ impl Sketch {
                 .map(|(at, text, role)| (moved(at), text, role)),
         );
         self.focus = self.focus.or(inner.focus.map(moved));
-        (self.width, self.height) = (
-            self.width.max(x + inner.width),
-            self.height.max(y + inner.height),
-        );
+        self.width = self.width.max(x + inner.width);
+        self.height = self.height.max(y + inner.height);
     }
 
     pub fn in_line(parts: Vec<Sketch>) -> Sketch {
@@ -101,19 +99,16 @@ impl Sketch {
         if parts.len() < 2 {
             return Sketch::in_line(parts);
         }
-        let (inner, last) = (
-            parts.iter().map(|part| part.width).max().unwrap_or(0),
-            parts.len() - 1,
-        );
-        let (mut whole, mut above) = (
-            Sketch {
-                rail: parts[0].rail,
-                ..Sketch::default()
-            },
-            None,
-        );
+        let inner = parts.iter().map(|part| part.width).max().unwrap_or(0);
+        let last = parts.len() - 1;
+        let mut whole = Sketch {
+            rail: parts[0].rail,
+            ..Sketch::default()
+        };
+        let mut above = None;
         for (index, part) in parts.into_iter().enumerate() {
-            let (top, rail) = (whole.height, whole.height + part.rail);
+            let top = whole.height;
+            let rail = whole.height + part.rail;
             for y in above.map_or(rail, |above| above + 1)..rail {
                 [0, inner + 1]
                     .into_iter()
@@ -140,7 +135,8 @@ impl Sketch {
 
     /// With a title above, and a dotted line to the end of what it names.
     pub fn titled(self, title: Sketch) -> Sketch {
-        let (width, rail) = (self.width.max(title.width), self.rail + 1);
+        let width = self.width.max(title.width);
+        let rail = self.rail + 1;
         let mut whole = Sketch {
             rail,
             ..Sketch::default()
@@ -162,15 +158,11 @@ impl Sketch {
 
     /// In the middle of the area, or as much of it as fits around its focus.
     pub fn draw(&self, painter: &mut Painter, area: Rect) {
-        let (width, height, focus) = (
-            usize::from(area.width),
-            usize::from(area.height),
-            self.focus.unwrap_or_default(),
-        );
-        let (left, top) = (
-            window(focus.0, self.width, width),
-            window(focus.1, self.height, height),
-        );
+        let width = usize::from(area.width);
+        let height = usize::from(area.height);
+        let focus = self.focus.unwrap_or_default();
+        let left = window(focus.0, self.width, width);
+        let top = window(focus.1, self.height, height);
         let margin = (
             width.saturating_sub(self.width) / 2,
             height.saturating_sub(self.height) / 2,

@@ -154,7 +154,8 @@ fn scale(points: &Points, measure: Measure) -> Option<Scale> {
 
 /// The point that a column shows.
 fn point_at(column: u16, width: u16, points: usize) -> usize {
-    let (column, width) = (usize::from(column), usize::from(width));
+    let column = usize::from(column);
+    let width = usize::from(width);
     if points <= width {
         column * points / width
     } else {
@@ -218,12 +219,14 @@ fn sparkline(
 
 /// The two ends, and the model's own place between them.
 fn draw_axis(painter: &mut Painter, area: Rect, points: &Points) {
-    let (count, width) = (points.points.len(), usize::from(area.width));
+    let count = points.points.len();
+    let width = usize::from(area.width);
     let bare = |index: usize| {
         let label = points.points[index].0.trim_start_matches("n=");
         label.trim_start_matches("t=")
     };
-    let (first, last) = (&points.points[0].0, bare(count - 1));
+    let first = &points.points[0].0;
+    let last = bare(count - 1);
     painter.text(area, first, Role::Faint);
     painter.right(area, last, Role::Faint);
     let Some(own) = points.own.filter(|_| width > 0) else {
@@ -234,7 +237,8 @@ fn draw_axis(painter: &mut Painter, area: Rect, points: &Points) {
     } else {
         own * (width - 1) / (count - 1)
     };
-    let (label, start) = (bare(own), painter.width(first) + 1);
+    let label = bare(own);
+    let start = painter.width(first) + 1;
     let end = width.saturating_sub(painter.width(last) + 1);
     // The marker may stand on an end's label only if it is that end.
     let column = if start < end && own > 0 && own + 1 < count {

@@ -71,7 +71,8 @@ fn heading(sheet: &Sheet, column: usize, width: u16) -> String {
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
-    let (grid, sheet) = (app.tables.table(), app.tables.sheet());
+    let grid = app.tables.table();
+    let sheet = app.tables.sheet();
     let mut title = sheet.tab.title();
     if sheet.columns.iter().any(|column| column.is_whole_part()) {
         title = format!("{title}: {}", sheet.figure_title(sheet.figure));
@@ -117,7 +118,8 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let first_figure: usize = sheet.first_column();
     let label_width = columns.first().map_or(0, |(_, own)| own.x - area.x);
     for (index, shown_line) in (1..usize::from(area.height)).zip(grid.top..sheet.rows()) {
-        let (row, is_cursor) = (grid.row_at(shown_line), shown_line == grid.line);
+        let row = grid.row_at(shown_line);
+        let is_cursor = shown_line == grid.line;
         let is_selected =
             app.tables.anchor().is_some() && app.tables.selected_lines().contains(&shown_line);
         let label = split_columns(line(area, index), label_width).0;
@@ -173,7 +175,8 @@ fn has_own_needs(sheet: &Sheet, row: usize, column: usize) -> bool {
 
 /// The cursor's cell and its line.
 pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
-    let (grid, pane) = (app.tables.table(), app.areas().table);
+    let grid = app.tables.table();
+    let pane = app.areas().table;
     let mut columns = grid.columns_in(pane, grid.left).into_iter();
     let (_, own) = columns.find(|(column, _)| *column == grid.column)?;
     let index = 1 + grid.line - grid.top;
@@ -182,7 +185,8 @@ pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
 
 /// All the figures of the part under the cursor, as they stand while it is typed.
 fn detail(app: &App, width: usize) -> Option<String> {
-    let (grid, row) = (app.tables.table(), app.tables.table().row());
+    let grid = app.tables.table();
+    let row = app.tables.table().row();
     let draft = app.layers.draft().and_then(|draft| draft.sheet.as_ref());
     let is_part = matches!(app.grid().content(), Content::Part(_));
     let draft = draft.filter(|sheet| is_part && sheet.tab == grid.sheet.tab);

@@ -39,7 +39,8 @@ pub fn fallout(app: &App) -> Option<&Fallout> {
 
 /// The cursor's part and the weakest ones, or all that the cursor's shared part takes down.
 pub fn of_table(app: &App) -> Tint {
-    let (chosen, sheet) = (app.tables.table().member(), app.tables.sheet());
+    let chosen = app.tables.table().member();
+    let sheet = app.tables.sheet();
     let chosen = chosen.filter(|own| !matches!(own, Address::Shared(_)));
     let Some((fallout, name)) = fallout(app).zip(app.tables.shared_here(app.panes.focus)) else {
         return Tint {
@@ -57,7 +58,8 @@ pub fn of_table(app: &App) -> Tint {
                 .map(|own| own.0.clone()),
         )
     };
-    let (marked, weak) = (with(Harm::Down), with(Harm::Weakened));
+    let marked = with(Harm::Down);
+    let weak = with(Harm::Weakened);
     let mut legend = vec![(Look::Marked, format!("down with {name}"))];
     legend.extend((!weak.is_empty()).then(|| (Look::Weak, "weakened".into())));
     Tint {
@@ -77,10 +79,8 @@ pub fn legend(painter: &mut Painter, pane: Rect, tint: &Tint) {
         ..inside(pane)
     };
     for (look, meaning) in &tint.legend {
-        let (sign, meaning) = (
-            format!(" {}", look.sign().unwrap_or("─")),
-            format!(" {meaning} "),
-        );
+        let sign = format!(" {}", look.sign().unwrap_or("─"));
+        let meaning = format!(" {meaning} ");
         if painter.width(&sign) + painter.width(&meaning) <= usize::from(rest.width) {
             rest = painter.text(rest, &sign, look.role());
             rest = painter.text(rest, &meaning, Role::Text);

@@ -25,10 +25,8 @@ pub fn define(app: &mut App, sheet: Sheet, names: &[String], finish: Finish) -> 
         app.status
             .say(format!("{name} is new; did you mean {near}? Esc goes back"));
     }
-    let (title, names) = (
-        format!("New shared part {name}: MTTF, MTTR as in 8 y, 24 h; or p"),
-        names.to_vec(),
-    );
+    let title = format!("New shared part {name}: MTTF, MTTR as in 8 y, 24 h; or p");
+    let names = names.to_vec();
     // Ducts and zones tend to be alike, so the last one's values are offered.
     let last: &Node = sheet
         .shared_parts()

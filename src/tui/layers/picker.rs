@@ -171,7 +171,8 @@ impl Picker {
     }
 
     fn chosen(&self) -> Option<Then> {
-        let (text, matches) = (self.filter.text(), self.matches());
+        let text = self.filter.text();
+        let matches = self.matches();
         match (matches.get(self.index), &self.typed_path) {
             (None, Some((_, pick))) => Some(pick(&text)),
             (item, _) => Some(item?.pick.clone()),
@@ -198,7 +199,8 @@ impl Layer for Picker {
                         .get(self.index)
                         .map(|item| item.label.clone())
                     {
-                        (self.filter, self.index) = (Editor::line(&label), 0);
+                        self.filter = Editor::line(&label);
+                        self.index = 0;
                     }
                 }
                 KeyCode::Up
@@ -247,7 +249,8 @@ impl Layer for Picker {
         let (_, below) = split_rows(below, 1);
         let rest = painter.text(filter, "/ ", Role::Faint);
         painter.editor(rest, &self.filter, Role::Given);
-        let (matches, page) = (self.matches(), usize::from(list.height).max(1));
+        let matches = self.matches();
+        let page = usize::from(list.height).max(1);
         let first = window(self.index / page * page + page / 2, matches.len(), page);
         for (y, item) in matches.iter().skip(first).take(page).enumerate() {
             let (marker, role) = match first + y == self.index {

@@ -83,7 +83,8 @@ impl Layer for Prompt {
                 return Ok(Response::Close);
             }
             Input::Key(key) if key.code == KeyCode::Tab && self.completer.is_some() => {
-                let (text, shared) = (self.editor.text(), shared_start(&self.choices));
+                let text = self.editor.text();
+                let shared = shared_start(&self.choices);
                 let grows = !self.editor.is_suggestion() && shared.len() >= text.len();
                 self.editor = Editor::line(if grows { shared } else { &text });
             }

@@ -94,9 +94,11 @@ impl Layer for SourcePane {
     }
 
     fn draw(&self, painter: &mut Painter, app: &App) {
-        let (editor, pane) = (&self.editor, app.areas().source);
+        let editor = &self.editor;
+        let pane = app.areas().source;
         let area = painter.pane(pane, "YAML source", true);
-        let (lines, (cursor, column)) = (editor.lines(), editor.cursor());
+        let lines = editor.lines();
+        let (cursor, column) = editor.cursor();
         painter.corner(pane, &format!("{}:{}", cursor + 1, column + 1), Role::Faint);
         let faulty = app
             .answers
@@ -109,7 +111,8 @@ impl Layer for SourcePane {
             .min(lines.len().saturating_sub(usize::from(area.height)));
         let (numbers, body) = split_columns(area, lines.len().to_string().len() as u16 + 1);
         for (y, index) in (0..usize::from(area.height)).zip(first..lines.len()) {
-            let (text, is_faulty) = (&lines[index], faulty == Some(index));
+            let text = &lines[index];
+            let is_faulty = faulty == Some(index);
             let number = format!("{}{}", if is_faulty { "!" } else { "" }, index + 1);
             let [faint, role] =
                 [Role::Faint, Role::Text].map(|own| own.unless(is_faulty, Role::Error));

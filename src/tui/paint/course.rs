@@ -13,10 +13,8 @@ const DOTS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]]
 impl Painter<'_> {
     /// Points are columns and rows of the area, and may lie outside it.
     pub fn course(&mut self, area: Rect, course: &[Point], role: Role, is_dashed: bool) {
-        let (size, style) = (
-            (area.width.into(), area.height.into()),
-            self.theme.style(role),
-        );
+        let size = (area.width.into(), area.height.into());
+        let style = self.theme.style(role);
         let (per_cell, dash) = if self.ascii {
             ((1.0, 1.0), 1)
         } else {

@@ -75,7 +75,8 @@ impl<'a> Painter<'a> {
         if area.is_empty() {
             return Rect::default();
         }
-        let (room, style) = (usize::from(area.width), self.theme.style(role));
+        let room = usize::from(area.width);
+        let style = self.theme.style(role);
         let cut = text.char_indices().nth(4 * room);
         let text = self.shown(cut.map_or(text, |(cut, _)| &text[..cut]));
         let is_cut = text.width() > room;
@@ -110,7 +111,8 @@ impl<'a> Painter<'a> {
 
     /// The text in lines of at most `width`, broken at spaces where it has them.
     pub fn wrap(&self, text: &str, width: u16) -> Vec<String> {
-        let (width, mut lines) = (usize::from(width).max(2), vec![String::new()]);
+        let width = usize::from(width).max(2);
+        let mut lines = vec![String::new()];
         let mut used = 0;
         for word in self.shown(text).split_inclusive(' ') {
             let length = word.trim_end().width();
@@ -174,7 +176,8 @@ impl<'a> Painter<'a> {
             .find(|&first| width_of(&letters[first..column]) + 2 <= room)
             .unwrap_or(column);
         let piece = |start: usize, count| String::from_iter(letters.iter().skip(start).take(count));
-        let (before, at) = (piece(first, column - first), piece(column, 1));
+        let before = piece(first, column - first);
+        let at = piece(column, 1);
         self.clear(area, role);
         let rest = self.text(
             area,
@@ -188,11 +191,10 @@ impl<'a> Painter<'a> {
     /// Clears a box in the middle of the screen, and gives the area inside it.
     pub fn dialog(&mut self, title: &str, width: u16, height: u16) -> Rect {
         let screen = self.buffer.area;
-        let (width, height) = (width.min(screen.width - 2), height.min(screen.height - 4));
-        let (x, y) = (
-            (screen.width - width) / 2,
-            2 + (screen.height - 3 - height) / 3,
-        );
+        let width = width.min(screen.width - 2);
+        let height = height.min(screen.height - 4);
+        let x = (screen.width - width) / 2;
+        let y = 2 + (screen.height - 3 - height) / 3;
         let area = Rect::new(x, y, width, height);
         self.clear(area, Role::Text);
         let inner = self.pane(area, title, true);

@@ -61,7 +61,8 @@ pub fn strokes(painter: &mut Painter, area: Rect, lines: &[(Spot, Spot)], role: 
         .positions()
         .filter(|&position| drawn[position].symbol() != " ")
     {
-        let (new, cell) = (sign(&drawn[position]), &mut painter.buffer[position]);
+        let new = sign(&drawn[position]);
+        let cell = &mut painter.buffer[position];
         let merged = if new >> 8 == 0x28 && sign(cell) >> 8 == 0x28 {
             new | sign(cell)
         } else {

@@ -34,7 +34,8 @@ impl Scroll {
             .iter()
             .flat_map(|text| painter.wrap(text, area.width))
             .collect();
-        let (first, height) = (self.first(lines.len(), area), usize::from(area.height));
+        let first = self.first(lines.len(), area);
+        let height = usize::from(area.height);
         for (index, text) in lines.iter().skip(first).take(height).enumerate() {
             painter.text(line(area, index), text, Role::Text);
         }

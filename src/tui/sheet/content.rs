@@ -83,7 +83,8 @@ impl Sheet {
     }
 
     pub fn show(&self, row: usize, column: usize, width: usize) -> Shown {
-        let (content, root) = (self.content(row, column), &self.document.root);
+        let content = self.content(row, column);
+        let root = &self.document.root;
         let name_of = |system: &Node| kind_of(system).map_or("?", |kind| kind.name);
         match content.clone() {
             Content::Blank => Shown::new("·", Origin::Absent),
@@ -165,8 +166,8 @@ impl Sheet {
                 return Ok(part);
             }
             Content::Value { path, field } => {
-                let (value, before) =
-                    (self.checked(&content, &field, text)?, self.system().clone());
+                let value = self.checked(&content, &field, text)?;
+                let before = self.system().clone();
                 let is_reference =
                     |part: PartField| part.reference(&self.document.root, &self.scope).is_some();
                 if field.key == BETA.key

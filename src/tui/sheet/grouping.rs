@@ -48,7 +48,8 @@ impl Sheet {
                 quoted(name)
             );
         }
-        let (system, first) = (self.system().clone(), rows[0]);
+        let system = self.system().clone();
+        let first = rows[0];
         let block = system.with(ROWS, Node::list(self.copy_rows(rows)?));
         self.document.root = self
             .document
@@ -75,12 +76,15 @@ impl Sheet {
 
     /// Puts a block's rows in place of the row that is a copy of it, and gives its name.
     pub fn ungroup(&mut self, row: usize) -> Result<String> {
-        let (kind, root) = (self.list_kind()?, self.document.root.clone());
+        let kind = self.list_kind()?;
+        let root = self.document.root.clone();
         let Some((field, name)) = self.part_at(row, 0).zip(self.copied_block(row, 0)) else {
             bail!("this row is not a copy of a block; Space ~ makes a shared block one")
         };
-        let (own, block) = (field.row(&root), root.get("blocks").get(&name));
-        let (inner, needs) = (kind_of(block)?.name, field.needs(&root));
+        let own = field.row(&root);
+        let block = root.get("blocks").get(&name);
+        let inner = kind_of(block)?.name;
+        let needs = field.needs(&root);
         if !REQUIRED.of(&own).is_null() {
             bail!(
                 "this row is a group of copies of {name} with spares, which its own rows cannot stand for"
@@ -170,10 +174,8 @@ impl Sheet {
 
 /// The part with the keys that it would take from these defaults: repair, failure, availability.
 fn with_defaults(part: &Node, defaults: &Node) -> Node {
-    let (own, usual) = (
-        Spec::split(part).0,
-        as_map(&Spec::split(defaults).0, Holder::Bare),
-    );
+    let own = Spec::split(part).0;
+    let usual = as_map(&Spec::split(defaults).0, Holder::Bare);
     let aspect = |key: &str| Figure::from_key(key).map(|figure| figure.aspect() as usize);
     let mut offered = usual.entries().to_vec();
     offered.sort_by_key(|(key, _)| std::cmp::Reverse(aspect(key)));

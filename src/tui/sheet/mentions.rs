@@ -162,7 +162,8 @@ impl Walk<'_> {
                 self.rows(system, "nodes", &defaults.node, true)
             }
             Parsed::Strip(shape, defaults) => {
-                let (system, mut cell) = (self.graph_defaults(old), old.get("cell").clone());
+                let system = self.graph_defaults(old);
+                let mut cell = old.get("cell").clone();
                 for (key, usual) in [
                     ("edges", &defaults.edge),
                     ("links", &defaults.edge),
@@ -195,7 +196,8 @@ impl Walk<'_> {
 
     fn cells(&mut self, system: Node, shape: &CellShape) -> Node {
         let slots = &shape.strip.slots;
-        let (mut cells, mut given) = (0, vec![0; slots.len()]);
+        let mut cells = 0;
+        let mut given = vec![0; slots.len()];
         let row = |row: &Node| {
             let copies = self.count(row);
             cells += copies;

@@ -243,7 +243,8 @@ impl Sheet {
 
     /// The tables that the kind's description gives this system, each with its rows' description.
     fn tables(&self) -> Vec<(Tab, Option<&'static Rows>)> {
-        let (system, mut tables) = (self.system(), Vec::new());
+        let system = self.system();
+        let mut tables = Vec::new();
         let rows_of = |field: &Field| {
             if let Form::Rows(rows) = field.form {
                 Some(rows)

@@ -18,7 +18,8 @@ pub fn is_nearly(one: &str, other: &str) -> bool {
             .chain(name.matches(char::is_numeric))
             .collect::<String>()
     };
-    let (first, second) = (plain(one), plain(other));
+    let first = plain(one);
+    let second = plain(other);
     let allowed = match first.chars().count().min(second.chars().count()) {
         ..4 => 0,
         4..8 => 1,
@@ -33,7 +34,8 @@ pub fn is_nearly(one: &str, other: &str) -> bool {
 impl Sheet {
     /// The whole texts, made with a name, that the cell can take in place of `typed`.
     pub fn known_names(&self, row: usize, column: usize, typed: &str) -> Vec<String> {
-        let (content, root) = (self.content(row, column), &self.document.root);
+        let content = self.content(row, column);
+        let root = &self.document.root;
         // What is typed up to the last of these signs stays.
         let lead = |signs: &[char]| {
             let last = typed.rsplit(signs).next().unwrap_or(typed).trim_start();
@@ -42,7 +44,8 @@ impl Sheet {
         let led = |lead: &str, names: &mut dyn Iterator<Item = &str>| -> Vec<String> {
             names.map(|name| format!("{lead}{name}")).collect()
         };
-        let (mut params, mut blocks) = (root.get("params").keys(), root.get("blocks").keys());
+        let mut params = root.get("params").keys();
+        let mut blocks = root.get("blocks").keys();
         let nodes = self
             .sites()
             .names

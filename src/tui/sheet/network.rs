@@ -54,13 +54,12 @@ impl Sites {
             .map(|row| (shown.number(node_name(row)), row))
             .collect();
         let count = shown.names.len();
-        let (mut described, mut places, mut terminals) =
-            (vec![None; count], vec![None; count], vec![false; count]);
+        let mut described = vec![None; count];
+        let mut places = vec![None; count];
+        let mut terminals = vec![false; count];
         for (index, &(node, row)) in rows.iter().enumerate() {
-            (described[node], places[node]) = (
-                Some(index),
-                read_node(row, scope).ok().and_then(|(.., place)| place),
-            );
+            described[node] = Some(index);
+            places[node] = read_node(row, scope).ok().and_then(|(.., place)| place);
         }
         shown
             .terminals(system.get("terminals"))
@@ -136,7 +135,8 @@ impl Sheet {
 
     /// Gives the node another name among the terminals, however they are listed. False if it is not listed.
     pub(super) fn rename_terminal(&mut self, node: usize, new: &str) -> bool {
-        let (names, terminals) = (&self.sites().names, self.system().get("terminals"));
+        let names = &self.sites().names;
+        let terminals = self.system().get("terminals");
         if self.has_all_as_terminals() || !self.sites().terminals[node] {
             return false;
         }
@@ -203,15 +203,14 @@ impl Sheet {
         let name = crate::scenario::templates::fresh_name("N", names.len() + 1, |name| {
             names.iter().any(|own| own == name)
         });
-        let (mut edges, row) = (
-            self.system().get("edges").items(),
-            self.sites()
-                .edges
-                .iter()
-                .map(|&(from, to)| from.max(to) + 1)
-                .max()
-                .unwrap_or(1),
-        );
+        let mut edges = self.system().get("edges").items();
+        let row = self
+            .sites()
+            .edges
+            .iter()
+            .map(|&(from, to)| from.max(to) + 1)
+            .max()
+            .unwrap_or(1);
         edges.push_back(
             Node::map([])
                 .with("from", names.get(beside).map_or("A".into(), Node::text))

@@ -186,7 +186,8 @@ impl PartField {
     }
 
     pub fn show(&self, root: &Node, scope: &Scope, width: usize) -> Shown {
-        let (row, aspect) = (self.row(root), self.figure.aspect());
+        let row = self.row(root);
+        let aspect = self.figure.aspect();
         if let Some((key, _)) =
             key_for(&row, aspect).filter(|(_, own)| means_the_same(*own, self.figure))
         {

@@ -54,7 +54,8 @@ impl Sheet {
         if run.first == cell {
             return run.row;
         }
-        let (mut rows, head) = (self.main_rows().items(), cell - run.first);
+        let mut rows = self.main_rows().items();
+        let head = cell - run.first;
         let whole = rows[run.row].clone();
         // A count stays, even as 1, beside other keys: a comment may stand on its line.
         rows.set(
@@ -151,9 +152,11 @@ impl Sheet {
         if self.tab == Tab::Shared {
             return Ok(rows.iter().map(|&row| self.copy_of_shared(row)).collect());
         }
-        let (mut sheet, mut copied) = (self.clone(), Vec::new());
+        let mut sheet = self.clone();
+        let mut copied = Vec::new();
         for stretch in stretches(rows) {
-            let (stretch, path) = (sheet.carve(stretch), sheet.list_path());
+            let stretch = sheet.carve(stretch);
+            let path = sheet.list_path();
             copied.extend(
                 stretch
                     .rev()
@@ -201,7 +204,8 @@ impl Sheet {
         if self.tab == Tab::Shared {
             return self.replace_shared(rows, new);
         }
-        let (rows, path) = (self.carve(rows), self.list_path());
+        let rows = self.carve(rows);
+        let path = self.list_path();
         let mut items = self.document.root.at(&path).items();
         let tail = items.split_off(rows.end.min(items.len()));
         items.truncate(rows.start.min(items.len()));
@@ -232,7 +236,8 @@ impl Sheet {
                 .map(|slot| slot.name.to_string())
                 .collect()
         };
-        let (links, hubs) = (absent(0), absent(1));
+        let links = absent(0);
+        let hubs = absent(1);
         let stripped = |row: &Node, names: &[String]| {
             names.iter().fold(row.clone(), |row, name| {
                 if row.get(name).is_null() {
@@ -259,7 +264,8 @@ impl Sheet {
 
     /// Adds a row after the given one, and gives it. A component starts without figures.
     pub fn add_row(&mut self, after: usize) -> Result<usize> {
-        let (mut row, path) = ((after + 1).min(self.rows()), self.row_path(after));
+        let mut row = (after + 1).min(self.rows());
+        let path = self.row_path(after);
         let pattern = self.document.root.at(&path).clone();
         let new = match &self.tab {
             Tab::Nodes => {

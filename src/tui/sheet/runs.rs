@@ -47,7 +47,8 @@ impl Runs {
     }
 
     pub fn of_counts(counts: impl Iterator<Item = usize>) -> Runs {
-        let (mut repeated, mut cells) = (Vec::new(), 0);
+        let mut repeated = Vec::new();
+        let mut cells = 0;
         for (row, count) in counts
             .map(|count| count.min(crate::limits::COMPONENTS))
             .enumerate()

@@ -16,7 +16,8 @@ const TIME_UNIT: Field =
 
 impl Sheet {
     pub(super) fn list_settings(&self) -> Settings {
-        let (mut own, mut defaults) = (vec![("kind".into(), Content::Kind)], Vec::new());
+        let mut own = vec![("kind".into(), Content::Kind)];
+        let mut defaults = Vec::new();
         if let Some(kind) = self.kind {
             let open = kind
                 .fields

@@ -17,10 +17,8 @@ use crate::text::{Names, counted, position, quoted};
 
 /// `part` with the figures, block or shared part of `source` in place of its own.
 fn described_as(part: &Node, source: &Node) -> Node {
-    let (figures, rest) = (
-        Spec::split(&as_map(source, Holder::Bare)).0,
-        Spec::split(part).1,
-    );
+    let figures = Spec::split(&as_map(source, Holder::Bare)).0;
+    let rest = Spec::split(part).1;
     let (names, others): (Vec<&Entry>, Vec<&Entry>) = rest
         .into_iter()
         .partition(|(key, _)| ["name", "from", "to"].contains(&key.as_str()));
@@ -160,13 +158,12 @@ impl Sheet {
 
     /// Nothing needs them any longer, and a part that was one of them keeps its figures.
     pub(super) fn remove_shared(&mut self, rows: &[usize]) {
-        let (old, names) = (
-            self.shared_parts().to_vec(),
-            Names::new(SHARED.of(&self.document.root).keys()),
-        );
+        let old = self.shared_parts().to_vec();
+        let names = Names::new(SHARED.of(&self.document.root).keys());
         let rows: FxHashSet<usize> = rows.iter().copied().collect();
         let gone = |name: &str| names.find(name).filter(|row| rows.contains(row));
-        let (mut freed, mut copied) = (0, 0);
+        let mut freed = 0;
+        let mut copied = 0;
         let forget = &mut |place: &Place| {
             let mut part = place.part.clone();
             // One shared part may stand for another; a circle of them ends here too.
@@ -182,13 +179,11 @@ impl Sheet {
                     &old[row].1,
                 );
             }
-            let (is_copied, now) = (
-                !part.is_same(place.part),
-                Place {
-                    part: &part,
-                    ..*place
-                },
-            );
+            let is_copied = !part.is_same(place.part);
+            let now = Place {
+                part: &part,
+                ..*place
+            };
             let is_freed = names_in(now.needs()).any(|name| gone(name).is_some());
             copied += usize::from(is_copied) * place.copies;
             freed += usize::from(is_freed) * place.copies;
@@ -327,7 +322,8 @@ impl Sheet {
         let Some(field) = self.isolated_part(row, column) else {
             bail!("put the cursor on a part")
         };
-        let (root, part) = (&self.document.root, field.row(&self.document.root));
+        let root = &self.document.root;
+        let part = field.row(&self.document.root);
         if !BETA.of(&part).is_null() {
             bail!("a row with a beta has copies that differ; clear its beta first");
         }

@@ -65,7 +65,8 @@ impl Sheet {
         up: bool,
         used_as: Option<Dimension>,
     ) -> Result<Nudged> {
-        let (field, shown) = (self.content(row, column), self.show(row, column, 24));
+        let field = self.content(row, column);
+        let shown = self.show(row, column, 24);
         if let Some(choices) = self.choices(&field) {
             let now =
                 crate::text::position(choices.iter().map(String::as_str), &shown.text).unwrap_or(0);
@@ -127,7 +128,8 @@ impl Sheet {
 
 /// Term `index` of the series that starts with these two, in the first one's unit.
 pub fn series(first: &str, second: &str, index: usize) -> Result<String> {
-    let (first, second) = (Quantity::parse(first)?, Quantity::parse(second)?);
+    let first = Quantity::parse(first)?;
+    let second = Quantity::parse(second)?;
     let [start, next] =
         [&first, &second].map(|quantity| quantity.in_unit(TimeUnit::Hour).to_rational());
     let [one, other] = [&first, &second].map(|quantity| quantity.dimension() == Dimension::Plain);

@@ -14,8 +14,10 @@ struct Named {
 
 /// For each row of `shared`. A block's parts count once for each copy that the system has.
 pub fn count(root: &Node, scope: &Scope) -> Vec<usize> {
-    let (shared, blocks) = (SHARED.of(root), root.get("blocks"));
-    let (shared_rows, block_rows) = (Names::new(shared.keys()), Names::new(blocks.keys()));
+    let shared = SHARED.of(root);
+    let blocks = root.get("blocks");
+    let shared_rows = Names::new(shared.keys());
+    let block_rows = Names::new(blocks.keys());
     let note = |named: &mut Named, place: &Place| {
         for row in names_in(place.needs())
             .chain(place.shared())
@@ -54,10 +56,8 @@ pub fn count(root: &Node, scope: &Scope) -> Vec<usize> {
     );
 
     // A block's copies are known once all that name it have been counted.
-    let (mut uses, mut copies) = (
-        vec![0usize; shared.entries().len()],
-        vec![0usize; systems.len()],
-    );
+    let mut uses = vec![0usize; shared.entries().len()];
+    let mut copies = vec![0usize; systems.len()];
     let mut awaited = vec![0usize; systems.len()];
     systems
         .iter()

@@ -107,7 +107,8 @@ impl Grid {
         }
         let titles =
             |sheet: &Sheet| Vec::from_iter(sheet.columns.iter().map(|own| own.title.clone()));
-        let (old, new) = (titles(&self.sheet), titles(&sheet));
+        let old = titles(&self.sheet);
+        let new = titles(&sheet);
         // Columns come, go and move with what the model has; the cursor stays in its own.
         let moved = old
             .get(self.column)
@@ -160,7 +161,8 @@ impl Grid {
 
     /// Brings the cursor among `height` lines of the screen, with so many rows on each.
     pub fn scroll_down(&mut self, per_line: usize, height: usize) {
-        let (line, lines) = (self.line / per_line, self.sheet.rows().div_ceil(per_line));
+        let line = self.line / per_line;
+        let lines = self.sheet.rows().div_ceil(per_line);
         let top = self.top.clamp((line + 1).saturating_sub(height), line);
         self.top = top.min(lines.saturating_sub(height));
     }

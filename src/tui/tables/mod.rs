@@ -94,8 +94,11 @@ impl Tables {
             Figure::P,
         );
         self.settings = Grid::new(sheet.showing(&Tab::Settings));
-        (self.table, self.trail) = (Grid::new(sheet), Vec::new());
-        (self.anchor, self.offered, self.behind) = (None, None, None);
+        self.table = Grid::new(sheet);
+        self.trail = Vec::new();
+        self.anchor = None;
+        self.offered = None;
+        self.behind = None;
     }
 
     pub fn table(&self) -> &Grid {
@@ -169,7 +172,8 @@ impl Tables {
     }
 
     pub fn selected_lines(&self) -> RangeInclusive<usize> {
-        let (line, anchor) = (self.table.line, self.anchor.unwrap_or(self.table.line));
+        let line = self.table.line;
+        let anchor = self.anchor.unwrap_or(self.table.line);
         line.min(anchor)..=line.max(anchor)
     }
 
@@ -194,7 +198,8 @@ impl Tables {
     /// The cursor stays on its row.
     pub fn sort(&mut self, sorting: Option<Sorting>) {
         let row = self.table.row();
-        (self.table.sorting, self.anchor) = (sorting, None);
+        self.table.sorting = sorting;
+        self.anchor = None;
         self.go_to_row(row);
     }
 
@@ -204,8 +209,10 @@ impl Tables {
 
     pub fn show_tab(&mut self, tab: &Tab) {
         let sheet = self.sheet().showing(tab);
-        let (before, behind) = (self.pictured().clone(), self.behind.take());
-        (self.table, self.anchor) = (Grid::new(sheet), None);
+        let before = self.pictured().clone();
+        let behind = self.behind.take();
+        self.table = Grid::new(sheet);
+        self.anchor = None;
         if *tab == Tab::Shared {
             self.behind = Some(before);
         } else if let Some(grid) = behind.filter(|grid| grid.sheet.tab == *tab) {
@@ -226,12 +233,11 @@ impl Tables {
     }
 
     pub fn move_cursor(&mut self, motion: Motion, focus: Pane, areas: Areas) {
-        let (table, settings) = (&mut self.table, &mut self.settings);
+        let table = &mut self.table;
+        let settings = &mut self.settings;
         if focus == Pane::Settings {
-            let (step, page) = (
-                settings_per_line(areas.settings),
-                inside(areas.settings).height,
-            );
+            let step = settings_per_line(areas.settings);
+            let page = inside(areas.settings).height;
             settings.line = motion.apply(settings.line, settings.sheet.rows(), step, page.into());
         } else if motion.is_sideways() {
             table.column = motion.apply(table.column, table.sheet.columns.len(), 1, 1);
@@ -248,7 +254,8 @@ impl Tables {
             &mut self.table
         };
         let width = grid.sheet.columns.len();
-        let (here, cells) = (grid.line * width + grid.column, grid.sheet.rows() * width);
+        let here = grid.line * width + grid.column;
+        let cells = grid.sheet.rows() * width;
         // A row on offer is never left for another.
         let within = match self.offered {
             Some(_) => grid.line * width..(grid.line + 1) * width,
@@ -270,7 +277,8 @@ impl Tables {
     /// Shows a new row below the cursor's, with the cursor on the first thing to type in it.
     /// It is gone again unless the sheet is committed.
     pub fn offer_row(&mut self) -> Result<()> {
-        let (mut sheet, from) = (self.sheet().clone(), self.table.row());
+        let mut sheet = self.sheet().clone();
+        let from = self.table.row();
         let row = sheet.add_row(from)?;
         let column = sheet
             .lacking_end(row)
@@ -309,7 +317,8 @@ impl Tables {
     /// Puts the cursor on the cell at a point inside a pane.
     pub fn point_at(&mut self, at: Position, pane: Pane, mut areas: Areas) {
         let area = *areas.of(pane);
-        let (inner, line) = (inside(area), usize::from(at.y - inside(area).y));
+        let inner = inside(area);
+        let line = usize::from(at.y - inside(area).y);
         if pane == Pane::Table && line > 0 {
             let table = &self.table;
             let mut columns = table.columns_in(area, table.left).into_iter();
@@ -333,7 +342,8 @@ impl Tables {
     }
 
     pub fn bookmark(&self) -> Bookmark {
-        let (home, tab) = (self.sheet().home.clone(), self.sheet().tab.clone());
+        let home = self.sheet().home.clone();
+        let tab = self.sheet().tab.clone();
         Bookmark {
             cell: CellAddress {
                 home,
@@ -405,7 +415,8 @@ impl Tables {
     /// The block that the cursor is on, as a copy or as a shared part.
     pub fn block_here(&self, focus: Pane) -> Option<String> {
         let grid = self.grid(focus);
-        let (root, scope) = (&grid.sheet.document.root, &grid.sheet.scope);
+        let root = &grid.sheet.document.root;
+        let scope = &grid.sheet.scope;
         match grid.content() {
             Content::Block(name) => Some(name.into()),
             Content::Part(part) => part.block(root, scope).or_else(|| {
@@ -442,7 +453,8 @@ impl Tables {
             from,
         });
         self.lay_out(document, home, &Tab::Components);
-        (self.anchor, self.settings.line) = (None, 0);
+        self.anchor = None;
+        self.settings.line = 0;
         Ok(())
     }
 

@@ -41,10 +41,8 @@ fn rgb(index: u8) -> [u8; 3] {
 
 /// By hue and lightness: the nearest by distance would turn most soft colours grey.
 fn nearest_of_sixteen(colour: [u8; 3]) -> u8 {
-    let (low, high) = (
-        colour.into_iter().min().unwrap_or(0),
-        colour.into_iter().max().unwrap_or(0),
-    );
+    let low = colour.into_iter().min().unwrap_or(0);
+    let high = colour.into_iter().max().unwrap_or(0);
     if high - low < 48 {
         return [0, 8, 7, 15]
             [usize::from(high >= 70) + usize::from(high >= 150) + usize::from(high >= 225)];

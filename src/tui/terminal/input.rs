@@ -357,7 +357,8 @@ mod tests {
 
     fn decoded_on(term: &str, bytes: &[u8], charset: Option<&'static Encoding>) -> Vec<Input> {
         let in_packets = |size: usize| {
-            let (mut decoder, now) = (Decoder::new(charset, term), Instant::now());
+            let mut decoder = Decoder::new(charset, term);
+            let now = Instant::now();
             let packets = bytes
                 .chunks(size)
                 .flat_map(|packet| decoder.feed(packet, now));
@@ -481,7 +482,8 @@ mod tests {
 
     #[test]
     fn a_late_tail_takes_back_its_escape() {
-        let (mut decoder, start) = (Decoder::default(), Instant::now());
+        let mut decoder = Decoder::default();
+        let start = Instant::now();
         assert_eq!(decoder.feed(b"\x1b", start), []);
         assert_eq!(
             decoder.expire(start + ESCAPE_WAIT),

@@ -22,7 +22,8 @@ pub struct Modes;
 
 impl Modes {
     pub fn take() -> io::Result<Modes> {
-        let (usual, owner) = (std::panic::take_hook(), std::thread::current().id());
+        let usual = std::panic::take_hook();
+        let owner = std::thread::current().id();
         // Other threads catch their panics and report them on screen.
         std::panic::set_hook(Box::new(move |panic| {
             if std::thread::current().id() == owner {
@@ -96,10 +97,8 @@ mod tests {
         let mut child = CommandBuilder::new(std::env::current_exe().unwrap());
         child.args(["a_panic_restores_the_terminal", "--nocapture"]);
         child.env(IN_CHILD, "1");
-        let (before, mut reader) = (
-            pty.master.get_termios(),
-            pty.master.try_clone_reader().unwrap(),
-        );
+        let before = pty.master.get_termios();
+        let mut reader = pty.master.try_clone_reader().unwrap();
         let mut child = pty.slave.spawn_command(child).unwrap();
         drop(pty.slave);
         let mut output = String::new();

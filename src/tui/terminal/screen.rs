@@ -59,7 +59,8 @@ impl Screen {
                 cell.set_symbol("?");
             }
             if is_blank(cell) {
-                (cell.fg, cell.modifier) = (Color::Reset, Modifier::empty());
+                cell.fg = Color::Reset;
+                cell.modifier = Modifier::empty();
             }
         }
         let mut out = String::new();
@@ -73,7 +74,8 @@ impl Screen {
                 Buffer::empty(frame.area)
             });
         let changes = shown.diff(&frame);
-        let (mut cursor, mut index) = (None, 0);
+        let mut cursor = None;
+        let mut index = 0;
         while let Some(&(x, y, cell)) = changes.get(index) {
             let _ = match cursor {
                 Some(at) if at == (x, y) => Ok(()),
@@ -105,12 +107,14 @@ impl Screen {
                 .count();
             if erased > 8 {
                 let _ = write!(out, "\x1b[{blanks}X");
-                (cursor, index) = (Some((x, y)), index + erased);
+                cursor = Some((x, y));
+                index += erased;
             } else {
                 out.push_str(cell.symbol());
                 // Terminals disagree about how wide an emoji is, so after one the place is stated.
                 let is_plain = cell.symbol().chars().count() == 1 && cell.symbol().width() == 1;
-                (cursor, index) = (is_plain.then_some((x + 1, y)), index + 1);
+                cursor = is_plain.then_some((x + 1, y));
+                index += 1;
             }
         }
         self.shown = Some(frame);

@@ -33,7 +33,8 @@ fn quoted(text: &str) -> impl Iterator<Item = &str> {
 /// Types a page, and gives how many steps it has and where they lead.
 fn follow(page: &str) -> (usize, Rig) {
     let mut rig = Rig::sample("backbone");
-    let (mut column, mut steps) = (None, 0);
+    let mut column = None;
+    let mut steps = 0;
     for line in page.lines() {
         let cells = Vec::from_iter(line.split('|').map(str::trim));
         if let Some(sample) = line.strip_prefix("nubar sample:") {

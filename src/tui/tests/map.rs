@@ -22,7 +22,8 @@ fn a_large_screen_gives_the_map_most_room_and_names_every_node() {
     rig.app.host.size = (200, 55);
     let areas = rig.app.areas();
     assert!(areas.diagram.height >= 38 && areas.diagram.area() > 5 * areas.sparklines.area());
-    (rig.app.host.size, rig.app.host.environment.ascii) = ((80, 24), true);
+    rig.app.host.size = (80, 24);
+    rig.app.host.environment.ascii = true;
     let screen = rig.keys("\t\tz").screen();
     assert!(screen.is_ascii());
     for name in &rig.app.tables.sheet().sites().names {

@@ -37,7 +37,8 @@ struct Rig {
 impl Rig {
     /// Opens this text from a file of its own. It has the vi keys, which spare tests the spaces.
     fn open(text: &str) -> Rig {
-        let (folder, (post, events)) = (tempfile::tempdir().unwrap(), channel());
+        let folder = tempfile::tempdir().unwrap();
+        let (post, events) = channel();
         let environment = Environment {
             budget: 1 << 24,
             folder: folder.path().into(),
@@ -92,7 +93,8 @@ impl Rig {
 
     /// Presses keys one by one, without waiting for any result.
     fn press(&mut self, bytes: &str) {
-        let (mut decoder, now) = (Decoder::default(), Instant::now());
+        let mut decoder = Decoder::default();
+        let now = Instant::now();
         let inputs = decoder.feed(bytes.as_bytes(), now);
         for input in inputs
             .into_iter()

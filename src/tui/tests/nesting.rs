@@ -120,10 +120,8 @@ fn comments_follow_their_rows_into_a_block_and_out_of_it() {
 fn a_what_if_follows_its_row_into_a_block_and_out_of_it() {
     let parallel = |parts: &str| format!("system: {{kind: parallel, components: [{parts}]}}");
     let shows_down = |rig: &mut Rig, parts: &str| {
-        let (shown, truth) = (
-            rig.app.answers.outcome().unwrap().0,
-            crate::testing::outcome(&parallel(parts)),
-        );
+        let shown = rig.app.answers.outcome().unwrap().0;
+        let truth = crate::testing::outcome(&parallel(parts));
         crate::testing::assert_close(shown.down, truth.down, 1e-12);
     };
     let mut rig = Rig::open(COMMENTED);

@@ -43,7 +43,8 @@ fn document_after(sample: &str, set: Keys, keys: &[String], gap: u64, patience: 
     } else {
         keys.to_vec()
     };
-    let (mut decoder, mut now) = (Decoder::default(), Instant::now());
+    let mut decoder = Decoder::default();
+    let mut now = Instant::now();
     for (index, packet) in packets.iter().enumerate() {
         let mut inputs = decoder.feed(packet.as_bytes(), now);
         now += Duration::from_millis(gap);
@@ -67,7 +68,8 @@ proptest! {
 
     #[test]
     fn random_keys_give_one_document_at_every_pace(sample in prop::sample::select(SAMPLES.to_vec()), is_vi in any::<bool>(), keys in prop::collection::vec(keys(), 30)) {
-        let (keys, set) = (keys.concat(), if is_vi { Keys::Vi } else { Keys::Standard });
+let keys = keys.concat();
+let set = if is_vi { Keys::Vi } else { Keys::Standard };
         let in_one_burst = document_after(sample, set, &keys, 0, 1);
         for (gap, patience) in [(5, 1000), (150, 7), (3000, 1)] {
             prop_assert_eq!(&document_after(sample, set, &keys, gap, patience), &in_one_burst, "{} ms", gap);

@@ -42,7 +42,8 @@ fn a_wider_screen_shows_more_and_ascii_shows_the_same() {
     let mut rig = Rig::sample("redundant-power");
     rig.app.host.size = (130, 34);
     insta::assert_snapshot!("wide", rig.keys("lll\r").screen());
-    (rig.app.host.size, rig.app.host.environment.ascii) = ((80, 24), true);
+    rig.app.host.size = (80, 24);
+    rig.app.host.environment.ascii = true;
     insta::assert_snapshot!("ascii", rig.keys("<").screen());
 }
 
@@ -62,7 +63,8 @@ fn the_readme_shows_the_real_first_screen() {
 fn no_key_that_edits_or_moves_sends_more_than_two_kilobytes() {
     use crate::tui::terminal::{Depth, Screen};
     for (name, _) in crate::scenario::samples::ALL {
-        let (mut rig, mut screen) = (Rig::sample(name), Screen::new(Depth::Indexed));
+        let mut rig = Rig::sample(name);
+        let mut screen = Screen::new(Depth::Indexed);
         screen.update(crate::tui::draw::frame(&rig.app));
         for key in "0.9\rjl+-a\r\x0buG\tj\t\tgvj\x1bxX".split_inclusive(|_| true) {
             rig.press(key);

@@ -58,7 +58,8 @@ fn at((model, keys): (&str, &str)) -> Rig {
 /// Nothing but the cell's own text may have changed, so that Esc leaves all as it was.
 fn assert_stays_in_its_cell(rig: &mut Rig, word: &str) {
     let state = |rig: &Rig| {
-        let (app, grid) = (&rig.app, rig.app.grid());
+        let app = &rig.app;
+        let grid = rig.app.grid();
         let held = app.what_ifs.is_empty();
         (
             app.document.root().clone(),

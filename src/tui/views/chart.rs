@@ -120,7 +120,8 @@ impl View for Chart {
             ViewAction::Next => chart.go(app, Motion::Down),
             ViewAction::OverTime => chart.set_axis(Axis::Time),
             ViewAction::NextAxis => {
-                let (axes, now) = (axes(app), chart.sweep(app).axis);
+                let axes = axes(app);
+                let now = chart.sweep(app).axis;
                 let now = axes.iter().position(|axis| *axis == now).unwrap_or(0);
                 chart.set_axis(axes[(now + 1) % axes.len()].clone());
             }
@@ -146,7 +147,8 @@ fn reveal(app: &mut App) -> Result<()> {
 }
 
 fn set_range(app: &mut App, text: &str) -> Result<()> {
-    let (chart, by_ratio) = (app.views.get_mut::<Chart>(), text.strip_suffix("log"));
+    let chart = app.views.get_mut::<Chart>();
+    let by_ratio = text.strip_suffix("log");
     chart.ends = match text {
         "" => None,
         _ => Some((
@@ -208,12 +210,15 @@ impl Chart {
 
     /// At first on the model itself.
     fn cursor(&self, curve: &Curve) -> usize {
-        let (point, count) = (self.point.or(curve.own), curve.points.len());
+        let point = self.point.or(curve.own);
+        let count = curve.points.len();
         point.unwrap_or(count / 2).min(count.saturating_sub(1))
     }
 
     fn set_axis(&mut self, axis: Axis) {
-        (self.axis, self.ends, self.point) = (Some(axis), None, None);
+        self.axis = Some(axis);
+        self.ends = None;
+        self.point = None;
     }
 
     fn go(&mut self, app: &App, motion: Motion) {
@@ -221,7 +226,8 @@ impl Chart {
             let measures: Vec<Measure> = self.regime(app).measures().collect();
             let now = measures.iter().position(|own| *own == self.measure(app));
             let next = measures[motion.cycle(now.unwrap_or(0), measures.len())];
-            (self.measure, self.logarithmic) = (Some(next), None);
+            self.measure = Some(next);
+            self.logarithmic = None;
         } else {
             let moved = |curve: &Curve| motion.apply(self.cursor(curve), curve.points.len(), 1, 10);
             self.point = app.answers.get::<Sweep>().map(moved);
@@ -229,7 +235,8 @@ impl Chart {
     }
 
     fn toggle_log(&mut self, app: &App) {
-        let (measure, curve) = (self.measure(app), app.answers.get::<Sweep>());
+        let measure = self.measure(app);
+        let curve = app.answers.get::<Sweep>();
         let points = curve.into_iter().flat_map(|curve| &curve.points);
         let values = points.filter_map(|(_, outcome)| measure.of(outcome.as_ref()?));
         let scale = Scale::fit(values, self.logarithmic);
@@ -244,7 +251,8 @@ impl Chart {
         curve: &Curve,
         baseline: Option<&Curve>,
     ) {
-        let (measure, cursor) = (self.measure(app), self.cursor(curve));
+        let measure = self.measure(app);
+        let cursor = self.cursor(curve);
         let unit = axis_unit(app, &curve.axis);
         let (readout, rest) = split_rows(area, 1);
         if let Some((x, outcome)) = curve.points.get(cursor) {
@@ -289,7 +297,8 @@ impl Chart {
 
 /// What goes after a value on the axis.
 fn axis_unit(app: &App, axis: &Axis) -> String {
-    let (unit, summary) = (app.tables.sheet().scope.unit, app.answers.summary());
+    let unit = app.tables.sheet().scope.unit;
+    let summary = app.answers.summary();
     let mut params = summary.into_iter().flat_map(|summary| &summary.params);
     match axis {
         Axis::N => String::new(),

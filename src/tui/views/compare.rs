@@ -83,7 +83,8 @@ impl Baseline {
                 .is_none()
                 .then(|| self.sweep.range(ours).ok());
             let mut curve = range.flatten().and_then(|mut range| {
-                (range.low, range.high) = (range.low.times(&scale), range.high.times(&scale));
+                range.low = range.low.times(&scale);
+                range.high = range.high.times(&scale);
                 self.sweep.sample(theirs, &range).ok()
             });
             theirs.control.check()?;
@@ -144,7 +145,8 @@ fn pin(app: &mut App, document: Document, name: String) {
 }
 
 fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {
-    let (name, load) = (title_of(&path), app.opener(path));
+    let name = title_of(&path);
+    let load = app.opener(path);
     app.in_background(load, |app, (_, opened)| {
         pin(app, opened.document, name);
         match app.layers.has(Level::Cell) {

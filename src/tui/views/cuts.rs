@@ -134,7 +134,8 @@ fn suppose(app: &mut App) -> Result<()> {
     else {
         bail!("there is no cut to try; Space X ends the what-ifs")
     };
-    let (identities, mut what_ifs) = (&app.document.current().identities, app.what_ifs.clone());
+    let identities = &app.document.current().identities;
+    let mut what_ifs = app.what_ifs.clone();
     let parts = cut
         .parts
         .iter()

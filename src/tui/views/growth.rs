@@ -83,7 +83,8 @@ impl View for Growth {
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, Grown { report, curve }: &Grown) {
-        let (area, lines) = (inside(pane), report.growth_lines());
+        let area = inside(pane);
+        let lines = report.growth_lines();
         match (self.page, report.ladder.as_ref().and(ELASTICITIES.get())) {
             (0, _) => {
                 let legend = if report.growth.asymptote.is_ok() {

@@ -47,7 +47,8 @@ impl View for Importance {
 
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         let ranked = app.answers.get::<Ranking>().map_or(&[][..], Vec::as_slice);
-        let (chosen, page) = (app.views.scroll.line, app.areas().page(Pane::View));
+        let chosen = app.views.scroll.line;
+        let page = app.areas().page(Pane::View);
         let motion: Option<Motion> = match action {
             ViewAction::Sort => Some(Motion::Right),
             _ => action.motion(),
@@ -100,7 +101,8 @@ impl View for Importance {
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, ranked: &Vec<Ranked>) {
-        let (area, by) = (inside(pane), self.by);
+        let area = inside(pane);
+        let by = self.by;
         if ranked.iter().any(Ranked::is_bounded) {
             painter.corner(pane, app.answers.bounded_mark(&Ranking(by)), Role::Weak);
         }

@@ -28,10 +28,8 @@ impl Query for Improve {
     type Answer = Found;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Found> {
-        let (mut found, style) = (
-            improve::improvements(study, self.most_km.as_ref())?,
-            Style::of(study, DIGITS),
-        );
+        let mut found = improve::improvements(study, self.most_km.as_ref())?;
+        let style = Style::of(study, DIGITS);
         let summary = found
             .notes
             .iter()

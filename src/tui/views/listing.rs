@@ -105,7 +105,8 @@ impl Listing {
             .iter()
             .map(|&column| wanted(column));
         let reserved = wanted(0).min(room.saturating_sub(vital.sum()));
-        let (mut widths, mut left) = (vec![0; self.rows[0].len()], room - reserved);
+        let mut widths = vec![0; self.rows[0].len()];
+        let mut left = room - reserved;
         for &column in self
             .priorities
             .iter()
@@ -129,7 +130,8 @@ impl Listing {
         is_weak: impl Fn(usize) -> bool,
     ) {
         let area = painter.paragraph(inside(pane), &self.summary, Role::Text);
-        let (count, chosen) = (self.rows.len() - 1, self.chosen(app));
+        let count = self.rows.len() - 1;
+        let chosen = self.chosen(app);
         if count == 0 {
             return;
         }
@@ -168,11 +170,8 @@ impl Listing {
                 .zip(&widths)
                 .enumerate()
             {
-                let own;
-                (own, rest) = (
-                    split_columns(rest, width.saturating_sub(2) as u16).0,
-                    split_columns(rest, width as u16).1,
-                );
+                let own = split_columns(rest, width.saturating_sub(2) as u16).0;
+                rest = split_columns(rest, width as u16).1;
                 painter.text(
                     own,
                     cell,

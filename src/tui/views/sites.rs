@@ -38,10 +38,8 @@ impl Query for Sites {
             .to
             .clone()
             .map_or_else(|| sites::first_terminal(study), Ok)?;
-        let (found, style) = (
-            sites::sites(study, Some(&*to).filter(|to| !to.is_empty()))?,
-            Style::of(study, DIGITS),
-        );
+        let found = sites::sites(study, Some(&*to).filter(|to| !to.is_empty()))?;
+        let style = Style::of(study, DIGITS);
         let is_at_a_time: bool = study.evaluator.time().is_some();
         let usual: Option<&Target> = verdict::for_sites(study.targets(), is_at_a_time);
         let target: Option<&Target> = self.target.as_ref().or(usual);
@@ -68,18 +66,16 @@ impl Query for Sites {
                 misses,
             )
         };
-        let (summary, priorities) = (
-            summary
-                .into_iter()
-                .flatten()
-                .collect::<Vec<String>>()
-                .join(" "),
-            if to.is_empty() {
-                &[1, 3, 5, 2, 4][..]
-            } else {
-                &[3, 5, 2, 4]
-            },
-        );
+        let summary = summary
+            .into_iter()
+            .flatten()
+            .collect::<Vec<String>>()
+            .join(" ");
+        let priorities = if to.is_empty() {
+            &[1, 3, 5, 2, 4][..]
+        } else {
+            &[3, 5, 2, 4]
+        };
         Ok(Served {
             sites: found.all.iter().map(site).collect(),
             listing: Listing {

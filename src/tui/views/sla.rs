@@ -180,10 +180,9 @@ impl View for Sla {
         let mut terms: Terms = app.views.get::<Sla>().terms(app);
         match action {
             ViewAction::Opened { again: true } | ViewAction::Enter => {
-                let (title, text) = (
-                    "Downtime or availability, and its window: 20 min in 30 d, or 99.99% in 1 y",
-                    terms.text(),
-                );
+                let title =
+                    "Downtime or availability, and its window: 20 min in 30 d, or 99.99% in 1 y";
+                let text = terms.text();
                 Prompt::new(title, set_terms).offering(&text).open(app)
             }
             ViewAction::Move(motion) if motion.is_sideways() => {

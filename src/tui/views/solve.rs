@@ -226,11 +226,10 @@ fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str
     let groups =
         blocks.filter(|(_, block)| kind_of(block).is_ok_and(|kind| kind.name == STANDBY.name));
     let counts = groups.flat_map(|(name, group)| {
-        let (units, name) = (group.get("components"), name.trim());
-        let (last, home) = (
-            units.len().saturating_sub(1),
-            ["blocks".into(), name.into()],
-        );
+        let units = group.get("components");
+        let name = name.trim();
+        let last = units.len().saturating_sub(1);
+        let home = ["blocks".into(), name.into()];
         let unit = units
             .item(last)
             .get("name")
@@ -271,7 +270,8 @@ fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
     let text: String = last.map_or("availability >= 0.99999".into(), |target| target.describe());
     let title = format!("Target for {unknown}: a measure, >= or <=, and a value");
     let set = move |app: &mut App, text: &str| {
-        let (unknown, target) = (unknown.clone(), Target::parse(text)?);
+        let unknown = unknown.clone();
+        let target = Target::parse(text)?;
         app.views.get_mut::<Solve>().goal = Some(Goal {
             unknown,
             target,
@@ -288,7 +288,8 @@ fn apply(app: &mut App) -> Result<()> {
     let Some(solved) = solved.filter(|_| app.panes.view == ViewName::Solve) else {
         bail!("there is no answer to apply; Space s solves for a target")
     };
-    let (unknown, value) = (solved.unknown.clone(), solved.value.to_string());
+    let unknown = solved.unknown.clone();
+    let value = solved.value.to_string();
     if let Some(place) = goal.and_then(|goal| goal.question(app).varied.and(goal.place.clone())) {
         app.commit(app.document.root().with_at(&place, value.as_str().into()));
         app.status.say(format!(
@@ -301,7 +302,8 @@ fn apply(app: &mut App) -> Result<()> {
         app.tables
             .show_system(app.document.current(), &Tab::Components);
     }
-    let (settings, name) = (&app.tables.settings().sheet, unknown.name());
+    let settings = &app.tables.settings().sheet;
+    let name = unknown.name();
     let own = settings
         .setting(name)
         .filter(|_| !matches!(unknown, Unknown::Param(_)));

@@ -122,7 +122,8 @@ impl View for Tree {
         let now = chosen(app, lines).and_then(|line| parts.binary_search(&line).ok());
         let path = match (action.motion(), now) {
             (None, _) if action == ViewAction::Enter => {
-                (app.panes.zoomed, app.panes.focus) = (false, Pane::Table);
+                app.panes.zoomed = false;
+                app.panes.focus = Pane::Table;
                 return Ok(());
             }
             (None, _) => None,
@@ -171,10 +172,8 @@ impl View for Tree {
         }
         let is_current = app.answers.is_fresh(&OpenBlocks) || !app.answers.is_fresh(&Outline);
         let open = app.answers.get::<OpenBlocks>().filter(|_| is_current);
-        let (chosen, height) = (
-            chosen(app, lines),
-            usize::from(area.height).saturating_sub(1),
-        );
+        let chosen = chosen(app, lines);
+        let height = usize::from(area.height).saturating_sub(1);
         let first = window(chosen.unwrap_or(0), lines.len(), height);
         for (y, (index, own)) in (1..=height).zip(lines.iter().enumerate().skip(first)) {
             let is_chosen = chosen == Some(index);

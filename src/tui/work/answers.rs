@@ -271,7 +271,9 @@ impl Answers {
             return;
         }
         self.requests += 1;
-        let (number, version, started) = (self.requests, self.version, Instant::now());
+        let number = self.requests;
+        let version = self.version;
+        let started = Instant::now();
         let dated = |query: &Arc<dyn AnyQuery>| (self.oldest_valid(&**query), query.clone());
         let request = Request {
             number,

@@ -51,7 +51,9 @@ impl Query for Summarise {
 
 impl Summary {
     pub fn of(study: &Study) -> Result<Summary> {
-        let (model, evaluator, control) = (study.model, study.evaluator, study.control);
+        let model = study.model;
+        let evaluator = study.evaluator;
+        let control = study.control;
         let system = &model.system;
         let cause = |error: Error| error.cause().to_string();
         Ok(Summary {

@@ -92,7 +92,8 @@ impl Worker {
             for errand in queue {
                 match errand {
                     Errand::Answer(request, control) => {
-                        let (number, version) = (request.number, request.version);
+                        let number = request.number;
+                        let version = request.version;
                         match guarded(|| server.serve(request, &control, &deliver)) {
                             Err(error) if !error.is_cancelled() => {
                                 deliver(Message::Invalid(version, error))

@@ -134,7 +134,8 @@ impl<'a> Definitions<'a> {
         } else {
             own.to_string()
         };
-        let (index, is_parameter) = (self.all.len(), sort == Sort::Parameter);
+        let index = self.all.len();
+        let is_parameter = sort == Sort::Parameter;
         // A group is never named, but becomes a shared part and so needs a name to itself.
         if sort != Sort::Group {
             if self
@@ -163,11 +164,9 @@ impl<'a> Definitions<'a> {
 
     /// The index of what a reference names: the nearest definition in the containers around it.
     pub fn resolve(&self, reference: Element) -> Result<usize> {
-        let (scopes, name, is_parameter) = (
-            scopes(reference),
-            name_of(reference),
-            tag(reference) == "parameter",
-        );
+        let scopes = scopes(reference);
+        let name = name_of(reference);
+        let is_parameter = tag(reference) == "parameter";
         let known = |from: usize| {
             self.by_name
                 .get(&(is_parameter, qualified(&scopes[from..], name)))

@@ -98,18 +98,17 @@ impl<'a> Events<'a> {
     }
 
     fn value(&self, mut element: Element<'a>) -> Result<Value> {
-        let (mut parameter, mut unit) = (None, None);
+        let mut parameter = None;
+        let mut unit = None;
         for _ in 0..=self.definitions.all.len() {
             unit = element.attribute("unit").or(unit);
             match tag(element) {
                 "parameter" => {
                     let index = self.definitions.resolve(element)?;
                     let definition = self.definitions.all[index].element;
-                    (parameter, unit, element) = (
-                        parameter.or(Some(index)),
-                        definition.attribute("unit").or(unit),
-                        only_child(definition)?,
-                    );
+                    parameter = parameter.or(Some(index));
+                    unit = definition.attribute("unit").or(unit);
+                    element = only_child(definition)?;
                 }
                 "float" | "int" => return Ok(Value(number(element, unit)?, parameter)),
                 "bool" => {

@@ -44,10 +44,8 @@ pub fn read(
         waiting: VecDeque::new(),
     };
     let gate = &definitions.all[top];
-    let (system, mut blocks) = (
-        writer.system(&gate.name, formula_of(gate.element)?, 0)?,
-        Vec::new(),
-    );
+    let system = writer.system(&gate.name, formula_of(gate.element)?, 0)?;
+    let mut blocks = Vec::new();
     while let Some((name, formula, depth)) = writer.waiting.pop_front() {
         blocks.push((name.clone(), writer.system(&name, formula, depth)?));
     }
@@ -155,8 +153,9 @@ fn reached(
     inputs: &[Vec<usize>],
     top: usize,
 ) -> Result<(Vec<usize>, Vec<usize>)> {
-    let (mut uses, mut is_open, mut used) =
-        (vec![0; inputs.len()], vec![false; inputs.len()], Vec::new());
+    let mut uses = vec![0; inputs.len()];
+    let mut is_open = vec![false; inputs.len()];
+    let mut used = Vec::new();
     let mut path = vec![(top, inputs[top].iter())];
     is_open[top] = true;
     while let Some((gate, ahead)) = path.last_mut() {
@@ -297,7 +296,8 @@ impl<'a> Writer<'a> {
     }
 
     fn part(&mut self, index: usize, depth: usize) -> Result<Node> {
-        let (all, definition) = (&self.definitions.all, &self.definitions.all[index]);
+        let all = &self.definitions.all;
+        let definition = &self.definitions.all[index];
         match definition.sort {
             Sort::Gate => {
                 self.waiting.push_back((

@@ -30,7 +30,10 @@ fn result(text: &str, options: &Options) -> Outcome {
 
 #[test]
 fn a_tree_with_every_supported_feature_has_its_closed_form() {
-    let (pump, beta, valve, bus) = (-(-2e-5f64 * 8760.0).exp_m1(), 0.1, 0.01, 0.001);
+    let pump = -(-2e-5f64 * 8760.0).exp_m1();
+    let beta = 0.1;
+    let valve = 0.01;
+    let bus = 0.001;
     let train = 1.0 - (1.0 - (1.0 - beta) * pump) * (1.0 - valve);
     let two_of_three = 3.0 * train * train - 2.0 * train.powi(3);
     let truth = 1.0 - (1.0 - two_of_three) * (1.0 - beta * pump) * (1.0 - bus);

@@ -63,7 +63,9 @@ pub fn write_setting(app: &mut App, row: usize, text: &str) -> Result<()> {
 }
 
 fn commit(app: &mut App, mut sheet: Sheet) {
-    let (old, row, column) = (&app.grid().sheet, app.grid().row(), app.grid().column);
+    let old = &app.grid().sheet;
+    let row = app.grid().row();
+    let column = app.grid().column;
     let is_count = old.column_titled(COUNT.key) == Some(column);
     let is_renamed = sheet
         .part_at(row, column)
@@ -75,7 +77,8 @@ fn commit(app: &mut App, mut sheet: Sheet) {
         sheet.note_copies(row, column);
     }
     app.status.notify(&mut sheet.notices);
-    let (field, n) = (app.grid().content(), app.tables.sheet().n());
+    let field = app.grid().content();
+    let n = app.tables.sheet().n();
     if matches!(field, Content::Part(_))
         && sheet.tab != Tab::Settings
         && !(is_renamed && sheet.tab == Tab::Shared)

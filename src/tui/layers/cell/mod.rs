@@ -155,8 +155,10 @@ impl CellEditor {
     }
 
     fn changed(&mut self, app: &mut App) {
-        let (text, grid) = (self.editor.text(), app.grid());
-        (self.choices, self.is_half_typed) = (Vec::new(), false);
+        let text = self.editor.text();
+        let grid = app.grid();
+        self.choices = Vec::new();
+        self.is_half_typed = false;
         if takes_no_text(app) {
             self.draft.error = Some(NO_TEXT.into());
             return;
@@ -184,7 +186,8 @@ impl CellEditor {
             Ok((sheet, value)) => {
                 self.draft.is_partial =
                     app.tables.has_offer() && sheet.lacking_end(grid.row()).is_some();
-                (self.draft.sheet, self.draft.error) = (Some(sheet), None);
+                self.draft.sheet = Some(sheet);
+                self.draft.error = None;
                 app.follow(self.draft.document(), change_to(app, value));
             }
             Err(error) => self.draft.error = Some(error.cause().into()),
@@ -241,19 +244,21 @@ impl CellEditor {
         let Some(name) = names.last() else {
             return false;
         };
-        (self.is_half_typed, self.draft.error) = (
-            false,
-            Some(format!(
-                "there is no shared part {name} yet; Enter creates it"
-            )),
-        );
+        self.is_half_typed = false;
+        self.draft.error = Some(format!(
+            "there is no shared part {name} yet; Enter creates it"
+        ));
         true
     }
 
     /// Asks for those, if there are any, and then accepts the text. Until then the cell stays open.
     fn offer_to_create(&self, app: &mut App) -> Result<bool> {
-        let (names, text, grid) = (self.unknown_shared(app), self.editor.text(), app.grid());
-        let (sheet, row, column) = (grid.sheet.clone(), grid.row(), grid.column);
+        let names = self.unknown_shared(app);
+        let text = self.editor.text();
+        let grid = app.grid();
+        let sheet = grid.sheet.clone();
+        let row = grid.row();
+        let column = grid.column;
         if names.is_empty() || sheet.lacking_end(row).is_some() {
             return Ok(false);
         }
@@ -273,8 +278,9 @@ impl CellEditor {
         if self.offer_to_create(app)? {
             return Ok(Response::Stay);
         }
-        let (row, column, was_offered) =
-            (app.grid().row(), app.grid().column, app.tables.has_offer());
+        let row = app.grid().row();
+        let column = app.grid().column;
+        let was_offered = app.tables.has_offer();
         accept_draft(app, &self.draft)?;
         let mut entry = if self.entry == Entry::Cell {
             Entry::Cell
@@ -309,7 +315,8 @@ impl CellEditor {
         if self.offer_to_create(app)? {
             return Ok(Response::Stay);
         }
-        let (row, was_offered) = (app.grid().row(), app.tables.has_offer());
+        let row = app.grid().row();
+        let was_offered = app.tables.has_offer();
         accept_draft(app, &self.draft)?;
         let is_offered = app.tables.has_offer();
         match app.tables.sheet().lacking_end(row).filter(|_| is_offered) {

@@ -18,10 +18,8 @@ const WIDEST: usize = 20;
 const GUTTER: usize = 7;
 
 pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {
-    let (reading, pane) = (
-        preview.session.reading(),
-        Rect::new(0, 0, app.host.size.0, app.host.size.1 - 1),
-    );
+    let reading = preview.session.reading();
+    let pane = Rect::new(0, 0, app.host.size.0, app.host.size.1 - 1);
     painter.clear(painter.buffer.area, Role::Text);
     let is_pasted = preview.session.state().options.pasted_into.is_some();
     let title = if is_pasted {
@@ -156,13 +154,12 @@ fn result(preview: &Preview, reading: &Reading) -> (String, Role) {
 
 /// Gives the area below them.
 fn settings(painter: &mut Painter, mut area: Rect, preview: &Preview, reading: &Reading) -> Rect {
-    let (settings, options) = (
-        preview.settings(&reading.account),
-        preview.session.state().options.clone(),
-    );
+    let settings = preview.settings(&reading.account);
+    let options = preview.session.state().options.clone();
     let mut rest = line(area, 0);
     for (at, setting) in settings.iter().enumerate() {
-        let ((label, unset), value) = (setting.words(), setting.value(&reading.account, &options));
+        let (label, unset) = setting.words();
+        let value = setting.value(&reading.account, &options);
         let is_here = preview.line == SETTINGS && at == preview.setting.min(settings.len() - 1);
         let role = Role::Text
             .unless(value.is_some(), Role::Given)
@@ -215,10 +212,8 @@ fn columns(
             .max();
         widest.unwrap_or(0).min(WIDEST) + 2
     };
-    let (room, here) = (
-        usize::from(area.width) - GUTTER,
-        preview.column.min(table.columns.len().saturating_sub(1)),
-    );
+    let room = usize::from(area.width) - GUTTER;
+    let here = preview.column.min(table.columns.len().saturating_sub(1));
     let near = here.saturating_sub(room / 4);
     let widths: Vec<usize> = table
         .columns
@@ -235,7 +230,8 @@ fn columns(
     let left = (near..=here).find(fits).unwrap_or(here);
     painter.put(area, (0, 1), "role", Role::Faint);
     painter.put(area, (0, 2), "unit", Role::Faint);
-    let (mut x, mut shown) = (GUTTER - 1, left);
+    let mut x = GUTTER - 1;
+    let mut shown = left;
     for (column, width) in table
         .columns
         .iter()
@@ -271,7 +267,8 @@ fn columns(
                 role.unless(Some(row.line) == faulty, Role::Error),
             );
         }
-        (x, shown) = (x + width, shown + 1);
+        x += width;
+        shown += 1;
     }
     if left > 0 {
         painter.put(area, (GUTTER - 3, 0), "←", Role::Focus);
@@ -280,7 +277,8 @@ fn columns(
         painter.right(line(area, 0), "→", Role::Focus);
     }
     for (y, (at, row)) in rows().enumerate() {
-        let (own, is_here) = (line(area, 3 + y), preview.line == ROWS + at);
+        let own = line(area, 3 + y);
+        let is_here = preview.line == ROWS + at;
         let number = if table.is_of_graph { at + 1 } else { row.line };
         let sign = if Some(row.line) == faulty {
             "!"

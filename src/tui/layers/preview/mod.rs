@@ -75,7 +75,8 @@ impl Preview {
 
     /// Puts the cursor where a refusal can be settled, and gives the setting if it is one.
     fn point_at_fault(&mut self, reading: &Reading) -> Option<Setting> {
-        let (account, error) = (&reading.account, reading.imported.as_ref().err()?);
+        let account = &reading.account;
+        let error = reading.imported.as_ref().err()?;
         let row_in = |table: &Table| {
             table
                 .rows
@@ -152,12 +153,14 @@ impl Preview {
             (UNITS, Some((_, column))) => pick_unit(app, &self.session, column, column.role)?,
             _ => {
                 let (table, at) = self.row(account)?;
-                let (line, is_used) = (table.rows[at].line, !table.left_out.contains_key(&at));
+                let line = table.rows[at].line;
+                let is_used = !table.left_out.contains_key(&at);
                 if table.head.contains(&at) {
                     bail!("this row is the header; H says that it is not");
                 }
                 self.session.change(app, |options| {
-                    let (was_skipped, was_kept) = (options.skips(line), options.keeps(line));
+                    let was_skipped = options.skips(line);
+                    let was_kept = options.keeps(line);
                     options.skip.retain(|lines| !lines.contains(&line));
                     options.keep.retain(|lines| !lines.contains(&line));
                     match is_used {
@@ -199,7 +202,8 @@ impl Preview {
             role.suits(table.subject) || (!table.is_of_graph && !role.is_coordinate())
         };
         let entry = |role: Role| {
-            let (session, column) = (self.session.clone(), column.clone());
+            let session = self.session.clone();
+            let column = column.clone();
             item(role.key(), role.about(), move |app| {
                 choose(app, &session, &column, role, None);
                 match Unit::offered(role).len() {
@@ -264,8 +268,9 @@ impl Preview {
             (KeyCode::Char('H'), ..) => self.toggle_header(app, account)?,
             (KeyCode::Char('?') | KeyCode::F(1), ..) => self.account = Some(Scroll::default()),
             (KeyCode::Char('t'), ..) if account.tables.len() > 1 => {
-                (self.table, self.line, self.column) =
-                    ((self.table + 1) % account.tables.len(), ROLES, 0);
+                self.table = (self.table + 1) % account.tables.len();
+                self.line = ROLES;
+                self.column = 0;
             }
             _ => {}
         }
@@ -304,7 +309,8 @@ fn pick_unit(app: &mut App, session: &Session, column: &Column, role: Role) -> R
         .as_ref()
         .map(|unit| unit.text.clone())
         .filter(|_| usual.is_none());
-    let (session, column) = (session.clone(), column.clone());
+    let session = session.clone();
+    let column = column.clone();
     let set = move |app: &mut App, text: &str| {
         let unit = Choice::parse(&format!("={}:{text}", role.key()))?.unit;
         choose(app, &session, &column, role, unit);

@@ -126,28 +126,32 @@ impl Session {
         let mut state = self.state();
         change(&mut state.options);
         state.control.cancel();
-        (state.version, state.result) = (state.version + 1, None);
+        state.version += 1;
+        state.result = None;
         drop(state);
         self.catch_up(app);
     }
 
     /// Starts the next piece of work, if there is any: one reading at a time, and then its result.
     pub fn catch_up(&self, app: &mut App) {
-        let (mut state, session) = (self.state(), self.clone());
+        let mut state = self.state();
+        let session = self.clone();
         let version = state.version;
         if state.is_reading || state.result.is_some() {
             return;
         }
         if !state.is_fresh() {
             state.is_reading = true;
-            let (source, options) = (self.source.clone(), state.options.clone());
+            let source = self.source.clone();
+            let options = state.options.clone();
             return app.in_quiet(
                 move || Ok(source.read(&options)),
                 move |app, reading| {
                     let mut state = session.state();
                     state.is_reading = false;
                     if state.read_version < version {
-                        (state.reading, state.read_version) = (Arc::new(reading), version);
+                        state.reading = Arc::new(reading);
+                        state.read_version = version;
                     }
                     drop(state);
                     if app.layers.has(Level::Preview) {
@@ -160,7 +164,8 @@ impl Session {
         let Ok((_, Ok(project))) = &state.reading.imported else {
             return;
         };
-        let (project, control) = (project.clone(), Arc::<Control>::default());
+        let project = project.clone();
+        let control = Arc::<Control>::default();
         std::mem::replace(&mut state.control, control.clone()).cancel();
         let work = move || {
             let result = project

@@ -44,7 +44,8 @@ impl Setting {
         let is_of = |subject| {
             table.is_some_and(|table| table.subject == subject) && options.pasted_into.is_none()
         };
-        let (is_list, is_network) = (is_of(Subject::Parts), is_of(Subject::Links));
+        let is_list = is_of(Subject::Parts);
+        let is_network = is_of(Subject::Links);
         let applies = |setting: &Setting| match setting {
             Sheet => account.sheets.len() > 1,
             Repair => table.is_some(),
@@ -170,7 +171,8 @@ impl Setting {
 
     /// Lets the user change it.
     pub fn edit(self, app: &mut App, session: &Session) -> Result<()> {
-        let (reading, own) = (session.reading(), session.clone());
+        let reading = session.reading();
+        let own = session.clone();
         let now = self
             .value(&reading.account, &session.state().options)
             .unwrap_or_default();
