@@ -41,9 +41,20 @@ struct Details {
     path: Vec<Key>,
     /// The path starts at the top of the document, so callers must not extend it.
     rooted: bool,
-    cancelled: bool,
+    kind: ErrorKind,
+}
+
+/// What a caller may act on. No code looks into an error's words.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The input or the question is at fault.
+    #[default]
+    Invalid,
+    /// One method would pass a limit. Only after this kind is another method tried.
+    TooLarge,
     /// Only bounds are known, and they do not answer the question.
-    unsure: bool,
+    Unsure,
+    Cancelled,
 }
 
 /// Returns early with a formatted [`Error`].
@@ -60,20 +71,34 @@ impl Error {
         }))
     }
 
-    pub(crate) fn cancelled() -> Self {
-        let mut error = Error::new("cancelled");
-        error.0.cancelled = true;
+    pub(crate) fn of_kind(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        let mut error: Error = Error::new(cause);
+        error.0.kind = kind;
         error
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Error::of_kind(ErrorKind::Cancelled, "cancelled")
+    }
+
+    pub(crate) fn too_large(cause: impl Into<String>) -> Self {
+        Error::of_kind(ErrorKind::TooLarge, cause)
     }
 
     pub(crate) fn unsure(cause: impl Into<String>) -> Self {
-        let mut error = Error::new(cause);
-        error.0.unsure = true;
-        error
+        Error::of_kind(ErrorKind::Unsure, cause)
+    }
+
+    pub(crate) fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
     pub(crate) fn is_unsure(&self) -> bool {
-        self.0.unsure
+        self.kind() == ErrorKind::Unsure
+    }
+
+    pub(crate) fn is_too_large(&self) -> bool {
+        self.kind() == ErrorKind::TooLarge
     }
 
     /// The line of the file at fault, counted from 1.
@@ -82,7 +107,7 @@ impl Error {
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {
-        self.0.cancelled
+        self.kind() == ErrorKind::Cancelled
     }
 
     pub(crate) fn is_rooted(&self) -> bool {
@@ -132,6 +157,21 @@ pub fn unknown<'a>(what: &str, found: &str, known: impl IntoIterator<Item = &'a 
         quoted(found),
         suggest(found, known)
     ))
+}
+
+/// Lets a caller fall back to another method.
+pub trait UnlessTooLarge<T> {
+    /// Gives `None` for an error of that kind, and passes on every other error.
+    fn unless_too_large(self) -> Result<Option<T>>;
+}
+
+impl<T> UnlessTooLarge<T> for Result<T> {
+    fn unless_too_large(self) -> Result<Option<T>> {
+        match self {
+            Err(error) if error.is_too_large() => Ok(None),
+            other => other.map(Some),
+        }
+    }
 }
 
 /// Adds the enclosing field to an error as it travels up.

@@ -6,7 +6,7 @@ use crate::error::Error;
 pub const BYTES_A_STATE: usize = 160;
 
 pub fn over_budget(what: &str, budget: usize) -> Error {
-    Error::new(format!(
+    Error::too_large(format!(
         "{what} needs more than the memory budget of {} MB; raise it with --memory",
         budget >> 20
     ))

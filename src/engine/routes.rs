@@ -13,7 +13,7 @@ use super::frontier::WIDEST;
 use super::order::Order;
 use super::tree::{End, Network, Tree};
 use crate::control::{Control, Patience, locked};
-use crate::error::Result;
+use crate::error::{Result, UnlessTooLarge};
 use crate::model::Graph;
 
 /// What one unit of an order's cost takes to compile and evaluate.
@@ -132,9 +132,7 @@ impl Routes {
         if !cost.is_some_and(|cost| Routes::has_time_for(cost, shared, control)) {
             return Ok(None);
         }
-        let found = by_chain();
-        control.check()?;
-        Ok(found.ok())
+        by_chain().unless_too_large()
     }
 
     /// What the chain gives, or `None` once the tree has been taken as far as it should go.

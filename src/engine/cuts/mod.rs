@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::evaluator::Evaluator;
 use super::sharing::{self, Closures, Formula, Input};
 use crate::control::{Control, with_stack};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result, UnlessTooLarge, bail};
 use crate::model::{Graph, Kind, Mode, Need, Part, Parts};
 use crate::number::{Ring, Wide};
 use family::{Factor, Family, Limits};
@@ -99,12 +99,11 @@ impl Finder<'_> {
                 if self.limits.order < usize::MAX && !evaluator.has_open_blocks() =>
             {
                 let is_narrow = evaluator.is_narrow() && !evaluator.system.is_dependent();
-                let by_diagram = (is_narrow || self.limits.order > SEARCHED_ORDER)
-                    .then(|| self.by_diagram(evaluator).ok());
-                self.limits.control.check()?;
-                by_diagram
-                    .flatten()
-                    .map_or_else(|| self.by_search(evaluator, graph), Ok)?
+                let mut found: Option<Arc<Family>> = None;
+                if is_narrow || self.limits.order > SEARCHED_ORDER {
+                    found = self.by_diagram(evaluator).unless_too_large()?;
+                }
+                found.map_or_else(|| self.by_search(evaluator, graph), Ok)?
             }
             _ => self.by_diagram(evaluator)?,
         };
@@ -155,9 +154,9 @@ impl Finder<'_> {
 
     fn by_diagram(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
         let control = self.limits.control;
-        let too_large = |error: Error| match error.is_cancelled() {
-            true => error,
-            false => Error::new(match evaluator.system.kind {
+        let too_large = |error: Error| match error.is_too_large() {
+            false => error,
+            true => Error::too_large(match evaluator.system.kind {
                 Kind::Network(_) => {
                     "the network is too wide to find these cuts in; lower --order to 3"
                 }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::control::Control;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result};
 use crate::model::Graph;
 
 /// The edges and nodes that a search may visit, and the cuts that it may hold.
@@ -187,7 +187,9 @@ impl Search<'_> {
     /// Finds the cuts that add at most so many events to those that have failed, which are none yet.
     fn extend(&mut self, room: usize) -> Result<()> {
         if self.work > MOST_WORK || self.found.len() > MOST_CUTS {
-            bail!("the network is too large to search for cuts of this order; lower --order");
+            return Err(Error::too_large(
+                "the network is too large to search for cuts of this order; lower --order",
+            ));
         }
         let is_vital = self.vital_slots();
         let slots = match room == 1 && !self.has_shared_events {

@@ -54,7 +54,7 @@ pub struct Schedule {
 }
 
 pub fn too_wide(width: usize, budget: usize) -> Error {
-    Error::new(format!(
+    Error::too_large(format!(
         "the network is too wide: its best frontier found has {width} nodes, and its states would pass the memory budget of {} MB{}",
         budget >> 20,
         if width > WIDEST {

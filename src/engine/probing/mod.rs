@@ -14,7 +14,7 @@ use super::order;
 use super::precision::{Job, Precision};
 use super::sharing::{self, Script};
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Result, UnlessTooLarge};
 use crate::model::{Chance, Graph, Kind};
 use crate::number::Wide;
 use passes::{Passes, Picked};
@@ -109,12 +109,12 @@ impl Prober<'_> {
             return Ok(None);
         };
         let (chain, table) = if system.is_dependent() {
-            let script = Script::new(system, &plain, control)?;
-            let widened = script.and_then(|script| {
-                sharing::widen(system, &plain, script, None, evaluator.budget / 4, control).ok()
-            });
-            control.check()?;
-            let Some(widened) = widened else {
+            let Some(script) = Script::new(system, &plain, control)? else {
+                return Ok(None);
+            };
+            let widened =
+                sharing::widen(system, &plain, script, None, evaluator.budget / 4, control);
+            let Some(widened) = widened.unless_too_large()? else {
                 return Ok(None);
             };
             drop(plain);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::engine::chain::Chain;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result};
 use crate::model::{Kind, Mode, Need, Parts, System};
 
 /// The states of chains and counts that a formula may ask a diagram to go through.
@@ -148,10 +148,10 @@ impl<S: Source> Writer<'_, S> {
     fn spend(&mut self, work: usize) -> Result<()> {
         self.work = self.work.saturating_add(work);
         if self.work > MOST_WORK {
-            bail!(
+            return Err(Error::too_large(
                 "this is too large for blocks that need shared parts inside them; \
-                put `needs` on the rows that name those blocks, and not on their parts"
-            );
+                put `needs` on the rows that name those blocks, and not on their parts",
+            ));
         }
         Ok(())
     }

@@ -223,7 +223,7 @@ impl<'a> Compiler<'a> {
             self.control
                 .report(attempts[0].bdd.size(), self.most_nodes)?;
             if turn >= self.most_nodes {
-                return Err(Error::new(format!(
+                return Err(Error::too_large(format!(
                     "the shared parts tie the blocks together too closely: a decision diagram of their {} events \
                     passes the limit of {} nodes; leave out the least likely events, or split the system",
                     attempts[0].variables.len(),

@@ -31,7 +31,7 @@ pub struct Widened {
 
 pub fn too_entangled(open: Option<usize>) -> Error {
     let open = open.map_or("more than 64".into(), |open| open.to_string());
-    Error::new(format!(
+    Error::too_large(format!(
         "too many parts are shared over long distances: {open} must be remembered at once, and the states \
         would pass the limit; merge those that always go together, or leave out the least likely"
     ))

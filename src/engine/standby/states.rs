@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::control::Control;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Part, Standby, Table};
 use crate::number::{Real, Ring, Wide};
@@ -77,10 +77,10 @@ impl<N: Real> Units<N> {
             });
             stride = stride.saturating_mul(levels);
             if stride > MOST_STATES {
-                bail!(
+                return Err(Error::too_large(
                     "the standby group is over the limit of 200,000 states, the product of count + 1 over its rows; \
-                    put like units in one row with a count, or split the group"
-                );
+                    put like units in one row with a count, or split the group",
+                ));
             }
         }
         Ok(Units {
@@ -264,10 +264,10 @@ impl<N: Real> Units<N> {
             // Each way is held a second time, by the numbers of its states.
             bytes += 2 * size_of_val(&ways[..]);
             if bytes > self.budget {
-                bail!(
+                return Err(Error::too_large(
                     "the ways between the standby group's states do not fit in the memory budget; \
-                    raise --memory, lower a count, or put like units in one row"
-                );
+                    raise --memory, lower a count, or put like units in one row",
+                ));
             }
             found.push((key, is_up, ways, failing));
         }

@@ -28,7 +28,7 @@ fn rates(units: &[Unit], k: usize, crews: usize) -> Rates {
             let mut next = state | 1 << unit;
             for &spare in waiting {
                 out[next] += &rate * &units[spare][3];
-                rate *= (BigRational::one() - &units[spare][3]);
+                rate *= BigRational::one() - &units[spare][3];
                 next |= 1 << spare;
             }
             out[next] += rate;
