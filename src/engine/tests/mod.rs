@@ -2,6 +2,7 @@ mod enumeration;
 mod kernels;
 mod matrices;
 mod sharing;
+mod spellings;
 mod standby;
 mod structure;
 mod values;

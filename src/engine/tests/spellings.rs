@@ -1,0 +1,163 @@
+//! The safety net: a system gives the same answer to each question, however it is written.
+
+use crate::analysis::{Study, cuts, ranking};
+use crate::engine::Outcome;
+use crate::error::Result;
+use crate::number::{Ring, Wide};
+use crate::testing::*;
+
+const DEFINITIONS: &str = "
+shared:
+  feed: {q: 1e-3, mu: 2}
+  fed: {block: supply}
+blocks:
+  supply: {kind: series, components: [{shared: feed}]}
+  unit: {kind: series, components: [{q: 0.01, mu: 1}]}
+  wrapped: {kind: parallel, components: [{block: unit}]}
+  needy: {kind: series, components: [{q: 0.01, mu: 1, needs: [feed]}]}
+  train: {kind: series, components: [{q: 0.01, mu: 1}, {shared: feed}]}
+  backed: {kind: parallel, components: [{q: 0.01, mu: 1, needs: [feed]}, {q: 0.1, mu: 3}]}
+  nested: {kind: parallel, components: [{block: train}, {q: 0.1, mu: 3}]}
+  remote: {kind: k-out-of-n, k: 1, components: [{block: unit, needs: [fed]}, {q: 0.1, mu: 3}]}";
+
+/// Each line has equivalent ways to write one member: alone, in series with a shared feed, and
+/// with a battery that backs that feed up.
+const MEMBERS: [&[&str]; 3] = [
+    &["q: 0.01, mu: 1", "block: wrapped"],
+    &[
+        "q: 0.01, mu: 1, needs: [feed]",
+        "block: needy",
+        "block: train",
+        "block: unit, needs: [fed]",
+    ],
+    &["block: backed", "block: nested", "block: remote"],
+];
+
+fn list(head: &str, count: usize) -> Vec<String> {
+    vec![format!(
+        "{{{head}, components: [{{MEMBER, count: {count}}}]}}"
+    )]
+}
+
+fn network(edges: Vec<(usize, usize)>, terminals: &str, q: &str) -> String {
+    let edge = |(from, to)| format!("{{from: n{from}, to: n{to}}}");
+    let edges: Vec<String> = edges.into_iter().map(edge).collect();
+    format!(
+        "{{kind: network, terminals: {terminals}, defaults: {{edge: {{q: {q}, mu: 1}}}},
+          nodes: [{{name: n0, MEMBER}}], edges: [{}]}}",
+        edges.join(", ")
+    )
+}
+
+/// A street whose first node is the member, as a strip and as a network.
+fn street(width: usize, n: usize) -> Vec<String> {
+    let nodes = width * (n + 1);
+    let rungs = (1..nodes)
+        .filter(|node| node % width > 0)
+        .map(|node| (node - 1, node));
+    let rails = (width..nodes).map(|node| (node - width, node));
+    let terminals = format!("[n0, n{}]", nodes - 1);
+    vec![
+        format!(
+            "{{kind: strip, shape: street, width: {width}, terminals: ends, defaults: {{edge: {{q: 0.01, mu: 1}}}},
+              cells: [{{n1: {{MEMBER}}}}, {{count: {n}}}]}}"
+        ),
+        network(rungs.chain(rails).collect(), &terminals, "0.01"),
+    ]
+}
+
+fn mesh(nodes: usize) -> Vec<String> {
+    let pairs = (0..nodes).flat_map(|one| (0..one).map(move |other| (one, other)));
+    vec![network(pairs.collect(), "[n0, n1]", "1e-6")]
+}
+
+/// Each spelling of the arrangement with each spelling of the member, alone and as a block.
+fn spellings(arrangements: &[String], members: &[&str]) -> Vec<String> {
+    let mut all = Vec::new();
+    for arrangement in arrangements {
+        for member in members {
+            let system = arrangement.replace("MEMBER", member);
+            all.push(format!("{DEFINITIONS}\nsystem: {system}"));
+            all.push(format!(
+                "{DEFINITIONS}\n  whole: {system}\nsystem: {{kind: series, components: [{{block: whole}}]}}"
+            ));
+        }
+    }
+    all
+}
+
+fn figures(outcome: &Outcome) -> Vec<Wide> {
+    assert!(outcome.error < 1e-9);
+    vec![outcome.up, outcome.down, outcome.frequency.unwrap()]
+}
+
+type Question = fn(&Study) -> Result<Vec<Wide>>;
+
+const QUESTIONS: &[(&str, Question)] = &[
+    ("outcome", |study| {
+        Ok(figures(&study.evaluator.outcome(study.control)?))
+    }),
+    ("at a time", |study| {
+        Ok(figures(
+            &study.at(Some(0.5.into()))?.outcome(study.control)?,
+        ))
+    }),
+    ("exact", |study| {
+        let exact = study.evaluator.exact(study.control)?;
+        let fractions = [exact.down, exact.frequency.unwrap()];
+        Ok(fractions.iter().map(Ring::approximate).collect())
+    }),
+    ("importance", |study| {
+        let ranked = ranking::ranked(study.evaluator, 1, 3, study.control)?;
+        Ok(ranked.iter().map(|part| part.key).collect())
+    }),
+    ("cuts", |study| {
+        let found = cuts::cuts(study, Some(2), Some(1))?;
+        Ok(vec![found.count(), found.sum()])
+    }),
+];
+
+/// `refused` names the questions that the manual lists as beyond this system.
+fn check(arrangements: Vec<String>, refused: &[&str]) {
+    for members in MEMBERS {
+        let mut expected: Vec<Vec<Wide>> = Vec::new();
+        for yaml in spellings(&arrangements, members) {
+            study(&yaml, |study| {
+                for (index, (name, question)) in QUESTIONS.iter().enumerate() {
+                    let answer = question(study);
+                    if refused.contains(name) {
+                        assert!(answer.is_err(), "{name} is answered for {yaml}");
+                    }
+                    let answer = answer.unwrap_or_else(|error| {
+                        assert!(refused.contains(name), "{name}: {error}\n{yaml}");
+                        Vec::new()
+                    });
+                    if index == expected.len() {
+                        expected.push(answer.clone());
+                    }
+                    let agree = |(own, first): (&Wide, &Wide)| {
+                        (*own - *first).abs() <= *first * 2e-9.into()
+                    };
+                    let first = &expected[index];
+                    assert!(
+                        answer.len() == first.len() && answer.iter().zip(first).all(agree),
+                        "{name}: {answer:?} is not {first:?}\n{yaml}"
+                    );
+                }
+            });
+        }
+    }
+}
+
+#[test]
+fn a_short_list() {
+    check(list("kind: series", 3), &[]);
+    check(list("kind: k-out-of-n, k: 2", 4), &[]);
+    check(list("kind: consecutive, k: 2, circular: true", 5), &[]);
+}
+
+#[test]
+fn a_narrow_network() {
+    check(street(2, 2), &[]);
+    check(mesh(4), &[]);
+}
