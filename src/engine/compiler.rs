@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Spread;
+use super::cache::Memory;
 use super::evaluator::{Evaluator, Ingredients};
-use super::family;
-use super::memory::Memory;
+use super::methods::family;
 use super::rounding::{FINAL_ROUNDING, ROUNDING};
 use super::values::Values;
 use crate::control::Control;

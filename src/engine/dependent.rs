@@ -4,17 +4,19 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::backward::Backward;
-use super::chain::Chain;
 use super::evaluator::{Evaluator, no_ending};
+use super::methods::backward::Backward;
+use super::methods::chain::Chain;
 
-use super::kernel::plain;
 use super::measures::Outcome;
-use super::pass::Pass;
+use super::methods::diagram::{Diagrams, Formula, Source, Weighing};
+use super::methods::kernel::plain;
+use super::methods::pass::Pass;
+use super::methods::product::{SHARED, Script, Widened};
+use super::methods::{diagram, product};
 use super::precision::{Precision, SMALL_WORK, out_of_precision, settle};
 use super::rounding::tolerance;
 use super::sensitivity::{DOMINANT, Sensitivity};
-use super::sharing::{self, Diagrams, Formula, Plan, SHARED, Script, Source, Weighing, Widened};
 use super::values::Values;
 use crate::control::{Control, with_stack};
 use crate::error::Result;
@@ -23,6 +25,21 @@ use crate::number::Wide;
 
 /// A list that must remember more events than this at once is better off with a diagram.
 const FEW_OPEN: usize = 8;
+
+/// Which of the two ways a system takes. `S` holds its values.
+pub enum Plan<S> {
+    Widened(Arc<Widened>),
+    Diagrams(Arc<(Formula<S>, Arc<Diagrams>)>),
+}
+
+impl<S> Clone for Plan<S> {
+    fn clone(&self) -> Self {
+        match self {
+            Plan::Widened(widened) => Plan::Widened(widened.clone()),
+            Plan::Diagrams(diagrams) => Plan::Diagrams(diagrams.clone()),
+        }
+    }
+}
 
 impl Source for Evaluator {
     fn system(&self) -> &System {
@@ -54,7 +71,7 @@ impl Evaluator {
 
     /// The leaf of the first shared part.
     pub fn first_shared_leaf(&self) -> usize {
-        sharing::leaves_of(&self.system, &mut Default::default())
+        diagram::leaves_of(&self.system, &mut Default::default())
     }
 
     /// The widened chain for these stops, unless each needs a diagram.
@@ -74,10 +91,10 @@ impl Evaluator {
         let script = match Script::new(&self.system, &chain, control)? {
             Some(script) if !is_list || script.most_open <= FEW_OPEN => script,
             _ if is_list => return Ok(None),
-            _ => return Err(sharing::too_entangled(None)),
+            _ => return Err(product::too_entangled(None)),
         };
         let earlier = earlier.as_ref().map(|(_, widened)| &**widened);
-        let widened = Arc::new(sharing::widen(
+        let widened = Arc::new(product::widen(
             &self.system,
             &chain,
             script,
@@ -94,9 +111,9 @@ impl Evaluator {
 
     fn diagrams(&self, cells: usize, control: &Control) -> Result<Plan<Evaluator>> {
         let levels = self.system.components + cells.min(1 << 20) * self.system.table.width();
-        with_stack(sharing::stack_for(levels), || {
+        with_stack(diagram::stack_for(levels), || {
             let formula = Formula::new(self, self.shared.as_ref(), cells)?;
-            let compile = || sharing::compile(&formula.gates, formula.top, self.budget, control);
+            let compile = || diagram::compile(&formula.gates, formula.top, self.budget, control);
             let diagrams = match cells == self.system.table.cells() {
                 true => self.memory.diagrams(&formula.gates, compile)?,
                 false => Arc::new(compile()?),
@@ -294,7 +311,7 @@ impl Evaluator {
         let table = &self.system.table;
         let cells = self.system.table.cells();
         let shared = self.shared.as_ref().map_or(0, |shared| {
-            sharing::leaves_of(&shared.system, &mut Default::default())
+            diagram::leaves_of(&shared.system, &mut Default::default())
         });
         let mut found = Sensitivity {
             birnbaum: vec![Wide::ZERO; self.first_shared_leaf() + shared],
@@ -303,7 +320,7 @@ impl Evaluator {
         match self.plan(cells, control)? {
             Plan::Widened(widened) => {
                 let job = Backward::new(&widened.chain, &widened.table, cells, control);
-                let wide = super::importance::by_pass(&job, false, &|part| {
+                let wide = super::questions::importance::by_pass(&job, false, &|part| {
                     values_of(self.owner_of(part))
                 })?;
                 let slots = (0..cells * table.width()).map(|leaf| {

@@ -4,18 +4,18 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::chain::{Chain, Stage};
+use super::cache::Memory;
 use super::coherence::Coherence;
-use super::family::{Steps, out_of};
-use super::kernel::{ladder, tilted};
+use super::dependent::Plan;
 use super::measures::{ExactOutcome, Outcome};
-use super::memory::Memory;
-use super::pass::Pass;
+use super::methods::chain::{Chain, Stage};
+use super::methods::family::{Steps, out_of};
+use super::methods::kernel::{ladder, tilted};
+use super::methods::markov::Group;
+use super::methods::pass::Pass;
 use super::precision::{SMALL_WORK, settle};
 use super::rounding::{ROUNDING, decay_error};
 use super::sensitivity::Sensitivity;
-use super::sharing::Plan;
-use super::standby::Group;
 use super::values::Values;
 use crate::control::Control;
 use crate::error::{Error, Result, bail};

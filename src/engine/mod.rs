@@ -2,35 +2,22 @@
 //!
 //! Nothing here knows of files or terminals.
 
-mod backward;
 mod bounds;
 mod budget;
-mod chain;
+mod cache;
 mod coherence;
 mod compiler;
-mod cuts;
 mod dependent;
 mod doubts;
-mod dual;
 mod evaluator;
-mod exact;
-mod family;
-mod frontier;
-mod importance;
-mod kernel;
 mod measures;
-mod memory;
+mod methods;
 mod network;
-mod order;
-mod pass;
 mod precision;
-mod probing;
+mod questions;
 mod rounding;
 mod routes;
 mod sensitivity;
-mod sharing;
-mod standby;
-mod tree;
 mod unrated;
 mod values;
 
@@ -39,11 +26,12 @@ mod tests;
 
 pub use bounds::FULL;
 pub use compiler::Compiler;
-pub use cuts::Term;
 pub use evaluator::Evaluator;
 pub use measures::{ExactOutcome, Measure, Outcome};
+pub use methods::decomposition::Influence;
+pub use methods::diagram::leaves_of;
+pub use methods::markov::{Stay, stays};
+pub use methods::product::Closures;
+pub use questions::cuts::Term;
 pub use rounding::decay_error;
 pub use sensitivity::Sensitivity;
-pub use sharing::{Closures, leaves_of};
-pub use standby::{Stay, stays};
-pub use tree::Influence;

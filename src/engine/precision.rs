@@ -2,9 +2,9 @@
 
 use num_rational::BigRational;
 
-use super::dual::Dual;
 use super::measures::Outcome;
-use super::pass::{Chances, Pass, Totals};
+use super::methods::dual::Dual;
+use super::methods::pass::{Chances, Pass, Totals};
 use super::rounding::{FINAL_ROUNDING, tolerance};
 use super::values::{Lookup, scaled};
 use crate::control::Control;

@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::chain::Chain;
-use super::family::network::Layout;
-use super::frontier::WIDEST;
-use super::order::Order;
-use super::tree::{End, Network, Tree};
+use super::methods::chain::Chain;
+use super::methods::decomposition::{End, Network, Tree};
+use super::methods::family::network::Layout;
+use super::methods::frontier::WIDEST;
+use super::methods::order::Order;
 use crate::control::{Control, Patience, locked};
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::Graph;

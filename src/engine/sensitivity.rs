@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::measures::Outcome;
+use super::methods::decomposition::Influence;
 use super::rounding::agree;
-use super::tree::Influence;
 use crate::number::Wide;
 
 /// From this criticality up, `U − qB` cancels too much to give U with the part perfect.

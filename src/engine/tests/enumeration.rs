@@ -5,7 +5,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use crate::control::Control;
-use crate::engine::pass::Pass;
+use crate::engine::methods::pass::Pass;
 use crate::engine::precision::{Forward, Precision};
 use crate::engine::{Evaluator, Outcome};
 use crate::number::Ring;

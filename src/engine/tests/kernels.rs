@@ -3,8 +3,8 @@
 use proptest::prelude::*;
 
 use crate::control::Control;
-use crate::engine::kernel::{ladder::Ladder, tilted::Tilted};
-use crate::engine::pass::Pass;
+use crate::engine::methods::kernel::{ladder::Ladder, tilted::Tilted};
+use crate::engine::methods::pass::Pass;
 use crate::engine::precision::{Forward, Precision};
 use crate::engine::sensitivity::Sensitivity;
 use crate::engine::{Evaluator, Outcome};

@@ -33,7 +33,7 @@ fn grid(side: usize, edges: &[String], p: &str) -> String {
 fn compile(
     compiler: &Compiler,
     yaml: &str,
-) -> crate::error::Result<Arc<crate::engine::chain::Chain>> {
+) -> crate::error::Result<Arc<crate::engine::methods::chain::Chain>> {
     let model = project(yaml)?.model;
     compiler
         .prepare(&model.system, None, &Control::default())?

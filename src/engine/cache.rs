@@ -1,0 +1,93 @@
+//! What was costly to make, kept for the next version of a model.
+
+use std::sync::{Arc, Mutex};
+
+use super::methods::chain::Chain;
+use super::methods::diagram::{Diagrams, Gate};
+use super::methods::family::{Steps, Topology};
+use super::methods::product::Widened;
+use super::values::Room;
+use crate::control::{Control, locked};
+use crate::error::Result;
+use crate::model::System;
+
+const CHAINS: usize = 16;
+const OTHERS: usize = 4;
+
+/// All that a chain depends on: the topology, and which of its slots can fail.
+pub type Structure = (Topology, Vec<bool>);
+type KeptWidened = (Arc<Chain>, Arc<System>, Arc<Widened>);
+
+/// Each list has its newest entry last.
+#[derive(Default)]
+pub struct Memory {
+    steps: Mutex<Vec<(Structure, Steps)>>,
+    widened: Mutex<Vec<KeptWidened>>,
+    diagrams: Mutex<Vec<(Vec<Gate>, Arc<Diagrams>)>>,
+    pub room: Room,
+}
+
+impl Memory {
+    pub fn steps(&self, structure: Structure, budget: usize, control: &Control) -> Result<Steps> {
+        let mut kept = locked(&self.steps);
+        let steps = match kept.iter().position(|(known, _)| *known == structure) {
+            Some(index) => kept.remove(index).1,
+            None => {
+                // Old chains must not crowd out the new one.
+                let chains = |kept: &[(Structure, Steps)]| -> Vec<Arc<Chain>> {
+                    kept.iter()
+                        .filter_map(|(_, steps)| steps.compiled().cloned())
+                        .collect()
+                };
+                let held = |kept: &[_]| {
+                    chains(kept)
+                        .iter()
+                        .map(|chain| chain.bytes())
+                        .sum::<usize>()
+                };
+                while kept.len() >= CHAINS || held(&kept) > budget / 8 {
+                    kept.remove(0);
+                }
+                let chains = chains(&kept);
+                locked(&self.widened)
+                    .retain(|(plain, ..)| chains.iter().any(|chain| Arc::ptr_eq(chain, plain)));
+                structure.0.steps(&structure.1, budget, control)?
+            }
+        };
+        kept.push((structure, steps.clone()));
+        Ok(steps)
+    }
+
+    /// The last widening of this chain, and the system that it was for.
+    pub fn widened(&self, plain: &Arc<Chain>) -> Option<(Arc<System>, Arc<Widened>)> {
+        let kept = locked(&self.widened);
+        let (_, system, widened) = kept.iter().find(|(own, ..)| Arc::ptr_eq(own, plain))?;
+        Some((system.clone(), widened.clone()))
+    }
+
+    pub fn keep_widened(&self, plain: Arc<Chain>, system: Arc<System>, widened: Arc<Widened>) {
+        let mut kept = locked(&self.widened);
+        kept.retain(|(own, ..)| !Arc::ptr_eq(own, &plain));
+        let excess = (kept.len() + 1).saturating_sub(OTHERS);
+        kept.drain(..excess);
+        kept.push((plain, system, widened));
+    }
+
+    pub fn diagrams(
+        &self,
+        gates: &[Gate],
+        compile: impl FnOnce() -> Result<Diagrams>,
+    ) -> Result<Arc<Diagrams>> {
+        let mut kept = locked(&self.diagrams);
+        let newest = match kept.iter().position(|(known, _)| known == gates) {
+            Some(index) => kept.remove(index),
+            None => {
+                let excess = (kept.len() + 1).saturating_sub(OTHERS);
+                kept.drain(..excess);
+                (gates.to_vec(), Arc::new(compile()?))
+            }
+        };
+        kept.push(newest);
+        Ok(kept[kept.len() - 1].1.clone())
+    }
+}

@@ -1,0 +1,174 @@
+//! The two questions that a tree answers. It remembers how far it has come with each, so that
+//! asking again with more time goes on from there.
+
+use std::sync::Mutex;
+
+use super::forward::Run;
+use super::mass::Precise;
+use super::network::Network;
+use super::plans::Plans;
+use super::proof::{Events, Influence};
+use super::refinement::{Descent, End, Goal, Progress};
+use super::table::DROPPED;
+use crate::control::{Control, locked};
+use crate::engine::bounds::Bounds;
+use crate::error::Result;
+use crate::model::Chance;
+use crate::number::{Interval, Ring, Wide};
+
+/// A part that matters less than this share of the one that matters most need not have all digits.
+const MINOR: f64 = 1e-6;
+/// Unless a run takes less work than this.
+const CHEAP_WORK: usize = 1_000_000;
+/// Enough for every point of a chart.
+const BOUNDS_KEPT: usize = 128;
+const INFLUENCES_KEPT: usize = 2;
+/// But no more than hold the chances of so many events, in about 20 MB.
+const EVENTS_KEPT: usize = 300_000;
+
+/// The best answer so far for these chances.
+struct Search<T> {
+    chances: Vec<Chance<Precise>>,
+    descent: Descent,
+    best: T,
+}
+
+pub struct Tree {
+    plans: Plans,
+    bounds: Mutex<Vec<Search<Bounds>>>,
+    influences: Mutex<Vec<Search<Vec<Influence>>>>,
+}
+
+impl Tree {
+    pub fn new(network: Network) -> Tree {
+        Tree {
+            plans: Plans::new(network),
+            bounds: Mutex::default(),
+            influences: Mutex::default(),
+        }
+    }
+
+    pub fn has_plan(&self, control: &Control) -> Result<bool> {
+        Ok(self.plans.get(0, control)?.is_some())
+    }
+
+    /// A, U and ν, given a chance for each event.
+    pub fn bounds(
+        &self,
+        chances: &[Chance<Precise>],
+        goal: Goal,
+        control: &Control,
+    ) -> Result<(Bounds, End)> {
+        // No run could tell these from a very small chance, short of following every state.
+        let network = &self.plans.network;
+        let chance = |event: u32| &chances[event as usize];
+        if network.is_up(|event| chance(event).q.is_zero() && chance(event).f.is_zero()) {
+            return Ok((Bounds::certain(true), End::Reached));
+        } else if !network.is_up(|event| !chance(event).p.is_zero()) {
+            return Ok((Bounds::certain(false), End::Reached));
+        }
+        let events = Events::with_rates(chances);
+        let mut searches = locked(&self.bounds);
+        let Search { descent, best, .. } =
+            resumed(&mut searches, BOUNDS_KEPT, chances, || Bounds::UNKNOWN);
+        let end = descent.pursue(
+            &self.plans,
+            goal,
+            &mut |plan, depth, meter| {
+                let ends = Run::new(plan, &events.masses, depth).ends(meter)?;
+                *best = best.within(events.bounds(ends, meter.work));
+                Ok(Progress {
+                    error: best.error(),
+                    rarity: ends[DROPPED].rarity(),
+                })
+            },
+            control,
+        )?;
+        Ok((*best, end))
+    }
+
+    /// The influence of each event.
+    pub fn influences(
+        &self,
+        chances: &[Chance<Precise>],
+        goal: Goal,
+        control: &Control,
+    ) -> Result<(Vec<Influence>, End)> {
+        let events = Events::supposing(chances);
+        let mut searches = locked(&self.influences);
+        let unknown = || vec![Influence::UNKNOWN; chances.len()];
+        let Search { descent, best, .. } =
+            resumed(&mut searches, INFLUENCES_KEPT, chances, unknown);
+        let end = descent.pursue(
+            &self.plans,
+            goal,
+            &mut |plan, depth, meter| {
+                let (ends, given) = Run::new(plan, &events.masses, depth).given(meter)?;
+                for (best, new) in best.iter_mut().zip(Influence::all(ends, given, meter.work)) {
+                    *best = best.within(new);
+                }
+                Ok(Progress {
+                    error: error_that_matters(best, &events, meter.work),
+                    rarity: ends[DROPPED].rarity(),
+                })
+            },
+            control,
+        )?;
+        Ok((best.clone(), end))
+    }
+}
+
+/// The search for these chances, which becomes the newest of at most so many.
+fn resumed<'a, T>(
+    searches: &'a mut Vec<Search<T>>,
+    most: usize,
+    chances: &[Chance<Precise>],
+    unknown: impl FnOnce() -> T,
+) -> &'a mut Search<T> {
+    let position = searches.iter().position(|known| known.chances == chances);
+    let search = match position {
+        Some(position) => searches.remove(position),
+        None => Search {
+            chances: chances.to_vec(),
+            descent: Descent::new(),
+            best: unknown(),
+        },
+    };
+    let most = (EVENTS_KEPT / chances.len().max(1)).clamp(1, most);
+    searches.drain(..(searches.len() + 1).saturating_sub(most));
+    searches.push(search);
+    let newest = searches.len() - 1;
+    &mut searches[newest]
+}
+
+/// The largest relative error, where a minor value counts as if it were just large enough.
+fn error_that_matters(influences: &[Influence], events: &Events, work: usize) -> f64 {
+    let minor = if work < CHEAP_WORK { 0.0 } else { MINOR };
+    let parts = || {
+        let chances = events
+            .masses
+            .iter()
+            .map(|mass| mass[1].weight.approximate());
+        influences.iter().zip(chances)
+    };
+    let floor = |size: &dyn Fn(&Influence, Wide) -> Wide| {
+        let sizes = parts().map(|(influence, q)| size(influence, q));
+        sizes.max_by(Wide::total_cmp).unwrap_or(Wide::ZERO) * minor.into()
+    };
+    let birnbaum = floor(&|influence, _| influence.birnbaum.low);
+    let critical = floor(&|influence, q| influence.birnbaum.low * q);
+    let down = floor(&|influence, _| influence.improved.low);
+    let error = |value: Interval, floor: Wide| {
+        let share = (value.high - value.low).ratio(floor + floor);
+        value.error().min(share.map_or(1.0, Wide::to_f64))
+    };
+    let errors = parts().flat_map(|(influence, q)| {
+        [
+            error(influence.birnbaum, birnbaum),
+            error(influence.birnbaum * Interval::exactly(q), critical),
+            error(influence.improved, down),
+            error(influence.worsened, down),
+        ]
+    });
+    errors.fold(0.0, f64::max)
+}

@@ -1,0 +1,259 @@
+//! Results from the decision diagrams of a formula's modules.
+
+use std::hash::BuildHasher;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
+use super::bdd::{Node, UP};
+use crate::control::Control;
+use crate::engine::measures::Outcome;
+use crate::engine::methods::pass::Chances;
+use crate::engine::precision::Job;
+use crate::engine::rounding::FINAL_ROUNDING;
+use crate::engine::values::scaled;
+use crate::error::Result;
+use crate::model::Chance;
+use crate::number::{Ring, Wide, lowest_terms};
+
+#[derive(Clone, Copy)]
+pub enum Input {
+    Event(u32),
+    Module(u32),
+}
+
+pub struct Diagram {
+    /// The two ends, and then each node after those that it leads to.
+    pub nodes: Vec<Node>,
+    pub top: u32,
+    /// By level.
+    pub inputs: Vec<Input>,
+}
+
+/// Each module after those inside it. The last is the system.
+pub struct Diagrams(pub Vec<Diagram>);
+
+/// What is known of a node, or of a module from its top node.
+#[derive(Clone)]
+struct Worth<N> {
+    chance: Chance<N>,
+    /// The sizes of all that was subtracted on the way to the frequency, each weighted by its effect.
+    slack: Wide,
+    /// Equal for nodes that are the same function of the events that are not certain. Their
+    /// difference is then exactly zero, which no amount of precision could establish.
+    fingerprint: u64,
+}
+
+impl<N: Ring> Worth<N> {
+    /// How much more likely it is to be up than a worse node, and the size of what that was taken from.
+    #[inline(always)]
+    fn lead_over(&self, worse: &Worth<N>) -> (N, Wide) {
+        let good = &self.chance;
+        let bad = &worse.chance;
+        match () {
+            () if self.fingerprint == worse.fingerprint => (N::zero(), Wide::ZERO),
+            () if good.p.approximate() < bad.q.approximate() => {
+                (good.p.minus(&bad.p), good.p.approximate())
+            }
+            () => (bad.q.minus(&good.q), bad.q.approximate()),
+        }
+    }
+}
+
+impl Diagram {
+    fn inputs<N: Ring>(&self, chances: Chances<N>, modules: &[Worth<N>]) -> Vec<Worth<N>> {
+        let input = |input: &Input| match *input {
+            Input::Event(event) => Worth {
+                chance: chances(event),
+                slack: Wide::ZERO,
+                fingerprint: 0,
+            },
+            Input::Module(module) => modules[module as usize].clone(),
+        };
+        self.inputs.iter().map(input).collect()
+    }
+
+    fn worths<N: Ring>(&self, inputs: &[Worth<N>], control: &Control) -> Result<Vec<Worth<N>>> {
+        let end = |p: N, q: N, fingerprint| Worth {
+            chance: Chance { p, q, f: N::zero() },
+            slack: Wide::ZERO,
+            fingerprint,
+        };
+        let mut worths = Vec::with_capacity(self.nodes.len());
+        worths.extend([end(N::zero(), N::one(), 1), end(N::one(), N::zero(), 2)]);
+        for node in &self.nodes[2..] {
+            control.check()?;
+            let Worth {
+                chance: own, slack, ..
+            } = &inputs[node.level as usize];
+            let good = &worths[node.if_up as usize];
+            let bad = &worths[node.if_down as usize];
+            let mix = |good: &N, bad: &N| own.p.times(good).plus(&own.q.times(bad));
+            let (lead, size) = if own.f.is_zero() {
+                (N::zero(), Wide::ZERO)
+            } else {
+                good.lead_over(bad)
+            };
+            let fingerprint = match (good.fingerprint, bad.fingerprint) {
+                (_, bad) if own.p.is_zero() && own.f.is_zero() => bad,
+                (good, bad) if good == bad || own.q.is_zero() && own.f.is_zero() => good,
+                (good, bad) => rustc_hash::FxBuildHasher.hash_one((
+                    good,
+                    bad.rotate_left(29).wrapping_mul(good | 1),
+                    bad,
+                    node.level,
+                )),
+            };
+            let worth = Worth {
+                chance: Chance {
+                    p: mix(&good.chance.p, &bad.chance.p),
+                    q: mix(&good.chance.q, &bad.chance.q),
+                    f: mix(&good.chance.f, &bad.chance.f).plus(&own.f.times(&lead)),
+                },
+                slack: own.p.approximate() * good.slack
+                    + own.q.approximate() * bad.slack
+                    + own.f.approximate() * size
+                    + *slack * lead.approximate().abs(),
+                fingerprint,
+            };
+            worths.push(worth);
+        }
+        Ok(worths)
+    }
+
+    /// Every weight is a whole number over the product of all the inputs' denominators. A path
+    /// still has the denominator of each input that it has not met, so each division is exact.
+    fn exact(&self, inputs: &[Chance<BigInt>], control: &Control) -> Result<Chance<BigRational>> {
+        let whole: BigInt = inputs.iter().map(|input| &input.p + &input.q).product();
+        let mut reached = vec![[BigInt::ZERO; 2]; self.nodes.len()];
+        reached[self.top as usize][0] = whole.clone();
+        for (index, node) in self.nodes.iter().enumerate().skip(2).rev() {
+            control.report(self.nodes.len() - index, self.nodes.len())?;
+            let Chance { p, q, f } = &inputs[node.level as usize];
+            let [weight, flow] = std::mem::take(&mut reached[index]).map(|value| value / (p + q));
+            for (target, share, slope) in [(node.if_up, p, f.clone()), (node.if_down, q, -f)] {
+                reached[target as usize][0] += &weight * share;
+                reached[target as usize][1] += &flow * share + &weight * slope;
+            }
+        }
+        let [up, flow] = std::mem::take(&mut reached[UP as usize]);
+        let p = lowest_terms(up, whole.clone());
+        Ok(Chance {
+            q: BigRational::new_raw(p.denom() - p.numer(), p.denom().clone()),
+            p,
+            f: lowest_terms(flow, whole),
+        })
+    }
+}
+
+impl Diagrams {
+    pub fn nodes(&self) -> usize {
+        self.0.iter().map(|diagram| diagram.nodes.len()).sum()
+    }
+
+    /// At most how many roundings lie on one path.
+    pub fn depth(&self) -> usize {
+        self.0.iter().map(|diagram| diagram.inputs.len()).sum()
+    }
+
+    fn modules<N: Ring>(&self, chances: Chances<N>, control: &Control) -> Result<Vec<Worth<N>>> {
+        let mut modules = Vec::with_capacity(self.0.len());
+        for diagram in &self.0 {
+            let mut worths = diagram.worths(&diagram.inputs(chances, &modules), control)?;
+            modules.push(worths.swap_remove(diagram.top as usize));
+        }
+        Ok(modules)
+    }
+
+    pub fn exact(
+        &self,
+        chances: impl Fn(u32) -> Result<Chance<BigRational>>,
+        control: &Control,
+    ) -> Result<Chance<BigRational>> {
+        let mut modules = Vec::new();
+        for diagram in &self.0 {
+            let input = |input: &Input| match *input {
+                Input::Event(event) => chances(event).map(|chance| scaled(&chance)),
+                Input::Module(module) => Ok(scaled(&modules[module as usize])),
+            };
+            let inputs: Vec<Chance<BigInt>> =
+                diagram.inputs.iter().map(input).collect::<Result<_>>()?;
+            modules.push(diagram.exact(&inputs, control)?);
+        }
+        Ok(modules.swap_remove(self.0.len() - 1))
+    }
+
+    fn error(&self, cancellation: Wide, unit: Wide) -> f64 {
+        ((Wide::ONE + cancellation) * unit).to_f64() * 4.0 * self.depth() as f64 + FINAL_ROUNDING
+    }
+}
+
+/// The system's outcome, and with `events` so many events' Birnbaum importances and their error.
+pub struct Weighing<'a> {
+    pub diagrams: &'a Diagrams,
+    pub events: Option<usize>,
+    pub control: &'a Control,
+}
+
+impl Job for Weighing<'_> {
+    type Output = (Outcome, Vec<Wide>, f64);
+
+    fn run<N: Ring>(&self, chances: Chances<N>, unit: Wide) -> Result<Self::Output> {
+        let modules = self.diagrams.modules(chances, self.control)?;
+        let Worth { chance, slack, .. } = &modules[modules.len() - 1];
+        let whole = chance.p.plus(&chance.q).approximate();
+        let flow = chance.f.approximate();
+        let outcome = Outcome {
+            up: chance.p.approximate() / whole,
+            down: chance.q.approximate() / whole,
+            frequency: Some(flow / whole),
+            error: self
+                .diagrams
+                .error(slack.ratio(flow.abs()).unwrap_or(Wide::ZERO), unit),
+            bounds: None,
+        };
+        let Some(events) = self.events else {
+            return Ok((outcome, Vec::new(), 0.0));
+        };
+        let mut birnbaum = vec![Wide::ZERO; events];
+        let mut of_module = vec![Wide::ONE; modules.len()];
+        let mut cancellation = Wide::ZERO;
+        for (index, diagram) in self.diagrams.0.iter().enumerate().rev() {
+            let inputs = diagram.inputs(chances, &modules);
+            let worths = diagram.worths(&inputs, self.control)?;
+            let mut reached = vec![N::zero(); worths.len()];
+            let mut leads = vec![(N::zero(), Wide::ZERO); inputs.len()];
+            reached[diagram.top as usize] = N::one();
+            for (position, node) in diagram.nodes.iter().enumerate().skip(2).rev() {
+                self.control.check()?;
+                let weight = reached[position].clone();
+                let own = &inputs[node.level as usize].chance;
+                reached[node.if_up as usize].increase(&weight.times(&own.p));
+                reached[node.if_down as usize].increase(&weight.times(&own.q));
+                let (lead, size) =
+                    worths[node.if_up as usize].lead_over(&worths[node.if_down as usize]);
+                let sum = &mut leads[node.level as usize];
+                *sum = (
+                    sum.0.plus(&weight.times(&lead)),
+                    sum.1 + weight.approximate() * size,
+                );
+            }
+            for (input, (lead, size)) in diagram.inputs.iter().zip(leads) {
+                let value = of_module[index] * lead.approximate();
+                cancellation = size
+                    .ratio(lead.approximate().abs())
+                    .filter(|lost| *lost > cancellation)
+                    .unwrap_or(cancellation);
+                match *input {
+                    Input::Event(event) => birnbaum[event as usize] = value,
+                    Input::Module(module) => of_module[module as usize] = value,
+                }
+            }
+        }
+        Ok((
+            outcome,
+            birnbaum,
+            self.diagrams.error(cancellation, unit) + 64.0 * FINAL_ROUNDING,
+        ))
+    }
+}

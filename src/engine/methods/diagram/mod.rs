@@ -1,0 +1,11 @@
+//! Binary decision diagrams, for blocks that are entangled by what they need, as in a fault tree.
+
+mod bdd;
+mod evaluation;
+mod formula;
+mod modules;
+
+pub use bdd::{DOWN, UP};
+pub use evaluation::{Diagram, Diagrams, Input, Weighing};
+pub use formula::{Formula, Gate, Source, leaves_of};
+pub use modules::{compile, stack_for};

@@ -1,0 +1,378 @@
+//! Splits a formula into modules, which share no event with anything outside them, and builds a
+//! decision diagram for each.
+
+use rustc_hash::FxHashMap;
+
+use super::bdd::{self, BYTES_A_NODE, Bdd, Stopped};
+use super::evaluation::{Diagram, Diagrams, Input};
+use super::formula::{FALSE, Gate, TRUE};
+use crate::control::{Control, on_both_cores, with_stack};
+use crate::engine::methods::chain::{Chain, UP};
+use crate::error::{Error, Result};
+
+/// No budget makes waiting for more nodes than this worthwhile.
+const MOST_NODES: usize = 40_000_000;
+/// An order is given so many nodes before the others get their turn.
+const FIRST_TURN: usize = 100_000;
+
+/// The bytes for the recursion through gates, blocks and so many levels of a diagram.
+pub fn stack_for(levels: usize) -> usize {
+    (8 << 20) + 600 * levels.min(1 << 20)
+}
+
+pub fn compile(gates: &[Gate], top: u32, budget: usize, control: &Control) -> Result<Diagrams> {
+    control.begin("building a decision diagram");
+    let mut gates = merged(gates, top);
+    let is_module = modules(&gates, top);
+    let is_module = with_lone_inputs_grouped(&mut gates, top, is_module);
+    let most_nodes = MOST_NODES.min(budget / BYTES_A_NODE);
+    let mut compiler = Compiler {
+        sizes: sizes(&gates, &is_module),
+        gates,
+        is_module,
+        diagrams: Vec::new(),
+        most_nodes,
+        control,
+    };
+    compiler.module(top)?;
+    Ok(Diagrams(compiler.diagrams))
+}
+
+/// How many gates below the top have each as an input.
+fn users(gates: &[Gate], top: u32) -> Vec<u32> {
+    let mut users = vec![0; gates.len()];
+    let mut open = vec![top];
+    while let Some(gate) = open.pop() {
+        for &input in gates[gate as usize].inputs() {
+            users[input as usize] += 1;
+            open.extend((users[input as usize] == 1).then_some(input));
+        }
+    }
+    users
+}
+
+/// For a gate that needs all its inputs or any one, which of the two.
+fn needs_all(gate: &Gate) -> Option<bool> {
+    match gate {
+        Gate::AtLeast { k, inputs } if inputs.len() > 1 && (*k == 1 || *k == inputs.len()) => {
+            Some(*k > 1)
+        }
+        _ => None,
+    }
+}
+
+fn plain(needs_all: bool, inputs: Vec<u32>) -> Gate {
+    Gate::AtLeast {
+        k: if needs_all { inputs.len() } else { 1 },
+        inputs,
+    }
+}
+
+/// The gates with each series in a series, and each parallel in a parallel, taken into it.
+fn merged(gates: &[Gate], top: u32) -> Vec<Gate> {
+    let users = users(gates, top);
+    let mut merged = Vec::<Gate>::with_capacity(gates.len());
+    for gate in gates {
+        let Some(all) = needs_all(gate) else {
+            merged.push(gate.clone());
+            continue;
+        };
+        let mut inputs = Vec::new();
+        for &input in gate.inputs() {
+            match &merged[input as usize] {
+                inner if users[input as usize] == 1 && needs_all(inner) == Some(all) => {
+                    inputs.extend(inner.inputs())
+                }
+                _ => inputs.push(input),
+            }
+        }
+        merged.push(plain(all, inputs));
+    }
+    merged
+}
+
+/// After Dutuit and Rauzy: a gate is a module if all that is below it is visited only between
+/// entering and leaving it.
+fn modules(gates: &[Gate], top: u32) -> Vec<bool> {
+    fn visit(gates: &[Gate], gate: u32, clock: &mut u32, times: &mut [[u32; 3]]) {
+        *clock += 1;
+        if times[gate as usize][0] == 0 {
+            times[gate as usize][0] = *clock;
+            gates[gate as usize]
+                .inputs()
+                .iter()
+                .for_each(|&input| visit(gates, input, clock, times));
+            *clock += 1;
+            times[gate as usize][1] = *clock;
+        }
+        times[gate as usize][2] = *clock;
+    }
+    let mut times = vec![[0; 3]; gates.len()];
+    let mut spans = Vec::<(u32, u32)>::new();
+    visit(gates, top, &mut 0, &mut times);
+    let mut is_module = Vec::new();
+    for (gate, &[entered, left, last]) in gates.iter().zip(&times) {
+        let below = gate
+            .inputs()
+            .iter()
+            .filter(|&&input| input > FALSE)
+            .map(|&input| spans[input as usize]);
+        let (first, latest) = below.fold((u32::MAX, 0), |all, own| {
+            (all.0.min(own.0), all.1.max(own.1))
+        });
+        is_module.push(first > entered && latest < left && spans.len() > FALSE as usize);
+        spans.push((first.min(entered), latest.max(last)));
+    }
+    is_module
+}
+
+/// Gathers the inputs that only one gate has, and that are modules, into one module beside its others.
+fn with_lone_inputs_grouped(
+    gates: &mut Vec<Gate>,
+    top: u32,
+    mut is_module: Vec<bool>,
+) -> Vec<bool> {
+    let users = users(gates, top);
+    for index in (0..users.len()).filter(|&index| users[index] > 0 || index == top as usize) {
+        let is_lone = |input: &u32| users[*input as usize] == 1 && is_module[*input as usize];
+        let (lone, mut others): (Vec<u32>, Vec<u32>) =
+            gates[index].inputs().iter().copied().partition(is_lone);
+        if let Some(all) = needs_all(&gates[index]).filter(|_| lone.len() > 1 && !others.is_empty())
+        {
+            others.push(gates.len() as u32);
+            gates[index] = plain(all, others);
+            gates.push(plain(all, lone));
+            is_module.push(true);
+        }
+    }
+    is_module
+}
+
+/// How many variables each gate has below it, counted as often as they are named.
+fn sizes(gates: &[Gate], is_module: &[bool]) -> Vec<f64> {
+    let mut sizes = vec![1.0; gates.len()];
+    for (index, gate) in gates
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| !is_module[*index])
+    {
+        sizes[index] = gate
+            .inputs()
+            .iter()
+            .map(|&input| sizes[input as usize])
+            .sum();
+    }
+    sizes
+}
+
+/// In which order a walk through the gates takes the inputs. It meets the variables in the order
+/// of the diagram, on which the diagram's size depends beyond any forecast.
+#[derive(Clone, Copy)]
+enum Order {
+    AsWritten,
+    LargestFirst,
+    SmallestFirst,
+}
+
+struct Compiler<'a> {
+    gates: Vec<Gate>,
+    is_module: Vec<bool>,
+    sizes: Vec<f64>,
+    diagrams: Vec<Diagram>,
+    most_nodes: usize,
+    control: &'a Control,
+}
+
+/// One module's diagram in one order, as far as it has come.
+struct Attempt<'a> {
+    bdd: Bdd<'a>,
+    variables: Vec<u32>,
+    /// The gates, each after its inputs, and how many of them are done.
+    agenda: Vec<u32>,
+    done: usize,
+    nodes: FxHashMap<u32, u32>,
+}
+
+impl<'a> Compiler<'a> {
+    fn module(&mut self, top: u32) -> Result<Input> {
+        let (attempt, root) = self.race(top)?;
+        let (nodes, top) = attempt.bdd.only(root);
+        let input = |&gate: &u32| match self.gates[gate as usize] {
+            Gate::Event(event) => Ok(Input::Event(event)),
+            _ => self.module(gate),
+        };
+        let inputs = attempt.variables.iter().map(input).collect::<Result<_>>()?;
+        self.diagrams.push(Diagram { nodes, top, inputs });
+        Ok(Input::Module(self.diagrams.len() as u32 - 1))
+    }
+
+    /// The orders take turns, each with half as many nodes again. The one that is furthest behind drops
+    /// out when they would pass the budget together.
+    fn race(&self, top: u32) -> Result<(Attempt<'a>, u32)> {
+        let mut attempts = Vec::<Attempt>::new();
+        let mut turn = FIRST_TURN;
+        for order in [Order::LargestFirst, Order::AsWritten, Order::SmallestFirst] {
+            let mut attempt = self.attempt(top, order);
+            attempt.bdd.most_nodes = turn.min(self.most_nodes);
+            match attempt.go_on(&self.gates, top) {
+                Ok(root) => return Ok((attempt, root)),
+                Err(Stopped) => attempts.push(attempt),
+            }
+        }
+        loop {
+            self.control
+                .report(attempts[0].bdd.size(), self.most_nodes)?;
+            if turn >= self.most_nodes {
+                return Err(Error::too_large(format!(
+                    "the shared parts tie the blocks together too closely: a decision diagram of their {} events \
+                    passes the limit of {} nodes; leave out the least likely events, or split the system",
+                    attempts[0].variables.len(),
+                    self.most_nodes
+                )));
+            }
+            turn += turn / 2;
+            attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.done));
+            attempts.truncate((self.most_nodes / turn / 4).max(1));
+            let roots = self.all_go_on(&mut attempts, top, turn.min(self.most_nodes))?;
+            if let Some((index, root)) = roots
+                .into_iter()
+                .enumerate()
+                .find_map(|(index, root)| Some((index, root?)))
+            {
+                return Ok((attempts.swap_remove(index), root));
+            }
+        }
+    }
+
+    /// At once, each up to so many nodes. Gives the root of each that finishes.
+    fn all_go_on(
+        &self,
+        attempts: &mut [Attempt],
+        top: u32,
+        nodes: usize,
+    ) -> Result<Vec<Option<u32>>> {
+        let Some((first, rest)) = attempts.split_first_mut() else {
+            return Ok(Vec::new());
+        };
+        first.bdd.most_nodes = nodes;
+        let stack = stack_for(first.variables.len());
+        let (rest, first) = on_both_cores(
+            || self.all_go_on(rest, top, nodes),
+            || with_stack(stack, || first.go_on(&self.gates, top).ok()),
+        );
+        Ok([vec![first?], rest?].concat())
+    }
+
+    fn attempt(&self, top: u32, order: Order) -> Attempt<'a> {
+        let nodes = [(TRUE, bdd::UP), (FALSE, bdd::DOWN)].into_iter().collect();
+        let mut attempt = Attempt {
+            bdd: Bdd::new(self.control),
+            variables: Vec::new(),
+            agenda: Vec::new(),
+            done: 0,
+            nodes,
+        };
+        self.walk(top, top, order, &mut attempt);
+        attempt.bdd.most_nodes = usize::MAX / 32;
+        for (level, &gate) in (0..).zip(&attempt.variables) {
+            attempt
+                .nodes
+                .extend(attempt.bdd.variable(level).ok().map(|node| (gate, node)));
+        }
+        attempt
+    }
+
+    fn walk(&self, index: u32, top: u32, order: Order, attempt: &mut Attempt) {
+        if attempt.nodes.contains_key(&index) {
+            return;
+        }
+        attempt.nodes.insert(index, bdd::DOWN);
+        let gate = &self.gates[index as usize];
+        if matches!(gate, Gate::Event(_)) || (index != top && self.is_module[index as usize]) {
+            return attempt.variables.push(index);
+        }
+        let mut inputs = gate.inputs().to_vec();
+        let size = |input: &u32| self.sizes[*input as usize];
+        match (gate, order) {
+            (Gate::Chain { .. }, _) | (_, Order::AsWritten) => {}
+            (_, Order::LargestFirst) => {
+                inputs.sort_by(|one, other| size(other).total_cmp(&size(one)))
+            }
+            (_, Order::SmallestFirst) => {
+                inputs.sort_by(|one, other| size(one).total_cmp(&size(other)))
+            }
+        }
+        inputs
+            .into_iter()
+            .for_each(|input| self.walk(input, top, order, attempt));
+        attempt.agenda.push(index);
+    }
+}
+
+impl Attempt<'_> {
+    fn go_on(&mut self, gates: &[Gate], top: u32) -> std::result::Result<u32, Stopped> {
+        while let Some(&index) = self.agenda.get(self.done) {
+            let gate = &gates[index as usize];
+            let inputs: Vec<u32> = gate
+                .inputs()
+                .iter()
+                .map(|input| self.nodes[input])
+                .collect();
+            let node = match gate {
+                Gate::AtLeast { k, .. } => at_least(&mut self.bdd, *k, inputs)?,
+                Gate::Chain { chain, cells, .. } => through(&mut self.bdd, chain, *cells, &inputs)?,
+                Gate::Event(_) => self.nodes[&index],
+            };
+            self.nodes.insert(index, node);
+            self.done += 1;
+        }
+        Ok(self.nodes[&top])
+    }
+}
+
+fn at_least(bdd: &mut Bdd, k: usize, mut inputs: Vec<u32>) -> std::result::Result<u32, Stopped> {
+    // From the bottom up, so that each input mostly stands above all that is built so far.
+    inputs.sort_by_key(|&input| std::cmp::Reverse(bdd.level(input)));
+    // Entry j says that at least j of the inputs so far are up.
+    let mut reached = vec![bdd::DOWN; k + 1];
+    reached[0] = bdd::UP;
+    for (index, &input) in inputs.iter().enumerate() {
+        let to_come = inputs.len() - 1 - index;
+        for count in (k.saturating_sub(to_come).max(1)..=k.min(index + 1)).rev() {
+            reached[count] = bdd.choose(input, reached[count - 1], reached[count])?;
+        }
+    }
+    Ok(reached[k])
+}
+
+/// What each state of the chain comes to, from its end back to its start.
+fn through(
+    bdd: &mut Bdd,
+    chain: &Chain,
+    cells: usize,
+    inputs: &[u32],
+) -> std::result::Result<u32, Stopped> {
+    let last = if cells == 0 {
+        &chain.opening
+    } else {
+        chain.stage(cells - 1, 0)
+    };
+    let verdicts = last
+        .closing
+        .iter()
+        .flat_map(|closing| closing.all_targets());
+    let mut ahead: Vec<u32> = verdicts
+        .map(|&[end, _]| if end == UP { bdd::UP } else { bdd::DOWN })
+        .collect();
+    let steps = (0..cells).flat_map(|cell| &chain.stage(cell, 0).steps);
+    for (step, &input) in steps.rev().zip(inputs.iter().rev()) {
+        let before =
+            |&[up, down]: &[u32; 2]| bdd.choose(input, ahead[up as usize], ahead[down as usize]);
+        ahead = step
+            .all_targets()
+            .iter()
+            .map(before)
+            .collect::<std::result::Result<_, _>>()?;
+    }
+    Ok(ahead[crate::engine::methods::chain::START as usize])
+}

@@ -1,0 +1,78 @@
+//! One file for each family of systems, each turning its structure into a chain of steps.
+
+pub mod consecutive;
+mod counting;
+pub mod matrix;
+pub mod network;
+pub mod out_of;
+pub mod strip;
+
+use std::sync::Arc;
+
+use super::chain::{Chain, UP};
+use crate::control::Control;
+use crate::engine::routes::Routes;
+use crate::error::Result;
+use crate::model::{Graph, Kind, Strip};
+
+type ChainFor = dyn Fn(usize, &[usize], usize) -> Result<Chain> + Send + Sync;
+
+/// How a kind of system gets its steps.
+#[derive(Clone)]
+pub enum Steps {
+    /// Anew for each k and each set of ascending numbers of cells, within a budget of bytes.
+    BySize(Arc<ChainFor>),
+    Fixed(Arc<Chain>),
+    /// A chain only once it is asked for, as there may be a better route.
+    Network(Arc<Routes>),
+}
+
+impl Steps {
+    /// The chain that takes up memory now.
+    pub fn compiled(&self) -> Option<&Arc<Chain>> {
+        match self {
+            Steps::BySize(_) => None,
+            Steps::Fixed(chain) => Some(chain),
+            Steps::Network(routes) => routes.compiled(),
+        }
+    }
+}
+
+/// A structure that is costly to compile, and so worth remembering.
+#[derive(PartialEq)]
+pub enum Topology {
+    Strip(Arc<Strip>),
+    Network(Arc<Graph>),
+}
+
+impl Topology {
+    /// `fallible` says for each slot whether its part can fail.
+    pub fn steps(&self, fallible: &[bool], budget: usize, control: &Control) -> Result<Steps> {
+        Ok(match self {
+            Topology::Strip(cell) => {
+                Steps::Fixed(Arc::new(strip::chain(cell, fallible, budget, control)?))
+            }
+            Topology::Network(graph) => {
+                Steps::Network(Arc::new(Routes::new(graph, fallible, control)?))
+            }
+        })
+    }
+}
+
+pub fn steps(kind: &Kind, compile: impl FnOnce(Topology) -> Result<Steps>) -> Result<Steps> {
+    Ok(match kind.clone() {
+        Kind::OutOf { mode, .. } => Steps::BySize(Arc::new(move |k, stops, budget| {
+            out_of::chain(k, mode, stops, budget)
+        })),
+        Kind::Consecutive { mode, circular, .. } => {
+            Steps::BySize(Arc::new(move |k, stops, budget| {
+                consecutive::chain(k, mode, circular, stops, budget)
+            }))
+        }
+        // Neither has steps: one is a Markov chain, and the other only a store of parts.
+        Kind::Standby(_) | Kind::Shared => Steps::Fixed(Arc::new(Chain::constant(UP))),
+        Kind::Strip(cell) => compile(Topology::Strip(cell))?,
+        Kind::Network(graph) => compile(Topology::Network(graph))?,
+        Kind::Matrix(product) => Steps::Fixed(Arc::new(matrix::chain(&product))),
+    })
+}

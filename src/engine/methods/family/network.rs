@@ -1,0 +1,193 @@
+//! Any graph: its nodes in a good order, each followed by its edges to those before it.
+
+use std::sync::Arc;
+
+use crate::control::Control;
+use crate::engine::methods::chain::{Chain, DOWN, START, Stage, Step};
+use crate::engine::methods::frontier::{Action, Frontier, Layer, Schedule, WIDEST, too_wide};
+use crate::engine::methods::order::{self, Order};
+use crate::error::Result;
+use crate::model::Graph;
+
+/// By how much a node that can fail multiplies the states while it is on the frontier.
+const FALLIBLE_GROWTH: f64 = 1.4;
+
+/// With more links a node than this, links mostly cross, and so every partition can arise.
+const DENSE: f64 = 2.2;
+/// How much faster those grow than the partitions of a plane graph, from about five nodes on.
+const DENSE_GROWTH: f64 = 1.7;
+
+/// The part of a graph that bears on its terminals.
+pub struct Layout {
+    graph: Arc<Graph>,
+    /// For each slot, whether its part can fail.
+    fallible: Vec<bool>,
+    is_terminal: Vec<bool>,
+    /// None where the terminals cannot be joined at all.
+    nodes: Vec<usize>,
+    /// For each of those by its place there: its neighbours, each with the edge that leads to it.
+    incident: Vec<Vec<(usize, usize)>>,
+}
+
+impl Layout {
+    pub fn new(graph: Arc<Graph>, fallible: Vec<bool>) -> Layout {
+        let mut is_terminal = vec![false; graph.nodes.len()];
+        graph
+            .terminals
+            .iter()
+            .for_each(|&terminal| is_terminal[terminal] = true);
+        let nodes = match graph.stranded_terminals(|_| true) {
+            Some(_) => Vec::new(),
+            None => relevant_nodes(&graph, &is_terminal),
+        };
+        let mut numbers = vec![None; graph.nodes.len()];
+        nodes
+            .iter()
+            .enumerate()
+            .for_each(|(number, &node)| numbers[node] = Some(number));
+        let mut incident = vec![Vec::new(); nodes.len()];
+        for (edge, &(from, to)) in graph
+            .edges
+            .iter()
+            .enumerate()
+            .filter(|(_, (from, to))| from != to)
+        {
+            if let (Some(from), Some(to)) = (numbers[from], numbers[to]) {
+                incident[from].push((to, edge));
+                incident[to].push((from, edge));
+            }
+        }
+        incident.iter_mut().for_each(|edges| edges.sort_unstable());
+        Layout {
+            graph,
+            fallible,
+            is_terminal,
+            nodes,
+            incident,
+        }
+    }
+
+    pub fn edges(&self) -> usize {
+        self.graph.edges.len()
+    }
+
+    fn neighbours(&self) -> Vec<Vec<u32>> {
+        let distinct = |edges: &Vec<(usize, usize)>| {
+            let parallel = edges.chunk_by(|a, b| a.0 == b.0);
+            parallel.map(|same| same[0].0 as u32).collect()
+        };
+        self.incident.iter().map(distinct).collect()
+    }
+
+    pub fn sketch(&self, control: &Control) -> Result<Order> {
+        match self.nodes.is_empty() {
+            true => Ok(Order::default()),
+            false => order::sketch(&self.neighbours(), control),
+        }
+    }
+
+    pub fn improve(&self, sketch: Order, control: &Control) -> Result<Order> {
+        order::improve(&self.neighbours(), sketch, control)
+    }
+
+    /// The order's own cost, and more where nodes can be down or links cross.
+    pub fn cost(&self, order: &Order) -> f64 {
+        let can_be_down =
+            |&&node: &&usize| !self.is_terminal[node] && self.fallible[self.graph.node_slot(node)];
+        let share =
+            self.nodes.iter().filter(can_be_down).count() as f64 / self.nodes.len().max(1) as f64;
+        let links = self.incident.iter().map(Vec::len).sum::<usize>() as f64 / 2.0;
+        let is_dense = links > DENSE * self.nodes.len() as f64;
+        let crossed = if is_dense {
+            order.widest.saturating_sub(5)
+        } else {
+            0
+        };
+        order.cost
+            * FALLIBLE_GROWTH.powf(share * order.widest as f64)
+            * DENSE_GROWTH.powi(crossed as i32)
+    }
+
+    pub fn chain(&self, order: &Order, budget: usize, control: &Control) -> Result<Chain> {
+        let Layout {
+            graph,
+            fallible,
+            is_terminal,
+            nodes,
+            incident,
+        } = self;
+        if nodes.is_empty() {
+            return Ok(Chain::constant(DOWN));
+        } else if order.widest > WIDEST {
+            return Err(too_wide(order.widest, budget));
+        }
+        let mut unused: Vec<usize> = incident.iter().map(Vec::len).collect();
+        let mut placed = vec![false; nodes.len()];
+        let mut actions = Vec::new();
+        for &node in &order.nodes {
+            let slot = graph.node_slot(nodes[node]);
+            actions.push(Action::Enter {
+                node,
+                slot: fallible[slot].then_some(slot),
+                terminal: is_terminal[nodes[node]],
+            });
+            let mut back: Vec<(usize, usize)> = incident[node]
+                .iter()
+                .copied()
+                .filter(|&(other, _)| placed[other])
+                .collect();
+            back.iter().for_each(|&(other, _)| unused[other] -= 1);
+            unused[node] -= back.len();
+            // Neighbours that this finishes go first, so that they leave the frontier sooner.
+            back.sort_by_key(|&(other, _)| unused[other] > 0);
+            actions.extend(back.into_iter().map(|(other, slot)| Action::Join {
+                ends: (node, other),
+                slot,
+            }));
+            placed[node] = true;
+        }
+        let schedule = Schedule::new(&actions, nodes.len(), &[], &[], true)
+            .map_err(|width| too_wide(width, budget))?;
+        let mut end = Layer::default();
+        let steps = schedule.compile(&[Frontier::EMPTY], &mut end, budget, control)?;
+        let closing = Step::verdict((START as usize..end.states()).map(|_| DOWN));
+        Ok(Chain {
+            stages: vec![Stage {
+                steps,
+                closing: Some(closing),
+            }],
+            ..Chain::default()
+        })
+    }
+}
+
+/// The nodes that a path between terminals could use, sorted by name so that the file's order
+/// has no effect.
+fn relevant_nodes(graph: &Graph, is_terminal: &[bool]) -> Vec<usize> {
+    let islands = graph.islands(|_| true);
+    let home = graph.terminals.first().map(|&terminal| islands[terminal]);
+    let mut kept: Vec<bool> = islands.iter().map(|&island| Some(island) == home).collect();
+    let mut neighbours = vec![Vec::new(); graph.nodes.len()];
+    for &(from, to) in graph.edges.iter().filter(|(from, to)| from != to) {
+        neighbours[from].push(to);
+        neighbours[to].push(from);
+    }
+    for list in &mut neighbours {
+        list.sort_unstable();
+        list.dedup();
+    }
+    let mut degrees: Vec<usize> = neighbours.iter().map(Vec::len).collect();
+    let mut dead_ends: Vec<usize> = (0..kept.len()).collect();
+    while let Some(node) = dead_ends.pop() {
+        if kept[node] && degrees[node] <= 1 && !is_terminal[node] {
+            kept[node] = false;
+            neighbours[node]
+                .iter()
+                .for_each(|&other| degrees[other] -= 1);
+            dead_ends.extend(&neighbours[node]);
+        }
+    }
+    let mut nodes: Vec<usize> = (0..kept.len()).filter(|&node| kept[node]).collect();
+    nodes.sort_by_key(|&node| &graph.nodes[node]);
+    nodes
+}

@@ -1,0 +1,14 @@
+//! The ways to evaluate a structure. Each reaches models or speeds that no other does.
+
+pub mod backward;
+pub mod chain;
+pub mod decomposition;
+pub mod diagram;
+pub mod dual;
+pub mod family;
+pub mod frontier;
+pub mod kernel;
+pub mod markov;
+pub mod order;
+pub mod pass;
+pub mod product;

@@ -1,0 +1,207 @@
+//! When each shared event is first and last needed, as a chain goes through a table.
+
+use rustc_hash::FxHashMap;
+
+use crate::control::Control;
+use crate::engine::methods::chain::Chain;
+use crate::error::Result;
+use crate::model::{Need, Parts, System, Table};
+
+/// Marks the index of a part as one in the table of shared parts.
+pub const SHARED: u32 = 1 << 31;
+
+/// What one step of the plain chain has to do with shared events, each of which has a bit while
+/// it is remembered.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Cue {
+    /// The events that are drawn just before it.
+    pub opens: Vec<u8>,
+    pub needs: u64,
+    /// The events that can be forgotten after it.
+    pub closes: u64,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Scene {
+    pub is_first: bool,
+    pub cues: Vec<Cue>,
+}
+
+/// Cells that are alike, as a stretch of one of the table's rows.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Stretch {
+    pub row: u32,
+    pub count: u32,
+    pub scene: u32,
+}
+
+/// Where a shared event is drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Opening {
+    pub need: Need,
+    pub stretch: u32,
+    pub cell: usize,
+    /// Which of that cell's openings it is.
+    pub rank: usize,
+}
+
+#[derive(Default, PartialEq)]
+pub struct Script {
+    pub scenes: Vec<Scene>,
+    pub stretches: Vec<Stretch>,
+    pub openings: Vec<Opening>,
+    /// The most events that are remembered at once.
+    pub most_open: usize,
+}
+
+/// The events behind each list of needs: those that it names, and all that they need.
+pub struct Closures {
+    /// Shared parts are numbered by their rows, and the common causes follow.
+    pub needs: Vec<Need>,
+    pub events: Vec<Vec<u32>>,
+}
+
+impl Closures {
+    pub fn of(system: &System) -> Closures {
+        let shared = system.sharing.as_ref().map(|sharing| &sharing.system.table);
+        let rows = shared.map_or(0, Table::row_count);
+        let lists = &system.table.lists;
+        let commons = (0..lists.commons.len() as u32).map(Need::Common);
+        let mut seen_in = vec![usize::MAX; rows];
+        let mut closure = |list: usize| {
+            let mut open = lists.get(list as u32).to_vec();
+            let mut events = Vec::new();
+            while let Some(need) = open.pop() {
+                match (need, shared) {
+                    (Need::Common(common), _) => events.push(rows as u32 + common),
+                    (Need::Shared(row), Some(table)) if seen_in[row as usize] != list => {
+                        seen_in[row as usize] = list;
+                        events.extend(
+                            (table.slots_of(row as usize)[0] > Parts::ALIAS).then_some(row),
+                        );
+                        open.extend(table.needs_of(row as usize, 0));
+                    }
+                    _ => {}
+                }
+            }
+            events
+        };
+        Closures {
+            events: (0..lists.count()).map(&mut closure).collect(),
+            needs: (0..rows as u32).map(Need::Shared).chain(commons).collect(),
+        }
+    }
+}
+
+impl Script {
+    /// `None` if more than 64 events would have to be remembered at once.
+    pub fn new(system: &System, chain: &Chain, control: &Control) -> Result<Option<Script>> {
+        let table = &system.table;
+        let closures = Closures::of(system);
+        let mut script = Script {
+            stretches: stretches(system),
+            ..Script::default()
+        };
+        let slots_of = |index: usize| chain.stage(index, 0).steps.iter().map(|step| step.slot());
+        let list_at = |row: u32, slot: Option<usize>| {
+            slot.map_or(0, |slot| table.list_of(row as usize, slot)) as usize
+        };
+        let mut last_of_list = vec![(0, 0); closures.events.len()];
+        let mut last_use = vec![(0, 0); closures.needs.len()];
+        for (index, stretch) in script.stretches.iter().enumerate() {
+            // The last stretch of a system that has a size goes on for ever.
+            let at = if index + 1 == script.stretches.len() && system.n().is_some() {
+                usize::MAX
+            } else {
+                index
+            };
+            slots_of(index)
+                .enumerate()
+                .for_each(|(step, slot)| last_of_list[list_at(stretch.row, slot)] = (at, step));
+        }
+        for (events, &last) in closures.events.iter().zip(&last_of_list) {
+            events
+                .iter()
+                .for_each(|&event| last_use[event as usize] = last.max(last_use[event as usize]));
+        }
+        let mut bits = vec![None; closures.needs.len()];
+        let mut taken = 0u64;
+        let mut cell = 0;
+        let mut known = FxHashMap::default();
+        let mut scene = Scene {
+            is_first: true,
+            cues: Vec::new(),
+        };
+        for (index, stretch) in script.stretches.iter_mut().enumerate() {
+            control.check()?;
+            let mut rank = 0;
+            scene.is_first = index == 0;
+            scene.cues.clear();
+            for (step, slot) in slots_of(index).enumerate() {
+                let mut cue = Cue::default();
+                for &event in &closures.events[list_at(stretch.row, slot)] {
+                    let event = event as usize;
+                    if bits[event].is_none() {
+                        let bit @ ..64 = taken.trailing_ones() as u8 else {
+                            return Ok(None);
+                        };
+                        bits[event] = Some(bit);
+                        taken |= 1 << bit;
+                        cue.opens.push(bit);
+                        script.openings.push(Opening {
+                            need: closures.needs[event],
+                            stretch: index as u32,
+                            cell,
+                            rank,
+                        });
+                        rank += 1;
+                    }
+                    let mask = 1 << bits[event].unwrap_or(0);
+                    cue.needs |= mask;
+                    cue.closes |= if last_use[event] == (index, step) {
+                        mask
+                    } else {
+                        0
+                    };
+                }
+                script.most_open = script.most_open.max(taken.count_ones() as usize);
+                taken &= !cue.closes;
+                scene.cues.push(cue);
+            }
+            stretch.scene = known.get(&scene).copied().unwrap_or_else(|| {
+                script.scenes.push(scene.clone());
+                *known
+                    .entry(scene.clone())
+                    .or_insert(script.scenes.len() as u32 - 1)
+            });
+            cell += stretch.count as usize;
+        }
+        Ok(Some(script))
+    }
+}
+
+/// The table's rows, cut so that an event is drawn or forgotten only in a stretch of one cell.
+fn stretches(system: &System) -> Vec<Stretch> {
+    let table = &system.table;
+    let mut stretches = Vec::with_capacity(system.table.row_count() + 4);
+    for run in table.runs(table.cells()) {
+        let mut add = |count: usize| {
+            stretches.extend((count > 0).then_some(Stretch {
+                row: run.row as u32,
+                count: count as u32,
+                scene: 0,
+            }))
+        };
+        // Cell 1 of a strip has links that cell 0 has not.
+        let leading = if run.row == 0 { 2 } else { 1 };
+        if run.row + 1 == table.row_count() && system.n().is_some() {
+            (0..leading).for_each(|_| add(1));
+            add(run.count.saturating_sub(leading).max(1));
+        } else {
+            (0..leading.min(run.count)).for_each(|_| add(1));
+            add(run.count.saturating_sub(leading + 1));
+            add(usize::from(run.count > leading));
+        }
+    }
+    stretches
+}

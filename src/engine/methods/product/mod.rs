@@ -1,0 +1,8 @@
+//! A product chain remembers each shared event from its first use to its last, beside the state of
+//! the system's own chain.
+
+mod liveness;
+mod states;
+
+pub use liveness::{Closures, SHARED, Script};
+pub use states::{Widened, too_entangled, widen};

@@ -1,0 +1,307 @@
+//! A chain whose states also say which of the remembered events are down.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::liveness::{SHARED, Scene, Script};
+use crate::control::Control;
+use crate::engine::budget::BYTES_A_STATE;
+use crate::engine::methods::chain::{Chain, START, Stage, Step};
+use crate::error::{Error, Result};
+use crate::model::{Need, Parts, Position, System, Table};
+
+/// More states than this in one step are refused at once, whatever the budget.
+const MOST_STATES: usize = 4_000_000;
+
+/// A state of the plain chain, and the bits of the events that are down.
+type State = (u32, u64);
+
+/// A system of independent events that has the same results.
+pub struct Widened {
+    pub script: Arc<Script>,
+    pub chain: Arc<Chain>,
+    /// For each of the script's stretches, which of the chain's stages it takes.
+    shapes: Arc<Vec<u32>>,
+    /// The system's slots, and after them those of the events that each cell draws.
+    pub table: Table,
+    width: usize,
+}
+
+pub fn too_entangled(open: Option<usize>) -> Error {
+    let open = open.map_or("more than 64".into(), |open| open.to_string());
+    Error::too_large(format!(
+        "too many parts are shared over long distances: {open} must be remembered at once, and the states \
+        would pass the limit; merge those that always go together, or leave out the least likely"
+    ))
+}
+
+/// An `earlier` one of the same chain and script saves exploring the states again.
+pub fn widen(
+    system: &System,
+    plain: &Chain,
+    script: Script,
+    earlier: Option<&Widened>,
+    budget: usize,
+    control: &Control,
+) -> Result<Widened> {
+    let width = system.table.width();
+    let (chain, shapes) = match earlier
+        .filter(|earlier| earlier.width == width && earlier.script.plays_like(&script))
+    {
+        Some(earlier) => (earlier.chain.clone(), earlier.shapes.clone()),
+        None => Explorer {
+            plain,
+            width,
+            budget,
+            stored: 0,
+            most_open: script.most_open,
+            control,
+        }
+        .explore(&script)?,
+    };
+    let extra = script
+        .openings
+        .iter()
+        .map(|opening| opening.rank + 1)
+        .max()
+        .unwrap_or(0);
+    let mut slots = Vec::with_capacity(script.stretches.len() * (width + extra));
+    let mut openings = script.openings.iter().peekable();
+    for (index, stretch) in script.stretches.iter().enumerate() {
+        slots.extend_from_slice(system.table.slots_of(stretch.row as usize));
+        while let Some(opening) = openings.next_if(|opening| opening.stretch as usize == index) {
+            slots.push(match (opening.need, &system.sharing) {
+                (Need::Shared(row), Some(sharing)) => {
+                    SHARED | sharing.system.table.slots_of(row as usize)[0]
+                }
+                (Need::Common(common), _) => system.table.lists.commons[common as usize].part,
+                (Need::Shared(_), None) => Parts::PERFECT,
+            });
+        }
+        slots.resize((index + 1) * (width + extra), Parts::IMPLIED);
+    }
+    let rows = script
+        .stretches
+        .iter()
+        .zip(shapes.iter())
+        .map(|(stretch, &shape)| (stretch.count, shape));
+    Ok(Widened {
+        table: Table::of_slots(width + extra, slots, rows),
+        script: Arc::new(script),
+        chain,
+        shapes,
+        width,
+    })
+}
+
+impl Script {
+    fn plays_like(&self, other: &Script) -> bool {
+        let scenes = |script: &Script| {
+            script
+                .stretches
+                .iter()
+                .map(|stretch| stretch.scene)
+                .collect::<Vec<u32>>()
+        };
+        self.scenes == other.scenes && scenes(self) == scenes(other)
+    }
+}
+
+impl Widened {
+    /// Each event that is drawn, and where.
+    pub fn events(&self) -> impl Iterator<Item = (Need, Position)> {
+        let openings = self.script.openings.iter();
+        openings.map(|opening| {
+            (
+                opening.need,
+                Position {
+                    cell: opening.cell,
+                    slot: self.width + opening.rank,
+                },
+            )
+        })
+    }
+}
+
+/// The undecided states after one step, numbered as they are met.
+#[derive(Default)]
+struct Layer {
+    numbers: FxHashMap<State, u32>,
+    states: Vec<State>,
+}
+
+impl Layer {
+    #[inline]
+    fn number(&mut self, state: State) -> u32 {
+        if state.0 < START {
+            return state.0;
+        }
+        *self.numbers.entry(state).or_insert_with(|| {
+            self.states.push(state);
+            START + self.states.len() as u32 - 1
+        })
+    }
+
+    fn of(states: &[State]) -> Layer {
+        Layer {
+            numbers: states.iter().copied().zip(START..).collect(),
+            states: states.to_vec(),
+        }
+    }
+}
+
+struct Explorer<'a> {
+    plain: &'a Chain,
+    width: usize,
+    budget: usize,
+    stored: usize,
+    most_open: usize,
+    control: &'a Control,
+}
+
+impl Explorer<'_> {
+    fn explore(mut self, script: &Script) -> Result<(Arc<Chain>, Arc<Vec<u32>>)> {
+        self.control.begin("compiling shared parts");
+        let mut chain = Chain {
+            opening: self.plain.opening.clone(),
+            ..Chain::default()
+        };
+        let mut boundaries = vec![vec![(START, 0)]];
+        let mut numbers = FxHashMap::default();
+        let mut known = FxHashMap::default();
+        let mut shapes = Vec::new();
+        let mut boundary = 0;
+        for stretch in &script.stretches {
+            let key = (boundary, stretch.scene);
+            if let Entry::Vacant(unknown) = known.entry(key) {
+                let (stage, after) = self.stage(
+                    &script.scenes[stretch.scene as usize],
+                    &boundaries[boundary],
+                )?;
+                let after = *numbers
+                    .entry(after)
+                    .or_insert_with_key(|after: &Vec<State>| {
+                        boundaries.push(after.clone());
+                        boundaries.len() - 1
+                    });
+                unknown.insert((chain.stages.len() as u32, after));
+                chain.stages.push(stage);
+            }
+            let (shape, after) = known[&key];
+            shapes.push(shape);
+            boundary = after;
+        }
+        Ok((Arc::new(chain), Arc::new(shapes)))
+    }
+
+    fn stage(&mut self, scene: &Scene, before: &[State]) -> Result<(Stage, Vec<State>)> {
+        let may_repeat = !scene.is_first
+            && scene
+                .cues
+                .iter()
+                .all(|cue| cue.opens.is_empty() && cue.closes == 0);
+        let (steps, after) = if may_repeat {
+            // Any number of such cells share one matrix, over every state that they can reach.
+            let mut all = Layer::of(before);
+            let mut followed = 0;
+            let stored = self.stored;
+            while followed < all.states.len() {
+                let fresh = all.states[followed..].to_vec();
+                followed = all.states.len();
+                self.steps(scene, fresh, &mut all)?;
+                self.stored = stored;
+            }
+            (self.steps(scene, all.states.clone(), &mut all)?, all.states)
+        } else {
+            // In a fixed order, so that cells which end alike are seen to.
+            let mut after = Layer::default();
+            let mut steps = self.steps(scene, before.to_vec(), &mut after)?;
+            let mut sorted = after.states.clone();
+            sorted.sort_unstable();
+            if let (Some(Step::Branch { next, .. }), mut order) =
+                (steps.last_mut(), Layer::of(&sorted))
+            {
+                for target in next.iter_mut().flatten().filter(|target| **target >= START) {
+                    *target = order.number(after.states[(*target - START) as usize]);
+                }
+            }
+            (steps, sorted)
+        };
+        let closing = self
+            .plain
+            .stage(usize::from(!scene.is_first), 0)
+            .closing
+            .as_ref();
+        let closing = closing.map(|closing| {
+            Step::verdict(after.iter().map(|&(state, _)| closing.targets(state)[0]))
+        });
+        Ok((Stage { steps, closing }, after))
+    }
+
+    fn steps(
+        &mut self,
+        scene: &Scene,
+        mut states: Vec<State>,
+        end: &mut Layer,
+    ) -> Result<Vec<Step>> {
+        let plain = &self.plain.stage(usize::from(!scene.is_first), 0).steps;
+        let mut steps = Vec::new();
+        let mut slot = self.width;
+        let mut layer = Layer::default();
+        for (index, (step, cue)) in plain.iter().zip(&scene.cues).enumerate() {
+            self.control.report(index, plain.len())?;
+            for &bit in &cue.opens {
+                // No two of these can meet, so they need no looking up.
+                let count = states.len() as u32;
+                let next = (START..START + count).map(|state| [state, state + count]);
+                steps.push(Step::branch(Some(slot), next, (START + 2 * count) as usize));
+                states.extend_from_within(..);
+                states[count as usize..]
+                    .iter_mut()
+                    .for_each(|(_, down)| *down |= 1 << bit);
+                slot += 1;
+                self.account(states.len())?;
+            }
+            let after = if index + 1 == plain.len() {
+                &mut *end
+            } else {
+                &mut layer
+            };
+            let follow = |&(state, down): &State| {
+                let [if_up, if_down] = step.targets(state);
+                let failed = after.number((if_down, down & !cue.closes));
+                let is_moot = down & cue.needs != 0 || if_up == if_down;
+                [
+                    if is_moot {
+                        failed
+                    } else {
+                        after.number((if_up, down & !cue.closes))
+                    },
+                    failed,
+                ]
+            };
+            let next: Vec<[u32; 2]> = states.iter().map(follow).collect();
+            steps.push(Step::branch(
+                step.slot(),
+                next,
+                START as usize + after.states.len(),
+            ));
+            self.account(states.len())?;
+            std::mem::swap(&mut states, &mut layer.states);
+            layer.states.clear();
+            layer.numbers.clear();
+            layer.numbers.shrink_to(4 * states.len());
+        }
+        Ok(steps)
+    }
+
+    fn account(&mut self, states: usize) -> Result<()> {
+        self.stored += states * size_of::<[u32; 2]>();
+        if states > MOST_STATES || self.stored + states * BYTES_A_STATE > self.budget {
+            return Err(too_entangled(Some(self.most_open)));
+        }
+        Ok(())
+    }
+}

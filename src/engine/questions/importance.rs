@@ -1,0 +1,145 @@
+//! Finds the sensitivities, by the quickest way that keeps their digits.
+
+use std::sync::Arc;
+
+use crate::control::Control;
+use crate::engine::budget::over_budget;
+use crate::engine::evaluator::{Evaluator, vanished};
+use crate::engine::methods::backward::Backward;
+use crate::engine::methods::family::out_of;
+use crate::engine::methods::kernel::{ladder::Ladder, tilted};
+use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
+use crate::engine::rounding::FINAL_ROUNDING;
+use crate::engine::sensitivity::{DOMINANT, Sensitivity};
+use crate::engine::values::Lookup;
+use crate::error::Result;
+use crate::model::Kind;
+use crate::number::Wide;
+
+/// How many dominant parts are worth an evaluation each, before a backward pass is cheaper.
+const FEW: usize = 6;
+
+impl Evaluator {
+    pub fn sensitivity(&self, control: &Control) -> Result<Arc<Sensitivity>> {
+        if let Some(known) = self.sensitivity.get() {
+            return Ok(known.clone());
+        }
+        if self.values.has_vanished {
+            return Err(vanished());
+        }
+        if self.system.table.cells() * self.system.table.width() * size_of::<Wide>() > self.budget {
+            return Err(over_budget("the importance table", self.budget));
+        }
+        let mut sensitivity = match &self.system {
+            system if system.as_standby().is_some() => Sensitivity::default(),
+            system => {
+                let by_chain = || match system.is_dependent() {
+                    true => self.dependent_sensitivity(control),
+                    false => self
+                        .sensitivity_by_kernel(control)?
+                        .map_or_else(|| self.sensitivity_by_pass(control), Ok),
+                };
+                self.sensitivity_by_best_route(by_chain, control)?
+            }
+        };
+        sensitivity.error += self.values.error;
+        if sensitivity.is_bounded() && control.is_glance() {
+            return Ok(Arc::new(sensitivity));
+        }
+        Ok(self
+            .sensitivity
+            .get_or_init(|| Arc::new(sensitivity))
+            .clone())
+    }
+
+    pub(in crate::engine) fn sensitivity_by_kernel(
+        &self,
+        control: &Control,
+    ) -> Result<Option<Sensitivity>> {
+        let table = &self.system.table;
+        let cells = self.system.table.cells();
+        control.begin("importance");
+        let found = match (Ladder::of(&self.system, &self.values), &self.system.kind) {
+            (Some(ladder), _) if cells > 500 => std::thread::scope(|scope| {
+                // The outcome is needed next, and is kept once the other core has found it.
+                scope.spawn(|| self.outcome(control));
+                ladder.birnbaum(control)
+            })?,
+            (_, &Kind::OutOf { k, mode })
+                if out_of::work(k, &[cells]) > SMALL_WORK.max(tilted::work(k, cells)) =>
+            {
+                let tilted = tilted::Tilted::new(k, mode, table, cells, &self.values, control)?;
+                tilted.map(|tilted| tilted.birnbaum(control)).transpose()?
+            }
+            _ => None,
+        };
+        let Some(mut sensitivity) = found else {
+            return Ok(None);
+        };
+        let threshold = self.outcome(control)?.down * DOMINANT.into();
+        // Few parts pass the first test, which spares looking up the others.
+        let candidates = (0..)
+            .zip(&sensitivity.birnbaum)
+            .filter(|(_, birnbaum)| **birnbaum > threshold);
+        let mut runs = table.runs(cells).peekable();
+        let is_dominant = |&(index, birnbaum): &(usize, &Wide)| {
+            while runs
+                .next_if(|run| (run.first_cell + run.count) * table.width() <= index)
+                .is_some()
+            {}
+            runs.peek().is_some_and(|run| {
+                self.chance(run.slots[index % table.width()]).q * *birnbaum > threshold
+            })
+        };
+        let dominant: Vec<usize> = candidates
+            .filter(is_dominant)
+            .map(|(index, _)| index)
+            .take(FEW + 1)
+            .collect();
+        if dominant.len() > FEW {
+            return Ok(None);
+        }
+        for index in dominant {
+            let perfect = self.outcome_given(&[(index, true)], control)?;
+            sensitivity.improved.insert(index, perfect.down);
+        }
+        Ok(Some(sensitivity))
+    }
+
+    pub(in crate::engine) fn sensitivity_by_pass(&self, control: &Control) -> Result<Sensitivity> {
+        let table = &self.system.table;
+        let chain = self.chain(&[table.cells()])?;
+        control.begin("importance");
+        let job = Backward::new(&chain, table, table.cells(), control);
+        by_pass(&job, chain.signed, &|part| (&self.values, part))
+    }
+}
+
+pub(in crate::engine) fn by_pass(
+    job: &Backward,
+    is_signed: bool,
+    lookup: Lookup,
+) -> Result<Sensitivity> {
+    let run = |precision: Precision| precision.run(job, lookup);
+    if is_signed {
+        for (rough, fine) in Precision::WITNESSES {
+            let rough = run(rough)?;
+            let fine = run(fine)?;
+            if rough.agrees_with(&fine) {
+                return Ok(Sensitivity {
+                    error: FINAL_ROUNDING,
+                    ..fine
+                });
+            }
+        }
+        return run(Precision::Exact);
+    }
+    // Plain floats are skipped: nearly every system has a part that barely matters.
+    for &precision in &Precision::RISING[1..] {
+        let sensitivity = run(precision)?;
+        if sensitivity.error <= 1e-12 {
+            return Ok(sensitivity);
+        }
+    }
+    out_of_precision()
+}

@@ -1,0 +1,6 @@
+//! What an evaluator can be asked.
+
+pub mod cuts;
+mod exact;
+pub mod importance;
+mod pairs;

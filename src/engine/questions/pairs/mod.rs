@@ -1,0 +1,175 @@
+//! Answers for every site of a network at once, or for every new link.
+//!
+//! The chain gets one more step at each node, which may pick that node as the site or as an end of
+//! the link. What follows a pick is weighed once, backwards, and what leads to it forwards.
+
+mod layer;
+mod passes;
+mod states;
+
+use std::sync::Arc;
+
+use crate::control::Control;
+use crate::engine::evaluator::Evaluator;
+use crate::engine::methods::order;
+use crate::engine::methods::product;
+use crate::engine::methods::product::Script;
+use crate::engine::precision::{Job, Precision};
+use crate::error::{Result, UnlessTooLarge};
+use crate::model::{Chance, Graph, Kind};
+use crate::number::Wide;
+use passes::{Passes, Picked};
+use states::{Question, WIDEST};
+
+/// Past this cost of its order, a network is better asked one question at a time.
+const MOST_COST: f64 = 1e8;
+/// The relative error that the results are held to.
+const TOLERANCE: f64 = 1e-10;
+/// Plain floats lose nothing that matters to a result above this.
+const SAFE: f64 = 1e-250;
+
+/// A network with an order of its nodes.
+pub struct Prober<'a> {
+    evaluator: &'a Evaluator,
+    graph: &'a Graph,
+    order: Vec<usize>,
+}
+
+impl Evaluator {
+    /// `None` if it is no network, or too wide, or has blocks that need shared parts.
+    pub fn prober(&self, control: &Control) -> Result<Option<Prober<'_>>> {
+        let (Kind::Network(graph), false) = (&self.system.kind, self.has_open_blocks()) else {
+            return Ok(None);
+        };
+        let islands = graph.islands(|_| true);
+        let mut nodes = Vec::from_iter(0..graph.nodes.len());
+        nodes.sort_by_key(|&node| (islands[node], &graph.nodes[node]));
+        let mut numbers = vec![0; nodes.len()];
+        let mut neighbours = vec![Vec::new(); nodes.len()];
+        let by_island = || nodes.chunk_by(|&one, &other| islands[one] == islands[other]);
+        by_island().for_each(|island| {
+            (0..)
+                .zip(island)
+                .for_each(|(number, &node)| numbers[node] = number)
+        });
+        for &(from, to) in graph.edges.iter().filter(|(from, to)| from != to) {
+            neighbours[from].push(numbers[to]);
+            neighbours[to].push(numbers[from]);
+        }
+        let mut order = Vec::new();
+        for island in by_island() {
+            let sorted = |&node: &usize| {
+                Vec::from_iter(std::collections::BTreeSet::from_iter(
+                    neighbours[node].iter().copied(),
+                ))
+            };
+            let neighbours: Vec<Vec<u32>> = island.iter().map(sorted).collect();
+            let found = order::improve(&neighbours, order::sketch(&neighbours, control)?, control)?;
+            if found.widest > WIDEST || found.cost > MOST_COST {
+                return Ok(None);
+            }
+            order.extend(found.nodes.iter().map(|&number| island[number]));
+        }
+        Ok(Some(Prober {
+            evaluator: self,
+            graph,
+            order,
+        }))
+    }
+}
+
+impl Prober<'_> {
+    /// For each of the sites, given twice: its reaching at least one of the sources.
+    pub fn sites(
+        &self,
+        sources: &[usize],
+        sites: &[usize],
+        control: &Control,
+    ) -> Result<Option<Vec<Picked>>> {
+        self.answer(Question::Sites { sources, sites }, control)
+    }
+
+    /// For each pair of nodes: the network with a perfect link between them.
+    pub fn links(&self, control: &Control) -> Result<Option<Vec<Picked>>> {
+        self.answer(Question::Links, control)
+    }
+
+    /// `None` if the states pass the budget, or the digits cannot be made sure.
+    fn answer(&self, question: Question, control: &Control) -> Result<Option<Vec<Picked>>> {
+        let evaluator = self.evaluator;
+        let system = &*self.evaluator.system;
+        let Some((plain, picks)) = states::chain(
+            self.graph,
+            system.table.described(),
+            &self.order,
+            question,
+            evaluator.budget / 2,
+            control,
+        )?
+        else {
+            return Ok(None);
+        };
+        let (chain, table) = if system.is_dependent() {
+            let Some(script) = Script::new(system, &plain, control)? else {
+                return Ok(None);
+            };
+            let widened =
+                product::widen(system, &plain, script, None, evaluator.budget / 4, control);
+            let Some(widened) = widened.unless_too_large()? else {
+                return Ok(None);
+            };
+            drop(plain);
+            (widened.chain, widened.table)
+        } else {
+            (Arc::new(plain), system.table.clone())
+        };
+        let job = Passes {
+            steps: &chain.stages[0].steps,
+            parts: table.slots_of(0),
+            picks: &picks,
+            in_pairs: matches!(question, Question::Links),
+            control,
+        };
+        let is_sure =
+            |found: &Vec<Picked>| found.iter().all(|(_, outcome)| outcome.error <= TOLERANCE);
+        let mut found = self.in_floats(&job)?.filter(is_sure);
+        for precision in &Precision::RISING[..4] {
+            if found.is_none() {
+                let lookup = |part: u32| {
+                    let (owner, part) = evaluator.owner_of(part);
+                    (&*owner.values, part)
+                };
+                found = Some(precision.run(&job, &lookup)?).filter(is_sure);
+            }
+        }
+        let complete = |(nodes, outcome): Picked| {
+            Ok((
+                nodes,
+                evaluator.completed(vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome),
+            ))
+        };
+        found
+            .map(|found| found.into_iter().map(complete).collect())
+            .transpose()
+    }
+
+    fn in_floats(&self, job: &Passes) -> Result<Option<Vec<Picked>>> {
+        let mut owners = std::iter::once(self.evaluator).chain(self.evaluator.shared.as_deref());
+        if owners.any(|owner| owner.values.moderate().is_none()) {
+            return Ok(None);
+        }
+        let chance = |part: u32| {
+            let (owner, part) = self.evaluator.owner_of(part);
+            let Chance { p, q, f } = owner.chance(part);
+            Chance {
+                p: p.to_f64(),
+                q: q.to_f64(),
+                f: f.to_f64(),
+            }
+        };
+        let found = job.run::<f64>(&chance, Wide::from(f64::EPSILON / 2.0))?;
+        let is_safe =
+            |(_, outcome): &Picked| outcome.up > SAFE.into() && outcome.down > SAFE.into();
+        Ok(found.iter().all(is_safe).then_some(found))
+    }
+}
