@@ -55,7 +55,7 @@ impl Weight {
     }
 
     /// The chance that it is down, given that the system is.
-    pub fn blame(&self) -> Option<Wide> {
+    pub fn down_given_outage(&self) -> Option<Wide> {
         Some(self.raw()? * self.chance.q)
     }
 

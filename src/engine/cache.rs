@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use super::methods::chain::Chain;
 use super::methods::diagram::{Diagrams, Gate};
 use super::methods::family::{Steps, Topology};
-use super::methods::product::Widened;
-use super::values::Room;
+use super::methods::product::ProductChain;
+use super::values::BufferPool;
 use crate::control::{Control, locked};
 use crate::error::Result;
 use crate::model::System;
@@ -16,18 +16,18 @@ const OTHERS: usize = 4;
 
 /// All that a chain depends on: the topology, and which of its slots can fail.
 pub type Structure = (Topology, Vec<bool>);
-type KeptWidened = (Arc<Chain>, Arc<System>, Arc<Widened>);
+type KeptWidened = (Arc<Chain>, Arc<System>, Arc<ProductChain>);
 
 /// Each list has its newest entry last.
 #[derive(Default)]
-pub struct Memory {
+pub struct CompileCache {
     steps: Mutex<Vec<(Structure, Steps)>>,
     widened: Mutex<Vec<KeptWidened>>,
     diagrams: Mutex<Vec<(Vec<Gate>, Arc<Diagrams>)>>,
-    pub room: Room,
+    pub room: BufferPool,
 }
 
-impl Memory {
+impl CompileCache {
     pub fn steps(&self, structure: Structure, budget: usize, control: &Control) -> Result<Steps> {
         let mut kept = locked(&self.steps);
         let steps = match kept.iter().position(|(known, _)| *known == structure) {
@@ -59,13 +59,13 @@ impl Memory {
     }
 
     /// The last widening of this chain, and the system that it was for.
-    pub fn widened(&self, plain: &Arc<Chain>) -> Option<(Arc<System>, Arc<Widened>)> {
+    pub fn widened(&self, plain: &Arc<Chain>) -> Option<(Arc<System>, Arc<ProductChain>)> {
         let kept = locked(&self.widened);
         let (_, system, widened) = kept.iter().find(|(own, ..)| Arc::ptr_eq(own, plain))?;
         Some((system.clone(), widened.clone()))
     }
 
-    pub fn keep_widened(&self, plain: Arc<Chain>, system: Arc<System>, widened: Arc<Widened>) {
+    pub fn keep_product(&self, plain: Arc<Chain>, system: Arc<System>, widened: Arc<ProductChain>) {
         let mut kept = locked(&self.widened);
         kept.retain(|(own, ..)| !Arc::ptr_eq(own, &plain));
         let excess = (kept.len() + 1).saturating_sub(OTHERS);

@@ -38,24 +38,24 @@ struct Reach {
 pub fn check(
     product: &Product,
     table: &Table,
-    stops: &[usize],
+    sizes: &[usize],
     fixed: impl Fn(u32) -> Option<bool>,
 ) -> Vec<Coherence> {
-    let mut verdicts = Vec::with_capacity(stops.len());
-    follow(product, table, stops, &fixed, &mut verdicts);
+    let mut verdicts = Vec::with_capacity(sizes.len());
+    follow(product, table, sizes, &fixed, &mut verdicts);
     // What is broken beyond doubt is not presumed sound for want of time.
     let rest = verdicts
         .last()
         .copied()
         .filter(|last| matches!(last, Coherence::Broken(_)));
-    verdicts.resize(stops.len(), rest.unwrap_or(Coherence::Unchecked));
+    verdicts.resize(sizes.len(), rest.unwrap_or(Coherence::Unchecked));
     verdicts
 }
 
 fn follow(
     product: &Product,
     table: &Table,
-    stops: &[usize],
+    sizes: &[usize],
     fixed: &dyn Fn(u32) -> Option<bool>,
     verdicts: &mut Vec<Coherence>,
 ) -> Option<()> {
@@ -77,14 +77,14 @@ fn follow(
     let mut settled = None;
     let mut now = Coherence::Proven;
     let mut record = |cells: usize, now: Coherence| {
-        let reached = stops[verdicts.len()..]
+        let reached = sizes[verdicts.len()..]
             .iter()
             .take_while(|&&stop| stop <= cells)
             .count();
         verdicts.extend(std::iter::repeat_n(now, reached));
     };
     record(0, now);
-    for run in table.runs(stops.last().copied().unwrap_or(0)) {
+    for run in table.runs(sizes.last().copied().unwrap_or(0)) {
         let matrix = &product.matrices[run.shape];
         let parts: Vec<Option<bool>> = run.slots[..matrix.variables.len()]
             .iter()

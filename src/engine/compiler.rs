@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Spread;
-use super::cache::Memory;
-use super::evaluator::{Evaluator, Ingredients};
+use super::cache::CompileCache;
+use super::evaluator::{Compiled, Evaluator};
 use super::methods::family;
 use super::rounding::{FINAL_ROUNDING, ROUNDING};
 use super::values::Values;
@@ -22,7 +22,7 @@ const TOO_WIDE_TO_OPEN: &str = "a block that needs shared parts inside it cannot
 pub struct Compiler {
     /// The bytes that one system's states may take.
     budget: usize,
-    memory: Arc<Memory>,
+    cache: Arc<CompileCache>,
 }
 
 impl Default for Compiler {
@@ -37,7 +37,7 @@ impl Compiler {
     pub fn new(budget: usize) -> Compiler {
         Compiler {
             budget,
-            memory: Arc::default(),
+            cache: Arc::default(),
         }
     }
 
@@ -90,7 +90,7 @@ impl Compiler {
         if let Some(evaluator) = prepared.get(&Arc::as_ptr(system)) {
             return Ok(evaluator.clone());
         }
-        let mut values = Values::new(&system.table.parts, time, &self.memory.room, control)?;
+        let mut values = Values::new(&system.table.parts, time, &self.cache.room, control)?;
         if time.is_some() {
             values.error = 6.0 * ROUNDING * system.components as f64;
         }
@@ -134,21 +134,21 @@ impl Compiler {
             ));
         }
         let steps = family::steps(&system.kind, |topology| {
-            self.memory.steps(
+            self.cache.steps(
                 (topology, system.table.described().to_vec()),
                 self.budget,
                 control,
             )
         })?;
-        let ingredients = Ingredients {
+        let compiled = Compiled {
             steps,
             values: Arc::new(values),
             blocks: Arc::new(blocks),
             shared,
-            memory: self.memory.clone(),
+            cache: self.cache.clone(),
             budget: self.budget,
         };
-        let evaluator = Arc::new(Evaluator::new(system.clone(), ingredients));
+        let evaluator = Arc::new(Evaluator::new(system.clone(), compiled));
         if evaluator.is_narrow() {
             evaluator.compile_chain(control)?;
         }

@@ -9,10 +9,10 @@ use super::methods::backward::Backward;
 use super::methods::chain::Chain;
 
 use super::measures::Outcome;
-use super::methods::diagram::{Diagrams, Formula, Source, Weighing};
+use super::methods::diagram::{DiagramJob, Diagrams, Formula, Source};
 use super::methods::kernel::plain;
 use super::methods::pass::Pass;
-use super::methods::product::{SHARED, Script, Widened};
+use super::methods::product::{Liveness, ProductChain, SHARED};
 use super::methods::{diagram, product};
 use super::precision::{Precision, SMALL_WORK, out_of_precision, settle};
 use super::rounding::tolerance;
@@ -28,14 +28,14 @@ const FEW_OPEN: usize = 8;
 
 /// Which of the two ways a system takes. `S` holds its values.
 pub enum Plan<S> {
-    Widened(Arc<Widened>),
+    ProductChain(Arc<ProductChain>),
     Diagrams(Arc<(Formula<S>, Arc<Diagrams>)>),
 }
 
 impl<S> Clone for Plan<S> {
     fn clone(&self) -> Self {
         match self {
-            Plan::Widened(widened) => Plan::Widened(widened.clone()),
+            Plan::ProductChain(widened) => Plan::ProductChain(widened.clone()),
             Plan::Diagrams(diagrams) => Plan::Diagrams(diagrams.clone()),
         }
     }
@@ -60,7 +60,7 @@ type Given<'a> = &'a [(usize, bool)];
 
 impl Evaluator {
     /// Whether some block cannot stand as one event.
-    pub(super) fn has_open_blocks(&self) -> bool {
+    pub(super) fn has_entangled_blocks(&self) -> bool {
         let has_one = |system: &System| system.used_blocks().any(|(_, block)| block.is_open);
         has_one(&self.system)
             || self
@@ -74,22 +74,22 @@ impl Evaluator {
         diagram::leaves_of(&self.system, &mut Default::default())
     }
 
-    /// The widened chain for these stops, unless each needs a diagram.
-    fn widened(&self, stops: &[usize], control: &Control) -> Result<Option<Arc<Widened>>> {
-        if self.has_open_blocks() {
+    /// The widened chain for these sizes, unless each needs a diagram.
+    fn widened(&self, sizes: &[usize], control: &Control) -> Result<Option<Arc<ProductChain>>> {
+        if self.has_entangled_blocks() {
             return Ok(None);
         }
-        let chain = self.chain(stops)?;
+        let chain = self.chain(sizes)?;
         let is_list = matches!(self.system.kind.arrangement(), Arrangement::List);
-        let earlier = self.memory.widened(&chain);
+        let earlier = self.cache.widened(&chain);
         if let Some((_, widened)) = earlier
             .as_ref()
             .filter(|(system, _)| system.has_layout_of(&self.system))
         {
             return Ok(Some(widened.clone()));
         }
-        let script = match Script::new(&self.system, &chain, control)? {
-            Some(script) if !is_list || script.most_open <= FEW_OPEN => script,
+        let liveness = match Liveness::new(&self.system, &chain, control)? {
+            Some(liveness) if !is_list || liveness.most_open <= FEW_OPEN => liveness,
             _ if is_list => return Ok(None),
             _ => return Err(product::too_entangled(None)),
         };
@@ -97,14 +97,14 @@ impl Evaluator {
         let widened = Arc::new(product::widen(
             &self.system,
             &chain,
-            script,
+            liveness,
             earlier,
             self.budget,
             control,
         )?);
         if self.steps.compiled().is_some() {
-            self.memory
-                .keep_widened(chain, self.system.clone(), widened.clone());
+            self.cache
+                .keep_product(chain, self.system.clone(), widened.clone());
         }
         Ok(Some(widened))
     }
@@ -115,7 +115,7 @@ impl Evaluator {
             let formula = Formula::new(self, self.shared.as_ref(), cells)?;
             let compile = || diagram::compile(&formula.gates, formula.top, self.budget, control);
             let diagrams = match cells == self.system.table.cells() {
-                true => self.memory.diagrams(&formula.gates, compile)?,
+                true => self.cache.diagrams(&formula.gates, compile)?,
                 false => Arc::new(compile()?),
             };
             Ok(Plan::Diagrams(Arc::new((formula, diagrams))))
@@ -128,7 +128,7 @@ impl Evaluator {
             return Ok(plan.clone());
         }
         let plan = match self.widened(&[cells], control)? {
-            Some(widened) => Plan::Widened(widened),
+            Some(widened) => Plan::ProductChain(widened),
             None => self.diagrams(cells, control)?,
         };
         Ok(if is_own {
@@ -138,20 +138,20 @@ impl Evaluator {
         })
     }
 
-    /// One plan for all the stops where a chain serves, and otherwise one for each.
+    /// One plan for all the sizes where a chain serves, and otherwise one for each.
     fn each_plan<T>(
         &self,
-        stops: &[usize],
+        sizes: &[usize],
         control: &Control,
         work: impl Fn(Plan<Evaluator>, &[usize]) -> Result<Vec<T>>,
     ) -> Result<Vec<T>> {
-        if stops.len() > 1
-            && let Some(widened) = self.widened(stops, control)?
+        if sizes.len() > 1
+            && let Some(widened) = self.widened(sizes, control)?
         {
-            return work(Plan::Widened(widened), stops);
+            return work(Plan::ProductChain(widened), sizes);
         }
         let one = |&cells: &usize| Ok(work(self.plan(cells, control)?, &[cells])?.remove(0));
-        stops.iter().map(one).collect()
+        sizes.iter().map(one).collect()
     }
 
     /// Whose part this is, for an index in a widened table.
@@ -182,12 +182,12 @@ impl Evaluator {
 
     pub(super) fn dependent_outcomes(
         &self,
-        stops: &[usize],
+        sizes: &[usize],
         given: Given,
         control: &Control,
     ) -> Result<Vec<Option<Outcome>>> {
-        self.each_plan(stops, control, |plan, stops| match plan {
-            Plan::Widened(widened) => self.by_widened(&widened, stops, given, control),
+        self.each_plan(sizes, control, |plan, sizes| match plan {
+            Plan::ProductChain(widened) => self.by_product_chain(&widened, sizes, given, control),
             Plan::Diagrams(plan) => Ok(vec![Some(
                 self.weighed(&plan.0, &plan.1, given, false, control)?.0,
             )]),
@@ -197,7 +197,7 @@ impl Evaluator {
     /// The leaf of each event that a widened table draws, and its place there.
     fn event_leaves<'a>(
         &self,
-        widened: &'a Widened,
+        widened: &'a ProductChain,
     ) -> impl Iterator<Item = (usize, Position)> + use<'a> {
         let slots = self.system.table.cells() * self.system.table.width();
         let shared = self.first_shared_leaf();
@@ -207,10 +207,10 @@ impl Evaluator {
         })
     }
 
-    fn by_widened(
+    fn by_product_chain(
         &self,
-        widened: &Widened,
-        stops: &[usize],
+        widened: &ProductChain,
+        sizes: &[usize],
         given: Given,
         control: &Control,
     ) -> Result<Vec<Option<Outcome>>> {
@@ -231,7 +231,7 @@ impl Evaluator {
         let pass = Pass {
             chain: &widened.chain,
             table: &table,
-            stops,
+            sizes,
         };
         let shared = self
             .shared
@@ -264,7 +264,7 @@ impl Evaluator {
         with_importance: bool,
         control: &Control,
     ) -> Result<(Outcome, Vec<Wide>, f64)> {
-        let job = Weighing {
+        let job = DiagramJob {
             diagrams,
             events: with_importance.then_some(formula.events.len()),
             control,
@@ -284,15 +284,15 @@ impl Evaluator {
 
     pub(super) fn dependent_exact(
         &self,
-        stops: &[usize],
+        sizes: &[usize],
         control: &Control,
     ) -> Result<Vec<Option<Chance<BigRational>>>> {
-        self.each_plan(stops, control, |plan, stops| match plan {
-            Plan::Widened(widened) => self.exact_pass(
+        self.each_plan(sizes, control, |plan, sizes| match plan {
+            Plan::ProductChain(widened) => self.exact_pass(
                 Pass {
                     chain: &widened.chain,
                     table: &widened.table,
-                    stops,
+                    sizes,
                 },
                 control,
             ),
@@ -318,7 +318,7 @@ impl Evaluator {
             ..Sensitivity::default()
         };
         match self.plan(cells, control)? {
-            Plan::Widened(widened) => {
+            Plan::ProductChain(widened) => {
                 let job = Backward::new(&widened.chain, &widened.table, cells, control);
                 let wide = super::questions::importance::by_pass(&job, false, &|part| {
                     values_of(self.owner_of(part))

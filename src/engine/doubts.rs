@@ -19,15 +19,15 @@ impl Evaluator {
             .all(|system| !matches!(system.kind.arrangement(), Arrangement::Matrix(_)))
     }
 
-    fn check_matrices(&self, stops: &[usize]) -> Vec<Coherence> {
+    fn check_matrices(&self, sizes: &[usize]) -> Vec<Coherence> {
         let Arrangement::Matrix(product) = self.system.kind.arrangement() else {
-            return vec![Coherence::Proven; stops.len()];
+            return vec![Coherence::Proven; sizes.len()];
         };
         let fixed = |part: u32| {
             let chance = self.chance(part);
             (chance.is_certain() && chance.f.is_zero()).then(|| chance.q.is_zero())
         };
-        coherence::check(product, &self.system.table, stops, fixed)
+        coherence::check(product, &self.system.table, sizes, fixed)
     }
 
     /// Of the system itself at its own size: checked whole, or failing that by the Birnbaum signs.
@@ -92,12 +92,12 @@ impl Evaluator {
     }
 
     /// For each of the ascending numbers of cells, whether the pass gives the failure frequency.
-    pub(super) fn has_frequency(&self, stops: &[usize], control: &Control) -> Result<Vec<bool>> {
+    pub(super) fn has_frequency(&self, sizes: &[usize], control: &Control) -> Result<Vec<bool>> {
         let is_broken = |verdict: Coherence| matches!(verdict, Coherence::Broken(_));
         let in_a_block = is_broken(self.deep_coherence(false, control)?.0);
-        let verdicts = match stops == [self.system.table.cells()] {
+        let verdicts = match sizes == [self.system.table.cells()] {
             true => vec![self.own_coherence(control)?],
-            false => self.check_matrices(stops),
+            false => self.check_matrices(sizes),
         };
         let by_signs =
             verdicts.contains(&Coherence::Unchecked) && is_broken(self.own_coherence(control)?);
@@ -107,7 +107,7 @@ impl Evaluator {
         let has = |(verdict, &cells): (Coherence, &usize)| {
             !in_a_block && is_sound(verdict) && self.is_rated(cells)
         };
-        Ok(verdicts.into_iter().zip(stops).map(has).collect())
+        Ok(verdicts.into_iter().zip(sizes).map(has).collect())
     }
 
     /// The part, if any, whose failure can bring the system up.

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::cache::Memory;
+use super::cache::CompileCache;
 use super::coherence::Coherence;
 use super::dependent::Plan;
 use super::measures::{ExactOutcome, Outcome};
@@ -24,20 +24,20 @@ use crate::number::{Ring, Wide, format};
 
 /// What evaluators of systems with the same parts can share.
 #[derive(Clone)]
-pub struct Ingredients {
+pub struct Compiled {
     pub(super) steps: Steps,
     pub(super) values: Arc<Values>,
     /// The evaluators of the parts that are blocks.
     pub(super) blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
     /// The values and blocks of the shared parts.
     pub shared: Option<Arc<Evaluator>>,
-    pub(super) memory: Arc<Memory>,
+    pub(super) cache: Arc<CompileCache>,
     pub(super) budget: usize,
 }
 
 pub struct Evaluator {
     pub system: Arc<System>,
-    ingredients: Ingredients,
+    compiled: Compiled,
     /// The cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
     outcome: OnceLock<Outcome>,
@@ -48,18 +48,18 @@ pub struct Evaluator {
 }
 
 impl std::ops::Deref for Evaluator {
-    type Target = Ingredients;
+    type Target = Compiled;
 
-    fn deref(&self) -> &Ingredients {
-        &self.ingredients
+    fn deref(&self) -> &Compiled {
+        &self.compiled
     }
 }
 
 impl Evaluator {
-    pub(super) fn new(system: Arc<System>, ingredients: Ingredients) -> Evaluator {
+    pub(super) fn new(system: Arc<System>, compiled: Compiled) -> Evaluator {
         let mut evaluator = Evaluator {
             system,
-            ingredients,
+            compiled,
             unrated: None,
             outcome: OnceLock::new(),
             plan: OnceLock::new(),
@@ -74,7 +74,7 @@ impl Evaluator {
     /// The same steps and values for a system that differs only in k, in its crews, or in which
     /// part is where.
     pub fn for_variant(&self, system: System) -> Evaluator {
-        Evaluator::new(Arc::new(system), self.ingredients.clone())
+        Evaluator::new(Arc::new(system), self.compiled.clone())
     }
 
     /// The outcome with each of these leaves held up, or if not then down.
@@ -153,12 +153,12 @@ impl Evaluator {
     }
 
     /// The steps that serve all these ascending numbers of cells.
-    pub(super) fn chain(&self, stops: &[usize]) -> Result<Arc<Chain>> {
+    pub(super) fn chain(&self, sizes: &[usize]) -> Result<Arc<Chain>> {
         match &self.steps {
             Steps::Fixed(chain) => Ok(chain.clone()),
             Steps::Network(routes) => routes.chain(self.budget, &Control::default()),
             Steps::BySize(chain) => {
-                chain(self.system.k().map_or(0, |(k, _)| k), stops, self.budget).map(Arc::new)
+                chain(self.system.k().map_or(0, |(k, _)| k), sizes, self.budget).map(Arc::new)
             }
         }
     }
@@ -205,8 +205,8 @@ impl Evaluator {
     }
 
     /// The outcome for each of the ascending numbers of cells, or `None` where none exists.
-    pub fn outcomes(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
-        let outcomes = self.outcomes_or_zero(stops, control)?;
+    pub fn outcomes(&self, sizes: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
+        let outcomes = self.outcomes_or_zero(sizes, control)?;
         outcomes
             .iter()
             .flatten()
@@ -226,7 +226,7 @@ impl Evaluator {
         }
     }
 
-    fn outcomes_or_zero(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
+    fn outcomes_or_zero(&self, sizes: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
         control.begin("evaluating");
         let outcomes = if self.system.as_standby().is_some() {
             let one = |&cells: &usize| {
@@ -234,27 +234,27 @@ impl Evaluator {
                     .map(|group| group.outcome(self.time()))
                     .transpose()
             };
-            stops.iter().map(one).collect::<Result<_>>()?
+            sizes.iter().map(one).collect::<Result<_>>()?
         } else {
             let by_chain = || match self.system.is_dependent() {
-                true => self.dependent_outcomes(stops, &[], control),
+                true => self.dependent_outcomes(sizes, &[], control),
                 false => self
-                    .by_kernel(stops, control)?
-                    .map_or_else(|| self.by_pass(stops, control), Ok),
+                    .by_kernel(sizes, control)?
+                    .map_or_else(|| self.by_pass(sizes, control), Ok),
             };
             self.by_best_route(&[], by_chain, control)?
         };
-        self.completed(outcomes, stops, control)
+        self.completed(outcomes, sizes, control)
     }
 
     /// Without a frequency that is not known, and with the errors of the values.
     pub(super) fn completed(
         &self,
         mut outcomes: Vec<Option<Outcome>>,
-        stops: &[usize],
+        sizes: &[usize],
         control: &Control,
     ) -> Result<Vec<Option<Outcome>>> {
-        for (outcome, has_frequency) in outcomes.iter_mut().zip(self.has_frequency(stops, control)?)
+        for (outcome, has_frequency) in outcomes.iter_mut().zip(self.has_frequency(sizes, control)?)
         {
             let Some(outcome) = outcome else { continue };
             let flow = outcome.frequency.filter(|_| self.unrated.is_none());
@@ -287,11 +287,11 @@ impl Evaluator {
     /// The best outcome that a system can have if it starts with these cells.
     pub fn best_past(&self, cells: usize, control: &Control) -> Result<Outcome> {
         let chain = self.chain(&[cells])?;
-        let stops = [cells];
+        let sizes = [cells];
         let pass = Pass {
             chain: &chain,
             table: &self.system.table,
-            stops: &stops,
+            sizes: &sizes,
         };
         let totals = pass
             .run(&|part| self.chance(part), control)?
@@ -320,7 +320,7 @@ impl Evaluator {
 
     /// If not, each number of cells is a job of its own.
     pub fn has_one_pass_for_all_sizes(&self) -> bool {
-        self.system.as_standby().is_none() && !self.has_open_blocks()
+        self.system.as_standby().is_none() && !self.has_entangled_blocks()
     }
 
     pub fn has_fractions(&self) -> bool {
@@ -331,13 +331,13 @@ impl Evaluator {
         self.unrated.as_ref().is_none_or(|(cell, _)| *cell >= cells)
     }
 
-    fn by_pass(&self, stops: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
-        let chain = self.chain(stops)?;
+    fn by_pass(&self, sizes: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
+        let chain = self.chain(sizes)?;
         settle(
             Pass {
                 chain: &chain,
                 table: &self.system.table,
-                stops,
+                sizes,
             },
             &|part| (&self.values, part),
             control,
@@ -347,37 +347,37 @@ impl Evaluator {
     /// The outcomes from a specialised loop, where one applies and beats the general pass.
     fn by_kernel(
         &self,
-        stops: &[usize],
+        sizes: &[usize],
         control: &Control,
     ) -> Result<Option<Vec<Option<Outcome>>>> {
         let table = &self.system.table;
-        let cells = stops.last().copied().unwrap_or(0);
+        let cells = sizes.last().copied().unwrap_or(0);
         if let Some(kernel) = ladder::Ladder::of(&self.system, &self.values) {
-            let chain = self.chain(stops)?;
+            let chain = self.chain(sizes)?;
             let mostly_distinct =
                 table.row_count() > 1000 && cells < 50 * table.row_count() && cells > 1000;
             if mostly_distinct
                 || (Pass {
                     chain: &chain,
                     table,
-                    stops,
+                    sizes,
                 })
                 .work()
                     > SMALL_WORK.max(2 * cells)
             {
                 return Ok(kernel
-                    .outcomes(stops, control)?
+                    .outcomes(sizes, control)?
                     .map(|outcomes| outcomes.into_iter().map(Some).collect()));
             }
         }
         let Kind::OutOf { k, mode } = self.system.kind else {
             return Ok(None);
         };
-        let separately: usize = stops
+        let separately: usize = sizes
             .iter()
             .map(|&cells| tilted::work(k, cells).min(out_of::work(k, &[cells])))
             .sum();
-        if separately >= out_of::work(k, stops) || out_of::work(k, stops) <= SMALL_WORK {
+        if separately >= out_of::work(k, sizes) || out_of::work(k, sizes) <= SMALL_WORK {
             return Ok(None);
         }
         let one = |&cells: &usize| {
@@ -391,7 +391,7 @@ impl Evaluator {
                 None => Ok(self.by_pass(&[cells], control)?[0]),
             }
         };
-        stops.iter().map(one).collect::<Result<_>>().map(Some)
+        sizes.iter().map(one).collect::<Result<_>>().map(Some)
     }
 }
 

@@ -7,9 +7,9 @@ use super::bounds::{Bounds, FULL};
 use super::budget::over_budget;
 use super::evaluator::Evaluator;
 use super::measures::Outcome;
-use super::methods::decomposition::{Edge, End, Goal, Influence, Network, Precise, Tree};
+use super::methods::decomposition::{Decomposition, Edge, End, Goal, Influence, Network, Precise};
 use super::methods::family::Steps;
-use super::methods::product::{Closures, Script};
+use super::methods::product::{Closures, Liveness};
 use super::routes::Routes;
 use super::sensitivity::Sensitivity;
 use crate::control::Control;
@@ -25,9 +25,9 @@ const ERROR_A_COMPONENT: f64 = 5e-15;
 const FOR_THE_OUTCOME: f64 = 0.25;
 
 /// A network as its tree sees it. The events are numbered as the system's leaves are.
-struct Wired<'a> {
+struct DecompositionInput<'a> {
     routes: &'a Routes,
-    tree: Arc<Tree>,
+    tree: Arc<Decomposition>,
     chances: Vec<Chance<Precise>>,
     /// At most how many shared events its chain would have to remember at once.
     shared: usize,
@@ -71,19 +71,23 @@ impl Evaluator {
     }
 
     /// Unless the system is no network, or one that only its chain should answer for.
-    fn wired(&self, given: &[(usize, bool)], control: &Control) -> Result<Option<Wired<'_>>> {
+    fn wired(
+        &self,
+        given: &[(usize, bool)],
+        control: &Control,
+    ) -> Result<Option<DecompositionInput<'_>>> {
         let (Steps::Network(routes), Kind::Network(graph)) = (&self.steps, &self.system.kind)
         else {
             return Ok(None);
         };
-        if self.has_open_blocks() || (!self.system.is_dependent() && routes.is_narrow(0)) {
+        if self.has_entangled_blocks() || (!self.system.is_dependent() && routes.is_narrow(0)) {
             return Ok(None);
         }
         let table = &self.system.table;
         let closures = Closures::of(&self.system);
         let shared = match routes.compiled().filter(|_| routes.is_narrow(0)) {
-            Some(chain) => Script::new(&self.system, chain, control)?
-                .map_or(usize::MAX, |script| script.most_open),
+            Some(chain) => Liveness::new(&self.system, chain, control)?
+                .map_or(usize::MAX, |liveness| liveness.most_open),
             None => closures.needs.len(),
         };
         if routes.is_narrow(shared) {
@@ -124,7 +128,7 @@ impl Evaluator {
             };
             Chance { f, ..chance }
         };
-        Ok(Some(Wired {
+        Ok(Some(DecompositionInput {
             routes,
             tree,
             chances: parts.into_iter().map(chance).collect(),
@@ -191,7 +195,7 @@ impl Evaluator {
         control: &Control,
     ) -> Result<Sensitivity> {
         let by_chain = || self.compile_chain(control).and_then(|()| by_chain());
-        let Some(Wired {
+        let Some(DecompositionInput {
             routes,
             tree,
             chances,

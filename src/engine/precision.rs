@@ -116,16 +116,16 @@ impl Job for Forward<'_> {
         };
         Ok(totals
             .into_iter()
-            .zip(self.pass.stops)
+            .zip(self.pass.sizes)
             .map(outcome)
             .collect())
     }
 }
 
-/// The outcome at each of the pass's stops, each computed again until its digits are sure.
+/// The outcome at each of the pass's sizes, each computed again until its digits are sure.
 pub fn settle(pass: Pass, lookup: Lookup, control: &Control) -> Result<Vec<Option<Outcome>>> {
-    let mut settled = vec![None; pass.stops.len()];
-    let mut open: Vec<usize> = (0..pass.stops.len()).collect();
+    let mut settled = vec![None; pass.sizes.len()];
+    let mut open: Vec<usize> = (0..pass.sizes.len()).collect();
     let small = pass.work() <= SMALL_WORK.max(pass.chain.steps(pass.cells()));
     let rungs: Vec<(Option<Precision>, Precision)> = if pass.chain.signed {
         let pairs = Precision::WITNESSES.map(|(rough, fine)| (Some(rough), fine));
@@ -140,10 +140,10 @@ pub fn settle(pass: Pass, lookup: Lookup, control: &Control) -> Result<Vec<Optio
             .collect()
     };
     for (witness, precision) in rungs {
-        let stops: Vec<usize> = open.iter().map(|&index| pass.stops[index]).collect();
+        let sizes: Vec<usize> = open.iter().map(|&index| pass.sizes[index]).collect();
         let job = Forward {
             pass: Pass {
-                stops: &stops,
+                sizes: &sizes,
                 ..pass
             },
             control,
@@ -160,7 +160,7 @@ pub fn settle(pass: Pass, lookup: Lookup, control: &Control) -> Result<Vec<Optio
                     ..outcome
                 }),
                 None => {
-                    (outcome.error <= tolerance(pass.chain.steps(stops[place]))).then_some(outcome)
+                    (outcome.error <= tolerance(pass.chain.steps(sizes[place]))).then_some(outcome)
                 }
             };
             settled[open[place]] = sure;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::methods::chain::Chain;
-use super::methods::decomposition::{End, Network, Tree};
+use super::methods::decomposition::{Decomposition, End, Network};
 use super::methods::family::network::Layout;
 use super::methods::frontier::WIDEST;
 use super::methods::order::Order;
@@ -37,7 +37,7 @@ pub struct Routes {
     chain: OnceLock<Result<Arc<Chain>>>,
     /// The tree has lost to the chain once, and so is not tried again.
     chain_has_won: AtomicBool,
-    tree: Mutex<Option<(Network, Arc<Tree>)>>,
+    tree: Mutex<Option<(Network, Arc<Decomposition>)>>,
 }
 
 /// Lets the tree go on, within so much work in all, after so much time was lost elsewhere.
@@ -84,10 +84,10 @@ impl Routes {
         self.chain.get().is_none() && order.may_come_to_fit()
     }
 
-    pub fn tree(&self, network: Network) -> Arc<Tree> {
+    pub fn tree(&self, network: Network) -> Arc<Decomposition> {
         let mut known = locked(&self.tree);
         known.take_if(|(own, _)| *own != network);
-        let new = || (network.clone(), Arc::new(Tree::new(network)));
+        let new = || (network.clone(), Arc::new(Decomposition::new(network)));
         known.get_or_insert_with(new).1.clone()
     }
 

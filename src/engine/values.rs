@@ -23,10 +23,10 @@ const SHARED_FROM: usize = 200_000;
 pub type Lookup<'a> = &'a dyn Fn(u32) -> (&'a Values, u32);
 /// The last values of very many parts that were dropped. Fresh pages cost more than computing
 /// values, and after most edits nearly all of them still hold.
-pub type Room = Arc<Mutex<Spare>>;
+pub type BufferPool = Arc<Mutex<CachedValues>>;
 
 #[derive(Debug, Default)]
-pub struct Spare {
+pub struct CachedValues {
     plain: Vec<[f64; 3]>,
     /// The parts and the time that they are for, if they tell all about those.
     source: Option<(Parts, Option<Wide>)>,
@@ -36,7 +36,7 @@ pub struct Spare {
 pub struct Values {
     parts: Parts,
     /// Where `plain` goes when these are dropped.
-    room: Option<Room>,
+    room: Option<BufferPool>,
     /// `[p, q, f]` for each part, or NaNs for one that is among `extreme`.
     plain: Vec<[f64; 3]>,
     /// Whether every part that is no block has been given its values.
@@ -57,14 +57,14 @@ impl Values {
     pub fn new(
         parts: &Parts,
         time: Option<Wide>,
-        room: &Room,
+        room: &BufferPool,
         control: &Control,
     ) -> Result<Values> {
         let room = (parts.count() >= SHARED_FROM).then(|| room.clone());
         let spare = room.as_ref().map(|room| std::mem::take(&mut *locked(room)));
-        let Spare { plain, source } = spare
+        let CachedValues { plain, source } = spare
             .filter(|spare| spare.plain.len() == parts.count())
-            .unwrap_or_else(|| Spare {
+            .unwrap_or_else(|| CachedValues {
                 plain: vec![[0.0; 3]; parts.count()],
                 source: None,
             });
@@ -178,7 +178,7 @@ impl Drop for Values {
     fn drop(&mut self) {
         if let Some(room) = &self.room {
             let tells_all = self.is_filled && self.extreme.is_empty() && !self.has_vanished;
-            *locked(room) = Spare {
+            *locked(room) = CachedValues {
                 plain: std::mem::take(&mut self.plain),
                 source: tells_all.then(|| (self.parts.clone(), self.time)),
             };

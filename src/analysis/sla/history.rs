@@ -1,22 +1,22 @@
 //! A plant's state, as it moves through time in either direction.
 
-use super::plant::Plant;
+use super::plant::SimulationModel;
 use super::random::{Rng, wait};
 use super::structure::{Levels, Scratch};
 
 /// What one change of state costs, in the units of [`Scratch::work`]: about a nanosecond each.
 const STEP_WORK: u64 = 40;
 
-pub struct Bench<'a> {
-    pub plant: &'a Plant,
+pub struct SimulationContext<'a> {
+    pub plant: &'a SimulationModel,
     pub rng: Rng,
     pub scratch: Scratch,
-    pub emphases: Vec<Emphasis>,
+    pub biases: Vec<CutBias>,
 }
 
 /// A cut in which each moment of downtime counts so many more times towards a history's exposure.
 #[derive(Clone)]
-pub struct Emphasis {
+pub struct CutBias {
     pub units: Vec<u32>,
     pub extra: f64,
 }
@@ -34,23 +34,23 @@ pub struct History {
     pub left: f64,
     pub is_up: bool,
     /// What a moment in the present state counts for: 0 while up, and at least 1 while down.
-    pub emphasis: f64,
+    pub bias: f64,
     /// Its downtime so far, with each moment weighed so.
     pub exposure: f64,
 }
 
 impl History {
     /// With these units down, and each group in the steady state given that.
-    pub fn new(bench: &mut Bench, down: &[u32], left: f64) -> History {
-        let plant = bench.plant;
-        let mut levels = bench.plant.sound.clone();
-        bench.scratch.work += 100 + plant.structure.size() as u64;
+    pub fn new(context: &mut SimulationContext, down: &[u32], left: f64) -> History {
+        let plant = context.plant;
+        let mut levels = context.plant.sound.clone();
+        context.scratch.work += 100 + plant.structure.size() as u64;
         for &unit in down {
             plant.structure.set(
                 &mut levels,
                 plant.units[unit as usize].gate,
                 false,
-                &mut bench.scratch,
+                &mut context.scratch,
             );
         }
         let is_plain = |unit: &&u32| {
@@ -61,7 +61,7 @@ impl History {
         };
         let groups = plant.groups.iter().map(|group| {
             let state = group.given[usize::from(levels.is_up(plant.units[group.unit].gate))]
-                .spin(&mut bench.rng);
+                .spin(&mut context.rng);
             (
                 state as u32,
                 group.stays[state].ways[0].iter().map(|way| way.1).sum(),
@@ -78,33 +78,33 @@ impl History {
             left,
             is_up: plant.structure.is_up(&levels),
             levels,
-            emphasis: 0.0,
+            bias: 0.0,
             exposure: 0.0,
         };
-        history.weigh(bench);
+        history.weigh(context);
         history
     }
 
     #[inline]
-    fn weigh(&mut self, bench: &mut Bench) {
-        self.emphasis = 0.0;
+    fn weigh(&mut self, context: &mut SimulationContext) {
+        self.bias = 0.0;
         if !self.is_up {
-            bench.scratch.work += 3 * bench.emphases.len() as u64;
+            context.scratch.work += 3 * context.biases.len() as u64;
             let down =
-                (bench.emphases.iter()).filter(|cut| self.have_failed(bench.plant, &cut.units));
-            self.emphasis = 1.0 + down.map(|cut| cut.extra).sum::<f64>();
+                (context.biases.iter()).filter(|cut| self.have_failed(context.plant, &cut.units));
+            self.bias = 1.0 + down.map(|cut| cut.extra).sum::<f64>();
         }
     }
 
     /// In the steady state.
-    pub fn steady(bench: &mut Bench, left: f64) -> History {
-        let units = (0..).zip(&bench.plant.units);
+    pub fn steady(context: &mut SimulationContext, left: f64) -> History {
+        let units = (0..).zip(&context.plant.units);
         let down = Vec::from_iter(
             units
-                .filter(|(_, unit)| bench.rng.f64() < unit.q)
+                .filter(|(_, unit)| context.rng.f64() < unit.q)
                 .map(|own| own.0),
         );
-        History::new(bench, &down, left)
+        History::new(context, &down, left)
     }
 
     /// What led up to this state.
@@ -117,56 +117,56 @@ impl History {
     }
 
     /// Each group's unit, with the backlog of its present state.
-    pub fn backlogs(&self, plant: &Plant) -> impl Iterator<Item = (usize, f64)> {
+    pub fn backlogs(&self, plant: &SimulationModel) -> impl Iterator<Item = (usize, f64)> {
         let states = plant.groups.iter().zip(&self.groups);
         states.map(|(group, &(state, _))| {
             (group.unit, group.backlogs[self.direction][state as usize])
         })
     }
 
-    pub fn has_failed(&self, plant: &Plant, unit: u32) -> bool {
+    pub fn has_failed(&self, plant: &SimulationModel, unit: u32) -> bool {
         !self.levels.is_up(plant.units[unit as usize].gate)
     }
 
-    pub fn have_failed(&self, plant: &Plant, units: &[u32]) -> bool {
+    pub fn have_failed(&self, plant: &SimulationModel, units: &[u32]) -> bool {
         units.iter().all(|&unit| self.has_failed(plant, unit))
     }
 
     /// Runs for so long, or until the system goes up or down. Gives the time that passed.
-    pub fn run(&mut self, bench: &mut Bench, most: f64) -> f64 {
+    pub fn run(&mut self, context: &mut SimulationContext, most: f64) -> f64 {
         let most = most.min(self.left);
         let was_up = self.is_up;
         let mut passed = 0.0;
         while passed < most && self.is_up == was_up {
-            let pause = wait(&mut bench.rng);
-            passed = self.step(bench, pause, passed, most);
+            let pause = wait(&mut context.rng);
+            passed = self.step(context, pause, passed, most);
         }
         self.left -= passed;
         passed
     }
 
     /// Runs until the next change, which comes after `pause` times the usual wait.
-    pub fn run_once(&mut self, bench: &mut Bench, pause: f64) -> f64 {
-        let passed = self.step(bench, pause, 0.0, self.left);
+    pub fn run_once(&mut self, context: &mut SimulationContext, pause: f64) -> f64 {
+        let passed = self.step(context, pause, 0.0, self.left);
         self.left -= passed;
         passed
     }
 
     /// Gives the time of the next change, which it makes, or else the `end`.
     #[inline]
-    fn step(&mut self, bench: &mut Bench, pause: f64, now: f64, end: f64) -> f64 {
-        let plant = bench.plant;
-        bench.scratch.work += STEP_WORK + 2 * (self.failed.len() + self.groups.len()) as u64;
+    fn step(&mut self, context: &mut SimulationContext, pause: f64, now: f64, end: f64) -> f64 {
+        let plant = context.plant;
+        context.scratch.work += STEP_WORK + 2 * (self.failed.len() + self.groups.len()) as u64;
         let [repairs, groups] =
             [&self.failed, &self.groups].map(|own| own.iter().map(|own| own.1).sum::<f64>());
         let rate = plant.failures.total() + repairs + groups;
         let then = now + pause / rate;
         if then >= end || rate == 0.0 {
-            self.exposure += self.emphasis * (end - now);
+            self.exposure += self.bias * (end - now);
             return end;
         }
-        self.exposure += self.emphasis * (then - now);
-        let mark = bench.rng.f64() * rate;
+        self.exposure += self.bias * (then - now);
+        let mark = context.rng.f64() * rate;
         let (unit, is_up) = if mark < repairs {
             (
                 self.failed.swap_remove(pick(&self.failed, mark)).0 as usize,
@@ -177,7 +177,7 @@ impl History {
             let group = &plant.groups[index];
             let (state, out) = self.groups[index];
             let ways = &group.stays[state as usize].ways[self.direction];
-            let next = ways[pick(ways, bench.rng.f64() * out)].0;
+            let next = ways[pick(ways, context.rng.f64() * out)].0;
             let stay = &group.stays[next as usize];
             self.groups[index] = (
                 next,
@@ -186,7 +186,7 @@ impl History {
             (group.unit, stay.is_up)
         } else {
             // Failures strike at a constant rate, and do nothing to a unit that is down already.
-            let unit = plant.failures.spin(&mut bench.rng);
+            let unit = plant.failures.spin(&mut context.rng);
             if !self.has_failed(plant, unit as u32) {
                 self.failed.push((unit as u32, plant.units[unit].mu));
             }
@@ -196,20 +196,20 @@ impl History {
         if self.levels.is_up(gate) != is_up {
             plant
                 .structure
-                .set(&mut self.levels, gate, is_up, &mut bench.scratch);
+                .set(&mut self.levels, gate, is_up, &mut context.scratch);
             self.is_up = plant.structure.is_up(&self.levels);
-            self.weigh(bench);
+            self.weigh(context);
         }
         then
     }
 
     /// Runs to its end, and gives the time spent down and the number of outages that began.
-    pub fn finish(&mut self, bench: &mut Bench) -> (f64, usize) {
+    pub fn finish(&mut self, context: &mut SimulationContext) -> (f64, usize) {
         let mut downtime = 0.0;
         let mut outages = 0;
         while self.left > 0.0 {
             let was_up = self.is_up;
-            let passed = self.run(bench, self.left);
+            let passed = self.run(context, self.left);
             downtime += if was_up { 0.0 } else { passed };
             outages += usize::from(was_up && !self.is_up);
         }

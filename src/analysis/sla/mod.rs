@@ -20,9 +20,9 @@ use crate::control::{Control, on_both_cores, with_stack};
 use crate::engine::Outcome;
 use crate::error::{Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, Ring, TimeUnit, Wide};
-use history::{Bench, Emphasis, History};
+use history::{CutBias, History, SimulationContext};
 use outage::Outages;
-use plant::Plant;
+use plant::SimulationModel;
 use random::Rng;
 use splitting::{Problem, Splitting};
 
@@ -95,7 +95,7 @@ impl Effort {
 
 pub struct Simulation<'a> {
     /// None if the system is always up or always down.
-    plant: Option<Plant>,
+    plant: Option<SimulationModel>,
     /// The exact steady state.
     pub outcome: Outcome,
     control: &'a Control,
@@ -121,8 +121,8 @@ impl<'a> Simulation<'a> {
                 "the availability, the unavailability or a rate is beyond 1e-100 or 1e100, which is too extreme to simulate"
             );
         }
-        let plant =
-            (!least.is_zero()).then(|| with_stack(STACK, || Plant::new(&evaluator, control))?);
+        let plant = (!least.is_zero())
+            .then(|| with_stack(STACK, || SimulationModel::new(&evaluator, control))?);
         Ok(Simulation {
             plant: plant.transpose()?,
             outcome,
@@ -218,7 +218,7 @@ impl<'a> Simulation<'a> {
             plant,
             effort,
             seeds: Rng::with_seed(seed),
-            emphases: Vec::new(),
+            biases: Vec::new(),
             work: 0,
             share,
             control: self.control,
@@ -239,35 +239,35 @@ impl<'a> Simulation<'a> {
 
 /// One estimate in the making.
 struct Run<'a> {
-    plant: &'a Plant,
+    plant: &'a SimulationModel,
     effort: Effort,
     seeds: Rng,
-    emphases: Vec<Emphasis>,
+    biases: Vec<CutBias>,
     work: u64,
     share: (usize, usize),
     control: &'a Control,
 }
 
 impl<'a> Run<'a> {
-    fn bench(&mut self) -> Bench<'a> {
-        Bench {
+    fn context(&mut self) -> SimulationContext<'a> {
+        SimulationContext {
             plant: self.plant,
             rng: self.seeds.fork(),
             scratch: Default::default(),
-            emphases: self.emphases.clone(),
+            biases: self.biases.clone(),
         }
     }
 
     /// About how many windows the effort pays for.
     fn affordable_windows(&mut self, window: f64) -> Result<usize> {
-        let mut bench = self.bench();
+        let mut context = self.context();
         let mut time = 0.0;
-        let mut history = History::steady(&mut bench, window);
-        while history.left > 0.0 && bench.scratch.work < 1_000_000 {
-            let pause = random::wait(&mut bench.rng);
-            time += history.run_once(&mut bench, pause);
+        let mut history = History::steady(&mut context, window);
+        while history.left > 0.0 && context.scratch.work < 1_000_000 {
+            let pause = random::wait(&mut context.rng);
+            time += history.run_once(&mut context, pause);
         }
-        let each = bench.scratch.work as f64 * window / time;
+        let each = context.scratch.work as f64 * window / time;
         if each * 100.0 > Effort::FULL.work as f64 {
             bail!(
                 "the parts fail too many times in one window to simulate it; choose a shorter window"
@@ -280,16 +280,16 @@ impl<'a> Run<'a> {
     fn batches(
         &mut self,
         count: usize,
-        batch: &(impl Fn(&mut Bench) -> Result<f64> + Sync),
+        batch: &(impl Fn(&mut SimulationContext) -> Result<f64> + Sync),
     ) -> Result<Vec<f64>> {
-        let half = |mut bench: Bench| -> Result<(Vec<f64>, u64)> {
+        let half = |mut context: SimulationContext| -> Result<(Vec<f64>, u64)> {
             let values = (0..count / 2)
-                .map(|_| batch(&mut bench))
+                .map(|_| batch(&mut context))
                 .collect::<Result<_>>()?;
-            Ok((values, bench.scratch.work))
+            Ok((values, context.scratch.work))
         };
-        let one = self.bench();
-        let other = self.bench();
+        let one = self.context();
+        let other = self.context();
         let (one, other) = on_both_cores(|| half(one), || half(other));
         let one = one?;
         let other = other?;
@@ -303,7 +303,7 @@ impl<'a> Run<'a> {
     /// Adds batches until the estimate is good or the work is spent.
     fn refine(
         &mut self,
-        batch: &(impl Fn(&mut Bench) -> Result<f64> + Sync),
+        batch: &(impl Fn(&mut SimulationContext) -> Result<f64> + Sync),
         of: impl Fn(&[f64]) -> Estimate,
     ) -> Result<Estimate> {
         let mut values = Vec::new();
@@ -328,10 +328,10 @@ impl<'a> Run<'a> {
     fn count_misses(&mut self, problem: Problem, windows: usize) -> Result<Option<Estimate>> {
         let size = (windows / 1000).clamp(1, 50);
         let control = self.control;
-        let batch = |bench: &mut Bench| {
+        let batch = |context: &mut SimulationContext| {
             control.check()?;
             let misses = |_: &usize| {
-                History::steady(bench, problem.window).finish(bench).0 > problem.allowance
+                History::steady(context, problem.window).finish(context).0 > problem.allowance
             };
             Ok((0..size).filter(misses).count() as f64)
         };
@@ -346,12 +346,12 @@ impl<'a> Run<'a> {
         let length = (problem.allowance - problem.down * problem.window).max(0.0);
         let control = self.control;
         let outages = &Outages::new(
-            &mut self.bench(),
+            &mut self.context(),
             [problem.window, length],
             problem.down,
             control,
         )?;
-        self.emphases = outages.emphases.clone();
+        self.biases = outages.biases.clone();
         let population = (windows / (2 * FEWEST_BATCHES)).clamp(1, self.effort.population);
         let pilot = Splitting {
             problem,
@@ -360,7 +360,7 @@ impl<'a> Run<'a> {
             clustering: 1.5,
         };
         let chance = self
-            .batches(PILOT_BATCHES, &|bench| pilot.batch(bench, control))?
+            .batches(PILOT_BATCHES, &|context| pilot.batch(context, control))?
             .iter()
             .sum::<f64>()
             / PILOT_BATCHES as f64;
@@ -375,7 +375,7 @@ impl<'a> Run<'a> {
             ..pilot
         };
         self.refine(
-            &|bench| splitting.batch(bench, control),
+            &|context| splitting.batch(context, control),
             Estimate::of_batches,
         )
     }

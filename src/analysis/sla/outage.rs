@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::history::{Bench, Emphasis, History};
-use super::plant::{Plant, Unit};
-use super::random::Wheel;
+use super::history::{CutBias, History, SimulationContext};
+use super::plant::{SimulationModel, Unit};
+use super::random::WeightedSampler;
 use crate::control::Control;
 use crate::error::Result;
 
@@ -24,27 +24,27 @@ struct Cut {
     units: Vec<u32>,
     /// The logarithm of the chance that all are down.
     log_chance: f64,
-    /// The rate at which the first comes back, or the rate of a [`Drain`] among them if that is lower.
+    /// The rate at which the first comes back, or the rate of a [`SlowCut`] among them if that is lower.
     mu: f64,
 }
 
 /// A slow unit that causes no outage itself, but makes short ones frequent while it is down.
-struct Drain {
+struct SlowCut {
     unit: u32,
     /// The rate at which it comes back, by the clock of the downtime that it adds.
     mu: f64,
 }
 
 pub struct Outages {
-    pub emphases: Vec<Emphasis>,
+    pub biases: Vec<CutBias>,
     /// The least that any window promises, as it may yet meet one of those cuts. This is the root
     /// of that chance, which keeps the rare window that does from outweighing all others.
-    pub luck: f64,
-    drains: Vec<Drain>,
+    pub score_floor: f64,
+    drains: Vec<SlowCut>,
     /// The system's U.
     down: f64,
     cuts: Vec<Cut>,
-    wheel: Wheel,
+    wheel: WeightedSampler,
     /// For each cut, its share of the draws from the list over its chance.
     boosts: Vec<f64>,
     /// The ratio of the raised chances to the true ones with every unit up, as a logarithm.
@@ -54,19 +54,19 @@ pub struct Outages {
 }
 
 fn raised(unit: &Unit) -> f64 {
-    unit.blame.min(0.8).max(unit.q)
+    unit.down_given_outage.min(0.8).max(unit.q)
 }
 
 impl Outages {
     /// `length` is how long one outage must last to break the allowance, and `down` is U.
     pub fn new(
-        bench: &mut Bench,
+        context: &mut SimulationContext,
         [window, length]: [f64; 2],
         down: f64,
         control: &Control,
     ) -> Result<Outages> {
-        let mut found = search(bench, length, control)?;
-        let drains = drains(&mut found, &bench.plant.units, down);
+        let mut found = search(context, length, control)?;
+        let drains = drains(&mut found, &context.plant.units, down);
         let lasting = |cut: &Cut| cut.log_chance - cut.mu * length;
         found.sort_by(|one, other| other.log_chance.total_cmp(&one.log_chance));
         let mut rest = found.split_off(KEPT.min(found.len()));
@@ -79,14 +79,14 @@ impl Outages {
         };
         let likely = shares(&|cut| cut.log_chance);
         let long = shares(&lasting);
-        let mut emphases = Vec::new();
-        let mut luck = 0.0;
+        let mut biases = Vec::new();
+        let mut score_floor = 0.0;
         for (cut, share) in found.iter().zip(&long) {
             let extra = (share.ln() + down.ln() - cut.log_chance).exp();
             if extra > FAVOURED {
-                luck += (lasting(cut).exp() * cut.mu * window).min(1.0).sqrt() / extra;
+                score_floor += (lasting(cut).exp() * cut.mu * window).min(1.0).sqrt() / extra;
                 let units = cut.units.clone();
-                emphases.push(Emphasis { units, extra });
+                biases.push(CutBias { units, extra });
             }
         }
         let shares = Vec::from_iter(
@@ -95,14 +95,14 @@ impl Outages {
                 .zip(long)
                 .map(|(likely, long)| likely.midpoint(long)),
         );
-        let units = &bench.plant.units;
+        let units = &context.plant.units;
         let when_up = |unit: &Unit| match raised(unit) - unit.q {
             0.0 => 0.0,
             more => (-more / (1.0 - unit.q)).ln_1p(),
         };
         Ok(Outages {
-            emphases,
-            luck,
+            biases,
+            score_floor,
             drains,
             down,
             boosts: shares
@@ -110,7 +110,7 @@ impl Outages {
                 .zip(&found)
                 .map(|(share, cut)| (share.ln() - cut.log_chance).exp())
                 .collect(),
-            wheel: Wheel::new(shares),
+            wheel: WeightedSampler::new(shares),
             cuts: found,
             log_ratio: units.iter().map(when_up).sum(),
             log_ratios: units
@@ -121,21 +121,22 @@ impl Outages {
     }
 
     /// A state and its weight, unless the draw left the system up. The weights' mean is U.
-    pub fn draw(&self, bench: &mut Bench, left: f64) -> Option<(History, f64)> {
-        let plant = bench.plant;
+    pub fn draw(&self, context: &mut SimulationContext, left: f64) -> Option<(History, f64)> {
+        let plant = context.plant;
         let by_cut = if self.cuts.is_empty() { 0.0 } else { 0.5 };
-        let cut = (bench.rng.f64() < by_cut).then(|| &self.cuts[self.wheel.spin(&mut bench.rng)]);
+        let cut =
+            (context.rng.f64() < by_cut).then(|| &self.cuts[self.wheel.spin(&mut context.rng)]);
         let mut down = cut.map_or(Vec::new(), |cut| cut.units.clone());
         for (number, unit) in (0..).zip(&plant.units) {
             let chance = if cut.is_some() { unit.q } else { raised(unit) };
-            if bench.rng.f64() < chance
+            if context.rng.f64() < chance
                 && cut.is_none_or(|cut| cut.units.binary_search(&number).is_err())
             {
                 down.push(number);
             }
         }
-        bench.scratch.work += 3 * (plant.units.len() + self.cuts.len()) as u64;
-        let history = Some(History::new(bench, &down, left)).filter(|history| !history.is_up)?;
+        context.scratch.work += 3 * (plant.units.len() + self.cuts.len()) as u64;
+        let history = Some(History::new(context, &down, left)).filter(|history| !history.is_up)?;
         let boost: f64 = self
             .cuts_in(plant, &history)
             .map(|cut| self.boosts[cut])
@@ -151,15 +152,15 @@ impl Outages {
         ))
     }
 
-    fn cuts_in(&self, plant: &Plant, history: &History) -> impl Iterator<Item = usize> {
+    fn cuts_in(&self, plant: &SimulationModel, history: &History) -> impl Iterator<Item = usize> {
         (0..self.cuts.len()).filter(|&cut| history.have_failed(plant, &self.cuts[cut].units))
     }
 
     /// How quickly the most lasting of the listed cuts and drains that are down comes to an end.
-    pub fn slowest_end(&self, bench: &mut Bench, history: &History) -> f64 {
-        let plant = bench.plant;
+    pub fn slowest_end(&self, context: &mut SimulationContext, history: &History) -> f64 {
+        let plant = context.plant;
         let mut slowest = f64::INFINITY;
-        bench.scratch.work += 2 * (self.drains.len() + plant.groups.len()) as u64;
+        context.scratch.work += 2 * (self.drains.len() + plant.groups.len()) as u64;
         for drain in &self.drains {
             if history.has_failed(plant, drain.unit) {
                 slowest = slowest.min(drain.mu);
@@ -167,14 +168,18 @@ impl Outages {
         }
         // A standby group can have a drain inside it, which its own unit does not show.
         for (unit, backlog) in history.backlogs(plant) {
-            let Unit { q, blame, .. } = plant.units[unit];
-            let birnbaum: f64 = (self.down * (blame / q - 1.0)).clamp(0.0, 1.0);
+            let Unit {
+                q,
+                down_given_outage,
+                ..
+            } = plant.units[unit];
+            let birnbaum: f64 = (self.down * (down_given_outage / q - 1.0)).clamp(0.0, 1.0);
             slowest = slowest.min(1.0 / (birnbaum * backlog));
         }
         if history.is_up {
             return slowest;
         }
-        bench.scratch.work += 3 * self.cuts.len() as u64;
+        context.scratch.work += 3 * self.cuts.len() as u64;
         self.cuts_in(plant, history)
             .map(|cut| self.cuts[cut].mu)
             .fold(slowest, f64::min)
@@ -183,10 +188,15 @@ impl Outages {
 
 /// The units through which a cut adds more downtime by coming back again and again than by lasting.
 /// Such a cut takes on the unit's rate.
-fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<Drain> {
+fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<SlowCut> {
     let rate = |unit: u32| {
-        let Unit { q, mu, blame, .. } = units[unit as usize];
-        mu / (down * (blame / q - 1.0))
+        let Unit {
+            q,
+            mu,
+            down_given_outage,
+            ..
+        } = units[unit as usize];
+        mu / (down * (down_given_outage / q - 1.0))
     };
     let mut found = BTreeSet::new();
     for cut in cuts.iter_mut().filter(|cut| cut.units.len() > 1) {
@@ -197,7 +207,7 @@ fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<Drain> {
             }
         }
     }
-    let drain = |unit: u32| Drain {
+    let drain = |unit: u32| SlowCut {
         unit,
         mu: rate(unit),
     };
@@ -205,10 +215,10 @@ fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<Drain> {
 }
 
 /// Fails units in a random order until the system is down, and mends those that were not needed.
-fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>> {
-    let plant = bench.plant;
-    let structure = &bench.plant.structure;
-    let start = bench.scratch.work;
+fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Result<Vec<Cut>> {
+    let plant = context.plant;
+    let structure = &context.plant.structure;
+    let start = context.scratch.work;
     // The others let rare cuts be found too, which matter if they are slow to mend.
     let slowest = plant
         .units
@@ -216,9 +226,12 @@ fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>>
         .map(|unit| unit.mu)
         .fold(f64::INFINITY, f64::min);
     let lasting = |unit: &Unit| ((slowest - unit.mu) * length).exp().max(1e-3);
-    let weights: [&dyn Fn(&Unit) -> f64; 3] =
-        [&|unit| unit.blame, &|unit| unit.blame.powf(0.3), &lasting];
-    let wheels = weights.map(|weight| Wheel::new(plant.units.iter().map(weight)));
+    let weights: [&dyn Fn(&Unit) -> f64; 3] = [
+        &|unit| unit.down_given_outage,
+        &|unit| unit.down_given_outage.powf(0.3),
+        &lasting,
+    ];
+    let wheels = weights.map(|weight| WeightedSampler::new(plant.units.iter().map(weight)));
     let mut seen = FxHashSet::default();
     let mut cuts = Vec::new();
     for wheel in wheels
@@ -227,7 +240,7 @@ fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>>
         .take(SEARCHES.min(50 * plant.units.len().pow(2)))
     {
         control.check()?;
-        if bench.scratch.work - start > SEARCH_WORK {
+        if context.scratch.work - start > SEARCH_WORK {
             break;
         }
         let mut levels = plant.sound.clone();
@@ -235,14 +248,14 @@ fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>>
         for draw in 0..40 * plant.units.len() {
             // A slow part may need quick ones beside it.
             let wheel = if draw % 2 == 0 { wheel } else { &wheels[1] };
-            let unit = wheel.spin(&mut bench.rng);
-            bench.scratch.work += 10;
+            let unit = wheel.spin(&mut context.rng);
+            context.scratch.work += 10;
             if levels.is_up(plant.units[unit].gate) {
                 structure.set(
                     &mut levels,
                     plant.units[unit].gate,
                     false,
-                    &mut bench.scratch,
+                    &mut context.scratch,
                 );
                 units.push(unit as u32);
             }
@@ -255,10 +268,10 @@ fn search(bench: &mut Bench, length: f64, control: &Control) -> Result<Vec<Cut>>
         }
         units.retain(|&unit| {
             let gate = plant.units[unit as usize].gate;
-            structure.set(&mut levels, gate, true, &mut bench.scratch);
+            structure.set(&mut levels, gate, true, &mut context.scratch);
             let is_needed = structure.is_up(&levels);
             if is_needed {
-                structure.set(&mut levels, gate, false, &mut bench.scratch);
+                structure.set(&mut levels, gate, false, &mut context.scratch);
             }
             is_needed
         });

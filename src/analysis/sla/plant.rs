@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::random::Wheel;
-use super::structure::{DOWN, Levels, Rule, Scratch, Structure, UP, Web};
+use super::random::WeightedSampler;
+use super::structure::{Adjacency, DOWN, Levels, Rule, Scratch, Structure, UP};
 use crate::analysis::importance;
 use crate::control::Control;
 use crate::engine::{Evaluator, Stay, stays};
@@ -22,14 +22,14 @@ pub struct Unit {
     /// How quickly it comes back, on average.
     pub mu: f64,
     /// The chance that it is down, given that the system is.
-    pub blame: f64,
+    pub down_given_outage: f64,
 }
 
 pub struct Group {
     pub unit: usize,
     pub stays: Vec<Stay>,
     /// The steady state, given that the group is down, and that it is up.
-    pub given: [Wheel; 2],
+    pub given: [WeightedSampler; 2],
     /// For each direction of time and each state, the group's mean downtime until it is back in its
     /// usual state. It is long where a slow unit is down while a quick one comes and goes.
     pub backlogs: [Vec<f64>; 2],
@@ -70,12 +70,12 @@ fn backlogs(stays: &[Stay], direction: usize) -> Vec<f64> {
     backlogs
 }
 
-pub struct Plant {
+pub struct SimulationModel {
     pub structure: Structure,
     pub units: Vec<Unit>,
     pub groups: Vec<Group>,
     /// The units by failure rate, which is 0 for a group.
-    pub failures: Wheel,
+    pub failures: WeightedSampler,
     pub sound: Levels,
 }
 
@@ -84,7 +84,7 @@ struct Builder<'a> {
     units: Vec<Unit>,
     lambdas: Vec<f64>,
     groups: Vec<Group>,
-    blames: FxHashMap<String, f64>,
+    downs_given_outage: FxHashMap<String, f64>,
     shared: Option<&'a System>,
     shared_gates: FxHashMap<u32, u32>,
     control: &'a Control,
@@ -124,13 +124,13 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
     Ok(())
 }
 
-impl Plant {
-    pub fn new(evaluator: &Evaluator, control: &Control) -> Result<Plant> {
+impl SimulationModel {
+    pub fn new(evaluator: &Evaluator, control: &Control) -> Result<SimulationModel> {
         let system = &*evaluator.system;
-        let mut blames = FxHashMap::default();
+        let mut downs_given_outage = FxHashMap::default();
         importance::each(evaluator, control, &mut |place, weight| {
-            let own: &mut f64 = blames.entry(place.name()).or_default();
-            *own = own.max(weight.blame().map_or(0.0, Wide::to_f64));
+            let own: &mut f64 = downs_given_outage.entry(place.name()).or_default();
+            *own = own.max(weight.down_given_outage().map_or(0.0, Wide::to_f64));
             Ok(())
         })?;
         let mut builder = Builder {
@@ -138,15 +138,15 @@ impl Plant {
             units: Vec::new(),
             lambdas: Vec::new(),
             groups: Vec::new(),
-            blames,
+            downs_given_outage,
             shared: system.sharing.as_ref().map(|sharing| &*sharing.system),
             shared_gates: FxHashMap::default(),
             control,
         };
         builder.structure.top = builder.system(system, None)?;
-        Ok(Plant {
+        Ok(SimulationModel {
             sound: builder.structure.sound(&mut Scratch::default()),
-            failures: Wheel::new(builder.lambdas),
+            failures: WeightedSampler::new(builder.lambdas),
             structure: builder.structure,
             units: builder.units,
             groups: builder.groups,
@@ -157,8 +157,16 @@ impl Plant {
 impl Builder<'_> {
     fn unit(&mut self, name: &str, q: f64, lambda: f64, mu: f64) -> u32 {
         let gate = self.structure.add(Rule::Part, &[]);
-        let blame = self.blames.get(name).map_or(q, |blame| blame.max(q));
-        self.units.push(Unit { gate, q, mu, blame });
+        let down_given_outage = self
+            .downs_given_outage
+            .get(name)
+            .map_or(q, |down_given_outage| down_given_outage.max(q));
+        self.units.push(Unit {
+            gate,
+            q,
+            mu,
+            down_given_outage,
+        });
         self.lambdas.push(lambda);
         gate
     }
@@ -180,7 +188,7 @@ impl Builder<'_> {
 
     fn group(&mut self, stays: Vec<Stay>, name: &str) -> u32 {
         let given = [false, true].map(|is_up| {
-            Wheel::new(stays.iter().map(|stay| {
+            WeightedSampler::new(stays.iter().map(|stay| {
                 if stay.is_up == is_up {
                     stay.chance
                 } else {
@@ -304,7 +312,7 @@ impl Builder<'_> {
             Kind::Network(ref graph) => {
                 slots.rotate_left(graph.edges.len());
                 (
-                    Rule::Joins(Web::new(
+                    Rule::Joins(Adjacency::new(
                         graph.nodes.len(),
                         &graph.edges,
                         graph.terminals.clone(),
@@ -355,7 +363,7 @@ fn unrolled(strip: &Strip, slots: &[u32]) -> (Rule, Vec<u32>) {
         Terminals::All => (0..nodes.len()).collect(),
     };
     (
-        Rule::Joins(Web::new(nodes.len(), &ends, terminals)),
+        Rule::Joins(Adjacency::new(nodes.len(), &ends, terminals)),
         [nodes, edges].concat(),
     )
 }

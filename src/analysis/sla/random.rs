@@ -9,7 +9,7 @@ pub fn wait(rng: &mut Rng) -> f64 {
 }
 
 /// Picks among things in proportion to their weights.
-pub struct Wheel {
+pub struct WeightedSampler {
     sums: Vec<f64>,
     /// For each equal slice of the total, the first thing that may lie in it.
     guide: Vec<u32>,
@@ -17,8 +17,8 @@ pub struct Wheel {
     last: usize,
 }
 
-impl Wheel {
-    pub fn new(weights: impl IntoIterator<Item = f64>) -> Wheel {
+impl WeightedSampler {
+    pub fn new(weights: impl IntoIterator<Item = f64>) -> WeightedSampler {
         let mut total = 0.0;
         let sums = Vec::from_iter(weights.into_iter().map(|weight| {
             total += weight;
@@ -28,7 +28,7 @@ impl Wheel {
         let first = |slice: usize| {
             sums.partition_point(|&sum| sum <= total * slice as f64 / slices as f64) as u32
         };
-        Wheel {
+        WeightedSampler {
             guide: (0..slices).map(first).collect(),
             last: sums.partition_point(|&sum| sum < total),
             sums,

@@ -7,7 +7,7 @@
 //! On the way, windows that look likely to break it are copied and others dropped, with weights
 //! that keep the mean.
 
-use super::history::{Bench, History};
+use super::history::{History, SimulationContext};
 use super::outage::Outages;
 use super::random::{Rng, wait};
 use crate::control::Control;
@@ -54,14 +54,14 @@ pub struct Splitting<'a> {
 }
 
 impl Splitting<'_> {
-    pub fn batch(&self, bench: &mut Bench, control: &Control) -> Result<f64> {
+    pub fn batch(&self, context: &mut SimulationContext, control: &Control) -> Result<f64> {
         let Problem {
             window, allowance, ..
         } = self.problem;
         let rarity = self.problem.rarity(allowance, window).0 / self.clustering;
         let stages = (4.0 * rarity).clamp(1.0, 80.0).ceil();
         let draws = 2 * self.population;
-        let mut windows = Vec::from_iter((0..draws).filter_map(|_| self.start(bench)));
+        let mut windows = Vec::from_iter((0..draws).filter_map(|_| self.start(context)));
         // What the windows that have broken the allowance are worth, and their weights over exposure.
         let mut broken = 0.0;
         let mut score = 0.0;
@@ -73,23 +73,23 @@ impl Splitting<'_> {
                 if own.downtime > allowance {
                     broken += own.worth(allowance);
                     for side in &mut own.sides {
-                        side.finish(bench);
+                        side.finish(context);
                     }
                     score += own.weight / own.exposure();
                 } else if own.left() > allowance - own.downtime {
                     going.push(own);
                 }
             }
-            windows = self.resample(bench, going, broken);
+            windows = self.resample(context, going, broken);
             for own in &mut windows {
                 control.check()?;
-                own.advance(bench, window / stages, allowance / stages);
+                own.advance(context, window / stages, allowance / stages);
             }
         }
         Ok(score * window / draws as f64)
     }
 
-    fn start(&self, bench: &mut Bench) -> Option<Window> {
+    fn start(&self, context: &mut SimulationContext) -> Option<Window> {
         let Problem {
             window,
             allowance,
@@ -97,10 +97,10 @@ impl Splitting<'_> {
             frequency,
             ..
         } = self.problem;
-        let before = window * bench.rng.f64();
-        let (after, weight) = self.outages.draw(bench, window - before)?;
+        let before = window * context.rng.f64();
+        let (after, weight) = self.outages.draw(context, window - before)?;
         let before = after.reversed(before);
-        let weight = weight * after.emphasis;
+        let weight = weight * after.bias;
         let mut own = Window {
             sides: [after, before],
             downtime: 0.0,
@@ -109,8 +109,8 @@ impl Splitting<'_> {
         // With next to no allowance the shortest outages count most, so more of them are drawn.
         if allowance < 0.1 * (down / frequency).min(window) {
             for side in &mut own.sides {
-                let (pause, weight) = hurried_wait(&mut bench.rng);
-                own.downtime += side.run_once(bench, pause);
+                let (pause, weight) = hurried_wait(&mut context.rng);
+                own.downtime += side.run_once(context, pause);
                 own.weight *= weight;
             }
         }
@@ -118,14 +118,14 @@ impl Splitting<'_> {
     }
 
     /// A guess at a window's chance of breaking the allowance. A poor one costs only precision.
-    fn promise(&self, bench: &mut Bench, own: &Window) -> f64 {
+    fn promise(&self, context: &mut SimulationContext, own: &Window) -> f64 {
         let needed = (self.problem.allowance - own.downtime).max(0.0);
         let left = own.left();
         let (rarity, if_up) = self.problem.rarity(needed, left);
         let usual = (-rarity / self.clustering).exp().max(1e-250);
         let open = || own.sides.iter().filter(|side| side.left > 0.0);
         let mu = open()
-            .map(|side| self.outages.slowest_end(bench, side))
+            .map(|side| self.outages.slowest_end(context, side))
             .fold(f64::INFINITY, f64::min);
         let beyond_usual = (needed - self.problem.down * left).max(0.0);
         let lasting = if mu.is_finite() {
@@ -139,19 +139,24 @@ impl Splitting<'_> {
         } else {
             usual
         };
-        usual.max(lasting).max(self.outages.luck)
+        usual.max(lasting).max(self.outages.score_floor)
     }
 
     /// Gives each window copies in proportion to its weight and promise.
-    fn resample(&self, bench: &mut Bench, windows: Vec<Window>, broken: f64) -> Vec<Window> {
+    fn resample(
+        &self,
+        context: &mut SimulationContext,
+        windows: Vec<Window>,
+        broken: f64,
+    ) -> Vec<Window> {
         let values = Vec::from_iter(
             windows
                 .iter()
-                .map(|own| own.worth(self.problem.allowance) * self.promise(bench, own)),
+                .map(|own| own.worth(self.problem.allowance) * self.promise(context, own)),
         );
         let each = (broken + values.iter().sum::<f64>()) / self.population as f64;
         let mut kept = Vec::with_capacity(self.population);
-        let mut due = bench.rng.f64();
+        let mut due = context.rng.f64();
         for (mut own, value) in windows.into_iter().zip(values) {
             let expected = match value / each {
                 share if (0.5..2.0).contains(&share) || !share.is_finite() => 1.0,
@@ -161,8 +166,8 @@ impl Splitting<'_> {
             own.weight /= expected;
             let copies = due as usize;
             due -= copies as f64;
-            bench.scratch.work +=
-                100 + (copies.saturating_sub(1) * (300 + bench.plant.structure.size())) as u64;
+            context.scratch.work +=
+                100 + (copies.saturating_sub(1) * (300 + context.plant.structure.size())) as u64;
             kept.extend(std::iter::repeat_n(own, copies));
         }
         kept
@@ -178,19 +183,19 @@ impl Window {
         self.sides[0].exposure + self.sides[1].exposure
     }
 
-    /// Its weight, less the emphasis that its downtime would have on average if it broke the
+    /// Its weight, less the bias that its downtime would have on average if it broke the
     /// allowance in its present state.
     fn worth(&self, allowance: f64) -> f64 {
-        let emphasis = self.sides[0].emphasis.max(self.sides[1].emphasis).max(1.0);
+        let bias = self.sides[0].bias.max(self.sides[1].bias).max(1.0);
         let needed = (allowance - self.downtime).max(0.0);
-        match self.exposure() + needed * emphasis {
-            0.0 => self.weight / emphasis,
+        match self.exposure() + needed * bias {
+            0.0 => self.weight / bias,
             exposure => self.weight * (self.downtime + needed) / exposure,
         }
     }
 
     /// Goes on until so much time has passed, or so much of it down. A side that is down goes first.
-    fn advance(&mut self, bench: &mut Bench, mut time: f64, downtime: f64) {
+    fn advance(&mut self, context: &mut SimulationContext, mut time: f64, downtime: f64) {
         let mut downtime = if downtime > 0.0 { downtime } else { time };
         while time > 0.0 && downtime > 0.0 {
             let open = self.sides.iter_mut().filter(|side| side.left > 0.0);
@@ -198,7 +203,7 @@ impl Window {
                 return;
             };
             let was_up = side.is_up;
-            let passed = side.run(bench, if was_up { time } else { time.min(downtime) });
+            let passed = side.run(context, if was_up { time } else { time.min(downtime) });
             time -= passed;
             if !was_up {
                 downtime -= passed;

@@ -17,18 +17,18 @@ pub enum Rule {
         circular: bool,
     },
     /// The inputs are the nodes and then the edges.
-    Joins(Web),
+    Joins(Adjacency),
 }
 
-pub struct Web {
+pub struct Adjacency {
     /// For each node, the inputs that are its edges, each with the node at the other end.
     neighbours: Vec<Vec<(u32, u32)>>,
     is_terminal: Vec<bool>,
     terminals: Vec<usize>,
 }
 
-impl Web {
-    pub fn new(nodes: usize, edges: &[(usize, usize)], mut terminals: Vec<usize>) -> Web {
+impl Adjacency {
+    pub fn new(nodes: usize, edges: &[(usize, usize)], mut terminals: Vec<usize>) -> Adjacency {
         let mut neighbours = vec![Vec::new(); nodes];
         let mut is_terminal = vec![false; nodes];
         for (&(from, to), input) in edges.iter().zip(nodes as u32..) {
@@ -36,7 +36,7 @@ impl Web {
             neighbours[to].push((input, from as u32));
         }
         terminals.retain(|&node| !std::mem::replace(&mut is_terminal[node], true));
-        Web {
+        Adjacency {
             neighbours,
             is_terminal,
             terminals,
@@ -208,12 +208,12 @@ impl Rule {
                     });
                 has_run != of_failures
             }
-            Rule::Joins(ref web) => web.joins(wires, scratch),
+            Rule::Joins(ref adjacency) => adjacency.joins(wires, scratch),
         }
     }
 }
 
-impl Web {
+impl Adjacency {
     /// Searches by breadth, which keeps the paths in use short.
     fn joins(&self, wires: &mut [u8], scratch: &mut Scratch) -> bool {
         const UNSEEN: (u32, u32) = (u32::MAX, 0);

@@ -40,12 +40,12 @@ fn miss(
         .unwrap()
 }
 
-fn bench<'a>(simulation: &'a Simulation) -> Option<Bench<'a>> {
-    Some(Bench {
+fn context<'a>(simulation: &'a Simulation) -> Option<SimulationContext<'a>> {
+    Some(SimulationContext {
         plant: simulation.plant.as_ref()?,
         rng: random::Rng::with_seed(7),
         scratch: Default::default(),
-        emphases: Vec::new(),
+        biases: Vec::new(),
     })
 }
 
@@ -305,19 +305,19 @@ fn the_interval_covers_the_truth_as_often_as_it_claims() {
 #[test]
 fn histories_have_the_exact_availability_and_frequency_in_both_directions() {
     simulate(MIXED, |simulation| {
-        let mut bench = bench(simulation).unwrap();
+        let mut context = context(simulation).unwrap();
         let problem = simulation.problem(5.0, 0.0);
         for is_reversed in [false, true] {
             let mut downtime = 0.0;
             let mut outages = 0;
             for _ in 0..20_000 {
-                let start = History::steady(&mut bench, 5.0);
+                let start = History::steady(&mut context, 5.0);
                 let own = if is_reversed {
                     start.reversed(5.0)
                 } else {
                     start
                 }
-                .finish(&mut bench);
+                .finish(&mut context);
                 downtime += own.0;
                 outages += own.1;
             }
@@ -330,9 +330,9 @@ fn histories_have_the_exact_availability_and_frequency_in_both_directions() {
 #[test]
 fn splitting_agrees_with_plain_sampling() {
     simulate(MIXED, |simulation| {
-        let mut bench = bench(simulation).unwrap();
-        let misses =
-            (0..40_000).filter(|_| History::steady(&mut bench, 10.0).finish(&mut bench).0 > 6.0);
+        let mut context = context(simulation).unwrap();
+        let misses = (0..40_000)
+            .filter(|_| History::steady(&mut context, 10.0).finish(&mut context).0 > 6.0);
         let plain = Estimate::of_trials(misses.count() as f64, 40_000.0);
         let split = miss(simulation, [10.0, 6.0], QUICK, 1);
         assert!(
@@ -388,7 +388,7 @@ proptest! {
                 Err(error) if error.cause().contains("too extreme") => return,
                 set_up => set_up.unwrap(),
             };
-            let Some(Bench { plant, mut scratch, .. }) = bench(&simulation).filter(|own| own.plant.units.len() <= 12) else { return };
+            let Some(SimulationContext { plant, mut scratch, .. }) = context(&simulation).filter(|own| own.plant.units.len() <= 12) else { return };
 let mut levels = plant.sound.clone();
 let mut down = 0.0;
             // A Gray code goes through every state by one change at a time.

@@ -25,7 +25,7 @@ struct Visit<'a> {
 
 /// What lies ahead of a state.
 #[derive(Clone)]
-struct Prospect<N> {
+struct Adjoint<N> {
     up: N,
     down: N,
     /// Equal for states whose futures are the same function of the remaining parts. Their
@@ -94,7 +94,7 @@ impl<'a> Backward<'a> {
         &self,
         next: &[[u32; 2]],
         reached: &[N],
-        ahead: &[Prospect<N>],
+        ahead: &[Adjoint<N>],
     ) -> (N, Wide, N) {
         let mut birnbaum = N::zero();
         let mut size = Wide::ZERO;
@@ -154,12 +154,12 @@ impl Job for Backward<'_> {
         };
         let mut cancellation = Wide::ONE;
         let mut ahead = vec![
-            Prospect {
+            Adjoint {
                 up: N::one(),
                 down: N::zero(),
                 fingerprint: 1,
             },
-            Prospect {
+            Adjoint {
                 up: N::zero(),
                 down: N::one(),
                 fingerprint: 2,
@@ -247,9 +247,9 @@ fn forward<N: Ring>(step: &Step, chance: &Chance<N>, before: &[N]) -> Vec<N> {
 fn backward<N: Ring>(
     step: &Step,
     chance: &Chance<N>,
-    ahead: &[Prospect<N>],
+    ahead: &[Adjoint<N>],
     position: usize,
-) -> Vec<Prospect<N>> {
+) -> Vec<Adjoint<N>> {
     match step {
         Step::Branch { next, .. } => {
             let mix = |good: &N, bad: &N| chance.p.times(good).plus(&chance.q.times(bad));
@@ -269,7 +269,7 @@ fn backward<N: Ring>(
                         position,
                     )),
                 };
-                Prospect {
+                Adjoint {
                     up: mix(&good.up, &bad.up),
                     down: mix(&good.down, &bad.down),
                     fingerprint,
@@ -279,7 +279,7 @@ fn backward<N: Ring>(
         }
         Step::Linear { terms, inputs, .. } => {
             let mut before = vec![
-                Prospect {
+                Adjoint {
                     up: N::zero(),
                     down: N::zero(),
                     fingerprint: 0

@@ -24,7 +24,7 @@ pub struct Totals<N> {
 pub struct Pass<'a> {
     pub chain: &'a Chain,
     pub table: &'a Table,
-    pub stops: &'a [usize],
+    pub sizes: &'a [usize],
 }
 
 enum Piece<'a> {
@@ -38,17 +38,17 @@ enum Piece<'a> {
 
 impl<'a> Pass<'a> {
     pub fn cells(&self) -> usize {
-        self.stops.last().copied().unwrap_or(0)
+        self.sizes.last().copied().unwrap_or(0)
     }
 
     fn walk(&self, mut visit: impl FnMut(Piece<'a>) -> Result<()>) -> Result<()> {
-        let mut stops = self.stops.iter().copied().peekable();
+        let mut sizes = self.sizes.iter().copied().peekable();
         visit(Piece::Cells {
             stage: &self.chain.opening,
             slots: &[],
             count: 1,
         })?;
-        while stops.next_if_eq(&0).is_some() {
+        while sizes.next_if_eq(&0).is_some() {
             visit(Piece::Stop(&self.chain.opening))?;
         }
         for run in self.table.runs(self.cells()) {
@@ -59,7 +59,7 @@ impl<'a> Pass<'a> {
                 let until = if cell == 0 {
                     1
                 } else {
-                    stops.peek().map_or(end, |&stop| stop.min(end))
+                    sizes.peek().map_or(end, |&stop| stop.min(end))
                 };
                 visit(Piece::Cells {
                     stage,
@@ -67,7 +67,7 @@ impl<'a> Pass<'a> {
                     count: until - cell,
                 })?;
                 cell = until;
-                while stops.next_if_eq(&cell).is_some() {
+                while sizes.next_if_eq(&cell).is_some() {
                     visit(Piece::Stop(stage))?;
                 }
             }
@@ -104,7 +104,7 @@ impl<'a> Pass<'a> {
             total: self.chain.steps(self.cells()),
         };
         let mut vector = basis(START as usize + 1, START as usize);
-        let mut totals = Vec::with_capacity(self.stops.len());
+        let mut totals = Vec::with_capacity(self.sizes.len());
         self.walk(|piece| match piece {
             // Squaring would build huge integers in steps that cannot be cancelled.
             Piece::Cells {

@@ -16,16 +16,16 @@ impl Evaluator {
     /// The weights of up and down at each stop, for any values of the parts in any ring.
     pub fn weights<N: Ring>(
         &self,
-        stops: &[usize],
+        sizes: &[usize],
         chances: Chances<N>,
         control: &Control,
     ) -> Result<Vec<Option<(N, N)>>> {
         self.compile_chain(control)?;
-        let chain = self.chain(stops)?;
+        let chain = self.chain(sizes)?;
         let totals = Pass {
             chain: &chain,
             table: &self.system.table,
-            stops,
+            sizes,
         }
         .run(chances, control)?;
         Ok(totals
@@ -67,7 +67,7 @@ impl Evaluator {
 
     pub fn exact_outcomes(
         &self,
-        stops: &[usize],
+        sizes: &[usize],
         control: &Control,
     ) -> Result<Vec<Option<ExactOutcome>>> {
         if self.time().is_some() {
@@ -83,17 +83,17 @@ impl Evaluator {
                     .map(|group| group.exact())
                     .transpose()
             };
-            return stops.iter().map(one).collect();
+            return sizes.iter().map(one).collect();
         } else if self.system.is_dependent() {
-            self.dependent_exact(stops, control)?
+            self.dependent_exact(sizes, control)?
         } else {
-            let chain = self.chain(stops)?;
+            let chain = self.chain(sizes)?;
             let table = &self.system.table;
             self.exact_pass(
                 Pass {
                     chain: &chain,
                     table,
-                    stops,
+                    sizes,
                 },
                 control,
             )?
@@ -107,7 +107,7 @@ impl Evaluator {
         };
         Ok(chances
             .into_iter()
-            .zip(self.has_frequency(stops, control)?)
+            .zip(self.has_frequency(sizes, control)?)
             .map(outcome)
             .collect())
     }

@@ -41,14 +41,14 @@ fn check(case: &Case) {
     let control = Control::default();
     // Each precision may lose digits, but never more than it says.
     let table = &evaluator.system.table;
-    let stops = [evaluator.system.table.cells()];
-    let chain = evaluator.chain(&stops).unwrap();
+    let sizes = [evaluator.system.table.cells()];
+    let chain = evaluator.chain(&sizes).unwrap();
     for precision in [Precision::Float, Precision::Double, Precision::Bits(256)] {
         let job = Forward {
             pass: Pass {
                 chain: &chain,
                 table,
-                stops: &stops,
+                sizes: &sizes,
             },
             control: &control,
         };

@@ -12,15 +12,15 @@ use crate::model::Mode;
 use crate::number::Ring;
 use crate::testing::*;
 
-fn precisely(evaluator: &Evaluator, stops: &[usize]) -> Vec<Outcome> {
+fn precisely(evaluator: &Evaluator, sizes: &[usize]) -> Vec<Outcome> {
     let table = &evaluator.system.table;
-    let chain = evaluator.chain(stops).unwrap();
+    let chain = evaluator.chain(sizes).unwrap();
     let control = Control::default();
     let job = Forward {
         pass: Pass {
             chain: &chain,
             table,
-            stops,
+            sizes,
         },
         control: &control,
     };
@@ -64,12 +64,12 @@ proptest! {
         let evaluator = evaluator(&format!("system: {{kind: ladder, terminal: {}, cells: [{}]}}", if to_s { "S" } else { "T" }, rows.join(", ")));
 let kernel = Ladder::of(&evaluator.system, &evaluator.values).unwrap();
 let control = Control::default();
-        let stops = [1, evaluator.system.table.cells(), evaluator.system.table.cells() + 3];
-let outcomes = kernel.outcomes(&stops, &control).unwrap();
+        let sizes = [1, evaluator.system.table.cells(), evaluator.system.table.cells() + 3];
+let outcomes = kernel.outcomes(&sizes, &control).unwrap();
 let birnbaum = kernel.birnbaum(&control).unwrap();
         // Very rarely the states drift too far apart, and the kernel declines.
         prop_assume!(outcomes.is_some() && birnbaum.is_some());
-        for (found, truth) in outcomes.unwrap().iter().zip(precisely(&evaluator, &stops)) {
+        for (found, truth) in outcomes.unwrap().iter().zip(precisely(&evaluator, &sizes)) {
             assert_outcomes_close(found, &truth, found.error + truth.error);
         }
         assert_same_importance(&evaluator, &birnbaum.unwrap());

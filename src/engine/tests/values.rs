@@ -1,7 +1,7 @@
 //! Values that are patched after an edit, against those that are found afresh.
 
 use crate::control::Control;
-use crate::engine::values::{Room, Values};
+use crate::engine::values::{BufferPool, Values};
 use crate::model::{Part, Parts};
 use crate::number::{Exact, Wide};
 
@@ -39,10 +39,10 @@ fn values_that_start_from_dropped_ones_are_the_same_as_fresh_ones() {
         (first.clone(), None),
         (first, Some(Wide::ONE)),
     ];
-    let room = Room::default();
+    let room = BufferPool::default();
     let control = Control::default();
     for (parts, time) in versions {
-        let [reused, fresh] = [&room, &Room::default()]
+        let [reused, fresh] = [&room, &BufferPool::default()]
             .map(|room| Values::new(&parts, time, room, &control).unwrap());
         assert!((0..parts.count() as u32).all(|part| reused.float(part) == fresh.float(part)));
     }

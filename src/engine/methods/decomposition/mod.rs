@@ -24,4 +24,4 @@ pub use network::{Edge, Network};
 pub use refinement::{End, Goal};
 
 pub use proof::Influence;
-pub use search::Tree;
+pub use search::Decomposition;

@@ -1,7 +1,7 @@
 //! From the events' values to masses, and from the masses of a run's ends to proven bounds.
 
 use super::mass::{Mass, Precise};
-use super::reverse::{Given, Prospect};
+use super::reverse::{Adjoint, Given};
 use super::table::{DOWN, DROPPED, UP};
 use crate::engine::bounds::Bounds;
 use crate::model::Chance;
@@ -132,12 +132,12 @@ impl Influence {
 
     /// For each event, from a run that took so much work.
     pub fn all(ends: [Mass; 3], given: Given, work: usize) -> Vec<Influence> {
-        let whole = Prospect(ends.map(|mass| mass.weight));
+        let whole = Adjoint(ends.map(|mass| mass.weight));
         // The way back has as many operations again, three times over.
         let rounding = Rounding::after(4 * work);
-        let at_least = |Prospect(ends): Prospect, end: usize| [ends[end], ends[DROPPED]];
-        let down = |Prospect(ends): Prospect| rounding.between(ends[DOWN], ends[DROPPED]);
-        let influence = |given: Option<[Prospect; 2]>| {
+        let at_least = |Adjoint(ends): Adjoint, end: usize| [ends[end], ends[DROPPED]];
+        let down = |Adjoint(ends): Adjoint| rounding.between(ends[DOWN], ends[DROPPED]);
+        let influence = |given: Option<[Adjoint; 2]>| {
             let [good, bad] = given.unwrap_or([whole; 2]);
             let from_down = rounding.difference(at_least(bad, DOWN), at_least(good, DOWN));
             let from_up = rounding.difference(at_least(good, UP), at_least(bad, UP));

@@ -29,7 +29,7 @@ pub struct Goal {
     pub tolerance: f64,
     /// For all runs so far.
     pub time: Duration,
-    /// Likewise. With this, the descent is given up as soon as it seems that it will need more.
+    /// Likewise. With this, the refinement is given up as soon as it seems that it will need more.
     pub work: Option<usize>,
     pub bytes: usize,
 }
@@ -51,7 +51,7 @@ struct Finished {
     rarity: f64,
 }
 
-/// Why a descent has ended.
+/// Why a refinement has ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum End {
     Reached,
@@ -62,7 +62,7 @@ pub enum End {
 }
 
 /// It can be taken up again, after it was cancelled or with a further goal.
-pub struct Descent {
+pub struct Refinement {
     variant: u32,
     variants_tried: u32,
     last: Option<Finished>,
@@ -80,9 +80,9 @@ pub struct Descent {
 pub type Attempt<'a> =
     &'a mut dyn FnMut(&Plan, f64, &mut Meter) -> std::result::Result<Progress, Stop>;
 
-impl Descent {
-    pub fn new() -> Descent {
-        Descent {
+impl Refinement {
+    pub fn new() -> Refinement {
+        Refinement {
             variant: 0,
             variants_tried: 1,
             last: None,

@@ -12,15 +12,15 @@ use crate::number::Ring;
 
 /// What one unit of weight here adds to each of the network's three ends.
 #[derive(Clone, Copy)]
-pub struct Prospect(pub [Precise; 3]);
+pub struct Adjoint(pub [Precise; 3]);
 
-impl Prospect {
-    fn zero() -> Prospect {
-        Prospect([Precise::zero(); 3])
+impl Adjoint {
+    fn zero() -> Adjoint {
+        Adjoint([Precise::zero(); 3])
     }
 
     #[inline(always)]
-    fn add(&mut self, other: &Prospect, factor: Precise) {
+    fn add(&mut self, other: &Adjoint, factor: Precise) {
         for (own, other) in self.0.iter_mut().zip(other.0) {
             *own = *own + other * factor;
         }
@@ -29,25 +29,25 @@ impl Prospect {
 
 /// The prospects of all that is in one table.
 struct Prospects {
-    ends: Vec<[Prospect; 3]>,
-    states: Vec<Prospect>,
+    ends: Vec<[Adjoint; 3]>,
+    states: Vec<Adjoint>,
     /// What a state shares with all lighter ones of its case, and is not yet in `states`.
-    rests: Vec<Prospect>,
+    rests: Vec<Adjoint>,
 }
 
 impl Prospects {
     fn of<const W: usize>(table: &Table<W>) -> Prospects {
         Prospects {
-            ends: vec![[Prospect::zero(); 3]; table.cases.len()],
-            states: vec![Prospect::zero(); table.states.len()],
-            rests: vec![Prospect::zero(); table.states.len()],
+            ends: vec![[Adjoint::zero(); 3]; table.cases.len()],
+            states: vec![Adjoint::zero(); table.states.len()],
+            rests: vec![Adjoint::zero(); table.states.len()],
         }
     }
 
     fn add_to_rest<const W: usize>(
         &mut self,
         (case, kept): (&Case<W>, usize),
-        prospect: &Prospect,
+        prospect: &Adjoint,
         factor: Precise,
     ) {
         if let Some(rest) = self.rests[case.states.clone()].get_mut(kept) {
@@ -58,7 +58,7 @@ impl Prospects {
     fn completed<const W: usize>(mut self, table: &Table<W>) -> Prospects {
         let rests = std::mem::take(&mut self.rests);
         for case in &table.cases {
-            let mut shared = Prospect::zero();
+            let mut shared = Adjoint::zero();
             for state in case.states.clone() {
                 shared.add(&rests[state], Precise::one());
                 self.states[state].add(&shared, Precise::one());
@@ -69,7 +69,7 @@ impl Prospects {
 }
 
 /// For each event, the chances of the ends with it up and with it down, unless no step has it.
-pub type Given = Vec<Option<[Prospect; 2]>>;
+pub type Given = Vec<Option<[Adjoint; 2]>>;
 
 impl Run<'_> {
     /// The mass of each end, and their chances given each event.
@@ -120,7 +120,7 @@ impl Run<'_> {
                 Step::Require { table, event } => {
                     let [up, down] = self.events[event as usize].map(|mass| mass.weight);
                     let after = &after.ends[0];
-                    let mut own = [Prospect::zero(); 2];
+                    let mut own = [Adjoint::zero(); 2];
                     let before = prospects[table].insert(Prospects::of(&tables[table]));
                     for (end, mass) in tables[table].cases[0].ends.iter().enumerate() {
                         before.ends[0][end].add(&after[end], up);
@@ -142,9 +142,9 @@ impl Run<'_> {
         table: &Table<W>,
         event: u32,
         (result, after): (&Table<W>, &Prospects),
-    ) -> (Prospects, [Prospect; 2]) {
+    ) -> (Prospects, [Adjoint; 2]) {
         let mut before = Prospects::of(table);
-        let mut own = [Prospect::zero(); 2];
+        let mut own = [Adjoint::zero(); 2];
         let best = &table.cases[0];
         let alive = table.alive(&table.cases[0]).weight;
         for (number, twins) in self.twins(table, event).into_iter().enumerate() {

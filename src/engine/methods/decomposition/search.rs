@@ -8,7 +8,7 @@ use super::mass::Precise;
 use super::network::Network;
 use super::plans::Plans;
 use super::proof::{Events, Influence};
-use super::refinement::{Descent, End, Goal, Progress};
+use super::refinement::{End, Goal, Progress, Refinement};
 use super::table::DROPPED;
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
@@ -29,19 +29,19 @@ const EVENTS_KEPT: usize = 300_000;
 /// The best answer so far for these chances.
 struct Search<T> {
     chances: Vec<Chance<Precise>>,
-    descent: Descent,
+    refinement: Refinement,
     best: T,
 }
 
-pub struct Tree {
+pub struct Decomposition {
     plans: Plans,
     bounds: Mutex<Vec<Search<Bounds>>>,
     influences: Mutex<Vec<Search<Vec<Influence>>>>,
 }
 
-impl Tree {
-    pub fn new(network: Network) -> Tree {
-        Tree {
+impl Decomposition {
+    pub fn new(network: Network) -> Decomposition {
+        Decomposition {
             plans: Plans::new(network),
             bounds: Mutex::default(),
             influences: Mutex::default(),
@@ -69,9 +69,10 @@ impl Tree {
         }
         let events = Events::with_rates(chances);
         let mut searches = locked(&self.bounds);
-        let Search { descent, best, .. } =
-            resumed(&mut searches, BOUNDS_KEPT, chances, || Bounds::UNKNOWN);
-        let end = descent.pursue(
+        let Search {
+            refinement, best, ..
+        } = resumed(&mut searches, BOUNDS_KEPT, chances, || Bounds::UNKNOWN);
+        let end = refinement.pursue(
             &self.plans,
             goal,
             &mut |plan, depth, meter| {
@@ -97,9 +98,10 @@ impl Tree {
         let events = Events::supposing(chances);
         let mut searches = locked(&self.influences);
         let unknown = || vec![Influence::UNKNOWN; chances.len()];
-        let Search { descent, best, .. } =
-            resumed(&mut searches, INFLUENCES_KEPT, chances, unknown);
-        let end = descent.pursue(
+        let Search {
+            refinement, best, ..
+        } = resumed(&mut searches, INFLUENCES_KEPT, chances, unknown);
+        let end = refinement.pursue(
             &self.plans,
             goal,
             &mut |plan, depth, meter| {
@@ -130,7 +132,7 @@ fn resumed<'a, T>(
         Some(position) => searches.remove(position),
         None => Search {
             chances: chances.to_vec(),
-            descent: Descent::new(),
+            refinement: Refinement::new(),
             best: unknown(),
         },
     };

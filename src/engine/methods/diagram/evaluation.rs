@@ -35,7 +35,7 @@ pub struct Diagrams(pub Vec<Diagram>);
 
 /// What is known of a node, or of a module from its top node.
 #[derive(Clone)]
-struct Worth<N> {
+struct NodeValue<N> {
     chance: Chance<N>,
     /// The sizes of all that was subtracted on the way to the frequency, each weighted by its effect.
     slack: Wide,
@@ -44,10 +44,10 @@ struct Worth<N> {
     fingerprint: u64,
 }
 
-impl<N: Ring> Worth<N> {
+impl<N: Ring> NodeValue<N> {
     /// How much more likely it is to be up than a worse node, and the size of what that was taken from.
     #[inline(always)]
-    fn lead_over(&self, worse: &Worth<N>) -> (N, Wide) {
+    fn lead_over(&self, worse: &NodeValue<N>) -> (N, Wide) {
         let good = &self.chance;
         let bad = &worse.chance;
         match () {
@@ -61,9 +61,9 @@ impl<N: Ring> Worth<N> {
 }
 
 impl Diagram {
-    fn inputs<N: Ring>(&self, chances: Chances<N>, modules: &[Worth<N>]) -> Vec<Worth<N>> {
+    fn inputs<N: Ring>(&self, chances: Chances<N>, modules: &[NodeValue<N>]) -> Vec<NodeValue<N>> {
         let input = |input: &Input| match *input {
-            Input::Event(event) => Worth {
+            Input::Event(event) => NodeValue {
                 chance: chances(event),
                 slack: Wide::ZERO,
                 fingerprint: 0,
@@ -73,21 +73,25 @@ impl Diagram {
         self.inputs.iter().map(input).collect()
     }
 
-    fn worths<N: Ring>(&self, inputs: &[Worth<N>], control: &Control) -> Result<Vec<Worth<N>>> {
-        let end = |p: N, q: N, fingerprint| Worth {
+    fn node_values<N: Ring>(
+        &self,
+        inputs: &[NodeValue<N>],
+        control: &Control,
+    ) -> Result<Vec<NodeValue<N>>> {
+        let end = |p: N, q: N, fingerprint| NodeValue {
             chance: Chance { p, q, f: N::zero() },
             slack: Wide::ZERO,
             fingerprint,
         };
-        let mut worths = Vec::with_capacity(self.nodes.len());
-        worths.extend([end(N::zero(), N::one(), 1), end(N::one(), N::zero(), 2)]);
+        let mut node_values = Vec::with_capacity(self.nodes.len());
+        node_values.extend([end(N::zero(), N::one(), 1), end(N::one(), N::zero(), 2)]);
         for node in &self.nodes[2..] {
             control.check()?;
-            let Worth {
+            let NodeValue {
                 chance: own, slack, ..
             } = &inputs[node.level as usize];
-            let good = &worths[node.if_up as usize];
-            let bad = &worths[node.if_down as usize];
+            let good = &node_values[node.if_up as usize];
+            let bad = &node_values[node.if_down as usize];
             let mix = |good: &N, bad: &N| own.p.times(good).plus(&own.q.times(bad));
             let (lead, size) = if own.f.is_zero() {
                 (N::zero(), Wide::ZERO)
@@ -104,7 +108,7 @@ impl Diagram {
                     node.level,
                 )),
             };
-            let worth = Worth {
+            let value = NodeValue {
                 chance: Chance {
                     p: mix(&good.chance.p, &bad.chance.p),
                     q: mix(&good.chance.q, &bad.chance.q),
@@ -116,9 +120,9 @@ impl Diagram {
                     + *slack * lead.approximate().abs(),
                 fingerprint,
             };
-            worths.push(worth);
+            node_values.push(value);
         }
-        Ok(worths)
+        Ok(node_values)
     }
 
     /// Every weight is a whole number over the product of all the inputs' denominators. A path
@@ -156,11 +160,16 @@ impl Diagrams {
         self.0.iter().map(|diagram| diagram.inputs.len()).sum()
     }
 
-    fn modules<N: Ring>(&self, chances: Chances<N>, control: &Control) -> Result<Vec<Worth<N>>> {
+    fn modules<N: Ring>(
+        &self,
+        chances: Chances<N>,
+        control: &Control,
+    ) -> Result<Vec<NodeValue<N>>> {
         let mut modules = Vec::with_capacity(self.0.len());
         for diagram in &self.0 {
-            let mut worths = diagram.worths(&diagram.inputs(chances, &modules), control)?;
-            modules.push(worths.swap_remove(diagram.top as usize));
+            let mut node_values =
+                diagram.node_values(&diagram.inputs(chances, &modules), control)?;
+            modules.push(node_values.swap_remove(diagram.top as usize));
         }
         Ok(modules)
     }
@@ -189,18 +198,18 @@ impl Diagrams {
 }
 
 /// The system's outcome, and with `events` so many events' Birnbaum importances and their error.
-pub struct Weighing<'a> {
+pub struct DiagramJob<'a> {
     pub diagrams: &'a Diagrams,
     pub events: Option<usize>,
     pub control: &'a Control,
 }
 
-impl Job for Weighing<'_> {
+impl Job for DiagramJob<'_> {
     type Output = (Outcome, Vec<Wide>, f64);
 
     fn run<N: Ring>(&self, chances: Chances<N>, unit: Wide) -> Result<Self::Output> {
         let modules = self.diagrams.modules(chances, self.control)?;
-        let Worth { chance, slack, .. } = &modules[modules.len() - 1];
+        let NodeValue { chance, slack, .. } = &modules[modules.len() - 1];
         let whole = chance.p.plus(&chance.q).approximate();
         let flow = chance.f.approximate();
         let outcome = Outcome {
@@ -220,8 +229,8 @@ impl Job for Weighing<'_> {
         let mut cancellation = Wide::ZERO;
         for (index, diagram) in self.diagrams.0.iter().enumerate().rev() {
             let inputs = diagram.inputs(chances, &modules);
-            let worths = diagram.worths(&inputs, self.control)?;
-            let mut reached = vec![N::zero(); worths.len()];
+            let node_values = diagram.node_values(&inputs, self.control)?;
+            let mut reached = vec![N::zero(); node_values.len()];
             let mut leads = vec![(N::zero(), Wide::ZERO); inputs.len()];
             reached[diagram.top as usize] = N::one();
             for (position, node) in diagram.nodes.iter().enumerate().skip(2).rev() {
@@ -231,7 +240,7 @@ impl Job for Weighing<'_> {
                 reached[node.if_up as usize].increase(&weight.times(&own.p));
                 reached[node.if_down as usize].increase(&weight.times(&own.q));
                 let (lead, size) =
-                    worths[node.if_up as usize].lead_over(&worths[node.if_down as usize]);
+                    node_values[node.if_up as usize].lead_over(&node_values[node.if_down as usize]);
                 let sum = &mut leads[node.level as usize];
                 *sum = (
                     sum.0.plus(&weight.times(&lead)),

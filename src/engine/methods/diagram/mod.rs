@@ -6,6 +6,6 @@ mod formula;
 mod modules;
 
 pub use bdd::{DOWN, UP};
-pub use evaluation::{Diagram, Diagrams, Input, Weighing};
+pub use evaluation::{Diagram, DiagramJob, Diagrams, Input};
 pub use formula::{Formula, Gate, Source, leaves_of};
 pub use modules::{compile, stack_for};

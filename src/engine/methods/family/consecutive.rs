@@ -10,11 +10,11 @@ pub fn chain(
     k: usize,
     mode: Mode,
     circular: bool,
-    stops: &[usize],
+    sizes: &[usize],
     budget: usize,
 ) -> Result<Chain> {
     let (reached, missed) = verdicts(mode);
-    if stops.last().is_none_or(|&n| k > n) {
+    if sizes.last().is_none_or(|&n| k > n) {
         return Ok(Chain::constant(missed));
     }
     // A circle also remembers its leading run, to join it to the last. States come in groups of

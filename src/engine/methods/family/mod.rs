@@ -61,12 +61,12 @@ impl Topology {
 
 pub fn steps(kind: &Kind, compile: impl FnOnce(Topology) -> Result<Steps>) -> Result<Steps> {
     Ok(match kind.clone() {
-        Kind::OutOf { mode, .. } => Steps::BySize(Arc::new(move |k, stops, budget| {
-            out_of::chain(k, mode, stops, budget)
+        Kind::OutOf { mode, .. } => Steps::BySize(Arc::new(move |k, sizes, budget| {
+            out_of::chain(k, mode, sizes, budget)
         })),
         Kind::Consecutive { mode, circular, .. } => {
-            Steps::BySize(Arc::new(move |k, stops, budget| {
-                consecutive::chain(k, mode, circular, stops, budget)
+            Steps::BySize(Arc::new(move |k, sizes, budget| {
+                consecutive::chain(k, mode, circular, sizes, budget)
             }))
         }
         // Neither has steps: one is a Markov chain, and the other only a store of parts.

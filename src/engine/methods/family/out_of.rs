@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::model::Mode;
 
 /// For a single n, the equivalent system with the smaller k.
-pub fn smaller_side(k: usize, mode: Mode, stops: &[usize]) -> (usize, Mode) {
-    match *stops {
+pub fn smaller_side(k: usize, mode: Mode, sizes: &[usize]) -> (usize, Mode) {
+    match *sizes {
         [n] if k <= n && n - k + 1 < k => {
             (n - k + 1, if mode == Mode::G { Mode::F } else { Mode::G })
         }
@@ -17,19 +17,19 @@ pub fn smaller_side(k: usize, mode: Mode, stops: &[usize]) -> (usize, Mode) {
 }
 
 /// The cost of the general pass without squaring, in states visited.
-pub fn work(k: usize, stops: &[usize]) -> usize {
-    let n = stops.last().copied().unwrap_or(0);
+pub fn work(k: usize, sizes: &[usize]) -> usize {
+    let n = sizes.last().copied().unwrap_or(0);
     if k > n {
         n
     } else {
-        n * (smaller_side(k, Mode::G, stops).0 + START as usize)
+        n * (smaller_side(k, Mode::G, sizes).0 + START as usize)
     }
 }
 
-pub fn chain(k: usize, mode: Mode, stops: &[usize], budget: usize) -> Result<Chain> {
-    let (k, mode) = smaller_side(k, mode, stops);
+pub fn chain(k: usize, mode: Mode, sizes: &[usize], budget: usize) -> Result<Chain> {
+    let (k, mode) = smaller_side(k, mode, sizes);
     let (reached, missed) = verdicts(mode);
-    if stops.last().is_none_or(|&n| k > n) {
+    if sizes.last().is_none_or(|&n| k > n) {
         return Ok(Chain::constant(missed));
     }
     if k * BYTES_A_STATE > budget {

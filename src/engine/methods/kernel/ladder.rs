@@ -131,21 +131,21 @@ impl<'a> Ladder<'a> {
         ROUNDINGS_A_CELL * ROUNDING * (cells + 1) as f64
     }
 
-    pub fn outcomes(&self, stops: &[usize], control: &Control) -> Result<Option<Vec<Outcome>>> {
+    pub fn outcomes(&self, sizes: &[usize], control: &Control) -> Result<Option<Vec<Outcome>>> {
         if self.nodes_can_fail() {
-            self.sweep::<true>(stops, control)
+            self.sweep::<true>(sizes, control)
         } else {
-            self.sweep::<false>(stops, control)
+            self.sweep::<false>(sizes, control)
         }
     }
 
     fn sweep<const NODES: bool>(
         &self,
-        stops: &[usize],
+        sizes: &[usize],
         control: &Control,
     ) -> Result<Option<Vec<Outcome>>> {
-        let cells = stops.last().copied().unwrap_or(0);
-        let mut outcomes = Vec::with_capacity(stops.len());
+        let cells = sizes.last().copied().unwrap_or(0);
+        let mut outcomes = Vec::with_capacity(sizes.len());
         let mut state = Scaled {
             weights: [SOURCE[0], SOURCE[1], Rails::ZERO, Rails::ZERO, Rails::ZERO],
             scale: Wide::ONE,
@@ -172,10 +172,10 @@ impl<'a> Ladder<'a> {
                     return Ok(None);
                 };
                 state = rescaled;
-                while stops.get(outcomes.len()) == Some(&(index + 1)) {
+                while sizes.get(outcomes.len()) == Some(&(index + 1)) {
                     outcomes.push(self.close(state.weights, state.scale, cut_before, index + 1));
                 }
-                pause = stops
+                pause = sizes
                     .get(outcomes.len())
                     .map_or(0, |&stop| stop.min(index + 4096));
             }

@@ -26,7 +26,7 @@ pub fn outcomes(
     control: &Control,
 ) -> Result<Option<Vec<Outcome>>> {
     let steps = || pass.chain.stages.iter().flat_map(|stage| &stage.steps);
-    if pass.stops.first() == Some(&0)
+    if pass.sizes.first() == Some(&0)
         || steps().any(|step| step.states().max(step.work()) > MOST_STATES)
     {
         return Ok(None);
@@ -51,7 +51,7 @@ pub fn outcomes(
                 held = step.states();
                 std::mem::swap(&mut before, &mut after);
             }
-            while pass.stops.get(outcomes.len()) == Some(&(cell + 1)) {
+            while pass.sizes.get(outcomes.len()) == Some(&(cell + 1)) {
                 let Some(closing) = &stage.closing else {
                     return Ok(None);
                 };

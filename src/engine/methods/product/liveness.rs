@@ -13,7 +13,7 @@ pub const SHARED: u32 = 1 << 31;
 /// What one step of the plain chain has to do with shared events, each of which has a bit while
 /// it is remembered.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Cue {
+pub struct StepUses {
     /// The events that are drawn just before it.
     pub opens: Vec<u8>,
     pub needs: u64,
@@ -22,9 +22,9 @@ pub struct Cue {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Scene {
+pub struct CellUses {
     pub is_first: bool,
-    pub cues: Vec<Cue>,
+    pub steps: Vec<StepUses>,
 }
 
 /// Cells that are alike, as a stretch of one of the table's rows.
@@ -32,7 +32,7 @@ pub struct Scene {
 pub struct Stretch {
     pub row: u32,
     pub count: u32,
-    pub scene: u32,
+    pub uses: u32,
 }
 
 /// Where a shared event is drawn.
@@ -46,8 +46,8 @@ pub struct Opening {
 }
 
 #[derive(Default, PartialEq)]
-pub struct Script {
-    pub scenes: Vec<Scene>,
+pub struct Liveness {
+    pub cell_uses: Vec<CellUses>,
     pub stretches: Vec<Stretch>,
     pub openings: Vec<Opening>,
     /// The most events that are remembered at once.
@@ -93,14 +93,14 @@ impl Closures {
     }
 }
 
-impl Script {
+impl Liveness {
     /// `None` if more than 64 events would have to be remembered at once.
-    pub fn new(system: &System, chain: &Chain, control: &Control) -> Result<Option<Script>> {
+    pub fn new(system: &System, chain: &Chain, control: &Control) -> Result<Option<Liveness>> {
         let table = &system.table;
         let closures = Closures::of(system);
-        let mut script = Script {
+        let mut liveness = Liveness {
             stretches: stretches(system),
-            ..Script::default()
+            ..Liveness::default()
         };
         let slots_of = |index: usize| chain.stage(index, 0).steps.iter().map(|step| step.slot());
         let list_at = |row: u32, slot: Option<usize>| {
@@ -108,9 +108,9 @@ impl Script {
         };
         let mut last_of_list = vec![(0, 0); closures.events.len()];
         let mut last_use = vec![(0, 0); closures.needs.len()];
-        for (index, stretch) in script.stretches.iter().enumerate() {
+        for (index, stretch) in liveness.stretches.iter().enumerate() {
             // The last stretch of a system that has a size goes on for ever.
-            let at = if index + 1 == script.stretches.len() && system.n().is_some() {
+            let at = if index + 1 == liveness.stretches.len() && system.n().is_some() {
                 usize::MAX
             } else {
                 index
@@ -128,17 +128,17 @@ impl Script {
         let mut taken = 0u64;
         let mut cell = 0;
         let mut known = FxHashMap::default();
-        let mut scene = Scene {
+        let mut uses = CellUses {
             is_first: true,
-            cues: Vec::new(),
+            steps: Vec::new(),
         };
-        for (index, stretch) in script.stretches.iter_mut().enumerate() {
+        for (index, stretch) in liveness.stretches.iter_mut().enumerate() {
             control.check()?;
             let mut rank = 0;
-            scene.is_first = index == 0;
-            scene.cues.clear();
+            uses.is_first = index == 0;
+            uses.steps.clear();
             for (step, slot) in slots_of(index).enumerate() {
-                let mut cue = Cue::default();
+                let mut step_uses = StepUses::default();
                 for &event in &closures.events[list_at(stretch.row, slot)] {
                     let event = event as usize;
                     if bits[event].is_none() {
@@ -147,8 +147,8 @@ impl Script {
                         };
                         bits[event] = Some(bit);
                         taken |= 1 << bit;
-                        cue.opens.push(bit);
-                        script.openings.push(Opening {
+                        step_uses.opens.push(bit);
+                        liveness.openings.push(Opening {
                             need: closures.needs[event],
                             stretch: index as u32,
                             cell,
@@ -157,26 +157,26 @@ impl Script {
                         rank += 1;
                     }
                     let mask = 1 << bits[event].unwrap_or(0);
-                    cue.needs |= mask;
-                    cue.closes |= if last_use[event] == (index, step) {
+                    step_uses.needs |= mask;
+                    step_uses.closes |= if last_use[event] == (index, step) {
                         mask
                     } else {
                         0
                     };
                 }
-                script.most_open = script.most_open.max(taken.count_ones() as usize);
-                taken &= !cue.closes;
-                scene.cues.push(cue);
+                liveness.most_open = liveness.most_open.max(taken.count_ones() as usize);
+                taken &= !step_uses.closes;
+                uses.steps.push(step_uses);
             }
-            stretch.scene = known.get(&scene).copied().unwrap_or_else(|| {
-                script.scenes.push(scene.clone());
+            stretch.uses = known.get(&uses).copied().unwrap_or_else(|| {
+                liveness.cell_uses.push(uses.clone());
                 *known
-                    .entry(scene.clone())
-                    .or_insert(script.scenes.len() as u32 - 1)
+                    .entry(uses.clone())
+                    .or_insert(liveness.cell_uses.len() as u32 - 1)
             });
             cell += stretch.count as usize;
         }
-        Ok(Some(script))
+        Ok(Some(liveness))
     }
 }
 
@@ -189,7 +189,7 @@ fn stretches(system: &System) -> Vec<Stretch> {
             stretches.extend((count > 0).then_some(Stretch {
                 row: run.row as u32,
                 count: count as u32,
-                scene: 0,
+                uses: 0,
             }))
         };
         // Cell 1 of a strip has links that cell 0 has not.

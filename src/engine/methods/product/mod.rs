@@ -4,5 +4,5 @@
 mod liveness;
 mod states;
 
-pub use liveness::{Closures, SHARED, Script};
-pub use states::{Widened, too_entangled, widen};
+pub use liveness::{Closures, Liveness, SHARED};
+pub use states::{ProductChain, too_entangled, widen};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::liveness::{SHARED, Scene, Script};
+use super::liveness::{CellUses, Liveness, SHARED};
 use crate::control::Control;
 use crate::engine::budget::BYTES_A_STATE;
 use crate::engine::methods::chain::{Chain, START, Stage, Step};
@@ -19,10 +19,10 @@ const MOST_STATES: usize = 4_000_000;
 type State = (u32, u64);
 
 /// A system of independent events that has the same results.
-pub struct Widened {
-    pub script: Arc<Script>,
+pub struct ProductChain {
+    pub liveness: Arc<Liveness>,
     pub chain: Arc<Chain>,
-    /// For each of the script's stretches, which of the chain's stages it takes.
+    /// For each of the stretches, which of the chain's stages it takes.
     shapes: Arc<Vec<u32>>,
     /// The system's slots, and after them those of the events that each cell draws.
     pub table: Table,
@@ -37,18 +37,18 @@ pub fn too_entangled(open: Option<usize>) -> Error {
     ))
 }
 
-/// An `earlier` one of the same chain and script saves exploring the states again.
+/// An `earlier` one of the same chain and liveness saves exploring the states again.
 pub fn widen(
     system: &System,
     plain: &Chain,
-    script: Script,
-    earlier: Option<&Widened>,
+    liveness: Liveness,
+    earlier: Option<&ProductChain>,
     budget: usize,
     control: &Control,
-) -> Result<Widened> {
+) -> Result<ProductChain> {
     let width = system.table.width();
     let (chain, shapes) = match earlier
-        .filter(|earlier| earlier.width == width && earlier.script.plays_like(&script))
+        .filter(|earlier| earlier.width == width && earlier.liveness.has_uses_of(&liveness))
     {
         Some(earlier) => (earlier.chain.clone(), earlier.shapes.clone()),
         None => Explorer {
@@ -56,20 +56,20 @@ pub fn widen(
             width,
             budget,
             stored: 0,
-            most_open: script.most_open,
+            most_open: liveness.most_open,
             control,
         }
-        .explore(&script)?,
+        .explore(&liveness)?,
     };
-    let extra = script
+    let extra = liveness
         .openings
         .iter()
         .map(|opening| opening.rank + 1)
         .max()
         .unwrap_or(0);
-    let mut slots = Vec::with_capacity(script.stretches.len() * (width + extra));
-    let mut openings = script.openings.iter().peekable();
-    for (index, stretch) in script.stretches.iter().enumerate() {
+    let mut slots = Vec::with_capacity(liveness.stretches.len() * (width + extra));
+    let mut openings = liveness.openings.iter().peekable();
+    for (index, stretch) in liveness.stretches.iter().enumerate() {
         slots.extend_from_slice(system.table.slots_of(stretch.row as usize));
         while let Some(opening) = openings.next_if(|opening| opening.stretch as usize == index) {
             slots.push(match (opening.need, &system.sharing) {
@@ -82,37 +82,37 @@ pub fn widen(
         }
         slots.resize((index + 1) * (width + extra), Parts::IMPLIED);
     }
-    let rows = script
+    let rows = liveness
         .stretches
         .iter()
         .zip(shapes.iter())
         .map(|(stretch, &shape)| (stretch.count, shape));
-    Ok(Widened {
+    Ok(ProductChain {
         table: Table::of_slots(width + extra, slots, rows),
-        script: Arc::new(script),
+        liveness: Arc::new(liveness),
         chain,
         shapes,
         width,
     })
 }
 
-impl Script {
-    fn plays_like(&self, other: &Script) -> bool {
-        let scenes = |script: &Script| {
-            script
+impl Liveness {
+    fn has_uses_of(&self, other: &Liveness) -> bool {
+        let cell_uses = |liveness: &Liveness| {
+            liveness
                 .stretches
                 .iter()
-                .map(|stretch| stretch.scene)
+                .map(|stretch| stretch.uses)
                 .collect::<Vec<u32>>()
         };
-        self.scenes == other.scenes && scenes(self) == scenes(other)
+        self.cell_uses == other.cell_uses && cell_uses(self) == cell_uses(other)
     }
 }
 
-impl Widened {
+impl ProductChain {
     /// Each event that is drawn, and where.
     pub fn events(&self) -> impl Iterator<Item = (Need, Position)> {
-        let openings = self.script.openings.iter();
+        let openings = self.liveness.openings.iter();
         openings.map(|opening| {
             (
                 opening.need,
@@ -162,7 +162,7 @@ struct Explorer<'a> {
 }
 
 impl Explorer<'_> {
-    fn explore(mut self, script: &Script) -> Result<(Arc<Chain>, Arc<Vec<u32>>)> {
+    fn explore(mut self, liveness: &Liveness) -> Result<(Arc<Chain>, Arc<Vec<u32>>)> {
         self.control.begin("compiling shared parts");
         let mut chain = Chain {
             opening: self.plain.opening.clone(),
@@ -173,11 +173,11 @@ impl Explorer<'_> {
         let mut known = FxHashMap::default();
         let mut shapes = Vec::new();
         let mut boundary = 0;
-        for stretch in &script.stretches {
-            let key = (boundary, stretch.scene);
+        for stretch in &liveness.stretches {
+            let key = (boundary, stretch.uses);
             if let Entry::Vacant(unknown) = known.entry(key) {
                 let (stage, after) = self.stage(
-                    &script.scenes[stretch.scene as usize],
+                    &liveness.cell_uses[stretch.uses as usize],
                     &boundaries[boundary],
                 )?;
                 let after = *numbers
@@ -196,12 +196,12 @@ impl Explorer<'_> {
         Ok((Arc::new(chain), Arc::new(shapes)))
     }
 
-    fn stage(&mut self, scene: &Scene, before: &[State]) -> Result<(Stage, Vec<State>)> {
-        let may_repeat = !scene.is_first
-            && scene
-                .cues
+    fn stage(&mut self, uses: &CellUses, before: &[State]) -> Result<(Stage, Vec<State>)> {
+        let may_repeat = !uses.is_first
+            && uses
+                .steps
                 .iter()
-                .all(|cue| cue.opens.is_empty() && cue.closes == 0);
+                .all(|step_uses| step_uses.opens.is_empty() && step_uses.closes == 0);
         let (steps, after) = if may_repeat {
             // Any number of such cells share one matrix, over every state that they can reach.
             let mut all = Layer::of(before);
@@ -210,14 +210,14 @@ impl Explorer<'_> {
             while followed < all.states.len() {
                 let fresh = all.states[followed..].to_vec();
                 followed = all.states.len();
-                self.steps(scene, fresh, &mut all)?;
+                self.steps(uses, fresh, &mut all)?;
                 self.stored = stored;
             }
-            (self.steps(scene, all.states.clone(), &mut all)?, all.states)
+            (self.steps(uses, all.states.clone(), &mut all)?, all.states)
         } else {
             // In a fixed order, so that cells which end alike are seen to.
             let mut after = Layer::default();
-            let mut steps = self.steps(scene, before.to_vec(), &mut after)?;
+            let mut steps = self.steps(uses, before.to_vec(), &mut after)?;
             let mut sorted = after.states.clone();
             sorted.sort_unstable();
             if let (Some(Step::Branch { next, .. }), mut order) =
@@ -231,7 +231,7 @@ impl Explorer<'_> {
         };
         let closing = self
             .plain
-            .stage(usize::from(!scene.is_first), 0)
+            .stage(usize::from(!uses.is_first), 0)
             .closing
             .as_ref();
         let closing = closing.map(|closing| {
@@ -242,17 +242,17 @@ impl Explorer<'_> {
 
     fn steps(
         &mut self,
-        scene: &Scene,
+        uses: &CellUses,
         mut states: Vec<State>,
         end: &mut Layer,
     ) -> Result<Vec<Step>> {
-        let plain = &self.plain.stage(usize::from(!scene.is_first), 0).steps;
+        let plain = &self.plain.stage(usize::from(!uses.is_first), 0).steps;
         let mut steps = Vec::new();
         let mut slot = self.width;
         let mut layer = Layer::default();
-        for (index, (step, cue)) in plain.iter().zip(&scene.cues).enumerate() {
+        for (index, (step, step_uses)) in plain.iter().zip(&uses.steps).enumerate() {
             self.control.report(index, plain.len())?;
-            for &bit in &cue.opens {
+            for &bit in &step_uses.opens {
                 // No two of these can meet, so they need no looking up.
                 let count = states.len() as u32;
                 let next = (START..START + count).map(|state| [state, state + count]);
@@ -271,13 +271,13 @@ impl Explorer<'_> {
             };
             let follow = |&(state, down): &State| {
                 let [if_up, if_down] = step.targets(state);
-                let failed = after.number((if_down, down & !cue.closes));
-                let is_moot = down & cue.needs != 0 || if_up == if_down;
+                let failed = after.number((if_down, down & !step_uses.closes));
+                let is_moot = down & step_uses.needs != 0 || if_up == if_down;
                 [
                     if is_moot {
                         failed
                     } else {
-                        after.number((if_up, down & !cue.closes))
+                        after.number((if_up, down & !step_uses.closes))
                     },
                     failed,
                 ]

@@ -98,7 +98,7 @@ impl Finder<'_> {
                 Family::of_list(Vec::new(), Vec::new(), self.limits)?
             }
             Kind::Network(graph)
-                if self.limits.order < usize::MAX && !evaluator.has_open_blocks() =>
+                if self.limits.order < usize::MAX && !evaluator.has_entangled_blocks() =>
             {
                 let is_narrow = evaluator.is_narrow() && !evaluator.system.is_dependent();
                 let mut found: Option<Arc<Family>> = None;
@@ -176,7 +176,7 @@ impl Finder<'_> {
         .map_err(too_large)?;
         let compile = || diagram::compile(&formula.gates, formula.top, self.limits.budget, control);
         let diagrams = evaluator
-            .memory
+            .cache
             .diagrams(&formula.gates, compile)
             .map_err(too_large)?;
         let mut modules = Vec::<Arc<Family>>::new();

@@ -13,7 +13,7 @@ use crate::control::Control;
 use crate::engine::evaluator::Evaluator;
 use crate::engine::methods::order;
 use crate::engine::methods::product;
-use crate::engine::methods::product::Script;
+use crate::engine::methods::product::Liveness;
 use crate::engine::precision::{Job, Precision};
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::{Chance, Graph, Kind};
@@ -38,7 +38,7 @@ pub struct Prober<'a> {
 impl Evaluator {
     /// `None` if it is no network, or too wide, or has blocks that need shared parts.
     pub fn prober(&self, control: &Control) -> Result<Option<Prober<'_>>> {
-        let (Kind::Network(graph), false) = (&self.system.kind, self.has_open_blocks()) else {
+        let (Kind::Network(graph), false) = (&self.system.kind, self.has_entangled_blocks()) else {
             return Ok(None);
         };
         let islands = graph.islands(|_| true);
@@ -110,11 +110,17 @@ impl Prober<'_> {
             return Ok(None);
         };
         let (chain, table) = if system.is_dependent() {
-            let Some(script) = Script::new(system, &plain, control)? else {
+            let Some(liveness) = Liveness::new(system, &plain, control)? else {
                 return Ok(None);
             };
-            let widened =
-                product::widen(system, &plain, script, None, evaluator.budget / 4, control);
+            let widened = product::widen(
+                system,
+                &plain,
+                liveness,
+                None,
+                evaluator.budget / 4,
+                control,
+            );
             let Some(widened) = widened.unless_too_large()? else {
                 return Ok(None);
             };
