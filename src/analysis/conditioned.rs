@@ -4,13 +4,13 @@
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Error, Result, bail};
-use crate::model::{Address, Chance, Kind, Part, System};
+use crate::model::{Address, Chance, EventId, Given, Kind, Part, System};
 use crate::number::Wide;
 
 #[derive(Clone, Debug)]
 pub struct Conditioned {
-    pub leaves: Vec<usize>,
-    /// Bit `i` of an index says whether the component at leaf `i` is down.
+    pub events: Vec<EventId>,
+    /// Bit `i` of an index says whether the component at event `i` is down.
     corners: Vec<Outcome>,
     time: Option<Wide>,
     /// Whether the corners may lack a frequency only for want of these components' rates.
@@ -26,8 +26,8 @@ pub struct Isolated {
 
 impl Isolated {
     pub fn new(evaluator: &Evaluator, address: &Address, control: &Control) -> Result<Isolated> {
-        let (owner, first_leaf) = match (address, &evaluator.shared) {
-            (Address::Shared(_), Some(shared)) => (&**shared, evaluator.first_shared_leaf()),
+        let (owner, first) = match (address, &evaluator.shared) {
+            (Address::Shared(_), Some(shared)) => (&**shared, evaluator.system.events),
             _ => (evaluator, 0),
         };
         let system = &owner.system;
@@ -42,9 +42,9 @@ impl Isolated {
                 "this row fails together with others, so it cannot be varied alone; give it a param and sweep that"
             );
         }
-        let leaf = first_leaf + member.cell * system.table.width() + member.slot;
+        let event = system.event_at(member.position()).after(first);
         Ok(Isolated {
-            conditioned: Conditioned::new(evaluator, vec![leaf], control)?,
+            conditioned: Conditioned::new(evaluator, vec![event], control)?,
             chance: owner.chance(member.part()),
             label: system.label_of(&member),
         })
@@ -58,7 +58,7 @@ impl Conditioned {
 
     pub fn new(
         evaluator: &Evaluator,
-        leaves: Vec<usize>,
+        events: Vec<EventId>,
         control: &Control,
     ) -> Result<Conditioned> {
         match evaluator.system.kind {
@@ -77,9 +77,12 @@ impl Conditioned {
             None => Ok(outcome),
         };
         let corner = |down: usize| {
-            let given: Vec<(usize, bool)> = (0..)
-                .zip(&leaves)
-                .map(|(bit, &leaf)| (leaf, down >> bit & 1 == 0))
+            let given: Vec<Given> = (0..)
+                .zip(&events)
+                .map(|(bit, &event)| Given {
+                    event,
+                    is_up: down >> bit & 1 == 0,
+                })
                 .collect();
             full(evaluator.outcome_given(&given, control)?)
         };
@@ -87,8 +90,8 @@ impl Conditioned {
             full(evaluator.outcome(control)?)?;
         }
         Ok(Conditioned {
-            corners: (0..1 << leaves.len()).map(corner).collect::<Result<_>>()?,
-            leaves,
+            corners: (0..1 << events.len()).map(corner).collect::<Result<_>>()?,
+            events,
             time: evaluator.time(),
             awaits_rates: evaluator.system.is_dependent() && evaluator.unrated.is_some(),
         })

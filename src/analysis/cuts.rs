@@ -7,11 +7,11 @@ use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 use super::Study;
-use super::nested::{Nested, Role, like_label_of};
+use super::nested::{Nested, like_label_of};
 use super::ranking::times;
-use crate::engine::{Closures, Term, leaves_of};
+use crate::engine::{Closures, Term};
 use crate::error::{Result, bail};
-use crate::model::{Address, Component, Kind, Run, System};
+use crate::model::{Address, Component, EventId, Kind, Run, System};
 use crate::number::Wide;
 
 pub const USUAL_ORDER: usize = 3;
@@ -139,7 +139,7 @@ fn listed(
 ) -> Result<Cuts> {
     let evaluator = study.evaluator;
     let control = study.control;
-    let system = &*study.model.system;
+    let system = &*evaluator.system;
     let found = evaluator.cuts(order, control)?;
     let by_order = found
         .by_order()
@@ -159,16 +159,15 @@ fn listed(
             "over 2,000,000 cuts are too many to list; ask for the likeliest with --top, or lower --order"
         );
     }
-    let mut names = FxHashMap::<Vec<usize>, Arc<Named>>::default();
-    let mut sizes = FxHashMap::default();
+    let mut names = FxHashMap::<Vec<EventId>, Arc<Named>>::default();
     let takers = OnceCell::new();
     for cut in found.likeliest(most, control)? {
         control.check()?;
-        let error = 4.0 * f64::EPSILON * cut.leaves.len() as f64 + evaluator.error_of_values();
-        let named = |leaves: Vec<usize>| match names.get(&leaves) {
+        let error = 4.0 * f64::EPSILON * cut.events.len() as f64 + evaluator.error_of_values();
+        let named = |path: Vec<EventId>| match names.get(&path) {
             Some(known) => Some(known.clone()),
             None => {
-                let mut named = name(system, leaves[0], &leaves[1..], None, &mut sizes)?;
+                let mut named = Nested::at(system, &path, name)?;
                 if let (Some(Address::Shared(shared)), true) = (named.path.first(), with_marks) {
                     named.marks.extend(
                         takers
@@ -180,11 +179,11 @@ fn listed(
                     );
                 }
                 let named = Arc::new(named);
-                Some(names.entry(leaves).or_insert(named).clone())
+                Some(names.entry(path).or_insert(named).clone())
             }
         };
         cuts.likeliest.push(Cut {
-            parts: cut.leaves.into_iter().filter_map(named).collect(),
+            parts: cut.events.into_iter().filter_map(named).collect(),
             down: cut.down,
             frequency: cut.frequency,
             error,
@@ -231,77 +230,16 @@ fn units_of(group: &System) -> String {
     crate::text::listed(&rows, 4)
 }
 
-/// The part at a leaf, or if that is a block, the one at the `inner` leaves.
-fn name(
-    system: &System,
-    mut leaf: usize,
-    inner: &[usize],
-    outer: Option<&Nested>,
-    sizes: &mut FxHashMap<*const System, usize>,
-) -> Option<Named> {
-    let table = &system.table;
-    let within = |role| Nested::new(system, role, outer);
-    let named = |nested: Nested| {
-        let units: String = nested
-            .group()
-            .map_or(String::new(), |group| format!(" ({})", units_of(group)));
-        Some(Named {
-            name: nested.name(),
-            label: nested.label() + &units,
-            like: nested.like_label() + &units,
-            path: nested.path(),
-            marks: vec![nested.path()],
-            block: nested.block(),
-        })
-    };
-    let block_of = |member: &Component| table.parts.variant(member.part()).as_block();
-    if system.as_standby().is_some() {
-        return named(within(Role::Group));
+fn name(nested: &Nested) -> Named {
+    let units: String = nested
+        .group()
+        .map_or(String::new(), |group| format!(" ({})", units_of(group)));
+    Named {
+        name: nested.name(),
+        label: nested.label() + &units,
+        like: nested.like_label() + &units,
+        path: nested.path(),
+        marks: vec![nested.path()],
+        block: nested.block(),
     }
-    if leaf < table.cells() * table.width() {
-        let cell = leaf / table.width();
-        let slot = leaf % table.width();
-        let member = Component {
-            run: table.run_at(cell)?,
-            cell,
-            slot,
-        };
-        return match inner {
-            [] => named(within(Role::Member(member))),
-            [leaf, inner @ ..] => name(
-                block_of(&member)?,
-                *leaf,
-                inner,
-                Some(&within(Role::Member(member))),
-                sizes,
-            ),
-        };
-    }
-    leaf -= table.cells() * table.width();
-    if let Some(common) = table.lists.commons.get(leaf) {
-        return named(within(Role::Cause(common)));
-    }
-    leaf -= table.lists.commons.len();
-    let members = system
-        .used_blocks()
-        .any(|(_, block)| block.is_open)
-        .then(|| system.members());
-    for member in members.into_iter().flatten() {
-        let Some(block) = block_of(&member).filter(|block| block.is_open) else {
-            continue;
-        };
-        match leaf.checked_sub(leaves_of(block, sizes)) {
-            Some(later) => leaf = later,
-            None => {
-                return name(
-                    block,
-                    leaf,
-                    inner,
-                    Some(&within(Role::Member(member))),
-                    sizes,
-                );
-            }
-        }
-    }
-    name(&system.sharing.as_ref()?.system, leaf, inner, None, sizes)
 }

@@ -6,7 +6,7 @@ use super::nested::{Nested, Role};
 use crate::control::Control;
 use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity, decay_error};
 use crate::error::{Error, Result};
-use crate::model::{Chance, Component};
+use crate::model::{Chance, Component, EventId, Need, Position};
 use crate::number::{Interval, Wide};
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
@@ -230,20 +230,20 @@ struct Scale<'a> {
 }
 
 impl Scale<'_> {
-    /// The bounds of a leaf, given those of the block that it is in.
+    /// The bounds of an event, given those of the block that it is in.
     #[cold]
-    fn prove(&self, block: &Proven, leaf: usize, chance: Chance) -> Proven {
+    fn prove(&self, block: &Proven, event: EventId, chance: Chance) -> Proven {
         let sensitivity = self.sensitivity;
         let own = sensitivity
             .influences
-            .get(leaf)
+            .get(event.0)
             .copied()
             .unwrap_or_else(|| {
-                let improved = sensitivity.unavailability_without(leaf, chance.q, self.down);
+                let improved = sensitivity.unavailability_without(event, chance.q, self.down);
                 Influence {
-                    birnbaum: Interval::exactly(sensitivity.birnbaum[leaf]),
+                    birnbaum: Interval::exactly(sensitivity.birnbaum[event.0]),
                     improved: Interval::exactly(improved),
-                    worsened: Interval::exactly(sensitivity.unavailability_with(leaf, improved)),
+                    worsened: Interval::exactly(sensitivity.unavailability_with(event, improved)),
                 }
             });
         let through = |own: Interval| block.influence.birnbaum * own.widened(self.spread);
@@ -259,13 +259,13 @@ impl Scale<'_> {
     }
 
     #[inline(always)]
-    fn weigh(&self, leaf: usize, chance: Chance) -> Weight {
+    fn weigh(&self, event: EventId, chance: Chance) -> Weight {
         let block = self.block;
-        let mut birnbaum = self.sensitivity.birnbaum[leaf];
+        let mut birnbaum = self.sensitivity.birnbaum[event.0];
         let mut improved = self
             .sensitivity
-            .unavailability_without(leaf, chance.q, self.down);
-        let mut worsened = self.sensitivity.unavailability_with(leaf, improved);
+            .unavailability_without(event, chance.q, self.down);
+        let mut worsened = self.sensitivity.unavailability_with(event, improved);
         let mut error = self.error;
         if !self.is_outermost {
             [improved, worsened] =
@@ -330,20 +330,20 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
             is_outermost: outer.is_none(),
             error,
         };
-        let mut leaf = 0;
-        self.leaves(evaluator, outer, &scale, &mut leaf)?;
-        // A what-if can leave shared parts that nothing depends on, and those have no leaves.
+        let mut next = 0;
+        self.events(evaluator, outer, &scale, &mut next)?;
+        // A what-if can leave shared parts that nothing depends on, and those have no events.
         let shared = evaluator
             .shared
             .as_ref()
             .filter(|_| evaluator.system.is_dependent());
         shared.map_or(Ok(()), |shared| {
-            self.leaves(shared, None, &scale, &mut leaf)
+            self.events(shared, None, &scale, &mut next)
         })
     }
 
-    /// Goes through a system whose leaves start at `next`, and moves that past them.
-    fn leaves(
+    /// Goes through a system whose events start at `next`, and moves that past them.
+    fn events(
         &mut self,
         evaluator: &Evaluator,
         outer: Option<&Nested>,
@@ -353,8 +353,7 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
         let system = &*evaluator.system;
         let table = &evaluator.system.table;
         let first = *next;
-        let after_slots = first + table.cells() * table.width();
-        *next = after_slots + table.lists.commons.len();
+        *next = first + system.own_events();
         // Plain loops: at three million components, adapters that copy each one cost more than the pass.
         for run in table.runs(table.cells()) {
             for cell in run.first_cell..run.first_cell + run.count {
@@ -363,9 +362,9 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                     if !system.holds_component(&run, cell, slot) {
                         continue;
                     }
-                    let leaf = first + cell * run.slots.len() + slot;
+                    let event = system.event_at(Position { cell, slot }).after(first);
                     let chance = evaluator.chance(part);
-                    let proven = scale.proven.map(|block| scale.prove(block, leaf, chance));
+                    let proven = scale.proven.map(|block| scale.prove(block, event, chance));
                     let nested = Nested {
                         system,
                         role: Role::Member(Component { run, cell, slot }),
@@ -376,10 +375,10 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                         .block(part)
                         .filter(|inner| inner.system.as_standby().is_none());
                     if let Some(inner) = inner.filter(|inner| inner.system.is_open) {
-                        self.leaves(inner, Some(&nested), scale, next)?;
+                        self.events(inner, Some(&nested), scale, next)?;
                         continue;
                     }
-                    let weight = scale.weigh(leaf, chance);
+                    let weight = scale.weigh(event, chance);
                     match inner {
                         Some(inner) => {
                             self.whole(inner, Some(&nested), (&weight, proven.as_ref()))?
@@ -389,16 +388,17 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                 }
             }
         }
-        for (leaf, common) in (after_slots..).zip(&table.lists.commons) {
+        for (index, common) in (0..).zip(&table.lists.commons) {
+            let event: EventId = system.event_of(Need::Common(index)).after(first);
             let chance = evaluator.chance(common.part);
-            let proven = scale.proven.map(|block| scale.prove(block, leaf, chance));
+            let proven = scale.proven.map(|block| scale.prove(block, event, chance));
             let nested = Nested {
                 system,
                 role: Role::Cause(common),
                 outer,
                 proven: proven.as_ref(),
             };
-            (self.visit)(&nested, &scale.weigh(leaf, chance))?;
+            (self.visit)(&nested, &scale.weigh(event, chance))?;
         }
         Ok(())
     }

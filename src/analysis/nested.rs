@@ -3,7 +3,7 @@
 use compact_str::CompactString;
 
 use super::importance::{Limits, Proven, Weight};
-use crate::model::{Address, Arrangement, Common, Component, Kind, Part, System};
+use crate::model::{Address, Arrangement, Common, Component, Event, EventId, Kind, Part, System};
 
 #[derive(Clone, Copy)]
 pub struct Nested<'a> {
@@ -83,6 +83,33 @@ pub(super) fn like_label_of(system: &System, member: &Component) -> String {
 }
 
 impl<'a> Nested<'a> {
+    /// Hands `read` the event at the end of a path. A standby group that is the whole system is the
+    /// only event that it has.
+    pub(super) fn at<T>(
+        system: &System,
+        path: &[EventId],
+        read: impl FnOnce(&Nested) -> T,
+    ) -> Option<T> {
+        fn follow<T>(
+            trail: &[(&System, Event)],
+            outer: Option<&Nested>,
+            read: impl FnOnce(&Nested) -> T,
+        ) -> Option<T> {
+            let Some((&(system, event), rest)) = trail.split_first() else {
+                return outer.map(read);
+            };
+            let role: Role = match event {
+                Event::Member(member) => Role::Member(member),
+                Event::Cause(common) => Role::Cause(common),
+            };
+            follow(rest, Some(&Nested::new(system, role, outer)), read)
+        }
+        if system.as_standby().is_some() {
+            return Some(read(&Nested::new(system, Role::Group, None)));
+        }
+        follow(&system.trail_to(path)?, None, read)
+    }
+
     pub(super) fn new(system: &'a System, role: Role<'a>, outer: Option<&'a Nested<'a>>) -> Self {
         Nested {
             system,

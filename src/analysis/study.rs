@@ -7,7 +7,7 @@ use super::target::Target;
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::error::Result;
-use crate::model::{Chance, Component, Graph, Hold, Model, NewLinks, System};
+use crate::model::{Chance, Component, EventId, Graph, Hold, Model, NewLinks, System};
 use crate::number::{Exact, Wide};
 
 /// Below so many components, an evaluation is too quick to be worth avoiding.
@@ -86,7 +86,7 @@ impl<'a> Study<'a> {
     fn by_conditioning(&self, varied: &Evaluator) -> Result<Option<Outcome>> {
         let own = &self.evaluator.system.table;
         let new = &varied.system.table;
-        let is_large = own.cells() * own.width() >= LARGE
+        let is_large = self.evaluator.system.slot_events() >= LARGE
             && new.has_layout_of(own)
             && !varied.system.is_dependent()
             && Conditioned::suits(&varied.system)
@@ -103,17 +103,15 @@ impl<'a> Study<'a> {
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
         if known.0 != changes {
-            let leaves = changed_leaves(&varied.system, &changes);
-            let conditioned = (leaves.len() <= FEW)
-                .then(|| Conditioned::new(self.evaluator, leaves, self.control));
+            let events = changed_events(&varied.system, &changes);
+            let conditioned = (events.len() <= FEW)
+                .then(|| Conditioned::new(self.evaluator, events, self.control));
             *known = (changes, conditioned.transpose()?);
         }
-        let chance = |leaf: &usize| {
-            Some(varied.chance(new.run_at(leaf / new.width())?.slots[leaf % new.width()]))
-        };
+        let chance = |&event: &EventId| Some(varied.chance(varied.system.member_of(event)?.part()));
         let mixed = |conditioned: &Conditioned| {
             let chances: Vec<Chance> = conditioned
-                .leaves
+                .events
                 .iter()
                 .map(chance)
                 .collect::<Option<_>>()?;
@@ -147,13 +145,13 @@ impl<'a> Study<'a> {
 }
 
 /// The components whose pattern has changed, or one more than [`FEW`] of them.
-fn changed_leaves(system: &System, changes: &[bool]) -> Vec<usize> {
+fn changed_events(system: &System, changes: &[bool]) -> Vec<EventId> {
     let has_changed =
         |member: &Component| changes[system.table.parts.pattern_of(member.part()) as usize];
     system
         .members()
         .filter(has_changed)
-        .map(|member| member.cell * system.table.width() + member.slot)
+        .map(|member| system.event_at(member.position()))
         .take(FEW + 1)
         .collect()
 }

@@ -20,7 +20,7 @@ use super::sensitivity::{DOMINANT, Sensitivity};
 use super::values::Values;
 use crate::control::{Control, with_stack};
 use crate::error::Result;
-use crate::model::{Arrangement, Chance, Need, Parts, Position, System, Table};
+use crate::model::{Arrangement, Chance, EventId, Given, Parts, Position, System, Table};
 use crate::number::Wide;
 
 /// A list that must remember more events than this at once is better off with a diagram.
@@ -55,28 +55,10 @@ impl Source for Evaluator {
     }
 }
 
-/// Components held up, or if not then down, each by its leaf.
-type Given<'a> = &'a [(usize, bool)];
-
 impl Evaluator {
-    /// Whether some block cannot stand as one event.
-    pub(super) fn has_entangled_blocks(&self) -> bool {
-        let has_one = |system: &System| system.used_blocks().any(|(_, block)| block.is_open);
-        has_one(&self.system)
-            || self
-                .shared
-                .as_ref()
-                .is_some_and(|shared| has_one(&shared.system))
-    }
-
-    /// The leaf of the first shared part.
-    pub fn first_shared_leaf(&self) -> usize {
-        diagram::leaves_of(&self.system, &mut Default::default())
-    }
-
     /// The widened chain for these sizes, unless each needs a diagram.
     fn widened(&self, sizes: &[usize], control: &Control) -> Result<Option<Arc<ProductChain>>> {
-        if self.has_entangled_blocks() {
+        if self.system.has_entangled_blocks() {
             return Ok(None);
         }
         let chain = self.chain(sizes)?;
@@ -167,13 +149,11 @@ impl Evaluator {
         &'a self,
         formula: &'a Formula<Evaluator>,
         event: u32,
-        given: Given,
+        given: &[Given],
     ) -> (&'a Evaluator, u32) {
         let event = &formula.events[event as usize];
-        let held = given
-            .iter()
-            .find(|(leaf, _)| *leaf == event.leaf)
-            .map(|&(_, is_up)| Parts::held(is_up));
+        let held = given.iter().find(|own| own.event == event.id);
+        let held: Option<u32> = held.map(|own| Parts::held(own.is_up));
         (
             event.source.as_deref().unwrap_or(self),
             held.unwrap_or(event.part),
@@ -183,7 +163,7 @@ impl Evaluator {
     pub(super) fn dependent_outcomes(
         &self,
         sizes: &[usize],
-        given: Given,
+        given: &[Given],
         control: &Control,
     ) -> Result<Vec<Option<Outcome>>> {
         self.each_plan(sizes, control, |plan, sizes| match plan {
@@ -194,36 +174,23 @@ impl Evaluator {
         })
     }
 
-    /// The leaf of each event that a widened table draws, and its place there.
-    fn event_leaves<'a>(
-        &self,
-        widened: &'a ProductChain,
-    ) -> impl Iterator<Item = (usize, Position)> + use<'a> {
-        let slots = self.system.table.cells() * self.system.table.width();
-        let shared = self.first_shared_leaf();
-        widened.events().map(move |(need, at)| match need {
-            Need::Common(common) => (slots + common as usize, at),
-            Need::Shared(row) => (shared + row as usize, at),
-        })
-    }
-
     fn by_product_chain(
         &self,
         widened: &ProductChain,
         sizes: &[usize],
-        given: Given,
+        given: &[Given],
         control: &Control,
     ) -> Result<Vec<Option<Outcome>>> {
-        let own: &Table = &self.system.table;
         let mut table: Table = widened.table.clone();
-        for &(leaf, is_up) in given {
-            let slot = (leaf < own.cells() * own.width()).then(|| Position {
-                cell: leaf / own.width(),
-                slot: leaf % own.width(),
-            });
-            if let Some(Position { cell, slot }) =
-                slot.or_else(|| Some(self.event_leaves(widened).find(|(own, _)| *own == leaf)?.1))
-            {
+        for &Given { event, is_up } in given {
+            let drawn = || {
+                widened
+                    .events()
+                    .find(|&(need, _)| self.system.event_of(need) == event)
+            };
+            let place: Option<Position> =
+                self.system.position_of(event).or_else(|| Some(drawn()?.1));
+            if let Some(Position { cell, slot }) = place {
                 table = table.with_part(cell..cell + 1, slot..slot + 1, Parts::held(is_up));
             }
         }
@@ -260,7 +227,7 @@ impl Evaluator {
         &self,
         formula: &Formula<Evaluator>,
         diagrams: &Diagrams,
-        given: Given,
+        given: &[Given],
         with_importance: bool,
         control: &Control,
     ) -> Result<(Outcome, Vec<Wide>, f64)> {
@@ -306,15 +273,10 @@ impl Evaluator {
         })
     }
 
-    /// By leaf.
     pub(super) fn dependent_sensitivity(&self, control: &Control) -> Result<Sensitivity> {
-        let table = &self.system.table;
         let cells = self.system.table.cells();
-        let shared = self.shared.as_ref().map_or(0, |shared| {
-            diagram::leaves_of(&shared.system, &mut Default::default())
-        });
         let mut found = Sensitivity {
-            birnbaum: vec![Wide::ZERO; self.first_shared_leaf() + shared],
+            birnbaum: vec![Wide::ZERO; self.system.all_events()],
             ..Sensitivity::default()
         };
         match self.plan(cells, control)? {
@@ -323,24 +285,22 @@ impl Evaluator {
                 let wide = super::questions::importance::by_pass(&job, false, &|part| {
                     values_of(self.owner_of(part))
                 })?;
-                let slots = (0..cells * table.width()).map(|leaf| {
-                    (
-                        leaf,
-                        Position {
-                            cell: leaf / table.width(),
-                            slot: leaf % table.width(),
-                        },
-                    )
-                });
-                for (leaf, Position { cell, slot }) in slots
-                    .chain(self.event_leaves(&widened))
-                    .filter(|(_, at)| at.cell < cells)
+                let system: &System = &self.system;
+                let slots = (0..system.slot_events()).map(EventId);
+                let slots = slots.filter_map(|event| Some((event, system.position_of(event)?)));
+                let drawn = widened
+                    .events()
+                    .map(|(need, at)| (system.event_of(need), at));
+                for (event, Position { cell, slot }) in
+                    slots.chain(drawn).filter(|(_, at)| at.cell < cells)
                 {
                     let index = cell * widened.table.width() + slot;
-                    found.birnbaum[leaf] = wide.birnbaum[index];
-                    found
-                        .improved
-                        .extend(wide.improved.get(&index).map(|&down| (leaf, down)));
+                    found.birnbaum[event.0] = wide.birnbaum[index];
+                    found.improved.extend(
+                        wide.improved
+                            .get(&EventId(index))
+                            .map(|&down| (event, down)),
+                    );
                 }
                 found.error = wide.error;
             }
@@ -350,13 +310,19 @@ impl Evaluator {
                     self.weighed(&plan.0, &plan.1, &[], true, control)?;
                 for ((event, birnbaum), index) in plan.0.events.iter().zip(birnbaum).zip(0..) {
                     let (owner, part) = self.event_of(&plan.0, index, &[]);
-                    found.birnbaum[event.leaf] = birnbaum;
+                    found.birnbaum[event.id.0] = birnbaum;
                     if owner.chance(part).q * birnbaum > outcome.down * DOMINANT.into() {
-                        let perfect =
-                            self.dependent_outcomes(&[cells], &[(event.leaf, true)], control)?[0];
+                        let perfect = self.dependent_outcomes(
+                            &[cells],
+                            &[Given {
+                                event: event.id,
+                                is_up: true,
+                            }],
+                            control,
+                        )?[0];
                         found
                             .improved
-                            .insert(event.leaf, perfect.ok_or_else(|| no_ending(cells))?.down);
+                            .insert(event.id, perfect.ok_or_else(|| no_ending(cells))?.down);
                     }
                 }
                 found.error = error;

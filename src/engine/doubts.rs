@@ -41,7 +41,7 @@ impl Evaluator {
             let sensitivity = self.sensitivity_by_pass(control)?;
             let helps = |member: &Component| {
                 let is_negative =
-                    sensitivity.birnbaum[member.cell * table.width() + member.slot].is_negative();
+                    sensitivity.birnbaum[self.system.event_at(member.position()).0].is_negative();
                 is_negative && !self.chance(member.part()).is_certain()
             };
             verdict = self

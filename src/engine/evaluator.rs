@@ -19,7 +19,7 @@ use super::sensitivity::Sensitivity;
 use super::values::Values;
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
-use crate::model::{Chance, Kind, Parts, System};
+use crate::model::{Chance, Given, Kind, Parts, Position, System};
 use crate::number::{Ring, Wide, format};
 
 /// What evaluators of systems with the same parts can share.
@@ -77,19 +77,19 @@ impl Evaluator {
         Evaluator::new(Arc::new(system), self.compiled.clone())
     }
 
-    /// The outcome with each of these leaves held up, or if not then down.
-    pub fn outcome_given(&self, given: &[(usize, bool)], control: &Control) -> Result<Outcome> {
+    /// The outcome with some events held up or down.
+    pub fn outcome_given(&self, given: &[Given], control: &Control) -> Result<Outcome> {
         let cells = self.system.table.cells();
-        let width = self.system.table.width();
         if self.system.is_dependent() {
             let by_chain = || self.dependent_outcomes(&[cells], given, control);
             let outcomes = self.by_best_route(given, by_chain, control)?;
             return self.completed(outcomes, &[cells], control)?[0].ok_or_else(|| no_ending(cells));
         }
         let mut system = (*self.system).clone();
-        for &(leaf, is_up) in given {
-            let cell = leaf / width;
-            let slot = leaf % width;
+        for &Given { event, is_up } in given {
+            let Some(Position { cell, slot }) = system.position_of(event) else {
+                continue;
+            };
             system.table =
                 system
                     .table
@@ -320,7 +320,7 @@ impl Evaluator {
 
     /// If not, each number of cells is a job of its own.
     pub fn has_one_pass_for_all_sizes(&self) -> bool {
-        self.system.as_standby().is_none() && !self.has_entangled_blocks()
+        self.system.as_standby().is_none() && !self.system.has_entangled_blocks()
     }
 
     pub fn has_fractions(&self) -> bool {

@@ -29,7 +29,6 @@ pub use compiler::Compiler;
 pub use evaluator::Evaluator;
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use methods::decomposition::Influence;
-pub use methods::diagram::leaves_of;
 pub use methods::markov::{Stay, stays};
 pub use methods::product::Closures;
 pub use questions::cuts::Term;

@@ -14,7 +14,7 @@ use super::routes::Routes;
 use super::sensitivity::Sensitivity;
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Chance, Graph, Kind, Need, Parts};
+use crate::model::{Chance, EventId, Given, Graph, Kind, Need, Parts};
 use crate::number::{Interval, Ring};
 
 /// Importances are held to this, as the relative error of what they are made of.
@@ -71,16 +71,14 @@ impl Evaluator {
     }
 
     /// Unless the system is no network, or one that only its chain should answer for.
-    fn wired(
-        &self,
-        given: &[(usize, bool)],
-        control: &Control,
-    ) -> Result<Option<DecompositionInput<'_>>> {
+    fn wired(&self, given: &[Given], control: &Control) -> Result<Option<DecompositionInput<'_>>> {
         let (Steps::Network(routes), Kind::Network(graph)) = (&self.steps, &self.system.kind)
         else {
             return Ok(None);
         };
-        if self.has_entangled_blocks() || (!self.system.is_dependent() && routes.is_narrow(0)) {
+        if self.system.has_entangled_blocks()
+            || (!self.system.is_dependent() && routes.is_narrow(0))
+        {
             return Ok(None);
         }
         let table = &self.system.table;
@@ -93,11 +91,7 @@ impl Evaluator {
         if routes.is_narrow(shared) {
             return Ok(None);
         }
-        let first_shared = self.first_shared_leaf();
-        let leaf = |need: Need| match need {
-            Need::Common(common) => table.width() as u32 + common,
-            Need::Shared(row) => first_shared as u32 + row,
-        };
+        let leaf = |need: Need| self.system.event_of(need).0 as u32;
         let commons = table.lists.commons.iter().map(|common| common.part);
         let own = table.slots_of(0).iter().copied().chain(commons);
         let mut parts: Vec<(&Evaluator, u32)> = own.map(|part| (self, part)).collect();
@@ -116,8 +110,8 @@ impl Evaluator {
         if !tree.has_plan(control)? {
             return Ok(None);
         }
-        for &(leaf, is_up) in given {
-            parts[leaf] = (self, Parts::held(is_up));
+        for &Given { event, is_up } in given {
+            parts[event.0] = (self, Parts::held(is_up));
         }
         let chance = |(owner, part): (&Evaluator, u32)| {
             let chance = owner.values.precise(part, 0);
@@ -151,7 +145,7 @@ impl Evaluator {
     /// The outcome from the tree where that is the better route, and otherwise `by_chain`.
     pub(super) fn by_best_route(
         &self,
-        given: &[(usize, bool)],
+        given: &[Given],
         by_chain: impl Fn() -> Result<Vec<Option<Outcome>>>,
         control: &Control,
     ) -> Result<Vec<Option<Outcome>>> {
@@ -228,8 +222,14 @@ impl Evaluator {
             |of: fn(&Influence) -> Interval| influences.iter().map(move |own| of(own).middle());
         Ok(Sensitivity {
             birnbaum: middles(|own| own.birnbaum).collect(),
-            improved: middles(|own| own.improved).enumerate().collect(),
-            worsened: middles(|own| own.worsened).enumerate().collect(),
+            improved: (0..)
+                .map(EventId)
+                .zip(middles(|own| own.improved))
+                .collect(),
+            worsened: (0..)
+                .map(EventId)
+                .zip(middles(|own| own.worsened))
+                .collect(),
             error: 0.0,
             influences,
             outcome,

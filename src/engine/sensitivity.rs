@@ -5,21 +5,22 @@ use rustc_hash::FxHashMap;
 use super::measures::Outcome;
 use super::methods::decomposition::Influence;
 use super::rounding::agree;
+use crate::model::EventId;
 use crate::number::Wide;
 
 /// From this criticality up, `U − qB` cancels too much to give U with the part perfect.
 pub(super) const DOMINANT: f64 = 0.95;
 
-/// Entries are indexed by leaf, which for a slot is `cell × width + slot`.
+/// The vectors have an entry for each event of the system.
 #[derive(Debug, Default)]
 pub struct Sensitivity {
     pub birnbaum: Vec<Wide>,
     /// The system's U with the part perfect, for the dominant parts.
-    pub(super) improved: FxHashMap<usize, Wide>,
+    pub(super) improved: FxHashMap<EventId, Wide>,
     /// The system's U with the part down, for the parts whose failure helps.
-    pub(super) worsened: FxHashMap<usize, Wide>,
+    pub(super) worsened: FxHashMap<EventId, Wide>,
     pub error: f64,
-    /// Where the tree found these: the bounds for each leaf, and the outcome that it found too.
+    /// Where the tree found these: the bounds for each event, and the outcome that it found too.
     pub influences: Vec<Influence>,
     pub outcome: Option<Outcome>,
 }
@@ -29,26 +30,26 @@ impl Sensitivity {
         !self.influences.is_empty()
     }
 
-    /// The system's U if the part at `index`, now down with probability `q`, were perfect.
+    /// The system's U if the part, now down with probability `q`, were perfect.
     #[inline(always)]
-    pub fn unavailability_without(&self, index: usize, q: Wide, system_down: Wide) -> Wide {
-        match self.improved.get(&index) {
+    pub fn unavailability_without(&self, event: EventId, q: Wide, system_down: Wide) -> Wide {
+        match self.improved.get(&event) {
             Some(&known) => known,
-            None => system_down - q * self.birnbaum[index],
+            None => system_down - q * self.birnbaum[event.0],
         }
     }
 
-    /// The system's U if the part at `index` were down, given U if it were perfect.
+    /// The system's U if the part were down, given U if it were perfect.
     #[inline(always)]
-    pub fn unavailability_with(&self, index: usize, without: Wide) -> Wide {
-        match self.worsened.get(&index) {
+    pub fn unavailability_with(&self, event: EventId, without: Wide) -> Wide {
+        match self.worsened.get(&event) {
             Some(&known) => known,
-            None => without + self.birnbaum[index],
+            None => without + self.birnbaum[event.0],
         }
     }
 
     pub(super) fn agrees_with(&self, fine: &Sensitivity) -> bool {
-        let agree_all = |rough: &FxHashMap<usize, Wide>, fine: &FxHashMap<usize, Wide>| {
+        let agree_all = |rough: &FxHashMap<EventId, Wide>, fine: &FxHashMap<EventId, Wide>| {
             fine.iter()
                 .all(|(index, fine)| rough.get(index).is_some_and(|rough| agree(*rough, *fine)))
         };

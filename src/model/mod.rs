@@ -1,6 +1,7 @@
 //! Components and systems, valid by construction.
 
 mod address;
+mod events;
 mod graph;
 mod kind;
 mod matrix;
@@ -16,6 +17,7 @@ mod table;
 mod warnings;
 
 pub use address::{Address, Hold, Position};
+pub use events::{Event, EventId, Given};
 pub use graph::{Graph, islands};
 pub use kind::{Arrangement, Kind, Mode};
 pub use matrix::{Matrix, Product};

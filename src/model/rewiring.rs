@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Filling, Graph, Kind, Part, Parts, SlotRole, Strip, System, Table, Terminals};
-use crate::error::{Result, bail};
+use super::{Filling, Graph, Kind, Part, Parts, Position, Strip, System, Table};
+use crate::error::{Error, Result, bail};
 use crate::number::Exact;
 
 /// A strip of more edges and nodes than this is not written out.
@@ -80,66 +80,35 @@ impl System {
                     edges,
                 })
             }
-            Kind::Strip(_) if self.table.cells() * self.table.width() > MOST_SLOTS => {
-                bail!("a strip of over 200,000 edges and nodes has too many sites; sweep n instead")
-            }
-            Kind::Strip(strip) => Ok(self.written_out(strip)),
+            Kind::Strip(strip) => Ok(self.written_out(strip, self.table.cells())?.0),
             _ => bail!(
                 "only a network, a ladder or a strip has sites; for this system, ask for its cuts"
             ),
         }
     }
 
-    fn written_out(&self, strip: &Strip) -> Wiring {
-        let mut wiring = Wiring {
-            graph: Graph::default(),
-            edges: Vec::new(),
-            nodes: Vec::new(),
-        };
-        let mut first = Vec::new();
-        let mut previous = Vec::new();
-        for (run, cell) in self
-            .table
-            .runs(self.table.cells())
-            .flat_map(|run| run.cells().map(move |cell| (run, cell)))
-        {
-            let node = |(number, slot): (usize, usize)| match strip.slots[slot].exists_in(cell) {
-                true => wiring.node(&strip.part_name(cell, slot), self.filling(run.row, slot)),
-                false => previous[number],
-            };
-            let own: Vec<usize> = strip
-                .node_slots()
-                .into_iter()
-                .enumerate()
-                .map(node)
-                .collect();
-            for (index, slot) in strip
-                .slots
-                .iter()
-                .enumerate()
-                .filter(|(_, slot)| slot.exists_in(cell))
-            {
-                match slot.role {
-                    SlotRole::Edge(from, to) => {
-                        wiring.link((own[from], own[to]), self.filling(run.row, index))
-                    }
-                    SlotRole::Link(from, to) => {
-                        wiring.link((previous[from], own[to]), self.filling(run.row, index))
-                    }
-                    SlotRole::Node(_) | SlotRole::Hub(_) => {}
-                }
-            }
-            if cell == 0 {
-                first.clone_from(&own);
-            }
-            previous = own;
+    fn written_out(&self, strip: &Strip, cells: usize) -> Result<(Wiring, Vec<Position>)> {
+        if cells * self.table.width() > MOST_SLOTS {
+            return Err(Error::too_large(
+                "a strip of over 200,000 edges and nodes is too long to take as a network; lower n",
+            ));
         }
-        let terminals = match strip.terminals {
-            Terminals::Ends { source, target } => vec![first[source], previous[target]],
-            Terminals::All => (0..wiring.nodes.len()).collect(),
-        };
-        wiring.graph.set_terminals(terminals);
-        wiring
+        let (graph, places): (Graph, Vec<Position>) = strip.unrolled(cells);
+        let runs = self.table.runs(cells);
+        let rows: Vec<usize> = runs
+            .flat_map(|run| run.cells().map(move |_| run.row))
+            .collect();
+        let filling = |at: &Position| self.filling(rows[at.cell], at.slot);
+        let mut edges: Vec<Filling> = places.iter().map(filling).collect();
+        let nodes: Vec<Filling> = edges.split_off(graph.edges.len());
+        Ok((
+            Wiring {
+                graph,
+                edges,
+                nodes,
+            },
+            places,
+        ))
     }
 
     /// A network as it is, and a strip as one.

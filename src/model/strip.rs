@@ -2,6 +2,8 @@
 
 use compact_str::{CompactString, format_compact};
 
+use super::{Graph, Position};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotRole {
     Node(usize),
@@ -95,6 +97,42 @@ impl Strip {
         (0..self.slots.len())
             .filter(|&slot| self.slots[slot].is_node())
             .collect()
+    }
+
+    /// Writes so many cells out as a network, and gives the place in the strip of each of its slots.
+    pub fn unrolled(&self, cells: usize) -> (Graph, Vec<Position>) {
+        let node_slots: Vec<usize> = self.node_slots();
+        let mut graph: Graph = Graph::default();
+        let mut edges: Vec<Position> = Vec::new();
+        let mut nodes: Vec<Position> = Vec::new();
+        let mut previous: Vec<usize> = Vec::new();
+        for cell in 0..cells {
+            let mut own: Vec<usize> = Vec::new();
+            for (number, &slot) in node_slots.iter().enumerate() {
+                if self.slots[slot].exists_in(cell) {
+                    own.push(nodes.len());
+                    nodes.push(Position { cell, slot });
+                    graph.nodes.push(self.part_name(cell, slot).into());
+                } else {
+                    own.push(previous[number]);
+                }
+            }
+            for (slot, Slot { role, .. }) in self.slots.iter().enumerate() {
+                graph.edges.push(match *role {
+                    SlotRole::Edge(from, to) => (own[from], own[to]),
+                    SlotRole::Link(from, to) if cell > 0 => (previous[from], own[to]),
+                    _ => continue,
+                });
+                graph.row_ends.push(graph.edges.len());
+                edges.push(Position { cell, slot });
+            }
+            previous = own;
+        }
+        graph.set_terminals(match self.terminals {
+            Terminals::Ends { source, target } => vec![source, previous[target]],
+            Terminals::All => (0..nodes.len()).collect(),
+        });
+        (graph, [edges, nodes].concat())
     }
 
     pub fn part_name(&self, cell: usize, slot: usize) -> String {

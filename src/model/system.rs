@@ -26,6 +26,8 @@ pub struct System {
     names: Arc<Vec<CompactString>>,
     /// How many components there are, with those inside blocks.
     pub components: usize,
+    /// The length of its table of events, without the shared parts.
+    pub events: usize,
     /// How many levels of blocks lie below.
     pub depth: usize,
     /// For each part that is a block, and that some slot holds.
@@ -81,6 +83,7 @@ impl System {
             table,
             names: Arc::new(names),
             components: 0,
+            events: 0,
             depth: 0,
             copies: Arc::default(),
             is_open: false,
@@ -125,6 +128,7 @@ impl System {
         if self.depth > limits::NESTING {
             bail!("blocks are {}", limits::TOO_DEEP);
         }
+        self.events = self.count_events();
         Ok(self)
     }
 
@@ -171,10 +175,16 @@ impl System {
 
     /// The same arrangement of the same parts, with other figures or blocks.
     pub fn with_parts(&self, parts: Parts) -> Result<System> {
-        let sizes = |parts: &Parts| -> Vec<(u32, usize, usize, bool)> {
+        let sizes = |parts: &Parts| -> Vec<(u32, [usize; 3], bool)> {
             parts
                 .blocks()
-                .map(|(part, block)| (part, block.components, block.depth, block.is_open))
+                .map(|(part, block)| {
+                    (
+                        part,
+                        [block.components, block.events, block.depth],
+                        block.is_open,
+                    )
+                })
                 .collect()
         };
         let mut system = self.clone();

@@ -83,7 +83,7 @@ let evaluator = evaluator(&case.yaml);
 let control = Control::default();
         let members: Vec<_> = evaluator.system.members().collect();
         let member = pick.get(&members);
-        let conditioned = Conditioned::new(&evaluator, vec![member.cell * evaluator.system.table.width() + member.slot], &control).unwrap();
+        let conditioned = Conditioned::new(&evaluator, vec![crate::model::EventId(member.cell * evaluator.system.table.width() + member.slot)], &control).unwrap();
         if let Some(found) = conditioned.with_part(&evaluator.system.table.parts.get(member.part())) {
             assert_outcomes_close(&found, &evaluator.outcome(&control).unwrap(), 1e-11);
         }

@@ -10,7 +10,7 @@ use crate::engine::precision::Job;
 use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::error::Result;
-use crate::model::{Chance, Parts, Table};
+use crate::model::{Chance, EventId, Parts, Table};
 use crate::number::{Ring, Wide};
 
 /// Up to this many forward states are simply all kept.
@@ -192,12 +192,13 @@ impl Job for Backward<'_> {
                         let worsened = reached.iter().zip(next).fold(N::zero(), lost).approximate();
                         result
                             .worsened
-                            .insert(index as usize, worsened * own / whole);
+                            .insert(EventId(index as usize), worsened * own / whole);
                     }
                     if chance.q.approximate() / own * value > dominant {
-                        result
-                            .improved
-                            .insert(index as usize, improved.approximate() * own / whole);
+                        result.improved.insert(
+                            EventId(index as usize),
+                            improved.approximate() * own / whole,
+                        );
                     }
                     if let Some(lost) = size
                         .ratio(birnbaum.approximate().abs())

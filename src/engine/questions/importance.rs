@@ -13,7 +13,7 @@ use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::engine::values::Lookup;
 use crate::error::Result;
-use crate::model::Kind;
+use crate::model::{EventId, Given, Kind};
 use crate::number::Wide;
 
 /// How many dominant parts are worth an evaluation each, before a backward pass is cheaper.
@@ -27,7 +27,7 @@ impl Evaluator {
         if self.values.has_vanished {
             return Err(vanished());
         }
-        if self.system.table.cells() * self.system.table.width() * size_of::<Wide>() > self.budget {
+        if self.system.slot_events() * size_of::<Wide>() > self.budget {
             return Err(over_budget("the importance table", self.budget));
         }
         let mut sensitivity = match &self.system {
@@ -100,8 +100,9 @@ impl Evaluator {
             return Ok(None);
         }
         for index in dominant {
-            let perfect = self.outcome_given(&[(index, true)], control)?;
-            sensitivity.improved.insert(index, perfect.down);
+            let event: EventId = EventId(index);
+            let perfect = self.outcome_given(&[Given { event, is_up: true }], control)?;
+            sensitivity.improved.insert(event, perfect.down);
         }
         Ok(Some(sensitivity))
     }

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use crate::engine::methods::chain::Chain;
 use crate::error::{Error, Result};
-use crate::model::{Kind, Mode, Need, Parts, System};
+use crate::model::{EventId, Kind, Mode, Need, Parts, System};
 
 /// The states of chains and counts that a formula may ask a diagram to go through.
 const MOST_WORK: usize = 20_000_000;
@@ -65,8 +63,7 @@ pub struct Event<S> {
     /// Whose part it is; `None` is the system itself.
     pub source: Option<Arc<S>>,
     pub part: u32,
-    /// Its place in the order of [`leaves_of`].
-    pub leaf: usize,
+    pub id: EventId,
 }
 
 /// A gate comes after its inputs.
@@ -76,31 +73,11 @@ pub struct Formula<S> {
     pub events: Vec<Event<S>>,
 }
 
-/// How many leaves a system has: each slot of each cell, then each common cause, and then the
-/// leaves of each copy of a block that needs shared parts. Those of the shared parts come last.
-pub fn leaves_of(system: &System, known: &mut FxHashMap<*const System, usize>) -> usize {
-    if let Some(&leaves) = known.get(&std::ptr::from_ref(system)) {
-        return leaves;
-    }
-    let table = &system.table;
-    let has_open = system.used_blocks().any(|(_, block)| block.is_open);
-    let members = has_open.then(|| system.members()).into_iter().flatten();
-    let blocks = members.filter_map(|member| table.parts.variant(member.part()).as_block());
-    let inside: usize = blocks
-        .filter(|block| block.is_open)
-        .map(|block| leaves_of(block, known))
-        .sum();
-    *known
-        .entry(std::ptr::from_ref(system))
-        .or_insert(table.cells() * table.width() + table.lists.commons.len() + inside)
-}
-
 struct Writer<'a, S> {
     formula: Formula<S>,
     shared: Option<&'a Arc<S>>,
     /// For each shared part: its leaf, the first leaf of its block, and its gate once written.
     shared_parts: Vec<(usize, usize, Option<u32>)>,
-    sizes: FxHashMap<*const System, usize>,
     work: usize,
 }
 
@@ -120,10 +97,9 @@ impl<S: Source> Formula<S> {
             formula,
             shared,
             shared_parts: Vec::new(),
-            sizes: FxHashMap::default(),
             work: 0,
         };
-        let first = leaves_of(root.system(), &mut writer.sizes);
+        let first = root.system().events;
         if let Some(table) = shared.map(|shared| &shared.system().table) {
             let mut inner = first + table.row_count();
             for row in 0..table.row_count() {
@@ -131,7 +107,7 @@ impl<S: Source> Formula<S> {
                 let block = table.parts.variant(table.slots_of(row)[0]).as_block();
                 inner += block
                     .filter(|block| block.is_open)
-                    .map_or(0, |block| leaves_of(block, &mut writer.sizes));
+                    .map_or(0, |block| block.events);
             }
         }
         writer.formula.top = writer.system(root, None, cells, 0)?;
@@ -180,14 +156,14 @@ impl<S: Source> Writer<'_, S> {
             _ if part <= Parts::ALIAS => Ok(TRUE),
             Some(block) => {
                 let first = *inner;
-                *inner += leaves_of(block.system(), &mut self.sizes);
+                *inner += block.system().events;
                 self.system(block, Some(block), block.system().table.cells(), first)
             }
             None => {
                 self.formula.events.push(Event {
                     source: handle.cloned(),
                     part,
-                    leaf,
+                    id: EventId(leaf),
                 });
                 Ok(self.add(Gate::Event(self.formula.events.len() as u32 - 1)))
             }

@@ -7,5 +7,5 @@ mod modules;
 
 pub use bdd::{DOWN, UP};
 pub use evaluation::{Diagram, DiagramJob, Diagrams, Input};
-pub use formula::{Formula, Gate, Source, leaves_of};
+pub use formula::{Formula, Gate, Source};
 pub use modules::{compile, stack_for};

@@ -9,6 +9,7 @@ use crate::control::Control;
 use crate::engine::budget::over_budget;
 use crate::engine::methods::diagram::{DOWN, Diagram, UP};
 use crate::error::Result;
+use crate::model::EventId;
 use crate::number::Wide;
 
 /// The family with no cut, and the one whose only cut is empty.
@@ -31,24 +32,24 @@ pub enum Factor {
     },
     /// `rate` is its failure frequency over its chance of being down.
     Part {
-        leaf: usize,
+        event: EventId,
         down: Wide,
         rate: Option<Wide>,
     },
-    /// Any cut of a module, or with a leaf, of a block.
+    /// Any cut of a module, or with an event, of a block.
     Inner {
-        leaf: Option<usize>,
+        event: Option<EventId>,
         family: Arc<Family>,
     },
 }
 
 impl Factor {
-    pub fn inner(leaf: Option<usize>, family: Arc<Family>) -> Factor {
+    pub fn inner(event: Option<EventId>, family: Arc<Family>) -> Factor {
         let lowest = family.tally().terms().next().map(|(order, _)| order);
         match lowest {
             None => Factor::Certain { is_up: true },
             Some(0) => Factor::Certain { is_up: false },
-            Some(_) => Factor::Inner { leaf, family },
+            Some(_) => Factor::Inner { event, family },
         }
     }
 

@@ -8,12 +8,13 @@ use std::rc::Rc;
 use super::family::{Factor, Family};
 use crate::control::Control;
 use crate::error::Result;
+use crate::model::EventId;
 use crate::number::Wide;
 
 #[derive(Clone, Debug)]
 pub struct Cut {
-    /// For each part in model order: its leaf in the system, then that in the block there, and so on.
-    pub leaves: Vec<Vec<usize>>,
+    /// For each part in model order: its event in the system, then that in the block there, and so on.
+    pub events: Vec<Vec<EventId>>,
     /// The chance that all are down, and how often that comes about.
     pub down: Wide,
     pub frequency: Option<Wide>,
@@ -36,14 +37,14 @@ struct Task<'a> {
     family: &'a Family,
     node: u32,
     order: usize,
-    /// The leaves of the blocks around it, innermost first.
-    within: List<usize>,
+    /// The events of the blocks around it, innermost first.
+    within: List<EventId>,
     /// The best chance that it and the tasks after it can give.
     best: Wide,
 }
 
 struct Chosen {
-    leaves: List<usize>,
+    events: List<EventId>,
     rate: Option<Wide>,
 }
 
@@ -65,7 +66,7 @@ impl<'a> Partial<'a> {
         family: &'a Family,
         node: u32,
         order: usize,
-        within: List<usize>,
+        within: List<EventId>,
     ) -> Option<Self> {
         let best = family.tallies[node as usize].best(order)? * self.best_ahead();
         if order > 0 {
@@ -93,12 +94,12 @@ impl<'a> Partial<'a> {
         let mut turnings = Vec::new();
         match &task.family.factors[node.factor as usize] {
             Factor::Certain { .. } => {}
-            &Factor::Part { leaf, down, rate } => {
+            &Factor::Part { event, down, rate } => {
                 turnings.extend(below(node.with, task.order - 1).map(|rest| Partial {
                     chosen: pushed(
                         &rest.chosen,
                         Chosen {
-                            leaves: pushed(&task.within, leaf),
+                            events: pushed(&task.within, event),
                             rate,
                         },
                     ),
@@ -106,9 +107,9 @@ impl<'a> Partial<'a> {
                     ..rest
                 }))
             }
-            Factor::Inner { leaf, family } => {
+            Factor::Inner { event, family } => {
                 let within =
-                    leaf.map_or_else(|| task.within.clone(), |leaf| pushed(&task.within, leaf));
+                    event.map_or_else(|| task.within.clone(), |event| pushed(&task.within, event));
                 let orders = family
                     .tally()
                     .terms()
@@ -130,17 +131,17 @@ impl<'a> Partial<'a> {
 
     fn into_cut(self) -> Cut {
         let path = |chosen: &Chosen| {
-            Vec::from_iter(items(&chosen.leaves).copied())
+            Vec::from_iter(items(&chosen.events).copied())
                 .into_iter()
                 .rev()
                 .collect()
         };
-        let mut leaves: Vec<Vec<usize>> = items(&self.chosen).map(path).collect();
-        leaves.sort_unstable();
+        let mut events: Vec<Vec<EventId>> = items(&self.chosen).map(path).collect();
+        events.sort_unstable();
         let rates =
             items(&self.chosen).try_fold(Wide::ZERO, |sum, chosen| Some(sum + chosen.rate?));
         Cut {
-            leaves,
+            events,
             down: self.down,
             frequency: rates.map(|rates| rates * self.down),
         }
@@ -221,7 +222,7 @@ pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>>
         cuts.push(partial.into_cut());
     }
     cuts.sort_by(|one, other| {
-        let by_parts = || (one.leaves.len(), &one.leaves).cmp(&(other.leaves.len(), &other.leaves));
+        let by_parts = || (one.events.len(), &one.events).cmp(&(other.events.len(), &other.events));
         other
             .down
             .coarse()

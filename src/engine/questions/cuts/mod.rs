@@ -18,7 +18,7 @@ use crate::engine::methods::diagram;
 use crate::engine::methods::diagram::{Formula, Input};
 use crate::engine::methods::product::Closures;
 use crate::error::{Error, Result, UnlessTooLarge, bail};
-use crate::model::{Graph, Kind, Mode, Need, Part, Parts};
+use crate::model::{EventId, Graph, Kind, Mode, Need, Part, Parts};
 use crate::number::{Ring, Wide};
 use family::{Factor, Family, Limits};
 
@@ -89,7 +89,7 @@ impl Finder<'_> {
             Kind::Standby(_) => {
                 let outcome = evaluator.outcome(self.limits.control)?;
                 Family::of_list(
-                    vec![Factor::part(0, outcome.as_chance(), true)],
+                    vec![Factor::part(EventId(0), outcome.as_chance(), true)],
                     vec![vec![0]],
                     self.limits,
                 )?
@@ -98,7 +98,7 @@ impl Finder<'_> {
                 Family::of_list(Vec::new(), Vec::new(), self.limits)?
             }
             Kind::Network(graph)
-                if self.limits.order < usize::MAX && !evaluator.has_entangled_blocks() =>
+                if self.limits.order < usize::MAX && !evaluator.system.has_entangled_blocks() =>
             {
                 let is_narrow = evaluator.is_narrow() && !evaluator.system.is_dependent();
                 let mut found: Option<Arc<Family>> = None;
@@ -140,18 +140,18 @@ impl Finder<'_> {
     }
 
     /// A standby group and a matrix product are one part each.
-    fn factor(&mut self, owner: &Evaluator, part: u32, leaf: usize) -> Result<Factor> {
+    fn factor(&mut self, owner: &Evaluator, part: u32, event: EventId) -> Result<Factor> {
         let is_rated = match (owner.block(part), owner.system.table.parts.variant(part)) {
             (Some(block), _)
                 if !matches!(block.system.kind, Kind::Standby(_) | Kind::Matrix(_)) =>
             {
-                return Ok(Factor::inner(Some(leaf), self.family(block)?));
+                return Ok(Factor::inner(Some(event), self.family(block)?));
             }
             (Some(block), _) => block.outcome(self.limits.control)?.frequency.is_some(),
             (None, Part::Missing) => return Ok(Factor::Certain { is_up: false }),
             (None, variant) => !matches!(variant, Part::Unrated { .. }),
         };
-        Ok(Factor::part(leaf, owner.chance(part), is_rated))
+        Ok(Factor::part(event, owner.chance(part), is_rated))
     }
 
     fn by_diagram(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
@@ -188,7 +188,7 @@ impl Finder<'_> {
                     self.factor(
                         event.source.as_deref().unwrap_or(evaluator),
                         event.part,
-                        event.leaf,
+                        event.id,
                     )
                 }
             };
@@ -203,18 +203,17 @@ impl Finder<'_> {
         let closures = Closures::of(&evaluator.system);
         let mut factors = Vec::new();
         let mut takes = Vec::new();
-        let first_shared = evaluator.first_shared_leaf();
         for &need in &closures.needs {
             factors.push(match (need, &evaluator.shared) {
                 (Need::Shared(row), Some(shared)) => self.factor(
                     shared,
                     shared.system.table.slots_of(row as usize)[0],
-                    first_shared + row as usize,
+                    evaluator.system.event_of(need),
                 )?,
                 (Need::Common(common), _) => self.factor(
                     evaluator,
                     table.lists.commons[common as usize].part,
-                    table.width() + common as usize,
+                    evaluator.system.event_of(need),
                 )?,
                 (Need::Shared(_), None) => Factor::Certain { is_up: true },
             });
@@ -225,7 +224,7 @@ impl Finder<'_> {
                 .iter()
                 .for_each(|&event| takes[event as usize].push(slot));
             if part > Parts::ALIAS {
-                factors.push(self.factor(evaluator, part, slot)?);
+                factors.push(self.factor(evaluator, part, EventId(slot))?);
                 takes.push(vec![slot]);
             }
         }
@@ -242,11 +241,11 @@ impl Finder<'_> {
 }
 
 impl Factor {
-    fn part(leaf: usize, chance: crate::model::Chance, is_rated: bool) -> Factor {
+    fn part(event: EventId, chance: crate::model::Chance, is_rated: bool) -> Factor {
         match chance.f.ratio(chance.q).filter(|_| !chance.q.is_zero()) {
             None => Factor::Certain { is_up: true },
             Some(rate) => Factor::Part {
-                leaf,
+                event,
                 down: chance.q,
                 rate: Some(rate).filter(|_: &Wide| is_rated),
             },

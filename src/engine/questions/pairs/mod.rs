@@ -38,7 +38,8 @@ pub struct Prober<'a> {
 impl Evaluator {
     /// `None` if it is no network, or too wide, or has blocks that need shared parts.
     pub fn prober(&self, control: &Control) -> Result<Option<Prober<'_>>> {
-        let (Kind::Network(graph), false) = (&self.system.kind, self.has_entangled_blocks()) else {
+        let (Kind::Network(graph), false) = (&self.system.kind, self.system.has_entangled_blocks())
+        else {
             return Ok(None);
         };
         let islands = graph.islands(|_| true);

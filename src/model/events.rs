@@ -1,0 +1,155 @@
+//! The table of a system's events: all that fails independently of everything else.
+//!
+//! A system's events are each slot of each cell, then each common cause, and then the events of
+//! each copy of a block that needs shared parts. Any other block is one event. The events of the
+//! shared parts follow those of the scenario's system.
+
+use super::{Common, Component, Need, Position, System};
+
+/// An event's place in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EventId(pub usize);
+
+impl EventId {
+    /// Gives the event's place in an outer table, in which its system's events start at `first`.
+    #[inline(always)]
+    pub fn after(self, first: usize) -> EventId {
+        EventId(first + self.0)
+    }
+}
+
+/// An event that is held up or down, whatever its figures say.
+#[derive(Clone, Copy, Debug)]
+pub struct Given {
+    pub event: EventId,
+    pub is_up: bool,
+}
+
+/// What an event is in its own system. Its name, its address and its law follow from this.
+#[derive(Clone, Copy)]
+pub enum Event<'a> {
+    Member(Component<'a>),
+    Cause(&'a Common),
+}
+
+impl Event<'_> {
+    /// Gives the index of its law among its system's parts.
+    pub fn part(&self) -> u32 {
+        match self {
+            Event::Member(member) => member.part(),
+            Event::Cause(common) => common.part,
+        }
+    }
+}
+
+impl System {
+    #[inline(always)]
+    pub fn slot_events(&self) -> usize {
+        self.table.cells() * self.table.width()
+    }
+
+    /// Counts its events without those inside blocks.
+    pub fn own_events(&self) -> usize {
+        self.slot_events() + self.table.lists.commons.len()
+    }
+
+    /// Counts its events with those of its shared parts.
+    pub fn all_events(&self) -> usize {
+        let shared: usize = self.sharing.as_ref().map_or(0, |own| own.system.events);
+        self.events + shared
+    }
+
+    /// Tells whether some block cannot stand as one event, as it needs shared parts.
+    pub fn has_entangled_blocks(&self) -> bool {
+        let has_one = |system: &System| system.events > system.own_events();
+        has_one(self) || (self.sharing.as_ref()).is_some_and(|own| has_one(&own.system))
+    }
+
+    pub(super) fn count_events(&self) -> usize {
+        if !self.used_blocks().any(|(_, block)| block.is_open) {
+            return self.own_events();
+        }
+        let inside = self.members().map(|member| self.events_inside(&member));
+        inside.fold(self.own_events(), usize::saturating_add)
+    }
+
+    /// Counts the events that a member's block adds to this system's table.
+    pub fn events_inside(&self, member: &Component) -> usize {
+        match self.table.parts.variant(member.part()).as_block() {
+            Some(block) if block.is_open => block.events,
+            _ => 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn event_at(&self, Position { cell, slot }: Position) -> EventId {
+        EventId(cell * self.table.width() + slot)
+    }
+
+    pub fn event_of(&self, need: Need) -> EventId {
+        match need {
+            Need::Common(common) => EventId(self.slot_events() + common as usize),
+            Need::Shared(row) => EventId(self.events + row as usize),
+        }
+    }
+
+    /// Gives the slot of an event that is one of this system's own slots.
+    pub fn position_of(&self, EventId(index): EventId) -> Option<Position> {
+        (index < self.slot_events()).then(|| Position {
+            cell: index / self.table.width(),
+            slot: index % self.table.width(),
+        })
+    }
+
+    pub fn member_of(&self, event: EventId) -> Option<Component<'_>> {
+        let Position { cell, slot } = self.position_of(event)?;
+        let run = self.table.run_at(cell)?;
+        Some(Component { run, cell, slot })
+    }
+
+    /// Gives the blocks around an event, outermost first, and then the event. Each further event
+    /// of the `path` lies in the block that the one before it is.
+    pub fn trail_to(&self, path: &[EventId]) -> Option<Vec<(&System, Event<'_>)>> {
+        let mut trail: Vec<(&System, Event)> = Vec::new();
+        for &event in path {
+            let system: &System = match trail.last() {
+                Some((outer, own)) => outer.table.parts.variant(own.part()).as_block()?,
+                None => self,
+            };
+            system.descend(event, &mut trail)?;
+        }
+        Some(trail)
+    }
+
+    fn descend<'a>(
+        &'a self,
+        event: EventId,
+        trail: &mut Vec<(&'a System, Event<'a>)>,
+    ) -> Option<()> {
+        if let Some(shared) = event.0.checked_sub(self.events) {
+            return self
+                .sharing
+                .as_ref()?
+                .system
+                .descend(EventId(shared), trail);
+        }
+        let Some(mut inner) = event.0.checked_sub(self.own_events()) else {
+            let own: Event = match event.0.checked_sub(self.slot_events()) {
+                Some(common) => Event::Cause(&self.table.lists.commons[common]),
+                None => Event::Member(self.member_of(event)?),
+            };
+            trail.push((self, own));
+            return Some(());
+        };
+        for member in self.members() {
+            let inside: usize = self.events_inside(&member);
+            if inner < inside {
+                trail.push((self, Event::Member(member)));
+                let block: &System = self.table.parts.variant(member.part()).as_block()?;
+                return block.descend(EventId(inner), trail);
+            }
+            inner -= inside;
+        }
+        None
+    }
+}
