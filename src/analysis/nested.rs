@@ -85,7 +85,7 @@ pub(super) fn like_label_of(system: &System, member: &Component) -> String {
 impl<'a> Nested<'a> {
     /// Hands `read` the event at the end of a path. A standby group that is the whole system is the
     /// only event that it has.
-    pub(super) fn at<T>(
+    pub(in crate::analysis) fn at<T>(
         system: &System,
         path: &[EventId],
         read: impl FnOnce(&Nested) -> T,

@@ -6,13 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::cache::CompileCache;
 use super::coherence::Coherence;
-use super::dependent::Plan;
 use super::measures::{ExactOutcome, Outcome};
 use super::methods::chain::{Chain, Stage};
+use super::methods::diagram::Diagrammed;
 use super::methods::family::{Steps, out_of};
 use super::methods::kernel::{ladder, tilted};
-use super::methods::markov::Group;
+use super::methods::markov::{Group, Stay, stays};
 use super::methods::pass::Pass;
+use super::methods::product::ProductChain;
 use super::precision::{SMALL_WORK, settle};
 use super::rounding::{ROUNDING, decay_error};
 use super::sensitivity::Sensitivity;
@@ -41,7 +42,7 @@ pub struct Evaluator {
     /// The cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
     outcome: OnceLock<Outcome>,
-    pub(super) plan: OnceLock<Plan<Evaluator>>,
+    pub(super) product: OnceLock<Arc<ProductChain>>,
     pub(super) coherence: OnceLock<Coherence>,
     pub(super) exact: OnceLock<ExactOutcome>,
     pub(super) sensitivity: OnceLock<Arc<Sensitivity>>,
@@ -62,7 +63,7 @@ impl Evaluator {
             compiled,
             unrated: None,
             outcome: OnceLock::new(),
-            plan: OnceLock::new(),
+            product: OnceLock::new(),
             coherence: OnceLock::new(),
             exact: OnceLock::new(),
             sensitivity: OnceLock::new(),
@@ -98,6 +99,43 @@ impl Evaluator {
         self.for_variant(system).outcome(control)
     }
 
+    fn dependent_outcomes(
+        &self,
+        sizes: &[usize],
+        given: &[Given],
+        control: &Control,
+    ) -> Result<Vec<Option<Outcome>>> {
+        let one = |&cells: &usize| {
+            Diagrammed::new(self, cells, control)?
+                .outcome(given, control)
+                .map(Some)
+        };
+        let by_diagram = || sizes.iter().map(one).collect();
+        self.by_product_or(
+            || self.outcomes_by_product(sizes, given, control),
+            by_diagram,
+        )
+    }
+
+    /// Entangled blocks take a diagram, and so does a list that must remember too many events.
+    pub(super) fn by_product_or<T>(
+        &self,
+        by_product: impl FnOnce() -> Result<T>,
+        by_diagram: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        if self.system.has_entangled_blocks() {
+            return by_diagram();
+        }
+        let is_list: bool = matches!(
+            self.system.kind.arrangement(),
+            crate::model::Arrangement::List
+        );
+        match by_product() {
+            Err(error) if error.is_too_large() && is_list => by_diagram(),
+            found => found,
+        }
+    }
+
     /// The standby group of so many units, if the system is one.
     pub(super) fn group<'a>(&'a self, cells: usize, control: &'a Control) -> Option<Group<'a>> {
         let standby = self.system.as_standby()?;
@@ -109,6 +147,14 @@ impl Evaluator {
             budget: self.budget,
             control,
         })
+    }
+
+    /// Gives the states that a simulation of a standby group follows, if the system is one.
+    pub fn stays(&self, control: &Control) -> Result<Option<Vec<Stay>>> {
+        let standby = self.system.as_standby();
+        standby
+            .map(|standby| stays(standby, &self.system.table, control))
+            .transpose()
     }
 
     /// For a standby group, the mean time from all units sound to its first failure.

@@ -255,3 +255,11 @@ impl Sharing {
         })
     }
 }
+
+impl System {
+    /// Bounds how many blocks and shared parts lie on one way down from the system.
+    pub fn deepest_need(&self) -> usize {
+        let through = |shared: &System| shared.table.row_count().min(DEEPEST) * (shared.depth + 1);
+        self.depth + self.sharing.as_ref().map_or(0, |own| through(&own.system))
+    }
+}

@@ -573,6 +573,11 @@ impl System {
         }
     }
 
+    /// Tells whether it can only stand as one event, as no gate over its parts describes it.
+    pub fn is_opaque(&self) -> bool {
+        matches!(self.kind, Kind::Standby(_) | Kind::Matrix(_))
+    }
+
     pub fn has_standby(&self) -> bool {
         self.with_blocks()
             .iter()

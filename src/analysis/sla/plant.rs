@@ -5,10 +5,12 @@ use rustc_hash::FxHashMap;
 use super::random::WeightedSampler;
 use super::structure::{Adjacency, DOWN, Levels, Rule, Scratch, Structure, UP};
 use crate::analysis::importance;
+use crate::analysis::nested::Nested;
 use crate::control::Control;
-use crate::engine::{Evaluator, Stay, stays};
+use crate::engine::structure::{self as lowering, BasicEvent, Gate, Opening};
+use crate::engine::{Evaluator, Stay};
 use crate::error::{Result, bail};
-use crate::model::{Component, Kind, Mode, Need, Part, SlotRole, Strip, System, Terminals};
+use crate::model::{EventId, Kind, Mode, Part, System};
 use crate::number::{Ring, Wide};
 
 const MOST_COMPONENTS: usize = 20_000;
@@ -85,8 +87,6 @@ struct Builder<'a> {
     lambdas: Vec<f64>,
     groups: Vec<Group>,
     downs_given_outage: FxHashMap<String, f64>,
-    shared: Option<&'a System>,
-    shared_gates: FxHashMap<u32, u32>,
     control: &'a Control,
 }
 
@@ -126,24 +126,24 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
 
 impl SimulationModel {
     pub fn new(evaluator: &Evaluator, control: &Control) -> Result<SimulationModel> {
-        let system = &*evaluator.system;
-        let mut downs_given_outage = FxHashMap::default();
+        let mut downs_given_outage: FxHashMap<String, f64> = FxHashMap::default();
         importance::each(evaluator, control, &mut |place, weight| {
             let own: &mut f64 = downs_given_outage.entry(place.name()).or_default();
             *own = own.max(weight.down_given_outage().map_or(0.0, Wide::to_f64));
             Ok(())
         })?;
-        let mut builder = Builder {
+        let mut builder: Builder = Builder {
             structure: Structure::new(),
             units: Vec::new(),
             lambdas: Vec::new(),
             groups: Vec::new(),
             downs_given_outage,
-            shared: system.sharing.as_ref().map(|sharing| &*sharing.system),
-            shared_gates: FxHashMap::default(),
             control,
         };
-        builder.structure.top = builder.system(system, None)?;
+        builder.structure.top = match evaluator.stays(control)? {
+            Some(stays) => builder.group(stays, "system"),
+            None => builder.gates(evaluator)?,
+        };
         Ok(SimulationModel {
             sound: builder.structure.sound(&mut Scratch::default()),
             failures: WeightedSampler::new(builder.lambdas),
@@ -156,11 +156,11 @@ impl SimulationModel {
 
 impl Builder<'_> {
     fn unit(&mut self, name: &str, q: f64, lambda: f64, mu: f64) -> u32 {
-        let gate = self.structure.add(Rule::Part, &[]);
-        let down_given_outage = self
+        let gate: u32 = self.structure.add(Rule::Part, &[]);
+        let down_given_outage: f64 = self
             .downs_given_outage
             .get(name)
-            .map_or(q, |down_given_outage| down_given_outage.max(q));
+            .map_or(q, |own| own.max(q));
         self.units.push(Unit {
             gate,
             q,
@@ -171,17 +171,22 @@ impl Builder<'_> {
         gate
     }
 
-    fn part(&mut self, part: &Part, name: &str) -> Result<u32> {
-        Ok(match (part, part.rates::<Wide>()) {
-            (Part::Block(block), _) => self.system(block, Some(name))?,
+    fn event(&mut self, event: &BasicEvent, system: &System) -> Result<u32> {
+        let path: Vec<EventId> = [&event.within[..], &[event.id]].concat();
+        let name: String = Nested::at(system, &path, |own| own.name()).unwrap_or_default();
+        if let Some(block) = event.owner.block(event.part)
+            && let Some(stays) = block.stays(self.control)?
+        {
+            return Ok(self.group(stays, &name));
+        }
+        let part: Part = event.owner.system.table.parts.get(event.part);
+        Ok(match (&part, part.rates::<Wide>()) {
             (Part::Missing, _) => DOWN,
             (_, Some((_, mu))) if mu.is_zero() => DOWN,
-            (_, Some((lambda, mu))) => self.unit(
-                name,
-                (lambda / (lambda + mu)).to_f64(),
-                lambda.to_f64(),
-                mu.to_f64(),
-            ),
+            (_, Some((lambda, mu))) => {
+                let q: f64 = (lambda / (lambda + mu)).to_f64();
+                self.unit(&name, q, lambda.to_f64(), mu.to_f64())
+            }
             (_, None) => UP,
         })
     }
@@ -218,152 +223,53 @@ impl Builder<'_> {
         }
     }
 
-    fn with_needs(&mut self, own: u32, needs: &[Need], commons: &[u32]) -> Result<u32> {
-        let mut inputs = vec![own];
-        for &need in needs {
-            inputs.push(match need {
-                Need::Common(common) => commons[common as usize],
-                Need::Shared(row) => self.shared_part(row)?,
-            });
-        }
-        if self.structure.size() > MOST_SIZE {
-            bail!(
-                "the model has over a million connections, which is too many to simulate; lower a count"
-            );
-        }
-        inputs.retain(|&input| input != UP);
-        Ok(match inputs[..] {
-            [] => UP,
-            [only] => only,
-            _ => self.structure.add(Rule::AtLeast(inputs.len()), &inputs),
-        })
-    }
-
-    fn shared_part(&mut self, row: u32) -> Result<u32> {
-        let (Some(shared), None) = (self.shared, self.shared_gates.get(&row)) else {
-            return Ok(self.shared_gates.get(&row).copied().unwrap_or(UP));
-        };
-        let table = &shared.table;
-        let index = row as usize;
-        let own = self.part(
-            &table.parts.get(table.slots_of(index)[0]),
-            shared.given_name(index),
-        )?;
-        let gate = self.with_needs(own, table.needs_of(index, 0), &[])?;
-        self.shared_gates.insert(row, gate);
-        Ok(gate)
-    }
-
-    /// `name` is that of the part that it is, if it is a block.
-    fn system(&mut self, system: &System, name: Option<&str>) -> Result<u32> {
-        self.control.check()?;
-        let table = &system.table;
-        let mut commons = Vec::new();
-        let mut slots = Vec::new();
-        if let Some(standby) = system.as_standby() {
-            return Ok(self.group(
-                stays(standby, table, self.control)?,
-                name.unwrap_or("system"),
-            ));
-        }
-        let inside = |own: String| name.map_or(own.clone(), |outer| format!("{outer}/{own}"));
-        for common in &table.lists.commons {
-            commons.push(self.part(
-                &table.parts.get(common.part),
-                &inside(system.name_of_common(common)),
-            )?);
-        }
-        let cells = table.cells();
-        let width = table.width();
-        for run in table.runs(cells) {
-            for (cell, slot) in run
-                .cells()
-                .flat_map(|cell| (0..width).map(move |slot| (cell, slot)))
-            {
-                let own = match system.holds_component(&run, cell, slot) {
-                    true => {
-                        let member: Component = Component { run, cell, slot };
-                        match system.spares_at(&member) {
-                            Some(spares) => self.system(spares, name)?,
-                            None => {
-                                let name: String = inside(system.name_of(&member));
-                                self.part(&table.parts.get(member.part()), &name)?
-                            }
-                        }
-                    }
-                    false => UP,
-                };
-                slots.push(self.with_needs(own, table.needs_of(run.row, slot), &commons)?);
+    /// Adds each gate of the system's structure, and gives the top one.
+    fn gates(&mut self, evaluator: &Evaluator) -> Result<u32> {
+        let cells: usize = evaluator.system.table.cells();
+        let lowered =
+            lowering::Structure::new(evaluator, cells, Opening::All, lowering::MOST_SLOTS)?;
+        let mut numbers: Vec<u32> = vec![UP, DOWN];
+        for gate in &lowered.gates[numbers.len()..] {
+            self.control.check()?;
+            let number: u32 = if let Gate::Event(event) = *gate {
+                self.event(&lowered.events[event as usize], &evaluator.system)?
+            } else {
+                let (rule, inputs): (Rule, Vec<u32>) = rule_of(gate)?;
+                let inputs: Vec<u32> = inputs
+                    .iter()
+                    .map(|&input| numbers[input as usize])
+                    .collect();
+                self.structure.add(rule, &inputs)
+            };
+            numbers.push(number);
+            if self.structure.size() > MOST_SIZE {
+                bail!(
+                    "the model has over a million connections, which is too many to simulate; lower a count"
+                );
             }
         }
-        let (rule, inputs) = match system.kind {
-            Kind::OutOf { k, mode: Mode::G } => (Rule::AtLeast(k), slots),
-            Kind::OutOf { k, mode: Mode::F } => {
-                (Rule::AtLeast((cells + 1).saturating_sub(k)), slots)
-            }
-            Kind::Consecutive { k, mode, circular } => (
-                Rule::Consecutive {
-                    k,
-                    of_failures: mode == Mode::F,
-                    circular,
-                },
-                slots,
-            ),
-            Kind::Network(ref graph) => {
-                slots.rotate_left(graph.edges.len());
-                (
-                    Rule::Joins(Adjacency::new(
-                        graph.nodes.len(),
-                        &graph.edges,
-                        graph.terminals.clone(),
-                    )),
-                    slots,
-                )
-            }
-            Kind::Strip(ref strip) => unrolled(strip, &slots),
-            Kind::Matrix(_) | Kind::Standby(_) | Kind::Shared => {
-                bail!("a {} cannot be simulated", system.describe())
-            }
-        };
-        Ok(self.structure.add(rule, &inputs))
+        Ok(numbers[lowered.top as usize])
     }
 }
 
-/// A strip as the network that it is.
-fn unrolled(strip: &Strip, slots: &[u32]) -> (Rule, Vec<u32>) {
-    let node_slots = strip.node_slots();
-    let mut nodes = Vec::new();
-    let mut edges = Vec::new();
-    let mut ends = Vec::new();
-    let (mut first, mut before): (Vec<usize>, Vec<usize>) = Default::default();
-    for (cell, gates) in slots.chunks(strip.slots.len()).enumerate() {
-        let number = |(node, &slot): (usize, &usize)| match strip.slots[slot].exists_in(cell) {
-            true => {
-                nodes.push(gates[slot]);
-                nodes.len() - 1
-            }
-            false => before[node],
-        };
-        let here: Vec<usize> = node_slots.iter().enumerate().map(number).collect();
-        for (slot, &gate) in strip.slots.iter().zip(gates) {
-            ends.push(match slot.role {
-                SlotRole::Edge(from, to) => (here[from], here[to]),
-                SlotRole::Link(from, to) if cell > 0 => (before[from], here[to]),
-                _ => continue,
-            });
-            edges.push(gate);
-        }
-        if cell == 0 {
-            first = here.clone();
-        }
-        before = here;
+fn rule_of(gate: &Gate) -> Result<(Rule, Vec<u32>)> {
+    if let Some((graph, mut inputs)) = gate.as_graph() {
+        inputs.rotate_left(graph.edges.len());
+        let adjacency: Adjacency =
+            Adjacency::new(graph.nodes.len(), &graph.edges, graph.terminals.clone());
+        return Ok((Rule::Joins(adjacency), inputs));
     }
-    let terminals = match strip.terminals {
-        Terminals::Ends { source, target } => vec![first[source], before[target]],
-        Terminals::All => (0..nodes.len()).collect(),
+    let rule: Rule = match gate {
+        Gate::AtLeast { k, .. } => Rule::AtLeast(*k),
+        Gate::Event(_) => Rule::Part,
+        Gate::Arranged { owner, .. } => match owner.system.kind {
+            Kind::Consecutive { k, mode, circular } => Rule::Consecutive {
+                k,
+                of_failures: mode == Mode::F,
+                circular,
+            },
+            _ => bail!("a {} cannot be simulated", owner.system.describe()),
+        },
     };
-    (
-        Rule::Joins(Adjacency::new(nodes.len(), &ends, terminals)),
-        [nodes, edges].concat(),
-    )
+    Ok((rule, gate.inputs().to_vec()))
 }

@@ -85,7 +85,23 @@ impl Evaluator {
             };
             return sizes.iter().map(one).collect();
         } else if self.system.is_dependent() {
-            self.dependent_exact(sizes, control)?
+            let by_product = || {
+                let product = self.product_chain(sizes, control)?;
+                self.exact_pass(
+                    Pass {
+                        chain: &product.chain,
+                        table: &product.table,
+                        sizes,
+                    },
+                    control,
+                )
+            };
+            let one = |&cells: &usize| {
+                crate::engine::methods::diagram::Diagrammed::new(self, cells, control)?
+                    .exact(control)
+                    .map(Some)
+            };
+            self.by_product_or(by_product, || sizes.iter().map(one).collect())?
         } else {
             let chain = self.chain(sizes)?;
             let table = &self.system.table;

@@ -34,7 +34,17 @@ impl Evaluator {
             system if system.as_standby().is_some() => Sensitivity::default(),
             system => {
                 let by_chain = || match system.is_dependent() {
-                    true => self.dependent_sensitivity(control),
+                    true => self.by_product_or(
+                        || self.sensitivity_by_product(control),
+                        || {
+                            crate::engine::methods::diagram::Diagrammed::new(
+                                self,
+                                system.table.cells(),
+                                control,
+                            )?
+                            .sensitivity(system.all_events(), control)
+                        },
+                    ),
                     false => self
                         .sensitivity_by_kernel(control)?
                         .map_or_else(|| self.sensitivity_by_pass(control), Ok),

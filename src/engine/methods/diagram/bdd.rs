@@ -5,12 +5,12 @@
 
 use crate::control::Control;
 
-pub const DOWN: u32 = 0;
-pub const UP: u32 = 1;
+pub const ZERO: u32 = 0;
+pub const ONE: u32 = 1;
 /// A node, and its share of the two tables.
 pub const BYTES_A_NODE: usize = 56;
 /// No choice is ever looked up by a test that is always up.
-const VACANT: [u32; 4] = [UP; 4];
+const VACANT: [u32; 4] = [ONE; 4];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Node {
@@ -51,7 +51,7 @@ impl<'a> Bdd<'a> {
             if_down: own,
         };
         Bdd {
-            nodes: vec![end(DOWN), end(UP)],
+            nodes: vec![end(ZERO), end(ONE)],
             unique: vec![0; 32],
             computed: vec![VACANT; 16],
             most_nodes: 0,
@@ -71,8 +71,8 @@ impl<'a> Bdd<'a> {
     pub fn variable(&mut self, level: u32) -> Made {
         self.node(Node {
             level,
-            if_up: UP,
-            if_down: DOWN,
+            if_up: ONE,
+            if_down: ZERO,
         })
     }
 
@@ -122,19 +122,19 @@ impl<'a> Bdd<'a> {
 
     /// `then` where `test` is up, and `otherwise` where it is not.
     pub fn choose(&mut self, mut test: u32, mut then: u32, mut otherwise: u32) -> Made {
-        if test == UP || then == otherwise {
+        if test == ONE || then == otherwise {
             return Ok(then);
         }
-        if test == DOWN {
+        if test == ZERO {
             return Ok(otherwise);
         }
-        then = if then == test { UP } else { then };
-        otherwise = if otherwise == test { DOWN } else { otherwise };
+        then = if then == test { ONE } else { then };
+        otherwise = if otherwise == test { ZERO } else { otherwise };
         match (then, otherwise) {
-            (UP, DOWN) => return Ok(test),
-            (UP, UP) | (DOWN, DOWN) => return Ok(then),
-            (_, DOWN) if then < test && then != DOWN => std::mem::swap(&mut test, &mut then),
-            (UP, _) if otherwise < test => std::mem::swap(&mut test, &mut otherwise),
+            (ONE, ZERO) => return Ok(test),
+            (ONE, ONE) | (ZERO, ZERO) => return Ok(then),
+            (_, ZERO) if then < test && then != ZERO => std::mem::swap(&mut test, &mut then),
+            (ONE, _) if otherwise < test => std::mem::swap(&mut test, &mut otherwise),
             _ => {}
         }
         let key = hash(test, then, otherwise);
@@ -184,7 +184,7 @@ impl<'a> Bdd<'a> {
             }
         }
         let mut kept = self.nodes[..2].to_vec();
-        numbers[..2].copy_from_slice(&[DOWN, UP]);
+        numbers[..2].copy_from_slice(&[ZERO, ONE]);
         for (index, node) in self.nodes.iter().enumerate().skip(2) {
             if numbers[index] != 0 {
                 numbers[index] = kept.len() as u32;

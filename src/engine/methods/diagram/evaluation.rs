@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::bdd::{Node, UP};
+use super::bdd::{Node, ONE};
 use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::pass::Chances;
@@ -140,7 +140,7 @@ impl Diagram {
                 reached[target as usize][1] += &flow * share + &weight * slope;
             }
         }
-        let [up, flow] = std::mem::take(&mut reached[UP as usize]);
+        let [up, flow] = std::mem::take(&mut reached[ONE as usize]);
         let p = lowest_terms(up, whole.clone());
         Ok(Chance {
             q: BigRational::new_raw(p.denom() - p.numer(), p.denom().clone()),

@@ -1,11 +1,12 @@
 //! Binary decision diagrams, for blocks that are entangled by what they need, as in a fault tree.
 
+mod answers;
 mod bdd;
 mod evaluation;
 mod formula;
 mod modules;
 
-pub use bdd::{DOWN, UP};
-pub use evaluation::{Diagram, DiagramJob, Diagrams, Input};
-pub use formula::{Formula, Gate, Source};
-pub use modules::{compile, stack_for};
+pub use answers::Diagrammed;
+pub use bdd::{ONE, ZERO};
+pub use evaluation::{Diagram, Diagrams, Input};
+pub use formula::Gate;

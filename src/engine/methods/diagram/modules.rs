@@ -3,15 +3,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bdd::{self, BYTES_A_NODE, Bdd, Stopped};
+use super::bdd::{self, Bdd, Stopped};
 use super::evaluation::{Diagram, Diagrams, Input};
-use super::formula::{FALSE, Gate, TRUE};
+use super::formula::Gate;
 use crate::control::{Control, on_both_cores, with_stack};
 use crate::engine::methods::chain::{Chain, UP};
+use crate::engine::structure::{FALSE, TRUE};
 use crate::error::{Error, Result};
 
-/// No budget makes waiting for more nodes than this worthwhile.
-const MOST_NODES: usize = 40_000_000;
 /// An order is given so many nodes before the others get their turn.
 const FIRST_TURN: usize = 100_000;
 
@@ -20,12 +19,11 @@ pub fn stack_for(levels: usize) -> usize {
     (8 << 20) + 600 * levels.min(1 << 20)
 }
 
-pub fn compile(gates: &[Gate], top: u32, budget: usize, control: &Control) -> Result<Diagrams> {
+pub fn compile(gates: &[Gate], top: u32, most_nodes: usize, control: &Control) -> Result<Diagrams> {
     control.begin("building a decision diagram");
     let mut gates = merged(gates, top);
     let is_module = modules(&gates, top);
     let is_module = with_lone_inputs_grouped(&mut gates, top, is_module);
-    let most_nodes = MOST_NODES.min(budget / BYTES_A_NODE);
     let mut compiler = Compiler {
         sizes: sizes(&gates, &is_module),
         gates,
@@ -264,7 +262,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn attempt(&self, top: u32, order: Order) -> Attempt<'a> {
-        let nodes = [(TRUE, bdd::UP), (FALSE, bdd::DOWN)].into_iter().collect();
+        let nodes = [(TRUE, bdd::ONE), (FALSE, bdd::ZERO)].into_iter().collect();
         let mut attempt = Attempt {
             bdd: Bdd::new(self.control),
             variables: Vec::new(),
@@ -286,7 +284,7 @@ impl<'a> Compiler<'a> {
         if attempt.nodes.contains_key(&index) {
             return;
         }
-        attempt.nodes.insert(index, bdd::DOWN);
+        attempt.nodes.insert(index, bdd::ZERO);
         let gate = &self.gates[index as usize];
         if matches!(gate, Gate::Event(_)) || (index != top && self.is_module[index as usize]) {
             return attempt.variables.push(index);
@@ -334,8 +332,8 @@ fn at_least(bdd: &mut Bdd, k: usize, mut inputs: Vec<u32>) -> std::result::Resul
     // From the bottom up, so that each input mostly stands above all that is built so far.
     inputs.sort_by_key(|&input| std::cmp::Reverse(bdd.level(input)));
     // Entry j says that at least j of the inputs so far are up.
-    let mut reached = vec![bdd::DOWN; k + 1];
-    reached[0] = bdd::UP;
+    let mut reached = vec![bdd::ZERO; k + 1];
+    reached[0] = bdd::ONE;
     for (index, &input) in inputs.iter().enumerate() {
         let to_come = inputs.len() - 1 - index;
         for count in (k.saturating_sub(to_come).max(1)..=k.min(index + 1)).rev() {
@@ -362,7 +360,7 @@ fn through(
         .iter()
         .flat_map(|closing| closing.all_targets());
     let mut ahead: Vec<u32> = verdicts
-        .map(|&[end, _]| if end == UP { bdd::UP } else { bdd::DOWN })
+        .map(|&[end, _]| if end == UP { bdd::ONE } else { bdd::ZERO })
         .collect();
     let steps = (0..cells).flat_map(|cell| &chain.stage(cell, 0).steps);
     for (step, &input) in steps.rev().zip(inputs.iter().rev()) {

@@ -1,8 +1,9 @@
 //! A product chain remembers each shared event from its first use to its last, beside the state of
 //! the system's own chain.
 
+mod answers;
 mod liveness;
 mod states;
 
-pub use liveness::{Closures, Liveness, SHARED};
-pub use states::{ProductChain, too_entangled, widen};
+pub use liveness::{Closures, Liveness};
+pub use states::{ProductChain, widen};

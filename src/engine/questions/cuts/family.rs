@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::tally::{Tally, Term};
 use crate::control::Control;
 use crate::engine::budget::over_budget;
-use crate::engine::methods::diagram::{DOWN, Diagram, UP};
+use crate::engine::methods::diagram::{Diagram, ONE, ZERO};
 use crate::error::Result;
 use crate::model::EventId;
 use crate::number::Wide;
@@ -173,8 +173,8 @@ impl<'a> Builder<'a> {
     /// do without it.
     fn minimal(&mut self, diagram: &Diagram, index: u32, order: usize) -> Result<u32> {
         match (index, self.minimal.get(&(index, order))) {
-            (DOWN, _) => return Ok(EMPTY),
-            (UP, _) => return Ok(NONE),
+            (ZERO, _) => return Ok(EMPTY),
+            (ONE, _) => return Ok(NONE),
             (_, Some(&known)) => return Ok(known),
             _ => {}
         }

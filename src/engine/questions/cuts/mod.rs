@@ -14,8 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::control::{Control, with_stack};
 use crate::engine::evaluator::Evaluator;
-use crate::engine::methods::diagram;
-use crate::engine::methods::diagram::{Formula, Input};
+use crate::engine::methods::diagram::{Diagrammed, Input};
 use crate::engine::methods::product::Closures;
 use crate::error::{Error, Result, UnlessTooLarge, bail};
 use crate::model::{EventId, Graph, Kind, Mode, Need, Part, Parts};
@@ -142,9 +141,7 @@ impl Finder<'_> {
     /// A standby group and a matrix product are one part each.
     fn factor(&mut self, owner: &Evaluator, part: u32, event: EventId) -> Result<Factor> {
         let is_rated = match (owner.block(part), owner.system.table.parts.variant(part)) {
-            (Some(block), _)
-                if !matches!(block.system.kind, Kind::Standby(_) | Kind::Matrix(_)) =>
-            {
+            (Some(block), _) if !block.system.is_opaque() => {
                 return Ok(Factor::inner(Some(event), self.family(block)?));
             }
             (Some(block), _) => block.outcome(self.limits.control)?.frequency.is_some(),
@@ -167,29 +164,18 @@ impl Finder<'_> {
                 }
             }),
         };
-        evaluator.compile_chain(control).map_err(too_large)?;
-        let formula = Formula::new(
-            evaluator,
-            evaluator.shared.as_ref(),
-            evaluator.system.table.cells(),
-        )
-        .map_err(too_large)?;
-        let compile = || diagram::compile(&formula.gates, formula.top, self.limits.budget, control);
-        let diagrams = evaluator
-            .cache
-            .diagrams(&formula.gates, compile)
-            .map_err(too_large)?;
+        let cells: usize = evaluator.system.table.cells();
+        let Diagrammed {
+            structure,
+            diagrams,
+        } = Diagrammed::new(evaluator, cells, control).map_err(too_large)?;
         let mut modules = Vec::<Arc<Family>>::new();
         for diagram in &diagrams.0 {
             let factor = |input: &Input| match *input {
                 Input::Module(module) => Ok(Factor::inner(None, modules[module as usize].clone())),
                 Input::Event(event) => {
-                    let event = &formula.events[event as usize];
-                    self.factor(
-                        event.source.as_deref().unwrap_or(evaluator),
-                        event.part,
-                        event.id,
-                    )
+                    let event = &structure.events[event as usize];
+                    self.factor(event.owner, event.part, event.id)
                 }
             };
             let factors = diagram.inputs.iter().map(factor).collect::<Result<_>>()?;

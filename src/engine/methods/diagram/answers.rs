@@ -1,0 +1,123 @@
+//! A system's results from the decision diagrams of its structure.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+
+use super::bdd::BYTES_A_NODE;
+use super::evaluation::{DiagramJob, Diagrams};
+use super::formula::formula;
+use super::modules::{compile, stack_for};
+use crate::control::{Control, with_stack};
+use crate::engine::evaluator::Evaluator;
+use crate::engine::measures::Outcome;
+use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
+use crate::engine::rounding::tolerance;
+use crate::engine::sensitivity::{DOMINANT, Sensitivity};
+use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
+use crate::error::Result;
+use crate::model::{Chance, Given, Parts};
+use crate::number::Wide;
+
+/// No budget makes waiting for more nodes than this worthwhile.
+const MOST_NODES: usize = 40_000_000;
+/// The most states of chains and counts that a diagram may go through.
+const MOST_WORK: usize = 20_000_000;
+
+/// A structure with its diagrams.
+pub struct Diagrammed<'a> {
+    pub structure: Structure<'a>,
+    pub diagrams: Arc<Diagrams>,
+}
+
+impl<'a> Diagrammed<'a> {
+    pub fn new(evaluator: &'a Evaluator, cells: usize, control: &Control) -> Result<Self> {
+        let structure: Structure =
+            Structure::new(evaluator, cells, Opening::Entangled, MOST_SLOTS)?;
+        let gates = formula(&structure, MOST_WORK, control)?;
+        let most_nodes: usize = MOST_NODES.min(evaluator.budget / BYTES_A_NODE);
+        let levels: usize = 2 * gates.len();
+        let build = || {
+            with_stack(stack_for(levels), || {
+                compile(&gates, structure.top, most_nodes, control)
+            })?
+        };
+        let diagrams: Arc<Diagrams> = if cells == evaluator.system.table.cells() {
+            evaluator.cache.diagrams(&gates, build)?
+        } else {
+            Arc::new(build()?)
+        };
+        Ok(Diagrammed {
+            structure,
+            diagrams,
+        })
+    }
+
+    /// Gives the outcome, and if asked each event's Birnbaum importance with their error.
+    fn run(
+        &self,
+        given: &[Given],
+        with_importance: bool,
+        control: &Control,
+    ) -> Result<(Outcome, Vec<Wide>, f64)> {
+        let job: DiagramJob = DiagramJob {
+            diagrams: &self.diagrams,
+            events: with_importance.then_some(self.structure.events.len()),
+            control,
+        };
+        let lookup = |event: u32| {
+            let BasicEvent {
+                owner, part, id, ..
+            } = self.structure.events[event as usize];
+            let held: Option<&Given> = given.iter().find(|own| own.event == id);
+            (
+                &*owner.values,
+                held.map_or(part, |own| Parts::held(own.is_up)),
+            )
+        };
+        let skips_floats: bool = with_importance || self.diagrams.nodes() <= SMALL_WORK;
+        for precision in &Precision::RISING[usize::from(skips_floats)..] {
+            let (outcome, birnbaum, error) = precision.run(&job, &lookup)?;
+            if outcome.error <= tolerance(self.diagrams.depth()) && error <= 1e-12 {
+                return Ok((outcome, birnbaum, error));
+            }
+        }
+        out_of_precision()
+    }
+
+    pub fn outcome(&self, given: &[Given], control: &Control) -> Result<Outcome> {
+        Ok(self.run(given, false, control)?.0)
+    }
+
+    pub fn exact(&self, control: &Control) -> Result<Chance<BigRational>> {
+        let chance = |event: u32| {
+            let event: &BasicEvent = &self.structure.events[event as usize];
+            event.owner.exact_chance(event.part, control)
+        };
+        self.diagrams.exact(chance, control)
+    }
+
+    /// Gives the sensitivity to each of so many `events` of the system.
+    pub fn sensitivity(&self, events: usize, control: &Control) -> Result<Sensitivity> {
+        control.begin("importance");
+        let (outcome, birnbaum, error) = self.run(&[], true, control)?;
+        let mut found: Sensitivity = Sensitivity {
+            birnbaum: vec![Wide::ZERO; events],
+            error,
+            ..Sensitivity::default()
+        };
+        for (event, birnbaum) in self.structure.events.iter().zip(birnbaum) {
+            found.birnbaum[event.id.0] = birnbaum;
+            if event.owner.chance(event.part).q * birnbaum > outcome.down * DOMINANT.into() {
+                let perfect: Given = Given {
+                    event: event.id,
+                    is_up: true,
+                };
+                found
+                    .improved
+                    .insert(event.id, self.outcome(&[perfect], control)?.down);
+            }
+        }
+        Ok(found)
+    }
+}

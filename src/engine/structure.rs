@@ -1,0 +1,296 @@
+//! The one lowering: a system with its needs and blocks resolved, as gates over independent events.
+//!
+//! Decision diagrams, the decomposition, the cut search and the simulator all read this. A chain
+//! reads the model's run-length table, so that a million cells never become a million gates.
+
+use std::sync::Arc;
+
+use super::evaluator::Evaluator;
+use crate::control::with_stack;
+use crate::error::{Error, Result};
+use crate::model::{EventId, Graph, Kind, Mode, Need, Parts, Position, System};
+
+/// The most slots that are lowered for any method.
+pub const MOST_SLOTS: usize = 2_500_000;
+/// The stack that one level of blocks or needs takes, in a build without optimisation.
+const STACK_A_LEVEL: usize = 4096;
+
+/// Every structure starts with these two gates, which are always up and always down.
+pub const TRUE: u32 = 0;
+pub const FALSE: u32 = 1;
+
+/// A gate says whether something is up.
+pub enum Gate<'a> {
+    Event(u32),
+    AtLeast {
+        k: usize,
+        inputs: Vec<u32>,
+    },
+    /// A consecutive list, a strip or a network has an input for each slot of each of its cells.
+    Arranged {
+        owner: &'a Evaluator,
+        cells: usize,
+        inputs: Vec<u32>,
+    },
+}
+
+impl Gate<'_> {
+    pub fn inputs(&self) -> &[u32] {
+        match self {
+            Gate::Event(_) => &[],
+            Gate::AtLeast { inputs, .. } | Gate::Arranged { inputs, .. } => inputs,
+        }
+    }
+
+    /// Gives the graph of a network or a strip, with the input of each of that graph's slots.
+    pub fn as_graph(&self) -> Option<(Arc<Graph>, Vec<u32>)> {
+        let Gate::Arranged {
+            owner,
+            cells,
+            inputs,
+        } = self
+        else {
+            return None;
+        };
+        match &owner.system.kind {
+            Kind::Network(graph) => Some((graph.clone(), inputs.clone())),
+            Kind::Strip(strip) => {
+                let (graph, places): (Graph, Vec<Position>) = strip.unrolled(*cells);
+                let input = |&at: &Position| inputs[owner.system.event_at(at).0];
+                Some((Arc::new(graph), places.iter().map(input).collect()))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A basic event is a part, or a block that stands as one.
+pub struct BasicEvent<'a> {
+    /// Its law is this part of this evaluator's system.
+    pub owner: &'a Evaluator,
+    pub part: u32,
+    /// Its id is right only at the system's own number of cells.
+    pub id: EventId,
+    /// The blocks around it that have a table of their own, outermost first.
+    pub within: Vec<EventId>,
+}
+
+/// The blocks that are resolved into their parts. A standby group never is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Opening {
+    Entangled,
+    All,
+}
+
+/// Each gate comes after its inputs.
+pub struct Structure<'a> {
+    pub gates: Vec<Gate<'a>>,
+    pub top: u32,
+    pub events: Vec<BasicEvent<'a>>,
+}
+
+impl<'a> Structure<'a> {
+    /// Lowers the system with so many cells, unless that takes more than `most_slots`.
+    pub fn new(
+        root: &'a Evaluator,
+        cells: usize,
+        opening: Opening,
+        most_slots: usize,
+    ) -> Result<Structure<'a>> {
+        let constant = |k: usize| Gate::AtLeast {
+            k,
+            inputs: Vec::new(),
+        };
+        let mut lowering: Lowering = Lowering {
+            structure: Structure {
+                gates: vec![constant(0), constant(1)],
+                top: TRUE,
+                events: Vec::new(),
+            },
+            root,
+            opening,
+            shared_parts: shared_parts(&root.system),
+            within: Vec::new(),
+            slots_left: most_slots,
+        };
+        let stack: usize = (8 << 20) + STACK_A_LEVEL * root.system.deepest_need();
+        lowering.structure.top = with_stack(stack, || lowering.system(root, cells, 0))??;
+        Ok(lowering.structure)
+    }
+}
+
+struct SharedPart {
+    /// The events of its block start here, if it is one that needs other shared parts.
+    first_inside: usize,
+    gate: Option<u32>,
+}
+
+fn shared_parts(system: &System) -> Vec<SharedPart> {
+    let Some(shared) = system.sharing.as_ref().map(|sharing| &*sharing.system) else {
+        return Vec::new();
+    };
+    let mut next: usize = system.events + shared.own_events();
+    let part = |row: usize| {
+        let first_inside: usize = next;
+        next += shared
+            .member_of(EventId(row))
+            .map_or(0, |own| shared.events_inside(&own));
+        SharedPart {
+            first_inside,
+            gate: None,
+        }
+    };
+    (0..shared.table.row_count()).map(part).collect()
+}
+
+struct Lowering<'a> {
+    structure: Structure<'a>,
+    root: &'a Evaluator,
+    opening: Opening,
+    shared_parts: Vec<SharedPart>,
+    within: Vec<EventId>,
+    slots_left: usize,
+}
+
+impl<'a> Lowering<'a> {
+    fn add(&mut self, gate: Gate<'a>) -> u32 {
+        self.structure.gates.push(gate);
+        self.structure.gates.len() as u32 - 1
+    }
+
+    fn at_least(&mut self, k: usize, mut inputs: Vec<u32>) -> u32 {
+        let k: usize = k.saturating_sub(inputs.iter().filter(|&&input| input == TRUE).count());
+        inputs.retain(|&input| input > FALSE);
+        match (k, &inputs[..]) {
+            (0, _) => TRUE,
+            _ if k > inputs.len() => FALSE,
+            (_, &[only]) => only,
+            _ => self.add(Gate::AtLeast { k, inputs }),
+        }
+    }
+
+    /// Lowers one part without its needs. The events of an entangled block start at `inside`,
+    /// which is then moved past them.
+    fn part(
+        &mut self,
+        owner: &'a Evaluator,
+        part: u32,
+        id: EventId,
+        inside: &mut usize,
+    ) -> Result<u32> {
+        match owner.block(part) {
+            _ if part <= Parts::ALIAS => Ok(TRUE),
+            Some(block) if block.system.is_open => {
+                let first: usize = *inside;
+                *inside += block.system.events;
+                self.system(block, block.system.table.cells(), first)
+            }
+            Some(block) if self.opening == Opening::All && !block.system.is_opaque() => {
+                self.within.push(id);
+                let gate: u32 = self.system(block, block.system.table.cells(), 0)?;
+                self.within.pop();
+                Ok(gate)
+            }
+            _ => {
+                let within: Vec<EventId> = self.within.clone();
+                self.structure.events.push(BasicEvent {
+                    owner,
+                    part,
+                    id,
+                    within,
+                });
+                Ok(self.add(Gate::Event(self.structure.events.len() as u32 - 1)))
+            }
+        }
+    }
+
+    fn with_needs(&mut self, own: u32, needs: &[Need], commons: &[u32]) -> Result<u32> {
+        if needs.is_empty() {
+            return Ok(own);
+        }
+        let mut inputs: Vec<u32> = Vec::with_capacity(needs.len() + 1);
+        for &need in needs {
+            inputs.push(match need {
+                Need::Common(common) => commons[common as usize],
+                Need::Shared(row) => self.shared_part(row)?,
+            });
+        }
+        inputs.push(own);
+        Ok(self.at_least(inputs.len(), inputs))
+    }
+
+    fn shared_part(&mut self, row: u32) -> Result<u32> {
+        let Some(shared) = self.root.shared.as_deref() else {
+            return Ok(TRUE);
+        };
+        let SharedPart {
+            mut first_inside,
+            gate,
+        } = self.shared_parts[row as usize];
+        if let Some(gate) = gate {
+            return Ok(gate);
+        }
+        let table = &shared.system.table;
+        let id: EventId = self.root.system.event_of(Need::Shared(row));
+        let own: u32 = self.part(
+            shared,
+            table.slots_of(row as usize)[0],
+            id,
+            &mut first_inside,
+        )?;
+        let gate: u32 = self.with_needs(own, table.needs_of(row as usize, 0), &[])?;
+        self.shared_parts[row as usize].gate = Some(gate);
+        Ok(gate)
+    }
+
+    /// Lowers a system whose events start at `first`.
+    fn system(&mut self, owner: &'a Evaluator, cells: usize, first: usize) -> Result<u32> {
+        let system: &System = &owner.system;
+        let table = &system.table;
+        self.slots_left =
+            (self.slots_left.checked_sub(cells * table.width())).ok_or_else(too_many_slots)?;
+        let mut inside: usize = first + system.own_events();
+        let mut commons: Vec<u32> = Vec::new();
+        for (index, common) in (0..).zip(&table.lists.commons) {
+            let id: EventId = system.event_of(Need::Common(index)).after(first);
+            commons.push(self.part(owner, common.part, id, &mut inside)?);
+        }
+        let mut inputs: Vec<u32> = Vec::new();
+        for run in table.runs(cells) {
+            for cell in run.cells() {
+                for (slot, &part) in run.slots.iter().enumerate() {
+                    let id: EventId = system.event_at(Position { cell, slot }).after(first);
+                    let own: u32 = if system.holds_component(&run, cell, slot) {
+                        self.part(owner, part, id, &mut inside)?
+                    } else {
+                        TRUE
+                    };
+                    inputs.push(self.with_needs(own, table.needs_of(run.row, slot), &commons)?);
+                }
+            }
+        }
+        match system.kind {
+            Kind::OutOf { k, mode: Mode::G } => Ok(self.at_least(k, inputs)),
+            Kind::OutOf { k, mode: Mode::F } => {
+                Ok(self.at_least((cells + 1).saturating_sub(k), inputs))
+            }
+            Kind::Consecutive { .. } | Kind::Strip(_) | Kind::Network(_) => {
+                Ok(self.add(Gate::Arranged {
+                    owner,
+                    cells,
+                    inputs,
+                }))
+            }
+            Kind::Matrix(_) | Kind::Standby(_) | Kind::Shared => Err(Error::new(format!(
+                "a {} does not say which failures bring it down; describe it as another kind",
+                system.describe()
+            ))),
+        }
+    }
+}
+
+fn too_many_slots() -> Error {
+    Error::too_large(
+        "with its blocks written out, the system is over the limit of 2.5 million parts and nodes; lower a count",
+    )
+}
