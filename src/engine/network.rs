@@ -9,12 +9,13 @@ use super::evaluator::Evaluator;
 use super::measures::Outcome;
 use super::methods::decomposition::{Decomposition, Edge, End, Goal, Influence, Network, Precise};
 use super::methods::family::Steps;
-use super::methods::product::{Closures, Liveness};
+use super::methods::product::Liveness;
 use super::routes::Routes;
 use super::sensitivity::Sensitivity;
+use super::structure::{Opening, Structure};
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Chance, EventId, Given, Graph, Kind, Need, Parts};
+use crate::model::{Chance, EventId, Given, Graph, Kind, Parts};
 use crate::number::{Interval, Ring};
 
 /// Importances are held to this, as the relative error of what they are made of.
@@ -81,30 +82,24 @@ impl Evaluator {
         {
             return Ok(None);
         }
-        let table = &self.system.table;
-        let closures = Closures::of(&self.system);
         let shared = match routes.compiled().filter(|_| routes.is_narrow(0)) {
             Some(chain) => Liveness::new(&self.system, chain, control)?
                 .map_or(usize::MAX, |liveness| liveness.most_open),
-            None => closures.needs.len(),
+            None => self.system.all_events() - self.system.slot_events(),
         };
         if routes.is_narrow(shared) {
             return Ok(None);
         }
-        let leaf = |need: Need| self.system.event_of(need).0 as u32;
-        let commons = table.lists.commons.iter().map(|common| common.part);
-        let own = table.slots_of(0).iter().copied().chain(commons);
-        let mut parts: Vec<(&Evaluator, u32)> = own.map(|part| (self, part)).collect();
-        if let Some(shared) = &self.shared {
-            let table = &shared.system.table;
-            parts.extend((0..table.row_count()).map(|row| (&**shared, table.slots_of(row)[0])));
+        let structure: Structure = Structure::new(self, 1, Opening::Entangled, usize::MAX)?;
+        let mut parts: Vec<(&Evaluator, u32)> =
+            vec![(self, Parts::PERFECT); self.system.all_events()];
+        for event in &structure.events {
+            parts[event.id.0] = (event.owner, event.part);
         }
+        let inputs: &[u32] = structure.gates[structure.top as usize].inputs();
         let events_of = |slot: usize| {
-            let needs = closures.events[table.list_of(0, slot) as usize].iter();
-            let own = (parts[slot].1 > Parts::ALIAS).then_some(slot as u32);
-            (needs.map(|&event| leaf(closures.needs[event as usize])))
-                .chain(own)
-                .collect()
+            let events: Vec<EventId> = structure.conjunction(inputs[slot]);
+            events.into_iter().map(|event| event.0 as u32).collect()
         };
         let tree = routes.tree(network(graph, parts.len(), events_of));
         if !tree.has_plan(control)? {

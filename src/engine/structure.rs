@@ -117,6 +117,20 @@ impl<'a> Structure<'a> {
         lowering.structure.top = with_stack(stack, || lowering.system(root, cells, 0))??;
         Ok(lowering.structure)
     }
+
+    /// Gives the events that a gate needs, where it is just all of them.
+    pub fn conjunction(&self, gate: u32) -> Vec<EventId> {
+        let mut seen: rustc_hash::FxHashSet<u32> = Default::default();
+        let mut ahead: Vec<u32> = vec![gate];
+        let mut events: Vec<EventId> = Vec::new();
+        while let Some(gate) = ahead.pop() {
+            match &self.gates[gate as usize] {
+                Gate::Event(event) => events.push(self.events[*event as usize].id),
+                other => ahead.extend(other.inputs().iter().filter(|&&input| seen.insert(input))),
+            }
+        }
+        events
+    }
 }
 
 struct SharedPart {

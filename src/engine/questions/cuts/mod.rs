@@ -3,8 +3,10 @@
 //! They are held as a zero-suppressed decision diagram for each module, and so counted and ranked
 //! without being listed.
 
+mod failures;
 mod family;
 mod likeliest;
+mod listing;
 mod search;
 mod tally;
 
@@ -15,9 +17,9 @@ use rustc_hash::FxHashMap;
 use crate::control::{Control, with_stack};
 use crate::engine::evaluator::Evaluator;
 use crate::engine::methods::diagram::{Diagrammed, Input};
-use crate::engine::methods::product::Closures;
+use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
 use crate::error::{Error, Result, UnlessTooLarge, bail};
-use crate::model::{EventId, Graph, Kind, Mode, Need, Part, Parts};
+use crate::model::{EventId, Kind, Mode, Part};
 use crate::number::{Ring, Wide};
 use family::{Factor, Family, Limits};
 
@@ -96,7 +98,7 @@ impl Finder<'_> {
             Kind::OutOf { .. } if self.is_out_of_reach(evaluator) => {
                 Family::of_list(Vec::new(), Vec::new(), self.limits)?
             }
-            Kind::Network(graph)
+            Kind::Network(_)
                 if self.limits.order < usize::MAX && !evaluator.system.has_entangled_blocks() =>
             {
                 let is_narrow = evaluator.is_narrow() && !evaluator.system.is_dependent();
@@ -104,7 +106,7 @@ impl Finder<'_> {
                 if is_narrow || self.limits.order > SEARCHED_ORDER {
                     found = self.by_diagram(evaluator).unless_too_large()?;
                 }
-                found.map_or_else(|| self.by_search(evaluator, graph), Ok)?
+                found.map_or_else(|| self.by_search(evaluator), Ok)?
             }
             _ => self.by_diagram(evaluator)?,
         };
@@ -184,44 +186,14 @@ impl Finder<'_> {
         Ok(modules.swap_remove(modules.len() - 1))
     }
 
-    fn by_search(&mut self, evaluator: &Evaluator, graph: &Graph) -> Result<Arc<Family>> {
-        let table = &evaluator.system.table;
-        let closures = Closures::of(&evaluator.system);
-        let mut factors = Vec::new();
-        let mut takes = Vec::new();
-        for &need in &closures.needs {
-            factors.push(match (need, &evaluator.shared) {
-                (Need::Shared(row), Some(shared)) => self.factor(
-                    shared,
-                    shared.system.table.slots_of(row as usize)[0],
-                    evaluator.system.event_of(need),
-                )?,
-                (Need::Common(common), _) => self.factor(
-                    evaluator,
-                    table.lists.commons[common as usize].part,
-                    evaluator.system.event_of(need),
-                )?,
-                (Need::Shared(_), None) => Factor::Certain { is_up: true },
-            });
-            takes.push(Vec::new());
-        }
-        for (slot, &part) in table.slots_of(0).iter().enumerate() {
-            closures.events[table.list_of(0, slot) as usize]
-                .iter()
-                .for_each(|&event| takes[event as usize].push(slot));
-            if part > Parts::ALIAS {
-                factors.push(self.factor(evaluator, part, EventId(slot))?);
-                takes.push(vec![slot]);
-            }
-        }
+    fn by_search(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
+        let cells: usize = evaluator.system.table.cells();
+        let structure: Structure =
+            Structure::new(evaluator, cells, Opening::Entangled, MOST_SLOTS)?;
+        let factor = |event: &BasicEvent| self.factor(event.owner, event.part, event.id);
+        let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();
-        let cuts = search::cuts(
-            graph,
-            &takes,
-            &states,
-            self.limits.order,
-            self.limits.control,
-        )?;
+        let cuts = listing::cuts(&structure, &states, self.limits.order, self.limits.control)?;
         Family::of_list(factors, cuts, self.limits)
     }
 }

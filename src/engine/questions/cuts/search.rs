@@ -5,34 +5,38 @@
 
 use rustc_hash::FxHashSet;
 
+use super::failures::Failures;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::model::Graph;
 
 /// The edges and nodes that a search may visit, and the cuts that it may hold.
 const MOST_WORK: usize = 4_000_000_000;
-const MOST_CUTS: usize = 5_000_000;
+pub const MOST_CUTS: usize = 5_000_000;
 const UNSEEN: u32 = u32::MAX;
 
-/// Event `e` takes down the slots `takes[e]`. `states` has those that are certainly up or down.
+pub fn too_many() -> Error {
+    Error::too_large(
+        "there are too many sets of failures to search for cuts of this order; lower --order",
+    )
+}
+
+/// Finds every minimal cut of at most `order` events, and some that are not minimal. The inputs of
+/// `failures` are the graph's slots.
 pub fn cuts(
     graph: &Graph,
-    takes: &[Vec<usize>],
-    states: &[Option<bool>],
+    failures: Failures,
     order: usize,
     control: &Control,
-) -> Result<Vec<Vec<u32>>> {
-    control.begin("searching for cuts");
-    let slots = graph.edges.len() + graph.nodes.len();
-    let mut search = Search {
+) -> Result<FxHashSet<Vec<u32>>> {
+    let is_sole = |event: &u32| failures.sole_input(*event).is_some();
+    let mut search: Search = Search {
         graph,
-        takes,
         incident: vec![Vec::new(); graph.nodes.len()],
         is_terminal: vec![false; graph.nodes.len()],
-        events_of: vec![Vec::new(); slots],
-        failures: vec![0; slots],
-        is_barred: states.iter().map(Option::is_some).collect(),
-        has_shared_events: takes.iter().any(|slots| slots.len() > 1),
+        is_barred: vec![false; failures.events()],
+        has_shared_events: !failures.events_of.iter().flatten().all(is_sole),
+        failures,
         failed: Vec::new(),
         found: FxHashSet::default(),
         work: 0,
@@ -42,50 +46,23 @@ pub fn cuts(
         search.incident[from].push((to, edge));
         search.incident[to].push((from, edge));
     }
-    graph
-        .terminals
-        .iter()
-        .for_each(|&terminal| search.is_terminal[terminal] = true);
-    for (event, (slots, state)) in (0..).zip(takes.iter().zip(states)) {
-        slots
-            .iter()
-            .for_each(|&slot| search.events_of[slot].push(event));
-        if *state == Some(false) {
-            search.set(event, 1);
-        }
+    for &terminal in &graph.terminals {
+        search.is_terminal[terminal] = true;
     }
-    match search.joining_slots() {
-        None => return Ok(vec![Vec::new()]),
-        Some(_) if order == 0 => {}
-        Some(_) => search.extend(order)?,
+    if search.joining_slots().is_none() {
+        search.found.insert(Vec::new());
+    } else if order > 0 {
+        search.extend(order, 0.0..1.0)?;
     }
-    Ok(search
-        .found
-        .iter()
-        .filter(|cut| !holds_another(cut, &search.found))
-        .cloned()
-        .collect())
-}
-
-fn holds_another(cut: &[u32], found: &FxHashSet<Vec<u32>>) -> bool {
-    let subset = |mask: usize| {
-        (0..cut.len())
-            .filter(|bit| mask >> bit & 1 == 1)
-            .map(|bit| cut[bit])
-            .collect::<Vec<u32>>()
-    };
-    (1..(1 << cut.len()) - 1).any(|mask| found.contains(&subset(mask)))
+    Ok(search.found)
 }
 
 struct Search<'a> {
     graph: &'a Graph,
-    takes: &'a [Vec<usize>],
+    failures: Failures,
     incident: Vec<Vec<(usize, usize)>>,
     is_terminal: Vec<bool>,
-    /// For each slot: the events that take it down, and how many of them have happened.
-    events_of: Vec<Vec<u32>>,
-    failures: Vec<i32>,
-    /// The events whose cuts have all been found on this branch.
+    /// An event is barred once all its cuts on this branch have been found.
     is_barred: Vec<bool>,
     has_shared_events: bool,
     failed: Vec<u32>,
@@ -95,24 +72,18 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn set(&mut self, event: u32, change: i32) {
-        self.takes[event as usize]
-            .iter()
-            .for_each(|&slot| self.failures[slot] += change);
-    }
-
     fn is_open(&self, (node, edge): (usize, usize)) -> bool {
-        self.failures[edge] == 0 && self.failures[self.graph.node_slot(node)] == 0
+        !self.failures.is_down(edge) && !self.failures.is_down(self.graph.node_slot(node))
     }
 
     /// The slots of a tree of short paths that joins the terminals, if there is one.
     fn joining_slots(&mut self) -> Option<Vec<usize>> {
-        self.work += self.failures.len();
+        self.work += self.failures.inputs();
         let root = *self
             .graph
             .terminals
             .first()
-            .filter(|&&root| self.failures[self.graph.node_slot(root)] == 0)?;
+            .filter(|&&root| !self.failures.is_down(self.graph.node_slot(root)))?;
         let mut came_by = vec![None; self.incident.len()];
         let mut queue = vec![root];
         let mut next = 0;
@@ -141,9 +112,9 @@ impl Search<'_> {
 
     /// For each slot, whether its failure alone would part the terminals.
     fn vital_slots(&mut self) -> Vec<bool> {
-        self.work += self.failures.len();
+        self.work += self.failures.inputs();
         let root = self.graph.terminals[0];
-        let mut is_vital = vec![false; self.failures.len()];
+        let mut is_vital = vec![false; self.failures.inputs()];
         let mut entered = vec![UNSEEN; self.incident.len()];
         let mut clock = 0;
         // A node, its edge from above, its next neighbour, the earliest node that it or those below
@@ -184,13 +155,17 @@ impl Search<'_> {
         is_vital
     }
 
-    /// Finds the cuts that add at most so many events to those that have failed, which are none yet.
-    fn extend(&mut self, room: usize) -> Result<()> {
-        if self.work > MOST_WORK || self.found.len() > MOST_CUTS {
-            return Err(Error::too_large(
-                "the network is too large to search for cuts of this order; lower --order",
-            ));
+    /// Finds the cuts that add at most `room` events to those that have failed, which are no cut
+    /// yet. This branch is about that `share` of the whole search.
+    fn extend(&mut self, room: usize, share: std::ops::Range<f64>) -> Result<()> {
+        // Later branches have more events barred, so the forecast is believed only by a wide margin.
+        let is_hopeless: bool =
+            self.work > MOST_WORK / 20 && self.work as f64 > 100.0 * MOST_WORK as f64 * share.end;
+        if is_hopeless || self.work > MOST_WORK || self.found.len() > MOST_CUTS {
+            return Err(too_many());
         }
+        let done: f64 = share.start.max(self.work as f64 / MOST_WORK as f64);
+        self.control.report((1000.0 * done) as usize, 1000)?;
         let is_vital = self.vital_slots();
         let slots = match room == 1 && !self.has_shared_events {
             true => (0..is_vital.len()).filter(|&slot| is_vital[slot]).collect(),
@@ -198,7 +173,7 @@ impl Search<'_> {
         };
         let mut events: Vec<u32> = slots
             .iter()
-            .flat_map(|&slot| &self.events_of[slot])
+            .flat_map(|&slot| &self.failures.events_of[slot])
             .copied()
             .filter(|&event| !self.is_barred[event as usize])
             .collect();
@@ -213,17 +188,15 @@ impl Search<'_> {
             self.found.insert(cut);
             self.is_barred[event as usize] = true;
         }
-        for (done, &event) in others.iter().enumerate().filter(|_| room > 1) {
-            if self.failed.is_empty() {
-                self.control.report(done, others.len())?
-            } else {
-                self.control.check()?
-            }
+        let branches: &[u32] = if room > 1 { &others } else { &[] };
+        let each: f64 = (share.end - share.start) / branches.len() as f64;
+        for (index, &event) in branches.iter().enumerate() {
+            let start: f64 = share.start + each * index as f64;
             self.is_barred[event as usize] = true;
             self.failed.push(event);
-            self.set(event, 1);
-            self.extend(room - 1)?;
-            self.set(event, -1);
+            self.failures.set(event, true);
+            self.extend(room - 1, start..start + each)?;
+            self.failures.set(event, false);
             self.failed.pop();
         }
         events
@@ -233,12 +206,12 @@ impl Search<'_> {
     }
 
     fn is_last(&mut self, event: u32, is_vital: &[bool]) -> bool {
-        if let [slot] = self.takes[event as usize][..] {
+        if let Some(slot) = self.failures.sole_input(event) {
             return is_vital[slot];
         }
-        self.set(event, 1);
+        self.failures.set(event, true);
         let is_cut = self.joining_slots().is_none();
-        self.set(event, -1);
+        self.failures.set(event, false);
         is_cut
     }
 }
