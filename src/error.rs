@@ -42,6 +42,8 @@ struct Details {
     /// The path starts at the top of the document, so callers must not extend it.
     rooted: bool,
     kind: ErrorKind,
+    /// Where the hint starts in `cause`, if [`Error::with_hint`] added one.
+    hint_start: Option<usize>,
 }
 
 /// What a caller may act on. No code looks into an error's words.
@@ -55,6 +57,29 @@ pub enum ErrorKind {
     /// Only bounds are known, and they do not answer the question.
     Unsure,
     Cancelled,
+    /// The model is unfinished, and not wrong.
+    Missing(Missing),
+    /// A part's availability, failure figure and repair figure contradict each other.
+    FiguresDisagree,
+    /// A number such as 20,000 has one value with a decimal point and another with a decimal comma.
+    AmbiguousDecimal,
+    /// An import cannot go on without an option, which the message names.
+    NeedsImportOption,
+}
+
+/// What an unfinished model still lacks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Missing {
+    Rows,
+    Terminals,
+    /// A part has no figures at all.
+    Figures,
+    /// A part has only a repair figure.
+    FailureFigure,
+    /// A part has only a failure figure.
+    RepairFigure,
+    /// A standby unit has only an availability.
+    StandbyRates,
 }
 
 /// Returns early with a formatted [`Error`].
@@ -89,6 +114,10 @@ impl Error {
         Error::of_kind(ErrorKind::Unsure, cause)
     }
 
+    pub(crate) fn missing(what: Missing, cause: impl Into<String>) -> Self {
+        Error::of_kind(ErrorKind::Missing(what), cause)
+    }
+
     pub(crate) fn kind(&self) -> ErrorKind {
         self.0.kind
     }
@@ -118,6 +147,12 @@ impl Error {
         &self.0.cause
     }
 
+    /// The cause up to its first semicolon, after which every message gives its advice.
+    pub(crate) fn cause_without_advice(&self) -> &str {
+        let cause = self.cause();
+        cause.split_once(';').map_or(cause, |(fault, _)| fault)
+    }
+
     pub(crate) fn path(&self) -> &[Key] {
         &self.0.path
     }
@@ -131,7 +166,32 @@ impl Error {
 
     pub(crate) fn reworded(mut self, old: &str, new: &str) -> Self {
         self.0.cause = self.0.cause.replace(old, new);
+        self.0.hint_start = None;
         self
+    }
+
+    /// Ends the cause with words that a caller can take off again where they do not apply.
+    pub(crate) fn with_hint(mut self, hint: &str) -> Self {
+        self.0.hint_start = Some(self.0.cause.len());
+        self.0.cause.push_str(hint);
+        self
+    }
+
+    pub(crate) fn without_hint(mut self) -> Self {
+        if let Some(start) = self.0.hint_start.take() {
+            self.0.cause.truncate(start);
+        }
+        self
+    }
+
+    /// Forgets the file, the line and the field, so that the caller can give another place.
+    pub(crate) fn without_place(self) -> Self {
+        Error(Box::new(Details {
+            cause: self.0.cause,
+            kind: self.0.kind,
+            hint_start: self.0.hint_start,
+            ..Details::default()
+        }))
     }
 
     pub(crate) fn rooted(mut self) -> Self {

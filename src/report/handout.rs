@@ -183,7 +183,7 @@ fn section(heading: &'static str, content: Result<Vec<Piece>>) -> Result<Vec<Pie
         true => Err(error),
         false => Ok(vec![Piece::Paragraph(format!(
             "Left out: {}.",
-            error.cause().split(';').next().unwrap_or_default()
+            error.cause_without_advice()
         ))]),
     })?;
     Ok([Piece::Heading(heading)]

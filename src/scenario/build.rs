@@ -277,9 +277,7 @@ fn read_shared(node: &Node, parts: &mut PartReader) -> Result<System> {
     parts.table = Table::new(1);
     for (name, row) in node.entries() {
         let part = Spec::read(row, parts.scope).and_then(|spec| parts.part(&spec, 0));
-        let part = part
-            .map_err(|error| error.reworded(", here or under `defaults`", ""))
-            .within(name.as_str())?;
+        let part = part.map_err(Error::without_hint).within(name.as_str())?;
         parts.table.add_filled_row(&[part], 1, 0);
     }
     System::new(

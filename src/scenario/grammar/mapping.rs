@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::error::{Error, Result, bail, unknown};
+use crate::error::{Error, Missing, Result, bail, unknown};
 use crate::scenario::{Entry, Node};
 use crate::text::{position, quoted};
 
@@ -88,7 +88,10 @@ pub fn optional_list(node: &Node) -> Result<impl Iterator<Item = (usize, &Node)>
 pub fn list(node: &Node) -> Result<impl Iterator<Item = (usize, &Node)>> {
     let items = optional_list(node)?;
     if node.len() == 0 {
-        bail!("this list is missing or empty; give at least one item");
+        return Err(Error::missing(
+            Missing::Rows,
+            "this list is missing or empty; give at least one item",
+        ));
     }
     Ok(items)
 }

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use super::field::{Field, Form};
 use super::mapping;
 use super::scope::Scope;
-use crate::error::{Error, Result, Within, bail};
+use crate::error::{Error, ErrorKind, Missing, Result, Within, bail};
 use crate::model::{OwnNumbers, Part};
 use crate::number::{Dimension, Exact, TimeUnit, format};
 use crate::scenario::{Entry, Node};
@@ -420,17 +420,31 @@ impl Spec {
             }
             [Some(p), Some(lambda), None] => Part::WithFailure { p, lambda },
             [Some(p), None, None] => Part::Unrated { p },
-            [None, Some(_), None] => bail!(
-                "a failure rate alone is not enough; add mttr, mu or p, here or under `defaults`"
-            ),
-            [None, None, Some(_)] => bail!(
-                "a repair rate alone is not enough; add p, mttf or lambda, here or under `defaults`"
-            ),
-            [None, None, None] => bail!(
-                "this component has no figures; give p, or mttf and mttr, here or under `defaults`"
-            ),
+            [None, Some(_), None] => {
+                return Err(lacking(
+                    Missing::RepairFigure,
+                    "a failure rate alone is not enough; add mttr, mu or p",
+                ));
+            }
+            [None, None, Some(_)] => {
+                return Err(lacking(
+                    Missing::FailureFigure,
+                    "a repair rate alone is not enough; add p, mttf or lambda",
+                ));
+            }
+            [None, None, None] => {
+                return Err(lacking(
+                    Missing::Figures,
+                    "this component has no figures; give p, or mttf and mttr",
+                ));
+            }
         })
     }
+}
+
+/// The error for a part with too few figures. Callers drop the hint where no defaults apply.
+fn lacking(what: Missing, cause: &str) -> Error {
+    Error::missing(what, cause).with_hint(", here or under `defaults`")
 }
 
 fn check_agreement(p: &Exact, lambda: &Exact, mu: &Exact, margin: &Exact) -> Result<()> {
@@ -452,9 +466,10 @@ fn check_agreement(p: &Exact, lambda: &Exact, mu: &Exact, margin: &Exact) -> Res
             (8, 10),
             0.0,
         );
-        bail!(
+        let cause = format!(
             "the failure and repair figures give p = {shown}, which disagrees with this; remove one of the three"
         );
+        return Err(Error::of_kind(ErrorKind::FiguresDisagree, cause));
     }
     Ok(())
 }

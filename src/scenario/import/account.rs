@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::role::Role;
 use super::table::{Column, Source, Table};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::text::{counted, listed, position, quoted};
 
 /// What follows this in a message is for the command line alone.
@@ -81,7 +81,7 @@ impl Account {
 
     pub fn ask(&mut self, question: Question, cause: impl Into<String>) -> Error {
         self.question = Some(question);
-        Error::new(cause)
+        Error::of_kind(ErrorKind::NeedsImportOption, cause)
     }
 
     /// Which of the sheets or graphs to read: the one that is `told`, or the only `likely` one.

@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets write them, with decimal commas and grouped thousands.
 
-use crate::error::{Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::text::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -103,11 +103,12 @@ pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) ->
     });
     match readings {
         [Some(point), Some(comma)] if point != comma && (cell.contains(',') || !point_is_usual) => {
-            bail!(
+            let cause = format!(
                 "{} could mean {point} or {comma}; write it without grouping; import with \
                 --decimal point or --decimal comma",
                 quoted(cell)
-            )
+            );
+            Err(Error::of_kind(ErrorKind::AmbiguousDecimal, cause))
         }
         [Some(number), _] | [_, Some(number)] => Ok(number),
         [None, None] => bail!(

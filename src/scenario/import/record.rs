@@ -8,7 +8,7 @@ use super::options::Options;
 use super::role::{Role, Subject};
 use super::table::{Column, Source, Table};
 use super::units::{Unit, clock_time};
-use crate::error::{Result, Within, bail};
+use crate::error::{ErrorKind, Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::COUNT;
@@ -355,7 +355,10 @@ impl<'a> Reader<'a> {
                         && row.cell(column.index).is_some()
                 };
                 if let Some(column) = self.table.columns.iter().find(is_it) {
-                    let cause = error.cause().replace("; remove one of the three", "");
+                    let cause = match error.kind() {
+                        ErrorKind::FiguresDisagree => error.cause_without_advice(),
+                        _ => error.cause(),
+                    };
                     let cause = format!(
                         "{cause}; import with {} to go by failure and repair",
                         column.option("ignore")

@@ -15,7 +15,7 @@ use super::role::{Role, Subject};
 use super::table::Table;
 use super::topology::{Link, Site, Topology};
 use super::{columns, ends, layout, measures, unused, vocabulary};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::{Scope, Spec};
 use crate::text::{counted, listed, quoted};
@@ -220,7 +220,7 @@ fn check_part(fields: &Node, defaults: &Node) -> Result<()> {
         defaults
     })?);
     part.map(drop)
-        .map_err(|error| Error::new(error.cause().replace(", here or under `defaults`", "")))
+        .map_err(|error| error.without_hint().without_place())
 }
 
 fn repair(options: &Options) -> Node {
@@ -323,7 +323,11 @@ fn read_rows(
 
 /// The error on its line, and with a way past it.
 fn with_skip(error: Error, line: usize) -> Error {
-    if error.cause().contains("import with") {
+    let names_an_option = matches!(
+        error.kind(),
+        ErrorKind::NeedsImportOption | ErrorKind::AmbiguousDecimal
+    );
+    if names_an_option {
         return error.on_line(line);
     }
     let placed = Error::new(format!(

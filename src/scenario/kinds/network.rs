@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::description::{Description, Family};
 use super::graph::{DEFAULTS, GraphDefaults, node_row, read_node};
-use crate::error::{Error, Result, Within, bail, unknown};
+use crate::error::{Error, Missing, Result, Within, bail, unknown};
 use crate::model::{Graph, Kind, System};
 use crate::number::{Exact, TimeUnit};
 use crate::scenario::Node;
@@ -117,9 +117,12 @@ impl Nodes {
         Ok(match terminals.as_text() {
             Some(all) if all.eq_ignore_ascii_case("all") => (0..self.names.len()).collect(),
             Some(names) => names.split(',').map(find).collect::<Result<_>>()?,
-            None if terminals.len() == 0 => bail!(
-                "the terminals are missing; list the nodes that must stay connected, or write `all`"
-            ),
+            None if terminals.len() == 0 => {
+                return Err(Error::missing(
+                    Missing::Terminals,
+                    "the terminals are missing; list the nodes that must stay connected, or write `all`",
+                ));
+            }
             None => terminals
                 .iter()
                 .enumerate()
@@ -143,9 +146,11 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         Ok(())
     })?;
     if EDGES.of(node).len() + node_specs.len() == 0 {
-        return Err(
-            Error::new("this list is missing or empty; give at least one edge").within(EDGES.key),
-        );
+        return Err(Error::missing(
+            Missing::Rows,
+            "this list is missing or empty; give at least one edge",
+        )
+        .within(EDGES.key));
     }
     let mut graph = Graph::default();
     let mut slots = Vec::new();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use compact_str::CompactString;
 
 use super::description::{DEFAULTS, Description, Family, plain_defaults};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Missing, Result, bail};
 use crate::model::{Kind, Part, Standby, System, Table, Waiting};
 use crate::number::Exact;
 use crate::scenario::Node;
@@ -89,9 +89,7 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
 let count = parts.count(count, parts.table.cells())?;
 let unit = parts.part(&spec, 0)?;
         if matches!(parts.table.parts.variant(unit.part), Part::Unrated { .. }) {
-            bail!(
-                "a standby unit needs rates, and this has only an availability; add mttr or mttf"
-            );
+            return Err(Error::missing(Missing::StandbyRates, "a standby unit needs rates, and this has only an availability; add mttr or mttf"));
         }
         let may_balk = rows.last().is_some_and(|row| row.start != Exact::ONE);
         if may_balk && matches!(parts.table.parts.variant(unit.part), Part::Perfect) {

@@ -344,7 +344,7 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
         }
         let in_defaults = |error: Error| match error.is_rooted() {
             true => error,
-            false => Error::new(error.cause()).within(DEFAULTS.key),
+            false => error.without_place().within(DEFAULTS.key),
         };
         add(parts, &given, count).map_err(in_defaults)?;
     }

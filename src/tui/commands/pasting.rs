@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::importing::add_rows;
 use super::rows::{MOST_ROWS, restructure, write_unless_blank};
-use crate::error::{Result, bail};
+use crate::error::{ErrorKind, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::{Figure, Spec};
 use crate::scenario::import::{self, DecimalMark, normalise};
@@ -97,28 +97,25 @@ type Paste = Rc<dyn Fn(&mut App, Option<DecimalMark>) -> Result<()>>;
 /// Pastes, and asks what the comma means if a number such as 20,000 leaves that open.
 fn settle_mark(app: &mut App, paste: Paste) -> Result<()> {
     let doubt = match paste(app, None) {
-        Err(error) if error.cause().contains("--decimal") => error,
+        Err(error) if error.kind() == ErrorKind::AmbiguousDecimal => error,
         done => return done,
     };
     let with = |mark: DecimalMark| {
         let paste = paste.clone();
         move |app: &mut App| paste(app, Some(mark))
     };
-    Question::new(format!(
-        "{}.",
-        doubt.cause().split(';').next().unwrap_or_default()
-    ))
-    .answer(
-        '.',
-        "1.000 is one, and 1,000 a thousand",
-        with(DecimalMark::Point),
-    )
-    .answer(
-        ',',
-        "1,000 is one, and 1.000 a thousand",
-        with(DecimalMark::Comma),
-    )
-    .open(app);
+    Question::new(format!("{}.", doubt.cause_without_advice()))
+        .answer(
+            '.',
+            "1.000 is one, and 1,000 a thousand",
+            with(DecimalMark::Point),
+        )
+        .answer(
+            ',',
+            "1,000 is one, and 1.000 a thousand",
+            with(DecimalMark::Comma),
+        )
+        .open(app);
     Ok(())
 }
 

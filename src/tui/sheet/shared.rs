@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::mentions::{Place, change_parts, copies_of, is_same_name, names_in, without_definition};
 use super::part::{Holder, PartField, as_map};
 use super::{Content, Sheet, Tab};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::number::Dimension;
 use crate::scenario::grammar::field::BETA;
 use crate::scenario::grammar::{BLOCK, Figure, NEEDS, SHARED, Spec};
@@ -116,7 +116,7 @@ impl Sheet {
         }
         field
             .resolve(&field.row(&root), &self.scope)
-            .map_err(|error| error.reworded(", here or under `defaults`", ""))?;
+            .map_err(Error::without_hint)?;
         self.document.root = root;
         Ok(())
     }
