@@ -123,10 +123,11 @@ pub fn shared(value: Interval, most: usize) -> Option<String> {
     if high.is_zero() || !low.is_finite() {
         return Some(rounded(low, 1));
     }
-    let digits = (1..=most)
+    if low.is_zero() || !high.is_finite() {
+        return None;
+    }
+    let (digits, power) = (1..=most)
         .rev()
-        .filter(|_| !low.is_zero() && high.is_finite());
-    let (digits, power) = digits
         .map(|digits| [low, high].map(|end| decimal_digits(end, digits)))
         .find_map(|[low, high]| (low == high).then_some(low))?;
     Some(place_point(&digits, power, -3..9))
@@ -166,8 +167,12 @@ pub fn bounded_probability(value: Interval, complement: Interval, most: usize) -
         let [low, high] = ends.map(|end| (end.to_f64() * 10f64.powi(places as i32)).round() as u64);
         (low == high && low > 0).then(|| format!("0.{}", 10u64.pow(places as u32) - low))
     };
-    let places = (1..=most.max(nines + 1)).rev().filter(|_| nines <= 14);
-    (places.filter_map(lacking).next())
+    let decimal = if nines <= 14 {
+        (1..=most.max(nines + 1)).rev().find_map(lacking)
+    } else {
+        None
+    };
+    decimal
         .or_else(|| {
             shared(complement, most.saturating_sub(4).max(3)).map(|text| format!("1 - {text}"))
         })

@@ -30,9 +30,11 @@ fn picture_path(report: &Path, picture: &str) -> PathBuf {
 
 /// The files that may be written beside a report.
 pub fn companions(report: &Path) -> Vec<PathBuf> {
+    if is_a_page(report) {
+        return Vec::new();
+    }
     PICTURES
         .iter()
-        .filter(|_| !is_a_page(report))
         .map(|picture| picture_path(report, picture))
         .collect()
 }

@@ -256,10 +256,10 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
 
 fn comparison(baseline: &Outcome, now: &Outcome, style: Style) -> Vec<Vec<String>> {
     let row = |measure: Measure| {
-        let values = measure
-            .of(baseline)
-            .zip(measure.of(now))
-            .filter(|_| !matches!(measure, Measure::Availability | Measure::Nines));
+        let values = match measure {
+            Measure::Availability | Measure::Nines => None,
+            _ => measure.of(baseline).zip(measure.of(now)),
+        };
         let change = values.and_then(|(old, new): (Wide, Wide)| {
             let relative = (new - old).ratio(old)?;
             let factor = new.ratio(old).filter(|factor| factor.is_finite())?;

@@ -32,9 +32,10 @@ impl Field {
 
     /// With only its sure digits if its relative error is above the `promised` one.
     pub fn within(value: Option<Wide>, error: f64, promised: f64) -> Field {
-        value
-            .filter(|_| error > promised)
-            .map_or(Field::Number(value), |value| Field::Rough(value, error))
+        match value {
+            Some(value) if error > promised => Field::Rough(value, error),
+            _ => Field::Number(value),
+        }
     }
 
     pub fn count(count: usize) -> Field {

@@ -66,7 +66,7 @@ impl Opened {
         let (document, form) = match read {
             import::Read::Imported(root) => (Document::new(root), None),
             import::Read::Scenario(text, form) => {
-                (Document::parse(text)?, form.filter(|_| !is_sample))
+                (Document::parse(text)?, if is_sample { None } else { form })
             }
         };
         Ok(Opened {

@@ -80,7 +80,11 @@ impl Identities {
     }
 
     pub fn id(&self, block: Option<&str>, address: &Address) -> Option<PartId> {
-        let block = block.filter(|_| !matches!(address, Address::Shared(_)));
+        let block = if matches!(address, Address::Shared(_)) {
+            None
+        } else {
+            block
+        };
         let ids = self.around(block, address);
         let lasting = translated(
             address,

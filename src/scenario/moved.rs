@@ -116,9 +116,12 @@ pub fn lift(text: &str, old: &Node, new: &Node) -> Option<(String, Lifted)> {
         beside,
     } in rows(text, old)?
     {
-        let Some(&home) = homes.get(&place.1).filter(|_| gained[&place] < 0) else {
+        let Some(&home) = homes.get(&place.1) else {
             continue;
         };
+        if gained[&place] >= 0 {
+            continue;
+        }
         let lines = text
             .get(above.clone())?
             .lines()

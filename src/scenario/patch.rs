@@ -79,10 +79,10 @@ struct Patcher<'a> {
 
 impl Patcher<'_> {
     fn has_stranded_alias(&self, region: &Region) -> bool {
-        let own = self
-            .text
-            .get(region.start..region.end)
-            .filter(|_| matches!(region.form, Form::Collection { .. } | Form::Alias));
+        if !matches!(region.form, Form::Collection { .. } | Form::Alias) {
+            return false;
+        }
+        let own = self.text.get(region.start..region.end);
         own.is_some_and(|own| {
             self.stranded
                 .iter()

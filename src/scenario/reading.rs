@@ -200,9 +200,10 @@ impl Reading {
 fn new_figures(old: &Node, new: &Node, scope: &Scope) -> Option<Spec> {
     let (_, before) = Spec::split(old);
     let (figures, after) = Spec::split(new);
-    let spec = Spec::read(&figures, scope)
-        .ok()
-        .filter(|_| before == after)?;
+    if before != after {
+        return None;
+    }
+    let spec = Spec::read(&figures, scope).ok()?;
     (!spec.is_empty() && spec.reference().is_none() && spec.likeness().is_some()).then_some(spec)
 }
 

@@ -243,9 +243,11 @@ impl<'a> Reader<'a> {
                     false => {
                         let first = members.first()?.start;
                         (
-                            self.before_comments(first)
-                                .filter(|_| !keyed)
-                                .unwrap_or(first),
+                            if keyed {
+                                first
+                            } else {
+                                self.before_comments(first).unwrap_or(first)
+                            },
                             line_end(self.text, self.cursor),
                         )
                     }

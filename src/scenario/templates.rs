@@ -97,7 +97,10 @@ fn without_row_key(system: &Node, key: &str) -> Node {
 
 /// The keys that a list has now, and would lose as another kind of list.
 pub fn lost_keys(old: &Node, kind: &Description) -> Vec<&'static str> {
-    let Some(was) = kind_of(old).ok().filter(|_| keeps_rows(old, kind)) else {
+    if !keeps_rows(old, kind) {
+        return Vec::new();
+    }
+    let Ok(was) = kind_of(old) else {
         return Vec::new();
     };
     let new = converted(old, kind);

@@ -127,10 +127,10 @@ fn read_in_pieces(
 }
 
 fn read(text: &str, tokens: &[Token], pieces: Vec<Node>, source: &Source) -> Result<Node> {
-    let Some(document) = serde_yaml::Deserializer::from_str(text)
-        .next()
-        .filter(|_| !tokens.is_empty())
-    else {
+    if tokens.is_empty() {
+        return Ok(Node::Null);
+    }
+    let Some(document) = serde_yaml::Deserializer::from_str(text).next() else {
         return Ok(Node::Null);
     };
     let mut reader = Reader {

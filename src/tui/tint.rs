@@ -148,6 +148,9 @@ impl Tint {
 /// The part on show that a path from the whole system ends at or goes through.
 pub fn on_show(tables: &Tables, path: &[Address]) -> Option<Address> {
     // A row on offer has moved those below it.
-    let here = tables.path().filter(|_| !tables.has_offer())?;
+    if tables.has_offer() {
+        return None;
+    }
+    let here = tables.path()?;
     path.strip_prefix(&here[..])?.first().cloned()
 }

@@ -92,10 +92,11 @@ impl Layout {
             let over = [x - width / 2, x, x + 1 - width, x + 1, x - width]
                 .into_iter()
                 .flat_map(|x| [(x, y - 1), (x, y + 1)]);
-            let starts = beside
-                .into_iter()
-                .chain(over)
-                .filter(|_| grid.at(node).is_some_and(|own| own != Ground::Label));
+            let is_visible = grid.at(node).is_some_and(|own| own != Ground::Label);
+            if !is_visible {
+                return None;
+            }
+            let starts = beside.into_iter().chain(over);
             let priced = starts.zip(0..).filter_map(|(start, order)| {
                 Some((
                     grid.cost(node, start, width, rank < vital)? + order / 2,

@@ -133,11 +133,10 @@ impl<'a> PartReader<'a> {
     #[inline]
     pub fn part(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
         let reference = own.reference_in(&self.defaults.specs[defaults]);
-        let Some(likeness) = own
-            .likeness()
-            .filter(|_| !matches!(reference, Some(Reference::Shared(_))))
-        else {
-            return self.unique_part(Recipe::plain(own, defaults));
+        let is_shared = matches!(reference, Some(Reference::Shared(_)));
+        let likeness = match own.likeness() {
+            Some(likeness) if !is_shared => likeness,
+            _ => return self.unique_part(Recipe::plain(own, defaults)),
         };
         let key = (defaults, likeness, own.reference().cloned());
         let pattern = match self.patterns.get(&key) {
@@ -303,7 +302,7 @@ impl<'a> PartReader<'a> {
     #[inline]
     fn needs(&mut self, own: &Spec, defaults: usize, first: Option<Need>) -> Result<u32> {
         let is_usual = own.needs.is_null() && first.is_none();
-        if let Some(known) = self.usual_lists[defaults].filter(|_| is_usual) {
+        if is_usual && let Some(known) = self.usual_lists[defaults] {
             return Ok(known);
         }
         let names = own.needs_in(&self.defaults.specs[defaults]);

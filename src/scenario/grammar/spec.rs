@@ -295,7 +295,9 @@ impl Spec {
     #[inline]
     pub fn typed_numbers(&self) -> impl Iterator<Item = Exact> {
         let given = self.given.iter().zip(self.typed());
-        given.filter_map(|(value, is_typed)| value.clone().filter(|_| is_typed))
+        given
+            .filter(|(_, is_typed)| *is_typed)
+            .filter_map(|(value, _)| value.clone())
     }
 
     #[inline]
@@ -316,7 +318,7 @@ impl Spec {
     pub fn with_failure(&self, lambda: Exact) -> Spec {
         let [p, _, mu] = self.given.clone();
         Spec {
-            given: [p.filter(|_| mu.is_none()), Some(lambda), mu],
+            given: [if mu.is_none() { p } else { None }, Some(lambda), mu],
             needs: self.needs.clone(),
             ..Spec::default()
         }

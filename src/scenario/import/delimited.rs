@@ -37,11 +37,13 @@ pub fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
 fn clean(cell: &str) -> &str {
     let bare = trimmed(cell);
     // Quotes after a stray space are not seen by the CSV reader.
-    let unquoted = bare
+    let inner = bare
         .strip_prefix('"')
-        .and_then(|inner| inner.strip_suffix('"'))
-        .filter(|_| bare.len() < cell.len())
-        .unwrap_or(bare);
+        .and_then(|inner| inner.strip_suffix('"'));
+    let unquoted = match inner {
+        Some(inner) if bare.len() < cell.len() => inner,
+        _ => bare,
+    };
     // An apostrophe keeps a spreadsheet from taking a name for a formula.
     unquoted
         .strip_prefix('\'')

@@ -28,22 +28,18 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
         .kind
         .as_deref()
         .is_some_and(|kind| !kind.eq_ignore_ascii_case("network"));
-    let pair = pairs.first().filter(|_| {
-        !wants_parts
-            || table
-                .columns
-                .iter()
-                .all(|column| column.role.aspect().is_none())
-    });
+    let may_be_links = !wants_parts
+        || table
+            .columns
+            .iter()
+            .all(|column| column.role.aspect().is_none());
+    let pair = if may_be_links { pairs.first() } else { None };
     for (end, role) in [Role::From, Role::To].into_iter().enumerate() {
         let is_end = |column: &&mut Column| {
             pair.is_some_and(|pair| pair[end] == column.index) && !column.is_told()
         };
-        if let Some(column) = table
-            .columns
-            .iter_mut()
-            .find(is_end)
-            .filter(|_| is_open[end])
+        if is_open[end]
+            && let Some(column) = table.columns.iter_mut().find(is_end)
         {
             column.role = role;
             column.sureness = Sureness::Named;

@@ -66,8 +66,10 @@ impl Cell {
 
     /// Its value if it is a bare number, whichever its decimal mark.
     pub fn rough_value(&self) -> Option<f64> {
-        let value = self.text.replace(',', ".").parse().ok();
-        value.filter(|_| self.looks_numeric())
+        if !self.looks_numeric() {
+            return None;
+        }
+        self.text.replace(',', ".").parse().ok()
     }
 
     /// Whether it only says that there is no value.

@@ -104,7 +104,10 @@ fn best_header(
         .enumerate()
         .take(TITLE_ROWS)
         .filter_map(|(at, row)| {
-            let heading = Heading::of(row, options).filter(|_| !options.skips(row.line))?;
+            if options.skips(row.line) {
+                return None;
+            }
+            let heading = Heading::of(row, options)?;
             let is_borne_out = heading.is_borne_out(row, &rows[at + 1..]);
             let is_link = heading.figures.is_empty()
                 && heading.ends.is_some_and(|ends| recurs(rows, at, ends));

@@ -52,7 +52,12 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
             && cell.looks_numeric()
             && column.role != Role::Figure(Figure::Lambda)
             && !cell.text.starts_with("1/");
-        match Unit::parse(&cell.text, column.role).filter(|_| !is_value) {
+        let unit = if is_value {
+            None
+        } else {
+            Unit::parse(&cell.text, column.role)
+        };
+        match unit {
             Some(unit)
                 if column.source == Source::Header
                     && !column.unit.as_ref().is_some_and(|own| own.is_same(&unit)) =>
@@ -218,15 +223,20 @@ fn stated(text: &str, column: &Column) -> Option<Unit> {
             let first = words
                 .iter()
                 .position(|(word, _)| word == column.role.key() || is_among(word, subjects));
-            words[first.filter(|_| !is_of_other)?..]
-                .iter()
-                .find_map(|(word, end)| {
-                    let rest = clause[*end..].trim_start();
-                    let is_led = is_among(word, "in are is")
-                        || rest.starts_with([':', '=', '(', '['])
-                        || rest.starts_with("per ");
-                    Unit::parse(rest, column.role).filter(|_| is_led)
-                })
+            if is_of_other {
+                return None;
+            }
+            words[first?..].iter().find_map(|(word, end)| {
+                let rest = clause[*end..].trim_start();
+                let is_led = is_among(word, "in are is")
+                    || rest.starts_with([':', '=', '(', '['])
+                    || rest.starts_with("per ");
+                if is_led {
+                    Unit::parse(rest, column.role)
+                } else {
+                    None
+                }
+            })
         })
 }
 

@@ -97,9 +97,11 @@ impl DecimalMark {
 /// except that with `point_is_usual` a lone point is a decimal one.
 pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) -> Result<String> {
     let readings = [DecimalMark::Point, DecimalMark::Comma].map(|tried| {
-        tried
-            .read(cell)
-            .filter(|_| mark.is_none_or(|mark| mark == tried))
+        if mark.is_none_or(|mark| mark == tried) {
+            tried.read(cell)
+        } else {
+            None
+        }
     });
     match readings {
         [Some(point), Some(comma)] if point != comma && (cell.contains(',') || !point_is_usual) => {

@@ -145,11 +145,15 @@ pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
                         let next = Row::on_line(row.line + row_repeats);
                         let lines = row.line..next.line;
                         let done = std::mem::replace(&mut row, next);
-                        if let Some((_, rows, marks)) =
-                            sheets.last_mut().filter(|_| !done.cells.is_empty())
+                        if !done.cells.is_empty()
+                            && let Some((_, rows, marks)) = sheets.last_mut()
                         {
-                            marks.hidden.extend(lines.clone().filter(|_| is_hidden));
-                            marks.struck.extend(lines.clone().filter(|_| is_struck));
+                            if is_hidden {
+                                marks.hidden.extend(lines.clone());
+                            }
+                            if is_struck {
+                                marks.struck.extend(lines.clone());
+                            }
                             rows.extend(lines.map(|line| Row {
                                 line,
                                 ..done.clone()

@@ -31,10 +31,10 @@ impl Rough {
         let mut rough = Rough::default();
         for (key, text) in fields.entries() {
             let figure = Figure::from_key(key);
-            let text = text
-                .as_text()
-                .filter(|_| figure.is_some() || key == COUNT.key);
-            let Some(quantity) = text.and_then(|text| Quantity::parse(text).ok()) else {
+            if figure.is_none() && key != COUNT.key {
+                continue;
+            }
+            let Some(quantity) = text.as_text().and_then(|text| Quantity::parse(text).ok()) else {
                 continue;
             };
             let value = quantity.in_unit(TimeUnit::Hour).to_wide().to_f64();
@@ -60,7 +60,8 @@ impl Rough {
 
     fn implied(&self, usual_mu: Option<f64>) -> Option<f64> {
         let lambda = self.lambda?;
-        let mu = self.mu.or(usual_mu.filter(|_| self.p.is_none()))?;
+        let fallback = if self.p.is_none() { usual_mu } else { None };
+        let mu = self.mu.or(fallback)?;
         (mu > 0.0).then(|| mu / (lambda + mu))
     }
 
@@ -221,7 +222,7 @@ impl<'a> Reader<'a> {
         let point_is_usual =
             self.table.is_of_graph || matches!(self.table.delimiter, Some(b',' | b' '));
         normalise(&cell.text, mark, point_is_usual).inspect_err(|_| {
-            account.question = Some(Question::Decimal).filter(|_| is_ambiguous(&cell.text));
+            account.question = is_ambiguous(&cell.text).then_some(Question::Decimal);
         })
     }
 
@@ -254,10 +255,8 @@ impl<'a> Reader<'a> {
         }
         let mut text = self.plain(column, cell, account)?;
         // The % of a rate in %/1000h may be written in both places.
-        if let Some(unit) = column
-            .unit
-            .as_ref()
-            .filter(|_| dimension == Dimension::Rate)
+        if dimension == Dimension::Rate
+            && let Some(unit) = column.unit.as_ref()
             && unit.text.contains('%')
         {
             text.truncate(text.trim_end_matches(['%', ' ']).len());

@@ -136,7 +136,10 @@ fn check_alike(tables: &[Table], account: &mut Account) -> Result<()> {
 
 /// Fails if the rows above the header look like data, which must not vanish as titles.
 fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Result<()> {
-    let Some(header) = table.header().filter(|_| options.header.is_none()) else {
+    if options.header.is_some() {
+        return Ok(());
+    }
+    let Some(header) = table.header() else {
         return Ok(());
     };
     let titles = table

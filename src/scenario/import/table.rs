@@ -97,10 +97,12 @@ impl Column {
     /// The unit that it has, or that its header would give it in another role.
     pub fn unit_as(&self, role: Role) -> Option<Unit> {
         let bracketed = || Unit::parse(&self.header[self.header.find(['(', '['])?..], role);
-        self.unit
-            .clone()
-            .filter(|_| role == self.role)
-            .or_else(bracketed)
+        let own = if role == self.role {
+            self.unit.clone()
+        } else {
+            None
+        };
+        own.or_else(bracketed)
     }
 
     /// Its unit in a few letters, with a ? if that is a guess.

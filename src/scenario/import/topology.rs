@@ -68,10 +68,14 @@ impl Site {
         } else {
             ["x", "y"]
         };
+        let written: &[Option<String>] = if self.coordinates().is_some() {
+            &self.place
+        } else {
+            &[]
+        };
         let place = keys
             .into_iter()
-            .zip(self.place.iter().flatten().map(Node::text));
-        let place = place.filter(|_| self.coordinates().is_some());
+            .zip(written.iter().flatten().map(Node::text));
         Node::map(
             [("name", name.into())]
                 .into_iter()
@@ -178,15 +182,17 @@ impl Topology {
         self.tell_of_links(&ends, account);
         self.tell_of_places(account);
         let edge = |(link, &[from, to]): (&Link, &[usize; 2])| {
-            let places = self.sites[from].on_earth().zip(self.sites[to].on_earth());
-            let km = places
-                .filter(|_| link.fields.get("km").is_null())
-                .map(|(from, to)| {
-                    (
-                        "km",
-                        Node::text(format!("{:.1}", lengths::great_circle_km(from, to))),
-                    )
-                });
+            let places = if link.fields.get("km").is_null() {
+                self.sites[from].on_earth().zip(self.sites[to].on_earth())
+            } else {
+                None
+            };
+            let km = places.map(|(from, to)| {
+                (
+                    "km",
+                    Node::text(format!("{:.1}", lengths::great_circle_km(from, to))),
+                )
+            });
             let ends = [
                 ("from", names[from].as_str().into()),
                 ("to", names[to].as_str().into()),

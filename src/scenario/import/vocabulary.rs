@@ -298,7 +298,7 @@ fn end_of(header: &str) -> Option<(String, String)> {
             let rest = marker
                 .strip_suffix(place)
                 .or_else(|| marker.strip_prefix(place))?;
-            Some((rest, place)).filter(|_| !rest.is_empty())
+            (!rest.is_empty()).then_some((rest, place))
         });
         match shorter {
             _ if is_whole => return Some((marker.into(), stem)),

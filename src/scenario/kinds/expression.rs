@@ -123,9 +123,13 @@ impl<'a> Parser<'a> {
         let factor = match () {
             () if self.eat(&['-', '−']) => Polynomial::default().minus(&self.factor()?),
             () if self.eat(&['+']) => self.factor()?,
-            () if self.eat(&['(']) => Some(self.sum()?)
-                .filter(|_| self.eat(&[')']))
-                .ok_or_else(|| self.unexpected())?,
+            () if self.eat(&['(']) => {
+                let inner = self.sum()?;
+                if !self.eat(&[')']) {
+                    return Err(self.unexpected());
+                }
+                inner
+            }
             () => self.word()?,
         };
         self.depth -= 1;

@@ -87,8 +87,15 @@ fn constant(name: &str, scope: &Scope) -> Result<BigRational> {
 /// A name in an entry is a constant if it is a param that no cell gives a value of its own.
 fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) -> T) -> T {
     let has_params = scope.names().next().is_some();
-    let cells = CELLS.of(system).iter().filter(|_| has_params);
-    let bound: FxHashSet<&str> = cells.flat_map(|cell| WITH.of(cell).keys()).collect();
+    let mut bound: FxHashSet<&str> = FxHashSet::default();
+    if has_params {
+        bound.extend(
+            CELLS
+                .of(system)
+                .iter()
+                .flat_map(|cell| WITH.of(cell).keys()),
+        );
+    }
     read(
         &|name: &str| match scope.is_param(name) && !bound.contains(name) {
             true => constant(name, scope).map(Some),

@@ -40,7 +40,10 @@ pub struct Draft {
 
 impl Draft {
     pub fn document(&self) -> Option<Document> {
-        let sheet = self.sheet.as_ref().filter(|_| !self.is_partial)?;
+        if self.is_partial {
+            return None;
+        }
+        let sheet = self.sheet.as_ref()?;
         Some(sheet.document.clone())
     }
 }

@@ -251,7 +251,10 @@ impl App {
             .layers
             .draft()
             .is_some_and(|draft| draft.error.is_some());
-        awaited(self.answers.problem()?).filter(|_| !is_mistyped && !self.layers.has(Level::Source))
+        if is_mistyped || self.layers.has(Level::Source) {
+            return None;
+        }
+        awaited(self.answers.problem()?)
     }
 
     /// Marks a pane whose content is for an earlier state of the model.

@@ -52,7 +52,11 @@ pub fn nudge(app: &mut App, up: bool) -> Result<()> {
         let param = summary.params.iter().find(|param| param.name == name);
         param?.used_as
     };
-    let dimension = used_as(grid.row()).filter(|_| grid.sheet.tab == Tab::Settings);
+    let dimension = if grid.sheet.tab == Tab::Settings {
+        used_as(grid.row())
+    } else {
+        None
+    };
     let name = match grid.sheet.nudged(grid.row(), grid.column, up, dimension)? {
         Nudged::Text(text) => return cell::write(app, &text),
         Nudged::Param(name) => name,

@@ -147,10 +147,10 @@ pub fn ask_for_group(app: &mut App) -> Result<()> {
         restructure(app, |sheet, _, _| sheet.group(&rows, name))?;
         app.what_ifs
             .carry([&before, app.document.current()], |block, row| {
-                let place = rows
-                    .binary_search(&row)
-                    .ok()
-                    .filter(|_| block == home.block())?;
+                if block != home.block() {
+                    return None;
+                }
+                let place = rows.binary_search(&row).ok()?;
                 Some((Some(name), place..place + 1))
             });
         app.tables.go_to_figures(rows[0]);

@@ -22,10 +22,11 @@ struct Paste {
 
 impl Paste {
     fn rows(&self, imported: &Document, options: &Options) -> Vec<Node> {
-        let repair = options
-            .repair
-            .as_ref()
-            .filter(|_| options.repair != self.usual_repair);
+        let repair = if options.repair != self.usual_repair {
+            options.repair.as_ref()
+        } else {
+            None
+        };
         let complete = |row: &Node| match repair {
             Some(time) if import::lacks_repair(row) => row.with("mttr", Node::text(time)),
             _ => row.clone(),

@@ -23,10 +23,11 @@ pub fn offer(app: &mut App, any: bool) {
         None => own.title == app.document.title(),
     };
     let first = |fate: Fate| found.iter().position(|own| own.fate == fate);
+    let orphan = if any { first(Fate::Orphaned) } else { None };
     let index = found
         .iter()
         .position(is_ours)
-        .or(first(Fate::Orphaned).filter(|_| any))
+        .or(orphan)
         .or(first(Fate::Damaged));
     if let Some(index) = index {
         ask(app, Rc::new(found.swap_remove(index)));

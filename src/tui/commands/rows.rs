@@ -186,12 +186,15 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
 /// The text in the cursor's column of the first `count` selected rows, or of those above it.
 fn leading_texts(app: &App, count: usize) -> Result<Vec<String>> {
     let lines = app.tables.selected_lines();
-    let first = if app.tables.anchor().is_some() {
-        Some(*lines.start()).filter(|_| lines.count() > count)
+    let first = if app.is_in(Pane::Settings) {
+        None
+    } else if app.tables.anchor().is_some() {
+        let start = *lines.start();
+        (lines.count() > count).then_some(start)
     } else {
         app.tables.table().line.checked_sub(count)
     };
-    let Some(first) = first.filter(|_| !app.is_in(Pane::Settings)) else {
+    let Some(first) = first else {
         bail!(
             "select the rows with Space v: the first {} what follows",
             if count == 1 { "gives" } else { "two give" }

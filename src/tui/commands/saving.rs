@@ -100,7 +100,10 @@ fn write(app: &mut App, save: Save, next: Option<Then>) {
 fn finish(app: &mut App, saved: Result<Saved>, revision: &Revision) -> Result<()> {
     let mut queue = app.saves.take();
     let saved = saved?;
-    let Some((save, next)) = queue.next().filter(|_| app.document.has_had(revision)) else {
+    if !app.document.has_had(revision) {
+        return Ok(());
+    }
+    let Some((save, next)) = queue.next() else {
         return Ok(());
     };
     let title = title_of(&save.path);

@@ -151,7 +151,10 @@ fn sorted_rows(sheet: &Sheet, column: usize, descending: bool) -> Vec<usize> {
 
 /// The cell of a ladder's or strip's part with this lower-case name, such as `b12`.
 fn named_part(sheet: &Sheet, wanted: &str) -> Option<(usize, usize)> {
-    let shape = sheet.cell_shape().filter(|_| sheet.tab == Tab::Cells)?;
+    if sheet.tab != Tab::Cells {
+        return None;
+    }
+    let shape = sheet.cell_shape()?;
     let letters = wanted.trim_end_matches(|letter: char| letter.is_ascii_digit());
     let cell = wanted[letters.len()..]
         .parse()

@@ -98,11 +98,9 @@ pub fn switch(app: &mut App) -> Result<()> {
     let mut sheet = app.grid().sheet.clone();
     let row = app.grid().row();
     let column = app.grid().column;
-    let Some(part) = sheet
-        .part_at(row, column)
-        .filter(|_| sheet.tab != Tab::Shared)
-    else {
-        bail!("put the cursor on a part or block of the system")
+    let part = match sheet.part_at(row, column) {
+        Some(part) if sheet.tab != Tab::Shared => part,
+        _ => bail!("put the cursor on a part or block of the system"),
     };
     sheet.check_can_share()?;
     let told = match part.reference(&sheet.document.root, &sheet.scope) {

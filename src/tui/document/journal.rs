@@ -74,11 +74,11 @@ impl Journal {
                 pending.fetch_sub(count, SeqCst);
                 let _ = done.send(());
                 // Only a power cut needs this, so it yields to any newer order.
-                let _ = writer
-                    .open
-                    .as_ref()
-                    .filter(|_| pending.load(SeqCst) == 0)
-                    .map(|open| open.file.sync_data());
+                if pending.load(SeqCst) == 0
+                    && let Some(open) = &writer.open
+                {
+                    let _ = open.file.sync_data();
+                }
             }
         });
         journal

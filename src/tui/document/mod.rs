@@ -44,16 +44,17 @@ impl Provenance {
             .and_then(|_| std::path::absolute(path))
             .ok();
         let is_file = real.as_ref().is_some_and(|path| path.is_file());
-        let (format, stamp) = opened.on_disk.filter(|_| is_file).unzip();
+        let on_disk = if is_file { opened.on_disk } else { None };
+        let (format, stamp) = on_disk.unzip();
         Provenance {
             title: title_of(path),
             format: format.unwrap_or_default(),
             // What is made from an imported file goes to the working folder.
-            folder: real
-                .as_deref()
-                .and_then(Path::parent)
-                .filter(|_| stamp.is_some())
-                .map(PathBuf::from),
+            folder: if stamp.is_some() {
+                real.as_deref().and_then(Path::parent).map(PathBuf::from)
+            } else {
+                None
+            },
             file: real.zip(stamp),
         }
     }
@@ -172,7 +173,11 @@ impl OpenDocument {
         self.provenance.file = work.file;
         self.history.push(work.document, at);
         self.set_typing(work.typing);
-        self.unreadable = self.typing.clone().filter(|_| self.root().is_null());
+        self.unreadable = if self.root().is_null() {
+            self.typing.clone()
+        } else {
+            None
+        };
     }
 
     /// Undoes or redoes one change, and gives where it was made.

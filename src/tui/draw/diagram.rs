@@ -53,9 +53,8 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals, ti
                 if look == Look::Chosen { marked } else { plain },
                 look.role(),
             );
-            if let Some(sign) = look
-                .sign()
-                .filter(|_| !matches!(look, Look::Chosen | Look::Weak))
+            if !matches!(look, Look::Chosen | Look::Weak)
+                && let Some(sign) = look.sign()
             {
                 painter.put(area, (x + plain.chars().count() / 2, y), sign, look.role());
             }
@@ -126,7 +125,11 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint:
             _ => tint.look(&Address::Row(row)),
         };
         let role = look.role();
-        let sign = look.sign().filter(|_| look == Look::Marked).unwrap_or("");
+        let sign = if look == Look::Marked {
+            look.sign().unwrap_or("")
+        } else {
+            ""
+        };
         let label = format!("{sign}{}", label(&sheet, row));
         let rail = "─".repeat(pitch - 1);
         if side_by_side {

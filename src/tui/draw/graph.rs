@@ -105,9 +105,11 @@ impl Graph {
                 () if is_crowded => "·",
                 () => "○",
             };
-            let sign = look
-                .sign()
-                .filter(|_| look != Look::Chosen && (!is_terminal || look == Look::Marked));
+            let sign = if look != Look::Chosen && (!is_terminal || look == Look::Marked) {
+                look.sign()
+            } else {
+                None
+            };
             let rank = if is_terminal {
                 look.max(Look::Weak)
             } else {
@@ -126,7 +128,9 @@ impl Graph {
             let ends = [course[0], course[course.len() - 1]].map(cell_of);
             // The sign must not pass for a node's, or fill a short link.
             let is_long = (ends[0].0 - ends[1].0).abs() + 2 * (ends[0].1 - ends[1].1).abs() > 3;
-            if let Some(sign) = look.sign().filter(|_| is_long || look >= Look::Marked) {
+            if (is_long || look >= Look::Marked)
+                && let Some(sign) = look.sign()
+            {
                 glyphs.push(((look, false, look), cell, sign, role_of(look)));
                 signs.extend((look >= Look::Weak).then_some(cell));
             }

@@ -96,10 +96,14 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
     };
     let mut best = sketch(0);
     for levels in 1..=LEVELS {
-        match Some(levels).filter(|_| best.fits(area)).map(sketch) {
-            Some(more) if more.fits(area) => best = more,
-            _ => break,
+        if !best.fits(area) {
+            break;
         }
+        let more = sketch(levels);
+        if !more.fits(area) {
+            break;
+        }
+        best = more;
     }
     let rule = layout.rule(start.1);
     painter.corner(
@@ -148,12 +152,12 @@ impl<'a> Layout<'a> {
             )
         });
         let harmed = self.fallout.map_or(&[][..], |fallout| fallout.within(name));
-        let followed = self
-            .tint
-            .chosen
-            .iter()
-            .filter(|_| is_on_show)
-            .chain(harmed.iter().map(|(own, _)| own));
+        let chosen = if is_on_show {
+            self.tint.chosen.as_slice()
+        } else {
+            &[]
+        };
+        let followed = chosen.iter().chain(harmed.iter().map(|(own, _)| own));
         let followed = followed
             .filter_map(|own| {
                 if let Address::Row(row) = own {
@@ -241,7 +245,10 @@ impl<'a> Layout<'a> {
     /// mark to its rows.
     fn marked(&self, look: Look, path: Option<&[Address]>, part: &Node, is_open: bool) -> Look {
         let paths = &self.tint.marked_paths;
-        let Some(here) = path.filter(|_| !paths.is_empty()) else {
+        if paths.is_empty() {
+            return look;
+        }
+        let Some(here) = path else {
             return look;
         };
         let names = || {
@@ -301,16 +308,19 @@ impl<'a> Layout<'a> {
             String::new()
         };
         // A shared block is opened only where the cursor went in, as it is one part and not a copy.
-        let entered = shared
-            .filter(|_| way.is_some())
-            .and_then(|name| BLOCK.of(SHARED.of(root).get(name)).as_text());
+        let entered = match shared {
+            Some(name) if way.is_some() => BLOCK.of(SHARED.of(root).get(name)).as_text(),
+            _ => None,
+        };
         let block = copied.or(entered).and_then(|name| block_named(root, name));
         let block = block.filter(|(_, block)| is_list(block) && (way.is_some() || levels > 0));
         let look = self.marked(look, path, part, block.is_some());
-        let sign = look
-            .sign()
-            .filter(|_| look == Look::Marked || look == Look::Weak && self.fallout.is_some())
-            .unwrap_or("");
+        let has_sign = look == Look::Marked || look == Look::Weak && self.fallout.is_some();
+        let sign = if has_sign {
+            look.sign().unwrap_or("")
+        } else {
+            ""
+        };
         let is_chosen = is_followed && self.tint.chosen == Some(Address::Row(index));
         let role = look.role().unless(is_chosen, Role::Cursor);
         let text = format!("{}{name}{count}", if shared.is_some() { "&" } else { "" });

@@ -70,7 +70,11 @@ fn against_rate(app: &App) -> Option<Points> {
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
-    let member = app.tables.selected_member().filter(|_| has_no_trend(app));
+    let member = if has_no_trend(app) {
+        app.tables.selected_member()
+    } else {
+        None
+    };
     let points = member
         .as_ref()
         .map_or_else(|| trend(app), |_| against_rate(app));
@@ -229,7 +233,10 @@ fn draw_axis(painter: &mut Painter, area: Rect, points: &Points) {
     let last = bare(count - 1);
     painter.text(area, first, Role::Faint);
     painter.right(area, last, Role::Faint);
-    let Some(own) = points.own.filter(|_| width > 0) else {
+    if width == 0 {
+        return;
+    }
+    let Some(own) = points.own else {
         return;
     };
     let column = if count <= width {

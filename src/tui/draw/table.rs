@@ -32,7 +32,10 @@ pub fn weakest(app: &App) -> Vec<Address> {
     let lines = app.answers.get::<Ranking>().into_iter().flatten();
     let ranked: Vec<&Ranked> = lines.filter(|line| !line.is_unit).collect();
     // A row on offer has moved those below it.
-    let Some(last) = ranked.last().filter(|_| !app.tables.has_offer()) else {
+    if app.tables.has_offer() {
+        return Vec::new();
+    }
+    let Some(last) = ranked.last() else {
         return Vec::new();
     };
     // Where all are equally weak, none stands out.
@@ -232,12 +235,26 @@ fn detail(app: &App, width: usize) -> Option<String> {
         let text = fitted(&value, figure.dimension(), if width < 60 { 7 } else { 10 });
         Some(format!("{label} {text}{suffix}"))
     };
+    let shows_p = width >= 60 || part.figure != Figure::P;
+    let shows_q = width >= 60 || part.figure == Figure::P;
     let figures = [
-        figure(Figure::P, "p", String::new()).filter(|_| width >= 60 || part.figure != Figure::P),
-        figure(Figure::Q, "q", String::new()).filter(|_| width >= 60 || part.figure == Figure::P),
+        if shows_p {
+            figure(Figure::P, "p", String::new())
+        } else {
+            None
+        },
+        if shows_q {
+            figure(Figure::Q, "q", String::new())
+        } else {
+            None
+        },
         figure(Figure::Mttf, "MTTF", format!(" {unit}")),
         figure(Figure::Mttr, "MTTR", format!(" {unit}")),
-        figure(Figure::Lambda, "λ", format!("/{unit}")).filter(|_| width >= 76),
+        if width >= 76 {
+            figure(Figure::Lambda, "λ", format!("/{unit}"))
+        } else {
+            None
+        },
     ];
     Some(name + &Vec::from_iter(figures.into_iter().flatten()).join("  "))
 }

@@ -157,17 +157,18 @@ impl Picker {
 
     fn list_paths(&mut self) {
         let text = self.filter.text();
-        self.paths =
-            self.typed_path
-                .as_ref()
-                .filter(|_| text.contains('/'))
-                .map(|(complete, pick)| {
-                    let listed = |path: String| {
-                        let open: Then = pick(&path);
-                        item(path, "", move |app| open(app))
-                    };
-                    complete(&text).into_iter().map(listed).collect()
-                });
+        let typed_path = if text.contains('/') {
+            self.typed_path.as_ref()
+        } else {
+            None
+        };
+        self.paths = typed_path.map(|(complete, pick)| {
+            let listed = |path: String| {
+                let open: Then = pick(&path);
+                item(path, "", move |app| open(app))
+            };
+            complete(&text).into_iter().map(listed).collect()
+        });
     }
 
     fn chosen(&self) -> Option<Then> {

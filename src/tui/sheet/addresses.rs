@@ -39,7 +39,10 @@ impl Sheet {
     }
 
     pub fn address(&self, row: usize, column: usize) -> Option<Address> {
-        let column = self.columns.get(column).filter(|_| row < self.rows())?;
+        if row >= self.rows() {
+            return None;
+        }
+        let column = self.columns.get(column)?;
         let slot_name = |slot: usize| Some(self.cell_shape()?.strip.slots[slot].name.clone());
         match (&self.tab, &column.source) {
             (Tab::Components | Tab::Edges, _) => Some(Address::Row(row)),
@@ -65,13 +68,15 @@ impl Sheet {
 
     /// The part whose figure is in this cell.
     pub fn part_id(&self, row: usize, column: usize) -> Option<PartId> {
-        let address = self
-            .address(row, column)
-            .filter(|_| match self.content(row, column) {
-                Content::Part(_) => true,
-                Content::Needs(_) => self.columns[column].is_whole_part(),
-                _ => false,
-            })?;
+        let address = self.address(row, column)?;
+        let is_part = match self.content(row, column) {
+            Content::Part(_) => true,
+            Content::Needs(_) => self.columns[column].is_whole_part(),
+            _ => false,
+        };
+        if !is_part {
+            return None;
+        }
         self.document.identities.id(self.block(), &address)
     }
 

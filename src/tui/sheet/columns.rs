@@ -216,7 +216,10 @@ impl Sheet {
     }
 
     pub fn content(&self, row: usize, column: usize) -> Content {
-        let Some(column) = self.columns.get(column).filter(|_| row < self.rows()) else {
+        if row >= self.rows() {
+            return Content::Blank;
+        }
+        let Some(column) = self.columns.get(column) else {
             return Content::Blank;
         };
         let path = self.row_path(row);

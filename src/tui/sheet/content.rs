@@ -91,7 +91,12 @@ impl Sheet {
             Content::Part(part) => {
                 let has_one_cell =
                     self.columns[column].is_whole_part() || self.tab == Tab::Settings;
-                match part.reference(root, &self.scope).filter(|_| !has_one_cell) {
+                let reference = if has_one_cell {
+                    None
+                } else {
+                    part.reference(root, &self.scope)
+                };
+                match reference {
                     Some(Reference::Shared(_)) if part.figure == Figure::Mttf => {
                         Shown::new("shared", Origin::Absent)
                     }

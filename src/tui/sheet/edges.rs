@@ -14,9 +14,9 @@ impl Sheet {
     /// Leaves out the nodes that no path joins to the largest part, and says which.
     pub fn keep_largest_part(&mut self) -> Result<String> {
         let is_network = matches!(self.tab, Tab::Edges | Tab::Nodes);
-        let Some((system, note)) = import::largest_part(self.system())?.filter(|_| is_network)
-        else {
-            bail!("this is for a network that is in several pieces")
+        let (system, note) = match import::largest_part(self.system())? {
+            Some(largest) if is_network => largest,
+            _ => bail!("this is for a network that is in several pieces"),
         };
         self.change_ids(|ids| ids.truncate(0));
         self.set_system(system);
@@ -71,7 +71,11 @@ impl Sheet {
             let name = edge.get(end).as_text()?;
             let node = sites.names.iter().position(|own| own == name)?;
             let row = self.system().get("nodes").item(sites.described[node]?);
-            sites.places[node].filter(|_| !row.get("lon").is_null() && !row.get("lat").is_null())
+            if !row.get("lon").is_null() && !row.get("lat").is_null() {
+                sites.places[node]
+            } else {
+                None
+            }
         };
         let km = great_circle_km(place("from")?.into(), place("to")?.into());
         let has_lengths = self

@@ -38,11 +38,10 @@ impl Place<'_> {
     }
 
     fn inherited(&self) -> Option<&Reference> {
-        let says_nothing = || {
-            let own = Spec::split(self.part).0;
-            own.entries().is_empty() && own.as_text().is_none()
-        };
-        self.defaults.reference().filter(|_| says_nothing())
+        let reference = self.defaults.reference()?;
+        let own = Spec::split(self.part).0;
+        let says_nothing = own.entries().is_empty() && own.as_text().is_none();
+        says_nothing.then_some(reference)
     }
 
     /// The shared part that it is.
@@ -118,12 +117,16 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn part(&mut self, part: &Node, defaults: &Spec, copies: usize) -> Option<Node> {
-        (self.change)(&Place {
+        // Every part is visited, but only a mapping is rewritten.
+        let changed = (self.change)(&Place {
             part,
             defaults,
             copies,
-        })
-        .filter(|_| matches!(part, Node::Map(_)))
+        });
+        match part {
+            Node::Map(_) => changed,
+            _ => None,
+        }
     }
 
     fn count(&self, row: &Node) -> usize {

@@ -77,7 +77,11 @@ impl Sheet {
             }
             _ if let Some(end) = self.end_at(column) => {
                 // Nobody means a link from a node to itself.
-                let ends = self.sites().edges.get(row).filter(|_| end == 1);
+                let ends = if end == 1 {
+                    self.sites().edges.get(row)
+                } else {
+                    None
+                };
                 let start = ends.map(|ends| self.sites().names[ends.0].as_str());
                 led("", &mut nodes.filter(|name| Some(*name) != start))
             }

@@ -325,7 +325,9 @@ impl PartField {
                 .is_ok_and(|p| p.is_zero() || p == Exact::ONE);
         let mut replaced =
             key_for(&row, aspect).map(|(key, own)| (key.to_string(), means_the_same(own, figure)));
-        if let Some((key, _)) = key_for(&row, rival).filter(|_| drops_rival || is_certain) {
+        if (drops_rival || is_certain)
+            && let Some((key, _)) = key_for(&row, rival)
+        {
             let key = key.to_string();
             if replaced.is_none() {
                 replaced = Some((key, false))
@@ -341,8 +343,11 @@ impl PartField {
             None => row.with(figure.key(), value.into()),
         };
         // A repair value that only followed from the other two must now be written down.
-        match repair.filter(|_| aspect != Aspect::Repair && !complete.has(Aspect::Repair)) {
-            Some(mu) if !mu.is_zero() => row.with("mttr", Node::text(mu.reciprocal())),
+        let is_implied = aspect != Aspect::Repair && !complete.has(Aspect::Repair);
+        match repair {
+            Some(mu) if is_implied && !mu.is_zero() => {
+                row.with("mttr", Node::text(mu.reciprocal()))
+            }
             _ => row,
         }
     }

@@ -224,7 +224,10 @@ impl Sheet {
     /// Lays the sheet out anew. A cell that has moved to or from the front loses what cannot be there.
     fn tidy(&mut self) {
         self.refresh();
-        let Some(shape) = self.cell_shape().filter(|_| self.tab == Tab::Cells) else {
+        if self.tab != Tab::Cells {
+            return;
+        }
+        let Some(shape) = self.cell_shape() else {
             return;
         };
         let absent = |cell: usize| -> Vec<String> {
@@ -248,7 +251,9 @@ impl Sheet {
             })
         };
         let mut rows = self.main_rows().items();
-        if let Some(first) = rows.front_mut().filter(|_| self.runs.at_cell(0).count == 1) {
+        if self.runs.at_cell(0).count == 1
+            && let Some(first) = rows.front_mut()
+        {
             *first = stripped(first, &links);
         }
         if !hubs.is_empty() {

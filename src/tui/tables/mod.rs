@@ -152,7 +152,11 @@ impl Tables {
 
     /// That, and on to the cursor's part.
     pub fn cursor_path(&self) -> Vec<Address> {
-        let own = self.table.member().filter(|_| !self.has_offer());
+        let own = if self.has_offer() {
+            None
+        } else {
+            self.table.member()
+        };
         self.path()
             .map_or(Vec::new(), |path| path.into_iter().chain(own).collect())
     }
@@ -440,7 +444,11 @@ impl Tables {
             bail!("there is no block {}; B makes one", quoted(&name));
         }
         let home = vec!["blocks".into(), name.as_str().into()];
-        let member = self.table.member().filter(|_| focus != Pane::Settings);
+        let member = if focus != Pane::Settings {
+            self.table.member()
+        } else {
+            None
+        };
         let from = self.bookmark().cell;
         let shared = self
             .shared_here(focus)

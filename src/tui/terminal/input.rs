@@ -161,8 +161,11 @@ fn text(bytes: &[u8], charset: Option<&'static Encoding>) -> String {
 
 fn single_byte(byte: u8, charset: Option<&'static Encoding>) -> Option<Input> {
     let letter = text(&[byte], charset).chars().next()?;
-    key(KeyCode::Char(letter))
-        .filter(|_| byte >= 0xa0 || letter.is_alphabetic() && charset.is_some())
+    if byte >= 0xa0 || letter.is_alphabetic() && charset.is_some() {
+        key(KeyCode::Char(letter))
+    } else {
+        None
+    }
 }
 
 fn paste(bytes: &[u8], charset: Option<&'static Encoding>) -> Input {
@@ -264,7 +267,11 @@ fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Op
             match head.utf8_chunks().next()?.valid().chars().next() {
                 Some(letter) => (
                     letter.len_utf8(),
-                    key(KeyCode::Char(letter)).filter(|_| !letter.is_control()),
+                    if letter.is_control() {
+                        None
+                    } else {
+                        key(KeyCode::Char(letter))
+                    },
                 ),
                 None => str::from_utf8(head)
                     .err()?

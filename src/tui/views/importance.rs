@@ -68,11 +68,8 @@ impl View for Importance {
             (None, Some(part)) if action == ViewAction::Enter => {
                 app.panes.zoomed = false;
                 app.tables.jump_to(app.document.current(), &part.path)?;
-                if let Some(beta) = app
-                    .tables
-                    .sheet()
-                    .column_titled(BETA.key)
-                    .filter(|_| part.is_common)
+                if part.is_common
+                    && let Some(beta) = app.tables.sheet().column_titled(BETA.key)
                 {
                     app.tables.go_to(app.tables.table().row(), beta);
                 }
@@ -152,10 +149,11 @@ impl View for Importance {
 
 /// One of a part's measures, in as many sure digits as fit.
 fn fitting(part: &Ranked, index: usize, width: usize) -> String {
-    let limits = part
-        .limits
-        .and_then(|limits| limits[index])
-        .filter(|_| part.is_bounded());
+    let limits = if part.is_bounded() {
+        part.limits.and_then(|limits| limits[index])
+    } else {
+        None
+    };
     if limits.is_some_and(|limits| format::shared(limits, width).is_none()) {
         return "?".into();
     }

@@ -79,9 +79,11 @@ impl View for Improve {
     }
 
     fn tint(&self, app: &App, found: &Found) -> Tint {
-        let proposed = chosen(app, found)
-            .map(|(_, ends)| ends)
-            .filter(|_| app.tables.trail().is_empty());
+        let proposed = if app.tables.trail().is_empty() {
+            chosen(app, found).map(|(_, ends)| ends)
+        } else {
+            None
+        };
         Tint {
             proposed,
             legend: vec![(Look::Proposed, "new link".into())],

@@ -137,7 +137,10 @@ impl View for Sla {
             rest = painter.paragraph(rest, &format!("! {caveat}"), Role::Weak);
         }
         app.mark_lag(painter, pane, &Around(self.terms(app)));
-        let Some(curve) = app.answers.get::<Around>().filter(|_| rest.height >= 3) else {
+        if rest.height < 3 {
+            return;
+        }
+        let Some(curve) = app.answers.get::<Around>() else {
             return;
         };
         let own = (

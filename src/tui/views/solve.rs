@@ -285,8 +285,9 @@ fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
 fn apply(app: &mut App) -> Result<()> {
     let goal = app.views.get::<Solve>().goal.as_ref();
     let solved = goal.and_then(|goal| app.answers.fresh(&goal.question(app)));
-    let Some(solved) = solved.filter(|_| app.panes.view == ViewName::Solve) else {
-        bail!("there is no answer to apply; Space s solves for a target")
+    let solved = match solved {
+        Some(solved) if app.panes.view == ViewName::Solve => solved,
+        _ => bail!("there is no answer to apply; Space s solves for a target"),
     };
     let unknown = solved.unknown.clone();
     let value = solved.value.to_string();
@@ -304,9 +305,11 @@ fn apply(app: &mut App) -> Result<()> {
     }
     let settings = &app.tables.settings().sheet;
     let name = unknown.name();
-    let own = settings
-        .setting(name)
-        .filter(|_| !matches!(unknown, Unknown::Param(_)));
+    let own = if matches!(unknown, Unknown::Param(_)) {
+        None
+    } else {
+        settings.setting(name)
+    };
     // A k or n that names a param keeps doing so.
     let param = settings.param_row(&own.map_or(name.into(), |row| settings.text(row, 0)));
     let Some(row) = param.or(own) else {

@@ -171,7 +171,11 @@ impl View for Tree {
             );
         }
         let is_current = app.answers.is_fresh(&OpenBlocks) || !app.answers.is_fresh(&Outline);
-        let open = app.answers.get::<OpenBlocks>().filter(|_| is_current);
+        let open = if is_current {
+            app.answers.get::<OpenBlocks>()
+        } else {
+            None
+        };
         let chosen = chosen(app, lines);
         let height = usize::from(area.height).saturating_sub(1);
         let first = window(chosen.unwrap_or(0), lines.len(), height);

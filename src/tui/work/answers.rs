@@ -177,7 +177,11 @@ impl Answers {
 
     /// The answer to this very query, for the model as it stands.
     pub fn fresh<Q: Query>(&self, query: &Q) -> Option<&Q::Answer> {
-        self.get::<Q>().filter(|_| self.is_fresh(query))
+        if self.is_fresh(query) {
+            self.get::<Q>()
+        } else {
+            None
+        }
     }
 
     pub fn summary(&self) -> Option<&Summary> {
@@ -207,9 +211,11 @@ impl Answers {
     /// The best results there are, and whether they are for the model as it stands.
     pub fn outcome(&self) -> Option<(Outcome, bool)> {
         let is_fresh = self.is_fresh(&Summarise);
-        let edited = self
-            .edited_part()
-            .filter(|_| !is_fresh && self.problem().is_none());
+        let edited = if !is_fresh && self.problem().is_none() {
+            self.edited_part()
+        } else {
+            None
+        };
         match edited.and_then(|(conditioned, part)| conditioned.with_part(part)) {
             Some(at_once) => Some((at_once, true)),
             None => Some((self.summary()?.results.outcome, is_fresh)),

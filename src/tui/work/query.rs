@@ -85,7 +85,7 @@ impl Agenda {
     /// Of two queries of one type, the first counts.
     pub fn add<Q: Query>(&mut self, query: impl Into<Option<Q>>) {
         let is_new = self.0.iter().all(|own| own.kind() != TypeId::of::<Q>());
-        if let Some(query) = query.into().filter(|_| is_new) {
+        if is_new && let Some(query) = query.into() {
             self.0.push(Arc::new(query));
         }
     }

@@ -319,8 +319,10 @@ impl CellEditor {
         let was_offered = app.tables.has_offer();
         accept_draft(app, &self.draft)?;
         let is_offered = app.tables.has_offer();
-        match app.tables.sheet().lacking_end(row).filter(|_| is_offered) {
-            Some(column) if !self.editor.text().is_empty() => app.tables.go_to(row, column),
+        match app.tables.sheet().lacking_end(row) {
+            Some(column) if is_offered && !self.editor.text().is_empty() => {
+                app.tables.go_to(row, column)
+            }
             _ if self.entry == Entry::Rows && !is_offered => app.tables.offer_row()?,
             _ => {
                 if was_offered && !is_offered {
@@ -439,7 +441,9 @@ impl Layer for CellEditor {
         let rest = painter.text(Rect { x, width, ..cell }, "[", brackets);
         let rest = painter.right(rest, "]", brackets);
         let rest = painter.editor(rest, &self.editor, text);
-        if let Some(first) = ending.chars().next().filter(|_| !rest.is_empty()) {
+        if !rest.is_empty()
+            && let Some(first) = ending.chars().next()
+        {
             // The ending starts under the cursor.
             let from_cursor = Rect::new(rest.x - 1, rest.y, rest.width + 1, 1);
             let rest = painter.text(from_cursor, &first.to_string(), Role::Cursor);

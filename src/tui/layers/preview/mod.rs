@@ -305,10 +305,10 @@ fn pick_unit(app: &mut App, session: &Session, column: &Column, role: Role) -> R
         .iter()
         .find(is_now)
         .map(|text| text.to_string());
-    let unusual = now
-        .as_ref()
-        .map(|unit| unit.text.clone())
-        .filter(|_| usual.is_none());
+    let unusual = match &now {
+        Some(unit) if usual.is_none() => Some(unit.text.clone()),
+        _ => None,
+    };
     let session = session.clone();
     let column = column.clone();
     let set = move |app: &mut App, text: &str| {

@@ -135,7 +135,9 @@ impl Setting {
                 options.sheet = given;
             }
             Setting::Kind => {
-                options.k = options.k.take().filter(|_| KINDS[2..].contains(&text));
+                if !KINDS[2..].contains(&text) {
+                    options.k = None;
+                }
                 options.kind = given.filter(|kind| kind != KINDS[0]);
             }
             Setting::K => options.k = given,
