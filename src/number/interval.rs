@@ -101,9 +101,10 @@ impl Mul for Interval {
 impl Div for Interval {
     type Output = Interval;
     fn div(self, divisor: Interval) -> Interval {
-        let high = match self.high.is_zero() {
-            true => Wide::ZERO,
-            false => self.high / divisor.low,
+        let high = if self.high.is_zero() {
+            Wide::ZERO
+        } else {
+            self.high / divisor.low
         };
         Interval::rounded(self.low / divisor.high, high)
     }

@@ -179,12 +179,15 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
 
 /// A section that is out of reach says so, and leaves the rest of the report standing.
 fn section(heading: &'static str, content: Result<Vec<Piece>>) -> Result<Vec<Piece>> {
-    let content = content.or_else(|error: Error| match error.is_cancelled() {
-        true => Err(error),
-        false => Ok(vec![Piece::Paragraph(format!(
-            "Left out: {}.",
-            error.cause_without_advice()
-        ))]),
+    let content = content.or_else(|error: Error| {
+        if error.is_cancelled() {
+            Err(error)
+        } else {
+            Ok(vec![Piece::Paragraph(format!(
+                "Left out: {}.",
+                error.cause_without_advice()
+            ))])
+        }
     })?;
     Ok([Piece::Heading(heading)]
         .into_iter()
@@ -244,10 +247,11 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
         }),
         (!shared.is_empty()).then(|| format!("All that needs a shared part fails with it: {}.", listed(&shared, 30))),
         (!commons.is_empty()).then(|| format!("A common cause fails all the copies of its row: {}.", listed(&commons, 30))),
-        Some(match system.has_standby() {
-            true => "In a standby group, switching takes no time, and repairs wait for its crews. Elsewhere a repair starts at once.".into(),
-            false => "A repair starts at once, however many parts are down.".into(),
-        }),
+        Some(if system.has_standby() {
+"In a standby group, switching takes no time, and repairs wait for its crews. Elsewhere a repair starts at once.".into()
+} else {
+"A repair starts at once, however many parts are down.".into()
+}),
         has_perfect_nodes.then(|| "A node without figures of its own never fails.".into()),
         system.as_graph().map(|_| "Any working path serves, in both directions and whatever its capacity, with no time to reroute.".into()),
     ];

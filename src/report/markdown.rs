@@ -29,9 +29,12 @@ fn escaped(text: &str) -> String {
 
 /// A file's name as a link to it.
 pub fn linked(name: &OsStr) -> String {
-    let spell = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
-        true => char::from(byte).into(),
-        false => format!("%{byte:02X}"),
+    let spell = |&byte: &u8| {
+        if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
+            char::from(byte).into()
+        } else {
+            format!("%{byte:02X}")
+        }
     };
     name.as_encoded_bytes().iter().map(spell).collect()
 }

@@ -67,16 +67,16 @@ pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
             .map_or(String::new(), |block| format!(" in {block}"));
         let Share { ratio, error, .. } = cost.share;
         let is_small: bool = ratio < 0.01;
-        let share: String = match is_small && ratio > 1e-5 && error < ratio / 100.0 {
-            true => format!(
+        let share: String = if is_small && ratio > 1e-5 && error < ratio / 100.0 {
+            format!(
                 "{}%",
                 Amount::new((100.0 * ratio).into(), error / ratio).text()
-            ),
-            false => cost
-                .share
+            )
+        } else {
+            cost.share
                 .text()
                 .replace('<', "under ")
-                .replace('>', "over "),
+                .replace('>', "over ")
         };
         let rest: Plain = Plain {
             outcome: &cost.share.without,

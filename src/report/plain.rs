@@ -167,9 +167,10 @@ impl Plain<'_> {
 
     /// "99.983%, down 90 min a year".
     pub fn availability(&self) -> String {
-        match self.outcome.down.is_zero() {
-            true => "100%, never down".into(),
-            false => format!("{}, down {} a year", self.percent(), self.downtime()),
+        if self.outcome.down.is_zero() {
+            "100%, never down".into()
+        } else {
+            format!("{}, down {} a year", self.percent(), self.downtime())
         }
     }
 
@@ -203,15 +204,18 @@ impl Plain<'_> {
         let down: Amount = self.down();
         let gap: Wide = (down.value - budget).abs();
         let noise: Wide = down.value * down.error.into() + budget * f64::EPSILON.into();
-        let ends = |bounds: Interval| match is_met {
-            true => Interval {
-                low: budget - bounds.high,
-                high: budget - bounds.low,
-            },
-            false => Interval {
-                low: bounds.low - budget,
-                high: bounds.high - budget,
-            },
+        let ends = |bounds: Interval| {
+            if is_met {
+                Interval {
+                    low: budget - bounds.high,
+                    high: budget - bounds.low,
+                }
+            } else {
+                Interval {
+                    low: bounds.low - budget,
+                    high: bounds.high - budget,
+                }
+            }
         };
         if self.regime != Regime::Steady {
             return None;

@@ -300,9 +300,10 @@ pub fn with_unit(measure: Measure, outcome: &Outcome, digits: usize, unit: TimeU
 }
 
 fn unit_of(measure: Measure, outcome: &Outcome, unit: TimeUnit) -> String {
-    match measure.of(outcome).is_some_and(Wide::is_finite) {
-        true => measure.unit(unit),
-        false => String::new(),
+    if measure.of(outcome).is_some_and(Wide::is_finite) {
+        measure.unit(unit)
+    } else {
+        String::new()
     }
 }
 
@@ -430,9 +431,10 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
             format!("every {name} that was tried gives {target}, as far as {name} = {value}{unit}")
         }
     };
-    match solution.has_passed_over {
-        true => format!("{answer}; {PASSED_OVER}"),
-        false => answer,
+    if solution.has_passed_over {
+        format!("{answer}; {PASSED_OVER}")
+    } else {
+        answer
     }
 }
 

@@ -73,12 +73,13 @@ pub fn join(text: &str, region: &Region, members: &[Member], pieces: Vec<Piece>)
         .iter()
         .flat_map(|gap| gap.split('\n'))
         .any(|line| comment_at(line).is_some());
-    let inside = match has_comments && !is_in_place && !members.is_empty() {
-        true => line_by_line(
+    let inside = if has_comments && !is_in_place && !members.is_empty() {
+        line_by_line(
             &gaps.into_iter().map(Gap::read).collect::<Vec<Gap>>(),
             &pieces,
-        ),
-        false => between_the_same_gaps(&gaps, &pieces),
+        )
+    } else {
+        between_the_same_gaps(&gaps, &pieces)
     };
     Some(
         [

@@ -204,12 +204,12 @@ impl Patcher<'_> {
                 let member = &members[index];
                 let (old_key, key_end) = keys[index];
                 let old_value = was.get(old_key.as_str())?;
-                match old_key == key {
-                    true => below.member(member.start, member, old_value, value),
-                    false if value.len() > 0 && old_value.len() == 0 => None,
-                    false => {
-                        Some(self.key(key) + &below.member(*key_end, member, old_value, value)?)
-                    }
+                if old_key == key {
+                    below.member(member.start, member, old_value, value)
+                } else if value.len() > 0 && old_value.len() == 0 {
+                    None
+                } else {
+                    Some(self.key(key) + &below.member(*key_end, member, old_value, value)?)
                 }
             });
             let fresh = || {

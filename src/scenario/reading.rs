@@ -123,9 +123,10 @@ impl Reading {
                 is_changed = true;
             }
         }
-        let system = match is_changed {
-            true => Arc::new(self.system.with_parts(parts).ok()?),
-            false => self.system.clone(),
+        let system = if is_changed {
+            Arc::new(self.system.with_parts(parts).ok()?)
+        } else {
+            self.system.clone()
         };
         Some(Reading {
             system,

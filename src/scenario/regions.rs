@@ -238,19 +238,18 @@ impl<'a> Reader<'a> {
         loop {
             let (event, span) = self.parser.next()?.ok()?;
             if matches!(event, Event::SequenceEnd | Event::MappingEnd) {
-                let (start, end) = match flow {
-                    true => (start, self.find(if keyed { b'}' } else { b']' })? + 1),
-                    false => {
-                        let first = members.first()?.start;
-                        (
-                            if keyed {
-                                first
-                            } else {
-                                self.before_comments(first).unwrap_or(first)
-                            },
-                            line_end(self.text, self.cursor),
-                        )
-                    }
+                let (start, end) = if flow {
+                    (start, self.find(if keyed { b'}' } else { b']' })? + 1)
+                } else {
+                    let first = members.first()?.start;
+                    (
+                        if keyed {
+                            first
+                        } else {
+                            self.before_comments(first).unwrap_or(first)
+                        },
+                        line_end(self.text, self.cursor),
+                    )
                 };
                 members.shrink_to_fit();
                 return Some(Region {

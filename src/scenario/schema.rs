@@ -378,13 +378,16 @@ fn nullable(value: Value) -> Value {
 
 /// The word in any letter case.
 fn spelled(word: &str) -> String {
-    let either = |letter: char| match letter.is_ascii_alphabetic() {
-        true => format!(
-            "[{}{}]",
-            letter.to_ascii_lowercase(),
-            letter.to_ascii_uppercase()
-        ),
-        false => letter.into(),
+    let either = |letter: char| {
+        if letter.is_ascii_alphabetic() {
+            format!(
+                "[{}{}]",
+                letter.to_ascii_lowercase(),
+                letter.to_ascii_uppercase()
+            )
+        } else {
+            letter.into()
+        }
     };
     word.chars().map(either).collect()
 }
@@ -407,11 +410,10 @@ fn matching(pattern: &str) -> Value {
 
 /// Editors offer the list, and the pattern lets other spellings pass.
 fn one_of(options: &[&str], may_be_empty: bool) -> Value {
-    match may_be_empty {
-        true => {
-            json!({"anyOf": [{"enum": options}, matching(&format!("({})?", any_of(options))), {"type": "null"}]})
-        }
-        false => json!({"anyOf": [{"enum": options}, matching(&any_of(options))]}),
+    if may_be_empty {
+        json!({"anyOf": [{"enum": options}, matching(&format!("({})?", any_of(options))), {"type": "null"}]})
+    } else {
+        json!({"anyOf": [{"enum": options}, matching(&any_of(options))]})
     }
 }
 

@@ -150,9 +150,12 @@ pub fn converted(old: &Node, kind: &Description) -> Node {
                 .iter()
                 .filter(|field| field.is_required && !field.is_list() && field.of(old).is_null());
             // A count that the old kind left out had a value all the same.
-            let start = |field: &Field| match was.fields.iter().any(|own| own.key == field.key) {
-                true => "1".into(),
-                false => field.of(&fresh).clone(),
+            let start = |field: &Field| {
+                if was.fields.iter().any(|own| own.key == field.key) {
+                    "1".into()
+                } else {
+                    field.of(&fresh).clone()
+                }
             };
             let system = lacking.fold(system, |system, field| system.with(field.key, start(field)));
             foreign_row_keys(was, kind)

@@ -35,9 +35,10 @@ pub struct Tab {
 }
 
 pub fn tabs(app: &App) -> Vec<Tab> {
-    let open: Action = match app.layers.has(Level::Source) {
-        true => Action::Source,
-        false => Action::Show(app.panes.view),
+    let open: Action = if app.layers.has(Level::Source) {
+        Action::Source
+    } else {
+        Action::Show(app.panes.view)
     };
     let is_listed = |&(action, _): &(Action, &str)| {
         let is_rare: bool = matches!(

@@ -64,9 +64,10 @@ pub fn paths(folder: PathBuf, suits: impl Fn(&Path) -> bool + 'static) -> Comple
             if !name.starts_with(start) || (start.is_empty() && name.starts_with('.')) {
                 return None;
             }
-            match entry.path().is_dir() {
-                true => Some(format!("{within}{name}/")),
-                false => (name == start || suits(&entry.path())).then(|| format!("{within}{name}")),
+            if entry.path().is_dir() {
+                Some(format!("{within}{name}/"))
+            } else {
+                (name == start || suits(&entry.path())).then(|| format!("{within}{name}"))
             }
         };
         let mut found: Vec<String> = entries.filter_map(listed).collect();

@@ -111,11 +111,11 @@ impl Editor {
         if std::mem::take(&mut self.is_suggestion) {
             self.area.delete_line_by_head();
         }
-        match self.is_multiline {
-            true => self.area.insert_str(text),
-            false => self
-                .area
-                .insert_str(text.trim_end_matches('\n').replace(['\n', '\t'], " ")),
+        if self.is_multiline {
+            self.area.insert_str(text)
+        } else {
+            self.area
+                .insert_str(text.trim_end_matches('\n').replace(['\n', '\t'], " "))
         };
     }
 }

@@ -58,9 +58,10 @@ pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
     }
     for (course, name) in links.iter().zip(&names).filter(|(_, name)| fits(name, 0.5)) {
         let (x, y) = course[1];
-        labels += &match course[0].1 == course[2].1 {
-            true => text(x, y + LETTER.1, "middle", name),
-            false => text(x + 5.0, y + 2.0, "start", name),
+        labels += &if course[0].1 == course[2].1 {
+            text(x, y + LETTER.1, "middle", name)
+        } else {
+            text(x + 5.0, y + 2.0, "start", name)
         };
     }
     let size = (

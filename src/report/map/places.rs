@@ -29,10 +29,12 @@ impl Atlas {
             neighbours[to].push(from);
         }
         let is_to_scale = places.iter().flatten().count() >= 2;
-        let mut places = match is_to_scale {
-            true if in_degrees => projected(places),
-            true => places.to_vec(),
-            false => layered(first, &neighbours),
+        let mut places = if !is_to_scale {
+            layered(first, &neighbours)
+        } else if in_degrees {
+            projected(places)
+        } else {
+            places.to_vec()
         };
         fill_in(&mut places, &neighbours);
         let [(left, right), (bottom, top)] = bounds(&places);

@@ -153,9 +153,10 @@ impl Scope {
     pub fn quantity(&self, text: &str, wanted: Option<Dimension>) -> Result<Quantity> {
         if is_name(text) {
             let Some(index) = self.find(text) else {
-                let fix = match self.params.is_empty() {
-                    true => "give a number, or define it under `params`".into(),
-                    false => suggest(text, self.names()),
+                let fix = if self.params.is_empty() {
+                    "give a number, or define it under `params`".into()
+                } else {
+                    suggest(text, self.names())
                 };
                 return Err(Error::new(format!(
                     "{} is neither a number nor a param; {fix}",

@@ -55,9 +55,10 @@ impl Marks {
                 column.title()
             );
             // Such a number may as well be the sum for all its rows.
-            match column.role == Role::Count || column.role.aspect() == Some(Aspect::Failure) {
-                true => account.doubt(said),
-                false => account.note(said),
+            if column.role == Role::Count || column.role.aspect() == Some(Aspect::Failure) {
+                account.doubt(said)
+            } else {
+                account.note(said)
             }
         }
         Ok(())

@@ -96,12 +96,13 @@ fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) 
                 .flat_map(|cell| WITH.of(cell).keys()),
         );
     }
-    read(
-        &|name: &str| match scope.is_param(name) && !bound.contains(name) {
-            true => constant(name, scope).map(Some),
-            false => Ok(None),
-        },
-    )
+    read(&|name: &str| {
+        if scope.is_param(name) && !bound.contains(name) {
+            constant(name, scope).map(Some)
+        } else {
+            Ok(None)
+        }
+    })
 }
 
 /// Whether the text could be an entry of some matrix.

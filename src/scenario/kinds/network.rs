@@ -213,9 +213,10 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     node_specs.resize(nodes.names.len(), Spec::default());
     for (index, spec) in node_specs.iter().enumerate() {
         let filling = parts.node(spec, DEFAULT_NODE);
-        slots.push(match spec.is_empty() && spec.needs.is_null() {
-            true => filling.within("node").within(DEFAULTS.key)?,
-            false => filling.within(index).within(NODES.key)?,
+        slots.push(if spec.is_empty() && spec.needs.is_null() {
+            filling.within("node").within(DEFAULTS.key)?
+        } else {
+            filling.within(index).within(NODES.key)?
         });
     }
     graph.set_terminals(nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?);

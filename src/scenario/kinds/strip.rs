@@ -204,9 +204,12 @@ impl CellShape {
     fn into_defaults(self, node: &Node) -> Defaults {
         // Only where cell 0 stands alone can a link do without figures.
         let is_lone = CELLS.of(node).len() <= 1;
-        let bears = |(slot, spec): (&Slot, &Spec)| match slot.is_node() {
-            true => spec.describes_a_part(),
-            false => is_lone && (spec.reference().is_some() || Spec::default().part(spec).is_ok()),
+        let bears = |(slot, spec): (&Slot, &Spec)| {
+            if slot.is_node() {
+                spec.describes_a_part()
+            } else {
+                is_lone && (spec.reference().is_some() || Spec::default().part(spec).is_ok())
+            }
         };
         Defaults {
             bearing: self
@@ -342,9 +345,12 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
                 Error::new(format!("{}; lower n", limits::TOO_MANY_COMPONENTS)).within(N.key),
             );
         }
-        let in_defaults = |error: Error| match error.is_rooted() {
-            true => error,
-            false => error.without_place().within(DEFAULTS.key),
+        let in_defaults = |error: Error| {
+            if error.is_rooted() {
+                error
+            } else {
+                error.without_place().within(DEFAULTS.key)
+            }
         };
         add(parts, &given, count).map_err(in_defaults)?;
     }

@@ -75,9 +75,10 @@ pub fn pick_keys(app: &mut App) {
 pub fn toggle_mouse(app: &mut App) -> Result<()> {
     let is_on: bool = !app.host.has_mouse();
     app.host.set_mouse(is_on);
-    app.status.say(match is_on {
-        true => "The mouse now selects fields and scrolls",
-        false => "The mouse is now the terminal's, for selecting text",
+    app.status.say(if is_on {
+        "The mouse now selects fields and scrolls"
+    } else {
+        "The mouse is now the terminal's, for selecting text"
     });
     remember(app, MOUSE, &is_on.to_string())
 }

@@ -137,9 +137,10 @@ pub fn copy_rows(app: &mut App) -> Result<()> {
     let text = (rows.len() <= 2000).then(|| {
         String::from_utf8_lossy(&sheet.delimited(rows.iter().copied(), false, b'\t')).into_owned()
     });
-    let told = match text.is_some_and(|text| app.host.copy(text)) {
-        true => "for Space p, and sent to the terminal's clipboard",
-        false => "for Space p only: the terminal's clipboard cannot take so much, but :export can",
+    let told = if text.is_some_and(|text| app.host.copy(text)) {
+        "for Space p, and sent to the terminal's clipboard"
+    } else {
+        "for Space p only: the terminal's clipboard cannot take so much, but :export can"
     };
     app.status
         .say(format!("Copied {} {told}", counted(rows.len(), "row")));

@@ -124,9 +124,10 @@ fn finish(app: &mut App, saved: Result<Saved>, revision: &Revision) -> Result<()
             .answer('a', "save as another file", elsewhere(next))
             .open(app),
         Saved::WouldOverwrite { is_own } => {
-            let text = match is_own {
-                true => format!("{title} has changed on disk since it was read."),
-                false => format!("{title} exists already."),
+            let text = if is_own {
+                format!("{title} has changed on disk since it was read.")
+            } else {
+                format!("{title} exists already.")
             };
             let overwrite = retry(
                 Save {
@@ -161,9 +162,10 @@ fn finish(app: &mut App, saved: Result<Saved>, revision: &Revision) -> Result<()
             stamp,
             kept_encoding,
         } => {
-            let how = match kept_encoding {
-                true => "",
-                false => ", now as UTF-8, since its old encoding lacks some of the letters",
+            let how = if kept_encoding {
+                ""
+            } else {
+                ", now as UTF-8, since its old encoding lacks some of the letters"
             };
             app.document
                 .mark_saved(revision, document, &save.path, stamp);

@@ -133,9 +133,10 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint:
         let label = format!("{sign}{}", label(&sheet, row));
         let rail = "─".repeat(pitch - 1);
         if side_by_side {
-            let top = match row + 1 == sheet.rows() {
-                true => "╮".into(),
-                false => format!("┬{rail}"),
+            let top = if row + 1 == sheet.rows() {
+                "╮".into()
+            } else {
+                format!("┬{rail}")
             };
             let bottom = format!("{}{rail}", if row == 0 { "╰" } else { "┴" });
             painter.text(line(own, 0), &top, Role::Text);

@@ -68,10 +68,11 @@ fn said(app: &App) -> Option<(String, bool)> {
             None => (waiting.into(), false),
         });
     }
-    let problem: Option<String> = match app.layers.is_covered() || app.awaited().is_some() {
-        true => None,
-        false => (app.layers.draft().and_then(|draft| draft.error.clone()))
-            .or_else(|| app.answers.problem().map(ToString::to_string)),
+    let problem: Option<String> = if app.layers.is_covered() || app.awaited().is_some() {
+        None
+    } else {
+        (app.layers.draft().and_then(|draft| draft.error.clone()))
+            .or_else(|| app.answers.problem().map(ToString::to_string))
     };
     match (app.status.message(), problem) {
         // What an edit has done must not hide that it broke the model.

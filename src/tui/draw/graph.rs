@@ -261,9 +261,10 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: 
             numbers.insert((cell, node), numbers[&(first, node)]);
             continue;
         }
-        let (own, x) = match is_hub(node) {
-            true => (0, f64::from(area.width.saturating_sub(1) / 2)),
-            false => (cell, even(cell - first, shown, area.width, 24)),
+        let (own, x) = if is_hub(node) {
+            (0, f64::from(area.width.saturating_sub(1) / 2))
+        } else {
+            (cell, even(cell - first, shown, area.width, 24))
         };
         let is_terminal = match strip.terminals {
             Terminals::Ends { source, target } => {

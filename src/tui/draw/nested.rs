@@ -192,15 +192,16 @@ impl<'a> Layout<'a> {
                     count,
                     path: path.as_deref(),
                 };
-                match is_first {
-                    true => self.row(place, look, onwards, levels, is_followed),
-                    false => self.row(
+                if is_first {
+                    self.row(place, look, onwards, levels, is_followed)
+                } else {
+                    self.row(
                         place,
                         look,
                         None,
                         if self.is_tall { levels.min(1) } else { 0 },
                         false,
-                    ),
+                    )
                 }
             };
             let count: usize = count_of(rows.item(row), scope);
@@ -235,9 +236,10 @@ impl<'a> Layout<'a> {
             .into_iter()
             .chain((first..end).flat_map(row))
             .chain(more(end < rows.len() || end == 0));
-        match is_side_by_side {
-            true => vec![Sketch::side_by_side(parts.collect())],
-            false => parts.collect(),
+        if is_side_by_side {
+            vec![Sketch::side_by_side(parts.collect())]
+        } else {
+            parts.collect()
         }
     }
 

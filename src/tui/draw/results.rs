@@ -87,9 +87,10 @@ impl Shown<'_> {
         let before: &Outcome = self.before.as_ref()?;
         let (change, _): (Wide, f64) = difference(measure, before, &self.outcome)?;
         let old: Wide = measure.of(before)?;
-        let text: String = match measure == Measure::Availability || old.is_zero() {
-            true => if change.is_negative() { "▼" } else { "▲" }.into(),
-            false => format::change(change / old, measure.of(&self.outcome)? / old),
+        let text: String = if measure == Measure::Availability || old.is_zero() {
+            if change.is_negative() { "▼" } else { "▲" }.into()
+        } else {
+            format::change(change / old, measure.of(&self.outcome)? / old)
         };
         Some((text, role_of_change(measure, change)))
     }
@@ -125,9 +126,10 @@ impl Shown<'_> {
         let line = |measure: Measure, symbol: &str| Line {
             need: Need::Digits,
             text: with_unit(measure, &outcome, 10, unit),
-            label: match is_steady {
-                true => self.label(&format!("{} {symbol}", measure.label()), symbol),
-                false => self.measure(measure).label,
+            label: if is_steady {
+                self.label(&format!("{} {symbol}", measure.label()), symbol)
+            } else {
+                self.measure(measure).label
             },
             ..self.measure(measure)
         };

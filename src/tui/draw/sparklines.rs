@@ -134,9 +134,12 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     for &measure in &measures[1..=usize::from(others)] {
         let (own, below) = split_rows(rest, each);
         let (heading, plot) = split_rows(own, 1);
-        let range = scale(&points, measure).map(|scale| match scale.is_within(FLAT) {
-            true => format!(" flat at {}", format::rounded(scale.high, 3)),
-            false => format!(" {}..{}", scale.label(0.0), scale.label(1.0)),
+        let range = scale(&points, measure).map(|scale| {
+            if scale.is_within(FLAT) {
+                format!(" flat at {}", format::rounded(scale.high, 3))
+            } else {
+                format!(" {}..{}", scale.label(0.0), scale.label(1.0))
+            }
         });
         let heading = painter.right(heading, &range.unwrap_or_default(), Role::Faint);
         let label = match measure {
@@ -180,9 +183,10 @@ fn sparkline(
         return area;
     };
     let is_flat = scale.is_within(FLAT) && points.points.len() > 1;
-    let ends = match is_flat {
-        true => [String::new(), format::rounded(scale.high, 3)],
-        false => [scale.label(1.0), scale.label(0.0)],
+    let ends = if is_flat {
+        [String::new(), format::rounded(scale.high, 3)]
+    } else {
+        [scale.label(1.0), scale.label(0.0)]
     };
     let width = ends.iter().map(String::len).fold(7, usize::max) as u16 + 1;
     let (labels, bars) = split_columns(area, if labelled { width } else { 0 });

@@ -33,9 +33,10 @@ impl Keys {
     pub fn spell(self, key: &str) -> String {
         let is_letter: bool =
             bindings().any(|own| own.letter.is_some_and(|letter| key.chars().eq([letter])));
-        match is_letter && self == Keys::Standard {
-            true => format!("Space {key}"),
-            false => key.into(),
+        if is_letter && self == Keys::Standard {
+            format!("Space {key}")
+        } else {
+            key.into()
         }
     }
 

@@ -234,10 +234,12 @@ impl Layer for Picker {
         let is_explained: bool = self.items.iter().any(|item| !item.about.is_empty());
         let labels = self.items.iter().map(|item| painter.width(&item.label));
         let widest: usize = labels.max().unwrap_or(0);
-        let width: u16 = match is_explained {
-            true => 96,
-            false if self.typed_path.is_some() || widest > 32 => 70,
-            false => 46,
+        let width: u16 = if is_explained {
+            96
+        } else if self.typed_path.is_some() || widest > 32 {
+            70
+        } else {
+            46
         };
         let explaining: u16 = if is_explained { 3 } else { 0 };
         let area = painter.dialog(
@@ -254,9 +256,10 @@ impl Layer for Picker {
         let page = usize::from(list.height).max(1);
         let first = window(self.index / page * page + page / 2, matches.len(), page);
         for (y, item) in matches.iter().skip(first).take(page).enumerate() {
-            let (marker, role) = match first + y == self.index {
-                true => ("> ", Role::Cursor),
-                false => ("  ", Role::Text),
+            let (marker, role) = if first + y == self.index {
+                ("> ", Role::Cursor)
+            } else {
+                ("  ", Role::Text)
             };
             let rest = painter.right(line(list, y), &item.detail, Role::Focus);
             let start = painter.text(rest, marker, Role::Focus);

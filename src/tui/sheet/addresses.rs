@@ -82,9 +82,10 @@ impl Sheet {
 
     /// That part, or else the one that the whole row describes.
     pub fn part_id_near(&self, row: usize, column: usize) -> Option<PartId> {
-        match self.columns.get(column)?.is_whole_part() {
-            true => self.part_id(row, column),
-            false => self.part_id(row, self.first_column()),
+        if self.columns.get(column)?.is_whole_part() {
+            self.part_id(row, column)
+        } else {
+            self.part_id(row, self.first_column())
         }
     }
 

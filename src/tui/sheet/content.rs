@@ -326,9 +326,10 @@ impl Sheet {
                     Ok(_) => Node::text(format!("availability >= {}", text.trim())),
                     Err(_) => Node::text(text.trim()),
                 };
-                let node: Node = match text.contains(", ") {
-                    true => Node::list(text.split(", ").map(spelled)),
-                    false => spelled(text),
+                let node: Node = if text.contains(", ") {
+                    Node::list(text.split(", ").map(spelled))
+                } else {
+                    spelled(text)
                 };
                 return targets::read(&node, self.scope.unit).map(|_| node);
             }

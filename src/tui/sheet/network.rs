@@ -111,12 +111,14 @@ impl Sheet {
             );
         }
         let is_old = |value: &Node| value.as_text() == Some(&old);
-        let renamed = |row: &Node, keys: &[&str]| match is_old(row) {
-            true => new.into(),
-            false => keys
-                .iter()
-                .filter(|key| is_old(row.get(key)))
-                .fold(row.clone(), |row, key| row.with(key, new.into())),
+        let renamed = |row: &Node, keys: &[&str]| {
+            if is_old(row) {
+                new.into()
+            } else {
+                keys.iter()
+                    .filter(|key| is_old(row.get(key)))
+                    .fold(row.clone(), |row, key| row.with(key, new.into()))
+            }
         };
         self.rename_terminal(node, new);
         let mut system = self.system().clone();

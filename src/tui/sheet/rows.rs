@@ -364,10 +364,10 @@ impl Sheet {
         }
         let change = |row: &Node| {
             let mut entries = row.items();
-            match add {
-                true => entries.insert((column + 1).min(entries.len()), "0".into()),
-                false if column < entries.len() => drop(entries.remove(column)),
-                false => {}
+            if add {
+                entries.insert((column + 1).min(entries.len()), "0".into());
+            } else if column < entries.len() {
+                entries.remove(column);
             }
             entries.into()
         };

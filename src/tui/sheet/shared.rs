@@ -188,9 +188,10 @@ impl Sheet {
             copied += usize::from(is_copied) * place.copies;
             freed += usize::from(is_freed) * place.copies;
             let left = || names_in(now.needs()).filter(|name| gone(name).is_none());
-            match is_freed && !NEEDS.of(&part).is_null() {
-                true => Some(now.needing(&part, left())),
-                false => is_copied.then(|| part.clone()),
+            if is_freed && !NEEDS.of(&part).is_null() {
+                Some(now.needing(&part, left()))
+            } else {
+                is_copied.then(|| part.clone())
             }
         };
         self.document.root = change_parts(&self.document.root, &self.scope, forget);
@@ -245,10 +246,10 @@ impl Sheet {
         let mut names = Names::new(parts.iter().map(|(name, _)| name.as_str()));
         let named = new.iter().flat_map(Node::entries).map(|(name, part)| {
             let is_taken = |name: &str| names.find(name).is_some();
-            let name = match is_taken(name) {
-                true => templates::fresh_name(name.trim_end_matches(char::is_numeric), 2, is_taken)
-                    .into(),
-                false => name.clone(),
+            let name = if is_taken(name) {
+                templates::fresh_name(name.trim_end_matches(char::is_numeric), 2, is_taken).into()
+            } else {
+                name.clone()
             };
             names.push(&name);
             (name, part.clone())

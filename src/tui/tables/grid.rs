@@ -173,9 +173,10 @@ impl Grid {
             columns.iter().any(|(own, _)| *own == column)
         };
         let last = self.sheet.columns.len().saturating_sub(1);
-        let start = match shows(self.left.saturating_sub(1), last) {
-            true => 0,
-            false => self.left.min(self.column),
+        let start = if shows(self.left.saturating_sub(1), last) {
+            0
+        } else {
+            self.left.min(self.column)
         };
         let left = (start..=self.column).find(|&left| shows(left, self.column));
         self.left = left.unwrap_or(self.column);

@@ -269,9 +269,10 @@ impl Tables {
             grid.sheet
                 .is_tab_stop(grid.row_at(cell / width), cell % width)
         };
-        let found = match forwards {
-            true => (here + 1..within.end).find(stops),
-            false => (within.start..here).rfind(stops),
+        let found = if forwards {
+            (here + 1..within.end).find(stops)
+        } else {
+            (within.start..here).rfind(stops)
         };
         found
             .inspect(|cell| (grid.line, grid.column) = (cell / width, cell % width))

@@ -149,9 +149,10 @@ fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {
     let load = app.opener(path);
     app.in_background(load, |app, (_, opened)| {
         pin(app, opened.document, name);
-        match app.layers.has(Level::Cell) {
-            true => Ok(()),
-            false => app.show(ViewName::Compare),
+        if app.layers.has(Level::Cell) {
+            Ok(())
+        } else {
+            app.show(ViewName::Compare)
         }
     });
     Ok(())
@@ -237,10 +238,12 @@ impl View for Compare {
                 let is_finite = |outcome| measure.of(outcome).map(|value| value.is_finite());
                 let comparable =
                     is_finite(baseline).is_some() && is_finite(baseline) == is_finite(&now);
-                let text = match comparable {
-                    true if baseline.bounds.or(now.bounds).is_some() => "not sure",
-                    true => "none",
-                    false => "-",
+                let text = if !comparable {
+                    "-"
+                } else if baseline.bounds.or(now.bounds).is_some() {
+                    "not sure"
+                } else {
+                    "none"
                 };
                 painter.text(line(column(2), y), text, Role::Faint);
                 continue;

@@ -186,11 +186,11 @@ fn pick_unknown(app: &mut App) {
             .map(|(name, detail, place)| placed(&name, detail, Some(place))),
     );
     items.extend(summary.params.iter().map(|own| entry(&own.name, "a param")));
-    match items.is_empty() {
-        true => app
-            .status
-            .say("There is no n, k or param to solve for; Space P adds a param"),
-        false => Picker::new("Solve for", items).open(app),
+    if items.is_empty() {
+        app.status
+            .say("There is no n, k or param to solve for; Space P adds a param")
+    } else {
+        Picker::new("Solve for", items).open(app)
     }
 }
 

@@ -169,9 +169,10 @@ impl Answers {
 
     /// What to say of an answer that has only bounds.
     pub fn bounded_mark(&self, query: &dyn AnyQuery) -> &'static str {
-        match self.is_settled(query) || self.was_halted(query) {
-            true => "~ bounded",
-            false => "~ tightening…",
+        if self.is_settled(query) || self.was_halted(query) {
+            "~ bounded"
+        } else {
+            "~ tightening…"
         }
     }
 

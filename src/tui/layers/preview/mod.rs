@@ -163,10 +163,10 @@ impl Preview {
                     let was_kept = options.keeps(line);
                     options.skip.retain(|lines| !lines.contains(&line));
                     options.keep.retain(|lines| !lines.contains(&line));
-                    match is_used {
-                        true if !was_kept => options.skip.push(line..=line),
-                        false if !was_skipped => options.keep.push(line..=line),
-                        _ => {}
+                    if is_used && !was_kept {
+                        options.skip.push(line..=line);
+                    } else if !is_used && !was_skipped {
+                        options.keep.push(line..=line);
                     }
                 });
             }
