@@ -66,7 +66,8 @@ pub fn trace(course: &[Point], size: (usize, usize), per_cell: Point) -> Vec<Poi
     let mut points = Vec::new();
     for piece in course.windows(2) {
         let from = piece[0];
-        let (across, down) = (piece[1].0 - piece[0].0, piece[1].1 - piece[0].1);
+        let across = piece[1].0 - piece[0].0;
+        let down = piece[1].1 - piece[0].1;
         let steps = (across.abs() * per_cell.0)
             .max(down.abs() * per_cell.1)
             .ceil()

@@ -235,7 +235,9 @@ impl<'a> PartReader<'a> {
             return Err(Error::new(cause).within(REQUIRED.key));
         }
         let usual: &Spec = &self.defaults.specs[recipe.defaults];
-        if let (Some(Reference::Shared(_)), None) = (recipe.own.reference_in(usual), &beta) {
+        if beta.is_none()
+            && let Some(Reference::Shared(_)) = recipe.own.reference_in(usual)
+        {
             // The copies of a shared part are all that one part.
             return self.unique_part(recipe);
         }

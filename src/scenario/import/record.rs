@@ -348,7 +348,9 @@ impl<'a> Reader<'a> {
                 self.cut_off.push(row);
                 spec = read(&rates);
                 fields = rates;
-            } else if let (Err(error), Ok(_)) = (&spec, read(&rates)) {
+            } else if let Err(error) = &spec
+                && read(&rates).is_ok()
+            {
                 let is_it = |column: &&Column| {
                     column.role.aspect() == Some(Aspect::Availability)
                         && row.cell(column.index).is_some()

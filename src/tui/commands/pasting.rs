@@ -166,10 +166,8 @@ fn paste_row(
         } else {
             cell.into()
         };
-        if let (Content::Part(part), false) = (
-            sheet.content(row, column),
-            own.is_whole_part() || text.contains('='),
-        ) {
+        let is_one_figure = !own.is_whole_part() && !text.contains('=');
+        if is_one_figure && let Content::Part(part) = sheet.content(row, column) {
             if figures
                 .iter()
                 .any(|(earlier, _)| earlier.aspect() == part.figure.aspect())

@@ -68,7 +68,9 @@ impl Journal {
                 let (count, (work, done)) = queue
                     .try_iter()
                     .fold((1, first), |(count, _), newer| (count + 1, newer));
-                if let (Err(error), Ok(mut failure)) = (writer.keep(work), failure.lock()) {
+                if let Err(error) = writer.keep(work)
+                    && let Ok(mut failure) = failure.lock()
+                {
                     *failure = Some(file::cause(&error));
                 }
                 pending.fetch_sub(count, SeqCst);
@@ -98,7 +100,9 @@ impl Journal {
             let path = fresh_path(self.folder.as_deref())?.with_extension(DISCARDED);
             begin(&path, work).map(drop)
         };
-        if let (Err(error), Ok(mut failure)) = (write(), self.failure.lock()) {
+        if let Err(error) = write()
+            && let Ok(mut failure) = self.failure.lock()
+        {
             *failure = Some(file::cause(&error));
         }
     }
@@ -162,7 +166,9 @@ impl Work {
             .unzip();
         let text = path.and_then(|path| path.to_str());
         let mut head = json!({"journal": 1, "title": self.title, "path": text, "stamp": stamp});
-        if let (Some(path), None) = (path, text) {
+        if let Some(path) = path
+            && text.is_none()
+        {
             head["path_bytes"] = json!(path.as_os_str().as_bytes());
         }
         head

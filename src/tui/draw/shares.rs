@@ -75,7 +75,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         let own: Rect = line(area, index + 1);
         // The bar stays while its digits are worked out again, so that the column does not flicker.
         let text: String = if is_fresh { share.text() } else { "…".into() };
-        if let (Address::Shared(name), false) = (&hold.address, is_of_shared) {
+        if !is_of_shared && let Address::Shared(name) = &hold.address {
             shared.push(format!("{name} {text}"));
             continue;
         }

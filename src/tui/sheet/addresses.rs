@@ -24,7 +24,8 @@ impl Sheet {
 
     /// The slot that a row of one of a strip cell's lists defines.
     pub fn defined_slot(&self, row: usize) -> Option<usize> {
-        let (Tab::CellList(list), slots) = (&self.tab, &self.cell_shape()?.strip.slots) else {
+        let slots = &self.cell_shape()?.strip.slots;
+        let Tab::CellList(list) = &self.tab else {
             return None;
         };
         let list_of = |role: SlotRole| match role {

@@ -115,7 +115,8 @@ impl Sheet {
                 .iter()
                 .map(|part| self.lifted(part, (block.get("defaults"), &usual), &field, &needs));
             let mut lifted = lifted.collect::<Result<Vec<Node>>>()?;
-            if let ([only], false) = (&mut lifted[..], NAME.of(&own).is_null())
+            if let [only] = &mut lifted[..]
+                && !NAME.of(&own).is_null()
                 && NAME.of(only).is_null()
             {
                 *only = as_map(only, Holder::Bare).with(NAME.key, NAME.of(&own).clone());

@@ -90,7 +90,8 @@ impl Sheet {
                 field @ (Content::Part(_) | Content::Needs(_) | Content::Value { .. }),
             ) => {
                 self.describe_node(row);
-                if let (Content::Value { .. }, path) = (field, self.row_path(row)) {
+                if let Content::Value { .. } = field {
+                    let path = self.row_path(row);
                     self.document.root = self
                         .document
                         .root

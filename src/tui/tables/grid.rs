@@ -144,7 +144,8 @@ impl Grid {
 
     /// The value of the part under the cursor.
     pub fn part(&self) -> Option<Part> {
-        let (Content::Part(field), sheet) = (self.content(), &self.sheet) else {
+        let sheet = &self.sheet;
+        let Content::Part(field) = self.content() else {
             return None;
         };
         field

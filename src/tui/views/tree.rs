@@ -144,7 +144,8 @@ impl View for Tree {
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, lines: &Vec<Line>) {
-        let (area, Some(summary)) = (inside(pane), app.answers.summary()) else {
+        let area = inside(pane);
+        let Some(summary) = app.answers.summary() else {
             return;
         };
         let regime = summary.results.regime;

@@ -179,7 +179,9 @@ impl CellEditor {
         }
         let mut written = grid.written(&text);
         self.is_half_typed = written.is_err() && !self.choices.is_empty();
-        if let ([only], true) = (&self.choices[..], self.is_half_typed) {
+        if self.is_half_typed
+            && let [only] = &self.choices[..]
+        {
             written = grid.written(only);
         }
         match written {

@@ -131,7 +131,10 @@ impl Setting {
         match self {
             Setting::Sheet => {
                 // Nothing that was said of one sheet's rows and columns holds for another.
-                (options.columns, options.header, options.skip, options.keep) = Default::default();
+                options.columns.clear();
+                options.header = None;
+                options.skip.clear();
+                options.keep.clear();
                 options.sheet = given;
             }
             Setting::Kind => {
