@@ -3,7 +3,7 @@
 use super::regions::{Member, Region};
 
 /// A member of a new collection: its text, and the old member that it continues.
-pub struct Piece {
+pub struct MemberText {
     pub text: String,
     pub origin: Option<usize>,
 }
@@ -52,7 +52,12 @@ impl<'a> Gap<'a> {
     }
 }
 
-pub fn join(text: &str, region: &Region, members: &[Member], pieces: Vec<Piece>) -> Option<String> {
+pub fn join(
+    text: &str,
+    region: &Region,
+    members: &[Member],
+    pieces: Vec<MemberText>,
+) -> Option<String> {
     let starts = members
         .iter()
         .map(|member| member.start)
@@ -92,7 +97,7 @@ pub fn join(text: &str, region: &Region, members: &[Member], pieces: Vec<Piece>)
 }
 
 /// The separators stay where they are, and the members pass between them.
-fn between_the_same_gaps(gaps: &[&str], pieces: &[Piece]) -> String {
+fn between_the_same_gaps(gaps: &[&str], pieces: &[MemberText]) -> String {
     let (opening, separators, closing) = match gaps {
         [opening, separators @ .., closing] => (*opening, separators, *closing),
         _ => ("", &[][..], gaps[0]),
@@ -115,7 +120,7 @@ fn between_the_same_gaps(gaps: &[&str], pieces: &[Piece]) -> String {
     }
 }
 
-fn line_by_line(gaps: &[Gap], pieces: &[Piece]) -> String {
+fn line_by_line(gaps: &[Gap], pieces: &[MemberText]) -> String {
     let opening = &gaps[0];
     let closing = &gaps[gaps.len() - 1];
     let usual = gaps.iter().find_map(|gap| gap.indent).unwrap_or_default();

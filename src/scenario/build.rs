@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::grammar::{Defaults, Override, PartReader, Reach, Scope, Spec, Surroundings, mapping};
+use super::grammar::{
+    AllowedParts, Defaults, Override, PartReader, Scope, Spec, Surroundings, mapping,
+};
 use super::kinds::{Description, kind_of};
 use super::reading::Reading;
 use super::targets::{self, TARGET};
@@ -107,7 +109,7 @@ fn build(
             .map(|_| Arc::new(Names::new(shared.keys())))
             .within("shared")?,
     };
-    let mut builder = Builder {
+    let mut builder = ModelBuilder {
         around: &Surroundings {
             scope: &scope,
             control,
@@ -160,7 +162,7 @@ fn check_version(version: &Node) -> Result<()> {
     }
 }
 
-struct Builder<'a> {
+struct ModelBuilder<'a> {
     around: &'a Surroundings<'a>,
     blocks: &'a [Entry],
     names: Names,
@@ -170,7 +172,7 @@ struct Builder<'a> {
     earlier: Option<&'a Built>,
 }
 
-impl Builder<'_> {
+impl ModelBuilder<'_> {
     fn system(&mut self, home: Home, node: &Node) -> Result<Arc<System>> {
         let kind = kind_of(node)?;
         let keys = ["kind"]
@@ -216,7 +218,7 @@ impl Builder<'_> {
             (None, Some(error)) => return Err(error),
             (None, None) => {
                 let mut blocks = |name: &str| self.block(name);
-                let reach = kind.map_or(Reach::Anything, |kind| kind.reach);
+                let reach = kind.map_or(AllowedParts::Anything, |kind| kind.reach);
                 let mut parts = PartReader::new(around, reach, &defaults, &mut blocks);
                 let mut system = kind
                     .map_or(read_shared as fn(&Node, &mut PartReader) -> _, |kind| {

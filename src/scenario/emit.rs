@@ -1,7 +1,7 @@
 //! Fresh YAML text, laid out as a person would: one row to a line.
 
 use super::Node;
-use super::spelling::{self, Meaning, double_quoted, scalar};
+use super::spelling::{self, ScalarKind, double_quoted, scalar};
 
 const INLINE_WIDTH: usize = 72;
 /// Keys whose members each get a line, however few they are.
@@ -26,10 +26,10 @@ pub fn document(root: &Node) -> String {
 
 /// The value on one line, in brackets.
 pub fn inline(node: &Node) -> String {
-    inline_as(node, Meaning::Value)
+    inline_as(node, ScalarKind::Value)
 }
 
-pub(super) fn inline_as(node: &Node, meaning: Meaning) -> String {
+pub(super) fn inline_as(node: &Node, meaning: ScalarKind) -> String {
     match node {
         Node::Null => "null".into(),
         Node::Text(text) => scalar(text, meaning),
@@ -52,7 +52,7 @@ pub(super) fn inline_as(node: &Node, meaning: Meaning) -> String {
 }
 
 /// The value as JSON, for a file that is written in it.
-pub(super) fn json(node: &Node, meaning: Meaning) -> String {
+pub(super) fn json(node: &Node, meaning: ScalarKind) -> String {
     let is_literal = |text: &str| {
         matches!(text, "true" | "false")
             || (text == text.trim() && text.parse::<serde_json::Number>().is_ok())
@@ -76,7 +76,7 @@ pub(super) fn json(node: &Node, meaning: Meaning) -> String {
                     format!(
                         "{}: {}",
                         double_quoted(key),
-                        json(value, Meaning::under(key))
+                        json(value, ScalarKind::under(key))
                     )
                 })
                 .collect();
@@ -89,7 +89,7 @@ fn inline_entry(key: &str, value: &Node) -> String {
     format!(
         "{}: {}",
         spelling::key(key),
-        inline_as(value, Meaning::under(key))
+        inline_as(value, ScalarKind::under(key))
     )
 }
 
@@ -107,7 +107,7 @@ pub fn entry(key: &str, value: &Node, column: usize) -> String {
         return inline_entry(key, value);
     }
     let new_line = format!("\n{}", " ".repeat(column + 2));
-    let items = value.iter().map(|row| item(row, Meaning::under(key)));
+    let items = value.iter().map(|row| item(row, ScalarKind::under(key)));
     let entries = value
         .entries()
         .iter()
@@ -119,6 +119,6 @@ pub fn entry(key: &str, value: &Node, column: usize) -> String {
         })
 }
 
-pub(super) fn item(value: &Node, meaning: Meaning) -> String {
+pub(super) fn item(value: &Node, meaning: ScalarKind) -> String {
     format!("- {}", inline_as(value, meaning))
 }

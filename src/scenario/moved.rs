@@ -11,7 +11,7 @@ use super::regions::{self, Form, Region, line_end};
 const ROWS: &str = "components";
 
 /// A block's name, or nothing for the system itself, and what tells a row from the others.
-type Place = (String, Node);
+type RowKey = (String, Node);
 
 /// The comment lines above a row, and the comment beside it.
 struct Comments {
@@ -20,11 +20,11 @@ struct Comments {
 }
 
 /// The comments that were lifted off a text, by the places that they go to.
-pub struct Lifted(FxHashMap<Place, Comments>);
+pub struct Lifted(FxHashMap<RowKey, Comments>);
 
 /// A row that has lines to itself.
-struct Row {
-    place: Place,
+struct RowSpan {
+    place: RowKey,
     /// From the end of the line before its comments to its dash.
     above: Range<usize>,
     beside: Range<usize>,
@@ -45,7 +45,7 @@ fn systems(root: &Node) -> impl Iterator<Item = (&str, &Node)> {
         .chain([("", root.get("system"))])
 }
 
-fn places(root: &Node) -> impl Iterator<Item = Place> {
+fn places(root: &Node) -> impl Iterator<Item = RowKey> {
     systems(root).flat_map(|(name, system)| {
         system
             .get(ROWS)
@@ -55,7 +55,7 @@ fn places(root: &Node) -> impl Iterator<Item = Place> {
 }
 
 /// From the last in the text to the first, so that changing one moves no other.
-fn rows(text: &str, root: &Node) -> Option<Vec<Row>> {
+fn rows(text: &str, root: &Node) -> Option<Vec<RowSpan>> {
     let whole = regions::read(text)?;
     let mut found = Vec::new();
     for (name, system) in systems(root) {
@@ -83,7 +83,7 @@ fn rows(text: &str, root: &Node) -> Option<Vec<Row>> {
         };
         for (member, row) in members.iter().zip(system.get(ROWS).iter()) {
             let beside = member.value.end..line_end(text, member.value.end);
-            found.push(Row {
+            found.push(RowSpan {
                 place: (name.into(), likeness(row)),
                 above: std::mem::replace(&mut above, beside.end)..member.start,
                 beside,
@@ -103,14 +103,14 @@ pub fn lift(text: &str, old: &Node, new: &Node) -> Option<(String, Lifted)> {
     if old.get("blocks").keys().eq(new.get("blocks").keys()) || !text.contains('#') {
         return None;
     }
-    let mut gained: FxHashMap<Place, isize> = FxHashMap::default();
+    let mut gained: FxHashMap<RowKey, isize> = FxHashMap::default();
     places(new).for_each(|place| *gained.entry(place).or_default() += 1);
     places(old).for_each(|place| *gained.entry(place).or_default() -= 1);
     let arrivals = gained.iter().filter(|(_, count)| **count > 0);
     let homes: FxHashMap<&Node, &String> = arrivals.map(|((home, row), _)| (row, home)).collect();
     let mut rest = text.to_string();
     let mut lifted = FxHashMap::default();
-    for Row {
+    for RowSpan {
         place,
         above,
         beside,
@@ -144,7 +144,7 @@ impl Lifted {
     /// `text` reads as `root`. `None` if some comment has no line to go to.
     pub fn put_back(mut self, text: &str, root: &Node) -> Option<String> {
         let mut whole = text.to_string();
-        for Row {
+        for RowSpan {
             place,
             above,
             beside,

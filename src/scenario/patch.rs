@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 use saphyr_parser::ScalarStyle;
 
 use super::align::align;
-use super::brackets::{self, Piece};
+use super::brackets::{self, MemberText};
 use super::regions::{self, Form, Member, Region, line_end};
-use super::spelling::{self, Meaning, double_quoted, scalar};
+use super::spelling::{self, ScalarKind, double_quoted, scalar};
 use super::survey::MERGE_KEY;
 use super::{Node, emit};
 
@@ -24,7 +24,7 @@ pub fn apply(text: &str, old: &Node, new: &Node, all_aliases: bool) -> Option<St
             text,
             is_json,
             stranded,
-            meaning: Meaning::Value,
+            meaning: ScalarKind::Value,
         }
         .value(&root, old, new)?;
         Some([text.get(..root.start)?, &changed, text.get(root.end..)?].concat())
@@ -70,7 +70,7 @@ fn find_word(text: &str, word: &str) -> Option<usize> {
 #[derive(Clone, Copy)]
 struct Patcher<'a> {
     /// Of the scalars at the place that is being patched.
-    meaning: Meaning,
+    meaning: ScalarKind,
     text: &'a str,
     is_json: bool,
     /// The aliases to write out, as their anchors are gone or now come after them.
@@ -116,7 +116,7 @@ impl Patcher<'_> {
                 Some(double_quoted(text))
             }
             (Form::Scalar(ScalarStyle::SingleQuoted), _, Node::Text(text))
-                if scalar(text, Meaning::Value) == *text =>
+                if scalar(text, ScalarKind::Value) == *text =>
             {
                 Some(format!("'{text}'"))
             }
@@ -164,7 +164,7 @@ impl Patcher<'_> {
         flow: bool,
         old: &Node,
         new: &Node,
-    ) -> Option<Vec<Piece>> {
+    ) -> Option<Vec<MemberText>> {
         let keys: Vec<&(String, usize)> = members
             .iter()
             .map(|member| member.key.as_deref())
@@ -189,7 +189,7 @@ impl Patcher<'_> {
                 continue;
             }
             let below = Patcher {
-                meaning: Meaning::under(key),
+                meaning: ScalarKind::under(key),
                 ..*self
             };
             let gone = |index: usize| {
@@ -219,7 +219,7 @@ impl Patcher<'_> {
                     emit::entry(key, value, self.column(members))
                 }
             };
-            pieces.push(Piece {
+            pieces.push(MemberText {
                 text: in_place.unwrap_or_else(fresh),
                 origin,
             });
@@ -232,7 +232,7 @@ impl Patcher<'_> {
                 .into();
             pieces.insert(
                 index.min(pieces.len()),
-                Piece {
+                MemberText {
                     text,
                     origin: Some(index),
                 },
@@ -241,14 +241,20 @@ impl Patcher<'_> {
         Some(pieces)
     }
 
-    fn items(&self, members: &[Member], flow: bool, old: &Node, new: &Node) -> Option<Vec<Piece>> {
+    fn items(
+        &self,
+        members: &[Member],
+        flow: bool,
+        old: &Node,
+        new: &Node,
+    ) -> Option<Vec<MemberText>> {
         let old: Vec<&Node> = old.iter().collect();
         let new: Vec<&Node> = new.iter().collect();
         let piece = |(value, origin): (&&Node, Option<usize>)| {
             let in_place = origin.and_then(|index| {
                 self.member(members[index].start, &members[index], old[index], value)
             });
-            Piece {
+            MemberText {
                 text: in_place.unwrap_or_else(|| {
                     if flow {
                         self.inline(value)
@@ -267,7 +273,7 @@ impl Patcher<'_> {
         region: &Region,
         flow: bool,
         members: &[Member],
-        pieces: Vec<Piece>,
+        pieces: Vec<MemberText>,
     ) -> Option<String> {
         if flow {
             brackets::join(self.text, region, members, pieces)
@@ -281,7 +287,7 @@ impl Patcher<'_> {
         &self,
         region: &Region,
         members: &[Member],
-        pieces: Vec<Piece>,
+        pieces: Vec<MemberText>,
     ) -> Option<String> {
         let new_line = format!("\n{}", " ".repeat(self.column(members)));
         let end = |index: usize| line_end(self.text, members[index].value.end);

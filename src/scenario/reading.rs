@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::Node;
 use super::grammar::scope::FixedUses;
-use super::grammar::{Blocks, Defaults, Reach, Recipe, Reference, Role, Scope, Spec, field};
+use super::grammar::{
+    AllowedParts, Blocks, Defaults, Recipe, Reference, RowRole, Scope, Spec, field,
+};
 use super::kinds::Description;
 use crate::model::{Arrangement, Part, System};
 use crate::text::position;
@@ -17,17 +19,17 @@ pub struct Reading {
     pub system: Arc<System>,
     node: Node,
     recipes: Arc<Vec<Recipe>>,
-    bearing: Bearing,
+    bearing: DefaultsStructure,
     fixed_uses: Arc<FixedUses>,
 }
 
 /// All that the defaults decide besides figures.
-type Bearing = (Vec<bool>, Vec<(Node, Option<Reference>)>);
+type DefaultsStructure = (Vec<bool>, Vec<(Node, Option<Reference>)>);
 
 /// A part with new figures of its own: its row, its slot, and what it says now.
-type Change = (usize, usize, Spec);
+type FigureChange = (usize, usize, Spec);
 
-fn bearing(defaults: &Defaults) -> Bearing {
+fn bearing(defaults: &Defaults) -> DefaultsStructure {
     let shared = |spec: &Spec| {
         spec.reference()
             .filter(|own| matches!(own, Reference::Shared(_)))
@@ -99,7 +101,7 @@ impl Reading {
             return None;
         }
         let mut is_changed = !Arc::ptr_eq(&recipes, &self.recipes);
-        let reach = kind.map_or(Reach::Anything, |kind| kind.reach);
+        let reach = kind.map_or(AllowedParts::Anything, |kind| kind.reach);
         for recipe in recipes.iter() {
             if !parts.is_used(recipe.pattern) {
                 continue;
@@ -108,9 +110,11 @@ impl Reading {
                 .part(&recipe.own.in_scope(scope).ok()?, defaults, blocks)
                 .ok()?;
             let is_allowed = match (&part, reach) {
-                (Part::Unrated { .. }, Reach::Figures) => false,
-                (Part::Perfect, Reach::Figures) => *parts.example(recipe.pattern) == Part::Perfect,
-                (Part::Block(block), Reach::Blocks) => !block.is_open,
+                (Part::Unrated { .. }, AllowedParts::Figures) => false,
+                (Part::Perfect, AllowedParts::Figures) => {
+                    *parts.example(recipe.pattern) == Part::Perfect
+                }
+                (Part::Block(block), AllowedParts::Blocks) => !block.is_open,
                 (Part::Block(_), _) => recipe.share.is_none(),
                 _ => true,
             };
@@ -141,7 +145,7 @@ impl Reading {
         kind: &Description,
         node: &Node,
         scope: &Scope,
-    ) -> Option<Vec<Change>> {
+    ) -> Option<Vec<FigureChange>> {
         let (list, rows) = kind.main_list();
         let frame = |node: &Node| node.with("defaults", Node::Null).with(list, Node::Null);
         if frame(node) != frame(&self.node) {
@@ -154,8 +158,8 @@ impl Reading {
             let old = old.item(row);
             let new = new.item(row);
             match (rows.role, self.system.kind.arrangement()) {
-                (Role::Component, _) => changes.push((row, 0, new_figures(old, new, scope)?)),
-                (Role::Cell(_), Arrangement::Strip(strip))
+                (RowRole::Component, _) => changes.push((row, 0, new_figures(old, new, scope)?)),
+                (RowRole::Cell(_), Arrangement::Strip(strip))
                     if matches!(new, Node::Map(_)) && old.keys().eq(new.keys()) =>
                 {
                     let keys = || {
@@ -183,7 +187,7 @@ impl Reading {
     }
 
     /// Its keys are known to be the same.
-    fn changes_in_mapping(&self, node: &Node, scope: &Scope) -> Option<Vec<Change>> {
+    fn changes_in_mapping(&self, node: &Node, scope: &Scope) -> Option<Vec<FigureChange>> {
         let entries = if node.is_same(&self.node) {
             &[]
         } else {

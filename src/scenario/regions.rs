@@ -59,7 +59,7 @@ pub fn read(text: &str) -> Option<Region> {
         .map(|(index, (byte, letter))| (index, byte + letter.len_utf8() - index - 1))
         .collect();
     let legible = Legible::new(text);
-    let mut reader = Reader {
+    let mut reader = RegionReader {
         text,
         parser: Parser::new_from_str(&legible.text),
         added: legible.added,
@@ -102,7 +102,7 @@ pub fn line_end(text: &str, from: usize) -> usize {
         .map_or(text.len(), |length| from + length)
 }
 
-struct Reader<'a> {
+struct RegionReader<'a> {
     text: &'a str,
     parser: Parser<'a, StrInput<'a>>,
     /// The parser counts characters. After each wide one: its index, and the extra bytes so far.
@@ -113,7 +113,7 @@ struct Reader<'a> {
     cursor: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RegionReader<'a> {
     fn byte(&self, marker: Marker) -> usize {
         let place = marker.index().saturating_sub(self.added);
         let before = self.shifts.partition_point(|&(index, _)| index < place);

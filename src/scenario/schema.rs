@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::VERSION;
 use super::grammar::field::FLAGS;
-use super::grammar::{BLOCK, Field, Figure, Form, NEEDS, Reach, Role, Rows, SHARED};
+use super::grammar::{AllowedParts, BLOCK, Field, Figure, Form, NEEDS, RowRole, Rows, SHARED};
 use super::kinds::{Description, KINDS, names};
 use super::targets::TARGET;
 use crate::number::{Dimension, TimeUnit};
@@ -19,7 +19,7 @@ const PARAM: &str = r"([A-Za-z_]|[^\x00-\x7f])[\s\S]*";
 pub fn text() -> String {
     let mut schema = Schema {
         definitions: Map::new(),
-        reach: Reach::Anything,
+        reach: AllowedParts::Anything,
     };
     let system = json!({"$ref": "#/$defs/system"});
     let unit_words = TimeUnit::WORDS.concat();
@@ -117,7 +117,7 @@ fn laid_out(value: &Value, depth: usize) -> String {
 struct Schema {
     definitions: Map<String, Value>,
     /// Of the kind that is being described.
-    reach: Reach,
+    reach: AllowedParts,
 }
 
 impl Schema {
@@ -241,22 +241,22 @@ impl Schema {
     fn row(&mut self, rows: &Rows) -> Value {
         let mut row = self.group(rows.fields);
         match rows.role {
-            Role::Component => {
+            RowRole::Component => {
                 json!({"anyOf": [self.quantity(Dimension::Probability), merged(self.figures(), row)]})
             }
-            Role::Edge => merged(self.figures(), row),
-            Role::Node => json!({"anyOf": [word(), merged(self.figures(), row)]}),
-            Role::Cell(Some(parts)) => {
+            RowRole::Edge => merged(self.figures(), row),
+            RowRole::Node => json!({"anyOf": [word(), merged(self.figures(), row)]}),
+            RowRole::Cell(Some(parts)) => {
                 for &part in parts {
                     row["properties"][part] = self.part();
                     row["patternProperties"][whole(&spelled(part))] = self.part();
                 }
                 nullable(row)
             }
-            Role::Cell(None) => {
+            RowRole::Cell(None) => {
                 nullable(merged(row, json!({"unevaluatedProperties": self.part()})))
             }
-            Role::MatrixCell => nullable(row),
+            RowRole::MatrixCell => nullable(row),
         }
     }
 
@@ -273,16 +273,19 @@ impl Schema {
         let name = self.define("name", word());
         let none = json!({"type": ["array", "null"], "maxItems": 0});
         let needs = json!({"anyOf": [name, {"type": ["array", "null"], "items": name}]});
-        keys.extend((self.reach != Reach::Figures).then(|| (BLOCK.key, BLOCK.about, name.clone())));
         keys.extend(
-            (self.reach == Reach::Anything).then(|| (SHARED.key, SHARED.about, name.clone())),
+            (self.reach != AllowedParts::Figures).then(|| (BLOCK.key, BLOCK.about, name.clone())),
+        );
+        keys.extend(
+            (self.reach == AllowedParts::Anything)
+                .then(|| (SHARED.key, SHARED.about, name.clone())),
         );
         keys.push((
             NEEDS.key,
             NEEDS.about,
             self.define(
                 "needs",
-                if self.reach == Reach::Anything {
+                if self.reach == AllowedParts::Anything {
                     needs
                 } else {
                     none

@@ -4,14 +4,14 @@ use super::yaml::in_quotes;
 
 /// What a scalar stands for. To nubar all are text, but others read `NO` as false and `1.10` as 1.1.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Meaning {
+pub enum ScalarKind {
     Name,
     Value,
 }
 
-impl Meaning {
+impl ScalarKind {
     /// Of what stands under this key.
-    pub fn under(key: &str) -> Meaning {
+    pub fn under(key: &str) -> ScalarKind {
         const NAMING: [&str; 12] = [
             "name",
             "from",
@@ -30,18 +30,18 @@ impl Meaning {
             .iter()
             .any(|naming| key.trim().eq_ignore_ascii_case(naming));
         if is_name {
-            Meaning::Name
+            ScalarKind::Name
         } else {
-            Meaning::Value
+            ScalarKind::Value
         }
     }
 
     /// Of a key itself. The format's own `n` and `y` are never taken for flags as keys.
-    pub fn of_key(key: &str) -> Meaning {
+    pub fn of_key(key: &str) -> ScalarKind {
         if key.len() == 1 {
-            Meaning::Value
+            ScalarKind::Value
         } else {
-            Meaning::Name
+            ScalarKind::Name
         }
     }
 
@@ -73,14 +73,14 @@ impl Meaning {
                 .count()
                 == 3;
         let survives = is_whole && text.len() <= 15 && digits == text;
-        self == Meaning::Name
+        self == ScalarKind::Name
             && !survives
             && (is_number || is_date || is_one_of(&["true", "false", "y", "n"]))
     }
 }
 
 /// A scalar as it must be written inside or outside brackets, on one line.
-pub fn scalar(text: &str, meaning: Meaning) -> String {
+pub fn scalar(text: &str, meaning: ScalarKind) -> String {
     let plain = |letter: char| letter.is_alphanumeric() || " .-_/%+*()=".contains(letter);
     let opens = |rest: &str| {
         rest.starts_with(|letter: char| letter.is_alphanumeric() || "(_".contains(letter))
@@ -96,7 +96,7 @@ pub fn scalar(text: &str, meaning: Meaning) -> String {
 }
 
 pub fn key(key: &str) -> String {
-    scalar(key, Meaning::of_key(key))
+    scalar(key, ScalarKind::of_key(key))
 }
 
 fn needs_escape(letter: char) -> bool {

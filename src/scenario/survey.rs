@@ -57,7 +57,7 @@ const PIECE_ROWS: usize = 1024;
 
 /// A collection that has begun and not yet ended.
 #[derive(Default)]
-struct Open {
+struct OpenCollection {
     anchor: usize,
     bytes_before: usize,
     deepest: usize,
@@ -107,7 +107,7 @@ pub fn is_null(value: &str, style: ScalarStyle) -> bool {
 pub fn scan(text: &str) -> Result<Survey> {
     let mut survey = Survey::default();
     let mut offsets = Offsets::new(text);
-    let (mut anchors, mut open): (Vec<Option<Extent>>, Vec<Open>) = Default::default();
+    let (mut anchors, mut open): (Vec<Option<Extent>>, Vec<OpenCollection>) = Default::default();
     let mut bytes = 0;
     let mut complete = false;
     for event in Parser::new_from_str(text) {
@@ -153,7 +153,7 @@ pub fn scan(text: &str) -> Result<Survey> {
                 }
             },
             Event::SequenceEnd | Event::MappingEnd => {
-                let Open {
+                let OpenCollection {
                     anchor,
                     bytes_before,
                     deepest,
@@ -197,13 +197,13 @@ pub fn scan(text: &str) -> Result<Survey> {
         survey.tokens.push(token);
         let level = open.len() + extent.depth;
         match (token, open.last_mut()) {
-            (Token::List | Token::Map, _) => open.push(Open {
+            (Token::List | Token::Map, _) => open.push(OpenCollection {
                 anchor,
                 bytes_before: bytes,
                 deepest: level,
                 is_list: token == Token::List,
                 is_bracketed: token == Token::List && text[..offsets.of(span.end)].ends_with('['),
-                ..Open::default()
+                ..OpenCollection::default()
             }),
             (Token::Alias(_), Some(parent)) => parent.deepest = parent.deepest.max(level),
             _ => define(&mut anchors, anchor, extent),
@@ -224,7 +224,7 @@ pub fn scan(text: &str) -> Result<Survey> {
 
 impl Survey {
     /// Ends the list's piece before the row that starts at `byte`, and begins the next.
-    fn cut(&mut self, list: &mut Open, byte: Option<usize>) {
+    fn cut(&mut self, list: &mut OpenCollection, byte: Option<usize>) {
         let Some(byte) = byte else { return };
         let Some((start, first)) = list.cut.replace((byte, self.tokens.len())) else {
             return;

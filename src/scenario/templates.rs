@@ -1,6 +1,6 @@
 //! A small valid system of each kind, to start from.
 
-use super::grammar::{BLOCK, Field, NEEDS, Reach, SHARED};
+use super::grammar::{AllowedParts, BLOCK, Field, NEEDS, SHARED};
 use super::kinds::{Description, Family, KINDS, kind_of};
 use super::{Node, VERSION, yaml};
 
@@ -61,7 +61,7 @@ pub fn keeps_rows(old: &Node, kind: &Description) -> bool {
 fn foreign_row_keys(was: &Description, kind: &Description) -> Vec<&'static str> {
     let keys = |kind: &Description| {
         let own = kind.main_list().1.fields.iter().map(|field| field.key);
-        Vec::from_iter(own.chain((kind.reach == Reach::Anything).then_some(NEEDS.key)))
+        Vec::from_iter(own.chain((kind.reach == AllowedParts::Anything).then_some(NEEDS.key)))
     };
     let kept = keys(kind);
     keys(was)
@@ -116,7 +116,7 @@ pub fn lost_keys(old: &Node, kind: &Description) -> Vec<&'static str> {
 
 /// Whether a list has a block or a shared part in a row, which the other kind of list cannot.
 pub fn is_beyond_reach(old: &Node, kind: &Description) -> bool {
-    kind.reach == Reach::Figures
+    kind.reach == AllowedParts::Figures
         && keeps_rows(old, kind)
         && [BLOCK, SHARED]
             .iter()

@@ -38,7 +38,7 @@ pub fn parse_with_warnings(text: &str) -> Result<(Node, Vec<String>)> {
         .names
         .iter()
         .for_each(|&start| simplify_name(&mut text, start));
-    let source = Source {
+    let source = SharedContext {
         has_surrogates,
         warnings: Mutex::new(survey.warnings.clone()),
     };
@@ -53,7 +53,7 @@ pub fn parse_with_warnings(text: &str) -> Result<(Node, Vec<String>)> {
 
 /// What holds for all the pieces of a text.
 #[derive(Default)]
-struct Source {
+struct SharedContext {
     has_surrogates: bool,
     warnings: Mutex<Vec<String>>,
 }
@@ -91,7 +91,7 @@ fn simplify_name(text: &mut Cow<str>, start: usize) {
 fn read_in_pieces(
     text: &str,
     Survey { tokens, pieces, .. }: &Survey,
-    source: &Source,
+    source: &SharedContext,
 ) -> Result<Node> {
     let read_all = |pieces: &[Piece]| -> Result<Vec<Node>> {
         let as_list =
@@ -126,14 +126,14 @@ fn read_in_pieces(
     read(&rest, &rest_tokens, [early?, late?].concat(), source)
 }
 
-fn read(text: &str, tokens: &[Token], pieces: Vec<Node>, source: &Source) -> Result<Node> {
+fn read(text: &str, tokens: &[Token], pieces: Vec<Node>, source: &SharedContext) -> Result<Node> {
     if tokens.is_empty() {
         return Ok(Node::Null);
     }
     let Some(document) = serde_yaml::Deserializer::from_str(text).next() else {
         return Ok(Node::Null);
     };
-    let mut reader = Reader {
+    let mut reader = TreeReader {
         source,
         keys: Vec::new(),
         tokens,
@@ -167,8 +167,8 @@ pub fn in_quotes(text: &str) -> Option<String> {
     )
 }
 
-struct Reader<'a> {
-    source: &'a Source,
+struct TreeReader<'a> {
+    source: &'a SharedContext,
     /// The keys around the value that is being read.
     keys: Vec<CompactString>,
     tokens: &'a [Token],
@@ -180,7 +180,7 @@ struct Reader<'a> {
     problem: Option<String>,
 }
 
-impl Reader<'_> {
+impl TreeReader<'_> {
     fn take(&mut self) -> Option<Token> {
         self.tokens.split_off_first().copied()
     }
@@ -254,7 +254,7 @@ impl Reader<'_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &mut Reader<'_> {
+impl<'de> DeserializeSeed<'de> for &mut TreeReader<'_> {
     type Value = Node;
 
     fn deserialize<D: Deserializer<'de>>(self, source: D) -> std::result::Result<Node, D::Error> {
@@ -281,7 +281,7 @@ impl<'de> DeserializeSeed<'de> for &mut Reader<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for &mut Reader<'_> {
+impl<'de> Visitor<'de> for &mut TreeReader<'_> {
     type Value = Node;
 
     fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -354,8 +354,8 @@ mod tests {
         let survey = survey::scan(&text).unwrap();
         assert!(survey.pieces.len() >= 16 && survey.pieces.last().unwrap().is_bracketed);
         assert!(
-            read_in_pieces(&text, &survey, &Source::default()).unwrap()
-                == read(&text, &survey.tokens, Vec::new(), &Source::default()).unwrap()
+            read_in_pieces(&text, &survey, &SharedContext::default()).unwrap()
+                == read(&text, &survey.tokens, Vec::new(), &SharedContext::default()).unwrap()
         );
     }
 }

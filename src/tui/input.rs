@@ -8,7 +8,7 @@ use super::bar;
 use super::commands::{act, pasting, readiness};
 use super::draw::{shares, sparklines};
 use super::geometry::inside;
-use super::keys::{self, Action, Meaning};
+use super::keys::{self, Action, KeyMeaning};
 use super::layers::{cell, source};
 use super::panes::Pane;
 use super::terminal::input::Input;
@@ -89,7 +89,7 @@ fn route(app: &mut App, input: &Input) -> Result<()> {
 
 fn press(app: &mut App, key: KeyEvent) -> Result<()> {
     match keys::meaning(&key, app.host.keys) {
-        Some(Meaning::Act(action @ (Action::Save | Action::Open | Action::New))) => {
+        Some(KeyMeaning::Act(action @ (Action::Save | Action::Open | Action::New))) => {
             cell::accept(app)?;
             // Text that is no scenario cannot be saved, but it can be left.
             source::accept(app).or_else(|error| {
@@ -101,8 +101,8 @@ fn press(app: &mut App, key: KeyEvent) -> Result<()> {
             })?;
             act(app, action)
         }
-        Some(Meaning::Act(action)) => act(app, action),
-        Some(Meaning::Type(letter)) => cell::replace(app, &letter.to_string()),
+        Some(KeyMeaning::Act(action)) => act(app, action),
+        Some(KeyMeaning::Type(letter)) => cell::replace(app, &letter.to_string()),
         None => Ok(()),
     }
 }

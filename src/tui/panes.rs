@@ -7,7 +7,7 @@ use super::geometry::{inside, split_columns, split_rows};
 use super::keys::ViewName;
 use super::picture::Picture;
 use super::sheet::Sheet;
-use crate::report::map::Lens;
+use crate::report::map::Viewport;
 
 pub const SMALLEST: (u16, u16) = (60, 16);
 /// The width of one setting with its label.
@@ -36,7 +36,7 @@ pub struct Panes {
     pub view: ViewName,
     /// The focused pane has the whole screen.
     pub zoomed: bool,
-    pub lens: Lens,
+    pub lens: Viewport,
 }
 
 /// A pane that is not shown has no area.

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::style::{LETTER, MARGIN, wired};
 use crate::model::{Graph, System};
-use crate::report::map::{Atlas, Layout, Lens, Point};
+use crate::report::map::{MapLayout, NodePositions, Point, Viewport};
 use crate::report::svg::text;
 use crate::scenario::Node;
 use crate::scenario::grammar::Scope;
@@ -31,15 +31,15 @@ pub fn map(network: &System, root: &Node) -> Option<String> {
     } else {
         MAP.1.min(8 + graph.nodes.len() / 2)
     };
-    let atlas = Atlas::new(
+    let atlas = NodePositions::new(
         &places,
         rows.iter().any(|row| !row.get("lon").is_null()),
         &graph.edges,
         graph.first_terminal,
     );
-    let layout = Layout::new(
+    let layout = MapLayout::new(
         (MAP.0, height),
-        &atlas.seen((MAP.0, height), Lens::default(), &[]),
+        &atlas.seen((MAP.0, height), Viewport::default(), &[]),
         &graph.edges,
     );
     let at = |(x, y): Point| (MARGIN.0 + x * LETTER.0, MARGIN.1 + y * LETTER.1);

@@ -1,9 +1,9 @@
 //! Where the nodes' names go, so that none touches another or covers a node.
 
-use super::{Cell, Layout, cell_of, trace};
+use super::{Cell, MapLayout, cell_of, trace};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Ground {
+enum Occupant {
     Free,
     Link,
     Node,
@@ -12,23 +12,23 @@ enum Ground {
     Label,
 }
 
-struct Grid<'a> {
-    layout: &'a Layout,
-    cells: Vec<Ground>,
+struct LabelGrid<'a> {
+    layout: &'a MapLayout,
+    cells: Vec<Occupant>,
 }
 
-impl Grid<'_> {
+impl LabelGrid<'_> {
     fn index(&self, cell: Cell) -> Option<usize> {
         self.layout
             .shows(cell)
             .then(|| cell.1 as usize * self.layout.size.0 + cell.0 as usize)
     }
 
-    fn at(&self, cell: Cell) -> Option<Ground> {
+    fn at(&self, cell: Cell) -> Option<Occupant> {
         self.index(cell).map(|index| self.cells[index])
     }
 
-    fn set(&mut self, cell: Cell, ground: Ground) {
+    fn set(&mut self, cell: Cell, ground: Occupant) {
         if let Some(index) = self.index(cell) {
             self.cells[index] = ground;
         }
@@ -40,22 +40,22 @@ impl Grid<'_> {
         for column in x - 1..=x + width {
             let is_margin = column < x || column == x + width;
             cost += match self.at((column, y)) {
-                Some(Ground::Label) => return None,
+                Some(Occupant::Label) => return None,
                 _ if (column, y) == node => 0,
-                None | Some(Ground::Link) if is_margin => 0,
-                Some(Ground::Free) => 0,
-                Some(Ground::Link) => 3,
-                Some(Ground::Node) if is_vital => 30,
-                None | Some(Ground::Node | Ground::Taken) => return None,
+                None | Some(Occupant::Link) if is_margin => 0,
+                Some(Occupant::Free) => 0,
+                Some(Occupant::Link) => 3,
+                Some(Occupant::Node) if is_vital => 30,
+                None | Some(Occupant::Node | Occupant::Taken) => return None,
             };
         }
         // Two names with one mark between them read as one.
-        let is_crowded = |column: i32| self.at((column, y)) == Some(Ground::Label);
+        let is_crowded = |column: i32| self.at((column, y)) == Some(Occupant::Label);
         Some(cost + 12 * i32::from(is_crowded(x - 2) || is_crowded(x + width + 1)))
     }
 }
 
-impl Layout {
+impl MapLayout {
     /// Where each label starts, if there is room for it. `wanted` has nodes with the widths of their
     /// labels, the most important first. The first `vital` of them may cover other nodes if they
     /// must. No label covers one of the `signs`.
@@ -65,26 +65,26 @@ impl Layout {
         vital: usize,
         signs: &[Cell],
     ) -> Vec<Option<Cell>> {
-        let mut grid = Grid {
+        let mut grid = LabelGrid {
             layout: self,
-            cells: vec![Ground::Free; self.size.0 * self.size.1],
+            cells: vec![Occupant::Free; self.size.0 * self.size.1],
         };
         for point in self
             .links
             .iter()
             .flat_map(|course| trace(course, self.size, (1.0, 1.0)))
         {
-            grid.set(cell_of(point), Ground::Link);
+            grid.set(cell_of(point), Occupant::Link);
         }
         self.nodes
             .iter()
-            .for_each(|&node| grid.set(node, Ground::Node));
+            .for_each(|&node| grid.set(node, Occupant::Node));
         let kept = wanted
             .iter()
             .take(vital)
             .map(|&(node, _)| &self.nodes[node]);
         kept.chain(signs)
-            .for_each(|&cell| grid.set(cell, Ground::Taken));
+            .for_each(|&cell| grid.set(cell, Occupant::Taken));
         let place = |(rank, &(node, width)): (usize, &(usize, usize))| {
             let node @ (x, y) = self.nodes[node];
             let width = width.min(self.size.0 + 1) as i32;
@@ -92,7 +92,7 @@ impl Layout {
             let over = [x - width / 2, x, x + 1 - width, x + 1, x - width]
                 .into_iter()
                 .flat_map(|x| [(x, y - 1), (x, y + 1)]);
-            let is_visible = grid.at(node).is_some_and(|own| own != Ground::Label);
+            let is_visible = grid.at(node).is_some_and(|own| own != Occupant::Label);
             if !is_visible {
                 return None;
             }
@@ -107,7 +107,7 @@ impl Layout {
             let (_, start) = priced
                 .filter(|&(cost, _)| rank < vital || cost <= 16)
                 .min_by_key(|own| own.0)?;
-            (0..width).for_each(|offset| grid.set((start.0 + offset, start.1), Ground::Label));
+            (0..width).for_each(|offset| grid.set((start.0 + offset, start.1), Occupant::Label));
             Some(start)
         };
         wanted.iter().enumerate().map(place).collect()

@@ -9,7 +9,7 @@ mod routes;
 #[cfg(test)]
 mod tests;
 
-pub use places::Atlas;
+pub use places::NodePositions;
 
 use rustc_hash::FxHashSet;
 
@@ -22,14 +22,14 @@ pub const ASPECT: f64 = 2.0;
 
 /// Which piece of a map is in sight.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Lens {
+pub struct Viewport {
     /// 0 shows it all, and every two levels double the scale.
     pub level: u8,
     /// How far the sight has moved from what it follows, in quarters of its size.
     pub pan: (i32, i32),
 }
 
-impl Lens {
+impl Viewport {
     pub const CLOSEST: u8 = 14;
 
     pub fn magnification(self) -> f64 {
@@ -37,7 +37,7 @@ impl Lens {
     }
 }
 
-pub struct Layout {
+pub struct MapLayout {
     /// Columns and rows.
     pub size: (usize, usize),
     /// Those that are out of sight lie outside the size.
@@ -93,11 +93,11 @@ fn is_within((x, y): Cell, (columns, rows): (usize, usize)) -> bool {
     (0..columns as i32).contains(&x) && (0..rows as i32).contains(&y)
 }
 
-impl Layout {
-    pub fn new(size: (usize, usize), points: &[Point], links: &[(usize, usize)]) -> Layout {
+impl MapLayout {
+    pub fn new(size: (usize, usize), points: &[Point], links: &[(usize, usize)]) -> MapLayout {
         let nodes = apart(points, size);
         let links = routes::courses(&nodes, links, size);
-        Layout { size, nodes, links }
+        MapLayout { size, nodes, links }
     }
 
     pub fn shows(&self, cell: Cell) -> bool {

@@ -1,11 +1,11 @@
 //! Where each node lies, and which of that is in sight.
 
-use super::{ASPECT, Lens, Point};
+use super::{ASPECT, Point, Viewport};
 
 const GOLDEN_ANGLE: f64 = 2.4;
 
 /// A network's nodes on a plane.
-pub struct Atlas {
+pub struct NodePositions {
     /// From the top left corner.
     points: Vec<Point>,
     extent: Point,
@@ -13,7 +13,7 @@ pub struct Atlas {
     is_to_scale: bool,
 }
 
-impl Atlas {
+impl NodePositions {
     /// `places` are rightwards and upwards, or longitudes and latitudes if `in_degrees`. A node
     /// without one goes between its neighbours. With none known, nodes stand in columns by their
     /// distance from `first`.
@@ -22,7 +22,7 @@ impl Atlas {
         in_degrees: bool,
         links: &[(usize, usize)],
         first: usize,
-    ) -> Atlas {
+    ) -> NodePositions {
         let mut neighbours = vec![Vec::new(); places.len()];
         for &(from, to) in links {
             neighbours[from].push(to);
@@ -48,7 +48,7 @@ impl Atlas {
         {
             *place = Some((left + (right - left) * (index as f64 + 0.5) / lost, below));
         }
-        Atlas {
+        NodePositions {
             points: places
                 .iter()
                 .flatten()
@@ -63,7 +63,7 @@ impl Atlas {
     pub fn seen(
         &self,
         (columns, rows): (usize, usize),
-        lens: Lens,
+        lens: Viewport,
         followed: &[usize],
     ) -> Vec<Point> {
         let room = (

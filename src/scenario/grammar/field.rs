@@ -59,7 +59,7 @@ pub enum Form {
 /// A list that the interface shows as a table.
 #[derive(Debug)]
 pub struct Rows {
-    pub role: Role,
+    pub role: RowRole,
     /// What a row has beside its figures. The first `leading` of them stand before those.
     pub fields: &'static [Field],
     pub leading: usize,
@@ -67,7 +67,7 @@ pub struct Rows {
 
 /// What each row of a list is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum RowRole {
     /// A bare value is its availability.
     Component,
     Edge,

@@ -6,7 +6,7 @@ mod part_reader;
 pub mod scope;
 mod spec;
 
-pub use field::{Field, Form, Role, Rows};
-pub use part_reader::{Blocks, Defaults, PartReader, Reach, Recipe, Spares, Surroundings};
+pub use field::{Field, Form, RowRole, Rows};
+pub use part_reader::{AllowedParts, Blocks, Defaults, PartReader, Recipe, Spares, Surroundings};
 pub use scope::{Override, Scope};
 pub use spec::{Aspect, BLOCK, Figure, NEEDS, Reference, SHARED, Spec};

@@ -23,7 +23,7 @@ pub type Blocks<'a> = &'a mut dyn FnMut(&str) -> Result<Arc<System>>;
 
 /// What a kind's parts may be.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
+pub enum AllowedParts {
     /// Figures alone.
     Figures,
     /// Or blocks, if they need no shared part.
@@ -99,7 +99,7 @@ pub struct PartReader<'a> {
     pub defaults: &'a Defaults,
     pub table: Table,
     pub recipes: Vec<Recipe>,
-    reach: Reach,
+    reach: AllowedParts,
     patterns: FxHashMap<(usize, Likeness, Option<Reference>), u32>,
     lists: FxHashMap<Vec<Need>, u32>,
     /// For each of the defaults, its list of needs once that is known.
@@ -111,7 +111,7 @@ pub struct PartReader<'a> {
 impl<'a> PartReader<'a> {
     pub fn new(
         around: &'a Surroundings,
-        reach: Reach,
+        reach: AllowedParts,
         defaults: &'a Defaults,
         blocks: Blocks<'a>,
     ) -> Self {
@@ -267,8 +267,8 @@ impl<'a> PartReader<'a> {
     fn pattern(&mut self, recipe: Recipe, typed: [bool; 3]) -> Result<u32> {
         let part = recipe.part(&recipe.own, self.defaults, self.blocks)?;
         match (part.as_block(), self.reach) {
-            (Some(_), Reach::Figures) => return Err(self.out_of_reach().within(BLOCK.key)),
-            (Some(block), Reach::Blocks) if block.is_open => {
+            (Some(_), AllowedParts::Figures) => return Err(self.out_of_reach().within(BLOCK.key)),
+            (Some(block), AllowedParts::Blocks) if block.is_open => {
                 return Err(self.out_of_reach().within(BLOCK.key));
             }
             _ => {}
@@ -280,7 +280,7 @@ impl<'a> PartReader<'a> {
 
     fn out_of_reach(&self) -> Error {
         Error::new(match self.reach {
-            Reach::Figures => {
+            AllowedParts::Figures => {
                 "a standby unit is a plain part with rates; make the group a block, and put `needs` on its row"
             }
             _ => {
@@ -290,7 +290,7 @@ impl<'a> PartReader<'a> {
     }
 
     fn shared_part(&self, name: &str) -> Result<Need> {
-        if self.reach != Reach::Anything {
+        if self.reach != AllowedParts::Anything {
             return Err(self.out_of_reach());
         }
         let (shared, names) = self.around.shared;

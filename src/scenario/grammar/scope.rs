@@ -15,7 +15,7 @@ use crate::text::{Names, position, quoted, suggest};
 pub type Override = (String, Quantity);
 
 #[derive(Clone, Debug)]
-struct Named {
+struct ScopedParam {
     name: String,
     quantity: Quantity,
     used_as: Cell<Option<Dimension>>,
@@ -29,7 +29,7 @@ pub type FixedUses = FxHashMap<usize, (Dimension, Quantity)>;
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub unit: TimeUnit,
-    params: Vec<Named>,
+    params: Vec<ScopedParam>,
     index: Names,
     fixed_uses: RefCell<FixedUses>,
     /// Values of thousands of digits, kept so that aliases of one do not each make a copy.
@@ -76,7 +76,7 @@ impl Scope {
                 .and_then(|text| Ok((self.quantity(text, None)?, self.find(text))))?,
         };
         self.index.push(name);
-        self.params.push(Named {
+        self.params.push(ScopedParam {
             name: name.into(),
             quantity,
             used_as: Cell::new(None),
@@ -141,7 +141,7 @@ impl Scope {
     }
 
     pub fn params(&self) -> Vec<Param> {
-        let param = |named: &Named| Param {
+        let param = |named: &ScopedParam| Param {
             name: named.name.clone(),
             value: named.quantity.in_unit(self.unit),
             used_as: named.used_as.get(),

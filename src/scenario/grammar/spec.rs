@@ -133,7 +133,7 @@ pub enum Reference {
 
 /// Where one of p, λ and μ comes from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Source {
+enum FigureSource {
     Absent,
     Number,
     Zero,
@@ -144,7 +144,7 @@ enum Source {
 /// Equal for components that become the same variant of part, or the same error, whatever the
 /// defaults and params are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Likeness([Source; 3]);
+pub struct Likeness([FigureSource; 3]);
 
 impl Spec {
     pub fn read(node: &Node, scope: &Scope) -> Result<Spec> {
@@ -266,15 +266,15 @@ impl Spec {
     }
 
     #[inline]
-    fn source(&self, aspect: usize) -> Source {
+    fn source(&self, aspect: usize) -> FigureSource {
         match (&self.given[aspect], self.params[aspect]) {
-            (_, Some((figure, index))) => Source::Param(figure, index),
-            (None, _) => Source::Absent,
-            (Some(value), _) if value.is_zero() => Source::Zero,
+            (_, Some((figure, index))) => FigureSource::Param(figure, index),
+            (None, _) => FigureSource::Absent,
+            (Some(value), _) if value.is_zero() => FigureSource::Zero,
             (Some(p), _) if aspect == Aspect::Availability as usize && *p == Exact::ONE => {
-                Source::Certain
+                FigureSource::Certain
             }
-            _ => Source::Number,
+            _ => FigureSource::Number,
         }
     }
 
@@ -289,7 +289,7 @@ impl Spec {
     /// Which of p, λ and μ are ordinary numbers.
     #[inline]
     pub fn typed(&self) -> OwnNumbers {
-        [0, 1, 2].map(|aspect| self.source(aspect) == Source::Number)
+        [0, 1, 2].map(|aspect| self.source(aspect) == FigureSource::Number)
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::role::Role;
-use super::table::{Column, Source, Table};
+use super::table::{Column, Table, UnitSource};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::text::{counted, listed, position, quoted};
 
@@ -14,7 +14,7 @@ const MOST_RUNS: usize = 40;
 
 /// What would settle a refusal.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Question {
+pub enum ImportQuestion {
     /// The role or unit of the column of this index.
     Column(usize),
     Repair,
@@ -31,7 +31,7 @@ pub struct Account {
     pub notes: Vec<String>,
     /// Guesses that change the result if they are wrong.
     pub doubts: Vec<String>,
-    pub question: Option<Question>,
+    pub question: Option<ImportQuestion>,
 }
 
 /// A note or refusal without the options that would settle it.
@@ -79,7 +79,7 @@ impl Account {
         }
     }
 
-    pub fn ask(&mut self, question: Question, cause: impl Into<String>) -> Error {
+    pub fn ask(&mut self, question: ImportQuestion, cause: impl Into<String>) -> Error {
         self.question = Some(question);
         Error::of_kind(ErrorKind::NeedsImportOption, cause)
     }
@@ -111,7 +111,7 @@ impl Account {
                 likely.first().map_or(1, |first| first + 1)
             )),
         };
-        let chosen = chosen.map_err(|cause| self.ask(Question::Sheet, cause))?;
+        let chosen = chosen.map_err(|cause| self.ask(ImportQuestion::Sheet, cause))?;
         if names.len() > 1 {
             self.note(format!(
                 "only the {noun} {} is read, of {all}",
@@ -154,14 +154,14 @@ impl Column {
             .as_ref()
             .map_or(String::new(), |unit| format!(" {}", unit.phrase()));
         let source = match &self.source {
-            Source::Line(line) | Source::Title(line) => format!(", as line {line} says"),
-            Source::Column(index) => {
+            UnitSource::Line(line) | UnitSource::Title(line) => format!(", as line {line} says"),
+            UnitSource::Column(index) => {
                 let title = table.column(*index).map(Column::title);
                 format!(" in the unit under {}", title.unwrap_or_default())
             }
-            Source::Assumed => " (assumed)".into(),
-            Source::Unknown(_) => " in an unknown unit".into(),
-            Source::Cells if self.role.takes_unit() && unit.is_empty() => {
+            UnitSource::Assumed => " (assumed)".into(),
+            UnitSource::Unknown(_) => " in an unknown unit".into(),
+            UnitSource::Cells if self.role.takes_unit() && unit.is_empty() => {
                 " as each cell has it".into()
             }
             _ => String::new(),

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::account::{Account, Question};
+use super::account::{Account, ImportQuestion};
 use super::grid::{Cell, Row};
 use super::layout::is_called;
 use super::options::{Choice, Options};
 use super::role::{Role, Subject};
-use super::table::{Column, Source, Table};
-use super::units::{Unit, is_among};
+use super::table::{Column, Table, UnitSource};
+use super::units::{ColumnUnit, is_among};
 use super::unused;
 use super::unused::is_numeric;
 use super::vocabulary::{self, Sureness, recognise};
@@ -107,7 +107,7 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
                     .find(['(', '['])
                     .map(|start| header[start..].to_string());
                 let own = meaning.filter(|own| {
-                    own.role == choice.role || Unit::parse(&own.unit, choice.role).is_some()
+                    own.role == choice.role || ColumnUnit::parse(&own.unit, choice.role).is_some()
                 });
                 own.map(|own| own.unit).or(bracketed).unwrap_or_default()
             }
@@ -121,12 +121,14 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
         };
         (column.unit, column.source) = match (
             told.and_then(|told| told.unit.clone()),
-            Unit::parse(&unit, column.role),
+            ColumnUnit::parse(&unit, column.role),
         ) {
-            (Some(unit), _) => (Some(unit), Source::Told),
-            (None, Some(unit)) => (Some(unit), Source::Header),
-            _ if Unit::is_blank(&unit) || !column.role.takes_unit() => (None, Source::Cells),
-            _ => (None, Source::Unknown(unit)),
+            (Some(unit), _) => (Some(unit), UnitSource::Told),
+            (None, Some(unit)) => (Some(unit), UnitSource::Header),
+            _ if ColumnUnit::is_blank(&unit) || !column.role.takes_unit() => {
+                (None, UnitSource::Cells)
+            }
+            _ => (None, UnitSource::Unknown(unit)),
         };
     }
     // Without a count beside it, or with yes and no in it, the word means something else.
@@ -155,7 +157,7 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
     }) {
         if column.is_told() && matches!(column.role, Role::From | Role::To) && !table.is_of_graph {
             let cause = "a link has two ends, but only one column is named as such; import with --column for both from and to";
-            return Err(account.ask(Question::Column(column.index), cause));
+            return Err(account.ask(ImportQuestion::Column(column.index), cause));
         }
         let objection = column
             .is_told()
@@ -302,7 +304,7 @@ fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
                     other.option("ignore"),
                     column.option("ignore")
                 );
-                return Err(account.ask(Question::Column(column.index), cause));
+                return Err(account.ask(ImportQuestion::Column(column.index), cause));
             }
             (None, None) => kept.push(at),
         }

@@ -5,7 +5,7 @@ use super::grid::Cell;
 use super::names::Linkage;
 use super::options::Options;
 use super::role::{Role, Subject};
-use super::table::{Column, Source, Table};
+use super::table::{Column, Table, UnitSource};
 use super::vocabulary::{self, Sureness};
 
 /// Finds the ends of links, and so whether a sheet's rows are links or parts.
@@ -44,7 +44,7 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
             column.role = role;
             column.sureness = Sureness::Named;
             column.unit = None;
-            column.source = Source::Cells;
+            column.source = UnitSource::Cells;
         }
     }
     if table.with_role(Role::From).is_some() && table.with_role(Role::To).is_some() {

@@ -1,20 +1,20 @@
 //! GML, the Graph Modelling Language: nested lists of keys and values.
 
 use super::account::Account;
-use super::graph::Graph;
+use super::graph::GraphTables;
 use super::options::Options;
 use crate::error::{Error, Result, bail};
 use crate::limits;
 use crate::text::{position, quoted};
 
-enum Value {
+enum GmlValue {
     Text(String),
     List(Vec<Pair>),
 }
 
 struct Pair {
     key: String,
-    value: Value,
+    value: GmlValue,
     line: usize,
 }
 
@@ -75,9 +75,9 @@ impl<'a> Tokens<'a> {
             };
             let line = self.line;
             let value = match self.next()? {
-                Some("[") => Value::List(self.list(depth + 1)?),
+                Some("[") => GmlValue::List(self.list(depth + 1)?),
                 Some("]") | None => bail!("{} has no value; give one", quoted(key)),
-                Some(text) => Value::Text(
+                Some(text) => GmlValue::Text(
                     html_escape::decode_html_entities(text.trim_matches('"'))
                         .trim()
                         .into(),
@@ -95,8 +95,8 @@ impl<'a> Tokens<'a> {
 impl Pair {
     fn list(&self) -> Option<&[Pair]> {
         match &self.value {
-            Value::List(pairs) => Some(pairs),
-            Value::Text(_) => None,
+            GmlValue::List(pairs) => Some(pairs),
+            GmlValue::Text(_) => None,
         }
     }
 }
@@ -106,16 +106,16 @@ fn attributes(pairs: &[Pair]) -> Vec<(&str, &str)> {
     let mut found = Vec::new();
     for Pair { key, value, .. } in pairs {
         match (key.as_str(), value) {
-            (key, Value::Text(text)) => found.push((key, text.as_str())),
-            ("graphics", Value::List(inner)) => found.extend(
+            (key, GmlValue::Text(text)) => found.push((key, text.as_str())),
+            ("graphics", GmlValue::List(inner)) => found.extend(
                 attributes(inner)
                     .into_iter()
                     .filter(|(key, _)| matches!(*key, "x" | "y")),
             ),
-            ("LabelGraphics", Value::List(inner)) => {
+            ("LabelGraphics", GmlValue::List(inner)) => {
                 found.push(("label", value_of(&attributes(inner), "text")))
             }
-            (key, Value::List(_)) => found.push((key, "")),
+            (key, GmlValue::List(_)) => found.push((key, "")),
         }
     }
     found
@@ -128,14 +128,14 @@ fn value_of<'a>(attributes: &[(&str, &'a str)], key: &str) -> &'a str {
 
 fn title(graph: &[Pair]) -> Option<&str> {
     graph.iter().rev().find_map(|pair| match &pair.value {
-        Value::Text(name) if position(["label", "name"].into_iter(), &pair.key).is_some() => {
+        GmlValue::Text(name) if position(["label", "name"].into_iter(), &pair.key).is_some() => {
             Some(name.as_str()).filter(|name| !name.is_empty())
         }
         _ => None,
     })
 }
 
-pub fn read(text: &str, options: &Options, account: &mut Account) -> Result<Graph> {
+pub fn read(text: &str, options: &Options, account: &mut Account) -> Result<GraphTables> {
     let mut tokens = Tokens {
         rest: text,
         line: 1,
@@ -152,12 +152,12 @@ pub fn read(text: &str, options: &Options, account: &mut Account) -> Result<Grap
         graphs.iter().map(|graph| title(graph)),
         options.sheet.as_deref(),
     )?];
-    let mut graph = Graph::default();
+    let mut graph = GraphTables::default();
     graph.name = title(pairs).map(String::from);
     for Pair { key, value, line } in pairs {
         match (key.to_lowercase().as_str(), value) {
-            ("directed", Value::Text(flag)) => graph.directed = flag != "0",
-            ("node", Value::List(pairs)) => {
+            ("directed", GmlValue::Text(flag)) => graph.directed = flag != "0",
+            ("node", GmlValue::List(pairs)) => {
                 let own = attributes(pairs);
                 let is_group = !matches!(value_of(&own, "isGroup"), "" | "0");
                 graph.add_node(value_of(&own, "id"), *line, without(own, &["id"]));
@@ -165,7 +165,7 @@ pub fn read(text: &str, options: &Options, account: &mut Account) -> Result<Grap
                     graph.mark_group();
                 }
             }
-            ("edge", Value::List(pairs)) => {
+            ("edge", GmlValue::List(pairs)) => {
                 let own = attributes(pairs);
                 let ends = ["source", "target"];
                 graph.add_link(

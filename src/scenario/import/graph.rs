@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::account::Account;
 use super::grid::Row;
 use super::options::Options;
-use super::record::{Reader, Rough};
+use super::record::{RoughFigures, RowReader};
 use super::role::{Role, Subject};
 use super::table::{Column, Table};
-use super::topology::{Link, Site, Topology, placed};
+use super::topology::{Site, Topology, TopologyLink, placed};
 use super::vocabulary::Sureness;
 use super::{columns, measures, unused};
 use crate::error::{Error, Result};
@@ -65,7 +65,7 @@ impl Attributes {
     }
 }
 
-pub struct Graph {
+pub struct GraphTables {
     pub name: Option<String>,
     pub directed: bool,
     /// The format does not say that its longitudes and latitudes are such.
@@ -76,9 +76,9 @@ pub struct Graph {
     groups: Vec<usize>,
 }
 
-impl Default for Graph {
+impl Default for GraphTables {
     fn default() -> Self {
-        Graph {
+        GraphTables {
             name: None,
             directed: false,
             guesses_degrees: false,
@@ -89,7 +89,7 @@ impl Default for Graph {
     }
 }
 
-impl Graph {
+impl GraphTables {
     pub fn add_node<'a>(
         &mut self,
         id: &'a str,
@@ -122,7 +122,7 @@ impl Graph {
         let rows = read_tables(&mut tables, options, account);
         account.tables = tables.into_iter().map(Arc::new).collect();
         let (links, sites) = rows?;
-        let Graph {
+        let GraphTables {
             name,
             directed,
             guesses_degrees,
@@ -201,7 +201,7 @@ fn read_tables(
     tables: &mut [Table; 2],
     options: &Options,
     account: &mut Account,
-) -> Result<(Vec<Link>, Vec<Site>)> {
+) -> Result<(Vec<TopologyLink>, Vec<Site>)> {
     if options.header.is_some() || !options.skip.is_empty() || !options.keep.is_empty() {
         return Err(Error::new(
             "this is a graph and no table, so --header, --skip and --keep do not apply; leave them out",
@@ -219,7 +219,7 @@ fn read_tables(
         unused::doubt_status(table, options, account);
     }
     let [links, nodes] = tables;
-    let link = |(at, fields): (usize, Node)| Link::of(&fields, links.rows[at].line);
+    let link = |(at, fields): (usize, Node)| TopologyLink::of(&fields, links.rows[at].line);
     let links = read_rows(links, options, account)?
         .into_iter()
         .map(link)
@@ -239,7 +239,7 @@ fn read_rows(
     options: &Options,
     account: &mut Account,
 ) -> Result<Vec<(usize, Node)>> {
-    let mut reader = Reader::new(table, options);
+    let mut reader = RowReader::new(table, options);
     let mut rows = Vec::new();
     let mut zeroed = Vec::new();
     for (at, row) in table.body() {
@@ -249,7 +249,7 @@ fn read_rows(
         };
         let mut read = || {
             let mut fields = reader.fields(row, account)?;
-            let rough = Rough::of(&fields);
+            let rough = RoughFigures::of(&fields);
             // Programs write 0 for a figure that was never entered.
             if rough.emptiness().is_some() {
                 zeroed.push(title());

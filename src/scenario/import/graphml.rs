@@ -4,7 +4,7 @@ use roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
 
 use super::account::Account;
-use super::graph::Graph;
+use super::graph::GraphTables;
 use super::grid::Allowance;
 use super::options::Options;
 use super::xml::{Lines, find_all, text_of};
@@ -105,7 +105,7 @@ fn label<'a>(element: Node<'a, '_>) -> Option<&'a str> {
     text.map(str::trim).filter(|text| !text.is_empty())
 }
 
-pub fn read(document: &Document, options: &Options, account: &mut Account) -> Result<Graph> {
+pub fn read(document: &Document, options: &Options, account: &mut Account) -> Result<GraphTables> {
     let root = document.root_element();
     let keys = Keys::of(root);
     let title = |graph| {
@@ -120,7 +120,7 @@ pub fn read(document: &Document, options: &Options, account: &mut Account) -> Re
         .iter()
         .map(|graph| title(*graph).or(graph.attribute("id")));
     let top = graphs[account.choose_graph(titles, options.sheet.as_deref())?];
-    let mut graph = Graph::default();
+    let mut graph = GraphTables::default();
     let mut lines = Lines::new(document);
     let mut allowance = Allowance::default();
     graph.name = title(top).map(String::from);

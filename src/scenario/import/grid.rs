@@ -38,7 +38,7 @@ pub struct Row {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Grid {
+pub struct CellGrid {
     /// Only those that have a filled cell.
     pub rows: Vec<Row>,
     /// `None` for a workbook's sheet.

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::delimited;
-use super::grid::{Grid, Row};
+use super::grid::{CellGrid, Row};
 use super::names::as_seen;
 use super::options::Options;
 use super::role::Role;
@@ -137,7 +137,7 @@ pub fn has_header(rows: &[Row]) -> bool {
 }
 
 /// Splits the text at the delimiter that gives the best header, or else the most rows of several cells.
-pub fn split(text: &str, options: &Options) -> Grid {
+pub fn split(text: &str, options: &Options) -> CellGrid {
     let top = |delimiter: u8| {
         let rows = delimited::rows(text, delimiter).filter(|row| !options.skips(row.line));
         let rows = rows.skip_while(|row| options.header.is_some_and(|line| row.line < line));
@@ -174,7 +174,7 @@ pub fn split(text: &str, options: &Options) -> Grid {
             .max_by_key(by_shape)
             .unwrap_or(b','),
     };
-    Grid {
+    CellGrid {
         rows: delimited::rows(text, delimiter).collect(),
         delimiter: Some(delimiter),
     }
@@ -239,10 +239,10 @@ fn other_headers(rows: &[Row], main: usize, options: &Options) -> Vec<usize> {
 
 /// The grid's tables, with their heads found and no columns yet.
 pub fn tables(
-    Grid {
+    CellGrid {
         mut rows,
         delimiter,
-    }: Grid,
+    }: CellGrid,
     options: &Options,
 ) -> Result<Vec<Table>> {
     let main = match options.header {

@@ -1,11 +1,11 @@
 //! Each column's unit, where its header has none: from another row or column, a title, or by custom.
 
-use super::account::{Account, Question};
+use super::account::{Account, ImportQuestion};
 use super::grid::{Cell, Row};
 use super::options::Options;
 use super::role::Role;
-use super::table::{Column, Source, Table};
-use super::units::{Unit, is_among};
+use super::table::{Column, Table, UnitSource};
+use super::units::{ColumnUnit, is_among};
 use super::vocabulary::{recognise, words};
 use crate::error::Result;
 use crate::number::Dimension;
@@ -13,7 +13,7 @@ use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 
 fn is_open(column: &Column) -> bool {
-    column.role.takes_unit() && column.source == Source::Cells
+    column.role.takes_unit() && column.source == UnitSource::Cells
 }
 
 fn is_bare(cell: &Cell) -> bool {
@@ -55,18 +55,18 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
         let unit = if is_value {
             None
         } else {
-            Unit::parse(&cell.text, column.role)
+            ColumnUnit::parse(&cell.text, column.role)
         };
         match unit {
             Some(unit)
-                if column.source == Source::Header
+                if column.source == UnitSource::Header
                     && !column.unit.as_ref().is_some_and(|own| own.is_same(&unit)) =>
             {
                 return false;
             }
             Some(unit) => units.push((position, Ok(unit))),
             None if column.role.is_numeric() && cell.looks_numeric() => return false,
-            None if column.role.takes_unit() && !Unit::is_blank(&cell.text) => {
+            None if column.role.takes_unit() && !ColumnUnit::is_blank(&cell.text) => {
                 units.push((position, Err(cell.text.to_string())))
             }
             None if is_below
@@ -86,8 +86,8 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
         let column = &mut table.columns[position];
         match unit {
             _ if !is_open(column) => {}
-            Ok(unit) => (column.unit, column.source) = (Some(unit), Source::Line(row.line)),
-            Err(text) => column.source = Source::Unknown(text),
+            Ok(unit) => (column.unit, column.source) = (Some(unit), UnitSource::Line(row.line)),
+            Err(text) => column.source = UnitSource::Unknown(text),
         }
     }
     true
@@ -116,7 +116,7 @@ pub fn find_unit_columns(table: &mut Table) {
         !matches!(cell.text.as_str(), "A" | "D" | "M" | "S" | "W")
             && roles
                 .iter()
-                .any(|role| Unit::parse(&cell.text, *role).is_some())
+                .any(|role| ColumnUnit::parse(&cell.text, *role).is_some())
     };
     for at in 0..table.columns.len() {
         let column = &table.columns[at];
@@ -137,7 +137,7 @@ pub fn find_unit_columns(table: &mut Table) {
         if holds_units {
             column.role = Role::Unit;
             column.unit = None;
-            column.source = Source::Cells;
+            column.source = UnitSource::Cells;
         } else if column.role == Role::Unit {
             column.role = Role::Ignore;
         }
@@ -155,7 +155,7 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
         let fits = |other: &usize| {
             let mut units = table.values(giver.index).take(100);
             is_open(&columns[*other])
-                && units.any(|cell| Unit::parse(&cell.text, columns[*other].role).is_some())
+                && units.any(|cell| ColumnUnit::parse(&cell.text, columns[*other].role).is_some())
         };
         let is_measure = |other: &usize| columns[*other].role.takes_unit();
         let stem = words(&giver.header).into_iter().map(|(word, _)| word);
@@ -190,12 +190,12 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
         }
         served
             .into_iter()
-            .for_each(|other| table.columns[other].source = Source::Column(index));
+            .for_each(|other| table.columns[other].source = UnitSource::Column(index));
     }
 }
 
 /// The unit that a sentence such as "All times in days" gives this column.
-fn stated(text: &str, column: &Column) -> Option<Unit> {
+fn stated(text: &str, column: &Column) -> Option<ColumnUnit> {
     let subjects = match column.role {
         Role::Km => "length lengths distance distances",
         Role::Figure(Figure::Lambda) => "rate rates λ",
@@ -232,7 +232,7 @@ fn stated(text: &str, column: &Column) -> Option<Unit> {
                     || rest.starts_with([':', '=', '(', '['])
                     || rest.starts_with("per ");
                 if is_led {
-                    Unit::parse(rest, column.role)
+                    ColumnUnit::parse(rest, column.role)
                 } else {
                     None
                 }
@@ -249,13 +249,13 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Re
         if column.role.takes_unit() && table.values(column.index).any(is_bare) {
             refusal = refusal.or(settle_one(&mut column, table, options, account).err());
         } else if column.lacks_unit() {
-            column.source = Source::Cells;
+            column.source = UnitSource::Cells;
         }
         table.columns[at] = column;
     }
     match refusal {
         Some((index, cause)) => {
-            let error = account.ask(Question::Column(index), cause);
+            let error = account.ask(ImportQuestion::Column(index), cause);
             Err(table
                 .header()
                 .into_iter()
@@ -291,14 +291,14 @@ fn settle_one(
     account: &mut Account,
 ) -> std::result::Result<(), (usize, String)> {
     let role = column.role;
-    let offered = Unit::offered(column.role);
+    let offered = ColumnUnit::offered(column.role);
     let option = |column: &Column, unit: &str| column.option(&format!("{}:{unit}", role.key()));
     let another = match role {
         Role::Figure(Figure::Mttf | Figure::Mtbf) => "y",
         _ => offered[offered.len().min(2) - 1],
     };
     match &column.source {
-        Source::Unknown(_) => {
+        UnitSource::Unknown(_) => {
             let cause = format!(
                 "the unit of the column {} is not known; import with {} or another unit, or {}",
                 column.title(),
@@ -311,7 +311,7 @@ fn settle_one(
             account.doubt(cause);
             column.ignore("its unit is not known");
         }
-        Source::Cells => {
+        UnitSource::Cells => {
             let remarks = table.left_out.keys().take(100).map(|at| &table.rows[*at]);
             let statement = remarks.into_iter().find_map(|row| {
                 let unit = row.texts().find_map(|(_, text)| stated(text, column));
@@ -327,29 +327,33 @@ fn settle_one(
                     option(column, offered[0])
                 ));
                 column.unit = Some(unit);
-                column.source = Source::Title(row.line);
+                column.source = UnitSource::Title(row.line);
             } else if offered.len() > 2 {
                 let time = options.pasted_into.unwrap_or_default().symbol();
                 let usual = [time, &format!("1/{time}"), offered[0]]
                     .into_iter()
-                    .find_map(|unit| Unit::parse(unit, role));
+                    .find_map(|unit| ColumnUnit::parse(unit, role));
                 column.unit = usual;
-                column.source = Source::Assumed;
+                column.source = UnitSource::Assumed;
                 // A bare time is in the model's unit, as in its own cells.
-                if options.pasted_into.is_some() && Unit::parse(time, role).is_some() {
+                if options.pasted_into.is_some() && ColumnUnit::parse(time, role).is_some() {
                     return Ok(());
                 }
                 account.doubt(format!(
                     "{} has no unit, so it is taken {}; import with {} for another",
                     column.title(),
-                    column.unit.as_ref().map(Unit::phrase).unwrap_or_default(),
+                    column
+                        .unit
+                        .as_ref()
+                        .map(ColumnUnit::phrase)
+                        .unwrap_or_default(),
                     option(column, another)
                 ));
             } else {
-                column.unit = Unit::parse(offered[0], role);
+                column.unit = ColumnUnit::parse(offered[0], role);
             }
         }
-        Source::Told => {}
+        UnitSource::Told => {}
         _ if may_be_a_minimum(column, table) => {
             let cause = format!(
                 "beside a maximum, the min of {} may be a minimum and not minutes; import with {} \
@@ -358,11 +362,11 @@ fn settle_one(
                 option(column, "h")
             );
             column.unit = None;
-            column.source = Source::Unknown("min".into());
+            column.source = UnitSource::Unknown("min".into());
             return Err((column.index, cause));
         }
         _ if role == Role::Figure(Figure::P)
-            && column.unit.as_ref().is_some_and(Unit::is_percent) =>
+            && column.unit.as_ref().is_some_and(ColumnUnit::is_percent) =>
         {
             let values = || {
                 table
@@ -388,8 +392,8 @@ fn settle_one(
                 column.title(),
                 option(column, "%")
             ));
-            column.unit = Unit::parse("fraction", role);
-            column.source = Source::Assumed;
+            column.unit = ColumnUnit::parse("fraction", role);
+            column.source = UnitSource::Assumed;
         }
         _ => {}
     }

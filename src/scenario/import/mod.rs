@@ -45,7 +45,7 @@ mod xml;
 #[cfg(test)]
 pub mod tests;
 
-pub use account::{Account, Question, without_options};
+pub use account::{Account, ImportQuestion, without_options};
 pub use format::EXTENSIONS;
 pub use lengths::{follow_cuts, great_circle_km};
 pub use numerals::{DecimalMark, normalise};
@@ -54,7 +54,7 @@ pub use record::lacks_repair;
 pub use role::{Role, Subject};
 pub use table::{Column, Table};
 pub use topology::largest_part;
-pub use units::Unit;
+pub use units::ColumnUnit;
 
 use std::path::Path;
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
-use super::graph::Graph;
+use super::graph::GraphTables;
 use super::lengths::great_circle_km;
 use crate::error::{Error, Result, bail};
 use crate::scenario::{Node, emit, yaml};
@@ -46,7 +46,7 @@ fn borrowed<'a>(pairs: &'a [(&'a str, Cow<'a, str>)]) -> impl Iterator<Item = (&
 }
 
 /// `None` if it is a scenario.
-pub fn read_json(json: &str, account: &mut Account) -> Result<Option<Graph>> {
+pub fn read_json(json: &str, account: &mut Account) -> Result<Option<GraphTables>> {
     // JSON is YAML, whose reader keeps every digit and takes Python's NaN.
     let root = yaml::parse(json)?;
     if !root.get("system").is_null() {
@@ -101,7 +101,7 @@ pub fn read_json(json: &str, account: &mut Account) -> Result<Option<Graph>> {
     } else {
         PLANE
     };
-    let mut graph = Graph::default();
+    let mut graph = GraphTables::default();
     graph.directed = root.get("directed").as_text() == Some("true");
     graph.name = root
         .get("graph")
@@ -150,8 +150,8 @@ fn first_of<'a>(element: &'a Node, keys: &[&str]) -> Cow<'a, str> {
 }
 
 /// Lines such as `a b {'km': 12}`.
-pub fn read_edge_list(list: &str) -> Result<Graph> {
-    let mut graph = Graph::default();
+pub fn read_edge_list(list: &str) -> Result<GraphTables> {
+    let mut graph = GraphTables::default();
     let mut seen = FxHashSet::default();
     for (line, content) in (1..).zip(list.lines().map(str::trim)) {
         if content.is_empty() || content.starts_with('#') {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::numerals::DecimalMark;
 use super::role::Role;
-use super::units::Unit;
+use super::units::ColumnUnit;
 use crate::error::{Result, bail, unknown};
 use crate::number::{Dimension, Quantity, TimeUnit};
 use crate::scenario::Node;
@@ -57,7 +57,7 @@ pub struct Choice {
     /// A header or a number from 1, perhaps after its table's key and a dot.
     pub column: String,
     pub role: Role,
-    pub unit: Option<Unit>,
+    pub unit: Option<ColumnUnit>,
 }
 
 impl Choice {
@@ -71,7 +71,7 @@ impl Choice {
             .find(|role| role.key().eq_ignore_ascii_case(key.trim()))
             .or_else(|| super::vocabulary::recognise(key).map(|meaning| meaning.role))
             .ok_or_else(|| unknown("role", key.trim(), Role::all().map(Role::key)))?;
-        let unit = match (unit.trim(), Unit::parse(unit, role)) {
+        let unit = match (unit.trim(), ColumnUnit::parse(unit, role)) {
             ("", _) => None,
             (_, Some(unit)) => Some(unit),
             _ if !role.takes_unit() => bail!("{} takes no unit; leave it out", role.key()),
@@ -79,7 +79,7 @@ impl Choice {
                 "{} is no unit of {}; use one such as {}",
                 quoted(unit),
                 role.key(),
-                Unit::offered(role).join(", ")
+                ColumnUnit::offered(role).join(", ")
             ),
         };
         Ok(Choice {

@@ -1,13 +1,13 @@
 //! One row of a table as a scenario's mapping.
 
-use super::account::{Account, Question, line_ranges};
+use super::account::{Account, ImportQuestion, line_ranges};
 use super::grid::{Cell, Row, UNCOMPUTED};
 use super::needs::{list, names_in};
 use super::numerals::{DecimalMark, is_ambiguous, normalise};
 use super::options::Options;
 use super::role::{Role, Subject};
-use super::table::{Column, Source, Table};
-use super::units::{Unit, clock_time};
+use super::table::{Column, Table, UnitSource};
+use super::units::{ColumnUnit, clock_time};
 use crate::error::{ErrorKind, Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
@@ -17,7 +17,7 @@ use crate::text::{counted, listed, quoted};
 
 /// A row's figures roughly, in hours, to judge whether they are plausible.
 #[derive(Clone, Copy, Default)]
-pub struct Rough {
+pub struct RoughFigures {
     pub p: Option<f64>,
     pub lambda: Option<f64>,
     pub mu: Option<f64>,
@@ -26,9 +26,9 @@ pub struct Rough {
     pub last_digit: f64,
 }
 
-impl Rough {
-    pub fn of(fields: &Node) -> Rough {
-        let mut rough = Rough::default();
+impl RoughFigures {
+    pub fn of(fields: &Node) -> RoughFigures {
+        let mut rough = RoughFigures::default();
         for (key, text) in fields.entries() {
             let figure = Figure::from_key(key);
             if figure.is_none() && key != COUNT.key {
@@ -78,7 +78,7 @@ impl Rough {
     }
 }
 
-pub struct Reader<'a> {
+pub struct RowReader<'a> {
     table: &'a Table,
     mark: Option<DecimalMark>,
     /// The scenario that the rows go to has hours for its time unit.
@@ -92,7 +92,7 @@ pub struct Reader<'a> {
     contradictory: Vec<&'a Row>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RowReader<'a> {
     pub fn new(table: &'a Table, options: &Options) -> Self {
         let numeric = table
             .columns
@@ -102,7 +102,7 @@ impl<'a> Reader<'a> {
             .flat_map(|column| table.values(column.index))
             .filter(|cell| !cell.is_number);
         let repair = options.repair.iter().map(|time| ("mttr", Node::text(time)));
-        Reader {
+        RowReader {
             table,
             mark: options
                 .decimal
@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
             is_in_hours: options
                 .pasted_into
                 .is_none_or(|unit| unit == TimeUnit::Hour),
-            usual_mu: Rough::of(&Node::map(repair)).mu,
+            usual_mu: RoughFigures::of(&Node::map(repair)).mu,
             cut_off: Vec::new(),
             mostly_down: Vec::new(),
             short_clocks: Vec::new(),
@@ -193,7 +193,7 @@ impl<'a> Reader<'a> {
             return false;
         };
         let size = |entry: (&str, Node)| {
-            let rough = Rough::of(&Node::map([entry]));
+            let rough = RoughFigures::of(&Node::map([entry]));
             rough.lambda.or(rough.mu).or(rough.p.map(|p| 1.0 - p))
         };
         let sizes = size(first.clone()).zip(size((key, text.as_str().into())));
@@ -222,7 +222,7 @@ impl<'a> Reader<'a> {
         let point_is_usual =
             self.table.is_of_graph || matches!(self.table.delimiter, Some(b',' | b' '));
         normalise(&cell.text, mark, point_is_usual).inspect_err(|_| {
-            account.question = is_ambiguous(&cell.text).then_some(Question::Decimal);
+            account.question = is_ambiguous(&cell.text).then_some(ImportQuestion::Decimal);
         })
     }
 
@@ -266,19 +266,21 @@ impl<'a> Reader<'a> {
                 "{cause}; import with {} to read the column otherwise",
                 column.option(meaning)
             );
-            account.ask(Question::Column(column.index), cause)
+            account.ask(ImportQuestion::Column(column.index), cause)
         };
         let parsed = Quantity::parse(&text);
         let written = match (&parsed, &column.source) {
-            (Ok(quantity), Source::Column(index)) if quantity.dimension() == Dimension::Plain => {
+            (Ok(quantity), UnitSource::Column(index))
+                if quantity.dimension() == Dimension::Plain =>
+            {
                 let unit = row.text(*index);
                 let cause = format!("{} beside it is no unit of {}", quoted(unit), role.key());
-                let own = Unit::parse(unit, role)
+                let own = ColumnUnit::parse(unit, role)
                     .ok_or_else(|| refuse(&cause, &format!("{}:UNIT", role.key())))?;
                 Some((text.as_str(), own))
             }
             // A bare number means in a scenario what it was assumed to.
-            (Ok(_), Source::Assumed) if role != Role::Km && self.is_in_hours => None,
+            (Ok(_), UnitSource::Assumed) if role != Role::Km && self.is_in_hours => None,
             (Ok(quantity), _) if quantity.dimension() == Dimension::Plain => {
                 column.unit.clone().map(|unit| (text.as_str(), unit))
             }
@@ -310,7 +312,7 @@ impl<'a> Reader<'a> {
             format!("--skip {} or {}", row.line, column.option("ignore"))
         };
         Err(account.ask(
-            Question::Column(column.index),
+            ImportQuestion::Column(column.index),
             format!("{}; import with {option}", error.cause()),
         ))
     }
@@ -329,7 +331,7 @@ impl<'a> Reader<'a> {
     pub fn checked(
         &mut self,
         mut fields: Node,
-        rough: &Rough,
+        rough: &RoughFigures,
         row: &'a Row,
         account: &mut Account,
     ) -> Result<Node> {
@@ -365,7 +367,7 @@ impl<'a> Reader<'a> {
                         column.option("ignore")
                     );
                     return Err(account
-                        .ask(Question::Column(column.index), cause)
+                        .ask(ImportQuestion::Column(column.index), cause)
                         .within(column.header.as_str()));
                 }
             }
@@ -425,12 +427,12 @@ impl<'a> Reader<'a> {
 }
 
 /// A cell such as "2 weeks" or "35 FIT", as its number and its unit.
-fn with_own_unit(text: &str, role: Role) -> Option<(&str, Unit)> {
+fn with_own_unit(text: &str, role: Role) -> Option<(&str, ColumnUnit)> {
     let ends = text.char_indices().take(40).map(|(at, _)| at);
     let end = ends
         .filter(|at| text[..*at].parse::<f64>().is_ok())
         .last()?;
-    Some((&text[..end], Unit::parse(&text[end..], role)?))
+    Some((&text[..end], ColumnUnit::parse(&text[end..], role)?))
 }
 
 pub fn figures_of(fields: &Node) -> Node {
@@ -454,7 +456,7 @@ pub fn lacks_repair(fields: &Node) -> bool {
 pub fn check_repair(fields: &Node, defaults: &Node, account: &mut Account) -> Result<()> {
     if lacks_repair(fields) && !gives(defaults, &[Aspect::Repair, Aspect::Availability]) {
         let cause = "a failure rate alone is not enough, and no repair time is given; import with --repair 4h or another time";
-        return Err(account.ask(Question::Repair, cause));
+        return Err(account.ask(ImportQuestion::Repair, cause));
     }
     Ok(())
 }

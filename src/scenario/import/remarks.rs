@@ -2,7 +2,7 @@
 
 use super::grid::{Cell, Row};
 use super::options::Options;
-use super::record::Rough;
+use super::record::RoughFigures;
 use super::role::{Role, Subject};
 use super::table::Table;
 use super::units::is_among;
@@ -215,7 +215,7 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn add(&mut self, row: &Rough, may_be_a_subtotal: bool) {
+    pub fn add(&mut self, row: &RoughFigures, may_be_a_subtotal: bool) {
         self.all[0].add(row);
         self.section[0].add(row);
         if may_be_a_subtotal {
@@ -230,14 +230,14 @@ impl Totals {
         self.section = Default::default();
     }
 
-    pub fn give(&self, row: &Rough) -> bool {
+    pub fn give(&self, row: &RoughFigures) -> bool {
         self.all
             .iter()
             .chain(&self.section)
             .any(|sums| sums.give(row))
     }
 
-    pub fn add_up_to(&self, row: &Rough) -> bool {
+    pub fn add_up_to(&self, row: &RoughFigures) -> bool {
         self.all
             .iter()
             .chain(&self.section)
@@ -257,7 +257,7 @@ struct Sums {
 }
 
 impl Sums {
-    fn add(&mut self, row: &Rough) {
+    fn add(&mut self, row: &RoughFigures) {
         self.rows += 1;
         self.mtbf += row.lambda.map_or(0.0, f64::recip);
         for (way, times) in [1.0, row.count.unwrap_or(1.0)].into_iter().enumerate() {
@@ -268,13 +268,13 @@ impl Sums {
     }
 
     /// Whether the row's failure rate is just their sum, which chance seldom brings about.
-    fn add_up_to(&self, row: &Rough) -> bool {
+    fn add_up_to(&self, row: &RoughFigures) -> bool {
         let is_it = |sum: &f64| row.lambda.is_some_and(|own| (own - sum).abs() < 1e-9 * sum);
         self.rows > 1 && self.lambda.iter().any(is_it)
     }
 
     /// Whether the row is their sum or product, to the three digits that people keep.
-    fn give(&self, row: &Rough) -> bool {
+    fn give(&self, row: &RoughFigures) -> bool {
         let is_near = |one: f64, other: f64| other > 0.0 && (one - other).abs() <= 0.005 * other;
         let by_rate = row.lambda.is_some_and(|lambda| {
             self.lambda.iter().any(|sum| is_near(lambda, *sum))

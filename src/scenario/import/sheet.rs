@@ -5,15 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::account::{Account, line_ranges};
-use super::grid::{Cell, Grid, Quoting, Row};
+use super::grid::{Cell, CellGrid, Quoting, Row};
 use super::marks::Marks;
 use super::names::{Linkage, as_seen};
 use super::options::Options;
-use super::record::{Reader, Rough, check_repair, figures_of};
+use super::record::{RoughFigures, RowReader, check_repair, figures_of};
 use super::remarks::{self, Totals, Wording};
 use super::role::{Role, Subject};
 use super::table::Table;
-use super::topology::{Link, Site, Topology};
+use super::topology::{Site, Topology, TopologyLink};
 use super::{columns, ends, layout, measures, unused, vocabulary};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::scenario::Node;
@@ -26,7 +26,7 @@ pub enum Content {
 }
 
 pub fn read(
-    grid: Grid,
+    grid: CellGrid,
     marks: &Marks,
     options: &Options,
     account: &mut Account,
@@ -150,7 +150,7 @@ fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Resu
         .map(|(at, _)| &table.rows[*at])
         .filter(|row| row.cells.len() > 1)
         .collect();
-    let mut reader = Reader::new(table, options);
+    let mut reader = RowReader::new(table, options);
     let mut scratch = Account::default();
     let mut readable = titles.iter().filter(|row| {
         let fields = reader.fields(row, &mut scratch);
@@ -241,7 +241,7 @@ fn read_rows(
 ) -> Result<Vec<(usize, Node)>> {
     let mut rows = Vec::new();
     let mut left_out = Vec::new();
-    let mut reader = Reader::new(table, options);
+    let mut reader = RowReader::new(table, options);
     let defaults = repair(options);
     let mut totals = Totals::default();
     let mut previous = table.head.end;
@@ -260,7 +260,7 @@ fn read_rows(
             let mut read = || {
                 check_width(table, row)?;
                 let fields = reader.fields(row, account)?;
-                let rough = Rough::of(&fields);
+                let rough = RoughFigures::of(&fields);
                 let is_sum = table.subject == Subject::Parts
                     && !options.keeps(row.line)
                     && totals.give(&rough);
@@ -374,7 +374,7 @@ fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Result<Topology> {
     let mut sites = FxHashMap::default();
     let mut merged = Vec::new();
     for (line, fields) in rows {
-        let link = Link::of(&fields, line);
+        let link = TopologyLink::of(&fields, line);
         let ends = link.ends.each_ref().map(String::as_str);
         let ids = ends.map(as_seen);
         if ids.iter().any(String::is_empty) {
@@ -399,7 +399,7 @@ fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Result<Topology> {
                 }
             }
         }
-        topology.links.push(Link { ends: ids, ..link });
+        topology.links.push(TopologyLink { ends: ids, ..link });
     }
     merged.sort();
     merged.dedup();

@@ -3,7 +3,7 @@
 use roxmltree::Document;
 
 use super::account::Account;
-use super::graph::Graph;
+use super::graph::GraphTables;
 use super::xml::{Lines, find_all, text_of};
 use crate::error::{Error, Result};
 use crate::scenario::grammar::field::read_coordinate;
@@ -18,8 +18,8 @@ fn axes(in_degrees: bool) -> [&'static str; 2] {
     }
 }
 
-pub fn read_native(text: &str, account: &mut Account) -> Result<Graph> {
-    let mut graph = Graph::default();
+pub fn read_native(text: &str, account: &mut Account) -> Result<GraphTables> {
+    let mut graph = GraphTables::default();
     let mut nodes = Vec::new();
     let mut section = String::new();
     let mut depth = 0usize;
@@ -80,11 +80,11 @@ pub fn read_native(text: &str, account: &mut Account) -> Result<Graph> {
     Ok(graph)
 }
 
-pub fn read_xml(document: &Document, account: &mut Account) -> Graph {
+pub fn read_xml(document: &Document, account: &mut Account) -> GraphTables {
     let root = document.root_element();
     let in_degrees = find_all(root, "nodes")
         .any(|nodes| nodes.attribute("coordinatesType") == Some("geographical"));
-    let mut graph = Graph::default();
+    let mut graph = GraphTables::default();
     let mut lines = Lines::new(document);
     for element in root.descendants() {
         let id = element.attribute("id").unwrap_or_default();

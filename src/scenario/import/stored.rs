@@ -1,7 +1,7 @@
 //! A number that a workbook stores, as text with the meaning that its format gives it.
 
 use super::role::Role;
-use super::units::{Unit, duration};
+use super::units::{ColumnUnit, duration};
 use crate::number::Exact;
 use crate::scenario::grammar::Figure;
 
@@ -31,7 +31,7 @@ pub fn number(value: f64, shown: &str) -> String {
     let is_unit = !shown.is_empty()
         && roles
             .into_iter()
-            .any(|role| Unit::parse(shown, role).is_some());
+            .any(|role| ColumnUnit::parse(shown, role).is_some());
     if is_unit {
         format!("{text} {}", shown.trim())
     } else {

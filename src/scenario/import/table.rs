@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use super::grid::{Cell, Row};
 use super::role::{Role, Subject};
-use super::units::Unit;
+use super::units::ColumnUnit;
 use super::vocabulary::Sureness;
 use crate::text::quoted;
 
 /// Where a column's unit is from.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Source {
+pub enum UnitSource {
     /// Nowhere, and no number in it needs one.
     #[default]
     Cells,
@@ -36,8 +36,8 @@ pub struct Column {
     pub sureness: Sureness,
     /// Of several columns of names, a row takes the filled one of the lowest rank.
     pub rank: usize,
-    pub unit: Option<Unit>,
-    pub source: Source,
+    pub unit: Option<ColumnUnit>,
+    pub source: UnitSource,
     /// Why it has not the role that its header suggests.
     pub objection: Option<String>,
     /// What `--column` calls it.
@@ -82,21 +82,21 @@ impl Column {
     pub fn ignore(&mut self, objection: impl Into<String>) {
         self.role = Role::Ignore;
         self.unit = None;
-        self.source = Source::Cells;
+        self.source = UnitSource::Cells;
         self.objection = Some(objection.into());
     }
 
     pub fn lacks_unit(&self) -> bool {
-        matches!(self.source, Source::Unknown(_))
+        matches!(self.source, UnitSource::Unknown(_))
     }
 
     pub fn has_assumed_unit(&self) -> bool {
-        matches!(self.source, Source::Assumed | Source::Title(_))
+        matches!(self.source, UnitSource::Assumed | UnitSource::Title(_))
     }
 
     /// The unit that it has, or that its header would give it in another role.
-    pub fn unit_as(&self, role: Role) -> Option<Unit> {
-        let bracketed = || Unit::parse(&self.header[self.header.find(['(', '['])?..], role);
+    pub fn unit_as(&self, role: Role) -> Option<ColumnUnit> {
+        let bracketed = || ColumnUnit::parse(&self.header[self.header.find(['(', '['])?..], role);
         let own = if role == self.role {
             self.unit.clone()
         } else {
@@ -110,7 +110,7 @@ impl Column {
         let text = self.unit.as_ref().map_or("", |unit| &unit.text);
         match self.source {
             _ if self.lacks_unit() || self.has_assumed_unit() => format!("{text}?"),
-            Source::Column(_) => "by row".into(),
+            UnitSource::Column(_) => "by row".into(),
             _ => text.into(),
         }
     }

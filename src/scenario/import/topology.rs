@@ -26,7 +26,7 @@ pub struct Site {
 }
 
 #[derive(Default)]
-pub struct Link {
+pub struct TopologyLink {
     pub ends: [String; 2],
     /// A name, a length or figures, as a mapping.
     pub fields: Node,
@@ -37,7 +37,7 @@ pub struct Link {
 pub struct Topology {
     pub name: Option<String>,
     pub sites: Vec<Site>,
-    pub links: Vec<Link>,
+    pub links: Vec<TopologyLink>,
     pub directed: bool,
     /// The file does not say that its longitudes and latitudes are such.
     pub guesses_degrees: bool,
@@ -85,10 +85,10 @@ impl Site {
     }
 }
 
-impl Link {
+impl TopologyLink {
     /// From a mapping that has `from` and `to` among its keys.
-    pub fn of(fields: &Node, line: usize) -> Link {
-        Link {
+    pub fn of(fields: &Node, line: usize) -> TopologyLink {
+        TopologyLink {
             ends: ["from", "to"].map(|end| fields.get(end).as_text().unwrap_or_default().into()),
             fields: Node::map(entries(fields).filter(|(key, _)| !matches!(*key, "from" | "to"))),
             line,
@@ -150,7 +150,7 @@ impl Topology {
             let ids = self.sites.iter().map(|site| as_seen(&site.id));
             ids.zip(0..).collect::<FxHashMap<String, usize>>()
         });
-        let ends = |link: &Link| {
+        let ends = |link: &TopologyLink| {
             let find = |id: &String| {
                 let number = numbers.get(id.as_str()).or_else(|| alike.get(&as_seen(id)));
                 number.copied().ok_or_else(|| {
@@ -181,7 +181,7 @@ impl Topology {
         }
         self.tell_of_links(&ends, account);
         self.tell_of_places(account);
-        let edge = |(link, &[from, to]): (&Link, &[usize; 2])| {
+        let edge = |(link, &[from, to]): (&TopologyLink, &[usize; 2])| {
             let places = if link.fields.get("km").is_null() {
                 self.sites[from].on_earth().zip(self.sites[to].on_earth())
             } else {

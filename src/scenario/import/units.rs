@@ -31,7 +31,7 @@ enum Base {
 }
 
 #[derive(Clone, Debug)]
-pub struct Unit {
+pub struct ColumnUnit {
     base: Base,
     scale: Exact,
     /// The 1e6 of a rate per million hours, which stays in sight in the scenario.
@@ -162,7 +162,7 @@ fn value(number: &str) -> Option<Exact> {
     (!value.is_zero()).then_some(value)
 }
 
-impl Unit {
+impl ColumnUnit {
     /// The usual units of a role. The first is taken where none is given.
     pub fn offered(role: Role) -> &'static [&'static str] {
         match role {
@@ -181,7 +181,7 @@ impl Unit {
         tokens(text).is_empty() || text.trim().trim_matches(['(', ')', '[', ']']) == "0-1"
     }
 
-    pub fn parse(text: &str, role: Role) -> Option<Unit> {
+    pub fn parse(text: &str, role: Role) -> Option<ColumnUnit> {
         let mut tokens = tokens(text);
         if let Some(at) = tokens
             .iter()
@@ -197,7 +197,7 @@ impl Unit {
         }
         let per = tokens.iter().position(|token| *token == Token::Per);
         let (above, below) = tokens.split_at(per.unwrap_or(tokens.len()));
-        let mut unit = Unit {
+        let mut unit = ColumnUnit {
             base: Base::Fraction,
             scale: Exact::ONE,
             divisor: None,
@@ -295,8 +295,8 @@ impl Unit {
         self.base == Base::Percent
     }
 
-    pub fn is_same(&self, other: &Unit) -> bool {
-        let measure = |unit: &Unit| (unit.base, unit.is_per_km, unit.apply("1", None).ok());
+    pub fn is_same(&self, other: &ColumnUnit) -> bool {
+        let measure = |unit: &ColumnUnit| (unit.base, unit.is_per_km, unit.apply("1", None).ok());
         measure(self) == measure(other)
     }
 

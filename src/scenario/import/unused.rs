@@ -1,6 +1,6 @@
 //! The columns that got no role, but look as if they mattered.
 
-use super::account::{Account, Question};
+use super::account::{Account, ImportQuestion};
 use super::ends::linkage;
 use super::grid::Cell;
 use super::layout::is_called;
@@ -120,7 +120,7 @@ pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
         account.doubt(cause);
         return Ok(());
     }
-    Err(account.ask(Question::Column(from.index), cause))
+    Err(account.ask(ImportQuestion::Column(from.index), cause))
 }
 
 /// Fails unless the table has the ends of links, or says how much its parts fail.
@@ -173,5 +173,5 @@ pub fn check_enough(table: &Table, account: &mut Account) -> Result<()> {
             import with --column for each column, such as {example}, or --column 1=from --column 2=to"
         ),
     };
-    Err(account.ask(Question::Column(column.index), cause))
+    Err(account.ask(ImportQuestion::Column(column.index), cause))
 }

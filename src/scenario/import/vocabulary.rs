@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::role::Role;
-use super::units::{QUALIFIERS, Unit, is_among};
+use super::units::{ColumnUnit, QUALIFIERS, is_among};
 use crate::scenario::grammar::Figure;
 
 /// How surely a column has its role. A surer one displaces a rival, and equals are asked about.
@@ -21,7 +21,7 @@ pub enum Sureness {
 }
 
 #[derive(Clone, Debug)]
-pub struct Meaning {
+pub struct HeaderMeaning {
     pub role: Role,
     pub sureness: Sureness,
     /// Lower for a better source of names.
@@ -127,7 +127,7 @@ pub fn words(text: &str) -> Vec<(String, usize)> {
     found
 }
 
-pub fn recognise(header: &str) -> Option<Meaning> {
+pub fn recognise(header: &str) -> Option<HeaderMeaning> {
     let words = words(header);
     let is_qualifier = |(word, _): &&(String, usize)| is_among(word, QUALIFIERS);
     let qualifiers = words.iter().take_while(is_qualifier).count();
@@ -144,7 +144,7 @@ pub fn recognise(header: &str) -> Option<Meaning> {
 }
 
 /// `SRLG 2`, `Duct B` or `Duct name`.
-fn one_of_several_risks(words: &[(String, usize)]) -> Option<Meaning> {
+fn one_of_several_risks(words: &[(String, usize)]) -> Option<HeaderMeaning> {
     let is_mark = |word: &str| word.len() == 1 || is_among(word, "name no nr ref number code");
     let stem = match words {
         [stem @ .., (last, _)] if is_mark(last) && last != "m" => stem,
@@ -153,7 +153,7 @@ fn one_of_several_risks(words: &[(String, usize)]) -> Option<Meaning> {
     let name: String = stem.iter().map(|(word, _)| word.as_str()).collect();
     let &(role, sureness, rank, _) = INDEX.get(name.trim_end_matches(char::is_numeric))?;
     let unit = String::new();
-    (role == Role::Needs).then_some(Meaning {
+    (role == Role::Needs).then_some(HeaderMeaning {
         role,
         sureness,
         rank,
@@ -165,7 +165,7 @@ fn named_by(
     header: &str,
     words: &[(String, usize)],
     span: std::ops::Range<usize>,
-) -> Option<Meaning> {
+) -> Option<HeaderMeaning> {
     let name: String = words[span.clone()]
         .iter()
         .map(|(word, _)| word.as_str())
@@ -179,26 +179,26 @@ fn named_by(
     if !role.takes_unit() {
         let is_alone = span.len() == words.len() && !after.contains('%');
         let unit = String::new();
-        return is_alone.then_some(Meaning {
+        return is_alone.then_some(HeaderMeaning {
             role,
             sureness,
             rank,
             unit,
         });
     }
-    let is_annual = Unit::parse(before, role).is_some();
+    let is_annual = ColumnUnit::parse(before, role).is_some();
     let mut unit = if is_annual {
         format!("{before} {after}")
     } else {
         after.into()
     };
-    if Unit::is_blank(&unit) {
+    if ColumnUnit::is_blank(&unit) {
         // Some names are units too.
-        unit = Unit::parse(&name, role).map_or(String::new(), |own| own.text);
-    } else if role == Role::Figure(Figure::Fit) && Unit::parse(&unit, role).is_none() {
+        unit = ColumnUnit::parse(&name, role).map_or(String::new(), |own| own.text);
+    } else if role == Role::Figure(Figure::Fit) && ColumnUnit::parse(&unit, role).is_none() {
         unit.insert_str(0, "FIT");
     }
-    let known = Unit::parse(&unit, role);
+    let known = ColumnUnit::parse(&unit, role);
     // "P/N" is a part number, and "P (MW)" a power.
     let is_other = name.len() == 1 && known.is_none() && (!unit.is_empty() || span.start > 0);
     if is_other || (needs_unit && known.is_none()) {
@@ -209,7 +209,7 @@ fn named_by(
     } else if span.start > 0 {
         sureness = Sureness::Likely;
     }
-    Some(Meaning {
+    Some(HeaderMeaning {
         role,
         sureness,
         rank,
@@ -222,7 +222,7 @@ const THINGS: &str = "of off in per the installed fitted used total service oper
     assembly identical parallel unit units item items parts components devices pieces pcs ea \
     each circuits lines cables links generators machines modules copies";
 
-fn count(header: &str, words: &[(String, usize)]) -> Option<Meaning> {
+fn count(header: &str, words: &[(String, usize)]) -> Option<HeaderMeaning> {
     let has = |known: &str| words.iter().any(|(word, _)| is_among(word, known));
     let only = |known: &[&str]| {
         let is_known = |word: &str| known.iter().any(|known| is_among(word, known));
@@ -254,7 +254,7 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<Meaning> {
     };
     let role = Role::Count;
     let unit = String::new();
-    Some(Meaning {
+    Some(HeaderMeaning {
         role,
         sureness,
         rank: 0,

@@ -1,13 +1,13 @@
 //! The sheets of an .xlsx or .ods workbook, and which of them is meant.
 
 use super::account::Account;
-use super::grid::Grid;
+use super::grid::CellGrid;
 use super::marks::Marks;
 use super::options::Options;
 use super::{layout, ods, packed, xlsx, xlsx_marks};
 use crate::error::{Result, bail};
 
-pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(Grid, Marks)> {
+pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(CellGrid, Marks)> {
     let mut archive = packed::unzip(bytes)?;
     let has = |name: &str| archive.index_for_name(name).is_some();
     let is_open_document = has("content.xml");
@@ -37,7 +37,7 @@ pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(G
         xlsx_marks::add(&mut archive, &name, &mut rows, &mut marks)?;
     }
     Ok((
-        Grid {
+        CellGrid {
             rows,
             delimiter: None,
         },

@@ -4,7 +4,9 @@ use crate::error::Result;
 use crate::error::Within;
 use crate::model::System;
 use crate::scenario::Node;
-use crate::scenario::grammar::{Defaults, Field, Form, PartReader, Reach, Role, Rows, Scope, Spec};
+use crate::scenario::grammar::{
+    AllowedParts, Defaults, Field, Form, PartReader, RowRole, Rows, Scope, Spec,
+};
 
 pub struct Description {
     pub name: &'static str,
@@ -16,7 +18,7 @@ pub struct Description {
     /// Small valid systems to start from: what is said after the kind's name, and their fields.
     pub templates: &'static [(&'static str, &'static str)],
     pub family: Family,
-    pub reach: Reach,
+    pub reach: AllowedParts,
     pub defaults: fn(&Node, &Scope) -> Result<Defaults>,
     /// Its keys and alternatives have been checked by then.
     pub read: fn(&Node, &mut PartReader) -> Result<System>,
@@ -58,7 +60,7 @@ impl Description {
     /// The list that gives the system its size, or a network its edges.
     pub fn main_list(&self) -> (&'static str, &'static Rows) {
         let rows = |field: &Field| match field.form {
-            Form::Rows(rows) if rows.role != Role::Node => Some((field.key, rows)),
+            Form::Rows(rows) if rows.role != RowRole::Node => Some((field.key, rows)),
             _ => None,
         };
         self.fields

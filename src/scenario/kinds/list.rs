@@ -9,14 +9,14 @@ use crate::number::Exact;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
 use crate::scenario::grammar::{
-    Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spares, Spec,
+    AllowedParts, Field, Form, PartReader, Recipe, RowRole, Rows, Scope, Spares, Spec,
 };
 
 const ROW: [Field; 4] = [NAME, COUNT, REQUIRED, BETA];
 const COMPONENTS: Field = Field::new(
     "components",
     Form::Rows(&Rows {
-        role: Role::Component,
+        role: RowRole::Component,
         fields: &ROW,
         leading: 1,
     }),
@@ -43,7 +43,7 @@ pub const SERIES: Description = Description {
         is_side_by_side: false,
         rule: |_, _| "needs all".into(),
     },
-    reach: Reach::Anything,
+    reach: AllowedParts::Anything,
     defaults: plain_defaults,
     read: |node, parts| {
         read(

@@ -12,7 +12,9 @@ use crate::model::{Filling, Kind, Matrix, Polynomial, Product, System, Table};
 use crate::number::Dimension;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::COUNT;
-use crate::scenario::grammar::{Field, Form, PartReader, Reach, Role, Rows, Scope, Spec, mapping};
+use crate::scenario::grammar::{
+    AllowedParts, Field, Form, PartReader, RowRole, Rows, Scope, Spec, mapping,
+};
 use crate::text::Names;
 
 pub const WITH: Field = Field::new(
@@ -30,7 +32,7 @@ const CELL: [Field; 3] = [NAMED, COUNT, WITH];
 const CELLS: Field = Field::new(
     "cells",
     Form::Rows(&Rows {
-        role: Role::MatrixCell,
+        role: RowRole::MatrixCell,
         fields: &CELL,
         leading: 2,
     }),
@@ -68,7 +70,7 @@ pub const MATRIX: Description = Description {
         matrices: {step: [[x, 1 - x], [x, 0]]}, cells: [{matrix: step, count: 5}]",
     )],
     family: Family::Matrix,
-    reach: Reach::Blocks,
+    reach: AllowedParts::Blocks,
     defaults: plain_defaults,
     read,
 };

@@ -13,8 +13,8 @@ use crate::number::{Exact, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, COUNT, FROM, NAME, REQUIRED, TO};
 use crate::scenario::grammar::{
-    Aspect, Defaults, Field, Form, PartReader, Reach, Recipe, Role, Rows, Scope, Spares, Spec,
-    mapping,
+    AllowedParts, Aspect, Defaults, Field, Form, PartReader, Recipe, RowRole, Rows, Scope, Spares,
+    Spec, mapping,
 };
 use crate::text::{counted, position, quoted};
 
@@ -23,7 +23,7 @@ const EDGE: [Field; 7] = [FROM.wide(9), TO.wide(9), KM, NAME, COUNT, REQUIRED, B
 pub const EDGES: Field = Field::new(
     "edges",
     Form::Rows(&Rows {
-        role: Role::Edge,
+        role: RowRole::Edge,
         fields: &EDGE,
         leading: 3,
     }),
@@ -32,7 +32,7 @@ pub const EDGES: Field = Field::new(
 pub const NODES: Field = Field::new(
     "nodes",
     Form::Rows(&Rows {
-        role: Role::Node,
+        role: RowRole::Node,
         fields: &node_row(11),
         leading: 1,
     }),
@@ -62,7 +62,7 @@ pub const NETWORK: Description = Description {
         edges: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]",
     )],
     family: Family::Network,
-    reach: Reach::Anything,
+    reach: AllowedParts::Anything,
     defaults: |node, scope| {
         let GraphDefaults { edge, node } = GraphDefaults::read(node, scope)?;
         Ok(Defaults {

@@ -10,7 +10,7 @@ use crate::model::{Kind, Part, Standby, System, Table, Waiting};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
-use crate::scenario::grammar::{Field, Form, PartReader, Reach, Role, Rows, Spec};
+use crate::scenario::grammar::{AllowedParts, Field, Form, PartReader, RowRole, Rows, Spec};
 
 const IDLE: Field = Field::new(
     "idle",
@@ -28,7 +28,7 @@ const ROW: [Field; 4] = [NAME, COUNT, IDLE, START];
 const UNITS: Field = Field::new(
     "components",
     Form::Rows(&Rows {
-        role: Role::Component,
+        role: RowRole::Component,
         fields: &ROW,
         leading: 1,
     }),
@@ -58,7 +58,7 @@ pub const STANDBY: Description = Description {
             )
         },
     },
-    reach: Reach::Figures,
+    reach: AllowedParts::Figures,
     defaults: plain_defaults,
     read,
 };

@@ -12,7 +12,7 @@ use crate::model::{Filling, Kind, Parts, Slot, SlotRole, Strip, System, Table, T
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{COUNT, FROM, NAME, TO, check_keys};
 use crate::scenario::grammar::{
-    Defaults, Field, Form, PartReader, Reach, Role, Rows, Scope, Spec, mapping,
+    AllowedParts, Defaults, Field, Form, PartReader, RowRole, Rows, Scope, Spec, mapping,
 };
 use crate::text::{position, quoted};
 
@@ -27,12 +27,12 @@ const fn cells(parts: &'static Rows) -> Field {
 
 pub const N: Field = Field::new("n", Form::Size, "Cells 0 to n, all with the defaults");
 const CELLS: Field = cells(&Rows {
-    role: Role::Cell(None),
+    role: RowRole::Cell(None),
     fields: &[COUNT],
     leading: 0,
 });
 const LADDER_CELLS: Field = cells(&Rows {
-    role: Role::Cell(Some(&["a", "b", "c", "S", "T"])),
+    role: RowRole::Cell(Some(&["a", "b", "c", "S", "T"])),
     fields: &[COUNT],
     leading: 0,
 });
@@ -55,13 +55,13 @@ const WIDTH: Field = Field::new(
 .required();
 
 const NODE_ROWS: Form = Form::Rows(&Rows {
-    role: Role::Node,
+    role: RowRole::Node,
     fields: &node_row(8),
     leading: 1,
 });
 const EDGE: [Field; 3] = [FROM.wide(6), TO.wide(6), NAME];
 const EDGE_ROWS: Form = Form::Rows(&Rows {
-    role: Role::Edge,
+    role: RowRole::Edge,
     fields: &EDGE,
     leading: 2,
 });
@@ -94,7 +94,7 @@ pub const LADDER: Description = Description {
     alternatives: &[SIZED],
     templates: &[("", "n: 4, defaults: {edge: {p: 0.99}}")],
     family: Family::Ladder,
-    reach: Reach::Anything,
+    reach: AllowedParts::Anything,
     defaults: |node, scope| Ok(CellShape::ladder(node, scope)?.into_defaults(node)),
     read: |node, parts| read(node, CellShape::ladder(node, parts.scope)?.strip, parts),
 };
@@ -122,7 +122,7 @@ pub const STRIP: Description = Description {
         ),
     ],
     family: Family::Strip,
-    reach: Reach::Anything,
+    reach: AllowedParts::Anything,
     defaults: |node, scope| Ok(CellShape::strip(node, scope)?.into_defaults(node)),
     read: |node, parts| read(node, CellShape::strip(node, parts.scope)?.strip, parts),
 };

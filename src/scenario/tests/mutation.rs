@@ -70,32 +70,32 @@ const KEYS: [&str; 16] = [
 ];
 
 #[derive(Clone, Debug)]
-pub enum Change {
+pub enum Mutation {
     Set(Node),
     Add(&'static str, Node),
     Remove,
     Shout,
 }
 
-pub fn change() -> impl Strategy<Value = (Index, Change)> {
+pub fn change() -> impl Strategy<Value = (Index, Mutation)> {
     let value =
         || prop::sample::select(Vec::from_iter(yaml::parse(VALUES).unwrap().iter().cloned()));
     let change = prop_oneof![
-        6 => value().prop_map(Change::Set),
-        2 => (prop::sample::select(&KEYS[..]), value()).prop_map(|(key, value)| Change::Add(key, value)),
-        1 => Just(Change::Remove),
-        1 => Just(Change::Shout),
+        6 => value().prop_map(Mutation::Set),
+        2 => (prop::sample::select(&KEYS[..]), value()).prop_map(|(key, value)| Mutation::Add(key, value)),
+        1 => Just(Mutation::Remove),
+        1 => Just(Mutation::Shout),
     ];
     (any::<Index>(), change)
 }
 
-pub fn changed(root: &Node, (place, change): &(Index, Change)) -> Node {
+pub fn changed(root: &Node, (place, change): &(Index, Mutation)) -> Node {
     let paths = paths(root);
     let path = place.get(&paths);
     let (last, around) = path.split_last().unwrap();
     let parent = root.at(around);
     let parent = match (change, last) {
-        (Change::Set(Node::Null), Key::Name(key)) => {
+        (Mutation::Set(Node::Null), Key::Name(key)) => {
             let entry = |(own, value): &(_, Node)| {
                 (
                     Clone::clone(own),
@@ -108,10 +108,10 @@ pub fn changed(root: &Node, (place, change): &(Index, Change)) -> Node {
             };
             Node::Map(parent.entries().iter().map(entry).collect())
         }
-        (Change::Set(value), _) => return root.with_at(path, value.clone()),
-        (Change::Add(key, value), Key::Name(_)) => parent.with(key, value.clone()),
-        (Change::Remove, Key::Name(key)) => parent.with(key, Node::Null),
-        (Change::Shout, Key::Name(key)) => parent.renamed(key, &key.to_uppercase()),
+        (Mutation::Set(value), _) => return root.with_at(path, value.clone()),
+        (Mutation::Add(key, value), Key::Name(_)) => parent.with(key, value.clone()),
+        (Mutation::Remove, Key::Name(key)) => parent.with(key, Node::Null),
+        (Mutation::Shout, Key::Name(key)) => parent.renamed(key, &key.to_uppercase()),
         (_, &Key::Index(index)) => Node::list(
             parent
                 .iter()

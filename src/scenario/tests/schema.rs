@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::mutation::{change, changed, scenario};
 use crate::control::Control;
 use crate::scenario::build::Built;
-use crate::scenario::spelling::Meaning;
+use crate::scenario::spelling::ScalarKind;
 use crate::scenario::{Node, emit, schema, yaml};
 use crate::testing::seeded;
 
@@ -53,7 +53,7 @@ fn schema_accepts(root: &Node) -> bool {
             .unwrap();
         (schemas, index)
     });
-    let json = serde_json::from_str(&emit::json(root, Meaning::Value)).unwrap();
+    let json = serde_json::from_str(&emit::json(root, ScalarKind::Value)).unwrap();
     COMPILED.0.validate(&json, COMPILED.1).is_ok()
 }
 

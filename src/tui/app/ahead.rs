@@ -10,7 +10,7 @@ use crate::tui::terminal::input::Input;
 const NOTICEABLE: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
-pub struct Ahead {
+pub struct TypeAhead {
     /// The action that waits for a result.
     pub deferred: Option<Action>,
     /// How many loads, saves and searches the next key waits for.
@@ -21,7 +21,7 @@ pub struct Ahead {
     pub round: usize,
 }
 
-impl Ahead {
+impl TypeAhead {
     pub fn is_waiting(&self) -> bool {
         self.deferred.is_some() || self.tasks > 0
     }
@@ -42,9 +42,9 @@ impl Ahead {
     }
 
     pub fn give_up(&mut self) {
-        *self = Ahead {
+        *self = TypeAhead {
             round: self.round + 1,
-            ..Ahead::default()
+            ..TypeAhead::default()
         };
     }
 }

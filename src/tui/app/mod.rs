@@ -25,13 +25,13 @@ use super::sheet::{Sheet, Tab, awaited};
 use super::tables::{Grid, Tables};
 use super::theme::Role;
 use super::what_if::WhatIfs;
-use super::work::{self, Answers, Change, Query, Subject, Worker, guarded};
+use super::work::{self, Answers, Query, Subject, SubjectChange, Worker, guarded};
 use crate::error::Result;
 use crate::number::Quantity;
 use crate::project::sizes::Size;
 use crate::project::{Assignment, Project};
 use crate::scenario::{Document, Node, Opened, import};
-use ahead::Ahead;
+use ahead::TypeAhead;
 use host::Status;
 
 pub enum Event {
@@ -62,7 +62,7 @@ pub struct App {
     pub panes: Panes,
     pub views: Views,
     pub layers: Layers,
-    pub ahead: Ahead,
+    pub ahead: TypeAhead,
     /// All that the last key can have changed if it was Esc.
     before_escape: Option<(Layers, Panes, Tables)>,
     /// Saves, loads and exports that are under way.
@@ -93,7 +93,7 @@ impl App {
             panes: Panes::default(),
             views,
             layers: Layers::default(),
-            ahead: Ahead::default(),
+            ahead: TypeAhead::default(),
             before_escape: None,
             tasks: 0,
             events,
@@ -195,7 +195,7 @@ impl App {
     }
 
     /// Makes the results follow the document, or a draft of it.
-    pub fn follow(&mut self, draft: Option<Document>, change: Change) {
+    pub fn follow(&mut self, draft: Option<Document>, change: SubjectChange) {
         let document = self.document.current();
         let subject = Subject {
             is_draft: draft.is_some() || self.document.typing().is_some(),
@@ -221,7 +221,7 @@ impl App {
         }
         self.tables.keep_cursor_in_view(self.areas());
         let draft = self.layers.draft().and_then(Draft::document);
-        self.follow(draft, Change::Anything);
+        self.follow(draft, SubjectChange::Anything);
     }
 
     /// Comes before each input. An Esc may turn out to be half an arrow key.

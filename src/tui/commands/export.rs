@@ -22,7 +22,7 @@ use crate::tui::layers::question::Question;
 use crate::tui::sheet::Sheet;
 use crate::tui::views::chart::{Chart, Sweep};
 use crate::tui::views::compare::Compare;
-use crate::tui::views::sites::Sites;
+use crate::tui::views::sites::SitesView;
 use crate::tui::work::Subject;
 
 pub fn ask_where(app: &mut App, what: Export) {
@@ -75,7 +75,7 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
     let baseline = app.views.get::<Compare>().baseline.clone();
     let to = app
         .views
-        .get::<Sites>()
+        .get::<SitesView>()
         .to
         .clone()
         .filter(|to| !to.is_empty());

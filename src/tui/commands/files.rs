@@ -14,7 +14,7 @@ use crate::scenario::grammar::Override;
 use crate::scenario::{Node, Opened, encoding, file, import, samples};
 use crate::tui::app::{App, Effect, Level, then};
 use crate::tui::document::{Provenance, title_of};
-use crate::tui::layers::preview::{self, Purpose, Reading, Source};
+use crate::tui::layers::preview::{self, ImportSource, Purpose, Reading};
 use crate::tui::layers::source::{self, SourcePane};
 use crate::tui::layers::{cell, file_picker};
 
@@ -59,7 +59,7 @@ enum Loaded {
         error: Error,
     },
     /// A file whose reading the user is to see first.
-    Table(Source, Box<Reading>),
+    Table(ImportSource, Box<Reading>),
 }
 
 /// Makes an import the open document.
@@ -87,7 +87,7 @@ fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Lo
         let in_file = |error: Error| error.in_file(path.display());
         let bytes = Opened::bytes_of(&path).map_err(in_file)?;
         let purpose = Box::new(Replace(path.clone()));
-        let source = Source {
+        let source = ImportSource {
             path: path.clone(),
             bytes,
             budget,

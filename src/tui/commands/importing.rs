@@ -4,11 +4,11 @@ use super::rows::restructure;
 use crate::error::{Key, Result, bail};
 use crate::project::Project;
 use crate::scenario::grammar::{Aspect, Figure, Spec};
-use crate::scenario::import::{self, DecimalMark, Options, Question, without_options};
+use crate::scenario::import::{self, DecimalMark, ImportQuestion, Options, without_options};
 use crate::scenario::{Document, Node, Opened};
 use crate::text::counted;
 use crate::tui::app::App;
-use crate::tui::layers::preview::{self, Purpose, Source};
+use crate::tui::layers::preview::{self, ImportSource, Purpose};
 use crate::tui::sheet::Tab;
 
 struct Paste {
@@ -124,7 +124,7 @@ pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Resu
         usual_repair: options.repair.clone(),
     };
     let budget = app.host.environment.budget;
-    let source = Source {
+    let source = ImportSource {
         path: "pasted.csv".into(),
         bytes: text.into(),
         budget,
@@ -137,7 +137,7 @@ pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Resu
         }
         Err(error)
             if reading.account.tables.is_empty()
-                || reading.account.question == Some(Question::Decimal) =>
+                || reading.account.question == Some(ImportQuestion::Decimal) =>
         {
             Err(error)
         }

@@ -1,7 +1,7 @@
 //! Zooming and panning a network's map.
 
 use crate::error::{Result, bail};
-use crate::report::map::Lens;
+use crate::report::map::Viewport;
 use crate::tui::app::App;
 use crate::tui::draw::differs_through;
 use crate::tui::keys::Motion;
@@ -22,14 +22,14 @@ pub fn zoom(app: &mut App, closer: bool) -> Result<()> {
             "only a network's map zooms, and none is in sight; Space z gives any pane the whole screen"
         );
     }
-    let Lens { level, pan } = app.panes.lens;
+    let Viewport { level, pan } = app.panes.lens;
     let level = if closer {
-        (level + 1).min(Lens::CLOSEST)
+        (level + 1).min(Viewport::CLOSEST)
     } else {
         level.saturating_sub(1)
     };
     // The same place stays in the middle.
-    let growth = Lens { level, pan }.magnification() / app.panes.lens.magnification();
+    let growth = Viewport { level, pan }.magnification() / app.panes.lens.magnification();
     let scaled = |steps: i32| {
         if level == 0 {
             0
@@ -37,7 +37,7 @@ pub fn zoom(app: &mut App, closer: bool) -> Result<()> {
             (f64::from(steps) * growth).round() as i32
         }
     };
-    app.panes.lens = Lens {
+    app.panes.lens = Viewport {
         level,
         pan: (scaled(pan.0), scaled(pan.1)),
     };
@@ -57,7 +57,7 @@ pub fn go(app: &mut App, motion: Motion) {
         _ => None,
     };
     match pan {
-        Some(pan) if differs_through(app, Lens { pan, ..lens }) => app.panes.lens.pan = pan,
+        Some(pan) if differs_through(app, Viewport { pan, ..lens }) => app.panes.lens.pan = pan,
         Some(_) => {}
         None => {
             app.panes.lens.pan = (0, 0);

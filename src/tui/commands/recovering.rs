@@ -8,7 +8,7 @@ use crate::error::{Result, bail};
 use crate::scenario::{Opened, import};
 use crate::text::counted;
 use crate::tui::app::{App, then};
-use crate::tui::document::{Fate, Leftover, Provenance};
+use crate::tui::document::{JournalStatus, Leftover, Provenance};
 use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::question::Question;
 use crate::tui::layers::source::SourcePane;
@@ -16,22 +16,29 @@ use crate::tui::layers::source::SourcePane;
 /// At the start, offers unsaved work on this file, or with `any` on whatever file.
 pub fn offer(app: &mut App, any: bool) {
     let mut found = Leftover::all(app.host.environment.journals.as_deref());
-    found.retain(|own| own.fate != Fate::Discarded);
+    found.retain(|own| own.fate != JournalStatus::Discarded);
     let real = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
     let is_ours = |own: &Leftover| match &own.file {
         Some((path, _)) => Some(real(path)) == app.document.path().map(real),
         None => own.title == app.document.title(),
     };
-    let first = |fate: Fate| found.iter().position(|own| own.fate == fate);
-    let orphan = if any { first(Fate::Orphaned) } else { None };
+    let first = |fate: JournalStatus| found.iter().position(|own| own.fate == fate);
+    let orphan = if any {
+        first(JournalStatus::Orphaned)
+    } else {
+        None
+    };
     let index = found
         .iter()
         .position(is_ours)
         .or(orphan)
-        .or(first(Fate::Damaged));
+        .or(first(JournalStatus::Damaged));
     if let Some(index) = index {
         ask(app, Rc::new(found.swap_remove(index)));
-    } else if let Some(other) = found.iter().find(|own| any || own.fate == Fate::Orphaned) {
+    } else if let Some(other) = found
+        .iter()
+        .find(|own| any || own.fate == JournalStatus::Orphaned)
+    {
         let title = &other.title;
         app.status.mention(format!(
             "There is unsaved work on {title}; :recover offers it"
@@ -44,8 +51,10 @@ pub fn pick(app: &mut App) {
     let mut found = Leftover::all(app.host.environment.journals.as_deref());
     let entry = |own: Leftover| {
         let (label, detail) = match (format!("{}, {} ago", own.title, age(&own)), own.fate) {
-            (label, Fate::Held(process)) => (format!("{label}, in process {process}"), "open"),
-            (label, Fate::Discarded) => (label, "discarded"),
+            (label, JournalStatus::Held(process)) => {
+                (format!("{label}, in process {process}"), "open")
+            }
+            (label, JournalStatus::Discarded) => (label, "discarded"),
             (label, _) => (label, "unsaved"),
         };
         let own = Rc::new(own);
@@ -85,13 +94,13 @@ fn ask(app: &mut App, leftover: Rc<Leftover>) {
     };
     let text = format!("Unsaved work can be recovered: {title}, last edited {age} ago.");
     let question = match leftover.fate {
-        Fate::Orphaned => Question::new(text).answer('\n', "restore it", restore).control('d', "discard it", discard),
-        Fate::Held(process) => Question::new(format!(
+        JournalStatus::Orphaned => Question::new(text).answer('\n', "restore it", restore).control('d', "discard it", discard),
+        JournalStatus::Held(process) => Question::new(format!(
             "{text} It is still open in process {process}, perhaps on a connection that has dropped."
         )).answer('\n', "restore a copy", restore),
-        Fate::Discarded => Question::new(format!("Discarded work can be recovered: {title}, from {age} ago."))
+        JournalStatus::Discarded => Question::new(format!("Discarded work can be recovered: {title}, from {age} ago."))
             .answer('\n', "restore it", restore),
-        Fate::Damaged => Question::new(format!(
+        JournalStatus::Damaged => Question::new(format!(
             "A journal of unsaved work from {age} ago is damaged. What is left of it can be read as text: {}",
             leftover.path.display()
         )).control('d', "discard it", discard),

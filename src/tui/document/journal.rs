@@ -35,11 +35,11 @@ pub struct Work {
 }
 
 /// What to keep, if anything, and whom to tell once it is kept.
-type Order = (Option<Work>, Sender<()>);
+type JournalRequest = (Option<Work>, Sender<()>);
 
 pub struct Journal {
     folder: Option<PathBuf>,
-    orders: Sender<Order>,
+    orders: Sender<JournalRequest>,
     done: Option<Receiver<()>>,
     failure: Arc<Mutex<Option<String>>>,
     /// How many orders are not yet carried out. The process must not end before they are.
@@ -48,7 +48,7 @@ pub struct Journal {
 
 impl Journal {
     pub fn new(folder: Option<PathBuf>) -> Journal {
-        let (orders, queue) = channel::<Order>();
+        let (orders, queue) = channel::<JournalRequest>();
         let journal = Journal {
             folder: folder.clone(),
             orders,
@@ -59,7 +59,7 @@ impl Journal {
         let failure = journal.failure.clone();
         let pending = journal.pending.clone();
         std::thread::spawn(move || {
-            let mut writer = Writer {
+            let mut writer = JournalWriter {
                 folder,
                 claim: None,
                 open: None,
@@ -144,7 +144,7 @@ impl Claim {
 
 /// A journal is lines of JSON: what the work is, the text that it began from, and then all the
 /// edits so far, once for each change. The last whole line counts, so an edit costs only itself.
-struct Writer {
+struct JournalWriter {
     folder: Option<PathBuf>,
     claim: Option<Claim>,
     open: Option<OpenJournal>,
@@ -213,7 +213,7 @@ fn begin(path: &Path, work: &Work) -> io::Result<File> {
     Ok(file)
 }
 
-impl Writer {
+impl JournalWriter {
     fn keep(&mut self, work: Option<Work>) -> io::Result<()> {
         // After a failure the file may end in half a line, so it is begun anew.
         let open = self.open.take();
@@ -253,13 +253,13 @@ impl Writer {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Fate, Leftover};
+    use super::super::{JournalStatus, Leftover};
     use super::*;
 
     #[test]
     fn the_last_whole_edit_is_recovered_and_only_once_its_owner_is_gone() {
         let folder = tempfile::tempdir().unwrap();
-        let mut writer = Writer {
+        let mut writer = JournalWriter {
             folder: Some(folder.path().into()),
             claim: None,
             open: None,
@@ -286,7 +286,7 @@ mod tests {
         // A child that another test has forked may hold the lock for a moment, so it is not left to close.
         writer.claim.as_ref().unwrap()._lock.unlock().unwrap();
         let left = Leftover::all(Some(folder.path())).remove(0);
-        assert!(matches!(left.fate, Fate::Orphaned));
+        assert!(matches!(left.fate, JournalStatus::Orphaned));
         let work = left.read().unwrap();
         assert_eq!(
             (

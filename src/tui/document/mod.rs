@@ -6,7 +6,7 @@ mod recovery;
 mod saving;
 
 pub use journal::{Journal, Work};
-pub use recovery::{Fate, Leftover};
+pub use recovery::{JournalStatus, Leftover};
 pub use saving::{Save, SaveQueue, Saved};
 
 use std::path::{Path, PathBuf};

@@ -16,7 +16,7 @@ use crate::scenario::Document;
 const WEEK: Duration = Duration::from_secs(7 * 24 * 3600);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fate {
+pub enum JournalStatus {
     /// Its nubar ended without saving.
     Orphaned,
     /// The process with this number still has it, as after a connection has hung.
@@ -33,7 +33,7 @@ pub struct Leftover {
     pub path: PathBuf,
     /// No other copy can take an orphaned journal while this lives.
     claim: Option<Claim>,
-    pub fate: Fate,
+    pub fate: JournalStatus,
     pub title: String,
     pub file: Option<(PathBuf, u64)>,
     pub age: Duration,
@@ -102,10 +102,10 @@ impl Leftover {
         let copied = modified(&path.with_extension("copied")).filter(|copied| *copied >= changed);
         let fate = match head["title"].as_str() {
             title if is_held && (title.is_none() || process == std::process::id()) => return None,
-            _ if is_dropped || copied.is_some() => Fate::Discarded,
-            None => Fate::Damaged,
-            Some(_) if is_held => Fate::Held(process),
-            Some(_) => Fate::Orphaned,
+            _ if is_dropped || copied.is_some() => JournalStatus::Discarded,
+            None => JournalStatus::Damaged,
+            Some(_) if is_held => JournalStatus::Held(process),
+            Some(_) => JournalStatus::Orphaned,
         };
         let age = |since: SystemTime| since.elapsed().unwrap_or_default();
         let leftover = Leftover {
@@ -116,7 +116,7 @@ impl Leftover {
             claim,
             fate,
         };
-        if fate == Fate::Discarded && !is_held && age(copied.unwrap_or(changed)) > WEEK {
+        if fate == JournalStatus::Discarded && !is_held && age(copied.unwrap_or(changed)) > WEEK {
             leftover.forget();
             return None;
         }

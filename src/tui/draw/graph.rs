@@ -4,11 +4,11 @@ use ratatui::layout::Rect;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Address, SlotRole, Strip, Terminals};
-use crate::report::map::{Atlas, Cell, Layout, Lens, Point, cell_of, middle};
+use crate::report::map::{Cell, MapLayout, NodePositions, Point, Viewport, cell_of, middle};
 use crate::tui::app::App;
 use crate::tui::geometry::{inside, window};
 use crate::tui::paint::Painter;
-use crate::tui::sheet::{Sites, Tab};
+use crate::tui::sheet::{NetworkNodes, Tab};
 use crate::tui::theme::Role;
 use crate::tui::tint::{Look, Tint};
 
@@ -16,7 +16,7 @@ use crate::tui::tint::{Look, Tint};
 const MOST_EDGES: usize = 5000;
 
 #[derive(Default)]
-struct Graph {
+struct GraphDrawing {
     /// Each node's look, and whether it is a terminal.
     nodes: Vec<(Look, bool)>,
     ends: Vec<(usize, usize)>,
@@ -27,10 +27,10 @@ fn size_of(area: Rect) -> (usize, usize) {
     (area.width.into(), area.height.into())
 }
 
-impl Graph {
-    fn of(sites: &Sites, tint: &Tint) -> Graph {
+impl GraphDrawing {
+    fn of(sites: &NetworkNodes, tint: &Tint) -> GraphDrawing {
         let has_others = sites.terminals.contains(&false);
-        let mut graph = Graph {
+        let mut graph = GraphDrawing {
             nodes: sites
                 .terminals
                 .iter()
@@ -76,14 +76,14 @@ impl Graph {
         nodes
     }
 
-    fn seen(&self, sites: &Sites, area: Rect, lens: Lens) -> Vec<Point> {
+    fn seen(&self, sites: &NetworkNodes, area: Rect, lens: Viewport) -> Vec<Point> {
         let first = sites.terminals.iter().position(|is| *is).unwrap_or(0);
-        let atlas = Atlas::new(&sites.places, sites.axes[0] == "lon", &sites.edges, first);
+        let atlas = NodePositions::new(&sites.places, sites.axes[0] == "lon", &sites.edges, first);
         atlas.seen(size_of(area), lens, &self.followed())
     }
 
     /// Gives the cells of the signs on its links, which show their looks without colour.
-    fn draw(&self, painter: &mut Painter, area: Rect, layout: &Layout) -> Vec<Cell> {
+    fn draw(&self, painter: &mut Painter, area: Rect, layout: &MapLayout) -> Vec<Cell> {
         let mut links: Vec<_> = self.links.iter().copied().zip(&layout.links).collect();
         links.sort_by_key(|link| link.0);
         let role_of = |look: Look| match look {
@@ -151,8 +151,8 @@ pub fn network(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
         painter.paragraph(area, "The network is too large to draw.", Role::Faint);
         return;
     }
-    let graph = Graph::of(sites, tint);
-    let layout = Layout::new(size_of(area), &graph.seen(sites, area, lens), &graph.ends);
+    let graph = GraphDrawing::of(sites, tint);
+    let layout = MapLayout::new(size_of(area), &graph.seen(sites, area, lens), &graph.ends);
     let signs = graph.draw(painter, area, &layout);
     name_nodes(painter, area, sites, &graph, &layout, &signs);
     let zoom = match lens.level {
@@ -166,9 +166,9 @@ pub fn network(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
 fn name_nodes(
     painter: &mut Painter,
     area: Rect,
-    sites: &Sites,
-    graph: &Graph,
-    layout: &Layout,
+    sites: &NetworkNodes,
+    graph: &GraphDrawing,
+    layout: &MapLayout,
     signs: &[Cell],
 ) {
     let looks = graph.prominence();
@@ -213,10 +213,10 @@ fn name_nodes(
 }
 
 /// Whether the map would look any different through another lens.
-pub fn differs_through(app: &App, lens: Lens) -> bool {
+pub fn differs_through(app: &App, lens: Viewport) -> bool {
     let sites = app.tables.sheet().sites();
     let area = inside(app.areas().diagram);
-    let graph = Graph::of(sites, &super::tinting::current(app));
+    let graph = GraphDrawing::of(sites, &super::tinting::current(app));
     graph.seen(sites, area, lens) != graph.seen(sites, area, app.panes.lens)
 }
 
@@ -249,7 +249,7 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: 
         }
     };
     let is_hub = |node: usize| matches!(strip.slots[nodes[node]].role, SlotRole::Hub(_));
-    let mut graph = Graph::default();
+    let mut graph = GraphDrawing::default();
     let mut points = Vec::new();
     let mut numbers = FxHashMap::default();
     let look =
@@ -290,6 +290,6 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: 
     graph.draw(
         painter,
         area,
-        &Layout::new(size_of(area), &points, &graph.ends),
+        &MapLayout::new(size_of(area), &points, &graph.ends),
     );
 }

@@ -29,14 +29,14 @@ const TALL: u16 = 16;
 type List<'a> = (Option<&'a str>, &'a Node);
 
 /// So many copies of one row of a list.
-struct Place<'a, 'p> {
+struct RowCopies<'a, 'p> {
     system: &'a Node,
     index: usize,
     count: usize,
     path: Option<&'p [Address]>,
 }
 
-struct Layout<'a> {
+struct NestedLayout<'a> {
     painter: &'a Painter<'a>,
     sheet: &'a Sheet,
     tint: &'a Tint,
@@ -74,7 +74,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
     let sheet = app.tables.sheet();
     let area = inside(pane);
     let (start, way) = way_in(app, &sheet.document.root);
-    let layout = Layout {
+    let layout = NestedLayout {
         painter,
         sheet,
         tint,
@@ -116,7 +116,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
     best.draw(painter, area);
 }
 
-impl<'a> Layout<'a> {
+impl<'a> NestedLayout<'a> {
     fn label(&self, text: String, role: Role) -> Sketch {
         let width = self.painter.width(&text);
         Sketch::label(text, width, role)
@@ -186,7 +186,7 @@ impl<'a> Layout<'a> {
             let path = path.map(|path| [path, &[Address::Row(row)]].concat());
             let is_followed: bool = is_on_show && centre == Some(row);
             let copy = |count: usize, is_first: bool| {
-                let place: Place = Place {
+                let place: RowCopies = RowCopies {
                     system,
                     index: row,
                     count,
@@ -273,12 +273,12 @@ impl<'a> Layout<'a> {
 
     fn row(
         &self,
-        Place {
+        RowCopies {
             system,
             index,
             count,
             path,
-        }: Place<'a, '_>,
+        }: RowCopies<'a, '_>,
         look: Look,
         way: Option<&[usize]>,
         levels: usize,

@@ -50,20 +50,20 @@ impl Keys {
     }
 }
 
-pub enum Meaning {
+pub enum KeyMeaning {
     Act(Action),
     Type(char),
 }
 
-pub fn meaning(key: &KeyEvent, keys: Keys) -> Option<Meaning> {
+pub fn meaning(key: &KeyEvent, keys: Keys) -> Option<KeyMeaning> {
     if let Some(action) = direct(key) {
-        return Some(Meaning::Act(action));
+        return Some(KeyMeaning::Act(action));
     }
     let letter: char = printed(key)?;
     if keys == Keys::Standard || letter.is_ascii_digit() || letter == '.' {
-        return Some(Meaning::Type(letter));
+        return Some(KeyMeaning::Type(letter));
     }
-    after_space(key).map(Meaning::Act)
+    after_space(key).map(KeyMeaning::Act)
 }
 
 pub fn bindings() -> impl Iterator<Item = &'static Binding> {
@@ -113,7 +113,7 @@ pub fn after_space(key: &KeyEvent) -> Option<Action> {
 
 pub fn motion(key: &KeyEvent, keys: Keys) -> Option<Motion> {
     match meaning(key, keys)? {
-        Meaning::Act(Action::Move(motion)) => Some(motion),
+        KeyMeaning::Act(Action::Move(motion)) => Some(motion),
         _ => None,
     }
 }

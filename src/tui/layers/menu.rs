@@ -18,12 +18,12 @@ const GAP: usize = 2;
 pub struct Menu;
 
 /// A key with its label, or a group's title without a key.
-struct Entry {
+struct MenuEntry {
     key: String,
     label: &'static str,
 }
 
-impl Entry {
+impl MenuEntry {
     fn width(&self) -> usize {
         self.key.len() + usize::from(!self.key.is_empty()) + self.label.chars().count()
     }
@@ -40,22 +40,22 @@ fn listed_key(binding: &Binding) -> Option<String> {
     }
 }
 
-fn entries(app: &App) -> Vec<Entry> {
-    let mut entries: Vec<Entry> = Vec::new();
+fn entries(app: &App) -> Vec<MenuEntry> {
+    let mut entries: Vec<MenuEntry> = Vec::new();
     for (title, bindings) in GROUPS {
         let entry = |binding: &Binding| {
-            Some(Entry {
+            Some(MenuEntry {
                 key: listed_key(binding)?,
                 label: binding.label,
             })
         };
-        let group: Vec<Entry> = bindings
+        let group: Vec<MenuEntry> = bindings
             .iter()
             .filter(|own| fitness::misfit(app, own.action).is_none())
             .filter_map(entry)
             .collect();
         if !group.is_empty() {
-            entries.push(Entry {
+            entries.push(MenuEntry {
                 key: String::new(),
                 label: title,
             });
@@ -66,8 +66,8 @@ fn entries(app: &App) -> Vec<Entry> {
 }
 
 /// Columns of at most `height` lines, none of which ends in a title.
-fn columns(mut entries: &[Entry], height: usize) -> Vec<&[Entry]> {
-    let mut columns: Vec<&[Entry]> = Vec::new();
+fn columns(mut entries: &[MenuEntry], height: usize) -> Vec<&[MenuEntry]> {
+    let mut columns: Vec<&[MenuEntry]> = Vec::new();
     while !entries.is_empty() {
         let most: usize = height.min(entries.len());
         let count: usize = most - usize::from(entries[most - 1].key.is_empty());
@@ -77,8 +77,8 @@ fn columns(mut entries: &[Entry], height: usize) -> Vec<&[Entry]> {
     columns
 }
 
-fn width_of(column: &[Entry]) -> usize {
-    column.iter().map(Entry::width).max().unwrap_or(0) + GAP
+fn width_of(column: &[MenuEntry]) -> usize {
+    column.iter().map(MenuEntry::width).max().unwrap_or(0) + GAP
 }
 
 impl Layer for Menu {
@@ -105,7 +105,7 @@ impl Layer for Menu {
     /// At the bottom, and as low as the width allows.
     fn draw(&self, painter: &mut Painter, app: &App) {
         let (width, height): (u16, u16) = app.host.size;
-        let entries: Vec<Entry> = entries(app);
+        let entries: Vec<MenuEntry> = entries(app);
         let tallest: usize = usize::from(height) - 4;
         let fits = |lines: &usize| {
             let needed: usize = columns(&entries, *lines).into_iter().map(width_of).sum();

@@ -1,6 +1,6 @@
 //! Which part each cell of a sheet describes, and the way back.
 
-use super::columns::Source;
+use super::columns::ColumnSource;
 use super::{Content, Sheet, Tab};
 use crate::error::Key;
 use crate::model::{Address, SlotRole};
@@ -50,8 +50,8 @@ impl Sheet {
             (Tab::Shared, _) => Some(Address::Shared(self.shared_name(row).into())),
             (Tab::Nodes, _) => Some(Address::Node(self.sites().names[row].clone())),
             (Tab::CellList(_), _) => slot_name(self.defined_slot(row)?).map(Address::InEveryCell),
-            (_, Source::Slot(slot)) => Some(Address::InRow(row, slot_name(*slot)?)),
-            (_, Source::Variable(name)) => self
+            (_, ColumnSource::Slot(slot)) => Some(Address::InRow(row, slot_name(*slot)?)),
+            (_, ColumnSource::Variable(name)) => self
                 .has_variable(row, name)
                 .then(|| Address::InRow(row, name.clone())),
             _ => None,

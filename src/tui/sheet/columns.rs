@@ -7,19 +7,19 @@ use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, NAME, REQUIRED, count_of};
-use crate::scenario::grammar::{Field, Figure, Form, NEEDS, Role, Rows, Spec};
+use crate::scenario::grammar::{Field, Figure, Form, NEEDS, RowRole, Rows, Spec};
 
 use crate::scenario::kinds::matrix;
 use crate::scenario::kinds::network::{KM, rate_by_length};
 
 const SHARED_ROWS: Rows = Rows {
-    role: Role::Component,
+    role: RowRole::Component,
     fields: &[],
     leading: 0,
 };
 
 #[derive(Clone, Debug)]
-pub(super) enum Source {
+pub(super) enum ColumnSource {
     Field(Field),
     Figure(Figure),
     Slot(usize),
@@ -50,11 +50,11 @@ pub struct Column {
     pub title: String,
     /// The narrowest that is still of use.
     pub width: usize,
-    pub(super) source: Source,
+    pub(super) source: ColumnSource,
 }
 
 impl Column {
-    fn new(title: &str, width: usize, source: Source) -> Column {
+    fn new(title: &str, width: usize, source: ColumnSource) -> Column {
         Column {
             title: title.into(),
             width,
@@ -65,20 +65,23 @@ impl Column {
     pub fn holds_parts(&self) -> bool {
         matches!(
             self.source,
-            Source::Figure(_) | Source::Slot(_) | Source::Variable(_)
+            ColumnSource::Figure(_) | ColumnSource::Slot(_) | ColumnSource::Variable(_)
         )
     }
 
     /// Whether the column stands for a part of its own, and not for one figure of the row's.
     pub fn is_whole_part(&self) -> bool {
-        matches!(self.source, Source::Slot(_) | Source::Variable(_))
+        matches!(
+            self.source,
+            ColumnSource::Slot(_) | ColumnSource::Variable(_)
+        )
     }
 
     pub fn is_numeric(&self) -> bool {
         self.holds_parts()
             || matches!(
                 self.source,
-                Source::Field(Field {
+                ColumnSource::Field(Field {
                     form: Form::Count { .. } | Form::Limit | Form::Number | Form::Share { .. },
                     ..
                 })
@@ -103,15 +106,15 @@ impl Sheet {
 
     pub(super) fn lay_out_columns(&self) -> Vec<Column> {
         if self.tab == Tab::Settings {
-            return vec![Column::new("", 10, Source::Setting)];
+            return vec![Column::new("", 10, ColumnSource::Setting)];
         }
         if self.tab == Tab::Shared {
             let mut columns = self.columns_of(&SHARED_ROWS);
             columns.splice(
                 0..0,
                 [
-                    Column::new(NAME.key, 9, Source::SharedName),
-                    Column::new("uses", 4, Source::Uses),
+                    Column::new(NAME.key, 9, ColumnSource::SharedName),
+                    Column::new("uses", 4, ColumnSource::Uses),
                 ],
             );
             return columns;
@@ -127,7 +130,7 @@ impl Sheet {
             Column::new(
                 &(index + 1).to_string(),
                 widths.max().unwrap_or(0).clamp(5, 20),
-                Source::Entry(index),
+                ColumnSource::Entry(index),
             )
         };
         (0..rows.item(0).len()).map(column).collect()
@@ -142,7 +145,7 @@ impl Sheet {
             fields
                 .iter()
                 .filter(is_shown)
-                .map(|field| Column::new(field.key, field.width, Source::Field(*field)))
+                .map(|field| Column::new(field.key, field.width, ColumnSource::Field(*field)))
                 .collect()
         };
         let figure = |figure: Figure| {
@@ -151,19 +154,24 @@ impl Sheet {
             } else {
                 8
             };
-            Column::new(&self.figure_title(figure), width, Source::Figure(figure))
+            Column::new(
+                &self.figure_title(figure),
+                width,
+                ColumnSource::Figure(figure),
+            )
         };
         let (leading, trailing) = rows.fields.split_at(rows.leading);
         let mut columns = fields(leading);
         match (rows.role, &*self.parsed) {
-            (Role::Component | Role::Edge | Role::Node, _) => {
+            (RowRole::Component | RowRole::Edge | RowRole::Node, _) => {
                 columns.extend(
-                    (self.tab == Tab::Nodes).then(|| Column::new("terminal", 8, Source::Terminal)),
+                    (self.tab == Tab::Nodes)
+                        .then(|| Column::new("terminal", 8, ColumnSource::Terminal)),
                 );
                 let mut needs = self
                     .check_can_share()
                     .is_ok()
-                    .then(|| Column::new(NEEDS.key, 7, Source::Needs));
+                    .then(|| Column::new(NEEDS.key, 7, ColumnSource::Needs));
                 // Where there are ducts, they say more of a link than the figures that its length gives.
                 columns.extend(
                     needs.take_if(|_| self.tab == Tab::Edges && !self.shared_parts().is_empty()),
@@ -173,7 +181,7 @@ impl Sheet {
                 columns.extend(needs);
                 columns.extend([Figure::Q, Figure::Lambda, Figure::Mu].map(figure));
             }
-            (Role::Cell(_), Parsed::Strip(shape, _)) => {
+            (RowRole::Cell(_), Parsed::Strip(shape, _)) => {
                 let slots = shape.strip.slots.iter().enumerate();
                 columns.extend(slots.map(|(index, slot)| {
                     Column::new(
@@ -181,20 +189,21 @@ impl Sheet {
                         slot.name
                             .len()
                             .clamp(if shape.strip.is_ladder { 9 } else { 7 }, 14),
-                        Source::Slot(index),
+                        ColumnSource::Slot(index),
                     )
                 }));
             }
-            (Role::MatrixCell, Parsed::Matrix(matrices, _)) => {
+            (RowRole::MatrixCell, Parsed::Matrix(matrices, _)) => {
                 let mut seen = rustc_hash::FxHashSet::default();
                 let names = matrices
                     .iter()
                     .flat_map(|matrix| &matrix.variables)
                     .filter(|name| seen.insert(*name));
-                columns
-                    .extend(names.map(|name| Column::new(name, 6, Source::Variable(name.clone()))));
+                columns.extend(
+                    names.map(|name| Column::new(name, 6, ColumnSource::Variable(name.clone()))),
+                );
             }
-            (Role::Cell(_) | Role::MatrixCell, _) => {}
+            (RowRole::Cell(_) | RowRole::MatrixCell, _) => {}
         }
         columns
     }
@@ -246,12 +255,12 @@ impl Sheet {
             is_node: self.holder() == Holder::Node,
         };
         match (&column.source, &*self.parsed) {
-            (Source::Setting, _) => self.settings[row].1.clone(),
-            (Source::Terminal, _) => Content::Terminal(row),
-            (Source::Field(field), _) if field.key == NAME.key && self.tab == Tab::Nodes => {
+            (ColumnSource::Setting, _) => self.settings[row].1.clone(),
+            (ColumnSource::Terminal, _) => Content::Terminal(row),
+            (ColumnSource::Field(field), _) if field.key == NAME.key && self.tab == Tab::Nodes => {
                 Content::NodeName(row)
             }
-            (&Source::Field(field), _) => {
+            (&ColumnSource::Field(field), _) => {
                 let is_bare_name = field.key == NAME.key
                     && self.holder() == Holder::Node
                     && self.document.root.at(&path).as_text().is_some();
@@ -264,12 +273,12 @@ impl Sheet {
                     field,
                 }
             }
-            (Source::Entry(index), _) => Content::Entry(below(&[(*index).into()])),
-            (&Source::Figure(figure), _) => Content::Part(whole_row(figure)),
-            (Source::Needs, _) => Content::Needs(whole_row(Figure::P)),
-            (Source::SharedName, _) => Content::SharedName(row),
-            (Source::Uses, _) => Content::Uses(self.uses.get(row).copied().unwrap_or(0)),
-            (&Source::Slot(index), Parsed::Strip(shape, _))
+            (ColumnSource::Entry(index), _) => Content::Entry(below(&[(*index).into()])),
+            (&ColumnSource::Figure(figure), _) => Content::Part(whole_row(figure)),
+            (ColumnSource::Needs, _) => Content::Needs(whole_row(Figure::P)),
+            (ColumnSource::SharedName, _) => Content::SharedName(row),
+            (ColumnSource::Uses, _) => Content::Uses(self.uses.get(row).copied().unwrap_or(0)),
+            (&ColumnSource::Slot(index), Parsed::Strip(shape, _))
                 if shape.strip.slots[index].exists_in(row) =>
             {
                 let own = &shape.strip.slots[index];
@@ -279,7 +288,7 @@ impl Sheet {
                     own.is_node(),
                 )
             }
-            (Source::Variable(name), Parsed::Matrix(_, defaults))
+            (ColumnSource::Variable(name), Parsed::Matrix(_, defaults))
                 if self.has_variable(row, name) =>
             {
                 slot(
@@ -351,10 +360,10 @@ impl Sheet {
         let is_name = |column: &&Column| {
             matches!(
                 column.source,
-                Source::Field(Field {
+                ColumnSource::Field(Field {
                     form: Form::Text,
                     ..
-                }) | Source::SharedName
+                }) | ColumnSource::SharedName
             )
         };
         self.columns.iter().take_while(is_name).count()
@@ -364,11 +373,13 @@ impl Sheet {
     /// only a row with copies or a model with shared parts is likely to have.
     pub fn is_tab_stop(&self, row: usize, column: usize) -> bool {
         let is_passed = match self.columns[column].source {
-            Source::Figure(figure) => matches!(figure, Figure::Q | Figure::Lambda | Figure::Mu),
-            Source::Field(field) => {
+            ColumnSource::Figure(figure) => {
+                matches!(figure, Figure::Q | Figure::Lambda | Figure::Mu)
+            }
+            ColumnSource::Field(field) => {
                 [BETA.key, REQUIRED.key].contains(&field.key) && self.copies_in(row) == 1
             }
-            Source::Needs => self.shared_parts().is_empty(),
+            ColumnSource::Needs => self.shared_parts().is_empty(),
             _ => false,
         };
         !is_passed

@@ -8,7 +8,7 @@ use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
 use crate::number::Quantity;
 use crate::scenario::grammar::field::{BETA, COUNT, REQUIRED, read_coordinate};
-use crate::scenario::grammar::{Field, Figure, Form, Reach, Reference};
+use crate::scenario::grammar::{AllowedParts, Field, Figure, Form, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
 use crate::scenario::targets;
 use crate::scenario::{Node, templates};
@@ -283,8 +283,10 @@ impl Sheet {
 
     /// Fails if the part has become a block or a shared part where it cannot be one.
     fn check_reference(&self, part: &PartField, root: &Node) -> Result<()> {
-        let has_only_figures =
-            self.kind.is_some_and(|kind| kind.reach == Reach::Figures) && self.tab != Tab::Shared;
+        let has_only_figures = self
+            .kind
+            .is_some_and(|kind| kind.reach == AllowedParts::Figures)
+            && self.tab != Tab::Shared;
         match part.reference(root, &self.scope) {
             Some(_) if has_only_figures => {
                 bail!("a standby unit is a plain part; give its MTTF and MTTR")

@@ -1,6 +1,6 @@
 //! A network's edges: a new one, and what follows when an end changes.
 
-use super::columns::Source;
+use super::columns::ColumnSource;
 use super::names::is_nearly;
 use super::{Sheet, Tab};
 use crate::error::{Result, bail};
@@ -34,7 +34,9 @@ impl Sheet {
     /// Which of an edge's two ends the column holds.
     pub(super) fn end_at(&self, column: usize) -> Option<usize> {
         match (&self.tab, &self.columns.get(column)?.source) {
-            (Tab::Edges, Source::Field(field)) => ENDS.iter().position(|end| *end == field.key),
+            (Tab::Edges, ColumnSource::Field(field)) => {
+                ENDS.iter().position(|end| *end == field.key)
+            }
             _ => None,
         }
     }

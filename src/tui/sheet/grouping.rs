@@ -1,6 +1,6 @@
 //! Grouping rows into a block, and a block back into rows. Neither changes a result.
 
-use super::mentions::{Place, copies_of, names_in, without_definition};
+use super::mentions::{PartMention, copies_of, names_in, without_definition};
 use super::part::{Holder, PartField, as_map};
 use super::rows::stretches;
 use super::{Sheet, Tab};
@@ -153,7 +153,7 @@ impl Sheet {
             );
         }
         let place = |part, field: &'_ PartField| {
-            Place {
+            PartMention {
                 part,
                 defaults: &field.defaults,
                 copies: 1,
@@ -163,7 +163,7 @@ impl Sheet {
         };
         let had = place(&old, inner);
         let all = names_in(&had).chain(needs.iter().map(String::as_str));
-        let new = Place {
+        let new = PartMention {
             part: &new,
             defaults: &outer.defaults,
             copies: 1,

@@ -9,7 +9,7 @@ use crate::scenario::kinds::{kind_of, matrix};
 use crate::text::position;
 
 /// One part's description. It is null for the parts that take everything from their defaults.
-pub struct Place<'a> {
+pub struct PartMention<'a> {
     pub part: &'a Node,
     pub defaults: &'a Spec,
     /// How many parts it stands for: none if it is itself a set of defaults.
@@ -17,7 +17,7 @@ pub struct Place<'a> {
 }
 
 /// Gives what a part's description becomes, if it changes.
-type Change<'a> = &'a mut dyn FnMut(&Place) -> Option<Node>;
+type PartRewrite<'a> = &'a mut dyn FnMut(&PartMention) -> Option<Node>;
 
 pub fn is_same_name(one: &str, other: &str) -> bool {
     one.trim().eq_ignore_ascii_case(other.trim())
@@ -28,7 +28,7 @@ pub fn names_in(needs: &Node) -> impl Iterator<Item = &str> {
     needs.iter().chain([needs]).filter_map(Node::as_text)
 }
 
-impl Place<'_> {
+impl PartMention<'_> {
     /// Its own needs, or else its defaults'.
     pub fn needs(&self) -> &Node {
         match NEEDS.of(self.part) {
@@ -70,7 +70,7 @@ impl Place<'_> {
         }
         let bare = part.with(NEEDS.key, Node::Null);
         let is_implied = names_in(
-            Place {
+            PartMention {
                 part: &bare,
                 ..*self
             }
@@ -110,15 +110,15 @@ fn each_entry(map: &Node, mut change: impl FnMut(&str, &Node) -> Option<Node>) -
     entries.map(|entries| Node::Map(entries.into()))
 }
 
-struct Walk<'a> {
+struct PartVisitor<'a> {
     scope: &'a Scope,
-    change: Change<'a>,
+    change: PartRewrite<'a>,
 }
 
-impl Walk<'_> {
+impl PartVisitor<'_> {
     fn part(&mut self, part: &Node, defaults: &Spec, copies: usize) -> Option<Node> {
         // Every part is visited, but only a mapping is rewritten.
-        let changed = (self.change)(&Place {
+        let changed = (self.change)(&PartMention {
             part,
             defaults,
             copies,
@@ -224,8 +224,8 @@ impl Walk<'_> {
 }
 
 /// The scenario with its parts changed: those of the system, of every block, and the shared ones.
-pub fn change_parts(root: &Node, scope: &Scope, change: Change) -> Node {
-    let mut walk = Walk { scope, change };
+pub fn change_parts(root: &Node, scope: &Scope, change: PartRewrite) -> Node {
+    let mut walk = PartVisitor { scope, change };
     let root = below(root, "system", |system| walk.system(system)).unwrap_or(root.clone());
     let root = below(&root, "blocks", |blocks| {
         each_entry(blocks, |_, block| walk.system(block))
@@ -236,15 +236,15 @@ pub fn change_parts(root: &Node, scope: &Scope, change: Change) -> Node {
 }
 
 /// Visits the parts that one system describes itself.
-pub fn visit_system(system: &Node, scope: &Scope, mut visit: impl FnMut(&Place)) {
-    let change = &mut |place: &Place| {
+pub fn visit_system(system: &Node, scope: &Scope, mut visit: impl FnMut(&PartMention)) {
+    let change = &mut |place: &PartMention| {
         visit(place);
         None
     };
-    Walk { scope, change }.system(system);
+    PartVisitor { scope, change }.system(system);
 }
 
-fn visit_parts(root: &Node, scope: &Scope, mut visit: impl FnMut(&Place)) {
+fn visit_parts(root: &Node, scope: &Scope, mut visit: impl FnMut(&PartMention)) {
     change_parts(root, scope, &mut |place| {
         visit(place);
         None

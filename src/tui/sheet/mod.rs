@@ -22,7 +22,7 @@ mod uses;
 pub use columns::{Column, Facet};
 pub use content::Content;
 pub use mentions::{names_in, without_definition};
-pub use network::Sites;
+pub use network::NetworkNodes;
 pub use part::{PartField, fitted};
 pub use steps::{Nudged, series};
 pub use unfinished::awaited;
@@ -33,7 +33,7 @@ use compact_str::CompactString;
 
 use crate::error::Key;
 use crate::model::Matrix;
-use crate::scenario::grammar::{Field, Form, Role, Rows, SHARED, Scope, Spec};
+use crate::scenario::grammar::{Field, Form, RowRole, Rows, SHARED, Scope, Spec};
 use crate::scenario::kinds::strip::{CellShape, N};
 use crate::scenario::kinds::{Description, Family, GraphDefaults, kind_of, matrix};
 use crate::scenario::{Document, Node};
@@ -80,13 +80,13 @@ pub enum Tab {
 }
 
 impl Tab {
-    fn of(role: Role) -> Tab {
+    fn of(role: RowRole) -> Tab {
         match role {
-            Role::Component => Tab::Components,
-            Role::Edge => Tab::Edges,
-            Role::Node => Tab::Nodes,
-            Role::Cell(_) => Tab::Cells,
-            Role::MatrixCell => Tab::MatrixCells,
+            RowRole::Component => Tab::Components,
+            RowRole::Edge => Tab::Edges,
+            RowRole::Node => Tab::Nodes,
+            RowRole::Cell(_) => Tab::Cells,
+            RowRole::MatrixCell => Tab::MatrixCells,
         }
     }
 
@@ -108,7 +108,7 @@ impl Tab {
 enum Parsed {
     List(Spec),
     Strip(CellShape, GraphDefaults),
-    Network(Sites, GraphDefaults),
+    Network(NetworkNodes, GraphDefaults),
     Matrix(Vec<Matrix>, Spec),
 }
 
@@ -128,7 +128,7 @@ impl Parsed {
             Family::List { .. } => Parsed::List(spec()),
             Family::Ladder => strip(CellShape::ladder(system, scope).ok()),
             Family::Strip => strip(CellShape::strip(system, scope).ok()),
-            Family::Network => Parsed::Network(Sites::read(system, scope), graph()),
+            Family::Network => Parsed::Network(NetworkNodes::read(system, scope), graph()),
             Family::Matrix => Parsed::Matrix(
                 matrix::read_matrices(system, scope).unwrap_or_default(),
                 spec(),

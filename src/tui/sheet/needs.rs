@@ -1,11 +1,11 @@
 //! The shared parts that a part needs: how they are shown, typed and added.
 
-use super::mentions::{Place, is_same_name, names_in};
+use super::mentions::{PartMention, is_same_name, names_in};
 use super::part::{Holder, PartField};
 use super::{Content, Origin, Sheet, Shown, Tab};
 use crate::error::{Key, Result, bail, unknown};
 use crate::scenario::Node;
-use crate::scenario::grammar::{NEEDS, Reach, SHARED};
+use crate::scenario::grammar::{AllowedParts, NEEDS, SHARED};
 
 /// What is typed and shown for an empty list, which sets the defaults' aside.
 const NONE: &str = "none";
@@ -13,7 +13,7 @@ const NONE: &str = "none";
 impl PartField {
     /// Its own needs, or else its defaults'.
     pub fn needs(&self, root: &Node) -> Vec<String> {
-        let place = Place {
+        let place = PartMention {
             part: root.at(&self.path),
             defaults: &self.defaults,
             copies: 1,
@@ -52,7 +52,7 @@ impl Sheet {
     pub fn check_can_share(&self) -> Result<()> {
         match self
             .kind
-            .filter(|kind| kind.reach != Reach::Anything && self.tab != Tab::Shared)
+            .filter(|kind| kind.reach != AllowedParts::Anything && self.tab != Tab::Shared)
         {
             Some(kind) => bail!(
                 "a {} system's own parts cannot be or need shared parts; make it a block, and let its row need them",

@@ -14,7 +14,7 @@ use crate::text::{position, quoted};
 
 /// Nodes are in the order that the edges name them, so that describing one does not move it.
 #[derive(Default)]
-pub struct Sites {
+pub struct NetworkNodes {
     pub names: Vec<CompactString>,
     /// Each node's row under `nodes`, if it has one.
     pub described: Vec<Option<usize>>,
@@ -35,8 +35,8 @@ fn end<'a>(edge: &'a Node, key: &str) -> &'a str {
     edge.get(key).as_text().unwrap_or("?")
 }
 
-impl Sites {
-    pub(super) fn read(system: &Node, scope: &Scope) -> Sites {
+impl NetworkNodes {
+    pub(super) fn read(system: &Node, scope: &Scope) -> NetworkNodes {
         let mut shown = Nodes::default();
         let edges = system
             .get("edges")
@@ -71,7 +71,7 @@ impl Sites {
         } else {
             ["x", "y"]
         };
-        Sites {
+        NetworkNodes {
             names: shown.names,
             described,
             places,
@@ -83,8 +83,8 @@ impl Sites {
 }
 
 impl Sheet {
-    pub fn sites(&self) -> &Sites {
-        static NONE: LazyLock<Sites> = LazyLock::new(Sites::default);
+    pub fn sites(&self) -> &NetworkNodes {
+        static NONE: LazyLock<NetworkNodes> = LazyLock::new(NetworkNodes::default);
         if let Parsed::Network(sites, _) = &*self.parsed {
             sites
         } else {

@@ -7,7 +7,7 @@ use crate::scenario::grammar::field::{BETA, COUNT, REQUIRED};
 use crate::scenario::grammar::{Field, Scope};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Run {
+pub struct RowRun {
     pub row: usize,
     pub first: usize,
     pub count: usize,
@@ -16,7 +16,7 @@ pub struct Run {
 /// Only rows of more than one cell are recorded, so a million single rows cost nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Runs {
-    repeated: Rc<Vec<Run>>,
+    repeated: Rc<Vec<RowRun>>,
     pub cells: usize,
     /// Whether some row has a `count` or a `beta`, so that a common cause is of interest.
     pub has_copies: bool,
@@ -53,7 +53,7 @@ impl Runs {
             .map(|count| count.min(crate::limits::COMPONENTS))
             .enumerate()
         {
-            repeated.extend((count > 1).then_some(Run {
+            repeated.extend((count > 1).then_some(RowRun {
                 row,
                 first: cells,
                 count,
@@ -67,22 +67,22 @@ impl Runs {
         }
     }
 
-    fn last_where(&self, precedes: impl Fn(&Run) -> bool) -> Option<Run> {
+    fn last_where(&self, precedes: impl Fn(&RowRun) -> bool) -> Option<RowRun> {
         self.repeated
             .partition_point(precedes)
             .checked_sub(1)
             .map(|index| self.repeated[index])
     }
 
-    pub fn at_cell(&self, cell: usize) -> Run {
+    pub fn at_cell(&self, cell: usize) -> RowRun {
         match self.last_where(|run| run.first <= cell) {
             Some(run) if cell < run.first + run.count => run,
-            Some(run) => Run {
+            Some(run) => RowRun {
                 row: run.row + 1 + cell - (run.first + run.count),
                 first: cell,
                 count: 1,
             },
-            None => Run {
+            None => RowRun {
                 row: cell,
                 first: cell,
                 count: 1,
@@ -90,15 +90,15 @@ impl Runs {
         }
     }
 
-    pub fn at_row(&self, row: usize) -> Run {
+    pub fn at_row(&self, row: usize) -> RowRun {
         match self.last_where(|run| run.row <= row) {
             Some(run) if run.row == row => run,
-            Some(run) => Run {
+            Some(run) => RowRun {
                 row,
                 first: run.first + run.count + row - (run.row + 1),
                 count: 1,
             },
-            None => Run {
+            None => RowRun {
                 row,
                 first: row,
                 count: 1,
@@ -107,15 +107,15 @@ impl Runs {
     }
 
     /// Records that a run has become two rows, the first of `head` cells.
-    pub fn split(&mut self, run: Run, head: usize) {
+    pub fn split(&mut self, run: RowRun, head: usize) {
         let repeated = Rc::make_mut(&mut self.repeated);
         let index = repeated.partition_point(|other| other.row < run.row);
         repeated[index + 1..]
             .iter_mut()
             .for_each(|later| later.row += 1);
         let halves = [
-            Run { count: head, ..run },
-            Run {
+            RowRun { count: head, ..run },
+            RowRun {
                 row: run.row + 1,
                 first: run.first + head,
                 count: run.count - head,

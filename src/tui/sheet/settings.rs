@@ -6,7 +6,7 @@ use crate::analysis::target::Target;
 use crate::error::Key;
 use crate::number::TimeUnit;
 use crate::scenario::grammar::field::NAME;
-use crate::scenario::grammar::{Field, Figure, Form, Role, Spec};
+use crate::scenario::grammar::{Field, Figure, Form, RowRole, Spec};
 use crate::scenario::targets::{self, TARGET};
 
 type Settings = Vec<(String, Content)>;
@@ -60,7 +60,7 @@ impl Sheet {
     ) {
         let path = [within, &[field.key.into()]].concat();
         match field.form {
-            Form::Rows(rows) if !matches!(rows.role, Role::Edge | Role::Node) => {
+            Form::Rows(rows) if !matches!(rows.role, RowRole::Edge | RowRole::Node) => {
                 own.push(("n".into(), Content::Size))
             }
             Form::Rows(_) | Form::Size | Form::Matrices | Form::NamedParts | Form::Choice([_]) => {}

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::mentions::{Place, change_parts, copies_of, is_same_name, names_in, without_definition};
+use super::mentions::{
+    PartMention, change_parts, copies_of, is_same_name, names_in, without_definition,
+};
 use super::part::{Holder, PartField, as_map};
 use super::{Content, Sheet, Tab};
 use crate::error::{Error, Result, bail};
@@ -33,13 +35,13 @@ fn described_as(part: &Node, source: &Node) -> Node {
 }
 
 /// The place's part as the shared one, with the needs that it had.
-fn as_shared(place: &Place, name: &str) -> Node {
+fn as_shared(place: &PartMention, name: &str) -> Node {
     let part = described_as(place.part, &Node::map([(SHARED.key, name.into())]));
     place.needing(&part, names_in(place.needs()))
 }
 
 /// A part that was a shared one as an independent copy of it, which needs all that the two did.
-fn as_copy(place: &Place, shared: &Node) -> Node {
+fn as_copy(place: &PartMention, shared: &Node) -> Node {
     let needs = names_in(place.needs()).chain(names_in(NEEDS.of(shared)));
     place.needing(&described_as(place.part, shared), needs)
 }
@@ -134,7 +136,7 @@ impl Sheet {
                 name.clone()
             }
         };
-        let rename = &mut |place: &Place| {
+        let rename = &mut |place: &PartMention| {
             let named = [SHARED, NEEDS]
                 .into_iter()
                 .filter(|field| names_in(field.of(place.part)).any(is_it));
@@ -164,7 +166,7 @@ impl Sheet {
         let gone = |name: &str| names.find(name).filter(|row| rows.contains(row));
         let mut freed = 0;
         let mut copied = 0;
-        let forget = &mut |place: &Place| {
+        let forget = &mut |place: &PartMention| {
             let mut part = place.part.clone();
             // One shared part may stand for another; a circle of them ends here too.
             for _ in 0..rows.len() {
@@ -172,7 +174,7 @@ impl Sheet {
                     break;
                 };
                 part = as_copy(
-                    &Place {
+                    &PartMention {
                         part: &part,
                         ..*place
                     },
@@ -180,7 +182,7 @@ impl Sheet {
                 );
             }
             let is_copied = !part.is_same(place.part);
-            let now = Place {
+            let now = PartMention {
                 part: &part,
                 ..*place
             };
@@ -298,7 +300,7 @@ impl Sheet {
             None if self.shared_row(block).is_none() => block.into(),
             None => templates::fresh_name(block, 2, |name| self.shared_row(name).is_some()),
         };
-        let share = &mut |place: &Place| {
+        let share = &mut |place: &PartMention| {
             let is_copy = BLOCK
                 .of(place.part)
                 .as_text()
@@ -332,7 +334,7 @@ impl Sheet {
         let figures = field
             .written_out(root, &self.scope)
             .unwrap_or_else(|| "1".into());
-        let place = Place {
+        let place = PartMention {
             part: &part,
             defaults: &field.defaults,
             copies: 1,
@@ -347,7 +349,7 @@ impl Sheet {
     pub fn unshare(&mut self, name: &str) {
         let shared = SHARED.of(&self.document.root).get(name).clone();
         let mut is_needed = false;
-        let copy = &mut |place: &Place| {
+        let copy = &mut |place: &PartMention| {
             is_needed |= names_in(place.needs()).any(|own| is_same_name(own, name));
             let is_it = SHARED
                 .of(place.part)

@@ -1,13 +1,13 @@
 //! How many parts of the whole system are each shared part, or need it.
 
-use super::mentions::{Place, names_in, visit_system};
+use super::mentions::{PartMention, names_in, visit_system};
 use crate::scenario::Node;
 use crate::scenario::grammar::{SHARED, Scope, Spec};
 use crate::text::Names;
 
 /// What one copy of a system names: each shared part or block by its row, and how often.
 #[derive(Default)]
-struct Named {
+struct References {
     shared: Vec<(usize, usize)>,
     blocks: Vec<(usize, usize)>,
 }
@@ -18,7 +18,7 @@ pub fn count(root: &Node, scope: &Scope) -> Vec<usize> {
     let blocks = root.get("blocks");
     let shared_rows = Names::new(shared.keys());
     let block_rows = Names::new(blocks.keys());
-    let note = |named: &mut Named, place: &Place| {
+    let note = |named: &mut References, place: &PartMention| {
         for row in names_in(place.needs())
             .chain(place.shared())
             .filter_map(|name| shared_rows.find(name))
@@ -32,7 +32,7 @@ pub fn count(root: &Node, scope: &Scope) -> Vec<usize> {
         named.blocks.extend(block.map(|row| (row, place.copies)));
     };
     let read = |system: &Node| {
-        let mut named = Named::default();
+        let mut named = References::default();
         visit_system(system, scope, |place| note(&mut named, place));
         named
     };
@@ -40,7 +40,7 @@ pub fn count(root: &Node, scope: &Scope) -> Vec<usize> {
     for (_, part) in shared.entries() {
         note(
             &mut whole,
-            &Place {
+            &PartMention {
                 part,
                 defaults: &Spec::default(),
                 copies: 1,

@@ -17,17 +17,17 @@ use crate::tui::work::{Context, Query};
 const HIGHEST: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Cuts {
+pub struct CutsView {
     order: usize,
 }
 
-impl Default for Cuts {
+impl Default for CutsView {
     fn default() -> Self {
-        Cuts { order: USUAL_ORDER }
+        CutsView { order: USUAL_ORDER }
     }
 }
 
-impl Query for Cuts {
+impl Query for CutsView {
     type Answer = (Listing, Vec<Cut>);
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
@@ -51,8 +51,8 @@ impl Query for Cuts {
     }
 }
 
-impl View for Cuts {
-    type Query = Cuts;
+impl View for CutsView {
+    type Query = CutsView;
     const HINTS: &str = "Enter what if it fails  X end that  ←→ order  y copy  Esc back";
     const HAS_DIAGRAM: bool = true;
 
@@ -63,7 +63,7 @@ impl View for Cuts {
         }
     }
 
-    fn query(&self, _: &App) -> Option<Cuts> {
+    fn query(&self, _: &App) -> Option<CutsView> {
         Some(*self)
     }
 
@@ -103,9 +103,9 @@ impl View for Cuts {
     }
 
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
-        match (action.motion(), app.answers.get::<Cuts>()) {
+        match (action.motion(), app.answers.get::<CutsView>()) {
             (Some(motion), _) if motion.is_sideways() => {
-                let view = app.views.get_mut::<Cuts>();
+                let view = app.views.get_mut::<CutsView>();
                 view.order = if motion == Motion::Left {
                     view.order - 1
                 } else {
@@ -127,7 +127,7 @@ impl View for Cuts {
 }
 
 fn suppose(app: &mut App) -> Result<()> {
-    let found = app.answers.fresh(app.views.get::<Cuts>());
+    let found = app.answers.fresh(app.views.get::<CutsView>());
     let Some(cut) = found
         .and_then(|(listing, cuts)| cuts.get(listing.chosen(app)))
         .filter(|cut| !cut.parts.is_empty())

@@ -10,9 +10,9 @@ use crate::tui::geometry::inside;
 use crate::tui::paint::Painter;
 
 #[derive(Default)]
-pub struct Formula;
+pub struct FormulaView;
 
-impl View for Formula {
+impl View for FormulaView {
     type Query = Grow;
 
     fn title(&self, _: &App) -> String {

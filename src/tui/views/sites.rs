@@ -17,7 +17,7 @@ use crate::tui::tint::{Tint, on_show};
 use crate::tui::work::{Context, Query};
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Sites {
+pub struct SitesView {
     /// Until it is chosen, the first terminal. Empty for each pair of terminals.
     pub to: Option<String>,
     target: Option<Target>,
@@ -30,7 +30,7 @@ pub struct Served {
     sites: Vec<(Address, Wide, bool)>,
 }
 
-impl Query for Sites {
+impl Query for SitesView {
     type Answer = Served;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Served> {
@@ -89,8 +89,8 @@ impl Query for Sites {
     }
 }
 
-impl View for Sites {
-    type Query = Sites;
+impl View for SitesView {
+    type Query = SitesView;
     const HINTS: &str = "Enter choose nodes and a target  y copy  z zoom  Tab edit  Esc back";
     const HAS_DIAGRAM: bool = true;
 
@@ -98,7 +98,7 @@ impl View for Sites {
         "Sites, worst first".into()
     }
 
-    fn query(&self, _: &App) -> Option<Sites> {
+    fn query(&self, _: &App) -> Option<SitesView> {
         Some(self.clone())
     }
 
@@ -132,7 +132,7 @@ impl View for Sites {
     }
 
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
-        match (action, app.answers.get::<Sites>()) {
+        match (action, app.answers.get::<SitesView>()) {
             (ViewAction::Move(motion), Some(served)) => {
                 app.views.scroll.line = served.listing.after(app, motion)
             }
@@ -140,7 +140,7 @@ impl View for Sites {
             (ViewAction::Enter | ViewAction::Opened { again: true }, served) => {
                 let to = app
                     .views
-                    .get::<Sites>()
+                    .get::<SitesView>()
                     .to
                     .clone()
                     .or(served.map(|served| served.to.clone()));
@@ -156,7 +156,7 @@ impl View for Sites {
 }
 
 fn set_nodes(app: &mut App, names: &str) -> Result<()> {
-    let view = app.views.get_mut::<Sites>();
+    let view = app.views.get_mut::<SitesView>();
     view.to = Some(names.trim().into());
     let last = view
         .target
@@ -164,7 +164,7 @@ fn set_nodes(app: &mut App, names: &str) -> Result<()> {
         .map(Target::describe)
         .unwrap_or_default();
     let set = |app: &mut App, text: &str| {
-        app.views.get_mut::<Sites>().target = (!text.trim().is_empty())
+        app.views.get_mut::<SitesView>().target = (!text.trim().is_empty())
             .then(|| Target::parse(text))
             .transpose()?;
         Ok(())

@@ -36,20 +36,20 @@ pub struct Goal {
 
 /// A goal, and for a count in a block the model with a param in its place.
 #[derive(Clone)]
-pub struct Question {
+pub struct SolveQuery {
     goal: Goal,
     varied: Option<Subject>,
 }
 
 /// The varied model follows from the goal and the model itself.
-impl PartialEq for Question {
-    fn eq(&self, other: &Question) -> bool {
+impl PartialEq for SolveQuery {
+    fn eq(&self, other: &SolveQuery) -> bool {
         self.goal == other.goal
     }
 }
 
 impl Goal {
-    fn question(&self, app: &App) -> Question {
+    fn question(&self, app: &App) -> SolveQuery {
         let varied = |place: &Vec<Key>| {
             let mut subject = app.answers.subject().clone();
             let root = &subject.document.root;
@@ -64,7 +64,7 @@ impl Goal {
                 Node::Map(_)
             )
         };
-        Question {
+        SolveQuery {
             goal: self.clone(),
             varied: self.place.as_ref().filter(is_there).map(varied),
         }
@@ -91,7 +91,7 @@ pub struct Solved {
     results: Results,
 }
 
-impl Query for Question {
+impl Query for SolveQuery {
     type Answer = Solved;
 
     fn run(&self, study: &Study, context: &mut Context) -> Result<Solved> {
@@ -108,7 +108,7 @@ pub struct Solve {
 }
 
 impl View for Solve {
-    type Query = Question;
+    type Query = SolveQuery;
     const HINTS: &str = "Enter new question  A apply  Tab edit  Esc back";
     const ADVICE: &str = "Press Enter to choose what may change, and the target that it must meet.";
 
@@ -119,7 +119,7 @@ impl View for Solve {
         }
     }
 
-    fn query(&self, app: &App) -> Option<Question> {
+    fn query(&self, app: &App) -> Option<SolveQuery> {
         Some(self.goal.as_ref()?.question(app))
     }
 

@@ -23,7 +23,7 @@ use crate::report::results::Regime;
 const NOTICEABLE: Duration = Duration::from_millis(300);
 
 /// How a subject differs from the one before it.
-pub enum Change {
+pub enum SubjectChange {
     Anything,
     /// Only this part differs. If its new value is known, results follow without a pass.
     OnePart {
@@ -91,14 +91,14 @@ impl Answers {
         }
     }
 
-    pub fn change(&mut self, subject: Subject, change: Change) {
+    pub fn change(&mut self, subject: Subject, change: SubjectChange) {
         if subject.is_same(&self.subject) {
             self.subject.is_draft = subject.is_draft;
             return;
         }
         self.before = self.before_of(&subject);
         self.edited = match change {
-            Change::OnePart { address, value } if subject.what_ifs.is_empty() => {
+            SubjectChange::OnePart { address, value } if subject.what_ifs.is_empty() => {
                 let same = self
                     .edited
                     .take()

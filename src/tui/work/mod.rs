@@ -6,7 +6,7 @@ mod query;
 mod subject;
 mod worker;
 
-pub use answers::{Against, Answers, Change};
+pub use answers::{Against, Answers, SubjectChange};
 pub use query::{Agenda, Context, Query};
 pub use subject::Subject;
 pub use worker::{Message, Worker, guarded};

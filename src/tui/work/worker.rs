@@ -42,14 +42,14 @@ pub enum Message {
     Finished(u64),
 }
 
-enum Errand {
+enum WorkerTask {
     Answer(Request, Arc<Control>),
     Adopt(Box<Project>),
     Discard(Subject),
 }
 
 pub struct Worker {
-    errands: Sender<Errand>,
+    errands: Sender<WorkerTask>,
     control: Arc<Control>,
 }
 
@@ -91,7 +91,7 @@ impl Worker {
             };
             for errand in queue {
                 match errand {
-                    Errand::Answer(request, control) => {
+                    WorkerTask::Answer(request, control) => {
                         let number = request.number;
                         let version = request.version;
                         match guarded(|| server.serve(request, &control, &deliver)) {
@@ -102,8 +102,8 @@ impl Worker {
                         }
                         deliver(Message::Finished(number));
                     }
-                    Errand::Adopt(project) => server.loaded = Some((0, *project)),
-                    Errand::Discard(subject) => drop(subject),
+                    WorkerTask::Adopt(project) => server.loaded = Some((0, *project)),
+                    WorkerTask::Discard(subject) => drop(subject),
                 }
             }
         });
@@ -119,17 +119,17 @@ impl Worker {
         self.control = Arc::default();
         let _ = self
             .errands
-            .send(Errand::Answer(request, self.control.clone()));
+            .send(WorkerTask::Answer(request, self.control.clone()));
     }
 
     /// Hands over the project of a file that was just opened, so that it is not read again.
     pub fn adopt(&self, project: Project) {
-        let _ = self.errands.send(Errand::Adopt(Box::new(project)));
+        let _ = self.errands.send(WorkerTask::Adopt(Box::new(project)));
     }
 
     /// Freeing a large model takes long enough to be felt, so it is done here.
     pub fn discard(&self, subject: Subject) {
-        let _ = self.errands.send(Errand::Discard(subject));
+        let _ = self.errands.send(WorkerTask::Discard(subject));
     }
 
     pub fn cancel(&self) {

@@ -13,12 +13,12 @@ const REPAIR: &str = "repair";
 
 /// A value in hours or per hour, and the index of the parameter that gives it.
 #[derive(Clone)]
-struct Value(Exact, Option<usize>);
+struct ParamValue(Exact, Option<usize>);
 
 enum Law {
-    Constant(Value),
+    Constant(ParamValue),
     /// A failure rate, and the time that it acts for unless that is the mission.
-    Exponential(Value, Option<Exact>),
+    Exponential(ParamValue, Option<Exact>),
 }
 
 /// How rates are carried over.
@@ -97,7 +97,7 @@ impl<'a> Events<'a> {
         Ok(events)
     }
 
-    fn value(&self, mut element: Element<'a>) -> Result<Value> {
+    fn value(&self, mut element: Element<'a>) -> Result<ParamValue> {
         let mut parameter = None;
         let mut unit = None;
         for _ in 0..=self.definitions.all.len() {
@@ -110,9 +110,9 @@ impl<'a> Events<'a> {
                     unit = definition.attribute("unit").or(unit);
                     element = only_child(definition)?;
                 }
-                "float" | "int" => return Ok(Value(number(element, unit)?, parameter)),
+                "float" | "int" => return Ok(ParamValue(number(element, unit)?, parameter)),
                 "bool" => {
-                    return Ok(Value(
+                    return Ok(ParamValue(
                         Exact::whole(u64::from(constant(element)?)),
                         parameter,
                     ));
@@ -161,7 +161,7 @@ impl<'a> Events<'a> {
         Ok(Law::Exponential(self.value(rate)?, time.map(|time| time.0)))
     }
 
-    fn share(&self, element: Element<'a>) -> Result<Value> {
+    fn share(&self, element: Element<'a>) -> Result<ParamValue> {
         let value = self.value(element)?;
         if value.0 > Exact::ONE {
             return Err(refuse(
@@ -192,7 +192,7 @@ impl<'a> Events<'a> {
     }
 
     /// A param's name where the value is one unchanged, so that it can still be swept.
-    fn written(&mut self, Value(value, parameter): Value, share: &Exact) -> Node {
+    fn written(&mut self, ParamValue(value, parameter): ParamValue, share: &Exact) -> Node {
         let name = parameter.map(|index| self.definitions.all[index].name.as_str());
         match name.filter(|name| {
             *share == Exact::ONE
@@ -227,7 +227,7 @@ impl<'a> Events<'a> {
         let (key, value) = match (self.law(element)?, self.treatment) {
             (Law::Constant(q), _) => ("q", q),
             (Law::Exponential(rate, time), Treatment::Fixed) => {
-                ("q", Value(failed_within(&rate.0, time), None))
+                ("q", ParamValue(failed_within(&rate.0, time), None))
             }
             (Law::Exponential(rate, _), _) => ("lambda", rate),
         };

@@ -35,7 +35,7 @@ pub fn read(
     let top = top_gate(&definitions, &inputs, options, account)?;
     let (used, uses) = reached(&definitions, &inputs, top)?;
     let events = Events::new(&definitions, &used, options.repair.as_deref())?;
-    let mut writer = Writer {
+    let mut writer = ScenarioWriter {
         definitions: &definitions,
         events,
         uses,
@@ -191,7 +191,7 @@ fn reached(
     Ok((used, uses))
 }
 
-struct Writer<'a> {
+struct ScenarioWriter<'a> {
     definitions: &'a Definitions<'a>,
     events: Events<'a>,
     uses: Vec<usize>,
@@ -202,7 +202,7 @@ struct Writer<'a> {
     waiting: VecDeque<(String, Element<'a>, usize)>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> ScenarioWriter<'a> {
     fn system(&mut self, name: &str, formula: Element<'a>, depth: usize) -> Result<Node> {
         let kind = |kind: &str| Node::map([("kind", kind.into())]);
         let mut inputs: Vec<Element> = content(formula).collect();

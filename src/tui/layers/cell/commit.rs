@@ -8,7 +8,7 @@ use crate::tui::app::{App, Draft, Level};
 use crate::tui::document::Revision;
 use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Sheet, Tab};
-use crate::tui::work::Change;
+use crate::tui::work::SubjectChange;
 
 /// Accepts the cell that is being typed in, if any.
 pub fn accept(app: &mut App) -> Result<()> {
@@ -95,16 +95,16 @@ fn commit(app: &mut App, mut sheet: Sheet) {
 }
 
 /// What changes in the whole system when the cursor's cell gives its part this value.
-pub(super) fn change_to(app: &App, value: Option<Part>) -> Change {
+pub(super) fn change_to(app: &App, value: Option<Part>) -> SubjectChange {
     let grid = app.tables.table();
     let is_outermost = !app.is_in(Pane::Settings)
         && (app.tables.trail().is_empty() || grid.sheet.tab == Tab::Shared)
         && !app.tables.has_offer();
     match (grid.content(), grid.member()) {
         (Content::Part(_), Some(address)) if is_outermost && grid.sheet.is_single(grid.row()) => {
-            Change::OnePart { address, value }
+            SubjectChange::OnePart { address, value }
         }
-        _ => Change::Anything,
+        _ => SubjectChange::Anything,
     }
 }
 

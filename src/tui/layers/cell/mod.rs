@@ -27,7 +27,7 @@ use commit::{accept_draft, as_step, change_to, revert};
 
 /// How the typing came to this cell, which decides where Enter leads.
 #[derive(Clone, Copy, PartialEq)]
-enum Entry {
+enum EntryMode {
     Cell,
     /// The first cell of a new row.
     Row,
@@ -41,7 +41,7 @@ struct CellEditor {
     /// The text that was given here before; typed again, it changes nothing.
     initial: Option<String>,
     draft: Draft,
-    entry: Entry,
+    entry: EntryMode,
     /// The names that the text may become.
     choices: Vec<String>,
     /// The text is only valid as the start of one of those.
@@ -83,7 +83,7 @@ fn open(app: &mut App, text: Option<&str>) -> Result<()> {
     if takes_no_text(app) && text.is_none_or(str::is_empty) {
         bail!("{NO_TEXT}");
     }
-    let mut cell = CellEditor::here(app, Entry::Cell);
+    let mut cell = CellEditor::here(app, EntryMode::Cell);
     cell.editor = Editor::line(text.unwrap_or(&cell.editor.text()));
     if let Some(text) = text {
         cell.initial = None;
@@ -105,7 +105,7 @@ pub fn add_row(app: &mut App, text: &str) -> Result<()> {
         app.tables.show_tab(&Tab::Edges);
     }
     app.tables.offer_row()?;
-    let mut cell = CellEditor::here(app, Entry::Row);
+    let mut cell = CellEditor::here(app, EntryMode::Row);
     if text.is_empty() {
         // The row was asked for, so Enter keeps it even without a name.
         cell.draft.sheet = Some(app.tables.sheet().clone());
@@ -119,7 +119,7 @@ pub fn add_row(app: &mut App, text: &str) -> Result<()> {
 
 /// Opens the cursor's cell as Tab would have.
 pub fn offer(app: &mut App) {
-    let cell: CellEditor = CellEditor::here(app, Entry::Cell);
+    let cell: CellEditor = CellEditor::here(app, EntryMode::Cell);
     app.layers.open(cell);
 }
 
@@ -134,7 +134,7 @@ fn abandon(app: &mut App, next: Option<Action>) -> Response {
 
 impl CellEditor {
     /// On the cursor's cell, with a text that typing replaces.
-    fn here(app: &mut App, entry: Entry) -> CellEditor {
+    fn here(app: &mut App, entry: EntryMode) -> CellEditor {
         let grid = app.grid();
         let text = grid.sheet.text(grid.row(), grid.column);
         // A value that only came from the defaults becomes the cell's own once it is typed.
@@ -284,10 +284,10 @@ impl CellEditor {
         let column = app.grid().column;
         let was_offered = app.tables.has_offer();
         accept_draft(app, &self.draft)?;
-        let mut entry = if self.entry == Entry::Cell {
-            Entry::Cell
+        let mut entry = if self.entry == EntryMode::Cell {
+            EntryMode::Cell
         } else {
-            Entry::Rows
+            EntryMode::Rows
         };
         let is_needed =
             forwards && was_offered && app.tables.sheet().lacking_end(row) == Some(column);
@@ -299,9 +299,9 @@ impl CellEditor {
                 return Ok(Response::Close);
             }
             app.tables.offer_row()?;
-            entry = Entry::Rows;
+            entry = EntryMode::Rows;
         } else if app.grid().row() != row {
-            entry = Entry::Cell;
+            entry = EntryMode::Cell;
         }
         let is_in_new_row: bool = was_offered || self.draft.extends_step;
         *self = CellEditor::here(app, entry);
@@ -325,18 +325,18 @@ impl CellEditor {
             Some(column) if is_offered && !self.editor.text().is_empty() => {
                 app.tables.go_to(row, column)
             }
-            _ if self.entry == Entry::Rows && !is_offered => app.tables.offer_row()?,
+            _ if self.entry == EntryMode::Rows && !is_offered => app.tables.offer_row()?,
             _ => {
                 if was_offered && !is_offered {
                     app.status.mention("Added a row; Ctrl-Z undoes it".into());
                 }
-                if self.entry != Entry::Cell {
+                if self.entry != EntryMode::Cell {
                     app.tables.go_to_figures(row);
                 }
                 return Ok(Response::Close);
             }
         }
-        *self = CellEditor::here(app, Entry::Rows);
+        *self = CellEditor::here(app, EntryMode::Rows);
         Ok(Response::Stay)
     }
 
@@ -361,7 +361,7 @@ impl CellEditor {
             // No text starts with a space, so the menu is in reach from a cell that Tab opened.
             KeyCode::Char(' ') if is_untouched => return Ok(abandon(app, Some(Action::Menu))),
             KeyCode::Char('z') if keys::printed(&key).is_none() => {
-                let undoes: bool = is_untouched && self.entry != Entry::Row;
+                let undoes: bool = is_untouched && self.entry != EntryMode::Row;
                 return Ok(abandon(app, undoes.then_some(Action::Undo)));
             }
             KeyCode::Tab | KeyCode::BackTab => return self.tab(app, key.code == KeyCode::Tab),
@@ -377,7 +377,7 @@ impl CellEditor {
             }
             // Nobody starts a name so, and a new row's probability can then be typed at once.
             KeyCode::Char('.')
-                if self.entry == Entry::Row
+                if self.entry == EntryMode::Row
                     && self.editor.text() == "0"
                     && app.tables.sheet().tab == Tab::Components =>
             {
@@ -455,7 +455,7 @@ impl Layer for CellEditor {
 
     fn hints(&self) -> &'static str {
         match self.entry {
-            Entry::Rows => "Tab next field  Enter next row  Esc stop  Shift-Tab back",
+            EntryMode::Rows => "Tab next field  Enter next row  Esc stop  Shift-Tab back",
             _ => "Enter accept  Esc cancel  Tab next field  Ctrl-U clear",
         }
     }

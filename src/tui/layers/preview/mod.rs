@@ -4,7 +4,7 @@ mod draw;
 mod session;
 mod settings;
 
-pub use session::{Purpose, Reading, Source};
+pub use session::{ImportSource, Purpose, Reading};
 
 use std::sync::Arc;
 
@@ -13,7 +13,9 @@ use crossterm::event::{KeyCode, KeyEvent};
 use super::picker::{Picker, item};
 use super::prompt::Prompt;
 use crate::error::{Result, bail};
-use crate::scenario::import::{Account, Choice, Column, Options, Question, Role, Table, Unit};
+use crate::scenario::import::{
+    Account, Choice, Column, ColumnUnit, ImportQuestion, Options, Role, Table,
+};
 use crate::tui::app::{App, Layer, Level, Response, then};
 use crate::tui::keys::{self, Motion};
 use crate::tui::paint::{Painter, Scroll};
@@ -39,7 +41,7 @@ pub struct Preview {
     account: Option<Scroll>,
 }
 
-pub fn open(app: &mut App, source: Source, options: Options, reading: Reading) -> Result<()> {
+pub fn open(app: &mut App, source: ImportSource, options: Options, reading: Reading) -> Result<()> {
     let session = Session::start(app, source, options, reading);
     let mut preview = Preview {
         session,
@@ -89,14 +91,14 @@ impl Preview {
             .position(|table| row_in(table).is_some())
             .unwrap_or(self.table);
         let setting = match account.question {
-            Some(Question::Repair) => Setting::Repair,
-            Some(Question::Decimal) => Setting::Decimal,
-            Some(Question::Sheet) => Setting::Sheet,
+            Some(ImportQuestion::Repair) => Setting::Repair,
+            Some(ImportQuestion::Decimal) => Setting::Decimal,
+            Some(ImportQuestion::Sheet) => Setting::Sheet,
             question => {
                 let table = self.table(account)?;
                 let row = row_in(table).filter(|row| !table.head.contains(row));
                 self.line = row.map_or(self.line, |row| ROWS + row);
-                if let Some(Question::Column(index)) = question {
+                if let Some(ImportQuestion::Column(index)) = question {
                     self.column = table
                         .columns
                         .iter()
@@ -206,7 +208,7 @@ impl Preview {
             let column = column.clone();
             item(role.key(), role.about(), move |app| {
                 choose(app, &session, &column, role, None);
-                match Unit::offered(role).len() {
+                match ColumnUnit::offered(role).len() {
                     0 | 1 => Ok(()),
                     _ => pick_unit(app, &session, &column, role),
                 }
@@ -278,7 +280,7 @@ impl Preview {
     }
 }
 
-fn choose(app: &mut App, session: &Session, column: &Column, role: Role, unit: Option<Unit>) {
+fn choose(app: &mut App, session: &Session, column: &Column, role: Role, unit: Option<ColumnUnit>) {
     let choice = Choice {
         column: column.selector.clone(),
         role,
@@ -298,10 +300,10 @@ fn pick_unit(app: &mut App, session: &Session, column: &Column, role: Role) -> R
     let now = column.unit_as(role);
     let is_now = |text: &&&str| {
         now.as_ref()
-            .zip(Unit::parse(text, role))
+            .zip(ColumnUnit::parse(text, role))
             .is_some_and(|(now, own)| now.is_same(&own))
     };
-    let usual = Unit::offered(role)
+    let usual = ColumnUnit::offered(role)
         .iter()
         .find(is_now)
         .map(|text| text.to_string());
@@ -320,9 +322,11 @@ fn pick_unit(app: &mut App, session: &Session, column: &Column, role: Role) -> R
         let set = set.clone();
         item(text.clone(), "", move |app| set(app, &text))
     };
-    let texts = unusual
-        .into_iter()
-        .chain(Unit::offered(role).iter().map(|text| text.to_string()));
+    let texts = unusual.into_iter().chain(
+        ColumnUnit::offered(role)
+            .iter()
+            .map(|text| text.to_string()),
+    );
     let mut items: Vec<_> = texts.map(entry).collect();
     let prompt = Prompt::new(&title, set);
     items.push(item("another…", "", move |app| {

@@ -28,7 +28,7 @@ pub trait Purpose: Send + Sync {
     ) -> Result<()>;
 }
 
-pub struct Source {
+pub struct ImportSource {
     pub path: PathBuf,
     pub bytes: Vec<u8>,
     pub budget: usize,
@@ -41,7 +41,7 @@ pub struct Reading {
     pub imported: Result<(Opened, Result<Project>)>,
 }
 
-impl Source {
+impl ImportSource {
     pub fn read(&self, options: &Options) -> Reading {
         let mut account = Account::default();
         let imported = Opened::read(&self.path, &self.bytes, options, &mut account).map(|opened| {
@@ -70,7 +70,7 @@ impl Reading {
     }
 }
 
-pub struct State {
+pub struct SessionState {
     pub options: Options,
     pub reading: Arc<Reading>,
     pub result: Option<Result<Outcome>>,
@@ -82,7 +82,7 @@ pub struct State {
     control: Arc<Control>,
 }
 
-impl State {
+impl SessionState {
     pub fn is_fresh(&self) -> bool {
         self.version == self.read_version
     }
@@ -91,13 +91,18 @@ impl State {
 /// The preview shares this with the dialogs that it opens and the threads that work for it.
 #[derive(Clone)]
 pub struct Session {
-    pub source: Arc<Source>,
-    state: Arc<Mutex<State>>,
+    pub source: Arc<ImportSource>,
+    state: Arc<Mutex<SessionState>>,
 }
 
 impl Session {
-    pub fn start(app: &mut App, source: Source, options: Options, reading: Reading) -> Session {
-        let state = State {
+    pub fn start(
+        app: &mut App,
+        source: ImportSource,
+        options: Options,
+        reading: Reading,
+    ) -> Session {
+        let state = SessionState {
             options,
             reading: Arc::new(reading),
             result: None,
@@ -114,7 +119,7 @@ impl Session {
         session
     }
 
-    pub fn state(&self) -> MutexGuard<'_, State> {
+    pub fn state(&self) -> MutexGuard<'_, SessionState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -55,7 +55,7 @@ impl Setting {
                 .any(|table| table.with_role(Role::Needs).is_some()),
             Decimal => {
                 table.is_some_and(|table| !table.is_of_graph)
-                    || account.question == Some(import::Question::Decimal)
+                    || account.question == Some(import::ImportQuestion::Decimal)
             }
             Opposites => table.is_some_and(|table| table.with_role(Role::From).is_some()),
             // One that is set stays in sight, so that it can be cleared.
