@@ -268,11 +268,18 @@ fn names_in_a_report_stay_text_and_its_chart_is_found() {
 
 #[test]
 fn a_file_is_replaced_only_with_its_owners_leave_and_stays_theirs() {
+    use std::io::Write;
     use std::os::unix::fs::{MetadataExt, PermissionsExt};
     use std::os::unix::process::CommandExt;
-    // Only root can stand in for two users.
-    if !rustix::process::geteuid().is_root() {
-        return;
+    const NOBODY: u32 = 65534;
+    // Each case gives the user to run as, if not the owner, the mode, and whether writing succeeds.
+    let mut cases = vec![(None, 0o444, false), (None, 0o640, true)];
+    if rustix::process::geteuid().is_root() {
+        cases.extend([(Some(NOBODY), 0o644, false), (Some(NOBODY), 0o666, true)]);
+    } else {
+        // The test harness would hide what `eprintln!` prints.
+        let note = "note: only root can test the replacing of another user's file";
+        writeln!(std::io::stderr(), "{note}").unwrap();
     }
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);
@@ -288,24 +295,20 @@ fn a_file_is_replaced_only_with_its_owners_leave_and_stays_theirs() {
         .code,
         Some(0)
     );
-    for (mode, may_write) in [(0o644, false), (0o666, true)] {
-        std::fs::write(path("theirs.md"), "old").unwrap();
-        set_mode("theirs.md", mode);
+    for (user, mode, may_write) in cases {
+        let name: &str = &format!("{mode:o}.md");
+        std::fs::write(path(name), "old").unwrap();
+        set_mode(name, mode);
+        let before = path(name).metadata().unwrap();
         let mut report = std::process::Command::new(path("nubar"));
         report
-            .args(["report", "sample:fan", "-o", "theirs.md"])
+            .args(["report", "sample:fan", "-o", name])
             .current_dir(folder.path());
-        assert_eq!(
-            report
-                .uid(65534)
-                .gid(65534)
-                .output()
-                .unwrap()
-                .status
-                .success(),
-            may_write
-        );
-        let after = path("theirs.md").metadata().unwrap();
+        if let Some(user) = user {
+            report.uid(user).gid(user);
+        }
+        assert_eq!(report.output().unwrap().status.success(), may_write);
+        let after = path(name).metadata().unwrap();
         assert_eq!(
             (
                 after.uid(),
@@ -313,7 +316,7 @@ fn a_file_is_replaced_only_with_its_owners_leave_and_stays_theirs() {
                 after.mode() & 0o777,
                 after.len() > 3
             ),
-            (0, 0, mode, may_write)
+            (before.uid(), before.gid(), mode, may_write)
         );
     }
 }
