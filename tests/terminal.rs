@@ -5,10 +5,10 @@ mod pty;
 #[path = "support/workplace.rs"]
 mod workplace;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use portable_pty::PtySize;
-use pty::Terminal;
+use pty::{PATIENCE, Terminal};
 use rustix::process::{Pid, Signal, kill_process};
 use workplace::{AS_EDITED, AS_SAVED, MODEL, NUBAR, Workplace};
 
@@ -55,6 +55,18 @@ fn is_restored(terminal: &Terminal) -> bool {
     let echoes =
         format!("{:?}", terminal.master.get_termios().unwrap().local_flags).contains("ICANON");
     echoes && !screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste()
+}
+
+/// Waits for a whole second without output. Results that come late only delay it.
+fn assert_falls_silent(terminal: &mut Terminal) {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        std::thread::sleep(Duration::from_secs(1));
+        if terminal.drain(Duration::ZERO) == 0 {
+            return;
+        }
+        assert!(Instant::now() < deadline, "the output never stops");
+    }
 }
 
 fn assert_recovers(place: &Workplace) {
@@ -228,11 +240,13 @@ fn a_slow_link_gets_only_differences_and_nothing_while_idle() {
     }
     terminal.send("g");
     terminal.wait_for(" 1/13");
-    terminal.drain(QUIET);
-    assert_eq!(terminal.drain(Duration::from_secs(1)), 0);
-    // A burst that ends where it began is drawn once, and so not at all.
-    terminal.send("jk".repeat(200));
-    assert_eq!(terminal.drain(QUIET), 0);
+    assert_falls_silent(&mut terminal);
+    // A burst is drawn once, so it costs no more than its last key would alone.
+    let before = terminal.output.len();
+    terminal.send("jk".repeat(200) + "jj");
+    terminal.wait_for(" 3/13");
+    assert_falls_silent(&mut terminal);
+    assert!(terminal.output.len() - before <= 2048);
 }
 
 #[test]

@@ -71,14 +71,15 @@ proptest! {
     fn no_sequence_of_keys_panics(sample in 0..samples::ALL.len(), steps in prop::collection::vec((keys(), 0..40u16), 60), size in (50..140u16, 12..45u16), ascii in any::<bool>()) {
         let mut rig = Rig::sample(samples::ALL[sample].0);
         let start = rig.app.document.current().root.clone();
-rig.app.host.size = size;
-rig.app.host.environment.ascii = ascii;
+        rig.app.host.size = size;
+        rig.app.host.environment.ascii = ascii;
         for (keys, chance) in steps {
             rig.press(&keys);
             crate::tui::input::ask(&mut rig.app);
-            // Usually the worker gets a moment, and sometimes none, so that stale answers are drawn too.
-            while let Some(event) = rig.app.answers.busy_for().filter(|_| chance > 10).and_then(|_| rig.events.recv_timeout(std::time::Duration::from_millis(5)).ok()) {
-                rig.take(event);
+            // Answers are taken in either all or not at all, so that the machine's speed does not
+            // decide what is drawn. The steps without them draw stale answers.
+            if chance > 10 {
+                rig.settle();
             }
             rig.screen();
             if chance == 0 {
