@@ -9,7 +9,7 @@ use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Picker, item};
 use crate::tui::sheet::{Content, Nudged, Tab};
 
-/// Enter opens a block, steps through a choice, and otherwise edits.
+/// Handles Enter, which opens a block, steps through a choice, and otherwise edits.
 pub fn enter(app: &mut App) -> Result<()> {
     match app.grid().content() {
         _ if app.tables.block_here(app.panes.focus).is_some() => step_in(app),

@@ -7,7 +7,7 @@ use crate::tui::layers::picker::{Picker, item};
 use crate::tui::preferences::{self, KEYS, MOUSE, Preferences, THEME};
 use crate::tui::theme::Theme;
 
-/// Takes on what was picked before, and gives a note on whatever could not be read.
+/// Restores the saved preferences, and returns a note if they could not be read.
 pub fn restore(app: &mut App) -> Option<String> {
     let path = app.host.environment.preferences.as_deref();
     let read: Result<Preferences> = path.map_or_else(|| Ok(Default::default()), Preferences::read);

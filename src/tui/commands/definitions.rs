@@ -74,7 +74,7 @@ pub fn ask_for_block(app: &mut App) {
         .open(app);
 }
 
-/// A new block starts as the part itself, so that no result changes. For a part that has no
+/// Makes a block that starts as the part itself, so that no result changes. For a part that has no
 /// figures yet, it starts empty.
 fn make_block(app: &mut App, name: &str) -> Result<()> {
     if !matches!(app.grid().content(), Content::Part(_)) && !app.is_in(Pane::Settings) {
@@ -129,7 +129,7 @@ fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
         app.status.notify(&mut sheet.notices);
     }
     app.commit_written(sheet);
-    // The cursor stays where the offer to share it can be taken.
+    // The cursor stays on the row, where the user can accept the offer to share the block.
     if is_another_copy && !is_new {
         return Ok(());
     }

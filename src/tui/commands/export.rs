@@ -130,7 +130,7 @@ fn write_formulas(study: &Study, notation: Notation, path: &Path) -> Result<()> 
     file::write(path, report.export(notation)?.as_bytes())
 }
 
-/// The points of a sweep as CSV, or without one the importance of each part.
+/// Returns the points of a sweep as CSV, or without one the importance of each part.
 fn write_records(
     study: &Study,
     project: &Project,

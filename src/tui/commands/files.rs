@@ -52,13 +52,14 @@ pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Resu
 
 enum Loaded {
     Valid(Box<Project>, Opened),
-    /// A scenario to mend in the source pane. Its document is empty if the text is no YAML.
+    /// A faulty scenario, to mend in the source pane. Its document is empty if the text is not
+    /// YAML.
     Faulty {
         opened: Opened,
         text: String,
         error: Error,
     },
-    /// A file whose reading the user is to see first.
+    /// An imported file, which the user previews first.
     Table(ImportSource, Box<Reading>),
 }
 
@@ -80,7 +81,8 @@ impl Purpose for Replace {
     }
 }
 
-/// A table is always previewed, and a graph if its attributes are in doubt or the user `insists`.
+/// Returns a task that loads a file. A table is always previewed, and a graph if its attributes are
+/// in doubt or the user `insists`.
 fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Loaded> + use<> {
     let budget = app.host.environment.budget;
     move || {
@@ -121,7 +123,7 @@ fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Lo
     }
 }
 
-/// The text of a scenario file that the source pane can take.
+/// Returns the text of a scenario file that the source pane can take.
 fn mendable(path: &Path) -> Option<(Opened, String)> {
     path.metadata()
         .ok()
@@ -195,7 +197,8 @@ fn open(app: &mut App, path: PathBuf, previews: bool) -> Result<()> {
         let asked_at = app.document.revision();
         app.status.say(format!("Opening {}…", title_of(&path)));
         let finish = move |app: &mut App, opened| {
-            // Edits made while the file was loading were not part of the question.
+            // The user has not yet been asked about edits that were made while the file was
+            // loading.
             let _ = cell::accept(app);
             if asked_at != app.document.revision() {
                 return open(app, path, previews);
@@ -213,7 +216,7 @@ fn open(app: &mut App, path: PathBuf, previews: bool) -> Result<()> {
 }
 
 pub fn quit(app: &mut App) -> Result<()> {
-    // A cell that is being typed in is work too, as far as it is valid.
+    // Valid text in an open cell counts as unsaved work too.
     let _ = cell::accept(app);
     let leave = |app: &mut App| {
         app.document.journal().record(None);

@@ -1,4 +1,5 @@
-//! Which actions apply here. The menu and the view bar leave out the others, and the palette says why.
+//! Decides which actions apply. The menu and the view bar leave out the others, and the palette
+//! says why.
 
 use super::map;
 use super::readiness::is_a_list;
@@ -39,11 +40,11 @@ fn is_on_rows(action: Action) -> bool {
     )
 }
 
-/// Why the action is refused. This follows from the document and the cursor alone, so that no
-/// key depends on whether a result has come yet.
+/// Returns why the action is refused. This follows from the document and the cursor alone, so that
+/// no key depends on whether a result has come yet.
 pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
     let view: ViewName = app.panes.view;
-    // The tree's chosen line is the table's cursor, and no other view's is.
+    // Only in the tree view is the chosen line also the table's cursor.
     let is_off_table: bool = app.is_in(Pane::View) && view != ViewName::Tree;
     match (action, family(app)) {
         (Action::Show(ViewName::Sites), Some(Family::List { .. } | Family::Matrix)) => {
@@ -65,7 +66,8 @@ pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
     }
 }
 
-/// Why the action would be of no use here. It may still be asked for, and then says more.
+/// Returns why the action would be of no use here. The user may still run it, and then gets a
+/// fuller message.
 pub fn misfit(app: &App, action: Action) -> Option<&str> {
     obstacle(app, action).or_else(|| match action {
         Action::Show(view) => misfit_of_view(app, view),
@@ -93,7 +95,7 @@ fn misfit_of_view(app: &App, view: ViewName) -> Option<&str> {
     }
 }
 
-/// Whether what the action needs is there, and what to say if it is not.
+/// Returns whether what the action needs is there, and what to say if it is not.
 fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
     let grid = app.grid();
     let sheet = app.tables.sheet();

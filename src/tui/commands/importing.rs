@@ -13,10 +13,10 @@ use crate::tui::sheet::Tab;
 
 struct Paste {
     document: Document,
-    /// Where the rows go.
+    /// The path of the system that the rows go to.
     home: Vec<Key>,
     list: &'static str,
-    /// That of the system's defaults, which the rows need not repeat.
+    /// The repair time in the system's defaults, which the rows need not repeat.
     usual_repair: Option<String>,
 }
 
@@ -41,7 +41,7 @@ impl Paste {
     }
 }
 
-/// The root with the shared parts that the rows bring.
+/// Returns the root with the shared parts that the rows bring.
 fn with_shared(root: &Node, imported: &Document) -> Node {
     match imported.root.get("shared").entries() {
         [] => root.clone(),

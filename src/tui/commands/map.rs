@@ -28,7 +28,7 @@ pub fn zoom(app: &mut App, closer: bool) -> Result<()> {
     } else {
         level.saturating_sub(1)
     };
-    // The same place stays in the middle.
+    // The place in the middle of the map stays there.
     let growth = Viewport { level, pan }.magnification() / app.panes.lens.magnification();
     let scaled = |steps: i32| {
         if level == 0 {

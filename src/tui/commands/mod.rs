@@ -135,7 +135,8 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
     Ok(())
 }
 
-/// Esc goes one step back. It also stops work in progress, which never changes that step.
+/// Goes one step back, for Esc. It also stops any work in progress, and takes the same step either
+/// way.
 fn cancel(app: &mut App) -> Result<()> {
     let is_busy: bool = app.answers.progress().is_some();
     if app.tables.anchor().is_some() {

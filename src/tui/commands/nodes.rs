@@ -1,4 +1,4 @@
-//! What can be done to the node under the cursor, in the table of edges or of nodes.
+//! Commands on the node under the cursor, in the table of edges or of nodes.
 
 use super::sharing;
 use crate::error::{Result, bail};

@@ -16,7 +16,7 @@ use crate::tui::layers::question::Question;
 use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Sheet, Tab};
 
-/// Whether it is several cells, pasted while a cell of the table is open for typing.
+/// Returns whether the text is several cells, pasted while a cell of the table is open for typing.
 pub fn is_for_table(app: &App, text: &str) -> bool {
     let is_typing = app
         .layers
@@ -25,7 +25,7 @@ pub fn is_for_table(app: &App, text: &str) -> bool {
     is_typing && app.is_in(Pane::Table) && text.trim_end().contains(['\t', '\n'])
 }
 
-/// Cells from a spreadsheet go in from the cursor on. With a header, they are added as rows.
+/// Pastes cells from a spreadsheet, starting at the cursor. With a header, they are added as rows.
 pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
     if app.is_in(Pane::Settings) {
         return cell::write(app, text.trim());

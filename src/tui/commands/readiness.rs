@@ -1,4 +1,4 @@
-//! Which actions read a result. Those wait until it is the result of the model as it stands.
+//! Lists the actions that read a result. Those wait until the result is that of the current model.
 
 use crate::tui::app::App;
 use crate::tui::keys::{Action, ViewAction, ViewName};
@@ -6,7 +6,7 @@ use crate::tui::panes::Pane;
 use crate::tui::sheet::Content;
 use crate::tui::work::queries::Summarise;
 
-/// Whether the view's lines stand for things that a key can choose and act on.
+/// Returns whether the view's lines stand for things that a key can choose and act on.
 pub fn is_a_list(view: ViewName) -> bool {
     matches!(
         view,
@@ -39,7 +39,7 @@ fn reads_view(app: &App, action: Action) -> bool {
         Action::Copy => true,
         Action::Move(_) | Action::NextFigure if view == ViewName::Tree => true,
         Action::Move(motion) => is_a_list(view) && !motion.is_sideways(),
-        // The question of Sites can be changed while its answer is worked out.
+        // The sites view lets its question be changed while the answer is being computed.
         Action::Enter => is_a_list(view) && view != ViewName::Sites,
         Action::Force | Action::Sort | Action::Search | Action::NextMatch => is_a_list(view),
         _ => false,
@@ -48,7 +48,7 @@ fn reads_view(app: &App, action: Action) -> bool {
 
 pub fn is_ready(app: &App, action: Action) -> bool {
     if matches!(action, Action::Export(_)) {
-        // An earlier export may be writing the very file.
+        // An earlier export may still be writing the same file.
         return app.tasks() == 0;
     }
     let view = app.views.named(app.panes.view);

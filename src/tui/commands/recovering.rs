@@ -1,4 +1,4 @@
-//! Offering back the work of a nubar that ended without saving.
+//! Offers back the work of a run that ended without saving.
 
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -13,7 +13,7 @@ use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::question::Question;
 use crate::tui::layers::source::SourcePane;
 
-/// At the start, offers unsaved work on this file, or with `any` on whatever file.
+/// Offers unsaved work at start-up: on this file, or with `any` on whatever file.
 pub fn offer(app: &mut App, any: bool) {
     let mut found = Leftover::all(app.host.environment.journals.as_deref());
     found.retain(|own| own.fate != JournalStatus::Discarded);
@@ -108,7 +108,7 @@ fn ask(app: &mut App, leftover: Rc<Leftover>) {
     question.open(app);
 }
 
-/// The recovered work becomes an edit of the file as it is now, so undo shows the file.
+/// Restores recovered work as an edit of the file as it is now, so that undo shows the file.
 fn restore(app: &mut App, leftover: &Leftover) -> Result<()> {
     let work = leftover.read()?;
     let on_disk = work.file.as_ref().and_then(|(path, _)| {

@@ -18,7 +18,7 @@ pub fn toggle_selection(app: &mut App) {
     app.panes.focus = Pane::Table;
 }
 
-/// The selected rows, or the cursor's, in the order of the view.
+/// Returns the selected rows, or the cursor's, in the order of the view.
 fn selected_rows(app: &App) -> Result<Vec<usize>> {
     if app.is_in(Pane::Settings) || app.tables.sheet().rows() == 0 {
         bail!("this works on rows of the table; Tab goes there, and Space a adds one");
@@ -55,7 +55,7 @@ pub fn restructure(
     Ok(())
 }
 
-/// A row that starts with a name opens for it.
+/// Adds a row, and opens its first cell if that is a name.
 pub fn add_row(app: &mut App) -> Result<()> {
     match app.tables.sheet().tab {
         Tab::Components
@@ -129,7 +129,7 @@ pub fn move_rows(app: &mut App, up: bool) -> Result<()> {
     Ok(())
 }
 
-/// The rows go to nubar's own clipboard, and as tab-separated text to the terminal's.
+/// Copies the rows to nubar's own clipboard, and as tab-separated text to the terminal's.
 pub fn copy_rows(app: &mut App) -> Result<()> {
     let rows = ascending_rows(app)?;
     let sheet = app.tables.sheet();
@@ -184,7 +184,8 @@ fn fill(app: &mut App, text: impl Fn(usize) -> Result<String>, skipped: usize) -
     Ok(())
 }
 
-/// The text in the cursor's column of the first `count` selected rows, or of those above it.
+/// Returns the text in the cursor's column of the first `count` selected rows, or of those above
+/// it.
 fn leading_texts(app: &App, count: usize) -> Result<Vec<String>> {
     let lines = app.tables.selected_lines();
     let first = if app.is_in(Pane::Settings) {

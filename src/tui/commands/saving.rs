@@ -85,7 +85,7 @@ pub fn ask_where(app: &mut App, next: Option<Then>) {
 }
 
 fn write(app: &mut App, save: Save, next: Option<Then>) {
-    // What comes next stays on this thread, as it may hold a journal's lock.
+    // The follow-up action stays on this thread, as it may hold a journal's lock.
     if app.saves.push(save.clone(), next) {
         let work = app.document.writer(save);
         let revision = app.document.revision();

@@ -15,7 +15,7 @@ use crate::tui::tables::Sorting;
 /// Up to this many rows are read within a frame or two.
 const SHORT: usize = 5000;
 
-/// `finish` is left out if the table has changed by the time that `work` is done.
+/// Runs `work` on the table and then `finish`, unless the table has changed in the meantime.
 fn read_table<T: Send + 'static>(
     app: &mut App,
     doing: &str,
@@ -149,7 +149,7 @@ fn sorted_rows(sheet: &Sheet, column: usize, descending: bool) -> Vec<usize> {
     rows
 }
 
-/// The cell of a ladder's or strip's part with this lower-case name, such as `b12`.
+/// Returns the cell of a ladder's or strip's part with this lower-case name, such as `b12`.
 fn named_part(sheet: &Sheet, wanted: &str) -> Option<(usize, usize)> {
     if sheet.tab != Tab::Cells {
         return None;
@@ -164,7 +164,7 @@ fn named_part(sheet: &Sheet, wanted: &str) -> Option<(usize, usize)> {
     Some((cell, (0..sheet.columns.len()).find(is_it)?))
 }
 
-/// The first cell after a line and column whose typed text has the lower-case text.
+/// Returns the first cell after a line and column whose typed text has the lower-case text.
 fn next_match(
     sheet: &Sheet,
     wanted: &str,

@@ -13,7 +13,8 @@ use crate::tui::layers::new_shared;
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::sheet::{Sheet, Tab};
 
-/// Goes to the shared parts, and to the one that the cursor's part names. From there it goes back.
+/// Toggles between the system's table and the shared parts, where it goes to the one that the
+/// cursor's part names.
 pub fn toggle_table(app: &mut App) {
     let grid = app.tables.table();
     let sheet = app.tables.sheet();

@@ -10,7 +10,7 @@ use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Item, Picker, item};
 use crate::tui::panes::Pane;
 
-/// A list of parts that are all needed, with a target.
+/// A starting point for a common job: parts in series, with a target.
 struct Job {
     name: &'static str,
     about: &'static str,
@@ -34,7 +34,7 @@ const JOBS: [Job; 2] = [
     },
 ];
 
-/// The kinds that are jobs by themselves.
+/// These kinds of system are listed first, right after the jobs.
 const FIRST_KINDS: [&str; 2] = ["network", "ladder"];
 
 fn open(app: &mut App, start: &str) {
@@ -43,7 +43,7 @@ fn open(app: &mut App, start: &str) {
     app.open(Document::new(root), provenance);
 }
 
-/// Starts typing where a system without figures needs it first: its first row, or its default.
+/// Opens the first cell that a system without figures needs filled: its first row, or its default.
 pub fn start_typing(app: &mut App) -> Result<()> {
     if app.tables.sheet().rows() == 0 {
         return cell::add_row(app, "");

@@ -69,7 +69,7 @@ impl<Cursor: Clone> History<Cursor> {
         Some(cursor)
     }
 
-    /// `written` is that version with the text that went to disk.
+    /// Marks a version as saved. `written` is that version with the text that went to disk.
     pub fn mark_saved(&mut self, number: u64, written: Document) {
         self.saved = Some(number);
         if number == self.number {

@@ -21,20 +21,20 @@ use crate::scenario::{Document, file};
 pub const DISCARDED: &str = "discarded";
 /// A small model's journal is written before its edit is shown. A large one's is not waited for.
 const BRIEFLY: Duration = Duration::from_millis(8);
-/// Past this, the journal is written anew without its superseded lines.
+/// Past this many bytes, the journal is written anew without its superseded lines.
 const MOST_APPENDED: usize = 32 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub struct Work {
     pub document: Document,
-    /// The file that it is an edit of, and that file's digest when it was read.
+    /// The file that the work is an edit of, and that file's digest when it was read.
     pub file: Option<(PathBuf, u64)>,
     pub title: String,
     /// The source pane's text, if that was open.
     pub typing: Option<String>,
 }
 
-/// What to keep, if anything, and whom to tell once it is kept.
+/// The work to keep, if any, and a channel that is told once it is kept.
 type JournalRequest = (Option<Work>, Sender<()>);
 
 pub struct Journal {
@@ -42,7 +42,7 @@ pub struct Journal {
     orders: Sender<JournalRequest>,
     done: Option<Receiver<()>>,
     failure: Arc<Mutex<Option<String>>>,
-    /// How many orders are not yet carried out. The process must not end before they are.
+    /// The number of requests not yet carried out. The process must not end before they are.
     pub pending: Arc<AtomicUsize>,
 }
 
@@ -75,7 +75,8 @@ impl Journal {
                 }
                 pending.fetch_sub(count, SeqCst);
                 let _ = done.send(());
-                // Only a power cut needs this, so it yields to any newer order.
+                // Syncing only guards against a power cut, so it is skipped while a newer request
+                // waits.
                 if pending.load(SeqCst) == 0
                     && let Some(open) = &writer.open
                 {
@@ -107,18 +108,18 @@ impl Journal {
         }
     }
 
-    /// Waits until the last order is carried out.
+    /// Waits until the last request is carried out.
     pub fn flush(&mut self) {
         let _ = self.done.take().map(|done| done.recv());
     }
 
-    /// Why the journal could not be written, once.
+    /// Returns why the journal could not be written, and forgets the failure.
     pub fn take_failure(&self) -> Option<String> {
         self.failure.lock().ok()?.take()
     }
 }
 
-/// The right to one journal.
+/// The lock that gives this process the sole use of one journal.
 #[derive(Debug)]
 pub struct Claim {
     path: PathBuf,
@@ -182,7 +183,7 @@ impl Work {
     }
 }
 
-/// A name that no journal has had. It ends in the number of this process.
+/// Returns a name that no journal has had. It ends in the number of this process.
 fn fresh_path(folder: Option<&Path>) -> io::Result<PathBuf> {
     let folder = folder.ok_or_else(|| io::Error::other("there is no home folder"))?;
     DirBuilder::new()
@@ -283,7 +284,8 @@ mod tests {
             .write_all(b"{\"edits\": \"cut sho\xc3")
             .unwrap();
         assert!(Leftover::all(Some(folder.path())).is_empty());
-        // A child that another test has forked may hold the lock for a moment, so it is not left to close.
+        // A child that another test has forked may hold the lock for a moment, so closing is not
+        // enough to free it.
         writer.claim.as_ref().unwrap()._lock.unlock().unwrap();
         let left = Leftover::all(Some(folder.path())).remove(0);
         assert!(matches!(left.fate, JournalStatus::Orphaned));

@@ -49,7 +49,7 @@ impl Provenance {
         Provenance {
             title: title_of(path),
             format: format.unwrap_or_default(),
-            // What is made from an imported file goes to the working folder.
+            // Files made from an imported one go to the working folder.
             folder: if stamp.is_some() {
                 real.as_deref().and_then(Path::parent).map(PathBuf::from)
             } else {
@@ -73,7 +73,7 @@ pub struct Revision {
     typing: Option<Arc<String>>,
 }
 
-/// Every change made through it is journalled.
+/// The document that is being edited. Every change made through it is journalled.
 pub struct OpenDocument {
     history: History<Bookmark>,
     journal: Journal,
@@ -82,7 +82,7 @@ pub struct OpenDocument {
     serial: u64,
     /// The source pane's text, once it has been typed in.
     typing: Option<Arc<String>>,
-    /// The file's text, while that is no YAML and so cannot be the document.
+    /// The file's text, while that is not YAML and so cannot be the document.
     unreadable: Option<Arc<String>>,
     working_folder: PathBuf,
 }
@@ -133,7 +133,7 @@ impl OpenDocument {
         &self.provenance.title
     }
 
-    /// The title without its extension, to name other files after.
+    /// Returns the title without its extension, to name other files after.
     pub fn stem(&self) -> &str {
         let title = self.title().trim_start_matches(samples::PREFIX);
         title.rsplit_once('.').map_or(title, |(stem, _)| stem)
@@ -158,7 +158,8 @@ impl OpenDocument {
             self.history.push(document, at);
             self.write_journal();
         } else {
-            // Two equal rows can change places.
+            // The identities can change although the tree does not, as when two equal rows change
+            // places.
             self.history.document.identities = document.identities;
         }
     }
@@ -189,7 +190,7 @@ impl OpenDocument {
         Ok(at)
     }
 
-    /// Starts typing from a file's text that is no YAML. Until it is changed, nothing is unsaved.
+    /// Starts typing from a file's text that is not YAML. Until it is changed, nothing is unsaved.
     pub fn start_mending(&mut self, text: String) {
         self.unreadable = Some(Arc::new(text));
         self.typing = self.unreadable.clone();
@@ -219,7 +220,8 @@ impl OpenDocument {
         self.write_journal();
     }
 
-    /// Takes the typed source as a document to record. Text that is no scenario stays.
+    /// Takes the typed source as a document to record. Text that is not a scenario stays in the
+    /// pane.
     pub fn take_typed(&mut self) -> Result<Option<Document>> {
         let Some(text) = &self.typing else {
             return Ok(None);
@@ -233,19 +235,19 @@ impl OpenDocument {
         Ok(Some(document))
     }
 
-    /// The work of saving this revision, for another thread.
+    /// Returns a task that saves this revision, to run on another thread.
     pub fn writer(&self, save: Save) -> impl FnOnce() -> Result<Saved> + use<> {
         let document = self.current().clone();
         let Provenance { file, format, .. } = self.provenance.clone();
         move || save.write(&document, file, format)
     }
 
-    /// Whether that was a revision of this document, and not of one that it replaced.
+    /// Returns whether the revision is of this document, and not of one that it replaced.
     pub fn has_had(&self, revision: &Revision) -> bool {
         revision.serial == self.serial
     }
 
-    /// `written` is that revision with the text that went to disk.
+    /// Marks a revision as saved. `written` is that revision with the text that went to disk.
     pub fn mark_saved(&mut self, revision: &Revision, written: Document, path: &Path, stamp: u64) {
         self.history.mark_saved(revision.number, written);
         self.provenance.title = title_of(path);

@@ -17,13 +17,13 @@ const WEEK: Duration = Duration::from_secs(7 * 24 * 3600);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum JournalStatus {
-    /// Its nubar ended without saving.
+    /// The process that wrote the journal ended without saving.
     Orphaned,
-    /// The process with this number still has it, as after a connection has hung.
+    /// The process with this id still holds the journal, as after a connection has hung.
     Held(u32),
-    /// The user dropped it, or has taken a copy since it last changed.
+    /// The user dropped the work, or has taken a copy since it last changed.
     Discarded,
-    /// Its first line is cut, so nothing is known of it.
+    /// The journal's first line is cut short, so nothing is known of it.
     Damaged,
 }
 
@@ -31,7 +31,7 @@ pub enum JournalStatus {
 #[derive(Debug)]
 pub struct Leftover {
     pub path: PathBuf,
-    /// No other copy can take an orphaned journal while this lives.
+    /// While this claim lives, no other process can take the orphaned journal.
     claim: Option<Claim>,
     pub fate: JournalStatus,
     pub title: String,
@@ -53,7 +53,7 @@ fn head_of(path: &Path) -> Option<Value> {
 
 fn file_in(head: &Value) -> Option<(PathBuf, u64)> {
     let path = match head["path"].as_str() {
-        // Older journals have a path that is not UTF-8 with its odd bytes replaced.
+        // Older journals hold a path that is not UTF-8 with its invalid bytes replaced.
         Some(path) if path.contains(char::REPLACEMENT_CHARACTER) && !Path::new(path).exists() => {
             return None;
         }
@@ -64,7 +64,7 @@ fn file_in(head: &Value) -> Option<(PathBuf, u64)> {
 }
 
 impl Leftover {
-    /// Newest first, without this process's own. What was discarded over a week ago is removed.
+    /// Lists the journals of other runs, newest first, and removes those discarded over a week ago.
     pub fn all(folder: Option<&Path>) -> Vec<Leftover> {
         let entries = folder
             .and_then(|folder| folder.read_dir().ok())
@@ -81,7 +81,7 @@ impl Leftover {
     fn at(path: PathBuf) -> Option<Leftover> {
         let is_dropped = match path.extension()?.to_str()? {
             "journal" => false,
-            // Its process ended while the first version was being synced.
+            // The process ended while the journal's first version was being synced.
             "new" if !path.with_extension("journal").exists() => false,
             DISCARDED => true,
             _ => return None,
@@ -149,7 +149,7 @@ impl Leftover {
         })
     }
 
-    /// It is not offered at the start again, but can be recovered for a week from now.
+    /// Stops offering the work at start-up. It can still be recovered for a week from now.
     pub fn discard(&self) {
         let kept = self.path.with_extension(DISCARDED);
         if fs::rename(&self.path, &kept).is_ok() {
@@ -161,7 +161,8 @@ impl Leftover {
         }
     }
 
-    /// Its work is safe elsewhere. A journal that another process holds is only marked as copied.
+    /// Removes a journal whose work is safe elsewhere. One that another process holds is only
+    /// marked as copied.
     pub fn forget(&self) {
         match &self.claim {
             Some(claim) => claim.remove(),

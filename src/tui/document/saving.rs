@@ -27,7 +27,7 @@ pub enum Saved {
         is_own: bool,
     },
     WouldRewrite,
-    /// The model is fit to save, but not there.
+    /// The model is valid, but the path cannot be written.
     Refused(Error),
 }
 
@@ -39,7 +39,8 @@ impl Save {
         }
     }
 
-    /// `own` is the file that the document came from, with its digest then.
+    /// Writes the document. `own` is the file that it came from, with that file's digest at the
+    /// time.
     pub(super) fn write(
         &self,
         document: &Document,
@@ -81,8 +82,7 @@ impl Save {
     }
 }
 
-/// The save that is being written, then the last that was asked for meanwhile, each with what
-/// waits for it.
+/// The save being written and the last one requested since, each with its follow-up action.
 pub struct SaveQueue<Then>(Vec<(Save, Option<Then>)>);
 
 impl<Then> SaveQueue<Then> {
@@ -90,14 +90,14 @@ impl<Then> SaveQueue<Then> {
         SaveQueue(Vec::new())
     }
 
-    /// Whether it can begin at once.
+    /// Queues a save, and returns whether it can begin at once.
     pub fn push(&mut self, save: Save, then: Option<Then>) -> bool {
         self.0.truncate(1);
         self.0.push((save, then));
         self.0.len() == 1
     }
 
-    /// What waits for the last save, if any is under way.
+    /// Returns the follow-up action of the last save, if any save is under way.
     pub fn waiting(&mut self) -> Option<&mut Option<Then>> {
         self.0.last_mut().map(|(_, then)| then)
     }

@@ -1,4 +1,4 @@
-//! Which part each cell of a sheet describes, and the way back.
+//! Maps the cells of a sheet to the parts that they describe, and back.
 
 use super::columns::ColumnSource;
 use super::{Content, Sheet, Tab};
@@ -8,7 +8,7 @@ use crate::scenario::identity::{PartId, SystemIds};
 use crate::text::position;
 
 impl Sheet {
-    /// The block on show, as its definition spells it.
+    /// Returns the block on show, as its definition spells it.
     pub fn block(&self) -> Option<&str> {
         let [_, Key::Name(name)] = &self.home[..] else {
             return None;
@@ -22,7 +22,7 @@ impl Sheet {
         self.document.identities.change(block.as_deref(), change);
     }
 
-    /// The slot that a row of one of a strip cell's lists defines.
+    /// Returns the slot that a row of one of a strip cell's lists defines.
     pub fn defined_slot(&self, row: usize) -> Option<usize> {
         let slots = &self.cell_shape()?.strip.slots;
         let Tab::CellList(list) = &self.tab else {
@@ -58,7 +58,7 @@ impl Sheet {
         }
     }
 
-    /// Whether the row's cells each describe one component, and not copies.
+    /// Returns whether the row's cells each describe one component, and not copies.
     pub fn is_single(&self, row: usize) -> bool {
         match self.tab {
             Tab::Cells | Tab::Nodes | Tab::Shared => true,
@@ -67,7 +67,7 @@ impl Sheet {
         }
     }
 
-    /// The part whose figure is in this cell.
+    /// Returns the part whose figure is in this cell.
     pub fn part_id(&self, row: usize, column: usize) -> Option<PartId> {
         let address = self.address(row, column)?;
         let is_part = match self.content(row, column) {
@@ -81,7 +81,7 @@ impl Sheet {
         self.document.identities.id(self.block(), &address)
     }
 
-    /// That part, or else the one that the whole row describes.
+    /// Returns the cell's part, or else the one that the whole row describes.
     pub fn part_id_near(&self, row: usize, column: usize) -> Option<PartId> {
         if self.columns.get(column)?.is_whole_part() {
             self.part_id(row, column)
@@ -90,7 +90,7 @@ impl Sheet {
         }
     }
 
-    /// The table, row and column that describe a part.
+    /// Returns the table, row and column that describe a part.
     pub fn find(&self, address: &Address) -> Option<(Tab, usize, usize)> {
         let (tab, row) = match address {
             Address::Row(row) | Address::InRow(row, _) => (self.tabs().swap_remove(0), *row),

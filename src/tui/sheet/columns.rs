@@ -48,7 +48,7 @@ impl From<Figure> for Facet {
 #[derive(Clone, Debug)]
 pub struct Column {
     pub title: String,
-    /// The narrowest that is still of use.
+    /// The narrowest width that is still of use.
     pub width: usize,
     pub(super) source: ColumnSource,
 }
@@ -69,7 +69,8 @@ impl Column {
         )
     }
 
-    /// Whether the column stands for a part of its own, and not for one figure of the row's.
+    /// Returns whether the column stands for a part of its own, and not for one figure of the
+    /// row's.
     pub fn is_whole_part(&self) -> bool {
         matches!(
             self.source,
@@ -172,7 +173,8 @@ impl Sheet {
                     .check_can_share()
                     .is_ok()
                     .then(|| Column::new(NEEDS.key, 7, ColumnSource::Needs));
-                // Where there are ducts, they say more of a link than the figures that its length gives.
+                // With shared parts such as ducts, a link's needs say more than its figures, so
+                // they come first.
                 columns.extend(
                     needs.take_if(|_| self.tab == Tab::Edges && !self.shared_parts().is_empty()),
                 );
@@ -208,7 +210,7 @@ impl Sheet {
         columns
     }
 
-    /// The path of the document's row behind a row of the table.
+    /// Returns the path of the document's row behind a row of the table.
     pub(super) fn row_path(&self, row: usize) -> Vec<Key> {
         let index = match self.tab {
             Tab::Cells => self.runs.at_cell(row).row,
@@ -340,7 +342,8 @@ impl Sheet {
         used.is_ok_and(|used| matrices[used].variables.iter().any(|own| own == name))
     }
 
-    /// A quick test for a search: false only if nothing typed in the row has the lower-case text.
+    /// Tests a row quickly for a search. Returns false only if nothing typed in the row has the
+    /// lower-case text.
     pub fn might_contain(&self, row: usize, text: &str) -> bool {
         fn holds(node: &Node, text: &str) -> bool {
             let own = node
@@ -355,7 +358,7 @@ impl Sheet {
             || holds(self.document.root.at(&self.row_path(row)), text)
     }
 
-    /// How many columns at the left hold names.
+    /// Returns how many columns at the left hold names.
     pub fn name_columns(&self) -> usize {
         let is_name = |column: &&Column| {
             matches!(
@@ -369,8 +372,8 @@ impl Sheet {
         self.columns.iter().take_while(is_name).count()
     }
 
-    /// Whether Tab stops in this cell. It passes the figures that only restate the others, and what
-    /// only a row with copies or a model with shared parts is likely to have.
+    /// Returns whether Tab stops in this cell. It passes the figures that only restate the others,
+    /// and what only a row with copies or a model with shared parts is likely to have.
     pub fn is_tab_stop(&self, row: usize, column: usize) -> bool {
         let is_passed = match self.columns[column].source {
             ColumnSource::Figure(figure) => {
@@ -393,7 +396,7 @@ impl Sheet {
         self.runs.has_copies
     }
 
-    /// The `count` of a row of a list.
+    /// Returns the `count` of a row of a list.
     pub fn copies_in(&self, row: usize) -> usize {
         let own: &Node = self.document.root.at(&self.row_path(row));
         count_of(own, &self.scope)
@@ -403,7 +406,7 @@ impl Sheet {
         self.columns.iter().position(|column| column.title == title)
     }
 
-    /// The first row's first availability.
+    /// Returns the column of the first row's first availability.
     pub fn first_column(&self) -> usize {
         (0..self.columns.len())
             .find(|&column| {

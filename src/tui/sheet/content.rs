@@ -27,7 +27,7 @@ pub enum Content {
     SharedName(usize),
     /// How many parts use a shared one.
     Uses(usize),
-    /// Of a matrix.
+    /// An entry of a matrix.
     Entry(Vec<Key>),
     Param(CompactString),
     Kind,
@@ -53,7 +53,7 @@ fn typed(value: &Node) -> Shown {
 }
 
 impl Sheet {
-    /// What Enter steps through in this cell, if it is such a one.
+    /// Returns the choices that Enter steps through, if the cell has any.
     pub fn choices(&self, content: &Content) -> Option<Vec<String>> {
         let choices: Vec<&str> = match content {
             Content::Value { field, .. } if matches!(field.form, Form::MatrixName) => {
@@ -66,7 +66,7 @@ impl Sheet {
         (!choices.is_empty()).then(|| choices.into_iter().map(String::from).collect())
     }
 
-    /// What a field that is left out shows.
+    /// Returns what a field that is left out shows.
     fn absent(&self, content: &Content, field: &Field) -> Shown {
         match (field.form, self.choices(content)) {
             _ if field.key == "time_unit" => {
@@ -137,7 +137,7 @@ impl Sheet {
         }
     }
 
-    /// The cell's text for editing or copying.
+    /// Returns the cell's text for editing or copying.
     pub fn text(&self, row: usize, column: usize) -> String {
         Some(self.show(row, column, 24))
             .filter(|shown| shown.origin != Origin::Absent)
@@ -251,7 +251,7 @@ impl Sheet {
         }
     }
 
-    /// A block or a shared part has no figures to type, so only Delete on its name gives it up.
+    /// Fails if typing would replace a block or a shared part. Only Delete on its name does that.
     fn check_reference_stays(
         &mut self,
         part: &PartField,

@@ -31,7 +31,7 @@ impl Sheet {
         }
     }
 
-    /// Which of an edge's two ends the column holds.
+    /// Returns which of an edge's two ends the column holds.
     pub(super) fn end_at(&self, column: usize) -> Option<usize> {
         match (&self.tab, &self.columns.get(column)?.source) {
             (Tab::Edges, ColumnSource::Field(field)) => {
@@ -41,7 +41,7 @@ impl Sheet {
         }
     }
 
-    /// The node that the cell names, or whose row it is in.
+    /// Returns the node that the cell names, or whose row it is in.
     pub fn node_at(&self, row: usize, column: usize) -> Option<usize> {
         match self.tab {
             Tab::Nodes => (row < self.rows()).then_some(row),
@@ -49,7 +49,7 @@ impl Sheet {
         }
     }
 
-    /// The column of an end that the row's edge does not have yet.
+    /// Returns the column of an end that the row's edge does not have yet.
     pub fn lacking_end(&self, row: usize) -> Option<usize> {
         let lacks = |end: usize| {
             self.system()
@@ -61,12 +61,12 @@ impl Sheet {
         (0..self.columns.len()).find(|&column| self.end_at(column).is_some_and(lacks))
     }
 
-    /// It starts where the given one ends, and has nothing else of that one's.
+    /// Makes an edge that starts where the given one ends, and copies nothing else from it.
     pub(super) fn edge_after(edge: &Node) -> Node {
         Node::map([]).with("from", edge.get("to").clone())
     }
 
-    /// The length as the crow flies, where both nodes have a place and other links a length.
+    /// Returns the great-circle length, if both nodes have a place and other links have a length.
     fn distance(&self, edge: &Node) -> Option<Node> {
         let sites = self.sites();
         let place = |end: &str| {

@@ -7,7 +7,8 @@ use crate::scenario::grammar::Reference;
 use crate::scenario::grammar::field::BETA;
 
 impl Sheet {
-    /// A part's figure as a bare number in the column's unit, and anything else as inert text.
+    /// Returns a part's figure as a bare number in the column's unit, and anything else as inert
+    /// text.
     fn exported(&self, row: usize, column: usize) -> String {
         let root = &self.document.root;
         let part = match self.content(row, column) {
@@ -28,7 +29,8 @@ impl Sheet {
         };
         match value.to_string() {
             decimal if !decimal.contains('/') => decimal,
-            // Fewer digits than the rates beside it, so that the three still agree when read back.
+            // A probability gets fewer digits than the rates beside it, so that the three still
+            // agree when read back.
             _ if part.figure.dimension() == Dimension::Probability
                 && self.show(row, column, 8).origin == Origin::Derived =>
             {

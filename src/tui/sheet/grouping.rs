@@ -13,7 +13,7 @@ use crate::text::quoted;
 
 const ROWS: &str = "components";
 
-/// Whether any rows of this kind may stand as one row of the same kind.
+/// Returns whether any rows of this kind may stand as one row of the same kind.
 fn is_associative(kind: &str) -> bool {
     matches!(kind, "series" | "parallel")
 }
@@ -132,7 +132,8 @@ impl Sheet {
         Ok(name)
     }
 
-    /// A block's row with all that it took from the block's defaults, and what the block needed.
+    /// Returns a block's row with all that it took from the block's defaults, and what the block
+    /// needed.
     fn lifted(
         &self,
         part: &Node,
@@ -173,7 +174,8 @@ impl Sheet {
     }
 }
 
-/// The part with the keys that it would take from these defaults: repair, failure, availability.
+/// Returns the part with the keys that it would take from these defaults: repair, failure,
+/// availability.
 fn with_defaults(part: &Node, defaults: &Node) -> Node {
     let own = Spec::split(part).0;
     let usual = as_map(&Spec::split(defaults).0, Holder::Bare);

@@ -12,7 +12,7 @@ use crate::text::position;
 pub struct PartMention<'a> {
     pub part: &'a Node,
     pub defaults: &'a Spec,
-    /// How many parts it stands for: none if it is itself a set of defaults.
+    /// How many parts the description stands for. That is 0 for a set of defaults.
     pub copies: usize,
 }
 
@@ -23,13 +23,13 @@ pub fn is_same_name(one: &str, other: &str) -> bool {
     one.trim().eq_ignore_ascii_case(other.trim())
 }
 
-/// The names under a `needs`, which may be a list or one name.
+/// Returns the names under a `needs`, which may be a list or one name.
 pub fn names_in(needs: &Node) -> impl Iterator<Item = &str> {
     needs.iter().chain([needs]).filter_map(Node::as_text)
 }
 
 impl PartMention<'_> {
-    /// Its own needs, or else its defaults'.
+    /// Returns the part's own needs, or else those of its defaults.
     pub fn needs(&self) -> &Node {
         match NEEDS.of(self.part) {
             Node::Null if SHARED.of(self.part).is_null() => &self.defaults.needs,
@@ -44,7 +44,7 @@ impl PartMention<'_> {
         says_nothing.then_some(reference)
     }
 
-    /// The shared part that it is.
+    /// Returns the name of the shared part that this part is, if any.
     pub fn shared(&self) -> Option<&str> {
         match self.inherited() {
             Some(Reference::Shared(name)) => Some(name),
@@ -52,7 +52,7 @@ impl PartMention<'_> {
         }
     }
 
-    /// The block that it is a copy of.
+    /// Returns the name of the block that this part is a copy of, if any.
     pub fn block(&self) -> Option<&str> {
         match self.inherited() {
             Some(Reference::Block(name)) => Some(name),
@@ -60,7 +60,7 @@ impl PartMention<'_> {
         }
     }
 
-    /// `part` in its place, with no more said than is needed for it to have these needs.
+    /// Returns `part` with these needs, and writes them only if the defaults do not give them.
     pub fn needing<'a>(&self, part: &Node, names: impl Iterator<Item = &'a str>) -> Node {
         let mut own: Vec<&str> = Vec::new();
         for name in names {
@@ -85,7 +85,7 @@ impl PartMention<'_> {
     }
 }
 
-/// The node with one key's value changed, if that changes.
+/// Returns the node with one key's value changed, if that changes.
 fn below(node: &Node, key: &str, change: impl FnOnce(&Node) -> Option<Node>) -> Option<Node> {
     change(node.get(key)).map(|new| node.with(key, new))
 }
@@ -223,7 +223,8 @@ impl PartVisitor<'_> {
     }
 }
 
-/// The scenario with its parts changed: those of the system, of every block, and the shared ones.
+/// Returns the scenario with its parts changed: those of the system, of every block, and the shared
+/// ones.
 pub fn change_parts(root: &Node, scope: &Scope, change: PartRewrite) -> Node {
     let mut walk = PartVisitor { scope, change };
     let root = below(root, "system", |system| walk.system(system)).unwrap_or(root.clone());
@@ -251,7 +252,8 @@ fn visit_parts(root: &Node, scope: &Scope, mut visit: impl FnMut(&PartMention)) 
     });
 }
 
-/// How many parts are described as copies of the block. `None` if not even a default names it.
+/// Returns how many parts are described as copies of the block. Returns `None` if not even a
+/// default names it.
 pub fn copies_of(root: &Node, scope: &Scope, block: &str) -> Option<usize> {
     let mut copies = None;
     visit_parts(root, scope, |place| {
@@ -262,7 +264,8 @@ pub fn copies_of(root: &Node, scope: &Scope, block: &str) -> Option<usize> {
     copies
 }
 
-/// The scenario without an entry of `blocks` or `shared`, and without that mapping once it is empty.
+/// Returns the scenario without an entry of `blocks` or `shared`, and without that mapping once it
+/// is empty.
 pub fn without_definition(root: &Node, group: &str, name: &str) -> Node {
     let rest = root.get(group).with(name, Node::Null);
     root.with(

@@ -104,7 +104,7 @@ impl Tab {
     }
 }
 
-/// As much as the readers of the system's family can make of it, which may have an error.
+/// The system as far as its family's readers can parse it, as it may have an error.
 enum Parsed {
     List(Spec),
     Strip(CellShape, GraphDefaults),
@@ -140,7 +140,7 @@ impl Parsed {
 #[derive(Clone)]
 pub struct Sheet {
     pub document: Document,
-    /// `None` if the system is too broken to lay out; only its settings are shown then.
+    /// This is `None` if the system is too broken to lay out. Only its settings are shown then.
     pub kind: Option<&'static Description>,
     /// The path of the system: `system`, or a block.
     pub home: Vec<Key>,
@@ -154,7 +154,7 @@ pub struct Sheet {
     /// What the user must be told about the cells written since it was laid out.
     pub notices: Vec<String>,
     parsed: Rc<Parsed>,
-    /// For the system's main list.
+    /// The runs of cells in the system's main list.
     runs: Runs,
     settings: Rc<Vec<(String, Content)>>,
     /// In the table of shared parts, how many parts use each.
@@ -162,7 +162,7 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// The system's table `tab`, or its first if it has none such.
+    /// Lays out the system's table `tab`, or its first table if it has no such one.
     pub fn new(document: Document, home: Vec<Key>, tab: &Tab, figure: impl Into<Facet>) -> Sheet {
         let scope = Scope::read(&document.root, &[]).unwrap_or_default();
         let system = document.root.at(&home);
@@ -202,7 +202,7 @@ impl Sheet {
         )
     }
 
-    /// Another table of the same system.
+    /// Returns another table of the same system.
     pub fn showing(&self, tab: &Tab) -> Sheet {
         let mut sheet = Sheet {
             tab: tab.clone(),
@@ -222,7 +222,7 @@ impl Sheet {
         sheet
     }
 
-    /// The same table, laid out anew after a change of structure.
+    /// Returns the same table, laid out anew after a change of structure.
     pub fn refreshed(&self) -> Sheet {
         Sheet::new(
             self.document.clone(),
@@ -232,7 +232,7 @@ impl Sheet {
         )
     }
 
-    /// Lays it out anew, keeping its notices.
+    /// Lays the sheet out anew, keeping its notices.
     pub fn refresh(&mut self) {
         let notices = std::mem::take(&mut self.notices);
         *self = Sheet {
@@ -241,7 +241,8 @@ impl Sheet {
         };
     }
 
-    /// The tables that the kind's description gives this system, each with its rows' description.
+    /// Returns the tables that the kind's description gives this system, each with its rows'
+    /// description.
     fn tables(&self) -> Vec<(Tab, Option<&'static Rows>)> {
         let system = self.system();
         let mut tables = Vec::new();
@@ -292,12 +293,12 @@ impl Sheet {
         self.document.root = self.document.root.with_at(&self.home, system);
     }
 
-    /// A path below the system.
+    /// Returns a path below the system.
     fn path(&self, keys: impl IntoIterator<Item = Key>) -> Vec<Key> {
         self.home.iter().cloned().chain(keys).collect()
     }
 
-    /// The list whose items are this table's rows.
+    /// Returns the list whose items are this table's rows.
     fn list_path(&self) -> Vec<Key> {
         match &self.tab {
             Tab::Nodes => self.path(["nodes".into()]),
@@ -332,7 +333,7 @@ impl Sheet {
         }
     }
 
-    /// What stands at the left of a row.
+    /// Returns what stands at the left of a row.
     pub fn row_label(&self, row: usize) -> String {
         match self.tab {
             Tab::Settings => self

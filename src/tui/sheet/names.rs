@@ -4,8 +4,8 @@ use super::{Content, Sheet};
 use crate::scenario::grammar::Form;
 use crate::scenario::kinds;
 
-/// Whether one may be a slip for the other. Names in a series, such as `DC 1` and `DC 2` or `Hall A`
-/// and `Hall B`, are not, and nor are short codes.
+/// Returns whether one name may be a typo for the other. Short codes are not, and nor are names in
+/// a series, such as `DC 1` and `DC 2` or `Hall A` and `Hall B`.
 pub fn is_nearly(one: &str, other: &str) -> bool {
     let plain = |name: &str| {
         name.to_lowercase()
@@ -32,7 +32,7 @@ pub fn is_nearly(one: &str, other: &str) -> bool {
 }
 
 impl Sheet {
-    /// The whole texts, made with a name, that the cell can take in place of `typed`.
+    /// Returns the whole texts, made with a name, that the cell can take in place of `typed`.
     pub fn known_names(&self, row: usize, column: usize, typed: &str) -> Vec<String> {
         let content = self.content(row, column);
         let root = &self.document.root;
@@ -52,7 +52,8 @@ impl Sheet {
             .iter()
             .map(|name| name.as_str())
             .filter(|name| *name != "?");
-        // There may be a hundred thousand, so only those that can fit are made into texts.
+        // There may be a hundred thousand shared parts, so only the names that can fit are made
+        // into texts.
         let shared = |lead: &str| {
             let start = &typed.as_bytes()[lead.len()..];
             let fits = |name: &&str| {
@@ -76,7 +77,7 @@ impl Sheet {
                 led("", &mut params)
             }
             _ if let Some(end) = self.end_at(column) => {
-                // Nobody means a link from a node to itself.
+                // The edge's start is not offered as its end.
                 let ends = if end == 1 {
                     self.sites().edges.get(row)
                 } else {
@@ -115,7 +116,7 @@ impl Sheet {
         }
     }
 
-    /// A shared part whose name this may be a slip for.
+    /// Returns a shared part whose name this may be a typo for.
     pub fn shared_nearly(&self, name: &str) -> Option<&str> {
         self.document
             .root

@@ -7,11 +7,11 @@ use crate::error::{Key, Result, bail, unknown};
 use crate::scenario::Node;
 use crate::scenario::grammar::{AllowedParts, NEEDS, SHARED};
 
-/// What is typed and shown for an empty list, which sets the defaults' aside.
+/// The word for an empty list of needs, which overrides those of the defaults.
 const NONE: &str = "none";
 
 impl PartField {
-    /// Its own needs, or else its defaults'.
+    /// Returns the part's own needs, or else those of its defaults.
     pub fn needs(&self, root: &Node) -> Vec<String> {
         let place = PartMention {
             part: root.at(&self.path),
@@ -62,7 +62,8 @@ impl Sheet {
         }
     }
 
-    /// The names in a typed list. A name with a comma, which only a file can have, stays whole.
+    /// Returns the names in a typed list. A name with a comma, which only a file can have, stays
+    /// whole.
     fn typed_names<'a>(&self, text: &'a str) -> Vec<&'a str> {
         match text.trim() {
             whole if self.shared_row(whole).is_some() => vec![whole],
@@ -75,7 +76,7 @@ impl Sheet {
         }
     }
 
-    /// The shared parts that this text in a cell would name, and that do not exist.
+    /// Returns the shared parts that this text in a cell would name, and that do not exist.
     pub fn unknown_shared(&self, row: usize, column: usize, text: &str) -> Vec<String> {
         let named = match self.content(row, column) {
             _ if self.check_can_share().is_err() => Vec::new(),
@@ -113,7 +114,7 @@ impl Sheet {
         Ok(())
     }
 
-    /// No text returns the needs to the defaults'.
+    /// Writes a part's needs. An empty text returns them to those of the defaults.
     pub(super) fn write_needs(&mut self, part: &PartField, text: &str) -> Result<()> {
         if text.is_empty() {
             self.document.root = part.with_needs(&self.document.root, Node::Null);
@@ -122,7 +123,8 @@ impl Sheet {
         self.set_needs(part, self.typed_names(text).into_iter())
     }
 
-    /// Makes the part of a cell or its row need one more shared part. False if there is no part.
+    /// Makes the part of a cell or its row need one more shared part. Returns false if there is no
+    /// part.
     pub fn add_need(&mut self, row: usize, column: usize, name: &str) -> Result<bool> {
         let Some(part) = self.isolated_part(row, column) else {
             return Ok(false);
@@ -134,7 +136,7 @@ impl Sheet {
         Ok(true)
     }
 
-    /// As [`Sheet::part_at`], once the part has a row of the document to itself.
+    /// Gives the part a row of the document to itself, and then acts as [`Sheet::part_at`].
     pub(super) fn isolated_part(&mut self, row: usize, column: usize) -> Option<PartField> {
         self.part_at(row, column)?;
         self.isolate(

@@ -12,7 +12,8 @@ use crate::scenario::kinds::network::Nodes;
 use crate::scenario::kinds::{Spot, read_node};
 use crate::text::{position, quoted};
 
-/// Nodes are in the order that the edges name them, so that describing one does not move it.
+/// A network's nodes, in the order that the edges name them, so that describing one does not move
+/// it.
 #[derive(Default)]
 pub struct NetworkNodes {
     pub names: Vec<CompactString>,
@@ -135,7 +136,8 @@ impl Sheet {
         Ok(())
     }
 
-    /// Gives the node another name among the terminals, however they are listed. False if it is not listed.
+    /// Renames the node among the terminals, however they are listed. Returns false if it is not
+    /// listed.
     pub(super) fn rename_terminal(&mut self, node: usize, new: &str) -> bool {
         let names = &self.sites().names;
         let terminals = self.system().get("terminals");

@@ -27,11 +27,11 @@ pub struct PartField {
     pub figure: Figure,
     pub holder: Holder,
     pub defaults: Spec,
-    /// Whether saying nothing about it makes it perfect.
+    /// The part is a node, which is perfect if nothing is said about it.
     pub is_node: bool,
 }
 
-/// A row in its long form.
+/// Returns a row in its long form.
 pub fn as_map(row: &Node, holder: Holder) -> Node {
     match row {
         Node::Text(_) => Node::map([(
@@ -53,7 +53,7 @@ fn without(row: &Node, aspect: Aspect) -> Node {
     key_for(row, aspect).map_or_else(|| row.clone(), |(key, _)| row.with(key, Node::Null))
 }
 
-/// Only the keys that describe the component.
+/// Returns only the keys that describe the component.
 fn figures_of(row: &Node) -> Node {
     Spec::split(row).0
 }
@@ -68,7 +68,7 @@ fn means_the_same(one: Figure, other: Figure) -> bool {
 /// From this width on, a value is shown as it would be typed.
 const WHOLE: usize = 24;
 
-/// A probability whose nines would leave no room for the digits that matter, as `1-4e-6`.
+/// Writes a probability as `1-4e-6` if its nines would leave no room for the digits that matter.
 fn by_complement(value: &Exact, dimension: Dimension, width: usize) -> Option<String> {
     if dimension != Dimension::Probability || *value >= Exact::ONE || width >= WHOLE {
         return None;
@@ -84,7 +84,7 @@ fn by_complement(value: &Exact, dimension: Dimension, width: usize) -> Option<St
     })
 }
 
-/// A computed value in at most `width` columns. A probability below 1 is never shown as 1.
+/// Formats a computed value in at most `width` columns. A probability below 1 is never shown as 1.
 pub fn fitted(value: &Exact, dimension: Dimension, width: usize) -> String {
     match value.to_string() {
         text if text.len() <= width && !text.contains('/') => text,
@@ -111,7 +111,7 @@ impl PartField {
         as_map(root.at(&self.path), self.holder)
     }
 
-    /// The component's own figures, and all that it has once the defaults are added.
+    /// Returns the component's own figures, and all that it has once the defaults are added.
     fn specs(&self, row: &Node, scope: &Scope) -> Result<(Spec, Spec)> {
         let own = Spec::read(&figures_of(row), scope)?;
         let implied = self.is_node && own.is_empty() && !self.defaults.describes_a_part();
@@ -123,7 +123,7 @@ impl PartField {
         Ok((own, complete))
     }
 
-    /// The block that it is a copy of, or the shared part that it is.
+    /// Returns the block that the part is a copy of, or the shared part that it is.
     pub fn reference(&self, root: &Node, scope: &Scope) -> Option<Reference> {
         self.specs(&self.row(root), scope)
             .ok()?
@@ -146,14 +146,15 @@ impl PartField {
         }
     }
 
-    /// The part that a row makes, unless it is a block, a shared part or only a set of defaults.
+    /// Returns the part that a row makes, unless it is a block, a shared part or only a set of
+    /// defaults.
     pub fn resolve(&self, row: &Node, scope: &Scope) -> Result<Option<Part>> {
         let (own, complete) = self.specs(row, scope)?;
         let is_plain = self.holder != Holder::Defaults && complete.reference().is_none();
         is_plain.then(|| own.part(&complete)).transpose()
     }
 
-    /// The part with all its figures, so that it needs no defaults.
+    /// Returns the part with all its figures, so that it needs no defaults.
     pub fn written_out(&self, root: &Node, scope: &Scope) -> Option<Node> {
         let row = self.row(root);
         let (own, complete) = self.specs(&row, scope).ok()?;
@@ -234,10 +235,11 @@ impl PartField {
         }
     }
 
-    /// The tree with the text typed here, and the resulting part unless it is a block.
+    /// Returns the tree with the text typed here, and the resulting part unless it is a block.
     ///
     /// `mttr=4h` sets another figure than the column's, `block=NAME` makes the part a copy of a
-    /// block, `shared=NAME` or `&NAME` makes it a shared part, and no text at all returns the figure to its default.
+    /// block, `shared=NAME` or `&NAME` makes it a shared part, and no text at all returns the
+    /// figure to its default.
     pub fn write(&self, root: &Node, scope: &Scope, text: &str) -> Result<(Node, Option<Part>)> {
         let (key, value) = text
             .split_once('=')
@@ -285,7 +287,8 @@ impl PartField {
             }
             (Some(figure), _) => self.with_figure(&old, scope, figure, value),
         };
-        // Of two figures, one has to be typed first, and what was a block has none yet.
+        // A part may be incomplete for now: one of two figures is typed first, and a former block
+        // has none yet.
         let may_lack: bool = !value.is_empty() || self.reference(root, scope).is_some();
         let part = match self.resolve(&row, scope) {
             Err(error) if may_lack && awaited(&error).is_some() => None,
@@ -300,7 +303,8 @@ impl PartField {
         Ok((root.with_at(&self.path, stored), part))
     }
 
-    /// Availability or failure keeps the repair value; repair keeps the other given value.
+    /// Sets one figure. A new availability or failure value keeps the repair value, and a new
+    /// repair value keeps the other given one.
     fn with_figure(&self, old: &Node, scope: &Scope, figure: Figure, value: &str) -> Node {
         let mut row = without_reference(old);
         let complete = self
@@ -370,7 +374,7 @@ fn referring(row: &Node, reference: &Reference) -> Node {
         .with(key, name.as_str().into())
 }
 
-/// The name in `&NAME` or `shared=NAME`.
+/// Returns the name in `&NAME` or `shared=NAME`.
 pub fn shared_in(text: &str) -> Option<&str> {
     let by_key = text
         .split_once('=')

@@ -24,7 +24,7 @@ fn with_count(row: &Node, count: usize) -> Node {
     )
 }
 
-/// Ascending rows as stretches, last first, so that changing one does not move the others.
+/// Groups ascending rows into ranges, last first, so that changing one does not move the others.
 pub(super) fn stretches(rows: &[usize]) -> impl Iterator<Item = Range<usize>> {
     rows.chunk_by(|one, next| one + 1 == *next)
         .rev()
@@ -57,7 +57,7 @@ impl Sheet {
         let mut rows = self.main_rows().items();
         let head = cell - run.first;
         let whole = rows[run.row].clone();
-        // A count stays, even as 1, beside other keys: a comment may stand on its line.
+        // Beside other keys even a count of 1 stays, as a comment may stand on its line.
         rows.set(
             run.row,
             if whole.entries().len() == 1 {
@@ -72,7 +72,8 @@ impl Sheet {
         run.row + 1
     }
 
-    /// The document's rows behind a stretch of the table's.
+    /// Splits the document's rows at both ends of a range of the table's, and returns those
+    /// between.
     fn carve(&mut self, rows: Range<usize>) -> Range<usize> {
         if self.tab == Tab::Cells {
             self.split_at(rows.start)..self.split_at(rows.end)
@@ -102,7 +103,7 @@ impl Sheet {
         }
     }
 
-    /// Size n is the first n components or cells; past the end, the last one repeats.
+    /// Resizes the system to its first n components or cells. Past the end, the last one repeats.
     pub(super) fn resize(&mut self, text: &str) -> Result<()> {
         let uncounted = usize::from(self.cell_shape().is_some());
         let cells = self.scope.count(&text.into(), 1 - uncounted)? + uncounted;
@@ -126,7 +127,7 @@ impl Sheet {
         rows.truncate((last.row + 1).min(rows.len()));
         match rows.back().cloned() {
             _ if last.first + last.count == cells => {}
-            // Its count is that of its spares, so the row itself repeats.
+            // With `required`, the count is that of the row's spares, so the row itself repeats.
             Some(row) if !REQUIRED.of(&row).is_null() => {
                 rows.extend(std::iter::repeat_n(row, cells - last.first - 1))
             }
@@ -147,7 +148,7 @@ impl Sheet {
         }
     }
 
-    /// Copies of ascending rows, as the document has them.
+    /// Returns copies of ascending rows, as the document has them.
     pub fn copy_rows(&self, rows: &[usize]) -> Result<Vec<Node>> {
         self.check_rows_can_move()?;
         if self.tab == Tab::Shared {
@@ -194,7 +195,7 @@ impl Sheet {
         Ok(())
     }
 
-    /// Only the rows of the main list have identities; the others' parts go by their names.
+    /// Changes the rows' identities. Only the main list has them, as other parts go by their names.
     fn change_row_ids(&mut self, change: impl FnOnce(&mut SystemIds)) {
         if self.tabs().first() == Some(&self.tab) {
             self.change_ids(change);
@@ -300,7 +301,8 @@ impl Sheet {
             Tab::Edges => Some(Sheet::edge_after(&pattern)),
             Tab::Shared => Some(self.shared_after(after)),
             Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
-            // A neighbour's figures would pass for known ones.
+            // A new component starts empty, as figures copied from a neighbour would pass for known
+            // ones.
             Tab::Components => Some(Node::map([])),
             _ if pattern.as_text().is_some() => Some(pattern),
             _ => Some(pattern.with("name", Node::Null).with(COUNT.key, Node::Null)),
@@ -312,7 +314,8 @@ impl Sheet {
         Ok(row)
     }
 
-    /// Fails if so many rows cannot be written at once. Each write copies the list of shared parts.
+    /// Fails if this many rows are too slow to write at once. Each write copies the list of shared
+    /// parts.
     pub fn check_amount(&self, rows: usize) -> Result<()> {
         if self.tab == Tab::Shared && rows > 1000 {
             bail!(

@@ -13,12 +13,13 @@ pub struct RowRun {
     pub count: usize,
 }
 
-/// Only rows of more than one cell are recorded, so a million single rows cost nothing.
+/// The runs of a list. Only rows of more than one cell are recorded, so a million single rows cost
+/// nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Runs {
     repeated: Rc<Vec<RowRun>>,
     pub cells: usize,
-    /// Whether some row has a `count` or a `beta`, so that a common cause is of interest.
+    /// Some row has a `count` or a `beta`, so a common cause is of interest.
     pub has_copies: bool,
 }
 

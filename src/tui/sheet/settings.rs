@@ -113,12 +113,12 @@ impl Sheet {
         }
     }
 
-    /// The row of a setting of the system itself, such as `k`.
+    /// Returns the row of a setting of the system itself, such as `k`.
     pub fn setting(&self, label: &str) -> Option<usize> {
         self.settings.iter().position(|(own, _)| own == label)
     }
 
-    /// The scenario's targets, as far as they can be read.
+    /// Returns the scenario's targets, as far as they can be read.
     pub fn targets(&self) -> Vec<Target> {
         targets::read(TARGET.of(&self.document.root), self.scope.unit).unwrap_or_default()
     }
@@ -128,7 +128,7 @@ impl Sheet {
         self.settings.iter().position(is_it).unwrap_or(0)
     }
 
-    /// The row of a param.
+    /// Returns the row of a param.
     pub fn param_row(&self, name: &str) -> Option<usize> {
         (0..self.settings.len()).find(|&row| {
             self.param_at(row)

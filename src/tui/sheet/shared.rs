@@ -17,7 +17,7 @@ use crate::scenario::identity::SHARED_PARTS;
 use crate::scenario::{Entry, Node, templates};
 use crate::text::{Names, counted, position, quoted};
 
-/// `part` with the figures, block or shared part of `source` in place of its own.
+/// Returns `part` with the figures, block or shared part of `source` in place of its own.
 fn described_as(part: &Node, source: &Node) -> Node {
     let figures = Spec::split(&as_map(source, Holder::Bare)).0;
     let rest = Spec::split(part).1;
@@ -34,13 +34,13 @@ fn described_as(part: &Node, source: &Node) -> Node {
     )
 }
 
-/// The place's part as the shared one, with the needs that it had.
+/// Turns the mentioned part into the shared one, with the needs that it had.
 fn as_shared(place: &PartMention, name: &str) -> Node {
     let part = described_as(place.part, &Node::map([(SHARED.key, name.into())]));
     place.needing(&part, names_in(place.needs()))
 }
 
-/// A part that was a shared one as an independent copy of it, which needs all that the two did.
+/// Turns a use of a shared part into an independent copy, which has the needs of both.
 fn as_copy(place: &PartMention, shared: &Node) -> Node {
     let needs = names_in(place.needs()).chain(names_in(NEEDS.of(shared)));
     place.needing(&described_as(place.part, shared), needs)
@@ -158,7 +158,7 @@ impl Sheet {
         Ok(())
     }
 
-    /// Nothing needs them any longer, and a part that was one of them keeps its figures.
+    /// Removes shared parts and every need of them. A part that was one of them keeps its figures.
     pub(super) fn remove_shared(&mut self, rows: &[usize]) {
         let old = self.shared_parts().to_vec();
         let names = Names::new(SHARED.of(&self.document.root).keys());
@@ -168,7 +168,7 @@ impl Sheet {
         let mut copied = 0;
         let forget = &mut |place: &PartMention| {
             let mut part = place.part.clone();
-            // One shared part may stand for another; a circle of them ends here too.
+            // One shared part may stand for another. The limit on the loop ends a cycle of them.
             for _ in 0..rows.len() {
                 let Some(row) = SHARED.of(&part).as_text().and_then(gone) else {
                     break;
@@ -219,12 +219,12 @@ impl Sheet {
         }));
     }
 
-    /// A row as it is copied: a mapping of its name alone.
+    /// Returns a row for the clipboard: a mapping whose only key is the part's name.
     pub(super) fn copy_of_shared(&self, row: usize) -> Node {
         Node::Map(self.shared_parts().get(row).into_iter().cloned().collect())
     }
 
-    /// A row to come after this one, with its figures.
+    /// Returns a new row to follow this one, with the same figures.
     pub(super) fn shared_after(&self, row: usize) -> Node {
         let figures = self
             .shared_parts()
@@ -260,7 +260,7 @@ impl Sheet {
         self.set_shared_parts(parts);
     }
 
-    /// The part that a cell, or else its row, describes.
+    /// Returns the part that a cell, or else its row, describes.
     pub fn part_at(&self, row: usize, column: usize) -> Option<PartField> {
         let own = |column: usize| match self.content(row, column) {
             Content::Part(part) | Content::Needs(part) => Some(part),
@@ -273,7 +273,8 @@ impl Sheet {
         })
     }
 
-    /// The shared part that a cell is about: its row in their table, or the one that it names.
+    /// Returns the shared part that a cell is about: its row in their table, or the one that it
+    /// names.
     pub fn shared_at(&self, row: usize, column: usize) -> Option<String> {
         let root = &self.document.root;
         match self.content(row, column) {
@@ -345,7 +346,8 @@ impl Sheet {
         Ok(())
     }
 
-    /// Makes every part that is this shared one an independent copy. It stays while something needs it.
+    /// Makes every use of this shared part an independent copy. The shared part stays while
+    /// something needs it.
     pub fn unshare(&mut self, name: &str) {
         let shared = SHARED.of(&self.document.root).get(name).clone();
         let mut is_needed = false;
@@ -366,13 +368,13 @@ impl Sheet {
         }
     }
 
-    /// The block that a cell or its row is a copy of.
+    /// Returns the block that a cell or its row is a copy of.
     pub fn copied_block(&self, row: usize, column: usize) -> Option<String> {
         self.part_at(row, column)?
             .block(&self.document.root, &self.scope)
     }
 
-    /// Says so if the cell's block has other copies, which is easily taken for sharing it.
+    /// Adds a notice if the cell's block has other copies, as copying is easily taken for sharing.
     pub fn note_copies(&mut self, row: usize, column: usize) {
         let Some(block) = self.copied_block(row, column) else {
             return;

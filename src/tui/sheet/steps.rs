@@ -7,11 +7,11 @@ use crate::scenario::grammar::{Figure, Form};
 
 pub enum Nudged {
     Text(String),
-    /// The cell names this param, so that is what should move.
+    /// The cell names this param, so the param is what changes.
     Param(String),
 }
 
-/// The value moved by one in the last of so many significant digits, onto a round value.
+/// Returns the value moved by one in the last of so many significant digits, onto a round value.
 fn stepped(value: &Exact, up: bool, digits: i64) -> Exact {
     if value.is_zero() {
         return if up {
@@ -57,7 +57,8 @@ fn nudge(text: &str, dimension: Dimension, up: bool) -> Result<String> {
 }
 
 impl Sheet {
-    /// The cell's text one step up or down. `used_as` says what a param in this cell stands for.
+    /// Returns the cell's text one step up or down. `used_as` says what a param in this cell stands
+    /// for.
     pub fn nudged(
         &self,
         row: usize,
@@ -126,7 +127,7 @@ impl Sheet {
     }
 }
 
-/// Term `index` of the series that starts with these two, in the first one's unit.
+/// Returns term `index` of the series that starts with these two, in the first one's unit.
 pub fn series(first: &str, second: &str, index: usize) -> Result<String> {
     let first = Quantity::parse(first)?;
     let second = Quantity::parse(second)?;

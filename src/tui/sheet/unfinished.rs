@@ -2,7 +2,7 @@
 
 use crate::error::{Error, ErrorKind, Missing};
 
-/// What to enter next, if that is all that the error asks for.
+/// Returns what to enter next, if that is all that the error asks for.
 pub fn awaited(error: &Error) -> Option<&'static str> {
     let ErrorKind::Missing(missing) = error.kind() else {
         return None;

@@ -1,4 +1,4 @@
-//! How many parts of the whole system are each shared part, or need it.
+//! Counts how many parts of the whole system are each shared part, or need it.
 
 use super::mentions::{PartMention, names_in, visit_system};
 use crate::scenario::Node;
@@ -12,7 +12,7 @@ struct References {
     blocks: Vec<(usize, usize)>,
 }
 
-/// For each row of `shared`. A block's parts count once for each copy that the system has.
+/// Counts the uses of each row of `shared`. A block's parts count once for each copy of the block.
 pub fn count(root: &Node, scope: &Scope) -> Vec<usize> {
     let shared = SHARED.of(root);
     let blocks = root.get("blocks");

@@ -32,7 +32,8 @@ pub struct Grid {
     pub widths: Vec<usize>,
 }
 
-/// The widest that a column grows for its texts. A list has one name a row, and so more room for it.
+/// Returns the widest that a column grows for its texts. A list has one name a row, and so more
+/// room for it.
 fn longest(sheet: &Sheet, column: usize) -> usize {
     if column == 0 && sheet.name_columns() == 1 {
         14
@@ -41,7 +42,7 @@ fn longest(sheet: &Sheet, column: usize) -> usize {
     }
 }
 
-/// Wide enough for what is typed in the first rows, within reason.
+/// Returns column widths that fit what is typed in the first rows, within reason.
 fn widths(sheet: &Sheet) -> Vec<usize> {
     let rows = 0..sheet.rows().min(400 / sheet.columns.len().max(1)).min(40);
     let width = |(index, column): (usize, &Column)| {
@@ -109,7 +110,7 @@ impl Grid {
             |sheet: &Sheet| Vec::from_iter(sheet.columns.iter().map(|own| own.title.clone()));
         let old = titles(&self.sheet);
         let new = titles(&sheet);
-        // Columns come, go and move with what the model has; the cursor stays in its own.
+        // Columns come, go and move as the model changes, and the cursor follows its own column.
         let moved = old
             .get(self.column)
             .filter(|&own| new.get(self.column) != Some(own))
@@ -137,12 +138,12 @@ impl Grid {
         self.go_to(row, self.column);
     }
 
-    /// The part of the system on show that the cursor is on.
+    /// Returns the part of the system on show that the cursor is on.
     pub fn member(&self) -> Option<Address> {
         self.sheet.address(self.row(), self.column)
     }
 
-    /// The value of the part under the cursor.
+    /// Returns the value of the part under the cursor.
     pub fn part(&self) -> Option<Part> {
         let sheet = &self.sheet;
         let Content::Part(field) = self.content() else {
@@ -153,14 +154,16 @@ impl Grid {
             .ok()?
     }
 
-    /// The sheet with this text under the cursor, and the value that it gives the part there.
+    /// Returns the sheet with this text under the cursor, and the value that it gives the part
+    /// there.
     pub fn written(&self, text: &str) -> Result<(Sheet, Option<Part>)> {
         let mut sheet = self.sheet.clone();
         let value = sheet.write(self.row(), self.column, text)?;
         Ok((sheet, value))
     }
 
-    /// Brings the cursor among `height` lines of the screen, with so many rows on each.
+    /// Scrolls until the cursor is within `height` lines of the screen, with `per_line` rows on
+    /// each.
     pub fn scroll_down(&mut self, per_line: usize, height: usize) {
         let line = self.line / per_line;
         let lines = self.sheet.rows().div_ceil(per_line);
@@ -183,7 +186,8 @@ impl Grid {
         self.left = left.unwrap_or(self.column);
     }
 
-    /// Where the rows' shares of the downtime go. Only a wide table whose rows are parts has them.
+    /// Returns where the rows' shares of the downtime go. Only a wide table whose rows are parts
+    /// has them.
     pub fn shares_in(&self, pane: Rect) -> Rect {
         let area: Rect = inside(pane);
         let has_parts: bool = matches!(
@@ -199,7 +203,8 @@ impl Grid {
         split_columns(area, area.width - width).1
     }
 
-    /// The area of each of the table's columns that fits: the names, and the others from `first` on.
+    /// Returns the area of each of the table's columns that fits: the names, and the others from
+    /// `first` on.
     pub fn columns_in(&self, pane: Rect, first: usize) -> Vec<(usize, Rect)> {
         let sheet: &Sheet = &self.sheet;
         let (area, _) = split_columns(

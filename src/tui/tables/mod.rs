@@ -56,7 +56,8 @@ pub struct Tables {
     /// The other end of the selected lines.
     anchor: Option<usize>,
     clipboard: Option<(Tab, Rc<[Node]>)>,
-    /// Where the cursor came from, while the table has a new row that the document does not have yet.
+    /// Where the cursor came from, while the table shows an offered row that the document does not
+    /// have yet.
     offered: Option<usize>,
     search: String,
 }
@@ -109,7 +110,7 @@ impl Tables {
         &self.table.sheet
     }
 
-    /// The table whose parts the diagram draws.
+    /// Returns the table whose parts the diagram draws.
     pub fn pictured(&self) -> &Grid {
         self.behind.as_ref().unwrap_or(&self.table)
     }
@@ -118,7 +119,7 @@ impl Tables {
         &self.settings
     }
 
-    /// The grid that editing keys act on.
+    /// Returns the grid that editing keys act on.
     pub fn grid(&self, focus: Pane) -> &Grid {
         match focus {
             Pane::Settings => &self.settings,
@@ -130,13 +131,13 @@ impl Tables {
         &self.trail
     }
 
-    /// The part of the whole system that the cursor is on or inside.
+    /// Returns the part of the whole system that the cursor is on or inside.
     pub fn selected_member(&self) -> Option<Address> {
         self.cursor_path().into_iter().next()
     }
 
-    /// The way to the table on show as the results have it, where a shared part starts afresh.
-    /// `None` inside a block that was not entered through a part.
+    /// Returns the path to the table on show as the results have it, where a shared part starts a
+    /// new path. Returns `None` inside a block that was not entered through a part.
     pub fn path(&self) -> Option<Vec<Address>> {
         let step = |path: Option<Vec<Address>>, entered: &Entered| match &entered.shared {
             Some(name) => Some(vec![Address::Shared(name.into())]),
@@ -150,7 +151,7 @@ impl Tables {
         trail.iter().fold(Some(Vec::new()), step)
     }
 
-    /// That, and on to the cursor's part.
+    /// Returns the path to the table on show, extended to the cursor's part.
     pub fn cursor_path(&self) -> Vec<Address> {
         let own = if self.has_offer() {
             None
@@ -161,7 +162,7 @@ impl Tables {
             .map_or(Vec::new(), |path| path.into_iter().chain(own).collect())
     }
 
-    /// The shared part that the cursor is on, or that its cell names.
+    /// Returns the shared part that the cursor is on, or that its cell names.
     pub fn shared_here(&self, focus: Pane) -> Option<String> {
         let grid = self.grid(focus);
         grid.sheet.shared_at(grid.row(), grid.column)
@@ -199,7 +200,7 @@ impl Tables {
         self.search = text.into();
     }
 
-    /// The cursor stays on its row.
+    /// Sorts the view. The cursor stays on its row.
     pub fn sort(&mut self, sorting: Option<Sorting>) {
         let row = self.table.row();
         self.table.sorting = sorting;
@@ -250,7 +251,8 @@ impl Tables {
         }
     }
 
-    /// Goes to the next cell to type in, or the one before, across rows. False if there is none.
+    /// Goes to the next cell to type in, or the one before, across rows. Returns false if there is
+    /// none.
     pub fn tab(&mut self, focus: Pane, forwards: bool) -> bool {
         let grid = if focus == Pane::Settings {
             &mut self.settings
@@ -260,7 +262,7 @@ impl Tables {
         let width = grid.sheet.columns.len();
         let here = grid.line * width + grid.column;
         let cells = grid.sheet.rows() * width;
-        // A row on offer is never left for another.
+        // Tab never leaves an offered row for another.
         let within = match self.offered {
             Some(_) => grid.line * width..(grid.line + 1) * width,
             None => 0..cells,
@@ -417,7 +419,7 @@ impl Tables {
         self.anchor = self.anchor.filter(|&line| line < self.sheet().rows());
     }
 
-    /// The block that the cursor is on, as a copy or as a shared part.
+    /// Returns the block that the cursor is on, as a copy or as a shared part.
     pub fn block_here(&self, focus: Pane) -> Option<String> {
         let grid = self.grid(focus);
         let root = &grid.sheet.document.root;
