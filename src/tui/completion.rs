@@ -1,16 +1,16 @@
-//! What a half-typed name may become, for names of any kind and for paths.
+//! Completes half-typed names and paths.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// More than this are of no use on a screen.
+/// More completions than this are of no use on a screen.
 const MOST: usize = 200;
 
 /// Gives the whole texts that a typed one may become.
 pub type Completer = Rc<dyn Fn(&str) -> Vec<String>>;
 
-/// The names that start with the text in any letter case. A name that is typed in full has none,
-/// and `N1` is not the start of `N10`.
+/// Returns the names that start with the text in any letter case. A name that is typed in full has
+/// no completions, so `N1` does not offer `N10`.
 pub fn names<S: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = S>) -> Vec<String> {
     let start = typed.to_lowercase();
     let mut found = Vec::new();
@@ -31,7 +31,7 @@ pub fn names<S: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = S>) -> 
     }
 }
 
-/// The start that all of them share.
+/// Returns the longest prefix that the texts share.
 pub fn shared_start(texts: &[String]) -> &str {
     let first = texts.first().map_or("", String::as_str);
     let differs =
@@ -42,7 +42,7 @@ pub fn shared_start(texts: &[String]) -> &str {
         .map_or(first, |(at, _)| &first[..at])
 }
 
-/// Where a typed path leads, with a leading `~` for the home folder.
+/// Returns where a typed path leads, with a leading `~` for the home folder.
 pub fn resolve(folder: &Path, typed: &str) -> PathBuf {
     match (typed.trim().strip_prefix("~/"), std::env::home_dir()) {
         (Some(rest), Some(home)) => folder.join(home).join(rest),

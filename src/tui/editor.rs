@@ -12,7 +12,7 @@ pub struct Editor {
 }
 
 impl Editor {
-    /// One line, with the cursor at its end.
+    /// Makes a one-line editor with the cursor at its end.
     pub fn line(text: &str) -> Editor {
         let mut editor = Editor {
             area: TextArea::default(),
@@ -23,7 +23,7 @@ impl Editor {
         editor
     }
 
-    /// One line that typing replaces.
+    /// Makes a one-line editor whose text is replaced by typing.
     pub fn suggesting(text: &str) -> Editor {
         Editor {
             is_suggestion: true,
@@ -59,7 +59,7 @@ impl Editor {
         self.area.lines()
     }
 
-    /// The line, and the number of characters before the cursor.
+    /// Returns the line, and the number of characters before the cursor.
     pub fn cursor(&self) -> (usize, usize) {
         self.area.cursor()
     }
@@ -74,7 +74,7 @@ impl Editor {
         });
     }
 
-    /// Whether the text changed.
+    /// Handles a key, and returns whether the text changed.
     pub fn key(&mut self, key: KeyEvent) -> bool {
         let types =
             matches!(key.code, KeyCode::Char(_)) && !key.modifiers.contains(KeyModifiers::CONTROL);
@@ -88,7 +88,7 @@ impl Editor {
             (KeyCode::Char('z'), true) => self.area.undo(),
             (KeyCode::Char('y'), true) => self.area.redo(),
             (KeyCode::Enter | KeyCode::Tab, _) if !self.is_multiline => false,
-            // These scroll a viewport that is never drawn.
+            // These keys would scroll a viewport that is never drawn.
             (KeyCode::Char('v'), true) | (KeyCode::PageUp | KeyCode::PageDown, _) => false,
             (KeyCode::Enter, _) => {
                 let (line, column) = self.cursor();
@@ -106,7 +106,8 @@ impl Editor {
         }
     }
 
-    /// Pasted text is only ever text: in one line, its line ends become spaces.
+    /// Inserts pasted text without running it as keys. In a one-line editor, line ends become
+    /// spaces.
     pub fn paste(&mut self, text: &str) {
         if std::mem::take(&mut self.is_suggestion) {
             self.area.delete_line_by_head();

@@ -6,7 +6,7 @@ pub fn inside(pane: Rect) -> Rect {
     pane.inner(Margin::new(1, 1))
 }
 
-/// The top `height` rows, and the rest.
+/// Returns the top `height` rows, and the rest.
 pub fn split_rows(area: Rect, height: u16) -> (Rect, Rect) {
     let height = height.min(area.height);
     let rest = Rect::new(area.x, area.y + height, area.width, area.height - height);
@@ -19,7 +19,7 @@ pub fn split_columns(area: Rect, width: u16) -> (Rect, Rect) {
     (Rect { width, ..area }, rest)
 }
 
-/// One line of an area, or nothing if it has no such line.
+/// Returns one line of an area, or nothing if it has no such line.
 pub fn line(area: Rect, index: usize) -> Rect {
     if index < usize::from(area.height) {
         Rect::new(area.x, area.y + index as u16, area.width, 1)
@@ -28,12 +28,12 @@ pub fn line(area: Rect, index: usize) -> Rect {
     }
 }
 
-/// What is right of the first so many columns.
+/// Returns the area without its first `columns` columns.
 pub fn after(area: Rect, columns: usize) -> Rect {
     split_columns(area, columns.min(usize::from(u16::MAX)) as u16).1
 }
 
-/// The first of `shown` things among `count`, so that the selected one is near the middle.
+/// Returns the first of `shown` things among `count`, so that the selected one is near the middle.
 pub fn window(selected: usize, count: usize, shown: usize) -> usize {
     selected
         .saturating_sub(shown / 2)

@@ -1,4 +1,4 @@
-//! From an input to the layer or the action that takes it, and on to what must be worked out.
+//! Routes each input to a layer or an action, and then asks for the results that the screen needs.
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::layout::Position;
@@ -30,7 +30,7 @@ pub fn handle(app: &mut App, input: Input) {
     catch_up(app);
 }
 
-/// Takes the inputs in their order, as far as what they need is there.
+/// Handles the queued inputs in order, until one must wait for a result.
 fn catch_up(app: &mut App) {
     while !app.host.effects.contains(&Effect::Quit) && app.ahead.tasks == 0 {
         if let Some(action) = app.ahead.deferred {
@@ -91,7 +91,7 @@ fn press(app: &mut App, key: KeyEvent) -> Result<()> {
     match keys::meaning(&key, app.host.keys) {
         Some(KeyMeaning::Act(action @ (Action::Save | Action::Open | Action::New))) => {
             cell::accept(app)?;
-            // Text that is no scenario cannot be saved, but it can be left.
+            // Text that is not a scenario cannot be saved, but the user may still leave it.
             source::accept(app).or_else(|error| {
                 if action == Action::Save {
                     Err(error)
@@ -135,7 +135,8 @@ pub fn ask(app: &mut App) {
         if !app.layers.has(Level::Cell) && !app.layers.has(Level::Preview) {
             app.status.remark(&summary.remarks);
         }
-        // It serves typing in the table, and the sparklines of what has no n.
+        // Isolating the selected part serves typing in the table, and the sparklines of a system
+        // without an n.
         if !app.is_in(Pane::Settings) || sparklines::has_no_trend(app) {
             agenda.add::<Isolate>(app.tables.selected_member().map(Isolate));
         }

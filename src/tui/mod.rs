@@ -48,7 +48,7 @@ use theme::{Theme, user_folder};
 
 /// Results that come within this time are waited for, so that a key is drawn once and not twice.
 const PROMPT: Duration = Duration::from_millis(12);
-/// The same for charts and rankings, once the results themselves are there.
+/// Charts and rankings are waited for this long, once the main results are there.
 const PROMPT_FOR_THE_REST: Duration = Duration::from_millis(4);
 /// After a signal to end, the process ends by this time even if it is stuck writing to the terminal.
 const LAST_CHANCE: Duration = Duration::from_secs(3);
@@ -188,7 +188,7 @@ struct Session<'a> {
 }
 
 impl Session<'_> {
-    /// Gives the signal that ended it, if one did.
+    /// Runs the event loop, and returns the signal that ended it, if one did.
     fn run(mut self) -> io::Result<Option<i32>> {
         self.measure();
         let mut draw_by = Some(Instant::now());
@@ -291,10 +291,12 @@ impl Session<'_> {
         self.screen.forget();
     }
 
-    /// As the terminal's own Ctrl-Z does, so that a script or `sudo` around nubar stops too.
+    /// Stops the process group as the terminal's own Ctrl-Z does, so that a script or `sudo` around
+    /// nubar stops too.
     fn suspend_group(&mut self) -> io::Result<()> {
         terminal::restore();
-        // One signal for all, so that the shell never has the terminal while nubar still reads it.
+        // One signal stops the whole group, so that the shell never has the terminal while nubar
+        // still reads it.
         rustix::process::kill_current_process_group(rustix::process::Signal::STOP)?;
         self.resume()
     }

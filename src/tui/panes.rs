@@ -12,7 +12,7 @@ use crate::report::map::Viewport;
 pub const SMALLEST: (u16, u16) = (60, 16);
 /// The width of one setting with its label.
 const SETTING_WIDTH: u16 = 21;
-/// The height of the results with A and ν alone, and with every measure.
+/// The results have one height with A and ν alone, and another with every measure.
 const RESULTS: u16 = 8;
 const ALL_RESULTS: u16 = 16;
 /// The height of a sparkline with its axis, and of a diagram that is only a line of parts.
@@ -59,7 +59,8 @@ impl Panes {
         self.zoomed &= !is_model;
     }
 
-    /// Beside a view, only a map has any use for the keys.
+    /// Moves the focus to the next pane. Beside a view, the diagram takes the focus only if it is a
+    /// map.
     pub fn cycle(&mut self, forwards: bool, has_map: bool) {
         let is_model = self.view == ViewName::Model;
         let mut panes = vec![Pane::Table, Pane::Settings];
@@ -70,7 +71,8 @@ impl Panes {
         self.focus = panes[(now.unwrap_or(0) + step) % panes.len()];
     }
 
-    /// `settings` is the settings sheet of the system on show, and `rows` are those of its table.
+    /// Lays out the screen. `settings` is the settings sheet of the system on show, and `rows`
+    /// counts its table's rows.
     pub fn areas(
         &self,
         (width, height): (u16, u16),
@@ -107,7 +109,7 @@ impl Panes {
     }
 }
 
-/// The table's column, and that of the results.
+/// Splits the body into the table's column and the results' column.
 fn columns(body: Rect) -> (Rect, Rect) {
     let right = (body.width * 2 / 5).clamp(if body.width < 80 { 31 } else { 36 }, 60);
     split_columns(body, body.width - right)
@@ -118,7 +120,7 @@ fn results_above(column: Rect) -> (Rect, Rect) {
     split_rows(column, wanted.min(column.height.saturating_sub(SPARKLINE)))
 }
 
-/// What is above the last so many rows, and those.
+/// Splits an area into its top and its last `height` rows.
 fn split_bottom(area: Rect, height: u16) -> (Rect, Rect) {
     split_rows(area, area.height.saturating_sub(height))
 }
@@ -128,10 +130,10 @@ fn settings_height(settings: &Sheet, column: Rect, most: u16) -> u16 {
     (lines + 2).min(most.max(3).into()) as u16
 }
 
-/// The table takes the room that its rows need, within reason, and the pictures have the rest.
+/// Gives the table the room that its rows need, within reason, and the pictures the rest.
 fn around_table(body: Rect, settings: &Sheet, rows: usize) -> Areas {
     let mut areas = Areas::default();
-    // A border above and below, the headings, and a line for a new row.
+    // The four extra lines are two borders, the headings and a new row.
     let needed: u16 = rows.min(1000) as u16 + 4;
     let (left, right): (Rect, Rect);
     if body.width >= WIDE {
@@ -166,7 +168,8 @@ fn around_map(body: Rect, settings: &Sheet, focus: Pane) -> Areas {
         let (left, right) = columns(body);
         (areas.table, areas.diagram) = split_rows(left, (body.height * 2 / 5).max(6));
         let (results, rest) = results_above(right);
-        // Where both would be cramped, the settings take the sparklines' room while they have the keys.
+        // Where both would be cramped, the settings take the sparklines' room while they have the
+        // focus.
         let height = match rest.height {
             ..14 if focus == Pane::Settings => rest.height,
             ..8 => 0,
@@ -214,7 +217,7 @@ impl Areas {
         }
     }
 
-    /// How many rows fit in a pane below its header.
+    /// Returns how many rows fit in a pane below its header.
     pub fn page(mut self, pane: Pane) -> usize {
         usize::from(inside(*self.of(pane)).height.saturating_sub(1)).max(1)
     }

@@ -1,4 +1,5 @@
-//! Which picture suits a system. Drawing and the panes look at its kind only through this.
+//! Chooses the picture for a system. Drawing and the panes depend on the system's kind only through
+//! this.
 
 use super::sheet::Sheet;
 use crate::model::{Strip, Terminals};
@@ -42,7 +43,7 @@ impl Picture<'_> {
         }
     }
 
-    /// Whether it needs more than a few lines.
+    /// Returns whether the picture needs more than a few lines.
     pub fn is_tall(&self) -> bool {
         match self {
             Picture::Network | Picture::Nested => true,

@@ -23,7 +23,7 @@ pub struct Preferences {
     pub mouse: bool,
 }
 
-/// What the file says; nothing if there is none.
+/// Reads the file's entries. A missing file has none.
 fn entries(path: &Path) -> Result<Node> {
     let Ok(found) = path.metadata() else {
         return Ok(Node::Null);
@@ -38,7 +38,8 @@ fn entries(path: &Path) -> Result<Node> {
 }
 
 impl Preferences {
-    /// Entries that this release does not know are left for the one that wrote them.
+    /// Reads the preferences. Unknown entries are ignored, as another release may have written
+    /// them.
     pub fn read(path: &Path) -> Result<Preferences> {
         let read = || {
             let entries: Node = entries(path)?;

@@ -29,7 +29,7 @@ pub enum Role {
 }
 
 impl Role {
-    /// This role, or `other` where the condition holds.
+    /// Returns this role, or `other` where the condition holds.
     pub fn unless(self, condition: bool, other: Role) -> Role {
         if condition { other } else { self }
     }
@@ -73,7 +73,7 @@ pub struct Theme {
     styles: [Style; ROLES.len()],
 }
 
-/// `$XDG_…_HOME/nubar`, or the usual place below the home folder.
+/// Returns `$XDG_…_HOME/nubar`, or the usual place below the home folder.
 pub fn user_folder(variable: &str, usual: &str) -> Option<PathBuf> {
     let chosen = std::env::var_os(variable)
         .map(PathBuf::from)
@@ -86,7 +86,7 @@ pub fn user_folder(variable: &str, usual: &str) -> Option<PathBuf> {
 }
 
 impl Theme {
-    /// The built-in themes' names, then those of the themes in the user's folder.
+    /// Returns the built-in themes' names, then those of the themes in the user's folder.
     pub fn names(folder: Option<&Path>) -> Vec<String> {
         let files = folder
             .and_then(|folder| folder.read_dir().ok())
@@ -110,7 +110,7 @@ impl Theme {
             .collect()
     }
 
-    /// A theme of the user's folder, a built-in one, or a file, in that order.
+    /// Loads a theme from the user's folder, the built-in ones, or a file, in that order.
     pub fn load(name: &str, folder: Option<&Path>) -> Result<Theme> {
         let own = folder
             .map(|folder| folder.join(format!("{name}.yaml")))
@@ -135,7 +135,7 @@ impl Theme {
         read().map_err(|error| error.in_file(path.display()))
     }
 
-    /// Roles that the text leaves out keep the default theme's styles.
+    /// Parses a theme. Roles that the text leaves out keep the default theme's styles.
     fn parse(name: &str, text: &str) -> Result<Theme> {
         let mut theme = Theme {
             name: name.into(),
@@ -154,7 +154,7 @@ impl Theme {
                 theme.styles[index] = words.and_then(style).within(role.as_str())?;
             }
         }
-        // Whatever the theme, these two must show without colour.
+        // Whatever the theme, these two roles must show without colour.
         for (role, mark) in [
             (Role::Cursor, Modifier::REVERSED),
             (Role::Selection, Modifier::UNDERLINED),
@@ -171,7 +171,7 @@ impl Theme {
     }
 }
 
-/// Words such as `bold cyan` or `#e0e0e0 on #1c1c1c`.
+/// Parses words such as `bold cyan` or `#e0e0e0 on #1c1c1c`.
 fn style(words: &str) -> Result<Style> {
     let mut style = Style::new();
     let mut is_background = false;

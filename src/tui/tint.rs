@@ -25,17 +25,17 @@ pub enum Look {
     Chosen,
 }
 
-/// Addresses are those of the system on show; [`on_show`] finds them.
+/// The looks of the parts, by their addresses in the system on show. [`on_show`] finds those.
 #[derive(Default)]
 pub struct Tint {
-    /// Drawn as the cursor's part. The map follows it.
+    /// The part that is drawn as the cursor's. The map follows it.
     pub chosen: Option<Address>,
-    /// Drawn as failed, such as a cut. The map follows them.
+    /// The parts that are drawn as failed, such as a cut. The map follows them.
     pub marked: Vec<Address>,
-    /// The same by their paths from the whole system, for a diagram that opens blocks.
+    /// The marked parts by their paths from the whole system, for a diagram that opens blocks.
     pub marked_paths: Vec<Vec<Address>>,
     pub weak: Vec<Address>,
-    /// A part may be listed several times, and the worst counts.
+    /// A part may be listed several times, and its worst grade counts.
     pub grades: Vec<(Address, Grade)>,
     /// A link that the network does not have, by the names of its ends. The map follows it.
     pub proposed: Option<[CompactString; 2]>,
@@ -55,7 +55,7 @@ impl Look {
         }
     }
 
-    /// What shows it without colour.
+    /// Returns the sign that shows this look without colour.
     pub fn sign(self) -> Option<&'static str> {
         match self {
             Look::Plain | Look::Graded(Grade::Good) => None,
@@ -112,7 +112,7 @@ impl Tint {
         }
     }
 
-    /// The look of each part that is not plain. Of several for one part, the last counts.
+    /// Returns the look of each part that is not plain. Of several for one part, the last counts.
     pub fn looks(&self) -> Vec<(&Address, Look)> {
         let mut looks: Vec<_> = self
             .grades
@@ -126,7 +126,7 @@ impl Tint {
         looks
     }
 
-    /// For a diagram of a few parts.
+    /// Returns one part's look. The search is linear, so it suits a diagram of a few parts.
     pub fn look(&self, address: &Address) -> Look {
         let is_it = |own: &Address| match (own, address) {
             (Address::InEveryCell(one), Address::InRow(_, other)) => one == other,
@@ -145,9 +145,9 @@ impl Tint {
     }
 }
 
-/// The part on show that a path from the whole system ends at or goes through.
+/// Returns the part on show that a path from the whole system ends at or goes through.
 pub fn on_show(tables: &Tables, path: &[Address]) -> Option<Address> {
-    // A row on offer has moved those below it.
+    // A new row that is not yet in the document shifts the rows below it.
     if tables.has_offer() {
         return None;
     }

@@ -8,7 +8,7 @@ use crate::model::{Address, Hold};
 use crate::scenario::Document;
 use crate::scenario::identity::PartId;
 
-/// Each part, and whether it is held perfect. One that is deleted waits for an undo.
+/// Each held part, and whether it is held perfect. A deleted part stays listed, in case of an undo.
 #[derive(Clone, Default, PartialEq)]
 pub struct WhatIfs(Vec<(PartId, bool)>);
 
@@ -28,7 +28,7 @@ impl WhatIfs {
         self.0.iter().filter_map(hold).collect()
     }
 
-    /// How many have a part to act on. A node is gone once no row names it.
+    /// Counts the what-ifs whose part still exists. A node is gone once no row names it.
     pub fn count(&self, sheet: &Sheet) -> usize {
         let is_gone = |hold: &Hold| match &hold.address {
             Address::Node(_) => {
@@ -47,7 +47,7 @@ impl WhatIfs {
         self.0.iter().position(|(own, _)| own == part)
     }
 
-    /// What a cell shows in place of its figure, if its part is held.
+    /// Returns what a cell shows in place of its figure, if its part is held.
     pub fn label(&self, sheet: &Sheet, row: usize, column: usize) -> Option<&'static str> {
         let part = (!self.is_empty()).then(|| sheet.part_id(row, column))??;
         Some(if self.0[self.position(&part)?].1 {
@@ -62,8 +62,8 @@ impl WhatIfs {
         self.0.push((part, false));
     }
 
-    /// Holds also the rows that each held row of `before` has become in `after`. The old ones wait
-    /// for an undo.
+    /// Holds also the rows that each held row of `before` has become in `after`. The old ones stay
+    /// listed, in case of an undo.
     pub fn carry<'a>(
         &mut self,
         [before, after]: [&Document; 2],
@@ -81,7 +81,7 @@ impl WhatIfs {
         }
     }
 
-    /// Holds the cell's or its row's part down, then perfect, then lets it be.
+    /// Holds the cell's or its row's part down, then perfect, and then releases it.
     pub fn cycle(&mut self, sheet: &Sheet, row: usize, column: usize) -> Result<()> {
         let Some(part) = sheet.part_id_near(row, column) else {
             bail!("there is no part here; put the cursor on one in the table")

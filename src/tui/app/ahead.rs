@@ -1,4 +1,5 @@
-//! Keys that were typed ahead of work that they depend on. They wait, so that pace changes nothing.
+//! Queues keys that were typed before the work they depend on has finished, so that typing speed
+//! never changes the outcome.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -6,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::tui::keys::Action;
 use crate::tui::terminal::input::Input;
 
-/// A wait that lasts this long is shown, with the way out of it.
+/// After this long, the screen says that keys are waiting and how to stop waiting.
 const NOTICEABLE: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
@@ -17,7 +18,7 @@ pub struct TypeAhead {
     pub tasks: usize,
     pub inputs: VecDeque<Input>,
     since: Option<Instant>,
-    /// Counts the waits that were given up, whose tasks hold no key any more.
+    /// The number of waits given up so far. Tasks from an earlier round no longer hold up keys.
     pub round: usize,
 }
 
@@ -32,7 +33,7 @@ impl TypeAhead {
             .then(|| self.since.unwrap_or_else(Instant::now));
     }
 
-    /// When the screen is to say that keys are waiting.
+    /// Returns when the screen is to say that keys are waiting.
     pub fn shown_from(&self) -> Option<Instant> {
         Some(self.since? + NOTICEABLE)
     }

@@ -1,4 +1,4 @@
-//! What the interface has of the terminal and the machine, and what it tells the user.
+//! The interface's access to the terminal and the machine, and its messages to the user.
 
 use std::path::PathBuf;
 
@@ -9,7 +9,7 @@ use crate::tui::theme::Theme;
 /// Terminals drop a longer clipboard request.
 const MOST_COPIED: usize = 70_000;
 
-/// What only the event loop can do.
+/// A request that only the event loop can carry out.
 #[derive(Debug, PartialEq)]
 pub enum Effect {
     Copy(String),
@@ -27,7 +27,7 @@ pub struct Environment {
     pub preferences: Option<PathBuf>,
     pub journals: Option<PathBuf>,
     pub ascii: bool,
-    /// The terminal's encoding, if it has one byte for each letter.
+    /// The terminal's encoding, if that has one byte for each letter.
     pub charset: Option<&'static encoding_rs::Encoding>,
     /// The working folder.
     pub folder: PathBuf,
@@ -59,14 +59,14 @@ impl Host {
         self.effects.push(Effect::Mouse(on));
     }
 
-    /// Sends text to the terminal's clipboard. False if it is too long for that.
+    /// Sends text to the terminal's clipboard. Returns false if the text is too long.
     pub fn copy(&mut self, text: String) -> bool {
         let fits = text.len() <= MOST_COPIED;
         self.effects.extend(fits.then_some(Effect::Copy(text)));
         fits
     }
 
-    /// How many lines a dialog moves by for a page.
+    /// Returns how many lines a dialog moves by for a page.
     pub fn page(&self) -> usize {
         usize::from(self.size.1).saturating_sub(6).max(1)
     }
@@ -87,7 +87,7 @@ pub struct Status {
 }
 
 impl Status {
-    /// The text, and whether it is an error.
+    /// Returns the message on show, and whether it is an error.
     pub fn message(&self) -> Option<(String, bool)> {
         Some((self.message.clone()?, self.is_error))
     }
@@ -97,7 +97,7 @@ impl Status {
         self.is_error = false;
     }
 
-    /// Says it unless something else is being said.
+    /// Shows a message unless another one is on show.
     pub fn mention(&mut self, text: String) {
         if self.message.is_none() {
             self.say(text);
@@ -109,7 +109,7 @@ impl Status {
         self.is_error = true;
     }
 
-    /// Remarks are shown once, when there is room.
+    /// Shows the remarks on the model once, when no other message is on show.
     pub fn remark(&mut self, remarks: &[String]) {
         if self.message.is_none() && remarks != self.remarks {
             self.remarks = remarks.into();
@@ -119,7 +119,7 @@ impl Status {
         }
     }
 
-    /// Takes what is to be said about an edit. It stays in sight while the typing goes on.
+    /// Takes the notices about an edit. They stay in sight while the typing goes on.
     pub fn notify(&mut self, notices: &mut Vec<String>) {
         for text in notices.drain(..) {
             self.notices.retain(|own| *own != text);
@@ -128,7 +128,7 @@ impl Status {
         }
     }
 
-    /// The newest first.
+    /// Returns the notices, newest first.
     pub fn notices(&self) -> &[String] {
         &self.notices
     }

@@ -1,4 +1,4 @@
-//! What lies over the panes. The top layer takes an input, or passes it down.
+//! Layers lie over the panes. The top layer takes an input, or passes it down.
 
 use super::{App, Then};
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub enum Level {
 }
 
 pub enum Response {
-    /// The input is for what lies below.
+    /// The input goes on to the layer or pane below.
     Pass,
     Stay,
     Close,
@@ -28,7 +28,7 @@ pub enum Response {
 /// A change that is being typed. The results follow it before it is accepted.
 #[derive(Clone, Default)]
 pub struct Draft {
-    /// The sheet with the last valid text.
+    /// The sheet as it was with the last valid text.
     pub sheet: Option<Sheet>,
     /// What is wrong with the text as it stands.
     pub error: Option<String>,
@@ -50,7 +50,7 @@ impl Draft {
 
 /// A layer is `Clone`, so that an Esc can be taken back.
 pub trait Layer: CloneLayer {
-    /// The layer is off the stack meanwhile. After an error it stays.
+    /// Handles an input. The layer is off the stack during the call, and stays open after an error.
     fn handle(&mut self, app: &mut App, input: &Input) -> Result<Response>;
 
     fn draw(&self, painter: &mut Painter, app: &App);
@@ -76,7 +76,7 @@ impl<L: Layer + Clone + 'static> CloneLayer for L {
     }
 }
 
-/// The lowest first.
+/// The stack of open layers, lowest first.
 #[derive(Default)]
 pub struct Layers(Vec<Box<dyn Layer>>);
 
@@ -100,7 +100,7 @@ impl Layers {
         self.iter().any(|layer| layer.level() == level)
     }
 
-    /// Whether something lies over the panes that is not text of the model being typed.
+    /// Returns whether a layer covers the panes, other than one in which the model is being typed.
     pub fn is_covered(&self) -> bool {
         self.iter()
             .any(|layer| !matches!(layer.level(), Level::Cell | Level::Source))
@@ -124,7 +124,7 @@ impl Layers {
             let mut layer = app.layers.0.remove(index);
             let response = layer.handle(app, input);
             if !matches!(response, Ok(Response::Close | Response::CloseThen(_))) {
-                // Below any layer that it opened.
+                // The layer goes back below any layer that it opened.
                 app.layers.0.insert(index.min(app.layers.0.len()), layer);
             }
             match response? {

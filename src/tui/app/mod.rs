@@ -35,7 +35,7 @@ use ahead::TypeAhead;
 use host::Status;
 
 pub enum Event {
-    /// With when they arrived.
+    /// Bytes from the terminal, and the time at which they arrived.
     Bytes(Vec<u8>, std::time::Instant),
     Signal(i32),
     Worker(work::Message),
@@ -63,7 +63,7 @@ pub struct App {
     pub views: Views,
     pub layers: Layers,
     pub ahead: TypeAhead,
-    /// All that the last key can have changed if it was Esc.
+    /// The state from before the last key, kept if that key was Esc so that it can be taken back.
     before_escape: Option<(Layers, Panes, Tables)>,
     /// Saves, loads and exports that are under way.
     tasks: usize,
@@ -113,12 +113,13 @@ impl App {
         self.before_escape = None;
     }
 
-    /// The grid that editing keys act on.
+    /// Returns the grid that editing keys act on.
     pub fn grid(&self) -> &Grid {
         self.tables.grid(self.panes.focus)
     }
 
-    /// The n that the table's cursor is on or in, unless that is the whole system's.
+    /// Returns the n of the row or block at the table's cursor, unless that is the whole system's
+    /// n.
     pub fn size_here(&self) -> Option<Size> {
         let grid: &Grid = self.tables.pictured();
         let root: &Node = &self.answers.subject().document.root;
@@ -158,7 +159,7 @@ impl App {
         actor.map_or(Ok(()), |act| act(self, action))
     }
 
-    /// Holds the part under the cursor down, then perfect, and then lets it be.
+    /// Holds the part under the cursor down, then perfect, and then releases it.
     pub fn cycle_what_if(&mut self) -> Result<()> {
         let grid: &Grid = self.tables.grid(self.panes.focus);
         self.what_ifs.cycle(&grid.sheet, grid.row(), grid.column)?;
@@ -187,7 +188,7 @@ impl App {
         self.tables.refresh(self.document.current());
     }
 
-    /// Commits a table that is already laid out, which costs only its change.
+    /// Commits a sheet that is already laid out, which saves laying it out again.
     pub fn commit_sheet(&mut self, sheet: Sheet) {
         let document = self.document.current().with_tree_of(sheet.document.clone());
         self.document.record(document, self.tables.bookmark());
@@ -207,7 +208,7 @@ impl App {
         self.answers.change(subject, change);
     }
 
-    /// Shows how a step went, and brings all that follows from the state up to date.
+    /// Reports the outcome of an action, and updates everything that is derived from the state.
     pub fn conclude(&mut self, done: Result<()>) {
         if let Err(error) = done {
             self.status.complain(error.to_string());
@@ -224,7 +225,7 @@ impl App {
         self.follow(draft, SubjectChange::Anything);
     }
 
-    /// Comes before each input. An Esc may turn out to be half an arrow key.
+    /// Keeps the state before an Esc, which may turn out to be the first byte of an arrow key.
     pub fn prepare_for(&mut self, is_escape: bool) {
         self.before_escape =
             is_escape.then(|| (self.layers.clone(), self.panes, self.tables.clone()));
@@ -236,7 +237,8 @@ impl App {
         }
     }
 
-    /// Whether the model or the text being typed has an error, so that results are the last valid ones.
+    /// Returns whether the model or the text being typed has an error, so that results are the last
+    /// valid ones.
     pub fn is_invalid(&self) -> bool {
         self.answers.problem().is_some()
             || self
@@ -245,7 +247,7 @@ impl App {
                 .is_some_and(|draft| draft.error.is_some())
     }
 
-    /// What to enter next, if the model has no results only because it is not finished.
+    /// Returns what to enter next, if the model has no results only because it is not finished.
     pub fn awaited(&self) -> Option<&'static str> {
         let is_mistyped = self
             .layers
@@ -292,7 +294,7 @@ impl App {
         );
     }
 
-    /// The same for work that no key depends on.
+    /// Runs slow work on its own thread, as `in_background` does, but keys do not wait for it.
     pub fn in_quiet<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T> + Send + 'static,
@@ -310,7 +312,7 @@ impl App {
         });
     }
 
-    /// The work of reading a file, which refuses one that is not a valid scenario.
+    /// Returns a task that reads a file, and fails if the file is not a valid scenario.
     pub fn opener(&self, path: PathBuf) -> impl FnOnce() -> Result<(Project, Opened)> + use<> {
         let budget = self.host.environment.budget;
         move || {

@@ -1,4 +1,4 @@
-//! What an analysis view is, and what all of them share: the pane, its waiting and its errors.
+//! The trait for analysis views, and their shared handling of the pane, of waiting and of errors.
 
 use std::any::Any;
 
@@ -20,51 +20,51 @@ pub trait View: Default + 'static {
     const HINTS: &str = "↑↓ scroll  y copy  z zoom  Tab edit  Esc back";
     /// What the pane says while there is no query.
     const ADVICE: &str = "";
-    /// Whether the diagram stays in sight, with the view's tint.
+    /// The diagram stays in sight, with the view's tint.
     const HAS_DIAGRAM: bool = false;
 
     fn title(&self, app: &App) -> String;
 
     fn query(&self, app: &App) -> Option<Self::Query>;
 
-    /// Adds whatever else it needs worked out.
+    /// Adds any further queries that the view needs.
     fn ask_more(&self, _: &App, _: &mut Agenda) {}
 
     /// Draws inside the pane's border. The answer may be to an earlier query.
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, answer: &Answer<Self>);
 
-    /// What the diagram shows of the answer.
+    /// Returns what the diagram shows of the answer.
     fn tint(&self, _: &App, _: &Answer<Self>) -> Tint {
         Tint::default()
     }
 
-    /// The answer as text to copy.
+    /// Returns the answer as text to copy.
     fn text(_: &Answer<Self>) -> Option<Result<String>> {
         None
     }
 
-    /// The text of each line that can be chosen, in the order on the screen, for a search.
+    /// Returns the text of each line that can be chosen, in the order on the screen, for a search.
     fn lines(_: &App, _: &Answer<Self>) -> Vec<String> {
         Vec::new()
     }
 
-    /// Takes one of its keys. Its state is `app.views.get_mut::<Self>()`.
+    /// Handles one of the view's keys. The view's state is `app.views.get_mut::<Self>()`.
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         Views::scroll(app, action)
     }
 
-    /// Another document was opened.
+    /// Resets the view when another document is opened.
     fn reset(&mut self) {
         *self = Self::default();
     }
 }
 
-/// A view of whatever type.
+/// A [`View`] with its type erased.
 pub trait AnyView: Any {
     fn hints(&self) -> &'static str;
     fn ask(&self, app: &App, agenda: &mut Agenda);
     fn draw_pane(&self, painter: &mut Painter, app: &App, pane: Rect);
-    /// Whether it has its answer, or its failure, for the model as it stands.
+    /// Returns whether the view has its answer, or its failure, for the current model.
     fn is_answered(&self, app: &App) -> bool;
     fn fresh_text(&self, app: &App) -> Option<Result<String>>;
     fn lines_now(&self, app: &App) -> Vec<String>;
@@ -144,7 +144,7 @@ impl Views {
         self
     }
 
-    /// None for the model, which has panes of its own.
+    /// Returns the view of this name, or `None` for the model, which has panes of its own.
     pub fn named(&self, name: ViewName) -> Option<&dyn AnyView> {
         let (_, view) = self.all.iter().find(|(own, _)| *own == name)?;
         Some(view.as_ref())
@@ -169,7 +169,7 @@ impl Views {
         self.all.iter_mut().for_each(|(_, view)| view.start_over());
     }
 
-    /// What a view of text does with its keys.
+    /// Scrolls a view of plain text in response to its keys.
     pub fn scroll(app: &mut App, action: ViewAction) -> Result<()> {
         if let Some(motion) = action.motion() {
             let page = app.areas().page(Pane::View);

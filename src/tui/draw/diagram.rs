@@ -98,7 +98,7 @@ fn label(sheet: &Sheet, row: usize) -> String {
     }
 }
 
-/// A list's rows in a line, or side by side between two bars.
+/// Draws a list's rows in a line, or side by side between two bars.
 fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint: &Tint) {
     let table = app.tables.pictured();
     let is_entries = matches!(table.sheet.tab, Tab::Matrix(_));

@@ -15,7 +15,7 @@ use crate::tui::theme::Role;
 /// A message takes at most this many lines, over the bottom of the panes.
 const MESSAGE_LINES: usize = 3;
 
-/// Keys with their meanings, the most needed first, with two spaces between them.
+/// Returns keys with their meanings, the most needed first, with two spaces between them.
 fn hints(app: &App) -> String {
     if let Some(layer) = app.layers.top() {
         return layer.hints().into();
@@ -59,7 +59,7 @@ fn cell_hints(app: &App) -> &'static str {
     }
 }
 
-/// What is being said, and whether it is an error.
+/// Returns the message to show, and whether it is an error.
 fn said(app: &App) -> Option<(String, bool)> {
     if app.ahead.is_shown() {
         let waiting: &str = "Keys wait until this is done; Esc drops them";
@@ -75,7 +75,7 @@ fn said(app: &App) -> Option<(String, bool)> {
             .or_else(|| app.answers.problem().map(ToString::to_string))
     };
     match (app.status.message(), problem) {
-        // What an edit has done must not hide that it broke the model.
+        // The report of an edit must not hide that the edit broke the model.
         (Some((done, false)), Some(problem)) if app.layers.top().is_none() => {
             Some((format!("{problem} ({done})"), true))
         }
@@ -83,7 +83,7 @@ fn said(app: &App) -> Option<(String, bool)> {
     }
 }
 
-/// The lines above the footer, from the top.
+/// Returns the lines above the footer, from the top.
 pub fn messages(painter: &Painter, app: &App) -> Vec<(String, Role)> {
     let notices = app.status.notices().iter().rev();
     let mut lines: Vec<(String, Role)> = notices
@@ -113,7 +113,7 @@ fn hint(painter: &mut Painter, area: Rect, key: &str, meaning: &str) -> Rect {
     after(painter.text(after(rest, 1), meaning, Role::Faint), 2)
 }
 
-/// The ways to the menu and out, at the right. Gives the room that is left.
+/// Draws the keys for the menu and for leaving at the right, and returns the room that is left.
 fn ways_out(painter: &mut Painter, app: &App, area: Rect) -> Rect {
     let to_menu: &str = match app.layers.top() {
         Some(layer) if layer.level() != Level::Menu => "Esc Space",

@@ -12,7 +12,7 @@ use crate::tui::sheet::{NetworkNodes, Tab};
 use crate::tui::theme::Role;
 use crate::tui::tint::{Look, Tint};
 
-/// More than this would only be a blot.
+/// A drawing of more edges than this would be unreadable.
 const MOST_EDGES: usize = 5000;
 
 #[derive(Default)]
@@ -57,7 +57,7 @@ impl GraphDrawing {
         graph
     }
 
-    /// For each node, the most striking look among its own and its links'.
+    /// Returns, for each node, the most striking look among its own and its links'.
     fn prominence(&self) -> Vec<Look> {
         let mut looks: Vec<Look> = self.nodes.iter().map(|node| node.0).collect();
         for (&(from, to), &look) in self.ends.iter().zip(&self.links) {
@@ -67,7 +67,7 @@ impl GraphDrawing {
         looks
     }
 
-    /// The nodes at the parts that are pointed out.
+    /// Returns the nodes of the highlighted parts, which the map keeps in sight.
     fn followed(&self) -> Vec<usize> {
         let looks = self.prominence();
         let mut nodes =
@@ -82,7 +82,8 @@ impl GraphDrawing {
         atlas.seen(size_of(area), lens, &self.followed())
     }
 
-    /// Gives the cells of the signs on its links, which show their looks without colour.
+    /// Draws the graph, and returns the cells of the signs that show the links' looks without
+    /// colour.
     fn draw(&self, painter: &mut Painter, area: Rect, layout: &MapLayout) -> Vec<Cell> {
         let mut links: Vec<_> = self.links.iter().copied().zip(&layout.links).collect();
         links.sort_by_key(|link| link.0);
@@ -162,7 +163,8 @@ pub fn network(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
     painter.corner(pane, &zoom, Role::Faint);
 }
 
-/// As many names as fit: those pointed out, then terminals, the worst parts and the busiest nodes.
+/// Labels as many nodes as fit: the highlighted ones, then terminals, the worst parts and the
+/// busiest nodes.
 fn name_nodes(
     painter: &mut Painter,
     area: Rect,
@@ -212,7 +214,7 @@ fn name_nodes(
     }
 }
 
-/// Whether the map would look any different through another lens.
+/// Returns whether the map would look any different in another viewport.
 pub fn differs_through(app: &App, lens: Viewport) -> bool {
     let sites = app.tables.sheet().sites();
     let area = inside(app.areas().diagram);
@@ -220,7 +222,7 @@ pub fn differs_through(app: &App, lens: Viewport) -> bool {
     graph.seen(sites, area, lens) != graph.seen(sites, area, app.panes.lens)
 }
 
-/// The cell of a ladder or strip that its diagram keeps in sight.
+/// Returns the cell of a ladder or strip that its diagram keeps in sight.
 pub fn followed_cell(tint: &Tint) -> Option<usize> {
     match tint.chosen.as_ref().or(tint.marked.first())? {
         Address::InRow(row, _) | Address::Row(row) => Some(*row),

@@ -23,7 +23,7 @@ pub fn short_label(measure: Measure, regime: Regime) -> &'static str {
     }
 }
 
-/// The value with its unit, in as many sure digits as fit.
+/// Returns the value with its unit, in as many sure digits as fit.
 pub fn fitting(measure: Measure, outcome: &Outcome, unit: TimeUnit, width: usize) -> String {
     let most = if measure == Measure::Availability || width > 24 {
         10
@@ -38,7 +38,7 @@ pub fn fitting(measure: Measure, outcome: &Outcome, unit: TimeUnit, width: usize
         .unwrap_or_else(|| with_unit(measure, outcome, most, unit))
 }
 
-/// New minus old and its relative error, if the two differ by more than their own errors.
+/// Returns new minus old and its relative error, if the two differ by more than their own errors.
 pub fn difference(measure: Measure, old: &Outcome, new: &Outcome) -> Option<(Wide, f64)> {
     if measure == Measure::Availability && old.down < old.up {
         return difference(Measure::Unavailability, old, new)

@@ -1,4 +1,4 @@
-//! Drawing the state. One file for each pane; none of them changes anything.
+//! Draws the state. Each pane has one file, and none of them changes anything.
 
 mod diagram;
 pub mod footer;

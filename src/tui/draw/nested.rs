@@ -18,7 +18,7 @@ use crate::tui::sheet::Sheet;
 use crate::tui::theme::Role;
 use crate::tui::tint::{Look, Tint};
 
-/// The most rows that are drawn of one list, and the most levels that are opened away from the cursor.
+/// The diagram is limited in the rows of each list, and in the levels opened away from the cursor.
 const ROWS: usize = 12;
 const LEVELS: usize = 6;
 const LABEL: usize = 14;
@@ -28,7 +28,7 @@ const TALL: u16 = 16;
 /// A list, and its name among the blocks.
 type List<'a> = (Option<&'a str>, &'a Node);
 
-/// So many copies of one row of a list.
+/// Some number of copies of one row of a list.
 struct RowCopies<'a, 'p> {
     system: &'a Node,
     index: usize,
@@ -54,7 +54,8 @@ fn block_named<'a>(root: &'a Node, name: &str) -> Option<List<'a>> {
     Some((Some(name.trim()), block))
 }
 
-/// The outermost list that leads to the one on show through lists alone, and the rows on the way.
+/// Returns the outermost list that leads to the one on show through lists alone, and the rows on
+/// the way.
 fn way_in<'a>(app: &App, root: &'a Node) -> (List<'a>, Vec<usize>) {
     let mut start: List = (None, root.get("system"));
     let mut rows = Vec::new();
@@ -88,7 +89,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
             let parts = [end(), layout.parts(start, path, Some(&way), levels), end()];
             Sketch::in_lines(parts.into_iter().flatten().collect(), width)
         };
-        // What fits in no way stays on one line, which follows the cursor.
+        // A diagram that fits in no layout stays on one line, which scrolls with the cursor.
         match between_ends(area.width.into()) {
             broken if broken.fits(area) => broken,
             _ => between_ends(usize::MAX),
@@ -129,9 +130,9 @@ impl<'a> NestedLayout<'a> {
         }
     }
 
-    /// `path` is the rows from the whole system to here, if the diagram starts there.
-    /// `way` is the rows from here to the list on show, if this one is on the way there.
-    /// Gives what stands in series: the rows, or else all their branches as one.
+    /// Sketches a list as parts in series: its rows, or else all their branches as one part. `path`
+    /// is the rows from the whole system to this list, if the diagram starts at the whole system.
+    /// `way` is the rows from this list to the one on show, if it leads there.
     fn parts(
         &self,
         (name, system): List<'a>,
@@ -243,8 +244,8 @@ impl<'a> NestedLayout<'a> {
         }
     }
 
-    /// The look of the row at `path`, given the marked paths. An open block leaves the
-    /// mark to its rows.
+    /// Returns the look of the row at `path`, given the marked paths. An open block leaves the mark
+    /// to its rows.
     fn marked(&self, look: Look, path: Option<&[Address]>, part: &Node, is_open: bool) -> Look {
         let paths = &self.tint.marked_paths;
         if paths.is_empty() {

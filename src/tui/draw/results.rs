@@ -31,7 +31,7 @@ const WIDE: usize = 56;
 /// The room that is kept for a change, so that digits do not come and go with it.
 const CHANGE: usize = 8;
 
-/// A short pane keeps the lines that come first here.
+/// The priority of a line. A short pane keeps the lines whose priority comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Digits,
@@ -112,7 +112,7 @@ impl Shown<'_> {
         }
     }
 
-    /// A and ν, with all their sure digits.
+    /// Returns the lines for A and ν, with all their sure digits.
     fn digits(&self) -> [Line; 2] {
         let is_steady: bool = self.regime() == Regime::Steady;
         let unit: TimeUnit = if is_steady {
@@ -144,7 +144,7 @@ impl Shown<'_> {
         [availability, line(Measure::Frequency, "ν")]
     }
 
-    /// The worst verdict comes first.
+    /// Returns the verdicts, worst first.
     fn verdicts(&self) -> Vec<Verdict> {
         let is_current: bool = !self.is_fresh || self.app.answers.is_fresh(&Summarise);
         let judged = |own: &Verdict| {
@@ -221,7 +221,7 @@ impl Shown<'_> {
         lines
     }
 
-    /// The mean time to failure, or for a standby group that to its first.
+    /// Returns the line for the mean time to failure, or for a standby group to its first failure.
     fn mean_time(&self) -> Option<Line> {
         let answers = &self.app.answers;
         let text = |time: Wide| lifetime_text(time, self.summary.unit);
@@ -248,7 +248,7 @@ impl Shown<'_> {
         })
     }
 
-    /// Why the system is down for good, and what to do about it.
+    /// Returns why the system is down for good, and what to do about it.
     fn doom(&self) -> Option<String> {
         let is_reason = |remark: &&String| remark.contains("availability is 0");
         let is_spent: bool = self.summary.regime_in_time == Regime::Unrepaired;
@@ -284,7 +284,8 @@ impl Shown<'_> {
     }
 }
 
-/// A baseline, while there is one, takes the place of the last edit.
+/// Returns the results to compare with: the baseline if there is one, or else those before the last
+/// edit.
 fn before(app: &App) -> Option<(Outcome, Against)> {
     match Pinned::of(app) {
         Some(pinned) => Some((pinned.outcome(app)?, Against::Baseline)),
@@ -292,7 +293,7 @@ fn before(app: &App) -> Option<(Outcome, Against)> {
     }
 }
 
-/// How far the results can be trusted, unless that is wholly.
+/// Returns a warning about the results, unless they can be wholly trusted.
 fn state(app: &App, outcome: &Outcome, is_fresh: bool) -> Option<(&'static str, Role)> {
     match () {
         () if app.is_invalid() => Some(("! last valid", Role::Error)),

@@ -39,7 +39,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     }
 }
 
-/// The line that a setting on show is on, and the areas of its label and its value.
+/// Returns the line that a setting on show is on, and the areas of its label and its value.
 fn place(painter: &Painter, grid: &Grid, pane: Rect, row: usize) -> (Rect, Rect, Rect) {
     let area = inside(pane);
     let per_line = settings_per_line(pane);
@@ -55,7 +55,7 @@ fn place(painter: &Painter, grid: &Grid, pane: Rect, row: usize) -> (Rect, Rect,
     (whole, label, value)
 }
 
-/// The cursor's cell and its line.
+/// Returns the cursor's cell and its line.
 pub fn cursor_cell(painter: &Painter, app: &App) -> Option<(Rect, Rect)> {
     let grid = app.tables.settings();
     let (whole, _, value) = place(painter, grid, app.areas().settings, grid.line);

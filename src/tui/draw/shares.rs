@@ -15,10 +15,11 @@ use crate::tui::work::queries::Shares;
 /// The width of a share's digits, before its bar.
 const DIGITS: u16 = 5;
 
-/// So many shared parts have their shares on a line below the rows.
+/// At most this many shared parts have their shares on a line below the rows.
 const SHARED_BELOW: usize = 6;
 
-/// For the rows on the screen and the first shared parts, unless the table has no room for their shares.
+/// Returns the query for the rows on the screen and the first shared parts, if the table has room
+/// for shares.
 pub fn query(app: &App) -> Option<Shares> {
     let grid = app.tables.table();
     let pane = app.areas().table;

@@ -11,7 +11,7 @@ use crate::tui::theme::Role;
 pub struct Sketch {
     pub width: usize,
     pub height: usize,
-    /// The row of that line.
+    /// The row at which the line enters and leaves.
     rail: usize,
     pieces: Vec<((usize, usize), String, Role)>,
     /// The middle of what the cursor is on.
@@ -19,7 +19,7 @@ pub struct Sketch {
 }
 
 impl Sketch {
-    /// `width` is that of the text as it is painted.
+    /// Makes a sketch of one label. `width` is that of the text as it is painted.
     pub fn label(text: String, width: usize, role: Role) -> Sketch {
         Sketch {
             width,
@@ -29,7 +29,7 @@ impl Sketch {
         }
     }
 
-    /// Makes it what the view follows.
+    /// Marks this sketch as the one that the view keeps in sight.
     pub fn focused(self) -> Sketch {
         Sketch {
             focus: Some((self.width.min(20) / 2, 0)),
@@ -71,7 +71,7 @@ impl Sketch {
         whole
     }
 
-    /// The same, broken into lines of at most `width` where a part ends.
+    /// Joins the parts in series, and breaks them between parts into lines of at most `width`.
     pub fn in_lines(parts: Vec<Sketch>, width: usize) -> Sketch {
         let arrow = || Sketch::label("▸".into(), 1, Role::Text);
         let mut lines: Vec<Vec<Sketch>> = Vec::new();
@@ -133,7 +133,7 @@ impl Sketch {
         }
     }
 
-    /// With a title above, and a dotted line to the end of what it names.
+    /// Adds a title above the sketch, with a dotted line to the sketch's end.
     pub fn titled(self, title: Sketch) -> Sketch {
         let width = self.width.max(title.width);
         let rail = self.rail + 1;
@@ -156,7 +156,7 @@ impl Sketch {
         self.width <= area.width.into() && self.height <= area.height.into()
     }
 
-    /// In the middle of the area, or as much of it as fits around its focus.
+    /// Draws the sketch in the middle of the area, or as much of it as fits around its focus.
     pub fn draw(&self, painter: &mut Painter, area: Rect) {
         let width = usize::from(area.width);
         let height = usize::from(area.height);

@@ -25,7 +25,7 @@ struct Points {
     own: Option<usize>,
 }
 
-/// Whether the sparklines are against the selected part's failure rate, for want of an n.
+/// Returns whether the sparklines are against the selected part's failure rate, for want of an n.
 pub fn has_no_trend(app: &App) -> bool {
     app.answers.summary().is_some_and(|summary| {
         !summary.has_n
@@ -34,7 +34,7 @@ pub fn has_no_trend(app: &App) -> bool {
     })
 }
 
-/// Over the group or the row under the cursor.
+/// Returns the query for the trend of the group or row under the cursor.
 pub fn query(app: &App) -> Trend {
     Trend(app.size_here())
 }
@@ -159,7 +159,7 @@ fn scale(points: &Points, measure: Measure) -> Option<Scale> {
     Scale::fit(outcomes.filter_map(|own| measure.to_draw(own)), logarithmic)
 }
 
-/// The point that a column shows.
+/// Returns the point that a column shows.
 fn point_at(column: u16, width: u16, points: usize) -> usize {
     let column = usize::from(column);
     let width = usize::from(width);
@@ -170,7 +170,8 @@ fn point_at(column: u16, width: u16, points: usize) -> usize {
     }
 }
 
-/// Gives the area of the bars, which is all of it unless the range is `labelled` at their left.
+/// Draws a sparkline, and returns the area of its bars. If `labelled`, their range stands at the
+/// left.
 fn sparkline(
     painter: &mut Painter,
     area: Rect,
@@ -225,7 +226,7 @@ fn sparkline(
     bars
 }
 
-/// The two ends, and the model's own place between them.
+/// Labels the axis with its two ends and the model's own place between them.
 fn draw_axis(painter: &mut Painter, area: Rect, points: &Points) {
     let count = points.points.len();
     let width = usize::from(area.width);

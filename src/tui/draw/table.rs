@@ -27,18 +27,18 @@ pub fn role_of(origin: Origin) -> Role {
     }
 }
 
-/// The parts of the system on show that are, or hold, the weakest of the whole.
+/// Returns the parts of the system on show that are, or hold, the weakest of the whole.
 pub fn weakest(app: &App) -> Vec<Address> {
     let lines = app.answers.get::<Ranking>().into_iter().flatten();
     let ranked: Vec<&Ranked> = lines.filter(|line| !line.is_unit).collect();
-    // A row on offer has moved those below it.
+    // A new row that is not yet in the document shifts the rows below it.
     if app.tables.has_offer() {
         return Vec::new();
     }
     let Some(last) = ranked.last() else {
         return Vec::new();
     };
-    // Where all are equally weak, none stands out.
+    // Where all parts are equally weak, none is marked.
     let floor = ranked[(MARKED.min(ranked.len().div_ceil(3))) - 1].key;
     let here = app.tables.path();
     let stands_out = |part: &&Ranked| part.key >= floor && part.key > last.key;
@@ -52,7 +52,8 @@ pub fn weakest(app: &App) -> Vec<Address> {
     )
 }
 
-/// A ladder's parts have single letters for names, so their headings say what they are.
+/// Returns a column's heading. A ladder's parts are named by single letters, so theirs say what
+/// they are.
 fn heading(sheet: &Sheet, column: usize, width: u16) -> String {
     const PARTS: [(&str, &str); 5] = [
         ("upper link", "link"),
@@ -112,7 +113,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     if sheet.rows() == 0 {
         painter.text(line(area, 1), " No rows yet; Space a adds one", Role::Faint);
     }
-    // The shares say the same better, where there is room for them.
+    // The weakest parts are marked only where the shares, which say more, have no room.
     let weak: Vec<Address> = if grid.shares_in(pane).is_empty() {
         weakest(app)
     } else {
@@ -166,7 +167,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     }
 }
 
-/// Whether the cell's figure leaves out shared parts that its part names.
+/// Returns whether the cell's figure leaves out shared parts that its part names.
 fn has_own_needs(sheet: &Sheet, row: usize, column: usize) -> bool {
     let Content::Part(part) = sheet.content(row, column) else {
         return false;
@@ -176,7 +177,7 @@ fn has_own_needs(sheet: &Sheet, row: usize, column: usize) -> bool {
         .is_some()
 }
 
-/// The cursor's cell and its line.
+/// Returns the cursor's cell and its line.
 pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
     let grid = app.tables.table();
     let pane = app.areas().table;
@@ -186,7 +187,7 @@ pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
     Some((line(own, index), line(inside(pane), index)))
 }
 
-/// All the figures of the part under the cursor, as they stand while it is typed.
+/// Returns all the figures of the part under the cursor, as they stand while it is typed.
 fn detail(app: &App, width: usize) -> Option<String> {
     let grid = app.tables.table();
     let row = app.tables.table().row();
@@ -199,7 +200,7 @@ fn detail(app: &App, width: usize) -> Option<String> {
     };
     let name = match (&sheet.tab, sheet.cell_shape()) {
         (Tab::Cells, Some(shape)) => format!("{}: ", shape.strip.part_name(row, grid.column)),
-        // A narrow table may have scrolled these out of sight.
+        // A narrow table may have scrolled the count and `required` out of sight.
         _ => match REQUIRED.of(sheet.document.root.at(&part.path)).as_text() {
             Some(required) if width < 70 || sheet.tab == Tab::Edges => {
                 format!("{required} of {} required; ", sheet.copies_in(row))

@@ -1,4 +1,4 @@
-//! Whose tint the diagram has, and its legend.
+//! Chooses the diagram's tint, and draws its legend.
 
 use ratatui::layout::Rect;
 
@@ -12,7 +12,7 @@ use crate::tui::theme::Role;
 use crate::tui::tint::{Look, Tint};
 use crate::tui::work::queries::TakenDown;
 
-/// The open view's. While the table is being edited, its cursor is the chosen part.
+/// Returns the open view's tint. While the table is being edited, its cursor is the chosen part.
 pub fn current(app: &App) -> Tint {
     let table = app.tables.table();
     let cursor = table.sheet.address(table.row(), table.column);
@@ -30,14 +30,14 @@ pub fn current(app: &App) -> Tint {
     }
 }
 
-/// What the shared part under the cursor takes down, once that is known.
+/// Returns what the shared part under the cursor takes down, once that is known.
 pub fn fallout(app: &App) -> Option<&Fallout> {
     let (name, fallout) = app.answers.get::<TakenDown>()?;
     let is_wanted = app.tables.shared_here(app.panes.focus).as_ref() == Some(name);
     (is_wanted && !app.tables.has_offer()).then_some(fallout)
 }
 
-/// The cursor's part and the weakest ones, or all that the cursor's shared part takes down.
+/// Tints the cursor's part and the weakest ones, or all that the cursor's shared part takes down.
 pub fn of_table(app: &App) -> Tint {
     let chosen = app.tables.table().member();
     let sheet = app.tables.sheet();
@@ -71,7 +71,7 @@ pub fn of_table(app: &App) -> Tint {
     }
 }
 
-/// In the pane's bottom border, as far as it fits.
+/// Draws the legend in the pane's bottom border, as far as it fits.
 pub fn legend(painter: &mut Painter, pane: Rect, tint: &Tint) {
     let mut rest = Rect {
         y: pane.bottom().saturating_sub(1),

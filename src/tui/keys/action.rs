@@ -19,7 +19,7 @@ pub enum ViewName {
     Exact,
 }
 
-/// What a view is told: first what any view can be, then the keys of single views.
+/// An action on a view. Those that any view takes come first, and then those of single views.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ViewAction {
     Opened {
@@ -29,7 +29,7 @@ pub enum ViewAction {
     Enter,
     Next,
     Sort,
-    /// A what-if on the chosen line.
+    /// Tries a what-if on the chosen line.
     Suppose,
     OverTime,
     NextAxis,
@@ -64,7 +64,8 @@ pub enum Motion {
 }
 
 impl Motion {
-    /// The index after moving through `count` things, `step` to a line and `page` lines to a page.
+    /// Returns the index after moving through `count` things, `step` to a line and `page` lines to
+    /// a page.
     pub fn apply(self, index: usize, count: usize, step: usize, page: usize) -> usize {
         let last = count.saturating_sub(1);
         match self {
@@ -80,7 +81,7 @@ impl Motion {
         .min(last)
     }
 
-    /// The index before or after, among `count` things in a ring.
+    /// Returns the index before or after, among `count` things in a ring.
     pub fn cycle(self, index: usize, count: usize) -> usize {
         match self {
             Motion::Left | Motion::Up => (index + count - 1) % count,

@@ -1,4 +1,5 @@
-//! What a key means. That depends on the key and the chosen set of keys, and never on time.
+//! Maps keys to actions. The meaning depends on the key and the chosen set of keys, and never on
+//! timing.
 
 mod action;
 mod table;
@@ -29,7 +30,7 @@ impl Keys {
         }
     }
 
-    /// How a key of the table is pressed: a letter may need Space first.
+    /// Spells out how a key of the table is pressed, as a letter may need Space first.
     pub fn spell(self, key: &str) -> String {
         let is_letter: bool =
             bindings().any(|own| own.letter.is_some_and(|letter| key.chars().eq([letter])));
@@ -40,7 +41,7 @@ impl Keys {
         }
     }
 
-    /// The shortest way to an action; empty for one that only the palette has.
+    /// Returns the shortest way to an action; empty for one that only the palette has.
     pub fn way_to(self, binding: &Binding) -> String {
         match (binding.keys.split_whitespace().next(), binding.letter) {
             (Some(key), _) => key.into(),
@@ -70,7 +71,7 @@ pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| bindings.iter())
 }
 
-/// The key's name, as the table spells it.
+/// Returns the key's name, as the table spells it.
 pub fn name(key: &KeyEvent) -> String {
     match key.code {
         KeyCode::Char(letter) if is_control(key) => format!("Ctrl-{}", letter.to_ascii_uppercase()),
@@ -88,7 +89,7 @@ fn is_control(key: &KeyEvent) -> bool {
     key.modifiers.contains(KeyModifiers::CONTROL)
 }
 
-/// The character that the key would type.
+/// Returns the character that the key would type.
 pub fn printed(key: &KeyEvent) -> Option<char> {
     match key.code {
         KeyCode::Char(letter) if !is_control(key) => Some(letter),
@@ -96,7 +97,7 @@ pub fn printed(key: &KeyEvent) -> Option<char> {
     }
 }
 
-/// What the key does at once, with either set of keys.
+/// Returns what the key does at once, with either set of keys.
 pub fn direct(key: &KeyEvent) -> Option<Action> {
     let name: String = name(key);
     bindings()
@@ -104,7 +105,7 @@ pub fn direct(key: &KeyEvent) -> Option<Action> {
         .map(|binding| binding.action)
 }
 
-/// What the key does in the menu.
+/// Returns what the key does in the menu.
 pub fn after_space(key: &KeyEvent) -> Option<Action> {
     let lettered = |letter: char| bindings().find(|binding| binding.letter == Some(letter));
     let binding: Option<&Binding> = printed(key).and_then(lettered);
@@ -118,17 +119,17 @@ pub fn motion(key: &KeyEvent, keys: Keys) -> Option<Motion> {
     }
 }
 
-/// Whether it is Ctrl-Q, which closes any dialog and goes on to quit.
+/// Returns whether the key is Ctrl-Q, which closes any dialog and goes on to quit.
 pub fn leaves(key: &KeyEvent) -> bool {
     is_control(key) && key.code == KeyCode::Char('q')
 }
 
-/// Whether it closes a dialog.
+/// Returns whether the key closes a dialog.
 pub fn dismisses(key: &KeyEvent) -> bool {
     key.code == KeyCode::Esc || direct(key) == Some(Action::Quit)
 }
 
-/// Whether it keeps its meaning in a cell or the source pane.
+/// Returns whether the key keeps its meaning in a cell or the source pane.
 pub fn interrupts_typing(key: &KeyEvent) -> bool {
     let is_wanted: bool = matches!(
         direct(key),

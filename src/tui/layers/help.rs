@@ -53,7 +53,7 @@ const FIELDS: [&str; 5] = [
 struct Topic {
     key: String,
     text: String,
-    /// Other words that find it.
+    /// Other words that a search finds the topic by.
     words: &'static str,
 }
 
@@ -96,7 +96,7 @@ impl Help {
         }
     }
 
-    /// Each line's key, and its text in its role.
+    /// Returns each line's key, and its text in its role.
     fn lines(&self, painter: &Painter, app: &App, width: u16) -> Vec<(String, String, Role)> {
         let search: String = self.search.text().to_lowercase();
         let is_found = |topic: &Topic| {
@@ -138,7 +138,7 @@ impl Layer for Help {
             _ if keys::dismisses(key) || key.code == KeyCode::Enter => return Ok(Response::Close),
             Some(Action::Help) => return Ok(Response::Close),
             Some(Action::Move(motion)) => self.scroll.go(motion, app.host.page()),
-            // A search starts by itself, but a hand may be used to starting it with a slash.
+            // Any typing searches, so a slash typed first out of habit is ignored.
             Some(Action::Search) if is_fresh => {}
             _ if self.search.key(*key) => self.scroll = Scroll::default(),
             _ => {}

@@ -29,7 +29,7 @@ impl MenuEntry {
     }
 }
 
-/// The key to list. Arrows, Enter and the like need no menu, and have none.
+/// Returns the key to list. Arrows, Enter and the like need no menu entry.
 fn listed_key(binding: &Binding) -> Option<String> {
     let first: &str = binding.keys.split(' ').next()?;
     let is_command: bool = first.len() == 1 || first.starts_with("Ctrl-") || first == "F2";
@@ -65,7 +65,7 @@ fn entries(app: &App) -> Vec<MenuEntry> {
     entries
 }
 
-/// Columns of at most `height` lines, none of which ends in a title.
+/// Splits the entries into columns of at most `height` lines, none of which ends in a title.
 fn columns(mut entries: &[MenuEntry], height: usize) -> Vec<&[MenuEntry]> {
     let mut columns: Vec<&[MenuEntry]> = Vec::new();
     while !entries.is_empty() {
@@ -89,7 +89,8 @@ impl Layer for Menu {
         let action: Option<Action> = match keys::after_space(&key) {
             Some(Action::Menu) => return Ok(Response::Close),
             _ if keys::dismisses(&key) => return Ok(Response::Close),
-            // Whoever reaches for an arrow wants a list to choose from.
+            // An arrow key suggests that the user wants a list to choose from, so the palette
+            // opens.
             Some(Action::Move(_)) if keys::printed(&key).is_none() => Some(Action::Palette),
             action => action,
         };
@@ -102,7 +103,7 @@ impl Layer for Menu {
         })))
     }
 
-    /// At the bottom, and as low as the width allows.
+    /// Draws the menu at the bottom, in as few lines as the width allows.
     fn draw(&self, painter: &mut Painter, app: &App) {
         let (width, height): (u16, u16) = app.host.size;
         let entries: Vec<MenuEntry> = entries(app);

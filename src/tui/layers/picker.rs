@@ -14,21 +14,21 @@ use crate::tui::paint::Painter;
 use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 
-/// What explains the items starts after labels of at most this width.
+/// The items' explanations start after labels of at most this width.
 const LABELS: usize = 20;
 
 #[derive(Clone)]
 pub struct Item {
     label: String,
-    /// What it is, or is for.
+    /// What the item is, or is for.
     about: String,
-    /// A note at the right, such as its key.
+    /// A note at the right, such as the item's key.
     detail: String,
-    /// Other words that find it.
+    /// Other words that the filter finds the item by.
     words: &'static str,
-    /// Why it does not apply, which is shown in place of what it is for.
+    /// Why the item does not apply. This is shown in place of `about`.
     misfit: Option<String>,
-    /// What is done while it is only chosen.
+    /// A preview that runs while the item is highlighted.
     trial: Option<Then>,
     pick: Then,
 }
@@ -66,7 +66,7 @@ impl Item {
         self
     }
 
-    /// How well it answers a filter in lower case: the less the better, and none if not at all.
+    /// Ranks the item against a lower-case filter. Lower is better, and `None` is no match.
     fn rank(&self, filter: &str) -> Option<usize> {
         let label: String = self.label.to_lowercase();
         let named: String = format!("{label} {}", self.words);
@@ -90,10 +90,10 @@ pub struct Picker {
     title: String,
     items: Vec<Item>,
     filter: Editor,
-    /// Among the items that pass the filter.
+    /// The index of the highlighted item among those that pass the filter.
     index: usize,
     typed_path: Option<(Completer, TypedPath)>,
-    /// What the filter may become, while it is a path.
+    /// The completions of the filter, while it is a path.
     paths: Option<Vec<Item>>,
     undo: Option<Then>,
 }
@@ -120,13 +120,13 @@ impl Picker {
         self
     }
 
-    /// Esc runs `undo`, to end the trial of an item.
+    /// Makes Esc run `undo`, to end the preview of an item.
     pub fn undone_by(mut self, undo: Then) -> Picker {
         self.undo = Some(undo);
         self
     }
 
-    /// A filter that has a `/`, or matches nothing, is taken as a path.
+    /// Takes a filter that has a `/`, or matches nothing, as a path.
     pub fn taking_paths(
         mut self,
         completer: Completer,
@@ -140,7 +140,7 @@ impl Picker {
         app.layers.open(self);
     }
 
-    /// The items that have every word of the filter; the best answers come first.
+    /// Returns the items that have every word of the filter; the best answers come first.
     fn matches(&self) -> Vec<&Item> {
         if let Some(paths) = &self.paths {
             return paths.iter().collect();
@@ -276,7 +276,7 @@ impl Layer for Picker {
                 None => painter.text(about, &item.about, Role::Faint),
             };
         }
-        // The lines above may have had to cut this short.
+        // The chosen item's explanation is repeated, as the list may have cut it short.
         if let Some(item) = matches.get(self.index) {
             painter.paragraph(
                 below,

@@ -1,4 +1,4 @@
-//! A line to type.
+//! A prompt for one line of text.
 
 use std::rc::Rc;
 
@@ -24,15 +24,15 @@ pub struct Prompt {
     title: String,
     editor: Editor,
     submit: Submit,
-    /// The text is tried while it is typed.
+    /// The prompt tries its text while it is being typed.
     is_live: bool,
     completer: Option<Completer>,
-    /// What the text may become.
+    /// The completions of the text.
     choices: Vec<String>,
 }
 
 impl Prompt {
-    /// Text that `submit` refuses stays, so that it can be mended.
+    /// Makes a prompt. Text that `submit` refuses stays, so that it can be mended.
     pub fn new(title: &str, submit: impl Fn(&mut App, &str) -> Result<()> + 'static) -> Prompt {
         Prompt {
             title: title.into(),
@@ -99,7 +99,7 @@ impl Layer for Prompt {
         Ok(Response::Stay)
     }
 
-    /// At the bottom, so that the view that it changes stays in sight.
+    /// Draws the prompt at the bottom, so that the view that it changes stays in sight.
     fn draw(&self, painter: &mut Painter, app: &App) {
         let (width, height): (u16, u16) = app.host.size;
         let below: u16 = 1 + footer::messages(painter, app).len() as u16;

@@ -24,7 +24,7 @@ impl Question {
         }
     }
 
-    /// `'\n'` stands for Enter.
+    /// Adds an answer. The key `'\n'` stands for Enter.
     pub fn answer(
         mut self,
         key: char,
@@ -39,7 +39,8 @@ impl Question {
         self
     }
 
-    /// An answer with Ctrl, for what a word typed over an unexpected question must not choose.
+    /// Adds an answer that needs Ctrl, so that a word typed over an unexpected question cannot
+    /// choose it.
     pub fn control(
         mut self,
         letter: char,

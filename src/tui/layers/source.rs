@@ -12,7 +12,7 @@ use crate::tui::paint::Painter;
 use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 
-/// Beyond these, reading the text again on every key would be felt.
+/// Beyond these limits, parsing the text on every key would be noticeably slow.
 pub const MOST_BYTES: usize = 2 << 20;
 const MOST_ROWS: usize = 40_000;
 
@@ -22,7 +22,7 @@ pub struct SourcePane {
 }
 
 impl SourcePane {
-    /// With the cursor on this line, counted from 1.
+    /// Opens the text with the cursor on `line`, counted from 1.
     pub fn new(text: &str, line: usize) -> SourcePane {
         let mut editor = Editor::page(text);
         editor.move_lines(line as isize - 1);

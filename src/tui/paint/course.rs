@@ -7,11 +7,12 @@ use crate::report::map::{ASPECT, Point, cell_of, trace};
 use crate::tui::theme::Role;
 
 const BRAILLE: u32 = 0x2800;
-/// The bit of each dot, by column and row.
+/// The bit of each Braille dot, by column and row.
 const DOTS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
 
 impl Painter<'_> {
-    /// Points are columns and rows of the area, and may lie outside it.
+    /// Draws a line through the points, which are columns and rows of the area and may lie outside
+    /// it.
     pub fn course(&mut self, area: Rect, course: &[Point], role: Role, is_dashed: bool) {
         let size = (area.width.into(), area.height.into());
         let style = self.theme.style(role);
@@ -29,7 +30,8 @@ impl Painter<'_> {
             if is_dashed && index / dash % 2 == 1 {
                 continue;
             }
-            // A shade less, so that a line through the cells' middles keeps to one row of dots.
+            // The point moves back very slightly, so that a line through the cells' middles keeps
+            // to one row of dots.
             let point = ((point.0 - 1e-6).max(-0.49), (point.1 - 1e-6).max(-0.49));
             let (x, y) = cell_of(point);
             let within = (point.0 - f64::from(x) + 0.5, point.1 - f64::from(y) + 0.5);
@@ -48,7 +50,8 @@ impl Painter<'_> {
     }
 }
 
-/// `depth` is how far down its cell the line passes, from 0 to 1.
+/// Picks the ASCII stroke for a slope. `depth` is how far down its cell the line passes, from 0 to
+/// 1.
 fn stroke(from: Point, to: Point, depth: f64) -> char {
     let slope = (to.1 - from.1) * ASPECT / (to.0 - from.0);
     match slope.abs() {

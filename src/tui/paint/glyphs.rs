@@ -1,8 +1,8 @@
-//! ASCII in place of every other sign, for terminals without UTF-8.
+//! ASCII replacements for all other signs, for terminals without UTF-8.
 
 use encoding_rs::Encoding;
 
-/// Whether it is a letter that the terminal's own encoding has, which can then stay.
+/// Returns whether the terminal's own encoding has the letter, which can then stay.
 pub fn is_letter_of(charset: Option<&'static Encoding>, letter: char) -> bool {
     let has = |charset: &'static Encoding| {
         matches!(
@@ -13,7 +13,7 @@ pub fn is_letter_of(charset: Option<&'static Encoding>, letter: char) -> bool {
     letter.is_alphabetic() && charset.is_some_and(has)
 }
 
-/// Signs in text, which may take several letters.
+/// Replaces the signs in running text, where a replacement may take several letters.
 pub fn spelled(text: &str, charset: Option<&'static Encoding>) -> String {
     let spell = |letter: char| -> String {
         match letter {
@@ -35,7 +35,7 @@ pub fn spelled(text: &str, charset: Option<&'static Encoding>) -> String {
     text.chars().map(spell).collect()
 }
 
-/// Signs that fill one cell.
+/// Replaces a sign that must fill exactly one cell.
 pub fn single(letter: char) -> char {
     match letter {
         _ if letter.is_ascii() => letter,

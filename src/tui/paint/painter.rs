@@ -14,12 +14,12 @@ use crate::tui::theme::{Role, Theme};
 pub struct Painter<'a> {
     pub theme: &'a Theme,
     pub ascii: bool,
-    /// Its letters are kept although the signs are ASCII.
+    /// The terminal's encoding. Its letters are kept although the signs are ASCII.
     pub charset: Option<&'static encoding_rs::Encoding>,
     pub buffer: Buffer,
 }
 
-/// A pane's top or bottom line, between its corners.
+/// Returns a pane's top or bottom line, between its corners.
 fn border_line(pane: Rect, y: u16) -> Rect {
     Rect::new(inside(pane).x, y, inside(pane).width, 1)
 }
@@ -109,7 +109,7 @@ impl<'a> Painter<'a> {
         rest
     }
 
-    /// The text in lines of at most `width`, broken at spaces where it has them.
+    /// Wraps the text in lines of at most `width`, broken at spaces where it has them.
     pub fn wrap(&self, text: &str, width: u16) -> Vec<String> {
         let width = usize::from(width).max(2);
         let mut lines = vec![String::new()];
@@ -133,7 +133,7 @@ impl<'a> Painter<'a> {
         lines.iter().map(|line| line.trim_end().into()).collect()
     }
 
-    /// Gives the area below the text.
+    /// Writes wrapped text, and returns the area below it.
     pub fn paragraph(&mut self, area: Rect, text: &str, role: Role) -> Rect {
         let lines = self.wrap(text, area.width);
         for (index, text) in lines.iter().enumerate() {
@@ -155,18 +155,19 @@ impl<'a> Painter<'a> {
         inside(area)
     }
 
-    /// A note at the right of a pane's top border.
+    /// Writes a note at the right of a pane's top border.
     pub fn corner(&mut self, pane: Rect, text: &str, role: Role) {
         self.right(border_line(pane, pane.y), &format!(" {text} "), role);
     }
 
-    /// A note in a pane's bottom border.
+    /// Writes a note in a pane's bottom border.
     pub fn footer(&mut self, pane: Rect, text: &str, role: Role) {
         let bottom = border_line(pane, pane.bottom().saturating_sub(1));
         self.text(bottom, &format!(" {text} "), role);
     }
 
-    /// A line being typed, scrolled so that its cursor shows. Gives what is left of the area.
+    /// Draws a line being typed, scrolled so that its cursor shows. Returns what is left of the
+    /// area.
     pub fn editor(&mut self, area: Rect, editor: &Editor, role: Role) -> Rect {
         let (row, column) = editor.cursor();
         let letters: Vec<char> = editor.lines()[row].chars().collect();

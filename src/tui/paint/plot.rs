@@ -17,7 +17,7 @@ use crate::tui::theme::Role;
 /// A place in an area: from 0 to 1, rightwards and upwards.
 pub type Spot = (f64, f64);
 
-/// The column and line that a spot falls in.
+/// Returns the column and line that a spot falls in.
 pub fn cell_at(area: Rect, (x, y): Spot) -> (usize, usize) {
     let index = |share: f64, cells: u16| {
         (share.clamp(0.0, 1.0) * f64::from(cells.saturating_sub(1))).round() as usize
@@ -25,7 +25,8 @@ pub fn cell_at(area: Rect, (x, y): Spot) -> (usize, usize) {
     (index(x, area.width), index(1.0 - y, area.height))
 }
 
-/// Straight lines over what is already there. Spots 0 and 1 are the middles of the outer cells.
+/// Draws straight lines over what is already there. Spots 0 and 1 are the middles of the outer
+/// cells.
 pub fn strokes(painter: &mut Painter, area: Rect, lines: &[(Spot, Spot)], role: Role) {
     if area.is_empty() || lines.is_empty() {
         return;
@@ -87,12 +88,12 @@ pub fn series(curve: &Curve, measure: Measure) -> Series {
 #[derive(Default)]
 pub struct Plot {
     pub main: Series,
-    /// Drawn dotted, so that it differs without colour too.
+    /// This series is dotted, so that it differs without colour too.
     pub second: Series,
     pub x_label: String,
     pub log_x: bool,
     pub log_y: Option<bool>,
-    /// Indices into `main`.
+    /// `own` and `cursor` are indices into `main`.
     pub own: Option<usize>,
     pub cursor: Option<usize>,
 }
@@ -142,7 +143,7 @@ impl Plot {
         }
     }
 
-    /// Gives the area between them.
+    /// Draws the axes, and returns the area between them.
     fn axes(&self, painter: &mut Painter, area: Rect, across: &Scale, up: &Scale) -> Rect {
         let (upper, bottom) = split_rows(area, area.height.saturating_sub(1));
         let last = usize::from(upper.height.max(2)) - 1;

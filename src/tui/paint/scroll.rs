@@ -12,7 +12,7 @@ use crate::tui::theme::Role;
 #[derive(Clone, Default)]
 pub struct Scroll {
     pub line: usize,
-    /// Only drawing knows this, as it does the wrapping.
+    /// The furthest position. Only drawing knows it, as drawing does the wrapping.
     limit: Cell<usize>,
 }
 
@@ -21,7 +21,7 @@ impl Scroll {
         self.line = motion.apply(self.line, self.limit.get() + 1, 1, page);
     }
 
-    /// The first of so many lines to show in the area.
+    /// Returns the first line to show in the area, of a text with this many `lines`.
     pub fn first(&self, lines: usize, area: Rect) -> usize {
         self.limit
             .set(lines.saturating_sub(usize::from(area.height)));

@@ -29,7 +29,7 @@ const NAMED: [Color; 16] = [
     Color::White,
 ];
 
-/// The red, green and blue of one of the 240 colours that all terminals agree on.
+/// Returns the red, green and blue of one of the 240 colours that all terminals agree on.
 fn rgb(index: u8) -> [u8; 3] {
     match index.checked_sub(232) {
         Some(grey) => [8 + 10 * grey; 3],
@@ -39,7 +39,8 @@ fn rgb(index: u8) -> [u8; 3] {
     }
 }
 
-/// By hue and lightness: the nearest by distance would turn most soft colours grey.
+/// Picks a colour by hue and lightness, as the nearest by distance would turn most soft colours
+/// grey.
 fn nearest_of_sixteen(colour: [u8; 3]) -> u8 {
     let low = colour.into_iter().min().unwrap_or(0);
     let high = colour.into_iter().max().unwrap_or(0);
@@ -73,7 +74,7 @@ impl Depth {
         }
     }
 
-    /// The colour's SGR parameters, or `None` for the terminal's own colour.
+    /// Returns the colour's SGR parameters, or `None` for the terminal's own colour.
     pub fn code(self, colour: Color, background: bool) -> Option<String> {
         let base = if background { 40 } else { 30 };
         let distance = |index: u8, wanted: [u8; 3]| {

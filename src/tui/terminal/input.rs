@@ -48,7 +48,7 @@ fn key(code: KeyCode) -> Option<Input> {
 }
 
 impl Decoder {
-    /// `term` is the terminal's type, as `TERM` names it.
+    /// Makes a decoder. `term` is the terminal's type, as `TERM` names it.
     pub fn new(charset: Option<&'static Encoding>, term: &str) -> Decoder {
         Decoder {
             charset,
@@ -61,7 +61,7 @@ impl Decoder {
         let mut inputs = Vec::new();
         let is_tail = match bytes {
             [b'[', ..] | [b'O', b'A'..=b'D' | b'F' | b'H' | b'P'..=b'S', ..] => true,
-            // With more after it, this would be a word such as Oslo.
+            // If more bytes followed, this would be a typed word such as Oslo and not a key.
             [b'O', modifiers @ .., last] => {
                 last.is_ascii_alphabetic() && modifiers.iter().all(is_parameter)
             }
@@ -104,7 +104,7 @@ impl Decoder {
         }
     }
 
-    /// When [`Decoder::expire`] is due, if some bytes are waiting for more.
+    /// Returns when [`Decoder::expire`] is due, if some bytes are waiting for more.
     pub fn deadline(&self) -> Option<Instant> {
         let wait = match &self.pending[..] {
             [] => return None,
@@ -147,7 +147,7 @@ fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
         .position(|window| window == wanted)
 }
 
-/// Where the locale names no encoding, what is not UTF-8 is taken as Latin-1.
+/// Decodes text. Where the locale names no encoding, what is not UTF-8 is taken as Latin-1.
 fn text(bytes: &[u8], charset: Option<&'static Encoding>) -> String {
     match (charset, str::from_utf8(bytes)) {
         (None, Ok(text)) => text.into(),
@@ -178,7 +178,7 @@ fn paste(bytes: &[u8], charset: Option<&'static Encoding>) -> Input {
 
 /// What follows the start of a terminal's reply to another program's question.
 enum ControlString {
-    /// After so many bytes, its terminator included.
+    /// The string ends after this many bytes, its terminator included.
     Ends(usize),
     Unfinished,
     /// A key that no reply holds, such as Enter, comes before any terminator.
@@ -197,7 +197,8 @@ fn control_string(text: &[u8]) -> ControlString {
     }
 }
 
-/// How many bytes the first input takes, and what it is if it is known. `None` if more must come.
+/// Decodes the first input, and returns its length and, if it is known, the input. Returns `None`
+/// if more bytes must come.
 fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Option<Input>)> {
     Some(match bytes {
         [] | [ESCAPE] | [ESCAPE, b'P' | b'X'] | [ESCAPE, b'[', b'['] => return None,
@@ -208,9 +209,9 @@ fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Op
                 Some(paste(&bytes[PASTE_START.len()..end], charset)),
             )
         }
-        // The Linux console's function keys.
+        // The Linux console sends its function keys in this form.
         [ESCAPE, b'[', b'[', letter, ..] => (4, key(KeyCode::F(letter.wrapping_sub(b'@')))),
-        // The mouse of a terminal that has only the oldest protocol.
+        // A terminal that has only the oldest mouse protocol reports in this form.
         [ESCAPE, b'[', b'M', rest @ ..] => {
             let report = rest.first_chunk::<3>()?;
             (6, mouse(&report.map(|byte| byte.saturating_sub(32).into())))
@@ -245,7 +246,7 @@ fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Op
                 ControlString::Unfinished | ControlString::Typed => (1, key(KeyCode::Esc)),
             }
         }
-        // A shell's keys for editing by words, which must not cancel the typing; and a reply's end.
+        // A shell's keys for editing by words, and the end of a reply, must not cancel the typing.
         [ESCAPE, b'b' | b'f' | b'd' | 0x08 | 0x7f | b'\\', ..] => (2, None),
         // A slow link or tmux joins Esc to the next key, so this is not Alt with that key.
         [ESCAPE, ..] => (1, key(KeyCode::Esc)),
@@ -282,7 +283,7 @@ fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Op
     })
 }
 
-/// From the button and the place, counted from 1.
+/// Decodes a mouse report: the button, and the place counted from 1.
 fn mouse(report: &[u16]) -> Option<Input> {
     match *report {
         [0, x, y] => Some(Input::Click(x.saturating_sub(1), y.saturating_sub(1))),
@@ -299,7 +300,7 @@ fn sequence(parameters: &str, last: u8) -> Option<Input> {
         .collect();
     let code = match (last, &numbers[..]) {
         (b'M', report) => return mouse(report),
-        // rxvt has the small letters for arrows with Shift or Ctrl.
+        // rxvt sends small letters for arrows with Shift or Ctrl.
         (b'A' | b'a', _) => KeyCode::Up,
         (b'B' | b'b', _) => KeyCode::Down,
         (b'C', _) | (b'c', [0]) => KeyCode::Right,
@@ -357,7 +358,7 @@ mod tests {
         }
     }
 
-    /// The inputs, which must be the same however the bytes are split.
+    /// Decodes the bytes, and checks that the inputs are the same however the bytes are split.
     fn decoded(bytes: &[u8], charset: Option<&'static Encoding>) -> Vec<Input> {
         decoded_on("xterm", bytes, charset)
     }
@@ -375,7 +376,8 @@ mod tests {
         in_packets(1)
     }
 
-    /// The key that the sequence is, if any. The letter typed after it must arrive, and no other.
+    /// Returns the key that the sequence is, if any. The letter typed after it must arrive, and no
+    /// other.
     fn taken_whole(term: &str, sequence: &[u8]) -> Option<KeyCode> {
         let mut inputs = decoded_on(term, &[sequence, b"z"].concat(), None);
         let shown = sequence.escape_ascii();

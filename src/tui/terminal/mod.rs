@@ -11,7 +11,7 @@ pub use screen::Screen;
 
 use encoding_rs::{Encoding, ISO_8859_15, WINDOWS_1252};
 
-/// The locale's name, in small letters.
+/// Returns the locale's name, in small letters.
 fn locale() -> String {
     let mut values = ["LC_ALL", "LC_CTYPE", "LANG"]
         .into_iter()
@@ -22,12 +22,12 @@ fn locale() -> String {
         .to_lowercase()
 }
 
-/// Whether the locale promises UTF-8.
+/// Returns whether the locale promises UTF-8.
 pub fn locale_is_utf8() -> bool {
     locale().replace('-', "").contains("utf8")
 }
 
-/// The locale's encoding, if it has one byte for each letter.
+/// Returns the locale's encoding, if it has one byte for each letter.
 pub fn locale_charset() -> Option<&'static Encoding> {
     let locale = locale();
     let (name, variant) = locale.split_once('@').unwrap_or((&locale, ""));

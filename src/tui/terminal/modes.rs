@@ -11,13 +11,13 @@ use crossterm::terminal::{
 };
 use crossterm::{cursor, execute};
 
-/// Clicks and the wheel only. crossterm's own command also reports every movement.
+/// This asks only for clicks and the wheel. crossterm's own command also reports every movement.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
-/// While this lives, the terminal is the interface's.
+/// While this guard lives, the terminal is in the interface's modes.
 pub struct Modes;
 
 impl Modes {
@@ -36,7 +36,8 @@ impl Modes {
         Ok(modes)
     }
 
-    /// Also after a stop, when the shell has put its own modes back.
+    /// Sets the terminal's modes. This is repeated after a stop, when the shell has put its own
+    /// back.
     pub fn enter(&self) -> io::Result<()> {
         TAKEN.store(true, SeqCst);
         disable_raw_mode().and_then(|()| enable_raw_mode())?;
@@ -61,7 +62,7 @@ impl Drop for Modes {
     }
 }
 
-/// The terminal may be gone already, and then there is nobody to tell of a failure.
+/// Restores the terminal's modes. Failures are ignored, as the terminal may be gone already.
 pub fn restore() {
     if TAKEN.swap(false, SeqCst) {
         let _ = disable_raw_mode();

@@ -48,7 +48,7 @@ impl Screen {
         }
     }
 
-    /// The next frame is painted whole.
+    /// Forgets what the terminal shows, so that the next frame is painted whole.
     pub fn forget(&mut self) {
         self.shown = None;
     }
@@ -111,7 +111,8 @@ impl Screen {
                 index += erased;
             } else {
                 out.push_str(cell.symbol());
-                // Terminals disagree about how wide an emoji is, so after one the place is stated.
+                // Terminals disagree about how wide an emoji is, so the cursor is positioned anew
+                // after one.
                 let is_plain = cell.symbol().chars().count() == 1 && cell.symbol().width() == 1;
                 cursor = is_plain.then_some((x + 1, y));
                 index += 1;

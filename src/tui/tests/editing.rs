@@ -284,7 +284,7 @@ fn an_escape_that_was_half_a_key_gives_back_each_layer_and_view() {
         let before = rig.keys(keys).screen();
         assert_ne!(rig.keys("\x1b").screen(), before, "{keys:?}");
         crate::tui::input::handle(&mut rig.app, Input::Unescape);
-        // The status line tells what is open; the results may have lost their comparison.
+        // Only the status line is compared, as the results may have lost their comparison.
         let after = rig.keys("").screen();
         assert_eq!(after.lines().last(), before.lines().last(), "{keys:?}");
     }

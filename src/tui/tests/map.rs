@@ -9,7 +9,7 @@ fn the_map_zooms_follows_the_selection_and_pans() {
     rig.keys(&"k".repeat(30))
         .keys(&"h".repeat(30))
         .shows("Lyon");
-    // Keys beyond the edge are not stored up.
+    // Panning past the edge must not have to be undone before the map moves back.
     let corner = rig.screen();
     assert_ne!(rig.keys("j").screen(), corner);
     assert_eq!(rig.keys("\t\t\t").screen(), followed);

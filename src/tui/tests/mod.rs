@@ -143,12 +143,12 @@ impl Rig {
         self
     }
 
-    /// A mapping at the top of the scenario, as it would be saved.
+    /// Returns a mapping at the top of the scenario, as it would be saved.
     fn top(&self, key: &str) -> String {
         crate::scenario::emit::inline(self.app.document.root().get(key))
     }
 
-    /// A part of the system, as it would be saved.
+    /// Returns a part of the system, as it would be saved.
     fn yaml(&self, key: &str) -> String {
         crate::scenario::emit::inline(self.app.document.current().root.get("system").get(key))
     }

@@ -17,7 +17,8 @@ const SAMPLES: [&str; 4] = [
     "uniform-ladder",
 ];
 
-/// Saving, exporting and quitting are left out, as a random name could lead anywhere.
+/// Generates keys. Saving, exporting and quitting are left out, as a random name could lead
+/// anywhere.
 fn keys() -> impl Strategy<Value = Vec<String>> {
     let single = [
         "\r", "\r", "\r", "\x1b", "\x1b", "\t", "\x1b[Z", "\x7f", "\x1b[3~", "\x1b[A", "\x1b[B",
@@ -34,7 +35,8 @@ fn keys() -> impl Strategy<Value = Vec<String>> {
     ]
 }
 
-/// With no gap the keys are one packet. Results are awaited after each `patience` keys.
+/// Types the keys, and returns the document. With no gap they are one packet. Results are awaited
+/// after each `patience` keys.
 fn document_after(sample: &str, set: Keys, keys: &[String], gap: u64, patience: usize) -> Node {
     let mut rig = Rig::sample(sample);
     rig.app.host.keys = set;

@@ -9,7 +9,7 @@ use super::Rig;
 use crate::tui::commands::files::start;
 
 const MODEL: &str = "system: {kind: series, components: [0.9]}\n";
-/// Written by the first release, and never to be changed.
+/// The first release wrote this journal, so the fixture must never change.
 const VERSION_1: &str = include_str!("../../../tests/fixtures/journals/version-1.journal");
 
 /// Starts without a file, beside a journal with this text.

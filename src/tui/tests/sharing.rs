@@ -76,7 +76,8 @@ fn a_rename_reaches_every_use_and_keeps_a_what_if() {
 #[test]
 fn a_deleted_shared_part_leaves_no_name_behind() {
     let mut rig = Rig::open(EVERYWHERE);
-    // Its needs become a perfect part's, and the row that was it keeps its figures and needs.
+    // Needs of the removed part become needs of a perfect one, and the row that was it keeps its
+    // figures and needs.
     let without = EVERYWHERE
         .replace("x: {p: 0.9, mu: 1, needs: z}", "x: 1")
         .replace("{shared: x}", "{p: 0.9, mu: 1, needs: z}");

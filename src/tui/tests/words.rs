@@ -55,7 +55,7 @@ fn at((model, keys): (&str, &str)) -> Rig {
     rig
 }
 
-/// Nothing but the cell's own text may have changed, so that Esc leaves all as it was.
+/// Checks that only the cell's own text has changed, so that Esc leaves all as it was.
 fn assert_stays_in_its_cell(rig: &mut Rig, word: &str) {
     let state = |rig: &Rig| {
         let app = &rig.app;

@@ -26,7 +26,7 @@ pub const POINTS: usize = 61;
 #[derive(Clone, PartialEq)]
 pub struct Sweep {
     pub axis: Axis,
-    /// Whose n the axis is, unless it is the whole system's.
+    /// The row or block whose n is on the axis, unless that is the whole system's.
     pub size: Option<Size>,
     /// The ends, and whether points are spaced by ratio.
     ends: Option<([Quantity; 2], bool)>,
@@ -160,7 +160,7 @@ fn set_range(app: &mut App, text: &str) -> Result<()> {
     reveal(app)
 }
 
-/// The usual one first.
+/// Returns the axes that the model allows, the usual one first.
 fn axes(app: &App) -> Vec<Axis> {
     let Some(summary) = app.answers.summary() else {
         return vec![Axis::N];
@@ -208,7 +208,7 @@ impl Chart {
         self.measure.filter(|own| regime.has(*own)).unwrap_or(usual)
     }
 
-    /// At first on the model itself.
+    /// Returns the point under the cursor, which starts on the model itself.
     fn cursor(&self, curve: &Curve) -> usize {
         let point = self.point.or(curve.own);
         let count = curve.points.len();
@@ -295,7 +295,7 @@ impl Chart {
     }
 }
 
-/// What goes after a value on the axis.
+/// Returns what goes after a value on the axis.
 fn axis_unit(app: &App, axis: &Axis) -> String {
     let unit = app.tables.sheet().scope.unit;
     let summary = app.answers.summary();

@@ -55,7 +55,7 @@ impl Query for Baseline {
 }
 
 impl Baseline {
-    /// The two may count time in different units, so the baseline's results are converted.
+    /// Converts the baseline's results, as the two models may count time in different units.
     fn converted(&self, ours: &Study, context: &mut Context) -> Result<Compared> {
         let their_unit = Scope::read(&self.document.root, &[])?.unit;
         let stretch = ours.model.time_unit.measured_in(their_unit);
@@ -134,7 +134,7 @@ impl Pinned {
 
 #[derive(Default)]
 pub struct Compare {
-    /// With its name.
+    /// The pinned document and its name.
     pub baseline: Option<(Document, String)>,
 }
 

@@ -13,7 +13,7 @@ use crate::tui::paint::Painter;
 use crate::tui::tint::{Look, Tint, on_show};
 use crate::tui::work::{Context, Query};
 
-/// The step after this order is all orders.
+/// After this order, the next step lists cuts of all orders.
 const HIGHEST: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -25,7 +25,7 @@ const PAGES: [&str; 3] = [
     "slope and intercept against p",
 ];
 
-/// The same for every ladder, so they are worked out once.
+/// The elasticities are the same for every ladder, so they are computed once.
 static ELASTICITIES: OnceLock<Elasticities> = OnceLock::new();
 
 #[derive(PartialEq)]

@@ -147,7 +147,7 @@ impl View for Importance {
     }
 }
 
-/// One of a part's measures, in as many sure digits as fit.
+/// Returns one of a part's measures, in as many sure digits as fit.
 fn fitting(part: &Ranked, index: usize, width: usize) -> String {
     let limits = if part.is_bounded() {
         part.limits.and_then(|limits| limits[index])

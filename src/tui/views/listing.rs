@@ -16,15 +16,15 @@ pub const DIGITS: usize = 5;
 
 pub struct Listing {
     pub summary: String,
-    /// The header comes first.
+    /// The header is the first row.
     pub rows: Vec<Vec<String>>,
     /// The columns after the first, most needed first, for a pane that cannot have them all.
     pub priorities: &'static [usize],
-    /// For so many of those, the first column is cut short.
+    /// The first column is cut short to make room for this many of the `priorities`.
     pub vital: usize,
 }
 
-/// A column with its title.
+/// The index and title of the column to sort by.
 pub struct Sort(Option<(usize, String)>);
 
 impl Sort {
@@ -38,7 +38,7 @@ impl Sort {
     }
 }
 
-/// The number that a cell starts with. Cells without one come last.
+/// Returns the number that a cell starts with. Cells without one come last.
 fn number_in(cell: &str) -> f64 {
     let word: &str = cell.split_whitespace().next().unwrap_or("");
     let digits: &str = word.trim_matches(['~', '%', '+']);
@@ -46,7 +46,7 @@ fn number_in(cell: &str) -> f64 {
 }
 
 impl Listing {
-    /// The indices of the rows below the header, in the order on the screen.
+    /// Returns the indices of the rows below the header, in the order on the screen.
     fn order(&self, app: &App) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.rows.len() - 1).collect();
         if let Some(column) = app.views.sorted_by.filter(|&own| own < self.rows[0].len()) {
@@ -63,7 +63,7 @@ impl Listing {
         app.views.scroll.line.min(self.rows.len().saturating_sub(2))
     }
 
-    /// Its index among the rows below the header.
+    /// Returns the chosen row's index among the rows below the header.
     pub fn chosen(&self, app: &App) -> usize {
         self.order(app).get(self.line(app)).copied().unwrap_or(0)
     }
@@ -78,7 +78,7 @@ impl Listing {
         order.map(|row| self.rows[row + 1].join(" ")).collect()
     }
 
-    /// Each sort takes the next column, from the least up; the one after the last is the view's own order.
+    /// Returns the next column to sort by, ascending. After the last comes the view's own order.
     pub fn next_sort(&self, app: &App) -> Sort {
         let is_shown = |column: &usize| *column == 0 || self.priorities.contains(column);
         let from: usize = app.views.sorted_by.map_or(0, |column| column + 1);
@@ -92,7 +92,7 @@ impl Listing {
             .join("\n")
     }
 
-    /// The width of each column, which is 0 for one that is left out.
+    /// Returns the width of each column, which is 0 for one that is left out.
     fn widths(&self, painter: &Painter, room: usize) -> Vec<usize> {
         let wanted = |column: usize| {
             self.rows
@@ -121,7 +121,7 @@ impl Listing {
         widths
     }
 
-    /// `is_weak` says which rows stand out.
+    /// Draws the listing. `is_weak` says which rows stand out.
     pub fn draw(
         &self,
         painter: &mut Painter,

@@ -18,7 +18,8 @@ use crate::tui::work::{Context, Query};
 
 #[derive(Clone, Default, PartialEq)]
 pub struct SitesView {
-    /// Until it is chosen, the first terminal. Empty for each pair of terminals.
+    /// The node to reach. It defaults to the first terminal, and an empty name means each pair of
+    /// terminals.
     pub to: Option<String>,
     target: Option<Target>,
 }

@@ -20,7 +20,7 @@ use crate::tui::work::{Agenda, Context, Query};
 
 const POINTS: usize = 12;
 
-/// As typed, so that they keep their meaning when the model's unit changes.
+/// The terms are kept as typed, so that they keep their meaning when the model's unit changes.
 #[derive(Clone, PartialEq)]
 pub struct Terms {
     allowed: Quantity,
@@ -28,7 +28,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// An allowance alone keeps the window.
+    /// Parses new terms. An allowance alone keeps the window.
     fn retyped(&self, text: &str) -> Result<Terms> {
         let (allowed, window) = match [" in ", " per ", " a "]
             .into_iter()
@@ -70,7 +70,7 @@ impl Query for Terms {
     }
 }
 
-/// The chances for other allowances, which come after the one that was asked for.
+/// The query for the chances at other allowances, which is answered after the main one.
 #[derive(PartialEq)]
 struct Around(Terms);
 

@@ -41,7 +41,7 @@ pub struct SolveQuery {
     varied: Option<Subject>,
 }
 
-/// The varied model follows from the goal and the model itself.
+/// The varied model is not compared, as it follows from the goal and the model itself.
 impl PartialEq for SolveQuery {
     fn eq(&self, other: &SolveQuery) -> bool {
         self.goal == other.goal
@@ -194,7 +194,7 @@ fn pick_unknown(app: &mut App) {
     }
 }
 
-/// The count of each row on show that has `required`, from the cursor's on.
+/// Returns the count of each row on show that has `required`, from the cursor's on.
 fn counts_of_spares(grid: &Grid) -> Vec<(String, Vec<Key>)> {
     const MOST: usize = 50;
     let sheet: &Sheet = &grid.sheet;
@@ -220,7 +220,7 @@ fn counts_of_spares(grid: &Grid) -> Vec<(String, Vec<Key>)> {
     rows.take(1000).filter_map(count).take(MOST).collect()
 }
 
-/// The crews of each standby block, and the count of its last row, which are its spares.
+/// Returns the crews of each standby block, and the count of its last row, which are its spares.
 fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str, Vec<Key>)> {
     let blocks = sheet.document.root.get("blocks").entries().iter();
     let groups =
@@ -252,7 +252,7 @@ fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str
             ),
         ]
     });
-    // One that names a param is solved for as that.
+    // A count that names a param is left out, as the param is solved for instead.
     counts.filter(|(_, _, place)| {
         let root = &sheet.document.root;
         matches!(root.at(&place[..place.len() - 1]), Node::Map(_))
@@ -310,7 +310,7 @@ fn apply(app: &mut App) -> Result<()> {
     } else {
         settings.setting(name)
     };
-    // A k or n that names a param keeps doing so.
+    // If k or n names a param, the value goes to that param.
     let param = settings.param_row(&own.map_or(name.into(), |row| settings.text(row, 0)));
     let Some(row) = param.or(own) else {
         bail!("{name} is no longer in the model")

@@ -37,11 +37,11 @@ impl Query for Outline {
     }
 }
 
-/// The outcomes of the blocks that need shared parts, which the tree does not wait for.
+/// The query for the outcomes of blocks that need shared parts. The tree does not wait for it.
 #[derive(PartialEq)]
 struct OpenBlocks;
 
-/// A block's name, or the place of a row with `required`.
+/// Returns a block's name, or the place of a row with `required`.
 fn key_of(block: &System, line: &Line) -> String {
     block
         .name
@@ -69,7 +69,7 @@ impl Query for OpenBlocks {
 #[derive(Default)]
 pub struct Tree;
 
-/// The line of the cursor's part, or else of the nearest block around it.
+/// Returns the line of the cursor's part, or else of the nearest block around it.
 fn chosen(app: &App, lines: &[Line]) -> Option<usize> {
     let path = app.tables.cursor_path();
     lines
@@ -77,7 +77,7 @@ fn chosen(app: &App, lines: &[Line]) -> Option<usize> {
         .rposition(|line| !line.path.is_empty() && path.starts_with(&line.path))
 }
 
-/// The branches at the left of a line.
+/// Returns the branches at the left of a line.
 fn branches(lines: &[Line], index: usize) -> String {
     let has_more = |depth: usize| {
         let mut below = lines[index + 1..].iter().map(|line| line.depth);

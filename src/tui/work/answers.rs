@@ -139,7 +139,7 @@ impl Answers {
         }
     }
 
-    /// The newest answer or failure for this type of query, which may be out of date.
+    /// Returns the newest answer or failure for this type of query, which may be out of date.
     pub fn latest<Q: Query>(&self) -> Option<Result<&Q::Answer, &Error>> {
         match &self.known.get(&TypeId::of::<Q>())?.answer {
             Ok(answer) => answer.downcast_ref().map(Ok),
@@ -158,7 +158,7 @@ impl Answers {
         })
     }
 
-    /// Whether the answer is fresh, and no tighter one is to come.
+    /// Returns whether the answer is fresh, and no tighter one is to come.
     fn is_settled(&self, query: &dyn AnyQuery) -> bool {
         self.is_fresh(query)
             && self
@@ -167,7 +167,7 @@ impl Answers {
                 .is_some_and(|known| known.is_final)
     }
 
-    /// What to say of an answer that has only bounds.
+    /// Returns the mark for an answer that has only bounds.
     pub fn bounded_mark(&self, query: &dyn AnyQuery) -> &'static str {
         if self.is_settled(query) || self.was_halted(query) {
             "~ bounded"
@@ -176,7 +176,7 @@ impl Answers {
         }
     }
 
-    /// The answer to this very query, for the model as it stands.
+    /// Returns the answer to this very query, for the model as it stands.
     pub fn fresh<Q: Query>(&self, query: &Q) -> Option<&Q::Answer> {
         if self.is_fresh(query) {
             self.get::<Q>()
@@ -189,7 +189,7 @@ impl Answers {
         self.get::<Summarise>()
     }
 
-    /// What results along this axis describe.
+    /// Returns the regime that results along this axis describe.
     pub fn regime_along(&self, axis: &Axis) -> Regime {
         self.summary().map_or(Regime::Steady, |summary| match axis {
             Axis::Time => summary.regime_in_time,
@@ -203,13 +203,13 @@ impl Answers {
         Some((&isolated.conditioned, edited.value.as_ref()?))
     }
 
-    /// The present value of the one part that has changed, if it is the isolated one.
+    /// Returns the present value of the one part that has changed, if it is the isolated one.
     pub fn edited_chance(&self) -> Option<Chance> {
         let (conditioned, part) = self.edited_part()?;
         conditioned.chance_of(part)
     }
 
-    /// The best results there are, and whether they are for the model as it stands.
+    /// Returns the best results there are, and whether they are for the model as it stands.
     pub fn outcome(&self) -> Option<(Outcome, bool)> {
         let is_fresh = self.is_fresh(&Summarise);
         let edited = if !is_fresh && self.problem().is_none() {
@@ -223,7 +223,7 @@ impl Answers {
         }
     }
 
-    /// What the results of the next subject are to be measured against.
+    /// Returns the results that those of the next subject are to be compared with.
     fn before_of(&self, next: &Subject) -> Option<(Outcome, Against)> {
         let now: &Subject = &self.subject;
         let is_edit: bool =
@@ -245,14 +245,14 @@ impl Answers {
         is_fresh.then(|| (outcome.per(per_hour), against))
     }
 
-    /// The results before the last edit or the what-ifs, in the present unit of time.
+    /// Returns the results before the last edit or the what-ifs, in the present unit of time.
     pub fn before(&self) -> Option<(Outcome, Against)> {
         let (outcome, against): (Outcome, Against) = self.before?;
         let stretch: Wide = self.summary()?.unit.measured_in(TimeUnit::Hour).to_wide();
         Some((outcome.per(stretch), against))
     }
 
-    /// Why the model as it stands has no results.
+    /// Returns why the model as it stands has no results.
     pub fn problem(&self) -> Option<&Error> {
         let (version, error) = self.problem.as_ref()?;
         (*version == self.version).then_some(error)
@@ -309,22 +309,22 @@ impl Answers {
         }
     }
 
-    /// How long the work under way has taken.
+    /// Returns how long the work under way has taken.
     pub fn busy_for(&self) -> Option<Duration> {
         Some(self.under_way.as_ref()?.started.elapsed())
     }
 
-    /// Whether the work under way is likely to take less than this in all.
+    /// Returns whether the work under way is likely to take less than this in all.
     pub fn is_due_within(&self, time: Duration) -> bool {
         self.busy_for().is_some_and(|busy| busy < time) && self.last_duration < time
     }
 
-    /// How far the work has come, once it has taken long enough to be noticed.
+    /// Returns how far the work has come, once it has taken long enough to be noticed.
     pub fn progress(&self) -> Option<String> {
         (self.busy_for()? > NOTICEABLE).then(|| self.worker.progress())
     }
 
-    /// How soon to look at the progress again.
+    /// Returns how soon to look at the progress again.
     pub fn progress_due(&self) -> Option<Duration> {
         self.busy_for().map(|_| NOTICEABLE)
     }

@@ -84,7 +84,7 @@ impl Summary {
     }
 }
 
-/// The results as a function of one part, so that typing in it needs no pass.
+/// The query for the results as a function of one part, so that typing in it needs no pass.
 #[derive(PartialEq)]
 pub struct Isolate(pub Address);
 
@@ -105,7 +105,7 @@ impl Query for Isolate {
 pub struct Trend(pub Option<Size>);
 
 impl Query for Trend {
-    /// With what it is against.
+    /// The answer is the name of the axis, and the curve.
     type Answer = (String, Curve);
 
     fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer> {
@@ -163,7 +163,7 @@ impl Query for FirstFailure {
     }
 }
 
-/// What the shared part of this name takes down. The answer says whose it is.
+/// The query for what the named shared part takes down. The answer names that part too.
 #[derive(PartialEq)]
 pub struct TakenDown(pub String);
 

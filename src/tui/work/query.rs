@@ -10,15 +10,16 @@ use crate::model::Address;
 use crate::number::Exact;
 use crate::project::Project;
 
-/// The newest answer to each type of query is kept. Equal queries have the same answer.
+/// A question for the worker. The newest answer to each type is kept, and equal queries have the
+/// same answer.
 pub trait Query: PartialEq + Send + Sync + 'static {
     type Answer: Send + 'static;
-    /// Whether a failure means that the model has no results at all.
+    /// A failure of a vital query means that the model has no results at all.
     const IS_VITAL: bool = false;
 
     fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer>;
 
-    /// Whether the answer holds whatever value this one part takes.
+    /// Returns whether the answer holds whatever value this one part takes.
     fn ignores(&self, _: &Address) -> bool {
         false
     }
@@ -46,7 +47,7 @@ impl Context<'_> {
     }
 }
 
-/// A query of whatever type, as it travels to the worker and back.
+/// A [`Query`] with its type erased, as it travels to the worker and back.
 pub trait AnyQuery: Any + Send + Sync {
     fn answer(&self, study: &Study, context: &mut Context) -> Result<Box<dyn Any + Send>>;
     fn kind(&self) -> TypeId;
@@ -82,7 +83,7 @@ impl<Q: Query> AnyQuery for Q {
 pub struct Agenda(pub(super) Vec<Arc<dyn AnyQuery>>);
 
 impl Agenda {
-    /// Of two queries of one type, the first counts.
+    /// Adds a query, unless the agenda has one of that type already.
     pub fn add<Q: Query>(&mut self, query: impl Into<Option<Q>>) {
         let is_new = self.0.iter().all(|own| own.kind() != TypeId::of::<Q>());
         if is_new && let Some(query) = query.into() {

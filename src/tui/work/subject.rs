@@ -1,4 +1,4 @@
-//! What the interface's state comes to, for the worker.
+//! The part of the interface's state that the worker needs.
 
 use std::sync::Arc;
 
@@ -15,14 +15,14 @@ pub struct Subject {
     pub document: Document,
     /// Source text that stands in for the document while it is being typed.
     pub typing: Option<Arc<String>>,
-    /// Whether an edit is still being typed.
+    /// An edit is still being typed.
     pub is_draft: bool,
     pub what_ifs: WhatIfs,
     pub time: Option<Quantity>,
 }
 
 impl Subject {
-    /// The document itself, without what-ifs.
+    /// Makes a subject of the document itself, without what-ifs.
     pub fn plain(document: &Document, time: Option<Quantity>) -> Subject {
         Subject {
             document: document.clone(),
@@ -38,7 +38,7 @@ impl Subject {
             && self.time == other.time
     }
 
-    /// Only what differs from the `earlier` project is read and compiled.
+    /// Builds the project. Only what differs from the `earlier` one is read and compiled.
     pub fn project(
         &self,
         earlier: Option<&Project>,

@@ -12,7 +12,7 @@ use crate::control::{Control, Effort, Patience};
 use crate::error::{Error, Result};
 use crate::project::Project;
 
-/// A wide network is shown as it stands after each of these times, and then at its limit.
+/// A wide network's bounds are shown after each of these times, and then at its limit.
 const GLANCES: [Duration; 3] = [
     Duration::from_millis(150),
     Duration::from_millis(700),
@@ -23,7 +23,7 @@ pub struct Request {
     pub number: u64,
     pub version: u64,
     pub subject: Subject,
-    /// Each query, after the oldest version that its answer may be worked out on.
+    /// Each query, with the oldest version of the model that may answer it.
     pub queries: Vec<(u64, Arc<dyn AnyQuery>)>,
 }
 
@@ -32,7 +32,7 @@ pub struct Known {
     pub query: Arc<dyn AnyQuery>,
     pub version: u64,
     pub answer: Result<Box<dyn Any + Send>>,
-    /// If not, it has bounds that are still to be tightened.
+    /// An answer that is not final has bounds that are still to be tightened.
     pub is_final: bool,
 }
 
@@ -79,7 +79,8 @@ impl Worker {
         deliver: impl Fn(Message) + Send + 'static,
     ) -> Worker {
         let (errands, queue) = channel();
-        // The walk along a chain of needs goes a thousand links deep, with blocks between them.
+        // The stack is large, as a chain of needs can go a thousand links deep, with blocks between
+        // them.
         let thread = std::thread::Builder::new().stack_size(64 << 20);
         let started = thread.spawn(move || {
             let mut server = Server {
@@ -127,7 +128,7 @@ impl Worker {
         let _ = self.errands.send(WorkerTask::Adopt(Box::new(project)));
     }
 
-    /// Freeing a large model takes long enough to be felt, so it is done here.
+    /// Drops a subject on the worker's thread, as freeing a large model takes noticeably long.
     pub fn discard(&self, subject: Subject) {
         let _ = self.errands.send(WorkerTask::Discard(subject));
     }
@@ -151,10 +152,11 @@ impl Drop for Worker {
 struct Server {
     budget: usize,
     effort: Effort,
-    /// With its version.
+    /// The loaded project and its version.
     loaded: Option<(u64, Project)>,
     other: Option<Project>,
-    /// Freeing it takes long enough to be felt, so that waits until an answer is out.
+    /// The previous project. Freeing it takes noticeably long, so that waits until an answer is
+    /// out.
     outdated: Option<Project>,
 }
 
@@ -165,7 +167,7 @@ impl Server {
         control: &Control,
         deliver: &impl Fn(Message),
     ) -> Result<()> {
-        // What the model in hand can still answer need not wait for the new one.
+        // Queries that the loaded model can still answer need not wait for the new one.
         let in_hand = self.loaded.as_ref().map_or(0, |(version, _)| *version);
         request.queries.sort_by_key(|(oldest, _)| *oldest > in_hand);
         let limit = Control::with(self.effort).time();
@@ -175,7 +177,7 @@ impl Server {
                 patience,
                 ..self.effort
             };
-            // The bounds of blocks are part of the project, which must ask for them again.
+            // A project holds the bounds of its blocks, so it is built again to tighten them.
             let mut is_stale = self
                 .loaded
                 .as_ref()

@@ -20,7 +20,7 @@ pub fn accept(app: &mut App) -> Result<()> {
     Ok(())
 }
 
-/// Text that is not valid stays in the cell, with its error.
+/// Accepts a draft. Text that is not valid stays in the cell, with its error.
 pub(super) fn accept_draft(app: &mut App, draft: &Draft) -> Result<()> {
     if let Some(error) = &draft.error {
         bail!("{error} (Esc restores the field)");
@@ -94,7 +94,7 @@ fn commit(app: &mut App, mut sheet: Sheet) {
     }
 }
 
-/// What changes in the whole system when the cursor's cell gives its part this value.
+/// Returns what changes in the whole system when the cursor's cell gives its part this value.
 pub(super) fn change_to(app: &App, value: Option<Part>) -> SubjectChange {
     let grid = app.tables.table();
     let is_outermost = !app.is_in(Pane::Settings)

@@ -29,7 +29,7 @@ use commit::{accept_draft, as_step, change_to, revert};
 #[derive(Clone, Copy, PartialEq)]
 enum EntryMode {
     Cell,
-    /// The first cell of a new row.
+    /// The cell is the first of a new row.
     Row,
     /// New rows are being typed across, so Enter starts the next.
     Rows,
@@ -38,13 +38,13 @@ enum EntryMode {
 #[derive(Clone)]
 struct CellEditor {
     editor: Editor,
-    /// The text that was given here before; typed again, it changes nothing.
+    /// The cell's own text when it was opened, if it had one. Typing that again changes nothing.
     initial: Option<String>,
     draft: Draft,
     entry: EntryMode,
     /// The names that the text may become.
     choices: Vec<String>,
-    /// The text is only valid as the start of one of those.
+    /// The text is only valid as the start of one of the `choices`.
     is_half_typed: bool,
 }
 
@@ -117,7 +117,7 @@ pub fn add_row(app: &mut App, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Opens the cursor's cell as Tab would have.
+/// Opens the cursor's cell as if Tab had led to it.
 pub fn offer(app: &mut App) {
     let cell: CellEditor = CellEditor::here(app, EntryMode::Cell);
     app.layers.open(cell);
@@ -133,7 +133,7 @@ fn abandon(app: &mut App, next: Option<Action>) -> Response {
 }
 
 impl CellEditor {
-    /// On the cursor's cell, with a text that typing replaces.
+    /// Makes an editor on the cursor's cell, with a text that typing replaces.
     fn here(app: &mut App, entry: EntryMode) -> CellEditor {
         let grid = app.grid();
         let text = grid.sheet.text(grid.row(), grid.column);
@@ -216,7 +216,7 @@ impl CellEditor {
         }
     }
 
-    /// Takes the only name that the text can become. False if there is no such one.
+    /// Completes the text if only one name fits, and returns whether one did.
     fn complete(&mut self, app: &mut App) -> bool {
         let [only] = &self.choices[..] else {
             return false;
@@ -226,7 +226,7 @@ impl CellEditor {
         true
     }
 
-    /// The shared parts that the text names, and that do not exist yet.
+    /// Returns the shared parts that the text names, and that do not exist yet.
     fn unknown_shared(&self, app: &App) -> Vec<String> {
         let grid = app.grid();
         match self.draft.error {
@@ -237,7 +237,8 @@ impl CellEditor {
         }
     }
 
-    /// Takes the start of a shared part's name as a new one's. False if the text is no such thing.
+    /// Takes the start of a shared part's name as the name of a new one. Returns false if the text
+    /// is not such a start.
     fn keep_new_name(&mut self, app: &mut App) -> bool {
         let grid = app.grid();
         let names = grid
@@ -253,7 +254,8 @@ impl CellEditor {
         true
     }
 
-    /// Asks for those, if there are any, and then accepts the text. Until then the cell stays open.
+    /// Offers to create the unknown shared parts, if any, and then accepts the text. Until then the
+    /// cell stays open.
     fn offer_to_create(&self, app: &mut App) -> Result<bool> {
         let names = self.unknown_shared(app);
         let text = self.editor.text();
@@ -375,7 +377,8 @@ impl CellEditor {
             {
                 self.choices.clear()
             }
-            // Nobody starts a name so, and a new row's probability can then be typed at once.
+            // No name starts with "0.", so this is the new row's probability and goes to that
+            // column.
             KeyCode::Char('.')
                 if self.entry == EntryMode::Row
                     && self.editor.text() == "0"
@@ -405,7 +408,7 @@ impl Layer for CellEditor {
         }
     }
 
-    /// In brackets, grown over its neighbours as far as its text needs.
+    /// Draws the cell in brackets, grown over its neighbours as far as its text needs.
     fn draw(&self, painter: &mut Painter, app: &App) {
         let found = match app.panes.focus {
             Pane::Settings => settings::cursor_cell(painter, app),
@@ -421,7 +424,8 @@ impl Layer for CellEditor {
         let width = width.max(cell.width + 1).min(row.width);
         let x = cell.x.min(row.right() - width);
         if !app.is_in(Pane::Settings) {
-            // The rest of a neighbour's number would read as another number.
+            // A neighbour that is partly covered is blanked, as the rest of its number would read
+            // as another number.
             let grid = app.tables.table();
             for (_, own) in grid.columns_in(app.areas().table, grid.left) {
                 if own.x + 1 < x + width && x < own.right() {
@@ -446,7 +450,7 @@ impl Layer for CellEditor {
         if !rest.is_empty()
             && let Some(first) = ending.chars().next()
         {
-            // The ending starts under the cursor.
+            // The suggested ending starts under the cursor.
             let from_cursor = Rect::new(rest.x - 1, rest.y, rest.width + 1, 1);
             let rest = painter.text(from_cursor, &first.to_string(), Role::Cursor);
             painter.text(rest, &ending[first.len_utf8()..], Role::Faint);

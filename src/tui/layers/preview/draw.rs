@@ -93,7 +93,7 @@ fn after_line(painter: &mut Painter, area: Rect, text: &str, role: Role) -> Rect
     split_rows(area, 1).1
 }
 
-/// The refusal, the doubts and then the other notes.
+/// Returns the refusal, the doubts and then the other notes.
 fn remarks(reading: &Reading) -> Vec<(String, Role)> {
     let marked = |sign: &str, text: &str, role| (format!("{sign}{}", without_options(text)), role);
     let fault = reading
@@ -152,7 +152,7 @@ fn result(preview: &Preview, reading: &Reading) -> (String, Role) {
     }
 }
 
-/// Gives the area below them.
+/// Draws the settings, and returns the area below them.
 fn settings(painter: &mut Painter, mut area: Rect, preview: &Preview, reading: &Reading) -> Rect {
     let settings = preview.settings(&reading.account);
     let options = preview.session.state().options.clone();
@@ -180,7 +180,7 @@ fn settings(painter: &mut Painter, mut area: Rect, preview: &Preview, reading: &
     split_rows(area, 1).1
 }
 
-/// Shows the cursor without colour too.
+/// Returns a marker that shows the cursor without colour too.
 fn marker(is_here: bool) -> &'static str {
     if is_here { "▸" } else { " " }
 }

@@ -23,7 +23,7 @@ use crate::tui::terminal::input::Input;
 use session::Session;
 use settings::Setting;
 
-/// The cursor's lines, from the top. Those past these are the table's rows.
+/// The cursor's lines, from the top. Higher numbers are the table's rows.
 const SETTINGS: usize = 0;
 const ROLES: usize = 1;
 const UNITS: usize = 2;
@@ -32,12 +32,12 @@ const ROWS: usize = 3;
 #[derive(Clone)]
 pub struct Preview {
     session: Session,
-    /// Which of the file's tables shows.
+    /// The index of the file's table that is on show.
     table: usize,
     line: usize,
     column: usize,
     setting: usize,
-    /// Set while the whole account shows in place of the table.
+    /// The scroll position, while the whole account shows in place of the table.
     account: Option<Scroll>,
 }
 
@@ -220,7 +220,7 @@ impl Preview {
             .open(app);
     }
 
-    /// Takes the import, or turns to what stands in its way.
+    /// Accepts the import, or goes to the setting that stands in its way.
     fn accept(&mut self, app: &mut App) -> Result<Response> {
         let reading = self.session.settled();
         let options = self.session.state().options.clone();
@@ -250,7 +250,8 @@ impl Preview {
     }
 
     fn press(&mut self, app: &mut App, key: &KeyEvent) -> Result<Response> {
-        // A key acts on the columns and rows that the keys before it have left.
+        // The key waits for the reading, so that it acts on the columns and rows that earlier keys
+        // have left.
         let reading = self.session.settled();
         let motion: Option<Motion> = keys::motion(key, app.host.keys);
         let page: usize = app.host.page() / 2;

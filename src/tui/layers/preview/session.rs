@@ -13,12 +13,12 @@ use crate::tui::app::{App, Level};
 
 /// What an import is for.
 pub trait Purpose: Send + Sync {
-    /// The model that it would give.
+    /// Returns the model that accepting the import would give.
     fn model(&self, imported: &Document, _: &Options) -> Document {
         imported.clone()
     }
 
-    /// `project` is that model, which may be at fault for reasons of its own.
+    /// Accepts the import. `project` is built from `model`, and may have an error of its own.
     fn take(
         &self,
         app: &mut App,
@@ -61,7 +61,7 @@ impl ImportSource {
 }
 
 impl Reading {
-    /// Why there is no result.
+    /// Returns why there is no result.
     pub fn fault(&self) -> Option<&Error> {
         match &self.imported {
             Err(error) | Ok((_, Err(error))) => Some(error),
@@ -74,11 +74,11 @@ pub struct SessionState {
     pub options: Options,
     pub reading: Arc<Reading>,
     pub result: Option<Result<Outcome>>,
-    /// Counts the changes of the options, and those that the reading has caught up with.
+    /// The number of changes of the options. `read_version` is the last that has been read.
     version: usize,
     read_version: usize,
     is_reading: bool,
-    /// That of the work on the result.
+    /// Cancels the evaluation of the result.
     control: Arc<Control>,
 }
 
@@ -88,7 +88,7 @@ impl SessionState {
     }
 }
 
-/// The preview shares this with the dialogs that it opens and the threads that work for it.
+/// An import in progress, shared by the preview, its dialogs and its threads.
 #[derive(Clone)]
 pub struct Session {
     pub source: Arc<ImportSource>,
@@ -185,7 +185,7 @@ impl Session {
         app.in_quiet(work, |_, ()| Ok(()));
     }
 
-    /// The reading of the options as they stand, waited for if need be.
+    /// Returns the reading under the current options, and waits for it if need be.
     pub fn settled(&self) -> Arc<Reading> {
         let mut state = self.state();
         if !state.is_fresh() {

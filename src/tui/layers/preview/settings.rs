@@ -1,4 +1,4 @@
-//! What the preview lets the user say of the file as a whole.
+//! The preview's settings for the file as a whole.
 
 use super::session::Session;
 use crate::error::Result;
@@ -27,7 +27,7 @@ pub enum Setting {
 
 const KINDS: [&str; 4] = ["series", "parallel", "k-out-of-n", "consecutive"];
 
-/// As the command line takes them.
+/// Spells the figures as the command line takes them.
 fn typed(figures: &Node) -> Option<String> {
     let pairs = figures.entries().iter();
     let pairs = pairs.map(|(key, value)| format!("{key}={}", value.as_text().unwrap_or_default()));
@@ -35,7 +35,7 @@ fn typed(figures: &Node) -> Option<String> {
 }
 
 impl Setting {
-    /// Those that apply to what the file is taken for.
+    /// Returns the settings that apply to this kind of file.
     pub fn all(account: &Account, options: &Options) -> Vec<Setting> {
         use Setting::{
             Cuts, Decimal, Edge, K, Kind, Node, Opposites, Pieces, Repair, Shared, Sheet, Terminals,
@@ -58,7 +58,7 @@ impl Setting {
                     || account.question == Some(import::ImportQuestion::Decimal)
             }
             Opposites => table.is_some_and(|table| table.with_role(Role::From).is_some()),
-            // One that is set stays in sight, so that it can be cleared.
+            // A setting that has a value stays in sight, so that it can be cleared.
             Kind | K if setting.value(account, options).is_some() => true,
             Edge | Node | Cuts | Terminals | Pieces
                 if setting.value(account, options).is_some() =>
@@ -78,7 +78,7 @@ impl Setting {
         all.into_iter().filter(applies).collect()
     }
 
-    /// Its label, and what it is while the user has said nothing.
+    /// Returns the setting's label, and the text for its default.
     pub fn words(self) -> (&'static str, &'static str) {
         match self {
             Setting::Sheet => ("sheet or graph", "?"),
@@ -118,7 +118,7 @@ impl Setting {
         }
     }
 
-    /// Sets it from what the user has typed or picked. An empty text clears it.
+    /// Sets the option from what the user has typed or picked. An empty text clears it.
     fn set(self, options: &mut Options, text: &str) -> Result<()> {
         let given = Some(text.to_string()).filter(|text| !text.is_empty());
         let figures = |text: &str| {
@@ -130,7 +130,7 @@ impl Setting {
         };
         match self {
             Setting::Sheet => {
-                // Nothing that was said of one sheet's rows and columns holds for another.
+                // Choices about one sheet's rows and columns do not hold for another sheet.
                 options.columns.clear();
                 options.header = None;
                 options.skip.clear();
@@ -174,7 +174,7 @@ impl Setting {
         Ok(())
     }
 
-    /// Lets the user change it.
+    /// Opens a dialog that changes the setting.
     pub fn edit(self, app: &mut App, session: &Session) -> Result<()> {
         let reading = session.reading();
         let own = session.clone();
