@@ -1,4 +1,4 @@
-//! What was made of a file: the one record behind the command line's notes and the preview.
+//! The record of how a file was imported, behind both the command line's notes and the preview.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ const BEFORE_OPTIONS: &str = "; import with ";
 /// How many runs of lines a message names.
 const MOST_RUNS: usize = 40;
 
-/// What would settle a refusal.
+/// The choice that would let a refused import go on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ImportQuestion {
     /// The role or unit of the column of this index.
@@ -34,12 +34,12 @@ pub struct Account {
     pub question: Option<ImportQuestion>,
 }
 
-/// A note or refusal without the options that would settle it.
+/// Returns a note or refusal without the options that would settle it.
 pub fn without_options(message: &str) -> &str {
     message.split(BEFORE_OPTIONS).next().unwrap_or(message)
 }
 
-/// Rising line numbers, with the ends of each unbroken run on either side of `through`.
+/// Spells rising line numbers as runs, with `through` between the two ends of each.
 fn runs(lines: &[usize], through: &str) -> Vec<String> {
     let spelled = |run: &[usize]| match run {
         [first, .., last] => format!("{first}{through}{last}"),
@@ -51,7 +51,7 @@ fn runs(lines: &[usize], through: &str) -> Vec<String> {
         .collect()
 }
 
-/// Rising line numbers as "line 4" or "lines 2 to 5, 9".
+/// Spells rising line numbers as "line 4" or "lines 2 to 5, 9".
 pub fn line_ranges(lines: &[usize]) -> String {
     let noun = if lines.len() == 1 { "line" } else { "lines" };
     format!("{noun} {}", listed(&runs(lines, " to "), MOST_RUNS))
@@ -66,7 +66,7 @@ impl Account {
         self.doubts.push(doubt.into());
     }
 
-    /// Of rows that are used, if there are any, in spite of what they are.
+    /// Adds a doubt that these rows, if there are any, are used in spite of `what` they are.
     pub fn doubt_rows(&mut self, lines: &[usize], what: &str) {
         let mut runs = runs(lines, "..");
         runs.truncate(MOST_RUNS);
@@ -84,7 +84,8 @@ impl Account {
         Error::of_kind(ErrorKind::NeedsImportOption, cause)
     }
 
-    /// Which of the sheets or graphs to read: the one that is `told`, or the only `likely` one.
+    /// Returns which of the sheets or graphs to read: the one that is `told`, or the only `likely`
+    /// one.
     pub fn choose(
         &mut self,
         noun: &str,
@@ -134,12 +135,12 @@ impl Account {
         self.choose("graph", names, &all, told)
     }
 
-    /// Whether every row was used, and nothing is in doubt.
+    /// Returns whether every row was used, and nothing is in doubt.
     pub fn is_plain(&self) -> bool {
         self.doubts.is_empty() && self.tables.iter().all(|table| table.left_out.is_empty())
     }
 
-    /// What became of every column and row, and then the other notes.
+    /// Returns what became of every column and row, and then the other notes.
     pub fn lines(&self) -> Vec<String> {
         let tables = self.tables.iter().flat_map(|table| describe(table));
         tables.chain(self.notes.iter().cloned()).collect()
@@ -147,7 +148,7 @@ impl Account {
 }
 
 impl Column {
-    /// Its role and unit in words.
+    /// Describes the column's role and unit in words.
     pub fn reading(&self, table: &Table) -> String {
         let unit = self
             .unit

@@ -131,7 +131,7 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
             _ => (None, UnitSource::Unknown(unit)),
         };
     }
-    // Without a count beside it, or with yes and no in it, the word means something else.
+    // A column is `required` only if it holds numbers and the table has a count column too.
     let has_count: bool = table.with_role(Role::Count).is_some();
     for at in 0..table.columns.len() {
         let column: &Column = &table.columns[at];

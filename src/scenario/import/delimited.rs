@@ -1,8 +1,8 @@
-//! Text with commas, semicolons, tabs, bars or spaces between its cells, to rows.
+//! Splits text into rows, with commas, semicolons, tabs, bars or spaces between the cells.
 
 use super::grid::{Quoting, Row, trimmed};
 
-/// The rows that are not empty.
+/// Returns the rows that are not empty.
 pub fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
     let is_filled = |row: &Row| !row.cells.is_empty();
     if delimiter == b' ' {
@@ -51,7 +51,8 @@ fn clean(cell: &str) -> &str {
         .unwrap_or(unquoted)
 }
 
-/// The CSV reader takes any quoting without complaint, so a record of several lines is checked here.
+/// Checks the quotes of a record that spans lines, as the CSV reader takes any quoting without
+/// complaint.
 fn quoting(raw: &str, delimiter: char, width: usize) -> Quoting {
     let mut rest = raw;
     loop {
@@ -84,7 +85,7 @@ fn quoting(raw: &str, delimiter: char, width: usize) -> Quoting {
     }
 }
 
-/// A line of words, which quotes may join and a `#` ends.
+/// Splits a line into words. Quotes may join them, and a `#` ends the line.
 fn spaced((line, text): (usize, &str)) -> Row {
     let mut row = Row::on_line(line);
     let mut rest = trimmed(text);

@@ -57,7 +57,7 @@ pub fn linkage(table: &Table, ends: [usize; 2]) -> Linkage {
     Linkage::of(pairs.filter(|pair| !pair.contains(&"")))
 }
 
-/// The first two columns, if nothing names them and their values make a network.
+/// Returns the first two columns, if nothing names them and their values make a network.
 fn bare_ends(table: &Table, options: &Options, account: &mut Account) -> Option<[usize; 2]> {
     let [one, other, ..] = &table.columns[..] else {
         return None;

@@ -7,7 +7,7 @@ use crate::error::{Result, bail};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Scenario,
-    /// Perhaps a scenario all the same.
+    /// The file is JSON, which may still be a scenario.
     Json,
     Gml,
     Xml,

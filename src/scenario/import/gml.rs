@@ -31,7 +31,7 @@ impl<'a> Tokens<'a> {
         taken
     }
 
-    /// A bracket, a word, or a string with its quotes.
+    /// Returns a bracket, a word, or a string with its quotes.
     fn next(&mut self) -> Result<Option<&'a str>> {
         loop {
             self.take(self.rest.len() - self.rest.trim_start().len());
@@ -101,7 +101,7 @@ impl Pair {
     }
 }
 
-/// The plain attributes in a list, with the place and the label that yEd nests in it.
+/// Returns the plain attributes in a list, with the place and the label that yEd nests in it.
 fn attributes(pairs: &[Pair]) -> Vec<(&str, &str)> {
     let mut found = Vec::new();
     for Pair { key, value, .. } in pairs {

@@ -163,7 +163,8 @@ fn leave_out_groups([links, nodes]: &mut [Table; 2], groups: &[usize], account: 
     }
 }
 
-/// A graph's format fixes its ends and its names, whatever a sheet's header of those words would be.
+/// Sets the roles of a graph's ends and names, which its format fixes whatever a sheet would make
+/// of those headers.
 fn fix_roles(table: &mut Table) {
     let is_links = table.subject == Subject::Links;
     let width = table.columns.len();
@@ -179,7 +180,7 @@ fn fix_roles(table: &mut Table) {
         };
         column.sureness = Sureness::Named;
     }
-    // Who says that one coordinate is in degrees, or is not, says so of both.
+    // If the user says whether one coordinate is in degrees, that holds for the other too.
     let twins = [
         (Role::X, Role::Lat, Role::Y),
         (Role::Y, Role::Lon, Role::X),

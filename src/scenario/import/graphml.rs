@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 
 type Pairs<'a> = Vec<(&'a str, &'a str)>;
 
-/// The `key` elements.
+/// The document's `key` elements, which declare attributes.
 struct Keys<'a> {
     names: FxHashMap<&'a str, &'a str>,
     /// What each default is for, its key's name and its value.
@@ -89,7 +89,7 @@ impl<'a> Keys<'a> {
     }
 }
 
-/// The text of one of yEd's labels, in the desktop's form or the browser's.
+/// Returns the text of one of yEd's labels, in the desktop's form or the browser's.
 fn label<'a>(element: Node<'a, '_>) -> Option<&'a str> {
     let text = match element.tag_name().name() {
         "NodeLabel" | "EdgeLabel" | "Label.Text" => {

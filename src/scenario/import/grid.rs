@@ -21,27 +21,27 @@ pub struct Cell {
 pub enum Quoting {
     #[default]
     Sound,
-    /// It is closed, but the lines in it look like rows.
+    /// The quote is closed, but the lines in it look like rows.
     HoldsRows,
     Unclosed,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    /// From 1, or 0 in a format without lines.
+    /// The row's line, counted from 1, or 0 in a format without lines.
     pub line: usize,
-    /// Only those that are filled, from the left.
+    /// The filled cells, from the left.
     pub cells: Vec<Cell>,
-    /// With the empty cells.
+    /// The number of cells, empty ones included.
     pub width: usize,
     pub quoting: Quoting,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct CellGrid {
-    /// Only those that have a filled cell.
+    /// The rows that have a filled cell.
     pub rows: Vec<Row>,
-    /// `None` for a workbook's sheet.
+    /// A workbook's sheet has no delimiter.
     pub delimiter: Option<u8>,
 }
 
@@ -52,19 +52,19 @@ pub fn trimmed(text: &str) -> &str {
 }
 
 impl Cell {
-    /// Whether it starts as a number does and has at most a short unit.
+    /// Returns whether the cell starts as a number does and has at most a short unit.
     pub fn looks_numeric(&self) -> bool {
         let text = self.text.trim_start_matches(['-', '+', '.']);
         let letters = text.chars().filter(|letter| letter.is_alphabetic());
         text.starts_with(|letter: char| letter.is_ascii_digit()) && letters.count() <= 8
     }
 
-    /// Whether it looks so, or is a formula that may give one.
+    /// Returns whether the cell looks numeric, or is a formula that may give a number.
     pub fn may_be_a_number(&self) -> bool {
         self.looks_numeric() || self.text == UNCOMPUTED
     }
 
-    /// Its value if it is a bare number, whichever its decimal mark.
+    /// Returns the cell's value if it is a bare number, whichever its decimal mark.
     pub fn rough_value(&self) -> Option<f64> {
         if !self.looks_numeric() {
             return None;
@@ -72,7 +72,7 @@ impl Cell {
         self.text.replace(',', ".").parse().ok()
     }
 
-    /// Whether it only says that there is no value.
+    /// Returns whether the cell only says that there is no value.
     pub fn is_placeholder(&self) -> bool {
         let none = ["-", "–", "—", "n/a", "na", "nan", "null", "none"];
         none.iter().any(|word| self.text.eq_ignore_ascii_case(word))
@@ -141,7 +141,8 @@ impl Row {
         self.cells.iter().any(Cell::looks_numeric)
     }
 
-    /// Whether it starts with a comment sign. A spreadsheet's `#REF!` and a lone `#` heading do not.
+    /// Returns whether the row starts with a comment sign. A spreadsheet's `#REF!` and a lone `#`
+    /// heading do not.
     pub fn is_commented(&self) -> bool {
         self.cells.first().is_some_and(|Cell { text, .. }| {
             let is_error = text == "#N/A" || (text.ends_with(['!', '?']) && !text.contains(' '));

@@ -22,7 +22,8 @@ struct Heading {
 }
 
 impl Heading {
-    /// `None` unless it names a figure or the two ends of a link, or a column that the user does.
+    /// Reads a row as a header. Returns `None` unless it names a figure, the two ends of a link, or
+    /// a column that the user names.
     fn of(row: &Row, options: &Options) -> Option<Heading> {
         let texts: Vec<(usize, &str)> = row.texts().collect();
         let mut known = 0;
@@ -51,7 +52,7 @@ impl Heading {
         })
     }
 
-    /// Whether the next rows, of which one may hold units, have what it announces.
+    /// Returns whether the next rows, of which one may hold units, have what the header announces.
     fn is_borne_out(&self, row: &Row, below: &[Row]) -> bool {
         let fits = |next: &Row| {
             let has_figure =
@@ -72,7 +73,7 @@ impl Heading {
     }
 }
 
-/// Whether the user may mean this header by that name, which may lack the header's unit.
+/// Returns whether the user may mean this header by that name, which may lack the header's unit.
 pub fn is_called(header: &str, name: &str) -> bool {
     let header = as_seen(header).to_lowercase();
     let name = as_seen(name).to_lowercase();
@@ -80,7 +81,7 @@ pub fn is_called(header: &str, name: &str) -> bool {
     !name.is_empty() && (header == name || stem.trim() == name)
 }
 
-/// Whether a name in these two cells is also an end of another link, as a header's is not.
+/// Returns whether a name in these two cells is also an end of another link, as a header's is not.
 fn recurs(rows: &[Row], at: usize, ends: [usize; 2]) -> bool {
     let own = ends.map(|end| rows[at].text(end));
     let others = rows.iter().map(|row| ends.map(|end| row.text(end)));
@@ -93,7 +94,7 @@ fn recurs(rows: &[Row], at: usize, ends: [usize; 2]) -> bool {
     })
 }
 
-/// The likeliest header near the top, with a score that is higher for a likelier one.
+/// Returns the likeliest header near the top, with a score that is higher for a likelier one.
 fn best_header(
     rows: &[Row],
     delimiter: Option<u8>,
@@ -162,7 +163,7 @@ pub fn split(text: &str, options: &Options) -> CellGrid {
             rows
         }
     };
-    // Of equals, the last is taken.
+    // Of equally good delimiters, the last is taken.
     let headed = b" |\t;,"
         .iter()
         .filter_map(|delimiter| by_header(*delimiter));
@@ -180,7 +181,8 @@ pub fn split(text: &str, options: &Options) -> CellGrid {
     }
 }
 
-/// Where a table without a known header starts, and whether that row is a header all the same.
+/// Returns where a table without a known header starts, and whether that row is a header all the
+/// same.
 fn unknown_start(rows: &[Row], options: &Options) -> (usize, bool) {
     let is_live = |row: &Row| !row.is_commented() && !options.skips(row.line);
     let start = rows
@@ -203,7 +205,7 @@ fn unknown_start(rows: &[Row], options: &Options) -> (usize, bool) {
     (start, is_header && options.header != Some(0))
 }
 
-/// The headers of the other tables, above or below the one at `main`.
+/// Returns the headers of the other tables, above or below the one at `main`.
 fn other_headers(rows: &[Row], main: usize, options: &Options) -> Vec<usize> {
     let of_links = Heading::of(&rows[main], options).and_then(|heading| heading.ends);
     let mut checks_left = TITLE_ROWS;
@@ -237,7 +239,7 @@ fn other_headers(rows: &[Row], main: usize, options: &Options) -> Vec<usize> {
     found
 }
 
-/// The grid's tables, with their heads found and no columns yet.
+/// Returns the grid's tables, with their heads found and no columns yet.
 pub fn tables(
     CellGrid {
         mut rows,

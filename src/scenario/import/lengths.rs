@@ -31,7 +31,7 @@ fn number(node: &Node) -> Option<f64> {
     Some(quantity.in_unit(TimeUnit::Hour).to_wide().to_f64())
 }
 
-/// The median of the lengths above 0, and the failure rate that so many cuts give it.
+/// Returns the median of the lengths above 0, and the failure rate that so many cuts give it.
 fn median_link(edges: &Node, cuts: &Node) -> Option<(f64, Node)> {
     let lengths = edges
         .iter()
@@ -118,8 +118,8 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
     Ok(edge)
 }
 
-/// After a change of `cuts`, the system with the default edge that an import would give it, and a
-/// note. `None` if the default edge is not an import's, or no link takes it.
+/// Returns, after a change of `cuts`, the system with the default edge that an import would give
+/// it, and a note. Returns `None` if the default edge is not an import's, or no link takes it.
 pub fn follow_cuts(before: &Node, system: &Node) -> Option<(Node, String)> {
     let edges = system.get("edges");
     let cuts = system.get("cuts");
@@ -152,7 +152,7 @@ pub fn follow_cuts(before: &Node, system: &Node) -> Option<(Node, String)> {
     ))
 }
 
-/// The figures of a part of which nothing is known.
+/// Returns the figures for a part of which nothing is known.
 pub fn placeholder() -> Node {
     Node::map([
         ("p", USUAL_AVAILABILITY.into()),

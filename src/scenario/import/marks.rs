@@ -14,7 +14,7 @@ use crate::scenario::grammar::Aspect;
 pub struct Marks {
     /// The column and the lines of each cell that spans several.
     pub merged: Vec<(usize, Range<usize>)>,
-    /// Lines, in order.
+    /// The lines of the hidden rows, in order.
     pub hidden: Vec<usize>,
     pub struck: Vec<usize>,
 }
@@ -54,7 +54,7 @@ impl Marks {
                 "{lines}: {} is that of the merged cell above",
                 column.title()
             );
-            // Such a number may as well be the sum for all its rows.
+            // A merged count or failure figure may just as well be the sum for all its rows.
             if column.role == Role::Count || column.role.aspect() == Some(Aspect::Failure) {
                 account.doubt(said)
             } else {
@@ -64,7 +64,7 @@ impl Marks {
         Ok(())
     }
 
-    /// Tells of the rows that are used although the sheet sets them aside.
+    /// Warns of the rows that are used although the sheet hides them or strikes them out.
     pub fn doubt(&self, table: &Table, options: &Options, account: &mut Account) {
         for (lines, how) in [(&self.hidden, "hidden"), (&self.struck, "struck out")] {
             let used = table.body().map(|(_, row)| row.line);

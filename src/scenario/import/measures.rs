@@ -93,7 +93,8 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
     true
 }
 
-/// "1e-6/h" may be a unit or a value. It is a value if the next row's rate has a unit too.
+/// Returns whether a cell such as "1e-6/h" is a value and not a unit. It is if the next row's rate
+/// has a unit too.
 fn is_rate_of_a_part(table: &Table, row: &Row) -> bool {
     let rates = table
         .columns
@@ -103,7 +104,7 @@ fn is_rate_of_a_part(table: &Table, row: &Row) -> bool {
     rates.any(|column| !table.values(column.index).any(is_bare))
 }
 
-/// Gives the role of unit to each column that is called so and holds units.
+/// Gives the role of unit to each column whose header says so and whose cells are units.
 pub fn find_unit_columns(table: &mut Table) {
     let is_unit = |cell: &&Cell| {
         let roles = [
@@ -112,7 +113,7 @@ pub fn find_unit_columns(table: &mut Table) {
             Role::Figure(Figure::P),
             Role::Km,
         ];
-        // A generating unit may be called A.
+        // These letters may name a generating unit, so they do not count as units of measure.
         !matches!(cell.text.as_str(), "A" | "D" | "M" | "S" | "W")
             && roles
                 .iter()
@@ -194,7 +195,7 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
     }
 }
 
-/// The unit that a sentence such as "All times in days" gives this column.
+/// Returns the unit that a sentence such as "All times in days" gives this column.
 fn stated(text: &str, column: &Column) -> Option<ColumnUnit> {
     let subjects = match column.role {
         Role::Km => "length lengths distance distances",
@@ -265,7 +266,7 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Re
     }
 }
 
-/// Whether its unit is `min`, and the same line of the head has a twin with `max`.
+/// Returns whether the column's unit is `min`, and the same line of the head has a twin with `max`.
 fn may_be_a_minimum(column: &Column, table: &Table) -> bool {
     let spelled =
         |text: &str| Vec::from_iter(words(text).into_iter().map(|(word, _)| word)).join(" ");

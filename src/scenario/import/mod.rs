@@ -1,4 +1,4 @@
-//! Other formats to a scenario's tree, with an [`Account`] of how they were read.
+//! Converts other formats to a scenario's tree, with an [`Account`] of how they were read.
 //!
 //! A sheet becomes a grid and then tables; a graph becomes a table of links and one of nodes. From
 //! there all go the same way. A new format is one reader and one arm of [`convert`].
@@ -114,7 +114,7 @@ fn read_unpacked(
     })
 }
 
-/// The scenario, or `None` if the text is one already.
+/// Returns the scenario, or `None` if the text is one already.
 pub fn convert(
     path: &Path,
     text: &str,
@@ -203,7 +203,7 @@ fn scenario(
         .with("system", system))
 }
 
-/// Whether the text starts with a row that names its columns.
+/// Returns whether the text starts with a row that names its columns.
 pub fn has_header(text: &str) -> bool {
     let rows = layout::split(text, &Options::default()).rows;
     let is_wordy = |row: &grid::Row| {
@@ -212,7 +212,8 @@ pub fn has_header(text: &str) -> bool {
     rows.first().is_some_and(is_wordy) && layout::has_header(&rows[..1])
 }
 
-/// Whether the text has a known header anywhere near its top, or starts with words over numbers.
+/// Returns whether the text has a known header anywhere near its top, or starts with words over
+/// numbers.
 pub fn seems_headed(text: &str) -> bool {
     let rows = layout::split(text, &Options::default()).rows;
     let has_words_on_top = matches!(&rows[..], [first, second, ..]

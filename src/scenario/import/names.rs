@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-/// The name as it looks: with single plain spaces and hyphens, composed accents and nothing unseen.
+/// Returns the name as it looks: with single plain spaces and hyphens, composed accents and nothing
+/// unseen.
 pub fn as_seen(name: &str) -> String {
     let is_unseen = |letter: &char| {
         matches!(
@@ -40,7 +41,7 @@ pub struct Islands<'a> {
 }
 
 impl<'a> Islands<'a> {
-    /// The number that stands for the node's island.
+    /// Returns the number that stands for the node's island.
     pub fn of(&mut self, name: &'a str) -> usize {
         let mut node = *self.numbers.entry(name).or_insert(self.names.len());
         if node == self.names.len() {
@@ -60,7 +61,7 @@ impl<'a> Islands<'a> {
         self.parents[one.max(other)] = one.min(other);
     }
 
-    /// The island with the most nodes, the first among equals, and how many it has.
+    /// Returns the island with the most nodes, the first among equals, and how many it has.
     pub fn largest(&mut self) -> (usize, usize) {
         let mut sizes = vec![0; self.names.len()];
         for node in 0..sizes.len() {
@@ -77,7 +78,7 @@ impl<'a> Islands<'a> {
 
 /// How much two columns look like the ends of links.
 pub struct Linkage {
-    /// Some name stands in both.
+    /// Some name stands in both columns.
     pub overlap: bool,
     pub nodes: usize,
     pub largest_island: usize,

@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use super::names::as_seen;
 use crate::scenario::Node;
 
-/// The names in a cell: `D1; D2`, `[12, 15]` or `12 15`, but `River duct` and `Duct 7` whole.
+/// Returns the names in a cell: `D1; D2`, `[12, 15]` or `12 15`, but `River duct` and `Duct 7`
+/// whole.
 pub fn names_in(cell: &str) -> Vec<String> {
     let pieces = cell.split([',', ';', '|', '\n']);
     let pieces = pieces.map(|piece| piece.trim_matches(['[', ']', '\'', '"', ' ']));

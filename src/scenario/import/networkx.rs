@@ -12,7 +12,7 @@ use crate::scenario::{Node, emit, yaml};
 
 const PLANE: [&str; 2] = ["x", "y"];
 
-/// A node's id may be a list, as a grid's are.
+/// Returns a value as text. A node's id may be a list, as in a grid graph.
 fn text(value: &Node) -> Cow<'_, str> {
     match value {
         Node::Text(text) => text.as_str().into(),
@@ -21,7 +21,7 @@ fn text(value: &Node) -> Cow<'_, str> {
     }
 }
 
-/// `axes` are what the two numbers of a `pos` are called.
+/// Returns an element's attributes. `axes` are the names for the two numbers of a `pos`.
 fn attributes<'a>(
     element: &'a Node,
     but: &[&str],
@@ -45,7 +45,7 @@ fn borrowed<'a>(pairs: &'a [(&'a str, Cow<'a, str>)]) -> impl Iterator<Item = (&
     pairs.iter().map(|(key, value)| (*key, value.as_ref()))
 }
 
-/// `None` if it is a scenario.
+/// Reads node-link JSON, or returns `None` if the text is a scenario.
 pub fn read_json(json: &str, account: &mut Account) -> Result<Option<GraphTables>> {
     // JSON is YAML, whose reader keeps every digit and takes Python's NaN.
     let root = yaml::parse(json)?;
@@ -122,7 +122,8 @@ pub fn read_json(json: &str, account: &mut Account) -> Result<Option<GraphTables
     Ok(Some(graph))
 }
 
-/// Whether the links have a `dist` that is the great circle between their ends' `pos`, as TopoHub's do.
+/// Returns whether the links have a `dist` that is the great circle between their ends' `pos`, as
+/// TopoHub's do.
 fn has_degrees(nodes: &FxHashMap<&str, &Node>, links: &Node) -> bool {
     let number = |node: &Node| node.as_text()?.parse::<f64>().ok();
     let lengths = |link: &Node| {
@@ -149,7 +150,7 @@ fn first_of<'a>(element: &'a Node, keys: &[&str]) -> Cow<'a, str> {
     text(values.find(|value| !value.is_null()).unwrap_or(&Node::Null))
 }
 
-/// Lines such as `a b {'km': 12}`.
+/// Reads lines such as `a b {'km': 12}`.
 pub fn read_edge_list(list: &str) -> Result<GraphTables> {
     let mut graph = GraphTables::default();
     let mut seen = FxHashSet::default();

@@ -9,7 +9,7 @@ pub enum DecimalMark {
     Comma,
 }
 
-/// A cell's leading number without the spaces and apostrophes that group it, and the rest.
+/// Returns a cell's leading number without the spaces and apostrophes that group it, and the rest.
 fn split(cell: &str) -> (String, &str) {
     let groups = |letter: char| letter.is_whitespace() || matches!(letter, '\'' | '’');
     let end = cell
@@ -32,7 +32,7 @@ fn split(cell: &str) -> (String, &str) {
     )
 }
 
-/// Whether the sign could be one that groups thousands in this whole number.
+/// Returns whether the sign could be one that groups thousands in this whole number.
 fn groups_thousands(whole: &str, sign: char) -> bool {
     let mut groups = whole.split(sign);
     let leads = groups
@@ -42,7 +42,7 @@ fn groups_thousands(whole: &str, sign: char) -> bool {
 }
 
 impl DecimalMark {
-    /// The decimal sign, and the sign that groups thousands.
+    /// Returns the decimal sign, and the sign that groups thousands.
     fn signs(self) -> (char, char) {
         if self == DecimalMark::Point {
             ('.', ',')
@@ -51,7 +51,7 @@ impl DecimalMark {
         }
     }
 
-    /// The number with a decimal point, if it makes sense with this mark.
+    /// Returns the number with a decimal point, if it makes sense with this mark.
     fn read(self, cell: &str) -> Option<String> {
         let (number, rest) = split(cell);
         let (decimal, group) = self.signs();
@@ -75,7 +75,7 @@ impl DecimalMark {
         })
     }
 
-    /// The mark that some of the cells need, if none needs the other.
+    /// Returns the mark that some of the cells need, if none needs the other.
     pub fn detect<'a>(cells: impl Iterator<Item = &'a str>) -> Option<DecimalMark> {
         let mut point = false;
         let mut comma = false;
@@ -93,8 +93,8 @@ impl DecimalMark {
     }
 }
 
-/// The cell with a decimal point and no grouping. Without a known mark it must be unambiguous,
-/// except that with `point_is_usual` a lone point is a decimal one.
+/// Returns the cell with a decimal point and no grouping. Without a known mark it must be
+/// unambiguous, except that with `point_is_usual` a lone point is a decimal one.
 pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) -> Result<String> {
     let readings = [DecimalMark::Point, DecimalMark::Comma].map(|tried| {
         if mark.is_none_or(|mark| mark == tried) {
@@ -120,7 +120,7 @@ pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) ->
     }
 }
 
-/// Whether the two marks give the cell two values.
+/// Returns whether the two marks give the cell two values.
 pub fn is_ambiguous(cell: &str) -> bool {
     let readings = DecimalMark::Point
         .read(cell)

@@ -22,7 +22,7 @@ fn is_other_than(element: &BytesStart, name: &str, usual: &str) -> bool {
     attribute(element, name).is_some_and(|own| own != usual)
 }
 
-/// The seconds of `PT02H30M00S`.
+/// Converts a duration such as `PT02H30M00S` to seconds.
 fn seconds(text: &str) -> Option<f64> {
     let (days, mut rest) = text.strip_prefix('P')?.split_once('T')?;
     let days = if days.is_empty() {
@@ -40,7 +40,7 @@ fn seconds(text: &str) -> Option<f64> {
     Some(total)
 }
 
-/// The cell's stored number, if it has one.
+/// Returns the cell's stored number, if it has one.
 fn number(cell: &BytesStart, shown: &str) -> Option<String> {
     let value = || attribute(cell, "value")?.parse().ok();
     match attribute(cell, "value-type")?.as_str() {
@@ -56,7 +56,7 @@ fn number(cell: &BytesStart, shown: &str) -> Option<String> {
     }
 }
 
-/// Each sheet's name, rows and marks.
+/// Returns each sheet's name, rows and marks.
 pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
     let mut reader = quick_xml::Reader::from_reader(content);

@@ -16,11 +16,11 @@ pub struct Options {
     pub kind: Option<String>,
     pub k: Option<String>,
     pub decimal: Option<DecimalMark>,
-    /// Of two that name one column, the later holds.
+    /// If two choices name one column, the later holds.
     pub columns: Vec<Choice>,
     /// A workbook's sheet or a file's graph, by name or number.
     pub sheet: Option<String>,
-    /// The header's line, or 0 if there is none.
+    /// The header's line, or 0 if the table has no header.
     pub header: Option<usize>,
     pub skip: Vec<RangeInclusive<usize>>,
     pub keep: Vec<RangeInclusive<usize>>,
@@ -29,7 +29,7 @@ pub struct Options {
     pub node: Node,
     /// The figures of the shared part of that name, or of all the others.
     pub shared: Vec<(Option<String>, Node)>,
-    /// The shared parts that the model has already, in a paste.
+    /// For a paste, the shared parts that the model has already.
     pub defined: Node,
     pub terminals: Option<String>,
     /// Cable cuts per 1,000 km a year.
@@ -90,7 +90,7 @@ impl Choice {
     }
 }
 
-/// The text, if it is a time that a repair can take.
+/// Returns the text if it is a time that a repair can take, and fails otherwise.
 pub fn repair_time(text: &str) -> Result<String> {
     if Quantity::parse(text)?
         .value(Dimension::Time, TimeUnit::Hour)?

@@ -55,7 +55,7 @@ pub fn unzip(bytes: &[u8]) -> Result<Archive<'_>> {
     Ok(archive)
 }
 
-/// Of an element in one of an archive's XML files, whatever its namespace.
+/// Returns an attribute of an element in an archive's XML file, whatever its namespace.
 pub fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     let mut all = element.attributes();
     let found = all

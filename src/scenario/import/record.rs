@@ -22,7 +22,7 @@ pub struct RoughFigures {
     pub lambda: Option<f64>,
     pub mu: Option<f64>,
     pub count: Option<f64>,
-    /// One in the availability's last typed digit.
+    /// The value of one unit in the availability's last typed digit.
     pub last_digit: f64,
 }
 
@@ -65,7 +65,7 @@ impl RoughFigures {
         (mu > 0.0).then(|| mu / (lambda + mu))
     }
 
-    /// Why the row stands for nothing, if it does not.
+    /// Returns why the row stands for no part, if that is so.
     pub fn emptiness(&self) -> Option<&'static str> {
         let is_endless = |rate: f64| rate.is_infinite();
         if self.count == Some(0.0) {
@@ -83,9 +83,9 @@ pub struct RowReader<'a> {
     mark: Option<DecimalMark>,
     /// The scenario that the rows go to has hours for its time unit.
     is_in_hours: bool,
-    /// That of `--repair`.
+    /// The repair rate that `--repair` gives.
     usual_mu: Option<f64>,
-    /// The rows that are told of together at the end.
+    /// These four lists collect rows that are reported together at the end.
     cut_off: Vec<&'a Row>,
     mostly_down: Vec<&'a Row>,
     short_clocks: Vec<&'a Row>,
@@ -118,7 +118,8 @@ impl<'a> RowReader<'a> {
         }
     }
 
-    /// The row's name, ends, count, length, figures and needs, in the order of their columns.
+    /// Returns the row's name, ends, count, length, figures and needs, in the order of their
+    /// columns.
     pub fn fields(&mut self, row: &'a Row, account: &mut Account) -> Result<Node> {
         let table = self.table;
         let cells = || {
@@ -181,7 +182,8 @@ impl<'a> RowReader<'a> {
         Ok(Node::map(entries))
     }
 
-    /// Whether a cell that says the same as an earlier entry is off by more than rounding could be.
+    /// Returns whether a cell that says the same as an earlier entry is off by more than rounding
+    /// could be.
     fn contradicts(
         &mut self,
         first: &(&str, Node),
@@ -202,12 +204,12 @@ impl<'a> RowReader<'a> {
         })
     }
 
-    /// The cell with a decimal point and without grouping.
+    /// Returns the cell with a decimal point and without grouping.
     fn plain(&self, column: &Column, cell: &Cell, account: &mut Account) -> Result<String> {
         if cell.is_number {
             return Ok(cell.text.to_string());
         }
-        // No availability runs into the thousands.
+        // No availability runs into the thousands, so a point or comma in one is its decimal mark.
         let is_small = column.role.aspect() == Some(Aspect::Availability);
         let own = if cell.text.contains('.') {
             DecimalMark::Point
@@ -279,7 +281,7 @@ impl<'a> RowReader<'a> {
                     .ok_or_else(|| refuse(&cause, &format!("{}:UNIT", role.key())))?;
                 Some((text.as_str(), own))
             }
-            // A bare number means in a scenario what it was assumed to.
+            // In a scenario in hours, a bare number already has the unit that was assumed.
             (Ok(_), UnitSource::Assumed) if role != Role::Km && self.is_in_hours => None,
             (Ok(quantity), _) if quantity.dimension() == Dimension::Plain => {
                 column.unit.clone().map(|unit| (text.as_str(), unit))
@@ -327,7 +329,8 @@ impl<'a> RowReader<'a> {
         Ok(Quantity::parse(&self.number(column, cell, row, account)?.1)?.in_unit(TimeUnit::Hour))
     }
 
-    /// The fields without what a spreadsheet's habits add, and checked as far as they can be alone.
+    /// Cleans the fields of what a spreadsheet's habits add, and checks them as far as one row
+    /// allows.
     pub fn checked(
         &mut self,
         mut fields: Node,
@@ -426,7 +429,7 @@ impl<'a> RowReader<'a> {
     }
 }
 
-/// A cell such as "2 weeks" or "35 FIT", as its number and its unit.
+/// Splits a cell such as "2 weeks" or "35 FIT" into its number and its unit.
 fn with_own_unit(text: &str, role: Role) -> Option<(&str, ColumnUnit)> {
     let ends = text.char_indices().take(40).map(|(at, _)| at);
     let end = ends

@@ -1,4 +1,4 @@
-//! The rows that are no part or link: titles, comments, headings, footnotes and totals.
+//! Finds the rows that are neither part nor link: titles, comments, headings, footnotes and totals.
 
 use super::grid::{Cell, Row};
 use super::options::Options;
@@ -12,7 +12,7 @@ pub const TOTAL: &str = "a total";
 pub const TITLE: &str = "above the header";
 pub const HEADING: &str = "a heading";
 
-/// Leaves out what needs no knowledge of the columns.
+/// Leaves out the rows that are plainly comments, before the columns are known.
 pub fn mark_comments(table: &mut Table, options: &Options) {
     let is_numbered = |row: &Row| row.cells[0].text.bytes().all(|byte| byte.is_ascii_digit());
     let has_numbered = table.rows[table.head.end..].iter().any(is_numbered);
@@ -47,9 +47,9 @@ pub fn mark_comments(table: &mut Table, options: &Options) {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Wording {
     Plain,
-    /// It names the whole, as "System" does, which a part may too.
+    /// The row names the whole, as "System" does, which a part may too.
     Whole,
-    /// It starts with "Total", as "Total flow meter" does.
+    /// The row starts with "Total", as "Total flow meter" does.
     Perhaps,
     Total,
 }
@@ -114,7 +114,7 @@ pub fn wording(table: &Table, row: &Row) -> Wording {
     let of = |cell: &Cell| wording_of(&cell.text);
     match filled(Role::Name).filter(|name| !name.looks_numeric()) {
         Some(name) if of(name) != Wording::Plain => of(name),
-        // In another column it may be a maker's name.
+        // Outside the column of names, "Total" may be a maker's name.
         Some(_) if texts.any(|cell| of(cell) == Wording::Total) => Wording::Perhaps,
         Some(_) => Wording::Plain,
         None => texts.next().map_or(Wording::Plain, of),
@@ -206,8 +206,8 @@ fn mark_among_parts(table: &mut Table, totals: &[usize], options: &Options) {
     table.left_out.extend(remarks);
 }
 
-/// What a total of the rows so far, or of their last section, could be. A row that looks like a
-/// subtotal may be a part after all, so each is kept with such rows and without them.
+/// The possible totals of the rows so far, and of their last section. A row that looks like a
+/// subtotal may be a part after all, so each total is kept with and without such rows.
 #[derive(Default)]
 pub struct Totals {
     all: [Sums; 2],
@@ -249,7 +249,7 @@ impl Totals {
 #[derive(Clone, Default)]
 struct Sums {
     rows: usize,
-    /// Each with every row taken once, and as often as its count says.
+    /// Each pair has the sum with every row taken once, and with every row taken `count` times.
     lambda: [f64; 2],
     log_p: [f64; 2],
     q: [f64; 2],
@@ -267,13 +267,15 @@ impl Sums {
         }
     }
 
-    /// Whether the row's failure rate is just their sum, which chance seldom brings about.
+    /// Returns whether the row's failure rate is exactly the earlier rows' sum, which is seldom
+    /// chance.
     fn add_up_to(&self, row: &RoughFigures) -> bool {
         let is_it = |sum: &f64| row.lambda.is_some_and(|own| (own - sum).abs() < 1e-9 * sum);
         self.rows > 1 && self.lambda.iter().any(is_it)
     }
 
-    /// Whether the row is their sum or product, to the three digits that people keep.
+    /// Returns whether the row is the earlier rows' sum or product, to the three digits that people
+    /// keep.
     fn give(&self, row: &RoughFigures) -> bool {
         let is_near = |one: f64, other: f64| other > 0.0 && (one - other).abs() <= 0.005 * other;
         let by_rate = row.lambda.is_some_and(|lambda| {

@@ -13,10 +13,10 @@ pub enum Role {
     To,
     Km,
     Figure(Figure),
-    /// Holds the unit of the numbers beside it.
+    /// The column holds the unit of the numbers beside it.
     Unit,
     Needs,
-    /// These three are never guessed, as a beta is as often the shape of a Weibull law.
+    /// These three roles are never guessed, as a beta is as often the shape of a Weibull law.
     Beta,
     Idle,
     Start,
@@ -59,7 +59,7 @@ impl Role {
             .chain(Role::SHARES)
     }
 
-    /// Its word in `--column`, which is also its key in a scenario.
+    /// Returns the role's word in `--column`, which is also its key in a scenario.
     pub fn key(self) -> &'static str {
         self.words().0
     }

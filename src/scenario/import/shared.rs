@@ -12,7 +12,7 @@ use crate::error::{Result, unknown};
 use crate::scenario::{Node, emit};
 use crate::text::{Names, counted, listed};
 
-/// The top-level `shared`, with every name that the system's rows need.
+/// Returns the top-level `shared`, with every name that the system's rows need.
 pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result<Node> {
     let rows = ["components", "edges", "nodes"]
         .into_iter()
@@ -44,7 +44,7 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
             listed(&flags, 12)
         ));
     }
-    // For each name, which of the options gives its figures.
+    // This holds, for each name, the option that gives its figures.
     let mut givers = vec![options.shared.iter().rposition(|(name, _)| name.is_none()); names.len()];
     for (giver, (name, _)) in options.shared.iter().enumerate() {
         if let Some(name) = name {

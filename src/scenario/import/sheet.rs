@@ -98,7 +98,7 @@ fn check_quotes(table: &Table, options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// Several tables are one list if they are all of parts or all of links.
+/// Fails unless the tables are all of parts or all of links, and so make one list.
 fn check_alike(tables: &[Table], account: &mut Account) -> Result<()> {
     let [first, .., last] = tables else {
         return Ok(());
@@ -233,7 +233,7 @@ fn repair(options: &Options) -> Node {
         .map_or(Node::Null, |time| Node::map([("mttr", Node::text(time))]))
 }
 
-/// The fields of each row that is used, with its line.
+/// Returns the fields of each row that is used, with its line.
 fn read_rows(
     table: &mut Table,
     options: &Options,
@@ -324,7 +324,7 @@ fn read_rows(
     outcome.map(|()| rows)
 }
 
-/// The error on its line, and with a way past it.
+/// Places the error on its line, and suggests skipping the row unless it names an option already.
 fn with_skip(error: Error, line: usize) -> Error {
     let names_an_option = matches!(
         error.kind(),

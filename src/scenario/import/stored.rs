@@ -5,7 +5,7 @@ use super::units::{ColumnUnit, duration};
 use crate::number::Exact;
 use crate::scenario::grammar::Figure;
 
-/// To the 15 digits that a spreadsheet keeps, so that 0.1 + 0.2 is 0.3.
+/// Rounds to the 15 digits that a spreadsheet keeps, so that 0.1 + 0.2 is 0.3.
 fn exact(value: f64) -> Exact {
     let text = format!("{value:.14e}");
     let (digits, power) = text.split_once('e').unwrap_or_default();
@@ -13,7 +13,7 @@ fn exact(value: f64) -> Exact {
     whole.times(&Exact::power_of_ten(power.parse().unwrap_or(0) - 14))
 }
 
-/// The number, with what is `shown` after it if that is a unit, as in the format `0 "min"`.
+/// Returns the number, with what is `shown` after it if that is a unit, as in the format `0 "min"`.
 pub fn number(value: f64, shown: &str) -> String {
     let rounded: f64 = format!("{value:.14e}").parse().unwrap_or(value);
     let is_plain = rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs());
@@ -46,7 +46,7 @@ pub fn percentage(fraction: f64) -> String {
     format!("{}%", exact(fraction).times(&Exact::whole(100)))
 }
 
-/// To the millisecond.
+/// Writes a duration, rounded to the millisecond.
 pub fn time(seconds: f64) -> String {
     if !(0.0..1e15).contains(&seconds) {
         return number(seconds, "s");

@@ -12,15 +12,15 @@ use crate::text::quoted;
 /// Where a column's unit is from.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum UnitSource {
-    /// Nowhere, and no number in it needs one.
+    /// The column has no unit, and no number in it needs one.
     #[default]
     Cells,
     Header,
     Told,
     Line(usize),
-    /// A sentence on this line.
+    /// A sentence on this line gives the unit.
     Title(usize),
-    /// Each row's cell in the column of this index.
+    /// Each row's cell in the column of this index gives the unit.
     Column(usize),
     Assumed,
     /// The header has this text, which is no known unit.
@@ -29,7 +29,7 @@ pub enum UnitSource {
 
 #[derive(Clone, Debug, Default)]
 pub struct Column {
-    /// From 0, among all the sheet's columns.
+    /// The index among all the sheet's columns, from 0.
     pub index: usize,
     pub header: String,
     pub role: Role,
@@ -38,31 +38,32 @@ pub struct Column {
     pub rank: usize,
     pub unit: Option<ColumnUnit>,
     pub source: UnitSource,
-    /// Why it has not the role that its header suggests.
+    /// Why the column does not have the role that its header suggests.
     pub objection: Option<String>,
-    /// What `--column` calls it.
+    /// The column's name in `--column`.
     pub selector: String,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub subject: Subject,
-    /// What sets its columns apart from those of the file's other tables: `node`, `link` or a number.
+    /// The prefix that sets these columns apart from those of the file's other tables: `node`,
+    /// `link` or a number.
     pub key: String,
-    /// Its columns are a graph's attributes, and its rows have no header.
+    /// The columns are a graph's attributes, and the rows have no header.
     pub is_of_graph: bool,
     pub columns: Vec<Column>,
-    /// With the titles and the header.
+    /// All the rows, with the titles and the header.
     pub rows: Vec<Row>,
     /// The rows that name the columns and their units.
     pub head: Range<usize>,
     pub delimiter: Option<u8>,
-    /// Why each row of that index is not used.
+    /// The unused rows by index, each with the reason.
     pub left_out: BTreeMap<usize, &'static str>,
 }
 
 impl Column {
-    /// For a message.
+    /// Returns the column's name for a message.
     pub fn title(&self) -> String {
         if self.header.is_empty() {
             format!("column {}", self.index + 1)
@@ -71,7 +72,7 @@ impl Column {
         }
     }
 
-    /// The option that gives it this meaning, ready for a shell.
+    /// Returns the option that gives the column this meaning, quoted for a shell.
     pub fn option(&self, meaning: &str) -> String {
         format!(
             "--column '{}={meaning}'",
@@ -94,7 +95,7 @@ impl Column {
         matches!(self.source, UnitSource::Assumed | UnitSource::Title(_))
     }
 
-    /// The unit that it has, or that its header would give it in another role.
+    /// Returns the column's unit, or the one that its header would give it in another role.
     pub fn unit_as(&self, role: Role) -> Option<ColumnUnit> {
         let bracketed = || ColumnUnit::parse(&self.header[self.header.find(['(', '['])?..], role);
         let own = if role == self.role {
@@ -105,7 +106,7 @@ impl Column {
         own.or_else(bracketed)
     }
 
-    /// Its unit in a few letters, with a ? if that is a guess.
+    /// Returns the column's unit in a few letters, with a ? if that is a guess.
     pub fn unit_label(&self) -> String {
         let text = self.unit.as_ref().map_or("", |unit| &unit.text);
         match self.source {
@@ -132,13 +133,13 @@ impl Table {
         self.columns.iter().find(|column| column.role == role)
     }
 
-    /// The rows below the head that are not left out so far, with their indices.
+    /// Returns the rows below the head that are not left out so far, with their indices.
     pub fn body(&self) -> impl DoubleEndedIterator<Item = (usize, &Row)> {
         let rows = self.rows.iter().enumerate().skip(self.head.end);
         rows.filter(|(index, _)| !self.left_out.contains_key(index))
     }
 
-    /// The body's cells in a column, but for those that say there is no value.
+    /// Returns the body's cells in a column, but for those that say there is no value.
     pub fn values(&self, column: usize) -> impl Iterator<Item = &Cell> {
         let cells = self.body().filter_map(move |(_, row)| row.cell(column));
         cells.filter(|cell| !cell.is_placeholder())

@@ -10,7 +10,7 @@ macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../../tests/fixtures/import/", $name)))),*] };
 }
 
-/// One component list, then the same triangle in every topology format.
+/// The files hold one component list, and then the same triangle in every topology format.
 pub const FILES: [(&str, &[u8]); 6] = files![
     "components.csv",
     "quirks.gml",

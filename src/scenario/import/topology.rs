@@ -17,10 +17,10 @@ use crate::text::{counted, listed, quoted};
 pub struct Site {
     pub id: String,
     pub label: Option<String>,
-    /// East and north, as written.
+    /// The coordinates east and north, as written.
     pub place: [Option<String>; 2],
     pub geographic: bool,
-    /// Its figures, as a mapping.
+    /// The site's figures, as a mapping.
     pub fields: Node,
     pub line: usize,
 }
@@ -28,7 +28,7 @@ pub struct Site {
 #[derive(Default)]
 pub struct TopologyLink {
     pub ends: [String; 2],
-    /// A name, a length or figures, as a mapping.
+    /// The link's name, length or figures, as a mapping.
     pub fields: Node,
     pub line: usize,
 }
@@ -43,7 +43,7 @@ pub struct Topology {
     pub guesses_degrees: bool,
 }
 
-/// The error on its line, if the format has lines.
+/// Places the error on its line, if the format has lines.
 pub fn placed(error: Error, line: usize) -> Error {
     if line > 0 { error.on_line(line) } else { error }
 }
@@ -86,7 +86,7 @@ impl Site {
 }
 
 impl TopologyLink {
-    /// From a mapping that has `from` and `to` among its keys.
+    /// Makes a link from a mapping that has `from` and `to` among its keys.
     pub fn of(fields: &Node, line: usize) -> TopologyLink {
         TopologyLink {
             ends: ["from", "to"].map(|end| fields.get(end).as_text().unwrap_or_default().into()),
@@ -104,7 +104,7 @@ fn entries(fields: &Node) -> impl Iterator<Item = (&str, Node)> {
 }
 
 impl Topology {
-    /// Each site's label, with its id added where the label is not its own.
+    /// Returns each site's label, with its id added where the label is not its own.
     fn names(&self, account: &mut Account) -> Vec<String> {
         let label = |site: &'_ Site| site.label.clone().unwrap_or_else(|| site.id.clone());
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
@@ -244,7 +244,7 @@ impl Topology {
         Ok(system)
     }
 
-    /// That of `--node`, with the time of `--repair` if some node needs one.
+    /// Returns the figures of `--node`, with the time of `--repair` if some node needs one.
     fn default_node(&self, options: &Options) -> Node {
         let is_needed = lacks_repair(&options.node)
             || (!gives(&options.node, &[Aspect::Repair])
@@ -255,7 +255,8 @@ impl Topology {
         }
     }
 
-    /// Where every link has exactly one opposite, the file lists each cable in both directions.
+    /// Merges opposite links if each has exactly one, as the file then lists each cable in both
+    /// directions.
     fn merge_opposites(&mut self, ends: &mut Vec<[usize; 2]>, account: &mut Account) {
         let proper = || {
             ends.iter()
@@ -395,8 +396,8 @@ fn split_names(listed: &str, names: &[String]) -> Vec<Node> {
     found
 }
 
-/// The network without the nodes that no path joins to its largest part, and a note that names
-/// them. `None` if it is in one piece.
+/// Returns the network without the nodes that no path joins to its largest part, and a note that
+/// names them. Returns `None` if it is in one piece.
 pub fn largest_part(system: &Node) -> Result<Option<(Node, String)>> {
     fn name_in<'a>(row: &'a Node, key: &str) -> &'a str {
         row.as_text().or(row.get(key).as_text()).unwrap_or_default()

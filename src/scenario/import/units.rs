@@ -5,13 +5,13 @@ use crate::error::Result;
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::grammar::Figure;
 
-/// Words that say which figure it is, and leave its meaning as it is.
+/// These words qualify a figure without changing its unit.
 pub const QUALIFIERS: &str = "predicted estimated observed measured calculated computed expected \
     assumed demonstrated typical nominal rated actual field vendor mean average avg base inherent \
     permanent perm sustained component part item unit equipment device link line cable route span \
     fiber fibre circuit node annual yearly value";
 
-/// What is counted, and the symbols that a header may repeat.
+/// These words name what is counted, or are symbols that a header may repeat.
 const FILLERS: &str = "in of x f fail fails failure failures fault faults occ occurrence \
     occurrences outage outages event events times r repair repairs interruptions int cuts no \
     number operating calendar λ lambda μ µ mu mtbf mttf mttr mdt";
@@ -38,7 +38,7 @@ pub struct ColumnUnit {
     divisor: Option<String>,
     /// The rate is that of one km.
     pub is_per_km: bool,
-    /// As `--column` takes it.
+    /// The unit as `--column` takes it.
     pub text: String,
 }
 
@@ -62,7 +62,7 @@ fn tokens(text: &str) -> Vec<Token> {
         .replace("^-^", "^-")
         .replace("**", "^")
         .replace(",000", "000");
-    // What follows says under which conditions the figure holds.
+    // What follows an @ says under which conditions the figure holds.
     let mut rest = text.split('@').next().unwrap_or_default();
     let mut found = Vec::new();
     while let Some(first) = rest.chars().next() {
@@ -105,7 +105,7 @@ fn tokens(text: &str) -> Vec<Token> {
     found
 }
 
-/// A leading `1000`, `1e-6`, `E-6`, `10^6` or `10-6`, and its length.
+/// Returns a leading `1000`, `1e-6`, `E-6`, `10^6` or `10-6`, and its length.
 fn number(text: &str) -> (Token, usize) {
     let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
     let (whole, rest) = text.split_at(digits(text));
@@ -118,7 +118,7 @@ fn number(text: &str) -> (Token, usize) {
         });
     let Some((mark, power)) = power else {
         let token = match whole {
-            // A power that lost its raised place is no plain number.
+            // These are 10⁶ and 10⁹ with the superscript lost, and not plain numbers.
             "" | "106" | "109" => Token::Word("?".into()),
             _ => Token::Number(whole.into()),
         };
@@ -163,7 +163,7 @@ fn value(number: &str) -> Option<Exact> {
 }
 
 impl ColumnUnit {
-    /// The usual units of a role. The first is taken where none is given.
+    /// Returns the usual units of a role. The first is taken where none is given.
     pub fn offered(role: Role) -> &'static [&'static str] {
         match role {
             Role::Km => &["km", "m", "mi"],
@@ -176,7 +176,7 @@ impl ColumnUnit {
         }
     }
 
-    /// Whether the text has nothing in it that could be a unit.
+    /// Returns whether the text has nothing in it that could be a unit.
     pub fn is_blank(text: &str) -> bool {
         tokens(text).is_empty() || text.trim().trim_matches(['(', ')', '[', ']']) == "0-1"
     }
@@ -256,7 +256,8 @@ impl ColumnUnit {
             "fit" | "fits" => self.base = Base::Fit,
             _ => return None,
         }
-        // With a positive power, nothing says whether it was multiplied in or is yet to be.
+        // A positive power is refused, as nothing says whether it was multiplied in or is yet to
+        // be.
         let mut divisors = match factor {
             Some(factor) => vec![format!("1e{}", factor.strip_prefix("1e-")?)],
             None => Vec::new(),
@@ -300,7 +301,7 @@ impl ColumnUnit {
         measure(self) == measure(other)
     }
 
-    /// The scenario key for a number of this role in this unit.
+    /// Returns the scenario key for a number of this role in this unit.
     pub fn key(&self, role: Role) -> &'static str {
         match (self.base, role) {
             (Base::Fit, _) => Figure::Fit.key(),
@@ -309,7 +310,7 @@ impl ColumnUnit {
         }
     }
 
-    /// The number as a scenario writes it. A rate per km is multiplied by `km`.
+    /// Returns the number as a scenario writes it. A rate per km is multiplied by `km`.
     pub fn apply(&self, number: &str, km: Option<&Exact>) -> Result<String> {
         let scale = km.map_or(self.scale.clone(), |km| self.scale.times(km));
         let divisor = self
@@ -330,7 +331,7 @@ impl ColumnUnit {
         })
     }
 
-    /// For a sentence: "in hours", "per year".
+    /// Returns the unit for a sentence, such as "in hours" or "per year".
     pub fn phrase(&self) -> String {
         let noun =
             |unit: TimeUnit| ["second", "minute", "hour", "day", "month", "year"][unit as usize];
@@ -348,7 +349,8 @@ impl ColumnUnit {
     }
 }
 
-/// `02:30:00` or `2:30`, as a scenario writes that time. The short form may have no hours.
+/// Converts `02:30:00` or `2:30` to a scenario's time. The short form is minutes and seconds unless
+/// `has_hours`.
 pub fn clock_time(text: &str, has_hours: bool) -> Option<String> {
     if !has_hours
         && let Some((minutes, seconds)) =
@@ -375,7 +377,7 @@ pub fn clock_time(text: &str, has_hours: bool) -> Option<String> {
     pieces.next().is_none().then(|| duration(&total))
 }
 
-/// So many seconds, in the largest unit that holds them in a few digits.
+/// Writes seconds in the largest unit that holds them in a few digits.
 pub fn duration(seconds: &Exact) -> String {
     match seconds.to_whole() {
         Some(whole) if whole % 900 == 0 => format!("{} h", Exact::fraction(whole.into(), 3600)),

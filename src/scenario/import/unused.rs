@@ -22,7 +22,7 @@ pub fn is_numeric(table: &Table, column: &Column) -> bool {
     first.is_some_and(Cell::may_be_a_number)
 }
 
-/// Tells of rows that a column such as `Status` says are not in service.
+/// Warns of rows that a column such as `Status` says are not in service.
 pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
     let is_off = |cell: &Cell| {
         let off = "0 0.0 false no n off out open inactive disabled planned future retired removed \
@@ -48,7 +48,8 @@ pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
     }
 }
 
-/// Tells of those that may hold figures or shared risks, and fails if two may be the ends of links.
+/// Warns of unused columns that may hold figures or shared risks, and fails if two may be the ends
+/// of links.
 pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
     let mut say = |may: &str, column: &Column, meaning: &str| {
         account.doubt(format!(

@@ -13,9 +13,9 @@ use crate::scenario::grammar::Figure;
 pub enum Sureness {
     Told,
     Named,
-    /// By a looser word, or one among others.
+    /// The header has a looser word for the role, or the word among others.
     Likely,
-    /// Its header goes on with something that is no known unit.
+    /// The header goes on with something that is no known unit.
     #[default]
     Unclear,
 }
@@ -24,7 +24,7 @@ pub enum Sureness {
 pub struct HeaderMeaning {
     pub role: Role,
     pub sureness: Sureness,
-    /// Lower for a better source of names.
+    /// A lower rank marks a better source of names.
     pub rank: usize,
     /// What the header has beside the role's name.
     pub unit: String,
@@ -108,7 +108,7 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| {
     index
 });
 
-/// The first words in lower case, each with the offset of its end. `fromBus` is two words.
+/// Returns the first words in lower case, each with the offset of its end. `fromBus` is two words.
 pub fn words(text: &str) -> Vec<(String, usize)> {
     let mut found: Vec<(String, usize)> = Vec::new();
     let mut previous = ' ';
@@ -143,7 +143,7 @@ pub fn recognise(header: &str) -> Option<HeaderMeaning> {
         .or_else(|| one_of_several_risks(&words))
 }
 
-/// `SRLG 2`, `Duct B` or `Duct name`.
+/// Recognises headers such as `SRLG 2`, `Duct B` or `Duct name`.
 fn one_of_several_risks(words: &[(String, usize)]) -> Option<HeaderMeaning> {
     let is_mark = |word: &str| word.len() == 1 || is_among(word, "name no nr ref number code");
     let stem = match words {
@@ -262,7 +262,7 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<HeaderMeaning> {
     })
 }
 
-/// Whether a header that got no role may yet hold a count, or a figure if any is wanted.
+/// Returns whether a header that got no role may yet hold a count, or a figure if any is wanted.
 pub fn hints_at_a_figure(header: &str, wants_figures: bool) -> bool {
     let hints = "mtbf mttf mttr fit rate lambda availability unavailability outage repair \
         failure failures";
@@ -287,7 +287,7 @@ pub fn hints_at_a_status(header: &str) -> bool {
 const PLACES: &str = "endpoint busbar bus node site substation station router switch device \
     host vertex junction location city point pop terminal side name number num no nr id code idx end";
 
-/// The word that tells one end from the other, and the words for what an end is.
+/// Returns the word that tells one end from the other, and the words for what an end is.
 fn end_of(header: &str) -> Option<(String, String)> {
     let joined: String = words(header).into_iter().map(|(word, _)| word).collect();
     let mut marker = joined.as_str();
@@ -311,7 +311,7 @@ fn end_of(header: &str) -> Option<(String, String)> {
 const FIRSTS: &str = "from source src origin start von sending upstream f fr a i u 0 1";
 const SECONDS: &str = "to target dst dest destination end nach receiving downstream t b z j v 1 2";
 
-/// The pairs of headers that name a link's two ends, likeliest first.
+/// Returns the pairs of headers that name a link's two ends, likeliest first.
 pub fn ends(headers: &[(usize, &str)]) -> Vec<[usize; 2]> {
     let marked = headers
         .iter()

@@ -10,7 +10,8 @@ use super::packed::damaged;
 use super::stored;
 use crate::error::Result;
 
-/// Each sheet's name, rows and struck-out lines. Cells are streamed, since a stray one may be a million rows down.
+/// Returns each sheet's name, rows and struck-out lines. Cells are streamed, since a stray one may
+/// be a million rows down.
 pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut sheets = Vec::new();
@@ -55,7 +56,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     Ok(sheets)
 }
 
-/// The format's own signs, and the text that it adds in quotes or behind backslashes.
+/// Returns the format's own signs, and the text that it adds in quotes or behind backslashes.
 fn split(format: &str) -> (String, String) {
     let mut signs = String::new();
     let mut literal = String::new();

@@ -40,7 +40,7 @@ fn scan(archive: &mut Archive, path: &str, mut visit: impl FnMut(Seen)) -> Resul
     }
 }
 
-/// The `wanted` attribute of the element that has this value under `key`.
+/// Returns the `wanted` attribute of the element that has this value under `key`.
 fn look_up(
     archive: &mut Archive,
     path: &str,
@@ -59,7 +59,7 @@ fn look_up(
     Ok(found.unwrap_or_default())
 }
 
-/// The column and line of `B7`.
+/// Converts a reference such as `B7` to its column and line.
 fn place(reference: &str) -> Option<(usize, usize)> {
     let (letters, digits) =
         reference.split_at(reference.find(|own: char| !own.is_ascii_uppercase())?);

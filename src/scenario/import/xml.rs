@@ -23,7 +23,7 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
     })
 }
 
-/// The parser recurses and expands entities, so both are looked at before it runs.
+/// Checks depth and entities before the parser runs, as the parser recurses and expands entities.
 fn check_text(text: &str) -> Result<()> {
     let mut depth = 0usize;
     let mut rest = text;
@@ -67,7 +67,7 @@ fn check_text(text: &str) -> Result<()> {
     Ok(())
 }
 
-/// The elements below `parent` with this name, whatever their namespace.
+/// Returns the elements below `parent` with this name, whatever their namespace.
 pub fn find_all<'a, 'input>(
     parent: Node<'a, 'input>,
     name: &'a str,

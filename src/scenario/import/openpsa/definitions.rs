@@ -22,9 +22,9 @@ pub enum Sort {
 
 pub struct Definition<'a> {
     pub sort: Sort,
-    /// With the path of its containers, if it is private.
+    /// The name, with the path of its containers if it is private.
     pub name: String,
-    /// For a member, that of its group.
+    /// The defining element. For a member, that is its group's.
     pub element: Element<'a>,
 }
 
@@ -43,14 +43,14 @@ pub fn name_of<'a>(element: Element<'a>) -> &'a str {
     element.attribute("name").unwrap_or_default().trim()
 }
 
-/// The children that mean something.
+/// Returns the child elements that bear on the model.
 pub fn content<'a>(element: Element<'a>) -> impl Iterator<Item = Element<'a>> {
     element
         .children()
         .filter(|child| child.is_element() && !matches!(tag(*child), "label" | "attributes"))
 }
 
-/// An error on the element's line, which names the definition that it is in.
+/// Returns an error on the element's line, which names the definition that it is in.
 pub fn refuse(element: Element, cause: impl std::fmt::Display) -> Error {
     let line = element.document().text_pos_at(element.range().start).row as usize;
     let owner = element
@@ -66,7 +66,7 @@ pub fn refuse(element: Element, cause: impl std::fmt::Display) -> Error {
     Error::new(format!("{}{cause}", owner.unwrap_or_default())).on_line(line)
 }
 
-/// The names of the containers around an element, innermost first.
+/// Returns the names of the containers around an element, innermost first.
 fn scopes<'a>(element: Element<'a>) -> Vec<&'a str> {
     let containers = element
         .ancestors()
@@ -162,7 +162,8 @@ impl<'a> Definitions<'a> {
         self.by_name.contains_key(&(false, name.into()))
     }
 
-    /// The index of what a reference names: the nearest definition in the containers around it.
+    /// Returns the index of what a reference names: the nearest definition in the containers around
+    /// it.
     pub fn resolve(&self, reference: Element) -> Result<usize> {
         let scopes = scopes(reference);
         let name = name_of(reference);

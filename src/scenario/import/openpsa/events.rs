@@ -26,7 +26,7 @@ enum Law {
 pub enum Treatment {
     Repaired,
     NeverRepaired,
-    /// As the probability of a failure within its time.
+    /// A rate becomes the probability of a failure within its time.
     Fixed,
 }
 
@@ -56,13 +56,13 @@ pub fn constant(element: Element) -> Result<bool> {
     }
 }
 
-/// What has surely happened is down.
+/// Returns the figures of a constant event. One that has happened is always down.
 pub fn certain(has_happened: bool) -> Node {
     Node::map([("p", if has_happened { "0" } else { "1" }.into())])
 }
 
 impl<'a> Events<'a> {
-    /// `used` are the indices of the definitions that the tree reaches.
+    /// Reads the events. `used` are the indices of the definitions that the tree reaches.
     pub fn new(
         definitions: &'a Definitions<'a>,
         used: &[usize],
@@ -83,7 +83,8 @@ impl<'a> Events<'a> {
         {
             let law = events.law(definition.element)?;
             events.rates += usize::from(matches!(law, Law::Exponential(..)));
-            // A group splits a probability, where a rate would be split here.
+            // An Open-PSA group splits a probability and nubar would split the rate, so only basic
+            // events qualify.
             lasts_the_mission &=
                 matches!(law, Law::Exponential(_, None)) && definition.sort == Sort::Basic;
         }
@@ -191,7 +192,8 @@ impl<'a> Events<'a> {
             .0)
     }
 
-    /// A param's name where the value is one unchanged, so that it can still be swept.
+    /// Writes a value, as its param's name if it is that param unchanged, so that it can still be
+    /// swept.
     fn written(&mut self, ParamValue(value, parameter): ParamValue, share: &Exact) -> Node {
         let name = parameter.map(|index| self.definitions.all[index].name.as_str());
         match name.filter(|name| {
@@ -209,7 +211,7 @@ impl<'a> Events<'a> {
         }
     }
 
-    /// The fields of the part that an event or a group becomes.
+    /// Returns the fields of the part that an event or a group becomes.
     pub fn figures(&mut self, index: usize) -> Result<Node> {
         let definition = &self.definitions.all[index];
         let element = definition.element;

@@ -21,10 +21,10 @@ use definitions::{Definitions, Element, Sort, content, name_of, refuse, tag};
 use events::{Events, MISSION_HOURS, Treatment, certain, constant};
 
 const REFERENCES: [&str; 4] = ["gate", "basic-event", "house-event", "event"];
-/// A gate so deep among blocks becomes a shared part, which starts the count of nesting again.
+/// A gate at this depth of blocks becomes a shared part, which starts the count of nesting again.
 const DEEPEST: usize = 24;
 
-/// The scenario, without its version.
+/// Returns the scenario, without its version.
 pub fn read(
     document: &roxmltree::Document,
     options: &Options,
@@ -100,7 +100,7 @@ fn formula_of(gate: Element) -> Result<Element> {
     }
 }
 
-/// For each definition, those that it names, as often as it does.
+/// Returns, for each definition, the definitions that it names, with repeats.
 fn inputs(definitions: &Definitions) -> Result<Vec<Vec<usize>>> {
     let of_gate = |gate: Element| {
         let references = gate
@@ -147,7 +147,7 @@ fn top_gate(
     }
 }
 
-/// The definitions below the top, and how often each is named there.
+/// Returns the definitions below the top, and how often each is named there.
 fn reached(
     definitions: &Definitions,
     inputs: &[Vec<usize>],
@@ -255,7 +255,8 @@ impl<'a> ScenarioWriter<'a> {
         ))
     }
 
-    /// `spare_name` serves a formula that is written in place.
+    /// Returns the row for one input. A formula that is written in place becomes the block
+    /// `spare_name`.
     fn row(&mut self, spare_name: String, input: Element<'a>, depth: usize) -> Result<Node> {
         if tag(input) == "constant" {
             return constant(input).map(certain);
@@ -278,7 +279,7 @@ impl<'a> ScenarioWriter<'a> {
         ))
     }
 
-    /// Makes it a shared part, and gives that one's name.
+    /// Makes the definition a shared part, and returns that part's name.
     fn share(&mut self, index: usize) -> Result<Node> {
         let definition = &self.definitions.all[index];
         let is_taken =
