@@ -1,11 +1,11 @@
-//! Which rows of an edited list are which of the old one.
+//! Matches the rows of an edited list to those of the old one.
 
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
 use super::Node;
 
-/// For each new item, the old item that it is, was moved from, or was edited from.
+/// Returns, for each new item, the old item that it is, was moved from, or was edited from.
 pub fn align(old: &[&Node], new: &[&Node]) -> Vec<Option<usize>> {
     let head = old
         .iter()

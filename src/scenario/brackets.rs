@@ -96,7 +96,7 @@ pub fn join(
     )
 }
 
-/// The separators stay where they are, and the members pass between them.
+/// Puts the members between the old separators, which stay where they are.
 fn between_the_same_gaps(gaps: &[&str], pieces: &[MemberText]) -> String {
     let (opening, separators, closing) = match gaps {
         [opening, separators @ .., closing] => (*opening, separators, *closing),

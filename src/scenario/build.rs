@@ -1,4 +1,5 @@
-//! A document's tree to a model. Systems that an earlier version shares are not read again.
+//! Builds a model from a document's tree. Systems that an earlier version shares are not read
+//! again.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -44,7 +45,7 @@ impl Built {
         build(root, overrides, None, control)
     }
 
-    /// The same as [`Built::new`], and quick where little but figures has changed.
+    /// Gives the same model as [`Built::new`], but quickly where little but figures has changed.
     pub fn revised(&self, root: &Node, overrides: &[Override], control: &Control) -> Result<Built> {
         build(root, overrides, Some(self), control)
     }
@@ -192,7 +193,7 @@ impl ModelBuilder<'_> {
         Ok(shared)
     }
 
-    /// Without a kind, it is the mapping of shared parts.
+    /// Reads a system, or without a kind the mapping of shared parts.
     fn read(&mut self, home: Home, kind: Option<&Description>, node: &Node) -> Result<Arc<System>> {
         let around = self.around;
         let scope = self.around.scope;

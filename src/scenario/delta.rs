@@ -3,7 +3,7 @@
 use super::Node;
 use crate::text::Names;
 
-/// As [`Node::get`], for all the keys of a mapping that may be long.
+/// Returns a look-up like [`Node::get`] that stays quick for all the keys of a long mapping.
 fn finder<'a>(map: &'a Node) -> impl Fn(&str) -> &'a Node {
     let names = (map.entries().len() > 64).then(|| Names::new(map.keys()));
     move |key| match &names {
@@ -14,7 +14,7 @@ fn finder<'a>(map: &'a Node) -> impl Fn(&str) -> &'a Node {
     }
 }
 
-/// What turns `old` into `new`: nothing, `{set}`, `{map}` of differences, or `{splices}`.
+/// Returns what turns `old` into `new`: nothing, `{set}`, `{map}` of differences, or `{splices}`.
 pub fn between(old: &Node, new: &Node) -> Node {
     match (old, new) {
         _ if old.is_same(new) => Node::Null,
@@ -28,7 +28,8 @@ pub fn between(old: &Node, new: &Node) -> Node {
     }
 }
 
-/// Each splice is where it starts, how many items it removes, and then the items that it adds.
+/// Returns the splices between two lists. Each is its start, how many items it removes, and the
+/// items that it adds.
 fn splices(old: &Node, new: &Node) -> Node {
     let splice = |start: usize, removed: usize, added: usize| {
         let items = (start..start + added).map(|index| new.item(index).clone());
@@ -57,7 +58,7 @@ fn splices(old: &Node, new: &Node) -> Node {
     Node::list([splice(head, old.len() - kept, new.len() - kept)])
 }
 
-/// `None` if the difference was not made from this tree.
+/// Applies a difference, or returns `None` if it was not made from this tree.
 pub fn apply(old: &Node, delta: &Node) -> Option<Node> {
     let Some((kind, content)) = delta.entries().first() else {
         return Some(old.clone());

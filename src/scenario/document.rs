@@ -15,9 +15,9 @@ pub struct Document {
     pub identities: Identities,
     /// The last text that the user saw, with its comments and layout. Empty if there is none.
     source: Arc<String>,
-    /// What `source` reads as.
+    /// The tree that `source` parses to.
     source_root: Node,
-    /// What in `source` is probably not meant.
+    /// Warnings about what in `source` is probably not meant.
     pub warnings: Vec<String>,
 }
 
@@ -27,7 +27,7 @@ pub struct Opened {
     pub document: Document,
     /// The form and digest of the file, if it is a scenario that can be saved in place.
     pub on_disk: Option<(TextFormat, u64)>,
-    /// How it was read, with what was assumed or left out.
+    /// How the file was read, with what was assumed or left out.
     pub account: import::Account,
 }
 
@@ -96,7 +96,7 @@ impl Document {
         })
     }
 
-    /// A new text for this document. In a system that it leaves as it was, the parts stay the same.
+    /// Parses a new text for this document. The parts of an unchanged system keep their identities.
     pub fn retyped(&self, text: String) -> Result<Document> {
         let mut new = Document::parse(text)?;
         let blocks = self.root.get("blocks").entries().iter();
@@ -126,7 +126,7 @@ impl Document {
         }
     }
 
-    /// This document's text with the other's tree, which is an edit of it.
+    /// Returns this document's text with the other's tree, which is an edit of it.
     pub fn with_tree_of(&self, other: Document) -> Document {
         Document {
             root: other.root,
@@ -143,7 +143,7 @@ impl Document {
         Arc::ptr_eq(&self.source, &other.source)
     }
 
-    /// What has been edited since the source was read, as one short line.
+    /// Returns what has been edited since the source was read, as one short line.
     pub fn edits(&self) -> String {
         emit::inline(&delta::between(&self.source_root, &self.root))
     }
@@ -154,7 +154,7 @@ impl Document {
             .ok_or_else(|| Error::new("these edits are not this text's"))
     }
 
-    /// The error with its line, as long as the tree is still the source's.
+    /// Adds the line to an error, as long as the tree is still the source's.
     pub fn placed(&self, error: Error) -> Error {
         let is_unedited = !error.is_cancelled() && self.root.is_same(&self.source_root);
         match is_unedited
@@ -166,8 +166,8 @@ impl Document {
         }
     }
 
-    /// The same tree with a source that has been read back and found equal to it, and whether
-    /// the old source's comments and layout could be kept.
+    /// Returns the same tree with a source that has been read back and found equal to it, and
+    /// whether the old source's comments and layout could be kept.
     pub fn rendered(&self) -> Result<(Document, bool)> {
         let patched = self.patched_with_moves().or_else(|| self.patched(false));
         if let Some(patched) = patched.or_else(|| self.patched(true)) {
@@ -196,7 +196,7 @@ impl Document {
         }
     }
 
-    /// Where rows with comments have moved to another system.
+    /// Patches the source where rows with comments have moved to another system.
     fn patched_with_moves(&self) -> Option<Document> {
         let (text, lifted) = moved::lift(&self.source, &self.source_root, &self.root)?;
         let bare = Document::parse(text)
@@ -226,7 +226,8 @@ impl Document {
     }
 }
 
-/// Equal but for the order of keys, which a merge key changes and no meaning depends on.
+/// Compares two trees but for the order of keys, which a merge key changes and no meaning depends
+/// on.
 pub(super) fn reads_alike(one: &Node, other: &Node) -> bool {
     match (one, other) {
         _ if one == other => true,

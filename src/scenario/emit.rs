@@ -24,7 +24,7 @@ pub fn document(root: &Node) -> String {
         .collect()
 }
 
-/// The value on one line, in brackets.
+/// Returns the value on one line, in brackets.
 pub fn inline(node: &Node) -> String {
     inline_as(node, ScalarKind::Value)
 }
@@ -51,7 +51,7 @@ pub(super) fn inline_as(node: &Node, meaning: ScalarKind) -> String {
     }
 }
 
-/// The value as JSON, for a file that is written in it.
+/// Returns the value as JSON, for a file that is written in it.
 pub(super) fn json(node: &Node, meaning: ScalarKind) -> String {
     let is_literal = |text: &str| {
         matches!(text, "true" | "false")
@@ -93,7 +93,8 @@ fn inline_entry(key: &str, value: &Node) -> String {
     )
 }
 
-/// A map's entry whose key stands at `column`. The first line comes without its indentation.
+/// Returns a map's entry whose key stands at `column`. The first line comes without its
+/// indentation.
 pub fn entry(key: &str, value: &Node, column: usize) -> String {
     let is_flat = |node: &Node| !matches!(node, Node::List(_) | Node::Map(_));
     let flat = value.iter().all(is_flat) && value.entries().iter().all(|(_, inner)| is_flat(inner));

@@ -1,4 +1,4 @@
-//! Bytes to text as people's tools save it, and back in the same form.
+//! Decodes files as people's tools save them, and encodes text back in the same form.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -26,7 +26,7 @@ impl Default for TextFormat {
     }
 }
 
-/// The text with `\n` line ends, and the form that it came in.
+/// Returns the text with `\n` line ends, and the form that it came in.
 pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
     let (encoding, mark) = match (Encoding::for_bom(bytes), bytes) {
         (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
@@ -78,7 +78,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
     ))
 }
 
-/// Windows-1252, unless the bytes speak against it.
+/// Guesses Windows-1252, unless the bytes speak against it.
 fn guessed(bytes: &[u8]) -> Result<&'static Encoding> {
     let refuse = |at: usize, cause: &str| {
         let line = 1 + bytes[..at].iter().filter(|byte| **byte == b'\n').count();
@@ -113,7 +113,7 @@ fn guessed(bytes: &[u8]) -> Result<&'static Encoding> {
     }
 }
 
-/// The encoding that an XML declaration names.
+/// Returns the encoding that an XML declaration names.
 fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let label = head
@@ -137,8 +137,8 @@ impl TextFormat {
         !self.encoding.is_single_byte() || !self.encoding.encode(text).2
     }
 
-    /// The text in this form, or in UTF-8 if it has letters that the encoding lacks. Each line
-    /// that the `old` file has too ends as it does there.
+    /// Returns the text in this form, or in UTF-8 if it has letters that the encoding lacks. Each
+    /// line that the `old` file has too ends as it does there.
     pub fn encode(&self, text: &str, old: &[u8]) -> Vec<u8> {
         let mark = if self.byte_order_mark { "\u{feff}" } else { "" };
         let old = self.encoding.decode(old).0;
@@ -158,7 +158,7 @@ impl TextFormat {
     }
 }
 
-/// Each line without its end, and that end.
+/// Returns each line without its end, and that end.
 fn lines(mut text: &str) -> Vec<(&str, &str)> {
     let mut lines = Vec::new();
     while let Some(at) = text.find(['\r', '\n']) {

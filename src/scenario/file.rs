@@ -15,14 +15,14 @@ use xattr::FileExt as _;
 use crate::error::{Error, Result, bail};
 use crate::limits;
 
-/// A digest of a file's bytes, to notice when someone else has changed it.
+/// Returns a digest of a file's bytes, to notice when someone else has changed it.
 pub fn stamp(bytes: &[u8]) -> u64 {
     let mut hasher = DefaultHasher::new();
     hasher.write(bytes);
     hasher.finish()
 }
 
-/// The file's bytes, or standard input's for `-`.
+/// Returns the file's bytes, or standard input's for `-`.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     let failed =
         |error: io::Error| Error::new(format!("cannot read it: {}; check the path", cause(&error)));
@@ -52,7 +52,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The system's words for an error, without its number.
+/// Returns the operating system's words for an error, without its number.
 pub fn cause(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error")
@@ -82,7 +82,8 @@ fn unwritten(path: &Path, error: &io::Error) -> Error {
     Error::new(cause).in_file(path.display())
 }
 
-/// Renaming over a file needs no right to the file itself, so its owner's wish is checked here.
+/// Checks an existing file's permissions, which renaming over it would ignore, and returns its
+/// metadata.
 fn existing(path: &Path) -> io::Result<Option<Metadata>> {
     let Ok(old) = fs::metadata(path) else {
         return Ok(None);
@@ -170,7 +171,7 @@ fn overwrite(target: &Path, mut fresh: NamedTempFile) -> io::Result<()> {
     })
 }
 
-/// Where a chain of symlinks ends, whether or not a file is there yet.
+/// Returns where a chain of symlinks ends, whether or not a file is there yet.
 fn follow_links(path: &Path) -> PathBuf {
     let next = |link: &PathBuf| {
         fs::read_link(link)
@@ -203,7 +204,8 @@ mod tests {
 
     #[test]
     fn keeps_attributes_and_takes_none_from_the_folder() {
-        // Version 2; the owner, user 12345, the group, the mask and others.
+        // The ACL has version 2, and entries for the owner, user 12345, the group, the mask and
+        // others.
         let entries = [
             (1u16, 6u16, u32::MAX),
             (2, 6, 12345),

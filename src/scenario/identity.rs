@@ -1,4 +1,4 @@
-//! Which part is which, however its row moves and whatever it is renamed to.
+//! Tracks which part is which, however its row moves and whatever it is renamed to.
 //!
 //! The text has no room for this, so it travels beside the tree and is never saved.
 
@@ -11,23 +11,24 @@ use rustc_hash::FxHashMap;
 
 use crate::model::Address;
 
-/// More rows than any table has.
+/// No table has this many rows.
 const ENDLESS: usize = 1 << 26;
 
-/// The shared parts go by their names, like the nodes of a block that no file can have.
+/// Shared parts are tracked by name, as the nodes of a block whose name no file can have.
 pub const SHARED_PARTS: Option<&str> = Some("\0");
 
-/// The first of so many numbers that nothing has had.
+/// Reserves `count` numbers that nothing has had, and returns the first.
 fn unused(count: usize) -> usize {
     static NEXT: AtomicUsize = AtomicUsize::new(0);
     NEXT.fetch_add(count, Relaxed)
 }
 
-/// A part, in every version of a document that has it.
+/// Identifies a part in every version of a document that has it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PartId {
     pub block: Option<CompactString>,
-    /// With a row's own number in place of its index, and a node's first name.
+    /// The part's address, with a row's lasting number in place of its index, and a node's original
+    /// name.
     lasting: Address,
 }
 
@@ -43,7 +44,7 @@ pub struct Identities {
 pub struct SystemIds {
     /// The rows' numbers, in order.
     rows: Vec<Range<usize>>,
-    /// The first name of each node whose name is not that.
+    /// The original name of each node that has been renamed.
     nodes: FxHashMap<CompactString, CompactString>,
 }
 
@@ -97,7 +98,7 @@ impl Identities {
         })
     }
 
-    /// Where the part is in its system, unless it is gone.
+    /// Returns where the part is in its system, unless it is gone.
     pub fn address(&self, part: &PartId) -> Option<Address> {
         let ids = self.around(part.block.as_deref(), &part.lasting);
         translated(

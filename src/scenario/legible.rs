@@ -1,12 +1,12 @@
-//! Valid or harmless text that the YAML parsers refuse, respelled for them character for character,
-//! so that every place that they report is a place in the user's own text.
+//! Respells valid or harmless text that the YAML parsers refuse. Each character is replaced by one
+//! character, so that every place that they report is a place in the user's own text.
 
 use std::borrow::Cow;
 
 use saphyr_parser::Marker;
 
 const NO_BREAK: char = '\u{a0}';
-/// Where surrogates are moved to: the private use area.
+/// Surrogates are shifted by this much, into the private use area.
 const SURROGATE_SHIFT: u32 = 0x1000;
 
 pub struct Legible<'a> {
@@ -38,7 +38,7 @@ impl<'a> Legible<'a> {
     }
 }
 
-/// Text copied from a web page has no-break spaces where YAML needs plain ones: in the
+/// Replaces no-break spaces, as in text copied from a web page, where YAML needs plain ones: in the
 /// indentation, and after a dash, colon or comma.
 fn with_plain_spaces(text: &str) -> Cow<'_, str> {
     if !text.contains(NO_BREAK) {
@@ -63,7 +63,8 @@ fn with_plain_spaces(text: &str) -> Cow<'_, str> {
     text.chars().map(plain).collect()
 }
 
-/// Where a pair such as `\ud83d\ude00` starts, as JSON spells an emoji, with this first digit.
+/// Returns where escaped surrogate pairs with this first digit start. JSON spells an emoji so:
+/// `\ud83d\ude00`.
 fn escaped_pairs(text: &str, first: char) -> impl Iterator<Item = usize> {
     let is_half = move |at: usize, second: &str| {
         let digits = text
@@ -94,7 +95,8 @@ fn respell_pair(text: &mut String, at: usize, digit: &str) {
     }
 }
 
-/// A value as its writer meant it, from text that [has surrogates](Legible::has_surrogates).
+/// Returns a value as its writer meant it, from text that [has
+/// surrogates](Legible::has_surrogates).
 pub fn restored(value: &str) -> String {
     let mut text = value.to_string();
     // Outside double quotes, an escape is only text.
@@ -106,7 +108,7 @@ pub fn restored(value: &str) -> String {
     String::from_utf16(&text.encode_utf16().map(half).collect::<Vec<u16>>()).unwrap_or(text)
 }
 
-/// The parser counts characters. This gives bytes, for places that are asked for in order.
+/// Converts the parser's character counts to byte offsets, for places that are asked for in order.
 pub struct Offsets<'a> {
     text: &'a str,
     is_ascii: bool,

@@ -10,7 +10,7 @@ use super::regions::{self, Form, Region, line_end};
 
 const ROWS: &str = "components";
 
-/// A block's name, or nothing for the system itself, and what tells a row from the others.
+/// A block's name, empty for the system itself, and what tells a row from the others.
 type RowKey = (String, Node);
 
 /// The comment lines above a row, and the comment beside it.
@@ -25,12 +25,12 @@ pub struct Lifted(FxHashMap<RowKey, Comments>);
 /// A row that has lines to itself.
 struct RowSpan {
     place: RowKey,
-    /// From the end of the line before its comments to its dash.
+    /// The text from the end of the line before the row's comments to its dash.
     above: Range<usize>,
     beside: Range<usize>,
 }
 
-/// A named row stays itself although it takes along its defaults.
+/// Returns what identifies a row. A named row stays itself although it takes along its defaults.
 fn likeness(row: &Node) -> Node {
     Some(row.get("name"))
         .filter(|name| !name.is_null())
@@ -54,7 +54,7 @@ fn places(root: &Node) -> impl Iterator<Item = RowKey> {
     })
 }
 
-/// From the last in the text to the first, so that changing one moves no other.
+/// Returns the rows from the last in the text to the first, so that changing one moves no other.
 fn rows(text: &str, root: &Node) -> Option<Vec<RowSpan>> {
     let whole = regions::read(text)?;
     let mut found = Vec::new();
@@ -98,7 +98,8 @@ fn indent(above: &str) -> &str {
     &above[above.rfind('\n').unwrap_or(0)..]
 }
 
-/// The text without the comments of the rows that `new` has in another system, if there are any.
+/// Returns the text without the comments of the rows that `new` has in another system, if there are
+/// any.
 pub fn lift(text: &str, old: &Node, new: &Node) -> Option<(String, Lifted)> {
     if old.get("blocks").keys().eq(new.get("blocks").keys()) || !text.contains('#') {
         return None;
@@ -141,7 +142,8 @@ pub fn lift(text: &str, old: &Node, new: &Node) -> Option<(String, Lifted)> {
 }
 
 impl Lifted {
-    /// `text` reads as `root`. `None` if some comment has no line to go to.
+    /// Puts the comments back into `text`, which parses to `root`. Returns `None` if one has no
+    /// line to go to.
     pub fn put_back(mut self, text: &str, root: &Node) -> Option<String> {
         let mut whole = text.to_string();
         for RowSpan {

@@ -49,7 +49,7 @@ impl Node {
         )
     }
 
-    /// The text without the spaces around it.
+    /// Returns the text without the spaces around it.
     #[inline]
     pub fn as_text(&self) -> Option<&str> {
         if let Node::Text(text) = self {
@@ -71,7 +71,7 @@ impl Node {
         self.entries().iter().map(|(key, _)| key.as_str())
     }
 
-    /// A list's items; none for anything else.
+    /// Returns a list's items, and none for any other node.
     pub fn items(&self) -> Vector<Node> {
         if let Node::List(items) = self {
             (**items).clone()
@@ -89,7 +89,7 @@ impl Node {
         items.into_iter().flatten()
     }
 
-    /// A list's length; 0 for anything else.
+    /// Returns a list's length, and 0 for any other node.
     pub fn len(&self) -> usize {
         if let Node::List(items) = self {
             items.len()
@@ -102,7 +102,7 @@ impl Node {
         matches!(self, Node::Null)
     }
 
-    /// Whether the two are copies of each other, decided without looking inside.
+    /// Returns whether the two are copies of each other, decided without looking inside.
     pub fn is_same(&self, other: &Node) -> bool {
         match (self, other) {
             (Node::List(one), Node::List(other)) => Arc::ptr_eq(one, other),
@@ -115,7 +115,7 @@ impl Node {
         crate::text::position(self.keys(), key)
     }
 
-    /// The value under a key in any letter case, or null.
+    /// Returns the value under a key in any letter case, or null.
     pub fn get(&self, key: &str) -> &Node {
         self.position(key)
             .map_or(&Node::Null, |index| &self.entries()[index].1)
@@ -129,7 +129,8 @@ impl Node {
         }
     }
 
-    /// An index also reaches a mapping's entry, without the search that its name would take.
+    /// Returns the value at a path. An index also reaches a mapping's entry, without a search by
+    /// name.
     pub fn at(&self, path: &[Key]) -> &Node {
         path.iter().fold(self, |node, key| match (key, node) {
             (Key::Name(name), _) => node.get(name),
@@ -140,7 +141,7 @@ impl Node {
         })
     }
 
-    /// This map with a key set, or removed if the value is null.
+    /// Returns this map with a key set, or removed if the value is null.
     pub fn with(&self, key: &str, value: Node) -> Node {
         let mut entries = self.entries().to_vec();
         match (self.position(key), value) {
@@ -152,7 +153,7 @@ impl Node {
         Node::Map(entries.into())
     }
 
-    /// This map with a key renamed where it stands.
+    /// Returns this map with a key renamed where it stands.
     pub fn renamed(&self, old: &str, new: &str) -> Node {
         let Some(index) = self.position(old) else {
             return self.clone();
@@ -162,7 +163,7 @@ impl Node {
         Node::Map(entries.into())
     }
 
-    /// This tree with the value at a path set, and the maps on the way made where missing.
+    /// Returns this tree with the value at a path set, and the maps on the way made where missing.
     pub fn with_at(&self, path: &[Key], value: Node) -> Node {
         match path.split_first() {
             None => value,
@@ -186,7 +187,7 @@ impl Node {
         }
     }
 
-    /// What this is, for a message.
+    /// Describes this node for a message.
     pub fn describe(&self) -> String {
         match self {
             Node::Null => "nothing".into(),

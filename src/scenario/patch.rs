@@ -10,7 +10,8 @@ use super::spelling::{self, ScalarKind, double_quoted, scalar};
 use super::survey::MERGE_KEY;
 use super::{Node, emit};
 
-/// `text`, which reads as `old`, changed to read as `new`. The caller must check that it does.
+/// Changes `text`, which parses to `old`, so that it parses to `new`. The caller must check that it
+/// does.
 ///
 /// Aliases that lose their anchor are written out, or with `all_aliases` every one.
 pub fn apply(text: &str, old: &Node, new: &Node, all_aliases: bool) -> Option<String> {
@@ -56,7 +57,7 @@ fn aliases<'a>(text: &'a str, region: &Region, found: &mut Vec<&'a str>) {
     }
 }
 
-/// Where an anchor or alias first stands, as itself and not as the start of a longer one.
+/// Returns where an anchor or alias first stands, as itself and not as the start of a longer one.
 fn find_word(text: &str, word: &str) -> Option<usize> {
     let ends = |at: &usize| {
         text[at + word.len()..]
@@ -69,7 +70,7 @@ fn find_word(text: &str, word: &str) -> Option<usize> {
 
 #[derive(Clone, Copy)]
 struct Patcher<'a> {
-    /// Of the scalars at the place that is being patched.
+    /// The kind of the scalars at the place that is being patched.
     meaning: ScalarKind,
     text: &'a str,
     is_json: bool,
@@ -106,7 +107,7 @@ impl Patcher<'_> {
         }
     }
 
-    /// The region's new text, or `None` if its whole entry must be written anew.
+    /// Returns the region's new text, or `None` if its whole entry must be written anew.
     fn value(&self, region: &Region, old: &Node, new: &Node) -> Option<String> {
         if old == new && !self.has_stranded_alias(region) {
             return self.text.get(region.start..region.end).map(String::from);
@@ -138,7 +139,7 @@ impl Patcher<'_> {
         }
     }
 
-    /// The member from `start` on, with its value changed in place.
+    /// Returns the member from `start` on, with its value changed in place.
     fn member(&self, start: usize, member: &Member, old: &Node, new: &Node) -> Option<String> {
         Some(
             self.text.get(start..member.value.start)?.to_string()
@@ -282,7 +283,8 @@ impl Patcher<'_> {
         }
     }
 
-    /// Line by line, each member takes along the comments above it and beside it.
+    /// Joins the members of a block collection. Each takes along the comments above it and beside
+    /// it.
     fn join_block(
         &self,
         region: &Region,

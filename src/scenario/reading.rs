@@ -11,7 +11,7 @@ use super::kinds::Description;
 use crate::model::{Arrangement, Part, System};
 use crate::text::position;
 
-/// Beyond so many changed rows, reading all is as quick.
+/// Beyond this many changed rows, reading the whole system is as quick.
 const FEW: usize = 100;
 
 #[derive(Clone)]
@@ -59,9 +59,9 @@ impl Reading {
         }
     }
 
-    /// What reading `node` would give, in a time that does not grow with its rows. `None` if more
-    /// than figures has changed, or if there is an error, whose place only reading it can tell.
-    /// Without a kind, it is the mapping of shared parts.
+    /// Returns what reading `node` would give, in a time that does not grow with its rows. Returns
+    /// `None` if more than figures has changed, or on an error, which only a full reading can
+    /// place. Without a kind, `node` is the mapping of shared parts.
     pub fn revised(
         &self,
         kind: Option<&Description>,
@@ -186,7 +186,7 @@ impl Reading {
         Some(changes)
     }
 
-    /// Its keys are known to be the same.
+    /// Returns the changed parts of a mapping whose keys are known to be the same.
     fn changes_in_mapping(&self, node: &Node, scope: &Scope) -> Option<Vec<FigureChange>> {
         let entries = if node.is_same(&self.node) {
             &[]
@@ -201,7 +201,7 @@ impl Reading {
     }
 }
 
-/// A component's own figures, if it has some and nothing else about it has changed.
+/// Returns a component's own figures, if it has some and nothing else about it has changed.
 fn new_figures(old: &Node, new: &Node, scope: &Scope) -> Option<Spec> {
     let (_, before) = Spec::split(old);
     let (figures, after) = Spec::split(new);
@@ -212,7 +212,7 @@ fn new_figures(old: &Node, new: &Node, scope: &Scope) -> Option<Spec> {
     (!spec.is_empty() && spec.reference().is_none() && spec.likeness().is_some()).then_some(spec)
 }
 
-/// The rows that differ, if the lists are of one length and few do.
+/// Returns the rows that differ, if the lists are of one length and few do.
 fn changed_rows(old: &Node, new: &Node) -> Option<Vec<usize>> {
     if old.is_same(new) {
         return Some(Vec::new());

@@ -18,7 +18,7 @@ pub struct Region {
 #[derive(Debug)]
 pub enum Form {
     Scalar(ScalarStyle),
-    /// No text at all, or a `|` or `>` scalar: only the whole entry can be replaced.
+    /// The value is empty, or a `|` or `>` scalar, so only the whole entry can be replaced.
     Opaque,
     Alias,
     Collection {
@@ -36,7 +36,7 @@ pub struct Member {
 }
 
 impl Region {
-    /// A mapping's entry under a key in any letter case.
+    /// Returns a mapping's entry under a key in any letter case.
     pub fn entry(&self, name: &str) -> Option<&Member> {
         let Form::Collection { members, .. } = &self.form else {
             return None;
@@ -49,7 +49,7 @@ impl Region {
     }
 }
 
-/// The layout of text that is known to parse.
+/// Returns the layout of text that is known to parse.
 pub fn read(text: &str) -> Option<Region> {
     let multibyte = text
         .char_indices()
@@ -76,7 +76,7 @@ pub fn read(text: &str) -> Option<Region> {
     }
 }
 
-/// The line of the value at a path, or of the nearest value around it.
+/// Returns the line of the value at a path, or of the nearest value around it.
 pub fn line_of(text: &str, path: &[Key]) -> Option<usize> {
     let root = read(text)?;
     let mut region = &root;
@@ -105,7 +105,7 @@ pub fn line_end(text: &str, from: usize) -> usize {
 struct RegionReader<'a> {
     text: &'a str,
     parser: Parser<'a, StrInput<'a>>,
-    /// The parser counts characters. After each wide one: its index, and the extra bytes so far.
+    /// For each multi-byte character: its index, as the parser counts, and the extra bytes so far.
     shifts: Vec<(usize, usize)>,
     /// The characters that the parser sees before the first value, and the text lacks.
     added: usize,
@@ -120,7 +120,7 @@ impl<'a> RegionReader<'a> {
         place + before.checked_sub(1).map_or(0, |last| self.shifts[last].1)
     }
 
-    /// The next `sign` outside comments, anchors and tags.
+    /// Returns the next `sign` outside comments, anchors and tags.
     fn find(&self, sign: u8) -> Option<usize> {
         let bytes = self.text.as_bytes();
         let mut at = self.cursor;
@@ -139,7 +139,8 @@ impl<'a> RegionReader<'a> {
         }
     }
 
-    /// A value's span begins at its anchor or tag, which must outlast a change of the value.
+    /// Skips the anchor or tag at the start of a value's span, as those must outlast a change of
+    /// the value.
     fn after_properties(&self, start: usize) -> usize {
         let Some(mut rest) = self.text.get(start..) else {
             return start;
@@ -152,7 +153,8 @@ impl<'a> RegionReader<'a> {
         self.text.len() - rest.len()
     }
 
-    /// The line end before the comment lines that head a list's first row, if there are any.
+    /// Returns the line end before the comment lines that head a list's first row, if there are
+    /// any.
     fn before_comments(&self, dash: usize) -> Option<usize> {
         let above = self
             .text

@@ -3,7 +3,7 @@
 use crate::error::{Result, unknown};
 use crate::text::position;
 
-/// Wherever a file is named, this and a sample's name opens that sample.
+/// Wherever a file is named, this prefix and a sample's name open that sample.
 pub const PREFIX: &str = "sample:";
 
 macro_rules! samples {

@@ -92,7 +92,7 @@ pub fn text() -> String {
     laid_out(&whole, 0) + "\n"
 }
 
-/// With a line for each member only where the whole would be too long for one.
+/// Writes JSON, with a line for each member only where the whole would be too long for one.
 fn laid_out(value: &Value, depth: usize) -> String {
     let short = value.to_string();
     let indent = "  ".repeat(depth);
@@ -116,12 +116,12 @@ fn laid_out(value: &Value, depth: usize) -> String {
 
 struct Schema {
     definitions: Map<String, Value>,
-    /// Of the kind that is being described.
+    /// The parts that the kind being described allows.
     reach: AllowedParts,
 }
 
 impl Schema {
-    /// A reference to the value, which is kept once under this name or a numbered one.
+    /// Returns a reference to the value, which is kept once under this name or a numbered one.
     fn define(&mut self, name: &str, value: Value) -> Value {
         let known = self.definitions.iter().find(|(_, known)| **known == value);
         let name = known.map(|(name, _)| name.clone()).unwrap_or_else(|| {
@@ -266,7 +266,7 @@ impl Schema {
         self.define("component", part)
     }
 
-    /// The keys that describe a component, beside which a row may have others.
+    /// Returns the keys that describe a component, beside which a row may have others.
     fn figures(&mut self) -> Value {
         let key = |figure: Figure| (figure.key(), figure.about(), self.figure(figure));
         let mut keys: Vec<_> = Figure::ALL.map(key).into();
@@ -362,7 +362,7 @@ fn number() -> String {
     format!(r"{DECIMAL}({EXPONENT})?(\s*/\s*{DECIMAL}({EXPONENT})?)?")
 }
 
-/// A number with an exponent or a divisor, whose size no pattern can tell.
+/// Returns the pattern for a number with an exponent or a divisor, whose size no pattern can tell.
 fn computed() -> String {
     format!(r"{DECIMAL}({EXPONENT}|({EXPONENT})?\s*/\s*{DECIMAL}({EXPONENT})?)")
 }
@@ -379,7 +379,7 @@ fn nullable(value: Value) -> Value {
     json!({"anyOf": [value, {"type": "null"}]})
 }
 
-/// The word in any letter case.
+/// Returns a pattern that matches the word in any letter case.
 fn spelled(word: &str) -> String {
     let either = |letter: char| {
         if letter.is_ascii_alphabetic() {
@@ -411,7 +411,8 @@ fn matching(pattern: &str) -> Value {
     json!({"type": "string", "pattern": whole(pattern)})
 }
 
-/// Editors offer the list, and the pattern lets other spellings pass.
+/// Returns the schema for a choice. Editors offer its list, and its pattern lets other spellings
+/// pass.
 fn one_of(options: &[&str], may_be_empty: bool) -> Value {
     if may_be_empty {
         json!({"anyOf": [{"enum": options}, matching(&format!("({})?", any_of(options))), {"type": "null"}]})
@@ -420,12 +421,14 @@ fn one_of(options: &[&str], may_be_empty: bool) -> Value {
     }
 }
 
-/// That the key has a value, in any letter case, which `required` cannot say.
+/// Returns a schema that demands a value for the key in any letter case, which `required` cannot
+/// say.
 fn has(key: &str) -> Value {
     json!({"not": {"patternProperties": {whole(&spelled(key)): {"type": "null"}}}})
 }
 
-/// A mapping of these keys, each with what it is for and its form, that keeps to the rules.
+/// Returns the schema for a mapping with these keys and rules. Each key has its description and its
+/// form.
 fn mapping(keys: Vec<(&str, &str, Value)>, rules: Vec<Value>) -> Value {
     let mut mapping = json!({"type": "object", "properties": {}, "patternProperties": {}, "unevaluatedProperties": false});
     for (key, about, form) in keys {

@@ -10,7 +10,7 @@ pub enum ScalarKind {
 }
 
 impl ScalarKind {
-    /// Of what stands under this key.
+    /// Returns the kind of the scalars under this key.
     pub fn under(key: &str) -> ScalarKind {
         const NAMING: [&str; 12] = [
             "name",
@@ -36,7 +36,8 @@ impl ScalarKind {
         }
     }
 
-    /// Of a key itself. The format's own `n` and `y` are never taken for flags as keys.
+    /// Returns the kind of a key itself. The format's own `n` and `y` are never taken for flags as
+    /// keys.
     pub fn of_key(key: &str) -> ScalarKind {
         if key.len() == 1 {
             ScalarKind::Value
@@ -45,7 +46,7 @@ impl ScalarKind {
         }
     }
 
-    /// Whether a reader of YAML 1.1, YAML 1.2 or JSON could change the bare text.
+    /// Returns whether a reader of YAML 1.1, YAML 1.2 or JSON could change the bare text.
     pub fn is_at_risk(self, text: &str) -> bool {
         let is_one_of = |words: &[&str]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
         let digits = text.trim_start_matches(['-', '+']);
@@ -79,7 +80,7 @@ impl ScalarKind {
     }
 }
 
-/// A scalar as it must be written inside or outside brackets, on one line.
+/// Returns a scalar as it must be written inside or outside brackets, on one line.
 pub fn scalar(text: &str, meaning: ScalarKind) -> String {
     let plain = |letter: char| letter.is_alphanumeric() || " .-_/%+*()=".contains(letter);
     let opens = |rest: &str| {

@@ -16,10 +16,10 @@ pub enum Token {
     List,
     Map,
     End,
-    /// Names the value that follows.
+    /// An anchor names the value that follows.
     Anchor(u32),
     Alias(u32),
-    /// Stands for the rows of the next [`Piece`], once they have been taken out.
+    /// This token stands for the rows of the next [`Piece`], once they have been taken out.
     Piece,
 }
 
@@ -42,7 +42,7 @@ pub struct Piece {
 pub struct Survey {
     pub tokens: Vec<Token>,
     pub pieces: Vec<Piece>,
-    /// Where each anchor and alias starts, or a tag before the anchor.
+    /// Where each anchor and alias starts, or the tag before an anchor.
     pub names: Vec<usize>,
     pub warnings: Vec<String>,
 }
@@ -69,8 +69,8 @@ struct OpenCollection {
     cut: Option<(usize, usize)>,
 }
 
-/// Where a piece can begin for the item at this byte: there in brackets, and otherwise at the
-/// start of its line, if nothing but its dash stands before it.
+/// Returns where a piece can begin for the item at this byte: there in brackets, and otherwise at
+/// the start of its line, if nothing but its dash stands before it.
 fn cut_before(text: &str, item: usize, is_bracketed: bool) -> Option<usize> {
     if is_bracketed {
         return text[..item].trim_end().ends_with(',').then_some(item);

@@ -12,7 +12,7 @@ pub const TARGET: Field = Field::new(
     "What it must achieve, such as availability >= 99.99%, or a list of those",
 );
 
-/// One target, a list of them, or none.
+/// Reads one target, a list of them, or none.
 pub fn read(value: &Node, unit: TimeUnit) -> Result<Vec<Target>> {
     let one = |value: &Node| {
         let target: Target = Target::parse(mapping::text(value)?)?;

@@ -15,12 +15,12 @@ fn all() -> impl Iterator<Item = (String, Node)> {
     nth(0).chain(nth(1))
 }
 
-/// What a new model can start as: each kind's name, and then their further templates.
+/// Returns what a new model can start as: each kind's name, and then their further templates.
 pub fn starts() -> impl Iterator<Item = String> {
     all().map(|(name, _)| name)
 }
 
-/// What a start is, in one line.
+/// Returns a one-line description of a starting template.
 pub fn about(start: &str) -> &'static str {
     kind_of(&system(start)).map_or("", |kind| kind.about)
 }
@@ -29,7 +29,8 @@ pub fn system(start: &str) -> Node {
     all().find(|(name, _)| name == start).unwrap_or_default().1
 }
 
-/// The system without a figure that the user did not give. It is not valid until it has some.
+/// Returns the system without a figure that the user did not give. It is not valid until it has
+/// some.
 pub fn blank(start: &str) -> Node {
     let system: Node = system(start).with("defaults", Node::Null);
     match kind_of(&system).map(|kind| kind.family) {
@@ -49,7 +50,7 @@ pub fn scenario(start: &str) -> Node {
     ])
 }
 
-/// Whether a system's rows mean the same in the other kind.
+/// Returns whether a system's rows mean the same in the other kind.
 pub fn keeps_rows(old: &Node, kind: &Description) -> bool {
     kind_of(old).is_ok_and(|was| {
         let is_list = |kind: &Description| matches!(kind.family, Family::List { .. });
@@ -57,7 +58,7 @@ pub fn keeps_rows(old: &Node, kind: &Description) -> bool {
     })
 }
 
-/// The keys that rows of one kind of list can have, and those of another cannot.
+/// Returns the keys that rows of one kind of list can have, and those of another cannot.
 fn foreign_row_keys(was: &Description, kind: &Description) -> Vec<&'static str> {
     let keys = |kind: &Description| {
         let own = kind.main_list().1.fields.iter().map(|field| field.key);
@@ -95,7 +96,7 @@ fn without_row_key(system: &Node, key: &str) -> Node {
         .with("defaults", without(system.get("defaults")))
 }
 
-/// The keys that a list has now, and would lose as another kind of list.
+/// Returns the keys that a list has now, and would lose as another kind of list.
 pub fn lost_keys(old: &Node, kind: &Description) -> Vec<&'static str> {
     if !keeps_rows(old, kind) {
         return Vec::new();
@@ -114,7 +115,8 @@ pub fn lost_keys(old: &Node, kind: &Description) -> Vec<&'static str> {
     settings.map(|field| field.key).chain(in_rows).collect()
 }
 
-/// Whether a list has a block or a shared part in a row, which the other kind of list cannot.
+/// Returns whether a list has a block or a shared part in a row, which the other kind of list
+/// cannot.
 pub fn is_beyond_reach(old: &Node, kind: &Description) -> bool {
     kind.reach == AllowedParts::Figures
         && keeps_rows(old, kind)
@@ -123,7 +125,8 @@ pub fn is_beyond_reach(old: &Node, kind: &Description) -> bool {
             .any(|field| has_row_key(old, field.key))
 }
 
-/// The system as another kind. Components and defaults carry over where they still mean something.
+/// Returns the system as another kind. Components and defaults carry over where they still mean
+/// something.
 pub fn converted(old: &Node, kind: &Description) -> Node {
     let fresh: Node = blank(kind.name);
     let has_edges = |kind: &Description| {
@@ -169,7 +172,7 @@ pub fn converted(old: &Node, kind: &Description) -> Node {
     }
 }
 
-/// The prefix with the first number, from `first` on, that is not taken.
+/// Returns the prefix with the first number, from `first` on, that is not taken.
 pub fn fresh_name(prefix: &str, first: usize, is_taken: impl Fn(&str) -> bool) -> String {
     (first..)
         .map(|number| format!("{prefix}{number}"))

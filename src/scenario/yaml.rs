@@ -26,7 +26,7 @@ pub fn parse(text: &str) -> Result<Node> {
     parse_with_warnings(text).map(|(root, _)| root)
 }
 
-/// The tree, and what in the text is probably not meant.
+/// Returns the tree, and what in the text is probably not meant.
 pub fn parse_with_warnings(text: &str) -> Result<(Node, Vec<String>)> {
     let Legible {
         mut text,
@@ -42,7 +42,7 @@ pub fn parse_with_warnings(text: &str) -> Result<(Node, Vec<String>)> {
         has_surrogates,
         warnings: Mutex::new(survey.warnings.clone()),
     };
-    // A failure in a piece is met again in the whole, where its line is the true one.
+    // After a failure in a piece the whole text is read, which gives the error its true line.
     let in_pieces =
         (!survey.pieces.is_empty()).then(|| read_in_pieces(&text, &survey, &source).ok());
     let root = in_pieces
@@ -51,15 +51,15 @@ pub fn parse_with_warnings(text: &str) -> Result<(Node, Vec<String>)> {
     Ok((root, source.warnings.into_inner().unwrap_or_default()))
 }
 
-/// What holds for all the pieces of a text.
+/// The state that all the pieces of a text share.
 #[derive(Default)]
 struct SharedContext {
     has_surrogates: bool,
     warnings: Mutex<Vec<String>>,
 }
 
-/// serde_yaml takes only ASCII letters, digits, `-` and `_` in an anchor's name. It may see any
-/// name at all, as the survey has already said which anchor each alias means.
+/// Respells an anchor's name, as serde_yaml takes only ASCII letters, digits, `-` and `_`. Any name
+/// will do, as the survey has already said which anchor each alias means.
 fn simplify_name(text: &mut Cow<str>, start: usize) {
     let line = text[start..]
         .split_inclusive(['&', '*', '\n'])
@@ -86,8 +86,8 @@ fn simplify_name(text: &mut Cow<str>, start: usize) {
     }
 }
 
-/// serde_yaml holds some twenty times its input in memory, and uses one core. So it gets the
-/// rows of long lists in pieces, on two threads, and then what is left around them.
+/// Reads the rows of long lists in pieces, on two threads, and then what is left around them.
+/// serde_yaml holds some twenty times its input in memory, and uses one core.
 fn read_in_pieces(
     text: &str,
     Survey { tokens, pieces, .. }: &Survey,
@@ -156,7 +156,7 @@ fn read(text: &str, tokens: &[Token], pieces: Vec<Node>, source: &SharedContext)
     })
 }
 
-/// The text in the quotes that serde_yaml would choose, if it needs any.
+/// Returns the text in the quotes that serde_yaml would choose, if it needs any.
 pub fn in_quotes(text: &str) -> Option<String> {
     let spelled = serde_yaml::to_string(text).ok()?;
     Some(
@@ -202,7 +202,7 @@ impl TreeReader<'_> {
         }
     }
 
-    /// The map's own entries, then those of the maps that it merges and does not override.
+    /// Returns the map's own entries, then those of the maps that it merges and does not override.
     fn merge<E: de::Error>(&mut self, entries: Vec<Entry>) -> std::result::Result<Node, E> {
         let (sources, mut own): (Vec<Entry>, Vec<Entry>) =
             entries.into_iter().partition(|(key, _)| key == MERGE_KEY);

@@ -13,9 +13,9 @@ pub struct Field {
     pub key: &'static str,
     pub form: Form,
     pub is_required: bool,
-    /// For the schema, which editors show.
+    /// The description in the schema, which editors show.
     pub about: &'static str,
-    /// What the settings pane calls it.
+    /// The field's label in the settings pane.
     pub label: &'static str,
     /// The narrowest column that is still of use.
     pub width: usize,
@@ -29,7 +29,7 @@ pub enum Form {
     },
     /// A count of at least 1 that may be left out.
     Limit,
-    /// From 0 to 1.
+    /// A number from 0 to 1.
     Share {
         usual: &'static str,
     },
@@ -37,7 +37,7 @@ pub enum Form {
     Size,
     Number,
     Coordinate,
-    /// The first is what no value means.
+    /// One of these words. The first is the default.
     Choice(&'static [&'static str]),
     Flag,
     /// Names of nodes, or `all`.
@@ -60,7 +60,7 @@ pub enum Form {
 #[derive(Debug)]
 pub struct Rows {
     pub role: RowRole,
-    /// What a row has beside its figures. The first `leading` of them stand before those.
+    /// A row's fields other than its figures. The first `leading` of them stand before the figures.
     pub fields: &'static [Field],
     pub leading: usize,
 }
@@ -68,10 +68,10 @@ pub struct Rows {
 /// What each row of a list is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RowRole {
-    /// A bare value is its availability.
+    /// A component, for which a bare value is its availability.
     Component,
     Edge,
-    /// A bare word is its name.
+    /// A node, for which a bare word is its name.
     Node,
     /// The parts of a strip's cell, under these names or else the cell's own.
     Cell(Option<&'static [&'static str]>),
@@ -134,7 +134,7 @@ impl Field {
         matches!(self.form, Form::Rows(_))
     }
 
-    /// Its value in a mapping, or null.
+    /// Returns the field's value in a mapping, or null.
     pub fn of<'a>(&self, map: &'a Node) -> &'a Node {
         map.get(self.key)
     }
@@ -148,7 +148,7 @@ impl Field {
         mapping::optional_text(value).within(self.key)
     }
 
-    /// A count that may be left out is then the least that it can be.
+    /// Reads a count. An optional count that is left out takes its least value.
     #[inline]
     pub fn count(&self, value: &Node, scope: &Scope) -> Result<usize> {
         let least = if let Form::Count { least } = self.form {
@@ -189,7 +189,7 @@ impl Field {
             .within(self.key)
     }
 
-    /// What may be chosen; the first is what no value means.
+    /// Returns the words that may be chosen. The first is the default.
     pub fn options(&self) -> &'static [&'static str] {
         match self.form {
             Form::Choice(options) => options,
@@ -198,7 +198,7 @@ impl Field {
         }
     }
 
-    /// The option that a mapping has, spelled as the format does.
+    /// Returns the option that a mapping has, spelled as the format does.
     pub fn choice(&self, map: &Node) -> Result<&'static str> {
         let index = mapping::choice(self.of(map), self.key, self.options()).within(self.key)?;
         Ok(self.options()[index])
@@ -240,7 +240,8 @@ pub fn read_coordinate(text: &str) -> Result<f64> {
     }
 }
 
-/// A row's `count`. One that cannot be read yet is 1, so that an unfinished row can be shown.
+/// Returns a row's `count`. One that cannot be read yet is 1, so that an unfinished row can be
+/// shown.
 pub fn count_of(row: &Node, scope: &Scope) -> usize {
     COUNT.count(COUNT.of(row), scope).unwrap_or(1)
 }

@@ -6,7 +6,7 @@ use crate::error::{Error, Missing, Result, bail, unknown};
 use crate::scenario::{Entry, Node};
 use crate::text::{position, quoted};
 
-/// The value of each known key, or null. Any other key, or one given twice, is an error.
+/// Returns the value of each known key, or null. Any other key, or one given twice, is an error.
 #[inline]
 pub fn read<'a, const N: usize>(node: &'a Node, known: [&str; N]) -> Result<[&'a Node; N]> {
     let mut found = [None; N];
@@ -62,7 +62,7 @@ fn entries(node: &Node) -> Result<&[Entry]> {
     }
 }
 
-/// The entries of a mapping whose keys are the user's own names.
+/// Returns the entries of a mapping whose keys are the user's own names.
 pub fn named(node: &Node) -> Result<&[Entry]> {
     let mut seen = FxHashSet::default();
     match entries(node)?
@@ -74,7 +74,7 @@ pub fn named(node: &Node) -> Result<&[Entry]> {
     }
 }
 
-/// The items of a list that may be left out.
+/// Returns the items of a list that may be left out.
 pub fn optional_list(node: &Node) -> Result<impl Iterator<Item = (usize, &Node)>> {
     match node {
         Node::Null | Node::List(_) => Ok(node.iter().enumerate()),
@@ -113,7 +113,7 @@ pub fn optional_text(node: &Node) -> Result<Option<&str>> {
     }
 }
 
-/// Which of the options the value is; the first if there is no value.
+/// Returns the index of the option that the value is, or 0 if there is no value.
 pub fn choice(node: &Node, what: &str, options: &[&str]) -> Result<usize> {
     let Some(text) = optional_text(node)? else {
         return Ok(0);

@@ -24,9 +24,9 @@ pub type Blocks<'a> = &'a mut dyn FnMut(&str) -> Result<Arc<System>>;
 /// What a kind's parts may be.
 #[derive(Clone, Copy, PartialEq)]
 pub enum AllowedParts {
-    /// Figures alone.
+    /// Parts have figures only.
     Figures,
-    /// Or blocks, if they need no shared part.
+    /// Parts may also be blocks, if those need no shared part.
     Blocks,
     Anything,
 }
@@ -35,7 +35,8 @@ pub enum AllowedParts {
 #[derive(Default)]
 pub struct Defaults {
     pub specs: Vec<Spec>,
-    /// All that the system's reader asks about them, other than their figures and needs.
+    /// The facts about the defaults that the system's reader depends on, other than figures and
+    /// needs.
     pub bearing: Vec<bool>,
 }
 
@@ -44,11 +45,11 @@ pub struct Defaults {
 pub struct Recipe {
     pub pattern: u32,
     pub own: Spec,
-    /// Which of the system's defaults complete it.
+    /// The index of the defaults that complete the part.
     pub defaults: usize,
-    /// A failure rate in place of theirs.
+    /// A failure rate that replaces that of the defaults.
     pub failure: Option<Exact>,
-    /// The share of the failures that it keeps, where a common cause takes the rest or it is one.
+    /// The share of the failures that the part keeps, when they are split with a common cause.
     pub share: Option<Exact>,
 }
 
@@ -63,7 +64,8 @@ impl Recipe {
         }
     }
 
-    /// With `own` as its own figures, which differ from its first ones only by their params.
+    /// Makes the part from `own`, which differs from the recipe's figures only by the values of
+    /// params.
     pub fn part(&self, own: &Spec, defaults: &Defaults, blocks: Blocks) -> Result<Part> {
         let usual = &defaults.specs[self.defaults];
         let by_rate = self.failure.clone().map(|rate| usual.with_failure(rate));
@@ -90,7 +92,7 @@ pub struct Surroundings<'a> {
     pub control: &'a Control,
     /// The mapping of shared parts, and an index of its names.
     pub shared: (&'a Node, &'a Names),
-    /// Aliases can make the rows far more than the file's lines.
+    /// The rows read so far. Aliases can make them far more than the file's lines.
     pub rows: Cell<usize>,
 }
 
@@ -153,7 +155,7 @@ impl<'a> PartReader<'a> {
         })
     }
 
-    /// A node, which is no component unless it or its defaults say how it fails.
+    /// Adds a node, which is a component only if it or its defaults say how it fails.
     #[inline]
     pub fn node(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
         if own.is_empty() && !self.defaults.specs[defaults].describes_a_part() {
@@ -165,7 +167,7 @@ impl<'a> PartReader<'a> {
         self.part(own, defaults)
     }
 
-    /// As [`PartReader::part`], for a recipe that no other part has.
+    /// Acts as [`PartReader::part`], for a recipe that no other part has.
     pub fn unique_part(&mut self, recipe: Recipe) -> Result<Filling> {
         let own = recipe.own.clone();
         let defaults = recipe.defaults;
@@ -183,7 +185,7 @@ impl<'a> PartReader<'a> {
         })
     }
 
-    /// The copies of a row, of whose failures the share `beta` comes from one common event.
+    /// Adds the copies of a row, of whose failures the share `beta` comes from one common event.
     pub fn with_common_cause(
         &mut self,
         recipe: Recipe,
@@ -220,7 +222,7 @@ impl<'a> PartReader<'a> {
         })
     }
 
-    /// The copies of a row as one part: a k-out-of-n system of its own.
+    /// Adds the copies of a row as one part: a k-out-of-n system of its own.
     pub fn spares(&mut self, recipe: Recipe, spares: Spares) -> Result<Filling> {
         let Spares {
             name,
@@ -241,7 +243,7 @@ impl<'a> PartReader<'a> {
             // The copies of a shared part are all that one part.
             return self.unique_part(recipe);
         }
-        // What each copy needs the whole row needs, which spares the engine looking inside.
+        // The needs of each copy are lifted onto the row, so that the engine need not look inside.
         let needs: u32 = self.needs(&recipe.own, recipe.defaults, None)?;
         let mut alone: Recipe = recipe;
         alone.own.needs = Node::list([]);
@@ -300,7 +302,7 @@ impl<'a> PartReader<'a> {
         Ok(Need::Shared(row as u32))
     }
 
-    /// The list of what a part needs, after `first`.
+    /// Returns the index of the list of what a part needs, which starts with `first`.
     #[inline]
     fn needs(&mut self, own: &Spec, defaults: usize, first: Option<Need>) -> Result<u32> {
         let is_usual = own.needs.is_null() && first.is_none();
@@ -339,7 +341,7 @@ impl<'a> PartReader<'a> {
         }
     }
 
-    /// A row's `count`, once it is known to keep the table within the limit.
+    /// Reads a row's `count`, and fails if it takes the table past the limit.
     pub fn count(&mut self, count: &Node, so_far: usize) -> Result<usize> {
         self.around.control.check()?;
         let count = COUNT.count(count, self.scope)?;

@@ -32,7 +32,7 @@ pub struct Scope {
     params: Vec<ScopedParam>,
     index: Names,
     fixed_uses: RefCell<FixedUses>,
-    /// Values of thousands of digits, kept so that aliases of one do not each make a copy.
+    /// A cache of values with thousands of digits, so that aliases of one do not each make a copy.
     large: RefCell<FxHashMap<String, Quantity>>,
 }
 
@@ -89,7 +89,7 @@ impl Scope {
         self.index.find(name)
     }
 
-    /// The index of the param that the text names, if it does.
+    /// Returns the index of the param that the text names, if it does.
     #[inline]
     pub fn param_in(&self, text: &str) -> Option<usize> {
         is_name(text).then(|| self.find(text)).flatten()
@@ -104,7 +104,7 @@ impl Scope {
         self.fixed_uses.replace(uses)
     }
 
-    /// Whether each of these params has the same value here. They then count as used.
+    /// Returns whether each of these params has the same value here. They then count as used.
     pub fn agrees_with(&self, uses: &FixedUses) -> bool {
         let agrees = uses
             .iter()
@@ -125,7 +125,7 @@ impl Scope {
         *used_as = wanted.max(*used_as);
     }
 
-    /// A param's value, for a field of this dimension.
+    /// Returns a param's value, for a field of this dimension.
     pub fn used(&self, index: usize, wanted: Option<Dimension>) -> Quantity {
         let chain = std::iter::successors(Some(&self.params[index]), |param| {
             Some(&self.params[param.follows?])
@@ -149,7 +149,7 @@ impl Scope {
         self.params.iter().map(param).collect()
     }
 
-    /// The typed number, or the value of the param that the text names.
+    /// Returns the typed number, or the value of the param that the text names.
     pub fn quantity(&self, text: &str, wanted: Option<Dimension>) -> Result<Quantity> {
         if is_name(text) {
             let Some(index) = self.find(text) else {
@@ -185,7 +185,7 @@ impl Scope {
         })
     }
 
-    /// A value that the system's structure may depend on.
+    /// Reads a value that the system's structure may depend on.
     pub fn value(&self, node: &Node, wanted: Dimension) -> Result<Exact> {
         let text = mapping::text(node)?;
         self.param_in(text)
@@ -193,7 +193,7 @@ impl Scope {
         self.figure(text, wanted)
     }
 
-    /// A value that only sets a figure of some part.
+    /// Reads a value that only sets a figure of some part.
     #[inline]
     pub fn figure(&self, text: &str, wanted: Dimension) -> Result<Exact> {
         let value = self.quantity(text, Some(wanted))?.value(wanted, self.unit);
@@ -206,7 +206,8 @@ impl Scope {
         })
     }
 
-    /// A whole number of at least `least`. One too large for a machine word counts as the largest.
+    /// Reads a whole number of at least `least`. One too large for a machine word counts as the
+    /// largest.
     pub fn count(&self, node: &Node, least: usize) -> Result<usize> {
         let count = self
             .value(node, Dimension::Count)?

@@ -32,7 +32,7 @@ pub enum Aspect {
     Repair,
 }
 
-/// The ways of saying them.
+/// The keys that give an aspect, such as `mttf` or `lambda` for failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Figure {
     P,
@@ -96,7 +96,7 @@ impl Figure {
         }
     }
 
-    /// The aspect's own measure, p, λ or μ, from this figure.
+    /// Converts this figure to its aspect's own measure: p, λ or μ.
     #[inline]
     fn measure(self, value: Exact, unit: TimeUnit) -> Result<Exact> {
         Ok(match self {
@@ -115,11 +115,11 @@ impl Figure {
 
 #[derive(Clone, Debug, Default)]
 pub struct Spec {
-    /// p, λ and μ, in the order of [`Aspect`].
+    /// The values of p, λ and μ, in the order of [`Aspect`].
     given: [Option<Exact>; 3],
-    /// For each that names a param: the figure that does, and the param's index.
+    /// For each aspect that names a param: the figure that names it, and the param's index.
     params: [Option<(Figure, u32)>; 3],
-    /// What stands in place of figures.
+    /// The block or shared part that stands in place of figures.
     reference: Option<Reference>,
     /// The names under `needs`, or null where it is not given.
     pub needs: Node,
@@ -141,8 +141,8 @@ enum FigureSource {
     Param(Figure, u32),
 }
 
-/// Equal for components that become the same variant of part, or the same error, whatever the
-/// defaults and params are.
+/// A key that is equal for components that become the same variant of part, or the same error,
+/// whatever the defaults and params are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Likeness([FigureSource; 3]);
 
@@ -151,7 +151,7 @@ impl Spec {
         Spec::read_with(node, scope, &[]).map(|(spec, _)| spec)
     }
 
-    /// The component, and the values of the `other` keys that may stand beside its own.
+    /// Returns the component, and the values of the `other` keys that may stand beside its own.
     #[inline]
     pub fn read_with<'a, const N: usize>(
         node: &'a Node,
@@ -206,7 +206,8 @@ impl Spec {
         };
         spec.needs = found[FIGURES + 2].cloned().unwrap_or_default();
         if let ([Some(figure), ..], [Some(p), Some(lambda), Some(mu)]) = (keys, &spec.given) {
-            // Whether the three agree must be checked anew for another value of any of them.
+            // Whether the three figures agree must be checked anew for another value of any of
+            // them.
             for (figure, index) in spec.params.into_iter().flatten() {
                 scope.fix(index as usize, figure.dimension());
             }
@@ -237,7 +238,7 @@ impl Spec {
         Ok(())
     }
 
-    /// The same component where its params have other values.
+    /// Returns the same component where its params have other values.
     pub fn in_scope(&self, scope: &Scope) -> Result<Spec> {
         let mut spec = self.clone();
         for (figure, index) in self.params.into_iter().flatten() {
@@ -250,7 +251,7 @@ impl Spec {
         Ok(spec)
     }
 
-    /// A row's keys that describe the component, and the rest.
+    /// Splits a row into the keys that describe the component, and the rest.
     pub fn split(row: &Node) -> (Node, Vec<&Entry>) {
         let describes = |(key, _): &&Entry| {
             Figure::from_key(key).is_some()
@@ -278,7 +279,8 @@ impl Spec {
         }
     }
 
-    /// `None` where three figures are given and a param is among them.
+    /// Returns the component's likeness, or `None` if three figures are given and a param is among
+    /// them.
     #[inline]
     pub fn likeness(&self) -> Option<Likeness> {
         let is_bound =
@@ -286,7 +288,7 @@ impl Spec {
         (!is_bound).then(|| Likeness([0, 1, 2].map(|aspect| self.source(aspect))))
     }
 
-    /// Which of p, λ and μ are ordinary numbers.
+    /// Returns which of p, λ and μ are ordinary numbers.
     #[inline]
     pub fn typed(&self) -> OwnNumbers {
         [0, 1, 2].map(|aspect| self.source(aspect) == FigureSource::Number)
@@ -314,7 +316,7 @@ impl Spec {
         self.given[aspect as usize].is_some()
     }
 
-    /// These defaults with another failure rate.
+    /// Returns these defaults with another failure rate.
     pub fn with_failure(&self, lambda: Exact) -> Spec {
         let [p, _, mu] = self.given.clone();
         Spec {
@@ -324,12 +326,12 @@ impl Spec {
         }
     }
 
-    /// Whether, as the default for nodes, this makes a node that says nothing able to fail.
+    /// Returns whether these defaults for nodes let a node without figures fail.
     pub fn describes_a_part(&self) -> bool {
         self.reference.is_some() || self.has(Aspect::Availability) || self.has(Aspect::Failure)
     }
 
-    /// The block or shared part that this component is, by its own word or by default.
+    /// Returns the block or shared part that this component is, by its own word or by default.
     #[inline]
     pub fn reference_in<'a>(&'a self, defaults: &'a Spec) -> Option<&'a Reference> {
         if self.is_empty() {
@@ -347,14 +349,16 @@ impl Spec {
         }
     }
 
-    /// Its own needs, or else the defaults'. A shared part itself takes none from them.
+    /// Returns the part's own needs, or else those of the defaults. A shared part takes none from
+    /// them.
     #[inline]
     pub fn needs_in<'a>(&'a self, defaults: &'a Spec) -> &'a Node {
         let is_own = !self.needs.is_null() || matches!(self.reference, Some(Reference::Shared(_)));
         if is_own { &self.needs } else { &defaults.needs }
     }
 
-    /// This component with what it lacks taken from the defaults: repair, failure, availability.
+    /// Returns this component with what it lacks taken from the defaults: repair, failure,
+    /// availability.
     #[inline]
     pub fn completed(&self, defaults: &Spec) -> Spec {
         let mut spec = Spec {
@@ -374,7 +378,8 @@ impl Spec {
         spec
     }
 
-    /// One figure of a completed component, given or derived. The inner `None` is an endless time.
+    /// Returns one figure of a completed component, given or derived. The inner `None` is an
+    /// endless time.
     pub fn figure(&self, figure: Figure, unit: TimeUnit) -> Option<Option<Exact>> {
         let part = self.part(&Spec::default()).ok();
         let rates = || part.as_ref()?.rates::<BigRational>();
@@ -399,7 +404,7 @@ impl Spec {
         })
     }
 
-    /// The part, for a component that is not a block.
+    /// Makes the part for a component that is not a block.
     #[inline]
     pub fn part(&self, defaults: &Spec) -> Result<Part> {
         let fails_by_itself = self.given[Aspect::Failure as usize]
@@ -444,7 +449,8 @@ impl Spec {
     }
 }
 
-/// The error for a part with too few figures. Callers drop the hint where no defaults apply.
+/// Returns the error for a part with too few figures. Callers drop the hint where no defaults
+/// apply.
 fn lacking(what: Missing, cause: &str) -> Error {
     Error::missing(what, cause).with_hint(", here or under `defaults`")
 }

@@ -20,11 +20,11 @@ pub struct Description {
     pub family: Family,
     pub reach: AllowedParts,
     pub defaults: fn(&Node, &Scope) -> Result<Defaults>,
-    /// Its keys and alternatives have been checked by then.
+    /// Reads the system, after its keys and alternatives have been checked.
     pub read: fn(&Node, &mut PartReader) -> Result<System>,
 }
 
-/// A system has keys of one side or of the other, and not of both.
+/// Two sets of keys, of which a system has one and not both.
 pub struct Alternatives {
     pub sides: [&'static [Field]; 2],
     pub advice: &'static str,
@@ -57,7 +57,7 @@ pub fn plain_defaults(system: &Node, scope: &Scope) -> Result<Defaults> {
 }
 
 impl Description {
-    /// The list that gives the system its size, or a network its edges.
+    /// Returns the list that gives the system its size, or a network its edges.
     pub fn main_list(&self) -> (&'static str, &'static Rows) {
         let rows = |field: &Field| match field.form {
             Form::Rows(rows) if rows.role != RowRole::Node => Some((field.key, rows)),
@@ -69,7 +69,7 @@ impl Description {
             .expect("every kind has a list of rows")
     }
 
-    /// Whether the system has taken the other side of an alternative than this key's.
+    /// Returns whether the system has taken the other side of an alternative than this key's.
     pub fn rules_out(&self, key: &str, system: &Node) -> bool {
         let is_on = |side: &[Field]| side.iter().any(|field| field.key == key);
         self.alternatives.iter().any(
@@ -82,7 +82,7 @@ impl Description {
         )
     }
 
-    /// What to do about the first alternative of which the system takes both sides or neither.
+    /// Returns advice on the first alternative of which the system takes both sides or neither.
     pub fn unsettled(&self, system: &Node) -> Option<&'static str> {
         let is_open = |choice: &&Alternatives| {
             takes(choice.sides[0], system) == takes(choice.sides[1], system)

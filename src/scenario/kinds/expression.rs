@@ -1,4 +1,4 @@
-//! A matrix entry's text to a multilinear polynomial.
+//! Parses a matrix entry's text to a multilinear polynomial.
 
 use compact_str::CompactString;
 use num_rational::BigRational;
@@ -14,7 +14,7 @@ const MOST_VARIABLES: usize = 64;
 /// The value of a name that stands for a constant.
 pub type Constants<'a> = &'a dyn Fn(&str) -> Result<Option<BigRational>>;
 
-/// Names that are not constants are added to `variables` as they are met.
+/// Parses an entry. Names that are not constants are added to `variables` as they are met.
 pub fn parse(
     text: &str,
     variables: &mut Vec<CompactString>,

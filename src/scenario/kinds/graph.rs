@@ -52,7 +52,7 @@ impl GraphDefaults {
 /// Where a node is drawn: east and north.
 pub type Spot = (f64, f64);
 
-/// A node's name, figures and place. A bare word is just the name.
+/// Returns a node's name, figures and place. A bare word is just the name.
 pub fn read_node<'a>(row: &'a Node, scope: &Scope) -> Result<(&'a str, Spec, Option<Spot>)> {
     const ROW: [Field; 5] = node_row(0);
     if let Node::Text(_) = row {

@@ -86,7 +86,8 @@ fn constant(name: &str, scope: &Scope) -> Result<BigRational> {
     Ok(quantity.in_unit(scope.unit).to_rational())
 }
 
-/// A name in an entry is a constant if it is a param that no cell gives a value of its own.
+/// Calls `read` with the constants. A name is one if it is a param that no cell gives a value of
+/// its own.
 fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) -> T) -> T {
     let has_params = scope.names().next().is_some();
     let mut bound: FxHashSet<&str> = FxHashSet::default();
@@ -107,7 +108,7 @@ fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) 
     })
 }
 
-/// Whether the text could be an entry of some matrix.
+/// Fails unless the text could be an entry of some matrix.
 pub fn check_entry(text: &str, scope: &Scope) -> Result<()> {
     with_constants(&Node::Null, scope, |constants| {
         expression::parse(text, &mut Vec::new(), constants)
@@ -177,7 +178,7 @@ fn read_vector(node: &Node, scope: &Scope) -> Result<Vec<BigRational>> {
         .collect()
 }
 
-/// Finds the matrix that a cell uses. It need not say if there is only one.
+/// Returns a function that finds a cell's matrix. A cell need not name it if there is only one.
 pub fn chooser(matrices: &[Matrix]) -> impl Fn(&Node) -> Result<usize> + use<> {
     let known: Vec<String> = matrices
         .iter()

@@ -73,11 +73,12 @@ pub const NETWORK: Description = Description {
     read,
 };
 
-/// The places of the two in [`Defaults::specs`].
+/// The indices of the default edge and the default node in [`Defaults::specs`].
 const DEFAULT_EDGE: usize = 0;
 const DEFAULT_NODE: usize = 1;
 
-/// The failure rate that the network's `cuts`, per 1,000 km a year, give an edge of this length.
+/// Returns the failure rate that the network's `cuts`, per 1,000 km a year, give an edge of this
+/// length.
 pub fn rate_by_length(km: &Node, system: &Node, scope: &Scope) -> Result<Option<Exact>> {
     let km = KM.number(km, scope)?;
     let cuts = CUTS.number(CUTS.of(system), scope)?;
@@ -104,7 +105,7 @@ impl Nodes {
         })
     }
 
-    /// In the order in which they are named.
+    /// Returns the terminals in the order in which they are named.
     pub fn terminals(&self, terminals: &Node) -> Result<Vec<usize>> {
         let known = || self.names.iter().map(CompactString::as_str);
         let find = |name: &str| {

@@ -137,7 +137,7 @@ pub struct CellShape {
 }
 
 impl CellShape {
-    /// A cell with nothing in it, to stand in for one that cannot be read.
+    /// Returns a cell with nothing in it, to stand in for one that cannot be read.
     pub fn unknown() -> CellShape {
         CellShape {
             strip: Strip {
@@ -202,7 +202,7 @@ impl CellShape {
     }
 
     fn into_defaults(self, node: &Node) -> Defaults {
-        // Only where cell 0 stands alone can a link do without figures.
+        // A link can do without figures only in a strip of one row, as cell 0 has no links.
         let is_lone = CELLS.of(node).len() <= 1;
         let bears = |(slot, spec): (&Slot, &Spec)| {
             if slot.is_node() {
@@ -357,7 +357,8 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
     System::new(Kind::Strip(Arc::new(strip)), parts.take_table(), Vec::new())
 }
 
-/// The part in one slot of a row. The last row repeats, so it may need the links that it lacks.
+/// Returns the part in one slot of a row. The last row repeats, so it may need the links that it
+/// lacks.
 #[inline]
 fn part_in(
     parts: &mut PartReader,

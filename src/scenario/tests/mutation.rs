@@ -42,7 +42,7 @@ pub fn scenario() -> impl Strategy<Value = Node> {
     prop::sample::select(all)
 }
 
-/// The path of every value.
+/// Returns the path of every value.
 pub fn paths(node: &Node) -> Vec<Vec<Key>> {
     let entries = node
         .entries()

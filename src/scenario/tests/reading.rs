@@ -4,7 +4,7 @@ use crate::control::Control;
 use crate::scenario::{Document, Opened, samples};
 use crate::testing::*;
 
-/// A, and ν if it is known, of a series of this one component.
+/// Returns a, and ν if it is known, of a series of this one component.
 fn alone(component: &str, defaults: &str) -> (String, Option<String>) {
     let yaml = format!(
         "params: {{fix: 30 min, same: fix}}\nsystem: {{kind: series, defaults: {{{defaults}}}, components: [{component}]}}"

@@ -10,7 +10,7 @@ use crate::scenario::build::Built;
 use crate::scenario::{Node, yaml};
 use crate::testing::seeded;
 
-/// All that can be learnt from a model.
+/// Returns all that can be learnt from a model.
 fn findings(built: &Result<Built>) -> String {
     let model = match built {
         Ok(built) => &built.model,

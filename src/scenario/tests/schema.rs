@@ -9,7 +9,7 @@ use crate::scenario::spelling::ScalarKind;
 use crate::scenario::{Node, emit, schema, yaml};
 use crate::testing::seeded;
 
-/// The causes that lie between values, which no JSON Schema can see.
+/// Parts of the errors that involve several values, which no JSON Schema can detect.
 const BETWEEN_VALUES: [&str; 25] = [
     "neither a number nor a param",
     "the param ",
@@ -63,7 +63,7 @@ fn refusal(root: &Node) -> Option<String> {
         .map(|error| error.to_string())
 }
 
-/// Whether the error is one that the schema cannot have.
+/// Returns whether the error is one that the schema cannot have.
 fn is_between_values(error: &str, valid: &Node, root: &Node) -> bool {
     let uses_a_param = valid.get("params") != root.get("params") && !error.starts_with("params");
     let has_own_keys = emit::inline(root).contains("kind: strip") && error.contains("cells[");
