@@ -46,7 +46,7 @@ struct Details {
     hint_start: Option<usize>,
 }
 
-/// What a caller may act on. No code looks into an error's words.
+/// The class of an error, which a caller may act on in place of its words.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ErrorKind {
     /// The input or the question is at fault.
@@ -130,7 +130,7 @@ impl Error {
         self.kind() == ErrorKind::TooLarge
     }
 
-    /// The line of the file at fault, counted from 1.
+    /// Returns the line of the file at fault, counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.0.line
     }
@@ -147,7 +147,7 @@ impl Error {
         &self.0.cause
     }
 
-    /// The cause up to its first semicolon, after which every message gives its advice.
+    /// Returns the cause up to its first semicolon, after which every message gives its advice.
     pub(crate) fn cause_without_advice(&self) -> &str {
         let cause = self.cause();
         cause.split_once(';').map_or(cause, |(fault, _)| fault)
@@ -210,7 +210,7 @@ impl Error {
     }
 }
 
-/// The error for a `what` whose name is none of `known`.
+/// Returns the error for a `what` whose name is none of `known`.
 pub fn unknown<'a>(what: &str, found: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
     Error::new(format!(
         "unknown {what} {}; {}",

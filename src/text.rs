@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 pub fn is_unprintable(letter: char) -> bool {
     // Direction overrides and line separators can rearrange the figures around them.
     letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-        // XML has no way to hold these two.
+        // XML has no way to hold these two characters.
         || matches!(letter, '\u{fffe}' | '\u{ffff}')
 }
 
@@ -25,7 +25,7 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(text.chars().map(spell).collect())
 }
 
-/// The text in quotes, cut to a length that suits a message.
+/// Returns the text in quotes, cut to a length that suits a message.
 pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(48) {
         Some((cut, _)) => format!("\"{}...\"", &text[..cut]),
@@ -33,7 +33,7 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-/// The likely fix for a word that is none of `known`.
+/// Returns the likely fix for a word that is none of `known`.
 pub fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().take(10_000).collect();
     let found: String = found.chars().take(64).collect::<String>().to_lowercase();
@@ -51,7 +51,7 @@ pub fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Str
     }
 }
 
-/// Up to `most` of the items, with commas.
+/// Returns up to `most` of the items, with commas.
 pub fn listed(items: &[impl AsRef<str>], most: usize) -> String {
     let shown: Vec<&str> = items.iter().take(most).map(AsRef::as_ref).collect();
     match items.len() - shown.len() {
@@ -60,19 +60,19 @@ pub fn listed(items: &[impl AsRef<str>], most: usize) -> String {
     }
 }
 
-/// A count with its noun: "1 link", "2 links".
+/// Returns a count with its noun: "1 link", "2 links".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Where a name stands among `known`: as spelled, or failing that in any letter case.
+/// Returns where a name stands among `known`: as spelled, or failing that in any letter case.
 pub fn position<'a>(mut known: impl Iterator<Item = &'a str> + Clone, name: &str) -> Option<usize> {
     let name = name.trim();
     let exact = known.clone().position(|candidate| candidate == name);
     exact.or_else(|| known.position(|candidate| candidate.trim().eq_ignore_ascii_case(name)))
 }
 
-/// As [`position`], for a list that is long or often searched.
+/// An index of names that acts as [`position`], for a list that is long or often searched.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     spelled: FxHashMap<CompactString, usize>,

@@ -10,7 +10,7 @@ pub struct Double {
     low: f64,
 }
 
-/// The rounded sum and what the rounding lost.
+/// Returns the rounded sum and what the rounding lost.
 #[inline(always)]
 fn sum(a: f64, b: f64) -> Double {
     let high = a + b;
@@ -21,7 +21,7 @@ fn sum(a: f64, b: f64) -> Double {
     }
 }
 
-/// [`sum`] where `a` is known to be the larger.
+/// Acts as [`sum`], where `a` is known to be the larger.
 #[inline(always)]
 fn ordered_sum(a: f64, b: f64) -> Double {
     let high = a + b;
@@ -31,7 +31,8 @@ fn ordered_sum(a: f64, b: f64) -> Double {
     }
 }
 
-/// Halves whose products are exact. A fused multiply-add is a slow call on baseline x86-64.
+/// Splits a value into halves whose products are exact. A fused multiply-add is a slow call on
+/// baseline x86-64.
 #[inline(always)]
 fn halves(value: f64) -> (f64, f64) {
     let spread = value * 134_217_729.0;

@@ -20,7 +20,7 @@ pub enum Exact {
     Large(Arc<BigRational>),
 }
 
-/// The fraction in lowest terms, for a positive `bottom`.
+/// Returns the fraction in lowest terms, for a positive `bottom`.
 ///
 /// `BigRational::new` takes a binary gcd, which on long numbers costs more than a whole pass.
 pub fn lowest_terms(top: BigInt, bottom: BigInt) -> BigRational {
@@ -56,7 +56,7 @@ impl Exact {
         if power < 0 { size.reciprocal() } else { size }
     }
 
-    /// The numerator and denominator, perhaps with a common factor.
+    /// Returns the numerator and denominator, perhaps with a common factor.
     pub fn terms(&self) -> (BigInt, BigInt) {
         match self {
             Exact::Small(top, bottom) => ((*top).into(), bottom.get().into()),
@@ -98,7 +98,7 @@ impl Exact {
         }
     }
 
-    /// One over a value that is not zero.
+    /// Returns the reciprocal of a value that is not zero.
     pub fn reciprocal(&self) -> Exact {
         match self {
             Exact::Small(top, bottom) => Exact::fraction(bottom.get() as u128, *top as u128),
@@ -114,12 +114,12 @@ impl Exact {
         self.to_rational().plus(&other.to_rational()).into()
     }
 
-    /// The size of the difference.
+    /// Returns the absolute difference.
     pub fn distance(&self, other: &Exact) -> Exact {
         num_traits::Signed::abs(&self.to_rational().minus(&other.to_rational())).into()
     }
 
-    /// One minus a probability.
+    /// Returns one minus a probability.
     #[inline]
     pub fn complement(&self) -> Exact {
         match self {
@@ -130,12 +130,12 @@ impl Exact {
         }
     }
 
-    /// The nearest whole number.
+    /// Returns the nearest whole number.
     pub fn rounded(&self) -> Exact {
         self.to_rational().round().into()
     }
 
-    /// The nearest decimal of so many significant digits.
+    /// Returns the nearest decimal with this many significant digits.
     pub fn nearest(value: Wide, digits: usize) -> Exact {
         if value.is_zero() {
             return Exact::ZERO;
@@ -185,7 +185,8 @@ impl PartialEq for Exact {
 
 impl Eq for Exact {}
 
-/// Text that reads back as the same value: a decimal where one ends, and otherwise a fraction.
+/// Writes text that reads back as the same value: a decimal where one ends, and otherwise a
+/// fraction.
 impl fmt::Display for Exact {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ratio = self.to_rational();

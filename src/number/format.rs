@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::{Interval, Ring, Wide};
 
-/// Stands before a value of which only bounds are known.
+/// This mark stands before a value of which only bounds are known.
 pub const BOUNDED: &str = "~";
 
-/// The rounded digits of a finite, positive value, and the power of ten of the first.
+/// Returns the rounded digits of a finite, positive value, and the power of ten of the first.
 fn decimal_digits(value: Wide, digits: usize) -> (String, i64) {
     let (mantissa, power) = value
         .to_normal()
@@ -42,7 +42,7 @@ pub fn without_trailing_zeros(text: String) -> String {
     )
 }
 
-/// The most digits, up to `most`, that every value within the relative `error` rounds to.
+/// Returns the most digits, up to `most`, that every value within the relative `error` rounds to.
 fn sure_digits(value: Wide, most: usize, error: f64) -> usize {
     let end = |sign: f64, digits| decimal_digits(value * (1.0 + sign * error).into(), digits);
     (2..=most)
@@ -51,7 +51,7 @@ fn sure_digits(value: Wide, most: usize, error: f64) -> usize {
         .unwrap_or(1)
 }
 
-/// Up to `most` significant digits of a value whose relative error is at most `error`.
+/// Returns up to `most` significant digits of a value whose relative error is at most `error`.
 pub fn sure(value: Wide, most: usize, error: f64) -> String {
     let sign = if value.is_negative() { "-" } else { "" };
     if value.is_zero() || !value.is_finite() {
@@ -68,12 +68,12 @@ pub fn sure(value: Wide, most: usize, error: f64) -> String {
     )
 }
 
-/// So many significant digits of a value that is far more precise than that.
+/// Rounds a value to `digits` significant digits. The value must be far more precise than that.
 pub fn rounded(value: Wide, digits: usize) -> String {
     sure(value, digits, 0.0)
 }
 
-/// As many digits as fit in `width` columns, up to `most`.
+/// Writes as many digits as fit in `width` columns, up to `most`.
 pub fn fitted(value: Wide, width: usize, most: usize, error: f64) -> String {
     let mut texts = (1..=most).rev().map(|digits| sure(value, digits, error));
     texts
@@ -81,7 +81,7 @@ pub fn fitted(value: Wide, width: usize, most: usize, error: f64) -> String {
         .unwrap_or_else(|| rounded(value, 1))
 }
 
-/// A probability to at least `least` and normally `most` digits, and never 1 unless it is.
+/// Returns a probability to at least `least` and normally `most` digits, and never 1 unless it is.
 ///
 /// Near 1 the digits come from the complement, which is where the information is.
 pub fn probability(
@@ -93,7 +93,7 @@ pub fn probability(
     if complement.is_zero() || value.is_zero() {
         return if value.is_zero() { "0" } else { "1" }.into();
     }
-    // The fewest digits are given only while the error cannot pass a unit of the last.
+    // The `least` digits are guaranteed only while the error is below one unit of the last of them.
     let least = if error < 1e-8 { least } else { 1 };
     if complement > 0.1.into() {
         let (digits, power) = decimal_digits(value, sure_digits(value, most, error).max(least));
@@ -117,7 +117,7 @@ pub fn probability(
     format!("0.{}", 10u64.pow(places as u32) - lacking(places, 0.0))
 }
 
-/// The digits, up to `most`, that both ends round to, unless there are none.
+/// Returns the digits, up to `most`, that both ends round to, unless there are none.
 pub fn shared(value: Interval, most: usize) -> Option<String> {
     let Interval { low, high } = value;
     if high.is_zero() || !low.is_finite() {
@@ -133,7 +133,7 @@ pub fn shared(value: Interval, most: usize) -> Option<String> {
     Some(place_point(&digits, power, -3..9))
 }
 
-/// Both ends to so many digits, each rounded away from the other.
+/// Writes both ends to this many digits, each rounded away from the other.
 pub fn range(value: Interval, digits: usize) -> String {
     let outwards = |end: Wide, sign: f64| {
         if end.is_zero() || end == Wide::ONE || !end.is_finite() {
@@ -149,12 +149,12 @@ pub fn range(value: Interval, digits: usize) -> String {
     )
 }
 
-/// The shared digits, or failing those both ends.
+/// Returns the shared digits, or failing those both ends.
 pub fn bounded(value: Interval, most: usize) -> String {
     shared(value, most).unwrap_or_else(|| range(value, 2))
 }
 
-/// The same for a probability, which near 1 owes its digits to the complement.
+/// Acts as [`bounded`] for a probability, which near 1 owes its digits to the complement.
 pub fn bounded_probability(value: Interval, complement: Interval, most: usize) -> String {
     if complement.high.is_zero() {
         return "1".into();
@@ -179,7 +179,7 @@ pub fn bounded_probability(value: Interval, complement: Interval, most: usize) -
         .unwrap_or_else(|| format!("1 - ({})", range(complement, 2)))
 }
 
-/// A relative change as a signed percentage, or as so many times once it is a large rise.
+/// Returns a relative change as a signed percentage, or as so many times once it is a large rise.
 ///
 /// `factor` is new over old, which `relative` has no digits of when it is near -1.
 pub fn change(relative: Wide, factor: Wide) -> String {
@@ -193,7 +193,7 @@ pub fn change(relative: Wide, factor: Wide) -> String {
             };
             format!("{text} times")
         }
-        // A fall is never shown as all of the value unless it is.
+        // A fall is never shown as 100% unless it is.
         size if size > 0.99 && relative.is_negative() && factor > Wide::ZERO => {
             match (-factor.log10()).ceil() as usize {
                 places @ ..=6 => format!(
@@ -214,7 +214,7 @@ pub fn change(relative: Wide, factor: Wide) -> String {
     }
 }
 
-/// Fifteen digits, for other programs, or more where fifteen would round a value to 1.
+/// Writes fifteen digits, for other programs, or more where fifteen would round a value to 1.
 pub fn full(value: Wide) -> String {
     match rounded(value, 15) {
         one if one == "1" && value < Wide::ONE => value.to_f64().to_string(),

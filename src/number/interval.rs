@@ -4,10 +4,10 @@ use std::ops::{Add, Div, Mul};
 
 use super::{Ring, Wide};
 
-/// More than one operation on floats can move a result, as a share of it.
+/// One operation on floats moves a result by less than this share of it.
 const SLACK: f64 = 2.0 * f64::EPSILON;
 
-/// Neither end is negative, and every operation rounds outwards.
+/// An interval whose ends are not negative. Every operation rounds outwards.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
     pub low: Wide,
@@ -32,7 +32,8 @@ impl Interval {
         high: Wide::INFINITY,
     };
 
-    /// From ends that may each have been rounded once or twice. An undefined end says nothing.
+    /// Makes an interval from ends that may each have been rounded once or twice. An undefined end
+    /// sets no bound.
     pub fn rounded(low: Wide, high: Wide) -> Interval {
         Interval {
             low: larger(Wide::ZERO, low * (1.0 - SLACK).into()),
@@ -49,7 +50,7 @@ impl Interval {
         Interval { low, high }
     }
 
-    /// With all that is within a relative `error` of it.
+    /// Widens the interval by a relative `error` at each end.
     pub fn widened(self, error: f64) -> Interval {
         if self.high.is_zero() {
             return self;
@@ -60,7 +61,7 @@ impl Interval {
         )
     }
 
-    /// What is left where the value lies in both.
+    /// Returns the intersection of the two intervals.
     pub fn within(self, other: Interval) -> Interval {
         Interval {
             low: larger(self.low, other.low),
@@ -68,7 +69,7 @@ impl Interval {
         }
     }
 
-    /// Of a probability.
+    /// Returns one minus an interval of probability.
     pub fn complement(self) -> Interval {
         Interval::rounded(Wide::ONE - self.high, Wide::ONE - self.low).within(Self::PROBABILITY)
     }
@@ -77,7 +78,7 @@ impl Interval {
         (self.low + self.high) * 0.5.into()
     }
 
-    /// How far the value can be from the middle, as a share of that: at most 1.
+    /// Returns how far the value can be from the middle, as a share of that: at most 1.
     pub fn error(self) -> f64 {
         let share = (self.high - self.low).ratio(self.high + self.low);
         share.map_or(f64::from(self.low != self.high), Wide::to_f64)

@@ -22,7 +22,7 @@ use num_bigint::BigInt;
 
 /// What the pass needs of a number.
 pub trait Ring: Clone {
-    /// Whether operations round, so that their error is worth tracking.
+    /// Operations round, so their error is worth tracking.
     const ROUNDS: bool;
 
     fn zero() -> Self;

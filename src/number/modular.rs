@@ -33,7 +33,7 @@ impl Modular {
         })
     }
 
-    /// The fraction with this remainder whose terms are both below 2^60, if there is one.
+    /// Returns the fraction with this remainder whose terms are both below 2^60, if there is one.
     pub fn to_fraction(self) -> Option<BigRational> {
         const SMALL: i128 = 1 << 60;
         let mut older = (PRIME as i128, 0i128);

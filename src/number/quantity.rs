@@ -47,7 +47,7 @@ impl TimeUnit {
         Self::SYMBOLS[self as usize]
     }
 
-    /// How many of `other` make one of this unit.
+    /// Returns how many of `other` make one of this unit.
     pub fn measured_in(self, other: TimeUnit) -> Exact {
         const SECONDS: [u128; 6] = [1, 60, 3600, 86_400, 730 * 3600, 8760 * 3600];
         let top = SECONDS[self as usize];
@@ -141,7 +141,7 @@ impl Quantity {
         }
     }
 
-    /// A time, where a unit alone is one of it.
+    /// Parses a time. A unit without a number means one of that unit.
     pub fn parse_span(text: &str) -> Result<Quantity> {
         match TimeUnit::parse(text) {
             Some(unit) => Ok(Quantity::one(unit)),
@@ -156,7 +156,7 @@ impl Quantity {
         Ok([Quantity::parse(low)?, Quantity::parse(high)?])
     }
 
-    /// The dimension that the unit implies.
+    /// Returns the dimension that the unit implies.
     pub fn dimension(&self) -> Dimension {
         match self.unit {
             Unit::None => Dimension::Plain,
@@ -166,7 +166,7 @@ impl Quantity {
         }
     }
 
-    /// The value in the scenario's time unit, whatever it measures.
+    /// Returns the value in the scenario's time unit, whatever it measures.
     pub fn in_unit(&self, base: TimeUnit) -> Exact {
         match self.unit {
             Unit::None => self.number.clone(),
@@ -176,7 +176,7 @@ impl Quantity {
         }
     }
 
-    /// The value for a field of this dimension.
+    /// Returns the value for a field of this dimension.
     pub fn value(&self, wanted: Dimension, base: TimeUnit) -> Result<Exact> {
         let value = self.in_unit(base);
         let fits = self.unit == Unit::None || self.dimension() == wanted;
@@ -202,14 +202,14 @@ impl Quantity {
         )
     }
 
-    /// How far a value may lie from this probability and still round to its typed digits.
+    /// Returns how far a value may lie from this probability and still round to its typed digits.
     pub fn rounding_margin(&self) -> Exact {
         let percent = if self.unit == Unit::Percent { 2 } else { 0 };
         let half = |power| Exact::power_of_ten(power - percent).times(&Exact::fraction(1, 2));
         self.last_digit.map_or(Exact::ZERO, half)
     }
 
-    /// The same unit after another number.
+    /// Returns the text of this quantity with its number changed and its unit kept.
     pub fn retyped(&self, change: impl FnOnce(&Exact) -> Exact) -> String {
         let number = change(&self.number);
         match self.unit {

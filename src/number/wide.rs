@@ -108,7 +108,7 @@ impl<M: Mantissa> Wide<M> {
         )
     }
 
-    /// `self × 2^power`.
+    /// Returns `self × 2^power`.
     pub fn shifted(self, power: i64) -> Self {
         let mantissa = self.mantissa.scaled(two_to(power.rem_euclid(STEP_BITS)));
         Self::new(mantissa, self.exponent + power.div_euclid(STEP_BITS))
@@ -129,7 +129,7 @@ impl Wide {
         exponent: 0,
     };
 
-    /// The nearest `f64`: zero or infinite outside its range.
+    /// Returns the nearest `f64`: zero or infinite outside its range.
     #[inline]
     pub fn to_f64(self) -> f64 {
         if self.exponent == 0 {
@@ -139,7 +139,7 @@ impl Wide {
         (0..self.exponent.abs().min(6)).fold(self.mantissa, |value, _| value * step)
     }
 
-    /// The value as an `f64`, if that loses nothing.
+    /// Returns the value as an `f64`, if that loses nothing.
     pub fn to_normal(self) -> Option<f64> {
         Some(self.to_f64()).filter(|value| value.is_normal() || self.is_zero())
     }
@@ -160,7 +160,7 @@ impl Wide {
         }
     }
 
-    /// The quotient: infinite over zero, and undefined for 0/0.
+    /// Returns the quotient: infinite over zero, and undefined for 0/0.
     #[inline(always)]
     pub fn ratio(self, divisor: Wide) -> Option<Wide> {
         Some(self / divisor).filter(|quotient| !quotient.mantissa.is_nan())
@@ -180,7 +180,7 @@ impl Wide {
     }
 
     pub fn exp(power: f64) -> Wide {
-        /// What `LN_2` lacks of ln 2.
+        /// The part of ln 2 that `LN_2` is too short to hold.
         const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
         if power.abs() < 700.0 {
             return power.exp().into();
@@ -198,7 +198,7 @@ impl Wide {
         Wide::from(rest.exp()).shifted(twos as i64)
     }
 
-    /// The integer and the power of two whose product is this finite value.
+    /// Returns the integer and the power of two whose product is this finite value.
     pub fn to_dyadic(self) -> (i64, i64) {
         let (bits, power, sign) = num_traits::Float::integer_decode(self.mantissa);
         let power = if bits == 0 || self.is_zero() {
@@ -209,7 +209,7 @@ impl Wide {
         (bits as i64 * sign as i64, power)
     }
 
-    /// A mantissa near 1 and the power of ten whose product is this finite, non-zero value.
+    /// Returns a mantissa near 1 and the power of ten whose product is this finite, non-zero value.
     pub fn to_decimal(self) -> (f64, i64) {
         let power = self.abs().log10().floor() as i64;
         let scale = Wide::<Double>::from_wide(10.0.into(), 0).power(power.unsigned_abs());
@@ -222,7 +222,7 @@ impl Wide {
         (mantissa.approximate().to_f64(), power)
     }
 
-    /// The value rounded to about twelve digits.
+    /// Returns the value rounded to about twelve digits.
     pub fn coarse(self) -> Wide {
         Wide::new(
             f64::from_bits((self.mantissa.to_bits() + 0x1000) & !0x1fff),
@@ -386,7 +386,7 @@ mod tests {
     fn keeps_digits_far_below_the_range_of_f64() {
         let tiny = Wide::from(0.5).power(100_000);
         let (mantissa, power) = (tiny + tiny + tiny).to_decimal();
-        // 3 × 2^-100000 = 3.00299671139608...e-30103
+        // The expected value is 3 × 2^-100000 = 3.00299671139608...e-30103.
         assert_eq!(power, -30103);
         assert!(
             (mantissa - 3.002_996_711_396_08).abs() < 1e-13,

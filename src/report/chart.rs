@@ -15,7 +15,7 @@ use crate::project::sizes::Size;
 use crate::scenario::Node;
 use crate::scenario::grammar::Scope;
 
-/// The n that the weakest part of a list belongs to, unless that is the whole system's.
+/// Returns the n that the weakest part of a list belongs to, unless that is the whole system's.
 fn size_of(project: &Project, weakest: &ranking::Ranked) -> Option<Size> {
     let root: &Node = &project.document.root;
     let home: Vec<Key> = match &weakest.row.1 {
@@ -28,7 +28,8 @@ fn size_of(project: &Project, weakest: &ranking::Ranked) -> Option<Size> {
     }
 }
 
-/// Over time without repair, over n where there is one, and otherwise over the weakest part.
+/// Draws the chart: over time without repair, over n where there is one, and otherwise over the
+/// weakest part.
 pub fn of(
     study: &Study,
     project: &Project,

@@ -6,11 +6,11 @@ use crate::engine::{Measure, Outcome};
 use crate::number::{Interval, TimeUnit, Wide, format};
 use crate::text::{counted, listed};
 
-/// Counts are exact up to here.
+/// Counts of cuts are exact up to this value.
 const EXACT_COUNTS: f64 = 9e15;
 const PROMISED_ERROR: f64 = 1e-7;
 
-/// A table has the parts in one cell.
+/// Returns a cut's record. For a table, all its parts go in one cell.
 pub fn record(cut: &Cut, is_for_a_table: bool) -> Record {
     let names = cut.parts.iter().map(|part| part.name.as_str());
     let parts = if is_for_a_table {
@@ -57,7 +57,8 @@ fn percent(cuts: &Cuts, down: Wide, whole: &Outcome, digits: usize) -> String {
         return String::new();
     };
     let text: String = match whole.bounds {
-        // The midpoint of wide bounds says nothing of a quotient.
+        // The midpoint of wide bounds says nothing of a quotient, so the bounds themselves are
+        // divided.
         Some(bounds) => {
             let sum: Interval = Interval::exactly(down * 100.0.into()).widened(cuts.error);
             format!(
@@ -71,7 +72,7 @@ fn percent(cuts: &Cuts, down: Wide, whole: &Outcome, digits: usize) -> String {
     text + "%"
 }
 
-/// With a header.
+/// Returns a header and one row for each cut.
 pub fn rows(cuts: &Cuts, whole: &Outcome, unit: TimeUnit, digits: usize) -> Vec<Vec<String>> {
     let header = vec![
         "Cut".into(),
@@ -93,7 +94,7 @@ pub fn rows(cuts: &Cuts, whole: &Outcome, unit: TimeUnit, digits: usize) -> Vec<
         .collect()
 }
 
-/// With a header.
+/// Returns a header and one row for each order.
 pub fn order_rows(cuts: &Cuts, whole: &Outcome, digits: usize) -> Vec<Vec<String>> {
     let header = ["Order", "Cuts", "Sum of their U", "Of all U"]
         .map(String::from)
@@ -109,7 +110,7 @@ pub fn order_rows(cuts: &Cuts, whole: &Outcome, digits: usize) -> Vec<Vec<String
     std::iter::once(header).chain(rows).collect()
 }
 
-/// How many there are, and how their sum compares with the system's U.
+/// Says how many cuts there are, and how their sum compares with the system's U.
 pub fn summary(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
     let scope = cuts
         .order
@@ -132,7 +133,7 @@ pub fn summary(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
     }
 }
 
-/// For a narrow pane, with the counts of the lowest so many orders.
+/// Sums up the cuts for a narrow pane, with the counts of the lowest `orders` orders.
 pub fn short_summary(cuts: &Cuts, whole: &Outcome, orders: usize) -> String {
     let counts = cuts
         .by_order

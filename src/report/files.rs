@@ -28,7 +28,7 @@ fn picture_path(report: &Path, picture: &str) -> PathBuf {
     name.into()
 }
 
-/// The files that may be written beside a report.
+/// Returns the files that may be written beside a report.
 pub fn companions(report: &Path) -> Vec<PathBuf> {
     if is_a_page(report) {
         return Vec::new();
@@ -39,7 +39,7 @@ pub fn companions(report: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// Markdown with its pictures inside it.
+/// Writes Markdown with its pictures inside it.
 pub fn inline(pieces: &[Piece]) -> String {
     markdown::text(pieces, |_| None)
 }
@@ -58,7 +58,7 @@ pub fn check_apart(output: &Path, inputs: &[&Path]) -> Result<()> {
     Ok(())
 }
 
-/// Whether the name stands for an open stream, which may well lead to a regular file.
+/// Returns whether the name stands for an open stream, which may well lead to a regular file.
 fn is_a_stream(path: &Path) -> bool {
     let links = std::iter::successors(Some(path.to_path_buf()), |link| link.read_link().ok());
     let is_special: bool = path
@@ -70,7 +70,7 @@ fn is_a_stream(path: &Path) -> bool {
             .any(|own| own.starts_with("/dev/fd") || own.starts_with("/proc"))
 }
 
-/// A device or a pipe gets everything in one.
+/// Saves a report. A device or a pipe gets the pictures inside the text.
 pub fn save(pieces: &[Piece], path: &Path) -> Result<()> {
     if is_a_stream(path) {
         let failed = |error| {

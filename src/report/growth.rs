@@ -102,7 +102,7 @@ impl GrowthReport {
         )
     }
 
-    /// The two functions as a SymPy script or as LaTeX equations.
+    /// Returns the two functions as a SymPy script or as LaTeX equations.
     pub fn export(&self, notation: Notation) -> Result<String> {
         let formula = self
             .growth
@@ -132,7 +132,7 @@ impl GrowthReport {
         ))
     }
 
-    /// The generating functions and their first coefficients.
+    /// Returns the generating functions and their first coefficients.
     pub fn formula_lines(&self) -> Vec<String> {
         let (formula, [availability, frequency]) = match &self.growth.formula {
             Ok(formula) => (formula, self.functions(Notation::Plain).unwrap_or_default()),
@@ -203,7 +203,7 @@ impl GrowthReport {
         in_greek(&bindings.join(", "))
     }
 
-    /// The asymptote, the eigenvalues, and the ladder's closed forms.
+    /// Returns the asymptote, the eigenvalues, and the ladder's closed forms.
     pub fn growth_lines(&self) -> Vec<String> {
         let per = self.unit.symbol();
         let sure = |value: Wide| format::sure(value, 10, 1e-14);

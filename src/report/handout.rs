@@ -15,7 +15,7 @@ use crate::text::{listed, printable};
 
 const LISTED: usize = 10;
 const MOST_SITES: usize = 40;
-/// A system without small cuts is searched on, up to this order.
+/// If a system has no small cuts, the search goes on up to this order.
 const HIGHEST_ORDER: usize = 8;
 const DIGITS: usize = 6;
 const OVERLAP: &str =
@@ -28,9 +28,9 @@ pub enum Piece {
     Heading(&'static str),
     Paragraph(String),
     List(Vec<String>),
-    /// The header comes first.
+    /// A table, whose first row is the header.
     Table(Vec<Vec<String>>),
-    /// By its name among the report's files.
+    /// A picture: its name among the report's files, and its SVG.
     Picture(&'static str, String),
     Source(String),
 }
@@ -42,7 +42,7 @@ pub struct Brief<'a> {
     pub title: String,
     /// What a reader must know beside the scenario.
     pub remarks: Vec<String>,
-    /// Its name, and its results in the model's unit of time.
+    /// The baseline's name, and its results in the model's unit of time.
     pub baseline: Option<(String, Outcome)>,
     /// The nodes that the sites must reach, unless that is the first terminal.
     pub to: Option<&'a str>,
@@ -177,7 +177,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     Ok(pieces)
 }
 
-/// A section that is out of reach says so, and leaves the rest of the report standing.
+/// Makes a section. One that cannot be computed says so, and the rest of the report still stands.
 fn section(heading: &'static str, content: Result<Vec<Piece>>) -> Result<Vec<Piece>> {
     let content = content.or_else(|error: Error| {
         if error.is_cancelled() {
@@ -301,7 +301,7 @@ fn cut_pieces(study: &Study, whole: &Outcome) -> Result<Vec<Piece>> {
         if !found.by_order.is_empty() {
             break;
         }
-        // What is out of reach leaves the answer that there are no smaller cuts.
+        // If this order is out of reach, the report still says that there are no smaller cuts.
         match cuts::lines(study, Some(order), LISTED) {
             Ok(more) => found = more,
             Err(_) => break,

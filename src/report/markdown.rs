@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use super::handout::Piece;
 use crate::text::printable;
 
-/// Users' text with nothing left that Markdown or HTML would act on, or turn into a link.
+/// Escapes users' text, so that neither Markdown nor HTML acts on it or turns it into a link.
 fn escaped(text: &str) -> String {
     let text = printable(text);
     let escape = |(at, letter): (usize, char)| {
@@ -27,7 +27,7 @@ fn escaped(text: &str) -> String {
     text.char_indices().map(escape).collect()
 }
 
-/// A file's name as a link to it.
+/// Returns a file's name as a link to it.
 pub fn linked(name: &OsStr) -> String {
     let spell = |&byte: &u8| {
         if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
@@ -54,7 +54,7 @@ fn table(rows: &[Vec<String>]) -> String {
     lines.concat()
 }
 
-/// `link` gives where a picture is, unless it is to be inside the text.
+/// Writes the report. `link` gives where a picture is, unless it is to be inside the text.
 pub fn text(pieces: &[Piece], link: impl Fn(&str) -> Option<String>) -> String {
     let written = |piece: &Piece| match piece {
         Piece::Title(title) => format!("# {}\n", escaped(title)),

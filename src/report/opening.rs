@@ -13,13 +13,13 @@ use crate::error::Result;
 use crate::model::Hold;
 use crate::number::{Exact, Quantity, TimeUnit};
 
-/// So many costs are named, of so many rows that are tried.
+/// The opening names the few costliest rows, out of a larger number that are tried.
 const COSTS: usize = 3;
 const TRIED: usize = 8;
 /// The last second of the year 9999, after which a date has no usual form.
 const LAST_DATE: u64 = 253_402_300_799;
 
-/// Today in UTC, or the date that `SOURCE_DATE_EPOCH` sets for a report that must come out the same again.
+/// Returns today's date in UTC, or the one that `SOURCE_DATE_EPOCH` sets for a reproducible report.
 pub fn date() -> String {
     let set: Option<u64> = std::env::var("SOURCE_DATE_EPOCH")
         .ok()
@@ -36,7 +36,8 @@ struct Cost<'a> {
     share: Share,
 }
 
-/// The rows that cost the most downtime, each in a sentence, and whether their shares overlap.
+/// Returns the rows that cost the most downtime, each in a sentence, and whether their shares
+/// overlap.
 pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
     let _time = study.control.sharing_time(TRIED);
     let mut costs: Vec<Cost> = Vec::new();
@@ -103,7 +104,7 @@ pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
     Ok((costs.iter().map(sentence).collect(), overlap))
 }
 
-/// The chance of being down for more than this share of a month, and of a year.
+/// Returns the chance of being down for more than this share of a month, and of a year.
 pub fn chances(study: &Study, budget: &Exact) -> Result<Vec<String>> {
     let simulation: Simulation = Simulation::new(study)?;
     let unit: TimeUnit = study.model.time_unit;

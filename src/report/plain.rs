@@ -54,7 +54,8 @@ impl Amount {
             .all(|&limit| side(shown, limit) == side(self.value, limit))
     }
 
-    /// The digits alone; for bounds that share none on the right side of the targets, both ends.
+    /// Returns the digits alone. If the bounds share none on the right side of the targets, it
+    /// returns both ends.
     fn digits(&self) -> String {
         let whole: f64 = (self.value * 1.005.into()).log10().floor() + 1.0;
         let fewest: usize = match whole {
@@ -62,7 +63,7 @@ impl Amount {
             _ => FEWEST_DIGITS,
         };
         let text = |digits: usize| match self.bounds {
-            // Nobody reads 9e1, and 90 would claim a digit.
+            // An exponent as in 9e1 is hard to read, and 90 would claim a digit that is not sure.
             Some(bounds) => match format::bounded(bounds, digits) {
                 short if short.contains('e') && (1.0..=6.0).contains(&whole) => {
                     format::range(bounds, digits)
@@ -93,7 +94,7 @@ impl Amount {
         format!("{}{}", self.mark(), self.digits())
     }
 
-    /// A time in `unit`, in the unit that suits it.
+    /// Writes a time that is given in `unit`, in the unit that suits it.
     pub fn as_time(&self, unit: TimeUnit) -> String {
         use TimeUnit::{Day, Hour, Minute, Second, Year};
         let within = |other: TimeUnit| self.times(unit.measured_in(other).to_wide());
@@ -130,11 +131,13 @@ impl Plain<'_> {
             .expect("every outcome has a U")
     }
 
-    /// The availability. Near 100% it owes its digits to U, and it is never 100% unless it is.
+    /// Returns the availability. Near 100% it owes its digits to U, and it is never 100% unless it
+    /// is.
     pub fn percent(&self) -> String {
         let mut down: Amount = self.down();
         if down.value.to_normal().is_some() && !down.value.is_zero() && down.bounds.is_none() {
-            // Target or none, a reader takes 99.99% for four nines.
+            // Even without a target, a reader takes 99.99% for four nines, so rounding must not
+            // cross that.
             let nines: Wide = Exact::power_of_ten(down.value.log10().round() as i64).to_wide();
             down.limits.extend((down.value > nines).then_some(nines));
         }
@@ -160,12 +163,12 @@ impl Plain<'_> {
         format!("{}{}%", down.mark(), ends.join(".."))
     }
 
-    /// So much of a year.
+    /// Returns the downtime in a year, as text.
     pub fn downtime(&self) -> String {
         self.down().as_time(TimeUnit::Year)
     }
 
-    /// "99.983%, down 90 min a year".
+    /// Returns a phrase such as "99.983%, down 90 min a year".
     pub fn availability(&self) -> String {
         if self.outcome.down.is_zero() {
             "100%, never down".into()
@@ -174,7 +177,7 @@ impl Plain<'_> {
         }
     }
 
-    /// "1 outage in 25 y, of 37 h", unless the frequency is unknown.
+    /// Returns a phrase such as "1 outage in 25 y, of 37 h", unless the frequency is unknown.
     pub fn outages(&self) -> Option<String> {
         let frequency: Amount = self.amount(Measure::Frequency)?;
         if frequency.value.is_zero() {
@@ -197,7 +200,7 @@ impl Plain<'_> {
         })
     }
 
-    /// How much of a year or a month lies between the downtime and a target's budget.
+    /// Returns how much of a year or a month lies between the downtime and a target's budget.
     pub fn margin(&self, verdict: &Verdict, period: TimeUnit) -> Option<String> {
         let is_met: bool = *verdict.is_met.as_ref().ok()?;
         let budget: Wide = verdict.bound.budget()?.to_wide();
@@ -230,7 +233,7 @@ impl Plain<'_> {
         Some(margin.as_time(period))
     }
 
-    /// The verdict on one line of at most `width`, if that can be done.
+    /// Returns the verdict on one line of at most `width`, if that can be done.
     pub fn headline(&self, verdict: &Verdict, width: usize) -> String {
         let margin: Option<String> = self.margin(verdict, TimeUnit::Year);
         let line = |target: &str| match (&verdict.is_met, &margin) {
@@ -268,7 +271,7 @@ impl Plain<'_> {
         }
     }
 
-    /// The verdicts, and then the results.
+    /// Returns the verdicts, and then the results.
     pub fn sentences(&self) -> Vec<String> {
         let mut all: Vec<String> = self.verdicts.iter().map(|own| self.sentence(own)).collect();
         let percent: String = self.percent();

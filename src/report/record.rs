@@ -10,7 +10,7 @@ use crate::text::printable;
 
 #[derive(Clone, Debug)]
 pub enum Field {
-    /// Unknown or undefined where `None`.
+    /// A number, or `None` if it is unknown or undefined.
     Number(Option<Wide>),
     /// A value whose error is above the promised one, and so has only its sure digits.
     Rough(Wide, f64),
@@ -30,7 +30,8 @@ impl Field {
         Field::Text(Some(text.to_string()))
     }
 
-    /// With only its sure digits if its relative error is above the `promised` one.
+    /// Makes a field that has only its sure digits if its relative error is above the `promised`
+    /// one.
     pub fn within(value: Option<Wide>, error: f64, promised: f64) -> Field {
         match value {
             Some(value) if error > promised => Field::Rough(value, error),
@@ -42,7 +43,7 @@ impl Field {
         Field::Given(Exact::whole(count as u64))
     }
 
-    /// A number where it is zero or a normal `f64`, and otherwise a string.
+    /// Returns a JSON number where the value is zero or a normal `f64`, and otherwise a string.
     fn json(&self) -> Value {
         let number = |value: Wide, text: String| match text.parse::<f64>() {
             Ok(parsed) if value.to_normal().is_some() && (parsed.is_normal() || parsed == 0.0) => {
@@ -84,14 +85,14 @@ impl Field {
     }
 }
 
-/// Every digit of a decimal, or fifteen of a fraction that has no end.
+/// Returns every digit of a decimal, or fifteen of a fraction that has no end.
 fn given(value: &Exact) -> String {
     Some(value.to_string())
         .filter(|text| !text.contains('/'))
         .unwrap_or_else(|| format::full(value.to_wide()))
 }
 
-/// Text that no spreadsheet runs as a formula, and no terminal as a command.
+/// Makes text safe, so that no spreadsheet runs it as a formula and no terminal as a command.
 pub fn inert(text: &str) -> String {
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number {
@@ -108,7 +109,7 @@ impl Record {
         self
     }
 
-    /// With a field in front. A param that is named like another field gets a prefix.
+    /// Puts a field in front of the record. A param that is named like another field gets a prefix.
     pub fn led_by(mut self, name: &str, field: Field) -> Record {
         let taken = self.0.iter().any(|(other, _)| other == name);
         self.0.insert(
@@ -143,7 +144,7 @@ impl Record {
     }
 }
 
-/// JSON text. Letters that a terminal might obey are escaped, which JSON alone does not require.
+/// Writes JSON. Letters that a terminal might obey are escaped, which JSON alone does not require.
 pub fn json_text(value: &Value, pretty: bool) -> String {
     let text = if pretty {
         format!("{value:#}")
@@ -218,7 +219,7 @@ impl<'a> Stream<'a> {
     }
 }
 
-/// The rows as lines of aligned columns.
+/// Returns the rows as lines of aligned columns.
 pub fn aligned(rows: &[Vec<String>]) -> Vec<String> {
     let width = |cell: &String| printable(cell).width();
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);

@@ -31,9 +31,9 @@ pub const BOUNDED: &str = "the results are bounded, as not every state of the ne
 pub enum Regime {
     #[default]
     Steady,
-    /// At a time after an all-working start.
+    /// The results are for a time after a start with all parts working.
     Transient,
-    /// The same with no repair, where A(t) is the reliability.
+    /// The results are for such a time without repair, so A(t) is the reliability.
     Unrepaired,
 }
 
@@ -68,7 +68,7 @@ impl Regime {
         }
     }
 
-    /// Whether the measure means something here.
+    /// Returns whether the measure means something here.
     pub fn has(self, measure: Measure) -> bool {
         self == Regime::Steady || !measure.is_long_run()
     }
@@ -87,7 +87,7 @@ pub struct Results {
     pub regime: Regime,
     pub exact: Option<ExactOutcome>,
     pub lifetime: Option<Wide>,
-    /// For a standby group, from all units sound.
+    /// A standby group's mean time to its first failure, from all units sound.
     pub first_failure: Option<Wide>,
 }
 
@@ -107,7 +107,7 @@ impl Results {
         )
     }
 
-    /// All that goes with an outcome of so many cells.
+    /// Completes an outcome for this many cells with the other results.
     pub fn around(
         study: &Study,
         evaluator: &Evaluator,
@@ -136,7 +136,8 @@ impl Results {
         self.record_with(model, false)
     }
 
-    /// With bounds even at the usual accuracy, if asked: each row of a table has the same fields.
+    /// Returns the record. `always_bounds` adds the bounds even at the usual accuracy, so that all
+    /// rows of a table have the same fields.
     pub fn record_with(&self, model: &Model, always_bounds: bool) -> Record {
         let record = Record::default()
             .with("name", Field::Text(model.name.clone()))
@@ -172,7 +173,7 @@ impl Results {
         record
     }
 
-    /// The mean time until the system first fails, where it is known, with its label.
+    /// Returns the mean time until the system first fails, where it is known, with its label.
     pub fn mean_time(&self) -> Option<(&'static str, Wide)> {
         let first = self
             .first_failure
@@ -182,7 +183,7 @@ impl Results {
             .or(first)
     }
 
-    /// Each measure's label, and its value with its unit.
+    /// Returns each measure's label, and its value with its unit.
     pub fn rows(&self, unit: TimeUnit) -> Vec<Vec<String>> {
         let measures = self.regime.measures().map(|measure| {
             vec![
@@ -212,7 +213,7 @@ impl Results {
     }
 }
 
-/// Fails at once, and not after the bounds were waited for, where there can be no fractions.
+/// Fails if there can be no exact fractions, at once and not after waiting for the bounds.
 pub fn check_exact(evaluator: &Evaluator, control: &Control) -> Result<()> {
     let compiled = evaluator.compile_all_chains(control);
     control.check()?;
@@ -224,7 +225,7 @@ pub fn check_exact(evaluator: &Evaluator, control: &Control) -> Result<()> {
     })
 }
 
-/// The mean time to failure, unless something is repaired or it has only bounds.
+/// Returns the mean time to failure, unless something is repaired or it has only bounds.
 pub fn lifetime_if_sure(
     study: &Study,
     evaluator: &Evaluator,
@@ -236,7 +237,7 @@ pub fn lifetime_if_sure(
     }
 }
 
-/// Both bounds, with two more digits than they share.
+/// Returns both bounds, with two more digits than they share.
 pub fn range_text(measure: Measure, outcome: &Outcome) -> Option<String> {
     let bounds = measure.bounds(outcome)?;
     Some(format::range(
@@ -245,7 +246,7 @@ pub fn range_text(measure: Measure, outcome: &Outcome) -> Option<String> {
     ))
 }
 
-/// The two ends, moved apart by more than writing them down can move them.
+/// Returns the two ends, moved apart by more than writing them down can move them.
 fn ends(bounds: Option<Interval>, most: Wide) -> Field {
     let ends = bounds.map(|bounds| {
         bounds.widened(6e-15).within(Interval {
@@ -259,7 +260,7 @@ fn ends(bounds: Option<Interval>, most: Wide) -> Field {
     ])
 }
 
-/// The record with the outcome's bounds.
+/// Returns the record with the outcome's bounds.
 pub fn with_bounds(record: Record, outcome: Option<&Outcome>) -> Record {
     let outcome = outcome.map(|outcome| Outcome {
         bounds: Some(outcome.limits()),
@@ -337,7 +338,7 @@ pub fn exact_rows(exact: &ExactOutcome) -> Vec<(&'static str, String)> {
         .into()
 }
 
-/// The model's name and arrangement, and the time that results are for.
+/// Returns the model's name and arrangement, and the time that results are for.
 pub fn heading(model: &Model, time: Option<&Exact>) -> String {
     let name = model
         .name
@@ -359,7 +360,7 @@ pub fn heading(model: &Model, time: Option<&Exact>) -> String {
     )
 }
 
-/// What a reader should know about these results.
+/// Returns what a reader should know about these results.
 pub fn caveats(evaluator: &Evaluator, control: &Control) -> Result<Vec<String>> {
     let unknown = evaluator
         .why_no_frequency(control)?
@@ -405,7 +406,7 @@ fn first_never_repaired(system: &System) -> Option<String> {
         })
 }
 
-/// A solution in one sentence.
+/// Returns a solution in one sentence.
 pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
     let name = solution.unknown.name();
     let value = &solution.trial.value;
@@ -458,7 +459,7 @@ pub fn importance_record(name: String, weight: &Weight, limits: Option<Limits>) 
     record
 }
 
-/// A header and one row for each ranked component.
+/// Returns a header and one row for each ranked component.
 pub fn importance_rows(ranked: &[ranking::Ranked], digits: usize) -> Vec<Vec<String>> {
     let row = |part: &ranking::Ranked| {
         let values = (0..importance::KEYS.len()).map(|index| part.text(index, digits));

@@ -10,8 +10,8 @@ pub struct Scale {
 }
 
 impl Scale {
-    /// From the values' own minimum to their maximum, or `None` if none can be drawn. Unless
-    /// told, it is logarithmic where they span more than two decades.
+    /// Fits a scale from the values' minimum to their maximum, or returns `None` if none can be
+    /// drawn. By default it is logarithmic where they span more than two decades.
     pub fn fit(values: impl IntoIterator<Item = Wide>, logarithmic: Option<bool>) -> Option<Scale> {
         let values: Vec<Wide> = values
             .into_iter()
@@ -40,12 +40,13 @@ impl Scale {
         }
     }
 
-    /// Whether the values differ by no more than this share of them.
+    /// Returns whether the values differ by no more than this share of them.
     pub fn is_within(&self, share: f64) -> bool {
         self.high - self.low <= self.high.abs() * share.into()
     }
 
-    /// From 0 at the bottom to 1 at the top, or `None` for a value that the scale has no place for.
+    /// Returns a value's position from 0 at the bottom to 1 at the top, or `None` if the scale has
+    /// no place for it.
     pub fn position(&self, value: Wide) -> Option<f64> {
         if !value.is_finite() || (self.logarithmic && (value.is_zero() || value.is_negative())) {
             return None;
@@ -69,7 +70,7 @@ impl Scale {
         }
     }
 
-    /// The value at a position, with just the digits that tell the two ends apart.
+    /// Returns the value at a position, with just the digits that tell the two ends apart.
     pub fn label(&self, position: f64) -> String {
         let closeness = self
             .high

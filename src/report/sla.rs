@@ -15,7 +15,7 @@ pub struct Verdict {
     seed: u64,
 }
 
-/// A time in the unit that suits it.
+/// Returns a time in the unit that suits it.
 pub fn duration(time: Wide, unit: TimeUnit, digits: usize) -> String {
     use TimeUnit::{Day, Hour, Minute, Second};
     let within = |other: TimeUnit| time * unit.measured_in(other).to_wide();
@@ -54,7 +54,7 @@ impl Verdict {
         self.estimate.spread() <= PRECISION
     }
 
-    /// The mean downtime in a window, and the mean number of outages that begin in it.
+    /// Returns the mean downtime in a window, and the mean number of outages that begin in it.
     fn means(&self) -> [Wide; 2] {
         [
             self.outcome.down,
@@ -75,7 +75,7 @@ impl Verdict {
         }
     }
 
-    /// For a window that goes by this noun.
+    /// States the chance in a sentence, with `window` as the noun for the window.
     pub fn sentence(&self, window: &str) -> String {
         let Estimate { chance, low, high } = self.estimate;
         let [chance, low, high]: [String; 3] =
@@ -102,7 +102,7 @@ impl Verdict {
             .bounds
         {
             None => format!("{} in a window, exact", text(exact, 6)),
-            // Widened, so that rounding cannot narrow them.
+            // The limits are widened, so that rounding cannot narrow them.
             Some(_) => {
                 let Interval { low, high } = limits.widened(5e-4);
                 format!(

@@ -11,7 +11,7 @@ const HEIGHT: f64 = 360.0;
 /// The plot's left, right, top and bottom edges.
 const FRAME: [f64; 4] = [90.0, WIDTH - 30.0, 40.0, HEIGHT - 50.0];
 
-/// The start of a picture of this size, on white.
+/// Returns the start of a picture of this size, on white.
 pub fn opening(width: f64, height: f64) -> String {
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width:.0} {height:.0}\" width=\"{width:.0}\" font-family=\"sans-serif\" font-size=\"12\">\n\
@@ -26,7 +26,8 @@ pub fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
     )
 }
 
-/// `own` is the x of the point that is the model itself. `None` if there is nothing to draw.
+/// Draws a chart, or returns `None` if there is nothing to draw. `own` is the x of the model's own
+/// point.
 pub fn chart(
     title: &str,
     x_label: &str,

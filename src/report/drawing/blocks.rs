@@ -8,14 +8,14 @@ use crate::report::map::Point;
 use crate::report::svg::{opening, text};
 use crate::text::listed;
 
-/// It shows so many rows of a list, and blocks within blocks so deep.
+/// The diagram is limited in the rows of each list, and in the depth of blocks within blocks.
 const MOST_ROWS: usize = 8;
 const DEEPEST: usize = 3;
-/// So many branches stand for the copies of one row.
+/// At most this many branches stand for the copies of one row.
 const BRANCHES: usize = 5;
 const GAP: f64 = 14.0;
 
-/// The system, and below it the shared parts that are blocks.
+/// Draws the system, and below it the shared parts that are blocks.
 pub fn diagram(system: &System) -> String {
     let shared = system.sharing.iter().flat_map(|sharing| {
         sharing

@@ -10,10 +10,10 @@ use std::sync::Arc;
 use crate::model::{Arrangement, System};
 use crate::scenario::Node;
 
-/// Of a strip that is drawn.
+/// The most cells of a strip that is drawn.
 pub const MOST_CELLS: usize = 30;
 
-/// `None` for a matrix product, and for what is too large to make out.
+/// Draws a system, or returns `None` for a matrix product and for what is too large to make out.
 pub fn system(system: &Arc<System>, root: &Node) -> Option<String> {
     match system.kind.arrangement() {
         Arrangement::List => Some(blocks::diagram(system)),

@@ -6,10 +6,11 @@ use crate::report::map::Point;
 use crate::report::svg::text;
 
 const WIDTH: f64 = 730.0;
-/// Between two cells at most, and between two nodes of a cell.
+/// The largest distance between two cells, and the distance between two nodes of a cell.
 const PITCH: Point = (130.0, 80.0);
 
-/// `network` is the strip written out, which has its nodes and its edges in the order of the cells.
+/// Draws the cells. `network` is the strip written out, with its nodes and edges in the order of
+/// the cells.
 pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
     let graph = network.as_graph()?;
     let rails = strip.node_slots();
@@ -71,11 +72,12 @@ pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
     Some(wired(network, size, &links, &nodes, &labels))
 }
 
-/// Its ends, and between them the point at which it is named.
+/// Returns an edge's ends, and between them the point at which it is named.
 fn course(from: Point, to: Point) -> Vec<Point> {
     let across = to.0 - from.0;
     let down = to.1 - from.1;
-    // Two that cross would meet in the middle, and one within a cell must pass the nodes between.
+    // Two edges that cross would meet in the middle, and an edge within a cell must pass the nodes
+    // between.
     let share = if across != 0.0 && down != 0.0 {
         0.7
     } else {

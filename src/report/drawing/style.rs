@@ -10,7 +10,8 @@ pub const MARGIN: Point = (70.0, 28.0);
 pub const INK: &str = "#44546a";
 pub const ACCENT: &str = "#d55e00";
 
-/// A network's picture, given the course of each link, the place of each node, and its labels.
+/// Returns a network's picture, given the course of each link, the place of each node, and its
+/// labels.
 pub fn wired(
     network: &System,
     size: Point,

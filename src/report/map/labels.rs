@@ -34,7 +34,7 @@ impl LabelGrid<'_> {
         }
     }
 
-    /// How much a label here would hide or confuse, if it may stand here at all.
+    /// Returns how much a label here would hide or confuse, if it may stand here at all.
     fn cost(&self, node: Cell, (x, y): Cell, width: i32, is_vital: bool) -> Option<i32> {
         let mut cost = 0;
         for column in x - 1..=x + width {
@@ -56,9 +56,9 @@ impl LabelGrid<'_> {
 }
 
 impl MapLayout {
-    /// Where each label starts, if there is room for it. `wanted` has nodes with the widths of their
-    /// labels, the most important first. The first `vital` of them may cover other nodes if they
-    /// must. No label covers one of the `signs`.
+    /// Returns where each label starts, if there is room for it. `wanted` has nodes with the widths
+    /// of their labels, the most important first. The first `vital` of them may cover other nodes
+    /// if they must. No label covers one of the `signs`.
     pub fn labels(
         &self,
         wanted: &[(usize, usize)],

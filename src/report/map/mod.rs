@@ -20,12 +20,12 @@ pub type Cell = (i32, i32);
 /// How many times higher than wide a cell is.
 pub const ASPECT: f64 = 2.0;
 
-/// Which piece of a map is in sight.
+/// The part of a map that is in sight.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Viewport {
-    /// 0 shows it all, and every two levels double the scale.
+    /// Level 0 shows the whole map, and every two levels double the scale.
     pub level: u8,
-    /// How far the sight has moved from what it follows, in quarters of its size.
+    /// How far the viewport has moved from what it follows, in quarters of its size.
     pub pan: (i32, i32),
 }
 
@@ -38,9 +38,9 @@ impl Viewport {
 }
 
 pub struct MapLayout {
-    /// Columns and rows.
+    /// The size in columns and rows.
     pub size: (usize, usize),
-    /// Those that are out of sight lie outside the size.
+    /// Each node's cell. Nodes that are out of sight lie outside `size`.
     pub nodes: Vec<Cell>,
     /// Each link's course, as at least two points.
     pub links: Vec<Vec<Point>>,
@@ -54,14 +54,14 @@ fn point_of((x, y): Cell) -> Point {
     (x.into(), y.into())
 }
 
-/// The point halfway along a link's course.
+/// Returns the point halfway along a link's course.
 pub fn middle(course: &[Point]) -> Point {
     let before = course[(course.len() - 1) / 2];
     let after = course[course.len() / 2];
     (before.0.midpoint(after.0), before.1.midpoint(after.1))
 }
 
-/// Points along a course, `per_cell` to a cell, as far as it is within a grid of this size.
+/// Returns points along a course, `per_cell` to a cell, as far as it is within a grid of this size.
 pub fn trace(course: &[Point], size: (usize, usize), per_cell: Point) -> Vec<Point> {
     let mut points = Vec::new();
     for piece in course.windows(2) {

@@ -6,17 +6,17 @@ const GOLDEN_ANGLE: f64 = 2.4;
 
 /// A network's nodes on a plane.
 pub struct NodePositions {
-    /// From the top left corner.
+    /// Each node's position, measured from the top left corner.
     points: Vec<Point>,
     extent: Point,
-    /// Whether the places were given, so that their proportions mean something.
+    /// The places were given, so their proportions mean something.
     is_to_scale: bool,
 }
 
 impl NodePositions {
-    /// `places` are rightwards and upwards, or longitudes and latitudes if `in_degrees`. A node
-    /// without one goes between its neighbours. With none known, nodes stand in columns by their
-    /// distance from `first`.
+    /// Places the nodes. `places` are rightwards and upwards, or longitudes and latitudes if
+    /// `in_degrees`. A node without one goes between its neighbours. With none known, nodes stand
+    /// in columns by their distance from `first`.
     pub fn new(
         places: &[Option<Point>],
         in_degrees: bool,
@@ -38,7 +38,7 @@ impl NodePositions {
         };
         fill_in(&mut places, &neighbours);
         let [(left, right), (bottom, top)] = bounds(&places);
-        // What is joined to no known place stands in a row below the rest.
+        // Nodes that are joined to no known place stand in a row below the rest.
         let lost = places.iter().filter(|place| place.is_none()).count() as f64;
         let below = bottom - (top - bottom).max(right - left) / 10.0;
         for (index, place) in places
@@ -59,7 +59,8 @@ impl NodePositions {
         }
     }
 
-    /// The nodes on a grid of this size. A magnified map keeps the `followed` nodes in sight.
+    /// Returns the nodes on a grid of this size. A magnified map keeps the `followed` nodes in
+    /// sight.
     pub fn seen(
         &self,
         (columns, rows): (usize, usize),
@@ -105,8 +106,8 @@ impl NodePositions {
     }
 }
 
-/// Where along a map of this length the sight begins. It moves by whole steps, so that the map
-/// stands still while the selection stays near.
+/// Returns where the viewport begins along a map of this length. It moves by whole steps, so that
+/// the map stands still while the selection stays near.
 fn start(length: f64, room: f64, centre: f64, pan: i32) -> f64 {
     if length <= room + 0.5 {
         return (length - room) / 2.0;
@@ -127,8 +128,8 @@ fn bounds(places: &[Option<Point>]) -> [(f64, f64); 2] {
     })
 }
 
-/// Equirectangular, true at the middle latitude. The globe is cut where the nodes leave the widest
-/// gap, so that a network across the Pacific stays in one piece.
+/// Applies an equirectangular projection, true at the middle latitude. The globe is cut where the
+/// nodes leave the widest gap, so that a network across the Pacific stays in one piece.
 fn projected(places: &[Option<Point>]) -> Vec<Option<Point>> {
     let mut meridians: Vec<f64> = places
         .iter()
@@ -183,7 +184,8 @@ fn fill_in(places: &mut [Option<Point>], neighbours: &[Vec<usize>]) {
             (sum.0 + x * share, sum.1 + y * share)
         }));
     }
-    // One with a single neighbour would lie on it, so it moves a little, each in another direction.
+    // A node with a single neighbour would lie on it, so each such node moves a little in another
+    // direction.
     let [(left, right), (bottom, top)] = bounds(places);
     let reach = (right - left).min(top - bottom) / 16.0;
     for (&node, turn) in free.iter().zip(0..) {

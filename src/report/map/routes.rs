@@ -35,7 +35,7 @@ impl Chord {
         }
     }
 
-    /// What share of the way along a node lies, and how far aside.
+    /// Returns how far along the chord a node lies, as a share, and how far aside.
     fn locate(&self, node: Cell) -> Point {
         let (x, y) = in_columns(node);
         let (across, down) = self.direction;
@@ -71,7 +71,7 @@ pub fn courses(nodes: &[Cell], links: &[(usize, usize)], size: (usize, usize)) -
         .collect();
     in_sight.sort_unstable();
     in_sight.dedup();
-    // In a crowd there is no way round.
+    // On a crowded map, links cannot avoid the nodes and do not try.
     if in_sight.len() * 14 > size.0 * size.1 {
         in_sight.clear();
     }
