@@ -5,7 +5,7 @@ use std::path::Path;
 
 use num_rational::BigRational;
 
-use crate::analysis::importance::{self, Weight};
+use crate::analysis::importance;
 use crate::analysis::nested::Nested;
 use crate::analysis::ranking;
 use crate::control::Control;
@@ -61,7 +61,7 @@ pub struct ExactMeasures {
 /// How much one component matters. A measure is `None` where it is unknown or undefined.
 pub struct Importance<'a> {
     part: &'a Nested<'a>,
-    weight: &'a Weight,
+    weight: &'a importance::Importance,
 }
 
 impl Scenario {

@@ -11,24 +11,24 @@ use crate::error::{Error, Result};
 pub struct Effort {
     /// Without this, the usual accuracy is aimed at.
     pub digits: Option<u32>,
-    pub patience: Patience,
+    pub time_limit: TimeLimit,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Patience {
+pub enum TimeLimit {
     /// Until the usual time is up, unless every state can be kept.
     #[default]
     Usual,
-    Limit(Duration),
+    Set(Duration),
     /// A limit after which the same will be asked again, with more time.
-    Glance(Duration),
+    Preview(Duration),
 }
 
-impl Patience {
+impl TimeLimit {
     fn time(self) -> Duration {
         match self {
-            Patience::Usual => crate::limits::TIGHTENING,
-            Patience::Limit(time) | Patience::Glance(time) => time,
+            TimeLimit::Usual => crate::limits::TIGHTENING,
+            TimeLimit::Set(time) | TimeLimit::Preview(time) => time,
         }
     }
 }
@@ -74,11 +74,11 @@ impl Control {
 
     /// For tightening the bounds of one network.
     pub fn time(&self) -> Duration {
-        self.effort().patience.time() / self.shares.load(Relaxed).max(1)
+        self.effort().time_limit.time() / self.shares.load(Relaxed).max(1)
     }
 
-    pub fn is_glance(&self) -> bool {
-        matches!(self.effort().patience, Patience::Glance(_))
+    pub fn is_preview(&self) -> bool {
+        matches!(self.effort().time_limit, TimeLimit::Preview(_))
     }
 
     /// Records that more effort might have given more digits.

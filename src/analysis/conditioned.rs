@@ -34,10 +34,10 @@ impl Isolated {
         let Some(member) = system.member_at(address) else {
             bail!("this has no figures of its own that bear on the results; choose another part")
         };
-        let is_open = owner
+        let needs_shared_parts = owner
             .block(member.part())
-            .is_some_and(|block| block.system.is_open);
-        if is_open || system.common_at(address).is_some() {
+            .is_some_and(|block| block.system.needs_shared_parts);
+        if needs_shared_parts || system.common_at(address).is_some() {
             bail!(
                 "this row fails together with others, so it cannot be varied alone; give it a param and sweep that"
             );

@@ -87,7 +87,7 @@ impl Search<'_> {
         }
         let block =
             (system.depth > 0).then(|| table.parts.variant(table.slots_of(row)[slot]).as_block());
-        match block.flatten().filter(|block| block.is_open) {
+        match block.flatten().filter(|block| block.needs_shared_parts) {
             Some(block) => Ok(harm.max(self.block(block)?)),
             None => Ok(harm),
         }

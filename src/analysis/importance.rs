@@ -16,7 +16,7 @@ pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", 
 
 /// How one component bears on the whole system.
 #[derive(Clone, Copy, Debug)]
-pub struct Weight {
+pub struct Importance {
     birnbaum: Wide,
     /// The system's U with this component perfect.
     improved: Wide,
@@ -29,7 +29,7 @@ pub struct Weight {
     is_at_a_time: bool,
 }
 
-impl Weight {
+impl Importance {
     pub fn birnbaum(&self) -> Wide {
         self.birnbaum
     }
@@ -61,7 +61,7 @@ impl Weight {
 
     /// That of a row of units, in the standby group that has this weight. `perfect` and `missing` are
     /// the group's own outcomes with the row held so. Units have no share of the frequency.
-    pub(super) fn of_units(&self, perfect: &Outcome, missing: &Outcome) -> Option<Weight> {
+    pub(super) fn of_units(&self, perfect: &Outcome, missing: &Outcome) -> Option<Importance> {
         let gain: Wide = self.chance.q - perfect.down;
         let span: Wide = missing.down - perfect.down;
         let noise: f64 = self.error + perfect.error + missing.error;
@@ -71,7 +71,7 @@ impl Weight {
             .ratio(gain.abs())?
             .to_f64()
             .max(missing.down.ratio(span.abs())?.to_f64());
-        (noise * lost < 1e-3).then(|| Weight {
+        (noise * lost < 1e-3).then(|| Importance {
             birnbaum: self.birnbaum * span,
             improved: self.improved + self.birnbaum * perfect.down,
             worsened: self.improved + self.birnbaum * missing.down,
@@ -110,7 +110,7 @@ impl Weight {
 /// Where each measure of [`KEYS`] must lie, unless it is unknown or undefined.
 pub type Limits = [Option<Interval>; 5];
 
-/// What is proven of a [`Weight`], where it is bounded.
+/// What is proven of a [`Importance`], where it is bounded.
 #[derive(Clone, Copy)]
 pub(super) struct Proven {
     influence: Influence,
@@ -120,7 +120,7 @@ pub(super) struct Proven {
 }
 
 impl Proven {
-    pub(super) fn limits(&self, weight: &Weight) -> Limits {
+    pub(super) fn limits(&self, weight: &Importance) -> Limits {
         let Influence {
             birnbaum,
             improved,
@@ -153,7 +153,7 @@ impl Proven {
 pub fn each(
     evaluator: &Evaluator,
     control: &Control,
-    visit: &mut impl FnMut(&Nested, &Weight) -> Result<()>,
+    visit: &mut impl FnMut(&Nested, &Importance) -> Result<()>,
 ) -> Result<()> {
     let (system, _) = measured(evaluator, control)?;
     let proven = is_bounded(evaluator, control)?.then(|| Proven {
@@ -161,7 +161,7 @@ pub fn each(
         down: system.limits().down,
         frequency: system.limits().frequency,
     });
-    let whole = Weight {
+    let whole = Importance {
         birnbaum: Wide::ONE,
         improved: Wide::ZERO,
         worsened: Wide::ONE,
@@ -202,7 +202,7 @@ fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Se
 /// Whether the importances come with bounds.
 fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
     let mut is_bounded = evaluator.has_bounded_blocks();
-    if !evaluator.system.is_open || evaluator.system.sharing.is_some() {
+    if !evaluator.system.needs_shared_parts || evaluator.system.sharing.is_some() {
         let (outcome, sensitivity) = measured(evaluator, control)?;
         is_bounded |= outcome.bounds.is_some() || sensitivity.is_bounded();
     }
@@ -221,7 +221,7 @@ fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
 struct Scale<'a> {
     sensitivity: &'a Sensitivity,
     down: Wide,
-    block: &'a Weight,
+    block: &'a Importance,
     proven: Option<&'a Proven>,
     /// The relative error of the sensitivities, that of bounded blocks included.
     spread: f64,
@@ -259,7 +259,7 @@ impl Scale<'_> {
     }
 
     #[inline(always)]
-    fn weigh(&self, event: EventId, chance: Chance) -> Weight {
+    fn weigh(&self, event: EventId, chance: Chance) -> Importance {
         let block = self.block;
         let mut birnbaum = self.sensitivity.birnbaum[event.0];
         let mut improved = self
@@ -283,7 +283,7 @@ impl Scale<'_> {
                 error *= lost(improved).max(lost(worsened));
             }
         }
-        Weight {
+        Importance {
             birnbaum,
             improved,
             worsened,
@@ -299,12 +299,12 @@ struct Walk<'a, V> {
     visit: &'a mut V,
 }
 
-impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
+impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
     fn whole(
         &mut self,
         evaluator: &Evaluator,
         outer: Option<&Nested>,
-        (block, proven): (&Weight, Option<&Proven>),
+        (block, proven): (&Importance, Option<&Proven>),
     ) -> Result<()> {
         let (own, sensitivity) = measured(evaluator, self.control)?;
         // U − qB is used up to a criticality of 0.95, which magnifies its errors twenty times.
@@ -374,7 +374,7 @@ impl<V: FnMut(&Nested, &Weight) -> Result<()>> Walk<'_, V> {
                     let inner = evaluator
                         .block(part)
                         .filter(|inner| inner.system.as_standby().is_none());
-                    if let Some(inner) = inner.filter(|inner| inner.system.is_open) {
+                    if let Some(inner) = inner.filter(|inner| inner.system.needs_shared_parts) {
                         self.events(inner, Some(&nested), scale, next)?;
                         continue;
                     }

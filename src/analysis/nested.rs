@@ -2,7 +2,7 @@
 
 use compact_str::CompactString;
 
-use super::importance::{Limits, Proven, Weight};
+use super::importance::{Importance, Limits, Proven};
 use crate::model::{Address, Arrangement, Common, Component, Event, EventId, Kind, Part, System};
 
 #[derive(Clone, Copy)]
@@ -155,7 +155,7 @@ impl<'a> Nested<'a> {
     }
 
     /// Of this component's own weight, if the importances are bounded.
-    pub fn limits(&self, weight: &Weight) -> Option<Limits> {
+    pub fn limits(&self, weight: &Importance) -> Option<Limits> {
         Some(self.proven?.limits(weight))
     }
 

@@ -216,7 +216,7 @@ impl Walk<'_> {
 
     fn figures(&self, owner: &Evaluator, part: u32) -> Result<Figures> {
         Ok(match owner.block(part) {
-            Some(block) if block.system.is_open => Figures::Open(block.system.clone()),
+            Some(block) if block.system.needs_shared_parts => Figures::Open(block.system.clone()),
             Some(block) => Figures::Known(
                 block.outcome_or_zero_at(block.system.table.cells(), self.study.control)?,
             ),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use compact_str::CompactString;
 
 use super::Study;
-use super::importance::{Limits, Weight, each};
+use super::importance::{Importance, Limits, each};
 use super::nested::{Nested, Role, like_label_of};
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
@@ -30,7 +30,7 @@ pub struct Ranked {
     pub is_unit: bool,
     /// It is the common cause of the row that the path leads to.
     pub is_common: bool,
-    pub weight: Weight,
+    pub weight: Importance,
     pub limits: Option<Limits>,
     /// The value that it is ranked by.
     pub key: Wide,

@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::analysis::target::Target;
-use crate::control::{Effort, Patience};
+use crate::control::{Effort, TimeLimit};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::grammar::Override;
 use crate::scenario::import::{self, DecimalMark};
@@ -70,7 +70,7 @@ impl Tuning {
     pub fn effort(&self) -> Effort {
         Effort {
             digits: self.digits,
-            patience: self.time_limit.map_or(Patience::Usual, Patience::Limit),
+            time_limit: self.time_limit.map_or(TimeLimit::Usual, TimeLimit::Set),
         }
     }
 }

@@ -99,7 +99,7 @@ impl Compiler {
             let inner = self.prepare_once(block, time, control, prepared)?;
             let mut error = inner.values.error;
             let mut spread = inner.values.spread;
-            if block.is_open {
+            if block.needs_shared_parts {
                 // It is opened up into the system around it, which takes its chain.
                 inner
                     .compile_chain(control)

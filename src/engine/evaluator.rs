@@ -242,7 +242,7 @@ impl Evaluator {
             self.outcomes_or_zero(&[cells], control)?[0].ok_or_else(|| no_ending(cells))?;
         // A bounded one is asked again, as there may be more time for it then.
         Ok(
-            if is_own && (outcome.bounds.is_none() || !control.is_glance()) {
+            if is_own && (outcome.bounds.is_none() || !control.is_preview()) {
                 *self.outcome.get_or_init(|| outcome)
             } else {
                 outcome

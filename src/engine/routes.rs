@@ -12,7 +12,7 @@ use super::methods::decomposition::{Decomposition, End, Network};
 use super::methods::family::network::Layout;
 use super::methods::frontier::WIDEST;
 use super::methods::order::Order;
-use crate::control::{Control, Patience, locked};
+use crate::control::{Control, TimeLimit, locked};
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::Graph;
 
@@ -101,10 +101,10 @@ impl Routes {
 
     /// The chain's cost, unless it is too wide or not worth looking for in the time.
     fn chain_cost(&self, shared: usize, control: &Control) -> Result<Option<f64>> {
-        let is_pressed = match control.effort().patience {
-            Patience::Usual => false,
-            Patience::Limit(limit) => limit < SEARCH,
-            Patience::Glance(_) => true,
+        let is_pressed = match control.effort().time_limit {
+            TimeLimit::Usual => false,
+            TimeLimit::Set(limit) => limit < SEARCH,
+            TimeLimit::Preview(_) => true,
         };
         let order = match self.best.get() {
             None if is_pressed => &self.sketch,
@@ -116,8 +116,8 @@ impl Routes {
 
     /// The usual time limit does not hold for a network that a plain chain solves.
     fn has_time_for(cost: f64, shared: usize, control: &Control) -> bool {
-        let patience = control.effort().patience;
-        (patience == Patience::Usual && shared == 0)
+        let time_limit = control.effort().time_limit;
+        (time_limit == TimeLimit::Usual && shared == 0)
             || cost * SECONDS_A_COST <= control.time().as_secs_f64()
     }
 
@@ -162,9 +162,9 @@ impl Routes {
                     return Ok(Some(found));
                 }
                 lost += started.elapsed();
-                // A glance must not hold up the chain, which comes after the last one.
+                // A preview must not hold up the chain, which comes after the last one.
 
-                if control.is_glance() && shared == 0 && self.chain.get().is_none() {
+                if control.is_preview() && shared == 0 && self.chain.get().is_none() {
                     return Ok(None);
                 }
             }

@@ -194,7 +194,7 @@ impl<'a> Lowering<'a> {
     ) -> Result<u32> {
         match owner.block(part) {
             _ if part <= Parts::ALIAS => Ok(TRUE),
-            Some(block) if block.system.is_open => {
+            Some(block) if block.system.needs_shared_parts => {
                 let first: usize = *inside;
                 *inside += block.system.events;
                 self.system(block, block.system.table.cells(), first)

@@ -66,7 +66,10 @@ impl System {
     }
 
     pub(super) fn count_events(&self) -> usize {
-        if !self.used_blocks().any(|(_, block)| block.is_open) {
+        if !self
+            .used_blocks()
+            .any(|(_, block)| block.needs_shared_parts)
+        {
             return self.own_events();
         }
         let inside = self.members().map(|member| self.events_inside(&member));
@@ -76,7 +79,7 @@ impl System {
     /// Counts the events that a member's block adds to this system's table.
     pub fn events_inside(&self, member: &Component) -> usize {
         match self.table.parts.variant(member.part()).as_block() {
-            Some(block) if block.is_open => block.events,
+            Some(block) if block.needs_shared_parts => block.events,
             _ => 0,
         }
     }

@@ -103,7 +103,10 @@ pub struct Sharing {
 /// The shared parts that a system names, directly or in its blocks, each with a cell that does.
 fn named_by(system: &System) -> Vec<(u32, u32)> {
     let mut named: Vec<(u32, u32)> = system.table.lists.shared().collect();
-    for (part, block) in system.used_blocks().filter(|(_, block)| block.is_open) {
+    for (part, block) in system
+        .used_blocks()
+        .filter(|(_, block)| block.needs_shared_parts)
+    {
         let cell = system.copies[&part].first_cell as u32;
         let inner = block
             .with_blocks()
@@ -126,7 +129,7 @@ fn needed_by(shared: &System, row: u32) -> Vec<u32> {
         .parts
         .variant(table.slots_of(row)[0])
         .as_block()
-        .filter(|block| block.is_open);
+        .filter(|block| block.needs_shared_parts);
     own.chain(
         block
             .into_iter()

@@ -33,7 +33,7 @@ pub struct System {
     /// For each part that is a block, and that some slot holds.
     pub copies: Arc<FxHashMap<u32, Copies>>,
     /// Whether it needs a shared part, here or in a block, and so cannot be evaluated alone.
-    pub is_open: bool,
+    pub needs_shared_parts: bool,
     /// The shared parts, which only a scenario's own system has.
     pub sharing: Option<Sharing>,
     /// What its reader had to assume.
@@ -86,7 +86,7 @@ impl System {
             events: 0,
             depth: 0,
             copies: Arc::default(),
-            is_open: false,
+            needs_shared_parts: false,
             sharing: None,
             notes: Vec::new(),
         };
@@ -119,8 +119,10 @@ impl System {
             }
         }
         self.copies = Arc::new(copies);
-        self.is_open = self.table.lists.names_a_shared_part()
-            || self.used_blocks().any(|(_, block)| block.is_open);
+        self.needs_shared_parts = self.table.lists.names_a_shared_part()
+            || self
+                .used_blocks()
+                .any(|(_, block)| block.needs_shared_parts);
         self.components = self.components_at(&[self.table.cells()])[0];
         if self.components > limits::COMPONENTS {
             bail!("{}; lower a count", limits::TOO_MANY_COMPONENTS);
@@ -155,7 +157,7 @@ impl System {
 
     /// Whether its parts fail together in any way.
     pub fn is_dependent(&self) -> bool {
-        self.is_open || self.table.has_needs()
+        self.needs_shared_parts || self.table.has_needs()
     }
 
     /// Whether the same parts need the same things in the same places, without looking inside.
@@ -182,7 +184,7 @@ impl System {
                     (
                         part,
                         [block.components, block.events, block.depth],
-                        block.is_open,
+                        block.needs_shared_parts,
                     )
                 })
                 .collect()

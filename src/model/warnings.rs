@@ -17,10 +17,7 @@ impl System {
                 _ => [held_crew(system), None],
             };
             let all = found.into_iter().flatten().chain(system.notes.clone());
-            warnings.extend(all.map(|warning| match &system.name {
-                Some(name) => format!("in block {name}: {warning}"),
-                None => warning,
-            }));
+            warnings.extend(all.map(|warning| system.placed(warning)));
         }
         warnings.extend(
             self.sharing
@@ -28,6 +25,19 @@ impl System {
                 .filter_map(|sharing| sharing.note_on_unused()),
         );
         warnings
+    }
+
+    /// Gives the warning about the first network whose terminals no path joins.
+    pub fn first_stranded(&self) -> Option<String> {
+        let of = |system: &System| Some(system.placed(stranded(system, system.as_graph()?)?));
+        self.with_blocks().into_iter().find_map(of)
+    }
+
+    fn placed(&self, warning: String) -> String {
+        match &self.name {
+            Some(name) => format!("in block {name}: {warning}"),
+            None => warning,
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! One evaluation's results, as a record for programs and as rows for people.
 
 use super::record::{Field, Record};
-use crate::analysis::importance::{self, Limits, Weight};
+use crate::analysis::importance::{self, Importance, Limits};
 use crate::analysis::ranking;
 use crate::analysis::solve::{Edge, PASSED_OVER, Solution};
 use crate::analysis::target::Target;
@@ -439,7 +439,7 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
     }
 }
 
-pub fn importance_record(name: String, weight: &Weight, limits: Option<Limits>) -> Record {
+pub fn importance_record(name: String, weight: &Importance, limits: Option<Limits>) -> Record {
     let mut record = Record::default().with("name", Field::text(name));
     let mut bounds = Record::default();
     for (index, (key, value)) in importance::KEYS.into_iter().zip(weight.all()).enumerate() {

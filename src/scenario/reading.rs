@@ -114,7 +114,7 @@ impl Reading {
                 (Part::Perfect, AllowedParts::Figures) => {
                     *parts.example(recipe.pattern) == Part::Perfect
                 }
-                (Part::Block(block), AllowedParts::Blocks) => !block.is_open,
+                (Part::Block(block), AllowedParts::Blocks) => !block.needs_shared_parts,
                 (Part::Block(_), _) => recipe.share.is_none(),
                 _ => true,
             };

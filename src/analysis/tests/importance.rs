@@ -2,15 +2,15 @@ use num_rational::BigRational;
 use proptest::prelude::*;
 
 use crate::analysis::conditioned::Conditioned;
-use crate::analysis::importance::{self, Weight};
+use crate::analysis::importance;
 use crate::analysis::ranking;
 use crate::control::Control;
 use crate::number::{Ring, Wide};
 use crate::testing::*;
 
-fn weights(yaml: &str) -> Vec<(String, Weight)> {
+fn weights(yaml: &str) -> Vec<(String, importance::Importance)> {
     let mut weights = Vec::new();
-    let mut keep = |place: &crate::analysis::nested::Nested, weight: &Weight| {
+    let mut keep = |place: &crate::analysis::nested::Nested, weight: &importance::Importance| {
         weights.push((place.name(), *weight));
         Ok(())
     };

@@ -138,7 +138,7 @@ impl Evaluator {
             for (&part, _) in owner
                 .blocks
                 .iter()
-                .filter(|(_, block)| !block.system.is_open)
+                .filter(|(_, block)| !block.system.needs_shared_parts)
             {
                 blocks.insert(
                     (std::ptr::from_ref(owner), part),

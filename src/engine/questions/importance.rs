@@ -53,7 +53,7 @@ impl Evaluator {
             }
         };
         sensitivity.error += self.values.error;
-        if sensitivity.is_bounded() && control.is_glance() {
+        if sensitivity.is_bounded() && control.is_preview() {
             return Ok(Arc::new(sensitivity));
         }
         Ok(self

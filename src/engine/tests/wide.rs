@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use crate::analysis::ranking;
 use crate::analysis::ranking::Ranked;
-use crate::control::{Control, Effort, Patience};
+use crate::control::{Control, Effort, TimeLimit};
 use crate::engine::{Compiler, Evaluator, Measure, Outcome};
 use crate::number::{Interval, Ring, Wide};
 use crate::testing::*;
@@ -17,7 +17,7 @@ use crate::testing::*;
 fn hasty() -> Control {
     Control::with(Effort {
         digits: None,
-        patience: Patience::Limit(Duration::from_nanos(1)),
+        time_limit: TimeLimit::Set(Duration::from_nanos(1)),
     })
 }
 
@@ -179,7 +179,7 @@ fn a_network_beyond_any_frontier_has_every_digit_but_no_fractions() {
     ));
     let patient = Control::with(Effort {
         digits: None,
-        patience: Patience::Limit(Duration::from_secs(1000)),
+        time_limit: TimeLimit::Set(Duration::from_secs(1000)),
     });
     let found = evaluator.outcome(&patient).unwrap();
     assert!(found.bounds.is_none());

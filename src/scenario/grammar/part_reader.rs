@@ -270,7 +270,7 @@ impl<'a> PartReader<'a> {
         let part = recipe.part(&recipe.own, self.defaults, self.blocks)?;
         match (part.as_block(), self.reach) {
             (Some(_), AllowedParts::Figures) => return Err(self.out_of_reach().within(BLOCK.key)),
-            (Some(block), AllowedParts::Blocks) if block.is_open => {
+            (Some(block), AllowedParts::Blocks) if block.needs_shared_parts => {
                 return Err(self.out_of_reach().within(BLOCK.key));
             }
             _ => {}

@@ -19,9 +19,13 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
         .iter()
         .map(|column| (column.index, column.header.as_str()))
         .collect();
-    let is_open = [Role::From, Role::To].map(|end| table.with_role(end).is_none());
-    let mut pairs = vocabulary::ends(if is_open == [true; 2] { &headers } else { &all });
-    if is_open == [true; 2] && pairs.is_empty() {
+    let needs_shared_parts = [Role::From, Role::To].map(|end| table.with_role(end).is_none());
+    let mut pairs = vocabulary::ends(if needs_shared_parts == [true; 2] {
+        &headers
+    } else {
+        &all
+    });
+    if needs_shared_parts == [true; 2] && pairs.is_empty() {
         pairs.extend(bare_ends(table, options, account));
     }
     let wants_parts = options
@@ -38,7 +42,7 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
         let is_end = |column: &&mut Column| {
             pair.is_some_and(|pair| pair[end] == column.index) && !column.is_told()
         };
-        if is_open[end]
+        if needs_shared_parts[end]
             && let Some(column) = table.columns.iter_mut().find(is_end)
         {
             column.role = role;

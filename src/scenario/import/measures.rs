@@ -12,7 +12,7 @@ use crate::number::Dimension;
 use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 
-fn is_open(column: &Column) -> bool {
+fn needs_shared_parts(column: &Column) -> bool {
     column.role.takes_unit() && column.source == UnitSource::Cells
 }
 
@@ -85,7 +85,7 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
     for (position, unit) in units {
         let column = &mut table.columns[position];
         match unit {
-            _ if !is_open(column) => {}
+            _ if !needs_shared_parts(column) => {}
             Ok(unit) => (column.unit, column.source) = (Some(unit), UnitSource::Line(row.line)),
             Err(text) => column.source = UnitSource::Unknown(text),
         }
@@ -155,7 +155,7 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
         let columns = &table.columns;
         let fits = |other: &usize| {
             let mut units = table.values(giver.index).take(100);
-            is_open(&columns[*other])
+            needs_shared_parts(&columns[*other])
                 && units.any(|cell| ColumnUnit::parse(&cell.text, columns[*other].role).is_some())
         };
         let is_measure = |other: &usize| columns[*other].role.takes_unit();

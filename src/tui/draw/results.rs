@@ -250,9 +250,8 @@ impl Shown<'_> {
 
     /// Returns why the system is down for good, and what to do about it.
     fn doom(&self) -> Option<String> {
-        let is_reason = |remark: &&String| remark.contains("availability is 0");
         let is_spent: bool = self.summary.regime_in_time == Regime::Unrepaired;
-        match self.summary.remarks.iter().find(is_reason) {
+        match &self.summary.stranded {
             _ if !self.outcome.up.is_zero() => None,
             Some(reason) if !self.app.what_ifs.is_empty() => Some(format!("The {reason}")),
             Some(reason) => Some(format!(":largest keeps the largest part. The {reason}")),

@@ -36,8 +36,8 @@ fn keys() -> impl Strategy<Value = Vec<String>> {
 }
 
 /// Types the keys, and returns the document. With no gap they are one packet. Results are awaited
-/// after each `patience` keys.
-fn document_after(sample: &str, set: Keys, keys: &[String], gap: u64, patience: usize) -> Node {
+/// after each `time_limit` keys.
+fn document_after(sample: &str, set: Keys, keys: &[String], gap: u64, time_limit: usize) -> Node {
     let mut rig = Rig::sample(sample);
     rig.app.host.keys = set;
     let packets = if gap == 0 {
@@ -54,7 +54,7 @@ fn document_after(sample: &str, set: Keys, keys: &[String], gap: u64, patience: 
         inputs
             .into_iter()
             .for_each(|own| input::handle(&mut rig.app, own));
-        if index % patience == 0 {
+        if index % time_limit == 0 {
             rig.settle();
         }
     }
@@ -73,8 +73,8 @@ proptest! {
 let keys = keys.concat();
 let set = if is_vi { Keys::Vi } else { Keys::Standard };
         let in_one_burst = document_after(sample, set, &keys, 0, 1);
-        for (gap, patience) in [(5, 1000), (150, 7), (3000, 1)] {
-            prop_assert_eq!(&document_after(sample, set, &keys, gap, patience), &in_one_burst, "{} ms", gap);
+        for (gap, time_limit) in [(5, 1000), (150, 7), (3000, 1)] {
+            prop_assert_eq!(&document_after(sample, set, &keys, gap, time_limit), &in_one_burst, "{} ms", gap);
         }
     }
 }

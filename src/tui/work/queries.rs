@@ -34,6 +34,7 @@ pub struct Summary {
     pub has_k: bool,
     pub is_standby: bool,
     pub why_no_formula: Option<String>,
+    pub stranded: Option<String>,
     pub why_no_sla: Option<String>,
     /// What results over time are called for this model.
     pub regime_in_time: Regime,
@@ -73,6 +74,7 @@ impl Summary {
             has_k: system.k().is_some(),
             is_standby: system.as_standby().is_some(),
             why_no_formula: Uniform::of(evaluator).err().map(cause),
+            stranded: study.model.system.first_stranded(),
             why_no_sla: sla::check(evaluator).err().map(cause),
             regime_in_time: Regime::in_time(evaluator),
             remarks: model

@@ -8,12 +8,12 @@ use std::time::Duration;
 
 use super::query::{AnyQuery, Context};
 use super::subject::Subject;
-use crate::control::{Control, Effort, Patience};
+use crate::control::{Control, Effort, TimeLimit};
 use crate::error::{Error, Result};
 use crate::project::Project;
 
 /// A wide network's bounds are shown after each of these times, and then at its limit.
-const GLANCES: [Duration; 3] = [
+const PREVIEWS: [Duration; 3] = [
     Duration::from_millis(150),
     Duration::from_millis(700),
     Duration::from_millis(2800),
@@ -171,10 +171,13 @@ impl Server {
         let in_hand = self.loaded.as_ref().map_or(0, |(version, _)| *version);
         request.queries.sort_by_key(|(oldest, _)| *oldest > in_hand);
         let limit = Control::with(self.effort).time();
-        let glances = GLANCES.into_iter().filter(|&glance| 2 * glance <= limit);
-        for patience in glances.map(Patience::Glance).chain([self.effort.patience]) {
+        let previews = PREVIEWS.into_iter().filter(|&preview| 2 * preview <= limit);
+        for time_limit in previews
+            .map(TimeLimit::Preview)
+            .chain([self.effort.time_limit])
+        {
             let effort = Effort {
-                patience,
+                time_limit,
                 ..self.effort
             };
             // A project holds the bounds of its blocks, so it is built again to tighten them.
@@ -226,7 +229,7 @@ impl Server {
         let run = || loaded.study(control, |study| query.answer(study, &mut context));
         let answer = guarded(run);
         let is_final =
-            !control.is_glance() || !(control.has_met_bounds() || loaded.has_bounded_blocks());
+            !control.is_preview() || !(control.has_met_bounds() || loaded.has_bounded_blocks());
         match answer {
             Err(error)
                 if error.is_cancelled()

@@ -154,17 +154,17 @@ fn reached(
     top: usize,
 ) -> Result<(Vec<usize>, Vec<usize>)> {
     let mut uses = vec![0; inputs.len()];
-    let mut is_open = vec![false; inputs.len()];
+    let mut needs_shared_parts = vec![false; inputs.len()];
     let mut used = Vec::new();
     let mut path = vec![(top, inputs[top].iter())];
-    is_open[top] = true;
+    needs_shared_parts[top] = true;
     while let Some((gate, ahead)) = path.last_mut() {
         let Some(&next) = ahead.next() else {
-            is_open[*gate] = false;
+            needs_shared_parts[*gate] = false;
             path.pop();
             continue;
         };
-        if is_open[next] {
+        if needs_shared_parts[next] {
             let circle = path
                 .iter()
                 .map(|(gate, _)| *gate)
@@ -184,7 +184,7 @@ fn reached(
         uses[next] += 1;
         if uses[next] == 1 {
             used.push(next);
-            is_open[next] = true;
+            needs_shared_parts[next] = true;
             path.push((next, inputs[next].iter()));
         }
     }
