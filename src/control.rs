@@ -1,12 +1,13 @@
 //! Progress, effort and cancellation, shared between long work and whoever waits for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
-/// How far to go with a network whose results are bounded.
+/// How far to go with results that are bounded.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Effort {
     /// Without this, the usual accuracy is aimed at.
@@ -14,13 +15,22 @@ pub struct Effort {
     pub time_limit: TimeLimit,
 }
 
+impl Effort {
+    /// Gives the relative error that is good enough, where `usual` is that of the usual accuracy.
+    pub fn tolerance(self, usual: f64) -> f64 {
+        // Two more digits make it unlikely that the bounds straddle a step of the last one.
+        let asked: Option<f64> = self.digits.map(|digits| 0.1f64.powi(digits as i32 + 2));
+        asked.unwrap_or(usual).max(4e-15)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum TimeLimit {
-    /// Until the usual time is up, unless every state can be kept.
+    /// Work ends when the usual time is up, unless every state can be kept.
     #[default]
     Usual,
     Set(Duration),
-    /// A limit after which the same will be asked again, with more time.
+    /// After this limit the same will be asked again, with more time.
     Preview(Duration),
 }
 
@@ -33,14 +43,28 @@ impl TimeLimit {
     }
 }
 
+/// Work is cancelled with the work that it is part of.
+#[derive(Debug, Default)]
+struct Cancellation {
+    is_set: AtomicBool,
+    outer: Option<Arc<Cancellation>>,
+}
+
+#[derive(Debug, Default)]
+struct Progress {
+    percent: AtomicU32,
+    phase: Mutex<&'static str>,
+}
+
 #[derive(Debug, Default)]
 pub struct Control {
     effort: Mutex<Effort>,
+    /// All the pieces of work together must end by this time.
+    deadline: Option<Instant>,
     shares: AtomicU32,
-    met_bounds: AtomicBool,
-    cancelled: AtomicBool,
-    percent: AtomicU32,
-    phase: Mutex<&'static str>,
+    met_bounds: Arc<AtomicBool>,
+    cancellation: Arc<Cancellation>,
+    progress: Arc<Progress>,
 }
 
 impl Control {
@@ -48,6 +72,48 @@ impl Control {
         Control {
             effort: effort.into(),
             ..Control::default()
+        }
+    }
+
+    /// Gives the control of one of many pieces of work. Its progress is not shown.
+    pub fn piece(&self, effort: Effort) -> Control {
+        Control {
+            deadline: self.deadline,
+            met_bounds: self.met_bounds.clone(),
+            cancellation: Arc::new(Cancellation {
+                is_set: AtomicBool::new(false),
+                outer: Some(self.cancellation.clone()),
+            }),
+            ..Control::with(effort)
+        }
+    }
+
+    /// Does the work, unless it is still going after this time.
+    pub fn within<T>(
+        &self,
+        time: Duration,
+        work: impl FnOnce(&Control) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let timed: Control = Control {
+            shares: self.shares.load(Relaxed).into(),
+            progress: self.progress.clone(),
+            ..self.piece(self.effort())
+        };
+        let (finished, waiting) = channel::<()>();
+        let found: Result<T> = std::thread::scope(|scope| {
+            let timed: &Control = &timed;
+            scope.spawn(move || {
+                if waiting.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
+                    timed.cancel();
+                }
+            });
+            let found: Result<T> = work(timed);
+            drop(finished);
+            found
+        });
+        match found {
+            Err(error) if error.is_cancelled() => self.check().map(|()| None),
+            found => found.map(Some),
         }
     }
 
@@ -61,7 +127,7 @@ impl Control {
         self.met_bounds.store(false, Relaxed);
     }
 
-    /// Until the result is dropped, each network gets only its share of the time of so many.
+    /// Until the result is dropped, each evaluation gets only its share of the time of so many.
     pub fn sharing_time(&self, shares: usize) -> impl Drop {
         struct Share<'a>(&'a Control, u32);
         impl Drop for Share<'_> {
@@ -69,12 +135,21 @@ impl Control {
                 self.0.shares.store(self.1, Relaxed);
             }
         }
-        Share(self, self.shares.swap(shares as u32, Relaxed))
+        let before: u32 = self.shares.load(Relaxed);
+        self.shares
+            .store(before.max(1).saturating_mul(shares as u32), Relaxed);
+        Share(self, before)
     }
 
-    /// For tightening the bounds of one network.
+    /// Gives the time until the deadline, if there is one.
+    pub fn time_left(&self) -> Option<Duration> {
+        Some(self.deadline?.saturating_duration_since(Instant::now()))
+    }
+
+    /// Gives the time in which one evaluation may tighten its bounds.
     pub fn time(&self) -> Duration {
-        self.effort().time_limit.time() / self.shares.load(Relaxed).max(1)
+        let share: Duration = self.effort().time_limit.time() / self.shares.load(Relaxed).max(1);
+        self.time_left().map_or(share, |left| left.min(share))
     }
 
     pub fn is_preview(&self) -> bool {
@@ -91,38 +166,39 @@ impl Control {
     }
 
     pub fn cancel(&self) {
-        self.cancelled.store(true, Relaxed);
+        self.cancellation.is_set.store(true, Relaxed);
     }
 
     pub fn begin(&self, phase: &'static str) {
-        if let Ok(mut current) = self.phase.lock() {
-            *current = phase;
-        }
-        self.percent.store(0, Relaxed);
+        *locked(&self.progress.phase) = phase;
+        self.progress.percent.store(0, Relaxed);
     }
 
     /// Fails once the work has been cancelled.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        if self.cancelled.load(Relaxed) {
-            Err(Error::cancelled())
-        } else {
-            Ok(())
+        let mut level: Option<&Cancellation> = Some(&self.cancellation);
+        while let Some(own) = level {
+            if own.is_set.load(Relaxed) {
+                return Err(Error::cancelled());
+            }
+            level = own.outer.as_deref();
         }
+        Ok(())
     }
 
     /// Records progress, and fails once the work has been cancelled.
     #[inline]
     pub fn report(&self, done: usize, total: usize) -> Result<()> {
-        self.percent
-            .store((done as f32 * 100.0 / total.max(1) as f32) as u32, Relaxed);
+        let percent: f32 = done as f32 * 100.0 / total.max(1) as f32;
+        self.progress.percent.store(percent as u32, Relaxed);
         self.check()
     }
 
-    /// What is being done and how far it is: "compiling 40%".
+    /// Says what is being done and how far it is: "compiling 40%".
     pub fn progress(&self) -> String {
-        let phase = self.phase.lock().map_or("", |phase| *phase);
-        format!("{phase} {}%", self.percent.load(Relaxed).min(99))
+        let percent: u32 = self.progress.percent.load(Relaxed).min(99);
+        format!("{} {percent}%", *locked(&self.progress.phase))
     }
 }
 

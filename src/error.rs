@@ -164,12 +164,6 @@ impl Error {
         self
     }
 
-    pub(crate) fn reworded(mut self, old: &str, new: &str) -> Self {
-        self.0.cause = self.0.cause.replace(old, new);
-        self.0.hint_start = None;
-        self
-    }
-
     /// Ends the cause with words that a caller can take off again where they do not apply.
     pub(crate) fn with_hint(mut self, hint: &str) -> Self {
         self.0.hint_start = Some(self.0.cause.len());

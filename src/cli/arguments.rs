@@ -128,7 +128,7 @@ pub enum Command {
         /// Also print exact fractions in lowest terms
         #[arg(long, conflicts_with = "at")]
         exact: bool,
-        /// Also print how long loading, compiling and evaluating took
+        /// Also print how long loading, compiling and evaluating took, and the method that ran
         #[arg(long)]
         timing: bool,
         /// Exit with 3 if the scenario misses its target, and with 1 if it has none or that cannot be told

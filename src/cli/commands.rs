@@ -98,6 +98,9 @@ fn print_results(
     format: Format,
     out: &mut dyn Write,
 ) -> Done {
+    let method: &str = loaded
+        .study(|study| Ok(study.evaluator.method()))?
+        .unwrap_or_default();
     if format == Format::Text {
         let mut rows = results.rows(loaded.project.model.time_unit);
         rows.extend(spans.into_iter().flatten().map(|(name, span)| {
@@ -106,6 +109,7 @@ fn print_results(
                 format!("{:.6} s", span.as_secs_f64()),
             ]
         }));
+        rows.extend(spans.map(|_| vec!["Method".into(), method.into()]));
         let plain: Plain = Plain {
             outcome: &results.outcome,
             regime: results.regime,
@@ -127,6 +131,7 @@ fn print_results(
             )
         });
         record = record.with("timing", Field::Group(Record(seconds.into())));
+        record = record.with("method", Field::text(method.to_string()));
     }
     print_record(out, &record, format == Format::Json)
 }

@@ -16,9 +16,6 @@ use crate::limits;
 use crate::model::{Kind, System};
 use crate::number::Wide;
 
-const TOO_WIDE_TO_OPEN: &str = "a block that needs shared parts inside it cannot be bounded, \
-    so put `needs` on the row that names it or make it the system; as it is, it is too wide";
-
 pub struct Compiler {
     /// The bytes that one system's states may take.
     budget: usize,
@@ -99,12 +96,8 @@ impl Compiler {
             let inner = self.prepare_once(block, time, control, prepared)?;
             let mut error = inner.values.error;
             let mut spread = inner.values.spread;
-            if block.needs_shared_parts {
-                // It is opened up into the system around it, which takes its chain.
-                inner
-                    .compile_chain(control)
-                    .map_err(|error| error.reworded("the network is too wide", TOO_WIDE_TO_OPEN))?;
-            } else {
+            // A block that needs shared parts has no outcome of its own.
+            if !block.needs_shared_parts {
                 let outcome = inner.outcome_or_zero_at(block.table.cells(), control)?;
                 values.set(part, outcome.as_chance());
                 (error, spread) = match &outcome.bounds {

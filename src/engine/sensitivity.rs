@@ -6,7 +6,10 @@ use super::measures::Outcome;
 use super::methods::decomposition::Influence;
 use super::rounding::agree;
 use crate::model::EventId;
-use crate::number::Wide;
+use crate::number::{Interval, Wide};
+
+/// Bounded importances are held to this, as the relative error of what they are made of.
+pub(super) const FULL_INFLUENCE: f64 = 2e-10;
 
 /// From this criticality up, `U − qB` cancels too much to give U with the part perfect.
 pub(super) const DOMINANT: f64 = 0.95;
@@ -20,12 +23,40 @@ pub struct Sensitivity {
     /// The system's U with the part down, for the parts whose failure helps.
     pub(super) worsened: FxHashMap<EventId, Wide>,
     pub error: f64,
-    /// Where the tree found these: the bounds for each event, and the outcome that it found too.
+    /// A method that bounds its results gives the bounds for each event, and the outcome with them.
     pub influences: Vec<Influence>,
     pub outcome: Option<Outcome>,
 }
 
 impl Sensitivity {
+    /// Takes the middles of bounds that are within this relative `error`.
+    pub(super) fn of_middles(influences: &[Influence], error: f64) -> Sensitivity {
+        let middles =
+            |of: fn(&Influence) -> Interval| influences.iter().map(move |own| of(own).middle());
+        Sensitivity {
+            birnbaum: middles(|own| own.birnbaum).collect(),
+            improved: (0..)
+                .map(EventId)
+                .zip(middles(|own| own.improved))
+                .collect(),
+            worsened: (0..)
+                .map(EventId)
+                .zip(middles(|own| own.worsened))
+                .collect(),
+            error,
+            ..Sensitivity::default()
+        }
+    }
+
+    pub(super) fn bounded(influences: Vec<Influence>, outcome: Option<Outcome>) -> Sensitivity {
+        let middles: Sensitivity = Sensitivity::of_middles(&influences, 0.0);
+        Sensitivity {
+            influences,
+            outcome,
+            ..middles
+        }
+    }
+
     pub fn is_bounded(&self) -> bool {
         !self.influences.is_empty()
     }

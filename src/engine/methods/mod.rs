@@ -9,6 +9,7 @@ pub mod family;
 pub mod frontier;
 pub mod kernel;
 pub mod markov;
+pub mod network;
 pub mod order;
 pub mod pass;
 pub mod product;

@@ -1,9 +1,12 @@
 //! The same pass without rounding: in fractions, or in any ring that a formula needs.
 
+use super::outcome::no_ending;
 use crate::control::Control;
-use crate::engine::evaluator::{Evaluator, no_ending};
+use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::ExactOutcome;
+use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::pass::{Chances, Pass, Totals};
+use crate::engine::route::{Attempt, Method, Question, Reply};
 use crate::engine::values::scaled;
 use crate::error::{Result, bail};
 use crate::model::Chance;
@@ -11,6 +14,9 @@ use crate::number::{Ring, lowest_terms};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
+
+/// Each number of cells has its fractions, unless the system cannot end there.
+pub type Fractions = Vec<Option<Chance<BigRational>>>;
 
 impl Evaluator {
     /// The weights of up and down at each stop, for any values of the parts in any ring.
@@ -75,45 +81,46 @@ impl Evaluator {
                 "values at a time involve exponentials, so they are not fractions; ask for one or the other"
             );
         }
-        self.compile_chain(control)?;
         control.begin("exact fractions");
-        let chances = if self.system.as_standby().is_some() {
-            let one = |&cells: &usize| {
-                self.group(cells, control)
-                    .map(|group| group.exact())
-                    .transpose()
+        let run = |(method, allowance): Attempt, control: &Control| -> Result<Reply<Fractions>> {
+            let each = |one: &dyn Fn(usize) -> Result<Option<Chance<BigRational>>>| {
+                let fractions: Result<Fractions> = sizes.iter().map(|&cells| one(cells)).collect();
+                fractions.map(Reply::Settled)
             };
-            return sizes.iter().map(one).collect();
-        } else if self.system.is_dependent() {
-            let by_product = || {
-                let product = self.product_chain(sizes, control)?;
-                self.exact_pass(
-                    Pass {
+            match method {
+                Method::MarkovChain => each(&|cells| {
+                    self.group(cells, control)
+                        .map(|group| group.exact())
+                        .transpose()
+                }),
+                Method::TransferMatrix => {
+                    self.compile_chain(control)?;
+                    let chain = self.chain(sizes)?;
+                    let pass: Pass = Pass {
+                        chain: &chain,
+                        table: &self.system.table,
+                        sizes,
+                    };
+                    self.exact_pass(pass, control).map(Reply::Settled)
+                }
+                Method::ProductChain => {
+                    let product = self.product_chain(sizes, control)?;
+                    let pass: Pass = Pass {
                         chain: &product.chain,
                         table: &product.table,
                         sizes,
-                    },
-                    control,
-                )
-            };
-            let one = |&cells: &usize| {
-                crate::engine::methods::diagram::Diagrammed::new(self, cells, control)?
-                    .exact(control)
-                    .map(Some)
-            };
-            self.by_product_or(by_product, || sizes.iter().map(one).collect())?
-        } else {
-            let chain = self.chain(sizes)?;
-            let table = &self.system.table;
-            self.exact_pass(
-                Pass {
-                    chain: &chain,
-                    table,
-                    sizes,
-                },
-                control,
-            )?
+                    };
+                    self.exact_pass(pass, control).map(Reply::Settled)
+                }
+                Method::DecisionDiagram => each(&|cells| {
+                    Diagrammed::new(self, cells, allowance, control)?
+                        .exact(control)
+                        .map(Some)
+                }),
+                Method::Kernel | Method::Decomposition | Method::CutSearch => Ok(Reply::Declined),
+            }
         };
+        let (chances, _): (Fractions, Method) = self.answer(Question::Exact, control, run)?;
         let outcome = |(chance, has_frequency): (Option<Chance<BigRational>>, bool)| {
             chance.map(|Chance { p, q, f }| ExactOutcome {
                 up: p,

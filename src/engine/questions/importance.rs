@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use super::outcome::vanished;
 use crate::control::Control;
 use crate::engine::budget::over_budget;
-use crate::engine::evaluator::{Evaluator, vanished};
+use crate::engine::evaluator::Evaluator;
 use crate::engine::methods::backward::Backward;
+use crate::engine::methods::decomposition::Decomposer;
+use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::out_of;
 use crate::engine::methods::kernel::{ladder::Ladder, tilted};
 use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
 use crate::engine::rounding::FINAL_ROUNDING;
+use crate::engine::route::{Attempt, Method, Question, Reply};
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::engine::values::Lookup;
 use crate::error::Result;
@@ -30,28 +34,23 @@ impl Evaluator {
         if self.system.slot_events() * size_of::<Wide>() > self.budget {
             return Err(over_budget("the importance table", self.budget));
         }
-        let mut sensitivity = match &self.system {
-            system if system.as_standby().is_some() => Sensitivity::default(),
-            system => {
-                let by_chain = || match system.is_dependent() {
-                    true => self.by_product_or(
-                        || self.sensitivity_by_product(control),
-                        || {
-                            crate::engine::methods::diagram::Diagrammed::new(
-                                self,
-                                system.table.cells(),
-                                control,
-                            )?
-                            .sensitivity(system.all_events(), control)
-                        },
-                    ),
-                    false => self
-                        .sensitivity_by_kernel(control)?
-                        .map_or_else(|| self.sensitivity_by_pass(control), Ok),
-                };
-                self.sensitivity_by_best_route(by_chain, control)?
+        let decomposer: Decomposer = Decomposer::new(self, &[]);
+        let run = |(method, allowance): Attempt, control: &Control| match method {
+            // A standby group is one event, and has none inside it.
+            Method::MarkovChain => Ok(Reply::Settled(Sensitivity::default())),
+            Method::Kernel => self.sensitivity_by_kernel(control).map(Reply::from),
+            Method::TransferMatrix => self.sensitivity_by_pass(control).map(Reply::Settled),
+            Method::ProductChain => self.sensitivity_by_product(control).map(Reply::Settled),
+            Method::Decomposition => decomposer.sensitivity(allowance, control),
+            Method::DecisionDiagram => {
+                Diagrammed::new(self, self.system.table.cells(), allowance, control)?
+                    .sensitivity(self.system.all_events(), control)
+                    .map(Reply::Settled)
             }
+            Method::CutSearch => Ok(Reply::Declined),
         };
+        let (mut sensitivity, _): (Sensitivity, Method) =
+            self.answer(Question::Importance, control, run)?;
         sensitivity.error += self.values.error;
         if sensitivity.is_bounded() && control.is_preview() {
             return Ok(Arc::new(sensitivity));
@@ -119,6 +118,7 @@ impl Evaluator {
 
     pub(in crate::engine) fn sensitivity_by_pass(&self, control: &Control) -> Result<Sensitivity> {
         let table = &self.system.table;
+        self.compile_chain(control)?;
         let chain = self.chain(&[table.cells()])?;
         control.begin("importance");
         let job = Backward::new(&chain, table, table.cells(), control);

@@ -3,4 +3,5 @@
 pub mod cuts;
 mod exact;
 pub mod importance;
+pub mod outcome;
 mod pairs;

@@ -1,6 +1,7 @@
 //! Networks that are too wide for one frontier: tables joined along a tree, with the light states
 //! dropped and counted, so that the results have proven bounds.
 
+mod answers;
 mod elimination;
 mod forward;
 mod join;
@@ -19,9 +20,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use mass::Precise;
-pub use network::{Edge, Network};
-pub use refinement::{End, Goal};
+pub use answers::Decomposer;
+pub use network::Network;
 
 pub use proof::Influence;
 pub use search::Decomposition;

@@ -26,6 +26,13 @@ const INFLUENCES_KEPT: usize = 2;
 /// But no more than hold the chances of so many events, in about 20 MB.
 const EVENTS_KEPT: usize = 300_000;
 
+/// Whether the importances of minor parts must have all their digits.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Minor {
+    Counts,
+    IsSpared,
+}
+
 /// The best answer so far for these chances.
 struct Search<T> {
     chances: Vec<Chance<Precise>>,
@@ -36,7 +43,8 @@ struct Search<T> {
 pub struct Decomposition {
     plans: Plans,
     bounds: Mutex<Vec<Search<Bounds>>>,
-    influences: Mutex<Vec<Search<Vec<Influence>>>>,
+    /// Each rule for minor parts has its own searches.
+    influences: [Mutex<Vec<Search<Vec<Influence>>>>; 2],
 }
 
 impl Decomposition {
@@ -44,7 +52,7 @@ impl Decomposition {
         Decomposition {
             plans: Plans::new(network),
             bounds: Mutex::default(),
-            influences: Mutex::default(),
+            influences: Default::default(),
         }
     }
 
@@ -93,10 +101,11 @@ impl Decomposition {
         &self,
         chances: &[Chance<Precise>],
         goal: Goal,
+        minor: Minor,
         control: &Control,
     ) -> Result<(Vec<Influence>, End)> {
         let events = Events::supposing(chances);
-        let mut searches = locked(&self.influences);
+        let mut searches = locked(&self.influences[minor as usize]);
         let unknown = || vec![Influence::UNKNOWN; chances.len()];
         let Search {
             refinement, best, ..
@@ -110,7 +119,11 @@ impl Decomposition {
                     *best = best.within(new);
                 }
                 Ok(Progress {
-                    error: error_that_matters(best, &events, meter.work),
+                    error: error_that_matters(
+                        best,
+                        &events,
+                        minor == Minor::IsSpared && meter.work >= CHEAP_WORK,
+                    ),
                     rarity: ends[DROPPED].rarity(),
                 })
             },
@@ -144,8 +157,8 @@ fn resumed<'a, T>(
 }
 
 /// The largest relative error, where a minor value counts as if it were just large enough.
-fn error_that_matters(influences: &[Influence], events: &Events, work: usize) -> f64 {
-    let minor = if work < CHEAP_WORK { 0.0 } else { MINOR };
+fn error_that_matters(influences: &[Influence], events: &Events, spares_minor: bool) -> f64 {
+    let minor = if spares_minor { MINOR } else { 0.0 };
     let parts = || {
         let chances = events
             .masses

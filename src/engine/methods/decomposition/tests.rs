@@ -4,7 +4,9 @@ use num_rational::BigRational;
 use proptest::prelude::*;
 
 use super::forward::Run;
+use super::mass::Precise;
 use super::meter::{Limits, Meter};
+use super::network::Edge;
 use super::plans::Plans;
 use super::proof::Events;
 use super::*;

@@ -13,9 +13,10 @@ use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::Outcome;
 use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
 use crate::engine::rounding::tolerance;
+use crate::engine::route::Allowance;
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
-use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
-use crate::error::Result;
+use crate::engine::structure::{BasicEvent, Gate, MOST_SLOTS, Opening, Structure};
+use crate::error::{Error, Result};
 use crate::model::{Chance, Given, Parts};
 use crate::number::Wide;
 
@@ -23,6 +24,8 @@ use crate::number::Wide;
 const MOST_NODES: usize = 40_000_000;
 /// The most states of chains and counts that a diagram may go through.
 const MOST_WORK: usize = 20_000_000;
+/// A trial may take so many slots, states and nodes.
+const TRIAL: [usize; 3] = [10_000, 20_000, 20_000];
 
 /// A structure with its diagrams.
 pub struct Diagrammed<'a> {
@@ -31,11 +34,27 @@ pub struct Diagrammed<'a> {
 }
 
 impl<'a> Diagrammed<'a> {
-    pub fn new(evaluator: &'a Evaluator, cells: usize, control: &Control) -> Result<Self> {
+    pub fn new(
+        evaluator: &'a Evaluator,
+        cells: usize,
+        allowance: Allowance,
+        control: &Control,
+    ) -> Result<Self> {
+        let is_trial: bool = allowance == Allowance::Trial;
+        let [most_slots, most_work, most_nodes]: [usize; 3] = if is_trial {
+            TRIAL
+        } else {
+            [MOST_SLOTS, MOST_WORK, MOST_NODES]
+        };
         let structure: Structure =
-            Structure::new(evaluator, cells, Opening::Entangled, MOST_SLOTS)?;
-        let gates = formula(&structure, MOST_WORK, control)?;
-        let most_nodes: usize = MOST_NODES.min(evaluator.budget / BYTES_A_NODE);
+            Structure::new(evaluator, cells, Opening::Entangled, most_slots)?;
+        let is_wide =
+            |gate: &Gate| matches!(gate, Gate::Arranged { owner, .. } if !owner.is_narrow());
+        if is_trial && structure.gates.iter().any(is_wide) {
+            return Err(Error::too_large("a wide network is too large for a trial"));
+        }
+        let gates = formula(&structure, most_work, control)?;
+        let most_nodes: usize = most_nodes.min(evaluator.budget / BYTES_A_NODE);
         let levels: usize = 2 * gates.len();
         let build = || {
             with_stack(stack_for(levels), || {

@@ -9,9 +9,9 @@ pub mod strip;
 
 use std::sync::Arc;
 
-use super::chain::{Chain, UP};
+use super::chain::Chain;
 use crate::control::Control;
-use crate::engine::routes::Routes;
+use crate::engine::methods::network::Routes;
 use crate::error::Result;
 use crate::model::{Graph, Kind, Strip};
 
@@ -23,6 +23,8 @@ pub enum Steps {
     /// Anew for each k and each set of ascending numbers of cells, within a budget of bytes.
     BySize(Arc<ChainFor>),
     Fixed(Arc<Chain>),
+    /// A standby group is a Markov chain, and the shared parts are only a store.
+    None,
     /// A chain only once it is asked for, as there may be a better route.
     Network(Arc<Routes>),
 }
@@ -31,7 +33,7 @@ impl Steps {
     /// The chain that takes up memory now.
     pub fn compiled(&self) -> Option<&Arc<Chain>> {
         match self {
-            Steps::BySize(_) => None,
+            Steps::BySize(_) | Steps::None => None,
             Steps::Fixed(chain) => Some(chain),
             Steps::Network(routes) => routes.compiled(),
         }
@@ -69,8 +71,7 @@ pub fn steps(kind: &Kind, compile: impl FnOnce(Topology) -> Result<Steps>) -> Re
                 consecutive::chain(k, mode, circular, sizes, budget)
             }))
         }
-        // Neither has steps: one is a Markov chain, and the other only a store of parts.
-        Kind::Standby(_) | Kind::Shared => Steps::Fixed(Arc::new(Chain::constant(UP))),
+        Kind::Standby(_) | Kind::Shared => Steps::None,
         Kind::Strip(cell) => compile(Topology::Strip(cell))?,
         Kind::Network(graph) => compile(Topology::Network(graph))?,
         Kind::Matrix(product) => Steps::Fixed(Arc::new(matrix::chain(&product))),

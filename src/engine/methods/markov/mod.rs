@@ -10,10 +10,10 @@ pub use stays::{Stay, stays};
 use num_rational::BigRational;
 
 use crate::control::Control;
-use crate::engine::measures::{ExactOutcome, Outcome};
+use crate::engine::measures::Outcome;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
 use crate::error::Result;
-use crate::model::{Standby, Table};
+use crate::model::{Chance, Standby, Table};
 use crate::number::{Double, Real, Ring, Wide};
 use reduction::{Cycle, Limits};
 use states::{States, Units};
@@ -99,14 +99,14 @@ impl Group<'_> {
         })
     }
 
-    pub fn exact(&self) -> Result<ExactOutcome> {
+    pub fn exact(&self) -> Result<Chance<BigRational>> {
         let states = self.units::<BigRational>()?.recurring(self.control)?;
         let Cycle { up, down, failures } = reduction::sure_cycle(&states, self.limits())?;
         let whole = up.plus(&down);
-        Ok(ExactOutcome {
-            up: up.over(&whole),
-            down: down.over(&whole),
-            frequency: Some(failures.over(&whole)),
+        Ok(Chance {
+            p: up.over(&whole),
+            q: down.over(&whole),
+            f: failures.over(&whole),
         })
     }
 

@@ -17,8 +17,9 @@ use rustc_hash::FxHashMap;
 use crate::control::{Control, with_stack};
 use crate::engine::evaluator::Evaluator;
 use crate::engine::methods::diagram::{Diagrammed, Input};
+use crate::engine::route::{Allowance, Attempt, Method, Question, Reply};
 use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
-use crate::error::{Error, Result, UnlessTooLarge, bail};
+use crate::error::{Error, Result, bail};
 use crate::model::{EventId, Kind, Mode, Part};
 use crate::number::{Ring, Wide};
 use family::{Factor, Family, Limits};
@@ -26,8 +27,8 @@ use family::{Factor, Family, Limits};
 pub use likeliest::Cut;
 pub use tally::Term;
 
-/// Up to this order, searching a network beats building its diagram.
-const SEARCHED_ORDER: usize = 3;
+/// A search gets so long before a large diagram is built.
+const SEARCH_TRIAL: std::time::Duration = std::time::Duration::from_millis(300);
 /// The recursion goes a level deeper for each part. Only what is used of this takes memory.
 const STACK: usize = 1 << 30;
 
@@ -86,29 +87,32 @@ impl Finder<'_> {
         if let Some(known) = self.blocks.get(&std::ptr::from_ref(evaluator)) {
             return Ok(known.clone());
         }
-        let family = match &evaluator.system.kind {
-            Kind::Standby(_) => {
-                let outcome = evaluator.outcome(self.limits.control)?;
-                Family::of_list(
-                    vec![Factor::part(EventId(0), outcome.as_chance(), true)],
-                    vec![vec![0]],
-                    self.limits,
-                )?
-            }
-            Kind::OutOf { .. } if self.is_out_of_reach(evaluator) => {
-                Family::of_list(Vec::new(), Vec::new(), self.limits)?
-            }
-            Kind::Network(_)
-                if self.limits.order < usize::MAX && !evaluator.system.has_entangled_blocks() =>
-            {
-                let is_narrow = evaluator.is_narrow() && !evaluator.system.is_dependent();
-                let mut found: Option<Arc<Family>> = None;
-                if is_narrow || self.limits.order > SEARCHED_ORDER {
-                    found = self.by_diagram(evaluator).unless_too_large()?;
+        let limits: Limits = self.limits;
+        let family: Arc<Family> = if self.is_out_of_reach(evaluator) {
+            Family::of_list(Vec::new(), Vec::new(), limits)?
+        } else {
+            let question: Question =
+                Question::Cuts((limits.order < usize::MAX).then_some(limits.order));
+            let run = |(method, allowance): Attempt, control: &Control| match method {
+                Method::MarkovChain => {
+                    let group: Factor =
+                        Factor::part(EventId(0), evaluator.outcome(control)?.as_chance(), true);
+                    Family::of_list(vec![group], vec![vec![0]], limits).map(Reply::Settled)
                 }
-                found.map_or_else(|| self.by_search(evaluator), Ok)?
-            }
-            _ => self.by_diagram(evaluator)?,
+                Method::DecisionDiagram => {
+                    self.by_diagram(evaluator, allowance).map(Reply::Settled)
+                }
+                Method::CutSearch if allowance == Allowance::Trial => {
+                    let search = |control: &Control| self.by_search(evaluator, control);
+                    control.within(SEARCH_TRIAL, search).map(Reply::from)
+                }
+                Method::CutSearch => self.by_search(evaluator, control).map(Reply::Settled),
+                Method::Kernel
+                | Method::TransferMatrix
+                | Method::ProductChain
+                | Method::Decomposition => Ok(Reply::Declined),
+            };
+            evaluator.answer(question, limits.control, run)?.0
         };
         self.blocks.insert(evaluator, family.clone());
         Ok(family)
@@ -118,10 +122,10 @@ impl Finder<'_> {
     fn is_out_of_reach(&self, evaluator: &Evaluator) -> bool {
         let system = &evaluator.system;
         let cells = evaluator.system.table.cells();
-        let failures = match system.k() {
-            Some((k, Mode::F)) => k,
-            Some((k, Mode::G)) => (cells + 1).saturating_sub(k),
-            None => 0,
+        let failures: usize = match system.kind {
+            Kind::OutOf { k, mode: Mode::F } => k,
+            Kind::OutOf { k, mode: Mode::G } => (cells + 1).saturating_sub(k),
+            _ => return false,
         };
         let may_be_down = |part: u32| {
             evaluator.chance(part).p.is_zero()
@@ -153,24 +157,22 @@ impl Finder<'_> {
         Ok(Factor::part(event, owner.chance(part), is_rated))
     }
 
-    fn by_diagram(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
-        let control = self.limits.control;
-        let too_large = |error: Error| match error.is_too_large() {
-            false => error,
-            true => Error::too_large(match evaluator.system.kind {
-                Kind::Network(_) => {
-                    "the network is too wide to find these cuts in; lower --order to 3"
-                }
-                _ => {
-                    "the system is too large to find its cuts in; ask for those of a shorter system, or of one block"
-                }
-            }),
+    fn by_diagram(&mut self, evaluator: &Evaluator, allowance: Allowance) -> Result<Arc<Family>> {
+        let with_advice = |error: Error| {
+            if !error.is_too_large() {
+                return error;
+            }
+            Error::too_large(format!(
+                "the system is too large to find all its cuts in, as {}; give --order 3",
+                error.cause_without_advice()
+            ))
         };
         let cells: usize = evaluator.system.table.cells();
         let Diagrammed {
             structure,
             diagrams,
-        } = Diagrammed::new(evaluator, cells, control).map_err(too_large)?;
+        } = Diagrammed::new(evaluator, cells, allowance, self.limits.control)
+            .map_err(with_advice)?;
         let mut modules = Vec::<Arc<Family>>::new();
         for diagram in &diagrams.0 {
             let factor = |input: &Input| match *input {
@@ -186,14 +188,14 @@ impl Finder<'_> {
         Ok(modules.swap_remove(modules.len() - 1))
     }
 
-    fn by_search(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
+    fn by_search(&mut self, evaluator: &Evaluator, control: &Control) -> Result<Arc<Family>> {
         let cells: usize = evaluator.system.table.cells();
         let structure: Structure =
             Structure::new(evaluator, cells, Opening::Entangled, MOST_SLOTS)?;
         let factor = |event: &BasicEvent| self.factor(event.owner, event.part, event.id);
         let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();
-        let cuts = listing::cuts(&structure, &states, self.limits.order, self.limits.control)?;
+        let cuts = listing::cuts(&structure, &states, self.limits.order, control)?;
         Family::of_list(factors, cuts, self.limits)
     }
 }

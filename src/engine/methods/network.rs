@@ -1,19 +1,19 @@
-//! The two routes to a network's results, and the choice between them.
+//! What is known of a network's graph: its order, its chain, its decomposition and their costs.
 //!
-//! One frontier keeps every state, so its cost is known beforehand. The tree's depends on the
-//! values, and shows as it runs. So the tree may spend a small share of what the frontier would.
+//! A chain keeps every state, so its cost is known beforehand. The decomposition's depends on the
+//! values, and shows as it runs. So the decomposition may spend a small share of what the chain would.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::methods::chain::Chain;
-use super::methods::decomposition::{Decomposition, End, Network};
-use super::methods::family::network::Layout;
-use super::methods::frontier::WIDEST;
-use super::methods::order::Order;
+use super::chain::Chain;
+use super::decomposition::{Decomposition, Network};
+use super::family::network::Layout;
+use super::frontier::WIDEST;
+use super::order::Order;
 use crate::control::{Control, TimeLimit, locked};
-use crate::error::{Result, UnlessTooLarge};
+use crate::error::Result;
 use crate::model::Graph;
 
 /// What one unit of an order's cost takes to compile and evaluate.
@@ -39,9 +39,6 @@ pub struct Routes {
     chain_has_won: AtomicBool,
     tree: Mutex<Option<(Network, Arc<Decomposition>)>>,
 }
-
-/// Lets the tree go on, within so much work in all, after so much time was lost elsewhere.
-pub type Pursue<'a> = &'a dyn Fn(Option<usize>, Duration) -> Result<End>;
 
 impl Routes {
     /// `fallible` says for each slot whether its part can fail.
@@ -101,9 +98,12 @@ impl Routes {
 
     /// The chain's cost, unless it is too wide or not worth looking for in the time.
     fn chain_cost(&self, shared: usize, control: &Control) -> Result<Option<f64>> {
+        if !self.sketch.may_come_to_fit() {
+            return Ok(None);
+        }
         let is_pressed = match control.effort().time_limit {
             TimeLimit::Usual => false,
-            TimeLimit::Set(limit) => limit < SEARCH,
+            TimeLimit::Set(_) => control.time() < SEARCH,
             TimeLimit::Preview(_) => true,
         };
         let order = match self.best.get() {
@@ -114,62 +114,33 @@ impl Routes {
         Ok((order.widest <= WIDEST && !has_failed).then(|| self.cost(order, shared)))
     }
 
-    /// The usual time limit does not hold for a network that a plain chain solves.
-    fn has_time_for(cost: f64, shared: usize, control: &Control) -> bool {
-        let time_limit = control.effort().time_limit;
-        (time_limit == TimeLimit::Usual && shared == 0)
-            || cost * SECONDS_A_COST <= control.time().as_secs_f64()
+    /// Forecasts how long the chain takes, unless it is out of reach.
+    pub fn chain_seconds(&self, shared: usize, control: &Control) -> Result<Option<f64>> {
+        Ok(self
+            .chain_cost(shared, control)?
+            .map(|cost| cost * SECONDS_A_COST))
     }
 
-    /// What the chain gives, if there is the time and memory for it.
-    pub fn by_chain_if_possible<T>(
-        &self,
-        shared: usize,
-        by_chain: impl FnOnce() -> Result<T>,
-        control: &Control,
-    ) -> Result<Option<T>> {
-        let cost = self.chain_cost(shared, control)?;
-        if !cost.is_some_and(|cost| Routes::has_time_for(cost, shared, control)) {
-            return Ok(None);
-        }
-        by_chain().unless_too_large()
+    /// Gives the work that the decomposition may do to spare the search for the best order.
+    pub fn trial_work(&self, shared: usize) -> Option<usize> {
+        let work: f64 = (FIRST_SHARE * self.cost(&self.sketch, shared)).min(MOST_FIRST_WORK);
+        self.sketch.may_come_to_fit().then_some(work as usize)
     }
 
-    /// What the chain gives, or `None` once the tree has been taken as far as it should go.
-    pub fn choose<T>(
-        &self,
-        shared: usize,
-        pursue: Pursue,
-        by_chain: impl FnOnce() -> Result<T>,
-        control: &Control,
-    ) -> Result<Option<T>> {
-        let mut lost = Duration::ZERO;
-        if self.sketch.may_come_to_fit() {
-            let first = (FIRST_SHARE * self.cost(&self.sketch, shared)).min(MOST_FIRST_WORK);
-            if pursue(Some(first as usize), lost)? == End::Reached {
-                return Ok(None);
-            }
-            let started = Instant::now();
-            let cost = self.chain_cost(shared, control)?;
-            lost += started.elapsed();
-            if let Some(cost) = cost {
-                if pursue(Some((SECOND_SHARE * cost) as usize), lost)? == End::Reached {
-                    return Ok(None);
-                }
-                let started = Instant::now();
-                if let Some(found) = self.by_chain_if_possible(shared, by_chain, control)? {
-                    self.chain_has_won.fetch_or(shared == 0, Relaxed);
-                    return Ok(Some(found));
-                }
-                lost += started.elapsed();
-                // A preview must not hold up the chain, which comes after the last one.
+    /// Gives the work that the decomposition may do to spare the chain.
+    pub fn share_of_work(&self, shared: usize, control: &Control) -> Result<Option<usize>> {
+        Ok(self
+            .chain_cost(shared, control)?
+            .map(|cost| (SECOND_SHARE * cost) as usize))
+    }
 
-                if control.is_preview() && shared == 0 && self.chain.get().is_none() {
-                    return Ok(None);
-                }
-            }
-        }
-        pursue(None, lost).map(|_| None)
+    pub fn note_chain_has_won(&self) {
+        self.chain_has_won.store(true, Relaxed);
+    }
+
+    /// Tells whether a chain that fits is still to be compiled, once the previews are over.
+    pub fn awaits_chain(&self) -> bool {
+        self.chain.get().is_none() && self.best.get().unwrap_or(&self.sketch).widest <= WIDEST
     }
 
     fn cost(&self, order: &Order, shared: usize) -> f64 {

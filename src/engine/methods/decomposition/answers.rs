@@ -1,0 +1,258 @@
+//! A network's results from its decomposition.
+
+use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::mass::Precise;
+use super::network::{Edge, Network};
+use super::plan::WIDEST;
+use super::refinement::{End, Goal};
+use super::search::{Decomposition, Minor};
+use crate::control::Control;
+use crate::engine::bounds::{Bounds, FULL};
+use crate::engine::budget::over_budget;
+use crate::engine::evaluator::Evaluator;
+use crate::engine::measures::Outcome;
+use crate::engine::methods::family::Steps;
+use crate::engine::methods::network::Routes;
+use crate::engine::route::{Allowance, Reply};
+use crate::engine::sensitivity::{FULL_INFLUENCE, Sensitivity};
+use crate::engine::structure::{Opening, Structure};
+use crate::error::{Error, Result};
+use crate::model::{Chance, EventId, Given, Graph, Parts};
+use crate::number::Ring;
+
+/// Importances that are found in place of a chain's are held to the chain's accuracy.
+const EVERY_DIGIT: f64 = 1e-12;
+/// A chain that is forecast to take less than this finds the importances itself.
+const QUICK_CHAIN_SECONDS: f64 = 0.5;
+/// A block may be used many times, so each of its components may add only this to its error.
+const ERROR_A_COMPONENT: f64 = 5e-15;
+/// This share of the time for importances goes to the results that they are measured against.
+const FOR_THE_OUTCOME: f64 = 0.25;
+
+/// A network as its decomposition sees it.
+struct Input<'a> {
+    routes: &'a Routes,
+    decomposition: Arc<Decomposition>,
+    /// Each event of the system has an entry.
+    chances: Vec<Chance<Precise>>,
+    /// Its chain would have to remember at most so many shared events at once.
+    live: usize,
+}
+
+/// The attempts at one question, each of which goes on from where the last one stopped.
+pub struct Decomposer<'a> {
+    evaluator: &'a Evaluator,
+    given: &'a [Given],
+    input: OnceCell<Result<Input<'a>>>,
+    started: Instant,
+    /// The decomposition itself has had this much of the time since the start.
+    spent: Cell<Duration>,
+}
+
+impl<'a> Decomposer<'a> {
+    pub fn new(evaluator: &'a Evaluator, given: &'a [Given]) -> Self {
+        Decomposer {
+            evaluator,
+            given,
+            input: OnceCell::new(),
+            started: Instant::now(),
+            spent: Cell::default(),
+        }
+    }
+
+    fn input(&self, control: &Control) -> Result<&Input<'a>> {
+        let input = self
+            .input
+            .get_or_init(|| Input::new(self.evaluator, self.given, control));
+        input.as_ref().map_err(Error::clone)
+    }
+
+    fn goal(&self, full: f64, share: f64, work: Option<usize>, control: &Control) -> Goal {
+        let time: Duration = control.time().mul_f64(share);
+        let lost: Duration = self.started.elapsed().saturating_sub(self.spent.get());
+        Goal {
+            tolerance: control.effort().tolerance(full),
+            time: time.saturating_sub(lost).max(time / 4),
+            work,
+            bytes: self.evaluator.budget,
+        }
+    }
+
+    fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
+        let started: Instant = Instant::now();
+        let found: T = work();
+        self.spent.set(self.spent.get() + started.elapsed());
+        found
+    }
+
+    fn within(&self, bounds: Bounds) -> Result<Outcome> {
+        if bounds == Bounds::UNKNOWN {
+            return Err(over_budget("this network", self.evaluator.budget));
+        }
+        Ok(Outcome::within(bounds))
+    }
+
+    pub fn outcome(&self, allowance: Allowance, control: &Control) -> Result<Reply<Outcome>> {
+        let Input {
+            routes,
+            decomposition,
+            chances,
+            live,
+        } = self.input(control)?;
+        let work: Option<usize> = match allowance {
+            Allowance::Trial => routes.trial_work(*live),
+            Allowance::Share | Allowance::InTime => routes.share_of_work(*live, control)?,
+            // A preview adds no work where the chain will follow it, so as not to delay that.
+            Allowance::Full => {
+                (control.is_preview() && *live == 0 && routes.awaits_chain()).then_some(0)
+            }
+        };
+        let is_last: bool = allowance == Allowance::Full;
+        if work.is_none() && !is_last {
+            return Ok(Reply::Declined);
+        }
+        let system = &self.evaluator.system;
+        let full: f64 = match system.name {
+            Some(_) => FULL.min(ERROR_A_COMPONENT * system.components as f64),
+            None => FULL,
+        };
+        let goal: Goal = self.goal(full, 1.0, work, control);
+        let (bounds, end): (Bounds, End) =
+            self.timed(|| decomposition.bounds(chances, goal, control))?;
+        if end != End::Reached && !is_last {
+            return Ok(Reply::Declined);
+        }
+        self.within(bounds).map(Reply::Settled)
+    }
+
+    pub fn sensitivity(
+        &self,
+        allowance: Allowance,
+        control: &Control,
+    ) -> Result<Reply<Sensitivity>> {
+        let input: &Input = self.input(control)?;
+        control.begin("importance");
+        if allowance == Allowance::Full || control.effort().digits.is_some() {
+            return self.bounded_sensitivity(input, control).map(Reply::Settled);
+        }
+        let seconds: Option<f64> = input.routes.chain_seconds(input.live, control)?;
+        if allowance == Allowance::Trial
+            || seconds.is_none_or(|seconds| seconds < QUICK_CHAIN_SECONDS)
+        {
+            return Ok(Reply::Declined);
+        }
+        let work: Option<usize> = input.routes.share_of_work(input.live, control)?;
+        let goal: Goal = self.goal(EVERY_DIGIT, 0.4, work, control);
+        let (influences, end) =
+            input
+                .decomposition
+                .influences(&input.chances, goal, Minor::Counts, control)?;
+        Ok((end == End::Reached)
+            .then(|| Sensitivity::of_middles(&influences, EVERY_DIGIT))
+            .into())
+    }
+
+    fn bounded_sensitivity(&self, input: &Input, control: &Control) -> Result<Sensitivity> {
+        let Input {
+            routes,
+            decomposition,
+            chances,
+            ..
+        } = input;
+        let goal: Goal = self.goal(FULL, FOR_THE_OUTCOME, None, control);
+        let (bounds, end): (Bounds, End) =
+            self.timed(|| decomposition.bounds(chances, goal, control))?;
+        let outcome: Option<Outcome> =
+            self.evaluator
+                .completed(vec![Some(self.within(bounds)?)], &[1], control)?[0];
+        let share: f64 = if end == End::Reached {
+            0.9
+        } else {
+            1.0 - FOR_THE_OUTCOME
+        };
+        let goal: Goal = self.goal(FULL_INFLUENCE, share, None, control);
+        let (influences, end) =
+            decomposition.influences(chances, goal, Minor::IsSpared, control)?;
+        if end != End::Reached || routes.may_have_chain() {
+            control.note_bounded();
+        }
+        Ok(Sensitivity::bounded(influences, outcome))
+    }
+}
+
+impl<'a> Input<'a> {
+    fn new(evaluator: &'a Evaluator, given: &[Given], control: &Control) -> Result<Input<'a>> {
+        let (Steps::Network(routes), Some(graph)) = (&evaluator.steps, evaluator.system.as_graph())
+        else {
+            return Err(Error::new("only a network has a decomposition"));
+        };
+        let structure: Structure = Structure::new(evaluator, 1, Opening::Entangled, usize::MAX)?;
+        let mut laws: Vec<(&Evaluator, u32)> =
+            vec![(evaluator, Parts::PERFECT); evaluator.system.all_events()];
+        for event in &structure.events {
+            laws[event.id.0] = (event.owner, event.part);
+        }
+        for &Given { event, is_up } in given {
+            laws[event.0] = (evaluator, Parts::held(is_up));
+        }
+        let inputs: &[u32] = structure.gates[structure.top as usize].inputs();
+        let events_of = |slot: usize| {
+            let events: Vec<EventId> = structure.conjunction(inputs[slot]);
+            events.into_iter().map(|event| event.0 as u32).collect()
+        };
+        let too_wide = || {
+            Error::too_large(format!(
+                "the network is over the limit of {WIDEST} nodes that are all open at once; \
+             leave out links that barely matter, or merge nodes that are very well joined"
+            ))
+        };
+        let decomposition: Arc<Decomposition> = routes.tree(network(graph, laws.len(), events_of));
+        if !decomposition.has_plan(control)? {
+            return Err(too_wide());
+        }
+        let chance = |(owner, part): (&Evaluator, u32)| {
+            let chance: Chance<Precise> = owner.values.precise(part, 0);
+            let f: Precise = if evaluator.is_rated(1) {
+                chance.f
+            } else {
+                Precise::zero()
+            };
+            Chance { f, ..chance }
+        };
+        Ok(Input {
+            routes,
+            decomposition,
+            chances: laws.into_iter().map(chance).collect(),
+            live: evaluator.live_events(control)?,
+        })
+    }
+}
+
+/// With the nodes sorted by name, so that the file's order has no effect.
+fn network(graph: &Graph, events: usize, events_of: impl Fn(usize) -> Vec<u32>) -> Network {
+    let mut by_name: Vec<usize> = (0..graph.nodes.len()).collect();
+    by_name.sort_by_key(|&node| &graph.nodes[node]);
+    let mut numbers = vec![0; by_name.len()];
+    for (number, &node) in (0..).zip(&by_name) {
+        numbers[node] = number;
+    }
+    let of_node = |node: usize| events_of(graph.node_slot(node));
+    let edge = |(slot, &(from, to)): (usize, &(usize, usize))| Edge {
+        ends: [numbers[from], numbers[to]],
+        needs: [events_of(slot), of_node(from), of_node(to)].concat(),
+    };
+    Network {
+        nodes: numbers.len(),
+        events,
+        edges: graph.edges.iter().enumerate().map(edge).collect(),
+        terminals: graph.terminals.iter().map(|&node| numbers[node]).collect(),
+        vital: graph
+            .terminals
+            .iter()
+            .flat_map(|&node| of_node(node))
+            .collect(),
+    }
+}

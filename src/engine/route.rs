@@ -1,0 +1,228 @@
+//! The one place that chooses the method.
+//!
+//! A route is the methods that are tried for a question, in order. The next one is tried where one
+//! declines, would pass a limit, or leaves digits that another might still find.
+
+use super::evaluator::Evaluator;
+use super::methods::family::Steps;
+use crate::control::{Control, TimeLimit};
+use crate::error::{Error, Result};
+use crate::model::Kind;
+
+/// Up to this order, searching a wide network for cuts beats building its diagram.
+const SEARCHED_ORDER: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Question {
+    Outcome,
+    Importance,
+    Exact,
+    /// The cuts have at most so many events, or any number.
+    Cuts(Option<usize>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    MarkovChain,
+    Kernel,
+    TransferMatrix,
+    ProductChain,
+    Decomposition,
+    DecisionDiagram,
+    CutSearch,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Method::MarkovChain => "Markov chain",
+            Method::Kernel => "kernel",
+            Method::TransferMatrix => "transfer matrix",
+            Method::ProductChain => "product chain",
+            Method::Decomposition => "decomposition",
+            Method::DecisionDiagram => "decision diagram",
+            Method::CutSearch => "cut search",
+        }
+    }
+}
+
+/// How much a method may spend before it declines.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Allowance {
+    /// It may spend what nobody would notice.
+    Trial,
+    /// It may spend a small share of what a network's chain is forecast to take.
+    Share,
+    /// A network's chain is tried if it is forecast to end in time.
+    InTime,
+    Full,
+}
+
+pub type Attempt = (Method, Allowance);
+
+/// What an attempt has brought.
+pub enum Reply<T> {
+    Settled(T),
+    Declined,
+}
+
+impl<T> Reply<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Reply<U> {
+        match self {
+            Reply::Settled(found) => Reply::Settled(change(found)),
+            Reply::Declined => Reply::Declined,
+        }
+    }
+}
+
+impl<T> From<Option<T>> for Reply<T> {
+    fn from(found: Option<T>) -> Reply<T> {
+        found.map_or(Reply::Declined, Reply::Settled)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Standby,
+    List,
+    /// A narrow strip or network, or a product of matrices.
+    Narrow,
+    /// A network whose chain may cost more than its decomposition.
+    WideNetwork,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Coupling {
+    Independent,
+    /// Its own rows need shared parts or common causes.
+    Needs,
+    /// Its blocks need shared parts inside them.
+    Entangled,
+}
+
+/// What the choice depends on.
+struct Profile {
+    shape: Shape,
+    coupling: Coupling,
+}
+
+fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
+    use Allowance::{Full, InTime, Share, Trial};
+    use Coupling::{Entangled, Independent, Needs};
+    use Method::*;
+    use Question::{Cuts, Exact, Importance, Outcome};
+    let chain: Method = match profile.coupling {
+        Independent => TransferMatrix,
+        Needs | Entangled => ProductChain,
+    };
+    let entangled: Vec<Attempt> = vec![(DecisionDiagram, Full)];
+    match (question, profile.shape, profile.coupling) {
+        (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
+        (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
+        (Cuts(Some(..=SEARCHED_ORDER)), Shape::WideNetwork, _) => vec![(CutSearch, Full)],
+        (Cuts(Some(..=SEARCHED_ORDER)), _, Needs | Entangled) => {
+            vec![
+                (DecisionDiagram, Trial),
+                (CutSearch, Trial),
+                (DecisionDiagram, Full),
+                (CutSearch, Full),
+            ]
+        }
+        (Cuts(Some(_)), ..) => vec![(DecisionDiagram, Full), (CutSearch, Full)],
+        (Outcome | Importance | Exact, _, Entangled) => entangled,
+        (Outcome | Importance | Exact, Shape::List, Needs) => {
+            [vec![(chain, Full)], entangled].concat()
+        }
+        (Exact, ..) | (Outcome | Importance, Shape::Narrow, Needs) => vec![(chain, Full)],
+        (Outcome | Importance, Shape::List | Shape::Narrow, Independent) => {
+            vec![(Kernel, Full), (chain, Full)]
+        }
+        (Outcome | Importance, Shape::WideNetwork, Independent | Needs) => vec![
+            (Decomposition, Trial),
+            (Decomposition, Share),
+            (chain, InTime),
+            (Decomposition, Full),
+            (chain, Full),
+        ],
+    }
+}
+
+impl Evaluator {
+    fn profile(&self, control: &Control) -> Result<Profile> {
+        let coupling: Coupling = if self.system.has_entangled_blocks() {
+            Coupling::Entangled
+        } else if self.system.is_dependent() {
+            Coupling::Needs
+        } else {
+            Coupling::Independent
+        };
+        let shape: Shape = match (&self.system.kind, &self.steps) {
+            (Kind::Standby(_), _) => Shape::Standby,
+            (_, Steps::Network(routes)) if !routes.is_narrow(self.live_events(control)?) => {
+                Shape::WideNetwork
+            }
+            (Kind::OutOf { .. } | Kind::Consecutive { .. } | Kind::Shared, _) => Shape::List,
+            (Kind::Strip(_) | Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
+        };
+        Ok(Profile { shape, coupling })
+    }
+
+    /// Follows the question's route, and gives the answer with the method that found it.
+    pub(super) fn answer<T>(
+        &self,
+        question: Question,
+        control: &Control,
+        mut run: impl FnMut(Attempt, &Control) -> Result<Reply<T>>,
+    ) -> Result<(T, Method)> {
+        let mut decomposition_refused: bool = false;
+        let mut refusal: Option<Error> = None;
+        for attempt @ (method, allowance) in choose(question, &self.profile(control)?) {
+            let reply: Result<Reply<T>> = match allowance {
+                Allowance::InTime => self.in_time(control, |control| run(attempt, control)),
+                Allowance::Trial | Allowance::Share | Allowance::Full => run(attempt, control),
+            };
+            match reply {
+                Ok(Reply::Settled(found)) => return Ok((found, method)),
+                Ok(Reply::Declined) => {}
+                // The last chain is only for a network that has no decomposition, whose limit is the wider.
+                Err(error) if error.is_too_large() && decomposition_refused => {
+                    refusal = refusal.or(Some(error))
+                }
+                Err(error) if error.is_too_large() => {
+                    decomposition_refused = attempt == (Method::Decomposition, Allowance::Full);
+                    refusal = Some(error);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Err(refusal.unwrap_or_else(|| {
+            Error::too_large("no method reaches this system; split it into blocks")
+        }))
+    }
+
+    /// Runs a network's chain, if there is the time for it.
+    fn in_time<T>(
+        &self,
+        control: &Control,
+        run: impl FnOnce(&Control) -> Result<Reply<T>>,
+    ) -> Result<Reply<T>> {
+        let Steps::Network(routes) = &self.steps else {
+            return run(control);
+        };
+        let live: usize = self.live_events(control)?;
+        let Some(seconds) = routes.chain_seconds(live, control)? else {
+            return Ok(Reply::Declined);
+        };
+        // The usual time limit does not hold for a network that a plain chain solves.
+        let reply: Reply<T> = if control.effort().time_limit == TimeLimit::Usual && live == 0 {
+            run(control)?
+        } else if seconds <= control.time().as_secs_f64() {
+            control
+                .within(control.time(), run)?
+                .unwrap_or(Reply::Declined)
+        } else {
+            Reply::Declined
+        };
+        Ok(reply)
+    }
+}
