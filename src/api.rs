@@ -109,10 +109,8 @@ impl Scenario {
 
     /// A fresh evaluator, so that no table of results is kept once a call returns.
     fn evaluator(&self) -> Result<Evaluator, Error> {
-        Ok(self
-            .0
-            .evaluator(&Control::default())?
-            .for_variant((*self.0.model.system).clone()))
+        let kept = self.0.evaluator(&Control::default())?;
+        Ok(kept.for_variant((*kept.system).clone()))
     }
 
     /// The scenario's `name`.

@@ -36,7 +36,7 @@ impl Isolated {
         };
         let needs_shared_parts = owner
             .block(member.part())
-            .is_some_and(|block| block.system.needs_shared_parts);
+            .is_some_and(|block| block.system.needs_shared_parts || block.system.is_lifted);
         if needs_shared_parts || system.common_at(address).is_some() {
             bail!(
                 "this row fails together with others, so it cannot be varied alone; give it a param and sweep that"

@@ -54,13 +54,21 @@ pub fn lines(study: &Study) -> Result<Vec<Line>> {
     let mut walk = Walk {
         study,
         error: outcome.error,
+        shared: None,
         lines: Vec::new(),
     };
     walk.note(0, "system", study.model.system.describe())
         .figures = Figures::Known(outcome);
-    walk.rows(study.evaluator, &[])?;
-    if let Some(shared) = study
-        .evaluator
+    let time = study.evaluator.time();
+    let written: Arc<Evaluator> = (study.compiler).prepare_as_written(
+        Some(study.evaluator),
+        &study.model.system,
+        time,
+        study.control,
+    )?;
+    walk.shared = written.shared.clone();
+    walk.rows(&written, &[])?;
+    if let Some(shared) = written
         .shared
         .as_ref()
         .filter(|shared| shared.system.components > 0)
@@ -75,6 +83,7 @@ struct Walk<'a> {
     study: &'a Study<'a>,
     /// That of the whole, which no single part's exceeds.
     error: f64,
+    shared: Option<Arc<Evaluator>>,
     lines: Vec<Line>,
 }
 
@@ -152,7 +161,7 @@ impl Walk<'_> {
         let system = &evaluator.system;
         let run = &member.run;
         let mut needs = system.table.needs_of(run.row, member.slot);
-        let shared = self.study.evaluator.shared.as_deref();
+        let shared = self.shared.as_deref();
         let name_of = |need: &Need| match need.shared().zip(shared) {
             Some((row, shared)) => shared.system.given_name(row as usize),
             None => "common cause",

@@ -56,6 +56,18 @@ impl Compiler {
         time: Option<Wide>,
         control: &Control,
     ) -> Result<Arc<Evaluator>> {
+        let lifted: Option<Arc<System>> = system.lifted().map(Arc::new);
+        self.prepare_as_written(earlier, lifted.as_ref().unwrap_or(system), time, control)
+    }
+
+    /// As [`Compiler::prepare_after`], but each need stays in the block that has it.
+    pub fn prepare_as_written(
+        &self,
+        earlier: Option<&Arc<Evaluator>>,
+        system: &Arc<System>,
+        time: Option<Wide>,
+        control: &Control,
+    ) -> Result<Arc<Evaluator>> {
         let mut prepared = Prepared::default();
         let mut known = Vec::from_iter(earlier);
         while let Some(evaluator) = known.pop().filter(|evaluator| evaluator.time() == time) {

@@ -4,6 +4,7 @@ mod address;
 mod events;
 mod graph;
 mod kind;
+mod lifting;
 mod matrix;
 mod needs;
 mod part;

@@ -76,6 +76,14 @@ impl NeedLists {
         })
     }
 
+    /// Gives each shared part that a list names, once and in order.
+    pub fn shared_rows(&self) -> Vec<u32> {
+        let mut rows: Vec<u32> = self.shared().map(|(row, _)| row).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+
     pub fn names_a_shared_part(&self) -> bool {
         self.shared().next().is_some()
     }

@@ -53,6 +53,7 @@ impl Default for Parts {
             Part::Perfect,
             Part::Missing,
             Part::Missing,
+            Part::Missing,
         ] {
             parts.add(part);
         }
@@ -69,6 +70,8 @@ impl Parts {
     pub const MISSING: u32 = 3;
     /// A link that cell 0 does not need and that has no default, so the cell cannot repeat.
     pub const UNSET: u32 = 4;
+    /// A slot that is down because something that it needs is held down.
+    pub const CUT_OFF: u32 = 5;
 
     pub fn held(is_up: bool) -> u32 {
         if is_up {

@@ -34,6 +34,8 @@ pub struct System {
     pub copies: Arc<FxHashMap<u32, Copies>>,
     /// Whether it needs a shared part, here or in a block, and so cannot be evaluated alone.
     pub needs_shared_parts: bool,
+    /// Whether the shared parts that it was written with now stand on the rows that name it.
+    pub is_lifted: bool,
     /// The shared parts, which only a scenario's own system has.
     pub sharing: Option<Sharing>,
     /// What its reader had to assume.
@@ -87,6 +89,7 @@ impl System {
             depth: 0,
             copies: Arc::default(),
             needs_shared_parts: false,
+            is_lifted: false,
             sharing: None,
             notes: Vec::new(),
         };

@@ -6,6 +6,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Need, NeedLists, Parts};
 
 #[derive(Clone, Copy, Debug)]
@@ -156,6 +158,42 @@ impl Table {
         }
     }
 
+    /// Gives each slot other needs. `revise` gets its part, if that is a block, and its needs. It
+    /// gives the new ones, and whether the slot is cut off from something that it needed.
+    pub fn with_needs(&self, mut revise: impl FnMut(u32, &[Need]) -> (Vec<Need>, bool)) -> Table {
+        let mut table: Table = self.clone();
+        let mut lists: NeedLists = NeedLists::default();
+        lists.commons.clone_from(&self.lists.commons);
+        let mut known: FxHashMap<(u32, u32), (u32, bool)> = FxHashMap::default();
+        let mut needs: Vec<u32> = Vec::with_capacity(self.slots.len());
+        for (index, &part) in self.slots.iter().enumerate() {
+            let list: u32 = self.needs.get(index).copied().unwrap_or(0);
+            let block: u32 = self
+                .parts
+                .variant(part)
+                .as_block()
+                .map_or(Parts::IMPLIED, |_| part);
+            let (list, is_cut_off) = *known.entry((block, list)).or_insert_with(|| {
+                let (needs, is_cut_off): (Vec<Need>, bool) = revise(block, self.lists.get(list));
+                (
+                    if needs.is_empty() {
+                        0
+                    } else {
+                        lists.add(&needs, 0)
+                    },
+                    is_cut_off,
+                )
+            });
+            needs.push(list);
+            if is_cut_off {
+                Arc::make_mut(&mut table.slots)[index] = Parts::CUT_OFF;
+            }
+        }
+        table.lists = Arc::new(lists);
+        table.needs = Arc::new(needs);
+        table
+    }
+
     /// The parts added so far as one row, however wide that turned out to be.
     pub fn into_single_row(self, slots: &[Filling]) -> Table {
         let mut table = Table {
@@ -281,6 +319,8 @@ impl Table {
 
     /// Whether the two have the same parts in the same places, decided without looking inside.
     pub fn has_layout_of(&self, other: &Table) -> bool {
-        Arc::ptr_eq(&self.slots, &other.slots) && Arc::ptr_eq(&self.rows, &other.rows)
+        Arc::ptr_eq(&self.slots, &other.slots)
+            && Arc::ptr_eq(&self.needs, &other.needs)
+            && Arc::ptr_eq(&self.rows, &other.rows)
     }
 }

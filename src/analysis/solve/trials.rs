@@ -187,12 +187,12 @@ impl<'a> Trials<'a> {
                 Unknown::K => Arc::new(
                     study
                         .evaluator
-                        .for_variant(study.model.system.with_k(whole)),
+                        .for_variant(study.evaluator.system.with_k(whole)),
                 ),
                 Unknown::Crews => Arc::new(
                     study
                         .evaluator
-                        .for_variant(study.model.system.with_crews(whole)),
+                        .for_variant(study.evaluator.system.with_crews(whole)),
                 ),
                 Unknown::Param(name) => study.with_param(name, &value)?,
             };

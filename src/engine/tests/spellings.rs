@@ -161,3 +161,10 @@ fn a_narrow_network() {
     check(street(2, 2), &[]);
     check(mesh(4), &[]);
 }
+
+#[test]
+fn what_a_block_needs_in_series_is_lifted_onto_its_row() {
+    for yaml in spellings(&list("kind: k-out-of-n, k: 140", 280), MEMBERS[1]) {
+        assert!(!evaluator(&yaml).system.has_entangled_blocks(), "{yaml}");
+    }
+}

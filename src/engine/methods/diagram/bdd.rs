@@ -64,8 +64,20 @@ impl<'a> Bdd<'a> {
         self.nodes.len()
     }
 
-    pub fn level(&self, node: u32) -> u32 {
-        self.nodes[node as usize].level
+    /// Gives the node's level and the next one below it, which tells apart the nodes that begin
+    /// with the same shared event.
+    pub fn top_levels(&self, node: u32) -> [u32; 2] {
+        let Node {
+            level,
+            if_up,
+            if_down,
+        } = self.nodes[node as usize];
+        [
+            level,
+            self.nodes[if_up as usize]
+                .level
+                .min(self.nodes[if_down as usize].level),
+        ]
     }
 
     pub fn variable(&mut self, level: u32) -> Made {

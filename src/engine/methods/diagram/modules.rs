@@ -330,7 +330,7 @@ impl Attempt<'_> {
 
 fn at_least(bdd: &mut Bdd, k: usize, mut inputs: Vec<u32>) -> std::result::Result<u32, Stopped> {
     // From the bottom up, so that each input mostly stands above all that is built so far.
-    inputs.sort_by_key(|&input| std::cmp::Reverse(bdd.level(input)));
+    inputs.sort_by_key(|&input| std::cmp::Reverse(bdd.top_levels(input)));
     // Entry j says that at least j of the inputs so far are up.
     let mut reached = vec![bdd::ZERO; k + 1];
     reached[0] = bdd::ONE;
