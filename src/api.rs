@@ -174,7 +174,7 @@ impl Scenario {
     pub fn for_each_importance(&self, mut visit: impl FnMut(Importance<'_>)) -> Result<(), Error> {
         let evaluator = self.evaluator()?;
         let control = Control::default();
-        if evaluator.may_be_bounded() {
+        if importance::is_bounded(&evaluator, &control)? {
             importance::each(&evaluator, &control, &mut |part, weight| match part
                 .limits(weight)
                 .is_some_and(|limits| ranking::falls_short(&limits))

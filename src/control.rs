@@ -88,6 +88,19 @@ impl Control {
         }
     }
 
+    /// Gives the control of pieces of work that each get their share of the time of so many.
+    pub fn piece_of(&self, shares: u32) -> Control {
+        Control {
+            shares: self
+                .shares
+                .load(Relaxed)
+                .max(1)
+                .saturating_mul(shares)
+                .into(),
+            ..self.piece(self.effort())
+        }
+    }
+
     /// Does the work, unless it is still going after this time.
     pub fn within<T>(
         &self,
@@ -95,9 +108,8 @@ impl Control {
         work: impl FnOnce(&Control) -> Result<T>,
     ) -> Result<Option<T>> {
         let timed: Control = Control {
-            shares: self.shares.load(Relaxed).into(),
             progress: self.progress.clone(),
-            ..self.piece(self.effort())
+            ..self.piece_of(1)
         };
         let (finished, waiting) = channel::<()>();
         let found: Result<T> = std::thread::scope(|scope| {

@@ -200,7 +200,7 @@ fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Se
 }
 
 /// Whether the importances come with bounds.
-fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
+pub fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
     let mut is_bounded = evaluator.has_bounded_blocks();
     if !evaluator.system.needs_shared_parts || evaluator.system.sharing.is_some() {
         let (outcome, sensitivity) = measured(evaluator, control)?;
@@ -233,25 +233,8 @@ impl Scale<'_> {
     /// The bounds of an event, given those of the block that it is in.
     #[cold]
     fn prove(&self, block: &Proven, event: EventId, chance: Chance) -> Proven {
-        let sensitivity = self.sensitivity;
-        let own = sensitivity
-            .influences
-            .get(event.0)
-            .copied()
-            .unwrap_or_else(|| {
-                let improved = sensitivity.unavailability_without(event, chance.q, self.down);
-                Influence {
-                    birnbaum: Interval::exactly(sensitivity.birnbaum[event.0]),
-                    improved: Interval::exactly(improved),
-                    worsened: Interval::exactly(sensitivity.unavailability_with(event, improved)),
-                }
-            });
-        let through = |own: Interval| block.influence.birnbaum * own.widened(self.spread);
-        let influence = Influence {
-            birnbaum: through(own.birnbaum),
-            improved: block.influence.improved + through(own.improved),
-            worsened: block.influence.improved + through(own.worsened),
-        };
+        let own: Influence = self.sensitivity.influence(event, chance.q, self.down);
+        let influence: Influence = block.influence.through(own.widened(self.spread));
         Proven {
             influence,
             ..*block

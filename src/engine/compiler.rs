@@ -28,13 +28,22 @@ impl Default for Compiler {
     }
 }
 
-type Prepared = FxHashMap<*const System, Arc<Evaluator>>;
+/// Each system that has been prepared has its evaluator.
+pub type Prepared = FxHashMap<*const System, Arc<Evaluator>>;
 
 impl Compiler {
     pub fn new(budget: usize) -> Compiler {
         Compiler {
             budget,
             cache: Arc::default(),
+        }
+    }
+
+    /// Gives a compiler that shares the evaluator's budget and all that was compiled for it.
+    pub(super) fn of(evaluator: &Evaluator) -> Compiler {
+        Compiler {
+            budget: evaluator.budget,
+            cache: evaluator.cache.clone(),
         }
     }
 
@@ -89,7 +98,7 @@ impl Compiler {
         Ok(evaluator)
     }
 
-    fn prepare_once(
+    pub(super) fn prepare_once(
         &self,
         system: &Arc<System>,
         time: Option<Wide>,
@@ -159,5 +168,22 @@ impl Compiler {
         }
         prepared.insert(Arc::as_ptr(system), evaluator.clone());
         Ok(evaluator)
+    }
+}
+
+impl Evaluator {
+    /// Gives the evaluators of its blocks and its shared parts, and of theirs.
+    pub(super) fn inner_evaluators(&self) -> Prepared {
+        let mut prepared: Prepared = Prepared::default();
+        let mut ahead: Vec<&Arc<Evaluator>> = self.blocks.values().chain(&self.shared).collect();
+        while let Some(inner) = ahead.pop() {
+            if prepared
+                .insert(Arc::as_ptr(&inner.system), inner.clone())
+                .is_none()
+            {
+                ahead.extend(inner.blocks.values());
+            }
+        }
+        prepared
     }
 }

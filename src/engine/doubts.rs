@@ -13,10 +13,7 @@ const MOST_SIGNS: usize = 100_000;
 impl Evaluator {
     /// Whether no failure can help, whatever the figures are.
     pub fn is_coherent_by_kind(&self) -> bool {
-        let systems = self.system.with_blocks();
-        systems
-            .iter()
-            .all(|system| !matches!(system.kind.arrangement(), Arrangement::Matrix(_)))
+        !self.has_matrices
     }
 
     fn check_matrices(&self, sizes: &[usize]) -> Vec<Coherence> {
@@ -56,7 +53,7 @@ impl Evaluator {
     /// The least assuring verdict on the system or a block, with the name of a part that helps.
     fn deep_coherence(&self, with_own: bool, control: &Control) -> Result<(Coherence, String)> {
         let mut worst = (Coherence::Proven, String::new());
-        let mut open = vec![self];
+        let mut open: Vec<&Evaluator> = Vec::from_iter(self.has_matrices.then_some(self));
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(evaluator) = open.pop() {
             let blocks = evaluator

@@ -8,6 +8,7 @@ use super::cache::CompileCache;
 use super::coherence::Coherence;
 use super::measures::{ExactOutcome, Outcome};
 use super::methods::chain::{Chain, Stage};
+use super::methods::conditioning::Pivots;
 use super::methods::family::Steps;
 use super::methods::markov::{Group, Stay, stays};
 use super::methods::product::{Liveness, ProductChain};
@@ -16,7 +17,7 @@ use super::sensitivity::Sensitivity;
 use super::values::Values;
 use crate::control::{Control, locked};
 use crate::error::{Error, Result};
-use crate::model::{Chance, System};
+use crate::model::{Chance, Kind, System};
 use crate::number::Wide;
 
 /// What evaluators of systems with the same parts can share.
@@ -37,6 +38,8 @@ pub struct Evaluator {
     compiled: Compiled,
     /// The cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
+    /// Whether it or one of its blocks is a product of matrices, in which a failure may help.
+    pub(super) has_matrices: bool,
     pub(super) outcome: OnceLock<Outcome>,
     /// The method that found the last outcome.
     pub(super) method: Mutex<Option<Method>>,
@@ -56,7 +59,11 @@ impl std::ops::Deref for Evaluator {
 
 impl Evaluator {
     pub(super) fn new(system: Arc<System>, compiled: Compiled) -> Evaluator {
+        let mut inner = compiled.blocks.values().chain(&compiled.shared);
+        let has_matrices: bool =
+            matches!(system.kind, Kind::Matrix(_)) || inner.any(|inner| inner.has_matrices);
         let mut evaluator = Evaluator {
+            has_matrices,
             system,
             compiled,
             unrated: None,
@@ -218,7 +225,12 @@ impl Evaluator {
     pub fn may_be_bounded(&self) -> bool {
         let mut inner = self.blocks.values().chain(&self.shared);
         let has_ducts: bool = matches!(self.steps, Steps::Network(_)) && self.system.is_dependent();
-        has_ducts || !self.is_narrow() || inner.any(|inner| inner.may_be_bounded())
+        let has_many_cases: bool =
+            self.system.is_dependent() && Pivots::of(self).is_some_and(|own| !own.are_few());
+        has_ducts
+            || has_many_cases
+            || !self.is_narrow()
+            || inner.any(|inner| inner.may_be_bounded())
     }
 
     pub fn has_bounded_blocks(&self) -> bool {

@@ -68,6 +68,15 @@ impl Outcome {
         })
     }
 
+    /// Gives its three values as bounds that leave out its error.
+    pub(super) fn points(&self) -> Bounds {
+        Bounds {
+            up: Interval::exactly(self.up),
+            down: Interval::exactly(self.down),
+            frequency: Interval::exactly(self.as_chance().f),
+        }
+    }
+
     /// Whether at least one digit is known of the smaller of A and U.
     pub fn has_a_sure_digit(&self) -> bool {
         self.bounds.is_none_or(|Bounds { up, down, .. }| {

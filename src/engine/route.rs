@@ -3,7 +3,10 @@
 //! A route is the methods that are tried for a question, in order. The next one is tried where one
 //! declines, would pass a limit, or leaves digits that another might still find.
 
+use std::time::{Duration, Instant};
+
 use super::evaluator::Evaluator;
+use super::methods::conditioning::Pivots;
 use super::methods::family::Steps;
 use crate::control::{Control, TimeLimit};
 use crate::error::{Error, Result};
@@ -11,6 +14,8 @@ use crate::model::Kind;
 
 /// Up to this order, searching a wide network for cuts beats building its diagram.
 const SEARCHED_ORDER: usize = 3;
+/// So many shared parts have too few cases to wait for a diagram.
+const HANDFUL: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Question {
@@ -29,6 +34,7 @@ pub enum Method {
     ProductChain,
     Decomposition,
     DecisionDiagram,
+    Conditioning,
     CutSearch,
 }
 
@@ -41,6 +47,7 @@ impl Method {
             Method::ProductChain => "product chain",
             Method::Decomposition => "decomposition",
             Method::DecisionDiagram => "decision diagram",
+            Method::Conditioning => "conditioning",
             Method::CutSearch => "cut search",
         }
     }
@@ -51,7 +58,7 @@ impl Method {
 pub enum Allowance {
     /// It may spend what nobody would notice.
     Trial,
-    /// It may spend a small share of what a network's chain is forecast to take.
+    /// It may spend a small share of what the next method is forecast to take.
     Share,
     /// A network's chain is tried if it is forecast to end in time.
     InTime,
@@ -63,6 +70,8 @@ pub type Attempt = (Method, Allowance);
 /// What an attempt has brought.
 pub enum Reply<T> {
     Settled(T),
+    /// These bounds stand unless a later method does better in the time.
+    Provisional(T),
     Declined,
 }
 
@@ -70,6 +79,7 @@ impl<T> Reply<T> {
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Reply<U> {
         match self {
             Reply::Settled(found) => Reply::Settled(change(found)),
+            Reply::Provisional(found) => Reply::Provisional(change(found)),
             Reply::Declined => Reply::Declined,
         }
     }
@@ -100,10 +110,20 @@ enum Coupling {
     Entangled,
 }
 
+/// How many cases of the shared parts conditioning would go through.
+#[derive(Clone, Copy, PartialEq)]
+enum CaseCount {
+    Handful,
+    /// There are many, but few hold nearly all the weight.
+    Skewed,
+    Many,
+}
+
 /// What the choice depends on.
 struct Profile {
     shape: Shape,
     coupling: Coupling,
+    cases: CaseCount,
 }
 
 fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
@@ -115,7 +135,19 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
         Independent => TransferMatrix,
         Needs | Entangled => ProductChain,
     };
-    let entangled: Vec<Attempt> = vec![(DecisionDiagram, Full)];
+    let entangled: Vec<Attempt> = match profile.cases {
+        CaseCount::Handful => vec![
+            (DecisionDiagram, Trial),
+            (Conditioning, Full),
+            (DecisionDiagram, Full),
+        ],
+        CaseCount::Skewed => vec![
+            (DecisionDiagram, Share),
+            (Conditioning, Full),
+            (DecisionDiagram, Full),
+        ],
+        CaseCount::Many => vec![(DecisionDiagram, Full), (Conditioning, Full)],
+    };
     match (question, profile.shape, profile.coupling) {
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
@@ -164,7 +196,18 @@ impl Evaluator {
             (Kind::OutOf { .. } | Kind::Consecutive { .. } | Kind::Shared, _) => Shape::List,
             (Kind::Strip(_) | Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
         };
-        Ok(Profile { shape, coupling })
+        let may_condition: bool = coupling == Coupling::Entangled
+            || (coupling == Coupling::Needs && shape == Shape::List);
+        let cases: CaseCount = match may_condition.then(|| Pivots::of(self)).flatten() {
+            Some(pivots) if pivots.rows.len() <= HANDFUL => CaseCount::Handful,
+            Some(pivots) if pivots.are_promising() => CaseCount::Skewed,
+            _ => CaseCount::Many,
+        };
+        Ok(Profile {
+            shape,
+            coupling,
+            cases,
+        })
     }
 
     /// Follows the question's route, and gives the answer with the method that found it.
@@ -176,13 +219,26 @@ impl Evaluator {
     ) -> Result<(T, Method)> {
         let mut decomposition_refused: bool = false;
         let mut refusal: Option<Error> = None;
-        for attempt @ (method, allowance) in choose(question, &self.profile(control)?) {
-            let reply: Result<Reply<T>> = match allowance {
-                Allowance::InTime => self.in_time(control, |control| run(attempt, control)),
-                Allowance::Trial | Allowance::Share | Allowance::Full => run(attempt, control),
+        let mut provisional: Option<(T, Method)> = None;
+        let started: Instant = Instant::now();
+        let time: Duration = control.time();
+        for attempt @ (method, _) in choose(question, &self.profile(control)?) {
+            let mut run = |control: &Control| run(attempt, control);
+            let mut within =
+                |time: Duration| Ok(control.within(time, &mut run)?.unwrap_or(Reply::Declined));
+            let reply: Result<Reply<T>> = match attempt {
+                // As with a chain, the usual limit does not count against a method that gives every digit.
+                _ if provisional.is_some() && control.effort().time_limit == TimeLimit::Usual => {
+                    within(time)
+                }
+                _ if provisional.is_some() => within(time.saturating_sub(started.elapsed())),
+                (Method::DecisionDiagram, Allowance::Share) => within(time / 20),
+                (_, Allowance::InTime) => self.in_time(control, run),
+                _ => run(control),
             };
             match reply {
                 Ok(Reply::Settled(found)) => return Ok((found, method)),
+                Ok(Reply::Provisional(found)) => provisional = Some((found, method)),
                 Ok(Reply::Declined) => {}
                 // The last chain is only for a network that has no decomposition, whose limit is the wider.
                 Err(error) if error.is_too_large() && decomposition_refused => {
@@ -195,9 +251,12 @@ impl Evaluator {
                 Err(error) => return Err(error),
             }
         }
-        Err(refusal.unwrap_or_else(|| {
-            Error::too_large("no method reaches this system; split it into blocks")
-        }))
+        let none = || {
+            refusal.unwrap_or_else(|| {
+                Error::too_large("no method reaches this system; split it into blocks")
+            })
+        };
+        provisional.ok_or_else(none)
     }
 
     /// Runs a network's chain, if there is the time for it.

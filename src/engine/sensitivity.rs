@@ -57,6 +57,18 @@ impl Sensitivity {
         }
     }
 
+    /// Gives the bounds for an event that is down with probability `q`, or else its values.
+    pub fn influence(&self, event: EventId, q: Wide, system_down: Wide) -> Influence {
+        self.influences.get(event.0).copied().unwrap_or_else(|| {
+            let improved: Wide = self.unavailability_without(event, q, system_down);
+            Influence {
+                birnbaum: Interval::exactly(self.birnbaum[event.0]),
+                improved: Interval::exactly(improved),
+                worsened: Interval::exactly(self.unavailability_with(event, improved)),
+            }
+        })
+    }
+
     pub fn is_bounded(&self) -> bool {
         !self.influences.is_empty()
     }

@@ -2,6 +2,7 @@
 
 pub mod backward;
 pub mod chain;
+pub mod conditioning;
 pub mod decomposition;
 pub mod diagram;
 pub mod dual;

@@ -4,6 +4,7 @@ use super::outcome::no_ending;
 use crate::control::Control;
 use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::ExactOutcome;
+use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::pass::{Chances, Pass, Totals};
 use crate::engine::route::{Attempt, Method, Question, Reply};
@@ -81,6 +82,27 @@ impl Evaluator {
                 "values at a time involve exponentials, so they are not fractions; ask for one or the other"
             );
         }
+        let chances: Fractions = self.fractions(sizes, control)?;
+        let outcome = |(chance, has_frequency): (Option<Chance<BigRational>>, bool)| {
+            chance.map(|Chance { p, q, f }| ExactOutcome {
+                up: p,
+                down: q,
+                frequency: has_frequency.then_some(f),
+            })
+        };
+        Ok(chances
+            .into_iter()
+            .zip(self.has_frequency(sizes, control)?)
+            .map(outcome)
+            .collect())
+    }
+
+    /// Gives the fractions, with a frequency even where it is not the system's.
+    pub(in crate::engine) fn fractions(
+        &self,
+        sizes: &[usize],
+        control: &Control,
+    ) -> Result<Fractions> {
         control.begin("exact fractions");
         let run = |(method, allowance): Attempt, control: &Control| -> Result<Reply<Fractions>> {
             let each = |one: &dyn Fn(usize) -> Result<Option<Chance<BigRational>>>| {
@@ -117,22 +139,14 @@ impl Evaluator {
                         .exact(control)
                         .map(Some)
                 }),
+                Method::Conditioning => match Cases::new(self) {
+                    Some(mut cases) => cases.exact(sizes, control).map(Reply::from),
+                    None => Ok(Reply::Declined),
+                },
                 Method::Kernel | Method::Decomposition | Method::CutSearch => Ok(Reply::Declined),
             }
         };
-        let (chances, _): (Fractions, Method) = self.answer(Question::Exact, control, run)?;
-        let outcome = |(chance, has_frequency): (Option<Chance<BigRational>>, bool)| {
-            chance.map(|Chance { p, q, f }| ExactOutcome {
-                up: p,
-                down: q,
-                frequency: has_frequency.then_some(f),
-            })
-        };
-        Ok(chances
-            .into_iter()
-            .zip(self.has_frequency(sizes, control)?)
-            .map(outcome)
-            .collect())
+        Ok(self.answer(Question::Exact, control, run)?.0)
     }
 
     pub(in crate::engine) fn exact_pass(

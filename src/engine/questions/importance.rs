@@ -7,6 +7,7 @@ use crate::control::Control;
 use crate::engine::budget::over_budget;
 use crate::engine::evaluator::Evaluator;
 use crate::engine::methods::backward::Backward;
+use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::out_of;
@@ -47,6 +48,10 @@ impl Evaluator {
                     .sensitivity(self.system.all_events(), control)
                     .map(Reply::Settled)
             }
+            Method::Conditioning => match Cases::new(self) {
+                Some(mut cases) => cases.sensitivity(control),
+                None => Ok(Reply::Declined),
+            },
             Method::CutSearch => Ok(Reply::Declined),
         };
         let (mut sensitivity, _): (Sensitivity, Method) =

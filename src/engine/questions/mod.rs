@@ -1,7 +1,7 @@
 //! What an evaluator can be asked.
 
 pub mod cuts;
-mod exact;
+pub mod exact;
 pub mod importance;
 pub mod outcome;
 mod pairs;

@@ -3,6 +3,7 @@
 use crate::control::{Control, locked};
 use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::Outcome;
+use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::{Steps, out_of};
@@ -126,6 +127,10 @@ impl Evaluator {
                         .outcome(given, control)
                         .map(Some)
                 }),
+                Method::Conditioning => match Cases::new(self) {
+                    Some(mut cases) => cases.outcomes(sizes, given, control),
+                    None => Ok(Reply::Declined),
+                },
                 Method::CutSearch => Ok(Reply::Declined),
             }
         };

@@ -1,3 +1,4 @@
+mod conditioning;
 mod enumeration;
 mod kernels;
 mod matrices;

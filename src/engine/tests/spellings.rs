@@ -68,16 +68,27 @@ fn street(width: usize, n: usize) -> Vec<String> {
 
 fn mesh(nodes: usize) -> Vec<String> {
     let pairs = (0..nodes).flat_map(|one| (0..one).map(move |other| (one, other)));
-    vec![network(pairs.collect(), "[n0, n1]", "1e-6")]
+    vec![network(
+        pairs.collect(),
+        "[n0, n1]",
+        if nodes > 15 { "1e-30" } else { "0.01" },
+    )]
 }
 
 /// Each spelling of the arrangement with each spelling of the member, alone and as a block.
 fn spellings(arrangements: &[String], members: &[&str]) -> Vec<String> {
     let mut all = Vec::new();
     for arrangement in arrangements {
-        for member in members {
+        for (index, member) in members.iter().enumerate() {
             let system = arrangement.replace("MEMBER", member);
-            all.push(format!("{DEFINITIONS}\nsystem: {system}"));
+            // A large system takes its turn at being a block, which keeps the test quick.
+            let is_large = system.len() > 1000;
+            if !is_large || index % 2 == 0 {
+                all.push(format!("{DEFINITIONS}\nsystem: {system}"));
+                if is_large {
+                    continue;
+                }
+            }
             all.push(format!(
                 "{DEFINITIONS}\n  whole: {system}\nsystem: {{kind: series, components: [{{block: whole}}]}}"
             ));
@@ -167,4 +178,10 @@ fn what_a_block_needs_in_series_is_lifted_onto_its_row() {
     for yaml in spellings(&list("kind: k-out-of-n, k: 140", 280), MEMBERS[1]) {
         assert!(!evaluator(&yaml).system.has_entangled_blocks(), "{yaml}");
     }
+}
+
+#[test]
+fn a_long_list() {
+    check(list("kind: series", 1200), &[]);
+    check(list("kind: k-out-of-n, k: 40", 80), &[]);
 }

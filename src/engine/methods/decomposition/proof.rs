@@ -153,6 +153,31 @@ impl Influence {
         given.into_iter().map(influence).collect()
     }
 
+    /// Gives the influence on the whole of an event in the block that has this influence.
+    pub fn through(self, inner: Influence) -> Influence {
+        Influence {
+            birnbaum: self.birnbaum * inner.birnbaum,
+            improved: self.improved + self.birnbaum * inner.improved,
+            worsened: self.improved + self.birnbaum * inner.worsened,
+        }
+    }
+
+    pub fn widened(self, error: f64) -> Influence {
+        Influence {
+            birnbaum: self.birnbaum.widened(error),
+            improved: self.improved.widened(error),
+            worsened: self.worsened.widened(error),
+        }
+    }
+
+    /// Gives the largest relative error of the three.
+    pub fn error(self) -> f64 {
+        self.birnbaum
+            .error()
+            .max(self.improved.error())
+            .max(self.worsened.error())
+    }
+
     pub fn within(self, other: Influence) -> Influence {
         Influence {
             birnbaum: self.birnbaum.within(other.birnbaum),

@@ -108,6 +108,7 @@ impl Finder<'_> {
                 }
                 Method::CutSearch => self.by_search(evaluator, control).map(Reply::Settled),
                 Method::Kernel
+                | Method::Conditioning
                 | Method::TransferMatrix
                 | Method::ProductChain
                 | Method::Decomposition => Ok(Reply::Declined),

@@ -1,0 +1,164 @@
+//! The system in one case of its pivots. What a case shares with earlier ones is made only once.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::pivots::{Pivots, named_in};
+use crate::control::Control;
+use crate::engine::compiler::{Compiler, Prepared};
+use crate::engine::evaluator::Evaluator;
+use crate::error::Result;
+use crate::model::{Need, Part, Parts, Sharing, System, Table};
+
+/// So many versions of blocks are kept for later cases.
+const MOST_KEPT: usize = 20_000;
+
+/// Each shared part is up, down, or still open.
+type States = Vec<Option<bool>>;
+type Versions = FxHashMap<States, Arc<System>>;
+
+pub struct Cases<'a> {
+    pub(super) evaluator: &'a Evaluator,
+    pub(super) pivots: Pivots,
+    compiler: Compiler,
+    prepared: Prepared,
+    /// Each entangled block has the shared parts that it names, and its versions by their states.
+    blocks: FxHashMap<*const System, (Vec<u32>, Versions)>,
+}
+
+impl<'a> Cases<'a> {
+    pub fn new(evaluator: &'a Evaluator) -> Option<Cases<'a>> {
+        Some(Cases {
+            pivots: Pivots::of(evaluator)?,
+            compiler: Compiler::of(evaluator),
+            prepared: evaluator.inner_evaluators(),
+            blocks: FxHashMap::default(),
+            evaluator,
+        })
+    }
+
+    /// Prepares the system with each pivot's own event up or down.
+    pub(super) fn prepare(&mut self, are_up: &[bool], control: &Control) -> Result<Arc<Evaluator>> {
+        if self.prepared.len() > MOST_KEPT + self.evaluator.system.components {
+            self.prepared = self.evaluator.inner_evaluators();
+            self.blocks.clear();
+        }
+        let written: &System = &self.evaluator.system;
+        let Some(Sharing {
+            system: shared,
+            first_cells,
+        }) = &written.sharing
+        else {
+            return self
+                .compiler
+                .prepare(&self.evaluator.system, self.evaluator.time(), control);
+        };
+        let mut own: States = vec![None; shared.table.row_count()];
+        for (&row, &is_up) in self.pivots.rows.iter().zip(are_up) {
+            own[row as usize] = Some(is_up);
+        }
+        let states: States = with_needs(&shared.table, &own);
+        let mut system: System = self.given(written, &states)?;
+        if system.needs_shared_parts {
+            let mut rest: System = self.given(shared, &states)?;
+            rest.table = rest
+                .table
+                .with_column(|row, part| own[row].map_or(part, Parts::held));
+            system.sharing = Some(Sharing {
+                system: Arc::new(rest.with_table(rest.table.clone())?),
+                first_cells: first_cells.clone(),
+            });
+        }
+        let system: Arc<System> = Arc::new(system);
+        let case = self.compiler.prepare_once(
+            &system,
+            self.evaluator.time(),
+            control,
+            &mut self.prepared,
+        )?;
+        self.prepared.remove(&Arc::as_ptr(&system));
+        Ok(case)
+    }
+
+    /// Drops each need that is up, and cuts off each slot that has one that is down.
+    fn given(&mut self, system: &System, states: &States) -> Result<System> {
+        let state = |need: &Need| need.shared().and_then(|row| states[row as usize]);
+        let mut table: Table = system.table.clone();
+        if system.table.lists.names_a_shared_part() {
+            table = table.with_needs(|_, needs| {
+                let open: Vec<Need> = needs
+                    .iter()
+                    .copied()
+                    .filter(|need| state(need).is_none())
+                    .collect();
+                (open, needs.iter().any(|need| state(need) == Some(false)))
+            });
+        }
+        for (part, block) in system
+            .used_blocks()
+            .filter(|(_, block)| block.needs_shared_parts)
+        {
+            let version: Arc<System> = self.version(block, states)?;
+            table
+                .parts
+                .set_pattern(table.parts.pattern_of(part), Part::Block(version));
+        }
+        let mut alone: System = system.clone();
+        alone.sharing = None;
+        alone.with_table(table)
+    }
+
+    fn version(&mut self, block: &Arc<System>, states: &States) -> Result<Arc<System>> {
+        let address: *const System = Arc::as_ptr(block);
+        let (named, versions) = self
+            .blocks
+            .entry(address)
+            .or_insert_with(|| (named_in(block), FxHashMap::default()));
+        let key: States = named.iter().map(|&row| states[row as usize]).collect();
+        if let Some(known) = versions.get(&key) {
+            return Ok(known.clone());
+        }
+        let version: Arc<System> = Arc::new(self.given(block, states)?);
+        self.blocks
+            .entry(address)
+            .or_default()
+            .1
+            .insert(key, version.clone());
+        Ok(version)
+    }
+}
+
+/// Gives the state of each shared part with all that it needs, from those of their `own` events.
+fn with_needs(shared: &Table, own: &States) -> States {
+    fn resolve(
+        row: usize,
+        shared: &Table,
+        own: &States,
+        known: &mut [Option<Option<bool>>],
+    ) -> Option<bool> {
+        if let Some(state) = known[row] {
+            return state;
+        }
+        let mut state: Option<bool> = if shared.slots_of(row)[0] == Parts::ALIAS {
+            Some(true)
+        } else {
+            own[row]
+        };
+        for need in shared
+            .needs_of(row, 0)
+            .iter()
+            .filter_map(|need| need.shared())
+        {
+            state = match (state, resolve(need as usize, shared, own, known)) {
+                (Some(false), _) | (_, Some(false)) => Some(false),
+                (one, other) => one.and(other),
+            };
+        }
+        *known[row].insert(state)
+    }
+    let mut known: Vec<Option<Option<bool>>> = vec![None; own.len()];
+    (0..own.len())
+        .map(|row| resolve(row, shared, own, &mut known))
+        .collect()
+}

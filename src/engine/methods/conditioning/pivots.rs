@@ -1,0 +1,97 @@
+//! The shared parts that are conditioned on.
+
+use crate::engine::evaluator::Evaluator;
+use crate::model::{Arrangement, Chance, Parts, System};
+use crate::number::Wide;
+
+/// More pivots than this have too many cases for any bound to be worth waiting for.
+const MOST: usize = 200;
+/// So many pivots have few enough cases to go through them all.
+const FEW: usize = 12;
+/// Any number of pivots will do if their rarer states add up to no more than this chance.
+const RARE: f64 = 0.02;
+
+/// Each pivot is a row of the shared parts, with the chance of its own event.
+pub struct Pivots {
+    pub rows: Vec<u32>,
+    pub chances: Vec<Chance>,
+}
+
+/// Gives the shared parts that are named in a system and in its blocks.
+pub fn named_in(system: &System) -> Vec<u32> {
+    let systems: Vec<&System> = system.with_blocks();
+    let mut rows: Vec<u32> = systems
+        .iter()
+        .flat_map(|own| own.table.lists.shared_rows())
+        .collect();
+    rows.sort_unstable();
+    rows.dedup();
+    rows
+}
+
+fn named_in_blocks(system: &System) -> impl Iterator<Item = u32> {
+    let blocks = system
+        .used_blocks()
+        .filter(|(_, block)| block.needs_shared_parts);
+    blocks.flat_map(|(_, block)| named_in(block))
+}
+
+impl Pivots {
+    /// Takes what the entangled blocks need. A network or a strip can remember the rest itself,
+    /// and so can a list that has very many.
+    pub fn of(evaluator: &Evaluator) -> Option<Pivots> {
+        let system: &System = &evaluator.system;
+        let shared: &Evaluator = evaluator.shared.as_ref()?;
+        let table = &shared.system.table;
+        let mut ahead: Vec<u32> = named_in_blocks(system)
+            .chain(named_in_blocks(&shared.system))
+            .collect();
+        let own: Vec<u32> = system.table.lists.shared_rows();
+        if ahead.is_empty()
+            || (matches!(system.kind.arrangement(), Arrangement::List) && own.len() <= 2 * FEW)
+        {
+            ahead.extend(own);
+        }
+        let mut is_seen: Vec<bool> = vec![false; table.row_count()];
+        let mut pivots: Pivots = Pivots {
+            rows: Vec::new(),
+            chances: Vec::new(),
+        };
+        while let Some(row) = ahead.pop() {
+            if std::mem::replace(&mut is_seen[row as usize], true) {
+                continue;
+            }
+            ahead.extend(
+                table
+                    .needs_of(row as usize, 0)
+                    .iter()
+                    .filter_map(|need| need.shared()),
+            );
+            let part: u32 = table.slots_of(row as usize)[0];
+            let is_entangled: bool = shared
+                .block(part)
+                .is_some_and(|block| block.system.needs_shared_parts);
+            if part > Parts::ALIAS && !is_entangled {
+                pivots.rows.push(row);
+                pivots.chances.push(shared.chance(part));
+            }
+        }
+        (1..=MOST).contains(&pivots.rows.len()).then_some(pivots)
+    }
+
+    pub fn are_few(&self) -> bool {
+        self.rows.len() <= FEW
+    }
+
+    /// Tells whether few cases hold nearly all the weight.
+    pub fn are_promising(&self) -> bool {
+        let rarer = |chance: &Chance| {
+            Wide::to_f64(if chance.q < chance.p {
+                chance.q
+            } else {
+                chance.p
+            })
+        };
+        self.are_few() || self.chances.iter().map(rarer).sum::<f64>() <= RARE
+    }
+}
