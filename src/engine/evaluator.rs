@@ -144,6 +144,7 @@ impl Evaluator {
             ))),
             Steps::Fixed(chain) => Ok(chain.clone()),
             Steps::Network(routes) => routes.chain(self.budget, &Control::default()),
+            Steps::WideStrip(wide) => wide.chain(self.budget, &Control::default()),
             Steps::BySize(chain) => {
                 chain(self.system.k().map_or(0, |(k, _)| k), sizes, self.budget).map(Arc::new)
             }
@@ -177,7 +178,9 @@ impl Evaluator {
 
     /// If not, each number of cells is a job of its own.
     pub fn has_one_pass_for_all_sizes(&self) -> bool {
-        !matches!(self.steps, Steps::None) && !self.system.has_entangled_blocks()
+        !matches!(self.steps, Steps::None)
+            && self.is_narrow()
+            && !self.system.has_entangled_blocks()
     }
 
     pub fn has_fractions(&self) -> bool {
@@ -188,10 +191,11 @@ impl Evaluator {
         self.unrated.as_ref().is_none_or(|(cell, _)| *cell >= cells)
     }
 
-    /// Compiles the chain of a network, which until it is needed has none.
+    /// Compiles the chain of a network or a wide strip, which until it is needed has none.
     pub fn compile_chain(&self, control: &Control) -> Result<()> {
         match &self.steps {
             Steps::Network(routes) => routes.chain(self.budget, control).map(drop),
+            Steps::WideStrip(wide) => wide.chain(self.budget, control).map(drop),
             Steps::BySize(_) | Steps::Fixed(_) | Steps::None => Ok(()),
         }
     }
@@ -200,12 +204,20 @@ impl Evaluator {
     pub fn compile_all_chains(&self, control: &Control) -> Result<()> {
         let mut inner = self.blocks.values().chain(&self.shared);
         inner.try_for_each(|inner| inner.compile_all_chains(control))?;
-        self.compile_chain(control)
+        match self.steps {
+            // Its fractions may come from its network, whose chain has yet to be ordered.
+            Steps::WideStrip(_) => Ok(()),
+            _ => self.compile_chain(control),
+        }
     }
 
     /// Tells whether its chain is cheap, whatever its parts need.
     pub(super) fn is_narrow(&self) -> bool {
-        !matches!(&self.steps, Steps::Network(routes) if !routes.is_narrow(0))
+        match &self.steps {
+            Steps::Network(routes) => routes.is_narrow(0),
+            Steps::WideStrip(_) => false,
+            Steps::BySize(_) | Steps::Fixed(_) | Steps::None => true,
+        }
     }
 
     /// Bounds how many shared events a network's chain would have to remember at once.

@@ -35,6 +35,7 @@ pub enum Method {
     Decomposition,
     DecisionDiagram,
     Conditioning,
+    Unrolling,
     CutSearch,
 }
 
@@ -48,6 +49,7 @@ impl Method {
             Method::Decomposition => "decomposition",
             Method::DecisionDiagram => "decision diagram",
             Method::Conditioning => "conditioning",
+            Method::Unrolling => "unrolling",
             Method::CutSearch => "cut search",
         }
     }
@@ -95,8 +97,11 @@ impl<T> From<Option<T>> for Reply<T> {
 enum Shape {
     Standby,
     List,
-    /// A narrow strip or network, or a product of matrices.
+    /// A narrow network, or a product of matrices.
     Narrow,
+    /// A strip whose chain pays, as it is narrow or far longer than it is wide.
+    LongStrip,
+    ShortStrip,
     /// A network whose chain may cost more than its decomposition.
     WideNetwork,
 }
@@ -151,7 +156,9 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
     match (question, profile.shape, profile.coupling) {
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
-        (Cuts(Some(..=SEARCHED_ORDER)), Shape::WideNetwork, _) => vec![(CutSearch, Full)],
+        (Cuts(Some(..=SEARCHED_ORDER)), Shape::WideNetwork | Shape::ShortStrip, _) => {
+            vec![(CutSearch, Full)]
+        }
         (Cuts(Some(..=SEARCHED_ORDER)), _, Needs | Entangled) => {
             vec![
                 (DecisionDiagram, Trial),
@@ -165,7 +172,17 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
         (Outcome | Importance | Exact, Shape::List, Needs) => {
             [vec![(chain, Full)], entangled].concat()
         }
-        (Exact, ..) | (Outcome | Importance, Shape::Narrow, Needs) => vec![(chain, Full)],
+        (Outcome | Importance | Exact, Shape::ShortStrip, Independent | Needs) => {
+            vec![(Unrolling, Full), (chain, Full)]
+        }
+        (Outcome | Importance, Shape::LongStrip, Independent) => {
+            vec![(Kernel, Full), (chain, Full), (Unrolling, Full)]
+        }
+        (Outcome | Importance | Exact, Shape::LongStrip, Independent | Needs) => {
+            vec![(chain, Full), (Unrolling, Full)]
+        }
+        (Exact, Shape::List | Shape::Narrow | Shape::WideNetwork, _)
+        | (Outcome | Importance, Shape::Narrow, Needs) => vec![(chain, Full)],
         (Outcome | Importance, Shape::List | Shape::Narrow, Independent) => {
             vec![(Kernel, Full), (chain, Full)]
         }
@@ -180,7 +197,7 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
 }
 
 impl Evaluator {
-    fn profile(&self, control: &Control) -> Result<Profile> {
+    fn profile(&self, cells: usize, control: &Control) -> Result<Profile> {
         let coupling: Coupling = if self.system.has_entangled_blocks() {
             Coupling::Entangled
         } else if self.system.is_dependent() {
@@ -194,7 +211,11 @@ impl Evaluator {
                 Shape::WideNetwork
             }
             (Kind::OutOf { .. } | Kind::Consecutive { .. } | Kind::Shared, _) => Shape::List,
-            (Kind::Strip(_) | Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
+            (Kind::Strip(cell), Steps::WideStrip(_)) if cells <= 2 * cell.node_slots().len() => {
+                Shape::ShortStrip
+            }
+            (Kind::Strip(_), _) => Shape::LongStrip,
+            (Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
         };
         let may_condition: bool = coupling == Coupling::Entangled
             || (coupling == Coupling::Needs && shape == Shape::List);
@@ -210,19 +231,20 @@ impl Evaluator {
         })
     }
 
-    /// Follows the question's route, and gives the answer with the method that found it.
+    /// Follows the route of a question about up to so many cells, and gives the answer with the method that found it.
     pub(super) fn answer<T>(
         &self,
         question: Question,
+        cells: usize,
         control: &Control,
         mut run: impl FnMut(Attempt, &Control) -> Result<Reply<T>>,
     ) -> Result<(T, Method)> {
-        let mut decomposition_refused: bool = false;
+        let mut widest_has_refused: bool = false;
         let mut refusal: Option<Error> = None;
         let mut provisional: Option<(T, Method)> = None;
         let started: Instant = Instant::now();
         let time: Duration = control.time();
-        for attempt @ (method, _) in choose(question, &self.profile(control)?) {
+        for attempt @ (method, _) in choose(question, &self.profile(cells, control)?) {
             let mut run = |control: &Control| run(attempt, control);
             let mut within =
                 |time: Duration| Ok(control.within(time, &mut run)?.unwrap_or(Reply::Declined));
@@ -240,12 +262,15 @@ impl Evaluator {
                 Ok(Reply::Settled(found)) => return Ok((found, method)),
                 Ok(Reply::Provisional(found)) => provisional = Some((found, method)),
                 Ok(Reply::Declined) => {}
-                // The last chain is only for a network that has no decomposition, whose limit is the wider.
-                Err(error) if error.is_too_large() && decomposition_refused => {
+                // A chain that comes after the method with the wider limit has nothing to add.
+                Err(error) if error.is_too_large() && widest_has_refused => {
                     refusal = refusal.or(Some(error))
                 }
                 Err(error) if error.is_too_large() => {
-                    decomposition_refused = attempt == (Method::Decomposition, Allowance::Full);
+                    widest_has_refused = matches!(
+                        attempt,
+                        (Method::Decomposition | Method::Unrolling, Allowance::Full)
+                    );
                     refusal = Some(error);
                 }
                 Err(error) => return Err(error),

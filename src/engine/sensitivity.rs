@@ -69,6 +69,31 @@ impl Sensitivity {
         })
     }
 
+    /// Gives the sensitivity of a system whose events are these of this one's.
+    pub(super) fn rearranged(&self, events: &[Option<EventId>]) -> Sensitivity {
+        let moved = |known: &FxHashMap<EventId, Wide>| {
+            let entry = |(index, event): (usize, &Option<EventId>)| {
+                Some((EventId(index), *known.get(&(*event)?)?))
+            };
+            events.iter().enumerate().filter_map(entry).collect()
+        };
+        let influence = |event: &Option<EventId>| {
+            event.map_or(Influence::UNKNOWN, |own| self.influences[own.0])
+        };
+        let bounded: &[Option<EventId>] = if self.is_bounded() { events } else { &[] };
+        Sensitivity {
+            birnbaum: events
+                .iter()
+                .map(|event| event.map_or(Wide::ZERO, |own| self.birnbaum[own.0]))
+                .collect(),
+            improved: moved(&self.improved),
+            worsened: moved(&self.worsened),
+            influences: bounded.iter().map(influence).collect(),
+            error: self.error,
+            outcome: self.outcome,
+        }
+    }
+
     pub fn is_bounded(&self) -> bool {
         !self.influences.is_empty()
     }

@@ -44,7 +44,9 @@ impl Wiring {
 
     fn into_system(self, table: Table, like: &System) -> Result<Arc<System>> {
         let table = table.into_single_row(&[self.edges, self.nodes].concat());
-        let system = System::new(Kind::Network(Arc::new(self.graph)), table, Vec::new())?;
+        let mut system: System =
+            System::new(Kind::Network(Arc::new(self.graph)), table, Vec::new())?;
+        system.name.clone_from(&like.name);
         like.sharing
             .clone()
             .map_or(Ok(system.clone()), |sharing| system.sharing(sharing))
@@ -109,6 +111,12 @@ impl System {
             },
             places,
         ))
+    }
+
+    /// Gives a strip of so many cells as a network, and the place in the strip of each of its slots.
+    pub fn unrolled(&self, strip: &Strip, cells: usize) -> Result<(Arc<System>, Vec<Position>)> {
+        let (wiring, places): (Wiring, Vec<Position>) = self.written_out(strip, cells)?;
+        Ok((wiring.into_system(self.table.clone(), self)?, places))
     }
 
     /// A network as it is, and a strip as one.

@@ -95,6 +95,7 @@ fn is_cut_for_good(trials: &Trials, n: usize) -> Result<bool> {
     if *trials.unknown != Unknown::N
         || !matches!(system.kind.arrangement(), Arrangement::Strip(_))
         || system.is_dependent()
+        || study.evaluator.work_per_cell() == usize::MAX
         || !trials.bound.wants_availability()
     {
         return Ok(false);

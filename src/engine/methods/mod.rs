@@ -14,3 +14,4 @@ pub mod network;
 pub mod order;
 pub mod pass;
 pub mod product;
+pub mod unrolling;

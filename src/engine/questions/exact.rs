@@ -7,6 +7,7 @@ use crate::engine::measures::ExactOutcome;
 use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::pass::{Chances, Pass, Totals};
+use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::route::{Attempt, Method, Question, Reply};
 use crate::engine::values::scaled;
 use crate::error::{Result, bail};
@@ -143,10 +144,23 @@ impl Evaluator {
                     Some(mut cases) => cases.exact(sizes, control).map(Reply::from),
                     None => Ok(Reply::Declined),
                 },
+                Method::Unrolling => each(&|cells| {
+                    Ok(Unrolled::new(self, cells, control)?
+                        .network
+                        .fractions(&[1], control)?
+                        .remove(0))
+                }),
                 Method::Kernel | Method::Decomposition | Method::CutSearch => Ok(Reply::Declined),
             }
         };
-        Ok(self.answer(Question::Exact, control, run)?.0)
+        Ok(self
+            .answer(
+                Question::Exact,
+                sizes.last().copied().unwrap_or(0),
+                control,
+                run,
+            )?
+            .0)
     }
 
     pub(in crate::engine) fn exact_pass(

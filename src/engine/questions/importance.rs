@@ -12,6 +12,7 @@ use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::out_of;
 use crate::engine::methods::kernel::{ladder::Ladder, tilted};
+use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
 use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::route::{Attempt, Method, Question, Reply};
@@ -52,10 +53,17 @@ impl Evaluator {
                 Some(mut cases) => cases.sensitivity(control),
                 None => Ok(Reply::Declined),
             },
+            Method::Unrolling => Unrolled::new(self, self.system.table.cells(), control)?
+                .sensitivity(control)
+                .map(Reply::Settled),
             Method::CutSearch => Ok(Reply::Declined),
         };
-        let (mut sensitivity, _): (Sensitivity, Method) =
-            self.answer(Question::Importance, control, run)?;
+        let (mut sensitivity, _): (Sensitivity, Method) = self.answer(
+            Question::Importance,
+            self.system.table.cells(),
+            control,
+            run,
+        )?;
         sensitivity.error += self.values.error;
         if sensitivity.is_bounded() && control.is_preview() {
             return Ok(Arc::new(sensitivity));

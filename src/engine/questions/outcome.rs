@@ -9,6 +9,7 @@ use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::{Steps, out_of};
 use crate::engine::methods::kernel::{ladder, tilted};
 use crate::engine::methods::pass::Pass;
+use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::precision::{SMALL_WORK, settle};
 use crate::engine::rounding::{ROUNDING, decay_error};
 use crate::engine::route::{Allowance, Attempt, Method, Question, Reply};
@@ -131,11 +132,23 @@ impl Evaluator {
                     Some(mut cases) => cases.outcomes(sizes, given, control),
                     None => Ok(Reply::Declined),
                 },
+                Method::Unrolling => {
+                    let _time = control.sharing_time(sizes.len());
+                    each(&|cells| {
+                        Unrolled::new(self, cells, control)?
+                            .outcome(given, control)
+                            .map(Some)
+                    })
+                }
                 Method::CutSearch => Ok(Reply::Declined),
             }
         };
-        let (outcomes, method): (Outcomes, Method) =
-            self.answer(Question::Outcome, control, run)?;
+        let (outcomes, method): (Outcomes, Method) = self.answer(
+            Question::Outcome,
+            sizes.last().copied().unwrap_or(0),
+            control,
+            run,
+        )?;
         *locked(&self.method) = Some(method);
         self.completed(outcomes, sizes, control)
     }
@@ -195,6 +208,7 @@ impl Evaluator {
 
     /// The best outcome that a system can have if it starts with these cells.
     pub fn best_past(&self, cells: usize, control: &Control) -> Result<Outcome> {
+        self.compile_chain(control)?;
         let chain = self.chain(&[cells])?;
         let sizes = [cells];
         let pass = Pass {

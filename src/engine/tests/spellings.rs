@@ -185,3 +185,8 @@ fn a_long_list() {
     check(list("kind: series", 1200), &[]);
     check(list("kind: k-out-of-n, k: 40", 80), &[]);
 }
+
+#[test]
+fn a_wide_strip() {
+    check(street(16, 1), &[]);
+}

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use crate::control::Control;
 use crate::engine::methods::chain::Chain;
+use crate::engine::methods::family::Steps;
+use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::structure::{self, Structure, TRUE};
 use crate::error::{Error, Result};
 
@@ -60,6 +62,22 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
             structure::Gate::AtLeast { k, .. } => {
                 work += inputs.len() * k.min(inputs.len() + 1 - k);
                 Gate::AtLeast { k, inputs }
+            }
+            structure::Gate::Arranged { owner, cells, .. }
+                if matches!(owner.steps, Steps::WideStrip(_))
+                    && cells <= owner.system.table.width() =>
+            {
+                let Unrolled {
+                    network, places, ..
+                } = Unrolled::new(owner, cells, control)?;
+                network.compile_chain(control)?;
+                let chain: Arc<Chain> = network.chain(&[1])?;
+                let by_slot: Vec<u32> = places
+                    .iter()
+                    .map(|&at| inputs[owner.system.event_at(at).0])
+                    .collect();
+                work += chain.stage(0, 0).work();
+                in_steps(chain, 1, &by_slot)
             }
             structure::Gate::Arranged { owner, cells, .. } => {
                 owner.compile_chain(control)?;

@@ -27,6 +27,7 @@ pub enum Steps {
     None,
     /// A chain only once it is asked for, as there may be a better route.
     Network(Arc<Routes>),
+    WideStrip(Arc<strip::WideStrip>),
 }
 
 impl Steps {
@@ -36,6 +37,7 @@ impl Steps {
             Steps::BySize(_) | Steps::None => None,
             Steps::Fixed(chain) => Some(chain),
             Steps::Network(routes) => routes.compiled(),
+            Steps::WideStrip(wide) => wide.chain.get()?.as_ref().ok(),
         }
     }
 }
@@ -51,6 +53,13 @@ impl Topology {
     /// `fallible` says for each slot whether its part can fail.
     pub fn steps(&self, fallible: &[bool], budget: usize, control: &Control) -> Result<Steps> {
         Ok(match self {
+            Topology::Strip(cell) if cell.node_slots().len() > strip::NARROW => {
+                Steps::WideStrip(Arc::new(strip::WideStrip {
+                    cell: cell.clone(),
+                    fallible: fallible.to_vec(),
+                    chain: Default::default(),
+                }))
+            }
             Topology::Strip(cell) => {
                 Steps::Fixed(Arc::new(strip::chain(cell, fallible, budget, control)?))
             }

@@ -1,10 +1,33 @@
 //! A repeating cell, the ladder among them: one stage for cell 0 and one for every later cell.
 
+use std::sync::{Arc, OnceLock};
+
 use crate::control::Control;
 use crate::engine::methods::chain::{Chain, DOWN, Stage, Step, UP};
 use crate::engine::methods::frontier::{Action, Frontier, Layer, Schedule, too_wide};
 use crate::error::Result;
 use crate::model::{SlotRole, Strip, Terminals};
+
+/// The chain of a cell with up to so many nodes is always cheap.
+pub const NARROW: usize = 8;
+
+/// A wider cell is compiled only once its chain is asked for, as there may be a better method.
+pub struct WideStrip {
+    pub cell: Arc<Strip>,
+    pub fallible: Vec<bool>,
+    pub chain: OnceLock<Result<Arc<Chain>>>,
+}
+
+impl WideStrip {
+    pub fn chain(&self, budget: usize, control: &Control) -> Result<Arc<Chain>> {
+        if let Some(known) = self.chain.get() {
+            return known.clone();
+        }
+        let compiled: Result<Chain> = chain(&self.cell, &self.fallible, budget, control);
+        control.check()?;
+        self.chain.get_or_init(|| compiled.map(Arc::new)).clone()
+    }
+}
 
 /// `fallible` says for each slot whether its part can fail in any cell.
 pub fn chain(strip: &Strip, fallible: &[bool], budget: usize, control: &Control) -> Result<Chain> {

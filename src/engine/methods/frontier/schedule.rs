@@ -58,11 +58,9 @@ pub fn too_wide(width: usize, budget: usize) -> Error {
         "the network is too wide: its best frontier found has {width} nodes, and its states would pass the memory budget of {} MB{}",
         budget >> 20,
         if width > WIDEST {
-            format!(
-                " (at most {WIDEST} nodes fit any budget); describe dense regions as blocks, or leave out links that barely matter"
-            )
+            format!(" (at most {WIDEST} nodes fit any budget); leave out links that barely matter")
         } else {
-            "; raise it with --memory, make fewer nodes fallible, or describe dense regions as blocks".into()
+            "; raise it with --memory, or make fewer nodes fallible".into()
         }
     ))
 }

@@ -109,11 +109,19 @@ impl Finder<'_> {
                 Method::CutSearch => self.by_search(evaluator, control).map(Reply::Settled),
                 Method::Kernel
                 | Method::Conditioning
+                | Method::Unrolling
                 | Method::TransferMatrix
                 | Method::ProductChain
                 | Method::Decomposition => Ok(Reply::Declined),
             };
-            evaluator.answer(question, limits.control, run)?.0
+            evaluator
+                .answer(
+                    question,
+                    evaluator.system.table.cells(),
+                    limits.control,
+                    run,
+                )?
+                .0
         };
         self.blocks.insert(evaluator, family.clone());
         Ok(family)

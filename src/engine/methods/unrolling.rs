@@ -1,0 +1,75 @@
+//! A strip that is too wide for its own chain is answered as the network that it is.
+
+use std::sync::Arc;
+
+use crate::control::Control;
+use crate::engine::compiler::Compiler;
+use crate::engine::evaluator::Evaluator;
+use crate::engine::measures::Outcome;
+use crate::engine::sensitivity::Sensitivity;
+use crate::error::{Error, Result};
+use crate::model::{EventId, Given, Kind, Position, System};
+
+pub struct Unrolled<'a> {
+    strip: &'a System,
+    pub network: Arc<Evaluator>,
+    /// Each slot of the network has its place in the strip.
+    pub places: Vec<Position>,
+}
+
+impl<'a> Unrolled<'a> {
+    pub fn new(evaluator: &'a Evaluator, cells: usize, control: &Control) -> Result<Self> {
+        let strip: &System = &evaluator.system;
+        let Kind::Strip(cell) = &strip.kind else {
+            return Err(Error::new("only a strip can be unrolled"));
+        };
+        let (system, places): (Arc<System>, Vec<Position>) = strip.unrolled(cell, cells)?;
+        let mut prepared = evaluator.inner_evaluators();
+        let network = Compiler::of(evaluator).prepare_once(
+            &system,
+            evaluator.time(),
+            control,
+            &mut prepared,
+        )?;
+        Ok(Unrolled {
+            strip,
+            network,
+            places,
+        })
+    }
+
+    /// Gives the network's event for each of the strip's. Cell 0 has no links, and so lacks some.
+    fn events(&self) -> Vec<Option<EventId>> {
+        let mut events: Vec<Option<EventId>> = vec![None; self.strip.slot_events()];
+        for (slot, &at) in self.places.iter().enumerate() {
+            events[self.strip.event_at(at).0] = Some(EventId(slot));
+        }
+        if self.strip.is_dependent() {
+            let others = self.places.len()..self.network.system.all_events();
+            events.extend(others.map(|index| Some(EventId(index))));
+        }
+        events
+    }
+
+    pub fn outcome(&self, given: &[Given], control: &Control) -> Result<Outcome> {
+        if given.is_empty() {
+            return self.network.outcome_or_zero_at(1, control);
+        }
+        let events: Vec<Option<EventId>> = self.events();
+        let translate = |own: &Given| {
+            Some(Given {
+                event: events[own.event.0]?,
+                ..*own
+            })
+        };
+        let given: Vec<Given> = given.iter().filter_map(translate).collect();
+        self.network.outcome_given(&given, control)
+    }
+
+    pub fn sensitivity(&self, control: &Control) -> Result<Sensitivity> {
+        Ok(self
+            .network
+            .sensitivity(control)?
+            .rearranged(&self.events()))
+    }
+}
