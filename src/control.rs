@@ -7,6 +7,9 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
+/// However short a limit is, work that has no early answer gets so long.
+const LEAST_TIME: Duration = Duration::from_millis(150 * crate::limits::SLOWNESS as u64);
+
 /// How far to go with results that are bounded.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Effort {
@@ -75,6 +78,18 @@ impl Control {
         }
     }
 
+    /// Makes a time limit that was set hold for all the work since `start` together.
+    pub fn since(start: Instant, effort: Effort) -> Control {
+        let deadline: Option<Instant> = match effort.time_limit {
+            TimeLimit::Set(time) => start.checked_add(time),
+            TimeLimit::Usual | TimeLimit::Preview(_) => None,
+        };
+        Control {
+            deadline,
+            ..Control::with(effort)
+        }
+    }
+
     /// Gives the control of one of many pieces of work. Its progress is not shown.
     pub fn piece(&self, effort: Effort) -> Control {
         Control {
@@ -129,6 +144,17 @@ impl Control {
         }
     }
 
+    /// Does work that has no early answer, unless it would pass its share of a deadline.
+    pub fn before_deadline<T>(&self, work: impl FnOnce(&Control) -> Result<T>) -> Result<T> {
+        if self.deadline.is_none() {
+            return work(self);
+        }
+        let found: Option<T> = self.within(self.time().max(LEAST_TIME), work)?;
+        found.ok_or_else(|| {
+            Error::too_large("it does not fit in the time limit; raise --time-limit")
+        })
+    }
+
     pub fn effort(&self) -> Effort {
         *locked(&self.effort)
     }
@@ -151,6 +177,11 @@ impl Control {
         self.shares
             .store(before.max(1).saturating_mul(shares as u32), Relaxed);
         Share(self, before)
+    }
+
+    /// Shares the time as [`Control::sharing_time`] does, but only where there is a deadline.
+    pub fn sharing_deadline(&self, shares: usize) -> impl Drop {
+        self.sharing_time(if self.deadline.is_some() { shares } else { 1 })
     }
 
     /// Gives the time until the deadline, if there is one.

@@ -15,6 +15,9 @@ pub const STATE_BYTES: usize = 3 << 30;
 /// The default for the time in which the bounds of one network are tightened.
 pub const TIGHTENING: std::time::Duration = std::time::Duration::from_secs(10);
 
+/// A build without optimisation is about so many times slower, and its grace periods allow for that.
+pub const SLOWNESS: u32 = if cfg!(debug_assertions) { 20 } else { 1 };
+
 pub const TOO_MANY_COMPONENTS: &str = "over the limit of 10 million components";
 pub const TOO_LARGE: &str = "over the limit of 256 MB a file";
 pub const TOO_DEEP: &str = "over the limit of 64 levels of nesting";

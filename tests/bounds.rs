@@ -154,3 +154,18 @@ fn a_cuts_share_of_a_bounded_u_has_only_sure_digits() {
         ),
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_memory_limit_holds_for_work_that_has_no_budget_of_its_own() {
+    let model = "system: {kind: series, components: [{p: 0.9, mu: 1}]}";
+    let finished = shell("nubar sweep - --n 1..1000000 --memory 1M", model);
+    assert_eq!(finished.code, Some(1));
+    assert!(
+        finished
+            .err
+            .contains("memory limit of 1 MB; raise it with --memory"),
+        "{}",
+        finished.err
+    );
+}

@@ -70,6 +70,19 @@ impl<'a> Study<'a> {
         )
     }
 
+    /// Does work that has no early answer, unless it would pass its share of a deadline.
+    pub fn before_deadline<T>(&self, work: impl FnOnce(&Study) -> Result<T>) -> Result<T> {
+        self.control.before_deadline(|control| {
+            work(&Study::new(
+                self.model,
+                self.evaluator,
+                self.origin,
+                self.compiler,
+                control,
+            ))
+        })
+    }
+
     pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<Evaluator>> {
         let system = self.origin.with_param(name, value, self.control)?.system;
         let time = self.evaluator.time();

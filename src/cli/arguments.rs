@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
+use super::watch::Limits;
 use crate::analysis::target::Target;
 use crate::control::{Effort, TimeLimit};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
@@ -55,13 +56,13 @@ pub struct Tuning {
     /// Use another value for a param
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
     pub overrides: Vec<Override>,
-    /// The memory that a network's states may take, such as 500M or 8G [default: 3G, or half of what is free if that is less]
+    /// The memory that the work may take, such as 500M or 8G [default: 3G, or half of what is free if that is less]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub memory: Option<usize>,
-    /// Tighten the bounds of a wide network until about N digits are sure [default: the usual accuracy]
+    /// Tighten bounded results until about N digits are sure [default: the usual accuracy]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=15))]
     digits: Option<u32>,
-    /// Stop tightening them after this time, such as 2, 30s or 5min [default: 10s]
+    /// End after this time, such as 2, 30s or 5min, with the bounds reached by then [default: 10s for each bounded result]
     #[arg(long, value_name = "TIME", value_parser = seconds)]
     time_limit: Option<Duration>,
 }
@@ -217,6 +218,32 @@ pub enum Command {
     },
     /// Print the manual page
     Man,
+}
+
+impl Command {
+    pub fn limits(&self) -> Limits {
+        let input: &Input = match self {
+            Command::Eval { common, .. }
+            | Command::Importance { common, .. }
+            | Command::Cuts { common, .. }
+            | Command::Sites { common, .. }
+            | Command::Improve { common, .. }
+            | Command::Solve { common, .. }
+            | Command::Sweep(Sweep { common, .. }) => &common.input,
+            Command::Formula { input, .. }
+            | Command::Sla(Sla { input, .. })
+            | Command::Report(Report { input, .. }) => input,
+            Command::Import(_)
+            | Command::Samples { .. }
+            | Command::Schema
+            | Command::Completions { .. }
+            | Command::Man => return Limits::default(),
+        };
+        Limits {
+            time: input.tuning.time_limit,
+            bytes: input.tuning.memory,
+        }
+    }
 }
 
 #[derive(Args)]

@@ -15,7 +15,6 @@ use crate::analysis::ranking::Ranked;
 use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
 use crate::analysis::verdict::{self, Verdict};
-use crate::control::Control;
 use crate::error::Error;
 use crate::limits;
 use crate::number::Exact;
@@ -182,7 +181,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
         }
     } else {
         loaded.study(|study| study.evaluator.sensitivity(study.control))?;
-        let control = Control::with(loaded.effort);
+        let control = loaded.control();
         let mut failure = None;
         let written = importance::each(
             loaded.project.evaluator(&control)?,
@@ -359,7 +358,7 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
         let (project, opened) =
             Project::open(&path, &Default::default(), Assignment::default(), budget)?;
         tell_of_loading(&opened.account, &project.model);
-        let outcome = project.outcome_in(unit, time, &Control::with(loaded.effort));
+        let outcome = project.outcome_in(unit, time, &loaded.control());
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let name = project
             .model

@@ -18,7 +18,8 @@ use crate::text::printable;
 pub struct Loaded {
     pub project: Project,
     file: String,
-    pub effort: Effort,
+    effort: Effort,
+    started: Instant,
     /// What an import had to guess.
     pub doubts: Vec<String>,
     /// When loading ended, and when compiling did.
@@ -39,6 +40,7 @@ pub fn tell_of_loading(account: &import::Account, model: &Model) {
 
 impl Loaded {
     pub fn open(Input { file, tuning }: Input, time: Option<Quantity>) -> Result<Loaded> {
+        let started: Instant = Instant::now();
         let effort = tuning.effort();
         let assignment = Assignment {
             params: tuning.overrides,
@@ -52,12 +54,17 @@ impl Loaded {
             project,
             file: file.display().to_string(),
             effort,
+            started,
             doubts: opened.account.doubts.clone(),
             milestones: [Instant::now(); 2],
         };
         tell_of_loading(&opened.account, &loaded.project.model);
         loaded.milestones[1] = loaded.study(|_| Ok(Instant::now()))?;
         Ok(loaded)
+    }
+
+    pub fn control(&self) -> Control {
+        Control::since(self.started, self.effort)
     }
 
     pub fn fault(&self, cause: String) -> Error {
@@ -109,8 +116,8 @@ impl Loaded {
 
     pub fn judge_bounds(&self, is_bounded: bool, is_sure: bool) -> Result<()> {
         if !is_sure {
-            let cause = "the bounds are too far apart for one sure digit; raise --time-limit or --memory, \
-                or describe dense regions as blocks";
+            let cause =
+                "the bounds are too far apart for one sure digit; raise --time-limit or --memory";
             return Err(self.fault(cause.into()));
         }
         if is_bounded {
@@ -127,7 +134,7 @@ impl Loaded {
 
     /// Does some analysis, with progress on show.
     pub fn study<T>(&self, work: impl FnOnce(&Study) -> Result<T>) -> Result<T> {
-        let control = Control::with(self.effort);
+        let control = self.control();
         progress::showing(&control, || self.project.study(&control, work))
             .map_err(|error| error.in_file(&self.file))
     }

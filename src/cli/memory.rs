@@ -34,3 +34,23 @@ pub fn budget(asked: Option<usize>) -> usize {
             .fold(limits::STATE_BYTES, usize::min)
     })
 }
+
+/// Gives the bytes that this process may map.
+pub fn address_space() -> usize {
+    let ceilings = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
+    ceilings
+        .into_iter()
+        .flatten()
+        .min()
+        .map_or(usize::MAX, |bytes| bytes as usize)
+}
+
+/// Gives the bytes that this process holds, where the system tells.
+pub fn resident() -> Option<usize> {
+    let status: String = read_to_string("/proc/self/status").ok()?;
+    let line: &str = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:"))?;
+    let kilobytes: usize = line.split_whitespace().next()?.parse().ok()?;
+    Some(kilobytes << 10)
+}

@@ -8,6 +8,7 @@ mod planning;
 mod progress;
 mod sla;
 mod sweep;
+mod watch;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -47,12 +48,12 @@ pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let done = match arguments.command {
         None => interface(arguments.interface),
-        Some(command) => {
+        Some(command) => watch::within(command.limits(), move || {
             let mut out = BufWriter::new(io::stdout().lock());
             // Bounds with no sure digit are printed before the error that says so.
             let done = dispatch(command, &mut out);
             done.and(out.flush().map_err(Failure::from))
-        }
+        }),
     };
     let (message, code) = match done {
         Ok(()) => return ExitCode::SUCCESS,

@@ -136,6 +136,7 @@ fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Row
 }
 
 fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Result<Rows> {
+    let _time = study.control.sharing_deadline(values.len());
     let row = |value: Exact| {
         let evaluator = study.with_param(name, &value)?;
         if exact {
@@ -156,6 +157,7 @@ fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Res
 }
 
 fn over_time(study: &Study, times: Vec<Exact>) -> Result<Rows> {
+    let _time = study.control.sharing_deadline(times.len() + 1);
     let steady = Results::of(study, false)?;
     let regime = Regime::in_time(study.evaluator);
     let row = |time: Exact| {

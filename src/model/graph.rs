@@ -28,6 +28,35 @@ impl Graph {
         self.edges.len() + node
     }
 
+    /// Tells whether some set of nodes has more than `degree` neighbours each among themselves.
+    pub fn has_core_above(&self, degree: usize) -> bool {
+        if self.edges.len() <= degree * degree / 2 {
+            return false;
+        }
+        let mut neighbours: Vec<Vec<usize>> = vec![Vec::new(); self.nodes.len()];
+        for &(from, to) in self.edges.iter().filter(|(from, to)| from != to) {
+            neighbours[from].push(to);
+            neighbours[to].push(from);
+        }
+        for own in &mut neighbours {
+            own.sort_unstable();
+            own.dedup();
+        }
+        let mut degrees: Vec<usize> = neighbours.iter().map(Vec::len).collect();
+        let mut leaving: Vec<usize> = (0..degrees.len())
+            .filter(|&node| degrees[node] <= degree)
+            .collect();
+        let mut left: usize = degrees.len();
+        while let Some(node) = leaving.pop() {
+            left -= 1;
+            for &other in &neighbours[node] {
+                degrees[other] -= 1;
+                leaving.extend((degrees[other] == degree).then_some(other));
+            }
+        }
+        left > 0
+    }
+
     /// For each node, the lowest node that the usable edges join it to.
     pub fn islands(&self, usable: impl Fn(usize) -> bool) -> Vec<usize> {
         let edges = self.edges.iter().enumerate();

@@ -17,6 +17,8 @@ const LISTED: usize = 10;
 const MOST_SITES: usize = 40;
 /// If a system has no small cuts, the search goes on up to this order.
 const HIGHEST_ORDER: usize = 8;
+/// So many sections share a time limit.
+const SECTIONS: usize = 6;
 const DIGITS: usize = 6;
 const OVERLAP: &str =
     "Parts that back each other up share their outages, so these add up to more than 100%.";
@@ -54,6 +56,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     let model = study.model;
     let evaluator = study.evaluator;
     let control = study.control;
+    let _time = control.sharing_deadline(SECTIONS);
     let results = Results::of(study, false)?;
     let weakest = ranking::lines(study, importance::CRITICALITY, LISTED)?;
     let is_bounded =
@@ -100,7 +103,8 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     if let Some((_, budget)) = verdict::budget(study.targets())
         && results.regime == Regime::Steady
     {
-        let chances: Result<Vec<String>> = opening::chances(study, &budget);
+        let chances: Result<Vec<String>> =
+            study.before_deadline(|study| opening::chances(study, &budget));
         pieces.extend(section(
             "The chance of missing the agreement",
             chances.map(|all| vec![Piece::List(all)]),
@@ -140,7 +144,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     if !matches!(model.system.kind.arrangement(), Arrangement::Matrix(_)) {
         pieces.extend(section(
             "What cuts the service",
-            cut_pieces(study, &results.outcome),
+            study.before_deadline(|study| cut_pieces(study, &results.outcome)),
         )?);
     }
     let is_short_strip = matches!(model.system.kind.arrangement(), Arrangement::Strip(_))

@@ -106,6 +106,7 @@ impl<'a> Simulation<'a> {
         let evaluator = study.at(None)?;
         let control = study.control;
         check(&evaluator)?;
+        let _time = control.sharing_deadline(4);
         let outcome = evaluator.outcome(control)?;
         let least = if outcome.up < outcome.down {
             outcome.up
@@ -316,7 +317,9 @@ impl<'a> Run<'a> {
             } else {
                 effort.enough
             };
-            if self.work > effort.work
+            let is_late: bool = self.control.time_left() == Some(std::time::Duration::ZERO);
+            if is_late
+                || self.work > effort.work
                 || (values.len() >= FEWEST_BATCHES && estimate.spread() <= goal)
             {
                 return Ok(estimate);

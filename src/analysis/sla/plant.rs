@@ -6,7 +6,7 @@ use super::random::WeightedSampler;
 use super::structure::{Adjacency, DOWN, Levels, Rule, Scratch, Structure, UP};
 use crate::analysis::importance;
 use crate::analysis::nested::Nested;
-use crate::control::Control;
+use crate::control::{Control, Effort, TimeLimit};
 use crate::engine::structure::{self as lowering, BasicEvent, Gate, Opening};
 use crate::engine::{Evaluator, Stay};
 use crate::error::{Result, bail};
@@ -127,7 +127,12 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
 impl SimulationModel {
     pub fn new(evaluator: &Evaluator, control: &Control) -> Result<SimulationModel> {
         let mut downs_given_outage: FxHashMap<String, f64> = FxHashMap::default();
-        importance::each(evaluator, control, &mut |place, weight| {
+        // These only steer the sampling, so rough ones will do where they are bounded.
+        let rough: Control = control.piece(Effort {
+            digits: Some(2),
+            time_limit: TimeLimit::Preview(control.time() / 10),
+        });
+        importance::each(evaluator, &rough, &mut |place, weight| {
             let own: &mut f64 = downs_given_outage.entry(place.name()).or_default();
             *own = own.max(weight.down_given_outage().map_or(0.0, Wide::to_f64));
             Ok(())

@@ -28,11 +28,15 @@ pub struct Solution {
     pub has_passed_over: bool,
 }
 
+/// A search takes about so many evaluations.
+const USUAL_TRIALS: usize = 40;
+
 pub const PASSED_OVER: &str =
     "values that leave the system down for half of the time or more also meet it, but do not count";
 
 pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Solution> {
     target.check_against(study)?;
+    let _time = study.control.sharing_deadline(USUAL_TRIALS);
     let trials = Trials::new(study, unknown, target)?;
     let name = unknown.name();
     let Some(start) = search::start(&trials)? else {

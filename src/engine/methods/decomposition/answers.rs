@@ -189,6 +189,15 @@ impl<'a> Input<'a> {
         else {
             return Err(Error::new("only a network has a decomposition"));
         };
+        let too_wide = || {
+            Error::too_large(format!(
+                "the network is over the limit of {WIDEST} nodes that are all open at once; \
+             leave out links that barely matter, or merge nodes that are very well joined"
+            ))
+        };
+        if graph.has_core_above(WIDEST) {
+            return Err(too_wide());
+        }
         let structure: Structure = Structure::new(evaluator, 1, Opening::Entangled, usize::MAX)?;
         let mut laws: Vec<(&Evaluator, u32)> =
             vec![(evaluator, Parts::PERFECT); evaluator.system.all_events()];
@@ -202,12 +211,6 @@ impl<'a> Input<'a> {
         let events_of = |slot: usize| {
             let events: Vec<EventId> = structure.conjunction(inputs[slot]);
             events.into_iter().map(|event| event.0 as u32).collect()
-        };
-        let too_wide = || {
-            Error::too_large(format!(
-                "the network is over the limit of {WIDEST} nodes that are all open at once; \
-             leave out links that barely matter, or merge nodes that are very well joined"
-            ))
         };
         let decomposition: Arc<Decomposition> = routes.tree(network(graph, laws.len(), events_of));
         if !decomposition.has_plan(control)? {

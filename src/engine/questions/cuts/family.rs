@@ -25,6 +25,13 @@ pub struct Limits<'a> {
     pub control: &'a Control,
 }
 
+impl Limits<'_> {
+    /// Gives how many cuts a search may hold, each in a set and then in a list.
+    pub fn most_cuts(&self) -> usize {
+        (self.budget / 200).min(5_000_000)
+    }
+}
+
 /// What a cut of a module can hold.
 pub enum Factor {
     Certain {

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::failures::{CutList, Failures};
-use super::search::{self, MOST_CUTS, too_many};
+use super::family::Limits;
+use super::search::{self, too_many};
 use crate::control::Control;
 use crate::engine::structure::{Gate, Structure};
 use crate::error::Result;
@@ -14,12 +15,8 @@ const MOST_SETS: f64 = 2e8;
 
 /// Gives the minimal cuts of at most `order` events. `states` has the events that are certainly up
 /// or down, which are in no cut.
-pub fn cuts(
-    structure: &Structure,
-    states: &[Option<bool>],
-    order: usize,
-    control: &Control,
-) -> Result<CutList> {
+pub fn cuts(structure: &Structure, states: &[Option<bool>], limits: Limits) -> Result<CutList> {
+    let control: &Control = limits.control;
     control.begin("searching for cuts");
     let mut lists: Vec<CutList> = Vec::with_capacity(structure.gates.len());
     for gate in &structure.gates[..=structure.top as usize] {
@@ -40,8 +37,8 @@ pub fn cuts(
                 .flat_map(|&input| &lists[input as usize])
                 .cloned()
                 .collect(),
-            (_, Some((graph, inputs))) => search::cuts(&graph, failures(&inputs), order, control)?,
-            (_, None) => every_set(gate, failures(gate.inputs()), order, control)?,
+            (_, Some((graph, inputs))) => search::cuts(&graph, failures(&inputs), limits)?,
+            (_, None) => every_set(gate, failures(gate.inputs()), limits)?,
         };
         lists.push(minimal(&found, control)?);
     }
@@ -86,12 +83,7 @@ fn is_down(gate: &Gate, failures: &Failures) -> bool {
 }
 
 /// Tries each set of the events below a gate that counts its inputs.
-fn every_set(
-    gate: &Gate,
-    failures: Failures,
-    order: usize,
-    control: &Control,
-) -> Result<FxHashSet<Vec<u32>>> {
+fn every_set(gate: &Gate, failures: Failures, limits: Limits) -> Result<FxHashSet<Vec<u32>>> {
     let mut events: Vec<u32> = failures.events_of.concat();
     events.sort_unstable();
     events.dedup();
@@ -103,9 +95,10 @@ fn every_set(
         failed: Vec::new(),
         found: FxHashSet::default(),
         tried: 0.0,
-        control,
+        most_cuts: limits.most_cuts(),
+        control: limits.control,
     };
-    trial.extend(&events, order)?;
+    trial.extend(&events, limits.order)?;
     Ok(trial.found)
 }
 
@@ -115,6 +108,7 @@ struct Trial<'a> {
     failed: Vec<u32>,
     found: FxHashSet<Vec<u32>>,
     tried: f64,
+    most_cuts: usize,
     control: &'a Control,
 }
 
@@ -125,7 +119,7 @@ impl Trial<'_> {
             Gate::AtLeast { .. } => 1.0,
             _ => self.failures.inputs() as f64 / 8.0,
         };
-        if self.tried > MOST_SETS || self.found.len() > MOST_CUTS {
+        if self.tried > MOST_SETS || self.found.len() > self.most_cuts {
             return Err(too_many());
         }
         self.control.check()?;

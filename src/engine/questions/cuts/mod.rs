@@ -204,7 +204,14 @@ impl Finder<'_> {
         let factor = |event: &BasicEvent| self.factor(event.owner, event.part, event.id);
         let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();
-        let cuts = listing::cuts(&structure, &states, self.limits.order, control)?;
+        let cuts = listing::cuts(
+            &structure,
+            &states,
+            Limits {
+                control,
+                ..self.limits
+            },
+        )?;
         Family::of_list(factors, cuts, self.limits)
     }
 }

@@ -6,29 +6,24 @@
 use rustc_hash::FxHashSet;
 
 use super::failures::Failures;
+use super::family::Limits;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::model::Graph;
 
 /// The edges and nodes that a search may visit, and the cuts that it may hold.
 const MOST_WORK: usize = 4_000_000_000;
-pub const MOST_CUTS: usize = 5_000_000;
 const UNSEEN: u32 = u32::MAX;
 
 pub fn too_many() -> Error {
     Error::too_large(
-        "there are too many sets of failures to search for cuts of this order; lower --order",
+        "there are too many sets of failures to search for cuts of this order in the time and memory; lower --order",
     )
 }
 
 /// Finds every minimal cut of at most `order` events, and some that are not minimal. The inputs of
 /// `failures` are the graph's slots.
-pub fn cuts(
-    graph: &Graph,
-    failures: Failures,
-    order: usize,
-    control: &Control,
-) -> Result<FxHashSet<Vec<u32>>> {
+pub fn cuts(graph: &Graph, failures: Failures, limits: Limits) -> Result<FxHashSet<Vec<u32>>> {
     let is_sole = |event: &u32| failures.sole_input(*event).is_some();
     let mut search: Search = Search {
         graph,
@@ -40,7 +35,8 @@ pub fn cuts(
         failed: Vec::new(),
         found: FxHashSet::default(),
         work: 0,
-        control,
+        most_cuts: limits.most_cuts(),
+        control: limits.control,
     };
     for (edge, &(from, to)) in graph.edges.iter().enumerate() {
         search.incident[from].push((to, edge));
@@ -51,8 +47,8 @@ pub fn cuts(
     }
     if search.joining_slots().is_none() {
         search.found.insert(Vec::new());
-    } else if order > 0 {
-        search.extend(order, 0.0..1.0)?;
+    } else if limits.order > 0 {
+        search.extend(limits.order, 0.0..1.0)?;
     }
     Ok(search.found)
 }
@@ -68,6 +64,7 @@ struct Search<'a> {
     failed: Vec<u32>,
     found: FxHashSet<Vec<u32>>,
     work: usize,
+    most_cuts: usize,
     control: &'a Control,
 }
 
@@ -161,7 +158,7 @@ impl Search<'_> {
         // Later branches have more events barred, so the forecast is believed only by a wide margin.
         let is_hopeless: bool =
             self.work > MOST_WORK / 20 && self.work as f64 > 100.0 * MOST_WORK as f64 * share.end;
-        if is_hopeless || self.work > MOST_WORK || self.found.len() > MOST_CUTS {
+        if is_hopeless || self.work > MOST_WORK || self.found.len() > self.most_cuts {
             return Err(too_many());
         }
         let done: f64 = share.start.max(self.work as f64 / MOST_WORK as f64);
