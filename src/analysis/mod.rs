@@ -20,6 +20,7 @@ pub mod sites;
 pub mod sla;
 pub mod solve;
 mod study;
+mod subject;
 pub mod target;
 pub mod uniform;
 pub mod verdict;

@@ -1,12 +1,15 @@
 //! How well each site of a network is served.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use compact_str::CompactString;
 
 use super::Study;
+use super::subject::{Subject, at_once, graph_of};
+use crate::control::Control;
 use crate::engine::Outcome;
-use crate::error::{Result, bail, unknown};
+use crate::error::{Error, Result, bail, unknown};
 use crate::model::Graph;
 use crate::text::position;
 
@@ -24,6 +27,7 @@ pub struct Site {
 pub struct Sites {
     pub graph: Arc<Graph>,
     pub in_pairs: bool,
+    pub note: Option<String>,
     /// Worst first.
     pub all: Vec<Site>,
 }
@@ -55,26 +59,23 @@ fn nodes_named(graph: &Graph, names: &str) -> Result<Vec<usize>> {
     Ok(nodes)
 }
 
-pub fn first_terminal(study: &Study) -> Result<String> {
-    let graph = study
-        .model
-        .system
-        .as_network()?
-        .as_graph()
-        .cloned()
-        .unwrap_or_default();
+pub fn first_terminal(study: &Study, block: Option<&str>) -> Result<String> {
+    let graph: Arc<Graph> = graph_of(&study.model.system, block)?;
     Ok(graph
         .nodes
         .get(graph.first_terminal)
-        .map(|name| name.to_string())
+        .map(ToString::to_string)
         .unwrap_or_default())
 }
 
-/// Every other node's reaching one of the nodes `to`, or without them, each pair of terminals.
-pub fn sites(study: &Study, to: Option<&str>) -> Result<Sites> {
-    let network = study.model.system.as_network()?;
-    let control = study.control;
-    let graph = network.as_graph().cloned().unwrap_or_default();
+/// Gives every other node's reaching one of the nodes `to`, or without them, each pair of terminals.
+/// The nodes are those of the named block, or of the only network that there is.
+pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sites> {
+    let started: Instant = Instant::now();
+    let control: &Control = study.control;
+    let time: Duration = control.time();
+    let subject: Subject = Subject::new(study, block)?;
+    let graph: Arc<Graph> = subject.graph.clone();
     let terminals = &graph.terminals;
     let questions: Vec<(Arc<[usize]>, Vec<usize>)> = match to {
         Some(names) => {
@@ -94,56 +95,70 @@ pub fn sites(study: &Study, to: Option<&str>) -> Result<Sites> {
             .map(|last| ([terminals[last]].into(), terminals[..last].to_vec()))
             .collect(),
     };
-    let count = questions
-        .iter()
-        .map(|(_, sites)| sites.len())
-        .sum::<usize>();
-    let time = study.evaluator.time();
-    let evaluator = study
-        .compiler
-        .prepare_after(Some(study.evaluator), &network, time, control)?;
-    let mut prober = if count > 1 {
-        evaluator.prober(control)?
-    } else {
-        None
+    let count: usize = questions.iter().map(|(_, sites)| sites.len()).sum();
+    let site = |from: usize, to: &Arc<[usize]>, outcome: Outcome| Site {
+        from,
+        to: to.clone(),
+        outcome: subject.in_whole(outcome),
     };
-    let mut all = Vec::new();
-    for (to, sites) in questions {
-        let site = |from: usize, outcome: Outcome| Site {
-            from,
-            to: to.clone(),
-            outcome,
-        };
-        if let Some(found) = prober
+    let in_one_pass = |control: &Control| {
+        let prober = subject
+            .alone
             .as_ref()
-            .map(|prober| prober.sites(&to, &sites, control))
-            .transpose()?
-            .flatten()
-        {
+            .map(|alone| alone.prober(control))
+            .transpose()?;
+        let Some(prober) = prober.flatten() else {
+            return Ok(None);
+        };
+        let mut all: Vec<Site> = Vec::new();
+        for (to, sites) in &questions {
+            let Some(found) = prober.sites(to, sites, control)? else {
+                return Ok(None);
+            };
             all.extend(
                 found
                     .into_iter()
-                    .map(|([from, _], outcome)| site(from, outcome)),
+                    .map(|([from, _], outcome)| site(from, to, outcome)),
             );
-            continue;
         }
+        Ok(Some(all))
+    };
+    let one_by_one = || -> Result<Vec<Site>> {
         if count > MOST_EVALUATIONS {
-            bail!(
-                "this network must be evaluated for each site apart, and {count} are over the limit of 5,000; name fewer terminals"
-            );
+            return Err(Error::too_large(format!(
+                "in this time and memory the sites must be evaluated one by one, and {count} are over the limit of 5,000; name fewer terminals"
+            )));
         }
-        let _shared = control.sharing_time(count);
-        prober = None;
-        for from in sites {
-            let evaluator = study.compiler.prepare_after(
-                Some(&evaluator),
-                &network.for_site(from, &to)?,
-                time,
-                control,
-            )?;
-            all.push(site(from, evaluator.outcome(control)?));
-        }
-    }
+        let pairs = questions
+            .iter()
+            .flat_map(|(to, sites)| sites.iter().map(move |&from| (from, to)));
+        let pairs: Vec<(usize, &Arc<[usize]>)> = pairs.collect();
+        let changed = |index: usize| subject.network.for_site(pairs[index].0, pairs[index].1);
+        control.begin("evaluating each site");
+        let left: Duration = time.mul_f64(0.9).saturating_sub(started.elapsed());
+        let outcomes: Vec<Outcome> = if count == 1 {
+            vec![subject.one(study, changed(0)?)?]
+        } else {
+            subject.each(
+                study,
+                (count, left, control.effort().digits),
+                &changed,
+                &|done| control.report(done, count),
+            )?
+        };
+        Ok(pairs
+            .iter()
+            .zip(outcomes)
+            .map(|(&(from, to), outcome)| site(from, to, outcome))
+            .collect())
+    };
+    let evaluations: Option<usize> = (count <= MOST_EVALUATIONS).then_some(count);
+    let found: Option<Vec<Site>> = if count > 1 {
+        at_once(&graph, evaluations, control, in_one_pass)?
+    } else {
+        None
+    };
+    let mut all: Vec<Site> = found.map_or_else(one_by_one, Ok)?;
     if study.evaluator.why_no_frequency(control)?.is_some() {
         all.iter_mut()
             .for_each(|site| site.outcome.frequency = None);
@@ -157,6 +172,7 @@ pub fn sites(study: &Study, to: Option<&str>) -> Result<Sites> {
     Ok(Sites {
         graph,
         in_pairs: to.is_none(),
+        note: subject.note(),
         all,
     })
 }

@@ -20,7 +20,7 @@ pub trait Origin {
     /// The model with one param at another value.
     fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model>;
 
-    fn new_links(&self, graph: &Graph) -> Result<NewLinks<'_>>;
+    fn new_links<'a>(&'a self, network: &'a System, graph: &Graph) -> Result<NewLinks<'a>>;
 
     fn targets(&self) -> &[Target];
 }

@@ -161,6 +161,9 @@ pub enum Command {
     Sites {
         #[command(flatten)]
         common: Common,
+        /// The block that is the network, where there are several
+        #[arg(long, value_name = "NAME")]
+        block: Option<String>,
         /// Every other node must reach at least one of these [default: each pair of terminals]
         #[arg(long, value_name = "NODE,NODE")]
         to: Option<String>,
@@ -172,6 +175,9 @@ pub enum Command {
     Improve {
         #[command(flatten)]
         common: Common,
+        /// The block that is the network, where there are several
+        #[arg(long, value_name = "NAME")]
+        block: Option<String>,
         /// Print only the N best [default: 20 in text, otherwise all]
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
         top: Option<u32>,

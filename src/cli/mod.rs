@@ -120,14 +120,24 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
         Command::Sla(arguments) => sla::run(arguments, out),
         Command::Import(import) => commands::import(import, out),
         Command::Cuts { common, order, top } => planning::cuts(common, order, top, out),
-        Command::Sites { common, to, target } => {
-            planning::sites(common, to.as_deref(), target.as_ref(), out)
-        }
+        Command::Sites {
+            common,
+            block,
+            to,
+            target,
+        } => planning::sites(
+            common,
+            block.as_deref(),
+            to.as_deref(),
+            target.as_ref(),
+            out,
+        ),
         Command::Improve {
             common,
+            block,
             top,
             max_km,
-        } => planning::improve(common, top, max_km.as_ref(), out),
+        } => planning::improve(common, block, top, max_km, out),
         Command::Report(report) => commands::report(report, out),
         Command::Samples { name: Some(name) } => {
             Ok(out.write_all(samples::find(name.trim_start_matches(samples::PREFIX))?.as_bytes())?)

@@ -88,6 +88,7 @@ pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn
 
 pub fn sites(
     common: Common,
+    block: Option<&str>,
     to: Option<&str>,
     target: Option<&Target>,
     out: &mut dyn Write,
@@ -102,7 +103,7 @@ pub fn sites(
             target
                 .map(|target| target.bound_for_sites(study))
                 .transpose()?,
-            sites::sites(study, to)?,
+            sites::sites(study, block, to)?,
         ))
     })?;
     if format == Format::Text {
@@ -118,6 +119,7 @@ pub fn sites(
                 .chain(verdict),
         )?;
     } else {
+        found.note.iter().for_each(|note| tell("note", note));
         print_records(
             out,
             format,
@@ -129,22 +131,25 @@ pub fn sites(
 
 pub fn improve(
     common: Common,
+    block: Option<String>,
     top: Option<u32>,
-    most_km: Option<&Exact>,
+    most_km: Option<Exact>,
     out: &mut dyn Write,
 ) -> Done {
     let format = common.format;
     let (loaded, style) = open(common)?;
-    let found = loaded.study(|study| improve::improvements(study, most_km))?;
+    let top: Option<usize> = top
+        .map(|top| top as usize)
+        .or((format == Format::Text).then_some(SHOWN));
+    let request: improve::Request = improve::Request {
+        block,
+        most_km,
+        top,
+        enough: None,
+    };
+    let found = loaded.study(|study| improve::improvements(study, &request))?;
     found.notes.iter().for_each(|note| tell("note", note));
-    let most = top.map_or(
-        if format == Format::Text {
-            SHOWN
-        } else {
-            usize::MAX
-        },
-        |top| top as usize,
-    );
+    let most: usize = found.links.len();
     if format == Format::Text {
         let rows = planning::link_rows(&found, style, most);
         print_lines(

@@ -47,6 +47,15 @@ impl Compiler {
         }
     }
 
+    /// Gives a compiler for one of two threads, with half the budget and a cache of its own.
+    pub fn halved(&self) -> Compiler {
+        Compiler::new(self.budget / 2)
+    }
+
+    pub fn budget(&self) -> usize {
+        self.budget
+    }
+
     /// Readies a system for the steady state, or for `time` after an all-working start.
     pub fn prepare(
         &self,

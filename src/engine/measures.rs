@@ -58,6 +58,18 @@ impl Outcome {
         )
     }
 
+    /// Adds the error of a block, whose results were taken as exact to find these.
+    pub fn resting_on(self, block: &Outcome) -> Outcome {
+        let own: Outcome = Outcome {
+            frequency: block.frequency.and(self.frequency),
+            ..self
+        };
+        match &block.bounds {
+            Some(bounds) => own.widened(FINAL_ROUNDING, Spread::of(bounds)),
+            None => own.widened(block.error, Spread::default()),
+        }
+    }
+
     /// Its bounds, or failing those what its error allows.
     pub fn limits(&self) -> Bounds {
         let around = |value: Wide| Interval::exactly(value).widened(self.error);

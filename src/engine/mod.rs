@@ -30,6 +30,6 @@ pub use measures::{ExactOutcome, Measure, Outcome};
 pub use methods::decomposition::Influence;
 pub use methods::markov::Stay;
 pub use methods::product::Closures;
-pub use questions::cuts::Term;
+pub use questions::cuts::{Floors, Term};
 pub use rounding::decay_error;
 pub use sensitivity::Sensitivity;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Filling, Graph, Kind, Part, Parts, Position, Strip, System, Table};
 use crate::error::{Error, Result, bail};
 use crate::number::Exact;
@@ -83,9 +85,7 @@ impl System {
                 })
             }
             Kind::Strip(strip) => Ok(self.written_out(strip, self.table.cells())?.0),
-            _ => bail!(
-                "only a network, a ladder or a strip has sites; for this system, ask for its cuts"
-            ),
+            _ => bail!("only a network, a ladder or a strip has nodes and links"),
         }
     }
 
@@ -125,6 +125,57 @@ impl System {
             Kind::Network(_) => Ok(self.clone()),
             _ => self.wiring()?.into_system(self.table.clone(), self),
         }
+    }
+
+    /// Gives the system with another part in place of every copy of the named block.
+    pub fn replacing(self: &Arc<Self>, name: &str, new: &Part) -> Result<Arc<System>> {
+        self.replacing_once(name, new, &mut FxHashMap::default())
+    }
+
+    fn replacing_once(
+        self: &Arc<Self>,
+        name: &str,
+        new: &Part,
+        done: &mut FxHashMap<*const System, Arc<System>>,
+    ) -> Result<Arc<System>> {
+        if self.depth == 0 && self.sharing.is_none() {
+            return Ok(self.clone());
+        } else if let Some(known) = done.get(&Arc::as_ptr(self)) {
+            return Ok(known.clone());
+        }
+        let mut system: System = (**self).clone();
+        let mut table: Table = self.table.clone();
+        for (part, block) in self.used_blocks() {
+            let own: Part = if block.name.as_deref() == Some(name) {
+                new.clone()
+            } else {
+                Part::Block(block.replacing_once(name, new, done)?)
+            };
+            table.parts.set_pattern(table.parts.pattern_of(part), own);
+        }
+        if let Some(sharing) = &mut system.sharing {
+            sharing.system = sharing.system.replacing_once(name, new, done)?;
+        }
+        let system: Arc<System> = Arc::new(system.with_table(table)?);
+        done.insert(Arc::as_ptr(self), system.clone());
+        Ok(system)
+    }
+
+    /// Counts the copies of the named block, at every depth and among the shared parts.
+    pub fn copies_of(&self, name: &str) -> usize {
+        let inside = |(part, block): (u32, &Arc<System>)| {
+            let each: usize = if block.name.as_deref() == Some(name) {
+                1
+            } else {
+                block.copies_of(name)
+            };
+            each * self.copies[&part].count
+        };
+        let shared = self
+            .sharing
+            .iter()
+            .map(|sharing| sharing.system.copies_of(name));
+        self.used_blocks().map(inside).chain(shared).sum()
     }
 
     /// The network that works while the site reaches at least one of the sources.

@@ -10,7 +10,7 @@ use crate::analysis::{Origin, Study};
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
 use crate::error::{Result, Within};
-use crate::model::{Graph, Hold, Model, NewLinks};
+use crate::model::{Graph, Hold, Model, NewLinks, System};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::build::Built;
 use crate::scenario::grammar::Override;
@@ -183,13 +183,8 @@ impl Origin for Project {
         &self.built.targets
     }
 
-    fn new_links(&self, graph: &Graph) -> Result<NewLinks<'_>> {
-        new_links::read(
-            &self.document.root,
-            &self.assignment.params,
-            &self.model.system,
-            graph,
-        )
+    fn new_links<'a>(&'a self, network: &'a System, graph: &Graph) -> Result<NewLinks<'a>> {
+        new_links::read(&self.document.root, &self.assignment.params, network, graph)
     }
 }
 

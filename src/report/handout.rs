@@ -332,8 +332,8 @@ fn cut_pieces(study: &Study, whole: &Outcome) -> Result<Vec<Piece>> {
 }
 
 fn site_pieces(study: &Study, to: Option<&str>) -> Result<Vec<Piece>> {
-    let to = to.map_or_else(|| sites::first_terminal(study), |to| Ok(to.into()))?;
-    let found = sites::sites(study, Some(&to))?;
+    let to = to.map_or_else(|| sites::first_terminal(study, None), |to| Ok(to.into()))?;
+    let found = sites::sites(study, None, Some(&to))?;
     let which = if found.all.len() > MOST_SITES {
         format!("These are the worst {MOST_SITES}.")
     } else {

@@ -147,6 +147,14 @@ pub fn site_rows(
 }
 
 pub fn site_summary(sites: &Sites) -> String {
+    let note: String = sites
+        .note
+        .as_ref()
+        .map_or(String::new(), |note| format!(" Note: {note}."));
+    what_is_reached(sites) + &note
+}
+
+fn what_is_reached(sites: &Sites) -> String {
     match sites.all.first().map(|site| &site.to) {
         _ if sites.in_pairs => format!("{} of terminals.", counted(sites.all.len(), "pair")),
         Some(to) => {
@@ -302,6 +310,6 @@ pub fn link_summary(found: &Improvements, style: Style) -> String {
     format!(
         "{} today: {today}. Possible links: {}.",
         style.regime.label(style.loss()),
-        found.links.len()
+        found.possible
     )
 }

@@ -8,10 +8,18 @@ use super::grammar::{Defaults, Override, Recipe, Scope, Spec};
 use super::import::great_circle_km;
 use super::kinds::graph::{GraphDefaults, node_row};
 use super::kinds::network::{CUTS, EDGES, KM, NODES, rate_by_length};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Key, Result, bail};
 use crate::model::{Graph, NewLinks, System};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::text::Names;
+
+/// Gives the place in a scenario of the named block, or of the system.
+fn home(block: Option<&str>) -> Vec<Key> {
+    block.map_or_else(
+        || vec!["system".into()],
+        |name| vec!["blocks".into(), name.into()],
+    )
+}
 
 pub fn read<'a>(
     root: &'a Node,
@@ -20,7 +28,7 @@ pub fn read<'a>(
     graph: &Graph,
 ) -> Result<NewLinks<'a>> {
     let scope = Scope::read(root, params)?;
-    let node = root.get("system");
+    let node: &Node = root.at(&home(system.name.as_deref()));
     let usual = GraphDefaults::read(node, &scope)?.edge;
     let [_, lon, lat, ..] = node_row(0);
     let place = |row: &Node| {
@@ -104,6 +112,7 @@ pub fn length(text: &str) -> Result<Exact> {
 /// The scenario with one more edge, which with `opts_out` does not take the default's needs.
 pub fn added(
     root: &Node,
+    block: Option<&str>,
     [from, to]: &[impl ToString; 2],
     km: Option<&Exact>,
     opts_out: bool,
@@ -115,8 +124,9 @@ pub fn added(
     let edge = edge
         .with(KM.key, km.map_or(Node::Null, Node::text))
         .with("needs", if opts_out { Node::list([]) } else { Node::Null });
-    let mut edges = EDGES.of(root.get("system")).items();
-    let system = root.get("system");
+    let home: Vec<Key> = home(block);
+    let system: &Node = root.at(&home);
+    let mut edges = EDGES.of(system).items();
     edges.push_back(edge);
-    root.with("system", system.with(EDGES.key, edges.into()))
+    root.with_at(&home, system.with(EDGES.key, edges.into()))
 }

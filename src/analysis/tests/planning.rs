@@ -97,7 +97,7 @@ proptest! {
 
     #[test]
     fn each_site_equals_the_network_with_those_terminals(case in any_network(), to_two in any::<bool>()) {
-        let found = study(&case.yaml, |study| sites::sites(study, Some(if to_two { "v0, v1" } else { "v1" }))).unwrap();
+        let found = study(&case.yaml, |study| sites::sites(study, None, Some(if to_two { "v0, v1" } else { "v1" }))).unwrap();
         prop_assert_eq!(found.all.len(), found.graph.nodes.len() - 1 - usize::from(to_two));
         let (before, after) = case.yaml.split_once("terminals: [").unwrap();
         let links = if to_two { "{from: v0, to: any, p: 1}, " } else { "" };
@@ -110,7 +110,7 @@ proptest! {
     #[test]
     fn each_new_link_equals_the_network_with_it(case in any_network(), link in piece()) {
         let yaml = case.yaml.replace("kind: network,", &format!("kind: network, defaults: {{edge: {{{}}}}},", link.fields()));
-        let found = study(&yaml, |study| improve::improvements(study, None)).unwrap();
+        let found = study(&yaml, |study| improve::improvements(study, &Default::default())).unwrap();
         prop_assert_eq!(2 * found.links.len(), found.graph.nodes.len() * (found.graph.nodes.len() - 1));
         for improve::Link { ends: (from, to), outcome: found, .. } in &found.links {
             assert_outcomes_close(found, &outcome(&yaml.replace("edges: [", &format!("edges: [{{from: v{from}, to: v{to}}}, "))), 1e-9);
@@ -188,7 +188,7 @@ fn the_sites_of_a_ladder_are_its_nodes() {
             "system: {{kind: ladder, n: 4, terminal: {terminal}, defaults: {{edge: {{q: 0.01, mu: 1}}, node: {{q: 0.001, mu: 2}}}}}}"
         )
     };
-    let found = study(&ladder("T"), |study| sites::sites(study, Some("S0"))).unwrap();
+    let found = study(&ladder("T"), |study| sites::sites(study, None, Some("S0"))).unwrap();
     for terminal in ["S", "T"] {
         let site = found
             .all
@@ -209,14 +209,14 @@ system: {{kind: network, terminals: [A, C], defaults: {{edge: {{q: 0.05, mu: 1}}
     };
     let [nested, flat] = ["block: site", "q: 0.01, mu: 2, needs: [feed]"].map(|node| {
         study(&model(node), |study| {
-            let sites = sites::sites(study, Some("A,B"))
+            let sites = sites::sites(study, None, Some("A,B"))
                 .unwrap()
                 .all
                 .into_iter()
                 .map(|site| site.outcome);
             Vec::from_iter(
                 sites.chain(
-                    improve::improvements(study, None)
+                    improve::improvements(study, &Default::default())
                         .unwrap()
                         .links
                         .into_iter()
@@ -230,4 +230,20 @@ system: {{kind: network, terminals: [A, C], defaults: {{edge: {{q: 0.05, mu: 1}}
         .iter()
         .zip(&flat)
         .for_each(|(nested, flat)| assert_outcomes_close(nested, flat, 1e-12));
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn no_link_leaves_less_than_its_floor(case in sharing_network_case()) {
+        let yaml = case.yaml.replace("kind: network,", "kind: network, defaults: {edge: {p: 1}},");
+        study(&yaml, |study| {
+            let floors = study.evaluator.floors(std::time::Duration::from_secs(1000), study.control).unwrap();
+            for link in improve::improvements(study, &Default::default()).unwrap().links {
+                let floor = floors.rough(link.ends).max(floors.close(link.ends));
+                assert!(floor <= link.outcome.down.to_f64(), "{floor} for {:?}", link.ends);
+            }
+        });
+    }
 }

@@ -1,6 +1,6 @@
 //! The safety net: a system gives the same answer to each question, however it is written.
 
-use crate::analysis::{Study, cuts, ranking};
+use crate::analysis::{Study, cuts, improve, ranking, sites};
 use crate::engine::Outcome;
 use crate::error::Result;
 use crate::number::{Ring, Wide};
@@ -126,7 +126,26 @@ const QUESTIONS: &[(&str, Question)] = &[
         let found = cuts::cuts(study, Some(2), Some(1))?;
         Ok(vec![found.count(), found.sum()])
     }),
+    ("sites", |study| {
+        let first = sites::first_terminal(study, None)?;
+        let found = sites::sites(study, None, Some(&first))?;
+        Ok(found
+            .all
+            .iter()
+            .flat_map(|site| figures(&site.outcome))
+            .collect())
+    }),
+    ("improve", |study| {
+        let request = improve::Request {
+            top: Some(3),
+            ..Default::default()
+        };
+        let found = improve::improvements(study, &request)?;
+        Ok(found.links.iter().map(|link| link.outcome.down).collect())
+    }),
 ];
+
+const NO_NODES: &[&str] = &["sites", "improve"];
 
 /// `refused` names the questions that the manual lists as beyond this system.
 fn check(arrangements: Vec<String>, refused: &[&str]) {
@@ -162,9 +181,9 @@ fn check(arrangements: Vec<String>, refused: &[&str]) {
 
 #[test]
 fn a_short_list() {
-    check(list("kind: series", 3), &[]);
-    check(list("kind: k-out-of-n, k: 2", 4), &[]);
-    check(list("kind: consecutive, k: 2, circular: true", 5), &[]);
+    check(list("kind: series", 3), NO_NODES);
+    check(list("kind: k-out-of-n, k: 2", 4), NO_NODES);
+    check(list("kind: consecutive, k: 2, circular: true", 5), NO_NODES);
 }
 
 #[test]
@@ -182,8 +201,8 @@ fn what_a_block_needs_in_series_is_lifted_onto_its_row() {
 
 #[test]
 fn a_long_list() {
-    check(list("kind: series", 1200), &[]);
-    check(list("kind: k-out-of-n, k: 40", 80), &[]);
+    check(list("kind: series", 1200), NO_NODES);
+    check(list("kind: k-out-of-n, k: 40", 80), NO_NODES);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 
 use super::map;
 use super::readiness::is_a_list;
+use crate::scenario::Node;
 use crate::scenario::kinds::{Family, kind_of};
 use crate::tui::app::App;
 use crate::tui::keys::{Action, ViewAction, ViewName};
@@ -14,6 +15,26 @@ const IN_THE_TABLE: &str = "this works in the table; Tab goes there";
 fn family(app: &App) -> Option<Family> {
     let kind = kind_of(app.document.root().get("system")).ok()?;
     Some(kind.family)
+}
+
+fn has_nodes(system: &Node) -> bool {
+    kind_of(system).is_ok_and(|kind| {
+        matches!(
+            kind.family,
+            Family::Network | Family::Ladder | Family::Strip
+        )
+    })
+}
+
+fn has_network_block(app: &App) -> bool {
+    let blocks = app.document.root().get("blocks").entries();
+    blocks.iter().any(|(_, block)| has_nodes(block))
+}
+
+/// Gives the block that has been stepped into, if sites and new links can be asked of it.
+pub fn network_on_show(app: &App) -> Option<String> {
+    let name: &String = &app.tables.trail().last()?.name;
+    has_nodes(app.document.root().get("blocks").get(name)).then(|| name.clone())
 }
 
 fn is_on_rows(action: Action) -> bool {
@@ -47,11 +68,11 @@ pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
     // Only in the tree view is the chosen line also the table's cursor.
     let is_off_table: bool = app.is_in(Pane::View) && view != ViewName::Tree;
     match (action, family(app)) {
-        (Action::Show(ViewName::Sites), Some(Family::List { .. } | Family::Matrix)) => {
-            Some("only a network, a ladder or a strip has sites")
-        }
-        (Action::Show(ViewName::Improve), Some(family)) if !matches!(family, Family::Network) => {
-            Some("only a network can take a new link")
+        (
+            Action::Show(ViewName::Sites | ViewName::Improve),
+            Some(Family::List { .. } | Family::Matrix),
+        ) if !has_network_block(app) => {
+            Some("only a network, a ladder or a strip has sites and can take a new link")
         }
         (Action::Sort, _) if app.is_in(Pane::View) && !is_a_list(view) => {
             Some("this view has no rows to sort")

@@ -40,7 +40,7 @@ fn the_bar_has_the_views_that_apply_and_the_palette_says_why_not_the_others() {
     let mut rig = standard("pump-station");
     assert!(!bar(&rig).contains("Improve") && !bar(&rig).contains("Tree"));
     rig.keys(":improve\r")
-        .shows("! only a network can take a new link");
+        .shows("! only a network, a ladder or a strip has sites");
 }
 
 #[test]

@@ -5,12 +5,13 @@ use ratatui::layout::Rect;
 
 use super::listing::{DIGITS, Listing, MOST_ROWS};
 use crate::analysis::Study;
-use crate::analysis::improve::{self, Improvements, Link};
+use crate::analysis::improve::{self, Improvements, Link, Request};
 use crate::error::{Result, bail};
 use crate::number::Exact;
 use crate::report::planning::{self, Style};
 use crate::scenario::new_links;
 use crate::tui::app::{App, View};
+use crate::tui::commands::fitness::network_on_show;
 use crate::tui::keys::ViewAction;
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::paint::Painter;
@@ -20,7 +21,11 @@ use crate::tui::work::{Context, Query};
 #[derive(Clone, Default, PartialEq)]
 pub struct Improve {
     most_km: Option<Exact>,
+    block: Option<String>,
 }
+
+/// So many links are listed where each takes an evaluation of its own.
+const ENOUGH: usize = 20;
 
 type Found = (Listing, Improvements);
 
@@ -28,7 +33,13 @@ impl Query for Improve {
     type Answer = Found;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Found> {
-        let mut found = improve::improvements(study, self.most_km.as_ref())?;
+        let request: Request = Request {
+            block: self.block.clone(),
+            most_km: self.most_km.clone(),
+            top: Some(MOST_ROWS),
+            enough: Some(ENOUGH),
+        };
+        let found = improve::improvements(study, &request)?;
         let style = Style::of(study, DIGITS);
         let summary = found
             .notes
@@ -36,7 +47,6 @@ impl Query for Improve {
             .fold(planning::link_summary(&found, style), |summary, note| {
                 format!("{summary} Note: {note}.")
             });
-        found.links.truncate(MOST_ROWS);
         Ok((
             Listing {
                 summary,
@@ -70,8 +80,11 @@ impl View for Improve {
             })
     }
 
-    fn query(&self, _: &App) -> Option<Improve> {
-        Some(self.clone())
+    fn query(&self, app: &App) -> Option<Improve> {
+        Some(Improve {
+            block: network_on_show(app),
+            ..self.clone()
+        })
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, (listing, _): &Found) {
@@ -79,7 +92,9 @@ impl View for Improve {
     }
 
     fn tint(&self, app: &App, found: &Found) -> Tint {
-        let proposed = if app.tables.trail().is_empty() {
+        let proposed = if !found.1.is_strip
+            && app.tables.trail().last().map(|own| own.name.as_str()) == found.1.block.as_deref()
+        {
             chosen(app, found).map(|(_, ends)| ends)
         } else {
             None
@@ -135,13 +150,20 @@ fn ask_for_length(app: &mut App) {
 }
 
 fn apply(app: &mut App) -> Result<()> {
-    let found = app.answers.fresh(app.views.get::<Improve>());
+    let query: Option<Improve> = View::query(app.views.get::<Improve>(), app);
+    let found = query.and_then(|query| app.answers.fresh(&query));
     let Some(((_, all), (link, ends))) = found.and_then(|found| Some((found, chosen(app, found)?)))
     else {
         bail!("there is no link to add yet")
     };
+    if all.is_strip {
+        bail!(
+            "a ladder or strip has no place for one more link; describe it as a network to add it"
+        );
+    }
     let root = new_links::added(
         app.document.root(),
+        all.block.as_deref(),
         &ends,
         link.km.as_ref(),
         all.has_usual_needs,

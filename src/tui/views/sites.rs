@@ -10,6 +10,7 @@ use crate::model::Address;
 use crate::number::Wide;
 use crate::report::planning::{self, Style};
 use crate::tui::app::{App, View};
+use crate::tui::commands::fitness::network_on_show;
 use crate::tui::keys::ViewAction;
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::paint::Painter;
@@ -22,6 +23,7 @@ pub struct SitesView {
     /// terminals.
     pub to: Option<String>,
     target: Option<Target>,
+    block: Option<String>,
 }
 
 pub struct Served {
@@ -38,8 +40,12 @@ impl Query for SitesView {
         let to = self
             .to
             .clone()
-            .map_or_else(|| sites::first_terminal(study), Ok)?;
-        let found = sites::sites(study, Some(&*to).filter(|to| !to.is_empty()))?;
+            .map_or_else(|| sites::first_terminal(study, self.block.as_deref()), Ok)?;
+        let found = sites::sites(
+            study,
+            self.block.as_deref(),
+            Some(&*to).filter(|to| !to.is_empty()),
+        )?;
         let style = Style::of(study, DIGITS);
         let is_at_a_time: bool = study.evaluator.time().is_some();
         let usual: Option<&Target> = verdict::for_sites(study.targets(), is_at_a_time);
@@ -99,8 +105,11 @@ impl View for SitesView {
         "Sites, worst first".into()
     }
 
-    fn query(&self, _: &App) -> Option<SitesView> {
-        Some(self.clone())
+    fn query(&self, app: &App) -> Option<SitesView> {
+        Some(SitesView {
+            block: network_on_show(app),
+            ..self.clone()
+        })
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, served: &Served) {
@@ -110,7 +119,14 @@ impl View for SitesView {
     }
 
     fn tint(&self, app: &App, served: &Served) -> Tint {
-        let here = |node: &Address| on_show(&app.tables, std::slice::from_ref(node));
+        let is_on_show: bool = network_on_show(app).is_some();
+        let here = |node: &Address| {
+            if is_on_show {
+                Some(node.clone())
+            } else {
+                on_show(&app.tables, std::slice::from_ref(node))
+            }
+        };
         let losses = served
             .sites
             .iter()

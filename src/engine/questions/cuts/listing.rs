@@ -13,9 +13,13 @@ use crate::model::{Kind, Mode};
 /// The sets of events that may be tried at one gate.
 const MOST_SETS: f64 = 2e8;
 
-/// Gives the minimal cuts of at most `order` events. `states` has the events that are certainly up
+/// Gives the minimal cuts of each gate, up to the order. `states` has the events that are certainly up
 /// or down, which are in no cut.
-pub fn cuts(structure: &Structure, states: &[Option<bool>], limits: Limits) -> Result<CutList> {
+pub fn of_each_gate(
+    structure: &Structure,
+    states: &[Option<bool>],
+    limits: Limits,
+) -> Result<Vec<CutList>> {
     let control: &Control = limits.control;
     control.begin("searching for cuts");
     let mut lists: Vec<CutList> = Vec::with_capacity(structure.gates.len());
@@ -42,7 +46,7 @@ pub fn cuts(structure: &Structure, states: &[Option<bool>], limits: Limits) -> R
         };
         lists.push(minimal(&found, control)?);
     }
-    Ok(lists.swap_remove(structure.top as usize))
+    Ok(lists)
 }
 
 fn minimal(found: &FxHashSet<Vec<u32>>, control: &Control) -> Result<CutList> {

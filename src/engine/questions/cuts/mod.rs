@@ -5,6 +5,7 @@
 
 mod failures;
 mod family;
+mod floors;
 mod likeliest;
 mod listing;
 mod search;
@@ -24,6 +25,7 @@ use crate::model::{EventId, Kind, Mode, Part};
 use crate::number::{Ring, Wide};
 use family::{Factor, Family, Limits};
 
+pub use floors::Floors;
 pub use likeliest::Cut;
 pub use tally::Term;
 
@@ -204,14 +206,15 @@ impl Finder<'_> {
         let factor = |event: &BasicEvent| self.factor(event.owner, event.part, event.id);
         let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();
-        let cuts = listing::cuts(
+        let cuts = listing::of_each_gate(
             &structure,
             &states,
             Limits {
                 control,
                 ..self.limits
             },
-        )?;
+        )?
+        .swap_remove(structure.top as usize);
         Family::of_list(factors, cuts, self.limits)
     }
 }

@@ -1,0 +1,279 @@
+//! The new links that would cut a network's downtime most.
+
+mod candidates;
+mod screening;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use compact_str::CompactString;
+
+use super::Study;
+use super::conditioned::mixed;
+use super::sites::MOST_EVALUATIONS;
+use super::subject::{Subject, at_once};
+use crate::control::Control;
+use crate::engine::Outcome;
+use crate::error::{Error, Result, bail};
+use crate::model::{Graph, Part};
+use crate::number::Exact;
+use candidates::{Candidates, Ends, ends_of};
+
+/// The pairs of so many nodes are two million.
+const MOST_NODES: usize = 2000;
+/// A pair of nodes takes about so many bytes in one pass for all, and as many again in a full list.
+const BYTES_A_PAIR: usize = 320;
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Request {
+    pub block: Option<String>,
+    pub most_km: Option<Exact>,
+    /// Only so many of the best are wanted.
+    pub top: Option<usize>,
+    /// Where each link takes an evaluation of its own, so many will do.
+    pub enough: Option<usize>,
+}
+
+pub struct Link {
+    pub ends: Ends,
+    pub km: Option<Exact>,
+    /// Whether the two have a link already.
+    pub is_second: bool,
+    pub components: usize,
+    /// The system would have these results with the link.
+    pub outcome: Outcome,
+}
+
+pub struct Improvements {
+    pub graph: Arc<Graph>,
+    pub block: Option<CompactString>,
+    pub is_strip: bool,
+    pub today: Outcome,
+    /// The best come first, and those of unknown length last if length decides.
+    pub links: Vec<Link>,
+    pub possible: usize,
+    pub goes_by_length: bool,
+    pub has_usual_needs: bool,
+    /// These say what had to be assumed or left out.
+    pub notes: Vec<String>,
+}
+
+/// The links that have been evaluated. Their outcomes are those of the network as the subject has it.
+struct Ranking<'a> {
+    study: &'a Study<'a>,
+    subject: &'a Subject,
+    candidates: &'a Candidates<'a>,
+    existing: Vec<Ends>,
+    links: Vec<Link>,
+    started: Instant,
+    time: Duration,
+}
+
+fn sorted((one, other): Ends) -> Ends {
+    (one.min(other), one.max(other))
+}
+
+impl Ranking<'_> {
+    /// Gives the time until this share of the whole is used.
+    fn time_until(&self, share: f64) -> Duration {
+        self.time
+            .mul_f64(share)
+            .saturating_sub(self.started.elapsed())
+    }
+
+    fn add(&mut self, ends: Ends, km: Option<Exact>, part: &Part, outcome: Outcome) {
+        self.links.push(Link {
+            ends,
+            km,
+            is_second: self.existing.binary_search(&ends).is_ok(),
+            components: self.study.model.system.components + part.components(),
+            outcome,
+        });
+    }
+
+    fn keep_best(&mut self, most: usize) {
+        let is_guess = |link: &Link| self.candidates.is_guess(link.km.as_ref());
+        self.links.sort_by(|one, other| {
+            is_guess(one)
+                .cmp(&is_guess(other))
+                .then_with(|| one.outcome.by_downtime(&other.outcome))
+                .then_with(|| (&one.km, one.ends).cmp(&(&other.km, other.ends)))
+        });
+        self.links.truncate(most);
+    }
+
+    /// Takes what one pass for all the links gives, and returns the pairs that are still to do.
+    fn at_once(&mut self, most: usize, evaluations: Option<usize>) -> Result<Vec<[u16; 2]>> {
+        let control: &Control = self.study.control;
+        let nodes: usize = self.subject.graph.nodes.len();
+        let mut pairs: Vec<[u16; 2]> = self.candidates.pairs.clone();
+        let fits: bool =
+            nodes * nodes / 2 * BYTES_A_PAIR <= self.study.compiler.budget().max(1 << 20);
+        let (Some(alone), true) = (&self.subject.alone, fits) else {
+            return Ok(pairs);
+        };
+        let today: Outcome = alone.outcome(control)?;
+        if today.bounds.is_some() {
+            return Ok(pairs);
+        }
+        let probe = |control: &Control| {
+            Ok(alone
+                .prober(control)?
+                .map(|own| own.links(control))
+                .transpose()?
+                .flatten())
+        };
+        let mut is_done: Vec<bool> = vec![false; pairs.len()];
+        for ([one, other], joined) in at_once(&self.subject.graph, evaluations, control, probe)?
+            .into_iter()
+            .flatten()
+        {
+            control.check()?;
+            let ends: Ends = sorted((one, other));
+            let Ok(index) = pairs.binary_search(&[ends.0 as u16, ends.1 as u16]) else {
+                continue;
+            };
+            let km: Option<Exact> = self.candidates.km(ends);
+            let part: Part = self.candidates.part(km.as_ref())?;
+            let Some(chance) = part.at(alone.time()) else {
+                continue;
+            };
+            let mut outcome: Outcome = mixed(&[joined, today], &[chance]);
+            if matches!(part, Part::Unrated { .. }) {
+                outcome.frequency = None;
+            }
+            if outcome.error <= 1e-9 {
+                is_done[index] = true;
+                self.add(ends, km, &part, outcome);
+            }
+            if self.links.len() > most.saturating_mul(2).max(1000) {
+                self.keep_best(most);
+            }
+        }
+        let mut is_done = is_done.into_iter();
+        pairs.retain(|_| is_done.next() == Some(false));
+        Ok(pairs)
+    }
+
+    /// Evaluates the network with each of these links, within the time and to so many digits.
+    fn one_by_one(
+        &mut self,
+        links: &[Ends],
+        time: Duration,
+        digits: Option<u32>,
+        report: &(dyn Fn(usize) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let lengths: Vec<Option<Exact>> =
+            links.iter().map(|&ends| self.candidates.km(ends)).collect();
+        let parts: Vec<Part> = lengths
+            .iter()
+            .map(|km| self.candidates.part(km.as_ref()))
+            .collect::<Result<_>>()?;
+        let network = &self.subject.network;
+        let changed = |index: usize| network.with_link(links[index], parts[index].clone());
+        let outcomes: Vec<Outcome> =
+            self.subject
+                .each(self.study, (links.len(), time, digits), &changed, report)?;
+        for (index, (km, outcome)) in lengths.into_iter().zip(outcomes).enumerate() {
+            self.add(links[index], km, &parts[index], outcome);
+        }
+        Ok(())
+    }
+}
+
+pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
+    let started: Instant = Instant::now();
+    let control: &Control = study.control;
+    let time: Duration = control.time();
+    let for_today = control.sharing_time(5);
+    let subject: Subject = Subject::new(study, request.block.as_deref())?;
+    let graph: Arc<Graph> = subject.graph.clone();
+    if graph.nodes.len() > MOST_NODES {
+        bail!(
+            "the network has over 2,000 nodes, whose pairs are too many to try; take the region that matters"
+        );
+    }
+    let new = study.origin.new_links(&subject.network, &graph)?;
+    let candidates: Candidates = Candidates::new(&graph, new, request.most_km.as_ref())?;
+    let possible: usize = candidates.pairs.len();
+    let most: usize = request.top.unwrap_or(usize::MAX);
+    if most.min(possible) * 2 * BYTES_A_PAIR > study.compiler.budget().max(1 << 20) {
+        return Err(Error::too_large(format!(
+            "a list of {possible} links does not fit in the memory budget; ask for the best with --top"
+        )));
+    }
+    let today: Outcome = match &subject.alone {
+        Some(alone) => subject.in_whole(alone.outcome(control)?),
+        None => study.evaluator.outcome(control)?,
+    };
+    drop(for_today);
+    let mut existing: Vec<Ends> = graph.edges.iter().copied().map(sorted).collect();
+    existing.sort_unstable();
+    let mut ranking: Ranking = Ranking {
+        study,
+        subject: &subject,
+        candidates: &candidates,
+        existing,
+        links: Vec::new(),
+        started,
+        time,
+    };
+    let wanted: usize = request.enough.unwrap_or(most).min(most);
+    let can_screen: bool = subject.alone.is_some() && wanted <= screening::MOST_WANTED;
+    let is_plain: bool = !subject.network.is_dependent()
+        && subject
+            .alone
+            .as_ref()
+            .is_some_and(|alone| !alone.may_be_bounded());
+    let has_choice: bool = (can_screen || possible <= MOST_EVALUATIONS)
+        && (!is_plain || control.time_left().is_some());
+    let rest: Vec<[u16; 2]> = ranking.at_once(
+        most,
+        has_choice.then_some(possible.min(wanted.saturating_mul(10))),
+    )?;
+    let mut notes: Vec<String> = candidates
+        .notes
+        .iter()
+        .cloned()
+        .chain(subject.note())
+        .collect();
+    if can_screen && rest.len() > wanted {
+        notes.extend(ranking.screen(&rest, wanted)?);
+    } else if rest.len() <= MOST_EVALUATIONS {
+        let links: Vec<Ends> = rest.iter().map(ends_of).collect();
+        control.begin("evaluating each link");
+        let count: usize = links.len();
+        ranking.one_by_one(
+            &links,
+            ranking.time_until(0.9),
+            control.effort().digits,
+            &|done| control.report(done, count),
+        )?;
+    } else {
+        let advice: &str = if subject.alone.is_some() {
+            "ask for the best few with --top, or "
+        } else {
+            ""
+        };
+        return Err(Error::too_large(format!(
+            "in this time and memory the new links must be evaluated one by one, and {} are over the limit of 5,000; {advice}set --max-km",
+            rest.len()
+        )));
+    }
+    ranking.keep_best(most);
+    let mut links: Vec<Link> = ranking.links;
+    for link in &mut links {
+        link.outcome = subject.in_whole(link.outcome);
+    }
+    Ok(Improvements {
+        graph,
+        block: subject.block.clone(),
+        is_strip: subject.is_strip,
+        today,
+        links,
+        possible,
+        goes_by_length: candidates.new.goes_by_length,
+        has_usual_needs: candidates.new.has_usual_needs,
+        notes,
+    })
+}
