@@ -16,6 +16,8 @@ use crate::model::Kind;
 const SEARCHED_ORDER: usize = 3;
 /// So many shared parts have too few cases to wait for a diagram.
 const HANDFUL: usize = 4;
+/// A search for cuts gets so long before a large diagram is built.
+const SEARCH_TRIAL: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Question {
@@ -167,6 +169,11 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
                 (CutSearch, Full),
             ]
         }
+        (Cuts(Some(_)), Shape::WideNetwork, _) => vec![
+            (CutSearch, Share),
+            (DecisionDiagram, Full),
+            (CutSearch, Full),
+        ],
         (Cuts(Some(_)), ..) => vec![(DecisionDiagram, Full), (CutSearch, Full)],
         (Outcome | Importance | Exact, _, Entangled) => entangled,
         (Outcome | Importance | Exact, Shape::List, Needs) => {
@@ -220,7 +227,7 @@ impl Evaluator {
         let may_condition: bool = coupling == Coupling::Entangled
             || (coupling == Coupling::Needs && shape == Shape::List);
         let cases: CaseCount = match may_condition.then(|| Pivots::of(self)).flatten() {
-            Some(pivots) if pivots.rows.len() <= HANDFUL => CaseCount::Handful,
+            Some(pivots) if pivots.count() <= HANDFUL => CaseCount::Handful,
             Some(pivots) if pivots.are_promising() => CaseCount::Skewed,
             _ => CaseCount::Many,
         };
@@ -255,6 +262,8 @@ impl Evaluator {
                 }
                 _ if provisional.is_some() => within(time.saturating_sub(started.elapsed())),
                 (Method::DecisionDiagram, Allowance::Share) => within(time / 20),
+                (Method::CutSearch, Allowance::Trial) => within(SEARCH_TRIAL),
+                (Method::CutSearch, Allowance::Share) => self.chain_time(control).and_then(within),
                 (_, Allowance::InTime) => self.in_time(control, run),
                 _ => run(control),
             };
@@ -282,6 +291,15 @@ impl Evaluator {
             })
         };
         provisional.ok_or_else(none)
+    }
+
+    /// Forecasts how long a network's chain takes, which is no time at all if there can be none.
+    fn chain_time(&self, control: &Control) -> Result<Duration> {
+        let seconds: Option<f64> = match &self.steps {
+            Steps::Network(routes) => routes.chain_seconds(0, control)?,
+            _ => None,
+        };
+        Ok(Duration::from_secs_f64(seconds.unwrap_or(0.0).min(1e6)))
     }
 
     /// Runs a network's chain, if there is the time for it.

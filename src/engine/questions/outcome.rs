@@ -7,7 +7,7 @@ use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::{Steps, out_of};
-use crate::engine::methods::kernel::{ladder, tilted};
+use crate::engine::methods::kernel::{ladder, plain, tilted};
 use crate::engine::methods::pass::Pass;
 use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::precision::{SMALL_WORK, settle};
@@ -228,6 +228,31 @@ impl Evaluator {
             error,
             bounds: None,
         })
+    }
+
+    /// Gives the outcomes of a short list of independent parts quickly, if plain floats keep their digits.
+    pub(in crate::engine) fn in_plain_floats(
+        &self,
+        sizes: &[usize],
+        control: &Control,
+    ) -> Result<Option<Outcomes>> {
+        let is_suited: bool = matches!(self.steps, Steps::BySize(_))
+            && !self.system.is_dependent()
+            && self.system.table.cells() <= 1000;
+        let (Some(floats), true) = (self.values.moderate(), is_suited) else {
+            return Ok(None);
+        };
+        let chain = self.chain(sizes)?;
+        let pass: Pass = Pass {
+            chain: &chain,
+            table: &self.system.table,
+            sizes,
+        };
+        let found: Option<Vec<Outcome>> =
+            plain::outcomes(pass, |part| floats[part as usize], control)?;
+        found
+            .map(|own| self.completed(own.into_iter().map(Some).collect(), sizes, control))
+            .transpose()
     }
 
     fn by_pass(&self, sizes: &[usize], control: &Control) -> Result<Outcomes> {

@@ -115,3 +115,23 @@ system: {kind: series, components: [{block: pair, count: 100000}]}",
     );
     assert!(outcome.bounds.is_none());
 }
+
+#[test]
+fn a_chain_of_shared_blocks_as_deep_as_the_limits_allow_has_its_closed_form() {
+    let (links, depth) = (150, 60);
+    let mut yaml = String::from("system: {kind: series, components: [{shared: s0}]}\nshared:\n");
+    yaml.extend((0..links).map(|link| format!("  s{link}: {{block: b{link}x0}}\n")));
+    yaml += &format!("  s{links}: {{q: 0.5}}\nblocks:\n");
+    for (link, level) in (0..links).flat_map(|link| (0..depth).map(move |level| (link, level))) {
+        let kind = if level % 2 == 0 { "series" } else { "parallel" };
+        let next = if level + 1 < depth {
+            format!("block: b{link}x{}", level + 1)
+        } else {
+            format!("shared: s{}", link + 1)
+        };
+        yaml +=
+            &format!("  b{link}x{level}: {{kind: {kind}, components: [{{q: 0.1}}, {{{next}}}]}}\n");
+    }
+    // Two levels map U to 0.1 + 0.9 × 0.1 × U, whose fixed point this is.
+    assert_close(outcome(&yaml).down, 0.1 / 0.91, 1e-10);
+}

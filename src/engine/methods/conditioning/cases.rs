@@ -61,10 +61,11 @@ impl<'a> Cases<'a> {
         let states: States = with_needs(&shared.table, &own);
         let mut system: System = self.given(written, &states)?;
         if system.needs_shared_parts {
+            // A pivot is no longer an event: what needs one that is down has been cut off.
             let mut rest: System = self.given(shared, &states)?;
             rest.table = rest
                 .table
-                .with_column(|row, part| own[row].map_or(part, Parts::held));
+                .with_column(|row, part| own[row].map_or(part, |_| Parts::ALIAS));
             system.sharing = Some(Sharing {
                 system: Arc::new(rest.with_table(rest.table.clone())?),
                 first_cells: first_cells.clone(),

@@ -18,6 +18,9 @@ use crate::error::Result;
 use crate::model::{Chance, EventId, Given, Need, Parts};
 use crate::number::{Double, Interval, Real, Ring, Wide};
 
+/// So many cases may decide the last digits. The later ones are found in plain floats where they can be.
+const WEIGHTY: usize = 256;
+
 /// A sum of intervals, in double length so that no number of terms rounds it.
 #[derive(Clone, Copy)]
 pub struct Sum([Wide<Double>; 2]);
@@ -287,6 +290,11 @@ impl Cases<'_> {
         while let Some((are_up, mass)) = enumeration.next() {
             let case = self.prepare(&are_up, &for_cases)?;
             let outcomes: Outcomes = match &self.given_in(&case, given)[..] {
+                [] if pace.cases > WEIGHTY
+                    && let Some(found) = case.in_plain_floats(sizes, &for_cases)? =>
+                {
+                    found
+                }
                 [] => case.outcomes_given(sizes, &[], &for_cases)?,
                 given => vec![Some(case.outcome_given(given, &for_cases)?)],
             };

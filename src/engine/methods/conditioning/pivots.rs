@@ -15,6 +15,8 @@ const RARE: f64 = 0.02;
 pub struct Pivots {
     pub rows: Vec<u32>,
     pub chances: Vec<Chance>,
+    /// So many shared blocks need other shared parts, and become pivots in the cases of those.
+    later: usize,
 }
 
 /// Gives the shared parts that are named in a system and in its blocks.
@@ -56,6 +58,7 @@ impl Pivots {
         let mut pivots: Pivots = Pivots {
             rows: Vec::new(),
             chances: Vec::new(),
+            later: 0,
         };
         while let Some(row) = ahead.pop() {
             if std::mem::replace(&mut is_seen[row as usize], true) {
@@ -71,16 +74,21 @@ impl Pivots {
             let is_entangled: bool = shared
                 .block(part)
                 .is_some_and(|block| block.system.needs_shared_parts);
+            pivots.later += usize::from(is_entangled);
             if part > Parts::ALIAS && !is_entangled {
                 pivots.rows.push(row);
                 pivots.chances.push(shared.chance(part));
             }
         }
-        (1..=MOST).contains(&pivots.rows.len()).then_some(pivots)
+        (!pivots.rows.is_empty() && pivots.count() <= MOST && pivots.later <= FEW).then_some(pivots)
+    }
+
+    pub fn count(&self) -> usize {
+        self.rows.len() + self.later
     }
 
     pub fn are_few(&self) -> bool {
-        self.rows.len() <= FEW
+        self.count() <= FEW
     }
 
     /// Tells whether few cases hold nearly all the weight.

@@ -29,8 +29,6 @@ pub use floors::Floors;
 pub use likeliest::Cut;
 pub use tally::Term;
 
-/// A search gets so long before a large diagram is built.
-const SEARCH_TRIAL: std::time::Duration = std::time::Duration::from_millis(300);
 /// The recursion goes a level deeper for each part. Only what is used of this takes memory.
 const STACK: usize = 1 << 30;
 
@@ -103,10 +101,6 @@ impl Finder<'_> {
                 }
                 Method::DecisionDiagram => {
                     self.by_diagram(evaluator, allowance).map(Reply::Settled)
-                }
-                Method::CutSearch if allowance == Allowance::Trial => {
-                    let search = |control: &Control| self.by_search(evaluator, control);
-                    control.within(SEARCH_TRIAL, search).map(Reply::from)
                 }
                 Method::CutSearch => self.by_search(evaluator, control).map(Reply::Settled),
                 Method::Kernel
