@@ -101,11 +101,11 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
         to: to.clone(),
         outcome: subject.in_whole(outcome),
     };
-    let in_one_pass = |control: &Control| {
+    let in_one_pass = |time: Option<Duration>, control: &Control| {
         let prober = subject
             .alone
             .as_ref()
-            .map(|alone| alone.prober(control))
+            .map(|alone| alone.prober(time, control))
             .transpose()?;
         let Some(prober) = prober.flatten() else {
             return Ok(None);
@@ -134,17 +134,11 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .flat_map(|(to, sites)| sites.iter().map(move |&from| (from, to)));
         let pairs: Vec<(usize, &Arc<[usize]>)> = pairs.collect();
         let changed = |index: usize| subject.network.for_site(pairs[index].0, pairs[index].1);
-        control.begin("evaluating each site");
-        let left: Duration = time.mul_f64(0.9).saturating_sub(started.elapsed());
+        let left = || time.mul_f64(0.9).saturating_sub(started.elapsed());
         let outcomes: Vec<Outcome> = if count == 1 {
             vec![subject.one(study, changed(0)?)?]
         } else {
-            subject.each(
-                study,
-                (count, left, control.effort().digits),
-                &changed,
-                &|done| control.report(done, count),
-            )?
+            subject.each_in_rounds(study, count, &left, &changed)?
         };
         Ok(pairs
             .iter()

@@ -70,17 +70,32 @@ impl<'a> Study<'a> {
         )
     }
 
+    /// Does the work, unless it is still going after this time.
+    pub fn within<T>(
+        &self,
+        time: std::time::Duration,
+        work: impl FnOnce(&Study) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.control
+            .within(time * crate::limits::SLOWNESS, |control| {
+                work(&self.under(control))
+            })
+    }
+
+    fn under<'b>(&'b self, control: &'b Control) -> Study<'b> {
+        Study::new(
+            self.model,
+            self.evaluator,
+            self.origin,
+            self.compiler,
+            control,
+        )
+    }
+
     /// Does work that has no early answer, unless it would pass its share of a deadline.
     pub fn before_deadline<T>(&self, work: impl FnOnce(&Study) -> Result<T>) -> Result<T> {
-        self.control.before_deadline(|control| {
-            work(&Study::new(
-                self.model,
-                self.evaluator,
-                self.origin,
-                self.compiler,
-                control,
-            ))
-        })
+        self.control
+            .before_deadline(|control| work(&self.under(control)))
     }
 
     pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<Evaluator>> {

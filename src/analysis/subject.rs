@@ -20,6 +20,9 @@ const AT_ONCE: f64 = 0.25;
 /// An evaluation takes at least about so long for each edge, with both cores at work.
 const LEAST_AN_EDGE: Duration = Duration::from_micros(8);
 
+/// The first round aims at so many digits, and mostly gives one more.
+const FIRST_DIGITS: u32 = 2;
+
 /// How the whole system's results follow from the network's.
 enum Setting {
     Whole,
@@ -195,8 +198,9 @@ impl Subject {
                 if index >= count {
                     return Ok(found);
                 }
+                // Each may take twice its share, as most end early.
                 let share: Duration =
-                    time.saturating_sub(started.elapsed()) / (count - index).div_ceil(2) as u32;
+                    time.saturating_sub(started.elapsed()) / (count - index).div_ceil(4) as u32;
                 let piece: Control = control.piece(Effort {
                     digits,
                     time_limit: TimeLimit::Set(share),
@@ -212,6 +216,46 @@ impl Subject {
         Ok(found.into_iter().map(|(_, outcome)| outcome).collect())
     }
 
+    /// Gives every network a few digits first, and then spends the time that is `left` on the least sure.
+    pub fn each_in_rounds(
+        &self,
+        study: &Study,
+        count: usize,
+        left: &dyn Fn() -> Duration,
+        changed: &(dyn Fn(usize) -> Result<Arc<System>> + Sync),
+    ) -> Result<Vec<Outcome>> {
+        let control: &Control = study.control;
+        let asked: Option<u32> = control.effort().digits;
+        let started: Instant = Instant::now();
+        control.begin("evaluating each site");
+        let first: (usize, Duration, Option<u32>) = (
+            count,
+            left(),
+            Some(asked.map_or(FIRST_DIGITS, |own| own.min(FIRST_DIGITS))),
+        );
+        let mut outcomes: Vec<Outcome> =
+            self.each(study, first, changed, &|done| control.report(done, count))?;
+        let each: Duration = 4 * started.elapsed() / count.max(1) as u32;
+        let wanted: f64 = control.effort().tolerance(0.0);
+        let mut rough: Vec<usize> = (0..count)
+            .filter(|&index| outcomes[index].bounds.is_some() && outcomes[index].error > wanted)
+            .collect();
+        rough.sort_by(|&one, &other| outcomes[other].error.total_cmp(&outcomes[one].error));
+        rough.truncate(left().div_duration_f64(each) as usize);
+        control.begin("tightening the bounds");
+        let again = |index: usize| changed(rough[index]);
+        let closer: Vec<Outcome> =
+            self.each(study, (rough.len(), left(), asked), &again, &|done| {
+                control.report(done, rough.len())
+            })?;
+        for (&index, outcome) in rough.iter().zip(closer) {
+            if outcome.error < outcomes[index].error {
+                outcomes[index] = outcome;
+            }
+        }
+        Ok(outcomes)
+    }
+
     /// Evaluates one changed network, with all the effort that one result gets.
     pub fn one(&self, study: &Study, network: Arc<System>) -> Result<Outcome> {
         self.outcome_of(network, study.compiler, study.control)
@@ -224,7 +268,7 @@ pub fn at_once<T>(
     graph: &Graph,
     evaluations: Option<usize>,
     control: &Control,
-    work: impl FnOnce(&Control) -> Result<Option<T>>,
+    work: impl FnOnce(Option<Duration>, &Control) -> Result<Option<T>>,
 ) -> Result<Option<T>> {
     let time: Duration = match evaluations {
         Some(count) => control
@@ -232,9 +276,11 @@ pub fn at_once<T>(
             .mul_f64(AT_ONCE)
             .max(LEAST_AN_EDGE * (count * graph.edges.len()) as u32),
         None if control.time_left().is_some() => control.time(),
-        None => return work(control),
+        None => return work(None, control),
     };
     Ok(control
-        .within(time * crate::limits::SLOWNESS, work)?
+        .within(time * crate::limits::SLOWNESS, |control| {
+            work(Some(time), control)
+        })?
         .flatten())
 }

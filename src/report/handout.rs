@@ -7,7 +7,7 @@ use super::{chart, cuts as cut_report, drawing, opening};
 use crate::analysis::ranking;
 use crate::analysis::{Study, cuts, importance, sites, verdict};
 use crate::engine::{Measure, Outcome};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, UnlessTooLarge};
 use crate::model::{Arrangement, System};
 use crate::number::{Wide, format};
 use crate::project::Project;
@@ -306,9 +306,12 @@ fn cut_pieces(study: &Study, whole: &Outcome) -> Result<Vec<Piece>> {
             break;
         }
         // If this order is out of reach, the report still says that there are no smaller cuts.
-        match cuts::lines(study, Some(order), LISTED) {
-            Ok(more) => found = more,
-            Err(_) => break,
+        let more = study.within(study.control.time() / 5, |study| {
+            cuts::lines(study, Some(order), LISTED)
+        });
+        match more.unless_too_large()?.flatten() {
+            Some(more) => found = more,
+            None => break,
         }
     }
     let meaning = "A cut is a set of parts that bring the service down if they are all down at once, and its order is their number. The likeliest come first.";

@@ -23,7 +23,7 @@ const PROVEN: [Measure; 3] = [
     Measure::Unavailability,
     Measure::Frequency,
 ];
-pub const BOUNDED: &str = "the results are bounded, as not every state of the network was followed: \
+pub const BOUNDED: &str = "the results are bounded, as not every state was followed: \
     the bounds are proven, and text has only the digits that both share";
 
 /// Which state of the system results describe. It decides what they are called.

@@ -116,9 +116,9 @@ impl Ranking<'_> {
         if today.bounds.is_some() {
             return Ok(pairs);
         }
-        let probe = |control: &Control| {
+        let probe = |time: Option<Duration>, control: &Control| {
             Ok(alone
-                .prober(control)?
+                .prober(time, control)?
                 .map(|own| own.links(control))
                 .transpose()?
                 .flatten())

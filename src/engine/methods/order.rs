@@ -76,13 +76,23 @@ pub fn sketch(neighbours: &[Vec<u32>], control: &Control) -> Result<Order> {
 }
 
 /// The best order that is worth looking for.
-pub fn improve(neighbours: &[Vec<u32>], mut best: Order, control: &Control) -> Result<Order> {
+pub fn improve(neighbours: &[Vec<u32>], best: Order, control: &Control) -> Result<Order> {
+    improve_within(neighbours, best, MOST_EFFORT, control)
+}
+
+/// Gives the best order that so much effort finds. A unit takes about two microseconds.
+pub fn improve_within(
+    neighbours: &[Vec<u32>],
+    mut best: Order,
+    most_effort: usize,
+    control: &Control,
+) -> Result<Order> {
     let mut search = Search::new(neighbours, control);
     loop {
         // One partial order takes about as long to extend as this many units of cost to compile.
         let effort = search.next_effort(&best);
         let is_worthwhile = best.may_come_to_fit() && best.cost > 60.0 * effort as f64;
-        if !is_worthwhile || effort * (1 + neighbours.len() / 4000) > MOST_EFFORT {
+        if !is_worthwhile || effort * (1 + neighbours.len() / 4000) > most_effort.min(MOST_EFFORT) {
             return Ok(best);
         }
         best = search.widen(best)?;

@@ -84,12 +84,12 @@ impl Description {
 
     /// Returns advice on the first alternative of which the system takes both sides or neither.
     pub fn unsettled(&self, system: &Node) -> Option<&'static str> {
-        let needs_shared_parts = |choice: &&Alternatives| {
+        let is_open = |choice: &&Alternatives| {
             takes(choice.sides[0], system) == takes(choice.sides[1], system)
         };
         self.alternatives
             .iter()
-            .find(needs_shared_parts)
+            .find(is_open)
             .map(|choice| choice.advice)
     }
 }

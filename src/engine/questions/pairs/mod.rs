@@ -8,6 +8,7 @@ mod passes;
 mod states;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::control::Control;
 use crate::engine::evaluator::Evaluator;
@@ -23,6 +24,8 @@ use states::{Question, WIDEST};
 
 /// Past this cost of its order, a network is better asked one question at a time.
 const MOST_COST: f64 = 1e8;
+/// One unit of that cost takes at least about so long.
+const SECONDS_A_COST: f64 = 3e-7;
 /// The relative error that the results are held to.
 const TOLERANCE: f64 = 1e-10;
 /// Plain floats lose nothing that matters to a result above this.
@@ -33,15 +36,18 @@ pub struct Prober<'a> {
     evaluator: &'a Evaluator,
     graph: &'a Graph,
     order: Vec<usize>,
+    most_cost: f64,
 }
 
 impl Evaluator {
-    /// `None` if it is no network, or too wide, or has blocks that need shared parts.
-    pub fn prober(&self, control: &Control) -> Result<Option<Prober<'_>>> {
+    /// Gives `None` if it is no network, has entangled blocks, or is too wide for the time.
+    pub fn prober(&self, time: Option<Duration>, control: &Control) -> Result<Option<Prober<'_>>> {
         let (Kind::Network(graph), false) = (&self.system.kind, self.system.has_entangled_blocks())
         else {
             return Ok(None);
         };
+        let seconds: f64 = time.map_or(f64::INFINITY, |time| time.as_secs_f64());
+        let most_cost: f64 = MOST_COST.min(seconds / SECONDS_A_COST);
         let islands = graph.islands(|_| true);
         let mut nodes = Vec::from_iter(0..graph.nodes.len());
         nodes.sort_by_key(|&node| (islands[node], &graph.nodes[node]));
@@ -65,8 +71,13 @@ impl Evaluator {
                 ))
             };
             let neighbours: Vec<Vec<u32>> = island.iter().map(sorted).collect();
-            let found = order::improve(&neighbours, order::sketch(&neighbours, control)?, control)?;
-            if found.widest > WIDEST || found.cost > MOST_COST {
+            let found = order::improve_within(
+                &neighbours,
+                order::sketch(&neighbours, control)?,
+                (most_cost / 30.0) as usize,
+                control,
+            )?;
+            if found.widest > WIDEST || found.cost > most_cost {
                 return Ok(None);
             }
             order.extend(found.nodes.iter().map(|&number| island[number]));
@@ -75,6 +86,7 @@ impl Evaluator {
             evaluator: self,
             graph,
             order,
+            most_cost,
         }))
     }
 }
@@ -114,6 +126,12 @@ impl Prober<'_> {
             let Some(liveness) = Liveness::new(system, &plain, control)? else {
                 return Ok(None);
             };
+            // Each event that is remembered may double the states, though most do far less.
+            if plain.stages[0].work() as f64 * (liveness.most_open as f64 / 2.0).exp2()
+                > 10.0 * self.most_cost
+            {
+                return Ok(None);
+            }
             let widened = product::widen(
                 system,
                 &plain,
