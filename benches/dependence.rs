@@ -158,7 +158,10 @@ pub fn trees() {
         peer_total += peer;
         all_agree = all_agree && agrees;
     }
-    let verdict = verdict("twice as fast", all_agree && 2.0 * own_total <= peer_total);
+    let verdict = verdict(
+        "4 times as fast",
+        all_agree && 4.0 * own_total <= peer_total,
+    );
     show(
         "all that both answer",
         own_total,

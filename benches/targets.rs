@@ -10,6 +10,7 @@ mod planning;
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the benchmark never resizes its terminal")]
 mod pty;
+mod spellings;
 mod wide;
 
 use std::hint::black_box;
@@ -42,6 +43,7 @@ fn main() {
         ("networks", networks),
         ("wide", wide::all),
         ("sharing", dependence::sharing),
+        ("spellings", spellings::all),
         ("trees", dependence::trees),
         ("planning", planning::planning),
         ("loading", loading),

@@ -23,7 +23,7 @@ fn target(file: &str) -> Target {
 }
 
 pub struct Measured {
-    results: Value,
+    pub results: Value,
     pub seconds: f64,
     pub peak: f64,
 }
