@@ -1,19 +1,19 @@
-//! What is proven of A, U and ν where not every state could be followed.
+//! Bounds hold what is proven of A, U and ν when a method has dropped states.
 
 use crate::number::Interval;
 
-/// Bounds with no larger relative error than this make a result as good as any other.
+/// A result counts as fully accurate if its bounds have at most this relative error.
 pub const FULL: f64 = 5e-12;
 
-/// How far a system's results can be off, as a share of them, because its blocks are bounded.
+/// A spread is the relative error that a system inherits from blocks that have only bounds.
 ///
 /// A, U and each Birnbaum importance are sums of products with one factor from each component,
 /// and no negative term. ν is such a sum too, with one frequency in each product.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Spread {
-    /// The sum of the relative errors of all the blocks' chances.
+    /// This sums the relative errors of all the blocks' chances.
     chances: f64,
-    /// The largest relative error of a block's frequency.
+    /// This is the largest relative error of a block's frequency.
     frequency: f64,
 }
 
@@ -57,7 +57,7 @@ impl Bounds {
         frequency: Interval::ANYTHING,
     };
 
-    /// Of a system that nothing can bring down, or up.
+    /// Gives the bounds of a system that is always up, or always down.
     pub fn certain(is_up: bool) -> Bounds {
         let exactly = |value: bool| Interval::exactly(f64::from(value).into());
         Bounds {
@@ -67,13 +67,13 @@ impl Bounds {
         }
     }
 
-    /// The largest relative error of the three midpoints.
+    /// Gives the largest relative error of the three midpoints.
     pub fn error(&self) -> f64 {
         let errors = [self.up, self.down, self.frequency].map(Interval::error);
         errors.into_iter().fold(0.0, f64::max)
     }
 
-    /// With a further relative `error` in all three, and that of the blocks.
+    /// Widens all three intervals by a relative `error`, and by the error of the blocks.
     pub fn widened(self, error: f64, spread: Spread) -> Bounds {
         let chance = |value: Interval| value.widened(error).widened(spread.of_a_chance());
         let widened = Bounds {
@@ -87,7 +87,7 @@ impl Bounds {
         widened.within(Bounds::UNKNOWN)
     }
 
-    /// What is left where both hold, and A + U = 1.
+    /// Intersects the two bounds, and tightens the result by A + U = 1.
     pub fn within(self, other: Bounds) -> Bounds {
         let up = self.up.within(other.up);
         let down = self.down.within(other.down);

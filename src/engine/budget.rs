@@ -1,8 +1,8 @@
-//! The memory that states may take.
+//! The memory budget limits how many states a method may hold.
 
 use crate::error::Error;
 
-/// What one state costs while it is compiled or evaluated, beside its row in each step.
+/// A state takes this much while it is compiled or evaluated, beside its row in each step.
 pub const BYTES_A_STATE: usize = 160;
 
 pub fn over_budget(what: &str, budget: usize) -> Error {

@@ -1,4 +1,4 @@
-//! What was costly to make, kept for the next version of a model.
+//! The cache keeps compiled chains and diagrams for the next version of a model.
 
 use std::sync::{Arc, Mutex};
 
@@ -14,7 +14,7 @@ use crate::model::System;
 const CHAINS: usize = 16;
 const OTHERS: usize = 4;
 
-/// All that a chain depends on: the topology, and which of its slots can fail.
+/// A chain depends only on the topology, and on which of its slots can fail.
 pub type Structure = (Topology, Vec<bool>);
 type KeptWidened = (Arc<Chain>, Arc<System>, Arc<ProductChain>);
 
@@ -58,7 +58,7 @@ impl CompileCache {
         Ok(steps)
     }
 
-    /// The last widening of this chain, and the system that it was for.
+    /// Gives the last product chain that was built on this chain, with the system that it was for.
     pub fn widened(&self, plain: &Arc<Chain>) -> Option<(Arc<System>, Arc<ProductChain>)> {
         let kept = locked(&self.widened);
         let (_, system, widened) = kept.iter().find(|(own, ..)| Arc::ptr_eq(own, plain))?;

@@ -1,5 +1,5 @@
-//! Whether a failure can help. ν = Σ f ∂A/∂p counts the system's failures only if none can, which
-//! holds by construction for every kind but the user's own matrices.
+//! A system is coherent if no failure can bring it up. Only then does ν = Σ f ∂A/∂p count its
+//! failures. Every kind is coherent by construction, except the user's own matrices.
 //!
 //! The product is linear, so it is enough to follow the directions of two sets of vectors: those
 //! that the states of the parts can lead to, and the differences that one part's failure makes.
@@ -12,7 +12,7 @@ use num_traits::ToPrimitive;
 
 use crate::model::{Matrix, Position, Product, Table};
 
-/// Multiplications that the check may take: some tens of milliseconds.
+/// The check may take this many multiplications, which is some tens of milliseconds.
 const MOST_WORK: usize = 30_000_000;
 const MOST_VECTORS: usize = 20_000;
 
@@ -29,12 +29,12 @@ type Vector = Vec<i128>;
 
 struct Reach {
     states: BTreeSet<Vector>,
-    /// Each with a part that makes it.
+    /// Each difference comes with a part whose failure makes it.
     differences: BTreeMap<Vector, Position>,
 }
 
-/// The verdict at each of the ascending numbers of cells. `fixed` gives the state of a part that
-/// has only one.
+/// Gives the verdict at each of the ascending `sizes`. `fixed` gives the state of a part that is
+/// always up or always down.
 pub fn check(
     product: &Product,
     table: &Table,
@@ -43,7 +43,7 @@ pub fn check(
 ) -> Vec<Coherence> {
     let mut verdicts = Vec::with_capacity(sizes.len());
     follow(product, table, sizes, &fixed, &mut verdicts);
-    // What is broken beyond doubt is not presumed sound for want of time.
+    // Sizes that the check did not reach count as broken if the last one that it reached is.
     let rest = verdicts
         .last()
         .copied()
@@ -198,7 +198,7 @@ fn cross(
     Some(next)
 }
 
-/// The values times their common denominator.
+/// Multiplies the values by their common denominator.
 fn integers<'a>(values: impl Iterator<Item = &'a BigRational>) -> Option<Vector> {
     let values: Vec<(i128, i128)> = values
         .map(|value| value.numer().to_i128().zip(value.denom().to_i128()))

@@ -1,4 +1,4 @@
-//! Runs work in the cheapest kind of number that keeps the promised digits.
+//! A job runs in the cheapest kind of number that keeps the promised digits.
 
 use num_rational::BigRational;
 
@@ -12,7 +12,7 @@ use crate::error::{Result, bail};
 use crate::model::Chance;
 use crate::number::{Big, Double, Real, Ring, Wide};
 
-/// A pass this cheap may as well be right to the last bit.
+/// A pass with no more work than this skips plain floats, as more precision costs it little.
 pub const SMALL_WORK: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +23,7 @@ pub enum Precision {
     Exact,
 }
 
-/// Work that can be done in any kind of number.
+/// A job is work that can be done in any kind of number.
 pub trait Job {
     type Output;
     /// `unit` is the relative error of one operation.
@@ -31,7 +31,7 @@ pub trait Job {
 }
 
 impl Precision {
-    /// What to try, in turn, when all weights are non-negative.
+    /// These precisions are tried in turn when all weights are non-negative.
     pub const RISING: [Precision; 8] = [
         Precision::Float,
         Precision::Double,
@@ -42,7 +42,8 @@ impl Precision {
         Precision::Bits(1 << 17),
         Precision::Bits(1 << 20),
     ];
-    /// Pairs whose results must agree where weights can be negative. After these, exact it is.
+    /// Where weights can be negative, the results of one of these pairs must agree. If no pair
+    /// agrees, exact arithmetic is used.
     pub const WITNESSES: [(Precision, Precision); 2] = [
         (Precision::Bits(96), Precision::Bits(160)),
         (Precision::Bits(1024), Precision::Bits(1088)),
@@ -122,7 +123,8 @@ impl Job for Forward<'_> {
     }
 }
 
-/// The outcome at each of the pass's sizes, each computed again until its digits are sure.
+/// Gives the outcome at each of the pass's sizes, and raises the precision until its digits are
+/// sure.
 pub fn settle(pass: Pass, lookup: Lookup, control: &Control) -> Result<Vec<Option<Outcome>>> {
     let mut settled = vec![None; pass.sizes.len()];
     let mut open: Vec<usize> = (0..pass.sizes.len()).collect();

@@ -1,18 +1,18 @@
-//! The sizes of rounding errors.
+//! These constants and functions bound rounding errors.
 
 use crate::number::Wide;
 
-/// Half the spacing of `f64`s near 1.
+/// The unit roundoff is half the spacing of `f64`s near 1.
 pub const ROUNDING: f64 = f64::EPSILON / 2.0;
-/// The error of a result that was right before it was rounded to floats.
+/// A result that is exact until its conversion to floats has at most this relative error.
 pub const FINAL_ROUNDING: f64 = 4.0 * ROUNDING;
 
-/// Whether two runs with independent rounding noise gave the same value.
+/// Tells whether two runs with independent rounding errors gave the same value.
 pub fn agree(rough: Wide, fine: Wide) -> bool {
     (rough - fine).abs() <= fine.abs() * 1e-14.into()
 }
 
-/// The relative error of a value that comes of exponentials, from the rounding of their arguments.
+/// Gives the relative error that an exponential takes on from the rounding of its argument.
 pub fn decay_error(value: Wide) -> f64 {
     if value == Wide::ZERO || !value.is_finite() {
         0.0
@@ -21,7 +21,7 @@ pub fn decay_error(value: Wide) -> f64 {
     }
 }
 
-/// The relative error that a result of so many steps may have.
+/// Gives the relative error that is accepted in a result of so many steps.
 pub fn tolerance(steps: usize) -> f64 {
     (2e-15 * steps as f64).max(5e-12)
 }

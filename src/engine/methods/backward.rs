@@ -1,4 +1,4 @@
-//! One pass forwards and one backwards, which together give every Birnbaum importance.
+//! One pass forwards and one backwards together give every Birnbaum importance.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -13,23 +13,23 @@ use crate::error::Result;
 use crate::model::{Chance, EventId, Parts, Table};
 use crate::number::{Ring, Wide};
 
-/// Up to this many forward states are simply all kept.
+/// Up to this many forward states are all kept, with no checkpoints.
 const KEPT_STATES: usize = 1 << 20;
 
 struct Visit<'a> {
     step: &'a Step,
     part: u32,
-    /// The component's place in the result.
+    /// The component has this index in the result.
     index: u32,
 }
 
-/// What lies ahead of a state.
+/// An adjoint holds the chances that the system ends up, and down, from one state.
 #[derive(Clone)]
 struct Adjoint<N> {
     up: N,
     down: N,
-    /// Equal for states whose futures are the same function of the remaining parts. Their
-    /// difference is then exactly zero, which no amount of precision could establish.
+    /// States have equal fingerprints if their outcomes are the same function of the remaining
+    /// parts. Their difference is then exactly zero, which no amount of precision could establish.
     fingerprint: u64,
 }
 
@@ -71,7 +71,8 @@ impl<'a> Backward<'a> {
         }
     }
 
-    /// Stretches of steps whose states are held at once; the rest are computed again.
+    /// Splits the steps into segments. The states of one segment are held at once, and are computed
+    /// again from its checkpoint.
     fn segments(&self) -> Vec<Range<usize>> {
         let sizes = || self.visits.iter().map(|visit| visit.step.states() + 2);
         let balanced = (sizes().sum::<usize>() as f64 * sizes().max().unwrap_or(0) as f64).sqrt();
@@ -89,7 +90,8 @@ impl<'a> Backward<'a> {
         segments
     }
 
-    /// The part's Birnbaum importance, the sum of the sizes of its terms, and U with it perfect.
+    /// Gives the part's Birnbaum importance, the sum of the sizes of its terms, and U with the part
+    /// perfect.
     fn weigh<N: Ring>(
         &self,
         next: &[[u32; 2]],

@@ -1,11 +1,12 @@
-//! A system's structure as sparse steps. It holds no values, so it outlives their changes.
+//! A chain is a system's structure as sparse steps. It holds no values, so it survives their
+//! changes.
 
 use num_bigint::BigInt;
 
 /// States 0 and 1 collect the paths on which the system is already known to be up or down.
 pub const UP: u32 = 0;
 pub const DOWN: u32 = 1;
-/// The first undecided state, where all the weight starts.
+/// All the weight starts in this state, which is the first undecided one.
 pub const START: u32 = 2;
 
 #[derive(Clone, Debug)]
@@ -16,7 +17,7 @@ pub enum Step {
         next: Vec<[u32; 2]>,
         states: usize,
     },
-    /// A constant matrix, as (from, to, weight).
+    /// The step is a constant matrix, whose terms are (from, to, weight).
     Linear {
         terms: Vec<(u32, u32, BigInt)>,
         inputs: usize,
@@ -25,7 +26,7 @@ pub enum Step {
 }
 
 impl Step {
-    /// A branch from the undecided states' targets; the decided ones stay as they are.
+    /// Makes a branch from the targets of the undecided states. The decided ones stay as they are.
     pub fn branch(
         slot: Option<usize>,
         undecided: impl IntoIterator<Item = [u32; 2]>,
@@ -35,7 +36,7 @@ impl Step {
         Step::Branch { slot, next, states }
     }
 
-    /// A last step, which decides each undecided state.
+    /// Makes a last step, which decides each undecided state.
     pub fn verdict(undecided: impl IntoIterator<Item = u32>) -> Step {
         Step::branch(
             None,
@@ -51,7 +52,8 @@ impl Step {
         }
     }
 
-    /// Where each state goes if the part is up, and if not. A constant matrix has no such thing.
+    /// Gives where each state goes if the part is up, and if it is down. A linear step has no
+    /// targets.
     #[inline]
     pub fn all_targets(&self) -> &[[u32; 2]] {
         match self {
@@ -65,7 +67,7 @@ impl Step {
         self.all_targets()[state as usize]
     }
 
-    /// The number of states after the step.
+    /// Gives the number of states after the step.
     pub fn states(&self) -> usize {
         let (Step::Branch { states, .. } | Step::Linear { states, .. }) = self;
         *states
@@ -79,11 +81,12 @@ impl Step {
     }
 }
 
-/// The steps of one cell.
+/// A stage holds the steps of one cell.
 #[derive(Clone, Debug, Default)]
 pub struct Stage {
     pub steps: Vec<Step>,
-    /// What decides the system if it ends here, where it can.
+    /// This step decides the system if it ends at this cell. It is `None` if the system cannot end
+    /// here.
     pub closing: Option<Step>,
 }
 
@@ -99,18 +102,19 @@ impl Stage {
 
 #[derive(Debug, Default)]
 pub struct Chain {
-    /// What comes before any cell.
+    /// The opening comes before the first cell.
     pub opening: Stage,
-    /// Cell 0, where it differs from the rest.
+    /// Cell 0 has its own stage where it differs from the rest.
     pub first: Option<Stage>,
-    /// One stage for each shape of cell.
+    /// Each shape of cell has one stage.
     pub stages: Vec<Stage>,
-    /// Whether weights can be negative, so that sums can cancel.
+    /// A signed chain can have negative weights, so its sums can cancel.
     pub signed: bool,
 }
 
 impl Chain {
-    /// One component a cell. `next` and `verdict` describe the `undecided` states, from 0.
+    /// Makes a chain with one component in each cell. `next` and `verdict` describe the `undecided`
+    /// states, which they number from 0.
     pub fn automaton(
         undecided: usize,
         next: impl Fn(u32) -> [u32; 2],
@@ -137,7 +141,7 @@ impl Chain {
         }
     }
 
-    /// A system that is always `UP` or always `DOWN`.
+    /// Makes the chain of a system that is always `UP` or always `DOWN`.
     pub fn constant(end: u32) -> Chain {
         Chain::automaton(1, |_| [end; 2], |_| end)
     }
@@ -153,7 +157,7 @@ impl Chain {
         self.first.iter().chain(&self.stages)
     }
 
-    /// At most how many steps so many cells take.
+    /// Gives an upper bound on the steps that so many cells take.
     pub fn steps(&self, cells: usize) -> usize {
         2 + cells
             * self

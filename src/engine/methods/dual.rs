@@ -1,4 +1,4 @@
-//! Dual numbers: a probability with its frequency, and one step applied to a vector of them.
+//! A dual number carries a probability with its frequency. A step acts on a vector of them.
 
 use super::chain::{START, Step};
 use crate::model::Chance;
@@ -10,10 +10,10 @@ const PIECE: usize = 512;
 #[derive(Clone, Debug)]
 pub struct Dual<N> {
     pub weight: N,
-    /// The derivative of the weight, with each part's p moving at its failure frequency.
+    /// The flow is the weight's derivative, with each part's p moving at its failure frequency.
     pub flow: N,
-    /// The sizes of all that was rounded on the way to `flow`, each weighted by its effect here.
-    /// Times the unit of rounding, it bounds what cancellation has cost.
+    /// The slack sums the sizes of all that was rounded on the way to `flow`, each weighted by its
+    /// effect here. Times the unit roundoff, it bounds the error from cancellation.
     pub slack: Wide,
 }
 

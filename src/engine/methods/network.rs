@@ -1,4 +1,4 @@
-//! What is known of a network's graph: its order, its chain, its decomposition and their costs.
+//! A network's routes hold its node order, its chain, its decomposition and their costs.
 //!
 //! A chain keeps every state, so its cost is known beforehand. The decomposition's depends on the
 //! values, and shows as it runs. So the decomposition may spend a small share of what the chain would.
@@ -16,26 +16,26 @@ use crate::control::{Control, TimeLimit, locked};
 use crate::error::Result;
 use crate::model::Graph;
 
-/// What one unit of an order's cost takes to compile and evaluate.
+/// One unit of an order's cost takes this long to compile and evaluate.
 const SECONDS_A_COST: f64 = 2e-7;
-/// Up to this cost in all, or for each edge, the tree cannot be much quicker.
+/// Up to this cost in all, or for each edge, the decomposition cannot be much quicker.
 const CHEAP: f64 = 1e5;
 const CHEAP_AN_EDGE: f64 = 600.0;
-/// The tree's work for each unit of cost, which takes about twice as long: before the search for the
-/// best order, and after it.
+/// The decomposition may do this much work for each unit of the chain's cost, before and after the
+/// search for the best order. A unit of work takes about twice as long as one of cost.
 const FIRST_SHARE: f64 = 0.02;
 const SECOND_SHARE: f64 = 0.2;
-/// The most work that is spent to spare that search, which takes up to about so long.
+/// At most this much work is spent to avoid that search, which takes up to about `SEARCH`.
 const MOST_FIRST_WORK: f64 = 2e7;
 const SEARCH: Duration = Duration::from_secs(3);
 
 pub struct Routes {
     layout: Layout,
-    /// The first order that was found, and the best.
+    /// The sketch is the first order that was found.
     sketch: Order,
     best: OnceLock<Order>,
     chain: OnceLock<Result<Arc<Chain>>>,
-    /// The tree has lost to the chain once, and so is not tried again.
+    /// The decomposition has lost to the chain once, and so is not tried again.
     chain_has_won: AtomicBool,
     tree: Mutex<Option<(Network, Arc<Decomposition>)>>,
 }
@@ -75,7 +75,7 @@ impl Routes {
         self.chain.get()?.as_ref().ok()
     }
 
-    /// Whether more time might bring a chain that has not been compiled yet.
+    /// Tells whether more time might bring a chain that has not been compiled yet.
     pub fn may_have_chain(&self) -> bool {
         let order = self.best.get().unwrap_or(&self.sketch);
         self.chain.get().is_none() && order.may_come_to_fit()
@@ -88,15 +88,16 @@ impl Routes {
         known.get_or_insert_with(new).1.clone()
     }
 
-    /// Whether the chain is the better route whatever the values are. Each of the `shared` events
-    /// may double its states.
+    /// Tells whether the chain is the better route whatever the values are. Each of the `shared`
+    /// events may double its states.
     pub fn is_narrow(&self, shared: usize) -> bool {
         let cheap = CHEAP.max(CHEAP_AN_EDGE * self.layout.edges() as f64);
         (self.sketch.widest <= WIDEST && self.cost(&self.sketch, shared) <= cheap)
             || (shared == 0 && self.chain_has_won.load(Relaxed))
     }
 
-    /// The chain's cost, unless it is too wide or not worth looking for in the time.
+    /// Gives the chain's cost, unless it is too wide or has failed to compile. When time is short,
+    /// the sketch stands in for the best order.
     fn chain_cost(&self, shared: usize, control: &Control) -> Result<Option<f64>> {
         if !self.sketch.may_come_to_fit() {
             return Ok(None);

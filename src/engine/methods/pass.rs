@@ -1,4 +1,4 @@
-//! The one forward pass. Every family and every kind of number goes through it.
+//! The forward pass evaluates the chain of any family in any kind of number.
 
 use super::chain::{Chain, DOWN, START, Stage};
 use super::dual::{Dual, advance};
@@ -7,19 +7,19 @@ use crate::error::Result;
 use crate::model::{Chance, Parts, Table};
 use crate::number::Ring;
 
-/// The value of each of a table's parts.
+/// This function gives the chances of each of a table's parts.
 pub type Chances<'a, N> = &'a dyn Fn(u32) -> Chance<N>;
 
-/// The weight of the system's up states and of its down states.
+/// The totals are the weights of the system's up states and of its down states.
 #[derive(Clone, Debug)]
 pub struct Totals<N> {
     pub up: Dual<N>,
     pub down: Dual<N>,
-    /// The part of that which no further cell could mend.
+    /// This part of the down weight stays down whatever cells follow.
     pub lost: N,
 }
 
-/// A chain, the parts that fill its slots, and the ascending numbers of cells to report at.
+/// A pass takes a chain, the parts in its slots, and the ascending numbers of cells to report at.
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub chain: &'a Chain,
@@ -75,7 +75,7 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    /// The cost in floats, counted in states visited.
+    /// Gives the cost of a pass in floats, counted in states visited.
     pub fn work(&self) -> usize {
         let mut work = 0usize;
         let _ = self.walk(|piece| {
@@ -90,7 +90,7 @@ impl<'a> Pass<'a> {
         work
     }
 
-    /// The totals at each stop, or `None` where the system cannot end.
+    /// Gives the totals at each size, or `None` where the system cannot end.
     pub fn run<N: Ring>(
         &self,
         chances: Chances<N>,
@@ -140,7 +140,7 @@ impl<'a> Pass<'a> {
     }
 }
 
-/// The cost of taking `count` like cells by squaring their matrix, where that is cheaper.
+/// Gives the cost of crossing `count` equal cells by squaring their matrix, if that is cheaper.
 #[inline]
 fn squaring_work(stage: &Stage, count: usize) -> Option<usize> {
     if count < 16 {

@@ -1,4 +1,4 @@
-//! A network's results from its decomposition.
+//! The decomposer gives a network's results from its decomposition.
 
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
@@ -32,17 +32,17 @@ const ERROR_A_COMPONENT: f64 = 5e-15;
 /// This share of the time for importances goes to the results that they are measured against.
 const FOR_THE_OUTCOME: f64 = 0.25;
 
-/// A network as its decomposition sees it.
+/// The input is a network in the form that its decomposition needs.
 struct Input<'a> {
     routes: &'a Routes,
     decomposition: Arc<Decomposition>,
     /// Each event of the system has an entry.
     chances: Vec<Chance<Precise>>,
-    /// Its chain would have to remember at most so many shared events at once.
+    /// The network's chain would have to remember at most so many shared events at once.
     live: usize,
 }
 
-/// The attempts at one question, each of which goes on from where the last one stopped.
+/// A decomposer makes the attempts at one question. Each goes on from where the last one stopped.
 pub struct Decomposer<'a> {
     evaluator: &'a Evaluator,
     given: &'a [Given],
@@ -234,7 +234,7 @@ impl<'a> Input<'a> {
     }
 }
 
-/// With the nodes sorted by name, so that the file's order has no effect.
+/// Builds the network with its nodes sorted by name, so that the file's order has no effect.
 fn network(graph: &Graph, events: usize, events_of: impl Fn(usize) -> Vec<u32>) -> Network {
     let mut by_name: Vec<usize> = (0..graph.nodes.len()).collect();
     by_name.sort_by_key(|&node| &graph.nodes[node]);

@@ -1,7 +1,7 @@
-//! An order in which to finish a graph's vertices, so that few are open together.
+//! An elimination order is chosen so that few of a graph's vertices are open together.
 //!
-//! Finishing a vertex makes its neighbours adjacent. The next one is always that which adds the
-//! fewest such pairs, so dead ends and chains go first.
+//! Eliminating a vertex makes its neighbours adjacent. The min-fill heuristic takes next the vertex
+//! that adds the fewest such pairs, so dead ends and chains go first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,7 +14,7 @@ use crate::error::Result;
 
 pub struct Elimination {
     neighbours: Vec<FxHashSet<u32>>,
-    /// For each vertex, the pairs of its neighbours that are not adjacent.
+    /// A vertex's fill counts the pairs of its neighbours that are not adjacent.
     fill: Vec<usize>,
     changed: Vec<u32>,
 }
@@ -68,7 +68,8 @@ impl Elimination {
         }
     }
 
-    /// The order, as far as the first vertex that has more than `widest` neighbours at its turn.
+    /// Gives the order, as far as the first vertex that has more than `widest` neighbours at its
+    /// turn.
     pub fn order(mut self, variant: u32, widest: usize, control: &Control) -> Result<Vec<u32>> {
         let vertices = 0..self.fill.len() as u32;
         let mut scores: Vec<Option<u64>> = (vertices.clone())

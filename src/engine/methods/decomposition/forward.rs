@@ -1,4 +1,4 @@
-//! One run of a plan, from the edges to the whole network.
+//! A run follows a plan from the edges up to the whole network.
 
 use rustc_hash::FxHashMap;
 
@@ -15,14 +15,14 @@ const WORK_A_STEP: usize = 8;
 
 pub struct Run<'a> {
     pub plan: &'a Plan,
-    /// Each event's mass when it is up, and when it is down.
+    /// Each event has a mass for when it is up, and one for when it is down.
     pub events: &'a [[Mass; 2]],
     /// Whatever is rarer than this is dropped.
     depth: u32,
 }
 
 impl<'a> Run<'a> {
-    /// Drops what has less than e to the power of −`depth` of the weight around it.
+    /// Makes a run that drops what has less than exp(−`depth`) of the weight around it.
     pub fn new(plan: &'a Plan, events: &'a [[Mass; 2]], depth: f64) -> Self {
         Run {
             plan,
@@ -31,7 +31,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The mass of each end.
+    /// Gives the mass that ends up, down and dropped.
     pub fn ends(&self, meter: &mut Meter) -> Result<[Mass; 3], Stop> {
         match self.plan.width {
             ..64 => self.ends_in::<1>(meter),
@@ -46,7 +46,7 @@ impl<'a> Run<'a> {
         Ok(tables[tables.len() - 1].cases[0].ends)
     }
 
-    /// Each step's table. Unless they are all to be kept, those that were used up are empty.
+    /// Gives each step's table. Without `keep`, a table is emptied once a later step has used it.
     pub fn tables<const W: usize>(
         &self,
         keep: bool,
@@ -95,7 +95,7 @@ impl<'a> Run<'a> {
         Ok(tables)
     }
 
-    /// An event's place, and the rarity of its failure.
+    /// Gives an event's place, and the rarity of its failure.
     fn failure<const W: usize>(&self, event: u32) -> (Set<W>, u32) {
         let rarity = self.events[event as usize][1].rarity() * UNITS;
         let place = Set::of([self.plan.event_places[event as usize]]);
@@ -150,7 +150,7 @@ impl<'a> Run<'a> {
         Join::new(tables, &shared, closing, self.depth, meter)
     }
 
-    /// Each case in which the event is up, with the one in which it is down, if that was kept.
+    /// Pairs each case in which the event is up with the one in which it is down, if that was kept.
     pub fn twins<const W: usize>(&self, table: &Table<W>, event: u32) -> Vec<[Option<usize>; 2]> {
         let (place, _) = self.failure(event);
         let cases = || table.cases.iter().map(|case| case.failed).zip(0..);

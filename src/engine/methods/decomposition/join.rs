@@ -1,4 +1,4 @@
-//! Joins two tables, and drops the products that are too light to follow.
+//! A join multiplies two tables, and drops the products that are too light to follow.
 
 use rustc_hash::FxHashMap;
 
@@ -8,16 +8,16 @@ use super::set::{Merger, Set};
 use super::table::{Builder, Case, DOWN, DROPPED, Table, UP};
 use crate::control::on_both_cores;
 
-/// The whole units of a case's rarity in one of a state's.
+/// A case's rarity is an integer, with this many units to one of a state's rarity.
 pub const UNITS: f64 = 1024.0;
-/// From so much work on, a second thread pays.
+/// A second thread pays from this much work on.
 const SHARED_FROM: usize = 10_000;
 /// A case takes about as long as so many products.
 pub const WORK_A_CASE: usize = 8;
-/// The limits are looked at after so many products.
+/// The limits are checked after every so many products.
 const STRIDE: usize = 4096;
 
-/// A case of each table, which agree on the events that both depend on.
+/// A pair has one case of each table. The two agree on the events that both tables depend on.
 pub struct Pair {
     pub cases: [usize; 2],
     rarity: u32,
@@ -26,11 +26,11 @@ pub struct Pair {
 
 pub struct Join<'a, const W: usize> {
     pub tables: [&'a Table<W>; 2],
-    /// One for each case of the result.
+    /// Each pair makes one case of the result.
     pub pairs: Vec<Pair>,
-    /// For each state, the mass of it and of all lighter ones of its case.
+    /// Each state's entry sums its mass and that of all lighter states of its case.
     rests: [Vec<Mass>; 2],
-    /// The rarity beyond which a product is dropped.
+    /// A product that is rarer than this is dropped.
     limit: f64,
     leaving: Set<W>,
     can_succeed: bool,
@@ -104,14 +104,14 @@ impl<'a, const W: usize> Join<'a, W> {
         Merger::new(self.leaving, self.can_succeed)
     }
 
-    /// The mass of a case's states after the first `kept`.
+    /// Gives the mass of a case's states after the first `kept`.
     pub fn rest(&self, side: usize, case: &Case<W>, kept: usize) -> Mass {
         let rests = &self.rests[side][case.states.clone()];
         rests.get(kept).copied().unwrap_or_else(Mass::zero)
     }
 
-    /// For each of the first table's states, how many of the other's it is multiplied by, until
-    /// that is none.
+    /// Gives for each state of the first table how many of the second's it is multiplied by. The
+    /// rows end where that is none.
     pub fn rows(&self, pair: &Pair) -> impl Iterator<Item = usize> + use<'a, W> {
         let [one, other] = self.cases(pair);
         let limit = self.limit - f64::from(pair.rarity) / UNITS;
@@ -169,12 +169,12 @@ impl<'a, const W: usize> Join<'a, W> {
         Ok(builder.finish())
     }
 
-    /// The other core holds as much, and putting the two together takes as much again.
+    /// Counts the builder three times: for itself, for the other core's, and for their union.
     fn check(&self, builder: &Builder<W>, meter: &Meter) -> Result<(), Stop> {
         meter.check(self.bytes() + 3 * builder.bytes())
     }
 
-    /// One core's share of the products that are kept.
+    /// Adds one core's share of the products that are kept.
     fn multiply(
         &self,
         pair: &Pair,
@@ -203,7 +203,7 @@ impl<'a, const W: usize> Join<'a, W> {
         Ok(())
     }
 
-    /// Adds all that ends without a product being followed.
+    /// Adds the mass that is already decided or is dropped here, and closes the case.
     fn close(&self, pair: &Pair, builder: &mut Builder<W>) {
         let [one, other] = self.cases(pair);
         let open = self.rest(0, one, 0);

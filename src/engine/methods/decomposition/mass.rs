@@ -1,4 +1,4 @@
-//! The weight of a set of the components' states, with what ν needs to know of it.
+//! A mass is the probability of a set of the components' states, with the derivative that ν needs.
 
 use std::ops::{Add, AddAssign, Mul};
 
@@ -6,8 +6,8 @@ use crate::number::{Double, Ring, Wide};
 
 pub type Precise = Wide<Double>;
 
-/// A dual number in which nothing is negative: an event that is up is (p, 0), and one that is
-/// down is (q, λ). So the gain is ∂P + ΛP, and no sum cancels before the very end.
+/// A mass is a dual number in which nothing is negative: an event that is up is (p, 0), and one
+/// that is down is (q, λ). So the gain is ∂P + ΛP, and no sum cancels before the very end.
 #[derive(Clone, Copy, Debug)]
 pub struct Mass {
     pub weight: Precise,
@@ -26,7 +26,8 @@ impl Mass {
         }
     }
 
-    /// How little it would cost to drop this: the negative logarithm of its size.
+    /// Gives the negative logarithm of the mass's size. The rarer a mass is, the less it costs to
+    /// drop.
     pub fn rarity(&self) -> f64 {
         -(self.weight.approximate() + self.gain.approximate()).ln()
     }

@@ -1,4 +1,4 @@
-//! Counts a run's work and memory, and stops it at its limits.
+//! A meter counts a run's work and memory, and stops the run at its limits.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
@@ -8,12 +8,12 @@ use crate::control::Control;
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub deadline: Option<Instant>,
-    /// In products of two states.
+    /// Work is counted in products of two states.
     pub work: usize,
     pub bytes: usize,
 }
 
-/// Why a run was given up.
+/// A stop says why a run was given up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stop {
     Cancelled,
@@ -26,7 +26,7 @@ pub struct Meter<'a> {
     limits: Limits,
     control: &'a Control,
     pub work: usize,
-    /// The bytes of the finished tables.
+    /// The finished tables take this many bytes.
     pub held: usize,
     peak: AtomicUsize,
 }
@@ -42,7 +42,7 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Whether the run may go on, and take so many more bytes.
+    /// Fails unless the run may go on and take so many more bytes.
     pub fn check(&self, bytes: usize) -> Result<(), Stop> {
         let bytes = self.held.saturating_add(bytes);
         self.peak.fetch_max(bytes, Relaxed);

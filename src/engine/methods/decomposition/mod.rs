@@ -1,5 +1,6 @@
-//! Networks that are too wide for one frontier: tables joined along a tree, with the light states
-//! dropped and counted, so that the results have proven bounds.
+//! A tree decomposition answers for networks that are too wide for one frontier. It joins tables
+//! along the tree, and drops light states but counts their weight, so its results have proven
+//! bounds.
 
 mod answers;
 mod elimination;

@@ -1,4 +1,4 @@
-//! What the tree works on: a graph whose edges need independent events.
+//! The decomposition works on a graph whose edges need independent events.
 
 use crate::model::islands;
 
@@ -9,7 +9,7 @@ pub struct Network {
     pub events: usize,
     pub edges: Vec<Edge>,
     pub terminals: Vec<u32>,
-    /// The events without which the system is down, such as those of the terminals.
+    /// The system is down if any of these events is, such as a terminal's own.
     pub vital: Vec<u32>,
 }
 
@@ -21,8 +21,8 @@ pub struct Edge {
 }
 
 impl Network {
-    /// The same system without the edges that no path between terminals can use, with no edge
-    /// that needs a vital event, and with every list in order.
+    /// Drops the edges that no path between terminals can use, takes the vital events out of the
+    /// edges' needs, and sorts every list.
     pub fn reduced(mut self) -> Network {
         for list in [&mut self.terminals, &mut self.vital] {
             list.sort_unstable();
@@ -40,7 +40,7 @@ impl Network {
         self
     }
 
-    /// Whether the system is up while just these events are.
+    /// Tells whether the system is up while just these events are.
     pub fn is_up(&self, event_is_up: impl Fn(u32) -> bool) -> bool {
         let all_up = |events: &[u32]| events.iter().all(|&event| event_is_up(event));
         let ends = self.edges.iter().filter(|edge| all_up(&edge.needs));
@@ -56,7 +56,8 @@ impl Network {
                 .all(|two| island(&two[0]) == island(&two[1]))
     }
 
-    /// With one more node joined to every terminal, these are the nodes on a circle through it.
+    /// Finds the nodes that lie on a path between terminals. If a root is joined to every terminal,
+    /// they are the nodes on a cycle through that root.
     fn nodes_between_terminals(&self) -> Vec<bool> {
         let root = self.nodes;
         let mut neighbours = vec![Vec::new(); root + 1];
@@ -65,7 +66,8 @@ impl Network {
             neighbours[one as usize].push(other as usize);
             neighbours[other as usize].push(one as usize);
         }
-        // A depth-first search: when each node was met, and the earliest that its subtree touches.
+        // A depth-first search notes when it met each node, and the earliest node that its subtree
+        // touches.
         let mut met = vec![usize::MAX; root + 1];
         let mut earliest = vec![0; root + 1];
         let mut path = vec![root];

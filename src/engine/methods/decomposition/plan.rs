@@ -1,4 +1,5 @@
-//! Which tables to join, in what order. A plan holds no values, so it outlives their changes.
+//! A plan says which tables to join, in what order. It holds no values, so it survives their
+//! changes.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,16 +8,16 @@ use super::network::Network;
 use crate::control::Control;
 use crate::error::Result;
 
-/// The most nodes, and the most events, that one table may be about.
+/// One table may have at most this many nodes, and this many events.
 pub const WIDEST: usize = 1023;
 /// An order in which a vertex has more neighbours than this is not followed to its end.
 const WIDEST_ORDERED: usize = 255;
 /// Among more tables than this, the best pair is sought only among the smallest.
 const COMPARED: usize = 12;
 
-/// The variant that grows a single table through all that simple reductions leave.
+/// This variant makes the simple reductions, and then grows a single table through the rest.
 const GROWN: u32 = 1;
-/// The most nodes that such a reduction involves.
+/// A simple reduction involves at most this many nodes.
 const REDUCED: usize = 4;
 
 /// Each step makes one table, which one later step uses up.
@@ -29,21 +30,21 @@ pub enum Step {
     },
     Join {
         tables: [usize; 2],
-        /// The events that both depend on.
+        /// Both tables depend on these events.
         shared: Vec<u32>,
         closing: Closing,
     },
-    /// Sums over an event that nothing outside the table needs.
+    /// The step sums over an event that nothing outside the table needs.
     Forget { table: usize, event: u32 },
-    /// Takes in an event that the whole system needs.
+    /// The step multiplies in an event that the whole system needs.
     Require { table: usize, event: u32 },
-    /// A network that its edges have no say in.
+    /// The network is up, or down, whatever its edges do.
     Constant { is_up: bool },
 }
 
 #[derive(Debug)]
 pub struct Closing {
-    /// The nodes whose last edge is now inside.
+    /// These nodes have their last edge inside the table now.
     pub leaving: Vec<u32>,
     /// Every terminal is inside, so joining them decides the system.
     pub can_succeed: bool,
@@ -52,16 +53,16 @@ pub struct Closing {
 #[derive(Debug, Default)]
 pub struct Plan {
     pub steps: Vec<Step>,
-    /// The bit that stands for each node. No two nodes in one table have the same.
+    /// Each node has a place, which is its bit in a set. No two nodes in one table have the same.
     pub node_places: Vec<u16>,
     pub event_places: Vec<u16>,
     pub is_terminal: Vec<bool>,
-    /// The most nodes, or events, in any table.
+    /// No table has more nodes, or more events, than this.
     pub width: usize,
 }
 
 impl Plan {
-    /// One of many plans for a reduced network, or `None` if it would be too wide.
+    /// Makes one of many plans for a reduced network, or gives `None` if it would be too wide.
     pub fn new(network: &Network, variant: u32, control: &Control) -> Result<Option<Plan>> {
         let mut planner = Planner::new(network);
         let is_vertex = planner.vertices();
@@ -82,12 +83,13 @@ impl Plan {
     }
 }
 
-/// A table as it will be. An item is a node, or an event numbered after the nodes.
+/// An outline describes a table that a run will make. An item is a node, or an event numbered after
+/// the nodes.
 #[derive(Default)]
 struct Outline {
-    /// In order: the items that are also used outside, each with its uses inside.
+    /// The scope lists in order the items that are also used outside, each with its uses inside.
     scope: Vec<(u32, u32)>,
-    /// The terminals that have left.
+    /// This many terminals have left the scope.
     terminals: usize,
     is_used: bool,
 }
@@ -95,11 +97,11 @@ struct Outline {
 struct Planner<'a> {
     network: &'a Network,
     plan: Plan,
-    /// One for each step.
+    /// Each step has one outline.
     outlines: Vec<Outline>,
-    /// For each item, how many edges use it.
+    /// Each item is used by so many edges.
     uses: Vec<u32>,
-    /// For each item, the tables that have had it in their scope.
+    /// Each item lists the tables that have had it in their scope.
     holders: Vec<Vec<usize>>,
 }
 
@@ -170,7 +172,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Adds a step, and those that forget the events that it completes. Gives the last.
+    /// Adds a step, and then one to forget each event that it completes. Gives the last one's
+    /// table.
     fn add(
         &mut self,
         mut scope: Vec<(u32, u32)>,
@@ -263,7 +266,8 @@ impl<'a> Planner<'a> {
     /// brings gather the weight in fewer of them.
     fn absorb(&mut self, mut table: usize) -> usize {
         let mut nodes: Vec<u32> = self.nodes_of(table).collect();
-        // Whatever has two of the nodes is found without the long list of a hub.
+        // A table with two of the nodes is found through either, so the longest list of holders is
+        // skipped.
         nodes.sort_by_key(|&node| self.holders[node as usize].len());
         nodes.pop();
         let mut others = Vec::new();
@@ -281,7 +285,7 @@ impl<'a> Planner<'a> {
         table
     }
 
-    /// How many nodes the tables that hold an item have between them.
+    /// Counts the distinct nodes of the tables that hold an item.
     fn reach(&mut self, item: u32) -> usize {
         let tables = self.open_holders(item).to_vec();
         let nodes = tables.iter().flat_map(|&table| self.nodes_of(table));

@@ -1,4 +1,4 @@
-//! The plans of one network, each made when it is first asked for.
+//! Each plan of a network is made when it is first asked for.
 
 use std::sync::{Arc, Mutex};
 
@@ -9,7 +9,7 @@ use super::plan::Plan;
 use crate::control::{Control, locked};
 use crate::error::Result;
 
-/// The work that each event of each edge causes, however much is dropped.
+/// Each event of each edge causes this much work, however much is dropped.
 const WORK_A_NEED: usize = 70;
 
 pub struct Plans {
@@ -25,7 +25,7 @@ impl Plans {
         }
     }
 
-    /// `None` where this variant is too wide.
+    /// Gives the plan of this variant, or `None` if it is too wide.
     pub fn get(&self, variant: u32, control: &Control) -> Result<Option<Arc<Plan>>> {
         let mut known = locked(&self.known);
         if let Some(plan) = known.get(&variant) {
@@ -36,7 +36,7 @@ impl Plans {
         Ok(plan)
     }
 
-    /// About the work of the shallowest run.
+    /// Estimates the work of the shallowest run.
     pub fn least_work(&self) -> usize {
         let needs = self
             .network

@@ -1,4 +1,4 @@
-//! From the events' values to masses, and from the masses of a run's ends to proven bounds.
+//! The events' values become masses, and the masses of a run's ends become proven bounds.
 
 use super::mass::{Mass, Precise};
 use super::reverse::{Adjoint, Given};
@@ -10,7 +10,7 @@ use crate::number::{Interval, Real, Ring, Wide};
 /// A unit of work has far fewer than 256 operations, and each rounds by less than 2^-100.
 /// As nothing is negative, the relative errors at most add up.
 const ROUNDING_A_WORK: f64 = 256.0 / (1u128 << 100) as f64;
-/// Stands in for the chance of what never happens, so that its states are followed all the same.
+/// An impossible state of an event gets this gain, so that it is followed all the same.
 const SUPPOSED: f64 = 1e-3;
 
 fn precise(value: Wide) -> Precise {
@@ -18,9 +18,9 @@ fn precise(value: Wide) -> Precise {
 }
 
 pub struct Events {
-    /// When up, and when down.
+    /// Each event has a mass for when it is up, and one for when it is down.
     pub masses: Vec<[Mass; 2]>,
-    /// The rate that a gain of 1 stands for.
+    /// A gain of 1 stands for this rate.
     unit: Wide,
 }
 
@@ -50,7 +50,7 @@ impl Events {
         Events { masses, unit }
     }
 
-    /// For importances, which ask what would be even if a perfect part failed.
+    /// Makes the masses for importances, which also ask what happens if a perfect part fails.
     pub fn supposing(chances: &[Chance<Precise>]) -> Events {
         let mass = |weight: Precise| Mass {
             weight,
@@ -63,7 +63,7 @@ impl Events {
         }
     }
 
-    /// The bounds from a run that took so much work.
+    /// Gives the bounds from a run that took so much work.
     pub fn bounds(&self, ends: [Mass; 3], work: usize) -> Bounds {
         let rounding = Rounding::after(work);
         let [up, down, dropped] = [ends[UP], ends[DOWN], ends[DROPPED]];
@@ -81,7 +81,7 @@ impl Events {
     }
 }
 
-/// The relative error that any sum or product of a run's results may have.
+/// Any sum or product of a run's results has at most this relative error.
 #[derive(Clone, Copy)]
 struct Rounding(f64);
 
@@ -90,12 +90,12 @@ impl Rounding {
         Rounding(work as f64 * ROUNDING_A_WORK)
     }
 
-    /// From `least` to that and `more`.
+    /// Gives the interval from `least` to `least + more`.
     fn between(self, least: Precise, more: Precise) -> Interval {
         self.difference([least, more], [Precise::zero(); 2])
     }
 
-    /// The difference of two values, each given as its least and how much more it may be.
+    /// Bounds the difference of two values, each given as its least and how much more it may be.
     fn difference(self, one: [Precise; 2], other: [Precise; 2]) -> Interval {
         let slack = (one[0] + one[1] + other[0] + other[1]) * precise(self.0.into());
         let least = one[0] - other[0];
@@ -106,13 +106,13 @@ impl Rounding {
     }
 }
 
-/// How the system depends on one event.
+/// An influence bounds how the system depends on one event.
 #[derive(Clone, Copy, Debug)]
 pub struct Influence {
     pub birnbaum: Interval,
-    /// U with the event up.
+    /// This is U with the event up.
     pub improved: Interval,
-    /// And with it down.
+    /// This is U with the event down.
     pub worsened: Interval,
 }
 
@@ -123,17 +123,17 @@ impl Influence {
         worsened: Interval::PROBABILITY,
     };
 
-    /// Of a system on itself.
+    /// A system has this influence on itself.
     pub const WHOLE: Influence = Influence {
         birnbaum: Interval::exactly(Wide::ONE),
         improved: Interval::exactly(Wide::ZERO),
         worsened: Interval::exactly(Wide::ONE),
     };
 
-    /// For each event, from a run that took so much work.
+    /// Gives each event's influence from a run that took so much work.
     pub fn all(ends: [Mass; 3], given: Given, work: usize) -> Vec<Influence> {
         let whole = Adjoint(ends.map(|mass| mass.weight));
-        // The way back has as many operations again, three times over.
+        // The reverse pass takes three times the operations of the forward one.
         let rounding = Rounding::after(4 * work);
         let at_least = |Adjoint(ends): Adjoint, end: usize| [ends[end], ends[DROPPED]];
         let down = |Adjoint(ends): Adjoint| rounding.between(ends[DOWN], ends[DROPPED]);
@@ -153,7 +153,8 @@ impl Influence {
         given.into_iter().map(influence).collect()
     }
 
-    /// Gives the influence on the whole of an event in the block that has this influence.
+    /// Gives an event's influence on the system, from its block's influence on the system and its
+    /// own `inner` influence on the block.
     pub fn through(self, inner: Influence) -> Influence {
         Influence {
             birnbaum: self.birnbaum * inner.birnbaum,

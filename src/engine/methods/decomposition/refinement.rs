@@ -1,4 +1,4 @@
-//! Runs again and again, each time dropping less, until the result is good enough.
+//! A refinement repeats a run, and drops less each time, until the result is good enough.
 //!
 //! Effort is counted, not timed, until the time runs short. So a network that is solved in time
 //! always gets the same digits.
@@ -25,20 +25,21 @@ const PATIENT_WORK: f64 = 1e8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
-    /// The relative error that is good enough.
+    /// This relative error is good enough.
     pub tolerance: f64,
-    /// For all runs so far.
+    /// All runs together may take this long.
     pub time: Duration,
-    /// Likewise. With this, the refinement is given up as soon as it seems that it will need more.
+    /// All runs together may do this much work. The refinement gives up as soon as it forecasts
+    /// more.
     pub work: Option<usize>,
     pub bytes: usize,
 }
 
-/// What a run has brought.
+/// A run reports its progress to the refinement.
 pub struct Progress {
-    /// The relative error of all that is known now.
+    /// All runs so far leave this relative error.
     pub error: f64,
-    /// The negative logarithm of what this run dropped.
+    /// This is the negative logarithm of the mass that the run dropped.
     pub rarity: f64,
 }
 
@@ -51,7 +52,7 @@ struct Finished {
     rarity: f64,
 }
 
-/// Why a refinement has ended.
+/// An end says why a refinement has stopped.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum End {
     Reached,
@@ -61,16 +62,17 @@ pub enum End {
     Exhausted,
 }
 
-/// It can be taken up again, after it was cancelled or with a further goal.
+/// A refinement can be resumed after it was cancelled, or with a stricter goal.
 pub struct Refinement {
     variant: u32,
     variants_tried: u32,
     last: Option<Finished>,
-    /// How fast the logarithms of the work, and of what is dropped, change with the depth.
+    /// Each unit of depth adds `growth` to the logarithm of the work, and takes `decay` from that
+    /// of the dropped mass.
     growth: f64,
     decay: f64,
     stride: f64,
-    /// The least depth that the memory did not suffice for.
+    /// No run goes this deep, as the memory ran out here or nothing more was dropped.
     ceiling: f64,
     error: f64,
     time: Duration,
@@ -197,7 +199,8 @@ impl Refinement {
         self.last = Some(run);
     }
 
-    /// How much deeper a run should be to reach the goal, if that can be told yet.
+    /// Gives how much deeper a run should be to reach the goal, or infinity if that is not known
+    /// yet.
     fn step_to(&self, goal: Goal) -> f64 {
         match self.error < 0.9 {
             true => (4.0 * self.error / goal.tolerance).ln() / self.decay,

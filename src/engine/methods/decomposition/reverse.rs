@@ -1,5 +1,5 @@
-//! A run and its mirror image, which together give the chance of each end with any one event
-//! held up or down.
+//! A run and its reverse pass together give the chance of each end with any one event held up or
+//! down.
 
 use super::forward::Run;
 use super::join::Join;
@@ -10,7 +10,7 @@ use super::set::Merged;
 use super::table::{Case, DOWN, DROPPED, Index, Table, UP};
 use crate::number::Ring;
 
-/// What one unit of weight here adds to each of the network's three ends.
+/// An adjoint is what one unit of weight adds to each of the network's three ends.
 #[derive(Clone, Copy)]
 pub struct Adjoint(pub [Precise; 3]);
 
@@ -27,11 +27,11 @@ impl Adjoint {
     }
 }
 
-/// The prospects of all that is in one table.
+/// These are the adjoints of one table's ends and states.
 struct Prospects {
     ends: Vec<[Adjoint; 3]>,
     states: Vec<Adjoint>,
-    /// What a state shares with all lighter ones of its case, and is not yet in `states`.
+    /// Each entry is still to be added to its state, and to all lighter states of the same case.
     rests: Vec<Adjoint>,
 }
 
@@ -68,11 +68,12 @@ impl Prospects {
     }
 }
 
-/// For each event, the chances of the ends with it up and with it down, unless no step has it.
+/// Each event has the chances of the ends with it up and with it down, or `None` if no step uses
+/// it.
 pub type Given = Vec<Option<[Adjoint; 2]>>;
 
 impl Run<'_> {
-    /// The mass of each end, and their chances given each event.
+    /// Gives the mass of each end, and the ends' chances given each event.
     pub fn given(&self, meter: &mut Meter) -> Result<([Mass; 3], Given), Stop> {
         match self.plan.width {
             ..64 => self.given_in::<1>(meter),
@@ -96,7 +97,7 @@ impl Run<'_> {
             let (Some(table), Some(Some(after))) = (tables.pop(), prospects.pop()) else {
                 break;
             };
-            // The prospects that wait take no more room than the tables that are gone.
+            // The waiting adjoints take no more memory than the tables that have been freed.
             let result = (&table, &after);
             match *step {
                 Step::Join {
@@ -136,7 +137,7 @@ impl Run<'_> {
         Ok((whole, given))
     }
 
-    /// The mirror of forgetting an event: the prospects before it, and the event's own.
+    /// Reverses the step that forgets an event. Gives the adjoints before it, and the event's own.
     fn recall<const W: usize>(
         &self,
         table: &Table<W>,
@@ -177,7 +178,7 @@ impl Run<'_> {
     }
 }
 
-/// The mirror of a join: the prospects in its two tables.
+/// Reverses a join, and gives the adjoints of its two tables.
 fn unjoin<const W: usize>(
     join: &Join<W>,
     (result, after): (&Table<W>, &Prospects),

@@ -1,4 +1,4 @@
-//! The two questions that a tree answers. It remembers how far it has come with each, so that
+//! A decomposition gives bounds and influences. It remembers how far it has come with each, so that
 //! asking again with more time goes on from there.
 
 use std::sync::Mutex;
@@ -18,22 +18,22 @@ use crate::number::{Interval, Ring, Wide};
 
 /// A part that matters less than this share of the one that matters most need not have all digits.
 const MINOR: f64 = 1e-6;
-/// Unless a run takes less work than this.
+/// Minor parts still get all their digits while a run takes less work than this.
 const CHEAP_WORK: usize = 1_000_000;
-/// Enough for every point of a chart.
+/// This many searches are enough for every point of a chart.
 const BOUNDS_KEPT: usize = 128;
 const INFLUENCES_KEPT: usize = 2;
-/// But no more than hold the chances of so many events, in about 20 MB.
+/// The searches that are kept hold the chances of at most this many events, in about 20 MB.
 const EVENTS_KEPT: usize = 300_000;
 
-/// Whether the importances of minor parts must have all their digits.
+/// This says whether the importances of minor parts must have all their digits.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Minor {
     Counts,
     IsSpared,
 }
 
-/// The best answer so far for these chances.
+/// A search holds the best answer so far for one set of chances.
 struct Search<T> {
     chances: Vec<Chance<Precise>>,
     refinement: Refinement,
@@ -60,14 +60,14 @@ impl Decomposition {
         Ok(self.plans.get(0, control)?.is_some())
     }
 
-    /// A, U and ν, given a chance for each event.
+    /// Bounds A, U and ν, given a chance for each event.
     pub fn bounds(
         &self,
         chances: &[Chance<Precise>],
         goal: Goal,
         control: &Control,
     ) -> Result<(Bounds, End)> {
-        // No run could tell these from a very small chance, short of following every state.
+        // A run could tell a certain outcome from a very likely one only by following every state.
         let network = &self.plans.network;
         let chance = |event: u32| &chances[event as usize];
         if network.is_up(|event| chance(event).q.is_zero() && chance(event).f.is_zero()) {
@@ -96,7 +96,7 @@ impl Decomposition {
         Ok((*best, end))
     }
 
-    /// The influence of each event.
+    /// Bounds the influence of each event.
     pub fn influences(
         &self,
         chances: &[Chance<Precise>],
@@ -133,7 +133,7 @@ impl Decomposition {
     }
 }
 
-/// The search for these chances, which becomes the newest of at most so many.
+/// Finds or starts the search for these chances, and makes it the newest of at most `most`.
 fn resumed<'a, T>(
     searches: &'a mut Vec<Search<T>>,
     most: usize,
@@ -156,7 +156,8 @@ fn resumed<'a, T>(
     &mut searches[newest]
 }
 
-/// The largest relative error, where a minor value counts as if it were just large enough.
+/// Gives the largest relative error. That of a minor value is measured against the threshold for
+/// being minor.
 fn error_that_matters(influences: &[Influence], events: &Events, spares_minor: bool) -> f64 {
     let minor = if spares_minor { MINOR } else { 0.0 };
     let parts = || {

@@ -1,8 +1,8 @@
-//! Sets of places, and the partitions that are made of them.
+//! A state is a partition of places, and each of its blocks is a bit set.
 
 use std::ops::{BitAnd, BitOr, Not};
 
-/// A bit for each place. In a block of nodes, the last bit says that it holds a terminal.
+/// A set has a bit for each place. In a block of nodes, the last bit says that it holds a terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Set<const W: usize>([u64; W]);
 
@@ -76,11 +76,12 @@ pub fn hash<const W: usize>(blocks: &[Set<W>]) -> u32 {
 pub enum Merged<'a, const W: usize> {
     Up,
     Down,
-    /// The blocks in order. A node that is alone and reaches no terminal is in none.
+    /// The state is undecided, and has these sorted blocks. A node that is alone and reaches no
+    /// terminal is in no block.
     Open(&'a [Set<W>]),
 }
 
-/// Merges the partitions of two tables, and lets the finished nodes leave.
+/// A merger unites the partitions of two tables, and lets the finished nodes leave.
 pub struct Merger<const W: usize> {
     staying: Set<W>,
     can_succeed: bool,

@@ -1,11 +1,12 @@
-//! What a part of the network does to the nodes that it shares with the rest.
+//! A table says how one part of the network connects the nodes that it shares with the rest.
 
 use std::ops::Range;
 
 use super::mass::Mass;
 use super::set::{Merged, Set, hash};
 
-/// Where a state of the components ends: the system is up, it is down, or it was not followed.
+/// A state of the components has one of three ends: the system is up, it is down, or the state was
+/// dropped.
 pub const UP: usize = 0;
 pub const DOWN: usize = 1;
 pub const DROPPED: usize = 2;
@@ -18,14 +19,14 @@ pub struct State {
     blocks: u32,
 }
 
-/// The states given that just these of the shared events have failed.
+/// A case holds the states given that, of the shared events, just those in `failed` are down.
 #[derive(Clone)]
 pub struct Case<const W: usize> {
     pub failed: Set<W>,
-    /// Of those failures. It is whole so that sums in any order agree on which cases are kept.
+    /// The failures' rarity is an integer, so that sums in any order agree on which cases are kept.
     pub rarity: u32,
     pub ends: [Mass; 3],
-    /// The heaviest first.
+    /// The heaviest state comes first.
     pub states: Range<usize>,
 }
 
@@ -47,7 +48,7 @@ impl<const W: usize> Table<W> {
         &self.states[case.states.clone()]
     }
 
-    /// All of a case that is not known to be down.
+    /// Gives the mass of a case that is not known to be down.
     pub fn alive(&self, case: &Case<W>) -> Mass {
         let ended = case.ends[UP] + case.ends[DROPPED];
         (self.states_of(case).iter()).fold(ended, |sum, state| sum + state.mass)
@@ -74,10 +75,10 @@ impl<const W: usize> Table<W> {
     }
 }
 
-/// Finds the states of one case by their blocks.
+/// An index finds the states of one case by their blocks.
 #[derive(Default)]
 pub struct Index {
-    /// A hash and one more than a state's number, or zeros.
+    /// A slot holds a hash and one more than a state's number, or zeros if it is free.
     slots: Vec<(u32, u32)>,
     count: usize,
 }
@@ -115,7 +116,7 @@ impl Index {
         }
     }
 
-    /// A state that the same steps have made before.
+    /// Finds a state that the forward pass is known to have made.
     pub fn known<const W: usize>(&self, table: &Table<W>, blocks: &[Set<W>]) -> usize {
         self.find(table, blocks)
             .expect("the way back meets the states of the way there")
@@ -139,11 +140,11 @@ impl Index {
     }
 }
 
-/// Makes a table, one case after another.
+/// A builder makes a table, one case after another.
 pub struct Builder<const W: usize> {
     table: Table<W>,
     index: Index,
-    /// Of the case in hand.
+    /// These are the ends of the case that is being built.
     pub ends: [Mass; 3],
 }
 
@@ -182,7 +183,7 @@ impl<const W: usize> Builder<W> {
         self.table.blocks.extend_from_slice(blocks);
     }
 
-    /// Takes in another builder's share of the one case that both have in hand.
+    /// Adds another builder's share of the one case that both are building.
     pub fn add_share(&mut self, other: Builder<W>) {
         for (own, theirs) in self.ends.iter_mut().zip(other.ends) {
             *own += theirs;

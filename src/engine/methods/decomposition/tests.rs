@@ -1,4 +1,4 @@
-//! Runs that drop nearly everything, against every state of the events in exact fractions.
+//! These tests check runs that drop nearly everything against an enumeration in exact fractions.
 
 use num_rational::BigRational;
 use proptest::prelude::*;
@@ -20,7 +20,7 @@ const NO_LIMITS: Limits = Limits {
     bytes: usize::MAX,
 };
 
-/// Up to seven nodes, whose edges need any of ten events, and so share some.
+/// Makes networks of up to seven nodes, whose edges need any of ten events, and so share some.
 fn networks() -> impl Strategy<Value = Network> {
     (2..8u32).prop_flat_map(|nodes| {
         let events = |most| prop::collection::vec(0..10u32, most);
@@ -44,7 +44,7 @@ fn networks() -> impl Strategy<Value = Network> {
     })
 }
 
-/// Perfect, missing and just started parts are among them.
+/// Makes chances that include those of perfect, missing and just started parts.
 fn chances() -> impl Strategy<Value = Vec<Chance<BigRational>>> {
     let down = prop::sample::select(vec![0, 1, 1, 10, 10, 100, 100, 300, 500, 990, 1000]);
     let chance = (down, 0..40i32).prop_map(|(down, rate): (i32, i32)| {
@@ -68,7 +68,7 @@ fn precise(chances: &[Chance<BigRational>]) -> Vec<Chance<Precise>> {
     chances.iter().map(each).collect()
 }
 
-/// U with each event up and down, by a flood from the first terminal in every state.
+/// Gives U with each event up and down, by a flood fill from the first terminal in every state.
 fn enumerated(network: &Network, chances: &[Chance<BigRational>]) -> Vec<[BigRational; 2]> {
     let is_down = |failed: u32| {
         let works = |needs: &[u32]| needs.iter().all(|event| failed >> event & 1 == 0);

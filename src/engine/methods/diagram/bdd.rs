@@ -1,20 +1,21 @@
-//! Reduced ordered binary decision diagrams, built once and never changed.
+//! A reduced ordered binary decision diagram is built once and never changed.
 //!
-//! Nothing here negates, and no node is freed before the whole is, so a node is three numbers in
-//! one vector. That is what makes it quicker for fault trees than a general package.
+//! Nothing here negates, and no node is freed before the whole diagram is, so a node is three
+//! numbers in one vector. That makes it quicker for fault trees than a general package.
 
 use crate::control::Control;
 
 pub const ZERO: u32 = 0;
 pub const ONE: u32 = 1;
-/// A node, and its share of the two tables.
+/// A node takes this much, with its share of the tables.
 pub const BYTES_A_NODE: usize = 56;
-/// No choice is ever looked up by a test that is always up.
+/// This marks a free entry of the computed table, as no lookup has a test that is always up.
 const VACANT: [u32; 4] = [ONE; 4];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Node {
-    /// The variable's place in the order. The two ends come after all.
+    /// The level is the variable's place in the order. The two terminal nodes come after all
+    /// variables.
     pub level: u32,
     pub if_up: u32,
     pub if_down: u32,
@@ -27,9 +28,9 @@ type Made = Result<u32, Stopped>;
 
 pub struct Bdd<'a> {
     nodes: Vec<Node>,
-    /// Open addressing, where 0 is free.
+    /// The unique table uses open addressing, and 0 marks a free entry.
     unique: Vec<u32>,
-    /// Three operands and their result. An entry is simply lost when another needs its place.
+    /// An entry has three operands and their result. It is lost when another needs its place.
     computed: Vec<[u32; 4]>,
     pub most_nodes: usize,
     steps: usize,
@@ -132,7 +133,8 @@ impl<'a> Bdd<'a> {
         }
     }
 
-    /// `then` where `test` is up, and `otherwise` where it is not.
+    /// Builds the if-then-else function: `then` where `test` is up, and `otherwise` where it is
+    /// down.
     pub fn choose(&mut self, mut test: u32, mut then: u32, mut otherwise: u32) -> Made {
         if test == ONE || then == otherwise {
             return Ok(then);
@@ -185,7 +187,8 @@ impl<'a> Bdd<'a> {
         Ok(result)
     }
 
-    /// The two ends and the nodes below `top`, each after those that it leads to, and `top`'s new number.
+    /// Keeps only the terminal nodes and those below `top`, each after its children, and gives them
+    /// with the new number of `top`.
     pub fn only(mut self, top: u32) -> (Vec<Node>, u32) {
         (self.unique, self.computed) = Default::default();
         let mut numbers = vec![0; self.nodes.len()];

@@ -1,4 +1,4 @@
-//! Results from the decision diagrams of a formula's modules.
+//! The decision diagrams of a formula's modules are evaluated from the innermost outwards.
 
 use std::hash::BuildHasher;
 
@@ -23,29 +23,32 @@ pub enum Input {
 }
 
 pub struct Diagram {
-    /// The two ends, and then each node after those that it leads to.
+    /// The two terminal nodes come first, and then each node comes after its children.
     pub nodes: Vec<Node>,
     pub top: u32,
-    /// By level.
+    /// Each level tests one input.
     pub inputs: Vec<Input>,
 }
 
-/// Each module after those inside it. The last is the system.
+/// Each module comes after those inside it. The last is the system.
 pub struct Diagrams(pub Vec<Diagram>);
 
-/// What is known of a node, or of a module from its top node.
+/// Each node has a value, and a module has the value of its top node.
 #[derive(Clone)]
 struct NodeValue<N> {
     chance: Chance<N>,
-    /// The sizes of all that was subtracted on the way to the frequency, each weighted by its effect.
+    /// The slack sums the sizes of all that was subtracted on the way to the frequency, each
+    /// weighted by its effect.
     slack: Wide,
-    /// Equal for nodes that are the same function of the events that are not certain. Their
-    /// difference is then exactly zero, which no amount of precision could establish.
+    /// Nodes have equal fingerprints if they are the same function of the events that are not
+    /// certain. Their difference is then exactly zero, which no amount of precision could
+    /// establish.
     fingerprint: u64,
 }
 
 impl<N: Ring> NodeValue<N> {
-    /// How much more likely it is to be up than a worse node, and the size of what that was taken from.
+    /// Gives how much more likely this node is to be up than a worse one, and the size of the
+    /// minuend.
     #[inline(always)]
     fn lead_over(&self, worse: &NodeValue<N>) -> (N, Wide) {
         let good = &self.chance;
@@ -155,7 +158,7 @@ impl Diagrams {
         self.0.iter().map(|diagram| diagram.nodes.len()).sum()
     }
 
-    /// At most how many roundings lie on one path.
+    /// Gives an upper bound on the nodes along one path, each of which adds rounding error.
     pub fn depth(&self) -> usize {
         self.0.iter().map(|diagram| diagram.inputs.len()).sum()
     }
@@ -197,7 +200,8 @@ impl Diagrams {
     }
 }
 
-/// The system's outcome, and with `events` so many events' Birnbaum importances and their error.
+/// The job gives the system's outcome. With a number of `events`, it also gives their Birnbaum
+/// importances and the error of those.
 pub struct DiagramJob<'a> {
     pub diagrams: &'a Diagrams,
     pub events: Option<usize>,

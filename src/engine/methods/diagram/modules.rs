@@ -1,5 +1,5 @@
-//! Splits a formula into modules, which share no event with anything outside them, and builds a
-//! decision diagram for each.
+//! A formula is split into modules, which share no event with anything outside them, and each
+//! module gets a decision diagram.
 
 use rustc_hash::FxHashMap;
 
@@ -14,7 +14,8 @@ use crate::error::{Error, Result};
 /// An order is given so many nodes before the others get their turn.
 const FIRST_TURN: usize = 100_000;
 
-/// The bytes for the recursion through gates, blocks and so many levels of a diagram.
+/// Gives the bytes of stack for the recursion through gates, blocks and so many levels of a
+/// diagram.
 pub fn stack_for(levels: usize) -> usize {
     (8 << 20) + 600 * levels.min(1 << 20)
 }
@@ -36,7 +37,7 @@ pub fn compile(gates: &[Gate], top: u32, most_nodes: usize, control: &Control) -
     Ok(Diagrams(compiler.diagrams))
 }
 
-/// How many gates below the top have each as an input.
+/// Counts for each gate how often the top and the gates below it have it as an input.
 fn users(gates: &[Gate], top: u32) -> Vec<u32> {
     let mut users = vec![0; gates.len()];
     let mut open = vec![top];
@@ -49,7 +50,8 @@ fn users(gates: &[Gate], top: u32) -> Vec<u32> {
     users
 }
 
-/// For a gate that needs all its inputs or any one, which of the two.
+/// Gives true for a series, which needs all its inputs, and false for a parallel, which needs any
+/// one.
 fn needs_all(gate: &Gate) -> Option<bool> {
     match gate {
         Gate::AtLeast { k, inputs } if inputs.len() > 1 && (*k == 1 || *k == inputs.len()) => {
@@ -66,7 +68,7 @@ fn plain(needs_all: bool, inputs: Vec<u32>) -> Gate {
     }
 }
 
-/// The gates with each series in a series, and each parallel in a parallel, taken into it.
+/// Merges each series into the series that alone uses it, and each parallel likewise.
 fn merged(gates: &[Gate], top: u32) -> Vec<Gate> {
     let users = users(gates, top);
     let mut merged = Vec::<Gate>::with_capacity(gates.len());
@@ -89,8 +91,8 @@ fn merged(gates: &[Gate], top: u32) -> Vec<Gate> {
     merged
 }
 
-/// After Dutuit and Rauzy: a gate is a module if all that is below it is visited only between
-/// entering and leaving it.
+/// Finds the modules by Dutuit and Rauzy's method: a gate is a module if all that is below it is
+/// visited only between entering and leaving it.
 fn modules(gates: &[Gate], top: u32) -> Vec<bool> {
     fn visit(gates: &[Gate], gate: u32, clock: &mut u32, times: &mut [[u32; 3]]) {
         *clock += 1;
@@ -146,7 +148,7 @@ fn with_lone_inputs_grouped(
     is_module
 }
 
-/// How many variables each gate has below it, counted as often as they are named.
+/// Counts the variables below each gate, as often as they are named.
 fn sizes(gates: &[Gate], is_module: &[bool]) -> Vec<f64> {
     let mut sizes = vec![1.0; gates.len()];
     for (index, gate) in gates
@@ -163,8 +165,8 @@ fn sizes(gates: &[Gate], is_module: &[bool]) -> Vec<f64> {
     sizes
 }
 
-/// In which order a walk through the gates takes the inputs. It meets the variables in the order
-/// of the diagram, on which the diagram's size depends beyond any forecast.
+/// An order says how a depth-first walk takes each gate's inputs. The walk gives the variables
+/// their levels, on which the diagram's size depends in a way that cannot be forecast.
 #[derive(Clone, Copy)]
 enum Order {
     AsWritten,
@@ -181,11 +183,11 @@ struct Compiler<'a> {
     control: &'a Control,
 }
 
-/// One module's diagram in one order, as far as it has come.
+/// An attempt is one module's diagram in one order, as far as it has been built.
 struct Attempt<'a> {
     bdd: Bdd<'a>,
     variables: Vec<u32>,
-    /// The gates, each after its inputs, and how many of them are done.
+    /// The agenda lists each gate after its inputs. The first `done` of them are built.
     agenda: Vec<u32>,
     done: usize,
     nodes: FxHashMap<u32, u32>,
@@ -242,7 +244,8 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// At once, each up to so many nodes. Gives the root of each that finishes.
+    /// Runs the attempts in parallel, each up to so many nodes, and gives the root of each that
+    /// finishes.
     fn all_go_on(
         &self,
         attempts: &mut [Attempt],
@@ -329,7 +332,7 @@ impl Attempt<'_> {
 }
 
 fn at_least(bdd: &mut Bdd, k: usize, mut inputs: Vec<u32>) -> std::result::Result<u32, Stopped> {
-    // From the bottom up, so that each input mostly stands above all that is built so far.
+    // The lowest inputs go first, so that each input mostly stands above all that is built so far.
     inputs.sort_by_key(|&input| std::cmp::Reverse(bdd.top_levels(input)));
     // Entry j says that at least j of the inputs so far are up.
     let mut reached = vec![bdd::ZERO; k + 1];
@@ -343,7 +346,7 @@ fn at_least(bdd: &mut Bdd, k: usize, mut inputs: Vec<u32>) -> std::result::Resul
     Ok(reached[k])
 }
 
-/// What each state of the chain comes to, from its end back to its start.
+/// Builds the diagram of a chain, with a node for each state, from its last step back to its first.
 fn through(
     bdd: &mut Bdd,
     chain: &Chain,

@@ -1,4 +1,4 @@
-//! Consecutive k-out-of-n: the state is the length of the present run of counting components.
+//! In consecutive k-out-of-n, the state is the length of the present run of counting components.
 
 use super::counting::{targets, verdicts};
 use crate::engine::budget::{BYTES_A_STATE, over_budget};

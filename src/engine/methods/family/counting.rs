@@ -1,9 +1,9 @@
-//! What the families that count components share.
+//! The families that count components share these rules for modes G and F.
 
 use crate::engine::methods::chain::{DOWN, UP};
 use crate::model::Mode;
 
-/// The verdict once k components count, and the verdict if they never do.
+/// Gives the verdict once k components count, and the verdict if they never do.
 pub fn verdicts(mode: Mode) -> (u32, u32) {
     if mode == Mode::G {
         (UP, DOWN)
@@ -12,7 +12,7 @@ pub fn verdicts(mode: Mode) -> (u32, u32) {
     }
 }
 
-/// A branch's two targets, from where a component that counts and one that does not lead.
+/// Orders a branch's targets as up and down, given where a component leads if it counts and if not.
 pub fn targets(mode: Mode, counted: u32, other: u32) -> [u32; 2] {
     if mode == Mode::G {
         [counted, other]

@@ -1,4 +1,4 @@
-//! The user's matrices as steps.
+//! The user's matrices are compiled to steps.
 //!
 //! A cell spreads each entry of the vector into one lane per monomial of its column, takes each
 //! variable as an ordinary branch, and gathers the lanes with their coefficients. Coefficients
@@ -13,7 +13,7 @@ use num_rational::BigRational;
 use crate::engine::methods::chain::{Chain, DOWN, START, Stage, Step, UP};
 use crate::model::{Matrix, Product};
 
-/// Until the closing step, the two decided states serve other ends.
+/// Until the closing step, the two decided states hold discarded weight and the scale.
 const DISCARDED: u32 = UP;
 const SCALE: u32 = DOWN;
 
@@ -40,7 +40,8 @@ pub fn chain(product: &Product) -> Chain {
     }
 }
 
-/// A step from terms with fractions, in which the path `scale` takes on their denominator.
+/// Makes a step with integer weights from fractions. The term `scale` gets their common
+/// denominator.
 fn linear(
     terms: Vec<(u32, u32, BigRational)>,
     scale: (u32, u32),

@@ -1,4 +1,4 @@
-//! Any graph: its nodes in a good order, each followed by its edges to those before it.
+//! A graph's chain takes the nodes in a good order, each followed by its edges to earlier nodes.
 
 use std::sync::Arc;
 
@@ -9,23 +9,24 @@ use crate::engine::methods::order::{self, Order};
 use crate::error::Result;
 use crate::model::Graph;
 
-/// By how much a node that can fail multiplies the states while it is on the frontier.
+/// A node that can fail multiplies the states by this while it is on the frontier.
 const FALLIBLE_GROWTH: f64 = 1.4;
 
 /// With more links a node than this, links mostly cross, and so every partition can arise.
 const DENSE: f64 = 2.2;
-/// How much faster those grow than the partitions of a plane graph, from about five nodes on.
+/// From about five nodes on, each node multiplies a dense graph's states by this much more than a
+/// planar graph's.
 const DENSE_GROWTH: f64 = 1.7;
 
-/// The part of a graph that bears on its terminals.
+/// A layout is the part of a graph that bears on its terminals.
 pub struct Layout {
     graph: Arc<Graph>,
-    /// For each slot, whether its part can fail.
+    /// Each slot's entry says whether its part can fail.
     fallible: Vec<bool>,
     is_terminal: Vec<bool>,
-    /// None where the terminals cannot be joined at all.
+    /// The list is empty if the terminals cannot be joined at all.
     nodes: Vec<usize>,
-    /// For each of those by its place there: its neighbours, each with the edge that leads to it.
+    /// Each entry of `nodes` has its neighbours here, each with the edge that leads to it.
     incident: Vec<Vec<(usize, usize)>>,
 }
 
@@ -90,7 +91,7 @@ impl Layout {
         order::improve(&self.neighbours(), sketch, control)
     }
 
-    /// The order's own cost, and more where nodes can be down or links cross.
+    /// Gives the order's cost, raised where nodes can be down or links cross.
     pub fn cost(&self, order: &Order) -> f64 {
         let can_be_down =
             |&&node: &&usize| !self.is_terminal[node] && self.fallible[self.graph.node_slot(node)];
@@ -161,7 +162,7 @@ impl Layout {
     }
 }
 
-/// The nodes that a path between terminals could use, sorted by name so that the file's order
+/// Gives the nodes that a path between terminals could use, sorted by name so that the file's order
 /// has no effect.
 fn relevant_nodes(graph: &Graph, is_terminal: &[bool]) -> Vec<usize> {
     let islands = graph.islands(|_| true);

@@ -1,4 +1,4 @@
-//! k-out-of-n, and so series and parallel: the state is how many components have counted.
+//! In k-out-of-n, and so in series and parallel, the state is how many components have counted.
 
 use super::counting::{targets, verdicts};
 use crate::engine::budget::{BYTES_A_STATE, over_budget};
@@ -6,7 +6,7 @@ use crate::engine::methods::chain::{Chain, START};
 use crate::error::Result;
 use crate::model::Mode;
 
-/// For a single n, the equivalent system with the smaller k.
+/// Gives the equivalent system with the smaller k, if there is only one size.
 pub fn smaller_side(k: usize, mode: Mode, sizes: &[usize]) -> (usize, Mode) {
     match *sizes {
         [n] if k <= n && n - k + 1 < k => {
@@ -16,7 +16,7 @@ pub fn smaller_side(k: usize, mode: Mode, sizes: &[usize]) -> (usize, Mode) {
     }
 }
 
-/// The cost of the general pass without squaring, in states visited.
+/// Gives the cost of the general pass without squaring, in states visited.
 pub fn work(k: usize, sizes: &[usize]) -> usize {
     let n = sizes.last().copied().unwrap_or(0);
     if k > n {

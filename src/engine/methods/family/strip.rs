@@ -1,4 +1,4 @@
-//! A repeating cell, the ladder among them: one stage for cell 0 and one for every later cell.
+//! A strip, such as the ladder, has one stage for cell 0 and one that all later cells share.
 
 use std::sync::{Arc, OnceLock};
 
@@ -97,9 +97,9 @@ pub fn chain(strip: &Strip, fallible: &[bool], budget: usize, control: &Control)
 struct Cell<'a> {
     strip: &'a Strip,
     fallible: &'a [bool],
-    /// Each node's slot.
+    /// Each node has its slot here.
     nodes: Vec<usize>,
-    /// The nodes that the next cell or the verdict needs.
+    /// The next cell or the verdict needs these nodes.
     kept: Vec<usize>,
 }
 
@@ -141,7 +141,7 @@ impl<'a> Cell<'a> {
         let mut present: Vec<bool> = (0..self.nodes.len())
             .map(|node| !first && self.is_hub(node))
             .collect();
-        // Each edge with the nodes of this cell that it waits for; links come before inner edges.
+        // Each edge waits for its nodes in this cell. Links come before inner edges.
         let mut waiting: Vec<(Action, [usize; 2])> = Vec::new();
         for (slot, role) in self.strip.slots.iter().map(|slot| slot.role).enumerate() {
             match role {

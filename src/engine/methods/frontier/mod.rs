@@ -1,4 +1,5 @@
-//! Steps derived from a graph. The state is how the nodes on the frontier are connected.
+//! The frontier method derives steps from a graph. A state is how the frontier's nodes are
+//! connected.
 
 mod schedule;
 mod state;

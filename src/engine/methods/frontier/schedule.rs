@@ -1,4 +1,5 @@
-//! Gives each node a place on the frontier, and explores the states that the parts lead to.
+//! A schedule gives each node a place on the frontier, and explores the states that the parts lead
+//! to.
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +9,7 @@ use crate::engine::budget::BYTES_A_STATE;
 use crate::engine::methods::chain::{DOWN, START, Step, UP};
 use crate::error::{Error, Result};
 
-/// By how much a forecast must pass the budget to be believed.
+/// Compiling stops early only if the forecast passes the budget by this factor.
 const FORECAST_MARGIN: f64 = 1.2;
 
 pub enum Action {
@@ -35,7 +36,7 @@ enum Part {
     Edge(usize, usize),
 }
 
-/// One step: perfect nodes enter, one part is up or down, and finished nodes leave.
+/// In one move, perfect nodes enter, one part is up or down, and finished nodes leave.
 #[derive(Default)]
 struct Move {
     entering: Vec<(usize, bool)>,
@@ -65,7 +66,7 @@ pub fn too_wide(width: usize, budget: usize) -> Error {
     ))
 }
 
-/// The states after one step, numbered as they are met.
+/// A layer numbers the states after one step as they are met.
 #[derive(Default)]
 pub struct Layer {
     numbers: FxHashMap<Frontier, u32>,
@@ -91,8 +92,9 @@ impl Layer {
 }
 
 impl Schedule {
-    /// `present` nodes start, and `kept` nodes end, in places 0, 1, …. With `complete`, no
-    /// terminal follows these actions. Fails with the width if the frontier grows too wide.
+    /// The `present` nodes start in places 0, 1, …, and the `kept` nodes end there. With
+    /// `complete`, no terminal follows these actions. The error is the width of a frontier that
+    /// grows too wide.
     pub fn new(
         actions: &[Action],
         nodes: usize,
@@ -174,7 +176,7 @@ impl Schedule {
         }
     }
 
-    /// The steps from the `start` states. The last step's states are numbered in `end`.
+    /// Compiles the steps from the `start` states. The last step's states are numbered in `end`.
     pub fn compile(
         &self,
         start: &[Frontier],
@@ -231,8 +233,9 @@ impl Schedule {
         Ok(steps)
     }
 
-    /// The bytes that the moves from `position` on will take, going by the `sizes` of the layers so
-    /// far at each width. It is 0 except just before a new width, when the last one is known.
+    /// Forecasts the bytes of the moves from `position` on, from the `sizes` of the layers so far
+    /// at each width. It gives 0 except just before a new width, when the sizes at the last width
+    /// are known.
     fn forecast(&self, position: usize, sizes: &[Vec<usize>]) -> f64 {
         let ahead = &self.moves[position..];
         let reached = sizes.len() - 1;
@@ -256,7 +259,7 @@ impl Schedule {
 }
 
 impl Move {
-    /// The states that one state leads to with the part up and with it down.
+    /// Gives the states that one state leads to with the part up and with it down.
     #[inline]
     fn follow(&self, mut down: Frontier, layer: &mut Layer) -> [u32; 2] {
         self.entering

@@ -1,18 +1,19 @@
-//! How the nodes on the frontier are connected, packed into twelve bytes.
+//! A state packs how the nodes on the frontier are connected into twelve bytes.
 
-/// The most nodes that a frontier holds. Wider ones have far more states than any memory.
+/// A frontier holds at most this many nodes. A wider one has far more states than fit any memory.
 pub const WIDEST: usize = 15;
 
-/// The label of a place that is empty, or whose node is down.
+/// A place has this label if it is empty, or if its node is down.
 const NOBODY: u64 = 0xf;
 const LOW_BITS: u64 = 0x1111_1111_1111_1111;
 
-/// Each place has four bits: the lowest place of its group, which makes the form unique.
+/// Each place has a label of four bits. That is the lowest place of its group, so the form is
+/// unique.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(C, packed(4))]
 pub struct Frontier {
     labels: u64,
-    /// A bit for the lowest place of each group that holds a terminal.
+    /// Each group that holds a terminal sets the bit of its lowest place.
     terminals: u32,
 }
 
@@ -27,7 +28,7 @@ impl Frontier {
         self.labels >> (4 * place) & NOBODY
     }
 
-    /// The low bit of every place with this label.
+    /// Gives the low bit of every place that has this label.
     #[inline]
     fn group(&self, label: u64) -> u64 {
         let difference = self.labels ^ (label * LOW_BITS);
@@ -57,7 +58,7 @@ impl Frontier {
         }
     }
 
-    /// Empties a place. False if that cuts a terminal off for good.
+    /// Empties a place, and gives false if that cuts a terminal off for good.
     #[inline]
     pub fn leave(&mut self, place: usize) -> bool {
         let label = self.label(place);
@@ -74,7 +75,7 @@ impl Frontier {
         }
     }
 
-    /// The same connections with the node at `places[i]` moved to place `i`.
+    /// Gives the same connections with the node at `places[i]` moved to place `i`.
     pub fn rearranged(&self, places: &[usize]) -> Frontier {
         let mut moved = Frontier::EMPTY;
         let mut leaders = [NOBODY; 16];
@@ -92,7 +93,7 @@ impl Frontier {
         moved
     }
 
-    /// As one number of at most 80 bits, which is never below 2⁶⁰.
+    /// Packs the state into at most 80 bits. The number is never below 2⁶⁰.
     #[inline]
     pub fn to_bits(self) -> u128 {
         u128::from(self.labels) | u128::from(self.terminals as u16) << 64

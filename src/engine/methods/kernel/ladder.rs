@@ -1,4 +1,5 @@
-//! The two-terminal ladder in plain floats: forwards for the results, and back for importance.
+//! This kernel runs the two-terminal ladder in plain floats: forwards for results, and back for
+//! importance.
 
 use super::ladder_cell::{Cell, Floats, Pairs, Rails, Reach, both_rails};
 use crate::control::Control;
@@ -10,14 +11,14 @@ use crate::error::Result;
 use crate::model::{Kind, Parts, System, Table, Terminals};
 use crate::number::Wide;
 
-/// A generous count of the roundings on any one path through a cell.
+/// No path through a cell has more roundings than this.
 const ROUNDINGS_A_CELL: f64 = 12.0;
 /// Weights are scaled up once the largest falls below this.
 const RESCALE_BELOW: f64 = 1e-9;
 /// A weight this far below the largest might underflow in the next cell.
 const UNSAFE_BELOW: f64 = 1e-150;
 
-/// Weights that share a scale. The first two are those of one rail and of both.
+/// These weights share a scale. The first two are the main ones: those of one rail and of both.
 struct Scaled<const N: usize> {
     weights: [Rails; N],
     scale: Wide,
@@ -48,13 +49,14 @@ impl<const N: usize> Scaled<N> {
                 .all(is_safe)
     }
 
-    /// Whether the weights can go on as they are.
+    /// Tells whether the weights can go on without rescaling.
     #[inline(always)]
     fn is_in_range(&self) -> bool {
         self.main() >= RESCALE_BELOW && self.is_safe()
     }
 
-    /// With the main weights near 1, or `None` if the weights are too far apart to be held together.
+    /// Scales the main weights to near 1, or gives `None` if the weights are too far apart to share
+    /// a scale.
     #[cold]
     fn rescaled(self) -> Option<Self> {
         let lift = if self.main() > 0.0 {
@@ -82,7 +84,7 @@ const SOURCE: Reach = [Rails::new([1.0, 0.0]), Rails::ZERO];
 pub struct Ladder<'a> {
     table: &'a Table,
     parts: &'a [Floats],
-    /// 0 for terminal S, 1 for T.
+    /// The target is 0 for terminal S, and 1 for T.
     target: usize,
 }
 
@@ -117,7 +119,8 @@ impl<'a> Ladder<'a> {
         Cell::new([part(a), part(slots[1]), part(c), part(s), part(t)])
     }
 
-    /// What each pair is worth at the end: 1 where only its first state reaches the terminal.
+    /// Gives each pair's adjoint at the end, which is 1 where only its first state reaches the
+    /// terminal.
     fn final_worth(&self) -> Pairs {
         let terminal = Rails::new(if self.target == 0 {
             [1.0, 0.0]
@@ -292,10 +295,10 @@ fn weigh<const NODES: bool>(cell: &Cell<NODES>, worth: &Scaled<3>, entries: &mut
     ]);
 }
 
-/// 2^500.
+/// The lift is 2^500.
 const LIFT: f64 = f64::from_bits((1023 + 500) << 52);
 
-/// The value divided by [`LIFT`], in plain floats wherever that cannot underflow.
+/// Divides the value by [`LIFT`], in plain floats wherever that cannot underflow.
 #[inline(always)]
 fn lowered(value: f64) -> Wide {
     if value > 1.0 || value == 0.0 {

@@ -1,4 +1,4 @@
-//! One cell of the two-terminal ladder.
+//! A cell of the two-terminal ladder carries weights forwards and adjoints backwards.
 //!
 //! After a cell, the source reaches only S, only T, both, or neither. The frequency is carried
 //! as the weight of pairs of such states: where things stand with some earlier part up, and
@@ -10,13 +10,13 @@
 use wide::f64x2;
 
 pub type Rails = f64x2;
-/// p, q and f.
+/// The three floats are a part's p, q and f.
 pub type Floats = [f64; 3];
 
-/// The weights of: only this rail's node reached; both.
+/// These are the weights with which the source reaches only this rail's node, and both nodes.
 pub type Reach = [Rails; 2];
-/// The weights of the pairs: only this rail against neither; both against neither; both against
-/// only the other rail.
+/// The three pairs are only this rail against neither, both against neither, and both against only
+/// the other rail.
 pub type Pairs = [Rails; 3];
 
 #[inline(always)]
@@ -25,7 +25,7 @@ fn mirrored(rails: Rails) -> Rails {
     Rails::new([bottom, top])
 }
 
-/// The sum of the two lanes, in both.
+/// Puts the sum of the two lanes in both.
 #[inline(always)]
 pub fn both_rails(rails: Rails) -> Rails {
     rails + mirrored(rails)
@@ -36,13 +36,15 @@ pub struct Cell<const NODES: bool> {
     link: [Rails; 3],
     node: [Rails; 3],
     rung: [Rails; 3],
-    /// The rail's link and node are up, and the complement of that.
+    /// These are the chance that the rail's link and node are up, and its complement.
     through: Rails,
     blocked: Rails,
-    /// Given this rail's node, the rung reaches the other, and the complement of that.
+    /// These are the chance that the rung leads from this rail's node to the other, and its
+    /// complement.
     crosses: Rails,
     stays: Rails,
-    /// Given this rail's node, the other is missed although the previous cell had both.
+    /// This is the chance that the other node is missed, given this rail's node and both of the
+    /// previous cell.
     alone: Rails,
 }
 
@@ -81,7 +83,8 @@ impl<const NODES: bool> Cell<NODES> {
         if NODES { self.node[0] * weight } else { weight }
     }
 
-    /// From both: only this rail's link is up, and the rung makes up for the other.
+    /// Gives the chance that, from both nodes, only this rail's link is up and the rung reaches the
+    /// other node.
     #[inline(always)]
     fn rescues(&self) -> Rails {
         self.through * self.crosses * mirrored(self.link[1])
@@ -92,7 +95,8 @@ impl<const NODES: bool> Cell<NODES> {
         self.through * mirrored(self.through)
     }
 
-    /// Given this rail's link and node: the weight that stays on it, and that crosses from it.
+    /// Gives the weight that stays on this rail and the weight that crosses, given its link and
+    /// node.
     #[inline(always)]
     fn onward(&self, [one, both]: Reach) -> [Rails; 2] {
         [
@@ -110,13 +114,13 @@ impl<const NODES: bool> Cell<NODES> {
         ]
     }
 
-    /// The weight that this cell cuts off, as two lanes to be added.
+    /// Gives the weight that this cell cuts off, as two lanes to be added.
     #[inline(always)]
     pub fn cut(&self, [one, both]: Reach) -> Rails {
         self.blocked * (one + mirrored(self.blocked) * both * 0.5)
     }
 
-    /// The pairs after the cell: those that come through it, and those that its parts open.
+    /// Gives the pairs after the cell: those that come through it, and those that its parts open.
     #[inline(always)]
     pub fn forward_pairs(&self, [one, both, over]: Pairs, reach: Reach) -> Pairs {
         // Where the other rail is lost here, both against only that rail is both against neither.
@@ -141,7 +145,7 @@ impl<const NODES: bool> Cell<NODES> {
         ]
     }
 
-    /// What each pair is worth before the cell, from what it is worth after.
+    /// Gives each pair's adjoint before the cell, from the adjoints after it.
     #[inline(always)]
     pub fn backward_pairs(&self, [one, both, over]: Pairs) -> Pairs {
         let by_this_rail = self.through * self.alone * one + self.rescues() * both;
@@ -152,7 +156,7 @@ impl<const NODES: bool> Cell<NODES> {
         ]
     }
 
-    /// The pairs that each rail's link decides, and those that its node decides.
+    /// Gives the pairs that each rail's link decides, and those that its node decides.
     #[inline(always)]
     pub fn opened_by_rail(&self, reach: Reach) -> [Pairs; 2] {
         let [staying, crossing] = self.onward(reach);
@@ -170,7 +174,7 @@ impl<const NODES: bool> Cell<NODES> {
         ]
     }
 
-    /// The pairs of both against only the other rail that the rung decides.
+    /// Gives the pairs that the rung decides, which are all of both against only the other rail.
     #[inline(always)]
     pub fn opened_by_rung(&self, [one, both]: Reach) -> Rails {
         self.given_node(mirrored(self.through) * (mirrored(one) + both * self.link[1]))

@@ -1,7 +1,7 @@
-//! Loops in plain `f64` for the two families that are used at great size.
+//! The kernels are loops in plain `f64` for systems that are used at great size.
 //!
-//! Each adds only non-negative terms, so nothing cancels. Each declines values that it cannot
-//! keep in range, and the general pass then takes over.
+//! The ladder's and the tilted kernel sum non-negative terms, so nothing cancels. Each kernel
+//! declines values that it cannot keep in range, and the general pass then takes over.
 
 pub mod ladder;
 mod ladder_cell;

@@ -1,4 +1,5 @@
-//! The general pass in plain floats, for a long table of different cells with few states.
+//! This kernel is the general pass in plain floats, for a long table of different cells with few
+//! states.
 //!
 //! Unlike the other kernels it subtracts, and so keeps the same account of cancellation as the
 //! general pass. Whatever underflows is far too small to count beside the results that it accepts.
@@ -15,11 +16,12 @@ use crate::error::Result;
 const MOST_STATES: usize = 256;
 const SMALLEST_RESULT: f64 = 1e-250;
 
-/// A weight and its flow, and then the slack of the flow beside nothing.
+/// The first vector holds a weight and its flow. The second holds the flow's slack in its second
+/// lane.
 type Entry = [f64x2; 2];
 const NOTHING: Entry = [f64x2::ZERO; 2];
 
-/// `None` where the digits are not sure.
+/// Gives the outcome at each size, or `None` if the digits are not sure.
 pub fn outcomes(
     pass: Pass,
     floats: impl Fn(u32) -> [f64; 3],

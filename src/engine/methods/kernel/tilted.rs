@@ -1,4 +1,4 @@
-//! k-out-of-n for large k, on a narrow band of counts.
+//! This kernel evaluates k-out-of-n for large k by exponential tilting, on a narrow band of counts.
 //!
 //! Multiplying every component's odds of counting by θ multiplies the weight of a count j by θ^j.
 //! With θ chosen to put the mean count at k − ½, the counts that decide the system are the
@@ -18,42 +18,42 @@ use crate::number::{Ring, Wide};
 /// Tilted weights below this are dropped; ten million such losses stay below 1e-18.
 const NEGLIGIBLE: f64 = 1e-26;
 
-/// The cost in the general pass's unit, one state visited.
+/// Gives the cost in the general pass's unit, which is one state visited.
 pub fn work(k: usize, n: usize) -> usize {
     let smaller = k.min((n + 1).saturating_sub(k));
     n * (12 + smaller.isqrt())
 }
 
-/// Like components that are neither certainly up nor certainly down.
+/// A group holds equal components that are neither certainly up nor certainly down.
 struct Group {
     first_cell: usize,
     count: usize,
-    /// The tilted chances of counting and of not counting.
+    /// These are the tilted chances of counting and of not counting.
     hit: f64,
     miss: f64,
-    /// What those were divided by to sum to 1.
+    /// The two chances were divided by this, so that they sum to 1.
     norm: Wide,
     frequency: Wide,
 }
 
 pub struct Tilted {
     mode: Mode,
-    /// The counts still needed once the certain components are taken out.
+    /// This many must still count once the certain components are taken out.
     needed: usize,
     tilt: Wide,
     groups: Vec<Group>,
-    /// Components whose state is certain, as (cells, whether they count).
+    /// Each run of certain components has its cells, and whether they count.
     certain: Vec<(std::ops::Range<usize>, bool)>,
     cells: usize,
     band: Band,
-    /// Turns a tilted weight of `needed − 1` counts into a true one.
+    /// This factor turns the tilted weight of the count `needed − 1` into its true one.
     untilt: Wide,
-    /// The largest tilted frequency, by which the others were divided.
+    /// The tilted frequencies are divided by this, which is the largest of them.
     flow_scale: Wide,
 }
 
-/// The weights of the counts from `first` on: plain, and with one component taken out and
-/// weighted by its frequency.
+/// A band holds the weights of the counts from `first` on. Its flows are the same with one
+/// component taken out and weighted by its frequency.
 struct Band {
     first: usize,
     weights: Vec<f64>,
@@ -61,7 +61,7 @@ struct Band {
 }
 
 impl Tilted {
-    /// `None` where the system is decided by its certain components, or one of them can still fail.
+    /// Gives `None` if the certain components decide the system, or if one of them can still fail.
     pub fn new(
         k: usize,
         mode: Mode,
@@ -141,7 +141,7 @@ impl Tilted {
         10.0 * ROUNDING * self.cells as f64
     }
 
-    /// Where the count `needed − 1` is in the band.
+    /// Gives the index of the count `needed − 1` in the band.
     fn edge(&self) -> usize {
         self.needed - 1 - self.band.first
     }
@@ -210,14 +210,15 @@ impl Tilted {
     }
 }
 
-/// The value as a float, without the slow subnormals that products of tiny ones would make.
+/// Converts to a float, and flushes tiny values to zero, as their products would be slow
+/// subnormals.
 fn plain(value: Wide) -> f64 {
     Some(value.to_f64())
         .filter(|&plain| plain > 1e-100)
         .unwrap_or(0.0)
 }
 
-/// The ln θ that puts the mean count near `target`, by Newton's method within a bracket.
+/// Finds the ln θ that puts the mean count near `target`, by Newton's method within a bracket.
 fn log_tilt(log_odds: &[(f64, f64)], target: f64) -> Option<f64> {
     let reach = log_odds
         .iter()

@@ -1,4 +1,4 @@
-//! A system's results from its product chain.
+//! These methods give a system's results from its product chain.
 
 use std::sync::Arc;
 
@@ -66,7 +66,8 @@ impl Evaluator {
         Ok(product)
     }
 
-    /// Tells whose part an index in a product chain's table is.
+    /// Resolves an index in a product chain's table to the evaluator that owns the part, and its
+    /// index there.
     #[inline(always)]
     pub(in crate::engine) fn owner_of(&self, part: u32) -> (&Evaluator, u32) {
         match &self.shared {

@@ -1,4 +1,4 @@
-//! The minimal cuts of one module, as a zero-suppressed decision diagram.
+//! A family holds the minimal cuts of one module as a zero-suppressed decision diagram.
 
 use std::sync::Arc;
 
@@ -12,10 +12,10 @@ use crate::error::Result;
 use crate::model::EventId;
 use crate::number::Wide;
 
-/// The family with no cut, and the one whose only cut is empty.
+/// `NONE` is the family with no cut, and `EMPTY` is the one whose only cut is empty.
 const NONE: u32 = 0;
 const EMPTY: u32 = 1;
-/// A node or a remembered result, with its share of a hash table.
+/// A node or a cached result takes this much, with its share of a hash table.
 const BYTES_AN_ENTRY: usize = 40;
 
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ impl Limits<'_> {
     }
 }
 
-/// What a cut of a module can hold.
+/// A factor is something that a cut of a module can hold.
 pub enum Factor {
     Certain {
         is_up: bool,
@@ -43,7 +43,7 @@ pub enum Factor {
         down: Wide,
         rate: Option<Wide>,
     },
-    /// Any cut of a module, or with an event, of a block.
+    /// The factor stands for any cut of an inner module, or of a block if it has an event.
     Inner {
         event: Option<EventId>,
         family: Arc<Family>,
@@ -80,7 +80,8 @@ impl Factor {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node {
     pub factor: u32,
-    /// The cuts that hold the factor, less that, and the cuts that do not.
+    /// `with` has the cuts that hold the factor, with the factor taken out. `without` has the
+    /// others.
     pub with: u32,
     pub without: u32,
 }
@@ -88,7 +89,7 @@ pub struct Node {
 pub struct Family {
     pub factors: Vec<Factor>,
     pub nodes: Vec<Node>,
-    /// For each node that the top leads to.
+    /// Each node has a tally, which is empty unless the top leads to the node.
     pub tallies: Vec<Tally>,
     pub top: u32,
 }
@@ -110,7 +111,7 @@ impl Family {
         builder.finish(top)
     }
 
-    /// Each cut as the ascending indices of its factors.
+    /// Each cut is given as the ascending indices of its factors.
     pub fn of_list(
         factors: Vec<Factor>,
         mut cuts: Vec<Vec<u32>>,
@@ -176,8 +177,8 @@ impl<'a> Builder<'a> {
         }))
     }
 
-    /// After Rauzy: the cuts with a factor are those of the system with it down, less those that
-    /// do without it.
+    /// Finds the minimal cuts by Rauzy's method. The cuts with a factor are those of the system
+    /// with that factor down, less those that do without it.
     fn minimal(&mut self, diagram: &Diagram, index: u32, order: usize) -> Result<u32> {
         match (index, self.minimal.get(&(index, order))) {
             (ZERO, _) => return Ok(EMPTY),
@@ -240,7 +241,8 @@ impl<'a> Builder<'a> {
         Ok(found)
     }
 
-    /// Sorted cuts that agree in their first `depth` factors.
+    /// Builds the family of sorted cuts that agree in their first `depth` factors, less those
+    /// factors.
     fn listed(&mut self, cuts: &[Vec<u32>], depth: usize) -> Result<u32> {
         if cuts.first().is_some_and(|cut| cut.len() == depth) {
             return Ok(EMPTY);

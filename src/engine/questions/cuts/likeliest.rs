@@ -1,5 +1,5 @@
-//! Draws the likeliest cuts from a family. The best chance below each node is known, so every walk
-//! ends in the next cut, and leaves the turnings that it passed for later.
+//! A best-first search draws the likeliest cuts from a family. The best chance below each node is
+//! known, so every descent ends in the next cut, and queues the branches that it passed.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -13,14 +13,15 @@ use crate::number::Wide;
 
 #[derive(Clone, Debug)]
 pub struct Cut {
-    /// For each part in model order: its event in the system, then that in the block there, and so on.
+    /// Each part, in model order, has a path: its event in the system, then in the block there, and
+    /// so on.
     pub events: Vec<Vec<EventId>>,
-    /// The chance that all are down, and how often that comes about.
+    /// These are the chance that all the parts are down, and how often that comes about.
     pub down: Wide,
     pub frequency: Option<Wide>,
 }
 
-/// Lists that share their tails.
+/// Linked lists let partial cuts share their tails.
 struct Link<T>(T, List<T>);
 type List<T> = Option<Rc<Link<T>>>;
 
@@ -37,9 +38,9 @@ struct Task<'a> {
     family: &'a Family,
     node: u32,
     order: usize,
-    /// The events of the blocks around it, innermost first.
+    /// The blocks around the family have these events, innermost first.
     within: List<EventId>,
-    /// The best chance that it and the tasks after it can give.
+    /// This task and those after it can give at best this chance.
     best: Wide,
 }
 
@@ -60,7 +61,7 @@ impl<'a> Partial<'a> {
         self.tasks.as_ref().map_or(Wide::ONE, |link| link.0.best)
     }
 
-    /// `None` if there is no such cut.
+    /// Adds a task, or gives `None` if the node has no cut of this order.
     fn with_task(
         mut self,
         family: &'a Family,
@@ -84,7 +85,7 @@ impl<'a> Partial<'a> {
         Some(self)
     }
 
-    /// Each way to go on from the first task, which is given apart from the rest.
+    /// Gives each way to go on from `task`, which has been taken off this cut's list.
     fn turnings(&self, task: &Task<'a>) -> Vec<Partial<'a>> {
         let node = task.family.nodes[task.node as usize];
         let below = |node: u32, order: usize| {
@@ -148,7 +149,7 @@ impl<'a> Partial<'a> {
     }
 }
 
-/// Of equally likely ones the shortest comes first, and then the one that was met first.
+/// Of equally likely candidates, the shortest comes first, and then the one that was met first.
 struct Waiting<'a> {
     best: Wide,
     rank: (usize, usize),

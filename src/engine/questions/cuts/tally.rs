@@ -1,18 +1,18 @@
-//! What is known of a family of cuts, order by order.
+//! A tally summarises a family of cuts, order by order.
 
 use crate::number::Wide;
 
-/// Of the cuts of one order.
+/// A term summarises the cuts of one order.
 #[derive(Clone, Copy, Debug)]
 pub struct Term {
-    /// Exact up to 2⁵³.
+    /// The count is exact up to 2⁵³.
     pub count: Wide,
-    /// The sum, and the largest, of their chances.
+    /// These are the sum and the largest of the cuts' chances.
     pub sum: Wide,
     pub best: Wide,
 }
 
-/// By ascending order.
+/// The terms are sorted by ascending order.
 #[derive(Clone, Default)]
 pub struct Tally(Vec<(usize, Term)>);
 
@@ -37,13 +37,14 @@ impl Tally {
         Some(self.0[index].1.best)
     }
 
-    /// The cuts of either.
+    /// Gives the tally of the cuts of both families.
     pub fn plus(mut self, other: &Tally) -> Tally {
         self.0.extend(&other.0);
         self.merged()
     }
 
-    /// Each cut of one with each of the other, up to an order.
+    /// Gives the tally of each cut of one family joined with each of the other, up to the order
+    /// `most`.
     pub fn times(&self, other: &Tally, most: usize) -> Tally {
         let mut terms = Vec::new();
         for (first, one) in self.terms() {

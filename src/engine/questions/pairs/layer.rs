@@ -1,5 +1,6 @@
-//! Numbers the states after one step. Nearly all the time goes to fetching a table's entries from
-//! memory, so each entry is whole in one place, and a batch of them is fetched at once.
+//! A layer numbers the states after one step. Nearly all the time goes to fetching a table's
+//! entries from memory, so each entry is whole in one place, and a batch of them is fetched at
+//! once.
 
 use std::hint::black_box;
 
@@ -11,7 +12,7 @@ const STATE_BITS: u32 = 96;
 
 #[derive(Default)]
 pub struct Layer {
-    /// Open addressing, where 0 is free.
+    /// The table uses open addressing, and 0 marks a free entry.
     table: Vec<u128>,
     states: Vec<u128>,
 }

@@ -1,4 +1,5 @@
-//! One pass backwards, and then one forwards for the sites, or one from each first end of a link.
+//! One pass runs backwards. Then one runs forwards for all sites, or one from each first end of a
+//! link.
 
 use crate::control::Control;
 use crate::engine::measures::Outcome;
@@ -10,21 +11,22 @@ use crate::error::Result;
 use crate::model::Chance;
 use crate::number::{Ring, Wide};
 
-/// The nodes that were picked, in the chain's order, and the outcome then.
+/// An entry has the picked nodes, in the chain's order, and the outcome with them picked.
 pub type Picked = ([usize; 2], Outcome);
 
 #[derive(Clone, Copy)]
 pub struct Passes<'a> {
     pub steps: &'a [Step],
-    /// By slot.
+    /// Each slot has its part here.
     pub parts: &'a [u32],
-    /// For each step without a slot, the node that it picks.
+    /// Each step without a slot has an entry, which is the node that it picks, if any.
     pub picks: &'a [Option<usize>],
     pub in_pairs: bool,
     pub control: &'a Control,
 }
 
-/// A probability, and the two halves of its derivative, so that nothing is subtracted on the way.
+/// A mass is a probability with the positive and negative halves of its derivative, so that nothing
+/// is subtracted on the way.
 #[derive(Clone)]
 struct Mass<N> {
     weight: N,
@@ -63,7 +65,7 @@ impl<N: Ring> Mass<N> {
         }
     }
 
-    /// This and the part up, or with `is_up` false, down.
+    /// Multiplies the mass by the chance that the part is up, or down if `is_up` is false.
     #[inline(always)]
     fn and(&self, chance: &Chance<N>, is_up: bool) -> Self {
         let share = if is_up { &chance.p } else { &chance.q };
@@ -82,18 +84,19 @@ impl<N: Ring> Mass<N> {
     }
 }
 
-/// Whether a pick can start from the state that has these targets.
+/// Tells whether a pick can start from the state that has these targets.
 #[inline(always)]
 fn can_pick(&[up, down]: &[u32; 2]) -> bool {
     up != down || up < START
 }
 
-/// The chances of one ending, with every pick.
+/// A sweep finds the chance of one end, up or down, with every pick.
 struct Weigher<'a, N> {
     passes: &'a Passes<'a>,
-    /// For each step, its part's chance, or else the node that it may pick.
+    /// Each step has its part's chance, or else the node that it may pick.
     tests: &'a [std::result::Result<Chance<N>, Option<usize>>],
-    /// For each step that picks, and each state that it can pick from, the chance of the ending then.
+    /// Each step that picks has the chance of the end after the pick, from each state that allows
+    /// it.
     ahead: Vec<Vec<Mass<N>>>,
     found: Vec<([usize; 2], Mass<N>)>,
 }
@@ -142,7 +145,8 @@ impl<N: Ring> Weigher<'_, N> {
         Ok(())
     }
 
-    /// From the step `start` on, with the `first` end of a link picked already or not.
+    /// Runs from the step `start` on. `first` is the first end of a link, if that is picked
+    /// already.
     fn forwards(
         &mut self,
         start: usize,
@@ -274,7 +278,7 @@ impl Job for Passes<'_> {
             .iter()
             .map(|(nodes, mass)| (*nodes, outcome(mass, DOWN)))
             .collect();
-        // The smaller of A and U must be summed, not left over.
+        // The smaller of A and U must be summed directly, as a complement would lose its digits.
         if found.iter().any(|(_, outcome)| outcome.down > outcome.up) {
             let ups: Result<Vec<_>> = weigh(UP);
             for ((_, known), (_, mass)) in found

@@ -1,4 +1,4 @@
-//! The frontier's states, each with how many nodes have been picked so far.
+//! A state here is a frontier, with the number of nodes that are still to be picked.
 
 use super::layer::Layer;
 use crate::control::Control;
@@ -8,11 +8,11 @@ use crate::engine::methods::frontier::Frontier;
 use crate::error::Result;
 use crate::model::Graph;
 
-/// The frontier's last two places are kept from the nodes.
+/// The nodes may take this many places, as the frontier's last two are reserved.
 pub const WIDEST: usize = 13;
-/// What marks a site as a terminal.
+/// A picked site is joined to a terminal in this place.
 const MARK: usize = 13;
-/// What all the sources are joined to, or what holds on to the first end of a link.
+/// This place is joined to all the sources, or to the first end of a link.
 const ANCHOR: usize = 14;
 
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ pub enum Question<'a> {
 #[derive(Clone, Copy, PartialEq)]
 struct State {
     frontier: Frontier,
-    /// How many more nodes are to be picked.
+    /// This many more nodes are to be picked.
     to_pick: u32,
 }
 
@@ -53,10 +53,10 @@ enum Test {
     Pick(usize),
 }
 
-/// One step: a sure node may enter, one thing is tested, and finished nodes leave.
+/// In one move, a perfect node may enter, one thing is tested, and finished nodes leave.
 struct Move {
     entering: Option<usize>,
-    /// Whether the node that enters, or is tested, is a terminal or a source.
+    /// The node that enters, or is tested, is a terminal or a source.
     is_special: bool,
     test: Option<Test>,
     slot: Option<usize>,
@@ -64,7 +64,8 @@ struct Move {
     can_succeed: bool,
 }
 
-/// The chain, and the node that each of its steps without a slot picks. `None` past the budget.
+/// Gives the chain and the node that each of its steps without a slot picks, or `None` past the
+/// budget.
 pub fn chain(
     graph: &Graph,
     fallible: &[bool],
@@ -96,7 +97,7 @@ pub fn chain(
         if stored + before.len() * BYTES_A_STATE > budget {
             return Ok(None);
         }
-        // Picking a sure node that has just entered leads each state to others of its own.
+        // Picking a perfect node that has just entered never leads two states to the same one.
         let are_distinct =
             has_sources && step.entering.is_some() && step.leaving.is_empty() && !step.is_special;
         let next = layer.advance(&mut before, are_distinct, |bits| {
@@ -215,7 +216,7 @@ impl Move {
         }
     }
 
-    /// The states that one leads to with the part up or the node picked, and otherwise.
+    /// Gives the states that one state leads to with the part up or the node picked, and otherwise.
     #[inline]
     fn follow(&self, mut down: State, has_sources: bool) -> [u128; 2] {
         if let Some(place) = self.entering {
