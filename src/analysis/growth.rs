@@ -1,4 +1,4 @@
-//! How the failure rate grows with n when the cells are alike: λ̄ ≈ intercept + slope × n.
+//! When the cells are alike, the failure rate grows with n as λ̄ ≈ intercept + slope × n.
 
 use super::formula::{self, Formula};
 use super::roots::reciprocal_moduli;
@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::model::{Kind, Mode};
 use crate::number::{Ring, Wide};
 
-/// The most eigenvalues that are listed.
+/// A factor of the denominator has its eigenvalues listed only up to this degree.
 const MOST_EIGENVALUES: usize = 40;
 /// A term has faded once it has fallen by e to this power.
 const FADED: f64 = 36.0;
@@ -18,7 +18,7 @@ const FADED: f64 = 36.0;
 pub struct Asymptote {
     pub slope: Wide,
     pub intercept: Wide,
-    /// The relative errors of the two.
+    /// These are the relative errors of the slope and the intercept.
     pub errors: [f64; 2],
 }
 
@@ -30,17 +30,17 @@ impl Asymptote {
 
 #[derive(Clone, Debug)]
 pub struct Growth {
-    /// The generating functions, or why they are not given.
+    /// This holds the generating functions, or the reason why they are not given.
     pub formula: std::result::Result<Formula, String>,
-    /// Moduli, largest first.
+    /// The eigenvalues are given by their moduli, largest first.
     pub eigenvalues: Vec<Wide>,
-    /// False where there are too many, and only the largest are given.
+    /// This is false if there are too many eigenvalues, and only the largest are given.
     pub has_all_eigenvalues: bool,
-    /// The line, or why there is none.
+    /// This holds the line, or the reason why there is none.
     pub asymptote: std::result::Result<Asymptote, String>,
 }
 
-/// Fails, with the reason, where the components differ.
+/// Finds how the system grows with n, or fails with the reason if its cells differ.
 pub fn growth(evaluator: &Evaluator, control: &Control) -> Result<Growth> {
     let uniform = Uniform::of(evaluator)?;
     let derived = match evaluator.helping_part(control)? {

@@ -1,4 +1,4 @@
-//! What is known in closed form about the ladder of identical cells.
+//! The ladder of identical cells has results in closed form.
 
 use std::sync::Arc;
 
@@ -14,16 +14,16 @@ use crate::number::{Big, Exact, Real, Ring, Wide};
 
 #[derive(Clone, Debug)]
 pub struct ClosedForm {
-    /// ζ₊, ζ₀ and ζ₋, with their signs.
+    /// The eigenvalues are ζ₊, ζ₀ and ζ₋, with their signs.
     pub eigenvalues: [Wide; 3],
     pub ends_at_s: bool,
-    /// Aₙ from the closed form, at the model's n.
+    /// This is Aₙ from the closed form, at the model's n.
     pub availability: Wide,
-    /// (2n + 4)λq and its relative error, where the rates are known.
+    /// The approximation (2n + 4)λq comes with its relative error, if the rates are known.
     pub approximation: Option<(Wide, Wide)>,
 }
 
-/// `None` unless this is a two-terminal ladder with one kind of edge and one kind of node.
+/// Gives `None` unless this is a two-terminal ladder with one kind of edge and one kind of node.
 pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<ClosedForm>> {
     let system = &evaluator.system;
     let parts = &evaluator.system.table.parts;
@@ -104,7 +104,8 @@ fn evaluate(p: &BigRational, rho: &BigRational, n: usize, ends_at_s: bool) -> ([
     )
 }
 
-/// ∂lnζ₊/∂lnp and ∂lnα₊/∂lnp with perfect nodes: the slope and intercept when λ is 1.
+/// Gives ∂lnζ₊/∂lnp and ∂lnα₊/∂lnp with perfect nodes, which are the slope and intercept when λ is
+/// 1.
 pub fn elasticities(p: f64, compiler: &Compiler, control: &Control) -> Result<[f64; 2]> {
     let mut table = Table::new(5);
     let edge = table.parts.add(Part::WithFailure {
@@ -130,7 +131,7 @@ pub fn elasticities(p: f64, compiler: &Compiler, control: &Control) -> Result<[f
 #[derive(Clone, Debug)]
 pub struct Elasticities {
     pub points: Vec<(f64, [f64; 2])>,
-    /// For each of the two: the p of its peak, and its height.
+    /// Each of the two curves has the p of its peak, and the peak's height.
     pub peaks: [(f64, f64); 2],
 }
 

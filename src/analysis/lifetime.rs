@@ -1,4 +1,4 @@
-//! The mean time to failure of a system that is never repaired: the integral of R(t).
+//! The mean time to failure of a system that is never repaired is the integral of R(t).
 
 use std::f64::consts::PI;
 
@@ -7,14 +7,14 @@ use crate::engine::{Compiler, Evaluator};
 use crate::error::{Error, Result};
 use crate::number::{Ring, Wide};
 
-/// The relative error that the result is held to.
+/// The result is held to this relative error.
 pub const ERROR: f64 = 1e-10;
 pub const ONLY_BOUNDS: &str =
     "the mean time to failure is unknown, as at some times the reliability has only bounds";
 const NODES: usize = 8;
 const DEEPEST: u32 = 24;
 
-/// Gauss-Legendre nodes and weights on [0, 1].
+/// Gives the Gauss-Legendre nodes and weights on [0, 1].
 fn rule() -> [(f64, f64); NODES] {
     std::array::from_fn(|index| {
         let mut x = (PI * (index as f64 + 0.75) / (NODES as f64 + 0.5)).cos();
@@ -47,7 +47,8 @@ impl Integrand<'_> {
         Ok(self.rule.iter().try_fold(Wide::ZERO, add)? * width)
     }
 
-    /// `rough` is the stretch as one panel, and `ends` are R at its two ends.
+    /// Integrates a stretch by halving it as needed. `rough` is its integral as one panel, and
+    /// `ends` are R at its two ends.
     fn refine(
         &self,
         start: Wide,
@@ -87,7 +88,7 @@ impl Integrand<'_> {
     }
 }
 
-/// The mean time to failure with so many cells, or `None` if some part is repaired.
+/// Gives the mean time to failure with so many cells, or `None` if some part is repaired.
 pub fn mean_time_to_failure(
     evaluator: &Evaluator,
     cells: usize,
@@ -125,7 +126,8 @@ pub fn mean_time_to_failure(
     // Before this time, most likely nothing has failed. Then each stretch doubles the time.
     let mut start = Wide::ZERO;
     let mut width = Wide::ONE / (fastest * components.into());
-    // The hardest times come late, so look there before hundreds of earlier ones are spent.
+    // Late times are the likeliest to have only bounds, so they are probed before hundreds of
+    // earlier ones are evaluated.
     let mut probe = width;
     while evaluator.may_be_bounded() && available(Some(probe))? > ERROR.into() {
         probe = probe * 4.0.into();

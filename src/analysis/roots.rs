@@ -1,4 +1,5 @@
-//! The moduli of a polynomial's reciprocal roots, which may differ by hundreds of decades.
+//! The eigenvalues are a polynomial's reciprocal roots, whose moduli may differ by hundreds of
+//! decades.
 
 use num_rational::BigRational;
 
@@ -32,8 +33,9 @@ impl Complex {
     }
 }
 
-/// For `1 + c₁z + … + c_d z^d`: the moduli of the roots of `ζ^d + c₁ζ^(d−1) + … + c_d`, largest
-/// first, by the Durand-Kerner iteration. Empty if that does not converge.
+/// Given `1 + c₁z + … + c_d z^d`, finds the moduli of the roots of `ζ^d + c₁ζ^(d−1) + … + c_d` by
+/// the Durand-Kerner iteration. The largest comes first, and the list is empty if the iteration
+/// does not converge.
 pub fn reciprocal_moduli(coefficients: &[BigRational], control: &Control) -> Result<Vec<Wide>> {
     let degree = coefficients
         .iter()
@@ -90,7 +92,8 @@ pub fn reciprocal_moduli(coefficients: &[BigRational], control: &Control) -> Res
     Ok(Vec::new())
 }
 
-/// The roots' rough sizes: the slopes of the upper hull of the coefficients' logarithms.
+/// Estimates the roots' moduli from the Newton polygon, the upper hull of the coefficients'
+/// logarithms.
 fn radii(terms: &[Big]) -> Vec<Wide> {
     let logs: Vec<f64> = terms
         .iter()

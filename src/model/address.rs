@@ -1,33 +1,33 @@
-//! The two ways to point at a part: where the engine has it, and where its description stands.
+//! A position says where the engine has a part, and an address says where its description stands.
 
 use compact_str::CompactString;
 
-/// One slot of one cell of a system's table.
+/// A position is one slot of one cell of a system's table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub cell: usize,
     pub slot: usize,
 }
 
-/// A part as its system's description has it. Unlike a position, it owes nothing to the counts of
-/// other rows or to the order in which nodes are met.
+/// An address names a part as its system's description does. Unlike a position, it does not depend
+/// on the counts of other rows or on the order in which nodes are met.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Address {
-    /// A row of components or edges, with all its copies.
+    /// This names a row of components or edges, with all its copies.
     Row(usize),
-    /// A named part of a strip's cell, or a variable of a row of matrix cells.
+    /// This names a part of a strip's cell, or a variable of a matrix, in one row.
     InRow(usize, CompactString),
-    /// A named part of every cell of a strip.
+    /// This names a part in every cell of a strip.
     InEveryCell(CompactString),
     Node(CompactString),
-    /// A shared part, by its name. It belongs to the scenario, not to a block.
+    /// This names a shared part, which belongs to the scenario and not to a block.
     Shared(CompactString),
 }
 
-/// A part that is held down or perfect, whatever its figures say.
+/// A hold keeps a part down or perfect, whatever its figures say.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hold {
-    /// It is in every copy of this block, or with `None` in the system itself.
+    /// The part is in every copy of this block, or with `None` in the system itself.
     pub block: Option<CompactString>,
     pub address: Address,
     pub is_up: bool,

@@ -1,4 +1,4 @@
-//! A network's nodes, edges and terminals.
+//! A graph holds a network's nodes, edges and terminals.
 
 use compact_str::CompactString;
 
@@ -7,16 +7,16 @@ use compact_str::CompactString;
 pub struct Graph {
     pub nodes: Vec<CompactString>,
     pub edges: Vec<(usize, usize)>,
-    /// In order.
+    /// The terminals are sorted.
     pub terminals: Vec<usize>,
-    /// The one that was named first.
+    /// This terminal was named first.
     pub first_terminal: usize,
-    /// For each row that describes edges, how many edges there are up to its end.
+    /// Each row that describes edges has here the number of edges up to its end.
     pub row_ends: Vec<usize>,
 }
 
 impl Graph {
-    /// `named` is in the order in which they were given.
+    /// Sets the terminals, which `named` lists in the order in which they were given.
     pub fn set_terminals(&mut self, mut named: Vec<usize>) {
         self.first_terminal = named.first().copied().unwrap_or(0);
         named.sort_unstable();
@@ -57,7 +57,7 @@ impl Graph {
         left > 0
     }
 
-    /// For each node, the lowest node that the usable edges join it to.
+    /// Gives for each node the lowest node that the usable edges join it to.
     pub fn islands(&self, usable: impl Fn(usize) -> bool) -> Vec<usize> {
         let edges = self.edges.iter().enumerate();
         islands(
@@ -68,7 +68,8 @@ impl Graph {
         )
     }
 
-    /// A terminal of the island that has most of them, and the terminals outside that island.
+    /// Gives a terminal of the island that has most of them, and the terminals outside that island,
+    /// if there are any.
     pub fn stranded_terminals(
         &self,
         usable: impl Fn(usize) -> bool,
@@ -92,7 +93,7 @@ impl Graph {
     }
 }
 
-/// For each of so many nodes, the lowest node that the edges join it to.
+/// Gives for each node the lowest node that the edges join it to.
 pub fn islands(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
     fn root(parents: &mut [usize], mut node: usize) -> usize {
         while parents[node] != node {

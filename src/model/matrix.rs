@@ -1,4 +1,4 @@
-//! The user's own transfer matrices.
+//! A system can be given as a product of the user's own transfer matrices.
 
 use compact_str::CompactString;
 use num_rational::BigRational;
@@ -10,7 +10,7 @@ pub struct Matrix {
     pub name: CompactString,
     /// Variable `i` of the entries has slot `i`.
     pub variables: Vec<CompactString>,
-    /// Row by row; every entry is multilinear.
+    /// The entries come row by row, and each is multilinear.
     pub entries: Vec<Vec<Polynomial>>,
 }
 
@@ -24,7 +24,7 @@ impl Matrix {
     }
 }
 
-/// `left · (last cell) ⋯ (first cell) · right`.
+/// The product is `left · (last cell) ⋯ (first cell) · right`.
 #[derive(Clone, Debug)]
 pub struct Product {
     pub left: Vec<BigRational>,

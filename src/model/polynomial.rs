@@ -1,4 +1,4 @@
-//! Sparse polynomials in numbered variables, with rational coefficients.
+//! These polynomials are sparse, with numbered variables and rational coefficients.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use crate::number::Ring;
 
-/// A term's exponents by variable, without trailing zeros.
+/// A term's exponents are listed by variable, without trailing zeros.
 pub type Powers = Vec<u32>;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,7 +23,7 @@ impl Polynomial {
         Polynomial::constant(BigRational::from_integer(value.into()))
     }
 
-    /// The product of the variables, each raised to its power.
+    /// Gives the product of the variables, each raised to its power.
     pub fn monomial(factors: &[(usize, u32)]) -> Polynomial {
         let mut powers = vec![
             0;
@@ -99,7 +99,8 @@ impl Polynomial {
         derivative
     }
 
-    /// The coefficients of the powers of variable 0 below `length`, with the others at `values`.
+    /// Gives the coefficients of the powers of variable 0 below `length`, with the others at
+    /// `values`.
     pub fn coefficients(&self, values: &[BigRational], length: usize) -> Vec<BigRational> {
         let mut coefficients = vec![BigRational::zero(); length];
         for (powers, coefficient) in self.terms() {
@@ -117,7 +118,7 @@ impl Polynomial {
         coefficients
     }
 
-    /// The highest power of variable 0.
+    /// Gives the highest power of variable 0.
     pub fn degree(&self) -> usize {
         self.0
             .keys()

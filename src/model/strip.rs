@@ -1,4 +1,4 @@
-//! The repeating cell of a strip. The ladder and the street are two such cells.
+//! A strip repeats one cell. The ladder and the street are two such cells.
 
 use compact_str::{CompactString, format_compact};
 
@@ -7,10 +7,10 @@ use super::{Graph, Position};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotRole {
     Node(usize),
-    /// A node that exists once, in cell 0, and that every cell can reach.
+    /// A hub is a node that exists once, in cell 0, and that every cell can reach.
     Hub(usize),
     Edge(usize, usize),
-    /// An edge from a node of the previous cell to a node of this one.
+    /// A link is an edge from a node of the previous cell to a node of this one.
     Link(usize, usize),
 }
 
@@ -37,7 +37,7 @@ impl Slot {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Terminals {
-    /// A node of cell 0 and a node of the last cell.
+    /// The source is a node of cell 0, and the target is a node of the last cell.
     Ends {
         source: usize,
         target: usize,
@@ -76,7 +76,7 @@ impl Strip {
         }
     }
 
-    /// A column of a grid: links h1…, edges v1… and nodes n1…, from the top.
+    /// A street's cell is a column of a grid, with links h1…, edges v1… and nodes n1… from the top.
     pub fn street(width: usize, terminals: Terminals) -> Strip {
         let slot = |letter: char, row: usize, role| Slot {
             name: format_compact!("{letter}{}", row + 1),
@@ -92,7 +92,7 @@ impl Strip {
         }
     }
 
-    /// Each node's slot, in the order of the nodes' numbers.
+    /// Gives each node's slot, in the order of the nodes' numbers.
     pub fn node_slots(&self) -> Vec<usize> {
         (0..self.slots.len())
             .filter(|&slot| self.slots[slot].is_node())

@@ -1,4 +1,4 @@
-//! The generating functions that are known for every k.
+//! These generating functions are known in closed form for every k.
 
 use super::{Function, LAMBDA, P, Parts, Q, Term, Z, quotient};
 use crate::model::{Mode, Polynomial};
@@ -7,12 +7,12 @@ fn one_minus(factors: &[(usize, u32)]) -> Polynomial {
     Polynomial::whole(1).minus(&Polynomial::monomial(factors))
 }
 
-/// The chance of a component that counts, and of one that does not.
+/// Gives the variables for the chance that a component counts, and that it does not.
 fn chances(mode: Mode) -> (usize, usize) {
     if mode == Mode::G { (P, Q) } else { (Q, P) }
 }
 
-/// 1/(1 − z) minus the function: the generating function of the complement.
+/// Gives the generating function of the complement, which is 1/(1 − z) minus the function.
 fn complement(function: Function) -> Function {
     let always = Term {
         negative: false,
@@ -61,7 +61,7 @@ pub fn consecutive(k: u32, mode: Mode) -> Parts {
     let below =
         one_minus(&[(Z, 1)]).plus(&Polynomial::monomial(&[(miss, 1), (hit, k), (Z, k + 1)]));
     let (no_run, flow) = quotient(one_minus(&[(hit, k), (Z, k)]), below, 1);
-    // Above and below share the factor 1 − hit·z, which is no pole.
+    // The numerator and the denominator share the factor 1 − hit·z, which is no pole.
     let reduced = (0..k).fold(Polynomial::whole(1), |sum, run| {
         sum.minus(&Polynomial::monomial(&[
             (miss, 1),

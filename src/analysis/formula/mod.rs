@@ -1,4 +1,4 @@
-//! The generating functions G(z) = Σ Aₙzⁿ and Ĝ(z) = Σ νₙzⁿ of a system of identical cells.
+//! A system of identical cells has the generating functions G(z) = Σ Aₙzⁿ and Ĝ(z) = Σ νₙzⁿ.
 
 mod closed;
 mod notation;
@@ -15,9 +15,10 @@ use crate::error::{Result, bail};
 use crate::model::{Kind, Polynomial};
 use crate::number::{Real, Ring};
 
-/// The polynomials' variables. After these two, each class of parts has its p and its λ.
+/// The polynomials' first variables are z and q. After them, each class of parts has its p and its
+/// λ.
 const Z: usize = 0;
-/// One minus the first class's p. As a variable of its own, it keeps qᵏ a single term.
+/// q is one minus the first class's p. As a variable of its own, it keeps qᵏ a single term.
 const Q: usize = 1;
 const P: usize = 2;
 const LAMBDA: usize = 3;
@@ -25,7 +26,7 @@ const LAMBDA: usize = 3;
 /// Past this k, the exact values of a formula's terms get too long to be of use.
 const LARGEST_K: usize = 100_000;
 
-/// A product of powers of polynomials over another such product.
+/// A term is a product of powers of polynomials over another such product.
 #[derive(Clone, Debug)]
 struct Term {
     negative: bool,
@@ -33,7 +34,7 @@ struct Term {
     below: Vec<(Polynomial, u32)>,
 }
 
-/// A sum of fractions.
+/// A function is a sum of fractions.
 #[derive(Clone, Debug)]
 pub struct Function(Vec<Term>);
 
@@ -41,10 +42,10 @@ pub struct Function(Vec<Term>);
 pub struct Formula {
     pub availability: Function,
     pub frequency: Function,
-    /// Each variable's name, and its value in the model.
+    /// Each variable has a name, and a value in the model.
     pub symbols: Vec<String>,
     pub values: Vec<BigRational>,
-    /// The denominator of G in lowest terms, as factors and how often each repeats.
+    /// These are the factors of G's denominator in lowest terms, each with its multiplicity.
     pub(super) poles: Vec<(Polynomial, usize)>,
 }
 
@@ -98,7 +99,7 @@ pub(super) fn derive(
     })
 }
 
-/// Σ λp ∂/∂p over the classes.
+/// Applies Σ λp ∂/∂p over the classes.
 fn flow(polynomial: &Polynomial, classes: usize) -> Polynomial {
     (0..classes).fold(Polynomial::default(), |sum, class| {
         let p = P + 2 * class;
@@ -112,7 +113,7 @@ fn flow(polynomial: &Polynomial, classes: usize) -> Polynomial {
     })
 }
 
-/// A fraction, and its flow by the quotient rule.
+/// Gives a fraction, and its flow by the quotient rule.
 fn quotient(above: Polynomial, below: Polynomial, classes: usize) -> (Function, Function) {
     let flow_terms = [
         Term {
@@ -155,7 +156,7 @@ impl Function {
         )
     }
 
-    /// The first coefficients of the power series in z, exactly.
+    /// Gives the first coefficients of the power series in z, exactly.
     pub fn series(&self, values: &[BigRational], length: usize) -> Vec<BigRational> {
         let convolved =
             |series: &[BigRational], factor: &[BigRational], power: usize, from: usize| {

@@ -1,4 +1,4 @@
-//! A generating function as text, for people, for SymPy and for LaTeX.
+//! A generating function is written as plain text, for SymPy, or for LaTeX.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,6 @@ pub enum Notation {
     Latex,
 }
 
-/// A signed piece of a sum.
 struct Summand {
     negative: bool,
     text: String,
@@ -36,7 +35,7 @@ impl Function {
     }
 }
 
-/// Text with the symbols' names as the letters that they stand for.
+/// Replaces the symbols' names with the Greek letters that they stand for.
 pub fn in_greek(text: &str) -> String {
     text.replace("lam", "λ")
         .replace("rho", "ρ")
@@ -112,7 +111,8 @@ impl Writer<'_> {
         }
     }
 
-    /// The size of the coefficient, the rates, the availabilities, and z last.
+    /// Writes a monomial's factors: the size of the coefficient, the rates, the availabilities, and
+    /// z last.
     fn factors(&self, (powers, coefficient): &Monomial) -> Vec<String> {
         let size = coefficient.abs();
         let number = if size.is_integer() {
@@ -136,7 +136,7 @@ impl Writer<'_> {
             .collect()
     }
 
-    /// The terms of one power of z, with what they share taken out in front.
+    /// Writes the terms of one power of z, with their common factor in front.
     fn group(&self, terms: &[Monomial]) -> Summand {
         let negative = terms[0].1.is_negative();
         if let [only] = terms {
@@ -194,7 +194,8 @@ impl Writer<'_> {
         groups.values().map(|terms| self.group(terms)).collect()
     }
 
-    /// The product of the factors, and whether taking out single terms' signs left a minus.
+    /// Writes the product of the factors, and tells whether the signs taken out of it leave a
+    /// minus.
     fn side(&self, factors: &[(Polynomial, u32)]) -> (String, bool) {
         let mut negative = false;
         let factor = |(polynomial, power): &(Polynomial, u32)| {

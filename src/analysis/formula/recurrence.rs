@@ -1,4 +1,4 @@
-//! G(z) in lowest terms for any small repeated matrix.
+//! G(z) is found in lowest terms for any small repeated matrix.
 //!
 //! At given values of the symbols, the Berlekamp-Massey algorithm finds the shortest recurrence
 //! of the Aₙ that the pass yields. Doing so on a grid of values, modulo a large prime, and
@@ -17,21 +17,21 @@ use crate::number::{Modular, Ring};
 
 const MOST_STATES: usize = 100;
 const LONGEST_RECURRENCE: usize = 30;
-/// A bound on grid points × recurrence length × states.
+/// This bounds grid points × recurrence length × states.
 const MOST_WORK: usize = 1_000_000;
 
 fn too_large() -> Error {
     Error::new("the repeated matrix is too large for a readable generating function")
 }
 
-/// The grid's `index`th value along one class's axis: far from anything special.
+/// Gives the grid's `index`th value along one class's axis, which is far from any special value.
 fn node(class: usize, index: usize) -> Modular {
     Modular::new(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c834)
         .power(class as u64 + 1)
         .plus(&Modular::new(index as u128))
 }
 
-/// The numerator and denominator of G.
+/// Gives the numerator and denominator of G.
 pub fn fraction(
     evaluator: &Evaluator,
     uniform: &Uniform,
@@ -94,7 +94,7 @@ pub fn fraction(
     }
     control.begin("formula");
     let cells = sizes(2 * length + 2)?;
-    // For each coefficient of the numerator and then the denominator: its value at every point.
+    // Each coefficient of the numerator, and then of the denominator, has a value at every point.
     let mut samples = vec![Vec::with_capacity(points); 2 * length + 1];
     for point in 0..points {
         let terms = sequence(&digits(point, &extents), &cells)?;
@@ -130,7 +130,7 @@ pub fn fraction(
     }
 }
 
-/// A point's position along each axis; the first axis varies fastest.
+/// Gives a point's position along each axis. The first axis varies fastest.
 fn digits(mut point: usize, extents: &[usize]) -> Vec<usize> {
     let next = |extent: &usize| {
         let digit = point % extent;
@@ -149,7 +149,7 @@ fn convolved(recurrence: &[Modular], terms: &[Modular], power: usize) -> Modular
         })
 }
 
-/// The shortest `1, c₁, …, c_L` with Σ cⱼ·terms[n − j] = 0 for every n ≥ L.
+/// Finds the shortest `1, c₁, …, c_L` with Σ cⱼ·terms[n − j] = 0 for every n ≥ L.
 fn shortest_recurrence(terms: &[Modular]) -> Vec<Modular> {
     let mut current = vec![Modular::one()];
     let mut previous = vec![Modular::one()];
@@ -177,7 +177,7 @@ fn shortest_recurrence(terms: &[Modular]) -> Vec<Modular> {
     current
 }
 
-/// The polynomial whose coefficient of each power of z takes these values on the grid.
+/// Interpolates the polynomial whose coefficient of each power of z takes these values on the grid.
 fn polynomial(samples: &mut [Vec<Modular>], extents: &[usize]) -> Result<Polynomial> {
     let inverses: Vec<Modular> = (0..extents.iter().copied().max().unwrap_or(0))
         .map(|gap| Modular::new(gap as u128).inverse())

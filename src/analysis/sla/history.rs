@@ -1,10 +1,10 @@
-//! A plant's state, as it moves through time in either direction.
+//! A history is a simulated system's state, as it moves through time in either direction.
 
 use super::plant::SimulationModel;
 use super::random::{Rng, wait};
 use super::structure::{Levels, Scratch};
 
-/// What one change of state costs, in the units of [`Scratch::work`]: about a nanosecond each.
+/// One change of state costs this many units of [`Scratch::work`], of about a nanosecond each.
 const STEP_WORK: u64 = 40;
 
 pub struct SimulationContext<'a> {
@@ -14,7 +14,7 @@ pub struct SimulationContext<'a> {
     pub biases: Vec<CutBias>,
 }
 
-/// A cut in which each moment of downtime counts so many more times towards a history's exposure.
+/// While this cut is down, each moment counts `extra` more times towards a history's exposure.
 #[derive(Clone)]
 pub struct CutBias {
     pub units: Vec<u32>,
@@ -24,23 +24,26 @@ pub struct CutBias {
 #[derive(Clone)]
 pub struct History {
     levels: Levels,
-    /// The plain units that are down, with their repair rates.
+    /// These plain units are down, and each comes with its repair rate.
     failed: Vec<(u32, f64)>,
-    /// Each group's state, and the rate at which it leaves it.
+    /// Each standby group has a state, and the rate at which it leaves that state.
     groups: Vec<(u32, f64)>,
-    /// 1 if time runs backwards. Only groups mind, as a plain part looks the same both ways.
+    /// The direction is 1 if time runs backwards. It matters only to groups, as a plain part is
+    /// reversible.
     direction: usize,
-    /// The time that it has still to run.
+    /// The history has this much time still to run.
     pub left: f64,
     pub is_up: bool,
-    /// What a moment in the present state counts for: 0 while up, and at least 1 while down.
+    /// A moment in the present state has this weight, which is 0 while up and at least 1 while
+    /// down.
     pub bias: f64,
-    /// Its downtime so far, with each moment weighed so.
+    /// The exposure is the downtime so far, with each moment weighted by its bias.
     pub exposure: f64,
 }
 
 impl History {
-    /// With these units down, and each group in the steady state given that.
+    /// Starts a history with these units down, and each group drawn from its steady state given
+    /// that.
     pub fn new(context: &mut SimulationContext, down: &[u32], left: f64) -> History {
         let plant = context.plant;
         let mut levels = context.plant.sound.clone();
@@ -96,7 +99,7 @@ impl History {
         }
     }
 
-    /// In the steady state.
+    /// Starts a history from a draw of the steady state.
     pub fn steady(context: &mut SimulationContext, left: f64) -> History {
         let units = (0..).zip(&context.plant.units);
         let down = Vec::from_iter(
@@ -107,7 +110,7 @@ impl History {
         History::new(context, &down, left)
     }
 
-    /// What led up to this state.
+    /// Gives a history that runs backwards in time from this state.
     pub fn reversed(&self, left: f64) -> History {
         History {
             direction: 1,
@@ -116,7 +119,7 @@ impl History {
         }
     }
 
-    /// Each group's unit, with the backlog of its present state.
+    /// Gives each group's unit, with the backlog of its present state.
     pub fn backlogs(&self, plant: &SimulationModel) -> impl Iterator<Item = (usize, f64)> {
         let states = plant.groups.iter().zip(&self.groups);
         states.map(|(group, &(state, _))| {
@@ -152,7 +155,7 @@ impl History {
         passed
     }
 
-    /// Gives the time of the next change, which it makes, or else the `end`.
+    /// Makes the next change and gives its time, or gives `end` if that comes first.
     #[inline]
     fn step(&mut self, context: &mut SimulationContext, pause: f64, now: f64, end: f64) -> f64 {
         let plant = context.plant;
@@ -217,7 +220,7 @@ impl History {
     }
 }
 
-/// The one whose rate the mark falls in.
+/// Gives the index of the rate that the mark falls in, with the rates laid end to end.
 #[inline]
 fn pick(rates: &[(u32, f64)], mut mark: f64) -> usize {
     let passed = rates[..rates.len() - 1].iter().map(|own| {

@@ -1,4 +1,5 @@
-//! Draws states in which the system is down, with weights that make them the steady state's.
+//! Importance sampling draws states in which the system is down, with weights that restore their
+//! steady-state chances.
 //!
 //! Half the draws force down one of a list of cuts, and the rest make each unit fail about as often
 //! as it does in outages. The list only has to be good, not complete: the weights stay right.
@@ -17,39 +18,40 @@ const SEARCHES: usize = 3000;
 const SEARCH_WORK: u64 = 200_000_000;
 /// So many of the likeliest cuts are kept, and so many of those likeliest to outlast the allowance.
 const KEPT: usize = 150;
-/// A cut that is drawn so many times more often than its share of the downtime is emphasised.
+/// A cut gets a bias if it is drawn this many times more often than its share of the downtime.
 const FAVOURED: f64 = 2.0;
 
 struct Cut {
     units: Vec<u32>,
-    /// The logarithm of the chance that all are down.
+    /// This is the logarithm of the chance that all the units are down.
     log_chance: f64,
-    /// The rate at which the first comes back, or the rate of a [`SlowCut`] among them if that is lower.
+    /// The first unit is repaired at this rate, unless a [`SlowCut`] among them has a lower one.
     mu: f64,
 }
 
-/// A slow unit that causes no outage itself, but makes short ones frequent while it is down.
+/// A slow cut is a unit that causes no outage itself, but makes short ones frequent while it is
+/// down.
 struct SlowCut {
     unit: u32,
-    /// The rate at which it comes back, by the clock of the downtime that it adds.
+    /// The unit is repaired at this rate, where time is counted in the downtime that it adds.
     mu: f64,
 }
 
 pub struct Outages {
     pub biases: Vec<CutBias>,
-    /// The least that any window promises, as it may yet meet one of those cuts. This is the root
-    /// of that chance, which keeps the rare window that does from outweighing all others.
+    /// No window scores less than this, as it may yet meet a biased cut. The floor is the square
+    /// root of that chance, which keeps the rare window that does from outweighing all others.
     pub score_floor: f64,
     drains: Vec<SlowCut>,
-    /// The system's U.
+    /// This is the system's U.
     down: f64,
     cuts: Vec<Cut>,
     wheel: WeightedSampler,
-    /// For each cut, its share of the draws from the list over its chance.
+    /// A cut's boost is its share of the draws from the list, over its chance.
     boosts: Vec<f64>,
-    /// The ratio of the raised chances to the true ones with every unit up, as a logarithm.
+    /// This is the logarithm of the raised chance over the true one, with every unit up.
     log_ratio: f64,
-    /// What each unit adds to that when it is down.
+    /// Each unit adds its entry to `log_ratio` when it is down.
     log_ratios: Vec<f64>,
 }
 
@@ -120,7 +122,8 @@ impl Outages {
         })
     }
 
-    /// A state and its weight, unless the draw left the system up. The weights' mean is U.
+    /// Draws a state and its weight, or gives `None` if the system is up in it. The weights' mean
+    /// is U.
     pub fn draw(&self, context: &mut SimulationContext, left: f64) -> Option<(History, f64)> {
         let plant = context.plant;
         let by_cut = if self.cuts.is_empty() { 0.0 } else { 0.5 };
@@ -156,7 +159,7 @@ impl Outages {
         (0..self.cuts.len()).filter(|&cut| history.have_failed(plant, &self.cuts[cut].units))
     }
 
-    /// How quickly the most lasting of the listed cuts and drains that are down comes to an end.
+    /// Gives the lowest repair rate among the listed cuts and slow cuts that are down.
     pub fn slowest_end(&self, context: &mut SimulationContext, history: &History) -> f64 {
         let plant = context.plant;
         let mut slowest = f64::INFINITY;
@@ -166,7 +169,7 @@ impl Outages {
                 slowest = slowest.min(drain.mu);
             }
         }
-        // A standby group can have a drain inside it, which its own unit does not show.
+        // A standby group can have a slow cut inside it, which its own unit does not show.
         for (unit, backlog) in history.backlogs(plant) {
             let Unit {
                 q,
@@ -186,8 +189,8 @@ impl Outages {
     }
 }
 
-/// The units through which a cut adds more downtime by coming back again and again than by lasting.
-/// Such a cut takes on the unit's rate.
+/// Finds the units through which a cut adds more downtime by recurring than by lasting. Such a cut
+/// takes on the unit's rate.
 fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<SlowCut> {
     let rate = |unit: u32| {
         let Unit {
@@ -214,12 +217,13 @@ fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<SlowCut> {
     found.into_iter().map(drain).collect()
 }
 
-/// Fails units in a random order until the system is down, and mends those that were not needed.
+/// Finds cuts by failing units in a random order until the system is down, and then repairing those
+/// that were not needed.
 fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Result<Vec<Cut>> {
     let plant = context.plant;
     let structure = &context.plant.structure;
     let start = context.scratch.work;
-    // The others let rare cuts be found too, which matter if they are slow to mend.
+    // The second and third weights also find rare cuts, which matter if they are slow to repair.
     let slowest = plant
         .units
         .iter()

@@ -1,19 +1,19 @@
-//! Seeded draws.
+//! The simulation's random draws come from a seeded generator.
 
 pub use fastrand::Rng;
 
-/// A time to wait, with a mean of 1.
+/// Draws an exponential waiting time with a mean of 1.
 #[inline]
 pub fn wait(rng: &mut Rng) -> f64 {
     -(1.0 - rng.f64()).ln()
 }
 
-/// Picks among things in proportion to their weights.
+/// A sampler draws indices in proportion to their weights.
 pub struct WeightedSampler {
     sums: Vec<f64>,
-    /// For each equal slice of the total, the first thing that may lie in it.
+    /// The guide table has, for each equal slice of the total, the first index that may lie in it.
     guide: Vec<u32>,
-    /// The last thing that has any weight.
+    /// This is the last index that has any weight.
     last: usize,
 }
 

@@ -1,4 +1,4 @@
-//! An unbiased estimate of a small chance from one batch of windows.
+//! Splitting gives an unbiased estimate of a small chance from one batch of windows.
 //!
 //! Each window is built around an outage: a random moment gets a state in which the system is down,
 //! and time runs forwards and backwards from there. That draws windows in proportion to their
@@ -13,7 +13,7 @@ use super::random::{Rng, wait};
 use crate::control::Control;
 use crate::error::Result;
 
-/// The question, and the exact long-run figures, in one unit of time.
+/// A problem holds the question and the exact long-run figures, all in one unit of time.
 #[derive(Clone, Copy)]
 pub struct Problem {
     pub window: f64,
@@ -24,8 +24,9 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// The chance that one part with the system's figures is down for `needed` more within `left`
-    /// is near e to the minus this. With it comes the share of that chance if the part is now up.
+    /// Takes the system as one part, and gives about the negative logarithm of the chance that it
+    /// is down for `needed` more within `left`. The second value scales that chance if the part is
+    /// now up.
     pub fn rarity(&self, needed: f64, left: f64) -> (f64, f64) {
         let repairs = (needed * self.frequency / self.down).sqrt();
         let failures = ((left - needed).max(0.0) * self.frequency / self.up).sqrt();
@@ -38,7 +39,7 @@ impl Problem {
 
 #[derive(Clone)]
 struct Window {
-    /// After the chosen moment, and before it.
+    /// The first side runs on from the chosen moment, and the second runs back from it.
     sides: [History; 2],
     downtime: f64,
     weight: f64,
@@ -47,9 +48,9 @@ struct Window {
 pub struct Splitting<'a> {
     pub problem: Problem,
     pub outages: &'a Outages,
-    /// How many windows are kept going.
+    /// About this many windows are kept going.
     pub population: usize,
-    /// By how much [`Problem::rarity`] overstates, as it does when outages come in clusters.
+    /// [`Problem::rarity`] overstates by this factor, as it does when outages come in clusters.
     pub clustering: f64,
 }
 
@@ -62,10 +63,12 @@ impl Splitting<'_> {
         let stages = (4.0 * rarity).clamp(1.0, 80.0).ceil();
         let draws = 2 * self.population;
         let mut windows = Vec::from_iter((0..draws).filter_map(|_| self.start(context)));
-        // What the windows that have broken the allowance are worth, and their weights over exposure.
+        // Of the windows that have broken the allowance, `broken` sums the unbiased weights, and
+        // `score` the weights over exposure.
         let mut broken = 0.0;
         let mut score = 0.0;
-        // Settling comes first, as the shortest outages have little weight but count most.
+        // Windows are scored before they are resampled, as the shortest outages have little weight
+        // but count most.
         while !windows.is_empty() {
             let mut going = Vec::with_capacity(windows.len());
             for mut own in windows {
@@ -117,7 +120,7 @@ impl Splitting<'_> {
         Some(own)
     }
 
-    /// A guess at a window's chance of breaking the allowance. A poor one costs only precision.
+    /// Guesses a window's chance of breaking the allowance. A poor guess costs only precision.
     fn promise(&self, context: &mut SimulationContext, own: &Window) -> f64 {
         let needed = (self.problem.allowance - own.downtime).max(0.0);
         let left = own.left();
@@ -142,7 +145,7 @@ impl Splitting<'_> {
         usual.max(lasting).max(self.outages.score_floor)
     }
 
-    /// Gives each window copies in proportion to its weight and promise.
+    /// Copies each window in proportion to its weight and its chance of breaking the allowance.
     fn resample(
         &self,
         context: &mut SimulationContext,
@@ -183,7 +186,7 @@ impl Window {
         self.sides[0].exposure + self.sides[1].exposure
     }
 
-    /// Its weight, less the bias that its downtime would have on average if it broke the
+    /// Divides the window's weight by the mean bias that its downtime would have if it broke the
     /// allowance in its present state.
     fn worth(&self, allowance: f64) -> f64 {
         let bias = self.sides[0].bias.max(self.sides[1].bias).max(1.0);
@@ -213,7 +216,7 @@ impl Window {
     }
 }
 
-/// A wait that is more often very short, and the weight that makes up for that.
+/// Draws a wait that is more often very short, with the likelihood ratio that corrects for that.
 fn hurried_wait(rng: &mut Rng) -> (f64, f64) {
     let pause = if rng.bool() {
         wait(rng)

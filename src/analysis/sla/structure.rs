@@ -1,16 +1,18 @@
-//! Whether a system is up, kept current as its parts fail and are mended one by one.
+//! A structure keeps track of whether a system is up, as its parts fail and are repaired one by
+//! one.
 
 use std::ops::Range;
 
-/// The gates that are always up, and always down.
+/// These two gates are always up and always down.
 pub const UP: u32 = 0;
 pub const DOWN: u32 = 1;
 
 pub enum Rule {
-    /// It is set from outside.
+    /// The simulation sets a part's state itself.
     Part,
     AtLeast(usize),
-    /// Up if `k` neighbours are all up; or, if `of_failures`, down if they are all down.
+    /// The gate is up if `k` inputs in a row are up. With `of_failures`, it is down if `k` in a row
+    /// are down.
     Consecutive {
         k: usize,
         of_failures: bool,
@@ -21,7 +23,7 @@ pub enum Rule {
 }
 
 pub struct Adjacency {
-    /// For each node, the inputs that are its edges, each with the node at the other end.
+    /// Each node lists the inputs that are its edges, each with the node at the other end.
     neighbours: Vec<Vec<(u32, u32)>>,
     is_terminal: Vec<bool>,
     terminals: Vec<usize>,
@@ -46,39 +48,40 @@ impl Adjacency {
 
 struct Gate {
     rule: Rule,
-    /// Its inputs' places among the wires.
+    /// The gate's inputs are these wires.
     wires: Range<usize>,
-    /// The gates that it feeds, each with the wire.
+    /// The gate feeds these gates, each through the wire given with it.
     users: Vec<(u32, u32)>,
 }
 
 /// A gate comes after its inputs.
 pub struct Structure {
     gates: Vec<Gate>,
-    /// The gate that each wire comes from.
+    /// Each wire comes from the gate given here.
     sources: Vec<u32>,
     pub top: u32,
 }
 
 #[derive(Clone, Default)]
 pub struct Levels {
-    /// For each gate: whether it is up, and how many of its inputs are.
+    /// Each gate's entry says whether it is up, and how many of its inputs are.
     gates: Vec<(bool, u32)>,
-    /// `LIVE` and `IN_USE` for each wire.
+    /// Each wire has the flags `LIVE` and `IN_USE`.
     wires: Vec<u8>,
 }
 
 const LIVE: u8 = 1;
-/// It is on the paths that last joined the terminals, so that only its failure calls for a search.
+/// The wire is on the paths that last joined the terminals. Only such a wire's failure needs a
+/// search.
 const IN_USE: u8 = 2;
 
-/// Room to work in, and a count of the work done.
+/// The scratch holds reusable buffers, and counts the work done.
 #[derive(Default)]
 pub struct Scratch {
     pub work: u64,
     changed: Vec<u32>,
     queue: Vec<u32>,
-    /// For each node that a search has reached, the edge and the node that it came by.
+    /// Each node that a search has reached has the edge and the node that it came by.
     came_by: Vec<(u32, u32)>,
 }
 
@@ -114,7 +117,7 @@ impl Structure {
         gate
     }
 
-    /// With every part up.
+    /// Gives the levels with every part up.
     pub fn sound(&self, scratch: &mut Scratch) -> Levels {
         let mut levels = Levels {
             gates: Vec::new(),
@@ -214,7 +217,8 @@ impl Rule {
 }
 
 impl Adjacency {
-    /// Searches by breadth, which keeps the paths in use short.
+    /// Tells whether the terminals are joined. The search is breadth-first, which keeps the paths
+    /// in use short.
     fn joins(&self, wires: &mut [u8], scratch: &mut Scratch) -> bool {
         const UNSEEN: (u32, u32) = (u32::MAX, 0);
         let Some(&first) = self.terminals.first() else {

@@ -1,7 +1,7 @@
-//! Independent batches, and the 95% interval that they give.
+//! Independent trials or batches give an estimate with a 95% confidence interval.
 
 const Z: f64 = 1.959_964;
-/// With fewer batches than this behind it in effect, the spread of the batches means little.
+/// With an effective sample size below this, the spread of the batches means little.
 const FEWEST: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,7 +20,7 @@ impl Estimate {
         }
     }
 
-    /// How far the interval reaches, as a share of the estimate.
+    /// Gives how far the interval reaches, as a share of the estimate.
     pub fn spread(&self) -> f64 {
         match (self.high - self.chance).max(self.chance - self.low) {
             0.0 => 0.0,
@@ -28,7 +28,7 @@ impl Estimate {
         }
     }
 
-    /// Wilson's interval.
+    /// Gives Wilson's score interval.
     pub fn of_trials(hits: f64, trials: f64) -> Estimate {
         let centre = (hits + Z * Z / 2.0) / (trials + Z * Z);
         let reach = Z * (hits * (trials - hits) / trials + Z * Z / 4.0).sqrt() / (trials + Z * Z);
@@ -40,7 +40,7 @@ impl Estimate {
         }
     }
 
-    /// Student's interval, or from 0 to 1 if a few batches carry all the weight.
+    /// Gives Student's interval, or that from 0 to 1 if a few batches carry all the weight.
     pub fn of_batches(batches: &[f64]) -> Estimate {
         let count = batches.len() as f64;
         let chance = batches.iter().sum::<f64>() / count;
@@ -54,7 +54,7 @@ impl Estimate {
         }
         let freedom = count - 1.0;
         let student = Z + 2.372 / freedom + 2.823 / (freedom * freedom);
-        // On a log scale, as a mean of weights errs more often low than high.
+        // The interval is taken on a log scale, as a mean of weights errs more often low than high.
         let factor = (student * (squares / freedom / count).sqrt()).exp();
         Estimate {
             chance,
@@ -63,7 +63,7 @@ impl Estimate {
         }
     }
 
-    /// Given that the truth is known to be no more than this.
+    /// Caps the estimate at a known upper bound on the truth.
     pub fn below(self, bound: f64) -> Estimate {
         let low = if self.chance > bound {
             self.low * bound / self.chance

@@ -5,15 +5,16 @@ use super::trials::{Domain, Trial, Trials};
 use crate::error::Result;
 use crate::number::Exact;
 
-/// The significant digits of an answer that is not a whole number.
+/// An answer that is not a whole number has this many significant digits.
 const DIGITS: usize = 10;
-/// Strides along the logarithm, and those that are worth taking only while they bring hope.
+/// The near strides are distances on a logarithmic scale. The far places are tried after them, but
+/// only while the measure approaches the target.
 const NEAR: [f64; 16] = [
     0.25, 0.7, 1.4, 2.3, 3.5, 4.6, 7.0, 9.2, 14.0, 20.0, 28.0, 40.0, 55.0, 70.0, 90.0, 115.0,
 ];
 const FAR: [f64; 7] = [230.0, 460.0, 920.0, 2300.0, 4600.0, 9200.0, 23_000.0];
 
-/// How the answer stands among the values that meet the target.
+/// An edge says where the answer stands among the values that meet the target.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Edge {
     Smallest,
@@ -24,20 +25,20 @@ pub enum Edge {
 
 pub enum Found {
     Met(Trial, Edge),
-    /// With the trial that came closest.
+    /// No value meets the target, and this trial came closest.
     Unmet(Trial),
 }
 
-/// Where a walk in one direction ended.
+/// A walk records where the search in one direction ended.
 struct Walk {
-    /// The last trial with the start's verdict.
+    /// This is the last trial with the start's verdict.
     last: Trial,
-    /// The first with the other verdict.
+    /// This is the first trial with the other verdict.
     changed: Option<Trial>,
     best: Trial,
 }
 
-/// The model's own value, or the nearest at which the measure is defined.
+/// Tries the model's own value, or else the nearest at which the measure is defined.
 pub fn start(trials: &Trials) -> Result<Option<Trial>> {
     let neighbours = [true, false]
         .into_iter()
@@ -107,7 +108,7 @@ pub fn from(trials: &Trials, start: Trial) -> Result<Found> {
     ))
 }
 
-/// The last value that meets the target above one that does.
+/// Searches upwards from a value that meets the target for the last one that does.
 pub fn largest_from(trials: &Trials, meeting: Trial) -> Result<Found> {
     let Walk { last, changed, .. } = walk(trials, &meeting, true)?;
     Ok(match changed {
@@ -202,7 +203,7 @@ fn walk(trials: &Trials, start: &Trial, up: bool) -> Result<Walk> {
         fruitless = if approaches { 0 } else { fruitless + 1 };
         walk.best = walk.best.better(trial.clone());
         walk.last = trial;
-        // Ever larger systems take ever longer, so they are tried only while they bring hope.
+        // Larger systems take longer, so the walk stops once they no longer approach the target.
         if up && fruitless >= 8 && is_whole {
             break;
         }
@@ -210,7 +211,7 @@ fn walk(trials: &Trials, start: &Trial, up: bool) -> Result<Walk> {
     Ok(walk)
 }
 
-/// The value next to the boundary between the two, on the side that meets the target.
+/// Bisects between the two trials, and gives the value next to the boundary that meets the target.
 fn narrow(trials: &Trials, mut meeting: Trial, failing: Trial) -> Result<Trial> {
     let mut failing = failing.value;
     for _ in 0..200 {

@@ -1,17 +1,18 @@
-//! A close look at the values that a search strides over, as a measure may rise and fall again.
+//! A survey tries the values that a search strides over, as a measure may rise and fall again.
 
 use super::search::{self, Edge, Found};
 use super::trials::{Domain, Trial, Trials, Unknown};
 use crate::error::Result;
 use crate::number::Exact;
 
-/// How many whole values in a row are tried, where one pass serves them all and where not.
+/// A survey tries up to `IN_ONE_PASS` whole values in a row if one pass serves them all, and up to
+/// `ONE_BY_ONE` if not.
 const IN_ONE_PASS: u64 = 4096;
 const ONE_BY_ONE: u64 = 48;
-/// The states that the survey may visit.
+/// The survey may visit this many states.
 const MOST_WORK: usize = 20_000_000;
 
-/// Between which whole values every one has been tried, at the low end and after the answer.
+/// Every whole value has been tried up to these two, from the least value and from the answer.
 #[derive(Clone, Copy, Default)]
 pub struct Surveyed {
     pub from_least_to: Option<u64>,
