@@ -87,7 +87,9 @@ pub fn growth(evaluator: &Evaluator, control: &Control) -> Result<Growth> {
             _ => settle(evaluator, 0, control)?,
         },
     };
-    if let (true, Ok(settled)) = (eigenvalues.is_empty(), &settled) {
+    if eigenvalues.is_empty()
+        && let Ok(settled) = &settled
+    {
         eigenvalues.push(settled.largest_eigenvalue);
         has_all_eigenvalues = false;
     }
@@ -158,9 +160,12 @@ pub(super) fn settle(
         if bend > noise {
             continue;
         }
-        let intercept = Some(middle_rate - rise)
-            .filter(|intercept| intercept.abs() > noise)
-            .unwrap_or(Wide::ZERO);
+        let offset: Wide = middle_rate - rise;
+        let intercept: Wide = if offset.abs() > noise {
+            offset
+        } else {
+            Wide::ZERO
+        };
         let error = |value: Wide| {
             if value.is_zero() {
                 0.0

@@ -90,15 +90,15 @@ fn follow(
             .iter()
             .map(|&part| fixed(part))
             .collect();
-        let cell_kind = Some((run.shape, parts.clone()));
+        let cell_kind: (usize, Vec<Option<bool>>) = (run.shape, parts.clone());
         for cell in run.cells() {
-            if settled == cell_kind {
+            if settled.as_ref() == Some(&cell_kind) {
                 break;
             }
             let next = cross(&reach, matrix, &parts, cell, &mut work)?;
-            settled = cell_kind.clone().filter(|_| {
-                next.states == reach.states && next.differences.keys().eq(reach.differences.keys())
-            });
+            let is_unchanged: bool =
+                next.states == reach.states && next.differences.keys().eq(reach.differences.keys());
+            settled = is_unchanged.then(|| cell_kind.clone());
             now = verdict(&next)?;
             reach = next;
             record(cell + 1, now);

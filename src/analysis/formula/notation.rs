@@ -52,9 +52,8 @@ fn sum(summands: impl Iterator<Item = Summand>) -> String {
             summand.text
         ),
     };
-    Some(summands.fold(String::new(), add))
-        .filter(|text| !text.is_empty())
-        .unwrap_or_else(|| "0".into())
+    let text: String = summands.fold(String::new(), add);
+    if text.is_empty() { "0".into() } else { text }
 }
 
 impl Writer<'_> {

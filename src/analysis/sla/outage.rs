@@ -139,7 +139,10 @@ impl Outages {
             }
         }
         context.scratch.work += 3 * (plant.units.len() + self.cuts.len()) as u64;
-        let history = Some(History::new(context, &down, left)).filter(|history| !history.is_up)?;
+        let history: History = History::new(context, &down, left);
+        if history.is_up {
+            return None;
+        }
         let boost: f64 = self
             .cuts_in(plant, &history)
             .map(|cut| self.boosts[cut])

@@ -237,7 +237,9 @@ impl Adjacency {
         queue.extend((wires[first] & LIVE != 0).then_some(first as u32));
         let mut missing = self.terminals.len() - queue.len();
         let mut next = 0;
-        while let Some(&node) = queue.get(next).filter(|_| missing > 0) {
+        while missing > 0
+            && let Some(&node) = queue.get(next)
+        {
             for &(edge, other) in &self.neighbours[node as usize] {
                 if came_by[other as usize].0 == UNSEEN.0
                     && wires[edge as usize] & wires[other as usize] & LIVE != 0

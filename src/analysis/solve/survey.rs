@@ -92,9 +92,10 @@ fn climbed(trials: &Trials, found: Found) -> Result<Found> {
     }
     for spacing in [1.0, 0.2, 0.04, 0.008, 0.0016] {
         let centre = trials.place(&best.value);
-        let around = (-6..=6)
-            .filter(|_| centre.is_finite())
-            .map(|step| centre + spacing * f64::from(step));
+        if !centre.is_finite() {
+            break;
+        }
+        let around = (-6..=6).map(|step| centre + spacing * f64::from(step));
         for value in around
             .map(|place| trials.value_at(place, 6))
             .collect::<Vec<Exact>>()

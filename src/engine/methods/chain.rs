@@ -147,10 +147,13 @@ impl Chain {
     }
 
     pub fn stage(&self, cell: usize, shape: usize) -> &Stage {
-        self.first
-            .as_ref()
-            .filter(|_| cell == 0)
-            .unwrap_or_else(|| &self.stages[shape])
+        if cell == 0
+            && let Some(first) = &self.first
+        {
+            first
+        } else {
+            &self.stages[shape]
+        }
     }
 
     fn all_stages(&self) -> impl Iterator<Item = &Stage> {

@@ -87,8 +87,10 @@ impl<'a> Run<'a> {
                 }
             };
             meter.held += table.bytes();
-            for &used in used.iter().filter(|_| !keep) {
-                meter.held -= std::mem::take(&mut tables[used]).bytes();
+            if !keep {
+                for &used in used {
+                    meter.held -= std::mem::take(&mut tables[used]).bytes();
+                }
             }
             tables.push(table);
         }
@@ -122,9 +124,12 @@ impl<'a> Run<'a> {
             }
         }
         meter.work += WORK_A_CASE * cases.len();
-        let apart = ends.map(|end| match self.plan.is_terminal[end as usize] {
-            true => self.nodes(&[end]) | Set::TERMINAL,
-            false => self.nodes(&[end]),
+        let apart = ends.map(|end| {
+            if self.plan.is_terminal[end as usize] {
+                self.nodes(&[end]) | Set::TERMINAL
+            } else {
+                self.nodes(&[end])
+            }
         });
         let joined = [apart[0] | apart[1]];
         let mut merger = Merger::new(self.nodes(&closing.leaving), closing.can_succeed);

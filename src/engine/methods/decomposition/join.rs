@@ -220,10 +220,12 @@ impl<'a, const W: usize> Join<'a, W> {
         let mut before = other.states.len();
         for (row, kept) in self.rows(pair).chain([0]).enumerate() {
             if kept < before {
-                let lost = match before == columns.len() {
-                    true => self.rest(1, other, kept),
-                    false => (columns[kept..before].iter())
-                        .fold(Mass::zero(), |sum, column| sum + column.mass),
+                let lost = if before == columns.len() {
+                    self.rest(1, other, kept)
+                } else {
+                    columns[kept..before]
+                        .iter()
+                        .fold(Mass::zero(), |sum, column| sum + column.mass)
                 };
                 dropped += self.rest(0, one, row) * lost;
                 before = kept;

@@ -26,9 +26,12 @@ pub struct Events {
 
 impl Events {
     pub fn with_rates(chances: &[Chance<Precise>]) -> Events {
-        let rate = |chance: &Chance<Precise>| match chance.p.is_zero() {
-            true => Precise::zero(),
-            false => chance.f / chance.p,
+        let rate = |chance: &Chance<Precise>| {
+            if chance.p.is_zero() {
+                Precise::zero()
+            } else {
+                chance.f / chance.p
+            }
         };
         let mut rates = Wide::ZERO;
         let mut failed = Wide::ZERO;
@@ -37,9 +40,10 @@ impl Events {
             failed = failed + chance.q.approximate();
         }
         // In this unit a state's gain is mostly below its weight, which decides what is dropped.
-        let unit = match rates.is_zero() {
-            true => Wide::ONE,
-            false => rates * (4.0 / failed.to_f64().clamp(1e-30, 1.0)).into(),
+        let unit = if rates.is_zero() {
+            Wide::ONE
+        } else {
+            rates * (4.0 / failed.to_f64().clamp(1e-30, 1.0)).into()
         };
         let masses = |chance: &Chance<Precise>| {
             let weight = chance.q;

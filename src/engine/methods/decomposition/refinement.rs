@@ -202,9 +202,10 @@ impl Refinement {
     /// Gives how much deeper a run should be to reach the goal, or infinity if that is not known
     /// yet.
     fn step_to(&self, goal: Goal) -> f64 {
-        match self.error < 0.9 {
-            true => (4.0 * self.error / goal.tolerance).ln() / self.decay,
-            false => f64::INFINITY,
+        if self.error < 0.9 {
+            (4.0 * self.error / goal.tolerance).ln() / self.decay
+        } else {
+            f64::INFINITY
         }
     }
 
@@ -231,9 +232,10 @@ impl Refinement {
         // Leave the most time to the last run, but not so much that missing it loses everything.
         let runs_left = goal.time.saturating_sub(self.time).as_secs_f64() / last.seconds;
         let affordable = step_for(0.75 * runs_left);
-        let paced = match runs_left > 12.0 && wanted > affordable {
-            true => step_for(runs_left / 6.0),
-            false => affordable,
+        let paced = if runs_left > 12.0 && wanted > affordable {
+            step_for(runs_left / 6.0)
+        } else {
+            affordable
         };
         worthwhile(step.min(paced), End::Hurried)
     }

@@ -128,11 +128,11 @@ proptest! {
         let birnbaum = |event: usize| &given[event][1] - &given[event][0];
         let down = &given[0][0] + &chances[0].q * birnbaum(0);
         let frequency = (0..10).map(|event| &chances[event].f * birnbaum(event)).sum();
-let control = Control::default();
-let chances = precise(&chances);
+        let control = Control::default();
+        let chances = precise(&chances);
         let plan = Plans::new(network).get(variant, &control).unwrap().unwrap();
-let rated = Events::with_rates(&chances);
-let supposed = Events::supposing(&chances);
+        let rated = Events::with_rates(&chances);
+        let supposed = Events::supposing(&chances);
         for depth in [0.5, 2.0, 4.0, 7.0, 12.0, 2000.0] {
             let mut meter = Meter::new(NO_LIMITS, &control);
             let ends = Run::new(&plan, &rated.masses, depth).ends(&mut meter).unwrap();

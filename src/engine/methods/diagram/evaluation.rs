@@ -53,12 +53,12 @@ impl<N: Ring> NodeValue<N> {
     fn lead_over(&self, worse: &NodeValue<N>) -> (N, Wide) {
         let good = &self.chance;
         let bad = &worse.chance;
-        match () {
-            () if self.fingerprint == worse.fingerprint => (N::zero(), Wide::ZERO),
-            () if good.p.approximate() < bad.q.approximate() => {
-                (good.p.minus(&bad.p), good.p.approximate())
-            }
-            () => (bad.q.minus(&good.q), bad.q.approximate()),
+        if self.fingerprint == worse.fingerprint {
+            (N::zero(), Wide::ZERO)
+        } else if good.p.approximate() < bad.q.approximate() {
+            (good.p.minus(&bad.p), good.p.approximate())
+        } else {
+            (bad.q.minus(&good.q), bad.q.approximate())
         }
     }
 }

@@ -137,7 +137,9 @@ fn with_lone_inputs_grouped(
         let is_lone = |input: &u32| users[*input as usize] == 1 && is_module[*input as usize];
         let (lone, mut others): (Vec<u32>, Vec<u32>) =
             gates[index].inputs().iter().copied().partition(is_lone);
-        if let Some(all) = needs_all(&gates[index]).filter(|_| lone.len() > 1 && !others.is_empty())
+        if let Some(all) = needs_all(&gates[index])
+            && lone.len() > 1
+            && !others.is_empty()
         {
             others.push(gates.len() as u32);
             gates[index] = plain(all, others);

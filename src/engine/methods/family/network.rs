@@ -81,9 +81,10 @@ impl Layout {
     }
 
     pub fn sketch(&self, control: &Control) -> Result<Order> {
-        match self.nodes.is_empty() {
-            true => Ok(Order::default()),
-            false => order::sketch(&self.neighbours(), control),
+        if self.nodes.is_empty() {
+            Ok(Order::default())
+        } else {
+            order::sketch(&self.neighbours(), control)
         }
     }
 

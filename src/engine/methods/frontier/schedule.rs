@@ -163,7 +163,9 @@ impl Schedule {
                 moves.push(std::mem::take(&mut next));
             }
         }
-        if let Some(last) = moves.last_mut().filter(|_| !kept.is_empty()) {
+        if !kept.is_empty()
+            && let Some(last) = moves.last_mut()
+        {
             last.rearrange = Some(kept.iter().map(|&node| place_of(&holders, node)).collect());
         }
         if holders.len() > WIDEST {

@@ -213,9 +213,8 @@ impl Tilted {
 /// Converts to a float, and flushes tiny values to zero, as their products would be slow
 /// subnormals.
 fn plain(value: Wide) -> f64 {
-    Some(value.to_f64())
-        .filter(|&plain| plain > 1e-100)
-        .unwrap_or(0.0)
+    let plain: f64 = value.to_f64();
+    if plain > 1e-100 { plain } else { 0.0 }
 }
 
 /// Finds the ln θ that puts the mean count near `target`, by Newton's method within a bracket.

@@ -202,11 +202,12 @@ pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>>
     };
     let mut heap: BinaryHeap<Waiting> = family.tally().terms().filter_map(of_order).collect();
     let mut cuts: Vec<Cut> = Vec::new();
-    while let Some(Waiting {
-        mut partial,
-        rank: (order, _),
-        ..
-    }) = heap.pop().filter(|_| cuts.len() < most)
+    while cuts.len() < most
+        && let Some(Waiting {
+            mut partial,
+            rank: (order, _),
+            ..
+        }) = heap.pop()
     {
         control.report(cuts.len(), most)?;
         while let Some(link) = partial.tasks.take() {
