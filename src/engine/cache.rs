@@ -15,26 +15,26 @@ const CHAINS: usize = 16;
 const OTHERS: usize = 4;
 
 /// A chain depends only on the topology, and on which of its slots can fail.
-pub type Structure = (Topology, Vec<bool>);
-type KeptWidened = (Arc<Chain>, Arc<System>, Arc<ProductChain>);
+pub type ChainKey = (Topology, Vec<bool>);
+type CachedProduct = (Arc<Chain>, Arc<System>, Arc<ProductChain>);
 
 /// Each list has its newest entry last.
 #[derive(Default)]
 pub struct CompileCache {
-    steps: Mutex<Vec<(Structure, Steps)>>,
-    widened: Mutex<Vec<KeptWidened>>,
+    steps: Mutex<Vec<(ChainKey, Steps)>>,
+    products: Mutex<Vec<CachedProduct>>,
     diagrams: Mutex<Vec<(Vec<Gate>, Arc<Diagrams>)>>,
     pub room: BufferPool,
 }
 
 impl CompileCache {
-    pub fn steps(&self, structure: Structure, budget: usize, control: &Control) -> Result<Steps> {
+    pub fn steps(&self, key: ChainKey, budget: usize, control: &Control) -> Result<Steps> {
         let mut kept = locked(&self.steps);
-        let steps = match kept.iter().position(|(known, _)| *known == structure) {
+        let steps = match kept.iter().position(|(known, _)| *known == key) {
             Some(index) => kept.remove(index).1,
             None => {
                 // Old chains must not crowd out the new one.
-                let chains = |kept: &[(Structure, Steps)]| -> Vec<Arc<Chain>> {
+                let chains = |kept: &[(ChainKey, Steps)]| -> Vec<Arc<Chain>> {
                     kept.iter()
                         .filter_map(|(_, steps)| steps.compiled().cloned())
                         .collect()
@@ -49,28 +49,28 @@ impl CompileCache {
                     kept.remove(0);
                 }
                 let chains = chains(&kept);
-                locked(&self.widened)
+                locked(&self.products)
                     .retain(|(plain, ..)| chains.iter().any(|chain| Arc::ptr_eq(chain, plain)));
-                structure.0.steps(&structure.1, budget, control)?
+                key.0.steps(&key.1, budget, control)?
             }
         };
-        kept.push((structure, steps.clone()));
+        kept.push((key, steps.clone()));
         Ok(steps)
     }
 
     /// Gives the last product chain that was built on this chain, with the system that it was for.
-    pub fn widened(&self, plain: &Arc<Chain>) -> Option<(Arc<System>, Arc<ProductChain>)> {
-        let kept = locked(&self.widened);
-        let (_, system, widened) = kept.iter().find(|(own, ..)| Arc::ptr_eq(own, plain))?;
-        Some((system.clone(), widened.clone()))
+    pub fn product(&self, plain: &Arc<Chain>) -> Option<(Arc<System>, Arc<ProductChain>)> {
+        let kept = locked(&self.products);
+        let (_, system, product) = kept.iter().find(|(own, ..)| Arc::ptr_eq(own, plain))?;
+        Some((system.clone(), product.clone()))
     }
 
-    pub fn keep_product(&self, plain: Arc<Chain>, system: Arc<System>, widened: Arc<ProductChain>) {
-        let mut kept = locked(&self.widened);
+    pub fn keep_product(&self, plain: Arc<Chain>, system: Arc<System>, product: Arc<ProductChain>) {
+        let mut kept = locked(&self.products);
         kept.retain(|(own, ..)| !Arc::ptr_eq(own, &plain));
         let excess = (kept.len() + 1).saturating_sub(OTHERS);
         kept.drain(..excess);
-        kept.push((plain, system, widened));
+        kept.push((plain, system, product));
     }
 
     pub fn diagrams(

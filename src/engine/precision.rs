@@ -94,11 +94,11 @@ impl Job for Forward<'_> {
         let outcome = |(totals, &cells): (Option<Totals<N>>, &usize)| {
             let Totals { up, down, .. } = totals?;
             let whole = up.weight.plus(&down.weight).approximate();
-            let doubt = |side: &Dual<N>| side.slack.abs();
-            let (flow, slack) = if doubt(&up) <= doubt(&down) {
-                (up.flow.approximate(), doubt(&up))
+            let slack_of = |side: &Dual<N>| side.slack.abs();
+            let (flow, slack) = if slack_of(&up) <= slack_of(&down) {
+                (up.flow.approximate(), slack_of(&up))
             } else {
-                (-down.flow.approximate(), doubt(&down))
+                (-down.flow.approximate(), slack_of(&down))
             };
             let lost = slack.ratio(flow.abs()).unwrap_or(Wide::ZERO);
             let operations = Wide::from(self.pass.chain.steps(cells) as f64) + lost;
@@ -129,7 +129,7 @@ pub fn settle(pass: Pass, lookup: Lookup, control: &Control) -> Result<Vec<Optio
     let mut settled = vec![None; pass.sizes.len()];
     let mut open: Vec<usize> = (0..pass.sizes.len()).collect();
     let small = pass.work() <= SMALL_WORK.max(pass.chain.steps(pass.cells()));
-    let rungs: Vec<(Option<Precision>, Precision)> = if pass.chain.signed {
+    let attempts: Vec<(Option<Precision>, Precision)> = if pass.chain.signed {
         let pairs = Precision::WITNESSES.map(|(rough, fine)| (Some(rough), fine));
         pairs
             .into_iter()
@@ -141,7 +141,7 @@ pub fn settle(pass: Pass, lookup: Lookup, control: &Control) -> Result<Vec<Optio
             .map(|&precision| (None, precision))
             .collect()
     };
-    for (witness, precision) in rungs {
+    for (witness, precision) in attempts {
         let sizes: Vec<usize> = open.iter().map(|&index| pass.sizes[index]).collect();
         let job = Forward {
             pass: Pass {

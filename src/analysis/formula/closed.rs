@@ -1,6 +1,6 @@
 //! These generating functions are known in closed form for every k.
 
-use super::{Function, LAMBDA, P, Parts, Q, Term, Z, quotient};
+use super::{Function, FunctionsAndPoles, LAMBDA, P, Q, Term, Z, quotient};
 use crate::model::{Mode, Polynomial};
 
 fn one_minus(factors: &[(usize, u32)]) -> Polynomial {
@@ -16,29 +16,29 @@ fn chances(mode: Mode) -> (usize, usize) {
 fn complement(function: Function) -> Function {
     let always = Term {
         negative: false,
-        above: Vec::new(),
-        below: vec![(one_minus(&[(Z, 1)]), 1)],
+        numerator: Vec::new(),
+        denominator: vec![(one_minus(&[(Z, 1)]), 1)],
     };
     Function([always].into_iter().chain(function.negated().0).collect())
 }
 
-pub fn out_of(k: u32, mode: Mode) -> Parts {
+pub fn out_of(k: u32, mode: Mode) -> FunctionsAndPoles {
     let (hit, miss) = chances(mode);
     let certain = one_minus(&[(Z, 1)]);
     let waiting = one_minus(&[(miss, 1), (Z, 1)]);
-    let above = vec![(Polynomial::monomial(&[(hit, k), (Z, k)]), 1)];
+    let numerator = vec![(Polynomial::monomial(&[(hit, k), (Z, k)]), 1)];
     let reached = Function(vec![Term {
         negative: false,
-        above,
-        below: vec![(certain.clone(), 1), (waiting.clone(), k)],
+        numerator,
+        denominator: vec![(certain.clone(), 1), (waiting.clone(), k)],
     }]);
     // νₙ = λp · k·C(n, k) · hitᵏ⁻¹ · missⁿ⁻ᵏ
     let flow = Polynomial::monomial(&[(LAMBDA, 1), (P, 1), (hit, k - 1), (Z, k)])
         .times(&Polynomial::whole(k.into()));
     let frequency = Function(vec![Term {
         negative: false,
-        above: vec![(flow, 1)],
-        below: vec![(waiting.clone(), k + 1)],
+        numerator: vec![(flow, 1)],
+        denominator: vec![(waiting.clone(), k + 1)],
     }]);
     let repeated = (waiting.clone(), k as usize);
     match mode {
@@ -46,8 +46,8 @@ pub fn out_of(k: u32, mode: Mode) -> Parts {
         Mode::F if k == 1 => (
             Function(vec![Term {
                 negative: false,
-                above: Vec::new(),
-                below: vec![(waiting, 1)],
+                numerator: Vec::new(),
+                denominator: vec![(waiting, 1)],
             }]),
             frequency,
             vec![repeated],
@@ -56,11 +56,11 @@ pub fn out_of(k: u32, mode: Mode) -> Parts {
     }
 }
 
-pub fn consecutive(k: u32, mode: Mode) -> Parts {
+pub fn consecutive(k: u32, mode: Mode) -> FunctionsAndPoles {
     let (hit, miss) = chances(mode);
-    let below =
+    let denominator =
         one_minus(&[(Z, 1)]).plus(&Polynomial::monomial(&[(miss, 1), (hit, k), (Z, k + 1)]));
-    let (no_run, flow) = quotient(one_minus(&[(hit, k), (Z, k)]), below, 1);
+    let (no_run, flow) = quotient(one_minus(&[(hit, k), (Z, k)]), denominator, 1);
     // The numerator and the denominator share the factor 1 − hit·z, which is no pole.
     let reduced = (0..k).fold(Polynomial::whole(1), |sum, run| {
         sum.minus(&Polynomial::monomial(&[

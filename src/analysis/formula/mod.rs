@@ -30,8 +30,8 @@ const LARGEST_K: usize = 100_000;
 #[derive(Clone, Debug)]
 struct Term {
     negative: bool,
-    above: Vec<(Polynomial, u32)>,
-    below: Vec<(Polynomial, u32)>,
+    numerator: Vec<(Polynomial, u32)>,
+    denominator: Vec<(Polynomial, u32)>,
 }
 
 /// A function is a sum of fractions.
@@ -49,7 +49,7 @@ pub struct Formula {
     pub(super) poles: Vec<(Polynomial, usize)>,
 }
 
-type Parts = (Function, Function, Vec<(Polynomial, usize)>);
+type FunctionsAndPoles = (Function, Function, Vec<(Polynomial, usize)>);
 
 pub(super) fn derive(
     evaluator: &Evaluator,
@@ -85,9 +85,11 @@ pub(super) fn derive(
             circular: false,
         } => closed::consecutive(k as u32, mode),
         _ => {
-            let (above, below) = recurrence::fraction(evaluator, uniform, &values, control)?;
-            let (availability, frequency) = quotient(above, below.clone(), uniform.classes.len());
-            (availability, frequency, vec![(below, 1)])
+            let (numerator, denominator) =
+                recurrence::fraction(evaluator, uniform, &values, control)?;
+            let (availability, frequency) =
+                quotient(numerator, denominator.clone(), uniform.classes.len());
+            (availability, frequency, vec![(denominator, 1)])
         }
     };
     Ok(Formula {
@@ -114,21 +116,25 @@ fn flow(polynomial: &Polynomial, classes: usize) -> Polynomial {
 }
 
 /// Gives a fraction, and its flow by the quotient rule.
-fn quotient(above: Polynomial, below: Polynomial, classes: usize) -> (Function, Function) {
+fn quotient(
+    numerator: Polynomial,
+    denominator: Polynomial,
+    classes: usize,
+) -> (Function, Function) {
     let flow_terms = [
         Term {
             negative: false,
-            above: vec![(flow(&above, classes), 1)],
-            below: vec![(below.clone(), 1)],
+            numerator: vec![(flow(&numerator, classes), 1)],
+            denominator: vec![(denominator.clone(), 1)],
         },
         Term {
             negative: true,
-            above: vec![(above.clone(), 1), (flow(&below, classes), 1)],
-            below: vec![(below.clone(), 2)],
+            numerator: vec![(numerator.clone(), 1), (flow(&denominator, classes), 1)],
+            denominator: vec![(denominator.clone(), 2)],
         },
     ];
     let is_not_zero = |term: &Term| {
-        term.above
+        term.numerator
             .iter()
             .all(|(factor, _)| factor.terms().len() > 0)
     };
@@ -136,8 +142,8 @@ fn quotient(above: Polynomial, below: Polynomial, classes: usize) -> (Function, 
     (
         Function(vec![Term {
             negative: false,
-            above: vec![(above, 1)],
-            below: vec![(below, 1)],
+            numerator: vec![(numerator, 1)],
+            denominator: vec![(denominator, 1)],
         }]),
         frequency,
     )
@@ -176,12 +182,12 @@ impl Function {
                     })
                     .collect()
             };
-            for factor in expanded(&term.above) {
+            for factor in expanded(&term.numerator) {
                 series = (0..length)
                     .map(|power| convolved(&series, &factor, power, 0))
                     .collect();
             }
-            for factor in expanded(&term.below) {
+            for factor in expanded(&term.denominator) {
                 for power in 0..length {
                     series[power] = series[power]
                         .minus(&convolved(&series, &factor, power, 1))

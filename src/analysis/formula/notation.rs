@@ -211,20 +211,20 @@ impl Writer<'_> {
     }
 
     fn term(&self, term: &Term) -> Summand {
-        let (above, minus_above) = self.side(&term.above);
-        let (below, minus_below) = self.side(&term.below);
-        let below = if term.below.len() > 1 && self.notation != Notation::Latex {
-            self.bracketed(&below)
+        let (numerator, negative_numerator) = self.side(&term.numerator);
+        let (denominator, negative_denominator) = self.side(&term.denominator);
+        let denominator = if term.denominator.len() > 1 && self.notation != Notation::Latex {
+            self.bracketed(&denominator)
         } else {
-            below
+            denominator
         };
         let text = if self.notation == Notation::Latex {
-            format!("\\frac{{{above}}}{{{below}}}")
+            format!("\\frac{{{numerator}}}{{{denominator}}}")
         } else {
-            format!("{above} / {below}")
+            format!("{numerator} / {denominator}")
         };
         Summand {
-            negative: term.negative ^ minus_above ^ minus_below,
+            negative: term.negative ^ negative_numerator ^ negative_denominator,
             text,
         }
     }

@@ -98,24 +98,24 @@ pub fn fraction(
     let mut samples = vec![Vec::with_capacity(points); 2 * length + 1];
     for point in 0..points {
         let terms = sequence(&digits(point, &extents), &cells)?;
-        let below = shortest_recurrence(&terms);
-        if below.len() != length + 1 {
+        let denominator = shortest_recurrence(&terms);
+        if denominator.len() != length + 1 {
             return Err(too_large());
         }
-        let above = (0..length).map(|power| convolved(&below, &terms, power));
+        let numerator = (0..length).map(|power| convolved(&denominator, &terms, power));
         samples
             .iter_mut()
-            .zip(above.chain(below.iter().copied()))
+            .zip(numerator.chain(denominator.iter().copied()))
             .for_each(|(sample, value)| sample.push(value));
     }
-    let (above, below) = samples.split_at_mut(length);
-    let above = polynomial(above, &extents)?;
-    let below = polynomial(below, &extents)?;
+    let (numerator, denominator) = samples.split_at_mut(length);
+    let numerator = polynomial(numerator, &extents)?;
+    let denominator = polynomial(denominator, &extents)?;
 
     let found = Function(vec![Term {
         negative: false,
-        above: vec![(above.clone(), 1)],
-        below: vec![(below.clone(), 1)],
+        numerator: vec![(numerator.clone(), 1)],
+        denominator: vec![(denominator.clone(), 1)],
     }]);
     let exact = evaluator.exact_outcomes(&cells, control)?;
     let agrees = found
@@ -124,7 +124,7 @@ pub fn fraction(
         .zip(exact)
         .all(|(found, exact)| exact.is_none_or(|exact| exact.up == *found));
     if agrees {
-        Ok((above, below))
+        Ok((numerator, denominator))
     } else {
         Err(too_large())
     }
@@ -157,17 +157,17 @@ fn shortest_recurrence(terms: &[Modular]) -> Vec<Modular> {
     let mut shift = 1;
     let mut scale = Modular::one();
     for index in 0..terms.len() {
-        let miss = convolved(&current, terms, index);
-        if !miss.is_zero() {
+        let discrepancy = convolved(&current, terms, index);
+        if !discrepancy.is_zero() {
             let before = current.clone();
             current.resize(current.len().max(previous.len() + shift), Modular::zero());
             for (weight, old) in current[shift..].iter_mut().zip(&previous) {
-                *weight = weight.minus(&miss.times(&scale).times(old));
+                *weight = weight.minus(&discrepancy.times(&scale).times(old));
             }
             if 2 * length <= index {
                 length = index + 1 - length;
                 previous = before;
-                scale = miss.inverse();
+                scale = discrepancy.inverse();
                 shift = 0;
             }
         }

@@ -84,12 +84,12 @@ impl History {
             bias: 0.0,
             exposure: 0.0,
         };
-        history.weigh(context);
+        history.update_bias(context);
         history
     }
 
     #[inline]
-    fn weigh(&mut self, context: &mut SimulationContext) {
+    fn update_bias(&mut self, context: &mut SimulationContext) {
         self.bias = 0.0;
         if !self.is_up {
             context.scratch.work += 3 * context.biases.len() as u64;
@@ -201,7 +201,7 @@ impl History {
                 .structure
                 .set(&mut self.levels, gate, is_up, &mut context.scratch);
             self.is_up = plant.structure.is_up(&self.levels);
-            self.weigh(context);
+            self.update_bias(context);
         }
         then
     }

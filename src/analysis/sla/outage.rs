@@ -42,11 +42,11 @@ pub struct Outages {
     /// No window scores less than this, as it may yet meet a biased cut. The floor is the square
     /// root of that chance, which keeps the rare window that does from outweighing all others.
     pub score_floor: f64,
-    drains: Vec<SlowCut>,
+    slow_cuts: Vec<SlowCut>,
     /// This is the system's U.
     down: f64,
     cuts: Vec<Cut>,
-    wheel: WeightedSampler,
+    sampler: WeightedSampler,
     /// A cut's boost is its share of the draws from the list, over its chance.
     boosts: Vec<f64>,
     /// This is the logarithm of the raised chance over the true one, with every unit up.
@@ -68,7 +68,7 @@ impl Outages {
         control: &Control,
     ) -> Result<Outages> {
         let mut found = search(context, length, control)?;
-        let drains = drains(&mut found, &context.plant.units, down);
+        let slow_cuts = slow_cuts(&mut found, &context.plant.units, down);
         let lasting = |cut: &Cut| cut.log_chance - cut.mu * length;
         found.sort_by(|one, other| other.log_chance.total_cmp(&one.log_chance));
         let mut rest = found.split_off(KEPT.min(found.len()));
@@ -105,14 +105,14 @@ impl Outages {
         Ok(Outages {
             biases,
             score_floor,
-            drains,
+            slow_cuts,
             down,
             boosts: shares
                 .iter()
                 .zip(&found)
                 .map(|(share, cut)| (share.ln() - cut.log_chance).exp())
                 .collect(),
-            wheel: WeightedSampler::new(shares),
+            sampler: WeightedSampler::new(shares),
             cuts: found,
             log_ratio: units.iter().map(when_up).sum(),
             log_ratios: units
@@ -128,7 +128,7 @@ impl Outages {
         let plant = context.plant;
         let by_cut = if self.cuts.is_empty() { 0.0 } else { 0.5 };
         let cut =
-            (context.rng.f64() < by_cut).then(|| &self.cuts[self.wheel.spin(&mut context.rng)]);
+            (context.rng.f64() < by_cut).then(|| &self.cuts[self.sampler.spin(&mut context.rng)]);
         let mut down = cut.map_or(Vec::new(), |cut| cut.units.clone());
         for (number, unit) in (0..).zip(&plant.units) {
             let chance = if cut.is_some() { unit.q } else { raised(unit) };
@@ -166,10 +166,10 @@ impl Outages {
     pub fn slowest_end(&self, context: &mut SimulationContext, history: &History) -> f64 {
         let plant = context.plant;
         let mut slowest = f64::INFINITY;
-        context.scratch.work += 2 * (self.drains.len() + plant.groups.len()) as u64;
-        for drain in &self.drains {
-            if history.has_failed(plant, drain.unit) {
-                slowest = slowest.min(drain.mu);
+        context.scratch.work += 2 * (self.slow_cuts.len() + plant.groups.len()) as u64;
+        for slow_cut in &self.slow_cuts {
+            if history.has_failed(plant, slow_cut.unit) {
+                slowest = slowest.min(slow_cut.mu);
             }
         }
         // A standby group can have a slow cut inside it, which its own unit does not show.
@@ -194,7 +194,7 @@ impl Outages {
 
 /// Finds the units through which a cut adds more downtime by recurring than by lasting. Such a cut
 /// takes on the unit's rate.
-fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<SlowCut> {
+fn slow_cuts(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<SlowCut> {
     let rate = |unit: u32| {
         let Unit {
             q,
@@ -213,11 +213,11 @@ fn drains(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<SlowCut> {
             }
         }
     }
-    let drain = |unit: u32| SlowCut {
+    let slow_cut = |unit: u32| SlowCut {
         unit,
         mu: rate(unit),
     };
-    found.into_iter().map(drain).collect()
+    found.into_iter().map(slow_cut).collect()
 }
 
 /// Finds cuts by failing units in a random order until the system is down, and then repairing those
@@ -238,10 +238,10 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
         &|unit| unit.down_given_outage.powf(0.3),
         &lasting,
     ];
-    let wheels = weights.map(|weight| WeightedSampler::new(plant.units.iter().map(weight)));
+    let samplers = weights.map(|weight| WeightedSampler::new(plant.units.iter().map(weight)));
     let mut seen = FxHashSet::default();
     let mut cuts = Vec::new();
-    for wheel in wheels
+    for sampler in samplers
         .iter()
         .cycle()
         .take(SEARCHES.min(50 * plant.units.len().pow(2)))
@@ -254,8 +254,8 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
         let mut units = Vec::new();
         for draw in 0..40 * plant.units.len() {
             // A slow part may need quick ones beside it.
-            let wheel = if draw % 2 == 0 { wheel } else { &wheels[1] };
-            let unit = wheel.spin(&mut context.rng);
+            let sampler = if draw % 2 == 0 { sampler } else { &samplers[1] };
+            let unit = sampler.spin(&mut context.rng);
             context.scratch.work += 10;
             if levels.is_up(plant.units[unit].gate) {
                 structure.set(

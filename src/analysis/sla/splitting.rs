@@ -74,7 +74,7 @@ impl Splitting<'_> {
             for mut own in windows {
                 control.check()?;
                 if own.downtime > allowance {
-                    broken += own.worth(allowance);
+                    broken += own.unbiased_weight(allowance);
                     for side in &mut own.sides {
                         side.finish(context);
                     }
@@ -112,7 +112,7 @@ impl Splitting<'_> {
         // With next to no allowance the shortest outages count most, so more of them are drawn.
         if allowance < 0.1 * (down / frequency).min(window) {
             for side in &mut own.sides {
-                let (pause, weight) = hurried_wait(&mut context.rng);
+                let (pause, weight) = biased_wait(&mut context.rng);
                 own.downtime += side.run_once(context, pause);
                 own.weight *= weight;
             }
@@ -121,7 +121,7 @@ impl Splitting<'_> {
     }
 
     /// Guesses a window's chance of breaking the allowance. A poor guess costs only precision.
-    fn promise(&self, context: &mut SimulationContext, own: &Window) -> f64 {
+    fn breach_chance(&self, context: &mut SimulationContext, own: &Window) -> f64 {
         let needed = (self.problem.allowance - own.downtime).max(0.0);
         let left = own.left();
         let (rarity, if_up) = self.problem.rarity(needed, left);
@@ -152,11 +152,9 @@ impl Splitting<'_> {
         windows: Vec<Window>,
         broken: f64,
     ) -> Vec<Window> {
-        let values = Vec::from_iter(
-            windows
-                .iter()
-                .map(|own| own.worth(self.problem.allowance) * self.promise(context, own)),
-        );
+        let values = Vec::from_iter(windows.iter().map(|own| {
+            own.unbiased_weight(self.problem.allowance) * self.breach_chance(context, own)
+        }));
         let each = (broken + values.iter().sum::<f64>()) / self.population as f64;
         let mut kept = Vec::with_capacity(self.population);
         let mut due = context.rng.f64();
@@ -188,7 +186,7 @@ impl Window {
 
     /// Divides the window's weight by the mean bias that its downtime would have if it broke the
     /// allowance in its present state.
-    fn worth(&self, allowance: f64) -> f64 {
+    fn unbiased_weight(&self, allowance: f64) -> f64 {
         let bias = self.sides[0].bias.max(self.sides[1].bias).max(1.0);
         let needed = (allowance - self.downtime).max(0.0);
         match self.exposure() + needed * bias {
@@ -217,16 +215,16 @@ impl Window {
 }
 
 /// Draws a wait that is more often very short, with the likelihood ratio that corrects for that.
-fn hurried_wait(rng: &mut Rng) -> (f64, f64) {
+fn biased_wait(rng: &mut Rng) -> (f64, f64) {
     let pause = if rng.bool() {
         wait(rng)
     } else {
         (1.0 - rng.f64()).powi(2)
     };
-    let hurried = if pause <= 1.0 {
+    let short_density = if pause <= 1.0 {
         0.5 / pause.sqrt()
     } else {
         0.0
     };
-    (pause, 2.0 / (1.0 + hurried * pause.exp().min(3.0)))
+    (pause, 2.0 / (1.0 + short_density * pause.exp().min(3.0)))
 }

@@ -68,7 +68,7 @@ pub fn from(trials: &Trials, start: Trial) -> Result<Found> {
         let walked = walk(trials, &start, up)?;
         match walked.changed {
             Some(failing) if start.is_met => {
-                return Ok(Found::Met(narrow(trials, walked.last, failing)?, edge(up)));
+                return Ok(Found::Met(bisect(trials, walked.last, failing)?, edge(up)));
             }
             Some(meeting) => {
                 if trials.seeks_largest
@@ -78,7 +78,7 @@ pub fn from(trials: &Trials, start: Trial) -> Result<Found> {
                 {
                     return Ok(found);
                 }
-                return Ok(Found::Met(narrow(trials, meeting, walked.last)?, edge(!up)));
+                return Ok(Found::Met(bisect(trials, meeting, walked.last)?, edge(!up)));
             }
             None => walks.push(walked),
         }
@@ -112,7 +112,7 @@ pub fn from(trials: &Trials, start: Trial) -> Result<Found> {
 pub fn largest_from(trials: &Trials, meeting: Trial) -> Result<Found> {
     let Walk { last, changed, .. } = walk(trials, &meeting, true)?;
     Ok(match changed {
-        Some(failing) => Found::Met(narrow(trials, last, failing)?, Edge::Largest),
+        Some(failing) => Found::Met(bisect(trials, last, failing)?, Edge::Largest),
         None => Found::Met(last, Edge::Unbounded),
     })
 }
@@ -212,7 +212,7 @@ fn walk(trials: &Trials, start: &Trial, up: bool) -> Result<Walk> {
 }
 
 /// Bisects between the two trials, and gives the value next to the boundary that meets the target.
-fn narrow(trials: &Trials, mut meeting: Trial, failing: Trial) -> Result<Trial> {
+fn bisect(trials: &Trials, mut meeting: Trial, failing: Trial) -> Result<Trial> {
     let mut failing = failing.value;
     for _ in 0..200 {
         let middle = match trials.domain {

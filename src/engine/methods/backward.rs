@@ -92,7 +92,7 @@ impl<'a> Backward<'a> {
 
     /// Gives the part's Birnbaum importance, the sum of the sizes of its terms, and U with the part
     /// perfect.
-    fn weigh<N: Ring>(
+    fn importance<N: Ring>(
         &self,
         next: &[[u32; 2]],
         reached: &[N],
@@ -183,7 +183,7 @@ impl Job for Backward<'_> {
                     ..
                 } = step
                 {
-                    let (birnbaum, size, improved) = self.weigh(next, &reached, &ahead);
+                    let (birnbaum, size, improved) = self.importance(next, &reached, &ahead);
                     let own = chance.p.plus(&chance.q).approximate();
                     let value = birnbaum.approximate() * own / whole;
                     result.birnbaum[index as usize] = value;

@@ -37,7 +37,7 @@ pub struct Routes {
     chain: OnceLock<Result<Arc<Chain>>>,
     /// The decomposition has lost to the chain once, and so is not tried again.
     chain_has_won: AtomicBool,
-    tree: Mutex<Option<(Network, Arc<Decomposition>)>>,
+    decomposition: Mutex<Option<(Network, Arc<Decomposition>)>>,
 }
 
 impl Routes {
@@ -50,7 +50,7 @@ impl Routes {
             best: OnceLock::new(),
             chain: OnceLock::new(),
             chain_has_won: AtomicBool::new(false),
-            tree: Mutex::default(),
+            decomposition: Mutex::default(),
         })
     }
 
@@ -81,8 +81,8 @@ impl Routes {
         self.chain.get().is_none() && order.may_come_to_fit()
     }
 
-    pub fn tree(&self, network: Network) -> Arc<Decomposition> {
-        let mut known = locked(&self.tree);
+    pub fn decomposition(&self, network: Network) -> Arc<Decomposition> {
+        let mut known = locked(&self.decomposition);
         known.take_if(|(own, _)| *own != network);
         let new = || (network.clone(), Arc::new(Decomposition::new(network)));
         known.get_or_insert_with(new).1.clone()

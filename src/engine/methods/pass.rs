@@ -33,7 +33,7 @@ enum Piece<'a> {
         slots: &'a [u32],
         count: usize,
     },
-    Stop(&'a Stage),
+    Closing(&'a Stage),
 }
 
 impl<'a> Pass<'a> {
@@ -49,7 +49,7 @@ impl<'a> Pass<'a> {
             count: 1,
         })?;
         while sizes.next_if_eq(&0).is_some() {
-            visit(Piece::Stop(&self.chain.opening))?;
+            visit(Piece::Closing(&self.chain.opening))?;
         }
         for run in self.table.runs(self.cells()) {
             let mut cell = run.first_cell;
@@ -59,7 +59,7 @@ impl<'a> Pass<'a> {
                 let until = if cell == 0 {
                     1
                 } else {
-                    sizes.peek().map_or(end, |&stop| stop.min(end))
+                    sizes.peek().map_or(end, |&size| size.min(end))
                 };
                 visit(Piece::Cells {
                     stage,
@@ -68,7 +68,7 @@ impl<'a> Pass<'a> {
                 })?;
                 cell = until;
                 while sizes.next_if_eq(&cell).is_some() {
-                    visit(Piece::Stop(stage))?;
+                    visit(Piece::Closing(stage))?;
                 }
             }
         }
@@ -83,7 +83,7 @@ impl<'a> Pass<'a> {
                 Piece::Cells { stage, count, .. } => {
                     squaring_work(stage, count).unwrap_or(stage.work() * count)
                 }
-                Piece::Stop(stage) => stage.states(),
+                Piece::Closing(stage) => stage.states(),
             });
             Ok(())
         });
@@ -99,7 +99,7 @@ impl<'a> Pass<'a> {
         let mut sweeper = Sweeper {
             chances,
             control,
-            spare: Vec::new(),
+            buffer: Vec::new(),
             done: 0,
             total: self.chain.steps(self.cells()),
         };
@@ -119,17 +119,17 @@ impl<'a> Pass<'a> {
                 slots,
                 count,
             } => (0..count).try_for_each(|_| sweeper.cross(stage, slots, &mut vector)),
-            Piece::Stop(stage) => {
+            Piece::Closing(stage) => {
                 totals.push(stage.closing.as_ref().map(|closing| {
                     advance(
                         closing,
                         &chances(Parts::PERFECT),
                         &vector,
-                        &mut sweeper.spare,
+                        &mut sweeper.buffer,
                     );
                     Totals {
-                        up: sweeper.spare[0].clone(),
-                        down: sweeper.spare[1].clone(),
+                        up: sweeper.buffer[0].clone(),
+                        down: sweeper.buffer[1].clone(),
                         lost: vector[DOWN as usize].weight.clone(),
                     }
                 }));
@@ -167,7 +167,7 @@ fn basis<N: Ring>(states: usize, state: usize) -> Vec<Dual<N>> {
 struct Sweeper<'a, N> {
     chances: Chances<'a, N>,
     control: &'a Control,
-    spare: Vec<Dual<N>>,
+    buffer: Vec<Dual<N>>,
     done: usize,
     total: usize,
 }
@@ -177,8 +177,8 @@ impl<N: Ring> Sweeper<'_, N> {
         for step in &stage.steps {
             self.control.report(self.done, self.total)?;
             let chance = (self.chances)(step.slot().map_or(Parts::PERFECT, |slot| slots[slot]));
-            advance(step, &chance, vector, &mut self.spare);
-            std::mem::swap(vector, &mut self.spare);
+            advance(step, &chance, vector, &mut self.buffer);
+            std::mem::swap(vector, &mut self.buffer);
             self.done += 1;
         }
         Ok(())

@@ -212,7 +212,8 @@ impl<'a> Input<'a> {
             let events: Vec<EventId> = structure.conjunction(inputs[slot]);
             events.into_iter().map(|event| event.0 as u32).collect()
         };
-        let decomposition: Arc<Decomposition> = routes.tree(network(graph, laws.len(), events_of));
+        let decomposition: Arc<Decomposition> =
+            routes.decomposition(network(graph, laws.len(), events_of));
         if !decomposition.has_plan(control)? {
             return Err(too_wide());
         }

@@ -156,7 +156,11 @@ impl<'a> Run<'a> {
     }
 
     /// Pairs each case in which the event is up with the one in which it is down, if that was kept.
-    pub fn twins<const W: usize>(&self, table: &Table<W>, event: u32) -> Vec<[Option<usize>; 2]> {
+    pub fn cofactors<const W: usize>(
+        &self,
+        table: &Table<W>,
+        event: u32,
+    ) -> Vec<[Option<usize>; 2]> {
         let (place, _) = self.failure(event);
         let cases = || table.cases.iter().map(|case| case.failed).zip(0..);
         let down: FxHashMap<Set<W>, usize> = cases().filter(|case| case.0.meets(place)).collect();
@@ -178,9 +182,9 @@ impl<'a> Run<'a> {
         let best = &table.cases[0];
         let left_out = [Mass::zero(), best.ends[DOWN], table.alive(best)];
         let mut builder = Builder::new();
-        for twins in self.twins(table, event) {
-            let twins = twins.map(|case| case.map(|case| &table.cases[case]));
-            for (case, chance) in twins.into_iter().zip(self.events[event as usize]) {
+        for cofactors in self.cofactors(table, event) {
+            let cofactors = cofactors.map(|case| case.map(|case| &table.cases[case]));
+            for (case, chance) in cofactors.into_iter().zip(self.events[event as usize]) {
                 let ends = case.map_or(&left_out, |case| &case.ends);
                 for (sum, &mass) in builder.ends.iter_mut().zip(ends) {
                     *sum += mass * chance;
@@ -189,7 +193,7 @@ impl<'a> Run<'a> {
                     builder.add(Merged::Open(table.blocks(state)), state.mass * chance);
                 }
             }
-            let up = twins[0].unwrap_or(best);
+            let up = cofactors[0].unwrap_or(best);
             builder.close_case(up.failed, up.rarity);
         }
         Ok(builder.finish())

@@ -11,7 +11,7 @@ use crate::number::{Interval, Real, Ring, Wide};
 /// As nothing is negative, the relative errors at most add up.
 const ROUNDING_A_WORK: f64 = 256.0 / (1u128 << 100) as f64;
 /// An impossible state of an event gets this gain, so that it is followed all the same.
-const SUPPOSED: f64 = 1e-3;
+const GAIN_IF_IMPOSSIBLE: f64 = 1e-3;
 
 fn precise(value: Wide) -> Precise {
     Precise::from_wide(value, 0)
@@ -55,10 +55,10 @@ impl Events {
     }
 
     /// Makes the masses for importances, which also ask what happens if a perfect part fails.
-    pub fn supposing(chances: &[Chance<Precise>]) -> Events {
+    pub fn for_importance(chances: &[Chance<Precise>]) -> Events {
         let mass = |weight: Precise| Mass {
             weight,
-            gain: precise((SUPPOSED * f64::from(weight.is_zero())).into()),
+            gain: precise((GAIN_IF_IMPOSSIBLE * f64::from(weight.is_zero())).into()),
         };
         let masses = chances.iter().map(|chance| [chance.p, chance.q].map(mass));
         Events {

@@ -19,9 +19,9 @@ const LEAST_STEP: f64 = 0.7;
 /// Each run should take about so many times the work of the last.
 const GROWTH: f64 = 5.0;
 /// Below this much work, any plan will do.
-const TRIFLE: usize = 100_000;
+const SMALL_WORK: usize = 100_000;
 /// About the most work that fits in the usual time.
-const PATIENT_WORK: f64 = 1e8;
+const USUAL_WORK: f64 = 1e8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -57,7 +57,7 @@ struct Finished {
 pub enum End {
     Reached,
     /// More time or work would help.
-    Hurried,
+    OutOfEffort,
     /// The memory budget, or the precision of the numbers, allows no better.
     Exhausted,
 }
@@ -98,7 +98,7 @@ impl Refinement {
         }
     }
 
-    pub fn pursue(
+    pub fn refine(
         &mut self,
         plans: &Plans,
         goal: Goal,
@@ -116,7 +116,7 @@ impl Refinement {
             let usual = self
                 .last
                 .map_or(plans.least_work() as f64, |last| last.work);
-            let allowed = (usual * GROWTH * GROWTH) as usize + 10 * TRIFLE;
+            let allowed = (usual * GROWTH * GROWTH) as usize + 10 * SMALL_WORK;
             match self.run(
                 plans,
                 (self.variant, depth, allowed),
@@ -132,7 +132,7 @@ impl Refinement {
                     self.stride = step / 2.0
                 }
                 Err(Stop::Memory) => self.ceiling = depth,
-                Err(_) => return Ok(End::Hurried),
+                Err(_) => return Ok(End::OutOfEffort),
             }
         }
         Ok(End::Reached)
@@ -226,7 +226,7 @@ impl Refinement {
         // A forecast from the first, cheap runs is too rough to give up on.
         let is_informed = goal.work.is_some_and(|work| self.work > work / 5);
         if is_informed && wanted.is_finite() && needed > self.work_left(goal) as f64 {
-            return Err(End::Hurried);
+            return Err(End::OutOfEffort);
         }
 
         // Leave the most time to the last run, but not so much that missing it loses everything.
@@ -237,7 +237,7 @@ impl Refinement {
         } else {
             affordable
         };
-        worthwhile(step.min(paced), End::Hurried)
+        worthwhile(step.min(paced), End::OutOfEffort)
     }
 
     /// While far more work lies ahead, repeats the last run by other plans, and keeps the best.
@@ -251,11 +251,11 @@ impl Refinement {
         for _ in 0..2 {
             let Some(best) = self.last else { break };
             let ahead = best.work * (self.growth.max(0.15) * self.step_to(goal)).exp();
-            let ahead = ahead.min(PATIENT_WORK).min(self.work_left(goal) as f64);
+            let ahead = ahead.min(USUAL_WORK).min(self.work_left(goal) as f64);
             let time_left = goal.time.saturating_sub(self.time);
             // The second plan is of another kind, which can be better by far.
             let margin = if self.variants_tried == 1 { 8.0 } else { 30.0 };
-            if best.work < (TRIFLE + 2 * plans.least_work()) as f64
+            if best.work < (SMALL_WORK + 2 * plans.least_work()) as f64
                 || ahead < margin * best.work
                 || time_left.as_secs_f64() < margin * best.seconds
             {

@@ -28,16 +28,16 @@ impl Adjoint {
 }
 
 /// These are the adjoints of one table's ends and states.
-struct Prospects {
+struct TableAdjoints {
     ends: Vec<[Adjoint; 3]>,
     states: Vec<Adjoint>,
     /// Each entry is still to be added to its state, and to all lighter states of the same case.
     rests: Vec<Adjoint>,
 }
 
-impl Prospects {
-    fn of<const W: usize>(table: &Table<W>) -> Prospects {
-        Prospects {
+impl TableAdjoints {
+    fn of<const W: usize>(table: &Table<W>) -> TableAdjoints {
+        TableAdjoints {
             ends: vec![[Adjoint::zero(); 3]; table.cases.len()],
             states: vec![Adjoint::zero(); table.states.len()],
             rests: vec![Adjoint::zero(); table.states.len()],
@@ -47,15 +47,15 @@ impl Prospects {
     fn add_to_rest<const W: usize>(
         &mut self,
         (case, kept): (&Case<W>, usize),
-        prospect: &Adjoint,
+        adjoint: &Adjoint,
         factor: Precise,
     ) {
         if let Some(rest) = self.rests[case.states.clone()].get_mut(kept) {
-            rest.add(prospect, factor);
+            rest.add(adjoint, factor);
         }
     }
 
-    fn completed<const W: usize>(mut self, table: &Table<W>) -> Prospects {
+    fn completed<const W: usize>(mut self, table: &Table<W>) -> TableAdjoints {
         let rests = std::mem::take(&mut self.rests);
         for case in &table.cases {
             let mut shared = Adjoint::zero();
@@ -85,16 +85,16 @@ impl Run<'_> {
 
     fn given_in<const W: usize>(&self, meter: &mut Meter) -> Result<([Mass; 3], Given), Stop> {
         let mut tables = self.tables::<W>(true, meter)?;
-        let mut prospects: Vec<Option<Prospects>> = tables.iter().map(|_| None).collect();
+        let mut adjoints: Vec<Option<TableAdjoints>> = tables.iter().map(|_| None).collect();
         let last = tables.len() - 1;
         let whole = tables[last].cases[0].ends;
-        let root = prospects[last].insert(Prospects::of(&tables[last]));
+        let root = adjoints[last].insert(TableAdjoints::of(&tables[last]));
         for end in [UP, DOWN, DROPPED] {
             root.ends[0][end].0[end] = Precise::one();
         }
         let mut given = vec![None; self.events.len()];
         for step in self.plan.steps.iter().rev() {
-            let (Some(table), Some(Some(after))) = (tables.pop(), prospects.pop()) else {
+            let (Some(table), Some(Some(after))) = (tables.pop(), adjoints.pop()) else {
                 break;
             };
             // The waiting adjoints take no more memory than the tables that have been freed.
@@ -108,21 +108,22 @@ impl Run<'_> {
                     let sides = pair.map(|table| &tables[table]);
                     meter.check(3 * (sides[0].bytes() + sides[1].bytes()))?;
                     let join = self.join(sides, shared, closing, meter)?;
-                    for (table, before) in pair.into_iter().zip(unjoin(&join, result, meter)?) {
-                        prospects[table] = Some(before.completed(&tables[table]));
+                    for (table, before) in pair.into_iter().zip(reverse_join(&join, result, meter)?)
+                    {
+                        adjoints[table] = Some(before.completed(&tables[table]));
                     }
                 }
                 Step::Forget { table, event } => {
                     meter.check(3 * tables[table].bytes())?;
-                    let (before, own) = self.recall(&tables[table], event, result);
-                    prospects[table] = Some(before.completed(&tables[table]));
+                    let (before, own) = self.reverse_forget(&tables[table], event, result);
+                    adjoints[table] = Some(before.completed(&tables[table]));
                     given[event as usize] = Some(own);
                 }
                 Step::Require { table, event } => {
                     let [up, down] = self.events[event as usize].map(|mass| mass.weight);
                     let after = &after.ends[0];
                     let mut own = [Adjoint::zero(); 2];
-                    let before = prospects[table].insert(Prospects::of(&tables[table]));
+                    let before = adjoints[table].insert(TableAdjoints::of(&tables[table]));
                     for (end, mass) in tables[table].cases[0].ends.iter().enumerate() {
                         before.ends[0][end].add(&after[end], up);
                         before.ends[0][end].add(&after[DOWN], down);
@@ -138,21 +139,21 @@ impl Run<'_> {
     }
 
     /// Reverses the step that forgets an event. Gives the adjoints before it, and the event's own.
-    fn recall<const W: usize>(
+    fn reverse_forget<const W: usize>(
         &self,
         table: &Table<W>,
         event: u32,
-        (result, after): (&Table<W>, &Prospects),
-    ) -> (Prospects, [Adjoint; 2]) {
-        let mut before = Prospects::of(table);
+        (result, after): (&Table<W>, &TableAdjoints),
+    ) -> (TableAdjoints, [Adjoint; 2]) {
+        let mut before = TableAdjoints::of(table);
         let mut own = [Adjoint::zero(); 2];
         let best = &table.cases[0];
         let alive = table.alive(&table.cases[0]).weight;
-        for (number, twins) in self.twins(table, event).into_iter().enumerate() {
+        for (number, cofactors) in self.cofactors(table, event).into_iter().enumerate() {
             let ends = &after.ends[number];
             let index = Index::of(result, &result.cases[number]);
             let chances = self.events[event as usize].map(|mass| mass.weight);
-            for ((case, chance), own) in twins.into_iter().zip(chances).zip(&mut own) {
+            for ((case, chance), own) in cofactors.into_iter().zip(chances).zip(&mut own) {
                 let Some(case) = case else {
                     own.add(&ends[DOWN], best.ends[DOWN].weight);
                     own.add(&ends[DROPPED], alive);
@@ -179,14 +180,14 @@ impl Run<'_> {
 }
 
 /// Reverses a join, and gives the adjoints of its two tables.
-fn unjoin<const W: usize>(
+fn reverse_join<const W: usize>(
     join: &Join<W>,
-    (result, after): (&Table<W>, &Prospects),
+    (result, after): (&Table<W>, &TableAdjoints),
     meter: &Meter,
-) -> Result<[Prospects; 2], Stop> {
+) -> Result<[TableAdjoints; 2], Stop> {
     let [first, second] = join.tables;
-    let mut left = Prospects::of(first);
-    let mut right = Prospects::of(second);
+    let mut left = TableAdjoints::of(first);
+    let mut right = TableAdjoints::of(second);
     let mut merger = join.merger();
     for ((pair, case), ends) in join.pairs.iter().zip(&result.cases).zip(&after.ends) {
         let [one, other] = join.cases(pair);

@@ -80,7 +80,7 @@ impl Decomposition {
         let Search {
             refinement, best, ..
         } = resumed(&mut searches, BOUNDS_KEPT, chances, || Bounds::UNKNOWN);
-        let end = refinement.pursue(
+        let end = refinement.refine(
             &self.plans,
             goal,
             &mut |plan, depth, meter| {
@@ -104,13 +104,13 @@ impl Decomposition {
         minor: Minor,
         control: &Control,
     ) -> Result<(Vec<Influence>, End)> {
-        let events = Events::supposing(chances);
+        let events = Events::for_importance(chances);
         let mut searches = locked(&self.influences[minor as usize]);
         let unknown = || vec![Influence::UNKNOWN; chances.len()];
         let Search {
             refinement, best, ..
         } = resumed(&mut searches, INFLUENCES_KEPT, chances, unknown);
-        let end = refinement.pursue(
+        let end = refinement.refine(
             &self.plans,
             goal,
             &mut |plan, depth, meter| {

@@ -132,7 +132,7 @@ proptest! {
         let chances = precise(&chances);
         let plan = Plans::new(network).get(variant, &control).unwrap().unwrap();
         let rated = Events::with_rates(&chances);
-        let supposed = Events::supposing(&chances);
+        let supposed = Events::for_importance(&chances);
         for depth in [0.5, 2.0, 4.0, 7.0, 12.0, 2000.0] {
             let mut meter = Meter::new(NO_LIMITS, &control);
             let ends = Run::new(&plan, &rated.masses, depth).ends(&mut meter).unwrap();

@@ -50,7 +50,7 @@ impl<N: Ring> NodeValue<N> {
     /// Gives how much more likely this node is to be up than a worse one, and the size of the
     /// minuend.
     #[inline(always)]
-    fn lead_over(&self, worse: &NodeValue<N>) -> (N, Wide) {
+    fn difference(&self, worse: &NodeValue<N>) -> (N, Wide) {
         let good = &self.chance;
         let bad = &worse.chance;
         if self.fingerprint == worse.fingerprint {
@@ -96,10 +96,10 @@ impl Diagram {
             let good = &node_values[node.if_up as usize];
             let bad = &node_values[node.if_down as usize];
             let mix = |good: &N, bad: &N| own.p.times(good).plus(&own.q.times(bad));
-            let (lead, size) = if own.f.is_zero() {
+            let (difference, size) = if own.f.is_zero() {
                 (N::zero(), Wide::ZERO)
             } else {
-                good.lead_over(bad)
+                good.difference(bad)
             };
             let fingerprint = match (good.fingerprint, bad.fingerprint) {
                 (_, bad) if own.p.is_zero() && own.f.is_zero() => bad,
@@ -115,12 +115,12 @@ impl Diagram {
                 chance: Chance {
                     p: mix(&good.chance.p, &bad.chance.p),
                     q: mix(&good.chance.q, &bad.chance.q),
-                    f: mix(&good.chance.f, &bad.chance.f).plus(&own.f.times(&lead)),
+                    f: mix(&good.chance.f, &bad.chance.f).plus(&own.f.times(&difference)),
                 },
                 slack: own.p.approximate() * good.slack
                     + own.q.approximate() * bad.slack
                     + own.f.approximate() * size
-                    + *slack * lead.approximate().abs(),
+                    + *slack * difference.approximate().abs(),
                 fingerprint,
             };
             node_values.push(value);
@@ -235,7 +235,7 @@ impl Job for DiagramJob<'_> {
             let inputs = diagram.inputs(chances, &modules);
             let node_values = diagram.node_values(&inputs, self.control)?;
             let mut reached = vec![N::zero(); node_values.len()];
-            let mut leads = vec![(N::zero(), Wide::ZERO); inputs.len()];
+            let mut differences = vec![(N::zero(), Wide::ZERO); inputs.len()];
             reached[diagram.top as usize] = N::one();
             for (position, node) in diagram.nodes.iter().enumerate().skip(2).rev() {
                 self.control.check()?;
@@ -243,18 +243,18 @@ impl Job for DiagramJob<'_> {
                 let own = &inputs[node.level as usize].chance;
                 reached[node.if_up as usize].increase(&weight.times(&own.p));
                 reached[node.if_down as usize].increase(&weight.times(&own.q));
-                let (lead, size) =
-                    node_values[node.if_up as usize].lead_over(&node_values[node.if_down as usize]);
-                let sum = &mut leads[node.level as usize];
+                let (difference, size) = node_values[node.if_up as usize]
+                    .difference(&node_values[node.if_down as usize]);
+                let sum = &mut differences[node.level as usize];
                 *sum = (
-                    sum.0.plus(&weight.times(&lead)),
+                    sum.0.plus(&weight.times(&difference)),
                     sum.1 + weight.approximate() * size,
                 );
             }
-            for (input, (lead, size)) in diagram.inputs.iter().zip(leads) {
-                let value = of_module[index] * lead.approximate();
+            for (input, (difference, size)) in diagram.inputs.iter().zip(differences) {
+                let value = of_module[index] * difference.approximate();
                 cancellation = size
-                    .ratio(lead.approximate().abs())
+                    .ratio(difference.approximate().abs())
                     .filter(|lost| *lost > cancellation)
                     .unwrap_or(cancellation);
                 match *input {

@@ -121,7 +121,7 @@ impl<'a> Ladder<'a> {
 
     /// Gives each pair's adjoint at the end, which is 1 where only its first state reaches the
     /// terminal.
-    fn final_worth(&self) -> Pairs {
+    fn final_adjoints(&self) -> Pairs {
         let terminal = Rails::new(if self.target == 0 {
             [1.0, 0.0]
         } else {
@@ -244,21 +244,21 @@ impl<'a> Ladder<'a> {
                 }
             }
         }
-        let mut worth = Scaled {
-            weights: self.final_worth(),
+        let mut adjoints = Scaled {
+            weights: self.final_adjoints(),
             scale: Wide::ONE,
         };
         for run in self.table.runs_reversed() {
             for index in (run.first_cell..run.first_cell + run.count).rev() {
                 let cell = self.cell::<NODES>(run.slots, index);
-                weigh(&cell, &worth, &mut birnbaum[5 * index..][..5]);
-                worth.weights = cell.backward_pairs(worth.weights);
-                if !worth.is_in_range() || index % 4096 == 0 {
+                write_importances(&cell, &adjoints, &mut birnbaum[5 * index..][..5]);
+                adjoints.weights = cell.backward_pairs(adjoints.weights);
+                if !adjoints.is_in_range() || index % 4096 == 0 {
                     control.report(3 * cells - 2 * index, 3 * cells)?;
-                    let Some(rescaled) = worth.rescaled() else {
+                    let Some(rescaled) = adjoints.rescaled() else {
                         return Ok(None);
                     };
-                    worth = rescaled;
+                    adjoints = rescaled;
                 }
             }
         }
@@ -270,12 +270,16 @@ impl<'a> Ladder<'a> {
 
 /// Replaces the weights that reach a cell with the importances of its a, b, c, S and T.
 #[inline(always)]
-fn weigh<const NODES: bool>(cell: &Cell<NODES>, worth: &Scaled<3>, entries: &mut [Wide]) {
+fn write_importances<const NODES: bool>(
+    cell: &Cell<NODES>,
+    adjoints: &Scaled<3>,
+    entries: &mut [Wide],
+) {
     // Both sides may be as small as 1e-150, so one is lifted before they meet.
     let [s, t, both] = [0, 1, 2].map(|state| entries[state].to_f64() * LIFT);
     let reach = [Rails::new([s, t]), Rails::splat(both)];
-    let [one, all, over] = worth.weights;
-    let scale = entries[3] * worth.scale;
+    let [one, all, over] = adjoints.weights;
+    let scale = entries[3] * adjoints.scale;
     let [links, nodes] = cell
         .opened_by_rail(reach)
         .map(|pairs| (pairs[0] * one + pairs[1] * all + pairs[2] * over).to_array());

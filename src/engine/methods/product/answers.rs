@@ -34,7 +34,7 @@ impl Evaluator {
         }
         self.compile_chain(control)?;
         let chain = self.chain(sizes)?;
-        let earlier = self.cache.widened(&chain);
+        let earlier = self.cache.product(&chain);
         if let Some((system, product)) = &earlier
             && system.has_layout_of(&self.system)
         {

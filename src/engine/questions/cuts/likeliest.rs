@@ -86,17 +86,17 @@ impl<'a> Partial<'a> {
     }
 
     /// Gives each way to go on from `task`, which has been taken off this cut's list.
-    fn turnings(&self, task: &Task<'a>) -> Vec<Partial<'a>> {
+    fn branches(&self, task: &Task<'a>) -> Vec<Partial<'a>> {
         let node = task.family.nodes[task.node as usize];
         let below = |node: u32, order: usize| {
             self.clone()
                 .with_task(task.family, node, order, task.within.clone())
         };
-        let mut turnings = Vec::new();
+        let mut branches = Vec::new();
         match &task.family.factors[node.factor as usize] {
             Factor::Certain { .. } => {}
             &Factor::Part { event, down, rate } => {
-                turnings.extend(below(node.with, task.order - 1).map(|rest| Partial {
+                branches.extend(below(node.with, task.order - 1).map(|rest| Partial {
                     chosen: pushed(
                         &rest.chosen,
                         Chosen {
@@ -116,7 +116,7 @@ impl<'a> Partial<'a> {
                     .terms()
                     .map(|(order, _)| order)
                     .take_while(|&order| order <= task.order);
-                turnings.extend(orders.filter_map(|order| {
+                branches.extend(orders.filter_map(|order| {
                     below(node.with, task.order - order)?.with_task(
                         family,
                         family.top,
@@ -126,8 +126,8 @@ impl<'a> Partial<'a> {
                 }));
             }
         }
-        turnings.extend(below(node.without, task.order));
-        turnings
+        branches.extend(below(node.without, task.order));
+        branches
     }
 
     fn into_cut(self) -> Cut {
@@ -150,13 +150,13 @@ impl<'a> Partial<'a> {
 }
 
 /// Of equally likely candidates, the shortest comes first, and then the one that was met first.
-struct Waiting<'a> {
+struct Candidate<'a> {
     best: Wide,
     rank: (usize, usize),
     partial: Partial<'a>,
 }
 
-impl Ord for Waiting<'_> {
+impl Ord for Candidate<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
         self.best
             .total_cmp(&other.best)
@@ -164,26 +164,26 @@ impl Ord for Waiting<'_> {
     }
 }
 
-impl PartialOrd for Waiting<'_> {
+impl PartialOrd for Candidate<'_> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Waiting<'_> {
+impl PartialEq for Candidate<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Waiting<'_> {}
+impl Eq for Candidate<'_> {}
 
 pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>> {
     let mut met = 0;
-    let mut waiting = |partial, order: usize| {
+    let mut candidate = |partial, order: usize| {
         met += 1;
         let Partial { down, .. } = partial;
-        Waiting {
+        Candidate {
             best: (down * partial.best_ahead()).coarse(),
             rank: (order, met),
             partial,
@@ -195,15 +195,15 @@ pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>>
         tasks: None,
     };
     let of_order = |(order, _)| {
-        Some(waiting(
+        Some(candidate(
             start.clone().with_task(family, family.top, order, None)?,
             order,
         ))
     };
-    let mut heap: BinaryHeap<Waiting> = family.tally().terms().filter_map(of_order).collect();
+    let mut heap: BinaryHeap<Candidate> = family.tally().terms().filter_map(of_order).collect();
     let mut cuts: Vec<Cut> = Vec::new();
     while cuts.len() < most
-        && let Some(Waiting {
+        && let Some(Candidate {
             mut partial,
             rank: (order, _),
             ..
@@ -212,14 +212,14 @@ pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>>
         control.report(cuts.len(), most)?;
         while let Some(link) = partial.tasks.take() {
             partial.tasks = link.1.clone();
-            let mut turnings: Vec<Waiting> = partial
-                .turnings(&link.0)
+            let mut branches: Vec<Candidate> = partial
+                .branches(&link.0)
                 .into_iter()
-                .map(|turning| waiting(turning, order))
+                .map(|branch| candidate(branch, order))
                 .collect();
-            turnings.sort_unstable();
-            partial = turnings.pop().map_or(partial, |best| best.partial);
-            heap.extend(turnings);
+            branches.sort_unstable();
+            partial = branches.pop().map_or(partial, |best| best.partial);
+            heap.extend(branches);
         }
         cuts.push(partial.into_cut());
     }

@@ -91,7 +91,7 @@ fn can_pick(&[up, down]: &[u32; 2]) -> bool {
 }
 
 /// A sweep finds the chance of one end, up or down, with every pick.
-struct Weigher<'a, N> {
+struct Sweep<'a, N> {
     passes: &'a Passes<'a>,
     /// Each step has its part's chance, or else the node that it may pick.
     tests: &'a [std::result::Result<Chance<N>, Option<usize>>],
@@ -101,7 +101,7 @@ struct Weigher<'a, N> {
     found: Vec<([usize; 2], Mass<N>)>,
 }
 
-impl<N: Ring> Weigher<'_, N> {
+impl<N: Ring> Sweep<'_, N> {
     fn backwards(&mut self, end: u32) -> Result<()> {
         let steps = self.passes.steps;
         let ends_so = |state: u32| {
@@ -233,21 +233,21 @@ impl Job for Passes<'_> {
                 .ok_or_else(|| picks.next().flatten())
         };
         let tests: Vec<_> = self.steps.iter().map(test).collect();
-        let weigh = |end: u32| {
+        let sweep_to = |end: u32| {
             self.control.begin("evaluating");
-            let mut weigher = Weigher {
+            let mut sweep = Sweep {
                 passes: self,
                 tests: &tests,
                 ahead: vec![Vec::new(); tests.len()],
                 found: Vec::new(),
             };
-            weigher.backwards(end)?;
-            weigher.forwards(
+            sweep.backwards(end)?;
+            sweep.forwards(
                 0,
                 [N::zero(), N::zero(), N::one()].map(Mass::of).into(),
                 None,
             )?;
-            Ok(weigher.found)
+            Ok(sweep.found)
         };
         let widest = self.steps.iter().map(Step::states).max().unwrap_or(0);
         let rounding = (unit * Wide::from((4 * self.steps.len() + widest / 8) as f64)).to_f64();
@@ -274,13 +274,13 @@ impl Job for Passes<'_> {
                 bounds: None,
             }
         };
-        let mut found: Vec<Picked> = weigh(DOWN)?
+        let mut found: Vec<Picked> = sweep_to(DOWN)?
             .iter()
             .map(|(nodes, mass)| (*nodes, outcome(mass, DOWN)))
             .collect();
         // The smaller of A and U must be summed directly, as a complement would lose its digits.
         if found.iter().any(|(_, outcome)| outcome.down > outcome.up) {
-            let ups: Result<Vec<_>> = weigh(UP);
+            let ups: Result<Vec<_>> = sweep_to(UP);
             for ((_, known), (_, mass)) in found
                 .iter_mut()
                 .zip(ups?)
