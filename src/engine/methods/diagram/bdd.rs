@@ -21,6 +21,13 @@ pub struct Node {
     pub if_down: u32,
 }
 
+impl Node {
+    #[inline(always)]
+    fn newer_child(&self) -> usize {
+        self.if_up.max(self.if_down) as usize
+    }
+}
+
 /// The diagram has passed its number of nodes, or the work was cancelled.
 pub struct Stopped;
 
@@ -28,8 +35,12 @@ type Made = Result<u32, Stopped>;
 
 pub struct Bdd<'a> {
     nodes: Vec<Node>,
-    /// The unique table uses open addressing, and 0 marks a free entry.
+    /// Each node has here the first parent of which it is the newer child, or 0. Most nodes are
+    /// such a parent, and are made right after that child, so they are found without a cache miss.
+    first_parents: Vec<u32>,
+    /// The unique table holds all other nodes. It uses open addressing, and 0 marks a free entry.
     unique: Vec<u32>,
+    unique_entries: usize,
     /// An entry has three operands and their result. It is lost when another needs its place.
     computed: Vec<[u32; 4]>,
     pub most_nodes: usize,
@@ -53,7 +64,9 @@ impl<'a> Bdd<'a> {
         };
         Bdd {
             nodes: vec![end(ZERO), end(ONE)],
+            first_parents: vec![0; 2],
             unique: vec![0; 32],
+            unique_entries: 0,
             computed: vec![VACANT; 16],
             most_nodes: 0,
             steps: 0,
@@ -94,6 +107,15 @@ impl<'a> Bdd<'a> {
         if node.if_up == node.if_down {
             return Ok(node.if_up);
         }
+        let first_parent: u32 = self.first_parents[node.newer_child()];
+        if first_parent == 0 {
+            let new: u32 = self.push(node)?;
+            self.first_parents[node.newer_child()] = new;
+            return Ok(new);
+        }
+        if self.nodes[first_parent as usize] == node {
+            return Ok(first_parent);
+        }
         let mask = self.unique.len() - 1;
         let mut place = hash(node.if_up, node.if_down, node.level) & mask;
         while let known @ 1.. = self.unique[place] {
@@ -102,32 +124,50 @@ impl<'a> Bdd<'a> {
             }
             place = (place + 1) & mask;
         }
+        let new: u32 = self.push(node)?;
+        self.unique[place] = new;
+        self.unique_entries += 1;
+        if 2 * self.unique_entries > self.unique.len() {
+            self.grow_unique();
+        }
+        Ok(new)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, node: Node) -> Made {
         if self.nodes.len() >= self.most_nodes {
             return Err(Stopped);
         }
-        self.unique[place] = self.nodes.len() as u32;
         self.nodes.push(node);
-        if 2 * self.nodes.len() > self.unique.len() {
-            self.grow();
+        self.first_parents.push(0);
+        if self.nodes.len() > 2 * self.computed.len() {
+            self.grow_computed();
         }
         Ok(self.nodes.len() as u32 - 1)
     }
 
     #[cold]
-    fn grow(&mut self) {
-        // Both tables are written before they are read. Fresh zeroed pages would each fault twice.
+    fn grow_unique(&mut self) {
+        // The table is written before it is read. Fresh zeroed pages would each fault twice.
         let mask = 2 * self.unique.len() - 1;
         self.unique.clear();
         self.unique.resize(mask + 1, 0);
         for (index, node) in self.nodes.iter().enumerate().skip(2) {
+            if self.first_parents[node.newer_child()] == index as u32 {
+                continue;
+            }
             let mut place = hash(node.if_up, node.if_down, node.level) & mask;
             while self.unique[place] != 0 {
                 place = (place + 1) & mask;
             }
             self.unique[place] = index as u32;
         }
-        let old = std::mem::replace(&mut self.computed, vec![VACANT; self.unique.len() / 4]);
-        let mask = mask / 4;
+    }
+
+    #[cold]
+    fn grow_computed(&mut self) {
+        let mask: usize = 2 * self.computed.len() - 1;
+        let old: Vec<[u32; 4]> = std::mem::replace(&mut self.computed, vec![VACANT; mask + 1]);
         for entry in old.into_iter().filter(|entry| *entry != VACANT) {
             self.computed[hash(entry[0], entry[1], entry[2]) & mask] = entry;
         }
@@ -190,7 +230,7 @@ impl<'a> Bdd<'a> {
     /// Keeps only the terminal nodes and those below `top`, each after its children, and gives them
     /// with the new number of `top`.
     pub fn only(mut self, top: u32) -> (Vec<Node>, u32) {
-        (self.unique, self.computed) = Default::default();
+        (self.first_parents, self.unique, self.computed) = Default::default();
         let mut numbers = vec![0; self.nodes.len()];
         numbers[top as usize] = 1;
         for (index, node) in self.nodes.iter().enumerate().skip(2).rev() {
