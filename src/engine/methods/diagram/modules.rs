@@ -1,7 +1,9 @@
 //! A formula is split into modules, which share no event with anything outside them, and each
 //! module gets a decision diagram.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bdd::{self, Bdd, Stopped};
 use super::evaluation::{Diagram, Diagrams, Input};
@@ -24,7 +26,7 @@ pub fn compile(gates: &[Gate], top: u32, most_nodes: usize, control: &Control) -
     control.begin("building a decision diagram");
     let mut gates = merged(gates, top);
     let is_module = modules(&gates, top);
-    let is_module = with_lone_inputs_grouped(&mut gates, top, is_module);
+    let is_module = with_modules_grouped(&mut gates, top, is_module);
     let mut compiler = Compiler {
         sizes: sizes(&gates, &is_module),
         gates,
@@ -126,28 +128,66 @@ fn modules(gates: &[Gate], top: u32) -> Vec<bool> {
     is_module
 }
 
-/// Gathers the inputs that only one gate has, and that are modules, into one module beside its others.
-fn with_lone_inputs_grouped(
-    gates: &mut Vec<Gate>,
-    top: u32,
-    mut is_module: Vec<bool>,
-) -> Vec<bool> {
-    let users = users(gates, top);
-    for index in (0..users.len()).filter(|&index| users[index] > 0 || index == top as usize) {
-        let is_lone = |input: &u32| users[*input as usize] == 1 && is_module[*input as usize];
-        let (lone, mut others): (Vec<u32>, Vec<u32>) =
-            gates[index].inputs().iter().copied().partition(is_lone);
-        if let Some(all) = needs_all(&gates[index])
-            && lone.len() > 1
-            && !others.is_empty()
+/// Gathers modules that are inputs of just the same gates into one module, if those gates are all
+/// series or all parallels. The group then takes one variable of their diagram.
+fn with_modules_grouped(gates: &mut Vec<Gate>, top: u32, mut is_module: Vec<bool>) -> Vec<bool> {
+    let users: Vec<u32> = users(gates, top);
+    let used: Vec<usize> = (0..gates.len())
+        .filter(|&index| users[index] > 0 || index == top as usize)
+        .collect();
+    let mut parents: Vec<Vec<usize>> = vec![Vec::new(); gates.len()];
+    for &index in &used {
+        for &input in gates[index].inputs() {
+            if is_module[input as usize] {
+                parents[input as usize].push(index);
+            }
+        }
+    }
+    let mut siblings: BTreeMap<&[usize], Vec<u32>> = BTreeMap::new();
+    for (module, parents) in (0..).zip(&parents) {
+        if !parents.is_empty() {
+            siblings.entry(parents).or_default().push(module);
+        }
+    }
+    let mut group_of: Vec<Option<u32>> = vec![None; gates.len()];
+    for (parents, members) in siblings {
+        let first: &Gate = &gates[parents[0]];
+        let is_whole_gate: bool = parents.len() == 1 && members.len() == first.inputs().len();
+        if let Some(all) = needs_all(first)
+            && members.len() > 1
+            && !is_whole_gate
+            && parents
+                .iter()
+                .all(|&parent| needs_all(&gates[parent]) == Some(all))
         {
-            others.push(gates.len() as u32);
-            gates[index] = plain(all, others);
-            gates.push(plain(all, lone));
+            for &member in &members {
+                group_of[member as usize] = Some(gates.len() as u32);
+            }
+            gates.push(plain(all, members));
             is_module.push(true);
         }
     }
+    for index in used {
+        if let Some(all) = needs_all(&gates[index]) {
+            let inputs: &[u32] = gates[index].inputs();
+            let others = inputs
+                .iter()
+                .copied()
+                .filter(|&input| group_of[input as usize].is_none());
+            let groups = inputs.iter().filter_map(|&input| group_of[input as usize]);
+            gates[index] = plain(all, distinct(others.chain(groups)));
+        }
+    }
     is_module
+}
+
+/// Keeps the first of each gate that repeats.
+fn distinct(gates: impl IntoIterator<Item = u32>) -> Vec<u32> {
+    let mut seen: FxHashSet<u32> = FxHashSet::default();
+    gates
+        .into_iter()
+        .filter(|&gate| seen.insert(gate))
+        .collect()
 }
 
 /// Counts the variables below each gate, as often as they are named.
@@ -378,4 +418,37 @@ fn through(
             .collect::<std::result::Result<_, _>>()?;
     }
     Ok(ahead[crate::engine::methods::chain::START as usize])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Gives the two constant gates, and so many events after them.
+    fn events(count: u32) -> Vec<Gate> {
+        let constants = [0, 1].map(|k| Gate::AtLeast {
+            k,
+            inputs: Vec::new(),
+        });
+        constants
+            .into_iter()
+            .chain((0..count).map(Gate::Event))
+            .collect()
+    }
+
+    fn add(gates: &mut Vec<Gate>, all: bool, inputs: Vec<u32>) -> u32 {
+        gates.push(plain(all, inputs));
+        gates.len() as u32 - 1
+    }
+
+    #[test]
+    fn events_that_always_come_together_take_one_variable() {
+        let mut gates: Vec<Gate> = events(4);
+        let one: u32 = add(&mut gates, true, vec![2, 3, 4]);
+        let other: u32 = add(&mut gates, true, vec![2, 3, 5]);
+        let top: u32 = add(&mut gates, false, vec![one, other]);
+        let Diagrams(diagrams) = compile(&gates, top, 100, &Control::default()).unwrap();
+        let variables: Vec<usize> = diagrams.iter().map(|own| own.inputs.len()).collect();
+        assert_eq!(variables, [2, 3]);
+    }
 }
