@@ -2,6 +2,7 @@
 //! module gets a decision diagram.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,6 +16,8 @@ use crate::error::{Error, Result};
 
 /// An order is given so many nodes before the others get their turn.
 const FIRST_TURN: usize = 100_000;
+/// What is left of a gate is factored again at most so many times, which keeps the work linear.
+const DEEPEST_FACTORING: usize = 8;
 
 /// Gives the bytes of stack for the recursion through gates, blocks and so many levels of a
 /// diagram.
@@ -29,6 +32,7 @@ pub fn compile(gates: &[Gate], top: u32, most_nodes: usize, control: &Control) -
     let is_module = with_modules_grouped(&mut gates, top, is_module);
     let mut compiler = Compiler {
         sizes: sizes(&gates, &is_module),
+        factored: factored(&gates, top, &is_module),
         gates,
         is_module,
         diagrams: Vec::new(),
@@ -190,6 +194,101 @@ fn distinct(gates: impl IntoIterator<Item = u32>) -> Vec<u32> {
         .collect()
 }
 
+/// Takes common inputs out of the inputs of each gate, so that (a or x) and (a or y) becomes
+/// a or (x and y). Each gate keeps its index and its meaning, and the new gates follow the old.
+fn factored(gates: &[Gate], top: u32, is_module: &[bool]) -> Vec<Gate> {
+    let users: Vec<u32> = users(gates, top);
+    let mut factoring: Factoring = Factoring {
+        gates: gates.to_vec(),
+        stays_whole: (users.iter().zip(is_module))
+            .map(|(&users, &is_module)| users > 1 || is_module)
+            .collect(),
+    };
+    for (index, gate) in gates.iter().enumerate() {
+        if let Some(all) = needs_all(gate)
+            && (users[index] > 0 || index == top as usize)
+        {
+            let inputs: Vec<u32> = factoring.factor(all, gate.inputs().to_vec(), 0);
+            factoring.gates[index] = plain(all, inputs);
+        }
+    }
+    factoring.gates
+}
+
+struct Factoring {
+    gates: Vec<Gate>,
+    /// A module is not taken apart, and nor is a gate that another user would still need.
+    stays_whole: Vec<bool>,
+}
+
+impl Factoring {
+    fn add(&mut self, all: bool, inputs: Vec<u32>) -> u32 {
+        if let [only] = inputs[..] {
+            return only;
+        }
+        self.gates.push(plain(all, inputs));
+        self.stays_whole.push(false);
+        self.gates.len() as u32 - 1
+    }
+
+    /// Gives new inputs for a series, or for a parallel. The most common factor is taken out first.
+    fn factor(&mut self, all: bool, mut terms: Vec<u32>, depth: usize) -> Vec<u32> {
+        if depth == DEEPEST_FACTORING {
+            return terms;
+        }
+        let mut holders: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
+        for (place, &term) in terms.iter().enumerate() {
+            let gate: &Gate = &self.gates[term as usize];
+            if !self.stays_whole[term as usize] && needs_all(gate) == Some(!all) {
+                for &factor in gate.inputs() {
+                    holders.entry(factor).or_default().push(place);
+                }
+            }
+        }
+        let mut groups: Vec<Vec<usize>> = holders.into_values().rev().collect();
+        groups.sort_by_key(|places| std::cmp::Reverse(places.len()));
+        let mut is_taken: Vec<bool> = vec![false; terms.len()];
+        for mut places in groups {
+            places.retain(|&place| !is_taken[place]);
+            if places.len() > 1 {
+                let group: Vec<u32> = places.iter().map(|&place| terms[place]).collect();
+                let joined: u32 = self.join(all, &group, depth);
+                for place in places {
+                    terms[place] = joined;
+                    is_taken[place] = true;
+                }
+            }
+        }
+        distinct(terms)
+    }
+
+    /// Gives one gate for the series or parallel of `terms`, with the inputs that they all have
+    /// taken out. No term may have the same input twice.
+    fn join(&mut self, all: bool, terms: &[u32], depth: usize) -> u32 {
+        let mut counts: FxHashMap<u32, usize> = FxHashMap::default();
+        for &term in terms {
+            for &factor in self.gates[term as usize].inputs() {
+                *counts.entry(factor).or_default() += 1;
+            }
+        }
+        let split = |&term: &u32| -> (Vec<u32>, Vec<u32>) {
+            let factors: &[u32] = self.gates[term as usize].inputs();
+            factors
+                .iter()
+                .partition(|factor| counts[factor] == terms.len())
+        };
+        let mut common: Vec<u32> = split(&terms[0]).0;
+        let rests: Vec<Vec<u32>> = terms.iter().map(|term| split(term).1).collect();
+        // A term that has only the common inputs absorbs the others.
+        if rests.iter().all(|rest| !rest.is_empty()) {
+            let rests: Vec<u32> = rests.into_iter().map(|rest| self.add(!all, rest)).collect();
+            let rests: Vec<u32> = self.factor(all, distinct(rests), depth + 1);
+            common.push(self.add(all, rests));
+        }
+        self.add(!all, distinct(common))
+    }
+}
+
 /// Counts the variables below each gate, as often as they are named.
 fn sizes(gates: &[Gate], is_module: &[bool]) -> Vec<f64> {
     let mut sizes = vec![1.0; gates.len()];
@@ -217,7 +316,10 @@ enum Order {
 }
 
 struct Compiler<'a> {
+    /// The variables are ordered by these gates, since factoring can part inputs that belong together.
     gates: Vec<Gate>,
+    /// The diagrams are built from these gates.
+    factored: Vec<Gate>,
     is_module: Vec<bool>,
     sizes: Vec<f64>,
     diagrams: Vec<Diagram>,
@@ -256,7 +358,7 @@ impl<'a> Compiler<'a> {
         for order in [Order::LargestFirst, Order::AsWritten, Order::SmallestFirst] {
             let mut attempt = self.attempt(top, order);
             attempt.bdd.most_nodes = turn.min(self.most_nodes);
-            match attempt.go_on(&self.gates, top) {
+            match attempt.go_on(&self.factored, top) {
                 Ok(root) => return Ok((attempt, root)),
                 Err(Stopped) => attempts.push(attempt),
             }
@@ -301,38 +403,47 @@ impl<'a> Compiler<'a> {
         let stack = stack_for(first.variables.len());
         let (rest, first) = on_both_cores(
             || self.all_go_on(rest, top, nodes),
-            || with_stack(stack, || first.go_on(&self.gates, top).ok()),
+            || with_stack(stack, || first.go_on(&self.factored, top).ok()),
         );
         Ok([vec![first?], rest?].concat())
     }
 
     fn attempt(&self, top: u32, order: Order) -> Attempt<'a> {
-        let nodes = [(TRUE, bdd::ONE), (FALSE, bdd::ZERO)].into_iter().collect();
-        let mut attempt = Attempt {
+        let mut variables: Vec<u32> = Vec::new();
+        let mut seen: FxHashSet<u32> = [TRUE, FALSE].into_iter().collect();
+        self.walk(top, top, order, &mut seen, &mut variables);
+        let mut attempt: Attempt = Attempt {
             bdd: Bdd::new(self.control),
-            variables: Vec::new(),
+            variables,
             agenda: Vec::new(),
             done: 0,
-            nodes,
+            nodes: [(TRUE, bdd::ONE), (FALSE, bdd::ZERO)].into_iter().collect(),
         };
-        self.walk(top, top, order, &mut attempt);
         attempt.bdd.most_nodes = usize::MAX / 32;
         for (level, &gate) in (0..).zip(&attempt.variables) {
             attempt
                 .nodes
                 .extend(attempt.bdd.variable(level).ok().map(|node| (gate, node)));
         }
+        attempt.schedule(&self.factored, top);
         attempt
     }
 
-    fn walk(&self, index: u32, top: u32, order: Order, attempt: &mut Attempt) {
-        if attempt.nodes.contains_key(&index) {
+    /// Lists the variables below a gate of the module `top`, in the order of their levels.
+    fn walk(
+        &self,
+        index: u32,
+        top: u32,
+        order: Order,
+        seen: &mut FxHashSet<u32>,
+        variables: &mut Vec<u32>,
+    ) {
+        if !seen.insert(index) {
             return;
         }
-        attempt.nodes.insert(index, bdd::ZERO);
         let gate = &self.gates[index as usize];
         if matches!(gate, Gate::Event(_)) || (index != top && self.is_module[index as usize]) {
-            return attempt.variables.push(index);
+            return variables.push(index);
         }
         let mut inputs = gate.inputs().to_vec();
         let size = |input: &u32| self.sizes[*input as usize];
@@ -345,14 +456,24 @@ impl<'a> Compiler<'a> {
                 inputs.sort_by(|one, other| size(one).total_cmp(&size(other)))
             }
         }
-        inputs
-            .into_iter()
-            .for_each(|input| self.walk(input, top, order, attempt));
-        attempt.agenda.push(index);
+        for input in inputs {
+            self.walk(input, top, order, seen, variables);
+        }
     }
 }
 
 impl Attempt<'_> {
+    /// Puts a gate on the agenda after its inputs, unless it is there already or is a variable.
+    fn schedule(&mut self, gates: &[Gate], index: u32) {
+        if let Entry::Vacant(node) = self.nodes.entry(index) {
+            node.insert(bdd::ZERO);
+            for &input in gates[index as usize].inputs() {
+                self.schedule(gates, input);
+            }
+            self.agenda.push(index);
+        }
+    }
+
     fn go_on(&mut self, gates: &[Gate], top: u32) -> std::result::Result<u32, Stopped> {
         while let Some(&index) = self.agenda.get(self.done) {
             let gate = &gates[index as usize];
@@ -450,5 +571,22 @@ mod tests {
         let Diagrams(diagrams) = compile(&gates, top, 100, &Control::default()).unwrap();
         let variables: Vec<usize> = diagrams.iter().map(|own| own.inputs.len()).collect();
         assert_eq!(variables, [2, 3]);
+    }
+
+    /// This takes a quadratic number of nodes without factoring, and an exponential number if the
+    /// variables are ordered by the factored gates.
+    #[test]
+    fn a_series_that_alternates_between_two_shared_events_stays_linear() {
+        const PAIRS: u32 = 500;
+        let mut gates: Vec<Gate> = events(2 + 3 * PAIRS);
+        let mut terms: Vec<u32> = Vec::new();
+        for pair in 0..PAIRS {
+            let common: u32 = 4 + 3 * pair;
+            terms.push(add(&mut gates, false, vec![2, common, common + 1]));
+            terms.push(add(&mut gates, false, vec![3, common, common + 2]));
+        }
+        let top: u32 = add(&mut gates, true, terms);
+        let build = || compile(&gates, top, 20 * PAIRS as usize, &Control::default()).is_ok();
+        assert!(with_stack(stack_for(gates.len()), build).unwrap());
     }
 }
