@@ -1,6 +1,7 @@
 //! A, U and ν, at any number of cells.
 
 use crate::control::{Control, locked};
+use crate::engine::bounds::Bounds;
 use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::conditioning::Cases;
@@ -14,7 +15,7 @@ use crate::engine::precision::{SMALL_WORK, settle};
 use crate::engine::rounding::{ROUNDING, decay_error};
 use crate::engine::route::{Allowance, Attempt, Method, Question, Reply};
 use crate::error::{Error, Result, bail};
-use crate::model::{Given, Kind, Parts, Position, System};
+use crate::model::{Given, Kind, Mode, Parts, Position, System};
 use crate::number::{Ring, Wide, format};
 
 /// Each number of cells has an outcome, unless the system cannot end there.
@@ -242,6 +243,13 @@ impl Evaluator {
         let (Some(floats), true) = (self.values.moderate(), is_suited) else {
             return Ok(None);
         };
+        if let (Kind::OutOf { k, mode: Mode::G }, &[cells]) = (&self.system.kind, sizes) {
+            let runs = self.system.table.runs(cells);
+            let possible = runs.filter(|run| floats[run.slots[0] as usize][0] > 0.0);
+            if possible.map(|run| run.count).sum::<usize>() < *k {
+                return Ok(Some(vec![Some(Outcome::within(Bounds::certain(false)))]));
+            }
+        }
         let chain = self.chain(sizes)?;
         let pass: Pass = Pass {
             chain: &chain,

@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use crate::control::Control;
 use crate::engine::evaluator::Evaluator;
+use crate::engine::methods::family::Steps;
 use crate::engine::methods::order;
 use crate::engine::methods::product;
 use crate::engine::methods::product::Liveness;
@@ -36,7 +37,6 @@ pub struct Prober<'a> {
     evaluator: &'a Evaluator,
     graph: &'a Graph,
     order: Vec<usize>,
-    most_cost: f64,
 }
 
 impl Evaluator {
@@ -46,6 +46,11 @@ impl Evaluator {
         else {
             return Ok(None);
         };
+        if matches!(&self.steps, Steps::Network(routes) if self.system.is_dependent() && !routes.is_narrow(self.live_events(control)?))
+            && time.is_some()
+        {
+            return Ok(None);
+        }
         let seconds: f64 = time.map_or(f64::INFINITY, |time| time.as_secs_f64());
         let most_cost: f64 = MOST_COST.min(seconds / SECONDS_A_COST);
         let islands = graph.islands(|_| true);
@@ -86,7 +91,6 @@ impl Evaluator {
             evaluator: self,
             graph,
             order,
-            most_cost,
         }))
     }
 }
@@ -126,12 +130,6 @@ impl Prober<'_> {
             let Some(liveness) = Liveness::new(system, &plain, control)? else {
                 return Ok(None);
             };
-            // Each event that is remembered may double the states, though most do far less.
-            if plain.stages[0].work() as f64 * (liveness.most_open as f64 / 2.0).exp2()
-                > 10.0 * self.most_cost
-            {
-                return Ok(None);
-            }
             let widened = product::widen(
                 system,
                 &plain,
