@@ -1,6 +1,6 @@
 # An invented shop, known by the percentages that its vendors promise. Two of its three
-# servers must be up, and two of them stand in one zone. No repair time is known, so
-# nubar gives the availability and says nothing of how often it fails.
+# servers must be up, and two of them stand in one zone. Only the database's repair time is
+# known, so nubar gives the availability and says nothing of how often the shop fails.
 version: 1
 name: Web shop in two zones
 target: availability >= 99.9%
@@ -21,4 +21,4 @@ system:
     - {name: CDN, p: 99.95%}
     - {name: load balancer, p: 99.99%}
     - {name: servers, block: servers}
-    - {name: database, p: 99.95%, count: 2, required: 1}
+    - {name: database, p: 99.95%, mttr: 1 h, count: 2, required: 1, failover: 90 s, maintenance: 2 h}

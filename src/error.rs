@@ -172,7 +172,9 @@ impl Error {
     }
 
     pub(crate) fn without_hint(mut self) -> Self {
-        if let Some(start) = self.0.hint_start.take() {
+        // A rooted error lies in a block, where the hint does apply.
+        if let Some(start) = self.0.hint_start.filter(|_| !self.0.rooted) {
+            self.0.hint_start = None;
             self.0.cause.truncate(start);
         }
         self

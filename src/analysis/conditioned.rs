@@ -4,7 +4,7 @@
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Error, Result, bail};
-use crate::model::{Address, Chance, EventId, Given, Kind, Part, System};
+use crate::model::{Address, Chance, EventId, Given, Kind, Operations, Part, System};
 use crate::number::Wide;
 
 #[derive(Clone, Debug)]
@@ -40,6 +40,12 @@ impl Isolated {
         if needs_shared_parts || system.common_at(address).is_some() {
             bail!(
                 "this row fails together with others, so it cannot be varied alone; give it a param and sweep that"
+            );
+        }
+        let Operations { failover, windows } = evaluator.system.operations;
+        if system.failover_of(member.part()).is_some() || (failover && windows) {
+            bail!(
+                "with a failover the results are not linear in a part, so it cannot be varied alone; give it a param and sweep that"
             );
         }
         let event = system.event_at(member.position()).after(first);

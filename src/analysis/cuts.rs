@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 use super::Study;
-use super::nested::{Nested, like_label_of};
+use super::nested::{Aspect, Nested, like_label_of};
 use super::ranking::times;
 use crate::engine::{Closures, Term};
 use crate::error::{Result, bail};
@@ -58,6 +58,8 @@ pub struct Cuts {
     pub order: Option<usize>,
     pub by_order: Vec<(usize, Term)>,
     pub likeliest: Vec<Cut>,
+    /// These parts cannot be serviced without an outage, as the window of each is a cut by itself.
+    pub unserviceable: Vec<String>,
     /// The relative error of the sums.
     pub error: f64,
 }
@@ -85,7 +87,7 @@ pub fn cuts(study: &Study, order: Option<usize>, most: Option<usize>) -> Result<
 pub fn lines(study: &Study, order: Option<usize>, most: usize) -> Result<Cuts> {
     let has_copies = |system: &&System| match &system.kind {
         Kind::Network(graph) => graph.row_ends.len() < graph.edges.len(),
-        Kind::OutOf { .. } => system.table.row_count() < system.table.cells(),
+        kind if kind.is_symmetric() => system.table.row_count() < system.table.cells(),
         _ => false,
     };
     let is_merged: bool = study.model.system.with_blocks().iter().any(has_copies);
@@ -131,6 +133,29 @@ pub fn lines(study: &Study, order: Option<usize>, most: usize) -> Result<Cuts> {
     Ok(found)
 }
 
+fn unserviceable(study: &Study) -> Result<Vec<String>> {
+    let mut labels: Vec<String> = Vec::new();
+    if !study.evaluator.has_windows() {
+        return Ok(labels);
+    }
+    for cut in study
+        .evaluator
+        .cuts(Some(1), study.control)?
+        .likeliest(MOST_MERGED, study.control)?
+    {
+        let label =
+            |nested: &Nested| (nested.aspect() == Some(Aspect::Window)).then(|| nested.row_label());
+        labels.extend(
+            cut.events
+                .iter()
+                .filter_map(|path| Nested::at(&study.evaluator.system, path, label)?),
+        );
+    }
+    labels.sort_unstable();
+    labels.dedup();
+    Ok(labels)
+}
+
 fn listed(
     study: &Study,
     order: Option<usize>,
@@ -141,14 +166,12 @@ fn listed(
     let control = study.control;
     let system = &*evaluator.system;
     let found = evaluator.cuts(order, control)?;
-    let by_order = found
-        .by_order()
-        .map(|(order, term)| (order, *term))
-        .collect();
+    let by_order = found.by_order();
     let mut cuts = Cuts {
         order,
         by_order,
         likeliest: Vec::new(),
+        unserviceable: unserviceable(study)?,
         error: 8.0 * f64::EPSILON * system.components as f64 + evaluator.error_of_values(),
     };
     let most = most

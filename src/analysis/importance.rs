@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::nested::{Nested, Role};
+use super::nested::Nested;
 use crate::control::Control;
-use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity, decay_error};
+use crate::engine::{
+    During, Evaluator, FULL, Figure, Influence, Outcome, Sensitivity, decay_error,
+};
 use crate::error::{Error, Result};
-use crate::model::{Chance, Component, EventId, Need, Position};
-use crate::number::{Interval, Wide};
+use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position};
+use crate::number::{Interval, Ring, Wide};
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
 /// Criticality's place in [`KEYS`].
@@ -85,6 +87,69 @@ impl Importance {
         })
     }
 
+    /// Gives that of a window, in the system that has this importance and these results `between` windows.
+    fn of_window(&self, during: &During, between: &Outcome) -> (Importance, Influence) {
+        let window = &during.serviced.window;
+        let share: Wide = window.share().to_wide();
+        let rise: Figure = during.rise(between);
+        let added: Option<Wide> = during
+            .outcome
+            .frequency
+            .zip(between.frequency)
+            .map(|(own, usual)| share * (own - usual) + rise.value.abs() / window.every.to_wide());
+        let improved: Wide = self.system_down - share * rise.value;
+        let lost: f64 = self
+            .system_down
+            .ratio(improved.abs())
+            .filter(|own| own.is_finite())
+            .map_or(1.0, Wide::to_f64);
+        let is_bounded: bool = during.outcome.bounds.is_some() || between.bounds.is_some();
+        let weight: Importance = Importance {
+            birnbaum: rise.value,
+            improved,
+            worsened: during.outcome.down,
+            chance: Chance {
+                p: Wide::ONE - share,
+                q: share,
+                f: added
+                    .and_then(|own| own.ratio(rise.value))
+                    .unwrap_or(Wide::ZERO),
+            },
+            system_frequency: if is_bounded {
+                None
+            } else {
+                self.system_frequency
+            },
+            error: self.error * lost + if is_bounded { 0.0 } else { rise.error() * lost },
+            ..*self
+        };
+        let without: Figure = Figure {
+            value: improved,
+            margin: share * rise.margin
+                + self.system_down * between.error.max(during.outcome.error).into(),
+        };
+        (
+            weight,
+            Influence {
+                birnbaum: rise.interval(),
+                improved: without.interval(),
+                worsened: during.outcome.limits().down,
+            },
+        )
+    }
+
+    /// Gives that of one of two events in series that a group with this importance is.
+    fn of_half(&self, own: &Outcome, other: &Outcome) -> Importance {
+        Importance {
+            birnbaum: self.birnbaum * other.up,
+            improved: self.improved + self.birnbaum * other.down,
+            chance: own.as_chance(),
+            system_frequency: own.frequency.and(self.system_frequency),
+            error: self.error + own.error + other.error,
+            ..*self
+        }
+    }
+
     /// The relative error of one of its measures.
     pub fn error_of(&self, value: Wide) -> f64 {
         self.error
@@ -148,46 +213,80 @@ impl Proven {
     }
 }
 
-/// Visits every component in model order, and then the shared parts. A block is visited as its
+/// Visits every component in model order, then the shared parts, and then the windows.
+/// A block is visited as its
 /// parts, but a standby group as one, because its units are not independent.
 pub fn each(
     evaluator: &Evaluator,
     control: &Control,
     visit: &mut impl FnMut(&Nested, &Importance) -> Result<()>,
 ) -> Result<()> {
-    let (system, _) = measured(evaluator, control)?;
-    let proven = is_bounded(evaluator, control)?.then(|| Proven {
-        influence: Influence::WHOLE,
+    let between: &Evaluator = evaluator.between_windows();
+    let (usual, _) = measured(between, control)?;
+    let maintained = evaluator
+        .has_windows()
+        .then(|| evaluator.maintained(control))
+        .transpose()?;
+    let system: Outcome = maintained.map_or(usual, |own| own.outcome);
+    // The windows' downtime is their own, and stays whatever a part does.
+    let excess: Figure = maintained.map_or(
+        Figure {
+            value: Wide::ZERO,
+            margin: Wide::ZERO,
+        },
+        |own| own.excess,
+    );
+    let proven = (system.bounds.is_some() || is_bounded(between, control)?).then(|| Proven {
+        influence: Influence {
+            improved: excess.interval(),
+            ..Influence::WHOLE
+        },
         down: system.limits().down,
         frequency: system.limits().frequency,
     });
     let whole = Importance {
         birnbaum: Wide::ONE,
-        improved: Wide::ZERO,
-        worsened: Wide::ONE,
+        improved: excess.value,
+        worsened: Wide::ONE + excess.value,
         is_at_a_time: evaluator.time().is_some(),
-        chance: system.as_chance(),
+        chance: usual.as_chance(),
         system_down: system.down,
         system_frequency: system.frequency,
-        error: 0.0,
+        error: maintained.map_or(0.0, |_| {
+            if system.bounds.is_some() {
+                FULL
+            } else {
+                2.0 * system.error
+            }
+        }),
     };
     if proven.is_some() && !evaluator.is_coherent_by_kind() {
         return Err(Error::unsure(
             "a network's importances have only bounds, which a matrix need not preserve; ask for those of the network by itself",
         ));
     }
-    if evaluator.system.as_standby().is_some() {
-        return visit(
-            &Nested {
-                system: &evaluator.system,
-                role: Role::Group,
-                outer: None,
-                proven: None,
-            },
-            &whole,
-        );
+    let mut walk = Walk { control, visit };
+    if between.system.as_standby().is_some() {
+        walk.group(between, None, (&whole, proven.as_ref()))?;
+    } else {
+        walk.whole(between, None, (&whole, proven.as_ref()))?;
     }
-    Walk { control, visit }.whole(evaluator, None, (&whole, proven.as_ref()))
+    for during in evaluator.during_windows(control)?.iter() {
+        let (weight, influence): (Importance, Influence) = whole.of_window(during, &usual);
+        let proven: Option<Proven> = proven.map(|own| Proven { influence, ..own });
+        let path: Vec<EventId> = evaluator.system.path_of(&during.serviced);
+        let visited = Nested::at(&evaluator.system, &path, |nested| {
+            visit(
+                &Nested {
+                    proven: proven.as_ref(),
+                    ..*nested
+                },
+                &weight,
+            )
+        });
+        visited.transpose()?;
+    }
+    Ok(())
 }
 
 /// A system's sensitivities, after the outcome that goes with them.
@@ -283,6 +382,45 @@ struct Walk<'a, V> {
 }
 
 impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
+    /// Visits a standby group, and its failovers apart from it.
+    fn group(
+        &mut self,
+        group: &Evaluator,
+        outer: Option<&Nested>,
+        (weight, proven): (&Importance, Option<&Proven>),
+    ) -> Result<()> {
+        let nested = |is_failover: bool, proven| Nested {
+            system: &group.system,
+            role: Event::Group { is_failover },
+            outer,
+            proven,
+        };
+        let Some([units, failover]) = group.group_events(self.control)? else {
+            return (self.visit)(&nested(false, proven), weight);
+        };
+        let half = |other: &Outcome| {
+            let limits = other.limits();
+            let inner: Influence = Influence {
+                birnbaum: limits.up,
+                improved: limits.down,
+                ..Influence::WHOLE
+            };
+            proven.map(|own| Proven {
+                influence: own.influence.through(inner),
+                ..*own
+            })
+        };
+        let proofs: [Option<Proven>; 2] = [half(&failover), half(&units)];
+        (self.visit)(
+            &nested(false, proofs[0].as_ref()),
+            &weight.of_half(&units, &failover),
+        )?;
+        (self.visit)(
+            &nested(true, proofs[1].as_ref()),
+            &weight.of_half(&failover, &units),
+        )
+    }
+
     fn whole(
         &mut self,
         evaluator: &Evaluator,
@@ -310,7 +448,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                         error
                     })
                 - 1.0,
-            is_outermost: outer.is_none(),
+            is_outermost: outer.is_none() && block.improved.is_zero(),
             error,
         };
         let mut next = 0;
@@ -323,6 +461,27 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         shared.map_or(Ok(()), |shared| {
             self.events(shared, None, &scale, &mut next)
         })
+    }
+
+    /// A failure of a block that starts a failover is counted as that failover's, unless the block is down.
+    fn block(
+        &mut self,
+        inner: &Evaluator,
+        nested: &Nested,
+        mut weight: Importance,
+        failover: Option<&Failover>,
+    ) -> Result<()> {
+        if failover.is_some() {
+            let own: Wide = inner.outcome(self.control)?.as_chance().f;
+            weight.system_frequency = weight
+                .system_frequency
+                .map(|all| all * own.ratio(weight.chance.f).unwrap_or(Wide::ONE));
+            weight.chance.f = own;
+        }
+        match inner.system.as_standby() {
+            Some(_) => self.group(inner, Some(nested), (&weight, nested.proven)),
+            None => self.whole(inner, Some(nested), (&weight, nested.proven)),
+        }
     }
 
     /// Goes through a system whose events start at `next`, and moves that past them.
@@ -350,13 +509,11 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                     let proven = scale.proven.map(|block| scale.prove(block, event, chance));
                     let nested = Nested {
                         system,
-                        role: Role::Member(Component { run, cell, slot }),
+                        role: Event::Member(Component { run, cell, slot }),
                         outer,
                         proven: proven.as_ref(),
                     };
-                    let inner = evaluator
-                        .block(part)
-                        .filter(|inner| inner.system.as_standby().is_none());
+                    let inner = evaluator.block(part);
                     if let Some(inner) = inner.filter(|inner| inner.system.needs_shared_parts) {
                         self.events(inner, Some(&nested), scale, next)?;
                         continue;
@@ -364,12 +521,29 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                     let weight = scale.weigh(event, chance);
                     match inner {
                         Some(inner) => {
-                            self.whole(inner, Some(&nested), (&weight, proven.as_ref()))?
+                            self.block(inner, &nested, weight, system.failover_of(part))?
                         }
                         None => (self.visit)(&nested, &weight)?,
                     }
                 }
             }
+        }
+        let with_failover = system.has_failover_events().then(|| system.members());
+        for member in with_failover.into_iter().flatten() {
+            let Some(failover) = system.failover_of(member.part()) else {
+                continue;
+            };
+            let event: EventId = system.failover_at(member.cell).after(first);
+            let chance: Chance = evaluator.chance(failover.event);
+            let proven: Option<Proven> =
+                scale.proven.map(|block| scale.prove(block, event, chance));
+            let nested: Nested = Nested {
+                system,
+                role: Event::Failover(member),
+                outer,
+                proven: proven.as_ref(),
+            };
+            (self.visit)(&nested, &scale.weigh(event, chance))?;
         }
         for (index, common) in (0..).zip(&table.lists.commons) {
             let event: EventId = system.event_of(Need::Common(index)).after(first);
@@ -377,7 +551,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             let proven = scale.proven.map(|block| scale.prove(block, event, chance));
             let nested = Nested {
                 system,
-                role: Role::Cause(common),
+                role: Event::Cause(common),
                 outer,
                 proven: proven.as_ref(),
             };

@@ -19,6 +19,7 @@ pub mod shares;
 pub mod sites;
 pub mod sla;
 pub mod solve;
+pub mod sources;
 mod study;
 mod subject;
 pub mod target;

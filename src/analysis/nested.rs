@@ -3,22 +3,23 @@
 use compact_str::CompactString;
 
 use super::importance::{Importance, Limits, Proven};
-use crate::model::{Address, Arrangement, Common, Component, Event, EventId, Kind, Part, System};
+use crate::model::{Address, Arrangement, Component, Event, EventId, Kind, Part, System};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aspect {
+    Failover,
+    Window,
+}
+
+const FAILOVER: &str = "[failover]";
+const WINDOW: &str = "[maintenance]";
 
 #[derive(Clone, Copy)]
 pub struct Nested<'a> {
     pub(super) system: &'a System,
-    pub(super) role: Role<'a>,
+    pub(super) role: Event<'a>,
     pub(super) outer: Option<&'a Nested<'a>>,
     pub(super) proven: Option<&'a Proven>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Role<'a> {
-    Member(Component<'a>),
-    Cause(&'a Common),
-    /// A standby group that is the whole system.
-    Group,
 }
 
 /// A list's row that has no name goes by its block's, with its number if the block has other copies.
@@ -54,7 +55,7 @@ fn label_of(system: &System, member: &Component) -> String {
 /// The first of the copies that cannot be told from this one by their place, and how many they are.
 fn like_copies<'a>(system: &System, member: &Component<'a>) -> (Component<'a>, usize) {
     match &system.kind {
-        Kind::OutOf { .. } | Kind::Standby(_) => (
+        kind if kind.is_symmetric() => (
             Component {
                 cell: member.run.first_cell,
                 ..*member
@@ -83,8 +84,7 @@ pub(super) fn like_label_of(system: &System, member: &Component) -> String {
 }
 
 impl<'a> Nested<'a> {
-    /// Hands `read` the event at the end of a path. A standby group that is the whole system is the
-    /// only event that it has.
+    /// Hands `read` the event at the end of a path.
     pub(in crate::analysis) fn at<T>(
         system: &System,
         path: &[EventId],
@@ -98,19 +98,12 @@ impl<'a> Nested<'a> {
             let Some((&(system, event), rest)) = trail.split_first() else {
                 return outer.map(read);
             };
-            let role: Role = match event {
-                Event::Member(member) => Role::Member(member),
-                Event::Cause(common) => Role::Cause(common),
-            };
-            follow(rest, Some(&Nested::new(system, role, outer)), read)
-        }
-        if system.as_standby().is_some() {
-            return Some(read(&Nested::new(system, Role::Group, None)));
+            follow(rest, Some(&Nested::new(system, event, outer)), read)
         }
         follow(&system.trail_to(path)?, None, read)
     }
 
-    pub(super) fn new(system: &'a System, role: Role<'a>, outer: Option<&'a Nested<'a>>) -> Self {
+    pub(super) fn new(system: &'a System, role: Event<'a>, outer: Option<&'a Nested<'a>>) -> Self {
         Nested {
             system,
             role,
@@ -121,9 +114,16 @@ impl<'a> Nested<'a> {
 
     fn spelled(&self, spell: &impl Fn(&System, &Component) -> String) -> String {
         let own = match &self.role {
-            Role::Member(member) => spell(self.system, member),
-            Role::Cause(common) => self.system.name_of_common(common),
-            Role::Group => "system".into(),
+            Event::Member(member) => spell(self.system, member),
+            Event::Cause(common) => self.system.name_of_common(common),
+            Event::Failover(member) => spell(self.system, member) + FAILOVER,
+            Event::Window(member) => spell(self.system, member) + WINDOW,
+            &Event::Group { is_failover } => {
+                let group: String = self
+                    .outer
+                    .map_or("system".into(), |outer| outer.spelled(spell));
+                return group + if is_failover { FAILOVER } else { "" };
+            }
         };
         match self.outer {
             // The copies of a row have the row's name already, so only an edge's ends are added.
@@ -149,7 +149,9 @@ impl<'a> Nested<'a> {
     /// The scenario's block that its row is in.
     pub fn block(&self) -> Option<CompactString> {
         match self.outer {
-            Some(row) if self.system.is_row => row.block(),
+            Some(row) if self.system.is_row || matches!(self.role, Event::Group { .. }) => {
+                row.block()
+            }
             _ => self.system.name.clone(),
         }
     }
@@ -182,9 +184,10 @@ impl<'a> Nested<'a> {
             return row.row_label();
         }
         let member: Option<Component> = match self.role {
-            Role::Member(member) => Some(member),
-            Role::Cause(common) => self.system.first_copy(common),
-            Role::Group => None,
+            Event::Group { .. } if let Some(outer) = self.outer => return outer.row_label(),
+            Event::Member(member) | Event::Failover(member) | Event::Window(member) => Some(member),
+            Event::Cause(common) => self.system.first_copy(common),
+            Event::Group { .. } => None,
         };
         member.map_or("system".into(), |member| {
             like_label_of(self.system, &member)
@@ -194,22 +197,31 @@ impl<'a> Nested<'a> {
     /// How many like parts it stands for, if it is the first of them.
     pub fn copies(&self) -> Option<usize> {
         let own: usize = match &self.role {
-            Role::Member(member) => {
+            Event::Member(member) | Event::Failover(member) | Event::Window(member) => {
                 let (first, count): (Component, usize) = like_copies(self.system, member);
                 (first.position() == member.position()).then_some(count)?
             }
-            Role::Cause(_) | Role::Group => 1,
+            Event::Cause(_) | Event::Group { .. } => 1,
         };
         Some(own * self.outer.map_or(Some(1), Nested::copies)?)
     }
 
     fn part(&self) -> Option<&'a Part> {
         let part: u32 = match self.role {
-            Role::Member(member) => member.part(),
-            Role::Cause(common) => common.part,
-            Role::Group => return None,
+            Event::Member(member) => member.part(),
+            Event::Cause(common) => common.part,
+            Event::Failover(_) | Event::Window(_) | Event::Group { .. } => return None,
         };
         Some(self.system.table.parts.variant(part))
+    }
+
+    /// Gives what it adds to its part's own failures, if it is a failover or a window.
+    pub fn aspect(&self) -> Option<Aspect> {
+        match self.role {
+            Event::Failover(_) | Event::Group { is_failover: true } => Some(Aspect::Failover),
+            Event::Window(_) => Some(Aspect::Window),
+            Event::Member(_) | Event::Cause(_) | Event::Group { is_failover: false } => None,
+        }
     }
 
     /// Whether it is always up or always down.
@@ -221,7 +233,8 @@ impl<'a> Nested<'a> {
     pub fn group(&self) -> Option<&'a System> {
         let system: &System = match self.part() {
             Some(part) => part.as_block()?,
-            None => self.system,
+            None if matches!(self.role, Event::Group { is_failover: false }) => self.system,
+            None => return None,
         };
         system.as_standby().map(|_| system)
     }
@@ -231,9 +244,11 @@ impl<'a> Nested<'a> {
         let mut path = self.outer.map_or_else(Vec::new, Nested::path);
         path.extend(match &self.role {
             _ if self.system.is_row => None,
-            Role::Member(member) => Some(self.system.address_of(member)),
-            Role::Cause(common) => Some(Address::Row(common.row)),
-            Role::Group => None,
+            Event::Member(member) | Event::Failover(member) | Event::Window(member) => {
+                Some(self.system.address_of(member))
+            }
+            Event::Cause(common) => Some(Address::Row(common.row)),
+            Event::Group { .. } => None,
         });
         path
     }

@@ -39,13 +39,7 @@ pub fn alone(study: &Study, block: &Arc<System>, holds: &[Hold]) -> Result<Outco
         Some(sharing) => Arc::new(block.sharing(Sharing::new(block, &sharing.system)?)?),
         None => block.clone(),
     };
-    let system = system.holding(holds)?;
-    let time = study.evaluator.time();
-    let evaluator =
-        study
-            .compiler
-            .prepare_after(Some(study.evaluator), &system, time, study.control)?;
-    evaluator.outcome(study.control)
+    study.outcome_between_windows(&system.holding(holds)?)
 }
 
 /// The system, its rows and those of its blocks, and then the shared parts that it uses.
@@ -232,7 +226,11 @@ impl Walk<'_> {
             // A unit's time down depends on the others' waiting and repair.
             None if owner.system.as_standby().is_some() || part == Parts::ALIAS => Figures::None,
             None => {
-                let chance = owner.chance(part);
+                let as_given = owner
+                    .system
+                    .failover_of(part)
+                    .and_then(|_| owner.system.table.parts.get(part).at(owner.time()));
+                let chance = as_given.unwrap_or_else(|| owner.chance(part));
                 let variant = owner.system.table.parts.variant(part);
                 let frequency = (!matches!(variant, Part::Unrated { .. })).then_some(chance.f);
                 Figures::Known(Outcome {

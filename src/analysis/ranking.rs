@@ -6,11 +6,11 @@ use compact_str::CompactString;
 
 use super::Study;
 use super::importance::{Importance, Limits, each};
-use super::nested::{Nested, Role, like_label_of};
+use super::nested::{Aspect, Nested, like_label_of};
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::Result;
-use crate::model::{Address, Component, Hold, System};
+use crate::model::{Address, Component, Event, Hold, System};
 use crate::number::{Wide, format};
 
 /// So many standby groups have their units listed, with so many rows each.
@@ -30,6 +30,7 @@ pub struct Ranked {
     pub is_unit: bool,
     /// It is the common cause of the row that the path leads to.
     pub is_common: bool,
+    pub aspect: Option<Aspect>,
     pub weight: Importance,
     pub limits: Option<Limits>,
     /// The value that it is ranked by.
@@ -120,7 +121,14 @@ fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<
                 address: Address::Row(run.row),
                 is_up,
             };
-            study.outcome_of(&group.holding(&[hold]).ok()?).ok()
+            study
+                .outcome_between_windows(
+                    &group
+                        .holding(&[hold])
+                        .and_then(|own| own.without_failover())
+                        .ok()?,
+                )
+                .ok()
         };
         let outcomes: Option<(Outcome, Outcome)> = held(true).zip(held(false));
         study.control.check()?;
@@ -150,6 +158,7 @@ fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<
             group: None,
             is_unit: true,
             is_common: false,
+            aspect: None,
             key: weight.all()[by].unwrap_or(Wide::ZERO).coarse(),
             weight,
             limits: None,
@@ -192,8 +201,9 @@ fn highest(
                 row: (nested.row_label(), nested.block()),
                 group: nested.group().map(|group| Box::new(group.clone())),
                 is_unit: false,
+                aspect: nested.aspect(),
                 path: nested.path(),
-                is_common: matches!(nested.role, Role::Cause(_)),
+                is_common: matches!(nested.role, Event::Cause(_)),
                 weight: *weight,
                 limits: nested.limits(weight),
                 key,

@@ -118,6 +118,7 @@ impl<'a> Study<'a> {
             && new.has_layout_of(own)
             && !varied.system.is_dependent()
             && Conditioned::suits(&varied.system)
+            && varied.system.operations == Default::default()
             && !varied.may_be_bounded();
         let changes = new
             .parts
@@ -155,6 +156,17 @@ impl<'a> Study<'a> {
             self.compiler
                 .prepare_after(Some(self.evaluator), system, time, self.control)?;
         evaluator.outcome(self.control)
+    }
+
+    /// Gives the same for the time when no part is out for maintenance.
+    pub fn outcome_between_windows(&self, system: &Arc<System>) -> Result<Outcome> {
+        let evaluator: Arc<Evaluator> = (self.compiler).prepare_after(
+            Some(self.evaluator),
+            system,
+            self.evaluator.time(),
+            self.control,
+        )?;
+        evaluator.between_windows().outcome(self.control)
     }
 
     /// The outcome with some parts held down or perfect.

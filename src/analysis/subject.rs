@@ -109,7 +109,11 @@ impl Subject {
                 let mut pairs = one.first_cells.iter().zip(other.first_cells.iter());
                 pairs.all(|(one, other)| one.is_none() || other.is_none())
             });
-            if is_apart && written.copies_of(name) == 1 && study.evaluator.is_coherent_by_kind() {
+            if is_apart
+                && written.operations == Default::default()
+                && written.copies_of(name) == 1
+                && study.evaluator.is_coherent_by_kind()
+            {
                 let corners: [Outcome; 2] = [
                     study.outcome_of(&rest)?,
                     study.outcome_of(&written.replacing(name, &Part::Missing)?)?,

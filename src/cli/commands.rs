@@ -13,6 +13,7 @@ use crate::analysis::importance;
 use crate::analysis::ranking;
 use crate::analysis::ranking::Ranked;
 use crate::analysis::solve::{self, Unknown};
+use crate::analysis::sources;
 use crate::analysis::target::Target;
 use crate::analysis::verdict::{self, Verdict};
 use crate::error::Error;
@@ -22,6 +23,7 @@ use crate::project::{Assignment, Project};
 use crate::report::files;
 use crate::report::growth::GrowthReport;
 use crate::report::handout::{self, Brief};
+use crate::report::operation;
 use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
@@ -116,7 +118,14 @@ fn print_results(
             verdicts,
         };
         print_lines(out, [loaded.heading()].into_iter().chain(aligned(&rows)))?;
-        return print_lines(out, [String::new()].into_iter().chain(plain.sentences()));
+        let sources: Option<String> = operation::sentence(&loaded.study(sources::of)?);
+        return print_lines(
+            out,
+            [String::new()]
+                .into_iter()
+                .chain(plain.sentences())
+                .chain(sources),
+        );
     }
     let mut record = results.record(&loaded.project.model);
     if !verdicts.is_empty() {
@@ -144,8 +153,10 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
             "the units of a standby group are not independent, so it counts as one part; the text format has its rows",
         );
     }
+    if loaded.study(|study| Ok(study.evaluator.has_windows()))? {
+        tell("note", results::BETWEEN_WINDOWS);
+    }
     let mut stream = Stream::new(out, common.format == Format::Json);
-
     let ranked = |most: usize| {
         loaded.study(|study| match common.format {
             Format::Text => ranking::lines(study, importance::CRITICALITY, most),

@@ -10,6 +10,7 @@ use crate::analysis::curve::{self, Range};
 use crate::error::{Result, Within, bail};
 use crate::limits;
 use crate::number::{Dimension, Exact, Quantity};
+use crate::report::operation::Operating;
 use crate::report::record::{Field, Stream, aligned};
 use crate::report::results::{self, Regime, Results};
 
@@ -24,6 +25,8 @@ pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
     }
     if sweep.time.is_none() {
         loaded.mention_caveats()?;
+    } else if loaded.project.model.system.operations.windows {
+        super::loaded::tell("note", results::AT_A_TIME);
     }
     let spaced = |ends: &[Quantity; 2], dimension: Dimension| {
         let [low, high] = ends
@@ -128,6 +131,7 @@ fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Row
                 regime,
                 exact,
                 lifetime,
+                operating: Operating::of(evaluator, cells, study.control)?,
                 first_failure: evaluator.time_to_first_failure(cells, study.control)?,
             },
         ));
@@ -166,6 +170,7 @@ fn over_time(study: &Study, times: Vec<Exact>) -> Result<Rows> {
             Results {
                 outcome: study.at(Some(time.to_wide()))?.outcome(study.control)?,
                 regime,
+                operating: Operating::default(),
                 ..steady.clone()
             },
         ))

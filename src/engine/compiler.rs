@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::bounds::Spread;
 use super::cache::CompileCache;
 use super::evaluator::{Compiled, Evaluator};
+use super::layers::failover;
 use super::methods::family;
 use super::rounding::{FINAL_ROUNDING, ROUNDING};
 use super::values::Values;
@@ -104,7 +105,7 @@ impl Compiler {
                 "{name} has no failure or repair rate, so its course in time is unknown; give it an mttf or an mttr"
             );
         }
-        Ok(evaluator)
+        Ok(evaluator.as_whole())
     }
 
     pub(super) fn prepare_once(
@@ -139,6 +140,9 @@ impl Compiler {
             values.has_vanished |= inner.values.has_vanished;
             values.error += error * system.copies[&part].count as f64;
             blocks.insert(part, inner);
+        }
+        if system.has_failover_events() {
+            failover::split_parts(system, &mut values, &blocks, control)?;
         }
         let shared = system
             .sharing

@@ -6,11 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::cache::CompileCache;
 use super::coherence::Coherence;
+use super::layers::{During, Layer, Maintained};
 use super::measures::{ExactOutcome, Outcome};
 use super::methods::chain::{Chain, Stage};
 use super::methods::conditioning::Pivots;
 use super::methods::family::Steps;
-use super::methods::markov::{Group, Stay, stays};
+use super::methods::markov::{Group, Stay, View, stays};
 use super::methods::product::{Liveness, ProductChain};
 use super::route::Method;
 use super::sensitivity::Sensitivity;
@@ -38,6 +39,12 @@ pub struct Evaluator {
     compiled: Compiled,
     /// The cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
+    /// Its results take in this layer and those below it.
+    pub(super) layer: Layer,
+    /// The same system answers there without its outermost layer.
+    pub(super) below: OnceLock<Arc<Evaluator>>,
+    pub(super) maintained: OnceLock<Maintained>,
+    pub(super) windows: OnceLock<Arc<[During]>>,
     /// Whether it or one of its blocks is a product of matrices, in which a failure may help.
     pub(super) has_matrices: bool,
     pub(super) outcome: OnceLock<Outcome>,
@@ -64,6 +71,10 @@ impl Evaluator {
             matches!(system.kind, Kind::Matrix(_)) || inner.any(|inner| inner.has_matrices);
         let mut evaluator = Evaluator {
             has_matrices,
+            layer: Layer::of_block(&system),
+            below: OnceLock::new(),
+            maintained: OnceLock::new(),
+            windows: OnceLock::new(),
             system,
             compiled,
             unrated: None,
@@ -81,7 +92,14 @@ impl Evaluator {
     /// The same steps and values for a system that differs only in k, in its crews, or in which
     /// part is where.
     pub fn for_variant(&self, system: System) -> Evaluator {
-        Evaluator::new(Arc::new(system), self.compiled.clone())
+        self.in_layer(Arc::new(system), self.layer)
+    }
+
+    pub(super) fn in_layer(&self, system: Arc<System>, layer: Layer) -> Evaluator {
+        Evaluator {
+            layer,
+            ..Evaluator::new(system, self.compiled.clone())
+        }
     }
 
     /// The standby group of so many units, if the system is one.
@@ -92,6 +110,7 @@ impl Evaluator {
             standby,
             table,
             cells,
+            view: View::Whole,
             budget: self.budget,
             control,
         })
@@ -114,7 +133,8 @@ impl Evaluator {
 
     /// Names the method that found the last outcome, if one has run.
     pub fn method(&self) -> Option<&'static str> {
-        locked(&self.method).map(Method::name)
+        let own: Option<Method> = *locked(&self.method);
+        own.map(Method::name).or_else(|| self.below.get()?.method())
     }
 
     pub fn time(&self) -> Option<Wide> {
@@ -179,6 +199,7 @@ impl Evaluator {
     /// If not, each number of cells is a job of its own.
     pub fn has_one_pass_for_all_sizes(&self) -> bool {
         !matches!(self.steps, Steps::None)
+            && self.layer <= Layer::Failover
             && self.is_narrow()
             && !self.system.has_entangled_blocks()
     }

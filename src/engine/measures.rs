@@ -33,7 +33,7 @@ impl Outcome {
         }
     }
 
-    fn bounded(mut bounds: Bounds, has_frequency: bool) -> Outcome {
+    pub(super) fn bounded(mut bounds: Bounds, has_frequency: bool) -> Outcome {
         if !has_frequency {
             bounds.frequency = Interval::exactly(Wide::ZERO);
         }

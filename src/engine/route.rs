@@ -6,6 +6,7 @@
 use std::time::{Duration, Instant};
 
 use super::evaluator::Evaluator;
+use super::layers::Layer;
 use super::methods::conditioning::Pivots;
 use super::methods::family::Steps;
 use crate::control::{Control, TimeLimit};
@@ -30,6 +31,8 @@ pub enum Question {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
+    /// This layer is found from the one below it, which takes its own route.
+    Layer(Layer),
     MarkovChain,
     Kernel,
     TransferMatrix,
@@ -44,6 +47,7 @@ pub enum Method {
 impl Method {
     pub fn name(self) -> &'static str {
         match self {
+            Method::Layer(_) => "layer",
             Method::MarkovChain => "Markov chain",
             Method::Kernel => "kernel",
             Method::TransferMatrix => "transfer matrix",
@@ -128,6 +132,7 @@ enum CaseCount {
 
 /// What the choice depends on.
 struct Profile {
+    layer: Layer,
     shape: Shape,
     coupling: Coupling,
     cases: CaseCount,
@@ -156,6 +161,9 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
         CaseCount::Many => vec![(DecisionDiagram, Full), (Conditioning, Full)],
     };
     match (question, profile.shape, profile.coupling) {
+        (Outcome | Importance | Exact, ..) if profile.layer != self::Layer::Structure => {
+            vec![(Method::Layer(profile.layer), Full)]
+        }
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
         (Cuts(Some(..=SEARCHED_ORDER)), Shape::WideNetwork | Shape::ShortStrip, _) => {
@@ -232,6 +240,7 @@ impl Evaluator {
             _ => CaseCount::Many,
         };
         Ok(Profile {
+            layer: self.layer,
             shape,
             coupling,
             cases,

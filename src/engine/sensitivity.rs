@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::measures::Outcome;
 use super::methods::decomposition::Influence;
 use super::rounding::agree;
-use crate::model::EventId;
+use crate::model::{Chance, EventId};
 use crate::number::{Interval, Wide};
 
 /// Bounded importances are held to this, as the relative error of what they are made of.
@@ -91,6 +91,35 @@ impl Sensitivity {
             influences: bounded.iter().map(influence).collect(),
             error: self.error,
             outcome: self.outcome,
+        }
+    }
+
+    /// Gives the sensitivity, for so many events, of the system in series with something `steady`.
+    pub(super) fn behind(&self, steady: Chance, events: usize) -> Sensitivity {
+        let moved = |known: &FxHashMap<EventId, Wide>| {
+            known
+                .iter()
+                .map(|(&event, &down)| (event, steady.q + steady.p * down))
+                .collect()
+        };
+        let outer: Influence = Influence {
+            birnbaum: Interval::exactly(steady.p),
+            improved: Interval::exactly(steady.q),
+            ..Influence::WHOLE
+        };
+        let mut birnbaum: Vec<Wide> = self.birnbaum.iter().map(|&own| steady.p * own).collect();
+        birnbaum.resize(events, Wide::ZERO);
+        Sensitivity {
+            birnbaum,
+            improved: moved(&self.improved),
+            worsened: moved(&self.worsened),
+            influences: self
+                .influences
+                .iter()
+                .map(|&own| outer.through(own))
+                .collect(),
+            error: self.error,
+            outcome: None,
         }
     }
 

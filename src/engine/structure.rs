@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::evaluator::Evaluator;
+use super::layers::Layer;
 use crate::control::with_stack;
 use crate::error::{Error, Result};
 use crate::model::{EventId, Graph, Kind, Mode, Need, Parts, Position, System};
@@ -79,6 +80,8 @@ pub struct BasicEvent<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Opening {
     Entangled,
+    /// As before, and each window is one more way for its part to be down.
+    WithWindows,
     All,
 }
 
@@ -246,12 +249,9 @@ impl<'a> Lowering<'a> {
         }
         let table = &shared.system.table;
         let id: EventId = self.root.system.event_of(Need::Shared(row));
-        let own: u32 = self.part(
-            shared,
-            table.slots_of(row as usize)[0],
-            id,
-            &mut first_inside,
-        )?;
+        let part: u32 = table.slots_of(row as usize)[0];
+        let own: u32 = self.part(shared, part, id, &mut first_inside)?;
+        let own: u32 = self.with_window(own, shared, part, id);
         let gate: u32 = self.with_needs(own, table.needs_of(row as usize, 0), &[])?;
         self.shared_parts[row as usize].gate = Some(gate);
         Ok(gate)
@@ -270,19 +270,47 @@ impl<'a> Lowering<'a> {
             commons.push(self.part(owner, common.part, id, &mut inside)?);
         }
         let mut inputs: Vec<u32> = Vec::new();
+        let mut all: Vec<u32> = Vec::new();
         for run in table.runs(cells) {
             for cell in run.cells() {
                 for (slot, &part) in run.slots.iter().enumerate() {
                     let id: EventId = system.event_at(Position { cell, slot }).after(first);
                     let own: u32 = if system.holds_component(&run, cell, slot) {
-                        self.part(owner, part, id, &mut inside)?
+                        let own: u32 = self.part(owner, part, id, &mut inside)?;
+                        self.with_window(own, owner, part, id)
                     } else {
                         TRUE
                     };
+                    if owner.layer >= Layer::Failover
+                        && let Some(failover) = system.failover_of(part)
+                    {
+                        let id: EventId = system.failover_at(cell).after(first);
+                        all.push(self.part(owner, failover.event, id, &mut inside)?);
+                    }
                     inputs.push(self.with_needs(own, table.needs_of(run.row, slot), &commons)?);
                 }
             }
         }
+        all.push(self.arranged(owner, cells, inputs)?);
+        Ok(self.at_least(all.len(), all))
+    }
+
+    fn with_window(&mut self, own: u32, owner: &'a Evaluator, part: u32, id: EventId) -> u32 {
+        if self.opening != Opening::WithWindows || owner.system.window_of(part).is_none() {
+            return own;
+        }
+        self.structure.events.push(BasicEvent {
+            owner,
+            part,
+            id: id.window(),
+            within: Vec::new(),
+        });
+        let window: u32 = self.add(Gate::Event(self.structure.events.len() as u32 - 1));
+        self.at_least(2, vec![own, window])
+    }
+
+    fn arranged(&mut self, owner: &'a Evaluator, cells: usize, inputs: Vec<u32>) -> Result<u32> {
+        let system: &System = &owner.system;
         match system.kind {
             Kind::OutOf { k, mode: Mode::G } => Ok(self.at_least(k, inputs)),
             Kind::OutOf { k, mode: Mode::F } => {

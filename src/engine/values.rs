@@ -42,6 +42,8 @@ pub struct Values {
     /// Whether every part that is no block has been given its values.
     is_filled: bool,
     extreme: FxHashMap<u32, Chance>,
+    /// A failover has changed the values of these parts, so that their typed digits do not give them.
+    pub derived: rustc_hash::FxHashSet<u32>,
     /// The time since start-up, or `None` for the steady state.
     pub time: Option<Wide>,
     /// The relative error that rounded inputs bring to a result.
@@ -77,6 +79,7 @@ impl Values {
             plain,
             is_filled: false,
             extreme: FxHashMap::default(),
+            derived: Default::default(),
             time,
             error: 0.0,
             spread: Spread::default(),
@@ -150,7 +153,7 @@ impl Values {
 
     /// The part from its typed digits where it has them, and otherwise from its floats.
     pub fn precise<N: Real>(&self, part: u32, bits: u32) -> Chance<N> {
-        let typed = if self.time.is_none() {
+        let typed = if self.time.is_none() && !self.derived.contains(&part) {
             self.parts.get(part).steady(bits)
         } else {
             None
@@ -177,7 +180,10 @@ impl Values {
 impl Drop for Values {
     fn drop(&mut self) {
         if let Some(room) = &self.room {
-            let tells_all = self.is_filled && self.extreme.is_empty() && !self.has_vanished;
+            let tells_all = self.is_filled
+                && self.extreme.is_empty()
+                && self.derived.is_empty()
+                && !self.has_vanished;
             *locked(room) = CachedValues {
                 plain: std::mem::take(&mut self.plain),
                 source: tells_all.then(|| (self.parts.clone(), self.time)),

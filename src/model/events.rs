@@ -1,16 +1,31 @@
 //! The table of a system's events: all that fails independently of everything else.
 //!
-//! A system's events are each slot of each cell, then each common cause, and then the events of
+//! A system's events are each slot of each cell, then each common cause, then in a list with
+//! failovers that of each cell, and then the events of
 //! each copy of a block that needs shared parts. Any other block is one event. The events of the
 //! shared parts follow those of the scenario's system.
 
-use super::{Common, Component, Need, Position, System};
+use super::{Common, Component, Need, Position, Serviced, System};
 
 /// An event's place in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct EventId(pub usize);
 
 impl EventId {
+    /// Only a cut holds a window. It has no entry in the table, but the id of its slot with this mark.
+    const WINDOW: usize = 1 << (usize::BITS - 1);
+    /// These are the events inside a standby group.
+    pub const GROUP: EventId = EventId(0);
+    pub const GROUP_FAILOVER: EventId = EventId(1);
+
+    pub fn window(self) -> EventId {
+        EventId(self.0 | EventId::WINDOW)
+    }
+
+    pub fn is_window(self) -> bool {
+        self.0 & EventId::WINDOW != 0
+    }
+
     /// Gives the event's place in an outer table, in which its system's events start at `first`.
     #[inline(always)]
     pub fn after(self, first: usize) -> EventId {
@@ -30,16 +45,12 @@ pub struct Given {
 pub enum Event<'a> {
     Member(Component<'a>),
     Cause(&'a Common),
-}
-
-impl Event<'_> {
-    /// Gives the index of its law among its system's parts.
-    pub fn part(&self) -> u32 {
-        match self {
-            Event::Member(member) => member.part(),
-            Event::Cause(common) => common.part,
-        }
-    }
+    Failover(Component<'a>),
+    Window(Component<'a>),
+    /// A standby group is one event, and its failovers together are another.
+    Group {
+        is_failover: bool,
+    },
 }
 
 impl System {
@@ -50,7 +61,16 @@ impl System {
 
     /// Counts its events without those inside blocks.
     pub fn own_events(&self) -> usize {
-        self.slot_events() + self.table.lists.commons.len()
+        let failovers: usize = if self.has_failover_events() {
+            self.table.cells()
+        } else {
+            0
+        };
+        self.failover_at(failovers).0
+    }
+
+    pub fn failover_at(&self, cell: usize) -> EventId {
+        EventId(self.slot_events() + self.table.lists.commons.len() + cell)
     }
 
     /// Counts its events with those of its shared parts.
@@ -110,16 +130,60 @@ impl System {
         Some(Component { run, cell, slot })
     }
 
+    /// Gives the path to the window of a serviced part.
+    pub fn path_of(&self, serviced: &Serviced) -> Vec<EventId> {
+        let mut system: &System = match &self.sharing {
+            Some(sharing) if serviced.is_shared => &sharing.system,
+            _ => self,
+        };
+        let mut path: Vec<EventId> = Vec::new();
+        for &at in &serviced.path {
+            let event: EventId = system.event_at(at);
+            path.push(event.after(if path.is_empty() && serviced.is_shared {
+                self.events
+            } else {
+                0
+            }));
+            let block = system
+                .member_of(event)
+                .and_then(|own| system.table.parts.variant(own.part()).as_block());
+            system = block.map_or(system, |own| own);
+        }
+        if let Some(last) = path.last_mut() {
+            *last = last.window();
+        }
+        path
+    }
+
     /// Gives the blocks around an event, outermost first, and then the event. Each further event
     /// of the `path` lies in the block that the one before it is.
     pub fn trail_to(&self, path: &[EventId]) -> Option<Vec<(&System, Event<'_>)>> {
         let mut trail: Vec<(&System, Event)> = Vec::new();
         for &event in path {
             let system: &System = match trail.last() {
-                Some((outer, own)) => outer.table.parts.variant(own.part()).as_block()?,
+                Some((outer, Event::Member(member))) => {
+                    outer.table.parts.variant(member.part()).as_block()?
+                }
+                Some(_) => return None,
                 None => self,
             };
-            system.descend(event, &mut trail)?;
+            if event.is_window() {
+                system.descend(EventId(event.0 ^ EventId::WINDOW), &mut trail)?;
+                if let Some((_, own)) = trail.last_mut()
+                    && let Event::Member(member) = *own
+                {
+                    *own = Event::Window(member);
+                }
+            } else if system.as_standby().is_some() {
+                trail.push((
+                    system,
+                    Event::Group {
+                        is_failover: event == EventId::GROUP_FAILOVER,
+                    },
+                ));
+            } else {
+                system.descend(event, &mut trail)?;
+            }
         }
         Some(trail)
     }
@@ -138,6 +202,9 @@ impl System {
         }
         let Some(mut inner) = event.0.checked_sub(self.own_events()) else {
             let own: Event = match event.0.checked_sub(self.slot_events()) {
+                _ if let Some(cell) = event.0.checked_sub(self.failover_at(0).0) => {
+                    Event::Failover(self.member_of(EventId(cell))?)
+                }
                 Some(common) => Event::Cause(&self.table.lists.commons[common]),
                 None => Event::Member(self.member_of(event)?),
             };

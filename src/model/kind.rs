@@ -57,6 +57,11 @@ impl Kind {
         }
     }
 
+    /// Tells whether the copies of one row can change places without changing the system.
+    pub fn is_symmetric(&self) -> bool {
+        matches!(self, Kind::OutOf { .. } | Kind::Standby(_))
+    }
+
     pub fn k_mut(&mut self) -> Option<(&mut usize, Mode)> {
         match self {
             Kind::OutOf { k, mode } | Kind::Consecutive { k, mode, .. } => Some((k, *mode)),

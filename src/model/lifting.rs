@@ -24,6 +24,11 @@ impl System {
         Some(system)
     }
 
+    /// Gives a block without its shared parts, and those parts, if it needs them only in series.
+    pub fn without_needs(self: &Arc<System>) -> Option<(Arc<System>, Vec<Need>)> {
+        lifted_block(self, &mut Known::default())
+    }
+
     /// Tells whether the system is down whenever this need is, as far as that is plain to see.
     fn fails_without(&self, need: Need) -> bool {
         let table = &self.table;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Chance, Part, System};
+use super::{Chance, Failover, Operation, Part, System};
 use crate::number::Exact;
 
 /// Which of p, λ and μ each part of a pattern has a number of its own for.
@@ -37,6 +37,8 @@ pub struct Parts {
     numbers: Arc<Vec<Exact>>,
     /// Parts that have since got a pattern to themselves, which spares copying the entries.
     singled_out: FxHashMap<u32, u32>,
+    /// The patterns whose parts have a failover or a window are listed here.
+    operations: Arc<FxHashMap<u32, Operation>>,
 }
 
 impl Default for Parts {
@@ -46,6 +48,7 @@ impl Default for Parts {
             entries: Arc::default(),
             numbers: Arc::default(),
             singled_out: FxHashMap::default(),
+            operations: Arc::default(),
         };
         for part in [
             Part::Perfect,
@@ -137,8 +140,42 @@ impl Parts {
             first: part,
             users: 1,
         });
-        self.singled_out.insert(part, patterns.len() as u32 - 1);
-        Some(patterns.len() as u32 - 1)
+        let new: u32 = patterns.len() as u32 - 1;
+        if let Some(operation) = self.operation(part).cloned() {
+            self.operate(new, operation);
+        }
+        self.singled_out.insert(part, new);
+        Some(new)
+    }
+
+    pub fn operate(&mut self, pattern: u32, operation: Operation) {
+        Arc::make_mut(&mut self.operations).insert(pattern, operation);
+    }
+
+    #[inline]
+    pub fn operation(&self, part: u32) -> Option<&Operation> {
+        if self.operations.is_empty() {
+            return None;
+        }
+        self.operations.get(&self.pattern_of(part))
+    }
+
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.operations.values()
+    }
+
+    /// Gives each part that has a failover. No two such parts share a pattern.
+    pub fn failovers(&self) -> impl Iterator<Item = (u32, &Failover)> {
+        let first = |pattern: u32| self.patterns[pattern as usize].first;
+        self.operations
+            .iter()
+            .filter_map(move |(&pattern, own)| Some((first(pattern), own.failover.as_ref()?)))
+    }
+
+    pub fn drop_failovers(&mut self) {
+        for operation in Arc::make_mut(&mut self.operations).values_mut() {
+            operation.failover = None;
+        }
     }
 
     pub fn count(&self) -> usize {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Filling, Graph, Kind, Part, Parts, Position, Strip, System, Table};
+use super::{Filling, Graph, Kind, Operation, Part, Parts, Position, Strip, System, Table, Window};
 use crate::error::{Error, Result, bail};
 use crate::number::Exact;
 
@@ -18,6 +18,8 @@ pub struct NewLinks<'a> {
     /// Its length between two nodes, where that is known.
     pub km: Box<dyn Fn(usize, usize) -> Option<Exact> + 'a>,
     pub part: PartOfLength<'a>,
+    /// It is serviced as the default edge is.
+    pub window: Option<Window>,
     /// Whether its length decides its failure rate.
     pub goes_by_length: bool,
     /// Whether the default edge needs shared parts, which a new link is taken not to.
@@ -201,7 +203,12 @@ impl System {
         wiring.into_system(self.table.clone(), self)
     }
 
-    pub fn with_link(&self, ends: (usize, usize), part: Part) -> Result<Arc<System>> {
+    pub fn with_link(
+        &self,
+        ends: (usize, usize),
+        part: Part,
+        window: Option<Window>,
+    ) -> Result<Arc<System>> {
         let mut wiring = self.wiring()?;
         let mut table = self.table.clone();
         let known = table
@@ -210,6 +217,15 @@ impl System {
             .find(|(_, block)| part.as_block() == Some(block))
             .map(|(index, _)| index);
         let part = known.unwrap_or_else(|| table.parts.add(part));
+        if window.is_some() {
+            table.parts.operate(
+                table.parts.pattern_of(part),
+                Operation {
+                    window,
+                    failover: None,
+                },
+            );
+        }
         wiring.link(ends, Filling { part, needs: 0 });
         wiring.into_system(table, self)
     }

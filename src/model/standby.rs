@@ -10,6 +10,7 @@ pub struct Standby {
     pub k: usize,
     /// `None` is as many as needed.
     pub crews: Option<usize>,
+    /// A row of the table has its index here as its shape.
     pub rows: Arc<Vec<Waiting>>,
 }
 

@@ -7,8 +7,8 @@ use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Address, Arrangement, Common, Hold, Kind, Mode, Part, Parts, Position, Run, Sharing, Standby,
-    Table,
+    Address, Arrangement, Common, Hold, Kind, Mode, Operations, Part, Parts, Position, Run,
+    Sharing, Standby, Table,
 };
 use crate::error::{Result, bail};
 use crate::limits;
@@ -36,6 +36,7 @@ pub struct System {
     pub needs_shared_parts: bool,
     /// Whether the shared parts that it was written with now stand on the rows that name it.
     pub is_lifted: bool,
+    pub operations: Operations,
     /// The shared parts, which only a scenario's own system has.
     pub sharing: Option<Sharing>,
     /// What its reader had to assume.
@@ -90,6 +91,7 @@ impl System {
             copies: Arc::default(),
             needs_shared_parts: false,
             is_lifted: false,
+            operations: Operations::default(),
             sharing: None,
             notes: Vec::new(),
         };
@@ -133,6 +135,7 @@ impl System {
         if self.depth > limits::NESTING {
             bail!("blocks are {}", limits::TOO_DEEP);
         }
+        self.operations = self.find_operations();
         self.events = self.count_events();
         Ok(self)
     }
@@ -145,17 +148,24 @@ impl System {
         .counted()
     }
 
+    /// Gives the system with so many cells. Past the end, the last one repeats.
+    pub fn resized(&self, cells: usize) -> Result<System> {
+        self.with_table(self.table.resized(cells))
+    }
+
     /// The system with the shared parts that it needs.
     pub fn sharing(&self, sharing: Sharing) -> Result<System> {
         let components = self.components + sharing.components_at(&[self.table.cells()])[0];
         if components > limits::COMPONENTS {
             bail!("{}; lower a count", limits::TOO_MANY_COMPONENTS);
         }
-        Ok(System {
+        let mut system: System = System {
             components,
             sharing: Some(sharing),
             ..self.clone()
-        })
+        };
+        system.operations = system.find_operations();
+        Ok(system)
     }
 
     /// Whether its parts fail together in any way.
@@ -180,7 +190,7 @@ impl System {
 
     /// The same arrangement of the same parts, with other figures or blocks.
     pub fn with_parts(&self, parts: Parts) -> Result<System> {
-        let sizes = |parts: &Parts| -> Vec<(u32, [usize; 3], bool)> {
+        let sizes = |parts: &Parts| -> Vec<(u32, [usize; 3], bool, Operations)> {
             parts
                 .blocks()
                 .map(|(part, block)| {
@@ -188,6 +198,7 @@ impl System {
                         part,
                         [block.components, block.events, block.depth],
                         block.needs_shared_parts,
+                        block.operations,
                     )
                 })
                 .collect()
@@ -540,7 +551,9 @@ impl System {
             .examples()
             .filter(|part| !matches!(part, Part::Perfect | Part::Missing | Part::Block(_)))
             .peekable();
-        failing.peek().is_some() && failing.all(Part::is_never_repaired)
+        !self.operations.failover
+            && failing.peek().is_some()
+            && failing.all(Part::is_never_repaired)
     }
 
     /// The smallest and largest λ + μ among the parts.

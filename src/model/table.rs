@@ -262,6 +262,18 @@ impl Table {
         })
     }
 
+    pub fn resized(&self, cells: usize) -> Table {
+        let row = |run: Run| Row {
+            count: run.count as u32,
+            ..self.rows[run.row]
+        };
+        Table {
+            rows: Arc::new(self.runs(cells).map(row).collect()),
+            cells,
+            ..self.clone()
+        }
+    }
+
     pub fn run_at(&self, cell: usize) -> Option<Run<'_>> {
         if self.rows.len() == self.cells {
             return (cell < self.cells).then(|| self.run(cell, cell, 1));

@@ -112,6 +112,17 @@ pub fn order_rows(cuts: &Cuts, whole: &Outcome, digits: usize) -> Vec<Vec<String
 
 /// Says how many cuts there are, and how their sum compares with the system's U.
 pub fn summary(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
+    let sum: String = sum_of_all(cuts, whole, digits);
+    unserviceable(cuts).map_or(sum.clone(), |warning| format!("{sum} {warning}"))
+}
+
+/// Says which parts have a window that is a cut by itself.
+pub fn unserviceable(cuts: &Cuts) -> Option<String> {
+    let parts: String = crate::text::listed(&cuts.unserviceable, 8);
+    (!parts.is_empty()).then(|| format!("Cannot be serviced without an outage: {parts}."))
+}
+
+fn sum_of_all(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
     let scope = cuts
         .order
         .map_or("in all".into(), |order| format!("up to order {order}"));
@@ -142,7 +153,8 @@ pub fn short_summary(cuts: &Cuts, whole: &Outcome, orders: usize) -> String {
     match &cuts.by_order[..] {
         [] | [(0, _)] => summary(cuts, whole, 5),
         _ => format!(
-            "Cuts: {}. Their sum is {} of U.",
+            "{}Cuts: {}. Their sum is {} of U.",
+            unserviceable(cuts).map_or(String::new(), |warning| warning + " "),
             listed(&counts.collect::<Vec<String>>(), orders),
             percent(cuts, cuts.sum(), whole, 5)
         ),

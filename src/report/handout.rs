@@ -3,9 +3,9 @@
 use super::plain::Plain;
 use super::planning::{self, Style};
 use super::results::{self, Regime, Results};
-use super::{chart, cuts as cut_report, drawing, opening};
+use super::{chart, cuts as cut_report, drawing, opening, operation};
 use crate::analysis::ranking;
-use crate::analysis::{Study, cuts, importance, sites, verdict};
+use crate::analysis::{Study, cuts, importance, sites, sources, verdict};
 use crate::engine::{Measure, Outcome};
 use crate::error::{Error, Result, UnlessTooLarge};
 use crate::model::{Arrangement, System};
@@ -63,6 +63,11 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         results.outcome.bounds.is_some() || weakest.iter().any(ranking::Ranked::is_bounded);
     let caveats = results::caveats(evaluator, control)?
         .into_iter()
+        .chain(
+            evaluator
+                .has_windows()
+                .then(|| results::BETWEEN_WINDOWS.into()),
+        )
         .chain(is_bounded.then(|| results::BOUNDED.into()));
     let remarks = brief
         .remarks
@@ -77,6 +82,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         verdicts: &verdict::all(study)?,
     };
     let mut sentences: Vec<String> = plain.sentences();
+    sentences.extend(operation::sentence(&sources::of(study)?));
     let rest: Vec<String> = sentences.split_off(plain.verdicts.len().max(1));
     let mut pieces: Vec<Piece> = vec![
         Piece::Title(model.name.clone().unwrap_or(brief.title.clone())),
@@ -252,10 +258,19 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
         (!shared.is_empty()).then(|| format!("All that needs a shared part fails with it: {}.", listed(&shared, 30))),
         (!commons.is_empty()).then(|| format!("A common cause fails all the copies of its row: {}.", listed(&commons, 30))),
         Some(if system.has_standby() {
-"In a standby group, switching takes no time, and repairs wait for its crews. Elsewhere a repair starts at once.".into()
+"In a standby group, repairs wait for its crews. Elsewhere a repair starts at once.".into()
 } else {
 "A repair starts at once, however many parts are down.".into()
 }),
+        Some(if system.operations.failover {
+            "After a failure of a part with a failover, its group is down for that time, whether or not a spare is left. Any other spare takes over at once."
+        } else {
+            "A spare takes over at once."
+        }.into()),
+        Some(match (system.operations.windows, regime) {
+            (true, Regime::Steady) => "One part is out for maintenance at a time, and its window is kept whatever else has failed. A standby group or a failover is taken as settled during a window.",
+            _ => "No time is counted for maintenance.",
+        }.into()),
         has_perfect_nodes.then(|| "A node without figures of its own never fails.".into()),
         system.as_graph().map(|_| "Any working path serves, in both directions and whatever its capacity, with no time to reroute.".into()),
     ];

@@ -10,6 +10,7 @@ mod html;
 pub mod map;
 mod markdown;
 mod opening;
+pub mod operation;
 pub mod plain;
 pub mod planning;
 pub mod record;

@@ -6,6 +6,7 @@ use super::plain::{Amount, Plain};
 use super::results::Regime;
 use super::sla::Verdict;
 use crate::analysis::Study;
+use crate::analysis::nested::Aspect;
 use crate::analysis::ranking::Ranked;
 use crate::analysis::shares::Share;
 use crate::analysis::sla::{Agreement, SEED, Simulation};
@@ -87,7 +88,11 @@ pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
         };
         let is_common: bool = cost.part.is_common
             && cost.part.weight.criticality() > Some((cost.share.ratio / 2.0).into());
-        let how: &str = if is_common {
+        let how: &str = if cost.part.aspect == Some(Aspect::Failover) {
+            ", mostly by failover"
+        } else if cost.part.aspect == Some(Aspect::Window) {
+            ", mostly by maintenance"
+        } else if is_common {
             ", mostly by a common cause"
         } else {
             ""
@@ -98,7 +103,12 @@ pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
             }
             _ => String::new(),
         };
-        format!("Failures of {name}{place} account for {share} of the downtime{how}.{left}")
+        let what: &str = if study.model.system.operations.windows {
+            "Failures and servicing"
+        } else {
+            "Failures"
+        };
+        format!("{what} of {name}{place} account for {share} of the downtime{how}.{left}")
     };
     let overlap: bool = costs.iter().map(|own| own.share.ratio).sum::<f64>() > 1.02;
     Ok((costs.iter().map(sentence).collect(), overlap))
@@ -113,8 +123,12 @@ pub fn chances(study: &Study, budget: &Exact) -> Result<Vec<String>> {
         let agreement: Agreement = Agreement::new(&Quantity::one(window), &promised, unit)?;
         Ok(Verdict::new(&simulation, agreement, unit, SEED)?.sentence(noun))
     };
+    let windows = simulation
+        .leaves_out_windows
+        .then(|| Ok("These chances leave the maintenance windows out.".into()));
     [(TimeUnit::Month, "month"), (TimeUnit::Year, "year")]
         .into_iter()
         .map(sentence)
+        .chain(windows)
         .collect()
 }

@@ -62,6 +62,7 @@ fn record(
         exact: None,
         lifetime: None,
         first_failure: None,
+        operating: Default::default(),
     };
     let [from, to] = ends.map(Field::text);
     results

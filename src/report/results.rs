@@ -1,5 +1,6 @@
 //! One evaluation's results, as a record for programs and as rows for people.
 
+use super::operation::Operating;
 use super::record::{Field, Record};
 use crate::analysis::importance::{self, Importance, Limits};
 use crate::analysis::ranking;
@@ -89,6 +90,7 @@ pub struct Results {
     pub lifetime: Option<Wide>,
     /// A standby group's mean time to its first failure, from all units sound.
     pub first_failure: Option<Wide>,
+    pub operating: Operating,
 }
 
 impl Results {
@@ -127,6 +129,7 @@ impl Results {
             exact: exact
                 .then(|| evaluator.exact_at(cells, study.control))
                 .transpose()?,
+            operating: Operating::of(evaluator, cells, study.control)?,
             first_failure: evaluator.time_to_first_failure(cells, study.control)?,
             lifetime: lifetime_if_sure(study, evaluator, cells)?,
         })
@@ -146,6 +149,7 @@ impl Results {
             record.with("components", Field::count(self.components)),
             Some(&self.outcome),
         );
+        record = self.operating.added_to(record);
         if always_bounds || self.outcome.bounds.is_some() {
             record = with_bounds(record, Some(&self.outcome));
         }
@@ -206,6 +210,7 @@ impl Results {
             .flat_map(exact_rows)
             .map(|(label, value)| vec![format!("Exact {}", label.to_lowercase()), value]);
         measures
+            .chain(self.operating.rows(DIGITS))
             .chain(bounds)
             .chain(lifetime)
             .chain(exact)
@@ -373,9 +378,17 @@ pub fn caveats(evaluator: &Evaluator, control: &Control) -> Result<Vec<String>> 
         None => first_never_repaired(&evaluator.system)
             .map(|name| format!("{name} is never repaired, {ONE_SPENT}")),
     };
-    Ok([unknown, presumed, spent].into_iter().flatten().collect())
+    let windows = (evaluator.time().is_some() && evaluator.system.operations.windows)
+        .then(|| AT_A_TIME.into());
+    Ok([unknown, presumed, spent, windows]
+        .into_iter()
+        .flatten()
+        .collect())
 }
 
+pub const AT_A_TIME: &str = "results at a time leave the maintenance windows out";
+pub const BETWEEN_WINDOWS: &str =
+    "parts are measured in the time between maintenance windows, and each window has its own line";
 const PRESUMED: &str = "the frequency measures assume that no failure can bring the system up; \
     its matrices have too many states to check them all";
 const ALL_SPENT: &str = "nothing is repaired, so in the steady state every part has failed; \

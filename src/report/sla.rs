@@ -13,6 +13,7 @@ pub struct Verdict {
     outcome: Outcome,
     unit: TimeUnit,
     seed: u64,
+    leaves_out_windows: bool,
 }
 
 /// Returns a time in the unit that suits it.
@@ -43,6 +44,7 @@ impl Verdict {
             outcome: simulation.outcome,
             unit,
             seed,
+            leaves_out_windows: simulation.leaves_out_windows,
         })
     }
 
@@ -63,7 +65,15 @@ impl Verdict {
         .map(|own| own * self.agreement.window.to_wide())
     }
 
-    pub fn caveat(&self) -> Option<&'static str> {
+    pub fn caveat(&self) -> Option<String> {
+        let windows: Option<&str> = self
+            .leaves_out_windows
+            .then_some("maintenance windows are left out, as agreements usually leave them out");
+        let all: Vec<&str> = windows.into_iter().chain(self.doubt()).collect();
+        (!all.is_empty()).then(|| all.join("; "))
+    }
+
+    fn doubt(&self) -> Option<&'static str> {
         match self.estimate.low {
             _ if self.is_precise() => None,
             0.0 => Some(

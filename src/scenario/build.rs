@@ -128,6 +128,7 @@ fn build(
         let parts = builder.shared(shared).within("shared")?;
         system = Arc::new(system.sharing(Sharing::new(&system, &parts)?)?);
     }
+    system.check_windows_fit()?;
     for index in 0..blocks.len() {
         builder.block_at(index)?;
     }

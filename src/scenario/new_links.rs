@@ -64,6 +64,7 @@ pub fn read<'a>(
     let goes_by_length = !CUTS.of(node).is_null();
     let has_usual_needs =
         own.needs_in(&usual).len() > 0 || own.needs_in(&usual).as_text().is_some();
+    let window = own.operation_in(&usual)?.window;
     let defaults = Defaults {
         specs: vec![usual],
         bearing: Vec::new(),
@@ -98,6 +99,7 @@ pub fn read<'a>(
     Ok(NewLinks {
         km: Box::new(km),
         part: Box::new(part),
+        window,
         goes_by_length,
         has_usual_needs,
     })

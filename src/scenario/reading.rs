@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Node;
+use super::grammar::operation::OperationSpec;
 use super::grammar::scope::FixedUses;
 use super::grammar::{
     AllowedParts, Blocks, Defaults, Recipe, Reference, RowRole, Scope, Spec, field,
@@ -24,7 +25,8 @@ pub struct Reading {
 }
 
 /// All that the defaults decide besides figures.
-type DefaultsStructure = (Vec<bool>, Vec<(Node, Option<Reference>)>);
+type DefaultsStructure = (Vec<bool>, Vec<DefaultTies>);
+type DefaultTies = (Node, Option<Reference>, Option<Box<OperationSpec>>);
 
 /// A part with new figures of its own: its row, its slot, and what it says now.
 type FigureChange = (usize, usize, Spec);
@@ -38,7 +40,7 @@ fn bearing(defaults: &Defaults) -> DefaultsStructure {
     let ties = defaults
         .specs
         .iter()
-        .map(|spec| (spec.needs.clone(), shared(spec)));
+        .map(|spec| (spec.needs.clone(), shared(spec), spec.operation.clone()));
     (defaults.bearing.clone(), ties.collect())
 }
 
@@ -70,8 +72,10 @@ impl Reading {
         defaults: &Defaults,
         blocks: Blocks,
     ) -> Option<Reading> {
-        // A row with `required` has no recipe.
-        if self.system.used_blocks().any(|(_, block)| block.is_row) {
+        // A row with `required` has no recipe, and a failover depends on its part.
+        if self.system.used_blocks().any(|(_, block)| block.is_row)
+            || self.system.table.parts.failovers().next().is_some()
+        {
             return None;
         }
         let changes = match kind {

@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::VERSION;
 use super::grammar::field::FLAGS;
+use super::grammar::operation;
 use super::grammar::{AllowedParts, BLOCK, Field, Figure, Form, NEEDS, RowRole, Rows, SHARED};
 use super::kinds::{Description, KINDS, names};
 use super::targets::TARGET;
@@ -198,6 +199,7 @@ impl Schema {
             Form::Share { .. } => return self.quantity(Dimension::Probability),
             Form::Size => ("size", count(0)),
             Form::Number => return self.quantity(Dimension::Plain),
+            Form::Time { .. } => return self.quantity(Dimension::Time),
             Form::Coordinate => {
                 let text = matching(&format!("(-?{DECIMAL}({EXPONENT})?)?"));
                 ("coordinate", json!({"anyOf": [{"type": "number"}, text]}))
@@ -292,6 +294,9 @@ impl Schema {
                 },
             ),
         ));
+        for field in operation::FIELDS {
+            keys.push((field.key, field.about, self.form(&field)));
+        }
         let both = |one: &str, other: &str| json!({"allOf": [has(one), has(other)]});
         let mut rivals = vec![both(BLOCK.key, SHARED.key)];
         for (index, one) in Figure::ALL.into_iter().enumerate() {

@@ -109,7 +109,10 @@ impl Ranking<'_> {
         let mut pairs: Vec<[u16; 2]> = self.candidates.pairs.clone();
         let fits: bool =
             nodes * nodes / 2 * BYTES_A_PAIR <= self.study.compiler.budget().max(1 << 20);
-        let (Some(alone), true) = (&self.subject.alone, fits) else {
+        let (Some(alone), true) = (
+            &self.subject.alone,
+            fits && self.candidates.new.window.is_none(),
+        ) else {
             return Ok(pairs);
         };
         let today: Outcome = alone.outcome(control)?;
@@ -170,7 +173,9 @@ impl Ranking<'_> {
             .map(|km| self.candidates.part(km.as_ref()))
             .collect::<Result<_>>()?;
         let network = &self.subject.network;
-        let changed = |index: usize| network.with_link(links[index], parts[index].clone());
+        let window = &self.candidates.new.window;
+        let changed =
+            |index: usize| network.with_link(links[index], parts[index].clone(), window.clone());
         let outcomes: Vec<Outcome> =
             self.subject
                 .each(self.study, (links.len(), time, digits), &changed, report)?;
@@ -219,7 +224,10 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         time,
     };
     let wanted: usize = request.enough.unwrap_or(most).min(most);
-    let can_screen: bool = subject.alone.is_some() && wanted <= screening::MOST_WANTED;
+    // A floor knows nothing of windows, so it would rule out too few links.
+    let can_screen: bool = subject.alone.is_some()
+        && !study.evaluator.has_windows()
+        && wanted <= screening::MOST_WANTED;
     let is_plain: bool = !subject.network.is_dependent()
         && subject
             .alone
@@ -250,7 +258,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
             &|done| control.report(done, count),
         )?;
     } else {
-        let advice: &str = if subject.alone.is_some() {
+        let advice: &str = if subject.alone.is_some() && !study.evaluator.has_windows() {
             "ask for the best few with --top, or "
         } else {
             ""

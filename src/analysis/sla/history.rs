@@ -56,15 +56,20 @@ impl History {
                 &mut context.scratch,
             );
         }
-        let is_plain = |unit: &&u32| {
-            plant
-                .groups
-                .binary_search_by_key(&(**unit as usize), |group| group.unit)
-                .is_err()
+        let is_plain = |&&unit: &&u32| {
+            let unit: usize = unit as usize;
+            let before: usize = plant.groups.partition_point(|group| group.unit <= unit);
+            plant.groups[..before]
+                .last()
+                .is_none_or(|group| group.unit != unit && group.failover != Some(unit))
         };
         let groups = plant.groups.iter().map(|group| {
             let state = group.given[usize::from(levels.is_up(plant.units[group.unit].gate))]
                 .spin(&mut context.rng);
+            let is_frozen: bool = group
+                .failover
+                .is_some_and(|unit| !levels.is_up(plant.units[unit].gate));
+            let state: usize = state + 2 * usize::from(is_frozen);
             (
                 state as u32,
                 group.stays[state].ways[0].iter().map(|way| way.1).sum(),
@@ -186,6 +191,9 @@ impl History {
                 next,
                 stay.ways[self.direction].iter().map(|way| way.1).sum(),
             );
+            if let Some(unit) = group.failover {
+                self.set(context, unit, next < 2);
+            }
             (group.unit, stay.is_up)
         } else {
             // Failures strike at a constant rate, and do nothing to a unit that is down already.
@@ -195,6 +203,13 @@ impl History {
             }
             (unit, false)
         };
+        self.set(context, unit, is_up);
+        then
+    }
+
+    #[inline]
+    fn set(&mut self, context: &mut SimulationContext, unit: usize, is_up: bool) {
+        let plant = context.plant;
         let gate = plant.units[unit].gate;
         if self.levels.is_up(gate) != is_up {
             plant
@@ -203,7 +218,6 @@ impl History {
             self.is_up = plant.structure.is_up(&self.levels);
             self.update_bias(context);
         }
-        then
     }
 
     /// Runs to its end, and gives the time spent down and the number of outages that began.

@@ -98,14 +98,16 @@ pub struct Simulation<'a> {
     plant: Option<SimulationModel>,
     /// The exact steady state.
     pub outcome: Outcome,
+    pub leaves_out_windows: bool,
     control: &'a Control,
 }
 
 impl<'a> Simulation<'a> {
     pub fn new(study: &Study<'a>) -> Result<Simulation<'a>> {
-        let evaluator = study.at(None)?;
+        let steady = study.at(None)?;
+        let evaluator = steady.between_windows();
         let control = study.control;
-        check(&evaluator)?;
+        check(evaluator)?;
         let _time = control.sharing_deadline(4);
         let outcome = evaluator.outcome(control)?;
         let least = if outcome.up < outcome.down {
@@ -123,10 +125,11 @@ impl<'a> Simulation<'a> {
             );
         }
         let plant = (!least.is_zero())
-            .then(|| with_stack(STACK, || SimulationModel::new(&evaluator, control))?);
+            .then(|| with_stack(STACK, || SimulationModel::new(evaluator, control))?);
         Ok(Simulation {
             plant: plant.transpose()?,
             outcome,
+            leaves_out_windows: steady.has_windows(),
             control,
         })
     }

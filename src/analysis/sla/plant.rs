@@ -10,7 +10,7 @@ use crate::control::{Control, Effort, TimeLimit};
 use crate::engine::structure::{self as lowering, BasicEvent, Gate, Opening};
 use crate::engine::{Evaluator, Stay};
 use crate::error::{Result, bail};
-use crate::model::{EventId, Kind, Mode, Part, System};
+use crate::model::{EventId, Failover, Kind, Mode, Part, System};
 use crate::number::{Ring, Wide};
 
 const MOST_COMPONENTS: usize = 20_000;
@@ -29,6 +29,8 @@ pub struct Unit {
 
 pub struct Group {
     pub unit: usize,
+    /// A part with a failover is a group too. This second unit is down in its last two states.
+    pub failover: Option<usize>,
     pub stays: Vec<Stay>,
     /// The steady state, given that the group is down, and that it is up.
     pub given: [WeightedSampler; 2],
@@ -86,6 +88,7 @@ struct Builder<'a> {
     units: Vec<Unit>,
     lambdas: Vec<f64>,
     groups: Vec<Group>,
+    failover_gates: Vec<u32>,
     downs_given_outage: FxHashMap<String, f64>,
     control: &'a Control,
 }
@@ -109,6 +112,17 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
     {
         bail!(
             "{name} has an availability but no rate, so the length of its outages is unknown; give it an mttr"
+        );
+    }
+    let on_a_block = |own: &&System| {
+        own.table
+            .parts
+            .failovers()
+            .any(|(part, _)| own.table.parts.variant(part).as_block().is_some())
+    };
+    if system.operations.failover && system.with_blocks().iter().any(on_a_block) {
+        bail!(
+            "a failover on a block cannot be simulated, as the block stands still meanwhile; put it on the block's parts"
         );
     }
     if system.is_never_repaired() {
@@ -142,6 +156,7 @@ impl SimulationModel {
             units: Vec::new(),
             lambdas: Vec::new(),
             groups: Vec::new(),
+            failover_gates: Vec::new(),
             downs_given_outage,
             control,
         };
@@ -176,6 +191,62 @@ impl Builder<'_> {
         gate
     }
 
+    /// Gives the gates of a part and of its not failing over. While it fails over, the part is taken to
+    /// be up or down at random, which changes nothing but makes the two independent in the steady state.
+    fn with_failover(&mut self, part: &Part, failover: &Failover, name: &str) -> (u32, u32) {
+        let rates: Option<[f64; 2]> = part
+            .rates::<Wide>()
+            .map(|(lambda, mu)| [lambda.to_f64(), mu.to_f64()]);
+        let Some([lambda, mu]) = rates.filter(|[_, mu]| *mu > 0.0) else {
+            return (if *part == Part::Perfect { UP } else { DOWN }, UP);
+        };
+        let p: f64 = mu / (lambda + mu);
+        let q: f64 = lambda / (lambda + mu);
+        let uncovered: f64 = lambda * failover.coverage.complement().to_wide().to_f64();
+        let ending: f64 = failover.length.reciprocal().to_wide().to_f64();
+        let odds: f64 = p * uncovered / ending;
+        let chances: [f64; 4] = [p, q, p * odds, q * odds].map(|own| own / (1.0 + odds));
+        let covered: f64 = lambda * failover.coverage.to_wide().to_f64();
+        let moves: [(usize, usize, f64); 6] = [
+            (0, 1, covered),
+            (0, 2, uncovered * p),
+            (0, 3, uncovered * q),
+            (1, 0, mu),
+            (2, 1, ending),
+            (3, 1, ending),
+        ];
+        let stay = |state: usize| Stay {
+            is_up: state.is_multiple_of(2),
+            chance: chances[state],
+            ways: Default::default(),
+        };
+        let mut stays: Vec<Stay> = (0..4).map(stay).collect();
+        for (from, to, rate) in moves.into_iter().filter(|own| own.2 > 0.0) {
+            stays[from].ways[0].push((to as u32, rate));
+            stays[to].ways[1].push((from as u32, rate * chances[from] / chances[to]));
+        }
+        self.groups.push(Group {
+            unit: self.units.len(),
+            failover: Some(self.units.len() + 1),
+            backlogs: [0, 1].map(|direction| backlogs(&stays, direction)),
+            given: [
+                WeightedSampler::new([0.0, 1.0]),
+                WeightedSampler::new([1.0]),
+            ],
+            stays,
+        });
+        let own: u32 = self.unit(name, q, 0.0, mu);
+        (
+            own,
+            self.unit(
+                &format!("{name}[failover]"),
+                odds / (1.0 + odds),
+                0.0,
+                ending,
+            ),
+        )
+    }
+
     fn event(&mut self, event: &BasicEvent, system: &System) -> Result<u32> {
         let path: Vec<EventId> = [&event.within[..], &[event.id]].concat();
         let name: String = Nested::at(system, &path, |own| own.name()).unwrap_or_default();
@@ -185,6 +256,14 @@ impl Builder<'_> {
             return Ok(self.group(stays, &name));
         }
         let part: Part = event.owner.system.table.parts.get(event.part);
+        if let Some(gate) = self.failover_gates.pop() {
+            // The lowering puts the event of a failover right after that of its part.
+            return Ok(gate);
+        } else if let Some(failover) = event.owner.system.failover_of(event.part) {
+            let (own, second): (u32, u32) = self.with_failover(&part, failover, &name);
+            self.failover_gates.push(second);
+            return Ok(own);
+        }
         Ok(match (&part, part.rates::<Wide>()) {
             (Part::Missing, _) => DOWN,
             (_, Some((_, mu))) if mu.is_zero() => DOWN,
@@ -219,6 +298,7 @@ impl Builder<'_> {
             (q, _) => {
                 self.groups.push(Group {
                     unit: self.units.len(),
+                    failover: None,
                     backlogs: [0, 1].map(|direction| backlogs(&stays, direction)),
                     stays,
                     given,

@@ -404,3 +404,23 @@ let mut down = 0.0;
         })
     }
 }
+
+#[test]
+fn a_failover_and_the_repair_after_it_are_one_outage() {
+    let yaml =
+        "system: {kind: series, components: [{lambda: 1e-4, mu: 1, failover: 0.5, coverage: 0.2}]}";
+    let agreement = Agreement {
+        window: Exact::whole(100),
+        allowance: Exact::ZERO,
+    };
+    let found = crate::testing::study(yaml, |study| {
+        Simulation::new(study)?.miss(&agreement, Effort::SKETCH, SEED)
+    })
+    .unwrap();
+    let truth = 1.0 - (-0.01f64).exp() / (1.0 + 1e-4 * 1.4);
+    assert!(
+        (found.chance / truth - 1.0).abs() < 0.15,
+        "{} against {truth}",
+        found.chance
+    );
+}

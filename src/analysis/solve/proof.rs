@@ -7,7 +7,7 @@ use super::survey::Surveyed;
 use super::trials::{Domain, Trials, Unknown};
 use crate::engine::Evaluator;
 use crate::error::Result;
-use crate::model::{Arrangement, Kind};
+use crate::model::{Arrangement, Kind, Mode, Part, System};
 use crate::number::Wide;
 
 pub fn holds(trials: &Trials, found: &Found, surveyed: Surveyed) -> Result<bool> {
@@ -33,7 +33,7 @@ pub fn holds(trials: &Trials, found: &Found, surveyed: Surveyed) -> Result<bool>
 pub fn moves_one_way(trials: &Trials) -> Result<bool> {
     let system = &trials.study.model.system;
     // A spare that fails to start, or a unit that keeps the crew, can make more of a good thing bad.
-    if system.has_standby()
+    if (system.has_standby() && !matches!(trials.unknown, Unknown::Param(_)))
         || !trials.bound.follows_availability()
         || !trials.study.evaluator.is_coherent_by_kind()
     {
@@ -41,6 +41,15 @@ pub fn moves_one_way(trials: &Trials) -> Result<bool> {
     }
     Ok(match (trials.unknown, trials.domain) {
         (Unknown::K, _) => true,
+        // One more spare also brings its own failovers and windows.
+        (Unknown::N, _)
+            if system.operations != Default::default()
+                && !system
+                    .k()
+                    .is_some_and(|(k, mode)| k == 1 && mode == Mode::F) =>
+        {
+            false
+        }
         (Unknown::Crews, _) => false,
         (Unknown::N, _) => matches!(
             system.kind,
@@ -71,21 +80,59 @@ pub fn moves_one_way(trials: &Trials) -> Result<bool> {
 fn all_parts_move_alike(low: &Evaluator, high: &Evaluator, over_a_life: bool) -> bool {
     let time = low.time().or(over_a_life.then_some(Wide::from(1e-200)));
     let chances = |evaluator: &Evaluator| -> Vec<(Wide, Wide)> {
-        evaluator
-            .system
-            .examples()
+        let examples = evaluator.system.examples();
+        examples
             .filter_map(|part| part.at(time))
             .map(|chance| (-chance.q, chance.p))
             .collect()
     };
-    let low = chances(low);
-    let high = chances(high);
-    let some_move = |way: Ordering| {
+    let [parts, failovers, windows]: [Ways; 3] = [
+        ways(&chances(low), &chances(high)),
+        ways(
+            &failover_merits(&low.system),
+            &failover_merits(&high.system),
+        ),
+        ways(&window_merits(&low.system), &window_merits(&high.system)),
+    ];
+    let system: &System = &low.system;
+    let has_same_parts: bool = system
+        .examples()
+        .zip(high.system.examples())
+        .all(|(one, other)| matches!(one, Part::Block(_)) || one == other);
+    // A part that is down longer fails over less often, and so does one that is serviced.
+    let has_failover_alone: bool =
+        has_same_parts && windows == [false; 2] && failovers != [false; 2];
+    if (system.operations.failover || system.has_standby())
+        && !(has_failover_alone && time.is_none())
+    {
+        return false;
+    }
+    (0..2).any(|way| !(parts[way] || failovers[way] || windows[way]))
+}
+
+/// Whether some value rises, and whether some falls. Lists of different lengths do both.
+type Ways = [bool; 2];
+
+fn ways<T: PartialOrd>(low: &[T], high: &[T]) -> Ways {
+    let moves = |way: Ordering| {
         low.iter()
-            .zip(&high)
+            .zip(high)
             .any(|(low, high)| low.partial_cmp(high) == Some(way))
     };
-    low.len() == high.len() && !(some_move(Ordering::Less) && some_move(Ordering::Greater))
+    [Ordering::Less, Ordering::Greater].map(|way| low.len() != high.len() || moves(way))
+}
+
+/// Gives a value for each failover that is larger the less downtime it adds.
+fn failover_merits(system: &System) -> Vec<Wide> {
+    let failovers = system.all_operations().flat_map(|own| &own.failover);
+    failovers
+        .map(|own| -own.length.times(&own.coverage.complement()).to_wide())
+        .collect()
+}
+
+fn window_merits(system: &System) -> Vec<Wide> {
+    let windows = system.all_operations().flat_map(|own| &own.window);
+    windows.map(|own| -own.share().to_wide()).collect()
 }
 
 /// Whether a strip of this n is so often cut before its end that every longer one misses the target.

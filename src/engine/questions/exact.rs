@@ -3,6 +3,7 @@
 use super::outcome::no_ending;
 use crate::control::Control;
 use crate::engine::evaluator::Evaluator;
+use crate::engine::layers::Layer;
 use crate::engine::measures::ExactOutcome;
 use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::diagram::Diagrammed;
@@ -44,8 +45,25 @@ impl Evaluator {
 
     /// A part's steady state as fractions.
     pub fn exact_chance(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
+        if self.values.derived.contains(&part) {
+            for (own, failover) in self.system.table.parts.failovers() {
+                if let Some(side) = [own, failover.event]
+                    .iter()
+                    .position(|&known| known == part)
+                {
+                    return Ok(
+                        failover.split(self.exact_without_failover(own, control)?)[side].clone(),
+                    );
+                }
+            }
+        }
+        self.exact_without_failover(part, control)
+    }
+
+    fn exact_without_failover(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
         let Some(block) = self.block(part) else {
-            return Ok(self.values.precise(part, 0));
+            let typed: Option<Chance<BigRational>> = self.system.table.parts.get(part).steady(0);
+            return Ok(typed.unwrap_or_else(|| self.values.precise(part, 0)));
         };
         let ExactOutcome {
             up,
@@ -150,7 +168,22 @@ impl Evaluator {
                         .fractions(&[1], control)?
                         .remove(0))
                 }),
-                Method::Kernel | Method::Decomposition | Method::CutSearch => Ok(Reply::Declined),
+                Method::Layer(Layer::Windows) => each(&|cells| {
+                    self.at_size(cells, |own| {
+                        own.system
+                            .check_windows_fit()
+                            .is_ok()
+                            .then(|| own.fractions_with_windows(control))
+                            .transpose()
+                    })
+                }),
+                Method::Layer(Layer::Failover) => self
+                    .fractions_with_failover(sizes, control)
+                    .map(Reply::Settled),
+                Method::Layer(Layer::Structure)
+                | Method::Kernel
+                | Method::Decomposition
+                | Method::CutSearch => Ok(Reply::Declined),
             }
         };
         Ok(self
@@ -170,11 +203,11 @@ impl Evaluator {
     ) -> Result<Vec<Option<Chance<BigRational>>>> {
         let mut blocks = FxHashMap::default();
         for owner in std::iter::once(self).chain(self.shared.as_deref()) {
-            for (&part, _) in owner
+            let closed = owner
                 .blocks
                 .iter()
-                .filter(|(_, block)| !block.system.needs_shared_parts)
-            {
+                .filter(|(_, block)| !block.system.needs_shared_parts);
+            for &part in closed.map(|(part, _)| part).chain(&owner.values.derived) {
                 blocks.insert(
                     (std::ptr::from_ref(owner), part),
                     scaled(&owner.exact_chance(part, control)?),

@@ -6,6 +6,7 @@ use super::outcome::vanished;
 use crate::control::Control;
 use crate::engine::budget::over_budget;
 use crate::engine::evaluator::Evaluator;
+use crate::engine::layers::Layer;
 use crate::engine::methods::backward::Backward;
 use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::decomposition::Decomposer;
@@ -26,9 +27,13 @@ use crate::number::Wide;
 const FEW: usize = 6;
 
 impl Evaluator {
+    /// Gives the sensitivities in the time between any windows.
     pub fn sensitivity(&self, control: &Control) -> Result<Arc<Sensitivity>> {
         if let Some(known) = self.sensitivity.get() {
             return Ok(known.clone());
+        }
+        if self.has_windows() {
+            return self.below().sensitivity(control);
         }
         if self.values.has_vanished {
             return Err(vanished());
@@ -56,7 +61,12 @@ impl Evaluator {
             Method::Unrolling => Unrolled::new(self, self.system.table.cells(), control)?
                 .sensitivity(control)
                 .map(Reply::Settled),
-            Method::CutSearch => Ok(Reply::Declined),
+            Method::Layer(Layer::Failover) => {
+                self.sensitivity_with_failover(control).map(Reply::Settled)
+            }
+            Method::Layer(Layer::Structure | Layer::Windows) | Method::CutSearch => {
+                Ok(Reply::Declined)
+            }
         };
         let (mut sensitivity, _): (Sensitivity, Method) = self.answer(
             Question::Importance,

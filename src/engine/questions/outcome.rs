@@ -1,8 +1,12 @@
 //! A, U and ν, at any number of cells.
 
+use std::sync::Arc;
+
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
+use crate::engine::compiler::Compiler;
 use crate::engine::evaluator::Evaluator;
+use crate::engine::layers::Layer;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::decomposition::Decomposer;
@@ -36,6 +40,9 @@ impl Evaluator {
         let is_own = cells == self.system.table.cells();
         if let Some(known) = self.outcome.get().filter(|_| is_own) {
             return Ok(*known);
+        }
+        if self.has_windows() {
+            self.at_size(cells, |own| own.system.check_windows_fit())?;
         }
         let outcome =
             self.outcomes_given(&[cells], &[], control)?[0].ok_or_else(|| no_ending(cells))?;
@@ -74,7 +81,16 @@ impl Evaluator {
     /// Gives the outcome with some events held up or down.
     pub fn outcome_given(&self, given: &[Given], control: &Control) -> Result<Outcome> {
         let cells: usize = self.system.table.cells();
-        if self.system.is_dependent() {
+        if self.layer > Layer::Failover {
+            let system: Arc<System> = Arc::new(self.system.given(given)?);
+            let held = Compiler::of(self).prepare_once(
+                &system,
+                self.time(),
+                control,
+                &mut self.inner_evaluators(),
+            )?;
+            return held.as_whole().outcome(control);
+        } else if self.system.is_dependent() {
             return self.outcomes_given(&[cells], given, control)?[0]
                 .ok_or_else(|| no_ending(cells));
         }
@@ -88,6 +104,14 @@ impl Evaluator {
             }
         }
         self.for_variant(system).outcome(control)
+    }
+
+    /// A size at which the windows do not fit in the time has no outcome.
+    fn outcome_with_windows(&self, control: &Control) -> Result<Option<Outcome>> {
+        if self.system.check_windows_fit().is_err() {
+            return Ok(None);
+        }
+        Ok(Some(self.maintained(control)?.outcome))
     }
 
     /// Only a dependent system takes `given` events, as any other has them put in its table.
@@ -141,7 +165,13 @@ impl Evaluator {
                             .map(Some)
                     })
                 }
-                Method::CutSearch => Ok(Reply::Declined),
+                Method::Layer(Layer::Windows) => {
+                    each(&|cells| self.at_size(cells, |own| own.outcome_with_windows(control)))
+                }
+                Method::Layer(Layer::Failover) => self
+                    .outcomes_with_failover(sizes, given, control)
+                    .map(Reply::Settled),
+                Method::Layer(Layer::Structure) | Method::CutSearch => Ok(Reply::Declined),
             }
         };
         let (outcomes, method): (Outcomes, Method) = self.answer(
@@ -150,6 +180,9 @@ impl Evaluator {
             control,
             run,
         )?;
+        if let Method::Layer(_) = method {
+            return Ok(outcomes);
+        }
         *locked(&self.method) = Some(method);
         self.completed(outcomes, sizes, control)
     }
@@ -239,6 +272,7 @@ impl Evaluator {
     ) -> Result<Option<Outcomes>> {
         let is_suited: bool = matches!(self.steps, Steps::BySize(_))
             && !self.system.is_dependent()
+            && self.layer == Layer::Structure
             && self.system.table.cells() <= 1000;
         let (Some(floats), true) = (self.values.moderate(), is_suited) else {
             return Ok(None);

@@ -36,6 +36,10 @@ pub enum Form {
     /// A count that stands in for the system's list of rows.
     Size,
     Number,
+    /// A length of time.
+    Time {
+        usual: &'static str,
+    },
     Coordinate,
     /// One of these words. The first is the default.
     Choice(&'static [&'static str]),

@@ -2,6 +2,7 @@
 
 pub mod field;
 pub mod mapping;
+pub mod operation;
 mod part_reader;
 pub mod scope;
 mod spec;

@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 
 use super::field::{BETA, COUNT, REQUIRED};
 use super::mapping;
+use super::operation::{self, FAILOVER};
 use super::scope::Scope;
 use super::spec::{BLOCK, Likeness, NEEDS, Reference, SHARED, Spec};
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Common, Filling, Kind, Mode, Need, Part, Parts, System, Table};
+use crate::model::{Common, Filling, Kind, Mode, Need, Operation, Part, Parts, System, Table};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::text::Names;
@@ -51,6 +52,8 @@ pub struct Recipe {
     pub failure: Option<Exact>,
     /// The share of the failures that the part keeps, when they are split with a common cause.
     pub share: Option<Exact>,
+    /// A common cause has neither a failover nor a window.
+    pub is_cause: bool,
 }
 
 impl Recipe {
@@ -61,6 +64,7 @@ impl Recipe {
             defaults,
             failure: None,
             share: None,
+            is_cause: false,
         }
     }
 
@@ -101,6 +105,8 @@ pub struct PartReader<'a> {
     pub defaults: &'a Defaults,
     pub table: Table,
     pub recipes: Vec<Recipe>,
+    /// Whether the parts are the rows of a group, which a failover can take down.
+    pub is_group: bool,
     reach: AllowedParts,
     patterns: FxHashMap<(usize, Likeness, Option<Reference>), u32>,
     lists: FxHashMap<Vec<Need>, u32>,
@@ -122,6 +128,7 @@ impl<'a> PartReader<'a> {
             defaults,
             table: Table::new(0),
             recipes: Vec::new(),
+            is_group: false,
             reach,
             patterns: FxHashMap::default(),
             lists: [(Vec::new(), 0)].into_iter().collect(),
@@ -136,8 +143,11 @@ impl<'a> PartReader<'a> {
     pub fn part(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
         let reference = own.reference_in(&self.defaults.specs[defaults]);
         let is_shared = matches!(reference, Some(Reference::Shared(_)));
+        let usual = self.defaults.specs[defaults].operation.as_ref();
+        let is_special: bool =
+            own.operation.is_some() || usual.is_some_and(|own| own.value(FAILOVER.key).is_some());
         let likeness = match own.likeness() {
-            Some(likeness) if !is_shared => likeness,
+            Some(likeness) if !is_shared && !is_special => likeness,
             _ => return self.unique_part(Recipe::plain(own, defaults)),
         };
         let key = (defaults, likeness, own.reference().cloned());
@@ -158,7 +168,11 @@ impl<'a> PartReader<'a> {
     /// Adds a node, which is a component only if it or its defaults say how it fails.
     #[inline]
     pub fn node(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
-        if own.is_empty() && !self.defaults.specs[defaults].describes_a_part() {
+        let usual: &Spec = &self.defaults.specs[defaults];
+        if own.is_empty() && !usual.describes_a_part() {
+            if own.operation.is_some() || usual.operation.is_some() {
+                return self.unique_part(Recipe::plain(&own.perfect(), defaults));
+            }
             return Ok(Filling {
                 part: Parts::IMPLIED,
                 needs: self.needs(own, defaults, None)?,
@@ -172,6 +186,14 @@ impl<'a> PartReader<'a> {
         let own = recipe.own.clone();
         let defaults = recipe.defaults;
         if let Some(Reference::Shared(name)) = own.reference_in(&self.defaults.specs[defaults]) {
+            if let Some(given) = &own.operation
+                && let Some(field) = operation::FIELDS
+                    .iter()
+                    .find(|field| given.value(field.key).is_some())
+            {
+                let cause: &str = "this row is a shared part; give it its maintenance under `shared`, and a failover to the rows that fail";
+                return Err(Error::new(cause).within(field.key));
+            }
             let itself = self.shared_part(name).within(SHARED.key)?;
             return Ok(Filling {
                 part: Parts::ALIAS,
@@ -179,10 +201,49 @@ impl<'a> PartReader<'a> {
             });
         }
         let pattern = self.pattern(recipe, [false; 3])?;
-        Ok(Filling {
-            part: self.table.parts.add_like(pattern, []),
-            needs: self.needs(&own, defaults, None)?,
-        })
+        let part: u32 = self.table.parts.add_like(pattern, []);
+        let mut needs: u32 = self.needs(&own, defaults, None)?;
+        if let Some(mut operation) = self.table.parts.operation(part).cloned()
+            && let Some(failover) = &mut operation.failover
+        {
+            needs = self.with_failover(part, needs).within(FAILOVER.key)?;
+            failover.event = self.table.parts.add(Part::Perfect);
+            self.table.parts.operate(pattern, operation);
+        }
+        Ok(Filling { part, needs })
+    }
+
+    /// Checks that the part can have a failover. What its block needs in series is added to `needs`.
+    fn with_failover(&mut self, part: u32, needs: u32) -> Result<u32> {
+        let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
+        let own: Part = self.table.parts.get(part);
+        if !self.is_group {
+            bail!(
+                "a failover takes a group down, and this part has none; it goes on a row of a list or a standby group, or on a row with `required`"
+            );
+        } else if is_unrated(&own)
+            || own
+                .as_block()
+                .is_some_and(|block| block.examples().any(is_unrated))
+        {
+            bail!(
+                "a failover follows each failure, but how often this fails is unknown; give an mttr or an mttf beside each availability"
+            );
+        }
+        let Some(block) = own.as_block().filter(|block| block.needs_shared_parts) else {
+            return Ok(needs);
+        };
+        let Some((closed, more)) = block.without_needs() else {
+            bail!(
+                "this block needs shared parts other than in series, so its own failures are not defined; put the failover on its parts"
+            );
+        };
+        self.table
+            .parts
+            .set_pattern(self.table.parts.pattern_of(part), Part::Block(closed));
+        let all: Vec<Need> = [self.table.lists.get(needs), &more].concat();
+        let cell: usize = self.table.cells();
+        Ok(Arc::make_mut(&mut self.table.lists).add(&all, cell))
     }
 
     /// Adds the copies of a row, of whose failures the share `beta` comes from one common event.
@@ -204,6 +265,7 @@ impl<'a> PartReader<'a> {
         })?;
         let part = self
             .unique_part(Recipe {
+                is_cause: true,
                 share: Some(beta),
                 ..recipe
             })?
@@ -249,6 +311,7 @@ impl<'a> PartReader<'a> {
         alone.own.needs = Node::list([]);
         let mut inner = PartReader::new(self.around, self.reach, self.defaults, &mut *self.blocks);
         inner.table = Table::new(1);
+        inner.is_group = true;
         let copy: Filling = match beta {
             Some(beta) => inner.with_common_cause(alone, beta, 0)?,
             None => inner.unique_part(alone)?,
@@ -276,6 +339,12 @@ impl<'a> PartReader<'a> {
             _ => {}
         }
         let pattern = self.table.parts.add_pattern(part, typed);
+        let operation: Operation = recipe
+            .own
+            .operation_in(&self.defaults.specs[recipe.defaults])?;
+        if operation != Operation::default() && !recipe.is_cause {
+            self.table.parts.operate(pattern, operation);
+        }
         self.recipes.push(Recipe { pattern, ..recipe });
         Ok(pattern)
     }

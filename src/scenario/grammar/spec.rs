@@ -5,9 +5,10 @@ use num_rational::BigRational;
 
 use super::field::{Field, Form};
 use super::mapping;
+use super::operation::{self, OperationSpec};
 use super::scope::Scope;
 use crate::error::{Error, ErrorKind, Missing, Result, Within, bail};
-use crate::model::{OwnNumbers, Part};
+use crate::model::{Operation, OwnNumbers, Part};
 use crate::number::{Dimension, Exact, TimeUnit, format};
 use crate::scenario::{Entry, Node};
 
@@ -123,6 +124,7 @@ pub struct Spec {
     reference: Option<Reference>,
     /// The names under `needs`, or null where it is not given.
     pub needs: Node,
+    pub operation: Option<Box<OperationSpec>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -164,13 +166,14 @@ impl Spec {
             spec.set(Figure::P, node, scope)?;
             return Ok((spec, [&Node::Null; N]));
         }
-        let mut found = [None; 20];
+        let mut found = [None; 24];
         mapping::read_into(
             node,
             Figure::KEYS
                 .into_iter()
                 .chain([BLOCK.key, SHARED.key, NEEDS.key])
-                .chain(other.iter().map(|field| field.key)),
+                .chain(other.iter().map(|field| field.key))
+                .chain(operation::FIELDS.iter().map(|field| field.key)),
             &mut found,
         )?;
         let mut keys = [None; 3];
@@ -205,6 +208,7 @@ impl Spec {
             (_, Some(shared), _) => Some(Reference::Shared(SHARED.text(shared)?.into())),
         };
         spec.needs = found[FIGURES + 2].cloned().unwrap_or_default();
+        spec.operation = OperationSpec::read(&found[FIGURES + 3 + N..][..4], scope)?;
         if let ([Some(figure), ..], [Some(p), Some(lambda), Some(mu)]) = (keys, &spec.given) {
             // Whether the three figures agree must be checked anew for another value of any of
             // them.
@@ -312,6 +316,14 @@ impl Spec {
         self.reference.is_none() && self.given.iter().all(Option::is_none)
     }
 
+    /// Gives the same for a part that never fails.
+    pub fn perfect(&self) -> Spec {
+        Spec {
+            given: [Some(Exact::ONE), None, None],
+            ..self.clone()
+        }
+    }
+
     pub fn has(&self, aspect: Aspect) -> bool {
         self.given[aspect as usize].is_some()
     }
@@ -322,6 +334,7 @@ impl Spec {
         Spec {
             given: [if mu.is_none() { p } else { None }, Some(lambda), mu],
             needs: self.needs.clone(),
+            operation: self.operation.clone(),
             ..Spec::default()
         }
     }
@@ -357,6 +370,13 @@ impl Spec {
         if is_own { &self.needs } else { &defaults.needs }
     }
 
+    /// Gives how the part is run, by its own word or by default.
+    pub fn operation_in(&self, defaults: &Spec) -> Result<Operation> {
+        let own: Option<&OperationSpec> = self.operation.as_deref();
+        let all = OperationSpec::completed(own, defaults.operation.as_deref());
+        all.map_or(Ok(Operation::default()), |all| all.operation(own))
+    }
+
     /// Returns this component with what it lacks taken from the defaults: repair, failure,
     /// availability.
     #[inline]
@@ -366,6 +386,10 @@ impl Spec {
             params: [None; 3],
             reference: self.reference_in(defaults).cloned(),
             needs: self.needs_in(defaults).clone(),
+            operation: OperationSpec::completed(
+                self.operation.as_deref(),
+                defaults.operation.as_deref(),
+            ),
         };
         for aspect in (0..3).rev() {
             if spec.reference.is_none()

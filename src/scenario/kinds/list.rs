@@ -140,6 +140,7 @@ fn shown_k(node: &Node, scope: &Scope) -> String {
 fn read(node: &Node, parts: &mut PartReader, kind: Kind) -> Result<System> {
     let mut names = Vec::new();
     parts.table = Table::new(1);
+    parts.is_group = true;
     COMPONENTS.each_row(node, |index, row| {
         if row.is_null() {
             bail!("this row is empty; remove it, or write {{}} for a component that takes the defaults");

@@ -70,7 +70,8 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     let k = K.count(K.of(node), scope)?;
     let crews = CREWS.limit(CREWS.of(node), scope)?;
     parts.table = Table::new(1);
-    UNITS.each_row(node, |_, row| {
+    parts.is_group = true;
+    UNITS.each_row(node, |index, row| {
         if row.is_null() {
             bail!("this row is empty; remove it, or write {{}} for a unit that takes the defaults");
         }
@@ -98,7 +99,7 @@ let unit = parts.part(&spec, 0)?;
                 it an mttr and a very long mttf, such as 1e9 y"
             );
         }
-        parts.table.add_filled_row(&[unit], count, 0);
+        parts.table.add_filled_row(&[unit], count, index);
         Ok(())
     })?;
     let group = Standby {

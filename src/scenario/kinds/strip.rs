@@ -380,7 +380,9 @@ fn part_in(
         ),
         Some(Node::Null) => bail!("a value is missing; give one, or remove the key"),
         Some(node) => match Spec::read(node, parts.scope)? {
-            own if slot.is_node() && !own.needs.is_null() => parts.node(&own, index),
+            own if slot.is_node() && (!own.needs.is_null() || own.operation.is_some()) => {
+                parts.node(&own, index)
+            }
             own => parts.part(&own, index),
         },
         None if slot.is_node() && !parts.defaults.specs[index].describes_a_part() => {

@@ -10,7 +10,15 @@ use crate::scenario::{Node, emit, schema, yaml};
 use crate::testing::seeded;
 
 /// Parts of the errors that involve several values, which no JSON Schema can detect.
-const BETWEEN_VALUES: [&str; 25] = [
+const BETWEEN_VALUES: &[&str] = &[
+    "means nothing without",
+    "longer than the time between",
+    "how often this fails",
+    "this part has none",
+    "windows add up",
+    "services cannot be 0",
+    "is a shared part",
+    "other than in series",
     "neither a number nor a param",
     "the param ",
     "unknown block",

@@ -75,6 +75,12 @@ pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
             "beta" => bail!(
                 "a common cause needs like parts, so give a row a count of 2 or more; for unlike ones, Space & makes them need one shared part"
             ),
+            "failover" | "coverage" => bail!(
+                "a failover goes on a row of a list or a standby group, or on a link with `required`"
+            ),
+            "maintenance" | "every" => bail!(
+                "this table has no such column; the settings have the default edge's and node's"
+            ),
             "count" | "required" => {
                 bail!("this table has no such column; the settings have its size")
             }

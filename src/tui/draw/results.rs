@@ -218,6 +218,23 @@ impl Shown<'_> {
                 Role::Faint,
             ),
         });
+        if let Some(sources) = &self.summary.sources
+            && self.app.answers.is_fresh(&Summarise)
+        {
+            let fitting = [
+                format!("From {sources}"),
+                sources.clone(),
+                sources
+                    .replace("maintenance", "maint.")
+                    .replace("failures", "fail."),
+            ];
+            let text: Option<&String> = fitting.iter().find(|own| own.len() <= self.width);
+            lines.push(Line::words(
+                Need::Words,
+                text.unwrap_or(&fitting[2]).clone(),
+                Role::Text,
+            ));
+        }
         lines
     }
 

@@ -120,6 +120,14 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("required spare redundancy n+1 2n k of n"),
         bind(Column("beta"), "Set a common cause", "The share of failures that hit all copies")
             .words("beta ccf factor"),
+        bind(Column("failover"), "Set a failover time", "How long the group is down after a failure")
+            .words("switch-over switchover takeover transfer"),
+        bind(Column("coverage"), "Set the coverage", "The share of failures that need no failover")
+            .words("hitless"),
+        bind(Column("maintenance"), "Set a maintenance window", "How long each copy is out for service")
+            .words("planned servicing pm"),
+        bind(Column("every"), "Set how often it is serviced", "The time between windows; 1 y unless told")
+            .words("interval maintenance"),
         bind(Column("MTTR"), "Set the repair time", "Go to the part's MTTR")
             .words("restore"),
         bind(Column("p"), "Set the availability", "Go to the part's p; it takes 99.95%")

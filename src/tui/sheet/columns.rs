@@ -9,6 +9,7 @@ use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, NAME, REQUIRED, count_of};
 use crate::scenario::grammar::{Field, Figure, Form, NEEDS, RowRole, Rows, Spec};
 
+use crate::scenario::grammar::operation;
 use crate::scenario::kinds::matrix;
 use crate::scenario::kinds::network::{KM, rate_by_length};
 
@@ -83,7 +84,11 @@ impl Column {
             || matches!(
                 self.source,
                 ColumnSource::Field(Field {
-                    form: Form::Count { .. } | Form::Limit | Form::Number | Form::Share { .. },
+                    form: Form::Count { .. }
+                        | Form::Limit
+                        | Form::Number
+                        | Form::Time { .. }
+                        | Form::Share { .. },
                     ..
                 })
             )
@@ -181,6 +186,9 @@ impl Sheet {
                 columns.extend([Figure::P, Figure::Mttf, Figure::Mttr].map(figure));
                 columns.extend(fields(trailing));
                 columns.extend(needs);
+                let is_in_group: bool = self.tab == Tab::Components || self.tab == Tab::Edges;
+                let skipped: usize = if is_in_group { 0 } else { 2 };
+                columns.extend(fields(&operation::FIELDS[skipped..]));
                 columns.extend([Figure::Q, Figure::Lambda, Figure::Mu].map(figure));
             }
             (RowRole::Cell(_), Parsed::Strip(shape, _)) => {
@@ -311,7 +319,7 @@ impl Sheet {
         }
     }
 
-    fn row_defaults(&self, path: &[Key]) -> Spec {
+    pub(super) fn row_defaults(&self, path: &[Key]) -> Spec {
         match &*self.parsed {
             _ if self.tab == Tab::Shared => Spec::default(),
             Parsed::List(defaults) | Parsed::Matrix(_, defaults) => defaults.clone(),
@@ -378,6 +386,18 @@ impl Sheet {
         let is_passed = match self.columns[column].source {
             ColumnSource::Figure(figure) => {
                 matches!(figure, Figure::Q | Figure::Lambda | Figure::Mu)
+            }
+            ColumnSource::Field(field)
+                if operation::FIELDS.iter().any(|own| own.key == field.key) =>
+            {
+                let own: &Node = self.document.root.at(&self.row_path(row));
+                let pair: usize =
+                    if [operation::FAILOVER.key, operation::COVERAGE.key].contains(&field.key) {
+                        0
+                    } else {
+                        2
+                    };
+                operation::FIELDS[pair].of(own).is_null()
             }
             ColumnSource::Field(field) => {
                 [BETA.key, REQUIRED.key].contains(&field.key) && self.copies_in(row) == 1

@@ -8,6 +8,7 @@ use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
 use crate::number::Quantity;
 use crate::scenario::grammar::field::{BETA, COUNT, REQUIRED, read_coordinate};
+use crate::scenario::grammar::operation;
 use crate::scenario::grammar::{AllowedParts, Field, Figure, Form, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
 use crate::scenario::targets;
@@ -66,6 +67,18 @@ impl Sheet {
         (!choices.is_empty()).then(|| choices.into_iter().map(String::from).collect())
     }
 
+    /// Gives the failover or the window that a row takes from the defaults.
+    fn inherited(&self, path: &[Key], field: &Field) -> Option<Shown> {
+        if self.tab == Tab::Settings || operation::FIELDS.iter().all(|own| own.key != field.key) {
+            return None;
+        }
+        let usual = self.row_defaults(path.split_last()?.1).operation?;
+        Some(Shown::new(
+            usual.value(field.key)?.to_string(),
+            Origin::Inherited,
+        ))
+    }
+
     /// Returns what a field that is left out shows.
     fn absent(&self, content: &Content, field: &Field) -> Shown {
         match (field.form, self.choices(content)) {
@@ -76,7 +89,10 @@ impl Sheet {
             _ if field.is_required => Shown::new("?", Origin::Absent),
             _ if field.key == REQUIRED.key => Shown::new("·", Origin::Absent),
             (Form::Limit, _) => Shown::new("any", Origin::Absent),
-            (Form::Share { usual }, _) => Shown::new(usual, Origin::Inherited),
+            (Form::Time { usual: "" }, _) => Shown::new("·", Origin::Absent),
+            (Form::Share { usual } | Form::Time { usual }, _) => {
+                Shown::new(usual, Origin::Inherited)
+            }
             (Form::Count { least }, _) => Shown::new(least.to_string(), Origin::Inherited),
             _ => Shown::new("·", Origin::Absent),
         }
@@ -129,9 +145,9 @@ impl Sheet {
                 Shown::new("yes", Origin::Given)
             }
             Content::Terminal(_) => Shown::new("no", Origin::Inherited),
-            Content::Value { path, field } if root.at(&path).is_null() => {
-                self.absent(&content, &field)
-            }
+            Content::Value { path, field } if root.at(&path).is_null() => self
+                .inherited(&path, &field)
+                .unwrap_or_else(|| self.absent(&content, &field)),
             Content::Value { path, .. } | Content::Entry(path) => typed(root.at(&path)),
             Content::Param(name) => typed(root.at(&param_path(&name))),
         }
@@ -321,6 +337,7 @@ impl Sheet {
                 self.scope
                     .value(&node, crate::number::Dimension::Probability)?,
             ),
+            Form::Time { .. } => drop(self.scope.value(&node, crate::number::Dimension::Time)?),
             Form::Number => drop(self.scope.quantity(text, None)?),
             Form::Targets => {
                 // A number alone is written out, so that the file says what it is a target for.

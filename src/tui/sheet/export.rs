@@ -5,6 +5,7 @@ use crate::number::{Dimension, format};
 use crate::report::record::{csv_line, inert};
 use crate::scenario::grammar::Reference;
 use crate::scenario::grammar::field::BETA;
+use crate::scenario::grammar::operation::{COVERAGE, EVERY};
 
 impl Sheet {
     /// Returns a part's figure as a bare number in the column's unit, and anything else as inert
@@ -15,7 +16,10 @@ impl Sheet {
             Content::Part(part) => part,
             // The word for no needs would be read back as a name.
             Content::Needs(part) => return inert(&part.needs(root).join(", ")),
-            Content::Value { path, field } if field.key == BETA.key && root.at(&path).is_null() => {
+            Content::Value { path, field }
+                if [BETA.key, COVERAGE.key, EVERY.key].contains(&field.key)
+                    && root.at(&path).is_null() =>
+            {
                 return String::new();
             }
             _ => return inert(&self.text(row, column)),

@@ -6,7 +6,9 @@ use crate::analysis::target::Target;
 use crate::error::Key;
 use crate::number::TimeUnit;
 use crate::scenario::grammar::field::NAME;
+use crate::scenario::grammar::operation;
 use crate::scenario::grammar::{Field, Figure, Form, RowRole, Spec};
+use crate::scenario::kinds::Family;
 use crate::scenario::targets::{self, TARGET};
 
 type Settings = Vec<(String, Content)>;
@@ -91,12 +93,27 @@ impl Sheet {
                         Content::Needs(part(Figure::P)),
                     ));
                 }
+                let is_graph: bool =
+                    !matches!(self.kind.map(|kind| kind.family), Some(Family::List { .. }));
+                for own in operation::FIELDS {
+                    let path: Vec<Key> = [&path[..], &[own.key.into()]].concat();
+                    // A ladder or a strip has no column for these, so its defaults always offer a window.
+                    if (is_graph && own.key == operation::MAINTENANCE.key)
+                        || !self.document.root.at(&path).is_null()
+                    {
+                        defaults.push((
+                            format!("{} {}", field.label, own.key),
+                            Content::Value { path, field: own },
+                        ));
+                    }
+                }
             }
             Form::Text
             | Form::Count { .. }
             | Form::Limit
             | Form::Share { .. }
             | Form::Number
+            | Form::Time { .. }
             | Form::Coordinate
             | Form::Choice(_)
             | Form::Flag

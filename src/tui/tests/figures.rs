@@ -101,7 +101,7 @@ fn the_chart_and_solve_are_about_the_spares_under_the_cursor() {
 
 #[test]
 fn the_screen_hides_no_cause_and_takes_no_impossible_required() {
-    Rig::sample("web-service").shows("shared parts: zone A 13%, zone B <1%");
+    Rig::sample("web-service").shows("shared parts: zone A 12%, zone B <1%");
     let mut rig = Rig::sample("data-hall");
     rig.keys("llll6\r")
         .shows("6 cannot be required of 5")

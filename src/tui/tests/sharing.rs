@@ -194,7 +194,7 @@ fn a_change_of_kind_says_what_it_drops() {
 #[test]
 fn the_spares_of_a_block_are_solved_for() {
     let mut rig = Rig::sample("data-centre");
-    rig.keys("scount\r\x15downtime<=0.005\r")
+    rig.keys("scount\r\x15downtime<=0.006\r")
         .keys("A")
         .shows("is now 3");
     rig.gives(

@@ -171,7 +171,7 @@ impl View for Sla {
     }
 
     fn text(verdict: &Verdict) -> Option<Result<String>> {
-        let caveat = verdict.caveat().map(String::from);
+        let caveat = verdict.caveat();
         Some(Ok(Vec::from_iter(
             aligned(&verdict.rows()).into_iter().chain(caveat),
         )

@@ -163,7 +163,12 @@ impl View for Tree {
         let column = |index: usize| {
             split_columns(after(values, index * usize::from(PITCH) + 1), PITCH - 1).0
         };
-        painter.corner(pane, "one copy each, before any +", Role::Faint);
+        let corner: &str = if summary.results.operating.maintenance.is_some() {
+            "one copy, between windows"
+        } else {
+            "one copy each, before any +"
+        };
+        painter.corner(pane, corner, Role::Faint);
         for (index, &measure) in measures.iter().enumerate() {
             painter.text(
                 line(column(index), 0),

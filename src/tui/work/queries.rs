@@ -7,6 +7,7 @@ use crate::analysis::fallout::Fallout;
 use crate::analysis::ranking;
 use crate::analysis::ranking::Ranked;
 use crate::analysis::shares::Share;
+use crate::analysis::sources;
 use crate::analysis::uniform::Uniform;
 use crate::analysis::verdict::{self, Verdict};
 use crate::analysis::{Study, lifetime, sla};
@@ -15,6 +16,7 @@ use crate::model::Param;
 use crate::model::{Address, Hold};
 use crate::number::{TimeUnit, Wide};
 use crate::project::sizes::Size;
+use crate::report::operation::{self, Operating};
 use crate::report::results::{self, Regime, Results};
 
 const SPARKLINE_POINTS: usize = 32;
@@ -34,6 +36,8 @@ pub struct Summary {
     pub has_k: bool,
     pub is_standby: bool,
     pub why_no_formula: Option<String>,
+    /// This says where the downtime comes from, unless all is from failures.
+    pub sources: Option<String>,
     pub stranded: Option<String>,
     pub why_no_sla: Option<String>,
     /// What results over time are called for this model.
@@ -65,7 +69,9 @@ impl Summary {
                 exact: None,
                 lifetime: None,
                 first_failure: None,
+                operating: Operating::of(evaluator, system.table.cells(), control)?,
             },
+            sources: operation::sources(&sources::of(study)?),
             verdicts: verdict::all(study)?,
             description: system.describe(),
             unit: model.time_unit,

@@ -114,6 +114,12 @@ impl Walk<'_> {
             let event: EventId = written.event_of(Need::Common(index));
             self.add(first + event.0, influence(event, common.part));
         }
+        for member in written.members() {
+            if let Some(failover) = written.failover_of(member.part()) {
+                let event: EventId = written.failover_at(member.cell);
+                self.add(first + event.0, influence(event, failover.event));
+            }
+        }
         Ok(())
     }
 

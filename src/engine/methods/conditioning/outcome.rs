@@ -173,7 +173,13 @@ fn sum_of_frequencies(evaluator: &Evaluator, cells: usize) -> Wide {
         Some(block) if block.system.needs_shared_parts => {
             sum_of_frequencies(block, block.system.table.cells())
         }
-        _ => evaluator.chance(part).f,
+        _ => {
+            evaluator.chance(part).f
+                + evaluator
+                    .system
+                    .failover_of(part)
+                    .map_or(Wide::ZERO, |own| evaluator.chance(own.event).f)
+        }
     };
     let slots = table
         .runs(cells)

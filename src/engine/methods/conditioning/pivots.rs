@@ -38,12 +38,33 @@ fn named_in_blocks(system: &System) -> impl Iterator<Item = u32> {
     blocks.flat_map(|(_, block)| named_in(block))
 }
 
+fn has_failover_with_needs(system: &System) -> bool {
+    let table = &system.table;
+    let has_both = |row: usize| {
+        system.failover_of(table.slots_of(row)[0]).is_some()
+            && table
+                .needs_of(row, 0)
+                .iter()
+                .any(|need| need.shared().is_some())
+    };
+    system.has_failover_events() && (0..table.row_count()).any(has_both)
+}
+
 impl Pivots {
     /// Takes what the entangled blocks need. A network or a strip can remember the rest itself,
     /// and so can a list that has very many.
     pub fn of(evaluator: &Evaluator) -> Option<Pivots> {
         let system: &System = &evaluator.system;
         let shared: &Evaluator = evaluator.shared.as_ref()?;
+        // A case has no way to keep the failovers of a row that it cuts off.
+        if system.operations.failover
+            && system
+                .with_blocks()
+                .into_iter()
+                .any(has_failover_with_needs)
+        {
+            return None;
+        }
         let table = &shared.system.table;
         let mut ahead: Vec<u32> = named_in_blocks(system)
             .chain(named_in_blocks(&shared.system))

@@ -40,14 +40,23 @@ impl<'a> Diagrammed<'a> {
         allowance: Allowance,
         control: &Control,
     ) -> Result<Self> {
+        Diagrammed::opened(evaluator, cells, Opening::Entangled, allowance, control)
+    }
+
+    pub fn opened(
+        evaluator: &'a Evaluator,
+        cells: usize,
+        opening: Opening,
+        allowance: Allowance,
+        control: &Control,
+    ) -> Result<Self> {
         let is_trial: bool = allowance == Allowance::Trial;
         let [most_slots, most_work, most_nodes]: [usize; 3] = if is_trial {
             TRIAL
         } else {
             [MOST_SLOTS, MOST_WORK, MOST_NODES]
         };
-        let structure: Structure =
-            Structure::new(evaluator, cells, Opening::Entangled, most_slots)?;
+        let structure: Structure = Structure::new(evaluator, cells, opening, most_slots)?;
         let is_wide =
             |gate: &Gate| matches!(gate, Gate::Arranged { owner, .. } if !owner.is_narrow());
         if is_trial && structure.gates.iter().any(is_wide) {

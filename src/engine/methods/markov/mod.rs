@@ -5,7 +5,9 @@ mod states;
 mod stays;
 mod transient;
 
+pub use states::View;
 pub use stays::{Stay, stays};
+pub use transient::with_failover;
 
 use num_rational::BigRational;
 
@@ -26,6 +28,7 @@ pub struct Group<'a> {
     pub standby: &'a Standby,
     pub table: &'a Table,
     pub cells: usize,
+    pub view: View,
     pub budget: usize,
     pub control: &'a Control,
 }
@@ -35,6 +38,7 @@ impl Group<'_> {
         self.control.begin("standby states");
         let mut units: Units<N> = Units::new(self.standby, self.table, self.cells)?;
         units.budget = self.budget;
+        units.view = self.view;
         Ok(units)
     }
 

@@ -21,6 +21,9 @@ struct Row<N> {
     repair: N,
     starts: N,
     balks: N,
+    /// A failure has a failover with the first chance and none with the second. The third is the
+    /// rate at which that ends.
+    failover: Option<[N; 3]>,
 }
 
 pub struct Units<N> {
@@ -29,10 +32,31 @@ pub struct Units<N> {
     crews: usize,
     /// The bytes that the ways between the states may take.
     pub budget: usize,
+    pub view: View,
 }
 
-/// The failed units of each row as one number, and whether a spare is being called.
-type Key = (usize, bool);
+/// What a group is doing besides waiting for the next failure or repair.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Phase {
+    /// A unit of this row has failed, and nothing changes until the failover has ended.
+    FailingOver(u32),
+    /// A spare is being called. After a failover the outage has been counted already.
+    Call { is_counted: bool },
+    #[default]
+    Settled,
+}
+
+/// The failed units of each row as one number, and the phase.
+type Key = (usize, Phase);
+
+/// Which states count as down.
+#[derive(Clone, Copy, PartialEq)]
+pub enum View {
+    Whole,
+    FailingOver,
+    /// The group is down for want of units, and not failing over.
+    ShortOfUnits,
+}
 
 pub struct State<N> {
     /// A call takes no time, and its rates are chances. With calls as states, a long row has three
@@ -53,7 +77,7 @@ impl<N: Real> Units<N> {
         let mut stride = 1usize;
         for run in table.runs(cells) {
             let part = table.parts.get(run.slots[0]);
-            let spare = &standby.rows[run.row];
+            let spare = &standby.rows[run.shape];
             let share = |value| N::from_exact(value, 0);
             let ((running, repair), starts, balks) = match (&part, part.rates::<N>()) {
                 (Part::Missing, _) => continue,
@@ -74,6 +98,18 @@ impl<N: Real> Units<N> {
                 repair,
                 starts,
                 balks,
+                failover: table
+                    .parts
+                    .operation(run.slots[0])
+                    .and_then(|own| own.failover.as_ref())
+                    .map(|own| {
+                        [
+                            own.coverage.complement(),
+                            own.coverage.clone(),
+                            own.length.reciprocal(),
+                        ]
+                        .map(|value| N::from_exact(&value, 0))
+                    }),
             });
             stride = stride.saturating_mul(levels);
             if stride > MOST_STATES {
@@ -88,6 +124,7 @@ impl<N: Real> Units<N> {
             k: standby.k,
             crews: standby.crews.unwrap_or(usize::MAX),
             budget: limits::STATE_BYTES,
+            view: View::Whole,
         })
     }
 
@@ -122,11 +159,18 @@ impl<N: Real> Units<N> {
         self.rows.iter().map(move |row| (row, of(row)))
     }
 
-    fn is_up(&self, state: usize) -> bool {
-        self.failed(state)
+    fn is_up(&self, (state, phase): Key) -> bool {
+        let has_units: bool = self
+            .failed(state)
             .map(|(row, failed)| row.count - failed)
             .sum::<usize>()
-            >= self.k
+            >= self.k;
+        let is_frozen: bool = matches!(phase, Phase::FailingOver(_));
+        match self.view {
+            View::Whole => has_units && !is_frozen && phase != Phase::Call { is_counted: true },
+            View::FailingOver => !is_frozen,
+            View::ShortOfUnits => has_units || is_frozen,
+        }
     }
 
     /// The row of the k-th sound unit, which is the one to be called after a running unit fails.
@@ -139,43 +183,65 @@ impl<N: Real> Units<N> {
         self.failed(state).find(reaches).map(|(row, _)| row)
     }
 
-    fn after_a_loss(&self, state: usize) -> Key {
+    fn after_a_loss(&self, state: usize, is_counted: bool) -> Key {
+        let may_balk: bool = self.called(state).is_some_and(|row| !row.balks.is_zero());
         (
             state,
-            self.called(state).is_some_and(|row| !row.balks.is_zero()),
+            if may_balk {
+                Phase::Call { is_counted }
+            } else {
+                Phase::Settled
+            },
         )
     }
 
     /// Failures first, and then repairs.
-    fn ways(&self, (state, is_call): Key) -> Vec<(Key, N)> {
+    fn ways(&self, (state, phase): Key) -> Vec<(Key, N)> {
         let mut ways = Vec::new();
-        if let Some(row) = self.called(state).filter(|_| is_call) {
-            ways.push((self.after_a_loss(state + row.stride), row.balks.clone()));
-            ways.push(((state, false), row.starts.clone()));
+        if let Phase::FailingOver(row) = phase
+            && let Some([.., ending]) = &self.rows[row as usize].failover
+        {
+            ways.push((self.after_a_loss(state, true), ending.clone()));
+        } else if let Phase::Call { is_counted } = phase
+            && let Some(row) = self.called(state)
+        {
+            ways.push((
+                self.after_a_loss(state + row.stride, is_counted),
+                row.balks.clone(),
+            ));
+            ways.push(((state, Phase::Settled), row.starts.clone()));
         } else {
             let times = |count: usize, rate: &N| N::from_integer(&count.into()).times(rate);
             let mut to_run = self.k;
             let mut crews = self.crews;
             let mut repairs = Vec::new();
-            for (row, failed) in self.failed(state) {
+            for (index, (row, failed)) in (0..).zip(self.failed(state)) {
                 let sound = row.count - failed;
                 let mended = failed.min(crews);
                 let running = sound.min(to_run);
                 to_run -= running;
                 crews -= mended;
                 if sound > 0 && !row.running.is_zero() {
+                    let mut losses: N = times(running, &row.running);
+                    if let Some([uncovered, covered, _]) = &row.failover {
+                        ways.push((
+                            (state + row.stride, Phase::FailingOver(index)),
+                            losses.times(uncovered),
+                        ));
+                        losses = losses.times(covered);
+                    }
+                    ways.push((self.after_a_loss(state + row.stride, false), losses));
                     ways.push((
-                        self.after_a_loss(state + row.stride),
-                        times(running, &row.running),
-                    ));
-                    ways.push((
-                        (state + row.stride, false),
+                        (state + row.stride, Phase::Settled),
                         times(sound - running, &row.waiting),
                     ));
                 }
-                repairs.extend(
-                    (mended > 0).then(|| ((state - row.stride, false), times(mended, &row.repair))),
-                );
+                repairs.extend((mended > 0).then(|| {
+                    (
+                        (state - row.stride, Phase::Settled),
+                        times(mended, &row.repair),
+                    )
+                }));
             }
             ways.append(&mut repairs);
         }
@@ -189,7 +255,7 @@ impl<N: Real> Units<N> {
         let mut ways = Vec::new();
         while let Some((key, rate)) = open.pop() {
             match key {
-                (_, true) => open.extend(
+                (_, Phase::Call { .. }) => open.extend(
                     self.ways(key)
                         .into_iter()
                         .map(|(to, chance)| (to, chance.times(&rate))),
@@ -207,21 +273,21 @@ impl<N: Real> Units<N> {
             self.ways(key)
                 .first()
                 .map(|(to, _)| *to)
-                .filter(|to| to.0 > key.0)
+                .filter(|to| to.0 > key.0 || matches!(key.1, Phase::FailingOver(_)))
         };
-        let worst = std::iter::successors(Some((0, false)), worse)
+        let worst = std::iter::successors(Some(Key::default()), worse)
             .last()
             .unwrap_or_default();
         self.reached_from(worst, false, control)
     }
 
     pub fn reached_from_all_sound(&self, control: &Control) -> Result<States<N>> {
-        self.reached_from((0, false), false, control)
+        self.reached_from(Key::default(), false, control)
     }
 
     /// The same without the ways from up to down, which count only as failing.
     pub fn until_failure(&self, control: &Control) -> Result<States<N>> {
-        self.reached_from((0, false), true, control)
+        self.reached_from(Key::default(), true, control)
     }
 
     fn reached_from(
@@ -248,13 +314,13 @@ impl<N: Real> Units<N> {
             } else {
                 self.ways_past_calls(key)
             };
-            let is_up = self.is_up(key.0);
-            let fails = |(to, _): &&(Key, N)| is_up && !self.is_up(to.0);
+            let is_up = self.is_up(key);
+            let fails = |(to, _): &&(Key, N)| is_up && !self.is_up(*to);
             let failing = ways
                 .iter()
                 .filter(fails)
                 .fold(N::zero(), |sum, (_, rate)| sum.plus(rate));
-            ways.retain(|(to, _)| !until_failure || (is_up && self.is_up(to.0)));
+            ways.retain(|(to, _)| !until_failure || (is_up && self.is_up(*to)));
             open.extend(
                 ways.iter()
                     .map(|(to, _)| *to)
@@ -272,20 +338,20 @@ impl<N: Real> Units<N> {
             found.push((key, is_up, ways, failing));
         }
         let level = |state: usize| self.failed(state).map(|(_, failed)| failed).sum::<usize>();
-        found.sort_by_cached_key(|&((state, is_call), ..)| (level(state), !is_call, state));
+        found.sort_by_cached_key(|&((state, phase), ..)| (level(state), phase, state));
         numbers.extend(
             found
                 .iter()
                 .zip(0u32..)
                 .map(|((key, ..), number)| (*key, number)),
         );
-        let numbered = |((_, is_call), is_up, ways, failing): (Key, bool, Vec<(Key, N)>, N)| {
+        let numbered = |((_, phase), is_up, ways, failing): (Key, bool, Vec<(Key, N)>, N)| {
             let ways = ways
                 .into_iter()
                 .map(|(to, rate)| (numbers[&to], rate))
                 .collect();
             State {
-                is_call,
+                is_call: matches!(phase, Phase::Call { .. }),
                 is_up,
                 ways,
                 failing,

@@ -6,6 +6,7 @@ use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
 use crate::error::{Result, bail};
+use crate::model::{Chance, Failover};
 use crate::number::{Double, Real, Ring, Wide};
 
 type Long = Wide<Double>;
@@ -287,4 +288,44 @@ pub fn outcome(
         error: FINAL_ROUNDING + ROUNDING * states,
         bounds: None,
     })
+}
+
+/// Gives a part's two events at a time after it was sound: the part itself, and not failing over.
+pub fn with_failover(
+    (lambda, mu): (Long, Long),
+    failover: &Failover,
+    time: Wide,
+    control: &Control,
+) -> Result<[Chance; 2]> {
+    let covered: Long = Long::from_exact(&failover.coverage, 0);
+    let uncovered: Long = Long::from_exact(&failover.coverage.complement(), 0);
+    let ending: Long = Long::from_exact(&failover.length.reciprocal(), 0);
+    let state = |ways: Vec<(u32, Long)>| super::states::State {
+        is_call: false,
+        is_up: true,
+        ways,
+        failing: Long::zero(),
+    };
+    let clock: Clock = Clock::new(States(vec![
+        state(vec![(1, lambda * uncovered), (2, lambda * covered)]),
+        state(vec![(2, ending)]),
+        state(vec![(0, mu)]),
+    ]));
+    let ticks: Long = clock.rate * Long::from_wide(time, 0);
+    let halvings: f64 = (ticks.approximate().ln() / std::f64::consts::LN_2)
+        .ceil()
+        .max(0.0);
+    let weights: Vec<Long> = clock.by_squaring(ticks, halvings as i64, control)?;
+    let [sound, frozen, failed]: [Long; 3] = [weights[0], weights[1], weights[2]];
+    let other: Long = sound + failed;
+    let q: Long = failed / other;
+    let part: [Long; 3] = [
+        sound / other,
+        q,
+        lambda * sound * (covered + uncovered * q) / other,
+    ];
+    let event: [Long; 3] = [other, frozen, lambda * uncovered * sound];
+    Ok([part, event]
+        .map(|own| own.map(|value| value.approximate()))
+        .map(|[p, q, f]| Chance { p, q, f }))
 }

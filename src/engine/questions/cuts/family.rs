@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::tally::{Tally, Term};
+use super::tally::{Tally, Term, order_of};
 use crate::control::Control;
 use crate::engine::budget::over_budget;
 use crate::engine::methods::diagram::{Diagram, ONE, ZERO};
@@ -71,7 +71,7 @@ impl Factor {
     pub fn tally(&self) -> Tally {
         match self {
             Factor::Certain { .. } => Tally::default(),
-            Factor::Part { down, .. } => Tally::single(1, *down),
+            &Factor::Part { event, down, .. } => Tally::single(order_of(event), down),
             Factor::Inner { family, .. } => family.tally().clone(),
         }
     }

@@ -96,16 +96,19 @@ impl<'a> Partial<'a> {
         match &task.family.factors[node.factor as usize] {
             Factor::Certain { .. } => {}
             &Factor::Part { event, down, rate } => {
-                branches.extend(below(node.with, task.order - 1).map(|rest| Partial {
-                    chosen: pushed(
-                        &rest.chosen,
-                        Chosen {
-                            events: pushed(&task.within, event),
-                            rate,
-                        },
-                    ),
-                    down: rest.down * down,
-                    ..rest
+                let rest: Option<usize> = task.order.checked_sub(super::tally::order_of(event));
+                branches.extend(rest.and_then(|order| below(node.with, order)).map(|rest| {
+                    Partial {
+                        chosen: pushed(
+                            &rest.chosen,
+                            Chosen {
+                                events: pushed(&task.within, event),
+                                rate,
+                            },
+                        ),
+                        down: rest.down * down,
+                        ..rest
+                    }
                 }))
             }
             Factor::Inner { event, family } => {

@@ -17,12 +17,13 @@ use rustc_hash::FxHashMap;
 
 use crate::control::{Control, with_stack};
 use crate::engine::evaluator::Evaluator;
+use crate::engine::measures::Outcome;
 use crate::engine::methods::diagram::{Diagrammed, Input};
 use crate::engine::route::{Allowance, Attempt, Method, Question, Reply};
 use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
 use crate::error::{Error, Result, bail};
-use crate::model::{EventId, Kind, Mode, Part};
-use crate::number::{Ring, Wide};
+use crate::model::{Chance, EventId, Kind, Mode, Part, System, Window};
+use crate::number::Ring;
 use family::{Factor, Family, Limits};
 
 pub use floors::Floors;
@@ -37,8 +38,13 @@ pub struct Cuts(Arc<Family>);
 
 impl Cuts {
     /// Each order that has cuts, ascending. Order 0 means that the system is always down.
-    pub fn by_order(&self) -> impl Iterator<Item = (usize, &Term)> {
-        self.0.tally().terms()
+    pub fn by_order(&self) -> Vec<(usize, Term)> {
+        self.0
+            .tally()
+            .by_size()
+            .terms()
+            .map(|(order, term)| (order, *term))
+            .collect()
     }
 
     pub fn likeliest(&self, most: usize, control: &Control) -> Result<Vec<Cut>> {
@@ -69,6 +75,11 @@ impl Evaluator {
         with_stack(stack, || {
             Finder {
                 limits,
+                opening: if self.has_windows() {
+                    Opening::WithWindows
+                } else {
+                    Opening::Entangled
+                },
                 blocks: FxHashMap::default(),
             }
             .family(self)
@@ -79,6 +90,7 @@ impl Evaluator {
 
 struct Finder<'a> {
     limits: Limits<'a>,
+    opening: Opening,
     blocks: FxHashMap<*const Evaluator, Arc<Family>>,
 }
 
@@ -94,16 +106,13 @@ impl Finder<'_> {
             let question: Question =
                 Question::Cuts((limits.order < usize::MAX).then_some(limits.order));
             let run = |(method, allowance): Attempt, control: &Control| match method {
-                Method::MarkovChain => {
-                    let group: Factor =
-                        Factor::part(EventId(0), evaluator.outcome(control)?.as_chance(), true);
-                    Family::of_list(vec![group], vec![vec![0]], limits).map(Reply::Settled)
-                }
+                Method::MarkovChain => self.of_group(evaluator).map(Reply::Settled),
                 Method::DecisionDiagram => {
                     self.by_diagram(evaluator, allowance).map(Reply::Settled)
                 }
                 Method::CutSearch => self.by_search(evaluator, control).map(Reply::Settled),
-                Method::Kernel
+                Method::Layer(_)
+                | Method::Kernel
                 | Method::Conditioning
                 | Method::Unrolling
                 | Method::TransferMatrix
@@ -140,6 +149,7 @@ impl Finder<'_> {
                 )
         };
         !system.is_dependent()
+            && !system.operations.failover
             && failures
                 > self.limits.order
                     + system
@@ -149,17 +159,71 @@ impl Finder<'_> {
                         .min(usize::MAX - self.limits.order)
     }
 
-    /// A standby group and a matrix product are one part each.
+    /// A standby group is a cut by itself. So are its failovers, and the window of a unit that it
+    /// cannot do without.
+    fn of_group(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
+        let control: &Control = self.limits.control;
+        let system: &System = &evaluator.system;
+        let events: Vec<Outcome> = match evaluator.group_events(control)? {
+            Some(both) => both.into(),
+            None => vec![evaluator.between_windows().outcome(control)?],
+        };
+        let factor = |(id, own): (EventId, Outcome)| {
+            Factor::part(id, own.as_chance(), own.frequency.is_some())
+        };
+        let mut factors: Vec<Factor> = [EventId::GROUP, EventId::GROUP_FAILOVER]
+            .into_iter()
+            .zip(events)
+            .map(factor)
+            .collect();
+        for member in system.members() {
+            if self.opening == Opening::WithWindows
+                && let Some(window) = system.window_of(member.part())
+                && system.needs_unit(&member)
+            {
+                factors.push(Factor::window(
+                    system.event_at(member.position()).window(),
+                    window,
+                ));
+            }
+        }
+        let cuts = (0..)
+            .zip(&factors)
+            .filter(|(_, own)| own.certainty().is_none())
+            .map(|(index, _)| vec![index])
+            .collect();
+        Family::of_list(factors, cuts, self.limits)
+    }
+
+    /// A matrix product is one part. A failover is not the part's own failure, so a part has the
+    /// rate that it was given.
     fn factor(&mut self, owner: &Evaluator, part: u32, event: EventId) -> Result<Factor> {
+        if event.is_window()
+            && let Some(window) = owner.system.window_of(part)
+        {
+            return Ok(Factor::window(event, window));
+        }
         let is_rated = match (owner.block(part), owner.system.table.parts.variant(part)) {
-            (Some(block), _) if !block.system.is_opaque() => {
+            (Some(block), _) if !matches!(block.system.kind, Kind::Matrix(_)) => {
                 return Ok(Factor::inner(Some(event), self.family(block)?));
             }
             (Some(block), _) => block.outcome(self.limits.control)?.frequency.is_some(),
             (None, Part::Missing) => return Ok(Factor::Certain { is_up: false }),
             (None, variant) => !matches!(variant, Part::Unrated { .. }),
         };
-        Ok(Factor::part(event, owner.chance(part), is_rated))
+        let as_given: Option<Chance> = owner
+            .system
+            .failover_of(part)
+            .and_then(|_| owner.system.table.parts.get(part).at(owner.time()));
+        let chance: Chance = owner.chance(part);
+        Ok(Factor::part(
+            event,
+            Chance {
+                f: as_given.unwrap_or(chance).f,
+                ..chance
+            },
+            is_rated,
+        ))
     }
 
     fn by_diagram(&mut self, evaluator: &Evaluator, allowance: Allowance) -> Result<Arc<Family>> {
@@ -176,8 +240,14 @@ impl Finder<'_> {
         let Diagrammed {
             structure,
             diagrams,
-        } = Diagrammed::new(evaluator, cells, allowance, self.limits.control)
-            .map_err(with_advice)?;
+        } = Diagrammed::opened(
+            evaluator,
+            cells,
+            self.opening,
+            allowance,
+            self.limits.control,
+        )
+        .map_err(with_advice)?;
         let mut modules = Vec::<Arc<Family>>::new();
         for diagram in &diagrams.0 {
             let factor = |input: &Input| match *input {
@@ -195,8 +265,7 @@ impl Finder<'_> {
 
     fn by_search(&mut self, evaluator: &Evaluator, control: &Control) -> Result<Arc<Family>> {
         let cells: usize = evaluator.system.table.cells();
-        let structure: Structure =
-            Structure::new(evaluator, cells, Opening::Entangled, MOST_SLOTS)?;
+        let structure: Structure = Structure::new(evaluator, cells, self.opening, MOST_SLOTS)?;
         let factor = |event: &BasicEvent| self.factor(event.owner, event.part, event.id);
         let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();
@@ -214,14 +283,22 @@ impl Finder<'_> {
 }
 
 impl Factor {
-    fn part(event: EventId, chance: crate::model::Chance, is_rated: bool) -> Factor {
-        match chance.f.ratio(chance.q).filter(|_| !chance.q.is_zero()) {
-            None => Factor::Certain { is_up: true },
-            Some(rate) => Factor::Part {
-                event,
-                down: chance.q,
-                rate: Some(rate).filter(|_: &Wide| is_rated),
-            },
+    fn part(event: EventId, Chance { q, f, .. }: Chance, is_rated: bool) -> Factor {
+        if q.is_zero() {
+            return Factor::Certain { is_up: true };
+        }
+        Factor::Part {
+            event,
+            down: q,
+            rate: is_rated.then_some(f / q),
+        }
+    }
+
+    fn window(event: EventId, window: &Window) -> Factor {
+        Factor::Part {
+            event,
+            down: window.share().to_wide(),
+            rate: Some(window.length.reciprocal().to_wide()),
         }
     }
 }

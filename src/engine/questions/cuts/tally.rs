@@ -1,6 +1,11 @@
 //! A tally summarises a family of cuts, order by order.
 
+use crate::model::EventId;
 use crate::number::Wide;
+
+/// A window adds this to the order of a cut, beside the 1 that every event adds. So the cuts with a
+/// window are kept apart, and no two of them are ever joined.
+const WINDOW: usize = 1 << (usize::BITS - 4);
 
 /// A term summarises the cuts of one order.
 #[derive(Clone, Copy, Debug)]
@@ -62,10 +67,20 @@ impl Tally {
                 other
                     .terms()
                     .map(joined)
-                    .take_while(|(order, _)| *order <= most),
+                    .filter(|(order, _)| order % WINDOW <= most && order / WINDOW <= 1),
             );
         }
         Tally(terms).merged()
+    }
+
+    /// Gives the tally by the number of events alone.
+    pub fn by_size(&self) -> Tally {
+        Tally(
+            self.terms()
+                .map(|(order, term)| (order % WINDOW, *term))
+                .collect(),
+        )
+        .merged()
     }
 
     fn merged(mut self) -> Tally {
@@ -88,4 +103,8 @@ impl Tally {
         self.0.shrink_to_fit();
         self
     }
+}
+
+pub fn order_of(event: EventId) -> usize {
+    1 + usize::from(event.is_window()) * WINDOW
 }

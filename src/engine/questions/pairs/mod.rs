@@ -42,8 +42,10 @@ pub struct Prober<'a> {
 impl Evaluator {
     /// Gives `None` if it is no network, has entangled blocks, or is too wide for the time.
     pub fn prober(&self, time: Option<Duration>, control: &Control) -> Result<Option<Prober<'_>>> {
-        let (Kind::Network(graph), false) = (&self.system.kind, self.system.has_entangled_blocks())
-        else {
+        let (Kind::Network(graph), false) = (
+            &self.system.kind,
+            self.system.has_entangled_blocks() || self.has_windows(),
+        ) else {
             return Ok(None);
         };
         if matches!(&self.steps, Steps::Network(routes) if self.system.is_dependent() && !routes.is_narrow(self.live_events(control)?))

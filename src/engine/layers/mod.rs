@@ -1,0 +1,98 @@
+//! What operation adds to a structure. Each layer finds its results from those of the layer below,
+//! so that no method knows of it.
+
+pub mod failover;
+mod maintenance;
+mod tangent;
+
+use std::sync::Arc;
+
+pub use maintenance::{During, Maintained};
+
+use super::evaluator::Evaluator;
+use crate::model::System;
+use crate::number::{Interval, Wide};
+
+/// The innermost comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Layer {
+    Structure,
+    Failover,
+    Windows,
+}
+
+impl Layer {
+    /// Windows belong to the whole scenario, as one part is out at a time.
+    pub fn of_block(system: &System) -> Layer {
+        if system.has_failover_events() {
+            Layer::Failover
+        } else {
+            Layer::Structure
+        }
+    }
+}
+
+/// A value beside A, U and ν, with a bound on its absolute error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Figure {
+    pub value: Wide,
+    pub margin: Wide,
+}
+
+impl Figure {
+    /// Gives where it lies, unless it is negative.
+    pub fn interval(self) -> Interval {
+        Interval::rounded(self.value - self.margin, self.value + self.margin)
+    }
+
+    /// Gives its relative error, which is at most 1.
+    pub fn error(self) -> f64 {
+        let share: Option<Wide> = self.margin.ratio(self.value.abs());
+        share.map_or(0.0, Wide::to_f64).min(1.0)
+    }
+}
+
+impl Evaluator {
+    /// Adds the layers that only a scenario's whole system has.
+    pub(super) fn as_whole(self: Arc<Self>) -> Arc<Evaluator> {
+        if self.layer < Layer::Windows && self.system.operations.windows && self.time().is_none() {
+            return Arc::new(self.in_layer(self.system.clone(), Layer::Windows));
+        }
+        self
+    }
+
+    /// Gives the same system without its outermost layer.
+    pub(super) fn below(&self) -> &Arc<Evaluator> {
+        let layer: Layer = match self.layer {
+            Layer::Windows => Layer::of_block(&self.system),
+            Layer::Failover | Layer::Structure => Layer::Structure,
+        };
+        self.below
+            .get_or_init(|| Arc::new(self.in_layer(self.system.clone(), layer)))
+    }
+
+    pub fn has_windows(&self) -> bool {
+        self.layer == Layer::Windows
+    }
+
+    /// Gives the same system in the time when no part is out for maintenance.
+    pub fn between_windows(&self) -> &Evaluator {
+        if self.has_windows() {
+            self.below()
+        } else {
+            self
+        }
+    }
+
+    /// Gives the same system with so many cells, for the layers that know only their own size.
+    pub fn at_size<T>(
+        &self,
+        cells: usize,
+        ask: impl FnOnce(&Evaluator) -> crate::error::Result<T>,
+    ) -> crate::error::Result<T> {
+        if cells == self.system.table.cells() {
+            return ask(self);
+        }
+        ask(&self.for_variant(self.system.resized(cells)?))
+    }
+}

@@ -1,0 +1,313 @@
+//! What running a part adds to its failures: a failover after them, and windows for maintenance.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Chance, Component, Given, Kind, Part, Parts, Position, System, Table};
+use crate::error::{Result, bail};
+use crate::number::{Exact, Real, format};
+
+/// The most windows that are listed one by one.
+const MOST_WINDOWS: usize = 1_000_000;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Operation {
+    pub failover: Option<Failover>,
+    pub window: Option<Window>,
+}
+
+/// After each failure that is not covered, the part's group is down for this mean length.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Failover {
+    pub length: Exact,
+    pub coverage: Exact,
+    /// This part of the same table stands for the event of not failing over.
+    pub event: u32,
+}
+
+/// The part is taken out for this length of time once in `every`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Window {
+    pub length: Exact,
+    pub every: Exact,
+}
+
+impl Window {
+    pub fn share(&self) -> Exact {
+        self.length.over(&self.every)
+    }
+}
+
+impl Failover {
+    /// Splits a part's steady state into two independent events: the part, and not failing over.
+    pub fn split<N: Real>(&self, Chance { p, q, f }: Chance<N>) -> [Chance<N>; 2] {
+        let uncovered: N = N::from_exact(&self.coverage.complement(), 0);
+        let starts: N = uncovered.times(&f);
+        let odds: N = starts.times(&N::from_exact(&self.length, 0));
+        let whole: N = N::one().plus(&odds);
+        let kept: N = N::from_exact(&self.coverage, 0).plus(&uncovered.times(&q));
+        let event: Chance<N> = Chance {
+            p: N::one().over(&whole),
+            q: odds.over(&whole),
+            f: starts.over(&whole),
+        };
+        [
+            Chance {
+                f: f.times(&kept),
+                p,
+                q,
+            },
+            event,
+        ]
+    }
+}
+
+/// Which of the two a system has, in its own rows or in its blocks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Operations {
+    pub failover: bool,
+    pub windows: bool,
+}
+
+/// One copy of a part that has a window.
+#[derive(Clone, Debug)]
+pub struct Serviced {
+    /// Its place in each block around it, outermost first, and then its own.
+    pub path: Vec<Position>,
+    /// The path starts among the shared parts.
+    pub is_shared: bool,
+    pub window: Window,
+    /// This is the first in the list whose absence has the same effect.
+    pub like: usize,
+}
+
+impl System {
+    pub(super) fn find_operations(&self) -> Operations {
+        let own = self.table.parts.operations().map(|own| Operations {
+            failover: own.failover.is_some(),
+            windows: own.window.is_some(),
+        });
+        let blocks = self.used_blocks().map(|(_, block)| block.operations);
+        let shared = self.sharing.iter().map(|sharing| sharing.system.operations);
+        own.chain(blocks)
+            .chain(shared)
+            .fold(Operations::default(), |all, own| Operations {
+                failover: all.failover || own.failover,
+                windows: all.windows || own.windows,
+            })
+    }
+
+    /// Tells whether its rows have failovers that are events of its own. Those of a standby group
+    /// are states of its Markov chain.
+    pub fn has_failover_events(&self) -> bool {
+        self.operations.failover
+            && !matches!(self.kind, Kind::Standby(_))
+            && self
+                .table
+                .parts
+                .operations()
+                .any(|own| own.failover.is_some())
+    }
+
+    pub fn failover_of(&self, part: u32) -> Option<&Failover> {
+        self.table.parts.operation(part)?.failover.as_ref()
+    }
+
+    pub fn window_of(&self, part: u32) -> Option<&Window> {
+        self.table.parts.operation(part)?.window.as_ref()
+    }
+
+    /// Gives the share of the time in which some part is out for maintenance.
+    pub fn share_of_windows(&self) -> f64 {
+        if !self.operations.windows {
+            return 0.0;
+        }
+        let inside: FxHashMap<u32, f64> = self
+            .used_blocks()
+            .map(|(part, block)| (part, block.share_of_windows()))
+            .collect();
+        let of = |member: Component| {
+            let own: f64 = self
+                .window_of(member.part())
+                .map_or(0.0, |own| own.share().to_wide().to_f64());
+            own + inside.get(&member.part()).unwrap_or(&0.0)
+        };
+        let shared = self
+            .sharing
+            .iter()
+            .map(|sharing| sharing.system.share_of_windows());
+        self.members().map(of).chain(shared).sum()
+    }
+
+    /// Gives how each part is run, here, in the blocks and among the shared parts.
+    pub fn all_operations(&self) -> impl Iterator<Item = &Operation> {
+        let shared = self.sharing.iter().map(|sharing| &*sharing.system);
+        self.with_blocks()
+            .into_iter()
+            .chain(shared)
+            .flat_map(|own| own.table.parts.operations())
+    }
+
+    /// Gives the shortest time between two windows of one part.
+    pub fn shortest_interval(&self) -> Exact {
+        let windows = self.all_operations().flat_map(|own| &own.window);
+        windows
+            .map(|own| own.every.clone())
+            .min()
+            .unwrap_or(Exact::ONE)
+    }
+
+    /// Tells whether a standby group is down without this unit, though all the others are sound.
+    pub fn needs_unit(&self, unit: &Component) -> bool {
+        let others = self.members().filter(|own| {
+            own.cell != unit.cell && *self.table.parts.variant(own.part()) != Part::Missing
+        });
+        self.k().is_some_and(|(k, _)| others.count() < k)
+    }
+
+    pub fn check_windows_fit(&self) -> Result<()> {
+        let share: f64 = self.share_of_windows();
+        if share > 1.0 + 1e-9 {
+            bail!(
+                "one part is out at a time, but the maintenance windows add up to {} h a year, which has 8,760; \
+                 shorten `maintenance`, or lengthen `every`",
+                format::rounded((8760.0 * share).into(), 6)
+            );
+        }
+        Ok(())
+    }
+
+    /// Lists every copy that has a window, in model order and then the shared parts.
+    pub fn serviced(&self) -> Result<Vec<Serviced>> {
+        let mut all: Vec<Serviced> = Vec::new();
+        self.list_serviced(&[], false, &mut all)?;
+        if let Some(sharing) = &self.sharing {
+            sharing.system.list_serviced(&[], true, &mut all)?;
+        }
+        Ok(all)
+    }
+
+    fn list_serviced(
+        &self,
+        outer: &[Position],
+        is_shared: bool,
+        all: &mut Vec<Serviced>,
+    ) -> Result<()> {
+        if !self.operations.windows {
+            return Ok(());
+        }
+        let mut before: usize = 0;
+        for member in self.members() {
+            let first: usize = all.len();
+            let path: Vec<Position> = [outer, &[member.position()]].concat();
+            if let Some(block) = self.table.parts.variant(member.part()).as_block() {
+                block.list_serviced(&path, is_shared, all)?;
+            }
+            if let Some(window) = self.window_of(member.part()) {
+                all.push(Serviced {
+                    path,
+                    is_shared,
+                    window: window.clone(),
+                    like: all.len(),
+                });
+            }
+            if self.kind.is_symmetric() && member.cell > member.run.first_cell {
+                for index in first..all.len() {
+                    all[index].like = all[index - before].like;
+                }
+            }
+            before = all.len() - first;
+            if all.len() > MOST_WINDOWS {
+                bail!(
+                    "the model is over the limit of a million maintenance windows; lower a count"
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the system with that one copy missing.
+    pub fn during(&self, serviced: &Serviced) -> Result<System> {
+        let mut system: System = self.clone();
+        match &mut system.sharing {
+            Some(sharing) if serviced.is_shared => {
+                sharing.system = Arc::new(sharing.system.without(&serviced.path)?)
+            }
+            _ => return self.without(&serviced.path),
+        }
+        Ok(system)
+    }
+
+    fn without(&self, path: &[Position]) -> Result<System> {
+        let Some((&at, rest)) = path.split_first() else {
+            return Ok(self.clone());
+        };
+        let old: Option<u32> = self.member_of(self.event_at(at)).map(|own| own.part());
+        match old.and_then(|old| self.table.parts.variant(old).as_block()) {
+            Some(block) if !rest.is_empty() => {
+                self.with_part_at(at, Part::Block(Arc::new(block.without(rest)?)))
+            }
+            _ => self.with_table(self.table.with_part(
+                at.cell..at.cell + 1,
+                at.slot..at.slot + 1,
+                Parts::MISSING,
+            )),
+        }
+    }
+
+    /// Gives the system with another part in one slot, which is run as the old one was.
+    pub fn with_part_at(&self, at: Position, part: Part) -> Result<System> {
+        let mut table: Table = self.table.clone();
+        let old: Option<&Operation> = self
+            .member_of(self.event_at(at))
+            .and_then(|own| self.table.parts.operation(own.part()));
+        let new: u32 = table.parts.add(part);
+        if let Some(old) = old {
+            table
+                .parts
+                .operate(table.parts.pattern_of(new), old.clone());
+        }
+        self.with_table(table.with_part(at.cell..at.cell + 1, at.slot..at.slot + 1, new))
+    }
+
+    /// Gives the system with some of its own slots and shared parts held. They keep their windows.
+    pub fn given(&self, given: &[Given]) -> Result<System> {
+        let mut system: System = self.clone();
+        for &Given { event, is_up } in given {
+            let part: Part = if is_up { Part::Perfect } else { Part::Missing };
+            match (self.position_of(event), &mut system.sharing) {
+                (Some(at), _) => system = system.with_part_at(at, part)?,
+                (None, Some(sharing)) => {
+                    let at: Position = Position {
+                        cell: event.0 - self.events,
+                        slot: 0,
+                    };
+                    sharing.system = Arc::new(sharing.system.with_part_at(at, part)?);
+                }
+                (None, None) => {}
+            }
+        }
+        Ok(system)
+    }
+
+    /// Gives the system in which every spare takes over at once.
+    pub fn without_failover(self: &Arc<System>) -> Result<Arc<System>> {
+        if !self.operations.failover {
+            return Ok(self.clone());
+        }
+        let mut system: System = (**self).clone();
+        let mut table: Table = self.table.clone();
+        table.parts.drop_failovers();
+        for (part, block) in self.used_blocks() {
+            table.parts.set_pattern(
+                table.parts.pattern_of(part),
+                Part::Block(block.without_failover()?),
+            );
+        }
+        if let Some(sharing) = &mut system.sharing {
+            sharing.system = sharing.system.without_failover()?;
+        }
+        system.with_table(table).map(Arc::new)
+    }
+}

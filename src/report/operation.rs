@@ -1,0 +1,82 @@
+//! What failover and maintenance add to the results.
+
+use super::record::{Field, Record};
+use crate::analysis::shares::Share;
+use crate::control::Control;
+use crate::engine::{Evaluator, Figure};
+use crate::error::Result;
+use crate::number::{Wide, format};
+
+const MINUTES_A_YEAR: f64 = 525_600.0;
+
+/// The results that only some scenarios have.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Operating {
+    /// The windows add so many minutes of downtime a year.
+    pub maintenance: Option<Figure>,
+}
+
+/// Writes a figure with its sure digits, or else as the range in which it lies.
+pub fn text(figure: Figure, digits: usize) -> String {
+    if figure.error() < 0.01 {
+        return format::sure(figure.value, digits, figure.error());
+    }
+    format!(
+        "within {} of {}",
+        format::rounded(figure.margin * 1.05.into(), 2),
+        format::rounded(figure.value, 3)
+    )
+}
+
+impl Operating {
+    pub fn of(evaluator: &Evaluator, cells: usize, control: &Control) -> Result<Operating> {
+        if !evaluator.has_windows() {
+            return Ok(Operating::default());
+        }
+        evaluator.at_size(cells, |own| {
+            let Figure { value, margin } = own.maintained(control)?.excess;
+            let minutes: Wide = MINUTES_A_YEAR.into();
+            Ok(Operating {
+                maintenance: Some(Figure {
+                    value: value * minutes,
+                    margin: margin * minutes,
+                }),
+            })
+        })
+    }
+
+    pub fn added_to(&self, mut record: Record) -> Record {
+        if let Some(own) = self.maintenance {
+            record = record.with(
+                "maintenance_downtime_minutes_per_year",
+                Field::Number(Some(own.value)),
+            );
+        }
+        record
+    }
+
+    pub fn rows(&self, digits: usize) -> Vec<Vec<String>> {
+        let row = |own: Figure| {
+            vec![
+                "Downtime for maintenance".into(),
+                format!("{} min/y", text(own, digits)),
+            ]
+        };
+        self.maintenance.map(row).into_iter().collect()
+    }
+}
+
+/// Gives a phrase such as "failover 94%, failures 6%", with the largest first.
+pub fn sources(shares: &[(&str, Share)]) -> Option<String> {
+    let mut shares: Vec<(&str, Share)> = shares.to_vec();
+    shares.sort_by(|(_, one), (_, other)| other.ratio.total_cmp(&one.ratio));
+    let each: Vec<String> = shares
+        .iter()
+        .map(|(name, share)| format!("{name} {}", share.text()))
+        .collect();
+    (!each.is_empty()).then(|| each.join(", "))
+}
+
+pub fn sentence(shares: &[(&str, Share)]) -> Option<String> {
+    Some(format!("The downtime comes from: {}.", sources(shares)?))
+}
