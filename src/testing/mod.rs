@@ -3,9 +3,11 @@
 mod cases;
 mod dependent;
 mod enumeration;
+mod operated;
 
 pub use cases::*;
 pub use dependent::*;
+pub use operated::*;
 
 use std::sync::Arc;
 

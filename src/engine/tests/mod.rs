@@ -2,6 +2,7 @@ mod conditioning;
 mod enumeration;
 mod kernels;
 mod matrices;
+mod operation;
 mod sharing;
 mod spellings;
 mod standby;
