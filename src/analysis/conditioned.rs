@@ -42,6 +42,15 @@ impl Isolated {
                 "this row fails together with others, so it cannot be varied alone; give it a param and sweep that"
             );
         }
+        if owner
+            .block(member.part())
+            .is_some_and(|block| block.system.follows_demand)
+            && evaluator.system.profile().is_some()
+        {
+            bail!(
+                "this block follows the demand, so it cannot be varied alone; step into it and choose a part"
+            );
+        }
         let Operations { failover, windows } = evaluator.system.operations;
         if system.failover_of(member.part()).is_some() || (failover && windows) {
             bail!(

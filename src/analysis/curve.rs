@@ -113,6 +113,9 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
                 }
             }
             Param { value, .. } if value.is_zero() => even(Exact::ZERO, Exact::ONE),
+            Param { value, name, .. } if name == "demand" => {
+                even(value.over(&whole(2)), value.times(&Exact::fraction(3, 2)))
+            }
             Param { value, .. } => even(value.over(&whole(10)), value.times(&whole(3))),
         },
     })

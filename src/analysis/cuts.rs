@@ -60,6 +60,8 @@ pub struct Cuts {
     pub likeliest: Vec<Cut>,
     /// These parts cannot be serviced without an outage, as the window of each is a cut by itself.
     pub unserviceable: Vec<String>,
+    /// The cuts are those at this peak of a demand profile.
+    pub peak: Option<String>,
     /// The relative error of the sums.
     pub error: f64,
 }
@@ -172,6 +174,9 @@ fn listed(
         by_order,
         likeliest: Vec::new(),
         unserviceable: unserviceable(study)?,
+        peak: system
+            .profile()
+            .map(|own| crate::model::amount_text(&own.peak(), &own.unit)),
         error: 8.0 * f64::EPSILON * system.components as f64 + evaluator.error_of_values(),
     };
     let most = most

@@ -9,7 +9,7 @@ use crate::engine::{
 };
 use crate::error::{Error, Result};
 use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position};
-use crate::number::{Interval, Ring, Wide};
+use crate::number::{Exact, Interval, Ring, Wide};
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
 /// Criticality's place in [`KEYS`].
@@ -222,7 +222,12 @@ pub fn each(
     visit: &mut impl FnMut(&Nested, &Importance) -> Result<()>,
 ) -> Result<()> {
     let between: &Evaluator = evaluator.between_windows();
-    let (usual, _) = measured(between, control)?;
+    let is_mixed: bool = needs_each_level(between, control)?;
+    let usual: Outcome = if is_mixed {
+        between.outcome(control)?
+    } else {
+        measured(between, control)?.0
+    };
     let maintained = evaluator
         .has_windows()
         .then(|| evaluator.maintained(control))
@@ -268,6 +273,8 @@ pub fn each(
     let mut walk = Walk { control, visit };
     if between.system.as_standby().is_some() {
         walk.group(between, None, (&whole, proven.as_ref()))?;
+    } else if is_mixed {
+        over_profile(between, &whole, &mut walk)?;
     } else {
         walk.whole(between, None, (&whole, proven.as_ref()))?;
     }
@@ -289,6 +296,79 @@ pub fn each(
     Ok(())
 }
 
+/// Tells whether the importances over a profile must be found for one level of it at a time.
+fn needs_each_level(evaluator: &Evaluator, control: &Control) -> Result<bool> {
+    Ok(evaluator.system.profile().is_some() && evaluator.mean_sensitivity(control)?.is_none())
+}
+
+/// Visits each component with its means over a profile. A block's weight changes with the demand
+/// as its parts' do, so the means are taken of their products.
+fn over_profile<V>(evaluator: &Evaluator, whole: &Importance, walk: &mut Walk<V>) -> Result<()>
+where
+    V: FnMut(&Nested, &Importance) -> Result<()>,
+{
+    let control: &Control = walk.control;
+    let levels: Vec<(Wide, Exact)> = evaluator.levels()?;
+    let mut means: Vec<([Wide; 5], f64)> = Vec::new();
+    for (done, (share, level)) in levels.iter().enumerate() {
+        let steady: Arc<Evaluator> = evaluator.at_demand(level, control)?;
+        if is_bounded(&steady, control)? {
+            return Err(Error::unsure(
+                "the importances over a profile need full digits at each level, and these have only bounds; raise --time-limit, or give a steady demand",
+            ));
+        }
+        let is_last: bool = done + 1 == levels.len();
+        let mut index: usize = 0;
+        let mut add = |place: &Nested, own: &Importance| {
+            means.resize(means.len().max(index + 1), ([Wide::ZERO; 5], 0.0));
+            let (sums, error) = &mut means[index];
+            index += 1;
+            let terms: [Wide; 5] = [
+                own.birnbaum,
+                own.improved,
+                own.worsened,
+                own.birnbaum * own.chance.q,
+                own.birnbaum * own.chance.f,
+            ];
+            *sums = std::array::from_fn(|term| sums[term] + *share * terms[term]);
+            *error = error.max(own.error) + f64::EPSILON;
+            if !is_last {
+                return Ok(());
+            }
+            let [birnbaum, improved, worsened, downs, flows]: [Wide; 5] = *sums;
+            let mean = |sum: Wide, usual: Wide| {
+                if birnbaum.is_zero() {
+                    usual
+                } else {
+                    sum / birnbaum
+                }
+            };
+            let chance: Chance = Chance {
+                q: mean(downs, own.chance.q),
+                f: mean(flows, own.chance.f),
+                ..own.chance
+            };
+            (walk.visit)(
+                place,
+                &Importance {
+                    birnbaum,
+                    improved,
+                    worsened,
+                    chance,
+                    error: *error,
+                    ..*own
+                },
+            )
+        };
+        Walk {
+            control,
+            visit: &mut add,
+        }
+        .whole(&steady, None, (whole, None))?;
+    }
+    Ok(())
+}
+
 /// A system's sensitivities, after the outcome that goes with them.
 fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Sensitivity>)> {
     let sensitivity = evaluator.sensitivity(control)?;
@@ -300,6 +380,10 @@ fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Se
 
 /// Whether the importances come with bounds.
 pub fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
+    if evaluator.system.profile().is_some() {
+        // Bounded importances over a profile are refused.
+        return Ok(false);
+    }
     let mut is_bounded = evaluator.has_bounded_blocks();
     if !evaluator.system.needs_shared_parts || evaluator.system.sharing.is_some() {
         let (outcome, sensitivity) = measured(evaluator, control)?;

@@ -29,7 +29,7 @@ pub struct Line {
 pub enum Figures {
     None,
     Known(Outcome),
-    /// Those of a block that needs shared parts, which take an evaluation of their own.
+    /// Those of a block that needs shared parts or follows the demand, which take an evaluation of their own.
     Open(Arc<System>),
 }
 
@@ -39,6 +39,7 @@ pub fn alone(study: &Study, block: &Arc<System>, holds: &[Hold]) -> Result<Outco
         Some(sharing) => Arc::new(block.sharing(Sharing::new(block, &sharing.system)?)?),
         None => block.clone(),
     };
+    let system: Arc<System> = Arc::new(system.with_demand(study.model.system.demand.clone()));
     study.outcome_between_windows(&system.holding(holds)?)
 }
 
@@ -219,7 +220,9 @@ impl Walk<'_> {
 
     fn figures(&self, owner: &Evaluator, part: u32) -> Result<Figures> {
         Ok(match owner.block(part) {
-            Some(block) if block.system.needs_shared_parts => Figures::Open(block.system.clone()),
+            Some(block) if block.system.needs_shared_parts || block.system.follows_demand => {
+                Figures::Open(block.system.clone())
+            }
             Some(block) => Figures::Known(
                 block.outcome_or_zero_at(block.system.table.cells(), self.study.control)?,
             ),

@@ -119,6 +119,8 @@ impl<'a> Study<'a> {
             && !varied.system.is_dependent()
             && Conditioned::suits(&varied.system)
             && varied.system.operations == Default::default()
+            && varied.system.demand.is_none()
+            && varied.system.capacity().is_none()
             && !varied.may_be_bounded();
         let changes = new
             .parts

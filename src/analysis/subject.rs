@@ -111,6 +111,7 @@ impl Subject {
             });
             if is_apart
                 && written.operations == Default::default()
+                && !network.follows_demand
                 && written.copies_of(name) == 1
                 && study.evaluator.is_coherent_by_kind()
             {

@@ -41,6 +41,11 @@ impl Uniform {
                 "there is no formula, as a standby group is a Markov chain that grows with n, and no matrix repeats; sweep n instead"
             );
         }
+        if system.capacity().is_some() || system.profile().is_some() {
+            bail!(
+                "there is no formula, as the states of a capacity list depend on its demand; sweep n instead"
+            );
+        }
         if system.has_failover_events() || system.operations.windows {
             bail!(
                 "there is no formula, as failovers and maintenance windows belong to the whole system, and not to a matrix that repeats; sweep n instead"

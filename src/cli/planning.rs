@@ -57,6 +57,7 @@ pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn
         _ => cuts::cuts(study, order, most),
     })?;
     if format != Format::Text {
+        cut_report::at_peak(&found).inspect(|note| tell("note", note));
         return print_records(
             out,
             format,
@@ -66,7 +67,7 @@ pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn
                 .map(|cut| cut_report::record(cut, format == Format::Csv)),
         );
     }
-    let whole = loaded.study(|study| study.evaluator.outcome(study.control))?;
+    let whole = loaded.study(|study| study.evaluator.at_peak().outcome(study.control))?;
     print_lines(out, [loaded.heading()])?;
     for rows in [
         cut_report::rows(&found, &whole, style.unit, DIGITS),

@@ -87,6 +87,11 @@ impl Compiler {
         time: Option<Wide>,
         control: &Control,
     ) -> Result<Arc<Evaluator>> {
+        if time.is_some() && system.profile().is_some() {
+            bail!(
+                "a demand profile repeats for ever, and has no results at a time; give a steady demand"
+            );
+        }
         let mut prepared = Prepared::default();
         let mut known = Vec::from_iter(earlier);
         while let Some(evaluator) = known.pop().filter(|evaluator| evaluator.time() == time) {

@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::cache::CompileCache;
 use super::coherence::Coherence;
-use super::layers::{During, Layer, Maintained};
+use super::layers::{During, Layer, Maintained, Served};
 use super::measures::{ExactOutcome, Outcome};
 use super::methods::chain::{Chain, Stage};
 use super::methods::conditioning::Pivots;
-use super::methods::family::Steps;
+use super::methods::family::{Steps, capacity};
 use super::methods::markov::{Group, Stay, View, stays};
 use super::methods::product::{Liveness, ProductChain};
 use super::route::Method;
@@ -44,6 +44,7 @@ pub struct Evaluator {
     /// The same system answers there without its outermost layer.
     pub(super) below: OnceLock<Arc<Evaluator>>,
     pub(super) maintained: OnceLock<Maintained>,
+    pub(super) served: OnceLock<Served>,
     pub(super) windows: OnceLock<Arc<[During]>>,
     /// Whether it or one of its blocks is a product of matrices, in which a failure may help.
     pub(super) has_matrices: bool,
@@ -74,6 +75,7 @@ impl Evaluator {
             layer: Layer::of_block(&system),
             below: OnceLock::new(),
             maintained: OnceLock::new(),
+            served: OnceLock::new(),
             windows: OnceLock::new(),
             system,
             compiled,
@@ -158,7 +160,10 @@ impl Evaluator {
     /// The steps that serve all these ascending numbers of cells.
     pub(super) fn chain(&self, sizes: &[usize]) -> Result<Arc<Chain>> {
         match &self.steps {
-            Steps::None => Err(Error::new(format!(
+            Steps::Capacity if let Some(own) = self.system.capacity() => {
+                capacity::chain(own, &self.system.table, sizes, self.budget).map(Arc::new)
+            }
+            Steps::None | Steps::Capacity => Err(Error::new(format!(
                 "a {} has no transfer matrix",
                 self.system.describe()
             ))),
@@ -198,7 +203,7 @@ impl Evaluator {
 
     /// If not, each number of cells is a job of its own.
     pub fn has_one_pass_for_all_sizes(&self) -> bool {
-        !matches!(self.steps, Steps::None)
+        !matches!(self.steps, Steps::None | Steps::Capacity)
             && self.layer <= Layer::Failover
             && self.is_narrow()
             && !self.system.has_entangled_blocks()
@@ -217,7 +222,7 @@ impl Evaluator {
         match &self.steps {
             Steps::Network(routes) => routes.chain(self.budget, control).map(drop),
             Steps::WideStrip(wide) => wide.chain(self.budget, control).map(drop),
-            Steps::BySize(_) | Steps::Fixed(_) | Steps::None => Ok(()),
+            Steps::BySize(_) | Steps::Capacity | Steps::Fixed(_) | Steps::None => Ok(()),
         }
     }
 
@@ -237,7 +242,7 @@ impl Evaluator {
         match &self.steps {
             Steps::Network(routes) => routes.is_narrow(0),
             Steps::WideStrip(_) => false,
-            Steps::BySize(_) | Steps::Fixed(_) | Steps::None => true,
+            Steps::BySize(_) | Steps::Capacity | Steps::Fixed(_) | Steps::None => true,
         }
     }
 

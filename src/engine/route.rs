@@ -103,6 +103,7 @@ impl<T> From<Option<T>> for Reply<T> {
 enum Shape {
     Standby,
     List,
+    Capacity,
     /// A narrow network, or a product of matrices.
     Narrow,
     /// A strip whose chain pays, as it is narrow or far longer than it is wide.
@@ -131,23 +132,23 @@ enum CaseCount {
 }
 
 /// What the choice depends on.
-struct Profile {
+struct Traits {
     layer: Layer,
     shape: Shape,
     coupling: Coupling,
     cases: CaseCount,
 }
 
-fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
+fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
     use Allowance::{Full, InTime, Share, Trial};
     use Coupling::{Entangled, Independent, Needs};
     use Method::*;
     use Question::{Cuts, Exact, Importance, Outcome};
-    let chain: Method = match profile.coupling {
+    let chain: Method = match traits.coupling {
         Independent => TransferMatrix,
         Needs | Entangled => ProductChain,
     };
-    let entangled: Vec<Attempt> = match profile.cases {
+    let entangled: Vec<Attempt> = match traits.cases {
         CaseCount::Handful => vec![
             (DecisionDiagram, Trial),
             (Conditioning, Full),
@@ -160,9 +161,9 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
         ],
         CaseCount::Many => vec![(DecisionDiagram, Full), (Conditioning, Full)],
     };
-    match (question, profile.shape, profile.coupling) {
-        (Outcome | Importance | Exact, ..) if profile.layer != self::Layer::Structure => {
-            vec![(Method::Layer(profile.layer), Full)]
+    match (question, traits.shape, traits.coupling) {
+        (Outcome | Importance | Exact, ..) if traits.layer != self::Layer::Structure => {
+            vec![(Method::Layer(traits.layer), Full)]
         }
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
@@ -184,7 +185,10 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
         ],
         (Cuts(Some(_)), ..) => vec![(DecisionDiagram, Full), (CutSearch, Full)],
         (Outcome | Importance | Exact, _, Entangled) => entangled,
-        (Outcome | Importance | Exact, Shape::List, Needs) => {
+        (Outcome, Shape::Capacity, Needs) => {
+            [vec![(Kernel, Full), (chain, Full)], entangled].concat()
+        }
+        (Outcome | Importance | Exact, Shape::List | Shape::Capacity, Needs) => {
             [vec![(chain, Full)], entangled].concat()
         }
         (Outcome | Importance | Exact, Shape::ShortStrip, Independent | Needs) => {
@@ -196,9 +200,9 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
         (Outcome | Importance | Exact, Shape::LongStrip, Independent | Needs) => {
             vec![(chain, Full), (Unrolling, Full)]
         }
-        (Exact, Shape::List | Shape::Narrow | Shape::WideNetwork, _)
+        (Exact, Shape::List | Shape::Capacity | Shape::Narrow | Shape::WideNetwork, _)
         | (Outcome | Importance, Shape::Narrow, Needs) => vec![(chain, Full)],
-        (Outcome | Importance, Shape::List | Shape::Narrow, Independent) => {
+        (Outcome | Importance, Shape::List | Shape::Capacity | Shape::Narrow, Independent) => {
             vec![(Kernel, Full), (chain, Full)]
         }
         (Outcome | Importance, Shape::WideNetwork, Independent | Needs) => vec![
@@ -212,7 +216,7 @@ fn choose(question: Question, profile: &Profile) -> Vec<Attempt> {
 }
 
 impl Evaluator {
-    fn profile(&self, cells: usize, control: &Control) -> Result<Profile> {
+    fn traits(&self, cells: usize, control: &Control) -> Result<Traits> {
         let coupling: Coupling = if self.system.has_entangled_blocks() {
             Coupling::Entangled
         } else if self.system.is_dependent() {
@@ -222,6 +226,7 @@ impl Evaluator {
         };
         let shape: Shape = match (&self.system.kind, &self.steps) {
             (Kind::Standby(_), _) => Shape::Standby,
+            (Kind::Capacity(_), _) => Shape::Capacity,
             (_, Steps::Network(routes)) if !routes.is_narrow(self.live_events(control)?) => {
                 Shape::WideNetwork
             }
@@ -233,13 +238,13 @@ impl Evaluator {
             (Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
         };
         let may_condition: bool = coupling == Coupling::Entangled
-            || (coupling == Coupling::Needs && shape == Shape::List);
+            || (coupling == Coupling::Needs && matches!(shape, Shape::List | Shape::Capacity));
         let cases: CaseCount = match may_condition.then(|| Pivots::of(self)).flatten() {
             Some(pivots) if pivots.count() <= HANDFUL => CaseCount::Handful,
             Some(pivots) if pivots.are_promising() => CaseCount::Skewed,
             _ => CaseCount::Many,
         };
-        Ok(Profile {
+        Ok(Traits {
             layer: self.layer,
             shape,
             coupling,
@@ -260,7 +265,7 @@ impl Evaluator {
         let mut provisional: Option<(T, Method)> = None;
         let started: Instant = Instant::now();
         let time: Duration = control.time();
-        for attempt @ (method, _) in choose(question, &self.profile(cells, control)?) {
+        for attempt @ (method, _) in choose(question, &self.traits(cells, control)?) {
             let mut run = |control: &Control| run(attempt, control);
             let mut within =
                 |time: Duration| Ok(control.within(time, &mut run)?.unwrap_or(Reply::Declined));

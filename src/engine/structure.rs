@@ -27,7 +27,7 @@ pub enum Gate<'a> {
         k: usize,
         inputs: Vec<u32>,
     },
-    /// A consecutive list, a strip or a network has an input for each slot of each of its cells.
+    /// A consecutive or capacity list, a strip or a network has an input for each slot of each of its cells.
     Arranged {
         owner: &'a Evaluator,
         cells: usize,
@@ -316,7 +316,7 @@ impl<'a> Lowering<'a> {
             Kind::OutOf { k, mode: Mode::F } => {
                 Ok(self.at_least((cells + 1).saturating_sub(k), inputs))
             }
-            Kind::Consecutive { .. } | Kind::Strip(_) | Kind::Network(_) => {
+            Kind::Consecutive { .. } | Kind::Capacity(_) | Kind::Strip(_) | Kind::Network(_) => {
                 Ok(self.add(Gate::Arranged {
                     owner,
                     cells,

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use compact_str::CompactString;
 
-use super::{Address, Graph, Position, Product, Run, Standby, Strip, Table, Terminals};
+use super::{
+    Address, Capacity, Graph, Position, Product, Run, Standby, Strip, Table, Terminals, amount_text,
+};
 use crate::text::{counted, position};
 
 /// Whether k counts working components (`G`) or failed ones (`F`).
@@ -27,6 +29,7 @@ pub enum Kind {
         mode: Mode,
         circular: bool,
     },
+    Capacity(Capacity),
     Strip(Arc<Strip>),
     Network(Arc<Graph>),
     Matrix(Arc<Product>),
@@ -49,7 +52,10 @@ impl Kind {
     #[inline]
     pub fn arrangement(&self) -> Arrangement<'_> {
         match self {
-            Kind::OutOf { .. } | Kind::Consecutive { .. } | Kind::Standby(_) => Arrangement::List,
+            Kind::OutOf { .. }
+            | Kind::Consecutive { .. }
+            | Kind::Capacity(_)
+            | Kind::Standby(_) => Arrangement::List,
             Kind::Shared => Arrangement::Shared,
             Kind::Strip(strip) => Arrangement::Strip(strip),
             Kind::Network(graph) => Arrangement::Network(graph),
@@ -59,14 +65,21 @@ impl Kind {
 
     /// Tells whether the copies of one row can change places without changing the system.
     pub fn is_symmetric(&self) -> bool {
-        matches!(self, Kind::OutOf { .. } | Kind::Standby(_))
+        matches!(
+            self,
+            Kind::OutOf { .. } | Kind::Capacity(_) | Kind::Standby(_)
+        )
     }
 
     pub fn k_mut(&mut self) -> Option<(&mut usize, Mode)> {
         match self {
             Kind::OutOf { k, mode } | Kind::Consecutive { k, mode, .. } => Some((k, *mode)),
-            Kind::Standby(group) => Some((&mut group.k, Mode::G)),
-            Kind::Strip(_) | Kind::Network(_) | Kind::Matrix(_) | Kind::Shared => None,
+            Kind::Standby(group) => group.capacity.is_none().then_some((&mut group.k, Mode::G)),
+            Kind::Capacity(_)
+            | Kind::Strip(_)
+            | Kind::Network(_)
+            | Kind::Matrix(_)
+            | Kind::Shared => None,
         }
     }
 
@@ -99,9 +112,20 @@ impl Kind {
                 counted(graph.terminals.len(), "terminal")
             ),
             Kind::Matrix(_) => format!("matrix product of {}", counted(n, "cell")),
-            Kind::Standby(Standby { k, crews, .. }) => {
+            Kind::Capacity(own) => format!(
+                "{} for {}",
+                counted(n, "unit"),
+                amount_text(&own.demand, &own.unit)
+            ),
+            Kind::Standby(Standby {
+                k, crews, capacity, ..
+            }) => {
                 let crews = crews.map(|crews| format!(" with {}", counted(crews, "crew")));
-                format!("standby {k}-out-of-{n}{}", crews.unwrap_or_default())
+                let rule: String = match capacity {
+                    Some(own) => format!("of {n} for {}", amount_text(&own.demand, &own.unit)),
+                    None => format!("{k}-out-of-{n}"),
+                };
+                format!("standby {rule}{}", crews.unwrap_or_default())
             }
             Kind::Shared => "shared parts".into(),
         }

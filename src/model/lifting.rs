@@ -58,6 +58,10 @@ impl System {
                 graph.terminals.iter().copied().any(is_lost)
                     || graph.stranded_terminals(is_usable).is_some()
             }
+            // The scenario's demand may fall so low that the rest meet it.
+            Kind::Capacity(own) => {
+                !own.follows_scenario && !own.is_met_by(self, |member| !has(member.run.row, 0))
+            }
             Kind::Matrix(_) | Kind::Standby(_) | Kind::Shared => false,
         }
     }

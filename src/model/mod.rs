@@ -1,6 +1,8 @@
 //! Components and systems, valid by construction.
 
 mod address;
+mod capacity;
+mod demand;
 mod events;
 mod graph;
 mod kind;
@@ -19,6 +21,8 @@ mod table;
 mod warnings;
 
 pub use address::{Address, Hold, Position};
+pub use capacity::{Capacity, amount_text};
+pub use demand::{Band, Demand, Replaced};
 pub use events::{Event, EventId, Given};
 pub use graph::{Graph, islands};
 pub use kind::{Arrangement, Kind, Mode};

@@ -160,10 +160,15 @@ impl System {
 
     /// Tells whether a standby group is down without this unit, though all the others are sound.
     pub fn needs_unit(&self, unit: &Component) -> bool {
-        let others = self.members().filter(|own| {
+        let is_other = |own: &Component| {
             own.cell != unit.cell && *self.table.parts.variant(own.part()) != Part::Missing
-        });
-        self.k().is_some_and(|(k, _)| others.count() < k)
+        };
+        match self.capacity() {
+            Some(capacity) => !capacity.is_met_by(self, is_other),
+            None => self
+                .k()
+                .is_some_and(|(k, _)| self.members().filter(is_other).count() < k),
+        }
     }
 
     pub fn check_windows_fit(&self) -> Result<()> {

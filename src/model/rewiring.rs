@@ -51,6 +51,7 @@ impl Wiring {
         let mut system: System =
             System::new(Kind::Network(Arc::new(self.graph)), table, Vec::new())?;
         system.name.clone_from(&like.name);
+        system.demand.clone_from(&like.demand);
         like.sharing
             .clone()
             .map_or(Ok(system.clone()), |sharing| system.sharing(sharing))

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use super::Capacity;
 use crate::number::Exact;
 
 #[derive(Clone, Debug)]
 pub struct Standby {
     /// How many units must run.
     pub k: usize,
+    /// A demand stands in place of `k`.
+    pub capacity: Option<Capacity>,
     /// `None` is as many as needed.
     pub crews: Option<usize>,
     /// A row of the table has its index here as its shape.

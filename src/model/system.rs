@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Address, Arrangement, Common, Hold, Kind, Mode, Operations, Part, Parts, Position, Run,
+    Address, Arrangement, Common, Demand, Hold, Kind, Mode, Operations, Part, Parts, Position, Run,
     Sharing, Standby, Table,
 };
 use crate::error::{Result, bail};
@@ -37,6 +37,10 @@ pub struct System {
     /// Whether the shared parts that it was written with now stand on the rows that name it.
     pub is_lifted: bool,
     pub operations: Operations,
+    /// Whether a capacity list, here or in a block, takes the scenario's demand.
+    pub follows_demand: bool,
+    /// Only a scenario's own system has the scenario's demand.
+    pub demand: Option<Demand>,
     /// The shared parts, which only a scenario's own system has.
     pub sharing: Option<Sharing>,
     /// What its reader had to assume.
@@ -92,6 +96,8 @@ impl System {
             needs_shared_parts: false,
             is_lifted: false,
             operations: Operations::default(),
+            follows_demand: false,
+            demand: None,
             sharing: None,
             notes: Vec::new(),
         };
@@ -136,6 +142,7 @@ impl System {
             bail!("blocks are {}", limits::TOO_DEEP);
         }
         self.operations = self.find_operations();
+        self.follows_demand = self.find_follower();
         self.events = self.count_events();
         Ok(self)
     }
@@ -165,6 +172,7 @@ impl System {
             ..self.clone()
         };
         system.operations = system.find_operations();
+        system.follows_demand = system.find_follower();
         Ok(system)
     }
 
@@ -190,14 +198,14 @@ impl System {
 
     /// The same arrangement of the same parts, with other figures or blocks.
     pub fn with_parts(&self, parts: Parts) -> Result<System> {
-        let sizes = |parts: &Parts| -> Vec<(u32, [usize; 3], bool, Operations)> {
+        let sizes = |parts: &Parts| -> Vec<(u32, [usize; 3], [bool; 2], Operations)> {
             parts
                 .blocks()
                 .map(|(part, block)| {
                     (
                         part,
                         [block.components, block.events, block.depth],
-                        block.needs_shared_parts,
+                        [block.needs_shared_parts, block.follows_demand],
                         block.operations,
                     )
                 })
@@ -552,6 +560,7 @@ impl System {
             .filter(|part| !matches!(part, Part::Perfect | Part::Missing | Part::Block(_)))
             .peekable();
         !self.operations.failover
+            && self.profile().is_none()
             && failing.peek().is_some()
             && failing.all(Part::is_never_repaired)
     }

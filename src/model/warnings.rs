@@ -14,7 +14,7 @@ impl System {
         for system in systems {
             let found = match system.kind.arrangement() {
                 Arrangement::Network(graph) => [stranded(system, graph), lookalikes(graph)],
-                _ => [held_crew(system), None],
+                _ => [held_crew(system), system.warning_on_demand()],
             };
             let all = found.into_iter().flatten().chain(system.notes.clone());
             warnings.extend(all.map(|warning| system.placed(warning)));

@@ -112,8 +112,19 @@ pub fn order_rows(cuts: &Cuts, whole: &Outcome, digits: usize) -> Vec<Vec<String
 
 /// Says how many cuts there are, and how their sum compares with the system's U.
 pub fn summary(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
-    let sum: String = sum_of_all(cuts, whole, digits);
-    unserviceable(cuts).map_or(sum.clone(), |warning| format!("{sum} {warning}"))
+    let sentences: [Option<String>; 3] = [
+        at_peak(cuts),
+        Some(sum_of_all(cuts, whole, digits)),
+        unserviceable(cuts),
+    ];
+    Vec::from_iter(sentences.into_iter().flatten()).join(" ")
+}
+
+pub fn at_peak(cuts: &Cuts) -> Option<String> {
+    Some(format!(
+        "The cuts and their U are those at the demand's peak, {}.",
+        cuts.peak.as_ref()?
+    ))
 }
 
 /// Says which parts have a window that is a cut by itself.
@@ -154,7 +165,12 @@ pub fn short_summary(cuts: &Cuts, whole: &Outcome, orders: usize) -> String {
         [] | [(0, _)] => summary(cuts, whole, 5),
         _ => format!(
             "{}Cuts: {}. Their sum is {} of U.",
-            unserviceable(cuts).map_or(String::new(), |warning| warning + " "),
+            String::from_iter(
+                [at_peak(cuts), unserviceable(cuts)]
+                    .into_iter()
+                    .flatten()
+                    .map(|own| own + " ")
+            ),
             listed(&counts.collect::<Vec<String>>(), orders),
             percent(cuts, cuts.sum(), whole, 5)
         ),

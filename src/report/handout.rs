@@ -271,6 +271,7 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
             (true, Regime::Steady) => "One part is out for maintenance at a time, and its window is kept whatever else has failed. A standby group or a failover is taken as settled during a window.",
             _ => "No time is counted for maintenance.",
         }.into()),
+        system.profile().map(|_| "The demand repeats its profile for ever, whatever has failed, and a rise above what is left starts an outage.".into()),
         has_perfect_nodes.then(|| "A node without figures of its own never fails.".into()),
         system.as_graph().map(|_| "Any working path serves, in both directions and whatever its capacity, with no time to reroute.".into()),
     ];
@@ -329,6 +330,10 @@ fn cut_pieces(study: &Study, whole: &Outcome) -> Result<Vec<Piece>> {
             None => break,
         }
     }
+    let whole: &Outcome = &match found.peak {
+        Some(_) => study.evaluator.at_peak().outcome(study.control)?,
+        None => *whole,
+    };
     let meaning = "A cut is a set of parts that bring the service down if they are all down at once, and its order is their number. The likeliest come first.";
     let tables = [
         cut_report::rows(&found, whole, study.model.time_unit, DIGITS),

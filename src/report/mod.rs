@@ -2,6 +2,7 @@
 
 mod chart;
 pub mod cuts;
+pub mod delivery;
 mod drawing;
 pub mod files;
 pub mod growth;

@@ -1,5 +1,6 @@
-//! What failover and maintenance add to the results.
+//! What failover, maintenance and a demand add to the results.
 
+use super::delivery::Delivery;
 use super::record::{Field, Record};
 use crate::analysis::shares::Share;
 use crate::control::Control;
@@ -10,10 +11,11 @@ use crate::number::{Wide, format};
 const MINUTES_A_YEAR: f64 = 525_600.0;
 
 /// The results that only some scenarios have.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Operating {
     /// The windows add so many minutes of downtime a year.
     pub maintenance: Option<Figure>,
+    pub delivery: Option<Delivery>,
 }
 
 /// Writes a figure with its sure digits, or else as the range in which it lies.
@@ -30,17 +32,24 @@ pub fn text(figure: Figure, digits: usize) -> String {
 
 impl Operating {
     pub fn of(evaluator: &Evaluator, cells: usize, control: &Control) -> Result<Operating> {
-        if !evaluator.has_windows() {
+        if evaluator.system.demand.is_none() && !evaluator.has_windows() {
             return Ok(Operating::default());
         }
         evaluator.at_size(cells, |own| {
-            let Figure { value, margin } = own.maintained(control)?.excess;
-            let minutes: Wide = MINUTES_A_YEAR.into();
+            let excess = || Ok(own.maintained(control)?.excess.times(MINUTES_A_YEAR.into()));
+            let delivery = |(shortfall, mean_demand): (Figure, Wide)| Delivery {
+                shortfall,
+                mean_demand,
+                unit: own
+                    .system
+                    .demand
+                    .as_ref()
+                    .map(|demand| demand.unit.clone())
+                    .unwrap_or_default(),
+            };
             Ok(Operating {
-                maintenance: Some(Figure {
-                    value: value * minutes,
-                    margin: margin * minutes,
-                }),
+                maintenance: own.has_windows().then(excess).transpose()?,
+                delivery: own.shortfall(control)?.map(delivery),
             })
         })
     }
@@ -52,17 +61,28 @@ impl Operating {
                 Field::Number(Some(own.value)),
             );
         }
-        record
+        match &self.delivery {
+            Some(delivery) => delivery.added_to(record),
+            None => record,
+        }
     }
 
-    pub fn rows(&self, digits: usize) -> Vec<Vec<String>> {
+    pub fn rows(&self, digits: usize, is_steady: bool) -> Vec<Vec<String>> {
         let row = |own: Figure| {
             vec![
                 "Downtime for maintenance".into(),
                 format!("{} min/y", text(own, digits)),
             ]
         };
-        self.maintenance.map(row).into_iter().collect()
+        let delivery = self
+            .delivery
+            .iter()
+            .flat_map(|own| own.rows(digits, is_steady));
+        self.maintenance
+            .map(row)
+            .into_iter()
+            .chain(delivery)
+            .collect()
     }
 }
 

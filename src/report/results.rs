@@ -16,7 +16,7 @@ use crate::number::{Exact, Interval, TimeUnit, Wide, format};
 /// The digits that text shows, where that many are sure.
 pub const DIGITS: usize = 10;
 /// No error of a steady state within the limits is larger; one at an extreme time may be.
-const LARGEST_PROMISED_ERROR: f64 = 1e-7;
+pub(super) const LARGEST_PROMISED_ERROR: f64 = 1e-7;
 
 /// The measures whose bounds are given.
 const PROVEN: [Measure; 3] = [
@@ -210,7 +210,7 @@ impl Results {
             .flat_map(exact_rows)
             .map(|(label, value)| vec![format!("Exact {}", label.to_lowercase()), value]);
         measures
-            .chain(self.operating.rows(DIGITS))
+            .chain(self.operating.rows(DIGITS, self.regime == Regime::Steady))
             .chain(bounds)
             .chain(lifetime)
             .chain(exact)

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::demand::{self, DEMAND, Known};
+use super::grammar::amounts::Amounts;
 use super::grammar::{
     AllowedParts, Defaults, Override, PartReader, Scope, Spec, Surroundings, mapping,
 };
@@ -17,7 +19,8 @@ use crate::analysis::target::Target;
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Kind, Model, Sharing, System, Table, check_circles};
+use crate::model::{Demand, Kind, Model, Param, Sharing, System, Table, check_circles};
+use crate::number::{Dimension, Exact};
 use crate::text::Names;
 
 pub const EMPTY_FILE: &str =
@@ -31,6 +34,9 @@ pub struct Built {
     readings: FxHashMap<Home, Reading>,
     /// The mapping of shared parts, and an index of its names.
     shared: (Node, Arc<Names>),
+    profile: Known,
+    /// The model's params start with so many of the file's own.
+    own_params: usize,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -67,13 +73,27 @@ fn build(
         bail!("{EMPTY_FILE}");
     }
     check_version(root.get("version")).within("version")?;
+    control.begin("reading");
+    let scope: Scope = Scope::read(root, overrides)?;
+    let mut profile: Known = earlier.and_then(|built| built.profile.clone());
+    let root: &Node = &match &scope.demand {
+        Some(peak) => demand::with_peak(
+            root,
+            &peak
+                .value(Dimension::Plain, scope.unit)
+                .within(DEMAND.key)?,
+            &scope,
+            &mut profile,
+        )?,
+        None => root.clone(),
+    };
     // Keys that start with `x-` are the user's own, as a home for anchors.
     let is_ours = |(key, _): &&Entry| !key.to_ascii_lowercase().starts_with("x-");
     let ours = match root {
         Node::Map(entries) => Node::Map(entries.iter().filter(is_ours).cloned().collect()),
         _ => root.clone(),
     };
-    let [_, name, _, target, _, shared, blocks, system] = mapping::read(
+    let [_, name, _, target, _, demand, shared, blocks, system] = mapping::read(
         &ours,
         [
             "version",
@@ -81,6 +101,7 @@ fn build(
             "time_unit",
             TARGET.key,
             "params",
+            DEMAND.key,
             "shared",
             "blocks",
             "system",
@@ -93,11 +114,15 @@ fn build(
         .within("name")?
         .map(String::from);
     let blocks = mapping::named(blocks).within("blocks")?;
-    control.begin("reading");
-    let scope = Scope::read(root, overrides)?;
+    let mut amounts: Amounts = Amounts::default();
+    let demand: Option<Demand> =
+        demand::read(demand, &scope, &amounts, &mut profile).within(DEMAND.key)?;
+    amounts.peak = demand.as_ref().map(Demand::peak);
     let targets: Vec<Target> = targets::read(target, scope.unit).within(TARGET.key)?;
     let is_comparable = |earlier: &&Built| {
-        let names = earlier.model.params.iter().map(|param| param.name.as_str());
+        let names = earlier.model.params[..earlier.own_params]
+            .iter()
+            .map(|param| param.name.as_str());
         let (old, _) = &earlier.shared;
         let same_shared =
             old.is_same(shared) || (matches!(shared, Node::Map(_)) && old.keys().eq(shared.keys()));
@@ -116,6 +141,7 @@ fn build(
             control,
             shared: (shared, &shared_names),
             rows: Cell::new(0),
+            amounts,
         },
         blocks,
         names: Names::new(blocks.iter().map(|(name, _)| name.as_str())),
@@ -132,10 +158,29 @@ fn build(
     for index in 0..blocks.len() {
         builder.block_at(index)?;
     }
+    let mut params: Vec<Param> = scope.params();
+    let own_params: usize = params.len();
+    let peak: Option<Exact> = demand
+        .as_ref()
+        .map(Demand::peak)
+        .or_else(|| Some(system.capacity()?.demand.clone()));
+    params.extend(
+        peak.filter(|_| demand::place(root).is_some())
+            .map(|value| Param {
+                name: DEMAND.key.into(),
+                value,
+                used_as: Some(Dimension::Plain),
+            }),
+    );
+    if let Some(demand) = demand {
+        let unit = builder.around.amounts.unit.borrow().clone();
+        system = Arc::new(system.with_demand(Some(Demand { unit, ..demand })));
+        check_profile(&system).within(DEMAND.key)?;
+    }
     let model = Model {
         name,
         time_unit: scope.unit,
-        params: scope.params(),
+        params,
         system,
         notes: Vec::new(),
     };
@@ -144,7 +189,19 @@ fn build(
         targets,
         readings: builder.readings,
         shared: (shared.clone(), shared_names.clone()),
+        profile,
+        own_params,
     })
+}
+
+fn check_profile(system: &System) -> Result<()> {
+    let is_matrix = |own: &&System| matches!(own.kind, Kind::Matrix(_)) && own.follows_demand;
+    if system.profile().is_some() && system.with_blocks().iter().any(is_matrix) {
+        bail!(
+            "in a matrix system more demand might help, so a profile has no frequency there; give a steady demand"
+        );
+    }
+    Ok(())
 }
 
 fn check_version(version: &Node) -> Result<()> {

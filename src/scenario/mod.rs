@@ -7,6 +7,7 @@ mod align;
 mod brackets;
 pub mod build;
 mod delta;
+pub mod demand;
 mod document;
 pub mod emit;
 pub mod encoding;

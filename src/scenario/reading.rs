@@ -72,8 +72,9 @@ impl Reading {
         defaults: &Defaults,
         blocks: Blocks,
     ) -> Option<Reading> {
-        // A row with `required` has no recipe, and a failover depends on its part.
-        if self.system.used_blocks().any(|(_, block)| block.is_row)
+        // A row with `required` has no recipe, a failover depends on its part, and capacities on the demand.
+        if self.system.capacity().is_some()
+            || self.system.used_blocks().any(|(_, block)| block.is_row)
             || self.system.table.parts.failovers().next().is_some()
         {
             return None;

@@ -6,6 +6,7 @@
 use serde_json::{Map, Value, json};
 
 use super::VERSION;
+use super::demand::{DEMAND, SCALE, STEP, VALUES};
 use super::grammar::field::FLAGS;
 use super::grammar::operation;
 use super::grammar::{AllowedParts, BLOCK, Field, Figure, Form, NEEDS, RowRole, Rows, SHARED};
@@ -70,6 +71,7 @@ pub fn text() -> String {
             schema.define("shared", shared),
         ),
         (TARGET.key, TARGET.about, nullable(schema.form(&TARGET))),
+        (DEMAND.key, DEMAND.about, nullable(schema.form(&DEMAND))),
         ("system", "What is evaluated", system),
     ];
     let mut root = mapping(keys.into(), vec![has("system")]);
@@ -200,6 +202,25 @@ impl Schema {
             Form::Size => ("size", count(0)),
             Form::Number => return self.quantity(Dimension::Plain),
             Form::Time { .. } => return self.quantity(Dimension::Time),
+            Form::Amount { .. } => {
+                let with_unit: Value =
+                    matching(&format!(r"{}\s*(%|[/_]|{PARAM})[\s\S]*", number()));
+                (
+                    "amount",
+                    json!({"anyOf": [self.quantity(Dimension::Plain), with_unit]}),
+                )
+            }
+            Form::Demand => {
+                let amount: Value = self.form(&VALUES);
+                let keys = vec![
+                    (STEP.key, STEP.about, self.form(&STEP)),
+                    (SCALE.key, SCALE.about, nullable(amount.clone())),
+                    (VALUES.key, VALUES.about, list_of(amount.clone(), true)),
+                ];
+                let mut profile: Value = mapping(keys, vec![has(STEP.key), has(VALUES.key)]);
+                profile["unevaluatedProperties"] = json!(false);
+                (field.key, json!({"anyOf": [amount, profile]}))
+            }
             Form::Coordinate => {
                 let text = matching(&format!("(-?{DECIMAL}({EXPONENT})?)?"));
                 ("coordinate", json!({"anyOf": [{"type": "number"}, text]}))

@@ -34,7 +34,9 @@ pub fn system(start: &str) -> Node {
 pub fn blank(start: &str) -> Node {
     let system: Node = system(start).with("defaults", Node::Null);
     match kind_of(&system).map(|kind| kind.family) {
-        Ok(Family::List { .. }) => system.with("components", Node::Null),
+        Ok(Family::List { .. }) => system
+            .with("components", Node::Null)
+            .with("demand", Node::Null),
         Ok(Family::Network) => system
             .with("terminals", "all".into())
             .with("edges", Node::Null),

@@ -224,10 +224,9 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         time,
     };
     let wanted: usize = request.enough.unwrap_or(most).min(most);
-    // A floor knows nothing of windows, so it would rule out too few links.
-    let can_screen: bool = subject.alone.is_some()
-        && !study.evaluator.has_windows()
-        && wanted <= screening::MOST_WANTED;
+    // A floor knows nothing of windows or a profile, so it would rule out too few links.
+    let can_screen: bool =
+        subject.alone.is_some() && !study.evaluator.is_a_mean() && wanted <= screening::MOST_WANTED;
     let is_plain: bool = !subject.network.is_dependent()
         && subject
             .alone
@@ -258,7 +257,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
             &|done| control.report(done, count),
         )?;
     } else {
-        let advice: &str = if subject.alone.is_some() && !study.evaluator.has_windows() {
+        let advice: &str = if subject.alone.is_some() && !study.evaluator.is_a_mean() {
             "ask for the best few with --top, or "
         } else {
             ""

@@ -96,6 +96,11 @@ struct Builder<'a> {
 /// Refuses at once what cannot be simulated.
 pub fn check(evaluator: &Evaluator) -> Result<()> {
     let system = &*evaluator.system;
+    if system.profile().is_some() {
+        bail!(
+            "the chance of missing an agreement depends on where in the demand profile it starts, so a profile is not simulated; give a steady demand, such as the peak"
+        );
+    }
     if system
         .with_blocks()
         .iter()
@@ -347,7 +352,11 @@ fn rule_of(gate: &Gate) -> Result<(Rule, Vec<u32>)> {
     let rule: Rule = match gate {
         Gate::AtLeast { k, .. } => Rule::AtLeast(*k),
         Gate::Event(_) => Rule::Part,
-        Gate::Arranged { owner, .. } => match owner.system.kind {
+        Gate::Arranged { owner, cells, .. } => match owner.system.kind {
+            Kind::Capacity(ref own) => Rule::Reaches {
+                sizes: own.of_cells(&owner.system.table, *cells).collect(),
+                needed: own.needed,
+            },
             Kind::Consecutive { k, mode, circular } => Rule::Consecutive {
                 k,
                 of_failures: mode == Mode::F,

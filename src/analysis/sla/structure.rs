@@ -11,6 +11,11 @@ pub enum Rule {
     /// The simulation sets a part's state itself.
     Part,
     AtLeast(usize),
+    /// The gate is up while the sizes of its live inputs add up to what is needed.
+    Reaches {
+        sizes: Vec<u64>,
+        needed: u64,
+    },
     /// The gate is up if `k` inputs in a row are up. With `of_failures`, it is down if `k` in a row
     /// are down.
     Consecutive {
@@ -186,6 +191,14 @@ impl Rule {
         match *self {
             Rule::Part => true,
             Rule::AtLeast(needed) => live as usize >= needed,
+            Rule::Reaches { ref sizes, needed } => {
+                scratch.work += wires.len() as u64 / 4;
+                let live = sizes
+                    .iter()
+                    .zip(wires.iter())
+                    .filter(|(_, wire)| **wire == LIVE);
+                live.fold(0, |sum: u64, (&size, _)| sum.saturating_add(size)) >= needed
+            }
             Rule::Consecutive {
                 k,
                 of_failures,

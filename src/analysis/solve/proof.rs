@@ -54,6 +54,7 @@ pub fn moves_one_way(trials: &Trials) -> Result<bool> {
         (Unknown::N, _) => matches!(
             system.kind,
             Kind::OutOf { .. }
+                | Kind::Capacity(_)
                 | Kind::Consecutive {
                     circular: false,
                     ..
@@ -95,19 +96,49 @@ fn all_parts_move_alike(low: &Evaluator, high: &Evaluator, over_a_life: bool) ->
         ways(&window_merits(&low.system), &window_merits(&high.system)),
     ];
     let system: &System = &low.system;
+    let supply: Ways = ways(&supply_merits(&low.system), &supply_merits(&high.system));
     let has_same_parts: bool = system
         .examples()
         .zip(high.system.examples())
         .all(|(one, other)| matches!(one, Part::Block(_)) || one == other);
     // A part that is down longer fails over less often, and so does one that is serviced.
+    let still: Ways = [false; 2];
     let has_failover_alone: bool =
-        has_same_parts && windows == [false; 2] && failovers != [false; 2];
+        has_same_parts && [windows, supply] == [still; 2] && failovers != still;
+    // A block that fails less often with more demand, as it is mostly down, fails over less often too.
+    let has_supply_alone: bool = has_same_parts
+        && [windows, failovers] == [still; 2]
+        && supply != still
+        && system
+            .with_blocks()
+            .into_iter()
+            .zip(high.system.with_blocks())
+            .all(|(own, other)| {
+                own.used_blocks()
+                    .all(|(part, _)| own.failover_of(part).is_none())
+                    && (own.as_standby().is_none() || own.capacity() == other.capacity())
+            });
     if (system.operations.failover || system.has_standby())
-        && !(has_failover_alone && time.is_none())
+        && !((has_failover_alone || has_supply_alone) && time.is_none())
     {
         return false;
     }
-    (0..2).any(|way| !(parts[way] || failovers[way] || windows[way]))
+    (0..2).any(|way| !(parts[way] || failovers[way] || windows[way] || supply[way]))
+}
+
+/// Gives each capacity, and each demand with its sign changed.
+fn supply_merits(system: &System) -> Vec<Wide> {
+    let mut merits: Vec<Wide> = Vec::new();
+    for (own, capacity) in system
+        .with_blocks()
+        .into_iter()
+        .filter_map(|own| Some((own, own.capacity()?)))
+    {
+        let runs = own.table.runs(own.table.cells());
+        merits.extend(runs.map(|run| capacity.amount(capacity.sizes[run.shape]).to_wide()));
+        merits.push(-capacity.demand.to_wide());
+    }
+    merits
 }
 
 /// Whether some value rises, and whether some falls. Lists of different lengths do both.

@@ -110,7 +110,11 @@ fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
             // Below k the result does not move, which would hide the way to go, and a G system is dead.
             whole(
                 k.filter(|(_, mode)| *mode == Mode::G)
-                    .map_or(system.least_n(), |(k, _)| k)
+                    .map(|(k, _)| k)
+                    .or(system
+                        .least_n_for_demand()
+                        .filter(|_| system.profile().is_none()))
+                    .unwrap_or(system.least_n())
                     .min(system.greatest_n()),
                 system.greatest_n(),
                 system.n().max(k.map(|(k, _)| k)).unwrap_or(0),

@@ -1,13 +1,16 @@
 //! What operation adds to a structure. Each layer finds its results from those of the layer below,
 //! so that no method knows of it.
 
+mod demand;
 pub mod failover;
 mod maintenance;
+mod means;
 mod tangent;
 
 use std::sync::Arc;
 
 pub use maintenance::{During, Maintained};
+pub use means::Served;
 
 use super::evaluator::Evaluator;
 use crate::model::System;
@@ -18,10 +21,17 @@ use crate::number::{Interval, Wide};
 pub enum Layer {
     Structure,
     Failover,
+    Profile,
     Windows,
 }
 
 impl Layer {
+    fn between_windows(system: &System) -> Layer {
+        system
+            .profile()
+            .map_or(Layer::of_block(system), |_| Layer::Profile)
+    }
+
     /// Windows belong to the whole scenario, as one part is out at a time.
     pub fn of_block(system: &System) -> Layer {
         if system.has_failover_events() {
@@ -40,6 +50,13 @@ pub struct Figure {
 }
 
 impl Figure {
+    pub fn times(self, factor: Wide) -> Figure {
+        Figure {
+            value: self.value * factor,
+            margin: self.margin * factor,
+        }
+    }
+
     /// Gives where it lies, unless it is negative.
     pub fn interval(self) -> Interval {
         Interval::rounded(self.value - self.margin, self.value + self.margin)
@@ -55,8 +72,13 @@ impl Figure {
 impl Evaluator {
     /// Adds the layers that only a scenario's whole system has.
     pub(super) fn as_whole(self: Arc<Self>) -> Arc<Evaluator> {
-        if self.layer < Layer::Windows && self.system.operations.windows && self.time().is_none() {
-            return Arc::new(self.in_layer(self.system.clone(), Layer::Windows));
+        let layer: Layer = if self.system.operations.windows && self.time().is_none() {
+            Layer::Windows
+        } else {
+            Layer::between_windows(&self.system)
+        };
+        if self.layer < layer {
+            return Arc::new(self.in_layer(self.system.clone(), layer));
         }
         self
     }
@@ -64,11 +86,26 @@ impl Evaluator {
     /// Gives the same system without its outermost layer.
     pub(super) fn below(&self) -> &Arc<Evaluator> {
         let layer: Layer = match self.layer {
-            Layer::Windows => Layer::of_block(&self.system),
+            Layer::Windows => Layer::between_windows(&self.system),
+            Layer::Profile => Layer::of_block(&self.system),
             Layer::Failover | Layer::Structure => Layer::Structure,
         };
         self.below
             .get_or_init(|| Arc::new(self.in_layer(self.system.clone(), layer)))
+    }
+
+    /// Tells whether its results are means over windows or over a profile.
+    pub fn is_a_mean(&self) -> bool {
+        self.layer > Layer::Failover
+    }
+
+    /// Gives the same system, with its windows, against the peak of its profile.
+    pub fn at_peak(self: &Arc<Self>) -> Arc<Evaluator> {
+        if self.system.profile().is_none() {
+            return self.clone();
+        }
+        let system: Arc<System> = Arc::new(self.system.with_demand(None));
+        Arc::new(self.in_layer(system, Layer::of_block(&self.system))).as_whole()
     }
 
     pub fn has_windows(&self) -> bool {

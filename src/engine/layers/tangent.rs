@@ -112,7 +112,7 @@ impl<N: Real> Direction<'_, N> {
     fn system(&mut self, evaluator: &Evaluator) -> Result<Option<Chance<Tangent<N>>>> {
         let has_chain: bool = match &evaluator.steps {
             Steps::Network(routes) => routes.is_narrow(evaluator.live_events(self.control)?),
-            Steps::None | Steps::WideStrip(_) => false,
+            Steps::None | Steps::WideStrip(_) | Steps::Capacity => false,
             _ => true,
         };
         if !has_chain || evaluator.system.has_entangled_blocks() {

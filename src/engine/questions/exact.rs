@@ -12,7 +12,7 @@ use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::route::{Attempt, Method, Question, Reply};
 use crate::engine::values::scaled;
 use crate::error::{Result, bail};
-use crate::model::Chance;
+use crate::model::{Chance, Demand};
 use crate::number::{Ring, lowest_terms};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -176,6 +176,12 @@ impl Evaluator {
                             .then(|| own.fractions_with_windows(control))
                             .transpose()
                     })
+                }),
+                Method::Layer(Layer::Profile) => each(&|cells| {
+                    let mean = |demand: &Demand| {
+                        self.at_size(cells, |own| own.fractions_over_profile(demand, control))
+                    };
+                    self.system.profile().map(mean).transpose()
                 }),
                 Method::Layer(Layer::Failover) => self
                     .fractions_with_failover(sizes, control)

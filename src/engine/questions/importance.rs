@@ -12,6 +12,7 @@ use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::out_of;
+use crate::engine::methods::kernel::capacity::Convolution;
 use crate::engine::methods::kernel::{ladder::Ladder, tilted};
 use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
@@ -19,8 +20,8 @@ use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::route::{Attempt, Method, Question, Reply};
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::engine::values::Lookup;
-use crate::error::Result;
-use crate::model::{EventId, Given, Kind};
+use crate::error::{Error, Result};
+use crate::model::{Demand, EventId, Given, Kind};
 use crate::number::Wide;
 
 /// How many dominant parts are worth an evaluation each, before a backward pass is cheaper.
@@ -61,6 +62,9 @@ impl Evaluator {
             Method::Unrolling => Unrolled::new(self, self.system.table.cells(), control)?
                 .sensitivity(control)
                 .map(Reply::Settled),
+            Method::Layer(Layer::Profile) => Err(Error::new(
+                "the importances over a profile are the means of those at its levels",
+            )),
             Method::Layer(Layer::Failover) => {
                 self.sensitivity_with_failover(control).map(Reply::Settled)
             }
@@ -91,6 +95,11 @@ impl Evaluator {
         let table = &self.system.table;
         let cells = self.system.table.cells();
         control.begin("importance");
+        if let Some((convolution, own)) =
+            Convolution::of(self, cells, control).zip(self.system.capacity())
+        {
+            return convolution.sensitivity(&Demand::steady(own.demand.clone()));
+        }
         let found = match (Ladder::of(&self.system, &self.values), &self.system.kind) {
             (Some(ladder), _) if cells > 500 => std::thread::scope(|scope| {
                 // The outcome is needed next, and is kept once the other core has found it.

@@ -12,6 +12,7 @@ use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::family::{Steps, out_of};
+use crate::engine::methods::kernel::capacity::Convolution;
 use crate::engine::methods::kernel::{ladder, plain, tilted};
 use crate::engine::methods::pass::Pass;
 use crate::engine::methods::unrolling::Unrolled;
@@ -19,7 +20,7 @@ use crate::engine::precision::{SMALL_WORK, settle};
 use crate::engine::rounding::{ROUNDING, decay_error};
 use crate::engine::route::{Allowance, Attempt, Method, Question, Reply};
 use crate::error::{Error, Result, bail};
-use crate::model::{Given, Kind, Mode, Parts, Position, System};
+use crate::model::{Demand, Given, Kind, Mode, Parts, Position, System};
 use crate::number::{Ring, Wide, format};
 
 /// Each number of cells has an outcome, unless the system cannot end there.
@@ -81,7 +82,7 @@ impl Evaluator {
     /// Gives the outcome with some events held up or down.
     pub fn outcome_given(&self, given: &[Given], control: &Control) -> Result<Outcome> {
         let cells: usize = self.system.table.cells();
-        if self.layer > Layer::Failover {
+        if self.is_a_mean() {
             let system: Arc<System> = Arc::new(self.system.given(given)?);
             let held = Compiler::of(self).prepare_once(
                 &system,
@@ -134,6 +135,7 @@ impl Evaluator {
                         .map(|group| group.outcome(self.time()))
                         .transpose()
                 }),
+                Method::Kernel if !given.is_empty() => Ok(Reply::Declined),
                 Method::Kernel => self.by_kernel(sizes, control).map(Reply::from),
                 Method::TransferMatrix => {
                     let outcomes: Outcomes = self.by_pass(sizes, control)?;
@@ -168,6 +170,16 @@ impl Evaluator {
                 Method::Layer(Layer::Windows) => {
                     each(&|cells| self.at_size(cells, |own| own.outcome_with_windows(control)))
                 }
+                Method::Layer(Layer::Profile) => each(&|cells| {
+                    let served =
+                        |demand: &Demand| self.at_size(cells, |own| own.served(demand, control));
+                    Ok(self
+                        .system
+                        .profile()
+                        .map(served)
+                        .transpose()?
+                        .map(|own| own.outcome))
+                }),
                 Method::Layer(Layer::Failover) => self
                     .outcomes_with_failover(sizes, given, control)
                     .map(Reply::Settled),
@@ -316,6 +328,13 @@ impl Evaluator {
     ) -> Result<Option<Vec<Option<Outcome>>>> {
         let table = &self.system.table;
         let cells = sizes.last().copied().unwrap_or(0);
+        if let Steps::Capacity = self.steps {
+            let one = |&cells: &usize| match Convolution::of(self, cells, control) {
+                Some(convolution) if cells > 0 => Ok(convolution.outcome()?.map(Some)),
+                _ => Ok(None),
+            };
+            return sizes.iter().map(one).collect();
+        }
         if let Some(kernel) = ladder::Ladder::of(&self.system, &self.values) {
             let chain = self.chain(sizes)?;
             let mostly_distinct =

@@ -40,6 +40,12 @@ pub enum Form {
     Time {
         usual: &'static str,
     },
+    /// A capacity or a steady demand.
+    Amount {
+        usual: &'static str,
+    },
+    /// An amount, or a profile of them.
+    Demand,
     Coordinate,
     /// One of these words. The first is the default.
     Choice(&'static [&'static str]),

@@ -1,5 +1,6 @@
 //! The words that every kind of system is described in, and how each is read.
 
+pub mod amounts;
 pub mod field;
 pub mod mapping;
 pub mod operation;

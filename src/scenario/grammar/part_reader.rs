@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::amounts::Amounts;
 use super::field::{BETA, COUNT, REQUIRED};
 use super::mapping;
 use super::operation::{self, FAILOVER};
@@ -98,6 +99,7 @@ pub struct Surroundings<'a> {
     pub shared: (&'a Node, &'a Names),
     /// The rows read so far. Aliases can make them far more than the file's lines.
     pub rows: Cell<usize>,
+    pub amounts: Amounts,
 }
 
 pub struct PartReader<'a> {
@@ -282,6 +284,10 @@ impl<'a> PartReader<'a> {
             needs: self.needs(&own, defaults, Some(common))?,
             ..copies
         })
+    }
+
+    pub fn amounts(&self) -> &'a Amounts {
+        &self.around.amounts
     }
 
     /// Adds the copies of a row as one part: a k-out-of-n system of its own.

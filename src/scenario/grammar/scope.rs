@@ -9,6 +9,7 @@ use crate::error::{Error, Result, Within, bail, unknown};
 use crate::model::Param;
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
+use crate::scenario::demand::{self, DEMAND};
 use crate::text::{Names, position, quoted, suggest};
 
 /// A param's name and the value to use in place of the file's.
@@ -29,6 +30,8 @@ pub type FixedUses = FxHashMap<usize, (Dimension, Quantity)>;
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub unit: TimeUnit,
+    /// The demand has been set from outside, as a param can be.
+    pub demand: Option<Quantity>,
     params: Vec<ScopedParam>,
     index: Names,
     fixed_uses: RefCell<FixedUses>,
@@ -50,6 +53,10 @@ impl Scope {
         let params = root.get("params");
         let mut replaced = FxHashMap::default();
         for (name, quantity) in overrides {
+            if name.trim().eq_ignore_ascii_case(DEMAND.key) && demand::place(root).is_some() {
+                scope.demand = Some(quantity.clone());
+                continue;
+            }
             let index = position(params.keys(), name)
                 .ok_or_else(|| unknown("param", name, params.keys()).within("params"))?;
             replaced.insert(index, quantity);

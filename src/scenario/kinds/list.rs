@@ -138,14 +138,28 @@ fn shown_k(node: &Node, scope: &Scope) -> String {
 }
 
 fn read(node: &Node, parts: &mut PartReader, kind: Kind) -> Result<System> {
-    let mut names = Vec::new();
+    let scope: &Scope = parts.scope;
+    let names: Vec<CompactString> = read_rows(node, parts, |row| {
+        let (spec, fields) = Spec::read_with(row, scope, &ROW)?;
+        Ok((spec, fields, 0))
+    })?;
+    System::new(kind, parts.take_table(), names)
+}
+
+/// Fills the table, and gives the rows' names. `split` gives a row's part, its values for [`ROW`] and its shape.
+pub(super) fn read_rows<'a>(
+    node: &'a Node,
+    parts: &mut PartReader,
+    mut split: impl FnMut(&'a Node) -> Result<(Spec, [&'a Node; 4], usize)>,
+) -> Result<Vec<CompactString>> {
+    let mut names: Vec<CompactString> = Vec::new();
     parts.table = Table::new(1);
     parts.is_group = true;
     COMPONENTS.each_row(node, |index, row| {
         if row.is_null() {
             bail!("this row is empty; remove it, or write {{}} for a component that takes the defaults");
         }
-        let (spec, [name, count, required, beta]) = Spec::read_with(row, parts.scope, &ROW)?;
+        let (spec, [name, count, required, beta], shape) = split(row)?;
         let name: Option<&str> = NAME.optional_text(name)?;
         if let Some(name) = name {
             names.resize(index, CompactString::default());
@@ -163,8 +177,8 @@ fn read(node: &Node, parts: &mut PartReader, kind: Kind) -> Result<System> {
             (None, Some(beta)) => (parts.with_common_cause(recipe(), beta, index)?, count),
             (None, None) => (parts.part(&spec, 0)?, count),
         };
-        parts.table.add_filled_row(&[part], members, 0);
+        parts.table.add_filled_row(&[part], members, shape);
         Ok(())
     })?;
-    System::new(kind, parts.take_table(), names)
+    Ok(names)
 }

@@ -1,5 +1,6 @@
 //! The kinds of system. Each is described once, beside its reader.
 
+pub mod capacity;
 mod description;
 mod expression;
 pub mod graph;
@@ -16,12 +17,13 @@ use super::Node;
 use super::grammar::mapping;
 use crate::error::{Result, Within, bail};
 
-pub const KINDS: [&Description; 9] = [
+pub const KINDS: [&Description; 10] = [
     &list::SERIES,
     &list::PARALLEL,
     &list::OUT_OF,
     &list::CONSECUTIVE,
     &standby::STANDBY,
+    &capacity::LIST,
     &strip::LADDER,
     &network::NETWORK,
     &strip::STRIP,

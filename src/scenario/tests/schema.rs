@@ -12,6 +12,12 @@ use crate::testing::seeded;
 /// Parts of the errors that involve several values, which no JSON Schema can detect.
 const BETWEEN_VALUES: &[&str] = &[
     "means nothing without",
+    "there is no demand to meet",
+    "has another unit than",
+    "a prefix without a unit",
+    "outside 1e-30 to 1e30",
+    "a step cannot be 0",
+    "is a param; give that as",
     "longer than the time between",
     "how often this fails",
     "this part has none",

@@ -7,6 +7,7 @@ use super::rows::{ascending_rows, restructure};
 use super::starting::start_typing;
 use crate::error::{Result, bail};
 use crate::scenario::Node;
+use crate::scenario::demand::DEMAND;
 use crate::scenario::templates;
 use crate::text::{counted, quoted};
 use crate::tui::app::{App, Then, then};
@@ -215,6 +216,17 @@ pub fn add_matrix(app: &mut App) -> Result<()> {
     app.commit(sheet.document.root.with_at(&sheet.home, system));
     show_table(app, &Tab::Matrix(name.into()));
     Ok(())
+}
+
+/// Shows the table of the demand's values, and first makes a steady demand a profile.
+pub fn show_profile(app: &mut App) {
+    let sheet = app.tables.sheet();
+    if !sheet.has_profile() {
+        app.commit(sheet.document.root.with(DEMAND.key, sheet.as_profile()));
+        app.status
+            .say("Each value lasts 1 h, as the setting step says; paste a column here");
+    }
+    show_table(app, &Tab::Profile);
 }
 
 /// Asks for the scenario's targets, and then goes on.

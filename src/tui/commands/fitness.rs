@@ -139,6 +139,11 @@ fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
             "the cursor is on no node or shared part",
         ),
         Action::LargestPart => (matches!(own, Some(Family::Network)), "this is no network"),
+        Action::Profile => (
+            sheet.kind.is_some_and(|kind| kind.name == "capacity")
+                || !sheet.document.root.get("demand").is_null(),
+            "only a system of the kind capacity has a demand",
+        ),
         Action::AddMatrix => (
             matches!(own, Some(Family::Matrix)),
             "this is no matrix system",

@@ -99,6 +99,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::LargestPart => nodes::keep_largest_part(app)?,
         Action::ChangeKind => cells::pick_kind(app),
         Action::Column(title) => cursor::go_to_column(app, title)?,
+        Action::Profile => definitions::show_profile(app),
         Action::AddMatrix => definitions::add_matrix(app)?,
         Action::Columns { add } => rows::restructure(app, |sheet, row, column| {
             sheet.change_columns(column, add).map(|()| row)

@@ -6,6 +6,7 @@ mod graph;
 mod header;
 pub mod measures;
 mod nested;
+mod profile;
 mod results;
 pub mod settings;
 pub mod shares;

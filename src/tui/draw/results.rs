@@ -218,6 +218,21 @@ impl Shown<'_> {
                 Role::Faint,
             ),
         });
+        if let Some(delivery) = &self.summary.results.operating.delivery
+            && self.app.answers.is_fresh(&Summarise)
+        {
+            let text: String = format!("Not delivered: {} a year", delivery.yearly(3));
+            let short: String = format!("Lost: {} a year", delivery.yearly(3));
+            lines.push(Line::words(
+                Need::Words,
+                if text.chars().count() <= self.width {
+                    text
+                } else {
+                    short
+                },
+                Role::Text,
+            ));
+        }
         if let Some(sources) = &self.summary.sources
             && self.app.answers.is_fresh(&Summarise)
         {

@@ -11,6 +11,7 @@ use crate::report::scale::Scale;
 use crate::tui::app::App;
 use crate::tui::geometry::{after, line, split_columns, split_rows};
 use crate::tui::paint::Painter;
+use crate::tui::sheet::Tab;
 use crate::tui::theme::Role;
 use crate::tui::work::queries::{Isolate, Trend};
 
@@ -70,6 +71,9 @@ fn against_rate(app: &App) -> Option<Points> {
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
+    if app.tables.sheet().tab == Tab::Profile {
+        return super::profile::draw(painter, app, pane);
+    }
     let member = if has_no_trend(app) {
         app.tables.selected_member()
     } else {

@@ -150,6 +150,7 @@ pub enum Action {
     RenameNode,
     LargestPart,
     AddMatrix,
+    Profile,
     ChangeKind,
     /// Goes to the column with this title.
     Column(&'static str),

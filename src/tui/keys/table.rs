@@ -138,6 +138,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("source target"),
         bind(RenameNode, "Rename", "Rename a node or shared part everywhere").keys("F2")
             .words("duct"),
+        bind(Profile, "Demand profile", "Let the demand change in time: type or paste its values")
+            .words("load hourly capacity curve"),
         bind(AddMatrix, "Add a matrix", "A new transfer matrix"),
         bind(Columns { add: true }, "Add a column", "Add a matrix column").letter('|'),
         bind(Columns { add: false }, "Delete a matrix column", "Remove the column under the cursor"),

@@ -9,7 +9,9 @@ use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, NAME, REQUIRED, count_of};
 use crate::scenario::grammar::{Field, Figure, Form, NEEDS, RowRole, Rows, Spec};
 
+use crate::scenario::demand::VALUES;
 use crate::scenario::grammar::operation;
+use crate::scenario::kinds::capacity::OWN_DEMAND;
 use crate::scenario::kinds::matrix;
 use crate::scenario::kinds::network::{KM, rate_by_length};
 
@@ -88,6 +90,7 @@ impl Column {
                         | Form::Limit
                         | Form::Number
                         | Form::Time { .. }
+                        | Form::Amount { .. }
                         | Form::Share { .. },
                     ..
                 })
@@ -113,6 +116,13 @@ impl Sheet {
     pub(super) fn lay_out_columns(&self) -> Vec<Column> {
         if self.tab == Tab::Settings {
             return vec![Column::new("", 10, ColumnSource::Setting)];
+        }
+        if self.tab == Tab::Profile {
+            return vec![Column::new(
+                "demand",
+                VALUES.width,
+                ColumnSource::Field(VALUES),
+            )];
         }
         if self.tab == Tab::Shared {
             let mut columns = self.columns_of(&SHARED_ROWS);
@@ -145,6 +155,15 @@ impl Sheet {
     fn columns_of(&self, rows: &Rows) -> Vec<Column> {
         let is_shown = |field: &&Field| match field.form {
             Form::Coordinate => self.tab == Tab::Nodes && self.sites().axes.contains(&field.key),
+            // A standby group counts its units until it has a demand.
+            Form::Amount { .. } if rows.leading == 1 => {
+                !OWN_DEMAND.of(self.system()).is_null()
+                    || self
+                        .system()
+                        .get(self.main_list())
+                        .iter()
+                        .any(|row| !field.of(row).is_null())
+            }
             _ => field.key != BETA.key || self.runs.has_copies,
         };
         let fields = |fields: &[Field]| -> Vec<Column> {
@@ -275,7 +294,7 @@ impl Sheet {
                     && self.holder() == Holder::Node
                     && self.document.root.at(&path).as_text().is_some();
                 Content::Value {
-                    path: if is_bare_name {
+                    path: if is_bare_name || self.tab == Tab::Profile {
                         path
                     } else {
                         below(&[field.key.into()])

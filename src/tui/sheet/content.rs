@@ -89,8 +89,11 @@ impl Sheet {
             _ if field.is_required => Shown::new("?", Origin::Absent),
             _ if field.key == REQUIRED.key => Shown::new("·", Origin::Absent),
             (Form::Limit, _) => Shown::new("any", Origin::Absent),
-            (Form::Time { usual: "" }, _) => Shown::new("·", Origin::Absent),
-            (Form::Share { usual } | Form::Time { usual }, _) => {
+            (Form::Demand, _) => Shown::new("?", Origin::Absent),
+            (Form::Time { usual: "" } | Form::Amount { usual: "" }, _) => {
+                Shown::new("·", Origin::Absent)
+            }
+            (Form::Share { usual } | Form::Time { usual } | Form::Amount { usual }, _) => {
                 Shown::new(usual, Origin::Inherited)
             }
             (Form::Count { least }, _) => Shown::new(least.to_string(), Origin::Inherited),
@@ -148,6 +151,11 @@ impl Sheet {
             Content::Value { path, field } if root.at(&path).is_null() => self
                 .inherited(&path, &field)
                 .unwrap_or_else(|| self.absent(&content, &field)),
+            Content::Value { path, field }
+                if matches!(field.form, Form::Demand) && self.has_profile() =>
+            {
+                Shown::new(Sheet::profile_text(root.at(&path)), Origin::Given)
+            }
             Content::Value { path, .. } | Content::Entry(path) => typed(root.at(&path)),
             Content::Param(name) => typed(root.at(&param_path(&name))),
         }
@@ -338,6 +346,8 @@ impl Sheet {
                     .value(&node, crate::number::Dimension::Probability)?,
             ),
             Form::Time { .. } => drop(self.scope.value(&node, crate::number::Dimension::Time)?),
+            Form::Amount { .. } => self.check_amount_text(text)?,
+            Form::Demand => return self.typed_demand(text),
             Form::Number => drop(self.scope.quantity(text, None)?),
             Form::Targets => {
                 // A number alone is written out, so that the file says what it is a target for.

@@ -3,6 +3,7 @@
 mod addresses;
 mod columns;
 mod content;
+mod demand;
 mod edges;
 mod export;
 mod grouping;
@@ -33,6 +34,7 @@ use compact_str::CompactString;
 
 use crate::error::Key;
 use crate::model::Matrix;
+use crate::scenario::demand::{DEMAND, VALUES};
 use crate::scenario::grammar::{Field, Form, RowRole, Rows, SHARED, Scope, Spec};
 use crate::scenario::kinds::strip::{CellShape, N};
 use crate::scenario::kinds::{Description, Family, GraphDefaults, kind_of, matrix};
@@ -76,6 +78,8 @@ pub enum Tab {
     Matrix(CompactString),
     /// The scenario's shared parts, which every system shows alike.
     Shared,
+    /// The values of the scenario's demand profile.
+    Profile,
     Settings,
 }
 
@@ -99,6 +103,7 @@ impl Tab {
             Tab::CellList(list) => format!("The cell's {list}"),
             Tab::Matrix(name) => format!("Matrix {name}"),
             Tab::Shared => "Shared parts".into(),
+            Tab::Profile => "Demand profile".into(),
             Tab::Settings => "Settings".into(),
         }
     }
@@ -278,6 +283,7 @@ impl Sheet {
             tabs.push(Tab::Components);
         }
         tabs.extend((!self.shared_parts().is_empty()).then_some(Tab::Shared));
+        tabs.extend(self.has_profile().then_some(Tab::Profile));
         tabs
     }
 
@@ -303,6 +309,7 @@ impl Sheet {
         match &self.tab {
             Tab::Nodes => self.path(["nodes".into()]),
             Tab::Shared => vec![SHARED.key.into()],
+            Tab::Profile => vec![DEMAND.key.into(), VALUES.key.into()],
             Tab::CellList(list) => self.path(["cell".into(), (*list).into()]),
             Tab::Matrix(name) => self.path(["matrices".into(), name.as_str().into()]),
             _ => self.path([self.main_list().into()]),

@@ -19,12 +19,12 @@ const TIME_UNIT: Field =
 impl Sheet {
     pub(super) fn list_settings(&self) -> Settings {
         let mut own = vec![("kind".into(), Content::Kind)];
+        own.extend(self.demand_settings());
         let mut defaults = Vec::new();
         if let Some(kind) = self.kind {
-            let open = kind
-                .fields
-                .iter()
-                .filter(|field| field.is_list() || !kind.rules_out(field.key, self.system()));
+            let open = kind.fields.iter().filter(|field| {
+                field.is_list() || !(kind.rules_out(field.key, self.system()) || self.hides(field))
+            });
             open.for_each(|field| self.add_setting(field, &self.home, &mut own, &mut defaults));
         }
         let root = &self.document.root;
@@ -114,6 +114,8 @@ impl Sheet {
             | Form::Share { .. }
             | Form::Number
             | Form::Time { .. }
+            | Form::Amount { .. }
+            | Form::Demand
             | Form::Coordinate
             | Form::Choice(_)
             | Form::Flag

@@ -171,7 +171,9 @@ fn axes(app: &App) -> Vec<Axis> {
         .filter(|param| param.used_as.is_some());
     let mut axes = Vec::from_iter(summary.has_n.then_some(Axis::N));
     axes.extend(params.map(|param| Axis::Param(param.name.clone())));
-    axes.push(Axis::Time);
+    // A plant is first seen against its demand.
+    axes.sort_by_key(|axis| axis.name() != "demand");
+    axes.extend((!summary.has_profile).then_some(Axis::Time));
     axes.rotate_right(usize::from(summary.regime_in_time == Regime::Unrepaired));
     axes
 }

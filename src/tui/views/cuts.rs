@@ -36,7 +36,7 @@ impl Query for CutsView {
             (self.order <= HIGHEST).then_some(self.order),
             MOST_ROWS,
         )?;
-        let whole = study.evaluator.outcome(study.control)?;
+        let whole = study.evaluator.at_peak().outcome(study.control)?;
         let summary = report::short_summary(&found, &whole, HIGHEST);
         let rows = report::rows(&found, &whole, study.model.time_unit, DIGITS);
         Ok((

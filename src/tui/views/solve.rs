@@ -7,9 +7,11 @@ use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
 use crate::error::{Key, Result, bail};
 use crate::number::Exact;
+use crate::report::operation::Operating;
 use crate::report::record::aligned;
 use crate::report::results::{self, Results};
 use crate::scenario::Node;
+use crate::scenario::demand::{self, DEMAND};
 use crate::scenario::grammar::field::{COUNT, REQUIRED};
 use crate::scenario::kinds::kind_of;
 use crate::scenario::kinds::standby::{CREWS, STANDBY};
@@ -75,6 +77,11 @@ impl Goal {
         Ok(Solved {
             results: Results {
                 outcome: solution.trial.outcome,
+                operating: Operating::of(
+                    &solution.trial.evaluator,
+                    solution.trial.cells,
+                    study.control,
+                )?,
                 ..Summary::of(study)?.results
             },
             sentence: results::answer(&solution, &self.target, study.model),
@@ -185,7 +192,19 @@ fn pick_unknown(app: &mut App) {
         counts_in_blocks(app.tables.sheet())
             .map(|(name, detail, place)| placed(&name, detail, Some(place))),
     );
-    items.extend(summary.params.iter().map(|own| entry(&own.name, "a param")));
+    let about = |name: &str| {
+        if app.tables.sheet().scope.is_param(name) {
+            "a param"
+        } else {
+            "or a profile's peak"
+        }
+    };
+    items.extend(
+        summary
+            .params
+            .iter()
+            .map(|own| entry(&own.name, about(&own.name))),
+    );
     if items.is_empty() {
         app.status
             .say("There is no n, k or param to solve for; Space P adds a param")
@@ -297,6 +316,18 @@ fn apply(app: &mut App) -> Result<()> {
             "The {} is now {value}; Ctrl-Z undoes it",
             unknown.name()
         ));
+        return Ok(());
+    }
+    if unknown.name() == DEMAND.key && demand::place(app.document.root()).is_some() {
+        let root: Node = demand::with_peak(
+            app.document.root(),
+            &solved.value,
+            &app.tables.sheet().scope,
+            &mut None,
+        )?;
+        app.commit(root);
+        app.status
+            .say(format!("The demand now peaks at {value}; Ctrl-Z undoes it"));
         return Ok(());
     }
     if !app.tables.trail().is_empty() {

@@ -34,6 +34,7 @@ pub struct Summary {
     pub params: Vec<Param>,
     pub has_n: bool,
     pub has_k: bool,
+    pub has_profile: bool,
     pub is_standby: bool,
     pub why_no_formula: Option<String>,
     /// This says where the downtime comes from, unless all is from failures.
@@ -78,6 +79,7 @@ impl Summary {
             params: model.params.clone(),
             has_n: system.n().is_some(),
             has_k: system.k().is_some(),
+            has_profile: system.profile().is_some(),
             is_standby: system.as_standby().is_some(),
             why_no_formula: Uniform::of(evaluator).err().map(cause),
             stranded: study.model.system.first_stranded(),

@@ -4,11 +4,12 @@
 use std::sync::Arc;
 
 use crate::control::Control;
-use crate::engine::methods::chain::Chain;
+use crate::engine::methods::chain::{Chain, Stage, Step};
 use crate::engine::methods::family::Steps;
 use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::structure::{self, Structure, TRUE};
 use crate::error::{Error, Result};
+use crate::model::Table;
 
 /// Each says whether something is up.
 #[derive(Clone)]
@@ -79,6 +80,18 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
                 work += chain.stage(0, 0).work();
                 in_steps(chain, 1, &by_slot)
             }
+            structure::Gate::Arranged { owner, cells, .. }
+                if matches!(owner.steps, Steps::Capacity) =>
+            {
+                let chain: Arc<Chain> = owner.chain(&[cells])?;
+                work += cells * chain.stage(0, 0).work();
+                let cells: usize = if work > most_work { 0 } else { cells };
+                in_steps(
+                    Arc::new(in_one_stage(&chain, &owner.system.table, cells)),
+                    1,
+                    &inputs,
+                )
+            }
             structure::Gate::Arranged { owner, cells, .. } => {
                 owner.compile_chain(control)?;
                 let chain: Arc<Chain> = owner.chain(&[cells])?;
@@ -110,5 +123,25 @@ fn in_steps(chain: Arc<Chain>, cells: usize, by_slot: &[u32]) -> Gate {
         chain,
         cells,
         inputs,
+    }
+}
+
+/// Writes a list whose rows have different shapes as one cell, with a slot for each of its own.
+fn in_one_stage(chain: &Chain, table: &Table, cells: usize) -> Chain {
+    let stages = table.runs(cells).flat_map(|run| {
+        run.cells()
+            .map(move |cell| (cell, chain.stage(cell, run.shape)))
+    });
+    let step = |(cell, stage): (usize, &Stage)| Step::Branch {
+        slot: Some(cell),
+        next: stage.steps[0].all_targets().into(),
+        states: stage.states(),
+    };
+    Chain {
+        stages: vec![Stage {
+            steps: stages.map(step).collect(),
+            closing: chain.stage(0, 0).closing.clone(),
+        }],
+        ..Chain::default()
     }
 }

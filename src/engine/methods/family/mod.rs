@@ -1,5 +1,6 @@
 //! One file for each family of systems, each turning its structure into a chain of steps.
 
+pub mod capacity;
 pub mod consecutive;
 mod counting;
 pub mod matrix;
@@ -22,6 +23,8 @@ type ChainFor = dyn Fn(usize, &[usize], usize) -> Result<Chain> + Send + Sync;
 pub enum Steps {
     /// Anew for each k and each set of ascending numbers of cells, within a budget of bytes.
     BySize(Arc<ChainFor>),
+    /// The steps depend on the rows, and on the demand.
+    Capacity,
     Fixed(Arc<Chain>),
     /// A standby group is a Markov chain, and the shared parts are only a store.
     None,
@@ -34,7 +37,7 @@ impl Steps {
     /// The chain that takes up memory now.
     pub fn compiled(&self) -> Option<&Arc<Chain>> {
         match self {
-            Steps::BySize(_) | Steps::None => None,
+            Steps::BySize(_) | Steps::Capacity | Steps::None => None,
             Steps::Fixed(chain) => Some(chain),
             Steps::Network(routes) => routes.compiled(),
             Steps::WideStrip(wide) => wide.chain.get()?.as_ref().ok(),
@@ -80,6 +83,7 @@ pub fn steps(kind: &Kind, compile: impl FnOnce(Topology) -> Result<Steps>) -> Re
                 consecutive::chain(k, mode, circular, sizes, budget)
             }))
         }
+        Kind::Capacity(_) => Steps::Capacity,
         Kind::Standby(_) | Kind::Shared => Steps::None,
         Kind::Strip(cell) => compile(Topology::Strip(cell))?,
         Kind::Network(graph) => compile(Topology::Network(graph))?,

@@ -3,6 +3,8 @@
 //! The ladder's and the tilted kernel sum non-negative terms, so nothing cancels. Each kernel
 //! declines values that it cannot keep in range, and the general pass then takes over.
 
+pub mod capacity;
+mod convolution;
 pub mod ladder;
 mod ladder_cell;
 pub mod plain;

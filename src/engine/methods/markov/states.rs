@@ -14,6 +14,8 @@ const NARROW: usize = 150;
 
 struct Row<N> {
     count: usize,
+    /// Each unit gives so much of what is needed.
+    size: u64,
     /// What one more failure here adds to a state's number.
     stride: usize,
     running: N,
@@ -28,7 +30,7 @@ struct Row<N> {
 
 pub struct Units<N> {
     rows: Vec<Row<N>>,
-    k: usize,
+    needed: u64,
     crews: usize,
     /// The bytes that the ways between the states may take.
     pub budget: usize,
@@ -40,8 +42,8 @@ pub struct Units<N> {
 enum Phase {
     /// A unit of this row has failed, and nothing changes until the failover has ended.
     FailingOver(u32),
-    /// A spare is being called. After a failover the outage has been counted already.
-    Call { is_counted: bool },
+    /// So many units run, and the next is being called. After a failover the outage has been counted already.
+    Call { is_counted: bool, running: usize },
     #[default]
     Settled,
 }
@@ -92,6 +94,10 @@ impl<N: Real> Units<N> {
             let levels = if running.is_zero() { 1 } else { run.count + 1 };
             rows.push(Row {
                 count: run.count,
+                size: standby
+                    .capacity
+                    .as_ref()
+                    .map_or(1, |own| own.sizes[run.shape]),
                 stride,
                 running,
                 waiting,
@@ -121,7 +127,10 @@ impl<N: Real> Units<N> {
         }
         Ok(Units {
             rows,
-            k: standby.k,
+            needed: standby
+                .capacity
+                .as_ref()
+                .map_or(standby.k as u64, |own| own.needed),
             crews: standby.crews.unwrap_or(usize::MAX),
             budget: limits::STATE_BYTES,
             view: View::Whole,
@@ -160,38 +169,67 @@ impl<N: Real> Units<N> {
     }
 
     fn is_up(&self, (state, phase): Key) -> bool {
-        let has_units: bool = self
+        let sound = self
             .failed(state)
-            .map(|(row, failed)| row.count - failed)
-            .sum::<usize>()
-            >= self.k;
+            .map(|(row, failed)| row.size.saturating_mul((row.count - failed) as u64));
+        let has_units: bool = sound.fold(0, u64::saturating_add) >= self.needed;
         let is_frozen: bool = matches!(phase, Phase::FailingOver(_));
         match self.view {
-            View::Whole => has_units && !is_frozen && phase != Phase::Call { is_counted: true },
+            View::Whole => {
+                has_units
+                    && !is_frozen
+                    && !matches!(
+                        phase,
+                        Phase::Call {
+                            is_counted: true,
+                            ..
+                        }
+                    )
+            }
             View::FailingOver => !is_frozen,
             View::ShortOfUnits => has_units || is_frozen,
         }
     }
 
-    /// The row of the k-th sound unit, which is the one to be called after a running unit fails.
-    fn called(&self, state: usize) -> Option<&Row<N>> {
-        let mut sound = 0;
-        let reaches = |(row, failed): &(&Row<N>, usize)| {
-            sound += row.count - failed;
-            sound >= self.k
-        };
-        self.failed(state).find(reaches).map(|(row, _)| row)
+    /// Gives each row with its failed units and those that must run: the first sound ones that
+    /// together give what is needed, or else all.
+    fn duties(&self, state: usize) -> impl Iterator<Item = (&Row<N>, usize, usize)> {
+        let mut lacking: u64 = self.needed;
+        self.failed(state).map(move |(row, failed)| {
+            let enough: u64 = match (lacking, row.size) {
+                (0, _) => 0,
+                (_, 0) => u64::MAX,
+                (_, size) => lacking.div_ceil(size),
+            };
+            let running: u64 = enough.min((row.count - failed) as u64);
+            lacking = lacking.saturating_sub(running.saturating_mul(row.size));
+            (row, failed, running as usize)
+        })
     }
 
-    fn after_a_loss(&self, state: usize, is_counted: bool) -> Key {
-        let may_balk: bool = self.called(state).is_some_and(|row| !row.balks.is_zero());
+    fn running(&self, state: usize) -> usize {
+        self.duties(state).map(|(_, _, running)| running).sum()
+    }
+
+    /// Gives the next unit that must run and may not start, as its row and the units that run before it.
+    fn called(&self, state: usize, running: usize) -> Option<(&Row<N>, usize)> {
+        let mut through: usize = 0;
+        self.duties(state).find_map(|(row, _, own)| {
+            let first: usize = through.max(running);
+            through += own;
+            (first < through && !row.balks.is_zero()).then_some((row, first))
+        })
+    }
+
+    /// Gives where the group goes when so many units run, and more may have to.
+    fn calling(&self, state: usize, running: usize, is_counted: bool) -> Key {
+        let call = |(_, running)| Phase::Call {
+            is_counted,
+            running,
+        };
         (
             state,
-            if may_balk {
-                Phase::Call { is_counted }
-            } else {
-                Phase::Settled
-            },
+            self.called(state, running).map_or(Phase::Settled, call),
         )
     }
 
@@ -201,25 +239,31 @@ impl<N: Real> Units<N> {
         if let Phase::FailingOver(row) = phase
             && let Some([.., ending]) = &self.rows[row as usize].failover
         {
-            ways.push((self.after_a_loss(state, true), ending.clone()));
-        } else if let Phase::Call { is_counted } = phase
-            && let Some(row) = self.called(state)
+            let running: usize = self.running(state - self.rows[row as usize].stride) - 1;
+            ways.push((self.calling(state, running, true), ending.clone()));
+        } else if let Phase::Call {
+            is_counted,
+            running,
+        } = phase
+            && let Some((row, _)) = self.called(state, running)
         {
             ways.push((
-                self.after_a_loss(state + row.stride, is_counted),
+                self.calling(state + row.stride, running, is_counted),
                 row.balks.clone(),
             ));
-            ways.push(((state, Phase::Settled), row.starts.clone()));
+            ways.push((
+                self.calling(state, running + 1, is_counted),
+                row.starts.clone(),
+            ));
         } else {
             let times = |count: usize, rate: &N| N::from_integer(&count.into()).times(rate);
-            let mut to_run = self.k;
+            let others: usize = self.running(state).saturating_sub(1);
             let mut crews = self.crews;
             let mut repairs = Vec::new();
-            for (index, (row, failed)) in (0..).zip(self.failed(state)) {
+            for (index, (row, failed, running)) in (0..).zip(self.duties(state)) {
                 let sound = row.count - failed;
                 let mended = failed.min(crews);
-                let running = sound.min(to_run);
-                to_run -= running;
+
                 crews -= mended;
                 if sound > 0 && !row.running.is_zero() {
                     let mut losses: N = times(running, &row.running);
@@ -230,7 +274,7 @@ impl<N: Real> Units<N> {
                         ));
                         losses = losses.times(covered);
                     }
-                    ways.push((self.after_a_loss(state + row.stride, false), losses));
+                    ways.push((self.calling(state + row.stride, others, false), losses));
                     ways.push((
                         (state + row.stride, Phase::Settled),
                         times(sound - running, &row.waiting),

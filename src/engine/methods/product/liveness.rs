@@ -24,6 +24,7 @@ pub struct StepUses {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct CellUses {
     pub is_first: bool,
+    pub shape: usize,
     pub steps: Vec<StepUses>,
 }
 
@@ -31,6 +32,7 @@ pub struct CellUses {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Stretch {
     pub row: u32,
+    shape: u32,
     pub count: u32,
     pub uses: u32,
 }
@@ -130,12 +132,14 @@ impl Liveness {
         let mut known = FxHashMap::default();
         let mut uses = CellUses {
             is_first: true,
+            shape: 0,
             steps: Vec::new(),
         };
         for (index, stretch) in liveness.stretches.iter_mut().enumerate() {
             control.check()?;
             let mut rank = 0;
             uses.is_first = index == 0;
+            uses.shape = stretch.shape as usize;
             uses.steps.clear();
             for (step, slot) in slots_of(index).enumerate() {
                 let mut step_uses = StepUses::default();
@@ -188,6 +192,7 @@ fn stretches(system: &System) -> Vec<Stretch> {
         let mut add = |count: usize| {
             stretches.extend((count > 0).then_some(Stretch {
                 row: run.row as u32,
+                shape: run.shape as u32,
                 count: count as u32,
                 uses: 0,
             }))

@@ -231,7 +231,7 @@ impl Explorer<'_> {
         };
         let closing = self
             .plain
-            .stage(usize::from(!uses.is_first), 0)
+            .stage(usize::from(!uses.is_first), uses.shape)
             .closing
             .as_ref();
         let closing = closing.map(|closing| {
@@ -246,7 +246,10 @@ impl Explorer<'_> {
         mut states: Vec<State>,
         end: &mut Layer,
     ) -> Result<Vec<Step>> {
-        let plain = &self.plain.stage(usize::from(!uses.is_first), 0).steps;
+        let plain = &self
+            .plain
+            .stage(usize::from(!uses.is_first), uses.shape)
+            .steps;
         let mut steps = Vec::new();
         let mut slot = self.width;
         let mut layer = Layer::default();

@@ -82,6 +82,9 @@ fn is_down(gate: &Gate, failures: &Failures) -> bool {
                 });
             has_run == (mode == Mode::F)
         }
+        Gate::Arranged { owner, .. } if let Some(capacity) = owner.system.capacity() => {
+            !capacity.is_met_by(&owner.system, |member| !failures.is_down(member.cell))
+        }
         _ => false,
     }
 }

@@ -44,7 +44,7 @@ impl Evaluator {
     pub fn prober(&self, time: Option<Duration>, control: &Control) -> Result<Option<Prober<'_>>> {
         let (Kind::Network(graph), false) = (
             &self.system.kind,
-            self.system.has_entangled_blocks() || self.has_windows(),
+            self.system.has_entangled_blocks() || self.is_a_mean(),
         ) else {
             return Ok(None);
         };

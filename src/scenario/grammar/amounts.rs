@@ -1,0 +1,97 @@
+//! Capacities and demands: plain numbers, which may all have one unit that is only shown.
+
+use std::cell::RefCell;
+
+use compact_str::CompactString;
+
+use super::field::{Field, Form};
+use super::mapping;
+use super::scope::Scope;
+use crate::error::{Result, Within, bail};
+use crate::number::{Dimension, Exact, Quantity};
+use crate::scenario::Node;
+use crate::text::quoted;
+
+pub const CAPACITY: Field = Field::new(
+    "capacity",
+    Form::Amount { usual: "1" },
+    "What each copy delivers while it works",
+)
+.wide(8);
+
+/// Sums and products of amounts within these sizes stay well inside a float's range.
+const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
+
+/// Splits a text such as `900 m³/h` into its number and its unit.
+pub fn split_unit(text: &str) -> (&str, &str) {
+    let starts_unit = |&(index, letter): &(usize, char)| {
+        let after: &str = &text[index + letter.len_utf8()..];
+        let goes_on: bool = after
+            .trim_start_matches(['+', '-'])
+            .starts_with(|next: char| next.is_ascii_digit());
+        let is_in_number: bool =
+            matches!(letter, 'e' | 'E' | '/') && goes_on && !text[..index].ends_with(' ');
+        (letter.is_alphabetic() || letter == '/' || letter == '_') && !is_in_number
+    };
+    match text.char_indices().find(starts_unit) {
+        Some((index @ 1.., _)) => (text[..index].trim_end(), &text[index..]),
+        _ => (text, ""),
+    }
+}
+
+/// What the capacities and demands of one file have in common.
+#[derive(Default)]
+pub struct Amounts {
+    pub unit: RefCell<CompactString>,
+    /// The scenario's demand is at most this, if there is one.
+    pub peak: Option<Exact>,
+}
+
+impl Amounts {
+    pub fn read(&self, node: &Node, scope: &Scope) -> Result<Exact> {
+        let text: &str = mapping::text(node)?;
+        let (number, unit): (&str, &str) = split_unit(text);
+        self.note_unit(unit, text)?;
+        let value: Exact = if number.ends_with('%') {
+            Quantity::parse(number)?.in_unit(scope.unit)
+        } else if unit.is_empty() {
+            scope.value(node, Dimension::Plain)?
+        } else {
+            scope.figure(number, Dimension::Plain)?
+        };
+        if !value.is_zero() && !RANGE.contains(&value.to_wide().to_f64()) {
+            bail!(
+                "{} is outside 1e-30 to 1e30; choose another unit",
+                quoted(text)
+            );
+        }
+        Ok(value)
+    }
+
+    /// Reads a field that may be left out.
+    pub fn of(&self, field: &Field, node: &Node, scope: &Scope) -> Result<Option<Exact>> {
+        (!node.is_null())
+            .then(|| self.read(node, scope))
+            .transpose()
+            .within(field.key)
+    }
+
+    pub fn note_unit(&self, unit: &str, text: &str) -> Result<()> {
+        let mut known = self.unit.borrow_mut();
+        if ["k", "K", "M", "G"].contains(&unit) {
+            bail!(
+                "{} ends in a prefix without a unit; write the number out, or give the whole unit, such as kW",
+                quoted(text)
+            );
+        } else if known.is_empty() {
+            *known = unit.into();
+        } else if !unit.is_empty() && *known != unit {
+            bail!(
+                "{} has another unit than the {} before it, and units are shown but not converted; give every capacity and demand in one",
+                quoted(text),
+                quoted(&known)
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,82 @@
+//! Capacity lists: parts of unequal size, which must meet a demand together.
+
+use std::collections::BTreeMap;
+
+use super::description::{DEFAULTS, Description, Family};
+use super::list::{self, SERIES};
+use crate::error::{Result, bail};
+use crate::model::{Capacity, Kind, System};
+use crate::number::Exact;
+use crate::scenario::Node;
+use crate::scenario::grammar::amounts::{Amounts, CAPACITY};
+use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
+use crate::scenario::grammar::{Field, Form, PartReader, RowRole, Rows, Scope, Spec};
+
+pub const OWN_DEMAND: Field = Field::new(
+    "demand",
+    Form::Amount { usual: "" },
+    "The steady amount that it must deliver, whatever the scenario's demand",
+)
+.labelled("own demand");
+const ROW: [Field; 5] = [NAME, CAPACITY, COUNT, REQUIRED, BETA];
+const COMPONENTS: Field = Field::new(
+    "components",
+    Form::Rows(&Rows {
+        role: RowRole::Component,
+        fields: &ROW,
+        leading: 2,
+    }),
+    "The units, each with its capacity",
+)
+.required();
+
+pub const LIST: Description = Description {
+    name: "capacity",
+    about: "Parts of unequal size must meet a demand together",
+    fields: &[OWN_DEMAND, COMPONENTS, DEFAULTS],
+    templates: &[(
+        "",
+        "demand: 900, components: [{capacity: 500, p: 0.99, count: 2}, {capacity: 400, p: 0.99}]",
+    )],
+    family: Family::List {
+        is_side_by_side: true,
+        rule,
+    },
+    read,
+    ..SERIES
+};
+
+fn rule(node: &Node, _: &Scope) -> String {
+    let demand: Option<&str> = OWN_DEMAND.of(node).as_text();
+    format!("must meet {}", demand.map_or("the demand", str::trim))
+}
+
+fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
+    let scope: &Scope = parts.scope;
+    let amounts: &Amounts = parts.amounts();
+    let own: Option<Exact> = amounts.of(&OWN_DEMAND, OWN_DEMAND.of(node), scope)?;
+    // Rows of one capacity have one shape, and so share their steps.
+    let mut shapes: BTreeMap<Exact, usize> = BTreeMap::new();
+    let mut sizes: Vec<Exact> = Vec::new();
+    let names = list::read_rows(node, parts, |row| {
+        let (spec, [name, capacity, count, required, beta]) = Spec::read_with(row, scope, &ROW)?;
+        let size: Exact = amounts
+            .of(&CAPACITY, capacity, scope)?
+            .unwrap_or(Exact::ONE);
+        let shape: usize = *shapes.entry(size).or_insert_with_key(|size| {
+            sizes.push(size.clone());
+            sizes.len() - 1
+        });
+        Ok((spec, [name, count, required, beta], shape))
+    })?;
+    let Some(demand) = own.as_ref().or(amounts.peak.as_ref()) else {
+        bail!(
+            "there is no demand to meet; give the scenario a `demand`, such as 900, or this list one of its own"
+        );
+    };
+    let capacity: Capacity = Capacity {
+        follows_scenario: own.is_none(),
+        ..Capacity::new(&sizes, demand, &amounts.unit.borrow())?
+    };
+    System::new(Kind::Capacity(capacity), parts.take_table(), names)
+}
