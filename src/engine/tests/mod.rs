@@ -1,3 +1,4 @@
+mod capacity;
 mod conditioning;
 mod enumeration;
 mod kernels;

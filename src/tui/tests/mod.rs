@@ -1,5 +1,6 @@
 //! The interface driven by keys, without a terminal.
 
+mod capacity;
 mod editing;
 mod entering;
 mod figures;
