@@ -27,7 +27,6 @@ use crate::report::operation;
 use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
-use crate::scenario::import::without_options;
 
 pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
     if as_json {
@@ -356,12 +355,7 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
                 value.retyped(Exact::clone)
             )
         })
-        .chain(
-            loaded
-                .doubts
-                .iter()
-                .map(|doubt| without_options(doubt).into()),
-        )
+        .chain(loaded.doubts.iter().map(|doubt| doubt.text.clone()))
         .collect();
     let unit = loaded.project.model.time_unit;
     let time = loaded.project.time.as_ref();

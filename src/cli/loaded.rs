@@ -21,7 +21,7 @@ pub struct Loaded {
     effort: Effort,
     started: Instant,
     /// What an import had to guess.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<import::Message>,
     /// When loading ended, and when compiling did.
     pub milestones: [Instant; 2],
 }
@@ -33,8 +33,15 @@ pub fn tell(kind: &str, message: &str) {
 
 /// Passes on the reader's account and the model's warnings.
 pub fn tell_of_loading(account: &import::Account, model: &Model) {
-    account.lines().iter().for_each(|note| tell("note", note));
-    let warnings = account.doubts.iter().cloned().chain(model.warnings());
+    account
+        .lines()
+        .iter()
+        .for_each(|note| tell("note", &note.to_string()));
+    let warnings = account
+        .doubts
+        .iter()
+        .map(ToString::to_string)
+        .chain(model.warnings());
     warnings.for_each(|warning| tell("warning", &warning));
 }
 

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
+use super::message::{Message, advised};
 use super::role::Role;
 use super::table::{Column, Table, UnitSource};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::text::{counted, listed, position, quoted};
 
-/// What follows this in a message is for the command line alone.
-const BEFORE_OPTIONS: &str = "; import with ";
 /// How many runs of lines a message names.
 const MOST_RUNS: usize = 40;
 
@@ -28,15 +27,10 @@ pub struct Account {
     /// A workbook's sheets or a file's graphs, and the one that was read.
     pub sheets: Vec<String>,
     pub sheet: Option<usize>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
     /// Guesses that change the result if they are wrong.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Message>,
     pub question: Option<ImportQuestion>,
-}
-
-/// Returns a note or refusal without the options that would settle it.
-pub fn without_options(message: &str) -> &str {
-    message.split(BEFORE_OPTIONS).next().unwrap_or(message)
 }
 
 /// Spells rising line numbers as runs, with `through` between the two ends of each.
@@ -58,11 +52,11 @@ pub fn line_ranges(lines: &[usize]) -> String {
 }
 
 impl Account {
-    pub fn note(&mut self, note: impl Into<String>) {
+    pub fn note(&mut self, note: impl Into<Message>) {
         self.notes.push(note.into());
     }
 
-    pub fn doubt(&mut self, doubt: impl Into<String>) {
+    pub fn doubt(&mut self, doubt: impl Into<Message>) {
         self.doubts.push(doubt.into());
     }
 
@@ -71,17 +65,16 @@ impl Account {
         let mut runs = runs(lines, "..");
         runs.truncate(MOST_RUNS);
         if !lines.is_empty() {
-            self.doubt(format!(
-                "{}: used, though {what}{BEFORE_OPTIONS}--skip {} to leave that out",
-                line_ranges(lines),
-                runs.join(",")
+            self.doubt(advised(
+                format!("{}: used, though {what}", line_ranges(lines)),
+                format!("--skip {} to leave that out", runs.join(",")),
             ));
         }
     }
 
-    pub fn ask(&mut self, question: ImportQuestion, cause: impl Into<String>) -> Error {
+    pub fn ask(&mut self, question: ImportQuestion, cause: impl Into<Message>) -> Error {
         self.question = Some(question);
-        Error::of_kind(ErrorKind::NeedsImportOption, cause)
+        cause.into().refusal(ErrorKind::NeedsImportOption)
     }
 
     /// Returns which of the sheets or graphs to read: the one that is `told`, or the only `likely`
@@ -104,12 +97,19 @@ impl Account {
             _ if names.is_empty() => bail!("the file has no {noun}; check that it is whole"),
             (Some(told), _) => by_name(told)
                 .or_else(|| by_number(told).filter(|index| *index < names.len()))
-                .ok_or_else(|| format!("there is no {noun} {}; use one of {all}", quoted(told))),
+                .ok_or_else(|| {
+                    format!("there is no {noun} {}; use one of {all}", quoted(told)).into()
+                }),
             (None, [only]) => Ok(*only),
-            (None, _) => Err(format!(
-                "which of the {} is meant: {all}{BEFORE_OPTIONS}--{noun} {}, or a name",
-                counted(names.len(), noun),
-                likely.first().map_or(1, |first| first + 1)
+            (None, _) => Err(advised(
+                format!(
+                    "which of the {} is meant: {all}",
+                    counted(names.len(), noun)
+                ),
+                format!(
+                    "--{noun} {}, or a name",
+                    likely.first().map_or(1, |first| first + 1)
+                ),
             )),
         };
         let chosen = chosen.map_err(|cause| self.ask(ImportQuestion::Sheet, cause))?;
@@ -141,7 +141,7 @@ impl Account {
     }
 
     /// Returns what became of every column and row, and then the other notes.
-    pub fn lines(&self) -> Vec<String> {
+    pub fn lines(&self) -> Vec<Message> {
         let tables = self.tables.iter().flat_map(|table| describe(table));
         tables.chain(self.notes.iter().cloned()).collect()
     }
@@ -176,16 +176,16 @@ impl Column {
     }
 }
 
-fn describe(table: &Table) -> Vec<String> {
+fn describe(table: &Table) -> Vec<Message> {
     let noun = table.subject.noun();
     let used = table.body().count();
-    let mut lines = Vec::new();
+    let mut lines: Vec<Message> = Vec::new();
     if !table.is_of_graph {
         let header = table
             .header()
             .map(|row| format!("below the header on line {}", row.line));
         let place = header.unwrap_or("with no header".into());
-        lines.push(format!("{} read as {noun}s, {place}", counted(used, "row")));
+        lines.push(format!("{} read as {noun}s, {place}", counted(used, "row")).into());
     }
     let is_explained = |column: &&Column| column.role != Role::Ignore || column.objection.is_some();
     let (explained, unused): (Vec<&Column>, Vec<&Column>) =
@@ -206,7 +206,7 @@ fn describe(table: &Table) -> Vec<String> {
                     (false, true) => column.title(),
                     (false, false) => format!("column {} {}", column.index + 1, column.title()),
                 };
-                format!("{title}: {}", column.reading(table))
+                format!("{title}: {}", column.reading(table)).into()
             }),
     );
     if let Some(first) = unused.first() {
@@ -223,9 +223,9 @@ fn describe(table: &Table) -> Vec<String> {
         } else {
             "columns".into()
         };
-        lines.push(format!(
-            "{what} not used: {names}{BEFORE_OPTIONS}{} to use one",
-            first.option("ROLE")
+        lines.push(advised(
+            format!("{what} not used: {names}"),
+            format!("{} to use one", first.option("ROLE")),
         ));
     }
     let mut reasons: Vec<&str> = Vec::new();
@@ -252,10 +252,7 @@ fn describe(table: &Table) -> Vec<String> {
         } else {
             ""
         };
-        lines.push(format!(
-            "{place} left out ({why}): {}{more}",
-            texts.join(", ")
-        ));
+        lines.push(format!("{place} left out ({why}): {}{more}", texts.join(", ")).into());
     }
     lines
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::account::{Account, ImportQuestion};
 use super::grid::{Cell, Row};
 use super::layout::is_called;
+use super::message::advised;
 use super::options::{Choice, Options};
 use super::role::{Role, Subject};
 use super::table::{Column, Table, UnitSource};
@@ -156,7 +157,10 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
         !(column.role.suits(subject) || (needs_lengths && column.role == Role::Km))
     }) {
         if column.is_told() && matches!(column.role, Role::From | Role::To) && !table.is_of_graph {
-            let cause = "a link has two ends, but only one column is named as such; import with --column for both from and to";
+            let cause = advised(
+                "a link has two ends, but only one column is named as such",
+                "--column for both from and to",
+            );
             return Err(account.ask(ImportQuestion::Column(column.index), cause));
         }
         let objection = column
@@ -241,20 +245,26 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
             && ((is_power_flow && (disagree || column.header != "p"))
                 || (can_do_without && is_unlikely))
         {
-            account.doubt(format!(
-                "{} is not taken for a probability, since it looks like a power or another \
-                measure; import with {} if it is one",
-                column.title(),
-                column.option(column.role.key())
+            account.doubt(advised(
+                format!(
+                    "{} is not taken for a probability, since it looks like a power or another \
+                measure",
+                    column.title()
+                ),
+                format!("{} if it is one", column.option(column.role.key())),
             ));
             table.columns[at].ignore("it does not look like a probability");
         } else if table.subject == Subject::Links && matches!(column.header.as_str(), "P" | "Q") {
-            account.doubt(format!(
-                "{} is taken for a probability, though on a line it may be a power; import with \
-                {} if it is, or {}",
-                column.title(),
-                column.option("ignore"),
-                column.option(column.role.key())
+            account.doubt(advised(
+                format!(
+                    "{} is taken for a probability, though on a line it may be a power",
+                    column.title()
+                ),
+                format!(
+                    "{} if it is, or {}",
+                    column.option("ignore"),
+                    column.option(column.role.key())
+                ),
             ));
         }
     }
@@ -296,13 +306,14 @@ fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
             }
             _ if is_needless => table.columns[at].ignore("the other figures suffice"),
             (None, Some(other)) => {
-                let cause = format!(
-                    "{} and {} could both be {}, and only one can be used; import with {} or {}",
-                    other.title(),
-                    column.title(),
-                    column.role.key(),
-                    other.option("ignore"),
-                    column.option("ignore")
+                let cause = advised(
+                    format!(
+                        "{} and {} could both be {}, and only one can be used",
+                        other.title(),
+                        column.title(),
+                        column.role.key()
+                    ),
+                    format!("{} or {}", other.option("ignore"), column.option("ignore")),
                 );
                 return Err(account.ask(ImportQuestion::Column(column.index), cause));
             }

@@ -2,6 +2,7 @@
 
 use super::account::Account;
 use super::grid::Cell;
+use super::message::advised;
 use super::names::Linkage;
 use super::options::Options;
 use super::role::{Role, Subject};
@@ -121,17 +122,21 @@ fn bare_ends(table: &Table, options: &Options, account: &mut Account) -> Option<
         == ends.map(|end| rows[0].text(end))
         && rows.len() > 3
     {
-        account.doubt(format!(
-            "line {} is read as a link, but may count the nodes and links; import with --skip \
-            {0} if it does",
-            rows[0].line
+        account.doubt(advised(
+            format!(
+                "line {} is read as a link, but may count the nodes and links",
+                rows[0].line
+            ),
+            format!("--skip {} if it does", rows[0].line),
         ));
     }
     match table.header() {
-        Some(header) => account.doubt(format!(
-            "line {} is taken for a header, and its first two columns for the ends of links; \
-            import with --header 0 if it is a link",
-            header.line
+        Some(header) => account.doubt(advised(
+            format!(
+                "line {} is taken for a header, and its first two columns for the ends of links",
+                header.line
+            ),
+            "--header 0 if it is a link",
         )),
         None => account.note("there is no header, so every row is read as a link"),
     }

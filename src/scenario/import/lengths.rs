@@ -1,6 +1,7 @@
 //! Links' lengths, and the figures of the links that have none of their own.
 
 use super::account::Account;
+use super::message::advised;
 use super::options::Options;
 use super::record::gives;
 use crate::error::{Result, Within, bail};
@@ -70,17 +71,22 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
     let Some(cuts) = &options.cuts else {
         if options.pasted_into.is_none() && !describes(&edge) && bare().next().is_some() {
             edge = with_repair(edge.with("p", USUAL_AVAILABILITY.into()));
-            account.doubt(format!(
-                "{} without figures got the placeholder {}, as `defaults.edge`; import with \
-                --edge to give them",
-                counted(bare().count(), "link"),
-                emit::inline(&edge)
+            account.doubt(advised(
+                format!(
+                    "{} without figures got the placeholder {}, as `defaults.edge`",
+                    counted(bare().count(), "link"),
+                    emit::inline(&edge)
+                ),
+                "--edge to give them",
             ));
             if measured > 0 {
                 let links = counted(measured, "link");
-                account.note(format!(
-                    "{links} with a length, from which `cuts` per 1,000 km a year would give \
-                    failure rates; import with --cuts 3 or another rate"
+                account.note(advised(
+                    format!(
+                        "{links} with a length, from which `cuts` per 1,000 km a year would give \
+                failure rates"
+                    ),
+                    "--cuts 3 or another rate",
                 ));
             }
         }
@@ -103,8 +109,9 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
         ));
     }
     if !has_repair {
-        account.doubt(format!(
-            "repairs are taken to last {USUAL_REPAIR}; import with --repair for another time"
+        account.doubt(advised(
+            format!("repairs are taken to last {USUAL_REPAIR}"),
+            "--repair for another time",
         ));
     }
     edge = with_repair(edge);

@@ -2,6 +2,7 @@
 
 use super::account::{Account, ImportQuestion};
 use super::grid::{Cell, Row};
+use super::message::{Message, advised};
 use super::options::Options;
 use super::role::Role;
 use super::table::{Column, Table, UnitSource};
@@ -177,12 +178,17 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
             served = (0..columns.len()).filter(fits).collect();
         }
         if let [one, other, ..] = served[..] {
-            account.doubt(format!(
-                "{} is taken to give the unit of both {} and {}; import with {} if it does not",
-                giver.title(),
-                columns[one].title(),
-                columns[other].title(),
-                columns[one].option(&format!("{}:UNIT", columns[one].role.key()))
+            account.doubt(advised(
+                format!(
+                    "{} is taken to give the unit of both {} and {}",
+                    giver.title(),
+                    columns[one].title(),
+                    columns[other].title()
+                ),
+                format!(
+                    "{} if it does not",
+                    columns[one].option(&format!("{}:UNIT", columns[one].role.key()))
+                ),
             ));
         }
         let index = giver.index;
@@ -290,7 +296,7 @@ fn settle_one(
     table: &Table,
     options: &Options,
     account: &mut Account,
-) -> std::result::Result<(), (usize, String)> {
+) -> std::result::Result<(), (usize, Message)> {
     let role = column.role;
     let offered = ColumnUnit::offered(column.role);
     let option = |column: &Column, unit: &str| column.option(&format!("{}:{unit}", role.key()));
@@ -300,11 +306,13 @@ fn settle_one(
     };
     match &column.source {
         UnitSource::Unknown(_) => {
-            let cause = format!(
-                "the unit of the column {} is not known; import with {} or another unit, or {}",
-                column.title(),
-                option(column, offered[0]),
-                column.option("ignore")
+            let cause = advised(
+                format!("the unit of the column {} is not known", column.title()),
+                format!(
+                    "{} or another unit, or {}",
+                    option(column, offered[0]),
+                    column.option("ignore")
+                ),
             );
             if !table.is_of_graph || column.is_told() {
                 return Err((column.index, cause));
@@ -319,13 +327,15 @@ fn settle_one(
                 Some((unit.or_else(|| stated(&row.joined(), column))?, row))
             });
             if let Some((unit, row)) = statement {
-                account.doubt(format!(
-                    "{} is taken {}, since line {} says {}; import with {} if it is not",
-                    column.title(),
-                    unit.phrase(),
-                    row.line,
-                    quoted(&row.joined()),
-                    option(column, offered[0])
+                account.doubt(advised(
+                    format!(
+                        "{} is taken {}, since line {} says {}",
+                        column.title(),
+                        unit.phrase(),
+                        row.line,
+                        quoted(&row.joined())
+                    ),
+                    format!("{} if it is not", option(column, offered[0])),
                 ));
                 column.unit = Some(unit);
                 column.source = UnitSource::Title(row.line);
@@ -340,15 +350,17 @@ fn settle_one(
                 if options.pasted_into.is_some() && ColumnUnit::parse(time, role).is_some() {
                     return Ok(());
                 }
-                account.doubt(format!(
-                    "{} has no unit, so it is taken {}; import with {} for another",
-                    column.title(),
-                    column
-                        .unit
-                        .as_ref()
-                        .map(ColumnUnit::phrase)
-                        .unwrap_or_default(),
-                    option(column, another)
+                account.doubt(advised(
+                    format!(
+                        "{} has no unit, so it is taken {}",
+                        column.title(),
+                        column
+                            .unit
+                            .as_ref()
+                            .map(ColumnUnit::phrase)
+                            .unwrap_or_default()
+                    ),
+                    format!("{} for another", option(column, another)),
                 ));
             } else {
                 column.unit = ColumnUnit::parse(offered[0], role);
@@ -356,11 +368,12 @@ fn settle_one(
         }
         UnitSource::Told => {}
         _ if may_be_a_minimum(column, table) => {
-            let cause = format!(
-                "beside a maximum, the min of {} may be a minimum and not minutes; import with {} \
-                or another unit",
-                column.title(),
-                option(column, "h")
+            let cause = advised(
+                format!(
+                    "beside a maximum, the min of {} may be a minimum and not minutes",
+                    column.title()
+                ),
+                format!("{} or another unit", option(column, "h")),
             );
             column.unit = None;
             column.source = UnitSource::Unknown("min".into());
@@ -379,19 +392,21 @@ fn settle_one(
                 return Ok(());
             }
             if values().any(|value| value > 1.0) {
-                let cause = format!(
-                    "{} has percentages, and also numbers up to 1 that look like fractions; \
-                    import with {} if all are percentages",
-                    column.title(),
-                    option(column, "%")
+                let cause = advised(
+                    format!(
+                        "{} has percentages, and also numbers up to 1 that look like fractions",
+                        column.title()
+                    ),
+                    format!("{} if all are percentages", option(column, "%")),
                 );
                 return Err((column.index, cause));
             }
-            account.doubt(format!(
-                "{} has no number above 1, so it is taken as fractions and not as \
-                percentages; import with {} if they are",
-                column.title(),
-                option(column, "%")
+            account.doubt(advised(
+                format!(
+                    "{} has no number above 1, so it is taken as fractions and not as percentages",
+                    column.title()
+                ),
+                format!("{} if they are", option(column, "%")),
             ));
             column.unit = ColumnUnit::parse("fraction", role);
             column.source = UnitSource::Assumed;

@@ -16,6 +16,7 @@ mod layout;
 mod lengths;
 mod marks;
 mod measures;
+mod message;
 mod names;
 mod needs;
 mod networkx;
@@ -27,7 +28,6 @@ mod packed;
 mod record;
 mod remarks;
 mod role;
-
 mod shared;
 mod sheet;
 mod sndlib;
@@ -45,9 +45,10 @@ mod xml;
 #[cfg(test)]
 pub mod tests;
 
-pub use account::{Account, ImportQuestion, without_options};
+pub use account::{Account, ImportQuestion};
 pub use format::EXTENSIONS;
 pub use lengths::{follow_cuts, great_circle_km};
+pub use message::Message;
 pub use numerals::{DecimalMark, normalise};
 pub use options::{Choice, Options, figures, named_figures, repair_time};
 pub use record::lacks_repair;
@@ -107,7 +108,7 @@ fn read_unpacked(
     if text.trim().is_empty() {
         bail!("{}", build::EMPTY_FILE);
     }
-    account.notes.extend(form.doubt().map(String::from));
+    account.notes.extend(form.doubt().map(Message::from));
     Ok(match convert(path, &text, options, account)? {
         Some(root) => Read::Imported(root),
         None => Read::Scenario(text, Some(form)),

@@ -2,6 +2,7 @@
 
 use super::account::{Account, ImportQuestion, line_ranges};
 use super::grid::{Cell, Row, UNCOMPUTED};
+use super::message::advised;
 use super::needs::{list, names_in};
 use super::numerals::{DecimalMark, is_ambiguous, normalise};
 use super::options::Options;
@@ -264,9 +265,9 @@ impl<'a> RowReader<'a> {
             text.truncate(text.trim_end_matches(['%', ' ']).len());
         }
         let mut refuse = |cause: &str, meaning: &str| {
-            let cause = format!(
-                "{cause}; import with {} to read the column otherwise",
-                column.option(meaning)
+            let cause = advised(
+                cause,
+                format!("{} to read the column otherwise", column.option(meaning)),
             );
             account.ask(ImportQuestion::Column(column.index), cause)
         };
@@ -315,7 +316,7 @@ impl<'a> RowReader<'a> {
         };
         Err(account.ask(
             ImportQuestion::Column(column.index),
-            format!("{}; import with {option}", error.cause()),
+            advised(error.cause(), option),
         ))
     }
 
@@ -365,9 +366,9 @@ impl<'a> RowReader<'a> {
                         ErrorKind::FiguresDisagree => error.cause_without_advice(),
                         _ => error.cause(),
                     };
-                    let cause = format!(
-                        "{cause}; import with {} to go by failure and repair",
-                        column.option("ignore")
+                    let cause = advised(
+                        cause,
+                        format!("{} to go by failure and repair", column.option("ignore")),
                     );
                     return Err(account
                         .ask(ImportQuestion::Column(column.index), cause)
@@ -407,10 +408,12 @@ impl<'a> RowReader<'a> {
             ));
         }
         if !self.contradictory.is_empty() {
-            account.doubt(format!(
-                "{}: two columns that should say the same disagree, and the first is used; \
-                import with --column NAME=ignore for the wrong one",
-                place(&self.contradictory)
+            account.doubt(advised(
+                format!(
+                    "{}: two columns that should say the same disagree, and the first is used",
+                    place(&self.contradictory)
+                ),
+                "--column NAME=ignore for the wrong one",
             ));
         }
         if !self.mostly_down.is_empty() {
@@ -458,7 +461,10 @@ pub fn lacks_repair(fields: &Node) -> bool {
 /// Fails if the part says how often it fails, and neither it nor the defaults say for how long.
 pub fn check_repair(fields: &Node, defaults: &Node, account: &mut Account) -> Result<()> {
     if lacks_repair(fields) && !gives(defaults, &[Aspect::Repair, Aspect::Availability]) {
-        let cause = "a failure rate alone is not enough, and no repair time is given; import with --repair 4h or another time";
+        let cause = advised(
+            "a failure rate alone is not enough, and no repair time is given",
+            "--repair 4h or another time",
+        );
         return Err(account.ask(ImportQuestion::Repair, cause));
     }
     Ok(())

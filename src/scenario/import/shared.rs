@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::account::Account;
 use super::lengths::placeholder;
+use super::message::advised;
 use super::names::as_seen;
 use super::options::Options;
 use super::record::{check_repair, lacks_repair};
@@ -72,15 +73,18 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
         match (own.first(), giver) {
             (None, _) => {}
             (Some(_), Some(_)) => account.note(format!("{count} got {got}: {which}")),
-            (Some(_), None) => account.doubt(format!(
-                "{count} got the placeholder {got}: {which}; import with --shared \
-                mttf=8y,mttr=24h for all, or --shared NAME:p=0.9999 for one"
+            (Some(_), None) => account.doubt(advised(
+                format!("{count} got the placeholder {got}: {which}"),
+                "--shared mttf=8y,mttr=24h for all, or --shared NAME:p=0.9999 for one",
             )),
         }
     }
     if names.is_empty() {
         if !options.shared.is_empty() {
-            account.doubt("no row names a shared part, so their figures are not used; import with --column NAME=needs");
+            account.doubt(advised(
+                "no row names a shared part, so their figures are not used",
+                "--column NAME=needs",
+            ));
         }
         return Ok(Node::Null);
     }

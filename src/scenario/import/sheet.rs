@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::account::{Account, line_ranges};
 use super::grid::{Cell, CellGrid, Quoting, Row};
 use super::marks::Marks;
+use super::message::{Message, advised};
 use super::names::{Linkage, as_seen};
 use super::options::Options;
 use super::record::{RoughFigures, RowReader, check_repair, figures_of};
@@ -82,18 +83,20 @@ fn read_tables(
 
 fn check_quotes(table: &Table, options: &Options) -> Result<()> {
     for (at, row) in table.rows.iter().enumerate() {
-        let cause = match row.quoting {
+        let cause: Message = match row.quoting {
             Quoting::Unclosed => {
                 "a quote opens here and is never closed; close it or remove it".into()
             }
-            Quoting::HoldsRows if at >= table.head.end && !options.keeps(row.line) => format!(
-                "a quote opens here and takes in the rows below; import with --keep {} if \
-                they are one cell, or else remove it",
-                row.line
+            Quoting::HoldsRows if at >= table.head.end && !options.keeps(row.line) => advised(
+                "a quote opens here and takes in the rows below",
+                format!(
+                    "--keep {} if they are one cell, or else remove it",
+                    row.line
+                ),
             ),
             _ => continue,
         };
-        return Err(Error::new(cause).on_line(row.line));
+        return Err(cause.error().on_line(row.line));
     }
     Ok(())
 }
@@ -121,15 +124,20 @@ fn check_alike(tables: &[Table], account: &mut Account) -> Result<()> {
         line_ranges(&headers)
     );
     let options = format!(
-        "import with --skip {} or --skip {} to leave one out",
+        "--skip {} or --skip {} to leave one out",
         span(first),
         span(other.unwrap_or(last))
     );
     if other.is_some() {
-        bail!("{place}, and some list parts where others list links; {options}");
+        return Err(advised(
+            format!("{place}, and some list parts where others list links"),
+            options,
+        )
+        .error());
     }
-    account.doubt(format!(
-        "{place}, and all are read into one system; {options}"
+    account.doubt(advised(
+        format!("{place}, and all are read into one system"),
+        options,
     ));
     Ok(())
 }
@@ -195,15 +203,15 @@ fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Resu
         return Ok(());
     };
     let skip = format!(
-        "import with --skip {}..{} to leave them out, or with --header 0 if no row is a header",
+        "--skip {}..{} to leave them out, or with --header 0 if no row is a header",
         first.line, last.line
     );
     if is_table || readable.next().is_some() {
         let cause = format!(
-            "the rows above the header on line {} look like a table too, but lack a known header; {skip}",
+            "the rows above the header on line {} look like a table too, but lack a known header",
             header.line
         );
-        return Err(Error::new(cause).on_line(first.line));
+        return Err(advised(cause, skip).error().on_line(first.line));
     }
     if titles.iter().filter(|row| row.has_numbers()).count() > 1 {
         account.doubt(format!(
@@ -286,10 +294,9 @@ fn read_rows(
                 };
                 if let Some(why) = rough.emptiness().or(is_total.then_some(remarks::TOTAL)) {
                     if why == remarks::TOTAL {
-                        account.doubt(format!(
-                            "line {} is taken for a total of the rows above; import with \
-                            --keep {0} if it is not",
-                            row.line
+                        account.doubt(advised(
+                            format!("line {} is taken for a total of the rows above", row.line),
+                            format!("--keep {} if it is not", row.line),
                         ));
                         totals.end_section();
                     }
@@ -298,12 +305,7 @@ fn read_rows(
                 }
                 let is_subtotal = is_sum && totals.add_up_to(&rough);
                 if wording == Wording::Perhaps || is_subtotal || (is_sum && Some(at) == last) {
-                    account.doubt(format!(
-                        "line {} is counted as a part, but may be a total of the rows above: \
-                        {}; import with --skip {0} if it is",
-                        row.line,
-                        quoted(&row.joined())
-                    ));
+                    account.doubt(advised(format!("line {} is counted as a part, but may be a total of the rows above: {}", row.line, quoted(&row.joined())), format!("--skip {} if it is", row.line)));
                 }
                 let fields = reader.checked(fields, &rough, row, account)?;
                 if table.subject == Subject::Parts {
@@ -333,10 +335,8 @@ fn with_skip(error: Error, line: usize) -> Error {
     if names_an_option {
         return error.on_line(line);
     }
-    let placed = Error::new(format!(
-        "{}; import with --skip {line} to leave the row out",
-        error.cause()
-    ));
+    let placed: Error =
+        advised(error.cause(), format!("--skip {line} to leave the row out")).error();
     error
         .path()
         .iter()
@@ -421,10 +421,11 @@ fn components(rows: Vec<(usize, Node)>, options: &Options, account: &mut Account
         || options.largest_part
         || options.keep_opposites
     {
-        bail!(
-            "this is a list of components, so the options for topologies do not apply; import with \
-            --column NAME=from --column NAME=to if it lists links"
-        );
+        return Err(advised(
+            "this is a list of components, so the options for topologies do not apply",
+            "--column NAME=from --column NAME=to if it lists links",
+        )
+        .error());
     }
     let usual = if options.k.is_some() {
         "k-out-of-n"
@@ -433,8 +434,9 @@ fn components(rows: Vec<(usize, Node)>, options: &Options, account: &mut Account
     };
     let kind = options.kind.as_deref().unwrap_or(usual);
     if options.kind.is_none() && options.pasted_into.is_none() {
-        account.note(format!(
-            "the components are taken as {kind}; import with --kind for another"
+        account.note(advised(
+            format!("the components are taken as {kind}"),
+            "--kind for another",
         ));
     }
     let system = Node::map([("kind", kind.into())])

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use super::{Account, DecimalMark, Options};
+use super::{Account, DecimalMark, Message, Options};
 use crate::error::Result;
 
 use crate::scenario::{Node, Opened, emit, yaml};
@@ -26,8 +26,12 @@ fn import(name: &str, bytes: &[u8], options: &Options) -> Result<(Node, String)>
     } = Opened::read(Path::new(name), bytes, options, &mut Account::default())?;
     Ok((
         document.root,
-        [account.lines(), account.doubts].concat().join("\n"),
+        spelled(&[account.lines(), account.doubts].concat()),
     ))
+}
+
+pub fn spelled(messages: &[Message]) -> String {
+    Vec::from_iter(messages.iter().map(Message::to_string)).join("\n")
 }
 
 fn components(text: &str) -> Result<String> {
@@ -200,4 +204,14 @@ fn what_is_truly_ambiguous_or_wrong_names_its_line_and_cause() {
             .to_string()
             .starts_with("line 3: this link ends at \"9\"")
     );
+}
+
+#[test]
+fn a_header_that_reads_like_advice_stays_in_the_text() {
+    let file = b"Name,p,Note; import with care\nA,0.9,x\n";
+    let mut account = Account::default();
+    Opened::read(Path::new("a.csv"), file, &Options::default(), &mut account).unwrap();
+    let unused = &account.lines()[3];
+    assert_eq!(unused.text, "columns not used: Note; import with care");
+    assert!(unused.advice.as_ref().unwrap().starts_with("--column"));
 }

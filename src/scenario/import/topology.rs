@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
 use super::lengths;
+use super::message::advised;
 use super::names::{Islands, as_seen};
 use super::options::Options;
 use super::record::{check_repair, gives, lacks_repair};
@@ -234,10 +235,10 @@ impl Topology {
             }
             Err(error) if options.largest_part => return Err(error),
             Ok(Some(_)) if system.get("terminals").len() == 0 && options.pasted_into.is_none() => {
-                account.doubt(
-                    "the network is in several pieces, so it never works; import with \
-                --largest-part to keep the largest, or with --terminals",
-                )
+                account.doubt(advised(
+                    "the network is in several pieces, so it never works",
+                    "--largest-part to keep the largest, or with --terminals",
+                ))
             }
             _ => {}
         }
@@ -290,16 +291,18 @@ impl Topology {
             figures.any(|(key, value)| !other.get(key).is_null() && *other.get(key) != value)
         };
         if pairs.iter().any(differ) {
-            return account.doubt(
-                "every link also stands in the other direction, but some with other figures, \
-                so both count; import with --keep-opposites to say so, or remove one of each \
-                pair",
-            );
+            return account.doubt(advised(
+                "every link also stands in the other direction, but some with other figures, so \
+                both count",
+                "--keep-opposites to say so, or remove one of each pair",
+            ));
         }
-        account.doubt(format!(
-            "every link stands in both directions, so the {all} are taken as {}; import with \
-            --keep-opposites to count both",
-            counted(pairs.len(), "link")
+        account.doubt(advised(
+            format!(
+                "every link stands in both directions, so the {all} are taken as {}",
+                counted(pairs.len(), "link")
+            ),
+            "--keep-opposites to count both",
         ));
         let mut is_kept = vec![true; ends.len()];
         for (first, second) in pairs {
@@ -358,16 +361,17 @@ impl Topology {
         }
         let is_grid = places.iter().flatten().all(|value| value.fract() == 0.0);
         let taken = "the coordinates are taken for degrees of longitude and latitude";
-        let remedy = "import with --column longitude=x if they are not";
+        let remedy = "--column longitude=x if they are not";
         match () {
             () if places.is_empty() => {}
-            () if is_grid => account.doubt(format!(
-                "{taken}, though all are whole numbers, as on a grid; {remedy}"
+            () if is_grid => account.doubt(advised(
+                format!("{taken}, though all are whole numbers, as on a grid"),
+                remedy,
             )),
             () if off_earth > 0 => {
-                account.doubt(format!("{taken} where they are in range; {remedy}"))
+                account.doubt(advised(format!("{taken} where they are in range"), remedy))
             }
-            () if self.guesses_degrees => account.note(format!("{taken}; {remedy}")),
+            () if self.guesses_degrees => account.note(advised(taken, remedy)),
             () => {}
         }
     }

@@ -4,6 +4,7 @@ use super::account::{Account, ImportQuestion};
 use super::ends::linkage;
 use super::grid::Cell;
 use super::layout::is_called;
+use super::message::advised;
 use super::options::Options;
 use super::role::{Role, Subject};
 use super::table::{Column, Table};
@@ -52,11 +53,9 @@ pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
 /// of links.
 pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
     let mut say = |may: &str, column: &Column, meaning: &str| {
-        account.doubt(format!(
-            "{} is not used, though it may {may}; import with {} or {}",
-            column.title(),
-            column.option(meaning),
-            column.option("ignore")
+        account.doubt(advised(
+            format!("{} is not used, though it may {may}", column.title()),
+            format!("{} or {}", column.option(meaning), column.option("ignore")),
         ))
     };
     let is_risk =
@@ -108,14 +107,18 @@ pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
     let Some([from, to]) = table.columns.windows(2).take(16).find(is_network) else {
         return Ok(());
     };
-    let cause = format!(
-        "{} and {} look like the ends of links, but the rows would be parts; import with {} \
-        {}, or {} for parts",
-        from.title(),
-        to.title(),
-        from.option("from"),
-        to.option("to"),
-        from.option("ignore")
+    let cause = advised(
+        format!(
+            "{} and {} look like the ends of links, but the rows would be parts",
+            from.title(),
+            to.title()
+        ),
+        format!(
+            "{} {}, or {} for parts",
+            from.option("from"),
+            to.option("to"),
+            from.option("ignore")
+        ),
     );
     if table.with_role(Role::Name).is_some() && is_numeric(table, from) {
         account.doubt(cause);
@@ -165,13 +168,16 @@ pub fn check_enough(table: &Table, account: &mut Account) -> Result<()> {
         () => column.option("lambda:1/y"),
     };
     let cause = match aspects().next() {
-        Some(_) => format!(
-            "a column gives the repairs, but none says how much the parts fail; import with --column \
-            for its role and unit, such as {example}"
+        Some(_) => advised(
+            "a column gives the repairs, but none says how much the parts fail",
+            format!("--column for its role and unit, such as {example}"),
         ),
-        None => format!(
-            "no header row names a figure or the ends of links, as MTBF (h), MTTR (h) or From, To do; \
-            import with --column for each column, such as {example}, or --column 1=from --column 2=to"
+        None => advised(
+            "no header row names a figure or the ends of links, as MTBF (h), MTTR (h) or \
+                From, To do",
+            format!(
+                "--column for each column, such as {example}, or --column 1=from --column 2=to"
+            ),
         ),
     };
     Err(account.ask(ImportQuestion::Column(column.index), cause))

@@ -159,10 +159,7 @@ fn show(app: &mut App, path: &Path, loaded: Loaded) -> Result<()> {
         Loaded::Valid(project, opened) => {
             app.answers.adopt(*project);
             let notes = [opened.account.doubts.clone(), opened.account.lines()].concat();
-            let notes: Vec<&str> = notes
-                .iter()
-                .map(|note| import::without_options(note))
-                .collect();
+            let notes: Vec<&str> = notes.iter().map(|note| note.text.as_str()).collect();
             if !notes.is_empty() {
                 app.status.say(format!("Note: {}", notes.join("; ")));
             }

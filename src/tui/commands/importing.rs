@@ -4,7 +4,7 @@ use super::rows::restructure;
 use crate::error::{Key, Result, bail};
 use crate::project::Project;
 use crate::scenario::grammar::{Aspect, Figure, Spec};
-use crate::scenario::import::{self, DecimalMark, ImportQuestion, Options, without_options};
+use crate::scenario::import::{self, DecimalMark, ImportQuestion, Options};
 use crate::scenario::{Document, Node, Opened};
 use crate::text::counted;
 use crate::tui::app::App;
@@ -80,7 +80,7 @@ impl Purpose for Paste {
         let told: Vec<&str> = lines
             .iter()
             .skip(1)
-            .map(|line| without_options(line))
+            .map(|line| line.text.as_str())
             .collect();
         app.status
             .say(format!("Added {added}; {}", told.join("; ")));

@@ -104,7 +104,7 @@ fn settle_mark(app: &mut App, paste: Paste) -> Result<()> {
         let paste = paste.clone();
         move |app: &mut App| paste(app, Some(mark))
     };
-    Question::new(format!("{}.", doubt.cause_without_advice()))
+    Question::new(format!("{}.", doubt.without_hint().cause()))
         .answer(
             '.',
             "1.000 is one, and 1,000 a thousand",

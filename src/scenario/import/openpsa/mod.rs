@@ -13,6 +13,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use super::message::advised;
 use super::{Account, Options};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
@@ -86,9 +87,11 @@ fn tell_of_time(events: &Events, account: &mut Account) {
     let rates = counted(events.rates, "exponential event");
     match events.treatment {
         Treatment::Repaired => account.note("every event is repaired in the time of the param repair, and the results are for the steady state"),
-        _ if events.rates == 0 => account.note("the events have no repair times, so there is no failure frequency; import with --repair to give them one"),
-        Treatment::NeverRepaired => account.note(format!("{rates}: never repaired, so ask for the results at the mission's end, such as {MISSION_HOURS} h; import with --repair for a steady state")),
-        Treatment::Fixed => account.doubt(format!("{rates}: taken as the chance of failing within its time, or a mission of {MISSION_HOURS} h; import with --repair to keep the rates")),
+        _ if events.rates == 0 => account.note(advised("the events have no repair times, so there is no failure frequency", "--repair to give them one")),
+        Treatment::NeverRepaired => account.note(advised(format!("{rates}: never repaired, so ask for the results at the mission's end, such as \
+                {MISSION_HOURS} h"), "--repair for a steady state")),
+        Treatment::Fixed => account.doubt(advised(format!("{rates}: taken as the chance of failing within its time, or a mission of \
+                {MISSION_HOURS} h"), "--repair to keep the rates")),
     }
 }
 

@@ -3,6 +3,7 @@ use std::path::Path;
 use crate::control::Control;
 use crate::engine::Outcome;
 use crate::error::Result;
+use crate::scenario::import::tests::spelled;
 use crate::scenario::import::{Account, Options, convert};
 use crate::scenario::{Node, emit};
 use crate::testing::*;
@@ -14,7 +15,7 @@ fn import(text: &str, options: &Options) -> Result<(String, String)> {
     let root: Node = convert(Path::new("tree.xml"), text, options, &mut account)?.unwrap();
     Ok((
         emit::inline(&root),
-        [account.notes, account.doubts].concat().join("\n"),
+        spelled(&[account.notes, account.doubts].concat()),
     ))
 }
 

@@ -4,8 +4,9 @@ use ratatui::layout::Rect;
 
 use super::{Preview, ROLES, ROWS, Reading, SETTINGS, UNITS};
 use crate::engine::Measure;
+use crate::error::Error;
 use crate::number::TimeUnit;
-use crate::scenario::import::{self, Column, Table, without_options};
+use crate::scenario::import::{self, Column, Table};
 use crate::text::counted;
 use crate::tui::app::App;
 use crate::tui::document::title_of;
@@ -35,7 +36,7 @@ pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {
             .account
             .lines()
             .into_iter()
-            .map(|text| without_options(&text).to_string());
+            .map(|message| message.text);
         let weighty = remarks
             .into_iter()
             .filter(|(_, role)| *role != Role::Faint)
@@ -95,11 +96,20 @@ fn after_line(painter: &mut Painter, area: Rect, text: &str, role: Role) -> Rect
 
 /// Returns the refusal, the doubts and then the other notes.
 fn remarks(reading: &Reading) -> Vec<(String, Role)> {
-    let marked = |sign: &str, text: &str, role| (format!("{sign}{}", without_options(text)), role);
-    let fault = reading
-        .fault()
-        .map(|error| marked("! ", &error.to_string(), Role::Error));
-    let mut warnings = reading.account.doubts.clone();
+    let marked = |sign: &str, text: &str, role| (format!("{sign}{text}"), role);
+    // The hint of an import's refusal names options, which the preview has as settings.
+    let fault: Option<Error> = match &reading.imported {
+        Err(error) => Some(error.clone().without_hint()),
+        Ok(_) => reading.fault().cloned(),
+    };
+    let fault: Option<(String, Role)> =
+        fault.map(|error| marked("! ", &error.to_string(), Role::Error));
+    let mut warnings: Vec<String> = reading
+        .account
+        .doubts
+        .iter()
+        .map(|doubt| doubt.text.clone())
+        .collect();
     if let Ok((_, Ok(project))) = &reading.imported {
         warnings.extend(project.model.warnings());
     }
@@ -108,7 +118,7 @@ fn remarks(reading: &Reading) -> Vec<(String, Role)> {
         .account
         .notes
         .iter()
-        .map(|text| marked("", text, Role::Faint));
+        .map(|note| marked("", &note.text, Role::Faint));
     fault.into_iter().chain(doubts).chain(notes).collect()
 }
 
