@@ -159,15 +159,7 @@ pub fn convert(
                     )
                 }
                 "network" => sndlib::read_xml(&document, account),
-                "opsa-mef" => {
-                    let tree = openpsa::read(&document, options, account)?;
-                    let entries = tree.keys().map(|key| (key, tree.get(key).clone()));
-                    return Ok(Some(Node::map(
-                        [("version", Node::text(VERSION))]
-                            .into_iter()
-                            .chain(entries),
-                    )));
-                }
+                openpsa::ROOT => return openpsa::read(&document, &[], options, account).map(Some),
                 "gexf" => {
                     bail!("this is a GEXF file, which nubar does not read; export it as GraphML")
                 }

@@ -2,20 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Result};
+use super::fault::{Checked, refuse};
 use crate::text::quoted;
 
 pub type Element<'a> = roxmltree::Node<'a, 'a>;
 
 const CONTAINERS: [&str; 3] = ["define-fault-tree", "define-component", "model-data"];
+const EVENTS: [Sort; 3] = [Sort::Gate, Sort::Basic, Sort::House];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Sort {
     Gate,
     Basic,
     House,
-    /// A basic event that a common-cause group defines.
-    Member,
+    /// A basic event that the common-cause group of this index defines.
+    Member(usize),
     Group,
     Parameter,
 }
@@ -31,8 +32,10 @@ pub struct Definition<'a> {
 #[derive(Default)]
 pub struct Definitions<'a> {
     pub all: Vec<Definition<'a>>,
-    /// Events and parameters may have the same names, so the key says whether it is a parameter.
-    by_name: FxHashMap<(bool, String), usize>,
+    /// Definitions of different sorts may have the same name.
+    by_name: FxHashMap<(Sort, String), usize>,
+    /// The second definition of each name that has two, by the index of the first.
+    repeats: FxHashMap<usize, Element<'a>>,
 }
 
 pub fn tag<'a>(element: Element<'a>) -> &'a str {
@@ -50,20 +53,32 @@ pub fn content<'a>(element: Element<'a>) -> impl Iterator<Item = Element<'a>> {
         .filter(|child| child.is_element() && !matches!(tag(*child), "label" | "attributes"))
 }
 
-/// Returns an error on the element's line, which names the definition that it is in.
-pub fn refuse(element: Element, cause: impl std::fmt::Display) -> Error {
-    let line = element.document().text_pos_at(element.range().start).row as usize;
-    let owner = element
-        .ancestors()
-        .find(|outer| tag(*outer).starts_with("define-"));
-    let owner = owner.map(|owner| {
-        format!(
-            "{} {}: ",
-            tag(owner)["define-".len()..].replace('-', " "),
-            quoted(name_of(owner))
-        )
-    });
-    Error::new(format!("{}{cause}", owner.unwrap_or_default())).on_line(line)
+pub fn only_child(element: Element<'_>) -> Checked<'_, Element<'_>> {
+    let children: Vec<Element> = content(element).take(2).collect();
+    match (&children[..], tag(element)) {
+        ([only], _) => Ok(*only),
+        (_, "define-gate") => Err(refuse(
+            element,
+            "it needs exactly one formula, such as <or>",
+        )),
+        _ => Err(refuse(
+            element,
+            "it needs exactly one value, such as <float value=\"0.001\"/>",
+        )),
+    }
+}
+
+pub fn constant(element: Element<'_>) -> Checked<'_, bool> {
+    match element.attribute("value").map(str::trim) {
+        Some("true" | "1") => Ok(true),
+        Some("false" | "0") => Ok(false),
+        _ => Err(refuse(element, "its value must be true or false")),
+    }
+}
+
+/// Returns whether a house event has happened. One without a value has not.
+pub fn house_state(definition: Element<'_>) -> Checked<'_, bool> {
+    content(definition).next().map_or(Ok(false), constant)
 }
 
 /// Returns the names of the containers around an element, innermost first.
@@ -85,13 +100,16 @@ fn qualified(scopes: &[&str], name: &str) -> String {
 }
 
 impl<'a> Definitions<'a> {
-    pub fn read(root: Element<'a>) -> Result<Self> {
-        let mut definitions = Definitions::default();
-        definitions.add_all(root)?;
+    /// Reads the definitions of all the model's files.
+    pub fn read(roots: &[Element<'a>]) -> Checked<'a, Self> {
+        let mut definitions: Definitions = Definitions::default();
+        roots
+            .iter()
+            .try_for_each(|root| definitions.add_all(*root))?;
         Ok(definitions)
     }
 
-    fn add_all(&mut self, container: Element<'a>) -> Result<()> {
+    fn add_all(&mut self, container: Element<'a>) -> Checked<'a, ()> {
         for element in content(container) {
             match tag(element) {
                 "define-gate" => self.add(Sort::Gate, element, element)?,
@@ -99,13 +117,21 @@ impl<'a> Definitions<'a> {
                 "define-house-event" => self.add(Sort::House, element, element)?,
                 "define-parameter" => self.add(Sort::Parameter, element, element)?,
                 "define-CCF-group" => {
+                    let sort: Sort = Sort::Member(self.all.len());
                     self.add(Sort::Group, element, element)?;
                     let members = content(element).filter(|child| tag(*child) == "members");
                     members
                         .flat_map(content)
-                        .try_for_each(|member| self.add(Sort::Member, member, element))?;
+                        .try_for_each(|member| self.add(sort, member, element))?;
                 }
                 inner if CONTAINERS.contains(&inner) => self.add_all(element)?,
+
+                "include" => {
+                    return Err(refuse(
+                        element,
+                        "<include> is not followed; remove it, and name all the files to nubar import",
+                    ));
+                }
                 other => {
                     return Err(refuse(
                         element,
@@ -119,7 +145,7 @@ impl<'a> Definitions<'a> {
         Ok(())
     }
 
-    fn add(&mut self, sort: Sort, named: Element<'a>, element: Element<'a>) -> Result<()> {
+    fn add(&mut self, sort: Sort, named: Element<'a>, element: Element<'a>) -> Checked<'a, ()> {
         let own = name_of(named);
         if own.is_empty() {
             return Err(refuse(named, "this has no name; give it one"));
@@ -135,20 +161,21 @@ impl<'a> Definitions<'a> {
             own.to_string()
         };
         let index = self.all.len();
-        let is_parameter = sort == Sort::Parameter;
-        // A group is never named, but becomes a shared part and so needs a name to itself.
+        let named_as: Sort = match sort {
+            Sort::Member(_) => Sort::Basic,
+            _ => sort,
+        };
+        // Nothing refers to a group, so its name may be used twice.
         if sort != Sort::Group {
-            if self
+            let first: usize = *self
                 .by_name
-                .insert((is_parameter, name.clone()), index)
-                .is_some()
-            {
-                return Err(refuse(
-                    named,
-                    format!("{} is defined twice; rename or remove one", quoted(own)),
-                ));
+                .entry((named_as, name.clone()))
+                .or_insert(index);
+            if first != index {
+                self.repeats.insert(first, named);
+                return Ok(());
             }
-            self.by_name.entry((is_parameter, full)).or_insert(index);
+            self.by_name.entry((named_as, full)).or_insert(index);
         }
         self.all.push(Definition {
             sort,
@@ -159,22 +186,75 @@ impl<'a> Definitions<'a> {
     }
 
     pub fn has_event(&self, name: &str) -> bool {
-        self.by_name.contains_key(&(false, name.into()))
+        EVENTS
+            .iter()
+            .any(|sort| self.by_name.contains_key(&(*sort, name.into())))
     }
 
-    /// Returns the index of what a reference names: the nearest definition in the containers around
-    /// it.
-    pub fn resolve(&self, reference: Element) -> Result<usize> {
-        let scopes = scopes(reference);
-        let name = name_of(reference);
-        let is_parameter = tag(reference) == "parameter";
-        let known = |from: usize| {
-            self.by_name
-                .get(&(is_parameter, qualified(&scopes[from..], name)))
-                .copied()
+    /// Returns what a reference may mean: the definitions of these sorts in the nearest container
+    /// around it that has any.
+    fn nearest(&self, reference: Element, sorts: &[Sort]) -> Option<Vec<usize>> {
+        let scopes: Vec<&str> = scopes(reference);
+        let within = |from: usize| -> Vec<usize> {
+            let name: String = qualified(&scopes[from..], name_of(reference));
+            sorts
+                .iter()
+                .filter_map(|sort| self.by_name.get(&(*sort, name.clone())).copied())
+                .collect()
         };
-        (0..=scopes.len()).find_map(known).ok_or_else(|| {
-            refuse(reference, format!("{} is not defined; if the model is in several files, join them inside one <opsa-mef>", quoted(name)))
+        let found: Vec<usize> = (0..=scopes.len())
+            .map(within)
+            .find(|found| !found.is_empty())?;
+        // A public name belongs to the whole model, whichever container defines it.
+        let is_public: bool = found
+            .iter()
+            .all(|index| self.all[*index].name == name_of(reference));
+        Some(if is_public {
+            within(scopes.len())
+        } else {
+            found
+        })
+    }
+
+    /// Returns the index of what a reference names. Its type chooses among events of one name.
+    pub fn resolve(&self, reference: Element<'a>) -> Checked<'a, usize> {
+        let event = |sort: Sort| {
+            self.nearest(reference, &[sort])
+                .or_else(|| self.nearest(reference, &EVENTS))
+        };
+        let found: Option<Vec<usize>> = match reference.attribute("type").unwrap_or(tag(reference))
+        {
+            "parameter" => self.nearest(reference, &[Sort::Parameter]),
+            "gate" => event(Sort::Gate),
+            "basic-event" => event(Sort::Basic),
+            "house-event" => event(Sort::House),
+            _ => self.nearest(reference, &EVENTS),
+        };
+        let cause: &str = match found.as_deref() {
+            Some(&[only]) => return self.check_single(only).map(|()| only),
+            Some(_) => {
+                "names events of several types; write <gate>, <basic-event> or <house-event> for the one that is meant"
+            }
+            None => {
+                "is not defined; if the model is in several files, name them all to nubar import"
+            }
+        };
+        Err(refuse(
+            reference,
+            format!("{} {cause}", quoted(name_of(reference))),
+        ))
+    }
+
+    /// Fails if the name of this definition has another.
+    pub fn check_single(&self, index: usize) -> Checked<'a, ()> {
+        self.repeats.get(&index).map_or(Ok(()), |second| {
+            Err(refuse(
+                *second,
+                format!(
+                    "{} is defined twice; rename or remove one",
+                    quoted(name_of(*second))
+                ),
+            ))
         })
     }
 }

@@ -1,64 +1,97 @@
 //! The figures of basic events, house events and beta-factor groups.
 
-use super::definitions::{Definitions, Element, Sort, content, refuse, tag};
-use crate::error::Result;
-use crate::number::{Exact, Quantity, TimeUnit, Wide};
-use crate::scenario::Node;
-use crate::text::quoted;
+use std::collections::BTreeMap;
 
-/// Open-PSA files do not say how long the mission is. This is what their tools take.
-pub const MISSION_HOURS: u64 = 8760;
+use num_traits::{One, Signed, Zero};
+use rustc_hash::FxHashMap;
+
+use super::definitions::{
+    Definition, Definitions, Element, Sort, content, house_state, name_of, only_child, tag,
+};
+use super::fault::{Checked, refuse};
+use super::spelling::Spellings;
+use super::values::{Law, MISSION_HOURS, Value, Values};
+use crate::number::Exact;
+use crate::scenario::Node;
+use crate::scenario::import::Account;
+use crate::scenario::import::message::advised;
+use crate::text::{counted, listed, quoted};
+
 /// The name of the param that `--repair` sets.
 const REPAIR: &str = "repair";
 
-/// A value in hours or per hour, and the index of the parameter that gives it.
-#[derive(Clone)]
-struct ParamValue(Exact, Option<usize>);
-
-enum Law {
-    Constant(ParamValue),
-    /// A failure rate, and the time that it acts for unless that is the mission.
-    Exponential(ParamValue, Option<Exact>),
-}
-
-/// How rates are carried over.
+/// How the rates of exponential events are carried over.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Treatment {
+enum Treatment {
     Repaired,
     NeverRepaired,
     /// A rate becomes the probability of a failure within its time.
     Fixed,
 }
 
+/// A way in which an event's figures may differ from what the file means.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Guess {
+    Rate,
+    Unit,
+    Moment,
+}
+
+impl Guess {
+    fn words(self) -> String {
+        match self {
+            Guess::Rate => {
+                "a value in a unit of rate is taken as a failure rate, and not as a probability"
+                    .into()
+            }
+            Guess::Unit => {
+                "a value with a time in it is worked out in hours, and taken as a probability"
+                    .into()
+            }
+            Guess::Moment => format!(
+                "a value that changes with time is taken at its own time, or at a mission's end of {MISSION_HOURS} h, and not as a mean over time"
+            ),
+        }
+    }
+}
+
 pub struct Events<'a> {
     definitions: &'a Definitions<'a>,
-    pub treatment: Treatment,
-    pub params: Node,
-    pub rates: usize,
-}
+    treatment: Treatment,
+    /// Each basic event and group by index, with its value and the share that has a common cause.
+    values: FxHashMap<usize, (Value, Exact)>,
+    pub params: Vec<(String, Node)>,
+    /// The name in `params` of each parameter that is there, by index.
+    param_names: FxHashMap<usize, String>,
+    spellings: Spellings,
+    rates: usize,
 
-fn only_child(element: Element) -> Result<Element> {
-    let mut children = content(element);
-    match (children.next(), children.next()) {
-        (Some(only), None) => Ok(only),
-        _ => Err(refuse(
-            element,
-            "it needs exactly one value, such as <float value=\"0.001\"/>",
-        )),
-    }
-}
-
-pub fn constant(element: Element) -> Result<bool> {
-    match element.attribute("value").map(str::trim) {
-        Some("true" | "1") => Ok(true),
-        Some("false" | "0") => Ok(false),
-        _ => Err(refuse(element, "its value must be true or false")),
-    }
+    guesses: BTreeMap<Guess, Vec<&'a str>>,
 }
 
 /// Returns the figures of a constant event. One that has happened is always down.
 pub fn certain(has_happened: bool) -> Node {
     Node::map([("p", if has_happened { "0" } else { "1" }.into())])
+}
+
+fn check_share<'a>(value: &Value, element: Element<'a>) -> Checked<'a, ()> {
+    if value.number.is_negative() || value.number > One::one() {
+        let sign: &str = if value.number.is_negative() { "-" } else { "" };
+        let size: Exact = value.number.abs().into();
+        return Err(refuse(
+            element,
+            format!("{sign}{size} is no probability; give one from 0 to 1"),
+        ));
+    }
+    Ok(())
+}
+
+/// Returns the expression in a group's first element with this tag.
+fn group_expression<'a>(group: Element<'a>, wanted: &str) -> Checked<'a, Element<'a>> {
+    let holder: Option<Element> = content(group)
+        .flat_map(|child| child.descendants())
+        .find(|inner| tag(*inner) == wanted);
+    only_child(holder.ok_or_else(|| refuse(group, format!("it needs a <{wanted}>")))?)
 }
 
 impl<'a> Events<'a> {
@@ -67,213 +100,197 @@ impl<'a> Events<'a> {
         definitions: &'a Definitions<'a>,
         used: &[usize],
         repair: Option<&str>,
-    ) -> Result<Self> {
-        let params = Node::Null.with(REPAIR, repair.map_or(Node::Null, Node::text));
-        let mut events = Events {
+    ) -> Checked<'a, Self> {
+        let mut events: Events = Events {
             definitions,
             treatment: Treatment::Repaired,
-            params,
+            values: FxHashMap::default(),
+            params: Vec::new(),
+            param_names: FxHashMap::default(),
+            spellings: Spellings::default(),
             rates: 0,
+
+            guesses: BTreeMap::new(),
         };
-        let mut lasts_the_mission = true;
-        for definition in used
-            .iter()
-            .map(|&index| &definitions.all[index])
-            .filter(|definition| matches!(definition.sort, Sort::Basic | Sort::Member))
-        {
-            let law = events.law(definition.element)?;
-            events.rates += usize::from(matches!(law, Law::Exponential(..)));
-            // An Open-PSA group splits a probability and nubar would split the rate, so only basic
-            // events qualify.
-            lasts_the_mission &=
-                matches!(law, Law::Exponential(_, None)) && definition.sort == Sort::Basic;
+        if let Some(time) = repair {
+            events
+                .params
+                .push((events.spellings.unique(REPAIR), Node::text(time)));
         }
-        if repair.is_none() {
-            events.treatment = if lasts_the_mission {
-                Treatment::NeverRepaired
-            } else {
-                Treatment::Fixed
+        let mut values: Values = Values::new(definitions);
+        let mut keeps_rates: bool = true;
+        for &index in used {
+            let giver: usize = match definitions.all[index].sort {
+                Sort::Basic => index,
+                Sort::Member(group) => group,
+                _ => continue,
             };
+            if !events.values.contains_key(&giver) {
+                let read: (Value, Exact) = events.read(&definitions.all[giver], &mut values)?;
+                events.values.insert(giver, read);
+            }
+            match events.values[&giver].0.law {
+                Law::Exponential {
+                    lasts_the_mission, ..
+                } => {
+                    events.rates += 1;
+                    // An Open-PSA group splits a probability and nubar would split the rate, so
+                    // only basic events qualify.
+                    keeps_rates &= lasts_the_mission && giver == index;
+                }
+                _ => keeps_rates = false,
+            }
         }
+        events.treatment = match repair {
+            Some(_) => Treatment::Repaired,
+            None if keeps_rates => Treatment::NeverRepaired,
+            None => Treatment::Fixed,
+        };
         Ok(events)
     }
 
-    fn value(&self, mut element: Element<'a>) -> Result<ParamValue> {
-        let mut parameter = None;
-        let mut unit = None;
-        for _ in 0..=self.definitions.all.len() {
-            unit = element.attribute("unit").or(unit);
-            match tag(element) {
-                "parameter" => {
-                    let index = self.definitions.resolve(element)?;
-                    let definition = self.definitions.all[index].element;
-                    parameter = parameter.or(Some(index));
-                    unit = definition.attribute("unit").or(unit);
-                    element = only_child(definition)?;
-                }
-                "float" | "int" => return Ok(ParamValue(number(element, unit)?, parameter)),
-                "bool" => {
-                    return Ok(ParamValue(
-                        Exact::whole(u64::from(constant(element)?)),
-                        parameter,
-                    ));
-                }
-                other => {
-                    return Err(refuse(
-                        element,
-                        format!(
-                            "<{other}> is not supported; give a number, a parameter or <exponential>"
-                        ),
-                    ));
-                }
+    /// Returns the value of a basic event or a group, and its beta factor.
+    fn read(
+        &mut self,
+        definition: &Definition<'a>,
+        values: &mut Values<'a>,
+    ) -> Checked<'a, (Value, Exact)> {
+        let element: Element = definition.element;
+        let is_group: bool = definition.sort == Sort::Group;
+        let expression: Element = if is_group {
+            group_expression(element, "distribution")?
+        } else {
+            only_child(element)?
+        };
+        let mut value: Value = values.of(expression)?;
+        let mut guess = |guess: Guess, applies: bool| {
+            if applies {
+                self.guesses
+                    .entry(guess)
+                    .or_default()
+                    .push(name_of(element));
+            }
+        };
+        if let Law::Rate = value.law {
+            guess(Guess::Rate, true);
+            value = Value::computed("exponential", &[value, Value::mission_time()], expression)?;
+        }
+        match &value.law {
+            Law::Exponential { rate, .. } => {
+                check_rate(rate, expression)?;
+                guess(Guess::Moment, rate.is_timed);
+            }
+            _ => {
+                check_share(&value, expression)?;
+                guess(Guess::Moment, value.is_timed);
+                guess(Guess::Unit, value.has_unit);
             }
         }
-        Err(refuse(
-            element,
-            "parameters define each other; give one a number",
-        ))
-    }
-
-    fn law(&self, definition: Element<'a>) -> Result<Law> {
-        let holder = match tag(definition) {
-            "define-CCF-group" => content(definition).find(|child| tag(*child) == "distribution"),
-            _ => Some(definition),
+        let beta: Value = if is_group {
+            beta(element, values)?
+        } else {
+            Value::default()
         };
-        let mut element =
-            only_child(holder.ok_or_else(|| refuse(definition, "it needs a <distribution>"))?)?;
-        if tag(element) == "parameter" {
-            let inner =
-                only_child(self.definitions.all[self.definitions.resolve(element)?].element)?;
-            element = if tag(inner) == "exponential" {
-                inner
-            } else {
-                element
-            };
-        }
-        if tag(element) != "exponential" {
-            return self.share(element).map(Law::Constant);
-        }
-        let [rate, time] = content(element).collect::<Vec<Element>>()[..] else {
-            return Err(refuse(element, "<exponential> needs a rate and a time"));
-        };
-        let time = (tag(time) != "system-mission-time")
-            .then(|| self.value(time))
-            .transpose()?;
-        Ok(Law::Exponential(self.value(rate)?, time.map(|time| time.0)))
+
+        Ok((value, beta.number.into()))
     }
 
-    fn share(&self, element: Element<'a>) -> Result<ParamValue> {
-        let value = self.value(element)?;
-        if value.0 > Exact::ONE {
-            return Err(refuse(
-                element,
-                format!("{} is no probability; give one from 0 to 1", value.0),
-            ));
-        }
-        Ok(value)
-    }
-
-    fn beta(&self, group: Element<'a>) -> Result<Exact> {
-        let model = group.attribute("model").unwrap_or_default();
-        if model != "beta-factor" {
-            return Err(refuse(
-                group,
-                format!(
-                    "the model {} is not supported; use beta-factor",
-                    quoted(model)
-                ),
-            ));
-        }
-        let factor = group.descendants().find(|inner| tag(*inner) == "factor");
-        Ok(self
-            .share(only_child(
-                factor.ok_or_else(|| refuse(group, "it needs a <factor>"))?,
-            )?)?
-            .0)
-    }
-
-    /// Writes a value, as its param's name if it is that param unchanged, so that it can still be
-    /// swept.
-    fn written(&mut self, ParamValue(value, parameter): ParamValue, share: &Exact) -> Node {
-        let name = parameter.map(|index| self.definitions.all[index].name.as_str());
-        match name.filter(|name| {
+    /// Writes a share of a value, as its param's name if it is that param unchanged, so that it can
+    /// still be swept.
+    fn written(&mut self, value: &Value, share: &Exact) -> Node {
+        let number: Exact = value.number.clone().into();
+        let is_kept = |index: &usize| {
             *share == Exact::ONE
-                && name.starts_with(char::is_alphabetic)
-                && !name.eq_ignore_ascii_case(REPAIR)
-        }) {
-            Some(name) => {
-                if self.params.get(name).is_null() {
-                    self.params = self.params.with(name, Node::text(value));
-                }
-                name.into()
-            }
-            None => Node::text(value.times(share)),
-        }
+                && self.definitions.all[*index]
+                    .name
+                    .starts_with(char::is_alphabetic)
+        };
+        let Some(index) = value.param.filter(is_kept) else {
+            return Node::text(number.times(share));
+        };
+        Node::text(self.param_names.entry(index).or_insert_with(|| {
+            let name: String = self.spellings.unique(&self.definitions.all[index].name);
+            self.params.push((name.clone(), Node::text(number)));
+            name
+        }))
     }
 
     /// Returns the fields of the part that an event or a group becomes.
-    pub fn figures(&mut self, index: usize) -> Result<Node> {
-        let definition = &self.definitions.all[index];
-        let element = definition.element;
-        let share = match definition.sort {
-            Sort::House => {
-                return content(element)
-                    .next()
-                    .map_or(Ok(false), constant)
-                    .map(certain);
-            }
-            Sort::Member => self.beta(element)?.complement(),
-            Sort::Group => self.beta(element)?,
-            _ => Exact::ONE,
+    pub fn figures(&mut self, index: usize) -> Checked<'a, Node> {
+        let definition: &Definition = &self.definitions.all[index];
+        let (giver, share): (usize, Exact) = match definition.sort {
+            Sort::House => return house_state(definition.element).map(certain),
+            Sort::Member(group) => (group, self.values[&group].1.complement()),
+            Sort::Group => (index, self.values[&index].1.clone()),
+            _ => (index, Exact::ONE),
         };
-        let (key, value) = match (self.law(element)?, self.treatment) {
-            (Law::Constant(q), _) => ("q", q),
-            (Law::Exponential(rate, time), Treatment::Fixed) => {
-                ("q", ParamValue(failed_within(&rate.0, time), None))
-            }
-            (Law::Exponential(rate, _), _) => ("lambda", rate),
+        let value: Value = self.values[&giver].0.clone();
+        let (key, figure): (&str, Value) = match (&value.law, self.treatment) {
+            (Law::Exponential { .. }, Treatment::Fixed) => (
+                "q",
+                Value {
+                    param: None,
+                    ..value.clone()
+                },
+            ),
+            (Law::Exponential { rate, .. }, _) => ("lambda", Value::clone(rate)),
+            _ => ("q", value.clone()),
         };
-        if value.0.is_zero() || share.is_zero() {
+        if figure.number.is_zero() || share.is_zero() {
             return Ok(certain(false));
         }
-        let figures = Node::map([(key, self.written(value, &share))]);
-        Ok(match self.treatment {
-            Treatment::Repaired => figures.with("mttr", REPAIR.into()),
-            Treatment::NeverRepaired => figures.with("mu", "0".into()),
-            Treatment::Fixed => figures,
+        let figures: Node = Node::map([(key, self.written(&figure, &share))]);
+        Ok(match (&value.law, self.treatment) {
+            (_, Treatment::Repaired) => figures.with("mttr", REPAIR.into()),
+            (_, Treatment::NeverRepaired) => figures.with("mu", "0".into()),
+            (_, Treatment::Fixed) => figures,
         })
+    }
+
+    /// Says how time was treated, and what was guessed.
+    pub fn tell(&self, account: &mut Account) {
+        let rates: String = counted(self.rates, "exponential event");
+        match self.treatment {
+            Treatment::Repaired => account.note("every event without a repair rate is repaired in the time of the param repair, and the results are for the steady state"),
+            
+            _ if self.rates == 0 => account.note(advised("events without repair times give no failure frequency", "--repair to give them one")),
+            Treatment::NeverRepaired => account.note(advised(
+                format!("{rates}: never repaired, so ask for the results at the mission's end, such as {MISSION_HOURS} h"),
+                "--repair for a steady state",
+            )),
+            Treatment::Fixed => account.doubt(advised(
+                format!("{rates}: taken as the chance of failing within its time, or a mission of {MISSION_HOURS} h"),
+                "--repair to keep the rates",
+            )),
+        }
+        for (guess, names) in &self.guesses {
+            account.doubt(format!("{}: {}", guess.words(), listed(names, 12)));
+        }
     }
 }
 
-fn number(element: Element, unit: Option<&str>) -> Result<Exact> {
-    let text = element.attribute("value").unwrap_or_default().trim();
-    let plain = text
-        .parse::<f64>()
-        .ok()
-        .and_then(|_| Quantity::parse(text).ok());
-    let plain = plain.ok_or_else(|| {
-        refuse(
+fn check_rate<'a>(rate: &Value, element: Element<'a>) -> Checked<'a, ()> {
+    if rate.number.is_negative() {
+        return Err(refuse(
             element,
-            format!("{} is not a number from 0 up", quoted(text)),
-        )
-    })?;
-    let year = Exact::whole(MISSION_HOURS);
-    Ok(plain.in_unit(TimeUnit::Hour).times(&match unit {
-        Some("years") => year,
-        Some("years-1") => year.reciprocal(),
-        Some("fit") => Exact::power_of_ten(-9),
-        _ => Exact::ONE,
-    }))
+            "a rate cannot be negative; give one from 0 up",
+        ));
+    }
+    Ok(())
 }
 
-fn failed_within(rate: &Exact, hours: Option<Exact>) -> Exact {
-    let exposure = rate
-        .times(&hours.unwrap_or(Exact::whole(MISSION_HOURS)))
-        .to_wide();
-    let chance = if exposure < 1e-20.into() {
-        exposure
-    } else {
-        Wide::from(-(-exposure.to_f64()).exp_m1())
-    };
-    Exact::nearest(chance, 15)
+fn beta<'a>(group: Element<'a>, values: &mut Values<'a>) -> Checked<'a, Value> {
+    let model: &str = group.attribute("model").unwrap_or_default();
+    if model != "beta-factor" {
+        return Err(refuse(
+            group,
+            format!(
+                "the model {} is not supported; use beta-factor",
+                quoted(model)
+            ),
+        ));
+    }
+    let expression: Element = group_expression(group, "factor")?;
+    let value: Value = values.of(expression)?;
+    check_share(&value, expression).map(|()| value)
 }

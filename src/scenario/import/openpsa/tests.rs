@@ -135,12 +135,12 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
         ),
         (
             tree(&plain, &event.replace("float", "Weibull")),
-            "basic event \"a\": <Weibull> is not supported",
+            "basic event \"a\": <Weibull> with 0 arguments is not supported",
         ),
         (tree(&plain, &event.repeat(2)), "defined twice"),
         (
-            tree(&plain, "<define-event-tree name=\"e\"/>"),
-            "<define-event-tree> is not supported",
+            tree(&plain, "<define-gates name=\"e\"/>"),
+            "<define-gates> is not supported",
         ),
         (
             tree(&(plain.clone() + &plain.replace("top", "other")), event),
@@ -155,4 +155,61 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
         let refusal = import(&text, &Options::default()).unwrap_err().to_string();
         assert!(refusal.contains(expected), "{refusal}");
     }
+}
+
+/// Returns a model whose top event is one basic event with this expression.
+fn single(expression: &str, data: &str) -> String {
+    tree(
+        "<define-gate name='top'><basic-event name='a'/></define-gate>",
+        &format!("<define-basic-event name='a'>{expression}</define-basic-event>{data}"),
+    )
+}
+
+#[track_caller]
+fn is_down(text: &str, down: f64, told: &str) {
+    let (yaml, account) = import(text, &Options::default()).unwrap();
+    assert_close(outcome(&yaml).down, down, 1e-13);
+    assert!(account.contains(told), "{account}");
+}
+
+#[track_caller]
+fn is_refused(text: &str, cause: &str) {
+    let refusal = import(text, &Options::default()).unwrap_err().to_string();
+    assert!(refusal.contains(cause), "{refusal}");
+}
+
+#[test]
+fn names_have_case_and_type() {
+    let gates = "<define-gate name='top'><and><gate name='x'/><gate name='X'/></and></define-gate>
+        <define-gate name='x'><or><event name='x' type='basic-event'/><event name='s'/><event name='S'/></or></define-gate>
+        <define-gate name='X'><or><basic-event name='X'/><event name='s'/><event name='S'/></or></define-gate>";
+    let data = "<define-parameter name='q'><float value='0.1'/></define-parameter>
+        <define-parameter name='Q'><float value='0.2'/></define-parameter>
+        <define-basic-event name='x'><parameter name='q'/></define-basic-event>
+        <define-basic-event name='X'><parameter name='Q'/></define-basic-event>
+        <define-basic-event name='s'><float value='0.3'/></define-basic-event>
+        <define-basic-event name='S'><float value='0.4'/></define-basic-event>";
+    is_down(&tree(gates, data), 1.0 - 0.98 * 0.7 * 0.6, "2 shared parts");
+    is_refused(
+        &tree(&gates.replace(" type='basic-event'", ""), data),
+        "events of several types",
+    );
+}
+
+#[test]
+fn a_value_in_a_unit_of_rate_is_a_rate() {
+    let data =
+        "<define-parameter name='often' unit='years-1'><float value='0.6'/></define-parameter>";
+    let text = single("<parameter name='often'/>", data);
+    let options = Options {
+        repair: Some("1 y".into()),
+        ..Options::default()
+    };
+    assert_close(result(&text, &options).down, 0.6 / 1.6, 1e-14);
+    assert!(
+        import(&text, &options)
+            .unwrap()
+            .1
+            .contains("taken as a failure rate")
+    );
 }
