@@ -1,14 +1,47 @@
-//! The specification's laws of failure.
+//! The specification's arithmetic and its laws of failure.
 
 use num_rational::BigRational;
-use num_traits::Signed;
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::number::{Exact, Wide};
+
+/// The most bits that a computed number may have, which keeps a chain of products small.
+const MOST_BITS: u64 = 1 << 13;
 
 /// Why a formula has no value.
 pub enum Failure {
     Unknown,
     Undefined,
+}
+
+fn whole(value: usize) -> BigRational {
+    BigRational::from_integer(value.into())
+}
+
+fn float(number: &BigRational) -> f64 {
+    number.to_f64().unwrap_or(f64::NAN)
+}
+
+/// Returns a result that has no exact value, to 15 digits.
+fn rounded(value: f64) -> Option<BigRational> {
+    let size: BigRational = value
+        .is_finite()
+        .then(|| Exact::nearest(Wide::from(value.abs()), 15).to_rational())?;
+    Some(if value < 0.0 { -size } else { size })
+}
+
+fn bounded(number: BigRational) -> Option<BigRational> {
+    (number.numer().bits().max(number.denom().bits()) <= MOST_BITS).then_some(number)
+}
+
+fn quotient(top: BigRational, bottom: &BigRational) -> Option<BigRational> {
+    (!bottom.is_zero()).then(|| top / bottom)
+}
+
+fn sum(numbers: &[BigRational]) -> Option<BigRational> {
+    numbers
+        .iter()
+        .try_fold(whole(0), |sum, next| bounded(sum + next))
 }
 
 /// Returns the chance of a failure after this exposure, which is a rate times a time.
@@ -27,7 +60,41 @@ fn failed_after(exposure: BigRational) -> Option<BigRational> {
 
 /// Returns the value of the element with this tag, whose children have these values.
 pub fn apply(tag: &str, operands: &[BigRational]) -> Result<BigRational, Failure> {
+    let flag = |holds: bool| Some(whole(holds.into()));
     let value: Option<BigRational> = match (tag, operands) {
+        ("pi", []) => rounded(std::f64::consts::PI),
+        ("neg", [only]) => Some(-only),
+        ("abs", [only]) => Some(only.abs()),
+        ("floor", [only]) => Some(only.floor()),
+        ("ceil", [only]) => Some(only.ceil()),
+        ("add", [_, ..]) => sum(operands),
+        ("sub", [first, rest @ ..]) => sum(rest).and_then(|rest| bounded(first - rest)),
+        ("mul", [_, ..]) => operands
+            .iter()
+            .try_fold(BigRational::one(), |product, next| bounded(product * next)),
+        ("div", [first, rest @ ..]) => rest
+            .iter()
+            .try_fold(first.clone(), |top, next| bounded(quotient(top, next)?)),
+        ("min", [_, ..]) => operands.iter().min().cloned(),
+        ("max", [_, ..]) => operands.iter().max().cloned(),
+        ("mean", [_, ..]) => sum(operands).map(|sum| sum / whole(operands.len())),
+        ("exp", [only]) => rounded(float(only).exp()),
+        ("log", [only]) => rounded(float(only).ln()),
+        ("log10", [only]) => rounded(float(only).log10()),
+        ("sqrt", [only]) => rounded(float(only).sqrt()),
+        ("pow", [base, power]) => rounded(float(base).powf(float(power))),
+        ("not", [only]) => flag(only.is_zero()),
+        ("and", [_, ..]) => flag(!operands.iter().any(Zero::is_zero)),
+        ("or", [_, ..]) => flag(!operands.iter().all(Zero::is_zero)),
+        ("eq", [one, other]) => flag(one == other),
+        ("df", [one, other]) => flag(one != other),
+        ("lt", [one, other]) => flag(one < other),
+        ("gt", [one, other]) => flag(one > other),
+        ("leq", [one, other]) => flag(one <= other),
+        ("geq", [one, other]) => flag(one >= other),
+        ("ite", [test, then, otherwise]) => {
+            Some(if test.is_zero() { otherwise } else { then }.clone())
+        }
         ("exponential", [rate, time]) => failed_after(rate * time),
         _ => return Err(Failure::Unknown),
     };

@@ -157,6 +157,10 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
     }
 }
 
+fn float(value: f64) -> String {
+    format!("<float value='{value}'/>")
+}
+
 /// Returns a model whose top event is one basic event with this expression.
 fn single(expression: &str, data: &str) -> String {
     tree(
@@ -193,6 +197,41 @@ fn names_have_case_and_type() {
     is_refused(
         &tree(&gates.replace(" type='basic-event'", ""), data),
         "events of several types",
+    );
+}
+
+#[test]
+fn arithmetic_is_exact_and_its_faults_are_named() {
+    let rest = format!("<sub><int value='1'/>{}</sub>", float(0.999999999));
+    is_down(
+        &single(&format!("<mul>{rest}{}</mul>", float(3.0)), ""),
+        3e-9,
+        "",
+    );
+    is_refused(
+        &single(&format!("<div>{}{}</div>", float(1.0), float(0.0)), ""),
+        "<div> has no value",
+    );
+    is_refused(&single(&float(-0.1), ""), "-0.1 is no probability");
+    let param = |name: usize, inner: usize| {
+        format!(
+            "<define-parameter name='p{name}'><mul><parameter name='p{inner}'/><parameter name='p{inner}'/></mul></define-parameter>"
+        )
+    };
+    let squares = |last: f64, count: usize| {
+        let chain: String = (0..count).map(|at| param(at, at + 1)).collect();
+        let last = format!(
+            "<define-parameter name='p{count}'>{}</define-parameter>",
+            float(last)
+        );
+        single("<parameter name='p0'/>", &(chain + &last))
+    };
+    is_down(&squares(0.5, 2), 0.0625, "");
+    is_down(&squares(1.0, 5000), 1.0, "");
+    is_refused(&squares(0.3, 100), "too many digits");
+    is_refused(
+        &single("<parameter name='p0'/>", &(param(0, 1) + &param(1, 0))),
+        "define each other",
     );
 }
 
