@@ -32,6 +32,7 @@ enum Treatment {
 /// A way in which an event's figures may differ from what the file means.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Guess {
+    Mean,
     Rate,
     Unit,
     Moment,
@@ -40,6 +41,7 @@ enum Guess {
 impl Guess {
     fn words(self) -> String {
         match self {
+            Guess::Mean => "a distribution is taken at its mean".into(),
             Guess::Rate => {
                 "a value in a unit of rate is taken as a failure rate, and not as a probability"
                     .into()
@@ -191,7 +193,7 @@ impl<'a> Events<'a> {
         } else {
             Value::default()
         };
-
+        guess(Guess::Mean, value.is_mean || beta.is_mean);
         Ok((value, beta.number.into()))
     }
 

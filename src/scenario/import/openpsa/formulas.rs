@@ -1,4 +1,4 @@
-//! The specification's arithmetic and its laws of failure.
+//! The specification's arithmetic, the means of its distributions, and its laws of failure.
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -58,6 +58,19 @@ fn failed_after(exposure: BigRational) -> Option<BigRational> {
     Some(Exact::nearest(chance, 15).to_rational())
 }
 
+/// Returns the mean of a lower bound and of bins, each with its upper bound and its weight.
+fn histogram_mean(lowest: &BigRational, bins: &[BigRational]) -> Option<BigRational> {
+    let mut lower: &BigRational = lowest;
+    let mut moment: BigRational = whole(0);
+    let mut weight: BigRational = whole(0);
+    for bin in bins.chunks(2) {
+        moment = bounded(moment + (lower + &bin[0]) * bin.get(1)?)?;
+        weight = bounded(weight + &bin[1])?;
+        lower = &bin[0];
+    }
+    quotient(moment, &(weight * whole(2)))
+}
+
 /// Returns the value of the element with this tag, whose children have these values.
 pub fn apply(tag: &str, operands: &[BigRational]) -> Result<BigRational, Failure> {
     let flag = |holds: bool| Some(whole(holds.into()));
@@ -77,7 +90,9 @@ pub fn apply(tag: &str, operands: &[BigRational]) -> Result<BigRational, Failure
             .try_fold(first.clone(), |top, next| bounded(quotient(top, next)?)),
         ("min", [_, ..]) => operands.iter().min().cloned(),
         ("max", [_, ..]) => operands.iter().max().cloned(),
-        ("mean", [_, ..]) => sum(operands).map(|sum| sum / whole(operands.len())),
+        ("mean", [_, ..]) | ("uniform-deviate", [_, _]) => {
+            sum(operands).map(|sum| sum / whole(operands.len()))
+        }
         ("exp", [only]) => rounded(float(only).exp()),
         ("log", [only]) => rounded(float(only).ln()),
         ("log10", [only]) => rounded(float(only).log10()),
@@ -95,6 +110,15 @@ pub fn apply(tag: &str, operands: &[BigRational]) -> Result<BigRational, Failure
         ("ite", [test, then, otherwise]) => {
             Some(if test.is_zero() { otherwise } else { then }.clone())
         }
+        ("normal-deviate", [mean, _]) | ("lognormal-deviate", [mean, _, _]) => Some(mean.clone()),
+        ("lognormal-deviate", [mu, sigma]) => {
+            rounded((float(mu) + float(sigma).powi(2) / 2.0).exp())
+        }
+        ("gamma-deviate", [shape, scale]) => bounded(shape * scale),
+        ("beta-deviate", [alpha, beta]) => {
+            quotient(alpha.clone(), &(alpha + beta)).and_then(bounded)
+        }
+        ("histogram", [lowest, bins @ ..]) => histogram_mean(lowest, bins),
         ("exponential", [rate, time]) => failed_after(rate * time),
         _ => return Err(Failure::Unknown),
     };

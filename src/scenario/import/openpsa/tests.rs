@@ -201,6 +201,38 @@ fn names_have_case_and_type() {
 }
 
 #[test]
+fn a_distribution_stands_for_its_mean() {
+    let bin = |upper, weight| format!("<bin>{}{}</bin>", float(upper), float(weight));
+    for (name, operands, mean) in [
+        ("uniform-deviate", float(0.1) + &float(0.4), 0.25),
+        ("normal-deviate", float(0.1) + &float(0.01), 0.1),
+        (
+            "lognormal-deviate",
+            float(0.02) + &float(3.0) + &float(0.95),
+            0.02,
+        ),
+        (
+            "lognormal-deviate",
+            float(-5.0) + &float(2.0),
+            (-3f64).exp(),
+        ),
+        ("gamma-deviate", float(3.0) + &float(0.01), 0.03),
+        ("beta-deviate", float(1.0) + &float(7.0), 0.125),
+        (
+            "histogram",
+            float(0.0) + &bin(0.2, 3.0) + &bin(0.6, 1.0),
+            0.175,
+        ),
+    ] {
+        is_down(
+            &single(&format!("<{name}>{operands}</{name}>"), ""),
+            mean,
+            "taken at its mean: a",
+        );
+    }
+}
+
+#[test]
 fn arithmetic_is_exact_and_its_faults_are_named() {
     let rest = format!("<sub><int value='1'/>{}</sub>", float(0.999999999));
     is_down(

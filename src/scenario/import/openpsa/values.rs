@@ -40,6 +40,8 @@ pub struct Value {
     pub has_unit: bool,
     /// The value holds only at one moment.
     pub is_timed: bool,
+    /// The mean of a distribution went into the value.
+    pub is_mean: bool,
 }
 
 impl Value {
@@ -111,6 +113,9 @@ impl Value {
             param: None,
             has_unit: !is_law && operands.iter().any(|own| own.has_unit),
             is_timed: is_law || operands.iter().any(|own| own.is_timed),
+            is_mean: name.ends_with("-deviate")
+                || name == "histogram"
+                || operands.iter().any(|own| own.is_mean),
         })
     }
 
@@ -195,7 +200,13 @@ impl<'a> Values<'a> {
             name => {
                 let mut operands: Vec<Value> = Vec::new();
                 for child in content(expression) {
-                    operands.push(self.evaluate(child)?);
+                    let pieces: Vec<Element> = match tag(child) {
+                        "bin" => content(child).collect(),
+                        _ => vec![child],
+                    };
+                    for piece in pieces {
+                        operands.push(self.evaluate(piece)?);
+                    }
                 }
                 Value::computed(name, &operands, expression)?
             }
