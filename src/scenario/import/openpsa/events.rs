@@ -36,6 +36,7 @@ enum Guess {
     Rate,
     Unit,
     Moment,
+    Steady,
 }
 
 impl Guess {
@@ -53,6 +54,9 @@ impl Guess {
             Guess::Moment => format!(
                 "a value that changes with time is taken at its own time, or at a mission's end of {MISSION_HOURS} h, and not as a mean over time"
             ),
+            Guess::Steady => {
+                "a <GLM> is taken as a repairable part, without the time that it names".into()
+            }
         }
     }
 }
@@ -67,7 +71,7 @@ pub struct Events<'a> {
     param_names: FxHashMap<usize, String>,
     spellings: Spellings,
     rates: usize,
-
+    repairables: usize,
     guesses: BTreeMap<Guess, Vec<&'a str>>,
 }
 
@@ -111,7 +115,7 @@ impl<'a> Events<'a> {
             param_names: FxHashMap::default(),
             spellings: Spellings::default(),
             rates: 0,
-
+            repairables: 0,
             guesses: BTreeMap::new(),
         };
         if let Some(time) = repair {
@@ -132,6 +136,7 @@ impl<'a> Events<'a> {
                 events.values.insert(giver, read);
             }
             match events.values[&giver].0.law {
+                Law::Repairable { .. } => events.repairables += 1,
                 Law::Exponential {
                     lasts_the_mission, ..
                 } => {
@@ -173,14 +178,29 @@ impl<'a> Events<'a> {
                     .push(name_of(element));
             }
         };
-        if let Law::Rate = value.law {
-            guess(Guess::Rate, true);
-            value = Value::computed("exponential", &[value, Value::mission_time()], expression)?;
+        match value.law {
+            Law::Rate => {
+                guess(Guess::Rate, true);
+                value =
+                    Value::computed("exponential", &[value, Value::mission_time()], expression)?;
+            }
+            Law::Repairable { .. } if is_group => value = value.without_law(),
+            _ => {}
         }
         match &value.law {
             Law::Exponential { rate, .. } => {
                 check_rate(rate, expression)?;
                 guess(Guess::Moment, rate.is_timed);
+            }
+            Law::Repairable {
+                lambda,
+                mu,
+                lasts_the_mission,
+            } => {
+                check_rate(lambda, expression)?;
+                check_rate(mu, expression)?;
+                guess(Guess::Moment, lambda.is_timed || mu.is_timed);
+                guess(Guess::Steady, !lasts_the_mission);
             }
             _ => {
                 check_share(&value, expression)?;
@@ -235,7 +255,9 @@ impl<'a> Events<'a> {
                     ..value.clone()
                 },
             ),
-            (Law::Exponential { rate, .. }, _) => ("lambda", Value::clone(rate)),
+            (Law::Exponential { rate, .. } | Law::Repairable { lambda: rate, .. }, _) => {
+                ("lambda", Value::clone(rate))
+            }
             _ => ("q", value.clone()),
         };
         if figure.number.is_zero() || share.is_zero() {
@@ -243,6 +265,7 @@ impl<'a> Events<'a> {
         }
         let figures: Node = Node::map([(key, self.written(&figure, &share))]);
         Ok(match (&value.law, self.treatment) {
+            (Law::Repairable { mu, .. }, _) => figures.with("mu", self.written(mu, &Exact::ONE)),
             (_, Treatment::Repaired) => figures.with("mttr", REPAIR.into()),
             (_, Treatment::NeverRepaired) => figures.with("mu", "0".into()),
             (_, Treatment::Fixed) => figures,
@@ -252,9 +275,15 @@ impl<'a> Events<'a> {
     /// Says how time was treated, and what was guessed.
     pub fn tell(&self, account: &mut Account) {
         let rates: String = counted(self.rates, "exponential event");
+        if self.repairables > 0 {
+            account.note(format!(
+                "{}: repairable, with the file's own rates of failure and repair",
+                counted(self.repairables, "<GLM> event")
+            ));
+        }
         match self.treatment {
             Treatment::Repaired => account.note("every event without a repair rate is repaired in the time of the param repair, and the results are for the steady state"),
-            
+            Treatment::NeverRepaired if self.rates == 0 && self.repairables > 0 => {}
             _ if self.rates == 0 => account.note(advised("events without repair times give no failure frequency", "--repair to give them one")),
             Treatment::NeverRepaired => account.note(advised(
                 format!("{rates}: never repaired, so ask for the results at the mission's end, such as {MISSION_HOURS} h"),

@@ -120,6 +120,20 @@ pub fn apply(tag: &str, operands: &[BigRational]) -> Result<BigRational, Failure
         }
         ("histogram", [lowest, bins @ ..]) => histogram_mean(lowest, bins),
         ("exponential", [rate, time]) => failed_after(rate * time),
+        ("GLM", [on_demand, lambda, mu, time]) => {
+            let settled: Option<BigRational> = failed_after((lambda + mu) * time);
+            let steady: BigRational = quotient(lambda.clone(), &(lambda + mu)).unwrap_or(whole(0));
+            settled
+                .and_then(|settled| rounded(float(&(on_demand + (steady - on_demand) * settled))))
+        }
+        ("Weibull", [scale, shape, start, time]) => {
+            let age: f64 = float(&(time - start)).max(0.0) / float(scale);
+            rounded(age.powf(float(shape))).and_then(failed_after)
+        }
+        ("periodic-test", [rate, _, first, time]) if time <= first => failed_after(rate * time),
+        // At the moment of a test, the part has gone a whole interval without one.
+        ("periodic-test", [rate, interval, first, time]) => quotient(time - first, interval)
+            .and_then(|tests| failed_after(rate * interval * (&tests - tests.ceil() + whole(1)))),
         _ => return Err(Failure::Unknown),
     };
     value.ok_or(Failure::Undefined)

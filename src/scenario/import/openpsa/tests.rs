@@ -268,6 +268,42 @@ fn arithmetic_is_exact_and_its_faults_are_named() {
 }
 
 #[test]
+fn a_glm_is_a_repairable_part_and_other_laws_hold_at_their_time() {
+    let law = |name: &str, operands: &[f64]| {
+        let operands: String = operands.iter().copied().map(float).collect();
+        single(
+            &format!("<{name}>{operands}<system-mission-time/></{name}>"),
+            "",
+        )
+    };
+    let repaired = Options {
+        repair: Some("1 h".into()),
+        ..Options::default()
+    };
+    for options in [Options::default(), repaired] {
+        let found = result(&law("GLM", &[0.0, 0.001, 0.1]), &options);
+        assert_close(found.frequency.unwrap(), 0.001 * 0.1 / 0.101, 1e-14);
+    }
+    let decay = (-3e-4f64 * 8760.0).exp();
+    let told = "not as a mean over time";
+    is_down(
+        &law("GLM", &[0.1, 1e-4, 2e-4]),
+        (1.0 - decay) / 3.0 + 0.1 * decay,
+        told,
+    );
+    is_down(
+        &law("Weibull", &[16000.0, 2.0, 760.0]),
+        -(-0.25f64).exp_m1(),
+        told,
+    );
+    is_down(
+        &law("periodic-test", &[1e-4, 720.0, 20.0]),
+        -(-0.01f64).exp_m1(),
+        told,
+    );
+}
+
+#[test]
 fn a_value_in_a_unit_of_rate_is_a_rate() {
     let data =
         "<define-parameter name='often' unit='years-1'><float value='0.6'/></define-parameter>";

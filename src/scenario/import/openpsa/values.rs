@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use num_rational::BigRational;
-
+use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{Definitions, Element, constant, content, only_child, tag};
@@ -25,6 +25,11 @@ pub enum Law {
     MissionTime,
     Exponential {
         rate: Rc<Value>,
+        lasts_the_mission: bool,
+    },
+    Repairable {
+        lambda: Rc<Value>,
+        mu: Rc<Value>,
         lasts_the_mission: bool,
     },
 }
@@ -90,7 +95,7 @@ impl Value {
         let numbers: Vec<BigRational> = operands.iter().map(|own| own.number.clone()).collect();
         let number: BigRational = formulas::apply(name, &numbers).map_err(|failure| {
             let cause: String = match failure {
-                Failure::Unknown => format!("<{name}> with {} is not supported; give a number, a parameter or <exponential>", counted(operands.len(), "argument")),
+                Failure::Unknown => format!("<{name}> with {} is not supported; give a number, a parameter, <exponential> or <GLM>", counted(operands.len(), "argument")),
                 Failure::Undefined => format!("<{name}> has no value here, or one with too many digits; check its arguments"),
             };
             refuse(element, cause)
@@ -104,9 +109,16 @@ impl Value {
         };
         let law: Law = match (name, operands) {
             ("exponential", [rate, _]) => exponential(rate),
+            ("GLM", [on_demand, ..]) if !on_demand.number.is_zero() => Law::Number,
+            ("GLM", [_, lambda, mu, _]) if mu.number.is_zero() => exponential(lambda),
+            ("GLM", [_, lambda, mu, _]) => Law::Repairable {
+                lambda: Rc::new(lambda.without_law()),
+                mu: Rc::new(mu.without_law()),
+                lasts_the_mission,
+            },
             _ => Law::Number,
         };
-        let is_law: bool = name == "exponential";
+        let is_law: bool = matches!(name, "exponential" | "GLM" | "Weibull" | "periodic-test");
         Ok(Value {
             number,
             law,
