@@ -8,6 +8,19 @@ use crate::text::quoted;
 pub type Element<'a> = roxmltree::Node<'a, 'a>;
 
 const CONTAINERS: [&str; 3] = ["define-fault-tree", "define-component", "model-data"];
+/// What a model may have beside its fault trees and their data.
+const OTHERS: [&str; 10] = [
+    "define-event-tree",
+    "define-initiating-event",
+    "define-initiating-event-group",
+    "define-consequence",
+    "define-consequence-group",
+    "define-rule",
+    "define-alignment",
+    "define-substitution",
+    "define-extern-library",
+    "define-extern-function",
+];
 const EVENTS: [Sort; 3] = [Sort::Gate, Sort::Basic, Sort::House];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,6 +45,8 @@ pub struct Definition<'a> {
 #[derive(Default)]
 pub struct Definitions<'a> {
     pub all: Vec<Definition<'a>>,
+    /// The event trees and other elements that are no part of a fault tree.
+    pub others: Vec<Element<'a>>,
     /// Definitions of different sorts may have the same name.
     by_name: FxHashMap<(Sort, String), usize>,
     /// The second definition of each name that has two, by the index of the first.
@@ -125,7 +140,7 @@ impl<'a> Definitions<'a> {
                         .try_for_each(|member| self.add(sort, member, element))?;
                 }
                 inner if CONTAINERS.contains(&inner) => self.add_all(element)?,
-
+                other if OTHERS.contains(&other) => self.others.push(element),
                 "include" => {
                     return Err(refuse(
                         element,
@@ -136,7 +151,7 @@ impl<'a> Definitions<'a> {
                     return Err(refuse(
                         element,
                         format!(
-                            "<{other}> is not supported; give a file with only fault trees and their data"
+                            "<{other}> is no part of an Open-PSA model; correct it or remove it"
                         ),
                     ));
                 }

@@ -8,7 +8,7 @@ mod events;
 mod fault;
 mod formulas;
 mod gates;
-
+mod others;
 mod spelling;
 mod values;
 mod writer;
@@ -62,7 +62,7 @@ fn scenario<'a>(
     account: &mut Account,
 ) -> Checked<'a, Node> {
     let reach: Reach = Reach::of(definitions, top)?;
-
+    others::tell(definitions, &reach, account)?;
     let events: Events = Events::new(definitions, &reach.used, options.repair.as_deref())?;
     let gate: &Definition = &definitions.all[top];
     let mut writer: ScenarioWriter = ScenarioWriter::new(definitions, reach, events);

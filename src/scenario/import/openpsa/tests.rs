@@ -140,7 +140,7 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
         (tree(&plain, &event.repeat(2)), "defined twice"),
         (
             tree(&plain, "<define-gates name=\"e\"/>"),
-            "<define-gates> is not supported",
+            "<define-gates> is no part of an Open-PSA model",
         ),
         (
             tree(&(plain.clone() + &plain.replace("top", "other")), event),
@@ -319,4 +319,32 @@ fn a_value_in_a_unit_of_rate_is_a_rate() {
             .1
             .contains("taken as a failure rate")
     );
+}
+
+#[test]
+fn what_the_gate_does_not_use_is_no_obstacle() {
+    let beside = |other: &str| {
+        single(&float(0.1), "").replace("</opsa-mef>", &format!("{other}</opsa-mef>"))
+    };
+    is_down(
+        &beside("<define-event-tree name='Leak'/>"),
+        0.1,
+        "event tree \"Leak\"",
+    );
+    is_down(
+        &beside("<define-alignment name='Year'><set-house-event/></define-alignment>"),
+        0.1,
+        "are not applied",
+    );
+    is_refused(
+        &beside("<define-substitution name='s'><basic-event name='a'/></define-substitution>"),
+        "changes the cut sets",
+    );
+    let broken =
+        beside("<define-gate name='other'><not><event name='nowhere'/></not></define-gate>");
+    let options = Options {
+        sheet: Some("top".into()),
+        ..Options::default()
+    };
+    assert_close(result(&broken, &options).down, 0.1, 1e-15);
 }
