@@ -2,9 +2,11 @@
 
 use std::vec::IntoIter;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::{Definitions, Element, Sort, content, tag};
+use super::definitions::{
+    Definitions, Element, Sort, constant, content, house_state, only_child, tag,
+};
 use super::fault::{Checked, refuse};
 use crate::error::{Result, bail};
 use crate::scenario::import::{Account, Options};
@@ -42,21 +44,76 @@ pub fn top_gate(
     }
 }
 
+/// What the constants say of a formula.
+#[derive(Clone, Copy, Default)]
+struct Truth {
+    value: Option<bool>,
+    /// The formula has a connective in it that no block stands for.
+    is_unwritable: bool,
+}
+
 /// What lies below the top gate.
 #[derive(Default)]
-pub struct Reach {
+pub struct Reach<'a> {
     /// The definitions, each after all those that it names.
     pub used: Vec<usize>,
     /// How often each definition is named.
     pub uses: Vec<usize>,
+    /// The formulas that no block stands for, but whose value the constants settle.
+    pub settled: FxHashMap<Element<'a>, bool>,
 }
 
-impl<'a> Reach {
+impl<'a> Reach<'a> {
     pub fn of(definitions: &Definitions<'a>, top: usize) -> Checked<'a, Self> {
         definitions.check_single(top)?;
         let mut reach: Reach = Reach::default();
         reach.walk(definitions, top)?;
+        let mut truths: Vec<Truth> = vec![Truth::default(); definitions.all.len()];
+        for index in reach.used.clone() {
+            let element: Element = definitions.all[index].element;
+            match definitions.all[index].sort {
+                Sort::House => truths[index].value = Some(house_state(element)?),
+                Sort::Gate => {
+                    truths[index] = reach.truth(only_child(element)?, definitions, &truths)?
+                }
+                _ => {}
+            }
+        }
+        // What only a settled formula names is not used after all.
+        reach.walk(definitions, top)?;
         Ok(reach)
+    }
+
+    fn truth(
+        &mut self,
+        formula: Element<'a>,
+        definitions: &Definitions<'a>,
+        truths: &[Truth],
+    ) -> Checked<'a, Truth> {
+        if REFERENCES.contains(&tag(formula)) {
+            return Ok(truths[definitions.resolve(formula)?]);
+        }
+        let mut inputs: Vec<Option<bool>> = Vec::new();
+        let mut is_unwritable: bool =
+            !matches!(tag(formula), "and" | "or" | "atleast" | "constant");
+        for input in content(formula) {
+            let truth: Truth = self.truth(input, definitions, truths)?;
+            inputs.push(truth.value);
+            is_unwritable |= truth.is_unwritable;
+        }
+        let value: Option<bool> = match tag(formula) {
+            "constant" => Some(constant(formula)?),
+            _ => value_of(formula, &inputs),
+        };
+        self.settled.extend(
+            value
+                .filter(|_| is_unwritable)
+                .map(|value| (formula, value)),
+        );
+        Ok(Truth {
+            value,
+            is_unwritable: is_unwritable && value.is_none(),
+        })
     }
 
     /// Returns the definitions that a gate names, with repeats.
@@ -69,7 +126,7 @@ impl<'a> Reach {
         while let Some(element) = open.pop() {
             if REFERENCES.contains(&tag(element)) {
                 found.push(definitions.resolve(element)?);
-            } else {
+            } else if !self.settled.contains_key(&element) {
                 open.extend(content(element));
             }
         }
@@ -113,5 +170,33 @@ impl<'a> Reach {
             }
         }
         Ok(())
+    }
+}
+
+/// Returns a connective's value, if that is the same whatever its unknown inputs are.
+fn value_of(formula: Element, inputs: &[Option<bool>]) -> Option<bool> {
+    let all: usize = inputs.len();
+    let bound = |name: &str| formula.attribute(name)?.trim().parse::<usize>().ok();
+    let holds = |happened: usize| match (tag(formula), all) {
+        (_, 0) => None,
+        ("and", _) => Some(happened == all),
+        ("or", _) => Some(happened > 0),
+        ("nand", _) | ("not", 1) => Some(happened < all),
+        ("nor", _) => Some(happened == 0),
+        ("xor", _) => Some(happened % 2 == 1),
+        ("iff", 2) => Some(happened != 1),
+        ("atleast", _) => Some(happened >= bound("min")?),
+        ("cardinality", _) => Some((bound("min")?..=bound("max")?).contains(&happened)),
+        _ => None,
+    };
+    match (tag(formula), inputs) {
+        ("imply", [Some(false), _] | [_, Some(true)]) => Some(true),
+        ("imply", [Some(true), Some(false)]) => Some(false),
+        _ => {
+            let least: usize = inputs.iter().filter(|input| **input == Some(true)).count();
+            let most: usize = inputs.iter().filter(|input| **input != Some(false)).count();
+            holds(least)
+                .filter(|first| (least..=most).all(|happened| holds(happened) == Some(*first)))
+        }
     }
 }

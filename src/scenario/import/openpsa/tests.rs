@@ -322,6 +322,18 @@ fn a_value_in_a_unit_of_rate_is_a_rate() {
 }
 
 #[test]
+fn constants_settle_what_no_block_stands_for() {
+    let gates = "<define-gate name='top'><or>
+        <and><event name='a'/><not><event name='off'/></not></and>
+        <and><event name='off'/><xor><event name='a'/><event name='odd'/></xor></and>
+        </or></define-gate>";
+    let data = "<define-house-event name='off'/>
+        <define-basic-event name='a'><float value='0.1'/></define-basic-event>
+        <define-basic-event name='odd'><extern-function name='f'/></define-basic-event>";
+    is_down(&tree(gates, data), 0.1, "");
+}
+
+#[test]
 fn what_the_gate_does_not_use_is_no_obstacle() {
     let beside = |other: &str| {
         single(&float(0.1), "").replace("</opsa-mef>", &format!("{other}</opsa-mef>"))

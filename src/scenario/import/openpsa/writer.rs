@@ -16,7 +16,7 @@ const DEEPEST: usize = 24;
 
 pub struct ScenarioWriter<'a> {
     definitions: &'a Definitions<'a>,
-    reach: Reach,
+    reach: Reach<'a>,
     pub events: Events<'a>,
     pub shared: Vec<(String, Node)>,
     pub blocks: Vec<(String, Node)>,
@@ -29,7 +29,7 @@ pub struct ScenarioWriter<'a> {
 }
 
 impl<'a> ScenarioWriter<'a> {
-    pub fn new(definitions: &'a Definitions<'a>, reach: Reach, events: Events<'a>) -> Self {
+    pub fn new(definitions: &'a Definitions<'a>, reach: Reach<'a>, events: Events<'a>) -> Self {
         ScenarioWriter {
             definitions,
             reach,
@@ -64,7 +64,10 @@ impl<'a> ScenarioWriter<'a> {
         let kind = |kind: &str| Node::map([("kind", kind.into())]);
         let mut inputs: Vec<Element> = content(formula).collect();
         let system = match tag(formula) {
-            only if only == "constant" || REFERENCES.contains(&only) => {
+            only if only == "constant"
+                || REFERENCES.contains(&only)
+                || self.reach.settled.contains_key(&formula) =>
+            {
                 inputs = vec![formula];
                 kind("series")
             }
@@ -117,6 +120,9 @@ impl<'a> ScenarioWriter<'a> {
     fn row(&mut self, spare_name: String, input: Element<'a>, depth: usize) -> Checked<'a, Node> {
         if tag(input) == "constant" {
             return constant(input).map(certain);
+        }
+        if let Some(&has_happened) = self.reach.settled.get(&input) {
+            return Ok(certain(has_happened));
         }
         if !REFERENCES.contains(&tag(input)) {
             return Ok(self.block(&spare_name, input, depth));
