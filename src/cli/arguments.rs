@@ -332,6 +332,9 @@ pub struct Sla {
 pub struct Import {
     /// The file to convert
     pub file: PathBuf,
+    /// For a fault tree: the other files of its model
+    #[arg(value_name = "MORE")]
+    pub further: Vec<PathBuf>,
     /// For components: how they are arranged [default: series]
     #[arg(long, ignore_case = true, value_parser = ["series", "parallel", "k-out-of-n", "consecutive", "network"])]
     kind: Option<String>,

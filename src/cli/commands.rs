@@ -27,6 +27,8 @@ use crate::report::operation;
 use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
+use crate::scenario::Opened;
+use crate::scenario::import::Options as ImportOptions;
 
 pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
     if as_json {
@@ -298,12 +300,18 @@ pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dy
 
 pub fn import(import: Import, out: &mut dyn Write) -> Done {
     let file = import.file.clone();
-    let (project, opened) = Project::open(
-        &file,
-        &import.options(),
-        Assignment::default(),
-        limits::STATE_BYTES,
-    )?;
+    let mut further_files: Vec<(String, Vec<u8>)> = Vec::new();
+    for path in &import.further {
+        let bytes: Vec<u8> =
+            Opened::bytes_of(path).map_err(|error| error.in_file(path.display()))?;
+        further_files.push((path.display().to_string(), bytes));
+    }
+    let options: ImportOptions = ImportOptions {
+        further_files,
+        ..import.options()
+    };
+    let (project, opened) =
+        Project::open(&file, &options, Assignment::default(), limits::STATE_BYTES)?;
     tell_of_loading(&opened.account, &project.model);
     print_lines(
         out,

@@ -2,6 +2,7 @@
 
 #[path = "../support/command.rs"]
 mod command;
+mod fault_trees;
 mod graphs;
 mod tables;
 mod workbooks;

@@ -73,7 +73,10 @@ pub enum Read {
 
 /// Reads a file of any format. The account is filled as far as it can be, even on a refusal.
 pub fn read(path: &Path, bytes: &[u8], options: &Options, account: &mut Account) -> Result<Read> {
-    if !bytes.starts_with(&[0x1f, 0x8b]) {
+    if !options.further_files.is_empty() {
+        return openpsa::read_together(bytes, options, account).map(Read::Imported);
+    }
+    if !packed::is_gzipped(bytes) {
         return read_unpacked(path, bytes, options, account);
     }
     let is_named_so = path

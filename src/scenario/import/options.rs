@@ -13,6 +13,8 @@ use crate::text::quoted;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    /// The name and the bytes of each further file of a fault tree.
+    pub further_files: Vec<(String, Vec<u8>)>,
     pub kind: Option<String>,
     pub k: Option<String>,
     pub decimal: Option<DecimalMark>,

@@ -28,6 +28,10 @@ fn check(size: u64) -> Result<()> {
     Ok(())
 }
 
+pub fn is_gzipped(bytes: &[u8]) -> bool {
+    bytes.starts_with(&[0x1f, 0x8b])
+}
+
 pub fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
     let unpacked = || flate2::read::MultiGzDecoder::new(bytes).take(ROOM + 1);
     // Measuring first keeps a file that is too large out of memory.

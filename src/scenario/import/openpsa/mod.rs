@@ -6,6 +6,7 @@
 mod definitions;
 mod events;
 mod fault;
+mod files;
 mod formulas;
 mod gates;
 mod others;
@@ -15,6 +16,8 @@ mod writer;
 
 #[cfg(test)]
 mod tests;
+
+pub use files::read_together;
 
 use roxmltree::Document;
 
