@@ -22,7 +22,7 @@ note: line 4 left out (a comment): \"# P2 Acme 1 8 1\"
 note: line 5 left out (its quantity is 0): \"P3 Acme 3 8 0\"
 note: line 6 left out (a total): \"Total 2\"
 note: the components are taken as series; import with --kind for another
-warning: \"MTTR\" has no unit, so it is taken in hours; import with --column 'MTTR=mttr:min' for another
+warning: \"MTTR\" has no unit, so it is taken in hours; import with --column 'MTTR=mttr:UNIT', with a UNIT such as h, min, d, weeks, months, y, s
 "
     );
 }
@@ -220,7 +220,7 @@ fn common_units_keep_their_size() {
         refuses(
             format!("MTBF ({unit}),MTTR\n2,2\n"),
             "",
-            &format!("--column 'MTBF ({unit})=mtbf:h'"),
+            &format!("--column 'MTBF ({unit})=mtbf:UNIT'"),
         );
     }
 }
@@ -699,11 +699,33 @@ fn rates_per_length_and_in_percent_are_read_for_parts() {
 }
 
 #[test]
-fn a_list_without_a_known_failure_column_is_told_the_likely_one() {
-    let file = "Unit,Capacity (MW),FOR,MTTR (h)\nG1,100,0.02,50\n";
-    refuses(file, "", "--column 'FOR=q'");
+fn a_hint_picks_only_what_the_header_supports() {
+    let file = "Unit,FOR,MTTR (h)\nG1,0.02,50\n";
+    refuses(
+        file,
+        "",
+        "--column 'FOR=ROLE' and the like for each column to use, where ROLE is one of ignore, name",
+    );
     gives(file, "--column FOR=q", 0.98, "");
-    refuses("Name,Reliability\nA,0.42\n", "", "--column 'Reliability=p'");
+    refuses(
+        "Name,Non-availability\nA,0.42\n",
+        "",
+        "'Non-availability=ROLE'",
+    );
+    refuses(
+        "Name,Unavailability\nA,8.76\n",
+        "",
+        "'Unavailability=q:UNIT'",
+    );
+    for (header, per_hour) in [
+        ("Critical failure rate (FPMH)", 1e-6),
+        ("Pump failures per year", 1.0 / 8760.0),
+    ] {
+        let file = format!("Tag,{header},MTTR (h)\nA,33,26\n");
+        let hint = format!("--column '{header}=lambda'");
+        refuses(&file, "", &hint);
+        gives(&file, &hint, part(33.0 * per_hour, 26.0), "");
+    }
 }
 
 #[test]

@@ -110,7 +110,14 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
                 let own = meaning.filter(|own| {
                     own.role == choice.role || ColumnUnit::parse(&own.unit, choice.role).is_some()
                 });
-                own.map(|own| own.unit).or(bracketed).unwrap_or_default()
+                let among_words = || {
+                    vocabulary::mentioned(&header)
+                        .filter(|own| own.role == choice.role && !own.unit.is_empty())
+                };
+                own.or_else(among_words)
+                    .map(|own| own.unit)
+                    .or(bracketed)
+                    .unwrap_or_default()
             }
             (None, Some(meaning)) => {
                 column.role = meaning.role;

@@ -2,6 +2,7 @@
 
 use super::account::{Account, ImportQuestion};
 use super::grid::{Cell, Row};
+use super::hints;
 use super::message::{Message, advised};
 use super::options::Options;
 use super::role::Role;
@@ -300,17 +301,13 @@ fn settle_one(
     let role = column.role;
     let offered = ColumnUnit::offered(column.role);
     let option = |column: &Column, unit: &str| column.option(&format!("{}:{unit}", role.key()));
-    let another = match role {
-        Role::Figure(Figure::Mttf | Figure::Mtbf) => "y",
-        _ => offered[offered.len().min(2) - 1],
-    };
     match &column.source {
         UnitSource::Unknown(_) => {
             let cause = advised(
                 format!("the unit of the column {} is not known", column.title()),
                 format!(
-                    "{} or another unit, or {}",
-                    option(column, offered[0]),
+                    "{}, or with {}",
+                    hints::units(column),
                     column.option("ignore")
                 ),
             );
@@ -335,7 +332,7 @@ fn settle_one(
                         row.line,
                         quoted(&row.joined())
                     ),
-                    format!("{} if it is not", option(column, offered[0])),
+                    hints::units(column),
                 ));
                 column.unit = Some(unit);
                 column.source = UnitSource::Title(row.line);
@@ -360,7 +357,7 @@ fn settle_one(
                             .map(ColumnUnit::phrase)
                             .unwrap_or_default()
                     ),
-                    format!("{} for another", option(column, another)),
+                    hints::units(column),
                 ));
             } else {
                 column.unit = ColumnUnit::parse(offered[0], role);
@@ -373,7 +370,7 @@ fn settle_one(
                     "beside a maximum, the min of {} may be a minimum and not minutes",
                     column.title()
                 ),
-                format!("{} or another unit", option(column, "h")),
+                hints::units(column),
             );
             column.unit = None;
             column.source = UnitSource::Unknown("min".into());

@@ -12,6 +12,7 @@ mod gml;
 mod graph;
 mod graphml;
 mod grid;
+mod hints;
 mod layout;
 mod lengths;
 mod marks;

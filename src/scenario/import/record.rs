@@ -2,6 +2,7 @@
 
 use super::account::{Account, ImportQuestion, line_ranges};
 use super::grid::{Cell, Row, UNCOMPUTED};
+use super::hints;
 use super::message::advised;
 use super::needs::{list, names_in};
 use super::numerals::{DecimalMark, is_ambiguous, normalise};
@@ -303,12 +304,17 @@ impl<'a> RowReader<'a> {
         else {
             return Ok((key, text));
         };
-        let is_percentage = wanted == Dimension::Probability
+        // An unavailability above 1 is as often in hours a year.
+        let is_percentage = role == Role::Figure(Figure::P)
             && text
                 .parse()
                 .is_ok_and(|value: f64| value <= 100.0 && value > 1.0);
         let option = if is_percentage {
             column.option(&format!("{}:%", role.key()))
+        } else if role == Role::Figure(Figure::Q)
+            && text.parse::<f64>().is_ok_and(|value| value > 1.0)
+        {
+            format!("{}, h/y", hints::units(column))
         } else if self.table.is_of_graph {
             column.option("ignore")
         } else {

@@ -15,7 +15,7 @@ use super::remarks::{self, Totals, Wording};
 use super::role::{Role, Subject};
 use super::table::Table;
 use super::topology::{Site, Topology, TopologyLink};
-use super::{columns, ends, layout, measures, unused, vocabulary};
+use super::{columns, ends, hints, layout, measures, unused, vocabulary};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::{Scope, Spec};
@@ -65,7 +65,7 @@ fn read_tables(
         let header = table.header().map(|row| row.line);
         let at_header = |error: Error| header.into_iter().fold(error, Error::on_line);
         columns::settle(table, account).map_err(at_header)?;
-        unused::check_enough(table, account)?;
+        hints::check_enough(table, account)?;
         measures::settle(table, options, account)?;
         check_titles(table, options, account)?;
         rows.extend(read_rows(table, options, account)?);

@@ -10,8 +10,8 @@ use super::role::{Role, Subject};
 use super::table::{Column, Table};
 use super::units::is_among;
 use super::vocabulary;
-use crate::error::{Result, bail};
-use crate::scenario::grammar::Aspect;
+use crate::error::Result;
+
 use crate::text::counted;
 
 fn is_unused(column: &Column) -> bool {
@@ -125,60 +125,4 @@ pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
         return Ok(());
     }
     Err(account.ask(ImportQuestion::Column(from.index), cause))
-}
-
-/// Fails unless the table has the ends of links, or says how much its parts fail.
-pub fn check_enough(table: &Table, account: &mut Account) -> Result<()> {
-    let aspects = || {
-        table
-            .columns
-            .iter()
-            .filter_map(|column| column.role.aspect())
-    };
-    if table.subject == Subject::Links || aspects().any(|aspect| aspect != Aspect::Repair) {
-        return Ok(());
-    }
-    let free = || {
-        table
-            .columns
-            .iter()
-            .filter(|column| column.role == Role::Ignore && !column.is_told())
-    };
-    let numeric = || free().filter(|column| column.index > 0 && is_numeric(table, column));
-    let lies_in = |column: &Column, range: std::ops::RangeInclusive<f64>| {
-        let mut values = table.values(column.index).take(100);
-        values.all(|cell| {
-            cell.rough_value()
-                .is_some_and(|value| range.contains(&value))
-        })
-    };
-    let hinting = numeric().find(|column| vocabulary::hints_at_a_figure(&column.header, true));
-    let Some(column) = hinting
-        .or_else(|| numeric().find(|column| lies_in(column, 0.0..=1.0)))
-        .or_else(|| numeric().next())
-        .or(free().next_back())
-        .or(table.columns.first())
-    else {
-        bail!("there is no table in it; give a list of parts or links")
-    };
-    let example = match () {
-        () if lies_in(column, 0.0..=0.3) => column.option("q"),
-        () if lies_in(column, 0.0..=1.0) => column.option("p"),
-        () if lies_in(column, 1000.0..=f64::MAX) => column.option("mtbf:h"),
-        () => column.option("lambda:1/y"),
-    };
-    let cause = match aspects().next() {
-        Some(_) => advised(
-            "a column gives the repairs, but none says how much the parts fail",
-            format!("--column for its role and unit, such as {example}"),
-        ),
-        None => advised(
-            "no header row names a figure or the ends of links, as MTBF (h), MTTR (h) or \
-                From, To do",
-            format!(
-                "--column for each column, such as {example}, or --column 1=from --column 2=to"
-            ),
-        ),
-    };
-    Err(account.ask(ImportQuestion::Column(column.index), cause))
 }

@@ -143,6 +143,23 @@ pub fn recognise(header: &str) -> Option<HeaderMeaning> {
         .or_else(|| one_of_several_risks(&words))
 }
 
+/// Returns the figure that a header names after other words, as `Critical failure rate (FPMH)` does.
+pub fn mentioned(header: &str) -> Option<HeaderMeaning> {
+    let words: Vec<(String, usize)> = words(header);
+    if words.iter().any(|(word, _)| is_among(word, "non not un")) {
+        return None;
+    }
+    (1..words.len())
+        .flat_map(|start| {
+            (start + 1..=words.len().min(start + 5))
+                .rev()
+                .map(move |end| start..end)
+        })
+        .filter_map(|span| named_by(header, &words, span))
+        .find(|meaning| meaning.role.aspect().is_some())
+        .filter(|meaning| meaning.sureness != Sureness::Unclear)
+}
+
 /// Recognises headers such as `SRLG 2`, `Duct B` or `Duct name`.
 fn one_of_several_risks(words: &[(String, usize)]) -> Option<HeaderMeaning> {
     let is_mark = |word: &str| word.len() == 1 || is_among(word, "name no nr ref number code");
