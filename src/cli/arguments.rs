@@ -343,9 +343,12 @@ pub struct Import {
     k: Option<String>,
     /// Say what a column or a graph's attribute is, by its name or number, such as 'Rate=lambda:1/y' or 3=ignore
     ///
-    /// The roles are name, count, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, unit, lon, lat, x, y and ignore.
+    /// The roles are name, count, required, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, beta, idle, start, unit, lon, lat, x, y and ignore.
     #[arg(long, value_name = "COLUMN=ROLE[:UNIT]", value_parser = |text: &str| worded(import::Choice::parse(text)))]
     column: Vec<import::Choice>,
+    /// Ignore every column that has no role, and every other sheet, without a warning
+    #[arg(long)]
+    ignore_rest: bool,
     /// Which sheet of a workbook, which of several graphs, or which top gate, by its name or number
     #[arg(long, visible_aliases = ["graph", "gate"], value_name = "NAME")]
     sheet: Option<String>,
@@ -394,6 +397,7 @@ impl Import {
             k: self.k,
             decimal: self.decimal,
             columns: self.column,
+            ignore_rest: self.ignore_rest,
             sheet: self.sheet,
             header: self.header,
             skip: self.skip,

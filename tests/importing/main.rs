@@ -5,6 +5,7 @@ mod command;
 mod fault_trees;
 mod graphs;
 mod tables;
+mod unused;
 mod workbooks;
 
 use command::{Finished, json, shell};
@@ -45,6 +46,15 @@ fn refuses(file: impl AsRef<[u8]>, options: &str, cause: &str) {
         code == Some(1) && err.contains(cause),
         "{file}\n{err}\n{out}"
     );
+}
+
+fn warnings(file: impl AsRef<[u8]>, options: &str) -> Vec<String> {
+    let Finished { code, err, .. } = import(file, options);
+    assert_eq!(code, Some(0), "{err}");
+    err.lines()
+        .filter_map(|line| line.strip_prefix("nubar: warning: "))
+        .map(String::from)
+        .collect()
 }
 
 #[test]

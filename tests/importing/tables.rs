@@ -367,7 +367,7 @@ fn the_count_is_of_those_installed() {
         "No.,Part number,Number of failures,p\n2,3,4,0.9\n",
         "",
         0.9,
-        "may hold a figure or a count",
+        "result: \"No.\", \"Part number\", \"Number of failures\"",
     );
     refuses(
         "Qty,Count,p\n2,3,0.9\n",
@@ -447,7 +447,7 @@ fn lists_without_a_known_header_must_look_like_a_network() {
 #[test]
 fn the_user_can_say_what_any_column_is() {
     let file = "UID,From Bus,To Bus,Perm OutRate,Duration\nA1,1,2,0.24,16\n";
-    gives(file, "", 0.999, "\"Perm OutRate\" is not used, though");
+    gives(file, "", 0.999, "result: \"Perm OutRate\", \"Duration\"");
     gives(
         file,
         "--column 'Perm OutRate=lambda:1/y' --column 5=mttr:h",
@@ -482,18 +482,18 @@ fn the_user_can_say_what_any_column_is() {
 
 #[test]
 fn other_numbers_are_no_availabilities() {
-    gives("From,To,P\n1,2,0.12\n", LINKS, 0.99, "--column 'P=p'");
+    gives("From,To,P\n1,2,0.12\n", LINKS, 0.99, "--column 'P=ROLE'");
     gives(
         "From,To,P\n1,2,120\n",
         LINKS,
         0.99,
-        "\"P\" is not taken for a probability",
+        "\"P\": not used, as it does not look like a probability",
     );
     gives(
         "From,To,P,Q\n1,2,0.6,0.2\n",
         LINKS,
         0.99,
-        "\"Q\" is not taken",
+        "result: \"P\", \"Q\"",
     );
     gives("Name,p,q\nA,0.9,0.1\n", "", 0.9, "");
     gives(
@@ -618,7 +618,7 @@ fn further_columns_that_change_the_result_are_used_or_doubted() {
         "Name,MTBF (h),MTTR (h),Nos\nA,1000,4,6\n",
         "",
         one,
-        "warning: \"Nos\" is not used",
+        "not in the result: \"Nos\"",
     );
     for risks in ["SRLG 1,SRLG 2", "srlg1,srlg2", "Duct A,Duct B"] {
         let file = format!("From,To,{risks}\nA,B,D1,D2\nB,C,D2,\n");
@@ -731,7 +731,7 @@ fn a_hint_picks_only_what_the_header_supports() {
 #[test]
 fn a_beta_is_used_only_when_the_user_says_so() {
     let file = "Name,q,Qty,Beta (%)\npump,0.1,2,50\n";
-    gives(file, "--kind parallel", 0.99, "--column 'Beta (%)=beta'");
+    gives(file, "--kind parallel", 0.99, "--column 'Beta (%)=ROLE'");
     gives(
         file,
         "--kind parallel --column beta=beta",

@@ -1,6 +1,6 @@
 use std::io::{Cursor, Write};
 
-use super::{LINKS, TRIANGLE, gives, import, refuses};
+use super::{LINKS, TRIANGLE, gives, import, refuses, warnings};
 
 fn zipped(name: &str, pieces: &[&[u8]]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -98,4 +98,48 @@ fn merged_cells_reach_every_row_and_rows_set_aside_are_doubted() {
         }
         refuses(&file, "--sheet Formulas", "saved without its result");
     }
+}
+
+/// Returns an .ods workbook with these styles, and these sheets of rows with commas between the cells.
+fn plain_ods(styles: &str, sheets: &[(&str, &str)]) -> Vec<u8> {
+    let cell = |text: &str| match text.starts_with("<table-cell") {
+        true => text.to_string(),
+        false => format!("<table-cell><p>{text}</p></table-cell>"),
+    };
+    let row = |row: &str| {
+        format!(
+            "<table-row>{}</table-row>",
+            String::from_iter(row.split(',').map(cell))
+        )
+    };
+    let sheet = |(name, rows): &(&str, &str)| {
+        format!(
+            "<table name='{name}' style-name='{name}'>{}</table>",
+            String::from_iter(rows.lines().map(row))
+        )
+    };
+    let content = format!(
+        "<document>{styles}{}</document>",
+        String::from_iter(sheets.iter().map(sheet))
+    );
+    zipped("content.xml", &[content.as_bytes()])
+}
+
+#[test]
+fn other_sheets_with_figures_or_links_are_named() {
+    let file = plain_ods(
+        "",
+        &[
+            ("Cover", "Project,North\nRevision,3\nDate,2031-01-30"),
+            ("Parts", "Name,p\nA,0.9"),
+            ("Geräte", "Teil,Abstand,Dauer\nPumpe,9000,2"),
+            ("Ties", "high,low\nA,B\nB,C"),
+        ],
+    );
+    let told = warnings(&file, "");
+    assert!(
+        told.len() == 1 && told[0].contains(": the sheet \"Geräte\", the sheet \"Ties\"; import"),
+        "{told:?}"
+    );
+    assert!(warnings(&file, "--ignore-rest").is_empty());
 }

@@ -27,6 +27,10 @@ pub struct Account {
     /// A workbook's sheets or a file's graphs, and the one that was read.
     pub sheets: Vec<String>,
     pub sheet: Option<usize>,
+    /// The sheets that hold a table and are not read.
+    pub other_tables: Vec<String>,
+    /// Something is unused that `--ignore-rest` is for.
+    pub has_rest: bool,
     pub notes: Vec<Message>,
     /// Guesses that change the result if they are wrong.
     pub doubts: Vec<Message>,

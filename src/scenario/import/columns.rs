@@ -195,7 +195,7 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
             ));
         }
     }
-    unused::doubt(table, account)
+    unused::check_ends(table, account)
 }
 
 /// Ignores numeric columns that hold words, and a `P` or `Q` that is no probability.
@@ -252,14 +252,6 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
             && ((is_power_flow && (disagree || column.header != "p"))
                 || (can_do_without && is_unlikely))
         {
-            account.doubt(advised(
-                format!(
-                    "{} is not taken for a probability, since it looks like a power or another \
-                measure",
-                    column.title()
-                ),
-                format!("{} if it is one", column.option(column.role.key())),
-            ));
             table.columns[at].ignore("it does not look like a probability");
         } else if table.subject == Subject::Links && matches!(column.header.as_str(), "P" | "Q") {
             account.doubt(advised(

@@ -219,6 +219,7 @@ fn read_tables(
         measures::settle(table, options, account)?;
         unused::doubt_status(table, options, account);
     }
+    unused::doubt(tables, options, account);
     let [links, nodes] = tables;
     let link = |(at, fields): (usize, Node)| TopologyLink::of(&fields, links.rows[at].line);
     let links = read_rows(links, options, account)?

@@ -2,6 +2,7 @@
 
 use compact_str::CompactString;
 
+use super::units::is_among;
 use crate::error::{Result, bail};
 use crate::limits;
 
@@ -62,6 +63,45 @@ impl Cell {
     /// Returns whether the cell looks numeric, or is a formula that may give a number.
     pub fn may_be_a_number(&self) -> bool {
         self.looks_numeric() || self.text == UNCOMPUTED
+    }
+
+    /// Returns whether the cell may be a number and is no date, whatever sign stands before it.
+    pub fn holds_a_number(&self) -> bool {
+        let unsigned: &str = self
+            .text
+            .trim_start_matches(['<', '>', '=', '≤', '≥', '~', '≈', '−', '$', '€', '£', ' ']);
+        let is_signed: bool = unsigned.len() < self.text.len()
+            && unsigned.starts_with(|letter: char| letter.is_ascii_digit());
+        (self.may_be_a_number() || is_signed) && !self.is_date()
+    }
+
+    /// Returns whether the cell starts as `2031-01-30`, `30.1.2031`, `01/30/31` or `30 Jan 2031` do.
+    pub fn is_date(&self) -> bool {
+        let is_year = |piece: &str| {
+            piece.len() == 4
+                && piece
+                    .parse()
+                    .is_ok_and(|year: u32| (1900..2200).contains(&year))
+        };
+        let is_day = |piece: &str| {
+            piece.len() <= 2 && piece.parse().is_ok_and(|day: u32| (1..=31).contains(&day))
+        };
+        let is_month = |piece: &str| {
+            let months: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
+            piece
+                .get(..3)
+                .is_some_and(|start| is_among(&start.to_lowercase(), months))
+        };
+        let mut pieces = self.text.split(['-', '/', '.', ' ', 'T']);
+        let [Some(first), Some(second), Some(third)] = [(); 3].map(|()| pieces.next()) else {
+            return false;
+        };
+        let is_padded: bool =
+            self.text.len() == 8 && [first, second, third].iter().all(|piece| piece.len() == 2);
+        (is_year(first) && is_day(second) && is_day(third))
+            || (is_day(first)
+                && (is_day(second) || is_month(second))
+                && (is_year(third) || is_month(second) || (is_padded && self.text.contains('/'))))
     }
 
     /// Returns the cell's value if it is a bare number, whichever its decimal mark.

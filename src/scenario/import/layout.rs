@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use super::delimited;
-use super::grid::{CellGrid, Row};
-use super::names::as_seen;
+use super::grid::{Cell, CellGrid, Row};
+use super::names::{Linkage, as_seen};
 use super::options::Options;
 use super::role::Role;
 use super::table::Table;
@@ -135,6 +135,39 @@ fn best_header(
 
 pub fn has_header(rows: &[Row]) -> bool {
     best_header(rows, None, &Options::default()).is_some()
+}
+
+/// Returns whether the rows hold figures or links, under whatever header.
+pub fn holds_a_table(rows: &[Row]) -> bool {
+    let top: Vec<&Row> = rows
+        .iter()
+        .filter(|row| row.cells.len() > 1)
+        .take(1000)
+        .collect();
+    let has_numbers_below = |pair: &[&Row]| {
+        let is_below = |cell: &Cell| {
+            pair[0]
+                .cell(cell.column as usize)
+                .is_some_and(Cell::holds_a_number)
+        };
+        let numbers: Vec<&Cell> = pair[1]
+            .cells
+            .iter()
+            .filter(|cell| cell.holds_a_number())
+            .collect();
+        // One number below two words is as likely a cover's "Revision, 3".
+        numbers.len() > 1
+            || numbers.iter().any(|cell| {
+                is_below(cell) || pair[0].cells.len() > 2 || cell.text.starts_with("0.")
+            })
+    };
+    let are_ends = |first: usize| {
+        let pairs = top
+            .iter()
+            .filter_map(|row| Some([row.cells.get(first)?, row.cells.get(first + 1)?]));
+        Linkage::of(pairs.map(|pair| pair.map(|cell| cell.text.as_str()))).overlap
+    };
+    has_header(rows) || top.windows(2).any(has_numbers_below) || (0..8).any(are_ends)
 }
 
 /// Splits the text at the delimiter that gives the best header, or else the most rows of several cells.

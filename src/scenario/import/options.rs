@@ -39,6 +39,8 @@ pub struct Options {
     pub repair: Option<String>,
     pub largest_part: bool,
     pub keep_opposites: bool,
+    /// The columns without a role, and the other sheets, are meant to be unused.
+    pub ignore_rest: bool,
     /// The time unit of the model that the rows are to join. Nothing is then said of them as a system.
     pub pasted_into: Option<TimeUnit>,
 }

@@ -75,6 +75,7 @@ fn read_tables(
     if rows.is_empty() {
         bail!("there are no rows to use below the header; add some");
     }
+    unused::doubt(tables, options, account);
     match tables[0].subject {
         Subject::Links => edges(rows, account).map(Content::Edges),
         _ => components(rows, options, account).map(Content::Components),

@@ -1,9 +1,11 @@
-//! The columns that got no role, but look as if they mattered.
+//! The columns and sheets that are not used, though they may change the result.
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::{Account, ImportQuestion};
 use super::ends::linkage;
 use super::grid::Cell;
-use super::layout::is_called;
+
 use super::message::advised;
 use super::options::Options;
 use super::role::{Role, Subject};
@@ -12,9 +14,9 @@ use super::units::is_among;
 use super::vocabulary;
 use crate::error::Result;
 
-use crate::text::counted;
+use crate::text::{counted, listed, quoted};
 
-fn is_unused(column: &Column) -> bool {
+pub fn is_unused(column: &Column) -> bool {
     column.role == Role::Ignore && !column.is_told() && column.objection.is_none()
 }
 
@@ -31,8 +33,9 @@ pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
         let text = cell.text.to_lowercase();
         is_among(&text, off) || text == "out of service"
     };
-    let tells =
-        |column: &&Column| is_unused(column) && vocabulary::hints_at_a_status(&column.header);
+    let tells = |column: &&Column| {
+        !options.ignore_rest && is_unused(column) && vocabulary::hints_at_a_status(&column.header)
+    };
     for column in table.columns.iter().filter(tells).take(8) {
         let rows = table.body().filter(|(_, row)| {
             !options.keeps(row.line) && row.cell(column.index).is_some_and(is_off)
@@ -49,47 +52,93 @@ pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
     }
 }
 
-/// Warns of unused columns that may hold figures or shared risks, and fails if two may be the ends
-/// of links.
-pub fn doubt(table: &Table, account: &mut Account) -> Result<()> {
-    let mut say = |may: &str, column: &Column, meaning: &str| {
-        account.doubt(advised(
-            format!("{} is not used, though it may {may}", column.title()),
-            format!("{} or {}", column.option(meaning), column.option("ignore")),
-        ))
-    };
-    let is_risk =
-        |column: &&Column| is_unused(column) && vocabulary::hints_at_a_risk(&column.header);
-    for column in table.columns.iter().filter(is_risk).take(8) {
-        say("name shared risks", column, "needs");
+/// Returns the columns without a role that hold a bare number, or numbers in half of their cells.
+pub fn columns_of_numbers(table: &Table) -> FxHashSet<usize> {
+    let mut leads: FxHashMap<usize, i64> = FxHashMap::default();
+    let mut found: FxHashSet<usize> = FxHashSet::default();
+    for cell in table.body().flat_map(|(_, row)| &row.cells) {
+        let index: usize = cell.column as usize;
+        if cell.is_placeholder()
+            || table
+                .column(index)
+                .is_none_or(|column| column.role != Role::Ignore)
+        {
+            continue;
+        }
+        *leads.entry(index).or_default() += if cell.holds_a_number() { 1 } else { -1 };
+        found.extend(
+            cell.rough_value()
+                .filter(|_| !cell.is_date())
+                .map(|_| index),
+        );
     }
-    for column in table
-        .columns
-        .iter()
-        .filter(|column| is_unused(column) && is_numeric(table, column))
-    {
-        let is_named =
-            |role: &Role| is_called(&column.header, role.key()) && role.suits(table.subject);
-        if let Some(role) = Role::SHARES.into_iter().find(is_named) {
-            say(
-                &format!("be {}", role.about().to_lowercase()),
-                column,
-                role.key(),
-            );
+    found.extend(
+        leads
+            .into_iter()
+            .filter(|(_, lead)| *lead >= 0)
+            .map(|(index, _)| index),
+    );
+    found
+}
+
+/// Names, in one warning, the unused columns of numbers and the other sheets with tables.
+pub fn doubt(tables: &[Table], options: &Options, account: &mut Account) {
+    let mut titles: Vec<String> = Vec::new();
+    let mut first: Option<&Column> = None;
+    for table in tables {
+        let numbers: FxHashSet<usize> = columns_of_numbers(table);
+        for column in table
+            .columns
+            .iter()
+            .filter(|column| !column.is_told() || column.objection.is_some())
+        {
+            if numbers.contains(&column.index) {
+                first.get_or_insert(column);
+                titles.push(if table.is_of_graph {
+                    format!("{} attribute {}", table.subject.noun(), column.title())
+                } else {
+                    column.title()
+                });
+            } else if is_unused(column)
+                && !options.ignore_rest
+                && vocabulary::hints_at_a_risk(&column.header)
+            {
+                account.has_rest = true;
+                account.doubt(advised(
+                    format!(
+                        "{} is not used, though it may name shared risks",
+                        column.title()
+                    ),
+                    format!("{} or {}", column.option("needs"), column.option("ignore")),
+                ));
+            }
         }
     }
-    let wants_figures = table
-        .columns
-        .iter()
-        .filter(|column| column.role.aspect().is_some())
-        .count()
-        < 2;
-    let hinting = table.columns.iter().filter(|column| {
-        is_unused(column) && vocabulary::hints_at_a_figure(&column.header, wants_figures)
-    });
-    for column in hinting.take(8).filter(|column| is_numeric(table, column)) {
-        say("hold a figure or a count", column, "ROLE:UNIT");
+    titles.extend(
+        account
+            .other_tables
+            .iter()
+            .map(|sheet| format!("the sheet {}", quoted(sheet))),
+    );
+    if titles.is_empty() {
+        return;
     }
+    account.has_rest = true;
+    let all: String = listed(&titles, 100);
+    if options.ignore_rest {
+        return account.note(format!("ignored, as told: {all}"));
+    }
+    let using: String = first.map_or(String::new(), |column| {
+        format!("{} to use a column, or with ", column.option("ROLE"))
+    });
+    account.doubt(advised(
+        format!("not used, and so not in the result: {all}"),
+        format!("{using}--ignore-rest if none of this matters"),
+    ));
+}
+
+/// Fails if two unused columns of a list of parts may be the ends of links.
+pub fn check_ends(table: &Table, account: &mut Account) -> Result<()> {
     if table.subject != Subject::Parts
         || table
             .columns

@@ -279,17 +279,6 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<HeaderMeaning> {
     })
 }
 
-/// Returns whether a header that got no role may yet hold a count, or a figure if any is wanted.
-pub fn hints_at_a_figure(header: &str, wants_figures: bool) -> bool {
-    let hints = "mtbf mttf mttr fit rate lambda availability unavailability outage repair \
-        failure failures";
-    let words = words(header);
-    let is_number = matches!(&words[..], [(first, _), rest @ ..]
-        if is_among(first, "number n") && rest.first().is_none_or(|(word, _)| word == "of"));
-    let has = |known| words.iter().any(|(word, _)| is_among(word, known));
-    is_number || has("qty quantity count amount nos population") || (wants_figures && has(hints))
-}
-
 pub fn hints_at_a_risk(header: &str) -> bool {
     let words = words(header);
     let has = |known| words.iter().any(|(word, _)| is_among(word, known));

@@ -32,6 +32,10 @@ pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(C
     }
     let names = sheets.iter().map(|(name, ..)| name.clone()).collect();
     let chosen = account.choose("sheet", names, &likely, options.sheet.as_deref())?;
+    account.other_tables = filled()
+        .filter(|at| *at != chosen && layout::holds_a_table(&sheets[*at].1))
+        .map(|at| sheets[at].0.clone())
+        .collect();
     let (name, mut rows, mut marks) = sheets.swap_remove(chosen);
     if !is_open_document {
         xlsx_marks::add(&mut archive, &name, &mut rows, &mut marks)?;

@@ -101,6 +101,7 @@ fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Lo
         let is_due = |table: &Arc<import::Table>| {
             insists
                 || is_refused
+                || account.has_rest
                 || !table.is_of_graph
                 || table.has_doubtful_columns()
                 || table.with_role(import::Role::Needs).is_some()

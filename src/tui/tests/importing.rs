@@ -153,3 +153,12 @@ fn pasted_links_bring_their_shared_parts_and_keep_the_models_own() {
             .is_null()
     );
 }
+
+#[test]
+fn one_key_ignores_the_unused_numbers() {
+    let mut rig = previewing("parts.csv", "Name,p,Cost\nFan,0.9,12\n");
+    rig.shows("? not used, and so not in the result: \"Cost\"")
+        .shows("i ignore the rest");
+    rig.keys("i").shows("ignored, as told: \"Cost\"");
+    assert!(!rig.screen().contains("? not used"));
+}

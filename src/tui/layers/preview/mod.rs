@@ -268,6 +268,9 @@ impl Preview {
             (KeyCode::Tab, ..) => self.go(Motion::Right, account, page),
             (KeyCode::BackTab, ..) => self.go(Motion::Left, account, page),
             (KeyCode::Char(' ' | 'e'), ..) => self.change(app, account)?,
+            (KeyCode::Char('i'), ..) => self
+                .session
+                .change(app, |options| options.ignore_rest ^= true),
             (KeyCode::Char('H'), ..) => self.toggle_header(app, account)?,
             (KeyCode::Char('?') | KeyCode::F(1), ..) => self.account = Some(Scroll::default()),
             (KeyCode::Char('t'), ..) if account.tables.len() > 1 => {
@@ -360,6 +363,9 @@ impl Layer for Preview {
                 "Enter accept  Space use or leave out  H header or not  ? account  Esc cancel"
             }
             _ if is_refused => "Enter settle it  Space change  ←→↑↓ move  ? account  Esc cancel",
+            _ if self.session.reading().account.has_rest => {
+                "Enter accept  Space change  i ignore the rest  ? account  Esc cancel"
+            }
             _ => "Enter accept  Space change  ←→↑↓ move  ? account  Esc cancel",
         }
     }

@@ -132,6 +132,7 @@ impl Setting {
             Setting::Sheet => {
                 // Choices about one sheet's rows and columns do not hold for another sheet.
                 options.columns.clear();
+                options.ignore_rest = false;
                 options.header = None;
                 options.skip.clear();
                 options.keep.clear();
