@@ -360,8 +360,8 @@ fn the_count_is_of_those_installed() {
     gives(
         "Qty (required),Qty installed,p\n2,3,0.9\n",
         "",
-        0.729,
-        "\"Qty (required)\": not used",
+        0.972,
+        "\"Qty (required)\": required",
     );
     gives(
         "No.,Part number,Number of failures,p\n2,3,4,0.9\n",

@@ -12,9 +12,8 @@ use super::options::{Choice, Options};
 use super::role::{Role, Subject};
 use super::table::{Column, Table, UnitSource};
 use super::units::{ColumnUnit, is_among};
-use super::unused;
-use super::unused::is_numeric;
 use super::vocabulary::{self, Sureness, recognise};
+use super::{redundancy, unused};
 use crate::error::{Result, unknown};
 use crate::scenario::grammar::{Aspect, Figure};
 
@@ -139,17 +138,7 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
             _ => (None, UnitSource::Unknown(unit)),
         };
     }
-    // A column is `required` only if it holds numbers and the table has a count column too.
-    let has_count: bool = table.with_role(Role::Count).is_some();
-    for at in 0..table.columns.len() {
-        let column: &Column = &table.columns[at];
-        if column.role == Role::Required
-            && !column.is_told()
-            && !(has_count && is_numeric(table, column))
-        {
-            table.columns[at].role = Role::Ignore;
-        }
-    }
+    redundancy::find_columns(table);
 }
 
 /// Takes the role from each column whose values or rivals speak against it.
@@ -234,7 +223,7 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
     let can_do_without = table.subject != Subject::Parts || figures.count() > 0;
     for at in 0..table.columns.len() {
         let column = &table.columns[at];
-        if column.is_told() || !column.role.is_numeric() {
+        if column.is_told() || column.role == Role::Required || !column.role.is_numeric() {
             continue;
         }
         let values: Vec<&Cell> = table.values(column.index).take(SAMPLE).collect();
@@ -277,8 +266,10 @@ fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
         let column = &table.columns[at];
         let is_named_alike =
             table.is_of_graph && (column.role == Role::Name || column.role.is_coordinate());
-        if matches!(column.role, Role::Ignore | Role::Unit | Role::Needs)
-            || (is_named_alike && !column.is_told())
+        if matches!(
+            column.role,
+            Role::Ignore | Role::Unit | Role::Needs | Role::Required
+        ) || (is_named_alike && !column.is_told())
         {
             continue;
         }

@@ -55,7 +55,9 @@ impl Marks {
                 column.title()
             );
             // A merged count or failure figure may just as well be the sum for all its rows.
-            if column.role == Role::Count || column.role.aspect() == Some(Aspect::Failure) {
+            if matches!(column.role, Role::Count | Role::Required)
+                || column.role.aspect() == Some(Aspect::Failure)
+            {
                 account.doubt(said)
             } else {
                 account.note(said)

@@ -27,6 +27,7 @@ mod openpsa;
 mod options;
 mod packed;
 mod record;
+mod redundancy;
 mod remarks;
 mod role;
 mod shared;

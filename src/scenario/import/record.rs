@@ -7,10 +7,11 @@ use super::message::advised;
 use super::needs::{list, names_in};
 use super::numerals::{DecimalMark, is_ambiguous, normalise};
 use super::options::Options;
+use super::redundancy::{self, Scheme};
 use super::role::{Role, Subject};
 use super::table::{Column, Table, UnitSource};
 use super::units::{ColumnUnit, clock_time};
-use crate::error::{ErrorKind, Result, Within, bail};
+use crate::error::{Error, ErrorKind, Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::COUNT;
@@ -133,6 +134,7 @@ impl<'a> RowReader<'a> {
         let name = names.min_by_key(|(column, _)| (column.sureness, column.rank));
         let mut entries: Vec<(&str, Node)> = Vec::new();
 
+        let mut schemes: Vec<Scheme> = Vec::new();
         let mut needs = Vec::new();
         for (column, cell) in cells() {
             let has = |key: &str| {
@@ -153,6 +155,24 @@ impl<'a> RowReader<'a> {
                 }
                 _ if cell.is_placeholder() => {}
                 Role::Needs => needs.extend(names_in(&cell.text)),
+                Role::Count | Role::Required if let Some(scheme) = Scheme::parse(&cell.text) => {
+                    schemes.push(scheme)
+                }
+                Role::Required => {
+                    let needed: Option<u64> = self
+                        .plain(column, cell, account)
+                        .ok()
+                        .and_then(|text| whole(&text));
+                    let Some(needed) = needed else {
+                        let cause: String = format!(
+                            "{} does not say how many must work; write it as 2, 2oo3 or N+1",
+                            quoted(&cell.text)
+                        );
+                        account.question = Some(ImportQuestion::Column(column.index));
+                        return Err(Error::new(cause).within(column.header.as_str()));
+                    };
+                    schemes.push(Scheme::Needed(needed));
+                }
                 role if Role::SHARES.contains(&role) => {
                     let text = self.plain(column, cell, account)?;
                     let is_percent = column.header.contains('%');
@@ -178,6 +198,17 @@ impl<'a> RowReader<'a> {
             }
         }
 
+        let count: Option<&Node> = entries
+            .iter()
+            .find(|(key, _)| *key == COUNT.key)
+            .map(|(_, count)| count);
+        let given: Option<u64> = count.and_then(|count| whole(count.as_text()?));
+        // A count of 0 leaves the row out, and one that is no whole number is refused later.
+        if !schemes.is_empty() && (count.is_none() || given.is_some_and(|count| count > 0)) {
+            let [count, required]: [u64; 2] = redundancy::settle(given, &schemes)?;
+            entries.extend(given.is_none().then(|| (COUNT.key, Node::text(count))));
+            entries.push((Role::Required.key(), Node::text(required)));
+        }
         if !needs.is_empty() {
             entries.push((Role::Needs.key(), list(needs)));
         }
@@ -436,6 +467,14 @@ impl<'a> RowReader<'a> {
             ));
         }
     }
+}
+
+fn whole(text: &str) -> Option<u64> {
+    let quantity: Quantity = Quantity::parse(text).ok()?;
+    quantity
+        .value(Dimension::Count, TimeUnit::Hour)
+        .ok()?
+        .to_whole()
 }
 
 /// Splits a cell such as "2 weeks" or "35 FIT" into its number and its unit.

@@ -33,7 +33,11 @@ pub struct HeaderMeaning {
 /// Each role with the headers that name it and those that are likely to, in lower case and without
 /// punctuation. One that ends in `/` counts only with a unit.
 const HEADERS: [(Role, &str, &str); 17] = [
-    (Role::Required, "required", ""),
+    (
+        Role::Required,
+        "required needed",
+        "redundancy voting sparing protection configuration config architecture",
+    ),
     (
         Role::Name,
         "name componentname partname component part item equipment device unit tag label link id \
@@ -239,6 +243,14 @@ const THINGS: &str = "of off in per the installed fitted used total service oper
     assembly identical parallel unit units item items parts components devices pieces pcs ea \
     each circuits lines cables links generators machines modules copies";
 
+const NEEDS: &str = "required needed req reqd";
+
+pub fn has_a_count(header: &str) -> bool {
+    words(header)
+        .iter()
+        .any(|(word, _)| is_among(word, COUNTS) || is_among(word, "number num no nr"))
+}
+
 fn count(header: &str, words: &[(String, usize)]) -> Option<HeaderMeaning> {
     let has = |known: &str| words.iter().any(|(word, _)| is_among(word, known));
     let only = |known: &[&str]| {
@@ -246,7 +258,16 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<HeaderMeaning> {
         words.iter().all(|(word, _)| is_known(word))
     };
     let numbers = "number num no nr n";
-    let needs = "required needed req reqd min minimum";
+    let least: &str = "min minimum";
+    let purposes: &str = "for to run operate work working duty full load d";
+    if has(NEEDS) && only(&[NEEDS, COUNTS, THINGS, numbers, least, purposes]) {
+        return Some(HeaderMeaning {
+            role: Role::Required,
+            sureness: Sureness::Named,
+            rank: 0,
+            unit: String::new(),
+        });
+    }
     let first = words.first()?.0.as_str();
     // "Part number" and "No." number the rows, where "Number of parts" counts them.
     let is_number_of = (is_among(first, numbers) || header.starts_with('#'))
@@ -262,7 +283,7 @@ fn count(header: &str, words: &[(String, usize)]) -> Option<HeaderMeaning> {
         } else {
             Sureness::Likely
         }
-    } else if only(&[COUNTS, THINGS, numbers, needs])
+    } else if only(&[COUNTS, THINGS, numbers, least])
         || (is_among(first, COUNTS) && header.contains(['(', '[']))
     {
         Sureness::Unclear

@@ -1,0 +1,164 @@
+//! How many of a row's copies must work, as engineers write it: `2`, `2oo3`, `N+1`, `2N`.
+
+use rustc_hash::FxHashMap;
+
+use super::role::Role;
+use super::table::{Column, Table};
+use super::unused::is_numeric;
+use super::vocabulary::{self, Sureness};
+use crate::error::{Result, bail};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scheme {
+    Needed(u64),
+    OutOf {
+        needed: u64,
+        count: u64,
+    },
+    /// The count is `times` the number needed, and `spare` more.
+    Spared {
+        times: u64,
+        spare: u64,
+    },
+}
+
+/// The scheme of a row without redundancy.
+const SIMPLEX: Scheme = Scheme::Spared { times: 1, spare: 0 };
+
+fn squeezed(text: &str) -> String {
+    text.to_lowercase()
+        .replace([' ', '-'], "")
+        .replace('×', "x")
+}
+
+impl Scheme {
+    /// Reads any form but a bare number.
+    pub fn parse(text: &str) -> Option<Scheme> {
+        let may_be_one: bool = text.len() <= 24
+            && text.starts_with(|first: char| first.is_ascii_digit() || "nNsS".contains(first));
+        if !may_be_one || text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let text: String = squeezed(text);
+        let number = |digits: &str| digits.parse::<u32>().ok().map(u64::from);
+        let around = |sign: &str| {
+            let (before, after): (&str, &str) = text.split_once(sign)?;
+            number(before).zip(number(after.trim_end_matches('%')))
+        };
+        if let Some((needed, count)) = ["oo", "outof", "of"].into_iter().find_map(around) {
+            return Some(Scheme::OutOf { needed, count });
+        }
+        if let Some((needed, spare)) = around("+") {
+            return Some(Scheme::OutOf {
+                needed,
+                count: needed + spare,
+            });
+        }
+        if let Some((count, share @ 1..)) = around("x").filter(|_| text.ends_with('%')) {
+            // Three units of 33% are meant to make a whole.
+            return Some(Scheme::OutOf {
+                needed: 99u64.div_ceil(share),
+                count,
+            });
+        }
+        if text == "simplex" {
+            return Some(SIMPLEX);
+        }
+        let (before, after): (&str, &str) = text.split_once('n')?;
+        let is_bracketed: bool = before.ends_with('(') && after.ends_with(')');
+        let times: u64 = match before.trim_end_matches('(') {
+            "" => 1,
+            digits => number(digits).filter(|times| *times > 0)?,
+        };
+        let spare: u64 = match after.trim_end_matches(')') {
+            "" => 0,
+            rest => number(rest.strip_prefix('+')?)?,
+        };
+        Some(Scheme::Spared {
+            times,
+            spare: if is_bracketed { times * spare } else { spare },
+        })
+    }
+
+    fn needed(self, count: Option<u64>) -> Option<u64> {
+        match self {
+            Scheme::Needed(needed) | Scheme::OutOf { needed, .. } => Some(needed),
+            Scheme::Spared { times, spare } => Some(count?.saturating_sub(spare) / times),
+        }
+    }
+
+    fn count(self, needed: u64) -> Option<u64> {
+        match self {
+            Scheme::Needed(_) => None,
+            Scheme::OutOf { count, .. } => Some(count),
+            Scheme::Spared { times, spare } => {
+                Some(times.saturating_mul(needed).saturating_add(spare))
+            }
+        }
+    }
+}
+
+/// Returns the count and the number required that agree with all that a row says.
+pub fn settle(count: Option<u64>, schemes: &[Scheme]) -> Result<[u64; 2]> {
+    let needed: Option<u64> = schemes.iter().find_map(|scheme| scheme.needed(count));
+    let Some(needed) = needed.or(schemes.iter().all(|scheme| *scheme == SIMPLEX).then_some(1))
+    else {
+        bail!("nothing says what N is; give the row a count, or write the form 2oo3")
+    };
+    let count: u64 = count
+        .or_else(|| schemes.iter().find_map(|scheme| scheme.count(needed)))
+        .unwrap_or(1);
+    let agrees = |scheme: &Scheme| {
+        scheme.needed(Some(count)) == Some(needed)
+            && scheme.count(needed).is_none_or(|own| own == count)
+    };
+    if !(1..=count).contains(&needed) || !schemes.iter().all(agrees) {
+        bail!(
+            "the redundancy does not fit a count of {count}; let the count be of all that are installed, and require at least one of them"
+        );
+    }
+    Ok([count, needed])
+}
+
+/// Decides which columns say how many must work, by their headers and their cells.
+pub fn find_columns(table: &mut Table) {
+    // This holds the columns with a scheme, and whether it could be nothing else, as "2 of 3" could.
+    let mut with_schemes: FxHashMap<usize, bool> = FxHashMap::default();
+    for (index, text) in table.body().flat_map(|(_, row)| row.texts()) {
+        let is_open: bool = table
+            .column(index)
+            .is_some_and(|column| matches!(column.role, Role::Ignore | Role::Required));
+        if is_open && Scheme::parse(text).is_some_and(|scheme| scheme != SIMPLEX) {
+            *with_schemes.entry(index).or_default() |= ["oo", "n+"]
+                .iter()
+                .any(|sign| squeezed(text).contains(sign));
+        }
+    }
+    let has_scheme = |column: &Column| {
+        with_schemes
+            .get(&column.index)
+            .is_some_and(|is_sure| column.role == Role::Required || (*is_sure && !column.is_told()))
+    };
+    let has_count: bool =
+        table.with_role(Role::Count).is_some() || table.columns.iter().any(has_scheme);
+    for at in 0..table.columns.len() {
+        let column: &Column = &table.columns[at];
+        let (role, sureness): (Role, Sureness) = match column.role {
+            _ if column.is_told() => continue,
+            _ if has_scheme(column) => (Role::Required, Sureness::Named),
+            Role::Required
+                if has_count && column.sureness == Sureness::Named && is_numeric(table, column) =>
+            {
+                continue;
+            }
+            // In a bill of materials, the only quantity is often called the required one.
+            Role::Required if !has_count && vocabulary::has_a_count(&column.header) => {
+                (Role::Count, Sureness::Unclear)
+            }
+            Role::Required => (Role::Ignore, column.sureness),
+            _ => continue,
+        };
+        table.columns[at].role = role;
+        table.columns[at].sureness = sureness;
+    }
+}
