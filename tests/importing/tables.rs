@@ -739,3 +739,24 @@ fn a_beta_is_used_only_when_the_user_says_so() {
         "",
     );
 }
+
+#[test]
+fn an_sla_is_the_availability_where_nothing_else_gives_one() {
+    gives(
+        "Service,SLA\nQueue,99.9%\nStore,99%\n",
+        "",
+        0.999 * 0.99,
+        "",
+    );
+    gives("Service,Uptime (%)\nQueue,99.9\n", "", 0.999, "");
+    let file = "Name,MTBF (h),SLA\nA,396,99.9%\n";
+    gives(file, "--repair 4h", 0.99, "not in the result: \"SLA\"");
+    for column in ["SLA\nA,B,4", "SLA\nA,B,4 h", "Uptime (h)\nA,B,80"] {
+        gives(
+            format!("From,To,{column}\n"),
+            LINKS,
+            0.99,
+            "not in the result",
+        );
+    }
+}

@@ -187,6 +187,12 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
     unused::check_ends(table, account)
 }
 
+/// Returns whether the cell is a word, a percentage, or a number from a half up in either scale.
+fn may_be_an_availability(cell: &Cell) -> bool {
+    let is_high = |value: f64| (0.5..=1.0).contains(&value) || (50.0..=100.0).contains(&value);
+    !cell.looks_numeric() || cell.text.ends_with('%') || cell.rough_value().is_some_and(is_high)
+}
+
 /// Ignores numeric columns that hold words, and a `P` or `Q` that is no probability.
 fn doubt_values(table: &mut Table, account: &mut Account) {
     let is_letter = |column: &Column| {
@@ -237,6 +243,10 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
             || (column.header == "P" && !values.is_empty() && values.iter().all(is_low));
         if is_wordy && (table.is_of_graph || column.sureness > Sureness::Named) {
             table.columns[at].ignore("it holds no numbers");
+        } else if column.sureness == Sureness::Loose
+            && !values.iter().all(|cell| may_be_an_availability(cell))
+        {
+            table.columns[at].ignore("it does not look like an availability");
         } else if is_letter(column)
             && ((is_power_flow && (disagree || column.header != "p"))
                 || (can_do_without && is_unlikely))
@@ -277,6 +287,7 @@ fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
         let surer = || others().filter(|other| other.sureness < column.sureness);
         let aspect = column.role.aspect();
         let has = |aspect| surer().any(|other| other.role.aspect() == Some(aspect));
+        let is_last_resort: bool = column.sureness == Sureness::Loose && has(Aspect::Failure);
         let is_needless = aspect.is_some()
             && column.sureness > Sureness::Named
             && [Aspect::Availability, Aspect::Failure, Aspect::Repair]
@@ -294,7 +305,9 @@ fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
                 let objection = format!("{} is", other.title());
                 table.columns[at].ignore(objection);
             }
-            _ if is_needless => table.columns[at].ignore("the other figures suffice"),
+            _ if is_needless || is_last_resort => {
+                table.columns[at].ignore("the other figures suffice")
+            }
             (None, Some(other)) => {
                 let cause = advised(
                     format!(

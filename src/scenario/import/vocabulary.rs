@@ -18,6 +18,8 @@ pub enum Sureness {
     /// The header goes on with something that is no known unit.
     #[default]
     Unclear,
+    /// The header often means something else, as `SLA` may a target, so the column is a last resort.
+    Loose,
 }
 
 #[derive(Clone, Debug)]
@@ -31,7 +33,7 @@ pub struct HeaderMeaning {
 }
 
 /// Each role with the headers that name it and those that are likely to, in lower case and without
-/// punctuation. One that ends in `/` counts only with a unit.
+/// punctuation. One that ends in `/` counts only with a unit, and one that ends in `?` is loose.
 const HEADERS: [(Role, &str, &str); 17] = [
     (
         Role::Required,
@@ -52,7 +54,7 @@ const HEADERS: [(Role, &str, &str); 17] = [
     (
         Role::Figure(Figure::P),
         "p availability avail",
-        "verfügbarkeit",
+        "verfügbarkeit sla? uptime? uptimesla? slauptime? slaavailability?",
     ),
     (
         Role::Figure(Figure::Q),
@@ -104,8 +106,13 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| {
     for (role, named, likely) in HEADERS {
         for (sureness, names) in [(Sureness::Named, named), (Sureness::Likely, likely)] {
             for (rank, name) in names.split_whitespace().enumerate() {
+                let sureness: Sureness = if name.ends_with('?') {
+                    Sureness::Loose
+                } else {
+                    sureness
+                };
                 let meaning = (role, sureness, rank, name.ends_with('/'));
-                index.insert(name.trim_end_matches('/'), meaning);
+                index.insert(name.trim_end_matches(['/', '?']), meaning);
             }
         }
     }
@@ -222,12 +229,14 @@ fn named_by(
     let known = ColumnUnit::parse(&unit, role);
     // "P/N" is a part number, and "P (MW)" a power.
     let is_other = name.len() == 1 && known.is_none() && (!unit.is_empty() || span.start > 0);
-    if is_other || (needs_unit && known.is_none()) {
+    // "Uptime (h)" is a time.
+    let is_loose: bool = sureness == Sureness::Loose;
+    if is_other || (known.is_none() && (needs_unit || (is_loose && !unit.is_empty()))) {
         return None;
     }
     if known.is_none() && !unit.is_empty() {
         sureness = Sureness::Unclear;
-    } else if span.start > 0 {
+    } else if span.start > 0 && !is_loose {
         sureness = Sureness::Likely;
     }
     Some(HeaderMeaning {
