@@ -760,3 +760,9 @@ fn an_sla_is_the_availability_where_nothing_else_gives_one() {
         );
     }
 }
+
+#[test]
+fn the_first_text_that_tells_the_rows_apart_names_them() {
+    let file = "Area,Subsystem,p,Maker\nLab,Optics/lens,0.9,Acme\nLab,Stage [1],0.8,Bolt\n";
+    gives(file, "", 0.72, "\"Subsystem\": name");
+}

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::{Account, ImportQuestion};
 use super::grid::{Cell, Row};
@@ -184,7 +184,33 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
             ));
         }
     }
-    unused::check_ends(table, account)
+    unused::check_ends(table, account)?;
+    find_names(table);
+    Ok(())
+}
+
+/// Where no header says which column names the parts, takes the first that has a different text in
+/// every row.
+fn find_names(table: &mut Table) {
+    if table.subject != Subject::Parts || table.with_role(Role::Name).is_some() {
+        return;
+    }
+    let tells_apart = |column: &Column| {
+        let mut seen: FxHashSet<&str> = FxHashSet::default();
+        let is_name =
+            |cell: &&Cell| !(cell.holds_a_number() || cell.is_date() || cell.is_placeholder());
+        unused::is_unused(column)
+            && !vocabulary::hints_at_a_status(&column.header)
+            && !vocabulary::hints_at_a_risk(&column.header)
+            && table.body().all(|(_, row)| {
+                row.cell(column.index)
+                    .filter(is_name)
+                    .is_some_and(|cell| seen.insert(&cell.text))
+            })
+    };
+    if let Some(at) = table.columns.iter().position(tells_apart) {
+        table.columns[at].role = Role::Name;
+    }
 }
 
 /// Returns whether the cell is a word, a percentage, or a number from a half up in either scale.

@@ -45,7 +45,7 @@ fn roles_units_and_rows_are_changed_while_the_result_follows() {
     rig.keys(" \r");
     assert_eq!(
         rig.yaml("components"),
-        "[{lambda: 1/y, mttr: 0.25 y}, {lambda: 4/y, mttr: 0.25 y}]"
+        "[{name: Pumpe, lambda: 1/y, mttr: 0.25 y}, {name: Alt, lambda: 4/y, mttr: 0.25 y}]"
     );
 }
 
