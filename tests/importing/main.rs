@@ -4,6 +4,7 @@
 mod command;
 mod fault_trees;
 mod graphs;
+mod headers;
 mod redundancy;
 mod tables;
 mod unused;

@@ -222,7 +222,9 @@ fn may_be_an_availability(cell: &Cell) -> bool {
 /// Ignores numeric columns that hold words, and a `P` or `Q` that is no probability.
 fn doubt_values(table: &mut Table, account: &mut Account) {
     let is_letter = |column: &Column| {
-        column.role.aspect() == Some(Aspect::Availability) && column.header.len() == 1
+        // Powers are given per unit too, so that unit says nothing for a probability.
+        let is_bare: bool = matches!(&vocabulary::words(&column.header)[..], [(letter, _), (unit, _)] if letter.len() == 1 && unit == "pu");
+        column.role.aspect() == Some(Aspect::Availability) && (column.header.len() == 1 || is_bare)
     };
     let letter = |figure| {
         table
@@ -266,7 +268,7 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
         };
         let is_low = |cell: &&Cell| cell.rough_value().is_some_and(|value| value < 0.5);
         let is_unlikely = values.iter().any(is_out_of_range)
-            || (column.header == "P" && !values.is_empty() && values.iter().all(is_low));
+            || (column.header.starts_with('P') && !values.is_empty() && values.iter().all(is_low));
         if is_wordy && (table.is_of_graph || column.sureness > Sureness::Named) {
             table.columns[at].ignore("it holds no numbers");
         } else if column.sureness == Sureness::Loose
@@ -278,7 +280,10 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
                 || (can_do_without && is_unlikely))
         {
             table.columns[at].ignore("it does not look like a probability");
-        } else if table.subject == Subject::Links && matches!(column.header.as_str(), "P" | "Q") {
+        } else if table.subject == Subject::Links
+            && is_letter(column)
+            && column.header.starts_with(['P', 'Q'])
+        {
             account.doubt(advised(
                 format!(
                     "{} is taken for a probability, though on a line it may be a power",

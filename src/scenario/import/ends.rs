@@ -1,12 +1,13 @@
 //! Which two columns hold the ends of links, by their headers or by the network that they make.
 
 use super::account::Account;
-use super::grid::Cell;
+use super::grid::{Cell, Row};
 use super::message::advised;
 use super::names::Linkage;
 use super::options::Options;
 use super::role::{Role, Subject};
 use super::table::{Column, Table, UnitSource};
+use super::units::clock_time;
 use super::vocabulary::{self, Sureness};
 
 /// Finds the ends of links, and so whether a sheet's rows are links or parts.
@@ -20,13 +21,25 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
         .iter()
         .map(|column| (column.index, column.header.as_str()))
         .collect();
-    let needs_shared_parts = [Role::From, Role::To].map(|end| table.with_role(end).is_none());
-    let mut pairs = vocabulary::ends(if needs_shared_parts == [true; 2] {
+    let is_missing = [Role::From, Role::To].map(|end| table.with_role(end).is_none());
+    let mut pairs = vocabulary::ends(if is_missing == [true; 2] {
         &headers
     } else {
         &all
     });
-    if needs_shared_parts == [true; 2] && pairs.is_empty() {
+    let is_told: bool = is_missing != [true; 2];
+    let are_false = |pair: &mut [usize; 2]| !is_told && hold_no_nodes(table, *pair);
+    let false_pairs: Vec<[usize; 2]> = pairs.extract_if(.., are_false).collect();
+    if let Some(pair) = false_pairs
+        .first()
+        .filter(|_| pairs.is_empty() && !options.ignore_rest)
+    {
+        let [from, to]: [String; 2] =
+            pair.map(|end| table.column(end).map(Column::title).unwrap_or_default());
+        account.has_rest = true;
+        account.doubt(advised(format!("{from} and {to} hold dates or measures, so they are not taken for the ends of links"), "--column to say what they are, or with --ignore-rest"));
+    }
+    if is_missing == [true; 2] && pairs.is_empty() && false_pairs.is_empty() {
         pairs.extend(bare_ends(table, options, account));
     }
     let wants_parts = options
@@ -43,7 +56,7 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
         let is_end = |column: &&mut Column| {
             pair.is_some_and(|pair| pair[end] == column.index) && !column.is_told()
         };
-        if needs_shared_parts[end]
+        if is_missing[end]
             && let Some(column) = table.columns.iter_mut().find(is_end)
         {
             column.role = role;
@@ -55,6 +68,66 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
     if table.with_role(Role::From).is_some() && table.with_role(Role::To).is_some() {
         table.subject = Subject::Links;
     }
+}
+
+/// Returns whether one of the columns is mostly of dates or percentages. Times of day and decimals
+/// count too, unless a link ends where another starts, as nodes may be numbered 1.1 and 1.2.
+fn hold_no_nodes(table: &Table, pair: [usize; 2]) -> bool {
+    let is_mostly = |test: fn(&Cell) -> bool| {
+        pair.iter().any(|end| {
+            let cells: Vec<&Cell> = table.values(*end).take(100).collect();
+            2 * cells.iter().filter(|cell| test(cell)).count() > cells.len()
+        })
+    };
+    let is_measure = |cell: &Cell| {
+        cell.rough_value().is_some_and(|value| value.fract() != 0.0)
+            || clock_time(&cell.text, true).is_some()
+    };
+    let has_figures: bool = table
+        .columns
+        .iter()
+        .any(|column| column.role.aspect().is_some());
+    is_mostly(|cell| cell.is_date() || (cell.looks_numeric() && cell.text.ends_with('%')))
+        || (has_figures && is_mostly(is_measure) && !linkage(table, pair).overlap)
+}
+
+/// Leaves out a first link that is a second row of the header: it has words where the other rows
+/// have numbers, or one word for both ends, and no other link meets it.
+pub fn mark_second_header(table: &mut Table, options: &Options, account: &mut Account) {
+    let [Some(from), Some(to)] =
+        [Role::From, Role::To].map(|end| table.with_role(end).map(|column| column.index))
+    else {
+        return;
+    };
+    let rows: Vec<(usize, &Row)> = table.body().take(3).collect();
+    let [(at, first), (_, second), (_, third)] = rows[..] else {
+        return;
+    };
+    let own: [&str; 2] = [first.text(from), first.text(to)];
+    let is_over_numbers = |cell: &Cell| {
+        !cell.is_placeholder()
+            && [second, third].iter().all(|row| {
+                row.cell(cell.column as usize)
+                    .is_some_and(Cell::looks_numeric)
+            })
+    };
+    let is_met =
+        |(_, row): (usize, &Row)| [from, to].iter().any(|end| own.contains(&row.text(*end)));
+    let line: usize = first.line;
+    if table.head.is_empty()
+        || options.keeps(line)
+        || first.has_numbers()
+        || !(own[0] == own[1] || first.cells.iter().any(is_over_numbers))
+        || own.contains(&"")
+        || table.body().skip(1).any(is_met)
+    {
+        return;
+    }
+    table.left_out.insert(at, "a second header");
+    account.doubt(advised(
+        format!("line {line} is taken for a second row of the header"),
+        format!("--keep {line} if it is a link, or --skip {line}"),
+    ));
 }
 
 pub fn linkage(table: &Table, ends: [usize; 2]) -> Linkage {

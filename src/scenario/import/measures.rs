@@ -8,13 +8,14 @@ use super::options::Options;
 use super::role::Role;
 use super::table::{Column, Table, UnitSource};
 use super::units::{ColumnUnit, is_among};
+use super::unused::is_numeric;
 use super::vocabulary::{recognise, words};
 use crate::error::Result;
 use crate::number::Dimension;
 use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 
-fn needs_shared_parts(column: &Column) -> bool {
+fn needs_unit(column: &Column) -> bool {
     column.role.takes_unit() && column.source == UnitSource::Cells
 }
 
@@ -87,7 +88,7 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
     for (position, unit) in units {
         let column = &mut table.columns[position];
         match unit {
-            _ if !needs_shared_parts(column) => {}
+            _ if !needs_unit(column) => {}
             Ok(unit) => (column.unit, column.source) = (Some(unit), UnitSource::Line(row.line)),
             Err(text) => column.source = UnitSource::Unknown(text),
         }
@@ -157,7 +158,7 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
         let columns = &table.columns;
         let fits = |other: &usize| {
             let mut units = table.values(giver.index).take(100);
-            needs_shared_parts(&columns[*other])
+            needs_unit(&columns[*other])
                 && units.any(|cell| ColumnUnit::parse(&cell.text, columns[*other].role).is_some())
         };
         let is_measure = |other: &usize| columns[*other].role.takes_unit();
@@ -175,7 +176,10 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
                 .collect(),
             None => (0..at).rev().take_while(is_measure).filter(fits).collect(),
         };
-        if served.is_empty() && named.is_none() {
+        // A unit belongs to the numbers on its left, used or not. A first column only numbers the rows.
+        let is_taken: bool =
+            at > 1 && columns[at - 1].role == Role::Ignore && is_numeric(table, &columns[at - 1]);
+        if served.is_empty() && named.is_none() && !is_taken {
             served = (0..columns.len()).filter(fits).collect();
         }
         if let [one, other, ..] = served[..] {
@@ -194,7 +198,7 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
         }
         let index = giver.index;
         if served.is_empty() {
-            table.columns[at].ignore("no column lacks such a unit");
+            table.columns[at].ignore("it is the unit of no column that lacks one");
         }
         served
             .into_iter()

@@ -51,6 +51,7 @@ fn read_tables(
         columns::propose(table, is_alone, options);
         ends::find(table, options, account);
         measures::read_unit_rows(table);
+        ends::mark_second_header(table, options, account);
         marks.spread(table, account)?;
         remarks::mark_remarks(table, options);
         measures::find_unit_columns(table);
