@@ -6,6 +6,7 @@ mod fault_trees;
 mod graphs;
 mod headers;
 mod redundancy;
+mod rows;
 mod tables;
 mod unused;
 mod workbooks;

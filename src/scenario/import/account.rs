@@ -55,6 +55,11 @@ pub fn line_ranges(lines: &[usize]) -> String {
     format!("{noun} {}", listed(&runs(lines, " to "), MOST_RUNS))
 }
 
+/// Spells rising line numbers as `--skip` takes them.
+pub fn line_option(lines: &[usize]) -> String {
+    runs(lines, "..").join(",")
+}
+
 impl Account {
     pub fn note(&mut self, note: impl Into<Message>) {
         self.notes.push(note.into());
@@ -66,12 +71,10 @@ impl Account {
 
     /// Adds a doubt that these rows, if there are any, are used in spite of `what` they are.
     pub fn doubt_rows(&mut self, lines: &[usize], what: &str) {
-        let mut runs = runs(lines, "..");
-        runs.truncate(MOST_RUNS);
         if !lines.is_empty() {
             self.doubt(advised(
                 format!("{}: used, though {what}", line_ranges(lines)),
-                format!("--skip {} to leave that out", runs.join(",")),
+                format!("--skip {} to leave that out", line_option(lines)),
             ));
         }
     }

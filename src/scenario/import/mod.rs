@@ -30,6 +30,7 @@ mod record;
 mod redundancy;
 mod remarks;
 mod role;
+mod rows;
 mod shared;
 mod sheet;
 mod sndlib;

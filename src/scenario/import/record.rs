@@ -349,7 +349,8 @@ impl<'a> RowReader<'a> {
         } else if self.table.is_of_graph {
             column.option("ignore")
         } else {
-            format!("--skip {} or {}", row.line, column.option("ignore"))
+            account.question = Some(ImportQuestion::Column(column.index));
+            return Err(Error::new(error.cause()));
         };
         Err(account.ask(
             ImportQuestion::Column(column.index),

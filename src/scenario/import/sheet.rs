@@ -10,15 +10,16 @@ use super::marks::Marks;
 use super::message::{Message, advised};
 use super::names::{Linkage, as_seen};
 use super::options::Options;
-use super::record::{RoughFigures, RowReader, check_repair, figures_of};
-use super::remarks::{self, Totals, Wording};
+use super::record::RowReader;
+use super::remarks;
 use super::role::{Role, Subject};
+use super::rows::{check_part, read_rows, repair};
 use super::table::Table;
 use super::topology::{Site, Topology, TopologyLink};
 use super::{columns, ends, hints, layout, measures, unused, vocabulary};
-use crate::error::{Error, ErrorKind, Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
-use crate::scenario::grammar::{Scope, Spec};
+
 use crate::text::{counted, listed, quoted};
 
 pub enum Content {
@@ -78,7 +79,7 @@ fn read_tables(
     }
     unused::doubt(tables, options, account);
     match tables[0].subject {
-        Subject::Links => edges(rows, account).map(Content::Edges),
+        Subject::Links => Ok(Content::Edges(edges(rows, account))),
         _ => components(rows, options, account).map(Content::Components),
     }
 }
@@ -224,154 +225,7 @@ fn check_titles(table: &Table, options: &Options, account: &mut Account) -> Resu
     Ok(())
 }
 
-fn check_part(fields: &Node, defaults: &Node) -> Result<()> {
-    let read = |node: &Node| Spec::read(&figures_of(node), &Scope::default());
-    let own = read(fields)?;
-    let part = own.part(&read(if own.is_empty() {
-        &Node::Null
-    } else {
-        defaults
-    })?);
-    part.map(drop)
-        .map_err(|error| error.without_hint().without_place())
-}
-
-fn repair(options: &Options) -> Node {
-    options
-        .repair
-        .as_ref()
-        .map_or(Node::Null, |time| Node::map([("mttr", Node::text(time))]))
-}
-
-/// Returns the fields of each row that is used, with its line.
-fn read_rows(
-    table: &mut Table,
-    options: &Options,
-    account: &mut Account,
-) -> Result<Vec<(usize, Node)>> {
-    let mut rows = Vec::new();
-    let mut left_out = Vec::new();
-    let mut reader = RowReader::new(table, options);
-    let defaults = repair(options);
-    let mut totals = Totals::default();
-    let mut previous = table.head.end;
-    let last = table.body().next_back().map(|(at, _)| at);
-    let read_all = || {
-        for (at, row) in table.body() {
-            if table.left_out.range(previous..at).next().is_some() {
-                totals.end_section();
-            }
-            previous = at;
-            let wording = if options.keeps(row.line) {
-                Wording::Plain
-            } else {
-                remarks::wording(table, row)
-            };
-            let mut read = || {
-                check_width(table, row)?;
-                let fields = reader.fields(row, account)?;
-                let rough = RoughFigures::of(&fields);
-                let is_sum = table.subject == Subject::Parts
-                    && !options.keeps(row.line)
-                    && totals.give(&rough);
-                let is_whole = match table.subject {
-                    Subject::Links => {
-                        ["from", "to"].iter().any(|end| !fields.get(end).is_null())
-                            && wording == Wording::Plain
-                    }
-                    _ => {
-                        wording == Wording::Plain
-                            || rough.emptiness().is_some()
-                            || check_part(&fields, &defaults).is_ok()
-                    }
-                };
-                let is_nameless = table.with_role(Role::Name).is_some()
-                    && fields.get("name").is_null()
-                    && rows
-                        .last()
-                        .is_some_and(|(_, above): &(usize, Node)| !above.get("name").is_null());
-                let is_total = match wording {
-                    Wording::Plain => Some(at) == last && ((is_sum && is_nameless) || !is_whole),
-                    _ => is_sum || !is_whole,
-                };
-                if let Some(why) = rough.emptiness().or(is_total.then_some(remarks::TOTAL)) {
-                    if why == remarks::TOTAL {
-                        account.doubt(advised(
-                            format!("line {} is taken for a total of the rows above", row.line),
-                            format!("--keep {} if it is not", row.line),
-                        ));
-                        totals.end_section();
-                    }
-                    left_out.push((at, why));
-                    return Ok(());
-                }
-                let is_subtotal = is_sum && totals.add_up_to(&rough);
-                if wording == Wording::Perhaps || is_subtotal || (is_sum && Some(at) == last) {
-                    account.doubt(advised(format!("line {} is counted as a part, but may be a total of the rows above: {}", row.line, quoted(&row.joined())), format!("--skip {} if it is", row.line)));
-                }
-                let fields = reader.checked(fields, &rough, row, account)?;
-                if table.subject == Subject::Parts {
-                    check_repair(&fields, &defaults, account)?;
-                    check_part(&fields, &defaults)?;
-                }
-                totals.add(&rough, is_subtotal);
-                rows.push((row.line, fields));
-                Ok(())
-            };
-            read().map_err(|error| with_skip(error, row.line))?;
-        }
-        Ok(())
-    };
-    let outcome: Result<()> = { read_all }();
-    reader.finish(account);
-    table.left_out.extend(left_out);
-    outcome.map(|()| rows)
-}
-
-/// Places the error on its line, and suggests skipping the row unless it names an option already.
-fn with_skip(error: Error, line: usize) -> Error {
-    let names_an_option = matches!(
-        error.kind(),
-        ErrorKind::NeedsImportOption | ErrorKind::AmbiguousDecimal
-    );
-    if names_an_option {
-        return error.on_line(line);
-    }
-    let placed: Error =
-        advised(error.cause(), format!("--skip {line} to leave the row out")).error();
-    error
-        .path()
-        .iter()
-        .rev()
-        .fold(placed, |placed, key| placed.within(key.clone()))
-        .on_line(line)
-}
-
-fn check_width(table: &Table, row: &Row) -> Result<()> {
-    let width = table
-        .header()
-        .map_or(usize::MAX, |header| header.width.max(2));
-    let Some(delimiter) = table.delimiter else {
-        return Ok(());
-    };
-    let mut beyond = row
-        .cells
-        .iter()
-        .filter(|cell| cell.column as usize >= width);
-    if beyond.any(|cell| {
-        !table
-            .column(cell.column as usize)
-            .is_some_and(|column| column.is_told())
-    }) {
-        bail!(
-            "this row has more cells than the header; put names and numbers that contain \"{}\" in quotes",
-            delimiter as char
-        );
-    }
-    Ok(())
-}
-
-fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Result<Topology> {
+fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Topology {
     let mut topology = Topology::default();
     let mut sites = FxHashMap::default();
     let mut merged = Vec::new();
@@ -379,12 +233,6 @@ fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Result<Topology> {
         let link = TopologyLink::of(&fields, line);
         let ends = link.ends.each_ref().map(String::as_str);
         let ids = ends.map(as_seen);
-        if ids.iter().any(String::is_empty) {
-            return Err(with_skip(
-                Error::new("this link lacks an end; name both"),
-                line,
-            ));
-        }
         for (id, written) in ids.iter().zip(ends) {
             let number = *sites.entry(id.clone()).or_insert(topology.sites.len());
             match topology.sites.get_mut(number) {
@@ -412,7 +260,7 @@ fn edges(rows: Vec<(usize, Node)>, account: &mut Account) -> Result<Topology> {
             listed(&merged, 12)
         ));
     }
-    Ok(topology)
+    topology
 }
 
 fn components(rows: Vec<(usize, Node)>, options: &Options, account: &mut Account) -> Result<Node> {
