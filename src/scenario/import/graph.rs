@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::account::Account;
 use super::grid::Row;
 use super::options::Options;
-use super::record::{RoughFigures, RowReader};
+use super::record::{RoughFigures, RowReader, without_mean_times};
 use super::role::{Role, Subject};
 use super::table::{Column, Table};
 use super::topology::{Site, Topology, TopologyLink, placed};
@@ -258,9 +258,7 @@ fn read_rows(
                 if rough.count == Some(0.0) {
                     return Ok(None);
                 }
-                fields = ["mttf", "mtbf", "mttr"]
-                    .iter()
-                    .fold(fields, |fields, key| fields.with(key, Node::Null));
+                fields = without_mean_times(&fields);
             }
             reader.checked(fields, &rough, row, account).map(Some)
         };

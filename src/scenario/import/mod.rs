@@ -6,6 +6,7 @@
 mod account;
 mod columns;
 mod delimited;
+mod doubles;
 mod ends;
 mod format;
 mod gml;

@@ -495,6 +495,12 @@ pub fn figures_of(fields: &Node) -> Node {
     Node::Map(figures.cloned().collect())
 }
 
+pub fn without_mean_times(fields: &Node) -> Node {
+    ["mttf", "mtbf", "mttr"]
+        .iter()
+        .fold(fields.clone(), |fields, key| fields.with(key, Node::Null))
+}
+
 pub fn gives(fields: &Node, wanted: &[Aspect]) -> bool {
     let mut figures = fields.keys().filter_map(Figure::from_key);
     figures.any(|figure| wanted.contains(&figure.aspect()))

@@ -1,11 +1,12 @@
 //! The rows of a sheet's table: which are used, and which are refused.
 
 use super::account::{Account, ImportQuestion, line_option, line_ranges};
+use super::doubles::{self, Part, is_tag};
 use super::grid::Row;
 use super::message::advised;
 use super::names::as_seen;
 use super::options::Options;
-use super::record::{RoughFigures, RowReader, check_repair, figures_of};
+use super::record::{RoughFigures, RowReader, check_repair, figures_of, without_mean_times};
 use super::remarks::{self, Totals, Wording};
 use super::role::{Role, Subject};
 use super::table::Table;
@@ -83,6 +84,10 @@ struct Rows<'a> {
     /// The line and the fields of each row that is used.
     used: Vec<(usize, Node)>,
     left_out: Vec<(usize, &'static str)>,
+    /// The parts that the user has not vouched for.
+    parts: Vec<Part>,
+    /// The lines whose mean times are 0.
+    zeroed: Vec<usize>,
 }
 
 /// Returns the fields of each row that is used, with its line.
@@ -100,6 +105,8 @@ pub fn read_rows(
         last: table.body().next_back().map(|(at, _)| at),
         used: Vec::new(),
         left_out: Vec::new(),
+        parts: Vec::new(),
+        zeroed: Vec::new(),
     };
     let mut gap: Option<Gap> = None;
     let mut previous: usize = table.head.end;
@@ -125,6 +132,24 @@ pub fn read_rows(
             }
         }
     }
+    doubles::doubt(&rows.parts, account);
+    if !rows.zeroed.is_empty() {
+        let fate: &str = match table.subject {
+            Subject::Parts => "the part is left out",
+            _ => "the link has the default figures",
+        };
+        account.doubt(advised(
+            format!(
+                "{}: mean times of 0 are taken as not given, so {fate}",
+                line_ranges(&rows.zeroed)
+            ),
+            format!(
+                "--skip {} if there is no such {}",
+                line_option(&rows.zeroed),
+                table.subject.noun()
+            ),
+        ));
+    }
     let Rows {
         reader,
         used,
@@ -148,13 +173,23 @@ impl<'a> Rows<'a> {
         } else {
             remarks::wording(self.table, row)
         };
-        let fields: Node = self.reader.fields(row, account)?;
-        let rough: RoughFigures = RoughFigures::of(&fields);
+        let mut fields: Node = self.reader.fields(row, account)?;
+        let mut rough: RoughFigures = RoughFigures::of(&fields);
+        if rough.emptiness().is_some() && rough.count != Some(0.0) {
+            self.zeroed.push(row.line);
+            // A link that is left out would change the network, so it stays.
+            if !is_part {
+                fields = without_mean_times(&fields);
+                rough = RoughFigures::of(&fields);
+            }
+        }
         let name_above: &Node = self
             .used
             .last()
             .map_or(&Node::Null, |(_, above)| above.get("name"));
-        let is_sum: bool = is_part && !is_kept && self.totals.give(&rough);
+        let is_tagged: bool =
+            wording == Wording::Plain && is_tag(fields.get("name")) && is_tag(name_above);
+        let is_sum: bool = is_part && !is_kept && !is_tagged && self.totals.give(&rough);
         let is_whole: bool = if is_part {
             wording == Wording::Plain
                 || rough.emptiness().is_some()
@@ -200,6 +235,13 @@ impl<'a> Rows<'a> {
             check_part(&fields, &self.defaults)?;
         } else if lacks("from") || lacks("to") {
             bail!("this link lacks an end; name both");
+        }
+        if is_part && !is_kept {
+            self.parts.push(Part {
+                line: row.line,
+                name: fields.get("name").clone(),
+                figures: rough,
+            });
         }
         self.totals.add(&rough, is_subtotal);
         self.used.push((row.line, fields));

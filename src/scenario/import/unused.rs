@@ -28,7 +28,7 @@ pub fn is_numeric(table: &Table, column: &Column) -> bool {
 /// Warns of rows that a column such as `Status` says are not in service.
 pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
     let is_off = |cell: &Cell| {
-        let off = "0 0.0 false no n off out open inactive disabled planned future retired removed \
+        let off = "0 0.0 false no n off out inactive disabled planned future retired removed \
             decommissioned";
         let text = cell.text.to_lowercase();
         is_among(&text, off) || text == "out of service"
@@ -41,6 +41,21 @@ pub fn doubt_status(table: &Table, options: &Options, account: &mut Account) {
             !options.keeps(row.line) && row.cell(column.index).is_some_and(is_off)
         });
         let lines = Vec::from_iter(rows.map(|(_, row)| row.line));
+        // An open switch is out of service, and an open pipe is in it.
+        let is_open = |cell: &Cell| cell.text.eq_ignore_ascii_case("open");
+        if table.values(column.index).any(is_open) && !table.values(column.index).all(is_open) {
+            account.has_rest = true;
+            account.doubt(advised(
+                format!(
+                    "{} says that some rows are open and some are not, and all are used",
+                    column.title()
+                ),
+                format!(
+                    "--skip for those out of service, or with {}",
+                    column.option("ignore")
+                ),
+            ));
+        }
         let what = format!("out of service by {}", column.title());
         match lines.len() {
             count @ 1.. if table.is_of_graph => account.doubt(format!(
