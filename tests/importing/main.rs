@@ -7,6 +7,7 @@ mod graphs;
 mod headers;
 mod redundancy;
 mod rows;
+mod shapes;
 mod tables;
 mod unused;
 mod workbooks;

@@ -435,7 +435,6 @@ fn lists_without_a_known_header_must_look_like_a_network() {
         "Dear Sir, hello\nRegards, Bob\n",
         "name,city\nBob,Oslo\nAnn,Oslo\n",
         "Pump,1000,10\nValve,2000,20\n",
-        "0 1 1\n1 0 1\n1 1 0\n",
         "1 2 3 4\n2 3\n3 4\n",
         "The pump is old.\nThe fan is new and quiet.\n",
         "x,y\n1,2\n2,4\n3,6\n5,10\n",

@@ -167,12 +167,6 @@ fn bare_ends(table: &Table, options: &Options, account: &mut Account) -> Option<
     let widths = rows.iter().map(|row| row.width);
     let is_ragged = table.delimiter == Some(b' ') && widths.clone().min() != widths.clone().max();
     let is_weight = |cell: &Cell| cell.column == 2 && cell.looks_numeric();
-    let is_zero = |cell: &Cell| cell.rough_value() == Some(0.0);
-    let is_matrix = rows.len() > 2
-        && rows
-            .iter()
-            .enumerate()
-            .all(|(at, row)| row.width == rows.len() && row.cell(at).is_some_and(is_zero));
     let linkage = linkage(table, ends);
     let is_network = match table.header() {
         Some(_) => linkage.overlap && 2 * linkage.largest_island > linkage.nodes,
@@ -184,8 +178,7 @@ fn bare_ends(table: &Table, options: &Options, account: &mut Account) -> Option<
         }
         None => linkage.is_connected() || (linkage.overlap && linkage.largest_island > 2),
     };
-    let is_other = is_matrix
-        || (is_numeric[0] != is_numeric[1] && !linkage.overlap)
+    let is_other = (is_numeric[0] != is_numeric[1] && !linkage.overlap)
         || ends.iter().any(|end| table.values(*end).any(is_measure))
         || (is_ragged && !rows.iter().all(|row| row.cells[2..].iter().all(is_weight)));
     if !is_network || is_other || rows.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
@@ -30,6 +30,9 @@ pub fn refuse_binary(bytes: &[u8]) -> Result<()> {
             "an old .xls workbook, or one with a password",
             "save it as a plain .xlsx",
         ),
+        _ if bytes.starts_with(b"SQLite format 3\0") => {
+            ("an SQLite database", "export the table as CSV")
+        }
         [b'%', b'P', b'D', b'F', ..] => ("a PDF document", "copy its table into a spreadsheet"),
         [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
             ("compressed with bzip2", "unpack it with bunzip2")
@@ -78,6 +81,16 @@ fn refuse_text(lines: &[String]) -> Result<()> {
             "a MATPOWER case",
             "save its branch table as CSV, with the headers fbus and tbus",
         )
+    } else if has("toplevel ") && lines.iter().all(|line| !line.contains(',')) {
+        (
+            "a dynamic fault tree in the Galileo format",
+            "write its and, or and voting gates as Open-PSA, and its spares as a standby group",
+        )
+    } else if has("new circuit.") || has("new line.") {
+        (
+            "an OpenDSS circuit",
+            "save its lines as CSV, with the headers Bus1 and Bus2",
+        )
     } else if has("[junctions]") || has("[pipes]") {
         (
             "an EPANET file",
@@ -87,6 +100,39 @@ fn refuse_text(lines: &[String]) -> Result<()> {
         return Ok(());
     };
     bail!("this is {what}, which nubar does not read; {remedy}")
+}
+
+/// Returns the refusal of XML that is known and not read, or is of no known kind.
+pub fn refuse_xml(root: roxmltree::Node) -> Error {
+    let tag: String = root.tag_name().name().to_lowercase();
+    let (what, remedy): (&str, &str) = match tag.as_str() {
+        "network" => (
+            "a Net2Plan design",
+            "export its table of links to a workbook, and import that",
+        ),
+        "gexf" => ("a GEXF file", "export it as GraphML"),
+        "scram" => ("a SCRAM project", "give the Open-PSA files that it lists"),
+        "workbook" | "document" => ("a document in flat XML", "save it as .xlsx or .ods"),
+        "mxfile" | "mxgraphmodel" => ("a draw.io drawing", "list its links under From and To"),
+        "html" | "table" => ("a web page", "copy its table into a spreadsheet"),
+        _ => {
+            return Error::new(format!(
+                "this XML starts with <{tag}>; give GraphML, an SNDlib network or an Open-PSA fault tree"
+            ));
+        }
+    };
+    Error::new(format!(
+        "this is {what}, which nubar does not read; {remedy}"
+    ))
+}
+
+/// Returns whether a `<network>` is Net2Plan's, of any version, and not SNDlib's.
+pub fn is_net2plan(root: roxmltree::Node) -> bool {
+    root.children().any(|child| {
+        child.has_tag_name("layer")
+            || child.has_tag_name("physicalTopology")
+            || child.has_attribute("xCoord")
+    })
 }
 
 pub fn detect(path: &Path, text: &str) -> Result<Format> {

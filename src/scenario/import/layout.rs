@@ -170,6 +170,16 @@ pub fn holds_a_table(rows: &[Row]) -> bool {
     has_header(rows) || top.windows(2).any(has_numbers_below) || (0..8).any(are_ends)
 }
 
+/// Returns whether the rows are of one width, and their first two cells are links that meet.
+fn makes_a_network(rows: &[Row]) -> bool {
+    let rows: Vec<&Row> = rows.iter().filter(|row| !row.is_commented()).collect();
+    let linkage: Linkage = Linkage::of(rows.iter().map(|row| [row.text(0), row.text(1)]));
+    linkage.overlap
+        && rows
+            .iter()
+            .all(|row| row.width > 1 && row.width == rows[0].width)
+}
+
 /// Splits the text at the delimiter that gives the best header, or else the most rows of several cells.
 pub fn split(text: &str, options: &Options) -> CellGrid {
     let top = |delimiter: u8| {
@@ -202,11 +212,13 @@ pub fn split(text: &str, options: &Options) -> CellGrid {
         .filter_map(|delimiter| by_header(*delimiter));
     let delimiter = match headed.max_by(|one, other| one.0.cmp(&other.0)) {
         Some((_, delimiter)) => delimiter,
-        None => b" ,|;\t"
-            .iter()
-            .copied()
-            .max_by_key(by_shape)
-            .unwrap_or(b','),
+        None => match b" ,|;\t".iter().copied().max_by_key(by_shape) {
+            // Names may have commas in them, where spaces are between the cells.
+            Some(likeliest) if !makes_a_network(&top(likeliest)) && makes_a_network(&top(b' ')) => {
+                b' '
+            }
+            likeliest => likeliest.unwrap_or(b','),
+        },
     };
     CellGrid {
         rows: delimited::rows(text, delimiter).collect(),

@@ -32,6 +32,7 @@ mod redundancy;
 mod remarks;
 mod role;
 mod rows;
+mod shapes;
 mod shared;
 mod sheet;
 mod sndlib;
@@ -155,24 +156,9 @@ pub fn convert(
             let root = document.root_element();
             match root.tag_name().name().to_lowercase().as_str() {
                 "graphml" => graphml::read(&document, options, account)?,
-                "network"
-                    if root.children().any(|child| {
-                        child.has_tag_name("layer") || child.has_attribute("xCoord")
-                    }) =>
-                {
-                    bail!(
-                        "this is a Net2Plan design, which nubar does not read; export its \
-                        table of links to a workbook, and import that"
-                    )
-                }
-                "network" => sndlib::read_xml(&document, account),
+                "network" if !format::is_net2plan(root) => sndlib::read_xml(&document, account),
                 openpsa::ROOT => return openpsa::read(&document, &[], options, account).map(Some),
-                "gexf" => {
-                    bail!("this is a GEXF file, which nubar does not read; export it as GraphML")
-                }
-                other => bail!(
-                    "this XML starts with <{other}>; give GraphML, an SNDlib network or an Open-PSA fault tree"
-                ),
+                _ => return Err(format::refuse_xml(root)),
             }
         }
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::account::{Account, line_ranges};
+use super::account::{Account, ImportQuestion, line_ranges};
 use super::grid::{Cell, CellGrid, Quoting, Row};
 use super::marks::Marks;
 use super::message::{Message, advised};
@@ -16,7 +16,7 @@ use super::role::{Role, Subject};
 use super::rows::{check_part, read_rows, repair};
 use super::table::Table;
 use super::topology::{Site, Topology, TopologyLink};
-use super::{columns, ends, hints, layout, measures, unused, vocabulary};
+use super::{columns, ends, hints, layout, measures, shapes, unused, vocabulary};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
 
@@ -34,7 +34,21 @@ pub fn read(
     account: &mut Account,
 ) -> Result<Content> {
     let mut tables = layout::tables(grid, options)?;
-    let content = read_tables(&mut tables, marks, options, account);
+    tables
+        .iter()
+        .try_for_each(|table| shapes::refuse_matrix(table, options))?;
+    let content =
+        read_tables(&mut tables, marks, options, account).map_err(|error| match &tables[..] {
+            [only]
+                if !matches!(
+                    account.question,
+                    Some(ImportQuestion::Repair | ImportQuestion::Decimal)
+                ) =>
+            {
+                shapes::explain(only, options).unwrap_or(error)
+            }
+            _ => error,
+        });
     account.tables = tables.into_iter().map(Arc::new).collect();
     content
 }
