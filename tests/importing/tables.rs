@@ -765,3 +765,33 @@ fn the_first_text_that_tells_the_rows_apart_names_them() {
     let file = "Area,Subsystem,p,Maker\nLab,Optics/lens,0.9,Acme\nLab,Stage [1],0.8,Bolt\n";
     gives(file, "", 0.72, "\"Subsystem\": name");
 }
+
+#[test]
+fn numbers_are_read_as_documents_print_them() {
+    for cell in [
+        "**2e-5**",
+        "`0.00002`",
+        "2×10⁻⁵",
+        "2,0 · 10⁻⁵",
+        "2 x 10^-5",
+        "2E−5",
+        "0.2×10⁻⁴/h",
+    ] {
+        let file =
+            format!("| Name | **λ (1/h)** | MTTR (h) |\n|---|---|---|\n| A | {cell} | 8 |\n");
+        gives(file, "", part(2e-5, 8.0), "");
+    }
+    for (cell, mtbf) in [("5000²", 5000.0), ("10⁴", 1e4)] {
+        gives(
+            format!("{HEADER}A,{cell},8\n"),
+            "",
+            part(1.0 / mtbf, 8.0),
+            "warning: line 2: a raised mark",
+        );
+    }
+    refuses(
+        "Name,Failure rate (1/y)²,MTTR (h)\nA,1,8\n",
+        "",
+        "is not known",
+    );
+}

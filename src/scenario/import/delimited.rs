@@ -24,7 +24,12 @@ pub fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
         let empty_lines = raw.len() - raw.trim_start_matches('\n').len();
         let mut row = Row::on_line(start.line() as usize + empty_lines);
         for (column, cell) in record.iter().enumerate() {
-            row.push(column, clean(cell), false);
+            let text: &str = if delimiter == b'|' {
+                without_emphasis(clean(cell))
+            } else {
+                clean(cell)
+            };
+            row.push(column, text, false);
         }
         if raw.trim().contains('\n') {
             row.quoting = quoting(raw.trim_matches('\n'), delimiter as char, row.width);
@@ -32,6 +37,15 @@ pub fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
         Some(row)
     };
     Box::new(std::iter::from_fn(next).filter(is_filled))
+}
+
+/// Returns a cell of a Markdown table without the signs that make it bold, italic or code.
+fn without_emphasis(cell: &str) -> &str {
+    ["**", "__", "*", "`"].into_iter().fold(cell, |text, sign| {
+        text.strip_prefix(sign)
+            .and_then(|rest| rest.strip_suffix(sign))
+            .unwrap_or(text)
+    })
 }
 
 fn clean(cell: &str) -> &str {

@@ -21,7 +21,7 @@ fn needs_unit(column: &Column) -> bool {
 
 fn is_bare(cell: &Cell) -> bool {
     cell.text
-        .ends_with(|letter: char| letter.is_ascii_digit() || letter == '.')
+        .ends_with(|letter: char| letter.is_numeric() || letter == '.')
         && !cell.text.contains(':')
 }
 

@@ -39,6 +39,7 @@ mod sndlib;
 mod stored;
 mod table;
 mod topology;
+mod typeset;
 mod units;
 mod unused;
 mod vocabulary;

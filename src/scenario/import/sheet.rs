@@ -16,7 +16,7 @@ use super::role::{Role, Subject};
 use super::rows::{check_part, read_rows, repair};
 use super::table::Table;
 use super::topology::{Site, Topology, TopologyLink};
-use super::{columns, ends, hints, layout, measures, shapes, unused, vocabulary};
+use super::{columns, ends, hints, layout, measures, shapes, typeset, unused, vocabulary};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
 
@@ -67,6 +67,7 @@ fn read_tables(
         ends::find(table, options, account);
         measures::read_unit_rows(table);
         ends::mark_second_header(table, options, account);
+        typeset::simplify(table, account);
         marks.spread(table, account)?;
         remarks::mark_remarks(table, options);
         measures::find_unit_columns(table);

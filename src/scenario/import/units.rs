@@ -98,7 +98,8 @@ fn tokens(text: &str) -> Vec<Token> {
             "annual" | "yearly" | "annually" => found.push(Token::Word("annual".into())),
             "at" => break,
             word if is_among(word, FILLERS) || is_among(word, QUALIFIERS) => {}
-            word if matches!(word, "%" | "?") || first.is_alphabetic() => found.push(token),
+            // A power of anything but 10 makes the unit an unknown one.
+            word if matches!(word, "%" | "?" | "^") || first.is_alphabetic() => found.push(token),
             _ => {}
         }
     }
