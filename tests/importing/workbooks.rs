@@ -1,6 +1,6 @@
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Read, Write};
 
-use super::{LINKS, TRIANGLE, gives, import, refuses, warnings};
+use super::{LINKS, TRIANGLE, gives, import, part, refuses, warnings};
 
 fn zipped(name: &str, pieces: &[&[u8]]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -142,4 +142,85 @@ fn other_sheets_with_figures_or_links_are_named() {
         "{told:?}"
     );
     assert!(warnings(&file, "--ignore-rest").is_empty());
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("tests/fixtures/import/{name}")).unwrap()
+}
+
+/// Returns the workbook with one text replaced in all its files.
+fn edited(workbook: &[u8], old: &str, new: &str) -> Vec<u8> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for name in Vec::from_iter(archive.file_names().flatten().map(String::from)) {
+        let mut text = String::new();
+        archive
+            .by_name(&name)
+            .unwrap()
+            .read_to_string(&mut text)
+            .unwrap();
+        copy.start_file(name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        copy.write_all(text.replace(old, new).as_bytes()).unwrap();
+    }
+    copy.finish().unwrap().into_inner()
+}
+
+/// XlsxWriter wrote the .xlsx, and LibreOffice saved it as the .ods in a French locale. Each MTBF
+/// has another format, the last two have raised digits, and a text box lies over the first name.
+#[test]
+fn the_stored_value_is_the_value() {
+    let hours = [
+        50250.0, 1.5e6, 1500.0, 2500.0, 2.5e6, 26280.0, 42000.0, 123456.0, 13140.0, 7000.0,
+        61250.0, 71250.5, 81250.0,
+    ];
+    let formatted: f64 = hours.iter().map(|mtbf| part(1.0 / mtbf, 8.0)).product();
+    let all = formatted * part(1.0 / 2e4, 6.0) * part(1.0 / 9000.0, 1.5);
+    let sized = edited(
+        &fixture("formats.xlsx"),
+        "<dimension ref=\"A1",
+        "<dimension ref=\"A0",
+    );
+    for file in [fixture("formats.xlsx"), fixture("formats.ods"), sized] {
+        gives(&file, "", all, "line 16: a raised mark");
+        assert!(import(&file, "").out.contains("{name: u1, mtbf: 50250 h"));
+    }
+    let thousands = edited(&fixture("formats.xlsx"), "MTBF (h)", "MTBF (kh)");
+    assert!(
+        warnings(thousands, "")
+            .concat()
+            .contains("shows its numbers scaled")
+    );
+}
+
+#[test]
+fn a_zero_that_awaits_calculation_is_no_result() {
+    let file = fixture("formula.xlsx");
+    refuses(
+        &file,
+        "",
+        "line 2: q: this formula was saved without its result",
+    );
+    gives(&file, "--skip 2", 0.75, "");
+    gives(
+        edited(&file, "fullCalcOnLoad=\"1\"", ""),
+        "",
+        0.75,
+        "2 rows read",
+    );
+}
+
+#[test]
+fn a_hidden_sheet_is_read_with_a_warning() {
+    let styles = "<style name='Old'><table-properties display='false'/></style>";
+    let ods = plain_ods(styles, &[("Old", "Name,p\nA,0.9"), ("Cover", "Plant")]);
+    let xlsx = edited(
+        &fixture("formats.xlsx"),
+        "name=\"Parts\"",
+        "name=\"Parts\" state=\"hidden\"",
+    );
+    for file in [ods, xlsx] {
+        assert!(warnings(&file, "").concat().contains("though it is hidden"));
+        assert!(!warnings(&file, "--sheet 1").concat().contains("hidden"));
+    }
 }

@@ -153,6 +153,19 @@ impl Row {
         true
     }
 
+    /// Puts a cell in its column, in place of any that is there. One without text empties the column.
+    pub fn replace(&mut self, cell: Cell) {
+        match self
+            .cells
+            .binary_search_by_key(&cell.column, |own| own.column)
+        {
+            Ok(at) if cell.text.is_empty() => drop(self.cells.remove(at)),
+            Ok(at) => self.cells[at] = cell,
+            Err(_) if cell.text.is_empty() => {}
+            Err(_) => _ = self.fill(cell),
+        }
+    }
+
     pub fn cell(&self, column: usize) -> Option<&Cell> {
         let at = self
             .cells

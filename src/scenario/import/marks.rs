@@ -1,12 +1,16 @@
 //! What a workbook shows besides its cells' contents: merged cells, and hidden or struck-out rows.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::account::{Account, line_ranges};
 use super::grid::Allowance;
+use super::hints;
+use super::message::advised;
 use super::options::Options;
 use super::role::Role;
-use super::table::Table;
+use super::table::{Table, UnitSource};
+use super::units::ColumnUnit;
 use crate::error::Result;
 use crate::scenario::grammar::Aspect;
 
@@ -17,6 +21,9 @@ pub struct Marks {
     /// The lines of the hidden rows, in order.
     pub hidden: Vec<usize>,
     pub struck: Vec<usize>,
+    /// The columns in which a format shows a number in thousands or millions.
+    pub scaled: BTreeSet<usize>,
+    pub is_hidden_sheet: bool,
 }
 
 impl Marks {
@@ -66,8 +73,16 @@ impl Marks {
         Ok(())
     }
 
-    /// Warns of the rows that are used although the sheet hides them or strikes them out.
+    /// Warns of the rows that are used although the sheet hides them or strikes them out, and of
+    /// units that may be those of the numbers as they are shown.
     pub fn doubt(&self, table: &Table, options: &Options, account: &mut Account) {
+        for column in self.scaled.iter().filter_map(|index| table.column(*index)) {
+            if column.source != UnitSource::Told
+                && column.unit.as_ref().is_some_and(ColumnUnit::is_multiple)
+            {
+                account.doubt(advised(format!("{} shows its numbers scaled, and its unit is applied to them as they are stored", column.title()), hints::units(column)));
+            }
+        }
         for (lines, how) in [(&self.hidden, "hidden"), (&self.struck, "struck out")] {
             let used = table.body().map(|(_, row)| row.line);
             let used =

@@ -24,6 +24,7 @@ mod needs;
 mod networkx;
 mod numerals;
 mod ods;
+mod ods_styles;
 mod openpsa;
 mod options;
 mod packed;
@@ -32,6 +33,7 @@ mod redundancy;
 mod remarks;
 mod role;
 mod rows;
+mod scan;
 mod shapes;
 mod shared;
 mod sheet;
@@ -46,6 +48,7 @@ mod vocabulary;
 mod workbook;
 mod xlsx;
 mod xlsx_marks;
+mod xlsx_text;
 mod xml;
 
 #[cfg(test)]

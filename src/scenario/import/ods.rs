@@ -1,25 +1,21 @@
 //! OpenDocument workbooks. calamine drops the mark of a percentage from these, and fills in every
 //! empty cell, so the cells are read here.
 
-use std::io::BufReader;
-
-use quick_xml::events::{BytesStart, Event};
-use rustc_hash::FxHashSet;
+use quick_xml::events::BytesStart;
 
 use super::grid::{Allowance, Row, UNCOMPUTED};
 use super::marks::Marks;
-use super::packed::{Archive, attribute, damaged};
+use super::ods_styles::Styles;
+use super::packed::{Archive, attribute};
+use super::scan::{Seen, scan};
 use super::stored;
+use super::typeset::push_raised;
 use crate::error::{Result, bail};
 
 fn repeats(element: &BytesStart, name: &str) -> usize {
     attribute(element, name)
         .and_then(|count| count.parse::<u32>().ok())
         .map_or(1, |count| count as usize)
-}
-
-fn is_other_than(element: &BytesStart, name: &str, usual: &str) -> bool {
-    attribute(element, name).is_some_and(|own| own != usual)
 }
 
 /// Converts a duration such as `PT02H30M00S` to seconds.
@@ -40,140 +36,228 @@ fn seconds(text: &str) -> Option<f64> {
     Some(total)
 }
 
-/// Returns the cell's stored number, if it has one.
-fn number(cell: &BytesStart, shown: &str) -> Option<String> {
+/// Returns the cell's stored number, if it has one, with the unit that its format gives it.
+fn number(cell: &BytesStart, unit: &str) -> Option<String> {
     let value = || attribute(cell, "value")?.parse().ok();
     match attribute(cell, "value-type")?.as_str() {
         "percentage" => value().map(stored::percentage),
         "time" => seconds(&attribute(cell, "time-value")?).map(stored::time),
-        "float" | "currency" => {
-            let after = shown.trim_start_matches(|letter: char| {
-                letter.is_ascii_digit() || ".,'-+Ee ".contains(letter)
-            });
-            value().map(|value| stored::number(value, after))
-        }
+        "float" | "currency" => value().map(|value| stored::number(value, unit)),
         _ => None,
     }
 }
 
+/// Returns what is shown after the stored value itself, for programs that write no formats.
+fn after_value<'a>(cell: &BytesStart, shown: &'a str) -> &'a str {
+    let is_stored = |number: &str| {
+        let number: Option<f64> = number.replace(',', ".").parse().ok();
+        number.is_some() && number == attribute(cell, "value").and_then(|value| value.parse().ok())
+    };
+    shown
+        .split_once(char::is_whitespace)
+        .filter(|(number, _)| is_stored(number))
+        .map_or("", |(_, rest)| rest)
+}
+
+/// A workbook as far as it has been read.
+#[derive(Default)]
+struct Book {
+    sheets: Vec<(String, Vec<Row>, Marks)>,
+    styles: Styles,
+    allowance: Allowance,
+    /// The style of each run of columns, with the index of the column after it.
+    column_styles: Vec<(usize, Option<String>)>,
+    row: Row,
+    row_style: Option<String>,
+    row_repeats: usize,
+    is_hidden: bool,
+    is_struck: bool,
+    /// The open cell, and the depth that it is at.
+    cell: Option<(BytesStart<'static>, usize)>,
+    shown: String,
+    /// The number of open elements.
+    depth: usize,
+    /// The depth of the open comment or drawing, whose text is not the cell's.
+    aside: Option<usize>,
+    /// The depth of the open span of raised text.
+    raised: Option<usize>,
+}
+
 /// Returns each sheet's name, rows and marks.
 pub fn read(archive: &mut Archive) -> Result<Vec<(String, Vec<Row>, Marks)>> {
-    let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
-    let mut reader = quick_xml::Reader::from_reader(content);
-    let mut buffer = Vec::new();
-    reader.config_mut().expand_empty_elements = true;
-    let mut sheets: Vec<(String, Vec<Row>, Marks)> = Vec::new();
-    let mut allowance = Allowance::default();
-    let mut row = Row::on_line(1);
-    let mut row_repeats = 1;
-    let mut cell = None;
-    let mut shown = String::new();
-    let mut style = None;
-    let mut struck_styles = FxHashSet::default();
-    let mut is_hidden = false;
-    let mut is_struck = false;
-    // How many elements are open, and how many were when a comment or a drawing began.
-    let mut depth = 0usize;
-    let mut aside = None;
-    loop {
-        buffer.clear();
-        match reader.read_event_into(&mut buffer).map_err(damaged)? {
-            Event::Start(element) => {
-                depth += 1;
-                match element.local_name().as_ref() {
-                    _ if aside.is_some() => {}
-                    "annotation" | "frame" | "shapes" | "tracked-changes" => aside = Some(depth),
-                    "table" => {
-                        sheets.push((
-                            attribute(&element, "name").unwrap_or_default(),
-                            Vec::new(),
-                            Marks::default(),
-                        ));
-                        row = Row::on_line(1);
-                    }
-                    "style" => style = attribute(&element, "name"),
-                    "text-properties"
-                        if is_other_than(&element, "text-line-through-style", "none") =>
-                    {
-                        struck_styles.extend(style.take())
-                    }
-                    "table-row" => {
-                        row_repeats = repeats(&element, "number-rows-repeated");
-                        is_hidden = is_other_than(&element, "visibility", "visible");
-                        is_struck = false;
-                    }
-                    "table-cell" | "covered-table-cell" => {
-                        (cell, shown) = (Some(element.into_owned()), String::new())
-                    }
-                    "p" | "line-break" => shown.push('\n'),
-                    "s" | "tab" => shown.push(' '),
-                    _ => {}
+    let mut book: Book = Book::default();
+    scan(archive, "styles.xml", |seen| {
+        book.styles.see(seen);
+        Ok(())
+    })?;
+    scan(archive, "content.xml", |seen| book.see(seen))?;
+    Ok(book.sheets)
+}
+
+impl Book {
+    fn see(&mut self, seen: Seen) -> Result<()> {
+        if self.sheets.is_empty() {
+            self.styles.see(seen);
+        }
+        match seen {
+            Seen::Element(element) => {
+                self.depth += 1;
+                if self.aside.is_none() {
+                    self.open(element);
                 }
             }
-            Event::End(element) => {
-                match element.local_name().as_ref() {
-                    _ if aside.is_some() => aside = aside.filter(|start| *start < depth),
-                    "table-cell" | "covered-table-cell" => {
-                        let Some(cell) = cell.take() else {
-                            bail!("this is no spreadsheet; give an .ods or .xlsx workbook")
-                        };
-                        let copies = repeats(&cell, "number-columns-repeated");
-                        let number = number(&cell, shown.trim());
-                        let text = match number.as_deref().unwrap_or(shown.trim()) {
-                            "" if shown.is_empty() && attribute(&cell, "formula").is_some() => {
-                                UNCOMPUTED
-                            }
-                            text => text,
-                        };
-                        let end = (row.width + copies).min(u32::MAX as usize);
-                        if !text.is_empty() {
-                            allowance.spend(copies.saturating_mul(row_repeats.max(1)), text)?;
-                            is_struck |= !struck_styles.is_empty()
-                                && attribute(&cell, "style-name")
-                                    .is_some_and(|own| struck_styles.contains(&own));
-                            if let (Some((.., marks)), span @ 2..) =
-                                (sheets.last_mut(), repeats(&cell, "number-rows-spanned"))
-                            {
-                                marks.merged.push((row.width, row.line..row.line + span));
-                            }
-                            (row.width..end)
-                                .for_each(|column| row.push(column, text, number.is_some()));
-                        }
-                        row.width = end;
-                    }
-                    "table-row" => {
-                        let next = Row::on_line(row.line + row_repeats);
-                        let lines = row.line..next.line;
-                        let done = std::mem::replace(&mut row, next);
-                        if !done.cells.is_empty()
-                            && let Some((_, rows, marks)) = sheets.last_mut()
-                        {
-                            if is_hidden {
-                                marks.hidden.extend(lines.clone());
-                            }
-                            if is_struck {
-                                marks.struck.extend(lines.clone());
-                            }
-                            rows.extend(lines.map(|line| Row {
-                                line,
-                                ..done.clone()
-                            }));
-                        }
-                    }
+            Seen::Text(_) if self.aside.is_some() || self.cell.is_none() => {}
+            Seen::Text(text) if self.raised.is_some() => push_raised(&mut self.shown, text),
+            Seen::Text(text) => self.shown.push_str(text),
+            Seen::End(tag) => {
+                match tag {
+                    _ if self.aside.is_some() => {}
+                    "table-cell" | "covered-table-cell" => self.end_cell()?,
+                    "table-row" => self.end_row(),
                     _ => {}
                 }
-                depth = depth.saturating_sub(1);
+                self.aside = self.aside.filter(|start| *start < self.depth);
+                self.raised = self.raised.filter(|start| *start < self.depth);
+                self.depth = self.depth.saturating_sub(1);
             }
-            Event::Text(text) if aside.is_none() => shown.push_str(&text.xml10_content()),
-            Event::GeneralRef(name) if aside.is_none() => {
-                shown.push_str(&html_escape::decode_html_entities(&format!(
-                    "&{};",
-                    name.xml10_content()
-                )));
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, element: &BytesStart) {
+        let style = || {
+            self.styles
+                .named(attribute(element, "style-name").as_deref())
+        };
+        let is_in_cell: bool = self
+            .cell
+            .as_ref()
+            .is_some_and(|(_, depth)| depth + 1 == self.depth);
+        match element.local_name().as_ref() {
+            "p" | "h" | "line-break" => self.shown.push('\n'),
+            // Only its paragraphs are a cell's text, and all else is anchored to it.
+            _ if is_in_cell => self.aside = Some(self.depth),
+            "annotation" | "frame" | "note" | "shapes" | "tracked-changes" => {
+                self.aside = Some(self.depth)
             }
-            Event::Eof if depth > 0 => return Err(damaged("its cells end early")),
-            Event::Eof => return Ok(sheets),
+            "s" | "tab" => self.shown.push(' '),
+            "span" if style().is_some_and(|style| style.is_raised) => {
+                self.raised = self.raised.or(Some(self.depth))
+            }
+            "table" => {
+                let marks: Marks = Marks {
+                    is_hidden_sheet: style().is_some_and(|style| style.is_hidden),
+                    ..Marks::default()
+                };
+                self.sheets.push((
+                    attribute(element, "name").unwrap_or_default(),
+                    Vec::new(),
+                    marks,
+                ));
+                self.column_styles.clear();
+                self.row = Row::on_line(1);
+            }
+            "table-column" => {
+                let start: usize = self.column_styles.last().map_or(0, |(end, _)| *end);
+                self.column_styles.push((
+                    start + repeats(element, "number-columns-repeated"),
+                    attribute(element, "default-cell-style-name"),
+                ));
+            }
+            "table-row" => {
+                self.row_repeats = repeats(element, "number-rows-repeated");
+                self.row_style = attribute(element, "default-cell-style-name");
+                self.is_hidden =
+                    attribute(element, "visibility").is_some_and(|own| own != "visible");
+                self.is_struck = false;
+            }
+            "table-cell" | "covered-table-cell" => {
+                self.cell = Some((element.clone().into_owned(), self.depth));
+                self.shown.clear();
+            }
             _ => {}
+        }
+    }
+
+    fn end_cell(&mut self) -> Result<()> {
+        let (Some((cell, _)), Some((.., marks))) = (self.cell.take(), self.sheets.last_mut())
+        else {
+            bail!("this is no spreadsheet; give an .ods or .xlsx workbook")
+        };
+        let first: usize = self.row.width;
+        let copies: usize = repeats(&cell, "number-columns-repeated");
+        let own_style: Option<String> = attribute(&cell, "style-name");
+        let date: Option<String> = attribute(&cell, "date-value");
+        let has_value: bool = attribute(&cell, "value-type").is_some();
+        let shown: &str = match self.shown.trim() {
+            "" if self.shown.is_empty() && attribute(&cell, "formula").is_some() => UNCOMPUTED,
+            text => date.as_deref().unwrap_or(text),
+        };
+        let end: usize = (first + copies).min(u32::MAX as usize);
+        if !shown.is_empty() || has_value {
+            self.allowance
+                .spend(copies.saturating_mul(self.row_repeats.max(1)), shown)?;
+            // A repeated cell may reach into columns of different formats.
+            for column in first..end {
+                let run: usize = self
+                    .column_styles
+                    .partition_point(|(end, _)| *end <= column);
+                let of_column: Option<&str> = self
+                    .column_styles
+                    .get(run)
+                    .and_then(|(_, style)| style.as_deref());
+                let style: Option<&str> = own_style
+                    .as_deref()
+                    .or(self.row_style.as_deref())
+                    .or(of_column);
+                let unit: Option<&str> = self.styles.literal(style);
+                let number: Option<String> = number(
+                    &cell,
+                    unit.map_or("", |unit| {
+                        if unit.is_empty() {
+                            after_value(&cell, shown)
+                        } else {
+                            unit
+                        }
+                    }),
+                );
+                marks
+                    .scaled
+                    .extend((number.is_some() && unit.is_none()).then_some(column));
+                self.is_struck |= self
+                    .styles
+                    .named(style)
+                    .is_some_and(|style| style.is_struck);
+                self.row
+                    .push(column, number.as_deref().unwrap_or(shown), number.is_some());
+            }
+            if let span @ 2.. = repeats(&cell, "number-rows-spanned") {
+                marks
+                    .merged
+                    .push((first, self.row.line..self.row.line + span));
+            }
+        }
+        self.row.width = end;
+        Ok(())
+    }
+
+    fn end_row(&mut self) {
+        let next: Row = Row::on_line(self.row.line + self.row_repeats);
+        let lines: std::ops::Range<usize> = self.row.line..next.line;
+        let done: Row = std::mem::replace(&mut self.row, next);
+        if !done.cells.is_empty()
+            && let Some((_, rows, marks)) = self.sheets.last_mut()
+        {
+            if self.is_hidden {
+                marks.hidden.extend(lines.clone());
+            }
+            if self.is_struck {
+                marks.struck.extend(lines.clone());
+            }
+            rows.extend(lines.map(|line| Row {
+                line,
+                ..done.clone()
+            }));
         }
     }
 }

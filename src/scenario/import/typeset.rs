@@ -2,6 +2,7 @@
 
 use super::account::{Account, line_ranges};
 use super::table::Table;
+use super::units::is_among;
 
 const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 const LEVEL: &str = "0123456789-";
@@ -15,6 +16,23 @@ fn is_number(text: &str) -> bool {
         && text.chars().all(|letter| {
             letter.is_ascii_digit() || letter.is_whitespace() || ".,'%".contains(letter)
         })
+}
+
+/// Adds text that a workbook shows raised, so that it cannot pass for a part of a number.
+pub fn push_raised(text: &mut String, run: &str) {
+    let digits: Option<String> = run
+        .replace(['−', '–'], "-")
+        .trim()
+        .chars()
+        .map(|letter| translated(letter, LEVEL, RAISED))
+        .collect();
+    match digits {
+        Some(digits) if !text.trim().is_empty() => text.push_str(&digits),
+        None if text.len() < 40 && is_number(text.trim()) && !is_among(run, "st nd rd th") => {
+            text.push_str(&format!("⁽{run}⁾"))
+        }
+        _ => text.push_str(run),
+    }
 }
 
 /// Returns the cell as it would be typed, if that differs, and whether that rests on a guess.

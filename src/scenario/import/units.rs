@@ -297,6 +297,11 @@ impl ColumnUnit {
         self.base == Base::Percent
     }
 
+    /// Returns whether the unit has a factor in it, as `1000 h` has.
+    pub fn is_multiple(&self) -> bool {
+        self.scale != Exact::ONE || self.divisor.is_some()
+    }
+
     pub fn is_same(&self, other: &ColumnUnit) -> bool {
         let measure = |unit: &ColumnUnit| (unit.base, unit.is_per_km, unit.apply("1", None).ok());
         measure(self) == measure(other)

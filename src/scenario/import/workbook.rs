@@ -3,9 +3,11 @@
 use super::account::Account;
 use super::grid::CellGrid;
 use super::marks::Marks;
+use super::message::advised;
 use super::options::Options;
 use super::{layout, ods, packed, xlsx, xlsx_marks};
 use crate::error::{Result, bail};
+use crate::text::quoted;
 
 pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(CellGrid, Marks)> {
     let mut archive = packed::unzip(bytes)?;
@@ -16,7 +18,8 @@ pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(C
     } else if has("xl/workbook.bin") {
         bail!("this is a binary Excel workbook; save it as .xlsx")
     } else if has("xl/workbook.xml") || has("[Content_Types].xml") {
-        xlsx::read(bytes)?
+        xlsx::read(bytes)
+            .or_else(|error| xlsx::read(&xlsx::without_sizes(&mut archive).ok_or(error)?))?
     } else {
         bail!("this is a zip archive and no workbook; unpack it, and give the file that is inside")
     };
@@ -37,6 +40,15 @@ pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(C
         .map(|at| sheets[at].0.clone())
         .collect();
     let (name, mut rows, mut marks) = sheets.swap_remove(chosen);
+    if marks.is_hidden_sheet && options.sheet.is_none() {
+        account.doubt(advised(
+            format!(
+                "the sheet {} is read, though it is hidden in the workbook",
+                quoted(&name)
+            ),
+            "--sheet to name the one that is meant",
+        ));
+    }
     if !is_open_document {
         xlsx_marks::add(&mut archive, &name, &mut rows, &mut marks)?;
     }

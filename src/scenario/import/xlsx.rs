@@ -1,12 +1,14 @@
 //! Excel workbooks.
 
-use std::io::Cursor;
+use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, Xlsx};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
 
 use super::grid::{Allowance, Row};
 use super::marks::Marks;
-use super::packed::damaged;
+use super::packed::{Archive, damaged};
 use super::stored;
 use crate::error::Result;
 
@@ -18,6 +20,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     let mut allowance = Allowance::default();
     for sheet in workbook.sheets_metadata().to_vec() {
         let (mut rows, mut marks): (Vec<Row>, Marks) = Default::default();
+        marks.is_hidden_sheet = sheet.visible != SheetVisible::Visible;
         if sheet.typ == SheetType::WorkSheet {
             let mut cells = workbook
                 .worksheet_cells_reader(&sheet.name)
@@ -26,10 +29,9 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
                 let style = cells.styles().get(style);
                 let format = style.and_then(|style| style.number_format.as_ref());
                 let font = style.and_then(|style| style.font.as_ref());
-                let (text, is_number) = text_of(
-                    cell.get_value(),
-                    format.map_or("", |format| &format.format_code),
-                );
+                let format: NumberFormat =
+                    NumberFormat::of(format.map_or("", |format| &format.format_code));
+                let (text, is_number) = text_of(cell.get_value(), &format);
                 if text.is_empty() {
                     continue;
                 }
@@ -40,6 +42,9 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
                     .pop_if(|row| row.line == line)
                     .unwrap_or(Row::on_line(line));
                 row.push(column, &text, is_number);
+                marks
+                    .scaled
+                    .extend((is_number && format.scales).then_some(column));
                 rows.push(row);
                 marks
                     .struck
@@ -56,33 +61,91 @@ pub fn read(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>, Marks)>> {
     Ok(sheets)
 }
 
-/// Returns the format's own signs, and the text that it adds in quotes or behind backslashes.
-fn split(format: &str) -> (String, String) {
-    let mut signs = String::new();
-    let mut literal = String::new();
-    let mut letters = format.chars();
-    while let Some(letter) = letters.next() {
-        match letter {
-            ';' => break,
-            '"' => literal.extend(letters.by_ref().take_while(|letter| *letter != '"')),
-            '\\' => literal.extend(letters.next()),
-            '[' => _ = letters.find(|letter| *letter == ']'),
-            _ => signs.push(letter.to_ascii_lowercase()),
+/// Returns the workbook without the size that each sheet states. Spreadsheets ignore that, so some
+/// programs write one that calamine refuses.
+pub fn without_sizes(archive: &mut Archive) -> Option<Vec<u8>> {
+    const TAG: &[u8] = b"dimension";
+    let options: SimpleFileOptions = SimpleFileOptions::default().compression_level(Some(1));
+    let mut copy: ZipWriter<Cursor<Vec<u8>>> = ZipWriter::new(Cursor::new(Vec::new()));
+    let names: Vec<String> = archive.file_names().flatten().map(String::from).collect();
+    for name in names {
+        let mut file = archive.by_name(&name).ok()?;
+        let mut head: Vec<u8> = Vec::new();
+        file.by_ref().take(8192).read_to_end(&mut head).ok()?;
+        let end: usize = head
+            .windows(9)
+            .position(|own| own == b"sheetData")
+            .unwrap_or(head.len());
+        for at in (0..end).filter(|_| name.contains("worksheets")) {
+            if head[at..].starts_with(TAG) {
+                head[at] = b'_';
+            }
         }
+        copy.start_file(name.as_str(), options).ok()?;
+        io::copy(&mut head.as_slice().chain(file), &mut copy).ok()?;
     }
-    (signs, literal)
+    Some(copy.finish().ok()?.into_inner())
 }
 
-fn text_of(value: &DataRef, format: &str) -> (String, bool) {
-    let number = |value: f64| match split(format) {
-        (signs, _) if signs.contains('%') => (stored::percentage(value), true),
-        (_, literal) => (stored::number(value, &literal), true),
+/// The section of a number format that is for positive numbers.
+#[derive(Default)]
+struct NumberFormat {
+    signs: String,
+    /// The text that it adds in quotes or behind backslashes.
+    literal: String,
+    /// It shows thousands or millions, or may do so under a condition.
+    scales: bool,
+}
+
+impl NumberFormat {
+    fn of(code: &str) -> NumberFormat {
+        let mut format: NumberFormat = NumberFormat::default();
+        let mut letters: std::str::Chars = code.chars();
+        while let Some(letter) = letters.next() {
+            match letter {
+                ';' => break,
+                '"' => format
+                    .literal
+                    .extend(letters.by_ref().take_while(|letter| *letter != '"')),
+                '\\' => format.literal.extend(letters.next()),
+                // These two pad with the character that follows.
+                '_' | '*' => _ = letters.next(),
+                '[' => {
+                    let inner: String = letters
+                        .by_ref()
+                        .take_while(|letter| *letter != ']')
+                        .collect();
+                    format.scales |= inner.starts_with(['<', '>', '='])
+                        && !matches!(inner.as_str(), ">0" | ">=0");
+                }
+                _ => format.signs.push(letter.to_ascii_lowercase()),
+            }
+        }
+        // A comma groups thousands between digits, and divides by a thousand after them.
+        let is_digit = |letter: char| matches!(letter, '0' | '#' | '?');
+        format.scales |= format
+            .signs
+            .split(',')
+            .skip(1)
+            .any(|rest| !rest.starts_with(is_digit));
+        format
+    }
+}
+
+fn text_of(value: &DataRef, format: &NumberFormat) -> (String, bool) {
+    let signs: &str = &format.signs;
+    let unit: &str = if format.scales { "" } else { &format.literal };
+    let number = |value: f64| {
+        if signs.contains('%') {
+            (stored::percentage(value), true)
+        } else {
+            (stored::number(value, unit), true)
+        }
     };
     match value {
         DataRef::Int(value) => number(*value as f64),
         DataRef::Float(value) => number(*value),
         DataRef::DateTime(time) => {
-            let signs = split(format).0;
             if time.is_duration()
                 || (signs.contains(['h', 's']) && !signs.contains('y') && time.as_f64() < 1000.0)
             {

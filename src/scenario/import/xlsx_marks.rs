@@ -1,44 +1,15 @@
-//! What calamine's stream of cells leaves out of an Excel sheet: merged cells, hidden rows, and
-//! formulas that were saved without their results.
+//! What calamine's stream of cells leaves out of an Excel sheet: merged cells, hidden rows, raised
+//! digits, and formulas that were saved without their results.
 
-use std::io::BufReader;
+use quick_xml::events::BytesStart;
+use rustc_hash::FxHashMap;
 
-use quick_xml::events::{BytesStart, Event};
-
-use super::grid::{Cell, Row, UNCOMPUTED};
+use super::grid::{Allowance, Cell, Row, UNCOMPUTED, trimmed};
 use super::marks::Marks;
-use super::packed::{Archive, attribute, damaged};
+use super::packed::{Archive, attribute};
+use super::scan::{Seen, scan};
+use super::xlsx_text::{RichText, raised_strings};
 use crate::error::Result;
-
-enum Seen<'a> {
-    Element(&'a BytesStart<'a>),
-    Text,
-    End(&'a str),
-}
-
-fn scan(archive: &mut Archive, path: &str, mut visit: impl FnMut(Seen)) -> Result<()> {
-    let stored = archive
-        .file_names()
-        .flatten()
-        .find(|own| own.replace('\\', "/").eq_ignore_ascii_case(path));
-    let Some(stored) = stored.map(String::from) else {
-        return Ok(());
-    };
-    let content = BufReader::new(archive.by_name(&stored).map_err(damaged)?);
-    let mut reader = quick_xml::Reader::from_reader(content);
-    let mut buffer = Vec::new();
-    reader.config_mut().expand_empty_elements = true;
-    loop {
-        buffer.clear();
-        match reader.read_event_into(&mut buffer).map_err(damaged)? {
-            Event::Start(element) => visit(Seen::Element(&element)),
-            Event::Text(_) => visit(Seen::Text),
-            Event::End(element) => visit(Seen::End(element.local_name().as_ref())),
-            Event::Eof => return Ok(()),
-            _ => {}
-        }
-    }
-}
 
 /// Returns the `wanted` attribute of the element that has this value under `key`.
 fn look_up(
@@ -55,6 +26,7 @@ fn look_up(
         {
             found = attribute(element, wanted);
         }
+        Ok(())
     })?;
     Ok(found.unwrap_or_default())
 }
@@ -78,6 +50,22 @@ fn merged(element: &BytesStart) -> Option<(usize, std::ops::Range<usize>)> {
     (top < bottom).then_some((column, top..bottom + 1))
 }
 
+/// Returns whether the workbook asks to be calculated when it is opened, as one from a program that
+/// calculates nothing does. Such a program saves 0 as each formula's result.
+fn awaits_calculation(archive: &mut Archive) -> Result<bool> {
+    let mut awaits: bool = false;
+    scan(archive, "xl/workbook.xml", |seen| {
+        if let Seen::Element(element) = seen {
+            awaits |= matches!(
+                attribute(element, "fullCalcOnLoad").as_deref(),
+                Some("1" | "true")
+            );
+        }
+        Ok(())
+    })?;
+    Ok(awaits)
+}
+
 pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Marks) -> Result<()> {
     let id = look_up(archive, "xl/workbook.xml", ("name", sheet), "id")?;
     let target = look_up(archive, "xl/_rels/workbook.xml.rels", ("Id", &id), "Target")?;
@@ -86,44 +74,70 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
         .map_or(format!("xl/{target}"), String::from);
     let mut line = 0;
     let mut cell = BytesStart::new("c");
-    let mut lacks_result = false;
-    let mut is_in_value = false;
-    scan(archive, &path, |seen| match seen {
-        Seen::Element(element) => match element.local_name().as_ref() {
-            "row" => {
-                let number = attribute(element, "r").and_then(|own| own.parse::<u32>().ok());
-                line = number.map_or(line + 1, |number| number as usize);
-                let is_hidden =
-                    matches!(attribute(element, "hidden").as_deref(), Some("1" | "true"));
-                marks.hidden.extend(is_hidden.then_some(line));
+    let zero_is_no_result: bool = awaits_calculation(archive)?;
+    let raised: FxHashMap<usize, String> = raised_strings(archive)?;
+    let mut allowance: Allowance = Allowance::default();
+    let mut inline: RichText = RichText::default();
+    let mut value: String = String::new();
+    let mut has_formula: bool = false;
+    let mut is_in_value: bool = false;
+    scan(archive, &path, |seen| {
+        inline.see(seen);
+        match seen {
+            Seen::Element(element) => match element.local_name().as_ref() {
+                "row" => {
+                    let number = attribute(element, "r").and_then(|own| own.parse::<u32>().ok());
+                    line = number.map_or(line + 1, |number| number as usize);
+                    let is_hidden =
+                        matches!(attribute(element, "hidden").as_deref(), Some("1" | "true"));
+                    marks.hidden.extend(is_hidden.then_some(line));
+                }
+                "c" => cell = element.clone().into_owned(),
+                "f" => has_formula = true,
+                "v" | "is" => is_in_value = true,
+                "mergeCell" => marks.merged.extend(merged(element)),
+                _ => {}
+            },
+            Seen::Text(text) if is_in_value => value.push_str(text),
+            Seen::End("v" | "is") => is_in_value = false,
+            Seen::End("c") => {
+                let is_of_type = |kind: &str| attribute(&cell, "t").is_some_and(|own| own == kind);
+                // A formula whose result is text may rightly give none.
+                let lacks_result: bool = has_formula
+                    && (value.is_empty() || (zero_is_no_result && value == "0"))
+                    && !is_of_type("str");
+                let shared = || {
+                    raised
+                        .get(&value.parse().ok()?)
+                        .filter(|_| is_of_type("s"))
+                        .cloned()
+                };
+                let text: Option<String> = inline
+                    .take()
+                    .or_else(shared)
+                    .or(lacks_result.then(|| UNCOMPUTED.into()));
+                if let Some(text) = text {
+                    allowance.spend(1, &text)?;
+                    put(rows, &cell, &text);
+                }
+                has_formula = false;
+                value.clear();
             }
-            "c" => cell = element.clone().into_owned(),
-            // A formula whose result is text may rightly give none.
-            "f" => lacks_result = attribute(&cell, "t").as_deref() != Some("str"),
-            "v" | "is" => is_in_value = true,
-            "mergeCell" => marks.merged.extend(merged(element)),
-            _ => {}
-        },
-        Seen::Text => lacks_result &= !is_in_value,
-        Seen::End("c") => {
-            if let Some(reference) = lacks_result.then(|| attribute(&cell, "r")).flatten() {
-                put_uncomputed(rows, &reference);
-            }
-            lacks_result = false;
-            is_in_value = false;
+            Seen::Text(_) | Seen::End(_) => {}
         }
-        Seen::End(_) => {}
+        Ok(())
     })?;
     marks.hidden.sort_unstable();
     Ok(())
 }
 
-fn put_uncomputed(rows: &mut [Row], reference: &str) -> Option<()> {
-    let (column, line) = place(reference)?;
+/// Gives a cell this text, in place of any that it has.
+fn put(rows: &mut [Row], cell: &BytesStart, text: &str) -> Option<()> {
+    let (column, line) = place(&attribute(cell, "r")?)?;
     let index = rows.binary_search_by_key(&line, |row| row.line).ok()?;
-    rows[index].fill(Cell {
+    rows[index].replace(Cell {
         column: column as u32,
-        text: UNCOMPUTED.into(),
+        text: trimmed(text).into(),
         is_number: false,
     });
     Some(())
