@@ -1,5 +1,6 @@
 //! What the user says of a file, on the command line or in the preview.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::numerals::DecimalMark;
@@ -26,6 +27,8 @@ pub struct Options {
     pub header: Option<usize>,
     pub skip: Vec<RangeInclusive<usize>>,
     pub keep: Vec<RangeInclusive<usize>>,
+    /// The texts that the user has typed in place of cells, by line and column index.
+    pub retyped: BTreeMap<(usize, usize), String>,
     /// Default figures, as a mapping.
     pub edge: Node,
     pub node: Node,

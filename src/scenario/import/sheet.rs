@@ -28,11 +28,12 @@ pub enum Content {
 }
 
 pub fn read(
-    grid: CellGrid,
+    mut grid: CellGrid,
     marks: &Marks,
     options: &Options,
     account: &mut Account,
 ) -> Result<Content> {
+    retype(&mut grid, options, account);
     let mut tables = layout::tables(grid, options)?;
     tables
         .iter()
@@ -51,6 +52,25 @@ pub fn read(
         });
     account.tables = tables.into_iter().map(Arc::new).collect();
     content
+}
+
+fn retype(grid: &mut CellGrid, options: &Options, account: &mut Account) {
+    for (&(line, column), text) in &options.retyped {
+        if let Ok(at) = grid.rows.binary_search_by_key(&line, |row| row.line) {
+            let row: &mut Row = &mut grid.rows[at];
+            account.note(format!(
+                "line {line}: {} is retyped as {}",
+                quoted(row.text(column)),
+                quoted(text)
+            ));
+            row.replace(Cell {
+                column: column as u32,
+                text: text.into(),
+                is_number: false,
+            });
+        }
+    }
+    grid.rows.retain(|row| !row.cells.is_empty());
 }
 
 fn read_tables(

@@ -162,3 +162,19 @@ fn one_key_ignores_the_unused_numbers() {
     rig.keys("i").shows("ignored, as told: \"Cost\"");
     assert!(!rig.screen().contains("? not used"));
 }
+
+#[test]
+fn a_bad_cell_is_retyped() {
+    let mut rig = previewing("parts.csv", "Name,MTBF (h),MTTR (h)\nFan,TBD,1\n");
+    rig.shows("▸TBD").keys("\r").shows("\"MTBF (h)\" on line 2");
+    rig.keys("99\r")
+        .shows("A 0.99")
+        .shows("\"TBD\" is retyped as \"99\"");
+    rig.keys(&format!("{RIGHT}r11\r"))
+        .shows("A 0.9000000")
+        .keys("\r");
+    assert_eq!(
+        rig.yaml("components"),
+        "[{name: Fan, mtbf: 99 h, mttr: 11 h}]"
+    );
+}

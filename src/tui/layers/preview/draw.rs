@@ -271,10 +271,12 @@ fn columns(
             .filter(|(_, (at, _))| !table.left_out.contains_key(at))
         {
             let role = Role::Text.unless(is_unused || table.head.contains(&at), Role::Faint);
+            let is_here: bool = shown == here && preview.line == ROWS + at;
             painter.text(
-                after(cell(3 + y), 1),
-                row.text(column.index),
-                role.unless(Some(row.line) == faulty, Role::Error),
+                cell(3 + y),
+                &format!("{}{}", marker(is_here), row.text(column.index)),
+                role.unless(Some(row.line) == faulty, Role::Error)
+                    .unless(is_here, Role::Cursor),
             );
         }
         x += width;

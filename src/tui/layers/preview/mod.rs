@@ -179,11 +179,31 @@ impl Preview {
     fn row<'a>(&self, account: &'a Account) -> Result<(&'a Table, usize)> {
         match (self.table(account), self.line.checked_sub(ROWS)) {
             (Some(table), _) if table.is_of_graph => {
-                bail!("a graph's rows are all used; delete some once it is open")
+                bail!("a graph's rows are used as they are; change them once it is open")
             }
             (Some(table), Some(at)) if at < table.rows.len() => Ok((table, at)),
             _ => bail!("put the cursor on one of the rows"),
         }
+    }
+
+    /// Asks for a text to read in place of the cell at the cursor. The file is not changed.
+    fn retype(&self, app: &mut App, account: &Account) -> Result<()> {
+        let (table, at): (&Table, usize) = self.row(account)?;
+        let Some(column) = table.columns.get(self.column).or(table.columns.last()) else {
+            bail!("put the cursor on one of the rows")
+        };
+        let place: (usize, usize) = (table.rows[at].line, column.index);
+        let session: Session = self.session.clone();
+        let set = move |app: &mut App, text: &str| {
+            session.change(app, |options| {
+                drop(options.retyped.insert(place, text.into()))
+            });
+            Ok(())
+        };
+        Prompt::new(&format!("{} on line {}", column.title(), place.0), set)
+            .offering(table.rows[at].text(column.index))
+            .open(app);
+        Ok(())
     }
 
     fn toggle_header(&self, app: &mut App, account: &Account) -> Result<()> {
@@ -240,9 +260,12 @@ impl Preview {
                 self.account = None;
                 self.point_at_fault(&reading);
                 if self.line >= ROWS {
-                    bail!(
-                        "this row cannot be read; Space leaves it out, or go up to change its column"
-                    );
+                    if !matches!(reading.account.question, Some(ImportQuestion::Column(_))) {
+                        bail!(
+                            "this row cannot be read; r retypes a cell, and Space leaves the row out"
+                        );
+                    }
+                    return self.retype(app, &reading.account).map(|()| Response::Stay);
                 }
                 self.change(app, &reading.account).map(|()| Response::Stay)
             }
@@ -271,6 +294,7 @@ impl Preview {
             (KeyCode::Char('i'), ..) => self
                 .session
                 .change(app, |options| options.ignore_rest ^= true),
+            (KeyCode::Char('r'), ..) => self.retype(app, account)?,
             (KeyCode::Char('H'), ..) => self.toggle_header(app, account)?,
             (KeyCode::Char('?') | KeyCode::F(1), ..) => self.account = Some(Scroll::default()),
             (KeyCode::Char('t'), ..) if account.tables.len() > 1 => {
@@ -359,9 +383,7 @@ impl Layer for Preview {
         let is_refused = self.session.reading().imported.is_err();
         match self.line {
             _ if self.account.is_some() => "↑↓ scroll  Esc back  Enter accept",
-            ROWS.. => {
-                "Enter accept  Space use or leave out  H header or not  ? account  Esc cancel"
-            }
+            ROWS.. => "Enter accept  Space use or not  r retype  H header  ? account  Esc cancel",
             _ if is_refused => "Enter settle it  Space change  ←→↑↓ move  ? account  Esc cancel",
             _ if self.session.reading().account.has_rest => {
                 "Enter accept  Space change  i ignore the rest  ? account  Esc cancel"

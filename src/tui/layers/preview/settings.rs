@@ -134,6 +134,7 @@ impl Setting {
                 options.columns.clear();
                 options.ignore_rest = false;
                 options.header = None;
+                options.retyped.clear();
                 options.skip.clear();
                 options.keep.clear();
                 options.sheet = given;
