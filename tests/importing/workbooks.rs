@@ -224,3 +224,17 @@ fn a_hidden_sheet_is_read_with_a_warning() {
         assert!(!warnings(&file, "--sheet 1").concat().contains("hidden"));
     }
 }
+
+/// LibreOffice saved these from formula.xlsx, and kept its placeholder.
+#[test]
+fn a_formula_that_gives_zero_is_doubted() {
+    for file in ["formula.ods", "formula-resaved.xlsx"].map(fixture) {
+        gives(
+            &file,
+            "",
+            0.75,
+            "warning: line 2: a formula's saved result is 0",
+        );
+        assert!(warnings(&file, "--keep 2").is_empty());
+    }
+}

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::account::{Account, line_ranges};
+use super::account::{Account, line_option, line_ranges};
 use super::grid::Allowance;
 use super::hints;
 use super::message::advised;
 use super::options::Options;
+use super::remarks::TOTAL;
 use super::role::Role;
 use super::table::{Table, UnitSource};
 use super::units::ColumnUnit;
@@ -23,6 +24,8 @@ pub struct Marks {
     pub struck: Vec<usize>,
     /// The columns in which a format shows a number in thousands or millions.
     pub scaled: BTreeSet<usize>,
+    /// The line and the column of each formula whose saved result is 0.
+    pub zero_results: Vec<(usize, usize)>,
     pub is_hidden_sheet: bool,
 }
 
@@ -73,6 +76,33 @@ impl Marks {
         Ok(())
     }
 
+    /// Warns of the formulas that give 0 in a column that is used. A spreadsheet may keep the
+    /// placeholder that another program saved, and then nothing else tells it from a result.
+    fn doubt_zeros(&self, table: &Table, options: &Options, account: &mut Account) {
+        let is_used = |&&(line, column): &&(usize, usize)| {
+            let at: Option<usize> = table.rows.binary_search_by_key(&line, |row| row.line).ok();
+            at.is_some_and(|at| at >= table.head.end && table.left_out.get(&at) != Some(&TOTAL))
+                && table
+                    .column(column)
+                    .is_some_and(|column| column.role.is_numeric())
+                && !options.keeps(line)
+                && !options.skips(line)
+        };
+        let mut lines: Vec<usize> = self
+            .zero_results
+            .iter()
+            .filter(is_used)
+            .map(|(line, _)| *line)
+            .collect();
+        lines.dedup();
+        if !lines.is_empty() {
+            account.doubt(advised(
+            format!("{}: a formula's saved result is 0, as if it was never calculated; recalculate the whole workbook", line_ranges(&lines)),
+            format!("--keep {} if 0 is right", line_option(&lines)),
+        ));
+        }
+    }
+
     /// Warns of the rows that are used although the sheet hides them or strikes them out, and of
     /// units that may be those of the numbers as they are shown.
     pub fn doubt(&self, table: &Table, options: &Options, account: &mut Account) {
@@ -83,6 +113,7 @@ impl Marks {
                 account.doubt(advised(format!("{} shows its numbers scaled, and its unit is applied to them as they are stored", column.title()), hints::units(column)));
             }
         }
+        self.doubt_zeros(table, options, account);
         for (lines, how) in [(&self.hidden, "hidden"), (&self.struck, "struck out")] {
             let used = table.body().map(|(_, row)| row.line);
             let used =

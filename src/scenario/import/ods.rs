@@ -224,6 +224,11 @@ impl Book {
                 marks
                     .scaled
                     .extend((number.is_some() && unit.is_none()).then_some(column));
+                if attribute(&cell, "formula").is_some()
+                    && attribute(&cell, "value").is_some_and(|value| value == "0")
+                {
+                    marks.zero_results.push((self.row.line, column));
+                }
                 self.is_struck |= self
                     .styles
                     .named(style)

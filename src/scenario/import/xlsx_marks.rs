@@ -120,6 +120,13 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
                     allowance.spend(1, &text)?;
                     put(rows, &cell, &text);
                 }
+                if has_formula && value == "0" {
+                    let own: Option<(usize, usize)> =
+                        attribute(&cell, "r").and_then(|reference| place(&reference));
+                    marks
+                        .zero_results
+                        .extend(own.map(|(column, line)| (line, column)));
+                }
                 has_formula = false;
                 value.clear();
             }
