@@ -1,4 +1,4 @@
-use super::{LINKS, gives, part, warnings};
+use super::{LINKS, gives, part, refuses, warnings};
 
 #[test]
 fn unused_numbers_are_named_in_one_warning_until_each_is_settled() {
@@ -28,4 +28,11 @@ fn a_displaced_column_and_a_graphs_attribute_are_unused_too() {
     let graph =
         "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 cuts 2 kind \"fibre\" ] ]";
     assert!(warnings(graph, LINKS)[0].contains(": link attribute \"cuts\"; import"));
+}
+
+#[test]
+fn ignoring_the_rest_settles_columns_that_look_like_ends() {
+    let file = "Fed by,Feeds,p\nx,y,0.9\ny,w,0.9\nw,x,0.9\n";
+    refuses(file, "", "look like the ends of links");
+    gives(file, "--ignore-rest", 0.729, "read as parts");
 }

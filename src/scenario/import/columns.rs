@@ -184,14 +184,13 @@ pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
             ));
         }
     }
-    unused::check_ends(table, account)?;
-    find_names(table);
+
     Ok(())
 }
 
 /// Where no header says which column names the parts, takes the first that has a different text in
 /// every row.
-fn find_names(table: &mut Table) {
+pub fn find_names(table: &mut Table) {
     if table.subject != Subject::Parts || table.with_role(Role::Name).is_some() {
         return;
     }

@@ -102,6 +102,10 @@ fn read_tables(
         let header = table.header().map(|row| row.line);
         let at_header = |error: Error| header.into_iter().fold(error, Error::on_line);
         columns::settle(table, account).map_err(at_header)?;
+        if !options.ignore_rest {
+            unused::check_ends(table, account).map_err(at_header)?;
+        }
+        columns::find_names(table);
         hints::check_enough(table, account)?;
         measures::settle(table, options, account)?;
         check_titles(table, options, account)?;
