@@ -28,6 +28,7 @@ fn the_usual_ways_to_say_how_many_must_work_agree() {
         ("Protection", "1+1", 1, 2),
         ("Configuration", "3 x 50%", 2, 3),
         ("Qty,Required", "2,N", 2, 2),
+        ("Qty,Redundancy", "2,No", 2, 2),
     ] {
         let file = format!("Name,p,{headers}\nA,0.9,{cells}\n");
         gives(&file, "", at_least(needed, count), "");
@@ -55,4 +56,20 @@ fn a_redundancy_that_does_not_fit_is_refused_on_its_line() {
     ] {
         refuses(format!("Name,p,{headers}\nA,0.9,{cells}\n"), "", cause);
     }
+}
+
+#[test]
+fn a_redundancy_in_words_is_not_dropped_in_silence() {
+    gives(
+        "Name,p,Qty,Redundancy\nA,0.9,2,duty/standby\n",
+        "",
+        0.81,
+        "not in the result: \"Redundancy\"",
+    );
+    gives(
+        "Name,p,Qty,Required\nA,0.9,2,all\nB,0.9,2,1\n",
+        "",
+        0.81 * 0.99,
+        "",
+    );
 }

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::grid::Cell;
 use super::role::Role;
 use super::table::{Column, Table};
-use super::unused::is_numeric;
+use super::units::is_among;
 use super::vocabulary::{self, Sureness};
 use crate::error::{Result, bail};
 
@@ -35,7 +36,7 @@ impl Scheme {
     /// Reads any form but a bare number.
     pub fn parse(text: &str) -> Option<Scheme> {
         let may_be_one: bool = text.len() <= 24
-            && text.starts_with(|first: char| first.is_ascii_digit() || "nNsS".contains(first));
+            && text.starts_with(|first: char| first.is_ascii_digit() || "aAnNsS".contains(first));
         if !may_be_one || text.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
@@ -61,7 +62,7 @@ impl Scheme {
                 count,
             });
         }
-        if text == "simplex" {
+        if is_among(&text, "all no simplex single") {
             return Some(SIMPLEX);
         }
         let (before, after): (&str, &str) = text.split_once('n')?;
@@ -120,6 +121,16 @@ pub fn settle(count: Option<u64>, schemes: &[Scheme]) -> Result<[u64; 2]> {
     Ok([count, needed])
 }
 
+/// Returns whether the header speaks of redundancy, and a cell does not deny that there is any.
+pub fn is_announced(table: &Table, column: &Column) -> bool {
+    vocabulary::words(&column.header)
+        .iter()
+        .any(|(word, _)| is_among(word, "redundancy redundant voting"))
+        && table
+            .values(column.index)
+            .any(|cell| Scheme::parse(&cell.text) != Some(SIMPLEX))
+}
+
 /// Decides which columns say how many must work, by their headers and their cells.
 pub fn find_columns(table: &mut Table) {
     // This holds the columns with a scheme, and whether it could be nothing else, as "2 of 3" could.
@@ -147,7 +158,9 @@ pub fn find_columns(table: &mut Table) {
             _ if column.is_told() => continue,
             _ if has_scheme(column) => (Role::Required, Sureness::Named),
             Role::Required
-                if has_count && column.sureness == Sureness::Named && is_numeric(table, column) =>
+                if has_count
+                    && column.sureness == Sureness::Named
+                    && table.values(column.index).any(Cell::may_be_a_number) =>
             {
                 continue;
             }

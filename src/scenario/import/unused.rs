@@ -11,7 +11,7 @@ use super::options::Options;
 use super::role::{Role, Subject};
 use super::table::{Column, Table};
 use super::units::is_among;
-use super::vocabulary;
+use super::{redundancy, vocabulary};
 use crate::error::Result;
 
 use crate::text::{counted, listed, quoted};
@@ -107,7 +107,9 @@ pub fn doubt(tables: &[Table], options: &Options, account: &mut Account) {
             .iter()
             .filter(|column| !column.is_told() || column.objection.is_some())
         {
-            if numbers.contains(&column.index) {
+            if numbers.contains(&column.index)
+                || (is_unused(column) && redundancy::is_announced(table, column))
+            {
                 first.get_or_insert(column);
                 titles.push(if table.is_of_graph {
                     format!("{} attribute {}", table.subject.noun(), column.title())
