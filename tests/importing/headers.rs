@@ -10,6 +10,8 @@ fn dates_and_measures_are_no_nodes() {
         "98%,99%",
         "Vendor,99.5",
         "06:00,18:00",
+        "Jan 2031,Jun 2031",
+        "2031-01,2031-06",
     ] {
         let file = format!("Asset,From,To,p\nKiln,{ends},0.9\nSieve,{ends},0.8\n");
         gives(file, "", 0.72, "hold dates or measures");
@@ -57,4 +59,15 @@ fn a_second_row_of_the_header_is_no_link() {
         gives(&file, LINKS, TRIANGLE, "line 2 is taken for a second row");
         gives(&file, &format!("{LINKS} --keep 2"), 0.0, "");
     }
+}
+
+#[test]
+fn a_unit_that_does_not_suit_the_role_puts_it_in_doubt() {
+    gives(
+        "Name,p,Qty (kg)\nA,0.9,2\n",
+        "",
+        0.81,
+        "its header may give a unit",
+    );
+    gives("From,To,P (%)\n1,2,82\n", "", 0.82, "it may be a power");
 }

@@ -225,6 +225,14 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
         let is_bare: bool = matches!(&vocabulary::words(&column.header)[..], [(letter, _), (unit, _)] if letter.len() == 1 && unit == "pu");
         column.role.aspect() == Some(Aspect::Availability) && (column.header.len() == 1 || is_bare)
     };
+    let may_be_a_power = |column: &Column| {
+        let symbol: &str = column
+            .header
+            .split([' ', '(', '['])
+            .next()
+            .unwrap_or_default();
+        matches!(symbol, "P" | "Q") || (is_letter(column) && column.header.len() > 1)
+    };
     let letter = |figure| {
         table
             .with_role(Role::Figure(figure))
@@ -279,10 +287,18 @@ fn doubt_values(table: &mut Table, account: &mut Account) {
                 || (can_do_without && is_unlikely))
         {
             table.columns[at].ignore("it does not look like a probability");
-        } else if table.subject == Subject::Links
-            && is_letter(column)
-            && column.header.starts_with(['P', 'Q'])
+        } else if column.role == Role::Count
+            && column.sureness == Sureness::Unclear
+            && column.header.contains(['(', '['])
         {
+            account.doubt(advised(
+                format!(
+                    "{} is taken for a count, though its header may give a unit",
+                    column.title()
+                ),
+                format!("{} or {}", column.option("count"), column.option("ignore")),
+            ));
+        } else if table.subject == Subject::Links && may_be_a_power(column) {
             account.doubt(advised(
                 format!(
                     "{} is taken for a probability, though on a line it may be a power",

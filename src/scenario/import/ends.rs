@@ -70,8 +70,8 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
     }
 }
 
-/// Returns whether one of the columns is mostly of dates or percentages. Times of day and decimals
-/// count too, unless a link ends where another starts, as nodes may be numbered 1.1 and 1.2.
+/// Returns whether one of the columns is mostly of dates or percentages. Months, times of day and
+/// decimals count too, unless a link ends where another starts, as nodes may be called 1.1 and 1.2.
 fn hold_no_nodes(table: &Table, pair: [usize; 2]) -> bool {
     let is_mostly = |test: fn(&Cell) -> bool| {
         pair.iter().any(|end| {
@@ -82,6 +82,7 @@ fn hold_no_nodes(table: &Table, pair: [usize; 2]) -> bool {
     let is_measure = |cell: &Cell| {
         cell.rough_value().is_some_and(|value| value.fract() != 0.0)
             || clock_time(&cell.text, true).is_some()
+            || cell.is_month()
     };
     let has_figures: bool = table
         .columns

@@ -52,6 +52,24 @@ pub fn trimmed(text: &str) -> &str {
     })
 }
 
+fn is_year(piece: &str) -> bool {
+    piece.len() == 4
+        && piece
+            .parse()
+            .is_ok_and(|year: u32| (1900..2200).contains(&year))
+}
+
+fn is_day(piece: &str) -> bool {
+    piece.len() <= 2 && piece.parse().is_ok_and(|day: u32| (1..=31).contains(&day))
+}
+
+fn is_month(piece: &str) -> bool {
+    let months: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
+    piece
+        .get(..3)
+        .is_some_and(|start| is_among(&start.to_lowercase(), months))
+}
+
 impl Cell {
     /// Returns whether the cell starts as a number does and has at most a short unit.
     pub fn looks_numeric(&self) -> bool {
@@ -77,21 +95,6 @@ impl Cell {
 
     /// Returns whether the cell starts as `2031-01-30`, `30.1.2031`, `01/30/31` or `30 Jan 2031` do.
     pub fn is_date(&self) -> bool {
-        let is_year = |piece: &str| {
-            piece.len() == 4
-                && piece
-                    .parse()
-                    .is_ok_and(|year: u32| (1900..2200).contains(&year))
-        };
-        let is_day = |piece: &str| {
-            piece.len() <= 2 && piece.parse().is_ok_and(|day: u32| (1..=31).contains(&day))
-        };
-        let is_month = |piece: &str| {
-            let months: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
-            piece
-                .get(..3)
-                .is_some_and(|start| is_among(&start.to_lowercase(), months))
-        };
         let mut pieces = self.text.split(['-', '/', '.', ' ', 'T']);
         let [Some(first), Some(second), Some(third)] = [(); 3].map(|()| pieces.next()) else {
             return false;
@@ -102,6 +105,16 @@ impl Cell {
             || (is_day(first)
                 && (is_day(second) || is_month(second))
                 && (is_year(third) || is_month(second) || (is_padded && self.text.contains('/'))))
+    }
+
+    /// Returns whether the cell is like `2031-01`, `01/2031` or `Jan 2031`.
+    pub fn is_month(&self) -> bool {
+        self.text
+            .split_once(['-', '/', ' '])
+            .is_some_and(|(first, second)| {
+                (is_year(first) && is_day(second))
+                    || ((is_day(first) || is_month(first)) && is_year(second))
+            })
     }
 
     /// Returns the cell's value if it is a bare number, whichever its decimal mark.
