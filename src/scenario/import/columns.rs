@@ -222,7 +222,8 @@ fn may_be_an_availability(cell: &Cell) -> bool {
 fn doubt_values(table: &mut Table, account: &mut Account) {
     let is_letter = |column: &Column| {
         // Powers are given per unit too, so that unit says nothing for a probability.
-        let is_bare: bool = matches!(&vocabulary::words(&column.header)[..], [(letter, _), (unit, _)] if letter.len() == 1 && unit == "pu");
+        let words: Vec<(String, usize)> = vocabulary::words(&column.header);
+        let is_bare: bool = words.len() == 2 && words[0].0.len() == 1 && words[1].0 == "pu";
         column.role.aspect() == Some(Aspect::Availability) && (column.header.len() == 1 || is_bare)
     };
     let may_be_a_power = |column: &Column| {

@@ -37,7 +37,13 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
         let [from, to]: [String; 2] =
             pair.map(|end| table.column(end).map(Column::title).unwrap_or_default());
         account.has_rest = true;
-        account.doubt(advised(format!("{from} and {to} hold dates or measures, so they are not taken for the ends of links"), "--column to say what they are, or with --ignore-rest"));
+        account.doubt(advised(
+            format!(
+                "{from} and {to} hold dates or measures, so they are not taken for the ends \
+            of links"
+            ),
+            "--column to say what they are, or with --ignore-rest",
+        ));
     }
     if is_missing == [true; 2] && pairs.is_empty() && false_pairs.is_empty() {
         pairs.extend(bare_ends(table, options, account));

@@ -117,7 +117,8 @@ pub fn refuse_xml(root: roxmltree::Node) -> Error {
         "html" | "table" => ("a web page", "copy its table into a spreadsheet"),
         _ => {
             return Error::new(format!(
-                "this XML starts with <{tag}>; give GraphML, an SNDlib network or an Open-PSA fault tree"
+                "this XML starts with <{tag}>; give GraphML, an SNDlib network or an \
+                    Open-PSA fault tree"
             ));
         }
     };

@@ -97,9 +97,13 @@ impl Marks {
         lines.dedup();
         if !lines.is_empty() {
             account.doubt(advised(
-            format!("{}: a formula's saved result is 0, as if it was never calculated; recalculate the whole workbook", line_ranges(&lines)),
-            format!("--keep {} if 0 is right", line_option(&lines)),
-        ));
+                format!(
+                    "{}: a formula's saved result is 0, as if it was never calculated; \
+                recalculate the whole workbook",
+                    line_ranges(&lines)
+                ),
+                format!("--keep {} if 0 is right", line_option(&lines)),
+            ));
         }
     }
 
@@ -110,7 +114,14 @@ impl Marks {
             if column.source != UnitSource::Told
                 && column.unit.as_ref().is_some_and(ColumnUnit::is_multiple)
             {
-                account.doubt(advised(format!("{} shows its numbers scaled, and its unit is applied to them as they are stored", column.title()), hints::units(column)));
+                account.doubt(advised(
+                    format!(
+                        "{} shows its numbers scaled, and its unit is applied to them as they \
+                    are stored",
+                        column.title()
+                    ),
+                    hints::units(column),
+                ));
             }
         }
         self.doubt_zeros(table, options, account);

@@ -176,7 +176,8 @@ fn serve_neighbours(table: &mut Table, account: &mut Account) {
                 .collect(),
             None => (0..at).rev().take_while(is_measure).filter(fits).collect(),
         };
-        // A unit belongs to the numbers on its left, used or not. A first column only numbers the rows.
+        // A unit belongs to the numbers on its left, used or not. A first column only numbers
+        // the rows.
         let is_taken: bool =
             at > 1 && columns[at - 1].role == Role::Ignore && is_numeric(table, &columns[at - 1]);
         if served.is_empty() && named.is_none() && !is_taken {

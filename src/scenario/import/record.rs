@@ -274,7 +274,8 @@ impl<'a> RowReader<'a> {
             _ => Dimension::Plain,
         };
         if cell.text == UNCOMPUTED {
-            let cause: &str = "this formula was saved without its result; recalculate the whole workbook in a spreadsheet, and save it again";
+            let cause: &str = "this formula was saved without its result; recalculate the whole workbook \
+                in a spreadsheet, and save it again";
             return Err(account.ask(ImportQuestion::Column(column.index), cause));
         }
         if dimension == Dimension::Time && cell.text.contains(':') {

@@ -115,7 +115,8 @@ pub fn settle(count: Option<u64>, schemes: &[Scheme]) -> Result<[u64; 2]> {
     };
     if !(1..=count).contains(&needed) || !schemes.iter().all(agrees) {
         bail!(
-            "the redundancy does not fit a count of {count}; let the count be of all that are installed, and require at least one of them"
+            "the redundancy does not fit a count of {count}; let the count be of all \
+                that are installed, and require at least one of them"
         );
     }
     Ok([count, needed])

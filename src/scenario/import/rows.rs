@@ -266,7 +266,8 @@ fn check_width(table: &Table, row: &Row) -> Result<()> {
             .is_some_and(|column| column.is_told())
     }) {
         bail!(
-            "this row has more cells than the header; put names and numbers that contain \"{}\" in quotes",
+            "this row has more cells than the header; put names and numbers that contain \
+                \"{}\" in quotes",
             delimiter as char
         );
     }

@@ -35,7 +35,9 @@ pub fn refuse_matrix(table: &Table, options: &Options) -> Result<()> {
     let is_told: bool = !options.columns.is_empty() || options.kind.is_some();
     if !is_told && ((is_labelled && below.len() > 2) || (is_bare && rows.len() > 2)) {
         bail!(
-            "this is an adjacency matrix, which nubar does not read; list its links under From and To, as NetworkX's from_pandas_adjacency and to_pandas_edgelist do, or name its columns with --column if it is none"
+            "this is an adjacency matrix, which nubar does not read; list its links \
+                under From and To, as NetworkX's from_pandas_adjacency and \
+                to_pandas_edgelist do, or name its columns with --column if it is none"
         );
     }
     Ok(())
@@ -63,7 +65,11 @@ fn transposed(rows: &[&Row]) -> Option<Error> {
         .iter()
         .any(|row| !row.has_numbers() && row.cells.iter().any(is_figure));
     (!has_header).then(|| {
-        Error::new("this table has a column for each part, where nubar reads a row for each; transpose it, as a spreadsheet's Paste Special does").on_line(first.line)
+        Error::new(
+            "this table has a column for each part, where nubar reads a row for each; \
+            transpose it, as a spreadsheet's Paste Special does",
+        )
+        .on_line(first.line)
     })
 }
 

@@ -96,7 +96,8 @@ pub fn simplify(table: &mut Table, account: &mut Account) {
     guessed.dedup();
     if !guessed.is_empty() {
         account.doubt(format!(
-            "{}: a raised mark is taken for a power after 10, and for a footnote's after any other number",
+            "{}: a raised mark is taken for a power after 10, and for a footnote's after \
+                any other number",
             line_ranges(&guessed)
         ));
     }

@@ -144,7 +144,8 @@ impl<'a> Definitions<'a> {
                 "include" => {
                     return Err(refuse(
                         element,
-                        "<include> is not followed; remove it, and name all the files to nubar import",
+                        "<include> is not followed; remove it, and name all the files to \
+                            nubar import",
                     ));
                 }
                 other => {
@@ -248,7 +249,8 @@ impl<'a> Definitions<'a> {
         let cause: &str = match found.as_deref() {
             Some(&[only]) => return self.check_single(only).map(|()| only),
             Some(_) => {
-                "names events of several types; write <gate>, <basic-event> or <house-event> for the one that is meant"
+                "names events of several types; write <gate>, <basic-event> or \
+                    <house-event> for the one that is meant"
             }
             None => {
                 "is not defined; if the model is in several files, name them all to nubar import"

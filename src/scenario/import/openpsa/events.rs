@@ -52,7 +52,8 @@ impl Guess {
                     .into()
             }
             Guess::Moment => format!(
-                "a value that changes with time is taken at its own time, or at a mission's end of {MISSION_HOURS} h, and not as a mean over time"
+                "a value that changes with time is taken at its own time, or at a \
+                    mission's end of {MISSION_HOURS} h, and not as a mean over time"
             ),
             Guess::Steady => {
                 "a <GLM> is taken as a repairable part, without the time that it names".into()
@@ -282,15 +283,27 @@ impl<'a> Events<'a> {
             ));
         }
         match self.treatment {
-            Treatment::Repaired => account.note("every event without a repair rate is repaired in the time of the param repair, and the results are for the steady state"),
+            Treatment::Repaired => account.note(
+                "every event without a repair rate is repaired in the time of the param \
+                repair, and the results are for the steady state",
+            ),
             Treatment::NeverRepaired if self.rates == 0 && self.repairables > 0 => {}
-            _ if self.rates == 0 => account.note(advised("events without repair times give no failure frequency", "--repair to give them one")),
+            _ if self.rates == 0 => account.note(advised(
+                "events without repair times give no failure frequency",
+                "--repair to give them one",
+            )),
             Treatment::NeverRepaired => account.note(advised(
-                format!("{rates}: never repaired, so ask for the results at the mission's end, such as {MISSION_HOURS} h"),
+                format!(
+                    "{rates}: never repaired, so ask for the results at the mission's end, \
+                    such as {MISSION_HOURS} h"
+                ),
                 "--repair for a steady state",
             )),
             Treatment::Fixed => account.doubt(advised(
-                format!("{rates}: taken as the chance of failing within its time, or a mission of {MISSION_HOURS} h"),
+                format!(
+                    "{rates}: taken as the chance of failing within its time, or a mission \
+                    of {MISSION_HOURS} h"
+                ),
                 "--repair to keep the rates",
             )),
         }

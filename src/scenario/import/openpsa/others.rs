@@ -30,9 +30,19 @@ pub fn tell<'a>(
             .any(|inner| tag(inner) == "set-house-event");
         match tag(other) {
             "define-substitution" if let Some(event) = other.descendants().find(is_used) => {
-                return Err(refuse(event, format!("it changes the cut sets with {}, which is not supported; remove it to read the fault tree as it stands", quoted(name_of(event)))));
+                return Err(refuse(
+                    event,
+                    format!(
+                        "it changes the cut sets with {}, which is not supported; remove it to \
+                    read the fault tree as it stands",
+                        quoted(name_of(event))
+                    ),
+                ));
             }
-            "define-alignment" if sets_a_house_event => account.doubt(format!("the phases of the {title} are not applied, so each house event keeps the value of its definition")),
+            "define-alignment" if sets_a_house_event => account.doubt(format!(
+                "the phases of the {title} are not applied, so each house event keeps the \
+                value of its definition"
+            )),
             _ => unread.push(title),
         }
     }

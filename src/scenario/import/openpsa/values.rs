@@ -95,8 +95,15 @@ impl Value {
         let numbers: Vec<BigRational> = operands.iter().map(|own| own.number.clone()).collect();
         let number: BigRational = formulas::apply(name, &numbers).map_err(|failure| {
             let cause: String = match failure {
-                Failure::Unknown => format!("<{name}> with {} is not supported; give a number, a parameter, <exponential> or <GLM>", counted(operands.len(), "argument")),
-                Failure::Undefined => format!("<{name}> has no value here, or one with too many digits; check its arguments"),
+                Failure::Unknown => format!(
+                    "<{name}> with {} is not supported; give a number, a parameter, \
+                    <exponential> or <GLM>",
+                    counted(operands.len(), "argument")
+                ),
+                Failure::Undefined => format!(
+                    "<{name}> has no value here, or one with too many digits; check its \
+                    arguments"
+                ),
             };
             refuse(element, cause)
         })?;

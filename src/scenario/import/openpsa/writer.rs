@@ -95,7 +95,8 @@ impl<'a> ScenarioWriter<'a> {
                 return Err(refuse(
                     formula,
                     format!(
-                        "<{other}> is not supported, as a failure must never help; use and, or and atleast"
+                        "<{other}> is not supported, as a failure must never help; use \
+                            and, or and atleast"
                     ),
                 ));
             }
