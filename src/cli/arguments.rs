@@ -336,14 +336,23 @@ pub struct Import {
     #[arg(value_name = "MORE")]
     pub further: Vec<PathBuf>,
     /// For components: how they are arranged [default: series]
-    #[arg(long, ignore_case = true, value_parser = ["series", "parallel", "k-out-of-n", "consecutive", "network"])]
+    #[arg(long, ignore_case = true, value_parser = ["series", "parallel", "k-out-of-n", "consecutive", "capacity", "network"])]
     kind: Option<String>,
     /// For components: the k of k-out-of-n or consecutive
     #[arg(long)]
     k: Option<String>,
+    /// For components with capacities: the demand that they must meet, or a file with a column of loads
+    #[arg(long, value_name = "VALUE|FILE")]
+    pub demand: Option<String>,
+    /// How long each of the loads lasts [default: 1h]
+    #[arg(long, value_name = "TIME", requires = "demand")]
+    step: Option<String>,
+    /// What each of the loads is multiplied by, such as the peak of which they are shares
+    #[arg(long, value_name = "VALUE", requires = "demand")]
+    scale: Option<String>,
     /// Say what a column or a graph's attribute is, by its name or number, such as 'Rate=lambda:1/y' or 3=ignore
     ///
-    /// The roles are name, count, required, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, beta, idle, start, unit, lon, lat, x, y and ignore.
+    /// The roles are name, count, required, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, beta, idle, start, capacity, failover, coverage, maintenance, every, unit, lon, lat, x, y and ignore.
     #[arg(long, value_name = "COLUMN=ROLE[:UNIT]", value_parser = |text: &str| worded(import::Choice::parse(text)))]
     column: Vec<import::Choice>,
     /// Ignore every column that has no role, and every other sheet, without a warning
@@ -395,6 +404,8 @@ impl Import {
         import::Options {
             kind: self.kind,
             k: self.k,
+            step: self.step,
+            scale: self.scale,
             decimal: self.decimal,
             columns: self.column,
             ignore_rest: self.ignore_rest,

@@ -28,6 +28,8 @@ use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
 use crate::scenario::Opened;
+use crate::scenario::grammar::amounts::split_unit;
+use crate::scenario::import::DemandSource;
 use crate::scenario::import::Options as ImportOptions;
 
 pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
@@ -298,6 +300,22 @@ pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dy
     )
 }
 
+/// A text that reads as an amount is one, unless a file has that name.
+fn demand_source(text: &str) -> crate::error::Result<DemandSource> {
+    let path: &Path = Path::new(text);
+    let is_amount: bool = text
+        .starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '.')
+        && !split_unit(text).1.contains('.');
+    if is_amount && text != "-" && !path.is_file() {
+        return Ok(DemandSource::Value(text.into()));
+    }
+    let bytes: Vec<u8> = Opened::bytes_of(path).map_err(|error| error.in_file(path.display()))?;
+    Ok(DemandSource::File {
+        name: text.into(),
+        bytes,
+    })
+}
+
 pub fn import(import: Import, out: &mut dyn Write) -> Done {
     let file = import.file.clone();
     let mut further_files: Vec<(String, Vec<u8>)> = Vec::new();
@@ -308,6 +326,7 @@ pub fn import(import: Import, out: &mut dyn Write) -> Done {
     }
     let options: ImportOptions = ImportOptions {
         further_files,
+        demand: import.demand.as_deref().map(demand_source).transpose()?,
         ..import.options()
     };
     let (project, opened) =

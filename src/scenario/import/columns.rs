@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::{Account, ImportQuestion};
+use super::demand;
 use super::grid::{Cell, Row};
 use super::layout::is_called;
 use super::message::advised;
@@ -138,6 +139,22 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
             _ => (None, UnitSource::Unknown(unit)),
         };
     }
+    // These two say nothing without the column that they qualify.
+    for (role, qualified) in [
+        (Role::Coverage, Role::Failover),
+        (Role::Every, Role::Maintenance),
+    ] {
+        if table.with_role(qualified).is_none() {
+            for column in table
+                .columns
+                .iter_mut()
+                .filter(|own| own.role == role && !own.is_told())
+            {
+                (column.role, column.unit, column.source) = Default::default();
+            }
+        }
+    }
+    demand::find_capacity(table, options);
     redundancy::find_columns(table);
 }
 

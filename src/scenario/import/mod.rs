@@ -6,6 +6,7 @@
 mod account;
 mod columns;
 mod delimited;
+mod demand;
 mod doubles;
 mod ends;
 mod format;
@@ -55,6 +56,7 @@ mod xml;
 pub mod tests;
 
 pub use account::{Account, ImportQuestion};
+pub use demand::DemandSource;
 pub use format::EXTENSIONS;
 pub use lengths::{follow_cuts, great_circle_km};
 pub use message::Message;
@@ -161,6 +163,9 @@ pub fn convert(
             match root.tag_name().name().to_lowercase().as_str() {
                 "graphml" => graphml::read(&document, options, account)?,
                 "network" if !format::is_net2plan(root) => sndlib::read_xml(&document, account),
+                openpsa::ROOT if options.demand.is_some() => {
+                    bail!("a fault tree has no capacities; leave out --demand")
+                }
                 openpsa::ROOT => return openpsa::read(&document, &[], options, account).map(Some),
                 _ => return Err(format::refuse_xml(root)),
             }
@@ -189,6 +194,7 @@ fn scenario(
     let name = name.or(stem.filter(|stem| stem != "-"));
     Ok(Node::map([("version", Node::text(VERSION))])
         .with("name", name.map_or(Node::Null, Node::text))
+        .with("demand", demand::read(options, account)?)
         .with("shared", shared::define(&system, options, account)?)
         .with("system", system))
 }

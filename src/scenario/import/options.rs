@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use super::demand::DemandSource;
 use super::numerals::DecimalMark;
 use super::role::Role;
 use super::units::ColumnUnit;
@@ -18,6 +19,10 @@ pub struct Options {
     pub further_files: Vec<(String, Vec<u8>)>,
     pub kind: Option<String>,
     pub k: Option<String>,
+    pub demand: Option<DemandSource>,
+    /// The length of a step of the demand's profile.
+    pub step: Option<String>,
+    pub scale: Option<String>,
     pub decimal: Option<DecimalMark>,
     /// If two choices name one column, the later holds.
     pub columns: Vec<Choice>,
@@ -49,6 +54,12 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn wants_capacities(&self) -> bool {
+        self.kind.as_ref().map_or(self.demand.is_some(), |kind| {
+            kind.eq_ignore_ascii_case("capacity")
+        })
+    }
+
     pub fn skips(&self, line: usize) -> bool {
         self.skip.iter().any(|lines| lines.contains(&line))
     }

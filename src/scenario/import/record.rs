@@ -1,6 +1,7 @@
 //! One row of a table as a scenario's mapping.
 
 use super::account::{Account, ImportQuestion, line_ranges};
+use super::demand;
 use super::grid::{Cell, Row, UNCOMPUTED};
 use super::hints;
 use super::message::advised;
@@ -14,6 +15,7 @@ use super::units::{ColumnUnit, clock_time};
 use crate::error::{Error, ErrorKind, Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
+use crate::scenario::grammar::amounts::Amounts;
 use crate::scenario::grammar::field::COUNT;
 use crate::scenario::grammar::{Aspect, Figure, Scope, Spec};
 use crate::text::{counted, listed, quoted};
@@ -173,6 +175,12 @@ impl<'a> RowReader<'a> {
                     };
                     schemes.push(Scheme::Needed(needed));
                 }
+                Role::Capacity => {
+                    let text: String = self
+                        .amount(column, cell, account)
+                        .within(column.selector.as_str())?;
+                    entries.push((Role::Capacity.key(), Node::text(text)));
+                }
                 role if Role::SHARES.contains(&role) => {
                     let text = self.plain(column, cell, account)?;
                     let is_percent = column.header.contains('%');
@@ -237,6 +245,13 @@ impl<'a> RowReader<'a> {
         })
     }
 
+    /// Returns a capacity with its own unit, or else with that of its header.
+    fn amount(&self, column: &Column, cell: &Cell, account: &mut Account) -> Result<String> {
+        let text: String = demand::with_unit(&self.plain(column, cell, account)?, &column.header);
+        Amounts::default().read(&text.as_str().into(), &Scope::default())?;
+        Ok(text)
+    }
+
     /// Returns the cell with a decimal point and without grouping.
     fn plain(&self, column: &Column, cell: &Cell, account: &mut Account) -> Result<String> {
         if cell.is_number {
@@ -269,7 +284,7 @@ impl<'a> RowReader<'a> {
         account: &mut Account,
     ) -> Result<(&'static str, String)> {
         let role = column.role;
-        let dimension = match role {
+        let dimension = match role.for_units() {
             Role::Figure(figure) => figure.dimension(),
             _ => Dimension::Plain,
         };

@@ -20,6 +20,11 @@ pub enum Role {
     Beta,
     Idle,
     Start,
+    Capacity,
+    Failover,
+    Coverage,
+    Maintenance,
+    Every,
     Lon,
     Lat,
     X,
@@ -46,7 +51,9 @@ impl Subject {
 }
 
 impl Role {
-    pub const SHARES: [Role; 3] = [Role::Beta, Role::Idle, Role::Start];
+    pub const SHARES: [Role; 4] = [Role::Beta, Role::Idle, Role::Start, Role::Coverage];
+    /// These times of a part's operation have the units of a repair time.
+    const TIMES: [Role; 3] = [Role::Failover, Role::Maintenance, Role::Every];
 
     pub fn all() -> impl Iterator<Item = Role> {
         use Role::{Count, From, Ignore, Km, Lat, Lon, Name, Needs, To, Unit, X, Y};
@@ -57,6 +64,8 @@ impl Role {
             .chain(figures)
             .chain(rest)
             .chain(Role::SHARES)
+            .chain(Role::TIMES)
+            .chain([Role::Capacity])
     }
 
     /// Returns the role's word in `--column`, which is also its key in a scenario.
@@ -84,6 +93,11 @@ impl Role {
             Role::Beta => ("beta", "The share of failures with a common cause"),
             Role::Idle => ("idle", "A spare's share of its failure rate"),
             Role::Start => ("start", "The chance that a spare starts"),
+            Role::Capacity => ("capacity", "What each copy delivers"),
+            Role::Failover => ("failover", "How long a spare takes to take over"),
+            Role::Coverage => ("coverage", "The share of failures with no failover"),
+            Role::Maintenance => ("maintenance", "How long it is out for service"),
+            Role::Every => ("every", "The time between services"),
             Role::Lon => ("lon", "Degrees east"),
             Role::Lat => ("lat", "Degrees north"),
             Role::X => ("x", "Where it is drawn, rightwards"),
@@ -98,12 +112,21 @@ impl Role {
         }
     }
 
+    /// Gives the role whose units this one has.
+    pub fn for_units(self) -> Role {
+        if Role::TIMES.contains(&self) {
+            Role::Figure(Figure::Mttr)
+        } else {
+            self
+        }
+    }
+
     pub fn takes_unit(self) -> bool {
-        matches!(self, Role::Figure(_) | Role::Km)
+        matches!(self.for_units(), Role::Figure(_) | Role::Km)
     }
 
     pub fn is_numeric(self) -> bool {
-        self.takes_unit() || matches!(self, Role::Count | Role::Required)
+        self.takes_unit() || matches!(self, Role::Count | Role::Required | Role::Capacity)
     }
 
     pub fn is_coordinate(self) -> bool {
@@ -113,8 +136,10 @@ impl Role {
     pub fn suits(self, subject: Subject) -> bool {
         match self {
             Role::From | Role::To | Role::Km => subject == Subject::Links,
-            Role::Count | Role::Required => subject != Subject::Nodes,
-            Role::Beta | Role::Idle | Role::Start => subject == Subject::Parts,
+            Role::Count | Role::Required | Role::Failover | Role::Coverage => {
+                subject != Subject::Nodes
+            }
+            Role::Beta | Role::Idle | Role::Start | Role::Capacity => subject == Subject::Parts,
             _ => subject == Subject::Nodes || !self.is_coordinate(),
         }
     }

@@ -316,8 +316,28 @@ fn components(rows: Vec<(usize, Node)>, options: &Options, account: &mut Account
         )
         .error());
     }
+    let has_capacities: bool = rows
+        .iter()
+        .any(|(_, fields)| !fields.get(Role::Capacity.key()).is_null());
+    if (has_capacities || options.wants_capacities())
+        && options.demand.is_none()
+        && options.pasted_into.is_none()
+    {
+        return Err(advised(
+            "capacities need a demand to meet",
+            "--demand VALUE, or --demand FILE with a column of loads",
+        )
+        .error());
+    } else if options.wants_capacities() && !has_capacities && options.pasted_into.is_none() {
+        account.doubt(advised(
+            "no column gives capacities, so each part counts as 1",
+            "--column NAME=capacity",
+        ));
+    }
     let usual = if options.k.is_some() {
         "k-out-of-n"
+    } else if has_capacities || options.demand.is_some() {
+        "capacity"
     } else {
         "series"
     };

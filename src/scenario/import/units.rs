@@ -166,7 +166,7 @@ fn value(number: &str) -> Option<Exact> {
 impl ColumnUnit {
     /// Returns the usual units of a role. The first is taken where none is given.
     pub fn offered(role: Role) -> &'static [&'static str] {
-        match role {
+        match role.for_units() {
             Role::Km => &["km", "m", "mi"],
             Role::Figure(Figure::Fit) => &["FIT"],
             Role::Figure(Figure::Lambda) => &["1/h", "1/y", "FIT", "1e-6/h", "%/1000h", "1/km/y"],
@@ -183,6 +183,7 @@ impl ColumnUnit {
     }
 
     pub fn parse(text: &str, role: Role) -> Option<ColumnUnit> {
+        let role: Role = role.for_units();
         let mut tokens = tokens(text);
         if let Some(at) = tokens
             .iter()

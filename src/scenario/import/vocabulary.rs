@@ -34,7 +34,15 @@ pub struct HeaderMeaning {
 
 /// Each role with the headers that name it and those that are likely to, in lower case and without
 /// punctuation. One that ends in `/` counts only with a unit, and one that ends in `?` is loose.
-const HEADERS: [(Role, &str, &str); 17] = [
+const HEADERS: [(Role, &str, &str); 21] = [
+    (
+        Role::Failover,
+        "",
+        "failover failovertime switchover switchovertime",
+    ),
+    (Role::Coverage, "", "coverage"),
+    (Role::Maintenance, "", "maintenance/ plannedmaintenance/"),
+    (Role::Every, "", "every/ maintenanceinterval/"),
     (
         Role::Required,
         "required needed",

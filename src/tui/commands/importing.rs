@@ -114,6 +114,10 @@ pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Resu
         decimal,
         repair: repair.map(|time| format!("{time} {}", unit.symbol())),
         pasted_into: Some(unit),
+        kind: sheet
+            .kind
+            .filter(|kind| kind.name == "capacity")
+            .map(|kind| kind.name.into()),
         defined: sheet.document.root.get("shared").clone(),
         ..Options::default()
     };

@@ -142,6 +142,7 @@ fn a_model_of_every_kind_can_be_started_grown_and_saved() {
                 "network" => "A\tB\t\t0.5\t\t2\r\x1b",
                 "ladder" | "matrix" => "0.5\x1b[Z2\r\x1b[Z",
                 strip if strip.starts_with("strip") => "0.5\x1b[Z2\r\x1b[Za",
+                "capacity" => "x\t5\t0.5\t\t2\r\x1bkD\tl8\r",
                 _ => "x\t0.5\t\t2\r\x1bkD",
             })
             .keys("\x13\r");

@@ -1,0 +1,299 @@
+//! The demand of an import: a value, or a file with a column of loads.
+
+use super::account::{Account, line_ranges};
+use super::grid::{Cell, Row};
+use super::message::advised;
+use super::numerals::{DecimalMark, normalise};
+use super::options::Options;
+use super::role::{Role, Subject};
+use super::table::{Column, Table};
+use super::units::is_among;
+use super::unused::is_numeric;
+use super::vocabulary::{Sureness, words};
+use super::{delimited, format, workbook};
+use crate::error::{Error, Result, bail};
+use crate::number::Exact;
+use crate::scenario::Node;
+use crate::scenario::demand::{SCALE, STEP, VALUES};
+use crate::scenario::encoding::decode;
+use crate::scenario::grammar::Scope;
+use crate::scenario::grammar::amounts::{Amounts, split_unit};
+use crate::text::{counted, quoted};
+
+#[derive(Clone, Debug)]
+pub enum DemandSource {
+    Value(String),
+    File { name: String, bytes: Vec<u8> },
+}
+
+fn has_word(header: &str, known: &str) -> bool {
+    words(header).iter().any(|(word, _)| is_among(word, known))
+}
+
+/// Gives its role to the one unused column that may hold capacities, where there is a demand to meet.
+pub fn find_capacity(table: &mut Table, options: &Options) {
+    if !options.wants_capacities()
+        || table.subject != Subject::Parts
+        || table.with_role(Role::Capacity).is_some()
+    {
+        return;
+    }
+    let is_free =
+        |own: &Column| own.role == Role::Ignore && !own.is_told() && is_numeric(table, own);
+    let found = ["capacity", "size rating pmax mw kw"]
+        .into_iter()
+        .find_map(|known| {
+            let mut named = (0..table.columns.len()).filter(|&at| {
+                is_free(&table.columns[at]) && has_word(&table.columns[at].header, known)
+            });
+            let first: usize = named.next()?;
+            Some(named.next().is_none().then_some(first))
+        });
+    if let Some(at) = found.flatten() {
+        table.columns[at].role = Role::Capacity;
+        table.columns[at].sureness = Sureness::Likely;
+    }
+}
+
+/// Gives an amount that has no unit the one in its header's brackets.
+pub fn with_unit(text: &str, header: &str) -> String {
+    let unit: &str = header
+        .rsplit_once(['(', '['])
+        .map_or("", |(_, rest)| rest.trim_end_matches([')', ']', ' ']));
+    let is_bare: bool = split_unit(text).1.is_empty() && !text.ends_with('%');
+    let is_unit: bool = unit == "%"
+        || (unit.starts_with(char::is_alphabetic) && !unit.contains([' ', '.']) && unit != "pu");
+    match unit {
+        "%" if is_bare => format!("{text}%"),
+        _ if is_bare && is_unit => format!("{text} {unit}"),
+        _ => text.into(),
+    }
+}
+
+/// Splits the text at the first delimiter that its last line has. Under a header of one cell, a
+/// comma is part of a number.
+fn rows_of(text: &str) -> Vec<Row> {
+    let mut lines = text
+        .split(['\n', '\r'])
+        .filter(|line| !line.trim().is_empty());
+    let first: &str = lines.next().unwrap_or_default();
+    let last: &str = lines.next_back().unwrap_or(first);
+    let splits = |mark: &u8| {
+        last.contains(char::from(*mark))
+            && (*mark != b',' || first.contains(',') || last.contains([':', '"']))
+    };
+    delimited::rows(text, b"\t;|,".iter().copied().find(splits).unwrap_or(b'\t')).collect()
+}
+
+fn is_load(cell: &Cell) -> bool {
+    cell.may_be_a_number()
+        && !cell.is_date()
+        && !cell.text.contains(':')
+        && cell.text.matches(['-', '/']).count() < 2
+}
+
+/// Tells whether a column only numbers the steps, or the hours of each day.
+fn is_counter(body: &[Row], column: usize) -> bool {
+    let numbers: Option<Vec<u64>> = body
+        .iter()
+        .map(|row| row.text(column).parse().ok())
+        .collect();
+    numbers.is_some_and(|all| {
+        all[0] <= 1
+            && all
+                .windows(2)
+                .all(|pair| pair[1] == pair[0] + 1 || pair[1] == all[0])
+    })
+}
+
+fn column_of_loads(header: Option<&Row>, body: &[Row]) -> Result<usize> {
+    let mut columns: Vec<usize> = body[0]
+        .cells
+        .iter()
+        .filter(|cell| is_load(cell))
+        .map(|cell| cell.column as usize)
+        .collect();
+    let is_named =
+        |column: &usize| header.is_some_and(|row| has_word(row.text(*column), "load loads demand"));
+    if columns.iter().any(is_named) {
+        columns.retain(is_named);
+    } else if columns.len() > 1
+        && (header.is_some()
+            || body.len() > 2 && body[0].text(columns[0]) != body[1].text(columns[0]))
+    {
+        columns.retain(|&column| !is_counter(body, column));
+    }
+    match columns[..] {
+        [only] => Ok(only),
+        _ => bail!(
+            "line {} has several numbers that may be the load; head that column, and no other, `load`",
+            body[0].line
+        ),
+    }
+}
+
+fn loads(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Vec<(Exact, String)>> {
+    let rows: Vec<Row> = if bytes.starts_with(b"PK\x03\x04") {
+        workbook::read(bytes, &Options::default(), &mut Account::default())?
+            .0
+            .rows
+    } else {
+        format::refuse_binary(bytes)?;
+        rows_of(&decode(bytes)?.0)
+    };
+    let Some(first) = rows.iter().position(|row| row.cells.iter().any(is_load)) else {
+        bail!("there are no loads in it; give a column with a number for each step");
+    };
+    let (head, body): (&[Row], &[Row]) = rows.split_at(first);
+    let column: usize = column_of_loads(head.last(), body)?;
+    let header: &str = head.last().map_or("", |row| row.text(column));
+    let cells = body
+        .iter()
+        .filter_map(|row| row.cell(column))
+        .filter(|cell| !cell.is_number);
+    let mark: Option<DecimalMark> = options
+        .decimal
+        .or_else(|| DecimalMark::detect(cells.map(|cell| cell.text.as_str())));
+    let (amounts, scope): (Amounts, Scope) = Default::default();
+    let load = |row: &Row| {
+        let is_total: bool = row
+            .texts()
+            .any(|(_, text)| has_word(text, "total sum mean average max maximum"));
+        let Some(cell) = row.cell(column).filter(|cell| is_load(cell) && !is_total) else {
+            let cause: String = format!(
+                "{} is no step's load; give each step one, and remove totals and remarks",
+                quoted(&row.joined())
+            );
+            return Err(Error::new(cause));
+        };
+        let text: String = if cell.is_number {
+            cell.text.to_string()
+        } else {
+            normalise(&cell.text, mark, true)?
+        };
+        let text: String = with_unit(&text, header);
+        Ok((amounts.read(&text.as_str().into(), &scope)?, text))
+    };
+    let gaps: Vec<usize> = body
+        .windows(2)
+        .filter(|pair| pair[1].line > pair[0].line + 1)
+        .map(|pair| pair[0].line + 1)
+        .collect();
+    if !gaps.is_empty() && gaps.len() + 1 < body.len() {
+        account.doubt(format!(
+            "the loads' {}: empty, and taken as no step at all",
+            line_ranges(&gaps)
+        ));
+    }
+    body.iter()
+        .map(|row| load(row).map_err(|error| error.on_line(row.line)))
+        .collect()
+}
+
+/// Gives the scenario's `demand`, or null.
+pub fn read(options: &Options, account: &mut Account) -> Result<Node> {
+    let (name, bytes): (&str, &[u8]) = match &options.demand {
+        Some(DemandSource::File { name, bytes }) => (name, bytes),
+        _ if options.step.is_some() || options.scale.is_some() => {
+            bail!(
+                "--step and --scale are for a profile; give --demand a file of loads, or leave them out"
+            )
+        }
+        Some(DemandSource::Value(value)) => return Ok(Node::text(value)),
+        None => return Ok(Node::Null),
+    };
+    let loads: Vec<(Exact, String)> = loads(bytes, options, account)
+        .map_err(|error| Error::new(format!("the loads in {name}: {error}")))?;
+    let step: &str = options.step.as_deref().unwrap_or("1 h");
+    let reading: String = format!(
+        "the demand is {} from {name}, each for {step}",
+        counted(loads.len(), "load")
+    );
+    if options.step.is_some() {
+        account.note(reading);
+    } else {
+        account.doubt(advised(reading + " (assumed)", "--step for another"));
+    }
+    if options.scale.is_none()
+        && loads
+            .iter()
+            .all(|(load, text)| *load <= Exact::ONE && split_unit(text).1.is_empty())
+    {
+        account.doubt(advised(
+            "no load is above 1, so they may be shares of a peak",
+            "--scale PEAK, or --scale 1 if they are not",
+        ));
+    }
+    Ok(Node::map([(STEP.key, step.into())])
+        .with(
+            SCALE.key,
+            options.scale.as_ref().map_or(Node::Null, Node::text),
+        )
+        .with(
+            VALUES.key,
+            Node::list(loads.into_iter().map(|(_, text)| Node::text(text))),
+        ))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::scenario::import::convert;
+
+    fn values(text: &str) -> Result<Vec<String>> {
+        let found = loads(
+            text.as_bytes(),
+            &Options::default(),
+            &mut Account::default(),
+        )?;
+        Ok(found
+            .into_iter()
+            .map(|(value, _)| value.to_string())
+            .collect())
+    }
+
+    #[test]
+    fn loads_read_alike_however_they_were_saved() {
+        for text in [
+            "1200.5\n900\n0\n",
+            "\u{feff}Load (MW)\r\n1200.5\r\n900\r\n0\r\n\r\n",
+            "Last\n1200,5\n900\n0,0\n",
+            "hour,load,price\n1,\"1,200.5\",30\n2,900,31\n3,0,29\n",
+            "Plant 2\nZeit;MW\n01.03.2026 00:00;1.200,5\n01.03.2026 01:00;900\n01.03.2026 02:00;0\n",
+            "0\t1200.5\n1\t900\n2\t0\n",
+        ] {
+            assert_eq!(values(text).unwrap(), ["1200.5", "900", "0"], "{text}");
+        }
+    }
+
+    #[test]
+    fn what_is_no_load_is_refused_with_its_line() {
+        for (text, expected) in [
+            ("load\n5\nn/a\n7\n", "line 3"),
+            ("hour,load\n1,5\n2,7\nTotal,12\n", "line 4"),
+            ("east,west\n5,6\n7,8\n", "several numbers"),
+            ("load\n", "no loads"),
+        ] {
+            let error = values(text).unwrap_err().to_string();
+            assert!(error.contains(expected), "{error}");
+        }
+    }
+
+    #[test]
+    fn capacities_failovers_and_windows_keep_their_units() {
+        let text = "Name,Capacity (kW),MTTF (h),MTTR (h),Failover (s),Coverage (%),Maintenance (d),Every (y)\nG1,400,1000,8,90,95,2,3\n";
+        let options = Options {
+            demand: Some(DemandSource::Value("300".into())),
+            ..Options::default()
+        };
+        let root = convert(Path::new("a.csv"), text, &options, &mut Account::default())
+            .unwrap()
+            .unwrap();
+        let row = root.get("system").get("components").item(0);
+        let found = ["capacity", "failover", "coverage", "maintenance", "every"]
+            .map(|key| row.get(key).as_text().unwrap());
+        assert_eq!(found, ["400 kW", "90 s", "95%", "2 d", "3 y"]);
+    }
+}
