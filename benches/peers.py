@@ -1,11 +1,13 @@
 """Times nubar and its peers on the same models, in one run.
 
     cargo bench                  # builds nubar and writes the models
-    pip install scipy graphillion repyability
+    pip install scipy graphillion repyability gen_adequacy
     python3 benches/peers.py
 """
 
+import csv
 import json
+import os
 import re
 import statistics
 import subprocess
@@ -13,7 +15,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from gen_adequacy import Generator, SingleNodeSystem
 from graphillion import GraphSet
+from numpy import loadtxt
 from repyability import Network
 from scipy.stats import poisson_binom
 
@@ -62,6 +66,24 @@ def repyability_grid() -> tuple[float, float]:
     return timed(lambda: Network(links, "v0", "v99").sf(), 3)
 
 
+def adequacy_year() -> tuple[float, float]:
+    folder = Path(os.environ["CAPACITY_SYSTEMS"])
+    rows = list(csv.reader((folder / "rts79-units.csv").read_text().splitlines()))[1:]
+    loads = 2850 * loadtxt(folder / "rts79-load.csv", skiprows=1)
+    figures = [(int(count), int(size), float(up), float(up) + float(down)) for _, count, size, up, down in rows]
+
+    def year() -> float:
+        units = [
+            Generator(unit_capacity=size, unit_availability=up / cycle, unit_mtbf=cycle, unit_count=count)
+            for count, size, up, cycle in figures
+        ]
+        system = SingleNodeSystem(units, loads)
+        system.epns()
+        return 1 - system.lole() / len(loads)
+
+    return timed(year, 7)
+
+
 def main() -> None:
     computing = ["compile_s", "evaluate_s"]
     cases = [
@@ -69,6 +91,8 @@ def main() -> None:
         ("10,000 ladder cells", "Graphillion", graphillion_ladder, "ladder-10000.yaml", computing, 100),
         ("10x10 grid", "RePyability", repyability_grid, "grid-10.yaml", ["load_s", *computing], 3),
     ]
+    if "CAPACITY_SYSTEMS" in os.environ:
+        cases.append(("IEEE test system", "gen_adequacy", adequacy_year, "operation.yaml", computing, 10))
     for work, peer, measure, model, phases, target in cases:
         (theirs, their_result), (ours, our_result) = measure(), nubar(model, phases)
         if abs(our_result / their_result - 1) > 1e-9:

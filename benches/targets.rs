@@ -6,6 +6,7 @@ mod dependence;
 mod ducts;
 mod importing;
 mod models;
+mod operation;
 mod planning;
 #[path = "../tests/support/pty.rs"]
 #[expect(dead_code, reason = "the benchmark never resizes its terminal")]
@@ -44,6 +45,7 @@ fn main() {
         ("wide", wide::all),
         ("sharing", dependence::sharing),
         ("spellings", spellings::all),
+        ("operation", operation::all),
         ("trees", dependence::trees),
         ("planning", planning::planning),
         ("loading", loading),
