@@ -106,25 +106,38 @@ fn is_counter(body: &[Row], column: usize) -> bool {
     })
 }
 
+/// Gives the column whose header names the load, or else the only one with numbers of another meaning than time.
 fn column_of_loads(header: Option<&Row>, body: &[Row]) -> Result<usize> {
-    let mut columns: Vec<usize> = body[0]
-        .cells
-        .iter()
-        .filter(|cell| is_load(cell))
-        .map(|cell| cell.column as usize)
-        .collect();
-    let is_named =
-        |column: &usize| header.is_some_and(|row| has_word(row.text(*column), "load loads demand"));
-    if columns.iter().any(is_named) {
-        columns.retain(is_named);
-    } else if columns.len() > 1
-        && (header.is_some()
-            || body.len() > 2 && body[0].text(columns[0]) != body[1].text(columns[0]))
-    {
-        columns.retain(|&column| !is_counter(body, column));
+    let headed = |known: &str| -> Vec<usize> {
+        let cells = header.into_iter().flat_map(|row| row.texts());
+        cells
+            .filter(|(_, text)| has_word(text, known))
+            .map(|(column, _)| column)
+            .collect()
+    };
+    let is_table: bool = body.iter().any(|row| row.width > 1);
+    let mut columns: Vec<usize> = headed("load loads demand");
+    if columns.is_empty() || header.is_some_and(|row| row.width < body[0].width) {
+        let cells = body
+            .iter()
+            .flat_map(|row| &row.cells)
+            .filter(|cell| is_load(cell));
+        let times: Vec<usize> = headed("hour step time date");
+        columns = cells.map(|cell| cell.column as usize).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        // Without a header, 1,200 and 1,900 may as well be two loads.
+        let is_numbered: bool = header.is_some()
+            || body
+                .get(1)
+                .is_some_and(|next| next.text(0) != body[0].text(0));
+        columns.retain(|&column| {
+            !(times.contains(&column) || (is_table && is_numbered && is_counter(body, column)))
+        });
     }
     match columns[..] {
         [only] => Ok(only),
+        [] => bail!("there are no loads in it, but only the steps; add a column headed `load`"),
         _ => bail!(
             "line {} has several numbers that may be the load; head that column, and no other, `load`",
             body[0].line
@@ -146,6 +159,16 @@ fn loads(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Vec<(
     };
     let (head, body): (&[Row], &[Row]) = rows.split_at(first);
     let column: usize = column_of_loads(head.last(), body)?;
+    if head.len() > 1
+        || head
+            .iter()
+            .any(|row| row.cell(column).is_some_and(Cell::is_placeholder))
+    {
+        account.doubt(format!(
+            "the loads start on line {}, and what is above is taken as titles",
+            body[0].line
+        ));
+    }
     let header: &str = head.last().map_or("", |row| row.text(column));
     let cells = body
         .iter()
@@ -275,6 +298,9 @@ mod tests {
             ("hour,load\n1,5\n2,7\nTotal,12\n", "line 4"),
             ("east,west\n5,6\n7,8\n", "several numbers"),
             ("load\n", "no loads"),
+            ("hour\n1\n2\n", "no loads"),
+            ("hour,load\n1,n/a\n2,7\n3,8\n", "line 2"),
+            ("1,\n2,7\n3,8\n", "line 1"),
         ] {
             let error = values(text).unwrap_err().to_string();
             assert!(error.contains(expected), "{error}");

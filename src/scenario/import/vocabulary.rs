@@ -213,7 +213,8 @@ fn named_by(
         .map_or("", |last| &header[..words[last].1]);
     let after = &header[words[span.end - 1].1..];
     if !role.takes_unit() {
-        let is_alone = span.len() == words.len() && !after.contains('%');
+        let is_alone =
+            span.len() == words.len() && (role == Role::Coverage || !after.contains('%'));
         let unit = String::new();
         return is_alone.then_some(HeaderMeaning {
             role,
