@@ -78,11 +78,7 @@ pub fn text() -> String {
     root["patternProperties"]["^[xX]-"] = json!(true);
     let by_kind: Vec<Value> = KINDS.into_iter().map(|kind| schema.kind(kind)).collect();
     let mut system = mapping(
-        vec![(
-            "kind",
-            "How its parts are arranged",
-            one_of(&names(), false),
-        )],
+        vec![("kind", "How its parts are arranged", one_of(&names(), true))],
         [vec![has("kind")], by_kind].concat(),
     );
     system["unevaluatedProperties"] = json!(true);
@@ -166,8 +162,10 @@ impl Schema {
                 .iter()
                 .map(|choice| json!({"oneOf": choice.sides.map(takes)})),
         );
-        let is_named =
-            json!({"patternProperties": {whole(&spelled("kind")): matching(&spelled(kind.name))}});
+        // An empty word stands for the first choice, as it does elsewhere.
+        let may_be_empty: &str = if kind.name == KINDS[0].name { "?" } else { "" };
+        let name: Value = matching(&format!("({}){may_be_empty}", spelled(kind.name)));
+        let is_named = json!({"patternProperties": {whole(&spelled("kind")): name}});
         json!({"if": is_named, "then": self.define(kind.name, mapping(keys, rules))})
     }
 
@@ -236,7 +234,10 @@ impl Schema {
             ),
             Form::Targets => {
                 let text: Value = matching(r"([^<>≤≥]+(>=|<=|≤|≥))?\s*\+?[0-9.][\s\S]*");
-                let one: Value = json!({"anyOf": [{"type": "number"}, text]});
+                let compared: Value = matching(r"[\s\S]*[<>≤≥][\s\S]*");
+                let meaning: Value =
+                    json!({"anyOf": [compared, self.quantity(Dimension::Probability)]});
+                let one: Value = json!({"anyOf": [{"type": "number"}, text], "allOf": [meaning]});
                 (
                     field.key,
                     json!({"anyOf": [one, list_of(one.clone(), false), {"const": ""}]}),
