@@ -209,8 +209,15 @@ impl Shown<'_> {
         if availability.len() > self.width {
             availability = format!("Down {} a year", plain.downtime());
         }
+        let mut outages: Option<String> = plain.outages();
+        if self.summary.results.operating.delivery.is_some() {
+            availability = availability
+                .replace("down", "short")
+                .replace("Down", "Short");
+            outages = outages.map(|own| own.replace("outage", "shortfall"));
+        }
         lines.push(Line::words(need, availability, Role::Title));
-        lines.push(match plain.outages() {
+        lines.push(match outages {
             Some(outages) => Line::words(Need::Words, outages, Role::Text),
             None => Line::words(
                 Need::Words,

@@ -5,7 +5,7 @@ use crate::error::{Key, Result};
 use crate::scenario::Node;
 use crate::scenario::demand::{DEMAND, SCALE, STEP, VALUES};
 use crate::scenario::grammar::Field;
-use crate::scenario::grammar::amounts::Amounts;
+use crate::scenario::grammar::amounts::{Amounts, split_unit};
 use crate::scenario::kinds::capacity::{LIST, OWN_DEMAND};
 
 impl Sheet {
@@ -77,7 +77,16 @@ impl Sheet {
                 .with(SCALE.key, text.into())
                 .with(VALUES.key, Node::list(["1".into()]));
         }
-        profile.with(VALUES.key, Node::list([text.into()]))
+        // The scale keeps the unit, so that it outlasts the first value.
+        let (number, unit): (&str, &str) = split_unit(text.trim());
+        let scale: Node = if unit.is_empty() {
+            Node::Null
+        } else {
+            Node::text(format!("1 {unit}"))
+        };
+        profile
+            .with(SCALE.key, scale)
+            .with(VALUES.key, Node::list([number.into()]))
     }
 
     pub(super) fn profile_text(profile: &Node) -> String {

@@ -9,7 +9,9 @@ system: {kind: capacity, components: [{name: large, capacity: 500, mttf: 99, mtt
 fn the_results_say_what_is_not_delivered() {
     let mut rig = Rig::open(PUMPS);
     // One unit is down 1.98% of the time and 400 kW are lacking, and both 0.01% with 900 kW.
-    rig.shows("70168 kWh a year");
+    rig.shows("70168 kWh a year")
+        .shows("short 7.3 d a year")
+        .shows("173 shortfalls a year");
 }
 
 #[test]
@@ -17,7 +19,8 @@ fn a_steady_demand_becomes_a_profile_that_takes_a_column() {
     let mut rig = Rig::open(PUMPS);
     rig.keys(":demand profile\r").shows("▸Demand profile");
     rig.keys("\x1b[200~400\n900\n450\n\x1b[201~")
-        .shows("0 to 900");
+        .shows("0 to 900")
+        .shows("kWh a year");
     rig.gives(&PUMPS.replace("900 kW", "{step: 1 h, values: [400, 900, 450]}"));
 }
 
