@@ -121,12 +121,18 @@ fn the_screen_marks_bounded_results_and_weakest_parts() {
 }
 
 #[test]
-fn a_wide_block_that_needs_shared_parts_is_told_what_to_do() {
+fn a_wide_block_that_needs_shared_parts_is_bounded_like_any_other() {
     let block = torus("0.99").replace("system:", "blocks:\n  mesh:");
     let model = block.replace("to: far", "to: far, needs: [duct]")
         + "\nshared: {duct: {p: 0.9, mu: 1}}\nsystem: {kind: series, components: [{block: mesh}]}";
-    let refusal = shell("nubar eval -", model).err;
-    assert!(refusal.contains("make it the system"), "{refusal}");
+    let found = json("nubar eval - --digits 4 --time-limit 1h", &model);
+    let [low, high] = [0, 1].map(|end| found["bounds"]["unavailability"][end].as_f64().unwrap());
+    // The spur and its duct are in series, and the torus adds about 2e-8 to them.
+    let truth = 1.0 - 0.9 * 0.99 * (1.0 - 2e-8);
+    assert!(
+        low - 1e-8 <= truth && truth <= high + 1e-8 && high - low < 1e-4,
+        "{found}"
+    );
 }
 
 #[test]

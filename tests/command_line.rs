@@ -330,7 +330,7 @@ fn a_small_file_that_asks_too_much_is_refused_within_a_memory_cap() {
         ("yaml", doubling(40, "system: {kind: series, components: [{block: b39}]}\nblocks:\n  b0: {kind: series, components: [0.9]}\n", |level| format!("  b{level}: {{kind: series, components: [{{block: b{}, count: 2}}]}}\n", level - 1)), "10 million components"),
         ("yaml", doubling(99, "system: {kind: series, components: [{block: b98}]}\nblocks:\n  b0: {kind: series, components: [0.9]}\n", |level| format!("  b{level}: {{kind: series, components: [{{block: b{}}}]}}\n", level - 1)), "64 levels"),
         ("yaml", "system: {kind: consecutive, k: 900000, circular: true, components: [{p: 0.9, count: 1000000}]}".into(), "memory budget"),
-        ("yaml", "system: {kind: strip, shape: street, width: 40, n: 3, defaults: {edge: 0.9}}".into(), "too wide"),
+        ("yaml", "system: {kind: strip, shape: street, width: 40, n: 30000, defaults: {edge: 0.9}}".into(), "200,000 edges and nodes"),
         ("yaml", format!("system: {{kind: matrix, left: [1], right: [1], cells: [{{}}], matrices: {{m: [[{}1]]}}}}", doubling(40, "", |level| format!("(1-x{level})*"))), "4,096 terms"),
         ("gml", "graph [ ".repeat(100_000), "64 levels"),
         ("graphml", "<graphml>".repeat(100_000), "64 levels"),
