@@ -21,6 +21,14 @@ fn hasty() -> Control {
     })
 }
 
+/// Time enough on any machine, so that no result depends on its speed.
+fn patient() -> Control {
+    Control::with(Effort {
+        digits: None,
+        time_limit: TimeLimit::Set(Duration::from_secs(1000)),
+    })
+}
+
 fn prepared(yaml: &str, time: Option<f64>, control: &Control) -> Arc<Evaluator> {
     let system = project(yaml).unwrap().model.system;
     let time = time.map(Wide::from);
@@ -103,7 +111,7 @@ fn check_importances(yaml: &str, time: Option<f64>) -> bool {
         ranked
     };
     let found = all(hasty());
-    for (found, truth) in found.iter().zip(all(Control::default())) {
+    for (found, truth) in found.iter().zip(all(patient())) {
         assert!(!truth.is_bounded());
         for pair in found.limits.iter().flatten().zip(truth.weight.all()) {
             if let (Some(bounds), Some(truth)) = pair {
@@ -129,7 +137,9 @@ proptest! {
             bounds: None,
         };
         assert_within(&evaluator.outcome(&hasty()).unwrap(), &truth);
-        assert_within(&outcome(&yaml), &truth);
+        let full = prepared(&yaml, None, &patient()).outcome(&patient()).unwrap();
+        assert!(full.bounds.is_none());
+        assert_within(&full, &truth);
         check_importances(&yaml, None);
     }
 }
@@ -142,7 +152,7 @@ system: {{kind: k-out-of-n, k: 2, components: [{{block: mesh, count: 2}}, {{p: 0
         links(complete(10), "p: 0.5, mu: 2")
     );
     for time in [None, Some(0.4)] {
-        let [found, truth] = [hasty(), Control::default()]
+        let [found, truth] = [hasty(), patient()]
             .map(|control| prepared(&yaml, time, &control).outcome(&control).unwrap());
         assert!(found.bounds.is_some());
         assert!(Measure::Frequency.text(&found, 10).starts_with('~'));
@@ -154,12 +164,14 @@ system: {{kind: k-out-of-n, k: 2, components: [{{block: mesh, count: 2}}, {{p: 0
 #[test]
 fn a_fabric_of_any_size_has_its_closed_form_by_either_route() {
     // Each leaf's links alone decide, up to far less than the accuracy.
+    let mut methods = Vec::new();
     for (spines, leaves) in [(4, 29), (4, 100), (7, 40)] {
         let evaluator = evaluator(&leaf_spine(spines, leaves));
-        let control = Control::default();
+        let control = patient();
         let alone = 0.01f64.powi(spines as i32);
         let found = evaluator.outcome(&control).unwrap();
         assert!(found.bounds.is_none());
+        methods.extend(evaluator.method());
         assert_close(found.down, 2.0 * alone - alone * alone, 1e-11);
         let frequency = 2.0 * spines as f64 * alone * (1.0 - alone);
         assert_close(found.frequency.unwrap(), frequency, 1e-11);
@@ -169,6 +181,22 @@ fn a_fabric_of_any_size_has_its_closed_form_by_either_route() {
             1e-11,
         );
     }
+    // The fractions always come from the chain, so the other route must have run for the floats.
+    assert!(methods.contains(&"decomposition"), "{methods:?}");
+}
+
+#[test]
+fn a_bounded_network_with_a_duct_and_failing_nodes_holds_its_full_result() {
+    let yaml = format!(
+        "shared: {{duct: {{q: 0.02, mu: 2}}}}
+system: {{kind: network, terminals: all, defaults: {{node: {{p: 0.95, mu: 3}}}}, edges: [{}, {}]}}",
+        links(complete(10).take(3), "p: 0.5, mu: 2, needs: [duct]"),
+        links(complete(10).skip(3), "p: 0.5, mu: 2")
+    );
+    let [found, truth] = [hasty(), patient()]
+        .map(|control| prepared(&yaml, None, &control).outcome(&control).unwrap());
+    assert!(found.bounds.is_some());
+    assert_within(&found, &truth);
 }
 
 #[test]
@@ -177,10 +205,7 @@ fn a_network_beyond_any_frontier_has_every_digit_but_no_fractions() {
     let evaluator = evaluator(&format!(
         "system: {{kind: network, terminals: all, edges: [{links}]}}"
     ));
-    let patient = Control::with(Effort {
-        digits: None,
-        time_limit: TimeLimit::Set(Duration::from_secs(1000)),
-    });
+    let patient = patient();
     let found = evaluator.outcome(&patient).unwrap();
     assert!(found.bounds.is_none());
     assert_close(found.down, 17e-96, 1e-11);
@@ -194,7 +219,7 @@ fn at_the_start_only_single_cuts_can_fail() {
     let spur = links([(0, 99)].into_iter(), "lambda: 3, mu: 1");
     let mesh = links(complete(17), "lambda: 1, mu: 1");
     let yaml = format!("system: {{kind: network, terminals: all, edges: [{spur}, {mesh}]}}");
-    let control = Control::default();
+    let control = patient();
     let found = prepared(&yaml, Some(0.0), &control)
         .outcome(&control)
         .unwrap();
@@ -210,10 +235,12 @@ fn a_network_whose_tables_hold_hundreds_of_nodes_has_its_closed_form() {
     let spokes = (0..nodes).flat_map(|node| (0..3).map(move |hub| (node, nodes + hub)));
     let edges = links(mesh.chain(spokes), "q: 1e-9, mu: 1");
     let spur = links([(nodes, 9999)].into_iter(), "q: 1e-3, mu: 2");
-    let found = outcome(&format!(
+    let evaluator = evaluator(&format!(
         "system: {{kind: network, terminals: all, edges: [{edges}, {spur}]}}"
     ));
+    let found = evaluator.outcome(&patient()).unwrap();
     assert!(found.bounds.is_none());
+    assert_eq!(evaluator.method(), Some("decomposition"));
     assert_close(found.down, 1e-3, 1e-11);
     assert_close(found.frequency.unwrap(), 2e-3, 1e-11);
 }
