@@ -1,8 +1,10 @@
 //! This kernel runs the two-terminal ladder in plain floats: forwards for results, and back for
 //! importance.
 
+use std::mem::MaybeUninit;
+
 use super::ladder_cell::{Cell, Floats, Pairs, Rails, Reach, both_rails};
-use crate::control::Control;
+use crate::control::{Control, on_both_cores};
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
 use crate::engine::sensitivity::Sensitivity;
@@ -220,6 +222,7 @@ impl<'a> Ladder<'a> {
         let cells = self.table.cells();
         // Each cell's five entries first hold the weights that reach it, and then its results.
         let mut birnbaum: Vec<Wide> = Vec::with_capacity(5 * cells);
+        map_pages(birnbaum.spare_capacity_mut());
         let mut reach = Scaled {
             weights: SOURCE,
             scale: Wide::ONE,
@@ -297,6 +300,20 @@ fn write_importances<const NODES: bool>(
         nodes[0],
         nodes[1],
     ]);
+}
+
+/// Touches each page of a large buffer from both cores, as a sweep would wait for them one by one.
+fn map_pages(buffer: &mut [MaybeUninit<Wide>]) {
+    const PAGE: usize = 4096 / size_of::<Wide>();
+    let touch = |half: &mut [MaybeUninit<Wide>]| {
+        half.iter_mut()
+            .step_by(PAGE)
+            .for_each(|entry| *entry = MaybeUninit::new(Wide::ZERO))
+    };
+    if buffer.len() > 1000 * PAGE {
+        let (one, other) = buffer.split_at_mut(buffer.len() / 2);
+        on_both_cores(|| touch(one), || touch(other));
+    }
 }
 
 /// The lift is 2^500.
