@@ -175,12 +175,15 @@ impl Scenario {
         let evaluator = self.evaluator()?;
         let control = Control::default();
         if importance::is_bounded(&evaluator, &control)? {
-            importance::each(&evaluator, &control, &mut |part, weight| match part
-                .limits(weight)
-                .is_some_and(|limits| ranking::falls_short(&limits))
-            {
-                true => Err(only_bounds("importances", "importance")),
-                false => Ok(()),
+            importance::each(&evaluator, &control, &mut |part, weight| {
+                if part
+                    .limits(weight)
+                    .is_some_and(|limits| ranking::falls_short(&limits))
+                {
+                    Err(only_bounds("importances", "importance"))
+                } else {
+                    Ok(())
+                }
             })?;
         }
         importance::each(&evaluator, &control, &mut |part, weight| {

@@ -115,9 +115,10 @@ fn members(system: &System) -> Box<dyn Iterator<Item = Component<'_>> + '_> {
 /// The scenario's block that a part is a copy of, or with `required` several copies.
 fn block_behind(evaluator: &Evaluator, part: u32) -> Option<&Arc<Evaluator>> {
     let block: &Arc<Evaluator> = evaluator.block(part)?;
-    match block.system.is_row {
-        true => block.blocks().next(),
-        false => Some(block),
+    if block.system.is_row {
+        block.blocks().next()
+    } else {
+        Some(block)
     }
 }
 

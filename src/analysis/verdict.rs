@@ -82,12 +82,13 @@ pub fn all(study: &Study) -> Result<Vec<Verdict>> {
 
 /// One miss decides. Otherwise it is `None` if any cannot be told.
 pub fn are_met(verdicts: &[Verdict]) -> Option<bool> {
-    match verdicts.iter().any(|own| own.is_met == Ok(false)) {
-        true => Some(false),
-        false => verdicts
+    if verdicts.iter().any(|own| own.is_met == Ok(false)) {
+        Some(false)
+    } else {
+        verdicts
             .iter()
             .all(|own| own.is_met.is_ok())
-            .then_some(true),
+            .then_some(true)
     }
 }
 

@@ -468,9 +468,10 @@ fn figures(text: &str) -> Parsed<Node> {
 fn seconds(text: &str) -> Parsed<Duration> {
     let time = quantity(text)?.value(Dimension::Time, TimeUnit::Second);
     let seconds = time.map_err(|error| error.to_string())?.to_wide().to_f64();
-    match seconds > 0.0 {
-        true => Ok(Duration::from_secs_f64(seconds.min(1e9))),
-        false => Err("give a time above 0, such as 30s".into()),
+    if seconds > 0.0 {
+        Ok(Duration::from_secs_f64(seconds.min(1e9)))
+    } else {
+        Err("give a time above 0, such as 30s".into())
     }
 }
 

@@ -64,10 +64,11 @@ pub fn eval(common: Common, exact: bool, timing: bool, check: bool, out: &mut dy
     // What is said of bounded results comes after them.
     let printed: Done = printed.and_then(|()| Ok(out.flush()?));
     let judged: crate::error::Result<()> = loaded.judge([&results]);
-    match check {
+    if check {
         // Bounds with no sure digit may yet lie on one side, and a closed pipe must not hide a miss.
-        true => checked(&loaded, &verdicts).and(printed),
-        false => printed.and(judged.map_err(Failure::from)),
+        checked(&loaded, &verdicts).and(printed)
+    } else {
+        printed.and(judged.map_err(Failure::from))
     }
 }
 

@@ -92,9 +92,10 @@ impl Evaluator {
     pub(super) fn has_frequency(&self, sizes: &[usize], control: &Control) -> Result<Vec<bool>> {
         let is_broken = |verdict: Coherence| matches!(verdict, Coherence::Broken(_));
         let in_a_block = is_broken(self.deep_coherence(false, control)?.0);
-        let verdicts = match sizes == [self.system.table.cells()] {
-            true => vec![self.own_coherence(control)?],
-            false => self.check_matrices(sizes),
+        let verdicts = if sizes == [self.system.table.cells()] {
+            vec![self.own_coherence(control)?]
+        } else {
+            self.check_matrices(sizes)
         };
         let by_signs =
             verdicts.contains(&Coherence::Unchecked) && is_broken(self.own_coherence(control)?);

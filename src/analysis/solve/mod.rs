@@ -76,14 +76,15 @@ pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Soluti
             target.describe()
         );
     }
-    match is_proven {
-        true => bail!(
+    if is_proven {
+        bail!(
             "{} is out of reach by changing {name}: {reached}",
             target.describe()
-        ),
-        false => bail!(
+        )
+    } else {
+        bail!(
             "no {name} that was tried gives {}, though not all can be: {reached}",
             target.describe()
-        ),
+        )
     }
 }

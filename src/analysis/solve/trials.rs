@@ -204,9 +204,10 @@ impl<'a> Trials<'a> {
                 Unknown::N => evaluator.system.cells_for(&[whole])?[0],
                 _ => evaluator.system.table.cells(),
             };
-            let outcome = match self.bound.is_lifetime() {
-                true => evaluator.outcome_or_zero_at(cells, study.control)?,
-                false => evaluator.outcome_at(cells, study.control)?,
+            let outcome = if self.bound.is_lifetime() {
+                evaluator.outcome_or_zero_at(cells, study.control)?
+            } else {
+                evaluator.outcome_at(cells, study.control)?
             };
             self.judged(value.clone(), evaluator, cells, outcome)
         };

@@ -186,12 +186,15 @@ impl Clock {
                 .map(|entry| entry / whole)
                 .collect::<Vec<Long>>()
         };
-        let row = |(index, state): (usize, &super::states::State<Long>)| match state.is_call {
-            true => Ok(Vec::new()),
-            false => Ok(normalised(
-                self.after(index, ticks.shifted(-halvings), |_| false, control)?
-                    .unwrap_or_default(),
-            )),
+        let row = |(index, state): (usize, &super::states::State<Long>)| {
+            if state.is_call {
+                Ok(Vec::new())
+            } else {
+                Ok(normalised(
+                    self.after(index, ticks.shifted(-halvings), |_| false, control)?
+                        .unwrap_or_default(),
+                ))
+            }
         };
         let mut matrix: Vec<Vec<Long>> = self
             .states

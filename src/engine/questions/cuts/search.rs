@@ -164,9 +164,10 @@ impl Search<'_> {
         let done: f64 = share.start.max(self.work as f64 / MOST_WORK as f64);
         self.control.report((1000.0 * done) as usize, 1000)?;
         let is_vital = self.vital_slots();
-        let slots = match room == 1 && !self.has_shared_events {
-            true => (0..is_vital.len()).filter(|&slot| is_vital[slot]).collect(),
-            false => self.joining_slots().unwrap_or_default(),
+        let slots = if room == 1 && !self.has_shared_events {
+            (0..is_vital.len()).filter(|&slot| is_vital[slot]).collect()
+        } else {
+            self.joining_slots().unwrap_or_default()
         };
         let mut events: Vec<u32> = slots
             .iter()
