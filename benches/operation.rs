@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::wide::{Measured, run};
-use super::{NUBAR, saved, show, verdict};
+use super::{NUBAR, key_latency, saved, show, verdict};
 
 fn evaluated(yaml: &str) -> Measured {
     let file: PathBuf = saved("operation.yaml", yaml);
@@ -45,6 +45,16 @@ fn engine_seconds(measured: &Measured) -> f64 {
         .sum()
 }
 
+fn key(work: &str, file: &Path, to_the_cell: &str) {
+    let (median, slowest): (f64, f64) = key_latency(file, to_the_cell, 100);
+    let note: String = format!(
+        "99th percentile {:.2} ms {}",
+        slowest * 1e3,
+        verdict("one frame", slowest <= 1.0 / 60.0)
+    );
+    show(&format!("key to result, {work}"), median, &note);
+}
+
 fn test_system(folder: &Path) {
     let mut import: Command = Command::new(NUBAR);
     import
@@ -71,9 +81,35 @@ fn test_system(folder: &Path) {
         engine_seconds(&measured),
         &note,
     );
+    // A typed scale is near 0.5, so the loads are given as twice the megawatts.
+    let text: String = String::from_utf8_lossy(&yaml).into();
+    let shares: String =
+        std::fs::read_to_string(folder.join("rts79-load.csv")).expect("the loads were read before");
+    let loads: Vec<String> = shares
+        .lines()
+        .filter_map(|line| line.parse().ok())
+        .map(|share: f64| format!("{:.3}", 5000.0 * share))
+        .collect();
+    let system: &str = text.split_once("\nsystem:").map_or("", |(_, rest)| rest);
+    let file: PathBuf = saved(
+        "scaled.yaml",
+        &format!(
+            "demand: {{step: 1 h, scale: 0.57, values: [{}]}}\nsystem:{system}",
+            loads.join(", ")
+        ),
+    );
+    key("a unit of it", &file, "");
+    key("its scale", &file, "\t\x1b[C\x1b[C");
 }
 
 pub fn all() {
+    for (column, steps) in [("failover", 7), ("maintenance", 9)] {
+        key(
+            column,
+            Path::new("sample:web-service"),
+            &("\x1b[B".repeat(4) + &"\x1b[C".repeat(steps)),
+        );
+    }
     let plain: Measured = evaluated(&different_parts(""));
     let serviced: Measured = evaluated(&different_parts(", maintenance: 2"));
     let ratio: f64 = serviced.seconds / plain.seconds;
