@@ -8,7 +8,6 @@ use super::options::Options;
 use super::role::{Role, Subject};
 use super::table::{Column, Table};
 use super::units::is_among;
-use super::unused::is_numeric;
 use super::vocabulary::{Sureness, words};
 use super::{delimited, format, workbook};
 use crate::error::{Error, Result, bail};
@@ -38,8 +37,11 @@ pub fn find_capacity(table: &mut Table, options: &Options) {
     {
         return;
     }
-    let is_free =
-        |own: &Column| own.role == Role::Ignore && !own.is_told() && is_numeric(table, own);
+    let is_free = |own: &Column| {
+        own.role == Role::Ignore
+            && !own.is_told()
+            && table.values(own.index).any(Cell::may_be_a_number)
+    };
     let found = ["capacity", "size rating pmax mw kw"]
         .into_iter()
         .find_map(|known| {
@@ -304,6 +306,21 @@ mod tests {
         ] {
             let error = values(text).unwrap_err().to_string();
             assert!(error.contains(expected), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_row_without_a_capacity_is_refused_and_not_counted_as_one() {
+        let options = Options {
+            demand: Some(DemandSource::Value("300".into())),
+            ..Options::default()
+        };
+        for gap in ["", "n/a", "about 5"] {
+            let text = format!("name,capacity,p\nG1,{gap},0.9\nG2,400,0.9\n");
+            let error = convert(Path::new("a.csv"), &text, &options, &mut Account::default())
+                .unwrap_err()
+                .to_string();
+            assert!(error.contains("line 2"), "{error}");
         }
     }
 

@@ -319,6 +319,16 @@ fn components(rows: Vec<(usize, Node)>, options: &Options, account: &mut Account
     let has_capacities: bool = rows
         .iter()
         .any(|(_, fields)| !fields.get(Role::Capacity.key()).is_null());
+    let lacking = rows
+        .iter()
+        .filter(|(_, fields)| has_capacities && fields.get(Role::Capacity.key()).is_null());
+    let lines: Vec<usize> = lacking.map(|(line, _)| *line).collect();
+    if !lines.is_empty() {
+        bail!(
+            "{}: no capacity is given, though other rows have one; fill it in, or leave the row out",
+            line_ranges(&lines)
+        );
+    }
     if (has_capacities || options.wants_capacities())
         && options.demand.is_none()
         && options.pasted_into.is_none()
