@@ -174,7 +174,9 @@ impl<'a> Trials<'a> {
             bound: target.bound(study.model.time_unit)?,
             domain,
             own,
-            seeks_largest: *unknown == Unknown::N && counts_failures,
+            seeks_largest: *unknown == Unknown::N
+                && counts_failures
+                && study.model.system.capacity().is_none(),
             must_be_mostly_up: target.wants_few_outages() && outcome.up > outcome.down,
             has_passed_over: Cell::new(false),
             has_met_bounds: Cell::new(false),

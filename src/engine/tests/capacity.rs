@@ -200,3 +200,17 @@ fn what_cannot_be_meant_is_refused_with_its_fix() {
         "{error}"
     );
 }
+
+#[test]
+fn solve_finds_the_fewest_units_whether_or_not_there_are_enough_now() {
+    let target = Target::parse("availability>=0.99").unwrap();
+    for count in [1, 9] {
+        let yaml = format!(
+            "demand: 900\nsystem: {{kind: capacity, components: [{{capacity: 500, q: 0.1, count: {count}}}]}}"
+        );
+        let found = study(&yaml, |study| solve::solve(study, &Unknown::N, &target)).unwrap();
+        // Two of three give 0.972, and two of four 0.9963.
+        assert!(found.is_proven && found.edge == Edge::Smallest);
+        assert_eq!(found.trial.value.to_string(), "4");
+    }
+}
