@@ -72,19 +72,28 @@ pub fn with_unit(text: &str, header: &str) -> String {
     }
 }
 
-/// Splits the text at the first delimiter that its last line has. Under a header of one cell, a
-/// comma is part of a number.
+/// Splits the text at the first delimiter that its last line has. A comma is part of a number if
+/// there are titles, and none of them is split by commas as that line is.
 fn rows_of(text: &str) -> Vec<Row> {
-    let mut lines = text
-        .split(['\n', '\r'])
-        .filter(|line| !line.trim().is_empty());
-    let first: &str = lines.next().unwrap_or_default();
-    let last: &str = lines.next_back().unwrap_or(first);
-    let splits = |mark: &u8| {
-        last.contains(char::from(*mark))
-            && (*mark != b',' || first.contains(',') || last.contains([':', '"']))
+    let lines = || {
+        text.split(['\n', '\r'])
+            .filter(|line| !line.trim().is_empty())
     };
-    delimited::rows(text, b"\t;|,".iter().copied().find(splits).unwrap_or(b'\t')).collect()
+    let is_numeric = |line: &&str| {
+        line.trim_start_matches([' ', '"'])
+            .starts_with(|first: char| first.is_ascii_digit())
+    };
+    let last: &str = lines()
+        .rfind(is_numeric)
+        .or(lines().next_back())
+        .unwrap_or_default();
+    let titles: Vec<&str> = lines().take_while(|line| !is_numeric(line)).collect();
+    let is_alike = |line: &&str| line.contains(',') && line.contains(", ") == last.contains(", ");
+    let commas_split: bool =
+        titles.is_empty() || titles.iter().any(is_alike) || last.contains([':', '"']);
+    let splits = |mark: &u8| last.contains(char::from(*mark)) && (*mark != b',' || commas_split);
+    let delimiter: u8 = b"\t;|,".iter().copied().find(splits).unwrap_or(b'\t');
+    delimited::rows(text, delimiter).collect()
 }
 
 fn is_load(cell: &Cell) -> bool {
@@ -287,6 +296,8 @@ mod tests {
             "Last\n1200,5\n900\n0,0\n",
             "hour,load,price\n1,\"1,200.5\",30\n2,900,31\n3,0,29\n",
             "Plant 2\nZeit;MW\n01.03.2026 00:00;1.200,5\n01.03.2026 01:00;900\n01.03.2026 02:00;0\n",
+            "Load, MW\n1200,5\n900,0\n0,0\n",
+            "Plant two\nhour,load\n1,1200.5\n2,900\n3,0\n",
             "0\t1200.5\n1\t900\n2\t0\n",
         ] {
             assert_eq!(values(text).unwrap(), ["1200.5", "900", "0"], "{text}");
