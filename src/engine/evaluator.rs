@@ -12,6 +12,7 @@ use super::methods::chain::{Chain, Stage};
 use super::methods::conditioning::Pivots;
 use super::methods::family::{Steps, capacity};
 use super::methods::markov::{Group, Stay, View, stays};
+use super::methods::pass::Pass;
 use super::methods::product::{Liveness, ProductChain};
 use super::route::Method;
 use super::sensitivity::Sensitivity;
@@ -173,6 +174,15 @@ impl Evaluator {
             Steps::BySize(chain) => {
                 chain(self.system.k().map_or(0, |(k, _)| k), sizes, self.budget).map(Arc::new)
             }
+        }
+    }
+
+    /// Gives the pass of a chain over the system's own table.
+    pub(super) fn pass<'a>(&'a self, chain: &'a Chain, sizes: &'a [usize]) -> Pass<'a> {
+        Pass {
+            chain,
+            table: &self.system.table,
+            sizes,
         }
     }
 

@@ -31,12 +31,7 @@ impl Evaluator {
     ) -> Result<Vec<Option<(N, N)>>> {
         self.compile_chain(control)?;
         let chain = self.chain(sizes)?;
-        let totals = Pass {
-            chain: &chain,
-            table: &self.system.table,
-            sizes,
-        }
-        .run(chances, control)?;
+        let totals = self.pass(&chain, sizes).run(chances, control)?;
         Ok(totals
             .into_iter()
             .map(|totals| totals.map(|totals| (totals.up.weight, totals.down.weight)))
@@ -137,11 +132,7 @@ impl Evaluator {
                 Method::TransferMatrix => {
                     self.compile_chain(control)?;
                     let chain = self.chain(sizes)?;
-                    let pass: Pass = Pass {
-                        chain: &chain,
-                        table: &self.system.table,
-                        sizes,
-                    };
+                    let pass: Pass = self.pass(&chain, sizes);
                     self.exact_pass(pass, control).map(Reply::Settled)
                 }
                 Method::ProductChain => {

@@ -39,7 +39,7 @@ impl Evaluator {
     /// The outcome, where a reliability that is too small to hold may pass as 0.
     pub fn outcome_or_zero_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
         let is_own = cells == self.system.table.cells();
-        if let Some(known) = self.outcome.get().filter(|_| is_own) {
+        if is_own && let Some(known) = self.outcome.get() {
             return Ok(*known);
         }
         if self.has_windows() {
@@ -201,9 +201,11 @@ impl Evaluator {
 
     /// Takes the outcome as known, where it has been found without a pass.
     pub fn assume(&self, outcome: Outcome) {
-        let frequency = outcome
-            .frequency
-            .filter(|_| self.is_rated(self.system.table.cells()));
+        let frequency: Option<Wide> = if self.is_rated(self.system.table.cells()) {
+            outcome.frequency
+        } else {
+            None
+        };
         let error = outcome.error + self.values.error;
         let outcome = Outcome {
             frequency,
@@ -225,12 +227,18 @@ impl Evaluator {
         for (outcome, has_frequency) in outcomes.iter_mut().zip(self.has_frequency(sizes, control)?)
         {
             let Some(outcome) = outcome else { continue };
-            let flow = outcome.frequency.filter(|_| self.unrated.is_none());
+            let flow: Option<Wide> = if self.unrated.is_none() {
+                outcome.frequency
+            } else {
+                None
+            };
             check_range(&Outcome {
                 frequency: flow,
                 ..*outcome
             })?;
-            outcome.frequency = outcome.frequency.filter(|_| has_frequency);
+            if !has_frequency {
+                outcome.frequency = None;
+            }
             let decay = [outcome.up, outcome.as_chance().f].map(|value| self.error_of_decay(value));
             *outcome = outcome.widened(
                 self.values.error + decay[0].max(decay[1]),
@@ -257,11 +265,7 @@ impl Evaluator {
         self.compile_chain(control)?;
         let chain = self.chain(&[cells])?;
         let sizes = [cells];
-        let pass = Pass {
-            chain: &chain,
-            table: &self.system.table,
-            sizes: &sizes,
-        };
+        let pass = self.pass(&chain, &sizes);
         let totals = pass
             .run(&|part| self.chance(part), control)?
             .remove(0)
@@ -297,11 +301,7 @@ impl Evaluator {
             }
         }
         let chain = self.chain(sizes)?;
-        let pass: Pass = Pass {
-            chain: &chain,
-            table: &self.system.table,
-            sizes,
-        };
+        let pass: Pass = self.pass(&chain, sizes);
         let found: Option<Vec<Outcome>> =
             plain::outcomes(pass, |part| floats[part as usize], control)?;
         found
@@ -312,11 +312,7 @@ impl Evaluator {
     fn by_pass(&self, sizes: &[usize], control: &Control) -> Result<Outcomes> {
         self.compile_chain(control)?;
         let chain = self.chain(sizes)?;
-        let pass: Pass = Pass {
-            chain: &chain,
-            table: &self.system.table,
-            sizes,
-        };
+        let pass: Pass = self.pass(&chain, sizes);
         settle(pass, &|part| (&self.values, part), control)
     }
 
