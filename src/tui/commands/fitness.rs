@@ -140,8 +140,7 @@ fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
         ),
         Action::LargestPart => (matches!(own, Some(Family::Network)), "this is no network"),
         Action::Profile => (
-            sheet.kind.is_some_and(|kind| kind.name == "capacity")
-                || !sheet.document.root.get("demand").is_null(),
+            sheet.takes_demand(),
             "only a system of the kind capacity has a demand",
         ),
         Action::AddMatrix => (

@@ -29,12 +29,21 @@ impl Sheet {
     pub(super) fn demand_settings(&self) -> Vec<(String, Content)> {
         let setting =
             |field: Field, path: Vec<Key>| (field.label.into(), Content::Value { path, field });
-        let is_wanted: bool = self.is_capacity_list() || !DEMAND.of(&self.document.root).is_null();
-        let demand = is_wanted.then(|| setting(DEMAND, vec![DEMAND.key.into()]));
-        let of_profile = [SCALE, STEP].into_iter().filter(|_| self.has_profile());
-        let of_profile =
-            of_profile.map(|field| setting(field, vec![DEMAND.key.into(), field.key.into()]));
-        demand.into_iter().chain(of_profile).collect()
+        let mut settings: Vec<(String, Content)> = Vec::new();
+        if self.takes_demand() {
+            settings.push(setting(DEMAND, vec![DEMAND.key.into()]));
+        }
+        if self.has_profile() {
+            settings.extend(
+                [SCALE, STEP]
+                    .map(|field| setting(field, vec![DEMAND.key.into(), field.key.into()])),
+            );
+        }
+        settings
+    }
+
+    pub fn takes_demand(&self) -> bool {
+        self.is_capacity_list() || !DEMAND.of(&self.document.root).is_null()
     }
 
     pub(super) fn check_amount_text(&self, text: &str) -> Result<()> {
