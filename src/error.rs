@@ -173,8 +173,9 @@ impl Error {
 
     pub(crate) fn without_hint(mut self) -> Self {
         // A rooted error lies in a block, where the hint does apply.
-        if let Some(start) = self.0.hint_start.filter(|_| !self.0.rooted) {
-            self.0.hint_start = None;
+        if !self.0.rooted
+            && let Some(start) = self.0.hint_start.take()
+        {
             self.0.cause.truncate(start);
         }
         self

@@ -164,14 +164,15 @@ fn build(
         .as_ref()
         .map(Demand::peak)
         .or_else(|| Some(system.capacity()?.demand.clone()));
-    params.extend(
-        peak.filter(|_| demand::place(root).is_some())
-            .map(|value| Param {
-                name: DEMAND.key.into(),
-                value,
-                used_as: Some(Dimension::Plain),
-            }),
-    );
+    if demand::place(root).is_some()
+        && let Some(value) = peak
+    {
+        params.push(Param {
+            name: DEMAND.key.into(),
+            value,
+            used_as: Some(Dimension::Plain),
+        });
+    }
     if let Some(demand) = demand {
         let unit = builder.around.amounts.unit.borrow().clone();
         system = Arc::new(system.with_demand(Some(Demand { unit, ..demand })));

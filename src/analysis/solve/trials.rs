@@ -107,13 +107,16 @@ fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
     Ok(match (unknown, system.k()) {
         (Unknown::N, k) => {
             system.cells_for(&[])?;
+            let enough: Option<usize> = if system.profile().is_none() {
+                system.least_n_for_demand()
+            } else {
+                None
+            };
             // Below k the result does not move, which would hide the way to go, and a G system is dead.
             whole(
                 k.filter(|(_, mode)| *mode == Mode::G)
                     .map(|(k, _)| k)
-                    .or(system
-                        .least_n_for_demand()
-                        .filter(|_| system.profile().is_none()))
+                    .or(enough)
                     .unwrap_or(system.least_n())
                     .min(system.greatest_n()),
                 system.greatest_n(),

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use super::means::{Means, Served};
-use super::{Figure, Layer, failover};
+use super::{Figure, failover};
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
 use crate::engine::compiler::{Compiler, Prepared};
@@ -294,10 +294,11 @@ impl Evaluator {
         if let Some(known) = self.sensitivity.get() {
             return Ok(Some(known.clone()));
         }
-        let list = self
-            .as_one_list(control)
-            .filter(|_| Layer::of_block(&self.system) == Layer::Structure);
-        let Some(((convolution, _), demand)) = list.zip(self.system.profile()) else {
+        if self.system.has_failover_events() {
+            return Ok(None);
+        }
+        let Some(((convolution, _), demand)) = self.as_one_list(control).zip(self.system.profile())
+        else {
             return Ok(None);
         };
         Ok(convolution.sensitivity(demand)?.map(|mut found| {

@@ -118,7 +118,8 @@ system: {kind: series, components: [{block: pair, count: 100000}]}",
 
 #[test]
 fn a_chain_of_shared_blocks_as_deep_as_the_limits_allow_has_its_closed_form() {
-    let (links, depth) = (150, 60);
+    let links = 150;
+    let depth = 60;
     let mut yaml = String::from("system: {kind: series, components: [{shared: s0}]}\nshared:\n");
     yaml.extend((0..links).map(|link| format!("  s{link}: {{block: b{link}x0}}\n")));
     yaml += &format!("  s{links}: {{q: 0.5}}\nblocks:\n");

@@ -30,9 +30,9 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
     let is_told: bool = is_missing != [true; 2];
     let are_false = |pair: &mut [usize; 2]| !is_told && hold_no_nodes(table, *pair);
     let false_pairs: Vec<[usize; 2]> = pairs.extract_if(.., are_false).collect();
-    if let Some(pair) = false_pairs
-        .first()
-        .filter(|_| pairs.is_empty() && !options.ignore_rest)
+    if pairs.is_empty()
+        && !options.ignore_rest
+        && let Some(pair) = false_pairs.first()
     {
         let [from, to]: [String; 2] =
             pair.map(|end| table.column(end).map(Column::title).unwrap_or_default());

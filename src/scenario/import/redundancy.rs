@@ -55,7 +55,9 @@ impl Scheme {
                 count: needed + spare,
             });
         }
-        if let Some((count, share @ 1..)) = around("x").filter(|_| text.ends_with('%')) {
+        if text.ends_with('%')
+            && let Some((count, share @ 1..)) = around("x")
+        {
             // Three units of 33% are meant to make a whole.
             return Some(Scheme::OutOf {
                 needed: 99u64.div_ceil(share),

@@ -81,11 +81,9 @@ pub fn columns_of_numbers(table: &Table) -> FxHashSet<usize> {
             continue;
         }
         *leads.entry(index).or_default() += if cell.holds_a_number() { 1 } else { -1 };
-        found.extend(
-            cell.rough_value()
-                .filter(|_| !cell.is_date())
-                .map(|_| index),
-        );
+        if cell.rough_value().is_some() && !cell.is_date() {
+            found.insert(index);
+        }
     }
     found.extend(
         leads

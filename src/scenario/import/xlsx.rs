@@ -76,9 +76,11 @@ pub fn without_sizes(archive: &mut Archive) -> Option<Vec<u8>> {
             .windows(9)
             .position(|own| own == b"sheetData")
             .unwrap_or(head.len());
-        for at in (0..end).filter(|_| name.contains("worksheets")) {
-            if head[at..].starts_with(TAG) {
-                head[at] = b'_';
+        if name.contains("worksheets") {
+            for at in 0..end {
+                if head[at..].starts_with(TAG) {
+                    head[at] = b'_';
+                }
             }
         }
         copy.start_file(name.as_str(), options).ok()?;

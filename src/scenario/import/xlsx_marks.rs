@@ -107,10 +107,11 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
                     && (value.is_empty() || (zero_is_no_result && value == "0"))
                     && !is_of_type("str");
                 let shared = || {
-                    raised
-                        .get(&value.parse().ok()?)
-                        .filter(|_| is_of_type("s"))
-                        .cloned()
+                    if is_of_type("s") {
+                        raised.get(&value.parse().ok()?).cloned()
+                    } else {
+                        None
+                    }
                 };
                 let text: Option<String> = inline
                     .take()

@@ -105,11 +105,9 @@ impl<'a> Reach<'a> {
             "constant" => Some(constant(formula)?),
             _ => value_of(formula, &inputs),
         };
-        self.settled.extend(
-            value
-                .filter(|_| is_unwritable)
-                .map(|value| (formula, value)),
-        );
+        if is_unwritable {
+            self.settled.extend(value.map(|value| (formula, value)));
+        }
         Ok(Truth {
             value,
             is_unwritable: is_unwritable && value.is_none(),

@@ -208,7 +208,11 @@ impl<'a> Values<'a> {
                 let known: &Value = &self.known[&self.definitions.resolve(expression)?];
                 let value: Value = known.clone().declared_by(expression);
                 // A unit on the reference may have changed the number, which is then not the param.
-                let param: Option<usize> = known.param.filter(|_| value.number == known.number);
+                let param: Option<usize> = if value.number == known.number {
+                    known.param
+                } else {
+                    None
+                };
                 return Ok(Value { param, ..value });
             }
             "float" | "int" => Value::plain(number(expression)?),
