@@ -24,6 +24,13 @@ impl Graph {
         self.terminals = named;
     }
 
+    /// Tells for each node whether it is one of these.
+    pub fn flags(&self, nodes: &[usize]) -> Vec<bool> {
+        let mut flags: Vec<bool> = vec![false; self.nodes.len()];
+        nodes.iter().for_each(|&node| flags[node] = true);
+        flags
+    }
+
     pub fn node_slot(&self, node: usize) -> usize {
         self.edges.len() + node
     }

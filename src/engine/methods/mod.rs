@@ -9,6 +9,7 @@ pub mod dual;
 pub mod family;
 pub mod frontier;
 pub mod kernel;
+pub mod low_link;
 pub mod markov;
 pub mod network;
 pub mod order;

@@ -1,5 +1,6 @@
 //! The decomposition works on a graph whose edges need independent events.
 
+use crate::engine::methods::low_link;
 use crate::model::islands;
 
 /// A node that can fail is an event that all its edges need.
@@ -56,45 +57,16 @@ impl Network {
                 .all(|two| island(&two[0]) == island(&two[1]))
     }
 
-    /// Finds the nodes that lie on a path between terminals. If a root is joined to every terminal,
-    /// they are the nodes on a cycle through that root.
+    /// Tells for each node whether a path between terminals can pass it.
     fn nodes_between_terminals(&self) -> Vec<bool> {
-        let root = self.nodes;
-        let mut neighbours = vec![Vec::new(); root + 1];
-        let spokes = self.terminals.iter().map(|&node| [root as u32, node]);
-        for [one, other] in self.edges.iter().map(|edge| edge.ends).chain(spokes) {
-            neighbours[one as usize].push(other as usize);
-            neighbours[other as usize].push(one as usize);
+        let mut is_terminal: Vec<bool> = vec![false; self.nodes];
+        for &terminal in &self.terminals {
+            is_terminal[terminal as usize] = true;
         }
-        // A depth-first search notes when it met each node, and the earliest node that its subtree
-        // touches.
-        let mut met = vec![usize::MAX; root + 1];
-        let mut earliest = vec![0; root + 1];
-        let mut path = vec![root];
-        let mut descents = Vec::new();
-        met[root] = 0;
-        while let Some(&node) = path.last() {
-            match neighbours[node].pop() {
-                Some(next) if met[next] == usize::MAX => {
-                    descents.push((node, next));
-                    met[next] = descents.len();
-                    earliest[next] = descents.len();
-                    path.push(next);
-                }
-                Some(next) => earliest[node] = earliest[node].min(met[next]),
-                None => {
-                    path.pop();
-                    if let Some(&parent) = path.last() {
-                        earliest[parent] = earliest[parent].min(earliest[node]);
-                    }
-                }
-            }
-        }
-        let mut is_between = vec![false; root + 1];
-        for (parent, node) in descents {
-            is_between[node] =
-                parent == root || (is_between[parent] && earliest[node] < met[parent]);
-        }
-        is_between
+        let ends = self
+            .edges
+            .iter()
+            .map(|edge| edge.ends.map(|end| end as usize).into());
+        low_link::between_terminals(&low_link::incidence(self.nodes, ends), &is_terminal)
     }
 }

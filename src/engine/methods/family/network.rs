@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::control::Control;
 use crate::engine::methods::chain::{Chain, DOWN, START, Stage, Step};
 use crate::engine::methods::frontier::{Action, Frontier, Layer, Schedule, WIDEST, too_wide};
+use crate::engine::methods::low_link::{self, Incidence};
 use crate::engine::methods::order::{self, Order};
 use crate::error::Result;
 use crate::model::Graph;
@@ -27,16 +28,12 @@ pub struct Layout {
     /// The list is empty if the terminals cannot be joined at all.
     nodes: Vec<usize>,
     /// Each entry of `nodes` has its neighbours here, each with the edge that leads to it.
-    incident: Vec<Vec<(usize, usize)>>,
+    incident: Incidence,
 }
 
 impl Layout {
     pub fn new(graph: Arc<Graph>, fallible: Vec<bool>) -> Layout {
-        let mut is_terminal = vec![false; graph.nodes.len()];
-        graph
-            .terminals
-            .iter()
-            .for_each(|&terminal| is_terminal[terminal] = true);
+        let is_terminal: Vec<bool> = graph.flags(&graph.terminals);
         let nodes = match graph.stranded_terminals(|_| true) {
             Some(_) => Vec::new(),
             None => relevant_nodes(&graph, &is_terminal),
@@ -166,29 +163,8 @@ impl Layout {
 /// Gives the nodes that a path between terminals could use, sorted by name so that the file's order
 /// has no effect.
 fn relevant_nodes(graph: &Graph, is_terminal: &[bool]) -> Vec<usize> {
-    let islands = graph.islands(|_| true);
-    let home = graph.terminals.first().map(|&terminal| islands[terminal]);
-    let mut kept: Vec<bool> = islands.iter().map(|&island| Some(island) == home).collect();
-    let mut neighbours = vec![Vec::new(); graph.nodes.len()];
-    for &(from, to) in graph.edges.iter().filter(|(from, to)| from != to) {
-        neighbours[from].push(to);
-        neighbours[to].push(from);
-    }
-    for list in &mut neighbours {
-        list.sort_unstable();
-        list.dedup();
-    }
-    let mut degrees: Vec<usize> = neighbours.iter().map(Vec::len).collect();
-    let mut dead_ends: Vec<usize> = (0..kept.len()).collect();
-    while let Some(node) = dead_ends.pop() {
-        if kept[node] && degrees[node] <= 1 && !is_terminal[node] {
-            kept[node] = false;
-            neighbours[node]
-                .iter()
-                .for_each(|&other| degrees[other] -= 1);
-            dead_ends.extend(&neighbours[node]);
-        }
-    }
+    let incident: Incidence = low_link::incidence(graph.nodes.len(), graph.edges.iter().copied());
+    let kept: Vec<bool> = low_link::between_terminals(&incident, is_terminal);
     let mut nodes: Vec<usize> = (0..kept.len()).filter(|&node| kept[node]).collect();
     nodes.sort_by_key(|&node| &graph.nodes[node]);
     nodes

@@ -8,12 +8,12 @@ use rustc_hash::FxHashSet;
 use super::failures::Failures;
 use super::family::Limits;
 use crate::control::Control;
+use crate::engine::methods::low_link::{self, Incidence, Subtree};
 use crate::error::{Error, Result};
 use crate::model::Graph;
 
 /// The edges and nodes that a search may visit, and the cuts that it may hold.
 const MOST_WORK: usize = 4_000_000_000;
-const UNSEEN: u32 = u32::MAX;
 
 pub fn too_many() -> Error {
     Error::too_large(
@@ -27,8 +27,8 @@ pub fn cuts(graph: &Graph, failures: Failures, limits: Limits) -> Result<FxHashS
     let is_sole = |event: &u32| failures.sole_input(*event).is_some();
     let mut search: Search = Search {
         graph,
-        incident: vec![Vec::new(); graph.nodes.len()],
-        is_terminal: vec![false; graph.nodes.len()],
+        incident: low_link::incidence(graph.nodes.len(), graph.edges.iter().copied()),
+        is_terminal: graph.flags(&graph.terminals),
         is_barred: vec![false; failures.events()],
         has_shared_events: !failures.events_of.iter().flatten().all(is_sole),
         failures,
@@ -38,13 +38,6 @@ pub fn cuts(graph: &Graph, failures: Failures, limits: Limits) -> Result<FxHashS
         most_cuts: limits.most_cuts(),
         control: limits.control,
     };
-    for (edge, &(from, to)) in graph.edges.iter().enumerate() {
-        search.incident[from].push((to, edge));
-        search.incident[to].push((from, edge));
-    }
-    for &terminal in &graph.terminals {
-        search.is_terminal[terminal] = true;
-    }
     if search.joining_slots().is_none() {
         search.found.insert(Vec::new());
     } else if limits.order > 0 {
@@ -56,7 +49,7 @@ pub fn cuts(graph: &Graph, failures: Failures, limits: Limits) -> Result<FxHashS
 struct Search<'a> {
     graph: &'a Graph,
     failures: Failures,
-    incident: Vec<Vec<(usize, usize)>>,
+    incident: Incidence,
     is_terminal: Vec<bool>,
     /// An event is barred once all its cuts on this branch have been found.
     is_barred: Vec<bool>,
@@ -69,7 +62,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn is_open(&self, (node, edge): (usize, usize)) -> bool {
+    fn is_usable(&self, (node, edge): (usize, usize)) -> bool {
         !self.failures.is_down(edge) && !self.failures.is_down(self.graph.node_slot(node))
     }
 
@@ -86,7 +79,7 @@ impl Search<'_> {
         let mut next = 0;
         while let Some(&node) = queue.get(next) {
             for &(other, edge) in &self.incident[node] {
-                if other != root && came_by[other].is_none() && self.is_open((other, edge)) {
+                if other != root && came_by[other].is_none() && self.is_usable((other, edge)) {
                     came_by[other] = Some((node, edge));
                     queue.push(other);
                 }
@@ -107,48 +100,26 @@ impl Search<'_> {
         Some(slots)
     }
 
-    /// For each slot, whether its failure alone would part the terminals.
+    /// Tells for each slot whether its failure alone would part the terminals.
     fn vital_slots(&mut self) -> Vec<bool> {
         self.work += self.failures.inputs();
-        let root = self.graph.terminals[0];
-        let mut is_vital = vec![false; self.failures.inputs()];
-        let mut entered = vec![UNSEEN; self.incident.len()];
-        let mut clock = 0;
-        // A node, its edge from above, its next neighbour, the earliest node that it or those below
-        // it reach, and whether a terminal is among them.
-        let mut path = vec![(root, usize::MAX, 0, 0, true)];
-        entered[root] = 0;
-        while let Some((node, above, next, earliest, has_terminal)) = path.pop() {
-            match self.incident[node].get(next).copied() {
-                Some((other, edge)) if edge == above || !self.is_open((other, edge)) => {
-                    path.push((node, above, next + 1, earliest, has_terminal))
-                }
-                Some((other, edge)) => {
-                    path.push((
-                        node,
-                        above,
-                        next + 1,
-                        earliest.min(entered[other]),
-                        has_terminal,
-                    ));
-                    if entered[other] == UNSEEN {
-                        clock += 1;
-                        entered[other] = clock;
-                        path.push((other, edge, 0, clock, self.is_terminal[other]));
-                    }
-                }
-                None => {
-                    is_vital[self.graph.node_slot(node)] |= self.is_terminal[node];
-                    if let Some(parent) = path.last_mut() {
-                        is_vital[above] = has_terminal && earliest > entered[parent.0];
-                        is_vital[self.graph.node_slot(parent.0)] |=
-                            has_terminal && earliest >= entered[parent.0];
-                        parent.3 = parent.3.min(earliest);
-                        parent.4 = parent.4 || has_terminal;
-                    }
-                }
-            }
+        let graph: &Graph = self.graph;
+        let mut is_vital: Vec<bool> = vec![false; self.failures.inputs()];
+        for &terminal in &graph.terminals {
+            is_vital[graph.node_slot(terminal)] = true;
         }
+        let mark = |own: Subtree| {
+            is_vital[own.edge] = own.has_terminal && own.hangs_on_edge;
+            is_vital[graph.node_slot(own.parent)] |= own.has_terminal && own.hangs_on_parent;
+        };
+        let usable = |step: (usize, usize)| self.is_usable(step);
+        low_link::search(
+            &self.incident,
+            &self.is_terminal,
+            graph.terminals[0],
+            usable,
+            mark,
+        );
         is_vital
     }
 
