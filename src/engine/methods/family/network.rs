@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use crate::control::Control;
 use crate::engine::methods::chain::{Chain, DOWN, START, Stage, Step};
-use crate::engine::methods::frontier::{Action, Frontier, Layer, Schedule, WIDEST, too_wide};
+use crate::engine::methods::frontier::{
+    Action, Frontier, Layer, Schedule, WIDEST, in_order, too_wide,
+};
 use crate::engine::methods::low_link::{self, Incidence};
 use crate::engine::methods::order::{self, Order};
 use crate::error::Result;
@@ -120,31 +122,15 @@ impl Layout {
         } else if order.widest > WIDEST {
             return Err(too_wide(order.widest, budget));
         }
-        let mut unused: Vec<usize> = incident.iter().map(Vec::len).collect();
-        let mut placed = vec![false; nodes.len()];
-        let mut actions = Vec::new();
-        for &node in &order.nodes {
-            let slot = graph.node_slot(nodes[node]);
-            actions.push(Action::Enter {
+        let enter = |node: usize| {
+            let slot: usize = graph.node_slot(nodes[node]);
+            [Action::Enter {
                 node,
                 slot: fallible[slot].then_some(slot),
                 terminal: is_terminal[nodes[node]],
-            });
-            let mut back: Vec<(usize, usize)> = incident[node]
-                .iter()
-                .copied()
-                .filter(|&(other, _)| placed[other])
-                .collect();
-            back.iter().for_each(|&(other, _)| unused[other] -= 1);
-            unused[node] -= back.len();
-            // Neighbours that this finishes go first, so that they leave the frontier sooner.
-            back.sort_by_key(|&(other, _)| unused[other] > 0);
-            actions.extend(back.into_iter().map(|(other, slot)| Action::Join {
-                ends: (node, other),
-                slot,
-            }));
-            placed[node] = true;
-        }
+            }]
+        };
+        let actions: Vec<Action> = in_order(&order.nodes, incident, enter);
         let schedule = Schedule::new(&actions, nodes.len(), &[], &[], true)
             .map_err(|width| too_wide(width, budget))?;
         let mut end = Layer::default();

@@ -1,16 +1,7 @@
-//! A schedule gives each node a place on the frontier, and explores the states that the parts lead
-//! to.
+//! A schedule gives each node a place on the frontier, and groups the actions into moves.
 
-use rustc_hash::FxHashMap;
-
-use super::{Frontier, WIDEST};
-use crate::control::Control;
-use crate::engine::budget::BYTES_A_STATE;
-use crate::engine::methods::chain::{DOWN, START, Step, UP};
-use crate::error::{Error, Result};
-
-/// Compiling stops early only if the forecast passes the budget by this factor.
-const FORECAST_MARGIN: f64 = 1.2;
+use super::WIDEST;
+use crate::engine::methods::low_link::Incidence;
 
 pub enum Action {
     /// A node joins the frontier. It has a slot if it can fail.
@@ -23,10 +14,42 @@ pub enum Action {
         ends: (usize, usize),
         slot: usize,
     },
+    /// A question about every node at once may choose this one.
+    Pick {
+        node: usize,
+    },
 }
 
-#[derive(Default)]
-enum Part {
+/// Takes the nodes in this order. Each gets the actions that `enter` gives, and then those of its
+/// edges to earlier nodes.
+pub fn in_order<Entering: IntoIterator<Item = Action>>(
+    order: &[usize],
+    incident: &Incidence,
+    enter: impl Fn(usize) -> Entering,
+) -> Vec<Action> {
+    let mut unused: Vec<usize> = incident.iter().map(Vec::len).collect();
+    let mut is_placed: Vec<bool> = vec![false; incident.len()];
+    let mut actions: Vec<Action> = Vec::new();
+    for &node in order {
+        actions.extend(enter(node));
+        let mut back: Vec<(usize, usize)> = incident[node].clone();
+        back.retain(|&(other, _)| is_placed[other]);
+        back.iter().for_each(|&(other, _)| unused[other] -= 1);
+        unused[node] -= back.len();
+        // Neighbours that this finishes go first, so that they leave the frontier sooner.
+        back.sort_by_key(|&(other, _)| unused[other] > 0);
+        actions.extend(back.into_iter().map(|(other, slot)| Action::Join {
+            ends: (node, other),
+            slot,
+        }));
+        is_placed[node] = true;
+    }
+    actions
+}
+
+/// A test splits each state in two: by whether a part is up, or by whether a node is picked.
+#[derive(Clone, Copy, Default)]
+pub enum Test {
     #[default]
     None,
     Node {
@@ -34,61 +57,29 @@ enum Part {
         terminal: bool,
     },
     Edge(usize, usize),
+    Pick {
+        place: usize,
+        node: usize,
+    },
 }
 
-/// In one move, perfect nodes enter, one part is up or down, and finished nodes leave.
+/// In one move, perfect nodes enter, one thing is tested, and finished nodes leave.
 #[derive(Default)]
-struct Move {
-    entering: Vec<(usize, bool)>,
-    part: Part,
-    slot: Option<usize>,
-    leaving: Vec<usize>,
+pub struct Move {
+    /// Each node that enters has its place, and whether it is a terminal.
+    pub entering: Vec<(usize, bool)>,
+    pub test: Test,
+    pub slot: Option<usize>,
+    pub leaving: Vec<usize>,
     /// Every terminal has entered, so joining them decides the system.
-    can_succeed: bool,
-    rearrange: Option<Vec<usize>>,
-    width: usize,
+    pub can_succeed: bool,
+    pub(super) rearrange: Option<Vec<usize>>,
+    pub(super) width: usize,
 }
 
 pub struct Schedule {
-    moves: Vec<Move>,
-    width: usize,
-}
-
-pub fn too_wide(width: usize, budget: usize) -> Error {
-    Error::too_large(format!(
-        "the network is too wide: its best frontier found has {width} nodes, and its states would pass the memory budget of {} MB{}",
-        budget >> 20,
-        if width > WIDEST {
-            format!(" (at most {WIDEST} nodes fit any budget); leave out links that barely matter")
-        } else {
-            "; raise it with --memory, or make fewer nodes fallible".into()
-        }
-    ))
-}
-
-/// A layer numbers the states after one step as they are met.
-#[derive(Default)]
-pub struct Layer {
-    numbers: FxHashMap<Frontier, u32>,
-    frontiers: Vec<Frontier>,
-}
-
-impl Layer {
-    pub fn frontiers(&self) -> &[Frontier] {
-        &self.frontiers
-    }
-
-    pub fn states(&self) -> usize {
-        START as usize + self.frontiers.len()
-    }
-
-    #[inline]
-    fn number(&mut self, frontier: Frontier) -> u32 {
-        *self.numbers.entry(frontier).or_insert_with(|| {
-            self.frontiers.push(frontier);
-            START + self.frontiers.len() as u32 - 1
-        })
-    }
+    pub moves: Vec<Move>,
+    pub width: usize,
 }
 
 impl Schedule {
@@ -105,10 +96,13 @@ impl Schedule {
         let mut last_use = vec![0; nodes];
         for (position, action) in actions.iter().enumerate() {
             match *action {
-                Action::Enter { node, .. } => last_use[node] = position,
+                Action::Enter { node, .. } | Action::Pick { node } => last_use[node] = position,
                 Action::Join {
                     ends: (one, other), ..
-                } => (last_use[one], last_use[other]) = (position, position),
+                } => {
+                    last_use[one] = position;
+                    last_use[other] = position;
+                }
             }
         }
         kept.iter().for_each(|&node| last_use[node] = usize::MAX);
@@ -137,8 +131,9 @@ impl Schedule {
                         .unwrap_or(holders.len());
                     holders.resize(holders.len().max(place + 1), None);
                     holders[place] = Some(node);
+                    next.slot = slot;
                     match slot {
-                        Some(_) => (next.part, next.slot) = (Part::Node { place, terminal }, slot),
+                        Some(_) => next.test = Test::Node { place, terminal },
                         None => next.entering.push((place, terminal)),
                     }
                 }
@@ -146,8 +141,12 @@ impl Schedule {
                     ends: (one, other),
                     slot,
                 } => {
-                    next.part = Part::Edge(place_of(&holders, one), place_of(&holders, other));
+                    next.test = Test::Edge(place_of(&holders, one), place_of(&holders, other));
                     next.slot = Some(slot);
+                }
+                Action::Pick { node } => {
+                    let place: usize = place_of(&holders, node);
+                    next.test = Test::Pick { place, node };
                 }
             }
             for (place, holder) in holders.iter_mut().enumerate() {
@@ -157,7 +156,8 @@ impl Schedule {
                         .map(|_| place),
                 );
             }
-            if next.slot.is_some() || !next.leaving.is_empty() || position + 1 == actions.len() {
+            let has_test: bool = !matches!(next.test, Test::None);
+            if has_test || !next.leaving.is_empty() || position + 1 == actions.len() {
                 next.can_succeed = complete && Some(position) >= last_terminal;
                 next.width = holders.iter().flatten().count();
                 moves.push(std::mem::take(&mut next));
@@ -176,123 +176,5 @@ impl Schedule {
                 width: holders.len(),
             })
         }
-    }
-
-    /// Compiles the steps from the `start` states. The last step's states are numbered in `end`.
-    pub fn compile(
-        &self,
-        start: &[Frontier],
-        end: &mut Layer,
-        budget: usize,
-        control: &Control,
-    ) -> Result<Vec<Step>> {
-        control.begin("compiling");
-        let share = |step: &Move| 3f64.powi(step.width as i32);
-        let total: f64 = self.moves.iter().map(share).sum();
-        let mut steps = Vec::new();
-        let mut stored = 0;
-        let mut done = 0.0;
-        let mut sizes: Vec<Vec<usize>> = Vec::new();
-        let mut before = start.to_vec();
-        let mut spare = Layer::default();
-        for (position, step) in self.moves.iter().enumerate() {
-            let layer = if position + 1 == self.moves.len() {
-                &mut *end
-            } else {
-                &mut spare
-            };
-            let mut next = Vec::with_capacity(START as usize + before.len());
-            next.extend([[UP; 2], [DOWN; 2]]);
-            stored += before.len() * size_of::<[u32; 2]>();
-            for frontiers in before.chunks(1 << 14) {
-                control.report((done / total * 1e3) as usize, 1000)?;
-                if stored + before.len().max(layer.states()) * BYTES_A_STATE > budget {
-                    return Err(too_wide(self.width, budget));
-                }
-                next.extend(
-                    frontiers
-                        .iter()
-                        .map(|frontier| step.follow(*frontier, layer)),
-                );
-            }
-            sizes.resize(sizes.len().max(step.width + 1), Vec::new());
-            sizes[step.width].push(layer.states());
-            if stored as f64 + self.forecast(position + 1, &sizes) > FORECAST_MARGIN * budget as f64
-            {
-                return Err(too_wide(self.width, budget));
-            }
-            steps.push(Step::Branch {
-                slot: step.slot,
-                next,
-                states: layer.states(),
-            });
-            done += share(step);
-            std::mem::swap(&mut before, &mut spare.frontiers);
-            spare.frontiers.clear();
-            spare.numbers.clear();
-            spare.numbers.shrink_to(4 * before.len());
-        }
-        Ok(steps)
-    }
-
-    /// Forecasts the bytes of the moves from `position` on, from the `sizes` of the layers so far
-    /// at each width. It gives 0 except just before a new width, when the sizes at the last width
-    /// are known.
-    fn forecast(&self, position: usize, sizes: &[Vec<usize>]) -> f64 {
-        let ahead = &self.moves[position..];
-        let reached = sizes.len() - 1;
-        let peak = |width: usize| sizes[width].iter().copied().max().unwrap_or(1) as f64;
-        if reached < 2
-            || ahead.first().is_none_or(|next| next.width <= reached)
-            || peak(reached) < 20_000.0
-        {
-            return 0.0;
-        }
-        let growth = (peak(reached) / peak(reached - 2)).sqrt().min(5.0);
-        let factors = || {
-            ahead
-                .iter()
-                .map(|step| growth.powi(step.width as i32 - reached as i32))
-        };
-        let mean = sizes[reached].iter().sum::<usize>() as f64 / sizes[reached].len() as f64;
-        mean * factors().sum::<f64>() * size_of::<[u32; 2]>() as f64
-            + peak(reached) * factors().fold(0.0, f64::max) * BYTES_A_STATE as f64
-    }
-}
-
-impl Move {
-    /// Gives the states that one state leads to with the part up and with it down.
-    #[inline]
-    fn follow(&self, mut down: Frontier, layer: &mut Layer) -> [u32; 2] {
-        self.entering
-            .iter()
-            .for_each(|&(place, terminal)| down.enter(place, terminal));
-        let mut up = down;
-        match self.part {
-            Part::None => {}
-            Part::Node { place, terminal } => up.enter(place, terminal),
-            Part::Edge(one, other) => up.join(one, other),
-        }
-        let if_up = self.finish(up, layer);
-        match self.part {
-            Part::Node { terminal: true, .. } => [if_up, DOWN],
-            _ if up == down => [if_up; 2],
-            _ => [if_up, self.finish(down, layer)],
-        }
-    }
-
-    #[inline]
-    fn finish(&self, mut frontier: Frontier, layer: &mut Layer) -> u32 {
-        if self.can_succeed && frontier.terminal_groups() == 1 {
-            return UP;
-        }
-        if !self.leaving.iter().all(|&place| frontier.leave(place)) {
-            return DOWN;
-        }
-        layer.number(
-            self.rearrange
-                .as_ref()
-                .map_or(frontier, |places| frontier.rearranged(places)),
-        )
     }
 }

@@ -4,7 +4,8 @@ use super::layer::Layer;
 use crate::control::Control;
 use crate::engine::budget::BYTES_A_STATE;
 use crate::engine::methods::chain::{Chain, DOWN, START, Stage, Step, UP};
-use crate::engine::methods::frontier::Frontier;
+use crate::engine::methods::frontier::{Action, Frontier, Move, Schedule, Test, in_order};
+use crate::engine::methods::low_link::{self, Incidence};
 use crate::error::Result;
 use crate::model::Graph;
 
@@ -46,24 +47,6 @@ impl State {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Test {
-    Node(usize),
-    Edge(usize, usize),
-    Pick(usize),
-}
-
-/// In one move, a perfect node may enter, one thing is tested, and finished nodes leave.
-struct Move {
-    entering: Option<usize>,
-    /// The node that enters, or is tested, is a terminal or a source.
-    is_special: bool,
-    test: Option<Test>,
-    slot: Option<usize>,
-    leaving: Vec<usize>,
-    can_succeed: bool,
-}
-
 /// Gives the chain and the node that each of its steps without a slot picks, or `None` past the
 /// budget.
 pub fn chain(
@@ -75,7 +58,18 @@ pub fn chain(
     control: &Control,
 ) -> Result<Option<(Chain, Vec<Option<usize>>)>> {
     control.begin("compiling");
-    let (moves, picks) = moves(graph, fallible, order, question);
+    let Some(moves) = moves(graph, fallible, order, question) else {
+        return Ok(None);
+    };
+    let pick = |step: &Move| match step.test {
+        Test::Pick { node, .. } => Some(node),
+        Test::None | Test::Node { .. } | Test::Edge(..) => None,
+    };
+    let picks: Vec<Option<usize>> = moves
+        .iter()
+        .filter(|step| step.slot.is_none())
+        .map(pick)
+        .collect();
     let mut frontier = Frontier::EMPTY;
     let has_sources = matches!(question, Question::Sites { .. });
     if has_sources {
@@ -98,10 +92,11 @@ pub fn chain(
             return Ok(None);
         }
         // Picking a perfect node that has just entered never leads two states to the same one.
-        let are_distinct =
-            has_sources && step.entering.is_some() && step.leaving.is_empty() && !step.is_special;
+        let are_distinct: bool = has_sources
+            && step.leaving.is_empty()
+            && matches!(step.test, Test::Pick { place, .. } if step.entering == [(place, false)]);
         let next = layer.advance(&mut before, are_distinct, |bits| {
-            step.follow(State::from_bits(bits), has_sources)
+            State::from_bits(bits).follow(step, has_sources)
         });
         steps.push(Step::Branch {
             slot: step.slot,
@@ -119,145 +114,98 @@ pub fn chain(
     )))
 }
 
+/// Gives the moves, in which the sources stand as terminals, unless they need a reserved place.
 fn moves(
     graph: &Graph,
     fallible: &[bool],
     order: &[usize],
     question: Question,
-) -> (Vec<Move>, Vec<Option<usize>>) {
-    let flags = |nodes: &[usize]| {
-        let mut flags = vec![false; order.len()];
-        nodes.iter().for_each(|&node| flags[node] = true);
-        flags
+) -> Option<Vec<Move>> {
+    let (terminals, pickable): (&[usize], &[usize]) = match question {
+        Question::Sites { sources, sites } => (sources, sites),
+        Question::Links => (&graph.terminals, order),
     };
-    let (special, is_pickable) = match question {
-        Question::Sites { sources, sites } => (flags(sources), flags(sites)),
-        Question::Links => (flags(&graph.terminals), flags(order)),
-    };
-    let has_sources = matches!(question, Question::Sites { .. });
-    let mut incident = vec![Vec::new(); order.len()];
-    for (edge, &(from, to)) in graph
-        .edges
-        .iter()
-        .enumerate()
-        .filter(|(_, (from, to))| from != to)
-    {
-        incident[from].push((to, edge));
-        incident[to].push((from, edge));
-    }
-    let mut unused: Vec<usize> = incident.iter().map(Vec::len).collect();
-    let mut places = vec![None; order.len()];
-    let mut taken = 0u32;
-    let mut to_come = special.iter().filter(|special| **special).count();
-    let mut moves = Vec::new();
-    let mut picks = Vec::new();
-    for &node in order {
-        let place = taken.trailing_ones() as usize;
-        let slot = graph.node_slot(node);
-        let is_special = special[node];
-        taken |= 1 << place;
-        to_come -= usize::from(is_special);
-        let step = |test, slot, leaving| Move {
-            entering: None,
-            is_special,
-            test,
-            slot,
-            leaving,
-            can_succeed: has_sources || to_come == 0,
+    let is_terminal: Vec<bool> = graph.flags(terminals);
+    let is_pickable: Vec<bool> = graph.flags(pickable);
+    let enter = |node: usize| {
+        let slot: usize = graph.node_slot(node);
+        let entry: Action = Action::Enter {
+            node,
+            slot: fallible[slot].then_some(slot),
+            terminal: is_terminal[node],
         };
-        if fallible[slot] {
-            moves.push(step(Some(Test::Node(place)), Some(slot), Vec::new()));
-        }
-        let leaving = (unused[node] == 0)
-            .then_some(place)
-            .into_iter()
-            .chain((has_sources && is_special && to_come == 0).then_some(ANCHOR));
-        let pick = step(
-            is_pickable[node].then_some(Test::Pick(place)),
-            None,
-            leaving.collect(),
-        );
-        moves.push(Move {
-            entering: (!fallible[slot]).then_some(place),
-            ..pick
-        });
-        picks.push(is_pickable[node].then_some(node));
-        let mut back: Vec<(usize, usize, usize)> = incident[node]
-            .iter()
-            .filter_map(|&(other, edge)| Some((other, places[other]?, edge)))
-            .collect();
-        // Neighbours that this finishes go first, so that they leave the frontier sooner.
-        back.sort_by_key(|&(other, ..)| (unused[other], other));
-        for (other, other_place, edge) in back {
-            (unused[node], unused[other]) = (unused[node] - 1, unused[other] - 1);
-            let leaving = [(node, place), (other, other_place)]
-                .into_iter()
-                .filter(|&(end, _)| unused[end] == 0)
-                .map(|(_, place)| place);
-            moves.push(step(
-                Some(Test::Edge(place, other_place)),
-                Some(edge),
-                leaving.collect(),
-            ));
-            taken &= !(u32::from(unused[other] == 0) << other_place);
-        }
-        places[node] = Some(place);
-        taken &= !(u32::from(unused[node] == 0) << place);
+        std::iter::once(entry).chain(is_pickable[node].then_some(Action::Pick { node }))
+    };
+    let incident: Incidence = low_link::incidence(order.len(), graph.edges.iter().copied());
+    let actions: Vec<Action> = in_order(order, &incident, enter);
+    let Schedule { mut moves, width } =
+        Schedule::new(&actions, order.len(), &[], &[], true).ok()?;
+    if matches!(question, Question::Sites { .. }) {
+        // The anchor has done its work once the last source has entered.
+        moves
+            .iter_mut()
+            .find(|step| step.can_succeed)?
+            .leaving
+            .push(ANCHOR);
     }
-    (moves, picks)
+    (width <= WIDEST).then_some(moves)
 }
 
-impl Move {
+impl State {
     #[inline]
-    fn enter(&self, frontier: &mut Frontier, place: usize, has_sources: bool) {
-        frontier.enter(place, self.is_special);
-        if has_sources && self.is_special {
-            frontier.join(place, ANCHOR);
+    fn enter(&mut self, place: usize, is_terminal: bool, has_sources: bool) {
+        self.frontier.enter(place, is_terminal);
+        if has_sources && is_terminal {
+            self.frontier.join(place, ANCHOR);
         }
     }
 
-    /// Gives the states that one state leads to with the part up or the node picked, and otherwise.
+    /// Gives the states that this one leads to with the part up or the node picked, and otherwise.
     #[inline]
-    fn follow(&self, mut down: State, has_sources: bool) -> [u128; 2] {
-        if let Some(place) = self.entering {
-            self.enter(&mut down.frontier, place, has_sources);
+    fn follow(self, step: &Move, has_sources: bool) -> [u128; 2] {
+        let mut down: State = self;
+        for &(place, is_terminal) in &step.entering {
+            down.enter(place, is_terminal, has_sources);
         }
-        let mut up = down;
-        let mut extra = None;
-        match (self.test, down.to_pick) {
-            (None, _) | (Some(Test::Pick(_)), 0) => {}
-            (Some(Test::Edge(one, other)), _) => up.frontier.join(one, other),
-            (Some(Test::Node(place)), _) => self.enter(&mut up.frontier, place, has_sources),
-            (Some(Test::Pick(place)), to_pick) => {
-                let holder = if has_sources { MARK } else { ANCHOR };
+        let mut up: State = down;
+        let mut released: Option<usize> = None;
+        match (step.test, down.to_pick) {
+            (Test::None, _) | (Test::Pick { .. }, 0) => {}
+            (Test::Edge(one, other), _) => up.frontier.join(one, other),
+            (Test::Node { place, terminal }, _) => up.enter(place, terminal, has_sources),
+            (Test::Pick { place, .. }, to_pick) => {
+                let holder: usize = if has_sources { MARK } else { ANCHOR };
                 if has_sources || to_pick == 2 {
                     up.frontier.enter(holder, has_sources);
                 }
                 up.frontier.join(holder, place);
                 up.to_pick = to_pick - 1;
-                extra = (to_pick == 1).then_some(holder);
+                released = (to_pick == 1).then_some(holder);
             }
         }
-        let if_up = self.finish(up, extra, has_sources);
-        match self.test {
-            Some(Test::Node(_)) if self.is_special && !has_sources => [if_up, DOWN.into()],
+        let if_up: u128 = up.finish(step, released, has_sources);
+        match step.test {
+            Test::Node { terminal: true, .. } if !has_sources => [if_up, DOWN.into()],
             _ if up == down => [if_up; 2],
-            _ => [if_up, self.finish(down, None, has_sources)],
+            _ => [if_up, down.finish(step, None, has_sources)],
         }
     }
 
+    /// Ends the move. The reserved place that it has `released` leaves with the finished nodes.
     #[inline]
-    fn finish(&self, mut state: State, extra: Option<usize>, has_sources: bool) -> u128 {
-        if self.can_succeed
-            && !(has_sources && state.to_pick > 0)
-            && state.frontier.terminal_groups() == 1
-        {
+    fn finish(mut self, step: &Move, released: Option<usize>, has_sources: bool) -> u128 {
+        let can_succeed: bool = if has_sources {
+            self.to_pick == 0
+        } else {
+            step.can_succeed
+        };
+        if can_succeed && self.frontier.terminal_groups() == 1 {
             return UP.into();
         }
-        let mut leaves = |&place: &usize| state.frontier.leave(place);
-        if !(extra.iter().all(&mut leaves) && self.leaving.iter().all(leaves)) {
+        let mut leaves = |&place: &usize| self.frontier.leave(place);
+        if !(released.iter().all(&mut leaves) && step.leaving.iter().all(leaves)) {
             return DOWN.into();
         }
-        state.to_bits()
+        self.to_bits()
     }
 }
