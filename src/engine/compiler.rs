@@ -18,7 +18,7 @@ use crate::model::{Kind, System};
 use crate::number::Wide;
 
 pub struct Compiler {
-    /// The bytes that one system's states may take.
+    /// One system's states may take so many bytes.
     budget: usize,
     cache: Arc<CompileCache>,
 }
@@ -67,7 +67,8 @@ impl Compiler {
         self.prepare_after(None, system, time, control)
     }
 
-    /// As [`Compiler::prepare`], keeping what is known of the systems that `earlier` shares.
+    /// Prepares as [`Compiler::prepare`] does, and keeps what is known of the systems that
+    /// `earlier` shares.
     pub fn prepare_after(
         &self,
         earlier: Option<&Arc<Evaluator>>,
@@ -79,7 +80,7 @@ impl Compiler {
         self.prepare_as_written(earlier, lifted.as_ref().unwrap_or(system), time, control)
     }
 
-    /// As [`Compiler::prepare_after`], but each need stays in the block that has it.
+    /// Prepares as [`Compiler::prepare_after`] does, but each need stays in the block that has it.
     pub fn prepare_as_written(
         &self,
         earlier: Option<&Arc<Evaluator>>,

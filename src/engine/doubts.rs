@@ -1,4 +1,4 @@
-//! Where the failure frequency cannot be had, or rests on an assumption.
+//! This module tells where the failure frequency cannot be had, or rests on an assumption.
 
 use super::coherence::{self, Coherence};
 use super::evaluator::Evaluator;
@@ -11,7 +11,7 @@ use crate::number::Ring;
 const MOST_SIGNS: usize = 100_000;
 
 impl Evaluator {
-    /// Whether no failure can help, whatever the figures are.
+    /// Tells whether no failure can help, whatever the figures are.
     pub fn is_coherent_by_kind(&self) -> bool {
         !self.has_matrices
     }
@@ -27,7 +27,8 @@ impl Evaluator {
         coherence::check(product, &self.system.table, sizes, fixed)
     }
 
-    /// Of the system itself at its own size: checked whole, or failing that by the Birnbaum signs.
+    /// Gives the coherence of the system itself at its own size. It is checked whole, or failing
+    /// that by the Birnbaum signs.
     fn own_coherence(&self, control: &Control) -> Result<Coherence> {
         if let Some(&known) = self.coherence.get() {
             return Ok(known);
@@ -50,7 +51,8 @@ impl Evaluator {
         Ok(*self.coherence.get_or_init(|| verdict))
     }
 
-    /// The least assuring verdict on the system or a block, with the name of a part that helps.
+    /// Gives the least assuring verdict on the system or a block, with the name of a part that
+    /// helps.
     fn deep_coherence(&self, with_own: bool, control: &Control) -> Result<(Coherence, String)> {
         let mut worst = (Coherence::Proven, String::new());
         let mut open: Vec<&Evaluator> = Vec::from_iter(self.has_matrices.then_some(self));
@@ -88,7 +90,8 @@ impl Evaluator {
         Ok(worst)
     }
 
-    /// For each of the ascending numbers of cells, whether the pass gives the failure frequency.
+    /// Tells, for each of the ascending numbers of cells, whether the pass gives the failure
+    /// frequency.
     pub(super) fn has_frequency(&self, sizes: &[usize], control: &Control) -> Result<Vec<bool>> {
         let is_broken = |verdict: Coherence| matches!(verdict, Coherence::Broken(_));
         let in_a_block = is_broken(self.deep_coherence(false, control)?.0);
@@ -108,13 +111,13 @@ impl Evaluator {
         Ok(verdicts.into_iter().zip(sizes).map(has).collect())
     }
 
-    /// The part, if any, whose failure can bring the system up.
+    /// Gives the part, if any, whose failure can bring the system up.
     pub fn helping_part(&self, control: &Control) -> Result<Option<String>> {
         let (verdict, name) = self.deep_coherence(true, control)?;
         Ok(matches!(verdict, Coherence::Broken(_)).then_some(name))
     }
 
-    /// The reason and the fix, to follow "unknown, as".
+    /// Gives the reason and the fix, to follow "unknown, as".
     pub fn why_no_frequency(&self, control: &Control) -> Result<Option<String>> {
         Ok(match &self.unrated {
             Some((cell, name)) if *cell < self.system.table.cells() => Some(format!(
@@ -128,7 +131,8 @@ impl Evaluator {
         })
     }
 
-    /// Whether the frequency is given although the matrices have too many states to check whole.
+    /// Tells whether the frequency is given although the matrices have too many states to check
+    /// whole.
     pub fn presumes_coherence(&self, control: &Control) -> Result<bool> {
         Ok(self.deep_coherence(true, control)?.0 == Coherence::Unchecked)
     }

@@ -1,4 +1,4 @@
-//! A system with its steps and values, ready to answer at any size.
+//! An evaluator holds a system with its steps and values, ready to answer at any size.
 
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -22,14 +22,14 @@ use crate::error::{Error, Result};
 use crate::model::{Chance, Kind, System};
 use crate::number::Wide;
 
-/// What evaluators of systems with the same parts can share.
+/// Evaluators of systems with the same parts can share this.
 #[derive(Clone)]
 pub struct Compiled {
     pub(super) steps: Steps,
     pub(super) values: Arc<Values>,
-    /// The evaluators of the parts that are blocks.
+    /// Each part that is a block has its evaluator.
     pub(super) blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
-    /// The values and blocks of the shared parts.
+    /// This evaluator holds the values and blocks of the shared parts.
     pub shared: Option<Arc<Evaluator>>,
     pub(super) cache: Arc<CompileCache>,
     pub(super) budget: usize,
@@ -38,19 +38,19 @@ pub struct Compiled {
 pub struct Evaluator {
     pub system: Arc<System>,
     compiled: Compiled,
-    /// The cell and name of the first component that has no rate.
+    /// These are the cell and name of the first component that has no rate.
     pub unrated: Option<(usize, String)>,
-    /// Its results take in this layer and those below it.
+    /// The results take in this layer and those below it.
     pub(super) layer: Layer,
     /// The same system answers there without its outermost layer.
     pub(super) below: OnceLock<Arc<Evaluator>>,
     pub(super) maintained: OnceLock<Maintained>,
     pub(super) served: OnceLock<Served>,
     pub(super) windows: OnceLock<Arc<[During]>>,
-    /// Whether it or one of its blocks is a product of matrices, in which a failure may help.
+    /// The system or one of its blocks is a product of matrices, in which a failure may help.
     pub(super) has_matrices: bool,
     pub(super) outcome: OnceLock<Outcome>,
-    /// The method that found the last outcome.
+    /// This method found the last outcome.
     pub(super) method: Mutex<Option<Method>>,
     pub(super) product: OnceLock<Arc<ProductChain>>,
     pub(super) coherence: OnceLock<Coherence>,
@@ -92,8 +92,8 @@ impl Evaluator {
         evaluator
     }
 
-    /// The same steps and values for a system that differs only in k, in its crews, or in which
-    /// part is where.
+    /// Gives the same steps and values for a system that differs only in k, in its crews, or in
+    /// which part is where.
     pub fn for_variant(&self, system: System) -> Evaluator {
         self.in_layer(Arc::new(system), self.layer)
     }
@@ -105,7 +105,7 @@ impl Evaluator {
         }
     }
 
-    /// The standby group of so many units, if the system is one.
+    /// Gives the standby group of so many units, if the system is one.
     pub(super) fn group<'a>(&'a self, cells: usize, control: &'a Control) -> Option<Group<'a>> {
         let standby = self.system.as_standby()?;
         let table = &self.system.table;
@@ -127,7 +127,7 @@ impl Evaluator {
             .transpose()
     }
 
-    /// For a standby group, the mean time from all units sound to its first failure.
+    /// Gives a standby group's mean time from all units sound to its first failure.
     pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
         self.group(cells, control)
             .map(|group| group.time_to_first_failure())
@@ -158,7 +158,7 @@ impl Evaluator {
         self.blocks.values()
     }
 
-    /// The steps that serve all these ascending numbers of cells.
+    /// Gives the steps that serve all these ascending numbers of cells.
     pub(super) fn chain(&self, sizes: &[usize]) -> Result<Arc<Chain>> {
         match &self.steps {
             Steps::Capacity if let Some(own) = self.system.capacity() => {
@@ -186,7 +186,7 @@ impl Evaluator {
         }
     }
 
-    /// The size of the matrix that repeats past the end.
+    /// Gives the size of the matrix that repeats past the end.
     pub fn repeated_states(&self) -> Result<usize> {
         let shape = self
             .system
@@ -200,7 +200,7 @@ impl Evaluator {
             .states())
     }
 
-    /// The states that a pass visits for each cell.
+    /// Counts the states that a pass visits for each cell.
     pub fn work_per_cell(&self) -> usize {
         if !self.has_one_pass_for_all_sizes() {
             return usize::MAX;

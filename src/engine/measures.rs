@@ -1,4 +1,4 @@
-//! A, U and ν, and every measure that follows from them.
+//! An outcome holds A, U and ν, and every other measure follows from them.
 
 use std::f64::consts::LN_10;
 
@@ -15,16 +15,18 @@ use crate::text::position;
 pub struct Outcome {
     pub up: Wide,
     pub down: Wide,
-    /// Unknown where a component has no rate.
+    /// The frequency is unknown where a component has no rate.
     pub frequency: Option<Wide>,
-    /// An estimate from above of the relative error of each of the three.
+    /// This estimates from above the relative error of each of the three.
     pub error: f64,
-    /// Where the usual accuracy was not reached. The three are then the midpoints of these.
+    /// There are bounds where the usual accuracy was not reached. The three are then their
+    /// midpoints.
     pub bounds: Option<Bounds>,
 }
 
 impl Outcome {
-    /// As good as any other, if the bounds are close enough.
+    /// Gives the outcome within these bounds, which is as good as any other if they are close
+    /// enough.
     pub(super) fn within(bounds: Bounds) -> Outcome {
         let outcome = Outcome::bounded(bounds, true);
         Outcome {
@@ -46,7 +48,7 @@ impl Outcome {
         }
     }
 
-    /// With the relative `error` of its values, and the `spread` of its blocks.
+    /// Gives the outcome with the relative `error` of its values, and the `spread` of its blocks.
     pub(super) fn widened(self, error: f64, spread: Spread) -> Outcome {
         if self.bounds.is_none() && spread.is_none() {
             let error = self.error + error;
@@ -70,7 +72,7 @@ impl Outcome {
         }
     }
 
-    /// Its bounds, or failing those what its error allows.
+    /// Gives the outcome's bounds, or failing those what its error allows.
     pub fn limits(&self) -> Bounds {
         let around = |value: Wide| Interval::exactly(value).widened(self.error);
         self.bounds.unwrap_or_else(|| Bounds {
@@ -89,7 +91,7 @@ impl Outcome {
         }
     }
 
-    /// Whether at least one digit is known of the smaller of A and U.
+    /// Tells whether at least one digit is known of the smaller of A and U.
     pub fn has_a_sure_digit(&self) -> bool {
         self.bounds.is_none_or(|Bounds { up, down, .. }| {
             format::shared(if self.up < self.down { up } else { down }, 15).is_some()
@@ -102,7 +104,7 @@ impl Outcome {
         agree(rough.p, fine.p) && agree(rough.q, fine.q) && agree(rough.f, fine.f)
     }
 
-    /// The system as one component of another.
+    /// Gives the system as one component of another.
     pub fn as_chance(&self) -> Chance {
         Chance {
             p: self.up,
@@ -111,7 +113,7 @@ impl Outcome {
         }
     }
 
-    /// With its frequency for a unit of time that is so many of the present one.
+    /// Gives the outcome with its frequency for a unit of time that is so many of the present one.
     pub fn per(self, stretch: Wide) -> Outcome {
         let stretched = |bounds: Bounds| Bounds {
             frequency: bounds.frequency * Interval::exactly(stretch),
@@ -137,7 +139,7 @@ pub struct ExactOutcome {
 }
 
 impl ExactOutcome {
-    /// The measures that are given as fractions.
+    /// These measures are given as fractions.
     pub const LISTED: [Measure; 4] = [
         Measure::Availability,
         Measure::Unavailability,
@@ -145,7 +147,7 @@ impl ExactOutcome {
         Measure::FailureRate,
     ];
 
-    /// The measure, where it is a finite fraction.
+    /// Gives the measure, where it is a finite fraction.
     pub fn get(&self, measure: Measure) -> Option<BigRational> {
         let ratio =
             |top: &BigRational, bottom: &BigRational| (!bottom.is_zero()).then(|| top.over(bottom));
@@ -195,7 +197,7 @@ impl Measure {
         Measure::CycleTime,
     ];
 
-    /// The key for programs, the label for people, and a short name that is also understood.
+    /// Gives the key for programs, the label for people, and a short name that is also understood.
     fn names(self) -> [&'static str; 3] {
         match self {
             Measure::Availability => ["availability", "Availability", "A"],
@@ -228,7 +230,7 @@ impl Measure {
             .ok_or_else(|| unknown("measure", text.trim(), Measure::ALL.map(Measure::key)))
     }
 
-    /// The unit, with the space that goes before it.
+    /// Gives the unit, with the space that goes before it.
     pub fn unit(self, time: TimeUnit) -> String {
         match self {
             Measure::Availability | Measure::Unavailability | Measure::Nines => String::new(),
@@ -240,7 +242,7 @@ impl Measure {
         }
     }
 
-    /// Whether this describes a long-run average, and so says nothing about one moment.
+    /// Tells whether this describes a long-run average, and so says nothing about one moment.
     pub fn is_long_run(self) -> bool {
         matches!(
             self,
@@ -255,7 +257,7 @@ impl Measure {
         )
     }
 
-    /// The value, or `None` where it is unknown or undefined.
+    /// Gives the value, or `None` where it is unknown or undefined.
     pub fn of(self, outcome: &Outcome) -> Option<Wide> {
         let Outcome {
             up,
@@ -278,7 +280,8 @@ impl Measure {
         }
     }
 
-    /// The relative error of the value. Near 1, a probability owes its digits to the other one.
+    /// Gives the relative error of the value. Near 1, a probability owes its digits to the other
+    /// one.
     pub fn error(self, outcome: &Outcome) -> f64 {
         let share = |own: Wide, other: Wide| other.ratio(own).map_or(1.0, Wide::to_f64).min(1.0);
         outcome.error
@@ -289,7 +292,7 @@ impl Measure {
             }
     }
 
-    /// Where the value must lie, if it is bounded, known and defined.
+    /// Gives where the value must lie, if it is bounded, known and defined.
     pub fn bounds(self, outcome: &Outcome) -> Option<Interval> {
         let Bounds {
             up,
@@ -320,7 +323,7 @@ impl Measure {
         })
     }
 
-    /// The value, unless its bounds are so far apart that a point on a chart would mislead.
+    /// Gives the value, unless its bounds are so far apart that a point on a chart would mislead.
     pub fn to_draw(self, outcome: &Outcome) -> Option<Wide> {
         let is_sharp = self
             .bounds(outcome)
@@ -328,7 +331,7 @@ impl Measure {
         self.of(outcome).filter(|_| is_sharp)
     }
 
-    /// As [`Measure::digits`], with a mark in front if the value is bounded.
+    /// Writes the value as [`Measure::digits`] does, with a mark in front if it is bounded.
     pub fn text(self, outcome: &Outcome, digits: usize) -> String {
         let mark = self.bounds(outcome).map_or("", |_| format::BOUNDED);
         format!("{mark}{}", self.digits(outcome, digits))

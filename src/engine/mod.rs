@@ -1,4 +1,4 @@
-//! The transfer-matrix pass, and the families that turn a system into its steps.
+//! The engine answers questions about a system, by the method that its route chooses.
 //!
 //! Nothing here knows of files or terminals.
 

@@ -1,4 +1,4 @@
-//! The one place that chooses the method.
+//! This is the one place that chooses the method.
 //!
 //! A route is the methods that are tried for a question, in order. The next one is tried where one
 //! declines, would pass a limit, or leaves digits that another might still find.
@@ -61,7 +61,7 @@ impl Method {
     }
 }
 
-/// How much a method may spend before it declines.
+/// An allowance says how much a method may spend before it declines.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Allowance {
     /// It may spend what nobody would notice.
@@ -75,7 +75,7 @@ pub enum Allowance {
 
 pub type Attempt = (Method, Allowance);
 
-/// What an attempt has brought.
+/// A reply is what an attempt has brought.
 pub enum Reply<T> {
     Settled(T),
     /// These bounds stand unless a later method does better in the time.
@@ -104,12 +104,12 @@ enum Shape {
     Standby,
     List,
     Capacity,
-    /// A narrow network, or a product of matrices.
+    /// The system is a narrow network, or a product of matrices.
     Narrow,
-    /// A strip whose chain pays, as it is narrow or far longer than it is wide.
+    /// The strip's chain pays, as the strip is narrow or far longer than it is wide.
     LongStrip,
     ShortStrip,
-    /// A network whose chain may cost more than its decomposition.
+    /// The network's chain may cost more than its decomposition.
     WideNetwork,
 }
 
@@ -122,7 +122,7 @@ enum Coupling {
     Entangled,
 }
 
-/// How many cases of the shared parts conditioning would go through.
+/// This says how many cases of the shared parts conditioning would go through.
 #[derive(Clone, Copy, PartialEq)]
 enum CaseCount {
     Handful,
@@ -131,7 +131,7 @@ enum CaseCount {
     Many,
 }
 
-/// What the choice depends on.
+/// The choice depends on these traits.
 struct Traits {
     layer: Layer,
     shape: Shape,

@@ -1,4 +1,4 @@
-//! How the system depends on each of its components.
+//! A sensitivity says how the system depends on each of its components.
 
 use rustc_hash::FxHashMap;
 
@@ -18,9 +18,9 @@ pub(super) const DOMINANT: f64 = 0.95;
 #[derive(Debug, Default)]
 pub struct Sensitivity {
     pub birnbaum: Vec<Wide>,
-    /// The system's U with the part perfect, for the dominant parts.
+    /// Each dominant part has the system's U with it perfect.
     pub(super) improved: FxHashMap<EventId, Wide>,
-    /// The system's U with the part down, for the parts whose failure helps.
+    /// Each part whose failure helps has the system's U with it down.
     pub(super) worsened: FxHashMap<EventId, Wide>,
     pub error: f64,
     /// A method that bounds its results gives the bounds for each event, and the outcome with them.
@@ -127,7 +127,7 @@ impl Sensitivity {
         !self.influences.is_empty()
     }
 
-    /// The system's U if the part, now down with probability `q`, were perfect.
+    /// Gives the system's U if the part, now down with probability `q`, were perfect.
     #[inline(always)]
     pub fn unavailability_without(&self, event: EventId, q: Wide, system_down: Wide) -> Wide {
         match self.improved.get(&event) {
@@ -136,7 +136,7 @@ impl Sensitivity {
         }
     }
 
-    /// The system's U if the part were down, given U if it were perfect.
+    /// Gives the system's U if the part were down, given U if it were perfect.
     #[inline(always)]
     pub fn unavailability_with(&self, event: EventId, without: Wide) -> Wide {
         match self.worsened.get(&event) {

@@ -1,4 +1,5 @@
-//! The one lowering: a system with its needs and blocks resolved, as gates over independent events.
+//! This is the one lowering. It resolves a system's needs and blocks into gates over independent
+//! events.
 //!
 //! Decision diagrams, the decomposition, the cut search and the simulator all read this. A chain
 //! reads the model's run-length table, so that a million cells never become a million gates.
@@ -11,9 +12,9 @@ use crate::control::with_stack;
 use crate::error::{Error, Result};
 use crate::model::{EventId, Graph, Kind, Mode, Need, Parts, Position, System};
 
-/// The most slots that are lowered for any method.
+/// At most so many slots are lowered for any method.
 pub const MOST_SLOTS: usize = 2_500_000;
-/// The stack that one level of blocks or needs takes, in a build without optimisation.
+/// One level of blocks or needs takes so much stack, in a build without optimisation.
 const STACK_A_LEVEL: usize = 4096;
 
 /// Every structure starts with these two gates, which are always up and always down.
@@ -72,11 +73,11 @@ pub struct BasicEvent<'a> {
     pub part: u32,
     /// Its id is right only at the system's own number of cells.
     pub id: EventId,
-    /// The blocks around it that have a table of their own, outermost first.
+    /// These blocks around the event have a table of their own. The outermost comes first.
     pub within: Vec<EventId>,
 }
 
-/// The blocks that are resolved into their parts. A standby group never is.
+/// An opening says which blocks are resolved into their parts. A standby group never is.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Opening {
     Entangled,

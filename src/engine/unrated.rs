@@ -4,7 +4,7 @@ use super::evaluator::Evaluator;
 use crate::model::{Component, Part};
 
 impl Evaluator {
-    /// The first cell that depends on such a component, and its name.
+    /// Gives the first cell that depends on such a component, and its name.
     pub(super) fn first_unrated(&self) -> Option<(usize, String)> {
         let own = self.own_first_unrated();
         let shared = self

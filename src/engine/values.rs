@@ -1,4 +1,4 @@
-//! The parts' values at one time, in whichever kind of number a pass asks for.
+//! This module holds the parts' values at one time, in whichever kind of number a pass asks for.
 
 use std::sync::{Arc, Mutex};
 
@@ -21,34 +21,35 @@ const SHARED_FROM: usize = 200_000;
 
 /// Gives the values that a table's part is among, and its index there.
 pub type Lookup<'a> = &'a dyn Fn(u32) -> (&'a Values, u32);
-/// The last values of very many parts that were dropped. Fresh pages cost more than computing
-/// values, and after most edits nearly all of them still hold.
+/// This keeps the last values of very many parts after they are dropped. Fresh pages cost more than
+/// computing values, and after most edits nearly all of them still hold.
 pub type BufferPool = Arc<Mutex<CachedValues>>;
 
 #[derive(Debug, Default)]
 pub struct CachedValues {
     plain: Vec<[f64; 3]>,
-    /// The parts and the time that they are for, if they tell all about those.
+    /// The values were computed from these parts at this time. It is `None` if anything else went
+    /// into them.
     source: Option<(Parts, Option<Wide>)>,
 }
 
 #[derive(Debug)]
 pub struct Values {
     parts: Parts,
-    /// Where `plain` goes when these are dropped.
+    /// `plain` goes here when these values are dropped.
     room: Option<BufferPool>,
-    /// `[p, q, f]` for each part, or NaNs for one that is among `extreme`.
+    /// Each part has `[p, q, f]`, or NaNs if it is among `extreme`.
     plain: Vec<[f64; 3]>,
-    /// Whether every part that is no block has been given its values.
+    /// Every part that is no block has been given its values.
     is_filled: bool,
     extreme: FxHashMap<u32, Chance>,
     /// A failover has changed the values of these parts, so that their typed digits do not give them.
     pub derived: rustc_hash::FxHashSet<u32>,
-    /// The time since start-up, or `None` for the steady state.
+    /// This is the time since start-up, or `None` for the steady state.
     pub time: Option<Wide>,
-    /// The relative error that rounded inputs bring to a result.
+    /// Rounded inputs bring this relative error to a result.
     pub error: f64,
-    /// And that which bounded blocks bring.
+    /// Bounded blocks bring this relative error to a result.
     pub spread: Spread,
     /// Some part's chance of being up was too small even for a wide float, and became 0.
     pub has_vanished: bool,
@@ -129,7 +130,7 @@ impl Values {
         };
     }
 
-    /// Every part as `[p, q, f]`, if none is so extreme that plain floats are unsafe.
+    /// Gives every part as `[p, q, f]`, if none is so extreme that plain floats are unsafe.
     pub fn moderate(&self) -> Option<&[[f64; 3]]> {
         self.extreme.is_empty().then_some(&self.plain)
     }
@@ -151,7 +152,7 @@ impl Values {
         &self.extreme[&part]
     }
 
-    /// The part from its typed digits where it has them, and otherwise from its floats.
+    /// Gives the part from its typed digits where it has them, and otherwise from its floats.
     pub fn precise<N: Real>(&self, part: u32, bits: u32) -> Chance<N> {
         let typed = if self.time.is_none() && !self.derived.contains(&part) {
             self.parts.get(part).steady(bits)
@@ -229,7 +230,7 @@ fn floats_at(part: &Part, time: Option<Wide>) -> Option<[f64; 3]> {
     Some([p, q, f].map(Wide::to_f64))
 }
 
-/// The same chance as integers over the common denominator p + q.
+/// Gives the same chance as integers over the common denominator p + q.
 ///
 /// Integers need no gcd until the end of the pass; fractions would take one at every operation.
 pub fn scaled(chance: &Chance<BigRational>) -> Chance<BigInt> {

@@ -1,5 +1,5 @@
-//! The scenario's demand. A system's results change only where the demand passes a sum of
-//! capacities, so its means are sums over the bands between those.
+//! This layer applies the scenario's demand. A system's results change only where the demand passes
+//! a sum of capacities, so its means are sums over the bands between those.
 
 use std::sync::Arc;
 
@@ -27,7 +27,7 @@ const MOST_BANDS: usize = 1_000_000;
 /// A list that is down or up more rarely than this in a band is taken as never so, and the means get that margin.
 const NEVER: f64 = 1e-200;
 
-/// A block that follows the demand, with its results for every demand.
+/// This is a block that follows the demand, with its results for every demand.
 type Stage = (Arc<Evaluator>, Distribution);
 
 impl Evaluator {

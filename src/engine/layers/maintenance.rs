@@ -1,4 +1,4 @@
-//! Planned maintenance: a weighted sum of the results with each serviced part missing in turn.
+//! Planned maintenance is a weighted sum of the results with each serviced part missing in turn.
 
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub struct Maintained {
     pub excess: Figure,
 }
 
-/// The results during one window.
+/// These are the results during one window.
 pub struct During {
     pub serviced: Serviced,
     pub outcome: Outcome,

@@ -7,7 +7,7 @@ use crate::engine::rounding::ROUNDING;
 use crate::model::{Band, Chance, Demand};
 use crate::number::{Ring, Wide};
 
-/// What a system gives against the scenario's demand.
+/// The means are what a system gives against the scenario's demand.
 #[derive(Clone, Copy)]
 pub struct Served {
     pub outcome: Outcome,

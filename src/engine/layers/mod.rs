@@ -1,5 +1,5 @@
-//! What operation adds to a structure. Each layer finds its results from those of the layer below,
-//! so that no method knows of it.
+//! The layers are what operation adds to a structure. Each layer finds its results from those of
+//! the layer below, so that no method knows of it.
 
 mod demand;
 pub mod failover;
@@ -16,7 +16,7 @@ use super::evaluator::Evaluator;
 use crate::model::System;
 use crate::number::{Interval, Wide};
 
-/// The innermost comes first.
+/// The innermost layer comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Layer {
     Structure,
@@ -42,7 +42,7 @@ impl Layer {
     }
 }
 
-/// A value beside A, U and ν, with a bound on its absolute error.
+/// A figure is a value beside A, U and ν, with a bound on its absolute error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Figure {
     pub value: Wide,

@@ -1,4 +1,4 @@
-//! All windows in two passes. The results are linear in each part, so Σ w (Uⱼ − U₀) is the
+//! Two passes serve all windows. The results are linear in each part, so Σ w (Uⱼ − U₀) is the
 //! derivative of U as each part's p and f shrink at the rate w, and likewise for ν.
 
 use num_bigint::BigInt;
@@ -18,7 +18,7 @@ use crate::number::{Double, Exact, Real, Ring, Wide};
 /// Up to so many parts and nodes, the passes are in double length.
 const SMALL: usize = 1500;
 
-/// A value with its derivative.
+/// A tangent is a value with its derivative.
 #[derive(Clone)]
 struct Tangent<N> {
     value: N,
@@ -76,7 +76,7 @@ impl<N: Ring> Ring for Tangent<N> {
     }
 }
 
-/// One direction of the derivative, and what rounding has cost so far.
+/// This holds one direction of the derivative, and what rounding has cost so far.
 struct Direction<'a, N> {
     rate: &'a dyn Fn(&Window) -> Exact,
     blocks: FxHashMap<*const Evaluator, Chance<Tangent<N>>>,

@@ -1,4 +1,5 @@
-//! The ways to evaluate a structure. Each reaches models or speeds that no other does.
+//! The methods are the ways to evaluate a structure. Each reaches models or speeds that no other
+//! does.
 
 pub mod backward;
 pub mod chain;

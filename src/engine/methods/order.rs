@@ -10,7 +10,7 @@ use super::frontier::WIDEST;
 use crate::control::Control;
 use crate::error::Result;
 
-/// About how many times the states multiply with each further node on the frontier.
+/// The states multiply about so many times with each further node on the frontier.
 const GROWTH: f64 = 3.0;
 /// A frontier this wide is beyond hope, so the search gives up on it.
 const HOPELESS: usize = 64;
@@ -35,7 +35,7 @@ struct Partial {
     cost: f64,
     widest: usize,
     hash: u64,
-    /// The last entry of this order among the search's trails.
+    /// This is the order's last entry among the search's trails.
     trail: Option<u32>,
 }
 
@@ -50,18 +50,18 @@ pub struct Order {
     pub nodes: Vec<usize>,
     pub cost: f64,
     pub widest: usize,
-    /// How many times the beam has been widened.
+    /// The beam has been widened so many times.
     rounds: u32,
 }
 
 impl Order {
-    /// Whether it fits a frontier, or a longer search might find one that does.
+    /// Tells whether the order fits a frontier, or a longer search might find one that does.
     pub fn may_come_to_fit(&self) -> bool {
         self.widest < 2 * WIDEST
     }
 }
 
-/// A first order for a connected graph with sorted neighbour lists.
+/// Gives a first order for a connected graph with sorted neighbour lists.
 pub fn sketch(neighbours: &[Vec<u32>], control: &Control) -> Result<Order> {
     let mut search = Search::new(neighbours, control);
     let mut best = search.widen(Order {
@@ -75,7 +75,7 @@ pub fn sketch(neighbours: &[Vec<u32>], control: &Control) -> Result<Order> {
     Ok(best)
 }
 
-/// The best order that is worth looking for.
+/// Gives the best order that is worth looking for.
 pub fn improve(neighbours: &[Vec<u32>], best: Order, control: &Control) -> Result<Order> {
     improve_within(neighbours, best, MOST_EFFORT, control)
 }
@@ -102,7 +102,7 @@ pub fn improve_within(
 struct Search<'a> {
     neighbours: &'a [Vec<u32>],
     control: &'a Control,
-    /// For each candidate: how many frontier nodes it touches, and how many it would finish.
+    /// Each candidate touches so many frontier nodes, and would finish so many.
     tally: Vec<(u32, u32)>,
     touched: Vec<u32>,
 }
@@ -163,7 +163,7 @@ impl<'a> Search<'a> {
         (3 << (2 * best.rounds)) * self.neighbours.len()
     }
 
-    /// The best order after one more round, with a beam four times as wide as the last.
+    /// Gives the best order after one more round, with a beam four times as wide as the last.
     fn widen(&mut self, mut best: Order) -> Result<Order> {
         let nodes = self.neighbours.len();
         let rounds = best.rounds;
@@ -183,8 +183,8 @@ impl<'a> Search<'a> {
         Ok(best)
     }
 
-    /// The few nodes, if any, that have far more neighbours than all others, as a fabric's spines
-    /// do. Placing them first widens the frontier at once, so no beam would try it.
+    /// Gives the few nodes, if any, that have far more neighbours than all others, as a fabric's
+    /// spines do. Placing them first widens the frontier at once, so no beam would try it.
     fn hubs(&self) -> Vec<u32> {
         let degree = |node: &u32| self.neighbours[*node as usize].len();
         let mut nodes: Vec<u32> = (0..self.neighbours.len() as u32).collect();

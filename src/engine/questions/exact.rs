@@ -1,4 +1,4 @@
-//! The same pass without rounding: in fractions, or in any ring that a formula needs.
+//! The exact pass runs without rounding: in fractions, or in any ring that a formula needs.
 
 use super::outcome::no_ending;
 use crate::control::Control;
@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 pub type Fractions = Vec<Option<Chance<BigRational>>>;
 
 impl Evaluator {
-    /// The weights of up and down at each stop, for any values of the parts in any ring.
+    /// Gives the weights of up and down at each size, for any values of the parts in any ring.
     pub fn weights<N: Ring>(
         &self,
         sizes: &[usize],
@@ -38,7 +38,7 @@ impl Evaluator {
             .collect())
     }
 
-    /// A part's steady state as fractions.
+    /// Gives a part's steady state as fractions.
     pub fn exact_chance(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
         if self.values.derived.contains(&part) {
             for (own, failover) in self.system.table.parts.failovers() {

@@ -24,7 +24,7 @@ use crate::error::{Error, Result};
 use crate::model::{Demand, EventId, Given, Kind};
 use crate::number::Wide;
 
-/// How many dominant parts are worth an evaluation each, before a backward pass is cheaper.
+/// So many dominant parts are worth an evaluation each. With more, a backward pass is cheaper.
 const FEW: usize = 6;
 
 impl Evaluator {

@@ -1,4 +1,4 @@
-//! A, U and ν, at any number of cells.
+//! This question asks for A, U and ν, at any number of cells.
 
 use std::sync::Arc;
 
@@ -36,7 +36,7 @@ impl Evaluator {
         self.check_vanished(&outcome).map(|()| outcome)
     }
 
-    /// The outcome, where a reliability that is too small to hold may pass as 0.
+    /// Gives the outcome, where a reliability that is too small to hold may pass as 0.
     pub fn outcome_or_zero_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
         let is_own = cells == self.system.table.cells();
         if is_own && let Some(known) = self.outcome.get() {
@@ -57,7 +57,7 @@ impl Evaluator {
         )
     }
 
-    /// The outcome for each of the ascending numbers of cells, or `None` where none exists.
+    /// Gives the outcome for each of the ascending numbers of cells, or `None` where none exists.
     pub fn outcomes(&self, sizes: &[usize], control: &Control) -> Result<Vec<Option<Outcome>>> {
         let outcomes = self.outcomes_given(sizes, &[], control)?;
         outcomes
@@ -217,7 +217,8 @@ impl Evaluator {
         }
     }
 
-    /// Without a frequency that is not known, and with the errors of the values.
+    /// Completes outcomes: it drops a frequency that is not known, and adds the errors of the
+    /// values.
     pub(in crate::engine) fn completed(
         &self,
         mut outcomes: Vec<Option<Outcome>>,
@@ -260,7 +261,7 @@ impl Evaluator {
         }
     }
 
-    /// The best outcome that a system can have if it starts with these cells.
+    /// Gives the best outcome that a system can have if it starts with these cells.
     pub fn best_past(&self, cells: usize, control: &Control) -> Result<Outcome> {
         self.compile_chain(control)?;
         let chain = self.chain(&[cells])?;
@@ -316,7 +317,7 @@ impl Evaluator {
         settle(pass, &|part| (&self.values, part), control)
     }
 
-    /// The outcomes from a specialised loop, where one applies and beats the general pass.
+    /// Gives the outcomes from a specialised loop, where one applies and beats the general pass.
     fn by_kernel(
         &self,
         sizes: &[usize],

@@ -1,4 +1,4 @@
-//! Conditioning, against enumeration and closed forms.
+//! These tests check conditioning against enumeration and closed forms.
 
 use std::time::Duration;
 

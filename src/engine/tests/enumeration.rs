@@ -1,4 +1,4 @@
-//! Every family, in every kind of number, against an enumeration of states.
+//! These tests check every family, in every kind of number, against an enumeration of states.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ pub fn check_results(case: &Case) -> (Arc<Evaluator>, Outcome) {
     let evaluator = evaluator(&case.yaml);
     let control = Control::default();
     let exact = evaluator.exact(&control).unwrap();
-    // As text, so that a fraction that is not in lowest terms fails.
+    // The fractions are compared as text, so that one that is not in lowest terms fails.
     let found = [exact.up, exact.down, exact.frequency.unwrap()].map(|value| value.to_string());
     assert_eq!(
         found,

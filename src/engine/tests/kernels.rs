@@ -1,4 +1,4 @@
-//! The fast paths against the general pass in high precision.
+//! These tests check the fast paths against the general pass in high precision.
 
 use proptest::prelude::*;
 

@@ -1,4 +1,4 @@
-//! `kind: matrix`, and the ladder against its published 3 by 3 matrix.
+//! These tests check `kind: matrix`, and the ladder against its published 3 by 3 matrix.
 
 use num_rational::BigRational;
 use proptest::prelude::*;

@@ -1,4 +1,4 @@
-//! Failover and maintenance, against enumeration and closed forms.
+//! These tests check failover and maintenance against enumeration and closed forms.
 
 use num_rational::BigRational;
 use proptest::prelude::*;

@@ -1,4 +1,5 @@
-//! Shared parts and common causes, against enumeration and against the same thing written out.
+//! These tests check shared parts and common causes against enumeration, and against the same thing
+//! written out.
 
 use proptest::prelude::*;
 

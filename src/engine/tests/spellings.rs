@@ -1,4 +1,4 @@
-//! The safety net: a system gives the same answer to each question, however it is written.
+//! This is the safety net: a system gives the same answer to each question, however it is written.
 
 use crate::analysis::{Study, cuts, improve, ranking, sites};
 use crate::engine::Outcome;
@@ -49,7 +49,7 @@ fn network(edges: Vec<(usize, usize)>, terminals: &str, q: &str) -> String {
     )
 }
 
-/// A street whose first node is the member, as a strip and as a network.
+/// Gives a street whose first node is the member, as a strip and as a network.
 fn street(width: usize, n: usize) -> Vec<String> {
     let nodes = width * (n + 1);
     let rungs = (1..nodes)
@@ -75,7 +75,7 @@ fn mesh(nodes: usize) -> Vec<String> {
     )]
 }
 
-/// Each spelling of the arrangement with each spelling of the member, alone and as a block.
+/// Gives each spelling of the arrangement with each spelling of the member, alone and as a block.
 fn spellings(arrangements: &[String], members: &[&str]) -> Vec<String> {
     let mut all = Vec::new();
     for arrangement in arrangements {

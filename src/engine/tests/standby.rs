@@ -1,4 +1,5 @@
-//! Standby groups, against a Markov chain with a state for each set of failed units.
+//! These tests check standby groups against a Markov chain with a state for each set of failed
+//! units.
 
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
@@ -7,7 +8,7 @@ use proptest::prelude::*;
 use crate::control::Control;
 use crate::testing::*;
 
-/// λ, μ, idle and start.
+/// A unit has λ, μ, idle and start.
 type Unit = [BigRational; 4];
 type Rates = Vec<Vec<BigRational>>;
 
@@ -37,7 +38,7 @@ fn rates(units: &[Unit], k: usize, crews: usize) -> Rates {
     rates
 }
 
-/// Gauss-Jordan elimination. Each row ends with its right-hand side.
+/// Solves by Gauss-Jordan elimination. Each row ends with its right-hand side.
 fn solved(mut rows: Rates) -> Vec<BigRational> {
     for column in 0..rows.len() {
         let pivot = (column..rows.len())
@@ -82,7 +83,7 @@ fn steady(rates: &Rates) -> Vec<BigRational> {
     )
 }
 
-/// By many small Taylor steps.
+/// Moves the weights through time by many small Taylor steps.
 fn after(rates: &Rates, time: f64) -> Vec<f64> {
     let states = 0..rates.len();
     let matrix: Vec<Vec<f64>> = states

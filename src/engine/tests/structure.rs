@@ -1,4 +1,4 @@
-//! Compiling: orders, the memory budget, and what is remembered.
+//! These tests check compiling: its orders, the memory budget, and what is remembered.
 
 use std::sync::Arc;
 

@@ -13,7 +13,7 @@ use crate::engine::{Compiler, Evaluator, Measure, Outcome};
 use crate::number::{Interval, Ring, Wide};
 use crate::testing::*;
 
-/// Time for the first run alone, which drops a lot.
+/// Gives time for the first run alone, which drops a lot.
 fn hasty() -> Control {
     Control::with(Effort {
         digits: None,
@@ -21,7 +21,7 @@ fn hasty() -> Control {
     })
 }
 
-/// Time enough on any machine, so that no result depends on its speed.
+/// Gives time enough on any machine, so that no result depends on its speed.
 fn patient() -> Control {
     Control::with(Effort {
         digits: None,
@@ -53,7 +53,7 @@ fn leaf_spine(spines: usize, leaves: usize) -> String {
     )
 }
 
-/// A few links that always fail together, in a network whose other links are many and poor.
+/// Gives a few links that always fail together, in a network whose other links are many and poor.
 fn entangled() -> impl Strategy<Value = String> {
     let needs = || prop::sample::select(vec!["", "", "", "duct", "feed", "duct, river"]);
     let figure = prop::sample::select(vec![
@@ -229,7 +229,7 @@ fn at_the_start_only_single_cuts_can_fail() {
 
 #[test]
 fn a_network_whose_tables_hold_hundreds_of_nodes_has_its_closed_form() {
-    // Three hubs, each linked to every node of an expander that no order keeps narrow.
+    // Three hubs are each linked to every node of an expander that no order keeps narrow.
     let nodes = 2003;
     let mesh = (0..nodes).flat_map(|node| [2, 3, 7].map(|step| (node, (node * step + 1) % nodes)));
     let spokes = (0..nodes).flat_map(|node| (0..3).map(move |hub| (node, nodes + hub)));

@@ -1,4 +1,5 @@
-//! The system in one case of its pivots. What a case shares with earlier ones is made only once.
+//! This module builds the system for each case of its pivots. What a case shares with earlier ones
+//! is made only once.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! The cases of independent events, likeliest first, with what is left after each.
+//! The enumeration gives the cases of independent events, likeliest first, with what is left after
+//! each.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -6,7 +7,8 @@ use std::collections::BinaryHeap;
 use crate::model::Chance;
 use crate::number::Wide;
 
-/// The chance of a set of cases, and how often an event's failure or repair ends one of them.
+/// A weight holds the chance of a set of cases, and how often an event's failure or repair ends one
+/// of them.
 #[derive(Clone, Copy)]
 pub struct Mass {
     pub chance: Wide,
@@ -58,7 +60,7 @@ impl Mass {
     }
 }
 
-/// One event, in the order of the enumeration.
+/// A level is one event, in the order of the enumeration.
 struct Level {
     index: usize,
     is_usually_up: bool,
@@ -70,7 +72,7 @@ struct Level {
     some_rare: Mass,
 }
 
-/// The cases that have these levels before `next` in their rare states, and at least one more.
+/// These cases have these levels before `next` in their rare states, and at least one more.
 struct Branch {
     rare: Vec<u8>,
     next: usize,

@@ -1,4 +1,4 @@
-//! Exact fractions as sums over all the cases.
+//! Exact fractions are sums over all the cases.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;

@@ -16,7 +16,7 @@ use crate::number::{Interval, Ring, Wide};
 /// This stands in for the chance of what never happens, so that its cases are taken all the same.
 const SUPPOSED: f64 = 1e-3;
 
-/// The sums over the cases so far.
+/// The totals are sums over the cases so far.
 struct Totals {
     /// Each event has its Birnbaum importance, and U with it up and with it down.
     events: Vec<[Sum; 3]>,
@@ -27,7 +27,7 @@ struct Totals {
     has_bounded_case: bool,
 }
 
-/// One case, as it is added to the totals.
+/// This is one case, as it is added to the totals.
 struct Walk<'a> {
     totals: &'a mut Totals,
     weight: Wide,

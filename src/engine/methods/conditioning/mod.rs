@@ -1,6 +1,6 @@
-//! Conditioning: with the shared parts held up or down, every block stands as one event, and the
-//! other methods apply. The likeliest cases come first, and those that are not reached go into
-//! the bounds.
+//! Conditioning holds the shared parts up or down, so that every block stands as one event and the
+//! other methods apply. The likeliest cases come first, and those that are not reached go into the
+//! bounds.
 
 mod cases;
 mod enumeration;

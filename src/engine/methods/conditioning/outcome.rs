@@ -1,4 +1,4 @@
-//! A, U and ν as sums over the cases.
+//! A, U and ν are sums over the cases.
 //!
 //! With w the chance of a case, U = Σ wU and ν = Σ wν + Σ (mending − failing) U. The second sum
 //! counts the outages that a pivot's own failure starts.
@@ -21,7 +21,7 @@ use crate::number::{Double, Interval, Real, Ring, Wide};
 /// So many cases may decide the last digits. The later ones are found in plain floats where they can be.
 const WEIGHTY: usize = 256;
 
-/// A sum of intervals, in double length so that no number of terms rounds it.
+/// This sums intervals in double length, so that no number of terms rounds it.
 #[derive(Clone, Copy)]
 pub struct Sum([Wide<Double>; 2]);
 
@@ -46,7 +46,7 @@ impl Sum {
     }
 }
 
-/// The sums for one number of cells. Each pair is for the system up, and down.
+/// These are the sums for one number of cells. Each pair is for the system up, and down.
 #[derive(Clone)]
 struct Totals {
     chances: [Sum; 2],
@@ -59,7 +59,7 @@ struct Totals {
     can_end: bool,
 }
 
-/// What the sums say so far.
+/// Gives what the sums say so far.
 struct Estimate {
     outcome: Outcome,
     /// The cases still to come can move it by this share.

@@ -1,4 +1,4 @@
-//! The shared parts that are conditioned on.
+//! The pivots are the shared parts that are conditioned on.
 
 use crate::engine::evaluator::Evaluator;
 use crate::model::{Arrangement, Chance, Parts, System};

@@ -20,7 +20,7 @@ const LEAST_STEP: f64 = 0.7;
 const GROWTH: f64 = 5.0;
 /// Below this much work, any plan will do.
 const SMALL_WORK: usize = 100_000;
-/// About the most work that fits in the usual time.
+/// About so much work fits in the usual time.
 const USUAL_WORK: f64 = 1e8;
 
 #[derive(Clone, Copy, Debug)]
@@ -229,7 +229,7 @@ impl Refinement {
             return Err(End::OutOfEffort);
         }
 
-        // Leave the most time to the last run, but not so much that missing it loses everything.
+        // The last run gets most of the time, but not so much that missing it loses everything.
         let runs_left = goal.time.saturating_sub(self.time).as_secs_f64() / last.seconds;
         let affordable = step_for(0.75 * runs_left);
         let paced = if runs_left > 12.0 && wanted > affordable {

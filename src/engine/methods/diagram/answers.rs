@@ -1,4 +1,4 @@
-//! A system's results from the decision diagrams of its structure.
+//! These methods give a system's results from the decision diagrams of its structure.
 
 use std::sync::Arc;
 
@@ -22,12 +22,12 @@ use crate::number::Wide;
 
 /// No budget makes waiting for more nodes than this worthwhile.
 const MOST_NODES: usize = 40_000_000;
-/// The most states of chains and counts that a diagram may go through.
+/// A diagram may go through at most so many states of chains and counts.
 const MOST_WORK: usize = 20_000_000;
 /// A trial may take so many slots, states and nodes.
 const TRIAL: [usize; 3] = [10_000, 20_000, 20_000];
 
-/// A structure with its diagrams.
+/// This holds a structure with its diagrams.
 pub struct Diagrammed<'a> {
     pub structure: Structure<'a>,
     pub diagrams: Arc<Diagrams>,

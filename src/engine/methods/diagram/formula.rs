@@ -1,5 +1,5 @@
-//! A structure in the form that a diagram is built from. It holds no values, so it can be compared
-//! with that of an earlier version of the model.
+//! A formula is a structure in the form that a diagram is built from. It holds no values, so it can
+//! be compared with that of an earlier version of the model.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::engine::structure::{self, Structure, TRUE};
 use crate::error::{Error, Result};
 use crate::model::Table;
 
-/// Each says whether something is up.
+/// Each gate says whether something is up.
 #[derive(Clone)]
 pub enum Gate {
     Event(u32),

@@ -1,4 +1,4 @@
-//! Binary decision diagrams, for blocks that are entangled by what they need, as in a fault tree.
+//! Binary decision diagrams serve blocks that are entangled by what they need, as in a fault tree.
 
 mod answers;
 mod bdd;

@@ -1,4 +1,4 @@
-//! One file for each family of systems, each turning its structure into a chain of steps.
+//! Each family of systems has a file, which turns its structure into a chain of steps.
 
 pub mod capacity;
 pub mod consecutive;
@@ -18,23 +18,24 @@ use crate::model::{Graph, Kind, Strip};
 
 type ChainFor = dyn Fn(usize, &[usize], usize) -> Result<Chain> + Send + Sync;
 
-/// How a kind of system gets its steps.
+/// This says how a kind of system gets its steps.
 #[derive(Clone)]
 pub enum Steps {
-    /// Anew for each k and each set of ascending numbers of cells, within a budget of bytes.
+    /// The steps are made anew for each k and each set of ascending numbers of cells, within a
+    /// budget of bytes.
     BySize(Arc<ChainFor>),
     /// The steps depend on the rows, and on the demand.
     Capacity,
     Fixed(Arc<Chain>),
     /// A standby group is a Markov chain, and the shared parts are only a store.
     None,
-    /// A chain only once it is asked for, as there may be a better route.
+    /// The chain is made only once it is asked for, as there may be a better route.
     Network(Arc<Routes>),
     WideStrip(Arc<strip::WideStrip>),
 }
 
 impl Steps {
-    /// The chain that takes up memory now.
+    /// Gives the chain that takes up memory now.
     pub fn compiled(&self) -> Option<&Arc<Chain>> {
         match self {
             Steps::BySize(_) | Steps::Capacity | Steps::None => None,
@@ -45,7 +46,7 @@ impl Steps {
     }
 }
 
-/// A structure that is costly to compile, and so worth remembering.
+/// This structure is costly to compile, and so worth remembering.
 #[derive(PartialEq)]
 pub enum Topology {
     Strip(Arc<Strip>),

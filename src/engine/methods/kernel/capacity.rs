@@ -25,7 +25,7 @@ const BYTES_A_SUM: usize = 200;
 struct Row<'a> {
     run: Run<'a>,
     size: u64,
-    /// The part's mass when it is up, and when it is down.
+    /// Gives the part's mass when it is up, and when it is down.
     own: [Mass; 2],
     cause: Option<(u32, [Mass; 2])>,
     /// It needs the shared parts with these bits.
@@ -41,7 +41,7 @@ pub struct Convolution<'a> {
     control: &'a Control,
 }
 
-/// The chances and flows on both sides of each sum.
+/// These are the chances and flows on both sides of each sum.
 pub struct Distribution {
     pub sums: Vec<u64>,
     below: Vec<Mass>,

@@ -1,7 +1,8 @@
-//! The chance of each sum of capacities, built one unit at a time in plain floats.
+//! A convolution builds the chance of each sum of capacities, one unit at a time in plain floats.
 //!
-//! Each sum also carries the flows of the failures and the repairs that leave it. All three are sums
-//! of positive terms, and the frequency of a shortfall is one difference of them at the very end.
+//! Each sum also carries the flows of the failures and the repairs that leave it. All three are
+//! sums of positive terms, and the frequency of a shortfall is one difference of them at the very
+//! end.
 
 use std::ops::{Add, Mul};
 

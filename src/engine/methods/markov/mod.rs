@@ -1,4 +1,4 @@
-//! Standby groups, as Markov chains on the number of failed units in each row.
+//! Standby groups are solved as Markov chains on the number of failed units in each row.
 
 mod reduction;
 mod states;
@@ -23,7 +23,7 @@ use states::{States, Units};
 /// Up to so many states are worked out in double length, and so to the last bit.
 const SMALL: usize = 200;
 
-/// A group at one size.
+/// This is a group at one size.
 pub struct Group<'a> {
     pub standby: &'a Standby,
     pub table: &'a Table,
@@ -50,7 +50,7 @@ impl Group<'_> {
         }
     }
 
-    /// In the cheapest kind of number that can hold it, with its relative error.
+    /// Does the work in the cheapest kind of number that can hold it, and gives its relative error.
     fn cycle(&self, until_failure: bool) -> Result<(Cycle<Wide>, f64)> {
         fn states<N: Real>(
             units: Units<N>,
@@ -114,7 +114,7 @@ impl Group<'_> {
         })
     }
 
-    /// The mean time from all units sound to the group's first failure.
+    /// Gives the mean time from all units sound to the group's first failure.
     pub fn time_to_first_failure(&self) -> Result<Wide> {
         let (Cycle { up, failures, .. }, _) = self.cycle(true)?;
         Ok(if up.is_zero() { up } else { up / failures })

@@ -1,16 +1,16 @@
-//! State reduction after Grassmann, Taksar and Heyman. Each state in turn, from the last, hands
-//! its ways and its time on to the states that lead to it. Nothing is ever subtracted, so tiny
-//! values keep their digits.
+//! The state reduction follows Grassmann, Taksar and Heyman. Each state in turn, from the last,
+//! hands its ways and its time on to the states that lead to it. Nothing is ever subtracted, so
+//! tiny values keep their digits.
 
 use super::states::States;
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
 use crate::number::{Real, Ring, Wide};
 
-/// Multiplications: some tens of seconds.
+/// So many multiplications take some tens of seconds.
 const MOST_WORK: usize = 30_000_000_000;
 
-/// What accrues between two visits to the first state, up to a common factor.
+/// These totals accrue between two visits to the first state, up to a common factor.
 #[derive(Clone)]
 pub struct Cycle<N> {
     pub up: N,
@@ -32,15 +32,16 @@ impl<N: Ring> Cycle<N> {
 pub struct Limits<'a> {
     pub budget: usize,
     pub control: &'a Control,
-    /// Whether the numbers can underflow or overflow.
+    /// This says whether the numbers can underflow or overflow.
     pub has_range: bool,
 }
 
-/// The stretch of one state's rates that can ever be other than zero.
+/// A band is the stretch of one state's rates that can ever be other than zero.
 struct Band<N> {
     first: usize,
     rates: Vec<N>,
-    /// Time up, time down, failures, and the rate of the ways that leave the chain.
+    /// The entries are time up, time down, failures, and the rate of the transitions that leave the
+    /// chain.
     accrued: [N; 4],
 }
 
@@ -48,7 +49,7 @@ pub fn sure_cycle<N: Real>(states: &States<N>, limits: Limits) -> Result<Cycle<N
     cycle(states, limits)?.ok_or_else(|| Error::new("the standby group's rates are out of range"))
 }
 
-/// `None` if a value has come near the end of the numbers' range.
+/// Reduces the chain, or gives `None` if a value has come near the end of the numbers' range.
 pub fn cycle<N: Real>(states: &States<N>, limits: Limits) -> Result<Option<Cycle<N>>> {
     let (mut bands, leaders) = bands(states, limits.budget)?;
     limits.control.begin("standby group");
@@ -113,7 +114,7 @@ fn add_share<N: Ring>(sums: &mut [N], terms: &[N], share: &N) {
     }
 }
 
-/// The smallest and the largest that are not zero.
+/// Gives the smallest and the largest rate that are not zero.
 fn extremes<'a, N: Ring + 'a>(values: impl Iterator<Item = &'a N>) -> [f64; 2] {
     let sizes = values
         .filter(|value| !value.is_zero())
@@ -123,7 +124,7 @@ fn extremes<'a, N: Ring + 'a>(values: impl Iterator<Item = &'a N>) -> [f64; 2] {
     })
 }
 
-/// Each state's band, and for each the first state whose band reaches it.
+/// Gives each state's band, and for each the first state whose band reaches it.
 fn bands<N: Real>(States(states): &States<N>, budget: usize) -> Result<(Vec<Band<N>>, Vec<usize>)> {
     let mut spans = vec![0..0; states.len()];
     let mut first = states.len();

@@ -1,4 +1,4 @@
-//! The states of a standby group, and the rates between them.
+//! This module finds the states of a standby group, and the rates between them.
 
 use rustc_hash::FxHashMap;
 
@@ -16,7 +16,7 @@ struct Row<N> {
     count: usize,
     /// Each unit gives so much of what is needed.
     size: u64,
-    /// What one more failure here adds to a state's number.
+    /// One more failure here adds this to a state's number.
     stride: usize,
     running: N,
     waiting: N,
@@ -32,12 +32,12 @@ pub struct Units<N> {
     rows: Vec<Row<N>>,
     needed: u64,
     crews: usize,
-    /// The bytes that the ways between the states may take.
+    /// The transitions between the states may take so many bytes.
     pub budget: usize,
     pub view: View,
 }
 
-/// What a group is doing besides waiting for the next failure or repair.
+/// A phase is what a group is doing besides waiting for the next failure or repair.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Phase {
     /// A unit of this row has failed, and nothing changes until the failover has ended.
@@ -48,10 +48,10 @@ enum Phase {
     Settled,
 }
 
-/// The failed units of each row as one number, and the phase.
+/// A state holds the failed units of each row as one number, and the phase.
 type Key = (usize, Phase);
 
-/// Which states count as down.
+/// This says which states count as down.
 #[derive(Clone, Copy, PartialEq)]
 pub enum View {
     Whole,
@@ -66,11 +66,11 @@ pub struct State<N> {
     pub is_call: bool,
     pub is_up: bool,
     pub ways: Vec<(u32, N)>,
-    /// The rate of the ways from up to down.
+    /// The transitions from up to down have this rate.
     pub failing: N,
 }
 
-/// In order of their failures, so that a call leads only to later states.
+/// The states are in order of their failures, so that a call leads only to later ones.
 pub struct States<N>(pub Vec<State<N>>);
 
 impl<N: Real> Units<N> {
@@ -145,7 +145,7 @@ impl<N: Real> Units<N> {
         self.failing_rows().map(|row| row.count + 1).product()
     }
 
-    /// How long the slowest repair takes, or `None` if some unit is never repaired.
+    /// Gives how long the slowest repair takes, or `None` if some unit is never repaired.
     pub fn slowest_repair(&self) -> Option<Wide> {
         let slowest = self
             .failing_rows()
@@ -156,7 +156,7 @@ impl<N: Real> Units<N> {
             .map(|rate| Wide::ONE / rate)
     }
 
-    /// Each row with the number of its units that have failed.
+    /// Gives each row with the number of its units that have failed.
     fn failed(&self, state: usize) -> impl Iterator<Item = (&Row<N>, usize)> {
         let of = move |row: &Row<N>| {
             if row.running.is_zero() {
@@ -293,7 +293,7 @@ impl<N: Real> Units<N> {
         ways
     }
 
-    /// The same ways, with each call followed to its ends.
+    /// Gives the same transitions, with each call followed to its ends.
     fn ways_past_calls(&self, key: Key) -> Vec<(Key, N)> {
         let mut open = self.ways(key);
         let mut ways = Vec::new();
@@ -310,8 +310,8 @@ impl<N: Real> Units<N> {
         ways
     }
 
-    /// The states that the group keeps coming back to. Every state leads to the one in which all
-    /// that can fail has failed, so they are those that this one leads to.
+    /// Gives the states that the group keeps coming back to. Every state leads to the one in which
+    /// all that can fail has failed, so they are those that this one leads to.
     pub fn recurring(&self, control: &Control) -> Result<States<N>> {
         let worse = |&key: &Key| {
             self.ways(key)
@@ -329,7 +329,7 @@ impl<N: Real> Units<N> {
         self.reached_from(Key::default(), false, control)
     }
 
-    /// The same without the ways from up to down, which count only as failing.
+    /// Gives the chain without the transitions from up to down, which count only as failing.
     pub fn until_failure(&self, control: &Control) -> Result<States<N>> {
         self.reached_from(Key::default(), true, control)
     }
@@ -406,7 +406,7 @@ impl<N: Real> Units<N> {
 }
 
 impl States<Wide> {
-    /// `None` if some rate is too near the ends of a plain float's range.
+    /// Gives the rates in plain floats, or `None` if one is too near the ends of their range.
     pub fn in_floats(&self) -> Option<States<f64>> {
         let float = |rate: &Wide| {
             Some(rate.to_f64()).filter(|float| rate.is_zero() || (1e-200..1e100).contains(float))

@@ -1,4 +1,4 @@
-//! A group's chain in the form that a simulation follows.
+//! The stays are a group's chain in the form that a simulation follows.
 
 use super::states::{States, Units};
 use crate::control::Control;
@@ -13,13 +13,13 @@ type Ways = Vec<(u32, f64)>;
 
 pub struct Stay {
     pub is_up: bool,
-    /// In the steady state.
+    /// This is the state's chance in the steady state.
     pub chance: f64,
-    /// The states that follow, with their rates; and the same with time running backwards.
+    /// These states follow with these rates, first with time running forwards and then backwards.
     pub ways: [Ways; 2],
 }
 
-/// The states in which a group spends time.
+/// Gives the states in which a group spends time.
 pub fn stays(standby: &Standby, table: &Table, control: &Control) -> Result<Vec<Stay>> {
     let units = Units::<Wide>::new(standby, table, table.cells())?;
     if units.most_states() > MOST_STATES {
@@ -79,7 +79,7 @@ fn without_calls(States(states): &States<f64>) -> Vec<(bool, Ways)> {
         .collect()
 }
 
-/// Each state's chance, by state reduction.
+/// Finds each state's chance by state reduction.
 fn steady(ways: &[Ways], control: &Control) -> Result<Vec<Wide>> {
     let mut rates = vec![vec![0.0; ways.len()]; ways.len()];
     for (row, ways) in rates.iter_mut().zip(ways) {

@@ -13,7 +13,7 @@ type Long = Wide<Double>;
 
 /// Multiplications in double length: some tens of seconds.
 const MOST_WORK: f64 = 1e9;
-/// What is left of a sum once it no longer counts.
+/// So little is left of a sum once it no longer counts.
 const NEGLIGIBLE: f64 = 1e-18;
 /// A group is in its steady state once A, U and ν are all this near to it.
 const SETTLED: f64 = 2e-14;
@@ -23,9 +23,9 @@ const SETTLING: f64 = 60.0;
 struct Clock {
     states: States<Long>,
     rate: Long,
-    /// For each state, the chance that a tick leaves it as it is.
+    /// A tick leaves each state as it is with this chance.
     stays: Vec<Long>,
-    /// For each state, the rate at which the group fails from it.
+    /// The group fails from each state at this rate.
     hazards: Vec<Long>,
 }
 
@@ -108,7 +108,7 @@ impl Clock {
         after
     }
 
-    /// The weights of up and of down, and the flow from one to the other.
+    /// Gives the weights of up and of down, and the flow from one to the other.
     fn measures(&self, weights: &[Long]) -> [Wide; 3] {
         let mut sums = [Long::zero(); 3];
         for ((state, weight), hazard) in self.states.0.iter().zip(weights).zip(&self.hazards) {
@@ -130,8 +130,8 @@ impl Clock {
             .collect()
     }
 
-    /// The weights, up to a factor, after a mean of so many ticks. `None` once `has_settled` says so,
-    /// while that still comes before any tick that counts.
+    /// Gives the weights, up to a factor, after a mean of so many ticks. `None` once `has_settled`
+    /// says so, while that still comes before any tick that counts.
     fn after(
         &self,
         state: usize,
@@ -178,7 +178,7 @@ impl Clock {
             .sum::<usize>() as f64
     }
 
-    /// The matrix of a short time, squared until it is that of the whole.
+    /// Squares the matrix of a short time until it is that of the whole.
     fn by_squaring(&self, ticks: Long, halvings: i64, control: &Control) -> Result<Vec<Long>> {
         let normalised = |row: Vec<Long>| {
             let whole = row.iter().fold(Long::zero(), |sum, entry| sum + *entry);

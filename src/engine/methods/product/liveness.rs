@@ -10,14 +10,14 @@ use crate::model::{Need, Parts, System, Table};
 /// Marks the index of a part as one in the table of shared parts.
 pub const SHARED: u32 = 1 << 31;
 
-/// What one step of the plain chain has to do with shared events, each of which has a bit while
-/// it is remembered.
+/// This says what one step of the plain chain has to do with shared events, each of which has a bit
+/// while it is remembered.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct StepUses {
-    /// The events that are drawn just before it.
+    /// These events are drawn just before the step.
     pub opens: Vec<u8>,
     pub needs: u64,
-    /// The events that can be forgotten after it.
+    /// These events can be forgotten after the step.
     pub closes: u64,
 }
 
@@ -37,13 +37,13 @@ pub struct Stretch {
     pub uses: u32,
 }
 
-/// Where a shared event is drawn.
+/// This says where a shared event is drawn.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Opening {
     pub need: Need,
     pub stretch: u32,
     pub cell: usize,
-    /// Which of that cell's openings it is.
+    /// The event has this number among that cell's openings.
     pub rank: usize,
 }
 
@@ -52,7 +52,7 @@ pub struct Liveness {
     pub cell_uses: Vec<CellUses>,
     pub stretches: Vec<Stretch>,
     pub openings: Vec<Opening>,
-    /// The most events that are remembered at once.
+    /// At most so many events are remembered at once.
     pub most_open: usize,
 }
 
@@ -96,7 +96,8 @@ impl Closures {
 }
 
 impl Liveness {
-    /// `None` if more than 64 events would have to be remembered at once.
+    /// Finds when each event is live, or gives `None` if more than 64 would have to be remembered
+    /// at once.
     pub fn new(system: &System, chain: &Chain, control: &Control) -> Result<Option<Liveness>> {
         let table = &system.table;
         let closures = Closures::of(system);
@@ -184,7 +185,8 @@ impl Liveness {
     }
 }
 
-/// The table's rows, cut so that an event is drawn or forgotten only in a stretch of one cell.
+/// Gives the table's rows, cut so that an event is drawn or forgotten only in a stretch of one
+/// cell.
 fn stretches(system: &System) -> Vec<Stretch> {
     let table = &system.table;
     let mut stretches = Vec::with_capacity(system.table.row_count() + 4);

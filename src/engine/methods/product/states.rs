@@ -1,4 +1,4 @@
-//! A chain whose states also say which of the remembered events are down.
+//! A product chain's states also say which of the remembered events are down.
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -15,16 +15,16 @@ use crate::model::{Need, Parts, Position, System, Table};
 /// More states than this in one step are refused at once, whatever the budget.
 const MOST_STATES: usize = 4_000_000;
 
-/// A state of the plain chain, and the bits of the events that are down.
+/// This holds a state of the plain chain, and the bits of the events that are down.
 type State = (u32, u64);
 
-/// A system of independent events that has the same results.
+/// The product chain is a system of independent events that has the same results.
 pub struct ProductChain {
     pub liveness: Arc<Liveness>,
     pub chain: Arc<Chain>,
-    /// For each of the stretches, which of the chain's stages it takes.
+    /// Each stretch takes the stage that is given here.
     shapes: Arc<Vec<u32>>,
-    /// The system's slots, and after them those of the events that each cell draws.
+    /// The table has the system's slots, and after them those of the events that each cell draws.
     pub table: Table,
     width: usize,
 }
@@ -37,7 +37,8 @@ pub fn too_entangled(open: Option<usize>) -> Error {
     ))
 }
 
-/// An `earlier` one of the same chain and liveness saves exploring the states again.
+/// Builds the product chain. An `earlier` one of the same chain and liveness saves exploring the
+/// states again.
 pub fn widen(
     system: &System,
     plain: &Chain,
@@ -110,7 +111,7 @@ impl Liveness {
 }
 
 impl ProductChain {
-    /// Each event that is drawn, and where.
+    /// Each event that is drawn is listed with its place.
     pub fn events(&self) -> impl Iterator<Item = (Need, Position)> {
         let openings = self.liveness.openings.iter();
         openings.map(|opening| {
@@ -125,7 +126,7 @@ impl ProductChain {
     }
 }
 
-/// The undecided states after one step, numbered as they are met.
+/// A layer numbers the undecided states after one step as they are met.
 #[derive(Default)]
 struct Layer {
     numbers: FxHashMap<State, u32>,
@@ -215,7 +216,7 @@ impl Explorer<'_> {
             }
             (self.steps(uses, all.states.clone(), &mut all)?, all.states)
         } else {
-            // In a fixed order, so that cells which end alike are seen to.
+            // The states get a fixed order, so that cells which end alike are seen to.
             let mut after = Layer::default();
             let mut steps = self.steps(uses, before.to_vec(), &mut after)?;
             let mut sorted = after.states.clone();

@@ -1,9 +1,9 @@
-//! Which inputs of a gate are down, kept current as events fail and are mended.
+//! This module tracks which inputs of a gate are down, as events fail and are mended.
 
-/// The minimal cuts of one gate, each as its ascending events.
+/// These are the minimal cuts of one gate, each as its ascending events.
 pub type CutList = Vec<Vec<u32>>;
 
-/// One minimal cut of one input.
+/// A clause is one minimal cut of one input.
 struct Clause {
     input: usize,
     /// So many of its events have not failed.

@@ -1,4 +1,4 @@
-//! The small cuts of a structure that is too large for a diagram, listed gate by gate.
+//! This module lists small cuts gate by gate, for a structure that is too large for a diagram.
 
 use rustc_hash::FxHashSet;
 
@@ -10,7 +10,7 @@ use crate::engine::structure::{Gate, Structure};
 use crate::error::Result;
 use crate::model::{Kind, Mode};
 
-/// The sets of events that may be tried at one gate.
+/// So many sets of events may be tried at one gate.
 const MOST_SETS: f64 = 2e8;
 
 /// Gives the minimal cuts of each gate, up to the order. `states` has the events that are certainly up

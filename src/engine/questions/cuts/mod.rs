@@ -1,4 +1,5 @@
-//! Minimal cuts: the sets of failures that bring a system down, and that have no failure to spare.
+//! Minimal cuts are the sets of failures that bring a system down, and that have no failure to
+//! spare.
 //!
 //! They are held as a zero-suppressed decision diagram for each module, and so counted and ranked
 //! without being listed.
@@ -33,11 +34,12 @@ pub use tally::Term;
 /// The recursion goes a level deeper for each part. Only what is used of this takes memory.
 const STACK: usize = 1 << 30;
 
-/// A system's minimal cuts up to some order. A part that cannot fail, or that is missing, is in none.
+/// These are a system's minimal cuts up to some order. A part that cannot fail, or that is missing,
+/// is in none.
 pub struct Cuts(Arc<Family>);
 
 impl Cuts {
-    /// Each order that has cuts, ascending. Order 0 means that the system is always down.
+    /// The orders that have cuts ascend. Order 0 means that the system is always down.
     pub fn by_order(&self) -> Vec<(usize, Term)> {
         self.0
             .tally()
@@ -54,12 +56,12 @@ impl Cuts {
 }
 
 impl Evaluator {
-    /// The relative error that rounded inputs bring to a product of the parts' chances.
+    /// Rounded inputs bring this relative error to a product of the parts' chances.
     pub fn error_of_values(&self) -> f64 {
         self.values.error
     }
 
-    /// With `None` as the order, all of them.
+    /// Finds the cuts up to an order, or with `None` all of them.
     pub fn cuts(&self, order: Option<usize>, control: &Control) -> Result<Cuts> {
         if matches!(self.system.kind, Kind::Matrix(_)) {
             bail!(
@@ -132,7 +134,8 @@ impl Finder<'_> {
         Ok(family)
     }
 
-    /// Whether a k-out-of-n system takes more failures than the order, which needs no diagram to see.
+    /// Tells whether a k-out-of-n system takes more failures than the order, which needs no diagram
+    /// to see.
     fn is_out_of_reach(&self, evaluator: &Evaluator) -> bool {
         let system = &evaluator.system;
         let cells = evaluator.system.table.cells();

@@ -1,4 +1,4 @@
-//! The small cuts of a network of any width, by search.
+//! A search finds the small cuts of a network of any width.
 //!
 //! A cut must break whatever joins the terminals now, so only the events along one such tree are
 //! tried. The last failure of every cut is found at once, among the bridges and cut nodes.
@@ -12,7 +12,7 @@ use crate::engine::methods::low_link::{self, Incidence, Subtree};
 use crate::error::{Error, Result};
 use crate::model::Graph;
 
-/// The edges and nodes that a search may visit, and the cuts that it may hold.
+/// A search may visit so many edges and nodes, and hold so many cuts.
 const MOST_WORK: usize = 4_000_000_000;
 
 pub fn too_many() -> Error {
@@ -66,7 +66,7 @@ impl Search<'_> {
         !self.failures.is_down(edge) && !self.failures.is_down(self.graph.node_slot(node))
     }
 
-    /// The slots of a tree of short paths that joins the terminals, if there is one.
+    /// Gives the slots of a tree of short paths that joins the terminals, if there is one.
     fn joining_slots(&mut self) -> Option<Vec<usize>> {
         self.work += self.failures.inputs();
         let root = *self

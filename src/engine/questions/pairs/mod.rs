@@ -27,12 +27,12 @@ use states::{Question, WIDEST};
 const MOST_COST: f64 = 1e8;
 /// One unit of that cost takes at least about so long.
 const SECONDS_A_COST: f64 = 3e-7;
-/// The relative error that the results are held to.
+/// The results are held to this relative error.
 const TOLERANCE: f64 = 1e-10;
 /// Plain floats lose nothing that matters to a result above this.
 const SAFE: f64 = 1e-250;
 
-/// A network with an order of its nodes.
+/// This holds a network with an order of its nodes.
 pub struct Prober<'a> {
     evaluator: &'a Evaluator,
     graph: &'a Graph,
@@ -98,7 +98,7 @@ impl Evaluator {
 }
 
 impl Prober<'_> {
-    /// For each of the sites, given twice: its reaching at least one of the sources.
+    /// Gives each site, named twice, with the outcome of its reaching at least one of the sources.
     pub fn sites(
         &self,
         sources: &[usize],
@@ -108,12 +108,13 @@ impl Prober<'_> {
         self.answer(Question::Sites { sources, sites }, control)
     }
 
-    /// For each pair of nodes: the network with a perfect link between them.
+    /// Gives each pair of nodes with the network's outcome if a perfect link joined them.
     pub fn links(&self, control: &Control) -> Result<Option<Vec<Picked>>> {
         self.answer(Question::Links, control)
     }
 
-    /// `None` if the states pass the budget, or the digits cannot be made sure.
+    /// Answers the question, or gives `None` if the states pass the budget or the digits cannot be
+    /// made sure.
     fn answer(&self, question: Question, control: &Control) -> Result<Option<Vec<Picked>>> {
         let evaluator = self.evaluator;
         let system = &*self.evaluator.system;
