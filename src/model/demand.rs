@@ -1,4 +1,4 @@
-//! The scenario's demand: a steady value, or a profile that repeats.
+//! The scenario's demand is a steady value, or a profile that repeats.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::number::Exact;
 /// Floats that are closer than this share are compared as exact numbers.
 const CLOSE: f64 = 1e-12;
 
-/// One value of a profile, with all that the results need to know of where it stands.
+/// A level is one value of a profile, with all that the results need to know of where it stands.
 #[derive(Clone, Debug)]
 pub struct Level {
     pub value: Exact,
@@ -32,7 +32,8 @@ pub struct Demand {
     pub unit: CompactString,
 }
 
-/// The demands between two neighbouring sums of capacities, which all have the same results.
+/// A band holds the demands between two neighbouring sums of capacities, which all have the same
+/// results.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Band {
     /// The demand lies in the band for so many steps.
@@ -45,7 +46,7 @@ pub struct Band {
     pub amount: f64,
 }
 
-/// The systems that have been given another demand, each by the address of the one it was.
+/// These systems have been given another demand. Each is kept by the address of the one it was.
 pub type Replaced = FxHashMap<*const System, Arc<System>>;
 
 impl Demand {

@@ -1,13 +1,13 @@
-//! The table of a system's events: all that fails independently of everything else.
+//! The table of a system's events holds all that fails independently of everything else.
 //!
 //! A system's events are each slot of each cell, then each common cause, then in a list with
-//! failovers that of each cell, and then the events of
-//! each copy of a block that needs shared parts. Any other block is one event. The events of the
-//! shared parts follow those of the scenario's system.
+//! failovers that of each cell, and then the events of each copy of a block that needs shared
+//! parts. Any other block is one event. The events of the shared parts follow those of the
+//! scenario's system.
 
 use super::{Common, Component, Need, Position, Serviced, System};
 
-/// An event's place in the table.
+/// An id is an event's place in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct EventId(pub usize);
 
@@ -33,14 +33,15 @@ impl EventId {
     }
 }
 
-/// An event that is held up or down, whatever its figures say.
+/// This event is held up or down, whatever its figures say.
 #[derive(Clone, Copy, Debug)]
 pub struct Given {
     pub event: EventId,
     pub is_up: bool,
 }
 
-/// What an event is in its own system. Its name, its address and its law follow from this.
+/// This says what an event is in its own system. Its name, its address and its law follow from
+/// this.
 #[derive(Clone, Copy)]
 pub enum Event<'a> {
     Member(Component<'a>),

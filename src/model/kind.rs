@@ -1,4 +1,4 @@
-//! How a system's components are arranged, and all that follows from that alone.
+//! A kind says how a system's components are arranged, and all that follows from that alone.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use super::{
 };
 use crate::text::{counted, position};
 
-/// Whether k counts working components (`G`) or failed ones (`F`).
+/// A mode says whether k counts working components (`G`) or failed ones (`F`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     G,
@@ -34,11 +34,12 @@ pub enum Kind {
     Network(Arc<Graph>),
     Matrix(Arc<Product>),
     Standby(Standby),
-    /// A scenario's shared parts, which are listed but not arranged.
+    /// A scenario's shared parts are listed, but not arranged.
     Shared,
 }
 
-/// What a table's cells and slots stand for. Every kind that is a plain list shares the first.
+/// An arrangement says what a table's cells and slots stand for. Every kind that is a plain list
+/// shares the first.
 #[derive(Clone, Copy)]
 pub enum Arrangement<'a> {
     List,
@@ -83,7 +84,7 @@ impl Kind {
         }
     }
 
-    /// A system of this kind and size n in a few words: "5-out-of-8:G".
+    /// Describes a system of this kind and size n in a few words, such as "5-out-of-8:G".
     pub fn describe(&self, n: usize) -> String {
         match self {
             Kind::OutOf { k, mode } => match (k, mode) {
@@ -133,7 +134,7 @@ impl Kind {
 }
 
 impl Arrangement<'_> {
-    /// How many cells there are besides the n that size n counts. A network has no n.
+    /// Counts the cells besides the n that size n counts. A network has no n.
     pub fn uncounted_cells(self) -> Option<usize> {
         match self {
             Arrangement::List | Arrangement::Matrix(_) => Some(0),
@@ -184,7 +185,7 @@ impl Arrangement<'_> {
         }
     }
 
-    /// The cells and slots at an address, if there is a part there.
+    /// Gives the cells and slots at an address, if there is a part there.
     pub fn locate(
         self,
         given: &[CompactString],

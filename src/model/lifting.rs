@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Kind, Mode, Need, Part, Sharing, System, Terminals};
 
-/// A block without its shared parts, and those parts.
+/// This holds a block without its shared parts, and those parts.
 type Lifted = (Arc<System>, Vec<Need>);
 
 impl System {

@@ -42,28 +42,28 @@ use std::sync::Arc;
 
 use crate::number::{Dimension, Exact, TimeUnit};
 
-/// A whole scenario with every param and default filled in.
+/// A model is a whole scenario with every param and default filled in.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub name: Option<String>,
     pub time_unit: TimeUnit,
     pub params: Vec<Param>,
     pub system: Arc<System>,
-    /// What in its text is probably not meant.
+    /// The warnings name what in its text is probably not meant.
     pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Param {
     pub name: String,
-    /// In the scenario's time unit, where it is a time or a rate.
+    /// A time or a rate is in the scenario's time unit.
     pub value: Exact,
-    /// What the most demanding field that names it expects, if any does.
+    /// The most demanding field that names the param expects this, if any names it.
     pub used_as: Option<Dimension>,
 }
 
 impl Param {
-    /// What goes after its value: a time unit with a space before it, or nothing.
+    /// Gives what goes after the value: a time unit with a space before it, or nothing.
     pub fn unit(&self, time: TimeUnit) -> String {
         match self.used_as {
             Some(Dimension::Time) => format!(" {}", time.symbol()),

@@ -1,4 +1,4 @@
-//! What the parts of one system depend on besides themselves.
+//! Needs are what the parts of one system depend on besides themselves.
 
 use std::sync::Arc;
 
@@ -6,18 +6,18 @@ use super::{Component, Parts, System, Table};
 use crate::error::{Error, Result};
 use crate::text::counted;
 
-/// How long a chain of shared parts and blocks that need each other may be.
+/// A chain of shared parts and blocks that need each other may be this long.
 const DEEPEST: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Need {
-    /// A row of the scenario's table of shared parts.
+    /// The need is a row of the scenario's table of shared parts.
     Shared(u32),
-    /// One of this system's own common causes.
+    /// The need is one of this system's own common causes.
     Common(u32),
 }
 
-/// The event that fails all the copies of a row at once.
+/// A common cause is the event that fails all the copies of a row at once.
 #[derive(Clone, Copy, Debug)]
 pub struct Common {
     pub part: u32,
@@ -30,7 +30,7 @@ pub struct Common {
 pub struct NeedLists {
     ends: Vec<u32>,
     needs: Vec<Need>,
-    /// For each list, the first cell that has it.
+    /// Each list has the first cell that uses it.
     first_cells: Vec<u32>,
     pub commons: Vec<Common>,
 }
@@ -66,7 +66,7 @@ impl NeedLists {
         self.ends.len()
     }
 
-    /// Each shared part that a list names, with the first cell that has the list.
+    /// Gives each shared part that a list names, with the first cell that has the list.
     fn shared(&self) -> impl Iterator<Item = (u32, u32)> {
         (0..self.count()).flat_map(|list| {
             let cell = self.first_cells[list];
@@ -99,16 +99,17 @@ impl Need {
     }
 }
 
-/// A scenario's shared parts, as its system uses them.
+/// This holds a scenario's shared parts, as its system uses them.
 #[derive(Clone, Debug)]
 pub struct Sharing {
-    /// One row for each. A row that nothing uses holds no component.
+    /// Each shared part has a row. A row that nothing uses holds no component.
     pub system: Arc<System>,
-    /// For each, the first cell of the system that depends on it.
+    /// Each shared part has the first cell of the system that depends on it.
     pub first_cells: Arc<Vec<Option<u32>>>,
 }
 
-/// The shared parts that a system names, directly or in its blocks, each with a cell that does.
+/// Gives the shared parts that a system names, directly or in its blocks, each with a cell that
+/// does.
 fn named_by(system: &System) -> Vec<(u32, u32)> {
     let mut named: Vec<(u32, u32)> = system.table.lists.shared().collect();
     for (part, block) in system
@@ -125,7 +126,7 @@ fn named_by(system: &System) -> Vec<(u32, u32)> {
     named
 }
 
-/// The shared parts that one of them needs directly, or through its block.
+/// Gives the shared parts that one of them needs directly, or through its block.
 fn needed_by(shared: &System, row: u32) -> Vec<u32> {
     let table = &shared.table;
     let row = row as usize;
@@ -147,7 +148,7 @@ fn needed_by(shared: &System, row: u32) -> Vec<u32> {
     .collect()
 }
 
-/// The first shared part that needs itself, or lies too deep, with what is wrong.
+/// Gives the first shared part that needs itself, or lies too deep, with what is wrong.
 pub fn check_circles(shared: &System) -> std::result::Result<(), (usize, Error)> {
     const OPEN: usize = usize::MAX;
     let mut heights = vec![0; shared.table.row_count()];
@@ -235,7 +236,8 @@ impl Sharing {
         })
     }
 
-    /// How many components the first cells of the system bring in with the shared parts they need.
+    /// Counts the components that the first cells of the system bring in with the shared parts they
+    /// need.
     pub fn components_at(&self, sizes: &[usize]) -> Vec<usize> {
         let mut added = vec![0; sizes.len() + 1];
         for member in self.system.members() {

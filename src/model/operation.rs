@@ -1,4 +1,4 @@
-//! What running a part adds to its failures: a failover after them, and windows for maintenance.
+//! Running a part adds a failover after its failures, and windows for maintenance.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use super::{Chance, Component, Given, Kind, Part, Parts, Position, System, Table
 use crate::error::{Result, bail};
 use crate::number::{Exact, Real, format};
 
-/// The most windows that are listed one by one.
+/// At most so many windows are listed one by one.
 const MOST_WINDOWS: usize = 1_000_000;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -63,17 +63,17 @@ impl Failover {
     }
 }
 
-/// Which of the two a system has, in its own rows or in its blocks.
+/// This says whether a system has failovers and windows, in its own rows or in its blocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Operations {
     pub failover: bool,
     pub windows: bool,
 }
 
-/// One copy of a part that has a window.
+/// This is one copy of a part that has a window.
 #[derive(Clone, Debug)]
 pub struct Serviced {
-    /// Its place in each block around it, outermost first, and then its own.
+    /// The path has the part's place in each block around it, outermost first, and then its own.
     pub path: Vec<Position>,
     /// The path starts among the shared parts.
     pub is_shared: bool,

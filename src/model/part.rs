@@ -1,4 +1,4 @@
-//! One component's behaviour.
+//! A part describes one component's behaviour.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::number::{Exact, Real, Ring, Wide};
 pub enum Part {
     Perfect,
     Missing,
-    /// An availability with no rate, which leaves the frequency unknown.
+    /// An availability with no rate leaves the frequency unknown.
     Unrated {
         p: Exact,
     },
@@ -30,7 +30,7 @@ pub enum Part {
     Block(Arc<System>),
 }
 
-/// A component as the pass sees it: up, down, and how often it fails.
+/// A chance is a component as the pass sees it: up, down, and how often it fails.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Chance<N = Wide> {
     pub p: N,
@@ -39,13 +39,14 @@ pub struct Chance<N = Wide> {
 }
 
 impl Part {
-    /// The steady state, with a frequency of 0 where it is unknown. A block has none of its own.
+    /// Gives the steady state, with a frequency of 0 where it is unknown. A block has none of its
+    /// own.
     #[inline(always)]
     pub fn steady<N: Real>(&self, bits: u32) -> Option<Chance<N>> {
         self.steady_with([None; 3], bits)
     }
 
-    /// The same with other numbers for some of its p, λ and μ.
+    /// Gives the part with other numbers for some of its p, λ and μ.
     #[inline(always)]
     pub fn steady_with<N: Real>(
         &self,
@@ -85,7 +86,7 @@ impl Part {
         })
     }
 
-    /// The failure and repair rates, where the part has them.
+    /// Gives the failure and repair rates, where the part has them.
     pub fn rates<N: Real>(&self) -> Option<(N, N)> {
         let number = |value: &Exact| N::from_exact(value, 0);
         match self {
@@ -97,7 +98,7 @@ impl Part {
         }
     }
 
-    /// The state at `time` after starting up, or with `None` the steady one.
+    /// Gives the state at `time` after starting up, or with `None` the steady one.
     pub fn at(&self, time: Option<Wide>) -> Option<Chance> {
         let Some((time, (lambda, mu))) = time.and_then(|time| Some((time, self.rates::<Wide>()?)))
         else {
@@ -118,7 +119,7 @@ impl Part {
         })
     }
 
-    /// Whether it fails, and then stays failed.
+    /// Tells whether the part fails, and then stays failed.
     pub fn is_never_repaired(&self) -> bool {
         matches!(self, Part::Rates { mu, .. } if mu.is_zero())
     }
@@ -131,7 +132,7 @@ impl Part {
         }
     }
 
-    /// The part with only this share of its failures, and the same repairs.
+    /// Gives the part with only this share of its failures, and the same repairs.
     pub fn with_share(&self, share: &Exact) -> Part {
         match (self, self.rates::<num_rational::BigRational>()) {
             _ if share.is_zero() && !matches!(self, Part::Missing) => Part::Perfect,
@@ -146,12 +147,12 @@ impl Part {
         }
     }
 
-    /// How many components this stands for.
+    /// Counts the components that the part stands for.
     pub fn components(&self) -> usize {
         self.as_block().map_or(1, |block| block.components)
     }
 
-    /// Whether the two behave alike, however they were written.
+    /// Tells whether the two behave alike, however they were written.
     pub fn is_like(&self, other: &Part) -> bool {
         type Ratio = num_rational::BigRational;
         match (self, other) {
@@ -175,7 +176,7 @@ impl<N: Real> Chance<N> {
 }
 
 impl<N: Ring> Chance<N> {
-    /// Whether the part is certainly up or certainly down.
+    /// Tells whether the part is certainly up or certainly down.
     pub fn is_certain(&self) -> bool {
         self.p.is_zero() || self.q.is_zero()
     }

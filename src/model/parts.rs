@@ -1,4 +1,4 @@
-//! A system's parts, stored so that a new default or param costs the same for three as for three
+//! A system's parts are stored so that a new default or param costs the same for three as for three
 //! million.
 //!
 //! Parts that differ only in the numbers typed for them share a pattern, which holds all that they
@@ -11,15 +11,15 @@ use rustc_hash::FxHashMap;
 use super::{Chance, Failover, Operation, Part, System};
 use crate::number::Exact;
 
-/// Which of p, λ and μ each part of a pattern has a number of its own for.
+/// This says which of p, λ and μ each part of a pattern has a number of its own for.
 pub type OwnNumbers = [bool; 3];
 
 #[derive(Clone, Debug)]
 struct Pattern {
-    /// One of its parts.
+    /// This is one of the pattern's parts.
     example: Part,
     own: OwnNumbers,
-    /// The first part that had it.
+    /// This part was the first to have the pattern.
     first: u32,
     users: u32,
 }
@@ -65,15 +65,15 @@ impl Default for Parts {
 }
 
 impl Parts {
-    /// A node that nobody described: perfect, and not counted as a component.
+    /// A node that nobody described is perfect, and is not counted as a component.
     pub const IMPLIED: u32 = 0;
-    /// A slot that stands for the shared part that it needs first, and is no component itself.
+    /// This slot stands for the shared part that it needs first, and is no component itself.
     pub const ALIAS: u32 = 1;
     pub const PERFECT: u32 = 2;
     pub const MISSING: u32 = 3;
-    /// A link that cell 0 does not need and that has no default, so the cell cannot repeat.
+    /// Cell 0 does not need this link and it has no default, so the cell cannot repeat.
     pub const UNSET: u32 = 4;
-    /// A slot that is down because something that it needs is held down.
+    /// This slot is down because something that it needs is held down.
     pub const CUT_OFF: u32 = 5;
 
     pub fn held(is_up: bool) -> u32 {
@@ -201,25 +201,25 @@ impl Parts {
         &self.patterns[pattern as usize].example
     }
 
-    /// A part of the same variant as this one, which is all that many questions need.
+    /// Gives a part of the same variant as this one, which is all that many questions need.
     #[inline]
     pub fn variant(&self, part: u32) -> &Part {
         self.example(self.pattern_of(part))
     }
 
-    /// One part of each pattern.
+    /// Gives one part of each pattern.
     pub fn examples(&self) -> impl Iterator<Item = &Part> {
         let used = self.patterns.iter().filter(|pattern| pattern.users > 0);
         used.map(|pattern| &pattern.example)
     }
 
-    /// The parts that are blocks, each with its index.
+    /// Gives the parts that are blocks, each with its index.
     pub fn blocks(&self) -> impl Iterator<Item = (u32, &Arc<System>)> {
         let patterns = self.patterns.iter();
         patterns.filter_map(|pattern| Some((pattern.first, pattern.example.as_block()?)))
     }
 
-    /// A part's pattern, and those of its p, λ and μ that are its own.
+    /// Gives a part's pattern, and those of its p, λ and μ that are its own.
     #[inline(always)]
     fn spelled_out(&self, part: u32) -> (&Part, [Option<&Exact>; 3]) {
         let Pattern { example, own, .. } = &self.patterns[self.pattern_of(part) as usize];
@@ -235,7 +235,7 @@ impl Parts {
         (example, numbers)
     }
 
-    /// A part's steady state in plain floats, without the cost of [`Parts::get`].
+    /// Gives a part's steady state in plain floats, without the cost of [`Parts::get`].
     #[inline(always)]
     pub fn steady(&self, part: u32) -> Option<Chance<f64>> {
         let (example, own) = self.spelled_out(part);
@@ -268,7 +268,7 @@ impl Parts {
         (0..self.count() as u32).map(|part| self.get(part))
     }
 
-    /// The parts that may differ from `earlier`'s, unless a pattern of many has changed.
+    /// Gives the parts that may differ from `earlier`'s, unless a pattern of many has changed.
     pub fn few_changed_since(&self, earlier: &Parts) -> Option<Vec<u32>> {
         if !Arc::ptr_eq(&self.entries, &earlier.entries) {
             return None;
@@ -285,7 +285,8 @@ impl Parts {
         Some(changed)
     }
 
-    /// For each pattern, whether it has changed. `None` unless these were made from `earlier`.
+    /// Tells whether each pattern has changed, or gives `None` unless these were made from
+    /// `earlier`.
     pub fn changes_since(&self, earlier: &Parts) -> Option<Vec<bool>> {
         let same_parts =
             Arc::ptr_eq(&self.entries, &earlier.entries) && self.singled_out == earlier.singled_out;

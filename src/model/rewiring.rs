@@ -13,20 +13,20 @@ const MOST_SLOTS: usize = 200_000;
 
 type PartOfLength<'a> = Box<dyn Fn(Option<&Exact>) -> Result<Part> + 'a>;
 
-/// What a link that is added to a network would be like.
+/// This says what a link that is added to a network would be like.
 pub struct NewLinks<'a> {
-    /// Its length between two nodes, where that is known.
+    /// Gives the link's length between two nodes, where that is known.
     pub km: Box<dyn Fn(usize, usize) -> Option<Exact> + 'a>,
     pub part: PartOfLength<'a>,
     /// It is serviced as the default edge is.
     pub window: Option<Window>,
-    /// Whether its length decides its failure rate.
+    /// Tells whether the link's length decides its failure rate.
     pub goes_by_length: bool,
-    /// Whether the default edge needs shared parts, which a new link is taken not to.
+    /// The default edge needs shared parts, which a new link is taken not to.
     pub has_usual_needs: bool,
 }
 
-/// A graph, and what is in its edges and nodes.
+/// This holds a graph, and what is in its edges and nodes.
 struct Wiring {
     graph: Graph,
     edges: Vec<Filling>,
@@ -122,7 +122,7 @@ impl System {
         Ok((wiring.into_system(self.table.clone(), self)?, places))
     }
 
-    /// A network as it is, and a strip as one.
+    /// Gives a network as it is, and a strip written out as one.
     pub fn as_network(self: &Arc<Self>) -> Result<Arc<System>> {
         match self.kind {
             Kind::Network(_) => Ok(self.clone()),
@@ -181,7 +181,7 @@ impl System {
         self.used_blocks().map(inside).chain(shared).sum()
     }
 
-    /// The network that works while the site reaches at least one of the sources.
+    /// Gives the network that works while the site reaches at least one of the sources.
     pub fn for_site(&self, site: usize, sources: &[usize]) -> Result<Arc<System>> {
         let mut wiring = self.wiring()?;
         let source = match *sources {

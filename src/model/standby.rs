@@ -1,4 +1,4 @@
-//! A group whose spares wait to be called, and whose failed units wait for a crew.
+//! A standby group's spares wait to be called, and its failed units wait for a crew.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use crate::number::Exact;
 
 #[derive(Clone, Debug)]
 pub struct Standby {
-    /// How many units must run.
+    /// So many units must run.
     pub k: usize,
     /// A demand stands in place of `k`.
     pub capacity: Option<Capacity>,
@@ -17,11 +17,11 @@ pub struct Standby {
     pub rows: Arc<Vec<Waiting>>,
 }
 
-/// How the units of one row behave as spares.
+/// This says how the units of one row behave as spares.
 #[derive(Clone, Debug)]
 pub struct Waiting {
-    /// The share of its failure rate that a waiting unit has.
+    /// A waiting unit has this share of its failure rate.
     pub idle: Exact,
-    /// The chance that it starts when it is called.
+    /// A unit starts with this chance when it is called.
     pub start: Exact,
 }

@@ -1,4 +1,4 @@
-//! A system: its components, what they are called, and what size n means.
+//! A system holds its components, what they are called, and what size n means.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,34 +16,34 @@ use crate::number::Wide;
 
 #[derive(Clone, Debug)]
 pub struct System {
-    /// Its name among the blocks, if it is one.
+    /// A block has its name here.
     pub name: Option<CompactString>,
-    /// Whether it is the copies of one row with `required`, which the scenario has no block for.
+    /// The system is the copies of one row with `required`, which the scenario has no block for.
     pub is_row: bool,
     pub kind: Kind,
     pub table: Table,
-    /// A list's names by row, or a network's by edge; empty where none was given.
+    /// A list has its names by row, and a network by edge. A name is empty where none was given.
     names: Arc<Vec<CompactString>>,
-    /// How many components there are, with those inside blocks.
+    /// There are so many components, with those inside blocks.
     pub components: usize,
-    /// The length of its table of events, without the shared parts.
+    /// The table of events is this long, without the shared parts.
     pub events: usize,
-    /// How many levels of blocks lie below.
+    /// So many levels of blocks lie below.
     pub depth: usize,
-    /// For each part that is a block, and that some slot holds.
+    /// Each part that is a block, and that some slot holds, has an entry.
     pub copies: Arc<FxHashMap<u32, Copies>>,
-    /// Whether it needs a shared part, here or in a block, and so cannot be evaluated alone.
+    /// The system needs a shared part, here or in a block, and so cannot be evaluated alone.
     pub needs_shared_parts: bool,
-    /// Whether the shared parts that it was written with now stand on the rows that name it.
+    /// The shared parts that the block was written with now stand on the rows that name it.
     pub is_lifted: bool,
     pub operations: Operations,
-    /// Whether a capacity list, here or in a block, takes the scenario's demand.
+    /// A capacity list, here or in a block, takes the scenario's demand.
     pub follows_demand: bool,
     /// Only a scenario's own system has the scenario's demand.
     pub demand: Option<Demand>,
-    /// The shared parts, which only a scenario's own system has.
+    /// Only a scenario's own system has the shared parts.
     pub sharing: Option<Sharing>,
-    /// What its reader had to assume.
+    /// The warnings say what the reader had to assume.
     pub notes: Vec<String>,
 }
 
@@ -60,7 +60,7 @@ impl PartialEq for System {
     }
 }
 
-/// One slot of one cell, with the run that it is in.
+/// A component is one slot of one cell, with the run that it is in.
 #[derive(Clone, Copy, Debug)]
 pub struct Component<'a> {
     pub run: Run<'a>,
@@ -160,7 +160,7 @@ impl System {
         self.with_table(self.table.resized(cells))
     }
 
-    /// The system with the shared parts that it needs.
+    /// Gives the system with the shared parts that it needs.
     pub fn sharing(&self, sharing: Sharing) -> Result<System> {
         let components = self.components + sharing.components_at(&[self.table.cells()])[0];
         if components > limits::COMPONENTS {
@@ -176,19 +176,20 @@ impl System {
         Ok(system)
     }
 
-    /// Whether its parts fail together in any way.
+    /// Tells whether the parts fail together in any way.
     pub fn is_dependent(&self) -> bool {
         self.needs_shared_parts || self.table.has_needs()
     }
 
-    /// Whether the same parts need the same things in the same places, without looking inside.
+    /// Tells whether the same parts need the same things in the same places, without looking
+    /// inside.
     pub fn has_layout_of(&self, other: &System) -> bool {
         let shared = self.sharing.as_ref().zip(other.sharing.as_ref());
         self.table.has_layout_of(&other.table)
             && shared.is_none_or(|(own, other)| own.system.table.has_layout_of(&other.system.table))
     }
 
-    /// The parts that are blocks and that some slot holds, each with its index.
+    /// Gives the parts that are blocks and that some slot holds, each with its index.
     pub fn used_blocks(&self) -> impl Iterator<Item = (u32, &Arc<System>)> {
         self.table
             .parts
@@ -196,7 +197,7 @@ impl System {
             .filter(|(part, _)| self.copies.contains_key(part))
     }
 
-    /// The same arrangement of the same parts, with other figures or blocks.
+    /// Gives the same arrangement of the same parts, with other figures or blocks.
     pub fn with_parts(&self, parts: Parts) -> Result<System> {
         let sizes = |parts: &Parts| -> Vec<(u32, [usize; 3], [bool; 2], Operations)> {
             parts
@@ -220,7 +221,8 @@ impl System {
         }
     }
 
-    /// The system with some parts held down or perfect. A hold with no part there has no effect.
+    /// Gives the system with some parts held down or perfect. A hold with no part there has no
+    /// effect.
     pub fn holding(self: &Arc<System>, holds: &[Hold]) -> Result<Arc<System>> {
         if holds.is_empty() {
             return Ok(self.clone());
@@ -318,7 +320,7 @@ impl System {
         Ok(held)
     }
 
-    /// Whether this slot of this cell holds a component.
+    /// Tells whether this slot of this cell holds a component.
     #[inline]
     pub fn holds_component(&self, run: &Run, cell: usize, slot: usize) -> bool {
         let exists = if let Kind::Strip(strip) = &self.kind {
@@ -329,7 +331,7 @@ impl System {
         exists && run.slots[slot] > Parts::ALIAS
     }
 
-    /// The components in model order, with a block as one.
+    /// Gives the components in model order, with a block as one.
     pub fn members(&self) -> impl Iterator<Item = Component<'_>> {
         let runs = self.table.runs(self.table.cells());
         let cells = runs.flat_map(|run| run.cells().map(move |cell| (run, cell)));
@@ -339,7 +341,7 @@ impl System {
         slots.filter(|member| self.holds_component(&member.run, member.cell, member.slot))
     }
 
-    /// The first component at an address.
+    /// Gives the first component at an address.
     pub fn member_at(&self, address: &Address) -> Option<Component<'_>> {
         let (cells, slots) = self.locate(address)?;
         let run = self.table.run_at(cells.start)?;
@@ -349,7 +351,7 @@ impl System {
             .then_some(Component { run, cell, slot })
     }
 
-    /// The common cause of the row at an address.
+    /// Gives the common cause of the row at an address.
     pub fn common_at(&self, address: &Address) -> Option<&Common> {
         self.table
             .lists
@@ -358,7 +360,7 @@ impl System {
             .find(|common| *address == Address::Row(common.row))
     }
 
-    /// The first of the copies that a common cause fails.
+    /// Gives the first of the copies that a common cause fails.
     pub fn first_copy(&self, common: &Common) -> Option<Component<'_>> {
         let (cells, slots) = self.locate(&Address::Row(common.row))?;
         Some(Component {
@@ -376,13 +378,13 @@ impl System {
         format!("{}[common]", name.strip_suffix("[1]").unwrap_or(&name))
     }
 
-    /// The copies of a member that is a row with `required`.
+    /// Gives the copies of a member that is a row with `required`.
     pub fn spares_at(&self, member: &Component) -> Option<&Arc<System>> {
         let block: &Arc<System> = self.table.parts.variant(member.part()).as_block()?;
         block.is_row.then_some(block)
     }
 
-    /// A row's name as it was given, or nothing.
+    /// Gives a row's name as it was given, or nothing.
     pub fn given_name(&self, row: usize) -> &str {
         self.names.get(row).map_or("", CompactString::as_str)
     }
@@ -393,7 +395,7 @@ impl System {
             .address(&self.names, &member.run, member.position())
     }
 
-    /// The number of components for each of the ascending numbers of cells.
+    /// Gives the number of components for each of the ascending numbers of cells.
     pub fn components_at(&self, sizes: &[usize]) -> Vec<usize> {
         let mut counts = self.own_components_at(sizes);
         let commons = &self.table.lists.commons;
@@ -451,7 +453,7 @@ impl System {
             .name(&self.names, &member.run, member.position())
     }
 
-    /// The name for people: a network's edge also shows its ends.
+    /// Gives the name for people, in which a network's edge also shows its ends.
     pub fn label_of(&self, member: &Component) -> String {
         let name = self.name_of(member);
         match &self.kind {
@@ -471,12 +473,12 @@ impl System {
         Some(self.table.cells() - self.uncounted_cells()?)
     }
 
-    /// The smallest n that has a component.
+    /// Gives the smallest n that has a component.
     pub fn least_n(&self) -> usize {
         1 - self.uncounted_cells().unwrap_or(0)
     }
 
-    /// The largest n that the last cell can be repeated to.
+    /// Gives the largest n that the last cell can be repeated to.
     pub fn greatest_n(&self) -> usize {
         let (Some(n), Some(last)) = (self.n(), self.table.runs_reversed().next()) else {
             return 0;
@@ -495,7 +497,7 @@ impl System {
         }
     }
 
-    /// The numbers of cells for these ascending values of n.
+    /// Gives the numbers of cells for these ascending values of n.
     pub fn cells_for(&self, sizes: &[usize]) -> Result<Vec<usize>> {
         let Some(uncounted) = self.uncounted_cells() else {
             bail!("a network has no size n; vary a param instead, or describe it as a strip")
@@ -518,7 +520,7 @@ impl System {
         Ok(sizes.iter().map(|n| n + uncounted).collect())
     }
 
-    /// This system, and then each block that it uses, once.
+    /// Gives this system, and then each block that it uses, once.
     pub fn with_blocks(&self) -> Vec<&System> {
         let mut systems = vec![self];
         let mut seen = FxHashSet::default();
@@ -539,7 +541,7 @@ impl System {
         systems
     }
 
-    /// A part of each pattern, here, in the blocks and among the shared parts that are used.
+    /// Gives a part of each pattern, here, in the blocks and among the shared parts that are used.
     pub fn examples(&self) -> impl Iterator<Item = &Part> {
         let own = self
             .with_blocks()
@@ -553,7 +555,7 @@ impl System {
         }))
     }
 
-    /// Whether some part can fail and none is ever repaired.
+    /// Tells whether some part can fail and none is ever repaired.
     pub fn is_never_repaired(&self) -> bool {
         let mut failing = self
             .examples()
@@ -565,7 +567,7 @@ impl System {
             && failing.all(Part::is_never_repaired)
     }
 
-    /// The smallest and largest λ + μ among the parts.
+    /// Gives the smallest and largest λ + μ among the parts.
     pub fn rate_span(&self) -> Option<(Wide, Wide)> {
         let mut systems = self.with_blocks();
         systems.extend(self.sharing.iter().map(|sharing| &*sharing.system));

@@ -1,7 +1,7 @@
-//! The parts of a system: rows of slots, each row repeated some number of times.
+//! A table holds the parts of a system in rows of slots, each row repeated some number of times.
 //!
-//! One repetition of a row is a cell. A list has one slot a row, a ladder five, and a network
-//! is a single row with a slot for every edge and node.
+//! One repetition of a row is a cell. A list has one slot a row, a ladder five, and a network is a
+//! single row with a slot for every edge and node.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use super::{Need, NeedLists, Parts};
 
 #[derive(Clone, Copy, Debug)]
 struct Row {
-    /// Which stretch of `slots` is this row's.
+    /// The row has this stretch of `slots`.
     source: u32,
     count: u32,
     shape: u32,
@@ -27,28 +27,28 @@ pub struct Table {
     needs: Arc<Vec<u32>>,
     rows: Arc<Vec<Row>>,
     cells: usize,
-    /// For each slot, whether any row has a component in it.
+    /// Each slot's entry says whether any row has a component in it.
     described: Vec<bool>,
 }
 
-/// What is in one slot.
+/// This says what is in one slot.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Filling {
     pub part: u32,
-    /// Which of the table's lists of needs it has.
+    /// The slot has this one of the table's lists of needs.
     pub needs: u32,
 }
 
-/// Consecutive cells that are alike.
+/// A run is consecutive cells that are alike.
 #[derive(Clone, Copy, Debug)]
 pub struct Run<'a> {
-    /// Each slot's index among the table's parts.
+    /// Each slot has its index among the table's parts.
     pub slots: &'a [u32],
     pub first_cell: usize,
     pub count: usize,
-    /// Which of the system's matrices the cells use.
+    /// The cells use this one of the system's matrices.
     pub shape: usize,
-    /// Its place among the table's rows.
+    /// The run has this place among the table's rows.
     pub row: usize,
 }
 
@@ -71,7 +71,7 @@ impl Table {
         }
     }
 
-    /// A table without parts of its own. Each row comes as its count and shape.
+    /// Gives a table without parts of its own. Each row comes as its count and shape.
     pub fn of_slots(
         width: usize,
         slots: Vec<u32>,
@@ -125,12 +125,12 @@ impl Table {
         self.cells += count as usize;
     }
 
-    /// Whether any part depends on something besides itself.
+    /// Tells whether any part depends on something besides itself.
     pub fn has_needs(&self) -> bool {
         self.lists.count() > 1
     }
 
-    /// Which list of needs a slot of a row has.
+    /// Gives the list of needs that a slot of a row has.
     #[inline]
     pub fn list_of(&self, row: usize, slot: usize) -> u32 {
         self.needs
@@ -144,7 +144,7 @@ impl Table {
         self.lists.get(self.list_of(row, slot))
     }
 
-    /// A table of one slot a row, with another of its parts in some rows.
+    /// Gives a table of one slot a row, with another of its parts in some rows.
     pub fn with_column(&self, part_for: impl Fn(usize, u32) -> u32) -> Table {
         let mut slots = self.slots.to_vec();
         // A row that is held has its part elsewhere than at its own index.
@@ -194,7 +194,7 @@ impl Table {
         table
     }
 
-    /// The parts added so far as one row, however wide that turned out to be.
+    /// Gives the parts added so far as one row, however wide that turned out to be.
     pub fn into_single_row(self, slots: &[Filling]) -> Table {
         let mut table = Table {
             parts: self.parts,
@@ -237,7 +237,7 @@ impl Table {
         &self.slots[self.rows[row].source as usize * self.width()..][..self.width()]
     }
 
-    /// The first `cells` cells. Past the end, the last one repeats.
+    /// Gives the first `cells` cells. Past the end, the last one repeats.
     #[inline]
     pub fn runs(&self, cells: usize) -> impl Iterator<Item = Run<'_>> {
         let mut next = 0;
@@ -253,7 +253,7 @@ impl Table {
         })
     }
 
-    /// The table's own cells, last run first.
+    /// Gives the table's own cells, last run first.
     pub fn runs_reversed(&self) -> impl Iterator<Item = Run<'_>> {
         let mut end = self.cells;
         self.rows.iter().enumerate().rev().map(move |(index, row)| {
@@ -282,7 +282,8 @@ impl Table {
             .find(|run| cell < run.first_cell + run.count)
     }
 
-    /// The same table with some slots of some cells holding another of its parts. Their needs stay.
+    /// Gives the same table with some slots of some cells holding another of its parts. Their needs
+    /// stay.
     pub fn with_part(&self, cells: Range<usize>, slots: Range<usize>, part: u32) -> Table {
         let width = self.width();
         let mut described = self.described.clone();
@@ -329,7 +330,8 @@ impl Table {
         }
     }
 
-    /// Whether the two have the same parts in the same places, decided without looking inside.
+    /// Tells whether the two have the same parts in the same places, decided without looking
+    /// inside.
     pub fn has_layout_of(&self, other: &Table) -> bool {
         Arc::ptr_eq(&self.slots, &other.slots)
             && Arc::ptr_eq(&self.needs, &other.needs)

@@ -6,7 +6,7 @@ use super::{Arrangement, Component, Graph, Part, System};
 use crate::text::{counted, listed, quoted};
 
 impl System {
-    /// The warnings about each block that the system uses, and then its own.
+    /// Gives the warnings about each block that the system uses, and then its own.
     pub fn warnings(&self) -> Vec<String> {
         let mut systems = self.with_blocks();
         systems.rotate_left(1);
