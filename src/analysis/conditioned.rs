@@ -13,11 +13,11 @@ pub struct Conditioned {
     /// Bit `i` of an index says whether the component at event `i` is down.
     corners: Vec<Outcome>,
     time: Option<Wide>,
-    /// Whether the corners may lack a frequency only for want of these components' rates.
+    /// The corners may lack a frequency only for want of these components' rates.
     awaits_rates: bool,
 }
 
-/// The results as a function of one component.
+/// A response gives the results as a function of one component.
 pub struct Isolated {
     pub conditioned: Conditioned,
     pub chance: Chance,
@@ -116,7 +116,8 @@ impl Conditioned {
         part.at(self.time)
     }
 
-    /// The outcome with this part in the one position, if its digits are as sure as a full pass's.
+    /// Gives the outcome with this part in the one position, if its digits are as sure as a full
+    /// pass's.
     pub fn with_part(&self, part: &Part) -> Option<Outcome> {
         let is_rated = !matches!(part, Part::Unrated { .. });
         let chance = self.chance_of(part).filter(|_| {
@@ -133,7 +134,7 @@ impl Conditioned {
         })
     }
 
-    /// The outcome with these in the positions, if its digits are as sure as a full pass's.
+    /// Gives the outcome with these in the positions, if its digits are as sure as a full pass's.
     pub fn with_chances(&self, chances: &[Chance]) -> Option<Outcome> {
         let worst = self
             .corners
@@ -144,8 +145,8 @@ impl Conditioned {
             .filter(|outcome| outcome.error <= (20.0 * worst).max(5e-12))
     }
 
-    /// The outcomes as the one part's failure rate goes from a hundredth of its own to a hundred
-    /// times that, at the same repair rate. Each comes with its factor.
+    /// Gives the outcomes as the one part's failure rate goes from a hundredth of its own to a
+    /// hundred times that, at the same repair rate. Each comes with its factor.
     pub fn against_rate(&self, own: Chance, points: usize) -> Vec<(Wide, Outcome)> {
         let point = |step: usize| {
             let factor = Wide::from(100f64.powf(2.0 * step as f64 / (points - 1) as f64 - 1.0));

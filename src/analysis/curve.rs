@@ -27,9 +27,9 @@ impl Axis {
 #[derive(Clone, Debug)]
 pub struct Curve {
     pub axis: Axis,
-    /// `None` where the system does not exist or is not valid.
+    /// The value is `None` where the system does not exist or is not valid.
     pub points: Vec<(Exact, Option<Outcome>)>,
-    /// The point that is the model itself.
+    /// This point is the model itself.
     pub own: Option<usize>,
 }
 
@@ -69,7 +69,7 @@ impl Range {
     }
 }
 
-/// What a chart shows when the user has not said: the model's own value and its surroundings.
+/// Gives what a chart shows when the user has not said: the model's own value and its surroundings.
 pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
     let system = &study.model.system;
     let even = |low: Exact, high: Exact| Range {
@@ -121,7 +121,7 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
     })
 }
 
-/// About how long the system takes to reach its steady state.
+/// Estimates how long the system takes to reach its steady state.
 fn settling_time(study: &Study) -> Result<Wide> {
     let slowest = study
         .model
@@ -145,7 +145,7 @@ fn settling_time(study: &Study) -> Result<Wide> {
     Ok(time)
 }
 
-/// The curve over n at these ascending sizes.
+/// Gives the curve over n at these ascending sizes.
 pub fn over_n(evaluator: &Evaluator, sizes: &[usize], control: &Control) -> Result<Curve> {
     let system = &evaluator.system;
     let cells = system.cells_for(sizes)?;
@@ -164,7 +164,7 @@ pub fn over_n(evaluator: &Evaluator, sizes: &[usize], control: &Control) -> Resu
     })
 }
 
-/// At most about `steps` points for a chart, with the model's own among them.
+/// Gives at most about `steps` points for a chart, with the model's own among them.
 pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -> Result<Curve> {
     let range = range
         .cloned()
@@ -220,7 +220,7 @@ pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -
     })
 }
 
-/// A value on an axis, briefly, but with all the digits that tell it from 1.
+/// Writes a value for an axis briefly, but with all the digits that tell it from 1.
 pub fn label(value: &Exact) -> String {
     match value.to_string() {
         text if text.len() <= 9 && !text.contains('/') => text,

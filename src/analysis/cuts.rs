@@ -1,4 +1,4 @@
-//! What cuts the service: the minimal cuts, by the names of their parts.
+//! This module lists a system's minimal cuts by the names of their parts.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -27,12 +27,12 @@ const MOST_MARKED: usize = 1000;
 pub struct Named {
     pub name: String,
     pub label: String,
-    /// The label that it has in common with its like copies.
+    /// The part has this label in common with its like copies.
     like: String,
     pub path: Vec<Address>,
-    /// Its own path, and for a shared part those of the system's parts that it takes down.
+    /// The paths are the part's own, and for a shared part those of the parts that it takes down.
     pub marks: Vec<Vec<Address>>,
-    /// The block that it is directly in.
+    /// The part is directly in this block.
     pub block: Option<CompactString>,
 }
 
@@ -41,12 +41,12 @@ pub struct Cut {
     pub down: Wide,
     pub frequency: Option<Wide>,
     pub error: f64,
-    /// How many like cuts it stands for, and whether there may be more.
+    /// The cut stands for so many like cuts, and the flag says that there may be more.
     pub ways: (usize, bool),
 }
 
 impl Cut {
-    /// What its parts are called on its line.
+    /// Gives what the cut's parts are called on its line.
     pub fn labels(&self) -> impl Iterator<Item = &str> {
         let is_single: bool = self.ways == (1, false);
         (self.parts.iter()).map(move |part| if is_single { &*part.label } else { &*part.like })
@@ -54,7 +54,7 @@ impl Cut {
 }
 
 pub struct Cuts {
-    /// The highest order that was asked for, unless all were.
+    /// This is the highest order that was asked for, unless all were.
     pub order: Option<usize>,
     pub by_order: Vec<(usize, Term)>,
     pub likeliest: Vec<Cut>,
@@ -62,7 +62,7 @@ pub struct Cuts {
     pub unserviceable: Vec<String>,
     /// The cuts are those at this peak of a demand profile.
     pub peak: Option<String>,
-    /// The relative error of the sums.
+    /// The sums have this relative error.
     pub error: f64,
 }
 
@@ -80,12 +80,13 @@ impl Cuts {
     }
 }
 
-/// With `None`, of every order, and all of them.
+/// Lists cuts. With `None`, they are of every order, and all are listed.
 pub fn cuts(study: &Study, order: Option<usize>, most: Option<usize>) -> Result<Cuts> {
     listed(study, order, most, false)
 }
 
-/// The same for people: cuts that differ only in which like copies they have share a line, with their sum.
+/// Lists cuts for people. Cuts that differ only in which like copies they have share a line, with
+/// their sum.
 pub fn lines(study: &Study, order: Option<usize>, most: usize) -> Result<Cuts> {
     let has_copies = |system: &&System| match &system.kind {
         Kind::Network(graph) => graph.row_ends.len() < graph.edges.len(),
@@ -221,7 +222,7 @@ fn listed(
     Ok(cuts)
 }
 
-/// For each shared part, the system's own parts that need it.
+/// Gives, for each shared part, the system's own parts that need it.
 fn taken_by_each(system: &System) -> FxHashMap<&str, Vec<Address>> {
     let closures = Closures::of(system);
     let mut taken = FxHashMap::<&str, Vec<Address>>::default();
@@ -244,7 +245,7 @@ fn taken_by_each(system: &System) -> FxHashMap<&str, Vec<Address>> {
     taken
 }
 
-/// The rows of a standby group, which is one part of a cut.
+/// Describes the rows of a standby group, which is one part of a cut.
 fn units_of(group: &System) -> String {
     let row = |run: Run| {
         let first: Component = Component {

@@ -1,4 +1,4 @@
-//! All that one shared part takes down, through chains of needs and through blocks.
+//! The fallout is all that one shared part takes down, through chains of needs and through blocks.
 
 use std::sync::Arc;
 
@@ -17,14 +17,14 @@ const LISTED: usize = 1000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Harm {
     None,
-    /// A block that loses a part, but works on.
+    /// A block loses a part, but works on.
     Weakened,
     Down,
 }
 
 #[derive(Default)]
 pub struct Fallout {
-    /// The harmed parts of each block by its name, and of the system itself under `None`.
+    /// Each block has its harmed parts under its name, and the system has its own under `None`.
     parts: FxHashMap<Option<CompactString>, Vec<(Address, Harm)>>,
 }
 

@@ -1,4 +1,4 @@
-//! The importance of every component, those inside blocks included.
+//! This module finds the importance of every component, those inside blocks included.
 
 use std::sync::Arc;
 
@@ -12,17 +12,17 @@ use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position};
 use crate::number::{Exact, Interval, Ring, Wide};
 
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
-/// Criticality's place in [`KEYS`].
+/// Criticality has this place in [`KEYS`].
 pub const CRITICALITY: usize = 1;
 pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", "RRW"];
 
-/// How one component bears on the whole system.
+/// An importance says how one component bears on the whole system.
 #[derive(Clone, Copy, Debug)]
 pub struct Importance {
     birnbaum: Wide,
-    /// The system's U with this component perfect.
+    /// This is the system's U with the component perfect.
     improved: Wide,
-    /// And with it down.
+    /// This is the system's U with the component down.
     worsened: Wide,
     chance: Chance,
     system_down: Wide,
@@ -56,13 +56,14 @@ impl Importance {
         self.system_down.ratio(self.improved)
     }
 
-    /// The chance that it is down, given that the system is.
+    /// Gives the chance that the component is down, given that the system is.
     pub fn down_given_outage(&self) -> Option<Wide> {
         Some(self.raw()? * self.chance.q)
     }
 
-    /// That of a row of units, in the standby group that has this weight. `perfect` and `missing` are
-    /// the group's own outcomes with the row held so. Units have no share of the frequency.
+    /// Gives the importance of a row of units, in the standby group that has this one. `perfect`
+    /// and `missing` are the group's own outcomes with the row held so. Units have no share of the
+    /// frequency.
     pub(super) fn of_units(&self, perfect: &Outcome, missing: &Outcome) -> Option<Importance> {
         let gain: Wide = self.chance.q - perfect.down;
         let span: Wide = missing.down - perfect.down;
@@ -150,7 +151,7 @@ impl Importance {
         }
     }
 
-    /// The relative error of one of its measures.
+    /// Gives the relative error of one of its measures.
     pub fn error_of(&self, value: Wide) -> f64 {
         self.error
             + if self.is_at_a_time {
@@ -160,7 +161,7 @@ impl Importance {
             }
     }
 
-    /// In the order of [`KEYS`].
+    /// Gives the measures in the order of [`KEYS`].
     pub fn all(&self) -> [Option<Wide>; 5] {
         [
             Some(self.birnbaum),
@@ -172,14 +173,14 @@ impl Importance {
     }
 }
 
-/// Where each measure of [`KEYS`] must lie, unless it is unknown or undefined.
+/// Limits say where each measure of [`KEYS`] must lie, unless it is unknown or undefined.
 pub type Limits = [Option<Interval>; 5];
 
-/// What is proven of a [`Importance`], where it is bounded.
+/// These bounds are proven of an [`Importance`] that is not known in full.
 #[derive(Clone, Copy)]
 pub(super) struct Proven {
     influence: Influence,
-    /// The whole system's U and ν.
+    /// The whole system's U and ν lie in these intervals.
     down: Interval,
     frequency: Interval,
 }
@@ -369,7 +370,7 @@ where
     Ok(())
 }
 
-/// A system's sensitivities, after the outcome that goes with them.
+/// Gives the outcome that goes with a system's sensitivities, and then those.
 fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Sensitivity>)> {
     let sensitivity = evaluator.sensitivity(control)?;
     let outcome = sensitivity
@@ -378,7 +379,7 @@ fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Se
     Ok((outcome, sensitivity))
 }
 
-/// Whether the importances come with bounds.
+/// Tells whether the importances come with bounds.
 pub fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
     if evaluator.system.profile().is_some() {
         // Bounded importances over a profile are refused.
@@ -400,20 +401,21 @@ pub fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
     Ok(is_bounded)
 }
 
-/// The sensitivities of a system that is evaluated by itself, and its weight in the whole.
+/// A scale holds the sensitivities of a system that is evaluated by itself, and its importance in
+/// the whole.
 struct Scale<'a> {
     sensitivity: &'a Sensitivity,
     down: Wide,
     block: &'a Importance,
     proven: Option<&'a Proven>,
-    /// The relative error of the sensitivities, that of bounded blocks included.
+    /// The sensitivities have this relative error, that of bounded blocks included.
     spread: f64,
     is_outermost: bool,
     error: f64,
 }
 
 impl Scale<'_> {
-    /// The bounds of an event, given those of the block that it is in.
+    /// Gives the bounds of an event, given those of the block that it is in.
     #[cold]
     fn prove(&self, block: &Proven, event: EventId, chance: Chance) -> Proven {
         let own: Influence = self.sensitivity.influence(event, chance.q, self.down);
@@ -580,7 +582,8 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         let table = &evaluator.system.table;
         let first = *next;
         *next = first + system.own_events();
-        // Plain loops: at three million components, adapters that copy each one cost more than the pass.
+        // The loops are plain, as adapters that copy each of three million components cost more
+        // than the pass.
         for run in table.runs(table.cells()) {
             for cell in run.first_cell..run.first_cell + run.count {
                 self.control.check()?;

@@ -1,4 +1,5 @@
-//! The questions that follow the first result. Nothing here knows of files or terminals.
+//! The analyses answer the questions that follow the first result. Nothing here knows of files or
+//! terminals.
 
 pub mod conditioned;
 pub mod curve;

@@ -1,4 +1,4 @@
-//! A component with the blocks around it, and what it is called.
+//! A nested component knows the blocks around it, and what it is called.
 
 use compact_str::CompactString;
 
@@ -52,7 +52,8 @@ fn label_of(system: &System, member: &Component) -> String {
     }
 }
 
-/// The first of the copies that cannot be told from this one by their place, and how many they are.
+/// Gives the first of the copies that cannot be told from this one by their place, and how many
+/// they are.
 fn like_copies<'a>(system: &System, member: &Component<'a>) -> (Component<'a>, usize) {
     match &system.kind {
         kind if kind.is_symmetric() => (
@@ -73,7 +74,7 @@ fn like_copies<'a>(system: &System, member: &Component<'a>) -> (Component<'a>, u
     }
 }
 
-/// The label that a part has in common with its like copies.
+/// Gives the label that a part has in common with its like copies.
 pub(super) fn like_label_of(system: &System, member: &Component) -> String {
     let (first, count): (Component, usize) = like_copies(system, member);
     let label: String = label_of(system, &first);
@@ -146,7 +147,7 @@ impl<'a> Nested<'a> {
         }
     }
 
-    /// The scenario's block that its row is in.
+    /// Gives the scenario's block that its row is in.
     pub fn block(&self) -> Option<CompactString> {
         match self.outer {
             Some(row) if self.system.is_row || matches!(self.role, Event::Group { .. }) => {
@@ -156,7 +157,7 @@ impl<'a> Nested<'a> {
         }
     }
 
-    /// Of this component's own weight, if the importances are bounded.
+    /// Gives the limits of this component's importance, if the importances are bounded.
     pub fn limits(&self, weight: &Importance) -> Option<Limits> {
         Some(self.proven?.limits(weight))
     }
@@ -169,12 +170,12 @@ impl<'a> Nested<'a> {
         self.spelled(&label_of)
     }
 
-    /// The label without the numbers of like copies.
+    /// Gives the label without the numbers of like copies.
     pub fn like_label(&self) -> String {
         self.spelled(&like_label_of)
     }
 
-    /// The same without the blocks around it; a common cause goes by its row.
+    /// Gives the like label without the blocks around it. A common cause goes by its row.
     pub fn row_label(&self) -> String {
         // An edge's ends are known to the network, and not to the edge's copies.
         if let Some(row) = self.outer
@@ -194,7 +195,7 @@ impl<'a> Nested<'a> {
         })
     }
 
-    /// How many like parts it stands for, if it is the first of them.
+    /// Counts the like parts that this one stands for, if it is the first of them.
     pub fn copies(&self) -> Option<usize> {
         let own: usize = match &self.role {
             Event::Member(member) | Event::Failover(member) | Event::Window(member) => {
@@ -224,12 +225,12 @@ impl<'a> Nested<'a> {
         }
     }
 
-    /// Whether it is always up or always down.
+    /// Tells whether the part is always up or always down.
     pub fn is_constant(&self) -> bool {
         matches!(self.part(), Some(Part::Perfect | Part::Missing))
     }
 
-    /// The standby group that it is, if it is one.
+    /// Gives the standby group that the part is, if it is one.
     pub fn group(&self) -> Option<&'a System> {
         let system: &System = match self.part() {
             Some(part) => part.as_block()?,
@@ -239,7 +240,7 @@ impl<'a> Nested<'a> {
         system.as_standby().map(|_| system)
     }
 
-    /// The address at each level, outermost first.
+    /// Gives the address at each level, outermost first.
     pub fn path(&self) -> Vec<Address> {
         let mut path = self.outer.map_or_else(Vec::new, Nested::path);
         path.extend(match &self.role {

@@ -1,4 +1,4 @@
-//! The whole system as a tree: each block and part, with what it achieves by itself.
+//! The outline shows the whole system as a tree, in which each block and part has its own results.
 
 use std::sync::Arc;
 
@@ -11,17 +11,17 @@ use crate::error::Result;
 use crate::model::{Address, Arrangement, Component, Hold, Need, Part, Parts, Sharing, System};
 use crate::text::listed;
 
-/// The most rows that are listed of one system.
+/// At most so many rows of one system are listed.
 const WIDEST: usize = 200;
 /// Once there are so many lines, blocks are no longer opened.
 const LONGEST: usize = 3000;
 
 pub struct Line {
-    /// Empty for a heading, or for what stands for rows that are left out.
+    /// The path is empty for a heading, and for a line that stands for rows that are left out.
     pub path: Vec<Address>,
     pub depth: usize,
     pub name: String,
-    /// What it is, and after a + what the figures leave out.
+    /// The text says what the entry is, and after a + what its figures leave out.
     pub about: String,
     pub figures: Figures,
 }
@@ -29,11 +29,12 @@ pub struct Line {
 pub enum Figures {
     None,
     Known(Outcome),
-    /// Those of a block that needs shared parts or follows the demand, which take an evaluation of their own.
+    /// A block that needs shared parts or follows the demand takes an evaluation of its own.
     Open(Arc<System>),
 }
 
-/// The outcome of a block as if it were the whole system, with the shared parts that it needs.
+/// Gives the outcome of a block as if it were the whole system, with the shared parts that it
+/// needs.
 pub fn alone(study: &Study, block: &Arc<System>, holds: &[Hold]) -> Result<Outcome> {
     let system = match &study.model.system.sharing {
         Some(sharing) => Arc::new(block.sharing(Sharing::new(block, &sharing.system)?)?),
@@ -43,7 +44,7 @@ pub fn alone(study: &Study, block: &Arc<System>, holds: &[Hold]) -> Result<Outco
     study.outcome_between_windows(&system.holding(holds)?)
 }
 
-/// The system, its rows and those of its blocks, and then the shared parts that it uses.
+/// Lists the system, its rows and those of its blocks, and then the shared parts that it uses.
 pub fn lines(study: &Study) -> Result<Vec<Line>> {
     let outcome = study.evaluator.outcome(study.control)?;
     let mut walk = Walk {
@@ -76,13 +77,14 @@ pub fn lines(study: &Study) -> Result<Vec<Line>> {
 
 struct Walk<'a> {
     study: &'a Study<'a>,
-    /// That of the whole, which no single part's exceeds.
+    /// The whole system has this error, which no single part's exceeds.
     error: f64,
     shared: Option<Arc<Evaluator>>,
     lines: Vec<Line>,
 }
 
-/// A list's rows. Of other systems, whose diagram shows their parts, the first copy of each block.
+/// Adds a list's rows. A diagram shows the parts of any other system, so only the first copy of
+/// each of its blocks is added.
 fn members(system: &System) -> Box<dyn Iterator<Item = Component<'_>> + '_> {
     let rows = system
         .table
@@ -112,7 +114,7 @@ fn members(system: &System) -> Box<dyn Iterator<Item = Component<'_>> + '_> {
     }
 }
 
-/// The scenario's block that a part is a copy of, or with `required` several copies.
+/// Gives the scenario's block that a part is a copy of, or with `required` several copies.
 fn block_behind(evaluator: &Evaluator, part: u32) -> Option<&Arc<Evaluator>> {
     let block: &Arc<Evaluator> = evaluator.block(part)?;
     if block.system.is_row {

@@ -1,4 +1,4 @@
-//! The weakest parts, in order.
+//! A ranking puts the weakest parts in order.
 
 use std::sync::Arc;
 
@@ -22,9 +22,9 @@ pub struct Ranked {
     pub name: String,
     pub label: String,
     pub path: Vec<Address>,
-    /// Its row's label and block, without the blocks around that.
+    /// These are the label and block of the part's row, without the blocks around that.
     pub row: (String, Option<CompactString>),
-    /// The standby group that it is, if it is one.
+    /// The part is this standby group, if it is one.
     group: Option<Box<System>>,
     /// It is a row of units of such a group.
     pub is_unit: bool,
@@ -33,12 +33,12 @@ pub struct Ranked {
     pub aspect: Option<Aspect>,
     pub weight: Importance,
     pub limits: Option<Limits>,
-    /// The value that it is ranked by.
+    /// Gives the value that the part is ranked by.
     pub key: Wide,
 }
 
 impl Ranked {
-    /// The measure with this index of the keys, to at most so many sure digits.
+    /// Writes the measure with this index of the keys, to at most so many sure digits.
     pub fn text(&self, index: usize, digits: usize) -> String {
         match (
             self.limits.and_then(|limits| limits[index]),
@@ -55,7 +55,7 @@ impl Ranked {
         birnbaum.is_none_or(|limits| format::shared(limits, 15).is_some())
     }
 
-    /// Whether any of its measures falls short of the usual accuracy.
+    /// Tells whether any of these measures falls short of the usual accuracy.
     pub fn is_bounded(&self) -> bool {
         self.limits.as_ref().is_some_and(falls_short)
     }
@@ -65,8 +65,8 @@ pub fn falls_short(limits: &Limits) -> bool {
     limits.iter().flatten().any(|limits| limits.error() > 1e-9)
 }
 
-/// The `most` components that are highest in one of the measures. A part that is always up or always
-/// down is a fact of the model and no weakness, so it has no rank.
+/// Gives the `most` components that are highest in one of the measures. A part that is always up or
+/// always down is a fact of the model and no weakness, so it has no rank.
 pub fn ranked(
     evaluator: &Evaluator,
     by: usize,
@@ -76,7 +76,7 @@ pub fn ranked(
     highest(evaluator, by, most, control, |nested| Some(nested.label()))
 }
 
-/// The same for people: like parts share a line, with the measures of one of them, and the rows of a
+/// Ranks for people. Like parts share a line, with the measures of one of them, and the rows of a
 /// standby group follow it.
 pub fn lines(study: &Study, by: usize, most: usize) -> Result<Vec<Ranked>> {
     let label = |nested: &Nested| {
@@ -101,7 +101,7 @@ pub fn lines(study: &Study, by: usize, most: usize) -> Result<Vec<Ranked>> {
     Ok(lines)
 }
 
-/// A label for so many like parts.
+/// Gives a label for so many like parts.
 pub fn times(label: String, copies: usize) -> String {
     if copies > 1 {
         format!("{label} ×{copies}")

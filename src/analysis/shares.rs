@@ -1,4 +1,4 @@
-//! How much of the downtime is down to one row: the part of it that would go if the row never failed.
+//! A row's share of the downtime is the part of it that would go if the row never failed.
 //!
 //! Rows that back each other up each have the whole of their common outages, so shares can add up
 //! to more than all.
@@ -12,14 +12,14 @@ use crate::number::{Wide, format};
 #[derive(Clone, Copy, Debug)]
 pub struct Share {
     pub ratio: f64,
-    /// The absolute error of the ratio.
+    /// The ratio has this absolute error.
     pub error: f64,
-    /// The results with the row perfect.
+    /// The system has these results with the row perfect.
     pub without: Outcome,
 }
 
 impl Share {
-    /// Of the row that this holds perfect. None if the system is never down.
+    /// Gives the share of the row that this holds perfect, or `None` if the system is never down.
     pub fn of(study: &Study, hold: &Hold) -> Result<Option<Share>> {
         let whole: Outcome = study.evaluator.outcome(study.control)?;
         let without: Outcome = study.holding(std::slice::from_ref(hold))?;
@@ -34,7 +34,8 @@ impl Share {
             }))
     }
 
-    /// A whole percentage, which is all or nothing only if the share is; ? if it has no sure digit.
+    /// Writes a whole percentage, which is all or nothing only if the share is. A share with no
+    /// sure digit is `?`.
     pub fn text(self) -> String {
         let [low, high]: [f64; 2] =
             [-1.0, 1.0].map(|side| 100.0 * (self.ratio + side * self.error));

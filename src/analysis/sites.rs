@@ -1,4 +1,4 @@
-//! How well each site of a network is served.
+//! This module finds how well each site of a network is served.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -19,7 +19,7 @@ pub(super) const MOST_EVALUATIONS: usize = 5000;
 
 pub struct Site {
     pub from: usize,
-    /// It works while it reaches one of these.
+    /// The site works while it reaches one of these nodes.
     pub to: Arc<[usize]>,
     pub outcome: Outcome,
 }
@@ -28,7 +28,7 @@ pub struct Sites {
     pub graph: Arc<Graph>,
     pub in_pairs: bool,
     pub note: Option<String>,
-    /// Worst first.
+    /// The worst site comes first.
     pub all: Vec<Site>,
 }
 
@@ -172,7 +172,8 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
 }
 
 impl Outcome {
-    /// Equal ones stay equal, whatever rounding did to their last bits.
+    /// Orders outcomes by downtime. Equal ones stay equal, whatever rounding did to their last
+    /// bits.
     pub(super) fn by_downtime(&self, other: &Outcome) -> std::cmp::Ordering {
         let odds = |outcome: &Outcome| {
             outcome

@@ -1,4 +1,4 @@
-//! Where the downtime comes from: failures, failover or maintenance.
+//! Downtime has three sources: failures, failover and maintenance.
 
 use super::Study;
 use super::shares::Share;

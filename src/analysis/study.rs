@@ -1,4 +1,5 @@
-//! A model, and all that is needed to ask what would happen if its values were different.
+//! A study holds a model, and all that is needed to ask what would happen if its values were
+//! different.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -15,9 +16,9 @@ const LARGE: usize = 2000;
 /// Each component that a param sets doubles the evaluations that conditioning takes.
 const FEW: usize = 3;
 
-/// What only the model's description can tell.
+/// This trait offers what only the model's description can tell.
 pub trait Origin {
-    /// The model with one param at another value.
+    /// Gives the model with one param at another value.
     fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model>;
 
     fn new_links<'a>(&'a self, network: &'a System, graph: &Graph) -> Result<NewLinks<'a>>;
@@ -32,7 +33,8 @@ pub struct Study<'a> {
     pub compiler: &'a Compiler,
     pub control: &'a Control,
     pub(super) origin: &'a dyn Origin,
-    /// On the components of the patterns that the last param changed, if they are few.
+    /// The results are conditioned on the components of the patterns that the last param changed,
+    /// if they are few.
     conditioned: Arc<Mutex<(Vec<bool>, Option<Conditioned>)>>,
 }
 
@@ -54,12 +56,12 @@ impl<'a> Study<'a> {
         }
     }
 
-    /// What the scenario must achieve.
+    /// Gives what the scenario must achieve.
     pub fn targets(&self) -> &[Target] {
         self.origin.targets()
     }
 
-    /// The same model, evaluated at another time.
+    /// Gives the same model, evaluated at another time.
     pub fn through(&self, evaluator: &'a Arc<Evaluator>) -> Self {
         Study::new(
             self.model,
@@ -110,7 +112,8 @@ impl<'a> Study<'a> {
         Ok(varied)
     }
 
-    /// The outcome of a large system that differs from this one in a few components, without a pass.
+    /// Gives the outcome of a large system that differs from this one in a few components, without
+    /// a pass.
     fn by_conditioning(&self, varied: &Evaluator) -> Result<Option<Outcome>> {
         let own = &self.evaluator.system.table;
         let new = &varied.system.table;
@@ -151,7 +154,7 @@ impl<'a> Study<'a> {
         Ok(known.1.as_ref().and_then(mixed))
     }
 
-    /// The outcome of a system that has much in common with this one.
+    /// Gives the outcome of a system that has much in common with this one.
     pub fn outcome_of(&self, system: &Arc<System>) -> Result<Outcome> {
         let time: Option<Wide> = self.evaluator.time();
         let evaluator: Arc<Evaluator> =
@@ -171,12 +174,12 @@ impl<'a> Study<'a> {
         evaluator.between_windows().outcome(self.control)
     }
 
-    /// The outcome with some parts held down or perfect.
+    /// Gives the outcome with some parts held down or perfect.
     pub fn holding(&self, holds: &[Hold]) -> Result<Outcome> {
         self.outcome_of(&self.model.system.holding(holds)?)
     }
 
-    /// At a time after start-up, or with `None` in the steady state.
+    /// Gives the outcome at a time after start-up, or with `None` in the steady state.
     pub fn at(&self, time: Option<Wide>) -> Result<Arc<Evaluator>> {
         if time == self.evaluator.time() {
             return Ok(self.evaluator.clone());
@@ -186,7 +189,7 @@ impl<'a> Study<'a> {
     }
 }
 
-/// The components whose pattern has changed, or one more than [`FEW`] of them.
+/// Gives the components whose pattern has changed, or one more than [`FEW`] of them.
 fn changed_events(system: &System, changes: &[bool]) -> Vec<EventId> {
     let has_changed =
         |member: &Component| changes[system.table.parts.pattern_of(member.part()) as usize];

@@ -1,5 +1,5 @@
-//! The network that `sites` and `improve` are about: the system, or one of its blocks. Their
-//! results are always those of the whole system, with that network changed.
+//! The subject is the network that `sites` and `improve` are about: the system, or one of its
+//! blocks. Their results are always those of the whole system, with that network changed.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -23,7 +23,7 @@ const LEAST_AN_EDGE: Duration = Duration::from_micros(8);
 /// The first round aims at so many digits, and mostly gives one more.
 const FIRST_DIGITS: u32 = 2;
 
-/// How the whole system's results follow from the network's.
+/// A setting says how the whole system's results follow from the network's.
 enum Setting {
     Whole,
     /// The network is one independent part of the system, which has these results with it up and down.

@@ -1,4 +1,4 @@
-//! A requirement on one measure, such as `availability>=0.99999`.
+//! A target is a requirement on one measure, such as `availability>=0.99999`.
 
 use std::cmp::Ordering;
 
@@ -16,12 +16,12 @@ pub struct Target {
     measure: Option<Measure>,
     at_least: bool,
     bound: Quantity,
-    /// The measure and the value, as they were typed.
+    /// The measure and the value are kept as they were typed.
     name: String,
     text: String,
 }
 
-/// A target in the scenario's units, on the measure that has the most digits to compare.
+/// This is a target in the scenario's units, on the measure that has the most digits to compare.
 #[derive(Clone, Debug)]
 pub struct Bound {
     measure: Option<Measure>,
@@ -76,7 +76,7 @@ impl Target {
         self.measure.map_or(LIFETIME[0], Measure::key)
     }
 
-    /// The measure's value in an outcome of this merit.
+    /// Gives the measure's value in an outcome of this merit.
     pub fn reached(&self, outcome: &Outcome, merit: Wide) -> String {
         self.measure.map_or_else(
             || format::rounded(merit.abs(), 8),
@@ -127,7 +127,8 @@ impl Target {
         )
     }
 
-    /// For people: an availability is its value alone, and the rest is as it was typed.
+    /// Writes the target for people. An availability is its value alone, and the rest is as it was
+    /// typed.
     pub fn short(&self) -> String {
         match (self.measure, self.at_least) {
             (Some(Measure::Availability), true) => self.text.clone(),
@@ -174,12 +175,12 @@ impl Bound {
         self.measure.is_none()
     }
 
-    /// Whether the measure moves one way as the availability at every time does.
+    /// Tells whether the measure moves one way as the availability at every time does.
     pub fn follows_availability(&self) -> bool {
         self.measure.is_none_or(|measure| !measure.needs_rates())
     }
 
-    /// Whether it is met by an availability that is high enough, and by nothing else.
+    /// Tells whether the target is met by an availability that is high enough, and by nothing else.
     pub fn wants_availability(&self) -> bool {
         let more_is_up = matches!(self.measure, Some(Measure::Availability | Measure::Nines));
         !self.is_lifetime() && self.follows_availability() && more_is_up == self.at_least
@@ -189,7 +190,7 @@ impl Bound {
         self.measure
     }
 
-    /// The U at which it is just met, if it is about the availability.
+    /// Gives the U at which it is just met, if it is about the availability.
     pub fn limit_of_u(&self) -> Option<Exact> {
         let per_year: Exact = TimeUnit::Year.measured_in(TimeUnit::Minute);
         match self.measure? {
@@ -205,12 +206,13 @@ impl Bound {
         }
     }
 
-    /// The share of the time that the system may be down, if that is what it asks.
+    /// Gives the share of the time that the system may be down, if that is what it asks.
     pub fn budget(&self) -> Option<Exact> {
         self.wants_availability().then(|| self.limit_of_u())?
     }
 
-    /// The value of U, the frequency, the cycle time or the mean down time at which it is just met.
+    /// Gives the value of U, the frequency, the cycle time or the mean down time at which it is
+    /// just met.
     pub fn limit_of(&self, measure: Measure) -> Option<Wide> {
         let own: Wide = self.value.to_wide();
         match (measure, self.measure?) {
@@ -222,7 +224,7 @@ impl Bound {
         }
     }
 
-    /// Whether the mean time to failure meets it, and its merit.
+    /// Tells whether the mean time to failure meets the target, and gives its merit.
     pub fn judge_lifetime(&self, time: Wide) -> (bool, Wide) {
         // A value such as 1.5/λ that is the bound exactly is found only to within its error.
         let sign = Wide::from(if self.at_least { 1.0 } else { -1.0 });
@@ -233,14 +235,14 @@ impl Bound {
         )
     }
 
-    /// A number that is larger the better the outcome is.
+    /// Gives a number that is larger the better the outcome is.
     pub fn merit(&self, outcome: &Outcome) -> Option<Wide> {
         self.measure?
             .of(outcome)
             .map(|value| if self.at_least { value } else { -value })
     }
 
-    /// Whether floats are too close to the bound to tell.
+    /// Tells whether floats are too close to the bound to tell.
     pub fn is_close(&self, outcome: &Outcome) -> bool {
         let bound = self.value.to_wide();
         self.measure
@@ -248,7 +250,7 @@ impl Bound {
             .is_some_and(|value| (value - bound).abs() < bound * (4.0 * outcome.error).into())
     }
 
-    /// Whether the outcome has bounds, and they lie on both sides of this one.
+    /// Tells whether the outcome has bounds, and they lie on both sides of this one.
     pub fn is_straddled(&self, outcome: &Outcome) -> bool {
         let own = self.value.to_wide();
         let bounds = self.measure.and_then(|measure| measure.bounds(outcome));

@@ -1,4 +1,5 @@
-//! Whether a system repeats one cell, and which of its parts a formula gives one symbol.
+//! This module tells whether a system repeats one cell, and which of its parts a formula gives one
+//! symbol.
 
 use rustc_hash::FxHashMap;
 
@@ -11,17 +12,17 @@ const MOST_CLASSES: usize = 6;
 /// Parts that are alike.
 #[derive(Clone, Debug)]
 pub struct Class {
-    /// The symbols for the availability and the failure rate.
+    /// These symbols stand for the availability and the failure rate.
     pub symbols: [String; 2],
-    /// One of the parts.
+    /// This is one of the parts.
     pub part: u32,
-    /// At most how many slots of one cell it fills.
+    /// The parts fill at most so many slots of one cell.
     pub per_cell: usize,
     is_node: bool,
 }
 
 pub struct Uniform {
-    /// Empty if there are too many for a formula.
+    /// The list is empty if there are too many classes for a formula.
     pub classes: Vec<Class>,
     /// Perfect and missing parts are constants, and have no class.
     pub class_of: FxHashMap<u32, usize>,

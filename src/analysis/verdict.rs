@@ -1,4 +1,4 @@
-//! Whether a model meets its targets.
+//! A verdict says whether a model meets its targets.
 
 use super::target::{Bound, Target};
 use super::{Study, lifetime};
@@ -10,12 +10,12 @@ use crate::number::Exact;
 pub struct Verdict {
     pub target: Target,
     pub bound: Bound,
-    /// Whether it is met, or else why that cannot be told.
+    /// This says whether the target is met, or else why that cannot be told.
     pub is_met: std::result::Result<bool, String>,
 }
 
 impl Verdict {
-    /// The same target against results that were found without the model's fractions.
+    /// Judges the same target by results that were found without the model's fractions.
     pub fn against(&self, outcome: &Outcome) -> Verdict {
         Verdict {
             is_met: compare(&self.bound, outcome, None),
@@ -65,7 +65,7 @@ fn judge(study: &Study, target: &Target, bound: &Bound) -> Result<bool> {
     compare(bound, &outcome, exact.as_ref()).map_err(Error::new)
 }
 
-/// One for each of the scenario's targets.
+/// Gives a verdict for each of the scenario's targets.
 pub fn all(study: &Study) -> Result<Vec<Verdict>> {
     let one = |target: &Target| {
         let bound: Bound = target.bound(study.model.time_unit)?;
@@ -80,7 +80,8 @@ pub fn all(study: &Study) -> Result<Vec<Verdict>> {
     study.targets().iter().map(one).collect()
 }
 
-/// One miss decides. Otherwise it is `None` if any cannot be told.
+/// Tells whether all are met. One miss decides, and otherwise the answer is `None` if any cannot be
+/// told.
 pub fn are_met(verdicts: &[Verdict]) -> Option<bool> {
     if verdicts.iter().any(|own| own.is_met == Ok(false)) {
         Some(false)
@@ -92,7 +93,8 @@ pub fn are_met(verdicts: &[Verdict]) -> Option<bool> {
     }
 }
 
-/// The strictest target on the availability, with the share of the time that it lets the system be down.
+/// Gives the strictest target on the availability, with the share of the time that it lets the
+/// system be down.
 pub fn budget(targets: &[Target]) -> Option<(&Target, Exact)> {
     // No unit bears on a share of the time.
     let budget = |target: &Target| target.bound(Default::default()).ok()?.budget();
@@ -101,7 +103,8 @@ pub fn budget(targets: &[Target]) -> Option<(&Target, Exact)> {
         .min_by(|(_, one), (_, other)| one.cmp(other))
 }
 
-/// What sites are held to where no target is given: the scenario's budget, which is for the long run.
+/// Gives what sites are held to where no target is given: the scenario's budget, which is for the
+/// long run.
 pub fn for_sites(targets: &[Target], is_at_a_time: bool) -> Option<&Target> {
     let (target, _): (&Target, Exact) = budget(targets)?;
     (!is_at_a_time).then_some(target)

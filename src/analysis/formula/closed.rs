@@ -32,7 +32,7 @@ pub fn out_of(k: u32, mode: Mode) -> FunctionsAndPoles {
         numerator,
         denominator: vec![(certain.clone(), 1), (waiting.clone(), k)],
     }]);
-    // νₙ = λp · k·C(n, k) · hitᵏ⁻¹ · missⁿ⁻ᵏ
+    // The frequency is νₙ = λp · k·C(n, k) · hitᵏ⁻¹ · missⁿ⁻ᵏ.
     let flow = Polynomial::monomial(&[(LAMBDA, 1), (P, 1), (hit, k - 1), (Z, k)])
         .times(&Polynomial::whole(k.into()));
     let frequency = Function(vec![Term {

@@ -1,4 +1,4 @@
-//! The links that could be added to a network.
+//! Candidates are the links that could be added to a network.
 
 use crate::error::{Result, bail};
 use crate::model::{Graph, NewLinks, Part};
@@ -11,7 +11,7 @@ pub struct Candidates<'a> {
     pub new: NewLinks<'a>,
     /// These are short, as there may be two million.
     pub pairs: Vec<[u16; 2]>,
-    /// These say what had to be assumed or left out.
+    /// The notes say what had to be assumed or left out.
     pub notes: Vec<String>,
 }
 

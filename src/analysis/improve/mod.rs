@@ -1,4 +1,4 @@
-//! The new links that would cut a network's downtime most.
+//! This module finds the new links that would cut a network's downtime most.
 
 mod candidates;
 mod screening;
@@ -37,7 +37,7 @@ pub struct Request {
 pub struct Link {
     pub ends: Ends,
     pub km: Option<Exact>,
-    /// Whether the two have a link already.
+    /// The two nodes have a link already.
     pub is_second: bool,
     pub components: usize,
     /// The system would have these results with the link.
@@ -54,11 +54,11 @@ pub struct Improvements {
     pub possible: usize,
     pub goes_by_length: bool,
     pub has_usual_needs: bool,
-    /// These say what had to be assumed or left out.
+    /// The notes say what had to be assumed or left out.
     pub notes: Vec<String>,
 }
 
-/// The links that have been evaluated. Their outcomes are those of the network as the subject has it.
+/// These links have been evaluated. Their outcomes are those of the network as the subject has it.
 struct Ranking<'a> {
     study: &'a Study<'a>,
     subject: &'a Subject,

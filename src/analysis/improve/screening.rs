@@ -1,5 +1,6 @@
-//! The best few of very many links. Each has a proven floor under the unavailability that it would
-//! leave, and is evaluated only while that floor lies below the last of the best so far.
+//! Screening finds the best few of very many links. Each has a proven floor under the
+//! unavailability that it would leave, and is evaluated only while that floor lies below the last
+//! of the best so far.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,7 +20,7 @@ pub const MOST_WANTED: usize = 1000;
 const SCREENED_DIGITS: u32 = 5;
 const BATCH: usize = 8;
 
-/// A link that has not been evaluated. The bits of a float that is not negative sort as it does.
+/// This link has not been evaluated. The bits of a float that is not negative sort as it does.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Waiting {
     is_guess: bool,

@@ -1,4 +1,5 @@
-//! The chance that the downtime in one window of the steady state exceeds an allowance.
+//! This module estimates the chance that the downtime in one window of the steady state exceeds an
+//! allowance.
 //!
 //! This is the one place for simulation. Work is counted and not timed, so a seed fixes the result.
 
@@ -34,7 +35,7 @@ const PILOT_BATCHES: usize = 4;
 /// Shared parts may need each other in chains of a thousand.
 const STACK: usize = 64 << 20;
 
-/// Both in the model's unit of time.
+/// The window and the allowance are in the model's unit of time.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Agreement {
     pub window: Exact,
@@ -42,7 +43,7 @@ pub struct Agreement {
 }
 
 impl Agreement {
-    /// What is allowed is a time, or an availability as a percentage.
+    /// Reads an agreement. The allowance is a time, or an availability as a percentage.
     pub fn new(window: &Quantity, allowed: &Quantity, unit: TimeUnit) -> Result<Agreement> {
         let window = window.value(Dimension::Time, unit).within("window")?;
         if !(1e-30..1e30).contains(&window.to_wide().to_f64()) {
@@ -69,10 +70,10 @@ impl Agreement {
 
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// It stops at this spread, or at `enough` once a tenth of the work is done.
+    /// The simulation stops at this spread, or at `enough` once a tenth of the work is done.
     wanted: f64,
     enough: f64,
-    /// In about nanoseconds of one core.
+    /// Work is counted in about nanoseconds of one core.
     work: u64,
     population: usize,
 }
@@ -84,7 +85,7 @@ impl Effort {
         work: 9_000_000_000,
         population: 500,
     };
-    /// For one point of a curve.
+    /// One point of a curve gets this effort.
     pub const SKETCH: Effort = Effort {
         wanted: 0.1,
         enough: 0.3,
@@ -94,9 +95,9 @@ impl Effort {
 }
 
 pub struct Simulation<'a> {
-    /// None if the system is always up or always down.
+    /// There is no simulation if the system is always up or always down.
     plant: Option<SimulationModel>,
-    /// The exact steady state.
+    /// The steady state is exact.
     pub outcome: Outcome,
     pub leaves_out_windows: bool,
     control: &'a Control,
@@ -155,7 +156,7 @@ impl<'a> Simulation<'a> {
         self.estimate(self.problem(window, allowance), effort, seed, (0, 1))
     }
 
-    /// The chances for other allowances, from well below this one to where a miss is remote.
+    /// Gives the chances for other allowances, from well below this one to where a miss is remote.
     pub fn curve(&self, agreement: &Agreement, points: usize) -> Result<Vec<(f64, Estimate)>> {
         let [window, own] =
             [&agreement.window, &agreement.allowance].map(|own| own.to_wide().to_f64());
@@ -177,7 +178,8 @@ impl<'a> Simulation<'a> {
         };
         self.control.begin("simulating the curve");
         let point = |index: usize| {
-            // Closer together where the curve falls, and yet as far down as is asked.
+            // The points lie closer together where the curve falls, and yet go as far down as is
+            // asked.
             let allowance =
                 high * (low / high).powf((1.0 - index as f64 / (points - 1) as f64).powf(1.5));
             Ok((
@@ -241,7 +243,7 @@ impl<'a> Simulation<'a> {
     }
 }
 
-/// One estimate in the making.
+/// This holds one estimate in the making.
 struct Run<'a> {
     plant: &'a SimulationModel,
     effort: Effort,
@@ -262,7 +264,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// About how many windows the effort pays for.
+    /// Estimates how many windows the effort pays for.
     fn affordable_windows(&mut self, window: f64) -> Result<usize> {
         let mut context = self.context();
         let mut time = 0.0;
@@ -280,7 +282,7 @@ impl<'a> Run<'a> {
         Ok((self.effort.work as f64 / each) as usize)
     }
 
-    /// An even number of batches, half of them on each core.
+    /// Runs an even number of batches, half of them on each core.
     fn batches(
         &mut self,
         count: usize,
@@ -330,7 +332,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Plain sampling, if a first look finds misses common enough for it.
+    /// Samples plainly, if a first look finds misses common enough for that.
     fn count_misses(&mut self, problem: Problem, windows: usize) -> Result<Option<Estimate>> {
         let size = (windows / 1000).clamp(1, 50);
         let control = self.control;

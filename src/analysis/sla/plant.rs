@@ -1,4 +1,5 @@
-//! A system with all its blocks opened up: parts that fail independently, and a structure over them.
+//! A simulation model is a system with all its blocks opened up: parts that fail independently, and
+//! a structure over them.
 
 use rustc_hash::FxHashMap;
 
@@ -17,13 +18,13 @@ const MOST_COMPONENTS: usize = 20_000;
 /// Gates and wires.
 const MOST_SIZE: usize = 1_000_000;
 
-/// A plain part or a standby group.
+/// A unit is a plain part or a standby group.
 pub struct Unit {
     pub gate: u32,
     pub q: f64,
-    /// How quickly it comes back, on average.
+    /// The unit comes back at this rate, on average.
     pub mu: f64,
-    /// The chance that it is down, given that the system is.
+    /// This is the chance that the unit is down, given that the system is.
     pub down_given_outage: f64,
 }
 
@@ -32,14 +33,16 @@ pub struct Group {
     /// A part with a failover is a group too. This second unit is down in its last two states.
     pub failover: Option<usize>,
     pub stays: Vec<Stay>,
-    /// The steady state, given that the group is down, and that it is up.
+    /// These draw from the steady state, given that the group is down, and that it is up.
     pub given: [WeightedSampler; 2],
-    /// For each direction of time and each state, the group's mean downtime until it is back in its
-    /// usual state. It is long where a slow unit is down while a quick one comes and goes.
+    /// For each direction of time and each state, this holds the group's mean downtime until it is
+    /// back in its usual state. It is long where a slow unit is down while a quick one comes and
+    /// goes.
     pub backlogs: [Vec<f64>; 2],
 }
 
-/// The backlog of each state, by Gauss-Seidel sweeps. One that is too low costs only precision.
+/// Finds the backlog of each state by Gauss-Seidel sweeps. One that is too low costs only
+/// precision.
 fn backlogs(stays: &[Stay], direction: usize) -> Vec<f64> {
     const MOST_WORK: usize = 20_000_000;
     let usual: Option<usize> =
@@ -78,7 +81,7 @@ pub struct SimulationModel {
     pub structure: Structure,
     pub units: Vec<Unit>,
     pub groups: Vec<Group>,
-    /// The units by failure rate, which is 0 for a group.
+    /// This draws the units by failure rate, which is 0 for a group.
     pub failures: WeightedSampler,
     pub sound: Levels,
 }

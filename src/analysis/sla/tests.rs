@@ -12,7 +12,7 @@ const QUICK: Effort = Effort {
     population: 60,
 };
 const PAIR: &str = "system: {kind: parallel, components: [{lambda: 0.002, mu: 0.125, count: 2}]}";
-/// Every feature at once, with failures so common that plain sampling sees them.
+/// This model has every feature at once, with failures so common that plain sampling sees them.
 const MIXED: &str = "
 shared: {duct: {lambda: 0.02, mu: 0.5}}
 blocks:
@@ -49,7 +49,8 @@ fn context<'a>(simulation: &'a Simulation) -> Option<SimulationContext<'a>> {
     })
 }
 
-/// Within twice the interval's reach, which chance alone exceeds once in 10,000 times.
+/// Checks that the truth is within twice the interval's reach, which chance alone exceeds once in
+/// 10,000 times.
 #[track_caller]
 fn assert_agrees(found: Estimate, truth: f64) {
     assert!(found.spread() <= PRECISION, "{found:?} for {truth}");
@@ -69,7 +70,7 @@ fn poisson(mean: f64) -> Vec<f64> {
     (0..(2.0 * mean) as usize + 60).map(chance).collect()
 }
 
-/// Takács's formula: the downtime exceeds a if fewer repairs end within a of time down than
+/// By Takács's formula, the downtime exceeds a if fewer repairs end within a of time down than
 /// failures come within T - a of time up, counting one more failure for a start in the down state.
 fn one_part(lambda: f64, mu: f64, [window, allowance]: [f64; 2]) -> f64 {
     let failures = poisson(lambda * (window - allowance));
@@ -84,8 +85,8 @@ fn one_part(lambda: f64, mu: f64, [window, allowance]: [f64; 2]) -> f64 {
         .sum()
 }
 
-/// The same for any small chain, by Sericola's count of the visits to down states in the
-/// uniformised chain. `rates[i][j]` leads from state i to j.
+/// Gives the chance of a miss for any small chain, by Sericola's count of the visits to down states
+/// in the uniformised chain. `rates[i][j]` leads from state i to j.
 fn by_chain(
     rates: &[Vec<f64>],
     is_down: impl Fn(usize) -> bool,
@@ -129,7 +130,8 @@ fn by_chain(
     total
 }
 
-/// Independent parts. Each has a bit of the state, from bit 0 on, which says that it is down.
+/// Gives the rates of independent parts. Each has a bit of the state, from bit 0 on, which says
+/// that it is down.
 fn independent<const N: usize>(parts: [(f64, f64); N]) -> Vec<Vec<f64>> {
     let mut rates = vec![vec![0.0; 1 << N]; 1 << N];
     for (state, row) in rates.iter_mut().enumerate() {
@@ -294,7 +296,7 @@ fn the_interval_covers_the_truth_as_often_as_it_claims() {
                 .filter(covers)
                 .count()
         });
-        // 190, and three standard deviations either way.
+        // The mean is 190, and the range is three standard deviations either way.
         assert!(
             (181..=199).contains(&covered),
             "{covered} of 200 for {yaml}"

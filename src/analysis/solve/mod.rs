@@ -1,4 +1,4 @@
-//! The n, k or param value at which a target is just met.
+//! Solving finds the n, k or param value at which a target is just met.
 //!
 //! A search in growing strides finds a value, and a survey of the values that it jumped corrects
 //! it. It is called the smallest or the largest only where that can then be proven.
@@ -22,9 +22,9 @@ pub struct Solution {
     pub unknown: Unknown,
     pub trial: Trial,
     pub edge: Edge,
-    /// Whether it is known that no value beyond the edge meets the target.
+    /// It is proven that no value beyond the edge meets the target.
     pub is_proven: bool,
-    /// Whether some value met the target only by leaving the system mostly down.
+    /// Some value met the target only by leaving the system mostly down.
     pub has_passed_over: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Whether the values that were not tried are known to miss the target.
+//! A proof shows that the values that were not tried miss the target.
 
 use std::cmp::Ordering;
 
@@ -29,7 +29,7 @@ pub fn holds(trials: &Trials, found: &Found, surveyed: Surveyed) -> Result<bool>
     }
 }
 
-/// Whether the measure can only rise, or only fall, as the unknown grows.
+/// Tells whether the measure can only rise, or only fall, as the unknown grows.
 pub fn moves_one_way(trials: &Trials) -> Result<bool> {
     let system = &trials.study.model.system;
     // A spare that fails to start, or a unit that keeps the crew, can make more of a good thing bad.
@@ -141,7 +141,7 @@ fn supply_merits(system: &System) -> Vec<Wide> {
     merits
 }
 
-/// Whether some value rises, and whether some falls. Lists of different lengths do both.
+/// These say whether some value rises, and whether some falls. Unequal lists do both.
 type Ways = [bool; 2];
 
 fn ways<T: PartialOrd>(low: &[T], high: &[T]) -> Ways {
@@ -166,7 +166,8 @@ fn window_merits(system: &System) -> Vec<Wide> {
     windows.map(|own| -own.share().to_wide()).collect()
 }
 
-/// Whether a strip of this n is so often cut before its end that every longer one misses the target.
+/// Tells whether a strip of this n is so often cut before its end that every longer one misses the
+/// target.
 fn is_cut_for_good(trials: &Trials, n: usize) -> Result<bool> {
     let study = trials.study;
     let system = &trials.study.model.system;

@@ -1,4 +1,4 @@
-//! Trying one value of the unknown against the target.
+//! A trial holds one value of the unknown against the target.
 
 use std::cell::Cell;
 use std::ops::RangeInclusive;
@@ -81,7 +81,7 @@ pub struct Trials<'a> {
     pub unknown: &'a Unknown,
     pub bound: Bound,
     pub domain: Domain,
-    /// The model's own value, or the nearest that makes sense.
+    /// The search starts at the model's own value, or the nearest that makes sense.
     pub own: Exact,
     /// Unless more components help, the question about n is how large it may be.
     pub seeks_largest: bool,
@@ -186,7 +186,7 @@ impl<'a> Trials<'a> {
         })
     }
 
-    /// `None` where the model is not valid or the measure has no value.
+    /// Tries a value, and gives `None` where the model is not valid or the measure has no value.
     pub fn at(&self, value: Exact) -> Result<Option<Trial>> {
         let study = self.study;
         let whole = value.to_whole().unwrap_or(0) as usize;
@@ -219,7 +219,7 @@ impl<'a> Trials<'a> {
         unless_invalid(attempt())
     }
 
-    /// The trials of all these whole values, in one pass where they are sizes.
+    /// Gives the trials of all these whole values, in one pass where they are sizes.
     pub fn all(&self, values: RangeInclusive<u64>) -> Result<Vec<Trial>> {
         let evaluator = self.study.evaluator;
         let control = self.study.control;
@@ -315,7 +315,8 @@ impl<'a> Trials<'a> {
         }))
     }
 
-    /// A real value's place on the line along which strides are even: its log, or its log odds.
+    /// Gives a real value's place on the line along which strides are even: its log, or its log
+    /// odds.
     pub fn place(&self, value: &Exact) -> f64 {
         let odds = if self.domain == Domain::Probability {
             value.to_wide() / value.complement().to_wide()

@@ -48,7 +48,7 @@ fn generating_functions_expand_to_the_pass_exactly() {
     for yaml in heads.map(list).into_iter().chain(own).chain(samples) {
         let evaluator = evaluator(&yaml);
         let formula = growth_of(&yaml).formula.unwrap();
-        // Further than the terms that the formula was found from.
+        // The check goes further than the terms that the formula was found from.
         let cells = evaluator
             .system
             .cells_for(&(0..26).collect::<Vec<_>>())

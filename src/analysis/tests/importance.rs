@@ -92,7 +92,7 @@ let control = Control::default();
 
 #[test]
 fn large_systems_match_closed_forms() {
-    // 980-out-of-1000 at q = 1e-5: B = C(999, 20) q^20 p^979.
+    // For 980-out-of-1000 at q = 1e-5, B = C(999, 20) q^20 p^979.
     let choose = (0..20).fold(1.0, |product, index| {
         product * f64::from(999 - index) / f64::from(index + 1)
     });

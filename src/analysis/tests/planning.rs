@@ -7,7 +7,7 @@ use crate::analysis::{cuts, improve, sites};
 use crate::number::{Ring, Wide};
 use crate::testing::*;
 
-/// From all states. Perfect and missing parts stay as they are.
+/// Finds the cuts from all states. Perfect and missing parts stay as they are.
 fn enumerated_cuts(case: &Case, order: usize) -> Vec<(Vec<String>, BigRational)> {
     let downs: Vec<BigRational> = case
         .parts

@@ -1,4 +1,5 @@
-//! A row with `required` against a block of that row, a closed form and a published value.
+//! These tests check a row with `required` against a block of that row, a closed form and a
+//! published value.
 
 use crate::analysis::{cuts, importance};
 use crate::testing::{assert_close, assert_outcomes_close, failure, outcome, study};
