@@ -1,4 +1,5 @@
-//! The record of how a file was imported, behind both the command line's notes and the preview.
+//! An account records how a file was imported. It lies behind both the command line's notes and the
+//! preview.
 
 use std::sync::Arc;
 
@@ -8,13 +9,13 @@ use super::table::{Column, Table, UnitSource};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::text::{counted, listed, position, quoted};
 
-/// How many runs of lines a message names.
+/// A message names at most so many runs of lines.
 const MOST_RUNS: usize = 40;
 
-/// The choice that would let a refused import go on.
+/// This choice would let a refused import go on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ImportQuestion {
-    /// The role or unit of the column of this index.
+    /// The choice is the role or unit of the column of this index.
     Column(usize),
     Repair,
     Decimal,
@@ -24,10 +25,10 @@ pub enum ImportQuestion {
 #[derive(Clone, Debug, Default)]
 pub struct Account {
     pub tables: Vec<Arc<Table>>,
-    /// A workbook's sheets or a file's graphs, and the one that was read.
+    /// These are a workbook's sheets or a file's graphs, and the one that was read.
     pub sheets: Vec<String>,
     pub sheet: Option<usize>,
-    /// The sheets that hold a table and are not read.
+    /// These sheets hold a table and are not read.
     pub other_tables: Vec<String>,
     /// Something is unused that `--ignore-rest` is for.
     pub has_rest: bool,

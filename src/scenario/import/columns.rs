@@ -1,4 +1,4 @@
-//! Each column's role: as the user says, or else as its header and its values suggest.
+//! Each column's role is as the user says, or else as its header and its values suggest.
 
 use std::collections::BTreeMap;
 
@@ -18,7 +18,7 @@ use super::{redundancy, unused};
 use crate::error::{Result, unknown};
 use crate::scenario::grammar::{Aspect, Figure};
 
-/// How many of a column's values are looked at to judge its role.
+/// So many of a column's values are looked at to judge its role.
 const SAMPLE: usize = 1000;
 
 /// Gives a sheet's table a column wherever it has a header or a value.

@@ -1,4 +1,4 @@
-//! The demand of an import: a value, or a file with a column of loads.
+//! The demand of an import is a value, or a file with a column of loads.
 
 use super::account::{Account, line_ranges};
 use super::grid::{Cell, Row};

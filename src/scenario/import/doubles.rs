@@ -7,7 +7,7 @@ use super::message::advised;
 use super::record::RoughFigures;
 use crate::scenario::Node;
 
-/// A row that is counted as a part.
+/// This row is counted as a part.
 pub struct Part {
     pub line: usize,
     pub name: Node,

@@ -1,4 +1,5 @@
-//! Which two columns hold the ends of links, by their headers or by the network that they make.
+//! This module finds which two columns hold the ends of links, by their headers or by the network
+//! that they make.
 
 use super::account::Account;
 use super::grid::{Cell, Row};

@@ -1,4 +1,4 @@
-//! Which format a file has, including those that can only be named.
+//! This module tells which format a file has, including those that can only be named.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ pub enum Format {
     Gml,
     Xml,
     SndlibNative,
-    /// An edge list with a mapping on each line.
+    /// This is an edge list with a mapping on each line.
     NetworkxList,
     Sheet,
 }

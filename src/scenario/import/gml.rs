@@ -1,4 +1,4 @@
-//! GML, the Graph Modelling Language: nested lists of keys and values.
+//! GML, the Graph Modelling Language, consists of nested lists of keys and values.
 
 use super::account::Account;
 use super::graph::GraphTables;

@@ -1,4 +1,4 @@
-//! A graph file's nodes and links as two tables, whose columns are their attributes.
+//! A graph file's nodes and links become two tables, whose columns are their attributes.
 
 use std::sync::Arc;
 
@@ -72,7 +72,7 @@ pub struct GraphTables {
     pub guesses_degrees: bool,
     nodes: Attributes,
     links: Attributes,
-    /// The nodes that are boxes drawn around others.
+    /// These nodes are boxes drawn around others.
     groups: Vec<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! GraphML, with the labels, positions and groups that yEd nests in it.
+//! This module reads GraphML, with the labels, positions and groups that yEd nests in it.
 
 use roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
@@ -12,10 +12,10 @@ use crate::error::{Error, Result};
 
 type Pairs<'a> = Vec<(&'a str, &'a str)>;
 
-/// The document's `key` elements, which declare attributes.
+/// The document's `key` elements declare attributes.
 struct Keys<'a> {
     names: FxHashMap<&'a str, &'a str>,
-    /// What each default is for, its key's name and its value.
+    /// Each default has what it is for, its key's name and its value.
     defaults: Vec<(&'a str, &'a str, &'a str)>,
 }
 

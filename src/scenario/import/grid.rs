@@ -6,18 +6,18 @@ use super::units::is_among;
 use crate::error::{Result, bail};
 use crate::limits;
 
-/// The text of a formula that a workbook holds without its result.
+/// A formula that a workbook holds without its result gets this text.
 pub const UNCOMPUTED: &str = "=?";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cell {
     pub column: u32,
     pub text: CompactString,
-    /// The file stores it as a number, so its point is a decimal point.
+    /// The file stores the cell as a number, so its point is a decimal point.
     pub is_number: bool,
 }
 
-/// How a quoted cell that spans lines looks.
+/// This says how a quoted cell that spans lines looks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Quoting {
     #[default]
@@ -29,18 +29,18 @@ pub enum Quoting {
 
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    /// The row's line, counted from 1, or 0 in a format without lines.
+    /// The row's line is counted from 1, and is 0 in a format without lines.
     pub line: usize,
-    /// The filled cells, from the left.
+    /// The filled cells are listed from the left.
     pub cells: Vec<Cell>,
-    /// The number of cells, empty ones included.
+    /// The row has so many cells, empty ones included.
     pub width: usize,
     pub quoting: Quoting,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct CellGrid {
-    /// The rows that have a filled cell.
+    /// Only the rows that have a filled cell are kept.
     pub rows: Vec<Row>,
     /// A workbook's sheet has no delimiter.
     pub delimiter: Option<u8>,

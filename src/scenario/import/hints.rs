@@ -1,4 +1,4 @@
-//! Advice on roles and units, which picks none that the header does not support.
+//! Hints advise on roles and units, and pick none that the header does not support.
 
 use super::account::{Account, ImportQuestion};
 use super::message::advised;

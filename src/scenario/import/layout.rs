@@ -1,4 +1,4 @@
-//! Where a file's tables are: its delimiter, its headers, and the titles above them.
+//! A layout says where a file's tables are: its delimiter, its headers, and the titles above them.
 
 use std::cmp::Reverse;
 
@@ -11,10 +11,10 @@ use super::table::Table;
 use super::vocabulary::{self, recognise};
 use crate::error::{Result, bail};
 
-/// How far down a first header is looked for.
+/// A first header is looked for this far down.
 const TITLE_ROWS: usize = 50;
 
-/// What a row's words say, if it is taken for a header.
+/// This is what a row's words say, if it is taken for a header.
 struct Heading {
     known: usize,
     figures: Vec<usize>,

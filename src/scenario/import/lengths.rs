@@ -1,4 +1,4 @@
-//! Links' lengths, and the figures of the links that have none of their own.
+//! This module finds links' lengths, and the figures of the links that have none of their own.
 
 use super::account::Account;
 use super::message::advised;

@@ -1,4 +1,5 @@
-//! What a workbook shows besides its cells' contents: merged cells, and hidden or struck-out rows.
+//! Marks are what a workbook shows besides its cells' contents: merged cells, and hidden or
+//! struck-out rows.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -17,14 +18,14 @@ use crate::scenario::grammar::Aspect;
 
 #[derive(Clone, Debug, Default)]
 pub struct Marks {
-    /// The column and the lines of each cell that spans several.
+    /// Each cell that spans several lines has its column and those lines.
     pub merged: Vec<(usize, Range<usize>)>,
-    /// The lines of the hidden rows, in order.
+    /// The hidden rows have these lines, in order.
     pub hidden: Vec<usize>,
     pub struck: Vec<usize>,
-    /// The columns in which a format shows a number in thousands or millions.
+    /// In these columns a format shows a number in thousands or millions.
     pub scaled: BTreeSet<usize>,
-    /// The line and the column of each formula whose saved result is 0.
+    /// Each formula whose saved result is 0 has its line and column.
     pub zero_results: Vec<(usize, usize)>,
     pub is_hidden_sheet: bool,
 }

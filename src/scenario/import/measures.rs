@@ -1,4 +1,5 @@
-//! Each column's unit, where its header has none: from another row or column, a title, or by custom.
+//! Where a header has no unit, the column takes one from another row or column, from a title, or by
+//! custom.
 
 use super::account::{Account, ImportQuestion};
 use super::grid::{Cell, Row};

@@ -1,14 +1,14 @@
-//! What an import says, with the command line's options kept apart from the rest.
+//! A message is what an import says, with the command line's options kept apart from the rest.
 
 use std::fmt;
 
 use crate::error::{Error, ErrorKind};
 
-/// A note, a doubt or a refusal.
+/// A message is a note, a doubt or a refusal.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Message {
     pub text: String,
-    /// The options that would settle it, which only the command line shows.
+    /// These options would settle the matter. Only the command line shows them.
     pub advice: Option<String>,
 }
 

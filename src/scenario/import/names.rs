@@ -32,7 +32,7 @@ pub fn as_seen(name: &str) -> String {
     letters.split_whitespace().collect::<Vec<&str>>().join(" ")
 }
 
-/// Which nodes are joined, as links are added.
+/// This tracks which nodes are joined, as links are added.
 #[derive(Default)]
 pub struct Islands<'a> {
     numbers: FxHashMap<&'a str, usize>,
@@ -76,7 +76,7 @@ impl<'a> Islands<'a> {
     }
 }
 
-/// How much two columns look like the ends of links.
+/// This says how much two columns look like the ends of links.
 pub struct Linkage {
     /// Some name stands in both columns.
     pub overlap: bool,

@@ -1,4 +1,4 @@
-//! A cell that lists the shared parts that its row needs.
+//! This module reads a cell that lists the shared parts that its row needs.
 
 use rustc_hash::FxHashSet;
 

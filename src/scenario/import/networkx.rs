@@ -1,4 +1,5 @@
-//! What NetworkX and TopoHub write: node-link JSON, and edge lists with a mapping on each line.
+//! This module reads what NetworkX and TopoHub write: node-link JSON, and edge lists with a mapping
+//! on each line.
 
 use std::borrow::Cow;
 

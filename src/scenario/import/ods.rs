@@ -1,5 +1,5 @@
-//! OpenDocument workbooks. calamine drops the mark of a percentage from these, and fills in every
-//! empty cell, so the cells are read here.
+//! This module reads the cells of OpenDocument workbooks, as calamine drops the mark of a
+//! percentage from these and fills in every empty cell.
 
 use quick_xml::events::BytesStart;
 
@@ -59,27 +59,27 @@ fn after_value<'a>(cell: &BytesStart, shown: &'a str) -> &'a str {
         .map_or("", |(_, rest)| rest)
 }
 
-/// A workbook as far as it has been read.
+/// This holds a workbook as far as it has been read.
 #[derive(Default)]
 struct Book {
     sheets: Vec<(String, Vec<Row>, Marks)>,
     styles: Styles,
     allowance: Allowance,
-    /// The style of each run of columns, with the index of the column after it.
+    /// Each run of columns has its style, and the index of the column after it.
     column_styles: Vec<(usize, Option<String>)>,
     row: Row,
     row_style: Option<String>,
     row_repeats: usize,
     is_hidden: bool,
     is_struck: bool,
-    /// The open cell, and the depth that it is at.
+    /// This cell is open, at this depth.
     cell: Option<(BytesStart<'static>, usize)>,
     shown: String,
-    /// The number of open elements.
+    /// So many elements are open.
     depth: usize,
-    /// The depth of the open comment or drawing, whose text is not the cell's.
+    /// A comment or drawing, whose text is not the cell's, is open at this depth.
     aside: Option<usize>,
-    /// The depth of the open span of raised text.
+    /// A span of raised text is open at this depth.
     raised: Option<usize>,
 }
 

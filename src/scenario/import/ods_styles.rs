@@ -1,4 +1,4 @@
-//! What the styles of an OpenDocument workbook say of its cells' meaning.
+//! This module reads what the styles of an OpenDocument workbook say of its cells' meaning.
 
 use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;
@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::packed::attribute;
 use super::scan::Seen;
 
-/// How many of a style's ancestors are searched, as they may form a circle.
+/// Only so many of a style's ancestors are searched, as they may form a circle.
 const ANCESTORS: usize = 16;
 
 #[derive(Default)]
@@ -20,11 +20,11 @@ pub struct Style {
 
 #[derive(Default)]
 struct NumberFormat {
-    /// The text after the number.
+    /// This text follows the number.
     literal: String,
     /// It shows thousands or millions, or may do so under a condition.
     scales: bool,
-    /// The name of the format that positive numbers take in its place.
+    /// Positive numbers take the format of this name in its place.
     positive: Option<String>,
 }
 

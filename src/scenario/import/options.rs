@@ -1,4 +1,4 @@
-//! What the user says of a file, on the command line or in the preview.
+//! The options are what the user says of a file, on the command line or in the preview.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -15,41 +15,41 @@ use crate::text::quoted;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// The name and the bytes of each further file of a fault tree.
+    /// Each further file of a fault tree has its name and its bytes.
     pub further_files: Vec<(String, Vec<u8>)>,
     pub kind: Option<String>,
     pub k: Option<String>,
     pub demand: Option<DemandSource>,
-    /// The length of a step of the demand's profile.
+    /// A step of the demand's profile has this length.
     pub step: Option<String>,
     pub scale: Option<String>,
     pub decimal: Option<DecimalMark>,
     /// If two choices name one column, the later holds.
     pub columns: Vec<Choice>,
-    /// A workbook's sheet or a file's graph, by name or number.
+    /// This chooses a workbook's sheet or a file's graph, by name or number.
     pub sheet: Option<String>,
-    /// The header's line, or 0 if the table has no header.
+    /// The header is on this line, which is 0 if the table has none.
     pub header: Option<usize>,
     pub skip: Vec<RangeInclusive<usize>>,
     pub keep: Vec<RangeInclusive<usize>>,
-    /// The texts that the user has typed in place of cells, by line and column index.
+    /// The user has typed these texts in place of cells, which go by line and column index.
     pub retyped: BTreeMap<(usize, usize), String>,
-    /// Default figures, as a mapping.
+    /// The default figures are given as a mapping.
     pub edge: Node,
     pub node: Node,
-    /// The figures of the shared part of that name, or of all the others.
+    /// These are the figures of the shared part of that name, or of all the others.
     pub shared: Vec<(Option<String>, Node)>,
-    /// For a paste, the shared parts that the model has already.
+    /// The model that rows are pasted into has these shared parts already.
     pub defined: Node,
     pub terminals: Option<String>,
-    /// Cable cuts per 1,000 km a year.
+    /// A cable is cut so often per 1,000 km a year.
     pub cuts: Option<String>,
     pub repair: Option<String>,
     pub largest_part: bool,
     pub keep_opposites: bool,
     /// The columns without a role, and the other sheets, are meant to be unused.
     pub ignore_rest: bool,
-    /// The time unit of the model that the rows are to join. Nothing is then said of them as a system.
+    /// The rows are to join a model with this time unit. Nothing is then said of them as a system.
     pub pasted_into: Option<TimeUnit>,
 }
 
@@ -69,10 +69,10 @@ impl Options {
     }
 }
 
-/// The role that the user gives a column.
+/// The user gives a column this role.
 #[derive(Clone, Debug)]
 pub struct Choice {
-    /// A header or a number from 1, perhaps after its table's key and a dot.
+    /// The column goes by a header or a number from 1, perhaps after its table's key and a dot.
     pub column: String,
     pub role: Role,
     pub unit: Option<ColumnUnit>,

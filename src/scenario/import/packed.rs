@@ -1,4 +1,4 @@
-//! Compressed files, unpacked within the size limit.
+//! Compressed files are unpacked within the size limit.
 
 use std::io::{self, Cursor, Read};
 

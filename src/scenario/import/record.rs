@@ -1,4 +1,4 @@
-//! One row of a table as a scenario's mapping.
+//! One row of a table becomes a scenario's mapping.
 
 use super::account::{Account, ImportQuestion, line_ranges};
 use super::demand;
@@ -20,14 +20,14 @@ use crate::scenario::grammar::field::COUNT;
 use crate::scenario::grammar::{Aspect, Figure, Scope, Spec};
 use crate::text::{counted, listed, quoted};
 
-/// A row's figures roughly, in hours, to judge whether they are plausible.
+/// These are a row's figures roughly, in hours, to judge whether they are plausible.
 #[derive(Clone, Copy, Default)]
 pub struct RoughFigures {
     pub p: Option<f64>,
     pub lambda: Option<f64>,
     pub mu: Option<f64>,
     pub count: Option<f64>,
-    /// The value of one unit in the availability's last typed digit.
+    /// One unit in the availability's last typed digit has this value.
     pub last_digit: f64,
 }
 
@@ -88,7 +88,7 @@ pub struct RowReader<'a> {
     mark: Option<DecimalMark>,
     /// The scenario that the rows go to has hours for its time unit.
     is_in_hours: bool,
-    /// The repair rate that `--repair` gives.
+    /// `--repair` gives this repair rate.
     usual_mu: Option<f64>,
     /// These four lists collect rows that are reported together at the end.
     cut_off: Vec<&'a Row>,

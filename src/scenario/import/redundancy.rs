@@ -1,4 +1,5 @@
-//! How many of a row's copies must work, as engineers write it: `2`, `2oo3`, `N+1`, `2N`.
+//! This module reads how many of a row's copies must work, as engineers write it: `2`, `2oo3`,
+//! `N+1`, `2N`.
 
 use rustc_hash::FxHashMap;
 
@@ -23,7 +24,7 @@ pub enum Scheme {
     },
 }
 
-/// The scheme of a row without redundancy.
+/// A row without redundancy has this scheme.
 const SIMPLEX: Scheme = Scheme::Spared { times: 1, spare: 0 };
 
 fn squeezed(text: &str) -> String {

@@ -43,7 +43,7 @@ pub fn mark_comments(table: &mut Table, options: &Options) {
     }
 }
 
-/// How much a row's words make it a total.
+/// This says how much a row's words make it a total.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Wording {
     Plain,
@@ -206,8 +206,8 @@ fn mark_among_parts(table: &mut Table, totals: &[usize], options: &Options) {
     table.left_out.extend(remarks);
 }
 
-/// The possible totals of the rows so far, and of their last section. A row that looks like a
-/// subtotal may be a part after all, so each total is kept with and without such rows.
+/// These are the possible totals of the rows so far, and of their last section. A row that looks
+/// like a subtotal may be a part after all, so each total is kept with and without such rows.
 #[derive(Default)]
 pub struct Totals {
     all: [Sums; 2],
@@ -245,7 +245,7 @@ impl Totals {
     }
 }
 
-/// What a total of some rows could be.
+/// This holds what a total of some rows could be.
 #[derive(Clone, Default)]
 struct Sums {
     rows: usize,

@@ -1,4 +1,4 @@
-//! What a column can be.
+//! A role says what a column can be.
 
 use crate::scenario::grammar::{Aspect, Figure};
 
@@ -31,7 +31,7 @@ pub enum Role {
     Y,
 }
 
-/// What the rows of a table are.
+/// This says what the rows of a table are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Subject {
     #[default]

@@ -1,4 +1,4 @@
-//! The rows of a sheet's table: which are used, and which are refused.
+//! This module decides which rows of a sheet's table are used, and which are refused.
 
 use super::account::{Account, ImportQuestion, line_option, line_ranges};
 use super::doubles::{self, Part, is_tag};
@@ -34,7 +34,7 @@ pub fn repair(options: &Options) -> Node {
         .map_or(Node::Null, |time| Node::map([("mttr", Node::text(time))]))
 }
 
-/// The first fault of a table, with the lines of all the rows that have it.
+/// This is the first fault of a table, with the lines of all the rows that have it.
 struct Gap {
     error: Error,
     question: Option<ImportQuestion>,
@@ -72,21 +72,21 @@ impl Gap {
     }
 }
 
-/// A table as far as it has been read.
+/// This holds a table as far as it has been read.
 struct Rows<'a> {
     table: &'a Table,
     options: &'a Options,
     reader: RowReader<'a>,
     defaults: Node,
     totals: Totals,
-    /// The index of the last row of the body.
+    /// The last row of the body has this index.
     last: Option<usize>,
-    /// The line and the fields of each row that is used.
+    /// Each row that is used has its line and its fields.
     used: Vec<(usize, Node)>,
     left_out: Vec<(usize, &'static str)>,
-    /// The parts that the user has not vouched for.
+    /// The user has not vouched for these parts.
     parts: Vec<Part>,
-    /// The lines whose mean times are 0.
+    /// The mean times on these lines are 0.
     zeroed: Vec<usize>,
 }
 

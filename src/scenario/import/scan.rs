@@ -1,4 +1,4 @@
-//! One pass over an XML file in an archive.
+//! A scan makes one pass over an XML file in an archive.
 
 use std::io::BufReader;
 

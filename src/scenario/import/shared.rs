@@ -1,4 +1,4 @@
-//! The shared parts that rows name, such as ducts and shared-risk link groups.
+//! This module makes the shared parts that rows name, such as ducts and shared-risk link groups.
 
 use rustc_hash::FxHashMap;
 

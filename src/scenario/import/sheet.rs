@@ -1,4 +1,4 @@
-//! A grid of cells as a list of parts or of links.
+//! A grid of cells becomes a list of parts or of links.
 
 use std::sync::Arc;
 

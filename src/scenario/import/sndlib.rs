@@ -1,4 +1,4 @@
-//! SNDlib networks, in the native format and in XML.
+//! This module reads SNDlib networks, in the native format and in XML.
 
 use roxmltree::Document;
 

@@ -1,4 +1,4 @@
-//! A number that a workbook stores, as text with the meaning that its format gives it.
+//! A number that a workbook stores becomes text, with the meaning that its format gives it.
 
 use super::role::Role;
 use super::units::{ColumnUnit, duration};

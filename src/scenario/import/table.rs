@@ -1,4 +1,4 @@
-//! One reading of a table: each column's role and unit, and the fate of each row.
+//! One reading of a table holds each column's role and unit, and the fate of each row.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -9,7 +9,7 @@ use super::units::ColumnUnit;
 use super::vocabulary::Sureness;
 use crate::text::quoted;
 
-/// Where a column's unit is from.
+/// This says where a column's unit is from.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum UnitSource {
     /// The column has no unit, and no number in it needs one.
@@ -29,7 +29,7 @@ pub enum UnitSource {
 
 #[derive(Clone, Debug, Default)]
 pub struct Column {
-    /// The index among all the sheet's columns, from 0.
+    /// The index counts from 0 among all the sheet's columns.
     pub index: usize,
     pub header: String,
     pub role: Role,
@@ -38,27 +38,27 @@ pub struct Column {
     pub rank: usize,
     pub unit: Option<ColumnUnit>,
     pub source: UnitSource,
-    /// Why the column does not have the role that its header suggests.
+    /// This says why the column does not have the role that its header suggests.
     pub objection: Option<String>,
-    /// The column's name in `--column`.
+    /// `--column` knows the column by this name.
     pub selector: String,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub subject: Subject,
-    /// The prefix that sets these columns apart from those of the file's other tables: `node`,
+    /// This prefix sets the columns apart from those of the file's other tables. It is `node`,
     /// `link` or a number.
     pub key: String,
     /// The columns are a graph's attributes, and the rows have no header.
     pub is_of_graph: bool,
     pub columns: Vec<Column>,
-    /// All the rows, with the titles and the header.
+    /// These are all the rows, with the titles and the header.
     pub rows: Vec<Row>,
-    /// The rows that name the columns and their units.
+    /// These rows name the columns and their units.
     pub head: Range<usize>,
     pub delimiter: Option<u8>,
-    /// The unused rows by index, each with the reason.
+    /// Each unused row has its reason, by its index.
     pub left_out: BTreeMap<usize, &'static str>,
 }
 

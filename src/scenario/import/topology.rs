@@ -1,4 +1,4 @@
-//! A graph as any format gives it, and how it becomes a network.
+//! This module holds a graph as any format gives it, and turns it into a network.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,10 +18,10 @@ use crate::text::{counted, listed, quoted};
 pub struct Site {
     pub id: String,
     pub label: Option<String>,
-    /// The coordinates east and north, as written.
+    /// The coordinates east and north are kept as they were written.
     pub place: [Option<String>; 2],
     pub geographic: bool,
-    /// The site's figures, as a mapping.
+    /// The site's figures are a mapping.
     pub fields: Node,
     pub line: usize,
 }
@@ -29,7 +29,7 @@ pub struct Site {
 #[derive(Default)]
 pub struct TopologyLink {
     pub ends: [String; 2],
-    /// The link's name, length or figures, as a mapping.
+    /// The link's name, length or figures are a mapping.
     pub fields: Node,
     pub line: usize,
 }

@@ -34,11 +34,11 @@ enum Base {
 pub struct ColumnUnit {
     base: Base,
     scale: Exact,
-    /// The 1e6 of a rate per million hours, which stays in sight in the scenario.
+    /// This is the 1e6 of a rate per million hours, which stays in sight in the scenario.
     divisor: Option<String>,
     /// The rate is that of one km.
     pub is_per_km: bool,
-    /// The unit as `--column` takes it.
+    /// `--column` takes the unit in this spelling.
     pub text: String,
 }
 

@@ -1,4 +1,4 @@
-//! The columns and sheets that are not used, though they may change the result.
+//! This module names the columns and sheets that are not used, though they may change the result.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,4 +1,5 @@
-//! What a header suggests by its words alone: `MTBF (h)`, `Number of Units`, `From Bus`.
+//! The vocabulary says what a header suggests by its words alone: `MTBF (h)`, `Number of Units`,
+//! `From Bus`.
 
 use std::sync::LazyLock;
 
@@ -8,7 +9,8 @@ use super::role::Role;
 use super::units::{ColumnUnit, QUALIFIERS, is_among};
 use crate::scenario::grammar::Figure;
 
-/// How surely a column has its role. A surer one displaces a rival, and equals are asked about.
+/// This says how surely a column has its role. A surer one displaces a rival, and equals are asked
+/// about.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sureness {
     Told,
@@ -28,11 +30,11 @@ pub struct HeaderMeaning {
     pub sureness: Sureness,
     /// A lower rank marks a better source of names.
     pub rank: usize,
-    /// What the header has beside the role's name.
+    /// The header has this beside the role's name.
     pub unit: String,
 }
 
-/// Each role with the headers that name it and those that are likely to, in lower case and without
+/// Each role has the headers that name it and those that are likely to, in lower case and without
 /// punctuation. One that ends in `/` counts only with a unit, and one that ends in `?` is loose.
 const HEADERS: [(Role, &str, &str); 21] = [
     (
@@ -106,7 +108,7 @@ const HEADERS: [(Role, &str, &str); 21] = [
     (Role::Y, "y", ""),
 ];
 
-/// Each header's role, sureness and rank, and whether it needs a unit.
+/// Each header has its role, sureness and rank, and whether it needs a unit.
 type Index = FxHashMap<&'static str, (Role, Sureness, usize, bool)>;
 
 static INDEX: LazyLock<Index> = LazyLock::new(|| {

@@ -1,4 +1,4 @@
-//! The sheets of an .xlsx or .ods workbook, and which of them is meant.
+//! This module finds the sheets of an .xlsx or .ods workbook, and which of them is meant.
 
 use super::account::Account;
 use super::grid::CellGrid;

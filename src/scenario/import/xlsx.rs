@@ -1,4 +1,4 @@
-//! Excel workbooks.
+//! This module reads Excel workbooks.
 
 use std::io::{self, Cursor, Read};
 
@@ -89,11 +89,11 @@ pub fn without_sizes(archive: &mut Archive) -> Option<Vec<u8>> {
     Some(copy.finish().ok()?.into_inner())
 }
 
-/// The section of a number format that is for positive numbers.
+/// This section of a number format is for positive numbers.
 #[derive(Default)]
 struct NumberFormat {
     signs: String,
-    /// The text that it adds in quotes or behind backslashes.
+    /// The section adds this text in quotes or behind backslashes.
     literal: String,
     /// It shows thousands or millions, or may do so under a condition.
     scales: bool,

@@ -1,5 +1,5 @@
-//! What calamine's stream of cells leaves out of an Excel sheet: merged cells, hidden rows, raised
-//! digits, and formulas that were saved without their results.
+//! This module reads what calamine's stream of cells leaves out of an Excel sheet: merged cells,
+//! hidden rows, raised digits, and formulas that were saved without their results.
 
 use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;

@@ -1,4 +1,5 @@
-//! Excel's texts with raised characters in them, which calamine gives as if they were level.
+//! This module reads Excel's texts with raised characters in them, which calamine gives as if they
+//! were level.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +8,7 @@ use super::scan::{Seen, scan};
 use super::typeset::push_raised;
 use crate::error::Result;
 
-/// The runs of one text, as far as they have been seen.
+/// These are the runs of one text, as far as they have been seen.
 #[derive(Default)]
 pub struct RichText {
     text: String,

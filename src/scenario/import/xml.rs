@@ -1,4 +1,4 @@
-//! XML text to a tree, within the nesting limit.
+//! XML text becomes a tree, within the nesting limit.
 
 use roxmltree::{Document, Node, ParsingOptions};
 

@@ -1,4 +1,5 @@
-//! What an Open-PSA file defines, and which definition a name means where it stands.
+//! This module finds what an Open-PSA file defines, and which definition a name means where it
+//! stands.
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +9,7 @@ use crate::text::quoted;
 pub type Element<'a> = roxmltree::Node<'a, 'a>;
 
 const CONTAINERS: [&str; 3] = ["define-fault-tree", "define-component", "model-data"];
-/// What a model may have beside its fault trees and their data.
+/// A model may have these beside its fault trees and their data.
 const OTHERS: [&str; 10] = [
     "define-event-tree",
     "define-initiating-event",
@@ -28,7 +29,7 @@ pub enum Sort {
     Gate,
     Basic,
     House,
-    /// A basic event that the common-cause group of this index defines.
+    /// The common-cause group of this index defines the basic event.
     Member(usize),
     Group,
     Parameter,
@@ -36,20 +37,20 @@ pub enum Sort {
 
 pub struct Definition<'a> {
     pub sort: Sort,
-    /// The name, with the path of its containers if it is private.
+    /// A private name has the path of its containers.
     pub name: String,
-    /// The defining element. For a member, that is its group's.
+    /// This element defines the name. For a member, it is its group's.
     pub element: Element<'a>,
 }
 
 #[derive(Default)]
 pub struct Definitions<'a> {
     pub all: Vec<Definition<'a>>,
-    /// The event trees and other elements that are no part of a fault tree.
+    /// These event trees and other elements are no part of a fault tree.
     pub others: Vec<Element<'a>>,
     /// Definitions of different sorts may have the same name.
     by_name: FxHashMap<(Sort, String), usize>,
-    /// The second definition of each name that has two, by the index of the first.
+    /// Each name that is defined twice has its second definition here, by the index of the first.
     repeats: FxHashMap<usize, Element<'a>>,
 }
 

@@ -1,4 +1,4 @@
-//! The figures of basic events, house events and beta-factor groups.
+//! This module finds the figures of basic events, house events and beta-factor groups.
 
 use std::collections::BTreeMap;
 
@@ -17,10 +17,10 @@ use crate::scenario::import::Account;
 use crate::scenario::import::message::advised;
 use crate::text::{counted, listed, quoted};
 
-/// The name of the param that `--repair` sets.
+/// `--repair` sets the param of this name.
 const REPAIR: &str = "repair";
 
-/// How the rates of exponential events are carried over.
+/// This says how the rates of exponential events are carried over.
 #[derive(Clone, Copy, PartialEq)]
 enum Treatment {
     Repaired,
@@ -29,7 +29,7 @@ enum Treatment {
     Fixed,
 }
 
-/// A way in which an event's figures may differ from what the file means.
+/// This is a way in which an event's figures may differ from what the file means.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Guess {
     Mean,
@@ -65,10 +65,11 @@ impl Guess {
 pub struct Events<'a> {
     definitions: &'a Definitions<'a>,
     treatment: Treatment,
-    /// Each basic event and group by index, with its value and the share that has a common cause.
+    /// Each basic event and group has, by its index, its value and the share that has a common
+    /// cause.
     values: FxHashMap<usize, (Value, Exact)>,
     pub params: Vec<(String, Node)>,
-    /// The name in `params` of each parameter that is there, by index.
+    /// Each parameter that stands in `params` has its name there, by its index.
     param_names: FxHashMap<usize, String>,
     spellings: Spellings,
     rates: usize,

@@ -1,4 +1,4 @@
-//! What is wrong with an element, before its file and line are looked up.
+//! A fault says what is wrong with an element, before its file and line are looked up.
 
 use super::definitions::{Element, name_of, tag};
 use crate::error::Error;

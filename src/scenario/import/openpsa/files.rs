@@ -1,4 +1,4 @@
-//! A model that is spread over several files.
+//! This module gathers a model that is spread over several files.
 
 use roxmltree::Document;
 

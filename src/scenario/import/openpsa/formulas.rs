@@ -1,14 +1,15 @@
-//! The specification's arithmetic, the means of its distributions, and its laws of failure.
+//! This module has the specification's arithmetic, the means of its distributions, and its laws of
+//! failure.
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::number::{Exact, Wide};
 
-/// The most bits that a computed number may have, which keeps a chain of products small.
+/// A computed number may have at most so many bits, which keeps a chain of products small.
 const MOST_BITS: u64 = 1 << 13;
 
-/// Why a formula has no value.
+/// This says why a formula has no value.
 pub enum Failure {
     Unknown,
     Undefined,

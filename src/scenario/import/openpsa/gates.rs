@@ -1,4 +1,4 @@
-//! The top gate, and the part of the model that it depends on.
+//! This module finds the top gate, and the part of the model that it depends on.
 
 use std::vec::IntoIter;
 
@@ -44,7 +44,7 @@ pub fn top_gate(
     }
 }
 
-/// What the constants say of a formula.
+/// This is what the constants say of a formula.
 #[derive(Clone, Copy, Default)]
 struct Truth {
     value: Option<bool>,
@@ -52,14 +52,14 @@ struct Truth {
     is_unwritable: bool,
 }
 
-/// What lies below the top gate.
+/// This holds what lies below the top gate.
 #[derive(Default)]
 pub struct Reach<'a> {
-    /// The definitions, each after all those that it names.
+    /// Each definition comes after all those that it names.
     pub used: Vec<usize>,
-    /// How often each definition is named.
+    /// Each definition is named so many times.
     pub uses: Vec<usize>,
-    /// The formulas that no block stands for, but whose value the constants settle.
+    /// No block stands for these formulas, but the constants settle their values.
     pub settled: FxHashMap<Element<'a>, bool>,
 }
 

@@ -1,7 +1,7 @@
-//! Fault trees in the Open-PSA exchange format, as blocks and shared parts.
+//! Fault trees in the Open-PSA exchange format become blocks and shared parts.
 //!
-//! An event is a failure, so an OR gate is a series and an AND gate a parallel. What is named
-//! more than once becomes a shared part.
+//! An event is a failure, so an OR gate is a series and an AND gate a parallel. What is named more
+//! than once becomes a shared part.
 
 mod definitions;
 mod events;
@@ -31,7 +31,7 @@ use fault::{Checked, Fault};
 use gates::Reach;
 use writer::ScenarioWriter;
 
-/// The tag of a file's outermost element.
+/// A file's outermost element has this tag.
 pub const ROOT: &str = "opsa-mef";
 
 /// Returns the scenario of a model. `further` are its other files, each with its name.

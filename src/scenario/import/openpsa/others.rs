@@ -1,4 +1,5 @@
-//! What a model has beside its fault trees: event trees, phases and substitutions.
+//! This module reads what a model has beside its fault trees: event trees, phases and
+//! substitutions.
 
 use super::definitions::{Definitions, Element, name_of, tag};
 use super::fault::{Checked, refuse};

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-/// The names of one of a scenario's mappings.
+/// These are the names of one of a scenario's mappings.
 #[derive(Default)]
 pub struct Spellings {
-    /// Each name in lower case, with the number of times that it was asked for.
+    /// Each name is kept in lower case, with the number of times that it was asked for.
     taken: FxHashMap<String, usize>,
 }
 

@@ -1,4 +1,4 @@
-//! The values of expressions, with each parameter worked out once.
+//! This module finds the values of expressions, with each parameter worked out once.
 
 use std::rc::Rc;
 
@@ -15,7 +15,7 @@ use crate::text::{counted, quoted};
 /// Open-PSA files do not say how long the mission is. This is what their tools take.
 pub const MISSION_HOURS: u64 = 8760;
 
-/// What is known of a value besides its number.
+/// This says what is known of a value besides its number.
 #[derive(Clone, Default)]
 pub enum Law {
     #[default]
@@ -39,7 +39,7 @@ pub struct Value {
     /// A time is in hours, a rate is per hour, and a law gives its probability.
     pub number: BigRational,
     pub law: Law,
-    /// The index of the parameter that gives the value.
+    /// The parameter of this index gives the value.
     pub param: Option<usize>,
     /// The value, or one that it is computed from, has a unit of time or of rate.
     pub has_unit: bool,
@@ -148,7 +148,7 @@ impl Value {
 
 pub struct Values<'a> {
     definitions: &'a Definitions<'a>,
-    /// The parameters that have been worked out, by index.
+    /// These parameters have been worked out, and are kept by index.
     known: FxHashMap<usize, Value>,
 }
 

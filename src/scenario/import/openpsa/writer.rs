@@ -20,11 +20,11 @@ pub struct ScenarioWriter<'a> {
     pub events: Events<'a>,
     pub shared: Vec<(String, Node)>,
     pub blocks: Vec<(String, Node)>,
-    /// The name of each definition that is among the shared parts, by index.
+    /// Each definition that is among the shared parts has its name, by its index.
     shared_names: FxHashMap<usize, String>,
     shared_spellings: Spellings,
     block_spellings: Spellings,
-    /// The blocks still to write: name, formula and depth.
+    /// Each block that is still to be written has its name, formula and depth.
     waiting: VecDeque<(String, Element<'a>, usize)>,
 }
 
