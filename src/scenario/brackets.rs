@@ -1,23 +1,23 @@
-//! Laying out the members of a bracketed collection anew, each with its own comments.
+//! This module lays out the members of a bracketed collection anew, each with its own comments.
 
 use super::regions::{Member, Region};
 
-/// A member of a new collection: its text, and the old member that it continues.
+/// A member of a new collection has its text, and the old member that it continues.
 pub struct MemberText {
     pub text: String,
     pub origin: Option<usize>,
 }
 
-/// The text between two members, or between a member and a bracket.
+/// This is the text between two members, or between a member and a bracket.
 struct Gap<'a> {
     has_comma: bool,
-    /// The comment on the line of what comes before, with the spaces before it.
+    /// This is the comment on the line of what comes before, with the spaces before it.
     beside: String,
-    /// Whole lines of comment, each after its line end.
+    /// These are whole lines of comment, each after its line end.
     above: String,
-    /// The indentation of what comes after, if that starts a line.
+    /// This is the indentation of what comes after, if that starts a line.
     indent: Option<&'a str>,
-    /// The anchor or tag of what comes after.
+    /// This is the anchor or tag of what comes after.
     properties: &'a str,
 }
 

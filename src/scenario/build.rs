@@ -26,13 +26,13 @@ use crate::text::Names;
 pub const EMPTY_FILE: &str =
     "the file is empty; a scenario needs at least a `system` with a `kind`";
 
-/// A model, and how each of its systems was read.
+/// This holds a model, and how each of its systems was read.
 #[derive(Clone)]
 pub struct Built {
     pub model: Model,
     pub targets: Vec<Target>,
     readings: FxHashMap<Home, Reading>,
-    /// The mapping of shared parts, and an index of its names.
+    /// These are the mapping of shared parts, and an index of its names.
     shared: (Node, Arc<Names>),
     profile: Known,
     /// The model's params start with so many of the file's own.
@@ -226,7 +226,7 @@ struct ModelBuilder<'a> {
     around: &'a Surroundings<'a>,
     blocks: &'a [Entry],
     names: Names,
-    /// The blocks being built, outermost first.
+    /// These blocks are being built. The outermost comes first.
     open: Vec<usize>,
     readings: FxHashMap<Home, Reading>,
     earlier: Option<&'a Built>,

@@ -1,4 +1,4 @@
-//! The difference between two trees, as a small tree of its own.
+//! A delta is the difference between two trees, as a small tree of its own.
 
 use super::Node;
 use crate::text::Names;

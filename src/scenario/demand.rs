@@ -1,4 +1,4 @@
-//! The scenario's demand, and the param that stands for it.
+//! This module reads the scenario's demand, and the param that stands for it.
 
 use super::Node;
 use super::grammar::amounts::{Amounts, split_unit};
@@ -32,7 +32,8 @@ pub const VALUES: Field = Field::new(
 .required()
 .wide(12);
 
-/// A profile's values as they were last read, so that an edit elsewhere need not sort them again.
+/// A profile's values are kept as they were last read, so that an edit elsewhere need not sort them
+/// again.
 pub type Known = Option<(Node, Demand)>;
 
 fn values(node: &Node, scope: &Scope, amounts: &Amounts) -> Result<Demand> {

@@ -1,4 +1,4 @@
-//! A scenario's tree together with the text that it came from.
+//! A document is a scenario's tree together with the text that it came from.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -13,21 +13,21 @@ use crate::error::{Error, Result, bail};
 pub struct Document {
     pub root: Node,
     pub identities: Identities,
-    /// The last text that the user saw, with its comments and layout. Empty if there is none.
+    /// The user last saw this text, with its comments and layout. It is empty if there is none.
     source: Arc<String>,
-    /// The tree that `source` parses to.
+    /// `source` parses to this tree.
     source_root: Node,
     /// Warnings about what in `source` is probably not meant.
     pub warnings: Vec<String>,
 }
 
-/// A document and what is known of where it came from.
+/// This holds a document and what is known of where it came from.
 #[derive(Clone, Debug, Default)]
 pub struct Opened {
     pub document: Document,
-    /// The form and digest of the file, if it is a scenario that can be saved in place.
+    /// These are the form and digest of the file, if it is a scenario that can be saved in place.
     pub on_disk: Option<(TextFormat, u64)>,
-    /// How the file was read, with what was assumed or left out.
+    /// This says how the file was read, with what was assumed or left out.
     pub account: import::Account,
 }
 

@@ -1,4 +1,4 @@
-//! Fresh YAML text, laid out as a person would: one row to a line.
+//! Fresh YAML text is laid out as a person would, with one row to a line.
 
 use super::Node;
 use super::spelling::{self, ScalarKind, double_quoted, scalar};

@@ -1,4 +1,5 @@
-//! Reading a file within the size limit, and replacing one without ever leaving it half written.
+//! This module reads a file within the size limit, and replaces one without ever leaving it half
+//! written.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::hash::{DefaultHasher, Hasher};

@@ -27,24 +27,24 @@ fn unused(count: usize) -> usize {
 #[derive(Clone, Debug, PartialEq)]
 pub struct PartId {
     pub block: Option<CompactString>,
-    /// The part's address, with a row's lasting number in place of its index, and a node's original
-    /// name.
+    /// This is the part's address, with a row's lasting number in place of its index, and a node's
+    /// original name.
     lasting: Address,
 }
 
 #[derive(Clone, Debug)]
 pub struct Identities {
-    /// Where the numbers start in a system whose rows have not changed.
+    /// The numbers start here in a system whose rows have not changed.
     first: usize,
     changed: Arc<FxHashMap<Option<CompactString>, SystemIds>>,
 }
 
-/// The identities in one system.
+/// These are the identities in one system.
 #[derive(Clone, Debug)]
 pub struct SystemIds {
-    /// The rows' numbers, in order.
+    /// The rows have these numbers, in order.
     rows: Vec<Range<usize>>,
-    /// The original name of each node that has been renamed.
+    /// Each node that has been renamed has its original name.
     nodes: FxHashMap<CompactString, CompactString>,
 }
 

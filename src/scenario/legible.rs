@@ -11,7 +11,7 @@ const SURROGATE_SHIFT: u32 = 0x1000;
 
 pub struct Legible<'a> {
     pub text: Cow<'a, str>,
-    /// How many characters were put in front of the first value.
+    /// So many characters were put in front of the first value.
     pub added: usize,
     pub has_surrogates: bool,
 }

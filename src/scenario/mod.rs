@@ -37,5 +37,5 @@ mod tests;
 pub use document::{Document, Opened};
 pub use node::{Entry, Node};
 
-/// The newest version of the format.
+/// This is the newest version of the format.
 pub const VERSION: u64 = 1;

@@ -10,22 +10,22 @@ use super::regions::{self, Form, Region, line_end};
 
 const ROWS: &str = "components";
 
-/// A block's name, empty for the system itself, and what tells a row from the others.
+/// This holds a block's name, empty for the system itself, and what tells a row from the others.
 type RowKey = (String, Node);
 
-/// The comment lines above a row, and the comment beside it.
+/// These are the comment lines above a row, and the comment beside it.
 struct Comments {
     above: Vec<String>,
     beside: String,
 }
 
-/// The comments that were lifted off a text, by the places that they go to.
+/// These comments were lifted off a text, and are kept by the places that they go to.
 pub struct Lifted(FxHashMap<RowKey, Comments>);
 
-/// A row that has lines to itself.
+/// This row has lines to itself.
 struct RowSpan {
     place: RowKey,
-    /// The text from the end of the line before the row's comments to its dash.
+    /// This text runs from the end of the line before the row's comments to its dash.
     above: Range<usize>,
     beside: Range<usize>,
 }

@@ -1,4 +1,4 @@
-//! What a link would be like if it were added to a scenario's network.
+//! This module tells what a link would be like if it were added to a scenario's network.
 
 use rustc_hash::FxHashMap;
 
@@ -49,7 +49,8 @@ pub fn read<'a>(
     };
     let lengths: FxHashMap<(usize, usize), Exact> =
         EDGES.of(node).iter().rev().filter_map(measured).collect();
-    // To a tenth of a kilometre, as an import has it. Without places apart, a second link is as long as the first.
+    // The length goes to a tenth of a kilometre, as an import has it. Without places apart, a
+    // second link is as long as the first.
     let km = move |from: usize, to: usize| {
         let [one, other] = [from, to].map(|node| places.get(node).copied().flatten());
         let tenths = one
@@ -105,13 +106,13 @@ pub fn read<'a>(
     })
 }
 
-/// A length in km, as a user types it.
+/// Reads a length in km, as a user types it.
 pub fn length(text: &str) -> Result<Exact> {
     let number = text.trim().trim_end_matches("km");
     Quantity::parse(number)?.value(Dimension::Plain, TimeUnit::Hour)
 }
 
-/// The scenario with one more edge, which with `opts_out` does not take the default's needs.
+/// Gives the scenario with one more edge, which with `opts_out` does not take the default's needs.
 pub fn added(
     root: &Node,
     block: Option<&str>,

@@ -1,5 +1,5 @@
-//! A YAML document as an immutable tree of text. Copies share their storage, so an edit to a
-//! million rows is cheap and every earlier version can be kept for undo.
+//! A YAML document is held as an immutable tree of text. Copies share their storage, so an edit to
+//! a million rows is cheap and every earlier version can be kept for undo.
 
 use std::sync::Arc;
 

@@ -70,11 +70,11 @@ fn find_word(text: &str, word: &str) -> Option<usize> {
 
 #[derive(Clone, Copy)]
 struct Patcher<'a> {
-    /// The kind of the scalars at the place that is being patched.
+    /// The scalars at the place that is being patched are of this kind.
     meaning: ScalarKind,
     text: &'a str,
     is_json: bool,
-    /// The aliases to write out, as their anchors are gone or now come after them.
+    /// These aliases must be written out, as their anchors are gone or now come after them.
     stranded: &'a [&'a str],
 }
 

@@ -1,4 +1,4 @@
-//! One system as it was read, and the same system again after a change of figures alone.
+//! A reading holds one system as it was read, and gives it again after a change of figures alone.
 
 use std::sync::Arc;
 
@@ -24,11 +24,11 @@ pub struct Reading {
     fixed_uses: Arc<FixedUses>,
 }
 
-/// All that the defaults decide besides figures.
+/// This is all that the defaults decide besides figures.
 type DefaultsStructure = (Vec<bool>, Vec<DefaultTies>);
 type DefaultTies = (Node, Option<Reference>, Option<Box<OperationSpec>>);
 
-/// A part with new figures of its own: its row, its slot, and what it says now.
+/// A part with new figures of its own has its row, its slot, and what it says now.
 type FigureChange = (usize, usize, Spec);
 
 fn bearing(defaults: &Defaults) -> DefaultsStructure {

@@ -1,4 +1,4 @@
-//! Where each value stands in YAML text.
+//! Regions say where each value stands in YAML text.
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, Span, StrInput};
 
@@ -6,8 +6,8 @@ use super::legible::Legible;
 use super::survey::is_null;
 use crate::error::Key;
 
-/// A value's stretch of the text, in bytes. A block collection runs to the end of its last line,
-/// and a block list starts with the comments above its first row.
+/// A region is a value's stretch of the text, in bytes. A block collection runs to the end of its
+/// last line, and a block list starts with the comments above its first row.
 #[derive(Debug)]
 pub struct Region {
     pub start: usize,
@@ -27,7 +27,7 @@ pub enum Form {
     },
 }
 
-/// A map's entry or a list's item, from its key or dash on.
+/// This is a map's entry or a list's item, from its key or dash on.
 #[derive(Debug)]
 pub struct Member {
     pub start: usize,
@@ -105,11 +105,11 @@ pub fn line_end(text: &str, from: usize) -> usize {
 struct RegionReader<'a> {
     text: &'a str,
     parser: Parser<'a, StrInput<'a>>,
-    /// For each multi-byte character: its index, as the parser counts, and the extra bytes so far.
+    /// Each multi-byte character has its index, as the parser counts, and the extra bytes so far.
     shifts: Vec<(usize, usize)>,
-    /// The characters that the parser sees before the first value, and the text lacks.
+    /// The parser sees so many characters before the first value that the text lacks.
     added: usize,
-    /// The end of what has been accounted for.
+    /// The text has been accounted for up to here.
     cursor: usize,
 }
 

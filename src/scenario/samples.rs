@@ -1,4 +1,4 @@
-//! The sample models, built into the binary.
+//! The sample models are built into the binary.
 
 use crate::error::{Result, unknown};
 use crate::text::position;
@@ -12,7 +12,7 @@ macro_rules! samples {
     };
 }
 
-/// Each sample's name and text. The first is the one that nubar starts with.
+/// Each sample has its name and text. The first is the one that nubar starts with.
 pub const ALL: &[(&str, &str)] = samples![
     "backbone",
     "pump-station",

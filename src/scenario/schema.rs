@@ -1,4 +1,4 @@
-//! The JSON Schema, made from the same descriptions that the reader follows.
+//! The JSON Schema is made from the same descriptions that the reader follows.
 //!
 //! It says all that can be said of one value or one mapping. Whether a name is defined and whether
 //! figures suffice and agree are left to the reader.
@@ -115,7 +115,7 @@ fn laid_out(value: &Value, depth: usize) -> String {
 
 struct Schema {
     definitions: Map<String, Value>,
-    /// The parts that the kind being described allows.
+    /// The kind that is being described allows these parts.
     reach: AllowedParts,
 }
 

@@ -2,7 +2,8 @@
 
 use super::yaml::in_quotes;
 
-/// What a scalar stands for. To nubar all are text, but others read `NO` as false and `1.10` as 1.1.
+/// This says what a scalar stands for. To nubar all are text, but others read `NO` as false and
+/// `1.10` as 1.1.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ScalarKind {
     Name,

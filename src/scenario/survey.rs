@@ -1,4 +1,4 @@
-//! A first look at YAML text: its shape, and whether it keeps within the limits.
+//! A survey takes a first look at YAML text, for its shape and whether it keeps within the limits.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use super::legible::Offsets;
 use crate::error::{Error, Result};
 use crate::limits;
 
-/// One token of a document's shape, in the order of the text.
+/// The tokens give a document's shape, in the order of the text.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token {
     Null,
@@ -23,14 +23,15 @@ pub enum Token {
     Piece,
 }
 
-/// How large and how deep a value is with its aliases written out.
+/// This says how large and how deep a value is with its aliases written out.
 #[derive(Clone, Copy, Default)]
 struct Extent {
     bytes: usize,
     depth: usize,
 }
 
-/// Whole rows of a long list that can be read on their own: they have no anchor or alias.
+/// A piece is whole rows of a long list. They have no anchor or alias, so they can be read on their
+/// own.
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub is_bracketed: bool,
@@ -42,7 +43,7 @@ pub struct Piece {
 pub struct Survey {
     pub tokens: Vec<Token>,
     pub pieces: Vec<Piece>,
-    /// Where each anchor and alias starts, or the tag before an anchor.
+    /// Each anchor and alias starts here, or the tag before an anchor does.
     pub names: Vec<usize>,
     pub warnings: Vec<String>,
 }
@@ -52,10 +53,10 @@ const MERGED_TWICE: &str =
     "<< is given twice, and the first wins where they differ; list them as <<: [*first, *second]";
 pub const MOST_WARNINGS: usize = 10;
 
-/// How many rows make a piece.
+/// So many rows make a piece.
 const PIECE_ROWS: usize = 1024;
 
-/// A collection that has begun and not yet ended.
+/// This collection has begun and not yet ended.
 #[derive(Default)]
 struct OpenCollection {
     anchor: usize,
@@ -65,7 +66,7 @@ struct OpenCollection {
     is_bracketed: bool,
     merges: usize,
     items: usize,
-    /// Where the piece under way began, in the text and in the tokens.
+    /// The piece under way began here, in the text and in the tokens.
     cut: Option<(usize, usize)>,
 }
 

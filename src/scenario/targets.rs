@@ -1,4 +1,4 @@
-//! The scenario's `target`: what it must achieve.
+//! The scenario's `target` says what it must achieve.
 
 use super::Node;
 use super::grammar::{Field, Form, mapping};

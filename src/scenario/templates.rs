@@ -1,4 +1,4 @@
-//! A small valid system of each kind, to start from.
+//! A template is a small valid system of each kind, to start from.
 
 use super::grammar::{AllowedParts, BLOCK, Field, NEEDS, SHARED};
 use super::kinds::{Description, Family, KINDS, kind_of};

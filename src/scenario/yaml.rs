@@ -1,7 +1,7 @@
-//! The only module that uses serde_yaml.
+//! This is the only module that uses serde_yaml.
 //!
-//! Asked for "anything", serde_yaml reads numbers through `f64`. The survey tells this reader
-//! where the scalars are, so that it can ask for each one's exact text.
+//! Asked for "anything", serde_yaml reads numbers through `f64`. The survey tells this reader where
+//! the scalars are, so that it can ask for each one's exact text.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -19,7 +19,7 @@ use crate::control::on_both_cores;
 use crate::error::{Error, Result};
 use crate::limits;
 
-/// The mappings whose keys are the user's own names, in which letter case counts.
+/// The keys of these mappings are the user's own names, in which letter case counts.
 const NAMED: [&str; 4] = ["params", "shared", "blocks", "matrices"];
 
 pub fn parse(text: &str) -> Result<Node> {
@@ -51,7 +51,7 @@ pub fn parse_with_warnings(text: &str) -> Result<(Node, Vec<String>)> {
     Ok((root, source.warnings.into_inner().unwrap_or_default()))
 }
 
-/// The state that all the pieces of a text share.
+/// All the pieces of a text share this state.
 #[derive(Default)]
 struct SharedContext {
     has_surrogates: bool,
@@ -169,14 +169,14 @@ pub fn in_quotes(text: &str) -> Option<String> {
 
 struct TreeReader<'a> {
     source: &'a SharedContext,
-    /// The keys around the value that is being read.
+    /// These keys lie around the value that is being read.
     keys: Vec<CompactString>,
     tokens: &'a [Token],
     pieces: std::vec::IntoIter<Node>,
     anchors: FxHashMap<u32, Node>,
     /// Entries copied by merge keys so far; unlike an alias, each takes memory.
     merged: usize,
-    /// The cause of a failure that is ours, kept apart from serde_yaml's wording.
+    /// The cause of a failure that is nubar's own is kept apart from serde_yaml's wording.
     problem: Option<String>,
 }
 

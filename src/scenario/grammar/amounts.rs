@@ -39,7 +39,7 @@ pub fn split_unit(text: &str) -> (&str, &str) {
     }
 }
 
-/// What the capacities and demands of one file have in common.
+/// The capacities and demands of one file have this in common.
 #[derive(Default)]
 pub struct Amounts {
     pub unit: RefCell<CompactString>,

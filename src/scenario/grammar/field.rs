@@ -1,5 +1,5 @@
-//! One key of the format and what may stand under it. The reader, the tables and the JSON Schema
-//! all work from these.
+//! A field is one key of the format and what may stand under it. The reader, the tables and the
+//! JSON Schema all work from these.
 
 use super::mapping;
 use super::scope::Scope;
@@ -13,11 +13,11 @@ pub struct Field {
     pub key: &'static str,
     pub form: Form,
     pub is_required: bool,
-    /// The description in the schema, which editors show.
+    /// The schema has this description, which editors show.
     pub about: &'static str,
-    /// The field's label in the settings pane.
+    /// The field has this label in the settings pane.
     pub label: &'static str,
-    /// The narrowest column that is still of use.
+    /// A column is still of use at this width.
     pub width: usize,
 }
 
@@ -27,38 +27,38 @@ pub enum Form {
     Count {
         least: usize,
     },
-    /// A count of at least 1 that may be left out.
+    /// The value is a count of at least 1 that may be left out.
     Limit,
-    /// A number from 0 to 1.
+    /// The value is a number from 0 to 1.
     Share {
         usual: &'static str,
     },
-    /// A count that stands in for the system's list of rows.
+    /// The value is a count that stands in for the system's list of rows.
     Size,
     Number,
-    /// A length of time.
+    /// The value is a length of time.
     Time {
         usual: &'static str,
     },
-    /// A capacity or a steady demand.
+    /// The value is a capacity or a steady demand.
     Amount {
         usual: &'static str,
     },
-    /// An amount, or a profile of them.
+    /// The value is an amount, or a profile of them.
     Demand,
     Coordinate,
-    /// One of these words. The first is the default.
+    /// The value is one of these words. The first is the default.
     Choice(&'static [&'static str]),
     Flag,
     /// Names of nodes, or `all`.
     Nodes,
-    /// One target as `solve` spells it, or a list.
+    /// The value is one target as `solve` spells it, or a list.
     Targets,
-    /// A list of constant matrix entries.
+    /// The value is a list of constant matrix entries.
     Vector,
     Matrices,
     MatrixName,
-    /// One component's figures.
+    /// The value holds one component's figures.
     Part,
     /// Components under names of the user's choice.
     NamedParts,
@@ -66,24 +66,25 @@ pub enum Form {
     Rows(&'static Rows),
 }
 
-/// A list that the interface shows as a table.
+/// This describes a list that the interface shows as a table.
 #[derive(Debug)]
 pub struct Rows {
     pub role: RowRole,
-    /// A row's fields other than its figures. The first `leading` of them stand before the figures.
+    /// These are a row's fields other than its figures. The first `leading` of them stand before
+    /// the figures.
     pub fields: &'static [Field],
     pub leading: usize,
 }
 
-/// What each row of a list is.
+/// This says what each row of a list is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RowRole {
-    /// A component, for which a bare value is its availability.
+    /// The row is a component, for which a bare value is its availability.
     Component,
     Edge,
-    /// A node, for which a bare word is its name.
+    /// The row is a node, for which a bare word is its name.
     Node,
-    /// The parts of a strip's cell, under these names or else the cell's own.
+    /// The row holds the parts of a strip's cell, under these names or else the cell's own.
     Cell(Option<&'static [&'static str]>),
     MatrixCell,
 }
@@ -110,7 +111,7 @@ pub const BETA: Field = Field::new(
 pub const FROM: Field = Field::new("from", Form::Text, "The node at one end").required();
 pub const TO: Field = Field::new("to", Form::Text, "The node at the other end").required();
 
-/// The spellings of a flag, no before yes.
+/// A flag has these spellings, no before yes.
 pub const FLAGS: [&str; 6] = ["false", "true", "no", "yes", "off", "on"];
 
 impl Field {

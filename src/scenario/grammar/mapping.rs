@@ -1,4 +1,4 @@
-//! Reading a mapping's fields, with the checks that every mapping shares.
+//! This module reads a mapping's fields, with the checks that every mapping shares.
 
 use rustc_hash::FxHashSet;
 

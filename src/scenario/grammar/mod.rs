@@ -1,4 +1,4 @@
-//! The words that every kind of system is described in, and how each is read.
+//! The grammar holds the words that every kind of system is described in, and how each is read.
 
 pub mod amounts;
 pub mod field;

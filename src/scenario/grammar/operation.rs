@@ -1,4 +1,4 @@
-//! What a file says of how a part is run: its failover and its maintenance.
+//! This module reads what a file says of how a part is run: its failover and its maintenance.
 
 use super::field::{Field, Form};
 use super::scope::Scope;

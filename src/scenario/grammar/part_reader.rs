@@ -23,7 +23,7 @@ use crate::text::Names;
 /// Gives the block of a name.
 pub type Blocks<'a> = &'a mut dyn FnMut(&str) -> Result<Arc<System>>;
 
-/// What a kind's parts may be.
+/// This says what a kind's parts may be.
 #[derive(Clone, Copy, PartialEq)]
 pub enum AllowedParts {
     /// Parts have figures only.
@@ -33,25 +33,24 @@ pub enum AllowedParts {
     Anything,
 }
 
-/// What a system's parts take their missing figures from.
+/// A system's parts take their missing figures from these defaults.
 #[derive(Default)]
 pub struct Defaults {
     pub specs: Vec<Spec>,
-    /// The facts about the defaults that the system's reader depends on, other than figures and
-    /// needs.
+    /// The system's reader depends on these facts about the defaults, besides figures and needs.
     pub bearing: Vec<bool>,
 }
 
-/// How the parts of one pattern are made.
+/// This says how the parts of one pattern are made.
 #[derive(Clone, Debug)]
 pub struct Recipe {
     pub pattern: u32,
     pub own: Spec,
-    /// The index of the defaults that complete the part.
+    /// The defaults of this index complete the part.
     pub defaults: usize,
-    /// A failure rate that replaces that of the defaults.
+    /// This failure rate replaces that of the defaults.
     pub failure: Option<Exact>,
-    /// The share of the failures that the part keeps, when they are split with a common cause.
+    /// The part keeps this share of its failures, when they are split with a common cause.
     pub share: Option<Exact>,
     /// A common cause has neither a failover nor a window.
     pub is_cause: bool,
@@ -83,7 +82,7 @@ impl Recipe {
     }
 }
 
-/// The copies of a row, of which only some must work.
+/// Only some of these copies of a row must work.
 pub struct Spares {
     pub name: String,
     pub count: usize,
@@ -91,13 +90,13 @@ pub struct Spares {
     pub beta: Option<Exact>,
 }
 
-/// What the systems of one file have in common while they are read.
+/// The systems of one file have this in common while they are read.
 pub struct Surroundings<'a> {
     pub scope: &'a Scope,
     pub control: &'a Control,
-    /// The mapping of shared parts, and an index of its names.
+    /// These are the mapping of shared parts, and an index of its names.
     pub shared: (&'a Node, &'a Names),
-    /// The rows read so far. Aliases can make them far more than the file's lines.
+    /// So many rows have been read. Aliases can make them far more than the file's lines.
     pub rows: Cell<usize>,
     pub amounts: Amounts,
 }
@@ -107,7 +106,7 @@ pub struct PartReader<'a> {
     pub defaults: &'a Defaults,
     pub table: Table,
     pub recipes: Vec<Recipe>,
-    /// Whether the parts are the rows of a group, which a failover can take down.
+    /// The parts are the rows of a group, which a failover can take down.
     pub is_group: bool,
     reach: AllowedParts,
     patterns: FxHashMap<(usize, Likeness, Option<Reference>), u32>,

@@ -1,4 +1,4 @@
-//! What gives a typed value its meaning: the time unit and the params.
+//! A scope gives a typed value its meaning, with the time unit and the params.
 
 use std::cell::{Cell, RefCell};
 
@@ -12,7 +12,7 @@ use crate::scenario::Node;
 use crate::scenario::demand::{self, DEMAND};
 use crate::text::{Names, position, quoted, suggest};
 
-/// A param's name and the value to use in place of the file's.
+/// This holds a param's name and the value to use in place of the file's.
 pub type Override = (String, Quantity);
 
 #[derive(Clone, Debug)]
@@ -20,11 +20,11 @@ struct ScopedParam {
     name: String,
     quantity: Quantity,
     used_as: Cell<Option<Dimension>>,
-    /// The param whose value this one takes, if it names another.
+    /// This param takes the value of that one, if it names another.
     follows: Option<usize>,
 }
 
-/// The params that decide more than figures, by index: what each was used as, and its value.
+/// These params decide more than figures. Each has its index, what it was used as, and its value.
 pub type FixedUses = FxHashMap<usize, (Dimension, Quantity)>;
 
 #[derive(Clone, Debug, Default)]
@@ -35,7 +35,7 @@ pub struct Scope {
     params: Vec<ScopedParam>,
     index: Names,
     fixed_uses: RefCell<FixedUses>,
-    /// A cache of values with thousands of digits, so that aliases of one do not each make a copy.
+    /// Values with thousands of digits are cached, so that aliases of one do not each make a copy.
     large: RefCell<FxHashMap<String, Quantity>>,
 }
 

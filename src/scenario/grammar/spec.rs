@@ -1,4 +1,5 @@
-//! What a file says about one component, and how that and the defaults make a part.
+//! This module reads what a file says about one component, and how that and the defaults make a
+//! part.
 
 use compact_str::CompactString;
 use num_rational::BigRational;
@@ -25,7 +26,7 @@ pub const NEEDS: Field = Field::new(
     "The shared parts without which it is down",
 );
 
-/// The three things that can be said of a component, of which two fix the third.
+/// Three things can be said of a component, of which two fix the third.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aspect {
     Availability,
@@ -33,7 +34,7 @@ pub enum Aspect {
     Repair,
 }
 
-/// The keys that give an aspect, such as `mttf` or `lambda` for failure.
+/// These keys give an aspect, such as `mttf` or `lambda` for failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Figure {
     P,
@@ -116,11 +117,11 @@ impl Figure {
 
 #[derive(Clone, Debug, Default)]
 pub struct Spec {
-    /// The values of p, λ and μ, in the order of [`Aspect`].
+    /// The values of p, λ and μ are in the order of [`Aspect`].
     given: [Option<Exact>; 3],
-    /// For each aspect that names a param: the figure that names it, and the param's index.
+    /// Each aspect that names a param has the figure that names it, and the param's index.
     params: [Option<(Figure, u32)>; 3],
-    /// The block or shared part that stands in place of figures.
+    /// This block or shared part stands in place of figures.
     reference: Option<Reference>,
     /// The names under `needs`, or null where it is not given.
     pub needs: Node,
@@ -133,7 +134,7 @@ pub enum Reference {
     Shared(CompactString),
 }
 
-/// Where one of p, λ and μ comes from.
+/// This says where one of p, λ and μ comes from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum FigureSource {
     Absent,
@@ -143,7 +144,7 @@ enum FigureSource {
     Param(Figure, u32),
 }
 
-/// A key that is equal for components that become the same variant of part, or the same error,
+/// This key is equal for components that become the same variant of part, or the same error,
 /// whatever the defaults and params are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Likeness([FigureSource; 3]);

@@ -1,4 +1,4 @@
-//! Capacity lists: parts of unequal size, which must meet a demand together.
+//! A capacity list has parts of unequal size, which must meet a demand together.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! All that is known of one kind of system outside the engine.
+//! A description holds all that is known of one kind of system outside the engine.
 
 use crate::error::Result;
 use crate::error::Within;
@@ -10,12 +10,13 @@ use crate::scenario::grammar::{
 
 pub struct Description {
     pub name: &'static str,
-    /// What such a system is, in one line.
+    /// One line says what such a system is.
     pub about: &'static str,
-    /// Every key but `kind`, in the order of the settings pane.
+    /// The fields are every key but `kind`, in the order of the settings pane.
     pub fields: &'static [Field],
     pub alternatives: &'static [Alternatives],
-    /// Small valid systems to start from: what is said after the kind's name, and their fields.
+    /// Each small valid system to start from has what is said after the kind's name, and its
+    /// fields.
     pub templates: &'static [(&'static str, &'static str)],
     pub family: Family,
     pub reach: AllowedParts,
@@ -24,7 +25,7 @@ pub struct Description {
     pub read: fn(&Node, &mut PartReader) -> Result<System>,
 }
 
-/// Two sets of keys, of which a system has one and not both.
+/// A system has one of these two sets of keys, and not both.
 pub struct Alternatives {
     pub sides: [&'static [Field]; 2],
     pub advice: &'static str,
@@ -35,7 +36,7 @@ pub struct Alternatives {
 pub enum Family {
     List {
         is_side_by_side: bool,
-        /// When the system works, in a few words.
+        /// The rule says when the system works, in a few words.
         rule: fn(&Node, &Scope) -> String,
     },
     Ladder,
@@ -44,7 +45,7 @@ pub enum Family {
     Matrix,
 }
 
-/// The `defaults` of a list or a matrix product.
+/// This describes the `defaults` of a list or a matrix product.
 pub const DEFAULTS: Field =
     Field::new("defaults", Form::Part, "The figures that a component lacks").labelled("default");
 

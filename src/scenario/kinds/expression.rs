@@ -11,7 +11,7 @@ use crate::text::quoted;
 
 const MOST_VARIABLES: usize = 64;
 
-/// The value of a name that stands for a constant.
+/// This gives the value of a name that stands for a constant.
 pub type Constants<'a> = &'a dyn Fn(&str) -> Result<Option<BigRational>>;
 
 /// Parses an entry. Names that are not constants are added to `variables` as they are met.

@@ -1,4 +1,4 @@
-//! What ladders, strips and networks have in common: nodes, and defaults for edges and nodes.
+//! Ladders, strips and networks have nodes in common, and defaults for edges and nodes.
 
 use crate::error::{Result, Within};
 use crate::scenario::Node;
@@ -49,7 +49,7 @@ impl GraphDefaults {
     }
 }
 
-/// Where a node is drawn: east and north.
+/// A node is drawn so far east and north.
 pub type Spot = (f64, f64);
 
 /// Returns a node's name, figures and place. A bare word is just the name.

@@ -1,4 +1,4 @@
-//! Series, parallel, k-out-of-n and consecutive systems: a list of components.
+//! Series, parallel, k-out-of-n and consecutive systems are each a list of components.
 
 use compact_str::CompactString;
 

@@ -1,4 +1,4 @@
-//! The general method: the user's own vectors and matrices.
+//! The general method takes the user's own vectors and matrices.
 
 use std::sync::Arc;
 
@@ -75,7 +75,7 @@ pub const MATRIX: Description = Description {
     read,
 };
 
-/// The most entries and terms that all the matrices may have together.
+/// All the matrices together may have so many entries and terms.
 const MOST_TERMS: usize = 200_000;
 
 fn constant(name: &str, scope: &Scope) -> Result<BigRational> {

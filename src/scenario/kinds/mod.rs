@@ -1,4 +1,4 @@
-//! The kinds of system. Each is described once, beside its reader.
+//! Each kind of system is described once, beside its reader.
 
 pub mod capacity;
 mod description;

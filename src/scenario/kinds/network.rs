@@ -1,4 +1,4 @@
-//! General networks: named nodes, and edges between them.
+//! A general network has named nodes, and edges between them.
 
 use std::sync::Arc;
 
@@ -73,7 +73,7 @@ pub const NETWORK: Description = Description {
     read,
 };
 
-/// The indices of the default edge and the default node in [`Defaults::specs`].
+/// The default edge and the default node have these indices in [`Defaults::specs`].
 const DEFAULT_EDGE: usize = 0;
 const DEFAULT_NODE: usize = 1;
 
@@ -89,7 +89,7 @@ pub fn rate_by_length(km: &Node, system: &Node, scope: &Scope) -> Result<Option<
     Ok(km.zip(cuts).map(|(km, cuts)| km.times(&per_km(cuts))))
 }
 
-/// The network's nodes: first those under `nodes`, then the rest as the edges name them.
+/// The network's nodes are first those under `nodes`, and then the rest as the edges name them.
 #[derive(Clone, Debug, Default)]
 pub struct Nodes {
     pub names: Vec<CompactString>,

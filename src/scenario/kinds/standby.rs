@@ -1,4 +1,4 @@
-//! Standby groups: a list of units, of which k run and the others wait.
+//! A standby group is a list of units, of which k run and the others wait.
 
 use std::sync::Arc;
 

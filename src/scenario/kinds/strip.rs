@@ -127,10 +127,10 @@ pub const STRIP: Description = Description {
     read: |node, parts| read(node, CellShape::strip(node, parts.scope)?.strip, parts),
 };
 
-/// The most nodes and edges that one cell may have.
+/// One cell may have at most so many nodes and edges.
 const MOST_SLOTS: usize = 1000;
 
-/// A cell's shape, and for each slot what its parts take their missing figures from.
+/// This holds a cell's shape, and for each slot what its parts take their missing figures from.
 pub struct CellShape {
     pub strip: Strip,
     pub defaults: Vec<Spec>,

@@ -1,4 +1,4 @@
-//! Valid scenarios with one thing changed, as a slip of the hand or an edit would.
+//! These tests change one thing in valid scenarios, as a slip of the hand or an edit would.
 
 use proptest::prelude::*;
 use proptest::sample::Index;

@@ -1,4 +1,4 @@
-//! What the format's rules make of a file, and what a bad one is told.
+//! These tests check what the format's rules make of a file, and what a bad one is told.
 
 use crate::control::Control;
 use crate::scenario::{Document, Opened, samples};
