@@ -1,4 +1,4 @@
-//! The line of views below the title: those that apply to this model, and the open one.
+//! The bar below the title lists the views that apply to this model, and the open one.
 
 use ratatui::layout::Rect;
 
@@ -6,7 +6,7 @@ use super::app::{App, Level};
 use super::commands::fitness;
 use super::keys::{Action, ViewName};
 
-/// The line below the bar.
+/// This line lies below the bar.
 pub const BOTTOM: u16 = 2;
 
 const TABS: [(Action, &str); 15] = [

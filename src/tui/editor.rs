@@ -1,4 +1,4 @@
-//! Text being typed. The only module that uses tui-textarea.
+//! An editor holds text that is being typed. This is the only module that uses tui-textarea.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use tui_textarea::{CursorMove, TextArea};

@@ -1,4 +1,4 @@
-//! Cutting up areas of the screen.
+//! These functions cut up areas of the screen.
 
 use ratatui::layout::{Margin, Rect};
 

@@ -1,4 +1,4 @@
-//! The terminal interface: one loop that turns events into state, and state into the screen.
+//! The terminal interface is one loop that turns events into state, and state into the screen.
 
 mod app;
 mod bar;

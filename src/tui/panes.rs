@@ -1,4 +1,5 @@
-//! Which pane has the keys, and where each one goes. Drawing, paging and the mouse work from this.
+//! This module says which pane has the keys, and where each one goes. Drawing, paging and the mouse
+//! work from it.
 
 use ratatui::layout::Rect;
 
@@ -10,12 +11,12 @@ use super::sheet::Sheet;
 use crate::report::map::Viewport;
 
 pub const SMALLEST: (u16, u16) = (60, 16);
-/// The width of one setting with its label.
+/// One setting with its label has this width.
 const SETTING_WIDTH: u16 = 21;
 /// The results have one height with A and ν alone, and another with every measure.
 const RESULTS: u16 = 8;
 const ALL_RESULTS: u16 = 16;
-/// The height of a sparkline with its axis, and of a diagram that is only a line of parts.
+/// A sparkline with its axis has this height, and so does a diagram that is only a line of parts.
 const SPARKLINE: u16 = 4;
 const FLAT_DIAGRAM: u16 = 5;
 /// From this width on, the results have a column to themselves.

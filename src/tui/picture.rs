@@ -9,7 +9,7 @@ pub enum Picture<'a> {
     Ladder(Terminals),
     Strip(&'a Strip),
     Network,
-    /// A list with counted rows or blocks, drawn with those around it and inside it.
+    /// A list with counted rows or blocks is drawn with those around it and inside it.
     Nested,
     /// Rows in a line or side by side, and in words what the system needs of them.
     Chain {

@@ -1,4 +1,4 @@
-//! The keys, theme and mouse that the user has picked, kept in the config folder.
+//! The keys, theme and mouse that the user has picked are kept in the config folder.
 
 use std::path::Path;
 

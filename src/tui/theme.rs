@@ -1,4 +1,4 @@
-//! Themes: a style for each role, read from YAML.
+//! A theme has a style for each role, and is read from YAML.
 
 use std::path::{Path, PathBuf};
 

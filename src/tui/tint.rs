@@ -1,4 +1,4 @@
-//! What the open view, or else the table, wants the diagram to show about the parts.
+//! A tint is what the open view, or else the table, wants the diagram to show about the parts.
 
 use compact_str::CompactString;
 
@@ -14,7 +14,7 @@ pub enum Grade {
     Bad,
 }
 
-/// How one part is drawn. The later ones are drawn over the earlier.
+/// A look says how one part is drawn. The later ones are drawn over the earlier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Look {
     Plain,
@@ -25,21 +25,22 @@ pub enum Look {
     Chosen,
 }
 
-/// The looks of the parts, by their addresses in the system on show. [`on_show`] finds those.
+/// The parts have their looks by their addresses in the system on show. [`on_show`] finds those.
 #[derive(Default)]
 pub struct Tint {
-    /// The part that is drawn as the cursor's. The map follows it.
+    /// This part is drawn as the cursor's. The map follows it.
     pub chosen: Option<Address>,
-    /// The parts that are drawn as failed, such as a cut. The map follows them.
+    /// These parts are drawn as failed, such as a cut. The map follows them.
     pub marked: Vec<Address>,
-    /// The marked parts by their paths from the whole system, for a diagram that opens blocks.
+    /// The marked parts go by their paths from the whole system, for a diagram that opens blocks.
     pub marked_paths: Vec<Vec<Address>>,
     pub weak: Vec<Address>,
     /// A part may be listed several times, and its worst grade counts.
     pub grades: Vec<(Address, Grade)>,
-    /// A link that the network does not have, by the names of its ends. The map follows it.
+    /// The network does not have this link, which goes by the names of its ends. The map follows
+    /// it.
     pub proposed: Option<[CompactString; 2]>,
-    /// What the looks mean, most important first.
+    /// The legend says what the looks mean, most important first.
     pub legend: Vec<(Look, String)>,
 }
 

@@ -1,4 +1,4 @@
-//! Holding parts down or perfect, without changing the model. What-ifs are never saved.
+//! What-ifs hold parts down or perfect, without changing the model. They are never saved.
 
 use std::ops::Range;
 
@@ -8,7 +8,8 @@ use crate::model::{Address, Hold};
 use crate::scenario::Document;
 use crate::scenario::identity::PartId;
 
-/// Each held part, and whether it is held perfect. A deleted part stays listed, in case of an undo.
+/// Each held part is listed with whether it is held perfect. A deleted part stays listed, in case
+/// of an undo.
 #[derive(Clone, Default, PartialEq)]
 pub struct WhatIfs(Vec<(PartId, bool)>);
 

@@ -12,13 +12,13 @@ const NOTICEABLE: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct TypeAhead {
-    /// The action that waits for a result.
+    /// This action waits for a result.
     pub deferred: Option<Action>,
-    /// How many loads, saves and searches the next key waits for.
+    /// The next key waits for so many loads, saves and searches.
     pub tasks: usize,
     pub inputs: VecDeque<Input>,
     since: Option<Instant>,
-    /// The number of waits given up so far. Tasks from an earlier round no longer hold up keys.
+    /// So many waits have been given up. Tasks from an earlier round no longer hold up keys.
     pub round: usize,
 }
 

@@ -1,4 +1,5 @@
-//! The interface's access to the terminal and the machine, and its messages to the user.
+//! The host is the interface's access to the terminal and the machine, and its messages to the
+//! user.
 
 use std::path::PathBuf;
 
@@ -9,7 +10,7 @@ use crate::tui::theme::Theme;
 /// Terminals drop a longer clipboard request.
 const MOST_COPIED: usize = 70_000;
 
-/// A request that only the event loop can carry out.
+/// Only the event loop can carry out such a request.
 #[derive(Debug, PartialEq)]
 pub enum Effect {
     Copy(String),
@@ -27,9 +28,9 @@ pub struct Environment {
     pub preferences: Option<PathBuf>,
     pub journals: Option<PathBuf>,
     pub ascii: bool,
-    /// The terminal's encoding, if that has one byte for each letter.
+    /// The terminal has this encoding, if it has one byte for each letter.
     pub charset: Option<&'static encoding_rs::Encoding>,
-    /// The working folder.
+    /// This is the working folder.
     pub folder: PathBuf,
 }
 
@@ -76,12 +77,12 @@ impl Host {
     }
 }
 
-/// What to tell the user until the next key.
+/// The user is told this until the next key.
 #[derive(Default)]
 pub struct Status {
     message: Option<String>,
     is_error: bool,
-    /// The remarks on the model that have been shown.
+    /// These remarks on the model have been shown.
     remarks: Vec<String>,
     notices: Vec<String>,
 }

@@ -7,7 +7,8 @@ use crate::tui::paint::Painter;
 use crate::tui::sheet::Sheet;
 use crate::tui::terminal::input::Input;
 
-/// How much of the screen a layer takes over. There is at most one layer at each level.
+/// A level says how much of the screen a layer takes over. There is at most one layer at each
+/// level.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Level {
     Cell,
@@ -25,12 +26,12 @@ pub enum Response {
     CloseThen(Then),
 }
 
-/// A change that is being typed. The results follow it before it is accepted.
+/// This change is being typed. The results follow it before it is accepted.
 #[derive(Clone, Default)]
 pub struct Draft {
-    /// The sheet as it was with the last valid text.
+    /// The sheet was like this with the last valid text.
     pub sheet: Option<Sheet>,
-    /// What is wrong with the text as it stands.
+    /// This says what is wrong with the text as it stands.
     pub error: Option<String>,
     /// The sheet has a new edge that still lacks an end, so it cannot be the document yet.
     pub is_partial: bool,
@@ -76,7 +77,7 @@ impl<L: Layer + Clone + 'static> CloneLayer for L {
     }
 }
 
-/// The stack of open layers, lowest first.
+/// The open layers form a stack, lowest first.
 #[derive(Default)]
 pub struct Layers(Vec<Box<dyn Layer>>);
 

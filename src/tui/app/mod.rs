@@ -1,4 +1,4 @@
-//! The owners of the interface's state, and the steps that keep them in agreement.
+//! This module has the owners of the interface's state, and the steps that keep them in agreement.
 //!
 //! Layers, views and commands all act on an `App`. It knows them only through the traits here.
 
@@ -42,7 +42,7 @@ pub enum Event {
     Task(Box<dyn FnOnce(&mut App) + Send>),
 }
 
-/// What to do once the user has chosen, or a save has ended.
+/// This says what to do once the user has chosen, or a save has ended.
 pub type Then = Rc<dyn Fn(&mut App) -> Result<()>>;
 
 pub fn then(next: impl Fn(&mut App) -> Result<()> + 'static) -> Then {
@@ -63,9 +63,10 @@ pub struct App {
     pub views: Views,
     pub layers: Layers,
     pub ahead: TypeAhead,
-    /// The state from before the last key, kept if that key was Esc so that it can be taken back.
+    /// The state from before the last key is kept if that key was Esc, so that it can be taken
+    /// back.
     before_escape: Option<(Layers, Panes, Tables)>,
-    /// Saves, loads and exports that are under way.
+    /// So many saves, loads and exports are under way.
     tasks: usize,
     events: Sender<Event>,
 }

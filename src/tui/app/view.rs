@@ -1,4 +1,5 @@
-//! The trait for analysis views, and their shared handling of the pane, of waiting and of errors.
+//! This module has the trait for analysis views, and their shared handling of the pane, of waiting
+//! and of errors.
 
 use std::any::Any;
 
@@ -18,7 +19,7 @@ type Answer<V> = <<V as View>::Query as Query>::Answer;
 pub trait View: Default + 'static {
     type Query: Query;
     const HINTS: &str = "↑↓ scroll  y copy  z zoom  Tab edit  Esc back";
-    /// What the pane says while there is no query.
+    /// The pane says this while there is no query.
     const ADVICE: &str = "";
     /// The diagram stays in sight, with the view's tint.
     const HAS_DIAGRAM: bool = false;
@@ -59,7 +60,7 @@ pub trait View: Default + 'static {
     }
 }
 
-/// A [`View`] with its type erased.
+/// This is a [`View`] with its type erased.
 pub trait AnyView: Any {
     fn hints(&self) -> &'static str;
     fn ask(&self, app: &App, agenda: &mut Agenda);
@@ -132,9 +133,9 @@ impl<V: View> AnyView for V {
 #[derive(Default)]
 pub struct Views {
     all: Vec<(ViewName, Box<dyn AnyView>)>,
-    /// The open view's first line, or its chosen one.
+    /// This is the open view's first line, or its chosen one.
     pub scroll: Scroll,
-    /// The column that the open view is sorted by, if it is not in its own order.
+    /// The open view is sorted by this column, if it is not in its own order.
     pub sorted_by: Option<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! Changing a cell without typing in it.
+//! These commands change a cell without typing in it.
 
 use super::cursor::step_in;
 use crate::error::{Result, bail};

@@ -1,4 +1,4 @@
-//! Picking the keys, the theme and the mouse, and starting with what was picked before.
+//! These commands pick the keys, the theme and the mouse, and start with what was picked before.
 
 use crate::error::{Error, Result};
 use crate::tui::app::{App, then};

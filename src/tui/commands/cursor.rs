@@ -1,4 +1,4 @@
-//! Going to another table, figure, row or block.
+//! These commands go to another table, figure, row or block.
 
 use crate::error::{Error, Result, bail};
 use crate::scenario::grammar::Figure;

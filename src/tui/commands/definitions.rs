@@ -1,4 +1,4 @@
-//! Adding and removing params, blocks and matrices.
+//! These commands add and remove params, blocks and matrices.
 
 use std::rc::Rc;
 

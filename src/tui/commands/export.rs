@@ -1,4 +1,4 @@
-//! Writing tables, curves, formulas and reports to files.
+//! These commands write tables, curves, formulas and reports to files.
 
 use std::path::{Path, PathBuf};
 

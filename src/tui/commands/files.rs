@@ -1,4 +1,4 @@
-//! Opening, starting and leaving documents.
+//! These commands open, start and leave documents.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -52,14 +52,14 @@ pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Resu
 
 enum Loaded {
     Valid(Box<Project>, Opened),
-    /// A faulty scenario, to mend in the source pane. Its document is empty if the text is not
-    /// YAML.
+    /// A faulty scenario is to be mended in the source pane. Its document is empty if the text is
+    /// not YAML.
     Faulty {
         opened: Opened,
         text: String,
         error: Error,
     },
-    /// An imported file, which the user previews first.
+    /// The user previews an imported file first.
     Table(ImportSource, Box<Reading>),
 }
 

@@ -1,4 +1,4 @@
-//! Pasted rows that have a header, which are read as an imported file is.
+//! Pasted rows that have a header are read as an imported file is.
 
 use super::rows::restructure;
 use crate::error::{Key, Result, bail};
@@ -13,10 +13,10 @@ use crate::tui::sheet::Tab;
 
 struct Paste {
     document: Document,
-    /// The path of the system that the rows go to.
+    /// The rows go to the system at this path.
     home: Vec<Key>,
     list: &'static str,
-    /// The repair time in the system's defaults, which the rows need not repeat.
+    /// The system's defaults have this repair time, which the rows need not repeat.
     usual_repair: Option<String>,
 }
 

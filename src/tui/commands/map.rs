@@ -1,4 +1,4 @@
-//! Zooming and panning a network's map.
+//! These commands zoom and pan a network's map.
 
 use crate::error::{Result, bail};
 use crate::report::map::Viewport;

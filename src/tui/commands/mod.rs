@@ -1,4 +1,4 @@
-//! What each action does.
+//! This module says what each action does.
 
 mod cells;
 pub mod choices;

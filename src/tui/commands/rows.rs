@@ -1,4 +1,5 @@
-//! Spreadsheet work on whole rows and blocks of cells. Each action is one step of undo.
+//! These commands do spreadsheet work on whole rows and blocks of cells. Each action is one step of
+//! undo.
 
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
@@ -9,7 +10,7 @@ use crate::tui::layers::cell;
 use crate::tui::panes::Pane;
 use crate::tui::sheet::{Content, Sheet, Tab, series};
 
-/// The most rows that one action copies or fills.
+/// One action copies or fills at most so many rows.
 pub const MOST_ROWS: usize = 100_000;
 
 pub fn toggle_selection(app: &mut App) {

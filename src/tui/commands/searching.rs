@@ -1,4 +1,4 @@
-//! Sorting and searching, which read every row and so leave the input thread for a long table.
+//! Sorting and searching read every row, so for a long table they leave the input thread.
 
 use std::cmp::Ordering;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Putting parts in a duct, and switching between copies and a shared part.
+//! These commands put parts in a duct, and switch between copies and a shared part.
 
 use std::rc::Rc;
 

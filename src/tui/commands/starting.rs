@@ -1,4 +1,4 @@
-//! Starting a new model, from a job or from a kind of system.
+//! These commands start a new model, from a job or from a kind of system.
 
 use super::definitions::target_prompt;
 use super::saving::guard;
@@ -10,11 +10,11 @@ use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Item, Picker, item};
 use crate::tui::panes::Pane;
 
-/// A starting point for a common job: parts in series, with a target.
+/// A common job starts from parts in series, with a target.
 struct Job {
     name: &'static str,
     about: &'static str,
-    /// The target that is offered.
+    /// This target is offered.
     target: &'static str,
     advice: &'static str,
 }

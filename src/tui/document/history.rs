@@ -5,7 +5,7 @@ use crate::scenario::Document;
 /// Versions share nearly all their storage, so many can be kept.
 const KEPT: usize = 10_000;
 
-/// A version, and where the cursor was when the change next to it was made.
+/// This holds a version, and where the cursor was when the change next to it was made.
 struct Version<Cursor> {
     document: Document,
     number: u64,

@@ -1,4 +1,4 @@
-//! A journal of unsaved work, kept apart from the user's file and offered back at the next start.
+//! A journal of unsaved work is kept apart from the user's file and offered back at the next start.
 //!
 //! Each running nubar has its own journal and holds a lock beside it. The system frees the lock
 //! however the process ends, so a journal whose lock is free belongs to nobody.
@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 
 use crate::scenario::{Document, file};
 
-/// The extension of a journal whose work the user chose to drop.
+/// A journal whose work the user chose to drop has this extension.
 pub const DISCARDED: &str = "discarded";
 /// A small model's journal is written before its edit is shown. A large one's is not waited for.
 const BRIEFLY: Duration = Duration::from_millis(8);
@@ -27,14 +27,14 @@ const MOST_APPENDED: usize = 32 << 20;
 #[derive(Clone, Debug, Default)]
 pub struct Work {
     pub document: Document,
-    /// The file that the work is an edit of, and that file's digest when it was read.
+    /// The work is an edit of this file, which had this digest when it was read.
     pub file: Option<(PathBuf, u64)>,
     pub title: String,
-    /// The source pane's text, if that was open.
+    /// The source pane had this text, if it was open.
     pub typing: Option<String>,
 }
 
-/// The work to keep, if any, and a channel that is told once it is kept.
+/// A request holds the work to keep, if any, and a channel that is told once it is kept.
 type JournalRequest = (Option<Work>, Sender<()>);
 
 pub struct Journal {
@@ -42,7 +42,7 @@ pub struct Journal {
     orders: Sender<JournalRequest>,
     done: Option<Receiver<()>>,
     failure: Arc<Mutex<Option<String>>>,
-    /// The number of requests not yet carried out. The process must not end before they are.
+    /// So many requests are not yet carried out. The process must not end before they are.
     pub pending: Arc<AtomicUsize>,
 }
 
@@ -119,7 +119,7 @@ impl Journal {
     }
 }
 
-/// The lock that gives this process the sole use of one journal.
+/// This lock gives the process the sole use of one journal.
 #[derive(Debug)]
 pub struct Claim {
     path: PathBuf,

@@ -1,4 +1,5 @@
-//! The open document, with its history, its journal and the file that it came from.
+//! This module holds the open document, with its history, its journal and the file that it came
+//! from.
 
 mod history;
 mod journal;
@@ -18,14 +19,14 @@ use crate::scenario::encoding::TextFormat;
 use crate::scenario::{Document, Node, Opened, samples};
 use history::History;
 
-/// Where a document came from.
+/// This says where a document came from.
 #[derive(Clone, Default)]
 pub struct Provenance {
     title: String,
-    /// The scenario file that Save writes to, and its digest when it was last read or written.
+    /// Save writes to this scenario file, which had this digest when it was last read or written.
     file: Option<(PathBuf, u64)>,
     format: TextFormat,
-    /// Where file dialogs start.
+    /// File dialogs start here.
     folder: Option<PathBuf>,
 }
 
@@ -73,16 +74,16 @@ pub struct Revision {
     typing: Option<Arc<String>>,
 }
 
-/// The document that is being edited. Every change made through it is journalled.
+/// This document is being edited. Every change made through it is journalled.
 pub struct OpenDocument {
     history: History<Bookmark>,
     journal: Journal,
     provenance: Provenance,
     /// Tells this document from those that were open before it.
     serial: u64,
-    /// The source pane's text, once it has been typed in.
+    /// The source pane has this text, once it has been typed in.
     typing: Option<Arc<String>>,
-    /// The file's text, while that is not YAML and so cannot be the document.
+    /// The file's text is kept here while it is not YAML, and so cannot be the document.
     unreadable: Option<Arc<String>>,
     working_folder: PathBuf,
 }

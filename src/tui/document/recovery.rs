@@ -1,4 +1,4 @@
-//! Finding and reading the journals that other runs of nubar have left, or still hold.
+//! Recovery finds and reads the journals that other runs of nubar have left, or still hold.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -27,7 +27,7 @@ pub enum JournalStatus {
     Damaged,
 }
 
-/// Work that was never saved.
+/// This work was never saved.
 #[derive(Debug)]
 pub struct Leftover {
     pub path: PathBuf,

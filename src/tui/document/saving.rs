@@ -1,4 +1,4 @@
-//! Writing a document, without replacing anything that the user has not seen.
+//! Saving writes a document, without replacing anything that the user has not seen.
 
 use std::path::PathBuf;
 
@@ -82,7 +82,8 @@ impl Save {
     }
 }
 
-/// The save being written and the last one requested since, each with its follow-up action.
+/// These are the save being written and the last one requested since, each with its follow-up
+/// action.
 pub struct SaveQueue<Then>(Vec<(Save, Option<Then>)>);
 
 impl<Then> SaveQueue<Then> {

@@ -1,4 +1,4 @@
-//! A picture of the system around the selected part.
+//! The diagram shows the system around the selected part.
 
 use ratatui::layout::Rect;
 

@@ -1,4 +1,4 @@
-//! The last line, with the keys that matter now, and the messages above it.
+//! This module draws the last line, with the keys that matter now, and the messages above it.
 
 use ratatui::layout::Rect;
 

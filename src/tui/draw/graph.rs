@@ -1,4 +1,4 @@
-//! A drawing of a network, or of a few cells of a strip.
+//! This module draws a network, or a few cells of a strip.
 
 use ratatui::layout::Rect;
 use rustc_hash::FxHashMap;
@@ -17,7 +17,7 @@ const MOST_EDGES: usize = 5000;
 
 #[derive(Default)]
 struct GraphDrawing {
-    /// Each node's look, and whether it is a terminal.
+    /// Each node has its look, and whether it is a terminal.
     nodes: Vec<(Look, bool)>,
     ends: Vec<(usize, usize)>,
     links: Vec<Look>,

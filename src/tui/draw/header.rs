@@ -1,4 +1,4 @@
-//! The title and the row of views.
+//! This module draws the title and the row of views.
 
 use ratatui::layout::Rect;
 

@@ -1,4 +1,4 @@
-//! One measure on the screen: its label, its digits and its change.
+//! One measure on the screen has its label, its digits and its change.
 
 use crate::engine::{Measure, Outcome};
 use crate::number::{TimeUnit, Wide};

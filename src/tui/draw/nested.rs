@@ -1,5 +1,5 @@
-//! The block diagram of lists within lists. The blocks around the cursor are open, and as many of
-//! the others as there is room for.
+//! This module draws the block diagram of lists within lists. The blocks around the cursor are
+//! open, and as many of the others as there is room for.
 
 use ratatui::layout::Rect;
 
@@ -25,10 +25,10 @@ const LABEL: usize = 14;
 /// From this height on, a row has more branches, and every one of them may be open.
 const TALL: u16 = 16;
 
-/// A list, and its name among the blocks.
+/// This holds a list, and its name among the blocks.
 type List<'a> = (Option<&'a str>, &'a Node);
 
-/// Some number of copies of one row of a list.
+/// This stands for some number of copies of one row of a list.
 struct RowCopies<'a, 'p> {
     system: &'a Node,
     index: usize,

@@ -1,4 +1,4 @@
-//! A sparkline of the demand profile, with the row under the cursor marked.
+//! A sparkline shows the demand profile, with the row under the cursor marked.
 
 use ratatui::layout::Rect;
 use ratatui::widgets::{Sparkline, Widget};

@@ -1,4 +1,5 @@
-//! The results: the verdict first, then the answer in words, and then the digits, as there is room.
+//! The results show the verdict first, then the answer in words, and then the digits, as there is
+//! room.
 
 use ratatui::layout::Rect;
 
@@ -16,7 +17,7 @@ use crate::tui::views::compare::Pinned;
 use crate::tui::work::Against;
 use crate::tui::work::queries::{FirstFailure, Lifetime, Summarise, Summary};
 
-/// The measures that follow A and ν where there is room.
+/// These measures follow A and ν where there is room.
 const OTHERS: [Measure; 7] = [
     Measure::Unavailability,
     Measure::Downtime,
@@ -28,10 +29,10 @@ const OTHERS: [Measure; 7] = [
 ];
 /// From this width on, the measures have their full names.
 const WIDE: usize = 56;
-/// The room that is kept for a change, so that digits do not come and go with it.
+/// So much room is kept for a change, so that digits do not come and go with it.
 const CHANGE: usize = 8;
 
-/// The priority of a line. A short pane keeps the lines whose priority comes first.
+/// Each line has a priority, and a short pane keeps those that come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Digits,

@@ -1,4 +1,4 @@
-//! The system's settings, the params and the defaults.
+//! This module draws the system's settings, the params and the defaults.
 
 use ratatui::layout::Rect;
 

@@ -1,4 +1,4 @@
-//! Each row's share of the downtime, at the right of a table that has room for it.
+//! Each row's share of the downtime stands at the right of a table that has room for it.
 
 use ratatui::layout::Rect;
 
@@ -12,7 +12,7 @@ use crate::tui::sheet::Tab;
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Shares;
 
-/// The width of a share's digits, before its bar.
+/// A share's digits have this width, before its bar.
 const DIGITS: u16 = 5;
 
 /// At most this many shared parts have their shares on a line below the rows.

@@ -1,4 +1,4 @@
-//! Block diagrams as text: labels joined in a line or side by side, to any depth.
+//! A sketch is a block diagram in text, with labels joined in a line or side by side, to any depth.
 
 use ratatui::layout::Rect;
 
@@ -6,15 +6,15 @@ use crate::tui::geometry::window;
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 
-/// A drawing that a line enters at the left and leaves at the right.
+/// A line enters a sketch at the left and leaves it at the right.
 #[derive(Default)]
 pub struct Sketch {
     pub width: usize,
     pub height: usize,
-    /// The row at which the line enters and leaves.
+    /// The line enters and leaves at this row.
     rail: usize,
     pieces: Vec<((usize, usize), String, Role)>,
-    /// The middle of what the cursor is on.
+    /// This is the middle of what the cursor is on.
     focus: Option<(usize, usize)>,
 }
 

@@ -1,4 +1,4 @@
-//! Small charts of failure rate, unavailability and frequency against n.
+//! Sparklines are small charts of failure rate, unavailability and frequency against n.
 
 use ratatui::layout::Rect;
 use ratatui::widgets::{Sparkline, Widget};
@@ -21,7 +21,7 @@ const FLAT: f64 = 1e-4;
 struct Points {
     against: String,
     regime: Regime,
-    /// Each point's label, and its outcome.
+    /// Each point has its label and its outcome.
     points: Vec<(String, Option<Outcome>)>,
     own: Option<usize>,
 }

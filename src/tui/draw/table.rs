@@ -1,4 +1,5 @@
-//! The table of components, cells, edges, nodes or matrix entries. Only visible rows are touched.
+//! This module draws the table of components, cells, edges, nodes or matrix entries. Only visible
+//! rows are touched.
 
 use ratatui::layout::Rect;
 
@@ -15,7 +16,7 @@ use crate::tui::sheet::{Content, Origin, Sheet, Tab, fitted, names_in};
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Ranking;
 
-/// How many parts are marked as the weakest, not counting ties.
+/// So many parts are marked as the weakest, not counting ties.
 const MARKED: usize = 3;
 
 pub fn role_of(origin: Origin) -> Role {

@@ -1,4 +1,4 @@
-//! All that a key, the menu or the palette can ask for.
+//! The actions are all that a key, the menu or the palette can ask for.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ViewName {
@@ -19,7 +19,8 @@ pub enum ViewName {
     Exact,
 }
 
-/// An action on a view. Those that any view takes come first, and then those of single views.
+/// These actions are on a view. Those that any view takes come first, and then those of single
+/// views.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ViewAction {
     Opened {
@@ -160,7 +161,7 @@ pub enum Action {
     Force,
     ReleaseForced,
     Show(ViewName),
-    /// One of a view's own keys, which work wherever the focus is.
+    /// This is one of a view's own keys, which work wherever the focus is.
     Tell(ViewName, ViewAction),
     Source,
     Zoom,

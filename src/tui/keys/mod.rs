@@ -9,7 +9,7 @@ pub use table::{Binding, GROUPS};
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-/// What a letter does outside a cell that is being typed.
+/// The keys decide what a letter does outside a cell that is being typed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Keys {
     /// A letter starts typing, and Space opens the menu

@@ -1,4 +1,5 @@
-//! Every action with its keys. The menu, the palette and the help are all made from this table.
+//! This table has every action with its keys. The menu, the palette and the help are all made from
+//! it.
 
 use super::action::Action::*;
 use super::action::{Action, Export, Motion, ViewAction, ViewName};
@@ -7,13 +8,13 @@ pub struct Binding {
     pub action: Action,
     /// The label is short, for the menu.
     pub label: &'static str,
-    /// What the action is for.
+    /// This says what the action is for.
     pub about: &'static str,
-    /// The key that follows Space, or that acts alone with vi keys.
+    /// This key follows Space, or acts alone with vi keys.
     pub letter: Option<char>,
-    /// The names of the keys that act at once, with spaces between them.
+    /// The keys of these names act at once. Spaces stand between the names.
     pub keys: &'static str,
-    /// Other words of the trade that a search finds the action by.
+    /// A search also finds the action by these words of the trade.
     pub words: &'static str,
 }
 

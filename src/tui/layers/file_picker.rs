@@ -1,4 +1,4 @@
-//! Picking a scenario file or a sample, folder by folder.
+//! This layer picks a scenario file or a sample, folder by folder.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! The first steps, and then every key of the table. Typing searches all of it.
+//! The help shows the first steps, and then every key of the table. Typing searches all of it.
 
 use crossterm::event::KeyCode;
 use ratatui::layout::Rect;
@@ -53,7 +53,7 @@ const FIELDS: [&str; 5] = [
 struct Topic {
     key: String,
     text: String,
-    /// Other words that a search finds the topic by.
+    /// A search also finds the topic by these words.
     words: &'static str,
 }
 

@@ -1,4 +1,4 @@
-//! The menu that Space opens. The next key acts, whether or not the menu has been drawn.
+//! Space opens the menu. The next key acts, whether or not the menu has been drawn.
 
 use ratatui::layout::Rect;
 
@@ -11,13 +11,13 @@ use crate::tui::paint::Painter;
 use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 
-/// The room between two columns.
+/// So much room lies between two columns.
 const GAP: usize = 2;
 
 #[derive(Clone)]
 pub struct Menu;
 
-/// A key with its label, or a group's title without a key.
+/// This is a key with its label, or a group's title without a key.
 struct MenuEntry {
     key: String,
     label: &'static str,

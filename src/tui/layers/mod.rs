@@ -1,4 +1,4 @@
-//! The layers. Each owns its state, takes an input or passes it down, and draws itself.
+//! Each layer owns its state, takes an input or passes it down, and draws itself.
 
 pub mod cell;
 pub mod file_picker;

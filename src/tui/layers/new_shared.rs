@@ -1,4 +1,4 @@
-//! The offer to create the shared parts that an edit names, before the edit is made.
+//! This layer offers to create the shared parts that an edit names, before the edit is made.
 
 use std::rc::Rc;
 

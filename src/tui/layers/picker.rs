@@ -1,4 +1,4 @@
-//! A list to filter and pick from.
+//! A picker is a list to filter and pick from.
 
 use std::rc::Rc;
 
@@ -20,15 +20,15 @@ const LABELS: usize = 20;
 #[derive(Clone)]
 pub struct Item {
     label: String,
-    /// What the item is, or is for.
+    /// This says what the item is, or is for.
     about: String,
-    /// A note at the right, such as the item's key.
+    /// This note stands at the right, and may give the item's key.
     detail: String,
-    /// Other words that the filter finds the item by.
+    /// The filter also finds the item by these words.
     words: &'static str,
-    /// Why the item does not apply. This is shown in place of `about`.
+    /// This says why the item does not apply, and is shown in place of `about`.
     misfit: Option<String>,
-    /// A preview that runs while the item is highlighted.
+    /// This preview runs while the item is highlighted.
     trial: Option<Then>,
     pick: Then,
 }
@@ -90,10 +90,10 @@ pub struct Picker {
     title: String,
     items: Vec<Item>,
     filter: Editor,
-    /// The index of the highlighted item among those that pass the filter.
+    /// The highlighted item has this index among those that pass the filter.
     index: usize,
     typed_path: Option<(Completer, TypedPath)>,
-    /// The completions of the filter, while it is a path.
+    /// The filter has these completions, while it is a path.
     paths: Option<Vec<Item>>,
     undo: Option<Then>,
 }

@@ -1,4 +1,4 @@
-//! A prompt for one line of text.
+//! A prompt asks for one line of text.
 
 use std::rc::Rc;
 
@@ -27,7 +27,7 @@ pub struct Prompt {
     /// The prompt tries its text while it is being typed.
     is_live: bool,
     completer: Option<Completer>,
-    /// The completions of the text.
+    /// The text has these completions.
     choices: Vec<String>,
 }
 

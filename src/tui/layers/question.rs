@@ -1,4 +1,4 @@
-//! A question, with a key for each answer.
+//! A question has a key for each answer.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 

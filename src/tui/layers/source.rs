@@ -1,4 +1,4 @@
-//! The pane that edits the YAML text itself, with the line of its error marked.
+//! The source pane edits the YAML text itself, with the line of its error marked.
 
 use crossterm::event::KeyCode;
 

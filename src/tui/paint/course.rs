@@ -1,4 +1,4 @@
-//! A line through cells: in Braille dots, or in ASCII strokes that follow its slope.
+//! A line through cells is drawn in Braille dots, or in ASCII strokes that follow its slope.
 
 use ratatui::layout::Rect;
 
@@ -7,7 +7,7 @@ use crate::report::map::{ASPECT, Point, cell_of, trace};
 use crate::tui::theme::Role;
 
 const BRAILLE: u32 = 0x2800;
-/// The bit of each Braille dot, by column and row.
+/// Each Braille dot has its bit here, by column and row.
 const DOTS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
 
 impl Painter<'_> {

@@ -1,4 +1,4 @@
-//! ASCII replacements for all other signs, for terminals without UTF-8.
+//! ASCII replaces all other signs on terminals without UTF-8.
 
 use encoding_rs::Encoding;
 

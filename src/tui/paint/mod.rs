@@ -1,4 +1,4 @@
-//! Putting text and curves on a frame, with no knowledge of what they mean.
+//! Painting puts text and curves on a frame, with no knowledge of what they mean.
 
 mod course;
 mod glyphs;

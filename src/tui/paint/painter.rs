@@ -1,4 +1,4 @@
-//! The few ways of putting text on a frame. All clip, and all make users' text safe.
+//! A painter has the few ways of putting text on a frame. All clip, and all make users' text safe.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -14,7 +14,7 @@ use crate::tui::theme::{Role, Theme};
 pub struct Painter<'a> {
     pub theme: &'a Theme,
     pub ascii: bool,
-    /// The terminal's encoding. Its letters are kept although the signs are ASCII.
+    /// The letters of the terminal's encoding are kept, although the signs are ASCII.
     pub charset: Option<&'static encoding_rs::Encoding>,
     pub buffer: Buffer,
 }

@@ -14,7 +14,7 @@ use crate::report::scale::Scale;
 use crate::tui::geometry::{after, line, split_columns, split_rows};
 use crate::tui::theme::Role;
 
-/// A place in an area: from 0 to 1, rightwards and upwards.
+/// A place in an area runs from 0 to 1, rightwards and upwards.
 pub type Spot = (f64, f64);
 
 /// Returns the column and line that a spot falls in.

@@ -1,4 +1,4 @@
-//! A position in a text that is longer than its pane.
+//! A scroll is a position in a text that is longer than its pane.
 
 use std::cell::Cell;
 
@@ -12,7 +12,7 @@ use crate::tui::theme::Role;
 #[derive(Clone, Default)]
 pub struct Scroll {
     pub line: usize,
-    /// The furthest position. Only drawing knows it, as drawing does the wrapping.
+    /// Only drawing knows the furthest position, as drawing does the wrapping.
     limit: Cell<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! Each table's columns, and what stands in each of its cells.
+//! This module gives each table's columns, and what stands in each of its cells.
 
 use compact_str::CompactString;
 
@@ -35,7 +35,7 @@ pub(super) enum ColumnSource {
     Uses,
 }
 
-/// What is shown of a part that has a single cell.
+/// This says what is shown of a part that has a single cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Facet {
     Figure(Figure),
@@ -51,7 +51,7 @@ impl From<Figure> for Facet {
 #[derive(Clone, Debug)]
 pub struct Column {
     pub title: String,
-    /// The narrowest width that is still of use.
+    /// The column is still of use at this width.
     pub width: usize,
     pub(super) source: ColumnSource,
 }

@@ -1,4 +1,4 @@
-//! What stands in one cell of a sheet, and how typed text gets into the document.
+//! This module says what stands in one cell of a sheet, and how typed text gets into the document.
 
 use compact_str::CompactString;
 
@@ -23,12 +23,12 @@ pub enum Content {
         field: Field,
     },
     Part(PartField),
-    /// The shared parts that the part needs.
+    /// The cell lists the shared parts that the part needs.
     Needs(PartField),
     SharedName(usize),
-    /// How many parts use a shared one.
+    /// The cell counts the parts that use a shared one.
     Uses(usize),
-    /// An entry of a matrix.
+    /// The cell holds an entry of a matrix.
     Entry(Vec<Key>),
     Param(CompactString),
     Kind,

@@ -1,4 +1,4 @@
-//! The scenario's demand, as settings and as the table of a profile.
+//! The scenario's demand is shown as settings and as the table of a profile.
 
 use super::{Content, Sheet};
 use crate::error::{Key, Result};

@@ -1,4 +1,4 @@
-//! A network's edges: a new one, and what follows when an end changes.
+//! This module adds an edge to a network, and does what follows when an end changes.
 
 use super::columns::ColumnSource;
 use super::names::is_nearly;

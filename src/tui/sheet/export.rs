@@ -1,4 +1,4 @@
-//! A sheet's rows as delimited text that a spreadsheet reads as it is meant.
+//! A sheet's rows are exported as delimited text that a spreadsheet reads as it is meant.
 
 use super::{Content, Origin, Sheet};
 use crate::number::{Dimension, format};

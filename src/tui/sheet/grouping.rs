@@ -1,4 +1,4 @@
-//! Grouping rows into a block, and a block back into rows. Neither changes a result.
+//! Grouping turns rows into a block, and a block back into rows. Neither changes a result.
 
 use super::mentions::{PartMention, copies_of, names_in, without_definition};
 use super::part::{Holder, PartField, as_map};

@@ -1,4 +1,5 @@
-//! Every place in a scenario that describes a part, and so may name a block or a shared part.
+//! A mention is a place in a scenario that describes a part, and so may name a block or a shared
+//! part.
 
 use super::Parsed;
 use crate::scenario::Node;
@@ -8,11 +9,12 @@ use crate::scenario::kinds::strip::{CellShape, N};
 use crate::scenario::kinds::{kind_of, matrix};
 use crate::text::position;
 
-/// One part's description. It is null for the parts that take everything from their defaults.
+/// This is one part's description. It is null for the parts that take everything from their
+/// defaults.
 pub struct PartMention<'a> {
     pub part: &'a Node,
     pub defaults: &'a Spec,
-    /// How many parts the description stands for. That is 0 for a set of defaults.
+    /// The description stands for so many parts, which is 0 for a set of defaults.
     pub copies: usize,
 }
 

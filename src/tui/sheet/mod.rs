@@ -1,4 +1,4 @@
-//! The document as tables of editable cells. A sheet knows nothing of keys or screens.
+//! Sheets show the document as tables of editable cells. A sheet knows nothing of keys or screens.
 
 mod addresses;
 mod columns;
@@ -41,7 +41,7 @@ use crate::scenario::kinds::{Description, Family, GraphDefaults, kind_of, matrix
 use crate::scenario::{Document, Node};
 use runs::Runs;
 
-/// Where a shown value comes from.
+/// This says where a shown value comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin {
     Given,
@@ -64,21 +64,21 @@ impl Shown {
     }
 }
 
-/// One of a system's tables.
+/// This names one of a system's tables.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Tab {
     Components,
-    /// A ladder's or strip's cells, one to a row whatever their counts.
+    /// The table has a ladder's or strip's cells, one to a row whatever their counts.
     Cells,
     Edges,
     Nodes,
-    /// One of the lists that define a strip's own cell.
+    /// The table is one of the lists that define a strip's own cell.
     CellList(&'static str),
     MatrixCells,
     Matrix(CompactString),
-    /// The scenario's shared parts, which every system shows alike.
+    /// The table has the scenario's shared parts, which every system shows alike.
     Shared,
-    /// The values of the scenario's demand profile.
+    /// The table has the values of the scenario's demand profile.
     Profile,
     Settings,
 }
@@ -109,7 +109,7 @@ impl Tab {
     }
 }
 
-/// The system as far as its family's readers can parse it, as it may have an error.
+/// This holds the system as far as its family's readers can parse it, as it may have an error.
 enum Parsed {
     List(Spec),
     Strip(CellShape, GraphDefaults),
@@ -147,22 +147,22 @@ pub struct Sheet {
     pub document: Document,
     /// This is `None` if the system is too broken to lay out. Only its settings are shown then.
     pub kind: Option<&'static Description>,
-    /// The path of the system: `system`, or a block.
+    /// The system has this path, which is `system` or a block.
     pub home: Vec<Key>,
     pub tab: Tab,
-    /// What columns of whole parts show.
+    /// Columns of whole parts show this.
     pub figure: Facet,
     pub scope: Rc<Scope>,
     pub columns: Rc<Vec<Column>>,
     /// The last change of rows put a cell where some of its parts cannot be, so they were dropped.
     pub has_lost_parts: bool,
-    /// What the user must be told about the cells written since it was laid out.
+    /// The user must be told this about the cells written since the sheet was laid out.
     pub notices: Vec<String>,
     parsed: Rc<Parsed>,
-    /// The runs of cells in the system's main list.
+    /// The system's main list has these runs of cells.
     runs: Runs,
     settings: Rc<Vec<(String, Content)>>,
-    /// In the table of shared parts, how many parts use each.
+    /// In the table of shared parts, so many parts use each.
     uses: Rc<Vec<usize>>,
 }
 

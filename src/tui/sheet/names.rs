@@ -1,4 +1,4 @@
-//! The names that a cell can take, and names that are nearly alike.
+//! This module finds the names that a cell can take, and names that are nearly alike.
 
 use super::{Content, Sheet};
 use crate::scenario::grammar::Form;

@@ -1,4 +1,4 @@
-//! The shared parts that a part needs: how they are shown, typed and added.
+//! This module shows, reads and adds the shared parts that a part needs.
 
 use super::mentions::{PartMention, is_same_name, names_in};
 use super::part::{Holder, PartField};

@@ -1,4 +1,5 @@
-//! A network's nodes as the table and the drawing need them, and edits that touch their names.
+//! This module has a network's nodes as the table and the drawing need them, and edits that touch
+//! their names.
 
 use std::sync::LazyLock;
 
@@ -12,19 +13,19 @@ use crate::scenario::kinds::network::Nodes;
 use crate::scenario::kinds::{Spot, read_node};
 use crate::text::{position, quoted};
 
-/// A network's nodes, in the order that the edges name them, so that describing one does not move
-/// it.
+/// A network's nodes are in the order that the edges name them, so that describing one does not
+/// move it.
 #[derive(Default)]
 pub struct NetworkNodes {
     pub names: Vec<CompactString>,
-    /// Each node's row under `nodes`, if it has one.
+    /// Each node has its row under `nodes`, if there is one.
     pub described: Vec<Option<usize>>,
 
     pub places: Vec<Option<Spot>>,
     pub terminals: Vec<bool>,
-    /// The ends of each row of `edges`.
+    /// Each row of `edges` has these ends.
     pub edges: Vec<(usize, usize)>,
-    /// The keys that hold the coordinates.
+    /// These keys hold the coordinates.
     pub axes: [&'static str; 2],
 }
 

@@ -1,4 +1,5 @@
-//! One figure of one component: how it is shown, and what typing in it does to the others.
+//! This module says how one figure of one component is shown, and what typing in it does to the
+//! others.
 
 use super::{Origin, Shown, awaited};
 use crate::error::unknown;
@@ -9,15 +10,15 @@ use crate::scenario::Node;
 use crate::scenario::grammar::{Aspect, BLOCK, Figure, Reference, SHARED, Scope, Spec};
 use crate::text::position;
 
-/// What holds the component's figures.
+/// This says what holds the component's figures.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Holder {
-    /// A list's row or a cell's slot, where a bare number is its p.
+    /// In a list's row or a cell's slot, a bare number is the part's p.
     Bare,
     Edge,
-    /// A node's row, where a bare word is its name.
+    /// In a node's row, a bare word is the node's name.
     Node,
-    /// A `defaults` entry, which need not be complete.
+    /// A `defaults` entry need not be complete.
     Defaults,
 }
 

@@ -1,4 +1,4 @@
-//! Adding, removing, copying and splitting a sheet's rows.
+//! These edits add, remove, copy and split a sheet's rows.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! Which cells a list's rows stand for, given that a row may have a `count`.
+//! Runs say which cells a list's rows stand for, given that a row may have a `count`.
 
 use std::rc::Rc;
 
@@ -13,8 +13,7 @@ pub struct RowRun {
     pub count: usize,
 }
 
-/// The runs of a list. Only rows of more than one cell are recorded, so a million single rows cost
-/// nothing.
+/// Only a list's rows of more than one cell are recorded, so a million single rows cost nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Runs {
     repeated: Rc<Vec<RowRun>>,

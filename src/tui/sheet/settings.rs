@@ -1,4 +1,4 @@
-//! The settings sheet: everything about a system that is not a row of a table.
+//! The settings sheet has everything about a system that is not a row of a table.
 
 use super::part::Holder;
 use super::{Content, PartField, Sheet};

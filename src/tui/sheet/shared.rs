@@ -1,4 +1,5 @@
-//! The table of shared parts, and the edits that reach every place where one is named.
+//! This module has the table of shared parts, and the edits that reach every place where one is
+//! named.
 
 use std::ops::Range;
 

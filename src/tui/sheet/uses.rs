@@ -5,7 +5,7 @@ use crate::scenario::Node;
 use crate::scenario::grammar::{SHARED, Scope, Spec};
 use crate::text::Names;
 
-/// What one copy of a system names: each shared part or block by its row, and how often.
+/// One copy of a system names each shared part or block, which goes by its row, so many times.
 #[derive(Default)]
 struct References {
     shared: Vec<(usize, usize)>,

@@ -1,4 +1,4 @@
-//! A sheet with a cursor, a scroll position and perhaps a sorted view.
+//! A grid is a sheet with a cursor, a scroll position and perhaps a sorted view.
 
 use std::sync::Arc;
 
@@ -15,20 +15,21 @@ use crate::tui::sheet::{Column, Content, Origin, Sheet, Tab};
 pub struct Sorting {
     pub column: usize,
     pub descending: bool,
-    /// The sheet's row on each line.
+    /// Each line has this row of the sheet.
     pub rows: Arc<Vec<usize>>,
 }
 
 #[derive(Clone)]
 pub struct Grid {
     pub sheet: Sheet,
-    /// The cursor's line in the view, which is its row unless the view is sorted.
+    /// The cursor is on this line of the view, which is its row unless the view is sorted.
     pub line: usize,
     pub column: usize,
     pub top: usize,
     pub left: usize,
     pub sorting: Option<Sorting>,
-    /// Each column's width. It is set when the table opens, so that editing figures never shifts columns.
+    /// Each column's width is set when the table opens, so that editing figures never shifts
+    /// columns.
     pub widths: Vec<usize>,
 }
 

@@ -1,5 +1,5 @@
-//! The table and the settings of the system on show, with the cursor, the selection, the blocks
-//! stepped into and the clipboard.
+//! This module holds the table and the settings of the system on show, with the cursor, the
+//! selection, the blocks stepped into and the clipboard.
 
 mod grid;
 
@@ -20,7 +20,7 @@ use crate::scenario::grammar::Figure;
 use crate::scenario::{Document, Node};
 use crate::text::quoted;
 
-/// Where the cursor is, in a form that outlives the sheet.
+/// This says where the cursor is, in a form that outlives the sheet.
 #[derive(Clone)]
 pub struct Bookmark {
     cell: CellAddress,
@@ -35,13 +35,13 @@ struct CellAddress {
     column: usize,
 }
 
-/// A block that the user stepped into.
+/// The user stepped into this block.
 #[derive(Clone)]
 pub struct Entered {
     pub name: String,
-    /// The part of the outer system that it was entered through.
+    /// The block was entered through this part of the outer system.
     pub member: Option<Address>,
-    /// The shared part that the block is, if it is not a copy.
+    /// The block is this shared part, if it is not a copy.
     shared: Option<String>,
     from: CellAddress,
 }
@@ -49,14 +49,14 @@ pub struct Entered {
 #[derive(Clone)]
 pub struct Tables {
     table: Grid,
-    /// The system's own table, while that of the shared parts is on show.
+    /// The system's own table waits here while that of the shared parts is on show.
     behind: Option<Grid>,
     settings: Grid,
     trail: Vec<Entered>,
-    /// The other end of the selected lines.
+    /// The selected lines have their other end here.
     anchor: Option<usize>,
     clipboard: Option<(Tab, Rc<[Node]>)>,
-    /// Where the cursor came from, while the table shows an offered row that the document does not
+    /// The cursor came from here, while the table shows an offered row that the document does not
     /// have yet.
     offered: Option<usize>,
     search: String,

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-/// How long a lone escape byte waits for the rest of a sequence.
+/// A lone escape byte waits this long for the rest of a sequence.
 const ESCAPE_WAIT: Duration = Duration::from_millis(60);
-/// How late the rest may still come, and take back the Esc that was reported meanwhile.
+/// The rest may still come this late, and take back the Esc that was reported meanwhile.
 const LATE_TAIL: Duration = Duration::from_secs(2);
-/// How long a paste may pause before it is taken as complete.
+/// A paste may pause this long before it is taken as complete.
 const PASTE_WAIT: Duration = Duration::from_secs(10);
 const ESCAPE: u8 = 0x1b;
 const BELL: u8 = 0x07;
@@ -33,7 +33,7 @@ pub enum Input {
 
 #[derive(Default)]
 pub struct Decoder {
-    /// The locale's encoding, if that is not UTF-8.
+    /// The locale has this encoding, if that is not UTF-8.
     charset: Option<&'static Encoding>,
     /// The Linux console sends Shift-Tab as Esc and Tab, which elsewhere are two keys.
     is_linux_console: bool,
@@ -176,7 +176,7 @@ fn paste(bytes: &[u8], charset: Option<&'static Encoding>) -> Input {
     )
 }
 
-/// What follows the start of a terminal's reply to another program's question.
+/// This says what follows the start of a terminal's reply to another program's question.
 enum ControlString {
     /// The string ends after this many bytes, its terminator included.
     Ends(usize),

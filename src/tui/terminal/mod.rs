@@ -1,4 +1,5 @@
-//! The terminal itself: its modes, the bytes that come from it, and the bytes that go to it.
+//! This module handles the terminal itself: its modes, the bytes that come from it, and the bytes
+//! that go to it.
 
 mod colour;
 pub mod input;

@@ -1,4 +1,4 @@
-//! Taking the terminal over, and giving it back on every way out.
+//! This module takes the terminal over, and gives it back on every way out.
 
 use std::io::{self, Write, stdout};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};

@@ -30,7 +30,7 @@ struct Pen {
 
 pub struct Screen {
     depth: Depth,
-    /// What the terminal shows, if that is known.
+    /// The terminal shows this, if it is known.
     shown: Option<Buffer>,
     pen: Pen,
 }

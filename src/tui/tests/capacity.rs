@@ -1,4 +1,4 @@
-//! A plant against its demand.
+//! These tests hold a plant against its demand.
 
 use super::*;
 

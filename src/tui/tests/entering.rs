@@ -1,4 +1,4 @@
-//! Building models from nothing.
+//! These tests build models from nothing.
 
 use super::Rig;
 use crate::testing::{assert_outcomes_close, outcome};

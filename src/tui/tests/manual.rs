@@ -1,4 +1,4 @@
-//! The manual's steps, typed as they are printed.
+//! The manual's steps are typed as they are printed.
 //!
 //! A table with a column titled Keys is such steps. What is in backticks in the columns after that
 //! one must then be on the screen.

@@ -1,4 +1,5 @@
-//! The menu, the palette, the help, the bar and the preferences, with the standard keys.
+//! These tests use the menu, the palette, the help, the bar and the preferences, with the standard
+//! keys.
 
 use super::Rig;
 use crate::scenario::samples;

@@ -1,4 +1,4 @@
-//! The interface driven by keys, without a terminal.
+//! The tests drive the interface by keys, without a terminal.
 
 mod capacity;
 mod editing;

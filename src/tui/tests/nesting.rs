@@ -1,4 +1,4 @@
-//! Blocks: copies against shared ones, grouping, the tree and the block diagram.
+//! These tests cover blocks: copies against shared ones, grouping, the tree and the block diagram.
 
 use super::Rig;
 use crate::scenario::samples;

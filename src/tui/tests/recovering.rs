@@ -1,4 +1,4 @@
-//! Work that was discarded, or left by another run.
+//! These tests recover work that was discarded, or left by another run.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};

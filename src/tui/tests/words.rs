@@ -33,7 +33,7 @@ const LADDER: &str = "system: {kind: ladder, n: 3, defaults: {edge: {p: 0.9, mtt
 
 const BLOCKS: &str = "{blocks: {b: {kind: series, components: [0.9]}}, system: {kind: series, components: [{block: b}, 0.8]}}";
 
-/// Each model with the vi keys that make an edit to undo, and then go to a cell, pane or view.
+/// Each model has the vi keys that make an edit to undo, and then go to a cell, pane or view.
 const PLACES: [(&str, &str); 12] = [
     (NETWORK, "0.5\rjhhh"),
     (NETWORK, "0.5\rj"),

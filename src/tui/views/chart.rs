@@ -1,4 +1,4 @@
-//! Any measure against n, a param or time, with a cursor that reads it.
+//! The chart shows any measure against n, a param or time, with a cursor that reads it.
 
 use ratatui::layout::Rect;
 
@@ -26,9 +26,9 @@ pub const POINTS: usize = 61;
 #[derive(Clone, PartialEq)]
 pub struct Sweep {
     pub axis: Axis,
-    /// The row or block whose n is on the axis, unless that is the whole system's.
+    /// The n of this row or block is on the axis, unless that is the whole system's.
     pub size: Option<Size>,
-    /// The ends, and whether points are spaced by ratio.
+    /// These are the ends, and whether points are spaced by ratio.
     ends: Option<([Quantity; 2], bool)>,
 }
 
@@ -83,7 +83,7 @@ impl Query for Sweep {
     }
 }
 
-/// The user's choices. Where there is none, the chart takes what suits the model.
+/// These are the user's choices. Where there is none, the chart takes what suits the model.
 #[derive(Clone, Default)]
 pub struct Chart {
     measure: Option<Measure>,

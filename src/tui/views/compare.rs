@@ -1,4 +1,5 @@
-//! The model beside a pinned baseline: both results, their difference and both curves.
+//! This view shows the model beside a pinned baseline: both results, their difference and both
+//! curves.
 
 use std::path::PathBuf;
 
@@ -32,7 +33,7 @@ const ORDER: [Measure; 7] = [
     Measure::DownTime,
 ];
 
-/// A baseline's results, and its curve over the model's own range.
+/// These are a baseline's results, and its curve over the model's own range.
 pub struct Baseline {
     document: Document,
     sweep: Sweep,
@@ -97,7 +98,7 @@ impl Baseline {
     }
 }
 
-/// A baseline's results alone, for the changes beside the model's.
+/// This asks for a baseline's results alone, for the changes beside the model's.
 pub struct Pinned(Document);
 
 impl PartialEq for Pinned {
@@ -134,7 +135,7 @@ impl Pinned {
 
 #[derive(Default)]
 pub struct Compare {
-    /// The pinned document and its name.
+    /// These are the pinned document and its name.
     pub baseline: Option<(Document, String)>,
 }
 

@@ -1,4 +1,4 @@
-//! The minimal cuts, likeliest first. One can be tried as a what-if.
+//! This view lists the minimal cuts, likeliest first. One can be tried as a what-if.
 
 use ratatui::layout::Rect;
 

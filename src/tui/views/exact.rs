@@ -1,4 +1,4 @@
-//! The results as exact fractions.
+//! This view shows the results as exact fractions.
 
 use ratatui::layout::Rect;
 

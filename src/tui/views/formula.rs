@@ -1,4 +1,4 @@
-//! The generating functions.
+//! This view shows the generating functions.
 
 use ratatui::layout::Rect;
 

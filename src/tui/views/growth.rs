@@ -1,4 +1,5 @@
-//! Growth with n, in three pages: the asymptote, the formulas, and the ladder's sensitivities.
+//! This view shows growth with n, in three pages: the asymptote, the formulas, and the ladder's
+//! sensitivities.
 
 use std::sync::OnceLock;
 

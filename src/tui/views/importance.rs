@@ -1,4 +1,4 @@
-//! The weakest parts, as a ranked list of bars.
+//! This view shows the weakest parts, as a ranked list of bars.
 
 use ratatui::layout::Rect;
 

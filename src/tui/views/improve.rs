@@ -1,4 +1,4 @@
-//! The new links that would help most. One can be added to the model.
+//! This view lists the new links that would help most. One can be added to the model.
 
 use compact_str::CompactString;
 use ratatui::layout::Rect;

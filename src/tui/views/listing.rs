@@ -1,4 +1,4 @@
-//! A sentence over a table of which one row is chosen. The planner's views share it.
+//! A listing is a sentence over a table of which one row is chosen. The planner's views share it.
 
 use ratatui::layout::Rect;
 
@@ -10,7 +10,7 @@ use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::theme::Role;
 
-/// How many rows a view lists.
+/// A view lists at most so many rows.
 pub const MOST_ROWS: usize = 1000;
 pub const DIGITS: usize = 5;
 
@@ -18,13 +18,13 @@ pub struct Listing {
     pub summary: String,
     /// The header is the first row.
     pub rows: Vec<Vec<String>>,
-    /// The columns after the first, most needed first, for a pane that cannot have them all.
+    /// A pane that cannot have all the columns after the first takes them in this order.
     pub priorities: &'static [usize],
     /// The first column is cut short to make room for this many of the `priorities`.
     pub vital: usize,
 }
 
-/// The index and title of the column to sort by.
+/// The rows are sorted by the column of this index and title.
 pub struct Sort(Option<(usize, String)>);
 
 impl Sort {

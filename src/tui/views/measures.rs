@@ -1,4 +1,4 @@
-//! Every measure with all its sure digits, as `eval` prints them.
+//! This view shows every measure with all its sure digits, as `eval` prints them.
 
 use ratatui::layout::Rect;
 

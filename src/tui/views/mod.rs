@@ -1,4 +1,4 @@
-//! The analysis views. Each file has one view's state, query, keys and drawing.
+//! Each analysis view has a file with its state, query, keys and drawing.
 
 pub mod chart;
 pub mod compare;

@@ -1,4 +1,4 @@
-//! How well each site is served, worst first.
+//! This view shows how well each site is served, worst first.
 
 use ratatui::layout::Rect;
 
@@ -19,8 +19,8 @@ use crate::tui::work::{Context, Query};
 
 #[derive(Clone, Default, PartialEq)]
 pub struct SitesView {
-    /// The node to reach. It defaults to the first terminal, and an empty name means each pair of
-    /// terminals.
+    /// The sites must reach this node. It defaults to the first terminal, and an empty name means
+    /// each pair of terminals.
     pub to: Option<String>,
     target: Option<Target>,
     block: Option<String>,
@@ -29,7 +29,7 @@ pub struct SitesView {
 pub struct Served {
     listing: Listing,
     to: String,
-    /// For each row: its node, what it loses, and whether it misses the target.
+    /// Each row has its node, what it loses, and whether it misses the target.
     sites: Vec<(Address, Wide, bool)>,
 }
 

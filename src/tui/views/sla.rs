@@ -1,4 +1,5 @@
-//! The chance of missing an agreement, and how it falls as more downtime is allowed.
+//! This view shows the chance of missing an agreement, and how it falls as more downtime is
+//! allowed.
 
 use ratatui::layout::Rect;
 
@@ -70,7 +71,7 @@ impl Query for Terms {
     }
 }
 
-/// The query for the chances at other allowances, which is answered after the main one.
+/// This query asks for the chances at other allowances, and is answered after the main one.
 #[derive(PartialEq)]
 struct Around(Terms);
 

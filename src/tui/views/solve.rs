@@ -1,4 +1,4 @@
-//! The n, k, crews, spares or param that just meets a target.
+//! This view finds the n, k, crews, spares or param that just meets a target.
 
 use ratatui::layout::Rect;
 
@@ -32,11 +32,11 @@ use crate::tui::work::{Context, Query, Subject};
 pub struct Goal {
     unknown: String,
     target: Target,
-    /// Where the unknown stands, if it is a count in a block.
+    /// The unknown stands here, if it is a count in a block.
     place: Option<Vec<Key>>,
 }
 
-/// A goal, and for a count in a block the model with a param in its place.
+/// This holds a goal, and for a count in a block the model with a param in its place.
 #[derive(Clone)]
 pub struct SolveQuery {
     goal: Goal,

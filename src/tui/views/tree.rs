@@ -1,4 +1,5 @@
-//! The whole system as a tree, with each block's own results. Its chosen line is the table's cursor.
+//! This view shows the whole system as a tree, with each block's own results. Its chosen line is
+//! the table's cursor.
 
 use ratatui::layout::Rect;
 use rustc_hash::FxHashMap;
@@ -37,7 +38,8 @@ impl Query for Outline {
     }
 }
 
-/// The query for the outcomes of blocks that need shared parts. The tree does not wait for it.
+/// This query asks for the outcomes of blocks that need shared parts. The tree does not wait for
+/// it.
 #[derive(PartialEq)]
 struct OpenBlocks;
 

@@ -1,4 +1,4 @@
-//! What has been asked about the model, what is known, and how fresh that is.
+//! The answers say what has been asked about the model, what is known, and how fresh that is.
 
 use std::any::TypeId;
 use std::collections::HashMap;
@@ -22,7 +22,7 @@ use crate::report::results::Regime;
 /// Work that takes longer than this shows its progress, and Esc cancels it.
 const NOTICEABLE: Duration = Duration::from_millis(300);
 
-/// How a subject differs from the one before it.
+/// This says how a subject differs from the one before it.
 pub enum SubjectChange {
     Anything,
     /// Only this part differs. If its new value is known, results follow without a pass.
@@ -32,17 +32,17 @@ pub enum SubjectChange {
     },
 }
 
-/// What the change beside a result is measured against.
+/// The change beside a result is measured against this.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Against {
-    /// The model before the last edit, undo or redo.
+    /// This is the model before the last edit, undo or redo.
     Edit,
-    /// The model without its what-ifs.
+    /// This is the model without its what-ifs.
     RealModel,
     Baseline,
 }
 
-/// The only part that has changed since a version.
+/// Only this part has changed since a version.
 struct EditedPart {
     address: Address,
     value: Option<Part>,
@@ -68,9 +68,9 @@ pub struct Answers {
     requests: u64,
     /// Queries that the user cancelled; they wait for the next change.
     halted: Vec<Arc<dyn AnyQuery>>,
-    /// How long the last finished request took.
+    /// The last finished request took this long.
     last_duration: Duration,
-    /// The results that the latest change is measured against, with their frequency per hour.
+    /// The latest change is measured against these results, with their frequency per hour.
     before: Option<(Outcome, Against)>,
 }
 

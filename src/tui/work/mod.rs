@@ -1,4 +1,4 @@
-//! Heavy work, off the input thread. The newest request wins.
+//! Heavy work runs off the input thread. The newest request wins.
 
 mod answers;
 pub mod queries;

@@ -1,4 +1,4 @@
-//! The queries behind the panes that are always there. A view keeps its own.
+//! These queries lie behind the panes that are always there. A view keeps its own.
 
 use super::query::{Context, Query};
 use crate::analysis::conditioned::Isolated;
@@ -20,7 +20,7 @@ use crate::report::operation::{self, Operating};
 use crate::report::results::{self, Regime, Results};
 
 const SPARKLINE_POINTS: usize = 32;
-/// How many of the weakest parts are listed.
+/// So many of the weakest parts are listed.
 const RANKED: usize = 200;
 
 #[derive(PartialEq)]
@@ -41,7 +41,7 @@ pub struct Summary {
     pub sources: Option<String>,
     pub stranded: Option<String>,
     pub why_no_sla: Option<String>,
-    /// What results over time are called for this model.
+    /// Results over time have this name for the model.
     pub regime_in_time: Regime,
     pub remarks: Vec<String>,
 }
@@ -94,7 +94,7 @@ impl Summary {
     }
 }
 
-/// The query for the results as a function of one part, so that typing in it needs no pass.
+/// This query asks for the results as a function of one part, so that typing in it needs no pass.
 #[derive(PartialEq)]
 pub struct Isolate(pub Address);
 
@@ -110,7 +110,7 @@ impl Query for Isolate {
     }
 }
 
-/// A short curve against an n, or against time where nothing is repaired.
+/// This query asks for a short curve against an n, or against time where nothing is repaired.
 #[derive(PartialEq)]
 pub struct Trend(pub Option<Size>);
 
@@ -135,7 +135,7 @@ impl Query for Trend {
     }
 }
 
-/// The weakest parts, by the importance measure with this index.
+/// This query asks for the weakest parts, by the importance measure with this index.
 #[derive(PartialEq)]
 pub struct Ranking(pub usize);
 
@@ -159,7 +159,7 @@ impl Query for Lifetime {
     }
 }
 
-/// For a standby group, the mean time from all units sound to its first failure.
+/// This query asks for a standby group's mean time from all units sound to its first failure.
 #[derive(PartialEq)]
 pub struct FirstFailure;
 
@@ -173,7 +173,7 @@ impl Query for FirstFailure {
     }
 }
 
-/// The query for what the named shared part takes down. The answer names that part too.
+/// This query asks for what the named shared part takes down. The answer names that part too.
 #[derive(PartialEq)]
 pub struct TakenDown(pub String);
 
@@ -189,7 +189,7 @@ impl Query for TakenDown {
     }
 }
 
-/// The share of the downtime of each of the rows in sight.
+/// This query asks for the share of the downtime of each of the rows in sight.
 #[derive(PartialEq)]
 pub struct Shares(pub Vec<Hold>);
 

@@ -10,8 +10,8 @@ use crate::model::Address;
 use crate::number::Exact;
 use crate::project::Project;
 
-/// A question for the worker. The newest answer to each type is kept, and equal queries have the
-/// same answer.
+/// A query is a question for the worker. The newest answer to each type is kept, and equal queries
+/// have the same answer.
 pub trait Query: PartialEq + Send + Sync + 'static {
     type Answer: Send + 'static;
     /// A failure of a vital query means that the model has no results at all.
@@ -25,9 +25,9 @@ pub trait Query: PartialEq + Send + Sync + 'static {
     }
 }
 
-/// What a query may need besides the study.
+/// A query may need this besides the study.
 pub struct Context<'a> {
-    /// The time that results are for, in the model's unit.
+    /// The results are for this time, in the model's unit.
     pub time: Option<&'a Exact>,
     pub project: &'a Project,
     pub(super) other: &'a mut Option<Project>,
@@ -47,7 +47,7 @@ impl Context<'_> {
     }
 }
 
-/// A [`Query`] with its type erased, as it travels to the worker and back.
+/// This is a [`Query`] with its type erased, as it travels to the worker and back.
 pub trait AnyQuery: Any + Send + Sync {
     fn answer(&self, study: &Study, context: &mut Context) -> Result<Box<dyn Any + Send>>;
     fn kind(&self) -> TypeId;
@@ -78,7 +78,7 @@ impl<Q: Query> AnyQuery for Q {
     }
 }
 
-/// What the screen needs worked out, most urgent first.
+/// An agenda is what the screen needs worked out, most urgent first.
 #[derive(Default)]
 pub struct Agenda(pub(super) Vec<Arc<dyn AnyQuery>>);
 

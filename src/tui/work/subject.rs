@@ -1,4 +1,4 @@
-//! The part of the interface's state that the worker needs.
+//! The subject is the part of the interface's state that the worker needs.
 
 use std::sync::Arc;
 
@@ -9,11 +9,11 @@ use crate::project::{Assignment, Project};
 use crate::scenario::Document;
 use crate::tui::what_if::WhatIfs;
 
-/// What queries are about.
+/// Queries are about this.
 #[derive(Clone, Default)]
 pub struct Subject {
     pub document: Document,
-    /// Source text that stands in for the document while it is being typed.
+    /// This source text stands in for the document while it is being typed.
     pub typing: Option<Arc<String>>,
     /// An edit is still being typed.
     pub is_draft: bool,

@@ -1,4 +1,4 @@
-//! The thread that answers requests, and drops the one in hand when a newer one comes.
+//! The worker thread answers requests, and drops the one in hand when a newer one comes.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,11 +23,11 @@ pub struct Request {
     pub number: u64,
     pub version: u64,
     pub subject: Subject,
-    /// Each query, with the oldest version of the model that may answer it.
+    /// Each query has the oldest version of the model that may answer it.
     pub queries: Vec<(u64, Arc<dyn AnyQuery>)>,
 }
 
-/// An answer, with its query and the version that it was worked out on.
+/// An answer comes with its query, and the version that it was worked out on.
 pub struct Known {
     pub query: Arc<dyn AnyQuery>,
     pub version: u64,
@@ -148,15 +148,14 @@ impl Drop for Worker {
     }
 }
 
-/// What the thread keeps between requests.
+/// The thread keeps this between requests.
 struct Server {
     budget: usize,
     effort: Effort,
-    /// The loaded project and its version.
+    /// This project is loaded, at this version.
     loaded: Option<(u64, Project)>,
     other: Option<Project>,
-    /// The previous project. Freeing it takes noticeably long, so that waits until an answer is
-    /// out.
+    /// Freeing the previous project takes noticeably long, so that waits until an answer is out.
     outdated: Option<Project>,
 }
 

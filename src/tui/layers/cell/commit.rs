@@ -1,4 +1,4 @@
-//! Making a written cell part of the document.
+//! Committing makes a written cell part of the document.
 
 use crate::error::{Result, bail};
 use crate::model::Part;

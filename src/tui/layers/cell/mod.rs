@@ -1,4 +1,4 @@
-//! Typing in a cell, and on from there across its row and into new ones.
+//! Typing starts in a cell, and goes on from there across its row and into new ones.
 
 mod commit;
 
@@ -25,7 +25,7 @@ use crate::tui::terminal::input::Input;
 use crate::tui::theme::Role;
 use commit::{accept_draft, as_step, change_to, revert};
 
-/// How the typing came to this cell, which decides where Enter leads.
+/// This says how the typing came to this cell, which decides where Enter leads.
 #[derive(Clone, Copy, PartialEq)]
 enum EntryMode {
     Cell,
@@ -38,11 +38,11 @@ enum EntryMode {
 #[derive(Clone)]
 struct CellEditor {
     editor: Editor,
-    /// The cell's own text when it was opened, if it had one. Typing that again changes nothing.
+    /// The cell had this text of its own when it was opened. Typing that again changes nothing.
     initial: Option<String>,
     draft: Draft,
     entry: EntryMode,
-    /// The names that the text may become.
+    /// The text may become one of these names.
     choices: Vec<String>,
     /// The text is only valid as the start of one of the `choices`.
     is_half_typed: bool,

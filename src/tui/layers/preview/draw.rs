@@ -1,4 +1,4 @@
-//! The preview: its settings, the table under its roles and units, and what is in doubt.
+//! The preview shows its settings, the table under its roles and units, and what is in doubt.
 
 use ratatui::layout::Rect;
 
@@ -15,7 +15,7 @@ use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 
 const WIDEST: usize = 20;
-/// The width of the rows' numbers, which also holds the words "role" and "unit".
+/// The rows' numbers have this width, which also holds the words "role" and "unit".
 const GUTTER: usize = 7;
 
 pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {

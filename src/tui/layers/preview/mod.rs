@@ -1,4 +1,5 @@
-//! How a table is being read, for the user to see and correct before it becomes a model.
+//! The preview shows how a table is being read, for the user to see and correct before it becomes a
+//! model.
 
 mod draw;
 mod session;
@@ -23,7 +24,7 @@ use crate::tui::terminal::input::Input;
 use session::Session;
 use settings::Setting;
 
-/// The cursor's lines, from the top. Higher numbers are the table's rows.
+/// The cursor's lines count from the top. Higher numbers are the table's rows.
 const SETTINGS: usize = 0;
 const ROLES: usize = 1;
 const UNITS: usize = 2;
@@ -32,12 +33,12 @@ const ROWS: usize = 3;
 #[derive(Clone)]
 pub struct Preview {
     session: Session,
-    /// The index of the file's table that is on show.
+    /// The file's table of this index is on show.
     table: usize,
     line: usize,
     column: usize,
     setting: usize,
-    /// The scroll position, while the whole account shows in place of the table.
+    /// This is the scroll position, while the whole account shows in place of the table.
     account: Option<Scroll>,
 }
 

@@ -1,4 +1,5 @@
-//! A file under the options that the user has chosen so far, read again after each change.
+//! A session holds a file under the options that the user has chosen so far, and reads it again
+//! after each change.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -11,7 +12,7 @@ use crate::scenario::import::{Account, Options};
 use crate::scenario::{Document, Opened};
 use crate::tui::app::{App, Level};
 
-/// What an import is for.
+/// This says what an import is for.
 pub trait Purpose: Send + Sync {
     /// Returns the model that accepting the import would give.
     fn model(&self, imported: &Document, _: &Options) -> Document {
@@ -74,7 +75,8 @@ pub struct SessionState {
     pub options: Options,
     pub reading: Arc<Reading>,
     pub result: Option<Result<Outcome>>,
-    /// The number of changes of the options. `read_version` is the last that has been read.
+    /// The options have changed so many times. `read_version` is the last change that has been
+    /// read.
     version: usize,
     read_version: usize,
     is_reading: bool,
@@ -88,7 +90,7 @@ impl SessionState {
     }
 }
 
-/// An import in progress, shared by the preview, its dialogs and its threads.
+/// An import in progress is shared by the preview, its dialogs and its threads.
 #[derive(Clone)]
 pub struct Session {
     pub source: Arc<ImportSource>,

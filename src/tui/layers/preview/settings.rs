@@ -1,4 +1,4 @@
-//! The preview's settings for the file as a whole.
+//! These settings of the preview are for the file as a whole.
 
 use super::session::Session;
 use crate::error::Result;
