@@ -1,4 +1,4 @@
-//! The library's whole public surface. Whatever is here must keep working in every release.
+//! This is the library's whole public surface. Whatever is here must keep working in every release.
 
 use std::fmt;
 use std::path::Path;
@@ -17,48 +17,50 @@ use crate::project::{Assignment, Project};
 use crate::report::results::range_text;
 use crate::scenario::{Document, Opened, import};
 
-/// A system with all its figures, checked and compiled.
+/// A scenario is a system with all its figures, checked and compiled.
 ///
 /// Times and rates in its results are in the scenario's [time unit](Scenario::time_unit).
 #[derive(Clone)]
 pub struct Scenario(Project);
 
-/// A result, which may lie far outside the range of an `f64`. It prints with 15 digits.
+/// A value is a result, which may lie far outside the range of an `f64`. It prints with 15 digits.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Value(Wide);
 
-/// The steady-state measures. One is `None` where it is undefined, or where a component has no
-/// failure or repair rate.
+/// These are the steady-state measures. One is `None` where it is undefined, or where a component
+/// has no failure or repair rate.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Measures {
-    /// The probability A that the system is up.
+    /// This is the probability A that the system is up.
     pub availability: Value,
-    /// The probability U that it is down, computed apart from A so that it keeps its digits.
+    /// This is the probability U that it is down, computed apart from A so that it keeps its
+    /// digits.
     pub unavailability: Value,
-    /// The mean number of failures ν in a unit of time.
+    /// This is the mean number of failures ν in a unit of time.
     pub failure_frequency: Option<Value>,
-    /// ν / A.
+    /// The failure rate is ν / A.
     pub failure_rate: Option<Value>,
-    /// A / ν.
+    /// The mean up time is A / ν.
     pub mean_up_time: Option<Value>,
-    /// U / ν.
+    /// The mean down time is U / ν.
     pub mean_down_time: Option<Value>,
 }
 
-/// The steady state as fractions in lowest terms, in the types of `num-rational` 0.4.
+/// This is the steady state as fractions in lowest terms, in the types of `num-rational` 0.4.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ExactMeasures {
-    /// A.
+    /// The availability is A.
     pub availability: BigRational,
-    /// U.
+    /// The unavailability is U.
     pub unavailability: BigRational,
-    /// ν, or `None` where a component has no failure or repair rate.
+    /// The frequency is ν, or `None` where a component has no failure or repair rate.
     pub failure_frequency: Option<BigRational>,
 }
 
-/// How much one component matters. A measure is `None` where it is unknown or undefined.
+/// An importance says how much one component matters. A measure is `None` where it is unknown or
+/// undefined.
 pub struct Importance<'a> {
     part: &'a Nested<'a>,
     weight: &'a importance::Importance,
@@ -107,18 +109,18 @@ impl Scenario {
         Ok(Scenario(project))
     }
 
-    /// A fresh evaluator, so that no table of results is kept once a call returns.
+    /// Gives a fresh evaluator, so that no table of results is kept once a call returns.
     fn evaluator(&self) -> Result<Evaluator, Error> {
         let kept = self.0.evaluator(&Control::default())?;
         Ok(kept.for_variant((*kept.system).clone()))
     }
 
-    /// The scenario's `name`.
+    /// Gives the scenario's `name`.
     pub fn name(&self) -> Option<&str> {
         self.0.model.name.as_deref()
     }
 
-    /// One of `s`, `min`, `h`, `d` and `y`.
+    /// Gives one of `s`, `min`, `h`, `d` and `y`.
     pub fn time_unit(&self) -> &str {
         self.0.model.time_unit.symbol()
     }
@@ -208,36 +210,37 @@ impl fmt::Debug for Scenario {
 }
 
 impl Importance<'_> {
-    /// The component's name, such as `b3`, `fan[2]` or `node/psu`.
+    /// Gives the component's name, such as `b3`, `fan[2]` or `node/psu`.
     pub fn name(&self) -> String {
         self.part.name()
     }
 
-    /// B = ∂A/∂p.
+    /// Gives B = ∂A/∂p.
     #[inline]
     pub fn birnbaum(&self) -> Value {
         Value(self.weight.birnbaum())
     }
 
-    /// Bq / U.
+    /// Gives Bq / U.
     #[inline]
     pub fn criticality(&self) -> Option<Value> {
         self.weight.criticality().map(Value)
     }
 
-    /// The share of the system's failures that this component's failure causes.
+    /// Gives the share of the system's failures that this component's failure causes.
     #[inline]
     pub fn frequency_share(&self) -> Option<Value> {
         self.weight.frequency_share().map(Value)
     }
 
-    /// Risk achievement worth: by what factor U grows while the component is down.
+    /// Gives the risk achievement worth: the factor by which U grows while the component is down.
     #[inline]
     pub fn raw(&self) -> Option<Value> {
         self.weight.raw().map(Value)
     }
 
-    /// Risk reduction worth: by what factor U would shrink if the component were perfect.
+    /// Gives the risk reduction worth: the factor by which U would shrink if the component were
+    /// perfect.
     #[inline]
     pub fn rrw(&self) -> Option<Value> {
         self.weight.rrw().map(Value)
@@ -245,12 +248,12 @@ impl Importance<'_> {
 }
 
 impl Value {
-    /// The nearest `f64`, which is 0 or infinite for a value outside that type's range.
+    /// Gives the nearest `f64`, which is 0 or infinite for a value outside that type's range.
     pub fn to_f64(self) -> f64 {
         self.0.to_f64()
     }
 
-    /// The logarithm to base 10, which is finite however small a positive value is.
+    /// Gives the logarithm to base 10, which is finite however small a positive value is.
     pub fn log10(self) -> f64 {
         self.0.log10()
     }

@@ -1,4 +1,4 @@
-//! Progress, effort and cancellation, shared between long work and whoever waits for it.
+//! A control shares progress, effort and cancellation between long work and whoever waits for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 /// However short a limit is, work that has no early answer gets so long.
 const LEAST_TIME: Duration = Duration::from_millis(150 * crate::limits::SLOWNESS as u64);
 
-/// How far to go with results that are bounded.
+/// An effort says how far to go with results that are bounded.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Effort {
     /// Without this, the usual accuracy is aimed at.

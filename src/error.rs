@@ -1,4 +1,4 @@
-//! The one error type: a cause, and as much of the place as is known.
+//! The one error type holds a cause, and as much of the place as is known.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use crate::text::{printable, quoted, suggest};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// One step from a YAML collection to something in it.
+/// This is one step from a YAML collection to something in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Key {
     Name(CompactString),
@@ -27,7 +27,7 @@ impl From<usize> for Key {
     }
 }
 
-/// Why a scenario could not be read or evaluated.
+/// An error says why a scenario could not be read or evaluated.
 ///
 /// Its text names the file, the line, the field and the likely fix, where they are known.
 #[derive(Clone, Debug)]
@@ -42,11 +42,11 @@ struct Details {
     /// The path starts at the top of the document, so callers must not extend it.
     rooted: bool,
     kind: ErrorKind,
-    /// Where the hint starts in `cause`, if [`Error::with_hint`] added one.
+    /// The hint starts here in `cause`, if [`Error::with_hint`] added one.
     hint_start: Option<usize>,
 }
 
-/// The class of an error, which a caller may act on in place of its words.
+/// A kind is the class of an error, which a caller may act on in place of its words.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ErrorKind {
     /// The input or the question is at fault.
@@ -67,7 +67,7 @@ pub enum ErrorKind {
     NeedsImportOption,
 }
 
-/// What an unfinished model still lacks.
+/// This says what an unfinished model still lacks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Missing {
     Rows,

@@ -1,4 +1,4 @@
-//! Exact availability and failure frequency of repairable systems.
+//! nubar finds the exact availability and failure frequency of repairable systems.
 //!
 //! A [`Scenario`] is read from the same YAML that the `nubar` program edits.
 //!

@@ -1,4 +1,4 @@
-//! The stated limits on input.
+//! These are the stated limits on input.
 
 pub const COMPONENTS: usize = 10_000_000;
 pub const FILE_BYTES: usize = 256 << 20;
@@ -9,10 +9,10 @@ pub const DIGITS: usize = 20_000;
 pub const TERMS: usize = 4096;
 /// Rows of one sweep.
 pub const SWEEP_ROWS: usize = 1_000_001;
-/// The default for the memory that one system's states may take.
+/// By default, one system's states may take so much memory.
 pub const STATE_BYTES: usize = 3 << 30;
 
-/// The default for the time in which the bounds of one network are tightened.
+/// By default, the bounds of one network are tightened for so long.
 pub const TIGHTENING: std::time::Duration = std::time::Duration::from_secs(10);
 
 /// A build without optimisation is about so many times slower, and its grace periods allow for that.

@@ -1,4 +1,4 @@
-//! Users' text, made safe to show.
+//! This module makes users' text safe to show.
 
 use std::borrow::Cow;
 
@@ -72,7 +72,7 @@ pub fn position<'a>(mut known: impl Iterator<Item = &'a str> + Clone, name: &str
     exact.or_else(|| known.position(|candidate| candidate.trim().eq_ignore_ascii_case(name)))
 }
 
-/// An index of names that acts as [`position`], for a list that is long or often searched.
+/// An index of names acts as [`position`], for a list that is long or often searched.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     spelled: FxHashMap<CompactString, usize>,

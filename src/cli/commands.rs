@@ -1,4 +1,4 @@
-//! The commands that answer one question about one file.
+//! These commands answer one question about one file.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! A file, loaded and compiled for one command.
+//! This module loads and compiles a file for one command.
 
 use std::io::Write;
 use std::time::Instant;
@@ -20,9 +20,9 @@ pub struct Loaded {
     file: String,
     effort: Effort,
     started: Instant,
-    /// What an import had to guess.
+    /// The notes say what an import had to guess.
     pub doubts: Vec<import::Message>,
-    /// When loading ended, and when compiling did.
+    /// Loading and compiling ended at these times.
     pub milestones: [Instant; 2],
 }
 

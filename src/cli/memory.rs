@@ -1,4 +1,4 @@
-//! The default memory budget: never more than this machine, container or shell allows.
+//! The default memory budget is never more than this machine, container or shell allows.
 
 use std::fs::read_to_string;
 

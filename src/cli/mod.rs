@@ -1,4 +1,4 @@
-//! The command line: arguments in, reports out.
+//! The command line turns arguments into reports.
 
 mod arguments;
 mod commands;
@@ -25,7 +25,7 @@ enum Failure {
     Input(Error),
     Output(io::Error),
     WrongCall(&'static str),
-    /// With the targets that were missed.
+    /// These targets were missed.
     Miss(String),
 }
 
@@ -174,7 +174,7 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
     }
 }
 
-/// One page, with each command's options in a section of its own.
+/// Writes one page, with each command's options in a section of its own.
 fn manual(out: &mut dyn Write) -> io::Result<()> {
     let mut program = Arguments::command().disable_help_subcommand(true);
     program.build();

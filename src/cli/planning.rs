@@ -1,4 +1,4 @@
-//! The planner's commands: cuts, sites and new links.
+//! The planner's commands list cuts, sites and new links.
 
 use std::io::Write;
 
@@ -13,7 +13,7 @@ use crate::report::cuts as cut_report;
 use crate::report::planning::{self, Style};
 use crate::report::record::{Record, Stream, aligned};
 
-/// How many cuts or links text shows unless told.
+/// Text shows so many cuts or links unless it is told otherwise.
 const SHOWN: usize = 20;
 const DIGITS: usize = 7;
 

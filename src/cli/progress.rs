@@ -1,4 +1,4 @@
-//! A line of progress on standard error, for work that takes long enough to wonder about.
+//! A line on standard error shows the progress of work that takes long enough to wonder about.
 
 use std::io::{IsTerminal, Write, stderr};
 use std::sync::mpsc::{RecvTimeoutError, channel};

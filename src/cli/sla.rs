@@ -1,4 +1,4 @@
-//! The command that estimates the chance of missing an agreement.
+//! This command estimates the chance of missing an agreement.
 
 use std::io::Write;
 

@@ -1,4 +1,4 @@
-//! `nubar sweep`.
+//! `nubar sweep` lists the results over a range of n, a param or time.
 
 use std::io::Write;
 

@@ -15,7 +15,7 @@ const GRACE: Duration = Duration::from_secs(limits::SLOWNESS as u64);
 /// The program itself may take so many bytes beside the limit, and a quarter of the limit.
 const OWN_BYTES: usize = 64 << 20;
 const PERIOD: Duration = Duration::from_millis(10);
-/// Only what is used of this takes memory. Reading a deep fault tree needs it.
+/// Only what is used of this stack takes memory. Reading a deep fault tree needs it.
 const STACK: usize = 256 << 20;
 
 #[derive(Clone, Copy, Default)]

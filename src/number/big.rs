@@ -1,7 +1,7 @@
-//! A float of any precision whose rounding is deliberately noisy.
+//! This is a float of any precision whose rounding is deliberately noisy.
 //!
-//! Every inexact result gets random guard bits. Digits that were lost therefore never agree
-//! between two runs, not even where plain rounding would absorb a small term both times.
+//! Every inexact result gets random guard bits. Digits that were lost therefore never agree between
+//! two runs, not even where plain rounding would absorb a small term both times.
 
 use std::cell::Cell;
 
@@ -12,7 +12,7 @@ use super::{Exact, Real, Ring, Wide};
 
 const GUARD_BITS: u64 = 24;
 
-/// `mantissa × 2^exponent`. A result takes the higher precision of its operands, and a
+/// The value is `mantissa × 2^exponent`. A result takes the higher precision of its operands, and a
 /// precision of 0 marks an integer constant that has none of its own.
 #[derive(Clone, Debug)]
 pub struct Big {

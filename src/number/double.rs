@@ -1,4 +1,4 @@
-//! A mantissa of about 104 bits, as the sum of two `f64`s.
+//! A double holds a mantissa of about 104 bits, as the sum of two `f64`s.
 
 use std::ops::{Add, Div, Mul, Neg};
 

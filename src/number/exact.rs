@@ -1,4 +1,5 @@
-//! Exact values: a compact fraction for what people type, and big integers and rationals.
+//! Exact values are a compact fraction for what people type, and big integers and rationals
+//! otherwise.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -13,7 +14,7 @@ use num_traits::{Pow, ToPrimitive};
 
 use super::{Real, Ring, Wide};
 
-/// A non-negative fraction in 16 bytes. The small form is not kept in lowest terms.
+/// This holds a non-negative fraction in 16 bytes. The small form is not kept in lowest terms.
 #[derive(Clone, Debug)]
 pub enum Exact {
     Small(u64, NonZeroU64),

@@ -1,4 +1,5 @@
-//! Plain floats as a kind of number, for values that are then checked to be far from their limits.
+//! Plain floats serve as a kind of number, for values that are then checked to be far from their
+//! limits.
 
 use num_bigint::BigInt;
 

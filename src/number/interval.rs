@@ -1,4 +1,4 @@
-//! A value that is known only to lie between two others.
+//! An interval holds a value that is known only to lie between two others.
 
 use std::ops::{Add, Div, Mul};
 
@@ -7,7 +7,7 @@ use super::{Ring, Wide};
 /// One operation on floats moves a result by less than this share of it.
 const SLACK: f64 = 2.0 * f64::EPSILON;
 
-/// An interval whose ends are not negative. Every operation rounds outwards.
+/// The ends of an interval are not negative. Every operation rounds outwards.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
     pub low: Wide,

@@ -1,4 +1,4 @@
-//! The kinds of number that the pass runs on, and their text forms.
+//! These are the kinds of number that the pass runs on, and their text forms.
 
 mod big;
 mod double;
@@ -20,7 +20,7 @@ pub use wide::Wide;
 
 use num_bigint::BigInt;
 
-/// What the pass needs of a number.
+/// A ring is what the pass needs of a number.
 pub trait Ring: Clone {
     /// Operations round, so their error is worth tracking.
     const ROUNDS: bool;
@@ -58,7 +58,7 @@ pub trait Ring: Clone {
     }
 }
 
-/// A ring that can also divide and take in any value. `bits` matters only to [`Big`].
+/// A real is a ring that can also divide and take in any value. `bits` matters only to [`Big`].
 pub trait Real: Ring {
     fn from_exact(value: &Exact, bits: u32) -> Self;
     fn from_wide(value: Wide, bits: u32) -> Self;

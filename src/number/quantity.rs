@@ -1,4 +1,4 @@
-//! Typed values: decimals, fractions, percentages and units, read without rounding.
+//! Typed decimals, fractions, percentages and units are read without rounding.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -15,7 +15,7 @@ pub enum TimeUnit {
     #[default]
     Hour,
     Day,
-    /// A twelfth of a year, which is 730 hours.
+    /// A month is a twelfth of a year, which is 730 hours.
     Month,
     Year,
 }
@@ -23,7 +23,7 @@ pub enum TimeUnit {
 impl TimeUnit {
     pub const SYMBOLS: [&str; 6] = ["s", "min", "h", "d", "month", "y"];
 
-    /// Each unit's spellings.
+    /// Each unit has these spellings.
     pub const WORDS: [&[&str]; 6] = [
         &["s", "sec", "secs", "second", "seconds"],
         &["min", "mins", "minute", "minutes"],
@@ -57,7 +57,7 @@ impl TimeUnit {
     }
 }
 
-/// What a field expects, from the least demanding to the most.
+/// A dimension says what a field expects, from the least demanding to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Dimension {
     Plain,
@@ -75,12 +75,12 @@ enum Unit {
     Per(TimeUnit),
 }
 
-/// A non-negative number with the unit that was typed after it.
+/// A quantity is a non-negative number with the unit that was typed after it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
     number: Exact,
     unit: Unit,
-    /// The power of ten of the last typed digit. A fraction has none.
+    /// This is the power of ten of the last typed digit. A fraction has none.
     last_digit: Option<i64>,
 }
 

@@ -1,4 +1,4 @@
-//! A float with a separate exponent, for values such as 7e-5142.
+//! A float with a separate exponent holds values such as 7e-5142.
 
 use std::cmp::Ordering;
 use std::f64::consts::{LN_2, LN_10};
@@ -34,10 +34,10 @@ impl Mantissa for f64 {
     }
 }
 
-/// `mantissa × 2^(256 × exponent)`, with the mantissa zero or within 2^±128.
+/// The value is `mantissa × 2^(256 × exponent)`, with the mantissa zero or within 2^±128.
 ///
-/// The coarse exponent keeps it at 0 for everyday values, so most operations are one
-/// instruction and one well-predicted branch.
+/// The coarse exponent keeps it at 0 for everyday values, so most operations are one instruction
+/// and one well-predicted branch.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Wide<M = f64> {
     mantissa: M,
@@ -180,7 +180,7 @@ impl Wide {
     }
 
     pub fn exp(power: f64) -> Wide {
-        /// The part of ln 2 that `LN_2` is too short to hold.
+        /// `LN_2` is too short to hold this part of ln 2.
         const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
         if power.abs() < 700.0 {
             return power.exp().into();

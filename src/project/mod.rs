@@ -1,4 +1,5 @@
-//! From a file to its answers. The library, the command line and the interface all go this way.
+//! A project leads from a file to its answers. The library, the command line and the interface all
+//! go this way.
 
 pub mod sizes;
 
@@ -20,19 +21,19 @@ use crate::scenario::{Document, Node, Opened, import, new_links};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Assignment {
     pub params: Vec<Override>,
-    /// Since an all-working start; without it, results are for the steady state.
+    /// The time counts from an all-working start; without it, results are for the steady state.
     pub time: Option<Quantity>,
     pub holds: Vec<Hold>,
 }
 
-/// A document under an assignment, checked. It is compiled when it is first studied.
+/// A project is a document under an assignment, checked. It is compiled when it is first studied.
 #[derive(Clone)]
 pub struct Project {
     pub document: Document,
     pub assignment: Assignment,
-    /// With the assignment's params and holds.
+    /// The model has the assignment's params and holds.
     pub model: Model,
-    /// The assignment's, in the model's unit.
+    /// This is the assignment's time, in the model's unit.
     pub time: Option<Exact>,
     built: Built,
     compiler: Arc<Compiler>,
@@ -72,7 +73,7 @@ impl Project {
         Project::assigned(document, assignment, built, Arc::new(Compiler::new(budget)))
     }
 
-    /// Another version of the document, or another assignment, at the cost of what differs.
+    /// Gives another version of the document, or another assignment, at the cost of what differs.
     pub fn revised(
         &self,
         document: Document,
@@ -113,7 +114,7 @@ impl Project {
         })
     }
 
-    /// The project with its results alone, which take far less memory than its text and tree.
+    /// Gives the project with its results alone, which take far less memory than its text and tree.
     pub fn without_document(mut self) -> Project {
         self.built.forget_tree();
         Project {
@@ -147,7 +148,7 @@ impl Project {
         Ok(self.evaluator.get_or_init(|| evaluator))
     }
 
-    /// The model with further params assigned.
+    /// Gives the model with further params assigned.
     pub fn with_params(&self, params: &[Override], control: &Control) -> Result<Model> {
         let params = [&self.assignment.params, params].concat();
         let built = self.built.revised(&self.document.root, &params, control);
@@ -157,7 +158,7 @@ impl Project {
             .holding(&self.assignment.holds)
     }
 
-    /// The model of another tree, under the same assignment.
+    /// Gives the model of another tree, under the same assignment.
     fn with_tree(&self, root: &Node, control: &Control) -> Result<Model> {
         let built: Built = self.built.revised(root, &self.assignment.params, control)?;
         built.model.holding(&self.assignment.holds)
@@ -189,7 +190,7 @@ impl Origin for Project {
 }
 
 impl Project {
-    /// Its outcome at a time, where that and the frequency are in another unit than its own.
+    /// Gives the outcome at a time, where that and the frequency are in another unit than its own.
     pub fn outcome_in(
         &self,
         unit: TimeUnit,

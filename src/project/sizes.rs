@@ -1,4 +1,4 @@
-//! The size n that a row is part of, and how to write other values of it.
+//! This module finds the size n that a row is part of, and how to write other values of it.
 
 use crate::analysis::Study;
 use crate::analysis::curve::{Axis, Curve};
@@ -25,17 +25,17 @@ pub struct Size {
     /// Whose n it is.
     pub name: String,
     now: usize,
-    /// The mapping that has the number, and its key there.
+    /// These are the mapping that has the number, and its key there.
     path: Vec<Key>,
     key: &'static str,
     least: usize,
-    /// How many of the n stand elsewhere than in that number.
+    /// So many of the n stand elsewhere than in that number.
     others: usize,
     /// The row is a single part, so more of it are spares.
     adds_spares: bool,
 }
 
-/// The rows of the system and of all blocks.
+/// Gives the rows of the system and of all blocks.
 fn rows_in(root: &Node) -> usize {
     let blocks = root.get("blocks").entries().iter().map(|(_, block)| block);
     blocks
@@ -46,8 +46,9 @@ fn rows_in(root: &Node) -> usize {
 }
 
 impl Size {
-    /// The innermost n that is about this row of the system at `home`: the row's own copies, those of
-    /// the block that it is, or those of its group. A named part in series has its spares for an n.
+    /// Gives the innermost n that is about this row of the system at `home`: the row's own copies,
+    /// those of the block that it is, or those of its group. A named part in series has its spares
+    /// for an n.
     ///
     /// None stands for the n of the whole system.
     pub fn at(root: &Node, scope: &Scope, home: &[Key], row: usize) -> Option<Size> {
@@ -98,7 +99,7 @@ impl Size {
         }
     }
 
-    /// The n of a block, as its last row repeats.
+    /// Gives the n of a block, as its last row repeats.
     fn of_block(root: &Node, scope: &Scope, home: &[Key]) -> Option<Size> {
         let [_, Key::Name(name)] = home else {
             return None;
@@ -168,7 +169,7 @@ impl Size {
         root.with_at(&self.path, own.with(self.key, Node::text(n - self.others)))
     }
 
-    /// The results for values of n between these ends, or else around its own.
+    /// Gives the results for values of n between these ends, or else around its own.
     pub fn curve(
         &self,
         study: &Study,

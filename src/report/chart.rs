@@ -1,4 +1,4 @@
-//! The chart that suits a model's report.
+//! This module chooses the chart that suits a model's report.
 
 use super::results::Regime;
 use super::svg;

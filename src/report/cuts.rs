@@ -1,4 +1,4 @@
-//! Minimal cuts, as records for programs and as rows for people.
+//! Minimal cuts are reported as records for programs and as rows for people.
 
 use super::record::{Field, Record};
 use crate::analysis::cuts::{Cut, Cuts};

@@ -1,4 +1,4 @@
-//! How much of the demand is delivered.
+//! This module reports how much of the demand is delivered.
 
 use compact_str::CompactString;
 

@@ -1,4 +1,4 @@
-//! Formulas, eigenvalues and the asymptote, in words.
+//! This module puts formulas, eigenvalues and the asymptote into words.
 
 use super::record::{Field, Record};
 use crate::analysis::formula::{Formula, Notation, in_greek};
@@ -14,12 +14,12 @@ const COEFFICIENTS: usize = 6;
 /// Up to this error, the slope and the intercept are printed in full.
 const LINE_ERROR: f64 = 1e-9;
 
-/// All that is known about how a system of identical cells depends on n.
+/// This holds all that is known about how a system of identical cells depends on n.
 #[derive(Clone, Debug)]
 pub struct GrowthReport {
     pub growth: Growth,
     pub ladder: Option<ClosedForm>,
-    /// The first coefficients of the two series that are worth showing, each with its n.
+    /// These are the first coefficients of the two series that are worth showing, each with its n.
     first: Vec<(usize, Outcome)>,
     n: usize,
     unit: TimeUnit,

@@ -1,4 +1,4 @@
-//! What a report for a customer says, whatever format it is written in.
+//! A handout is what a report for a customer says, whatever format it is written in.
 
 use super::plain::Plain;
 use super::planning::{self, Style};
@@ -25,28 +25,28 @@ const OVERLAP: &str =
 
 pub enum Piece {
     Title(String),
-    /// The answer, which stands out.
+    /// The answer stands out.
     Lead(String),
     Heading(&'static str),
     Paragraph(String),
     List(Vec<String>),
-    /// A table, whose first row is the header.
+    /// A table's first row is its header.
     Table(Vec<Vec<String>>),
-    /// A picture: its name among the report's files, and its SVG.
+    /// A picture has its name among the report's files, and its SVG.
     Picture(&'static str, String),
     Source(String),
 }
 
-/// What a report needs besides the study.
+/// A report needs this besides the study.
 pub struct Brief<'a> {
     pub project: &'a Project,
-    /// What the report is called if the scenario has no name.
+    /// The report has this title if the scenario has no name.
     pub title: String,
-    /// What a reader must know beside the scenario.
+    /// A reader must know these notes beside the scenario.
     pub remarks: Vec<String>,
-    /// The baseline's name, and its results in the model's unit of time.
+    /// The baseline has its name, and its results in the model's unit of time.
     pub baseline: Option<(String, Outcome)>,
-    /// The nodes that the sites must reach, unless that is the first terminal.
+    /// The sites must reach these nodes, or else the first terminal.
     pub to: Option<&'a str>,
 }
 

@@ -1,4 +1,4 @@
-//! A report as one web page, with its pictures inside it.
+//! This module writes a report as one web page, with its pictures inside it.
 
 use super::handout::Piece;
 use crate::text::printable;

@@ -1,4 +1,4 @@
-//! A report as Markdown.
+//! This module writes a report as Markdown.
 
 use std::ffi::OsStr;
 

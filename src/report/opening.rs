@@ -1,4 +1,4 @@
-//! How a report opens: what a customer needs, in sentences.
+//! A report opens with what a customer needs, in sentences.
 
 use std::time::{Duration, SystemTime};
 
@@ -17,7 +17,7 @@ use crate::number::{Exact, Quantity, TimeUnit};
 /// The opening names the few costliest rows, out of a larger number that are tried.
 const COSTS: usize = 3;
 const TRIED: usize = 8;
-/// The last second of the year 9999, after which a date has no usual form.
+/// This is the last second of the year 9999, after which a date has no usual form.
 const LAST_DATE: u64 = 253_402_300_799;
 
 /// Returns today's date in UTC, or the one that `SOURCE_DATE_EPOCH` sets for a reproducible report.

@@ -1,4 +1,4 @@
-//! What failover, maintenance and a demand add to the results.
+//! This module reports what failover, maintenance and a demand add to the results.
 
 use super::delivery::Delivery;
 use super::record::{Field, Record};
@@ -10,7 +10,7 @@ use crate::number::{Wide, format};
 
 const MINUTES_A_YEAR: f64 = 525_600.0;
 
-/// The results that only some scenarios have.
+/// Only some scenarios have these results.
 #[derive(Clone, Debug, Default)]
 pub struct Operating {
     /// The windows add so many minutes of downtime a year.

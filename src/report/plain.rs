@@ -11,7 +11,7 @@ use crate::number::{Exact, Interval, Quantity, Ring, TimeUnit, Wide, format};
 const FEWEST_DIGITS: usize = 2;
 const MOST_DIGITS: usize = 12;
 
-/// A value with what is sure of it, and the values at which a target is just met.
+/// This holds a value with what is sure of it, and the values at which a target is just met.
 #[derive(Clone)]
 pub struct Amount {
     value: Wide,

@@ -11,7 +11,7 @@ use crate::model::Model;
 use crate::number::{TimeUnit, Wide, format};
 use crate::text::counted;
 
-/// How results are put to people.
+/// This says how results are put to people.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub regime: Regime,
@@ -71,7 +71,8 @@ fn record(
         .led_by("from", from)
 }
 
-/// `None` where its bounds, or its last digits, lie on both sides of the target.
+/// Tells whether the target is met, or gives `None` where the bounds, or the last digits, lie on
+/// both sides of it.
 pub fn meets(site: &Site, target: &Bound) -> Option<bool> {
     let is_unsure = target.is_straddled(&site.outcome) || target.is_close(&site.outcome);
     (!is_unsure).then(|| target.is_met(&site.outcome, None))
@@ -129,7 +130,7 @@ fn site_row(sites: &Sites, site: &Site, target: Option<&Bound>, style: Style) ->
         .collect()
 }
 
-/// The first so many, with a header.
+/// Gives the first so many rows, with a header.
 pub fn site_rows(
     sites: &Sites,
     target: Option<&Bound>,
@@ -190,7 +191,7 @@ pub fn verdict(sites: &Sites, target: &Target, bound: &Bound) -> String {
     )
 }
 
-/// The first so many, with a header.
+/// Gives the first so many rows, with a header.
 pub fn link_rows(found: &Improvements, style: Style, most: usize) -> Vec<Vec<String>> {
     let rows = found
         .links

@@ -10,11 +10,11 @@ use crate::text::printable;
 
 #[derive(Clone, Debug)]
 pub enum Field {
-    /// A number, or `None` if it is unknown or undefined.
+    /// The number is `None` if it is unknown or undefined.
     Number(Option<Wide>),
-    /// A value whose error is above the promised one, and so has only its sure digits.
+    /// The value's error is above the promised one, so it has only its sure digits.
     Rough(Wide, f64),
-    /// A value that was given or chosen, and so has no error.
+    /// The value was given or chosen, and so has no error.
     Given(Exact),
     Text(Option<String>),
     Flag(Option<bool>),

@@ -1,4 +1,4 @@
-//! One evaluation's results, as a record for programs and as rows for people.
+//! One evaluation's results are reported as a record for programs and as rows for people.
 
 use super::operation::Operating;
 use super::record::{Field, Record};
@@ -13,12 +13,12 @@ use crate::error::{Error, Result};
 use crate::model::{Model, Part, System};
 use crate::number::{Exact, Interval, TimeUnit, Wide, format};
 
-/// The digits that text shows, where that many are sure.
+/// Text shows so many digits, where that many are sure.
 pub const DIGITS: usize = 10;
 /// No error of a steady state within the limits is larger; one at an extreme time may be.
 pub(super) const LARGEST_PROMISED_ERROR: f64 = 1e-7;
 
-/// The measures whose bounds are given.
+/// The bounds of these measures are given.
 const PROVEN: [Measure; 3] = [
     Measure::Availability,
     Measure::Unavailability,
@@ -27,7 +27,7 @@ const PROVEN: [Measure; 3] = [
 pub const BOUNDED: &str = "the results are bounded, as not every state was followed: \
     the bounds are proven, and text has only the digits that both share";
 
-/// Which state of the system results describe. It decides what they are called.
+/// This says which state of the system results describe. It decides what they are called.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Regime {
     #[default]
@@ -88,7 +88,7 @@ pub struct Results {
     pub regime: Regime,
     pub exact: Option<ExactOutcome>,
     pub lifetime: Option<Wide>,
-    /// A standby group's mean time to its first failure, from all units sound.
+    /// This is a standby group's mean time to its first failure, from all units sound.
     pub first_failure: Option<Wide>,
     pub operating: Operating,
 }

@@ -1,4 +1,4 @@
-//! Where values lie between the bottom and the top of a chart.
+//! A scale says where values lie between the bottom and the top of a chart.
 
 use crate::number::{Ring, Wide};
 

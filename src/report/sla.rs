@@ -1,4 +1,4 @@
-//! The chance of missing an agreement, beside the exact figures for one window.
+//! This module reports the chance of missing an agreement, beside the exact figures for one window.
 
 use super::record::{Field, Record};
 use crate::analysis::sla::{Agreement, Effort, Estimate, PRECISION, Simulation};

@@ -1,4 +1,4 @@
-//! Text in SVG, and one curve as a chart.
+//! This module writes text in SVG, and draws one curve as a chart.
 
 use html_escape::encode_text;
 
@@ -8,7 +8,7 @@ use crate::text::printable;
 
 const WIDTH: f64 = 640.0;
 const HEIGHT: f64 = 360.0;
-/// The plot's left, right, top and bottom edges.
+/// The plot has these left, right, top and bottom edges.
 const FRAME: [f64; 4] = [90.0, WIDTH - 30.0, 40.0, HEIGHT - 50.0];
 
 /// Returns the start of a picture of this size, on white.

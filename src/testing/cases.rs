@@ -1,4 +1,4 @@
-//! Random systems of every family, each with its own rule for when it works.
+//! This module makes random systems of every family, each with its own rule for when it works.
 
 use proptest::prelude::*;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 pub struct Piece {
     pub q: String,
     pub mu: &'static str,
-    /// The shared parts `s0`, `s1`, … that it needs, by number.
+    /// The part needs these of the shared parts `s0`, `s1`, …, by number.
     pub needs: Vec<usize>,
 }
 
@@ -23,7 +23,7 @@ impl Piece {
     }
 }
 
-/// Ordinary, nearly perfect, nearly dead, perfect and missing parts, with rates far apart.
+/// Draws ordinary, nearly perfect, nearly dead, perfect and missing parts, with rates far apart.
 pub fn piece() -> BoxedStrategy<Piece> {
     let q = prop_oneof![
         6 => (1..1000).prop_map(|digits| format!("0.{digits:03}")),
@@ -45,7 +45,7 @@ pub fn piece() -> BoxedStrategy<Piece> {
 
 type Rule = Arc<dyn Fn(&[bool]) -> bool + Send + Sync>;
 
-/// A system as YAML, its named parts, and the rule for when it works.
+/// A case holds a system as YAML, its named parts, and the rule for when it works.
 #[derive(Clone)]
 pub struct Case {
     pub yaml: String,
@@ -192,7 +192,7 @@ pub fn network_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> 
         })
 }
 
-/// A cell's node names, with the hub last if it has one, its edges and its links.
+/// This holds a cell's node names, with the hub last if it has one, its edges and its links.
 type Cell = (
     &'static [&'static str],
     bool,
@@ -200,7 +200,8 @@ type Cell = (
     &'static [(&'static str, usize, usize)],
 );
 
-/// Ladders, streets, and cells with crossing links, inner nodes or a hub. At most ten parts fail.
+/// Draws ladders, streets, and cells with crossing links, inner nodes or a hub. At most ten parts
+/// fail.
 pub fn strip_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
     const SHAPES: [(&str, Cell); 5] = [
         (

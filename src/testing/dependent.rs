@@ -1,4 +1,4 @@
-//! Random systems whose parts need shared parts.
+//! This module makes random systems whose parts need shared parts.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use super::{Case, Piece, any_case, network_case, piece};
 
 const SHARED: usize = 3;
 
-/// A part that needs some of the first so many shared parts.
+/// Draws a part that needs some of the first so many shared parts.
 fn needy(among: usize) -> BoxedStrategy<Piece> {
     let needs = prop::collection::vec(prop::bool::weighted(0.35), among);
     let with_needs = |(piece, needs): (Piece, Vec<bool>)| Piece {
@@ -56,7 +56,7 @@ fn small_case(most: usize) -> impl Strategy<Value = Case> {
     any_case(needy(SHARED)).prop_filter("too many states", move |case| case.parts.len() <= most)
 }
 
-/// Any kind of system.
+/// Draws any kind of system.
 pub fn sharing_case() -> impl Strategy<Value = Case> {
     (small_case(7), shared_pieces()).prop_map(|(case, shared)| with_shared(case, shared))
 }
@@ -67,7 +67,7 @@ pub fn sharing_network_case() -> impl Strategy<Value = Case> {
     (small, shared_pieces()).prop_map(|(case, shared)| with_shared(case, shared))
 }
 
-/// Two copies of any kind of system, and one part more, of which `k` must work.
+/// Draws two copies of any kind of system, and one part more, of which `k` must work.
 pub fn nested_sharing_case() -> impl Strategy<Value = Case> {
     (small_case(3), needy(SHARED), 1..4usize, shared_pieces()).prop_map(
         |(inner, other, k, shared)| {

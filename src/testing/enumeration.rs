@@ -1,4 +1,5 @@
-//! The truth about a small system, from all its states. It owes nothing to the engine.
+//! An enumeration finds the truth about a small system, from all its states. It owes nothing to the
+//! engine.
 
 use super::{Case, Piece, number};
 use crate::number::{Ring, lowest_terms};
@@ -9,7 +10,7 @@ pub struct Truth {
     pub up: BigRational,
     pub down: BigRational,
     pub frequency: BigRational,
-    /// For each part: the system's U with it failed, and with it perfect.
+    /// Each part has the system's U with it failed, and with it perfect.
     pub conditional: Vec<(BigRational, BigRational)>,
 }
 

@@ -1,4 +1,4 @@
-//! What the unit tests share.
+//! The unit tests share these helpers.
 
 mod cases;
 mod dependent;
@@ -23,7 +23,7 @@ use crate::number::{Quantity, TimeUnit, Wide};
 use crate::project::{Assignment, Project};
 use crate::scenario::Document;
 
-/// So many cases, unless `PROPTEST_CASES` asks for a longer search.
+/// Asks for so many cases, unless `PROPTEST_CASES` asks for a longer search.
 pub fn seeded(cases: u32) -> ProptestConfig {
     let cases = std::env::var("PROPTEST_CASES")
         .ok()
@@ -59,7 +59,7 @@ pub fn outcome(yaml: &str) -> Outcome {
     evaluator(yaml).outcome(&Control::default()).unwrap()
 }
 
-/// The first error on the way from text to results.
+/// Gives the first error on the way from text to results.
 pub fn failure(yaml: &str) -> String {
     let control = Control::default();
     let outcome = project(yaml).and_then(|project| project.evaluator(&control)?.outcome(&control));

@@ -1,5 +1,5 @@
-//! Random lists whose parts fail over and are serviced, with the truth from every state and move of
-//! their three-state parts.
+//! This module makes random lists whose parts fail over and are serviced, with the truth from every
+//! state and move of their three-state parts.
 
 use num_rational::BigRational;
 use num_traits::Signed;
@@ -12,9 +12,9 @@ use crate::number::Ring;
 pub struct Unit {
     pub lambda: &'static str,
     pub mu: &'static str,
-    /// The length and the coverage.
+    /// A failover has its length and its coverage.
     pub failover: Option<[&'static str; 2]>,
-    /// The length and the interval.
+    /// A window has its length and its interval.
     pub window: Option<[&'static str; 2]>,
     pub count: usize,
     pub needs_feed: bool,

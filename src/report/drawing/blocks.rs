@@ -1,4 +1,4 @@
-//! The block diagram of lists within lists.
+//! This module draws the block diagram of lists within lists.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -45,7 +45,7 @@ pub fn diagram(system: &System) -> String {
     opening(width + 2.0 * GAP, height) + &svg + "</svg>\n"
 }
 
-/// A piece of a block diagram, which is entered and left at half its height.
+/// A piece of a block diagram is entered and left at half its height.
 struct Shape {
     size: Point,
     svg: String,

@@ -1,4 +1,5 @@
-//! A system as an SVG picture: a map of a network or a strip, or a block diagram of a list.
+//! A system is drawn as an SVG picture: a map of a network or a strip, or a block diagram of a
+//! list.
 
 mod blocks;
 mod network;
@@ -10,7 +11,7 @@ use std::sync::Arc;
 use crate::model::{Arrangement, System};
 use crate::scenario::Node;
 
-/// The most cells of a strip that is drawn.
+/// At most so many cells of a strip are drawn.
 pub const MOST_CELLS: usize = 30;
 
 /// Draws a system, or returns `None` for a matrix product and for what is too large to make out.

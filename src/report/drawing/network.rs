@@ -1,4 +1,4 @@
-//! A network's map.
+//! This module draws a network's map.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -11,7 +11,7 @@ use crate::scenario::grammar::Scope;
 use crate::scenario::kinds::graph::read_node;
 use crate::scenario::kinds::network::NODES;
 
-/// The map's width and height, in letters.
+/// The map has this width and height, in letters.
 const MAP: (usize, usize) = (104, 36);
 const MOST_NODES: usize = 3000;
 

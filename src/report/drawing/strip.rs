@@ -1,4 +1,4 @@
-//! A ladder or a strip, cell by cell, with the names of its edges where they fit.
+//! A ladder or a strip is drawn cell by cell, with the names of its edges where they fit.
 
 use super::style::{LETTER, MARGIN, wired};
 use crate::model::{Slot, SlotRole, Strip, System};
@@ -6,7 +6,7 @@ use crate::report::map::Point;
 use crate::report::svg::text;
 
 const WIDTH: f64 = 730.0;
-/// The largest distance between two cells, and the distance between two nodes of a cell.
+/// These are the largest distance between two cells, and the distance between two nodes of a cell.
 const PITCH: Point = (130.0, 80.0);
 
 /// Draws the cells. `network` is the strip written out, with its nodes and edges in the order of

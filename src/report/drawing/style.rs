@@ -1,10 +1,10 @@
-//! What the pictures of all kinds have in common.
+//! The pictures of all kinds have this style in common.
 
 use crate::model::System;
 use crate::report::map::Point;
 use crate::report::svg::{opening, text};
 
-/// The size of one letter.
+/// One letter has this size.
 pub const LETTER: Point = (7.0, 14.0);
 pub const MARGIN: Point = (70.0, 28.0);
 pub const INK: &str = "#44546a";

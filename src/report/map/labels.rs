@@ -1,4 +1,4 @@
-//! Where the nodes' names go, so that none touches another or covers a node.
+//! This module places the nodes' names, so that none touches another or covers a node.
 
 use super::{Cell, MapLayout, cell_of, trace};
 
@@ -7,7 +7,7 @@ enum Occupant {
     Free,
     Link,
     Node,
-    /// A node or a sign that must stay in sight.
+    /// The cell holds a node or a sign that must stay in sight.
     Taken,
     Label,
 }

@@ -1,7 +1,7 @@
-//! The layout of a network's map, for a screen or a page.
+//! This module lays out a network's map, for a screen or a page.
 //!
-//! It is made on a grid of letters that are twice as high as wide, with rows counted downwards.
-//! A whole number is the middle of a cell. For a page, multiply by the size of a letter.
+//! It is made on a grid of letters that are twice as high as wide, with rows counted downwards. A
+//! whole number is the middle of a cell. For a page, multiply by the size of a letter.
 
 mod labels;
 mod places;
@@ -14,18 +14,18 @@ pub use places::NodePositions;
 use rustc_hash::FxHashSet;
 
 pub type Point = (f64, f64);
-/// A column and a row.
+/// A cell is a column and a row.
 pub type Cell = (i32, i32);
 
-/// How many times higher than wide a cell is.
+/// A cell is so many times higher than wide.
 pub const ASPECT: f64 = 2.0;
 
-/// The part of a map that is in sight.
+/// A viewport is the part of a map that is in sight.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Viewport {
     /// Level 0 shows the whole map, and every two levels double the scale.
     pub level: u8,
-    /// How far the viewport has moved from what it follows, in quarters of its size.
+    /// The viewport has moved this far from what it follows, in quarters of its size.
     pub pan: (i32, i32),
 }
 
@@ -38,11 +38,11 @@ impl Viewport {
 }
 
 pub struct MapLayout {
-    /// The size in columns and rows.
+    /// The size is in columns and rows.
     pub size: (usize, usize),
-    /// Each node's cell. Nodes that are out of sight lie outside `size`.
+    /// Each node has its cell. Nodes that are out of sight lie outside `size`.
     pub nodes: Vec<Cell>,
-    /// Each link's course, as at least two points.
+    /// Each link has its course, as at least two points.
     pub links: Vec<Vec<Point>>,
 }
 

@@ -1,12 +1,12 @@
-//! Where each node lies, and which of that is in sight.
+//! This module finds where each node lies, and which of that is in sight.
 
 use super::{ASPECT, Point, Viewport};
 
 const GOLDEN_ANGLE: f64 = 2.4;
 
-/// A network's nodes on a plane.
+/// This holds a network's nodes on a plane.
 pub struct NodePositions {
-    /// Each node's position, measured from the top left corner.
+    /// Each node's position is measured from the top left corner.
     points: Vec<Point>,
     extent: Point,
     /// The places were given, so their proportions mean something.

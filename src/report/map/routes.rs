@@ -1,10 +1,10 @@
-//! The course of each link: straight, or an arc that clears other nodes and parallel links.
+//! The course of each link is straight, or an arc that clears other nodes and parallel links.
 
 use rustc_hash::FxHashMap;
 
 use super::{ASPECT, Cell, Point, is_within, point_of};
 
-/// How far a link keeps from a node that it does not touch, in columns.
+/// A link keeps so many columns from a node that it does not touch.
 const CLEARANCE: f64 = 1.7;
 /// The heights of arcs differ by this many columns.
 const STEP: f64 = 1.0;
@@ -12,7 +12,7 @@ const MOST_STEPS: i32 = 8;
 /// An arc is made of this many straight pieces.
 const PIECES: usize = 12;
 
-/// The straight line between a link's ends, with both axes in columns.
+/// This is the straight line between a link's ends, with both axes in columns.
 struct Chord {
     from: Point,
     direction: Point,
