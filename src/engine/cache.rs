@@ -24,7 +24,7 @@ pub struct CompileCache {
     steps: Mutex<Vec<(ChainKey, Steps)>>,
     products: Mutex<Vec<CachedProduct>>,
     diagrams: Mutex<Vec<(Vec<Gate>, Arc<Diagrams>)>>,
-    pub room: BufferPool,
+    pub pool: BufferPool,
 }
 
 impl CompileCache {

@@ -124,7 +124,7 @@ impl Compiler {
         if let Some(evaluator) = prepared.get(&Arc::as_ptr(system)) {
             return Ok(evaluator.clone());
         }
-        let mut values = Values::new(&system.table.parts, time, &self.cache.room, control)?;
+        let mut values = Values::new(&system.table.parts, time, &self.cache.pool, control)?;
         if time.is_some() {
             values.error = 6.0 * ROUNDING * system.components as f64;
         }

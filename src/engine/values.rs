@@ -37,7 +37,7 @@ pub struct CachedValues {
 pub struct Values {
     parts: Parts,
     /// `plain` goes here when these values are dropped.
-    room: Option<BufferPool>,
+    pool: Option<BufferPool>,
     /// Each part has `[p, q, f]`, or NaNs if it is among `extreme`.
     plain: Vec<[f64; 3]>,
     /// Every part that is no block has been given its values.
@@ -60,13 +60,13 @@ impl Values {
     pub fn new(
         parts: &Parts,
         time: Option<Wide>,
-        room: &BufferPool,
+        pool: &BufferPool,
         control: &Control,
     ) -> Result<Values> {
-        let room = (parts.count() >= SHARED_FROM).then(|| room.clone());
-        let spare = room.as_ref().map(|room| std::mem::take(&mut *locked(room)));
-        let CachedValues { plain, source } = spare
-            .filter(|spare| spare.plain.len() == parts.count())
+        let pool = (parts.count() >= SHARED_FROM).then(|| pool.clone());
+        let cached = pool.as_ref().map(|pool| std::mem::take(&mut *locked(pool)));
+        let CachedValues { plain, source } = cached
+            .filter(|cached| cached.plain.len() == parts.count())
             .unwrap_or_else(|| CachedValues {
                 plain: vec![[0.0; 3]; parts.count()],
                 source: None,
@@ -76,7 +76,7 @@ impl Values {
             .and_then(|(earlier, _)| parts.few_changed_since(&earlier));
         let mut values = Values {
             parts: parts.clone(),
-            room,
+            pool,
             plain,
             is_filled: false,
             extreme: FxHashMap::default(),
@@ -180,12 +180,12 @@ impl Values {
 
 impl Drop for Values {
     fn drop(&mut self) {
-        if let Some(room) = &self.room {
+        if let Some(pool) = &self.pool {
             let tells_all = self.is_filled
                 && self.extreme.is_empty()
                 && self.derived.is_empty()
                 && !self.has_vanished;
-            *locked(room) = CachedValues {
+            *locked(pool) = CachedValues {
                 plain: std::mem::take(&mut self.plain),
                 source: tells_all.then(|| (self.parts.clone(), self.time)),
             };

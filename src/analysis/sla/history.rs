@@ -1,6 +1,6 @@
 //! A history is a simulated system's state, as it moves through time in either direction.
 
-use super::plant::SimulationModel;
+use super::model::SimulationModel;
 use super::random::{Rng, wait};
 use super::structure::{Levels, Scratch};
 
@@ -8,7 +8,7 @@ use super::structure::{Levels, Scratch};
 const STEP_WORK: u64 = 40;
 
 pub struct SimulationContext<'a> {
-    pub plant: &'a SimulationModel,
+    pub model: &'a SimulationModel,
     pub rng: Rng,
     pub scratch: Scratch,
     pub biases: Vec<CutBias>,
@@ -45,46 +45,49 @@ impl History {
     /// Starts a history with these units down, and each group drawn from its steady state given
     /// that.
     pub fn new(context: &mut SimulationContext, down: &[u32], left: f64) -> History {
-        let plant = context.plant;
-        let mut levels = context.plant.sound.clone();
-        context.scratch.work += 100 + plant.structure.size() as u64;
+        let model = context.model;
+        let mut levels = context.model.sound.clone();
+        context.scratch.work += 100 + model.structure.size() as u64;
         for &unit in down {
-            plant.structure.set(
+            model.structure.set(
                 &mut levels,
-                plant.units[unit as usize].gate,
+                model.units[unit as usize].gate,
                 false,
                 &mut context.scratch,
             );
         }
         let is_plain = |&&unit: &&u32| {
             let unit: usize = unit as usize;
-            let before: usize = plant.groups.partition_point(|group| group.unit <= unit);
-            plant.groups[..before]
+            let before: usize = model.groups.partition_point(|group| group.unit <= unit);
+            model.groups[..before]
                 .last()
                 .is_none_or(|group| group.unit != unit && group.failover != Some(unit))
         };
-        let groups = plant.groups.iter().map(|group| {
-            let state = group.given[usize::from(levels.is_up(plant.units[group.unit].gate))]
+        let groups = model.groups.iter().map(|group| {
+            let state = group.given[usize::from(levels.is_up(model.units[group.unit].gate))]
                 .spin(&mut context.rng);
             let is_frozen: bool = group
                 .failover
-                .is_some_and(|unit| !levels.is_up(plant.units[unit].gate));
+                .is_some_and(|unit| !levels.is_up(model.units[unit].gate));
             let state: usize = state + 2 * usize::from(is_frozen);
             (
                 state as u32,
-                group.stays[state].ways[0].iter().map(|way| way.1).sum(),
+                group.stays[state].transitions[0]
+                    .iter()
+                    .map(|way| way.1)
+                    .sum(),
             )
         });
         let mut history = History {
             failed: down
                 .iter()
                 .filter(is_plain)
-                .map(|&unit| (unit, plant.units[unit as usize].mu))
+                .map(|&unit| (unit, model.units[unit as usize].mu))
                 .collect(),
             groups: groups.collect(),
             direction: 0,
             left,
-            is_up: plant.structure.is_up(&levels),
+            is_up: model.structure.is_up(&levels),
             levels,
             bias: 0.0,
             exposure: 0.0,
@@ -99,14 +102,14 @@ impl History {
         if !self.is_up {
             context.scratch.work += 3 * context.biases.len() as u64;
             let down =
-                (context.biases.iter()).filter(|cut| self.have_failed(context.plant, &cut.units));
+                (context.biases.iter()).filter(|cut| self.have_failed(context.model, &cut.units));
             self.bias = 1.0 + down.map(|cut| cut.extra).sum::<f64>();
         }
     }
 
     /// Starts a history from a draw of the steady state.
     pub fn steady(context: &mut SimulationContext, left: f64) -> History {
-        let units = (0..).zip(&context.plant.units);
+        let units = (0..).zip(&context.model.units);
         let down = Vec::from_iter(
             units
                 .filter(|(_, unit)| context.rng.f64() < unit.q)
@@ -125,19 +128,19 @@ impl History {
     }
 
     /// Gives each group's unit, with the backlog of its present state.
-    pub fn backlogs(&self, plant: &SimulationModel) -> impl Iterator<Item = (usize, f64)> {
-        let states = plant.groups.iter().zip(&self.groups);
+    pub fn backlogs(&self, model: &SimulationModel) -> impl Iterator<Item = (usize, f64)> {
+        let states = model.groups.iter().zip(&self.groups);
         states.map(|(group, &(state, _))| {
             (group.unit, group.backlogs[self.direction][state as usize])
         })
     }
 
-    pub fn has_failed(&self, plant: &SimulationModel, unit: u32) -> bool {
-        !self.levels.is_up(plant.units[unit as usize].gate)
+    pub fn has_failed(&self, model: &SimulationModel, unit: u32) -> bool {
+        !self.levels.is_up(model.units[unit as usize].gate)
     }
 
-    pub fn have_failed(&self, plant: &SimulationModel, units: &[u32]) -> bool {
-        units.iter().all(|&unit| self.has_failed(plant, unit))
+    pub fn have_failed(&self, model: &SimulationModel, units: &[u32]) -> bool {
+        units.iter().all(|&unit| self.has_failed(model, unit))
     }
 
     /// Runs for so long, or until the system goes up or down. Gives the time that passed.
@@ -163,11 +166,11 @@ impl History {
     /// Makes the next change and gives its time, or gives `end` if that comes first.
     #[inline]
     fn step(&mut self, context: &mut SimulationContext, pause: f64, now: f64, end: f64) -> f64 {
-        let plant = context.plant;
+        let model = context.model;
         context.scratch.work += STEP_WORK + 2 * (self.failed.len() + self.groups.len()) as u64;
         let [repairs, groups] =
             [&self.failed, &self.groups].map(|own| own.iter().map(|own| own.1).sum::<f64>());
-        let rate = plant.failures.total() + repairs + groups;
+        let rate = model.failures.total() + repairs + groups;
         let then = now + pause / rate;
         if then >= end || rate == 0.0 {
             self.exposure += self.bias * (end - now);
@@ -182,14 +185,17 @@ impl History {
             )
         } else if mark < repairs + groups {
             let index = pick(&self.groups, mark - repairs);
-            let group = &plant.groups[index];
+            let group = &model.groups[index];
             let (state, out) = self.groups[index];
-            let ways = &group.stays[state as usize].ways[self.direction];
-            let next = ways[pick(ways, context.rng.f64() * out)].0;
+            let transitions = &group.stays[state as usize].transitions[self.direction];
+            let next = transitions[pick(transitions, context.rng.f64() * out)].0;
             let stay = &group.stays[next as usize];
             self.groups[index] = (
                 next,
-                stay.ways[self.direction].iter().map(|way| way.1).sum(),
+                stay.transitions[self.direction]
+                    .iter()
+                    .map(|way| way.1)
+                    .sum(),
             );
             if let Some(unit) = group.failover {
                 self.set(context, unit, next < 2);
@@ -197,9 +203,9 @@ impl History {
             (group.unit, stay.is_up)
         } else {
             // Failures strike at a constant rate, and do nothing to a unit that is down already.
-            let unit = plant.failures.spin(&mut context.rng);
-            if !self.has_failed(plant, unit as u32) {
-                self.failed.push((unit as u32, plant.units[unit].mu));
+            let unit = model.failures.spin(&mut context.rng);
+            if !self.has_failed(model, unit as u32) {
+                self.failed.push((unit as u32, model.units[unit].mu));
             }
             (unit, false)
         };
@@ -209,13 +215,13 @@ impl History {
 
     #[inline]
     fn set(&mut self, context: &mut SimulationContext, unit: usize, is_up: bool) {
-        let plant = context.plant;
-        let gate = plant.units[unit].gate;
+        let model = context.model;
+        let gate = model.units[unit].gate;
         if self.levels.is_up(gate) != is_up {
-            plant
+            model
                 .structure
                 .set(&mut self.levels, gate, is_up, &mut context.scratch);
-            self.is_up = plant.structure.is_up(&self.levels);
+            self.is_up = model.structure.is_up(&self.levels);
             self.update_bias(context);
         }
     }

@@ -4,8 +4,8 @@
 //! This is the one place for simulation. Work is counted and not timed, so a seed fixes the result.
 
 mod history;
+mod model;
 mod outage;
-mod plant;
 mod random;
 mod splitting;
 mod structure;
@@ -13,7 +13,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-pub use plant::check;
+pub use model::check;
 pub use tally::Estimate;
 
 use super::Study;
@@ -22,8 +22,8 @@ use crate::engine::Outcome;
 use crate::error::{Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, Ring, TimeUnit, Wide};
 use history::{CutBias, History, SimulationContext};
+use model::SimulationModel;
 use outage::Outages;
-use plant::SimulationModel;
 use random::Rng;
 use splitting::{Problem, Splitting};
 
@@ -96,7 +96,7 @@ impl Effort {
 
 pub struct Simulation<'a> {
     /// There is no simulation if the system is always up or always down.
-    plant: Option<SimulationModel>,
+    model: Option<SimulationModel>,
     /// The steady state is exact.
     pub outcome: Outcome,
     pub leaves_out_windows: bool,
@@ -125,10 +125,10 @@ impl<'a> Simulation<'a> {
                 "the availability, the unavailability or a rate is beyond 1e-100 or 1e100, which is too extreme to simulate"
             );
         }
-        let plant = (!least.is_zero())
+        let model = (!least.is_zero())
             .then(|| with_stack(STACK, || SimulationModel::new(evaluator, control))?);
         Ok(Simulation {
-            plant: plant.transpose()?,
+            model: model.transpose()?,
             outcome,
             leaves_out_windows: steady.has_windows(),
             control,
@@ -210,18 +210,17 @@ impl<'a> Simulation<'a> {
             frequency,
             ..
         } = problem;
-        let Some(plant) = self.plant.as_ref().filter(|_| allowance < window) else {
-            return Ok(Estimate::exactly(if allowance < window {
-                down.round()
-            } else {
-                0.0
-            }));
+        if allowance >= window {
+            return Ok(Estimate::exactly(0.0));
+        }
+        let Some(model) = &self.model else {
+            return Ok(Estimate::exactly(down.round()));
         };
         // A miss needs an outage, and Markov's inequality holds for the downtime.
         let any_outage = (down + frequency * window).min(1.0);
         let bound = any_outage.min(down * window / allowance);
         let mut run = Run {
-            plant,
+            model,
             effort,
             seeds: Rng::with_seed(seed),
             biases: Vec::new(),
@@ -245,7 +244,7 @@ impl<'a> Simulation<'a> {
 
 /// This holds one estimate in the making.
 struct Run<'a> {
-    plant: &'a SimulationModel,
+    model: &'a SimulationModel,
     effort: Effort,
     seeds: Rng,
     biases: Vec<CutBias>,
@@ -257,7 +256,7 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     fn context(&mut self) -> SimulationContext<'a> {
         SimulationContext {
-            plant: self.plant,
+            model: self.model,
             rng: self.seeds.fork(),
             scratch: Default::default(),
             biases: self.biases.clone(),

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::history::{CutBias, History, SimulationContext};
-use super::plant::{SimulationModel, Unit};
+use super::model::{SimulationModel, Unit};
 use super::random::WeightedSampler;
 use crate::control::Control;
 use crate::error::Result;
@@ -68,7 +68,7 @@ impl Outages {
         control: &Control,
     ) -> Result<Outages> {
         let mut found = search(context, length, control)?;
-        let slow_cuts = slow_cuts(&mut found, &context.plant.units, down);
+        let slow_cuts = slow_cuts(&mut found, &context.model.units, down);
         let lasting = |cut: &Cut| cut.log_chance - cut.mu * length;
         found.sort_by(|one, other| other.log_chance.total_cmp(&one.log_chance));
         let mut rest = found.split_off(KEPT.min(found.len()));
@@ -97,7 +97,7 @@ impl Outages {
                 .zip(long)
                 .map(|(likely, long)| likely.midpoint(long)),
         );
-        let units = &context.plant.units;
+        let units = &context.model.units;
         let when_up = |unit: &Unit| match raised(unit) - unit.q {
             0.0 => 0.0,
             more => (-more / (1.0 - unit.q)).ln_1p(),
@@ -125,12 +125,12 @@ impl Outages {
     /// Draws a state and its weight, or gives `None` if the system is up in it. The weights' mean
     /// is U.
     pub fn draw(&self, context: &mut SimulationContext, left: f64) -> Option<(History, f64)> {
-        let plant = context.plant;
+        let model = context.model;
         let by_cut = if self.cuts.is_empty() { 0.0 } else { 0.5 };
         let cut =
             (context.rng.f64() < by_cut).then(|| &self.cuts[self.sampler.spin(&mut context.rng)]);
         let mut down = cut.map_or(Vec::new(), |cut| cut.units.clone());
-        for (number, unit) in (0..).zip(&plant.units) {
+        for (number, unit) in (0..).zip(&model.units) {
             let chance = if cut.is_some() { unit.q } else { raised(unit) };
             if context.rng.f64() < chance
                 && cut.is_none_or(|cut| cut.units.binary_search(&number).is_err())
@@ -138,13 +138,13 @@ impl Outages {
                 down.push(number);
             }
         }
-        context.scratch.work += 3 * (plant.units.len() + self.cuts.len()) as u64;
+        context.scratch.work += 3 * (model.units.len() + self.cuts.len()) as u64;
         let history: History = History::new(context, &down, left);
         if history.is_up {
             return None;
         }
         let boost: f64 = self
-            .cuts_in(plant, &history)
+            .cuts_in(model, &history)
             .map(|cut| self.boosts[cut])
             .sum();
         let log_ratio = self.log_ratio
@@ -158,27 +158,27 @@ impl Outages {
         ))
     }
 
-    fn cuts_in(&self, plant: &SimulationModel, history: &History) -> impl Iterator<Item = usize> {
-        (0..self.cuts.len()).filter(|&cut| history.have_failed(plant, &self.cuts[cut].units))
+    fn cuts_in(&self, model: &SimulationModel, history: &History) -> impl Iterator<Item = usize> {
+        (0..self.cuts.len()).filter(|&cut| history.have_failed(model, &self.cuts[cut].units))
     }
 
     /// Gives the lowest repair rate among the listed cuts and slow cuts that are down.
     pub fn slowest_end(&self, context: &mut SimulationContext, history: &History) -> f64 {
-        let plant = context.plant;
+        let model = context.model;
         let mut slowest = f64::INFINITY;
-        context.scratch.work += 2 * (self.slow_cuts.len() + plant.groups.len()) as u64;
+        context.scratch.work += 2 * (self.slow_cuts.len() + model.groups.len()) as u64;
         for slow_cut in &self.slow_cuts {
-            if history.has_failed(plant, slow_cut.unit) {
+            if history.has_failed(model, slow_cut.unit) {
                 slowest = slowest.min(slow_cut.mu);
             }
         }
         // A standby group can have a slow cut inside it, which its own unit does not show.
-        for (unit, backlog) in history.backlogs(plant) {
+        for (unit, backlog) in history.backlogs(model) {
             let Unit {
                 q,
                 down_given_outage,
                 ..
-            } = plant.units[unit];
+            } = model.units[unit];
             let birnbaum: f64 = (self.down * (down_given_outage / q - 1.0)).clamp(0.0, 1.0);
             slowest = slowest.min(1.0 / (birnbaum * backlog));
         }
@@ -186,7 +186,7 @@ impl Outages {
             return slowest;
         }
         context.scratch.work += 3 * self.cuts.len() as u64;
-        self.cuts_in(plant, history)
+        self.cuts_in(model, history)
             .map(|cut| self.cuts[cut].mu)
             .fold(slowest, f64::min)
     }
@@ -223,11 +223,11 @@ fn slow_cuts(cuts: &mut [Cut], units: &[Unit], down: f64) -> Vec<SlowCut> {
 /// Finds cuts by failing units in a random order until the system is down, and then repairing those
 /// that were not needed.
 fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Result<Vec<Cut>> {
-    let plant = context.plant;
-    let structure = &context.plant.structure;
+    let model = context.model;
+    let structure = &context.model.structure;
     let start = context.scratch.work;
     // The second and third weights also find rare cuts, which matter if they are slow to repair.
-    let slowest = plant
+    let slowest = model
         .units
         .iter()
         .map(|unit| unit.mu)
@@ -238,29 +238,29 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
         &|unit| unit.down_given_outage.powf(0.3),
         &lasting,
     ];
-    let samplers = weights.map(|weight| WeightedSampler::new(plant.units.iter().map(weight)));
+    let samplers = weights.map(|weight| WeightedSampler::new(model.units.iter().map(weight)));
     let mut seen = FxHashSet::default();
     let mut cuts = Vec::new();
     for sampler in samplers
         .iter()
         .cycle()
-        .take(SEARCHES.min(50 * plant.units.len().pow(2)))
+        .take(SEARCHES.min(50 * model.units.len().pow(2)))
     {
         control.check()?;
         if context.scratch.work - start > SEARCH_WORK {
             break;
         }
-        let mut levels = plant.sound.clone();
+        let mut levels = model.sound.clone();
         let mut units = Vec::new();
-        for draw in 0..40 * plant.units.len() {
+        for draw in 0..40 * model.units.len() {
             // A slow part may need quick ones beside it.
             let sampler = if draw % 2 == 0 { sampler } else { &samplers[1] };
             let unit = sampler.spin(&mut context.rng);
             context.scratch.work += 10;
-            if levels.is_up(plant.units[unit].gate) {
+            if levels.is_up(model.units[unit].gate) {
                 structure.set(
                     &mut levels,
-                    plant.units[unit].gate,
+                    model.units[unit].gate,
                     false,
                     &mut context.scratch,
                 );
@@ -274,7 +274,7 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
             continue;
         }
         units.retain(|&unit| {
-            let gate = plant.units[unit as usize].gate;
+            let gate = model.units[unit as usize].gate;
             structure.set(&mut levels, gate, true, &mut context.scratch);
             let is_needed = structure.is_up(&levels);
             if is_needed {
@@ -283,7 +283,7 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
             is_needed
         });
         units.sort_unstable();
-        let own = || units.iter().map(|&unit| &plant.units[unit as usize]);
+        let own = || units.iter().map(|&unit| &model.units[unit as usize]);
         let log_chance = own().map(|unit| unit.q.ln()).sum::<f64>();
         let mu = own().map(|unit| unit.mu).sum();
         if log_chance.exp().is_normal() && seen.insert(units.clone()) {

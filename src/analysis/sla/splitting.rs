@@ -168,7 +168,7 @@ impl Splitting<'_> {
             let copies = due as usize;
             due -= copies as f64;
             context.scratch.work +=
-                100 + (copies.saturating_sub(1) * (300 + context.plant.structure.size())) as u64;
+                100 + (copies.saturating_sub(1) * (300 + context.model.structure.size())) as u64;
             kept.extend(std::iter::repeat_n(own, copies));
         }
         kept

@@ -42,7 +42,7 @@ fn miss(
 
 fn context<'a>(simulation: &'a Simulation) -> Option<SimulationContext<'a>> {
     Some(SimulationContext {
-        plant: simulation.plant.as_ref()?,
+        model: simulation.model.as_ref()?,
         rng: random::Rng::with_seed(7),
         scratch: Default::default(),
         biases: Vec::new(),
@@ -390,17 +390,17 @@ proptest! {
                 Err(error) if error.cause().contains("too extreme") => return,
                 set_up => set_up.unwrap(),
             };
-            let Some(SimulationContext { plant, mut scratch, .. }) = context(&simulation).filter(|own| own.plant.units.len() <= 12) else { return };
-let mut levels = plant.sound.clone();
+            let Some(SimulationContext { model, mut scratch, .. }) = context(&simulation).filter(|own| own.model.units.len() <= 12) else { return };
+let mut levels = model.sound.clone();
 let mut down = 0.0;
             // A Gray code goes through every state by one change at a time.
-            for step in 0..1usize << plant.units.len() {
-                if let Some(unit) = plant.units.get(step.trailing_zeros() as usize) {
+            for step in 0..1usize << model.units.len() {
+                if let Some(unit) = model.units.get(step.trailing_zeros() as usize) {
                     let is_up = levels.is_up(unit.gate);
-                    plant.structure.set(&mut levels, unit.gate, !is_up, &mut scratch);
+                    model.structure.set(&mut levels, unit.gate, !is_up, &mut scratch);
                 }
-                let chance = plant.units.iter().map(|unit| if levels.is_up(unit.gate) { 1.0 - unit.q } else { unit.q });
-                down += if plant.structure.is_up(&levels) { 0.0 } else { chance.product() };
+                let chance = model.units.iter().map(|unit| if levels.is_up(unit.gate) { 1.0 - unit.q } else { unit.q });
+                down += if model.structure.is_up(&levels) { 0.0 } else { chance.product() };
             }
             assert_close(down, simulation.outcome.down, 1e-9);
         })

@@ -39,11 +39,11 @@ fn values_that_start_from_dropped_ones_are_the_same_as_fresh_ones() {
         (first.clone(), None),
         (first, Some(Wide::ONE)),
     ];
-    let room = BufferPool::default();
+    let pool = BufferPool::default();
     let control = Control::default();
     for (parts, time) in versions {
-        let [reused, fresh] = [&room, &BufferPool::default()]
-            .map(|room| Values::new(&parts, time, room, &control).unwrap());
+        let [reused, fresh] = [&pool, &BufferPool::default()]
+            .map(|pool| Values::new(&parts, time, pool, &control).unwrap());
         assert!((0..parts.count() as u32).all(|part| reused.float(part) == fresh.float(part)));
     }
 }

@@ -65,12 +65,12 @@ impl Schedule {
         let mut done = 0.0;
         let mut sizes: Vec<Vec<usize>> = Vec::new();
         let mut before = start.to_vec();
-        let mut spare = Layer::default();
+        let mut scratch = Layer::default();
         for (position, step) in self.moves.iter().enumerate() {
             let layer = if position + 1 == self.moves.len() {
                 &mut *end
             } else {
-                &mut spare
+                &mut scratch
             };
             let mut next = Vec::with_capacity(START as usize + before.len());
             next.extend([[UP; 2], [DOWN; 2]]);
@@ -98,10 +98,10 @@ impl Schedule {
                 states: layer.states(),
             });
             done += share(step);
-            std::mem::swap(&mut before, &mut spare.frontiers);
-            spare.frontiers.clear();
-            spare.numbers.clear();
-            spare.numbers.shrink_to(4 * before.len());
+            std::mem::swap(&mut before, &mut scratch.frontiers);
+            scratch.frontiers.clear();
+            scratch.numbers.clear();
+            scratch.numbers.shrink_to(4 * before.len());
         }
         Ok(steps)
     }

@@ -114,14 +114,14 @@ impl<'a> Convolution<'a> {
         &self,
         convolver: &mut Convolver,
         sums: &mut Sums,
-        spare: &mut Sums,
+        scratch: &mut Sums,
         row: &Row,
         copies: usize,
     ) -> Result<()> {
         let [up, down]: [Mass; 2] = row.own;
         for _ in 0..copies {
-            convolver.mix((sums, down), (sums, row.size, up), spare);
-            std::mem::swap(sums, spare);
+            convolver.mix((sums, down), (sums, row.size, up), scratch);
+            std::mem::swap(sums, scratch);
             self.control.check()?;
             if sums.len() > MOST_SUMS.min(self.evaluator.budget / BYTES_A_SUM)
                 || convolver.work > MOST_WORK
@@ -142,17 +142,17 @@ impl<'a> Convolution<'a> {
         rows: &[Row],
         down: usize,
     ) -> Result<Sums> {
-        let mut spare: Sums = Sums::new();
+        let mut scratch: Sums = Sums::new();
         let cause = |row: &Row| row.cause.map(|(cause, _)| cause);
         for group in rows.chunk_by(|one, other| cause(one) == cause(other)) {
             let before: Option<(Sums, [Mass; 2])> =
                 group[0].cause.map(|(_, own)| (sums.clone(), own));
             for row in group.iter().filter(|row| row.needs & down == 0) {
-                self.add_copies(convolver, &mut sums, &mut spare, row, row.run.count)?;
+                self.add_copies(convolver, &mut sums, &mut scratch, row, row.run.count)?;
             }
             if let Some((before, [spared, struck])) = before {
-                convolver.mix((&before, struck), (&sums, 0, spared), &mut spare);
-                std::mem::swap(&mut sums, &mut spare);
+                convolver.mix((&before, struck), (&sums, 0, spared), &mut scratch);
+                std::mem::swap(&mut sums, &mut scratch);
             }
         }
         Ok(sums)
@@ -183,7 +183,7 @@ impl<'a> Convolution<'a> {
             .split_at(self.rows.partition_point(|row| row.needs == 0));
         let base: Sums = self.with_rows(&mut convolver, start, free, 0)?;
         let mut all: Sums = Sums::new();
-        let mut spare: Sums = Sums::new();
+        let mut scratch: Sums = Sums::new();
         for down in 0..1usize << self.shared.len() {
             let states = self
                 .shared
@@ -192,8 +192,8 @@ impl<'a> Convolution<'a> {
                 .map(|(bit, own)| own[down >> bit & 1]);
             let case: Mass = states.fold(Mass::CERTAIN, |case, own| case * own);
             let sums: Sums = self.with_rows(&mut convolver, base.clone(), tied, down)?;
-            convolver.mix((&all, Mass::CERTAIN), (&sums, 0, case), &mut spare);
-            std::mem::swap(&mut all, &mut spare);
+            convolver.mix((&all, Mass::CERTAIN), (&sums, 0, case), &mut scratch);
+            std::mem::swap(&mut all, &mut scratch);
         }
         let of_row = |row: &Row| {
             row.own[0].failing * row.run.count as f64

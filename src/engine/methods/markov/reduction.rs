@@ -1,6 +1,6 @@
 //! The state reduction follows Grassmann, Taksar and Heyman. Each state in turn, from the last,
-//! hands its ways and its time on to the states that lead to it. Nothing is ever subtracted, so
-//! tiny values keep their digits.
+//! hands its transitions and its time on to the states that lead to it. Nothing is ever subtracted,
+//! so tiny values keep their digits.
 
 use super::states::States;
 use crate::control::Control;
@@ -130,7 +130,13 @@ fn bands<N: Real>(States(states): &States<N>, budget: usize) -> Result<(Vec<Band
     let mut first = states.len();
     let mut leaders = Vec::from_iter(0..states.len());
     for (index, state) in states.iter().enumerate().rev() {
-        let targets = || state.ways.iter().map(|(to, _)| *to as usize).chain([index]);
+        let targets = || {
+            state
+                .transitions
+                .iter()
+                .map(|(to, _)| *to as usize)
+                .chain([index])
+        };
         first = targets().fold(first, usize::min);
         spans[index] = first..targets().fold(0, usize::max) + 1;
     }
@@ -162,7 +168,7 @@ fn bands<N: Real>(States(states): &States<N>, budget: usize) -> Result<(Vec<Band
     let band = |(state, span): (&super::states::State<N>, std::ops::Range<usize>)| {
         let mut rates = vec![N::zero(); span.len()];
         state
-            .ways
+            .transitions
             .iter()
             .for_each(|(to, rate)| rates[*to as usize - span.start].increase(rate));
         let time = |is_up: bool| {

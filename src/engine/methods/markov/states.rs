@@ -62,10 +62,10 @@ pub enum View {
 
 pub struct State<N> {
     /// A call takes no time, and its rates are chances. With calls as states, a long row has three
-    /// ways out of each state, and not one for every spare that might not start.
+    /// transitions out of each state, and not one for every spare that might not start.
     pub is_call: bool,
     pub is_up: bool,
-    pub ways: Vec<(u32, N)>,
+    pub transitions: Vec<(u32, N)>,
     /// The transitions from up to down have this rate.
     pub failing: N,
 }
@@ -234,24 +234,24 @@ impl<N: Real> Units<N> {
     }
 
     /// Failures first, and then repairs.
-    fn ways(&self, (state, phase): Key) -> Vec<(Key, N)> {
-        let mut ways = Vec::new();
+    fn transitions(&self, (state, phase): Key) -> Vec<(Key, N)> {
+        let mut transitions = Vec::new();
         if let Phase::FailingOver(row) = phase
             && let Some([.., ending]) = &self.rows[row as usize].failover
         {
             let running: usize = self.running(state - self.rows[row as usize].stride) - 1;
-            ways.push((self.calling(state, running, true), ending.clone()));
+            transitions.push((self.calling(state, running, true), ending.clone()));
         } else if let Phase::Call {
             is_counted,
             running,
         } = phase
             && let Some((row, _)) = self.called(state, running)
         {
-            ways.push((
+            transitions.push((
                 self.calling(state + row.stride, running, is_counted),
                 row.balks.clone(),
             ));
-            ways.push((
+            transitions.push((
                 self.calling(state, running + 1, is_counted),
                 row.starts.clone(),
             ));
@@ -268,14 +268,14 @@ impl<N: Real> Units<N> {
                 if sound > 0 && !row.running.is_zero() {
                     let mut losses: N = times(running, &row.running);
                     if let Some([uncovered, covered, _]) = &row.failover {
-                        ways.push((
+                        transitions.push((
                             (state + row.stride, Phase::FailingOver(index)),
                             losses.times(uncovered),
                         ));
                         losses = losses.times(covered);
                     }
-                    ways.push((self.calling(state + row.stride, others, false), losses));
-                    ways.push((
+                    transitions.push((self.calling(state + row.stride, others, false), losses));
+                    transitions.push((
                         (state + row.stride, Phase::Settled),
                         times(sound - running, &row.waiting),
                     ));
@@ -287,34 +287,34 @@ impl<N: Real> Units<N> {
                     )
                 }));
             }
-            ways.append(&mut repairs);
+            transitions.append(&mut repairs);
         }
-        ways.retain(|(_, rate)| !rate.is_zero());
-        ways
+        transitions.retain(|(_, rate)| !rate.is_zero());
+        transitions
     }
 
     /// Gives the same transitions, with each call followed to its ends.
     fn ways_past_calls(&self, key: Key) -> Vec<(Key, N)> {
-        let mut open = self.ways(key);
-        let mut ways = Vec::new();
+        let mut open = self.transitions(key);
+        let mut transitions = Vec::new();
         while let Some((key, rate)) = open.pop() {
             match key {
                 (_, Phase::Call { .. }) => open.extend(
-                    self.ways(key)
+                    self.transitions(key)
                         .into_iter()
                         .map(|(to, chance)| (to, chance.times(&rate))),
                 ),
-                _ => ways.push((key, rate)),
+                _ => transitions.push((key, rate)),
             }
         }
-        ways
+        transitions
     }
 
     /// Gives the states that the group keeps coming back to. Every state leads to the one in which
     /// all that can fail has failed, so they are those that this one leads to.
     pub fn recurring(&self, control: &Control) -> Result<States<N>> {
         let worse = |&key: &Key| {
-            self.ways(key)
+            self.transitions(key)
                 .first()
                 .map(|(to, _)| *to)
                 .filter(|to| to.0 > key.0 || matches!(key.1, Phase::FailingOver(_)))
@@ -353,33 +353,34 @@ impl<N: Real> Units<N> {
         let mut bytes: usize = 0;
         while let Some(key) = open.pop() {
             control.report(found.len(), self.most_states())?;
-            let mut ways = if keeps_calls {
-                self.ways(key)
+            let mut transitions = if keeps_calls {
+                self.transitions(key)
             } else {
                 self.ways_past_calls(key)
             };
             let is_up = self.is_up(key);
             let fails = |(to, _): &&(Key, N)| is_up && !self.is_up(*to);
-            let failing = ways
+            let failing = transitions
                 .iter()
                 .filter(fails)
                 .fold(N::zero(), |sum, (_, rate)| sum.plus(rate));
-            ways.retain(|(to, _)| !until_failure || (is_up && self.is_up(*to)));
+            transitions.retain(|(to, _)| !until_failure || (is_up && self.is_up(*to)));
             open.extend(
-                ways.iter()
+                transitions
+                    .iter()
                     .map(|(to, _)| *to)
                     .filter(|&to| numbers.insert(to, 0).is_none()),
             );
-            ways.shrink_to_fit();
+            transitions.shrink_to_fit();
             // Each way is held a second time, by the numbers of its states.
-            bytes += 2 * size_of_val(&ways[..]);
+            bytes += 2 * size_of_val(&transitions[..]);
             if bytes > self.budget {
                 return Err(Error::too_large(
-                    "the ways between the standby group's states do not fit in the memory budget; \
+                    "the transitions between the standby group's states do not fit in the memory budget; \
                     raise --memory, lower a count, or put like units in one row",
                 ));
             }
-            found.push((key, is_up, ways, failing));
+            found.push((key, is_up, transitions, failing));
         }
         let level = |state: usize| self.failed(state).map(|(_, failed)| failed).sum::<usize>();
         found.sort_by_cached_key(|&((state, phase), ..)| (level(state), phase, state));
@@ -389,18 +390,19 @@ impl<N: Real> Units<N> {
                 .zip(0u32..)
                 .map(|((key, ..), number)| (*key, number)),
         );
-        let numbered = |((_, phase), is_up, ways, failing): (Key, bool, Vec<(Key, N)>, N)| {
-            let ways = ways
-                .into_iter()
-                .map(|(to, rate)| (numbers[&to], rate))
-                .collect();
-            State {
-                is_call: matches!(phase, Phase::Call { .. }),
-                is_up,
-                ways,
-                failing,
-            }
-        };
+        let numbered =
+            |((_, phase), is_up, transitions, failing): (Key, bool, Vec<(Key, N)>, N)| {
+                let transitions = transitions
+                    .into_iter()
+                    .map(|(to, rate)| (numbers[&to], rate))
+                    .collect();
+                State {
+                    is_call: matches!(phase, Phase::Call { .. }),
+                    is_up,
+                    transitions,
+                    failing,
+                }
+            };
         Ok(States(found.into_iter().map(numbered).collect()))
     }
 }
@@ -412,15 +414,15 @@ impl States<Wide> {
             Some(rate.to_f64()).filter(|float| rate.is_zero() || (1e-200..1e100).contains(float))
         };
         let state = |state: &State<Wide>| {
-            let ways = state
-                .ways
+            let transitions = state
+                .transitions
                 .iter()
                 .map(|(to, rate)| Some((*to, float(rate)?)))
                 .collect::<Option<_>>()?;
             Some(State {
                 is_call: state.is_call,
                 is_up: state.is_up,
-                ways,
+                transitions,
                 failing: float(&state.failing)?,
             })
         };

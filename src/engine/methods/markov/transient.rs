@@ -1,5 +1,5 @@
 //! A standby group at a time after all its units were sound, by uniformisation: a sum over the
-//! number of ticks of a clock that is faster than any state's ways out. Every term is positive.
+//! number of ticks of a clock that is faster than any state's exit rate. Every term is positive.
 
 use super::states::{States, Units};
 use crate::control::Control;
@@ -37,7 +37,7 @@ impl Clock {
     fn new(mut states: States<Long>) -> Clock {
         let out = |state: &super::states::State<Long>| {
             state
-                .ways
+                .transitions
                 .iter()
                 .fold(Long::zero(), |sum, (_, rate)| sum + *rate)
         };
@@ -56,7 +56,7 @@ impl Clock {
         hazards.resize(states.0.len(), Long::zero());
         for (index, state) in states.0.iter().enumerate().rev() {
             let calls = state
-                .ways
+                .transitions
                 .iter()
                 .filter(|(to, _)| states.0[*to as usize].is_call);
             hazards[index] = calls.fold(state.failing, |sum, (to, rate)| {
@@ -65,7 +65,7 @@ impl Clock {
         }
         for state in states.0.iter_mut().filter(|state| !state.is_call) {
             state
-                .ways
+                .transitions
                 .iter_mut()
                 .for_each(|(_, own)| *own = *own / rate);
         }
@@ -88,7 +88,7 @@ impl Clock {
         {
             after[index].increase(&(before[index] * self.stays[index]));
             state
-                .ways
+                .transitions
                 .iter()
                 .for_each(|(to, chance)| after[*to as usize].increase(&(before[index] * *chance)));
         }
@@ -101,7 +101,7 @@ impl Clock {
         {
             let called = std::mem::replace(&mut after[index], Long::zero());
             state
-                .ways
+                .transitions
                 .iter()
                 .for_each(|(to, chance)| after[*to as usize].increase(&(called * *chance)));
         }
@@ -174,7 +174,7 @@ impl Clock {
         self.states
             .0
             .iter()
-            .map(|state| 2 + state.ways.len())
+            .map(|state| 2 + state.transitions.len())
             .sum::<usize>() as f64
     }
 
@@ -303,10 +303,10 @@ pub fn with_failover(
     let covered: Long = Long::from_exact(&failover.coverage, 0);
     let uncovered: Long = Long::from_exact(&failover.coverage.complement(), 0);
     let ending: Long = Long::from_exact(&failover.length.reciprocal(), 0);
-    let state = |ways: Vec<(u32, Long)>| super::states::State {
+    let state = |transitions: Vec<(u32, Long)>| super::states::State {
         is_call: false,
         is_up: true,
-        ways,
+        transitions,
         failing: Long::zero(),
     };
     let clock: Clock = Clock::new(States(vec![

@@ -123,9 +123,9 @@ impl Search<'_> {
         is_vital
     }
 
-    /// Finds the cuts that add at most `room` events to those that have failed, which are no cut
+    /// Finds the cuts that add at most `order_left` events to those that have failed, which are no cut
     /// yet. This branch is about that `share` of the whole search.
-    fn extend(&mut self, room: usize, share: std::ops::Range<f64>) -> Result<()> {
+    fn extend(&mut self, order_left: usize, share: std::ops::Range<f64>) -> Result<()> {
         // Later branches have more events barred, so the forecast is believed only by a wide margin.
         let is_hopeless: bool =
             self.work > MOST_WORK / 20 && self.work as f64 > 100.0 * MOST_WORK as f64 * share.end;
@@ -135,7 +135,7 @@ impl Search<'_> {
         let done: f64 = share.start.max(self.work as f64 / MOST_WORK as f64);
         self.control.report((1000.0 * done) as usize, 1000)?;
         let is_vital = self.vital_slots();
-        let slots = if room == 1 && !self.has_shared_events {
+        let slots = if order_left == 1 && !self.has_shared_events {
             (0..is_vital.len()).filter(|&slot| is_vital[slot]).collect()
         } else {
             self.joining_slots().unwrap_or_default()
@@ -157,14 +157,14 @@ impl Search<'_> {
             self.found.insert(cut);
             self.is_barred[event as usize] = true;
         }
-        let branches: &[u32] = if room > 1 { &others } else { &[] };
+        let branches: &[u32] = if order_left > 1 { &others } else { &[] };
         let each: f64 = (share.end - share.start) / branches.len() as f64;
         for (index, &event) in branches.iter().enumerate() {
             let start: f64 = share.start + each * index as f64;
             self.is_barred[event as usize] = true;
             self.failed.push(event);
             self.failures.set(event, true);
-            self.extend(room - 1, start..start + each)?;
+            self.extend(order_left - 1, start..start + each)?;
             self.failures.set(event, false);
             self.failed.pop();
         }

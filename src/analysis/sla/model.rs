@@ -47,21 +47,21 @@ fn backlogs(stays: &[Stay], direction: usize) -> Vec<f64> {
     const MOST_WORK: usize = 20_000_000;
     let usual: Option<usize> =
         (0..stays.len()).max_by(|&one, &other| stays[one].chance.total_cmp(&stays[other].chance));
-    let ways: usize = stays
+    let transitions: usize = stays
         .iter()
-        .map(|stay| 1 + stay.ways[direction].len())
+        .map(|stay| 1 + stay.transitions[direction].len())
         .sum();
     let mut backlogs: Vec<f64> = vec![0.0; stays.len()];
-    for _ in 0..MOST_WORK / ways {
+    for _ in 0..MOST_WORK / transitions {
         let mut has_moved: bool = false;
         for (state, stay) in stays
             .iter()
             .enumerate()
             .filter(|&(state, _)| Some(state) != usual)
         {
-            let ways: &[(u32, f64)] = &stay.ways[direction];
-            let out: f64 = ways.iter().map(|&(_, rate)| rate).sum();
-            let later: f64 = ways
+            let transitions: &[(u32, f64)] = &stay.transitions[direction];
+            let out: f64 = transitions.iter().map(|&(_, rate)| rate).sum();
+            let later: f64 = transitions
                 .iter()
                 .map(|&(to, rate)| rate * backlogs[to as usize])
                 .sum();
@@ -226,12 +226,12 @@ impl Builder<'_> {
         let stay = |state: usize| Stay {
             is_up: state.is_multiple_of(2),
             chance: chances[state],
-            ways: Default::default(),
+            transitions: Default::default(),
         };
         let mut stays: Vec<Stay> = (0..4).map(stay).collect();
         for (from, to, rate) in moves.into_iter().filter(|own| own.2 > 0.0) {
-            stays[from].ways[0].push((to as u32, rate));
-            stays[to].ways[1].push((from as u32, rate * chances[from] / chances[to]));
+            stays[from].transitions[0].push((to as u32, rate));
+            stays[to].transitions[1].push((from as u32, rate * chances[from] / chances[to]));
         }
         self.groups.push(Group {
             unit: self.units.len(),
@@ -294,10 +294,10 @@ impl Builder<'_> {
             }))
         });
         let mending = |stay: &Stay| {
-            let ways = stay.ways[0]
+            let transitions = stay.transitions[0]
                 .iter()
                 .filter(|way| stays[way.0 as usize].is_up);
-            stay.chance * ways.map(|way| way.1).sum::<f64>()
+            stay.chance * transitions.map(|way| way.1).sum::<f64>()
         };
         let frequency: f64 = stays.iter().filter(|stay| !stay.is_up).map(mending).sum();
         match (given[0].total(), given[1].total()) {
