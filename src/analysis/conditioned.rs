@@ -120,18 +120,19 @@ impl Conditioned {
     /// pass's.
     pub fn with_part(&self, part: &Part) -> Option<Outcome> {
         let is_rated = !matches!(part, Part::Unrated { .. });
-        let chance = self.chance_of(part).filter(|_| {
-            if is_rated {
-                !self.awaits_rates
-            } else {
-                self.time.is_none()
-            }
-        })?;
-        let outcome = self.with_chances(&[chance])?;
-        Some(Outcome {
-            frequency: outcome.frequency.filter(|_| is_rated),
-            ..outcome
-        })
+        let is_known: bool = if is_rated {
+            !self.awaits_rates
+        } else {
+            self.time.is_none()
+        };
+        if !is_known {
+            return None;
+        }
+        let mut outcome: Outcome = self.with_chances(&[self.chance_of(part)?])?;
+        if !is_rated {
+            outcome.frequency = None;
+        }
+        Some(outcome)
     }
 
     /// Gives the outcome with these in the positions, if its digits are as sure as a full pass's.

@@ -197,7 +197,7 @@ fn listed(
             Some(known) => Some(known.clone()),
             None => {
                 let mut named = Nested::at(system, &path, name)?;
-                if let (Some(Address::Shared(shared)), true) = (named.path.first(), with_marks) {
+                if with_marks && let Some(Address::Shared(shared)) = named.path.first() {
                     named.marks.extend(
                         takers
                             .get_or_init(|| taken_by_each(system))

@@ -39,12 +39,12 @@ pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<Cl
             .get(run.slots[one])
             .is_like(&parts.get(run.slots[other]))
     };
-    let (true, Terminals::Ends { target, .. }) = (
-        strip.is_ladder && alike(0, 1) && alike(1, 2) && alike(3, 4),
-        strip.terminals,
-    ) else {
+    let Terminals::Ends { target, .. } = strip.terminals else {
         return Ok(None);
     };
+    if !(strip.is_ladder && alike(0, 1) && alike(1, 2) && alike(3, 4)) {
+        return Ok(None);
+    }
     let edge = evaluator.exact_chance(run.slots[1], control)?;
     let node = evaluator.exact_chance(run.slots[3], control)?;
     let n = system.n().unwrap_or(0);
@@ -148,11 +148,9 @@ pub fn elasticity_curves(compiler: &Compiler, control: &Control) -> Result<Elast
             .map_or(0.5, |point| point.0);
         // Each round moves to the top of the parabola through three close points.
         for spacing in [1e-2, 1e-3, 2e-5] {
-            let [left, middle, right] = [
-                at(p - spacing)?[which],
-                at(p)?[which],
-                at(p + spacing)?[which],
-            ];
+            let left: f64 = at(p - spacing)?[which];
+            let middle: f64 = at(p)?[which];
+            let right: f64 = at(p + spacing)?[which];
             p += spacing * (left - right) / (2.0 * (left - 2.0 * middle + right));
         }
         Ok((p, at(p)?[which]))

@@ -177,7 +177,11 @@ impl Walk<'_> {
             unnamed = Some(name_of(itself));
             about.push(format!("the shared {}", name_of(itself)));
         }
-        let block = owner.block(part).filter(|_| about.is_empty());
+        let block = if about.is_empty() {
+            owner.block(part)
+        } else {
+            None
+        };
         unnamed =
             unnamed.or(block_behind(owner, part).and_then(|block| block.system.name.as_deref()));
         about.extend(block.map(|block| block.system.describe()));

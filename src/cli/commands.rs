@@ -189,7 +189,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
                 ..
             } in ranked
             {
-                let limits = limits.filter(|_| is_bounded);
+                let limits = if is_bounded { limits } else { None };
                 stream.write(&results::importance_record(name, &weight, limits))?;
             }
             stream.finish()?;

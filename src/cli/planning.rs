@@ -73,13 +73,9 @@ pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn
         cut_report::rows(&found, &whole, style.unit, DIGITS),
         cut_report::order_rows(&found, &whole, DIGITS),
     ] {
-        print_lines(
-            out,
-            aligned(&rows)
-                .into_iter()
-                .chain([String::new()])
-                .filter(|_| rows.len() > 1),
-        )?;
+        if rows.len() > 1 {
+            print_lines(out, aligned(&rows).into_iter().chain([String::new()]))?;
+        }
     }
     if found.by_order.is_empty() && order.is_some() {
         tell("note", "--order all, or a higher order, finds larger cuts");

@@ -220,6 +220,7 @@ fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
             .iter()
             .flat_map(results::exact_rows)
             .map(|(_, value)| value);
+        let lifetime = if is_spent { results.lifetime } else { None };
         [curve::label(value)]
             .into_iter()
             .chain(
@@ -227,12 +228,7 @@ fn table(loaded: &Loaded, axis: &str, rows: &Rows) -> Vec<String> {
                     .iter()
                     .map(|measure| measure.digits(&results.outcome, results::DIGITS)),
             )
-            .chain(
-                results
-                    .lifetime
-                    .filter(|_| is_spent)
-                    .map(|time| results::lifetime_text(time, unit)),
-            )
+            .chain(lifetime.map(|time| results::lifetime_text(time, unit)))
             .chain(exact)
             .chain(results.outcome.bounds.map(|_| "bounded".into()))
             .collect()

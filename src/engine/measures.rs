@@ -29,8 +29,11 @@ impl Outcome {
     /// enough.
     pub(super) fn within(bounds: Bounds) -> Outcome {
         let outcome = Outcome::bounded(bounds, true);
+        if outcome.error > FULL {
+            return outcome;
+        }
         Outcome {
-            bounds: outcome.bounds.filter(|_| outcome.error > FULL),
+            bounds: None,
             ..outcome
         }
     }
@@ -328,7 +331,7 @@ impl Measure {
         let is_sharp = self
             .bounds(outcome)
             .is_none_or(|bounds| bounds.error() < 0.01);
-        self.of(outcome).filter(|_| is_sharp)
+        if is_sharp { self.of(outcome) } else { None }
     }
 
     /// Writes the value as [`Measure::digits`] does, with a mark in front if it is bounded.

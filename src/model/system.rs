@@ -295,7 +295,9 @@ impl System {
             .filter(|hold| hold.block == self.name && !self.is_row)
         {
             if let Some((cells, slots)) = self.locate(&hold.address) {
-                if let Some(common) = self.common_at(&hold.address).filter(|_| hold.is_up) {
+                if hold.is_up
+                    && let Some(common) = self.common_at(&hold.address)
+                {
                     system
                         .table
                         .parts

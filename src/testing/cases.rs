@@ -133,7 +133,8 @@ impl Wiring {
                     && is_up(self.nodes[to])
                     && (reached[from] || reached[to])
                 {
-                    (reached[from], reached[to]) = (true, true);
+                    reached[from] = true;
+                    reached[to] = true;
                 }
             }
         }
@@ -262,7 +263,10 @@ pub fn strip_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
             for cell in 0..=n {
                 let mut row = Vec::new();
                 let mut part = |name: &str, is_hub: bool| {
-                    let piece = pieces.next().flatten().filter(|_| parts.len() < 10)?;
+                    let piece = pieces.next().flatten()?;
+                    if parts.len() >= 10 {
+                        return None;
+                    }
                     row.push(format!("\"{name}\": {{{}}}", piece.fields()));
                     parts.push((
                         if is_hub {
@@ -291,12 +295,13 @@ pub fn strip_case(piece: BoxedStrategy<Piece>) -> impl Strategy<Value = Case> {
                         .iter()
                         .map(|&(name, from, to)| (own[from], own[to], part(name, false))),
                 );
-                wiring.edges.extend(
-                    links
-                        .iter()
-                        .filter(|_| cell > 0)
-                        .map(|&(name, from, to)| (previous[from], own[to], part(name, false))),
-                );
+                if cell > 0 {
+                    wiring.edges.extend(
+                        links
+                            .iter()
+                            .map(|&(name, from, to)| (previous[from], own[to], part(name, false))),
+                    );
+                }
                 rows.push(format!("{{{}}}", row.join(", ")));
                 source = if cell == 0 { own[0] } else { source };
                 previous = own;

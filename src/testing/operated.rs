@@ -168,7 +168,8 @@ impl Operated {
                     >= demand
         };
         let chances: Vec<[BigRational; 3]> = copies.iter().map(|unit| unit.chances()).collect();
-        let [mut down, mut frequency] = [BigRational::zero(), BigRational::zero()];
+        let mut down = BigRational::zero();
+        let mut frequency = BigRational::zero();
         for code in 0..3usize.pow(copies.len() as u32) {
             let states: Vec<usize> = (0..copies.len())
                 .map(|copy| code / 3usize.pow(copy as u32) % 3)
@@ -204,7 +205,8 @@ impl Operated {
     /// Adds the windows to what `of` gives with one copy missing or none.
     pub fn with_windows(&self, of: impl Fn(Option<usize>) -> [BigRational; 2]) -> [BigRational; 2] {
         let [usual_down, usual_frequency] = of(None);
-        let [mut down, mut frequency] = [usual_down.clone(), usual_frequency.clone()];
+        let mut down = usual_down.clone();
+        let mut frequency = usual_frequency.clone();
         for (copy, unit) in self.copies().into_iter().enumerate() {
             let Some([length, every]) = unit.window.map(|own| own.map(number)) else {
                 continue;

@@ -109,12 +109,12 @@ impl Ranking<'_> {
         let mut pairs: Vec<[u16; 2]> = self.candidates.pairs.clone();
         let fits: bool =
             nodes * nodes / 2 * BYTES_A_PAIR <= self.study.compiler.budget().max(1 << 20);
-        let (Some(alone), true) = (
-            &self.subject.alone,
-            fits && self.candidates.new.window.is_none(),
-        ) else {
+        let Some(alone) = &self.subject.alone else {
             return Ok(pairs);
         };
+        if !fits || self.candidates.new.window.is_some() {
+            return Ok(pairs);
+        }
         let today: Outcome = alone.outcome(control)?;
         if today.bounds.is_some() {
             return Ok(pairs);

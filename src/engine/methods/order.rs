@@ -173,7 +173,7 @@ impl<'a> Search<'a> {
         let starts = [&ends[..1], &ends[1..], &everywhere];
         let plain = starts.into_iter().take(if nodes > 20_000 { 1 } else { 3 });
         let hubs = self.hubs();
-        let led = hubs.split_last().filter(|_| rounds == 0);
+        let led = if rounds == 0 { hubs.split_last() } else { None };
         let led = led.map(|(last, others)| (others, std::slice::from_ref(last)));
         for (placed, starts) in plain.map(|starts| (&[][..], starts)).chain(led) {
             let found = self.beam(placed, starts, 1 << (2 * rounds))?;

@@ -291,7 +291,10 @@ impl Evaluator {
             && !self.system.is_dependent()
             && self.layer == Layer::Structure
             && self.system.table.cells() <= 1000;
-        let (Some(floats), true) = (self.values.moderate(), is_suited) else {
+        if !is_suited {
+            return Ok(None);
+        }
+        let Some(floats) = self.values.moderate() else {
             return Ok(None);
         };
         if let (Kind::OutOf { k, mode: Mode::G }, &[cells]) = (&self.system.kind, sizes) {

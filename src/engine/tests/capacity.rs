@@ -19,7 +19,8 @@ fn whole(value: usize) -> BigRational {
 /// Gives U and ν for a profile whose steps last 2 h, straight from the definition.
 fn over_profile(values: &[usize], steady: impl Fn(usize) -> [BigRational; 2]) -> [BigRational; 2] {
     let each: Vec<[BigRational; 2]> = values.iter().map(|&value| steady(value)).collect();
-    let [mut down, mut frequency] = [BigRational::zero(), BigRational::zero()];
+    let mut down = BigRational::zero();
+    let mut frequency = BigRational::zero();
     for (step, [own, flow]) in each.iter().enumerate() {
         let rise = &each[(step + 1) % each.len()][0] - own;
         down += own;

@@ -78,7 +78,9 @@ pub fn courses(nodes: &[Cell], links: &[(usize, usize)], size: (usize, usize)) -
     let reach = f64::from(MOST_STEPS) * STEP + CLEARANCE;
     let mut used: FxHashMap<(Cell, Cell), Vec<i32>> = FxHashMap::default();
     let course = |&(from, to): &(usize, usize)| {
-        let (from, to) = (nodes[from].min(nodes[to]), nodes[from].max(nodes[to]));
+        let ends: [Cell; 2] = [nodes[from], nodes[to]];
+        let from: Cell = ends[0].min(ends[1]);
+        let to: Cell = ends[0].max(ends[1]);
         let chord = Chord::new(from, to);
         let parallel = used.entry((from, to)).or_default();
         let [first, last] = [from.0 - reach as i32, to.0 + reach as i32]

@@ -90,7 +90,10 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
         let column = &mut table.columns[position];
         match unit {
             _ if !needs_unit(column) => {}
-            Ok(unit) => (column.unit, column.source) = (Some(unit), UnitSource::Line(row.line)),
+            Ok(unit) => {
+                column.unit = Some(unit);
+                column.source = UnitSource::Line(row.line);
+            }
             Err(text) => column.source = UnitSource::Unknown(text),
         }
     }

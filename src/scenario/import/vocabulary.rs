@@ -349,7 +349,10 @@ fn end_of(header: &str) -> Option<(String, String)> {
         });
         match shorter {
             _ if is_whole => return Some((marker.into(), stem)),
-            Some((rest, place)) => (marker, stem) = (rest, stem + place),
+            Some((rest, place)) => {
+                marker = rest;
+                stem += place;
+            }
             None => return None,
         }
     }

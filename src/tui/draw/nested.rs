@@ -64,7 +64,10 @@ fn way_in<'a>(app: &App, root: &'a Node) -> (List<'a>, Vec<usize>) {
         let inner = block_named(root, &entered.name).unwrap_or((None, &Node::Null));
         match entered.member {
             Some(Address::Row(row)) if is_list(outer) => rows.push(row),
-            _ => (start, rows) = (inner, Vec::new()),
+            _ => {
+                start = inner;
+                rows.clear();
+            }
         }
         outer = inner.1;
     }

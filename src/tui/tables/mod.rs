@@ -276,9 +276,11 @@ impl Tables {
         } else {
             (within.start..here).rfind(stops)
         };
-        found
-            .inspect(|cell| (grid.line, grid.column) = (cell / width, cell % width))
-            .is_some()
+        if let Some(cell) = found {
+            grid.line = cell / width;
+            grid.column = cell % width;
+        }
+        found.is_some()
     }
 
     /// Shows a new row below the cursor's, with the cursor on the first thing to type in it.

@@ -292,7 +292,8 @@ fn a_web_service_and_its_budget_take_at_most_110_keys_and_assume_no_repair_time(
         "\x0ew\r\rDNS\t1\rCDN\t99.9%\rload balancer\t99.99%\rdb\t99.95%\t\t\t2\t1\rapps\t B\rk\r\
         app\t99.5%\t D &zoneB\r99.99%\r↑ &zoneA\r\r D",
     );
-    let [app, zone] = [0.995, 0.9999];
+    let app = 0.995;
+    let zone = 0.9999;
     let in_zone_a = app * app + 2.0 * app * (1.0 - app) * app * zone;
     let up = 0.999 * 0.9999 * (1.0 - 0.0005 * 0.0005) * zone * in_zone_a;
     let (found, _) = rig.app.answers.outcome().unwrap();

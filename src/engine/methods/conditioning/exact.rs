@@ -42,7 +42,10 @@ fn mixed(
 impl Cases<'_> {
     /// Declines unless the pivots are few.
     pub fn exact(&mut self, sizes: &[usize], control: &Control) -> Result<Option<Fractions>> {
-        let (Some(shared), true) = (&self.evaluator.shared, self.pivots.are_few()) else {
+        if !self.pivots.are_few() {
+            return Ok(None);
+        }
+        let Some(shared) = &self.evaluator.shared else {
             return Ok(None);
         };
         let law = |&row: &u32| {

@@ -70,7 +70,9 @@ impl Events {
     /// Gives the bounds from a run that took so much work.
     pub fn bounds(&self, ends: [Mass; 3], work: usize) -> Bounds {
         let rounding = Rounding::after(work);
-        let [up, down, dropped] = [ends[UP], ends[DOWN], ends[DROPPED]];
+        let up = ends[UP];
+        let down = ends[DOWN];
+        let dropped = ends[DROPPED];
         // For any set of states, ∂P is its gain less ΛP, and so between −ΛP and its gain.
         let rates = up.gain + down.gain + dropped.gain;
         let lost = rates * dropped.weight;

@@ -235,7 +235,8 @@ impl<'a> Bdd<'a> {
         numbers[top as usize] = 1;
         for (index, node) in self.nodes.iter().enumerate().skip(2).rev() {
             if numbers[index] != 0 {
-                (numbers[node.if_up as usize], numbers[node.if_down as usize]) = (1, 1);
+                numbers[node.if_up as usize] = 1;
+                numbers[node.if_down as usize] = 1;
             }
         }
         let mut kept = self.nodes[..2].to_vec();

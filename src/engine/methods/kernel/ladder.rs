@@ -182,7 +182,7 @@ impl<'a> Ladder<'a> {
                 }
                 pause = sizes
                     .get(outcomes.len())
-                    .map_or(0, |&stop| stop.min(index + 4096));
+                    .map_or(0, |&size| size.min(index + 4096));
             }
         }
         Ok(Some(outcomes))

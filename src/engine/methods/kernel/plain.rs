@@ -76,7 +76,8 @@ fn advance(step: &Step, [p, q, f]: [f64; 3], before: &[Entry], after: &mut [Entr
     if step.states() > 10 {
         after[10..step.states()].fill(NOTHING);
     }
-    (after[0], after[1]) = (carried(before[0]), carried(before[1]));
+    after[0] = carried(before[0]);
+    after[1] = carried(before[1]);
     for (&source, &[up, down]) in before.iter().zip(step.all_targets()).skip(START as usize) {
         let [sums, slack] = carried(source);
         let moved = f64x2::new([0.0, f * sums.to_array()[0]]);

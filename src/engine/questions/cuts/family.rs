@@ -261,7 +261,8 @@ impl<'a> Builder<'a> {
         is_used[top as usize] = true;
         for (index, node) in self.nodes.iter().enumerate().rev() {
             if is_used[index] {
-                (is_used[node.with as usize], is_used[node.without as usize]) = (true, true);
+                is_used[node.with as usize] = true;
+                is_used[node.without as usize] = true;
             }
         }
         let mut tallies = vec![Tally::default(), Tally::single(0, Wide::ONE)];

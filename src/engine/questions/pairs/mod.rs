@@ -42,12 +42,12 @@ pub struct Prober<'a> {
 impl Evaluator {
     /// Gives `None` if it is no network, has entangled blocks, or is too wide for the time.
     pub fn prober(&self, time: Option<Duration>, control: &Control) -> Result<Option<Prober<'_>>> {
-        let (Kind::Network(graph), false) = (
-            &self.system.kind,
-            self.system.has_entangled_blocks() || self.is_a_mean(),
-        ) else {
+        let Kind::Network(graph) = &self.system.kind else {
             return Ok(None);
         };
+        if self.system.has_entangled_blocks() || self.is_a_mean() {
+            return Ok(None);
+        }
         if matches!(&self.steps, Steps::Network(routes) if self.system.is_dependent() && !routes.is_narrow(self.live_events(control)?))
             && time.is_some()
         {

@@ -215,7 +215,8 @@ impl Preview {
             table.rows[at].line
         };
         self.session.change(app, |options| {
-            (options.header, options.columns) = (Some(line), Vec::new())
+            options.header = Some(line);
+            options.columns.clear();
         });
         Ok(())
     }
