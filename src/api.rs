@@ -63,7 +63,7 @@ pub struct ExactMeasures {
 /// undefined.
 pub struct Importance<'a> {
     part: &'a Nested<'a>,
-    weight: &'a importance::Importance,
+    importance: &'a importance::Importance,
 }
 
 impl Scenario {
@@ -177,9 +177,9 @@ impl Scenario {
         let evaluator = self.evaluator()?;
         let control = Control::default();
         if importance::is_bounded(&evaluator, &control)? {
-            importance::each(&evaluator, &control, &mut |part, weight| {
+            importance::each(&evaluator, &control, &mut |part, importance| {
                 if part
-                    .limits(weight)
+                    .limits(importance)
                     .is_some_and(|limits| ranking::falls_short(&limits))
                 {
                     Err(only_bounds("importances", "importance"))
@@ -188,8 +188,8 @@ impl Scenario {
                 }
             })?;
         }
-        importance::each(&evaluator, &control, &mut |part, weight| {
-            visit(Importance { part, weight });
+        importance::each(&evaluator, &control, &mut |part, importance| {
+            visit(Importance { part, importance });
             Ok(())
         })
     }
@@ -218,32 +218,32 @@ impl Importance<'_> {
     /// Gives B = ∂A/∂p.
     #[inline]
     pub fn birnbaum(&self) -> Value {
-        Value(self.weight.birnbaum())
+        Value(self.importance.birnbaum())
     }
 
     /// Gives Bq / U.
     #[inline]
     pub fn criticality(&self) -> Option<Value> {
-        self.weight.criticality().map(Value)
+        self.importance.criticality().map(Value)
     }
 
     /// Gives the share of the system's failures that this component's failure causes.
     #[inline]
     pub fn frequency_share(&self) -> Option<Value> {
-        self.weight.frequency_share().map(Value)
+        self.importance.frequency_share().map(Value)
     }
 
     /// Gives the risk achievement worth: the factor by which U grows while the component is down.
     #[inline]
     pub fn raw(&self) -> Option<Value> {
-        self.weight.raw().map(Value)
+        self.importance.raw().map(Value)
     }
 
     /// Gives the risk reduction worth: the factor by which U would shrink if the component were
     /// perfect.
     #[inline]
     pub fn rrw(&self) -> Option<Value> {
-        self.weight.rrw().map(Value)
+        self.importance.rrw().map(Value)
     }
 }
 

@@ -158,8 +158,8 @@ impl<'a> Nested<'a> {
     }
 
     /// Gives the limits of this component's importance, if the importances are bounded.
-    pub fn limits(&self, weight: &Importance) -> Option<Limits> {
-        Some(self.proven?.limits(weight))
+    pub fn limits(&self, importance: &Importance) -> Option<Limits> {
+        Some(self.proven?.limits(importance))
     }
 
     pub fn name(&self) -> String {

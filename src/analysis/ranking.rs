@@ -31,7 +31,7 @@ pub struct Ranked {
     /// It is the common cause of the row that the path leads to.
     pub is_common: bool,
     pub aspect: Option<Aspect>,
-    pub weight: Importance,
+    pub importance: Importance,
     pub limits: Option<Limits>,
     /// Gives the value that the part is ranked by.
     pub key: Wide,
@@ -42,10 +42,10 @@ impl Ranked {
     pub fn text(&self, index: usize, digits: usize) -> String {
         match (
             self.limits.and_then(|limits| limits[index]),
-            self.weight.all()[index],
+            self.importance.all()[index],
         ) {
             (Some(limits), _) => format::bounded(limits, digits),
-            (None, Some(value)) => format::sure(value, digits, self.weight.error_of(value)),
+            (None, Some(value)) => format::sure(value, digits, self.importance.error_of(value)),
             (None, None) => "-".into(),
         }
     }
@@ -132,8 +132,8 @@ fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<
         };
         let outcomes: Option<(Outcome, Outcome)> = held(true).zip(held(false));
         study.control.check()?;
-        let Some(weight) =
-            outcomes.and_then(|(perfect, missing)| line.weight.of_units(&perfect, &missing))
+        let Some(importance) =
+            outcomes.and_then(|(perfect, missing)| line.importance.of_units(&perfect, &missing))
         else {
             continue;
         };
@@ -159,8 +159,8 @@ fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<
             is_unit: true,
             is_common: false,
             aspect: None,
-            key: weight.all()[by].unwrap_or(Wide::ZERO).coarse(),
-            weight,
+            key: importance.all()[by].unwrap_or(Wide::ZERO).coarse(),
+            importance,
             limits: None,
         });
     }
@@ -181,14 +181,14 @@ fn highest(
         kept.sort_by(|one, other| other.key.total_cmp(&one.key));
         kept.truncate(most);
     };
-    each(evaluator, control, &mut |nested, weight| {
+    each(evaluator, control, &mut |nested, importance| {
         // Equal parts must keep their model order, whatever rounding did to their last bits.
-        let key = match nested.limits(weight) {
+        let key = match nested.limits(importance) {
             // A part must not rank high merely because little is known of it.
             Some(limits) => limits[by]
                 .or(limits[0])
                 .map_or(Wide::ZERO, |limits| limits.low),
-            None => weight.all()[by].unwrap_or(weight.birnbaum()),
+            None => importance.all()[by].unwrap_or(importance.birnbaum()),
         }
         .coarse();
         if floor.is_none_or(|floor| key > floor)
@@ -204,8 +204,8 @@ fn highest(
                 aspect: nested.aspect(),
                 path: nested.path(),
                 is_common: matches!(nested.role, Event::Cause(_)),
-                weight: *weight,
-                limits: nested.limits(weight),
+                importance: *importance,
+                limits: nested.limits(importance),
                 key,
             });
         }

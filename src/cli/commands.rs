@@ -184,13 +184,13 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
         } else {
             for Ranked {
                 name,
-                weight,
+                importance,
                 limits,
                 ..
             } in ranked
             {
                 let limits = if is_bounded { limits } else { None };
-                stream.write(&results::importance_record(name, &weight, limits))?;
+                stream.write(&results::importance_record(name, &importance, limits))?;
             }
             stream.finish()?;
         }
@@ -201,11 +201,15 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
         let written = importance::each(
             loaded.project.evaluator(&control)?,
             &control,
-            &mut |place, weight| {
-                let limits = place.limits(weight);
+            &mut |place, importance| {
+                let limits = place.limits(importance);
                 is_bounded |= limits.is_some();
                 failure = stream
-                    .write(&results::importance_record(place.name(), weight, limits))
+                    .write(&results::importance_record(
+                        place.name(),
+                        importance,
+                        limits,
+                    ))
                     .err();
                 failure.as_ref().map_or(Ok(()), |_| Err(Error::cancelled()))
             },

@@ -87,7 +87,7 @@ pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
             verdicts: &[],
         };
         let is_common: bool = cost.part.is_common
-            && cost.part.weight.criticality() > Some((cost.share.ratio / 2.0).into());
+            && cost.part.importance.criticality() > Some((cost.share.ratio / 2.0).into());
         let how: &str = if cost.part.aspect == Some(Aspect::Failover) {
             ", mostly by failover"
         } else if cost.part.aspect == Some(Aspect::Window) {

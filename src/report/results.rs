@@ -452,11 +452,15 @@ pub fn answer(solution: &Solution, target: &Target, model: &Model) -> String {
     }
 }
 
-pub fn importance_record(name: String, weight: &Importance, limits: Option<Limits>) -> Record {
+pub fn importance_record(name: String, importance: &Importance, limits: Option<Limits>) -> Record {
     let mut record = Record::default().with("name", Field::text(name));
     let mut bounds = Record::default();
-    for (index, (key, value)) in importance::KEYS.into_iter().zip(weight.all()).enumerate() {
-        let error = value.map_or(0.0, |value| weight.error_of(value));
+    for (index, (key, value)) in importance::KEYS
+        .into_iter()
+        .zip(importance.all())
+        .enumerate()
+    {
+        let error = value.map_or(0.0, |value| importance.error_of(value));
         let field = match limits {
             Some(limits) => {
                 bounds = bounds.with(key, ends(limits[index], Wide::INFINITY));

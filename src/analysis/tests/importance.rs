@@ -8,19 +8,20 @@ use crate::control::Control;
 use crate::number::{Ring, Wide};
 use crate::testing::*;
 
-fn weights(yaml: &str) -> Vec<(String, importance::Importance)> {
-    let mut weights = Vec::new();
-    let mut keep = |place: &crate::analysis::nested::Nested, weight: &importance::Importance| {
-        weights.push((place.name(), *weight));
+fn importances(yaml: &str) -> Vec<(String, importance::Importance)> {
+    let mut importances = Vec::new();
+    let mut keep = |place: &crate::analysis::nested::Nested,
+                    importance: &importance::Importance| {
+        importances.push((place.name(), *importance));
         Ok(())
     };
     importance::each(&evaluator(yaml), &Control::default(), &mut keep).unwrap();
-    weights
+    importances
 }
 
 fn check(case: &Case) {
     let truth = case.enumerate();
-    let weights = weights(&case.yaml);
+    let importances = importances(&case.yaml);
     let ratio =
         |top: BigRational, bottom: &BigRational| top.approximate().ratio(bottom.approximate());
     for ((name, piece), (failed, perfect)) in case.parts.iter().zip(&truth.conditional) {
@@ -38,18 +39,18 @@ fn check(case: &Case) {
             ratio(failed.clone(), &truth.down),
             ratio(truth.down.clone(), perfect),
         ];
-        let weight = weights
+        let importance = importances
             .iter()
             .find(|(own, _)| own == name)
             .unwrap_or_else(|| panic!("no {name}"))
             .1;
-        for (found, expected) in weight.all().into_iter().zip(expected) {
+        for (found, expected) in importance.all().into_iter().zip(expected) {
             assert_eq!(found.is_some(), expected.is_some(), "{name}");
             found
                 .zip(expected)
                 .into_iter()
                 .for_each(|(found, expected)| {
-                    assert_close(found, expected, weight.error.min(1e-9))
+                    assert_close(found, expected, importance.error.min(1e-9))
                 });
         }
     }
@@ -96,16 +97,17 @@ fn large_systems_match_closed_forms() {
     let choose = (0..20).fold(1.0, |product, index| {
         product * f64::from(999 - index) / f64::from(index + 1)
     });
-    let rows =
-        weights("system: {kind: k-out-of-n, k: 980, components: [{q: 1e-5, mu: 1, count: 1000}]}");
+    let rows = importances(
+        "system: {kind: k-out-of-n, k: 980, components: [{q: 1e-5, mu: 1, count: 1000}]}",
+    );
     assert_close(
         rows[500].1.birnbaum(),
         choose * 1e-100 * (979.0 * (-1e-5f64).ln_1p()).exp(),
         1e-9,
     );
     assert_close(
-        rows.iter().fold(Wide::ZERO, |sum, (_, weight)| {
-            sum + weight.frequency_share().unwrap()
+        rows.iter().fold(Wide::ZERO, |sum, (_, importance)| {
+            sum + importance.frequency_share().unwrap()
         }),
         1.0,
         1e-9,
@@ -117,7 +119,7 @@ fn large_systems_match_closed_forms() {
             "system: {{kind: ladder, defaults: {{edge: {{q: 1e-9, mu: 1}}}}, cells: [{{count: 900}}, {{T: {node}}}]}}"
         )
     };
-    let rows = weights(&ladder("{q: 0.01, mu: 1}"));
+    let rows = importances(&ladder("{q: 0.01, mu: 1}"));
     assert_close(
         rows.last().unwrap().1.rrw().unwrap(),
         outcome(&ladder("0.99")).down / outcome(&ladder("1")).down,
@@ -125,9 +127,9 @@ fn large_systems_match_closed_forms() {
     );
 
     assert!(
-        weights("system: {kind: parallel, components: [{p: 0.9, mu: 1, count: 1000}]}")
+        importances("system: {kind: parallel, components: [{p: 0.9, mu: 1, count: 1000}]}")
             .iter()
-            .all(|(_, weight)| weight.rrw() == Some(Wide::INFINITY))
+            .all(|(_, importance)| importance.rrw() == Some(Wide::INFINITY))
     );
 }
 

@@ -113,7 +113,7 @@ fn check_importances(yaml: &str, time: Option<f64>) -> bool {
     let found = all(hasty());
     for (found, truth) in found.iter().zip(all(patient())) {
         assert!(!truth.is_bounded());
-        for pair in found.limits.iter().flatten().zip(truth.weight.all()) {
+        for pair in found.limits.iter().flatten().zip(truth.importance.all()) {
             if let (Some(bounds), Some(truth)) = pair {
                 assert_holds(bounds.widened(1e-9), truth);
             }

@@ -155,11 +155,11 @@ fn write_records(
             write(measures.led_by(sweep.axis.name(), Field::Given(x)))?;
         }
     } else {
-        importance::each(study.evaluator, study.control, &mut |place, weight| {
+        importance::each(study.evaluator, study.control, &mut |place, importance| {
             write(results::importance_record(
                 place.name(),
-                weight,
-                place.limits(weight),
+                importance,
+                place.limits(importance),
             ))
         })?;
     }

@@ -90,7 +90,7 @@ impl View for Importance {
         // A grade promises at least so much, so a bounded part is graded by its lower bound.
         let least = |part: &Ranked| match part.limits {
             Some(limits) => limits[self.by].map(|limits| limits.low),
-            None => part.weight.all()[self.by],
+            None => part.importance.all()[self.by],
         };
         let measured = |part: &Ranked| here(part).zip(least(part));
         Tint {

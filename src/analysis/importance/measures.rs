@@ -1,0 +1,212 @@
+//! The five importance measures follow from how one component bears on the whole system.
+
+use crate::engine::{During, Figure, Influence, Outcome, decay_error};
+use crate::model::Chance;
+use crate::number::{Interval, Wide};
+
+pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
+/// Criticality has this place in [`KEYS`].
+pub const CRITICALITY: usize = 1;
+pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", "RRW"];
+
+/// An importance says how one component bears on the whole system.
+#[derive(Clone, Copy, Debug)]
+pub struct Importance {
+    pub(super) birnbaum: Wide,
+    /// This is the system's U with the component perfect.
+    pub(super) improved: Wide,
+    /// This is the system's U with the component down.
+    pub(super) worsened: Wide,
+    pub(super) chance: Chance,
+    pub(super) system_down: Wide,
+    pub(super) system_frequency: Option<Wide>,
+    pub error: f64,
+    pub(super) is_at_a_time: bool,
+}
+
+impl Importance {
+    pub fn birnbaum(&self) -> Wide {
+        self.birnbaum
+    }
+
+    #[inline]
+    pub fn criticality(&self) -> Option<Wide> {
+        (self.birnbaum * self.chance.q).ratio(self.system_down)
+    }
+
+    #[inline]
+    pub fn frequency_share(&self) -> Option<Wide> {
+        (self.birnbaum * self.chance.f).ratio(self.system_frequency?)
+    }
+
+    #[inline]
+    pub fn raw(&self) -> Option<Wide> {
+        self.worsened.ratio(self.system_down)
+    }
+
+    #[inline]
+    pub fn rrw(&self) -> Option<Wide> {
+        self.system_down.ratio(self.improved)
+    }
+
+    /// Gives the chance that the component is down, given that the system is.
+    pub fn down_given_outage(&self) -> Option<Wide> {
+        Some(self.raw()? * self.chance.q)
+    }
+
+    /// Gives the importance of a row of units, in the standby group that has this one. `perfect`
+    /// and `missing` are the group's own outcomes with the row held so. Units have no share of the
+    /// frequency.
+    pub(in crate::analysis) fn of_units(
+        &self,
+        perfect: &Outcome,
+        missing: &Outcome,
+    ) -> Option<Importance> {
+        let gain: Wide = self.chance.q - perfect.down;
+        let span: Wide = missing.down - perfect.down;
+        let noise: f64 = self.error + perfect.error + missing.error;
+        let lost: f64 = self
+            .chance
+            .q
+            .ratio(gain.abs())?
+            .to_f64()
+            .max(missing.down.ratio(span.abs())?.to_f64());
+        (noise * lost < 1e-3).then(|| Importance {
+            birnbaum: self.birnbaum * span,
+            improved: self.improved + self.birnbaum * perfect.down,
+            worsened: self.improved + self.birnbaum * missing.down,
+            chance: Chance {
+                q: gain / span,
+                ..self.chance
+            },
+            system_frequency: None,
+            error: 2.0 * noise * lost,
+            ..*self
+        })
+    }
+
+    /// Gives that of a window, in the system that has this importance and these results `between` windows.
+    pub(super) fn of_window(&self, during: &During, between: &Outcome) -> (Importance, Influence) {
+        let window = &during.serviced.window;
+        let share: Wide = window.share().to_wide();
+        let rise: Figure = during.rise(between);
+        let added: Option<Wide> = during
+            .outcome
+            .frequency
+            .zip(between.frequency)
+            .map(|(own, usual)| share * (own - usual) + rise.value.abs() / window.every.to_wide());
+        let improved: Wide = self.system_down - share * rise.value;
+        let lost: f64 = self
+            .system_down
+            .ratio(improved.abs())
+            .filter(|own| own.is_finite())
+            .map_or(1.0, Wide::to_f64);
+        let is_bounded: bool = during.outcome.bounds.is_some() || between.bounds.is_some();
+        let importance: Importance = Importance {
+            birnbaum: rise.value,
+            improved,
+            worsened: during.outcome.down,
+            chance: Chance {
+                p: Wide::ONE - share,
+                q: share,
+                f: added
+                    .and_then(|own| own.ratio(rise.value))
+                    .unwrap_or(Wide::ZERO),
+            },
+            system_frequency: if is_bounded {
+                None
+            } else {
+                self.system_frequency
+            },
+            error: self.error * lost + if is_bounded { 0.0 } else { rise.error() * lost },
+            ..*self
+        };
+        let without: Figure = Figure {
+            value: improved,
+            margin: share * rise.margin
+                + self.system_down * between.error.max(during.outcome.error).into(),
+        };
+        (
+            importance,
+            Influence {
+                birnbaum: rise.interval(),
+                improved: without.interval(),
+                worsened: during.outcome.limits().down,
+            },
+        )
+    }
+
+    /// Gives that of one of two events in series that a group with this importance is.
+    pub(super) fn of_half(&self, own: &Outcome, other: &Outcome) -> Importance {
+        Importance {
+            birnbaum: self.birnbaum * other.up,
+            improved: self.improved + self.birnbaum * other.down,
+            chance: own.as_chance(),
+            system_frequency: own.frequency.and(self.system_frequency),
+            error: self.error + own.error + other.error,
+            ..*self
+        }
+    }
+
+    /// Gives the relative error of one of its measures.
+    pub fn error_of(&self, value: Wide) -> f64 {
+        self.error
+            + if self.is_at_a_time {
+                2.0 * decay_error(value)
+            } else {
+                0.0
+            }
+    }
+
+    /// Gives the measures in the order of [`KEYS`].
+    pub fn all(&self) -> [Option<Wide>; 5] {
+        [
+            Some(self.birnbaum),
+            self.criticality(),
+            self.frequency_share(),
+            self.raw(),
+            self.rrw(),
+        ]
+    }
+}
+
+/// Limits say where each measure of [`KEYS`] must lie, unless it is unknown or undefined.
+pub type Limits = [Option<Interval>; 5];
+
+/// These bounds are proven of an [`Importance`] that is not known in full.
+#[derive(Clone, Copy)]
+pub(in crate::analysis) struct Proven {
+    pub(super) influence: Influence,
+    /// The whole system's U and ν lie in these intervals.
+    pub(super) down: Interval,
+    pub(super) frequency: Interval,
+}
+
+impl Proven {
+    pub(in crate::analysis) fn limits(&self, importance: &Importance) -> Limits {
+        let Influence {
+            birnbaum,
+            improved,
+            worsened,
+        } = self.influence;
+
+        let share = |part: Wide, whole: Interval| {
+            (birnbaum * Interval::exactly(part) / whole).within(Interval::PROBABILITY)
+        };
+        let from_one = Interval {
+            low: Wide::ONE,
+            high: Wide::INFINITY,
+        };
+        let all = [
+            birnbaum,
+            share(importance.chance.q, self.down),
+            share(importance.chance.f, self.frequency),
+            (worsened / self.down).within(from_one),
+            (self.down / improved).within(from_one),
+        ];
+        let known = importance.all();
+        std::array::from_fn(|index| {
+            known[index].map(|value| all[index].widened(importance.error_of(value)))
+        })
+    }
+}

@@ -1,0 +1,203 @@
+//! This module finds the importance of every component, those inside blocks included.
+
+mod measures;
+mod walk;
+
+pub(super) use measures::Proven;
+pub use measures::{CRITICALITY, Importance, KEYS, LABELS, Limits};
+
+use std::sync::Arc;
+
+use super::nested::Nested;
+use crate::control::Control;
+use crate::engine::{Evaluator, FULL, Figure, Influence, Outcome, Sensitivity};
+use crate::error::{Error, Result};
+use crate::model::{Chance, EventId};
+use crate::number::{Exact, Ring, Wide};
+use walk::Walk;
+
+/// Visits every component in model order, then the shared parts, and then the windows. A block is
+/// visited as its parts, but a standby group as one, because its units are not independent.
+pub fn each(
+    evaluator: &Evaluator,
+    control: &Control,
+    visit: &mut impl FnMut(&Nested, &Importance) -> Result<()>,
+) -> Result<()> {
+    let between: &Evaluator = evaluator.between_windows();
+    let is_mixed: bool = needs_each_level(between, control)?;
+    let usual: Outcome = if is_mixed {
+        between.outcome(control)?
+    } else {
+        measured(between, control)?.0
+    };
+    let maintained = evaluator
+        .has_windows()
+        .then(|| evaluator.maintained(control))
+        .transpose()?;
+    let system: Outcome = maintained.map_or(usual, |own| own.outcome);
+    // The windows' downtime is their own, and stays whatever a part does.
+    let excess: Figure = maintained.map_or(
+        Figure {
+            value: Wide::ZERO,
+            margin: Wide::ZERO,
+        },
+        |own| own.excess,
+    );
+    let proven = (system.bounds.is_some() || is_bounded(between, control)?).then(|| Proven {
+        influence: Influence {
+            improved: excess.interval(),
+            ..Influence::WHOLE
+        },
+        down: system.limits().down,
+        frequency: system.limits().frequency,
+    });
+    let whole = Importance {
+        birnbaum: Wide::ONE,
+        improved: excess.value,
+        worsened: Wide::ONE + excess.value,
+        is_at_a_time: evaluator.time().is_some(),
+        chance: usual.as_chance(),
+        system_down: system.down,
+        system_frequency: system.frequency,
+        error: maintained.map_or(0.0, |_| {
+            if system.bounds.is_some() {
+                FULL
+            } else {
+                2.0 * system.error
+            }
+        }),
+    };
+    if proven.is_some() && !evaluator.is_coherent_by_kind() {
+        return Err(Error::unsure(
+            "a network's importances have only bounds, which a matrix need not preserve; ask for those of the network by itself",
+        ));
+    }
+    let mut walk = Walk { control, visit };
+    if between.system.as_standby().is_some() {
+        walk.group(between, None, (&whole, proven.as_ref()))?;
+    } else if is_mixed {
+        over_profile(between, &whole, &mut walk)?;
+    } else {
+        walk.whole(between, None, (&whole, proven.as_ref()))?;
+    }
+    for during in evaluator.during_windows(control)?.iter() {
+        let (importance, influence): (Importance, Influence) = whole.of_window(during, &usual);
+        let proven: Option<Proven> = proven.map(|own| Proven { influence, ..own });
+        let path: Vec<EventId> = evaluator.system.path_of(&during.serviced);
+        let visited = Nested::at(&evaluator.system, &path, |nested| {
+            visit(
+                &Nested {
+                    proven: proven.as_ref(),
+                    ..*nested
+                },
+                &importance,
+            )
+        });
+        visited.transpose()?;
+    }
+    Ok(())
+}
+
+/// Tells whether the importances over a profile must be found for one level of it at a time.
+fn needs_each_level(evaluator: &Evaluator, control: &Control) -> Result<bool> {
+    Ok(evaluator.system.profile().is_some() && evaluator.mean_sensitivity(control)?.is_none())
+}
+
+/// Visits each component with its means over a profile. A block's importance changes with the demand
+/// as its parts' do, so the means are taken of their products.
+fn over_profile<V>(evaluator: &Evaluator, whole: &Importance, walk: &mut Walk<V>) -> Result<()>
+where
+    V: FnMut(&Nested, &Importance) -> Result<()>,
+{
+    let control: &Control = walk.control;
+    let levels: Vec<(Wide, Exact)> = evaluator.levels()?;
+    let mut means: Vec<([Wide; 5], f64)> = Vec::new();
+    for (done, (share, level)) in levels.iter().enumerate() {
+        let steady: Arc<Evaluator> = evaluator.at_demand(level, control)?;
+        if is_bounded(&steady, control)? {
+            return Err(Error::unsure(
+                "the importances over a profile need full digits at each level, and these have only bounds; raise --time-limit, or give a steady demand",
+            ));
+        }
+        let is_last: bool = done + 1 == levels.len();
+        let mut index: usize = 0;
+        let mut add = |place: &Nested, own: &Importance| {
+            means.resize(means.len().max(index + 1), ([Wide::ZERO; 5], 0.0));
+            let (sums, error) = &mut means[index];
+            index += 1;
+            let terms: [Wide; 5] = [
+                own.birnbaum,
+                own.improved,
+                own.worsened,
+                own.birnbaum * own.chance.q,
+                own.birnbaum * own.chance.f,
+            ];
+            *sums = std::array::from_fn(|term| sums[term] + *share * terms[term]);
+            *error = error.max(own.error) + f64::EPSILON;
+            if !is_last {
+                return Ok(());
+            }
+            let [birnbaum, improved, worsened, downs, flows]: [Wide; 5] = *sums;
+            let mean = |sum: Wide, usual: Wide| {
+                if birnbaum.is_zero() {
+                    usual
+                } else {
+                    sum / birnbaum
+                }
+            };
+            let chance: Chance = Chance {
+                q: mean(downs, own.chance.q),
+                f: mean(flows, own.chance.f),
+                ..own.chance
+            };
+            (walk.visit)(
+                place,
+                &Importance {
+                    birnbaum,
+                    improved,
+                    worsened,
+                    chance,
+                    error: *error,
+                    ..*own
+                },
+            )
+        };
+        Walk {
+            control,
+            visit: &mut add,
+        }
+        .whole(&steady, None, (whole, None))?;
+    }
+    Ok(())
+}
+
+/// Gives the outcome that goes with a system's sensitivities, and then those.
+fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Sensitivity>)> {
+    let sensitivity = evaluator.sensitivity(control)?;
+    let outcome = sensitivity
+        .outcome
+        .map_or_else(|| evaluator.outcome(control), Ok)?;
+    Ok((outcome, sensitivity))
+}
+
+/// Tells whether the importances come with bounds.
+pub fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
+    if evaluator.system.profile().is_some() {
+        // Bounded importances over a profile are refused.
+        return Ok(false);
+    }
+    let mut is_bounded = evaluator.has_bounded_blocks();
+    if !evaluator.system.needs_shared_parts || evaluator.system.sharing.is_some() {
+        let (outcome, sensitivity) = measured(evaluator, control)?;
+        is_bounded |= outcome.bounds.is_some() || sensitivity.is_bounded();
+    }
+    let shared = evaluator.shared.iter().flat_map(|shared| shared.blocks());
+    for block in evaluator
+        .blocks()
+        .chain(shared)
+        .filter(|block| block.may_be_bounded())
+    {
+        is_bounded = is_bounded || self::is_bounded(block, control)?;
+    }
+    Ok(is_bounded)
+}

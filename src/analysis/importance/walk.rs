@@ -1,0 +1,256 @@
+//! A walk goes down through the blocks, and scales each one's sensitivities to the whole system.
+
+use super::measured;
+use super::measures::{Importance, Proven};
+use crate::analysis::nested::Nested;
+use crate::control::Control;
+use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity};
+use crate::error::Result;
+use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position};
+use crate::number::{Ring, Wide};
+
+/// A scale holds the sensitivities of a system that is evaluated by itself, and its importance in
+/// the whole.
+struct Scale<'a> {
+    sensitivity: &'a Sensitivity,
+    down: Wide,
+    block: &'a Importance,
+    proven: Option<&'a Proven>,
+    /// The sensitivities have this relative error, that of bounded blocks included.
+    spread: f64,
+    is_outermost: bool,
+    error: f64,
+}
+
+impl Scale<'_> {
+    /// Gives the bounds of an event, given those of the block that it is in.
+    #[cold]
+    fn prove(&self, block: &Proven, event: EventId, chance: Chance) -> Proven {
+        let own: Influence = self.sensitivity.influence(event, chance.q, self.down);
+        let influence: Influence = block.influence.through(own.widened(self.spread));
+        Proven {
+            influence,
+            ..*block
+        }
+    }
+
+    #[inline(always)]
+    fn weigh(&self, event: EventId, chance: Chance) -> Importance {
+        let block = self.block;
+        let mut birnbaum = self.sensitivity.birnbaum[event.0];
+        let mut improved = self
+            .sensitivity
+            .unavailability_without(event, chance.q, self.down);
+        let mut worsened = self.sensitivity.unavailability_with(event, improved);
+        let mut error = self.error;
+        if !self.is_outermost {
+            [improved, worsened] =
+                [improved, worsened].map(|down| block.improved + block.birnbaum * down);
+            birnbaum = block.birnbaum * birnbaum;
+            if block.birnbaum.is_negative() {
+                // The two sums above have cancelled.
+                let lost = |sum: Wide| {
+                    block
+                        .improved
+                        .ratio(sum.abs())
+                        .filter(|lost| lost.is_finite())
+                        .map_or(1.0, Wide::to_f64)
+                };
+                error *= lost(improved).max(lost(worsened));
+            }
+        }
+        Importance {
+            birnbaum,
+            improved,
+            worsened,
+            chance,
+            error,
+            ..*block
+        }
+    }
+}
+
+pub struct Walk<'a, V> {
+    pub control: &'a Control,
+    pub visit: &'a mut V,
+}
+
+impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
+    /// Visits a standby group, and its failovers apart from it.
+    pub fn group(
+        &mut self,
+        group: &Evaluator,
+        outer: Option<&Nested>,
+        (importance, proven): (&Importance, Option<&Proven>),
+    ) -> Result<()> {
+        let nested = |is_failover: bool, proven| Nested {
+            system: &group.system,
+            role: Event::Group { is_failover },
+            outer,
+            proven,
+        };
+        let Some([units, failover]) = group.group_events(self.control)? else {
+            return (self.visit)(&nested(false, proven), importance);
+        };
+        let half = |other: &Outcome| {
+            let limits = other.limits();
+            let inner: Influence = Influence {
+                birnbaum: limits.up,
+                improved: limits.down,
+                ..Influence::WHOLE
+            };
+            proven.map(|own| Proven {
+                influence: own.influence.through(inner),
+                ..*own
+            })
+        };
+        let proofs: [Option<Proven>; 2] = [half(&failover), half(&units)];
+        (self.visit)(
+            &nested(false, proofs[0].as_ref()),
+            &importance.of_half(&units, &failover),
+        )?;
+        (self.visit)(
+            &nested(true, proofs[1].as_ref()),
+            &importance.of_half(&failover, &units),
+        )
+    }
+
+    pub fn whole(
+        &mut self,
+        evaluator: &Evaluator,
+        outer: Option<&Nested>,
+        (block, proven): (&Importance, Option<&Proven>),
+    ) -> Result<()> {
+        let (own, sensitivity) = measured(evaluator, self.control)?;
+        // U − qB is used up to a criticality of 0.95, which magnifies its errors twenty times.
+        let own_error = if own.bounds.is_some() {
+            FULL
+        } else {
+            own.error
+        };
+        let error = block.error + 20.0 * (sensitivity.error + own_error);
+        let scale = Scale {
+            sensitivity: &sensitivity,
+            down: own.down,
+            block,
+            proven,
+            spread: (1.0 + evaluator.spread())
+                * (1.0
+                    + if sensitivity.is_bounded() {
+                        sensitivity.error
+                    } else {
+                        error
+                    })
+                - 1.0,
+            is_outermost: outer.is_none() && block.improved.is_zero(),
+            error,
+        };
+        let mut next = 0;
+        self.events(evaluator, outer, &scale, &mut next)?;
+        // A what-if can leave shared parts that nothing depends on, and those have no events.
+        match &evaluator.shared {
+            Some(shared) if evaluator.system.is_dependent() => {
+                self.events(shared, None, &scale, &mut next)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A failure of a block that starts a failover is counted as that failover's, unless the block is down.
+    fn block(
+        &mut self,
+        inner: &Evaluator,
+        nested: &Nested,
+        mut importance: Importance,
+        failover: Option<&Failover>,
+    ) -> Result<()> {
+        if failover.is_some() {
+            let own: Wide = inner.outcome(self.control)?.as_chance().f;
+            importance.system_frequency = importance
+                .system_frequency
+                .map(|all| all * own.ratio(importance.chance.f).unwrap_or(Wide::ONE));
+            importance.chance.f = own;
+        }
+        match inner.system.as_standby() {
+            Some(_) => self.group(inner, Some(nested), (&importance, nested.proven)),
+            None => self.whole(inner, Some(nested), (&importance, nested.proven)),
+        }
+    }
+
+    /// Goes through a system whose events start at `next`, and moves that past them.
+    fn events(
+        &mut self,
+        evaluator: &Evaluator,
+        outer: Option<&Nested>,
+        scale: &Scale,
+        next: &mut usize,
+    ) -> Result<()> {
+        let system = &*evaluator.system;
+        let table = &evaluator.system.table;
+        let first = *next;
+        *next = first + system.own_events();
+        // The loops are plain, as adapters that copy each of three million components cost more
+        // than the pass.
+        for run in table.runs(table.cells()) {
+            for cell in run.first_cell..run.first_cell + run.count {
+                self.control.check()?;
+                for (slot, &part) in run.slots.iter().enumerate() {
+                    if !system.holds_component(&run, cell, slot) {
+                        continue;
+                    }
+                    let event = system.event_at(Position { cell, slot }).after(first);
+                    let chance = evaluator.chance(part);
+                    let proven = scale.proven.map(|block| scale.prove(block, event, chance));
+                    let nested = Nested {
+                        system,
+                        role: Event::Member(Component { run, cell, slot }),
+                        outer,
+                        proven: proven.as_ref(),
+                    };
+                    let inner = evaluator.block(part);
+                    if let Some(inner) = inner.filter(|inner| inner.system.needs_shared_parts) {
+                        self.events(inner, Some(&nested), scale, next)?;
+                        continue;
+                    }
+                    let importance = scale.weigh(event, chance);
+                    match inner {
+                        Some(inner) => {
+                            self.block(inner, &nested, importance, system.failover_of(part))?
+                        }
+                        None => (self.visit)(&nested, &importance)?,
+                    }
+                }
+            }
+        }
+        let with_failover = system.has_failover_events().then(|| system.members());
+        for member in with_failover.into_iter().flatten() {
+            let Some(failover) = system.failover_of(member.part()) else {
+                continue;
+            };
+            let event: EventId = system.failover_at(member.cell).after(first);
+            let chance: Chance = evaluator.chance(failover.event);
+            let proven: Option<Proven> =
+                scale.proven.map(|block| scale.prove(block, event, chance));
+            let nested: Nested = Nested {
+                system,
+                role: Event::Failover(member),
+                outer,
+                proven: proven.as_ref(),
+            };
+            (self.visit)(&nested, &scale.weigh(event, chance))?;
+        }
+        for (index, common) in (0..).zip(&table.lists.commons) {
+            let event: EventId = system.event_of(Need::Common(index)).after(first);
+            let chance = evaluator.chance(common.part);
+            let proven = scale.proven.map(|block| scale.prove(block, event, chance));
+            let nested = Nested {
+                system,
+                role: Event::Cause(common),
+                outer,
+                proven: proven.as_ref(),
+            };
+            (self.visit)(&nested, &scale.weigh(event, chance))?;
+        }
+        Ok(())
+    }
+}
