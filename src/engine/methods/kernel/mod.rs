@@ -6,6 +6,5 @@
 pub mod capacity;
 mod convolution;
 pub mod ladder;
-mod ladder_cell;
 pub mod plain;
 pub mod tilted;

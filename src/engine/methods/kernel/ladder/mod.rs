@@ -1,17 +1,17 @@
 //! This kernel runs the two-terminal ladder in plain floats: forwards for results, and back for
 //! importance.
 
-use std::mem::MaybeUninit;
+mod cell;
+mod importance;
 
-use super::ladder_cell::{Cell, Floats, Pairs, Rails, Reach, both_rails};
-use crate::control::{Control, on_both_cores};
+use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
-use crate::engine::sensitivity::Sensitivity;
 use crate::engine::values::Values;
 use crate::error::Result;
 use crate::model::{Kind, Parts, System, Table, Terminals};
 use crate::number::Wide;
+use cell::{Cell, Floats, Rails, Reach, both_rails};
 
 /// No path through a cell has more roundings than this.
 const ROUNDINGS_A_CELL: f64 = 12.0;
@@ -21,6 +21,7 @@ const RESCALE_BELOW: f64 = 1e-9;
 const UNSAFE_BELOW: f64 = 1e-150;
 
 /// These weights share a scale. The first two are the main ones: those of one rail and of both.
+#[derive(Clone, Copy)]
 struct Scaled<const N: usize> {
     weights: [Rails; N],
     scale: Wide,
@@ -121,17 +122,6 @@ impl<'a> Ladder<'a> {
         Cell::new([part(a), part(slots[1]), part(c), part(s), part(t)])
     }
 
-    /// Gives each pair's adjoint at the end, which is 1 where only its first state reaches the
-    /// terminal.
-    fn final_adjoints(&self) -> Pairs {
-        let terminal = Rails::new(if self.target == 0 {
-            [1.0, 0.0]
-        } else {
-            [0.0, 1.0]
-        });
-        [terminal, Rails::ONE, terminal]
-    }
-
     fn error(cells: usize) -> f64 {
         ROUNDINGS_A_CELL * ROUNDING * (cells + 1) as f64
     }
@@ -202,129 +192,5 @@ impl<'a> Ladder<'a> {
             error: Ladder::error(cells),
             bounds: None,
         }
-    }
-
-    pub fn birnbaum(&self, control: &Control) -> Result<Option<Sensitivity>> {
-        let cells = self.table.cells();
-        let birnbaum = if self.nodes_can_fail() {
-            self.sweep_both_ways::<true>(control)
-        } else {
-            self.sweep_both_ways::<false>(control)
-        }?;
-        Ok(birnbaum.map(|birnbaum| Sensitivity {
-            birnbaum,
-            error: Ladder::error(cells),
-            ..Sensitivity::default()
-        }))
-    }
-
-    fn sweep_both_ways<const NODES: bool>(&self, control: &Control) -> Result<Option<Vec<Wide>>> {
-        let cells = self.table.cells();
-        // Each cell's five entries first hold the weights that reach it, and then its results.
-        let mut birnbaum: Vec<Wide> = Vec::with_capacity(5 * cells);
-        map_pages(birnbaum.spare_capacity_mut());
-        let mut reach = Scaled {
-            weights: SOURCE,
-            scale: Wide::ONE,
-        };
-        for run in self.table.runs(cells) {
-            for index in run.first_cell..run.first_cell + run.count {
-                let [one, both] = reach.weights.map(Rails::to_array);
-                birnbaum.extend([
-                    one[0].into(),
-                    one[1].into(),
-                    both[0].into(),
-                    reach.scale,
-                    Wide::ZERO,
-                ]);
-                reach.weights = self.cell::<NODES>(run.slots, index).forward(reach.weights);
-                if !reach.is_in_range() || index % 4096 == 0 {
-                    control.report(index, 3 * cells)?;
-                    let Some(rescaled) = reach.rescaled() else {
-                        return Ok(None);
-                    };
-                    reach = rescaled;
-                }
-            }
-        }
-        let mut adjoints = Scaled {
-            weights: self.final_adjoints(),
-            scale: Wide::ONE,
-        };
-        for run in self.table.runs_reversed() {
-            for index in (run.first_cell..run.first_cell + run.count).rev() {
-                let cell = self.cell::<NODES>(run.slots, index);
-                write_importances(&cell, &adjoints, &mut birnbaum[5 * index..][..5]);
-                adjoints.weights = cell.backward_pairs(adjoints.weights);
-                if !adjoints.is_in_range() || index % 4096 == 0 {
-                    control.report(3 * cells - 2 * index, 3 * cells)?;
-                    let Some(rescaled) = adjoints.rescaled() else {
-                        return Ok(None);
-                    };
-                    adjoints = rescaled;
-                }
-            }
-        }
-        // Cell 0 has no links of its own.
-        (birnbaum[0], birnbaum[2]) = (Wide::ZERO, Wide::ZERO);
-        Ok(Some(birnbaum))
-    }
-}
-
-/// Replaces the weights that reach a cell with the importances of its a, b, c, S and T.
-#[inline(always)]
-fn write_importances<const NODES: bool>(
-    cell: &Cell<NODES>,
-    adjoints: &Scaled<3>,
-    entries: &mut [Wide],
-) {
-    // Both sides may be as small as 1e-150, so one is lifted before they meet.
-    let [s, t, both] = [0, 1, 2].map(|state| entries[state].to_f64() * LIFT);
-    let reach = [Rails::new([s, t]), Rails::splat(both)];
-    let [one, all, over] = adjoints.weights;
-    let scale = entries[3] * adjoints.scale;
-    let [links, nodes] = cell
-        .opened_by_rail(reach)
-        .map(|pairs| (pairs[0] * one + pairs[1] * all + pairs[2] * over).to_array());
-    let unscaled = |value: f64| scale * lowered(value);
-    let nodes = if NODES {
-        nodes.map(unscaled)
-    } else {
-        [Wide::ZERO; 2]
-    };
-    let rung = (cell.opened_by_rung(reach) * over).reduce_add();
-    entries.copy_from_slice(&[
-        unscaled(links[0]),
-        unscaled(rung),
-        unscaled(links[1]),
-        nodes[0],
-        nodes[1],
-    ]);
-}
-
-/// Touches each page of a large buffer from both cores, as a sweep would wait for them one by one.
-fn map_pages(buffer: &mut [MaybeUninit<Wide>]) {
-    const PAGE: usize = 4096 / size_of::<Wide>();
-    let touch = |half: &mut [MaybeUninit<Wide>]| {
-        half.iter_mut()
-            .step_by(PAGE)
-            .for_each(|entry| *entry = MaybeUninit::new(Wide::ZERO))
-    };
-    if buffer.len() > 1000 * PAGE {
-        let (one, other) = buffer.split_at_mut(buffer.len() / 2);
-        on_both_cores(|| touch(one), || touch(other));
-    }
-}
-
-/// The lift is 2^500.
-const LIFT: f64 = f64::from_bits((1023 + 500) << 52);
-
-/// Divides the value by [`LIFT`], in plain floats wherever that cannot underflow.
-#[inline(always)]
-fn lowered(value: f64) -> Wide {
-    if value > 1.0 || value == 0.0 {
-        (value / LIFT).into()
-    } else {
-        Wide::from(value) / LIFT.into()
     }
 }
