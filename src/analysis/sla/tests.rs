@@ -391,8 +391,8 @@ proptest! {
                 set_up => set_up.unwrap(),
             };
             let Some(SimulationContext { model, mut scratch, .. }) = context(&simulation).filter(|own| own.model.units.len() <= 12) else { return };
-let mut levels = model.sound.clone();
-let mut down = 0.0;
+            let mut levels = model.sound.clone();
+            let mut down = 0.0;
             // A Gray code goes through every state by one change at a time.
             for step in 0..1usize << model.units.len() {
                 if let Some(unit) = model.units.get(step.trailing_zeros() as usize) {

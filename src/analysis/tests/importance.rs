@@ -65,27 +65,58 @@ proptest! {
     }
 
     #[test]
-    fn shared_parts_and_those_that_need_them_equal_enumeration(case in prop_oneof![sharing_case(), nested_sharing_case()]) {
+    fn shared_parts_and_those_that_need_them_equal_enumeration(
+        case in prop_oneof![sharing_case(), nested_sharing_case()],
+    ) {
         check(&case);
     }
 
     #[test]
-    fn parts_inside_copies_of_a_block_equal_enumeration(pieces in prop::collection::vec(piece(), 3)) {
+    fn parts_inside_copies_of_a_block_equal_enumeration(
+        pieces in prop::collection::vec(piece(), 3),
+    ) {
         let [a, b, c] = [0, 1, 2].map(|index| pieces[index].fields());
-        let yaml = format!("blocks: {{pair: {{kind: parallel, components: [{{name: a, {a}}}, {{name: b, {b}}}]}}}}
-system: {{kind: k-out-of-n, k: 2, components: [{{name: x, block: pair, count: 2}}, {{{c}}}]}}");
-        let parts = ["x[1]/a", "x[1]/b", "x[2]/a", "x[2]/b", "#3"].into_iter().zip([0, 1, 0, 1, 2]).map(|(name, index)| (name.into(), pieces[index].clone())).collect();
-        check(&Case { yaml, parts, works: std::sync::Arc::new(|up| [up[0] || up[1], up[2] || up[3], up[4]].iter().filter(|up| **up).count() >= 2) });
+        let yaml = format!(
+            "blocks: {{pair: {{kind: parallel, components: [{{name: a, {a}}}, {{name: b, {b}}}]}}}}
+system: {{kind: k-out-of-n, k: 2, components: [{{name: x, block: pair, count: 2}}, {{{c}}}]}}"
+        );
+        let parts = ["x[1]/a", "x[1]/b", "x[2]/a", "x[2]/b", "#3"]
+            .into_iter()
+            .zip([0, 1, 0, 1, 2])
+            .map(|(name, index)| (name.into(), pieces[index].clone()))
+            .collect();
+        check(&Case {
+            yaml,
+            parts,
+            works: std::sync::Arc::new(|up| {
+                [up[0] || up[1], up[2] || up[3], up[4]]
+                    .iter()
+                    .filter(|up| **up)
+                    .count()
+                    >= 2
+            }),
+        });
     }
 
     #[test]
-    fn a_conditioned_part_gives_the_same_results_as_a_pass(case in any_case(piece()), pick in any::<prop::sample::Index>()) {
-let evaluator = evaluator(&case.yaml);
-let control = Control::default();
+    fn a_conditioned_part_gives_the_same_results_as_a_pass(
+        case in any_case(piece()),
+        pick in any::<prop::sample::Index>(),
+    ) {
+        let evaluator = evaluator(&case.yaml);
+        let control = Control::default();
         let members: Vec<_> = evaluator.system.members().collect();
         let member = pick.get(&members);
-        let conditioned = Conditioned::new(&evaluator, vec![crate::model::EventId(member.cell * evaluator.system.table.width() + member.slot)], &control).unwrap();
-        if let Some(found) = conditioned.with_part(&evaluator.system.table.parts.get(member.part())) {
+        let conditioned = Conditioned::new(
+            &evaluator,
+            vec![crate::model::EventId(
+                member.cell * evaluator.system.table.width() + member.slot,
+            )],
+            &control,
+        )
+        .unwrap();
+        if let Some(found) = conditioned.with_part(&evaluator.system.table.parts.get(member.part()))
+        {
             assert_outcomes_close(&found, &evaluator.outcome(&control).unwrap(), 1e-11);
         }
     }

@@ -91,29 +91,73 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn cuts_equal_enumeration(case in prop_oneof![any_case(piece()), sharing_case(), nested_sharing_case(), sharing_network_case()], order in prop::option::of(1..5usize)) {
+    fn cuts_equal_enumeration(
+        case in prop_oneof![any_case(piece()), sharing_case(), nested_sharing_case(), sharing_network_case()],
+        order in prop::option::of(1..5usize),
+    ) {
         check_cuts(&case, order);
     }
 
     #[test]
-    fn each_site_equals_the_network_with_those_terminals(case in any_network(), to_two in any::<bool>()) {
-        let found = study(&case.yaml, |study| sites::sites(study, None, Some(if to_two { "v0, v1" } else { "v1" }))).unwrap();
-        prop_assert_eq!(found.all.len(), found.graph.nodes.len() - 1 - usize::from(to_two));
+    fn each_site_equals_the_network_with_those_terminals(
+        case in any_network(),
+        to_two in any::<bool>(),
+    ) {
+        let found = study(&case.yaml, |study| {
+            sites::sites(study, None, Some(if to_two { "v0, v1" } else { "v1" }))
+        })
+        .unwrap();
+        prop_assert_eq!(
+            found.all.len(),
+            found.graph.nodes.len() - 1 - usize::from(to_two)
+        );
         let (before, after) = case.yaml.split_once("terminals: [").unwrap();
-        let links = if to_two { "{from: v0, to: any, p: 1}, " } else { "" };
-        let rest = after.split_once(']').unwrap().1.replace("edges: [", &format!("edges: [{links}{{from: v1, to: any, p: 1}}, "));
+        let links = if to_two {
+            "{from: v0, to: any, p: 1}, "
+        } else {
+            ""
+        };
+        let rest = after.split_once(']').unwrap().1.replace(
+            "edges: [",
+            &format!("edges: [{links}{{from: v1, to: any, p: 1}}, "),
+        );
         for site in &found.all {
-            assert_outcomes_close(&site.outcome, &outcome(&format!("{before}terminals: [any, v{}]{rest}", site.from)), 1e-10);
+            assert_outcomes_close(
+                &site.outcome,
+                &outcome(&format!("{before}terminals: [any, v{}]{rest}", site.from)),
+                1e-10,
+            );
         }
     }
 
     #[test]
     fn each_new_link_equals_the_network_with_it(case in any_network(), link in piece()) {
-        let yaml = case.yaml.replace("kind: network,", &format!("kind: network, defaults: {{edge: {{{}}}}},", link.fields()));
-        let found = study(&yaml, |study| improve::improvements(study, &Default::default())).unwrap();
-        prop_assert_eq!(2 * found.links.len(), found.graph.nodes.len() * (found.graph.nodes.len() - 1));
-        for improve::Link { ends: (from, to), outcome: found, .. } in &found.links {
-            assert_outcomes_close(found, &outcome(&yaml.replace("edges: [", &format!("edges: [{{from: v{from}, to: v{to}}}, "))), 1e-9);
+        let yaml = case.yaml.replace(
+            "kind: network,",
+            &format!("kind: network, defaults: {{edge: {{{}}}}},", link.fields()),
+        );
+        let found = study(&yaml, |study| {
+            improve::improvements(study, &Default::default())
+        })
+        .unwrap();
+        prop_assert_eq!(
+            2 * found.links.len(),
+            found.graph.nodes.len() * (found.graph.nodes.len() - 1)
+        );
+        for improve::Link {
+            ends: (from, to),
+            outcome: found,
+            ..
+        } in &found.links
+        {
+            assert_outcomes_close(
+                found,
+                &outcome(&yaml.replace(
+                    "edges: [",
+                    &format!("edges: [{{from: v{from}, to: v{to}}}, "),
+                )),
+                1e-9,
+            );
         }
     }
 }
@@ -237,12 +281,24 @@ proptest! {
 
     #[test]
     fn no_link_leaves_less_than_its_floor(case in sharing_network_case()) {
-        let yaml = case.yaml.replace("kind: network,", "kind: network, defaults: {edge: {p: 1}},");
+        let yaml = case
+            .yaml
+            .replace("kind: network,", "kind: network, defaults: {edge: {p: 1}},");
         study(&yaml, |study| {
-            let floors = study.evaluator.floors(std::time::Duration::from_secs(1000), study.control).unwrap();
-            for link in improve::improvements(study, &Default::default()).unwrap().links {
+            let floors = study
+                .evaluator
+                .floors(std::time::Duration::from_secs(1000), study.control)
+                .unwrap();
+            for link in improve::improvements(study, &Default::default())
+                .unwrap()
+                .links
+            {
                 let floor = floors.rough(link.ends).max(floors.close(link.ends));
-                assert!(floor <= link.outcome.down.to_f64(), "{floor} for {:?}", link.ends);
+                assert!(
+                    floor <= link.outcome.down.to_f64(),
+                    "{floor} for {:?}",
+                    link.ends
+                );
             }
         });
     }

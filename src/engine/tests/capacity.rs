@@ -63,16 +63,32 @@ proptest! {
     }
 
     #[test]
-    fn a_profile_equals_the_means_of_its_steps(case in operated(3), values in prop::collection::vec(0..6usize, 2..4)) {
-        let yaml = format!("demand: {{step: 2, values: {values:?}}}\n{}", case.yaml("kind: capacity"));
-        let truth = case.with_windows(|missing| over_profile(&values, |value| case.steady(value, missing)));
+    fn a_profile_equals_the_means_of_its_steps(
+        case in operated(3),
+        values in prop::collection::vec(0..6usize, 2..4),
+    ) {
+        let yaml = format!(
+            "demand: {{step: 2, values: {values:?}}}\n{}",
+            case.yaml("kind: capacity")
+        );
+        let truth =
+            case.with_windows(|missing| over_profile(&values, |value| case.steady(value, missing)));
         let [shortfall, _] = case.with_windows(|missing| {
-            let each = values.iter().flat_map(|&value| 1..=value).map(|level| case.steady(level, missing)[0].clone());
-            [each.sum::<BigRational>() / whole(values.len()), BigRational::zero()]
+            let each = values
+                .iter()
+                .flat_map(|&value| 1..=value)
+                .map(|level| case.steady(level, missing)[0].clone());
+            [
+                each.sum::<BigRational>() / whole(values.len()),
+                BigRational::zero(),
+            ]
         });
         for yaml in [as_block(&yaml), yaml] {
             check(&yaml, truth.clone());
-            let (found, _) = evaluator(&yaml).shortfall(&Control::default()).unwrap().unwrap();
+            let (found, _) = evaluator(&yaml)
+                .shortfall(&Control::default())
+                .unwrap()
+                .unwrap();
             assert_close(found.value, shortfall.approximate(), 1e-11);
         }
     }

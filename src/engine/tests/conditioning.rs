@@ -90,9 +90,13 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn all_the_cases_or_a_few_hold_the_truth(case in prop_oneof![nested_sharing_case(), sharing_case()]) {
+    fn all_the_cases_or_a_few_hold_the_truth(
+        case in prop_oneof![nested_sharing_case(), sharing_case()],
+    ) {
         let system = project(&case.yaml).unwrap().model.system;
-        let evaluator = Compiler::default().prepare_as_written(None, &system, None, &Control::default()).unwrap();
+        let evaluator = Compiler::default()
+            .prepare_as_written(None, &system, None, &Control::default())
+            .unwrap();
         check(&case, &evaluator, &Control::default());
         check(&case, &evaluator, &hasty());
     }

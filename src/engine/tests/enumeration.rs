@@ -84,13 +84,36 @@ proptest! {
     fn a_block_equals_its_parts_written_out(inner in list_case(piece()), other in piece()) {
         let count = inner.parts.len();
         let block = inner.yaml.replace("system:", "blocks: {inner:") + "}";
-        let yaml = format!("{block}\nsystem: {{kind: parallel, components: [{{block: inner}}, {{{}}}]}}", other.fields());
-        let parts = inner.parts.iter().cloned().chain([("#2".into(), other)]).collect();
-        let whole = Case { yaml, parts, works: std::sync::Arc::new(move |up| up[count] || (inner.works)(&up[..count])) };
-let truth = whole.enumerate();
-let evaluator = evaluator(&whole.yaml);
-        assert_close(evaluator.outcome(&Control::default()).unwrap().frequency.unwrap(), truth.frequency.approximate(), 1e-11);
-        prop_assert_eq!(evaluator.exact(&Control::default()).unwrap().frequency, Some(truth.frequency));
+        let yaml = format!(
+            "{block}\nsystem: {{kind: parallel, components: [{{block: inner}}, {{{}}}]}}",
+            other.fields()
+        );
+        let parts = inner
+            .parts
+            .iter()
+            .cloned()
+            .chain([("#2".into(), other)])
+            .collect();
+        let whole = Case {
+            yaml,
+            parts,
+            works: std::sync::Arc::new(move |up| up[count] || (inner.works)(&up[..count])),
+        };
+        let truth = whole.enumerate();
+        let evaluator = evaluator(&whole.yaml);
+        assert_close(
+            evaluator
+                .outcome(&Control::default())
+                .unwrap()
+                .frequency
+                .unwrap(),
+            truth.frequency.approximate(),
+            1e-11,
+        );
+        prop_assert_eq!(
+            evaluator.exact(&Control::default()).unwrap().frequency,
+            Some(truth.frequency)
+        );
     }
 }
 

@@ -55,18 +55,39 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn the_ladder_kernel_equals_the_pass(cells in prop::collection::vec((prop::collection::vec(moderate_piece(), 5), 2..6usize), 1..8), nodes in any::<bool>(), to_s in any::<bool>()) {
+    fn the_ladder_kernel_equals_the_pass(
+        cells in prop::collection::vec((prop::collection::vec(moderate_piece(), 5), 2..6usize), 1..8),
+        nodes in any::<bool>(),
+        to_s in any::<bool>(),
+    ) {
         let row = |(pieces, count): &(Vec<Piece>, usize)| {
-            let slots = ["a", "b", "c", "S", "T"].iter().zip(pieces).take(if nodes { 5 } else { 3 });
-            format!("{{count: {count}{}}}", slots.map(|(slot, piece)| format!(", {slot}: {{{}}}", piece.fields())).collect::<String>())
+            let slots =
+                ["a", "b", "c", "S", "T"]
+                    .iter()
+                    .zip(pieces)
+                    .take(if nodes { 5 } else { 3 });
+            format!(
+                "{{count: {count}{}}}",
+                slots
+                    .map(|(slot, piece)| format!(", {slot}: {{{}}}", piece.fields()))
+                    .collect::<String>()
+            )
         };
         let rows: Vec<String> = cells.iter().map(row).collect();
-        let evaluator = evaluator(&format!("system: {{kind: ladder, terminal: {}, cells: [{}]}}", if to_s { "S" } else { "T" }, rows.join(", ")));
-let kernel = Ladder::of(&evaluator.system, &evaluator.values).unwrap();
-let control = Control::default();
-        let sizes = [1, evaluator.system.table.cells(), evaluator.system.table.cells() + 3];
-let outcomes = kernel.outcomes(&sizes, &control).unwrap();
-let birnbaum = kernel.birnbaum(&control, || ()).unwrap();
+        let evaluator = evaluator(&format!(
+            "system: {{kind: ladder, terminal: {}, cells: [{}]}}",
+            if to_s { "S" } else { "T" },
+            rows.join(", ")
+        ));
+        let kernel = Ladder::of(&evaluator.system, &evaluator.values).unwrap();
+        let control = Control::default();
+        let sizes = [
+            1,
+            evaluator.system.table.cells(),
+            evaluator.system.table.cells() + 3,
+        ];
+        let outcomes = kernel.outcomes(&sizes, &control).unwrap();
+        let birnbaum = kernel.birnbaum(&control, || ()).unwrap();
         // Very rarely the states drift too far apart, and the kernel declines.
         prop_assume!(outcomes.is_some() && birnbaum.is_some());
         for (found, truth) in outcomes.unwrap().iter().zip(precisely(&evaluator, &sizes)) {
@@ -76,17 +97,40 @@ let birnbaum = kernel.birnbaum(&control, || ()).unwrap();
     }
 
     #[test]
-    fn the_tilted_kernel_equals_the_pass(rows in prop::collection::vec((piece(), 1..12usize), 2..14), share in 0.0..1.0f64, counts_working in any::<bool>()) {
+    fn the_tilted_kernel_equals_the_pass(
+        rows in prop::collection::vec((piece(), 1..12usize), 2..14),
+        share in 0.0..1.0f64,
+        counts_working in any::<bool>(),
+    ) {
         let n: usize = rows.iter().map(|(_, count)| count).sum();
-let k = 1 + (share * n as f64) as usize;
-let mode = if counts_working { Mode::G } else { Mode::F };
-        let rows: Vec<String> = rows.iter().map(|(piece, count)| format!("{{count: {count}, {}}}", piece.fields())).collect();
-        let evaluator = evaluator(&format!("system: {{kind: k-out-of-n, k: {k}, mode: {mode:?}, components: [{}]}}", rows.join(", ")));
-let truth = precisely(&evaluator, &[n])[0];
-let control = Control::default();
-        match Tilted::new(k, mode, &evaluator.system.table, n, &evaluator.values, &control).unwrap() {
+        let k = 1 + (share * n as f64) as usize;
+        let mode = if counts_working { Mode::G } else { Mode::F };
+        let rows: Vec<String> = rows
+            .iter()
+            .map(|(piece, count)| format!("{{count: {count}, {}}}", piece.fields()))
+            .collect();
+        let evaluator = evaluator(&format!(
+            "system: {{kind: k-out-of-n, k: {k}, mode: {mode:?}, components: [{}]}}",
+            rows.join(", ")
+        ));
+        let truth = precisely(&evaluator, &[n])[0];
+        let control = Control::default();
+        match Tilted::new(
+            k,
+            mode,
+            &evaluator.system.table,
+            n,
+            &evaluator.values,
+            &control,
+        )
+        .unwrap()
+        {
             Some(kernel) => {
-                assert_outcomes_close(&kernel.outcome(), &truth, kernel.outcome().error + truth.error);
+                assert_outcomes_close(
+                    &kernel.outcome(),
+                    &truth,
+                    kernel.outcome().error + truth.error,
+                );
                 assert_same_importance(&evaluator, &kernel.birnbaum(&control).unwrap());
             }
             None => prop_assert!(truth.up.is_zero() || truth.down.is_zero()),

@@ -15,37 +15,72 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn the_ladder_equals_the_published_matrix(cells in prop::collection::vec(prop::collection::vec(piece(), 5), 1..7), terminal in 0..2usize) {
-let mut vector = [BigRational::one(), BigRational::zero(), BigRational::zero()];
-let one = BigRational::one();
-let mut ladder = Vec::new();
-let mut product = Vec::new();
+    fn the_ladder_equals_the_published_matrix(
+        cells in prop::collection::vec(prop::collection::vec(piece(), 5), 1..7),
+        terminal in 0..2usize,
+    ) {
+        let mut vector = [BigRational::one(), BigRational::zero(), BigRational::zero()];
+        let one = BigRational::one();
+        let mut ladder = Vec::new();
+        let mut product = Vec::new();
         for (cell, pieces) in cells.iter().enumerate() {
-            let [mut a, b, mut c, s, t] = [0, 1, 2, 3, 4].map(|slot| &one - number(&pieces[slot].q));
+            let [mut a, b, mut c, s, t] =
+                [0, 1, 2, 3, 4].map(|slot| &one - number(&pieces[slot].q));
             if cell == 0 {
-a = one.clone();
-c = BigRational::zero();
+                a = one.clone();
+                c = BigRational::zero();
             }
-let rung = &b * &s * &t;
-let [x, y, z] = vector;
+            let rung = &b * &s * &t;
+            let [x, y, z] = vector;
             let crossed = &a * &c * &rung * &z;
-            vector = [&a * &s * &x + &c * &rung * &y + &crossed, &a * &rung * &x + &c * &t * &y + &crossed, &a * (&one - &b - &b) * &c * &s * &t * &z - &a * &rung * &x - &c * &rung * &y];
-            let slots = ["a", "b", "c", "S", "T"].iter().zip(pieces).filter(|(slot, _)| cell > 0 || !["a", "c"].contains(slot));
-            let slots: String = slots.map(|(slot, piece)| format!("{slot}: {{{}}}, ", piece.fields())).collect();
+            vector = [
+                &a * &s * &x + &c * &rung * &y + &crossed,
+                &a * &rung * &x + &c * &t * &y + &crossed,
+                &a * (&one - &b - &b) * &c * &s * &t * &z - &a * &rung * &x - &c * &rung * &y,
+            ];
+            let slots = ["a", "b", "c", "S", "T"]
+                .iter()
+                .zip(pieces)
+                .filter(|(slot, _)| cell > 0 || !["a", "c"].contains(slot));
+            let slots: String = slots
+                .map(|(slot, piece)| format!("{slot}: {{{}}}, ", piece.fields()))
+                .collect();
             ladder.push(format!("{{{slots}}}"));
-            product.push(format!("{{with: {{{slots}{}}}}}", if cell == 0 { "a: 1, c: 0" } else { "" }));
+            product.push(format!(
+                "{{with: {{{slots}{}}}}}",
+                if cell == 0 { "a: 1, c: 0" } else { "" }
+            ));
         }
-        let ladder = evaluator(&format!("system: {{kind: ladder, terminal: {}, cells: [{}]}}", ["S", "T"][terminal], ladder.join(", ")));
-        let product = evaluator(&format!("system: {{kind: matrix, left: [{}, {terminal}, 0], right: [1, 0, 0], matrices: {{m: {MATRIX}}}, cells: [{}]}}", 1 - terminal, product.join(", ")));
+        let ladder = evaluator(&format!(
+            "system: {{kind: ladder, terminal: {}, cells: [{}]}}",
+            ["S", "T"][terminal],
+            ladder.join(", ")
+        ));
+        let product = evaluator(&format!(
+            "system: {{kind: matrix, left: [{}, {terminal}, 0], right: [1, 0, 0], matrices: {{m: {MATRIX}}}, cells: [{}]}}",
+            1 - terminal,
+            product.join(", ")
+        ));
         let control = Control::default();
         prop_assert_eq!(&ladder.exact(&control).unwrap().up, &vector[terminal]);
-        prop_assert_eq!(product.exact(&control).unwrap(), ladder.exact(&control).unwrap());
-        assert_outcomes_close(&product.outcome(&control).unwrap(), &ladder.outcome(&control).unwrap(), 1e-11);
-let of_product = product.sensitivity(&control).unwrap();
-let of_ladder = ladder.sensitivity(&control).unwrap();
+        prop_assert_eq!(
+            product.exact(&control).unwrap(),
+            ladder.exact(&control).unwrap()
+        );
+        assert_outcomes_close(
+            &product.outcome(&control).unwrap(),
+            &ladder.outcome(&control).unwrap(),
+            1e-11,
+        );
+        let of_product = product.sensitivity(&control).unwrap();
+        let of_ladder = ladder.sensitivity(&control).unwrap();
         for member in ladder.system.members() {
             // The matrix names its variables in the order a, S, b, c, T.
-            assert_close(of_product.birnbaum[5 * member.cell + [0, 2, 3, 1, 4][member.slot]], of_ladder.birnbaum[5 * member.cell + member.slot], 1e-9);
+            assert_close(
+                of_product.birnbaum[5 * member.cell + [0, 2, 3, 1, 4][member.slot]],
+                of_ladder.birnbaum[5 * member.cell + member.slot],
+                1e-9,
+            );
         }
     }
 }

@@ -40,7 +40,8 @@ proptest! {
         let yaml = case.yaml(&format!("kind: k-out-of-n, k: {}", case.demand));
         let truth = case.with_windows(|missing| case.steady(case.demand, missing));
         check(&yaml, truth.clone());
-        let as_block = yaml.replace("system:", "blocks: {inner:") + "}\nsystem: {kind: series, components: [{block: inner}]}";
+        let as_block = yaml.replace("system:", "blocks: {inner:")
+            + "}\nsystem: {kind: series, components: [{block: inner}]}";
         check(&as_block, truth);
     }
 
@@ -51,7 +52,8 @@ proptest! {
         importance::each(&evaluator(&yaml), &Control::default(), &mut |_, own| {
             sum = sum + own.frequency_share().unwrap();
             Ok(())
-        }).unwrap();
+        })
+        .unwrap();
         assert_close(sum, 1.0, 1e-9);
     }
 }

@@ -50,12 +50,20 @@ proptest! {
     }
 
     #[test]
-    fn each_size_of_a_sweep_equals_the_system_of_that_size(edge in piece(), duct in piece(), n in 0..12usize) {
-        let ladder = |rest: usize| format!(
+    fn each_size_of_a_sweep_equals_the_system_of_that_size(
+        edge in piece(),
+        duct in piece(),
+        n in 0..12usize,
+    ) {
+        let ladder = |rest: usize| {
+            format!(
             "shared: {{feed: {{q: 0.01, mu: 2}}, duct: {{{}}}}}
 system: {{kind: ladder, defaults: {{edge: {{{}, needs: [feed]}}}}, cells: [{{count: 2}}, {{a: {{needs: [duct]}}, c: {{needs: [duct, feed]}}}}, {{b: {{needs: [duct]}}, count: {rest}}}]}}",
-            duct.fields(), edge.fields());
-        let swept = evaluator(&ladder(5)).outcomes(&[2, 4 + n, 40], &Control::default()).unwrap();
+            duct.fields(), edge.fields())
+        };
+        let swept = evaluator(&ladder(5))
+            .outcomes(&[2, 4 + n, 40], &Control::default())
+            .unwrap();
         assert_outcomes_close(&swept[1].unwrap(), &outcome(&ladder(1 + n)), 1e-11);
     }
 }

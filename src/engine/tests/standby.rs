@@ -132,33 +132,84 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn a_group_equals_its_unlumped_chain(rows in prop::collection::vec(row(), 1..4), k in 1..4usize, crews in 1..5usize) {
-        let units: Vec<Unit> = rows.iter().flat_map(|(row, count)| vec![row.map(number); *count]).collect();
+    fn a_group_equals_its_unlumped_chain(
+        rows in prop::collection::vec(row(), 1..4),
+        k in 1..4usize,
+        crews in 1..5usize,
+    ) {
+        let units: Vec<Unit> = rows
+            .iter()
+            .flat_map(|(row, count)| vec![row.map(number); *count])
+            .collect();
         prop_assume!(k <= units.len() && units.len() <= 4);
-        let row = |([lambda, mu, idle, start], count): &([&str; 4], usize)| format!("{{lambda: {lambda}, mu: {mu}, idle: {idle}, start: {start}, count: {count}}}");
-        let yaml = format!("system: {{kind: standby, k: {k}, crews: {crews}, components: [{}]}}", rows.iter().map(row).collect::<Vec<_>>().join(", "));
-let rates = rates(&units, k, crews);
-let evaluator = evaluator(&yaml);
-let control = Control::default();
-        let (up, down): (Vec<usize>, Vec<usize>) = (0..rates.len()).partition(|state| units.len() - state.count_ones() as usize >= k);
+        let row = |([lambda, mu, idle, start], count): &([&str; 4], usize)| {
+            format!("{{lambda: {lambda}, mu: {mu}, idle: {idle}, start: {start}, count: {count}}}")
+        };
+        let yaml = format!(
+            "system: {{kind: standby, k: {k}, crews: {crews}, components: [{}]}}",
+            rows.iter().map(row).collect::<Vec<_>>().join(", ")
+        );
+        let rates = rates(&units, k, crews);
+        let evaluator = evaluator(&yaml);
+        let control = Control::default();
+        let (up, down): (Vec<usize>, Vec<usize>) =
+            (0..rates.len()).partition(|state| units.len() - state.count_ones() as usize >= k);
         let failing = |from: usize| down.iter().map(|&to| &rates[from][to]).sum::<BigRational>();
 
         let chances = steady(&rates);
         let unavailability: BigRational = down.iter().map(|&state| &chances[state]).sum();
-        let frequency: BigRational = up.iter().map(|&state| &chances[state] * failing(state)).sum();
-let found = evaluator.outcome(&control).unwrap();
-let exact = evaluator.exact(&control).unwrap();
+        let frequency: BigRational = up
+            .iter()
+            .map(|&state| &chances[state] * failing(state))
+            .sum();
+        let found = evaluator.outcome(&control).unwrap();
+        let exact = evaluator.exact(&control).unwrap();
         assert_close(found.down, unavailability.to_f64().unwrap(), 1e-14);
         assert_close(found.frequency.unwrap(), frequency.to_f64().unwrap(), 1e-14);
-        prop_assert_eq!((exact.down, exact.frequency), (unavailability, Some(frequency)));
+        prop_assert_eq!(
+            (exact.down, exact.frequency),
+            (unavailability, Some(frequency))
+        );
 
-        let waits = solved(up.iter().map(|&from| up.iter().map(|&to| -generator(&rates, from, to)).chain([One::one()]).collect()).collect());
-        assert_close(evaluator.time_to_first_failure(units.len(), &control).unwrap().unwrap(), waits[0].to_f64().unwrap(), 1e-13);
+        let waits = solved(
+            up.iter()
+                .map(|&from| {
+                    up.iter()
+                        .map(|&to| -generator(&rates, from, to))
+                        .chain([One::one()])
+                        .collect()
+                })
+                .collect(),
+        );
+        assert_close(
+            evaluator
+                .time_to_first_failure(units.len(), &control)
+                .unwrap()
+                .unwrap(),
+            waits[0].to_f64().unwrap(),
+            1e-13,
+        );
 
-let chances = after(&rates, 1.5);
-let found = study(&yaml, |study| study.at(Some(1.5.into())).unwrap().outcome(&control).unwrap());
-        assert_close(found.down, down.iter().map(|&state| chances[state]).sum::<f64>(), 1e-11);
-        assert_close(found.frequency.unwrap(), up.iter().map(|&state| chances[state] * failing(state).to_f64().unwrap()).sum::<f64>(), 1e-11);
+        let chances = after(&rates, 1.5);
+        let found = study(&yaml, |study| {
+            study
+                .at(Some(1.5.into()))
+                .unwrap()
+                .outcome(&control)
+                .unwrap()
+        });
+        assert_close(
+            found.down,
+            down.iter().map(|&state| chances[state]).sum::<f64>(),
+            1e-11,
+        );
+        assert_close(
+            found.frequency.unwrap(),
+            up.iter()
+                .map(|&state| chances[state] * failing(state).to_f64().unwrap())
+                .sum::<f64>(),
+            1e-11,
+        );
     }
 }
 

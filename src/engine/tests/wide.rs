@@ -137,7 +137,9 @@ proptest! {
             bounds: None,
         };
         assert_within(&evaluator.outcome(&hasty()).unwrap(), &truth);
-        let full = prepared(&yaml, None, &patient()).outcome(&patient()).unwrap();
+        let full = prepared(&yaml, None, &patient())
+            .outcome(&patient())
+            .unwrap();
         assert!(full.bounds.is_none());
         assert_within(&full, &truth);
         check_importances(&yaml, None);

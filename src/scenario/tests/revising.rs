@@ -38,16 +38,22 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn a_revised_model_is_the_one_that_reading_gives(mut root in scenario(), changes in prop::collection::vec(change(), 8)) {
+    fn a_revised_model_is_the_one_that_reading_gives(
+        mut root in scenario(),
+        changes in prop::collection::vec(change(), 8),
+    ) {
         let control = Control::default();
         let mut built = Built::new(&root, &[], &control).unwrap();
         for change in &changes {
             let next = changed(&root, change);
             let revised = built.revised(&next, &[], &control);
-            prop_assert_eq!(findings(&revised), findings(&Built::new(&next, &[], &control)));
+            prop_assert_eq!(
+                findings(&revised),
+                findings(&Built::new(&next, &[], &control))
+            );
             if let Ok(revised) = revised {
-root = next;
-built = revised;
+                root = next;
+                built = revised;
             }
         }
     }

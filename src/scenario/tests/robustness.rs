@@ -34,8 +34,15 @@ proptest! {
     #![proptest_config(seeded(4000))]
 
     #[test]
-    fn damaged_files_give_a_result_or_a_printable_error(file in any::<prop::sample::Index>(), changes in prop::collection::vec((any::<prop::sample::Index>(), 0..6usize, "[ -@\\[\\]{}|~eé\\n\\t\\r\\x1b]{0,3}"), 1..4)) {
-        let files: Vec<(&str, &[u8])> = samples::ALL.iter().map(|(_, text)| ("sample.yaml", text.as_bytes())).chain(FILES).collect();
+    fn damaged_files_give_a_result_or_a_printable_error(
+        file in any::<prop::sample::Index>(),
+        changes in prop::collection::vec((any::<prop::sample::Index>(), 0..6usize, "[ -@\\[\\]{}|~eé\\n\\t\\r\\x1b]{0,3}"), 1..4),
+    ) {
+        let files: Vec<(&str, &[u8])> = samples::ALL
+            .iter()
+            .map(|(_, text)| ("sample.yaml", text.as_bytes()))
+            .chain(FILES)
+            .collect();
         let (name, bytes) = *file.get(&files);
         let mut bytes = bytes.to_vec();
         for (place, removed, added) in changes {
@@ -43,7 +50,9 @@ proptest! {
             bytes.splice(place..bytes.len().min(place + removed), added.bytes());
         }
         if let Err(error) = read(name, &bytes) {
-            prop_assert!(!error.cause().is_empty() && !error.to_string().contains(char::is_control));
+            prop_assert!(
+                !error.cause().is_empty() && !error.to_string().contains(char::is_control)
+            );
         }
     }
 }

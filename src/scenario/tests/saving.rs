@@ -152,18 +152,29 @@ proptest! {
     #![proptest_config(seeded(500))]
 
     #[test]
-    fn any_edits_are_saved_in_place_and_can_be_replayed(source in 0..=samples::ALL.len(), edits in prop::collection::vec((any::<prop::sample::Index>(), 0..5, "\\PC{0,5}|[ -@\\n\\t\\x00]{0,4}"), 1..4)) {
+    fn any_edits_are_saved_in_place_and_can_be_replayed(
+        source in 0..=samples::ALL.len(),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..5, "\\PC{0,5}|[ -@\\n\\t\\x00]{0,4}"), 1..4),
+    ) {
         let source = samples::ALL.get(source).map_or(STYLED, |(_, text)| text);
         let edit = |root: Node, (pick, how, text): &(prop::sample::Index, i32, String)| {
             let all = super::mutation::paths(&root);
             let place = pick.get(&all);
-let parent = &place[..place.len() - 1];
-let mut rows = root.at(&place[..place.len() - 1]).items();
+            let parent = &place[..place.len() - 1];
+            let mut rows = root.at(&place[..place.len() - 1]).items();
             match (how, &place[place.len() - 1]) {
                 (0, &Key::Index(index)) => drop(rows.remove(index)),
                 (1, &Key::Index(index)) => rows.insert(index, rows[rows.len() - 1].clone()),
                 (0, _) if place.len() > 1 => return root.with_at(place, Node::Null),
-                (1, _) => return root.with_at(parent, root.at(parent).with("added", Node::list([Node::map([("p", text.as_str().into())])]))),
+                (1, _) => {
+                    return root.with_at(
+                        parent,
+                        root.at(parent).with(
+                            "added",
+                            Node::list([Node::map([("p", text.as_str().into())])]),
+                        ),
+                    );
+                }
                 (2, _) => return root.with_at(place, Node::map([("p", text.as_str().into())])),
                 _ => return root.with_at(place, text.as_str().into()),
             }
@@ -173,7 +184,10 @@ let mut rows = root.at(&place[..place.len() - 1]).items();
         prop_assert_eq!(written.lines().next(), source.lines().next());
         let document = Document::parse(source.into()).unwrap();
         let edited = document.with_root(edits.iter().fold(document.root.clone(), edit));
-        prop_assert_eq!(document.with_edits(&edited.edits()).unwrap().root, edited.root);
+        prop_assert_eq!(
+            document.with_edits(&edited.edits()).unwrap().root,
+            edited.root
+        );
     }
 }
 

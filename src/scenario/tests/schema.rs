@@ -93,8 +93,13 @@ proptest! {
     fn the_schema_and_the_reader_agree(valid in scenario(), change in change()) {
         let root = changed(&valid, &change);
         match (refusal(&root), schema_accepts(&root)) {
-            (None, accepts) => prop_assert!(accepts, "only the reader accepts {}", emit::inline(&root)),
-            (Some(error), true) => prop_assert!(is_between_values(&error, &valid, &root), "only the schema misses {error}"),
+            (None, accepts) => {
+                prop_assert!(accepts, "only the reader accepts {}", emit::inline(&root))
+            }
+            (Some(error), true) => prop_assert!(
+                is_between_values(&error, &valid, &root),
+                "only the schema misses {error}"
+            ),
             (Some(_), false) => {}
         }
     }

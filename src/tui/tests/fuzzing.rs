@@ -68,7 +68,12 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn no_sequence_of_keys_panics(sample in 0..samples::ALL.len(), steps in prop::collection::vec((keys(), 0..40u16), 60), size in (50..140u16, 12..45u16), ascii in any::<bool>()) {
+    fn no_sequence_of_keys_panics(
+        sample in 0..samples::ALL.len(),
+        steps in prop::collection::vec((keys(), 0..40u16), 60),
+        size in (50..140u16, 12..45u16),
+        ascii in any::<bool>(),
+    ) {
         let mut rig = Rig::sample(samples::ALL[sample].0);
         let start = rig.app.document.current().root.clone();
         rig.app.host.size = size;

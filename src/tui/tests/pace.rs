@@ -69,12 +69,21 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn random_keys_give_one_document_at_every_pace(sample in prop::sample::select(SAMPLES.to_vec()), is_vi in any::<bool>(), keys in prop::collection::vec(keys(), 30)) {
-let keys = keys.concat();
-let set = if is_vi { Keys::Vi } else { Keys::Standard };
+    fn random_keys_give_one_document_at_every_pace(
+        sample in prop::sample::select(SAMPLES.to_vec()),
+        is_vi in any::<bool>(),
+        keys in prop::collection::vec(keys(), 30),
+    ) {
+        let keys = keys.concat();
+        let set = if is_vi { Keys::Vi } else { Keys::Standard };
         let in_one_burst = document_after(sample, set, &keys, 0, 1);
         for (gap, time_limit) in [(5, 1000), (150, 7), (3000, 1)] {
-            prop_assert_eq!(&document_after(sample, set, &keys, gap, time_limit), &in_one_burst, "{} ms", gap);
+            prop_assert_eq!(
+                &document_after(sample, set, &keys, gap, time_limit),
+                &in_one_burst,
+                "{} ms",
+                gap
+            );
         }
     }
 }

@@ -127,7 +127,10 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn any_word_stays_in_its_cell(place in 0..PLACES.len(), words in prop::collection::vec(r"[\pL0-9][\pL0-9 ./:?+-]{0,9}|[a-zA-Z]{1,6}", 20)) {
+    fn any_word_stays_in_its_cell(
+        place in 0..PLACES.len(),
+        words in prop::collection::vec(r"[\pL0-9][\pL0-9 ./:?+-]{0,9}|[a-zA-Z]{1,6}", 20),
+    ) {
         let mut rig = at(PLACES[place]);
         for word in words {
             assert_stays_in_its_cell(&mut rig, &word);
