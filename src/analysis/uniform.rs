@@ -166,7 +166,12 @@ fn check_alike(system: &System) -> Result<()> {
                 last.first_cell + 1
             );
         }
-        let exists = |slot: usize| !matches!(&system.kind, Kind::Strip(strip) if !strip.slots[slot].exists_in(cell) || !strip.slots[slot].exists_in(last.first_cell));
+        let exists = |slot: usize| match &system.kind {
+            Kind::Strip(strip) => {
+                strip.slots[slot].exists_in(cell) && strip.slots[slot].exists_in(last.first_cell)
+            }
+            _ => true,
+        };
         let differs = |&slot: &usize| {
             run.slots[slot] != last.slots[slot]
                 && !parts

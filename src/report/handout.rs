@@ -245,37 +245,67 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
         .collect();
     let has_perfect_nodes =
         system.as_graph().is_some() && system.members().count() < system.table.width();
-    let all = [
-        Some(match regime {
-            Regime::Steady => "The results are long-run averages; any one year may be better or worse. A year is 8,760 hours, and a month 730.".into(),
-            _ => "The results are for one moment after a start with every part working.".into(),
-        }),
-        Some("Each part fails and is repaired at the constant rates that the model below gives it.".into()),
-        Some(match (shared.is_empty(), commons.is_empty()) {
-            (true, true) if !system.has_standby() => "Parts fail independently: no duct, feed or common cause is shared.".into(),
-            _ => "Parts fail independently, except as follows.".into(),
-        }),
-        (!shared.is_empty()).then(|| format!("All that needs a shared part fails with it: {}.", listed(&shared, 30))),
-        (!commons.is_empty()).then(|| format!("A common cause fails all the copies of its row: {}.", listed(&commons, 30))),
-        Some(if system.has_standby() {
-"In a standby group, repairs wait for its crews. Elsewhere a repair starts at once.".into()
-} else {
-"A repair starts at once, however many parts are down.".into()
-}),
-        Some(if system.operations.failover {
-            "After a failure of a part with a failover, its group is down for that time, whether or not a spare is left. Any other spare takes over at once."
-        } else {
-            "A spare takes over at once."
-        }.into()),
-        Some(match (system.operations.windows, regime) {
-            (true, Regime::Steady) => "One part is out for maintenance at a time, and its window is kept whatever else has failed. A standby group or a failover is taken as settled during a window.",
-            _ => "No time is counted for maintenance.",
-        }.into()),
-        system.profile().map(|_| "The demand repeats its profile for ever, whatever has failed, and a rise above what is left starts an outage.".into()),
-        has_perfect_nodes.then(|| "A node without figures of its own never fails.".into()),
-        system.as_graph().map(|_| "Any working path serves, in both directions and whatever its capacity, with no time to reroute.".into()),
-    ];
-    all.into_iter().flatten().collect()
+    let mut all: Vec<String> = Vec::new();
+    let mut assume = |text: &str| all.push(text.into());
+    assume(match regime {
+        Regime::Steady => {
+            "The results are long-run averages; any one year may be better or worse. \
+             A year is 8,760 hours, and a month 730."
+        }
+        _ => "The results are for one moment after a start with every part working.",
+    });
+    assume("Each part fails and is repaired at the constant rates that the model below gives it.");
+    if shared.is_empty() && commons.is_empty() && !system.has_standby() {
+        assume("Parts fail independently: no duct, feed or common cause is shared.");
+    } else {
+        assume("Parts fail independently, except as follows.");
+    }
+    if !shared.is_empty() {
+        let names: String = listed(&shared, 30);
+        assume(&format!(
+            "All that needs a shared part fails with it: {names}."
+        ));
+    }
+    if !commons.is_empty() {
+        let names: String = listed(&commons, 30);
+        assume(&format!(
+            "A common cause fails all the copies of its row: {names}."
+        ));
+    }
+    assume(if system.has_standby() {
+        "In a standby group, repairs wait for its crews. Elsewhere a repair starts at once."
+    } else {
+        "A repair starts at once, however many parts are down."
+    });
+    assume(if system.operations.failover {
+        "After a failure of a part with a failover, its group is down for that time, whether or \
+         not a spare is left. Any other spare takes over at once."
+    } else {
+        "A spare takes over at once."
+    });
+    assume(match (system.operations.windows, regime) {
+        (true, Regime::Steady) => {
+            "One part is out for maintenance at a time, and its window is kept whatever else has \
+             failed. A standby group or a failover is taken as settled during a window."
+        }
+        _ => "No time is counted for maintenance.",
+    });
+    if system.profile().is_some() {
+        assume(
+            "The demand repeats its profile for ever, whatever has failed, and a rise above what \
+             is left starts an outage.",
+        );
+    }
+    if has_perfect_nodes {
+        assume("A node without figures of its own never fails.");
+    }
+    if system.as_graph().is_some() {
+        assume(
+            "Any working path serves, in both directions and whatever its capacity, with no time \
+             to reroute.",
+        );
+    }
+    all
 }
 
 fn comparison(baseline: &Outcome, now: &Outcome, style: Style) -> Vec<Vec<String>> {

@@ -212,7 +212,14 @@ pub fn has_header(text: &str) -> bool {
 /// numbers.
 pub fn seems_headed(text: &str) -> bool {
     let rows = layout::split(text, &Options::default()).rows;
-    let has_words_on_top = matches!(&rows[..], [first, second, ..]
-        if first.cells.len() > 1 && first.cells.len() == second.cells.len() && !first.has_numbers() && second.has_numbers());
+    let has_words_on_top = match &rows[..] {
+        [first, second, ..] => {
+            first.cells.len() > 1
+                && first.cells.len() == second.cells.len()
+                && !first.has_numbers()
+                && second.has_numbers()
+        }
+        _ => false,
+    };
     has_words_on_top || layout::has_header(&rows)
 }

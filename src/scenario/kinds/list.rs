@@ -157,7 +157,10 @@ pub(super) fn read_rows<'a>(
     parts.is_group = true;
     COMPONENTS.each_row(node, |index, row| {
         if row.is_null() {
-            bail!("this row is empty; remove it, or write {{}} for a component that takes the defaults");
+            bail!(
+                "this row is empty; remove it, or write {{}} for a component that takes \
+                 the defaults"
+            );
         }
         let (spec, [name, count, required, beta], shape) = split(row)?;
         let name: Option<&str> = NAME.optional_text(name)?;
@@ -170,8 +173,14 @@ pub(super) fn read_rows<'a>(
         let recipe = || Recipe::plain(&spec, 0);
         let (part, members) = match (REQUIRED.limit(required, parts.scope)?, beta) {
             (Some(required), beta) => {
-                let name: String = name.map_or_else(|| format!("#{}", parts.table.cells() + 1), String::from);
-                let spares: Spares = Spares { name, count, required, beta };
+                let name: String =
+                    name.map_or_else(|| format!("#{}", parts.table.cells() + 1), String::from);
+                let spares: Spares = Spares {
+                    name,
+                    count,
+                    required,
+                    beta,
+                };
                 (parts.spares(recipe(), spares)?, 1)
             }
             (None, Some(beta)) => (parts.with_common_cause(recipe(), beta, index)?, count),

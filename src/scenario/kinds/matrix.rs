@@ -217,26 +217,31 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     parts.table = Table::new(width);
     CELLS.each_row(node, |_, cell| {
         let [_, count, with] = mapping::read(cell, CELL.map(|field| field.key))?;
-let shape = matrix_of(cell)?;
-let count = parts.count(count, parts.table.cells())?;
+        let shape = matrix_of(cell)?;
+        let count = parts.count(count, parts.table.cells())?;
         let matrix = &product.matrices[shape];
-let name = &matrix.name;
-let rows = matrix.rows();
-let columns = matrix.columns();
+        let name = &matrix.name;
+        let rows = matrix.rows();
+        let columns = matrix.columns();
         if columns != size || (count > 1 && rows != columns) {
             let before = if columns == size { rows } else { size };
             bail!(
-                "size mismatch: {name} is {rows} by {columns}, but the vector before it has {before} entries; match its columns to `right` or to the rows of the matrix before"
+                "size mismatch: {name} is {rows} by {columns}, but the vector before it \
+                 has {before} entries; match its columns to `right` or to the rows of the \
+                 matrix before"
             );
         }
         size = rows;
-let mut given = vec![None; width];
-let mut slots = vec![Filling::default(); width];
+        let mut given = vec![None; width];
+        let mut slots = vec![Filling::default(); width];
         let variables = matrix.variables.iter().map(|name| name.as_str());
         mapping::read_into(with, variables.clone(), &mut given).within(WITH.key)?;
         for ((slot, given), name) in slots.iter_mut().zip(given).zip(variables) {
             let spec = Spec::read(given.unwrap_or(&Node::Null), scope);
-            *slot = spec.and_then(|spec| parts.part(&spec, 0)).within(name).within(WITH.key)?;
+            *slot = spec
+                .and_then(|spec| parts.part(&spec, 0))
+                .within(name)
+                .within(WITH.key)?;
         }
         parts.table.add_filled_row(&slots, count, shape);
         Ok(())

@@ -84,18 +84,27 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     parts.is_group = true;
     UNITS.each_row(node, |index, row| {
         if row.is_null() {
-            bail!("this row is empty; remove it, or write {{}} for a unit that takes the defaults");
+            bail!(
+                "this row is empty; remove it, or write {{}} for a unit that takes the \
+                 defaults"
+            );
         }
         if !REQUIRED.of(row).is_null() {
-            let cause = "a standby group's `k` says how many units must run; set that, and remove `required`";
+            let cause = "a standby group's `k` says how many units must run; set that, and remove \
+                 `required`";
             return Err(Error::new(cause).within(REQUIRED.key));
         }
         let (spec, [name, count, idle, start, capacity]) = Spec::read_with(row, scope, &ROW)?;
         if demand.is_none() && !capacity.is_null() {
-            let cause: &str = "this means nothing without a `demand` on the standby group; give that, or remove this";
+            let cause: &str = "this means nothing without a `demand` on the standby group; \
+                 give that, or remove this";
             return Err(Error::new(cause).within(CAPACITY.key));
         }
-        sizes.push(amounts.of(&CAPACITY, capacity, scope)?.unwrap_or(Exact::ONE));
+        sizes.push(
+            amounts
+                .of(&CAPACITY, capacity, scope)?
+                .unwrap_or(Exact::ONE),
+        );
         names.push(CompactString::from(
             NAME.optional_text(name)?.unwrap_or_default(),
         ));
@@ -106,13 +115,16 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         let count: usize = parts.count(count, parts.table.cells())?;
         let unit = parts.part(&spec, 0)?;
         if matches!(parts.table.parts.variant(unit.part), Part::Unrated { .. }) {
-            return Err(Error::missing(Missing::StandbyRates, "a standby unit needs rates, and this has only an availability; add mttr or mttf"));
+            return Err(Error::missing(
+                Missing::StandbyRates,
+                "a standby unit needs rates, and this has only an availability; add mttr or mttf",
+            ));
         }
         let may_balk = rows.last().is_some_and(|row| row.start != Exact::ONE);
         if may_balk && matches!(parts.table.parts.variant(unit.part), Part::Perfect) {
             bail!(
-                "a unit that never fails has no repair after a failed start; remove `start`, or give \
-                it an mttr and a very long mttf, such as 1e9 y"
+                "a unit that never fails has no repair after a failed start; remove `start`, or \
+                 give it an mttr and a very long mttf, such as 1e9 y"
             );
         }
         parts.table.add_filled_row(&[unit], count, index);

@@ -94,16 +94,24 @@ fn ask(app: &mut App, leftover: Rc<Leftover>) {
     };
     let text = format!("Unsaved work can be recovered: {title}, last edited {age} ago.");
     let question = match leftover.fate {
-        JournalStatus::Orphaned => Question::new(text).answer('\n', "restore it", restore).control('d', "discard it", discard),
+        JournalStatus::Orphaned => Question::new(text)
+            .answer('\n', "restore it", restore)
+            .control('d', "discard it", discard),
         JournalStatus::Held(process) => Question::new(format!(
-            "{text} It is still open in process {process}, perhaps on a connection that has dropped."
-        )).answer('\n', "restore a copy", restore),
-        JournalStatus::Discarded => Question::new(format!("Discarded work can be recovered: {title}, from {age} ago."))
-            .answer('\n', "restore it", restore),
+            "{text} It is still open in process {process}, perhaps on a connection \
+                 that has dropped."
+        ))
+        .answer('\n', "restore a copy", restore),
+        JournalStatus::Discarded => Question::new(format!(
+            "Discarded work can be recovered: {title}, from {age} ago."
+        ))
+        .answer('\n', "restore it", restore),
         JournalStatus::Damaged => Question::new(format!(
-            "A journal of unsaved work from {age} ago is damaged. What is left of it can be read as text: {}",
+            "A journal of unsaved work from {age} ago is damaged. What is left of it \
+                 can be read as text: {}",
             leftover.path.display()
-        )).control('d', "discard it", discard),
+        ))
+        .control('d', "discard it", discard),
     };
     question.open(app);
 }

@@ -143,7 +143,10 @@ impl Sheet {
     }
 
     pub fn target_row(&self) -> usize {
-        let is_it = |(_, content): &(String, Content)| matches!(content, Content::Value { field, .. } if matches!(field.form, Form::Targets));
+        let is_it = |(_, content): &(String, Content)| match content {
+            Content::Value { field, .. } => matches!(field.form, Form::Targets),
+            _ => false,
+        };
         self.settings.iter().position(is_it).unwrap_or(0)
     }
 

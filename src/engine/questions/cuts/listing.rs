@@ -138,7 +138,10 @@ impl Trial<'_> {
         }
         for (index, &event) in events.iter().enumerate() {
             let most_down: usize = self.failures.inputs_down + room * self.failures.uses(event);
-            let is_hopeless: bool = matches!(self.gate, Gate::AtLeast { k, .. } if most_down + k <= self.failures.inputs());
+            let is_hopeless: bool = match self.gate {
+                Gate::AtLeast { k, .. } => most_down + k <= self.failures.inputs(),
+                _ => false,
+            };
             if room == 0 || is_hopeless {
                 break;
             }

@@ -48,7 +48,9 @@ impl Evaluator {
         if self.system.has_entangled_blocks() || self.is_a_mean() {
             return Ok(None);
         }
-        if matches!(&self.steps, Steps::Network(routes) if self.system.is_dependent() && !routes.is_narrow(self.live_events(control)?))
+        if let Steps::Network(routes) = &self.steps
+            && self.system.is_dependent()
+            && !routes.is_narrow(self.live_events(control)?)
             && time.is_some()
         {
             return Ok(None);
