@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::f64::consts::{LN_2, LN_10};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use bytemuck::Zeroable;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
@@ -38,7 +39,7 @@ impl Mantissa for f64 {
 ///
 /// The coarse exponent keeps it at 0 for everyday values, so most operations are one instruction
 /// and one well-predicted branch.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Zeroable)]
 pub struct Wide<M = f64> {
     mantissa: M,
     exponent: i64,
@@ -52,15 +53,18 @@ const fn two_to(power: i64) -> f64 {
 
 #[inline(always)]
 fn in_window(value: f64) -> bool {
-    ((value.to_bits() >> 52) & 0x7ff).wrapping_sub(1023 - 128) < STEP_BITS as u64
+    // The window's 256 exponents, counted from its least, leave the top three bits of the field clear.
+    value.to_bits().wrapping_sub((1023 - 128) << 52) & (0x700 << 52) == 0
 }
 
 impl<M: Mantissa> Wide<M> {
     #[inline(always)]
     fn new(mantissa: M, exponent: i64) -> Self {
         if in_window(mantissa.leading()) {
-            Wide { mantissa, exponent }
-        } else if mantissa.leading() == 0.0 {
+            return Wide { mantissa, exponent };
+        }
+        std::hint::cold_path();
+        if mantissa.leading() == 0.0 {
             Self::zero()
         } else {
             Self::shift_into_window(mantissa, exponent)
@@ -394,6 +398,18 @@ mod tests {
         );
         assert_eq!(tiny.to_normal(), None);
         assert!(Wide::ZERO < tiny && tiny < Wide::ONE && -Wide::ONE < tiny);
+    }
+
+    #[test]
+    fn the_window_holds_the_magnitudes_from_its_least_to_below_its_greatest() {
+        let window = two_to(-128)..two_to(128);
+        for field in 0..2048_u64 {
+            for fraction in [0, 1, (1 << 52) - 1] {
+                let value = f64::from_bits(field << 52 | fraction);
+                assert_eq!(in_window(value), window.contains(&value), "{value:e}");
+                assert_eq!(in_window(-value), window.contains(&value), "{value:e}");
+            }
+        }
     }
 
     #[test]
