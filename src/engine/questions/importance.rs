@@ -101,10 +101,11 @@ impl Evaluator {
             return convolution.sensitivity(&Demand::steady(own.demand.clone()));
         }
         let found = match (Ladder::of(&self.system, &self.values), &self.system.kind) {
-            // The outcome is needed next, and is kept once the other core has found it.
-            (Some(ladder), _) if cells > 500 => {
-                ladder.birnbaum(control, || drop(self.outcome(control)))?
-            }
+            (Some(ladder), _) if cells > 500 => std::thread::scope(|scope| {
+                // The outcome is needed next, and is kept once the other core has found it.
+                scope.spawn(|| self.outcome(control));
+                ladder.birnbaum(control)
+            })?,
             (_, &Kind::OutOf { k, mode })
                 if out_of::work(k, &[cells]) > SMALL_WORK.max(tilted::work(k, cells)) =>
             {

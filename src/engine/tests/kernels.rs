@@ -87,7 +87,7 @@ proptest! {
             evaluator.system.table.cells() + 3,
         ];
         let outcomes = kernel.outcomes(&sizes, &control).unwrap();
-        let birnbaum = kernel.birnbaum(&control, || ()).unwrap();
+        let birnbaum = kernel.birnbaum(&control).unwrap();
         // Very rarely the states drift too far apart, and the kernel declines.
         prop_assume!(outcomes.is_some() && birnbaum.is_some());
         for (found, truth) in outcomes.unwrap().iter().zip(precisely(&evaluator, &sizes)) {

@@ -1,7 +1,6 @@
 //! A ladder's Birnbaum importances are the products of the weights that reach each cell and the
 //! adjoints that leave it.
 
-use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::cell::{Cell, Pairs, Rails};
@@ -17,17 +16,12 @@ const SLOTS: usize = 5;
 const PAUSE: usize = 4096;
 
 impl Ladder<'_> {
-    /// Gives the importances, or `None` if plain floats cannot hold the weights. The second core
-    /// does the work `alongside` while it would otherwise wait.
-    pub fn birnbaum(
-        &self,
-        control: &Control,
-        alongside: impl FnOnce() + Send,
-    ) -> Result<Option<Sensitivity>> {
+    /// Gives the importances, or `None` if plain floats cannot hold the weights.
+    pub fn birnbaum(&self, control: &Control) -> Result<Option<Sensitivity>> {
         let birnbaum: Option<Vec<Wide>> = if self.nodes_can_fail() {
-            self.sweep_both_ways::<true>(control, alongside)
+            self.sweep_both_ways::<true>(control)
         } else {
-            self.sweep_both_ways::<false>(control, alongside)
+            self.sweep_both_ways::<false>(control)
         }?;
         Ok(birnbaum.map(|birnbaum| Sensitivity {
             birnbaum,
@@ -36,49 +30,34 @@ impl Ladder<'_> {
         }))
     }
 
-    /// One core finds the weights while the other finds the adjoints at the middle. Each can then
-    /// write the importances of one half.
-    fn sweep_both_ways<const NODES: bool>(
-        &self,
-        control: &Control,
-        alongside: impl FnOnce() + Send,
-    ) -> Result<Option<Vec<Wide>>> {
+    /// Once the weights and the adjoints at the middle are known, each core sweeps one half.
+    fn sweep_both_ways<const NODES: bool>(&self, control: &Control) -> Result<Option<Vec<Wide>>> {
         let cells: usize = self.table.cells();
         let middle: usize = cells / 2;
-        // Each cell's entries first hold the weights that reach it, and then its results.
-        let mut entries: Vec<Wide> = Vec::with_capacity(SLOTS * cells);
-        map_pages(entries.spare_capacity_mut());
-        let at_end: Scaled<3> = Scaled {
+        let source: Scaled<2> = Scaled {
+            weights: SOURCE,
+            scale: Wide::ONE,
+        };
+        let terminal: Scaled<3> = Scaled {
             weights: self.final_adjoints(),
             scale: Wide::ONE,
         };
-        let (entries, at_middle) = on_both_cores(
-            || self.reaching_weights::<NODES>(entries, control),
-            || {
-                alongside();
-                self.sweep_back::<NODES>(middle..cells, at_end, |_| control.check(), |_, _, _| ())
-            },
+        let check = |_| control.check();
+        let (reach, adjoints) = on_both_cores(
+            || self.sweep_forward::<NODES>(0..middle, source, check, |_, _| ()),
+            || self.sweep_back::<NODES>(middle..cells, terminal, check, |_, _, _| ()),
         );
-        let (Some(mut entries), Some(at_middle)) = (entries?, at_middle?) else {
+        let (Some(reach), Some(adjoints)) = (reach?, adjoints?) else {
             return Ok(None);
         };
-        let write = |half: Range<usize>, adjoints: Scaled<3>, entries: &mut [Wide]| {
-            self.sweep_back::<NODES>(
-                half.clone(),
-                adjoints,
-                |index| control.report(half.len() + half.end - index, 2 * half.len()),
-                |index, cell, adjoints| {
-                    let own: &mut [Wide] = &mut entries[SLOTS * (index - half.start)..][..SLOTS];
-                    write_importances(cell, adjoints, own);
-                },
-            )
-        };
-        let (front, back) = entries.split_at_mut(SLOTS * middle);
+        // Zeroed pages are mapped by the core that first writes to them, and so on both at once.
+        let mut entries: Vec<Wide> = bytemuck::zeroed_vec(SLOTS * cells);
+        let (front, back) = entries.as_chunks_mut().0.split_at_mut(middle);
         let (front, back) = on_both_cores(
-            || write(0..middle, at_middle, front),
-            || write(middle..cells, at_end, back),
+            || self.fill::<NODES>(0, source, adjoints, front, control),
+            || self.fill::<NODES>(middle, reach, terminal, back, control),
         );
-        if front?.is_none() || back?.is_none() {
+        if !(front? && back?) {
             return Ok(None);
         }
         // Cell 0 has no links of its own.
@@ -87,30 +66,52 @@ impl Ladder<'_> {
         Ok(Some(entries))
     }
 
-    /// Fills the empty `entries` with the weights that reach each cell, and their scale.
-    fn reaching_weights<const NODES: bool>(
+    /// Writes the importances of the cells from `first` on, given the weights before them and the
+    /// adjoints after them, and tells whether plain floats held out.
+    fn fill<const NODES: bool>(
         &self,
-        mut entries: Vec<Wide>,
+        first: usize,
+        reach: Scaled<2>,
+        adjoints: Scaled<3>,
+        entries: &mut [[Wide; SLOTS]],
         control: &Control,
-    ) -> Result<Option<Vec<Wide>>> {
-        let cells: usize = self.table.cells();
-        let mut reach: Scaled<2> = Scaled {
-            weights: SOURCE,
-            scale: Wide::ONE,
-        };
-        for run in self.table.runs(cells) {
-            for index in run.first_cell..run.first_cell + run.count {
-                let [one, both] = reach.weights.map(Rails::to_array);
-                entries.extend([
-                    one[0].into(),
-                    one[1].into(),
-                    both[0].into(),
-                    reach.scale,
-                    Wide::ZERO,
-                ]);
+    ) -> Result<bool> {
+        let count: usize = entries.len();
+        let cells: Range<usize> = first..first + count;
+        let reached: Option<Scaled<2>> = self.sweep_forward::<NODES>(
+            cells.clone(),
+            reach,
+            |index| control.report(index - first, 2 * count),
+            |index, reach| entries[index - first] = packed(reach),
+        )?;
+        if reached.is_none() {
+            return Ok(false);
+        }
+        let returned: Option<Scaled<3>> = self.sweep_back::<NODES>(
+            cells,
+            adjoints,
+            |index| control.report(2 * count - (index - first), 2 * count),
+            |index, cell, adjoints| write_importances(cell, adjoints, &mut entries[index - first]),
+        )?;
+        Ok(returned.is_some())
+    }
+
+    /// Carries the weights from before these cells to after them, and visits each cell with the
+    /// weights that reach it.
+    #[inline(always)]
+    fn sweep_forward<const NODES: bool>(
+        &self,
+        cells: Range<usize>,
+        mut reach: Scaled<2>,
+        pause: impl Fn(usize) -> Result<()>,
+        mut visit: impl FnMut(usize, &Scaled<2>),
+    ) -> Result<Option<Scaled<2>>> {
+        for run in self.table.runs(cells.end) {
+            for index in cells.start.max(run.first_cell)..run.first_cell + run.count {
+                visit(index, &reach);
                 reach.weights = self.cell::<NODES>(run.slots, index).forward(reach.weights);
                 if !reach.is_in_range() || index % PAUSE == 0 {
-                    control.report(index, 2 * cells)?;
+                    pause(index)?;
                     let Some(rescaled) = reach.rescaled() else {
                         return Ok(None);
                     };
@@ -118,7 +119,7 @@ impl Ladder<'_> {
                 }
             }
         }
-        Ok(Some(entries))
+        Ok(Some(reach))
     }
 
     /// Carries the adjoints from after these cells to before them, and visits each cell with the
@@ -164,49 +165,49 @@ impl Ladder<'_> {
     }
 }
 
+/// Gives the weights that reach a cell as its entries hold them until the backward sweep.
+#[inline(always)]
+fn packed(reach: &Scaled<2>) -> [Wide; SLOTS] {
+    let [one, both] = reach.weights;
+    let [s, t] = one.to_array();
+    [
+        s.into(),
+        t.into(),
+        both.to_array()[0].into(),
+        reach.scale,
+        Wide::ZERO,
+    ]
+}
+
 /// Replaces the weights that reach a cell with the importances of its a, b, c, S and T.
 #[inline(always)]
 fn write_importances<const NODES: bool>(
     cell: &Cell<NODES>,
     adjoints: &Scaled<3>,
-    entries: &mut [Wide],
+    entries: &mut [Wide; SLOTS],
 ) {
     // Both sides may be as small as 1e-150, so one is lifted before they meet.
-    let [s, t, both] = [0, 1, 2].map(|state| entries[state].to_f64() * LIFT);
-    let reach = [Rails::new([s, t]), Rails::splat(both)];
+    let lifted = |state: usize| entries[state].to_f64() * LIFT;
+    let reach = [Rails::new([lifted(0), lifted(1)]), Rails::splat(lifted(2))];
     let [one, all, over] = adjoints.weights;
     let scale = entries[3] * adjoints.scale;
-    let [links, nodes] = cell
-        .opened_by_rail(reach)
-        .map(|pairs| (pairs[0] * one + pairs[1] * all + pairs[2] * over).to_array());
+    let weighed = |pairs: Pairs| (pairs[0] * one + pairs[1] * all + pairs[2] * over).to_array();
+    let [by_link, by_node] = cell.opened_by_rail(reach);
+    let links: [f64; 2] = weighed(by_link);
     let unscaled = |value: f64| scale * lowered(value);
     let nodes = if NODES {
-        nodes.map(unscaled)
+        weighed(by_node).map(unscaled)
     } else {
         [Wide::ZERO; 2]
     };
     let rung = (cell.opened_by_rung(reach) * over).reduce_add();
-    entries.copy_from_slice(&[
+    *entries = [
         unscaled(links[0]),
         unscaled(rung),
         unscaled(links[1]),
         nodes[0],
         nodes[1],
-    ]);
-}
-
-/// Touches each page of a large buffer from both cores, as a sweep would wait for them one by one.
-fn map_pages(buffer: &mut [MaybeUninit<Wide>]) {
-    const PAGE: usize = 4096 / size_of::<Wide>();
-    let touch = |half: &mut [MaybeUninit<Wide>]| {
-        half.iter_mut()
-            .step_by(PAGE)
-            .for_each(|entry| *entry = MaybeUninit::new(Wide::ZERO))
-    };
-    if buffer.len() > 1000 * PAGE {
-        let (one, other) = buffer.split_at_mut(buffer.len() / 2);
-        on_both_cores(|| touch(one), || touch(other));
-    }
+    ];
 }
 
 /// The lift is 2^500.
