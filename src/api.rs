@@ -177,7 +177,7 @@ impl Scenario {
         let evaluator = self.evaluator()?;
         let control = Control::default();
         if importance::is_bounded(&evaluator, &control)? {
-            importance::each(&evaluator, &control, &mut |part, importance| {
+            importance::each(&evaluator, &control, |part, importance| {
                 if part
                     .limits(importance)
                     .is_some_and(|limits| ranking::falls_short(&limits))
@@ -188,7 +188,7 @@ impl Scenario {
                 }
             })?;
         }
-        importance::each(&evaluator, &control, &mut |part, importance| {
+        importance::each(&evaluator, &control, |part, importance| {
             visit(Importance { part, importance });
             Ok(())
         })

@@ -181,7 +181,7 @@ fn highest(
         kept.sort_by(|one, other| other.key.total_cmp(&one.key));
         kept.truncate(most);
     };
-    each(evaluator, control, &mut |nested, importance| {
+    each(evaluator, control, |nested, importance| {
         // Equal parts must keep their model order, whatever rounding did to their last bits.
         let key = match nested.limits(importance) {
             // A part must not rank high merely because little is known of it.

@@ -201,7 +201,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
         let written = importance::each(
             loaded.project.evaluator(&control)?,
             &control,
-            &mut |place, importance| {
+            |place, importance| {
                 let limits = place.limits(importance);
                 is_bounded |= limits.is_some();
                 failure = stream

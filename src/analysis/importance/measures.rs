@@ -25,26 +25,27 @@ pub struct Importance {
 }
 
 impl Importance {
+    #[inline(always)]
     pub fn birnbaum(&self) -> Wide {
         self.birnbaum
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn criticality(&self) -> Option<Wide> {
         (self.birnbaum * self.chance.q).ratio(self.system_down)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn frequency_share(&self) -> Option<Wide> {
         (self.birnbaum * self.chance.f).ratio(self.system_frequency?)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn raw(&self) -> Option<Wide> {
         self.worsened.ratio(self.system_down)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn rrw(&self) -> Option<Wide> {
         self.system_down.ratio(self.improved)
     }

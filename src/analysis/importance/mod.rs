@@ -21,7 +21,7 @@ use walk::Walk;
 pub fn each(
     evaluator: &Evaluator,
     control: &Control,
-    visit: &mut impl FnMut(&Nested, &Importance) -> Result<()>,
+    mut visit: impl FnMut(&Nested, &Importance) -> Result<()>,
 ) -> Result<()> {
     let between: &Evaluator = evaluator.between_windows();
     let is_mixed: bool = needs_each_level(between, control)?;
@@ -72,7 +72,10 @@ pub fn each(
             "a network's importances have only bounds, which a matrix need not preserve; ask for those of the network by itself",
         ));
     }
-    let mut walk = Walk { control, visit };
+    let mut walk = Walk {
+        control,
+        visit: &mut visit,
+    };
     if between.system.as_standby().is_some() {
         walk.group(between, None, (&whole, proven.as_ref()))?;
     } else if is_mixed {

@@ -6,7 +6,7 @@ use crate::analysis::nested::Nested;
 use crate::control::Control;
 use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity};
 use crate::error::Result;
-use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position};
+use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position, System, Table};
 use crate::number::{Ring, Wide};
 
 /// A scale holds the sensitivities of a system that is evaluated by itself, and its importance in
@@ -189,38 +189,10 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         let table = &evaluator.system.table;
         let first = *next;
         *next = first + system.own_events();
-        // The loops are plain, as adapters that copy each of three million components cost more
-        // than the pass.
-        for run in table.runs(table.cells()) {
-            for cell in run.first_cell..run.first_cell + run.count {
-                self.control.check()?;
-                for (slot, &part) in run.slots.iter().enumerate() {
-                    if !system.holds_component(&run, cell, slot) {
-                        continue;
-                    }
-                    let event = system.event_at(Position { cell, slot }).after(first);
-                    let chance = evaluator.chance(part);
-                    let proven = scale.proven.map(|block| scale.prove(block, event, chance));
-                    let nested = Nested {
-                        system,
-                        role: Event::Member(Component { run, cell, slot }),
-                        outer,
-                        proven: proven.as_ref(),
-                    };
-                    let inner = evaluator.block(part);
-                    if let Some(inner) = inner.filter(|inner| inner.system.needs_shared_parts) {
-                        self.events(inner, Some(&nested), scale, next)?;
-                        continue;
-                    }
-                    let importance = scale.weigh(event, chance);
-                    match inner {
-                        Some(inner) => {
-                            self.block(inner, &nested, importance, system.failover_of(part))?
-                        }
-                        None => (self.visit)(&nested, &importance)?,
-                    }
-                }
-            }
+        if scale.proven.is_none() && evaluator.blocks().next().is_none() {
+            self.members::<true>(evaluator, outer, scale, first, next)?;
+        } else {
+            self.members::<false>(evaluator, outer, scale, first, next)?;
         }
         let with_failover = system.has_failover_events().then(|| system.members());
         for member in with_failover.into_iter().flatten() {
@@ -250,6 +222,63 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                 proven: proven.as_ref(),
             };
             (self.visit)(&nested, &scale.weigh(event, chance))?;
+        }
+        Ok(())
+    }
+
+    /// Goes through the members of a system whose events start at `first`. One that `IS_PLAIN` has
+    /// neither blocks nor bounds, and the tests for those are compiled away.
+    #[inline(never)]
+    fn members<const IS_PLAIN: bool>(
+        &mut self,
+        evaluator: &Evaluator,
+        outer: Option<&Nested>,
+        scale: &Scale,
+        first: usize,
+        next: &mut usize,
+    ) -> Result<()> {
+        let system: &System = &evaluator.system;
+        let table: &Table = &system.table;
+        // The loops are plain, as adapters that copy each of three million components cost more
+        // than the pass.
+        for run in table.runs(table.cells()) {
+            for cell in run.first_cell..run.first_cell + run.count {
+                self.control.check()?;
+                for (slot, &part) in run.slots.iter().enumerate() {
+                    if !system.holds_component(&run, cell, slot) {
+                        continue;
+                    }
+                    let event = system.event_at(Position { cell, slot }).after(first);
+                    let chance = evaluator.chance(part);
+                    let proven: Option<Proven> = if IS_PLAIN {
+                        None
+                    } else {
+                        scale.proven.map(|block| scale.prove(block, event, chance))
+                    };
+                    let nested = Nested {
+                        system,
+                        role: Event::Member(Component { run, cell, slot }),
+                        outer,
+                        proven: proven.as_ref(),
+                    };
+                    let inner = if IS_PLAIN {
+                        None
+                    } else {
+                        evaluator.block(part)
+                    };
+                    if let Some(inner) = inner.filter(|inner| inner.system.needs_shared_parts) {
+                        self.events(inner, Some(&nested), scale, next)?;
+                        continue;
+                    }
+                    let importance = scale.weigh(event, chance);
+                    match inner {
+                        Some(inner) => {
+                            self.block(inner, &nested, importance, system.failover_of(part))?
+                        }
+                        None => (self.visit)(&nested, &importance)?,
+                    }
+                }
+            }
         }
         Ok(())
     }

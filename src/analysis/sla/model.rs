@@ -154,7 +154,7 @@ impl SimulationModel {
             digits: Some(2),
             time_limit: TimeLimit::Preview(control.time() / 10),
         });
-        importance::each(evaluator, &rough, &mut |place, importance| {
+        importance::each(evaluator, &rough, |place, importance| {
             let own: &mut f64 = downs_given_outage.entry(place.name()).or_default();
             *own = own.max(importance.down_given_outage().map_or(0.0, Wide::to_f64));
             Ok(())

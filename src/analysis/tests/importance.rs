@@ -10,12 +10,11 @@ use crate::testing::*;
 
 fn importances(yaml: &str) -> Vec<(String, importance::Importance)> {
     let mut importances = Vec::new();
-    let mut keep = |place: &crate::analysis::nested::Nested,
-                    importance: &importance::Importance| {
+    let keep = |place: &crate::analysis::nested::Nested, importance: &importance::Importance| {
         importances.push((place.name(), *importance));
         Ok(())
     };
-    importance::each(&evaluator(yaml), &Control::default(), &mut keep).unwrap();
+    importance::each(&evaluator(yaml), &Control::default(), keep).unwrap();
     importances
 }
 

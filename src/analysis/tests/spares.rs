@@ -63,7 +63,7 @@ fn the_copies_keep_their_names() {
 system: {kind: series, components: [{name: A, block: hall}, {name: B, block: train, count: 2, required: 1}]}";
     study(model, |study| {
         let mut names = Vec::new();
-        importance::each(study.evaluator, study.control, &mut |part, _| {
+        importance::each(study.evaluator, study.control, |part, _| {
             names.push(part.name());
             Ok(())
         })

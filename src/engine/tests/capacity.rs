@@ -39,7 +39,7 @@ fn as_block(yaml: &str) -> String {
 
 fn weights(yaml: &str) -> Vec<[Wide; 3]> {
     let mut all = Vec::new();
-    importance::each(&evaluator(yaml), &Control::default(), &mut |_, own| {
+    importance::each(&evaluator(yaml), &Control::default(), |_, own| {
         all.push([
             own.birnbaum(),
             own.criticality().unwrap(),

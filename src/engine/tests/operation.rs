@@ -49,7 +49,7 @@ proptest! {
     fn the_shares_of_the_frequency_add_up(case in operated(1)) {
         let yaml = case.yaml("kind: k-out-of-n, k: 1");
         let mut sum = Wide::ZERO;
-        importance::each(&evaluator(&yaml), &Control::default(), &mut |_, own| {
+        importance::each(&evaluator(&yaml), &Control::default(), |_, own| {
             sum = sum + own.frequency_share().unwrap();
             Ok(())
         })

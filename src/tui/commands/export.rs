@@ -155,7 +155,7 @@ fn write_records(
             write(measures.led_by(sweep.axis.name(), Field::Given(x)))?;
         }
     } else {
-        importance::each(study.evaluator, study.control, &mut |place, importance| {
+        importance::each(study.evaluator, study.control, |place, importance| {
             write(results::importance_record(
                 place.name(),
                 importance,
