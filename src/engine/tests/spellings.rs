@@ -209,3 +209,8 @@ fn a_long_list() {
 fn a_wide_strip() {
     check(street(16, 1), &[]);
 }
+
+#[test]
+fn a_wide_network() {
+    check(mesh(17), &["exact"]);
+}
