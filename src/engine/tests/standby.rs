@@ -253,6 +253,26 @@ fn hot_spares_with_enough_crews_are_k_out_of_n_at_any_size() {
 }
 
 #[test]
+fn many_different_hot_spares_are_k_out_of_n_too() {
+    let rows = |extra: &str| {
+        (1..=13)
+            .map(|unit| format!("{{mttf: {}, mttr: {unit}{extra}}}", 850 + 50 * unit))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let group = outcome(&format!(
+        "system: {{kind: standby, k: 9, components: [{}]}}",
+        rows(", idle: 1")
+    ));
+    let list = outcome(&format!(
+        "system: {{kind: k-out-of-n, k: 9, components: [{}]}}",
+        rows("")
+    ));
+    assert!(group.error < 1e-11, "{}", group.error);
+    assert_outcomes_close(&group, &list, group.error);
+}
+
+#[test]
 fn a_group_with_too_many_states_is_refused_with_the_fix() {
     let rows = ["{lambda: 1, mu: 9, count: 9}"; 12].join(", ");
     let refusal = failure(&format!("system: {{kind: standby, components: [{rows}]}}"));

@@ -1,5 +1,6 @@
 //! Standby groups are solved as Markov chains on the number of failed units in each row.
 
+mod iteration;
 mod reduction;
 mod states;
 mod stays;
@@ -18,10 +19,28 @@ use crate::error::Result;
 use crate::model::{Chance, Standby, Table};
 use crate::number::{Double, Real, Ring, Wide};
 use reduction::{Cycle, Limits};
-use states::{States, Units};
+use states::{Span, States, Units};
 
 /// Up to so many states are worked out in double length, and so to the last bit.
 const SMALL: usize = 200;
+/// A reduction of up to so many multiplications ends before an iteration is worth trying.
+const QUICK_REDUCTION: usize = 1_000_000_000;
+/// To follow one transition takes about as long as so many multiplications of a reduction.
+const ITERATION_COST: usize = 10;
+/// To follow so many transitions takes some tens of seconds.
+const MOST_ITERATION: usize = 4_000_000_000;
+/// An iteration that ends with a larger relative error has not settled.
+const LOOSEST: f64 = 1e-5;
+
+fn reduction_error(states: usize) -> f64 {
+    8.0 * ROUNDING * states as f64
+}
+
+/// A cycle is known to within a relative error.
+struct Solved {
+    cycle: Cycle<Wide>,
+    error: f64,
+}
 
 /// This is a group at one size.
 pub struct Group<'a> {
@@ -50,46 +69,60 @@ impl Group<'_> {
         }
     }
 
-    /// Does the work in the cheapest kind of number that can hold it, and gives its relative error.
-    fn cycle(&self, until_failure: bool) -> Result<(Cycle<Wide>, f64)> {
-        fn states<N: Real>(
-            units: Units<N>,
-            until_failure: bool,
-            control: &Control,
-        ) -> Result<States<N>> {
-            if until_failure {
-                units.until_failure(control)
-            } else {
-                units.recurring(control)
-            }
-        }
-        let units = self.units::<Wide>()?;
+    /// Does the work in the cheapest way that keeps the digits.
+    fn cycle(&self, span: Span) -> Result<Solved> {
+        let units: Units<Wide> = self.units()?;
         if units.most_states() <= SMALL {
-            let states = states(self.units::<Wide<Double>>()?, until_failure, self.control)?;
-            return Ok((
-                reduction::sure_cycle(&states, self.limits())?.rounded(),
-                FINAL_ROUNDING,
-            ));
+            let states: States<Wide<Double>> = self.units()?.states(span, self.control)?;
+            let cycle: Cycle<Wide<Double>> = reduction::sure_cycle(&states, self.limits())?;
+            return Ok(Solved {
+                cycle: cycle.rounded(),
+                error: FINAL_ROUNDING,
+            });
         }
-        let states = states(units, until_failure, self.control)?;
-        let limits = Limits {
+        let work: usize = units.most_states() * units.width().pow(2);
+        if work <= QUICK_REDUCTION {
+            return self.reduced(span);
+        }
+        let tolerance: f64 = reduction_error(units.most_states());
+        let most_work: usize = (work / ITERATION_COST).min(MOST_ITERATION);
+        let states: States<Wide> = units.keeping_calls().states(span, self.control)?;
+        let iterated: Option<Solved> =
+            iteration::cycle(states, tolerance, most_work, self.control)?;
+        match iterated {
+            Some(found) if found.error <= tolerance => Ok(found),
+            Some(found) if found.error <= LOOSEST => match self.reduced(span) {
+                Err(refusal) if refusal.is_too_large() => Ok(found),
+                reduced => reduced,
+            },
+            _ => self.reduced(span),
+        }
+    }
+
+    fn reduced(&self, span: Span) -> Result<Solved> {
+        let states: States<Wide> = self.units()?.states(span, self.control)?;
+        let limits: Limits = Limits {
             has_range: true,
             ..self.limits()
         };
-        let quick = states
+        let quick: Option<Cycle<f64>> = states
             .in_floats()
             .map(|floats| reduction::cycle(&floats, limits))
             .transpose()?
             .flatten();
-        let cycle = match quick {
+        let cycle: Cycle<Wide> = match quick {
             Some(cycle) => cycle.rounded(),
             None => reduction::sure_cycle(&states, self.limits())?,
         };
-        Ok((cycle, 8.0 * ROUNDING * states.0.len() as f64))
+        Ok(Solved {
+            cycle,
+            error: reduction_error(states.0.len()),
+        })
     }
 
     pub fn outcome(&self, time: Option<Wide>) -> Result<Outcome> {
-        let (Cycle { up, down, failures }, error) = self.cycle(false)?;
+        let Solved { cycle, error } = self.cycle(Span::LongRun)?;
+        let Cycle { up, down, failures } = cycle;
         let whole = up + down;
         let steady = Outcome {
             up: up / whole,
@@ -116,7 +149,7 @@ impl Group<'_> {
 
     /// Gives the mean time from all units sound to the group's first failure.
     pub fn time_to_first_failure(&self) -> Result<Wide> {
-        let (Cycle { up, failures, .. }, _) = self.cycle(true)?;
+        let Cycle { up, failures, .. } = self.cycle(Span::UntilFailure)?.cycle;
         Ok(if up.is_zero() { up } else { up / failures })
     }
 }

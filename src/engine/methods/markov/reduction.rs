@@ -4,7 +4,7 @@
 
 use super::states::States;
 use crate::control::Control;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::number::{Real, Ring, Wide};
 
 /// So many multiplications take some tens of seconds.
@@ -157,11 +157,11 @@ fn bands<N: Real>(States(states): &States<N>, budget: usize) -> Result<(Vec<Band
             .sum::<usize>()
             > budget
     {
-        bail!(
+        return Err(Error::too_large(format!(
             "the standby group's {} states are too closely linked to solve within the budget; \
             put like units in one row with a count, or split the group",
             states.len()
-        );
+        )));
     }
     // A group that is followed only until it fails has no down state to go to.
     let leaves = states.iter().all(|state| state.is_up);

@@ -35,6 +35,16 @@ pub struct Units<N> {
     /// The transitions between the states may take so many bytes.
     pub budget: usize,
     pub view: View,
+    /// Calls are states of their own, however wide the chain is.
+    keeps_calls: bool,
+}
+
+/// This says how long a group is followed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Span {
+    LongRun,
+    /// The transitions from up to down are left out, and count only as failing.
+    UntilFailure,
 }
 
 /// A phase is what a group is doing besides waiting for the next failure or repair.
@@ -134,7 +144,16 @@ impl<N: Real> Units<N> {
             crews: standby.crews.unwrap_or(usize::MAX),
             budget: limits::STATE_BYTES,
             view: View::Whole,
+            keeps_calls: false,
         })
+    }
+
+    /// With calls as states the chain is longer, but has few transitions out of each state.
+    pub fn keeping_calls(self) -> Units<N> {
+        Units {
+            keeps_calls: true,
+            ..self
+        }
     }
 
     fn failing_rows(&self) -> impl Iterator<Item = &Row<N>> {
@@ -143,6 +162,12 @@ impl<N: Real> Units<N> {
 
     pub fn most_states(&self) -> usize {
         self.failing_rows().map(|row| row.count + 1).product()
+    }
+
+    /// At most so many settled states have the same number of failures.
+    pub fn width(&self) -> usize {
+        let longest: Option<usize> = self.failing_rows().map(|row| row.count + 1).max();
+        self.most_states() / longest.unwrap_or(1)
     }
 
     /// Gives how long the slowest repair takes, or `None` if some unit is never repaired.
@@ -322,30 +347,22 @@ impl<N: Real> Units<N> {
         let worst = std::iter::successors(Some(Key::default()), worse)
             .last()
             .unwrap_or_default();
-        self.reached_from(worst, false, control)
+        self.reached_from(worst, Span::LongRun, control)
     }
 
     pub fn reached_from_all_sound(&self, control: &Control) -> Result<States<N>> {
-        self.reached_from(Key::default(), false, control)
+        self.reached_from(Key::default(), Span::LongRun, control)
     }
 
-    /// Gives the chain without the transitions from up to down, which count only as failing.
-    pub fn until_failure(&self, control: &Control) -> Result<States<N>> {
-        self.reached_from(Key::default(), true, control)
+    pub fn states(&self, span: Span, control: &Control) -> Result<States<N>> {
+        match span {
+            Span::LongRun => self.recurring(control),
+            Span::UntilFailure => self.reached_from(Key::default(), span, control),
+        }
     }
 
-    fn reached_from(
-        &self,
-        start: Key,
-        until_failure: bool,
-        control: &Control,
-    ) -> Result<States<N>> {
-        let longest = self
-            .failing_rows()
-            .map(|row| row.count + 1)
-            .max()
-            .unwrap_or(1);
-        let keeps_calls = self.most_states() / longest <= NARROW;
+    fn reached_from(&self, start: Key, span: Span, control: &Control) -> Result<States<N>> {
+        let keeps_calls: bool = self.keeps_calls || self.width() <= NARROW;
         let mut found = Vec::new();
         let mut numbers = FxHashMap::default();
         let mut open = vec![start];
@@ -364,7 +381,7 @@ impl<N: Real> Units<N> {
                 .iter()
                 .filter(fails)
                 .fold(N::zero(), |sum, (_, rate)| sum.plus(rate));
-            transitions.retain(|(to, _)| !until_failure || (is_up && self.is_up(*to)));
+            transitions.retain(|(to, _)| span == Span::LongRun || (is_up && self.is_up(*to)));
             open.extend(
                 transitions
                     .iter()
