@@ -4,9 +4,8 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::lowered::{Lowered, no_network, too_wide};
 use super::mass::Precise;
-use super::network::{Edge, Network};
-use super::plan::WIDEST;
 use super::refinement::{End, Goal};
 use super::search::{Decomposition, Minor};
 use crate::control::Control;
@@ -18,10 +17,8 @@ use crate::engine::methods::family::Steps;
 use crate::engine::methods::network::Routes;
 use crate::engine::route::{Allowance, Reply};
 use crate::engine::sensitivity::{FULL_INFLUENCE, Sensitivity};
-use crate::engine::structure::{Opening, Structure};
 use crate::error::{Error, Result};
-use crate::model::{Chance, EventId, Given, Graph, Parts};
-use crate::number::Ring;
+use crate::model::{Chance, Given};
 
 /// Importances that are found in place of a chain's are held to the chain's accuracy.
 const EVERY_DIGIT: f64 = 1e-12;
@@ -185,78 +182,19 @@ impl<'a> Decomposer<'a> {
 
 impl<'a> Input<'a> {
     fn new(evaluator: &'a Evaluator, given: &[Given], control: &Control) -> Result<Input<'a>> {
-        let (Steps::Network(routes), Some(graph)) = (&evaluator.steps, evaluator.system.as_graph())
-        else {
-            return Err(Error::new("only a network has a decomposition"));
+        let Steps::Network(routes) = &evaluator.steps else {
+            return Err(no_network());
         };
-        let too_wide = || {
-            Error::too_large(format!(
-                "the network is over the limit of {WIDEST} nodes that are all open at once; \
-             leave out links that barely matter, or merge nodes that are very well joined"
-            ))
-        };
-        if graph.has_core_above(WIDEST) {
-            return Err(too_wide());
-        }
-        let structure: Structure = Structure::new(evaluator, 1, Opening::Entangled, usize::MAX)?;
-        let mut laws: Vec<(&Evaluator, u32)> =
-            vec![(evaluator, Parts::PERFECT); evaluator.system.all_events()];
-        for event in &structure.events {
-            laws[event.id.0] = (event.owner, event.part);
-        }
-        for &Given { event, is_up } in given {
-            laws[event.0] = (evaluator, Parts::held(is_up));
-        }
-        let inputs: &[u32] = structure.gates[structure.top as usize].inputs();
-        let events_of = |slot: usize| {
-            let events: Vec<EventId> = structure.conjunction(inputs[slot]);
-            events.into_iter().map(|event| event.0 as u32).collect()
-        };
-        let decomposition: Arc<Decomposition> =
-            routes.decomposition(network(graph, laws.len(), events_of));
+        let Lowered { network, chances } = Lowered::new(evaluator, given)?;
+        let decomposition: Arc<Decomposition> = routes.decomposition(network);
         if !decomposition.has_plan(control)? {
             return Err(too_wide());
         }
-        let chance = |(owner, part): (&Evaluator, u32)| {
-            let chance: Chance<Precise> = owner.values.precise(part, 0);
-            let f: Precise = if evaluator.is_rated(1) {
-                chance.f
-            } else {
-                Precise::zero()
-            };
-            Chance { f, ..chance }
-        };
         Ok(Input {
             routes,
             decomposition,
-            chances: laws.into_iter().map(chance).collect(),
+            chances,
             live: evaluator.live_events(control)?,
         })
-    }
-}
-
-/// Builds the network with its nodes sorted by name, so that the file's order has no effect.
-fn network(graph: &Graph, events: usize, events_of: impl Fn(usize) -> Vec<u32>) -> Network {
-    let mut by_name: Vec<usize> = (0..graph.nodes.len()).collect();
-    by_name.sort_by_key(|&node| &graph.nodes[node]);
-    let mut numbers = vec![0; by_name.len()];
-    for (number, &node) in (0..).zip(&by_name) {
-        numbers[node] = number;
-    }
-    let of_node = |node: usize| events_of(graph.node_slot(node));
-    let edge = |(slot, &(from, to)): (usize, &(usize, usize))| Edge {
-        ends: [numbers[from], numbers[to]],
-        needs: [events_of(slot), of_node(from), of_node(to)].concat(),
-    };
-    Network {
-        nodes: numbers.len(),
-        events,
-        edges: graph.edges.iter().enumerate().map(edge).collect(),
-        terminals: graph.terminals.iter().map(|&node| numbers[node]).collect(),
-        vital: graph
-            .terminals
-            .iter()
-            .flat_map(|&node| of_node(node))
-            .collect(),
     }
 }

@@ -6,6 +6,7 @@ mod answers;
 mod elimination;
 mod forward;
 mod join;
+mod lowered;
 mod mass;
 mod meter;
 mod network;

@@ -1,0 +1,99 @@
+//! A system's structure becomes the network of events that a decomposition works on.
+
+use super::mass::Precise;
+use super::network::{Edge, Network};
+use super::plan::WIDEST;
+use crate::engine::evaluator::Evaluator;
+use crate::engine::structure::{Opening, Structure};
+use crate::error::{Error, Result};
+use crate::model::{Chance, EventId, Given, Graph, Parts};
+use crate::number::Ring;
+
+pub struct Lowered {
+    pub network: Network,
+    /// Each event of the system has an entry.
+    pub chances: Vec<Chance<Precise>>,
+}
+
+pub fn no_network() -> Error {
+    Error::new("only a network has a decomposition")
+}
+
+pub fn too_wide() -> Error {
+    Error::too_large(format!(
+        "the network is over the limit of {WIDEST} nodes that are all open at once; \
+         leave out links that barely matter, or merge nodes that are very well joined"
+    ))
+}
+
+impl Lowered {
+    pub fn new(evaluator: &Evaluator, given: &[Given]) -> Result<Lowered> {
+        let graph: &Graph = evaluator.system.as_graph().ok_or_else(no_network)?;
+        if graph.has_core_above(WIDEST) {
+            return Err(too_wide());
+        }
+        let structure: Structure = Structure::new(evaluator, 1, Opening::Entangled, usize::MAX)?;
+        let mut laws: Vec<(&Evaluator, u32)> =
+            vec![(evaluator, Parts::PERFECT); evaluator.system.all_events()];
+        for event in &structure.events {
+            laws[event.id.0] = (event.owner, event.part);
+        }
+        for &Given { event, is_up } in given {
+            laws[event.0] = (evaluator, Parts::held(is_up));
+        }
+        let inputs: &[u32] = structure.gates[structure.top as usize].inputs();
+        let events_of = |slot: usize| {
+            let events: Vec<EventId> = structure.conjunction(inputs[slot]);
+            events.into_iter().map(|event| event.0 as u32).collect()
+        };
+        let chance = |(owner, part): (&Evaluator, u32)| {
+            let chance: Chance<Precise> = owner.values.precise(part, 0);
+            let f: Precise = if evaluator.is_rated(1) {
+                chance.f
+            } else {
+                Precise::zero()
+            };
+            Chance { f, ..chance }
+        };
+        let numbers: Vec<u32> = numbers_by_name(graph);
+        Ok(Lowered {
+            network: network(graph, &numbers, laws.len(), events_of),
+            chances: laws.into_iter().map(chance).collect(),
+        })
+    }
+}
+
+/// The numbers follow the nodes' names, so that the file's order has no effect.
+fn numbers_by_name(graph: &Graph) -> Vec<u32> {
+    let mut by_name: Vec<usize> = (0..graph.nodes.len()).collect();
+    by_name.sort_by_key(|&node| &graph.nodes[node]);
+    let mut numbers: Vec<u32> = vec![0; by_name.len()];
+    for (number, &node) in (0..).zip(&by_name) {
+        numbers[node] = number;
+    }
+    numbers
+}
+
+fn network(
+    graph: &Graph,
+    numbers: &[u32],
+    events: usize,
+    events_of: impl Fn(usize) -> Vec<u32>,
+) -> Network {
+    let of_node = |node: usize| events_of(graph.node_slot(node));
+    let edge = |(slot, &(from, to)): (usize, &(usize, usize))| Edge {
+        ends: [numbers[from], numbers[to]],
+        needs: [events_of(slot), of_node(from), of_node(to)].concat(),
+    };
+    Network {
+        nodes: numbers.len(),
+        events,
+        edges: graph.edges.iter().enumerate().map(edge).collect(),
+        terminals: graph.terminals.iter().map(|&node| numbers[node]).collect(),
+        vital: graph
+            .terminals
+            .iter()
+            .flat_map(|&node| of_node(node))
+            .collect(),
+    }
+}
