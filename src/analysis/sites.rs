@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use compact_str::CompactString;
 
 use super::Study;
-use super::subject::{Subject, at_once, graph_of};
+use super::subject::{Subject, graph_of};
 use crate::control::Control;
-use crate::engine::Outcome;
+use crate::engine::{Outcome, Reach};
 use crate::error::{Error, Result, bail, unknown};
 use crate::model::Graph;
 use crate::text::position;
@@ -77,13 +77,16 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
     let subject: Subject = Subject::new(study, block)?;
     let graph: Arc<Graph> = subject.graph.clone();
     let terminals = &graph.terminals;
-    let questions: Vec<(Arc<[usize]>, Vec<usize>)> = match to {
+    let reaches: Vec<Reach> = match to {
         Some(names) => {
             let sources = nodes_named(&graph, names)?;
             let others = (0..graph.nodes.len())
                 .filter(|node| !sources.contains(node))
                 .collect();
-            vec![(sources.into(), others)]
+            vec![Reach {
+                sources: sources.into(),
+                sites: others,
+            }]
         }
         None if terminals.len() < 2 => {
             bail!("there is no pair of terminals; name the nodes that the sites must reach")
@@ -92,36 +95,17 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             bail!("the terminals make over 500,000 pairs; name the nodes that the sites must reach")
         }
         None => (1..terminals.len())
-            .map(|last| ([terminals[last]].into(), terminals[..last].to_vec()))
+            .map(|last| Reach {
+                sources: [terminals[last]].into(),
+                sites: terminals[..last].to_vec(),
+            })
             .collect(),
     };
-    let count: usize = questions.iter().map(|(_, sites)| sites.len()).sum();
+    let count: usize = reaches.iter().map(|reach| reach.sites.len()).sum();
     let site = |from: usize, to: &Arc<[usize]>, outcome: Outcome| Site {
         from,
         to: to.clone(),
         outcome: subject.in_whole(outcome),
-    };
-    let in_one_pass = |time: Option<Duration>, control: &Control| {
-        let prober = subject
-            .alone
-            .as_ref()
-            .map(|alone| alone.prober(time, control))
-            .transpose()?;
-        let Some(prober) = prober.flatten() else {
-            return Ok(None);
-        };
-        let mut all: Vec<Site> = Vec::new();
-        for (to, sites) in &questions {
-            let Some(found) = prober.sites(to, sites, control)? else {
-                return Ok(None);
-            };
-            all.extend(
-                found
-                    .into_iter()
-                    .map(|([from, _], outcome)| site(from, to, outcome)),
-            );
-        }
-        Ok(Some(all))
     };
     let one_by_one = || -> Result<Vec<Site>> {
         if count > MOST_EVALUATIONS {
@@ -129,9 +113,9 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
                 "in this time and memory the sites must be evaluated one by one, and {count} are over the limit of 5,000; name fewer terminals"
             )));
         }
-        let pairs = questions
+        let pairs = reaches
             .iter()
-            .flat_map(|(to, sites)| sites.iter().map(move |&from| (from, to)));
+            .flat_map(|reach| reach.sites.iter().map(|&from| (from, &reach.sources)));
         let pairs: Vec<(usize, &Arc<[usize]>)> = pairs.collect();
         let changed = |index: usize| subject.network.for_site(pairs[index].0, pairs[index].1);
         let left = || time.mul_f64(0.9).saturating_sub(started.elapsed());
@@ -147,12 +131,21 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .collect())
     };
     let evaluations: Option<usize> = (count <= MOST_EVALUATIONS).then_some(count);
-    let found: Option<Vec<Site>> = if count > 1 {
-        at_once(&graph, evaluations, control, in_one_pass)?
-    } else {
-        None
+    let in_one_pass: Option<Vec<Vec<(usize, Outcome)>>> = match &subject.alone {
+        Some(alone) if count > 1 => alone.sites(&reaches, evaluations, control)?,
+        _ => None,
     };
-    let mut all: Vec<Site> = found.map_or_else(one_by_one, Ok)?;
+    let mut all: Vec<Site> = match in_one_pass {
+        Some(found) => reaches
+            .iter()
+            .zip(found)
+            .flat_map(|(reach, served)| {
+                let served = served.into_iter();
+                served.map(|(from, outcome)| site(from, &reach.sources, outcome))
+            })
+            .collect(),
+        None => one_by_one()?,
+    };
     if study.evaluator.why_no_frequency(control)?.is_some() {
         all.iter_mut()
             .for_each(|site| site.outcome.frequency = None);

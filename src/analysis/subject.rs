@@ -15,11 +15,6 @@ use crate::error::{Result, bail, unknown};
 use crate::model::{Graph, Kind, Part, Sharing, System};
 use crate::text::{listed, position};
 
-/// One pass for all the answers may take this share of the time.
-const AT_ONCE: f64 = 0.25;
-/// An evaluation takes at least about so long for each edge, with both cores at work.
-const LEAST_AN_EDGE: Duration = Duration::from_micros(8);
-
 /// The first round aims at so many digits, and mostly gives one more.
 const FIRST_DIGITS: u32 = 2;
 
@@ -265,27 +260,4 @@ impl Subject {
     pub fn one(&self, study: &Study, network: Arc<System>) -> Result<Outcome> {
         self.outcome_of(network, study.compiler, study.control)
     }
-}
-
-/// Asks for all the answers in one pass, for as long as that takes unless a limit was set. If they can also be
-/// found by so many `evaluations` of this graph, it gets a share of the time, or what those would take at least.
-pub fn at_once<T>(
-    graph: &Graph,
-    evaluations: Option<usize>,
-    control: &Control,
-    work: impl FnOnce(Option<Duration>, &Control) -> Result<Option<T>>,
-) -> Result<Option<T>> {
-    let time: Duration = match evaluations {
-        Some(count) => control
-            .time()
-            .mul_f64(AT_ONCE)
-            .max(LEAST_AN_EDGE * (count * graph.edges.len()) as u32),
-        None if control.time_left().is_some() => control.time(),
-        None => return work(None, control),
-    };
-    Ok(control
-        .within(time * crate::limits::SLOWNESS, |control| {
-            work(Some(time), control)
-        })?
-        .flatten())
 }

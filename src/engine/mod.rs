@@ -33,5 +33,7 @@ pub use methods::decomposition::Influence;
 pub use methods::markov::Stay;
 pub use methods::product::Closures;
 pub use questions::cuts::{Floors, Term};
+pub use questions::pairs::at_once;
+pub use questions::sites::Reach;
 pub use rounding::decay_error;
 pub use sensitivity::Sensitivity;

@@ -27,6 +27,8 @@ pub enum Question {
     Exact,
     /// The cuts have at most so many events, or any number.
     Cuts(Option<usize>),
+    /// Many sites of a network are answered in one pass.
+    Sites,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,7 +145,7 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
     use Allowance::{Full, InTime, Share, Trial};
     use Coupling::{Entangled, Independent, Needs};
     use Method::*;
-    use Question::{Cuts, Exact, Importance, Outcome};
+    use Question::{Cuts, Exact, Importance, Outcome, Sites};
     let chain: Method = match traits.coupling {
         Independent => TransferMatrix,
         Needs | Entangled => ProductChain,
@@ -165,6 +167,9 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
         (Outcome | Importance | Exact, ..) if traits.layer != self::Layer::Structure => {
             vec![(Method::Layer(traits.layer), Full)]
         }
+        (Sites, ..) if traits.layer > self::Layer::Failover => Vec::new(),
+        (Sites, _, Entangled) => Vec::new(),
+        (Sites, _, Independent | Needs) => vec![(chain, Share)],
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
         (Cuts(Some(..=SEARCHED_ORDER)), Shape::WideNetwork | Shape::ShortStrip, _) => {

@@ -4,4 +4,5 @@ pub mod cuts;
 pub mod exact;
 pub mod importance;
 pub mod outcome;
-mod pairs;
+pub mod pairs;
+pub mod sites;

@@ -31,6 +31,10 @@ const SECONDS_A_COST: f64 = 3e-7;
 const TOLERANCE: f64 = 1e-10;
 /// Plain floats lose nothing that matters to a result above this.
 const SAFE: f64 = 1e-250;
+/// One pass for all the answers may take this share of the time.
+const AT_ONCE: f64 = 0.25;
+/// An evaluation takes at least about so long for each edge, with both cores at work.
+const LEAST_AN_EDGE: Duration = Duration::from_micros(8);
 
 /// This holds a network with an order of its nodes.
 pub struct Prober<'a> {
@@ -200,4 +204,27 @@ impl Prober<'_> {
             |(_, outcome): &Picked| outcome.up > SAFE.into() && outcome.down > SAFE.into();
         Ok(found.iter().all(is_safe).then_some(found))
     }
+}
+
+/// Asks for all the answers in one pass, for as long as that takes unless a limit was set. If they can also be
+/// found by so many `evaluations` of this graph, it gets a share of the time, or what those would take at least.
+pub fn at_once<T>(
+    graph: &Graph,
+    evaluations: Option<usize>,
+    control: &Control,
+    work: impl FnOnce(Option<Duration>, &Control) -> Result<Option<T>>,
+) -> Result<Option<T>> {
+    let time: Duration = match evaluations {
+        Some(count) => control
+            .time()
+            .mul_f64(AT_ONCE)
+            .max(LEAST_AN_EDGE * (count * graph.edges.len()) as u32),
+        None if control.time_left().is_some() => control.time(),
+        None => return work(None, control),
+    };
+    Ok(control
+        .within(time * crate::limits::SLOWNESS, |control| {
+            work(Some(time), control)
+        })?
+        .flatten())
 }

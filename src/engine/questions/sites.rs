@@ -1,0 +1,69 @@
+//! This question asks how well many sites of a network reach their sources, all in one pass.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::pairs::{Prober, at_once};
+use crate::control::Control;
+use crate::engine::evaluator::Evaluator;
+use crate::engine::measures::Outcome;
+use crate::engine::route::{Attempt, Method, Question, Reply};
+use crate::error::{Result, UnlessTooLarge};
+
+/// Each of the sites must reach at least one of the sources.
+pub struct Reach {
+    pub sources: Arc<[usize]>,
+    pub sites: Vec<usize>,
+}
+
+/// Each site of a reach comes with its outcome.
+type Served = Vec<(usize, Outcome)>;
+
+impl Evaluator {
+    /// Answers each reach, or gives `None` if the sites must be evaluated one by one. That could be
+    /// done by so many `evaluations`, if at all.
+    pub fn sites(
+        &self,
+        reaches: &[Reach],
+        evaluations: Option<usize>,
+        control: &Control,
+    ) -> Result<Option<Vec<Served>>> {
+        let Some(graph) = self.system.as_graph() else {
+            return Ok(None);
+        };
+        let run = |(method, _): Attempt, control: &Control| match method {
+            Method::TransferMatrix | Method::ProductChain => {
+                at_once(graph, evaluations, control, |time, control| {
+                    self.sites_by_chain(reaches, time, control)
+                })
+                .map(Reply::from)
+            }
+            _ => Ok(Reply::Declined),
+        };
+        let found: Option<(Vec<Served>, Method)> = self
+            .answer(Question::Sites, 1, control, run)
+            .unless_too_large()?;
+        Ok(found.map(|(served, _)| served))
+    }
+
+    fn sites_by_chain(
+        &self,
+        reaches: &[Reach],
+        time: Option<Duration>,
+        control: &Control,
+    ) -> Result<Option<Vec<Served>>> {
+        let prober: Option<Prober> = self.prober(time, control)?;
+        let Some(prober) = prober else {
+            return Ok(None);
+        };
+        let mut all: Vec<Served> = Vec::new();
+        for Reach { sources, sites } in reaches {
+            let Some(found) = prober.sites(sources, sites, control)? else {
+                return Ok(None);
+            };
+            let served = found.into_iter().map(|([site, _], own)| (site, own));
+            all.push(served.collect());
+        }
+        Ok(Some(all))
+    }
+}
