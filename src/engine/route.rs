@@ -169,7 +169,7 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
         }
         (Sites, ..) if traits.layer > self::Layer::Failover => Vec::new(),
         (Sites, _, Entangled) => Vec::new(),
-        (Sites, _, Independent | Needs) => vec![(chain, Share)],
+        (Sites, _, Independent | Needs) => vec![(chain, Share), (Decomposition, Full)],
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
         (Cuts(Some(..=SEARCHED_ORDER)), Shape::WideNetwork | Shape::ShortStrip, _) => {

@@ -7,8 +7,12 @@ use super::pairs::{Prober, at_once};
 use crate::control::Control;
 use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::Outcome;
+use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::route::{Attempt, Method, Question, Reply};
 use crate::error::{Result, UnlessTooLarge};
+
+/// A run for all sites costs about as much as so many evaluations of one.
+const RUN_COST: usize = 8;
 
 /// Each of the sites must reach at least one of the sources.
 pub struct Reach {
@@ -31,12 +35,18 @@ impl Evaluator {
         let Some(graph) = self.system.as_graph() else {
             return Ok(None);
         };
-        let run = |(method, _): Attempt, control: &Control| match method {
-            Method::TransferMatrix | Method::ProductChain => {
+        let decomposer: Decomposer = Decomposer::new(self, &[]);
+        let run = |(method, _): Attempt, control: &Control| match (method, reaches) {
+            (Method::TransferMatrix | Method::ProductChain, _) => {
                 at_once(graph, evaluations, control, |time, control| {
                     self.sites_by_chain(reaches, time, control)
                 })
                 .map(Reply::from)
+            }
+            (Method::Decomposition, [reach]) if reach.sites.len() > RUN_COST => {
+                let found: Reply<Vec<Outcome>> =
+                    decomposer.sites(&reach.sources, &reach.sites, control)?;
+                Ok(found.map(|own| vec![reach.sites.iter().copied().zip(own).collect()]))
             }
             _ => Ok(Reply::Declined),
         };

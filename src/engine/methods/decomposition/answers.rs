@@ -8,6 +8,7 @@ use super::lowered::{Lowered, no_network, too_wide};
 use super::mass::Precise;
 use super::refinement::{End, Goal};
 use super::search::{Decomposition, Minor};
+use super::sites;
 use crate::control::Control;
 use crate::engine::bounds::{Bounds, FULL};
 use crate::engine::budget::over_budget;
@@ -28,6 +29,10 @@ const QUICK_CHAIN_SECONDS: f64 = 0.5;
 const ERROR_A_COMPONENT: f64 = 5e-15;
 /// This share of the time for importances goes to the results that they are measured against.
 const FOR_THE_OUTCOME: f64 = 0.25;
+/// This share of the time for sites is left for the work around them.
+const BESIDE_SITES: f64 = 0.1;
+/// Sites that the memory holds to no better than this may do better one by one.
+const ROUGH_SITES: f64 = 1e-5;
 
 /// The input is a network in the form that its decomposition needs.
 struct Input<'a> {
@@ -152,6 +157,46 @@ impl<'a> Decomposer<'a> {
             .into())
     }
 
+    /// Gives the outcome of each site's reaching at least one of the sources.
+    pub fn sites(
+        &self,
+        sources: &[usize],
+        sites: &[usize],
+        control: &Control,
+    ) -> Result<Reply<Vec<Outcome>>> {
+        let Lowered {
+            network,
+            numbers,
+            chances,
+        } = Lowered::new(self.evaluator, self.given)?;
+        let numbered =
+            |nodes: &[usize]| -> Vec<u32> { nodes.iter().map(|&node| numbers[node]).collect() };
+        control.begin("bounding all sites");
+        let goal: Goal = self.goal(FULL, 1.0 - BESIDE_SITES, None, control);
+        let found: Option<(Vec<Bounds>, End)> = sites::bounds(
+            network,
+            &numbered(sources),
+            &numbered(sites),
+            &chances,
+            goal,
+            control,
+        )?;
+        let (bounds, end): (Vec<Bounds>, End) = found.ok_or_else(too_wide)?;
+        let worst: f64 = bounds.iter().map(Bounds::error).fold(0.0, f64::max);
+        if end == End::Exhausted && worst > ROUGH_SITES {
+            return Ok(Reply::Declined);
+        }
+        let complete = |own: Bounds| {
+            let outcome: Outcome = Outcome::within(own);
+            Ok(self
+                .evaluator
+                .completed(vec![Some(outcome)], &[1], control)?[0]
+                .unwrap_or(outcome))
+        };
+        let outcomes: Result<Vec<Outcome>> = bounds.into_iter().map(complete).collect();
+        outcomes.map(Reply::Settled)
+    }
+
     fn bounded_sensitivity(&self, input: &Input, control: &Control) -> Result<Sensitivity> {
         let Input {
             routes,
@@ -185,7 +230,9 @@ impl<'a> Input<'a> {
         let Steps::Network(routes) = &evaluator.steps else {
             return Err(no_network());
         };
-        let Lowered { network, chances } = Lowered::new(evaluator, given)?;
+        let Lowered {
+            network, chances, ..
+        } = Lowered::new(evaluator, given)?;
         let decomposition: Arc<Decomposition> = routes.decomposition(network);
         if !decomposition.has_plan(control)? {
             return Err(too_wide());

@@ -55,40 +55,28 @@ impl<'a> Run<'a> {
         let mut tables: Vec<Table<W>> = Vec::with_capacity(self.plan.steps.len());
         for step in &self.plan.steps {
             meter.work += WORK_A_STEP;
-            let (table, used) = match step {
+            let table: Table<W> = match step {
                 Step::Edge {
                     ends,
                     needs,
                     closing,
-                } => (self.edge(*ends, needs, closing, meter)?, &[][..]),
+                } => self.edge(*ends, needs, None, closing, meter)?,
                 Step::Join {
                     tables: pair,
                     shared,
                     closing,
-                } => {
-                    let join =
-                        self.join(pair.map(|table| &tables[table]), shared, closing, meter)?;
-                    meter.work += join.work();
-                    meter.check(0)?;
-                    (join.run(meter)?, &pair[..])
-                }
-                Step::Forget { table, event } => (
-                    self.forget(&tables[*table], *event, meter)?,
-                    std::slice::from_ref(table),
-                ),
-                Step::Require { table, event } => (
-                    self.require(&tables[*table], *event),
-                    std::slice::from_ref(table),
-                ),
+                } => self.joined(pair.map(|table| &tables[table]), shared, closing, meter)?,
+                Step::Forget { table, event } => self.forget(&tables[*table], *event, meter)?,
+                Step::Require { table, event } => self.require(&tables[*table], *event),
                 Step::Constant { is_up } => {
                     let mut ends = [Mass::zero(); 3];
                     ends[if *is_up { UP } else { DOWN }] = Mass::plain(Precise::one());
-                    (ended(ends), &[][..])
+                    ended(ends)
                 }
             };
             meter.held += table.bytes();
             if !keep {
-                for &used in used {
+                for &used in step.inputs() {
                     meter.held -= std::mem::take(&mut tables[used]).bytes();
                 }
             }
@@ -108,10 +96,12 @@ impl<'a> Run<'a> {
         Set::of((nodes.iter()).map(|&node| self.plan.node_places[node as usize]))
     }
 
-    fn edge<const W: usize>(
+    /// Gives the table of one edge. The `site` counts as a terminal too.
+    pub fn edge<const W: usize>(
         &self,
         ends: [u32; 2],
         needs: &[u32],
+        site: Option<u32>,
         closing: &Closing,
         meter: &mut Meter,
     ) -> Result<Table<W>, Stop> {
@@ -125,7 +115,7 @@ impl<'a> Run<'a> {
         }
         meter.work += WORK_A_CASE * cases.len();
         let apart = ends.map(|end| {
-            if self.plan.is_terminal[end as usize] {
+            if self.plan.is_terminal[end as usize] || site == Some(end) {
                 self.nodes(&[end]) | Set::TERMINAL
             } else {
                 self.nodes(&[end])
@@ -155,6 +145,19 @@ impl<'a> Run<'a> {
         Join::new(tables, &shared, closing, self.depth, meter)
     }
 
+    pub fn joined<const W: usize>(
+        &self,
+        tables: [&Table<W>; 2],
+        shared: &[u32],
+        closing: &Closing,
+        meter: &mut Meter,
+    ) -> Result<Table<W>, Stop> {
+        let join: Join<W> = self.join(tables, shared, closing, meter)?;
+        meter.work += join.work();
+        meter.check(0)?;
+        join.run(meter)
+    }
+
     /// Pairs each case in which the event is up with the one in which it is down, if that was kept.
     pub fn cofactors<const W: usize>(
         &self,
@@ -170,7 +173,7 @@ impl<'a> Run<'a> {
             .collect()
     }
 
-    fn forget<const W: usize>(
+    pub fn forget<const W: usize>(
         &self,
         table: &Table<W>,
         event: u32,

@@ -11,6 +11,9 @@ use crate::number::Ring;
 
 pub struct Lowered {
     pub network: Network,
+    /// Each node of the graph has this number in the network. The numbers follow the nodes' names,
+    /// so that the file's order has no effect.
+    pub numbers: Vec<u32>,
     /// Each event of the system has an entry.
     pub chances: Vec<Chance<Precise>>,
 }
@@ -58,12 +61,12 @@ impl Lowered {
         let numbers: Vec<u32> = numbers_by_name(graph);
         Ok(Lowered {
             network: network(graph, &numbers, laws.len(), events_of),
+            numbers,
             chances: laws.into_iter().map(chance).collect(),
         })
     }
 }
 
-/// The numbers follow the nodes' names, so that the file's order has no effect.
 fn numbers_by_name(graph: &Graph) -> Vec<u32> {
     let mut by_name: Vec<usize> = (0..graph.nodes.len()).collect();
     by_name.sort_by_key(|&node| &graph.nodes[node]);
@@ -90,6 +93,7 @@ fn network(
         events,
         edges: graph.edges.iter().enumerate().map(edge).collect(),
         terminals: graph.terminals.iter().map(|&node| numbers[node]).collect(),
+        sites: Vec::new(),
         vital: graph
             .terminals
             .iter()

@@ -17,6 +17,7 @@ mod refinement;
 mod reverse;
 mod search;
 mod set;
+mod sites;
 mod table;
 
 #[cfg(test)]

@@ -42,7 +42,18 @@ pub enum Step {
     Constant { is_up: bool },
 }
 
-#[derive(Debug)]
+impl Step {
+    /// Gives the tables that the step uses up.
+    pub fn inputs(&self) -> &[usize] {
+        match self {
+            Step::Edge { .. } | Step::Constant { .. } => &[],
+            Step::Join { tables, .. } => tables,
+            Step::Forget { table, .. } | Step::Require { table, .. } => std::slice::from_ref(table),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
 pub struct Closing {
     /// These nodes have their last edge inside the table now.
     pub leaving: Vec<u32>,
@@ -192,7 +203,7 @@ impl<'a> Planner<'a> {
 
         self.plan.steps.push(step(Closing {
             leaving,
-            can_succeed: seen == self.network.terminals.len(),
+            can_succeed: seen == self.network.terminals.len() && self.network.sites.is_empty(),
         }));
         for item in forgotten {
             self.plan.steps.push(Step::Forget {

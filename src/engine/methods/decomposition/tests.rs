@@ -38,6 +38,7 @@ fn networks() -> impl Strategy<Value = Network> {
                 events: 10,
                 edges: edges.into_iter().map(edge).collect(),
                 terminals,
+                sites: Vec::new(),
                 vital,
             }
         })
@@ -115,6 +116,10 @@ fn holds(bounds: Interval, truth: &BigRational) -> bool {
     exactly(bounds.low) <= *truth && *truth <= exactly(bounds.high)
 }
 
+fn is_tight(value: Interval) -> bool {
+    value.error() < 1e-12 || value.high < 1e-18.into()
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(300))]
 
@@ -140,7 +145,6 @@ proptest! {
             prop_assert!(holds(bounds.down, &down), "{depth}: {bounds:?}");
             prop_assert!(holds(bounds.up, &BigRational::one().minus(&down)), "{depth}: {bounds:?}");
             prop_assert!(holds(bounds.frequency, &frequency), "{depth}: {bounds:?}");
-            let is_tight = |value: Interval| value.error() < 1e-12 || value.high < 1e-18.into();
             let is_whole = depth > 1000.0;
             prop_assert!(!is_whole || [bounds.up, bounds.down, bounds.frequency].into_iter().all(is_tight));
 
@@ -150,6 +154,49 @@ proptest! {
                 prop_assert!(holds(found.improved, &given[event][0]), "{depth}, {event}: {found:?}");
                 prop_assert!(holds(found.worsened, &given[event][1]), "{depth}, {event}: {found:?}");
                 prop_assert!(!is_whole || [found.birnbaum, found.improved, found.worsened].into_iter().all(is_tight));
+            }
+        }
+    }
+
+    #[test]
+    fn each_site_is_within_its_bounds_however_much_is_dropped(
+        network in networks(),
+        chances in chances(),
+        variant in 0..5u32,
+    ) {
+        let sources = &network.terminals[..network.terminals.len().min(2)];
+        let mut network = sites::with_one_source(network.clone(), sources);
+        let hub = network.terminals[0];
+        let islands = network.islands(|_| true);
+        network.sites = (0..hub)
+            .filter(|node| !sources.contains(node) && islands[*node as usize] == islands[hub as usize])
+            .collect();
+        prop_assume!(!network.sites.is_empty());
+        let truth = |&site: &u32| {
+            let pair = Network {
+                terminals: vec![hub, site],
+                ..network.clone()
+            };
+            let given = enumerated(&pair, &chances);
+            let birnbaum = |event: usize| &given[event][1] - &given[event][0];
+            let frequency = (0..10).map(|event| &chances[event].f * birnbaum(event)).sum();
+            [&given[0][0] + &chances[0].q * birnbaum(0), frequency]
+        };
+        let truths: Vec<[BigRational; 2]> = network.sites.iter().map(truth).collect();
+        let control = Control::default();
+        let plan = Plans::new(network.clone()).get(variant, &control).unwrap().unwrap();
+        let events = Events::with_rates(&precise(&chances));
+        for depth in [0.5, 4.0, 12.0, 2000.0] {
+            let mut meter = Meter::new(NO_LIMITS, &control);
+            let run = Run::new(&plan, &events.masses, depth);
+            let mut found = run.ends_of_sites(&network.sites, &mut meter).unwrap();
+            found.sort_by_key(|(site, _)| *site);
+            prop_assert!(found.iter().map(|(site, _)| site).eq(&network.sites));
+            for ((site, ends), [down, frequency]) in found.into_iter().zip(&truths) {
+                let bounds = events.bounds(ends, meter.work);
+                prop_assert!(holds(bounds.down, down), "{depth}, {site}: {bounds:?}");
+                prop_assert!(holds(bounds.frequency, frequency), "{depth}, {site}: {bounds:?}");
+                prop_assert!(depth < 1000.0 || is_tight(bounds.down) && is_tight(bounds.frequency));
             }
         }
     }
