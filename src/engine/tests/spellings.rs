@@ -13,6 +13,7 @@ shared:
 blocks:
   supply: {kind: series, components: [{shared: feed}]}
   unit: {kind: series, components: [{q: 0.01, mu: 1}]}
+  group: {kind: standby, components: [{q: 0.01, mu: 1}]}
   wrapped: {kind: parallel, components: [{block: unit}]}
   needy: {kind: series, components: [{q: 0.01, mu: 1, needs: [feed]}]}
   train: {kind: series, components: [{q: 0.01, mu: 1}, {shared: feed}]}
@@ -23,12 +24,12 @@ blocks:
 /// Each line has equivalent ways to write one member: alone, in series with a shared feed, and
 /// with a battery that backs that feed up.
 const MEMBERS: [&[&str]; 3] = [
-    &["q: 0.01, mu: 1", "block: wrapped"],
+    &["q: 0.01, mu: 1", "block: wrapped", "block: group"],
     &[
         "q: 0.01, mu: 1, needs: [feed]",
         "block: needy",
         "block: train",
-        "block: unit, needs: [fed]",
+        "block: group, needs: [fed]",
     ],
     &["block: backed", "block: nested", "block: remote"],
 ];
@@ -49,6 +50,21 @@ fn network(edges: Vec<(usize, usize)>, terminals: &str, q: &str) -> String {
     )
 }
 
+/// Gives k-out-of-n in both modes, and as units that must meet a demand.
+fn voting(k: usize, n: usize) -> Vec<String> {
+    let failures = n - k + 1;
+    let sized = format!(
+        "{{kind: capacity, demand: {}, components: [{{MEMBER, capacity: 3, count: {n}}}]}}",
+        3 * k - 1
+    );
+    [
+        list(&format!("kind: k-out-of-n, k: {k}"), n),
+        list(&format!("kind: k-out-of-n, k: {failures}, mode: F"), n),
+        vec![sized],
+    ]
+    .concat()
+}
+
 /// Gives a street whose first node is the member, as a strip and as a network.
 fn street(width: usize, n: usize) -> Vec<String> {
     let nodes = width * (n + 1);
@@ -64,6 +80,15 @@ fn street(width: usize, n: usize) -> Vec<String> {
         ),
         network(rungs.chain(rails).collect(), &terminals, "0.01"),
     ]
+}
+
+/// A ladder is a street of width two.
+fn ladder(n: usize) -> Vec<String> {
+    let ladder = format!(
+        "{{kind: ladder, terminal: T, defaults: {{edge: {{q: 0.01, mu: 1}}}},
+          cells: [{{S: {{MEMBER}}}}, {{count: {n}}}]}}"
+    );
+    [street(2, n), vec![ladder]].concat()
 }
 
 fn mesh(nodes: usize) -> Vec<String> {
@@ -145,23 +170,36 @@ const QUESTIONS: &[(&str, Question)] = &[
     }),
 ];
 
-const NO_NODES: &[&str] = &["sites", "improve"];
+/// A refusal is a question, and the words of its cause that the manual has too.
+type Refusal = (&'static str, &'static str);
 
-/// `refused` names the questions that the manual lists as beyond this system.
-fn check(arrangements: Vec<String>, refused: &[&str]) {
+const MANUAL: [&str; 2] = [
+    include_str!("../../../docs/scenarios.md"),
+    include_str!("../../../docs/planning.md"),
+];
+const NO_NODES: &[Refusal] = &[
+    ("sites", "a network, a ladder or a strip"),
+    ("improve", "a network, a ladder or a strip"),
+];
+const TOO_WIDE: &[Refusal] = &[("exact", "15 nodes")];
+
+fn check(arrangements: Vec<String>, refused: &[Refusal]) {
+    for (_, cause) in refused {
+        assert!(MANUAL.iter().any(|page| page.contains(cause)), "{cause}");
+    }
     for members in MEMBERS {
         let mut expected: Vec<Vec<Wide>> = Vec::new();
         for yaml in spellings(&arrangements, members) {
             study(&yaml, |study| {
                 for (index, (name, question)) in QUESTIONS.iter().enumerate() {
-                    let answer = question(study);
-                    if refused.contains(name) {
-                        assert!(answer.is_err(), "{name} is answered for {yaml}");
-                    }
-                    let answer = answer.unwrap_or_else(|error| {
-                        assert!(refused.contains(name), "{name}: {error}\n{yaml}");
-                        Vec::new()
-                    });
+                    let refusal = refused.iter().find(|(own, _)| own == name);
+                    let answer = match (question(study), refusal) {
+                        (Ok(answer), None) => answer,
+                        (Err(error), Some((_, cause))) if error.cause().contains(cause) => {
+                            Vec::new()
+                        }
+                        (answer, _) => panic!("{name}: {answer:?}\n{yaml}"),
+                    };
                     if index == expected.len() {
                         expected.push(answer.clone());
                     }
@@ -182,13 +220,13 @@ fn check(arrangements: Vec<String>, refused: &[&str]) {
 #[test]
 fn a_short_list() {
     check(list("kind: series", 3), NO_NODES);
-    check(list("kind: k-out-of-n, k: 2", 4), NO_NODES);
+    check(voting(2, 4), NO_NODES);
     check(list("kind: consecutive, k: 2, circular: true", 5), NO_NODES);
 }
 
 #[test]
 fn a_narrow_network() {
-    check(street(2, 2), &[]);
+    check(ladder(2), &[]);
     check(mesh(4), &[]);
 }
 
@@ -202,7 +240,7 @@ fn what_a_block_needs_in_series_is_lifted_onto_its_row() {
 #[test]
 fn a_long_list() {
     check(list("kind: series", 1200), NO_NODES);
-    check(list("kind: k-out-of-n, k: 40", 80), NO_NODES);
+    check(voting(40, 80), NO_NODES);
 }
 
 #[test]
@@ -212,5 +250,5 @@ fn a_wide_strip() {
 
 #[test]
 fn a_wide_network() {
-    check(mesh(17), &["exact"]);
+    check(mesh(17), TOO_WIDE);
 }
