@@ -4,7 +4,7 @@
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Error, Result, bail};
-use crate::model::{Address, Chance, EventId, Given, Kind, Operations, Part, System};
+use crate::model::{Address, Chance, EventId, Given, Operations, Part};
 use crate::number::Wide;
 
 #[derive(Clone, Debug)]
@@ -67,23 +67,13 @@ impl Isolated {
 }
 
 impl Conditioned {
-    pub fn suits(system: &System) -> bool {
-        !matches!(system.kind, Kind::Matrix(_) | Kind::Standby(_))
-    }
-
     pub fn new(
         evaluator: &Evaluator,
         events: Vec<EventId>,
         control: &Control,
     ) -> Result<Conditioned> {
-        match evaluator.system.kind {
-            Kind::Matrix(_) => bail!(
-                "a failure may help in a matrix product, so the frequency is not linear in its parts"
-            ),
-            Kind::Standby(_) => bail!(
-                "the units of a standby group wait for each other, so one cannot be varied alone; give it a param and sweep that"
-            ),
-            _ => {}
+        if let Some(cause) = evaluator.system.kind.why_not_linear() {
+            return Err(Error::new(cause));
         }
         let full = |outcome: Outcome| match outcome.bounds {
             Some(_) => Err(Error::unsure(

@@ -136,7 +136,7 @@ pub fn mean_time_to_failure(
     let mut left = available(Some(Wide::ZERO))?;
     // A system that is still up fails, on average, no later than its last part.
     // Spares that wait can follow each other, which at most adds up their lives.
-    let lives = if system.has_standby() {
+    let lives = if system.has_interacting_units() {
         components
     } else {
         1.0 + components.ln()

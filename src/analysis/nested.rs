@@ -230,14 +230,14 @@ impl<'a> Nested<'a> {
         matches!(self.part(), Some(Part::Perfect | Part::Missing))
     }
 
-    /// Gives the standby group that the part is, if it is one.
+    /// Gives the group of interacting units that the part is, if it is one.
     pub fn group(&self) -> Option<&'a System> {
         let system: &System = match self.part() {
             Some(part) => part.as_block()?,
             None if matches!(self.role, Event::Group { is_failover: false }) => self.system,
             None => return None,
         };
-        system.as_standby().map(|_| system)
+        system.kind.units_interact().then_some(system)
     }
 
     /// Gives the address at each level, outermost first.

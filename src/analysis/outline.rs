@@ -234,7 +234,7 @@ impl Walk<'_> {
                 block.outcome_or_zero_at(block.system.table.cells(), self.study.control)?,
             ),
             // A unit's time down depends on the others' waiting and repair.
-            None if owner.system.as_standby().is_some() || part == Parts::ALIAS => Figures::None,
+            None if owner.system.kind.units_interact() || part == Parts::ALIAS => Figures::None,
             None => {
                 let as_given = owner
                     .system

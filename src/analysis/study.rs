@@ -120,7 +120,7 @@ impl<'a> Study<'a> {
         let is_large = self.evaluator.system.slot_events() >= LARGE
             && new.has_layout_of(own)
             && !varied.system.is_dependent()
-            && Conditioned::suits(&varied.system)
+            && !varied.system.is_opaque()
             && varied.system.operations == Default::default()
             && varied.system.demand.is_none()
             && varied.system.capacity().is_none()

@@ -32,15 +32,8 @@ pub struct Uniform {
 impl Uniform {
     pub fn of(evaluator: &Evaluator) -> Result<Uniform> {
         let system = &*evaluator.system;
-        if matches!(system.kind, Kind::Network(_)) {
-            bail!(
-                "a network has no size n, so there is no formula in n; describe a repeating one as a strip"
-            );
-        }
-        if system.as_standby().is_some() {
-            bail!(
-                "there is no formula, as a standby group is a Markov chain that grows with n, and no matrix repeats; sweep n instead"
-            );
+        if let Some(cause) = system.kind.why_no_formula() {
+            bail!("{cause}");
         }
         if system.capacity().is_some() || system.profile().is_some() {
             bail!(

@@ -151,7 +151,7 @@ fn print_results(
 pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done {
     let loaded = Loaded::open(common.input, common.moment.at)?;
     loaded.mention_caveats()?;
-    if loaded.project.model.system.as_standby().is_some() && common.format != Format::Text {
+    if loaded.project.model.system.kind.units_interact() && common.format != Format::Text {
         tell(
             "note",
             "the units of a standby group are not independent, so it counts as one part; the text format has its rows",

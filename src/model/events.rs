@@ -14,7 +14,7 @@ pub struct EventId(pub usize);
 impl EventId {
     /// Only a cut holds a window. It has no entry in the table, but the id of its slot with this mark.
     const WINDOW: usize = 1 << (usize::BITS - 1);
-    /// These are the events inside a standby group.
+    /// These are the events inside a group whose units interact.
     pub const GROUP: EventId = EventId(0);
     pub const GROUP_FAILOVER: EventId = EventId(1);
 
@@ -48,7 +48,7 @@ pub enum Event<'a> {
     Cause(&'a Common),
     Failover(Component<'a>),
     Window(Component<'a>),
-    /// A standby group is one event, and its failovers together are another.
+    /// A group whose units interact is one event, and its failovers together are another.
     Group {
         is_failover: bool,
     },
@@ -175,7 +175,7 @@ impl System {
                 {
                     *own = Event::Window(member);
                 }
-            } else if system.as_standby().is_some() {
+            } else if system.kind.units_interact() {
                 trail.push((
                     system,
                     Event::Group {

@@ -72,6 +72,58 @@ impl Kind {
         )
     }
 
+    /// Tells whether one unit's failure or repair changes the rates of another. The units are then
+    /// no events of their own, and only the whole is one.
+    pub fn units_interact(&self) -> bool {
+        match self {
+            Kind::Standby(_) => true,
+            Kind::OutOf { .. }
+            | Kind::Consecutive { .. }
+            | Kind::Capacity(_)
+            | Kind::Strip(_)
+            | Kind::Network(_)
+            | Kind::Matrix(_)
+            | Kind::Shared => false,
+        }
+    }
+
+    /// Says why the results are not linear in each part, if they are not. No gate over the parts
+    /// then describes the system.
+    pub fn why_not_linear(&self) -> Option<&'static str> {
+        match self {
+            Kind::Matrix(_) => Some(
+                "a failure may help in a matrix product, so the frequency is not linear in its parts",
+            ),
+            Kind::Standby(_) => Some(
+                "the units of a standby group wait for each other, so one cannot be varied alone; give it a param and sweep that",
+            ),
+            Kind::OutOf { .. }
+            | Kind::Consecutive { .. }
+            | Kind::Capacity(_)
+            | Kind::Strip(_)
+            | Kind::Network(_)
+            | Kind::Shared => None,
+        }
+    }
+
+    /// Says why no system of this kind has a formula in n, if none has.
+    pub fn why_no_formula(&self) -> Option<&'static str> {
+        match self {
+            Kind::Network(_) => Some(
+                "a network has no size n, so there is no formula in n; describe a repeating one as a strip",
+            ),
+            Kind::Standby(_) => Some(
+                "there is no formula, as a standby group is a Markov chain that grows with n, and no matrix repeats; sweep n instead",
+            ),
+            Kind::OutOf { .. }
+            | Kind::Consecutive { .. }
+            | Kind::Capacity(_)
+            | Kind::Strip(_)
+            | Kind::Matrix(_)
+            | Kind::Shared => None,
+        }
+    }
+
     pub fn k_mut(&mut self) -> Option<(&mut usize, Mode)> {
         match self {
             Kind::OutOf { k, mode } | Kind::Consecutive { k, mode, .. } => Some((k, *mode)),

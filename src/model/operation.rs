@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Chance, Component, Given, Kind, Part, Parts, Position, System, Table};
+use super::{Chance, Component, Given, Part, Parts, Position, System, Table};
 use crate::error::{Result, bail};
 use crate::number::{Exact, Real, format};
 
@@ -98,11 +98,11 @@ impl System {
             })
     }
 
-    /// Tells whether its rows have failovers that are events of its own. Those of a standby group
-    /// are states of its Markov chain.
+    /// Tells whether its rows have failovers that are events of its own. Those of units that
+    /// interact are states of their Markov chain.
     pub fn has_failover_events(&self) -> bool {
         self.operations.failover
-            && !matches!(self.kind, Kind::Standby(_))
+            && !self.kind.units_interact()
             && self
                 .table
                 .parts

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Capacity;
+use super::{Capacity, Component, Kind, System};
+use crate::error::{Result, bail};
 use crate::number::Exact;
 
 #[derive(Clone, Debug)]
@@ -24,4 +25,50 @@ pub struct Waiting {
     pub idle: Exact,
     /// A unit starts with this chance when it is called.
     pub start: Exact,
+}
+
+impl System {
+    pub fn as_standby(&self) -> Option<&Standby> {
+        if let Kind::Standby(group) = &self.kind {
+            Some(group)
+        } else {
+            None
+        }
+    }
+
+    /// Tells whether it has a number of crews to set.
+    pub fn has_crews(&self) -> bool {
+        self.as_standby().is_some()
+    }
+
+    pub fn check_has_crews(&self) -> Result<()> {
+        if !self.has_crews() {
+            bail!(
+                "only a standby group has crews; for one in a block, give its crews a param and solve for that"
+            );
+        }
+        Ok(())
+    }
+
+    pub fn with_crews(&self, crews: usize) -> System {
+        let mut system: System = self.clone();
+        if let Kind::Standby(group) = &mut system.kind {
+            group.crews = Some(crews);
+        }
+        system
+    }
+
+    pub(super) fn warning_on_crews(&self) -> Option<String> {
+        self.as_standby()?.crews?;
+        let is_spent =
+            |member: &Component| self.table.parts.variant(member.part()).is_never_repaired();
+        let mut units = self.members();
+        let spent = units.find(is_spent)?;
+        units.any(|member| !is_spent(&member)).then(|| {
+        format!(
+            "{} is never repaired, so once failed it holds a crew for ever, ahead of the units after it",
+            self.name_of(&spent)
+        )
+    })
+    }
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Address, Arrangement, Common, Demand, Hold, Kind, Mode, Operations, Part, Parts, Position, Run,
-    Sharing, Standby, Table,
+    Sharing, Table,
 };
 use crate::error::{Result, bail};
 use crate::limits;
@@ -596,31 +596,16 @@ impl System {
         system
     }
 
-    pub fn as_standby(&self) -> Option<&Standby> {
-        if let Kind::Standby(group) = &self.kind {
-            Some(group)
-        } else {
-            None
-        }
-    }
-
     /// Tells whether it can only stand as one event, as no gate over its parts describes it.
     pub fn is_opaque(&self) -> bool {
-        matches!(self.kind, Kind::Standby(_) | Kind::Matrix(_))
+        self.kind.why_not_linear().is_some()
     }
 
-    pub fn has_standby(&self) -> bool {
+    /// Tells whether units interact in the system, or in any of its blocks.
+    pub fn has_interacting_units(&self) -> bool {
         self.with_blocks()
             .iter()
-            .any(|system| system.as_standby().is_some())
-    }
-
-    pub fn with_crews(&self, crews: usize) -> System {
-        let mut system = self.clone();
-        if let Kind::Standby(group) = &mut system.kind {
-            group.crews = Some(crews);
-        }
-        system
+            .any(|system| system.kind.units_interact())
     }
 
     pub fn describe(&self) -> String {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arrangement, Component, Graph, Part, System};
+use super::{Arrangement, Graph, Part, System};
 use crate::text::{counted, listed, quoted};
 
 impl System {
@@ -14,7 +14,7 @@ impl System {
         for system in systems {
             let found = match system.kind.arrangement() {
                 Arrangement::Network(graph) => [stranded(system, graph), lookalikes(graph)],
-                _ => [held_crew(system), system.warning_on_demand()],
+                _ => [system.warning_on_crews(), system.warning_on_demand()],
             };
             let all = found.into_iter().flatten().chain(system.notes.clone());
             warnings.extend(all.map(|warning| system.placed(warning)));
@@ -60,25 +60,6 @@ fn stranded(system: &System, graph: &Graph) -> Option<String> {
         counted(names.len(), "terminal"),
         listed(&names, 100)
     ))
-}
-
-fn held_crew(system: &System) -> Option<String> {
-    system.as_standby()?.crews?;
-    let is_spent = |member: &Component| {
-        system
-            .table
-            .parts
-            .variant(member.part())
-            .is_never_repaired()
-    };
-    let mut units = system.members();
-    let spent = units.find(is_spent)?;
-    units.any(|member| !is_spent(&member)).then(|| {
-        format!(
-            "{} is never repaired, so once failed it holds a crew for ever, ahead of the units after it",
-            system.name_of(&spent)
-        )
-    })
 }
 
 fn lookalikes(graph: &Graph) -> Option<String> {

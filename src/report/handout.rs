@@ -255,7 +255,7 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
         _ => "The results are for one moment after a start with every part working.",
     });
     assume("Each part fails and is repaired at the constant rates that the model below gives it.");
-    if shared.is_empty() && commons.is_empty() && !system.has_standby() {
+    if shared.is_empty() && commons.is_empty() && !system.has_interacting_units() {
         assume("Parts fail independently: no duct, feed or common cause is shared.");
     } else {
         assume("Parts fail independently, except as follows.");
@@ -272,7 +272,7 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
             "A common cause fails all the copies of its row: {names}."
         ));
     }
-    assume(if system.has_standby() {
+    assume(if system.has_interacting_units() {
         "In a standby group, repairs wait for its crews. Elsewhere a repair starts at once."
     } else {
         "A repair starts at once, however many parts are down."

@@ -42,8 +42,8 @@ struct Cost<'a> {
 pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
     let _time = study.control.sharing_time(TRIED);
     let mut costs: Vec<Cost> = Vec::new();
-    // A standby group that is the whole system has no row of its own, so its units stand for it.
-    let is_group: bool = study.model.system.as_standby().is_some();
+    // A whole system whose units interact has no row of its own, so those units stand for it.
+    let is_group: bool = study.model.system.kind.units_interact();
     for part in weakest.iter().filter(|part| part.is_unit == is_group) {
         let Some(address) = part.path.last().cloned() else {
             continue;

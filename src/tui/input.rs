@@ -149,7 +149,7 @@ pub fn ask(app: &mut App) {
         }
         agenda.add::<Pinned>(Pinned::of(app));
         agenda.add(Lifetime);
-        agenda.add::<FirstFailure>(summary.is_standby.then_some(FirstFailure));
+        agenda.add::<FirstFailure>(summary.has_first_failure.then_some(FirstFailure));
         agenda.add(Ranking(CRITICALITY));
         agenda.add::<Shares>(shares::query(app));
     }

@@ -17,7 +17,7 @@ use crate::number::{Exact, Ring, Wide};
 use walk::Walk;
 
 /// Visits every component in model order, then the shared parts, and then the windows. A block is
-/// visited as its parts, but a standby group as one, because its units are not independent.
+/// visited as its parts, but as one if its units interact.
 pub fn each(
     evaluator: &Evaluator,
     control: &Control,
@@ -76,7 +76,7 @@ pub fn each(
         control,
         visit: &mut visit,
     };
-    if between.system.as_standby().is_some() {
+    if between.system.kind.units_interact() {
         walk.group(between, None, (&whole, proven.as_ref()))?;
     } else if is_mixed {
         over_profile(between, &whole, &mut walk)?;

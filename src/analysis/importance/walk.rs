@@ -76,7 +76,7 @@ pub struct Walk<'a, V> {
 }
 
 impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
-    /// Visits a standby group, and its failovers apart from it.
+    /// Visits a group whose units interact, and its failovers apart from it.
     pub fn group(
         &mut self,
         group: &Evaluator,
@@ -171,9 +171,10 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                 .map(|all| all * own.ratio(importance.chance.f).unwrap_or(Wide::ONE));
             importance.chance.f = own;
         }
-        match inner.system.as_standby() {
-            Some(_) => self.group(inner, Some(nested), (&importance, nested.proven)),
-            None => self.whole(inner, Some(nested), (&importance, nested.proven)),
+        if inner.system.kind.units_interact() {
+            self.group(inner, Some(nested), (&importance, nested.proven))
+        } else {
+            self.whole(inner, Some(nested), (&importance, nested.proven))
         }
     }
 

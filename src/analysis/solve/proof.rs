@@ -33,7 +33,7 @@ pub fn holds(trials: &Trials, found: &Found, surveyed: Surveyed) -> Result<bool>
 pub fn moves_one_way(trials: &Trials) -> Result<bool> {
     let system = &trials.study.model.system;
     // A spare that fails to start, or a unit that keeps the crew, can make more of a good thing bad.
-    if (system.has_standby() && !matches!(trials.unknown, Unknown::Param(_)))
+    if (system.has_interacting_units() && !matches!(trials.unknown, Unknown::Param(_)))
         || !trials.bound.follows_availability()
         || !trials.study.evaluator.is_coherent_by_kind()
     {
@@ -116,9 +116,9 @@ fn all_parts_move_alike(low: &Evaluator, high: &Evaluator, over_a_life: bool) ->
             .all(|(own, other)| {
                 own.used_blocks()
                     .all(|(part, _)| own.failover_of(part).is_none())
-                    && (own.as_standby().is_none() || own.capacity() == other.capacity())
+                    && (!own.kind.units_interact() || own.capacity() == other.capacity())
             });
-    if (system.operations.failover || system.has_standby())
+    if (system.operations.failover || system.has_interacting_units())
         && !((has_failover_alone || has_supply_alone) && time.is_none())
     {
         return false;

@@ -125,12 +125,10 @@ fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
         }
         (Unknown::K, Some((k, _))) => whole(1, system.table.cells(), k),
         (Unknown::K, None) => bail!("this system has no k; solve for n or a param"),
-        (Unknown::Crews, _) => match system.as_standby() {
-            Some(_) => whole(1, system.table.cells(), 1),
-            None => bail!(
-                "only a standby group has crews; for one in a block, give its crews a param and solve for that"
-            ),
-        },
+        (Unknown::Crews, _) => {
+            system.check_has_crews()?;
+            whole(1, system.table.cells(), 1)
+        }
         (Unknown::Param(name), _) => {
             let param = study.model.param(name)?;
             match param.used_as {

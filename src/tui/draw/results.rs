@@ -261,7 +261,7 @@ impl Shown<'_> {
         lines
     }
 
-    /// Returns the line for the mean time to failure, or for a standby group to its first failure.
+    /// Returns the line for the mean time to failure, or else for the time to the first failure.
     fn mean_time(&self) -> Option<Line> {
         let answers = &self.app.answers;
         let text = |time: Wide| lifetime_text(time, self.summary.unit);
@@ -282,7 +282,7 @@ impl Shown<'_> {
             Some(_) if is_known => "out of reach".into(),
             _ => "…".into(),
         };
-        self.summary.is_standby.then(|| Line {
+        self.summary.has_first_failure.then(|| Line {
             label: self.label("Time to first failure", "First outage"),
             ..Line::words(Need::Budget, value, Role::Text)
         })

@@ -14,7 +14,7 @@ use crate::scenario::Node;
 use crate::scenario::demand::{self, DEMAND};
 use crate::scenario::grammar::field::{COUNT, REQUIRED};
 use crate::scenario::kinds::kind_of;
-use crate::scenario::kinds::standby::{CREWS, STANDBY};
+use crate::scenario::kinds::standby::CREWS;
 use crate::tui::app::{App, View, Views};
 use crate::tui::geometry::inside;
 use crate::tui::keys::{ViewAction, ViewName};
@@ -164,7 +164,7 @@ fn pick_unknown(app: &mut App) {
         })
     };
     let entry = |name: &str, detail| placed(name, detail, None);
-    let size = if summary.is_standby {
+    let size = if summary.has_crews {
         "units, with spares"
     } else {
         "as the last row repeats"
@@ -175,7 +175,7 @@ fn pick_unknown(app: &mut App) {
         .collect();
     items.extend(summary.has_n.then(|| entry("n", size)));
     // A series or parallel system has a k, but no place to write another.
-    let has_k = summary.is_standby
+    let has_k = summary.has_crews
         || (summary.has_k && !app.document.root().get("system").get("k").is_null());
     let rule = if app.tables.trail().is_empty() {
         "how many count"
@@ -183,11 +183,7 @@ fn pick_unknown(app: &mut App) {
         "of the whole system"
     };
     items.extend(has_k.then(|| entry("k", rule)));
-    items.extend(
-        summary
-            .is_standby
-            .then(|| entry("crews", "repairs at once")),
-    );
+    items.extend(summary.has_crews.then(|| entry("crews", "repairs at once")));
     items.extend(
         counts_in_blocks(app.tables.sheet())
             .map(|(name, detail, place)| placed(&name, detail, Some(place))),
@@ -239,11 +235,13 @@ fn counts_of_spares(grid: &Grid) -> Vec<(String, Vec<Key>)> {
     rows.take(1000).filter_map(count).take(MOST).collect()
 }
 
-/// Returns the crews of each standby block, and the count of its last row, which are its spares.
+/// Returns the crews of each block that has them, and the count of its last row, which are its spares.
 fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str, Vec<Key>)> {
     let blocks = sheet.document.root.get("blocks").entries().iter();
-    let groups =
-        blocks.filter(|(_, block)| kind_of(block).is_ok_and(|kind| kind.name == STANDBY.name));
+    let has_crews = |block: &Node| {
+        kind_of(block).is_ok_and(|kind| kind.fields.iter().any(|field| field.key == CREWS.key))
+    };
+    let groups = blocks.filter(move |(_, block)| has_crews(block));
     let counts = groups.flat_map(|(name, group)| {
         let units = group.get("components");
         let name = name.trim();

@@ -35,7 +35,8 @@ pub struct Summary {
     pub has_n: bool,
     pub has_k: bool,
     pub has_profile: bool,
-    pub is_standby: bool,
+    pub has_crews: bool,
+    pub has_first_failure: bool,
     pub why_no_formula: Option<String>,
     /// This says where the downtime comes from, unless all is from failures.
     pub sources: Option<String>,
@@ -80,7 +81,8 @@ impl Summary {
             has_n: system.n().is_some(),
             has_k: system.k().is_some(),
             has_profile: system.profile().is_some(),
-            is_standby: system.as_standby().is_some(),
+            has_crews: system.has_crews(),
+            has_first_failure: system.kind.units_interact(),
             why_no_formula: Uniform::of(evaluator).err().map(cause),
             stranded: study.model.system.first_stranded(),
             why_no_sla: sla::check(evaluator).err().map(cause),
@@ -159,7 +161,7 @@ impl Query for Lifetime {
     }
 }
 
-/// This query asks for a standby group's mean time from all units sound to its first failure.
+/// This query asks for the mean time from all units sound to the first failure.
 #[derive(PartialEq)]
 pub struct FirstFailure;
 
