@@ -11,7 +11,6 @@ use super::measures::{ExactOutcome, Outcome};
 use super::methods::chain::{Chain, Stage};
 use super::methods::conditioning::Pivots;
 use super::methods::family::{Steps, capacity};
-use super::methods::markov::{Group, Stay, View, stays};
 use super::methods::pass::Pass;
 use super::methods::product::{Liveness, ProductChain};
 use super::route::Method;
@@ -103,35 +102,6 @@ impl Evaluator {
             layer,
             ..Evaluator::new(system, self.compiled.clone())
         }
-    }
-
-    /// Gives the standby group of so many units, if the system is one.
-    pub(super) fn group<'a>(&'a self, cells: usize, control: &'a Control) -> Option<Group<'a>> {
-        let standby = self.system.as_standby()?;
-        let table = &self.system.table;
-        Some(Group {
-            standby,
-            table,
-            cells,
-            view: View::Whole,
-            budget: self.budget,
-            control,
-        })
-    }
-
-    /// Gives the states that a simulation of a standby group follows, if the system is one.
-    pub fn stays(&self, control: &Control) -> Result<Option<Vec<Stay>>> {
-        let standby = self.system.as_standby();
-        standby
-            .map(|standby| stays(standby, &self.system.table, control))
-            .transpose()
-    }
-
-    /// Gives a standby group's mean time from all units sound to its first failure.
-    pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
-        self.group(cells, control)
-            .map(|group| group.time_to_first_failure())
-            .transpose()
     }
 
     /// Names the method that found the last outcome, if one has run.

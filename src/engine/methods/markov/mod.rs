@@ -7,12 +7,13 @@ mod stays;
 mod transient;
 
 pub use states::View;
-pub use stays::{Stay, stays};
+pub use stays::Stay;
 pub use transient::with_failover;
 
 use num_rational::BigRational;
 
 use crate::control::Control;
+use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
 use crate::error::Result;
@@ -20,6 +21,7 @@ use crate::model::{Chance, Standby, Table};
 use crate::number::{Double, Real, Ring, Wide};
 use reduction::{Cycle, Limits};
 use states::{Span, States, Units};
+use stays::stays;
 
 /// Up to so many states are worked out in double length, and so to the last bit.
 const SMALL: usize = 200;
@@ -50,6 +52,41 @@ pub struct Group<'a> {
     pub view: View,
     pub budget: usize,
     pub control: &'a Control,
+}
+
+impl Evaluator {
+    /// Gives the standby group of so many units, if the system is one.
+    pub(in crate::engine) fn group<'a>(
+        &'a self,
+        cells: usize,
+        control: &'a Control,
+    ) -> Option<Group<'a>> {
+        let standby = self.system.as_standby()?;
+        let table = &self.system.table;
+        Some(Group {
+            standby,
+            table,
+            cells,
+            view: View::Whole,
+            budget: self.budget,
+            control,
+        })
+    }
+
+    /// Gives the states that a simulation of a standby group follows, if the system is one.
+    pub fn stays(&self, control: &Control) -> Result<Option<Vec<Stay>>> {
+        let standby = self.system.as_standby();
+        standby
+            .map(|standby| stays(standby, &self.system.table, control))
+            .transpose()
+    }
+
+    /// Gives a standby group's mean time from all units sound to its first failure.
+    pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
+        self.group(cells, control)
+            .map(|group| group.time_to_first_failure())
+            .transpose()
+    }
 }
 
 impl Group<'_> {
