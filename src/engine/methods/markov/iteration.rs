@@ -13,8 +13,8 @@ use crate::engine::rounding::ROUNDING;
 use crate::error::Result;
 use crate::number::{Interval, Ring, Wide};
 
-/// So many sweeps find a state that is often visited.
-const SCOUTING_SWEEPS: usize = 6;
+/// The search for a reference ends when a sweep changes its visits by less than this share.
+const STEADY: f64 = 1e-3;
 /// Sums are taken in pieces of this length, so that few roundings touch any one term.
 const PIECE: usize = 256;
 /// A rate is rounded at most so often before it gets here.
@@ -39,7 +39,8 @@ pub fn cycle(
         return Ok(None);
     };
     control.begin("standby group");
-    let reference: usize = jumps.busiest(control)?;
+    let most_sweeps: usize = most_work / (2 * jumps.transitions()).max(1);
+    let reference: usize = jumps.busiest(most_sweeps / 4, control)?;
     let sweep_error: f64 = jumps.sweep_roundings() as f64 * ROUNDING;
     let sum_error: f64 = (PIECE + jumps.len() / PIECE) as f64 * ROUNDING;
     let mut waiting: Vec<Wide> = vec![Wide::ZERO; jumps.len()];
@@ -49,22 +50,23 @@ pub fn cycle(
     let mut accrued: [Interval; 3] =
         jumps.rewards[reference].map(|own| Interval::exactly(own).widened(sweep_error));
     let mut totals: [Interval; 3] = [Interval::ANYTHING; 3];
-    let most_sweeps: usize = most_work / (2 * jumps.transitions()).max(1);
     for sweep in 0..most_sweeps {
         let before: Vec<Wide> = waiting.clone();
         let visits: Vec<Wide> = jumps.sweep(&mut waiting, Some(reference));
         let shrinkage: Interval = shrinkage(&before, &waiting, reference);
         let to_come: Interval = geometric_tail(shrinkage.widened(sweep_error));
         let term_error: f64 = (sweep + 3) as f64 * sweep_error + sum_error;
+        let mut is_tail_negligible: bool = true;
         for (index, term) in jumps.reward(&visits).into_iter().enumerate() {
             let term: Interval = Interval::exactly(term).widened(term_error);
             accrued[index] = accrued[index] + term;
-            if to_come.high < Wide::INFINITY {
-                totals[index] = totals[index].within(accrued[index] + term * to_come);
-            }
+            let tail: Interval = term * to_come;
+            totals[index] = totals[index].within(accrued[index] + tail);
+            is_tail_negligible &= tail.high <= accrued[index].low * sweep_error.into();
         }
         let error: f64 = worst_error(&totals);
-        if error <= tolerance || shrinkage.error() <= sweep_error {
+        // Once only rounding is left, more sweeps gain nothing.
+        if error <= tolerance || is_tail_negligible || shrinkage.error() <= sweep_error {
             break;
         }
         let by_digits: f64 = error.ln() / tolerance.ln();
@@ -184,17 +186,23 @@ impl Jumps {
     }
 
     /// The mass comes back soonest to the state that it visits most.
-    fn busiest(&self, control: &Control) -> Result<usize> {
+    fn busiest(&self, most_sweeps: usize, control: &Control) -> Result<usize> {
         let mut waiting: Vec<Wide> = vec![Wide::ZERO; self.len()];
         waiting[0] = Wide::ONE;
-        let mut visits: Vec<Wide> = Vec::new();
-        for _ in 0..SCOUTING_SWEEPS {
+        let mut before: Vec<Wide> = vec![Wide::ZERO; self.len()];
+        let mut busiest: usize = 0;
+        for _ in 0..most_sweeps {
             control.check()?;
-            visits = self.sweep(&mut waiting, None);
+            let visits: Vec<Wide> = self.sweep(&mut waiting, None);
+            busiest = (0..self.len())
+                .max_by(|&one, &other| visits[one].total_cmp(&visits[other]))
+                .unwrap_or(0);
+            if (visits[busiest] - before[busiest]).abs() <= visits[busiest] * STEADY.into() {
+                break;
+            }
+            before = visits;
         }
-        let busiest: Option<usize> =
-            (0..self.len()).max_by(|&one, &other| visits[one].total_cmp(&visits[other]));
-        Ok(busiest.unwrap_or(0))
+        Ok(busiest)
     }
 
     fn reward(&self, visits: &[Wide]) -> [Wide; 3] {

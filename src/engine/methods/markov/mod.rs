@@ -27,8 +27,9 @@ use stays::stays;
 const SMALL: usize = 200;
 /// A reduction of up to so many multiplications ends before an iteration is worth trying.
 const QUICK_REDUCTION: usize = 1_000_000_000;
-/// To follow one transition takes about as long as so many multiplications of a reduction.
-const ITERATION_COST: usize = 10;
+/// An iteration follows one transition for so many multiplications of the reduction, and so takes
+/// at most about a quarter of its time.
+const ITERATION_COST: usize = 40;
 /// To follow so many transitions takes some tens of seconds.
 const MOST_ITERATION: usize = 4_000_000_000;
 /// An iteration that ends with a larger relative error has not settled.

@@ -11,6 +11,8 @@ use crate::number::{Real, Ring, Wide};
 const MOST_STATES: usize = 200_000;
 /// Up to so many states with one number of failures, calls are kept as states of their own.
 const NARROW: usize = 150;
+/// A state takes about so much besides its transitions, while it is found and numbered.
+const BYTES_A_STATE: usize = 200;
 
 struct Row<N> {
     count: usize,
@@ -389,8 +391,7 @@ impl<N: Real> Units<N> {
                     .filter(|&to| numbers.insert(to, 0).is_none()),
             );
             transitions.shrink_to_fit();
-            // Each way is held a second time, by the numbers of its states.
-            bytes += 2 * size_of_val(&transitions[..]);
+            bytes += BYTES_A_STATE + size_of_val(&transitions[..]);
             if bytes > self.budget {
                 return Err(Error::too_large(
                     "the transitions between the standby group's states do not fit in the memory budget; \
