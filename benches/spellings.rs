@@ -1,7 +1,8 @@
 //! Systems that are hard as they are written, beside their easy spellings and their targets.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
+use std::time::Instant;
 
 use super::wide::{Measured, run};
 use super::{NUBAR, saved, show, verdict};
@@ -75,6 +76,40 @@ fn imported(file: &Path, edge: &str) -> PathBuf {
     saved("spelling.yaml", &String::from_utf8(output.stdout).unwrap())
 }
 
+/// No number of units makes up for the feed that they all need, and the search must see that.
+fn out_of_reach() {
+    let file: PathBuf = model("{kind: k-out-of-n, k: 8, components: [{block: unit, count: 10}]}");
+    let started: Instant = Instant::now();
+    let output: Output = Command::new(NUBAR)
+        .args(["solve", "--for", "n", "--target", "U<=1e-6"])
+        .arg(file)
+        .output()
+        .unwrap();
+    let seconds: f64 = started.elapsed().as_secs_f64();
+    let is_told: bool = String::from_utf8_lossy(&output.stderr).contains("out of reach");
+    show(
+        "a target that is out of reach",
+        seconds,
+        &verdict("0.5 s", is_told && seconds <= 0.5),
+    );
+}
+
+fn many_standby_units() {
+    let units: Vec<String> = (0..14)
+        .map(|unit| format!("{{mttf: {}, mttr: 20, start: 0.98}}", 900 + 50 * unit))
+        .collect();
+    let file: PathBuf = model(&format!(
+        "{{kind: standby, k: 11, crews: 2, components: [{}]}}",
+        units.join(", ")
+    ));
+    judge(
+        "14 different standby units",
+        &run("eval", &file, &[]),
+        1.0,
+        0.0,
+    );
+}
+
 pub fn all() {
     for (name, system) in [
         ("mesh of 17", mesh as fn(&str) -> String),
@@ -105,6 +140,8 @@ pub fn all() {
             0.0,
         );
     }
+    out_of_reach();
+    many_standby_units();
     if let Some(folder) = std::env::var_os("HARD_MODELS").map(PathBuf::from) {
         judge(
             "servers",
