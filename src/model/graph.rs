@@ -40,28 +40,16 @@ impl Graph {
         if self.edges.len() <= degree * degree / 2 {
             return false;
         }
-        let mut neighbours: Vec<Vec<usize>> = vec![Vec::new(); self.nodes.len()];
+        let mut neighbours: Vec<Vec<u32>> = vec![Vec::new(); self.nodes.len()];
         for &(from, to) in self.edges.iter().filter(|(from, to)| from != to) {
-            neighbours[from].push(to);
-            neighbours[to].push(from);
+            neighbours[from].push(to as u32);
+            neighbours[to].push(from as u32);
         }
         for own in &mut neighbours {
             own.sort_unstable();
             own.dedup();
         }
-        let mut degrees: Vec<usize> = neighbours.iter().map(Vec::len).collect();
-        let mut leaving: Vec<usize> = (0..degrees.len())
-            .filter(|&node| degrees[node] <= degree)
-            .collect();
-        let mut left: usize = degrees.len();
-        while let Some(node) = leaving.pop() {
-            left -= 1;
-            for &other in &neighbours[node] {
-                degrees[other] -= 1;
-                leaving.extend((degrees[other] == degree).then_some(other));
-            }
-        }
-        left > 0
+        has_core_above(&neighbours, degree)
     }
 
     /// Gives for each node the lowest node that the usable edges join it to.
@@ -98,6 +86,23 @@ impl Graph {
             .filter(|&terminal| islands[terminal] != islands[main]);
         Some((main, outside.collect::<Vec<usize>>())).filter(|(_, outside)| !outside.is_empty())
     }
+}
+
+/// Tells whether some nodes are left when all with at most `degree` neighbours are taken away in turn.
+pub fn has_core_above(neighbours: &[Vec<u32>], degree: usize) -> bool {
+    let mut degrees: Vec<usize> = neighbours.iter().map(Vec::len).collect();
+    let mut leaving: Vec<usize> = (0..degrees.len())
+        .filter(|&node| degrees[node] <= degree)
+        .collect();
+    let mut left: usize = degrees.len();
+    while let Some(node) = leaving.pop() {
+        left -= 1;
+        for other in neighbours[node].iter().map(|&other| other as usize) {
+            degrees[other] -= 1;
+            leaving.extend((degrees[other] == degree).then_some(other));
+        }
+    }
+    left > 0
 }
 
 /// Gives for each node the lowest node that the edges join it to.

@@ -24,7 +24,7 @@ pub use address::{Address, Hold, Position};
 pub use capacity::{Capacity, amount_text};
 pub use demand::{Band, Demand, Replaced};
 pub use events::{Event, EventId, Given};
-pub use graph::{Graph, islands};
+pub use graph::{Graph, has_core_above, islands};
 pub use kind::{Arrangement, Kind, Mode};
 pub use matrix::{Matrix, Product};
 pub use needs::{Common, Need, NeedLists, Sharing, check_circles};

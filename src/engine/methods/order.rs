@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::frontier::WIDEST;
 use crate::control::Control;
 use crate::error::Result;
+use crate::model::has_core_above;
 
 /// The states multiply about so many times with each further node on the frontier.
 const GROWTH: f64 = 3.0;
@@ -52,12 +53,14 @@ pub struct Order {
     pub widest: usize,
     /// The beam has been widened so many times.
     rounds: u32,
+    /// Some nodes have so many neighbours among themselves that no order can fit.
+    is_too_dense: bool,
 }
 
 impl Order {
     /// Tells whether the order fits a frontier, or a longer search might find one that does.
     pub fn may_come_to_fit(&self) -> bool {
-        self.widest < 2 * WIDEST
+        self.widest < 2 * WIDEST && !self.is_too_dense
     }
 }
 
@@ -69,6 +72,13 @@ pub fn sketch(neighbours: &[Vec<u32>], control: &Control) -> Result<Order> {
         widest: HOPELESS,
         ..Order::default()
     })?;
+    // When the last node of a core is placed, all its neighbours in the core are on the frontier.
+    if best.widest > WIDEST && has_core_above(neighbours, WIDEST - 1) {
+        return Ok(Order {
+            is_too_dense: true,
+            ..best
+        });
+    }
     while !best.may_come_to_fit() && search.next_effort(&best) <= SLIGHT_EFFORT {
         best = search.widen(best)?;
     }
@@ -277,7 +287,7 @@ impl<'a> Search<'a> {
                     nodes: order,
                     cost: best.cost,
                     widest: best.widest,
-                    rounds: 0,
+                    ..Order::default()
                 }
             }))
     }
