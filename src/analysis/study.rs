@@ -84,7 +84,7 @@ impl<'a> Study<'a> {
             })
     }
 
-    fn under<'b>(&'b self, control: &'b Control) -> Study<'b> {
+    pub fn under<'b>(&'b self, control: &'b Control) -> Study<'b> {
         Study::new(
             self.model,
             self.evaluator,

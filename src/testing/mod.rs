@@ -16,7 +16,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::analysis::Study;
-use crate::control::Control;
+use crate::control::{Control, Effort, TimeLimit};
 use crate::engine::{Evaluator, Outcome};
 use crate::error::Result;
 use crate::number::{Quantity, TimeUnit, Wide};
@@ -42,6 +42,14 @@ pub fn project(yaml: &str) -> Result<Project> {
     let document = Document::parse(yaml.into())?;
     let budget = crate::limits::STATE_BYTES;
     Project::new(document, Assignment::default(), budget, &Control::default())
+}
+
+/// Gives time enough on any machine, so that no result depends on its speed.
+pub fn patient() -> Control {
+    Control::with(Effort {
+        digits: None,
+        time_limit: TimeLimit::Set(std::time::Duration::from_secs(1000)),
+    })
 }
 
 pub fn study<T>(yaml: &str, work: impl FnOnce(&Study) -> T) -> T {

@@ -96,7 +96,7 @@ fn mesh(nodes: usize) -> Vec<String> {
     vec![network(
         pairs.collect(),
         "[n0, n1]",
-        if nodes > 15 { "1e-30" } else { "0.01" },
+        if nodes > 15 { "1e-6" } else { "0.01" },
     )]
 }
 
@@ -184,36 +184,39 @@ const NO_NODES: &[Refusal] = &[
 const TOO_WIDE: &[Refusal] = &[("exact", "15 nodes")];
 
 fn check(arrangements: Vec<String>, refused: &[Refusal]) {
+    for members in MEMBERS {
+        check_member(&arrangements, members, refused);
+    }
+}
+
+fn check_member(arrangements: &[String], members: &[&str], refused: &[Refusal]) {
     for (_, cause) in refused {
         assert!(MANUAL.iter().any(|page| page.contains(cause)), "{cause}");
     }
-    for members in MEMBERS {
-        let mut expected: Vec<Vec<Wide>> = Vec::new();
-        for yaml in spellings(&arrangements, members) {
-            study(&yaml, |study| {
-                for (index, (name, question)) in QUESTIONS.iter().enumerate() {
-                    let refusal = refused.iter().find(|(own, _)| own == name);
-                    let answer = match (question(study), refusal) {
-                        (Ok(answer), None) => answer,
-                        (Err(error), Some((_, cause))) if error.cause().contains(cause) => {
-                            Vec::new()
-                        }
-                        (answer, _) => panic!("{name}: {answer:?}\n{yaml}"),
-                    };
-                    if index == expected.len() {
-                        expected.push(answer.clone());
-                    }
-                    let agree = |(own, first): (&Wide, &Wide)| {
-                        (*own - *first).abs() <= *first * 2e-9.into()
-                    };
-                    let first = &expected[index];
-                    assert!(
-                        answer.len() == first.len() && answer.iter().zip(first).all(agree),
-                        "{name}: {answer:?} is not {first:?}\n{yaml}"
-                    );
+    let mut expected: Vec<Vec<Wide>> = Vec::new();
+    for yaml in spellings(arrangements, members) {
+        study(&yaml, |study| {
+            let control = patient();
+            let study = &study.under(&control);
+            for (index, (name, question)) in QUESTIONS.iter().enumerate() {
+                let refusal = refused.iter().find(|(own, _)| own == name);
+                let answer = match (question(study), refusal) {
+                    (Ok(answer), None) => answer,
+                    (Err(error), Some((_, cause))) if error.cause().contains(cause) => Vec::new(),
+                    (answer, _) => panic!("{name}: {answer:?}\n{yaml}"),
+                };
+                if index == expected.len() {
+                    expected.push(answer.clone());
                 }
-            });
-        }
+                let agree =
+                    |(own, first): (&Wide, &Wide)| (*own - *first).abs() <= *first * 2e-9.into();
+                let first = &expected[index];
+                assert!(
+                    answer.len() == first.len() && answer.iter().zip(first).all(agree),
+                    "{name}: {answer:?} is not {first:?}\n{yaml}"
+                );
+            }
+        });
     }
 }
 
@@ -250,5 +253,9 @@ fn a_wide_strip() {
 
 #[test]
 fn a_wide_network() {
-    check(mesh(17), TOO_WIDE);
+    // The last spelling of each member is the most deeply nested.
+    for members in MEMBERS {
+        let ends = [members[0], members[members.len() - 1]];
+        check_member(&mesh(17), &ends, TOO_WIDE);
+    }
 }

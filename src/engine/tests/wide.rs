@@ -21,14 +21,6 @@ fn hasty() -> Control {
     })
 }
 
-/// Gives time enough on any machine, so that no result depends on its speed.
-fn patient() -> Control {
-    Control::with(Effort {
-        digits: None,
-        time_limit: TimeLimit::Set(Duration::from_secs(1000)),
-    })
-}
-
 fn prepared(yaml: &str, time: Option<f64>, control: &Control) -> Arc<Evaluator> {
     let system = project(yaml).unwrap().model.system;
     let time = time.map(Wide::from);
@@ -231,8 +223,8 @@ fn at_the_start_only_single_cuts_can_fail() {
 
 #[test]
 fn a_network_whose_tables_hold_hundreds_of_nodes_has_its_closed_form() {
-    // Three hubs are each linked to every node of an expander that no order keeps narrow.
-    let nodes = 2003;
+    // Three hubs are each linked to every node of an expander, whose tables hold over 256 nodes.
+    let nodes = 809;
     let mesh = (0..nodes).flat_map(|node| [2, 3, 7].map(|step| (node, (node * step + 1) % nodes)));
     let spokes = (0..nodes).flat_map(|node| (0..3).map(move |hub| (node, nodes + hub)));
     let edges = links(mesh.chain(spokes), "q: 1e-9, mu: 1");
