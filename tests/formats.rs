@@ -1,6 +1,7 @@
 //! Files of every released format version, and the JSON Schema.
 
 use std::fs::{read_dir, read_to_string};
+use std::sync::LazyLock;
 
 use nubar::Scenario;
 
@@ -26,7 +27,7 @@ fn a_version_1_file_with_dependent_parts_still_gives_its_result() {
     );
 }
 
-fn is_valid(yaml: &str) -> bool {
+static SCHEMA: LazyLock<(boon::Schemas, boon::SchemaIndex)> = LazyLock::new(|| {
     let mut schemas = boon::Schemas::new();
     let mut compiler = boon::Compiler::new();
     compiler
@@ -38,10 +39,15 @@ fn is_valid(yaml: &str) -> bool {
     let schema = compiler
         .compile("file:///scenario.json", &mut schemas)
         .unwrap();
+    (schemas, schema)
+});
+
+fn is_valid(yaml: &str) -> bool {
+    let (schemas, schema) = &*SCHEMA;
     let mut scenario: serde_yaml::Value = serde_yaml::from_str(yaml).unwrap();
     scenario.apply_merge().unwrap();
     schemas
-        .validate(&serde_json::to_value(scenario).unwrap(), schema)
+        .validate(&serde_json::to_value(scenario).unwrap(), *schema)
         .is_ok()
 }
 

@@ -1,8 +1,11 @@
 //! No sequence of keys panics, at any size, and undo always leads back to the start.
 
+use std::time::Duration;
+
 use proptest::prelude::*;
 
 use super::Rig;
+use crate::control::{Effort, TimeLimit};
 use crate::scenario::samples;
 use crate::testing::seeded;
 
@@ -74,7 +77,12 @@ proptest! {
         size in (50..140u16, 12..45u16),
         ascii in any::<bool>(),
     ) {
-        let mut rig = Rig::sample(samples::ALL[sample].0);
+        // A wide network would otherwise refine its digits for ten seconds a key.
+        let effort = Effort {
+            digits: None,
+            time_limit: TimeLimit::Set(Duration::from_millis(100)),
+        };
+        let mut rig = Rig::with_effort(samples::find(samples::ALL[sample].0).unwrap(), effort);
         let start = rig.app.document.current().root.clone();
         rig.app.host.size = size;
         rig.app.host.environment.ascii = ascii;
@@ -83,7 +91,7 @@ proptest! {
             crate::tui::input::ask(&mut rig.app);
             // Answers are taken in either all or not at all, so that the machine's speed does not
             // decide what is drawn. The steps without them draw stale answers.
-            if chance > 10 {
+            if chance >= 20 {
                 rig.settle();
             }
             rig.screen();

@@ -28,6 +28,7 @@ use super::app::{App, Environment, Event, Host};
 use super::terminal::input::Decoder;
 use super::theme::Theme;
 use super::{Keys, commands, draw, input, views};
+use crate::control::Effort;
 
 struct Rig {
     app: App,
@@ -38,10 +39,15 @@ struct Rig {
 impl Rig {
     /// Opens this text from a file of its own. It has the vi keys, which spare tests the spaces.
     fn open(text: &str) -> Rig {
+        Rig::with_effort(text, Effort::default())
+    }
+
+    fn with_effort(text: &str, effort: Effort) -> Rig {
         let folder = tempfile::tempdir().unwrap();
         let (post, events) = channel();
         let environment = Environment {
             budget: 1 << 24,
+            effort,
             folder: folder.path().into(),
             preferences: Some(folder.path().join(".config/preferences.yaml")),
             journals: Some(folder.path().join(".journals")),
