@@ -109,8 +109,12 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
     };
     let one_by_one = || -> Result<Vec<Site>> {
         if count > MOST_EVALUATIONS {
+            let advice: &str = match to {
+                Some(_) => "make the sites that matter the terminals, and ask for their pairs",
+                None => "name the nodes that the sites must reach, or fewer terminals",
+            };
             return Err(Error::too_large(format!(
-                "in this time and memory the sites must be evaluated one by one, and {count} are over the limit of 5,000; name fewer terminals"
+                "in this time and memory the sites must be evaluated one by one, and {count} are over the limit of 5,000; {advice}"
             )));
         }
         let pairs = reaches

@@ -244,6 +244,30 @@ fn the_sites_of_a_ladder_are_its_nodes() {
 }
 
 #[test]
+fn too_many_pairs_are_refused_in_favour_of_one_reach() {
+    // Each leaf hangs on the hub of a mesh that no frontier holds.
+    let mesh = (0..18).flat_map(|one| (0..one).map(move |other| (one, other)));
+    let leaves = (18..102).map(|leaf| (0, leaf));
+    let edges = Vec::from_iter(
+        mesh.chain(leaves)
+            .map(|(from, to)| format!("{{from: n{from}, to: n{to}}}")),
+    );
+    let yaml = format!(
+        "system: {{kind: network, terminals: all, defaults: {{edge: {{q: 1e-6, mu: 1}}}}, edges: [{}]}}",
+        edges.join(", ")
+    );
+    let refusal = study(&yaml, |study| sites::sites(study, None, None))
+        .err()
+        .unwrap()
+        .to_string();
+    assert!(refusal.contains("5151 are over the limit"), "{refusal}");
+    assert!(
+        refusal.contains("name the nodes that the sites must reach"),
+        "{refusal}"
+    );
+}
+
+#[test]
 fn sites_and_links_serve_nodes_that_are_blocks_with_shared_parts() {
     let model = |node: &str| {
         format!("shared: {{feed: {{q: 0.1, mu: 1}}}}
