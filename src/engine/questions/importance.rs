@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::outcome::vanished;
-use crate::control::Control;
+use crate::control::{Control, on_both_cores};
 use crate::engine::budget::over_budget;
 use crate::engine::evaluator::Evaluator;
 use crate::engine::layers::Layer;
@@ -21,7 +21,7 @@ use crate::engine::route::{Attempt, Method, Question, Reply};
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::engine::values::Lookup;
 use crate::error::{Error, Result};
-use crate::model::{Demand, EventId, Given, Kind};
+use crate::model::{Demand, EventId, Given, Kind, Table};
 use crate::number::Wide;
 
 /// So many dominant parts are worth an evaluation each. With more, a backward pass is cheaper.
@@ -117,12 +117,34 @@ impl Evaluator {
         let Some(mut sensitivity) = found else {
             return Ok(None);
         };
-        let threshold = self.outcome(control)?.down * DOMINANT.into();
+        let threshold: Wide = self.outcome(control)?.down * DOMINANT.into();
+        let (front, back) = sensitivity
+            .birnbaum
+            .split_at(sensitivity.birnbaum.len() / 2);
+        let (mut dominant, later) = on_both_cores(
+            || self.dominant(0, front, threshold),
+            || self.dominant(front.len(), back, threshold),
+        );
+        dominant.extend(later);
+        if dominant.len() > FEW {
+            return Ok(None);
+        }
+        for event in dominant {
+            let perfect = self.outcome_given(&[Given { event, is_up: true }], control)?;
+            sensitivity.improved.insert(event, perfect.down);
+        }
+        Ok(Some(sensitivity))
+    }
+
+    /// Finds the events whose qB is above the threshold, among those from `first` on with these
+    /// Birnbaum importances. It stops at one more than [`FEW`].
+    fn dominant(&self, first: usize, birnbaum: &[Wide], threshold: Wide) -> Vec<EventId> {
+        let table: &Table = &self.system.table;
         // Few parts pass the first test, which spares looking up the others.
-        let candidates = (0..)
-            .zip(&sensitivity.birnbaum)
+        let candidates = (first..)
+            .zip(birnbaum)
             .filter(|(_, birnbaum)| **birnbaum > threshold);
-        let mut runs = table.runs(cells).peekable();
+        let mut runs = table.runs(table.cells()).peekable();
         let is_dominant = |&(index, birnbaum): &(usize, &Wide)| {
             while runs
                 .next_if(|run| (run.first_cell + run.count) * table.width() <= index)
@@ -132,20 +154,11 @@ impl Evaluator {
                 self.chance(run.slots[index % table.width()]).q * *birnbaum > threshold
             })
         };
-        let dominant: Vec<usize> = candidates
+        candidates
             .filter(is_dominant)
-            .map(|(index, _)| index)
+            .map(|(index, _)| EventId(index))
             .take(FEW + 1)
-            .collect();
-        if dominant.len() > FEW {
-            return Ok(None);
-        }
-        for index in dominant {
-            let event: EventId = EventId(index);
-            let perfect = self.outcome_given(&[Given { event, is_up: true }], control)?;
-            sensitivity.improved.insert(event, perfect.down);
-        }
-        Ok(Some(sensitivity))
+            .collect()
     }
 
     pub(in crate::engine) fn sensitivity_by_pass(&self, control: &Control) -> Result<Sensitivity> {

@@ -8,7 +8,7 @@ use crate::engine::methods::pass::Pass;
 use crate::engine::precision::{Forward, Precision};
 use crate::engine::sensitivity::Sensitivity;
 use crate::engine::{Evaluator, Outcome};
-use crate::model::Mode;
+use crate::model::{EventId, Mode};
 use crate::number::Ring;
 use crate::testing::*;
 
@@ -160,6 +160,29 @@ fn a_long_ladder_of_different_cells_keeps_a_tiny_availability() {
         &evaluator,
         &evaluator.sensitivity_by_kernel(&control).unwrap().unwrap(),
     );
+}
+
+#[test]
+fn a_dominant_link_is_found_in_either_half_of_a_long_ladder() {
+    for before in [100, 500] {
+        let ladder = |link: &str| {
+            let after = 600 - before;
+            format!(
+                "system: {{kind: ladder, defaults: {{edge: {{q: 1e-9, mu: 1}}}}, cells: [{{}}, {{count: {before}}}, {{a: {link}, c: 0}}, {{count: {after}}}]}}"
+            )
+        };
+        let found = evaluator(&ladder("0.99"))
+            .sensitivity_by_kernel(&Control::default())
+            .unwrap()
+            .unwrap();
+        // The missing link beside it is dominant too.
+        assert_eq!(found.improved.len(), 2);
+        assert_close(
+            found.improved[&EventId(5 * (before + 1))],
+            outcome(&ladder("1")).down,
+            1e-11,
+        );
+    }
 }
 
 #[test]
