@@ -188,10 +188,16 @@ impl Scenario {
                 }
             })?;
         }
-        importance::each(&evaluator, &control, |part, importance| {
-            visit(Importance { part, importance });
-            Ok(())
-        })
+        // A call for each of millions of components would copy all its figures.
+        importance::each(
+            &evaluator,
+            &control,
+            #[inline(always)]
+            |part, importance| {
+                visit(Importance { part, importance });
+                Ok(())
+            },
+        )
     }
 }
 

@@ -167,7 +167,26 @@ impl Wide {
     /// Returns the quotient: infinite over zero, and undefined for 0/0.
     #[inline(always)]
     pub fn ratio(self, divisor: Wide) -> Option<Wide> {
-        Some(self / divisor).filter(|quotient| !quotient.mantissa.is_nan())
+        Wide::ONE.times_ratio(self, divisor)
+    }
+
+    /// Returns `(self × factor).ratio(divisor)`. Three mantissas cannot leave the range of a
+    /// float, so only the result is tested against the window.
+    #[inline(always)]
+    pub fn times_ratio(self, factor: Wide, divisor: Wide) -> Option<Wide> {
+        let mantissa: f64 = self.mantissa * factor.mantissa / divisor.mantissa;
+        let exponent: i64 = self.exponent + factor.exponent - divisor.exponent;
+        if in_window(mantissa) {
+            Some(Wide { mantissa, exponent })
+        } else {
+            Wide::if_defined(mantissa, exponent)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn if_defined(mantissa: f64, exponent: i64) -> Option<Wide> {
+        (!mantissa.is_nan()).then(|| Wide::new(mantissa, exponent))
     }
 
     pub fn sqrt(self) -> Wide {
@@ -416,6 +435,18 @@ mod tests {
     fn exp_of_a_large_power_equals_the_product_of_its_parts() {
         let ratio = Wide::exp(-5000.0) / Wide::exp(-500.0).power(10);
         assert!((ratio.to_f64() - 1.0).abs() < 3e-15);
+    }
+
+    #[test]
+    fn a_product_in_a_ratio_is_the_same_taken_in_one_step_or_two() {
+        let values = [0.0, 1e-300, 3e-39, -0.7, 3e38, 1e300].map(Wide::from);
+        for one in values {
+            for other in values {
+                for &divisor in &values[1..] {
+                    assert_eq!(one.times_ratio(other, divisor), Some(one * other / divisor));
+                }
+            }
+        }
     }
 
     #[test]

@@ -32,12 +32,13 @@ impl Importance {
 
     #[inline(always)]
     pub fn criticality(&self) -> Option<Wide> {
-        (self.birnbaum * self.chance.q).ratio(self.system_down)
+        self.birnbaum.times_ratio(self.chance.q, self.system_down)
     }
 
     #[inline(always)]
     pub fn frequency_share(&self) -> Option<Wide> {
-        (self.birnbaum * self.chance.f).ratio(self.system_frequency?)
+        self.birnbaum
+            .times_ratio(self.chance.f, self.system_frequency?)
     }
 
     #[inline(always)]
