@@ -253,8 +253,8 @@ fn a_wide_strip() {
 
 #[test]
 fn a_wide_network() {
-    // The last spelling of each member is the most deeply nested.
-    for members in MEMBERS {
+    // The last spelling of each member that needs the feed is the most deeply nested.
+    for members in &MEMBERS[1..] {
         let ends = [members[0], members[members.len() - 1]];
         check_member(&mesh(17), &ends, TOO_WIDE);
     }

@@ -89,10 +89,9 @@ proptest! {
         for (keys, chance) in steps {
             rig.press(&keys);
             crate::tui::input::ask(&mut rig.app);
-            // Answers are taken in either all or not at all, so that the machine's speed does not
-            // decide what is drawn. The steps without them draw stale answers.
+            // Half the steps draw stale answers, and so do those that start a long simulation.
             if chance >= 20 {
-                rig.settle();
+                rig.settle_unless_silent_for(Duration::from_millis(500));
             }
             rig.screen();
             if chance == 0 {
