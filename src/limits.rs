@@ -15,7 +15,7 @@ pub const STATE_BYTES: usize = 3 << 30;
 /// By default, the bounds of one network are tightened for so long.
 pub const TIGHTENING: std::time::Duration = std::time::Duration::from_secs(10);
 
-/// A build without optimisation is about so many times slower, and its grace periods allow for that.
+/// A debug build is up to so many times slower, and its grace periods allow for that.
 pub const SLOWNESS: u32 = if cfg!(debug_assertions) { 20 } else { 1 };
 
 pub const TOO_MANY_COMPONENTS: &str = "over the limit of 10 million components";
