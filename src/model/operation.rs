@@ -263,15 +263,17 @@ impl System {
 
     /// Gives the system with another part in one slot, which is run as the old one was.
     pub fn with_part_at(&self, at: Position, part: Part) -> Result<System> {
-        let mut table: Table = self.table.clone();
-        let old: Option<&Operation> = self
+        let mut table = self.table.clone();
+        let old = self
             .member_of(self.event_at(at))
-            .and_then(|own| self.table.parts.operation(own.part()));
-        let new: u32 = table.parts.add(part);
-        if let Some(old) = old {
-            table
-                .parts
-                .operate(table.parts.pattern_of(new), old.clone());
+            .and_then(|member| self.table.parts.operation(member.part()));
+        let new = table.parts.add(part);
+        if let Some(mut operation) = old.cloned() {
+            // The old part's other copies keep its failover event, whose chance is theirs.
+            if let Some(failover) = &mut operation.failover {
+                failover.event = table.parts.add(Part::Perfect);
+            }
+            table.parts.operate(table.parts.pattern_of(new), operation);
         }
         self.with_table(table.with_part(at.cell..at.cell + 1, at.slot..at.slot + 1, new))
     }

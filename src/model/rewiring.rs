@@ -212,12 +212,7 @@ impl System {
     ) -> Result<Arc<System>> {
         let mut wiring = self.wiring()?;
         let mut table = self.table.clone();
-        let known = table
-            .parts
-            .blocks()
-            .find(|(_, block)| part.as_block() == Some(block))
-            .map(|(index, _)| index);
-        let part = known.unwrap_or_else(|| table.parts.add(part));
+        let part = table.parts.add(part);
         if window.is_some() {
             table.parts.operate(
                 table.parts.pattern_of(part),
