@@ -37,3 +37,16 @@ fn a_window_inside_a_block_changes_how_often_the_block_fails_over() {
         assert_close(&found["unavailability"], 2.100258e-5, 1e-6);
     }
 }
+
+#[test]
+fn a_smaller_n_may_leave_out_a_block_that_follows_the_demand() {
+    let rows = result("sweep sample:water-works --n 1..3");
+    let shortfall = |n: usize| rows[n - 1]["mean_shortfall"].as_f64().unwrap();
+    assert!(0.0 < shortfall(1) && shortfall(1) < shortfall(2));
+    assert_eq!(
+        result("solve solve-panic.yaml --for n --target 0.999")["value"],
+        2
+    );
+    let report = shell(&format!("{HERE} report report-panic.yaml"), "");
+    assert!(report.out.contains("## Results"), "{}", report.err);
+}

@@ -46,7 +46,10 @@ impl Evaluator {
         let system: Arc<System> = self.system.at_demand(demand, &mut replaced);
         let mut prepared: Prepared = self.inner_evaluators();
         for (block, distribution) in stages {
-            let own: &Arc<System> = &replaced[&Arc::as_ptr(&block.system)];
+            // A smaller n may have left the block out.
+            let Some(own) = replaced.get(&Arc::as_ptr(&block.system)) else {
+                continue;
+            };
             let mut outcome: Outcome =
                 distribution.outcome(own.capacity().map_or(0, |own| own.needed), 0.0);
             if outcome.up < NEVER.into() || outcome.down < NEVER.into() {
