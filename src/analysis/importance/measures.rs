@@ -88,7 +88,12 @@ impl Importance {
     }
 
     /// Gives that of a window, in the system that has this importance and these results `between` windows.
-    pub(super) fn of_window(&self, during: &During, between: &Outcome) -> (Importance, Influence) {
+    pub(super) fn of_window(
+        &self,
+        (during, between): (&During, &Outcome),
+        may_help: bool,
+        whole: Option<Proven>,
+    ) -> (Importance, Option<Proven>) {
         let window = &during.serviced.window;
         let share: Wide = window.share().to_wide();
         let rise: Figure = during.rise(between);
@@ -104,6 +109,8 @@ impl Importance {
             .filter(|own| own.is_finite())
             .map_or(1.0, Wide::to_f64);
         let is_bounded: bool = during.outcome.bounds.is_some() || between.bounds.is_some();
+        let may_help = may_help && rise.value < rise.margin;
+        let has_limits = is_bounded && !may_help;
         let importance: Importance = Importance {
             birnbaum: rise.value,
             improved,
@@ -120,7 +127,7 @@ impl Importance {
             } else {
                 self.system_frequency
             },
-            error: self.error * lost + if is_bounded { 0.0 } else { rise.error() * lost },
+            error: self.error * lost + if has_limits { 0.0 } else { rise.error() * lost },
             ..*self
         };
         let without: Figure = Figure {
@@ -128,14 +135,17 @@ impl Importance {
             margin: share * rise.margin
                 + self.system_down * between.error.max(during.outcome.error).into(),
         };
-        (
-            importance,
-            Influence {
+        let proven = whole.map(|whole| Proven {
+            influence: Influence {
                 birnbaum: rise.interval(),
                 improved: without.interval(),
                 worsened: during.outcome.limits().down,
             },
-        )
+            is_window: true,
+            may_help,
+            ..whole
+        });
+        (importance, proven)
     }
 
     /// Gives that of one of two events in series that a group with this importance is.
@@ -182,6 +192,11 @@ pub(in crate::analysis) struct Proven {
     /// The whole system's U and ν lie in these intervals.
     pub(super) down: Interval,
     pub(super) frequency: Interval,
+    /// The entry is a window. U during it is compared with a mean that has all the other windows,
+    /// so its RAW may lie below 1.
+    pub(super) is_window: bool,
+    /// The part's absence may lower U, as it then starts no failover.
+    pub(super) may_help: bool,
 }
 
 impl Proven {
@@ -195,20 +210,22 @@ impl Proven {
         let share = |part: Wide, whole: Interval| {
             (birnbaum * Interval::exactly(part) / whole).within(Interval::PROBABILITY)
         };
-        let from_one = Interval {
-            low: Wide::ONE,
-            high: Wide::INFINITY,
+        let ratio = |ratio: Interval, is_from_one: bool| {
+            ratio.within(Interval {
+                low: f64::from(is_from_one).into(),
+                high: Wide::INFINITY,
+            })
         };
+        // An interval has no negative end.
+        let unless_signed = |limits: Interval| (!self.may_help).then_some(limits);
         let all = [
-            birnbaum,
-            share(importance.chance.q, self.down),
-            share(importance.chance.f, self.frequency),
-            (worsened / self.down).within(from_one),
-            (self.down / improved).within(from_one),
+            unless_signed(birnbaum),
+            unless_signed(share(importance.chance.q, self.down)),
+            unless_signed(share(importance.chance.f, self.frequency)),
+            Some(ratio(worsened / self.down, !self.is_window)),
+            Some(ratio(self.down / improved, !self.may_help)),
         ];
         let known = importance.all();
-        std::array::from_fn(|index| {
-            known[index].map(|value| all[index].widened(importance.error_of(value)))
-        })
+        std::array::from_fn(|index| Some(all[index]?.widened(importance.error_of(known[index]?))))
     }
 }

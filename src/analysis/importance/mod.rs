@@ -50,6 +50,8 @@ pub fn each(
         },
         down: system.limits().down,
         frequency: system.limits().frequency,
+        is_window: false,
+        may_help: false,
     });
     let whole = Importance {
         birnbaum: Wide::ONE,
@@ -84,8 +86,8 @@ pub fn each(
         walk.whole(between, None, (&whole, proven.as_ref()))?;
     }
     for during in evaluator.during_windows(control)?.iter() {
-        let (importance, influence): (Importance, Influence) = whole.of_window(during, &usual);
-        let proven: Option<Proven> = proven.map(|own| Proven { influence, ..own });
+        let may_help = evaluator.system.operations.failover;
+        let (importance, proven) = whole.of_window((during, &usual), may_help, proven);
         let path: Vec<EventId> = evaluator.system.path_of(&during.serviced);
         let visited = Nested::at(&evaluator.system, &path, |nested| {
             visit(
