@@ -50,3 +50,28 @@ fn a_smaller_n_may_leave_out_a_block_that_follows_the_demand() {
     let report = shell(&format!("{HERE} report report-panic.yaml"), "");
     assert!(report.out.contains("## Results"), "{}", report.err);
 }
+
+#[test]
+fn the_bounds_of_a_windows_raw_may_lie_below_one() {
+    let parts = result("importance window-raw-bounds.yaml --digits 1");
+    let is_it = |part: &&Value| part["name"] == "x[maintenance]";
+    let window = parts.as_array().unwrap().iter().find(is_it).unwrap();
+    let [low, high] = [0, 1].map(|end| window["bounds"]["raw"][end].as_f64().unwrap());
+    // Only the spur matters. It is down for 0.1% of the time, and serviced for 8 h a year.
+    let truth = 0.001 / (0.001 + 0.999 * 8.0 / 8760.0);
+    assert!(
+        low <= truth * (1.0 + 1e-12) && truth <= high && high < 0.53,
+        "{window}"
+    );
+}
+
+#[test]
+fn short_failovers_that_break_an_agreement_are_found() {
+    let holds_truth = |seed: &u32| {
+        let found = result(&format!("sla sla-rare-failover.yaml --seed {seed}"));
+        // The truth is from the Markov process.
+        assert_close(&found["miss_probability"], 1.110e-5, 0.05);
+        found["low"].as_f64() <= Some(1.110e-5) && Some(1.110e-5) <= found["high"].as_f64()
+    };
+    assert!((1..=5).filter(holds_truth).count() >= 4);
+}

@@ -69,7 +69,8 @@ impl Outages {
     ) -> Result<Outages> {
         let mut found = search(context, length, control)?;
         let slow_cuts = slow_cuts(&mut found, &context.model.units, down);
-        let lasting = |cut: &Cut| cut.log_chance - cut.mu * length;
+        // A cut breaks an agreement as often as it begins and then lasts, whatever its downtime.
+        let lasting = |cut: &Cut| cut.log_chance + (1.0 + cut.mu * window).ln() - cut.mu * length;
         found.sort_by(|one, other| other.log_chance.total_cmp(&one.log_chance));
         let mut rest = found.split_off(KEPT.min(found.len()));
         rest.sort_by(|one, other| lasting(other).total_cmp(&lasting(one)));
@@ -86,7 +87,7 @@ impl Outages {
         for (cut, share) in found.iter().zip(&long) {
             let extra = (share.ln() + down.ln() - cut.log_chance).exp();
             if extra > FAVOURED {
-                score_floor += (lasting(cut).exp() * cut.mu * window).min(1.0).sqrt() / extra;
+                score_floor += lasting(cut).exp().min(1.0).sqrt() / extra;
                 let units = cut.units.clone();
                 biases.push(CutBias { units, extra });
             }
@@ -226,17 +227,19 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
     let model = context.model;
     let structure = &context.model.structure;
     let start = context.scratch.work;
-    // The second and third weights also find rare cuts, which matter if they are slow to repair.
+    // The later weights also find cuts with little downtime, which matter if they are slow to
+    // repair, or if they are frequent and only just too short.
     let slowest = model
         .units
         .iter()
         .map(|unit| unit.mu)
         .fold(f64::INFINITY, f64::min);
     let lasting = |unit: &Unit| ((slowest - unit.mu) * length).exp().max(1e-3);
-    let weights: [&dyn Fn(&Unit) -> f64; 3] = [
+    let weights: [&dyn Fn(&Unit) -> f64; 4] = [
         &|unit| unit.down_given_outage,
         &|unit| unit.down_given_outage.powf(0.3),
         &lasting,
+        &|unit| unit.down_given_outage * unit.mu * lasting(unit),
     ];
     let samplers = weights.map(|weight| WeightedSampler::new(model.units.iter().map(weight)));
     let mut seen = FxHashSet::default();
