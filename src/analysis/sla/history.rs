@@ -26,8 +26,11 @@ pub struct History {
     levels: Levels,
     /// These plain units are down, and each comes with its repair rate.
     failed: Vec<(u32, f64)>,
-    /// Each standby group has a state, and the rate at which it leaves that state.
+    /// These groups are not in their usual state, and each comes with the rate at which it leaves
+    /// the one that it is in. A step so costs the same however many groups there are.
     groups: Vec<(u32, f64)>,
+    /// Each of `groups` is in the state at its index here.
+    states: Vec<u32>,
     /// The direction is 1 if time runs backwards. It matters only to groups, as a plain part is
     /// reversible.
     direction: usize,
@@ -56,35 +59,26 @@ impl History {
                 &mut context.scratch,
             );
         }
-        let is_plain = |&&unit: &&u32| {
-            let unit: usize = unit as usize;
-            let before: usize = model.groups.partition_point(|group| group.unit <= unit);
-            model.groups[..before]
-                .last()
-                .is_none_or(|group| group.unit != unit && group.failover != Some(unit))
-        };
-        let groups = model.groups.iter().map(|group| {
-            let state = group.given[usize::from(levels.is_up(model.units[group.unit].gate))]
-                .spin(&mut context.rng);
-            let is_frozen: bool = group
-                .failover
-                .is_some_and(|unit| !levels.is_up(model.units[unit].gate));
-            let state: usize = state + 2 * usize::from(is_frozen);
-            (
-                state as u32,
-                group.stays[state].transitions[0]
-                    .iter()
-                    .map(|way| way.1)
-                    .sum(),
-            )
-        });
+        let is_plain = |&&unit: &&u32| model.units[unit as usize].group.is_none();
+        let (mut groups, mut states) = (Vec::new(), Vec::new());
+        for (index, group) in (0..).zip(&model.groups) {
+            let is_up = |unit: usize| levels.is_up(model.units[unit].gate);
+            let is_frozen = group.failover.is_some_and(|unit| !is_up(unit));
+            let state = group.given[usize::from(is_up(group.unit))].spin(&mut context.rng);
+            let state = state as u32 + 2 * u32::from(is_frozen);
+            if state != group.usual {
+                groups.push((index, group.leaving(state)));
+                states.push(state);
+            }
+        }
         let mut history = History {
             failed: down
                 .iter()
                 .filter(is_plain)
                 .map(|&unit| (unit, model.units[unit as usize].mu))
                 .collect(),
-            groups: groups.collect(),
+            groups,
+            states,
             direction: 0,
             left,
             is_up: model.structure.is_up(&levels),
@@ -127,12 +121,15 @@ impl History {
         }
     }
 
-    /// Gives each group's unit, with the backlog of its present state.
+    /// Gives the unit of each group that has a backlog, with that of its present state.
     pub fn backlogs(&self, model: &SimulationModel) -> impl Iterator<Item = (usize, f64)> {
-        let states = model.groups.iter().zip(&self.groups);
-        states.map(|(group, &(state, _))| {
-            (group.unit, group.backlogs[self.direction][state as usize])
-        })
+        self.groups
+            .iter()
+            .zip(&self.states)
+            .map(|(&(group, _), &state)| {
+                let group = &model.groups[group as usize];
+                (group.unit, group.backlogs[self.direction][state as usize])
+            })
     }
 
     pub fn has_failed(&self, model: &SimulationModel, unit: u32) -> bool {
@@ -178,39 +175,45 @@ impl History {
         }
         self.exposure += self.bias * (then - now);
         let mark = context.rng.f64() * rate;
-        let (unit, is_up) = if mark < repairs {
-            (
-                self.failed.swap_remove(pick(&self.failed, mark)).0 as usize,
-                true,
-            )
+        if mark < repairs {
+            let (unit, _) = self.failed.swap_remove(pick(&self.failed, mark));
+            self.set(context, unit as usize, true);
         } else if mark < repairs + groups {
             let index = pick(&self.groups, mark - repairs);
-            let group = &model.groups[index];
-            let (state, out) = self.groups[index];
-            let transitions = &group.stays[state as usize].transitions[self.direction];
-            let next = transitions[pick(transitions, context.rng.f64() * out)].0;
-            let stay = &group.stays[next as usize];
-            self.groups[index] = (
-                next,
-                stay.transitions[self.direction]
-                    .iter()
-                    .map(|way| way.1)
-                    .sum(),
-            );
-            if let Some(unit) = group.failover {
-                self.set(context, unit, next < 2);
-            }
-            (group.unit, stay.is_up)
+            let (group, _) = self.groups.swap_remove(index);
+            let state = self.states.swap_remove(index);
+            self.move_group(context, group, state);
         } else {
-            // Failures strike at a constant rate, and do nothing to a unit that is down already.
+            // Failures strike at a constant rate, and do nothing to a unit that is down already or
+            // to a group that has left its usual state.
             let unit = model.failures.spin(&mut context.rng);
-            if !self.has_failed(model, unit as u32) {
-                self.failed.push((unit as u32, model.units[unit].mu));
+            match model.units[unit].group {
+                Some(group) if self.groups.iter().all(|&(away, _)| away != group) => {
+                    self.move_group(context, group, model.groups[group as usize].usual)
+                }
+                None if !self.has_failed(model, unit as u32) => {
+                    self.failed.push((unit as u32, model.units[unit].mu));
+                    self.set(context, unit, false);
+                }
+                _ => {}
             }
-            (unit, false)
-        };
-        self.set(context, unit, is_up);
+        }
         then
+    }
+
+    /// Takes a group that is not among `groups` from this state to its next.
+    fn move_group(&mut self, context: &mut SimulationContext, index: u32, state: u32) {
+        let group = &context.model.groups[index as usize];
+        let transitions = &group.stays[state as usize].transitions[self.direction];
+        let next = transitions[pick(transitions, context.rng.f64() * group.leaving(state))].0;
+        if next != group.usual {
+            self.groups.push((index, group.leaving(next)));
+            self.states.push(next);
+        }
+        if let Some(unit) = group.failover {
+            self.set(context, unit, next < 2);
+        }
+        self.set(context, group.unit, group.stays[next as usize].is_up);
     }
 
     #[inline]

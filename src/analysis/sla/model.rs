@@ -26,6 +26,8 @@ pub struct Unit {
     pub mu: f64,
     /// This is the chance that the unit is down, given that the system is.
     pub down_given_outage: f64,
+    /// The unit follows this group's states, unless it is a plain part.
+    pub group: Option<u32>,
 }
 
 pub struct Group {
@@ -33,6 +35,8 @@ pub struct Group {
     /// A part with a failover is a group too. This second unit is down in its last two states.
     pub failover: Option<usize>,
     pub stays: Vec<Stay>,
+    /// The group is in this state most often.
+    pub usual: u32,
     /// These draw from the steady state, given that the group is down, and that it is up.
     pub given: [WeightedSampler; 2],
     /// For each direction of time and each state, this holds the group's mean downtime until it is
@@ -41,12 +45,32 @@ pub struct Group {
     pub backlogs: [Vec<f64>; 2],
 }
 
+impl Group {
+    fn new(unit: usize, stays: Vec<Stay>, given: [WeightedSampler; 2]) -> Group {
+        let likelier =
+            |&one: &usize, &other: &usize| stays[one].chance.total_cmp(&stays[other].chance);
+        let usual = (0..stays.len()).max_by(likelier).unwrap_or(0);
+        Group {
+            unit,
+            failover: None,
+            usual: usual as u32,
+            backlogs: [0, 1].map(|direction| backlogs(&stays, usual, direction)),
+            stays,
+            given,
+        }
+    }
+
+    /// Gives the rate at which the group leaves a state, which is the same in both directions of time.
+    pub fn leaving(&self, state: u32) -> f64 {
+        let transitions = &self.stays[state as usize].transitions[0];
+        transitions.iter().map(|&(_, rate)| rate).sum()
+    }
+}
+
 /// Finds the backlog of each state by Gauss-Seidel sweeps. One that is too low costs only
 /// precision.
-fn backlogs(stays: &[Stay], direction: usize) -> Vec<f64> {
+fn backlogs(stays: &[Stay], usual: usize, direction: usize) -> Vec<f64> {
     const MOST_WORK: usize = 20_000_000;
-    let usual: Option<usize> =
-        (0..stays.len()).max_by(|&one, &other| stays[one].chance.total_cmp(&stays[other].chance));
     let transitions: usize = stays
         .iter()
         .map(|stay| 1 + stay.transitions[direction].len())
@@ -57,7 +81,7 @@ fn backlogs(stays: &[Stay], direction: usize) -> Vec<f64> {
         for (state, stay) in stays
             .iter()
             .enumerate()
-            .filter(|&(state, _)| Some(state) != usual)
+            .filter(|&(state, _)| state != usual)
         {
             let transitions: &[(u32, f64)] = &stay.transitions[direction];
             let out: f64 = transitions.iter().map(|&(_, rate)| rate).sum();
@@ -81,7 +105,7 @@ pub struct SimulationModel {
     pub structure: Structure,
     pub units: Vec<Unit>,
     pub groups: Vec<Group>,
-    /// This draws the units by failure rate, which is 0 for a group.
+    /// This draws the units by failure rate, which for a group is that of leaving its usual state.
     pub failures: WeightedSampler,
     pub sound: Levels,
 }
@@ -194,9 +218,19 @@ impl Builder<'_> {
             q,
             mu,
             down_given_outage,
+            group: None,
         });
         self.lambdas.push(lambda);
         gate
+    }
+
+    /// Lets a group drive its units, which have just been added.
+    fn follow(&mut self, group: Group) {
+        for unit in &mut self.units[group.unit..] {
+            unit.group = Some(self.groups.len() as u32);
+        }
+        self.lambdas[group.unit] = group.leaving(group.usual);
+        self.groups.push(group);
     }
 
     /// Gives the gates of a part and of its not failing over. While it fails over, the part is taken to
@@ -233,26 +267,25 @@ impl Builder<'_> {
             stays[from].transitions[0].push((to as u32, rate));
             stays[to].transitions[1].push((from as u32, rate * chances[from] / chances[to]));
         }
-        self.groups.push(Group {
-            unit: self.units.len(),
-            failover: Some(self.units.len() + 1),
-            backlogs: [0, 1].map(|direction| backlogs(&stays, direction)),
-            given: [
-                WeightedSampler::new([0.0, 1.0]),
-                WeightedSampler::new([1.0]),
-            ],
-            stays,
-        });
-        let own: u32 = self.unit(name, q, 0.0, mu);
-        (
-            own,
+        let unit = self.units.len();
+        let gates = (
+            self.unit(name, q, 0.0, mu),
             self.unit(
                 &format!("{name}[failover]"),
                 odds / (1.0 + odds),
                 0.0,
                 ending,
             ),
-        )
+        );
+        let given = [
+            WeightedSampler::new([0.0, 1.0]),
+            WeightedSampler::new([1.0]),
+        ];
+        self.follow(Group {
+            failover: Some(unit + 1),
+            ..Group::new(unit, stays, given)
+        });
+        gates
     }
 
     fn event(&mut self, event: &BasicEvent, system: &System) -> Result<u32> {
@@ -304,14 +337,9 @@ impl Builder<'_> {
             (0.0, _) => UP,
             (_, 0.0) => DOWN,
             (q, _) => {
-                self.groups.push(Group {
-                    unit: self.units.len(),
-                    failover: None,
-                    backlogs: [0, 1].map(|direction| backlogs(&stays, direction)),
-                    stays,
-                    given,
-                });
-                self.unit(name, q, 0.0, frequency / q)
+                let gate = self.unit(name, q, 0.0, frequency / q);
+                self.follow(Group::new(self.units.len() - 1, stays, given));
+                gate
             }
         }
     }

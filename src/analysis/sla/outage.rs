@@ -167,7 +167,7 @@ impl Outages {
     pub fn slowest_end(&self, context: &mut SimulationContext, history: &History) -> f64 {
         let model = context.model;
         let mut slowest = f64::INFINITY;
-        context.scratch.work += 2 * (self.slow_cuts.len() + model.groups.len()) as u64;
+        context.scratch.work += 2 * self.slow_cuts.len() as u64;
         for slow_cut in &self.slow_cuts {
             if history.has_failed(model, slow_cut.unit) {
                 slowest = slowest.min(slow_cut.mu);
