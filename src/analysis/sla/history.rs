@@ -1,5 +1,8 @@
 //! A history is a simulated system's state, as it moves through time in either direction.
 
+use std::sync::Arc;
+
+use super::cut_index::CutIndex;
 use super::model::SimulationModel;
 use super::random::{Rng, wait};
 use super::structure::{Levels, Scratch};
@@ -11,15 +14,11 @@ pub struct SimulationContext<'a> {
     pub model: &'a SimulationModel,
     pub rng: Rng,
     pub scratch: Scratch,
-    pub biases: Vec<CutBias>,
+    pub biases: Option<Arc<Biases>>,
 }
 
-/// While this cut is down, each moment counts `extra` more times towards a history's exposure.
-#[derive(Clone)]
-pub struct CutBias {
-    pub units: Vec<u32>,
-    pub extra: f64,
-}
+/// While a listed cut is down, each moment counts so many more times towards a history's exposure.
+pub type Biases = CutIndex<f64>;
 
 #[derive(Clone)]
 pub struct History {
@@ -92,13 +91,13 @@ impl History {
 
     #[inline]
     fn update_bias(&mut self, context: &mut SimulationContext) {
-        self.bias = 0.0;
-        if !self.is_up {
-            context.scratch.work += 3 * context.biases.len() as u64;
-            let down =
-                (context.biases.iter()).filter(|cut| self.have_failed(context.model, &cut.units));
-            self.bias = 1.0 + down.map(|cut| cut.extra).sum::<f64>();
+        let mut bias = f64::from(!self.is_up);
+        if let Some(biases) = context.biases.as_ref().filter(|_| !self.is_up) {
+            biases.each_down(context.model, self, &mut context.scratch.work, |extra| {
+                bias += extra
+            });
         }
+        self.bias = bias;
     }
 
     /// Starts a history from a draw of the steady state.
@@ -136,8 +135,18 @@ impl History {
         !self.levels.is_up(model.units[unit as usize].gate)
     }
 
-    pub fn have_failed(&self, model: &SimulationModel, units: &[u32]) -> bool {
-        units.iter().all(|&unit| self.has_failed(model, unit))
+    pub fn down_units(&self, model: &SimulationModel) -> impl Iterator<Item = u32> {
+        let away = self.groups.iter().map(|&(group, _)| group);
+        let away = away.filter(|group| !model.usually_down.contains(group));
+        let in_groups = away
+            .chain(model.usually_down.iter().copied())
+            .flat_map(|group| {
+                let group = &model.groups[group as usize];
+                [Some(group.unit), group.failover].into_iter().flatten()
+            });
+        let in_groups = in_groups.map(|unit| unit as u32);
+        let plain = self.failed.iter().map(|&(unit, _)| unit);
+        plain.chain(in_groups.filter(|&unit| self.has_failed(model, unit)))
     }
 
     /// Runs for so long, or until the system goes up or down. Gives the time that passed.

@@ -3,6 +3,7 @@
 //!
 //! This is the one place for simulation. Work is counted and not timed, so a seed fixes the result.
 
+mod cut_index;
 mod history;
 mod model;
 mod outage;
@@ -16,12 +17,14 @@ mod tests;
 pub use model::check;
 pub use tally::Estimate;
 
+use std::sync::Arc;
+
 use super::Study;
 use crate::control::{Control, on_both_cores, with_stack};
 use crate::engine::Outcome;
 use crate::error::{Result, Within, bail};
 use crate::number::{Dimension, Exact, Quantity, Ring, TimeUnit, Wide};
-use history::{CutBias, History, SimulationContext};
+use history::{Biases, History, SimulationContext};
 use model::SimulationModel;
 use outage::Outages;
 use random::Rng;
@@ -223,7 +226,7 @@ impl<'a> Simulation<'a> {
             model,
             effort,
             seeds: Rng::with_seed(seed),
-            biases: Vec::new(),
+            biases: None,
             work: 0,
             share,
             control: self.control,
@@ -247,7 +250,7 @@ struct Run<'a> {
     model: &'a SimulationModel,
     effort: Effort,
     seeds: Rng,
-    biases: Vec<CutBias>,
+    biases: Option<Arc<Biases>>,
     work: u64,
     share: (usize, usize),
     control: &'a Control,
@@ -358,7 +361,7 @@ impl<'a> Run<'a> {
             problem.down,
             control,
         )?;
-        self.biases = outages.biases.clone();
+        self.biases = Some(outages.biases.clone());
         let population = (windows / (2 * FEWEST_BATCHES)).clamp(1, self.effort.population);
         let pilot = Splitting {
             problem,

@@ -105,6 +105,8 @@ pub struct SimulationModel {
     pub structure: Structure,
     pub units: Vec<Unit>,
     pub groups: Vec<Group>,
+    /// These groups have a unit that is down in their usual state.
+    pub usually_down: Vec<u32>,
     /// This draws the units by failure rate, which for a group is that of leaving its usual state.
     pub failures: WeightedSampler,
     pub sound: Levels,
@@ -196,7 +198,15 @@ impl SimulationModel {
             Some(stays) => builder.group(stays, "system"),
             None => builder.gates(evaluator)?,
         };
+        let is_usually_down = |&index: &u32| {
+            let group = &builder.groups[index as usize];
+            !group.stays[group.usual as usize].is_up
+                || (group.failover.is_some() && group.usual > 1)
+        };
         Ok(SimulationModel {
+            usually_down: (0..builder.groups.len() as u32)
+                .filter(is_usually_down)
+                .collect(),
             sound: builder.structure.sound(&mut Scratch::default()),
             failures: WeightedSampler::new(builder.lambdas),
             structure: builder.structure,

@@ -5,11 +5,13 @@
 //! as it does in outages. The list only has to be good, not complete: the weights stay right.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::history::{CutBias, History, SimulationContext};
-use super::model::{SimulationModel, Unit};
+use super::cut_index::CutIndex;
+use super::history::{Biases, History, SimulationContext};
+use super::model::Unit;
 use super::random::WeightedSampler;
 use crate::control::Control;
 use crate::error::Result;
@@ -17,7 +19,7 @@ use crate::error::Result;
 const SEARCHES: usize = 3000;
 const SEARCH_WORK: u64 = 200_000_000;
 /// So many of the likeliest cuts are kept, and so many of those likeliest to outlast the allowance.
-const KEPT: usize = 150;
+const KEPT: usize = 1000;
 /// A cut gets a bias if it is drawn this many times more often than its share of the downtime.
 const FAVOURED: f64 = 2.0;
 
@@ -38,7 +40,7 @@ struct SlowCut {
 }
 
 pub struct Outages {
-    pub biases: Vec<CutBias>,
+    pub biases: Arc<Biases>,
     /// No window scores less than this, as it may yet meet a biased cut. The floor is the square
     /// root of that chance, which keeps the rare window that does from outweighing all others.
     pub score_floor: f64,
@@ -46,6 +48,8 @@ pub struct Outages {
     /// This is the system's U.
     down: f64,
     cuts: Vec<Cut>,
+    /// Each cut is filed with its place in `cuts`.
+    index: CutIndex<usize>,
     sampler: WeightedSampler,
     /// A cut's boost is its share of the draws from the list, over its chance.
     boosts: Vec<f64>,
@@ -88,8 +92,7 @@ impl Outages {
             let extra = (share.ln() + down.ln() - cut.log_chance).exp();
             if extra > FAVOURED {
                 score_floor += lasting(cut).exp().min(1.0).sqrt() / extra;
-                let units = cut.units.clone();
-                biases.push(CutBias { units, extra });
+                biases.push((cut.units.clone(), extra));
             }
         }
         let shares = Vec::from_iter(
@@ -104,7 +107,11 @@ impl Outages {
             more => (-more / (1.0 - unit.q)).ln_1p(),
         };
         Ok(Outages {
-            biases,
+            biases: Arc::new(CutIndex::new(units.len(), biases)),
+            index: CutIndex::new(
+                units.len(),
+                found.iter().map(|cut| cut.units.clone()).zip(0..),
+            ),
             score_floor,
             slow_cuts,
             down,
@@ -139,15 +146,16 @@ impl Outages {
                 down.push(number);
             }
         }
-        context.scratch.work += 3 * (model.units.len() + self.cuts.len()) as u64;
+        context.scratch.work += 3 * model.units.len() as u64;
         let history: History = History::new(context, &down, left);
         if history.is_up {
             return None;
         }
-        let boost: f64 = self
-            .cuts_in(model, &history)
-            .map(|cut| self.boosts[cut])
-            .sum();
+        let mut boost = 0.0;
+        self.index
+            .each_down(model, &history, &mut context.scratch.work, |&cut| {
+                boost += self.boosts[cut]
+            });
         let log_ratio = self.log_ratio
             + down
                 .iter()
@@ -157,10 +165,6 @@ impl Outages {
             history,
             1.0 / (by_cut * boost + (1.0 - by_cut) * log_ratio.exp()),
         ))
-    }
-
-    fn cuts_in(&self, model: &SimulationModel, history: &History) -> impl Iterator<Item = usize> {
-        (0..self.cuts.len()).filter(|&cut| history.have_failed(model, &self.cuts[cut].units))
     }
 
     /// Gives the lowest repair rate among the listed cuts and slow cuts that are down.
@@ -186,10 +190,11 @@ impl Outages {
         if history.is_up {
             return slowest;
         }
-        context.scratch.work += 3 * self.cuts.len() as u64;
-        self.cuts_in(model, history)
-            .map(|cut| self.cuts[cut].mu)
-            .fold(slowest, f64::min)
+        self.index
+            .each_down(model, history, &mut context.scratch.work, |&cut| {
+                slowest = slowest.min(self.cuts[cut].mu)
+            });
+        slowest
     }
 }
 
@@ -244,6 +249,8 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
     let samplers = weights.map(|weight| WeightedSampler::new(model.units.iter().map(weight)));
     let mut seen = FxHashSet::default();
     let mut cuts = Vec::new();
+    // A unit that is a cut by itself is in no other, and would end nearly every search.
+    let mut is_a_cut = vec![false; model.units.len()];
     for sampler in samplers
         .iter()
         .cycle()
@@ -260,7 +267,7 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
             let sampler = if draw % 2 == 0 { sampler } else { &samplers[1] };
             let unit = sampler.spin(&mut context.rng);
             context.scratch.work += 10;
-            if levels.is_up(model.units[unit].gate) {
+            if !is_a_cut[unit] && levels.is_up(model.units[unit].gate) {
                 structure.set(
                     &mut levels,
                     model.units[unit].gate,
@@ -286,6 +293,9 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
             is_needed
         });
         units.sort_unstable();
+        if let [only] = units[..] {
+            is_a_cut[only as usize] = true;
+        }
         let own = || units.iter().map(|&unit| &model.units[unit as usize]);
         let log_chance = own().map(|unit| unit.q.ln()).sum::<f64>();
         let mu = own().map(|unit| unit.mu).sum();

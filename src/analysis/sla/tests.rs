@@ -45,7 +45,7 @@ fn context<'a>(simulation: &'a Simulation) -> Option<SimulationContext<'a>> {
         model: simulation.model.as_ref()?,
         rng: random::Rng::with_seed(7),
         scratch: Default::default(),
-        biases: Vec::new(),
+        biases: None,
     })
 }
 
