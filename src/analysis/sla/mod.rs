@@ -377,6 +377,10 @@ impl<'a> Run<'a> {
         let rarity = ((any_outage / chance).ln() - 2.0 * any_outage).max(1.0);
         let clustering = match chance {
             0.0 => pilot.clustering,
+            // One long outage explains the misses, so outages need not come in clusters.
+            _ if chance < 2.0 * outages.rate_of_lasting(length) * problem.window => {
+                pilot.clustering
+            }
             // Too little splitting costs less than too much.
             _ => (1.2 * problem.rarity(problem.allowance, problem.window).0 / rarity).max(1.0),
         };

@@ -22,6 +22,8 @@ const SEARCH_WORK: u64 = 200_000_000;
 const KEPT: usize = 1000;
 /// A cut gets a bias if it is drawn this many times more often than its share of the downtime.
 const FAVOURED: f64 = 2.0;
+/// The rate of long outages is tabulated for so many lengths.
+const LENGTHS: usize = 128;
 
 struct Cut {
     units: Vec<u32>,
@@ -41,10 +43,13 @@ struct SlowCut {
 
 pub struct Outages {
     pub biases: Arc<Biases>,
-    /// No window scores less than this, as it may yet meet a biased cut. The floor is the square
-    /// root of that chance, which keeps the rare window that does from outweighing all others.
+    /// No window scores less than this, as it may yet meet a biased cut. The floor is the root
+    /// mean square of its score then, which keeps the rare window that does from outweighing all others.
     pub score_floor: f64,
     slow_cuts: Vec<SlowCut>,
+    /// The listed cuts start outages that last for at least i times `length_step` at rate i.
+    long_rates: Vec<f64>,
+    length_step: f64,
     /// This is the system's U.
     down: f64,
     cuts: Vec<Cut>,
@@ -87,11 +92,11 @@ impl Outages {
         let likely = shares(&|cut| cut.log_chance);
         let long = shares(&lasting);
         let mut biases = Vec::new();
-        let mut score_floor = 0.0;
+        let mut mean_square = 0.0;
         for (cut, share) in found.iter().zip(&long) {
             let extra = (share.ln() + down.ln() - cut.log_chance).exp();
             if extra > FAVOURED {
-                score_floor += lasting(cut).exp().min(1.0).sqrt() / extra;
+                mean_square += (lasting(cut) - cut.mu * length).exp().min(1.0) / (extra * extra);
                 biases.push((cut.units.clone(), extra));
             }
         }
@@ -106,13 +111,23 @@ impl Outages {
             0.0 => 0.0,
             more => (-more / (1.0 - unit.q)).ln_1p(),
         };
+        let length_step = length / LENGTHS as f64;
+        let long_rate = |steps: usize| {
+            let length = steps as f64 * length_step;
+            let rates = found
+                .iter()
+                .map(|cut| cut.mu * (cut.log_chance - cut.mu * length).exp());
+            rates.sum()
+        };
         Ok(Outages {
+            long_rates: (0..=LENGTHS).map(long_rate).collect(),
+            length_step,
             biases: Arc::new(CutIndex::new(units.len(), biases)),
             index: CutIndex::new(
                 units.len(),
                 found.iter().map(|cut| cut.units.clone()).zip(0..),
             ),
-            score_floor,
+            score_floor: f64::sqrt(mean_square),
             slow_cuts,
             down,
             boosts: shares
@@ -165,6 +180,11 @@ impl Outages {
             history,
             1.0 / (by_cut * boost + (1.0 - by_cut) * log_ratio.exp()),
         ))
+    }
+
+    /// Gives about how often one outage lasts for at least so long.
+    pub fn rate_of_lasting(&self, length: f64) -> f64 {
+        self.long_rates[((length / self.length_step).round() as usize).min(LENGTHS)]
     }
 
     /// Gives the lowest repair rate among the listed cuts and slow cuts that are down.

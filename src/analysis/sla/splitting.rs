@@ -142,7 +142,8 @@ impl Splitting<'_> {
         } else {
             usual
         };
-        usual.max(lasting).max(self.outages.score_floor)
+        let anew = (self.outages.rate_of_lasting(beyond_usual) * left).min(1.0);
+        usual.max(lasting).max(anew).max(self.outages.score_floor)
     }
 
     /// Copies each window in proportion to its weight and its chance of breaking the allowance.
