@@ -75,3 +75,19 @@ fn short_failovers_that_break_an_agreement_are_found() {
     };
     assert!((1..=5).filter(holds_truth).count() >= 4);
 }
+
+#[test]
+fn a_site_and_a_new_link_have_every_key_of_eval() {
+    let yaml = "{target: 99%, demand: 5, system: {kind: network, terminals: [A, C],
+        defaults: {edge: {p: 0.99, mttr: 8, maintenance: 4}}, edges: [{from: A, to: B}, {from: B, to: C}]}}";
+    let whole = json("nubar eval -", yaml);
+    let site = &json("nubar sites - --to A", yaml)[0];
+    let link = &json("nubar improve -", yaml)[0];
+    for (key, value) in whole.as_object().unwrap() {
+        assert!(link.get(key).is_some(), "a link has no {key}");
+        match value.as_f64() {
+            Some(number) => assert_close(&site[key], number, 1e-11),
+            None => assert_eq!(&site[key], value, "{key}"),
+        }
+    }
+}

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use compact_str::CompactString;
 
 use super::Study;
-use super::subject::{Subject, graph_of};
+use super::subject::{Evaluated, Subject, graph_of};
 use crate::control::Control;
-use crate::engine::{Outcome, Reach};
+use crate::engine::{Extras, Outcome, Reach};
 use crate::error::{Error, Result, bail, unknown};
 use crate::model::Graph;
 use crate::text::position;
@@ -22,6 +22,7 @@ pub struct Site {
     /// The site works while it reaches one of these nodes.
     pub to: Arc<[usize]>,
     pub outcome: Outcome,
+    pub extras: Extras,
 }
 
 pub struct Sites {
@@ -102,10 +103,14 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .collect(),
     };
     let count: usize = reaches.iter().map(|reach| reach.sites.len()).sum();
-    let site = |from: usize, to: &Arc<[usize]>, outcome: Outcome| Site {
-        from,
-        to: to.clone(),
-        outcome: subject.in_whole(outcome),
+    let site = |from: usize, to: &Arc<[usize]>, evaluated: Evaluated| {
+        let (outcome, extras) = subject.in_whole(evaluated);
+        Site {
+            from,
+            to: to.clone(),
+            outcome,
+            extras,
+        }
     };
     let one_by_one = || -> Result<Vec<Site>> {
         if count > MOST_EVALUATIONS {
@@ -123,7 +128,7 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
         let pairs: Vec<(usize, &Arc<[usize]>)> = pairs.collect();
         let changed = |index: usize| subject.network.for_site(pairs[index].0, pairs[index].1);
         let left = || time.mul_f64(0.9).saturating_sub(started.elapsed());
-        let outcomes: Vec<Outcome> = if count == 1 {
+        let outcomes = if count == 1 {
             vec![subject.one(study, changed(0)?)?]
         } else {
             subject.each_in_rounds(study, count, &left, &changed)?
@@ -136,7 +141,9 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
     };
     let evaluations: Option<usize> = (count <= MOST_EVALUATIONS).then_some(count);
     let in_one_pass: Option<Vec<Vec<(usize, Outcome)>>> = match &subject.alone {
-        Some(alone) if count > 1 => alone.sites(&reaches, evaluations, control)?,
+        Some(alone) if count > 1 && !alone.system.follows_demand => {
+            alone.sites(&reaches, evaluations, control)?
+        }
         _ => None,
     };
     let mut all: Vec<Site> = match in_one_pass {
@@ -145,7 +152,8 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .zip(found)
             .flat_map(|(reach, served)| {
                 let served = served.into_iter();
-                served.map(|(from, outcome)| site(from, &reach.sources, outcome))
+                served
+                    .map(|(from, outcome)| site(from, &reach.sources, (outcome, Extras::default())))
             })
             .collect(),
         None => one_by_one()?,

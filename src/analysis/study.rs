@@ -154,24 +154,22 @@ impl<'a> Study<'a> {
         Ok(known.1.as_ref().and_then(mixed))
     }
 
-    /// Gives the outcome of a system that has much in common with this one.
-    pub fn outcome_of(&self, system: &Arc<System>) -> Result<Outcome> {
-        let time: Option<Wide> = self.evaluator.time();
-        let evaluator: Arc<Evaluator> =
-            self.compiler
-                .prepare_after(Some(self.evaluator), system, time, self.control)?;
-        evaluator.outcome(self.control)
+    /// Prepares a system that has much in common with this one.
+    pub fn prepared(&self, system: &Arc<System>) -> Result<Arc<Evaluator>> {
+        let time = self.evaluator.time();
+        self.compiler
+            .prepare_after(Some(self.evaluator), system, time, self.control)
     }
 
-    /// Gives the same for the time when no part is out for maintenance.
+    pub fn outcome_of(&self, system: &Arc<System>) -> Result<Outcome> {
+        self.prepared(system)?.outcome(self.control)
+    }
+
+    /// Gives the outcome for the time when no part is out for maintenance.
     pub fn outcome_between_windows(&self, system: &Arc<System>) -> Result<Outcome> {
-        let evaluator: Arc<Evaluator> = (self.compiler).prepare_after(
-            Some(self.evaluator),
-            system,
-            self.evaluator.time(),
-            self.control,
-        )?;
-        evaluator.between_windows().outcome(self.control)
+        self.prepared(system)?
+            .between_windows()
+            .outcome(self.control)
     }
 
     /// Gives the outcome with some parts held down or perfect.

@@ -10,19 +10,21 @@ use compact_str::CompactString;
 use super::Study;
 use super::conditioned::mixed;
 use crate::control::{Control, Effort, TimeLimit, on_both_cores};
-use crate::engine::{Compiler, Evaluator, Outcome};
+use crate::engine::{Compiler, Evaluator, Extras, Figure, Outcome};
 use crate::error::{Result, bail, unknown};
-use crate::model::{Graph, Kind, Part, Sharing, System};
+use crate::model::{Demand, Graph, Kind, Part, Sharing, System};
 use crate::text::{listed, position};
 
 /// The first round aims at so many digits, and mostly gives one more.
 const FIRST_DIGITS: u32 = 2;
 
+pub type Evaluated = (Outcome, Extras);
+
 /// A setting says how the whole system's results follow from the network's.
 enum Setting {
     Whole,
     /// The network is one independent part of the system, which has these results with it up and down.
-    Part(Box<[Outcome; 2]>),
+    Part(Box<[Evaluated; 2]>),
     /// It has several copies, or shares parts with the rest, so the whole is evaluated each time.
     Tied,
 }
@@ -110,11 +112,18 @@ impl Subject {
                 && written.copies_of(name) == 1
                 && study.evaluator.is_coherent_by_kind()
             {
-                let corners: [Outcome; 2] = [
-                    study.outcome_of(&rest)?,
-                    study.outcome_of(&written.replacing(name, &Part::Missing)?)?,
+                let evaluated = |system: &Arc<System>| -> Result<Evaluated> {
+                    let evaluator = study.prepared(system)?;
+                    Ok((
+                        evaluator.outcome(study.control)?,
+                        evaluator.extras(study.control)?,
+                    ))
+                };
+                let corners = [
+                    evaluated(&rest)?,
+                    evaluated(&written.replacing(name, &Part::Missing)?)?,
                 ];
-                if corners.iter().all(|corner| corner.bounds.is_none()) {
+                if corners.iter().all(|(corner, _)| corner.bounds.is_none()) {
                     setting = Setting::Part(Box::new(corners));
                     network = of_network.map_or(Ok(network.clone()), |own| {
                         network.sharing(own).map(Arc::new)
@@ -152,12 +161,36 @@ impl Subject {
         ))
     }
 
-    /// Turns an outcome of the network alone into the whole system's.
-    pub fn in_whole(&self, own: Outcome) -> Outcome {
-        match &self.setting {
-            Setting::Part(corners) => mixed(&corners[..], &[own.as_chance()]).resting_on(&own),
-            Setting::Whole | Setting::Tied => own,
-        }
+    /// Turns the results of the network alone into the whole system's.
+    pub fn in_whole(&self, (network, extras): Evaluated) -> Evaluated {
+        let (outcome, shortfall) = match &self.setting {
+            Setting::Part(corners) => {
+                let [(up, with), (down, without)] = **corners;
+                let shortfall = with
+                    .shortfall
+                    .zip(without.shortfall)
+                    .map(|(with, without)| {
+                        (with.times(network.up) + without.times(network.down))
+                            .widened(network.error)
+                    });
+                (
+                    mixed(&[up, down], &[network.as_chance()]).resting_on(&network),
+                    shortfall,
+                )
+            }
+            Setting::Whole | Setting::Tied => (network, extras.shortfall),
+        };
+        // A system in which nothing follows the demand delivers all of it or none.
+        let all_or_none =
+            |demand: &Demand| Figure::around(outcome.down, outcome.error).times(demand.mean());
+        let shortfall = shortfall.or(self.written.demand.as_ref().map(all_or_none));
+        (
+            outcome,
+            Extras {
+                shortfall,
+                ..extras
+            },
+        )
     }
 
     /// Evaluates a changed network: alone, unless it is tied to the rest.
@@ -166,15 +199,15 @@ impl Subject {
         network: Arc<System>,
         compiler: &Compiler,
         control: &Control,
-    ) -> Result<Outcome> {
+    ) -> Result<Evaluated> {
         let system: Arc<System> = match (&self.setting, &self.block) {
             (Setting::Tied, Some(name)) => self.written.replacing(name, &Part::Block(network))?,
             _ => network,
         };
         let earlier: &Arc<Evaluator> = self.alone.as_ref().unwrap_or(&self.whole);
-        compiler
-            .prepare_after(Some(earlier), &system, self.whole.time(), control)?
-            .outcome(control)
+        let evaluator =
+            compiler.prepare_after(Some(earlier), &system, self.whole.time(), control)?;
+        Ok((evaluator.outcome(control)?, evaluator.extras(control)?))
     }
 
     /// Evaluates so many changed networks on both cores. They share the `time`, and what one does
@@ -185,14 +218,14 @@ impl Subject {
         (count, time, digits): (usize, Duration, Option<u32>),
         changed: &(dyn Fn(usize) -> Result<Arc<System>> + Sync),
         report: &(dyn Fn(usize) -> Result<()> + Sync),
-    ) -> Result<Vec<Outcome>> {
+    ) -> Result<Vec<Evaluated>> {
         let control: &Control = study.control;
         let compiler: &Compiler = study.compiler;
         let started: Instant = Instant::now();
         let next: AtomicUsize = AtomicUsize::new(0);
-        let work = || -> Result<Vec<(usize, Outcome)>> {
+        let work = || -> Result<Vec<(usize, Evaluated)>> {
             let compiler: Compiler = compiler.halved();
-            let mut found: Vec<(usize, Outcome)> = Vec::new();
+            let mut found: Vec<(usize, Evaluated)> = Vec::new();
             loop {
                 let index: usize = next.fetch_add(1, Relaxed);
                 if index >= count {
@@ -205,13 +238,13 @@ impl Subject {
                     digits,
                     time_limit: TimeLimit::Set(share),
                 });
-                let outcome: Result<Outcome> = report(index)
+                let outcome: Result<Evaluated> = report(index)
                     .and_then(|()| self.outcome_of(changed(index)?, &compiler, &piece));
                 found.push((index, outcome.inspect_err(|_| next.store(count, Relaxed))?));
             }
         };
         let (one, other) = on_both_cores(work, work);
-        let mut found: Vec<(usize, Outcome)> = [one?, other?].concat();
+        let mut found: Vec<(usize, Evaluated)> = [one?, other?].concat();
         found.sort_by_key(|(index, _)| *index);
         Ok(found.into_iter().map(|(_, outcome)| outcome).collect())
     }
@@ -223,7 +256,7 @@ impl Subject {
         count: usize,
         left: &dyn Fn() -> Duration,
         changed: &(dyn Fn(usize) -> Result<Arc<System>> + Sync),
-    ) -> Result<Vec<Outcome>> {
+    ) -> Result<Vec<Evaluated>> {
         let control: &Control = study.control;
         let asked: Option<u32> = control.effort().digits;
         let started: Instant = Instant::now();
@@ -233,23 +266,23 @@ impl Subject {
             left(),
             Some(asked.map_or(FIRST_DIGITS, |own| own.min(FIRST_DIGITS))),
         );
-        let mut outcomes: Vec<Outcome> =
+        let mut outcomes: Vec<Evaluated> =
             self.each(study, first, changed, &|done| control.report(done, count))?;
         let each: Duration = 4 * started.elapsed() / count.max(1) as u32;
         let wanted: f64 = control.effort().tolerance(0.0);
         let mut rough: Vec<usize> = (0..count)
-            .filter(|&index| outcomes[index].bounds.is_some() && outcomes[index].error > wanted)
+            .filter(|&index| outcomes[index].0.bounds.is_some() && outcomes[index].0.error > wanted)
             .collect();
-        rough.sort_by(|&one, &other| outcomes[other].error.total_cmp(&outcomes[one].error));
+        rough.sort_by(|&one, &other| outcomes[other].0.error.total_cmp(&outcomes[one].0.error));
         rough.truncate(left().div_duration_f64(each) as usize);
         control.begin("tightening the bounds");
         let again = |index: usize| changed(rough[index]);
-        let closer: Vec<Outcome> =
+        let closer: Vec<Evaluated> =
             self.each(study, (rough.len(), left(), asked), &again, &|done| {
                 control.report(done, rough.len())
             })?;
         for (&index, outcome) in rough.iter().zip(closer) {
-            if outcome.error < outcomes[index].error {
+            if outcome.0.error < outcomes[index].0.error {
                 outcomes[index] = outcome;
             }
         }
@@ -257,7 +290,7 @@ impl Subject {
     }
 
     /// Evaluates one changed network, with all the effort that one result gets.
-    pub fn one(&self, study: &Study, network: Arc<System>) -> Result<Outcome> {
+    pub fn one(&self, study: &Study, network: Arc<System>) -> Result<Evaluated> {
         self.outcome_of(network, study.compiler, study.control)
     }
 }

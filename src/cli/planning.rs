@@ -156,10 +156,12 @@ pub fn improve(
                 .chain(aligned(&rows)),
         )?;
     } else {
+        let verdicts = loaded.study(verdict::all)?;
         print_records(
             out,
             format,
-            planning::link_records(&found, &loaded.project.model, style.regime).take(most),
+            planning::link_records(&found, &verdicts, &loaded.project.model, style.regime)
+                .take(most),
         )?;
     }
     judge(

@@ -27,7 +27,7 @@ mod tests;
 pub use bounds::FULL;
 pub use compiler::Compiler;
 pub use evaluator::Evaluator;
-pub use layers::{During, Figure};
+pub use layers::{During, Extras, Figure};
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use methods::decomposition::Influence;
 pub use methods::markov::Stay;

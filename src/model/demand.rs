@@ -6,7 +6,7 @@ use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 use super::{Capacity, Kind, Part, System};
-use crate::number::Exact;
+use crate::number::{Exact, Wide};
 
 /// Floats that are closer than this share are compared as exact numbers.
 const CLOSE: f64 = 1e-12;
@@ -105,6 +105,14 @@ impl Demand {
 
     pub fn peak(&self) -> Exact {
         self.highest_value().times(&self.scale)
+    }
+
+    pub fn mean(&self) -> Wide {
+        let amounts = self
+            .levels
+            .iter()
+            .map(|level| level.steps as f64 * level.float);
+        Wide::from(amounts.sum::<f64>() / self.steps as f64) * self.scale.to_wide()
     }
 
     /// Gives the demand of the same shape with another peak. One that is always 0 stays so.

@@ -4,9 +4,10 @@ use super::delivery::Delivery;
 use super::record::{Field, Record};
 use crate::analysis::shares::Share;
 use crate::control::Control;
-use crate::engine::{Evaluator, Figure};
+use crate::engine::{Evaluator, Extras, Figure};
 use crate::error::Result;
-use crate::number::{Wide, format};
+use crate::model::{Demand, System};
+use crate::number::format;
 
 const MINUTES_A_YEAR: f64 = 525_600.0;
 
@@ -35,23 +36,22 @@ impl Operating {
         if evaluator.system.demand.is_none() && !evaluator.has_windows() {
             return Ok(Operating::default());
         }
-        evaluator.at_size(cells, |own| {
-            let excess = || Ok(own.maintained(control)?.excess.times(MINUTES_A_YEAR.into()));
-            let delivery = |(shortfall, mean_demand): (Figure, Wide)| Delivery {
-                shortfall,
-                mean_demand,
-                unit: own
-                    .system
-                    .demand
-                    .as_ref()
-                    .map(|demand| demand.unit.clone())
-                    .unwrap_or_default(),
-            };
-            Ok(Operating {
-                maintenance: own.has_windows().then(excess).transpose()?,
-                delivery: own.shortfall(control)?.map(delivery),
-            })
-        })
+        let extras = evaluator.at_size(cells, |sized| sized.extras(control))?;
+        Ok(Operating::from(extras, &evaluator.system))
+    }
+
+    pub fn from(extras: Extras, system: &System) -> Operating {
+        let delivery = |(shortfall, demand): (Figure, &Demand)| Delivery {
+            shortfall,
+            mean_demand: demand.mean(),
+            unit: demand.unit.clone(),
+        };
+        Operating {
+            maintenance: extras
+                .excess
+                .map(|excess| excess.times(MINUTES_A_YEAR.into())),
+            delivery: extras.shortfall.zip(system.demand.as_ref()).map(delivery),
+        }
     }
 
     pub fn added_to(&self, mut record: Record) -> Record {

@@ -1,12 +1,14 @@
 //! Sites and new links, as records for programs and as rows for people.
 
+use super::operation::Operating;
 use super::record::{Field, Record};
 use super::results::{Regime, Results};
 use crate::analysis::Study;
 use crate::analysis::improve::{Improvements, Link};
 use crate::analysis::sites::{Site, Sites};
 use crate::analysis::target::{Bound, Target};
-use crate::engine::{Measure, Outcome};
+use crate::analysis::verdict::{self, Verdict};
+use crate::engine::{Extras, Measure, Outcome};
 use crate::model::Model;
 use crate::number::{TimeUnit, Wide, format};
 use crate::text::counted;
@@ -48,7 +50,7 @@ impl Style {
 }
 
 fn record(
-    outcome: Outcome,
+    (outcome, extras): (Outcome, Extras),
     components: usize,
     ends: [String; 2],
     model: &Model,
@@ -62,7 +64,7 @@ fn record(
         exact: None,
         lifetime: None,
         first_failure: None,
-        operating: Default::default(),
+        operating: Operating::from(extras, &model.system),
     };
     let [from, to] = ends.map(Field::text);
     results
@@ -88,7 +90,7 @@ pub fn site_records<'a>(
     sites.all.iter().map(move |site| {
         let ends = [sites.names(&[site.from]), sites.names(&site.to)];
         let mut record = record(
-            site.outcome,
+            (site.outcome, site.extras),
             model.system.components,
             ends,
             model,
@@ -206,6 +208,7 @@ pub fn link_rows(found: &Improvements, style: Style, most: usize) -> Vec<Vec<Str
 
 pub fn link_records<'a>(
     found: &'a Improvements,
+    verdicts: &'a [Verdict],
     model: &'a Model,
     regime: Regime,
 ) -> impl Iterator<Item = Record> + 'a {
@@ -213,7 +216,7 @@ pub fn link_records<'a>(
     found.links.iter().map(move |link| {
         let ends = [link.ends.0, link.ends.1].map(|node| found.graph.nodes[node].to_string());
         let mut record = record(
-            link.outcome,
+            (link.outcome, link.extras),
             link.components,
             ends,
             model,
@@ -227,6 +230,14 @@ pub fn link_records<'a>(
                 link.km.clone().map_or(Field::Number(None), Field::Given),
             ),
         );
+        let judged = Vec::from_iter(
+            verdicts
+                .iter()
+                .map(|verdict| verdict.against(&link.outcome)),
+        );
+        if !judged.is_empty() {
+            record = record.with("meets_target", Field::Flag(verdict::are_met(&judged)));
+        }
         record
     })
 }

@@ -11,10 +11,9 @@ use compact_str::CompactString;
 use super::Study;
 use super::conditioned::mixed;
 use super::sites::MOST_EVALUATIONS;
-use super::subject::Subject;
+use super::subject::{Evaluated, Subject};
 use crate::control::Control;
-use crate::engine::Outcome;
-use crate::engine::at_once;
+use crate::engine::{Extras, Outcome, at_once};
 use crate::error::{Error, Result, bail};
 use crate::model::{Graph, Part};
 use crate::number::Exact;
@@ -23,7 +22,7 @@ use candidates::{Candidates, Ends, ends_of};
 /// The pairs of so many nodes are two million.
 const MOST_NODES: usize = 2000;
 /// A pair of nodes takes about so many bytes in one pass for all, and as many again in a full list.
-const BYTES_A_PAIR: usize = 320;
+const BYTES_A_PAIR: usize = 400;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Request {
@@ -43,6 +42,7 @@ pub struct Link {
     pub components: usize,
     /// The system would have these results with the link.
     pub outcome: Outcome,
+    pub extras: Extras,
 }
 
 pub struct Improvements {
@@ -82,13 +82,14 @@ impl Ranking<'_> {
             .saturating_sub(self.started.elapsed())
     }
 
-    fn add(&mut self, ends: Ends, km: Option<Exact>, part: &Part, outcome: Outcome) {
+    fn add(&mut self, ends: Ends, km: Option<Exact>, part: &Part, (outcome, extras): Evaluated) {
         self.links.push(Link {
             ends,
             km,
             is_second: self.existing.binary_search(&ends).is_ok(),
             components: self.study.model.system.components + part.components(),
             outcome,
+            extras,
         });
     }
 
@@ -113,7 +114,7 @@ impl Ranking<'_> {
         let Some(alone) = &self.subject.alone else {
             return Ok(pairs);
         };
-        if !fits || self.candidates.new.window.is_some() {
+        if !fits || self.candidates.new.window.is_some() || alone.system.follows_demand {
             return Ok(pairs);
         }
         let today: Outcome = alone.outcome(control)?;
@@ -148,7 +149,7 @@ impl Ranking<'_> {
             }
             if outcome.error <= 1e-9 {
                 is_done[index] = true;
-                self.add(ends, km, &part, outcome);
+                self.add(ends, km, &part, (outcome, Extras::default()));
             }
             if self.links.len() > most.saturating_mul(2).max(1000) {
                 self.keep_best(most);
@@ -177,7 +178,7 @@ impl Ranking<'_> {
         let window = &self.candidates.new.window;
         let changed =
             |index: usize| network.with_link(links[index], parts[index].clone(), window.clone());
-        let outcomes: Vec<Outcome> =
+        let outcomes =
             self.subject
                 .each(self.study, (links.len(), time, digits), &changed, report)?;
         for (index, (km, outcome)) in lengths.into_iter().zip(outcomes).enumerate() {
@@ -209,7 +210,11 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         )));
     }
     let today: Outcome = match &subject.alone {
-        Some(alone) => subject.in_whole(alone.outcome(control)?),
+        Some(alone) => {
+            subject
+                .in_whole((alone.outcome(control)?, Extras::default()))
+                .0
+        }
         None => study.evaluator.outcome(control)?,
     };
     drop(for_today);
@@ -271,7 +276,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
     ranking.keep_best(most);
     let mut links: Vec<Link> = ranking.links;
     for link in &mut links {
-        link.outcome = subject.in_whole(link.outcome);
+        (link.outcome, link.extras) = subject.in_whole((link.outcome, link.extras));
     }
     Ok(Improvements {
         graph,

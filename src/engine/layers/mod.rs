@@ -49,7 +49,32 @@ pub struct Figure {
     pub margin: Wide,
 }
 
+impl std::ops::Add for Figure {
+    type Output = Figure;
+
+    fn add(self, other: Figure) -> Figure {
+        Figure {
+            value: self.value + other.value,
+            margin: self.margin + other.margin,
+        }
+    }
+}
+
 impl Figure {
+    pub fn around(value: Wide, error: f64) -> Figure {
+        Figure {
+            value,
+            margin: value.abs() * error.into(),
+        }
+    }
+
+    pub fn widened(self, error: f64) -> Figure {
+        Figure {
+            margin: self.margin + self.value.abs() * error.into(),
+            ..self
+        }
+    }
+
     pub fn times(self, factor: Wide) -> Figure {
         Figure {
             value: self.value * factor,
@@ -69,7 +94,24 @@ impl Figure {
     }
 }
 
+/// Only a scenario with windows or with a demand has these results.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// The windows add so much to U.
+    pub excess: Option<Figure>,
+    /// The supply falls short of the demand by so much on average.
+    pub shortfall: Option<Figure>,
+}
+
 impl Evaluator {
+    pub fn extras(&self, control: &crate::control::Control) -> crate::error::Result<Extras> {
+        let maintained = self.has_windows().then(|| self.maintained(control));
+        Ok(Extras {
+            excess: maintained.transpose()?.map(|maintained| maintained.excess),
+            shortfall: self.shortfall(control)?.map(|(shortfall, _)| shortfall),
+        })
+    }
+
     /// Adds the layers that only a scenario's whole system has.
     pub(super) fn as_whole(self: Arc<Self>) -> Arc<Evaluator> {
         let layer: Layer = if self.system.operations.windows && self.time().is_none() {
