@@ -45,7 +45,9 @@ impl Ranked {
             self.importance.all()[index],
         ) {
             (Some(limits), _) => format::bounded(limits, digits),
-            (None, Some(value)) => format::sure(value, digits, self.importance.error_of(value)),
+            (None, Some(value)) => {
+                format::sure(value, digits, self.importance.error_of(index, value))
+            }
             (None, None) => "-".into(),
         }
     }

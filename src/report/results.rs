@@ -460,7 +460,7 @@ pub fn importance_record(name: String, importance: &Importance, limits: Option<L
         .zip(importance.all())
         .enumerate()
     {
-        let error = value.map_or(0.0, |value| importance.error_of(value));
+        let error = value.map_or(0.0, |value| importance.error_of(index, value));
         let field = match limits {
             Some(limits) => {
                 bounds = bounds.with(key, ends(limits[index], Wide::INFINITY));

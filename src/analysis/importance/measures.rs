@@ -21,6 +21,8 @@ pub struct Importance {
     pub(super) system_down: Wide,
     pub(super) system_frequency: Option<Wide>,
     pub error: f64,
+    /// A window's rise in U, and U without it, are differences with these further errors.
+    pub(super) cancellation: [f32; 2],
     pub(super) is_at_a_time: bool,
 }
 
@@ -109,6 +111,11 @@ impl Importance {
             .filter(|own| own.is_finite())
             .map_or(1.0, Wide::to_f64);
         let is_bounded: bool = during.outcome.bounds.is_some() || between.bounds.is_some();
+        let of_rise = rise
+            .margin
+            .times_ratio(share, improved.abs())
+            .filter(|_| !is_bounded);
+        let of_rise = of_rise.map_or(0.0, |error| error.to_f64().min(1.0));
         let may_help = may_help && rise.value < rise.margin;
         let has_limits = is_bounded && !may_help;
         let importance: Importance = Importance {
@@ -127,7 +134,10 @@ impl Importance {
             } else {
                 self.system_frequency
             },
-            error: self.error * lost + if has_limits { 0.0 } else { rise.error() * lost },
+            cancellation: [
+                if has_limits { 0.0 } else { rise.error() as f32 },
+                self.error.mul_add(lost, of_rise) as f32,
+            ],
             ..*self
         };
         let without: Figure = Figure {
@@ -160,9 +170,11 @@ impl Importance {
         }
     }
 
-    /// Gives the relative error of one of its measures.
-    pub fn error_of(&self, value: Wide) -> f64 {
+    /// Gives the relative error of the measure with this index of [`KEYS`], and this value.
+    pub fn error_of(&self, index: usize, value: Wide) -> f64 {
+        let [of_rise, of_improved] = self.cancellation;
         self.error
+            + f64::from([of_rise, of_rise, of_rise, 0.0, of_improved][index])
             + if self.is_at_a_time {
                 2.0 * decay_error(value)
             } else {
@@ -226,6 +238,8 @@ impl Proven {
             Some(ratio(self.down / improved, !self.may_help)),
         ];
         let known = importance.all();
-        std::array::from_fn(|index| Some(all[index]?.widened(importance.error_of(known[index]?))))
+        std::array::from_fn(|index| {
+            Some(all[index]?.widened(importance.error_of(index, known[index]?)))
+        })
     }
 }

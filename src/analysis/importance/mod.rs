@@ -57,6 +57,7 @@ pub fn each(
         birnbaum: Wide::ONE,
         improved: excess.value,
         worsened: Wide::ONE + excess.value,
+        cancellation: [0.0; 2],
         is_at_a_time: evaluator.time().is_some(),
         chance: usual.as_chance(),
         system_down: system.down,
