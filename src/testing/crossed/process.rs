@@ -1,0 +1,495 @@
+//! The true process of a scenario is the product of its atoms. Its results come from every state
+//! and every move.
+
+use super::atom::{Atom, Failover, Status, Unit};
+use super::scenario::{Kind, Member, Row, STEP, Scenario, System};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Truth {
+    pub up: f64,
+    pub down: f64,
+    pub frequency: f64,
+    pub shortfall: f64,
+    /// The windows add so much to U.
+    pub excess: f64,
+}
+
+/// A gate says whether something is up.
+#[derive(Clone)]
+enum Gate {
+    Certain(bool),
+    Works(usize),
+    NoFailover(usize),
+    All(Vec<Gate>),
+    /// The weights of the inputs that are up reach this, or with `None` the scenario's demand.
+    Reaches(Option<usize>, Vec<(usize, Gate)>),
+    /// So many neighbours are in this state, or with `false` as the first field, no such run exists.
+    Run(bool, usize, bool, Vec<Gate>),
+    Joins {
+        nodes: Vec<Gate>,
+        edges: Vec<([usize; 2], Gate)>,
+        terminals: Vec<usize>,
+    },
+}
+
+impl Gate {
+    fn is_up(&self, statuses: &[Status], demand: usize) -> bool {
+        let is_up = |gate: &Gate| gate.is_up(statuses, demand);
+        match self {
+            Gate::Certain(is_up) => *is_up,
+            Gate::Works(atom) => statuses[*atom] == Status::Up,
+            Gate::NoFailover(atom) => statuses[*atom] != Status::FailingOver,
+            Gate::All(gates) => gates.iter().all(is_up),
+            Gate::Reaches(needed, inputs) => {
+                let supply = inputs
+                    .iter()
+                    .filter(|(_, gate)| is_up(gate))
+                    .map(|input| input.0);
+                supply.sum::<usize>() >= needed.unwrap_or(demand)
+            }
+            Gate::Run(of_working, k, is_circular, gates) => {
+                let n = gates.len();
+                let starts = if *is_circular && *k <= n {
+                    n
+                } else {
+                    (n + 1).saturating_sub(*k)
+                };
+                let is_run = |start: usize| {
+                    (start..start + k).all(|at| is_up(&gates[at % n]) == *of_working)
+                };
+                (0..starts).any(is_run) == *of_working
+            }
+            Gate::Joins {
+                nodes,
+                edges,
+                terminals,
+            } => {
+                let mut reached = vec![terminals[0]];
+                reached.retain(|&node| is_up(&nodes[node]));
+                let mut next = 0;
+                while let Some(&node) = reached.get(next) {
+                    for ([one, other], gate) in
+                        edges.iter().filter(|(ends, _)| ends.contains(&node))
+                    {
+                        let far = one + other - node;
+                        if !reached.contains(&far) && is_up(gate) && is_up(&nodes[far]) {
+                            reached.push(far);
+                        }
+                    }
+                    next += 1;
+                }
+                terminals.iter().all(|node| reached.contains(node))
+            }
+        }
+    }
+}
+
+/// A copy is held down or up by its name, as in `rack[2]/fan`.
+type Holds<'a> = &'a [(&'a str, bool)];
+
+/// A window has the name of its copy, its length and its interval.
+pub type Window = (String, f64, f64);
+
+struct Builder<'a> {
+    scenario: &'a Scenario,
+    holds: Holds<'a>,
+    atoms: Vec<Atom>,
+    /// These parts are atoms of two states.
+    plain: Vec<String>,
+    windows: Vec<Window>,
+    shared: Vec<Option<Gate>>,
+    /// Inside a block that fails over, this collects the shared parts that its row then needs.
+    lifted: Option<Vec<usize>>,
+}
+
+impl Builder<'_> {
+    fn atom(&mut self, atom: Atom) -> usize {
+        self.atoms.push(atom);
+        self.atoms.len() - 1
+    }
+
+    fn pair(&self, values: &Option<[String; 2]>) -> Option<[f64; 2]> {
+        Some(
+            values
+                .as_ref()?
+                .each_ref()
+                .map(|value| self.scenario.number(value)),
+        )
+    }
+
+    /// Notes the copy's window, and tells how the copy is held.
+    fn held(&mut self, row: &Row, name: &str) -> Option<bool> {
+        let window = self.pair(&row.window).filter(|[length, _]| *length > 0.0);
+        self.windows
+            .extend(window.map(|[length, every]| (name.into(), length, every)));
+        self.holds
+            .iter()
+            .find(|hold| hold.0 == name)
+            .map(|hold| hold.1)
+    }
+
+    fn shared_part(&mut self, part: usize) -> Gate {
+        if let Some(lifted) = &mut self.lifted {
+            lifted.push(part);
+            return Gate::Certain(true);
+        }
+        if self.shared[part].is_none() {
+            let row = &self.scenario.shared[part];
+            self.shared[part] = Some(self.copy(row, &row.name, 1.0, &mut Vec::new()));
+        }
+        self.shared[part].clone().unwrap()
+    }
+
+    /// Makes one atom of all that a copy holds, which stands still after each uncovered failure.
+    fn with_failover(&mut self, first: usize, gate: &Gate, failover: Failover) -> usize {
+        let product = Product::of(self.atoms.split_off(first));
+        let is_up = |state: usize| {
+            let mut statuses = vec![Status::Up; first];
+            statuses.extend(product.statuses(state));
+            gate.is_up(&statuses, 0)
+        };
+        let moves = |state: usize| {
+            let way = |(to, rate): (usize, f64)| {
+                (to, rate, (is_up(state) && !is_up(to)).then_some(failover))
+            };
+            product.moves(state).map(way).collect()
+        };
+        self.atom(Atom::explore(is_up, moves))
+    }
+
+    /// Builds one copy with its needs. It keeps this `share` of its failures, and adds its failover
+    /// to those of its `group`.
+    fn copy(&mut self, row: &Row, name: &str, share: f64, group: &mut Vec<Gate>) -> Gate {
+        let failover = self.pair(&row.failover).filter(|[length, _]| *length > 0.0);
+        let (first, plain) = (self.atoms.len(), self.plain.len());
+        let outer = failover.map(|_| self.lifted.replace(Vec::new()));
+        let mut needs = row.needs.clone();
+        let mut gate = match (self.held(row, name), &row.member) {
+            (Some(is_up), _) => Gate::Certain(is_up),
+            (None, Member::Part { lambda, mttr }) => {
+                let [lambda, mttr] = [lambda, mttr].map(|value| self.scenario.number(value));
+                self.plain.push(name.into());
+                Gate::Works(self.atom(Atom::part(share * lambda, 1.0 / mttr)))
+            }
+            (None, &Member::Block(block)) => {
+                self.system(&self.scenario.blocks[block], &format!("{name}/"))
+            }
+            (None, &Member::Shared(part)) => self.shared_part(part),
+        };
+        if let Some((failover, outer)) = failover.zip(outer) {
+            needs.extend(std::mem::replace(&mut self.lifted, outer).unwrap());
+            self.plain.truncate(plain);
+            let atom = self.with_failover(first, &gate, failover);
+            group.push(Gate::NoFailover(atom));
+            gate = Gate::Works(atom);
+        }
+        Gate::All(
+            needs
+                .into_iter()
+                .map(|part| self.shared_part(part))
+                .chain([gate])
+                .collect(),
+        )
+    }
+
+    fn names(&self, row: &Row, path: &str) -> Vec<String> {
+        let name = format!("{path}{}", row.name);
+        match self.scenario.whole(&row.count) {
+            1 => vec![name],
+            count => (1..=count).map(|copy| format!("{name}[{copy}]")).collect(),
+        }
+    }
+
+    /// Builds the members that a row gives its system.
+    fn members(&mut self, row: &Row, path: &str, group: &mut Vec<Gate>) -> Vec<Gate> {
+        let names = self.names(row, path);
+        if names.is_empty() {
+            return Vec::new();
+        }
+        let beta = row
+            .beta
+            .as_ref()
+            .map_or(0.0, |beta| self.scenario.number(beta));
+        let cause = (beta > 0.0).then(|| {
+            let plain = Row::of(String::new(), row.member.clone());
+            self.copy(
+                &plain,
+                &format!("{path}{}[common]", row.name),
+                beta,
+                &mut Vec::new(),
+            )
+        });
+        let mut failovers = Vec::new();
+        let copy = |name: &String| {
+            let copy = self.copy(row, name, 1.0 - beta, &mut failovers);
+            Gate::All(cause.iter().cloned().chain([copy]).collect())
+        };
+        let copies = Vec::from_iter(names.iter().map(copy));
+        let Some(required) = &row.required else {
+            group.extend(failovers);
+            return copies;
+        };
+        let inputs = copies.into_iter().map(|copy| (1, copy)).collect();
+        failovers.push(Gate::Reaches(Some(self.scenario.whole(required)), inputs));
+        vec![Gate::All(failovers)]
+    }
+
+    fn standby(&mut self, system: &System, path: &str, k: usize, crews: usize) -> Gate {
+        let mut units = Vec::new();
+        for row in &system.rows {
+            let Member::Part { lambda, mttr } = &row.member else {
+                unreachable!()
+            };
+            let [idle, start] = self.pair(&row.waiting).unwrap_or([0.0, 1.0]);
+            let [lambda, mttr] = [lambda, mttr].map(|value| self.scenario.number(value));
+            let failover = self.pair(&row.failover);
+            for name in self.names(row, path) {
+                if self.held(row, &name).is_none() {
+                    units.push(Unit {
+                        lambda,
+                        mu: 1.0 / mttr,
+                        idle,
+                        start,
+                        failover,
+                    });
+                }
+            }
+        }
+        Gate::Works(self.atom(Atom::standby(&units, k, crews)))
+    }
+
+    fn ladder(&mut self, row: &Row, path: &str, n: usize) -> Gate {
+        let mut edges = Vec::new();
+        for cell in 0..=n {
+            let [s, t] = [2 * cell, 2 * cell + 1];
+            let links = (cell > 0).then(|| [("a", [s - 2, s]), ("c", [t - 2, t])]);
+            for (slot, ends) in links.into_iter().flatten().chain([("b", [s, t])]) {
+                edges.push((
+                    ends,
+                    self.copy(row, &format!("{path}{slot}{cell}"), 1.0, &mut Vec::new()),
+                ));
+            }
+        }
+        Gate::Joins {
+            nodes: vec![Gate::Certain(true); 2 * n + 2],
+            edges,
+            terminals: vec![0, 2 * n + 1],
+        }
+    }
+
+    fn system(&mut self, system: &System, path: &str) -> Gate {
+        let scenario = self.scenario;
+        let whole = |value: &String| scenario.whole(value);
+        match &system.kind {
+            Kind::Standby { k, crews } => {
+                return self.standby(
+                    system,
+                    path,
+                    whole(k),
+                    crews.as_ref().map_or(usize::MAX, whole),
+                );
+            }
+            Kind::Ladder { n } => return self.ladder(&system.rows[0], path, whole(n)),
+            _ => {}
+        }
+        let mut all = Vec::new();
+        let mut members = Vec::new();
+        for row in &system.rows {
+            members.extend(
+                self.members(row, path, &mut all)
+                    .into_iter()
+                    .map(|gate| (row, gate)),
+            );
+        }
+        let n = members.len();
+        let weighted = || {
+            let size = |row: &Row| row.capacity.as_ref().map_or(1, whole);
+            members
+                .iter()
+                .map(|(row, gate)| (size(row), gate.clone()))
+                .collect()
+        };
+        all.push(match &system.kind {
+            Kind::Network {
+                nodes, terminals, ..
+            } => {
+                let mut node = |(index, row): (usize, &Option<Row>)| match row {
+                    Some(row) => self.copy(row, &format!("{path}v{index}"), 1.0, &mut Vec::new()),
+                    None => Gate::Certain(true),
+                };
+                Gate::Joins {
+                    nodes: nodes.iter().enumerate().map(&mut node).collect(),
+                    edges: members
+                        .iter()
+                        .map(|(row, gate)| (row.ends.unwrap(), gate.clone()))
+                        .collect(),
+                    terminals: terminals.clone(),
+                }
+            }
+            Kind::Series => Gate::Reaches(Some(n), weighted()),
+            Kind::OutOf {
+                k,
+                counts_failures: true,
+            } if n > 0 || whole(k) == 1 => {
+                Gate::Reaches(Some((n + 1).saturating_sub(whole(k))), weighted())
+            }
+            _ if n == 0 => Gate::Certain(false),
+            Kind::Parallel => Gate::Reaches(Some(1), weighted()),
+            Kind::OutOf { k, .. } => Gate::Reaches(Some(whole(k)), weighted()),
+            Kind::Capacity { demand } => Gate::Reaches(demand.as_ref().map(whole), weighted()),
+            Kind::Consecutive {
+                k,
+                counts_failures,
+                is_circular,
+            } => {
+                let gates = members.iter().map(|(_, gate)| gate.clone()).collect();
+                Gate::Run(!counts_failures, whole(k), *is_circular, gates)
+            }
+            Kind::Standby { .. } | Kind::Ladder { .. } => unreachable!(),
+        });
+        Gate::All(all)
+    }
+}
+
+/// A state of the product has one digit for each atom.
+struct Product {
+    atoms: Vec<Atom>,
+    strides: Vec<usize>,
+    states: usize,
+}
+
+impl Product {
+    fn of(atoms: Vec<Atom>) -> Product {
+        let mut states = 1usize;
+        let stride = |atom: &Atom| {
+            let stride = states;
+            states = states.saturating_mul(atom.moves.len());
+            stride
+        };
+        let strides = atoms.iter().map(stride).collect();
+        Product {
+            atoms,
+            strides,
+            states,
+        }
+    }
+
+    fn digits(&self, state: usize) -> impl Iterator<Item = (&Atom, usize, usize)> {
+        let atoms = self.atoms.iter().zip(&self.strides);
+        atoms.map(move |(atom, &stride)| (atom, stride, state / stride % atom.moves.len()))
+    }
+
+    fn statuses(&self, state: usize) -> impl Iterator<Item = Status> {
+        self.digits(state)
+            .map(|(atom, _, digit)| atom.statuses[digit])
+    }
+
+    fn moves(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.digits(state).flat_map(move |(atom, stride, digit)| {
+            atom.moves[digit]
+                .iter()
+                .map(move |&(to, rate)| (state + to * stride - digit * stride, rate))
+        })
+    }
+}
+
+impl Scenario {
+    fn built<'a>(&'a self, holds: Holds<'a>) -> (Builder<'a>, Gate) {
+        let mut builder = Builder {
+            scenario: self,
+            holds,
+            atoms: Vec::new(),
+            plain: Vec::new(),
+            windows: Vec::new(),
+            shared: vec![None; self.shared.len()],
+            lifted: None,
+        };
+        let top = builder.system(&self.system, "");
+        (builder, top)
+    }
+
+    pub fn states(&self) -> usize {
+        Product::of(self.built(&[]).0.atoms).states
+    }
+
+    pub fn windows(&self) -> Vec<Window> {
+        self.built(&[]).0.windows
+    }
+
+    /// Gives the names of the parts that fail by themselves and start no failover.
+    pub fn plain_parts(&self) -> Vec<String> {
+        self.built(&[]).0.plain
+    }
+
+    /// Tells whether the system is down at the peak with these copies down, and all else sound.
+    pub fn is_cut_by(&self, names: &[&str]) -> bool {
+        let holds = Vec::from_iter(names.iter().map(|&name| (name, false)));
+        let (builder, top) = self.built(&holds);
+        let sound = Vec::from_iter(builder.atoms.iter().map(|atom| atom.statuses[0]));
+        !top.is_up(&sound, self.demand.iter().copied().max().unwrap_or(0))
+    }
+
+    /// Gives the means over the demand while no part is serviced, at a time or in the long run.
+    pub fn between_windows(&self, holds: Holds, time: Option<f64>) -> Truth {
+        let (builder, top) = self.built(holds);
+        let product = Product::of(builder.atoms);
+        let mut chances = vec![1.0];
+        for atom in &product.atoms {
+            let joint = |chance: f64| chances.iter().map(move |earlier| chance * earlier);
+            chances = atom.chances(time).into_iter().flat_map(joint).collect();
+        }
+        let statuses = Vec::from_iter(
+            (0..product.states).map(|state| Vec::from_iter(product.statuses(state))),
+        );
+        let at = |demand: usize| {
+            let are_up =
+                Vec::from_iter(statuses.iter().map(|statuses| top.is_up(statuses, demand)));
+            let mut truth = Truth::default();
+            for (state, &chance) in chances.iter().enumerate() {
+                if are_up[state] {
+                    let failures = product.moves(state).filter(|&(to, _)| !are_up[to]);
+                    truth.frequency += chance * failures.map(|way| way.1).sum::<f64>();
+                    truth.up += chance;
+                } else {
+                    truth.down += chance;
+                }
+            }
+            truth
+        };
+        let Some(&peak) = self.demand.iter().max() else {
+            return at(0);
+        };
+        let steady = Vec::from_iter((0..=peak).map(at));
+        let share = 1.0 / self.demand.len() as f64;
+        let mut mean = Truth::default();
+        for (step, &demand) in self.demand.iter().enumerate() {
+            let next = steady[self.demand[(step + 1) % self.demand.len()]];
+            let rise = (next.down - steady[demand].down).max(0.0);
+            mean.up += share * steady[demand].up;
+            mean.down += share * steady[demand].down;
+            mean.frequency += share * (steady[demand].frequency + rise / STEP);
+            mean.shortfall += share
+                * steady[1..=demand]
+                    .iter()
+                    .map(|truth| truth.down)
+                    .sum::<f64>();
+        }
+        mean
+    }
+
+    /// Gives the long-run results, with one part out at a time.
+    pub fn truth(&self) -> Truth {
+        let between = self.between_windows(&[], None);
+        let mut all = between;
+        for (name, length, every) in self.windows() {
+            let during = self.between_windows(&[(&name, false)], None);
+            let (share, rise) = (length / every, during.down - between.down);
+            all.up += share * (during.up - between.up);
+            all.down += share * rise;
+            all.excess += share * rise;
+            all.frequency += share * (during.frequency - between.frequency) + rise.abs() / every;
+            all.shortfall += share * (during.shortfall - between.shortfall);
+        }
+        all
+    }
+}
