@@ -4,15 +4,18 @@ mod address;
 mod capacity;
 mod demand;
 mod events;
+mod figures;
 mod graph;
 mod kind;
 mod lifting;
 mod matrix;
 mod needs;
 mod operation;
+mod params;
 mod part;
 mod parts;
 mod polynomial;
+mod practice;
 mod rewiring;
 mod standby;
 mod strip;
@@ -24,14 +27,17 @@ pub use address::{Address, Hold, Position};
 pub use capacity::{Capacity, amount_text};
 pub use demand::{Band, Demand, Replaced};
 pub use events::{Event, EventId, Given};
+pub use figures::{Aspect, Figure, Figures, Likeness, Reference};
 pub use graph::{Graph, has_core_above, islands};
 pub use kind::{Arrangement, Kind, Mode};
 pub use matrix::{Matrix, Product};
 pub use needs::{Common, Need, NeedLists, Sharing, check_circles};
 pub use operation::{Failover, Operation, Operations, Serviced, Window};
+pub use params::{Param, Params, Value, count_from};
 pub use part::{Chance, Part};
 pub use parts::{OwnNumbers, Parts};
 pub use polynomial::Polynomial;
+pub use practice::Practice;
 pub use rewiring::NewLinks;
 pub use standby::{Standby, Waiting};
 pub use strip::{Slot, SlotRole, Strip, Terminals};
@@ -40,7 +46,7 @@ pub use table::{Filling, Run, Table};
 
 use std::sync::Arc;
 
-use crate::number::{Dimension, Exact, TimeUnit};
+use crate::number::TimeUnit;
 
 /// A model is a whole scenario with every param and default filled in.
 #[derive(Clone, Debug)]
@@ -51,26 +57,6 @@ pub struct Model {
     pub system: Arc<System>,
     /// The warnings name what in its text is probably not meant.
     pub notes: Vec<String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Param {
-    pub name: String,
-    /// A time or a rate is in the scenario's time unit.
-    pub value: Exact,
-    /// The most demanding field that names the param expects this, if any names it.
-    pub used_as: Option<Dimension>,
-}
-
-impl Param {
-    /// Gives what goes after the value: a time unit with a space before it, or nothing.
-    pub fn unit(&self, time: TimeUnit) -> String {
-        match self.used_as {
-            Some(Dimension::Time) => format!(" {}", time.symbol()),
-            Some(Dimension::Rate) => format!(" /{}", time.symbol()),
-            _ => String::new(),
-        }
-    }
 }
 
 impl Model {

@@ -65,7 +65,7 @@ pub fn read<'a>(
     let goes_by_length = !CUTS.of(node).is_null();
     let has_usual_needs =
         own.needs_in(&usual).len() > 0 || own.needs_in(&usual).as_text().is_some();
-    let window = own.operation_in(&usual)?.window;
+    let window = own.operation_in(&usual, scope.unit)?.window;
     let defaults = Defaults {
         specs: vec![usual],
         bearing: Vec::new(),

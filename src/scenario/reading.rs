@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::Node;
-use super::grammar::operation::OperationSpec;
 use super::grammar::scope::FixedUses;
 use super::grammar::{
     AllowedParts, Blocks, Defaults, Recipe, Reference, RowRole, Scope, Spec, field,
@@ -26,7 +25,7 @@ pub struct Reading {
 
 /// This is all that the defaults decide besides figures.
 type DefaultsStructure = (Vec<bool>, Vec<DefaultTies>);
-type DefaultTies = (Node, Option<Reference>, Option<Box<OperationSpec>>);
+type DefaultTies = (Node, Option<Reference>, Option<Box<crate::model::Practice>>);
 
 /// A part with new figures of its own has its row, its slot, and what it says now.
 type FigureChange = (usize, usize, Spec);
@@ -40,7 +39,7 @@ fn bearing(defaults: &Defaults) -> DefaultsStructure {
     let ties = defaults
         .specs
         .iter()
-        .map(|spec| (spec.needs.clone(), shared(spec), spec.operation.clone()));
+        .map(|spec| (spec.needs.clone(), shared(spec), spec.practice.clone()));
     (defaults.bearing.clone(), ties.collect())
 }
 
@@ -105,6 +104,11 @@ impl Reading {
         if !scope.agrees_with(&self.fixed_uses) {
             return None;
         }
+        recipes.iter().for_each(|recipe| {
+            recipe
+                .own
+                .each_param(|param, wanted| drop(scope.used(param, Some(wanted))))
+        });
         let mut is_changed = !Arc::ptr_eq(&recipes, &self.recipes);
         let reach = kind.map_or(AllowedParts::Anything, |kind| kind.reach);
         for recipe in recipes.iter() {
@@ -112,7 +116,7 @@ impl Reading {
                 continue;
             }
             let part = recipe
-                .part(&recipe.own.in_scope(scope).ok()?, defaults, blocks)
+                .part(&recipe.own.under(&scope.values).ok()?, defaults, blocks)
                 .ok()?;
             let is_allowed = match (&part, reach) {
                 (Part::Unrated { .. }, AllowedParts::Figures) => false,

@@ -11,4 +11,6 @@ mod spec;
 pub use field::{Field, Form, RowRole, Rows};
 pub use part_reader::{AllowedParts, Blocks, Defaults, PartReader, Recipe, Spares, Surroundings};
 pub use scope::{Override, Scope};
-pub use spec::{Aspect, BLOCK, Figure, NEEDS, Reference, SHARED, Spec};
+pub use spec::{BLOCK, NEEDS, SHARED, Spec};
+
+pub use crate::model::{Aspect, Figure, Reference};

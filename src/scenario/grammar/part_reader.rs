@@ -9,13 +9,16 @@ use rustc_hash::FxHashMap;
 use super::amounts::Amounts;
 use super::field::{BETA, COUNT, REQUIRED};
 use super::mapping;
-use super::operation::{self, FAILOVER};
+use super::operation::FAILOVER;
 use super::scope::Scope;
-use super::spec::{BLOCK, Likeness, NEEDS, Reference, SHARED, Spec};
+use super::spec::{BLOCK, NEEDS, SHARED, Spec};
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Common, Filling, Kind, Mode, Need, Operation, Part, Parts, System, Table};
+use crate::model::{
+    Common, Figures, Filling, Kind, Likeness, Mode, Need, Operation, Part, Parts, Practice,
+    Reference, System, Table,
+};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::text::Names;
@@ -70,8 +73,8 @@ impl Recipe {
 
     /// Makes the part from `own`, which differs from the recipe's figures only by the values of
     /// params.
-    pub fn part(&self, own: &Spec, defaults: &Defaults, blocks: Blocks) -> Result<Part> {
-        let usual = &defaults.specs[self.defaults];
+    pub fn part(&self, own: &Figures, defaults: &Defaults, blocks: Blocks) -> Result<Part> {
+        let usual: &Figures = &defaults.specs[self.defaults];
         let by_rate = self.failure.clone().map(|rate| usual.with_failure(rate));
         let defaults = by_rate.as_ref().unwrap_or(usual);
         match (own.block_in(defaults), &self.share) {
@@ -144,9 +147,8 @@ impl<'a> PartReader<'a> {
     pub fn part(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
         let reference = own.reference_in(&self.defaults.specs[defaults]);
         let is_shared = matches!(reference, Some(Reference::Shared(_)));
-        let usual = self.defaults.specs[defaults].operation.as_ref();
-        let is_special: bool =
-            own.operation.is_some() || usual.is_some_and(|own| own.value(FAILOVER.key).is_some());
+        let usual = self.defaults.specs[defaults].practice.as_deref();
+        let is_special: bool = own.practice.is_some() || usual.is_some_and(Practice::has_failover);
         let likeness = match own.likeness() {
             Some(likeness) if !is_shared && !is_special => likeness,
             _ => return self.unique_part(Recipe::plain(own, defaults)),
@@ -171,8 +173,12 @@ impl<'a> PartReader<'a> {
     pub fn node(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
         let usual: &Spec = &self.defaults.specs[defaults];
         if own.is_empty() && !usual.describes_a_part() {
-            if own.operation.is_some() || usual.operation.is_some() {
-                return self.unique_part(Recipe::plain(&own.perfect(), defaults));
+            if own.practice.is_some() || usual.practice.is_some() {
+                let perfect = Spec {
+                    figures: own.perfect(),
+                    needs: own.needs.clone(),
+                };
+                return self.unique_part(Recipe::plain(&perfect, defaults));
             }
             return Ok(Filling {
                 part: Parts::IMPLIED,
@@ -187,13 +193,9 @@ impl<'a> PartReader<'a> {
         let own = recipe.own.clone();
         let defaults = recipe.defaults;
         if let Some(Reference::Shared(name)) = own.reference_in(&self.defaults.specs[defaults]) {
-            if let Some(given) = &own.operation
-                && let Some(field) = operation::FIELDS
-                    .iter()
-                    .find(|field| given.value(field.key).is_some())
-            {
+            if let Some(key) = own.practice.as_deref().and_then(Practice::first_key) {
                 let cause: &str = "this row is a shared part; give it its maintenance under `shared`, and a failover to the rows that fail";
-                return Err(Error::new(cause).within(field.key));
+                return Err(Error::new(cause).within(key));
             }
             let itself = self.shared_part(name).within(SHARED.key)?;
             return Ok(Filling {
@@ -346,7 +348,7 @@ impl<'a> PartReader<'a> {
         let pattern = self.table.parts.add_pattern(part, typed);
         let operation: Operation = recipe
             .own
-            .operation_in(&self.defaults.specs[recipe.defaults])?;
+            .operation_in(&self.defaults.specs[recipe.defaults], self.scope.unit)?;
         if operation != Operation::default() && !recipe.is_cause {
             self.table.parts.operate(pattern, operation);
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::mapping;
 use crate::error::{Error, Result, Within, bail, unknown};
-use crate::model::Param;
+use crate::model::{Param, Params, Value, count_from};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::demand::{self, DEMAND};
@@ -15,24 +15,17 @@ use crate::text::{Names, position, quoted, suggest};
 /// This holds a param's name and the value to use in place of the file's.
 pub type Override = (String, Quantity);
 
-#[derive(Clone, Debug)]
-struct ScopedParam {
-    name: String,
-    quantity: Quantity,
-    used_as: Cell<Option<Dimension>>,
-    /// This param takes the value of that one, if it names another.
-    follows: Option<usize>,
-}
-
 /// These params decide more than figures. Each has its index, what it was used as, and its value.
-pub type FixedUses = FxHashMap<usize, (Dimension, Quantity)>;
+pub type FixedUses = FxHashMap<u32, (Dimension, Quantity)>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub unit: TimeUnit,
     /// The demand has been set from outside, as a param can be.
     pub demand: Option<Quantity>,
-    params: Vec<ScopedParam>,
+    pub values: Params,
+    /// Each param has what the most demanding field that names it expects.
+    used_as: Vec<Cell<Option<Dimension>>>,
     index: Names,
     fixed_uses: RefCell<FixedUses>,
     /// Values with thousands of digits are cached, so that aliases of one do not each make a copy.
@@ -50,6 +43,7 @@ impl Scope {
             scope.unit = TimeUnit::parse(text)
                 .ok_or_else(|| unknown("time unit", text, TimeUnit::SYMBOLS).within("time_unit"))?;
         }
+        scope.values.unit = scope.unit;
         let params = root.get("params");
         let mut replaced = FxHashMap::default();
         for (name, quantity) in overrides {
@@ -83,27 +77,23 @@ impl Scope {
                 .and_then(|text| Ok((self.quantity(text, None)?, self.find(text))))?,
         };
         self.index.push(name);
-        self.params.push(ScopedParam {
-            name: name.into(),
-            quantity,
-            used_as: Cell::new(None),
-            follows,
-        });
+        self.values.push(name, quantity, follows);
+        self.used_as.push(Cell::new(None));
         Ok(())
     }
 
-    fn find(&self, name: &str) -> Option<usize> {
-        self.index.find(name)
+    fn find(&self, name: &str) -> Option<u32> {
+        self.index.find(name).map(|index| index as u32)
     }
 
     /// Returns the index of the param that the text names, if it does.
     #[inline]
-    pub fn param_in(&self, text: &str) -> Option<usize> {
+    pub fn param_in(&self, text: &str) -> Option<u32> {
         is_name(text).then(|| self.find(text)).flatten()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.params.iter().map(|param| param.name.as_str())
+        self.values.names()
     }
 
     /// Starts a new record of the params that decide more than figures, and gives the last.
@@ -115,7 +105,7 @@ impl Scope {
     pub fn agrees_with(&self, uses: &FixedUses) -> bool {
         let agrees = uses
             .iter()
-            .all(|(&index, (_, value))| self.params[index].quantity == *value);
+            .all(|(&index, (_, value))| self.values.quantity(index) == value);
         if agrees {
             uses.iter()
                 .for_each(|(&index, &(wanted, _))| drop(self.used(index, Some(wanted))));
@@ -124,23 +114,23 @@ impl Scope {
     }
 
     /// Records that more than a figure depends on this param.
-    pub fn fix(&self, index: usize, wanted: Dimension) {
+    pub fn fix(&self, index: u32, wanted: Dimension) {
         let mut uses = self.fixed_uses.borrow_mut();
         let (used_as, _) = uses
             .entry(index)
-            .or_insert_with(|| (wanted, self.params[index].quantity.clone()));
+            .or_insert_with(|| (wanted, self.values.quantity(index).clone()));
         *used_as = wanted.max(*used_as);
     }
 
     /// Returns a param's value, for a field of this dimension.
-    pub fn used(&self, index: usize, wanted: Option<Dimension>) -> Quantity {
-        let chain = std::iter::successors(Some(&self.params[index]), |param| {
-            Some(&self.params[param.follows?])
-        });
-        for param in chain.take_while(|param| param.used_as.get() < wanted) {
-            param.used_as.set(wanted);
-        }
-        self.params[index].quantity.clone()
+    pub fn used(&self, index: u32, wanted: Option<Dimension>) -> Quantity {
+        let uses = self
+            .values
+            .sources(index)
+            .map(|param| &self.used_as[param as usize]);
+        uses.take_while(|used_as| used_as.get() < wanted)
+            .for_each(|used_as| used_as.set(wanted));
+        self.values.quantity(index).clone()
     }
 
     pub fn is_param(&self, name: &str) -> bool {
@@ -148,19 +138,19 @@ impl Scope {
     }
 
     pub fn params(&self) -> Vec<Param> {
-        let param = |named: &ScopedParam| Param {
-            name: named.name.clone(),
-            value: named.quantity.in_unit(self.unit),
-            used_as: named.used_as.get(),
+        let param = |(index, name): (u32, &str)| Param {
+            name: name.into(),
+            value: self.values.quantity(index).in_unit(self.unit),
+            used_as: self.used_as[index as usize].get(),
         };
-        self.params.iter().map(param).collect()
+        (0..).zip(self.names()).map(param).collect()
     }
 
     /// Returns the typed number, or the value of the param that the text names.
     pub fn quantity(&self, text: &str, wanted: Option<Dimension>) -> Result<Quantity> {
         if is_name(text) {
             let Some(index) = self.find(text) else {
-                let fix = if self.params.is_empty() {
+                let fix = if self.used_as.is_empty() {
                     "give a number, or define it under `params`".into()
                 } else {
                     suggest(text, self.names())
@@ -200,6 +190,14 @@ impl Scope {
         self.figure(text, wanted)
     }
 
+    /// Reads a value with the param that it names.
+    pub fn bound(&self, node: &Node, wanted: Dimension) -> Result<Value> {
+        Ok(Value {
+            number: self.value(node, wanted)?,
+            param: self.param_in(mapping::text(node)?),
+        })
+    }
+
     /// Reads a value that only sets a figure of some part.
     #[inline]
     pub fn figure(&self, text: &str, wanted: Dimension) -> Result<Exact> {
@@ -213,19 +211,7 @@ impl Scope {
         })
     }
 
-    /// Reads a whole number of at least `least`. One too large for a machine word counts as the
-    /// largest.
     pub fn count(&self, node: &Node, least: usize) -> Result<usize> {
-        let count = self
-            .value(node, Dimension::Count)?
-            .to_whole()
-            .map_or(usize::MAX, |count| count as usize);
-        if count < least {
-            bail!(
-                "{} is too small; give a whole number of at least {least}",
-                node.describe()
-            );
-        }
-        Ok(count.min(usize::MAX / 4))
+        count_from(&self.value(node, Dimension::Count)?, least)
     }
 }

@@ -380,7 +380,7 @@ fn part_in(
         ),
         Some(Node::Null) => bail!("a value is missing; give one, or remove the key"),
         Some(node) => match Spec::read(node, parts.scope)? {
-            own if slot.is_node() && (!own.needs.is_null() || own.operation.is_some()) => {
+            own if slot.is_node() && (!own.needs.is_null() || own.practice.is_some()) => {
                 parts.node(&own, index)
             }
             own => parts.part(&own, index),

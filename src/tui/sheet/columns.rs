@@ -355,7 +355,10 @@ impl Sheet {
                 );
                 rate.ok().flatten().map_or_else(
                     || defaults.edge.clone(),
-                    |rate| defaults.edge.with_failure(rate),
+                    |rate| Spec {
+                        figures: defaults.edge.with_failure(rate),
+                        needs: defaults.edge.needs.clone(),
+                    },
                 )
             }
         }

@@ -69,12 +69,13 @@ impl Sheet {
 
     /// Gives the failover or the window that a row takes from the defaults.
     fn inherited(&self, path: &[Key], field: &Field) -> Option<Shown> {
-        if self.tab == Tab::Settings || operation::FIELDS.iter().all(|own| own.key != field.key) {
-            return None;
-        }
-        let usual = self.row_defaults(path.split_last()?.1).operation?;
+        let index = operation::FIELDS
+            .iter()
+            .position(|known| known.key == field.key);
+        let index = index.filter(|_| self.tab != Tab::Settings)?;
+        let usual = self.row_defaults(path.split_last()?.1).figures.practice?;
         Some(Shown::new(
-            usual.value(field.key)?.to_string(),
+            usual.0[index].as_ref()?.number.to_string(),
             Origin::Inherited,
         ))
     }

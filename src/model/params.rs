@@ -1,0 +1,97 @@
+//! A value may name a param, and then follows it when that is set to something else.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result, bail};
+use crate::number::{Dimension, Exact, Quantity, TimeUnit};
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub name: String,
+    /// A time or a rate is in the scenario's time unit.
+    pub value: Exact,
+    /// The most demanding field that names the param expects this, if any names it.
+    pub used_as: Option<Dimension>,
+}
+
+impl Param {
+    /// Gives what goes after the value: a time unit with a space before it, or nothing.
+    pub fn unit(&self, time: TimeUnit) -> String {
+        match self.used_as {
+            Some(Dimension::Time) => format!(" {}", time.symbol()),
+            Some(Dimension::Rate) => format!(" /{}", time.symbol()),
+            _ => String::new(),
+        }
+    }
+}
+
+/// These are the params as they were typed, by their index.
+#[derive(Clone, Debug, Default)]
+pub struct Params {
+    pub unit: TimeUnit,
+    /// Each param has its name, and the earlier param that it takes its value from.
+    declared: Arc<Vec<(String, Option<u32>)>>,
+    quantities: Vec<Quantity>,
+}
+
+impl Params {
+    pub fn push(&mut self, name: &str, quantity: Quantity, follows: Option<u32>) {
+        Arc::make_mut(&mut self.declared).push((name.into(), follows));
+        self.quantities.push(quantity);
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.declared.iter().map(|(name, _)| name.as_str())
+    }
+
+    pub fn quantity(&self, param: u32) -> &Quantity {
+        &self.quantities[param as usize]
+    }
+
+    /// Gives the param, and then each one that it takes its value from.
+    pub fn sources(&self, param: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(param), |&param| self.declared[param as usize].1)
+    }
+
+    pub fn value(&self, param: u32, wanted: Dimension) -> Result<Exact> {
+        let value = self.quantity(param).value(wanted, self.unit);
+        value.map_err(|error| {
+            let (name, _) = &self.declared[param as usize];
+            Error::new(format!("the param {name}: {}", error.cause()))
+        })
+    }
+}
+
+/// A value is a number as it was read, with the param that gave it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Value {
+    pub number: Exact,
+    pub param: Option<u32>,
+}
+
+impl From<Exact> for Value {
+    fn from(number: Exact) -> Value {
+        Value {
+            number,
+            param: None,
+        }
+    }
+}
+
+impl Value {
+    pub fn under(&self, params: &Params, wanted: Dimension) -> Result<Exact> {
+        self.param.map_or_else(
+            || Ok(self.number.clone()),
+            |param| params.value(param, wanted),
+        )
+    }
+}
+
+/// Gives a whole number of at least `least`. One too large for a machine word counts as the largest.
+pub fn count_from(number: &Exact, least: usize) -> Result<usize> {
+    let count = number.to_whole().map_or(usize::MAX, |count| count as usize);
+    if count < least {
+        bail!("\"{count}\" is too small; give a whole number of at least {least}");
+    }
+    Ok(count.min(usize::MAX / 4))
+}
