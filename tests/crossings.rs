@@ -91,3 +91,13 @@ fn a_site_and_a_new_link_have_every_key_of_eval() {
         }
     }
 }
+
+#[test]
+fn a_swept_k_is_not_answered_by_the_diagram_of_another() {
+    let yaml = "{params: {k: 1}, shared: {feed: 0.9},
+        blocks: {pair: {kind: parallel, components: [{p: 0.5, needs: [feed]}, 0.5]}},
+        system: {kind: k-out-of-n, mode: F, k: k, components: [{block: pair}]}}";
+    let rows = json("nubar sweep - --param k=1..2 --steps 2", yaml);
+    assert_close(&rows[0]["unavailability"], 0.55 * 0.5, 1e-14);
+    assert_eq!(rows[1]["unavailability"], 0.0);
+}

@@ -16,6 +16,8 @@ const OTHERS: usize = 4;
 
 /// A chain depends only on the topology, and on which of its slots can fail.
 pub type ChainKey = (Topology, Vec<bool>);
+/// A formula has its gates, and the one among them that is the system.
+type Formula = (Vec<Gate>, u32);
 type CachedProduct = (Arc<Chain>, Arc<System>, Arc<ProductChain>);
 
 /// Each list has its newest entry last.
@@ -23,7 +25,7 @@ type CachedProduct = (Arc<Chain>, Arc<System>, Arc<ProductChain>);
 pub struct CompileCache {
     steps: Mutex<Vec<(ChainKey, Steps)>>,
     products: Mutex<Vec<CachedProduct>>,
-    diagrams: Mutex<Vec<(Vec<Gate>, Arc<Diagrams>)>>,
+    diagrams: Mutex<Vec<(Formula, Arc<Diagrams>)>>,
     pub pool: BufferPool,
 }
 
@@ -75,16 +77,19 @@ impl CompileCache {
 
     pub fn diagrams(
         &self,
-        gates: &[Gate],
+        (gates, top): (&[Gate], u32),
         compile: impl FnOnce() -> Result<Diagrams>,
     ) -> Result<Arc<Diagrams>> {
         let mut kept = locked(&self.diagrams);
-        let newest = match kept.iter().position(|(known, _)| known == gates) {
+        let newest = match kept
+            .iter()
+            .position(|(known, _)| known.1 == top && known.0 == gates)
+        {
             Some(index) => kept.remove(index),
             None => {
                 let excess = (kept.len() + 1).saturating_sub(OTHERS);
                 kept.drain(..excess);
-                (gates.to_vec(), Arc::new(compile()?))
+                ((gates.to_vec(), top), Arc::new(compile()?))
             }
         };
         kept.push(newest);

@@ -71,7 +71,7 @@ impl<'a> Diagrammed<'a> {
             })?
         };
         let diagrams: Arc<Diagrams> = if cells == evaluator.system.table.cells() {
-            evaluator.cache.diagrams(&gates, build)?
+            evaluator.cache.diagrams((&gates, structure.top), build)?
         } else {
             Arc::new(build()?)
         };
