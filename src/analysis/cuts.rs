@@ -89,8 +89,11 @@ pub fn cuts(study: &Study, order: Option<usize>, most: Option<usize>) -> Result<
 /// their sum.
 pub fn lines(study: &Study, order: Option<usize>, most: usize) -> Result<Cuts> {
     let has_copies = |system: &&System| match &system.kind {
-        Kind::Network(graph) => graph.row_ends.len() < graph.edges.len(),
-        kind if kind.is_symmetric() => system.table.row_count() < system.table.cells(),
+        Kind::Network(graph) => {
+            graph.row_ends.first() > Some(&1)
+                || graph.row_ends.windows(2).any(|ends| ends[1] - ends[0] > 1)
+        }
+        kind if kind.is_symmetric() => system.table.rows().any(|(count, _)| count > 1),
         _ => false,
     };
     let is_merged: bool = study.model.system.with_blocks().iter().any(has_copies);

@@ -118,7 +118,7 @@ pub fn elasticities(p: f64, compiler: &Compiler, control: &Control) -> Result<[f
         target: 1,
     })));
     let evaluator = compiler.prepare(
-        &Arc::new(System::new(kind, table, Vec::new())?),
+        &Arc::new(System::new(kind, table, Arc::default())?),
         None,
         control,
     )?;

@@ -18,9 +18,6 @@ const FEW: usize = 3;
 
 /// This trait offers what only the model's description can tell.
 pub trait Origin {
-    /// Gives the model with one param at another value.
-    fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model>;
-
     fn new_links<'a>(&'a self, network: &'a System, graph: &Graph) -> Result<NewLinks<'a>>;
 
     fn targets(&self) -> &[Target];
@@ -101,7 +98,7 @@ impl<'a> Study<'a> {
     }
 
     pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<Evaluator>> {
-        let system = self.origin.with_param(name, value, self.control)?.system;
+        let system = self.model.with_param(name, value)?;
         let time = self.evaluator.time();
         let varied =
             self.compiler

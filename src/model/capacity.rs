@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
-use super::{Component, Kind, Part, System, Table};
-use crate::error::{Error, Result};
+use super::{Component, Kind, Part, Standby, System, Table};
+use crate::error::{Error, Result, bail};
 use crate::number::{Exact, format, lowest_terms};
 
 /// Rounding that leaves no more sums than this is sure to be quick.
@@ -26,6 +26,17 @@ pub struct Capacity {
     /// The demand is the scenario's, and for a profile its peak.
     pub follows_scenario: bool,
     pub unit: CompactString,
+}
+
+/// Fails unless sums and products of such amounts stay well inside a float's range.
+pub fn check_amount(amount: &Exact, text: impl FnOnce() -> String) -> Result<()> {
+    if !amount.is_zero() && !(1e-30..=1e30).contains(&amount.to_wide().to_f64()) {
+        bail!(
+            "{} is outside 1e-30 to 1e30; choose another unit",
+            crate::text::quoted(&text())
+        );
+    }
+    Ok(())
 }
 
 /// Writes an amount with its unit, if it has one.
@@ -147,6 +158,20 @@ impl System {
             Kind::Standby(group) => group.capacity.as_ref(),
             _ => None,
         }
+    }
+
+    /// Gives the list or the standby group with another demand of its own.
+    pub fn against(&self, demand: &Exact) -> System {
+        let mut system = self.clone();
+        if let Kind::Capacity(capacity)
+        | Kind::Standby(Standby {
+            capacity: Some(capacity),
+            ..
+        }) = &mut system.kind
+        {
+            *capacity = capacity.against(demand);
+        }
+        system
     }
 
     /// Gives the smallest n whose units meet the demand, if the last row can be repeated to it.

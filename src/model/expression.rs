@@ -3,9 +3,9 @@
 use compact_str::CompactString;
 use num_rational::BigRational;
 
+use super::Polynomial;
 use crate::error::{Error, Result, bail};
 use crate::limits;
-use crate::model::Polynomial;
 use crate::number::{Quantity, TimeUnit};
 use crate::text::quoted;
 
@@ -34,6 +34,13 @@ pub fn parse(
         }
     });
     polynomial.map_err(|error| Error::new(format!("{} {}", quoted(text), error.cause())))
+}
+
+/// Parses an entry of a vector, in which every name is a constant.
+pub fn parse_number(text: &str, constants: Constants) -> Result<BigRational> {
+    Ok(parse(text, &mut Vec::new(), constants)?
+        .coefficients(&[], 1)
+        .remove(0))
 }
 
 struct Parser<'a> {

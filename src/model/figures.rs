@@ -4,7 +4,8 @@
 use compact_str::CompactString;
 use num_rational::BigRational;
 
-use super::{Operation, OwnNumbers, Params, Part, Practice};
+use super::params::{Mask, mask_of};
+use super::{Operation, OwnNumbers, Params, Part, Practice, Value};
 use crate::error::{Error, ErrorKind, Missing, Result, Within, bail};
 use crate::number::{Dimension, Exact, TimeUnit, format};
 
@@ -97,7 +98,7 @@ impl Figure {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Figures {
     /// The values of p, λ and μ are in the order of [`Aspect`].
     given: [Option<Exact>; 3],
@@ -175,20 +176,22 @@ impl Figures {
         Ok(figures)
     }
 
-    /// Visits each param that its figures name, with what the figure expects.
-    pub fn each_param(&self, mut visit: impl FnMut(u32, Dimension)) {
-        for (figure, param) in self.params.into_iter().flatten() {
-            visit(param, figure.dimension());
-        }
-        let values = self
+    /// Gives each param that stands for p, λ or μ, with what that figure expects.
+    pub fn params(&self) -> impl Iterator<Item = (u32, Dimension)> {
+        let named = self.params.into_iter().flatten();
+        named.map(|(figure, param)| (param, figure.dimension()))
+    }
+
+    /// Gives all the params that it names.
+    pub fn mask(&self) -> Mask {
+        let figures = self.params().map(|(param, _)| mask_of(param));
+        let practice = self
             .practice
             .iter()
-            .flat_map(|practice| practice.0.iter().zip(Practice::KEYS));
-        for (value, (_, dimension)) in values {
-            if let Some(param) = value.as_ref().and_then(|value| value.param) {
-                visit(param, dimension);
-            }
-        }
+            .flat_map(|practice| practice.0.iter().flatten());
+        figures
+            .chain(practice.map(Value::mask))
+            .fold(0, |all, mask| all | mask)
     }
 
     /// Gives the same for a part that never fails.

@@ -245,7 +245,7 @@ impl Arrangement<'_> {
         address: &Address,
     ) -> Option<(Range<usize>, Range<usize>)> {
         let one = |index: usize| index..index + 1;
-        let run_of = |row: usize| table.runs(table.cells()).nth(row);
+        let run_of = |row: usize| table.runs(table.cells()).find(|run| run.row == row);
         let slot_of = |strip: &Strip, name: &str| {
             position(strip.slots.iter().map(|slot| slot.name.as_str()), name).map(one)
         };
@@ -263,10 +263,8 @@ impl Arrangement<'_> {
             }
             (Arrangement::Network(graph), &Address::Row(row)) => {
                 let end = *graph.row_ends.get(row)?;
-                Some((
-                    0..1,
-                    row.checked_sub(1).map_or(0, |row| graph.row_ends[row])..end,
-                ))
+                let start = row.checked_sub(1).map_or(0, |row| graph.row_ends[row]);
+                (start < end).then_some((0..1, start..end))
             }
             (Arrangement::Network(graph), Address::Node(name)) => {
                 let node = graph.nodes.iter().position(|node| node == name)?;

@@ -1,9 +1,11 @@
 //! Components and systems, valid by construction.
 
 mod address;
+pub mod blueprint;
 mod capacity;
 mod demand;
 mod events;
+pub mod expression;
 mod figures;
 mod graph;
 mod kind;
@@ -24,7 +26,7 @@ mod table;
 mod warnings;
 
 pub use address::{Address, Hold, Position};
-pub use capacity::{Capacity, amount_text};
+pub use capacity::{Capacity, amount_text, check_amount};
 pub use demand::{Band, Demand, Replaced};
 pub use events::{Event, EventId, Given};
 pub use figures::{Aspect, Figure, Figures, Likeness, Reference};
@@ -40,13 +42,15 @@ pub use polynomial::Polynomial;
 pub use practice::Practice;
 pub use rewiring::NewLinks;
 pub use standby::{Standby, Waiting};
-pub use strip::{Slot, SlotRole, Strip, Terminals};
+pub use strip::{MOST_SLOTS, Slot, SlotRole, Strip, Terminals};
 pub use system::{Component, System};
 pub use table::{Filling, Run, Table};
 
 use std::sync::Arc;
 
-use crate::number::TimeUnit;
+use crate::error::{Error, Result, unknown};
+use crate::number::{Exact, TimeUnit};
+use blueprint::Blueprints;
 
 /// A model is a whole scenario with every param and default filled in.
 #[derive(Clone, Debug)]
@@ -54,7 +58,11 @@ pub struct Model {
     pub name: Option<String>,
     pub time_unit: TimeUnit,
     pub params: Vec<Param>,
+    /// The system has the holds.
     pub system: Arc<System>,
+    pub holds: Vec<Hold>,
+    /// These make the system for other values of the params, unless they have been let go.
+    pub blueprints: Option<Arc<Blueprints>>,
     /// The warnings name what in its text is probably not meant.
     pub notes: Vec<String>,
 }
@@ -65,18 +73,44 @@ impl Model {
         [self.notes.clone(), self.system.warnings()].concat()
     }
 
-    pub fn holding(&self, holds: &[Hold]) -> crate::error::Result<Model> {
+    pub fn holding(&self, holds: &[Hold]) -> Result<Model> {
         Ok(Model {
             system: self.system.holding(holds)?,
+            holds: [&self.holds, holds].concat(),
             ..self.clone()
         })
     }
 
-    pub fn param(&self, name: &str) -> crate::error::Result<&Param> {
+    /// Gives the system with one param, or the demand, at another value.
+    pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<System>> {
+        let (blueprints, param) = (self.blueprints()?, self.index_of(name)?);
+        let system = if param < blueprints.params.names().count() {
+            blueprints.with_param(param as u32, value)
+        } else {
+            blueprints.with_demand(value)
+        };
+        system?.holding(&self.holds)
+    }
+
+    /// Tells whether the param counts a row that the system would be the better for losing.
+    pub fn counts_a_needed_row(&self, name: &str) -> Result<bool> {
+        Ok(self
+            .blueprints()?
+            .counts_a_needed_row(self.index_of(name)? as u32))
+    }
+
+    fn blueprints(&self) -> Result<&Blueprints> {
+        self.blueprints
+            .as_deref()
+            .ok_or_else(|| Error::new("this model can no longer be varied"))
+    }
+
+    fn index_of(&self, name: &str) -> Result<usize> {
         let names = || self.params.iter().map(|param| param.name.as_str());
-        match crate::text::position(names(), name) {
-            Some(index) => Ok(&self.params[index]),
-            None => Err(crate::error::unknown("param", name, names())),
-        }
+        crate::text::position(names(), name).ok_or_else(|| unknown("param", name, names()))
+    }
+
+    pub fn param(&self, name: &str) -> Result<&Param> {
+        Ok(&self.params[self.index_of(name)?])
     }
 }

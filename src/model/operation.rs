@@ -70,6 +70,24 @@ pub struct Operations {
     pub windows: bool,
 }
 
+impl Operations {
+    /// Gives those of the parts themselves, without their blocks'.
+    pub fn of(parts: &Parts) -> Operations {
+        let each = parts.operations().map(|operation| Operations {
+            failover: operation.failover.is_some(),
+            windows: operation.window.is_some(),
+        });
+        each.fold(Operations::default(), Operations::with)
+    }
+
+    fn with(self, other: Operations) -> Operations {
+        Operations {
+            failover: self.failover || other.failover,
+            windows: self.windows || other.windows,
+        }
+    }
+}
+
 /// This is one copy of a part that has a window.
 #[derive(Clone, Debug)]
 pub struct Serviced {
@@ -84,18 +102,11 @@ pub struct Serviced {
 
 impl System {
     pub(super) fn find_operations(&self) -> Operations {
-        let own = self.table.parts.operations().map(|own| Operations {
-            failover: own.failover.is_some(),
-            windows: own.window.is_some(),
-        });
         let blocks = self.used_blocks().map(|(_, block)| block.operations);
         let shared = self.sharing.iter().map(|sharing| sharing.system.operations);
-        own.chain(blocks)
+        blocks
             .chain(shared)
-            .fold(Operations::default(), |all, own| Operations {
-                failover: all.failover || own.failover,
-                windows: all.windows || own.windows,
-            })
+            .fold(Operations::of(&self.table.parts), Operations::with)
     }
 
     /// Tells whether its rows have failovers that are events of its own. Those of units that

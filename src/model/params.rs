@@ -25,6 +25,13 @@ impl Param {
     }
 }
 
+/// A mask has a bit for each param. The last bit stands for all that have none of their own.
+pub type Mask = u64;
+
+pub fn mask_of(param: u32) -> Mask {
+    1 << param.min(Mask::BITS - 1)
+}
+
 /// These are the params as they were typed, by their index.
 #[derive(Clone, Debug, Default)]
 pub struct Params {
@@ -53,6 +60,25 @@ impl Params {
         std::iter::successors(Some(param), |&param| self.declared[param as usize].1)
     }
 
+    /// Sets a param, and those that take their value from it. Gives all these.
+    pub fn set(&mut self, param: u32, quantity: &Quantity) -> Mask {
+        let mut changed = 0;
+        for other in param..self.quantities.len() as u32 {
+            if self.sources(other).any(|source| source == param) {
+                self.quantities[other as usize] = quantity.clone();
+                changed |= mask_of(other);
+            }
+        }
+        changed
+    }
+
+    pub fn changed_since(&self, earlier: &Params) -> Mask {
+        let pairs = (0..).zip(self.quantities.iter().zip(&earlier.quantities));
+        pairs
+            .filter(|(_, (now, then))| now != then)
+            .fold(0, |mask, (param, _)| mask | mask_of(param))
+    }
+
     pub fn value(&self, param: u32, wanted: Dimension) -> Result<Exact> {
         let value = self.quantity(param).value(wanted, self.unit);
         value.map_err(|error| {
@@ -79,6 +105,14 @@ impl From<Exact> for Value {
 }
 
 impl Value {
+    pub fn mask(&self) -> Mask {
+        self.param.map_or(0, mask_of)
+    }
+
+    pub fn count(&self, params: &Params, least: usize) -> Result<usize> {
+        count_from(&self.under(params, Dimension::Count)?, least)
+    }
+
     pub fn under(&self, params: &Params, wanted: Dimension) -> Result<Exact> {
         self.param.map_or_else(
             || Ok(self.number.clone()),

@@ -134,6 +134,12 @@ impl Part {
 
     /// Gives the part with only this share of its failures, and the same repairs.
     pub fn with_share(&self, share: &Exact) -> Part {
+        if let (Part::Rates { lambda, mu }, false) = (self, share.is_zero()) {
+            return Part::Rates {
+                lambda: lambda.times(share),
+                mu: mu.clone(),
+            };
+        }
         match (self, self.rates::<num_rational::BigRational>()) {
             _ if share.is_zero() && !matches!(self, Part::Missing) => Part::Perfect,
             (Part::Unrated { p }, _) => Part::Unrated {

@@ -22,6 +22,15 @@ struct Pattern {
     /// This part was the first to have the pattern.
     first: u32,
     users: u32,
+    /// Its parts are listed, but not installed.
+    is_idle: bool,
+    operation: Option<Arc<Operation>>,
+}
+
+impl Pattern {
+    fn is_used(&self) -> bool {
+        self.users > 0 && !self.is_idle
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +46,6 @@ pub struct Parts {
     numbers: Arc<Vec<Exact>>,
     /// Parts that have since got a pattern to themselves, which spares copying the entries.
     singled_out: FxHashMap<u32, u32>,
-    /// The patterns whose parts have a failover or a window are listed here.
-    operations: Arc<FxHashMap<u32, Operation>>,
 }
 
 impl Default for Parts {
@@ -48,7 +55,6 @@ impl Default for Parts {
             entries: Arc::default(),
             numbers: Arc::default(),
             singled_out: FxHashMap::default(),
-            operations: Arc::default(),
         };
         for part in [
             Part::Perfect,
@@ -96,6 +102,8 @@ impl Parts {
             own,
             first: self.entries.len() as u32,
             users: 0,
+            is_idle: false,
+            operation: None,
         });
         self.patterns.len() as u32 - 1
     }
@@ -118,7 +126,9 @@ impl Parts {
 
     /// Changes all the parts of a pattern, but for their own numbers.
     pub fn set_pattern(&mut self, pattern: u32, example: Part) {
-        Arc::make_mut(&mut self.patterns)[pattern as usize].example = example;
+        if *self.example(pattern) != example {
+            Arc::make_mut(&mut self.patterns)[pattern as usize].example = example;
+        }
     }
 
     /// Gives a part a pattern to itself, unless it stands for more than one row's component.
@@ -139,43 +149,69 @@ impl Parts {
             own: [false; 3],
             first: part,
             users: 1,
+            ..patterns[old].clone()
         });
         let new: u32 = patterns.len() as u32 - 1;
-        if let Some(operation) = self.operation(part).cloned() {
-            self.operate(new, operation);
-        }
         self.singled_out.insert(part, new);
         Some(new)
     }
 
     pub fn operate(&mut self, pattern: u32, operation: Operation) {
-        Arc::make_mut(&mut self.operations).insert(pattern, operation);
+        if *self.operation_of(pattern).unwrap_or(&Operation::default()) != operation {
+            let operation = (operation != Operation::default()).then(|| Arc::new(operation));
+            Arc::make_mut(&mut self.patterns)[pattern as usize].operation = operation;
+        }
+    }
+
+    #[inline]
+    fn operation_of(&self, pattern: u32) -> Option<&Operation> {
+        self.patterns[pattern as usize].operation.as_deref()
     }
 
     #[inline]
     pub fn operation(&self, part: u32) -> Option<&Operation> {
-        if self.operations.is_empty() {
-            return None;
-        }
-        self.operations.get(&self.pattern_of(part))
+        self.operation_of(self.pattern_of(part))
+    }
+
+    fn used(&self) -> impl Iterator<Item = &Pattern> {
+        self.patterns.iter().filter(|pattern| pattern.is_used())
     }
 
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
-        self.operations.values()
+        self.used()
+            .filter_map(|pattern| pattern.operation.as_deref())
     }
 
     /// Gives each part that has a failover. No two such parts share a pattern.
     pub fn failovers(&self) -> impl Iterator<Item = (u32, &Failover)> {
-        let first = |pattern: u32| self.patterns[pattern as usize].first;
-        self.operations
-            .iter()
-            .filter_map(move |(&pattern, own)| Some((first(pattern), own.failover.as_ref()?)))
+        self.used().filter_map(|pattern| {
+            Some((
+                pattern.first,
+                pattern.operation.as_ref()?.failover.as_ref()?,
+            ))
+        })
     }
 
     pub fn drop_failovers(&mut self) {
-        for operation in Arc::make_mut(&mut self.operations).values_mut() {
-            operation.failover = None;
+        for pattern in Arc::make_mut(&mut self.patterns) {
+            if let Some(operation) = &mut pattern.operation {
+                Arc::make_mut(operation).failover = None;
+            }
         }
+    }
+
+    /// Leaves every pattern idle that has none of these parts.
+    pub fn install(&mut self, parts: impl Iterator<Item = u32>) {
+        let mut are_idle = vec![true; self.patterns.len()];
+        parts.for_each(|part| are_idle[self.pattern_of(part) as usize] = false);
+        for (pattern, is_idle) in Arc::make_mut(&mut self.patterns).iter_mut().zip(are_idle) {
+            pattern.is_idle = is_idle;
+        }
+    }
+
+    /// Tells whether no pattern has been set since the two were one.
+    pub fn is_same(&self, other: &Parts) -> bool {
+        Arc::ptr_eq(&self.patterns, &other.patterns)
     }
 
     pub fn count(&self) -> usize {
@@ -193,7 +229,8 @@ impl Parts {
         }
     }
 
-    pub fn is_used(&self, pattern: u32) -> bool {
+    /// Tells whether some row has a part of the pattern, installed or not.
+    pub fn is_listed(&self, pattern: u32) -> bool {
         self.patterns[pattern as usize].users > 0
     }
 
@@ -209,8 +246,7 @@ impl Parts {
 
     /// Gives one part of each pattern.
     pub fn examples(&self) -> impl Iterator<Item = &Part> {
-        let used = self.patterns.iter().filter(|pattern| pattern.users > 0);
-        used.map(|pattern| &pattern.example)
+        self.used().map(|pattern| &pattern.example)
     }
 
     /// Gives the parts that are blocks, each with its index.
@@ -265,7 +301,10 @@ impl Parts {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Part> {
-        (0..self.count() as u32).map(|part| self.get(part))
+        let is_used = |&part: &u32| self.patterns[self.pattern_of(part) as usize].is_used();
+        (0..self.count() as u32)
+            .filter(is_used)
+            .map(|part| self.get(part))
     }
 
     /// Gives the parts that may differ from `earlier`'s, unless a pattern of many has changed.
@@ -277,7 +316,7 @@ impl Parts {
         let mut changed: Vec<u32> = singled_out.copied().collect();
         for (now, then) in self.patterns.iter().zip(earlier.patterns.iter()) {
             match now.own {
-                _ if now.example == then.example => {}
+                _ if now.example == then.example && now.operation == then.operation => {}
                 [false, false, false] => changed.push(now.first),
                 _ => return None,
             }
@@ -293,7 +332,7 @@ impl Parts {
         let pairs = self.patterns.iter().zip(earlier.patterns.iter());
         same_parts.then(|| {
             pairs
-                .map(|(now, then)| now.example != then.example)
+                .map(|(now, then)| now.example != then.example || now.operation != then.operation)
                 .collect()
         })
     }

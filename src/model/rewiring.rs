@@ -49,7 +49,7 @@ impl Wiring {
     fn into_system(self, table: Table, like: &System) -> Result<Arc<System>> {
         let table = table.into_single_row(&[self.edges, self.nodes].concat());
         let mut system: System =
-            System::new(Kind::Network(Arc::new(self.graph)), table, Vec::new())?;
+            System::new(Kind::Network(Arc::new(self.graph)), table, Arc::default())?;
         system.name.clone_from(&like.name);
         system.demand.clone_from(&like.demand);
         like.sharing
@@ -68,19 +68,10 @@ impl System {
         }
     }
 
-    fn filling(&self, row: usize, slot: usize) -> Filling {
-        Filling {
-            part: self.table.slots_of(row)[slot],
-            needs: self.table.list_of(row, slot),
-        }
-    }
-
     fn wiring(&self) -> Result<Wiring> {
         match &self.kind {
             Kind::Network(graph) => {
-                let mut edges: Vec<Filling> = (0..self.table.width())
-                    .map(|slot| self.filling(0, slot))
-                    .collect();
+                let mut edges: Vec<Filling> = self.table.fillings(0).collect();
                 Ok(Wiring {
                     graph: (**graph).clone(),
                     nodes: edges.split_off(graph.edges.len()),
@@ -103,7 +94,10 @@ impl System {
         let rows: Vec<usize> = runs
             .flat_map(|run| run.cells().map(move |_| run.row))
             .collect();
-        let filling = |at: &Position| self.filling(rows[at.cell], at.slot);
+        let filling = |at: &Position| Filling {
+            part: self.table.slots_of(rows[at.cell])[at.slot],
+            needs: self.table.list_of(rows[at.cell], at.slot),
+        };
         let mut edges: Vec<Filling> = places.iter().map(filling).collect();
         let nodes: Vec<Filling> = edges.split_off(graph.edges.len());
         Ok((

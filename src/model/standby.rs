@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Capacity, Component, Kind, System};
-use crate::error::{Result, bail};
+use super::{Capacity, Component, Kind, Part, System};
+use crate::error::{Error, Missing, Result, bail};
 use crate::number::Exact;
 
 #[derive(Clone, Debug)]
@@ -25,6 +25,23 @@ pub struct Waiting {
     pub idle: Exact,
     /// A unit starts with this chance when it is called.
     pub start: Exact,
+}
+
+impl Waiting {
+    /// Fails unless a unit that waits in this way can be this part.
+    pub fn check(&self, part: &Part) -> Result<()> {
+        match part {
+            Part::Unrated { .. } => Err(Error::missing(
+                Missing::StandbyRates,
+                "a standby unit needs rates, and this has only an availability; add mttr or mttf",
+            )),
+            Part::Perfect if self.start != Exact::ONE => bail!(
+                "a unit that never fails has no repair after a failed start; remove `start`, or \
+                 give it an mttr and a very long mttf, such as 1e9 y"
+            ),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl System {

@@ -3,6 +3,10 @@
 use compact_str::{CompactString, format_compact};
 
 use super::{Graph, Position};
+use crate::error::{Result, bail};
+
+/// One cell may have at most so many nodes and edges.
+pub const MOST_SLOTS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotRole {
@@ -77,7 +81,14 @@ impl Strip {
     }
 
     /// A street's cell is a column of a grid, with links h1…, edges v1… and nodes n1… from the top.
-    pub fn street(width: usize, terminals: Terminals) -> Strip {
+    pub fn street(width: usize, joins_all: bool) -> Result<Strip> {
+        if width > MOST_SLOTS / 3 {
+            bail!("a street of width {width} is too wide for any memory budget; the limit is 14");
+        }
+        let ends = Terminals::Ends {
+            source: 0,
+            target: width - 1,
+        };
         let slot = |letter: char, row: usize, role| Slot {
             name: format_compact!("{letter}{}", row + 1),
             role,
@@ -85,11 +96,11 @@ impl Strip {
         let links = (0..width).map(|row| slot('h', row, SlotRole::Link(row, row)));
         let edges = (1..width).map(|row| slot('v', row - 1, SlotRole::Edge(row - 1, row)));
         let nodes = (0..width).map(|row| slot('n', row, SlotRole::Node(row)));
-        Strip {
+        Ok(Strip {
             slots: links.chain(edges).chain(nodes).collect(),
-            terminals,
+            terminals: if joins_all { Terminals::All } else { ends },
             is_ladder: false,
-        }
+        })
     }
 
     /// Gives each node's slot, in the order of the nodes' numbers.

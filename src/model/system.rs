@@ -82,13 +82,13 @@ impl Component<'_> {
 }
 
 impl System {
-    pub fn new(kind: Kind, table: Table, names: Vec<CompactString>) -> Result<System> {
+    pub fn new(kind: Kind, table: Table, names: Arc<Vec<CompactString>>) -> Result<System> {
         let system = System {
             name: None,
             is_row: false,
             kind,
             table,
-            names: Arc::new(names),
+            names,
             components: 0,
             events: 0,
             depth: 0,
@@ -199,22 +199,24 @@ impl System {
 
     /// Gives the same arrangement of the same parts, with other figures or blocks.
     pub fn with_parts(&self, parts: Parts) -> Result<System> {
-        let sizes = |parts: &Parts| -> Vec<(u32, [usize; 3], [bool; 2], Operations)> {
-            parts
-                .blocks()
-                .map(|(part, block)| {
-                    (
-                        part,
-                        [block.components, block.events, block.depth],
-                        [block.needs_shared_parts, block.follows_demand],
-                        block.operations,
-                    )
-                })
-                .collect()
+        let size = |(part, block): (u32, &Arc<System>)| {
+            let counts = [block.components, block.events, block.depth];
+            (
+                part,
+                counts,
+                block.needs_shared_parts,
+                block.follows_demand,
+                block.operations,
+            )
         };
+        let is_alike = parts
+            .blocks()
+            .map(size)
+            .eq(self.table.parts.blocks().map(size))
+            && Operations::of(&parts) == Operations::of(&self.table.parts);
         let mut system = self.clone();
         system.table.parts = parts;
-        if sizes(&system.table.parts) == sizes(&self.table.parts) {
+        if is_alike {
             Ok(system)
         } else {
             system.counted()

@@ -1,14 +1,15 @@
 //! A table holds the parts of a system in rows of slots, each row repeated some number of times.
 //!
 //! One repetition of a row is a cell. A list has one slot a row, a ladder five, and a network is a
-//! single row with a slot for every edge and node.
+//! single row with a slot for every edge and node. A row with a count of 0 keeps its place among
+//! the rows, but is in no run.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Need, NeedLists, Parts};
+use super::{Common, Need, NeedLists, Parts};
 
 #[derive(Clone, Copy, Debug)]
 struct Row {
@@ -27,8 +28,10 @@ pub struct Table {
     needs: Arc<Vec<u32>>,
     rows: Arc<Vec<Row>>,
     cells: usize,
+    /// Some row has a count of 0.
+    has_gaps: bool,
     /// Each slot's entry says whether any row has a component in it.
-    described: Vec<bool>,
+    described: Arc<[bool]>,
 }
 
 /// This says what is in one slot.
@@ -67,7 +70,8 @@ impl Table {
             needs: Arc::default(),
             rows: Arc::default(),
             cells: 0,
-            described: vec![false; width],
+            has_gaps: false,
+            described: vec![false; width].into(),
         }
     }
 
@@ -110,8 +114,10 @@ impl Table {
             needs.resize(start, 0);
             needs.extend(fillings.iter().map(|filling| filling.needs));
         }
-        for (described, filling) in self.described.iter_mut().zip(fillings) {
-            *described |= filling.part != Parts::IMPLIED || filling.needs != 0;
+        for (slot, filling) in fillings.iter().enumerate() {
+            if !self.described[slot] && (filling.part != Parts::IMPLIED || filling.needs != 0) {
+                Arc::make_mut(&mut self.described)[slot] = true;
+            }
         }
         Arc::make_mut(&mut self.slots).extend(fillings.iter().map(|filling| filling.part));
         let source = self.rows.len() as u32;
@@ -123,6 +129,7 @@ impl Table {
             shape,
         });
         self.cells += count as usize;
+        self.has_gaps |= count == 0;
     }
 
     /// Tells whether any part depends on something besides itself.
@@ -241,9 +248,14 @@ impl Table {
     #[inline]
     pub fn runs(&self, cells: usize) -> impl Iterator<Item = Run<'_>> {
         let mut next = 0;
-        self.rows.iter().enumerate().map_while(move |(index, row)| {
+        let installed = self
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| row.count > 0);
+        installed.map_while(move |(index, row)| {
             let left = cells - next;
-            let count = if index + 1 == self.rows.len() {
+            let count = if next + row.count as usize == self.cells {
                 left
             } else {
                 left.min(row.count as usize)
@@ -256,26 +268,101 @@ impl Table {
     /// Gives the table's own cells, last run first.
     pub fn runs_reversed(&self) -> impl Iterator<Item = Run<'_>> {
         let mut end = self.cells;
-        self.rows.iter().enumerate().rev().map(move |(index, row)| {
-            end -= row.count as usize;
-            self.run(index, end, row.count as usize)
-        })
+        self.rows
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, row)| row.count > 0)
+            .map(move |(index, row)| {
+                end -= row.count as usize;
+                self.run(index, end, row.count as usize)
+            })
     }
 
     pub fn resized(&self, cells: usize) -> Table {
-        let row = |run: Run| Row {
-            count: run.count as u32,
-            ..self.rows[run.row]
-        };
+        let mut rows = Vec::new();
+        for run in self.runs(cells) {
+            rows.extend_from_slice(&self.rows[rows.len()..=run.row]);
+            rows[run.row].count = run.count as u32;
+        }
         Table {
-            rows: Arc::new(self.runs(cells).map(row).collect()),
+            rows: Arc::new(rows),
             cells,
             ..self.clone()
         }
     }
 
+    pub fn fillings(&self, row: usize) -> impl Iterator<Item = Filling> {
+        let parts = self.slots_of(row).iter().enumerate();
+        parts.map(move |(slot, &part)| Filling {
+            part,
+            needs: self.list_of(row, slot),
+        })
+    }
+
+    /// Gives each row's count and shape, installed or not.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.rows
+            .iter()
+            .map(|row| (row.count as usize, row.shape as usize))
+    }
+
+    /// Gives the table with other counts in some rows.
+    pub fn with_counts(&self, counts: impl Iterator<Item = (usize, u32)>) -> Table {
+        let mut rows = self.rows.to_vec();
+        counts.for_each(|(row, count)| rows[row].count = count);
+        Table {
+            cells: rows.iter().map(|row| row.count as usize).sum(),
+            has_gaps: rows.iter().any(|row| row.count == 0),
+            rows: Arc::new(rows),
+            ..self.clone()
+        }
+    }
+
+    /// Keeps only the parts, needs and common causes of what is installed, each with the first cell
+    /// that has it now. `more` gives what a part needs besides.
+    pub fn installed<'a>(mut self, more: impl Fn(u32) -> &'a [Need]) -> Table {
+        let mut lists = NeedLists::default();
+        let mut known: FxHashMap<(u32, &[Need]), u32> = FxHashMap::default();
+        let mut causes: FxHashMap<u32, u32> = FxHashMap::default();
+        let mut needs = Vec::new();
+        for run in self.runs(self.cells) {
+            for (slot, Filling { part, needs: list }) in self.fillings(run.row).enumerate() {
+                if list == 0 && more(part).is_empty() {
+                    continue;
+                }
+                let renumbered = || {
+                    let mut all = [self.lists.get(list), more(part)].concat();
+                    for need in &mut all {
+                        if let Need::Common(cause) = need {
+                            *cause = *causes.entry(*cause).or_insert_with(|| {
+                                let common = self.lists.commons[*cause as usize];
+                                lists.commons.push(Common {
+                                    first_cell: run.first_cell,
+                                    ..common
+                                });
+                                lists.commons.len() as u32 - 1
+                            });
+                        }
+                    }
+                    lists.add(&all, run.first_cell)
+                };
+                needs.resize(self.slots.len(), 0);
+                needs[self.rows[run.row].source as usize * self.width() + slot] =
+                    *known.entry((list, more(part))).or_insert_with(renumbered);
+            }
+        }
+        let mut parts = self.parts.clone();
+        let in_slots = self
+            .runs(self.cells)
+            .flat_map(|run| run.slots.iter().copied());
+        parts.install(in_slots.chain(lists.commons.iter().map(|common| common.part)));
+        (self.parts, self.lists, self.needs) = (parts, Arc::new(lists), Arc::new(needs));
+        self
+    }
+
     pub fn run_at(&self, cell: usize) -> Option<Run<'_>> {
-        if self.rows.len() == self.cells {
+        if self.rows.len() == self.cells && !self.has_gaps {
             return (cell < self.cells).then(|| self.run(cell, cell, 1));
         }
         self.runs(self.cells)
@@ -286,14 +373,17 @@ impl Table {
     /// stay.
     pub fn with_part(&self, cells: Range<usize>, slots: Range<usize>, part: u32) -> Table {
         let width = self.width();
-        let mut described = self.described.clone();
+        let mut described = self.described.to_vec();
         described[slots.clone()].fill(true);
         let mut all = Vec::with_capacity(self.slots.len() + width);
         all.extend_from_slice(&self.slots);
         let mut rows = Vec::with_capacity(self.rows.len() + 2);
         let mut needs = self.needs.clone();
-        for (row, run) in self.rows.iter().zip(self.runs(self.cells)) {
+        let mut end = 0;
+        for (index, row) in self.rows.iter().enumerate() {
+            let run = self.run(index, end, row.count as usize);
             let own = run.cells();
+            end = own.end;
             let inside = own.start.max(cells.start)..own.end.min(cells.end);
             if inside.is_empty() {
                 rows.push(*row);
@@ -326,7 +416,8 @@ impl Table {
             slots: Arc::new(all),
             rows: Arc::new(rows),
             cells: self.cells,
-            described,
+            has_gaps: self.has_gaps,
+            described: described.into(),
         }
     }
 

@@ -117,6 +117,7 @@ impl Project {
     /// Gives the project with its results alone, which take far less memory than its text and tree.
     pub fn without_document(mut self) -> Project {
         self.built.forget_tree();
+        self.model.blueprints = None;
         Project {
             document: Document::default(),
             ..self
@@ -172,14 +173,17 @@ impl Project {
             &self.compiler,
             control,
         ))
+        .map_err(|error| {
+            if error.path().is_empty() {
+                error
+            } else {
+                self.document.placed(error)
+            }
+        })
     }
 }
 
 impl Origin for Project {
-    fn with_param(&self, name: &str, value: &Exact, control: &Control) -> Result<Model> {
-        self.with_params(&[(name.into(), value.clone().into())], control)
-    }
-
     fn targets(&self) -> &[Target] {
         &self.built.targets
     }

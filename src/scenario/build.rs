@@ -19,8 +19,9 @@ use crate::analysis::target::Target;
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Demand, Kind, Model, Param, Sharing, System, Table, check_circles};
-use crate::number::{Dimension, Exact};
+use crate::model::blueprint::{Assembly, Blueprint, Blueprints, KindRecipe, Revision};
+use crate::model::{Demand, Kind, Model, Param, Params, System, Table, check_circles};
+use crate::number::Dimension;
 use crate::text::Names;
 
 pub const EMPTY_FILE: &str =
@@ -35,8 +36,7 @@ pub struct Built {
     /// These are the mapping of shared parts, and an index of its names.
     shared: (Node, Arc<Names>),
     profile: Known,
-    /// The model's params start with so many of the file's own.
-    own_params: usize,
+    params: Params,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -60,6 +60,7 @@ impl Built {
     pub fn forget_tree(&mut self) {
         self.readings.clear();
         self.shared = Default::default();
+        self.model.blueprints = None;
     }
 }
 
@@ -115,18 +116,21 @@ fn build(
         .map(String::from);
     let blocks = mapping::named(blocks).within("blocks")?;
     let mut amounts: Amounts = Amounts::default();
-    let demand: Option<Demand> =
-        demand::read(demand, &scope, &amounts, &mut profile).within(DEMAND.key)?;
-    amounts.peak = demand.as_ref().map(Demand::peak);
+    let mut demand = demand::read(demand, &scope, &amounts, &mut profile).within(DEMAND.key)?;
+    let first = demand.as_ref().map(|demand| demand.make(&scope.values));
+    amounts.peak = first
+        .transpose()
+        .within(DEMAND.key)?
+        .as_ref()
+        .map(Demand::peak);
     let targets: Vec<Target> = targets::read(target, scope.unit).within(TARGET.key)?;
     let is_comparable = |earlier: &&Built| {
-        let names = earlier.model.params[..earlier.own_params]
-            .iter()
-            .map(|param| param.name.as_str());
         let (old, _) = &earlier.shared;
         let same_shared =
             old.is_same(shared) || (matches!(shared, Node::Map(_)) && old.keys().eq(shared.keys()));
-        earlier.model.time_unit == scope.unit && names.eq(scope.names()) && same_shared
+        earlier.model.time_unit == scope.unit
+            && earlier.params.names().eq(scope.names())
+            && same_shared
     };
     let earlier = earlier.filter(is_comparable);
     let shared_names = match earlier {
@@ -149,20 +153,37 @@ fn build(
         readings: FxHashMap::default(),
         earlier,
     };
-    let mut system = builder.system(Home::System, system).within("system")?;
+    builder.system(Home::System, system).within("system")?;
     if !shared.entries().is_empty() {
-        let parts = builder.shared(shared).within("shared")?;
-        system = Arc::new(system.sharing(Sharing::new(&system, &parts)?)?);
+        builder.shared(shared).within("shared")?;
     }
-    system.check_windows_fit()?;
     for index in 0..blocks.len() {
         builder.block_at(index)?;
     }
-    let mut params: Vec<Param> = scope.params();
-    let own_params: usize = params.len();
-    let peak: Option<Exact> = demand
-        .as_ref()
-        .map(Demand::peak)
+    if let Some(recipe) = &mut demand {
+        recipe.demand.unit = builder.around.amounts.unit.borrow().clone();
+    }
+    let assembly = |home: Home| Some(builder.readings.get(&home)?.assembly.clone());
+    let of_block = |(name, _): &Entry| assembly(Home::Block(name.trim().into()));
+    let of_blocks: Option<Vec<Assembly>> = blocks.iter().map(of_block).collect();
+    let Some((system, blocks)) = assembly(Home::System).zip(of_blocks) else {
+        bail!("a system was not read");
+    };
+    let blueprints = Blueprints {
+        params: scope.values.clone(),
+        system,
+        shared: assembly(Home::Shared),
+        blocks,
+        block_names: builder.names,
+        demand,
+    };
+    let system = blueprints.whole()?;
+    let mut params = scope.params();
+    let peak = builder
+        .around
+        .amounts
+        .peak
+        .clone()
         .or_else(|| Some(system.capacity()?.demand.clone()));
     if demand::place(root).is_some()
         && let Some(value) = peak
@@ -173,16 +194,13 @@ fn build(
             used_as: Some(Dimension::Plain),
         });
     }
-    if let Some(demand) = demand {
-        let unit = builder.around.amounts.unit.borrow().clone();
-        system = Arc::new(system.with_demand(Some(Demand { unit, ..demand })));
-        check_profile(&system).within(DEMAND.key)?;
-    }
     let model = Model {
         name,
         time_unit: scope.unit,
         params,
         system,
+        holds: Vec::new(),
+        blueprints: Some(Arc::new(blueprints)),
         notes: Vec::new(),
     };
     Ok(Built {
@@ -191,18 +209,8 @@ fn build(
         readings: builder.readings,
         shared: (shared.clone(), shared_names.clone()),
         profile,
-        own_params,
+        params: scope.values.clone(),
     })
-}
-
-fn check_profile(system: &System) -> Result<()> {
-    let is_matrix = |own: &&System| matches!(own.kind, Kind::Matrix(_)) && own.follows_demand;
-    if system.profile().is_some() && system.with_blocks().iter().any(is_matrix) {
-        bail!(
-            "in a matrix system more demand might help, so a profile has no frequency there; give a steady demand"
-        );
-    }
-    Ok(())
 }
 
 fn check_version(version: &Node) -> Result<()> {
@@ -257,7 +265,7 @@ impl ModelBuilder<'_> {
         let around = self.around;
         let scope = self.around.scope;
         let earlier = self.earlier.and_then(|built| built.readings.get(&home));
-        let outer_uses = scope.swap_fixed_uses(Default::default());
+        let outer_uses = scope.swap_other_uses(Default::default());
         let none = || {
             Ok(Defaults {
                 specs: vec![Spec::default()],
@@ -267,12 +275,26 @@ impl ModelBuilder<'_> {
         let defaults = kind.map_or_else(none, |kind| (kind.defaults)(node, scope))?;
         // A block's own error is final. Any other is found again below, with its place.
         let mut failure = None;
+        let changed = self
+            .earlier
+            .map_or(0, |built| scope.values.changed_since(&built.params));
+        let peak = around.amounts.peak.as_ref();
         let mut blocks = |name: &str| {
             self.block(name)
                 .inspect_err(|error| failure = error.is_rooted().then(|| error.clone()))
         };
+        let revision = Revision::new(&scope.values, changed, peak, &mut blocks);
         let revised =
-            earlier.and_then(|earlier| earlier.revised(kind, node, scope, &defaults, &mut blocks));
+            earlier.and_then(|earlier| earlier.revised(kind, node, (scope, &defaults), revision));
+        // A list shows the unit that was known when it was read, which another list may have given.
+        let revised = revised.filter(|reading| match &reading.assembly.blueprint.kind {
+            KindRecipe::Capacity(supply)
+            | KindRecipe::Standby {
+                supply: Some(supply),
+                ..
+            } => *around.amounts.unit.borrow() == supply.unit,
+            _ => true,
+        });
         let reading = match (revised, failure) {
             (Some(reading), _) => reading,
             (None, Some(error)) => return Err(error),
@@ -280,18 +302,19 @@ impl ModelBuilder<'_> {
                 let mut blocks = |name: &str| self.block(name);
                 let reach = kind.map_or(AllowedParts::Anything, |kind| kind.reach);
                 let mut parts = PartReader::new(around, reach, &defaults, &mut blocks);
-                let mut system = kind
+                let mut blueprint = kind
                     .map_or(read_shared as fn(&Node, &mut PartReader) -> _, |kind| {
                         kind.read
                     })(node, &mut parts)?;
                 if let Home::Block(name) = &home {
-                    system.name = Some(name.into());
+                    blueprint.name = Some(name.into());
                 }
-                Reading::new(system, node, parts.recipes, &defaults, scope)
+                let system = blueprint.first(&scope.values, peak)?;
+                Reading::new(blueprint, system, node, &defaults, scope)
             }
         };
-        scope.swap_fixed_uses(outer_uses);
-        let system = reading.system.clone();
+        scope.swap_other_uses(outer_uses);
+        let system = reading.assembly.system.clone();
         self.readings.insert(home, reading);
         Ok(system)
     }
@@ -320,7 +343,7 @@ impl ModelBuilder<'_> {
         let (name, node) = &self.blocks[index];
         let key = Home::Block(name.trim().into());
         if let Some(reading) = self.readings.get(&key) {
-            return Ok(reading.system.clone());
+            return Ok(reading.assembly.system.clone());
         }
         if self.open.len() >= limits::NESTING {
             bail!("blocks are {}", limits::TOO_DEEP);
@@ -335,16 +358,14 @@ impl ModelBuilder<'_> {
     }
 }
 
-fn read_shared(node: &Node, parts: &mut PartReader) -> Result<System> {
+fn read_shared(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     parts.table = Table::new(1);
-    for (name, row) in node.entries() {
+    for (index, (name, row)) in (0..).zip(node.entries()) {
+        parts.place = ("", index);
         let part = Spec::read(row, parts.scope).and_then(|spec| parts.part(&spec, 0));
         let part = part.map_err(Error::without_hint).within(name.as_str())?;
         parts.table.add_filled_row(&[part], 1, 0);
     }
-    System::new(
-        Kind::Shared,
-        parts.take_table(),
-        node.keys().map(|name| name.trim().into()).collect(),
-    )
+    let names = node.keys().map(|name| name.trim().into()).collect();
+    Ok(parts.blueprint(KindRecipe::Fixed(Kind::Shared), names))
 }

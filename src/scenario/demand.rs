@@ -5,6 +5,7 @@ use super::grammar::amounts::{Amounts, split_unit};
 use super::grammar::{Field, Form, Scope, mapping};
 use crate::error::{Error, Key, Result, Within, bail};
 use crate::model::Demand;
+use crate::model::blueprint::DemandRecipe;
 use crate::number::{Dimension, Exact};
 use crate::text::{position, quoted};
 
@@ -65,14 +66,21 @@ pub fn read(
     scope: &Scope,
     amounts: &Amounts,
     known: &mut Known,
-) -> Result<Option<Demand>> {
+) -> Result<Option<DemandRecipe>> {
     match node {
         Node::Map(_) => {}
         Node::List(_) => {
             bail!("a profile needs a step; write it as {{step: 1 h, values: [500, 700, 900]}}")
         }
         _ if node.is_null() => return Ok(None),
-        _ => return amounts.read(node, scope).map(Demand::steady).map(Some),
+        _ => {
+            let demand = Demand::steady(Exact::ONE);
+            return Ok(Some(DemandRecipe {
+                demand,
+                scale: amounts.bound(node, scope)?,
+                step: None,
+            }));
+        }
     }
     let [step, scale, list] = mapping::read(node, [STEP.key, SCALE.key, VALUES.key])?;
     let profile: Demand = match known.take().filter(|(old, _)| old.is_same(list)) {
@@ -85,15 +93,12 @@ pub fn read(
     if step.is_null() {
         bail!("`step` is missing; say how long each value lasts, such as 1 h");
     }
-    let step: Exact = scope.value(step, Dimension::Time).within(STEP.key)?;
-    if step.is_zero() {
-        return Err(Error::new("a step cannot be 0; give one such as 1 h").within(STEP.key));
-    }
-    let scale: Exact = amounts.of(&SCALE, scale, scope)?.unwrap_or(Exact::ONE);
-    Ok(Some(Demand {
-        scale,
-        step: Some(step),
-        ..profile
+    Ok(Some(DemandRecipe {
+        demand: profile,
+        step: Some(scope.bound(step, Dimension::Time).within(STEP.key)?),
+        scale: amounts
+            .of(&SCALE, scale, scope)?
+            .unwrap_or(Exact::ONE.into()),
     }))
 }
 
@@ -118,7 +123,11 @@ pub fn with_peak(root: &Node, peak: &Exact, scope: &Scope, known: &mut Known) ->
     if let node @ Node::Map(_) = root.at(&place)
         && let Some(profile) = read(node, scope, &Amounts::default(), known).within(DEMAND.key)?
     {
-        value = profile.with_peak(peak).scale;
+        value = profile
+            .make(&scope.values)
+            .within(DEMAND.key)?
+            .with_peak(peak)
+            .scale;
         place.push(SCALE.key.into());
     }
     let (_, unit): (&str, &str) = split_unit(root.at(&place).as_text().unwrap_or_default().trim());

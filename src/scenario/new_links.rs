@@ -4,11 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::Node;
 use super::grammar::field::{FROM, TO};
-use super::grammar::{Defaults, Override, Recipe, Scope, Spec};
+use super::grammar::{Override, Scope, Spec};
 use super::import::great_circle_km;
 use super::kinds::graph::{GraphDefaults, node_row};
-use super::kinds::network::{CUTS, EDGES, KM, NODES, rate_by_length};
+use super::kinds::network::{CUTS, EDGES, KM, NODES, length_of};
 use crate::error::{Error, Key, Result, bail};
+use crate::model::blueprint::Recipe;
 use crate::model::{Graph, NewLinks, System};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::text::Names;
@@ -66,12 +67,11 @@ pub fn read<'a>(
     let has_usual_needs =
         own.needs_in(&usual).len() > 0 || own.needs_in(&usual).as_text().is_some();
     let window = own.operation_in(&usual, scope.unit)?.window;
-    let defaults = Defaults {
-        specs: vec![usual],
-        bearing: Vec::new(),
-    };
+    // A new link has no group to fail over in.
+    let mut usual = usual.figures;
+    usual.practice = None;
     let part = move |km: Option<&Exact>| {
-        let failure = rate_by_length(&km.map_or(Node::Null, Node::text), node, &scope)?;
+        let length = length_of(&km.map_or(Node::Null, Node::text), node, &scope)?;
         let mut block = |name: &str| {
             let is_it = |block: &&std::sync::Arc<System>| {
                 block
@@ -90,11 +90,13 @@ pub fn read<'a>(
                 None => bail!("no edge is the default block yet"),
             }
         };
-        let part = Recipe {
-            failure,
-            ..Recipe::plain(&own, 0)
-        }
-        .part(&own, &defaults, &mut block);
+        let recipe = Recipe {
+            length: length.map(Box::new),
+            ..Recipe::default()
+        };
+        let part = recipe
+            .make(&usual, &scope.values, &mut block)
+            .map(|(part, _)| part);
         part.map_err(|_| Error::new("a new link has the default edge's figures, which are missing or incomplete; give the network a default edge, such as {p: 0.999, mttr: 8 h}"))
     };
     Ok(NewLinks {

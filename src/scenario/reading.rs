@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::Node;
-use super::grammar::scope::FixedUses;
-use super::grammar::{
-    AllowedParts, Blocks, Defaults, Recipe, Reference, RowRole, Scope, Spec, field,
-};
+use super::grammar::scope::OtherUses;
+use super::grammar::{Defaults, Reference, RowRole, Scope, Spec, field};
 use super::kinds::Description;
-use crate::model::{Arrangement, Part, System};
+use crate::model::blueprint::{Assembly, Blueprint, KindRecipe, Revision};
+use crate::model::{Arrangement, Figures, System};
 use crate::text::position;
 
 /// Beyond this many changed rows, reading the whole system is as quick.
@@ -16,68 +15,79 @@ const FEW: usize = 100;
 
 #[derive(Clone)]
 pub struct Reading {
-    pub system: Arc<System>,
+    pub assembly: Assembly,
     node: Node,
-    recipes: Arc<Vec<Recipe>>,
     bearing: DefaultsStructure,
-    fixed_uses: Arc<FixedUses>,
+    other_uses: Arc<OtherUses>,
 }
 
 /// This is all that the defaults decide besides figures.
 type DefaultsStructure = (Vec<bool>, Vec<DefaultTies>);
-type DefaultTies = (Node, Option<Reference>, Option<Box<crate::model::Practice>>);
+/// These are a default's needs, whether it is a block or which shared part, and the keys and
+/// params of its practice.
+type DefaultTies = (Node, Option<Reference>, Option<[Option<Option<u32>>; 4]>);
 
 /// A part with new figures of its own has its row, its slot, and what it says now.
 type FigureChange = (usize, usize, Spec);
 
 fn bearing(defaults: &Defaults) -> DefaultsStructure {
-    let shared = |spec: &Spec| {
-        spec.reference()
-            .filter(|own| matches!(own, Reference::Shared(_)))
-            .cloned()
+    let ties = |spec: &Spec| {
+        let reference = spec.reference().map(|reference| match reference {
+            Reference::Block(_) => Reference::Block(Default::default()),
+            shared => shared.clone(),
+        });
+        let practice = spec.practice.as_ref().map(|practice| {
+            practice
+                .0
+                .each_ref()
+                .map(|value| Some(value.as_ref()?.param))
+        });
+        (spec.needs.clone(), reference, practice)
     };
-    let ties = defaults
+    (
+        defaults.bearing.clone(),
+        defaults.specs.iter().map(ties).collect(),
+    )
+}
+
+fn figures(defaults: &Defaults) -> Arc<[Figures]> {
+    defaults
         .specs
         .iter()
-        .map(|spec| (spec.needs.clone(), shared(spec), spec.practice.clone()));
-    (defaults.bearing.clone(), ties.collect())
+        .map(|spec| spec.figures.clone())
+        .collect()
 }
 
 impl Reading {
     pub fn new(
+        blueprint: Blueprint,
         system: System,
         node: &Node,
-        recipes: Vec<Recipe>,
         defaults: &Defaults,
         scope: &Scope,
     ) -> Reading {
         Reading {
-            system: Arc::new(system),
+            assembly: Assembly {
+                blueprint: Arc::new(blueprint),
+                defaults: figures(defaults),
+                system: Arc::new(system),
+            },
             node: node.clone(),
-            recipes: Arc::new(recipes),
             bearing: bearing(defaults),
-            fixed_uses: Arc::new(scope.swap_fixed_uses(FixedUses::default())),
+            other_uses: Arc::new(scope.swap_other_uses(OtherUses::default())),
         }
     }
 
     /// Returns what reading `node` would give, in a time that does not grow with its rows. Returns
-    /// `None` if more than figures has changed, or on an error, which only a full reading can
-    /// place. Without a kind, `node` is the mapping of shared parts.
+    /// `None` if more than figures and params has changed, or on an error, which only a full reading
+    /// can place. Without a kind, `node` is the mapping of shared parts.
     pub fn revised(
         &self,
         kind: Option<&Description>,
         node: &Node,
-        scope: &Scope,
-        defaults: &Defaults,
-        blocks: Blocks,
+        (scope, defaults): (&Scope, &Defaults),
+        revision: Revision,
     ) -> Option<Reading> {
-        // A row with `required` has no recipe, a failover depends on its part, and capacities on the demand.
-        if self.system.capacity().is_some()
-            || self.system.used_blocks().any(|(_, block)| block.is_row)
-            || self.system.table.parts.failovers().next().is_some()
-        {
-            return None;
-        }
         let changes = match kind {
             Some(kind) => self.changes_in_system(kind, node, scope)?,
             None => self.changes_in_mapping(node, scope)?,
@@ -85,66 +95,25 @@ impl Reading {
         if bearing(defaults) != self.bearing {
             return None;
         }
-        let mut parts = self.system.table.parts.clone();
-        let mut recipes = self.recipes.clone();
-        for (row, slot, own) in changes {
-            let part = self.system.table.slots_of(row)[slot];
-            let recipe_of =
-                |pattern: u32| recipes.binary_search_by_key(&pattern, |recipe| recipe.pattern);
-            let defaults = recipes[recipe_of(parts.pattern_of(part)).ok()?].defaults;
-            let recipe = Recipe {
-                pattern: parts.single_out(part)?,
-                ..Recipe::plain(&own, defaults)
-            };
-            match recipe_of(recipe.pattern) {
-                Ok(index) => Arc::make_mut(&mut recipes)[index] = recipe,
-                Err(_) => Arc::make_mut(&mut recipes).push(recipe),
-            }
-        }
-        if !scope.agrees_with(&self.fixed_uses) {
-            return None;
-        }
-        recipes.iter().for_each(|recipe| {
-            recipe
-                .own
-                .each_param(|param, wanted| drop(scope.used(param, Some(wanted))))
-        });
-        let mut is_changed = !Arc::ptr_eq(&recipes, &self.recipes);
-        let reach = kind.map_or(AllowedParts::Anything, |kind| kind.reach);
-        for recipe in recipes.iter() {
-            if !parts.is_used(recipe.pattern) {
-                continue;
-            }
-            let part = recipe
-                .part(&recipe.own.under(&scope.values).ok()?, defaults, blocks)
-                .ok()?;
-            let is_allowed = match (&part, reach) {
-                (Part::Unrated { .. }, AllowedParts::Figures) => false,
-                (Part::Perfect, AllowedParts::Figures) => {
-                    *parts.example(recipe.pattern) == Part::Perfect
-                }
-                (Part::Block(block), AllowedParts::Blocks) => !block.needs_shared_parts,
-                (Part::Block(_), _) => recipe.share.is_none(),
-                _ => true,
-            };
-            let was = parts.example(recipe.pattern);
-            if !is_allowed || part.as_block().is_some() != was.as_block().is_some() {
-                return None;
-            }
-            if part != *was {
-                parts.set_pattern(recipe.pattern, part);
-                is_changed = true;
-            }
-        }
-        let system = if is_changed {
-            Arc::new(self.system.with_parts(parts).ok()?)
-        } else {
-            self.system.clone()
+        let mut assembly = Assembly {
+            defaults: figures(defaults),
+            ..self.assembly.clone()
         };
+        for (row, slot, spec) in &changes {
+            assembly.set_figures(*row, *slot, spec)?;
+        }
+        let has_new_figures = !changes.is_empty() || assembly.defaults != self.assembly.defaults;
+        assembly.system = assembly.revised(revision, has_new_figures).ok()?;
+        let mut note = |param, wanted| drop(scope.used(param, Some(wanted)));
+        assembly
+            .blueprint
+            .each_figure_param(&assembly.system.table.parts, &mut note);
+        self.other_uses
+            .iter()
+            .for_each(|(&param, &wanted)| note(param, wanted));
         Some(Reading {
-            system,
+            assembly,
             node: node.clone(),
-            recipes,
             ..self.clone()
         })
     }
@@ -166,10 +135,13 @@ impl Reading {
         for row in changed_rows(old, new)? {
             let old = old.item(row);
             let new = new.item(row);
-            match (rows.role, self.system.kind.arrangement()) {
+            match (rows.role, self.assembly.system.kind.arrangement()) {
                 (RowRole::Component, _) => changes.push((row, 0, new_figures(old, new, scope)?)),
+                // A street whose width is a param may no longer have its slots where they were listed.
                 (RowRole::Cell(_), Arrangement::Strip(strip))
-                    if matches!(new, Node::Map(_)) && old.keys().eq(new.keys()) =>
+                    if matches!(self.assembly.blueprint.kind, KindRecipe::Fixed(_))
+                        && matches!(new, Node::Map(_))
+                        && old.keys().eq(new.keys()) =>
                 {
                     let keys = || {
                         strip

@@ -137,7 +137,10 @@ fn domain(study: &Study, unknown: &Unknown) -> Result<(Domain, Exact)> {
                 ),
                 Some(Dimension::Count) => (
                     Domain::Whole {
-                        least: 0,
+                        // Leaving a stage out of a series is no way to meet a target.
+                        least: u64::from(
+                            study.model.counts_a_needed_row(name)? && !param.value.is_zero(),
+                        ),
                         most: limits::COMPONENTS as u64,
                     },
                     param.value.clone(),

@@ -8,6 +8,7 @@ use super::field::{Field, Form};
 use super::mapping;
 use super::scope::Scope;
 use crate::error::{Result, Within, bail};
+use crate::model::{Value, check_amount};
 use crate::number::{Dimension, Exact, Quantity};
 use crate::scenario::Node;
 use crate::text::quoted;
@@ -18,9 +19,6 @@ pub const CAPACITY: Field = Field::new(
     "What each copy delivers while it works",
 )
 .wide(8);
-
-/// Sums and products of amounts within these sizes stay well inside a float's range.
-const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
 /// Splits a text such as `900 m³/h` into its number and its unit.
 pub fn split_unit(text: &str) -> (&str, &str) {
@@ -59,19 +57,21 @@ impl Amounts {
         } else {
             scope.figure(number, Dimension::Plain)?
         };
-        if !value.is_zero() && !RANGE.contains(&value.to_wide().to_f64()) {
-            bail!(
-                "{} is outside 1e-30 to 1e30; choose another unit",
-                quoted(text)
-            );
-        }
-        Ok(value)
+        check_amount(&value, || text.into()).map(|()| value)
+    }
+
+    /// Reads an amount with the param that it names.
+    pub fn bound(&self, node: &Node, scope: &Scope) -> Result<Value> {
+        Ok(Value {
+            number: self.read(node, scope)?,
+            param: scope.param_in(mapping::text(node)?),
+        })
     }
 
     /// Reads a field that may be left out.
-    pub fn of(&self, field: &Field, node: &Node, scope: &Scope) -> Result<Option<Exact>> {
+    pub fn of(&self, field: &Field, node: &Node, scope: &Scope) -> Result<Option<Value>> {
         (!node.is_null())
-            .then(|| self.read(node, scope))
+            .then(|| self.bound(node, scope))
             .transpose()
             .within(field.key)
     }

@@ -4,6 +4,7 @@
 use super::mapping;
 use super::scope::Scope;
 use crate::error::{Result, Within, bail};
+use crate::model::{Value, count_from};
 use crate::number::{Dimension, Exact};
 use crate::scenario::Node;
 use crate::text::quoted;
@@ -174,18 +175,40 @@ impl Field {
     }
 
     pub fn limit(&self, value: &Node, scope: &Scope) -> Result<Option<usize>> {
-        (!value.is_null())
-            .then(|| scope.count(value, 1))
+        self.bound(value, scope)?
+            .map(|limit| count_from(&limit.number, 1))
             .transpose()
-            .within(self.key)
     }
 
+    /// Reads a value with the param that it names, unless it is left out.
     #[inline]
-    pub fn share(&self, value: &Node, scope: &Scope) -> Result<Option<Exact>> {
-        (!value.is_null())
-            .then(|| scope.value(value, Dimension::Probability))
-            .transpose()
-            .within(self.key)
+    pub fn bound(&self, value: &Node, scope: &Scope) -> Result<Option<Value>> {
+        if value.is_null() {
+            return Ok(None);
+        }
+        let read = || {
+            let (dimension, least) = match self.form {
+                Form::Count { least } => (Dimension::Count, least),
+                Form::Limit => (Dimension::Count, 1),
+                Form::Size => (Dimension::Count, 0),
+                Form::Share { .. } => (Dimension::Probability, 0),
+                _ => (Dimension::Plain, 0),
+            };
+            let value = scope.bound(value, dimension)?;
+            if dimension == Dimension::Count {
+                count_from(&value.number, least)?;
+            }
+            Ok(Some(value))
+        };
+        read().within(self.key)
+    }
+
+    /// Reads a mapping's count with the param that it names, as [`Field::count`] does.
+    pub fn bound_count(&self, map: &Node, scope: &Scope) -> Result<Value> {
+        let count = self.count(self.of(map), scope)?;
+        Ok(self
+            .bound(self.of(map), scope)?
+            .unwrap_or(Exact::whole(count as u64).into()))
     }
 
     pub fn number(&self, value: &Node, scope: &Scope) -> Result<Option<Exact>> {

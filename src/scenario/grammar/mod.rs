@@ -9,7 +9,7 @@ pub mod scope;
 mod spec;
 
 pub use field::{Field, Form, RowRole, Rows};
-pub use part_reader::{AllowedParts, Blocks, Defaults, PartReader, Recipe, Spares, Surroundings};
+pub use part_reader::{AllowedParts, Defaults, PartReader, Row, Surroundings};
 pub use scope::{Override, Scope};
 pub use spec::{BLOCK, NEEDS, SHARED, Spec};
 

@@ -1,30 +1,30 @@
-//! Fills a system's table with parts, and keeps the recipe of each so that it can be made again
-//! from other params, defaults or blocks.
+//! Fills a blueprint's table with parts, and keeps the recipe of each.
 
 use std::cell::Cell;
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 use super::amounts::Amounts;
-use super::field::{BETA, COUNT, REQUIRED};
+use super::field::{BETA, Field};
 use super::mapping;
-use super::operation::FAILOVER;
 use super::scope::Scope;
 use super::spec::{BLOCK, NEEDS, SHARED, Spec};
 use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
+use crate::model::blueprint::{
+    Blocks, Blueprint, Count, Counted, KindRecipe, Length, MATRIX_WITH_NEEDS, Origin, Recipe,
+    RowPlace, Share, Source, check_required,
+};
 use crate::model::{
-    Common, Figures, Filling, Kind, Likeness, Mode, Need, Operation, Part, Parts, Practice,
-    Reference, System, Table,
+    Common, Filling, Kind, Likeness, Mode, Need, Part, Parts, Practice, Reference, Table, Value,
+    count_from,
 };
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::text::Names;
-
-/// Gives the block of a name.
-pub type Blocks<'a> = &'a mut dyn FnMut(&str) -> Result<Arc<System>>;
 
 /// This says what a kind's parts may be.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,53 +44,14 @@ pub struct Defaults {
     pub bearing: Vec<bool>,
 }
 
-/// This says how the parts of one pattern are made.
-#[derive(Clone, Debug)]
-pub struct Recipe {
-    pub pattern: u32,
-    pub own: Spec,
-    /// The defaults of this index complete the part.
-    pub defaults: usize,
-    /// This failure rate replaces that of the defaults.
-    pub failure: Option<Exact>,
-    /// The part keeps this share of its failures, when they are split with a common cause.
-    pub share: Option<Exact>,
-    /// A common cause has neither a failover nor a window.
-    pub is_cause: bool,
-}
-
-impl Recipe {
-    pub fn plain(own: &Spec, defaults: usize) -> Recipe {
-        Recipe {
-            pattern: 0,
-            own: own.clone(),
-            defaults,
-            failure: None,
-            share: None,
-            is_cause: false,
-        }
-    }
-
-    /// Makes the part from `own`, which differs from the recipe's figures only by the values of
-    /// params.
-    pub fn part(&self, own: &Figures, defaults: &Defaults, blocks: Blocks) -> Result<Part> {
-        let usual: &Figures = &defaults.specs[self.defaults];
-        let by_rate = self.failure.clone().map(|rate| usual.with_failure(rate));
-        let defaults = by_rate.as_ref().unwrap_or(usual);
-        match (own.block_in(defaults), &self.share) {
-            (Some(name), _) => blocks(name).map(Part::Block).within(BLOCK.key),
-            (None, None) => own.part(defaults),
-            (None, Some(share)) => Ok(own.part(defaults)?.with_share(share)),
-        }
-    }
-}
-
-/// Only some of these copies of a row must work.
-pub struct Spares {
-    pub name: String,
-    pub count: usize,
-    pub required: usize,
-    pub beta: Option<Exact>,
+/// This is a row of a list or of a network's edges.
+pub struct Row<'a> {
+    pub spec: &'a Spec,
+    pub name: Option<&'a str>,
+    pub count: &'a Node,
+    pub required: Option<Value>,
+    pub beta: Option<Value>,
+    pub length: Option<Length>,
 }
 
 /// The systems of one file have this in common while they are read.
@@ -108,7 +69,12 @@ pub struct PartReader<'a> {
     pub scope: &'a Scope,
     pub defaults: &'a Defaults,
     pub table: Table,
-    pub recipes: Vec<Recipe>,
+    /// This row is being read.
+    pub place: RowPlace,
+    /// The rows so far have so many cells, or edges.
+    pub members: usize,
+    pub counts: Vec<Count>,
+    sources: Vec<Source>,
     /// The parts are the rows of a group, which a failover can take down.
     pub is_group: bool,
     reach: AllowedParts,
@@ -131,7 +97,10 @@ impl<'a> PartReader<'a> {
             scope: around.scope,
             defaults,
             table: Table::new(0),
-            recipes: Vec::new(),
+            place: ("", 0),
+            members: 0,
+            counts: Vec::new(),
+            sources: Vec::new(),
             is_group: false,
             reach,
             patterns: FxHashMap::default(),
@@ -151,7 +120,7 @@ impl<'a> PartReader<'a> {
         let is_special: bool = own.practice.is_some() || usual.is_some_and(Practice::has_failover);
         let likeness = match own.likeness() {
             Some(likeness) if !is_shared && !is_special => likeness,
-            _ => return self.unique_part(Recipe::plain(own, defaults)),
+            _ => return self.unique_part(own, Recipe::plain(own, defaults)),
         };
         let key = (defaults, likeness, own.reference().cloned());
         let pattern = match self.patterns.get(&key) {
@@ -174,11 +143,7 @@ impl<'a> PartReader<'a> {
         let usual: &Spec = &self.defaults.specs[defaults];
         if own.is_empty() && !usual.describes_a_part() {
             if own.practice.is_some() || usual.practice.is_some() {
-                let perfect = Spec {
-                    figures: own.perfect(),
-                    needs: own.needs.clone(),
-                };
-                return self.unique_part(Recipe::plain(&perfect, defaults));
+                return self.unique_part(own, Recipe::plain(&own.perfect(), defaults));
             }
             return Ok(Filling {
                 part: Parts::IMPLIED,
@@ -189,8 +154,7 @@ impl<'a> PartReader<'a> {
     }
 
     /// Acts as [`PartReader::part`], for a recipe that no other part has.
-    pub fn unique_part(&mut self, recipe: Recipe) -> Result<Filling> {
-        let own = recipe.own.clone();
+    fn unique_part(&mut self, own: &Spec, mut recipe: Recipe) -> Result<Filling> {
         let defaults = recipe.defaults;
         if let Some(Reference::Shared(name)) = own.reference_in(&self.defaults.specs[defaults]) {
             if let Some(key) = own.practice.as_deref().and_then(Practice::first_key) {
@@ -200,144 +164,139 @@ impl<'a> PartReader<'a> {
             let itself = self.shared_part(name).within(SHARED.key)?;
             return Ok(Filling {
                 part: Parts::ALIAS,
-                needs: self.needs(&own, defaults, Some(itself))?,
+                needs: self.needs(own, defaults, Some(itself))?,
             });
         }
+        let practices = [own, &self.defaults.specs[defaults]].map(|spec| spec.practice.as_deref());
+        if self.is_group && practices.into_iter().flatten().any(Practice::has_failover) {
+            recipe.failover_event = Some(self.table.parts.add(Part::Perfect));
+        }
         let pattern = self.pattern(recipe, [false; 3])?;
-        let part: u32 = self.table.parts.add_like(pattern, []);
-        let mut needs: u32 = self.needs(&own, defaults, None)?;
-        if let Some(mut operation) = self.table.parts.operation(part).cloned()
-            && let Some(failover) = &mut operation.failover
-        {
-            needs = self.with_failover(part, needs).within(FAILOVER.key)?;
-            failover.event = self.table.parts.add(Part::Perfect);
-            self.table.parts.operate(pattern, operation);
-        }
-        Ok(Filling { part, needs })
+        Ok(Filling {
+            part: self.table.parts.add_like(pattern, []),
+            needs: self.needs(own, defaults, None)?,
+        })
     }
 
-    /// Checks that the part can have a failover. What its block needs in series is added to `needs`.
-    fn with_failover(&mut self, part: u32, needs: u32) -> Result<u32> {
-        let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
-        let own: Part = self.table.parts.get(part);
-        if !self.is_group {
-            bail!(
-                "a failover takes a group down, and this part has none; it goes on a row of a list or a standby group, or on a row with `required`"
-            );
-        } else if is_unrated(&own)
-            || own
-                .as_block()
-                .is_some_and(|block| block.examples().any(is_unrated))
-        {
-            bail!(
-                "a failover follows each failure, but how often this fails is unknown; give an mttr or an mttf beside each availability"
-            );
+    /// Reads a row with its copies. Gives what fills each of its members, and how many these are.
+    pub fn row(&mut self, field: &Field, row: Row) -> Result<(Filling, usize)> {
+        let position = self.members + 1;
+        let counted = if row.required.is_some() {
+            Counted::Group
+        } else {
+            Counted::Copies
+        };
+        let count = self.count(field, row.count, counted)?;
+        if row.required.is_none() && row.beta.is_none() && row.length.is_none() {
+            return Ok((self.part(row.spec, 0)?, count));
         }
-        let Some(block) = own.as_block().filter(|block| block.needs_shared_parts) else {
-            return Ok(needs);
+        let Some(required) = &row.required else {
+            return Ok((self.copies(&row, row.spec, self.place.1 as usize)?, count));
         };
-        let Some((closed, more)) = block.without_needs() else {
-            bail!(
-                "this block needs shared parts other than in series, so its own failures are not defined; put the failover on its parts"
-            );
+        check_required(count_from(&required.number, 1)?, count)?;
+        let is_shared = matches!(
+            row.spec.reference_in(&self.defaults.specs[0]),
+            Some(Reference::Shared(_))
+        );
+        // The copies of a shared part are all that one part.
+        let filling = if is_shared {
+            self.copies(&row, row.spec, 0)?
+        } else {
+            let name = row
+                .name
+                .map_or_else(|| format!("#{position}").into(), CompactString::from);
+            let copies = field
+                .bound(row.count, self.scope)?
+                .unwrap_or(Exact::ONE.into());
+            self.group(&row, name, [copies, required.clone()])?
         };
-        self.table
-            .parts
-            .set_pattern(self.table.parts.pattern_of(part), Part::Block(closed));
-        let all: Vec<Need> = [self.table.lists.get(needs), &more].concat();
-        let cell: usize = self.table.cells();
-        Ok(Arc::make_mut(&mut self.table.lists).add(&all, cell))
+        Ok((filling, count.min(1)))
     }
 
-    /// Adds the copies of a row, of whose failures the share `beta` comes from one common event.
-    pub fn with_common_cause(
-        &mut self,
-        recipe: Recipe,
-        beta: Exact,
-        row: usize,
-    ) -> Result<Filling> {
-        let own = recipe.own.clone();
-        let defaults = recipe.defaults;
-        if own.reference_in(&self.defaults.specs[defaults]).is_some() {
+    /// Adds the copies of the row with this index, and the common cause that its `beta` splits off.
+    fn copies(&mut self, row: &Row, spec: &Spec, index: usize) -> Result<Filling> {
+        let recipe = |share: Share| Recipe {
+            length: row.length.clone().map(Box::new),
+            share,
+            ..Recipe::plain(spec, 0)
+        };
+        let Some(beta) = &row.beta else {
+            return self.unique_part(spec, recipe(Share::All));
+        };
+        if spec.reference_in(&self.defaults.specs[0]).is_some() {
             let cause = "only a part with figures can be split; give this row `needs` instead";
             return Err(Error::new(cause).within(BETA.key));
         }
-        let copies = self.unique_part(Recipe {
-            share: Some(beta.complement()),
-            ..recipe.clone()
-        })?;
-        let part = self
-            .unique_part(Recipe {
-                is_cause: true,
-                share: Some(beta),
-                ..recipe
-            })?
-            .part;
+        let copies = self.unique_part(spec, recipe(Share::Alone(beta.clone())))?;
+        let pattern = self.pattern(recipe(Share::Common(beta.clone())), [false; 3])?;
+        let part = self.table.parts.add_like(pattern, []);
         let first_cell = self.table.cells();
         let commons = &mut Arc::make_mut(&mut self.table.lists).commons;
         commons.push(Common {
             part,
-            row,
+            row: index,
             first_cell,
         });
         let common = Need::Common(commons.len() as u32 - 1);
         Ok(Filling {
-            needs: self.needs(&own, defaults, Some(common))?,
+            needs: self.needs(spec, 0, Some(common))?,
             ..copies
         })
+    }
+
+    /// Adds the copies of a row as one part: a k-out-of-n system of its own.
+    fn group(
+        &mut self,
+        row: &Row,
+        name: CompactString,
+        [count, required]: [Value; 2],
+    ) -> Result<Filling> {
+        // The needs of each copy are lifted onto the row, so that the engine need not look inside.
+        let needs = self.needs(row.spec, 0, None)?;
+        let alone = Spec {
+            needs: Node::list([]),
+            ..row.spec.clone()
+        };
+        let mut inner = PartReader::new(self.around, self.reach, self.defaults, &mut *self.blocks);
+        inner.table = Table::new(1);
+        inner.is_group = true;
+        let copy = inner.copies(row, &alone, 0)?;
+        inner.table.add_filled_row(&[copy], 1, 0);
+        inner.counts.push(Count {
+            row: 0,
+            value: count,
+            counted: Counted::GroupCopies,
+        });
+        let kind = KindRecipe::WithK(
+            Kind::OutOf {
+                k: 1,
+                mode: Mode::G,
+            },
+            required,
+        );
+        let group = Blueprint {
+            is_row: true,
+            ..inner.blueprint(kind, vec![name])
+        };
+        let part = self.table.parts.add(Part::Block(Arc::new(
+            group.first(&self.scope.values, None)?,
+        )));
+        let pattern = self.table.parts.pattern_of(part);
+        self.sources.push(Source::new(
+            pattern,
+            Origin::Group(Arc::new(group)),
+            self.place,
+        ));
+        Ok(Filling { part, needs })
     }
 
     pub fn amounts(&self) -> &'a Amounts {
         &self.around.amounts
     }
 
-    /// Adds the copies of a row as one part: a k-out-of-n system of its own.
-    pub fn spares(&mut self, recipe: Recipe, spares: Spares) -> Result<Filling> {
-        let Spares {
-            name,
-            count,
-            required,
-            beta,
-        } = spares;
-        if required > count {
-            let cause = format!(
-                "{required} are required, but the count is {count}; raise the count, or require fewer"
-            );
-            return Err(Error::new(cause).within(REQUIRED.key));
-        }
-        let usual: &Spec = &self.defaults.specs[recipe.defaults];
-        if beta.is_none()
-            && let Some(Reference::Shared(_)) = recipe.own.reference_in(usual)
-        {
-            // The copies of a shared part are all that one part.
-            return self.unique_part(recipe);
-        }
-        // The needs of each copy are lifted onto the row, so that the engine need not look inside.
-        let needs: u32 = self.needs(&recipe.own, recipe.defaults, None)?;
-        let mut alone: Recipe = recipe;
-        alone.own.needs = Node::list([]);
-        let mut inner = PartReader::new(self.around, self.reach, self.defaults, &mut *self.blocks);
-        inner.table = Table::new(1);
-        inner.is_group = true;
-        let copy: Filling = match beta {
-            Some(beta) => inner.with_common_cause(alone, beta, 0)?,
-            None => inner.unique_part(alone)?,
-        };
-        inner.table.add_filled_row(&[copy], count, 0);
-        let kind: Kind = Kind::OutOf {
-            k: required,
-            mode: Mode::G,
-        };
-        let mut group: System = System::new(kind, inner.take_table(), vec![name.into()])?;
-        group.is_row = true;
-        Ok(Filling {
-            part: self.table.parts.add(Part::Block(Arc::new(group))),
-            needs,
-        })
-    }
-
     fn pattern(&mut self, recipe: Recipe, typed: [bool; 3]) -> Result<u32> {
-        let part = recipe.part(&recipe.own, self.defaults, self.blocks)?;
+        let usual = &self.defaults.specs[recipe.defaults];
+        let (part, operation) = recipe.make(usual, &self.scope.values, self.blocks)?;
         match (part.as_block(), self.reach) {
             (Some(_), AllowedParts::Figures) => return Err(self.out_of_reach().within(BLOCK.key)),
             (Some(block), AllowedParts::Blocks) if block.needs_shared_parts => {
@@ -346,13 +305,9 @@ impl<'a> PartReader<'a> {
             _ => {}
         }
         let pattern = self.table.parts.add_pattern(part, typed);
-        let operation: Operation = recipe
-            .own
-            .operation_in(&self.defaults.specs[recipe.defaults], self.scope.unit)?;
-        if operation != Operation::default() && !recipe.is_cause {
-            self.table.parts.operate(pattern, operation);
-        }
-        self.recipes.push(Recipe { pattern, ..recipe });
+        self.table.parts.operate(pattern, operation);
+        self.sources
+            .push(Source::new(pattern, Origin::Recipe(recipe), self.place));
         Ok(pattern)
     }
 
@@ -361,9 +316,7 @@ impl<'a> PartReader<'a> {
             AllowedParts::Figures => {
                 "a standby unit is a plain part with rates; make the group a block, and put `needs` on its row"
             }
-            _ => {
-                "a matrix's variables cannot depend on shared parts; make the product a block, and put `needs` on its row"
-            }
+            _ => MATRIX_WITH_NEEDS,
         })
     }
 
@@ -417,19 +370,50 @@ impl<'a> PartReader<'a> {
         }
     }
 
-    /// Reads a row's `count`, and fails if it takes the table past the limit.
-    pub fn count(&mut self, count: &Node, so_far: usize) -> Result<usize> {
+    /// Reads the present row's `count`, and fails if it takes the table past the limit.
+    #[inline]
+    pub fn count(&mut self, field: &Field, node: &Node, counted: Counted) -> Result<usize> {
         self.around.control.check()?;
-        let count = COUNT.count(count, self.scope)?;
+        let value = field.bound(node, self.scope)?;
+        let count = value
+            .as_ref()
+            .map_or(Ok(1), |value| count_from(&value.number, 0))?;
         self.around.rows.update(|rows| rows + 1);
-        if count.saturating_add(so_far).max(self.around.rows.get()) > limits::COMPONENTS {
+        if count
+            .saturating_add(self.members)
+            .max(self.around.rows.get())
+            > limits::COMPONENTS
+        {
             let cause = format!("{}; lower the count", limits::TOO_MANY_COMPONENTS);
-            return Err(Error::new(cause).within(COUNT.key));
+            return Err(Error::new(cause).within(field.key));
+        }
+        self.members += if counted == Counted::Group {
+            count.min(1)
+        } else {
+            count
+        };
+        // A network has no row in its table to hold a count.
+        let is_held = count == 1 || (count > 1 && (self.is_group || counted == Counted::Cells));
+        if let Some(value) = value.filter(|value| value.param.is_some() || !is_held) {
+            self.counts.push(Count {
+                row: self.place.1 as usize,
+                value,
+                counted,
+            });
         }
         Ok(count)
     }
 
-    pub fn take_table(&mut self) -> Table {
-        std::mem::replace(&mut self.table, Table::new(0))
+    pub fn blueprint(&mut self, kind: KindRecipe, names: Vec<CompactString>) -> Blueprint {
+        Blueprint {
+            name: None,
+            is_row: false,
+            kind,
+            listed: std::mem::replace(&mut self.table, Table::new(0)),
+            names: Arc::new(names),
+            counts: std::mem::take(&mut self.counts),
+            sources: std::mem::take(&mut self.sources),
+            notes: Vec::new(),
+        }
     }
 }

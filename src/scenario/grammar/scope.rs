@@ -15,8 +15,8 @@ use crate::text::{Names, position, quoted, suggest};
 /// This holds a param's name and the value to use in place of the file's.
 pub type Override = (String, Quantity);
 
-/// These params decide more than figures. Each has its index, what it was used as, and its value.
-pub type FixedUses = FxHashMap<u32, (Dimension, Quantity)>;
+/// These params stand for something else than a figure. Each has what it was used as.
+pub type OtherUses = FxHashMap<u32, Dimension>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
@@ -27,7 +27,7 @@ pub struct Scope {
     /// Each param has what the most demanding field that names it expects.
     used_as: Vec<Cell<Option<Dimension>>>,
     index: Names,
-    fixed_uses: RefCell<FixedUses>,
+    other_uses: RefCell<OtherUses>,
     /// Values with thousands of digits are cached, so that aliases of one do not each make a copy.
     large: RefCell<FxHashMap<String, Quantity>>,
 }
@@ -96,29 +96,14 @@ impl Scope {
         self.values.names()
     }
 
-    /// Starts a new record of the params that decide more than figures, and gives the last.
-    pub fn swap_fixed_uses(&self, uses: FixedUses) -> FixedUses {
-        self.fixed_uses.replace(uses)
+    /// Starts a new record of the params that stand for something else than a figure, and gives the last.
+    pub fn swap_other_uses(&self, uses: OtherUses) -> OtherUses {
+        self.other_uses.replace(uses)
     }
 
-    /// Returns whether each of these params has the same value here. They then count as used.
-    pub fn agrees_with(&self, uses: &FixedUses) -> bool {
-        let agrees = uses
-            .iter()
-            .all(|(&index, (_, value))| self.values.quantity(index) == value);
-        if agrees {
-            uses.iter()
-                .for_each(|(&index, &(wanted, _))| drop(self.used(index, Some(wanted))));
-        }
-        agrees
-    }
-
-    /// Records that more than a figure depends on this param.
-    pub fn fix(&self, index: u32, wanted: Dimension) {
-        let mut uses = self.fixed_uses.borrow_mut();
-        let (used_as, _) = uses
-            .entry(index)
-            .or_insert_with(|| (wanted, self.values.quantity(index).clone()));
+    pub fn note_other_use(&self, index: u32, wanted: Dimension) {
+        let mut uses = self.other_uses.borrow_mut();
+        let used_as = uses.entry(index).or_insert(wanted);
         *used_as = wanted.max(*used_as);
     }
 
@@ -182,11 +167,11 @@ impl Scope {
         })
     }
 
-    /// Reads a value that the system's structure may depend on.
+    /// Reads a value other than a figure of a part.
     pub fn value(&self, node: &Node, wanted: Dimension) -> Result<Exact> {
         let text = mapping::text(node)?;
         self.param_in(text)
-            .inspect(|&index| self.fix(index, wanted));
+            .inspect(|&index| self.note_other_use(index, wanted));
         self.figure(text, wanted)
     }
 

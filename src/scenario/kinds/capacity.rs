@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::description::{DEFAULTS, Description, Family};
 use super::list::{self, SERIES};
-use crate::error::{Result, bail};
-use crate::model::{Capacity, Kind, System};
+use crate::error::Result;
+use crate::model::Value;
+use crate::model::blueprint::{Blueprint, KindRecipe, Supply};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::scenario::grammar::amounts::{Amounts, CAPACITY};
@@ -51,32 +52,31 @@ fn rule(node: &Node, _: &Scope) -> String {
     format!("must meet {}", demand.map_or("the demand", str::trim))
 }
 
-fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
+fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let scope: &Scope = parts.scope;
     let amounts: &Amounts = parts.amounts();
-    let own: Option<Exact> = amounts.of(&OWN_DEMAND, OWN_DEMAND.of(node), scope)?;
+    let demand = amounts.of(&OWN_DEMAND, OWN_DEMAND.of(node), scope)?;
     // Rows of one capacity have one shape, and so share their steps.
-    let mut shapes: BTreeMap<Exact, usize> = BTreeMap::new();
-    let mut sizes: Vec<Exact> = Vec::new();
+    let mut shapes: BTreeMap<Value, usize> = BTreeMap::new();
+    let mut sizes: Vec<Value> = Vec::new();
     let names = list::read_rows(node, parts, |row| {
         let (spec, [name, capacity, count, required, beta]) = Spec::read_with(row, scope, &ROW)?;
-        let size: Exact = amounts
+        let size = amounts
             .of(&CAPACITY, capacity, scope)?
-            .unwrap_or(Exact::ONE);
+            .unwrap_or(Exact::ONE.into());
         let shape: usize = *shapes.entry(size).or_insert_with_key(|size| {
             sizes.push(size.clone());
             sizes.len() - 1
         });
         Ok((spec, [name, count, required, beta], shape))
     })?;
-    let Some(demand) = own.as_ref().or(amounts.peak.as_ref()) else {
-        bail!(
-            "there is no demand to meet; give the scenario a `demand`, such as 900, or this list one of its own"
-        );
-    };
-    let capacity: Capacity = Capacity {
-        follows_scenario: own.is_none(),
-        ..Capacity::new(&sizes, demand, &amounts.unit.borrow())?
-    };
-    System::new(Kind::Capacity(capacity), parts.take_table(), names)
+    let unit = amounts.unit.borrow().clone();
+    Ok(parts.blueprint(
+        KindRecipe::Capacity(Supply {
+            sizes,
+            demand,
+            unit,
+        }),
+        names,
+    ))
 }

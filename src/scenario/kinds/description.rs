@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::error::Within;
-use crate::model::System;
+use crate::model::blueprint::Blueprint;
 use crate::scenario::Node;
 use crate::scenario::grammar::{
     AllowedParts, Defaults, Field, Form, PartReader, RowRole, Rows, Scope, Spec,
@@ -22,7 +22,7 @@ pub struct Description {
     pub reach: AllowedParts,
     pub defaults: fn(&Node, &Scope) -> Result<Defaults>,
     /// Reads the system, after its keys and alternatives have been checked.
-    pub read: fn(&Node, &mut PartReader) -> Result<System>,
+    pub read: fn(&Node, &mut PartReader) -> Result<Blueprint>,
 }
 
 /// A system has one of these two sets of keys, and not both.

@@ -4,12 +4,12 @@ use compact_str::CompactString;
 
 use super::description::{DEFAULTS, Description, Family, plain_defaults};
 use crate::error::{Result, bail};
-use crate::model::{Kind, Mode, System, Table};
-use crate::number::Exact;
+use crate::model::blueprint::{Blueprint, KindRecipe};
+use crate::model::{Kind, Mode, Table};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
 use crate::scenario::grammar::{
-    AllowedParts, Field, Form, PartReader, Recipe, RowRole, Rows, Scope, Spares, Spec,
+    AllowedParts, Field, Form, PartReader, Row, RowRole, Rows, Scope, Spec,
 };
 
 const ROW: [Field; 4] = [NAME, COUNT, REQUIRED, BETA];
@@ -49,10 +49,10 @@ pub const SERIES: Description = Description {
         read(
             node,
             parts,
-            Kind::OutOf {
+            KindRecipe::Fixed(Kind::OutOf {
                 k: 1,
                 mode: Mode::F,
-            },
+            }),
         )
     },
 };
@@ -68,10 +68,10 @@ pub const PARALLEL: Description = Description {
         read(
             node,
             parts,
-            Kind::OutOf {
+            KindRecipe::Fixed(Kind::OutOf {
                 k: 1,
                 mode: Mode::G,
-            },
+            }),
         )
     },
     ..SERIES
@@ -90,9 +90,13 @@ pub const OUT_OF: Description = Description {
         },
     },
     read: |node, parts| {
-        let k = K.count(K.of(node), parts.scope)?;
+        let k = K.bound_count(node, parts.scope)?;
         let mode = mode(&MODE_G, node)?;
-        read(node, parts, Kind::OutOf { k, mode })
+        read(
+            node,
+            parts,
+            KindRecipe::WithK(Kind::OutOf { k: 1, mode }, k),
+        )
     },
     ..SERIES
 };
@@ -109,16 +113,20 @@ pub const CONSECUTIVE: Description = Description {
         },
     },
     read: |node, parts| {
-        let k = K.count(K.of(node), parts.scope)?;
+        let k = K.bound_count(node, parts.scope)?;
         let mode = mode(&MODE_F, node)?;
+        let circular = CIRCULAR.flag(node)?;
         read(
             node,
             parts,
-            Kind::Consecutive {
+            KindRecipe::WithK(
+                Kind::Consecutive {
+                    k: 1,
+                    mode,
+                    circular,
+                },
                 k,
-                mode,
-                circular: CIRCULAR.flag(node)?,
-            },
+            ),
         )
     },
     ..OUT_OF
@@ -137,13 +145,13 @@ fn shown_k(node: &Node, scope: &Scope) -> String {
         .map_or("k".into(), |k| k.to_string())
 }
 
-fn read(node: &Node, parts: &mut PartReader, kind: Kind) -> Result<System> {
+fn read(node: &Node, parts: &mut PartReader, kind: KindRecipe) -> Result<Blueprint> {
     let scope: &Scope = parts.scope;
     let names: Vec<CompactString> = read_rows(node, parts, |row| {
         let (spec, fields) = Spec::read_with(row, scope, &ROW)?;
         Ok((spec, fields, 0))
     })?;
-    System::new(kind, parts.take_table(), names)
+    Ok(parts.blueprint(kind, names))
 }
 
 /// Fills the table, and gives the rows' names. `split` gives a row's part, its values for [`ROW`] and its shape.
@@ -168,24 +176,16 @@ pub(super) fn read_rows<'a>(
             names.resize(index, CompactString::default());
             names.push(name.into());
         }
-        let count: usize = parts.count(count, parts.table.cells())?;
-        let beta: Option<Exact> = BETA.share(beta, parts.scope)?;
-        let recipe = || Recipe::plain(&spec, 0);
-        let (part, members) = match (REQUIRED.limit(required, parts.scope)?, beta) {
-            (Some(required), beta) => {
-                let name: String =
-                    name.map_or_else(|| format!("#{}", parts.table.cells() + 1), String::from);
-                let spares: Spares = Spares {
-                    name,
-                    count,
-                    required,
-                    beta,
-                };
-                (parts.spares(recipe(), spares)?, 1)
-            }
-            (None, Some(beta)) => (parts.with_common_cause(recipe(), beta, index)?, count),
-            (None, None) => (parts.part(&spec, 0)?, count),
+        parts.place = (COMPONENTS.key, index as u32);
+        let row = Row {
+            spec: &spec,
+            name,
+            count,
+            beta: BETA.bound(beta, parts.scope)?,
+            required: REQUIRED.bound(required, parts.scope)?,
+            length: None,
         };
+        let (part, members) = parts.row(&COUNT, row)?;
         parts.table.add_filled_row(&[part], members, shape);
         Ok(())
     })?;

@@ -1,14 +1,15 @@
 //! The general method takes the user's own vectors and matrices.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
 use super::description::{DEFAULTS, Description, Family, plain_defaults};
-use super::expression::{self, Constants};
 use crate::error::{Error, Result, Within, bail, unknown};
-use crate::model::{Filling, Kind, Matrix, Polynomial, Product, System, Table};
+use crate::model::blueprint::{Blueprint, Constants, Counted, EntryPlace, KindRecipe};
+use crate::model::{Filling, Matrix, Polynomial, Product, Table, expression};
 use crate::number::Dimension;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::COUNT;
@@ -78,61 +79,102 @@ pub const MATRIX: Description = Description {
 /// All the matrices together may have so many entries and terms.
 const MOST_TERMS: usize = 200_000;
 
-fn constant(name: &str, scope: &Scope) -> Result<BigRational> {
-    scope
-        .param_in(name)
-        .inspect(|&index| scope.fix(index, Dimension::Plain));
-    let quantity = scope.quantity(name, Some(Dimension::Plain))?;
-    Ok(quantity.in_unit(scope.unit).to_rational())
+/// This reads entries, and notes those that name params.
+struct EntryReader<'a> {
+    scope: &'a Scope,
+    /// In a matrix these names are variables, as some cell gives each a value of its own.
+    variables: FxHashSet<&'a str>,
+    constants: Constants,
+    terms: usize,
 }
 
-/// Calls `read` with the constants. A name is one if it is a param that no cell gives a value of
-/// its own.
-fn with_constants<T>(system: &Node, scope: &Scope, read: impl FnOnce(Constants) -> T) -> T {
-    let has_params = scope.names().next().is_some();
-    let mut bound: FxHashSet<&str> = FxHashSet::default();
-    if has_params {
-        bound.extend(
-            CELLS
-                .of(system)
-                .iter()
-                .flat_map(|cell| WITH.of(cell).keys()),
-        );
-    }
-    read(&|name: &str| {
-        if scope.is_param(name) && !bound.contains(name) {
-            constant(name, scope).map(Some)
-        } else {
-            Ok(None)
+impl<'a> EntryReader<'a> {
+    fn new(system: &'a Node, scope: &'a Scope) -> Self {
+        let cells = CELLS
+            .of(system)
+            .iter()
+            .filter(|_| scope.names().next().is_some());
+        EntryReader {
+            scope,
+            variables: cells.flat_map(|cell| WITH.of(cell).keys()).collect(),
+            constants: Constants::default(),
+            terms: 0,
         }
-    })
+    }
+
+    /// Hands `parse` the constants for the entry at this place. In a vector every name is one.
+    fn entry<T>(
+        &mut self,
+        text: &str,
+        place: EntryPlace,
+        parse: impl FnOnce(expression::Constants) -> Result<T>,
+    ) -> Result<T> {
+        let scope = self.scope;
+        let named = RefCell::new(Vec::new());
+        let entry = parse(&|name: &str| {
+            let param = scope.param_in(name);
+            if matches!(place, EntryPlace::Matrix(_))
+                && (param.is_none() || self.variables.contains(name))
+            {
+                return Ok(None);
+            }
+            param.inspect(|&param| scope.note_other_use(param, Dimension::Plain));
+            named
+                .borrow_mut()
+                .extend(param.map(|param| (name.to_string(), param)));
+            Ok(Some(
+                scope
+                    .quantity(name, Some(Dimension::Plain))?
+                    .in_unit(scope.unit)
+                    .to_rational(),
+            ))
+        })?;
+        let named = named.into_inner();
+        self.constants
+            .entries
+            .extend((!named.is_empty()).then(|| (place, text.into(), named)));
+        Ok(entry)
+    }
+
+    fn matrices(&mut self, system: &Node) -> Result<Vec<Matrix>> {
+        let named = mapping::named(MATRICES.of(system)).within(MATRICES.key)?;
+        if named.is_empty() {
+            bail!("`matrices` is missing; name at least one, such as step: [[x, 1 - x], [x, 0]]");
+        }
+        let read = |(index, (name, rows)): (usize, &crate::scenario::Entry)| {
+            read_matrix(name, rows, index, self)
+                .within(name.as_str())
+                .within(MATRICES.key)
+        };
+        named.iter().enumerate().map(read).collect()
+    }
+
+    fn vector(&mut self, node: &Node, place: fn(usize) -> EntryPlace) -> Result<Vec<BigRational>> {
+        let mut entry = |index: usize, node: &Node| {
+            let text = mapping::text(node)?;
+            self.entry(text, place(index), |constants| {
+                expression::parse_number(text, constants)
+            })
+        };
+        mapping::list(node)?
+            .map(|(index, node)| entry(index, node).within(index))
+            .collect()
+    }
 }
 
 /// Fails unless the text could be an entry of some matrix.
 pub fn check_entry(text: &str, scope: &Scope) -> Result<()> {
-    with_constants(&Node::Null, scope, |constants| {
-        expression::parse(text, &mut Vec::new(), constants)
-    })
-    .map(drop)
+    let parse = |constants: expression::Constants| {
+        expression::parse(text, &mut Vec::new(), constants).map(drop)
+    };
+    EntryReader::new(&Node::Null, scope).entry(text, EntryPlace::Matrix([0; 3]), parse)
 }
 
 pub fn read_matrices(system: &Node, scope: &Scope) -> Result<Vec<Matrix>> {
-    let named = mapping::named(MATRICES.of(system)).within(MATRICES.key)?;
-    if named.is_empty() {
-        bail!("`matrices` is missing; name at least one, such as step: [[x, 1 - x], [x, 0]]");
-    }
-    let mut terms = 0;
-    with_constants(system, scope, |constants| {
-        let read = |(name, rows): &crate::scenario::Entry| {
-            read_matrix(name, rows, constants, &mut terms)
-                .within(name.as_str())
-                .within(MATRICES.key)
-        };
-        named.iter().map(read).collect()
-    })
+    EntryReader::new(system, scope).matrices(system)
 }
 
-fn read_matrix(name: &str, rows: &Node, constants: Constants, terms: &mut usize) -> Result<Matrix> {
+fn read_matrix(name: &str, rows: &Node, number: usize, reader: &mut EntryReader) -> Result<Matrix> {
     let mut matrix = Matrix {
         name: name.trim().into(),
         variables: Vec::new(),
@@ -147,35 +189,25 @@ fn read_matrix(name: &str, rows: &Node, constants: Constants, terms: &mut usize)
             ))
             .within(index));
         }
-        let mut entry = |node: &Node| {
-            let entry = expression::parse(mapping::text(node)?, &mut matrix.variables, constants)?;
-            *terms += 1 + entry.terms().len();
-            if *terms > MOST_TERMS {
+        let mut entry = |column: usize, node: &Node| {
+            let text = mapping::text(node)?;
+            let place = EntryPlace::Matrix([number, index, column]);
+            let entry = reader.entry(text, place, |constants| {
+                expression::parse(text, &mut matrix.variables, constants)
+            })?;
+            reader.terms += 1 + entry.terms().len();
+            if reader.terms > MOST_TERMS {
                 bail!("the matrices are over the limit of 200,000 terms; use a strip or a network");
             }
             Ok(entry)
         };
         let entries = mapping::list(row).and_then(|row| {
-            row.map(|(column, node)| entry(node).within(column))
+            row.map(|(column, node)| entry(column, node).within(column))
                 .collect::<Result<Vec<Polynomial>>>()
         });
         matrix.entries.push(entries.within(index)?);
     }
     Ok(matrix)
-}
-
-fn read_vector(node: &Node, scope: &Scope) -> Result<Vec<BigRational>> {
-    let constants = |name: &str| constant(name, scope).map(Some);
-    let entry = |node: &Node| {
-        Ok(
-            expression::parse(mapping::text(node)?, &mut Vec::new(), &constants)?
-                .coefficients(&[], 1)
-                .remove(0),
-        )
-    };
-    mapping::list(node)?
-        .map(|(index, node)| entry(node).within(index))
-        .collect()
 }
 
 /// Returns a function that finds a cell's matrix. A cell need not name it if there is only one.
@@ -197,14 +229,18 @@ pub fn chooser(matrices: &[Matrix]) -> impl Fn(&Node) -> Result<usize> + use<> {
     }
 }
 
-fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
+fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let scope = parts.scope;
-    let vector = |field: Field| read_vector(field.of(node), scope).within(field.key);
+    let mut reader = EntryReader::new(node, scope);
     let product = Product {
         gives_availability: RESULT.choice(node)? == "availability",
-        left: vector(LEFT)?,
-        right: vector(RIGHT)?,
-        matrices: read_matrices(node, scope)?,
+        left: reader
+            .vector(LEFT.of(node), EntryPlace::Left)
+            .within(LEFT.key)?,
+        right: reader
+            .vector(RIGHT.of(node), EntryPlace::Right)
+            .within(RIGHT.key)?,
+        matrices: reader.matrices(node)?,
     };
     let width = product
         .matrices
@@ -215,10 +251,11 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     let matrix_of = chooser(&product.matrices);
     let mut size = product.right.len();
     parts.table = Table::new(width);
-    CELLS.each_row(node, |_, cell| {
+    CELLS.each_row(node, |index, cell| {
+        parts.place = (CELLS.key, index as u32);
         let [_, count, with] = mapping::read(cell, CELL.map(|field| field.key))?;
         let shape = matrix_of(cell)?;
-        let count = parts.count(count, parts.table.cells())?;
+        let count = parts.count(&COUNT, count, Counted::Cells)?;
         let matrix = &product.matrices[shape];
         let name = &matrix.name;
         let rows = matrix.rows();
@@ -253,9 +290,8 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         );
         return Err(Error::new(cause).within(LEFT.key));
     }
-    System::new(
-        Kind::Matrix(Arc::new(product)),
-        parts.take_table(),
+    Ok(parts.blueprint(
+        KindRecipe::Matrix(Arc::new(product), reader.constants),
         Vec::new(),
-    )
+    ))
 }

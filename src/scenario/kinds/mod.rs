@@ -2,7 +2,6 @@
 
 pub mod capacity;
 mod description;
-mod expression;
 pub mod graph;
 pub mod list;
 pub mod matrix;

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use compact_str::{CompactString, format_compact};
+use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 use super::description::{Description, Family};
 use super::graph::{DEFAULTS, GraphDefaults, node_row, read_node};
 use crate::error::{Error, Missing, Result, Within, bail, unknown};
-use crate::model::{Graph, Kind, System};
-use crate::number::{Exact, TimeUnit};
+use crate::model::Graph;
+use crate::model::blueprint::{Blueprint, KindRecipe, Length};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, COUNT, FROM, NAME, REQUIRED, TO};
 use crate::scenario::grammar::{
-    AllowedParts, Aspect, Defaults, Field, Form, PartReader, Recipe, RowRole, Rows, Scope, Spares,
-    Spec, mapping,
+    AllowedParts, Aspect, Defaults, Field, Form, PartReader, Row, RowRole, Rows, Scope, Spec,
+    mapping,
 };
 use crate::text::{counted, position, quoted};
 
@@ -77,16 +77,11 @@ pub const NETWORK: Description = Description {
 const DEFAULT_EDGE: usize = 0;
 const DEFAULT_NODE: usize = 1;
 
-/// Returns the failure rate that the network's `cuts`, per 1,000 km a year, give an edge of this
-/// length.
-pub fn rate_by_length(km: &Node, system: &Node, scope: &Scope) -> Result<Option<Exact>> {
-    let km = KM.number(km, scope)?;
-    let cuts = CUTS.number(CUTS.of(system), scope)?;
-    let per_km = |cuts: Exact| {
-        cuts.times(&Exact::fraction(1, 1000))
-            .times(&scope.unit.measured_in(TimeUnit::Year))
-    };
-    Ok(km.zip(cuts).map(|(km, cuts)| km.times(&per_km(cuts))))
+/// Reads an edge's length with the network's `cuts`, if there are both.
+pub fn length_of(km: &Node, system: &Node, scope: &Scope) -> Result<Option<Length>> {
+    let km = KM.bound(km, scope)?;
+    let cuts = CUTS.bound(CUTS.of(system), scope)?;
+    Ok(km.zip(cuts).map(|(km, cuts)| Length { km, cuts }))
 }
 
 /// The network's nodes are first those under `nodes`, and then the rest as the edges name them.
@@ -133,7 +128,7 @@ impl Nodes {
     }
 }
 
-fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
+fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let scope = parts.scope;
     let mut nodes = Nodes::default();
     let mut node_specs = Vec::new();
@@ -166,53 +161,33 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         }
         let (spec, [from, to, km, name, count, required, beta]) =
             Spec::read_with(row, scope, &EDGE)?;
-        let by_length = rate_by_length(km, node, scope)?;
-        let ends = (nodes.number(FROM.text(from)?), nodes.number(TO.text(to)?));
-        let count = parts.count(count, slots.len())?;
-        unmeasured += usize::from(by_length.is_none() && !spec.describes_a_part());
-        let recipe = |failure| Recipe {
-            failure,
-            ..Recipe::plain(&spec, DEFAULT_EDGE)
-        };
-        let name: Option<&str> = NAME.optional_text(name)?;
-        let required: Option<usize> = REQUIRED.limit(required, scope)?;
-        let part = match (required, BETA.share(beta, scope)?, by_length) {
-            (Some(required), beta, rate) => {
-                let name: String =
-                    name.map_or_else(|| format!("#{}", slots.len() + 1), String::from);
-                parts.spares(
-                    recipe(rate),
-                    Spares {
-                        name,
-                        count,
-                        required,
-                        beta,
-                    },
-                )?
-            }
-            (None, Some(beta), rate) => parts.with_common_cause(recipe(rate), beta, index)?,
-            (None, None, None) => parts.part(&spec, DEFAULT_EDGE)?,
-            (None, None, rate) => parts.unique_part(recipe(rate))?,
-        };
-        let count: usize = required.map_or(count, |_| 1);
+        let length = length_of(km, node, scope)?;
+        graph
+            .edges
+            .push((nodes.number(FROM.text(from)?), nodes.number(TO.text(to)?)));
+        graph.row_ends.push(index + 1);
+        unmeasured += usize::from(length.is_none() && !spec.describes_a_part());
+        let name = NAME.optional_text(name)?;
         if let Some(name) = name {
-            let numbered = |copy: usize| {
-                if count == 1 {
-                    name.into()
-                } else {
-                    format_compact!("{name}[{copy}]")
-                }
-            };
-            names.resize(slots.len(), CompactString::default());
-            names.extend((1..=count).map(numbered));
+            names.resize(index, CompactString::default());
+            names.push(name.into());
         }
-        slots.resize(slots.len() + count, part);
-        graph.edges.resize(slots.len(), ends);
-        graph.row_ends.push(slots.len());
+        parts.place = (EDGES.key, index as u32);
+        let row = Row {
+            spec: &spec,
+            name,
+            count,
+            required: REQUIRED.bound(required, scope)?,
+            beta: BETA.bound(beta, scope)?,
+            length,
+        };
+        slots.push(parts.row(&COUNT, row)?.0);
         Ok(())
     })?;
+    let described = node_specs.len();
     node_specs.resize(nodes.names.len(), Spec::default());
     for (index, spec) in node_specs.iter().enumerate() {
+        parts.place = (if index < described { NODES.key } else { "" }, index as u32);
         let filling = parts.node(spec, DEFAULT_NODE);
         slots.push(if spec.is_empty() && spec.needs.is_null() {
             filling.within("node").within(DEFAULTS.key)?
@@ -222,8 +197,8 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
     }
     graph.set_terminals(nodes.terminals(TERMINALS.of(node)).within(TERMINALS.key)?);
     graph.nodes = nodes.names;
-    let table = parts.take_table().into_single_row(&slots);
-    let mut system = System::new(Kind::Network(Arc::new(graph)), table, names)?;
+    parts.table = parts.table.clone().into_single_row(&slots);
+    let mut system = parts.blueprint(KindRecipe::Network(Arc::new(graph)), names);
     if has_cuts && unmeasured > 0 {
         let by_rate = parts.defaults.specs[DEFAULT_EDGE].has(Aspect::Failure);
         let figure = if by_rate {

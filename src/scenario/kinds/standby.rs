@@ -1,13 +1,12 @@
 //! A standby group is a list of units, of which k run and the others wait.
 
-use std::sync::Arc;
-
 use compact_str::CompactString;
 
 use super::capacity::OWN_DEMAND;
 use super::description::{DEFAULTS, Description, Family, plain_defaults};
-use crate::error::{Error, Missing, Result, bail};
-use crate::model::{Capacity, Kind, Part, Standby, System, Table, Waiting};
+use crate::error::{Error, Result, bail};
+use crate::model::blueprint::{Blueprint, Counted, KindRecipe, Supply};
+use crate::model::{Table, Waiting};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::scenario::grammar::amounts::{Amounts, CAPACITY};
@@ -68,18 +67,18 @@ pub const STANDBY: Description = Description {
     read,
 };
 
-fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
+fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let scope = parts.scope;
     let mut names = Vec::new();
     let mut rows = Vec::new();
-    let k = K.count(K.of(node), scope)?;
-    let crews = CREWS.limit(CREWS.of(node), scope)?;
+    let k = K.bound_count(node, scope)?;
+    let crews = CREWS.bound(CREWS.of(node), scope)?;
     let amounts: &Amounts = parts.amounts();
-    let demand: Option<Exact> = amounts.of(&OWN_DEMAND, OWN_DEMAND.of(node), scope)?;
+    let demand = amounts.of(&OWN_DEMAND, OWN_DEMAND.of(node), scope)?;
     if demand.is_some() && !K.of(node).is_null() {
         bail!("`demand` stands in place of `k`; remove one of them");
     }
-    let mut sizes: Vec<Exact> = Vec::new();
+    let mut sizes = Vec::new();
     parts.table = Table::new(1);
     parts.is_group = true;
     UNITS.each_row(node, |index, row| {
@@ -103,40 +102,37 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<System> {
         sizes.push(
             amounts
                 .of(&CAPACITY, capacity, scope)?
-                .unwrap_or(Exact::ONE),
+                .unwrap_or(Exact::ONE.into()),
         );
         names.push(CompactString::from(
             NAME.optional_text(name)?.unwrap_or_default(),
         ));
-        rows.push(Waiting {
-            idle: IDLE.share(idle, scope)?.unwrap_or(Exact::ZERO),
-            start: START.share(start, scope)?.unwrap_or(Exact::ONE),
-        });
-        let count: usize = parts.count(count, parts.table.cells())?;
+        let idle = IDLE.bound(idle, scope)?.unwrap_or(Exact::ZERO.into());
+        let start = START.bound(start, scope)?.unwrap_or(Exact::ONE.into());
+        let waiting = Waiting {
+            idle: idle.number.clone(),
+            start: start.number.clone(),
+        };
+        rows.push([idle, start]);
+        parts.place = (UNITS.key, index as u32);
+        let count = parts.count(&COUNT, count, Counted::Copies)?;
         let unit = parts.part(&spec, 0)?;
-        if matches!(parts.table.parts.variant(unit.part), Part::Unrated { .. }) {
-            return Err(Error::missing(
-                Missing::StandbyRates,
-                "a standby unit needs rates, and this has only an availability; add mttr or mttf",
-            ));
-        }
-        let may_balk = rows.last().is_some_and(|row| row.start != Exact::ONE);
-        if may_balk && matches!(parts.table.parts.variant(unit.part), Part::Perfect) {
-            bail!(
-                "a unit that never fails has no repair after a failed start; remove `start`, or \
-                 give it an mttr and a very long mttf, such as 1e9 y"
-            );
-        }
+        waiting.check(parts.table.parts.variant(unit.part))?;
         parts.table.add_filled_row(&[unit], count, index);
         Ok(())
     })?;
-    let group = Standby {
-        k,
-        capacity: demand
-            .map(|demand| Capacity::new(&sizes, &demand, &amounts.unit.borrow()))
-            .transpose()?,
-        crews,
-        rows: Arc::new(rows),
-    };
-    System::new(Kind::Standby(group), parts.take_table(), names)
+    let supply = demand.is_some().then(|| Supply {
+        sizes,
+        demand,
+        unit: amounts.unit.borrow().clone(),
+    });
+    Ok(parts.blueprint(
+        KindRecipe::Standby {
+            k,
+            crews,
+            rows,
+            supply,
+        },
+        names,
+    ))
 }

@@ -8,7 +8,8 @@ use super::description::{Alternatives, Description, Family};
 use super::graph::{DEFAULTS, GraphDefaults, node_row, read_node};
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
-use crate::model::{Filling, Kind, Parts, Slot, SlotRole, Strip, System, Table, Terminals};
+use crate::model::blueprint::{Blueprint, Count, Counted, KindRecipe, Street};
+use crate::model::{Filling, Kind, MOST_SLOTS, Parts, Slot, SlotRole, Strip, Table, Terminals};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{COUNT, FROM, NAME, TO, check_keys};
 use crate::scenario::grammar::{
@@ -127,9 +128,6 @@ pub const STRIP: Description = Description {
     read: |node, parts| read(node, CellShape::strip(node, parts.scope)?.strip, parts),
 };
 
-/// One cell may have at most so many nodes and edges.
-const MOST_SLOTS: usize = 1000;
-
 /// This holds a cell's shape, and for each slot what its parts take their missing figures from.
 pub struct CellShape {
     pub strip: Strip,
@@ -185,25 +183,15 @@ impl CellShape {
         }
         SHAPE.choice(node)?;
         let width = WIDTH.count(WIDTH.of(node), scope)?;
-        if width > MOST_SLOTS / 3 {
-            let cause = format!(
-                "a street of width {width} is too wide for any memory budget; the limit is 14"
-            );
-            return Err(Error::new(cause).within(WIDTH.key));
-        }
-        let ends = Terminals::Ends {
-            source: 0,
-            target: width - 1,
-        };
         Ok(CellShape::with_defaults(
-            Strip::street(width, if all { Terminals::All } else { ends }),
+            Strip::street(width, all).within(WIDTH.key)?,
             defaults,
         ))
     }
 
     fn into_defaults(self, node: &Node) -> Defaults {
         // A link can do without figures only in a strip of one row, as cell 0 has no links.
-        let is_lone = CELLS.of(node).len() <= 1;
+        let is_lone = CELLS.of(node).len() <= 1 || !COUNT.of(CELLS.of(node).item(0)).is_null();
         let bears = |(slot, spec): (&Slot, &Spec)| {
             if slot.is_node() {
                 spec.describes_a_part()
@@ -310,9 +298,14 @@ fn own_cell(cell: &Node, all: bool, scope: &Scope, defaults: &GraphDefaults) -> 
     })
 }
 
-fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
+fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<Blueprint> {
     let width = strip.slots.len();
-    let rows = CELLS.of(node).len();
+    // Cell 0 has no links, but its row needs them if it is the last or if a param may repeat it.
+    let first_count = COUNT
+        .of(CELLS.of(node).iter().next().unwrap_or(&Node::Null))
+        .as_text();
+    let may_repeat =
+        CELLS.of(node).len() <= 1 || first_count.is_some_and(|count| parts.scope.is_param(count));
     let mut given = vec![None; width + 1];
     let mut slots = vec![Filling::default(); width];
     parts.table = Table::new(width);
@@ -320,7 +313,7 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
         let first = parts.table.cells();
         for (index, slot) in strip.slots.iter().enumerate() {
             let exists = slot.exists_in(first) || slot.exists_in(first + count - 1);
-            let part = part_in(parts, index, slot, given[index], exists, rows <= 1);
+            let part = part_in(parts, index, slot, given[index], exists, may_repeat);
             slots[index] = part.within(slot.name.as_str())?;
         }
         parts.table.add_filled_row(&slots, count, 0);
@@ -332,10 +325,11 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
             .iter()
             .map(|slot| slot.name.as_str())
             .chain([COUNT.key]);
-        CELLS.each_row(node, |_, row| {
+        CELLS.each_row(node, |index, row| {
+            parts.place = (CELLS.key, index as u32);
             given.fill(None);
             mapping::read_into(row, keys.clone(), &mut given)?;
-            let count = parts.count(given[width].unwrap_or(&Node::Null), parts.table.cells())?;
+            let count = parts.count(&COUNT, given[width].unwrap_or(&Node::Null), Counted::Cells)?;
             add(parts, &given, count)
         })?;
     } else {
@@ -353,8 +347,49 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<System> {
             }
         };
         add(parts, &given, count).map_err(in_defaults)?;
+        let value = N
+            .bound(N.of(node), parts.scope)?
+            .filter(|n| n.param.is_some());
+        parts.counts.extend(value.map(|value| Count {
+            row: 0,
+            value,
+            counted: Counted::Size,
+        }));
     }
-    System::new(Kind::Strip(Arc::new(strip)), parts.take_table(), Vec::new())
+    let kind = kind_of(node, strip, parts)?;
+    Ok(parts.blueprint(kind, Vec::new()))
+}
+
+/// A street whose width names a param must be ready for slots that it lacks now.
+fn kind_of(node: &Node, listed: Strip, parts: &mut PartReader) -> Result<KindRecipe> {
+    let Some(width) = WIDTH
+        .bound(WIDTH.of(node), parts.scope)?
+        .filter(|width| width.param.is_some())
+    else {
+        return Ok(KindRecipe::Fixed(Kind::Strip(Arc::new(listed))));
+    };
+    let is_described = |slot: &&Slot| {
+        CELLS
+            .of(node)
+            .iter()
+            .any(|cell| !cell.get(&slot.name).is_null())
+    };
+    parts.place = ("", 0);
+    let usual = [
+        parts.part(&Spec::default(), 0),
+        parts.node(&Spec::default(), listed.slots.len() - 1),
+    ];
+    Ok(KindRecipe::Street(Box::new(Street {
+        described: listed
+            .slots
+            .iter()
+            .filter(is_described)
+            .map(|slot| slot.name.clone())
+            .collect(),
+        usual: usual.map(Result::ok),
+        listed,
+        width,
+    })))
 }
 
 /// Returns the part in one slot of a row. The last row repeats, so it may need the links that it
@@ -366,7 +401,7 @@ fn part_in(
     slot: &Slot,
     given: Option<&Node>,
     exists: bool,
-    is_only_row: bool,
+    may_repeat: bool,
 ) -> Result<Filling> {
     const UNSET: Filling = Filling {
         part: Parts::UNSET,
@@ -388,7 +423,7 @@ fn part_in(
         None if slot.is_node() && !parts.defaults.specs[index].describes_a_part() => {
             parts.node(&Spec::default(), index)
         }
-        None if !exists && !slot.is_node() && !is_only_row => Ok(UNSET),
+        None if !exists && !slot.is_node() && !may_repeat => Ok(UNSET),
         None => match parts.part(&Spec::default(), index) {
             Err(error) if !exists && !error.is_cancelled() => Ok(UNSET),
             part => part,

@@ -13,7 +13,7 @@ use crate::scenario::demand::VALUES;
 use crate::scenario::grammar::operation;
 use crate::scenario::kinds::capacity::OWN_DEMAND;
 use crate::scenario::kinds::matrix;
-use crate::scenario::kinds::network::{KM, rate_by_length};
+use crate::scenario::kinds::network::{KM, length_of};
 
 const SHARED_ROWS: Rows = Rows {
     role: RowRole::Component,
@@ -348,12 +348,16 @@ impl Sheet {
                 defaults.node.clone()
             }
             Parsed::Strip(_, defaults) | Parsed::Network(_, defaults) => {
-                let rate = rate_by_length(
+                let length = length_of(
                     KM.of(self.document.root.at(path)),
                     self.system(),
                     &self.scope,
                 );
-                rate.ok().flatten().map_or_else(
+                let rate = length
+                    .ok()
+                    .flatten()
+                    .and_then(|length| length.failure_rate(&self.scope.values).ok());
+                rate.map_or_else(
                     || defaults.edge.clone(),
                     |rate| Spec {
                         figures: defaults.edge.with_failure(rate),

@@ -200,8 +200,8 @@ fn stretches(system: &System) -> Vec<Stretch> {
             }))
         };
         // Cell 1 of a strip has links that cell 0 has not.
-        let leading = if run.row == 0 { 2 } else { 1 };
-        if run.row + 1 == table.row_count() && system.n().is_some() {
+        let leading = if run.first_cell == 0 { 2 } else { 1 };
+        if run.cells().end == table.cells() && system.n().is_some() {
             (0..leading).for_each(|_| add(1));
             add(run.count.saturating_sub(leading).max(1));
         } else {

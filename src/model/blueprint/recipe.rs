@@ -1,0 +1,203 @@
+//! A recipe says how the parts of one pattern are made from params, defaults and blocks.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{Blueprint, Revision};
+use crate::error::{Result, Within, bail};
+use crate::model::params::Mask;
+use crate::model::{Figures, Operation, Params, Part, System, Value};
+use crate::number::{Dimension, Exact, TimeUnit};
+
+/// Gives the block of a name.
+pub type Blocks<'a> = &'a mut dyn FnMut(&str) -> Result<Arc<System>>;
+
+/// This says which of a row's failures a part has.
+#[derive(Clone, Debug, Default)]
+pub enum Share {
+    #[default]
+    All,
+    /// A copy fails by itself unless this `beta` says otherwise.
+    Alone(Value),
+    Common(Value),
+}
+
+/// An edge fails in proportion to its length.
+#[derive(Clone, Debug)]
+pub struct Length {
+    pub km: Value,
+    /// There are so many cuts in 1,000 km and a year.
+    pub cuts: Value,
+}
+
+impl Length {
+    pub fn failure_rate(&self, params: &Params) -> Result<Exact> {
+        let [km, cuts] = [&self.km, &self.cuts].map(|value| value.under(params, Dimension::Plain));
+        let per_km = cuts.within("cuts")?.times(&Exact::fraction(1, 1000));
+        Ok(km
+            .within("km")?
+            .times(&per_km.times(&params.unit.measured_in(TimeUnit::Year))))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Recipe {
+    pub figures: Figures,
+    /// The defaults of this index complete the part.
+    pub defaults: usize,
+    /// The failure rate that this gives replaces that of the defaults.
+    pub length: Option<Box<Length>>,
+    pub share: Share,
+    /// This part stands for its not failing over. A part that is in no group has none.
+    pub failover_event: Option<u32>,
+}
+
+impl Recipe {
+    pub fn plain(figures: &Figures, defaults: usize) -> Recipe {
+        Recipe {
+            figures: figures.clone(),
+            defaults,
+            ..Recipe::default()
+        }
+    }
+
+    fn mask(&self) -> Mask {
+        let of_share = match &self.share {
+            Share::All => 0,
+            Share::Alone(beta) | Share::Common(beta) => beta.mask(),
+        };
+        let of_length = self
+            .length
+            .as_ref()
+            .map_or(0, |length| length.km.mask() | length.cuts.mask());
+        self.figures.mask() | of_share | of_length
+    }
+
+    /// Makes the part, and says how it is run. Its `usual` figures have the params' values already.
+    pub fn make(
+        &self,
+        usual: &Figures,
+        params: &Params,
+        blocks: Blocks,
+    ) -> Result<(Part, Operation)> {
+        let figures = match self.figures.mask() {
+            0 => Cow::Borrowed(&self.figures),
+            _ => Cow::Owned(self.figures.under(params)?),
+        };
+        let by_length = self
+            .length
+            .as_ref()
+            .map(|length| length.failure_rate(params))
+            .transpose()?;
+        let by_length = by_length.map(|rate| usual.with_failure(rate));
+        let defaults = by_length.as_ref().unwrap_or(usual);
+        let beta = |beta: &Value| beta.under(params, Dimension::Probability).within("beta");
+        let part = match (figures.block_in(defaults), &self.share) {
+            (Some(name), Share::All) => Part::Block(blocks(name).within("block")?),
+            (None, Share::All) => figures.part(defaults)?,
+            (_, Share::Alone(share)) => figures
+                .part(defaults)?
+                .with_share(&beta(share)?.complement()),
+            // A common cause has neither a failover nor a window.
+            (_, Share::Common(share)) => {
+                return Ok((
+                    figures.part(defaults)?.with_share(&beta(share)?),
+                    Operation::default(),
+                ));
+            }
+        };
+        let mut operation = figures.operation_in(usual, params.unit)?;
+        if let Some(failover) = &mut operation.failover {
+            failover.event = self.event_for(&part).within("failover")?;
+        }
+        Ok((part, operation))
+    }
+
+    /// Gives the event of not failing over, unless this part cannot have a failover.
+    fn event_for(&self, part: &Part) -> Result<u32> {
+        let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
+        let Some(event) = self.failover_event else {
+            bail!(
+                "a failover takes a group down, and this part has none; it goes on a row of a list or a standby group, or on a row with `required`"
+            );
+        };
+        if is_unrated(part)
+            || part
+                .as_block()
+                .is_some_and(|block| block.examples().any(is_unrated))
+        {
+            bail!(
+                "a failover follows each failure, but how often this fails is unknown; give an mttr or an mttf beside each availability"
+            );
+        }
+        if part
+            .as_block()
+            .is_some_and(|block| block.needs_shared_parts && block.without_needs().is_none())
+        {
+            bail!(
+                "this block needs shared parts other than in series, so its own failures are not defined; put the failover on its parts"
+            );
+        }
+        Ok(event)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Origin {
+    Recipe(Recipe),
+    /// The copies of a row with `required` are a system of their own.
+    Group(Arc<Blueprint>),
+}
+
+/// A row has the key of its list and its index there.
+pub type RowPlace = (&'static str, u32);
+
+/// A source makes the parts of one pattern.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub pattern: u32,
+    pub origin: Origin,
+    pub place: RowPlace,
+    /// It names these params itself.
+    pub(super) mask: Mask,
+}
+
+impl Source {
+    pub fn new(pattern: u32, origin: Origin, place: RowPlace) -> Source {
+        let mask = match &origin {
+            Origin::Recipe(recipe) => recipe.mask(),
+            Origin::Group(group) => group.mask(),
+        };
+        Source {
+            pattern,
+            origin,
+            place,
+            mask,
+        }
+    }
+
+    /// Makes its `example` again, unless nothing that it is made from can have changed.
+    pub(super) fn remade(
+        &self,
+        example: &Part,
+        revision: &mut Revision,
+    ) -> Result<Option<(Part, Operation)>> {
+        let is_touched = revision.has_new_defaults || self.mask & revision.changed != 0;
+        match (&self.origin, example) {
+            (Origin::Group(group), Part::Block(copies)) if is_touched || copies.depth > 0 => {
+                Ok(Some((
+                    Part::Block(group.revised(copies, revision)?),
+                    Operation::default(),
+                )))
+            }
+            (Origin::Recipe(recipe), _) if is_touched || example.as_block().is_some() => recipe
+                .make(
+                    &revision.defaults[recipe.defaults],
+                    revision.params,
+                    revision.blocks,
+                )
+                .map(Some),
+            _ => Ok(None),
+        }
+    }
+}
