@@ -21,8 +21,9 @@ pub struct Importance {
     pub(super) system_down: Wide,
     pub(super) system_frequency: Option<Wide>,
     pub error: f64,
-    /// A window's rise in U, and U without it, are differences with these further errors.
-    pub(super) cancellation: [f32; 2],
+    /// A window has here the further errors of three differences: its rise in U, its rise in ν, and U
+    /// without it. Its `chance.f` is that rise in ν, which does not follow from the rise in U.
+    pub(super) of_window: Option<[f32; 3]>,
     pub(super) is_at_a_time: bool,
 }
 
@@ -39,8 +40,12 @@ impl Importance {
 
     #[inline(always)]
     pub fn frequency_share(&self) -> Option<Wide> {
-        self.birnbaum
-            .times_ratio(self.chance.f, self.system_frequency?)
+        let factor = if self.of_window.is_some() {
+            Wide::ONE
+        } else {
+            self.birnbaum
+        };
+        factor.times_ratio(self.chance.f, self.system_frequency?)
     }
 
     #[inline(always)]
@@ -99,11 +104,13 @@ impl Importance {
         let window = &during.serviced.window;
         let share: Wide = window.share().to_wide();
         let rise: Figure = during.rise(between);
-        let added: Option<Wide> = during
-            .outcome
-            .frequency
-            .zip(between.frequency)
-            .map(|(own, usual)| share * (own - usual) + rise.value.abs() / window.every.to_wide());
+        let flow = |outcome: &Outcome| Figure::around(outcome.as_chance().f, outcome.error);
+        let opens = Figure {
+            value: rise.value.abs(),
+            ..rise
+        }
+        .times(Wide::ONE / window.every.to_wide());
+        let added = (flow(&during.outcome) - flow(between)).times(share) + opens;
         let improved: Wide = self.system_down - share * rise.value;
         let lost: f64 = self
             .system_down
@@ -125,19 +132,21 @@ impl Importance {
             chance: Chance {
                 p: Wide::ONE - share,
                 q: share,
-                f: added
-                    .and_then(|own| own.ratio(rise.value))
-                    .unwrap_or(Wide::ZERO),
+                f: added.value,
             },
             system_frequency: if is_bounded {
                 None
             } else {
                 self.system_frequency
             },
-            cancellation: [
-                if has_limits { 0.0 } else { rise.error() as f32 },
-                self.error.mul_add(lost, of_rise) as f32,
-            ],
+            of_window: Some(
+                [
+                    if has_limits { 0.0 } else { rise.error() },
+                    added.error(),
+                    self.error.mul_add(lost, of_rise),
+                ]
+                .map(|error| error as f32),
+            ),
             ..*self
         };
         let without: Figure = Figure {
@@ -151,7 +160,6 @@ impl Importance {
                 improved: without.interval(),
                 worsened: during.outcome.limits().down,
             },
-            is_window: true,
             may_help,
             ..whole
         });
@@ -172,9 +180,9 @@ impl Importance {
 
     /// Gives the relative error of the measure with this index of [`KEYS`], and this value.
     pub fn error_of(&self, index: usize, value: Wide) -> f64 {
-        let [of_rise, of_improved] = self.cancellation;
+        let [of_rise, of_flow, of_improved] = self.of_window.unwrap_or_default();
         self.error
-            + f64::from([of_rise, of_rise, of_rise, 0.0, of_improved][index])
+            + f64::from([of_rise, of_rise, of_flow, 0.0, of_improved][index])
             + if self.is_at_a_time {
                 2.0 * decay_error(value)
             } else {
@@ -204,9 +212,6 @@ pub(in crate::analysis) struct Proven {
     /// The whole system's U and ν lie in these intervals.
     pub(super) down: Interval,
     pub(super) frequency: Interval,
-    /// The entry is a window. U during it is compared with a mean that has all the other windows,
-    /// so its RAW may lie below 1.
-    pub(super) is_window: bool,
     /// The part's absence may lower U, as it then starts no failover.
     pub(super) may_help: bool,
 }
@@ -228,13 +233,18 @@ impl Proven {
                 high: Wide::INFINITY,
             })
         };
+        let is_window = importance.of_window.is_some();
         // An interval has no negative end.
         let unless_signed = |limits: Interval| (!self.may_help).then_some(limits);
         let all = [
             unless_signed(birnbaum),
             unless_signed(share(importance.chance.q, self.down)),
-            unless_signed(share(importance.chance.f, self.frequency)),
-            Some(ratio(worsened / self.down, !self.is_window)),
+            match importance.frequency_share().filter(|_| is_window) {
+                Some(share) => (!share.is_negative()).then_some(Interval::exactly(share)),
+                None => Some(share(importance.chance.f, self.frequency)),
+            },
+            // U during a window is compared with a mean that has all the other windows.
+            Some(ratio(worsened / self.down, !is_window)),
             Some(ratio(self.down / improved, !self.may_help)),
         ];
         let known = importance.all();

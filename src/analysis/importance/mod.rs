@@ -50,14 +50,13 @@ pub fn each(
         },
         down: system.limits().down,
         frequency: system.limits().frequency,
-        is_window: false,
         may_help: false,
     });
     let whole = Importance {
         birnbaum: Wide::ONE,
         improved: excess.value,
         worsened: Wide::ONE + excess.value,
-        cancellation: [0.0; 2],
+        of_window: None,
         is_at_a_time: evaluator.time().is_some(),
         chance: usual.as_chance(),
         system_down: system.down,

@@ -60,6 +60,17 @@ impl std::ops::Add for Figure {
     }
 }
 
+impl std::ops::Sub for Figure {
+    type Output = Figure;
+
+    fn sub(self, other: Figure) -> Figure {
+        self + Figure {
+            value: -other.value,
+            ..other
+        }
+    }
+}
+
 impl Figure {
     pub fn around(value: Wide, error: f64) -> Figure {
         Figure {
