@@ -324,7 +324,7 @@ fn a_sweep_over_any_param_gives_the_true_results() {
         ("switch", "0..2"),
         ("service", "0..40"),
         ("share", "0..0.5"),
-        ("copies", "2..3"),
+        ("copies", "0..3"),
         ("few", "1..2"),
         ("size", "1..3"),
     ];
@@ -348,8 +348,9 @@ fn a_sweep_over_any_param_gives_the_true_results() {
 fn resized(scenario: &Scenario, n: usize) -> Scenario {
     let mut rows = Vec::new();
     let mut left = n;
-    let listed = &scenario.system.rows;
-    for (index, row) in listed.iter().enumerate() {
+    let listed = scenario.system.rows.iter();
+    let listed = Vec::from_iter(listed.filter(|row| scenario.whole(&row.count) > 0));
+    for (index, &row) in listed.iter().enumerate() {
         let count = if row.required.is_some() {
             1
         } else {

@@ -194,6 +194,7 @@ impl Schema {
         let (name, form) = match field.form {
             Form::Text | Form::MatrixName if !field.is_required => ("text", scalar()),
             Form::Text | Form::MatrixName => ("name", word()),
+            Form::Count { least: 0 } => ("size", count(0)),
             Form::Count { least } => ("count", count(least)),
             Form::Limit => ("count", count(1)),
             Form::Share { .. } => return self.quantity(Dimension::Probability),

@@ -193,8 +193,9 @@ fn list(system: &System, shared: Option<&System>, depth: usize) -> Shape {
     };
     let mut rows: Vec<Shape> = runs.flat_map(branches).collect();
     rows.extend(
-        (table.row_count() > MOST_ROWS)
-            .then(|| boxed(&[format!("{} more", table.row_count() - MOST_ROWS)], false)),
+        Some(table.runs(table.cells()).skip(MOST_ROWS).count())
+            .filter(|&more| more > 0)
+            .map(|more| boxed(&[format!("{more} more")], false)),
     );
     let largest = |axis: fn(&Shape) -> f64| rows.iter().map(axis).fold(0.0, f64::max);
     let sum = |axis: fn(&Shape) -> f64| rows.iter().map(|row| axis(row) + GAP).sum::<f64>();

@@ -93,8 +93,14 @@ pub enum RowRole {
 pub const NAME: Field = Field::new("name", Form::Text, "What it is called");
 pub const COUNT: Field = Field::new(
     "count",
+    Form::Count { least: 0 },
+    "How many independent copies; 0 for a row that is listed but not installed",
+)
+.wide(5);
+pub const CELL_COUNT: Field = Field::new(
+    "count",
     Form::Count { least: 1 },
-    "How many independent copies",
+    "How many such cells follow each other",
 )
 .wide(5);
 pub const REQUIRED: Field = Field::new(
@@ -160,7 +166,7 @@ impl Field {
         mapping::optional_text(value).within(self.key)
     }
 
-    /// Reads a count. An optional count that is left out takes its least value.
+    /// Reads a count. An optional count that is left out is 1.
     #[inline]
     pub fn count(&self, value: &Node, scope: &Scope) -> Result<usize> {
         let least = if let Form::Count { least } = self.form {
@@ -169,7 +175,7 @@ impl Field {
             0
         };
         if value.is_null() && !self.is_required {
-            return Ok(least);
+            return Ok(usize::from(matches!(self.form, Form::Count { .. })));
         }
         scope.count(value, least).within(self.key)
     }

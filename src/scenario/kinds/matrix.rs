@@ -12,7 +12,7 @@ use crate::model::blueprint::{Blueprint, Constants, Counted, EntryPlace, KindRec
 use crate::model::{Filling, Matrix, Polynomial, Product, Table, expression};
 use crate::number::Dimension;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::field::CELL_COUNT;
 use crate::scenario::grammar::{
     AllowedParts, Field, Form, PartReader, RowRole, Rows, Scope, Spec, mapping,
 };
@@ -29,7 +29,7 @@ pub const NAMED: Field = Field::new(
     "Which matrix, if there are several",
 )
 .wide(6);
-const CELL: [Field; 3] = [NAMED, COUNT, WITH];
+const CELL: [Field; 3] = [NAMED, CELL_COUNT, WITH];
 const CELLS: Field = Field::new(
     "cells",
     Form::Rows(&Rows {
@@ -255,7 +255,7 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
         parts.place = (CELLS.key, index as u32);
         let [_, count, with] = mapping::read(cell, CELL.map(|field| field.key))?;
         let shape = matrix_of(cell)?;
-        let count = parts.count(&COUNT, count, Counted::Cells)?;
+        let count = parts.count(&CELL_COUNT, count, Counted::Cells)?;
         let matrix = &product.matrices[shape];
         let name = &matrix.name;
         let rows = matrix.rows();

@@ -11,7 +11,7 @@ use crate::limits;
 use crate::model::blueprint::{Blueprint, Count, Counted, KindRecipe, Street};
 use crate::model::{Filling, Kind, MOST_SLOTS, Parts, Slot, SlotRole, Strip, Table, Terminals};
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{COUNT, FROM, NAME, TO, check_keys};
+use crate::scenario::grammar::field::{CELL_COUNT, FROM, NAME, TO, check_keys};
 use crate::scenario::grammar::{
     AllowedParts, Defaults, Field, Form, PartReader, RowRole, Rows, Scope, Spec, mapping,
 };
@@ -29,12 +29,12 @@ const fn cells(parts: &'static Rows) -> Field {
 pub const N: Field = Field::new("n", Form::Size, "Cells 0 to n, all with the defaults");
 const CELLS: Field = cells(&Rows {
     role: RowRole::Cell(None),
-    fields: &[COUNT],
+    fields: &[CELL_COUNT],
     leading: 0,
 });
 const LADDER_CELLS: Field = cells(&Rows {
     role: RowRole::Cell(Some(&["a", "b", "c", "S", "T"])),
-    fields: &[COUNT],
+    fields: &[CELL_COUNT],
     leading: 0,
 });
 const TERMINAL: Field = Field::new(
@@ -191,7 +191,7 @@ impl CellShape {
 
     fn into_defaults(self, node: &Node) -> Defaults {
         // A link can do without figures only in a strip of one row, as cell 0 has no links.
-        let is_lone = CELLS.of(node).len() <= 1 || !COUNT.of(CELLS.of(node).item(0)).is_null();
+        let is_lone = CELLS.of(node).len() <= 1 || !CELL_COUNT.of(CELLS.of(node).item(0)).is_null();
         let bears = |(slot, spec): (&Slot, &Spec)| {
             if slot.is_node() {
                 spec.describes_a_part()
@@ -276,7 +276,8 @@ fn own_cell(cell: &Node, all: bool, scope: &Scope, defaults: &GraphDefaults) -> 
     };
     let (slots, defaults): (Vec<Slot>, Vec<Spec>) = slots.into_iter().chain(node_slots).unzip();
     let taken = |index: usize, name: &str| {
-        name.eq_ignore_ascii_case(COUNT.key) || slots[..index].iter().any(|slot| slot.name == name)
+        name.eq_ignore_ascii_case(CELL_COUNT.key)
+            || slots[..index].iter().any(|slot| slot.name == name)
     };
     if let Some((_, slot)) = slots
         .iter()
@@ -301,7 +302,7 @@ fn own_cell(cell: &Node, all: bool, scope: &Scope, defaults: &GraphDefaults) -> 
 fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<Blueprint> {
     let width = strip.slots.len();
     // Cell 0 has no links, but its row needs them if it is the last or if a param may repeat it.
-    let first_count = COUNT
+    let first_count = CELL_COUNT
         .of(CELLS.of(node).iter().next().unwrap_or(&Node::Null))
         .as_text();
     let may_repeat =
@@ -324,12 +325,16 @@ fn read(node: &Node, strip: Strip, parts: &mut PartReader) -> Result<Blueprint> 
             .slots
             .iter()
             .map(|slot| slot.name.as_str())
-            .chain([COUNT.key]);
+            .chain([CELL_COUNT.key]);
         CELLS.each_row(node, |index, row| {
             parts.place = (CELLS.key, index as u32);
             given.fill(None);
             mapping::read_into(row, keys.clone(), &mut given)?;
-            let count = parts.count(&COUNT, given[width].unwrap_or(&Node::Null), Counted::Cells)?;
+            let count = parts.count(
+                &CELL_COUNT,
+                given[width].unwrap_or(&Node::Null),
+                Counted::Cells,
+            )?;
             add(parts, &given, count)
         })?;
     } else {

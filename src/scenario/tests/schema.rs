@@ -110,7 +110,7 @@ fn both_take_any_spelling_and_neither_a_value_out_of_range() {
     let cases = [
         ("system: {kind: series, components: [2]}", false),
         (
-            "system: {kind: series, components: [{p: 0.9, count: 0}]}",
+            "system: {kind: series, components: [{p: 0.9, count: -1}]}",
             false,
         ),
         ("system: {kind: k-out-of-n, k: 0, components: [0.9]}", false),

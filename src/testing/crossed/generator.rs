@@ -149,7 +149,7 @@ impl Generator {
         if matches!(row.member, Member::Shared(_)) {
             return row;
         }
-        row.count = self.pick(&["1", "1", "1", "2", "3", "copies"]);
+        row.count = self.pick(&["1", "1", "1", "1", "2", "2", "3", "copies", "copies", "0"]);
         if row.count != "1" && self.rng.bool() {
             row.required = Some(self.pick(&["1", "2", "few"]));
         }
@@ -178,7 +178,7 @@ impl Generator {
     fn unit(&mut self) -> Row {
         self.names += 1;
         Row {
-            count: self.pick(&["1", "1", "copies"]),
+            count: self.pick(&["1", "1", "1", "copies", "copies", "0"]),
             waiting: self
                 .rng
                 .bool()

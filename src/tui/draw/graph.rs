@@ -21,6 +21,8 @@ struct GraphDrawing {
     nodes: Vec<(Look, bool)>,
     ends: Vec<(usize, usize)>,
     links: Vec<Look>,
+    /// These links do not exist yet, and are dashed.
+    dashed: Vec<usize>,
 }
 
 fn size_of(area: Rect) -> (usize, usize) {
@@ -38,6 +40,7 @@ impl GraphDrawing {
                 .collect(),
             ends: sites.edges.clone(),
             links: vec![Look::Plain; sites.edges.len()],
+            dashed: sites.uninstalled.clone(),
         };
         let numbers: FxHashMap<_, usize> = sites.names.iter().zip(0..).collect();
         for (address, look) in tint.looks() {
@@ -51,6 +54,7 @@ impl GraphDrawing {
         if let Some([from, to]) = &tint.proposed
             && let (Some(&from), Some(&to)) = (numbers.get(from), numbers.get(to))
         {
+            graph.dashed.push(graph.ends.len());
             graph.ends.push((from, to));
             graph.links.push(Look::Proposed);
         }
@@ -85,15 +89,26 @@ impl GraphDrawing {
     /// Draws the graph, and returns the cells of the signs that show the links' looks without
     /// colour.
     fn draw(&self, painter: &mut Painter, area: Rect, layout: &MapLayout) -> Vec<Cell> {
-        let mut links: Vec<_> = self.links.iter().copied().zip(&layout.links).collect();
-        links.sort_by_key(|link| link.0);
+        let mut links: Vec<_> = self
+            .links
+            .iter()
+            .copied()
+            .zip(&layout.links)
+            .zip(0..)
+            .collect();
+        links.sort_by_key(|&((look, _), _)| look);
         let role_of = |look: Look| match look {
             Look::Plain => Role::Faint,
             Look::Chosen => Role::Focus,
             _ => look.role(),
         };
-        for &(look, course) in &links {
-            painter.course(area, course, role_of(look), look == Look::Proposed);
+        for &((look, course), link) in &links {
+            painter.course(
+                area,
+                course,
+                role_of(look),
+                self.dashed.binary_search(&link).is_ok(),
+            );
         }
         let in_sight = layout.nodes.iter().filter(|&&node| layout.shows(node));
         let is_crowded = in_sight.count() * 12 > area.area() as usize;
@@ -124,7 +139,7 @@ impl GraphDrawing {
             ));
         }
         let mut signs = Vec::new();
-        for &(look, course) in &links {
+        for &((look, course), _) in &links {
             let cell = cell_of(middle(course));
             let ends = [course[0], course[course.len() - 1]].map(cell_of);
             // The sign must not pass for a node's, or fill a short link.

@@ -228,6 +228,7 @@ impl<'a> NestedLayout<'a> {
                 .ok()
                 .flatten()
             {
+                _ if count == 0 => Vec::new(),
                 Some(required) if required < count => {
                     let title: Sketch = self.label(format!("{required} of {count}"), Role::Faint);
                     vec![Sketch::side_by_side(branches()).titled(title)]

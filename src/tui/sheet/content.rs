@@ -97,7 +97,7 @@ impl Sheet {
             (Form::Share { usual } | Form::Time { usual } | Form::Amount { usual }, _) => {
                 Shown::new(usual, Origin::Inherited)
             }
-            (Form::Count { least }, _) => Shown::new(least.to_string(), Origin::Inherited),
+            (Form::Count { .. }, _) => Shown::new("1", Origin::Inherited),
             _ => Shown::new("·", Origin::Absent),
         }
     }

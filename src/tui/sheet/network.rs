@@ -9,6 +9,7 @@ use super::{Parsed, Sheet};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::Scope;
+use crate::scenario::grammar::field::count_of;
 use crate::scenario::kinds::network::Nodes;
 use crate::scenario::kinds::{Spot, read_node};
 use crate::text::{position, quoted};
@@ -25,6 +26,8 @@ pub struct NetworkNodes {
     pub terminals: Vec<bool>,
     /// Each row of `edges` has these ends.
     pub edges: Vec<(usize, usize)>,
+    /// These rows of `edges` have a count of 0.
+    pub uninstalled: Vec<usize>,
     /// These keys hold the coordinates.
     pub axes: [&'static str; 2],
 }
@@ -73,12 +76,18 @@ impl NetworkNodes {
         } else {
             ["x", "y"]
         };
+        let counts = system.get("edges").iter().map(|edge| count_of(edge, scope));
         NetworkNodes {
             names: shown.names,
             described,
             places,
             terminals,
             edges,
+            uninstalled: counts
+                .enumerate()
+                .filter(|&(_, count)| count == 0)
+                .map(|(row, _)| row)
+                .collect(),
             axes,
         }
     }

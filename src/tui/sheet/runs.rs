@@ -50,7 +50,7 @@ impl Runs {
         let mut repeated = Vec::new();
         let mut cells = 0;
         for (row, count) in counts
-            .map(|count| count.min(crate::limits::COMPONENTS))
+            .map(|count| count.clamp(1, crate::limits::COMPONENTS))
             .enumerate()
         {
             repeated.extend((count > 1).then_some(RowRun {
