@@ -20,6 +20,7 @@ mod legible;
 mod moved;
 pub mod new_links;
 mod node;
+pub mod part_field;
 mod patch;
 mod reading;
 mod regions;

@@ -7,64 +7,12 @@ use crate::error::{Error, Key, Result, bail};
 use crate::model::Part;
 use crate::number::{Dimension, Exact, format};
 use crate::scenario::Node;
-use crate::scenario::grammar::{Aspect, BLOCK, Figure, Reference, SHARED, Scope, Spec};
+use crate::scenario::grammar::{Aspect, BLOCK, Figure, Reference, SHARED, Scope};
+pub use crate::scenario::part_field::{Holder, PartField, as_map};
+use crate::scenario::part_field::{
+    figures_of, key_for, means_the_same, without, without_reference,
+};
 use crate::text::position;
-
-/// This says what holds the component's figures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Holder {
-    /// In a list's row or a cell's slot, a bare number is the part's p.
-    Bare,
-    Edge,
-    /// In a node's row, a bare word is the node's name.
-    Node,
-    /// A `defaults` entry need not be complete.
-    Defaults,
-}
-
-#[derive(Clone, Debug)]
-pub struct PartField {
-    pub path: Vec<Key>,
-    pub figure: Figure,
-    pub holder: Holder,
-    pub defaults: Spec,
-    /// The part is a node, which is perfect if nothing is said about it.
-    pub is_node: bool,
-}
-
-/// Returns a row in its long form.
-pub fn as_map(row: &Node, holder: Holder) -> Node {
-    match row {
-        Node::Text(_) => Node::map([(
-            if holder == Holder::Node { "name" } else { "p" },
-            row.clone(),
-        )]),
-        Node::Map(_) => row.clone(),
-        _ => Node::map([]),
-    }
-}
-
-fn key_for(row: &Node, aspect: Aspect) -> Option<(&str, Figure)> {
-    row.keys()
-        .filter_map(|key| Some((key, Figure::from_key(key)?)))
-        .find(|(_, figure)| figure.aspect() == aspect)
-}
-
-fn without(row: &Node, aspect: Aspect) -> Node {
-    key_for(row, aspect).map_or_else(|| row.clone(), |(key, _)| row.with(key, Node::Null))
-}
-
-/// Returns only the keys that describe the component.
-fn figures_of(row: &Node) -> Node {
-    Spec::split(row).0
-}
-
-fn means_the_same(one: Figure, other: Figure) -> bool {
-    one == other
-        || [one, other]
-            .iter()
-            .all(|figure| matches!(figure, Figure::Mttf | Figure::Mtbf))
-}
 
 /// From this width on, a value is shown as it would be typed.
 const WHOLE: usize = 24;
@@ -108,22 +56,6 @@ pub fn fitted(value: &Exact, dimension: Dimension, width: usize) -> String {
 }
 
 impl PartField {
-    pub fn row(&self, root: &Node) -> Node {
-        as_map(root.at(&self.path), self.holder)
-    }
-
-    /// Returns the component's own figures, and all that it has once the defaults are added.
-    fn specs(&self, row: &Node, scope: &Scope) -> Result<(Spec, Spec)> {
-        let own = Spec::read(&figures_of(row), scope)?;
-        let implied = self.is_node && own.is_empty() && !self.defaults.describes_a_part();
-        let complete = if implied {
-            Spec::read(&"1".into(), scope)?
-        } else {
-            own.completed(&self.defaults)
-        };
-        Ok((own, complete))
-    }
-
     /// Returns the block that the part is a copy of, or the shared part that it is.
     pub fn reference(&self, root: &Node, scope: &Scope) -> Option<Reference> {
         self.specs(&self.row(root), scope)
@@ -178,13 +110,6 @@ impl PartField {
                     |value| row.with(figure.key(), Node::text(value)),
                 ))
             })
-    }
-
-    pub fn value(&self, root: &Node, scope: &Scope) -> Option<Exact> {
-        self.specs(&self.row(root), scope)
-            .ok()?
-            .1
-            .figure(self.figure, scope.unit)?
     }
 
     pub fn show(&self, root: &Node, scope: &Scope, width: usize) -> Shown {
@@ -303,63 +228,6 @@ impl PartField {
         };
         Ok((root.with_at(&self.path, stored), part))
     }
-
-    /// Sets one figure. A new availability or failure value keeps the repair value, and a new
-    /// repair value keeps the other given one.
-    fn with_figure(&self, old: &Node, scope: &Scope, figure: Figure, value: &str) -> Node {
-        let mut row = without_reference(old);
-        let complete = self
-            .specs(&row, scope)
-            .map(|(_, complete)| complete)
-            .unwrap_or_default();
-        let aspect = figure.aspect();
-        let rival = if aspect == Aspect::Availability {
-            Aspect::Failure
-        } else {
-            Aspect::Availability
-        };
-        let repair = complete.figure(Figure::Mu, scope.unit).flatten();
-        let drops_rival = if aspect == Aspect::Repair {
-            key_for(&row, Aspect::Failure).is_some()
-        } else {
-            repair.is_some() || self.defaults.has(Aspect::Repair)
-        };
-        let is_certain = aspect == Aspect::Availability
-            && scope
-                .value(&value.into(), Dimension::Probability)
-                .is_ok_and(|p| p.is_zero() || p == Exact::ONE);
-        let mut replaced =
-            key_for(&row, aspect).map(|(key, own)| (key.to_string(), means_the_same(own, figure)));
-        if (drops_rival || is_certain)
-            && let Some((key, _)) = key_for(&row, rival)
-        {
-            let key = key.to_string();
-            if replaced.is_none() {
-                replaced = Some((key, false))
-            } else {
-                row = row.with(&key, Node::Null)
-            }
-        }
-        row = match replaced {
-            Some((key, true)) => row.with(&key, value.into()),
-            Some((key, false)) => row
-                .renamed(&key, figure.key())
-                .with(figure.key(), value.into()),
-            None => row.with(figure.key(), value.into()),
-        };
-        // A repair value that only followed from the other two must now be written down.
-        let is_implied = aspect != Aspect::Repair && !complete.has(Aspect::Repair);
-        match repair {
-            Some(mu) if is_implied && !mu.is_zero() => {
-                row.with("mttr", Node::text(mu.reciprocal()))
-            }
-            _ => row,
-        }
-    }
-}
-
-fn without_reference(row: &Node) -> Node {
-    row.with(BLOCK.key, Node::Null).with(SHARED.key, Node::Null)
 }
 
 fn referring(row: &Node, reference: &Reference) -> Node {

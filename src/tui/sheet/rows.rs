@@ -2,27 +2,14 @@
 
 use std::ops::Range;
 
-use super::part::{Holder, as_map};
+use super::part::as_map;
 use super::{Content, Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::limits;
 use crate::scenario::grammar::field::{COUNT, REQUIRED};
 use crate::scenario::identity::SystemIds;
+use crate::scenario::part_field::with_count;
 use crate::scenario::{Node, templates};
-
-fn with_count(row: &Node, count: usize) -> Node {
-    if count == 1 && !matches!(row, Node::Map(_)) {
-        return row.clone();
-    }
-    as_map(row, Holder::Bare).with(
-        COUNT.key,
-        if count == 1 {
-            Node::Null
-        } else {
-            Node::text(count)
-        },
-    )
-}
 
 /// Groups ascending rows into ranges, last first, so that changing one does not move the others.
 pub(super) fn stretches(rows: &[usize]) -> impl Iterator<Item = Range<usize>> {
