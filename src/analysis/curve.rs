@@ -27,6 +27,8 @@ impl Axis {
 #[derive(Clone, Debug)]
 pub struct Curve {
     pub axis: Axis,
+    /// This goes after a value on the axis, with a space before it.
+    pub unit: String,
     /// The value is `None` where the system does not exist or is not valid.
     pub points: Vec<(Exact, Option<Outcome>)>,
     /// This point is the model itself.
@@ -93,7 +95,10 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
                 value,
                 used_as: Some(Dimension::Count),
                 ..
-            } => even(Exact::ONE, value.times(&whole(2)).plus(&whole(2))),
+            } => even(
+                value.clone().min(Exact::ONE),
+                value.times(&whole(2)).plus(&whole(2)),
+            ),
             Param {
                 value,
                 used_as: Some(Dimension::Probability),
@@ -159,6 +164,7 @@ pub fn over_n(evaluator: &Evaluator, sizes: &[usize], control: &Control) -> Resu
         .collect();
     Ok(Curve {
         axis: Axis::N,
+        unit: String::new(),
         points,
         own: sizes.iter().position(|&n| Some(n) == system.n()),
     })
@@ -215,6 +221,10 @@ pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -
     }
     Ok(Curve {
         axis: axis.clone(),
+        unit: match axis {
+            Axis::Param(name) => study.model.param(name)?.unit(study.model.time_unit),
+            _ => format!(" {}", study.model.time_unit.symbol()),
+        },
         points: values.into_iter().map(point).collect::<Result<_>>()?,
         own,
     })

@@ -53,7 +53,7 @@ pub struct Interface {
 
 #[derive(Args)]
 pub struct Tuning {
-    /// Use another value for a param
+    /// Use another value for a param, or for a field such as chiller.mttr
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
     pub overrides: Vec<Override>,
     /// The memory that the work may take, such as 500M or 8G [default: 3G, or half of what is free if that is less]
@@ -197,8 +197,8 @@ pub enum Command {
     Solve {
         #[command(flatten)]
         common: Common,
-        /// What to change
-        #[arg(long = "for", value_name = "n|k|crews|PARAM")]
+        /// What to change: n, k, crews, a param, or a field such as chiller.count
+        #[arg(long = "for", value_name = "NAME")]
         unknown: String,
         /// A measure, >= or <=, and a value, such as 'availability>=0.99999' [default: the scenario's first target]
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
@@ -293,15 +293,15 @@ pub struct Sweep {
     /// One row for each n, both ends included
     #[arg(long, group = "over", value_name = "LO..HI", value_parser = sizes, conflicts_with_all = ["steps", "log"])]
     pub n: Option<(usize, usize)>,
-    /// Rows over a param
+    /// Rows over a param, or over a field such as chiller.count
     #[arg(long, group = "over", value_name = "NAME=LO..HI", value_parser = named_range)]
     pub param: Option<(String, [Quantity; 2])>,
     /// Rows over the time since an all-working start
     #[arg(long, group = "over", value_name = "LO..HI", value_parser = range, conflicts_with_all = ["at", "exact"])]
     pub time: Option<[Quantity; 2]>,
-    /// How many rows
-    #[arg(long, value_name = "N", default_value_t = 11, value_parser = clap::value_parser!(u32).range(1..=crate::limits::SWEEP_ROWS as i64))]
-    pub steps: u32,
+    /// How many rows [default: 11, or each value of a field that is a whole number]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=crate::limits::SWEEP_ROWS as i64))]
+    pub steps: Option<u32>,
     /// Space the rows by ratio
     #[arg(long)]
     pub log: bool,

@@ -259,7 +259,7 @@ pub fn formula(input: Input, format: FormulaFormat, out: &mut dyn Write) -> Done
 }
 
 pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dyn Write) -> Done {
-    let loaded = Loaded::open(common.input, common.moment.at)?;
+    let loaded = Loaded::varying(common.input, common.moment.at, Some(unknown))?;
     let own: &[Target] = loaded.project.targets();
     if target.is_none() && own.len() > 1 {
         tell(
@@ -383,7 +383,7 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
         .iter()
         .map(|(name, value)| {
             format!(
-                "the param {name} is set to {}, in place of the model's value",
+                "{name} is set to {}, in place of the model's value",
                 value.retyped(Exact::clone)
             )
         })

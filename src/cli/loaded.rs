@@ -46,11 +46,21 @@ pub fn tell_of_loading(account: &import::Account, model: &Model) {
 }
 
 impl Loaded {
-    pub fn open(Input { file, tuning }: Input, time: Option<Quantity>) -> Result<Loaded> {
+    pub fn open(input: Input, time: Option<Quantity>) -> Result<Loaded> {
+        Loaded::varying(input, time, None)
+    }
+
+    /// Opens the file so that this name can be varied, whether it is a param or an address.
+    pub fn varying(
+        Input { file, tuning }: Input,
+        time: Option<Quantity>,
+        varied: Option<&str>,
+    ) -> Result<Loaded> {
         let started: Instant = Instant::now();
         let effort = tuning.effort();
         let assignment = Assignment {
             params: tuning.overrides,
+            varied: varied.map(String::from),
             time,
             holds: Vec::new(),
         };
@@ -93,7 +103,7 @@ impl Loaded {
         {
             tell(
                 "note",
-                "n counts a row with `required` as one member; to vary its copies, let its count name a param",
+                "n counts a row with `required` as one member; to vary its copies, name its count, as in NAME.count",
             );
         }
     }

@@ -13,13 +13,17 @@ use crate::number::{Dimension, Exact, Quantity};
 use crate::report::operation::Operating;
 use crate::report::record::{Field, Stream, aligned};
 use crate::report::results::{self, Regime, Results};
+use crate::scenario::address;
 
 const UNUSED: &str = "so every row would be the same; use it in place of a value";
+
+const USUAL_STEPS: usize = 11;
 
 type Rows = Vec<(Exact, Results)>;
 
 pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
-    let loaded = Loaded::open(sweep.common.input, sweep.common.moment.at)?;
+    let varied = sweep.param.as_ref().map(|(name, _)| name.as_str());
+    let loaded = Loaded::varying(sweep.common.input, sweep.common.moment.at, varied)?;
     if sweep.n.is_some() {
         loaded.explain_n();
     }
@@ -32,12 +36,23 @@ pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
         let [low, high] = ends
             .each_ref()
             .map(|end| end.value(dimension, loaded.project.model.time_unit));
-        Range {
+        let range = Range {
             low: low?,
             high: high?,
             by_ratio: sweep.log,
+        };
+        let is_field =
+            varied.is_some_and(|name| address::is_address(&loaded.project.document.root, name));
+        let steps = match (sweep.steps, range.low.distance(&range.high).to_whole()) {
+            (None, Some(span)) if is_field && dimension == Dimension::Count && !sweep.log => {
+                span.saturating_add(1) as usize
+            }
+            (steps, _) => steps.map_or(USUAL_STEPS, |steps| steps as usize),
+        };
+        if steps > limits::SWEEP_ROWS {
+            bail!("the range is over the limit of a million rows; narrow it, or give --steps");
         }
-        .spaced(sweep.steps as usize)
+        range.spaced(steps)
     };
     let (axis, rows) = loaded.study(|study| match (&sweep.param, &sweep.time) {
         (Some((name, ends)), _) => {

@@ -10,20 +10,47 @@ use crate::analysis::target::Target;
 use crate::analysis::{Origin, Study};
 use crate::control::Control;
 use crate::engine::{Compiler, Evaluator, Outcome};
-use crate::error::{Result, Within};
+use crate::error::{Error, Result, Within};
 use crate::model::{Graph, Hold, Model, NewLinks, System};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::build::Built;
-use crate::scenario::grammar::Override;
-use crate::scenario::{Document, Node, Opened, import, new_links};
+use crate::scenario::grammar::{Override, Scope};
+use crate::scenario::{Document, Node, Opened, address, import, new_links};
 
 /// Values that are tried on a scenario without changing it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Assignment {
+    /// Each override names a param, the demand, or a field by its address.
     pub params: Vec<Override>,
+    /// This name is to be varied. If it is an address, its field gets a param of that name.
+    pub varied: Option<String>,
     /// The time counts from an all-working start; without it, results are for the steady state.
     pub time: Option<Quantity>,
     pub holds: Vec<Hold>,
+}
+
+/// This is a document's tree with an assignment's fields set, and the params that are left to set.
+#[derive(Clone, Default)]
+struct Applied {
+    root: Node,
+    params: Vec<Override>,
+}
+
+impl Assignment {
+    fn address(&self, root: &Node) -> Option<&str> {
+        self.varied
+            .as_deref()
+            .map(str::trim)
+            .filter(|name| address::is_address(root, name))
+    }
+
+    fn applied_to(&self, written: &Node) -> Result<Applied> {
+        let (mut root, params) = address::apply(written, &self.params)?;
+        if let Some(name) = self.address(written) {
+            root = address::bind(&root, &Scope::read(&root, &params)?, name)?;
+        }
+        Ok(Applied { root, params })
+    }
 }
 
 /// A project is a document under an assignment, checked. It is compiled when it is first studied.
@@ -35,6 +62,7 @@ pub struct Project {
     pub model: Model,
     /// This is the assignment's time, in the model's unit.
     pub time: Option<Exact>,
+    applied: Applied,
     built: Built,
     compiler: Arc<Compiler>,
     evaluator: OnceLock<Arc<Evaluator>>,
@@ -68,9 +96,8 @@ impl Project {
         budget: usize,
         control: &Control,
     ) -> Result<Project> {
-        let built = Built::new(&document.root, &assignment.params, control)
-            .map_err(|error| document.placed(error))?;
-        Project::assigned(document, assignment, built, Arc::new(Compiler::new(budget)))
+        let build = |applied: &Applied| Built::new(&applied.root, &applied.params, control);
+        Project::assigned(document, assignment, build, Arc::new(Compiler::new(budget)))
     }
 
     /// Gives another version of the document, or another assignment, at the cost of what differs.
@@ -80,25 +107,51 @@ impl Project {
         assignment: Assignment,
         control: &Control,
     ) -> Result<Project> {
-        let built = self
-            .built
-            .revised(&document.root, &assignment.params, control)
-            .map_err(|error| document.placed(error))?;
-        let project = Project::assigned(document, assignment, built, self.compiler.clone())?;
+        let build = |applied: &Applied| self.built.revised(&applied.root, &applied.params, control);
+        let project = Project::assigned(document, assignment, build, self.compiler.clone())?;
         project.compile(self.evaluator.get(), control)?;
         Ok(project)
+    }
+
+    /// Gives the project in which the field at this address has a param of the same name.
+    fn varying(&self, name: &str, control: &Control) -> Result<Project> {
+        let assignment = Assignment {
+            varied: Some(name.into()),
+            ..self.assignment.clone()
+        };
+        self.revised(self.document.clone(), assignment, control)
+    }
+
+    /// Studies the project with this name ready to be varied.
+    pub fn study_varying<T>(
+        &self,
+        name: &str,
+        control: &Control,
+        work: impl FnOnce(&Study) -> Result<T>,
+    ) -> Result<T> {
+        if address::is_address(&self.document.root, name) {
+            return self.varying(name, control)?.study(control, work);
+        }
+        self.study(control, work)
     }
 
     fn assigned(
         document: Document,
         assignment: Assignment,
-        built: Built,
+        build: impl FnOnce(&Applied) -> Result<Built>,
         compiler: Arc<Compiler>,
     ) -> Result<Project> {
-        let model = Model {
+        let applied = assignment
+            .applied_to(&document.root)
+            .map_err(|error| placed(&document, error))?;
+        let built = build(&applied).map_err(|error| document.placed(error))?;
+        let mut model = Model {
             notes: document.warnings.clone(),
             ..built.model.holding(&assignment.holds)?
         };
+        if let Some(name) = assignment.address(&document.root) {
+            model.params[document.root.get("params").entries().len()].name = name.into();
+        }
         let time = assignment
             .time
             .as_ref()
@@ -108,6 +161,7 @@ impl Project {
             document,
             assignment,
             model,
+            applied,
             built,
             compiler,
             evaluator: OnceLock::new(),
@@ -120,6 +174,7 @@ impl Project {
         self.model.blueprints = None;
         Project {
             document: Document::default(),
+            applied: Applied::default(),
             ..self
         }
     }
@@ -149,19 +204,9 @@ impl Project {
         Ok(self.evaluator.get_or_init(|| evaluator))
     }
 
-    /// Gives the model with further params assigned.
-    pub fn with_params(&self, params: &[Override], control: &Control) -> Result<Model> {
-        let params = [&self.assignment.params, params].concat();
-        let built = self.built.revised(&self.document.root, &params, control);
-        built
-            .map_err(|error| self.document.placed(error))?
-            .model
-            .holding(&self.assignment.holds)
-    }
-
     /// Gives the model of another tree, under the same assignment.
     fn with_tree(&self, root: &Node, control: &Control) -> Result<Model> {
-        let built: Built = self.built.revised(root, &self.assignment.params, control)?;
+        let built: Built = self.built.revised(root, &self.applied.params, control)?;
         built.model.holding(&self.assignment.holds)
     }
 
@@ -173,13 +218,16 @@ impl Project {
             &self.compiler,
             control,
         ))
-        .map_err(|error| {
-            if error.path().is_empty() {
-                error
-            } else {
-                self.document.placed(error)
-            }
-        })
+        .map_err(|error| placed(&self.document, error))
+    }
+}
+
+/// Adds the line to an error that names a place in the document.
+fn placed(document: &Document, error: Error) -> Error {
+    if error.path().is_empty() {
+        error
+    } else {
+        document.placed(error)
     }
 }
 
@@ -189,7 +237,7 @@ impl Origin for Project {
     }
 
     fn new_links<'a>(&'a self, network: &'a System, graph: &Graph) -> Result<NewLinks<'a>> {
-        new_links::read(&self.document.root, &self.assignment.params, network, graph)
+        new_links::read(&self.applied.root, &self.applied.params, network, graph)
     }
 }
 

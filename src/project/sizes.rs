@@ -184,7 +184,7 @@ impl Size {
         let _time = study.control.sharing_time(POINTS);
         let point = |n: usize| {
             let outcome: Option<Outcome> = project
-                .with_tree(&self.written(&project.document.root, n), study.control)
+                .with_tree(&self.written(&project.applied.root, n), study.control)
                 .and_then(|model| study.outcome_of(&model.system))
                 .ok();
             study
@@ -195,6 +195,7 @@ impl Size {
         let sizes = (first..=high).step_by(step);
         Ok(Curve {
             axis: Axis::N,
+            unit: String::new(),
             own: sizes.clone().position(|n| n == self.now),
             points: sizes.map(point).collect::<Result<_>>()?,
         })

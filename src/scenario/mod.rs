@@ -3,6 +3,7 @@
 //! Text becomes a [`Node`] tree that keeps every typed digit. Editing changes the tree,
 //! [`build`] turns it into a model, and saving patches the text to match it.
 
+pub mod address;
 mod align;
 mod brackets;
 pub mod build;

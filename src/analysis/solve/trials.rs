@@ -32,7 +32,7 @@ impl Unknown {
             (_, "k" | "K") => Ok(Unknown::K),
             (_, "crews") => Ok(Unknown::Crews),
             (Err(error), _) => bail!(
-                "cannot solve for that; give n, k, crews or a param ({})",
+                "cannot solve for that; give n, k, crews, a param or a field such as NAME.count ({})",
                 error.cause()
             ),
         }

@@ -289,10 +289,10 @@ system: {{kind: standby, components: [{{mttf: 10, mttr: 1}}, {{lambda: rate, mtt
     };
     assert_close(outcome(&group("1e-30")).down, 1.0 / 99.0, 1e-12);
     assert!(failure(&group("0")).contains("a very long mttf"));
-    let zero = [("rate".into(), crate::number::Exact::ZERO.into())];
     let swept = project(&group("1e-30"))
         .unwrap()
-        .with_params(&zero, &Default::default());
+        .model
+        .with_param("rate", &crate::number::Exact::ZERO);
     assert!(swept.is_err_and(|error| error.cause().contains("a very long mttf")));
 }
 

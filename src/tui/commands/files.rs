@@ -8,10 +8,9 @@ use super::saving::guard;
 
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
-use crate::number::Exact;
-use crate::project::Project;
+use crate::project::{Assignment, Project};
 use crate::scenario::grammar::Override;
-use crate::scenario::{Node, Opened, encoding, file, import, samples};
+use crate::scenario::{Node, Opened, address, encoding, file, import, samples};
 use crate::tui::app::{App, Effect, Level, then};
 use crate::tui::document::{Provenance, title_of};
 use crate::tui::layers::preview::{self, ImportSource, Purpose, Reading};
@@ -28,20 +27,22 @@ pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Resu
         show(app, &sample, loader(app, sample.clone(), false)()?)?;
     }
     match &loaded {
-        Loaded::Valid(project, _) => drop(project.with_params(overrides, &Control::default())?),
+        Loaded::Valid(project, _) if !overrides.is_empty() => {
+            let assignment = Assignment {
+                params: overrides.into(),
+                ..Assignment::default()
+            };
+            project.revised(project.document.clone(), assignment, &Control::default())?;
+        }
         Loaded::Faulty { error, .. } if !overrides.is_empty() => return Err(error.clone()),
         Loaded::Table(..) if !overrides.is_empty() => {
             bail!("an imported file has no params to set; leave out --set")
         }
-        Loaded::Faulty { .. } | Loaded::Table(..) => {}
+        _ => {}
     }
     show(app, first, loaded)?;
     if !overrides.is_empty() {
-        let set = |root: Node, (name, value): &Override| {
-            let value = value.retyped(Exact::clone).as_str().into();
-            root.with_at(&["params".into(), name.as_str().into()], value)
-        };
-        app.commit(overrides.iter().fold(app.document.root().clone(), set));
+        app.commit(address::written(app.document.root(), overrides)?);
     }
     if !app.layers.has(Level::Preview) {
         recovering::offer(app, path.is_none());

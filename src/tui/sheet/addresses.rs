@@ -4,6 +4,8 @@ use super::columns::ColumnSource;
 use super::{Content, Sheet, Tab};
 use crate::error::Key;
 use crate::model::{Address, SlotRole};
+use crate::scenario::address;
+use crate::scenario::grammar::field::NAME;
 use crate::scenario::identity::{PartId, SystemIds};
 use crate::text::position;
 
@@ -56,6 +58,39 @@ impl Sheet {
                 .then(|| Address::InRow(row, name.clone())),
             _ => None,
         }
+    }
+
+    /// Returns the name by which an address reaches the part in a cell.
+    pub fn name_at(&self, row: usize, column: usize) -> Option<String> {
+        let root = &self.document.root;
+        let (name, position) = match self.address(row, column)? {
+            Address::Row(row) => {
+                let name = NAME.of(root.at(&self.row_path(row))).as_text();
+                (name.map(|name| name.trim().to_string()), Some(row))
+            }
+            Address::Shared(name) => {
+                return address::shortest(root, &self.scope, &[], Some(&name), None);
+            }
+            Address::Node(name) | Address::InEveryCell(name) => (Some(name.into()), None),
+            Address::InRow(cell, name) => {
+                let strip = &self.cell_shape()?.strip;
+                let slot = strip.slots.iter().position(|slot| slot.name == name)?;
+                (Some(strip.part_name(cell, slot)), None)
+            }
+        };
+        address::shortest(root, &self.scope, &self.home, name.as_deref(), position)
+    }
+
+    /// Returns the address of the field in a cell, if it holds a number.
+    pub fn field_at(&self, row: usize, column: usize) -> Option<String> {
+        let key = match self.content(row, column) {
+            Content::Part(part) => part.figure.key(),
+            Content::Value { field, .. } if address::is_number(&field) => field.key,
+            _ => return None,
+        };
+        let field = format!("{}.{key}", self.name_at(row, column)?);
+        let found = address::Address::find(&self.document.root, &self.scope, &field).ok()?;
+        found.text(&self.scope).map(|_| field)
     }
 
     /// Returns whether the row's cells each describe one component, and not copies.

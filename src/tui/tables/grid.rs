@@ -144,6 +144,11 @@ impl Grid {
         self.sheet.address(self.row(), self.column)
     }
 
+    /// Returns the address of the number under the cursor.
+    pub fn field(&self) -> Option<String> {
+        self.sheet.field_at(self.row(), self.column)
+    }
+
     /// Returns the value of the part under the cursor.
     pub fn part(&self) -> Option<Part> {
         let sheet = &self.sheet;

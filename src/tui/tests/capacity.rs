@@ -27,7 +27,7 @@ fn a_steady_demand_becomes_a_profile_that_takes_a_column() {
 #[test]
 fn the_chart_and_solve_take_the_demand() {
     let mut rig = Rig::open(PUMPS);
-    rig.keys(":chart\r").shows("vs demand");
+    rig.keys(":chart\ro").shows("vs demand");
     rig.keys("sdemand\r\x15availability>=0.999\r")
         .keys("A")
         .shows("now peaks at 500");

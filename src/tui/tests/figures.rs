@@ -91,10 +91,11 @@ fn the_chart_and_solve_are_about_the_spares_under_the_cursor() {
         )
     };
     let mut rig = Rig::open(&fans(3));
-    rig.keys("c").shows("vs n of fan");
+    rig.keys("c").shows("vs fan.p");
+    rig.keys("o").shows("vs n of fan");
     // Two of three are up 97.2% of the time, and two of four 99.63%.
-    rig.keys("s\r\r")
-        .shows("count of fan = 4 is the smallest")
+    rig.keys("scount\r\r")
+        .shows("fan.count = 4 is the smallest")
         .keys("A")
         .gives(&fans(4));
 }

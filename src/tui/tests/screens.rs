@@ -21,11 +21,11 @@ fn each_view_at_80_by_24() {
     let views = [
         ("half-typed", "0.95e"),
         ("importance", "i"),
-        ("chart", "czl"),
+        ("chart", "cozl"),
         ("time", "O"),
         ("growth", "w"),
         ("formula", "f"),
-        ("solve", "s\r\x15availability>=0.995\r"),
+        ("solve", "s\x1b[B\r\x15availability>=0.995\r"),
         ("compare", "*0.5\rb"),
         ("exact", "="),
         ("source", "E\x1b[B\x1b[B\x1b[B\x1b[B\x1b[F5x"),

@@ -52,7 +52,9 @@ impl Sweep {
 
     pub fn curve(&self, study: &Study, project: &Project) -> Result<Curve> {
         let Some(size) = &self.size else {
-            return self.sample(study, &self.range(study)?);
+            return project.study_varying(self.axis.name(), study.control, |study| {
+                self.sample(study, &self.range(study)?)
+            });
         };
         let whole = |end: Exact| {
             end.rounded()
@@ -88,6 +90,8 @@ impl Query for Sweep {
 pub struct Chart {
     measure: Option<Measure>,
     axis: Option<Axis>,
+    /// The cursor was on the field with this address when the chart was opened.
+    field: Option<String>,
     ends: Option<([Quantity; 2], bool)>,
     logarithmic: Option<bool>,
     point: Option<usize>,
@@ -115,12 +119,20 @@ impl View for Chart {
 
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         let mut chart = app.views.get::<Chart>().clone();
+        let opens = match app.panes.view {
+            ViewName::Chart => action == ViewAction::Opened { again: false },
+            other => other != ViewName::Compare,
+        };
+        if opens {
+            chart.start_from(app.tables.pictured().field());
+            *app.views.get_mut() = chart.clone();
+        }
         match action {
             ViewAction::Move(motion) => chart.go(app, motion),
             ViewAction::Next => chart.go(app, Motion::Down),
             ViewAction::OverTime => chart.set_axis(Axis::Time),
             ViewAction::NextAxis => {
-                let axes = axes(app);
+                let axes = chart.axes(app);
                 let now = chart.sweep(app).axis;
                 let now = axes.iter().position(|axis| *axis == now).unwrap_or(0);
                 chart.set_axis(axes[(now + 1) % axes.len()].clone());
@@ -160,27 +172,35 @@ fn set_range(app: &mut App, text: &str) -> Result<()> {
     reveal(app)
 }
 
-/// Returns the axes that the model allows, the usual one first.
-fn axes(app: &App) -> Vec<Axis> {
-    let Some(summary) = app.answers.summary() else {
-        return vec![Axis::N];
-    };
-    let params = summary
-        .params
-        .iter()
-        .filter(|param| param.used_as.is_some());
-    let mut axes = Vec::from_iter(summary.has_n.then_some(Axis::N));
-    axes.extend(params.map(|param| Axis::Param(param.name.clone())));
-    // A plant is first seen against its demand.
-    axes.sort_by_key(|axis| axis.name() != "demand");
-    axes.extend((!summary.has_profile).then_some(Axis::Time));
-    axes.rotate_right(usize::from(summary.regime_in_time == Regime::Unrepaired));
-    axes
-}
-
 impl Chart {
+    /// Keeps the chosen axis while the cursor stays on the same field.
+    fn start_from(&mut self, field: Option<String>) {
+        if field != self.field {
+            (self.field, self.axis, self.ends, self.point) = (field, None, None, None);
+        }
+    }
+
+    /// Returns the axes that the model allows, the usual one first.
+    fn axes(&self, app: &App) -> Vec<Axis> {
+        let Some(summary) = app.answers.summary() else {
+            return vec![Axis::N];
+        };
+        let params = summary
+            .params
+            .iter()
+            .filter(|param| param.used_as.is_some());
+        let mut axes = Vec::from_iter(summary.has_n.then_some(Axis::N));
+        axes.extend(params.map(|param| Axis::Param(param.name.clone())));
+        // A plant is first seen against its demand.
+        axes.sort_by_key(|axis| axis.name() != "demand");
+        axes.splice(..0, self.field.clone().map(Axis::Param));
+        axes.extend((!summary.has_profile).then_some(Axis::Time));
+        axes.rotate_right(usize::from(summary.regime_in_time == Regime::Unrepaired));
+        axes
+    }
+
     pub fn sweep(&self, app: &App) -> Sweep {
-        let mut axes = axes(app);
+        let mut axes = self.axes(app);
         let chosen = axes
             .iter()
             .position(|axis| Some(axis) == self.axis.as_ref());
@@ -255,7 +275,7 @@ impl Chart {
     ) {
         let measure = self.measure(app);
         let cursor = self.cursor(curve);
-        let unit = axis_unit(app, &curve.axis);
+        let unit = &curve.unit;
         let (readout, rest) = split_rows(area, 1);
         if let Some((x, outcome)) = curve.points.get(cursor) {
             let digits = if baseline.is_some() { 6 } else { DIGITS };
@@ -294,20 +314,5 @@ impl Chart {
             cursor: Some(cursor),
         };
         plot.draw(painter, rest);
-    }
-}
-
-/// Returns what goes after a value on the axis.
-fn axis_unit(app: &App, axis: &Axis) -> String {
-    let unit = app.tables.sheet().scope.unit;
-    let summary = app.answers.summary();
-    let mut params = summary.into_iter().flat_map(|summary| &summary.params);
-    match axis {
-        Axis::N => String::new(),
-        Axis::Time => format!(" {}", unit.symbol()),
-        Axis::Param(name) => params
-            .find(|param| param.name == *name)
-            .map(|param| param.unit(unit))
-            .unwrap_or_default(),
     }
 }

@@ -63,38 +63,44 @@ impl Baseline {
         let convert = |outcome: &mut Outcome| {
             outcome.frequency = outcome.frequency.map(|own| own * stretch.to_wide())
         };
-        let dimension = match &self.sweep.axis {
-            Axis::N => None,
-            Axis::Time => Some(Dimension::Time),
-            Axis::Param(name) => ours.model.param(name).ok().and_then(|param| param.used_as),
-        };
+        let name = self.sweep.axis.name();
+        let (range, dimension) = context
+            .project
+            .study_varying(name, ours.control, |ours| {
+                let dimension = match &self.sweep.axis {
+                    Axis::N => None,
+                    Axis::Time => Some(Dimension::Time),
+                    Axis::Param(name) => ours.model.param(name)?.used_as,
+                };
+                Ok((self.sweep.range(ours).ok(), dimension))
+            })
+            .unwrap_or_default();
         let scale = match dimension {
             Some(Dimension::Time) => stretch.clone(),
             Some(Dimension::Rate) => stretch.reciprocal(),
             _ => Exact::ONE,
         };
         let time = context.time.map(|time| time.times(&stretch).into());
-        context.study_other(ours, Subject::plain(&self.document, time), |theirs| {
-            let mut outcome = theirs.evaluator.outcome(theirs.control)?;
-            convert(&mut outcome);
-            // A row or a block of the model need not be in the baseline.
-            let range = self
-                .sweep
-                .size
-                .is_none()
-                .then(|| self.sweep.range(ours).ok());
-            let mut curve = range.flatten().and_then(|mut range| {
+        let control = ours.control;
+        let theirs = context.other(Subject::plain(&self.document, time), control)?;
+        let mut outcome = theirs.evaluator(control)?.outcome(control)?;
+        convert(&mut outcome);
+        // A row or a block of the model need not be in the baseline.
+        let mut curve = range
+            .filter(|_| self.sweep.size.is_none())
+            .and_then(|mut range| {
                 range.low = range.low.times(&scale);
                 range.high = range.high.times(&scale);
-                self.sweep.sample(theirs, &range).ok()
+                theirs
+                    .study_varying(name, control, |theirs| self.sweep.sample(theirs, &range))
+                    .ok()
             });
-            theirs.control.check()?;
-            for (x, outcome) in curve.iter_mut().flat_map(|curve| &mut curve.points) {
-                *x = x.over(&scale);
-                outcome.iter_mut().for_each(convert);
-            }
-            Ok((outcome, curve))
-        })
+        control.check()?;
+        for (x, outcome) in curve.iter_mut().flat_map(|curve| &mut curve.points) {
+            *x = x.over(&scale);
+            outcome.iter_mut().for_each(convert);
+        }
+        Ok((outcome, curve))
     }
 }
 
@@ -114,10 +120,9 @@ impl Query for Pinned {
         let their_unit: TimeUnit = Scope::read(&self.0.root, &[])?.unit;
         let stretch: Exact = study.model.time_unit.measured_in(their_unit);
         let time = context.time.map(|time| time.times(&stretch).into());
-        context.study_other(study, Subject::plain(&self.0, time), |theirs| {
-            let outcome: Outcome = theirs.evaluator.outcome(theirs.control)?;
-            Ok((self.0.clone(), outcome.per(stretch.to_wide())))
-        })
+        let theirs = context.other(Subject::plain(&self.0, time), study.control)?;
+        let outcome = theirs.evaluator(study.control)?.outcome(study.control)?;
+        Ok((self.0.clone(), outcome.per(stretch.to_wide())))
     }
 }
 

@@ -1,16 +1,17 @@
-//! This view finds the n, k, crews, spares or param that just meets a target.
+//! This view finds the n, k, param or field that just meets a target.
 
 use ratatui::layout::Rect;
 
 use crate::analysis::Study;
 use crate::analysis::solve::{self, Unknown};
 use crate::analysis::target::Target;
-use crate::error::{Key, Result, bail};
+use crate::error::{Result, bail};
 use crate::number::Exact;
 use crate::report::operation::Operating;
 use crate::report::record::aligned;
 use crate::report::results::{self, Results};
 use crate::scenario::Node;
+use crate::scenario::address::{self, Address};
 use crate::scenario::demand::{self, DEMAND};
 use crate::scenario::grammar::field::{COUNT, REQUIRED};
 use crate::scenario::kinds::kind_of;
@@ -19,59 +20,22 @@ use crate::tui::app::{App, View, Views};
 use crate::tui::geometry::inside;
 use crate::tui::keys::{ViewAction, ViewName};
 use crate::tui::layers::cell;
-use crate::tui::layers::picker::{Item, Picker, item};
+use crate::tui::layers::picker::{Picker, item};
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::paint::Painter;
 use crate::tui::sheet::{Sheet, Tab};
 use crate::tui::tables::Grid;
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Summary;
-use crate::tui::work::{Context, Query, Subject};
+use crate::tui::work::{Context, Query};
 
 #[derive(Clone, PartialEq)]
 pub struct Goal {
     unknown: String,
     target: Target,
-    /// The unknown stands here, if it is a count in a block.
-    place: Option<Vec<Key>>,
-}
-
-/// This holds a goal, and for a count in a block the model with a param in its place.
-#[derive(Clone)]
-pub struct SolveQuery {
-    goal: Goal,
-    varied: Option<Subject>,
-}
-
-/// The varied model is not compared, as it follows from the goal and the model itself.
-impl PartialEq for SolveQuery {
-    fn eq(&self, other: &SolveQuery) -> bool {
-        self.goal == other.goal
-    }
 }
 
 impl Goal {
-    fn question(&self, app: &App) -> SolveQuery {
-        let varied = |place: &Vec<Key>| {
-            let mut subject = app.answers.subject().clone();
-            let root = &subject.document.root;
-            let now = root.at(place).as_text().unwrap_or("1").into();
-            let root = root.with_at(&["params".into(), self.unknown.as_str().into()], now);
-            subject.document.root = root.with_at(place, self.unknown.as_str().into());
-            subject
-        };
-        let is_there = |place: &&Vec<Key>| {
-            matches!(
-                app.document.root().at(&place[..place.len() - 1]),
-                Node::Map(_)
-            )
-        };
-        SolveQuery {
-            goal: self.clone(),
-            varied: self.place.as_ref().filter(is_there).map(varied),
-        }
-    }
-
     fn solved(&self, study: &Study) -> Result<Solved> {
         let solution = solve::solve(study, &Unknown::parse(&self.unknown, study)?, &self.target)?;
         Ok(Solved {
@@ -98,14 +62,13 @@ pub struct Solved {
     results: Results,
 }
 
-impl Query for SolveQuery {
+impl Query for Goal {
     type Answer = Solved;
 
     fn run(&self, study: &Study, context: &mut Context) -> Result<Solved> {
-        match self.varied.clone() {
-            Some(subject) => context.study_other(study, subject, |varied| self.goal.solved(varied)),
-            None => self.goal.solved(study),
-        }
+        context
+            .project
+            .study_varying(&self.unknown, study.control, |study| self.solved(study))
     }
 }
 
@@ -115,7 +78,7 @@ pub struct Solve {
 }
 
 impl View for Solve {
-    type Query = SolveQuery;
+    type Query = Goal;
     const HINTS: &str = "Enter new question  A apply  Tab edit  Esc back";
     const ADVICE: &str = "Press Enter to choose what may change, and the target that it must meet.";
 
@@ -126,8 +89,8 @@ impl View for Solve {
         }
     }
 
-    fn query(&self, app: &App) -> Option<SolveQuery> {
-        Some(self.goal.as_ref()?.question(app))
+    fn query(&self, _: &App) -> Option<Goal> {
+        self.goal.clone()
     }
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, solved: &Solved) {
@@ -156,23 +119,28 @@ fn pick_unknown(app: &mut App) {
     let Some(summary) = app.answers.summary() else {
         return;
     };
-    let placed = |name: &str, detail, place: Option<Vec<Key>>| {
+    let entry = |name: &str, detail| {
         let unknown = name.to_string();
         item(name, detail, move |app| {
-            ask_for_target(app, unknown.clone(), place.clone());
+            ask_for_target(app, unknown.clone());
             Ok(())
         })
     };
-    let entry = |name: &str, detail| placed(name, detail, None);
     let size = if summary.has_crews {
         "units, with spares"
     } else {
         "as the last row repeats"
     };
-    let spares = counts_of_spares(app.tables.table()).into_iter();
-    let mut items: Vec<Item> = spares
-        .map(|(name, place)| placed(&name, "with its spares", Some(place)))
-        .collect();
+    let here = app.tables.pictured().field();
+    let is_other = |name: &String| Some(name) != here.as_ref();
+    let mut items = Vec::from_iter(
+        here.iter()
+            .map(|name| entry(name, "the field under the cursor")),
+    );
+    let spares = counts_of_spares(app.tables.table())
+        .into_iter()
+        .filter(is_other);
+    items.extend(spares.map(|name| entry(&name, "with its spares")));
     items.extend(summary.has_n.then(|| entry("n", size)));
     // A series or parallel system has a k, but no place to write another.
     let has_k = summary.has_crews
@@ -184,10 +152,8 @@ fn pick_unknown(app: &mut App) {
     };
     items.extend(has_k.then(|| entry("k", rule)));
     items.extend(summary.has_crews.then(|| entry("crews", "repairs at once")));
-    items.extend(
-        counts_in_blocks(app.tables.sheet())
-            .map(|(name, detail, place)| placed(&name, detail, Some(place))),
-    );
+    let in_blocks = counts_in_blocks(app.tables.sheet()).filter(|(name, _)| is_other(name));
+    items.extend(in_blocks.map(|(name, detail)| entry(&name, detail)));
     let about = |name: &str| {
         if app.tables.sheet().scope.is_param(name) {
             "a param"
@@ -203,84 +169,56 @@ fn pick_unknown(app: &mut App) {
     );
     if items.is_empty() {
         app.status
-            .say("There is no n, k or param to solve for; Space P adds a param")
+            .say("There is nothing to solve for here; put the cursor on a number")
     } else {
         Picker::new("Solve for", items).open(app)
     }
 }
 
 /// Returns the count of each row on show that has `required`, from the cursor's on.
-fn counts_of_spares(grid: &Grid) -> Vec<(String, Vec<Key>)> {
+fn counts_of_spares(grid: &Grid) -> Vec<String> {
     const MOST: usize = 50;
-    let sheet: &Sheet = &grid.sheet;
+    let sheet = &grid.sheet;
     let count = |row: usize| {
-        let path: Vec<Key> = sheet.part_at(row, 0)?.path;
-        let own: &Node = sheet.document.root.at(&path);
-        let is_plain: bool = COUNT
-            .of(own)
-            .as_text()
-            .is_none_or(|text| !sheet.scope.is_param(text));
-        let name: String = own
-            .get("name")
-            .as_text()
-            .map_or_else(|| format!("row {}", sheet.row_label(row)), String::from);
-        (is_plain && !REQUIRED.of(own).is_null()).then(|| {
-            (
-                format!("count of {name}"),
-                [path, vec![COUNT.key.into()]].concat(),
-            )
-        })
+        REQUIRED
+            .of(sheet.document.root.at(&sheet.part_at(row, 0)?.path))
+            .as_text()?;
+        Some(format!("{}.{}", sheet.name_at(row, 0)?, COUNT.key))
     };
     let rows = (grid.row()..sheet.rows()).chain(0..grid.row());
     rows.take(1000).filter_map(count).take(MOST).collect()
 }
 
 /// Returns the crews of each block that has them, and the count of its last row, which are its spares.
-fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str, Vec<Key>)> {
-    let blocks = sheet.document.root.get("blocks").entries().iter();
+fn counts_in_blocks(sheet: &Sheet) -> impl Iterator<Item = (String, &'static str)> {
+    let root = &sheet.document.root;
     let has_crews = |block: &Node| {
         kind_of(block).is_ok_and(|kind| kind.fields.iter().any(|field| field.key == CREWS.key))
     };
-    let groups = blocks.filter(move |(_, block)| has_crews(block));
-    let counts = groups.flat_map(|(name, group)| {
+    let groups = root
+        .get("blocks")
+        .entries()
+        .iter()
+        .filter(move |(_, block)| has_crews(block));
+    groups.flat_map(|(name, group)| {
         let units = group.get("components");
-        let name = name.trim();
         let last = units.len().saturating_sub(1);
-        let home = ["blocks".into(), name.into()];
-        let unit = units
-            .item(last)
-            .get("name")
-            .as_text()
-            .unwrap_or("the last unit");
-        [
-            (
-                format!("count of {unit} in {name}"),
-                "spares",
-                [
-                    &home[..],
-                    &["components".into(), last.into(), COUNT.key.into()],
-                ]
-                .concat(),
-            ),
-            (
-                format!("crews of {name}"),
-                "repairs at once",
-                [&home[..], &[CREWS.key.into()]].concat(),
-            ),
-        ]
-    });
-    // A count that names a param is left out, as the param is solved for instead.
-    counts.filter(|(_, _, place)| {
-        let root = &sheet.document.root;
-        matches!(root.at(&place[..place.len() - 1]), Node::Map(_))
-            && !root
-                .at(place)
-                .as_text()
-                .is_some_and(|text| sheet.scope.is_param(text))
+        let home = ["blocks".into(), name.as_str().into()];
+        let unit = address::shortest(
+            root,
+            &sheet.scope,
+            &home,
+            units.item(last).get("name").as_text(),
+            Some(last),
+        );
+        let spares = unit.map(|unit| (format!("{unit}.{}", COUNT.key), "spares"));
+        spares
+            .into_iter()
+            .chain([(format!("{}.{}", name.trim(), CREWS.key), "repairs at once")])
     })
 }
 
-fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
+fn ask_for_target(app: &mut App, unknown: String) {
     let asked: Option<Target> =
         (app.views.get::<Solve>().goal.as_ref()).map(|goal| goal.target.clone());
     let last: Option<Target> = asked.or_else(|| app.tables.sheet().targets().into_iter().next());
@@ -289,11 +227,7 @@ fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
     let set = move |app: &mut App, text: &str| {
         let unknown = unknown.clone();
         let target = Target::parse(text)?;
-        app.views.get_mut::<Solve>().goal = Some(Goal {
-            unknown,
-            target,
-            place: place.clone(),
-        });
+        app.views.get_mut::<Solve>().goal = Some(Goal { unknown, target });
         Ok(())
     };
     Prompt::new(&title, set).offering(&text).live().open(app);
@@ -301,17 +235,18 @@ fn ask_for_target(app: &mut App, unknown: String, place: Option<Vec<Key>>) {
 
 fn apply(app: &mut App) -> Result<()> {
     let goal = app.views.get::<Solve>().goal.as_ref();
-    let solved = goal.and_then(|goal| app.answers.fresh(&goal.question(app)));
+    let solved = goal.and_then(|goal| app.answers.fresh(goal));
     let solved = match solved {
         Some(solved) if app.panes.view == ViewName::Solve => solved,
         _ => bail!("there is no answer to apply; Space s solves for a target"),
     };
     let unknown = solved.unknown.clone();
     let value = solved.value.to_string();
-    if let Some(place) = goal.and_then(|goal| goal.question(app).varied.and(goal.place.clone())) {
-        app.commit(app.document.root().with_at(&place, value.as_str().into()));
+    if address::is_address(app.document.root(), unknown.name()) {
+        let scope = &app.tables.sheet().scope;
+        app.commit(Address::find(app.document.root(), scope, unknown.name())?.set(scope, &value));
         app.status.say(format!(
-            "The {} is now {value}; Ctrl-Z undoes it",
+            "{} is now {value}; Ctrl-Z undoes it",
             unknown.name()
         ));
         return Ok(());

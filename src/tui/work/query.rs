@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::subject::Subject;
 use crate::analysis::Study;
+use crate::control::Control;
 use crate::error::Result;
 use crate::model::Address;
 use crate::number::Exact;
@@ -35,15 +36,10 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Studies a second subject, which stays loaded while the first is edited.
-    pub fn study_other<T>(
-        &mut self,
-        study: &Study,
-        subject: Subject,
-        work: impl FnOnce(&Study) -> Result<T>,
-    ) -> Result<T> {
-        let other = subject.project(self.other.as_ref(), self.budget, study.control)?;
-        self.other.insert(other).study(study.control, work)
+    /// Loads a second subject, which stays loaded while the first is edited.
+    pub fn other(&mut self, subject: Subject, control: &Control) -> Result<&Project> {
+        let other = subject.project(self.other.as_ref(), self.budget, control)?;
+        Ok(self.other.insert(other))
     }
 }
 

@@ -51,6 +51,7 @@ impl Subject {
         };
         let assignment = Assignment {
             params: Vec::new(),
+            varied: None,
             time: self.time.clone(),
             holds: self.what_ifs.holds(&document),
         };
