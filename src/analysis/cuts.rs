@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::Study;
 use super::nested::{Aspect, Nested, like_label_of};
 use super::ranking::times;
-use crate::engine::{Closures, Term};
+use crate::engine::Term;
 use crate::error::{Result, bail};
-use crate::model::{Address, Component, EventId, Kind, Run, System};
+use crate::model::{Address, Closures, Component, EventId, Kind, Run, System};
 use crate::number::Wide;
 
 pub const USUAL_ORDER: usize = 3;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Study;
 use super::outline::alone;
 use crate::error::Result;
-use crate::model::{Address, Arrangement, Component, Hold, Kind, Mode, System};
+use crate::model::{Address, Arrangement, Component, Hold, Kind, Logic, Mode, System};
 use crate::number::Ring;
 
 /// Of one list or strip, no more parts than this are listed. No diagram shows so many at once.
@@ -69,27 +69,44 @@ struct Search<'a> {
     found: Fallout,
 }
 
+impl Logic for Search<'_> {
+    type State = Harm;
+
+    fn resolved(&mut self, row: u32) -> &mut Option<Harm> {
+        &mut self.rows[row as usize]
+    }
+
+    fn without_needs(&mut self, row: u32) -> Result<Harm> {
+        self.inside(self.shared, row as usize, 0)
+    }
+
+    fn all_of(&mut self, harms: Vec<Harm>) -> Harm {
+        harms.into_iter().max().unwrap_or(Harm::None)
+    }
+}
+
 impl Search<'_> {
     fn part(&mut self, system: &System, row: usize, slot: usize) -> Result<Harm> {
-        let table = &system.table;
         let mut harm = Harm::None;
-        for need in table
+        for need in system
+            .table
             .needs_of(row, slot)
             .iter()
             .filter_map(|need| need.shared())
         {
-            let own = match self.rows[need as usize] {
-                Some(known) => known,
-                None => self.part(self.shared, need as usize, 0)?,
-            };
-            self.rows[need as usize] = Some(own);
-            harm = harm.max(own);
+            harm = harm.max(self.resolve(&self.shared.table, need)?);
         }
+        Ok(harm.max(self.inside(system, row, slot)?))
+    }
+
+    /// Gives the harm to the block in a slot, if there is one.
+    fn inside(&mut self, system: &System, row: usize, slot: usize) -> Result<Harm> {
+        let table = &system.table;
         let block =
             (system.depth > 0).then(|| table.parts.variant(table.slots_of(row)[slot]).as_block());
         match block.flatten().filter(|block| block.needs_shared_parts) {
-            Some(block) => Ok(harm.max(self.block(block)?)),
-            None => Ok(harm),
+            Some(block) => self.block(block),
+            None => Ok(Harm::None),
         }
     }
 

@@ -31,7 +31,6 @@ pub use layers::{During, Extras, Figure};
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use methods::decomposition::Influence;
 pub use methods::markov::Stay;
-pub use methods::product::Closures;
 pub use questions::cuts::{Floors, Term};
 pub use questions::pairs::at_once;
 pub use questions::sites::Reach;

@@ -10,7 +10,7 @@ use super::evaluator::Evaluator;
 use super::layers::Layer;
 use crate::control::with_stack;
 use crate::error::{Error, Result};
-use crate::model::{EventId, Graph, Kind, Mode, Need, Parts, Position, System};
+use crate::model::{EventId, Graph, Kind, Logic, Mode, Need, Parts, Position, System};
 
 /// At most so many slots are lowered for any method.
 pub const MOST_SLOTS: usize = 2_500_000;
@@ -170,6 +170,29 @@ struct Lowering<'a> {
     slots_left: usize,
 }
 
+impl Logic for Lowering<'_> {
+    type State = u32;
+
+    fn resolved(&mut self, row: u32) -> &mut Option<u32> {
+        &mut self.shared_parts[row as usize].gate
+    }
+
+    fn without_needs(&mut self, row: u32) -> Result<u32> {
+        let Some(shared) = self.root.shared.as_deref() else {
+            return Ok(TRUE);
+        };
+        let mut inside = self.shared_parts[row as usize].first_inside;
+        let id = self.root.system.event_of(Need::Shared(row));
+        let part = shared.system.table.slots_of(row as usize)[0];
+        let gate = self.part(shared, part, id, &mut inside)?;
+        Ok(self.with_window(gate, shared, part, id))
+    }
+
+    fn all_of(&mut self, gates: Vec<u32>) -> u32 {
+        self.at_least(gates.len(), gates)
+    }
+}
+
 impl<'a> Lowering<'a> {
     fn add(&mut self, gate: Gate<'a>) -> u32 {
         self.structure.gates.push(gate);
@@ -234,28 +257,14 @@ impl<'a> Lowering<'a> {
             });
         }
         inputs.push(own);
-        Ok(self.at_least(inputs.len(), inputs))
+        Ok(self.all_of(inputs))
     }
 
     fn shared_part(&mut self, row: u32) -> Result<u32> {
-        let Some(shared) = self.root.shared.as_deref() else {
-            return Ok(TRUE);
-        };
-        let SharedPart {
-            mut first_inside,
-            gate,
-        } = self.shared_parts[row as usize];
-        if let Some(gate) = gate {
-            return Ok(gate);
+        match &self.root.system.sharing {
+            Some(sharing) => self.resolve(&sharing.system.table, row),
+            None => Ok(TRUE),
         }
-        let table = &shared.system.table;
-        let id: EventId = self.root.system.event_of(Need::Shared(row));
-        let part: u32 = table.slots_of(row as usize)[0];
-        let own: u32 = self.part(shared, part, id, &mut first_inside)?;
-        let own: u32 = self.with_window(own, shared, part, id);
-        let gate: u32 = self.with_needs(own, table.needs_of(row as usize, 0), &[])?;
-        self.shared_parts[row as usize].gate = Some(gate);
-        Ok(gate)
     }
 
     /// Lowers a system whose events start at `first`.
@@ -293,7 +302,7 @@ impl<'a> Lowering<'a> {
             }
         }
         all.push(self.arranged(owner, cells, inputs)?);
-        Ok(self.at_least(all.len(), all))
+        Ok(self.all_of(all))
     }
 
     fn with_window(&mut self, own: u32, owner: &'a Evaluator, part: u32, id: EventId) -> u32 {

@@ -90,6 +90,13 @@ impl NeedLists {
 }
 
 impl Need {
+    pub fn common(self) -> Option<u32> {
+        match self {
+            Need::Common(common) => Some(common),
+            Need::Shared(_) => None,
+        }
+    }
+
     pub fn shared(self) -> Option<u32> {
         if let Need::Shared(row) = self {
             Some(row)

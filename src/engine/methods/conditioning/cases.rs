@@ -10,7 +10,7 @@ use crate::control::Control;
 use crate::engine::compiler::{Compiler, Prepared};
 use crate::engine::evaluator::Evaluator;
 use crate::error::Result;
-use crate::model::{Need, Part, Parts, Sharing, System, Table};
+use crate::model::{Logic, Need, Part, Parts, Sharing, System, Table};
 
 /// So many versions of blocks are kept for later cases.
 const MOST_KEPT: usize = 20_000;
@@ -59,7 +59,13 @@ impl<'a> Cases<'a> {
         for (&row, &is_up) in self.pivots.rows.iter().zip(are_up) {
             own[row as usize] = Some(is_up);
         }
-        let states: States = with_needs(&shared.table, &own);
+        let mut deduction = Deduction {
+            shared: &shared.table,
+            pivots: &own,
+            resolved: vec![None; own.len()],
+        };
+        let states = (0..own.len() as u32).map(|row| deduction.resolve(&shared.table, row));
+        let states: States = states.collect::<Result<_>>()?;
         let mut system: System = self.given(written, &states)?;
         if system.needs_shared_parts {
             // A pivot is no longer an event: what needs one that is down has been cut off.
@@ -131,36 +137,29 @@ impl<'a> Cases<'a> {
     }
 }
 
-/// Gives the state of each shared part with all that it needs, from those of their `own` events.
-fn with_needs(shared: &Table, own: &States) -> States {
-    fn resolve(
-        row: usize,
-        shared: &Table,
-        own: &States,
-        known: &mut [Option<Option<bool>>],
-    ) -> Option<bool> {
-        if let Some(state) = known[row] {
-            return state;
-        }
-        let mut state: Option<bool> = if shared.slots_of(row)[0] == Parts::ALIAS {
-            Some(true)
-        } else {
-            own[row]
-        };
-        for need in shared
-            .needs_of(row, 0)
-            .iter()
-            .filter_map(|need| need.shared())
-        {
-            state = match (state, resolve(need as usize, shared, own, known)) {
-                (Some(false), _) | (_, Some(false)) => Some(false),
-                (one, other) => one.and(other),
-            };
-        }
-        *known[row].insert(state)
+/// This logic tells from the pivots which shared parts are up, which are down, and which are open.
+struct Deduction<'a> {
+    shared: &'a Table,
+    pivots: &'a States,
+    resolved: Vec<Option<Option<bool>>>,
+}
+
+impl Logic for Deduction<'_> {
+    type State = Option<bool>;
+
+    fn resolved(&mut self, row: u32) -> &mut Option<Option<bool>> {
+        &mut self.resolved[row as usize]
     }
-    let mut known: Vec<Option<Option<bool>>> = vec![None; own.len()];
-    (0..own.len())
-        .map(|row| resolve(row, shared, own, &mut known))
-        .collect()
+
+    fn without_needs(&mut self, row: u32) -> Result<Option<bool>> {
+        let is_alias = self.shared.slots_of(row as usize)[0] == Parts::ALIAS;
+        Ok(self.pivots[row as usize].or(is_alias.then_some(true)))
+    }
+
+    fn all_of(&mut self, states: States) -> Option<bool> {
+        if states.contains(&Some(false)) {
+            return Some(false);
+        }
+        (!states.contains(&None)).then_some(true)
+    }
 }

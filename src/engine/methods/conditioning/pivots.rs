@@ -1,7 +1,7 @@
 //! The pivots are the shared parts that are conditioned on.
 
 use crate::engine::evaluator::Evaluator;
-use crate::model::{Arrangement, Chance, Parts, System};
+use crate::model::{Arrangement, Chance, System, shared_behind};
 use crate::number::Wide;
 
 /// More pivots than this have too many cases for any bound to be worth waiting for.
@@ -75,28 +75,18 @@ impl Pivots {
         {
             ahead.extend(own);
         }
-        let mut is_seen: Vec<bool> = vec![false; table.row_count()];
         let mut pivots: Pivots = Pivots {
             rows: Vec::new(),
             chances: Vec::new(),
             later: 0,
         };
-        while let Some(row) = ahead.pop() {
-            if std::mem::replace(&mut is_seen[row as usize], true) {
-                continue;
-            }
-            ahead.extend(
-                table
-                    .needs_of(row as usize, 0)
-                    .iter()
-                    .filter_map(|need| need.shared()),
-            );
+        for row in shared_behind(table, ahead.into_iter().rev()) {
             let part: u32 = table.slots_of(row as usize)[0];
             let is_entangled: bool = shared
                 .block(part)
                 .is_some_and(|block| block.system.needs_shared_parts);
             pivots.later += usize::from(is_entangled);
-            if part > Parts::ALIAS && !is_entangled {
+            if !is_entangled {
                 pivots.rows.push(row);
                 pivots.chances.push(shared.chance(part));
             }

@@ -4,11 +4,10 @@ use super::convolution::{Convolver, Mass, Sums, running_totals};
 use crate::control::Control;
 use crate::engine::evaluator::Evaluator;
 use crate::engine::measures::Outcome;
-use crate::engine::methods::product::Closures;
 use crate::engine::rounding::ROUNDING;
 use crate::engine::sensitivity::Sensitivity;
 use crate::error::Result;
-use crate::model::{Band, Capacity, Chance, Demand, EventId, Kind, Need, Run};
+use crate::model::{Band, Capacity, Chance, Closures, Demand, EventId, Kind, Need, Run};
 use crate::number::Wide;
 
 /// Sums that are less likely than the first are dropped, and if that shows, those below the second.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::control::Control;
 use crate::engine::methods::chain::Chain;
 use crate::error::Result;
-use crate::model::{Need, Parts, System, Table};
+use crate::model::{Closures, Need, System};
 
 /// Marks the index of a part as one in the table of shared parts.
 pub const SHARED: u32 = 1 << 31;
@@ -54,45 +54,6 @@ pub struct Liveness {
     pub openings: Vec<Opening>,
     /// At most so many events are remembered at once.
     pub most_open: usize,
-}
-
-/// The events behind each list of needs: those that it names, and all that they need.
-pub struct Closures {
-    /// Shared parts are numbered by their rows, and the common causes follow.
-    pub needs: Vec<Need>,
-    pub events: Vec<Vec<u32>>,
-}
-
-impl Closures {
-    pub fn of(system: &System) -> Closures {
-        let shared = system.sharing.as_ref().map(|sharing| &sharing.system.table);
-        let rows = shared.map_or(0, Table::row_count);
-        let lists = &system.table.lists;
-        let commons = (0..lists.commons.len() as u32).map(Need::Common);
-        let mut seen_in = vec![usize::MAX; rows];
-        let mut closure = |list: usize| {
-            let mut open = lists.get(list as u32).to_vec();
-            let mut events = Vec::new();
-            while let Some(need) = open.pop() {
-                match (need, shared) {
-                    (Need::Common(common), _) => events.push(rows as u32 + common),
-                    (Need::Shared(row), Some(table)) if seen_in[row as usize] != list => {
-                        seen_in[row as usize] = list;
-                        events.extend(
-                            (table.slots_of(row as usize)[0] > Parts::ALIAS).then_some(row),
-                        );
-                        open.extend(table.needs_of(row as usize, 0));
-                    }
-                    _ => {}
-                }
-            }
-            events
-        };
-        Closures {
-            events: (0..lists.count()).map(&mut closure).collect(),
-            needs: (0..rows as u32).map(Need::Shared).chain(commons).collect(),
-        }
-    }
 }
 
 impl Liveness {

@@ -5,5 +5,5 @@ mod answers;
 mod liveness;
 mod states;
 
-pub use liveness::{Closures, Liveness};
+pub use liveness::Liveness;
 pub use states::{ProductChain, widen};
