@@ -10,7 +10,7 @@ use super::evaluator::Evaluator;
 use super::layers::Layer;
 use crate::control::with_stack;
 use crate::error::{Error, Result};
-use crate::model::{EventId, Graph, Kind, Logic, Mode, Need, Parts, Position, System};
+use crate::model::{EventId, Graph, Kind, Logic, Mode, Need, Parts, Position, System, Window};
 
 /// At most so many slots are lowered for any method.
 pub const MOST_SLOTS: usize = 2_500_000;
@@ -75,6 +75,8 @@ pub struct BasicEvent<'a> {
     pub id: EventId,
     /// These blocks around the event have a table of their own. The outermost comes first.
     pub within: Vec<EventId>,
+    /// The event is this window of the part, and not the part itself.
+    pub window: Option<&'a Window>,
 }
 
 /// An opening says which blocks are resolved into their parts. A standby group never is.
@@ -239,6 +241,7 @@ impl<'a> Lowering<'a> {
                     part,
                     id,
                     within,
+                    window: None,
                 });
                 Ok(self.add(Gate::Event(self.structure.events.len() as u32 - 1)))
             }
@@ -306,14 +309,16 @@ impl<'a> Lowering<'a> {
     }
 
     fn with_window(&mut self, own: u32, owner: &'a Evaluator, part: u32, id: EventId) -> u32 {
-        if self.opening != Opening::WithWindows || owner.system.window_of(part).is_none() {
+        let window = owner.system.window_of(part);
+        if self.opening != Opening::WithWindows || window.is_none() {
             return own;
         }
         self.structure.events.push(BasicEvent {
             owner,
             part,
-            id: id.window(),
+            id: self.root.system.window_at(id),
             within: Vec::new(),
+            window,
         });
         let window: u32 = self.add(Gate::Event(self.structure.events.len() as u32 - 1));
         self.at_least(2, vec![own, window])

@@ -3,7 +3,7 @@
 //! A system's events are each slot of each cell, then each common cause, then in a list with
 //! failovers that of each cell, and then the events of each copy of a block that needs shared
 //! parts. Any other block is one event. The events of the shared parts follow those of the
-//! scenario's system.
+//! scenario's system, and the windows come last, in the order of their slots' events.
 
 use super::{Common, Component, Need, Position, Serviced, System};
 
@@ -12,20 +12,6 @@ use super::{Common, Component, Need, Position, Serviced, System};
 pub struct EventId(pub usize);
 
 impl EventId {
-    /// Only a cut holds a window. It has no entry in the table, but the id of its slot with this mark.
-    const WINDOW: usize = 1 << (usize::BITS - 1);
-    /// These are the events inside a group whose units interact.
-    pub const GROUP: EventId = EventId(0);
-    pub const GROUP_FAILOVER: EventId = EventId(1);
-
-    pub fn window(self) -> EventId {
-        EventId(self.0 | EventId::WINDOW)
-    }
-
-    pub fn is_window(self) -> bool {
-        self.0 & EventId::WINDOW != 0
-    }
-
     /// Gives the event's place in an outer table, in which its system's events start at `first`.
     #[inline(always)]
     pub fn after(self, first: usize) -> EventId {
@@ -62,19 +48,29 @@ impl System {
 
     /// Counts its events without those inside blocks.
     pub fn own_events(&self) -> usize {
-        let failovers: usize = if self.has_failover_events() {
-            self.table.cells()
-        } else {
-            0
+        let more = match self.kind.units_interact() {
+            true => 2,
+            false if self.has_failover_events() => self.table.cells(),
+            false => 0,
         };
-        self.failover_at(failovers).0
+        self.failover_at(more).0
+    }
+
+    /// A group whose units interact has two events in place of its rows' failovers.
+    pub fn event_of_group(&self, is_failover: bool) -> EventId {
+        self.failover_at(usize::from(is_failover))
+    }
+
+    /// Gives the window of the slot with this event.
+    pub fn window_at(&self, slot: EventId) -> EventId {
+        slot.after(self.all_events())
     }
 
     pub fn failover_at(&self, cell: usize) -> EventId {
         EventId(self.slot_events() + self.table.lists.commons.len() + cell)
     }
 
-    /// Counts its events with those of its shared parts.
+    /// Counts its events with those of its shared parts, but without the windows.
     pub fn all_events(&self) -> usize {
         let shared: usize = self.sharing.as_ref().map_or(0, |own| own.system.events);
         self.events + shared
@@ -133,25 +129,23 @@ impl System {
 
     /// Gives the path to the window of a serviced part.
     pub fn path_of(&self, serviced: &Serviced) -> Vec<EventId> {
-        let mut system: &System = match &self.sharing {
-            Some(sharing) if serviced.is_shared => &sharing.system,
-            _ => self,
+        let (mut system, mut first) = match &self.sharing {
+            Some(sharing) if serviced.is_shared => (&*sharing.system, self.events),
+            _ => (self, 0),
         };
-        let mut path: Vec<EventId> = Vec::new();
-        for &at in &serviced.path {
-            let event: EventId = system.event_at(at);
-            path.push(event.after(if path.is_empty() && serviced.is_shared {
-                self.events
-            } else {
-                0
-            }));
-            let block = system
+        let mut owner = self;
+        let mut path = Vec::new();
+        for (depth, &at) in serviced.path.iter().enumerate() {
+            let event = system.event_at(at);
+            if depth + 1 == serviced.path.len() {
+                path.push(owner.window_at(event.after(first)));
+            } else if let Some(block) = system
                 .member_of(event)
-                .and_then(|own| system.table.parts.variant(own.part()).as_block());
-            system = block.map_or(system, |own| own);
-        }
-        if let Some(last) = path.last_mut() {
-            *last = last.window();
+                .and_then(|member| system.table.parts.variant(member.part()).as_block())
+            {
+                path.push(event.after(first));
+                (owner, system, first) = (block, block, 0);
+            }
         }
         path
     }
@@ -168,22 +162,12 @@ impl System {
                 Some(_) => return None,
                 None => self,
             };
-            if event.is_window() {
-                system.descend(EventId(event.0 ^ EventId::WINDOW), &mut trail)?;
-                if let Some((_, own)) = trail.last_mut()
-                    && let Event::Member(member) = *own
-                {
-                    *own = Event::Window(member);
-                }
-            } else if system.kind.units_interact() {
-                trail.push((
-                    system,
-                    Event::Group {
-                        is_failover: event == EventId::GROUP_FAILOVER,
-                    },
-                ));
-            } else {
-                system.descend(event, &mut trail)?;
+            let slot = event.0.checked_sub(system.all_events()).map(EventId);
+            system.descend(slot.unwrap_or(event), &mut trail)?;
+            if let (Some(_), Some((_, role))) = (slot, trail.last_mut())
+                && let Event::Member(member) = *role
+            {
+                *role = Event::Window(member);
             }
         }
         Some(trail)
@@ -203,6 +187,9 @@ impl System {
         }
         let Some(mut inner) = event.0.checked_sub(self.own_events()) else {
             let own: Event = match event.0.checked_sub(self.slot_events()) {
+                Some(_) if self.kind.units_interact() => Event::Group {
+                    is_failover: event == self.event_of_group(true),
+                },
                 _ if let Some(cell) = event.0.checked_sub(self.failover_at(0).0) => {
                     Event::Failover(self.member_of(EventId(cell))?)
                 }

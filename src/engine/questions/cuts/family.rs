@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::tally::{Tally, Term, order_of};
+use super::tally::{Tally, Term};
 use crate::control::Control;
 use crate::engine::budget::over_budget;
 use crate::engine::methods::diagram::{Diagram, ONE, ZERO};
@@ -40,6 +40,8 @@ pub enum Factor {
     /// `rate` is its failure frequency over its chance of being down.
     Part {
         event: EventId,
+        /// The event adds this to the order of a cut.
+        order: usize,
         down: Wide,
         rate: Option<Wide>,
     },
@@ -71,7 +73,7 @@ impl Factor {
     pub fn tally(&self) -> Tally {
         match self {
             Factor::Certain { .. } => Tally::default(),
-            &Factor::Part { event, down, .. } => Tally::single(order_of(event), down),
+            &Factor::Part { order, down, .. } => Tally::single(order, down),
             Factor::Inner { family, .. } => family.tally().clone(),
         }
     }

@@ -95,8 +95,13 @@ impl<'a> Partial<'a> {
         let mut branches = Vec::new();
         match &task.family.factors[node.factor as usize] {
             Factor::Certain { .. } => {}
-            &Factor::Part { event, down, rate } => {
-                let rest: Option<usize> = task.order.checked_sub(super::tally::order_of(event));
+            &Factor::Part {
+                event,
+                order,
+                down,
+                rate,
+            } => {
+                let rest: Option<usize> = task.order.checked_sub(order);
                 branches.extend(rest.and_then(|order| below(node.with, order)).map(|rest| {
                     Partial {
                         chosen: pushed(

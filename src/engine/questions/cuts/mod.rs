@@ -174,7 +174,8 @@ impl Finder<'_> {
         let factor = |(id, own): (EventId, Outcome)| {
             Factor::part(id, own.as_chance(), own.frequency.is_some())
         };
-        let mut factors: Vec<Factor> = [EventId::GROUP, EventId::GROUP_FAILOVER]
+        let mut factors: Vec<Factor> = [false, true]
+            .map(|is_failover| system.event_of_group(is_failover))
             .into_iter()
             .zip(events)
             .map(factor)
@@ -185,7 +186,7 @@ impl Finder<'_> {
                 && system.needs_unit(&member)
             {
                 factors.push(Factor::window(
-                    system.event_at(member.position()).window(),
+                    system.window_at(system.event_at(member.position())),
                     window,
                 ));
             }
@@ -200,10 +201,15 @@ impl Finder<'_> {
 
     /// A matrix product is one part. A failover is not the part's own failure, so a part has the
     /// rate that it was given.
-    fn factor(&mut self, owner: &Evaluator, part: u32, event: EventId) -> Result<Factor> {
-        if event.is_window()
-            && let Some(window) = owner.system.window_of(part)
-        {
+    fn factor(&mut self, event: &BasicEvent) -> Result<Factor> {
+        let &BasicEvent {
+            owner,
+            part,
+            id: event,
+            window,
+            ..
+        } = event;
+        if let Some(window) = window {
             return Ok(Factor::window(event, window));
         }
         let is_rated = match (owner.block(part), owner.system.table.parts.variant(part)) {
@@ -255,10 +261,7 @@ impl Finder<'_> {
         for diagram in &diagrams.0 {
             let factor = |input: &Input| match *input {
                 Input::Module(module) => Ok(Factor::inner(None, modules[module as usize].clone())),
-                Input::Event(event) => {
-                    let event = &structure.events[event as usize];
-                    self.factor(event.owner, event.part, event.id)
-                }
+                Input::Event(event) => self.factor(&structure.events[event as usize]),
             };
             let factors = diagram.inputs.iter().map(factor).collect::<Result<_>>()?;
             modules.push(Family::of_diagram(factors, diagram, self.limits)?);
@@ -269,7 +272,7 @@ impl Finder<'_> {
     fn by_search(&mut self, evaluator: &Evaluator, control: &Control) -> Result<Arc<Family>> {
         let cells: usize = evaluator.system.table.cells();
         let structure: Structure = Structure::new(evaluator, cells, self.opening, MOST_SLOTS)?;
-        let factor = |event: &BasicEvent| self.factor(event.owner, event.part, event.id);
+        let factor = |event: &BasicEvent| self.factor(event);
         let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();
         let cuts = listing::of_each_gate(
@@ -292,6 +295,7 @@ impl Factor {
         }
         Factor::Part {
             event,
+            order: 1,
             down: q,
             rate: is_rated.then_some(f / q),
         }
@@ -300,6 +304,7 @@ impl Factor {
     fn window(event: EventId, window: &Window) -> Factor {
         Factor::Part {
             event,
+            order: tally::ORDER_OF_A_WINDOW,
             down: window.share().to_wide(),
             rate: Some(window.length.reciprocal().to_wide()),
         }

@@ -1,11 +1,11 @@
 //! A tally summarises a family of cuts, order by order.
 
-use crate::model::EventId;
 use crate::number::Wide;
 
 /// A window adds this to the order of a cut, beside the 1 that every event adds. So the cuts with a
 /// window are kept apart, and no two of them are ever joined.
 const WINDOW: usize = 1 << (usize::BITS - 4);
+pub const ORDER_OF_A_WINDOW: usize = WINDOW + 1;
 
 /// A term summarises the cuts of one order.
 #[derive(Clone, Copy, Debug)]
@@ -103,8 +103,4 @@ impl Tally {
         self.0.shrink_to_fit();
         self
     }
-}
-
-pub fn order_of(event: EventId) -> usize {
-    1 + usize::from(event.is_window()) * WINDOW
 }
