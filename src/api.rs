@@ -176,7 +176,7 @@ impl Scenario {
     pub fn for_each_importance(&self, mut visit: impl FnMut(Importance<'_>)) -> Result<(), Error> {
         let evaluator = self.evaluator()?;
         let control = Control::default();
-        if importance::is_bounded(&evaluator, &control)? {
+        if importance::is_bounded(&evaluator.instance, &control)? {
             importance::each(&evaluator, &control, |part, importance| {
                 if part
                     .limits(importance)

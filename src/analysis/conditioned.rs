@@ -2,6 +2,7 @@
 //! and down in every way, new values for them cost a few multiplications, whatever the model's size.
 
 use crate::control::Control;
+use crate::engine::may_be_bounded;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Error, Result, bail};
 use crate::model::{Address, Chance, EventId, Given, Operations, Part};
@@ -26,9 +27,9 @@ pub struct Isolated {
 
 impl Isolated {
     pub fn new(evaluator: &Evaluator, address: &Address, control: &Control) -> Result<Isolated> {
-        let (owner, first) = match (address, &evaluator.shared) {
+        let (owner, first) = match (address, &evaluator.instance.shared) {
             (Address::Shared(_), Some(shared)) => (&**shared, evaluator.system.events),
-            _ => (evaluator, 0),
+            _ => (&*evaluator.instance, 0),
         };
         let system = &owner.system;
         let Some(member) = system.member_at(address) else {
@@ -91,14 +92,14 @@ impl Conditioned {
                 .collect();
             full(evaluator.outcome_given(&given, control)?)
         };
-        if evaluator.may_be_bounded() {
+        if may_be_bounded(&evaluator.instance) {
             full(evaluator.outcome(control)?)?;
         }
         Ok(Conditioned {
             corners: (0..1 << events.len()).map(corner).collect::<Result<_>>()?,
             events,
             time: evaluator.time(),
-            awaits_rates: evaluator.system.is_dependent() && evaluator.unrated.is_some(),
+            awaits_rates: evaluator.system.is_dependent() && evaluator.instance.unrated.is_some(),
         })
     }
 

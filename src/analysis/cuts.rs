@@ -181,7 +181,7 @@ fn listed(
         peak: system
             .profile()
             .map(|own| crate::model::amount_text(&own.peak(), &own.unit)),
-        error: 8.0 * f64::EPSILON * system.components as f64 + evaluator.error_of_values(),
+        error: 8.0 * f64::EPSILON * system.components as f64 + evaluator.instance.error_of_values(),
     };
     let most = most
         .unwrap_or(usize::MAX)
@@ -195,7 +195,8 @@ fn listed(
     let takers = OnceCell::new();
     for cut in found.likeliest(most, control)? {
         control.check()?;
-        let error = 4.0 * f64::EPSILON * cut.events.len() as f64 + evaluator.error_of_values();
+        let error =
+            4.0 * f64::EPSILON * cut.events.len() as f64 + evaluator.instance.error_of_values();
         let named = |path: Vec<EventId>| match names.get(&path) {
             Some(known) => Some(known.clone()),
             None => {

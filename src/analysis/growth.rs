@@ -43,7 +43,7 @@ pub struct Growth {
 /// Finds how the system grows with n, or fails with the reason if its cells differ.
 pub fn growth(evaluator: &Evaluator, control: &Control) -> Result<Growth> {
     let uniform = Uniform::of(evaluator)?;
-    let derived = match evaluator.helping_part(control)? {
+    let derived = match evaluator.instance.helping_part(control)? {
         Some(name) => Err(Error::new(format!(
             "a failure of {name} can bring the system up"
         ))),
@@ -147,6 +147,7 @@ pub(super) fn settle(
                     line: Err(format!(
                         "the failure rate is unknown, as {}",
                         evaluator
+                            .instance
                             .why_no_frequency(control)?
                             .unwrap_or("a component has no rate".into())
                     )),

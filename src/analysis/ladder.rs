@@ -45,8 +45,8 @@ pub fn closed_form(evaluator: &Evaluator, control: &Control) -> Result<Option<Cl
     if !(strip.is_ladder && alike(0, 1) && alike(1, 2) && alike(3, 4)) {
         return Ok(None);
     }
-    let edge = evaluator.exact_chance(run.slots[1], control)?;
-    let node = evaluator.exact_chance(run.slots[3], control)?;
+    let edge = evaluator.instance.exact_chance(run.slots[1], control)?;
+    let node = evaluator.instance.exact_chance(run.slots[3], control)?;
     let n = system.n().unwrap_or(0);
     if edge.p.is_zero() || node.p.is_zero() {
         return Ok(None);

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::control::Control;
+use crate::engine::may_be_bounded;
 use crate::engine::{Compiler, Evaluator};
 use crate::error::{Error, Result};
 use crate::number::{Ring, Wide};
@@ -129,7 +130,7 @@ pub fn mean_time_to_failure(
     // Late times are the likeliest to have only bounds, so they are probed before hundreds of
     // earlier ones are evaluated.
     let mut probe = width;
-    while evaluator.may_be_bounded() && available(Some(probe))? > ERROR.into() {
+    while may_be_bounded(&evaluator.instance) && available(Some(probe))? > ERROR.into() {
         probe = probe * 4.0.into();
     }
     let mut total = Wide::ZERO;

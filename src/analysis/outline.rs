@@ -6,7 +6,7 @@ use compact_str::CompactString;
 use rustc_hash::FxHashSet;
 
 use super::Study;
-use crate::engine::{Evaluator, Outcome};
+use crate::engine::{Instance, Outcome, or_zero};
 use crate::error::Result;
 use crate::model::{Address, Arrangement, Component, Hold, Need, Part, Parts, Sharing, System};
 use crate::text::listed;
@@ -56,12 +56,15 @@ pub fn lines(study: &Study) -> Result<Vec<Line>> {
     walk.note(0, "system", study.model.system.describe())
         .figures = Figures::Known(outcome);
     let time = study.evaluator.time();
-    let written: Arc<Evaluator> = (study.compiler).prepare_as_written(
-        Some(study.evaluator),
-        &study.model.system,
-        time,
-        study.control,
-    )?;
+    let written = (study.compiler)
+        .prepare_as_written(
+            Some(study.evaluator),
+            &study.model.system,
+            time,
+            study.control,
+        )?
+        .instance
+        .clone();
     walk.shared = written.shared.clone();
     walk.rows(&written, &[])?;
     if let Some(shared) = written
@@ -79,7 +82,7 @@ struct Walk<'a> {
     study: &'a Study<'a>,
     /// The whole system has this error, which no single part's exceeds.
     error: f64,
-    shared: Option<Arc<Evaluator>>,
+    shared: Option<Arc<Instance>>,
     lines: Vec<Line>,
 }
 
@@ -115,8 +118,8 @@ fn members(system: &System) -> Box<dyn Iterator<Item = Component<'_>> + '_> {
 }
 
 /// Gives the scenario's block that a part is a copy of, or with `required` several copies.
-fn block_behind(evaluator: &Evaluator, part: u32) -> Option<&Arc<Evaluator>> {
-    let block: &Arc<Evaluator> = evaluator.block(part)?;
+fn block_behind(instance: &Instance, part: u32) -> Option<&Arc<Instance>> {
+    let block: &Arc<Instance> = instance.block(part)?;
     if block.system.is_row {
         block.blocks().next()
     } else {
@@ -136,14 +139,14 @@ impl Walk<'_> {
         self.lines.last_mut().expect("one was just added")
     }
 
-    fn rows(&mut self, evaluator: &Evaluator, outer: &[Address]) -> Result<()> {
-        let mut members = members(&evaluator.system);
+    fn rows(&mut self, instance: &Instance, outer: &[Address]) -> Result<()> {
+        let mut members = members(&instance.system);
         for member in members.by_ref().take(WIDEST) {
             self.study.control.check()?;
-            let path = [outer, &[evaluator.system.address_of(&member)]].concat();
-            let line = self.line(evaluator, &member, path.clone())?;
+            let path = [outer, &[instance.system.address_of(&member)]].concat();
+            let line = self.line(instance, &member, path.clone())?;
             self.lines.push(line);
-            if let Some(inner) = block_behind(evaluator, member.part())
+            if let Some(inner) = block_behind(instance, member.part())
                 && self.lines.len() < LONGEST
             {
                 self.rows(inner, &path)?;
@@ -155,8 +158,8 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn line(&self, evaluator: &Evaluator, member: &Component, path: Vec<Address>) -> Result<Line> {
-        let system = &evaluator.system;
+    fn line(&self, instance: &Instance, member: &Component, path: Vec<Address>) -> Result<Line> {
+        let system = &instance.system;
         let run = &member.run;
         let mut needs = system.table.needs_of(run.row, member.slot);
         let shared = self.shared.as_deref();
@@ -164,7 +167,7 @@ impl Walk<'_> {
             Some((row, shared)) => shared.system.given_name(row as usize),
             None => "common cause",
         };
-        let mut owner = evaluator;
+        let mut owner = instance;
         let mut part = member.part();
         let mut unnamed = None;
         let mut about = Vec::new();
@@ -225,14 +228,16 @@ impl Walk<'_> {
         })
     }
 
-    fn figures(&self, owner: &Evaluator, part: u32) -> Result<Figures> {
+    fn figures(&self, owner: &Instance, part: u32) -> Result<Figures> {
         Ok(match owner.block(part) {
             Some(block) if block.system.needs_shared_parts || block.system.follows_demand => {
                 Figures::Open(block.system.clone())
             }
-            Some(block) => Figures::Known(
-                block.outcome_or_zero_at(block.system.table.cells(), self.study.control)?,
-            ),
+            Some(block) => Figures::Known(or_zero(
+                block,
+                block.system.table.cells(),
+                self.study.control,
+            )?),
             // A unit's time down depends on the others' waiting and repair.
             None if owner.system.kind.units_interact() || part == Parts::ALIAS => Figures::None,
             None => {

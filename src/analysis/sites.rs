@@ -141,8 +141,8 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
     };
     let evaluations: Option<usize> = (count <= MOST_EVALUATIONS).then_some(count);
     let in_one_pass: Option<Vec<Vec<(usize, Outcome)>>> = match &subject.alone {
-        Some(alone) if count > 1 && !alone.system.follows_demand => {
-            alone.sites(&reaches, evaluations, control)?
+        Some(alone) if count > 1 && !alone.system.follows_demand && !alone.has_windows() => {
+            alone.instance.sites(&reaches, evaluations, control)?
         }
         _ => None,
     };
@@ -158,7 +158,12 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .collect(),
         None => one_by_one()?,
     };
-    if study.evaluator.why_no_frequency(control)?.is_some() {
+    if study
+        .evaluator
+        .instance
+        .why_no_frequency(control)?
+        .is_some()
+    {
         all.iter_mut()
             .for_each(|site| site.outcome.frequency = None);
     }

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::conditioned::Conditioned;
 use super::target::Target;
 use crate::control::Control;
-use crate::engine::{Compiler, Evaluator, Outcome};
+use crate::engine::may_be_bounded;
+use crate::engine::{Compiler, Evaluator, Outcome, assume};
 use crate::error::Result;
 use crate::model::{Chance, Component, EventId, Graph, Hold, Model, NewLinks, System};
 use crate::number::{Exact, Wide};
@@ -104,7 +105,7 @@ impl<'a> Study<'a> {
             self.compiler
                 .prepare_after(Some(self.evaluator), &system, time, self.control)?;
         if let Some(outcome) = self.by_conditioning(&varied)? {
-            varied.assume(outcome);
+            assume(&varied.instance, outcome);
         }
         Ok(varied)
     }
@@ -121,7 +122,7 @@ impl<'a> Study<'a> {
             && varied.system.operations == Default::default()
             && varied.system.demand.is_none()
             && varied.system.capacity().is_none()
-            && !varied.may_be_bounded();
+            && !may_be_bounded(&varied.instance);
         let changes = new
             .parts
             .changes_since(&own.parts)
@@ -139,7 +140,13 @@ impl<'a> Study<'a> {
                 .then(|| Conditioned::new(self.evaluator, events, self.control));
             *known = (changes, conditioned.transpose()?);
         }
-        let chance = |&event: &EventId| Some(varied.chance(varied.system.member_of(event)?.part()));
+        let chance = |&event: &EventId| {
+            Some(
+                varied
+                    .instance
+                    .chance(varied.system.member_of(event)?.part()),
+            )
+        };
         let mixed = |conditioned: &Conditioned| {
             let chances: Vec<Chance> = conditioned
                 .events

@@ -110,7 +110,7 @@ impl Subject {
                 && written.operations == Default::default()
                 && !network.follows_demand
                 && written.copies_of(name) == 1
-                && study.evaluator.is_coherent_by_kind()
+                && study.evaluator.instance.is_coherent_by_kind()
             {
                 let evaluated = |system: &Arc<System>| -> Result<Evaluated> {
                     let evaluator = study.prepared(system)?;

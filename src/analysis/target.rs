@@ -109,7 +109,7 @@ impl Target {
                 bail!("{key} is a long-run average, so it has no value at a time; use {instead}")
             }
             Some(measure) if measure.needs_rates() => {
-                match evaluator.why_no_frequency(study.control)? {
+                match evaluator.instance.why_no_frequency(study.control)? {
                     Some(why) => bail!("{key} is unknown, as {why}"),
                     None => Ok(()),
                 }

@@ -195,7 +195,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
             stream.finish()?;
         }
     } else {
-        loaded.study(|study| importance::is_bounded(study.evaluator, study.control))?;
+        loaded.study(|study| importance::is_bounded(&study.evaluator.instance, study.control))?;
         let control = loaded.control();
         let mut failure = None;
         let written = importance::each(

@@ -7,6 +7,7 @@ use super::arguments::Input;
 use super::{memory, progress};
 use crate::analysis::{Study, lifetime};
 use crate::control::{Control, Effort};
+use crate::engine::may_be_bounded;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::Quantity;
@@ -125,7 +126,10 @@ impl Loaded {
             has_lifetime &= results.lifetime.is_some();
         }
         let evaluator = self.project.evaluator(&Control::default())?;
-        if !has_lifetime && evaluator.may_be_bounded() && evaluator.system.is_never_repaired() {
+        if !has_lifetime
+            && may_be_bounded(&evaluator.instance)
+            && evaluator.system.is_never_repaired()
+        {
             tell("note", lifetime::ONLY_BOUNDS);
         }
         self.judge_bounds(is_bounded, is_sure)

@@ -1,4 +1,5 @@
-//! Turns systems into evaluators, and remembers the structures that were costly to compile.
+//! The compiler turns systems into instances. It compiles a plan only for a structure that it has not
+//! met, and evaluates again only the blocks that have changed.
 
 use std::sync::Arc;
 
@@ -6,9 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::Spread;
 use super::cache::CompileCache;
-use super::evaluator::{Compiled, Evaluator};
-use super::layers::failover;
-use super::methods::family;
+use super::evaluator::Evaluator;
+use super::failover;
+use super::instance::{Blocks, Instance};
+use super::plan::Plan;
+use super::questions::outcome;
 use super::rounding::{FINAL_ROUNDING, ROUNDING};
 use super::values::Values;
 use crate::control::Control;
@@ -29,8 +32,8 @@ impl Default for Compiler {
     }
 }
 
-/// Each system that has been prepared has its evaluator.
-pub type Prepared = FxHashMap<*const System, Arc<Evaluator>>;
+/// Each system that has been prepared has its instance.
+pub type Prepared = FxHashMap<*const System, Arc<Instance>>;
 
 impl Compiler {
     pub fn new(budget: usize) -> Compiler {
@@ -40,11 +43,11 @@ impl Compiler {
         }
     }
 
-    /// Gives a compiler that shares the evaluator's budget and all that was compiled for it.
-    pub(super) fn of(evaluator: &Evaluator) -> Compiler {
+    /// Gives a compiler that shares the instance's budget and all that was compiled for it.
+    pub(super) fn of(instance: &Instance) -> Compiler {
         Compiler {
-            budget: evaluator.budget,
-            cache: evaluator.cache.clone(),
+            budget: instance.plan.budget,
+            cache: instance.plan.cache.clone(),
         }
     }
 
@@ -93,67 +96,91 @@ impl Compiler {
                 "a demand profile repeats for ever, and has no results at a time; give a steady demand"
             );
         }
-        let mut prepared = Prepared::default();
-        let mut known = Vec::from_iter(earlier);
-        while let Some(evaluator) = known.pop().filter(|evaluator| evaluator.time() == time) {
-            // Bounded blocks are asked again, as there may be more time for them now.
-            if evaluator.has_bounded_blocks()
-                || prepared
-                    .insert(Arc::as_ptr(&evaluator.system), evaluator.clone())
-                    .is_none()
-            {
-                known.extend(evaluator.blocks.values().chain(&evaluator.shared));
-            }
-        }
-        let evaluator = self.prepare_once(system, time, control, &mut prepared)?;
-        if let (Some(_), Some((_, name))) = (time, &evaluator.unrated) {
+        let earlier = earlier
+            .map(|earlier| &earlier.instance)
+            .filter(|earlier| earlier.time() == time);
+        let mut preparation = Preparation {
+            compiler: self,
+            time,
+            control,
+            prepared: &mut Prepared::default(),
+            unlisted: earlier,
+        };
+        let instance = preparation.instance(system, earlier)?;
+        if let (Some(_), Some((_, name))) = (time, &instance.unrated) {
             bail!(
                 "{name} has no failure or repair rate, so its course in time is unknown; give it an mttf or an mttr"
             );
         }
-        Ok(evaluator.as_whole())
+        Ok(Arc::new(Evaluator::new(instance)))
     }
 
-    pub(super) fn prepare_once(
+    /// Makes the instance of a system, and takes those of its blocks from `prepared` if they are there.
+    pub(super) fn instance(
         &self,
         system: &Arc<System>,
         time: Option<Wide>,
         control: &Control,
         prepared: &mut Prepared,
-    ) -> Result<Arc<Evaluator>> {
-        if let Some(evaluator) = prepared.get(&Arc::as_ptr(system)) {
-            return Ok(evaluator.clone());
+    ) -> Result<Arc<Instance>> {
+        let mut preparation = Preparation {
+            compiler: self,
+            time,
+            control,
+            prepared,
+            unlisted: None,
+        };
+        preparation.instance(system, None)
+    }
+}
+
+struct Preparation<'a> {
+    compiler: &'a Compiler,
+    time: Option<Wide>,
+    control: &'a Control,
+    prepared: &'a mut Prepared,
+    /// An earlier version of the whole system, whose blocks are not in `prepared` yet. They are
+    /// listed only if the structure has changed, as each is otherwise found in its old place.
+    unlisted: Option<&'a Arc<Instance>>,
+}
+
+impl Preparation<'_> {
+    /// `earlier` is what stood in this system's place in the earlier version.
+    fn instance(
+        &mut self,
+        system: &Arc<System>,
+        earlier: Option<&Arc<Instance>>,
+    ) -> Result<Arc<Instance>> {
+        if let Some(same) =
+            earlier.filter(|earlier| Arc::ptr_eq(&earlier.system, system) && is_final(earlier))
+        {
+            return Ok(same.clone());
         }
-        let mut values = Values::new(&system.table.parts, time, &self.cache.pool, control)?;
-        if time.is_some() {
+        let earlier = earlier.filter(|earlier| earlier.plan.fits(system));
+        if earlier.is_none()
+            && let Some(whole) = self.unlisted.take()
+        {
+            let mut all = inner_instances(whole);
+            all.retain(|_, inner| is_final(inner));
+            self.prepared.extend(all);
+        }
+        if let Some(known) = self.prepared.get(&Arc::as_ptr(system)) {
+            return Ok(known.clone());
+        }
+        let Compiler { budget, cache } = self.compiler;
+        let mut values = Values::new(&system.table.parts, self.time, &cache.pool, self.control)?;
+        if self.time.is_some() {
             values.error = 6.0 * ROUNDING * system.components as f64;
         }
-        let mut blocks = FxHashMap::default();
-        for (part, block) in system.used_blocks() {
-            let inner = self.prepare_once(block, time, control, prepared)?;
-            let mut error = inner.values.error;
-            let mut spread = inner.values.spread;
-            // A block that needs shared parts has no outcome of its own.
-            if !block.needs_shared_parts {
-                let outcome = inner.outcome_or_zero_at(block.table.cells(), control)?;
-                values.set(part, outcome.as_chance());
-                (error, spread) = match &outcome.bounds {
-                    Some(bounds) => (FINAL_ROUNDING, Spread::of(bounds)),
-                    None => (outcome.error, Spread::default()),
-                };
-            }
-            values.spread.add(spread, system.copies[&part].count);
-            values.has_vanished |= inner.values.has_vanished;
-            values.error += error * system.copies[&part].count as f64;
-            blocks.insert(part, inner);
-        }
+        let blocks = self.blocks(system, earlier, &mut values)?;
         if system.has_failover_events() {
-            failover::split_parts(system, &mut values, &blocks, control)?;
+            failover::split_parts(system, &mut values, &blocks, self.control)?;
         }
+        let earlier_shared = earlier.and_then(|earlier| earlier.shared.as_ref());
         let shared = system
             .sharing
             .as_ref()
-            .map(|sharing| self.prepare_once(&sharing.system, time, control, prepared))
+            .map(|sharing| self.instance(&sharing.system, earlier_shared))
             .transpose()?;
         if let Some(shared) = &shared {
             values.has_vanished |= shared.values.has_vanished;
@@ -166,43 +193,67 @@ impl Compiler {
                 raise --time-limit, or use the block in another kind of system",
             ));
         }
-        let steps = family::steps(&system.kind, |topology| {
-            self.cache.steps(
-                (topology, system.table.described().to_vec()),
-                self.budget,
-                control,
-            )
-        })?;
-        let compiled = Compiled {
-            steps,
-            values: Arc::new(values),
-            blocks: Arc::new(blocks),
-            shared,
-            cache: self.cache.clone(),
-            budget: self.budget,
+        let plan = match earlier {
+            Some(earlier) => earlier.plan.clone(),
+            None => Arc::new(Plan::compile(system, *budget, cache, self.control)?),
         };
-        let evaluator = Arc::new(Evaluator::new(system.clone(), compiled));
-        if evaluator.is_narrow() {
-            evaluator.compile_chain(control)?;
+        let instance = Arc::new(Instance::new(
+            system.clone(),
+            plan,
+            Arc::new(values),
+            blocks,
+            shared,
+        ));
+        self.prepared.insert(Arc::as_ptr(system), instance.clone());
+        Ok(instance)
+    }
+
+    /// Prepares the system's blocks, and sets the values of those that stand as one event.
+    fn blocks(
+        &mut self,
+        system: &System,
+        earlier: Option<&Arc<Instance>>,
+        values: &mut Values,
+    ) -> Result<Blocks> {
+        let mut blocks = Blocks::with_capacity_and_hasher(system.copies.len(), Default::default());
+        for (part, block) in system.used_blocks() {
+            let inner = self.instance(block, earlier.and_then(|earlier| earlier.block(part)))?;
+            let (mut error, mut spread) = (inner.values.error, inner.values.spread);
+            // A block that needs shared parts has no outcome of its own.
+            if !block.needs_shared_parts {
+                let outcome = outcome::or_zero(&inner, block.table.cells(), self.control)?;
+                values.set(part, outcome.as_chance());
+                (error, spread) = match &outcome.bounds {
+                    Some(bounds) => (FINAL_ROUNDING, Spread::of(bounds)),
+                    None => (outcome.error, Spread::default()),
+                };
+            }
+            let copies = system.copies[&part].count;
+            values.spread.add(spread, copies);
+            values.has_vanished |= inner.values.has_vanished;
+            values.error += error * copies as f64;
+            blocks.insert(part, inner);
         }
-        prepared.insert(Arc::as_ptr(system), evaluator.clone());
-        Ok(evaluator)
+        Ok(blocks)
     }
 }
 
-impl Evaluator {
-    /// Gives the evaluators of its blocks and its shared parts, and of theirs.
-    pub(super) fn inner_evaluators(&self) -> Prepared {
-        let mut prepared: Prepared = Prepared::default();
-        let mut ahead: Vec<&Arc<Evaluator>> = self.blocks.values().chain(&self.shared).collect();
-        while let Some(inner) = ahead.pop() {
-            if prepared
-                .insert(Arc::as_ptr(&inner.system), inner.clone())
-                .is_none()
-            {
-                ahead.extend(inner.blocks.values());
-            }
+/// A system with bounded blocks is prepared again, as there may be more time for them now.
+fn is_final(instance: &Instance) -> bool {
+    !instance.has_bounded_blocks()
+}
+
+/// Gives the instances of the blocks and the shared parts, and of their blocks.
+pub fn inner_instances(instance: &Instance) -> Prepared {
+    let mut prepared = Prepared::default();
+    let mut ahead = Vec::from_iter(instance.inner());
+    while let Some(inner) = ahead.pop() {
+        if prepared
+            .insert(Arc::as_ptr(&inner.system), inner.clone())
+            .is_none()
+        {
+            ahead.extend(inner.blocks());
         }
-        prepared
     }
+    prepared
 }

@@ -1,173 +1,106 @@
-//! An evaluator holds a system with its steps and values, ready to answer at any size.
+//! An evaluator is the front to a scenario's whole system. It adds to an instance's results the two
+//! means that only a whole system has: over its maintenance windows and over its demand profile.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::cache::CompileCache;
-use super::coherence::Coherence;
-use super::layers::{During, Layer, Maintained, Served};
+use super::compiler::{Compiler, inner_instances};
+use super::figure::Figure;
+use super::instance::Instance;
+use super::means::{During, demand, windows};
 use super::measures::{ExactOutcome, Outcome};
-use super::methods::chain::{Chain, Stage};
-use super::methods::conditioning::Pivots;
-use super::methods::family::{Steps, capacity};
-use super::methods::pass::Pass;
-use super::methods::product::{Liveness, ProductChain};
-use super::route::Method;
-use super::sensitivity::Sensitivity;
-use super::values::Values;
+use super::methods::chain::Stage;
+use super::methods::markov::Group;
+use super::questions::exact::{self, Fractions};
+use super::questions::outcome::{Outcomes, no_ending, or_zero};
+use super::route::{self, Method};
 use crate::control::{Control, locked};
-use crate::error::{Error, Result};
-use crate::model::{Chance, Kind, System};
+use crate::error::Result;
+use crate::model::{Given, System};
 use crate::number::Wide;
 
-/// Evaluators of systems with the same parts can share this.
 #[derive(Clone)]
-pub struct Compiled {
-    pub(super) steps: Steps,
-    pub(super) values: Arc<Values>,
-    /// Each part that is a block has its evaluator.
-    pub(super) blocks: Arc<FxHashMap<u32, Arc<Evaluator>>>,
-    /// This evaluator holds the values and blocks of the shared parts.
-    pub shared: Option<Arc<Evaluator>>,
-    pub(super) cache: Arc<CompileCache>,
-    pub(super) budget: usize,
-}
-
 pub struct Evaluator {
     pub system: Arc<System>,
-    compiled: Compiled,
-    /// These are the cell and name of the first component that has no rate.
-    pub unrated: Option<(usize, String)>,
-    /// The results take in this layer and those below it.
-    pub(super) layer: Layer,
-    /// The same system answers there without its outermost layer.
-    pub(super) below: OnceLock<Arc<Evaluator>>,
-    pub(super) maintained: OnceLock<Maintained>,
-    pub(super) served: OnceLock<Served>,
-    pub(super) windows: OnceLock<Arc<[During]>>,
-    /// The system or one of its blocks is a product of matrices, in which a failure may help.
-    pub(super) has_matrices: bool,
-    pub(super) outcome: OnceLock<Outcome>,
-    /// This method found the last outcome.
-    pub(super) method: Mutex<Option<Method>>,
-    pub(super) product: OnceLock<Arc<ProductChain>>,
-    pub(super) coherence: OnceLock<Coherence>,
-    pub(super) exact: OnceLock<ExactOutcome>,
-    pub(super) sensitivity: OnceLock<Arc<Sensitivity>>,
+    /// Its results are those between the windows, and against the peak of a profile.
+    pub instance: Arc<Instance>,
+    has_windows: bool,
 }
 
-impl std::ops::Deref for Evaluator {
-    type Target = Compiled;
-
-    fn deref(&self) -> &Compiled {
-        &self.compiled
-    }
+/// The results that only a scenario with windows or with a demand has.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// What the windows add to U.
+    pub excess: Option<Figure>,
+    /// The mean amount by which the supply falls short of the demand.
+    pub shortfall: Option<Figure>,
 }
 
 impl Evaluator {
-    pub(super) fn new(system: Arc<System>, compiled: Compiled) -> Evaluator {
-        let mut inner = compiled.blocks.values().chain(&compiled.shared);
-        let has_matrices: bool =
-            matches!(system.kind, Kind::Matrix(_)) || inner.any(|inner| inner.has_matrices);
-        let mut evaluator = Evaluator {
-            has_matrices,
-            layer: Layer::of_block(&system),
-            below: OnceLock::new(),
-            maintained: OnceLock::new(),
-            served: OnceLock::new(),
-            windows: OnceLock::new(),
-            system,
-            compiled,
-            unrated: None,
-            outcome: OnceLock::new(),
-            method: Mutex::default(),
-            product: OnceLock::new(),
-            coherence: OnceLock::new(),
-            exact: OnceLock::new(),
-            sensitivity: OnceLock::new(),
-        };
-        evaluator.unrated = evaluator.first_unrated();
-        evaluator
-    }
-
-    /// Gives the same steps and values for a system that differs only in k, in its crews, or in
-    /// which part is where.
-    pub fn for_variant(&self, system: System) -> Evaluator {
-        self.in_layer(Arc::new(system), self.layer)
-    }
-
-    pub(super) fn in_layer(&self, system: Arc<System>, layer: Layer) -> Evaluator {
+    pub(super) fn new(instance: Arc<Instance>) -> Evaluator {
         Evaluator {
-            layer,
-            ..Evaluator::new(system, self.compiled.clone())
+            system: instance.system.clone(),
+            has_windows: instance.system.operations.windows && instance.time().is_none(),
+            instance,
         }
+    }
+
+    /// Gives the same values to a system that differs only in k, in its crews or in its number of cells.
+    pub fn for_variant(&self, system: System) -> Evaluator {
+        let instance = Arc::new(self.instance.for_variant(system));
+        Evaluator {
+            has_windows: self.has_windows,
+            ..Evaluator::new(instance)
+        }
+    }
+
+    pub fn at_size(&self, cells: usize) -> Result<Evaluator> {
+        if cells == self.system.table.cells() {
+            return Ok(self.clone());
+        }
+        Ok(self.for_variant(self.system.resized(cells)?))
+    }
+
+    /// Gives the same system, with its windows, against the peak of its profile.
+    pub fn at_peak(&self) -> Evaluator {
+        match self.system.profile() {
+            Some(_) => self.for_variant(self.system.with_demand(None)),
+            None => self.clone(),
+        }
+    }
+
+    /// Gives the same system in the time when no part is out for maintenance.
+    pub fn between_windows(&self) -> Evaluator {
+        Evaluator {
+            has_windows: false,
+            ..self.clone()
+        }
+    }
+
+    pub fn has_windows(&self) -> bool {
+        self.has_windows
+    }
+
+    /// Tells whether its results are means over windows or over a profile.
+    pub fn is_a_mean(&self) -> bool {
+        self.has_windows || self.system.profile().is_some()
+    }
+
+    pub fn time(&self) -> Option<Wide> {
+        self.instance.time()
+    }
+
+    pub fn has_fractions(&self) -> bool {
+        self.time().is_none()
     }
 
     /// Names the method that found the last outcome, if one has run.
     pub fn method(&self) -> Option<&'static str> {
-        let own: Option<Method> = *locked(&self.method);
-        own.map(Method::name).or_else(|| self.below.get()?.method())
+        locked(&self.instance.known.method).map(Method::name)
     }
 
-    pub fn time(&self) -> Option<Wide> {
-        self.values.time
-    }
-
-    #[inline(always)]
-    pub fn chance(&self, part: u32) -> Chance {
-        self.values.float(part)
-    }
-
-    #[inline]
-    pub fn block(&self, part: u32) -> Option<&Arc<Evaluator>> {
-        self.blocks.get(&part)
-    }
-
-    pub fn blocks(&self) -> impl Iterator<Item = &Arc<Evaluator>> {
-        self.blocks.values()
-    }
-
-    /// Gives the steps that serve all these ascending numbers of cells.
-    pub(super) fn chain(&self, sizes: &[usize]) -> Result<Arc<Chain>> {
-        match &self.steps {
-            Steps::Capacity if let Some(own) = self.system.capacity() => {
-                capacity::chain(own, &self.system.table, sizes, self.budget).map(Arc::new)
-            }
-            Steps::None | Steps::Capacity => Err(Error::new(format!(
-                "a {} has no transfer matrix",
-                self.system.describe()
-            ))),
-            Steps::Fixed(chain) => Ok(chain.clone()),
-            Steps::Network(routes) => routes.chain(self.budget, &Control::default()),
-            Steps::WideStrip(wide) => wide.chain(self.budget, &Control::default()),
-            Steps::BySize(chain) => {
-                chain(self.system.k().map_or(0, |(k, _)| k), sizes, self.budget).map(Arc::new)
-            }
-        }
-    }
-
-    /// Gives the pass of a chain over the system's own table.
-    pub(super) fn pass<'a>(&'a self, chain: &'a Chain, sizes: &'a [usize]) -> Pass<'a> {
-        Pass {
-            chain,
-            table: &self.system.table,
-            sizes,
-        }
-    }
-
-    /// Gives the size of the matrix that repeats past the end.
-    pub fn repeated_states(&self) -> Result<usize> {
-        let shape = self
-            .system
-            .table
-            .runs_reversed()
-            .next()
-            .map_or(0, |run| run.shape);
-        Ok(self
-            .chain(&[0, crate::limits::COMPONENTS])?
-            .stage(1, shape)
-            .states())
+    /// If not, each number of cells is a job of its own.
+    pub fn has_one_pass_for_all_sizes(&self) -> bool {
+        !self.is_a_mean() && route::has_one_pass_for_all_sizes(&self.instance.plan)
     }
 
     /// Counts the states that a pass visits for each cell.
@@ -175,88 +108,120 @@ impl Evaluator {
         if !self.has_one_pass_for_all_sizes() {
             return usize::MAX;
         }
-        let chain = self.chain(&[0, self.system.table.cells()]);
+        let chain = self.instance.plan.chain(&[0, self.system.table.cells()]);
         chain.map_or(usize::MAX, |chain| {
             chain.stages.iter().map(Stage::work).max().unwrap_or(1)
         })
     }
 
-    /// If not, each number of cells is a job of its own.
-    pub fn has_one_pass_for_all_sizes(&self) -> bool {
-        !matches!(self.steps, Steps::None | Steps::Capacity)
-            && self.layer <= Layer::Failover
-            && self.is_narrow()
-            && !self.system.has_entangled_blocks()
+    pub fn outcome(&self, control: &Control) -> Result<Outcome> {
+        self.outcome_at(self.system.table.cells(), control)
     }
 
-    pub fn has_fractions(&self) -> bool {
-        self.time().is_none()
-    }
-
-    pub(super) fn is_rated(&self, cells: usize) -> bool {
-        self.unrated.as_ref().is_none_or(|(cell, _)| *cell >= cells)
-    }
-
-    /// Compiles the chain of a network or a wide strip, which until it is needed has none.
-    pub fn compile_chain(&self, control: &Control) -> Result<()> {
-        match &self.steps {
-            Steps::Network(routes) => routes.chain(self.budget, control).map(drop),
-            Steps::WideStrip(wide) => wide.chain(self.budget, control).map(drop),
-            Steps::BySize(_) | Steps::Capacity | Steps::Fixed(_) | Steps::None => Ok(()),
+    pub fn outcome_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
+        if !self.is_a_mean() {
+            return self.instance.outcome_at(cells, control);
+        }
+        let sized = self.at_size(cells)?.instance;
+        match self.has_windows {
+            true => Ok(windows::maintained(&sized, control)?.outcome),
+            false => demand::outcome(&sized, control),
         }
     }
 
-    /// Fails at once where there can be no exact fractions for want of a chain.
-    pub fn compile_all_chains(&self, control: &Control) -> Result<()> {
-        let mut inner = self.blocks.values().chain(&self.shared);
-        inner.try_for_each(|inner| inner.compile_all_chains(control))?;
-        match self.steps {
-            // Its fractions may come from its network, whose chain has yet to be ordered.
-            Steps::WideStrip(_) => Ok(()),
-            _ => self.compile_chain(control),
+    /// Gives the outcome, where a reliability that is too small to hold may pass as 0.
+    pub fn outcome_or_zero_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
+        match self.is_a_mean() {
+            true => self.outcome_at(cells, control),
+            false => or_zero(&self.instance, cells, control),
         }
     }
 
-    /// Tells whether its chain is cheap, whatever its parts need.
-    pub(super) fn is_narrow(&self) -> bool {
-        match &self.steps {
-            Steps::Network(routes) => routes.is_narrow(0),
-            Steps::WideStrip(_) => false,
-            Steps::BySize(_) | Steps::Capacity | Steps::Fixed(_) | Steps::None => true,
-        }
+    /// Gives a standby group's mean time from all units sound to its first failure.
+    pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
+        let group = Group::of(&self.instance, cells, control);
+        group.map(|group| group.time_to_first_failure()).transpose()
     }
 
-    /// Bounds how many shared events a network's chain would have to remember at once.
-    pub(super) fn live_events(&self, control: &Control) -> Result<usize> {
-        if !self.system.is_dependent() {
-            return Ok(0);
+    /// Gives the outcome for each of the ascending numbers of cells. There is none where the system
+    /// cannot end, or where its windows do not fit in the time.
+    pub fn outcomes(&self, sizes: &[usize], control: &Control) -> Result<Outcomes> {
+        if !self.is_a_mean() {
+            return self.instance.outcomes(sizes, control);
         }
-        Ok(match self.steps.compiled() {
-            Some(chain) if self.is_narrow() => {
-                Liveness::new(&self.system, chain, control)?.map_or(usize::MAX, |own| own.most_open)
-            }
-            _ => self.system.all_events() - self.system.slot_events(),
+        self.at_each_size(sizes, |sized| sized.outcome(control))
+    }
+
+    fn at_each_size<T>(
+        &self,
+        sizes: &[usize],
+        ask: impl Fn(&Evaluator) -> Result<T>,
+    ) -> Result<Vec<Option<T>>> {
+        let answer = |&cells: &usize| {
+            let sized = self.at_size(cells)?;
+            let fits = !self.has_windows || sized.system.check_windows_fit().is_ok();
+            fits.then(|| ask(&sized)).transpose()
+        };
+        sizes.iter().map(answer).collect()
+    }
+
+    /// Gives the outcome with some events held up or down. They keep their windows.
+    pub fn outcome_given(&self, given: &[Given], control: &Control) -> Result<Outcome> {
+        if !self.is_a_mean() {
+            return self.instance.outcome_given(given, control);
+        }
+        let system = Arc::new(self.system.given(given)?);
+        let mut prepared = inner_instances(&self.instance);
+        let held =
+            Compiler::of(&self.instance).instance(&system, self.time(), control, &mut prepared)?;
+        Evaluator::new(held).outcome(control)
+    }
+
+    pub fn extras(&self, control: &Control) -> Result<Extras> {
+        if self.has_windows {
+            return windows::extras(&self.instance, control);
+        }
+        Ok(Extras {
+            excess: None,
+            shortfall: demand::shortfall(&self.instance, control)?,
         })
     }
 
-    /// Tells whether the system or one of its blocks might have only bounds.
-    pub fn may_be_bounded(&self) -> bool {
-        let mut inner = self.blocks.values().chain(&self.shared);
-        let has_ducts: bool = matches!(self.steps, Steps::Network(_)) && self.system.is_dependent();
-        let has_many_cases: bool =
-            self.system.is_dependent() && Pivots::of(self).is_some_and(|own| !own.are_few());
-        has_ducts
-            || has_many_cases
-            || !self.is_narrow()
-            || inner.any(|inner| inner.may_be_bounded())
+    /// Gives the results during each window.
+    pub fn during_windows(&self, control: &Control) -> Result<Arc<[During]>> {
+        match self.has_windows {
+            true => windows::during(&self.instance, control),
+            false => Ok(Arc::default()),
+        }
     }
 
-    pub fn has_bounded_blocks(&self) -> bool {
-        !self.values.spread.is_none()
+    pub fn exact(&self, control: &Control) -> Result<ExactOutcome> {
+        self.exact_at(self.system.table.cells(), control)
     }
 
-    /// Gives how far a chance or an importance can be off because of bounded blocks, as a share of it.
-    pub fn spread(&self) -> f64 {
-        self.values.spread.of_a_chance()
+    pub fn exact_at(&self, cells: usize, control: &Control) -> Result<ExactOutcome> {
+        if !self.is_a_mean() && cells == self.system.table.cells() {
+            return self.instance.exact(control);
+        }
+        let outcome = self.exact_outcomes(&[cells], control)?.remove(0);
+        outcome.ok_or_else(|| no_ending(cells))
+    }
+
+    pub fn exact_outcomes(
+        &self,
+        sizes: &[usize],
+        control: &Control,
+    ) -> Result<Vec<Option<ExactOutcome>>> {
+        let fractions =
+            || -> Result<Fractions> {
+                match (self.is_a_mean(), self.has_windows) {
+                    (false, _) => exact::fractions(&self.instance, sizes, control),
+                    (true, false) => self
+                        .at_each_size(sizes, |sized| demand::fractions(&sized.instance, control)),
+                    (true, true) => self
+                        .at_each_size(sizes, |sized| windows::fractions(&sized.instance, control)),
+                }
+            };
+        exact::outcomes(&self.instance, sizes, fractions, control)
     }
 }

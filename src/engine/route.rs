@@ -5,10 +5,10 @@
 
 use std::time::{Duration, Instant};
 
-use super::evaluator::Evaluator;
-use super::layers::Layer;
+use super::instance::Instance;
 use super::methods::conditioning::Pivots;
 use super::methods::family::Steps;
+use super::plan::Plan;
 use crate::control::{Control, TimeLimit};
 use crate::error::{Error, Result};
 use crate::model::Kind;
@@ -33,8 +33,6 @@ pub enum Question {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    /// This layer is found from the one below it, which takes its own route.
-    Layer(Layer),
     MarkovChain,
     Kernel,
     TransferMatrix,
@@ -47,9 +45,16 @@ pub enum Method {
 }
 
 impl Method {
+    /// A chain reads only the slots of a table, so the failovers of its rows are added afterwards.
+    pub fn leaves_out_failovers(self) -> bool {
+        matches!(
+            self,
+            Method::Kernel | Method::TransferMatrix | Method::ProductChain
+        )
+    }
+
     pub fn name(self) -> &'static str {
         match self {
-            Method::Layer(_) => "layer",
             Method::MarkovChain => "Markov chain",
             Method::Kernel => "kernel",
             Method::TransferMatrix => "transfer matrix",
@@ -135,7 +140,6 @@ enum CaseCount {
 
 /// The choice depends on these traits.
 struct Traits {
-    layer: Layer,
     shape: Shape,
     coupling: Coupling,
     cases: CaseCount,
@@ -164,10 +168,6 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
         CaseCount::Many => vec![(DecisionDiagram, Full), (Conditioning, Full)],
     };
     match (question, traits.shape, traits.coupling) {
-        (Outcome | Importance | Exact, ..) if traits.layer != self::Layer::Structure => {
-            vec![(Method::Layer(traits.layer), Full)]
-        }
-        (Sites, ..) if traits.layer > self::Layer::Failover => Vec::new(),
         (Sites, _, Entangled) => Vec::new(),
         (Sites, _, Independent | Needs) => vec![(chain, Share), (Decomposition, Full)],
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
@@ -220,130 +220,146 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
     }
 }
 
-impl Evaluator {
-    fn traits(&self, cells: usize, control: &Control) -> Result<Traits> {
-        let coupling: Coupling = if self.system.has_entangled_blocks() {
-            Coupling::Entangled
-        } else if self.system.is_dependent() {
-            Coupling::Needs
-        } else {
-            Coupling::Independent
-        };
-        let shape: Shape = match (&self.system.kind, &self.steps) {
-            (Kind::Standby(_), _) => Shape::Standby,
-            (Kind::Capacity(_), _) => Shape::Capacity,
-            (_, Steps::Network(routes)) if !routes.is_narrow(self.live_events(control)?) => {
-                Shape::WideNetwork
-            }
-            (Kind::OutOf { .. } | Kind::Consecutive { .. } | Kind::Shared, _) => Shape::List,
-            (Kind::Strip(cell), Steps::WideStrip(_)) if cells <= 2 * cell.node_slots().len() => {
-                Shape::ShortStrip
-            }
-            (Kind::Strip(_), _) => Shape::LongStrip,
-            (Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
-        };
-        let may_condition: bool = coupling == Coupling::Entangled
-            || (coupling == Coupling::Needs && matches!(shape, Shape::List | Shape::Capacity));
-        let cases: CaseCount = match may_condition.then(|| Pivots::of(self)).flatten() {
-            Some(pivots) if pivots.count() <= HANDFUL => CaseCount::Handful,
-            Some(pivots) if pivots.are_promising() => CaseCount::Skewed,
-            _ => CaseCount::Many,
-        };
-        Ok(Traits {
-            layer: self.layer,
-            shape,
-            coupling,
-            cases,
-        })
-    }
-
-    /// Follows the route of a question about up to so many cells, and gives the answer with the method that found it.
-    pub(super) fn answer<T>(
-        &self,
-        question: Question,
-        cells: usize,
-        control: &Control,
-        mut run: impl FnMut(Attempt, &Control) -> Result<Reply<T>>,
-    ) -> Result<(T, Method)> {
-        let mut widest_has_refused: bool = false;
-        let mut refusal: Option<Error> = None;
-        let mut provisional: Option<(T, Method)> = None;
-        let started: Instant = Instant::now();
-        let time: Duration = control.time();
-        for attempt @ (method, _) in choose(question, &self.traits(cells, control)?) {
-            let mut run = |control: &Control| run(attempt, control);
-            let mut within =
-                |time: Duration| Ok(control.within(time, &mut run)?.unwrap_or(Reply::Declined));
-            let reply: Result<Reply<T>> = match attempt {
-                // As with a chain, the usual limit does not count against a method that gives every digit.
-                _ if provisional.is_some() && control.effort().time_limit == TimeLimit::Usual => {
-                    within(time)
-                }
-                _ if provisional.is_some() => within(time.saturating_sub(started.elapsed())),
-                (Method::DecisionDiagram, Allowance::Share) => within(time / 20),
-                (Method::CutSearch, Allowance::Trial) => within(SEARCH_TRIAL),
-                (Method::CutSearch, Allowance::Share) => self.chain_time(control).and_then(within),
-                (_, Allowance::InTime) => self.in_time(control, run),
-                _ => run(control),
-            };
-            match reply {
-                Ok(Reply::Settled(found)) => return Ok((found, method)),
-                Ok(Reply::Provisional(found)) => provisional = Some((found, method)),
-                Ok(Reply::Declined) => {}
-                // A chain that comes after the method with the wider limit has nothing to add.
-                Err(error) if error.is_too_large() && widest_has_refused => {
-                    refusal = refusal.or(Some(error))
-                }
-                Err(error) if error.is_too_large() => {
-                    widest_has_refused = matches!(
-                        attempt,
-                        (Method::Decomposition | Method::Unrolling, Allowance::Full)
-                    );
-                    refusal = Some(error);
-                }
-                Err(error) => return Err(error),
-            }
+fn traits(instance: &Instance, cells: usize, control: &Control) -> Result<Traits> {
+    let coupling: Coupling = if instance.system.has_entangled_blocks() {
+        Coupling::Entangled
+    } else if instance.system.is_dependent() {
+        Coupling::Needs
+    } else {
+        Coupling::Independent
+    };
+    let shape: Shape = match (&instance.system.kind, &instance.plan.steps) {
+        (Kind::Standby(_), _) => Shape::Standby,
+        (Kind::Capacity(_), _) => Shape::Capacity,
+        (_, Steps::Network(routes)) if !routes.is_narrow(instance.plan.live_events(control)?) => {
+            Shape::WideNetwork
         }
-        let none = || {
-            refusal.unwrap_or_else(|| {
-                Error::too_large("no method reaches this system; split it into blocks")
-            })
-        };
-        provisional.ok_or_else(none)
-    }
+        (Kind::OutOf { .. } | Kind::Consecutive { .. } | Kind::Shared, _) => Shape::List,
+        (Kind::Strip(cell), Steps::WideStrip(_)) if cells <= 2 * cell.node_slots().len() => {
+            Shape::ShortStrip
+        }
+        (Kind::Strip(_), _) => Shape::LongStrip,
+        (Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
+    };
+    let may_condition: bool = coupling == Coupling::Entangled
+        || (coupling == Coupling::Needs && matches!(shape, Shape::List | Shape::Capacity));
+    let cases: CaseCount = match may_condition.then(|| Pivots::of(instance)).flatten() {
+        Some(pivots) if pivots.count() <= HANDFUL => CaseCount::Handful,
+        Some(pivots) if pivots.are_promising() => CaseCount::Skewed,
+        _ => CaseCount::Many,
+    };
+    Ok(Traits {
+        shape,
+        coupling,
+        cases,
+    })
+}
 
-    /// Forecasts how long a network's chain takes, which is no time at all if there can be none.
-    fn chain_time(&self, control: &Control) -> Result<Duration> {
-        let seconds: Option<f64> = match &self.steps {
-            Steps::Network(routes) => routes.chain_seconds(0, control)?,
-            _ => None,
+/// Follows the route of a question about up to so many cells, and gives the answer with the method that found it.
+pub fn answer<T>(
+    instance: &Instance,
+    question: Question,
+    cells: usize,
+    control: &Control,
+    mut run: impl FnMut(Attempt, &Control) -> Result<Reply<T>>,
+) -> Result<(T, Method)> {
+    let mut widest_has_refused: bool = false;
+    let mut refusal: Option<Error> = None;
+    let mut provisional: Option<(T, Method)> = None;
+    let started: Instant = Instant::now();
+    let time: Duration = control.time();
+    for attempt @ (method, _) in choose(question, &traits(instance, cells, control)?) {
+        let mut run = |control: &Control| run(attempt, control);
+        let mut within =
+            |time: Duration| Ok(control.within(time, &mut run)?.unwrap_or(Reply::Declined));
+        let reply: Result<Reply<T>> = match attempt {
+            // As with a chain, the usual limit does not count against a method that gives every digit.
+            _ if provisional.is_some() && control.effort().time_limit == TimeLimit::Usual => {
+                within(time)
+            }
+            _ if provisional.is_some() => within(time.saturating_sub(started.elapsed())),
+            (Method::DecisionDiagram, Allowance::Share) => within(time / 20),
+            (Method::CutSearch, Allowance::Trial) => within(SEARCH_TRIAL),
+            (Method::CutSearch, Allowance::Share) => chain_time(instance, control).and_then(within),
+            (_, Allowance::InTime) => in_time(instance, control, run),
+            _ => run(control),
         };
-        Ok(Duration::from_secs_f64(seconds.unwrap_or(0.0).min(1e6)))
+        match reply {
+            Ok(Reply::Settled(found)) => return Ok((found, method)),
+            Ok(Reply::Provisional(found)) => provisional = Some((found, method)),
+            Ok(Reply::Declined) => {}
+            // A chain that comes after the method with the wider limit has nothing to add.
+            Err(error) if error.is_too_large() && widest_has_refused => {
+                refusal = refusal.or(Some(error))
+            }
+            Err(error) if error.is_too_large() => {
+                widest_has_refused = matches!(
+                    attempt,
+                    (Method::Decomposition | Method::Unrolling, Allowance::Full)
+                );
+                refusal = Some(error);
+            }
+            Err(error) => return Err(error),
+        }
     }
+    let none = || {
+        refusal.unwrap_or_else(|| {
+            Error::too_large("no method reaches this system; split it into blocks")
+        })
+    };
+    provisional.ok_or_else(none)
+}
 
-    /// Runs a network's chain, if there is the time for it.
-    fn in_time<T>(
-        &self,
-        control: &Control,
-        run: impl FnOnce(&Control) -> Result<Reply<T>>,
-    ) -> Result<Reply<T>> {
-        let Steps::Network(routes) = &self.steps else {
-            return run(control);
-        };
-        let live: usize = self.live_events(control)?;
-        let Some(seconds) = routes.chain_seconds(live, control)? else {
-            return Ok(Reply::Declined);
-        };
-        // The usual time limit does not hold for a network that a plain chain solves.
-        let reply: Reply<T> = if control.effort().time_limit == TimeLimit::Usual && live == 0 {
-            run(control)?
-        } else if seconds <= control.time().as_secs_f64() {
-            control
-                .within(control.time(), run)?
-                .unwrap_or(Reply::Declined)
-        } else {
-            Reply::Declined
-        };
-        Ok(reply)
-    }
+/// Forecasts how long a network's chain takes, which is no time at all if there can be none.
+fn chain_time(instance: &Instance, control: &Control) -> Result<Duration> {
+    let seconds: Option<f64> = match &instance.plan.steps {
+        Steps::Network(routes) => routes.chain_seconds(0, control)?,
+        _ => None,
+    };
+    Ok(Duration::from_secs_f64(seconds.unwrap_or(0.0).min(1e6)))
+}
+
+/// Runs a network's chain, if there is the time for it.
+fn in_time<T>(
+    instance: &Instance,
+    control: &Control,
+    run: impl FnOnce(&Control) -> Result<Reply<T>>,
+) -> Result<Reply<T>> {
+    let Steps::Network(routes) = &instance.plan.steps else {
+        return run(control);
+    };
+    let live: usize = instance.plan.live_events(control)?;
+    let Some(seconds) = routes.chain_seconds(live, control)? else {
+        return Ok(Reply::Declined);
+    };
+    // The usual time limit does not hold for a network that a plain chain solves.
+    let reply: Reply<T> = if control.effort().time_limit == TimeLimit::Usual && live == 0 {
+        run(control)?
+    } else if seconds <= control.time().as_secs_f64() {
+        control
+            .within(control.time(), run)?
+            .unwrap_or(Reply::Declined)
+    } else {
+        Reply::Declined
+    };
+    Ok(reply)
+}
+
+/// Tells whether one chain gives the results at every number of cells.
+pub fn has_one_pass_for_all_sizes(plan: &Plan) -> bool {
+    !matches!(plan.steps, Steps::None | Steps::Capacity)
+        && plan.is_narrow()
+        && !plan.layout.has_entangled_blocks()
+}
+
+/// Tells whether the system or one of its blocks might have only bounds.
+pub fn may_be_bounded(instance: &Instance) -> bool {
+    let plan = &instance.plan;
+    let is_coupled = || {
+        matches!(plan.steps, Steps::Network(_))
+            || Pivots::of(instance).is_some_and(|pivots| !pivots.are_few())
+    };
+    (instance.system.is_dependent() && is_coupled())
+        || !plan.is_narrow()
+        || instance.inner().any(|inner| may_be_bounded(inner))
 }

@@ -102,24 +102,14 @@ impl Sensitivity {
                 .map(|(&event, &down)| (event, steady.q + steady.p * down))
                 .collect()
         };
-        let outer: Influence = Influence {
-            birnbaum: Interval::exactly(steady.p),
-            improved: Interval::exactly(steady.q),
-            ..Influence::WHOLE
-        };
         let mut birnbaum: Vec<Wide> = self.birnbaum.iter().map(|&own| steady.p * own).collect();
         birnbaum.resize(events, Wide::ZERO);
         Sensitivity {
             birnbaum,
             improved: moved(&self.improved),
             worsened: moved(&self.worsened),
-            influences: self
-                .influences
-                .iter()
-                .map(|&own| outer.through(own))
-                .collect(),
             error: self.error,
-            outcome: None,
+            ..Sensitivity::default()
         }
     }
 

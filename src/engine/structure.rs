@@ -6,8 +6,7 @@
 
 use std::sync::Arc;
 
-use super::evaluator::Evaluator;
-use super::layers::Layer;
+use super::instance::Instance;
 use crate::control::with_stack;
 use crate::error::{Error, Result};
 use crate::model::{EventId, Graph, Kind, Logic, Mode, Need, Parts, Position, System, Window};
@@ -30,7 +29,7 @@ pub enum Gate<'a> {
     },
     /// A consecutive or capacity list, a strip or a network has an input for each slot of each of its cells.
     Arranged {
-        owner: &'a Evaluator,
+        owner: &'a Instance,
         cells: usize,
         inputs: Vec<u32>,
     },
@@ -68,8 +67,8 @@ impl Gate<'_> {
 
 /// A basic event is a part, or a block that stands as one.
 pub struct BasicEvent<'a> {
-    /// Its law is this part of this evaluator's system.
-    pub owner: &'a Evaluator,
+    /// Its law is this part of this instance's system.
+    pub owner: &'a Instance,
     pub part: u32,
     /// Its id is right only at the system's own number of cells.
     pub id: EventId,
@@ -98,7 +97,7 @@ pub struct Structure<'a> {
 impl<'a> Structure<'a> {
     /// Lowers the system with so many cells, unless that takes more than `most_slots`.
     pub fn new(
-        root: &'a Evaluator,
+        root: &'a Instance,
         cells: usize,
         opening: Opening,
         most_slots: usize,
@@ -165,7 +164,7 @@ fn shared_parts(system: &System) -> Vec<SharedPart> {
 
 struct Lowering<'a> {
     structure: Structure<'a>,
-    root: &'a Evaluator,
+    root: &'a Instance,
     opening: Opening,
     shared_parts: Vec<SharedPart>,
     within: Vec<EventId>,
@@ -216,7 +215,7 @@ impl<'a> Lowering<'a> {
     /// which is then moved past them.
     fn part(
         &mut self,
-        owner: &'a Evaluator,
+        owner: &'a Instance,
         part: u32,
         id: EventId,
         inside: &mut usize,
@@ -271,7 +270,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Lowers a system whose events start at `first`.
-    fn system(&mut self, owner: &'a Evaluator, cells: usize, first: usize) -> Result<u32> {
+    fn system(&mut self, owner: &'a Instance, cells: usize, first: usize) -> Result<u32> {
         let system: &System = &owner.system;
         let table = &system.table;
         self.slots_left =
@@ -294,7 +293,7 @@ impl<'a> Lowering<'a> {
                     } else {
                         TRUE
                     };
-                    if owner.layer >= Layer::Failover
+                    if system.has_failover_events()
                         && let Some(failover) = system.failover_of(part)
                     {
                         let id: EventId = system.failover_at(cell).after(first);
@@ -308,7 +307,7 @@ impl<'a> Lowering<'a> {
         Ok(self.all_of(all))
     }
 
-    fn with_window(&mut self, own: u32, owner: &'a Evaluator, part: u32, id: EventId) -> u32 {
+    fn with_window(&mut self, own: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {
         let window = owner.system.window_of(part);
         if self.opening != Opening::WithWindows || window.is_none() {
             return own;
@@ -324,7 +323,7 @@ impl<'a> Lowering<'a> {
         self.at_least(2, vec![own, window])
     }
 
-    fn arranged(&mut self, owner: &'a Evaluator, cells: usize, inputs: Vec<u32>) -> Result<u32> {
+    fn arranged(&mut self, owner: &'a Instance, cells: usize, inputs: Vec<u32>) -> Result<u32> {
         let system: &System = &owner.system;
         match system.kind {
             Kind::OutOf { k, mode: Mode::G } => Ok(self.at_least(k, inputs)),

@@ -186,7 +186,7 @@ impl Project {
     pub fn has_bounded_blocks(&self) -> bool {
         self.evaluator
             .get()
-            .is_some_and(|evaluator| evaluator.has_bounded_blocks())
+            .is_some_and(|evaluator| evaluator.instance.has_bounded_blocks())
     }
 
     fn compile(

@@ -27,7 +27,7 @@ pub struct GrowthReport {
 
 impl GrowthReport {
     pub fn new(evaluator: &Evaluator, unit: TimeUnit, control: &Control) -> Result<GrowthReport> {
-        if evaluator.has_bounded_blocks() {
+        if evaluator.instance.has_bounded_blocks() {
             bail!(
                 "a block has only bounds, and formulas need its full figures; raise --time-limit, or give it as one part"
             );

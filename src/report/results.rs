@@ -220,7 +220,7 @@ impl Results {
 
 /// Fails if there can be no exact fractions, at once and not after waiting for the bounds.
 pub fn check_exact(evaluator: &Evaluator, control: &Control) -> Result<()> {
-    let compiled = evaluator.compile_all_chains(control);
+    let compiled = evaluator.instance.compile_all_chains(control);
     control.check()?;
     compiled.map_err(|error| {
         Error::new(format!(
@@ -368,10 +368,11 @@ pub fn heading(model: &Model, time: Option<&Exact>) -> String {
 /// Returns what a reader should know about these results.
 pub fn caveats(evaluator: &Evaluator, control: &Control) -> Result<Vec<String>> {
     let unknown = evaluator
+        .instance
         .why_no_frequency(control)?
         .map(|why| format!("the frequency measures are unknown, as {why}"));
-    let presumed =
-        (unknown.is_none() && evaluator.presumes_coherence(control)?).then(|| PRESUMED.into());
+    let presumed = (unknown.is_none() && evaluator.instance.presumes_coherence(control)?)
+        .then(|| PRESUMED.into());
     let spent = match evaluator.time() {
         Some(_) => None,
         None if evaluator.system.is_never_repaired() => Some(ALL_SPENT.into()),

@@ -1,6 +1,8 @@
 //! The unit tests share these helpers.
 
 mod cases;
+#[expect(dead_code, unused_imports, reason = "the safety net uses the rest")]
+pub mod crossed;
 mod dependent;
 mod enumeration;
 mod operated;

@@ -65,7 +65,7 @@ pub(super) fn derive(
     let mut symbols = vec!["z".to_string(), "q".into()];
     let mut values = vec![BigRational::zero(); 2];
     for class in &uniform.classes {
-        let chance = evaluator.exact_chance(class.part, control)?;
+        let chance = evaluator.instance.exact_chance(class.part, control)?;
         let lambda = if chance.p.is_zero() {
             Ring::zero()
         } else {

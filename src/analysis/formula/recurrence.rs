@@ -38,7 +38,7 @@ pub fn fraction(
     values: &[BigRational],
     control: &Control,
 ) -> Result<(Polynomial, Polynomial)> {
-    let states = evaluator.repeated_states()?;
+    let states = evaluator.instance.plan.repeated_states()?;
     if states > MOST_STATES {
         return Err(too_large());
     }
@@ -69,6 +69,7 @@ pub fn fraction(
             }
         };
         Ok(evaluator
+            .instance
             .weights(cells, &chances, control)?
             .into_iter()
             .map(|weights| weights.map_or(Modular::zero(), share))

@@ -10,7 +10,9 @@ use std::sync::Arc;
 
 use super::nested::Nested;
 use crate::control::Control;
-use crate::engine::{Evaluator, FULL, Figure, Influence, Outcome, Sensitivity};
+use crate::engine::{
+    Evaluator, FULL, Influence, Instance, Outcome, Sensitivity, demand, may_be_bounded,
+};
 use crate::error::{Error, Result};
 use crate::model::{Chance, EventId};
 use crate::number::{Exact, Ring, Wide};
@@ -23,26 +25,26 @@ pub fn each(
     control: &Control,
     mut visit: impl FnMut(&Nested, &Importance) -> Result<()>,
 ) -> Result<()> {
-    let between: &Evaluator = evaluator.between_windows();
-    let is_mixed: bool = needs_each_level(between, control)?;
-    let usual: Outcome = if is_mixed {
-        between.outcome(control)?
-    } else {
-        measured(between, control)?.0
+    let between = &*evaluator.instance;
+    // Over a profile that takes more than one pass, each level is measured by itself.
+    let in_one_pass = match between.system.profile() {
+        Some(_) => demand::mean_sensitivity(between, control)?
+            .map(|mean| demand::outcome(between, control).map(|outcome| (outcome, mean))),
+        None => Some(measured(between, control)),
     };
-    let maintained = evaluator
-        .has_windows()
-        .then(|| evaluator.maintained(control))
-        .transpose()?;
-    let system: Outcome = maintained.map_or(usual, |own| own.outcome);
+    let in_one_pass = in_one_pass.transpose()?;
+    let usual = match &in_one_pass {
+        Some((outcome, _)) => *outcome,
+        None => demand::outcome(between, control)?,
+    };
+    let of_windows = evaluator.has_windows().then(|| evaluator.extras(control));
+    let of_windows = of_windows.transpose()?.and_then(|extras| extras.excess);
+    let system = match of_windows {
+        Some(_) => evaluator.outcome(control)?,
+        None => usual,
+    };
     // The windows' downtime is their own, and stays whatever a part does.
-    let excess: Figure = maintained.map_or(
-        Figure {
-            value: Wide::ZERO,
-            margin: Wide::ZERO,
-        },
-        |own| own.excess,
-    );
+    let excess = of_windows.unwrap_or_default();
     let proven = (system.bounds.is_some() || is_bounded(between, control)?).then(|| Proven {
         influence: Influence {
             improved: excess.interval(),
@@ -61,7 +63,7 @@ pub fn each(
         chance: usual.as_chance(),
         system_down: system.down,
         system_frequency: system.frequency,
-        error: maintained.map_or(0.0, |_| {
+        error: of_windows.map_or(0.0, |_| {
             if system.bounds.is_some() {
                 FULL
             } else {
@@ -69,7 +71,7 @@ pub fn each(
             }
         }),
     };
-    if proven.is_some() && !evaluator.is_coherent_by_kind() {
+    if proven.is_some() && !between.is_coherent_by_kind() {
         return Err(Error::unsure(
             "a network's importances have only bounds, which a matrix need not preserve; ask for those of the network by itself",
         ));
@@ -80,10 +82,10 @@ pub fn each(
     };
     if between.system.kind.units_interact() {
         walk.group(between, None, (&whole, proven.as_ref()))?;
-    } else if is_mixed {
-        over_profile(between, &whole, &mut walk)?;
+    } else if let Some(measured) = in_one_pass {
+        walk.whole(between, measured, None, (&whole, proven.as_ref()))?;
     } else {
-        walk.whole(between, None, (&whole, proven.as_ref()))?;
+        over_profile(between, &whole, &mut walk)?;
     }
     for during in evaluator.during_windows(control)?.iter() {
         let may_help = evaluator.system.operations.failover;
@@ -103,22 +105,17 @@ pub fn each(
     Ok(())
 }
 
-/// Tells whether the importances over a profile must be found for one level of it at a time.
-fn needs_each_level(evaluator: &Evaluator, control: &Control) -> Result<bool> {
-    Ok(evaluator.system.profile().is_some() && evaluator.mean_sensitivity(control)?.is_none())
-}
-
 /// Visits each component with its means over a profile. A block's importance changes with the demand
 /// as its parts' do, so the means are taken of their products.
-fn over_profile<V>(evaluator: &Evaluator, whole: &Importance, walk: &mut Walk<V>) -> Result<()>
+fn over_profile<V>(instance: &Instance, whole: &Importance, walk: &mut Walk<V>) -> Result<()>
 where
     V: FnMut(&Nested, &Importance) -> Result<()>,
 {
     let control: &Control = walk.control;
-    let levels: Vec<(Wide, Exact)> = evaluator.levels()?;
+    let levels: Vec<(Wide, Exact)> = demand::levels(instance)?;
     let mut means: Vec<([Wide; 5], f64)> = Vec::new();
     for (done, (share, level)) in levels.iter().enumerate() {
-        let steady: Arc<Evaluator> = evaluator.at_demand(level, control)?;
+        let steady = demand::at_demand(instance, level, control)?;
         if is_bounded(&steady, control)? {
             return Err(Error::unsure(
                 "the importances over a profile need full digits at each level, and these have only bounds; raise --time-limit, or give a steady demand",
@@ -171,36 +168,38 @@ where
             control,
             visit: &mut add,
         }
-        .whole(&steady, None, (whole, None))?;
+        .whole(&steady, measured(&steady, control)?, None, (whole, None))?;
     }
     Ok(())
 }
 
-/// Gives the outcome that goes with a system's sensitivities, and then those.
-fn measured(evaluator: &Evaluator, control: &Control) -> Result<(Outcome, Arc<Sensitivity>)> {
-    let sensitivity = evaluator.sensitivity(control)?;
+/// A system's sensitivities, with the outcome that goes with them.
+type Measured = (Outcome, Arc<Sensitivity>);
+
+fn measured(instance: &Instance, control: &Control) -> Result<Measured> {
+    let sensitivity = instance.sensitivity(control)?;
     let outcome = sensitivity
         .outcome
-        .map_or_else(|| evaluator.outcome(control), Ok)?;
+        .map_or_else(|| instance.outcome(control), Ok)?;
     Ok((outcome, sensitivity))
 }
 
 /// Tells whether the importances come with bounds.
-pub fn is_bounded(evaluator: &Evaluator, control: &Control) -> Result<bool> {
-    if evaluator.system.profile().is_some() {
+pub fn is_bounded(instance: &Instance, control: &Control) -> Result<bool> {
+    if instance.system.profile().is_some() {
         // Bounded importances over a profile are refused.
         return Ok(false);
     }
-    let mut is_bounded = evaluator.has_bounded_blocks();
-    if !evaluator.system.needs_shared_parts || evaluator.system.sharing.is_some() {
-        let (outcome, sensitivity) = measured(evaluator, control)?;
+    let mut is_bounded = instance.has_bounded_blocks();
+    if !instance.system.needs_shared_parts || instance.system.sharing.is_some() {
+        let (outcome, sensitivity) = measured(instance, control)?;
         is_bounded |= outcome.bounds.is_some() || sensitivity.is_bounded();
     }
-    let shared = evaluator.shared.iter().flat_map(|shared| shared.blocks());
-    for block in evaluator
+    let shared = instance.shared.iter().flat_map(|shared| shared.blocks());
+    for block in instance
         .blocks()
         .chain(shared)
-        .filter(|block| block.may_be_bounded())
+        .filter(|block| may_be_bounded(block))
     {
         is_bounded = is_bounded || self::is_bounded(block, control)?;
     }

@@ -1,10 +1,10 @@
 //! A walk goes down through the blocks, and scales each one's sensitivities to the whole system.
 
-use super::measured;
 use super::measures::{Importance, Proven};
+use super::{Measured, measured};
 use crate::analysis::nested::Nested;
 use crate::control::Control;
-use crate::engine::{Evaluator, FULL, Influence, Outcome, Sensitivity};
+use crate::engine::{FULL, Influence, Instance, Outcome, Sensitivity, group_events};
 use crate::error::Result;
 use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position, System, Table};
 use crate::number::{Ring, Wide};
@@ -79,7 +79,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
     /// Visits a group whose units interact, and its failovers apart from it.
     pub fn group(
         &mut self,
-        group: &Evaluator,
+        group: &Instance,
         outer: Option<&Nested>,
         (importance, proven): (&Importance, Option<&Proven>),
     ) -> Result<()> {
@@ -89,7 +89,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             outer,
             proven,
         };
-        let Some([units, failover]) = group.group_events(self.control)? else {
+        let Some([units, failover]) = group_events(group, self.control)? else {
             return (self.visit)(&nested(false, proven), importance);
         };
         let half = |other: &Outcome| {
@@ -117,11 +117,11 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
 
     pub fn whole(
         &mut self,
-        evaluator: &Evaluator,
+        instance: &Instance,
+        (own, sensitivity): Measured,
         outer: Option<&Nested>,
         (block, proven): (&Importance, Option<&Proven>),
     ) -> Result<()> {
-        let (own, sensitivity) = measured(evaluator, self.control)?;
         // U − qB is used up to a criticality of 0.95, which magnifies its errors twenty times.
         let own_error = if own.bounds.is_some() {
             FULL
@@ -134,7 +134,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             down: own.down,
             block,
             proven,
-            spread: (1.0 + evaluator.spread())
+            spread: (1.0 + instance.spread())
                 * (1.0
                     + if sensitivity.is_bounded() {
                         sensitivity.error
@@ -146,10 +146,10 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             error,
         };
         let mut next = 0;
-        self.events(evaluator, outer, &scale, &mut next)?;
+        self.events(instance, outer, &scale, &mut next)?;
         // A what-if can leave shared parts that nothing depends on, and those have no events.
-        match &evaluator.shared {
-            Some(shared) if evaluator.system.is_dependent() => {
+        match &instance.shared {
+            Some(shared) if instance.system.is_dependent() => {
                 self.events(shared, None, &scale, &mut next)
             }
             _ => Ok(()),
@@ -159,7 +159,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
     /// A failure of a block that starts a failover is counted as that failover's, unless the block is down.
     fn block(
         &mut self,
-        inner: &Evaluator,
+        inner: &Instance,
         nested: &Nested,
         mut importance: Importance,
         failover: Option<&Failover>,
@@ -174,26 +174,31 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         if inner.system.kind.units_interact() {
             self.group(inner, Some(nested), (&importance, nested.proven))
         } else {
-            self.whole(inner, Some(nested), (&importance, nested.proven))
+            self.whole(
+                inner,
+                measured(inner, self.control)?,
+                Some(nested),
+                (&importance, nested.proven),
+            )
         }
     }
 
     /// Goes through a system whose events start at `next`, and moves that past them.
     fn events(
         &mut self,
-        evaluator: &Evaluator,
+        instance: &Instance,
         outer: Option<&Nested>,
         scale: &Scale,
         next: &mut usize,
     ) -> Result<()> {
-        let system = &*evaluator.system;
-        let table = &evaluator.system.table;
+        let system = &*instance.system;
+        let table = &instance.system.table;
         let first = *next;
         *next = first + system.own_events();
-        if scale.proven.is_none() && evaluator.blocks().next().is_none() {
-            self.members::<true>(evaluator, outer, scale, first, next)?;
+        if scale.proven.is_none() && instance.blocks().next().is_none() {
+            self.members::<true>(instance, outer, scale, first, next)?;
         } else {
-            self.members::<false>(evaluator, outer, scale, first, next)?;
+            self.members::<false>(instance, outer, scale, first, next)?;
         }
         let with_failover = system.has_failover_events().then(|| system.members());
         for member in with_failover.into_iter().flatten() {
@@ -201,7 +206,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                 continue;
             };
             let event: EventId = system.failover_at(member.cell).after(first);
-            let chance: Chance = evaluator.chance(failover.event);
+            let chance: Chance = instance.chance(failover.event);
             let proven: Option<Proven> =
                 scale.proven.map(|block| scale.prove(block, event, chance));
             let nested: Nested = Nested {
@@ -214,7 +219,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         }
         for (index, common) in (0..).zip(&table.lists.commons) {
             let event: EventId = system.event_of(Need::Common(index)).after(first);
-            let chance = evaluator.chance(common.part);
+            let chance = instance.chance(common.part);
             let proven = scale.proven.map(|block| scale.prove(block, event, chance));
             let nested = Nested {
                 system,
@@ -232,13 +237,13 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
     #[inline(never)]
     fn members<const IS_PLAIN: bool>(
         &mut self,
-        evaluator: &Evaluator,
+        instance: &Instance,
         outer: Option<&Nested>,
         scale: &Scale,
         first: usize,
         next: &mut usize,
     ) -> Result<()> {
-        let system: &System = &evaluator.system;
+        let system: &System = &instance.system;
         let table: &Table = &system.table;
         // The loops are plain, as adapters that copy each of three million components cost more
         // than the pass.
@@ -250,7 +255,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                         continue;
                     }
                     let event = system.event_at(Position { cell, slot }).after(first);
-                    let chance = evaluator.chance(part);
+                    let chance = instance.chance(part);
                     let proven: Option<Proven> = if IS_PLAIN {
                         None
                     } else {
@@ -262,11 +267,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                         outer,
                         proven: proven.as_ref(),
                     };
-                    let inner = if IS_PLAIN {
-                        None
-                    } else {
-                        evaluator.block(part)
-                    };
+                    let inner = if IS_PLAIN { None } else { instance.block(part) };
                     if let Some(inner) = inner.filter(|inner| inner.system.needs_shared_parts) {
                         self.events(inner, Some(&nested), scale, next)?;
                         continue;

@@ -13,6 +13,7 @@ use super::conditioned::mixed;
 use super::sites::MOST_EVALUATIONS;
 use super::subject::{Evaluated, Subject};
 use crate::control::Control;
+use crate::engine::may_be_bounded;
 use crate::engine::{Extras, Outcome, at_once};
 use crate::error::{Error, Result, bail};
 use crate::model::{Graph, Part};
@@ -114,7 +115,11 @@ impl Ranking<'_> {
         let Some(alone) = &self.subject.alone else {
             return Ok(pairs);
         };
-        if !fits || self.candidates.new.window.is_some() || alone.system.follows_demand {
+        if !fits
+            || self.candidates.new.window.is_some()
+            || alone.system.follows_demand
+            || alone.has_windows()
+        {
             return Ok(pairs);
         }
         let today: Outcome = alone.outcome(control)?;
@@ -123,6 +128,7 @@ impl Ranking<'_> {
         }
         let probe = |time: Option<Duration>, control: &Control| {
             Ok(alone
+                .instance
                 .prober(time, control)?
                 .map(|own| own.links(control))
                 .transpose()?
@@ -237,7 +243,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         && subject
             .alone
             .as_ref()
-            .is_some_and(|alone| !alone.may_be_bounded());
+            .is_some_and(|alone| !may_be_bounded(&alone.instance));
     let has_choice: bool = (can_screen || possible <= MOST_EVALUATIONS)
         && (!is_plain || control.time_left().is_some());
     let rest: Vec<[u16; 2]> = ranking.at_once(

@@ -109,7 +109,7 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     pub fn new(study: &Study<'a>) -> Result<Simulation<'a>> {
         let steady = study.at(None)?;
-        let evaluator = steady.between_windows();
+        let evaluator = &steady.between_windows();
         let control = study.control;
         check(evaluator)?;
         let _time = control.sharing_deadline(4);

@@ -9,7 +9,7 @@ use crate::analysis::importance;
 use crate::analysis::nested::Nested;
 use crate::control::{Control, Effort, TimeLimit};
 use crate::engine::structure::{self as lowering, BasicEvent, Gate, Opening};
-use crate::engine::{Evaluator, Stay};
+use crate::engine::{Evaluator, Stay, stays_of};
 use crate::error::{Result, bail};
 use crate::model::{EventId, Failover, Kind, Mode, Part, System};
 use crate::number::{Ring, Wide};
@@ -140,6 +140,7 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
         );
     }
     if let Some((_, name)) = evaluator
+        .instance
         .unrated
         .as_ref()
         .filter(|(cell, _)| *cell < system.table.cells())
@@ -194,7 +195,7 @@ impl SimulationModel {
             downs_given_outage,
             control,
         };
-        builder.structure.top = match evaluator.stays(control)? {
+        builder.structure.top = match stays_of(&evaluator.system, control)? {
             Some(stays) => builder.group(stays, "system"),
             None => builder.gates(evaluator)?,
         };
@@ -302,7 +303,7 @@ impl Builder<'_> {
         let path: Vec<EventId> = [&event.within[..], &[event.id]].concat();
         let name: String = Nested::at(system, &path, |own| own.name()).unwrap_or_default();
         if let Some(block) = event.owner.block(event.part)
-            && let Some(stays) = block.stays(self.control)?
+            && let Some(stays) = stays_of(&block.system, self.control)?
         {
             return Ok(self.group(stays, &name));
         }
@@ -357,8 +358,12 @@ impl Builder<'_> {
     /// Adds each gate of the system's structure, and gives the top one.
     fn gates(&mut self, evaluator: &Evaluator) -> Result<u32> {
         let cells: usize = evaluator.system.table.cells();
-        let lowered =
-            lowering::Structure::new(evaluator, cells, Opening::All, lowering::MOST_SLOTS)?;
+        let lowered = lowering::Structure::new(
+            &evaluator.instance,
+            cells,
+            Opening::All,
+            lowering::MOST_SLOTS,
+        )?;
         let mut numbers: Vec<u32> = vec![UP, DOWN];
         for gate in &lowered.gates[numbers.len()..] {
             self.control.check()?;

@@ -35,7 +35,7 @@ pub fn moves_one_way(trials: &Trials) -> Result<bool> {
     // A spare that fails to start, or a unit that keeps the crew, can make more of a good thing bad.
     if (system.has_interacting_units() && !matches!(trials.unknown, Unknown::Param(_)))
         || !trials.bound.follows_availability()
-        || !trials.study.evaluator.is_coherent_by_kind()
+        || !trials.study.evaluator.instance.is_coherent_by_kind()
     {
         return Ok(false);
     }
@@ -181,6 +181,7 @@ fn is_cut_for_good(trials: &Trials, n: usize) -> Result<bool> {
     }
     let best = study
         .evaluator
+        .instance
         .best_past(system.cells_for(&[n])?[0], study.control)?;
     Ok(!trials.bound.is_met(&best, None) && !trials.bound.is_close(&best))
 }

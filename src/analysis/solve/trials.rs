@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::analysis::target::{Bound, Target};
 use crate::analysis::{Study, curve, lifetime};
+use crate::engine::may_be_bounded;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Error, Result, bail};
 use crate::limits;
@@ -285,8 +286,9 @@ impl<'a> Trials<'a> {
             let is_tied = is_tied && outcome.bounds.is_none();
             // Among real values, the next one will do, and costs a wide network far less than fractions.
             let is_whole = matches!(self.domain, Domain::Whole { .. });
-            let is_passed_over = is_tied && evaluator.may_be_bounded() && !is_whole;
-            if is_tied && !is_passed_over && evaluator.compile_all_chains(control).is_err() {
+            let is_passed_over = is_tied && may_be_bounded(&evaluator.instance) && !is_whole;
+            if is_tied && !is_passed_over && evaluator.instance.compile_all_chains(control).is_err()
+            {
                 return control.check().and(Err(unsure()));
             }
             let exact = (is_tied && !is_passed_over)

@@ -311,7 +311,7 @@ proptest! {
         study(&yaml, |study| {
             let floors = study
                 .evaluator
-                .floors(std::time::Duration::from_secs(1000), study.control)
+                .instance.floors(std::time::Duration::from_secs(1000), study.control)
                 .unwrap();
             for link in improve::improvements(study, &Default::default())
                 .unwrap()

@@ -16,4 +16,5 @@ pub mod network;
 pub mod order;
 pub mod pass;
 pub mod product;
+pub mod transfer;
 pub mod unrolling;

@@ -3,34 +3,31 @@
 use std::sync::Arc;
 
 use crate::control::Control;
-use crate::engine::compiler::Compiler;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::compiler::{Compiler, inner_instances};
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
+use crate::engine::questions::outcome::or_zero;
 use crate::engine::sensitivity::Sensitivity;
 use crate::error::{Error, Result};
 use crate::model::{EventId, Given, Kind, Position, System};
 
 pub struct Unrolled<'a> {
     strip: &'a System,
-    pub network: Arc<Evaluator>,
+    pub network: Arc<Instance>,
     /// Each slot of the network has its place in the strip.
     pub places: Vec<Position>,
 }
 
 impl<'a> Unrolled<'a> {
-    pub fn new(evaluator: &'a Evaluator, cells: usize, control: &Control) -> Result<Self> {
-        let strip: &System = &evaluator.system;
+    pub fn new(instance: &'a Instance, cells: usize, control: &Control) -> Result<Self> {
+        let strip: &System = &instance.system;
         let Kind::Strip(cell) = &strip.kind else {
             return Err(Error::new("only a strip can be unrolled"));
         };
         let (system, places): (Arc<System>, Vec<Position>) = strip.unrolled(cell, cells)?;
-        let mut prepared = evaluator.inner_evaluators();
-        let network = Compiler::of(evaluator).prepare_once(
-            &system,
-            evaluator.time(),
-            control,
-            &mut prepared,
-        )?;
+        let mut prepared = inner_instances(instance);
+        let network =
+            Compiler::of(instance).instance(&system, instance.time(), control, &mut prepared)?;
         Ok(Unrolled {
             strip,
             network,
@@ -53,7 +50,7 @@ impl<'a> Unrolled<'a> {
 
     pub fn outcome(&self, given: &[Given], control: &Control) -> Result<Outcome> {
         if given.is_empty() {
-            return self.network.outcome_or_zero_at(1, control);
+            return or_zero(&self.network, 1, control);
         }
         let events: Vec<Option<EventId>> = self.events();
         let translate = |own: &Given| {

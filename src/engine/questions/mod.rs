@@ -1,4 +1,4 @@
-//! These are the questions that an evaluator can be asked.
+//! These are the questions that an instance can be asked.
 
 pub mod cuts;
 pub mod exact;

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use super::pairs::{Prober, at_once};
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::decomposition::Decomposer;
-use crate::engine::route::{Attempt, Method, Question, Reply};
+use crate::engine::route::{self, Attempt, Method, Question, Reply};
 use crate::error::{Result, UnlessTooLarge};
 
 /// A run for all sites costs about as much as so many evaluations of one.
@@ -23,7 +23,7 @@ pub struct Reach {
 /// Each site of a reach comes with its outcome.
 type Served = Vec<(usize, Outcome)>;
 
-impl Evaluator {
+impl Instance {
     /// Answers each reach, or gives `None` if the sites must be evaluated one by one. That could be
     /// done by so many `evaluations`, if at all.
     pub fn sites(
@@ -50,9 +50,8 @@ impl Evaluator {
             }
             _ => Ok(Reply::Declined),
         };
-        let found: Option<(Vec<Served>, Method)> = self
-            .answer(Question::Sites, 1, control, run)
-            .unless_too_large()?;
+        let found: Option<(Vec<Served>, Method)> =
+            route::answer(self, Question::Sites, 1, control, run).unless_too_large()?;
         Ok(found.map(|(served, _)| served))
     }
 

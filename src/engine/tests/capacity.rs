@@ -85,9 +85,7 @@ proptest! {
         });
         for yaml in [as_block(&yaml), yaml] {
             check(&yaml, truth.clone());
-            let (found, _) = evaluator(&yaml)
-                .shortfall(&Control::default())
-                .unwrap()
+            let found = evaluator(&yaml).extras(&Control::default()).unwrap().shortfall
                 .unwrap();
             assert_close(found.value, shortfall.approximate(), 1e-11);
         }

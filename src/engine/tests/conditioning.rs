@@ -37,7 +37,7 @@ fn hasty() -> Control {
 }
 
 fn check(case: &Case, evaluator: &Evaluator, control: &Control) {
-    let Some(mut cases) = Cases::new(evaluator) else {
+    let Some(mut cases) = Cases::new(&evaluator.instance) else {
         return assert!(
             evaluator
                 .system
@@ -63,7 +63,7 @@ fn check(case: &Case, evaluator: &Evaluator, control: &Control) {
     assert_eq!((exact.q, exact.f), (truth.down.clone(), truth.frequency));
 
     let conditioned = found(cases.sensitivity(control).unwrap());
-    let diagram = Diagrammed::new(evaluator, cells, Allowance::Full, control).unwrap();
+    let diagram = Diagrammed::new(&evaluator.instance, cells, Allowance::Full, control).unwrap();
     let whole = diagram
         .sensitivity(evaluator.system.all_events(), control)
         .unwrap();

@@ -42,7 +42,7 @@ fn check(case: &Case) {
     // Each precision may lose digits, but never more than it says.
     let table = &evaluator.system.table;
     let sizes = [evaluator.system.table.cells()];
-    let chain = evaluator.chain(&sizes).unwrap();
+    let chain = evaluator.instance.plan.chain(&sizes).unwrap();
     for precision in [Precision::Float, Precision::Double, Precision::Bits(256)] {
         let job = Forward {
             pass: Pass {
@@ -53,7 +53,7 @@ fn check(case: &Case) {
             control: &control,
         };
         let found = precision
-            .run(&job, &|part| (&evaluator.values, part))
+            .run(&job, &|part| (&evaluator.instance.values, part))
             .unwrap()[0]
             .unwrap();
         if found.error < 0.1 {

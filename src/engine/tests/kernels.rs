@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use crate::control::Control;
 use crate::engine::methods::kernel::{ladder::Ladder, tilted::Tilted};
 use crate::engine::methods::pass::Pass;
+use crate::engine::methods::{kernel, transfer};
 use crate::engine::precision::{Forward, Precision};
 use crate::engine::sensitivity::Sensitivity;
 use crate::engine::{Evaluator, Outcome};
@@ -14,7 +15,7 @@ use crate::testing::*;
 
 fn precisely(evaluator: &Evaluator, sizes: &[usize]) -> Vec<Outcome> {
     let table = &evaluator.system.table;
-    let chain = evaluator.chain(sizes).unwrap();
+    let chain = evaluator.instance.plan.chain(sizes).unwrap();
     let control = Control::default();
     let job = Forward {
         pass: Pass {
@@ -25,7 +26,7 @@ fn precisely(evaluator: &Evaluator, sizes: &[usize]) -> Vec<Outcome> {
         control: &control,
     };
     Precision::Bits(2048)
-        .run(&job, &|part| (&evaluator.values, part))
+        .run(&job, &|part| (&evaluator.instance.values, part))
         .unwrap()
         .into_iter()
         .flatten()
@@ -33,7 +34,7 @@ fn precisely(evaluator: &Evaluator, sizes: &[usize]) -> Vec<Outcome> {
 }
 
 fn assert_same_importance(evaluator: &Evaluator, found: &Sensitivity) {
-    let truth = evaluator.sensitivity_by_pass(&Control::default()).unwrap();
+    let truth = transfer::sensitivity(&evaluator.instance, &Control::default()).unwrap();
     for member in evaluator.system.members() {
         let index = member.cell * evaluator.system.table.width() + member.slot;
         assert_close(
@@ -79,7 +80,7 @@ proptest! {
             if to_s { "S" } else { "T" },
             rows.join(", ")
         ));
-        let kernel = Ladder::of(&evaluator.system, &evaluator.values).unwrap();
+        let kernel = Ladder::of(&evaluator.system, &evaluator.instance.values).unwrap();
         let control = Control::default();
         let sizes = [
             1,
@@ -120,7 +121,7 @@ proptest! {
             mode,
             &evaluator.system.table,
             n,
-            &evaluator.values,
+            &evaluator.instance.values,
             &control,
         )
         .unwrap()
@@ -158,7 +159,9 @@ fn a_long_ladder_of_different_cells_keeps_a_tiny_availability() {
     assert_outcomes_close(&found, &precisely(&evaluator, &[3001])[0], 1e-11);
     assert_same_importance(
         &evaluator,
-        &evaluator.sensitivity_by_kernel(&control).unwrap().unwrap(),
+        &kernel::sensitivity(&evaluator.instance, &control)
+            .unwrap()
+            .unwrap(),
     );
 }
 
@@ -171,8 +174,7 @@ fn a_dominant_link_is_found_in_either_half_of_a_long_ladder() {
                 "system: {{kind: ladder, defaults: {{edge: {{q: 1e-9, mu: 1}}}}, cells: [{{}}, {{count: {before}}}, {{a: {link}, c: 0}}, {{count: {after}}}]}}"
             )
         };
-        let found = evaluator(&ladder("0.99"))
-            .sensitivity_by_kernel(&Control::default())
+        let found = kernel::sensitivity(&evaluator(&ladder("0.99")).instance, &Control::default())
             .unwrap()
             .unwrap();
         // The missing link beside it is dominant too.
@@ -191,7 +193,7 @@ fn the_ladder_kernel_declines_states_that_drift_apart_and_the_pass_takes_over() 
     let yaml = "system: {kind: ladder, terminal: S, defaults: {edge: 0}, cells: [{b: 1}, {a: {p: 0.5, mu: 1}, c: 1, count: 6000}]}";
     let evaluator = evaluator(yaml);
     assert_eq!(
-        Ladder::of(&evaluator.system, &evaluator.values)
+        Ladder::of(&evaluator.system, &evaluator.instance.values)
             .unwrap()
             .outcomes(&[6001], &Control::default())
             .unwrap(),

@@ -72,8 +72,8 @@ proptest! {
             &ladder.outcome(&control).unwrap(),
             1e-11,
         );
-        let of_product = product.sensitivity(&control).unwrap();
-        let of_ladder = ladder.sensitivity(&control).unwrap();
+        let of_product = product.instance.sensitivity(&control).unwrap();
+        let of_ladder = ladder.instance.sensitivity(&control).unwrap();
         for member in ladder.system.members() {
             // The matrix names its variables in the order a, S, b, c, T.
             assert_close(

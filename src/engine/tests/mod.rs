@@ -3,6 +3,7 @@ mod conditioning;
 mod enumeration;
 mod kernels;
 mod matrices;
+mod methods;
 mod operation;
 mod sharing;
 mod spellings;

@@ -71,7 +71,6 @@ system: {kind: ladder, defaults: {edge: {q: 0.02, mu: 1, maintenance: 4}, node: 
     );
     let control = Control::default();
     let found = evaluator.outcome(&control).unwrap();
-    assert!(evaluator.windows.get().is_none());
     let exact = evaluator.exact(&control).unwrap();
     assert_close(found.down, exact.down.approximate(), 1e-13);
     assert_close(

@@ -37,6 +37,8 @@ fn compile(
     let model = project(yaml)?.model;
     compiler
         .prepare(&model.system, None, &Control::default())?
+        .instance
+        .plan
         .chain(&[1])
 }
 
@@ -90,7 +92,7 @@ fn a_compile_can_be_cancelled() {
         let work = scope.spawn(|| {
             Compiler::default()
                 .prepare(&model.system, None, &control)
-                .and_then(|evaluator| evaluator.compile_chain(&control))
+                .and_then(|evaluator| evaluator.instance.plan.compile_chain(&control))
                 .err()
         });
         while !control.progress().starts_with("compiling") {

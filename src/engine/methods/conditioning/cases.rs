@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::pivots::{Pivots, named_in};
 use crate::control::Control;
+use crate::engine::compiler::inner_instances;
 use crate::engine::compiler::{Compiler, Prepared};
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::error::Result;
 use crate::model::{Logic, Need, Part, Parts, Sharing, System, Table};
 
@@ -20,7 +21,7 @@ type States = Vec<Option<bool>>;
 type Versions = FxHashMap<States, Arc<System>>;
 
 pub struct Cases<'a> {
-    pub(super) evaluator: &'a Evaluator,
+    pub(super) instance: &'a Instance,
     pub(super) pivots: Pivots,
     compiler: Compiler,
     prepared: Prepared,
@@ -29,31 +30,34 @@ pub struct Cases<'a> {
 }
 
 impl<'a> Cases<'a> {
-    pub fn new(evaluator: &'a Evaluator) -> Option<Cases<'a>> {
+    pub fn new(instance: &'a Instance) -> Option<Cases<'a>> {
         Some(Cases {
-            pivots: Pivots::of(evaluator)?,
-            compiler: Compiler::of(evaluator),
-            prepared: evaluator.inner_evaluators(),
+            pivots: Pivots::of(instance)?,
+            compiler: Compiler::of(instance),
+            prepared: inner_instances(instance),
             blocks: FxHashMap::default(),
-            evaluator,
+            instance,
         })
     }
 
     /// Prepares the system with each pivot's own event up or down.
-    pub(super) fn prepare(&mut self, are_up: &[bool], control: &Control) -> Result<Arc<Evaluator>> {
-        if self.prepared.len() > MOST_KEPT + self.evaluator.system.components {
-            self.prepared = self.evaluator.inner_evaluators();
+    pub(super) fn prepare(&mut self, are_up: &[bool], control: &Control) -> Result<Arc<Instance>> {
+        if self.prepared.len() > MOST_KEPT + self.instance.system.components {
+            self.prepared = inner_instances(self.instance);
             self.blocks.clear();
         }
-        let written: &System = &self.evaluator.system;
+        let written: &System = &self.instance.system;
         let Some(Sharing {
             system: shared,
             first_cells,
         }) = &written.sharing
         else {
-            return self
-                .compiler
-                .prepare(&self.evaluator.system, self.evaluator.time(), control);
+            return self.compiler.instance(
+                &self.instance.system,
+                self.instance.time(),
+                control,
+                &mut self.prepared,
+            );
         };
         let mut own: States = vec![None; shared.table.row_count()];
         for (&row, &is_up) in self.pivots.rows.iter().zip(are_up) {
@@ -79,12 +83,9 @@ impl<'a> Cases<'a> {
             });
         }
         let system: Arc<System> = Arc::new(system);
-        let case = self.compiler.prepare_once(
-            &system,
-            self.evaluator.time(),
-            control,
-            &mut self.prepared,
-        )?;
+        let case =
+            self.compiler
+                .instance(&system, self.instance.time(), control, &mut self.prepared)?;
         self.prepared.remove(&Arc::as_ptr(&system));
         Ok(case)
     }

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 
 use super::cases::Cases;
 use crate::control::Control;
-use crate::engine::questions::exact::Fractions;
+use crate::engine::questions::exact::{Fractions, fractions};
 use crate::error::Result;
 use crate::model::Chance;
 use crate::number::{Ring, lowest_terms};
@@ -45,7 +45,7 @@ impl Cases<'_> {
         if !self.pivots.are_few() {
             return Ok(None);
         }
-        let Some(shared) = &self.evaluator.shared else {
+        let Some(shared) = &self.instance.shared else {
             return Ok(None);
         };
         let law = |&row: &u32| {
@@ -66,7 +66,7 @@ impl Cases<'_> {
         control: &Control,
     ) -> Result<Fractions> {
         let Some(chance) = chances.get(are_up.len()) else {
-            return self.prepare(are_up, control)?.fractions(sizes, control);
+            return fractions(&*self.prepare(are_up, control)?, sizes, control);
         };
         let mut side = |is_up: bool| {
             are_up.push(is_up);

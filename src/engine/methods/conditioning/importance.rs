@@ -4,7 +4,7 @@ use super::cases::Cases;
 use super::enumeration::Enumeration;
 use super::outcome::{Pace, Sum, report};
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::decomposition::Influence;
 use crate::engine::route::Reply;
@@ -61,8 +61,8 @@ impl Walk<'_> {
         &mut self,
         written: &System,
         first: usize,
-        case: &Evaluator,
-        (measured, offset): (&Evaluator, usize),
+        case: &Instance,
+        (measured, offset): (&Instance, usize),
         outer: Influence,
     ) -> Result<()> {
         let sensitivity = measured.sensitivity(self.control)?;
@@ -123,7 +123,7 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn case(&mut self, written: &System, case: &Evaluator) -> Result<()> {
+    fn case(&mut self, written: &System, case: &Instance) -> Result<()> {
         self.system(written, 0, case, (case, 0), Influence::WHOLE)?;
         match (&written.sharing, &case.shared) {
             (Some(sharing), Some(shared)) => self.system(
@@ -191,8 +191,8 @@ impl Totals {
 
 impl Cases<'_> {
     pub fn sensitivity(&mut self, control: &Control) -> Result<Reply<Sensitivity>> {
-        let evaluator: &Evaluator = self.evaluator;
-        let written: &System = &evaluator.system;
+        let instance: &Instance = self.instance;
+        let written: &System = &instance.system;
         let floor = |chance: Wide| {
             if chance.is_zero() {
                 SUPPOSED.into()
@@ -221,7 +221,7 @@ impl Cases<'_> {
         let tolerance: f64 = control.effort().tolerance(FULL_INFLUENCE);
         let for_cases: Control = self.control(control);
         let mut enumeration: Enumeration = Enumeration::new(&supposed);
-        let mut pace: Pace = Pace::new(evaluator.budget, control);
+        let mut pace: Pace = Pace::new(instance.plan.budget, control);
         while let Some((are_up, _)) = enumeration.next() {
             let case = self.prepare(&are_up, &for_cases)?;
             let outcome: Outcome = case

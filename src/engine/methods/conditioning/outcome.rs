@@ -9,9 +9,10 @@ use super::cases::Cases;
 use super::enumeration::{Enumeration, Mass};
 use crate::control::Control;
 use crate::engine::bounds::{Bounds, FULL, Spread};
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
-use crate::engine::questions::outcome::Outcomes;
+use crate::engine::methods::kernel;
+use crate::engine::questions::outcome::{Outcomes, by_route};
 use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::route::Reply;
 use crate::error::Result;
@@ -167,25 +168,25 @@ impl Totals {
 }
 
 /// Bounds the frequency of any case by the sum of those of all the events.
-fn sum_of_frequencies(evaluator: &Evaluator, cells: usize) -> Wide {
-    let table = &evaluator.system.table;
-    let of = |part: u32| match evaluator.block(part) {
+fn sum_of_frequencies(instance: &Instance, cells: usize) -> Wide {
+    let table = &instance.system.table;
+    let of = |part: u32| match instance.block(part) {
         Some(block) if block.system.needs_shared_parts => {
             sum_of_frequencies(block, block.system.table.cells())
         }
         _ => {
-            evaluator.chance(part).f
-                + evaluator
+            instance.chance(part).f
+                + instance
                     .system
                     .failover_of(part)
-                    .map_or(Wide::ZERO, |own| evaluator.chance(own.event).f)
+                    .map_or(Wide::ZERO, |own| instance.chance(own.event).f)
         }
     };
     let slots = table
         .runs(cells)
         .flat_map(|run| run.slots.iter().map(move |&part| (part, run.count)));
     let commons = table.lists.commons.iter().map(|common| (common.part, 1));
-    let shared = evaluator
+    let shared = instance
         .shared
         .iter()
         .map(|shared| sum_of_frequencies(shared, shared.system.table.cells()));
@@ -245,8 +246,8 @@ impl Cases<'_> {
     }
 
     /// Gives the held events as a case has them. It has no pivots, and no slot that is cut off.
-    fn given_in(&self, case: &Evaluator, given: &[Given]) -> Vec<Given> {
-        let written = &self.evaluator.system;
+    fn given_in(&self, case: &Instance, given: &[Given]) -> Vec<Given> {
+        let written = &self.instance.system;
         let translate = |&Given { event, is_up }: &Given| {
             let event: EventId = match event.0.checked_sub(written.events) {
                 Some(row) => {
@@ -275,33 +276,33 @@ impl Cases<'_> {
         given: &[Given],
         control: &Control,
     ) -> Result<Reply<Outcomes>> {
-        let evaluator: &Evaluator = self.evaluator;
+        let instance: &Instance = self.instance;
         let mut chances: Vec<Chance> = self.pivots.chances.clone();
         for (chance, &row) in chances.iter_mut().zip(&self.pivots.rows) {
             if let Some(held) = given
                 .iter()
-                .find(|own| own.event == evaluator.system.event_of(Need::Shared(row)))
+                .find(|own| own.event == instance.system.event_of(Need::Shared(row)))
             {
-                *chance = evaluator.chance(Parts::held(held.is_up));
+                *chance = instance.chance(Parts::held(held.is_up));
             }
         }
         // A bounded block's frequency is the middle of its bounds, and so at least half the true one.
         let most_frequency: Wide =
-            sum_of_frequencies(evaluator, sizes.last().copied().unwrap_or(0)) * 2.0.into();
+            sum_of_frequencies(instance, sizes.last().copied().unwrap_or(0)) * 2.0.into();
         let tolerance: f64 = control.effort().tolerance(FULL / 2.0);
         let for_cases: Control = self.control(control);
         let mut totals: Vec<Totals> = vec![Totals::new(chances.len()); sizes.len()];
         let mut enumeration: Enumeration = Enumeration::new(&chances);
-        let mut pace: Pace = Pace::new(evaluator.budget, control);
+        let mut pace: Pace = Pace::new(instance.plan.budget, control);
         while let Some((are_up, mass)) = enumeration.next() {
             let case = self.prepare(&are_up, &for_cases)?;
             let outcomes: Outcomes = match &self.given_in(&case, given)[..] {
                 [] if pace.cases > WEIGHTY
-                    && let Some(found) = case.in_plain_floats(sizes, &for_cases)? =>
+                    && let Some(found) = kernel::in_plain_floats(&case, sizes, &for_cases)? =>
                 {
                     found
                 }
-                [] => case.outcomes_given(sizes, &[], &for_cases)?,
+                [] => by_route(&case, sizes, &[], &for_cases)?,
                 given => vec![Some(case.outcome_given(given, &for_cases)?)],
             };
             for (totals, outcome) in totals.iter_mut().zip(outcomes) {
@@ -312,7 +313,7 @@ impl Cases<'_> {
             }
             let rest: Mass = enumeration.rest();
             let estimate = |(totals, &cells): (&Totals, &usize)| {
-                let most: Option<Wide> = evaluator.is_rated(cells).then_some(most_frequency);
+                let most: Option<Wide> = instance.is_rated(cells).then_some(most_frequency);
                 totals
                     .can_end
                     .then(|| totals.estimate(rest, most, tolerance))

@@ -1,6 +1,6 @@
 //! The pivots are the shared parts that are conditioned on.
 
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::model::{Arrangement, Chance, System, shared_behind};
 use crate::number::Wide;
 
@@ -53,9 +53,9 @@ fn has_failover_with_needs(system: &System) -> bool {
 impl Pivots {
     /// Takes what the entangled blocks need. A network or a strip can remember the rest itself,
     /// and so can a list that has very many.
-    pub fn of(evaluator: &Evaluator) -> Option<Pivots> {
-        let system: &System = &evaluator.system;
-        let shared: &Evaluator = evaluator.shared.as_ref()?;
+    pub fn of(instance: &Instance) -> Option<Pivots> {
+        let system: &System = &instance.system;
+        let shared: &Instance = instance.shared.as_ref()?;
         // A case has no way to keep the failovers of a row that it cuts off.
         if system.operations.failover
             && system

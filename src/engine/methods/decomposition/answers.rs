@@ -12,10 +12,11 @@ use super::sites;
 use crate::control::Control;
 use crate::engine::bounds::{Bounds, FULL};
 use crate::engine::budget::over_budget;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::family::Steps;
 use crate::engine::methods::network::Routes;
+use crate::engine::questions::outcome::completed;
 use crate::engine::route::{Allowance, Reply};
 use crate::engine::sensitivity::{FULL_INFLUENCE, Sensitivity};
 use crate::error::{Error, Result};
@@ -46,7 +47,7 @@ struct Input<'a> {
 
 /// A decomposer makes the attempts at one question. Each goes on from where the last one stopped.
 pub struct Decomposer<'a> {
-    evaluator: &'a Evaluator,
+    instance: &'a Instance,
     given: &'a [Given],
     input: OnceCell<Result<Input<'a>>>,
     started: Instant,
@@ -55,9 +56,9 @@ pub struct Decomposer<'a> {
 }
 
 impl<'a> Decomposer<'a> {
-    pub fn new(evaluator: &'a Evaluator, given: &'a [Given]) -> Self {
+    pub fn new(instance: &'a Instance, given: &'a [Given]) -> Self {
         Decomposer {
-            evaluator,
+            instance,
             given,
             input: OnceCell::new(),
             started: Instant::now(),
@@ -68,7 +69,7 @@ impl<'a> Decomposer<'a> {
     fn input(&self, control: &Control) -> Result<&Input<'a>> {
         let input = self
             .input
-            .get_or_init(|| Input::new(self.evaluator, self.given, control));
+            .get_or_init(|| Input::new(self.instance, self.given, control));
         input.as_ref().map_err(Error::clone)
     }
 
@@ -79,7 +80,7 @@ impl<'a> Decomposer<'a> {
             tolerance: control.effort().tolerance(full),
             time: time.saturating_sub(lost).max(time / 4),
             work,
-            bytes: self.evaluator.budget,
+            bytes: self.instance.plan.budget,
         }
     }
 
@@ -92,7 +93,7 @@ impl<'a> Decomposer<'a> {
 
     fn within(&self, bounds: Bounds) -> Result<Outcome> {
         if bounds == Bounds::UNKNOWN {
-            return Err(over_budget("this network", self.evaluator.budget));
+            return Err(over_budget("this network", self.instance.plan.budget));
         }
         Ok(Outcome::within(bounds))
     }
@@ -116,7 +117,7 @@ impl<'a> Decomposer<'a> {
         if work.is_none() && !is_last {
             return Ok(Reply::Declined);
         }
-        let system = &self.evaluator.system;
+        let system = &self.instance.system;
         let full: f64 = match system.name {
             Some(_) => FULL.min(ERROR_A_COMPONENT * system.components as f64),
             None => FULL,
@@ -168,7 +169,7 @@ impl<'a> Decomposer<'a> {
             network,
             numbers,
             chances,
-        } = Lowered::new(self.evaluator, self.given)?;
+        } = Lowered::new(self.instance, self.given)?;
         let numbered =
             |nodes: &[usize]| -> Vec<u32> { nodes.iter().map(|&node| numbers[node]).collect() };
         control.begin("bounding all sites");
@@ -188,10 +189,7 @@ impl<'a> Decomposer<'a> {
         }
         let complete = |own: Bounds| {
             let outcome: Outcome = Outcome::within(own);
-            Ok(self
-                .evaluator
-                .completed(vec![Some(outcome)], &[1], control)?[0]
-                .unwrap_or(outcome))
+            Ok(completed(self.instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome))
         };
         let outcomes: Result<Vec<Outcome>> = bounds.into_iter().map(complete).collect();
         outcomes.map(Reply::Settled)
@@ -207,9 +205,12 @@ impl<'a> Decomposer<'a> {
         let goal: Goal = self.goal(FULL, FOR_THE_OUTCOME, None, control);
         let (bounds, end): (Bounds, End) =
             self.timed(|| decomposition.bounds(chances, goal, control))?;
-        let outcome: Option<Outcome> =
-            self.evaluator
-                .completed(vec![Some(self.within(bounds)?)], &[1], control)?[0];
+        let outcome: Option<Outcome> = completed(
+            self.instance,
+            vec![Some(self.within(bounds)?)],
+            &[1],
+            control,
+        )?[0];
         let share: f64 = if end == End::Reached {
             0.9
         } else {
@@ -226,13 +227,13 @@ impl<'a> Decomposer<'a> {
 }
 
 impl<'a> Input<'a> {
-    fn new(evaluator: &'a Evaluator, given: &[Given], control: &Control) -> Result<Input<'a>> {
-        let Steps::Network(routes) = &evaluator.steps else {
+    fn new(instance: &'a Instance, given: &[Given], control: &Control) -> Result<Input<'a>> {
+        let Steps::Network(routes) = &instance.plan.steps else {
             return Err(no_network());
         };
         let Lowered {
             network, chances, ..
-        } = Lowered::new(evaluator, given)?;
+        } = Lowered::new(instance, given)?;
         let decomposition: Arc<Decomposition> = routes.decomposition(network);
         if !decomposition.has_plan(control)? {
             return Err(too_wide());
@@ -241,7 +242,7 @@ impl<'a> Input<'a> {
             routes,
             decomposition,
             chances,
-            live: evaluator.live_events(control)?,
+            live: instance.plan.live_events(control)?,
         })
     }
 }

@@ -3,7 +3,7 @@
 use super::mass::Precise;
 use super::network::{Edge, Network};
 use super::plan::WIDEST;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::structure::{Opening, Structure};
 use crate::error::{Error, Result};
 use crate::model::{Chance, EventId, Given, Graph, Parts};
@@ -30,28 +30,28 @@ pub fn too_wide() -> Error {
 }
 
 impl Lowered {
-    pub fn new(evaluator: &Evaluator, given: &[Given]) -> Result<Lowered> {
-        let graph: &Graph = evaluator.system.as_graph().ok_or_else(no_network)?;
+    pub fn new(instance: &Instance, given: &[Given]) -> Result<Lowered> {
+        let graph: &Graph = instance.system.as_graph().ok_or_else(no_network)?;
         if graph.has_core_above(WIDEST) {
             return Err(too_wide());
         }
-        let structure: Structure = Structure::new(evaluator, 1, Opening::Entangled, usize::MAX)?;
-        let mut laws: Vec<(&Evaluator, u32)> =
-            vec![(evaluator, Parts::PERFECT); evaluator.system.all_events()];
+        let structure: Structure = Structure::new(instance, 1, Opening::Entangled, usize::MAX)?;
+        let mut laws: Vec<(&Instance, u32)> =
+            vec![(instance, Parts::PERFECT); instance.system.all_events()];
         for event in &structure.events {
             laws[event.id.0] = (event.owner, event.part);
         }
         for &Given { event, is_up } in given {
-            laws[event.0] = (evaluator, Parts::held(is_up));
+            laws[event.0] = (instance, Parts::held(is_up));
         }
         let inputs: &[u32] = structure.gates[structure.top as usize].inputs();
         let events_of = |slot: usize| {
             let events: Vec<EventId> = structure.conjunction(inputs[slot]);
             events.into_iter().map(|event| event.0 as u32).collect()
         };
-        let chance = |(owner, part): (&Evaluator, u32)| {
+        let chance = |(owner, part): (&Instance, u32)| {
             let chance: Chance<Precise> = owner.values.precise(part, 0);
-            let f: Precise = if evaluator.is_rated(1) {
+            let f: Precise = if instance.is_rated(1) {
                 chance.f
             } else {
                 Precise::zero()

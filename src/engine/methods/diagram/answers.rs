@@ -9,7 +9,7 @@ use super::evaluation::{DiagramJob, Diagrams};
 use super::formula::formula;
 use super::modules::{compile, stack_for};
 use crate::control::{Control, with_stack};
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
 use crate::engine::rounding::tolerance;
@@ -35,16 +35,16 @@ pub struct Diagrammed<'a> {
 
 impl<'a> Diagrammed<'a> {
     pub fn new(
-        evaluator: &'a Evaluator,
+        instance: &'a Instance,
         cells: usize,
         allowance: Allowance,
         control: &Control,
     ) -> Result<Self> {
-        Diagrammed::opened(evaluator, cells, Opening::Entangled, allowance, control)
+        Diagrammed::opened(instance, cells, Opening::Entangled, allowance, control)
     }
 
     pub fn opened(
-        evaluator: &'a Evaluator,
+        instance: &'a Instance,
         cells: usize,
         opening: Opening,
         allowance: Allowance,
@@ -56,22 +56,25 @@ impl<'a> Diagrammed<'a> {
         } else {
             [MOST_SLOTS, MOST_WORK, MOST_NODES]
         };
-        let structure: Structure = Structure::new(evaluator, cells, opening, most_slots)?;
+        let structure: Structure = Structure::new(instance, cells, opening, most_slots)?;
         let is_wide =
-            |gate: &Gate| matches!(gate, Gate::Arranged { owner, .. } if !owner.is_narrow());
+            |gate: &Gate| matches!(gate, Gate::Arranged { owner, .. } if !owner.plan.is_narrow());
         if is_trial && structure.gates.iter().any(is_wide) {
             return Err(Error::too_large("a wide network is too large for a trial"));
         }
         let gates = formula(&structure, most_work, control)?;
-        let most_nodes: usize = most_nodes.min(evaluator.budget / BYTES_A_NODE);
+        let most_nodes: usize = most_nodes.min(instance.plan.budget / BYTES_A_NODE);
         let levels: usize = 2 * gates.len();
         let build = || {
             with_stack(stack_for(levels), || {
                 compile(&gates, structure.top, most_nodes, control)
             })?
         };
-        let diagrams: Arc<Diagrams> = if cells == evaluator.system.table.cells() {
-            evaluator.cache.diagrams((&gates, structure.top), build)?
+        let diagrams: Arc<Diagrams> = if cells == instance.system.table.cells() {
+            instance
+                .plan
+                .cache
+                .diagrams((&gates, structure.top), build)?
         } else {
             Arc::new(build()?)
         };

@@ -65,14 +65,14 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
                 Gate::AtLeast { k, inputs }
             }
             structure::Gate::Arranged { owner, cells, .. }
-                if matches!(owner.steps, Steps::WideStrip(_))
+                if matches!(owner.plan.steps, Steps::WideStrip(_))
                     && cells <= owner.system.table.width() =>
             {
                 let Unrolled {
                     network, places, ..
                 } = Unrolled::new(owner, cells, control)?;
-                network.compile_chain(control)?;
-                let chain: Arc<Chain> = network.chain(&[1])?;
+                network.plan.compile_chain(control)?;
+                let chain: Arc<Chain> = network.plan.chain(&[1])?;
                 let by_slot: Vec<u32> = places
                     .iter()
                     .map(|&at| inputs[owner.system.event_at(at).0])
@@ -81,9 +81,9 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
                 in_steps(chain, 1, &by_slot)
             }
             structure::Gate::Arranged { owner, cells, .. }
-                if matches!(owner.steps, Steps::Capacity) =>
+                if matches!(owner.plan.steps, Steps::Capacity) =>
             {
-                let chain: Arc<Chain> = owner.chain(&[cells])?;
+                let chain: Arc<Chain> = owner.plan.chain(&[cells])?;
                 work += cells * chain.stage(0, 0).work();
                 let cells: usize = if work > most_work { 0 } else { cells };
                 in_steps(
@@ -93,8 +93,8 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
                 )
             }
             structure::Gate::Arranged { owner, cells, .. } => {
-                owner.compile_chain(control)?;
-                let chain: Arc<Chain> = owner.chain(&[cells])?;
+                owner.plan.compile_chain(control)?;
+                let chain: Arc<Chain> = owner.plan.chain(&[cells])?;
                 work +=
                     chain.stage(0, 0).work() + cells.saturating_sub(1) * chain.stage(1, 0).work();
                 in_steps(chain, cells, &inputs)

@@ -2,7 +2,7 @@
 
 use super::convolution::{Convolver, Mass, Sums, running_totals};
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
 use crate::engine::sensitivity::Sensitivity;
@@ -32,7 +32,7 @@ struct Row<'a> {
 }
 
 pub struct Convolution<'a> {
-    evaluator: &'a Evaluator,
+    instance: &'a Instance,
     capacity: &'a Capacity,
     cells: usize,
     rows: Vec<Row<'a>>,
@@ -55,11 +55,11 @@ pub struct Distribution {
 impl<'a> Convolution<'a> {
     /// Gives `None` unless the system is a capacity list that plain floats can serve.
     pub fn of(
-        evaluator: &'a Evaluator,
+        instance: &'a Instance,
         cells: usize,
         control: &'a Control,
     ) -> Option<Convolution<'a>> {
-        let system = &*evaluator.system;
+        let system = &*instance.system;
         let Kind::Capacity(capacity) = &system.kind else {
             return None;
         };
@@ -73,7 +73,7 @@ impl<'a> Convolution<'a> {
             let mut row: Row = Row {
                 run,
                 size: capacity.sizes[run.shape],
-                own: Mass::of(evaluator.chance(run.slots[0]))?,
+                own: Mass::of(instance.chance(run.slots[0]))?,
                 cause: None,
                 needs: 0,
             };
@@ -81,7 +81,7 @@ impl<'a> Convolution<'a> {
                 match closures.needs[event as usize] {
                     Need::Common(cause) => {
                         let part: u32 = system.table.lists.commons[cause as usize].part;
-                        row.cause = Some((cause, Mass::of(evaluator.chance(part))?));
+                        row.cause = Some((cause, Mass::of(instance.chance(part))?));
                     }
                     Need::Shared(own) => {
                         shared.extend((!shared.contains(&own)).then_some(own));
@@ -95,12 +95,12 @@ impl<'a> Convolution<'a> {
         // Small units come first, as they make few sums.
         rows.sort_by_key(|row| (row.needs != 0, row.size));
         let mass = |row: u32| {
-            let owner: &Evaluator = evaluator.shared.as_deref()?;
+            let owner: &Instance = instance.shared.as_deref()?;
             Mass::of(owner.chance(owner.system.table.slots_of(row as usize)[0]))
         };
         let shared: Vec<[Mass; 2]> = shared.into_iter().map(mass).collect::<Option<_>>()?;
         Some(Convolution {
-            evaluator,
+            instance,
             capacity,
             cells,
             rows,
@@ -122,12 +122,12 @@ impl<'a> Convolution<'a> {
             convolver.mix((sums, down), (sums, row.size, up), scratch);
             std::mem::swap(sums, scratch);
             self.control.check()?;
-            if sums.len() > MOST_SUMS.min(self.evaluator.budget / BYTES_A_SUM)
+            if sums.len() > MOST_SUMS.min(self.instance.plan.budget / BYTES_A_SUM)
                 || convolver.work > MOST_WORK
             {
                 return Err(self
                     .capacity
-                    .too_many_sums(&self.evaluator.system.table, self.cells));
+                    .too_many_sums(&self.instance.system.table, self.cells));
             }
         }
         Ok(())
@@ -159,7 +159,7 @@ impl<'a> Convolution<'a> {
 
     fn start(&self, floor: f64) -> Result<(Convolver, Sums)> {
         self.capacity
-            .total(&self.evaluator.system.table, self.cells)?;
+            .total(&self.instance.system.table, self.cells)?;
         Ok((
             Convolver {
                 floor,
@@ -171,7 +171,7 @@ impl<'a> Convolution<'a> {
     }
 
     fn error(&self) -> f64 {
-        let causes: usize = self.evaluator.system.table.lists.commons.len();
+        let causes: usize = self.instance.system.table.lists.commons.len();
         6.0 * ROUNDING * (self.cells + causes + self.shared.len() + (1 << self.shared.len())) as f64
     }
 
@@ -230,14 +230,14 @@ impl<'a> Convolution<'a> {
 
     /// Gives the mean sensitivities of independent parts over a demand.
     pub fn sensitivity(&self, demand: &Demand) -> Result<Option<Sensitivity>> {
-        if self.evaluator.system.is_dependent() {
+        if self.instance.system.is_dependent() {
             return Ok(None);
         }
         let needs: Vec<(u64, u64)> = demand.needs(self.capacity);
         for floor in FLOORS {
             let (mut convolver, start): (Convolver, Sums) = self.start(floor)?;
             let mut found: Sensitivity = Sensitivity {
-                birnbaum: vec![Wide::ZERO; self.evaluator.system.all_events()],
+                birnbaum: vec![Wide::ZERO; self.instance.system.all_events()],
                 ..Sensitivity::default()
             };
             let mut least: f64 = 1.0;

@@ -3,8 +3,11 @@
 //! The ladder's and the tilted kernel sum non-negative terms, so nothing cancels. Each kernel
 //! declines values that it cannot keep in range, and the general pass then takes over.
 
+mod answers;
 pub mod capacity;
 mod convolution;
 pub mod ladder;
 pub mod plain;
 pub mod tilted;
+
+pub use answers::{in_plain_floats, outcomes, sensitivity};

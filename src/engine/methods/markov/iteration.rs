@@ -282,7 +282,7 @@ mod tests {
                 rows.join(", ")
             ));
             let control = Control::default();
-            let group = evaluator.group(evaluator.system.table.cells(), &control).unwrap();
+            let group = super::super::Group::of(&evaluator.instance, evaluator.system.table.cells(), &control).unwrap();
             let states = group.units().unwrap().keeping_calls().states(span, &control).unwrap();
             let found = cycle(states, tolerance, 100_000_000, &control).unwrap().unwrap();
             let reduced = group.reduced(span).unwrap();

@@ -13,11 +13,11 @@ pub use transient::with_failover;
 use num_rational::BigRational;
 
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
 use crate::error::Result;
-use crate::model::{Chance, Standby, Table};
+use crate::model::{Chance, Standby, System, Table};
 use crate::number::{Double, Real, Ring, Wide};
 use reduction::{Cycle, Limits};
 use states::{Span, States, Units};
@@ -55,42 +55,27 @@ pub struct Group<'a> {
     pub control: &'a Control,
 }
 
-impl Evaluator {
+/// Gives the states that a simulation of a standby group follows, if the system is one.
+pub fn stays_of(system: &System, control: &Control) -> Result<Option<Vec<Stay>>> {
+    let standby = system.as_standby();
+    standby
+        .map(|standby| stays(standby, &system.table, control))
+        .transpose()
+}
+
+impl<'a> Group<'a> {
     /// Gives the standby group of so many units, if the system is one.
-    pub(in crate::engine) fn group<'a>(
-        &'a self,
-        cells: usize,
-        control: &'a Control,
-    ) -> Option<Group<'a>> {
-        let standby = self.system.as_standby()?;
-        let table = &self.system.table;
+    pub fn of(instance: &'a Instance, cells: usize, control: &'a Control) -> Option<Group<'a>> {
         Some(Group {
-            standby,
-            table,
+            standby: instance.system.as_standby()?,
+            table: &instance.system.table,
             cells,
             view: View::Whole,
-            budget: self.budget,
+            budget: instance.plan.budget,
             control,
         })
     }
 
-    /// Gives the states that a simulation of a standby group follows, if the system is one.
-    pub fn stays(&self, control: &Control) -> Result<Option<Vec<Stay>>> {
-        let standby = self.system.as_standby();
-        standby
-            .map(|standby| stays(standby, &self.system.table, control))
-            .transpose()
-    }
-
-    /// Gives a standby group's mean time from all units sound to its first failure.
-    pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
-        self.group(cells, control)
-            .map(|group| group.time_to_first_failure())
-            .transpose()
-    }
-}
-
-impl Group<'_> {
     fn units<N: Real>(&self) -> Result<Units<N>> {
         self.control.begin("standby states");
         let mut units: Units<N> = Units::new(self.standby, self.table, self.cells)?;

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use super::liveness::{Liveness, SHARED};
 use super::states::{ProductChain, too_entangled, widen};
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::backward::Backward;
 use crate::engine::methods::kernel::plain;
 use crate::engine::methods::pass::Pass;
+use crate::engine::methods::transfer;
+use crate::engine::plan::Plan;
 use crate::engine::precision::settle;
-use crate::engine::questions::importance::by_pass;
 use crate::engine::sensitivity::Sensitivity;
-use crate::engine::values::Values;
 use crate::error::Result;
 use crate::model::{Arrangement, EventId, Given, Parts, Position, System, Table};
 use crate::number::Wide;
@@ -21,139 +21,116 @@ use crate::number::Wide;
 /// A list that must remember more events than this at once is better off with another method.
 const FEW_LIVE: usize = 8;
 
-impl Evaluator {
-    /// Gives the product chain that serves all these ascending numbers of cells.
-    pub(in crate::engine) fn product_chain(
-        &self,
-        sizes: &[usize],
-        control: &Control,
-    ) -> Result<Arc<ProductChain>> {
-        let is_own: bool = sizes == [self.system.table.cells()];
-        if is_own && let Some(known) = self.product.get() {
-            return Ok(known.clone());
-        }
-        self.compile_chain(control)?;
-        let chain = self.chain(sizes)?;
-        let earlier = self.cache.product(&chain);
-        if let Some((system, product)) = &earlier
-            && system.has_layout_of(&self.system)
-        {
-            return Ok(product.clone());
-        }
-        let liveness: Liveness =
-            Liveness::new(&self.system, &chain, control)?.ok_or_else(|| too_entangled(None))?;
-        if matches!(self.system.kind.arrangement(), Arrangement::List)
-            && liveness.most_open > FEW_LIVE
-        {
-            return Err(too_entangled(Some(liveness.most_open)));
-        }
-        let earlier: Option<&ProductChain> = earlier.as_ref().map(|(_, product)| &**product);
-        let product: Arc<ProductChain> = Arc::new(widen(
-            &self.system,
-            &chain,
-            liveness,
-            earlier,
-            self.budget,
-            control,
-        )?);
-        if self.steps.compiled().is_some() {
-            self.cache
-                .keep_product(chain, self.system.clone(), product.clone());
-        }
-        if is_own {
-            self.product.get_or_init(|| product.clone());
-        }
-        Ok(product)
+/// Gives the product chain that serves all these ascending numbers of cells.
+pub fn chain(plan: &Plan, sizes: &[usize], control: &Control) -> Result<Arc<ProductChain>> {
+    let is_own: bool = sizes == [plan.layout.table.cells()];
+    if is_own && let Some(known) = plan.product.get() {
+        return Ok(known.clone());
     }
-
-    /// Resolves an index in a product chain's table to the evaluator that owns the part, and its
-    /// index there.
-    #[inline(always)]
-    pub(in crate::engine) fn owner_of(&self, part: u32) -> (&Evaluator, u32) {
-        match &self.shared {
-            Some(shared) if part & SHARED != 0 => (shared, part & !SHARED),
-            _ => (self, part),
-        }
+    plan.compile_chain(control)?;
+    let chain = plan.chain(sizes)?;
+    let earlier = plan.cache.product(&chain);
+    if let Some((system, product)) = &earlier
+        && system.has_layout_of(&plan.layout)
+    {
+        return Ok(product.clone());
     }
-
-    fn values_of(&self, part: u32) -> (&Values, u32) {
-        let (owner, part): (&Evaluator, u32) = self.owner_of(part);
-        (&owner.values, part)
+    let liveness: Liveness =
+        Liveness::new(&plan.layout, &chain, control)?.ok_or_else(|| too_entangled(None))?;
+    if matches!(plan.layout.kind.arrangement(), Arrangement::List) && liveness.most_open > FEW_LIVE
+    {
+        return Err(too_entangled(Some(liveness.most_open)));
     }
+    let earlier: Option<&ProductChain> = earlier.as_ref().map(|(_, product)| &**product);
+    let product: Arc<ProductChain> = Arc::new(widen(
+        &plan.layout,
+        &chain,
+        liveness,
+        earlier,
+        plan.budget,
+        control,
+    )?);
+    if plan.steps.compiled().is_some() {
+        plan.cache
+            .keep_product(chain, plan.layout.clone(), product.clone());
+    }
+    if is_own {
+        plan.product.get_or_init(|| product.clone());
+    }
+    Ok(product)
+}
 
-    pub(in crate::engine) fn outcomes_by_product(
-        &self,
-        sizes: &[usize],
-        given: &[Given],
-        control: &Control,
-    ) -> Result<Vec<Option<Outcome>>> {
-        let product: Arc<ProductChain> = self.product_chain(sizes, control)?;
-        let mut table: Table = product.table.clone();
-        for &Given { event, is_up } in given {
-            let drawn = || {
-                product
-                    .events()
-                    .find(|&(need, _)| self.system.event_of(need) == event)
-            };
-            let place: Option<Position> =
-                self.system.position_of(event).or_else(|| Some(drawn()?.1));
-            if let Some(Position { cell, slot }) = place {
-                table = table.with_part(cell..cell + 1, slot..slot + 1, Parts::held(is_up));
-            }
-        }
-        control.begin("evaluating");
-        let pass: Pass = Pass {
-            chain: &product.chain,
-            table: &table,
-            sizes,
+pub fn outcomes(
+    instance: &Instance,
+    sizes: &[usize],
+    given: &[Given],
+    control: &Control,
+) -> Result<Vec<Option<Outcome>>> {
+    let product: Arc<ProductChain> = chain(&instance.plan, sizes, control)?;
+    let mut table: Table = product.table.clone();
+    for &Given { event, is_up } in given {
+        let drawn = || {
+            product
+                .events()
+                .find(|&(need, _)| instance.system.event_of(need) == event)
         };
-        let shared = self
-            .shared
-            .as_ref()
-            .map_or(Some(&[][..]), |shared| shared.values.moderate());
-        let is_mostly_distinct: bool =
-            table.row_count() > 1000 && pass.cells() < 50 * table.row_count();
-        if is_mostly_distinct && let Some((own, shared)) = self.values.moderate().zip(shared) {
-            let floats = |part: u32| {
-                if part & SHARED == 0 {
-                    own[part as usize]
-                } else {
-                    shared[(part & !SHARED) as usize]
-                }
-            };
-            if let Some(outcomes) = plain::outcomes(pass, floats, control)? {
-                return Ok(outcomes.into_iter().map(Some).collect());
-            }
+        let place: Option<Position> = instance
+            .system
+            .position_of(event)
+            .or_else(|| Some(drawn()?.1));
+        if let Some(Position { cell, slot }) = place {
+            table = table.with_part(cell..cell + 1, slot..slot + 1, Parts::held(is_up));
         }
-        settle(pass, &|part| self.values_of(part), control)
     }
-
-    pub(in crate::engine) fn sensitivity_by_product(
-        &self,
-        control: &Control,
-    ) -> Result<Sensitivity> {
-        let system: &System = &self.system;
-        let cells: usize = system.table.cells();
-        let product: Arc<ProductChain> = self.product_chain(&[cells], control)?;
-        let job: Backward = Backward::new(&product.chain, &product.table, cells, control);
-        let by_slot: Sensitivity = by_pass(&job, false, &|part| self.values_of(part))?;
-        let mut found: Sensitivity = Sensitivity {
-            birnbaum: vec![Wide::ZERO; system.all_events()],
-            error: by_slot.error,
-            ..Sensitivity::default()
+    control.begin("evaluating");
+    let pass: Pass = Pass {
+        chain: &product.chain,
+        table: &table,
+        sizes,
+    };
+    let shared = instance
+        .shared
+        .as_ref()
+        .map_or(Some(&[][..]), |shared| shared.values.moderate());
+    let is_mostly_distinct: bool =
+        table.row_count() > 1000 && pass.cells() < 50 * table.row_count();
+    if is_mostly_distinct && let Some((own, shared)) = instance.values.moderate().zip(shared) {
+        let floats = |part: u32| {
+            if part & SHARED == 0 {
+                own[part as usize]
+            } else {
+                shared[(part & !SHARED) as usize]
+            }
         };
-        let slots = (0..system.slot_events()).map(EventId);
-        let slots = slots.filter_map(|event| Some((event, system.position_of(event)?)));
-        let drawn = product
-            .events()
-            .map(|(need, at)| (system.event_of(need), at));
-        for (event, at) in slots.chain(drawn).filter(|(_, at)| at.cell < cells) {
-            let index: usize = at.cell * product.table.width() + at.slot;
-            found.birnbaum[event.0] = by_slot.birnbaum[index];
-            if let Some(&down) = by_slot.improved.get(&EventId(index)) {
-                found.improved.insert(event, down);
-            }
+        if let Some(outcomes) = plain::outcomes(pass, floats, control)? {
+            return Ok(outcomes.into_iter().map(Some).collect());
         }
-        Ok(found)
     }
+    settle(pass, &|part| instance.values_of(part), control)
+}
+
+pub fn sensitivity(instance: &Instance, control: &Control) -> Result<Sensitivity> {
+    let system: &System = &instance.system;
+    let cells: usize = system.table.cells();
+    let product: Arc<ProductChain> = chain(&instance.plan, &[cells], control)?;
+    let job: Backward = Backward::new(&product.chain, &product.table, cells, control);
+    let by_slot: Sensitivity = transfer::settled(&job, false, &|part| instance.values_of(part))?;
+    let mut found: Sensitivity = Sensitivity {
+        birnbaum: vec![Wide::ZERO; system.all_events()],
+        error: by_slot.error,
+        ..Sensitivity::default()
+    };
+    let slots = (0..system.slot_events()).map(EventId);
+    let slots = slots.filter_map(|event| Some((event, system.position_of(event)?)));
+    let drawn = product
+        .events()
+        .map(|(need, at)| (system.event_of(need), at));
+    for (event, at) in slots.chain(drawn).filter(|(_, at)| at.cell < cells) {
+        let index: usize = at.cell * product.table.width() + at.slot;
+        found.birnbaum[event.0] = by_slot.birnbaum[index];
+        if let Some(&down) = by_slot.improved.get(&EventId(index)) {
+            found.improved.insert(event, down);
+        }
+    }
+    Ok(found)
 }

@@ -5,5 +5,7 @@ mod answers;
 mod liveness;
 mod states;
 
+pub use answers::{chain, outcomes, sensitivity};
 pub use liveness::Liveness;
+pub use liveness::SHARED;
 pub use states::{ProductChain, widen};

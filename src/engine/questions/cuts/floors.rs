@@ -12,7 +12,7 @@ use super::failures::{CutList, Failures};
 use super::family::Limits;
 use super::listing;
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::structure::{MOST_SLOTS, Opening, Structure};
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::Graph;
@@ -37,7 +37,7 @@ pub struct Floors {
     total: f64,
 }
 
-impl Evaluator {
+impl Instance {
     /// Looks for ever larger cuts of a network, for at most so long.
     pub fn floors(&self, time: Duration, control: &Control) -> Result<Floors> {
         let structure: Structure = Structure::new(self, 1, Opening::Entangled, MOST_SLOTS)?;
@@ -55,7 +55,7 @@ impl Evaluator {
             for order in 1..=HIGHEST_ORDER {
                 let limits: Limits = Limits {
                     order,
-                    budget: self.budget,
+                    budget: self.plan.budget,
                     control,
                 };
                 match listing::of_each_gate(&structure, &states, limits).unless_too_large()? {

@@ -18,9 +18,11 @@ use rustc_hash::FxHashMap;
 
 use crate::control::{Control, with_stack};
 use crate::engine::evaluator::Evaluator;
+use crate::engine::failover;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::diagram::{Diagrammed, Input};
-use crate::engine::route::{Allowance, Attempt, Method, Question, Reply};
+use crate::engine::route::{self, Allowance, Attempt, Method, Question, Reply};
 use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
 use crate::error::{Error, Result, bail};
 use crate::model::{Chance, EventId, Kind, Mode, Part, System, Window};
@@ -56,11 +58,6 @@ impl Cuts {
 }
 
 impl Evaluator {
-    /// Rounded inputs bring this relative error to a product of the parts' chances.
-    pub fn error_of_values(&self) -> f64 {
-        self.values.error
-    }
-
     /// Finds the cuts up to an order, or with `None` all of them.
     pub fn cuts(&self, order: Option<usize>, control: &Control) -> Result<Cuts> {
         if matches!(self.system.kind, Kind::Matrix(_)) {
@@ -70,7 +67,7 @@ impl Evaluator {
         }
         let limits = Limits {
             order: order.unwrap_or(usize::MAX),
-            budget: self.budget,
+            budget: self.instance.plan.budget,
             control,
         };
         let stack = (STACK / 64 + 4096 * self.system.components).min(STACK);
@@ -84,7 +81,7 @@ impl Evaluator {
                 },
                 blocks: FxHashMap::default(),
             }
-            .family(self)
+            .family(&self.instance)
             .map(Cuts)
         })?
     }
@@ -93,59 +90,56 @@ impl Evaluator {
 struct Finder<'a> {
     limits: Limits<'a>,
     opening: Opening,
-    blocks: FxHashMap<*const Evaluator, Arc<Family>>,
+    blocks: FxHashMap<*const Instance, Arc<Family>>,
 }
 
 impl Finder<'_> {
-    fn family(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
-        if let Some(known) = self.blocks.get(&std::ptr::from_ref(evaluator)) {
+    fn family(&mut self, instance: &Instance) -> Result<Arc<Family>> {
+        if let Some(known) = self.blocks.get(&std::ptr::from_ref(instance)) {
             return Ok(known.clone());
         }
         let limits: Limits = self.limits;
-        let family: Arc<Family> = if self.is_out_of_reach(evaluator) {
+        let family: Arc<Family> = if self.is_out_of_reach(instance) {
             Family::of_list(Vec::new(), Vec::new(), limits)?
         } else {
             let question: Question =
                 Question::Cuts((limits.order < usize::MAX).then_some(limits.order));
             let run = |(method, allowance): Attempt, control: &Control| match method {
-                Method::MarkovChain => self.of_group(evaluator).map(Reply::Settled),
-                Method::DecisionDiagram => {
-                    self.by_diagram(evaluator, allowance).map(Reply::Settled)
-                }
-                Method::CutSearch => self.by_search(evaluator, control).map(Reply::Settled),
-                Method::Layer(_)
-                | Method::Kernel
+                Method::MarkovChain => self.of_group(instance).map(Reply::Settled),
+                Method::DecisionDiagram => self.by_diagram(instance, allowance).map(Reply::Settled),
+                Method::CutSearch => self.by_search(instance, control).map(Reply::Settled),
+                Method::Kernel
                 | Method::Conditioning
                 | Method::Unrolling
                 | Method::TransferMatrix
                 | Method::ProductChain
                 | Method::Decomposition => Ok(Reply::Declined),
             };
-            evaluator
-                .answer(
-                    question,
-                    evaluator.system.table.cells(),
-                    limits.control,
-                    run,
-                )?
-                .0
+            route::answer(
+                instance,
+                question,
+                instance.system.table.cells(),
+                limits.control,
+                run,
+            )?
+            .0
         };
-        self.blocks.insert(evaluator, family.clone());
+        self.blocks.insert(instance, family.clone());
         Ok(family)
     }
 
     /// Tells whether a k-out-of-n system takes more failures than the order, which needs no diagram
     /// to see.
-    fn is_out_of_reach(&self, evaluator: &Evaluator) -> bool {
-        let system = &evaluator.system;
-        let cells = evaluator.system.table.cells();
+    fn is_out_of_reach(&self, instance: &Instance) -> bool {
+        let system = &instance.system;
+        let cells = instance.system.table.cells();
         let failures: usize = match system.kind {
             Kind::OutOf { k, mode: Mode::F } => k,
             Kind::OutOf { k, mode: Mode::G } => (cells + 1).saturating_sub(k),
             _ => return false,
         };
         let may_be_down = |part: u32| {
-            evaluator.chance(part).p.is_zero()
+            instance.chance(part).p.is_zero()
                 && matches!(
                     system.table.parts.variant(part),
                     Part::Missing | Part::Block(_) | Part::Unrated { .. }
@@ -164,12 +158,12 @@ impl Finder<'_> {
 
     /// A standby group is a cut by itself. So are its failovers, and the window of a unit that it
     /// cannot do without.
-    fn of_group(&mut self, evaluator: &Evaluator) -> Result<Arc<Family>> {
+    fn of_group(&mut self, instance: &Instance) -> Result<Arc<Family>> {
         let control: &Control = self.limits.control;
-        let system: &System = &evaluator.system;
-        let events: Vec<Outcome> = match evaluator.group_events(control)? {
+        let system: &System = &instance.system;
+        let events: Vec<Outcome> = match failover::group_events(instance, control)? {
             Some(both) => both.into(),
-            None => vec![evaluator.between_windows().outcome(control)?],
+            None => vec![instance.outcome(control)?],
         };
         let factor = |(id, own): (EventId, Outcome)| {
             Factor::part(id, own.as_chance(), own.frequency.is_some())
@@ -235,7 +229,7 @@ impl Finder<'_> {
         ))
     }
 
-    fn by_diagram(&mut self, evaluator: &Evaluator, allowance: Allowance) -> Result<Arc<Family>> {
+    fn by_diagram(&mut self, instance: &Instance, allowance: Allowance) -> Result<Arc<Family>> {
         let with_advice = |error: Error| {
             if !error.is_too_large() {
                 return error;
@@ -245,12 +239,12 @@ impl Finder<'_> {
                 error.cause_without_advice()
             ))
         };
-        let cells: usize = evaluator.system.table.cells();
+        let cells: usize = instance.system.table.cells();
         let Diagrammed {
             structure,
             diagrams,
         } = Diagrammed::opened(
-            evaluator,
+            instance,
             cells,
             self.opening,
             allowance,
@@ -269,9 +263,9 @@ impl Finder<'_> {
         Ok(modules.swap_remove(modules.len() - 1))
     }
 
-    fn by_search(&mut self, evaluator: &Evaluator, control: &Control) -> Result<Arc<Family>> {
-        let cells: usize = evaluator.system.table.cells();
-        let structure: Structure = Structure::new(evaluator, cells, self.opening, MOST_SLOTS)?;
+    fn by_search(&mut self, instance: &Instance, control: &Control) -> Result<Arc<Family>> {
+        let cells: usize = instance.system.table.cells();
+        let structure: Structure = Structure::new(instance, cells, self.opening, MOST_SLOTS)?;
         let factor = |event: &BasicEvent| self.factor(event);
         let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();

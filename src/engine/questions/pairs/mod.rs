@@ -11,12 +11,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::instance::Instance;
 use crate::engine::methods::family::Steps;
 use crate::engine::methods::order;
 use crate::engine::methods::product;
 use crate::engine::methods::product::Liveness;
 use crate::engine::precision::{Job, Precision};
+use crate::engine::questions::outcome::completed;
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::{Chance, Graph, Kind};
 use crate::number::Wide;
@@ -38,23 +39,23 @@ const LEAST_AN_EDGE: Duration = Duration::from_micros(8);
 
 /// This holds a network with an order of its nodes.
 pub struct Prober<'a> {
-    evaluator: &'a Evaluator,
+    instance: &'a Instance,
     graph: &'a Graph,
     order: Vec<usize>,
 }
 
-impl Evaluator {
+impl Instance {
     /// Gives `None` if it is no network, has entangled blocks, or is too wide for the time.
     pub fn prober(&self, time: Option<Duration>, control: &Control) -> Result<Option<Prober<'_>>> {
         let Kind::Network(graph) = &self.system.kind else {
             return Ok(None);
         };
-        if self.system.has_entangled_blocks() || self.is_a_mean() {
+        if self.system.has_entangled_blocks() {
             return Ok(None);
         }
-        if let Steps::Network(routes) = &self.steps
+        if let Steps::Network(routes) = &self.plan.steps
             && self.system.is_dependent()
-            && !routes.is_narrow(self.live_events(control)?)
+            && !routes.is_narrow(self.plan.live_events(control)?)
             && time.is_some()
         {
             return Ok(None);
@@ -96,7 +97,7 @@ impl Evaluator {
             order.extend(found.nodes.iter().map(|&number| island[number]));
         }
         Ok(Some(Prober {
-            evaluator: self,
+            instance: self,
             graph,
             order,
         }))
@@ -122,14 +123,14 @@ impl Prober<'_> {
     /// Answers the question, or gives `None` if the states pass the budget or the digits cannot be
     /// made sure.
     fn answer(&self, question: Question, control: &Control) -> Result<Option<Vec<Picked>>> {
-        let evaluator = self.evaluator;
-        let system = &*self.evaluator.system;
+        let instance = self.instance;
+        let system = &*self.instance.system;
         let Some((plain, picks)) = states::chain(
             self.graph,
             system.table.described(),
             &self.order,
             question,
-            evaluator.budget / 2,
+            instance.plan.budget / 2,
             control,
         )?
         else {
@@ -144,7 +145,7 @@ impl Prober<'_> {
                 &plain,
                 liveness,
                 None,
-                evaluator.budget / 4,
+                instance.plan.budget / 4,
                 control,
             );
             let Some(widened) = widened.unless_too_large()? else {
@@ -168,7 +169,7 @@ impl Prober<'_> {
         for precision in &Precision::RISING[..4] {
             if found.is_none() {
                 let lookup = |part: u32| {
-                    let (owner, part) = evaluator.owner_of(part);
+                    let (owner, part) = instance.owner_of(part);
                     (&*owner.values, part)
                 };
                 found = Some(precision.run(&job, &lookup)?).filter(is_sure);
@@ -177,7 +178,7 @@ impl Prober<'_> {
         let complete = |(nodes, outcome): Picked| {
             Ok((
                 nodes,
-                evaluator.completed(vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome),
+                completed(instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome),
             ))
         };
         found
@@ -186,12 +187,12 @@ impl Prober<'_> {
     }
 
     fn in_floats(&self, job: &Passes) -> Result<Option<Vec<Picked>>> {
-        let mut owners = std::iter::once(self.evaluator).chain(self.evaluator.shared.as_deref());
+        let mut owners = std::iter::once(self.instance).chain(self.instance.shared.as_deref());
         if owners.any(|owner| owner.values.moderate().is_none()) {
             return Ok(None);
         }
         let chance = |part: u32| {
-            let (owner, part) = self.evaluator.owner_of(part);
+            let (owner, part) = self.instance.owner_of(part);
             let Chance { p, q, f } = owner.chance(part);
             Chance {
                 p: p.to_f64(),

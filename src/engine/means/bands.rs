@@ -1,7 +1,7 @@
 //! Means over the steps of a demand, from the results in each of its bands.
 
-use super::Figure;
 use crate::engine::bounds::Bounds;
+use crate::engine::figure::Figure;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
 use crate::model::{Band, Chance, Demand};

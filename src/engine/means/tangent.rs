@@ -4,12 +4,14 @@
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::{Figure, Maintained};
+use super::windows::Maintained;
 use crate::control::Control;
-use crate::engine::evaluator::Evaluator;
+use crate::engine::figure::Figure;
+use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::family::Steps;
 use crate::engine::methods::pass::{Pass, Totals};
+use crate::engine::methods::product;
 use crate::engine::rounding::{FINAL_ROUNDING, tolerance};
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::{Chance, Window};
@@ -79,14 +81,14 @@ impl<N: Ring> Ring for Tangent<N> {
 /// This holds one direction of the derivative, and what rounding has cost so far.
 struct Direction<'a, N> {
     rate: &'a dyn Fn(&Window) -> Exact,
-    blocks: FxHashMap<*const Evaluator, Chance<Tangent<N>>>,
+    blocks: FxHashMap<*const Instance, Chance<Tangent<N>>>,
     /// The results are off by at most so many units of rounding.
     roundings: f64,
     control: &'a Control,
 }
 
 impl<N: Real> Direction<'_, N> {
-    fn part(&self, owner: &Evaluator, part: u32) -> Chance<Tangent<N>> {
+    fn part(&self, owner: &Instance, part: u32) -> Chance<Tangent<N>> {
         let block = owner
             .block(part)
             .and_then(|block| self.blocks.get(&std::ptr::from_ref(&**block)));
@@ -109,22 +111,22 @@ impl<N: Real> Direction<'_, N> {
     }
 
     /// Gives `None` unless the system and its blocks with windows each have a chain that is cheap.
-    fn system(&mut self, evaluator: &Evaluator) -> Result<Option<Chance<Tangent<N>>>> {
-        let has_chain: bool = match &evaluator.steps {
-            Steps::Network(routes) => routes.is_narrow(evaluator.live_events(self.control)?),
+    fn system(&mut self, instance: &Instance) -> Result<Option<Chance<Tangent<N>>>> {
+        let has_chain: bool = match &instance.plan.steps {
+            Steps::Network(routes) => routes.is_narrow(instance.plan.live_events(self.control)?),
             Steps::None | Steps::WideStrip(_) | Steps::Capacity => false,
             _ => true,
         };
-        if !has_chain || evaluator.system.has_entangled_blocks() {
+        if !has_chain || instance.system.has_entangled_blocks() {
             return Ok(None);
         }
-        let shared = evaluator.shared.iter().flat_map(|shared| shared.blocks());
-        for block in evaluator
+        let shared = instance.shared.iter().flat_map(|shared| shared.blocks());
+        for block in instance
             .blocks()
             .chain(shared)
             .filter(|block| block.system.operations.windows)
         {
-            let address: *const Evaluator = &**block;
+            let address: *const Instance = &**block;
             if !self.blocks.contains_key(&address) {
                 let Some(chance) = self.system(block)? else {
                     return Ok(None);
@@ -132,20 +134,20 @@ impl<N: Real> Direction<'_, N> {
                 self.blocks.insert(address, chance);
             }
         }
-        let sizes: [usize; 1] = [evaluator.system.table.cells()];
-        let product = evaluator
+        let sizes: [usize; 1] = [instance.system.table.cells()];
+        let product = instance
             .system
             .is_dependent()
-            .then(|| evaluator.product_chain(&sizes, self.control))
+            .then(|| product::chain(&instance.plan, &sizes, self.control))
             .transpose()?;
         let chain = product
             .as_ref()
-            .map_or_else(|| evaluator.chain(&sizes), |own| Ok(own.chain.clone()))?;
+            .map_or_else(|| instance.plan.chain(&sizes), |own| Ok(own.chain.clone()))?;
         let table = product
             .as_ref()
-            .map_or(&evaluator.system.table, |own| &own.table);
+            .map_or(&instance.system.table, |own| &own.table);
         let chance = |part: u32| {
-            let (owner, part): (&Evaluator, u32) = evaluator.owner_of(part);
+            let (owner, part): (&Instance, u32) = instance.owner_of(part);
             self.part(owner, part)
         };
         let totals = Pass {
@@ -173,94 +175,92 @@ impl<N: Real> Direction<'_, N> {
     }
 }
 
-impl Evaluator {
-    /// Gives `None` where a part's absence may help, or where no chain keeps the digits.
-    pub(super) fn by_tangent(
-        &self,
-        between: &Outcome,
-        control: &Control,
-    ) -> Result<Option<Maintained>> {
-        if self.system.operations.failover
-            || self.has_matrices
-            || between.bounds.is_some()
-            || self.below().layer != super::Layer::Structure
-        {
-            return Ok(None);
-        }
-        if self.system.components > SMALL
-            && let Some(found) = self.tangent_in::<Wide>(between, f64::EPSILON / 2.0, control)?
-        {
-            return Ok(Some(found));
-        }
-        self.tangent_in::<Wide<Double>>(between, 1e-30, control)
+/// Gives `None` where a part's absence may help, or where no chain keeps the digits.
+pub fn by_tangent(
+    instance: &Instance,
+    between: &Outcome,
+    control: &Control,
+) -> Result<Option<Maintained>> {
+    if instance.system.operations.failover
+        || instance.has_matrices
+        || between.bounds.is_some()
+        || instance.system.profile().is_some()
+    {
+        return Ok(None);
     }
+    if instance.system.components > SMALL
+        && let Some(found) = tangent_in::<Wide>(instance, between, f64::EPSILON / 2.0, control)?
+    {
+        return Ok(Some(found));
+    }
+    tangent_in::<Wide<Double>>(instance, between, 1e-30, control)
+}
 
-    fn tangent_in<N: Real>(
-        &self,
-        between: &Outcome,
-        unit: f64,
-        control: &Control,
-    ) -> Result<Option<Maintained>> {
-        let derivative =
-            |rate: &dyn Fn(&Window) -> Exact| -> Result<Option<(Chance<Tangent<N>>, f64)>> {
-                let mut direction: Direction<N> = Direction {
-                    rate,
-                    blocks: FxHashMap::default(),
-                    roundings: 0.0,
-                    control,
-                };
-                let found = direction.system(self.below()).unless_too_large()?.flatten();
-                Ok(found.map(|own| {
-                    (
-                        own,
-                        direction.roundings * unit + self.values.error + FINAL_ROUNDING,
-                    )
-                }))
+fn tangent_in<N: Real>(
+    instance: &Instance,
+    between: &Outcome,
+    unit: f64,
+    control: &Control,
+) -> Result<Option<Maintained>> {
+    let derivative =
+        |rate: &dyn Fn(&Window) -> Exact| -> Result<Option<(Chance<Tangent<N>>, f64)>> {
+            let mut direction: Direction<N> = Direction {
+                rate,
+                blocks: FxHashMap::default(),
+                roundings: 0.0,
+                control,
             };
-        let Some((shares, error)) = derivative(&Window::share)? else {
-            return Ok(None);
+            let found = direction.system(instance).unless_too_large()?.flatten();
+            Ok(found.map(|own| {
+                (
+                    own,
+                    direction.roundings * unit + instance.values.error + FINAL_ROUNDING,
+                )
+            }))
         };
-        let Some((openings, _)) = derivative(&|own| own.every.reciprocal())? else {
-            return Ok(None);
-        };
-        let rise = |own: &Chance<Tangent<N>>| {
-            if between.up < between.down {
-                -own.p.slope.approximate()
-            } else {
-                own.q.slope.approximate()
-            }
-        };
-        let sum = |own: &Tangent<N>| own.value.plus(&own.slope).approximate();
-        let frequency: Wide = sum(&shares.f) + rise(&openings).abs();
-        let least: Wide = if between.up < between.down {
-            between.up
+    let Some((shares, error)) = derivative(&Window::share)? else {
+        return Ok(None);
+    };
+    let Some((openings, _)) = derivative(&|own| own.every.reciprocal())? else {
+        return Ok(None);
+    };
+    let rise = |own: &Chance<Tangent<N>>| {
+        if between.up < between.down {
+            -own.p.slope.approximate()
         } else {
-            between.down
-        };
-        let openings_a_time: Wide = Wide::ONE / self.system.shortest_interval().to_wide();
-        let noise: Wide = shares.f.approximate()
-            + least * (8.0 * unit / error * self.system.components as f64).into() * openings_a_time;
-        let lost = |size: Wide, value: Wide| size.ratio(value).map_or(1.0, Wide::to_f64).max(1.0);
-        let of_frequency: f64 = between.frequency.map_or(1.0, |_| lost(noise, frequency));
-        let outcome: Outcome = Outcome {
-            up: sum(&shares.p),
-            down: sum(&shares.q),
-            frequency: between.frequency.map(|_| frequency),
-            error: error
-                * lost(shares.p.approximate(), sum(&shares.p))
-                    .max(lost(shares.q.approximate(), sum(&shares.q)))
-                    .max(of_frequency),
-            bounds: None,
-        };
-        let value: Wide = rise(&shares);
-        let margin: Wide = value.abs() * error.into()
-            + least * (8.0 * unit * self.system.components as f64).into();
-        let is_sure: bool = (0.0..=4.0 * tolerance(self.system.components))
-            .contains(&outcome.error)
-            && !outcome.up.is_negative();
-        Ok(is_sure.then_some(Maintained {
-            outcome,
-            excess: Figure { value, margin },
-        }))
-    }
+            own.q.slope.approximate()
+        }
+    };
+    let sum = |own: &Tangent<N>| own.value.plus(&own.slope).approximate();
+    let frequency: Wide = sum(&shares.f) + rise(&openings).abs();
+    let least: Wide = if between.up < between.down {
+        between.up
+    } else {
+        between.down
+    };
+    let openings_a_time: Wide = Wide::ONE / instance.system.shortest_interval().to_wide();
+    let noise: Wide = shares.f.approximate()
+        + least * (8.0 * unit / error * instance.system.components as f64).into() * openings_a_time;
+    let lost = |size: Wide, value: Wide| size.ratio(value).map_or(1.0, Wide::to_f64).max(1.0);
+    let of_frequency: f64 = between.frequency.map_or(1.0, |_| lost(noise, frequency));
+    let outcome: Outcome = Outcome {
+        up: sum(&shares.p),
+        down: sum(&shares.q),
+        frequency: between.frequency.map(|_| frequency),
+        error: error
+            * lost(shares.p.approximate(), sum(&shares.p))
+                .max(lost(shares.q.approximate(), sum(&shares.q)))
+                .max(of_frequency),
+        bounds: None,
+    };
+    let value: Wide = rise(&shares);
+    let margin: Wide = value.abs() * error.into()
+        + least * (8.0 * unit * instance.system.components as f64).into();
+    let is_sure: bool = (0.0..=4.0 * tolerance(instance.system.components))
+        .contains(&outcome.error)
+        && !outcome.up.is_negative();
+    Ok(is_sure.then_some(Maintained {
+        outcome,
+        excess: Figure { value, margin },
+    }))
 }

@@ -1,0 +1,319 @@
+//! This module applies the scenario's demand. A system's results change only where the demand passes
+//! a sum of capacities, so its means are sums over the bands between those.
+
+use std::sync::Arc;
+
+use num_rational::BigRational;
+use num_traits::Signed;
+
+use super::bands::{Means, Served};
+use crate::control::{Control, locked};
+use crate::engine::bounds::Bounds;
+use crate::engine::compiler::{Compiler, Prepared, inner_instances};
+use crate::engine::failover::{self, no_failover};
+use crate::engine::figure::Figure;
+use crate::engine::instance::Instance;
+use crate::engine::measures::Outcome;
+use crate::engine::methods::family::capacity::sums_below;
+use crate::engine::methods::kernel::capacity::{Convolution, Distribution, FLOORS, ROUGH};
+use crate::engine::questions::{
+    exact,
+    outcome::{assume, completed, no_ending},
+};
+use crate::engine::route::Method;
+use crate::engine::sensitivity::Sensitivity;
+use crate::error::{Result, bail};
+use crate::model::{Band, Capacity, Chance, Demand, Replaced, System};
+use crate::number::{Exact, Ring, Wide};
+
+/// A system is evaluated in at most so many bands.
+const MOST_BANDS: usize = 1_000_000;
+/// A list that is down or up more rarely than this in a band is taken as never so, and the means get that margin.
+const NEVER: f64 = 1e-200;
+
+/// This is a block that follows the demand, with its results for every demand.
+type Stage = (Arc<Instance>, Distribution);
+
+/// Gives the same system against a steady demand, between any windows.
+pub fn at_demand(instance: &Instance, demand: &Exact, control: &Control) -> Result<Arc<Instance>> {
+    with_stages(instance, demand, &[], control)
+}
+
+fn with_stages(
+    instance: &Instance,
+    demand: &Exact,
+    stages: &[Stage],
+    control: &Control,
+) -> Result<Arc<Instance>> {
+    let mut replaced: Replaced = Replaced::default();
+    let system: Arc<System> = instance.system.at_demand(demand, &mut replaced);
+    let mut prepared: Prepared = inner_instances(instance);
+    for (block, distribution) in stages {
+        // A smaller n may have left the block out.
+        let Some(own) = replaced.get(&Arc::as_ptr(&block.system)) else {
+            continue;
+        };
+        let mut outcome: Outcome =
+            distribution.outcome(own.capacity().map_or(0, |own| own.needed), 0.0);
+        if outcome.up < NEVER.into() || outcome.down < NEVER.into() {
+            outcome = Outcome::within(Bounds::certain(outcome.up > outcome.down));
+        }
+        if outcome.error <= ROUGH {
+            let variant: Instance = block.for_variant(own.clone());
+            assume(
+                &variant,
+                failover::after(no_failover(block, own.table.cells()), outcome),
+            );
+            prepared.insert(Arc::as_ptr(own), Arc::new(variant));
+        }
+    }
+    Compiler::of(instance).instance(&system, instance.time(), control, &mut prepared)
+}
+
+/// Gives each band of the demand, with a demand that lies in it.
+fn bands(instance: &Instance, demand: &Demand) -> Result<Vec<(Band, Exact)>> {
+    let peak: Exact = demand.peak();
+    let mut ends: Vec<Exact> = vec![Exact::ZERO];
+    for system in instance.system.with_blocks() {
+        if let Some(capacity) = system.capacity().filter(|own| own.follows_scenario) {
+            let limit: u64 = capacity.grains_for(&peak);
+            let sums: Vec<u64> = sums_below(
+                capacity,
+                &system.table,
+                system.table.cells(),
+                limit,
+                MOST_BANDS,
+            )?;
+            ends.extend(sums.into_iter().map(|sum| capacity.amount(sum)));
+        }
+    }
+    ends.sort();
+    ends.dedup();
+    let floats: Vec<f64> = ends.iter().map(|end| end.to_wide().to_f64()).collect();
+    let bands: Vec<Band> = demand.bands(&floats, |index| ends[index].clone());
+    Ok(bands
+        .into_iter()
+        .zip(ends.into_iter().chain([peak]))
+        .collect())
+}
+
+/// Gives a demand from each band that the profile visits, with its share of the time.
+pub fn levels(instance: &Instance) -> Result<Vec<(Wide, Exact)>> {
+    let Some(demand) = instance.system.profile() else {
+        return Ok(Vec::new());
+    };
+    let visited = bands(instance, demand)?
+        .into_iter()
+        .filter(|(band, _)| band.steps > 0);
+    Ok(visited
+        .map(|(band, level)| ((band.steps as f64 / demand.steps as f64).into(), level))
+        .collect())
+}
+
+/// Gives the system as one list that alone follows the demand, if it is one.
+fn as_one_list<'a>(
+    instance: &'a Instance,
+    control: &'a Control,
+) -> Option<(Convolution<'a>, &'a Capacity)> {
+    let capacity: &Capacity = instance
+        .system
+        .capacity()
+        .filter(|own| own.follows_scenario)?;
+    if instance.system.has_following_blocks() || instance.has_bounded_blocks() {
+        return None;
+    }
+    Some((
+        Convolution::of(instance, instance.system.table.cells(), control)?,
+        capacity,
+    ))
+}
+
+fn served_by_one_list(
+    instance: &Instance,
+    demand: &Demand,
+    control: &Control,
+) -> Result<Option<Served>> {
+    let Some((convolution, capacity)) = as_one_list(instance, control) else {
+        return Ok(None);
+    };
+    let cells: usize = instance.system.table.cells();
+    for floor in FLOORS {
+        let distribution: Distribution = convolution.distribution(floor)?;
+        let mut means: Means<f64> = Means::new();
+        for (passed, band) in distribution.bands(capacity, demand).iter().enumerate() {
+            means.add(band, distribution.at(passed));
+        }
+        let mut served: Served = means.finish(
+            demand,
+            distribution.dropped,
+            instance.is_rated(cells),
+            false,
+        );
+        if served.outcome.error <= ROUGH
+            && (served.shortfall.error() <= ROUGH || distribution.dropped == 0.0)
+        {
+            let steady: Chance = no_failover(instance, cells);
+            let Some(outcome) = completed(
+                instance,
+                vec![Some(failover::after(steady, served.outcome))],
+                &[cells],
+                control,
+            )?[0] else {
+                return Err(no_ending(cells));
+            };
+            let value: Wide = steady.q * served.mean_demand + steady.p * served.shortfall.value;
+            served.shortfall = Figure {
+                value,
+                margin: served.shortfall.margin + value * outcome.error.into(),
+            };
+            if demand.step.is_some() {
+                *locked(&instance.known.method) = Some(Method::Kernel);
+            }
+            let is_known: bool = instance.is_rated(cells) || outcome.frequency.is_none();
+            return Ok(is_known.then_some(Served { outcome, ..served }));
+        }
+    }
+    Ok(None)
+}
+
+fn stages(instance: &Instance, control: &Control) -> Result<Vec<Stage>> {
+    let mut stages: Vec<Stage> = Vec::new();
+    for block in inner_instances(instance)
+        .into_values()
+        .filter(|own| !own.system.needs_shared_parts)
+    {
+        if let Some((convolution, _)) = as_one_list(&block, control) {
+            stages.push((block.clone(), convolution.distribution(FLOORS[1])?));
+        }
+    }
+    Ok(stages)
+}
+
+fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) -> Result<Served> {
+    let bands: Vec<(Band, Exact)> = bands(instance, demand)?;
+    let stages: Vec<Stage> = stages(instance, control)?;
+    let each: Control = control.piece_of(bands.len() as u32);
+    let mut means: Means<Wide> = Means::new();
+    let mut has_frequency: bool = true;
+    let mut is_bounded: bool = false;
+    control.begin("evaluating each demand");
+    for (index, (band, level)) in bands.iter().enumerate() {
+        control.report(index, bands.len())?;
+        if band.steps == 0 && band.span == 0.0 {
+            continue;
+        }
+        let steady: Arc<Instance> = with_stages(instance, level, &stages, &each)?;
+        let outcome: Outcome = steady.outcome(&each)?;
+        let limits = outcome.limits();
+        let [p, q, f]: [Wide; 3] =
+            [limits.up, limits.down, limits.frequency].map(|own| (own.high - own.low) * 0.5.into());
+        means.add(band, [outcome.as_chance(), Chance { p, q, f }]);
+        has_frequency &= band.steps == 0 || outcome.frequency.is_some();
+        is_bounded |= outcome.bounds.is_some();
+        if demand.step.is_some() {
+            *locked(&instance.known.method) = *locked(&steady.known.method);
+        }
+    }
+    let has_dropped: bool = stages
+        .iter()
+        .any(|(_, own)| own.dropped > 0.0 || own.has_below(NEVER));
+    let served: Served = means.finish(
+        demand,
+        if has_dropped { 1e30 * NEVER } else { 0.0 },
+        has_frequency,
+        is_bounded,
+    );
+    if has_dropped && served.outcome.error > 0.01 && !is_bounded {
+        bail!(
+            "the chance of meeting or missing this demand is below 1e-160, too small to give digits of; choose a demand nearer the capacity"
+        );
+    }
+    Ok(served)
+}
+
+/// Gives the means over the demand, between any windows.
+pub fn served(instance: &Instance, demand: &Demand, control: &Control) -> Result<Served> {
+    if let Some(known) = instance.known.means().served.get() {
+        return Ok(*known);
+    }
+    let served: Served = match served_by_one_list(instance, demand, control)? {
+        Some(served) => served,
+        None => served_band_by_band(instance, demand, control)?,
+    };
+    if served.outcome.bounds.is_some() && control.is_preview() {
+        return Ok(served);
+    }
+    Ok(*instance.known.means().served.get_or_init(|| served))
+}
+
+/// Gives the outcome between any windows, as a mean over the profile if there is one.
+pub fn outcome(instance: &Instance, control: &Control) -> Result<Outcome> {
+    match instance.system.profile() {
+        Some(demand) => Ok(served(instance, demand, control)?.outcome),
+        None => instance.outcome(control),
+    }
+}
+
+/// Gives the mean amount that is not delivered between any windows, if the scenario has a demand.
+pub fn shortfall(instance: &Instance, control: &Control) -> Result<Option<Figure>> {
+    let of = |demand: &Demand| Ok(served(instance, demand, control)?.shortfall);
+    instance.system.demand.as_ref().map(of).transpose()
+}
+
+/// Gives the fractions between any windows, as a mean over the profile if there is one.
+pub fn fractions(instance: &Instance, control: &Control) -> Result<Chance<BigRational>> {
+    let cells = instance.system.table.cells();
+    let steady = |instance: &Instance| {
+        let found = exact::fractions(instance, &[cells], control)?.remove(0);
+        found.ok_or_else(|| no_ending(cells))
+    };
+    let Some(demand) = instance.system.profile() else {
+        return steady(instance);
+    };
+    let step: BigRational = demand.step.as_ref().unwrap_or(&Exact::ONE).to_rational();
+    let share = |count: i64| BigRational::new(count.into(), demand.steps.into());
+    let mut down: BigRational = BigRational::zero();
+    let mut frequency: BigRational = BigRational::zero();
+    let mut starts: BigRational = BigRational::zero();
+    for (band, level) in bands(instance, demand)?
+        .iter()
+        .filter(|(band, _)| band.steps > 0)
+    {
+        let Chance { q, f, .. } = steady(&*at_demand(instance, level, control)?)?;
+        starts += share(band.rises) * &q;
+        down += share(band.steps as i64) * q;
+        frequency += share(band.steps as i64) * f;
+    }
+    Ok(Chance {
+        p: BigRational::one() - &down,
+        q: down,
+        f: frequency + starts.abs() / step,
+    })
+}
+
+/// Gives the mean sensitivities over a profile, where one pass finds them.
+pub fn mean_sensitivity(
+    instance: &Instance,
+    control: &Control,
+) -> Result<Option<Arc<Sensitivity>>> {
+    if let Some(known) = instance.known.means().sensitivity.get() {
+        return Ok(Some(known.clone()));
+    }
+    if instance.system.has_failover_events() {
+        return Ok(None);
+    }
+    let Some(((convolution, _), demand)) =
+        as_one_list(instance, control).zip(instance.system.profile())
+    else {
+        return Ok(None);
+    };
+    Ok(convolution.sensitivity(demand)?.map(|mut found| {
+        found.error += instance.values.error;
+        instance
+            .known
+            .means()
+            .sensitivity
+            .get_or_init(|| Arc::new(found))
+            .clone()
+    }))
+}
