@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::compiler::{Compiler, inner_instances};
 use super::figure::Figure;
 use super::instance::Instance;
-use super::means::{During, demand, windows};
+use super::means::{self, During, demand, windows};
 use super::measures::{ExactOutcome, Outcome};
 use super::methods::chain::Stage;
 use super::methods::markov::Group;
-use super::questions::exact::{self, Fractions};
+use super::questions::exact;
 use super::questions::outcome::{Outcomes, no_ending, or_zero};
 use super::route::{self, Method};
 use crate::control::{Control, locked};
@@ -53,7 +53,7 @@ impl Evaluator {
         }
     }
 
-    pub fn at_size(&self, cells: usize) -> Result<Evaluator> {
+    fn at_size(&self, cells: usize) -> Result<Evaluator> {
         if cells == self.system.table.cells() {
             return Ok(self.clone());
         }
@@ -122,10 +122,16 @@ impl Evaluator {
         if !self.is_a_mean() {
             return self.instance.outcome_at(cells, control);
         }
-        let sized = self.at_size(cells)?.instance;
         match self.has_windows {
-            true => Ok(windows::maintained(&sized, control)?.outcome),
-            false => demand::outcome(&sized, control),
+            true => Ok(self.maintained(cells, control)?.outcome),
+            false => demand::outcome(&self.at_size(cells)?.instance, control),
+        }
+    }
+
+    fn maintained(&self, cells: usize, control: &Control) -> Result<windows::Maintained> {
+        match windows::known(&self.instance, cells) {
+            Some(known) => Ok(known),
+            None => windows::maintained(&self.at_size(cells)?.instance, control),
         }
     }
 
@@ -149,20 +155,26 @@ impl Evaluator {
         if !self.is_a_mean() {
             return self.instance.outcomes(sizes, control);
         }
-        self.at_each_size(sizes, |sized| sized.outcome(control))
+        if self.has_windows {
+            windows::find_at_sizes(&self.instance, sizes, control)?;
+        }
+        let at = |&cells: &usize| match windows::known(&self.instance, cells)
+            .filter(|_| self.has_windows)
+        {
+            Some(known) => Ok(Some(known.outcome)),
+            None => self.if_windows_fit(cells, |sized| sized.outcome(control)),
+        };
+        sizes.iter().map(at).collect()
     }
 
-    fn at_each_size<T>(
+    fn if_windows_fit<T>(
         &self,
-        sizes: &[usize],
-        ask: impl Fn(&Evaluator) -> Result<T>,
-    ) -> Result<Vec<Option<T>>> {
-        let answer = |&cells: &usize| {
-            let sized = self.at_size(cells)?;
-            let fits = !self.has_windows || sized.system.check_windows_fit().is_ok();
-            fits.then(|| ask(&sized)).transpose()
-        };
-        sizes.iter().map(answer).collect()
+        cells: usize,
+        ask: impl FnOnce(&Evaluator) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let sized = self.at_size(cells)?;
+        let fits = !self.has_windows || sized.system.check_windows_fit().is_ok();
+        fits.then(|| ask(&sized)).transpose()
     }
 
     /// Gives the outcome with some events held up or down. They keep their windows.
@@ -178,20 +190,28 @@ impl Evaluator {
     }
 
     pub fn extras(&self, control: &Control) -> Result<Extras> {
+        self.extras_at(self.system.table.cells(), control)
+    }
+
+    pub fn extras_at(&self, cells: usize, control: &Control) -> Result<Extras> {
+        if self.has_windows && !self.system.varies_with_demand() {
+            return windows::extras(&self.instance, self.maintained(cells, control)?, control);
+        }
+        let sized = self.at_size(cells)?.instance;
         if self.has_windows {
-            return windows::extras(&self.instance, control);
+            return windows::extras(&sized, windows::maintained(&sized, control)?, control);
         }
         Ok(Extras {
             excess: None,
-            shortfall: demand::shortfall(&self.instance, control)?,
+            shortfall: demand::shortfall(&sized, control)?,
         })
     }
 
-    /// Gives the results during each window.
-    pub fn during_windows(&self, control: &Control) -> Result<Arc<[During]>> {
+    /// Gives each window with its effect.
+    pub fn during_windows(&self, control: &Control) -> Result<Vec<During>> {
         match self.has_windows {
-            true => windows::during(&self.instance, control),
-            false => Ok(Arc::default()),
+            true => means::during(&self.instance, control),
+            false => Ok(Vec::new()),
         }
     }
 
@@ -212,16 +232,17 @@ impl Evaluator {
         sizes: &[usize],
         control: &Control,
     ) -> Result<Vec<Option<ExactOutcome>>> {
-        let fractions =
-            || -> Result<Fractions> {
-                match (self.is_a_mean(), self.has_windows) {
-                    (false, _) => exact::fractions(&self.instance, sizes, control),
-                    (true, false) => self
-                        .at_each_size(sizes, |sized| demand::fractions(&sized.instance, control)),
-                    (true, true) => self
-                        .at_each_size(sizes, |sized| windows::fractions(&sized.instance, control)),
-                }
-            };
+        let mean = |sized: &Evaluator| match self.has_windows {
+            true => windows::fractions(&sized.instance, control),
+            false => demand::fractions(&sized.instance, control),
+        };
+        let fractions = || match self.is_a_mean() {
+            true => sizes
+                .iter()
+                .map(|&cells| self.if_windows_fit(cells, mean))
+                .collect(),
+            false => exact::fractions(&self.instance, sizes, control),
+        };
         exact::outcomes(&self.instance, sizes, fractions, control)
     }
 }

@@ -30,7 +30,36 @@ impl std::ops::Sub for Figure {
     }
 }
 
+impl std::ops::Mul for Figure {
+    type Output = Figure;
+
+    fn mul(self, other: Figure) -> Figure {
+        Figure {
+            value: self.value * other.value,
+            margin: self.margin * (other.value.abs() + other.margin)
+                + self.value.abs() * other.margin,
+        }
+    }
+}
+
+impl From<Interval> for Figure {
+    fn from(bounds: Interval) -> Figure {
+        let value = bounds.middle();
+        Figure {
+            value,
+            margin: bounds.high - value,
+        }
+    }
+}
+
 impl Figure {
+    pub fn abs(self) -> Figure {
+        Figure {
+            value: self.value.abs(),
+            ..self
+        }
+    }
+
     pub fn around(value: Wide, error: f64) -> Figure {
         Figure {
             value,
@@ -48,7 +77,7 @@ impl Figure {
     pub fn times(self, factor: Wide) -> Figure {
         Figure {
             value: self.value * factor,
-            margin: self.margin * factor,
+            margin: self.margin * factor.abs(),
         }
     }
 

@@ -21,6 +21,7 @@ mod questions;
 mod rounding;
 mod route;
 mod sensitivity;
+mod slopes;
 pub mod structure;
 mod unrated;
 mod values;

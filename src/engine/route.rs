@@ -7,16 +7,20 @@ use std::time::{Duration, Instant};
 
 use super::instance::Instance;
 use super::methods::conditioning::Pivots;
-use super::methods::family::Steps;
+use super::methods::family::{Steps, out_of};
 use super::plan::Plan;
 use crate::control::{Control, TimeLimit};
 use crate::error::{Error, Result};
-use crate::model::Kind;
+use crate::model::{Kind, Serviced};
 
 /// Up to this order, searching a wide network for cuts beats building its diagram.
 const SEARCHED_ORDER: usize = 3;
 /// So many shared parts have too few cases to wait for a diagram.
 const HANDFUL: usize = 4;
+/// So many different windows cost less one by one than the slopes do.
+const FEW_WINDOWS: usize = 2;
+/// A k-out-of-n list whose chain visits more states than this has a kernel that is far quicker.
+const LONG_CHAIN: usize = 100_000;
 /// A search for cuts gets so long before a large diagram is built.
 const SEARCH_TRIAL: Duration = Duration::from_millis(300);
 
@@ -29,6 +33,9 @@ pub enum Question {
     Cuts(Option<usize>),
     /// Many sites of a network are answered in one pass.
     Sites,
+    /// One pass carries the drift of all the windows.
+    Maintained,
+    Slopes,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,13 +150,16 @@ struct Traits {
     shape: Shape,
     coupling: Coupling,
     cases: CaseCount,
+    /// No gate over its parts describes the system.
+    is_opaque: bool,
+    varies_with_demand: bool,
 }
 
 fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
     use Allowance::{Full, InTime, Share, Trial};
     use Coupling::{Entangled, Independent, Needs};
     use Method::*;
-    use Question::{Cuts, Exact, Importance, Outcome, Sites};
+    use Question::{Cuts, Exact, Importance, Maintained, Outcome, Sites, Slopes};
     let chain: Method = match traits.coupling {
         Independent => TransferMatrix,
         Needs | Entangled => ProductChain,
@@ -170,6 +180,14 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
     match (question, traits.shape, traits.coupling) {
         (Sites, _, Entangled) => Vec::new(),
         (Sites, _, Independent | Needs) => vec![(chain, Share), (Decomposition, Full)],
+        (Maintained | Slopes, ..) if traits.is_opaque => Vec::new(),
+        (Maintained, Shape::Capacity | Shape::WideNetwork, _) => Vec::new(),
+        (Maintained, Shape::ShortStrip, _) => vec![(Unrolling, Full)],
+        (Maintained, ..) => vec![(chain, Full), (Unrolling, Full)],
+        (Slopes, ..) if traits.varies_with_demand => Vec::new(),
+        (Slopes, _, Entangled) if traits.cases != CaseCount::Many => vec![(DecisionDiagram, Share)],
+        (Slopes, Shape::WideNetwork | Shape::ShortStrip, Independent | Needs) => Vec::new(),
+        (Slopes, ..) => vec![(DecisionDiagram, Full)],
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
         (Cuts(Some(..=SEARCHED_ORDER)), Shape::WideNetwork | Shape::ShortStrip, _) => {
@@ -252,6 +270,8 @@ fn traits(instance: &Instance, cells: usize, control: &Control) -> Result<Traits
         shape,
         coupling,
         cases,
+        is_opaque: instance.system.is_opaque(),
+        varies_with_demand: instance.system.varies_with_demand(),
     })
 }
 
@@ -362,4 +382,15 @@ pub fn may_be_bounded(instance: &Instance) -> bool {
     (instance.system.is_dependent() && is_coupled())
         || !plan.is_narrow()
         || instance.inner().any(|inner| may_be_bounded(inner))
+}
+
+pub fn has_few_windows(all: &[Serviced]) -> bool {
+    Serviced::count_different(all) <= FEW_WINDOWS
+}
+
+/// Tells whether summing the windows' effects beats one pass that carries them all.
+pub fn prefers_effects(instance: &Instance) -> Result<bool> {
+    let system = &instance.system;
+    let has_kernel = matches!(system.kind, Kind::OutOf { k, .. } if out_of::work(k, &[system.table.cells()]) > LONG_CHAIN);
+    Ok(has_kernel && has_few_windows(&system.serviced()?))
 }

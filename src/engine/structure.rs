@@ -225,7 +225,8 @@ impl<'a> Lowering<'a> {
             Some(block) if block.system.needs_shared_parts => {
                 let first: usize = *inside;
                 *inside += block.system.events;
-                self.system(block, block.system.table.cells(), first)
+                let gate = self.system(block, block.system.table.cells(), first)?;
+                Ok(self.with_switch(gate, owner, part, id))
             }
             Some(block) if self.opening == Opening::All && !block.system.is_opaque() => {
                 self.within.push(id);
@@ -233,18 +234,29 @@ impl<'a> Lowering<'a> {
                 self.within.pop();
                 Ok(gate)
             }
-            _ => {
-                let within: Vec<EventId> = self.within.clone();
-                self.structure.events.push(BasicEvent {
-                    owner,
-                    part,
-                    id,
-                    within,
-                    window: None,
-                });
-                Ok(self.add(Gate::Event(self.structure.events.len() as u32 - 1)))
-            }
+            _ => Ok(self.event(owner, part, id)),
         }
+    }
+
+    fn event(&mut self, owner: &'a Instance, part: u32, id: EventId) -> u32 {
+        self.structure.events.push(BasicEvent {
+            owner,
+            part,
+            id,
+            within: self.within.clone(),
+            window: None,
+        });
+        self.add(Gate::Event(self.structure.events.len() as u32 - 1))
+    }
+
+    /// An opened block has no event that a window on its row could take down. It gets one here,
+    /// which is otherwise always up.
+    fn with_switch(&mut self, block: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {
+        if self.opening != Opening::Entangled || owner.system.window_of(part).is_none() {
+            return block;
+        }
+        let switch = self.event(owner, Parts::PERFECT, id);
+        self.at_least(2, vec![switch, block])
     }
 
     fn with_needs(&mut self, own: u32, needs: &[Need], commons: &[u32]) -> Result<u32> {

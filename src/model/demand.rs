@@ -181,6 +181,11 @@ impl System {
             .filter(|own| own.step.is_some() && self.follows_demand)
     }
 
+    /// Tells whether it has the scenario's demand, and some list follows that.
+    pub fn varies_with_demand(&self) -> bool {
+        self.demand.is_some() && self.follows_demand
+    }
+
     pub fn with_demand(&self, demand: Option<Demand>) -> System {
         let mut system: System = self.clone();
         system.demand = demand;

@@ -100,6 +100,14 @@ pub struct Serviced {
     pub like: usize,
 }
 
+impl Serviced {
+    /// Counts the windows that are not like an earlier one.
+    pub fn count_different(all: &[Serviced]) -> usize {
+        let is_first = |(index, serviced): &(usize, &Serviced)| serviced.like == *index;
+        all.iter().enumerate().filter(is_first).count()
+    }
+}
+
 impl System {
     pub(super) fn find_operations(&self) -> Operations {
         let blocks = self.used_blocks().map(|(_, block)| block.operations);
@@ -158,15 +166,6 @@ impl System {
             .into_iter()
             .chain(shared)
             .flat_map(|own| own.table.parts.operations())
-    }
-
-    /// Gives the shortest time between two windows of one part.
-    pub fn shortest_interval(&self) -> Exact {
-        let windows = self.all_operations().flat_map(|own| &own.window);
-        windows
-            .map(|own| own.every.clone())
-            .min()
-            .unwrap_or(Exact::ONE)
     }
 
     /// Tells whether a standby group is down without this unit, though all the others are sound.

@@ -8,6 +8,7 @@ pub mod format;
 mod interval;
 mod modular;
 mod quantity;
+mod tangent;
 mod wide;
 
 pub use big::Big;
@@ -16,6 +17,7 @@ pub use exact::{Exact, lowest_terms};
 pub use interval::Interval;
 pub use modular::Modular;
 pub use quantity::{Dimension, Quantity, TimeUnit};
+pub use tangent::Tangent;
 pub use wide::Wide;
 
 use num_bigint::BigInt;

@@ -36,7 +36,7 @@ impl Operating {
         if evaluator.system.demand.is_none() && !evaluator.has_windows() {
             return Ok(Operating::default());
         }
-        let extras = evaluator.at_size(cells)?.extras(control)?;
+        let extras = evaluator.extras_at(cells, control)?;
         Ok(Operating::from(extras, &evaluator.system))
     }
 

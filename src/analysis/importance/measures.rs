@@ -101,23 +101,15 @@ impl Importance {
         may_help: bool,
         whole: Option<Proven>,
     ) -> (Importance, Option<Proven>) {
-        let window = &during.serviced.window;
-        let share: Wide = window.share().to_wide();
-        let rise: Figure = during.rise(between);
-        let flow = |outcome: &Outcome| Figure::around(outcome.as_chance().f, outcome.error);
-        let opens = Figure {
-            value: rise.value.abs(),
-            ..rise
-        }
-        .times(Wide::ONE / window.every.to_wide());
-        let added = (flow(&during.outcome) - flow(between)).times(share) + opens;
+        let effect = &during.effect;
+        let (share, rise, added) = (effect.share, effect.change.down, effect.added().frequency);
         let improved: Wide = self.system_down - share * rise.value;
         let lost: f64 = self
             .system_down
             .ratio(improved.abs())
             .filter(|own| own.is_finite())
             .map_or(1.0, Wide::to_f64);
-        let is_bounded: bool = during.outcome.bounds.is_some() || between.bounds.is_some();
+        let is_bounded = during.is_bounded;
         let of_rise = rise
             .margin
             .times_ratio(share, improved.abs())
@@ -128,7 +120,7 @@ impl Importance {
         let importance: Importance = Importance {
             birnbaum: rise.value,
             improved,
-            worsened: during.outcome.down,
+            worsened: effect.during.down.middle(),
             chance: Chance {
                 p: Wide::ONE - share,
                 q: share,
@@ -152,13 +144,13 @@ impl Importance {
         let without: Figure = Figure {
             value: improved,
             margin: share * rise.margin
-                + self.system_down * between.error.max(during.outcome.error).into(),
+                + self.system_down * between.error.max(effect.during.down.error()).into(),
         };
         let proven = whole.map(|whole| Proven {
             influence: Influence {
                 birnbaum: rise.interval(),
                 improved: without.interval(),
-                worsened: during.outcome.limits().down,
+                worsened: effect.during.down,
             },
             may_help,
             ..whole

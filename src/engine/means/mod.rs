@@ -2,18 +2,24 @@
 
 mod bands;
 pub mod demand;
-mod tangent;
+pub mod drift;
+mod effects;
 pub mod windows;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
-pub use windows::During;
+use rustc_hash::FxHashMap;
+
+pub use effects::{During, during};
+
+use super::sensitivity::Sensitivity;
 
 /// The means that have been found for one instance.
 #[derive(Default)]
 pub struct KnownMeans {
     served: OnceLock<bands::Served>,
-    maintained: OnceLock<windows::Maintained>,
-    sensitivity: OnceLock<Arc<super::sensitivity::Sensitivity>>,
-    during: OnceLock<Arc<[During]>>,
+    sensitivity: OnceLock<Arc<Sensitivity>>,
+    /// The results with all the windows, by the number of cells.
+    maintained: Mutex<FxHashMap<usize, windows::Maintained>>,
+    effects: OnceLock<Arc<effects::Effects>>,
 }

@@ -6,6 +6,7 @@ pub mod chain;
 pub mod conditioning;
 pub mod decomposition;
 pub mod diagram;
+pub mod drifting;
 pub mod dual;
 pub mod family;
 pub mod frontier;

@@ -8,6 +8,7 @@ use super::bdd::BYTES_A_NODE;
 use super::evaluation::{DiagramJob, Diagrams};
 use super::formula::formula;
 use super::modules::{compile, stack_for};
+use super::slopes::Evaluation;
 use crate::control::{Control, with_stack};
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
@@ -15,6 +16,7 @@ use crate::engine::precision::{Precision, SMALL_WORK, out_of_precision};
 use crate::engine::rounding::tolerance;
 use crate::engine::route::Allowance;
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
+use crate::engine::slopes::Slopes;
 use crate::engine::structure::{BasicEvent, Gate, MOST_SLOTS, Opening, Structure};
 use crate::error::{Error, Result};
 use crate::model::{Chance, Given, Parts};
@@ -126,6 +128,21 @@ impl<'a> Diagrammed<'a> {
             event.owner.exact_chance(event.part, control)
         };
         self.diagrams.exact(chance, control)
+    }
+
+    /// Gives the slope of each event, where the values have this relative `error`.
+    pub fn slopes(&self, error: f64, control: &Control) -> Result<Slopes> {
+        let events = &self.structure.events;
+        let chance = |event: u32| {
+            let BasicEvent { owner, part, .. } = events[event as usize];
+            (owner.chance(part), Wide::ZERO)
+        };
+        let evaluation = Evaluation::new(&self.diagrams, chance, error, control)?;
+        let mut slopes = Slopes::default();
+        for (event, slope) in events.iter().zip(evaluation.slopes(events.len(), control)?) {
+            slopes.add(&event.within, event.id, slope);
+        }
+        Ok(slopes)
     }
 
     /// Gives the sensitivity to each of so many `events` of the system.

@@ -35,22 +35,22 @@ pub struct Diagrams(pub Vec<Diagram>);
 
 /// Each node has a value, and a module has the value of its top node.
 #[derive(Clone)]
-struct NodeValue<N> {
-    chance: Chance<N>,
+pub(super) struct NodeValue<N> {
+    pub chance: Chance<N>,
     /// The slack sums the sizes of all that was subtracted on the way to the frequency, each
     /// weighted by its effect.
-    slack: Wide,
+    pub slack: Wide,
     /// Nodes have equal fingerprints if they are the same function of the events that are not
     /// certain. Their difference is then exactly zero, which no amount of precision could
     /// establish.
-    fingerprint: u64,
+    pub fingerprint: u64,
 }
 
 impl<N: Ring> NodeValue<N> {
     /// Gives how much more likely this node is to be up than a worse one, and the size of the
     /// minuend.
     #[inline(always)]
-    fn difference(&self, worse: &NodeValue<N>) -> (N, Wide) {
+    pub fn difference(&self, worse: &NodeValue<N>) -> (N, Wide) {
         let good = &self.chance;
         let bad = &worse.chance;
         if self.fingerprint == worse.fingerprint {
@@ -76,7 +76,7 @@ impl Diagram {
         self.inputs.iter().map(input).collect()
     }
 
-    fn node_values<N: Ring>(
+    pub(super) fn node_values<N: Ring>(
         &self,
         inputs: &[NodeValue<N>],
         control: &Control,
@@ -195,7 +195,7 @@ impl Diagrams {
         Ok(modules.swap_remove(self.0.len() - 1))
     }
 
-    fn error(&self, cancellation: Wide, unit: Wide) -> f64 {
+    pub(super) fn error(&self, cancellation: Wide, unit: Wide) -> f64 {
         ((Wide::ONE + cancellation) * unit).to_f64() * 4.0 * self.depth() as f64 + FINAL_ROUNDING
     }
 }

@@ -5,6 +5,7 @@ mod bdd;
 mod evaluation;
 mod formula;
 mod modules;
+mod slopes;
 
 pub use answers::Diagrammed;
 pub use bdd::{ONE, ZERO};

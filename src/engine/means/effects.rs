@@ -1,0 +1,346 @@
+//! The effect of a window is the change of the results while its part is out.
+//!
+//! A window changes one event of the system, or two if its part has a failover. The events' slopes
+//! then give all the effects at once, and those of a block's windows are found within that block.
+
+use std::sync::Arc;
+
+use super::demand;
+use crate::control::Control;
+use crate::engine::bounds::Bounds;
+use crate::engine::compiler::{Compiler, inner_instances};
+use crate::engine::figure::Figure;
+use crate::engine::instance::Instance;
+use crate::engine::measures::Outcome;
+use crate::engine::questions::slopes::slopes;
+use crate::engine::rounding::FINAL_ROUNDING;
+use crate::engine::route;
+use crate::engine::slopes::{Change, Slopes};
+use crate::error::Result;
+use crate::model::{Chance, Component, EventId, Serviced, Window};
+use crate::number::{Interval, Wide};
+
+#[derive(Clone, Copy)]
+pub struct Effect {
+    /// The window's share of the time.
+    pub share: Wide,
+    /// How often the window opens.
+    pub openings: Wide,
+    pub change: Change,
+    /// The system's results during the window.
+    pub during: Bounds,
+}
+
+impl Effect {
+    /// Gives what the window adds to the long-run results. An outage begins as it opens, or if the
+    /// part's absence helps, as it closes.
+    pub fn added(&self) -> Change {
+        let mut added = self.change.times(self.share);
+        added.frequency = added.frequency + self.change.down.abs().times(self.openings);
+        added
+    }
+}
+
+pub struct Effects {
+    /// The windows are in the order of [`crate::model::System::serviced`].
+    pub all: Vec<Effect>,
+    pub is_bounded: bool,
+    pub has_frequency: bool,
+}
+
+/// One window with its effect on the whole system.
+pub struct During {
+    pub serviced: Serviced,
+    pub effect: Effect,
+    pub is_bounded: bool,
+}
+
+pub fn during(instance: &Instance, control: &Control) -> Result<Vec<During>> {
+    let effects = effects(instance, control)?;
+    let windows = instance.system.serviced()?.into_iter().zip(&effects.all);
+    let is_bounded = effects.is_bounded;
+    Ok(windows
+        .map(|(serviced, &effect)| During {
+            serviced,
+            effect,
+            is_bounded,
+        })
+        .collect())
+}
+
+pub fn effects(instance: &Instance, control: &Control) -> Result<Arc<Effects>> {
+    let known = &instance.known.means().effects;
+    if let Some(known) = known.get() {
+        return Ok(known.clone());
+    }
+    let serviced = instance.system.serviced()?;
+    let between = demand::outcome(instance, &control.piece_of(4))?;
+    let from_slopes = match route::has_few_windows(&serviced) || instance.has_bounded_blocks() {
+        true => None,
+        false => from_slopes(instance, &between, control)?,
+    };
+    let effects = match from_slopes {
+        Some(effects) => Arc::new(effects),
+        None => Arc::new(one_by_one(instance, &serviced, &between, control)?),
+    };
+    if effects.is_bounded && control.is_preview() {
+        return Ok(effects);
+    }
+    Ok(known.get_or_init(|| effects).clone())
+}
+
+/// Asks the same of the system during each window, but only once for those that are alike.
+pub fn in_each_window<T: Clone>(
+    instance: &Instance,
+    windows: &[Serviced],
+    control: &Control,
+    ask: impl Fn(&Instance, &Control) -> Result<T>,
+) -> Result<Vec<T>> {
+    let each = control.piece_of(Serviced::count_different(windows) as u32);
+    let compiler = Compiler::of(instance);
+    let inner = inner_instances(instance);
+    let mut found = Vec::<T>::with_capacity(windows.len());
+    control.begin("evaluating each window");
+    for serviced in windows {
+        control.report(found.len(), windows.len())?;
+        let answer = match found.get(serviced.like) {
+            Some(known) => known.clone(),
+            None => {
+                let system = Arc::new(instance.system.during(serviced)?);
+                ask(
+                    &*compiler.instance(&system, None, &each, &mut inner.clone())?,
+                    &each,
+                )?
+            }
+        };
+        found.push(answer);
+    }
+    Ok(found)
+}
+
+fn one_by_one(
+    instance: &Instance,
+    windows: &[Serviced],
+    between: &Outcome,
+    control: &Control,
+) -> Result<Effects> {
+    let shortfall =
+        |instance: &Instance, control: &Control| match instance.system.varies_with_demand() {
+            true => demand::shortfall(instance, control).map(Option::unwrap_or_default),
+            false => Ok(Figure::default()),
+        };
+    let ask = |during: &Instance, control: &Control| {
+        Ok((
+            demand::outcome(during, control)?,
+            shortfall(during, control)?,
+        ))
+    };
+    let found = in_each_window(instance, windows, control, ask)?;
+    let (usual, usual_shortfall) = (between.limits(), shortfall(instance, control)?);
+    let effect = |(serviced, (outcome, shortfall)): (&Serviced, &(Outcome, Figure))| {
+        let [share, openings] = rates_of(&serviced.window);
+        let during = outcome.limits();
+        let change = Change {
+            shortfall: *shortfall - usual_shortfall,
+            ..Change::between(&usual, &during)
+        };
+        Effect {
+            share,
+            openings,
+            change,
+            during,
+        }
+    };
+    let outcomes = || found.iter().map(|(outcome, _)| outcome).chain([between]);
+    Ok(Effects {
+        all: windows.iter().zip(&found).map(effect).collect(),
+        is_bounded: outcomes().any(|outcome| outcome.bounds.is_some()),
+        has_frequency: outcomes().all(|outcome| outcome.frequency.is_some()),
+    })
+}
+
+/// Gives a window's share of the time, and how often it opens.
+pub fn rates_of(window: &Window) -> [Wide; 2] {
+    let every = window.every.to_wide();
+    [window.length.to_wide() / every, Wide::ONE / every]
+}
+
+/// Gives `None` where no method has the slopes, or where their sum would lose digits.
+fn from_slopes(
+    instance: &Instance,
+    between: &Outcome,
+    control: &Control,
+) -> Result<Option<Effects>> {
+    let Some(slopes) = slopes(instance, control)? else {
+        return Ok(None);
+    };
+    let mut walk = Walk {
+        slopes: &slopes,
+        between: between.limits(),
+        within: Vec::new(),
+        has_bounded_block: false,
+        found: Effects {
+            all: Vec::new(),
+            is_bounded: slopes.is_bounded || between.bounds.is_some(),
+            has_frequency: between.frequency.is_some(),
+        },
+        control,
+    };
+    walk.system(instance, 0)?;
+    if let Some(shared) = &instance.shared {
+        walk.system(shared, instance.system.events)?;
+    }
+    let is_sure =
+        walk.found.is_bounded || super::windows::keeps_digits(instance, between, &walk.found);
+    Ok((is_sure && !walk.has_bounded_block).then_some(walk.found))
+}
+
+/// The walk meets the windows in the order in which the system lists them.
+struct Walk<'a> {
+    slopes: &'a Slopes,
+    between: Bounds,
+    /// The blocks around the present one that have a table of their own.
+    within: Vec<EventId>,
+    /// Bounds on a block's effects would not be proven for the whole.
+    has_bounded_block: bool,
+    found: Effects,
+    control: &'a Control,
+}
+
+impl Walk<'_> {
+    /// Goes through a system whose events start at `first`.
+    fn system(&mut self, owner: &Instance, first: usize) -> Result<()> {
+        let system = &*owner.system;
+        if !system.operations.windows {
+            return Ok(());
+        }
+        let mut inside = first + system.own_events();
+        for member in system.members() {
+            self.control.check()?;
+            let block = owner.block(member.part());
+            let is_open = block.is_some_and(|block| block.system.needs_shared_parts);
+            match block.filter(|block| block.system.operations.windows) {
+                Some(block) if block.system.needs_shared_parts => self.system(block, inside)?,
+                Some(block) => {
+                    let inner = effects(block, self.control)?;
+                    self.has_bounded_block |= inner.is_bounded;
+                    self.found.has_frequency &= inner.has_frequency;
+                    for effect in &inner.all {
+                        let change = self.of_member(owner, &member, first, effect.change);
+                        self.note([effect.share, effect.openings], change);
+                    }
+                }
+                None => {}
+            }
+            inside += system.events_inside(&member);
+            if let Some(window) = system.window_of(member.part()) {
+                let change = match is_open {
+                    true => self.slopes.get(
+                        &self.within,
+                        system.event_at(member.position()).after(first),
+                    ),
+                    false => self.of_member(owner, &member, first, removal(owner, member.part())),
+                };
+                self.note(rates_of(window), change);
+            }
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, [share, openings]: [Wide; 2], change: Change) {
+        let moved = |usual: Interval, by: Figure| (Figure::from(usual) + by).interval();
+        let during = Bounds {
+            up: moved(self.between.up, Figure::default() - change.down),
+            down: moved(self.between.down, change.down),
+            frequency: moved(self.between.frequency, change.frequency),
+        };
+        self.found.all.push(Effect {
+            share,
+            openings,
+            change,
+            during,
+        });
+    }
+
+    /// Gives what a change of one member's part does to the whole system.
+    fn of_member(
+        &self,
+        owner: &Instance,
+        member: &Component,
+        first: usize,
+        change: Change,
+    ) -> Change {
+        let system = &owner.system;
+        let slope = |event: EventId| self.slopes.get(&self.within, event.after(first));
+        let of_part = slope(system.event_at(member.position()));
+        let Some(failover) = system.failover_of(member.part()) else {
+            return of_part.of(change);
+        };
+        let [coverage, uncovered, length] = [
+            &failover.coverage,
+            &failover.coverage.complement(),
+            &failover.length,
+        ]
+        .map(|value| value.to_wide());
+        let Chance { q, f, .. } = unsplit(owner, member.part());
+        let figure = |value: Wide| Figure::around(value, error_of(owner, member.part()));
+        // The part's event keeps the failures that start no failover, which are f (coverage + uncovered q).
+        let kept = figure(coverage + uncovered * q) + change.down.times(uncovered);
+        let of_own_event = Change {
+            frequency: change.frequency * kept + figure(f * uncovered) * change.down,
+            ..change
+        };
+        // The chance of not failing over is 1 / whole, before and after the change.
+        let whole = Wide::ONE + uncovered * length * f;
+        let new_whole = figure(whole) + change.frequency.times(uncovered * length);
+        let ratio = Figure::around(whole / new_whole.value, new_whole.error() + FINAL_ROUNDING);
+        let starts = (change.frequency * ratio).times(uncovered / (whole * whole));
+        let of_failover = Change {
+            down: starts.times(length),
+            frequency: starts,
+            ..Change::default()
+        };
+        // The part's slope has the old chance of not failing over as a factor, and gets the new one.
+        let in_old = of_part.of(of_own_event);
+        let in_new = Change {
+            down: in_old.down * ratio,
+            frequency: (in_old.frequency - in_old.down * change.frequency.times(uncovered)) * ratio,
+            shortfall: in_old.shortfall * ratio,
+        };
+        slope(system.failover_at(member.cell)).of(of_failover) + in_new
+    }
+}
+
+/// Gives a part's steady state before a failover splits it into two events.
+fn unsplit(owner: &Instance, part: u32) -> Chance {
+    let known = || {
+        owner
+            .block(part)?
+            .known
+            .outcome
+            .get()
+            .map(Outcome::as_chance)
+    };
+    let typed = || owner.system.table.parts.get(part).at(None);
+    match owner.system.failover_of(part) {
+        Some(_) => known().or_else(typed).unwrap_or_else(|| owner.chance(part)),
+        None => owner.chance(part),
+    }
+}
+
+fn error_of(owner: &Instance, part: u32) -> f64 {
+    let outcome = owner
+        .block(part)
+        .and_then(|block| block.known.outcome.get());
+    outcome.map_or(0.0, |outcome| outcome.error) + FINAL_ROUNDING
+}
+
+/// Gives the change of a part that is taken out.
+fn removal(owner: &Instance, part: u32) -> Change {
+    let Chance { p, f, .. } = unsplit(owner, part);
+    Change {
+        down: Figure::around(p, error_of(owner, part)),
+        frequency: Figure::around(-f, error_of(owner, part)),
+        shortfall: Figure::default(),
+    }
+}
