@@ -36,6 +36,8 @@ pub enum Question {
     /// One pass carries the drift of all the windows.
     Maintained,
     Slopes,
+    /// The means over the scenario's demand.
+    Served,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +51,9 @@ pub enum Method {
     Conditioning,
     Unrolling,
     CutSearch,
+    Stages,
+    /// The system is prepared and evaluated anew for each band of the demand.
+    EachDemand,
 }
 
 impl Method {
@@ -71,6 +76,8 @@ impl Method {
             Method::Conditioning => "conditioning",
             Method::Unrolling => "unrolling",
             Method::CutSearch => "cut search",
+            Method::Stages => "stages",
+            Method::EachDemand => "each demand",
         }
     }
 }
@@ -159,7 +166,7 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
     use Allowance::{Full, InTime, Share, Trial};
     use Coupling::{Entangled, Independent, Needs};
     use Method::*;
-    use Question::{Cuts, Exact, Importance, Maintained, Outcome, Sites, Slopes};
+    use Question::{Cuts, Exact, Importance, Maintained, Outcome, Served, Sites, Slopes};
     let chain: Method = match traits.coupling {
         Independent => TransferMatrix,
         Needs | Entangled => ProductChain,
@@ -184,7 +191,12 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
         (Maintained, Shape::Capacity | Shape::WideNetwork, _) => Vec::new(),
         (Maintained, Shape::ShortStrip, _) => vec![(Unrolling, Full)],
         (Maintained, ..) => vec![(chain, Full), (Unrolling, Full)],
-        (Slopes, ..) if traits.varies_with_demand => Vec::new(),
+        (Served, ..) if traits.varies_with_demand => {
+            vec![(Kernel, Full), (Stages, Full), (EachDemand, Full)]
+        }
+        (Served, ..) => vec![(EachDemand, Full)],
+        (Slopes, ..) if traits.varies_with_demand => vec![(Stages, Full)],
+        (Slopes, Shape::Capacity, _) => vec![(Stages, Full), (DecisionDiagram, Share)],
         (Slopes, _, Entangled) if traits.cases != CaseCount::Many => vec![(DecisionDiagram, Share)],
         (Slopes, Shape::WideNetwork | Shape::ShortStrip, Independent | Needs) => Vec::new(),
         (Slopes, ..) => vec![(DecisionDiagram, Full)],

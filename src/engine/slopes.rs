@@ -53,6 +53,14 @@ impl Change {
         }
     }
 
+    pub fn widened(self, error: f64) -> Change {
+        Change {
+            down: self.down.widened(error),
+            frequency: self.frequency.widened(error),
+            shortfall: self.shortfall.widened(error),
+        }
+    }
+
     /// Takes `self` as an event's slope, and gives what a change of that event does to the system.
     pub fn of(self, event: Change) -> Change {
         Change {

@@ -9,12 +9,18 @@ use std::sync::Arc;
 use super::instance::Instance;
 use crate::control::with_stack;
 use crate::error::{Error, Result};
-use crate::model::{EventId, Graph, Kind, Logic, Mode, Need, Parts, Position, System, Window};
+use crate::model::{
+    Capacity, EventId, Graph, Kind, Logic, Mode, Need, Parts, Position, System, Window,
+};
 
 /// At most so many slots are lowered for any method.
 pub const MOST_SLOTS: usize = 2_500_000;
+/// Each shared part that a stage needs doubles its cases.
+pub const MOST_NEEDS_OF_A_STAGE: usize = 8;
 /// One level of blocks or needs takes so much stack, in a build without optimisation.
 const STACK_A_LEVEL: usize = 4096;
+/// Fewer levels than this fit on any thread's stack.
+const SHALLOW: usize = 32;
 
 /// Every structure starts with these two gates, which are always up and always down.
 pub const TRUE: u32 = 0;
@@ -84,7 +90,24 @@ pub enum Opening {
     Entangled,
     /// As before, and each window is one more way for its part to be down.
     WithWindows,
+    /// The blocks that follow the scenario's demand are opened too, down to their stages.
+    Stages,
     All,
+}
+
+/// A stage is a capacity list whose results are known for every demand, in each case of the shared
+/// parts that its units need. Its gate has those parts as inputs and then one event for each case,
+/// and takes the state of the event whose case holds.
+pub struct Stage<'a> {
+    pub list: &'a Instance,
+    pub gate: u32,
+    /// Bit `i` of a case says that the shared part in row `needs[i]` is down.
+    pub needs: Vec<u32>,
+    /// The index of the event of case 0.
+    pub first_case: usize,
+    /// The events of its units start here, in the table that is `within` these blocks.
+    pub first_unit: usize,
+    pub within: Vec<EventId>,
 }
 
 /// Each gate comes after its inputs.
@@ -92,6 +115,7 @@ pub struct Structure<'a> {
     pub gates: Vec<Gate<'a>>,
     pub top: u32,
     pub events: Vec<BasicEvent<'a>>,
+    pub stages: Vec<Stage<'a>>,
 }
 
 impl<'a> Structure<'a> {
@@ -111,6 +135,7 @@ impl<'a> Structure<'a> {
                 gates: vec![constant(0), constant(1)],
                 top: TRUE,
                 events: Vec::new(),
+                stages: Vec::new(),
             },
             root,
             opening,
@@ -118,8 +143,12 @@ impl<'a> Structure<'a> {
             within: Vec::new(),
             slots_left: most_slots,
         };
-        let stack: usize = (8 << 20) + STACK_A_LEVEL * root.system.deepest_need();
-        lowering.structure.top = with_stack(stack, || lowering.system(root, cells, 0))??;
+        let levels = root.system.deepest_need();
+        let mut lower = || lowering.system(root, cells, 0);
+        lowering.structure.top = match levels {
+            ..SHALLOW => lower()?,
+            _ => with_stack((8 << 20) + STACK_A_LEVEL * levels, lower)??,
+        };
         Ok(lowering.structure)
     }
 
@@ -228,14 +257,82 @@ impl<'a> Lowering<'a> {
                 let gate = self.system(block, block.system.table.cells(), first)?;
                 Ok(self.with_switch(gate, owner, part, id))
             }
-            Some(block) if self.opening == Opening::All && !block.system.is_opaque() => {
+            Some(block) if self.opens(&block.system) => {
+                // Its failovers start as often as it fails, which depends on the demand.
+                if self.opening == Opening::Stages && owner.system.failover_of(part).is_some() {
+                    return Err(no_stages());
+                }
                 self.within.push(id);
-                let gate: u32 = self.system(block, block.system.table.cells(), 0)?;
+                let gate = self.system(block, block.system.table.cells(), 0)?;
                 self.within.pop();
-                Ok(gate)
+                Ok(self.with_switch(gate, owner, part, id))
             }
             _ => Ok(self.event(owner, part, id)),
         }
+    }
+
+    fn opens(&self, block: &System) -> bool {
+        match self.opening {
+            Opening::All => !block.is_opaque(),
+            Opening::Stages => self.root.system.varies_with_demand() && block.follows_demand,
+            Opening::Entangled | Opening::WithWindows => false,
+        }
+    }
+
+    /// Without the scenario's demand, only the system itself can be a stage.
+    fn is_stage(&self, list: &Instance) -> bool {
+        let follows = |capacity: &Capacity| match self.root.system.varies_with_demand() {
+            true => capacity.follows_scenario,
+            false => std::ptr::eq(list, self.root),
+        };
+        self.opening == Opening::Stages && list.system.capacity().is_some_and(follows)
+    }
+
+    fn stage(&mut self, list: &'a Instance, first: usize) -> Result<u32> {
+        let system = &*list.system;
+        let needs = system.table.lists.shared_rows();
+        let is_open =
+            |(_, block): (u32, &Arc<System>)| block.needs_shared_parts || self.opens(block);
+        if needs.len() > MOST_NEEDS_OF_A_STAGE || system.used_blocks().any(is_open) {
+            return Err(no_stages());
+        }
+        let mut inputs = needs
+            .iter()
+            .map(|&row| self.shared_part(row))
+            .collect::<Result<Vec<_>>>()?;
+        let first_case = self.structure.events.len();
+        inputs.extend(
+            (0..1 << needs.len()).map(|_| self.event(list, Parts::PERFECT, EventId(first))),
+        );
+        let gate = self.add(Gate::Arranged {
+            owner: list,
+            cells: system.table.cells(),
+            inputs,
+        });
+        self.structure.stages.push(Stage {
+            list,
+            gate,
+            needs,
+            first_case,
+            first_unit: first,
+            within: self.within.clone(),
+        });
+        let mut all = vec![gate];
+        for member in system
+            .has_failover_events()
+            .then(|| system.members())
+            .into_iter()
+            .flatten()
+        {
+            if let Some(failover) = system.failover_of(member.part()) {
+                all.push(self.event(
+                    list,
+                    failover.event,
+                    system.failover_at(member.cell).after(first),
+                ));
+            }
+        }
+        Ok(self.all_of(all))
     }
 
     fn event(&mut self, owner: &'a Instance, part: u32, id: EventId) -> u32 {
@@ -252,7 +349,9 @@ impl<'a> Lowering<'a> {
     /// An opened block has no event that a window on its row could take down. It gets one here,
     /// which is otherwise always up.
     fn with_switch(&mut self, block: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {
-        if self.opening != Opening::Entangled || owner.system.window_of(part).is_none() {
+        if matches!(self.opening, Opening::WithWindows | Opening::All)
+            || owner.system.window_of(part).is_none()
+        {
             return block;
         }
         let switch = self.event(owner, Parts::PERFECT, id);
@@ -283,6 +382,11 @@ impl<'a> Lowering<'a> {
 
     /// Lowers a system whose events start at `first`.
     fn system(&mut self, owner: &'a Instance, cells: usize, first: usize) -> Result<u32> {
+        if self.is_stage(owner) {
+            return self.stage(owner, first);
+        } else if self.opening == Opening::Stages && owner.system.is_opaque() {
+            return Err(no_stages());
+        }
         let system: &System = &owner.system;
         let table = &system.table;
         self.slots_left =
@@ -361,4 +465,8 @@ fn too_many_slots() -> Error {
     Error::too_large(
         "with its blocks written out, the system is over the limit of 2.5 million parts and nodes; lower a count",
     )
+}
+
+fn no_stages() -> Error {
+    Error::too_large("the system cannot be split into stages")
 }

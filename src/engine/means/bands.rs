@@ -3,9 +3,41 @@
 use crate::engine::bounds::Bounds;
 use crate::engine::figure::Figure;
 use crate::engine::measures::Outcome;
+use crate::engine::methods::family::capacity::sums_below;
 use crate::engine::rounding::ROUNDING;
-use crate::model::{Band, Chance, Demand};
-use crate::number::{Ring, Wide};
+use crate::error::Result;
+use crate::model::{Band, Chance, Demand, System};
+use crate::number::{Exact, Ring, Wide};
+
+/// A system is evaluated in at most so many bands.
+const MOST_BANDS: usize = 1_000_000;
+
+/// Gives each band of the demand, with a demand that lies in it.
+pub fn bands_of(system: &System, demand: &Demand) -> Result<Vec<(Band, Exact)>> {
+    let peak: Exact = demand.peak();
+    let mut ends: Vec<Exact> = vec![Exact::ZERO];
+    for system in system.with_blocks() {
+        if let Some(capacity) = system.capacity().filter(|own| own.follows_scenario) {
+            let limit: u64 = capacity.grains_for(&peak);
+            let sums: Vec<u64> = sums_below(
+                capacity,
+                &system.table,
+                system.table.cells(),
+                limit,
+                MOST_BANDS,
+            )?;
+            ends.extend(sums.into_iter().map(|sum| capacity.amount(sum)));
+        }
+    }
+    ends.sort();
+    ends.dedup();
+    let floats: Vec<f64> = ends.iter().map(|end| end.to_wide().to_f64()).collect();
+    let bands: Vec<Band> = demand.bands(&floats, |index| ends[index].clone());
+    Ok(bands
+        .into_iter()
+        .zip(ends.into_iter().chain([peak]))
+        .collect())
+}
 
 /// The means are what a system gives against the scenario's demand.
 #[derive(Clone, Copy)]

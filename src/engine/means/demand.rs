@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::bands::{Means, Served};
+use super::bands::{Means, Served, bands_of};
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
 use crate::engine::compiler::{Compiler, Prepared, inner_instances};
@@ -14,41 +14,39 @@ use crate::engine::failover::{self, no_failover};
 use crate::engine::figure::Figure;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
-use crate::engine::methods::family::capacity::sums_below;
 use crate::engine::methods::kernel::capacity::{Convolution, Distribution, FLOORS, ROUGH};
+use crate::engine::methods::stages::Stages;
 use crate::engine::questions::{
     exact,
     outcome::{assume, completed, no_ending},
 };
-use crate::engine::route::Method;
+use crate::engine::route::{self, Attempt, Method, Question, Reply};
 use crate::engine::sensitivity::Sensitivity;
 use crate::error::{Result, bail};
 use crate::model::{Band, Capacity, Chance, Demand, Replaced, System};
 use crate::number::{Exact, Ring, Wide};
 
-/// A system is evaluated in at most so many bands.
-const MOST_BANDS: usize = 1_000_000;
 /// A list that is down or up more rarely than this in a band is taken as never so, and the means get that margin.
 const NEVER: f64 = 1e-200;
 
 /// This is a block that follows the demand, with its results for every demand.
-type Stage = (Arc<Instance>, Distribution);
+type KnownList = (Arc<Instance>, Distribution);
 
 /// Gives the same system against a steady demand, between any windows.
 pub fn at_demand(instance: &Instance, demand: &Exact, control: &Control) -> Result<Arc<Instance>> {
-    with_stages(instance, demand, &[], control)
+    with_known_lists(instance, demand, &[], control)
 }
 
-fn with_stages(
+fn with_known_lists(
     instance: &Instance,
     demand: &Exact,
-    stages: &[Stage],
+    lists: &[KnownList],
     control: &Control,
 ) -> Result<Arc<Instance>> {
     let mut replaced: Replaced = Replaced::default();
     let system: Arc<System> = instance.system.at_demand(demand, &mut replaced);
     let mut prepared: Prepared = inner_instances(instance);
-    for (block, distribution) in stages {
+    for (block, distribution) in lists {
         // A smaller n may have left the block out.
         let Some(own) = replaced.get(&Arc::as_ptr(&block.system)) else {
             continue;
@@ -70,39 +68,12 @@ fn with_stages(
     Compiler::of(instance).instance(&system, instance.time(), control, &mut prepared)
 }
 
-/// Gives each band of the demand, with a demand that lies in it.
-fn bands(instance: &Instance, demand: &Demand) -> Result<Vec<(Band, Exact)>> {
-    let peak: Exact = demand.peak();
-    let mut ends: Vec<Exact> = vec![Exact::ZERO];
-    for system in instance.system.with_blocks() {
-        if let Some(capacity) = system.capacity().filter(|own| own.follows_scenario) {
-            let limit: u64 = capacity.grains_for(&peak);
-            let sums: Vec<u64> = sums_below(
-                capacity,
-                &system.table,
-                system.table.cells(),
-                limit,
-                MOST_BANDS,
-            )?;
-            ends.extend(sums.into_iter().map(|sum| capacity.amount(sum)));
-        }
-    }
-    ends.sort();
-    ends.dedup();
-    let floats: Vec<f64> = ends.iter().map(|end| end.to_wide().to_f64()).collect();
-    let bands: Vec<Band> = demand.bands(&floats, |index| ends[index].clone());
-    Ok(bands
-        .into_iter()
-        .zip(ends.into_iter().chain([peak]))
-        .collect())
-}
-
 /// Gives a demand from each band that the profile visits, with its share of the time.
 pub fn levels(instance: &Instance) -> Result<Vec<(Wide, Exact)>> {
     let Some(demand) = instance.system.profile() else {
         return Ok(Vec::new());
     };
-    let visited = bands(instance, demand)?
+    let visited = bands_of(&instance.system, demand)?
         .into_iter()
         .filter(|(band, _)| band.steps > 0);
     Ok(visited
@@ -166,9 +137,6 @@ fn served_by_one_list(
                 value,
                 margin: served.shortfall.margin + value * outcome.error.into(),
             };
-            if demand.step.is_some() {
-                *locked(&instance.known.method) = Some(Method::Kernel);
-            }
             let is_known: bool = instance.is_rated(cells) || outcome.frequency.is_none();
             return Ok(is_known.then_some(Served { outcome, ..served }));
         }
@@ -176,22 +144,22 @@ fn served_by_one_list(
     Ok(None)
 }
 
-fn stages(instance: &Instance, control: &Control) -> Result<Vec<Stage>> {
-    let mut stages: Vec<Stage> = Vec::new();
+fn known_lists(instance: &Instance, control: &Control) -> Result<Vec<KnownList>> {
+    let mut lists: Vec<KnownList> = Vec::new();
     for block in inner_instances(instance)
         .into_values()
         .filter(|own| !own.system.needs_shared_parts)
     {
         if let Some((convolution, _)) = as_one_list(&block, control) {
-            stages.push((block.clone(), convolution.distribution(FLOORS[1])?));
+            lists.push((block.clone(), convolution.distribution(FLOORS[1])?));
         }
     }
-    Ok(stages)
+    Ok(lists)
 }
 
 fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) -> Result<Served> {
-    let bands: Vec<(Band, Exact)> = bands(instance, demand)?;
-    let stages: Vec<Stage> = stages(instance, control)?;
+    let bands: Vec<(Band, Exact)> = bands_of(&instance.system, demand)?;
+    let lists: Vec<KnownList> = known_lists(instance, control)?;
     let each: Control = control.piece_of(bands.len() as u32);
     let mut means: Means<Wide> = Means::new();
     let mut has_frequency: bool = true;
@@ -202,7 +170,7 @@ fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) 
         if band.steps == 0 && band.span == 0.0 {
             continue;
         }
-        let steady: Arc<Instance> = with_stages(instance, level, &stages, &each)?;
+        let steady: Arc<Instance> = with_known_lists(instance, level, &lists, &each)?;
         let outcome: Outcome = steady.outcome(&each)?;
         let limits = outcome.limits();
         let [p, q, f]: [Wide; 3] =
@@ -214,7 +182,7 @@ fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) 
             *locked(&instance.known.method) = *locked(&steady.known.method);
         }
     }
-    let has_dropped: bool = stages
+    let has_dropped: bool = lists
         .iter()
         .any(|(_, own)| own.dropped > 0.0 || own.has_below(NEVER));
     let served: Served = means.finish(
@@ -236,10 +204,24 @@ pub fn served(instance: &Instance, demand: &Demand, control: &Control) -> Result
     if let Some(known) = instance.known.means().served.get() {
         return Ok(*known);
     }
-    let served: Served = match served_by_one_list(instance, demand, control)? {
-        Some(served) => served,
-        None => served_band_by_band(instance, demand, control)?,
+    let run = |(method, _): Attempt, control: &Control| match method {
+        Method::Kernel => served_by_one_list(instance, demand, control).map(Reply::from),
+        Method::Stages => Ok(Stages::evaluated(instance, control)?
+            .map(|(_, served)| served)
+            .into()),
+        Method::EachDemand => served_band_by_band(instance, demand, control).map(Reply::Settled),
+        _ => Ok(Reply::Declined),
     };
+    let (served, method) = route::answer(
+        instance,
+        Question::Served,
+        instance.system.table.cells(),
+        control,
+        run,
+    )?;
+    if demand.step.is_some() && method != Method::EachDemand {
+        *locked(&instance.known.method) = Some(method);
+    }
     if served.outcome.bounds.is_some() && control.is_preview() {
         return Ok(served);
     }
@@ -275,7 +257,7 @@ pub fn fractions(instance: &Instance, control: &Control) -> Result<Chance<BigRat
     let mut down: BigRational = BigRational::zero();
     let mut frequency: BigRational = BigRational::zero();
     let mut starts: BigRational = BigRational::zero();
-    for (band, level) in bands(instance, demand)?
+    for (band, level) in bands_of(&instance.system, demand)?
         .iter()
         .filter(|(band, _)| band.steps > 0)
     {

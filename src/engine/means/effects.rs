@@ -178,6 +178,7 @@ fn from_slopes(
         slopes: &slopes,
         between: between.limits(),
         within: Vec::new(),
+        follows_demand: instance.system.varies_with_demand(),
         has_bounded_block: false,
         found: Effects {
             all: Vec::new(),
@@ -201,6 +202,8 @@ struct Walk<'a> {
     between: Bounds,
     /// The blocks around the present one that have a table of their own.
     within: Vec<EventId>,
+    /// The blocks that follow the demand have been opened.
+    follows_demand: bool,
     /// Bounds on a block's effects would not be proven for the whole.
     has_bounded_block: bool,
     found: Effects,
@@ -218,9 +221,17 @@ impl Walk<'_> {
         for member in system.members() {
             self.control.check()?;
             let block = owner.block(member.part());
-            let is_open = block.is_some_and(|block| block.system.needs_shared_parts);
+            let event = system.event_at(member.position()).after(first);
+            let follows = |block: &Instance| self.follows_demand && block.system.follows_demand;
+            let is_open =
+                block.is_some_and(|block| block.system.needs_shared_parts || follows(block));
             match block.filter(|block| block.system.operations.windows) {
                 Some(block) if block.system.needs_shared_parts => self.system(block, inside)?,
+                Some(block) if is_open => {
+                    self.within.push(event);
+                    self.system(block, 0)?;
+                    self.within.pop();
+                }
                 Some(block) => {
                     let inner = effects(block, self.control)?;
                     self.has_bounded_block |= inner.is_bounded;
@@ -235,10 +246,7 @@ impl Walk<'_> {
             inside += system.events_inside(&member);
             if let Some(window) = system.window_of(member.part()) {
                 let change = match is_open {
-                    true => self.slopes.get(
-                        &self.within,
-                        system.event_at(member.position()).after(first),
-                    ),
+                    true => self.slopes.get(&self.within, event),
                     false => self.of_member(owner, &member, first, removal(owner, member.part())),
                 };
                 self.note(rates_of(window), change);

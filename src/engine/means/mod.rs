@@ -1,6 +1,6 @@
 //! Maintenance windows and a demand profile make each result a weighted sum of evaluations.
 
-mod bands;
+pub mod bands;
 pub mod demand;
 pub mod drift;
 mod effects;

@@ -17,5 +17,6 @@ pub mod network;
 pub mod order;
 pub mod pass;
 pub mod product;
+pub mod stages;
 pub mod transfer;
 pub mod unrolling;

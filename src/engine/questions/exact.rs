@@ -160,7 +160,7 @@ pub fn fractions(instance: &Instance, sizes: &[usize], control: &Control) -> Res
                 )?
                 .remove(0))
             }),
-            Method::Kernel | Method::Decomposition | Method::CutSearch => Ok(Reply::Declined),
+            _ => Ok(Reply::Declined),
         }
     };
     let cells = sizes.last().copied().unwrap_or(0);

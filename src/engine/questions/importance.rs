@@ -50,7 +50,7 @@ impl Instance {
             Method::Unrolling => Unrolled::new(self, self.system.table.cells(), control)?
                 .sensitivity(control)
                 .map(Reply::Settled),
-            Method::CutSearch => Ok(Reply::Declined),
+            _ => Ok(Reply::Declined),
         };
         let (mut sensitivity, method) = route::answer(
             self,

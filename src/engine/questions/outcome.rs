@@ -162,7 +162,7 @@ pub fn by_route(
                         .map(Some)
                 })
             }
-            Method::CutSearch => Ok(Reply::Declined),
+            _ => Ok(Reply::Declined),
         }
     };
     let (outcomes, method): (Outcomes, Method) = route::answer(

@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::engine::instance::Instance;
 use crate::engine::methods::diagram::Diagrammed;
+use crate::engine::methods::stages::Stages;
 use crate::engine::route::{self, Attempt, Method, Question, Reply};
 use crate::engine::slopes::Slopes;
 use crate::error::{Result, UnlessTooLarge};
@@ -14,6 +15,10 @@ pub fn slopes(instance: &Instance, control: &Control) -> Result<Option<Slopes>> 
         Method::DecisionDiagram => Diagrammed::new(instance, cells, allowance, control)?
             .slopes(instance.values.error, control)
             .map(Reply::Settled),
+        Method::Stages => match Stages::evaluated(instance, control)? {
+            Some((stages, served)) => stages.slopes(served.outcome.down).map(Reply::from),
+            None => Ok(Reply::Declined),
+        },
         _ => Ok(Reply::Declined),
     };
     let found =

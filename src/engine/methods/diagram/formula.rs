@@ -1,13 +1,13 @@
 //! A formula is a structure in the form that a diagram is built from. It holds no values, so it can
 //! be compared with that of an earlier version of the model.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::control::Control;
-use crate::engine::methods::chain::{Chain, Stage, Step};
+use crate::engine::methods::chain::{Chain, DOWN, START, Stage, Step, UP};
 use crate::engine::methods::family::Steps;
 use crate::engine::methods::unrolling::Unrolled;
-use crate::engine::structure::{self, Structure, TRUE};
+use crate::engine::structure::{self, MOST_NEEDS_OF_A_STAGE, Structure, TRUE};
 use crate::error::{Error, Result};
 use crate::model::Table;
 
@@ -56,9 +56,15 @@ impl Gate {
 pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Result<Vec<Gate>> {
     let mut work: usize = 0;
     let mut gates: Vec<Gate> = Vec::with_capacity(structure.gates.len());
-    for gate in &structure.gates {
+    let mut stages = structure.stages.iter().peekable();
+    for (index, gate) in (0..).zip(&structure.gates) {
         let inputs: Vec<u32> = gate.inputs().to_vec();
         gates.push(match *gate {
+            _ if let Some(stage) = stages.next_if(|stage| stage.gate == index) => Gate::Chain {
+                chain: multiplexer(stage.needs.len()),
+                cells: 1,
+                inputs,
+            },
             structure::Gate::Event(event) => Gate::Event(event),
             structure::Gate::AtLeast { k, .. } => {
                 work += inputs.len() * k.min(inputs.len() + 1 - k);
@@ -107,6 +113,46 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
         }
     }
     Ok(gates)
+}
+
+/// Gives the chain that reads a case from so many inputs, and then takes the state of that case's
+/// input. It is made once, so that formulas with it can be compared.
+fn multiplexer(selectors: usize) -> Arc<Chain> {
+    static CHAINS: [OnceLock<Arc<Chain>>; MOST_NEEDS_OF_A_STAGE + 1] =
+        [const { OnceLock::new() }; _];
+    let make = || {
+        let select = |bit: usize| {
+            let next = (0..1 << bit).map(|case| [START + case, START + case + (1 << bit)]);
+            Step::branch(Some(bit), next, START as usize + (2 << bit))
+        };
+        let cases = 0..1u32 << selectors;
+        let decide = |case: u32| {
+            let next = cases.clone().map(|state| {
+                if state == case {
+                    [UP, DOWN]
+                } else {
+                    [START + state; 2]
+                }
+            });
+            Step::branch(
+                Some(selectors + case as usize),
+                next,
+                START as usize + cases.len(),
+            )
+        };
+        let stage = Stage {
+            steps: (0..selectors)
+                .map(select)
+                .chain(cases.clone().map(decide))
+                .collect(),
+            closing: Some(Step::verdict(cases.clone().map(|_| DOWN))),
+        };
+        Arc::new(Chain {
+            stages: vec![stage],
+            ..Chain::default()
+        })
+    };
+    CHAINS[selectors].get_or_init(make).clone()
 }
 
 /// Puts the inputs, which come by cell and slot, in the order of the chain's steps.

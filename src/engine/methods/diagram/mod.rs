@@ -11,3 +11,4 @@ pub use answers::Diagrammed;
 pub use bdd::{ONE, ZERO};
 pub use evaluation::{Diagram, Diagrams, Input};
 pub use formula::Gate;
+pub use slopes::Evaluation;

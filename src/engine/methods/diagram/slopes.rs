@@ -85,6 +85,16 @@ impl<'a> Evaluation<'a> {
         })
     }
 
+    /// Gives the system's values, and a bound on the absolute error of each.
+    pub fn top(&self) -> [Chance; 2] {
+        let last = self.modules.len() - 1;
+        let NodeValue { chance, slack, .. } =
+            self.modules[last][1][self.diagrams.0[last].top as usize];
+        let [p, q, f] =
+            [chance.p, chance.q, chance.f.abs() + slack].map(|size| size * self.error.into());
+        [chance, Chance { p, q, f }]
+    }
+
     /// Gives the slope of each of so many events.
     pub fn slopes(&self, events: usize, control: &Control) -> Result<Vec<Change>> {
         let mut slopes = vec![Change::default(); events];

@@ -1,5 +1,7 @@
 //! In a capacity list the state is the capacity that has been reached, or that has been lost.
 
+use num_bigint::BigUint;
+
 use super::counting::{targets, verdicts};
 use crate::engine::methods::chain::{Chain, START, Stage, Step};
 use crate::error::Result;
@@ -7,6 +9,9 @@ use crate::model::{Capacity, Mode, Table};
 
 const MOST_SUMS: usize = 4_000_000;
 const MOST_WORK: usize = 500_000_000;
+/// Up to this limit and so many cells, the sums are kept as bits.
+const DENSE: u64 = 1 << 18;
+const MOST_DENSE_CELLS: usize = 2000;
 
 /// Gives the ascending sums below `limit` that some of so many cells make, if they are at most `most`.
 pub fn sums_below(
@@ -17,6 +22,9 @@ pub fn sums_below(
     most: usize,
 ) -> Result<Vec<u64>> {
     capacity.total(table, cells)?;
+    if limit <= DENSE.min(most as u64) && cells <= MOST_DENSE_CELLS {
+        return Ok(dense_sums(capacity.of_cells(table, cells), limit));
+    }
     let mut sums: Vec<u64> = vec![0];
     let mut work: usize = 0;
     for run in table.runs(cells) {
@@ -43,6 +51,16 @@ pub fn sums_below(
         }
     }
     Ok(sums)
+}
+
+/// Keeps a bit for each sum below the limit, which is far quicker than merging lists of them.
+fn dense_sums(sizes: impl Iterator<Item = u64>, limit: u64) -> Vec<u64> {
+    let mask = (BigUint::from(1u8) << limit.max(1)) - 1u8;
+    let add = |bits: BigUint, size: u64| ((&bits << size) | bits) & &mask;
+    let bits = sizes
+        .filter(|&size| size < limit)
+        .fold(BigUint::from(1u8), add);
+    (0..bits.bits()).filter(|&sum| bits.bit(sum)).collect()
 }
 
 /// Gives a chain with a stage for each shape of row, for these ascending numbers of cells.

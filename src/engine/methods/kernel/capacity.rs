@@ -5,10 +5,9 @@ use crate::control::Control;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
-use crate::engine::sensitivity::Sensitivity;
+use crate::engine::structure::{MOST_NEEDS_OF_A_STAGE, Stage};
 use crate::error::Result;
-use crate::model::{Band, Capacity, Chance, Closures, Demand, EventId, Kind, Need, Run};
-use crate::number::Wide;
+use crate::model::{Band, Capacity, Chance, Closures, Demand, Kind, Need, Run};
 
 /// Sums that are less likely than the first are dropped, and if that shows, those below the second.
 pub const FLOORS: [f64; 2] = [1e-40, 1e-250];
@@ -16,26 +15,28 @@ pub const FLOORS: [f64; 2] = [1e-40, 1e-250];
 pub const ROUGH: f64 = 1e-8;
 const MOST_SUMS: usize = 4_000_000;
 const MOST_WORK: usize = 10_000_000_000;
-/// Each shared part doubles the passes.
-const MOST_SHARED: usize = 8;
 /// A sum takes so many bytes, in two lists and two running totals.
 const BYTES_A_SUM: usize = 200;
 
-struct Row<'a> {
-    run: Run<'a>,
-    size: u64,
-    /// Gives the part's mass when it is up, and when it is down.
+#[derive(Clone)]
+pub(super) struct Row<'a> {
+    pub run: Run<'a>,
+    pub size: u64,
+    /// The part's mass when it is up, and when it is down.
     own: [Mass; 2],
-    cause: Option<(u32, [Mass; 2])>,
+    pub cause: Option<(u32, [Mass; 2])>,
     /// It needs the shared parts with these bits.
-    needs: usize,
+    pub needs: usize,
 }
 
 pub struct Convolution<'a> {
-    instance: &'a Instance,
+    pub(super) instance: &'a Instance,
     capacity: &'a Capacity,
     cells: usize,
-    rows: Vec<Row<'a>>,
+    pub(super) rows: Vec<Row<'a>>,
+    /// The rows' needs have so many bits.
+    bits: usize,
+    /// The own event of each shared part that has a bit. A stage leaves those to the system around it.
     shared: Vec<[Mass; 2]>,
     control: &'a Control,
 }
@@ -54,39 +55,70 @@ pub struct Distribution {
 
 impl<'a> Convolution<'a> {
     /// Gives `None` unless the system is a capacity list that plain floats can serve.
-    pub fn of(
-        instance: &'a Instance,
-        cells: usize,
-        control: &'a Control,
-    ) -> Option<Convolution<'a>> {
+    pub fn of(instance: &'a Instance, cells: usize, control: &'a Control) -> Option<Self> {
         let system = &*instance.system;
-        let Kind::Capacity(capacity) = &system.kind else {
-            return None;
-        };
-        if system.has_entangled_blocks() {
+        if !matches!(system.kind, Kind::Capacity(_)) || system.has_entangled_blocks() {
             return None;
         }
-        let closures: Closures = Closures::of(system);
-        let mut shared: Vec<u32> = Vec::new();
-        let mut rows: Vec<Row> = Vec::new();
-        for run in system.table.runs(cells) {
-            let mut row: Row = Row {
+        let closures = Closures::of(system);
+        let needs_of = |row: usize| {
+            let events = &closures.events[system.table.list_of(row, 0) as usize];
+            events
+                .iter()
+                .map(|&event| closures.needs[event as usize])
+                .collect()
+        };
+        let mut shared = Vec::new();
+        let mut convolution =
+            Convolution::with_needs(instance, cells, needs_of, &mut shared, control)?;
+        let mass = |row: u32| {
+            let owner = instance.shared.as_deref()?;
+            Mass::of(owner.chance(owner.system.table.slots_of(row as usize)[0]))
+        };
+        convolution.shared = shared.into_iter().map(mass).collect::<Option<_>>()?;
+        Some(convolution)
+    }
+
+    pub fn of_stage(stage: &Stage<'a>, control: &'a Control) -> Option<Self> {
+        let table = &stage.list.system.table;
+        let needs_of = |row: usize| table.needs_of(row, 0).to_vec();
+        Convolution::with_needs(
+            stage.list,
+            table.cells(),
+            needs_of,
+            &mut stage.needs.clone(),
+            control,
+        )
+    }
+
+    /// Each shared part gets the bit of its place in `shared`, to which a new one is added.
+    fn with_needs(
+        instance: &'a Instance,
+        cells: usize,
+        needs_of: impl Fn(usize) -> Vec<Need>,
+        shared: &mut Vec<u32>,
+        control: &'a Control,
+    ) -> Option<Self> {
+        let (capacity, table) = (instance.system.capacity()?, &instance.system.table);
+        let mut rows = Vec::new();
+        for run in table.runs(cells) {
+            let mut row = Row {
                 run,
                 size: capacity.sizes[run.shape],
                 own: Mass::of(instance.chance(run.slots[0]))?,
                 cause: None,
                 needs: 0,
             };
-            for &event in &closures.events[system.table.list_of(run.row, 0) as usize] {
-                match closures.needs[event as usize] {
+            for need in needs_of(run.row) {
+                match need {
                     Need::Common(cause) => {
-                        let part: u32 = system.table.lists.commons[cause as usize].part;
+                        let part = table.lists.commons[cause as usize].part;
                         row.cause = Some((cause, Mass::of(instance.chance(part))?));
                     }
-                    Need::Shared(own) => {
-                        shared.extend((!shared.contains(&own)).then_some(own));
-                        let bit: usize = shared.iter().position(|&known| known == own)?;
-                        row.needs |= 1 << Some(bit).filter(|&bit| bit < MOST_SHARED)?;
+                    Need::Shared(needed) => {
+                        shared.extend((!shared.contains(&needed)).then_some(needed));
+                        let bit = shared.iter().position(|&known| known == needed)?;
+                        row.needs |= 1 << Some(bit).filter(|&bit| bit < MOST_NEEDS_OF_A_STAGE)?;
                     }
                 }
             }
@@ -94,22 +126,18 @@ impl<'a> Convolution<'a> {
         }
         // Small units come first, as they make few sums.
         rows.sort_by_key(|row| (row.needs != 0, row.size));
-        let mass = |row: u32| {
-            let owner: &Instance = instance.shared.as_deref()?;
-            Mass::of(owner.chance(owner.system.table.slots_of(row as usize)[0]))
-        };
-        let shared: Vec<[Mass; 2]> = shared.into_iter().map(mass).collect::<Option<_>>()?;
         Some(Convolution {
             instance,
             capacity,
             cells,
             rows,
-            shared,
+            bits: shared.len(),
+            shared: Vec::new(),
             control,
         })
     }
 
-    fn add_copies(
+    pub(super) fn add_copies(
         &self,
         convolver: &mut Convolver,
         sums: &mut Sums,
@@ -134,7 +162,7 @@ impl<'a> Convolution<'a> {
     }
 
     /// Adds the rows, except those that need one of the shared parts that are `down`.
-    fn with_rows(
+    pub(super) fn with_rows(
         &self,
         convolver: &mut Convolver,
         mut sums: Sums,
@@ -157,7 +185,7 @@ impl<'a> Convolution<'a> {
         Ok(sums)
     }
 
-    fn start(&self, floor: f64) -> Result<(Convolver, Sums)> {
+    pub(super) fn start(&self, floor: f64) -> Result<(Convolver, Sums)> {
         self.capacity
             .total(&self.instance.system.table, self.cells)?;
         Ok((
@@ -170,47 +198,72 @@ impl<'a> Convolution<'a> {
         ))
     }
 
-    fn error(&self) -> f64 {
+    pub fn error(&self) -> f64 {
         let causes: usize = self.instance.system.table.lists.commons.len();
-        6.0 * ROUNDING * (self.cells + causes + self.shared.len() + (1 << self.shared.len())) as f64
+        6.0 * ROUNDING * (self.cells + causes + self.bits + (1 << self.bits)) as f64
     }
 
-    pub fn distribution(&self, floor: f64) -> Result<Distribution> {
-        let (mut convolver, start): (Convolver, Sums) = self.start(floor)?;
-        let (free, tied): (&[Row], &[Row]) = self
+    /// Hands `visit` the sums in each case of the shared parts, and gives the mass that was dropped.
+    fn each_case(
+        &self,
+        floor: f64,
+        mut visit: impl FnMut(&mut Convolver, usize, Sums),
+    ) -> Result<f64> {
+        let (mut convolver, start) = self.start(floor)?;
+        let (free, tied) = self
             .rows
             .split_at(self.rows.partition_point(|row| row.needs == 0));
-        let base: Sums = self.with_rows(&mut convolver, start, free, 0)?;
-        let mut all: Sums = Sums::new();
-        let mut scratch: Sums = Sums::new();
-        for down in 0..1usize << self.shared.len() {
-            let states = self
-                .shared
-                .iter()
-                .enumerate()
-                .map(|(bit, own)| own[down >> bit & 1]);
-            let case: Mass = states.fold(Mass::CERTAIN, |case, own| case * own);
-            let sums: Sums = self.with_rows(&mut convolver, base.clone(), tied, down)?;
-            convolver.mix((&all, Mass::CERTAIN), (&sums, 0, case), &mut scratch);
-            std::mem::swap(&mut all, &mut scratch);
+        let base = self.with_rows(&mut convolver, start, free, 0)?;
+        for down in 0..1usize << self.bits {
+            let sums = self.with_rows(&mut convolver, base.clone(), tied, down)?;
+            visit(&mut convolver, down, sums);
         }
+        Ok(convolver.dropped * (1.0 + 2.0 * self.flows()))
+    }
+
+    /// Sums the frequencies of all the events.
+    pub(super) fn flows(&self) -> f64 {
         let of_row = |row: &Row| {
             row.own[0].failing * row.run.count as f64
-                + row.cause.map_or(0.0, |(_, own)| own[0].failing)
+                + row.cause.map_or(0.0, |(_, [spared, _])| spared.failing)
         };
-        let flows: f64 = self
-            .rows
-            .iter()
-            .map(of_row)
-            .chain(self.shared.iter().map(|own| own[0].failing))
-            .sum();
-        Ok(Distribution {
+        let of_shared = self.shared.iter().map(|[up, _]| up.failing);
+        self.rows.iter().map(of_row).chain(of_shared).sum()
+    }
+
+    fn totals(&self, all: &Sums) -> Distribution {
+        Distribution {
             sums: all.iter().map(|(sum, _)| *sum).collect(),
             below: running_totals(all.iter().map(|(_, mass)| *mass)),
             above: running_totals(all.iter().rev().map(|(_, mass)| *mass)),
             error: self.error(),
-            dropped: convolver.dropped * (1.0 + 2.0 * flows),
+            dropped: 0.0,
+        }
+    }
+
+    pub fn distribution(&self, floor: f64) -> Result<Distribution> {
+        let (mut all, mut scratch) = (Sums::new(), Sums::new());
+        let dropped = self.each_case(floor, |convolver, down, sums| {
+            let states = self
+                .shared
+                .iter()
+                .enumerate()
+                .map(|(bit, masses)| masses[down >> bit & 1]);
+            let case = states.fold(Mass::CERTAIN, |case, state| case * state);
+            convolver.mix((&all, Mass::CERTAIN), (&sums, 0, case), &mut scratch);
+            std::mem::swap(&mut all, &mut scratch);
+        })?;
+        Ok(Distribution {
+            dropped,
+            ..self.totals(&all)
         })
+    }
+
+    /// Gives a stage's distribution in each of its cases, and how far dropped sums can move a result.
+    pub fn cases(&self, floor: f64) -> Result<(Vec<Distribution>, f64)> {
+        let mut cases = Vec::new();
+        let dropped = self.each_case(floor, |_, _, sums| cases.push(self.totals(&sums)))?;
+        Ok((cases, dropped))
     }
 
     /// Gives the outcome for the list's own demand, unless a chain would give it better.
@@ -227,86 +280,6 @@ impl<'a> Convolution<'a> {
         }
         Ok(None)
     }
-
-    /// Gives the mean sensitivities of independent parts over a demand.
-    pub fn sensitivity(&self, demand: &Demand) -> Result<Option<Sensitivity>> {
-        if self.instance.system.is_dependent() {
-            return Ok(None);
-        }
-        let needs: Vec<(u64, u64)> = demand.needs(self.capacity);
-        for floor in FLOORS {
-            let (mut convolver, start): (Convolver, Sums) = self.start(floor)?;
-            let mut found: Sensitivity = Sensitivity {
-                birnbaum: vec![Wide::ZERO; self.instance.system.all_events()],
-                ..Sensitivity::default()
-            };
-            let mut least: f64 = 1.0;
-            let mut longest: usize = 0;
-            self.without_each(&mut convolver, start, &self.rows, &mut |row, others| {
-                let [birnbaum, improved]: [f64; 2] =
-                    weighed(others, row.size, &needs).map(|own| own / demand.steps as f64);
-                least = least.min(birnbaum).min(improved);
-                longest = longest.max(others.len());
-                for cell in row.run.cells() {
-                    found.birnbaum[cell] = birnbaum.into();
-                    found.improved.insert(EventId(cell), improved.into());
-                }
-            })?;
-            if convolver.dropped <= 1e-14 * least {
-                found.error = self.error() + 1e-14 + ROUNDING * longest as f64;
-                return Ok(Some(found));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Hands `visit` each row with the sums of all units but one of its own. Halving the rows
-    /// takes n log n steps, where each by itself would take n².
-    fn without_each(
-        &self,
-        convolver: &mut Convolver,
-        mut sums: Sums,
-        rows: &[Row],
-        visit: &mut dyn FnMut(&Row, &Sums),
-    ) -> Result<()> {
-        if let [row] = rows {
-            self.add_copies(
-                convolver,
-                &mut sums,
-                &mut Sums::new(),
-                row,
-                row.run.count - 1,
-            )?;
-            visit(row, &sums);
-        } else if !rows.is_empty() {
-            let (small, large): (&[Row], &[Row]) = rows.split_at(rows.len() / 2);
-            let with_large: Sums = self.with_rows(convolver, sums.clone(), large, 0)?;
-            self.without_each(convolver, with_large, small, visit)?;
-            let with_small: Sums = self.with_rows(convolver, sums, small, 0)?;
-            self.without_each(convolver, with_small, large, visit)?;
-        }
-        Ok(())
-    }
-}
-
-/// Gives the expected steps in which a unit decides the demand, and those that are short in spite of it.
-fn weighed(others: &Sums, size: u64, needs: &[(u64, u64)]) -> [f64; 2] {
-    let mut places: [usize; 2] = [0; 2];
-    let mut totals: [f64; 2] = [0.0; 2];
-    for &(sum, mass) in others {
-        let [without, with]: [u64; 2] = [(0, sum), (1, sum + size)].map(|(side, supply)| {
-            while needs
-                .get(places[side])
-                .is_some_and(|&(needed, _)| needed <= supply)
-            {
-                places[side] += 1;
-            }
-            needs.get(places[side]).map_or(0, |&(_, steps)| steps)
-        });
-        totals[0] += mass.weight * (without - with) as f64;
-        totals[1] += mass.weight * with as f64;
-    }
-    totals
 }
 
 impl Distribution {

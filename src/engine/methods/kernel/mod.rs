@@ -9,5 +9,6 @@ mod convolution;
 pub mod ladder;
 pub mod plain;
 pub mod tilted;
+pub mod units;
 
 pub use answers::{in_plain_floats, outcomes, sensitivity};

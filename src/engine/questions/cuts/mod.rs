@@ -108,12 +108,7 @@ impl Finder<'_> {
                 Method::MarkovChain => self.of_group(instance).map(Reply::Settled),
                 Method::DecisionDiagram => self.by_diagram(instance, allowance).map(Reply::Settled),
                 Method::CutSearch => self.by_search(instance, control).map(Reply::Settled),
-                Method::Kernel
-                | Method::Conditioning
-                | Method::Unrolling
-                | Method::TransferMatrix
-                | Method::ProductChain
-                | Method::Decomposition => Ok(Reply::Declined),
+                _ => Ok(Reply::Declined),
             };
             route::answer(
                 instance,
