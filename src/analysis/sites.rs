@@ -140,10 +140,8 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .collect())
     };
     let evaluations: Option<usize> = (count <= MOST_EVALUATIONS).then_some(count);
-    let in_one_pass: Option<Vec<Vec<(usize, Outcome)>>> = match &subject.alone {
-        Some(alone) if count > 1 && !alone.system.follows_demand && !alone.has_windows() => {
-            alone.instance.sites(&reaches, evaluations, control)?
-        }
+    let in_one_pass = match &subject.alone {
+        Some(alone) if count > 1 => alone.sites(&reaches, evaluations, control)?,
         _ => None,
     };
     let mut all: Vec<Site> = match in_one_pass {
@@ -152,8 +150,7 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .zip(found)
             .flat_map(|(reach, served)| {
                 let served = served.into_iter();
-                served
-                    .map(|(from, outcome)| site(from, &reach.sources, (outcome, Extras::default())))
+                served.map(|(from, evaluated)| site(from, &reach.sources, evaluated))
             })
             .collect(),
         None => one_by_one()?,

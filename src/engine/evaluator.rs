@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::compiler::{Compiler, inner_instances};
-use super::figure::Figure;
+use super::figure::Extras;
 use super::instance::Instance;
 use super::means::{self, During, demand, windows};
 use super::measures::{ExactOutcome, Outcome};
@@ -24,15 +24,6 @@ pub struct Evaluator {
     /// Its results are those between the windows, and against the peak of a profile.
     pub instance: Arc<Instance>,
     has_windows: bool,
-}
-
-/// The results that only a scenario with windows or with a demand has.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Extras {
-    /// What the windows add to U.
-    pub excess: Option<Figure>,
-    /// The mean amount by which the supply falls short of the demand.
-    pub shortfall: Option<Figure>,
 }
 
 impl Evaluator {

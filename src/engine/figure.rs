@@ -92,3 +92,12 @@ impl Figure {
         share.map_or(0.0, Wide::to_f64).min(1.0)
     }
 }
+
+/// The results that only a scenario with windows or with a demand has.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// What the windows add to U.
+    pub excess: Option<Figure>,
+    /// The mean amount by which the supply falls short of the demand.
+    pub shortfall: Option<Figure>,
+}

@@ -126,6 +126,14 @@ impl Instance {
         (&owner.values, part)
     }
 
+    /// Tells whether a part has a window, or is a block with windows inside.
+    pub(super) fn is_serviced(&self, part: u32) -> bool {
+        self.system.window_of(part).is_some()
+            || self
+                .block(part)
+                .is_some_and(|block| block.system.operations.windows)
+    }
+
     pub(super) fn is_rated(&self, cells: usize) -> bool {
         self.unrated.as_ref().is_none_or(|(cell, _)| *cell >= cells)
     }

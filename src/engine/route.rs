@@ -9,7 +9,7 @@ use super::instance::Instance;
 use super::methods::conditioning::Pivots;
 use super::methods::family::{Steps, out_of};
 use super::plan::Plan;
-use crate::control::{Control, TimeLimit};
+use crate::control::{Control, TimeLimit, locked};
 use crate::error::{Error, Result};
 use crate::model::{Kind, Serviced};
 
@@ -160,6 +160,8 @@ struct Traits {
     /// No gate over its parts describes the system.
     is_opaque: bool,
     varies_with_demand: bool,
+    /// A chain found the last outcome.
+    has_used_chain: bool,
 }
 
 fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
@@ -188,7 +190,10 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
         (Sites, _, Entangled) => Vec::new(),
         (Sites, _, Independent | Needs) => vec![(chain, Share), (Decomposition, Full)],
         (Maintained | Slopes, ..) if traits.is_opaque => Vec::new(),
-        (Maintained, Shape::Capacity | Shape::WideNetwork, _) => Vec::new(),
+        (Maintained, Shape::Capacity, _) => Vec::new(),
+        (Maintained, Shape::WideNetwork, _) if !traits.has_used_chain => {
+            vec![(Decomposition, Full)]
+        }
         (Maintained, Shape::ShortStrip, _) => vec![(Unrolling, Full)],
         (Maintained, ..) => vec![(chain, Full), (Unrolling, Full)],
         (Served, ..) if traits.varies_with_demand => {
@@ -198,7 +203,13 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
         (Slopes, ..) if traits.varies_with_demand => vec![(Stages, Full)],
         (Slopes, Shape::Capacity, _) => vec![(Stages, Full), (DecisionDiagram, Share)],
         (Slopes, _, Entangled) if traits.cases != CaseCount::Many => vec![(DecisionDiagram, Share)],
-        (Slopes, Shape::WideNetwork | Shape::ShortStrip, Independent | Needs) => Vec::new(),
+        (Slopes, Shape::ShortStrip, Independent | Needs) => vec![(Unrolling, Full)],
+        (Slopes, Shape::WideNetwork, Independent | Needs) => vec![(Decomposition, Full)],
+        (Slopes, Shape::Narrow, Independent | Needs) => vec![
+            (DecisionDiagram, Trial),
+            (Decomposition, Full),
+            (DecisionDiagram, Share),
+        ],
         (Slopes, ..) => vec![(DecisionDiagram, Full)],
         (_, Shape::Standby, _) => vec![(MarkovChain, Full)],
         (Cuts(None), ..) => vec![(DecisionDiagram, Full)],
@@ -282,6 +293,10 @@ fn traits(instance: &Instance, cells: usize, control: &Control) -> Result<Traits
         shape,
         coupling,
         cases,
+        has_used_chain: matches!(
+            *locked(&instance.known.method),
+            Some(Method::TransferMatrix | Method::ProductChain)
+        ),
         is_opaque: instance.system.is_opaque(),
         varies_with_demand: instance.system.varies_with_demand(),
     })

@@ -86,6 +86,16 @@ impl Slopes {
         slope.copied().unwrap_or_default()
     }
 
+    /// Gives the slopes of a system whose events are these of this one's.
+    pub fn rearranged(&self, events: &[Option<EventId>]) -> Slopes {
+        let slope =
+            |event: &Option<EventId>| event.map(|event| self.get(&[], event)).unwrap_or_default();
+        Slopes {
+            tables: FxHashMap::from_iter([(Vec::new(), events.iter().map(slope).collect())]),
+            is_bounded: self.is_bounded,
+        }
+    }
+
     pub fn add(&mut self, within: &[EventId], event: EventId, slope: Change) {
         let table = self.tables.entry(within.to_vec()).or_default();
         table.resize(table.len().max(event.0 + 1), Change::default());

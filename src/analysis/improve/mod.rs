@@ -14,7 +14,7 @@ use super::sites::MOST_EVALUATIONS;
 use super::subject::{Evaluated, Subject};
 use crate::control::Control;
 use crate::engine::may_be_bounded;
-use crate::engine::{Extras, Outcome, at_once};
+use crate::engine::{Extras, Outcome, Results};
 use crate::error::{Error, Result, bail};
 use crate::model::{Graph, Part};
 use crate::number::Exact;
@@ -115,30 +115,29 @@ impl Ranking<'_> {
         let Some(alone) = &self.subject.alone else {
             return Ok(pairs);
         };
-        if !fits
-            || self.candidates.new.window.is_some()
-            || alone.system.follows_demand
-            || alone.has_windows()
-        {
+        let window = self
+            .candidates
+            .new
+            .window
+            .as_ref()
+            .filter(|_| alone.time().is_none());
+        let share = window.map_or(0.0, |window| window.share().to_wide().to_f64());
+        if !fits || alone.system.share_of_windows() + share > 1.0 {
             return Ok(pairs);
         }
-        let today: Outcome = alone.outcome(control)?;
-        if today.bounds.is_some() {
-            return Ok(pairs);
-        }
-        let probe = |time: Option<Duration>, control: &Control| {
-            Ok(alone
-                .instance
-                .prober(time, control)?
-                .map(|own| own.links(control))
-                .transpose()?
-                .flatten())
+        let today = Results {
+            between: alone.between_windows().outcome(control)?,
+            maintained: alone
+                .has_windows()
+                .then(|| alone.outcome(control))
+                .transpose()?,
         };
-        let mut is_done: Vec<bool> = vec![false; pairs.len()];
-        for ([one, other], joined) in at_once(&self.subject.graph, evaluations, control, probe)?
-            .into_iter()
-            .flatten()
-        {
+        if today.between.bounds.or(today.whole().bounds).is_some() {
+            return Ok(pairs);
+        }
+        let mut is_done = vec![false; pairs.len()];
+        for probed in alone.links(evaluations, control)?.into_iter().flatten() {
+            let ([one, other], joined) = (probed.nodes, probed.results);
             control.check()?;
             let ends: Ends = sorted((one, other));
             let Ok(index) = pairs.binary_search(&[ends.0 as u16, ends.1 as u16]) else {
@@ -149,13 +148,23 @@ impl Ranking<'_> {
             let Some(chance) = part.at(alone.time()) else {
                 continue;
             };
-            let mut outcome: Outcome = mixed(&[joined, today], &[chance]);
+            let with_link = |joined: Outcome, today: Outcome| mixed(&[joined, today], &[chance]);
+            let results = Results {
+                between: with_link(joined.between, today.between),
+                maintained: joined
+                    .maintained
+                    .map(|joined| with_link(joined, today.whole())),
+            };
+            let results = window.map_or(results, |window| {
+                results.with_window(window, &today.between)
+            });
+            let (mut outcome, extras) = results.evaluated();
             if matches!(part, Part::Unrated { .. }) {
                 outcome.frequency = None;
             }
             if outcome.error <= 1e-9 {
                 is_done[index] = true;
-                self.add(ends, km, &part, (outcome, Extras::default()));
+                self.add(ends, km, &part, (outcome, extras));
             }
             if self.links.len() > most.saturating_mul(2).max(1000) {
                 self.keep_best(most);
@@ -236,9 +245,9 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         time,
     };
     let wanted: usize = request.enough.unwrap_or(most).min(most);
-    // A floor knows nothing of windows or a profile, so it would rule out too few links.
-    let can_screen: bool =
-        subject.alone.is_some() && !study.evaluator.is_a_mean() && wanted <= screening::MOST_WANTED;
+    // A floor knows nothing of a profile, so it would rule out too few links.
+    let has_floors = subject.alone.is_some() && study.model.system.profile().is_none();
+    let can_screen = has_floors && wanted <= screening::MOST_WANTED;
     let is_plain: bool = !subject.network.is_dependent()
         && subject
             .alone
@@ -269,7 +278,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
             &|done| control.report(done, count),
         )?;
     } else {
-        let advice: &str = if subject.alone.is_some() && !study.evaluator.is_a_mean() {
+        let advice: &str = if has_floors {
             "ask for the best few with --top, or "
         } else {
             ""

@@ -304,14 +304,12 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn no_link_leaves_less_than_its_floor(case in sharing_network_case()) {
-        let yaml = case
-            .yaml
-            .replace("kind: network,", "kind: network, defaults: {edge: {p: 1}},");
-        study(&yaml, |study| {
+    fn no_link_leaves_less_than_its_floor(case in sharing_network_case(), hours in prop_oneof![Just(""), Just(", maintenance: 200")]) {
+        let defaults = format!("kind: network, defaults: {{edge: {{p: 1{hours}}}}},");
+        study(&case.yaml.replace("kind: network,", &defaults), |study| {
             let floors = study
                 .evaluator
-                .instance.floors(std::time::Duration::from_secs(1000), study.control)
+                .floors(std::time::Duration::from_secs(1000), study.control)
                 .unwrap();
             for link in improve::improvements(study, &Default::default())
                 .unwrap()

@@ -118,17 +118,18 @@ pub fn in_each_window<T: Clone>(
     Ok(found)
 }
 
-fn one_by_one(
+pub(super) fn one_by_one(
     instance: &Instance,
     windows: &[Serviced],
     between: &Outcome,
     control: &Control,
 ) -> Result<Effects> {
-    let shortfall =
-        |instance: &Instance, control: &Control| match instance.system.varies_with_demand() {
-            true => demand::shortfall(instance, control).map(Option::unwrap_or_default),
-            false => Ok(Figure::default()),
-        };
+    // A window can take out the last list that follows the demand, which leaves it unmet all the same.
+    let varies = instance.system.varies_with_demand();
+    let shortfall = |instance: &Instance, control: &Control| match varies {
+        true => demand::shortfall(instance, control).map(Option::unwrap_or_default),
+        false => Ok(Figure::default()),
+    };
     let ask = |during: &Instance, control: &Control| {
         Ok((
             demand::outcome(during, control)?,
@@ -166,7 +167,7 @@ pub fn rates_of(window: &Window) -> [Wide; 2] {
 }
 
 /// Gives `None` where no method has the slopes, or where their sum would lose digits.
-fn from_slopes(
+pub(super) fn from_slopes(
     instance: &Instance,
     between: &Outcome,
     control: &Control,

@@ -4,7 +4,11 @@ pub mod bands;
 pub mod demand;
 pub mod drift;
 mod effects;
+pub mod results;
 pub mod windows;
+
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, Mutex, OnceLock};
 

@@ -7,8 +7,7 @@ use super::demand;
 use super::effects::{Effect, Effects, effects, in_each_window};
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
-use crate::engine::evaluator::Extras;
-use crate::engine::figure::Figure;
+use crate::engine::figure::{Extras, Figure};
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::questions::maintained::in_one_pass;
@@ -118,7 +117,7 @@ pub(super) fn keeps_digits(instance: &Instance, between: &Outcome, effects: &Eff
     effects.all.iter().all(has_own_digits) && summed(between, effects).outcome.error <= allowed
 }
 
-fn summed(between: &Outcome, effects: &Effects) -> Maintained {
+pub(super) fn summed(between: &Outcome, effects: &Effects) -> Maintained {
     let shares = effects
         .all
         .iter()

@@ -289,11 +289,7 @@ impl<'a> Stages<'a> {
         slopes: &mut Slopes,
     ) -> Result<()> {
         let owner = self.stage(list.copies[0]).list;
-        let is_serviced = |run: &Run| {
-            let block = owner.block(run.slots[0]);
-            owner.system.window_of(run.slots[0]).is_some()
-                || block.is_some_and(|block| block.system.operations.windows)
-        };
+        let is_serviced = |run: &Run| owner.is_serviced(run.slots[0]);
         if !owner.system.operations.windows {
             return Ok(());
         }

@@ -36,7 +36,7 @@ impl<'a> Unrolled<'a> {
     }
 
     /// Gives the network's event for each of the strip's. Cell 0 has no links, and so lacks some.
-    fn events(&self) -> Vec<Option<EventId>> {
+    pub fn events(&self) -> Vec<Option<EventId>> {
         let mut events: Vec<Option<EventId>> = vec![None; self.strip.slot_events()];
         for (slot, &at) in self.places.iter().enumerate() {
             events[self.strip.event_at(at).0] = Some(EventId(slot));

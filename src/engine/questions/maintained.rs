@@ -4,6 +4,7 @@ use crate::control::Control;
 use crate::engine::instance::Instance;
 use crate::engine::means::drift::Drifts;
 use crate::engine::means::windows::{self, Maintained};
+use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::drifting;
 use crate::engine::methods::pass::Pass;
 use crate::engine::methods::product;
@@ -37,6 +38,9 @@ pub fn in_one_pass(
             };
             drifting::maintained(instance, pass, &drifts, control).map(Reply::Settled)
         }
+        (Method::Decomposition, _) => Ok(Decomposer::new(instance, &[])
+            .maintained(&drifts, control)?
+            .map(|found| vec![Some(found)])),
         (Method::Unrolling, &[cells]) => {
             let network = Unrolled::new(instance, cells, control)?.network;
             Ok(Reply::Settled(vec![Some(windows::maintained(

@@ -1,11 +1,14 @@
-//! This question asks how well many sites of a network reach their sources, all in one pass.
+//! This question asks how well many sites of a network reach their sources, or what each new
+//! link would give, all in one pass.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::pairs::{Prober, at_once};
+use super::pairs::{Probed, Prober, at_once};
 use crate::control::Control;
-use crate::engine::instance::Instance;
+use crate::engine::evaluator::Evaluator;
+use crate::engine::figure::Extras;
+use crate::engine::means::drift::Drifts;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::route::{self, Attempt, Method, Question, Reply};
@@ -20,10 +23,10 @@ pub struct Reach {
     pub sites: Vec<usize>,
 }
 
-/// Each site of a reach comes with its outcome.
-type Served = Vec<(usize, Outcome)>;
+/// Each site of a reach comes with its results.
+type Served = Vec<(usize, (Outcome, Extras))>;
 
-impl Instance {
+impl Evaluator {
     /// Answers each reach, or gives `None` if the sites must be evaluated one by one. That could be
     /// done by so many `evaluations`, if at all.
     pub fn sites(
@@ -32,47 +35,72 @@ impl Instance {
         evaluations: Option<usize>,
         control: &Control,
     ) -> Result<Option<Vec<Served>>> {
-        let Some(graph) = self.system.as_graph() else {
+        let Some((graph, drifts)) = self.system.as_graph().zip(self.drifts(control)?) else {
             return Ok(None);
         };
-        let decomposer: Decomposer = Decomposer::new(self, &[]);
+        let (instance, drifts) = (&*self.instance, drifts.as_ref());
         let run = |(method, _): Attempt, control: &Control| match (method, reaches) {
             (Method::TransferMatrix | Method::ProductChain, _) => {
-                at_once(graph, evaluations, control, |time, control| {
-                    self.sites_by_chain(reaches, time, control)
-                })
-                .map(Reply::from)
+                let probe = |time: Option<Duration>, control: &Control| match Prober::new(
+                    instance, drifts, time, control,
+                )? {
+                    Some(prober) => by_chain(&prober, reaches, control),
+                    None => Ok(None),
+                };
+                at_once(graph, evaluations, control, probe).map(Reply::from)
             }
             (Method::Decomposition, [reach]) if reach.sites.len() > RUN_COST => {
-                let found: Reply<Vec<Outcome>> =
-                    decomposer.sites(&reach.sources, &reach.sites, control)?;
-                Ok(found.map(|own| vec![reach.sites.iter().copied().zip(own).collect()]))
+                let found = Decomposer::new(instance, &[]).sites(
+                    (&reach.sources, &reach.sites),
+                    drifts,
+                    control,
+                )?;
+                Ok(found.map(|all| vec![reach.sites.iter().copied().zip(all).collect()]))
             }
             _ => Ok(Reply::Declined),
         };
-        let found: Option<(Vec<Served>, Method)> =
-            route::answer(self, Question::Sites, 1, control, run).unless_too_large()?;
+        let found = route::answer(instance, Question::Sites, 1, control, run).unless_too_large()?;
         Ok(found.map(|(served, _)| served))
     }
 
-    fn sites_by_chain(
+    /// Gives each pair of nodes with the network's results if a perfect link joined them, or `None`
+    /// if the links must be evaluated one by one. That could be done by so many `evaluations`.
+    pub fn links(
         &self,
-        reaches: &[Reach],
-        time: Option<Duration>,
+        evaluations: Option<usize>,
         control: &Control,
-    ) -> Result<Option<Vec<Served>>> {
-        let prober: Option<Prober> = self.prober(time, control)?;
-        let Some(prober) = prober else {
+    ) -> Result<Option<Vec<Probed>>> {
+        let Some((graph, drifts)) = self.system.as_graph().zip(self.drifts(control)?) else {
             return Ok(None);
         };
-        let mut all: Vec<Served> = Vec::new();
-        for Reach { sources, sites } in reaches {
-            let Some(found) = prober.sites(sources, sites, control)? else {
-                return Ok(None);
-            };
-            let served = found.into_iter().map(|([site, _], own)| (site, own));
-            all.push(served.collect());
-        }
-        Ok(Some(all))
+        at_once(graph, evaluations, control, |time, control| {
+            let prober = Prober::new(&self.instance, drifts.as_ref(), time, control)?;
+            prober.map_or(Ok(None), |prober| prober.links(control))
+        })
     }
+
+    /// Gives `None` unless one pass can carry the means, and then the drifts if there are windows.
+    pub(in crate::engine) fn drifts(&self, control: &Control) -> Result<Option<Option<Drifts>>> {
+        match (self.system.follows_demand, self.has_windows()) {
+            (true, _) => Ok(None),
+            (false, false) => Ok(Some(None)),
+            (false, true) => Ok(Drifts::of(&self.instance, control)?.map(Some)),
+        }
+    }
+}
+
+fn by_chain(prober: &Prober, reaches: &[Reach], control: &Control) -> Result<Option<Vec<Served>>> {
+    let mut all = Vec::new();
+    for Reach { sources, sites } in reaches {
+        let Some(found) = prober.sites(sources, sites, control)? else {
+            return Ok(None);
+        };
+        all.push(
+            found
+                .iter()
+                .map(|probed| (probed.nodes[0], probed.results.evaluated()))
+                .collect(),
+        );
+    }
+    Ok(Some(all))
 }

@@ -2,8 +2,10 @@
 
 use crate::control::Control;
 use crate::engine::instance::Instance;
+use crate::engine::methods::decomposition::Decomposer;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::stages::Stages;
+use crate::engine::methods::unrolling::Unrolled;
 use crate::engine::route::{self, Attempt, Method, Question, Reply};
 use crate::engine::slopes::Slopes;
 use crate::error::{Result, UnlessTooLarge};
@@ -19,6 +21,13 @@ pub fn slopes(instance: &Instance, control: &Control) -> Result<Option<Slopes>> 
             Some((stages, served)) => stages.slopes(served.outcome.down).map(Reply::from),
             None => Ok(Reply::Declined),
         },
+        Method::Decomposition => Decomposer::new(instance, &[]).slopes(control),
+        Method::Unrolling => {
+            let unrolled = Unrolled::new(instance, cells, control)?;
+            Ok(slopes(&unrolled.network, control)?
+                .map(|found| found.rearranged(&unrolled.events()))
+                .into())
+        }
         _ => Ok(Reply::Declined),
     };
     let found =

@@ -6,21 +6,28 @@ use std::time::{Duration, Instant};
 
 use super::lowered::{Lowered, no_network, too_wide};
 use super::mass::Precise;
+use super::proof::{Events, Proven};
 use super::refinement::{End, Goal};
 use super::search::{Decomposition, Minor};
 use super::sites;
 use crate::control::Control;
 use crate::engine::bounds::{Bounds, FULL};
 use crate::engine::budget::over_budget;
+use crate::engine::figure::{Extras, Figure};
 use crate::engine::instance::Instance;
+use crate::engine::means::drift::{Drift, Drifts};
+use crate::engine::means::windows::Maintained;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::family::Steps;
 use crate::engine::methods::network::Routes;
 use crate::engine::questions::outcome::completed;
+use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::route::{Allowance, Reply};
 use crate::engine::sensitivity::{FULL_INFLUENCE, Sensitivity};
+use crate::engine::slopes::{Change, Slopes};
 use crate::error::{Error, Result};
-use crate::model::{Chance, Given};
+use crate::model::{Chance, EventId, Given};
+use crate::number::{Interval, Ring, Wide};
 
 /// Importances that are found in place of a chain's are held to the chain's accuracy.
 const EVERY_DIGIT: f64 = 1e-12;
@@ -41,6 +48,7 @@ struct Input<'a> {
     decomposition: Arc<Decomposition>,
     /// Each event of the system has an entry.
     chances: Vec<Chance<Precise>>,
+    laws: Vec<(&'a Instance, u32)>,
     /// The network's chain would have to remember at most so many shared events at once.
     live: usize,
 }
@@ -98,12 +106,98 @@ impl<'a> Decomposer<'a> {
         Ok(Outcome::within(bounds))
     }
 
+    fn full_accuracy(&self) -> f64 {
+        let system = &self.instance.system;
+        match system.name {
+            Some(_) => FULL.min(ERROR_A_COMPONENT * system.components as f64),
+            None => FULL,
+        }
+    }
+
+    fn drifts_of(&self, laws: &[(&Instance, u32)], drifts: &Drifts) -> Vec<Drift> {
+        let drift = |&(owner, part): &(&Instance, u32)| {
+            let drift = drifts.of_part(owner, part);
+            let frequency = if self.instance.is_rated(1) {
+                drift.frequency
+            } else {
+                Wide::ZERO
+            };
+            Drift { frequency, ..drift }
+        };
+        laws.iter().map(drift).collect()
+    }
+
+    /// Completes what a run has proven, where the drifts have this relative `error`.
+    fn evaluated(
+        &self,
+        Proven { bounds, excess }: Proven,
+        error: f64,
+        control: &Control,
+    ) -> Result<(Outcome, Figure)> {
+        let outcome = Outcome::within(bounds).widened(error, Default::default());
+        let outcome =
+            completed(self.instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome);
+        let mut excess = excess
+            .unwrap_or(Interval::PROBABILITY.into())
+            .widened(self.instance.values.error);
+        excess.margin = excess.margin + outcome.down * error.into();
+        Ok((outcome, excess))
+    }
+
+    /// Gives the results with all the windows.
+    pub fn maintained(&self, drifts: &Drifts, control: &Control) -> Result<Reply<Maintained>> {
+        let input = self.input(control)?;
+        let goal = self.goal(self.full_accuracy(), 1.0, None, control);
+        let of_events = self.drifts_of(&input.laws, drifts);
+        let (proven, _) =
+            input
+                .decomposition
+                .maintained(&input.chances, &of_events, goal, control)?;
+        self.within(proven.bounds)?;
+        let (outcome, down) = self.evaluated(proven, drifts.error + FINAL_ROUNDING, control)?;
+        let between = self.instance.known.outcome.get().unwrap_or(&outcome);
+        let added = Change {
+            down,
+            ..Change::between(&between.limits(), &outcome.limits())
+        };
+        Ok(Reply::Settled(Maintained { outcome, added }))
+    }
+
+    /// Gives the slopes of the events that a window can change.
+    pub fn slopes(&self, control: &Control) -> Result<Reply<Slopes>> {
+        let input = self.input(control)?;
+        let can_change = |&event: &usize| {
+            let (owner, part) = input.laws[event];
+            owner.is_serviced(part) && !owner.chance(part).p.is_zero()
+        };
+        let wanted = Vec::from_iter((0..input.laws.len()).filter(can_change));
+        // No run follows the failure of a part that cannot fail.
+        if wanted.iter().any(|&event| input.chances[event].q.is_zero()) {
+            return Ok(Reply::Declined);
+        }
+        let goal = self.goal(FULL, 1.0, None, control);
+        let (found, end) = input
+            .decomposition
+            .slopes(&input.chances, &wanted, goal, control)?;
+        let mut slopes = Slopes::default();
+        slopes.is_bounded = end != End::Reached || goal.tolerance > FULL;
+        for (&event, slope) in wanted.iter().zip(found) {
+            slopes.add(
+                &[],
+                EventId(event),
+                slope.widened(self.instance.values.error),
+            );
+        }
+        Ok(Reply::Settled(slopes))
+    }
+
     pub fn outcome(&self, allowance: Allowance, control: &Control) -> Result<Reply<Outcome>> {
         let Input {
             routes,
             decomposition,
             chances,
             live,
+            ..
         } = self.input(control)?;
         let work: Option<usize> = match allowance {
             Allowance::Trial => routes.trial_work(*live),
@@ -117,12 +211,7 @@ impl<'a> Decomposer<'a> {
         if work.is_none() && !is_last {
             return Ok(Reply::Declined);
         }
-        let system = &self.instance.system;
-        let full: f64 = match system.name {
-            Some(_) => FULL.min(ERROR_A_COMPONENT * system.components as f64),
-            None => FULL,
-        };
-        let goal: Goal = self.goal(full, 1.0, work, control);
+        let goal = self.goal(self.full_accuracy(), 1.0, work, control);
         let (bounds, end): (Bounds, End) =
             self.timed(|| decomposition.bounds(chances, goal, control))?;
         if end != End::Reached && !is_last {
@@ -158,41 +247,60 @@ impl<'a> Decomposer<'a> {
             .into())
     }
 
-    /// Gives the outcome of each site's reaching at least one of the sources.
+    /// Gives the results of each site's reaching at least one of the sources, with the windows if
+    /// they have `drifts`.
     pub fn sites(
         &self,
-        sources: &[usize],
-        sites: &[usize],
+        (sources, sites): (&[usize], &[usize]),
+        drifts: Option<&Drifts>,
         control: &Control,
-    ) -> Result<Reply<Vec<Outcome>>> {
+    ) -> Result<Reply<Vec<(Outcome, Extras)>>> {
         let Lowered {
             network,
             numbers,
             chances,
+            laws,
         } = Lowered::new(self.instance, self.given)?;
-        let numbered =
-            |nodes: &[usize]| -> Vec<u32> { nodes.iter().map(|&node| numbers[node]).collect() };
+        let [sources, sites] =
+            [sources, sites].map(|nodes| Vec::from_iter(nodes.iter().map(|&node| numbers[node])));
         control.begin("bounding all sites");
-        let goal: Goal = self.goal(FULL, 1.0 - BESIDE_SITES, None, control);
-        let found: Option<(Vec<Bounds>, End)> = sites::bounds(
-            network,
-            &numbered(sources),
-            &numbered(sites),
-            &chances,
-            goal,
-            control,
-        )?;
-        let (bounds, end): (Vec<Bounds>, End) = found.ok_or_else(too_wide)?;
-        let worst: f64 = bounds.iter().map(Bounds::error).fold(0.0, f64::max);
-        if end == End::Exhausted && worst > ROUGH_SITES {
+        let goal = self.goal(FULL, 1.0 - BESIDE_SITES, None, control);
+        let found = match drifts {
+            Some(drifts) => {
+                let events = Events::with_drifts(&chances, &self.drifts_of(&laws, drifts));
+                sites::bounds(network, &sources, &sites, &events, goal, control)?
+            }
+            None => sites::bounds(
+                network,
+                &sources,
+                &sites,
+                &Events::with_rates(&chances),
+                goal,
+                control,
+            )?,
+        };
+        let (all, end) = found.ok_or_else(too_wide)?;
+        if end == End::Exhausted && all.iter().any(|proven| proven.bounds.error() > ROUGH_SITES) {
             return Ok(Reply::Declined);
         }
-        let complete = |own: Bounds| {
-            let outcome: Outcome = Outcome::within(own);
-            Ok(completed(self.instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome))
+        let complete = |proven: Proven| {
+            let (outcome, excess) = self.evaluated(
+                proven,
+                drifts.map_or(0.0, |drifts| drifts.error + FINAL_ROUNDING),
+                control,
+            )?;
+            Ok((
+                outcome,
+                Extras {
+                    excess: drifts.map(|_| excess),
+                    shortfall: None,
+                },
+            ))
         };
-        let outcomes: Result<Vec<Outcome>> = bounds.into_iter().map(complete).collect();
-        outcomes.map(Reply::Settled)
+        all.into_iter()
+            .map(complete)
+            .collect::<Result<_>>()
+            .map(Reply::Settled)
     }
 
     fn bounded_sensitivity(&self, input: &Input, control: &Control) -> Result<Sensitivity> {
@@ -232,7 +340,10 @@ impl<'a> Input<'a> {
             return Err(no_network());
         };
         let Lowered {
-            network, chances, ..
+            network,
+            chances,
+            laws,
+            ..
         } = Lowered::new(instance, given)?;
         let decomposition: Arc<Decomposition> = routes.decomposition(network);
         if !decomposition.has_plan(control)? {
@@ -242,6 +353,7 @@ impl<'a> Input<'a> {
             routes,
             decomposition,
             chances,
+            laws,
             live: instance.plan.live_events(control)?,
         })
     }

@@ -3,27 +3,26 @@
 use rustc_hash::FxHashMap;
 
 use super::join::{Join, UNITS, WORK_A_CASE};
-use super::mass::{Mass, Precise};
+use super::mass::{Mass, Measure};
 use super::meter::{Meter, Stop};
 use super::plan::{Closing, Plan, Step};
 use super::set::{Merged, Merger, Set};
 use super::table::{Builder, Case, DOWN, DROPPED, Table, UP};
-use crate::number::Ring;
 
 /// Making a table at all takes about as long as so many products.
 const WORK_A_STEP: usize = 8;
 
-pub struct Run<'a> {
+pub struct Run<'a, M = Mass> {
     pub plan: &'a Plan,
     /// Each event has a mass for when it is up, and one for when it is down.
-    pub events: &'a [[Mass; 2]],
+    pub events: &'a [[M; 2]],
     /// Whatever is rarer than this is dropped.
     depth: u32,
 }
 
-impl<'a> Run<'a> {
+impl<'a, M: Measure> Run<'a, M> {
     /// Makes a run that drops what has less than exp(−`depth`) of the weight around it.
-    pub fn new(plan: &'a Plan, events: &'a [[Mass; 2]], depth: f64) -> Self {
+    pub fn new(plan: &'a Plan, events: &'a [[M; 2]], depth: f64) -> Self {
         Run {
             plan,
             events,
@@ -32,16 +31,16 @@ impl<'a> Run<'a> {
     }
 
     /// Gives the mass that ends up, down and dropped.
-    pub fn ends(&self, meter: &mut Meter) -> Result<[Mass; 3], Stop> {
+    pub fn ends(&self, meter: &mut Meter) -> Result<[M; 3], Stop> {
         match self.plan.width {
             ..64 => self.ends_in::<1>(meter),
-            64..128 => self.ends_in::<2>(meter),
-            128..256 => self.ends_in::<4>(meter),
+            64..128 if M::IS_USUAL => self.ends_in::<2>(meter),
+            128..256 if M::IS_USUAL => self.ends_in::<4>(meter),
             _ => self.ends_in::<16>(meter),
         }
     }
 
-    fn ends_in<const W: usize>(&self, meter: &mut Meter) -> Result<[Mass; 3], Stop> {
+    fn ends_in<const W: usize>(&self, meter: &mut Meter) -> Result<[M; 3], Stop> {
         let tables = self.tables::<W>(false, meter)?;
         Ok(tables[tables.len() - 1].cases[0].ends)
     }
@@ -51,11 +50,11 @@ impl<'a> Run<'a> {
         &self,
         keep: bool,
         meter: &mut Meter,
-    ) -> Result<Vec<Table<W>>, Stop> {
-        let mut tables: Vec<Table<W>> = Vec::with_capacity(self.plan.steps.len());
+    ) -> Result<Vec<Table<W, M>>, Stop> {
+        let mut tables: Vec<Table<W, M>> = Vec::with_capacity(self.plan.steps.len());
         for step in &self.plan.steps {
             meter.work += WORK_A_STEP;
-            let table: Table<W> = match step {
+            let table: Table<W, M> = match step {
                 Step::Edge {
                     ends,
                     needs,
@@ -69,8 +68,8 @@ impl<'a> Run<'a> {
                 Step::Forget { table, event } => self.forget(&tables[*table], *event, meter)?,
                 Step::Require { table, event } => self.require(&tables[*table], *event),
                 Step::Constant { is_up } => {
-                    let mut ends = [Mass::zero(); 3];
-                    ends[if *is_up { UP } else { DOWN }] = Mass::plain(Precise::one());
+                    let mut ends = [M::zero(); 3];
+                    ends[if *is_up { UP } else { DOWN }] = M::one();
                     ended(ends)
                 }
             };
@@ -104,10 +103,10 @@ impl<'a> Run<'a> {
         site: Option<u32>,
         closing: &Closing,
         meter: &mut Meter,
-    ) -> Result<Table<W>, Stop> {
+    ) -> Result<Table<W, M>, Stop> {
         let mut cases = vec![(Set::EMPTY, 0)];
         for (place, rarity) in needs.iter().map(|&event| self.failure(event)) {
-            meter.check(4 * cases.len() * size_of::<Case<W>>())?;
+            meter.check(4 * cases.len() * size_of::<Case<W, M>>())?;
             for index in 0..cases.len() {
                 let case = (cases[index].0 | place, cases[index].1 + rarity);
                 cases.extend((case.1 <= self.depth).then_some(case));
@@ -127,7 +126,7 @@ impl<'a> Run<'a> {
         for (failed, rarity) in cases {
             let works = failed == Set::EMPTY;
             let merged = merger.merge(if works { &joined } else { &apart }, &[]);
-            builder.add(merged, Mass::plain(Precise::one()));
+            builder.add(merged, M::one());
             builder.close_case(failed, rarity);
         }
         Ok(builder.finish())
@@ -135,11 +134,11 @@ impl<'a> Run<'a> {
 
     pub fn join<'t, const W: usize>(
         &self,
-        tables: [&'t Table<W>; 2],
+        tables: [&'t Table<W, M>; 2],
         shared: &[u32],
         closing: &Closing,
         meter: &Meter,
-    ) -> Result<Join<'t, W>, Stop> {
+    ) -> Result<Join<'t, W, M>, Stop> {
         let shared: Vec<_> = shared.iter().map(|&event| self.failure(event)).collect();
         let closing = (self.nodes(&closing.leaving), closing.can_succeed);
         Join::new(tables, &shared, closing, self.depth, meter)
@@ -147,12 +146,12 @@ impl<'a> Run<'a> {
 
     pub fn joined<const W: usize>(
         &self,
-        tables: [&Table<W>; 2],
+        tables: [&Table<W, M>; 2],
         shared: &[u32],
         closing: &Closing,
         meter: &mut Meter,
-    ) -> Result<Table<W>, Stop> {
-        let join: Join<W> = self.join(tables, shared, closing, meter)?;
+    ) -> Result<Table<W, M>, Stop> {
+        let join: Join<W, M> = self.join(tables, shared, closing, meter)?;
         meter.work += join.work();
         meter.check(0)?;
         join.run(meter)
@@ -161,7 +160,7 @@ impl<'a> Run<'a> {
     /// Pairs each case in which the event is up with the one in which it is down, if that was kept.
     pub fn cofactors<const W: usize>(
         &self,
-        table: &Table<W>,
+        table: &Table<W, M>,
         event: u32,
     ) -> Vec<[Option<usize>; 2]> {
         let (place, _) = self.failure(event);
@@ -175,15 +174,15 @@ impl<'a> Run<'a> {
 
     pub fn forget<const W: usize>(
         &self,
-        table: &Table<W>,
+        table: &Table<W, M>,
         event: u32,
         meter: &mut Meter,
-    ) -> Result<Table<W>, Stop> {
+    ) -> Result<Table<W, M>, Stop> {
         meter.work += 2 * table.states.len() + WORK_A_CASE * table.cases.len() / 2;
         meter.check(2 * table.bytes())?;
         // Whatever is down with no failure is down in a case that was left out too.
         let best = &table.cases[0];
-        let left_out = [Mass::zero(), best.ends[DOWN], table.alive(best)];
+        let left_out = [M::zero(), best.ends[DOWN], table.alive(best)];
         let mut builder = Builder::new();
         for cofactors in self.cofactors(table, event) {
             let cofactors = cofactors.map(|case| case.map(|case| &table.cases[case]));
@@ -202,7 +201,7 @@ impl<'a> Run<'a> {
         Ok(builder.finish())
     }
 
-    fn require<const W: usize>(&self, table: &Table<W>, event: u32) -> Table<W> {
+    fn require<const W: usize>(&self, table: &Table<W, M>, event: u32) -> Table<W, M> {
         let [up, down] = self.events[event as usize];
         let before = table.cases[0].ends;
         let mut ends = before.map(|mass| mass * up);
@@ -211,7 +210,7 @@ impl<'a> Run<'a> {
     }
 }
 
-fn ended<const W: usize>(ends: [Mass; 3]) -> Table<W> {
+fn ended<const W: usize, M: Measure>(ends: [M; 3]) -> Table<W, M> {
     let mut builder = Builder::new();
     builder.ends = ends;
     builder.close_case(Set::EMPTY, 0);

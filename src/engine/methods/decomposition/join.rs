@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::mass::Mass;
+use super::mass::{Mass, Measure};
 use super::meter::{Meter, Stop};
 use super::set::{Merger, Set};
 use super::table::{Builder, Case, DOWN, DROPPED, Table, UP};
@@ -24,29 +24,29 @@ pub struct Pair {
     work: usize,
 }
 
-pub struct Join<'a, const W: usize> {
-    pub tables: [&'a Table<W>; 2],
+pub struct Join<'a, const W: usize, M = Mass> {
+    pub tables: [&'a Table<W, M>; 2],
     /// Each pair makes one case of the result.
     pub pairs: Vec<Pair>,
     /// Each state's entry sums its mass and that of all lighter states of its case.
-    rests: [Vec<Mass>; 2],
+    rests: [Vec<M>; 2],
     /// A product that is rarer than this is dropped.
     limit: f64,
     leaving: Set<W>,
     can_succeed: bool,
 }
 
-impl<'a, const W: usize> Join<'a, W> {
+impl<'a, const W: usize, M: Measure> Join<'a, W, M> {
     /// `shared` has the place and rarity of each event that both tables depend on.
     pub fn new(
-        tables: [&'a Table<W>; 2],
+        tables: [&'a Table<W, M>; 2],
         shared: &[(Set<W>, u32)],
         (leaving, can_succeed): (Set<W>, bool),
         depth: u32,
         meter: &Meter,
     ) -> Result<Self, Stop> {
         let states = tables[0].states.len() + tables[1].states.len();
-        meter.check(states * size_of::<Mass>())?;
+        meter.check(states * size_of::<M>())?;
         let mut join = Join {
             tables,
             pairs: Vec::new(),
@@ -79,7 +79,7 @@ impl<'a, const W: usize> Join<'a, W> {
                 pair.work = WORK_A_CASE + join.rows(&pair).map(|kept| kept + 1).sum::<usize>();
                 join.pairs.push(pair);
                 if join.pairs.len().is_multiple_of(STRIDE) {
-                    meter.check(join.bytes() + join.pairs.len() * size_of::<Case<W>>())?;
+                    meter.check(join.bytes() + join.pairs.len() * size_of::<Case<W, M>>())?;
                 }
             }
         }
@@ -87,7 +87,7 @@ impl<'a, const W: usize> Join<'a, W> {
     }
 
     fn bytes(&self) -> usize {
-        (self.rests[0].len() + self.rests[1].len()) * size_of::<Mass>()
+        (self.rests[0].len() + self.rests[1].len()) * size_of::<M>()
             + self.pairs.capacity() * size_of::<Pair>()
     }
 
@@ -96,7 +96,7 @@ impl<'a, const W: usize> Join<'a, W> {
         2 * states + self.pairs.iter().map(|pair| pair.work).sum::<usize>()
     }
 
-    pub fn cases(&self, pair: &Pair) -> [&'a Case<W>; 2] {
+    pub fn cases(&self, pair: &Pair) -> [&'a Case<W, M>; 2] {
         [0, 1].map(|side| &self.tables[side].cases[pair.cases[side]])
     }
 
@@ -105,14 +105,14 @@ impl<'a, const W: usize> Join<'a, W> {
     }
 
     /// Gives the mass of a case's states after the first `kept`.
-    pub fn rest(&self, side: usize, case: &Case<W>, kept: usize) -> Mass {
+    pub fn rest(&self, side: usize, case: &Case<W, M>, kept: usize) -> M {
         let rests = &self.rests[side][case.states.clone()];
-        rests.get(kept).copied().unwrap_or_else(Mass::zero)
+        rests.get(kept).copied().unwrap_or_else(M::zero)
     }
 
     /// Gives for each state of the first table how many of the second's it is multiplied by. The
     /// rows end where that is none.
-    pub fn rows(&self, pair: &Pair) -> impl Iterator<Item = usize> + use<'a, W> {
+    pub fn rows(&self, pair: &Pair) -> impl Iterator<Item = usize> + use<'a, W, M> {
         let [one, other] = self.cases(pair);
         let limit = self.limit - f64::from(pair.rarity) / UNITS;
         let mut columns = self.tables[1].states_of(other);
@@ -125,7 +125,7 @@ impl<'a, const W: usize> Join<'a, W> {
         })
     }
 
-    pub fn run(&self, meter: &Meter) -> Result<Table<W>, Stop> {
+    pub fn run(&self, meter: &Meter) -> Result<Table<W, M>, Stop> {
         let work: usize = self.pairs.iter().map(|pair| pair.work).sum();
         if work < SHARED_FROM {
             return self.cases_of(&self.pairs, meter);
@@ -157,7 +157,7 @@ impl<'a, const W: usize> Join<'a, W> {
         Ok(table)
     }
 
-    fn cases_of(&self, pairs: &[Pair], meter: &Meter) -> Result<Table<W>, Stop> {
+    fn cases_of(&self, pairs: &[Pair], meter: &Meter) -> Result<Table<W, M>, Stop> {
         let mut builder = Builder::new();
         for (count, pair) in (1usize..).zip(pairs) {
             if count.is_multiple_of(64) {
@@ -170,7 +170,7 @@ impl<'a, const W: usize> Join<'a, W> {
     }
 
     /// Counts the builder three times: for itself, for the other core's, and for their union.
-    fn check(&self, builder: &Builder<W>, meter: &Meter) -> Result<(), Stop> {
+    fn check(&self, builder: &Builder<W, M>, meter: &Meter) -> Result<(), Stop> {
         meter.check(self.bytes() + 3 * builder.bytes())
     }
 
@@ -179,7 +179,7 @@ impl<'a, const W: usize> Join<'a, W> {
         &self,
         pair: &Pair,
         (core, cores): (usize, usize),
-        builder: &mut Builder<W>,
+        builder: &mut Builder<W, M>,
         meter: &Meter,
     ) -> Result<(), Stop> {
         let [one, other] = self.cases(pair);
@@ -204,7 +204,7 @@ impl<'a, const W: usize> Join<'a, W> {
     }
 
     /// Adds the mass that is already decided or is dropped here, and closes the case.
-    fn close(&self, pair: &Pair, builder: &mut Builder<W>) {
+    fn close(&self, pair: &Pair, builder: &mut Builder<W, M>) {
         let [one, other] = self.cases(pair);
         let open = self.rest(0, one, 0);
         let their_open = self.rest(1, other, 0);
@@ -225,7 +225,7 @@ impl<'a, const W: usize> Join<'a, W> {
                 } else {
                     columns[kept..before]
                         .iter()
-                        .fold(Mass::zero(), |sum, column| sum + column.mass)
+                        .fold(M::zero(), |sum, column| sum + column.mass)
                 };
                 dropped += self.rest(0, one, row) * lost;
                 before = kept;
@@ -236,10 +236,10 @@ impl<'a, const W: usize> Join<'a, W> {
     }
 }
 
-fn rests<const W: usize>(table: &Table<W>) -> Vec<Mass> {
-    let mut rests = vec![Mass::zero(); table.states.len()];
+fn rests<const W: usize, M: Measure>(table: &Table<W, M>) -> Vec<M> {
+    let mut rests = vec![M::zero(); table.states.len()];
     for case in &table.cases {
-        let mut sum = Mass::zero();
+        let mut sum = M::zero();
         for state in case.states.clone().rev() {
             sum += table.states[state].mass;
             rests[state] = sum;

@@ -9,13 +9,15 @@ use crate::error::{Error, Result};
 use crate::model::{Chance, EventId, Given, Graph, Parts};
 use crate::number::Ring;
 
-pub struct Lowered {
+pub struct Lowered<'a> {
     pub network: Network,
     /// Each node of the graph has this number in the network. The numbers follow the nodes' names,
     /// so that the file's order has no effect.
     pub numbers: Vec<u32>,
     /// Each event of the system has an entry.
     pub chances: Vec<Chance<Precise>>,
+    /// Each event is this part of this instance.
+    pub laws: Vec<(&'a Instance, u32)>,
 }
 
 pub fn no_network() -> Error {
@@ -29,8 +31,8 @@ pub fn too_wide() -> Error {
     ))
 }
 
-impl Lowered {
-    pub fn new(instance: &Instance, given: &[Given]) -> Result<Lowered> {
+impl<'a> Lowered<'a> {
+    pub fn new(instance: &'a Instance, given: &[Given]) -> Result<Self> {
         let graph: &Graph = instance.system.as_graph().ok_or_else(no_network)?;
         if graph.has_core_above(WIDEST) {
             return Err(too_wide());
@@ -62,7 +64,8 @@ impl Lowered {
         Ok(Lowered {
             network: network(graph, &numbers, laws.len(), events_of),
             numbers,
-            chances: laws.into_iter().map(chance).collect(),
+            chances: laws.iter().copied().map(chance).collect(),
+            laws,
         })
     }
 }

@@ -6,6 +6,20 @@ use crate::number::{Double, Ring, Wide};
 
 pub type Precise = Wide<Double>;
 
+/// What a run needs of a mass.
+pub trait Measure:
+    Copy + Add<Output = Self> + AddAssign + Mul<Output = Self> + Send + Sync
+{
+    /// Only the usual mass is compiled for every width of a set, which keeps the build short.
+    const IS_USUAL: bool;
+
+    fn zero() -> Self;
+    fn one() -> Self;
+    /// Gives the negative logarithm of the mass's size. The rarer a mass is, the less it costs to
+    /// drop.
+    fn rarity(&self) -> f64;
+}
+
 /// A mass is a dual number in which nothing is negative: an event that is up is (p, 0), and one
 /// that is down is (q, λ). So the gain is ∂P + ΛP, and no sum cancels before the very end.
 #[derive(Clone, Copy, Debug)]
@@ -15,10 +29,6 @@ pub struct Mass {
 }
 
 impl Mass {
-    pub fn zero() -> Mass {
-        Mass::plain(Precise::zero())
-    }
-
     pub fn plain(weight: Precise) -> Mass {
         Mass {
             weight,
@@ -26,10 +36,24 @@ impl Mass {
         }
     }
 
-    /// Gives the negative logarithm of the mass's size. The rarer a mass is, the less it costs to
-    /// drop.
-    pub fn rarity(&self) -> f64 {
-        -(self.weight.approximate() + self.gain.approximate()).ln()
+    fn size(&self) -> Wide {
+        self.weight.approximate() + self.gain.approximate()
+    }
+}
+
+impl Measure for Mass {
+    const IS_USUAL: bool = true;
+
+    fn zero() -> Mass {
+        Mass::plain(Precise::zero())
+    }
+
+    fn one() -> Mass {
+        Mass::plain(Precise::one())
+    }
+
+    fn rarity(&self) -> f64 {
+        -self.size().ln()
     }
 }
 
@@ -58,6 +82,64 @@ impl Mul for Mass {
         Mass {
             weight: self.weight * other.weight,
             gain: self.weight * other.gain + self.gain * other.weight,
+        }
+    }
+}
+
+/// A mass with one more dual part, for the time during the windows. Two windows never meet, so a
+/// product drops the term that has both.
+#[derive(Clone, Copy, Debug)]
+pub struct Drifting {
+    pub usual: Mass,
+    pub during: Mass,
+}
+
+impl Measure for Drifting {
+    const IS_USUAL: bool = false;
+
+    fn zero() -> Drifting {
+        Drifting {
+            usual: Mass::zero(),
+            during: Mass::zero(),
+        }
+    }
+
+    fn one() -> Drifting {
+        Drifting {
+            usual: Mass::one(),
+            during: Mass::zero(),
+        }
+    }
+
+    fn rarity(&self) -> f64 {
+        -(self.usual.size() + self.during.size()).ln()
+    }
+}
+
+impl Add for Drifting {
+    type Output = Drifting;
+    #[inline(always)]
+    fn add(self, other: Drifting) -> Drifting {
+        Drifting {
+            usual: self.usual + other.usual,
+            during: self.during + other.during,
+        }
+    }
+}
+
+impl AddAssign for Drifting {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Drifting) {
+        *self = *self + other;
+    }
+}
+
+impl Mul for Drifting {
+    type Output = Drifting;
+    fn mul(self, other: Drifting) -> Drifting {
+        Drifting {
+            usual: self.usual * other.usual,
+            during: self.usual * other.during + self.during * other.usual,
         }
     }
 }

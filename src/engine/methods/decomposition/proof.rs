@@ -1,9 +1,11 @@
 //! The events' values become masses, and the masses of a run's ends become proven bounds.
 
-use super::mass::{Mass, Precise};
+use super::mass::{Drifting, Mass, Measure, Precise};
 use super::reverse::{Adjoint, Given};
 use super::table::{DOWN, DROPPED, UP};
 use crate::engine::bounds::Bounds;
+use crate::engine::figure::Figure;
+use crate::engine::means::drift::Drift;
 use crate::model::Chance;
 use crate::number::{Interval, Real, Ring, Wide};
 
@@ -17,41 +19,157 @@ fn precise(value: Wide) -> Precise {
     Precise::from_wide(value, 0)
 }
 
-pub struct Events {
+/// Bounds on the results, and on what the windows add to U.
+#[derive(Clone, Copy)]
+pub struct Proven {
+    pub bounds: Bounds,
+    pub excess: Option<Figure>,
+}
+
+impl Proven {
+    pub const UNKNOWN: Proven = Proven {
+        bounds: Bounds::UNKNOWN,
+        excess: None,
+    };
+
+    pub fn certain(is_up: bool) -> Proven {
+        Proven {
+            bounds: Bounds::certain(is_up),
+            excess: Some(Figure::default()),
+        }
+    }
+
+    pub fn within(self, other: Proven) -> Proven {
+        let excesses = self.excess.into_iter().chain(other.excess);
+        Proven {
+            bounds: self.bounds.within(other.bounds),
+            excess: excesses.min_by(|one, other| one.margin.total_cmp(&other.margin)),
+        }
+    }
+}
+
+pub trait Proof: Measure {
+    /// Gives the bounds from the ends of a run that took so much work. A gain of 1 stands for a `unit` of rate.
+    fn prove(ends: [Self; 3], unit: Wide, work: usize) -> Proven;
+}
+
+pub struct Events<M = Mass> {
     /// Each event has a mass for when it is up, and one for when it is down.
-    pub masses: Vec<[Mass; 2]>,
+    pub masses: Vec<[M; 2]>,
     /// A gain of 1 stands for this rate.
     unit: Wide,
 }
 
+impl<M: Proof> Events<M> {
+    pub fn is_always_up(&self, event: u32) -> bool {
+        self.masses[event as usize][1].rarity() == f64::INFINITY
+    }
+
+    pub fn may_be_up(&self, event: u32) -> bool {
+        self.masses[event as usize][0].rarity() != f64::INFINITY
+    }
+
+    pub fn prove(&self, ends: [M; 3], work: usize) -> Proven {
+        M::prove(ends, self.unit, work)
+    }
+}
+
+fn failure_rate(chance: &Chance<Precise>) -> Precise {
+    if chance.p.is_zero() {
+        Precise::zero()
+    } else {
+        chance.f / chance.p
+    }
+}
+
+/// Gives a unit of rate in which a state's gain is mostly below its weight, which decides what is
+/// dropped. Each event has its rate and its chance of being down.
+fn unit_for(events: impl Iterator<Item = [Wide; 2]>) -> Wide {
+    let failing = events.filter(|[rate, _]| !rate.is_zero());
+    let [rates, failed] = failing.fold([Wide::ZERO; 2], |[rates, failed], [rate, q]| {
+        [rates + rate, failed + q]
+    });
+    if rates.is_zero() {
+        return Wide::ONE;
+    }
+    rates * (4.0 / failed.to_f64().clamp(1e-30, 1.0)).into()
+}
+
+impl Events<Drifting> {
+    /// With δ for the windows and ε for time, an event is up with (p − εf) − δ(Δq + εΔf). Both its
+    /// masses are multiplied by (1 + δw)(1 + ε(λ + δκ)), with the w and κ that leave no term negative.
+    pub fn with_drifts(chances: &[Chance<Precise>], drifts: &[Drift]) -> Events<Drifting> {
+        let sizes = |(chance, drift): (&Chance<Precise>, &Drift)| {
+            [
+                failure_rate(chance).approximate() + drift.frequency.abs(),
+                chance.q.approximate() + drift.down.abs(),
+            ]
+        };
+        let unit = unit_for(chances.iter().zip(drifts).map(sizes));
+        let masses = |(chance @ &Chance { p, q, f }, drift): (&Chance<Precise>, &Drift)| {
+            let positive = |value: Precise| {
+                if value.approximate().is_negative() {
+                    Precise::zero()
+                } else {
+                    value
+                }
+            };
+            // A little more than the windows' share keeps rounding from making a term negative.
+            let share = precise(drift.share * (1.0 + 1e-9).into());
+            let (rate, down) = (failure_rate(chance), precise(drift.down));
+            let during = Chance {
+                p: positive(share * p - down),
+                q: positive(share * q + down),
+                f: positive(share * f + precise(drift.frequency)),
+            };
+            let surplus = during.f - rate * during.p;
+            let kappa = failure_rate(&Chance {
+                f: positive(surplus),
+                ..*chance
+            });
+            let mass = |weight: Precise, gain: Precise| Mass {
+                weight,
+                gain: gain / precise(unit),
+            };
+            [
+                Drifting {
+                    usual: Mass::plain(p),
+                    during: mass(during.p, positive(-surplus)),
+                },
+                Drifting {
+                    usual: mass(q, rate),
+                    during: mass(during.q, during.f + rate * during.q + kappa * q),
+                },
+            ]
+        };
+        Events {
+            masses: chances.iter().zip(drifts).map(masses).collect(),
+            unit,
+        }
+    }
+}
+
 impl Events {
     pub fn with_rates(chances: &[Chance<Precise>]) -> Events {
-        let rate = |chance: &Chance<Precise>| {
-            if chance.p.is_zero() {
-                Precise::zero()
-            } else {
-                chance.f / chance.p
-            }
-        };
-        let mut rates = Wide::ZERO;
-        let mut failed = Wide::ZERO;
-        for chance in chances.iter().filter(|chance| !chance.f.is_zero()) {
-            rates = rates + rate(chance).approximate();
-            failed = failed + chance.q.approximate();
-        }
-        // In this unit a state's gain is mostly below its weight, which decides what is dropped.
-        let unit = if rates.is_zero() {
-            Wide::ONE
-        } else {
-            rates * (4.0 / failed.to_f64().clamp(1e-30, 1.0)).into()
-        };
+        let unit = unit_for(
+            chances
+                .iter()
+                .map(|chance| [failure_rate(chance).approximate(), chance.q.approximate()]),
+        );
         let masses = |chance: &Chance<Precise>| {
-            let weight = chance.q;
-            let gain = rate(chance) / precise(unit);
-            [Mass::plain(chance.p), Mass { weight, gain }]
+            let gain = failure_rate(chance) / precise(unit);
+            [
+                Mass::plain(chance.p),
+                Mass {
+                    weight: chance.q,
+                    gain,
+                },
+            ]
         };
-        let masses = chances.iter().map(masses).collect();
-        Events { masses, unit }
+        Events {
+            masses: chances.iter().map(masses).collect(),
+            unit,
+        }
     }
 
     /// Makes the masses for importances, which also ask what happens if a perfect part fails.
@@ -66,9 +184,10 @@ impl Events {
             unit: Wide::ONE,
         }
     }
+}
 
-    /// Gives the bounds from a run that took so much work.
-    pub fn bounds(&self, ends: [Mass; 3], work: usize) -> Bounds {
+impl Proof for Mass {
+    fn prove(ends: [Mass; 3], unit: Wide, work: usize) -> Proven {
         let rounding = Rounding::after(work);
         let up = ends[UP];
         let down = ends[DOWN];
@@ -81,9 +200,45 @@ impl Events {
         let bounds = Bounds {
             up: rounding.between(up.weight, dropped.weight),
             down: rounding.between(down.weight, dropped.weight),
-            frequency: from_down.within(from_up) * Interval::exactly(self.unit),
+            frequency: from_down.within(from_up) * Interval::exactly(unit),
         };
-        bounds.within(Bounds::UNKNOWN)
+        Proven {
+            bounds: bounds.within(Bounds::UNKNOWN),
+            excess: None,
+        }
+    }
+}
+
+impl Proof for Drifting {
+    fn prove([up, down, dropped]: [Drifting; 3], unit: Wide, work: usize) -> Proven {
+        let rounding = Rounding::after(4 * work);
+        // The ends add up to the factor that the masses were given, which is divided out here.
+        let factor = up + down + dropped;
+        let (share, rates) = (factor.during.weight, factor.usual.gain);
+        let rest = Precise::one() - share;
+        let of_usual = rates + factor.during.gain - (share + share) * rates;
+        let chance = |end: Drifting| rest * end.usual.weight + end.during.weight;
+        let gained =
+            |end: Drifting| [end, dropped].map(|end| rest * end.usual.gain + end.during.gain);
+        let lost = |end: Drifting| {
+            [end, dropped].map(|end| of_usual * end.usual.weight + rates * end.during.weight)
+        };
+        let from_down = rounding.difference(gained(down), lost(down));
+        let from_up = rounding.difference(lost(up), gained(up));
+        let bounds = Bounds {
+            up: rounding.between(chance(up), chance(dropped)),
+            down: rounding.between(chance(down), chance(dropped)),
+            frequency: from_down.within(from_up) * Interval::exactly(unit),
+        };
+        let during = |end: Drifting| [end, dropped].map(|end| end.during.weight);
+        let usual = |end: Drifting| [end, dropped].map(|end| share * end.usual.weight);
+        let excess = rounding
+            .difference(during(down), usual(down))
+            .within(rounding.difference(usual(up), during(up)));
+        Proven {
+            bounds: bounds.within(Bounds::UNKNOWN),
+            excess: Some(excess.into()),
+        }
     }
 }
 

@@ -1,26 +1,53 @@
 //! A run and its reverse pass together give the chance of each end with any one event held up or
 //! down.
 
+use std::ops::{Add, Mul};
+
 use super::forward::Run;
 use super::join::Join;
-use super::mass::{Mass, Precise};
+use super::mass::{Mass, Measure, Precise};
 use super::meter::{Meter, Stop};
 use super::plan::Step;
 use super::set::Merged;
 use super::table::{Case, DOWN, DROPPED, Index, Table, UP};
-use crate::number::Ring;
+
+/// The reverse pass carries a mass's weight for importances, and all of it for slopes.
+pub trait Scalar: Copy + Add<Output = Self> + Mul<Output = Self> {
+    /// Only the usual scalar is compiled for every width of a set.
+    const IS_USUAL: bool;
+
+    fn of(mass: Mass) -> Self;
+}
+
+impl Scalar for Precise {
+    const IS_USUAL: bool = true;
+
+    #[inline(always)]
+    fn of(mass: Mass) -> Precise {
+        mass.weight
+    }
+}
+
+impl Scalar for Mass {
+    const IS_USUAL: bool = false;
+
+    #[inline(always)]
+    fn of(mass: Mass) -> Mass {
+        mass
+    }
+}
 
 /// An adjoint is what one unit of weight adds to each of the network's three ends.
 #[derive(Clone, Copy)]
-pub struct Adjoint(pub [Precise; 3]);
+pub struct Adjoint<S = Precise>(pub [S; 3]);
 
-impl Adjoint {
-    fn zero() -> Adjoint {
-        Adjoint([Precise::zero(); 3])
+impl<S: Scalar> Adjoint<S> {
+    fn zero() -> Adjoint<S> {
+        Adjoint([S::of(Mass::zero()); 3])
     }
 
     #[inline(always)]
-    fn add(&mut self, other: &Adjoint, factor: Precise) {
+    fn add(&mut self, other: &Adjoint<S>, factor: S) {
         for (own, other) in self.0.iter_mut().zip(other.0) {
             *own = *own + other * factor;
         }
@@ -28,15 +55,15 @@ impl Adjoint {
 }
 
 /// These are the adjoints of one table's ends and states.
-struct TableAdjoints {
-    ends: Vec<[Adjoint; 3]>,
-    states: Vec<Adjoint>,
+struct TableAdjoints<S> {
+    ends: Vec<[Adjoint<S>; 3]>,
+    states: Vec<Adjoint<S>>,
     /// Each entry is still to be added to its state, and to all lighter states of the same case.
-    rests: Vec<Adjoint>,
+    rests: Vec<Adjoint<S>>,
 }
 
-impl TableAdjoints {
-    fn of<const W: usize>(table: &Table<W>) -> TableAdjoints {
+impl<S: Scalar> TableAdjoints<S> {
+    fn of<const W: usize>(table: &Table<W>) -> TableAdjoints<S> {
         TableAdjoints {
             ends: vec![[Adjoint::zero(); 3]; table.cases.len()],
             states: vec![Adjoint::zero(); table.states.len()],
@@ -47,21 +74,21 @@ impl TableAdjoints {
     fn add_to_rest<const W: usize>(
         &mut self,
         (case, kept): (&Case<W>, usize),
-        adjoint: &Adjoint,
-        factor: Precise,
+        adjoint: &Adjoint<S>,
+        factor: S,
     ) {
         if let Some(rest) = self.rests[case.states.clone()].get_mut(kept) {
             rest.add(adjoint, factor);
         }
     }
 
-    fn completed<const W: usize>(mut self, table: &Table<W>) -> TableAdjoints {
+    fn completed<const W: usize>(mut self, table: &Table<W>) -> TableAdjoints<S> {
         let rests = std::mem::take(&mut self.rests);
         for case in &table.cases {
             let mut shared = Adjoint::zero();
             for state in case.states.clone() {
-                shared.add(&rests[state], Precise::one());
-                self.states[state].add(&shared, Precise::one());
+                shared.add(&rests[state], S::of(Mass::one()));
+                self.states[state].add(&shared, S::of(Mass::one()));
             }
         }
         self
@@ -70,27 +97,30 @@ impl TableAdjoints {
 
 /// Each event has the chances of the ends with it up and with it down, or `None` if no step uses
 /// it.
-pub type Given = Vec<Option<[Adjoint; 2]>>;
+pub type Given<S = Precise> = Vec<Option<[Adjoint<S>; 2]>>;
 
 impl Run<'_> {
     /// Gives the mass of each end, and the ends' chances given each event.
-    pub fn given(&self, meter: &mut Meter) -> Result<([Mass; 3], Given), Stop> {
+    pub fn given<S: Scalar>(&self, meter: &mut Meter) -> Result<([Mass; 3], Given<S>), Stop> {
         match self.plan.width {
-            ..64 => self.given_in::<1>(meter),
-            64..128 => self.given_in::<2>(meter),
-            128..256 => self.given_in::<4>(meter),
-            _ => self.given_in::<16>(meter),
+            ..64 => self.given_in::<1, S>(meter),
+            64..128 if S::IS_USUAL => self.given_in::<2, S>(meter),
+            128..256 if S::IS_USUAL => self.given_in::<4, S>(meter),
+            _ => self.given_in::<16, S>(meter),
         }
     }
 
-    fn given_in<const W: usize>(&self, meter: &mut Meter) -> Result<([Mass; 3], Given), Stop> {
+    fn given_in<const W: usize, S: Scalar>(
+        &self,
+        meter: &mut Meter,
+    ) -> Result<([Mass; 3], Given<S>), Stop> {
         let mut tables = self.tables::<W>(true, meter)?;
-        let mut adjoints: Vec<Option<TableAdjoints>> = tables.iter().map(|_| None).collect();
+        let mut adjoints: Vec<Option<TableAdjoints<S>>> = tables.iter().map(|_| None).collect();
         let last = tables.len() - 1;
         let whole = tables[last].cases[0].ends;
         let root = adjoints[last].insert(TableAdjoints::of(&tables[last]));
         for end in [UP, DOWN, DROPPED] {
-            root.ends[0][end].0[end] = Precise::one();
+            root.ends[0][end].0[end] = S::of(Mass::one());
         }
         let mut given = vec![None; self.events.len()];
         for step in self.plan.steps.iter().rev() {
@@ -120,15 +150,15 @@ impl Run<'_> {
                     given[event as usize] = Some(own);
                 }
                 Step::Require { table, event } => {
-                    let [up, down] = self.events[event as usize].map(|mass| mass.weight);
+                    let [up, down] = self.events[event as usize].map(S::of);
                     let after = &after.ends[0];
                     let mut own = [Adjoint::zero(); 2];
                     let before = adjoints[table].insert(TableAdjoints::of(&tables[table]));
                     for (end, mass) in tables[table].cases[0].ends.iter().enumerate() {
                         before.ends[0][end].add(&after[end], up);
                         before.ends[0][end].add(&after[DOWN], down);
-                        own[0].add(&after[end], mass.weight);
-                        own[1].add(&after[DOWN], mass.weight);
+                        own[0].add(&after[end], S::of(*mass));
+                        own[1].add(&after[DOWN], S::of(*mass));
                     }
                     given[event as usize] = Some(own);
                 }
@@ -139,23 +169,23 @@ impl Run<'_> {
     }
 
     /// Reverses the step that forgets an event. Gives the adjoints before it, and the event's own.
-    fn reverse_forget<const W: usize>(
+    fn reverse_forget<const W: usize, S: Scalar>(
         &self,
         table: &Table<W>,
         event: u32,
-        (result, after): (&Table<W>, &TableAdjoints),
-    ) -> (TableAdjoints, [Adjoint; 2]) {
+        (result, after): (&Table<W>, &TableAdjoints<S>),
+    ) -> (TableAdjoints<S>, [Adjoint<S>; 2]) {
         let mut before = TableAdjoints::of(table);
         let mut own = [Adjoint::zero(); 2];
         let best = &table.cases[0];
-        let alive = table.alive(&table.cases[0]).weight;
+        let alive = S::of(table.alive(&table.cases[0]));
         for (number, cofactors) in self.cofactors(table, event).into_iter().enumerate() {
             let ends = &after.ends[number];
             let index = Index::of(result, &result.cases[number]);
-            let chances = self.events[event as usize].map(|mass| mass.weight);
+            let chances = self.events[event as usize].map(S::of);
             for ((case, chance), own) in cofactors.into_iter().zip(chances).zip(&mut own) {
                 let Some(case) = case else {
-                    own.add(&ends[DOWN], best.ends[DOWN].weight);
+                    own.add(&ends[DOWN], S::of(best.ends[DOWN]));
                     own.add(&ends[DROPPED], alive);
                     for (end, becomes) in [(UP, DROPPED), (DOWN, DOWN), (DROPPED, DROPPED)] {
                         before.ends[0][end].add(&ends[becomes], chance);
@@ -164,13 +194,13 @@ impl Run<'_> {
                     continue;
                 };
                 for (end, mass) in table.cases[case].ends.iter().enumerate() {
-                    own.add(&ends[end], mass.weight);
+                    own.add(&ends[end], S::of(*mass));
                     before.ends[case][end].add(&ends[end], chance);
                 }
                 for number in table.cases[case].states.clone() {
                     let state = &table.states[number];
                     let ahead = &after.states[index.known(result, table.blocks(state))];
-                    own.add(ahead, state.mass.weight);
+                    own.add(ahead, S::of(state.mass));
                     before.states[number].add(ahead, chance);
                 }
             }
@@ -180,29 +210,29 @@ impl Run<'_> {
 }
 
 /// Reverses a join, and gives the adjoints of its two tables.
-fn reverse_join<const W: usize>(
+fn reverse_join<const W: usize, S: Scalar>(
     join: &Join<W>,
-    (result, after): (&Table<W>, &TableAdjoints),
+    (result, after): (&Table<W>, &TableAdjoints<S>),
     meter: &Meter,
-) -> Result<[TableAdjoints; 2], Stop> {
+) -> Result<[TableAdjoints<S>; 2], Stop> {
     let [first, second] = join.tables;
     let mut left = TableAdjoints::of(first);
     let mut right = TableAdjoints::of(second);
     let mut merger = join.merger();
     for ((pair, case), ends) in join.pairs.iter().zip(&result.cases).zip(&after.ends) {
         let [one, other] = join.cases(pair);
-        let rest = |side: usize, kept: usize| join.rest(side, [one, other][side], kept).weight;
+        let rest = |side: usize, kept: usize| S::of(join.rest(side, [one, other][side], kept));
         // The first table's verdict stands, then the second's, and otherwise the pair is dropped.
         for (end, mass) in one.ends.iter().enumerate() {
             for (their_end, theirs) in other.ends.iter().enumerate() {
                 let ahead = &ends[if end == DROPPED { their_end } else { end }];
-                left.ends[pair.cases[0]][end].add(ahead, theirs.weight);
-                right.ends[pair.cases[1]][their_end].add(ahead, mass.weight);
+                left.ends[pair.cases[0]][end].add(ahead, S::of(*theirs));
+                right.ends[pair.cases[1]][their_end].add(ahead, S::of(*mass));
             }
             left.ends[pair.cases[0]][end].add(&ends[end], rest(1, 0));
-            right.add_to_rest((other, 0), &ends[end], mass.weight);
+            right.add_to_rest((other, 0), &ends[end], S::of(*mass));
             right.ends[pair.cases[1]][end].add(&ends[end], rest(0, 0));
-            left.add_to_rest((one, 0), &ends[end], other.ends[end].weight);
+            left.add_to_rest((one, 0), &ends[end], S::of(other.ends[end]));
         }
         let index = Index::of(result, case);
         let mut rows = 0;
@@ -218,11 +248,11 @@ fn reverse_join<const W: usize>(
                     Merged::Down => &ends[DOWN],
                     Merged::Open(blocks) => &after.states[index.known(result, blocks)],
                 };
-                left.states[row].add(ahead, theirs.mass.weight);
-                right.states[column].add(ahead, state.mass.weight);
+                left.states[row].add(ahead, S::of(theirs.mass));
+                right.states[column].add(ahead, S::of(state.mass));
             }
             left.states[row].add(&ends[DROPPED], rest(1, kept));
-            right.add_to_rest((other, kept), &ends[DROPPED], state.mass.weight);
+            right.add_to_rest((other, kept), &ends[DROPPED], S::of(state.mass));
             rows += 1;
         }
         left.add_to_rest((one, rows), &ends[DROPPED], rest(1, 0));

@@ -4,14 +4,19 @@
 use std::sync::Mutex;
 
 use super::forward::Run;
-use super::mass::Precise;
+use super::mass::{Mass, Measure, Precise};
+use super::meter::Meter;
 use super::network::Network;
+use super::plan::Plan;
 use super::plans::Plans;
-use super::proof::{Events, Influence};
+use super::proof::{Events, Influence, Proof, Proven};
 use super::refinement::{End, Goal, Progress, Refinement};
+use super::reverse::Adjoint;
 use super::table::DROPPED;
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
+use crate::engine::means::drift::Drift;
+use crate::engine::slopes::Change;
 use crate::error::Result;
 use crate::model::Chance;
 use crate::number::{Interval, Ring, Wide};
@@ -42,7 +47,7 @@ struct Search<T> {
 
 pub struct Decomposition {
     plans: Plans,
-    bounds: Mutex<Vec<Search<Bounds>>>,
+    bounds: Mutex<Vec<Search<Proven>>>,
     /// Each rule for minor parts has its own searches.
     influences: [Mutex<Vec<Search<Vec<Influence>>>>; 2],
 }
@@ -67,33 +72,103 @@ impl Decomposition {
         goal: Goal,
         control: &Control,
     ) -> Result<(Bounds, End)> {
-        // A run could tell a certain outcome from a very likely one only by following every state.
-        let network = &self.plans.network;
-        let chance = |event: u32| &chances[event as usize];
-        if network.is_up(|event| chance(event).q.is_zero() && chance(event).f.is_zero()) {
-            return Ok((Bounds::certain(true), End::Reached));
-        } else if !network.is_up(|event| !chance(event).p.is_zero()) {
-            return Ok((Bounds::certain(false), End::Reached));
-        }
-        let events = Events::with_rates(chances);
         let mut searches = locked(&self.bounds);
         let Search {
             refinement, best, ..
-        } = resumed(&mut searches, BOUNDS_KEPT, chances, || Bounds::UNKNOWN);
-        let end = refinement.refine(
-            &self.plans,
+        } = resumed(&mut searches, BOUNDS_KEPT, chances, || Proven::UNKNOWN);
+        let end = self.refine(
+            &Events::with_rates(chances),
+            (refinement, best),
             goal,
-            &mut |plan, depth, meter| {
-                let ends = Run::new(plan, &events.masses, depth).ends(meter)?;
-                *best = best.within(events.bounds(ends, meter.work));
-                Ok(Progress {
-                    error: best.error(),
-                    rarity: ends[DROPPED].rarity(),
-                })
-            },
             control,
         )?;
-        Ok((*best, end))
+        Ok((best.bounds, end))
+    }
+
+    /// Bounds the results with all the windows, given a chance and a drift for each event.
+    pub fn maintained(
+        &self,
+        chances: &[Chance<Precise>],
+        drifts: &[Drift],
+        goal: Goal,
+        control: &Control,
+    ) -> Result<(Proven, End)> {
+        let (events, mut best) = (Events::with_drifts(chances, drifts), Proven::UNKNOWN);
+        let end = self.refine(&events, (&mut Refinement::new(), &mut best), goal, control)?;
+        Ok((best, end))
+    }
+
+    /// Tells whether the system is always up or always down, if it is either. A run could tell that
+    /// from a very likely outcome only by following every state.
+    fn certainty<M: Proof>(&self, events: &Events<M>) -> Option<bool> {
+        let network = &self.plans.network;
+        if network.is_up(|event| events.is_always_up(event)) {
+            return Some(true);
+        }
+        (!network.is_up(|event| events.may_be_up(event))).then_some(false)
+    }
+
+    fn refine<M: Proof>(
+        &self,
+        events: &Events<M>,
+        (refinement, best): (&mut Refinement, &mut Proven),
+        goal: Goal,
+        control: &Control,
+    ) -> Result<End> {
+        if let Some(is_up) = self.certainty(events) {
+            *best = Proven::certain(is_up);
+            return Ok(End::Reached);
+        }
+        let mut attempt = |plan: &Plan, depth: f64, meter: &mut Meter| {
+            let ends = Run::new(plan, &events.masses, depth).ends(meter)?;
+            *best = best.within(events.prove(ends, meter.work));
+            Ok(Progress {
+                error: best.bounds.error(),
+                rarity: ends[DROPPED].rarity(),
+            })
+        };
+        refinement.refine(&self.plans, goal, &mut attempt, control)
+    }
+
+    /// Bounds the slope of each of the `wanted` events, all of which can be both up and down.
+    pub fn slopes(
+        &self,
+        chances: &[Chance<Precise>],
+        wanted: &[usize],
+        goal: Goal,
+        control: &Control,
+    ) -> Result<(Vec<Change>, End)> {
+        let events = Events::with_rates(chances);
+        if self.certainty(&events).is_some() {
+            return Ok((vec![Change::default(); wanted.len()], End::Reached));
+        }
+        // Each event has the system's results with it up and with it down, unless it has no bearing.
+        let mut best = vec![Some([Bounds::UNKNOWN; 2]); wanted.len()];
+        let mut attempt = |plan: &Plan, depth: f64, meter: &mut Meter| {
+            let (ends, given) = Run::new(plan, &events.masses, depth).given::<Mass>(meter)?;
+            for (best, &event) in best.iter_mut().zip(wanted) {
+                let prove = |known: Bounds, Adjoint(ends)| {
+                    known.within(events.prove(ends, 4 * meter.work).bounds)
+                };
+                *best = best
+                    .zip(given[event])
+                    .map(|(known, ends)| [0, 1].map(|side| prove(known[side], ends[side])));
+            }
+            Ok(Progress {
+                error: best
+                    .iter()
+                    .flatten()
+                    .map(error_of_slope)
+                    .fold(0.0, f64::max),
+                rarity: ends[DROPPED].rarity(),
+            })
+        };
+        let end = Refinement::new().refine(&self.plans, goal, &mut attempt, control)?;
+        let slope = |held: Option<[Bounds; 2]>| {
+            held.map(|[good, bad]| Change::between(&good, &bad))
+                .unwrap_or_default()
+        };
+        Ok((best.into_iter().map(slope).collect(), end))
     }
 
     /// Bounds the influence of each event.
@@ -131,6 +206,21 @@ impl Decomposition {
         )?;
         Ok((best.clone(), end))
     }
+}
+
+/// Measures a slope's margins against the results with its event held up and down.
+fn error_of_slope([good, bad]: &[Bounds; 2]) -> f64 {
+    let slope = Change::between(good, bad);
+    let smaller = if good.up.low < bad.down.low {
+        good.up.low
+    } else {
+        bad.down.low
+    };
+    let share = |margin: Wide, size: Wide| margin.ratio(size).map_or(0.0, Wide::to_f64).min(1.0);
+    share(slope.down.margin, smaller).max(share(
+        slope.frequency.margin,
+        good.frequency.low + bad.frequency.low,
+    ))
 }
 
 /// Finds or starts the search for these chances, and makes it the newest of at most `most`.

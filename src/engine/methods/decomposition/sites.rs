@@ -5,44 +5,39 @@
 //! edges, with the site as a second terminal, joined to all that is outside that edge.
 
 use super::forward::Run;
-use super::mass::{Mass, Precise};
+use super::mass::Measure;
 use super::meter::{Meter, Stop};
 use super::network::{Edge, Network};
 use super::plan::{Closing, Plan, Step};
 use super::plans::Plans;
-use super::proof::Events;
+use super::proof::{Events, Proof, Proven};
 use super::refinement::{End, Goal, Progress, Refinement};
 use super::set::{Merged, Set};
 use super::table::{Builder, DROPPED, Table};
 use crate::control::Control;
-use crate::engine::bounds::Bounds;
 use crate::error::Result;
-use crate::model::Chance;
-use crate::number::Ring;
 
 /// Bounds each site's reaching at least one of the sources. Gives `None` if no plan is narrow enough.
-pub fn bounds(
+pub fn bounds<M: Proof>(
     network: Network,
     sources: &[u32],
     sites: &[u32],
-    chances: &[Chance<Precise>],
+    events: &Events<M>,
     goal: Goal,
     control: &Control,
-) -> Result<Option<(Vec<Bounds>, End)>> {
+) -> Result<Option<(Vec<Proven>, End)>> {
     let mut network: Network = with_one_source(network, sources);
     let source: usize = network.terminals[0] as usize;
     // A run could tell a certain outcome from a very likely one only by following every state.
-    let chance = |event: u32| &chances[event as usize];
-    let surely: Vec<usize> =
-        network.islands(|event| chance(event).q.is_zero() && chance(event).f.is_zero());
-    let possibly: Vec<usize> = network.islands(|event| !chance(event).p.is_zero());
-    let mut best: Vec<Bounds> = vec![Bounds::UNKNOWN; network.nodes];
+    let surely = network.islands(|event| events.is_always_up(event));
+    let possibly = network.islands(|event| events.may_be_up(event));
+    let mut best = vec![Proven::UNKNOWN; network.nodes];
     for &site in sites {
         let node: usize = site as usize;
         if surely[node] == surely[source] {
-            best[node] = Bounds::certain(true);
+            best[node] = Proven::certain(true);
         } else if possibly[node] != possibly[source] {
-            best[node] = Bounds::certain(false);
+            best[node] = Proven::certain(false);
         } else {
             network.sites.push(site);
         }
@@ -53,24 +48,23 @@ pub fn bounds(
         if plans.get(0, control)?.is_none() {
             return Ok(None);
         }
-        let events: Events = Events::with_rates(chances);
         let mut attempt = |plan: &Plan, depth: f64, meter: &mut Meter| {
-            let run: Run = Run::new(plan, &events.masses, depth);
+            let run = Run::new(plan, &events.masses, depth);
             let mut progress: Progress = Progress {
                 error: 0.0,
                 rarity: f64::INFINITY,
             };
             for (site, ends) in run.ends_of_sites(&plans.network.sites, meter)? {
-                let own: &mut Bounds = &mut best[site as usize];
-                *own = own.within(events.bounds(ends, meter.work));
-                progress.error = progress.error.max(own.error());
+                let proven = &mut best[site as usize];
+                *proven = proven.within(events.prove(ends, meter.work));
+                progress.error = progress.error.max(proven.bounds.error());
                 progress.rarity = progress.rarity.min(ends[DROPPED].rarity());
             }
             Ok(progress)
         };
         end = Refinement::new().refine(&plans, goal, &mut attempt, control)?;
     }
-    let of_sites: Vec<Bounds> = sites.iter().map(|&site| best[site as usize]).collect();
+    let of_sites = sites.iter().map(|&site| best[site as usize]).collect();
     Ok(Some((of_sites, end)))
 }
 
@@ -155,15 +149,15 @@ fn scopes(plan: &Plan) -> Vec<Scope> {
 }
 
 /// A side is a table with its scope.
-type Side<'a, const W: usize> = (&'a Table<W>, &'a Scope);
+type Side<'a, const W: usize, M> = (&'a Table<W, M>, &'a Scope);
 
-impl Run<'_> {
+impl<M: Measure> Run<'_, M> {
     /// Gives for each of the sorted sites the mass that ends up, down and dropped.
     pub fn ends_of_sites(
         &self,
         sites: &[u32],
         meter: &mut Meter,
-    ) -> std::result::Result<Vec<(u32, [Mass; 3])>, Stop> {
+    ) -> std::result::Result<Vec<(u32, [M; 3])>, Stop> {
         match self.plan.width {
             ..64 => self.ends_of_sites_in::<1>(sites, meter),
             _ => self.ends_of_sites_in::<16>(sites, meter),
@@ -174,7 +168,7 @@ impl Run<'_> {
         &self,
         sites: &[u32],
         meter: &mut Meter,
-    ) -> std::result::Result<Vec<(u32, [Mass; 3])>, Stop> {
+    ) -> std::result::Result<Vec<(u32, [M; 3])>, Stop> {
         let steps: &[Step] = &self.plan.steps;
         let scopes: Vec<Scope> = scopes(self.plan);
         let askers: Vec<Vec<u32>> = self.askers(sites);
@@ -182,11 +176,11 @@ impl Run<'_> {
         for (step, own) in steps.iter().zip(&askers) {
             is_wanted.push(!own.is_empty() || step.inputs().iter().any(|&input| is_wanted[input]));
         }
-        let mut insides: Vec<Table<W>> = self.tables(true, meter)?;
-        let mut found: Vec<(u32, [Mass; 3])> = Vec::with_capacity(sites.len());
+        let mut insides: Vec<Table<W, M>> = self.tables(true, meter)?;
+        let mut found: Vec<(u32, [M; 3])> = Vec::with_capacity(sites.len());
         let root: usize = steps.len() - 1;
         // Each entry is a step with what is outside it, and with the scope of that.
-        let mut open: Vec<(usize, Table<W>, &Scope)> = vec![(root, nothing(), &scopes[root])];
+        let mut open: Vec<(usize, Table<W, M>, &Scope)> = vec![(root, nothing(), &scopes[root])];
         meter.held += open[0].1.bytes();
         while let Some((index, outside, scope)) = open.pop() {
             match &steps[index] {
@@ -200,9 +194,10 @@ impl Run<'_> {
                 } => {
                     for [own, sibling] in [[one, other], [other, one]] {
                         if is_wanted[own] {
-                            let sides: [Side<W>; 2] =
+                            let sides: [Side<W, M>; 2] =
                                 [(&outside, scope), (&insides[sibling], &scopes[sibling])];
-                            let table: Table<W> = self.united(sides, &scopes[own], false, meter)?;
+                            let table: Table<W, M> =
+                                self.united(sides, &scopes[own], false, meter)?;
                             meter.held += table.bytes();
                             open.push((own, table, &scopes[own]));
                         }
@@ -215,10 +210,11 @@ impl Run<'_> {
                         events: needs.clone(),
                     };
                     for &site in &askers[index] {
-                        let edge: Table<W> =
+                        let edge: Table<W, M> =
                             self.edge(*ends, needs, Some(site), &Closing::default(), meter)?;
-                        let sides: [Side<W>; 2] = [(&outside, scope), (&edge, &whole)];
-                        let table: Table<W> = self.united(sides, &Scope::default(), true, meter)?;
+                        let sides: [Side<W, M>; 2] = [(&outside, scope), (&edge, &whole)];
+                        let table: Table<W, M> =
+                            self.united(sides, &Scope::default(), true, meter)?;
                         found.push((site, table.cases[0].ends));
                     }
                 }
@@ -246,18 +242,18 @@ impl Run<'_> {
     /// Joins two tables, and lets go of all that is not in the `kept` scope.
     fn united<const W: usize>(
         &self,
-        [(one, of_one), (other, of_other)]: [Side<W>; 2],
+        [(one, of_one), (other, of_other)]: [Side<W, M>; 2],
         kept: &Scope,
         can_succeed: bool,
         meter: &mut Meter,
-    ) -> std::result::Result<Table<W>, Stop> {
+    ) -> std::result::Result<Table<W, M>, Stop> {
         let both: Scope = of_one.with(of_other);
         let closing: Closing = Closing {
             leaving: without(&both.nodes, &kept.nodes),
             can_succeed,
         };
         let shared: Vec<u32> = common(&of_one.events, &of_other.events);
-        let mut table: Table<W> = self.joined([one, other], &shared, &closing, meter)?;
+        let mut table: Table<W, M> = self.joined([one, other], &shared, &closing, meter)?;
         for event in without(&both.events, &kept.events) {
             table = self.forget(&table, event, meter)?;
         }
@@ -266,9 +262,9 @@ impl Run<'_> {
 }
 
 /// Nothing is outside the whole network, so that table has one state in which no node is joined.
-fn nothing<const W: usize>() -> Table<W> {
-    let mut builder: Builder<W> = Builder::new();
-    builder.add(Merged::Open(&[]), Mass::plain(Precise::one()));
+fn nothing<const W: usize, M: Measure>() -> Table<W, M> {
+    let mut builder: Builder<W, M> = Builder::new();
+    builder.add(Merged::Open(&[]), M::one());
     builder.close_case(Set::EMPTY, 0);
     builder.finish()
 }

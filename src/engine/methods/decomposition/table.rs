@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::mass::Mass;
+use super::mass::{Mass, Measure};
 use super::set::{Merged, Set, hash};
 
 /// A state of the components has one of three ends: the system is up, it is down, or the state was
@@ -12,8 +12,8 @@ pub const DOWN: usize = 1;
 pub const DROPPED: usize = 2;
 
 #[derive(Clone, Copy)]
-pub struct State {
-    pub mass: Mass,
+pub struct State<M> {
+    pub mass: M,
     pub rarity: f64,
     start: u32,
     blocks: u32,
@@ -21,46 +21,55 @@ pub struct State {
 
 /// A case holds the states given that, of the shared events, just those in `failed` are down.
 #[derive(Clone)]
-pub struct Case<const W: usize> {
+pub struct Case<const W: usize, M = Mass> {
     pub failed: Set<W>,
     /// The failures' rarity is an integer, so that sums in any order agree on which cases are kept.
     pub rarity: u32,
-    pub ends: [Mass; 3],
+    pub ends: [M; 3],
     /// The heaviest state comes first.
     pub states: Range<usize>,
 }
 
 /// The first case is that of no failure. Cases that are too rare are left out.
-#[derive(Default)]
-pub struct Table<const W: usize> {
-    pub cases: Vec<Case<W>>,
-    pub states: Vec<State>,
+pub struct Table<const W: usize, M = Mass> {
+    pub cases: Vec<Case<W, M>>,
+    pub states: Vec<State<M>>,
     blocks: Vec<Set<W>>,
 }
 
-impl<const W: usize> Table<W> {
+impl<const W: usize, M> Default for Table<W, M> {
+    fn default() -> Self {
+        Table {
+            cases: Vec::new(),
+            states: Vec::new(),
+            blocks: Vec::new(),
+        }
+    }
+}
+
+impl<const W: usize, M: Measure> Table<W, M> {
     #[inline(always)]
-    pub fn blocks(&self, state: &State) -> &[Set<W>] {
+    pub fn blocks(&self, state: &State<M>) -> &[Set<W>] {
         &self.blocks[state.start as usize..][..state.blocks as usize]
     }
 
-    pub fn states_of(&self, case: &Case<W>) -> &[State] {
+    pub fn states_of(&self, case: &Case<W, M>) -> &[State<M>] {
         &self.states[case.states.clone()]
     }
 
     /// Gives the mass of a case that is not known to be down.
-    pub fn alive(&self, case: &Case<W>) -> Mass {
+    pub fn alive(&self, case: &Case<W, M>) -> M {
         let ended = case.ends[UP] + case.ends[DROPPED];
         (self.states_of(case).iter()).fold(ended, |sum, state| sum + state.mass)
     }
 
     pub fn bytes(&self) -> usize {
-        self.cases.capacity() * size_of::<Case<W>>()
-            + self.states.capacity() * size_of::<State>()
+        self.cases.capacity() * size_of::<Case<W, M>>()
+            + self.states.capacity() * size_of::<State<M>>()
             + self.blocks.capacity() * size_of::<Set<W>>()
     }
 
-    pub fn append(&mut self, other: Table<W>) {
+    pub fn append(&mut self, other: Table<W, M>) {
         let states = self.states.len();
         let blocks = self.blocks.len() as u32;
         self.cases.extend(other.cases.into_iter().map(|case| Case {
@@ -84,7 +93,7 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn of<const W: usize>(table: &Table<W>, case: &Case<W>) -> Index {
+    pub fn of<const W: usize, M: Measure>(table: &Table<W, M>, case: &Case<W, M>) -> Index {
         let mut index = Index::default();
         index.clear(case.states.len());
         for state in case.states.clone() {
@@ -100,7 +109,11 @@ impl Index {
     }
 
     #[inline(always)]
-    pub fn find<const W: usize>(&self, table: &Table<W>, blocks: &[Set<W>]) -> Result<usize, u32> {
+    pub fn find<const W: usize, M: Measure>(
+        &self,
+        table: &Table<W, M>,
+        blocks: &[Set<W>],
+    ) -> Result<usize, u32> {
         let hash = hash(blocks);
         let last = self.slots.len() - 1;
         let mut slot = hash as usize & last;
@@ -117,7 +130,11 @@ impl Index {
     }
 
     /// Finds a state that the forward pass is known to have made.
-    pub fn known<const W: usize>(&self, table: &Table<W>, blocks: &[Set<W>]) -> usize {
+    pub fn known<const W: usize, M: Measure>(
+        &self,
+        table: &Table<W, M>,
+        blocks: &[Set<W>],
+    ) -> usize {
         self.find(table, blocks)
             .expect("the way back meets the states of the way there")
     }
@@ -141,26 +158,26 @@ impl Index {
 }
 
 /// A builder makes a table, one case after another.
-pub struct Builder<const W: usize> {
-    table: Table<W>,
+pub struct Builder<const W: usize, M> {
+    table: Table<W, M>,
     index: Index,
     /// These are the ends of the case that is being built.
-    pub ends: [Mass; 3],
+    pub ends: [M; 3],
 }
 
-impl<const W: usize> Builder<W> {
+impl<const W: usize, M: Measure> Builder<W, M> {
     pub fn new() -> Self {
         let mut index = Index::default();
         index.clear(3);
         Builder {
             table: Table::default(),
             index,
-            ends: [Mass::zero(); 3],
+            ends: [M::zero(); 3],
         }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, merged: Merged<W>, mass: Mass) {
+    pub fn add(&mut self, merged: Merged<W>, mass: M) {
         let sum = match merged {
             Merged::Up => &mut self.ends[UP],
             Merged::Down => &mut self.ends[DOWN],
@@ -172,7 +189,7 @@ impl<const W: usize> Builder<W> {
         *sum += mass;
     }
 
-    fn add_new(&mut self, hash: u32, blocks: &[Set<W>], mass: Mass) {
+    fn add_new(&mut self, hash: u32, blocks: &[Set<W>], mass: M) {
         self.index.insert(hash, self.table.states.len());
         self.table.states.push(State {
             mass,
@@ -184,7 +201,7 @@ impl<const W: usize> Builder<W> {
     }
 
     /// Adds another builder's share of the one case that both are building.
-    pub fn add_share(&mut self, other: Builder<W>) {
+    pub fn add_share(&mut self, other: Builder<W, M>) {
         for (own, theirs) in self.ends.iter_mut().zip(other.ends) {
             *own += theirs;
         }
@@ -204,7 +221,7 @@ impl<const W: usize> Builder<W> {
         self.table.cases.push(Case {
             failed,
             rarity,
-            ends: std::mem::replace(&mut self.ends, [Mass::zero(); 3]),
+            ends: std::mem::replace(&mut self.ends, [M::zero(); 3]),
             states: first..self.table.states.len(),
         });
     }
@@ -213,7 +230,7 @@ impl<const W: usize> Builder<W> {
         self.table.bytes() + self.index.slots.capacity() * size_of::<(u32, u32)>()
     }
 
-    pub fn finish(mut self) -> Table<W> {
+    pub fn finish(mut self) -> Table<W, M> {
         self.table.cases.shrink_to_fit();
         self.table.states.shrink_to_fit();
         self.table.blocks.shrink_to_fit();

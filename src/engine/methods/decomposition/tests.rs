@@ -141,14 +141,14 @@ proptest! {
         for depth in [0.5, 2.0, 4.0, 7.0, 12.0, 2000.0] {
             let mut meter = Meter::new(NO_LIMITS, &control);
             let ends = Run::new(&plan, &rated.masses, depth).ends(&mut meter).unwrap();
-            let bounds = rated.bounds(ends, meter.work);
+            let bounds = rated.prove(ends, meter.work).bounds;
             prop_assert!(holds(bounds.down, &down), "{depth}: {bounds:?}");
             prop_assert!(holds(bounds.up, &BigRational::one().minus(&down)), "{depth}: {bounds:?}");
             prop_assert!(holds(bounds.frequency, &frequency), "{depth}: {bounds:?}");
             let is_whole = depth > 1000.0;
             prop_assert!(!is_whole || [bounds.up, bounds.down, bounds.frequency].into_iter().all(is_tight));
 
-            let (ends, found) = Run::new(&plan, &supposed.masses, depth).given(&mut meter).unwrap();
+            let (ends, found) = Run::new(&plan, &supposed.masses, depth).given::<super::mass::Precise>(&mut meter).unwrap();
             for (event, found) in Influence::all(ends, found, meter.work).into_iter().enumerate() {
                 prop_assert!(holds(found.birnbaum, &birnbaum(event)), "{depth}, {event}: {found:?}");
                 prop_assert!(holds(found.improved, &given[event][0]), "{depth}, {event}: {found:?}");
@@ -193,7 +193,7 @@ proptest! {
             found.sort_by_key(|(site, _)| *site);
             prop_assert!(found.iter().map(|(site, _)| site).eq(&network.sites));
             for ((site, ends), [down, frequency]) in found.into_iter().zip(&truths) {
-                let bounds = events.bounds(ends, meter.work);
+                let bounds = events.prove(ends, meter.work).bounds;
                 prop_assert!(holds(bounds.down, down), "{depth}, {site}: {bounds:?}");
                 prop_assert!(holds(bounds.frequency, frequency), "{depth}, {site}: {bounds:?}");
                 prop_assert!(depth < 1000.0 || is_tight(bounds.down) && is_tight(bounds.frequency));

@@ -3,6 +3,9 @@
 //! The network is down whenever a cut has failed that the link does not bridge. So U is at least the
 //! sum, over those cuts, of the chance that one has failed and no earlier one has. By Harris's
 //! inequality that chance is at least the product that independence would give.
+//!
+//! With windows the bound must be linear in each event, so as to add up over them. Bonferroni's is:
+//! the chance of the cut, less that of its failing together with each earlier one.
 
 use std::time::Duration;
 
@@ -12,10 +15,11 @@ use super::failures::{CutList, Failures};
 use super::family::Limits;
 use super::listing;
 use crate::control::Control;
-use crate::engine::instance::Instance;
-use crate::engine::structure::{MOST_SLOTS, Opening, Structure};
+use crate::engine::evaluator::Evaluator;
+use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::Graph;
+use crate::number::{Ring, Tangent};
 
 const HIGHEST_ORDER: usize = 5;
 /// Only so many of the likeliest cuts are used.
@@ -23,12 +27,27 @@ const MOST_CUTS: usize = 2048;
 /// This is far more than rounding can add to a floor, as a share of it.
 const MARGIN: f64 = 1e-11;
 
+/// A chance between the windows, with what they add to it.
+type Chance = Tangent<f64>;
+
+const CERTAIN: Chance = Tangent {
+    value: 1.0,
+    slope: 0.0,
+};
+
+fn total(chance: Chance) -> f64 {
+    chance.value + chance.slope
+}
+
 pub struct Floors {
     /// The cuts are in falling order of these chances.
-    chances: Vec<f64>,
-    /// Each cut lists the earlier ones that share an event with it, each with the factor by which
-    /// that sharing lowers the chance that it has not failed.
-    overlaps: Vec<Vec<(u32, f64)>>,
+    chances: Vec<Chance>,
+    has_windows: bool,
+    /// The share of the time that the floors hold for.
+    kept: f64,
+    /// Each cut lists the earlier ones that share an event with it, each with the chance that it has
+    /// failed too.
+    overlaps: Vec<Vec<(u32, Chance)>>,
     /// Each cut has the chance that it has failed and no earlier one has, bridged or not.
     firsts: Vec<f64>,
     /// Each node has a bit for each cut that leaves it with the first terminals, and one with the rest.
@@ -37,16 +56,30 @@ pub struct Floors {
     total: f64,
 }
 
-impl Instance {
+impl Evaluator {
     /// Looks for ever larger cuts of a network, for at most so long.
     pub fn floors(&self, time: Duration, control: &Control) -> Result<Floors> {
-        let structure: Structure = Structure::new(self, 1, Opening::Entangled, MOST_SLOTS)?;
+        let structure: Structure =
+            Structure::new(&self.instance, 1, Opening::Entangled, MOST_SLOTS)?;
         let laws = structure
             .events
             .iter()
             .map(|event| event.owner.chance(event.part));
-        let lowest: f64 = (1.0 - self.spread()).max(0.0);
-        let chances: Vec<f64> = laws.clone().map(|law| lowest * law.q.to_f64()).collect();
+        let lowest: f64 = (1.0 - self.instance.spread()).max(0.0);
+        let drifts = self.drifts(control)?.flatten();
+        let chance = |event: &BasicEvent| Tangent {
+            value: lowest * event.owner.chance(event.part).q.to_f64(),
+            slope: drifts.as_ref().map_or(0.0, |drifts| {
+                drifts.of_part(event.owner, event.part).down.to_f64()
+            }),
+        };
+        let chances = Vec::from_iter(structure.events.iter().map(chance));
+        // Windows whose drift is not known leave at least the time between them.
+        let kept = match &drifts {
+            Some(drifts) => 1.0 - drifts.error,
+            None if self.has_windows() => (1.0 - self.system.share_of_windows()).max(0.0),
+            None => 1.0,
+        };
         let states: Vec<Option<bool>> = laws
             .map(|law| law.is_certain().then_some(law.q < law.p))
             .collect();
@@ -55,7 +88,7 @@ impl Instance {
             for order in 1..=HIGHEST_ORDER {
                 let limits: Limits = Limits {
                     order,
-                    budget: self.plan.budget,
+                    budget: self.instance.plan.budget,
                     control,
                 };
                 match listing::of_each_gate(&structure, &states, limits).unless_too_large()? {
@@ -74,7 +107,7 @@ impl Instance {
             &graph,
             Failures::new(&inputs, chances.len()),
             cuts,
-            &chances,
+            (&chances, kept),
         ))
     }
 }
@@ -102,18 +135,26 @@ fn two_sides(graph: &Graph, failures: &Failures) -> Option<Vec<[bool; 2]>> {
 }
 
 impl Floors {
-    fn new(graph: &Graph, mut failures: Failures, mut cuts: CutList, of_events: &[f64]) -> Floors {
-        let product = |events: &mut dyn Iterator<Item = &u32>| -> f64 {
-            events.map(|&event| of_events[event as usize]).product()
+    fn new(
+        graph: &Graph,
+        mut failures: Failures,
+        mut cuts: CutList,
+        (of_events, kept): (&[Chance], f64),
+    ) -> Floors {
+        let product = |events: &mut dyn Iterator<Item = &u32>| {
+            events.fold(CERTAIN, |all, &event| all.times(&of_events[event as usize]))
         };
+        let likelihood = |cut: &[u32]| total(product(&mut cut.iter()));
         cuts.sort_by(|one, other| {
-            product(&mut other.iter())
-                .total_cmp(&product(&mut one.iter()))
+            likelihood(other)
+                .total_cmp(&likelihood(one))
                 .then(one.cmp(other))
         });
         cuts.truncate(MOST_CUTS);
         let mut floors: Floors = Floors {
             chances: cuts.iter().map(|cut| product(&mut cut.iter())).collect(),
+            has_windows: of_events.iter().any(|chance| chance.slope != 0.0),
+            kept,
             overlaps: Vec::new(),
             firsts: Vec::new(),
             sides: vec![vec![[0; 2]; cuts.len().div_ceil(64)]; graph.nodes.len()],
@@ -129,19 +170,15 @@ impl Floors {
                 .collect();
             earlier.sort_unstable();
             earlier.dedup();
-            let factor = |other: u32| {
-                let given: f64 = product(
-                    &mut cuts[other as usize]
-                        .iter()
-                        .filter(|event| !cut.contains(event)),
-                );
-                (
-                    other,
-                    (1.0 - given) / (1.0 - floors.chances[other as usize]).max(f64::MIN_POSITIVE),
-                )
+            let given = |other: u32| {
+                let rest = &mut cuts[other as usize]
+                    .iter()
+                    .filter(|event| !cut.contains(event));
+                (other, product(rest))
             };
-            let overlaps: Vec<(u32, f64)> = earlier.into_iter().map(factor).collect();
-            floors.overlaps.push(overlaps);
+            floors
+                .overlaps
+                .push(earlier.into_iter().map(given).collect());
             for &event in cut {
                 holders.entry(event).or_default().push(index as u32);
                 failures.set(event, true);
@@ -169,19 +206,31 @@ impl Floors {
                 .get(cut / 64)
                 .is_none_or(|bits| bits >> (cut % 64) & 1 == 0)
         };
-        let mut none_yet: f64 = 1.0;
+        let (mut none_yet, mut earlier) = (1.0, Chance::zero());
+        let first = move |cut: usize| {
+            let chance = self.chances[cut];
+            let overlaps = self.overlaps[cut]
+                .iter()
+                .filter(|(other, _)| counts(*other as usize));
+            let overlaps = overlaps.map(|&(other, given)| (self.chances[other as usize], given));
+            let first = if self.has_windows {
+                let others = overlaps.fold(earlier, |sum, (alone, given)| {
+                    sum.plus(&given.minus(&alone))
+                });
+                total(chance.times(&CERTAIN.minus(&others))).max(0.0)
+            } else {
+                let factors = overlaps.map(|(alone, given)| {
+                    (1.0 - given.value) / (1.0 - alone.value).max(f64::MIN_POSITIVE)
+                });
+                chance.value * none_yet * factors.product::<f64>()
+            };
+            none_yet *= 1.0 - chance.value;
+            earlier.increase(&chance);
+            self.kept * first
+        };
         (0..self.chances.len())
             .filter(move |&cut| counts(cut))
-            .map(move |cut| {
-                let overlaps = self.overlaps[cut]
-                    .iter()
-                    .filter(|(other, _)| counts(*other as usize));
-                let first: f64 = self.chances[cut]
-                    * none_yet
-                    * overlaps.map(|(_, factor)| factor).product::<f64>();
-                none_yet *= 1.0 - self.chances[cut];
-                first
-            })
+            .map(first)
     }
 
     fn bridged(&self, (one, other): (usize, usize)) -> impl Iterator<Item = u64> {

@@ -12,15 +12,20 @@ use std::time::Duration;
 
 use crate::control::Control;
 use crate::engine::instance::Instance;
+use crate::engine::means::drift::Drifts;
+use crate::engine::means::results::Results;
+use crate::engine::measures::Outcome;
 use crate::engine::methods::family::Steps;
 use crate::engine::methods::order;
+use crate::engine::methods::pass::Chances;
 use crate::engine::methods::product;
 use crate::engine::methods::product::Liveness;
 use crate::engine::precision::{Job, Precision};
 use crate::engine::questions::outcome::completed;
+use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::{Chance, Graph, Kind};
-use crate::number::Wide;
+use crate::number::{Double, Real, Wide};
 use passes::{Passes, Picked};
 use states::{Question, WIDEST};
 
@@ -40,22 +45,34 @@ const LEAST_AN_EDGE: Duration = Duration::from_micros(8);
 /// This holds a network with an order of its nodes.
 pub struct Prober<'a> {
     instance: &'a Instance,
+    drifts: Option<&'a Drifts>,
     graph: &'a Graph,
     order: Vec<usize>,
 }
 
-impl Instance {
+/// The results with the picked nodes, which are in the chain's order.
+pub struct Probed {
+    pub nodes: [usize; 2],
+    pub results: Results,
+}
+
+impl<'a> Prober<'a> {
     /// Gives `None` if it is no network, has entangled blocks, or is too wide for the time.
-    pub fn prober(&self, time: Option<Duration>, control: &Control) -> Result<Option<Prober<'_>>> {
-        let Kind::Network(graph) = &self.system.kind else {
+    pub fn new(
+        instance: &'a Instance,
+        drifts: Option<&'a Drifts>,
+        time: Option<Duration>,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        let Kind::Network(graph) = &instance.system.kind else {
             return Ok(None);
         };
-        if self.system.has_entangled_blocks() {
+        if instance.system.has_entangled_blocks() {
             return Ok(None);
         }
-        if let Steps::Network(routes) = &self.plan.steps
-            && self.system.is_dependent()
-            && !routes.is_narrow(self.plan.live_events(control)?)
+        if let Steps::Network(routes) = &instance.plan.steps
+            && instance.system.is_dependent()
+            && !routes.is_narrow(instance.plan.live_events(control)?)
             && time.is_some()
         {
             return Ok(None);
@@ -97,32 +114,31 @@ impl Instance {
             order.extend(found.nodes.iter().map(|&number| island[number]));
         }
         Ok(Some(Prober {
-            instance: self,
+            instance,
+            drifts,
             graph,
             order,
         }))
     }
-}
 
-impl Prober<'_> {
     /// Gives each site, named twice, with the outcome of its reaching at least one of the sources.
     pub fn sites(
         &self,
         sources: &[usize],
         sites: &[usize],
         control: &Control,
-    ) -> Result<Option<Vec<Picked>>> {
+    ) -> Result<Option<Vec<Probed>>> {
         self.answer(Question::Sites { sources, sites }, control)
     }
 
     /// Gives each pair of nodes with the network's outcome if a perfect link joined them.
-    pub fn links(&self, control: &Control) -> Result<Option<Vec<Picked>>> {
+    pub fn links(&self, control: &Control) -> Result<Option<Vec<Probed>>> {
         self.answer(Question::Links, control)
     }
 
     /// Answers the question, or gives `None` if the states pass the budget or the digits cannot be
     /// made sure.
-    fn answer(&self, question: Question, control: &Control) -> Result<Option<Vec<Picked>>> {
+    fn answer(&self, question: Question, control: &Control) -> Result<Option<Vec<Probed>>> {
         let instance = self.instance;
         let system = &*self.instance.system;
         let Some((plain, picks)) = states::chain(
@@ -163,35 +179,84 @@ impl Prober<'_> {
             in_pairs: matches!(question, Question::Links),
             control,
         };
-        let is_sure =
-            |found: &Vec<Picked>| found.iter().all(|(_, outcome)| outcome.error <= TOLERANCE);
-        let mut found = self.in_floats(&job)?.filter(is_sure);
+        let mut between = self.in_floats(|chance| job.run::<f64>(chance, ROUNDING.into()))?;
         for precision in &Precision::RISING[..4] {
-            if found.is_none() {
-                let lookup = |part: u32| {
-                    let (owner, part) = instance.owner_of(part);
-                    (&*owner.values, part)
-                };
-                found = Some(precision.run(&job, &lookup)?).filter(is_sure);
+            if between.is_none() {
+                between = Some(precision.run(&job, &|part| instance.values_of(part))?)
+                    .filter(|found| are_sure(found));
             }
         }
-        let complete = |(nodes, outcome): Picked| {
-            Ok((
-                nodes,
-                completed(instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome),
-            ))
+        let maintained = self
+            .drifts
+            .map(|drifts| self.with_windows(&job, drifts))
+            .transpose()?;
+        let (Some(between), None | Some(Some(_))) = (between, &maintained) else {
+            return Ok(None);
         };
-        found
-            .map(|found| found.into_iter().map(complete).collect())
-            .transpose()
+        let mut maintained = maintained.flatten().into_iter().flatten();
+        let finished = |outcome: Outcome| -> Result<Outcome> {
+            Ok(completed(instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome))
+        };
+        let probed = |(nodes, outcome): Picked| {
+            let results = Results {
+                between: finished(outcome)?,
+                maintained: maintained
+                    .next()
+                    .map(|(_, outcome)| finished(outcome))
+                    .transpose()?,
+            };
+            Ok(Probed { nodes, results })
+        };
+        between
+            .into_iter()
+            .map(probed)
+            .collect::<Result<_>>()
+            .map(Some)
     }
 
-    fn in_floats(&self, job: &Passes) -> Result<Option<Vec<Picked>>> {
+    /// Runs the passes in tangents, which carry the drift of all the windows.
+    fn with_windows(&self, job: &Passes, drifts: &Drifts) -> Result<Option<Vec<Picked>>> {
+        let instance = self.instance;
+        let drift = |part: u32| {
+            let (owner, part) = instance.owner_of(part);
+            drifts.of_part(owner, part)
+        };
+        // A slope rounds more often than a value does, and takes up to the windows' share away from it.
+        let share = instance.system.share_of_windows();
+        let unit = |of_value: f64| Wide::from(of_value * 2.0 * (1.0 + share) / (1.0 - share));
+        let mut found = self.in_floats(|chance| {
+            job.run(
+                &|part| drift(part).applied(chance(part), Wide::to_f64),
+                unit(ROUNDING),
+            )
+        })?;
+        if found.is_none() {
+            let chance = |part: u32| {
+                let (values, index) = instance.values_of(part);
+                drift(part).applied(values.precise::<Wide<Double>>(index, 0), |slope| {
+                    Real::from_wide(slope, 0)
+                })
+            };
+            found = Some(job.run(&chance, unit(1e-30))?).filter(|found| are_sure(found));
+        }
+        let error = drifts.error + unit(FINAL_ROUNDING).to_f64();
+        found
+            .iter_mut()
+            .flatten()
+            .for_each(|(_, outcome)| outcome.error += error);
+        Ok(found)
+    }
+
+    /// Gives what `run` finds with plain floats, if those keep the digits.
+    fn in_floats(
+        &self,
+        run: impl FnOnce(Chances<f64>) -> Result<Vec<Picked>>,
+    ) -> Result<Option<Vec<Picked>>> {
         let mut owners = std::iter::once(self.instance).chain(self.instance.shared.as_deref());
         if owners.any(|owner| owner.values.moderate().is_none()) {
             return Ok(None);
         }
-        let chance = |part: u32| {
+        let found = run(&|part| {
             let (owner, part) = self.instance.owner_of(part);
             let Chance { p, q, f } = owner.chance(part);
             Chance {
@@ -199,12 +264,15 @@ impl Prober<'_> {
                 q: q.to_f64(),
                 f: f.to_f64(),
             }
-        };
-        let found = job.run::<f64>(&chance, Wide::from(f64::EPSILON / 2.0))?;
+        })?;
         let is_safe =
             |(_, outcome): &Picked| outcome.up > SAFE.into() && outcome.down > SAFE.into();
-        Ok(found.iter().all(is_safe).then_some(found))
+        Ok((found.iter().all(is_safe) && are_sure(&found)).then_some(found))
     }
+}
+
+fn are_sure(found: &[Picked]) -> bool {
+    found.iter().all(|(_, outcome)| outcome.error <= TOLERANCE)
 }
 
 /// Asks for all the answers in one pass, for as long as that takes unless a limit was set. If they can also be
