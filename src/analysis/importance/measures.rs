@@ -98,7 +98,6 @@ impl Importance {
     pub(super) fn of_window(
         &self,
         (during, between): (&During, &Outcome),
-        may_help: bool,
         whole: Option<Proven>,
     ) -> (Importance, Option<Proven>) {
         let effect = &during.effect;
@@ -115,7 +114,7 @@ impl Importance {
             .times_ratio(share, improved.abs())
             .filter(|_| !is_bounded);
         let of_rise = of_rise.map_or(0.0, |error| error.to_f64().min(1.0));
-        let may_help = may_help && rise.value < rise.margin;
+        let may_help = effect.may_help;
         let has_limits = is_bounded && !may_help;
         let importance: Importance = Importance {
             birnbaum: rise.value,

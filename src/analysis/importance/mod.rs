@@ -88,8 +88,7 @@ pub fn each(
         over_profile(between, &whole, &mut walk)?;
     }
     for during in evaluator.during_windows(control)?.iter() {
-        let may_help = evaluator.system.operations.failover;
-        let (importance, proven) = whole.of_window((during, &usual), may_help, proven);
+        let (importance, proven) = whole.of_window((during, &usual), proven);
         let path: Vec<EventId> = evaluator.system.path_of(&during.serviced);
         let visited = Nested::at(&evaluator.system, &path, |nested| {
             visit(

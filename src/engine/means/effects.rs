@@ -29,6 +29,8 @@ pub struct Effect {
     pub change: Change,
     /// The system's results during the window.
     pub during: Bounds,
+    /// The part's absence may lower U, as its failovers go with it.
+    pub may_help: bool,
 }
 
 impl Effect {
@@ -150,6 +152,7 @@ pub(super) fn one_by_one(
             openings,
             change,
             during,
+            may_help: instance.system.operations.failover && may_be_negative(change.down),
         }
     };
     let outcomes = || found.iter().map(|(outcome, _)| outcome).chain([between]);
@@ -158,6 +161,10 @@ pub(super) fn one_by_one(
         is_bounded: outcomes().any(|outcome| outcome.bounds.is_some()),
         has_frequency: outcomes().all(|outcome| outcome.frequency.is_some()),
     })
+}
+
+fn may_be_negative(figure: Figure) -> bool {
+    figure.value < figure.margin
 }
 
 /// Gives a window's share of the time, and how often it opens.
@@ -223,6 +230,7 @@ impl Walk<'_> {
             self.control.check()?;
             let block = owner.block(member.part());
             let event = system.event_at(member.position()).after(first);
+            let has_failover = system.failover_of(member.part()).is_some();
             let follows = |block: &Instance| self.follows_demand && block.system.follows_demand;
             let is_open =
                 block.is_some_and(|block| block.system.needs_shared_parts || follows(block));
@@ -239,7 +247,11 @@ impl Walk<'_> {
                     self.found.has_frequency &= inner.has_frequency;
                     for effect in &inner.all {
                         let change = self.of_member(owner, &member, first, effect.change);
-                        self.note([effect.share, effect.openings], change);
+                        self.note(
+                            [effect.share, effect.openings],
+                            change,
+                            effect.may_help || has_failover,
+                        );
                     }
                 }
                 None => {}
@@ -250,13 +262,13 @@ impl Walk<'_> {
                     true => self.slopes.get(&self.within, event),
                     false => self.of_member(owner, &member, first, removal(owner, member.part())),
                 };
-                self.note(rates_of(window), change);
+                self.note(rates_of(window), change, has_failover);
             }
         }
         Ok(())
     }
 
-    fn note(&mut self, [share, openings]: [Wide; 2], change: Change) {
+    fn note(&mut self, [share, openings]: [Wide; 2], change: Change, may_help: bool) {
         let moved = |usual: Interval, by: Figure| (Figure::from(usual) + by).interval();
         let during = Bounds {
             up: moved(self.between.up, Figure::default() - change.down),
@@ -268,6 +280,7 @@ impl Walk<'_> {
             openings,
             change,
             during,
+            may_help: may_help && may_be_negative(change.down),
         });
     }
 
