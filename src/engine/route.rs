@@ -190,7 +190,7 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
         (Sites, _, Entangled) => Vec::new(),
         (Sites, _, Independent | Needs) => vec![(chain, Share), (Decomposition, Full)],
         (Maintained | Slopes, ..) if traits.is_opaque => Vec::new(),
-        (Maintained, Shape::Capacity, _) => Vec::new(),
+        (Maintained, Shape::Capacity, _) => vec![(Kernel, Full)],
         (Maintained, Shape::WideNetwork, _) if !traits.has_used_chain => {
             vec![(Decomposition, Full)]
         }

@@ -110,16 +110,7 @@ fn served_by_one_list(
     let cells: usize = instance.system.table.cells();
     for floor in FLOORS {
         let distribution: Distribution = convolution.distribution(floor)?;
-        let mut means: Means<f64> = Means::new();
-        for (passed, band) in distribution.bands(capacity, demand).iter().enumerate() {
-            means.add(band, distribution.at(passed));
-        }
-        let mut served: Served = means.finish(
-            demand,
-            distribution.dropped,
-            instance.is_rated(cells),
-            false,
-        );
+        let mut served = distribution.means(capacity, demand, instance.is_rated(cells));
         if served.outcome.error <= ROUGH
             && (served.shortfall.error() <= ROUGH || distribution.dropped == 0.0)
         {

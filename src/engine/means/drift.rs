@@ -41,7 +41,7 @@ fn is_first_order(system: &System) -> bool {
     !(system.has_failover_events()
         || system.has_entangled_blocks()
         || system.is_opaque()
-        || system.varies_with_demand())
+        || (system.demand.is_some() && system.has_following_blocks()))
 }
 
 impl Drifts {
@@ -106,6 +106,24 @@ impl Drifts {
 }
 
 impl Drift {
+    /// Sums the event's chances during its windows, each times the window's share of the time.
+    pub fn during(self, Chance { p, q, f }: Chance) -> Chance {
+        // Rounding leaves a trace of a chance that is 0, such as that of a part being up in its window.
+        let cleaned = |usual: Wide, by: Wide| {
+            let sum = self.share * usual + by;
+            if sum > by.abs() * 1e-13.into() {
+                sum
+            } else {
+                Wide::ZERO
+            }
+        };
+        Chance {
+            p: cleaned(p, -self.down),
+            q: cleaned(q, self.down),
+            f: cleaned(f, self.frequency),
+        }
+    }
+
     /// Gives an event's chance with this drift as its slope. `number` converts a float.
     pub fn applied<N: Ring>(
         self,

@@ -89,6 +89,7 @@ impl Case<'_> {
             self.assert_same(own.into(), summed.into(), summed.high);
         }
         self.assert_same(found.added.down, truth.added.down, summed.down.high);
+        self.assert_same(found.added.shortfall, truth.added.shortfall, Wide::ONE);
     }
 }
 
@@ -109,7 +110,7 @@ fn slopes_give_the_effect_of_each_window() {
 }
 
 #[test]
-fn a_chain_carries_the_drift_of_all_the_windows() {
+fn a_chain_or_a_convolution_carries_the_drift_of_all_the_windows() {
     check_serviced(100, |case| {
         let sizes = [case.instance.system.table.cells()];
         case.assert_is_the_sum(in_one_pass(case.instance, &sizes, &case.control).unwrap()?[0]?);

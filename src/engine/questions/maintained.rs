@@ -5,10 +5,10 @@ use crate::engine::instance::Instance;
 use crate::engine::means::drift::Drifts;
 use crate::engine::means::windows::{self, Maintained};
 use crate::engine::methods::decomposition::Decomposer;
-use crate::engine::methods::drifting;
 use crate::engine::methods::pass::Pass;
 use crate::engine::methods::product;
 use crate::engine::methods::unrolling::Unrolled;
+use crate::engine::methods::{drifting, kernel};
 use crate::engine::route::{self, Attempt, Method, Question, Reply};
 use crate::error::{Result, UnlessTooLarge};
 
@@ -23,6 +23,9 @@ pub fn in_one_pass(
     };
     let plan = &instance.plan;
     let run = |(method, _): Attempt, control: &Control| match (method, sizes) {
+        (Method::Kernel, _) => Ok(kernel::maintained(instance, &drifts, control)?
+            .map(|found| vec![Some(found)])
+            .into()),
         (Method::TransferMatrix, _) => {
             plan.compile_chain(control)?;
             let chain = plan.chain(sizes)?;

@@ -1,19 +1,24 @@
 //! A kernel answers where it applies and beats the general pass. Otherwise it declines.
 
-use super::capacity::Convolution;
+use super::capacity::{Convolution, FLOORS, ROUGH};
 use super::ladder::Ladder;
 use super::{plain, tilted};
 use crate::control::{Control, on_both_cores};
 use crate::engine::bounds::Bounds;
 use crate::engine::failover;
 use crate::engine::instance::Instance;
+use crate::engine::means::demand;
+use crate::engine::means::drift::Drifts;
+use crate::engine::means::windows::Maintained;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::family::{Steps, out_of};
 use crate::engine::methods::pass::Pass;
 use crate::engine::methods::transfer;
 use crate::engine::precision::SMALL_WORK;
 use crate::engine::questions::outcome::{Outcomes, completed};
+use crate::engine::rounding::tolerance;
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
+use crate::engine::slopes::Change;
 use crate::error::Result;
 use crate::model::{Demand, EventId, Given, Kind, Mode, Table};
 use crate::number::Wide;
@@ -187,4 +192,50 @@ fn dominant(instance: &Instance, first: usize, birnbaum: &[Wide], threshold: Wid
         .map(|(index, _)| EventId(index))
         .take(FEW + 1)
         .collect()
+}
+
+/// Gives the results of a capacity list with all the windows, if one convolution keeps their digits.
+pub fn maintained(
+    instance: &Instance,
+    drifts: &Drifts,
+    control: &Control,
+) -> Result<Option<Maintained>> {
+    let system = &*instance.system;
+    let Some((convolution, capacity)) =
+        Convolution::drifting(instance, drifts, control).zip(system.capacity())
+    else {
+        return Ok(None);
+    };
+    let (cells, between) = (system.table.cells(), demand::outcome(instance, control)?);
+    // An error in a share of the windows is also one in the time between them.
+    let error = drifts.error
+        + convolution.error() * system.share_of_windows() / (1.0 - system.share_of_windows());
+    for floor in FLOORS {
+        let distribution = convolution.distribution(floor)?;
+        let demand = system.demand.as_ref().filter(|_| system.follows_demand);
+        let served =
+            demand.map(|demand| distribution.means(capacity, demand, instance.is_rated(cells)));
+        let outcome = match served.filter(|_| system.profile().is_some()) {
+            Some(served) => served.outcome,
+            None => distribution.outcome(capacity.needed, distribution.dropped),
+        };
+        let is_sure = outcome.error <= (20.0 * between.error).max(tolerance(cells))
+            && served.is_none_or(|served| served.shortfall.error() <= ROUGH);
+        if is_sure
+            && let Some(outcome) = completed(
+                instance,
+                vec![Some(outcome.widened(error, Default::default()))],
+                &[cells],
+                control,
+            )?[0]
+        {
+            let mut added = Change::between(&between.limits(), &outcome.limits());
+            if let Some(served) = served {
+                let usual = demand::shortfall(instance, control)?.unwrap_or_default();
+                added.shortfall = served.shortfall.widened(error + instance.values.error) - usual;
+            }
+            return Ok(Some(Maintained { outcome, added }));
+        }
+    }
+    Ok(None)
 }

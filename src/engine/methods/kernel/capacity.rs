@@ -1,13 +1,15 @@
 //! One pass over a capacity list gives its results for every demand.
 
-use super::convolution::{Convolver, Mass, Sums, running_totals};
+use super::convolution::{Convolver, Drifting, Mass, Sums, Weight, running_totals};
 use crate::control::Control;
 use crate::engine::instance::Instance;
+use crate::engine::means::bands::{Means, Served};
+use crate::engine::means::drift::Drifts;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
 use crate::engine::structure::{MOST_NEEDS_OF_A_STAGE, Stage};
 use crate::error::Result;
-use crate::model::{Band, Capacity, Chance, Closures, Demand, Kind, Need, Run};
+use crate::model::{Capacity, Chance, Closures, Demand, Kind, Need, Run};
 
 /// Sums that are less likely than the first are dropped, and if that shows, those below the second.
 pub const FLOORS: [f64; 2] = [1e-40, 1e-250];
@@ -19,25 +21,36 @@ const MOST_WORK: usize = 10_000_000_000;
 const BYTES_A_SUM: usize = 200;
 
 #[derive(Clone)]
-pub(super) struct Row<'a> {
+pub(super) struct Row<'a, M = Mass> {
     pub run: Run<'a>,
     pub size: u64,
     /// The part's mass when it is up, and when it is down.
-    own: [Mass; 2],
-    pub cause: Option<(u32, [Mass; 2])>,
+    own: [M; 2],
+    pub cause: Option<(u32, [M; 2])>,
     /// It needs the shared parts with these bits.
     pub needs: usize,
 }
 
-pub struct Convolution<'a> {
+impl<M: Weight> Row<'_, M> {
+    /// Gives the share of the time that its windows take.
+    fn share(&self) -> f64 {
+        (self.own[0] + self.own[1]).share() * self.run.count as f64
+    }
+}
+
+pub struct Convolution<'a, M = Mass> {
     pub(super) instance: &'a Instance,
     capacity: &'a Capacity,
     cells: usize,
-    pub(super) rows: Vec<Row<'a>>,
+    pub(super) rows: Vec<Row<'a, M>>,
     /// The rows' needs have so many bits.
     bits: usize,
     /// The own event of each shared part that has a bit. A stage leaves those to the system around it.
-    shared: Vec<[Mass; 2]>,
+    shared: Vec<[M; 2]>,
+    /// The share of the time that no window takes.
+    between: f64,
+    /// The sum of the frequencies of all the events.
+    pub(super) flows: f64,
     control: &'a Control,
 }
 
@@ -53,9 +66,67 @@ pub struct Distribution {
     pub dropped: f64,
 }
 
+/// Gives the masses of a part of an instance, when it is up and when it is down.
+type Masses<'m, M> = &'m dyn Fn(&Instance, u32) -> Option<[M; 2]>;
+
+fn steady(owner: &Instance, part: u32) -> Option<[Mass; 2]> {
+    Mass::of(owner.chance(part))
+}
+
 impl<'a> Convolution<'a> {
     /// Gives `None` unless the system is a capacity list that plain floats can serve.
     pub fn of(instance: &'a Instance, cells: usize, control: &'a Control) -> Option<Self> {
+        Convolution::of_system(instance, cells, &steady, control)
+    }
+
+    pub fn of_stage(stage: &Stage<'a>, control: &'a Control) -> Option<Self> {
+        let table = &stage.list.system.table;
+        let needs_of = |row: usize| table.needs_of(row, 0).to_vec();
+        Convolution::with_needs(
+            stage.list,
+            table.cells(),
+            (needs_of, &steady),
+            &mut stage.needs.clone(),
+            control,
+        )
+    }
+}
+
+impl<'a> Convolution<'a, Drifting> {
+    /// Gives the convolution whose results are those with all the windows.
+    pub fn drifting(instance: &'a Instance, drifts: &Drifts, control: &'a Control) -> Option<Self> {
+        let masses = |owner: &Instance, part: u32| {
+            let usual = steady(owner, part)?;
+            let during = Mass::of(drifts.of_part(owner, part).during(owner.chance(part)))?;
+            Some([0, 1].map(|state| Drifting {
+                usual: usual[state],
+                during: during[state],
+            }))
+        };
+        let mut convolution =
+            Convolution::of_system(instance, instance.system.table.cells(), &masses, control)?;
+        let of_shared = convolution
+            .shared
+            .iter()
+            .map(|&[up, down]| (up + down).share());
+        convolution.between = 1.0
+            - convolution
+                .rows
+                .iter()
+                .map(Row::share)
+                .chain(of_shared)
+                .sum::<f64>();
+        Some(convolution)
+    }
+}
+
+impl<'a, M: Weight> Convolution<'a, M> {
+    fn of_system(
+        instance: &'a Instance,
+        cells: usize,
+        masses: Masses<M>,
+        control: &'a Control,
+    ) -> Option<Self> {
         let system = &*instance.system;
         if !matches!(system.kind, Kind::Capacity(_)) || system.has_entangled_blocks() {
             return None;
@@ -70,32 +141,25 @@ impl<'a> Convolution<'a> {
         };
         let mut shared = Vec::new();
         let mut convolution =
-            Convolution::with_needs(instance, cells, needs_of, &mut shared, control)?;
+            Convolution::with_needs(instance, cells, (needs_of, masses), &mut shared, control)?;
         let mass = |row: u32| {
             let owner = instance.shared.as_deref()?;
-            Mass::of(owner.chance(owner.system.table.slots_of(row as usize)[0]))
+            masses(owner, owner.system.table.slots_of(row as usize)[0])
         };
         convolution.shared = shared.into_iter().map(mass).collect::<Option<_>>()?;
+        convolution.flows += convolution
+            .shared
+            .iter()
+            .map(|[up, _]| up.in_the_long_run(1.0).failing)
+            .sum::<f64>();
         Some(convolution)
-    }
-
-    pub fn of_stage(stage: &Stage<'a>, control: &'a Control) -> Option<Self> {
-        let table = &stage.list.system.table;
-        let needs_of = |row: usize| table.needs_of(row, 0).to_vec();
-        Convolution::with_needs(
-            stage.list,
-            table.cells(),
-            needs_of,
-            &mut stage.needs.clone(),
-            control,
-        )
     }
 
     /// Each shared part gets the bit of its place in `shared`, to which a new one is added.
     fn with_needs(
         instance: &'a Instance,
         cells: usize,
-        needs_of: impl Fn(usize) -> Vec<Need>,
+        (needs_of, masses): (impl Fn(usize) -> Vec<Need>, Masses<M>),
         shared: &mut Vec<u32>,
         control: &'a Control,
     ) -> Option<Self> {
@@ -105,7 +169,7 @@ impl<'a> Convolution<'a> {
             let mut row = Row {
                 run,
                 size: capacity.sizes[run.shape],
-                own: Mass::of(instance.chance(run.slots[0]))?,
+                own: masses(instance, run.slots[0])?,
                 cause: None,
                 needs: 0,
             };
@@ -113,7 +177,7 @@ impl<'a> Convolution<'a> {
                 match need {
                     Need::Common(cause) => {
                         let part = table.lists.commons[cause as usize].part;
-                        row.cause = Some((cause, Mass::of(instance.chance(part))?));
+                        row.cause = Some((cause, masses(instance, part)?));
                     }
                     Need::Shared(needed) => {
                         shared.extend((!shared.contains(&needed)).then_some(needed));
@@ -126,10 +190,17 @@ impl<'a> Convolution<'a> {
         }
         // Small units come first, as they make few sums.
         rows.sort_by_key(|row| (row.needs != 0, row.size));
+        let flow = |[up, _]: &[M; 2]| up.in_the_long_run(1.0).failing;
+        let of_row = |row: &Row<M>| {
+            flow(&row.own) * row.run.count as f64
+                + row.cause.map_or(0.0, |(_, masses)| flow(&masses))
+        };
         Some(Convolution {
             instance,
             capacity,
             cells,
+            between: 1.0,
+            flows: rows.iter().map(of_row).sum(),
             rows,
             bits: shared.len(),
             shared: Vec::new(),
@@ -140,12 +211,12 @@ impl<'a> Convolution<'a> {
     pub(super) fn add_copies(
         &self,
         convolver: &mut Convolver,
-        sums: &mut Sums,
-        scratch: &mut Sums,
-        row: &Row,
+        sums: &mut Sums<M>,
+        scratch: &mut Sums<M>,
+        row: &Row<M>,
         copies: usize,
     ) -> Result<()> {
-        let [up, down]: [Mass; 2] = row.own;
+        let [up, down]: [M; 2] = row.own;
         for _ in 0..copies {
             convolver.mix((sums, down), (sums, row.size, up), scratch);
             std::mem::swap(sums, scratch);
@@ -165,19 +236,28 @@ impl<'a> Convolution<'a> {
     pub(super) fn with_rows(
         &self,
         convolver: &mut Convolver,
-        mut sums: Sums,
-        rows: &[Row],
+        mut sums: Sums<M>,
+        rows: &[Row<M>],
         down: usize,
-    ) -> Result<Sums> {
-        let mut scratch: Sums = Sums::new();
-        let cause = |row: &Row| row.cause.map(|(cause, _)| cause);
+    ) -> Result<Sums<M>> {
+        let mut scratch: Sums<M> = Vec::new();
+        let cause = |row: &Row<M>| row.cause.map(|(cause, _)| cause);
         for group in rows.chunk_by(|one, other| cause(one) == cause(other)) {
-            let before: Option<(Sums, [Mass; 2])> =
-                group[0].cause.map(|(_, own)| (sums.clone(), own));
-            for row in group.iter().filter(|row| row.needs & down == 0) {
-                self.add_copies(convolver, &mut sums, &mut scratch, row, row.run.count)?;
+            let before = group[0].cause.map(|(_, masses)| (sums.clone(), masses));
+            let mut cut_off = 0.0;
+            for row in group {
+                match row.needs & down {
+                    0 => self.add_copies(convolver, &mut sums, &mut scratch, row, row.run.count)?,
+                    _ => cut_off += row.share(),
+                }
+            }
+            // A unit that supplies nothing is still serviced, and those windows take their time.
+            if cut_off > 0.0 {
+                sums.iter_mut()
+                    .for_each(|(_, mass)| *mass = *mass * M::idle(cut_off));
             }
             if let Some((before, [spared, struck])) = before {
+                let struck = struck * M::idle(group.iter().map(Row::share).sum());
                 convolver.mix((&before, struck), (&sums, 0, spared), &mut scratch);
                 std::mem::swap(&mut sums, &mut scratch);
             }
@@ -185,7 +265,7 @@ impl<'a> Convolution<'a> {
         Ok(sums)
     }
 
-    pub(super) fn start(&self, floor: f64) -> Result<(Convolver, Sums)> {
+    pub(super) fn start(&self, floor: f64) -> Result<(Convolver, Sums<M>)> {
         self.capacity
             .total(&self.instance.system.table, self.cells)?;
         Ok((
@@ -194,7 +274,7 @@ impl<'a> Convolution<'a> {
                 dropped: 0.0,
                 work: 0,
             },
-            vec![(0, Mass::CERTAIN)],
+            vec![(0, M::ONE)],
         ))
     }
 
@@ -207,7 +287,7 @@ impl<'a> Convolution<'a> {
     fn each_case(
         &self,
         floor: f64,
-        mut visit: impl FnMut(&mut Convolver, usize, Sums),
+        mut visit: impl FnMut(&mut Convolver, usize, Sums<M>),
     ) -> Result<f64> {
         let (mut convolver, start) = self.start(floor)?;
         let (free, tied) = self
@@ -218,39 +298,36 @@ impl<'a> Convolution<'a> {
             let sums = self.with_rows(&mut convolver, base.clone(), tied, down)?;
             visit(&mut convolver, down, sums);
         }
-        Ok(convolver.dropped * (1.0 + 2.0 * self.flows()))
+        Ok(convolver.dropped * (1.0 + 2.0 * self.flows))
     }
 
-    /// Sums the frequencies of all the events.
-    pub(super) fn flows(&self) -> f64 {
-        let of_row = |row: &Row| {
-            row.own[0].failing * row.run.count as f64
-                + row.cause.map_or(0.0, |(_, [spared, _])| spared.failing)
-        };
-        let of_shared = self.shared.iter().map(|[up, _]| up.failing);
-        self.rows.iter().map(of_row).chain(of_shared).sum()
-    }
-
-    fn totals(&self, all: &Sums) -> Distribution {
+    fn totals(&self, all: &Sums<M>) -> Distribution {
         Distribution {
             sums: all.iter().map(|(sum, _)| *sum).collect(),
-            below: running_totals(all.iter().map(|(_, mass)| *mass)),
-            above: running_totals(all.iter().rev().map(|(_, mass)| *mass)),
+            below: running_totals(
+                all.iter()
+                    .map(|(_, mass)| mass.in_the_long_run(self.between)),
+            ),
+            above: running_totals(
+                all.iter()
+                    .rev()
+                    .map(|(_, mass)| mass.in_the_long_run(self.between)),
+            ),
             error: self.error(),
             dropped: 0.0,
         }
     }
 
     pub fn distribution(&self, floor: f64) -> Result<Distribution> {
-        let (mut all, mut scratch) = (Sums::new(), Sums::new());
+        let (mut all, mut scratch) = (Vec::new(), Vec::new());
         let dropped = self.each_case(floor, |convolver, down, sums| {
             let states = self
                 .shared
                 .iter()
                 .enumerate()
                 .map(|(bit, masses)| masses[down >> bit & 1]);
-            let case = states.fold(Mass::CERTAIN, |case, state| case * state);
-            convolver.mix((&all, Mass::CERTAIN), (&sums, 0, case), &mut scratch);
+            let case = states.fold(M::ONE, |case, state| case * state);
+            convolver.mix((&all, M::ONE), (&sums, 0, case), &mut scratch);
             std::mem::swap(&mut all, &mut scratch);
         })?;
         Ok(Distribution {
@@ -349,9 +426,17 @@ impl Distribution {
         })
     }
 
-    pub fn bands(&self, capacity: &Capacity, demand: &Demand) -> Vec<Band> {
+    pub fn means(&self, capacity: &Capacity, demand: &Demand, has_frequency: bool) -> Served {
         let grain: f64 = capacity.grain.to_wide().to_f64();
         let ends: Vec<f64> = self.sums.iter().map(|&sum| sum as f64 * grain).collect();
-        demand.bands(&ends, |index| capacity.amount(self.sums[index]))
+        let mut means = Means::<f64>::new();
+        for (passed, band) in demand
+            .bands(&ends, |index| capacity.amount(self.sums[index]))
+            .iter()
+            .enumerate()
+        {
+            means.add(band, self.at(passed));
+        }
+        means.finish(demand, self.dropped, has_frequency, false)
     }
 }

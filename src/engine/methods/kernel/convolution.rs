@@ -42,10 +42,108 @@ impl Mass {
             },
         ])
     }
+}
+
+/// What a convolution needs of a mass.
+pub trait Weight: Copy + Add<Output = Self> + Mul<Output = Self> + Send + Sync {
+    const ONE: Self;
+
+    fn size(self) -> f64;
+    /// Gives the long-run mass, where the time between the windows has this `share`.
+    fn in_the_long_run(self, share: f64) -> Mass;
+    /// Gives the share of the time that this mass has in windows.
+    fn share(self) -> f64;
+    /// Gives the total mass of events that make no difference, whose windows have this share.
+    fn idle(share: f64) -> Self;
+}
+
+impl Weight for Mass {
+    const ONE: Mass = Mass::CERTAIN;
 
     #[inline(always)]
-    pub fn size(self) -> f64 {
+    fn size(self) -> f64 {
         self.weight + self.failing + self.mending
+    }
+
+    fn in_the_long_run(self, _: f64) -> Mass {
+        self
+    }
+
+    fn share(self) -> f64 {
+        0.0
+    }
+
+    fn idle(_: f64) -> Mass {
+        Mass::CERTAIN
+    }
+}
+
+/// A mass between the windows, with the sum over the windows of its share of the time in each.
+#[derive(Clone, Copy)]
+pub struct Drifting {
+    pub usual: Mass,
+    pub during: Mass,
+}
+
+impl Weight for Drifting {
+    const ONE: Drifting = Drifting {
+        usual: Mass::CERTAIN,
+        during: Mass {
+            weight: 0.0,
+            ..Mass::CERTAIN
+        },
+    };
+
+    #[inline(always)]
+    fn size(self) -> f64 {
+        self.usual.size() + self.during.size()
+    }
+
+    fn in_the_long_run(self, share: f64) -> Mass {
+        self.usual
+            * Mass {
+                weight: share,
+                ..Mass::CERTAIN
+            }
+            + self.during
+    }
+
+    fn share(self) -> f64 {
+        self.during.weight
+    }
+
+    fn idle(share: f64) -> Drifting {
+        Drifting {
+            usual: Mass::CERTAIN,
+            during: Mass {
+                weight: share,
+                ..Mass::CERTAIN
+            },
+        }
+    }
+}
+
+impl Add for Drifting {
+    type Output = Drifting;
+
+    #[inline(always)]
+    fn add(self, other: Drifting) -> Drifting {
+        Drifting {
+            usual: self.usual + other.usual,
+            during: self.during + other.during,
+        }
+    }
+}
+
+impl Mul for Drifting {
+    type Output = Drifting;
+
+    #[inline(always)]
+    fn mul(self, other: Drifting) -> Drifting {
+        Drifting {
+            usual: self.usual * other.usual,
+            during: self.usual * other.during + self.during * other.usual,
+        }
     }
 }
 
@@ -76,7 +174,7 @@ impl Mul for Mass {
 }
 
 /// The sums ascend.
-pub type Sums = Vec<(u64, Mass)>;
+pub type Sums<M = Mass> = Vec<(u64, M)>;
 
 /// Drops the sums that are less likely than a floor, and keeps count of what they held.
 pub struct Convolver {
@@ -87,17 +185,17 @@ pub struct Convolver {
 
 impl Convolver {
     /// Writes the first sums times their factor, together with the second shifted and times theirs.
-    pub fn mix(
+    pub fn mix<M: Weight>(
         &mut self,
-        (one, factor): (&[(u64, Mass)], Mass),
-        (other, shift, other_factor): (&[(u64, Mass)], u64, Mass),
-        mixed: &mut Sums,
+        (one, factor): (&[(u64, M)], M),
+        (other, shift, other_factor): (&[(u64, M)], u64, M),
+        mixed: &mut Sums<M>,
     ) {
         mixed.clear();
         mixed.reserve(one.len() + other.len());
         let floor: f64 = self.floor;
         let mut dropped: f64 = 0.0;
-        let mut keep = |sum: u64, mass: Mass| {
+        let mut keep = |sum: u64, mass: M| {
             if mass.size() >= floor {
                 mixed.push((sum, mass));
             } else {
@@ -107,7 +205,7 @@ impl Convolver {
         let mut next: usize = 0;
         for &(sum, mass) in other {
             let sum: u64 = sum + shift;
-            let mut mass: Mass = mass * other_factor;
+            let mut mass: M = mass * other_factor;
             while let Some(&(own_sum, own)) = one.get(next).filter(|(own_sum, _)| *own_sum <= sum) {
                 next += 1;
                 if own_sum == sum {

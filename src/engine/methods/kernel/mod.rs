@@ -11,4 +11,4 @@ pub mod plain;
 pub mod tilted;
 pub mod units;
 
-pub use answers::{in_plain_floats, outcomes, sensitivity};
+pub use answers::{in_plain_floats, maintained, outcomes, sensitivity};

@@ -98,7 +98,7 @@ impl<'a> Convolution<'a> {
         wanted: impl Fn(&Run) -> bool,
         copies: &[Losses],
     ) -> Result<Vec<(Run<'a>, Vec<Change>)>> {
-        let flows = 1.0 + 2.0 * self.flows();
+        let flows = 1.0 + 2.0 * self.flows;
         let slopes = |row: &Row<'a>, others: &Sums, dropped: f64| {
             let slope = |losses: &Losses| losses.slope(others, row.size, dropped * flows);
             (row.run, copies.iter().map(slope).collect())
