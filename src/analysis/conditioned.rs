@@ -1,12 +1,17 @@
 //! Every result is linear in any one component. With the results for a few components held up
 //! and down in every way, new values for them cost a few multiplications, whatever the model's size.
 
-use crate::control::Control;
+use std::sync::{Arc, Mutex};
+
+use crate::control::{Control, locked};
 use crate::engine::may_be_bounded;
-use crate::engine::{Evaluator, Outcome};
+use crate::engine::{Evaluator, Outcome, pays_to_condition};
 use crate::error::{Error, Result, bail};
-use crate::model::{Address, Chance, EventId, Given, Operations, Part};
+use crate::model::{Address, Chance, Component, EventId, Given, Operations, Part};
 use crate::number::Wide;
+
+/// Each component that a param sets doubles the evaluations that conditioning takes.
+const FEW: usize = 3;
 
 #[derive(Clone, Debug)]
 pub struct Conditioned {
@@ -153,6 +158,59 @@ impl Conditioned {
         (0..if own.is_certain() { 0 } else { points })
             .map(point)
             .collect()
+    }
+}
+
+/// The corners of the components of the patterns that the last param changed, if those are few.
+#[derive(Default)]
+pub struct Corners(Mutex<(Vec<bool>, Option<Conditioned>)>);
+
+impl Corners {
+    /// Gives the outcome of a large system that differs from the `usual` one in a few components,
+    /// without a pass.
+    pub fn outcome_of(
+        &self,
+        varied: &Evaluator,
+        usual: &Evaluator,
+        control: &Control,
+    ) -> Result<Option<Outcome>> {
+        let system = &*varied.system;
+        let has_same_plan = Arc::ptr_eq(&varied.instance.plan, &usual.instance.plan);
+        if !has_same_plan || usual.has_windows() || !pays_to_condition(varied) {
+            return Ok(None);
+        }
+        let changes = system.table.parts.changes_since(&usual.system.table.parts);
+        let Some(changes) = changes.filter(|changes| changes.contains(&true)) else {
+            return Ok(None);
+        };
+        let mut known = locked(&self.0);
+        if known.0 != changes {
+            let has_changed =
+                |member: &Component| changes[system.table.parts.pattern_of(member.part()) as usize];
+            let changed = system.members().filter(has_changed).take(FEW + 1);
+            let events = Vec::from_iter(changed.map(|member| system.event_at(member.position())));
+            let conditioned =
+                (events.len() <= FEW).then(|| Conditioned::new(usual, events, control));
+            *known = (changes, conditioned.transpose()?);
+        }
+        // The results are not linear in a part that has a failover.
+        let chance = |&event: &EventId| {
+            let part = system.member_of(event)?.part();
+            system
+                .failover_of(part)
+                .is_none()
+                .then(|| varied.instance.chance(part))
+        };
+        let mixed = |conditioned: &Conditioned| {
+            conditioned.with_chances(
+                &conditioned
+                    .events
+                    .iter()
+                    .map(chance)
+                    .collect::<Option<Vec<_>>>()?,
+            )
+        };
+        Ok(known.1.as_ref().and_then(mixed))
     }
 }
 

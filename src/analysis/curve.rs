@@ -200,9 +200,15 @@ pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -
     values.dedup();
     let own = values.iter().position(|value| Some(value) == own.as_ref());
     // The points share the time that one result would have.
-
     let _share = study.control.sharing_time(values.len());
-    let point = |value: Exact| {
+    let known = match axis {
+        Axis::Param(name) => super::variation::outcomes(study, name, &values)?,
+        _ => vec![None; values.len()],
+    };
+    let point = |(value, known): (Exact, Option<Outcome>)| {
+        if known.is_some() {
+            return Ok((value, known));
+        }
         let evaluator = match axis {
             Axis::Param(name) => study.with_param(name, &value),
             _ => study.at(Some(value.to_wide())),
@@ -225,7 +231,11 @@ pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -
             Axis::Param(name) => study.model.param(name)?.unit(study.model.time_unit),
             _ => format!(" {}", study.model.time_unit.symbol()),
         },
-        points: values.into_iter().map(point).collect::<Result<_>>()?,
+        points: values
+            .into_iter()
+            .zip(known)
+            .map(point)
+            .collect::<Result<_>>()?,
         own,
     })
 }

@@ -25,6 +25,7 @@ mod study;
 mod subject;
 pub mod target;
 pub mod uniform;
+pub mod variation;
 pub mod verdict;
 
 #[cfg(test)]

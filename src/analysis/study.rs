@@ -1,21 +1,15 @@
 //! A study holds a model, and all that is needed to ask what would happen if its values were
 //! different.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use super::conditioned::Conditioned;
+use super::conditioned::Corners;
 use super::target::Target;
 use crate::control::Control;
-use crate::engine::may_be_bounded;
 use crate::engine::{Compiler, Evaluator, Outcome, assume};
 use crate::error::Result;
-use crate::model::{Chance, Component, EventId, Graph, Hold, Model, NewLinks, System};
+use crate::model::{Graph, Hold, Model, NewLinks, System};
 use crate::number::{Exact, Wide};
-
-/// Below so many components, an evaluation is too quick to be worth avoiding.
-const LARGE: usize = 2000;
-/// Each component that a param sets doubles the evaluations that conditioning takes.
-const FEW: usize = 3;
 
 /// This trait offers what only the model's description can tell.
 pub trait Origin {
@@ -31,9 +25,7 @@ pub struct Study<'a> {
     pub compiler: &'a Compiler,
     pub control: &'a Control,
     pub(super) origin: &'a dyn Origin,
-    /// The results are conditioned on the components of the patterns that the last param changed,
-    /// if they are few.
-    conditioned: Arc<Mutex<(Vec<bool>, Option<Conditioned>)>>,
+    corners: Arc<Corners>,
 }
 
 impl<'a> Study<'a> {
@@ -50,7 +42,7 @@ impl<'a> Study<'a> {
             compiler,
             control,
             origin,
-            conditioned: Arc::default(),
+            corners: Arc::default(),
         }
     }
 
@@ -104,58 +96,13 @@ impl<'a> Study<'a> {
         let varied =
             self.compiler
                 .prepare_after(Some(self.evaluator), &system, time, self.control)?;
-        if let Some(outcome) = self.by_conditioning(&varied)? {
+        if let Some(outcome) = self
+            .corners
+            .outcome_of(&varied, self.evaluator, self.control)?
+        {
             assume(&varied.instance, outcome);
         }
         Ok(varied)
-    }
-
-    /// Gives the outcome of a large system that differs from this one in a few components, without
-    /// a pass.
-    fn by_conditioning(&self, varied: &Evaluator) -> Result<Option<Outcome>> {
-        let own = &self.evaluator.system.table;
-        let new = &varied.system.table;
-        let is_large = self.evaluator.system.slot_events() >= LARGE
-            && new.has_layout_of(own)
-            && !varied.system.is_dependent()
-            && !varied.system.is_opaque()
-            && varied.system.operations == Default::default()
-            && varied.system.demand.is_none()
-            && varied.system.capacity().is_none()
-            && !may_be_bounded(&varied.instance);
-        let changes = new
-            .parts
-            .changes_since(&own.parts)
-            .filter(|changes| is_large && changes.contains(&true));
-        let Some(changes) = changes else {
-            return Ok(None);
-        };
-        let mut known = self
-            .conditioned
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        if known.0 != changes {
-            let events = changed_events(&varied.system, &changes);
-            let conditioned = (events.len() <= FEW)
-                .then(|| Conditioned::new(self.evaluator, events, self.control));
-            *known = (changes, conditioned.transpose()?);
-        }
-        let chance = |&event: &EventId| {
-            Some(
-                varied
-                    .instance
-                    .chance(varied.system.member_of(event)?.part()),
-            )
-        };
-        let mixed = |conditioned: &Conditioned| {
-            let chances: Vec<Chance> = conditioned
-                .events
-                .iter()
-                .map(chance)
-                .collect::<Option<_>>()?;
-            conditioned.with_chances(&chances)
-        };
-        Ok(known.1.as_ref().and_then(mixed))
     }
 
     /// Prepares a system that has much in common with this one.
@@ -189,16 +136,4 @@ impl<'a> Study<'a> {
         self.compiler
             .prepare(&self.model.system, time, self.control)
     }
-}
-
-/// Gives the components whose pattern has changed, or one more than [`FEW`] of them.
-fn changed_events(system: &System, changes: &[bool]) -> Vec<EventId> {
-    let has_changed =
-        |member: &Component| changes[system.table.parts.pattern_of(member.part()) as usize];
-    system
-        .members()
-        .filter(has_changed)
-        .map(|member| system.event_at(member.position()))
-        .take(FEW + 1)
-        .collect()
 }

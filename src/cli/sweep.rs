@@ -7,6 +7,8 @@ use super::loaded::Loaded;
 use super::{Done, print_lines};
 use crate::analysis::Study;
 use crate::analysis::curve::{self, Range};
+use crate::analysis::variation;
+use crate::engine::Outcome;
 use crate::error::{Result, Within, bail};
 use crate::limits;
 use crate::number::{Dimension, Exact, Quantity};
@@ -156,7 +158,18 @@ fn over_n(study: &Study, (low, high): (usize, usize), exact: bool) -> Result<Row
 
 fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Result<Rows> {
     let _time = study.control.sharing_deadline(values.len());
-    let row = |value: Exact| {
+    let known = match exact {
+        true => vec![None; values.len()],
+        false => variation::outcomes(study, name, &values)?,
+    };
+    let row = |(value, known): (Exact, Option<Outcome>)| {
+        if let Some(outcome) = known {
+            let cells = study.model.system.table.cells();
+            return Ok((
+                value,
+                Results::around(study, study.evaluator, cells, outcome, false)?,
+            ));
+        }
         let evaluator = study.with_param(name, &value)?;
         if exact {
             results::check_exact(&evaluator, study.control)?;
@@ -172,7 +185,7 @@ fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Res
             )?,
         ))
     };
-    values.into_iter().map(row).collect()
+    values.into_iter().zip(known).map(row).collect()
 }
 
 fn over_time(study: &Study, times: Vec<Exact>) -> Result<Rows> {

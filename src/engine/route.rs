@@ -5,6 +5,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::evaluator::Evaluator;
 use super::instance::Instance;
 use super::methods::conditioning::Pivots;
 use super::methods::family::{Steps, out_of};
@@ -21,6 +22,8 @@ const HANDFUL: usize = 4;
 const FEW_WINDOWS: usize = 2;
 /// A k-out-of-n list whose chain visits more states than this has a kernel that is far quicker.
 const LONG_CHAIN: usize = 100_000;
+/// With fewer slots than this, a pass is too quick to be worth avoiding.
+const LONG_TABLE: usize = 2000;
 /// A search for cuts gets so long before a large diagram is built.
 const SEARCH_TRIAL: Duration = Duration::from_millis(300);
 
@@ -420,4 +423,16 @@ pub fn prefers_effects(instance: &Instance) -> Result<bool> {
     let system = &instance.system;
     let has_kernel = matches!(system.kind, Kind::OutOf { k, .. } if out_of::work(k, &[system.table.cells()]) > LONG_CHAIN);
     Ok(has_kernel && has_few_windows(&system.serviced()?))
+}
+
+/// Tells whether the results with a few parts held up and down are a quicker way to other values of
+/// those parts than a pass is.
+pub fn pays_to_condition(evaluator: &Evaluator) -> bool {
+    let system = &evaluator.system;
+    system.slot_events() >= LONG_TABLE
+        && !(system.is_dependent() || system.is_opaque() || evaluator.has_windows())
+        && system.demand.is_none()
+        && system.capacity().is_none()
+        && evaluator.instance.is_coherent_by_kind()
+        && !may_be_bounded(&evaluator.instance)
 }

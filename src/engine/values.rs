@@ -14,7 +14,7 @@ use crate::model::{Chance, Part, Parts};
 use crate::number::{Real, Ring, Wide};
 
 /// Six such factors and a state of 1e-150 still make a normal `f64`.
-const MODERATE: std::ops::Range<f64> = 1e-24..1e24;
+pub const MODERATE: std::ops::Range<f64> = 1e-24..1e24;
 
 /// From so many parts on, a second thread pays.
 const SHARED_FROM: usize = 200_000;

@@ -101,13 +101,13 @@ impl Model {
             .counts_a_needed_row(self.index_of(name)? as u32))
     }
 
-    fn blueprints(&self) -> Result<&Blueprints> {
+    pub fn blueprints(&self) -> Result<&Blueprints> {
         self.blueprints
             .as_deref()
             .ok_or_else(|| Error::new("this model can no longer be varied"))
     }
 
-    fn index_of(&self, name: &str) -> Result<usize> {
+    pub fn index_of(&self, name: &str) -> Result<usize> {
         let names = || self.params.iter().map(|param| param.name.as_str());
         crate::text::position(names(), name).ok_or_else(|| unknown("param", name, names()))
     }

@@ -278,6 +278,11 @@ impl Parts {
         example.steady_with(own, 0)
     }
 
+    /// Gives the same where the part's pattern has another `example` of the same variant.
+    pub fn steady_like(&self, part: u32, example: &Part) -> Option<Chance<f64>> {
+        example.steady_with(self.spelled_out(part).1, 0)
+    }
+
     #[inline(always)]
     pub fn get(&self, part: u32) -> Part {
         let (example, own) = self.spelled_out(part);

@@ -3,11 +3,13 @@
 //! The reader makes it once. Any other value of a param then gives another system from it, in a
 //! time that grows with the rows only if a count has changed.
 
+mod dependents;
 mod kinds;
 mod layout;
 mod recipe;
 mod whole;
 
+pub use dependents::Dependent;
 pub use kinds::{Constants, EntryPlace, KindRecipe, Street, Supply};
 pub use layout::{Count, Counted, check_required};
 pub use recipe::{Blocks, Length, Origin, Recipe, RowPlace, Share, Source};

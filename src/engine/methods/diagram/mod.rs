@@ -2,6 +2,7 @@
 
 mod answers;
 mod bdd;
+mod circuit;
 mod evaluation;
 mod formula;
 mod modules;
@@ -9,6 +10,7 @@ mod slopes;
 
 pub use answers::Diagrammed;
 pub use bdd::{ONE, ZERO};
+pub use circuit::{Circuit, Leaf};
 pub use evaluation::{Diagram, Diagrams, Input};
 pub use formula::Gate;
 pub use slopes::Evaluation;
