@@ -87,7 +87,7 @@ def adequacy_year() -> tuple[float, float]:
 def main() -> None:
     computing = ["compile_s", "evaluate_s"]
     cases = [
-        ("5,000-out-of-10,000", "SciPy", scipy_half_of, "half-of-10000.yaml", computing, 5),
+        ("5,000-out-of-10,000", "SciPy", scipy_half_of, "half-of-10000.yaml", computing, 25),
         ("10,000 ladder cells", "Graphillion", graphillion_ladder, "ladder-10000.yaml", computing, 100),
         ("10x10 grid", "RePyability", repyability_grid, "grid-10.yaml", ["load_s", *computing], 3),
     ]

@@ -4,6 +4,7 @@
 //! declines values that it cannot keep in range, and the general pass then takes over.
 
 mod answers;
+mod band;
 pub mod capacity;
 mod convolution;
 pub mod ladder;

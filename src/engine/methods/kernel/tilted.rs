@@ -4,8 +4,7 @@
 //! With θ chosen to put the mean count at k − ½, the counts that decide the system are the
 //! likeliest ones: they fit in plain floats, and the far tails can be dropped.
 
-use multiversion::multiversion;
-
+use super::band::{self, Band};
 use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
@@ -14,9 +13,6 @@ use crate::engine::values::Values;
 use crate::error::Result;
 use crate::model::{Mode, Table};
 use crate::number::{Ring, Wide};
-
-/// Tilted weights below this are dropped; ten million such losses stay below 1e-18.
-const NEGLIGIBLE: f64 = 1e-26;
 
 /// Gives the cost in the general pass's unit, which is one state visited.
 pub fn work(k: usize, n: usize) -> usize {
@@ -50,14 +46,6 @@ pub struct Tilted {
     untilt: Wide,
     /// The tilted frequencies are divided by this, which is the largest of them.
     flow_scale: Wide,
-}
-
-/// A band holds the weights of the counts from `first` on. Its flows are the same with one
-/// component taken out and weighted by its frequency.
-struct Band {
-    first: usize,
-    weights: Vec<f64>,
-    flows: Vec<f64>,
 }
 
 impl Tilted {
@@ -123,7 +111,11 @@ impl Tilted {
                 }
             };
         let groups: Vec<Group> = uncertain.into_iter().map(group).collect();
-        let band = convolve(&groups, flow_scale, left, control)?;
+        let copies = |group: &Group| {
+            let frequency = group.frequency.ratio(flow_scale).map_or(0.0, plain);
+            std::iter::repeat_n([group.hit, group.miss, frequency], group.count)
+        };
+        let band = band::of_all(groups.iter().flat_map(copies), left, control)?;
         Ok(Some(Tilted {
             mode,
             needed,
@@ -250,71 +242,4 @@ fn log_tilt(log_odds: &[(f64, f64)], target: f64) -> Option<f64> {
         };
     }
     None
-}
-
-fn convolve(
-    groups: &[Group],
-    flow_scale: Wide,
-    components: usize,
-    control: &Control,
-) -> Result<Band> {
-    // A zero on each side of the live stretch spares the inner loop its edge cases.
-    let mut weights = vec![0.0, 1.0, 0.0];
-    let mut flows = vec![0.0; 3];
-    let mut next_weights = Vec::new();
-    let mut next_flows = Vec::new();
-    let mut first = 0;
-    let mut live = 1..2;
-    let mut done = 0;
-    for group in groups {
-        let frequency = group.frequency.ratio(flow_scale).map_or(0.0, plain);
-        for _ in 0..group.count {
-            if done % 64 == 0 {
-                control.report(done, components)?;
-            }
-            let length = live.len() + 1;
-            next_weights.resize(next_weights.len().max(length + 2), 0.0);
-            next_flows.resize(next_weights.len(), 0.0);
-            let padded = live.start - 1..live.end + 1;
-            add_component(
-                [group.hit, group.miss, frequency],
-                [&weights[padded.clone()], &flows[padded]],
-                &mut next_weights[1..=length],
-                &mut next_flows[1..=length],
-            );
-            std::mem::swap(&mut weights, &mut next_weights);
-            std::mem::swap(&mut flows, &mut next_flows);
-            let matters = |&index: &usize| weights[index] > NEGLIGIBLE || flows[index] > NEGLIGIBLE;
-            live = (1..=length).find(matters).unwrap_or(1)
-                ..(1..=length).rev().find(matters).unwrap_or(1) + 1;
-            first += live.start - 1;
-            for end in [live.start - 1, live.end] {
-                weights[end] = 0.0;
-                flows[end] = 0.0;
-            }
-            done += 1;
-        }
-    }
-    Ok(Band {
-        first,
-        weights: weights[live.clone()].to_vec(),
-        flows: flows[live].to_vec(),
-    })
-}
-
-/// The instructions are chosen at run time. None is fused, so every machine gives the same bits.
-#[multiversion(targets("x86_64+avx2"))]
-fn add_component(chance: [f64; 3], before: [&[f64]; 2], weights: &mut [f64], flows: &mut [f64]) {
-    let [hit, miss, frequency] = chance;
-    let length = weights.len();
-    let lower_weights = &before[0][..length];
-    let same_weights = &before[0][1..=length];
-    let lower_flows = &before[1][..length];
-    let same_flows = &before[1][1..=length];
-    let flows = &mut flows[..length];
-    for count in 0..length {
-        weights[count] = hit * lower_weights[count] + miss * same_weights[count];
-        flows[count] =
-            hit * lower_flows[count] + miss * same_flows[count] + frequency * same_weights[count];
-    }
 }

@@ -1,0 +1,115 @@
+//! The chances of the counts of many components, on the narrow band where they matter.
+//!
+//! The band of m components is only about 10 √m wide. Multiplying bands of equal size, two at a
+//! time, therefore costs n log n, where adding one component at a time would cost n √n.
+
+use multiversion::multiversion;
+
+use crate::control::Control;
+use crate::error::Result;
+
+/// Weights below this are dropped. The losses of ten million components add up to less than 1e-15.
+const NEGLIGIBLE: f64 = 1e-22;
+/// So many components make one of the smallest bands.
+const LEAF: usize = 32;
+/// The counts of a product that are summed together, in vector registers.
+const LANES: usize = 16;
+
+/// A band holds the weights of the counts from `first` on. Its flows are the same with one
+/// component taken out and weighted by its frequency.
+pub struct Band {
+    pub first: usize,
+    pub weights: Vec<f64>,
+    pub flows: Vec<f64>,
+}
+
+/// Each of so many components has its chances of counting and of not counting, and its frequency.
+pub fn of_all(
+    mut components: impl Iterator<Item = [f64; 3]>,
+    count: usize,
+    control: &Control,
+) -> Result<Band> {
+    // After j leaves, there is one band for each bit that is set in j.
+    let mut bands = Vec::<Band>::new();
+    for leaves in 1..=count.div_ceil(LEAF) {
+        control.report(leaves * LEAF, count)?;
+        let mut band = leaf(&Vec::from_iter(components.by_ref().take(LEAF)));
+        for earlier in bands
+            .drain(bands.len() - leaves.trailing_zeros() as usize..)
+            .rev()
+        {
+            band = product(&band, &earlier);
+        }
+        bands.push(band);
+    }
+    let all = bands
+        .into_iter()
+        .rev()
+        .reduce(|later, earlier| product(&later, &earlier));
+    Ok(all.unwrap_or_else(|| leaf(&[])))
+}
+
+impl Band {
+    fn trimmed(first: usize, weights: &[f64], flows: &[f64]) -> Band {
+        let matters = |&count: &usize| weights[count] > NEGLIGIBLE || flows[count] > NEGLIGIBLE;
+        let counts = 0..weights.len();
+        let live =
+            counts.clone().find(matters).unwrap_or(0)..=counts.rev().find(matters).unwrap_or(0);
+        Band {
+            first: first + live.start(),
+            weights: weights[live.clone()].to_vec(),
+            flows: flows[live].to_vec(),
+        }
+    }
+}
+
+/// The instructions are chosen at run time. None is fused, so every machine gives the same bits.
+#[multiversion(targets("x86_64+avx2"))]
+fn leaf(components: &[[f64; 3]]) -> Band {
+    // Entry j + 1 is for the count j, so that the loop has no edge case.
+    let mut before = [[0.0; LEAF + 5]; 2];
+    before[0][1] = 1.0;
+    for &[hit, miss, frequency] in components {
+        let [weights, flows] = &before;
+        let mut after = [[0.0; LEAF + 5]; 2];
+        for entry in 1..LEAF + 5 {
+            after[0][entry] = hit * weights[entry - 1] + miss * weights[entry];
+            after[1][entry] =
+                hit * flows[entry - 1] + miss * flows[entry] + frequency * weights[entry];
+        }
+        // Products of smaller values would be subnormal, and very slow.
+        before = after.map(|values| values.map(|value| if value > 1e-200 { value } else { 0.0 }));
+    }
+    Band::trimmed(0, &before[0][1..], &before[1][1..])
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn product(one: &Band, other: &Band) -> Band {
+    let padded = |values: &[f64]| [&[0.0; LANES], values, &[0.0; LANES]].concat();
+    let (their_weights, their_flows) = (padded(&other.weights), padded(&other.flows));
+    let length = one.weights.len() + other.weights.len() - 1;
+    let (mut weights, mut flows) = (
+        Vec::with_capacity(length + LANES),
+        Vec::with_capacity(length + LANES),
+    );
+    for start in (0..length).step_by(LANES) {
+        let (mut weight_sums, mut flow_sums) = ([0.0; LANES], [0.0; LANES]);
+        for count in
+            (start + 1).saturating_sub(other.weights.len())..one.weights.len().min(start + LANES)
+        {
+            let (weight, flow) = (one.weights[count], one.flows[count]);
+            let theirs = start + LANES - count;
+            let (other_weights, other_flows) = (
+                &their_weights[theirs..][..LANES],
+                &their_flows[theirs..][..LANES],
+            );
+            for lane in 0..LANES {
+                weight_sums[lane] += weight * other_weights[lane];
+                flow_sums[lane] += weight * other_flows[lane] + flow * other_weights[lane];
+            }
+        }
+        weights.extend(weight_sums);
+        flows.extend(flow_sums);
+    }
+    Band::trimmed(one.first + other.first, &weights, &flows)
+}
