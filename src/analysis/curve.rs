@@ -1,5 +1,8 @@
 //! Results against n, against a param, or against time.
 
+use num_integer::Integer;
+use num_rational::BigRational;
+
 use super::Study;
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
@@ -57,15 +60,21 @@ impl Range {
         }
         let low = self.low.to_rational();
         let high = self.high.to_rational();
+        // Over one denominator, the ends' shares add up without a gcd.
+        let last = steps.max(2) as u64 - 1;
+        let common = Exact::from(BigRational::from(low.denom().lcm(high.denom())));
+        let [from, to] =
+            [&self.low, &self.high].map(|end| Exact::from(end.times(&common).to_rational()));
+        let unit = common.times(&Exact::whole(last));
         let value = |step: usize| {
-            let share = Exact::fraction(step as u128, steps.max(2) as u128 - 1);
             if self.by_ratio && 0 < step && step + 1 < steps {
+                let share = Exact::fraction(step as u128, last.into());
                 let growth =
                     Wide::exp(high.over(&low).approximate().ln() * share.to_wide().to_f64());
                 return Exact::nearest(self.low.to_wide() * growth, 14);
             }
-            low.plus(&high.minus(&low).times(&share.to_rational()))
-                .into()
+            let [of_low, of_high] = [last - step as u64, step as u64].map(Exact::whole);
+            from.times(&of_low).plus(&to.times(&of_high)).over(&unit)
         };
         Ok((0..steps).map(value).collect())
     }

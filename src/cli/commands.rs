@@ -36,7 +36,9 @@ pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done
     if as_json {
         writeln!(out, "{}", json_text(&record.json(), true))?
     } else {
-        Stream::new(out, false).write(record)?
+        let mut stream = Stream::new(out, false);
+        stream.write(record)?;
+        stream.finish()?
     }
     Ok(())
 }
@@ -138,7 +140,7 @@ fn print_results(
     if let Some(spans) = spans {
         let seconds = spans.map(|(name, span)| {
             (
-                name.into(),
+                name.to_string().into(),
                 Field::Given(Exact::fraction(span.as_nanos(), 1_000_000_000)),
             )
         });
@@ -160,7 +162,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
     if loaded.study(|study| Ok(study.evaluator.has_windows()))? {
         tell("note", results::BETWEEN_WINDOWS);
     }
-    let mut stream = Stream::new(out, common.format == Format::Json);
+    let as_json = common.format == Format::Json;
     let ranked = |most: usize| {
         loaded.study(|study| match common.format {
             Format::Text => ranking::lines(study, importance::CRITICALITY, most),
@@ -182,6 +184,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
             let rows = aligned(&results::importance_rows(&ranked, 7));
             print_lines(out, [loaded.heading()].into_iter().chain(rows))?;
         } else {
+            let mut stream = Stream::new(out, as_json);
             for Ranked {
                 name,
                 importance,
@@ -197,6 +200,7 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
     } else {
         loaded.study(|study| importance::is_bounded(&study.evaluator.instance, study.control))?;
         let control = loaded.control();
+        let mut stream = Stream::new(out, as_json);
         let mut failure = None;
         let written = importance::each(
             loaded.project.evaluator(&control)?,

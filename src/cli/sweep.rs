@@ -162,12 +162,18 @@ fn over_param(study: &Study, name: &str, values: Vec<Exact>, exact: bool) -> Res
         true => vec![None; values.len()],
         false => variation::outcomes(study, name, &values)?,
     };
+    let cells = study.model.system.table.cells();
+    let around =
+        |&outcome: &Outcome| Results::around(study, study.evaluator, cells, outcome, false);
+    let usual = known.iter().flatten().next().map(around).transpose()?;
     let row = |(value, known): (Exact, Option<Outcome>)| {
-        if let Some(outcome) = known {
-            let cells = study.model.system.table.cells();
+        if let Some((outcome, usual)) = known.zip(usual.as_ref()) {
             return Ok((
                 value,
-                Results::around(study, study.evaluator, cells, outcome, false)?,
+                Results {
+                    outcome,
+                    ..usual.clone()
+                },
             ));
         }
         let evaluator = study.with_param(name, &value)?;

@@ -112,7 +112,24 @@ impl Exact {
     }
 
     pub fn plus(&self, other: &Exact) -> Exact {
+        if let (Exact::Small(a, b), Exact::Small(c, d)) = (self, other)
+            && b == d
+        {
+            return Exact::fraction(*a as u128 + *c as u128, b.get() as u128);
+        }
         self.to_rational().plus(&other.to_rational()).into()
+    }
+
+    /// Tells whether its decimal has an end.
+    pub fn is_decimal(&self) -> bool {
+        let Exact::Small(top, bottom) = self else {
+            return !self.to_string().contains('/');
+        };
+        let mut odd = bottom.get() >> bottom.trailing_zeros();
+        while odd.is_multiple_of(5) {
+            odd /= 5;
+        }
+        top.is_multiple_of(odd)
     }
 
     /// Returns the absolute difference.
@@ -190,6 +207,9 @@ impl Eq for Exact {}
 /// fraction.
 impl fmt::Display for Exact {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(whole @ ..1_000_000_000_000_000) = self.to_whole() {
+            return write!(out, "{whole}");
+        }
         let ratio = self.to_rational();
         let places = ratio.denom().bits();
         let scaled = ratio.numer() * Pow::pow(BigInt::from(10), places);

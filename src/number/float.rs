@@ -12,6 +12,10 @@ impl Ring for f64 {
     fn zero() -> Self {
         0.0
     }
+    #[inline(always)]
+    fn one() -> Self {
+        1.0
+    }
     fn from_integer(integer: &BigInt) -> Self {
         Wide::from_integer(integer).to_f64()
     }

@@ -1,5 +1,6 @@
 //! Numbers as text, with no more digits than are known to be right.
 
+use std::fmt::Write;
 use std::ops::Range;
 
 use super::{Interval, Ring, Wide};
@@ -12,38 +13,61 @@ fn decimal_digits(value: Wide, digits: usize) -> (String, i64) {
     let (mantissa, power) = value
         .to_normal()
         .map_or_else(|| value.to_decimal(), |normal| (normal, 0));
-    let text = format!("{:.*e}", digits.max(1) - 1, mantissa);
-    let (digits, carry) = text.split_once('e').unwrap_or((&text, "0"));
-    (
-        digits.replace('.', ""),
-        power + carry.parse::<i64>().unwrap_or(0),
-    )
+    let mut text = String::with_capacity(digits + 8);
+    // Writing to memory cannot fail.
+    let _ = write!(text, "{:.*e}", digits.max(1) - 1, mantissa);
+    let end = text
+        .bytes()
+        .rposition(|letter| letter == b'e')
+        .unwrap_or(text.len());
+    let carry = text
+        .get(end + 1..)
+        .and_then(|carry| carry.parse::<i64>().ok());
+    text.truncate(end);
+    if text.as_bytes().get(1) == Some(&b'.') {
+        text.remove(1);
+    }
+    (text, power + carry.unwrap_or(0))
 }
 
 /// Writes digits plainly where the power is in `plain` and no zeros must be invented.
 pub fn place_point(digits: &str, power: i64, plain: Range<i64>) -> String {
-    let (whole, suffix) = match power {
-        _ if !plain.contains(&power) || power >= digits.len() as i64 => (1, format!("e{power}")),
-        0.. => (power as usize + 1, String::new()),
-        _ => return format!("0.{}{digits}", "0".repeat((-power - 1) as usize)),
+    let mut text = String::with_capacity(digits.len() + 8);
+    let has_exponent = !plain.contains(&power) || power >= digits.len() as i64;
+    let (whole, fraction) = match power {
+        _ if has_exponent => digits.split_at(1),
+        0.. => digits.split_at(power as usize + 1),
+        _ => ("0", digits),
     };
-    let point = if whole < digits.len() { "." } else { "" };
-    format!("{}{point}{}{suffix}", &digits[..whole], &digits[whole..])
+    text.push_str(whole);
+    text.extend((!fraction.is_empty()).then_some('.'));
+    let zeros = if has_exponent { 0 } else { -power - 1 };
+    text.extend((0..zeros).map(|_| '0'));
+    text.push_str(fraction);
+    if has_exponent {
+        let _ = write!(text, "e{power}");
+    }
+    text
 }
 
-pub fn without_trailing_zeros(text: String) -> String {
-    let (number, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
-    if !number.contains('.') {
-        return text;
+pub fn without_trailing_zeros(mut text: String) -> String {
+    let end = text
+        .bytes()
+        .position(|letter| letter == b'e')
+        .unwrap_or(text.len());
+    let number = &text[..end];
+    if number.ends_with(['0', '.']) && number.contains('.') {
+        let kept = number.trim_end_matches('0').trim_end_matches('.').len();
+        text.replace_range(kept..end, "");
     }
-    format!(
-        "{}{exponent}",
-        number.trim_end_matches('0').trim_end_matches('.')
-    )
+    text
 }
 
 /// Returns the most digits, up to `most`, that every value within the relative `error` rounds to.
 fn sure_digits(value: Wide, most: usize, error: f64) -> usize {
+    if error == 0.0 {
+        return most.max(1);
+    }
     let end = |sign: f64, digits| decimal_digits(value * (1.0 + sign * error).into(), digits);
     (2..=most)
         .rev()
@@ -62,10 +86,9 @@ pub fn sure(value: Wide, most: usize, error: f64) -> String {
         };
     }
     let (digits, power) = decimal_digits(value.abs(), sure_digits(value.abs(), most, error));
-    format!(
-        "{sign}{}",
-        without_trailing_zeros(place_point(&digits, power, -3..9))
-    )
+    let mut text = without_trailing_zeros(place_point(&digits, power, -3..9));
+    text.insert_str(0, sign);
+    text
 }
 
 /// Rounds a value to `digits` significant digits. The value must be far more precise than that.

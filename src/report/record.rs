@@ -1,5 +1,6 @@
 //! Rows of named values, and the formats that they are written in.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde_json::{Map, Value};
@@ -23,7 +24,7 @@ pub enum Field {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Record(pub Vec<(String, Field)>);
+pub struct Record(pub Vec<(Cow<'static, str>, Field)>);
 
 impl Field {
     pub fn text(text: impl ToString) -> Field {
@@ -65,31 +66,47 @@ impl Field {
         }
     }
 
-    fn flatten(&self, name: String, cells: &mut Vec<(String, String)>) {
+    /// Adds the name of each of its cells in a CSV line.
+    fn name_cells(&self, name: &str, names: &mut Vec<String>) {
         match self {
-            Field::Number(value) => cells.push((name, value.map(format::full).unwrap_or_default())),
-            Field::Rough(value, error) => cells.push((name, format::sure(*value, 15, *error))),
-            Field::Given(value) => cells.push((name, given(value))),
-            Field::Text(text) => cells.push((name, text.as_deref().map(inert).unwrap_or_default())),
-            Field::Flag(flag) => {
-                cells.push((name, flag.map(|flag| flag.to_string()).unwrap_or_default()))
-            }
             Field::Group(record) => record
                 .0
                 .iter()
-                .for_each(|(inner, field)| field.flatten(format!("{name}_{inner}"), cells)),
+                .for_each(|(inner, field)| field.name_cells(&format!("{name}_{inner}"), names)),
             Field::List(items) => (1..)
                 .zip(items)
-                .for_each(|(number, field)| field.flatten(format!("{name}_{number}"), cells)),
+                .for_each(|(number, field)| field.name_cells(&format!("{name}_{number}"), names)),
+            _ => names.push(inert(name)),
         }
+    }
+
+    fn write_cells(&self, line: &mut csv::Writer<&mut dyn Write>) -> io::Result<()> {
+        let cell = match self {
+            Field::Number(value) => value.map(format::full).unwrap_or_default(),
+            Field::Rough(value, error) => format::sure(*value, 15, *error),
+            Field::Given(value) => given(value),
+            Field::Text(text) => text.as_deref().map(inert).unwrap_or_default(),
+            Field::Flag(flag) => flag.map(|flag| flag.to_string()).unwrap_or_default(),
+            Field::Group(record) => {
+                return record
+                    .0
+                    .iter()
+                    .try_for_each(|(_, field)| field.write_cells(line));
+            }
+            Field::List(items) => {
+                return items.iter().try_for_each(|field| field.write_cells(line));
+            }
+        };
+        line.write_field(cell).map_err(io_error)
     }
 }
 
 /// Returns every digit of a decimal, or fifteen of a fraction that has no end.
 fn given(value: &Exact) -> String {
-    Some(value.to_string())
-        .filter(|text| !text.contains('/'))
-        .unwrap_or_else(|| format::full(value.to_wide()))
+    match value.is_decimal() {
+        true => value.to_string(),
+        false => format::full(value.to_wide()),
+    }
 }
 
 /// Makes text safe, so that no spreadsheet runs it as a formula and no terminal as a command.
@@ -104,7 +121,7 @@ pub fn inert(text: &str) -> String {
 }
 
 impl Record {
-    pub fn with(mut self, name: &str, field: Field) -> Record {
+    pub fn with(mut self, name: impl Into<Cow<'static, str>>, field: Field) -> Record {
         self.0.push((name.into(), field));
         self
     }
@@ -112,17 +129,12 @@ impl Record {
     /// Puts a field in front of the record. A param that is named like another field gets a prefix.
     pub fn led_by(mut self, name: &str, field: Field) -> Record {
         let taken = self.0.iter().any(|(other, _)| other == name);
-        self.0.insert(
-            0,
-            (
-                if taken {
-                    format!("param_{name}")
-                } else {
-                    name.into()
-                },
-                field,
-            ),
-        );
+        let name = if taken {
+            format!("param_{name}")
+        } else {
+            name.into()
+        };
+        self.0.insert(0, (name.into(), field));
         self
     }
 
@@ -130,17 +142,9 @@ impl Record {
         Value::Object(
             self.0
                 .iter()
-                .map(|(name, field)| (name.clone(), field.json()))
+                .map(|(name, field)| (name.to_string(), field.json()))
                 .collect::<Map<String, Value>>(),
         )
-    }
-
-    fn cells(&self) -> Vec<(String, String)> {
-        let mut cells = Vec::new();
-        self.0
-            .iter()
-            .for_each(|(name, field)| field.flatten(name.clone(), &mut cells));
-        cells
     }
 }
 
@@ -176,45 +180,69 @@ pub fn csv_line<'a>(cells: impl IntoIterator<Item = &'a str>, delimiter: u8) -> 
 
 /// Writes records one at a time, so that ten million need no more memory than one.
 pub struct Stream<'a> {
-    out: &'a mut dyn Write,
-    as_json: bool,
+    out: Sink<'a>,
     started: bool,
+}
+
+enum Sink<'a> {
+    Json(&'a mut dyn Write),
+    Csv(Box<csv::Writer<&'a mut dyn Write>>),
+}
+
+/// Keeps the kind of an error in writing, as a closed pipe is no failure.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
 }
 
 impl<'a> Stream<'a> {
     pub fn new(out: &'a mut dyn Write, as_json: bool) -> Self {
+        let out = match as_json {
+            true => Sink::Json(out),
+            false => Sink::Csv(Box::new(
+                csv::WriterBuilder::new().flexible(true).from_writer(out),
+            )),
+        };
         Stream {
             out,
-            as_json,
             started: false,
         }
     }
 
     pub fn write(&mut self, record: &Record) -> io::Result<()> {
         let first = !std::mem::replace(&mut self.started, true);
-        if self.as_json {
-            return write!(
-                self.out,
-                "{}\n  {}",
-                if first { '[' } else { ',' },
-                json_text(&record.json(), false)
-            );
-        }
-        let cells = record.cells();
+        let line = match &mut self.out {
+            Sink::Json(out) => {
+                return write!(
+                    out,
+                    "{}\n  {}",
+                    if first { '[' } else { ',' },
+                    json_text(&record.json(), false)
+                );
+            }
+            Sink::Csv(line) => line,
+        };
         if first {
-            let names: Vec<String> = cells.iter().map(|(name, _)| inert(name)).collect();
-            self.out
-                .write_all(&csv_line(names.iter().map(String::as_str), b','))?;
+            let mut names = Vec::new();
+            record
+                .0
+                .iter()
+                .for_each(|(name, field)| field.name_cells(name, &mut names));
+            line.write_record(names).map_err(io_error)?;
         }
-        self.out
-            .write_all(&csv_line(cells.iter().map(|(_, cell)| cell.as_str()), b','))
+        record
+            .0
+            .iter()
+            .try_for_each(|(_, field)| field.write_cells(line))?;
+        line.write_record(None::<&[u8]>).map_err(io_error)
     }
 
     pub fn finish(self) -> io::Result<()> {
-        if self.as_json {
-            writeln!(self.out, "{}]", if self.started { '\n' } else { '[' })
-        } else {
-            Ok(())
+        match self.out {
+            Sink::Json(out) => writeln!(out, "{}]", if self.started { '\n' } else { '[' }),
+            Sink::Csv(mut line) => line.flush(),
         }
     }
 }

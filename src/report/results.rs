@@ -142,7 +142,7 @@ impl Results {
     /// Returns the record. `always_bounds` adds the bounds even at the usual accuracy, so that all
     /// rows of a table have the same fields.
     pub fn record_with(&self, model: &Model, always_bounds: bool) -> Record {
-        let record = Record::default()
+        let record = Record(Vec::with_capacity(16))
             .with("name", Field::Text(model.name.clone()))
             .with("time_unit", Field::text(model.time_unit.symbol()));
         let mut record = measures(

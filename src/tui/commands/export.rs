@@ -163,5 +163,8 @@ fn write_records(
             ))
         })?;
     }
+    stream
+        .finish()
+        .map_err(|cause| Error::new(cause.to_string()))?;
     file::write(path, &bytes)
 }
