@@ -144,12 +144,17 @@ impl Control {
         }
     }
 
-    /// Does work that has no early answer, unless it would pass its share of a deadline.
-    pub fn before_deadline<T>(&self, work: impl FnOnce(&Control) -> Result<T>) -> Result<T> {
-        if self.deadline.is_none() {
+    /// Does work that may have no early answer, unless it takes more than so many `shares` of the time
+    /// to a deadline.
+    pub fn before_deadline<T>(
+        &self,
+        shares: u32,
+        work: impl FnOnce(&Control) -> Result<T>,
+    ) -> Result<T> {
+        let Some(left) = self.time_left() else {
             return work(self);
-        }
-        let found: Option<T> = self.within(self.time().max(LEAST_TIME), work)?;
+        };
+        let found = self.within((self.time() * shares).min(left).max(LEAST_TIME), work)?;
         found.ok_or_else(|| {
             Error::too_large("it does not fit in the time limit; raise --time-limit")
         })

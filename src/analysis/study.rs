@@ -84,10 +84,14 @@ impl<'a> Study<'a> {
         )
     }
 
-    /// Does work that has no early answer, unless it would pass its share of a deadline.
-    pub fn before_deadline<T>(&self, work: impl FnOnce(&Study) -> Result<T>) -> Result<T> {
+    /// Does the work, unless it takes more than so many `shares` of the time to a deadline.
+    pub fn before_deadline<T>(
+        &self,
+        shares: u32,
+        work: impl FnOnce(&Study) -> Result<T>,
+    ) -> Result<T> {
         self.control
-            .before_deadline(|control| work(&self.under(control)))
+            .before_deadline(shares, |control| work(&self.under(control)))
     }
 
     pub fn with_param(&self, name: &str, value: &Exact) -> Result<Arc<Evaluator>> {

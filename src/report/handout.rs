@@ -19,9 +19,12 @@ const MOST_SITES: usize = 40;
 const HIGHEST_ORDER: usize = 8;
 /// So many sections share a time limit.
 const SECTIONS: usize = 6;
+/// A section that tightens several bounds in turn may run over its share by this factor.
+const LEEWAY: u32 = 3;
 const DIGITS: usize = 6;
 const OVERLAP: &str =
     "Parts that back each other up share their outages, so these add up to more than 100%.";
+const CRITICALITY: &str = "Ranked by criticality: the share of the system's downtime in which repairing the part would end the outage. A line marked × has the values of one of its like parts.";
 
 pub enum Piece {
     Title(String),
@@ -58,7 +61,10 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     let control = study.control;
     let _time = control.sharing_deadline(SECTIONS);
     let results = Results::of(study, false)?;
-    let weakest = ranking::lines(study, importance::CRITICALITY, LISTED)?;
+    let ranked = study.before_deadline(LEEWAY, |study| {
+        ranking::lines(study, importance::CRITICALITY, LISTED)
+    });
+    let weakest = ranked.as_deref().unwrap_or_default();
     let is_bounded =
         results.outcome.bounds.is_some() || weakest.iter().any(ranking::Ranked::is_bounded);
     let caveats = results::caveats(evaluator, control)?
@@ -82,7 +88,10 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         verdicts: &verdict::all(study)?,
     };
     let mut sentences: Vec<String> = plain.sentences();
-    sentences.extend(operation::sentence(&sources::of(study)?));
+    let sources = study
+        .before_deadline(LEEWAY, sources::of)
+        .unless_too_large()?;
+    sentences.extend(sources.and_then(|shares| operation::sentence(&shares)));
     let rest: Vec<String> = sentences.split_off(plain.verdicts.len().max(1));
     let mut pieces: Vec<Piece> = vec![
         Piece::Title(model.name.clone().unwrap_or(brief.title.clone())),
@@ -98,19 +107,16 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     }));
     pieces.extend(terminals(&model.system).map(Piece::Paragraph));
     pieces.extend(remarks.map(|remark| Piece::Paragraph(format!("Note: {remark}."))));
-    let (costs, overlap): (Vec<String>, bool) = opening::costs(study, &weakest)?;
-    if !costs.is_empty() {
-        pieces.extend([
-            Piece::Heading("What costs the most downtime"),
-            Piece::List(costs),
-        ]);
-        pieces.extend(overlap.then(|| Piece::Paragraph(OVERLAP.into())));
-    }
+    let costs = ranked
+        .as_ref()
+        .map_err(Error::clone)
+        .and_then(|_| study.before_deadline(LEEWAY, |study| cost_pieces(study, weakest)));
+    pieces.extend(section("What costs the most downtime", costs)?);
     if let Some((_, budget)) = verdict::budget(study.targets())
         && results.regime == Regime::Steady
     {
         let chances: Result<Vec<String>> =
-            study.before_deadline(|study| opening::chances(study, &budget));
+            study.before_deadline(1, |study| opening::chances(study, &budget));
         pieces.extend(section(
             "The chance of missing the agreement",
             chances.map(|all| vec![Piece::List(all)]),
@@ -150,33 +156,34 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     if !matches!(model.system.kind.arrangement(), Arrangement::Matrix(_)) {
         pieces.extend(section(
             "What cuts the service",
-            study.before_deadline(|study| cut_pieces(study, &results.outcome)),
+            study.before_deadline(1, |study| cut_pieces(study, &results.outcome)),
         )?);
     }
     let is_short_strip = matches!(model.system.kind.arrangement(), Arrangement::Strip(_))
         && model.system.table.cells() <= drawing::MOST_CELLS;
     if model.system.as_graph().is_some() || is_short_strip || brief.to.is_some() {
-        let found = site_pieces(study, brief.to);
-        pieces.extend(section(
-            "Sites",
-            if brief.to.is_some() {
-                Ok(found?)
-            } else {
-                found
-            },
-        )?);
+        let found = match study.before_deadline(LEEWAY, |study| site_pieces(study, brief.to)) {
+            Err(error) if brief.to.is_some() && !error.is_too_large() => return Err(error),
+            found => found,
+        };
+        pieces.extend(section("Sites", found)?);
     }
-    let meaning = "Ranked by criticality: the share of the system's downtime in which repairing the part would end the outage. A line marked × has the values of one of its like parts.";
-    pieces.extend([
-        Piece::Heading("Weakest parts"),
-        Piece::Paragraph(meaning.into()),
-        Piece::Table(results::importance_rows(&weakest, DIGITS)),
-    ]);
-    pieces.extend(
-        chart::of(study, brief.project, weakest.first())?
-            .into_iter()
-            .flat_map(|svg| [Piece::Heading("Chart"), Piece::Picture(PICTURES[1], svg)]),
-    );
+    let table = |weakest: &Vec<ranking::Ranked>| {
+        vec![
+            Piece::Paragraph(CRITICALITY.into()),
+            Piece::Table(results::importance_rows(weakest, DIGITS)),
+        ]
+    };
+    pieces.extend(section(
+        "Weakest parts",
+        ranked.as_ref().map(table).map_err(Error::clone),
+    )?);
+    let chart = study.before_deadline(LEEWAY, |study| {
+        chart::of(study, brief.project, weakest.first())
+    });
+    let picture =
+        |svg: Option<String>| Vec::from_iter(svg.map(|svg| Piece::Picture(PICTURES[1], svg)));
+    pieces.extend(section("Chart", chart.map(picture))?);
     let source = brief.project.document.rendered()?.0;
     let lines: Vec<String> = source
         .source()
@@ -199,9 +206,16 @@ fn section(heading: &'static str, content: Result<Vec<Piece>>) -> Result<Vec<Pie
             ))])
         }
     })?;
-    Ok([Piece::Heading(heading)]
+    let heading = (!content.is_empty()).then_some(Piece::Heading(heading));
+    Ok(heading.into_iter().chain(content).collect())
+}
+
+fn cost_pieces(study: &Study, weakest: &[ranking::Ranked]) -> Result<Vec<Piece>> {
+    let (costs, overlap) = opening::costs(study, weakest)?;
+    let list = (!costs.is_empty()).then_some(Piece::List(costs));
+    Ok(list
         .into_iter()
-        .chain(content)
+        .chain(overlap.then(|| Piece::Paragraph(OVERLAP.into())))
         .collect())
 }
 
