@@ -175,6 +175,33 @@ impl Ranking<'_> {
         Ok(pairs)
     }
 
+    /// Evaluates the links, or as many as there is time for before a deadline. Gives a note if that is not all.
+    fn each_in_time(&mut self, links: &[Ends]) -> Result<Option<String>> {
+        let control = self.study.control;
+        control.begin("evaluating each link");
+        let batch = control
+            .time_left()
+            .map_or(links.len().max(1), |_| screening::BATCH);
+        let mut done = 0;
+        for batch in links.chunks(batch) {
+            if done > 0 && self.time_until(0.9).is_zero() {
+                let tried = self.candidates.pairs.len() - (links.len() - done);
+                return Ok(Some(format!(
+                    "only {tried} of the {} possible links were tried in the time, and another may be better; raise --time-limit",
+                    self.candidates.pairs.len()
+                )));
+            }
+            let time = self
+                .time_until(0.9)
+                .mul_f64(batch.len() as f64 / (links.len() - done) as f64);
+            self.one_by_one(batch, time, control.effort().digits, &|index| {
+                control.report(done + index, links.len())
+            })?;
+            done += batch.len();
+        }
+        Ok(None)
+    }
+
     /// Evaluates the network with each of these links, within the time and to so many digits.
     fn one_by_one(
         &mut self,
@@ -268,15 +295,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
     if can_screen && rest.len() > wanted {
         notes.extend(ranking.screen(&rest, wanted)?);
     } else if rest.len() <= MOST_EVALUATIONS {
-        let links: Vec<Ends> = rest.iter().map(ends_of).collect();
-        control.begin("evaluating each link");
-        let count: usize = links.len();
-        ranking.one_by_one(
-            &links,
-            ranking.time_until(0.9),
-            control.effort().digits,
-            &|done| control.report(done, count),
-        )?;
+        notes.extend(ranking.each_in_time(&Vec::from_iter(rest.iter().map(ends_of)))?);
     } else {
         let advice: &str = if has_floors {
             "ask for the best few with --top, or "

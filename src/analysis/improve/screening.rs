@@ -10,7 +10,7 @@ use super::candidates::{Ends, ends_of};
 use super::{Link, Ranking};
 use crate::control::Control;
 use crate::engine::Floors;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::number::format;
 use crate::text::counted;
 
@@ -18,7 +18,7 @@ use crate::text::counted;
 pub const MOST_WANTED: usize = 1000;
 /// A link is first evaluated to so many digits, and to all only if it is among the best.
 const SCREENED_DIGITS: u32 = 5;
-const BATCH: usize = 8;
+pub const BATCH: usize = 8;
 
 /// This link has not been evaluated. The bits of a float that is not negative sort as it does.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -123,9 +123,7 @@ impl Ranking<'_> {
         }
         let unproven: Option<Waiting> = self.next(&mut screen, self.links.last())?;
         self.sharpen(wanted)?;
-        unproven
-            .map(|first| self.doubt(&screen, f64::from_bits(first.floor)))
-            .transpose()
+        Ok(unproven.map(|first| self.doubt(&screen, f64::from_bits(first.floor))))
     }
 
     /// Evaluates again those of the best that are bounded, and keeps the closer bounds.
@@ -153,8 +151,8 @@ impl Ranking<'_> {
         Ok(())
     }
 
-    /// Says how much better than the last listed an untried link may be, or fails if that is too much.
-    fn doubt(&self, screen: &Screen, floor: f64) -> Result<String> {
+    /// Says how much better than the last listed an untried link may be.
+    fn doubt(&self, screen: &Screen, floor: f64) -> String {
         let last: f64 = self.links.last().map_or(screen.today, |link| {
             link.outcome.limits().down.high.to_f64()
         });
@@ -165,15 +163,9 @@ impl Ranking<'_> {
             .filter(|Reverse(own)| own.floor <= ceiling)
             .count();
         let links: String = counted(untried, "link");
-        if last - floor > screen.today - last {
-            return Err(Error::unsure(format!(
-                "the best links are not known, as one of {links} not tried in the time could gain twice as much; \
-                 raise --time-limit or --memory, or set --max-km"
-            )));
-        }
         let lead: String = format::rounded((100.0 * (last - floor) / screen.today).into(), 2);
-        Ok(format!(
+        format!(
             "up to {links} not tried in the time might beat the last one listed by at most about {lead}% of the network's downtime; raise --time-limit"
-        ))
+        )
     }
 }
