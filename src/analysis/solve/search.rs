@@ -3,10 +3,12 @@
 
 use super::trials::{Domain, Trial, Trials};
 use crate::error::Result;
-use crate::number::Exact;
+use crate::number::{Exact, Wide};
 
 /// An answer that is not a whole number has this many significant digits.
 const DIGITS: usize = 10;
+/// A stride that changes the merit by less than this share has gained nothing.
+const SETTLED: f64 = 1e-12;
 /// The near strides are distances on a logarithmic scale. The far places are tried after them, but
 /// only while the measure approaches the target.
 const NEAR: [f64; 16] = [
@@ -195,11 +197,13 @@ fn walk(trials: &Trials, start: &Trial, up: bool) -> Result<Walk> {
             walk.changed = Some(trial);
             break;
         }
-        let approaches = if start.is_met {
-            trial.merit < walk.last.merit
-        } else {
-            trial.merit > walk.last.merit
+        let gain = match start.is_met {
+            true => walk.last.merit - trial.merit,
+            false => trial.merit - walk.last.merit,
         };
+        // A measure that has settled still moves by its rounding, which must not lead the walk on.
+        let has_settled = is_whole && gain.abs() < trial.merit.abs() * SETTLED.into();
+        let approaches = gain > Wide::ZERO && !has_settled;
         fruitless = if approaches { 0 } else { fruitless + 1 };
         walk.best = walk.best.better(trial.clone());
         walk.last = trial;
