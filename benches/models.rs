@@ -101,3 +101,12 @@ pub fn street(n: usize, distinct: bool) -> String {
         "system:\n  kind: strip\n  shape: street\n  width: 3\n  defaults: {{edge: {{p: 0.99, mu: 1}}}}\n  {cells}\n"
     )
 }
+
+/// Gives the path of one of the scenarios that are kept as files.
+pub fn scenario(name: &str) -> std::path::PathBuf {
+    format!(
+        "{}/benches/scenarios/{name}.yaml",
+        env!("CARGO_MANIFEST_DIR")
+    )
+    .into()
+}

@@ -5,7 +5,7 @@ use std::process::{Command, Output};
 use std::time::Instant;
 
 use super::wide::{Measured, run};
-use super::{NUBAR, saved, show, verdict};
+use super::{NUBAR, models, saved, show, verdict};
 
 const FEED: &str = "shared: {feed: {q: 1e-5, mu: 1}}
 blocks:
@@ -142,16 +142,14 @@ pub fn all() {
     }
     out_of_reach();
     many_standby_units();
-    if let Some(folder) = std::env::var_os("HARD_MODELS").map(PathBuf::from) {
-        judge(
-            "servers",
-            &run("eval", &folder.join("servers.yaml"), &[]),
-            10.0,
-            5e-7,
-        );
-        for name in ["sites-as-blocks", "scattered-ducts"] {
-            planning(name, &folder.join(format!("{name}.yaml")), "n20");
-        }
+    judge(
+        "servers",
+        &run("eval", &models::scenario("servers"), &[]),
+        10.0,
+        5e-7,
+    );
+    for name in ["sites-as-blocks", "scattered-ducts"] {
+        planning(name, &models::scenario(name), "n20");
     }
     if let Some(folder) = std::env::var_os("WIDE_NETWORKS").map(PathBuf::from) {
         let cube: PathBuf = imported(&folder.join("hypercube-5.csv"), "p=0.999,mu=1");

@@ -2,6 +2,7 @@
 
 mod agreements;
 mod baselines;
+mod crossings;
 mod dependence;
 mod ducts;
 mod importing;
@@ -46,6 +47,7 @@ fn main() {
         ("sharing", dependence::sharing),
         ("spellings", spellings::all),
         ("operation", operation::all),
+        ("crossings", crossings::all),
         ("trees", dependence::trees),
         ("planning", planning::planning),
         ("loading", loading),
