@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 
 /// However short a limit is, work that has no early answer gets so long.
-const LEAST_TIME: Duration = Duration::from_millis(150 * crate::limits::SLOWNESS as u64);
+const LEAST_TIME: Duration = Duration::from_millis(150);
 
 /// An effort says how far to go with results that are bounded.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

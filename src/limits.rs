@@ -15,9 +15,6 @@ pub const STATE_BYTES: usize = 3 << 30;
 /// By default, the bounds of one network are tightened for so long.
 pub const TIGHTENING: std::time::Duration = std::time::Duration::from_secs(10);
 
-/// A debug build is up to so many times slower, and its grace periods allow for that.
-pub const SLOWNESS: u32 = if cfg!(debug_assertions) { 20 } else { 1 };
-
 pub const TOO_MANY_COMPONENTS: &str = "over the limit of 10 million components";
 pub const TOO_LARGE: &str = "over the limit of 256 MB a file";
 pub const TOO_DEEP: &str = "over the limit of 64 levels of nesting";

@@ -81,17 +81,18 @@ fn every_command_says_that_it_is_bounded() {
 
 #[test]
 fn what_bounds_cannot_give_is_refused() {
+    let solve = format!("solve - --for link --target 'U<=0.0100001' {HASTY}");
     for (command, p, cause) in [
-        ("eval - --exact", "0.99", "exact fractions need every state"),
         (
-            "solve - --for link --target 'U<=0.0100001'",
+            "eval - --exact --digits 1",
             "0.99",
-            "not sure enough",
+            "exact fractions need every state",
         ),
+        (&solve, "0.99", "not sure enough"),
         ("eval - --memory 1K", "0.99", "memory budget"),
-        ("eval -", "0.5", "one sure digit"),
+        (&format!("eval - {HASTY}"), "0.5", "one sure digit"),
     ] {
-        let finished = shell(&format!("nubar {command} {HASTY}"), torus(p));
+        let finished = shell(&format!("nubar {command}"), torus(p));
         assert_eq!(finished.code, Some(1), "{command}");
         assert!(finished.err.contains(cause), "{command}: {}", finished.err);
         assert_eq!(finished.out.contains("bounded by"), p == "0.5");

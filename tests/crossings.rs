@@ -101,3 +101,61 @@ fn a_swept_k_is_not_answered_by_the_diagram_of_another() {
     assert_close(&rows[0]["unavailability"], 0.55 * 0.5, 1e-14);
     assert_eq!(rows[1]["unavailability"], 0.0);
 }
+
+#[test]
+fn a_search_ends_where_larger_counts_change_nothing() {
+    let found = result("solve solve-slow.yaml --for cnt --target 'mttr<=2.52339'");
+    assert_eq!(found["value"], 1);
+}
+
+const LARGE: &str = "cd benches/scenarios; nubar";
+
+/// The figures are the last release's, which took an evaluation for each window.
+#[test]
+fn hundreds_of_windows_add_up_as_they_do_one_by_one() {
+    for (name, down) in [
+        ("operator", 3.47044609253429e-05),
+        ("ladder", 7.25573265707906e-05),
+        ("pairs", 2.42364505726439e-05),
+        ("campus", 9.74044329828238e-05),
+        ("units", 4.63849014960791e-10),
+    ] {
+        let found = json(&format!("{LARGE} eval {name}.yaml"), "");
+        assert_close(&found["unavailability"], down, 1e-10);
+    }
+}
+
+#[test]
+fn a_report_leaves_out_what_does_not_fit_in_the_time_limit() {
+    let report = shell(&format!("{LARGE} report units.yaml --time-limit 2"), "");
+    assert!(report.out.contains("## Results"), "{}", report.err);
+    assert!(
+        report
+            .out
+            .contains("Left out: it does not fit in the time limit.")
+    );
+}
+
+#[test]
+fn a_ranking_of_links_gives_those_that_there_was_time_for() {
+    // With two copies of the network, each of its 780 possible links takes an evaluation of its own.
+    let ring =
+        |node: usize| [1, 7].map(|step| format!("{{from: n{node}, to: n{}}}", (node + step) % 40));
+    let edges = Vec::from_iter((0..40).flat_map(ring)).join(", ");
+    let yaml = format!(
+        "blocks: {{mesh: {{kind: network, terminals: [n0, n20], defaults: {{edge: {{q: 0.01, mu: 1}}}}, edges: [{edges}]}}}}
+system: {{kind: parallel, components: [{{block: mesh, count: 2}}]}}"
+    );
+    let ranking = shell(
+        "nubar improve - --top 3 --time-limit 0.5 --format csv",
+        &yaml,
+    );
+    assert_eq!(ranking.out.lines().count(), 4, "{}", ranking.err);
+    assert!(
+        ranking
+            .err
+            .contains("possible links were tried in the time"),
+        "{}",
+        ranking.err
+    );
+}

@@ -69,9 +69,7 @@ impl<'a> Study<'a> {
         work: impl FnOnce(&Study) -> Result<T>,
     ) -> Result<Option<T>> {
         self.control
-            .within(time * crate::limits::SLOWNESS, |control| {
-                work(&self.under(control))
-            })
+            .within(time, |control| work(&self.under(control)))
     }
 
     pub fn under<'b>(&'b self, control: &'b Control) -> Study<'b> {

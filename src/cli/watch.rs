@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 
 use super::{Done, Failure, memory};
 use crate::error::Error;
-use crate::limits;
 
 /// Work that has no answer at the time limit gets so much longer, and a tenth of the limit.
-const GRACE: Duration = Duration::from_secs(limits::SLOWNESS as u64);
+const GRACE: Duration = Duration::from_secs(1);
 /// The program itself may take so many bytes beside the limit, and a quarter of the limit.
 const OWN_BYTES: usize = 64 << 20;
 const PERIOD: Duration = Duration::from_millis(10);

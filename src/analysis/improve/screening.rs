@@ -75,7 +75,7 @@ impl Ranking<'_> {
         let Some(alone) = &self.subject.alone else {
             return Ok(None);
         };
-        let floors: Floors = alone.floors(self.time / 8 * crate::limits::SLOWNESS, control)?;
+        let floors: Floors = alone.floors(self.time / 8, control)?;
         let waiting = |pair: &[u16; 2]| {
             let ends: Ends = ends_of(pair);
             Reverse(Waiting {

@@ -292,8 +292,6 @@ pub fn at_once<T>(
         None => return work(None, control),
     };
     Ok(control
-        .within(time * crate::limits::SLOWNESS, |control| {
-            work(Some(time), control)
-        })?
+        .within(time, |control| work(Some(time), control))?
         .flatten())
 }
