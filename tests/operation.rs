@@ -3,23 +3,33 @@
 #[path = "support/command.rs"]
 mod command;
 
+/// These cases follow rules that nubar does not have. In them a standby group does not settle at once
+/// in a window, or the loss of a shared part or a common cause starts a failover.
+const OTHER_RULES: [&str; 6] = [
+    "list failover",
+    "standby maintenance",
+    "list failover maintenance",
+    "blocks failover maintenance",
+    "standby demand maintenance",
+    "plant profile failover maintenance",
+];
+
 #[test]
-#[ignore = "needs OPERATION_VALUES"]
 fn every_case_has_its_reference_values() {
-    let file = std::env::var("OPERATION_VALUES").expect("OPERATION_VALUES names a JSON file");
-    let cases: Vec<serde_json::Value> =
-        serde_json::from_str(&std::fs::read_to_string(file).unwrap()).unwrap();
-    assert!(!cases.is_empty());
+    let mut cases: Vec<serde_json::Value> =
+        serde_json::from_str(include_str!("fixtures/operation-values.json")).unwrap();
+    cases.retain(|case| !OTHER_RULES.contains(&case["name"].as_str().unwrap()));
+    assert_eq!(cases.len(), 11);
     for case in cases {
         let found = command::json("nubar eval -", &case["scenario"].to_string());
         for (key, truth) in case.as_object().unwrap() {
             let Some(truth) = truth.as_str().and_then(|text| text.parse::<f64>().ok()) else {
                 continue;
             };
-            let own = found[key].as_f64().unwrap_or(0.0);
+            let value = found[key].as_f64().unwrap();
             assert!(
-                (own - truth).abs() <= 1e-11 * truth.abs(),
-                "{}: {key} is {own}, not {truth}",
+                (value - truth).abs() <= 1e-11 * truth.abs(),
+                "{}: {key} is {value}, not {truth}",
                 case["name"]
             );
         }

@@ -375,36 +375,56 @@ fn a_slow_unit_that_is_down_while_a_quick_one_blinks_is_counted() {
     assert!((found.low..found.high).contains(&4.4267e-7), "{found:?}");
 }
 
-proptest! {
-    #![proptest_config(seeded(120))]
-
-    #[test]
-    fn the_structure_is_up_in_the_states_that_make_the_exact_availability(
-        case in prop_oneof![any_case(piece()), sharing_case(), nested_sharing_case()],
-    ) {
-        testing::study(&case.yaml, |study| {
-            if check(study.evaluator).is_err() {
-                return;
+/// Goes through every state of the simulated structure, unless it is not simulated or too large.
+fn enumerated_down(study: &Study) -> Option<[Wide; 2]> {
+    check(study.evaluator).ok()?;
+    let simulation = match Simulation::new(study) {
+        Err(error) if error.cause().contains("too extreme") => return None,
+        set_up => set_up.unwrap(),
+    };
+    let SimulationContext {
+        model, mut scratch, ..
+    } = context(&simulation).filter(|context| context.model.units.len() <= 12)?;
+    let mut levels = model.sound.clone();
+    let mut down = 0.0;
+    // A Gray code goes through every state by one change at a time.
+    for step in 0..1usize << model.units.len() {
+        if let Some(unit) = model.units.get(step.trailing_zeros() as usize) {
+            let is_up = levels.is_up(unit.gate);
+            model
+                .structure
+                .set(&mut levels, unit.gate, !is_up, &mut scratch);
+        }
+        let chance = model.units.iter().map(|unit| {
+            if levels.is_up(unit.gate) {
+                1.0 - unit.q
+            } else {
+                unit.q
             }
-            let simulation = match Simulation::new(study) {
-                Err(error) if error.cause().contains("too extreme") => return,
-                set_up => set_up.unwrap(),
-            };
-            let Some(SimulationContext { model, mut scratch, .. }) = context(&simulation).filter(|own| own.model.units.len() <= 12) else { return };
-            let mut levels = model.sound.clone();
-            let mut down = 0.0;
-            // A Gray code goes through every state by one change at a time.
-            for step in 0..1usize << model.units.len() {
-                if let Some(unit) = model.units.get(step.trailing_zeros() as usize) {
-                    let is_up = levels.is_up(unit.gate);
-                    model.structure.set(&mut levels, unit.gate, !is_up, &mut scratch);
-                }
-                let chance = model.units.iter().map(|unit| if levels.is_up(unit.gate) { 1.0 - unit.q } else { unit.q });
-                down += if model.structure.is_up(&levels) { 0.0 } else { chance.product() };
-            }
-            assert_close(down, simulation.outcome.down, 1e-9);
-        })
+        });
+        down += if model.structure.is_up(&levels) {
+            0.0
+        } else {
+            chance.product()
+        };
     }
+    Some([down.into(), simulation.outcome.down])
+}
+
+#[test]
+fn the_structure_is_up_in_the_states_that_make_the_exact_availability() {
+    let compared = std::cell::Cell::new(0);
+    proptest!(seeded(240), |(case in prop_oneof![any_case(piece()), sharing_case(), nested_sharing_case()])| {
+        if let Some([enumerated, exact]) = testing::study(&case.yaml, enumerated_down) {
+            assert_close(enumerated, exact, 1e-9);
+            compared.set(compared.get() + 1);
+        }
+    });
+    assert!(
+        compared.get() >= 60,
+        "only {} cases were compared",
+        compared.get()
+    );
 }
 
 #[test]

@@ -1,13 +1,12 @@
 //! No sequence of keys panics, at any size, and undo always leads back to the start.
 
-use std::time::Duration;
-
 use proptest::prelude::*;
 
 use super::Rig;
-use crate::control::{Effort, TimeLimit};
+use crate::control::Effort;
 use crate::scenario::samples;
 use crate::testing::seeded;
+use crate::tui::keys::ViewName;
 
 fn keys() -> impl Strategy<Value = String> {
     let named = [
@@ -77,11 +76,8 @@ proptest! {
         size in (50..140u16, 12..45u16),
         ascii in any::<bool>(),
     ) {
-        // A wide network would otherwise refine its digits for ten seconds a key.
-        let effort = Effort {
-            digits: None,
-            time_limit: TimeLimit::Set(Duration::from_millis(100)),
-        };
+        // One digit is little work on any machine, and no time limit decides what is drawn.
+        let effort = Effort { digits: Some(1), ..Effort::default() };
         let mut rig = Rig::with_effort(samples::find(samples::ALL[sample].0).unwrap(), effort);
         let start = rig.app.document.current().root.clone();
         rig.app.host.size = size;
@@ -90,8 +86,8 @@ proptest! {
             rig.press(&keys);
             crate::tui::input::ask(&mut rig.app);
             // Half the steps draw stale answers, and so do those that start a long simulation.
-            if chance >= 20 {
-                rig.settle_unless_silent_for(Duration::from_millis(500));
+            if chance >= 20 && rig.app.panes.view != ViewName::Sla {
+                rig.settle();
             }
             rig.screen();
             if chance == 0 {

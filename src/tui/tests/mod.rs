@@ -91,20 +91,12 @@ impl Rig {
     }
 
     fn settle(&mut self) {
-        assert!(self.settle_unless_silent_for(Duration::from_secs(90)));
-    }
-
-    /// Returns whether all the answers came, with no longer wait than this for any.
-    fn settle_unless_silent_for(&mut self, patience: Duration) -> bool {
         input::ask(&mut self.app);
         while self.app.tasks() > 0 || self.app.answers.busy_for().is_some() {
-            let Ok(event) = self.events.recv_timeout(patience) else {
-                return false;
-            };
-            self.take(event);
+            let event = self.events.recv_timeout(Duration::from_secs(90));
+            self.take(event.expect("an answer comes"));
             input::ask(&mut self.app);
         }
-        true
     }
 
     /// Presses keys one by one, without waiting for any result.
