@@ -344,6 +344,68 @@ fn a_sweep_over_any_param_gives_the_true_results() {
     });
 }
 
+/// So many values are enough to be evaluated in one circuit.
+#[test]
+fn a_long_sweep_gives_the_true_results() {
+    let steady = |mut scenario: Scenario| {
+        all_rows(&mut scenario).for_each(|row| row.window = None);
+        scenario.demand.is_empty().then_some(scenario)
+    };
+    each_case([100, 6], steady, |case| {
+        for (name, range) in [("repair", "1..5"), ("switch", "0..2"), ("share", "0..0.5")] {
+            let words = format!("sweep --param {name}={range} --steps 41");
+            let rows = case.answer_unless(&words, &["nothing names the param"]);
+            for found in rows
+                .iter()
+                .flat_map(|rows| rows.as_array().unwrap())
+                .step_by(13)
+            {
+                let scenario = case
+                    .scenario
+                    .with_param(name, found[name].as_f64().unwrap());
+                if scenario.states() < 3000 {
+                    case.compare_results(&words, found, &scenario);
+                }
+            }
+        }
+    });
+}
+
+fn all_rows(scenario: &mut Scenario) -> impl Iterator<Item = &mut Row> {
+    let systems = scenario.blocks.iter_mut().chain([&mut scenario.system]);
+    systems
+        .flat_map(|system| &mut system.rows)
+        .chain(&mut scenario.shared)
+}
+
+#[test]
+fn any_field_is_set_and_swept_by_its_address() {
+    each_case([60, 10], Some, |case| {
+        let mut changed = case.scenario.clone();
+        let mut parts = Vec::from_iter(
+            all_rows(&mut changed).filter(|row| matches!(row.member, Member::Part { .. })),
+        );
+        let chosen = case.seed as usize % parts.len().max(1);
+        let Some(Row {
+            name,
+            member: Member::Part { mttr, .. },
+            ..
+        }) = parts.get_mut(chosen)
+        else {
+            return;
+        };
+        *mttr = "7".into();
+        let (set, sweep) = (
+            format!("eval --set {name}.mttr=7"),
+            format!("sweep --param {name}.mttr=5..7 --steps 2"),
+        );
+        case.compare_results(&set, &case.answer_unless(&set, &[]).unwrap(), &changed);
+        if let Some(rows) = case.answer_unless(&sweep, &["every row would be the same"]) {
+            case.compare_results(&sweep, &rows[1], &changed);
+        }
+    });
+}
+
 /// Gives the first `n` members of a list, whose last row repeats.
 fn resized(scenario: &Scenario, n: usize) -> Scenario {
     let mut rows = Vec::new();
