@@ -13,6 +13,8 @@ blocks:
     components:
       - {name: large pump, capacity: 500 m³/h, mttf: 1 y, mttr: 2 d, count: 2}
       - {name: small pump, capacity: 250 m³/h, mttf: 2 y, mttr: 1 d}
+      # Listed and not installed. Try it with --set booster.count=1.
+      - {name: booster, capacity: 400 m³/h, mttf: 1.5 y, mttr: 1 d, count: 0}
   filters:
     kind: capacity
     components:
