@@ -147,7 +147,7 @@ fn sweeps() {
 }
 
 fn keys() {
-    for (name, to_the_cell) in [("campus", ""), ("operator", ""), ("plant", "")] {
+    for (name, to_the_cell) in [("campus", " $"), ("operator", ""), ("plant", "\r")] {
         let file = saved(
             "keys.yaml",
             &std::fs::read_to_string(models::scenario(name)).unwrap(),
