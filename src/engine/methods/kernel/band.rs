@@ -8,12 +8,12 @@ use multiversion::multiversion;
 use crate::control::Control;
 use crate::error::Result;
 
-/// Weights below this are dropped. The losses of ten million components add up to less than 1e-15.
-const NEGLIGIBLE: f64 = 1e-22;
+/// Weights below this are dropped. The losses of ten million components add up to less than 1e-13.
+const NEGLIGIBLE: f64 = 1e-20;
 /// So many components make one of the smallest bands.
 const LEAF: usize = 32;
 /// The counts of a product that are summed together, in vector registers.
-const LANES: usize = 16;
+const LANES: usize = 8;
 
 /// A band holds the weights of the counts from `first` on. Its flows are the same with one
 /// component taken out and weighted by its frequency.
@@ -63,53 +63,68 @@ impl Band {
     }
 }
 
+/// Products of smaller values would be subnormal, and very slow.
+#[inline(always)]
+fn flushed(value: f64) -> f64 {
+    if value > 1e-150 { value } else { 0.0 }
+}
+
 /// The instructions are chosen at run time. None is fused, so every machine gives the same bits.
 #[multiversion(targets("x86_64+avx2"))]
 fn leaf(components: &[[f64; 3]]) -> Band {
     // Entry j + 1 is for the count j, so that the loop has no edge case.
-    let mut before = [[0.0; LEAF + 5]; 2];
+    let mut buffers = [[[0.0; LEAF + 5]; 2]; 2];
+    let [mut before, mut after] = buffers.each_mut();
     before[0][1] = 1.0;
     for &[hit, miss, frequency] in components {
-        let [weights, flows] = &before;
-        let mut after = [[0.0; LEAF + 5]; 2];
+        let [weights, flows] = &*before;
         for entry in 1..LEAF + 5 {
-            after[0][entry] = hit * weights[entry - 1] + miss * weights[entry];
+            after[0][entry] = flushed(hit * weights[entry - 1] + miss * weights[entry]);
             after[1][entry] =
-                hit * flows[entry - 1] + miss * flows[entry] + frequency * weights[entry];
+                flushed(hit * flows[entry - 1] + miss * flows[entry] + frequency * weights[entry]);
         }
-        // Products of smaller values would be subnormal, and very slow.
-        before = after.map(|values| values.map(|value| if value > 1e-200 { value } else { 0.0 }));
+        std::mem::swap(&mut before, &mut after);
     }
     Band::trimmed(0, &before[0][1..], &before[1][1..])
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn product(one: &Band, other: &Band) -> Band {
     let padded = |values: &[f64]| [&[0.0; LANES], values, &[0.0; LANES]].concat();
-    let (their_weights, their_flows) = (padded(&other.weights), padded(&other.flows));
+    let (other_weights, other_flows) = (padded(&other.weights), padded(&other.flows));
     let length = one.weights.len() + other.weights.len() - 1;
     let (mut weights, mut flows) = (
         Vec::with_capacity(length + LANES),
         Vec::with_capacity(length + LANES),
     );
     for start in (0..length).step_by(LANES) {
-        let (mut weight_sums, mut flow_sums) = ([0.0; LANES], [0.0; LANES]);
-        for count in
-            (start + 1).saturating_sub(other.weights.len())..one.weights.len().min(start + LANES)
-        {
-            let (weight, flow) = (one.weights[count], one.flows[count]);
-            let theirs = start + LANES - count;
-            let (other_weights, other_flows) = (
-                &their_weights[theirs..][..LANES],
-                &their_flows[theirs..][..LANES],
-            );
-            for lane in 0..LANES {
-                weight_sums[lane] += weight * other_weights[lane];
-                flow_sums[lane] += weight * other_flows[lane] + flow * other_weights[lane];
-            }
-        }
-        weights.extend(weight_sums);
-        flows.extend(flow_sums);
+        let own =
+            (start + 1).saturating_sub(other.weights.len())..one.weights.len().min(start + LANES);
+        let theirs = start + LANES + 1 - own.end..start + 2 * LANES - own.start;
+        let [weight_sums, flow_sums] = sums(
+            [&one.weights[own.clone()], &one.flows[own]],
+            [&other_weights[theirs.clone()], &other_flows[theirs]],
+        );
+        weights.extend_from_slice(&weight_sums);
+        flows.extend_from_slice(&flow_sums);
     }
     Band::trimmed(one.first + other.first, &weights, &flows)
+}
+
+/// Gives the weights and flows of a product at consecutive counts. The last entry of `one` meets the
+/// first ones of `other`.
+#[multiversion(targets("x86_64+avx2"))]
+fn sums(one: [&[f64]; 2], other: [&[f64]; 2]) -> [[f64; LANES]; 2] {
+    let (mut weights, mut flows) = ([0.0; LANES], [0.0; LANES]);
+    let own = one[0].iter().zip(one[1]).rev();
+    let theirs = other[0]
+        .array_windows::<LANES>()
+        .zip(other[1].array_windows::<LANES>());
+    for ((weight, flow), (other_weights, other_flows)) in own.zip(theirs) {
+        for lane in 0..LANES {
+            weights[lane] += weight * other_weights[lane];
+            flows[lane] += weight * other_flows[lane] + flow * other_weights[lane];
+        }
+    }
+    // Returning the arrays themselves would keep them in memory, and not in registers.
+    [weights.map(flushed), flows.map(flushed)]
 }
