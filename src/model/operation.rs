@@ -114,19 +114,13 @@ impl System {
         let shared = self.sharing.iter().map(|sharing| sharing.system.operations);
         blocks
             .chain(shared)
-            .fold(Operations::of(&self.table.parts), Operations::with)
+            .fold(self.own_operations, Operations::with)
     }
 
     /// Tells whether its rows have failovers that are events of its own. Those of units that
     /// interact are states of their Markov chain.
     pub fn has_failover_events(&self) -> bool {
-        self.operations.failover
-            && !self.kind.units_interact()
-            && self
-                .table
-                .parts
-                .operations()
-                .any(|own| own.failover.is_some())
+        self.own_operations.failover && !self.kind.units_interact()
     }
 
     pub fn failover_of(&self, part: u32) -> Option<&Failover> {

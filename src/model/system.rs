@@ -37,6 +37,8 @@ pub struct System {
     /// The shared parts that the block was written with now stand on the rows that name it.
     pub is_lifted: bool,
     pub operations: Operations,
+    /// Those of its own rows, without their blocks'.
+    pub(super) own_operations: Operations,
     /// A capacity list, here or in a block, takes the scenario's demand.
     pub follows_demand: bool,
     /// Only a scenario's own system has the scenario's demand.
@@ -96,6 +98,7 @@ impl System {
             needs_shared_parts: false,
             is_lifted: false,
             operations: Operations::default(),
+            own_operations: Operations::default(),
             follows_demand: false,
             demand: None,
             sharing: None,
@@ -141,6 +144,7 @@ impl System {
         if self.depth > limits::NESTING {
             bail!("blocks are {}", limits::TOO_DEEP);
         }
+        self.own_operations = Operations::of(&self.table.parts);
         self.operations = self.find_operations();
         self.follows_demand = self.find_follower();
         self.events = self.count_events();
@@ -213,7 +217,7 @@ impl System {
             .blocks()
             .map(size)
             .eq(self.table.parts.blocks().map(size))
-            && Operations::of(&parts) == Operations::of(&self.table.parts);
+            && Operations::of(&parts) == self.own_operations;
         let mut system = self.clone();
         system.table.parts = parts;
         if is_alike {
