@@ -26,11 +26,13 @@ const COMMANDS: [(&str, &[&str]); 5] = [
             "sites --to n0",
             "improve --top 3",
             "sla",
+            "eval --exact",
         ],
     ),
     (
         "ladder",
         &[
+            "eval --exact",
             "sweep --n 1..400",
             "solve --for n --target 0.9999",
             "sites --to S0",
@@ -39,7 +41,12 @@ const COMMANDS: [(&str, &[&str]); 5] = [
     ),
     (
         "pairs",
-        &["sweep --param p0.mttr=1..9", "solve --for p0.mttr", "sla"],
+        &[
+            "sweep --param p0.mttr=1..9",
+            "solve --for p0.mttr",
+            "eval --exact",
+            "sla",
+        ],
     ),
 ];
 

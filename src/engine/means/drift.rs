@@ -37,7 +37,7 @@ fn address(block: &Instance) -> usize {
 }
 
 /// Tells whether no window can help the system, and each changes just one of its events.
-fn is_first_order(system: &System) -> bool {
+pub fn is_first_order(system: &System) -> bool {
     !(system.has_failover_events()
         || system.has_entangled_blocks()
         || system.is_opaque()

@@ -10,7 +10,7 @@ use crate::engine::bounds::Bounds;
 use crate::engine::figure::{Extras, Figure};
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
-use crate::engine::questions::maintained::in_one_pass;
+use crate::engine::questions::maintained::{fractions_in_one_pass, in_one_pass};
 use crate::engine::rounding::{FINAL_ROUNDING, tolerance};
 use crate::engine::route;
 use crate::engine::slopes::Change;
@@ -95,17 +95,22 @@ pub fn extras(
 }
 
 pub fn fractions(instance: &Instance, control: &Control) -> Result<Chance<BigRational>> {
+    if let Some(found) = fractions_in_one_pass(instance, control)? {
+        return Ok(found);
+    }
     let between = demand::fractions(instance, control)?;
     let mut all = between.clone();
     let windows = instance.system.serviced()?;
     let found = in_each_window(instance, &windows, control, demand::fractions)?;
     for (Serviced { window, .. }, during) in windows.iter().zip(found) {
         let share = window.share().to_rational();
-        let rise = &during.q - &between.q;
-        all.f += &share * (during.f - &between.f) + rise.abs() / window.every.to_rational();
-        all.q += share * rise;
+        let rise = during.q.minus(&between.q);
+        let starts = rise.abs().times(&window.every.reciprocal().to_rational());
+        all.f
+            .increase(&share.times(&during.f.minus(&between.f)).plus(&starts));
+        all.q.increase(&share.times(&rise));
     }
-    all.p = BigRational::one() - &all.q;
+    all.p = BigRational::one().minus(&all.q);
     Ok(all)
 }
 

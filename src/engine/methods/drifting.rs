@@ -1,17 +1,26 @@
 //! A chain's pass in tangents gives the results with all the windows.
 
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
+
 use super::pass::{Pass, Totals};
 use crate::control::Control;
 use crate::engine::figure::Figure;
 use crate::engine::instance::Instance;
 use crate::engine::means::drift::Drifts;
-use crate::engine::means::windows::Maintained;
+use crate::engine::means::windows::{self, Maintained};
 use crate::engine::measures::Outcome;
 use crate::engine::questions::outcome::completed;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING, tolerance};
 use crate::engine::slopes::Change;
 use crate::error::Result;
-use crate::number::{Double, Real, Ring, Tangent, Wide};
+use crate::model::{Chance, Parts};
+use crate::number::{Double, Real, Ring, Tangent, Wide, lowest_terms};
 
 /// Up to so many states visited, the pass is in double length from the start.
 const SMALL_WORK: usize = 20_000;
@@ -124,4 +133,70 @@ fn from_totals<N: Ring>(
         shortfall: Figure::default(),
     };
     Maintained { outcome, added }
+}
+
+/// Gives the fractions with all the windows, at the pass's one size.
+pub fn fractions(
+    instance: &Instance,
+    pass: Pass,
+    control: &Control,
+) -> Result<Option<Chance<BigRational>>> {
+    let mut scaled = FxHashMap::default();
+    let mut of_blocks = FxHashMap::default();
+    for &slot in pass
+        .table
+        .runs(pass.cells())
+        .flat_map(|run| run.slots)
+        .chain(&[Parts::PERFECT])
+    {
+        if let Entry::Vacant(entry) = scaled.entry(slot) {
+            let (owner, part) = instance.owner_of(slot);
+            let usual = owner.exact_chance(part, control)?;
+            let mut drift = [BigRational::zero(), BigRational::zero()];
+            if let Some(block) = owner
+                .block(part)
+                .filter(|block| block.system.operations.windows)
+            {
+                let whole: &Chance<BigRational> = match of_blocks.entry(Arc::as_ptr(block)) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => new.insert(windows::fractions(block, control)?),
+                };
+                drift = [whole.q.minus(&usual.q), whole.f.minus(&usual.f)];
+            }
+            if let Some(window) = owner.system.window_of(part) {
+                let [share, openings] =
+                    [window.share(), window.every.reciprocal()].map(|rate| rate.to_rational());
+                drift[0].increase(&share.times(&usual.p));
+                drift[1].increase(&openings.times(&usual.p).minus(&share.times(&usual.f)));
+            }
+            entry.insert(over_one_denominator(usual, drift));
+        }
+    }
+    let totals = pass.run(&|slot| scaled[&slot].clone(), control)?.remove(0);
+    Ok(totals.map(|Totals { up, down, .. }| {
+        let whole = &up.weight.value + &down.weight.value;
+        let [p, q, f] = [up.weight, down.weight, up.flow]
+            .map(|sum| lowest_terms(sum.value + sum.slope, whole.clone()));
+        Chance { p, q, f }
+    }))
+}
+
+/// Gives a chance and the drift of its q and f as integers, which need no gcd until the pass ends.
+fn over_one_denominator(
+    Chance { p, q, f }: Chance<BigRational>,
+    [down, frequency]: [BigRational; 2],
+) -> Chance<Tangent<BigInt>> {
+    let common = [&f, &down, &frequency]
+        .iter()
+        .fold(p.denom().clone(), |common, value| common.lcm(value.denom()));
+    let scale = |value: &BigRational| value.numer() * (&common / value.denom());
+    let tangent = |value: &BigRational, slope: &BigRational| Tangent {
+        value: scale(value),
+        slope: scale(slope),
+    };
+    Chance {
+        p: tangent(&p, &-&down),
+        q: tangent(&q, &down),
+        f: tangent(&f, &frequency),
+    }
 }

@@ -1,11 +1,15 @@
 //! The transfer matrices of a system with independent parts give its results in one pass.
 
 use super::backward::Backward;
+use super::pass::Pass;
+use super::product;
 use crate::control::Control;
 use crate::engine::instance::Instance;
+use crate::engine::plan::Plan;
 use crate::engine::precision::{Precision, out_of_precision, settle};
 use crate::engine::questions::outcome::Outcomes;
 use crate::engine::rounding::FINAL_ROUNDING;
+use crate::engine::route::Method;
 use crate::engine::sensitivity::Sensitivity;
 use crate::engine::values::Lookup;
 use crate::error::Result;
@@ -50,4 +54,24 @@ pub fn settled(job: &Backward, is_signed: bool, lookup: Lookup) -> Result<Sensit
         }
     }
     out_of_precision()
+}
+
+/// Hands `run` the pass of the plan's own chain, or of its product chain if that is the `method`.
+pub fn with_pass<T>(
+    plan: &Plan,
+    method: Method,
+    sizes: &[usize],
+    control: &Control,
+    run: impl FnOnce(Pass) -> Result<T>,
+) -> Result<T> {
+    if method == Method::ProductChain {
+        let product = product::chain(plan, sizes, control)?;
+        return run(Pass {
+            chain: &product.chain,
+            table: &product.table,
+            sizes,
+        });
+    }
+    plan.compile_chain(control)?;
+    run(plan.pass(&*plan.chain(sizes)?, sizes))
 }

@@ -8,7 +8,7 @@ use crate::engine::methods::conditioning::Cases;
 use crate::engine::methods::diagram::Diagrammed;
 use crate::engine::methods::pass::{Chances, Pass, Totals};
 use crate::engine::methods::unrolling::Unrolled;
-use crate::engine::methods::{markov::Group, product};
+use crate::engine::methods::{markov::Group, transfer::with_pass};
 use crate::engine::route::{self, Attempt, Method, Question, Reply};
 use crate::engine::values::scaled;
 use crate::engine::{doubts, failover};
@@ -128,20 +128,9 @@ pub fn fractions(instance: &Instance, sizes: &[usize], control: &Control) -> Res
                     .map(|group| group.exact())
                     .transpose()
             }),
-            Method::TransferMatrix => {
-                instance.plan.compile_chain(control)?;
-                let chain = instance.plan.chain(sizes)?;
-                let pass: Pass = instance.plan.pass(&chain, sizes);
-                exact_pass(instance, pass, control).map(Reply::Settled)
-            }
-            Method::ProductChain => {
-                let product = product::chain(&instance.plan, sizes, control)?;
-                let pass: Pass = Pass {
-                    chain: &product.chain,
-                    table: &product.table,
-                    sizes,
-                };
-                exact_pass(instance, pass, control).map(Reply::Settled)
+            Method::TransferMatrix | Method::ProductChain => {
+                let run = |pass: Pass| exact_pass(instance, pass, control);
+                with_pass(&instance.plan, method, sizes, control, run).map(Reply::Settled)
             }
             Method::DecisionDiagram => each(&|cells| {
                 Diagrammed::new(instance, cells, allowance, control)?
