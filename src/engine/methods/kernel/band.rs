@@ -12,8 +12,8 @@ use crate::error::Result;
 const NEGLIGIBLE: f64 = 1e-20;
 /// So many components make one of the smallest bands.
 const LEAF: usize = 32;
-/// The counts of a product that are summed together, in vector registers.
-const LANES: usize = 8;
+/// So many entries of one band are multiplied in each sweep over the other.
+const TERMS: usize = 4;
 
 /// A band holds the weights of the counts from `first` on. Its flows are the same with one
 /// component taken out and weighted by its frequency.
@@ -89,42 +89,40 @@ fn leaf(components: &[[f64; 3]]) -> Band {
 }
 
 fn product(one: &Band, other: &Band) -> Band {
-    let padded = |values: &[f64]| [&[0.0; LANES], values, &[0.0; LANES]].concat();
+    let padded = |values: &[f64]| [&[0.0; TERMS - 1], values, &[0.0; TERMS - 1]].concat();
     let (other_weights, other_flows) = (padded(&other.weights), padded(&other.flows));
-    let length = one.weights.len() + other.weights.len() - 1;
-    let (mut weights, mut flows) = (
-        Vec::with_capacity(length + LANES),
-        Vec::with_capacity(length + LANES),
-    );
-    for start in (0..length).step_by(LANES) {
-        let own =
-            (start + 1).saturating_sub(other.weights.len())..one.weights.len().min(start + LANES);
-        let theirs = start + LANES + 1 - own.end..start + 2 * LANES - own.start;
-        let [weight_sums, flow_sums] = sums(
-            [&one.weights[own.clone()], &one.flows[own]],
-            [&other_weights[theirs.clone()], &other_flows[theirs]],
+    let length = one.weights.len() + other.weights.len() + TERMS;
+    let (mut weights, mut flows) = (vec![0.0; length], vec![0.0; length]);
+    for start in (0..one.weights.len()).step_by(TERMS) {
+        let terms = |values: &[f64]| {
+            std::array::from_fn(|term| values.get(start + TERMS - 1 - term).copied().unwrap_or(0.0))
+        };
+        add_terms(
+            [terms(&one.weights), terms(&one.flows)],
+            [&other_weights, &other_flows],
+            &mut weights[start..],
+            &mut flows[start..],
         );
-        weights.extend_from_slice(&weight_sums);
-        flows.extend_from_slice(&flow_sums);
     }
     Band::trimmed(one.first + other.first, &weights, &flows)
 }
 
-/// Gives the weights and flows of a product at consecutive counts. The last entry of `one` meets the
-/// first ones of `other`.
+/// Adds the products of a few entries of one band, last first, with all of another.
 #[multiversion(targets("x86_64+avx2"))]
-fn sums(one: [&[f64]; 2], other: [&[f64]; 2]) -> [[f64; LANES]; 2] {
-    let (mut weights, mut flows) = ([0.0; LANES], [0.0; LANES]);
-    let own = one[0].iter().zip(one[1]).rev();
-    let theirs = other[0]
-        .array_windows::<LANES>()
-        .zip(other[1].array_windows::<LANES>());
-    for ((weight, flow), (other_weights, other_flows)) in own.zip(theirs) {
-        for lane in 0..LANES {
-            weights[lane] += weight * other_weights[lane];
-            flows[lane] += weight * other_flows[lane] + flow * other_weights[lane];
+fn add_terms(one: [[f64; TERMS]; 2], other: [&[f64]; 2], weights: &mut [f64], flows: &mut [f64]) {
+    let length = other[0].len() + 1 - TERMS;
+    let (weights, flows) = (&mut weights[..length], &mut flows[..length]);
+    let (other_weights, other_flows) = (
+        &other[0][..length + TERMS - 1],
+        &other[1][..length + TERMS - 1],
+    );
+    for count in 0..length {
+        let (mut weight, mut flow) = (weights[count], flows[count]);
+        for term in 0..TERMS {
+            weight += one[0][term] * other_weights[count + term];
+            flow += one[0][term] * other_flows[count + term]
+                + one[1][term] * other_weights[count + term];
         }
+        (weights[count], flows[count]) = (weight, flow);
     }
-    // Returning the arrays themselves would keep them in memory, and not in registers.
-    [weights.map(flushed), flows.map(flushed)]
 }
