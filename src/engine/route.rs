@@ -20,8 +20,10 @@ const SEARCHED_ORDER: usize = 3;
 const HANDFUL: usize = 4;
 /// So many different windows cost less one by one than the slopes do.
 const FEW_WINDOWS: usize = 2;
-/// A k-out-of-n list whose chain visits more states than this has a kernel that is far quicker.
+/// A k-out-of-n list whose chain visits so many states in all, and so many for each cell, has a kernel
+/// that is far quicker.
 const LONG_CHAIN: usize = 100_000;
+const WIDE_CHAIN: usize = 50;
 /// With fewer slots than this, a pass is too quick to be worth avoiding.
 const LONG_TABLE: usize = 2000;
 /// A search for cuts gets so long before a large diagram is built.
@@ -419,10 +421,13 @@ pub fn has_few_windows(all: &[Serviced]) -> bool {
 }
 
 /// Tells whether summing the windows' effects beats one pass that carries them all.
-pub fn prefers_effects(instance: &Instance) -> Result<bool> {
+pub fn prefers_effects(instance: &Instance) -> bool {
     let system = &instance.system;
-    let has_kernel = matches!(system.kind, Kind::OutOf { k, .. } if out_of::work(k, &[system.table.cells()]) > LONG_CHAIN);
-    Ok(has_kernel && has_few_windows(&system.serviced()?))
+    let cells = system.table.cells();
+    let is_long = |work: usize| work > LONG_CHAIN.max(WIDE_CHAIN * cells);
+    let has_kernel =
+        matches!(system.kind, Kind::OutOf { k, .. } if is_long(out_of::work(k, &[cells])));
+    has_kernel && system.serviced().is_ok_and(|all| has_few_windows(&all))
 }
 
 /// Tells whether the results with a few parts held up and down are a quicker way to other values of

@@ -40,7 +40,7 @@ pub fn maintained(instance: &Instance, control: &Control) -> Result<Maintained> 
     }
     instance.system.check_windows_fit()?;
     let between = demand::outcome(instance, &control.piece_of(4))?;
-    let at_once = match route::prefers_effects(instance)? {
+    let at_once = match route::prefers_effects(instance) {
         true => None,
         false => in_one_pass(instance, &[cells], control)?.and_then(|found| found[0]),
     };

@@ -140,3 +140,18 @@ fn a_chain_of_shared_blocks_as_deep_as_the_limits_allow_has_its_closed_form() {
     // Two levels map U to 0.1 + 0.9 × 0.1 × U, whose fixed point this is.
     assert_close(outcome(&yaml).down, 0.1 / 0.91, 1e-10);
 }
+
+#[test]
+fn a_failover_beside_entangled_blocks_counts_once() {
+    let evaluator = evaluator(
+        "shared: {feed: {q: 1e-7, mu: 3}}
+blocks: {pair: {kind: parallel, components: [{q: 1e-4, mu: 1}, {q: 1e-4, mu: 1, needs: [feed]}]}}
+system: {kind: series, components: [{block: pair, count: 100000}, {lambda: 0.01, mu: 1, failover: 2}]}",
+    );
+    let outcome = evaluator.outcome(&Control::default()).unwrap();
+    assert_eq!(evaluator.method(), Some("conditioning"));
+    let all_up = |q: f64| (1e5 * (-q).ln_1p()).exp();
+    let pairs = (1.0 - 1e-7) * all_up(1e-8) + 1e-7 * all_up(1e-4);
+    // The last part is up for 100 h, and then down for its failover and its repair.
+    assert_close(outcome.up, pairs * 100.0 / 103.0, 1e-11);
+}
