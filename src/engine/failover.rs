@@ -32,7 +32,7 @@ pub fn split_parts(
                 "a block with a failover has only bounds; raise --time-limit, or put the failover on its parts",
             ));
         }
-        let [own, event]: [Chance; 2] = match (values.time, system.table.parts.get(part).rates()) {
+        let [kept, event]: [Chance; 2] = match (values.time, system.table.parts.get(part).rates()) {
             (Some(_), _) if block.is_some() => {
                 bail!(
                     "a failover on a block has no course in time, as the block stands still meanwhile; put it on the block's parts"
@@ -41,7 +41,7 @@ pub fn split_parts(
             (Some(time), Some(rates)) => markov::with_failover(rates, failover, time, control)?,
             _ => failover.split(values.float(part)),
         };
-        values.set(part, own);
+        values.set(part, kept);
         values.set(failover.event, event);
         values.derived.extend([part, failover.event]);
     }
@@ -147,11 +147,11 @@ pub fn fractions(
     if !instance.system.has_failover_events() {
         return Ok(structure);
     }
-    let complete = |(own, &cells): (Option<Chance<BigRational>>, &usize)| {
+    let complete = |(structure, &cells): (Option<Chance<BigRational>>, &usize)| {
         let events = failing_over(instance, cells)
             .map(|(run, event)| Ok((instance.exact_chance(event, control)?, run.count)));
         let steady: Chance<BigRational> = all_in_series(events.collect::<Result<Vec<_>>>()?);
-        Ok(own.map(|own| in_series(&steady, &own)))
+        Ok(structure.map(|chance| in_series(&steady, &chance)))
     };
     structure.into_iter().zip(sizes).map(complete).collect()
 }
@@ -168,10 +168,10 @@ pub fn sensitivity(instance: &Instance, inner: &Sensitivity, structure: Outcome)
         let birnbaum: Wide = whole.up / p;
         let is_dominant: bool = q * birnbaum > whole.down * DOMINANT.into();
         let without = || {
-            let others = failing_over(instance, cells).map(|(own, event)| {
+            let others = failing_over(instance, cells).map(|(other, event)| {
                 (
                     instance.chance(event),
-                    own.count - usize::from(own.row == run.row),
+                    other.count - usize::from(other.row == run.row),
                 )
             });
             after(all_in_series(others), structure)
@@ -181,7 +181,9 @@ pub fn sensitivity(instance: &Instance, inner: &Sensitivity, structure: Outcome)
             found.birnbaum[event.0] = birnbaum;
             found.worsened.remove(&event);
             found.improved.remove(&event);
-            found.improved.extend(improved.map(|own| (event, own.down)));
+            found
+                .improved
+                .extend(improved.map(|perfect| (event, perfect.down)));
         }
     }
     found

@@ -17,7 +17,7 @@ pub fn bands_of(system: &System, demand: &Demand) -> Result<Vec<(Band, Exact)>> 
     let peak: Exact = demand.peak();
     let mut ends: Vec<Exact> = vec![Exact::ZERO];
     for system in system.with_blocks() {
-        if let Some(capacity) = system.capacity().filter(|own| own.follows_scenario) {
+        if let Some(capacity) = system.capacity().filter(|list| list.follows_scenario) {
             let limit: u64 = capacity.grains_for(&peak);
             let sums: Vec<u64> = sums_below(
                 capacity,
@@ -151,18 +151,18 @@ where
         shortfall.margin = shortfall.margin
             + Wide::from(8.0 * ROUNDING) * self.reach.into() / steps
             + mean_demand * slack.into();
-        let capped = |own: Figure| {
-            if own.value > Wide::ONE {
+        let capped = |figure: Figure| {
+            if figure.value > Wide::ONE {
                 Wide::ONE
             } else {
-                own.value
+                figure.value
             }
         };
-        let error = |own: Figure| {
-            if own.value.is_zero() && !own.margin.is_zero() {
+        let error = |figure: Figure| {
+            if figure.value.is_zero() && !figure.margin.is_zero() {
                 1.0
             } else {
-                own.error()
+                figure.error()
             }
         };
         let outcome: Outcome = if is_bounded {

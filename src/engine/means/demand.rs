@@ -14,7 +14,8 @@ use crate::engine::failover::{self, no_failover};
 use crate::engine::figure::Figure;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
-use crate::engine::methods::kernel::capacity::{Convolution, Distribution, FLOORS, ROUGH};
+use crate::engine::methods::kernel::capacity::{Convolution, FLOORS, ROUGH};
+use crate::engine::methods::kernel::distribution::Distribution;
 use crate::engine::methods::stages::Stages;
 use crate::engine::questions::{
     exact,
@@ -48,21 +49,21 @@ fn with_known_lists(
     let mut prepared: Prepared = inner_instances(instance);
     for (block, distribution) in lists {
         // A smaller n may have left the block out.
-        let Some(own) = replaced.get(&Arc::as_ptr(&block.system)) else {
+        let Some(steady) = replaced.get(&Arc::as_ptr(&block.system)) else {
             continue;
         };
         let mut outcome: Outcome =
-            distribution.outcome(own.capacity().map_or(0, |own| own.needed), 0.0);
+            distribution.outcome(steady.capacity().map_or(0, |list| list.needed), 0.0);
         if outcome.up < NEVER.into() || outcome.down < NEVER.into() {
             outcome = Outcome::within(Bounds::certain(outcome.up > outcome.down));
         }
         if outcome.error <= ROUGH {
-            let variant: Instance = block.for_variant(own.clone());
+            let variant: Instance = block.for_variant(steady.clone());
             assume(
                 &variant,
-                failover::after(no_failover(block, own.table.cells()), outcome),
+                failover::after(no_failover(block, steady.table.cells()), outcome),
             );
-            prepared.insert(Arc::as_ptr(own), Arc::new(variant));
+            prepared.insert(Arc::as_ptr(steady), Arc::new(variant));
         }
     }
     Compiler::of(instance).instance(&system, instance.time(), control, &mut prepared)
@@ -89,7 +90,7 @@ fn as_one_list<'a>(
     let capacity: &Capacity = instance
         .system
         .capacity()
-        .filter(|own| own.follows_scenario)?;
+        .filter(|list| list.follows_scenario)?;
     if instance.system.has_following_blocks() || instance.has_bounded_blocks() {
         return None;
     }
@@ -139,7 +140,7 @@ fn known_lists(instance: &Instance, control: &Control) -> Result<Vec<KnownList>>
     let mut lists: Vec<KnownList> = Vec::new();
     for block in inner_instances(instance)
         .into_values()
-        .filter(|own| !own.system.needs_shared_parts)
+        .filter(|block| !block.system.needs_shared_parts)
     {
         if let Some((convolution, _)) = as_one_list(&block, control) {
             lists.push((block.clone(), convolution.distribution(FLOORS[1])?));
@@ -164,8 +165,8 @@ fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) 
         let steady: Arc<Instance> = with_known_lists(instance, level, &lists, &each)?;
         let outcome: Outcome = steady.outcome(&each)?;
         let limits = outcome.limits();
-        let [p, q, f]: [Wide; 3] =
-            [limits.up, limits.down, limits.frequency].map(|own| (own.high - own.low) * 0.5.into());
+        let [p, q, f]: [Wide; 3] = [limits.up, limits.down, limits.frequency]
+            .map(|ends| (ends.high - ends.low) * 0.5.into());
         means.add(band, [outcome.as_chance(), Chance { p, q, f }]);
         has_frequency &= band.steps == 0 || outcome.frequency.is_some();
         is_bounded |= outcome.bounds.is_some();
@@ -175,7 +176,7 @@ fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) 
     }
     let has_dropped: bool = lists
         .iter()
-        .any(|(_, own)| own.dropped > 0.0 || own.has_below(NEVER));
+        .any(|(_, sums)| sums.dropped > 0.0 || sums.has_below(NEVER));
     let served: Served = means.finish(
         demand,
         if has_dropped { 1e30 * NEVER } else { 0.0 },

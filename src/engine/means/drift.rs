@@ -1,6 +1,8 @@
 //! One part is out at a time, so the sum over all the windows is a first-order term: the derivative
 //! of the results as each event drifts by what its own windows add to it. One pass carries it.
 
+use std::ops::{Add, AddAssign, Mul};
+
 use rustc_hash::FxHashMap;
 
 use super::effects::rates_of;
@@ -138,6 +140,45 @@ impl Drift {
             p: tangent(p, -self.down),
             q: tangent(q, self.down),
             f: tangent(f, self.frequency),
+        }
+    }
+}
+
+/// A mass between the windows, with one more dual part for the time during them. Two windows never
+/// meet, so a product drops the term that has both.
+#[derive(Clone, Copy, Debug)]
+pub struct Drifting<M> {
+    pub usual: M,
+    pub during: M,
+}
+
+impl<M: Add<Output = M>> Add for Drifting<M> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Drifting {
+            usual: self.usual + other.usual,
+            during: self.during + other.during,
+        }
+    }
+}
+
+impl<M: Copy + Add<Output = M>> AddAssign for Drifting<M> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<M: Copy + Add<Output = M> + Mul<Output = M>> Mul for Drifting<M> {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        Drifting {
+            usual: self.usual * other.usual,
+            during: self.usual * other.during + self.during * other.usual,
         }
     }
 }

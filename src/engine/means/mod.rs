@@ -4,6 +4,7 @@ pub mod bands;
 pub mod demand;
 pub mod drift;
 mod effects;
+mod from_slopes;
 pub mod results;
 pub mod windows;
 

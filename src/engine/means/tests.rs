@@ -2,7 +2,8 @@
 
 use super::demand;
 use super::drift::Drifts;
-use super::effects::{Effects, from_slopes, one_by_one};
+use super::effects::{Effects, one_by_one};
+use super::from_slopes::from_slopes;
 use super::windows::{Maintained, summed};
 use crate::control::Control;
 use crate::engine::methods::decomposition::Decomposer;

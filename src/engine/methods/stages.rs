@@ -4,7 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagrammed, Evaluation};
-use super::kernel::capacity::{Convolution, Distribution, FLOORS, ROUGH};
+use super::kernel::capacity::{Convolution, FLOORS, ROUGH};
+use super::kernel::distribution::Distribution;
 use super::kernel::units::Losses;
 use crate::control::Control;
 use crate::engine::instance::Instance;

@@ -42,14 +42,17 @@ impl Instance {
     /// Gives a part's steady state as fractions.
     pub fn exact_chance(&self, part: u32, control: &Control) -> Result<Chance<BigRational>> {
         if self.values.derived.contains(&part) {
-            for (own, failover) in self.system.table.parts.failovers() {
-                if let Some(side) = [own, failover.event]
+            for (with_failover, failover) in self.system.table.parts.failovers() {
+                if let Some(side) = [with_failover, failover.event]
                     .iter()
                     .position(|&known| known == part)
                 {
-                    return Ok(
-                        failover.split(exact_without_failover(self, own, control)?)[side].clone(),
-                    );
+                    return Ok(failover.split(exact_without_failover(
+                        self,
+                        with_failover,
+                        control,
+                    )?)[side]
+                        .clone());
                 }
             }
         }

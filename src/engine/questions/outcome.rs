@@ -144,7 +144,7 @@ pub fn by_route(
             }
             Method::Decomposition => Ok(decomposer
                 .outcome(allowance, control)?
-                .map(|own| vec![Some(own)])),
+                .map(|outcome| vec![Some(outcome)])),
             Method::DecisionDiagram => each(&|cells| {
                 Diagrammed::new(instance, cells, allowance, control)?
                     .outcome(given, control)

@@ -2,6 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
+use crate::engine::means::drift;
 use crate::number::{Double, Ring, Wide};
 
 pub type Precise = Wide<Double>;
@@ -86,13 +87,7 @@ impl Mul for Mass {
     }
 }
 
-/// A mass with one more dual part, for the time during the windows. Two windows never meet, so a
-/// product drops the term that has both.
-#[derive(Clone, Copy, Debug)]
-pub struct Drifting {
-    pub usual: Mass,
-    pub during: Mass,
-}
+pub type Drifting = drift::Drifting<Mass>;
 
 impl Measure for Drifting {
     const IS_USUAL: bool = false;
@@ -113,33 +108,5 @@ impl Measure for Drifting {
 
     fn rarity(&self) -> f64 {
         -(self.usual.size() + self.during.size()).ln()
-    }
-}
-
-impl Add for Drifting {
-    type Output = Drifting;
-    #[inline(always)]
-    fn add(self, other: Drifting) -> Drifting {
-        Drifting {
-            usual: self.usual + other.usual,
-            during: self.during + other.during,
-        }
-    }
-}
-
-impl AddAssign for Drifting {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Drifting) {
-        *self = *self + other;
-    }
-}
-
-impl Mul for Drifting {
-    type Output = Drifting;
-    fn mul(self, other: Drifting) -> Drifting {
-        Drifting {
-            usual: self.usual * other.usual,
-            during: self.usual * other.during + self.during * other.usual,
-        }
     }
 }

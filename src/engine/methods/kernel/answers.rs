@@ -109,10 +109,10 @@ pub fn in_plain_floats(
     let pass: Pass = instance.plan.pass(&chain, sizes);
     let found: Option<Vec<Outcome>> = plain::outcomes(pass, |part| floats[part as usize], control)?;
     found
-        .map(|own| {
+        .map(|outcomes| {
             completed(
                 instance,
-                own.into_iter().map(Some).collect(),
+                outcomes.into_iter().map(Some).collect(),
                 sizes,
                 control,
             )

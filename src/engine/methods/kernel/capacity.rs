@@ -1,15 +1,15 @@
 //! One pass over a capacity list gives its results for every demand.
 
-use super::convolution::{Convolver, Drifting, Mass, Sums, Weight, running_totals};
+use super::convolution::{Convolver, Drifting, Mass, Sums, Weight};
+use super::distribution::Distribution;
 use crate::control::Control;
 use crate::engine::instance::Instance;
-use crate::engine::means::bands::{Means, Served};
 use crate::engine::means::drift::Drifts;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::ROUNDING;
 use crate::engine::structure::{MOST_NEEDS_OF_A_STAGE, Stage};
 use crate::error::Result;
-use crate::model::{Capacity, Chance, Closures, Demand, Kind, Need, Run};
+use crate::model::{Capacity, Closures, Kind, Need, Run};
 
 /// Sums that are less likely than the first are dropped, and if that shows, those below the second.
 pub const FLOORS: [f64; 2] = [1e-40, 1e-250];
@@ -52,18 +52,6 @@ pub struct Convolution<'a, M = Mass> {
     /// The sum of the frequencies of all the events.
     pub(super) flows: f64,
     control: &'a Control,
-}
-
-/// These are the chances and flows on both sides of each sum.
-pub struct Distribution {
-    pub sums: Vec<u64>,
-    below: Vec<Mass>,
-    /// These totals start from the largest sum.
-    above: Vec<Mass>,
-    /// Rounding has moved each total by at most this share.
-    error: f64,
-    /// The dropped sums can move a result by so much.
-    pub dropped: f64,
 }
 
 /// Gives the masses of a part of an instance, when it is up and when it is down.
@@ -301,23 +289,6 @@ impl<'a, M: Weight> Convolution<'a, M> {
         Ok(convolver.dropped * (1.0 + 2.0 * self.flows))
     }
 
-    fn totals(&self, all: &Sums<M>) -> Distribution {
-        Distribution {
-            sums: all.iter().map(|(sum, _)| *sum).collect(),
-            below: running_totals(
-                all.iter()
-                    .map(|(_, mass)| mass.in_the_long_run(self.between)),
-            ),
-            above: running_totals(
-                all.iter()
-                    .rev()
-                    .map(|(_, mass)| mass.in_the_long_run(self.between)),
-            ),
-            error: self.error(),
-            dropped: 0.0,
-        }
-    }
-
     pub fn distribution(&self, floor: f64) -> Result<Distribution> {
         let (mut all, mut scratch) = (Vec::new(), Vec::new());
         let dropped = self.each_case(floor, |convolver, down, sums| {
@@ -330,16 +301,17 @@ impl<'a, M: Weight> Convolution<'a, M> {
             convolver.mix((&all, M::ONE), (&sums, 0, case), &mut scratch);
             std::mem::swap(&mut all, &mut scratch);
         })?;
-        Ok(Distribution {
-            dropped,
-            ..self.totals(&all)
-        })
+        let mut distribution = Distribution::new(&all, self.between, self.error());
+        distribution.dropped = dropped;
+        Ok(distribution)
     }
 
     /// Gives a stage's distribution in each of its cases, and how far dropped sums can move a result.
     pub fn cases(&self, floor: f64) -> Result<(Vec<Distribution>, f64)> {
         let mut cases = Vec::new();
-        let dropped = self.each_case(floor, |_, _, sums| cases.push(self.totals(&sums)))?;
+        let dropped = self.each_case(floor, |_, _, sums| {
+            cases.push(Distribution::new(&sums, self.between, self.error()))
+        })?;
         Ok((cases, dropped))
     }
 
@@ -356,87 +328,5 @@ impl<'a, M: Weight> Convolution<'a, M> {
             }
         }
         Ok(None)
-    }
-}
-
-impl Distribution {
-    /// Gives the results where the demand passes just so many of the sums, and how far rounding may have moved each.
-    #[inline]
-    pub fn at(&self, passed: usize) -> [Chance<f64>; 2] {
-        let short: Mass = self.below[passed];
-        let enough: Mass = self.above[self.sums.len() - passed];
-        // The flows within one side cancel, and leave those that cross to the other.
-        let (out, back): (f64, f64) = if short.mending < enough.failing {
-            (short.mending, short.failing)
-        } else {
-            (enough.failing, enough.mending)
-        };
-        let p: f64 = if passed == 0 {
-            1.0
-        } else {
-            enough.weight.min(1.0)
-        };
-        let q: f64 = if passed == self.sums.len() {
-            1.0
-        } else {
-            short.weight.min(1.0)
-        };
-        [
-            Chance {
-                p,
-                q,
-                f: (out - back).max(0.0),
-            },
-            Chance {
-                p: self.error * p,
-                q: self.error * q,
-                f: self.error * (out + back),
-            },
-        ]
-    }
-
-    /// Gives the outcome where so many grains are needed, with a further absolute `margin` on each value.
-    pub fn outcome(&self, needed: u64, margin: f64) -> Outcome {
-        let [values, margins]: [Chance<f64>; 2] =
-            self.at(self.sums.partition_point(|&sum| sum < needed));
-        let share = |value: f64, own: f64| {
-            if own + margin == 0.0 {
-                0.0
-            } else {
-                (own + margin) / value
-            }
-        };
-        Outcome {
-            up: values.p.into(),
-            down: values.q.into(),
-            frequency: Some(values.f.into()),
-            error: share(values.p, margins.p)
-                .max(share(values.q, margins.q))
-                .max(share(values.f, margins.f)),
-            bounds: None,
-        }
-    }
-
-    /// Tells whether its least or its greatest sum is less likely than this.
-    pub fn has_below(&self, chance: f64) -> bool {
-        [&self.below, &self.above].iter().any(|totals| {
-            totals
-                .get(1)
-                .is_some_and(|own| 0.0 < own.weight && own.weight < chance)
-        })
-    }
-
-    pub fn means(&self, capacity: &Capacity, demand: &Demand, has_frequency: bool) -> Served {
-        let grain: f64 = capacity.grain.to_wide().to_f64();
-        let ends: Vec<f64> = self.sums.iter().map(|&sum| sum as f64 * grain).collect();
-        let mut means = Means::<f64>::new();
-        for (passed, band) in demand
-            .bands(&ends, |index| capacity.amount(self.sums[index]))
-            .iter()
-            .enumerate()
-        {
-            means.add(band, self.at(passed));
-        }
-        means.finish(demand, self.dropped, has_frequency, false)
     }
 }

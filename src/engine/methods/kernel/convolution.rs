@@ -6,6 +6,7 @@
 
 use std::ops::{Add, Mul};
 
+use crate::engine::means::drift;
 use crate::model::Chance;
 use crate::number::{Ring, Wide};
 
@@ -78,12 +79,7 @@ impl Weight for Mass {
     }
 }
 
-/// A mass between the windows, with the sum over the windows of its share of the time in each.
-#[derive(Clone, Copy)]
-pub struct Drifting {
-    pub usual: Mass,
-    pub during: Mass,
-}
+pub type Drifting = drift::Drifting<Mass>;
 
 impl Weight for Drifting {
     const ONE: Drifting = Drifting {
@@ -119,30 +115,6 @@ impl Weight for Drifting {
                 weight: share,
                 ..Mass::CERTAIN
             },
-        }
-    }
-}
-
-impl Add for Drifting {
-    type Output = Drifting;
-
-    #[inline(always)]
-    fn add(self, other: Drifting) -> Drifting {
-        Drifting {
-            usual: self.usual + other.usual,
-            during: self.during + other.during,
-        }
-    }
-}
-
-impl Mul for Drifting {
-    type Output = Drifting;
-
-    #[inline(always)]
-    fn mul(self, other: Drifting) -> Drifting {
-        Drifting {
-            usual: self.usual * other.usual,
-            during: self.usual * other.during + self.during * other.usual,
         }
     }
 }

@@ -7,6 +7,7 @@ mod answers;
 mod band;
 pub mod capacity;
 mod convolution;
+pub mod distribution;
 pub mod ladder;
 pub mod plain;
 pub mod tilted;

@@ -1,122 +1,17 @@
-//! This is the one lowering. It resolves a system's needs and blocks into gates over independent
-//! events.
-//!
-//! Decision diagrams, the decomposition, the cut search and the simulator all read this. A chain
-//! reads the model's run-length table, so that a million cells never become a million gates.
+//! This is the one lowering. It resolves a system's needs and blocks into gates.
 
 use std::sync::Arc;
 
-use super::instance::Instance;
+use super::{BasicEvent, FALSE, Gate, MOST_NEEDS_OF_A_STAGE, Opening, Stage, Structure, TRUE};
 use crate::control::with_stack;
+use crate::engine::instance::Instance;
 use crate::error::{Error, Result};
-use crate::model::{
-    Capacity, EventId, Graph, Kind, Logic, Mode, Need, Parts, Position, System, Window,
-};
+use crate::model::{Capacity, EventId, Kind, Logic, Mode, Need, Parts, Position, System};
 
-/// At most so many slots are lowered for any method.
-pub const MOST_SLOTS: usize = 2_500_000;
-/// Each shared part that a stage needs doubles its cases.
-pub const MOST_NEEDS_OF_A_STAGE: usize = 8;
 /// One level of blocks or needs takes so much stack, in a build without optimisation.
 const STACK_A_LEVEL: usize = 4096;
 /// Fewer levels than this fit on any thread's stack.
 const SHALLOW: usize = 32;
-
-/// Every structure starts with these two gates, which are always up and always down.
-pub const TRUE: u32 = 0;
-pub const FALSE: u32 = 1;
-
-/// A gate says whether something is up.
-pub enum Gate<'a> {
-    Event(u32),
-    AtLeast {
-        k: usize,
-        inputs: Vec<u32>,
-    },
-    /// A consecutive or capacity list, a strip or a network has an input for each slot of each of its cells.
-    Arranged {
-        owner: &'a Instance,
-        cells: usize,
-        inputs: Vec<u32>,
-    },
-}
-
-impl Gate<'_> {
-    pub fn inputs(&self) -> &[u32] {
-        match self {
-            Gate::Event(_) => &[],
-            Gate::AtLeast { inputs, .. } | Gate::Arranged { inputs, .. } => inputs,
-        }
-    }
-
-    /// Gives the graph of a network or a strip, with the input of each of that graph's slots.
-    pub fn as_graph(&self) -> Option<(Arc<Graph>, Vec<u32>)> {
-        let Gate::Arranged {
-            owner,
-            cells,
-            inputs,
-        } = self
-        else {
-            return None;
-        };
-        match &owner.system.kind {
-            Kind::Network(graph) => Some((graph.clone(), inputs.clone())),
-            Kind::Strip(strip) => {
-                let (graph, places): (Graph, Vec<Position>) = strip.unrolled(*cells);
-                let input = |&at: &Position| inputs[owner.system.event_at(at).0];
-                Some((Arc::new(graph), places.iter().map(input).collect()))
-            }
-            _ => None,
-        }
-    }
-}
-
-/// A basic event is a part, or a block that stands as one.
-pub struct BasicEvent<'a> {
-    /// Its law is this part of this instance's system.
-    pub owner: &'a Instance,
-    pub part: u32,
-    /// Its id is right only at the system's own number of cells.
-    pub id: EventId,
-    /// These blocks around the event have a table of their own. The outermost comes first.
-    pub within: Vec<EventId>,
-    /// The event is this window of the part, and not the part itself.
-    pub window: Option<&'a Window>,
-}
-
-/// An opening says which blocks are resolved into their parts. A standby group never is.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Opening {
-    Entangled,
-    /// As before, and each window is one more way for its part to be down.
-    WithWindows,
-    /// The blocks that follow the scenario's demand are opened too, down to their stages.
-    Stages,
-    All,
-}
-
-/// A stage is a capacity list whose results are known for every demand, in each case of the shared
-/// parts that its units need. Its gate has those parts as inputs and then one event for each case,
-/// and takes the state of the event whose case holds.
-pub struct Stage<'a> {
-    pub list: &'a Instance,
-    pub gate: u32,
-    /// Bit `i` of a case says that the shared part in row `needs[i]` is down.
-    pub needs: Vec<u32>,
-    /// The index of the event of case 0.
-    pub first_case: usize,
-    /// The events of its units start here, in the table that is `within` these blocks.
-    pub first_unit: usize,
-    pub within: Vec<EventId>,
-}
-
-/// Each gate comes after its inputs.
-pub struct Structure<'a> {
-    pub gates: Vec<Gate<'a>>,
-    pub top: u32,
-    pub events: Vec<BasicEvent<'a>>,
-    pub stages: Vec<Stage<'a>>,
-}
 
 impl<'a> Structure<'a> {
     /// Lowers the system with so many cells, unless that takes more than `most_slots`.
@@ -151,20 +46,6 @@ impl<'a> Structure<'a> {
         };
         Ok(lowering.structure)
     }
-
-    /// Gives the events that a gate needs, where it is just all of them.
-    pub fn conjunction(&self, gate: u32) -> Vec<EventId> {
-        let mut seen: rustc_hash::FxHashSet<u32> = Default::default();
-        let mut ahead: Vec<u32> = vec![gate];
-        let mut events: Vec<EventId> = Vec::new();
-        while let Some(gate) = ahead.pop() {
-            match &self.gates[gate as usize] {
-                Gate::Event(event) => events.push(self.events[*event as usize].id),
-                other => ahead.extend(other.inputs().iter().filter(|&&input| seen.insert(input))),
-            }
-        }
-        events
-    }
 }
 
 struct SharedPart {
@@ -182,7 +63,7 @@ fn shared_parts(system: &System) -> Vec<SharedPart> {
         let first_inside: usize = next;
         next += shared
             .member_of(EventId(row))
-            .map_or(0, |own| shared.events_inside(&own));
+            .map_or(0, |member| shared.events_inside(&member));
         SharedPart {
             first_inside,
             gate: None,
@@ -358,9 +239,9 @@ impl<'a> Lowering<'a> {
         self.at_least(2, vec![switch, block])
     }
 
-    fn with_needs(&mut self, own: u32, needs: &[Need], commons: &[u32]) -> Result<u32> {
+    fn with_needs(&mut self, gate: u32, needs: &[Need], commons: &[u32]) -> Result<u32> {
         if needs.is_empty() {
-            return Ok(own);
+            return Ok(gate);
         }
         let mut inputs: Vec<u32> = Vec::with_capacity(needs.len() + 1);
         for &need in needs {
@@ -369,7 +250,7 @@ impl<'a> Lowering<'a> {
                 Need::Shared(row) => self.shared_part(row)?,
             });
         }
-        inputs.push(own);
+        inputs.push(gate);
         Ok(self.all_of(inputs))
     }
 
@@ -403,9 +284,9 @@ impl<'a> Lowering<'a> {
             for cell in run.cells() {
                 for (slot, &part) in run.slots.iter().enumerate() {
                     let id: EventId = system.event_at(Position { cell, slot }).after(first);
-                    let own: u32 = if system.holds_component(&run, cell, slot) {
-                        let own: u32 = self.part(owner, part, id, &mut inside)?;
-                        self.with_window(own, owner, part, id)
+                    let gate: u32 = if system.holds_component(&run, cell, slot) {
+                        let gate: u32 = self.part(owner, part, id, &mut inside)?;
+                        self.with_window(gate, owner, part, id)
                     } else {
                         TRUE
                     };
@@ -415,7 +296,7 @@ impl<'a> Lowering<'a> {
                         let id: EventId = system.failover_at(cell).after(first);
                         all.push(self.part(owner, failover.event, id, &mut inside)?);
                     }
-                    inputs.push(self.with_needs(own, table.needs_of(run.row, slot), &commons)?);
+                    inputs.push(self.with_needs(gate, table.needs_of(run.row, slot), &commons)?);
                 }
             }
         }
@@ -423,10 +304,10 @@ impl<'a> Lowering<'a> {
         Ok(self.all_of(all))
     }
 
-    fn with_window(&mut self, own: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {
+    fn with_window(&mut self, gate: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {
         let window = owner.system.window_of(part);
         if self.opening != Opening::WithWindows || window.is_none() {
-            return own;
+            return gate;
         }
         self.structure.events.push(BasicEvent {
             owner,
@@ -436,7 +317,7 @@ impl<'a> Lowering<'a> {
             window,
         });
         let window: u32 = self.add(Gate::Event(self.structure.events.len() as u32 - 1));
-        self.at_least(2, vec![own, window])
+        self.at_least(2, vec![gate, window])
     }
 
     fn arranged(&mut self, owner: &'a Instance, cells: usize, inputs: Vec<u32>) -> Result<u32> {

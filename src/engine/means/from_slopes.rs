@@ -1,0 +1,209 @@
+//! A window changes one event of the system, or two if its part has a failover. The events' slopes
+//! then give all the effects at once, and those of a block's windows are found within that block.
+
+use super::effects::{Effect, Effects, effects, may_be_negative, rates_of};
+use crate::control::Control;
+use crate::engine::bounds::Bounds;
+use crate::engine::figure::Figure;
+use crate::engine::instance::Instance;
+use crate::engine::measures::Outcome;
+use crate::engine::questions::slopes::slopes;
+use crate::engine::rounding::FINAL_ROUNDING;
+use crate::engine::slopes::{Change, Slopes};
+use crate::error::Result;
+use crate::model::{Chance, Component, EventId};
+use crate::number::{Interval, Wide};
+
+/// Gives `None` where no method has the slopes, or where their sum would lose digits.
+pub(super) fn from_slopes(
+    instance: &Instance,
+    between: &Outcome,
+    control: &Control,
+) -> Result<Option<Effects>> {
+    let Some(slopes) = slopes(instance, control)? else {
+        return Ok(None);
+    };
+    let mut walk = Walk {
+        slopes: &slopes,
+        between: between.limits(),
+        within: Vec::new(),
+        follows_demand: instance.system.varies_with_demand(),
+        has_bounded_block: false,
+        found: Effects {
+            all: Vec::new(),
+            is_bounded: slopes.is_bounded || between.bounds.is_some(),
+            has_frequency: between.frequency.is_some(),
+        },
+        control,
+    };
+    walk.system(instance, 0)?;
+    if let Some(shared) = &instance.shared {
+        walk.system(shared, instance.system.events)?;
+    }
+    let is_sure =
+        walk.found.is_bounded || super::windows::keeps_digits(instance, between, &walk.found);
+    Ok((is_sure && !walk.has_bounded_block).then_some(walk.found))
+}
+
+/// The walk meets the windows in the order in which the system lists them.
+struct Walk<'a> {
+    slopes: &'a Slopes,
+    between: Bounds,
+    /// The blocks around the present one that have a table of their own.
+    within: Vec<EventId>,
+    /// The blocks that follow the demand have been opened.
+    follows_demand: bool,
+    /// Bounds on a block's effects would not be proven for the whole.
+    has_bounded_block: bool,
+    found: Effects,
+    control: &'a Control,
+}
+
+impl Walk<'_> {
+    /// Goes through a system whose events start at `first`.
+    fn system(&mut self, owner: &Instance, first: usize) -> Result<()> {
+        let system = &*owner.system;
+        if !system.operations.windows {
+            return Ok(());
+        }
+        let mut inside = first + system.own_events();
+        for member in system.members() {
+            self.control.check()?;
+            let block = owner.block(member.part());
+            let event = system.event_at(member.position()).after(first);
+            let has_failover = system.failover_of(member.part()).is_some();
+            let follows = |block: &Instance| self.follows_demand && block.system.follows_demand;
+            let is_open =
+                block.is_some_and(|block| block.system.needs_shared_parts || follows(block));
+            match block.filter(|block| block.system.operations.windows) {
+                Some(block) if block.system.needs_shared_parts => self.system(block, inside)?,
+                Some(block) if is_open => {
+                    self.within.push(event);
+                    self.system(block, 0)?;
+                    self.within.pop();
+                }
+                Some(block) => {
+                    let inner = effects(block, self.control)?;
+                    self.has_bounded_block |= inner.is_bounded;
+                    self.found.has_frequency &= inner.has_frequency;
+                    for effect in &inner.all {
+                        let change = self.of_member(owner, &member, first, effect.change);
+                        self.note(
+                            [effect.share, effect.openings],
+                            change,
+                            effect.may_help || has_failover,
+                        );
+                    }
+                }
+                None => {}
+            }
+            inside += system.events_inside(&member);
+            if let Some(window) = system.window_of(member.part()) {
+                let change = match is_open {
+                    true => self.slopes.get(&self.within, event),
+                    false => self.of_member(owner, &member, first, removal(owner, member.part())),
+                };
+                self.note(rates_of(window), change, has_failover);
+            }
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, [share, openings]: [Wide; 2], change: Change, may_help: bool) {
+        let moved = |usual: Interval, by: Figure| (Figure::from(usual) + by).interval();
+        let during = Bounds {
+            up: moved(self.between.up, Figure::default() - change.down),
+            down: moved(self.between.down, change.down),
+            frequency: moved(self.between.frequency, change.frequency),
+        };
+        self.found.all.push(Effect {
+            share,
+            openings,
+            change,
+            during,
+            may_help: may_help && may_be_negative(change.down),
+        });
+    }
+
+    /// Gives what a change of one member's part does to the whole system.
+    fn of_member(
+        &self,
+        owner: &Instance,
+        member: &Component,
+        first: usize,
+        change: Change,
+    ) -> Change {
+        let system = &owner.system;
+        let slope = |event: EventId| self.slopes.get(&self.within, event.after(first));
+        let of_part = slope(system.event_at(member.position()));
+        let Some(failover) = system.failover_of(member.part()) else {
+            return of_part.of(change);
+        };
+        let [coverage, uncovered, length] = [
+            &failover.coverage,
+            &failover.coverage.complement(),
+            &failover.length,
+        ]
+        .map(|value| value.to_wide());
+        let Chance { q, f, .. } = unsplit(owner, member.part());
+        let figure = |value: Wide| Figure::around(value, error_of(owner, member.part()));
+        // The part's event keeps the failures that start no failover, which are f (coverage + uncovered q).
+        let kept = figure(coverage + uncovered * q) + change.down.times(uncovered);
+        let of_own_event = Change {
+            frequency: change.frequency * kept + figure(f * uncovered) * change.down,
+            ..change
+        };
+        // The chance of not failing over is 1 / whole, before and after the change.
+        let whole = Wide::ONE + uncovered * length * f;
+        let new_whole = figure(whole) + change.frequency.times(uncovered * length);
+        let ratio = Figure::around(whole / new_whole.value, new_whole.error() + FINAL_ROUNDING);
+        let starts = (change.frequency * ratio).times(uncovered / (whole * whole));
+        let of_failover = Change {
+            down: starts.times(length),
+            frequency: starts,
+            ..Change::default()
+        };
+        // The part's slope has the old chance of not failing over as a factor, and gets the new one.
+        let in_old = of_part.of(of_own_event);
+        let in_new = Change {
+            down: in_old.down * ratio,
+            frequency: (in_old.frequency - in_old.down * change.frequency.times(uncovered)) * ratio,
+            shortfall: in_old.shortfall * ratio,
+        };
+        slope(system.failover_at(member.cell)).of(of_failover) + in_new
+    }
+}
+
+/// Gives a part's steady state before a failover splits it into two events.
+fn unsplit(owner: &Instance, part: u32) -> Chance {
+    let known = || {
+        owner
+            .block(part)?
+            .known
+            .outcome
+            .get()
+            .map(Outcome::as_chance)
+    };
+    let typed = || owner.system.table.parts.get(part).at(None);
+    match owner.system.failover_of(part) {
+        Some(_) => known().or_else(typed).unwrap_or_else(|| owner.chance(part)),
+        None => owner.chance(part),
+    }
+}
+
+fn error_of(owner: &Instance, part: u32) -> f64 {
+    let outcome = owner
+        .block(part)
+        .and_then(|block| block.known.outcome.get());
+    outcome.map_or(0.0, |outcome| outcome.error) + FINAL_ROUNDING
+}
+
+/// Gives the change of a part that is taken out.
+fn removal(owner: &Instance, part: u32) -> Change {
+    let Chance { p, f, .. } = unsplit(owner, part);
+    Change {
+        down: Figure::around(p, error_of(owner, part)),
+        frequency: Figure::around(-f, error_of(owner, part)),
+        shortfall: Figure::default(),
+    }
+}
