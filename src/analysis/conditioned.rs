@@ -124,7 +124,7 @@ impl Conditioned {
         if !is_known {
             return None;
         }
-        let mut outcome: Outcome = self.with_chances(&[self.chance_of(part)?])?;
+        let mut outcome = self.with_chances(&[self.chance_of(part)?])?;
         if !is_rated {
             outcome.frequency = None;
         }

@@ -1,7 +1,7 @@
 //! This module finds how well each site of a network is served.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use compact_str::CompactString;
 
@@ -61,7 +61,7 @@ fn nodes_named(graph: &Graph, names: &str) -> Result<Vec<usize>> {
 }
 
 pub fn first_terminal(study: &Study, block: Option<&str>) -> Result<String> {
-    let graph: Arc<Graph> = graph_of(&study.model.system, block)?;
+    let graph = graph_of(&study.model.system, block)?;
     Ok(graph
         .nodes
         .get(graph.first_terminal)
@@ -72,13 +72,13 @@ pub fn first_terminal(study: &Study, block: Option<&str>) -> Result<String> {
 /// Gives every other node's reaching one of the nodes `to`, or without them, each pair of terminals.
 /// The nodes are those of the named block, or of the only network that there is.
 pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sites> {
-    let started: Instant = Instant::now();
+    let started = Instant::now();
     let control: &Control = study.control;
-    let time: Duration = control.time();
-    let subject: Subject = Subject::new(study, block)?;
+    let time = control.time();
+    let subject = Subject::new(study, block)?;
     let graph: Arc<Graph> = subject.graph.clone();
     let terminals = &graph.terminals;
-    let reaches: Vec<Reach> = match to {
+    let reaches = match to {
         Some(names) => {
             let sources = nodes_named(&graph, names)?;
             let others = (0..graph.nodes.len())
@@ -139,12 +139,12 @@ pub fn sites(study: &Study, block: Option<&str>, to: Option<&str>) -> Result<Sit
             .map(|(&(from, to), outcome)| site(from, to, outcome))
             .collect())
     };
-    let evaluations: Option<usize> = (count <= MOST_EVALUATIONS).then_some(count);
+    let evaluations = (count <= MOST_EVALUATIONS).then_some(count);
     let in_one_pass = match &subject.alone {
         Some(alone) if count > 1 => alone.sites(&reaches, evaluations, control)?,
         _ => None,
     };
-    let mut all: Vec<Site> = match in_one_pass {
+    let mut all = match in_one_pass {
         Some(found) => reaches
             .iter()
             .zip(found)

@@ -79,7 +79,7 @@ impl Compiler {
         time: Option<Wide>,
         control: &Control,
     ) -> Result<Arc<Evaluator>> {
-        let lifted: Option<Arc<System>> = system.lifted().map(Arc::new);
+        let lifted = system.lifted().map(Arc::new);
         self.prepare_as_written(earlier, lifted.as_ref().unwrap_or(system), time, control)
     }
 

@@ -87,7 +87,7 @@ fn deep_coherence(
     control: &Control,
 ) -> Result<(Coherence, String)> {
     let mut worst = (Coherence::Proven, String::new());
-    let mut open: Vec<&Instance> = Vec::from_iter(instance.has_matrices.then_some(instance));
+    let mut open = Vec::from_iter(instance.has_matrices.then_some(instance));
     let mut seen = rustc_hash::FxHashSet::default();
     while let Some(current) = open.pop() {
         let blocks = current.inner().map(|block| &**block);

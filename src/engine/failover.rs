@@ -32,7 +32,7 @@ pub fn split_parts(
                 "a block with a failover has only bounds; raise --time-limit, or put the failover on its parts",
             ));
         }
-        let [kept, event]: [Chance; 2] = match (values.time, system.table.parts.get(part).rates()) {
+        let [kept, event] = match (values.time, system.table.parts.get(part).rates()) {
             (Some(_), _) if block.is_some() => {
                 bail!(
                     "a failover on a block has no course in time, as the block stands still meanwhile; put it on the block's parts"
@@ -96,8 +96,8 @@ pub fn after(steady: Chance, structure: Outcome) -> Outcome {
             bounds: None,
         };
     };
-    let [p, q, f]: [Interval; 3] = [steady.p, steady.q, steady.f].map(Interval::exactly);
-    let bounds: Bounds = Bounds {
+    let [p, q, f] = [steady.p, steady.q, steady.f].map(Interval::exactly);
+    let bounds = Bounds {
         up: p * up,
         down: q + p * down,
         frequency: f * up + p * frequency,
@@ -159,13 +159,13 @@ pub fn fractions(
 /// Adds the failovers to the `inner` sensitivities and the outcome of the `structure`.
 pub fn sensitivity(instance: &Instance, inner: &Sensitivity, structure: Outcome) -> Sensitivity {
     let cells = instance.system.table.cells();
-    let steady: Chance = no_failover(instance, cells);
+    let steady = no_failover(instance, cells);
     let whole = after(steady, structure);
     let mut found = inner.behind(steady, instance.system.all_events());
     found.error += 16.0 * ROUNDING * cells as f64 + structure.error;
     for (run, part) in failing_over(instance, cells) {
         let Chance { p, q, .. } = instance.chance(part);
-        let birnbaum: Wide = whole.up / p;
+        let birnbaum = whole.up / p;
         let is_dominant: bool = q * birnbaum > whole.down * DOMINANT.into();
         let without = || {
             let others = failing_over(instance, cells).map(|(other, event)| {
@@ -176,7 +176,7 @@ pub fn sensitivity(instance: &Instance, inner: &Sensitivity, structure: Outcome)
             });
             after(all_in_series(others), structure)
         };
-        let improved: Option<Outcome> = is_dominant.then(without);
+        let improved = is_dominant.then(without);
         for event in run.cells().map(|cell| instance.system.failover_at(cell)) {
             found.birnbaum[event.0] = birnbaum;
             found.worsened.remove(&event);
@@ -192,7 +192,7 @@ pub fn sensitivity(instance: &Instance, inner: &Sensitivity, structure: Outcome)
 /// Splits a standby group with failovers into two events in series: its having the units that
 /// it needs, and its not failing over.
 pub fn group_events(instance: &Instance, control: &Control) -> Result<Option<[Outcome; 2]>> {
-    let cells: usize = instance.system.table.cells();
+    let cells = instance.system.table.cells();
     let view = |view: View| {
         Group::of(instance, cells, control)
             .map(|group| Group { view, ..group }.outcome(instance.time()))
@@ -204,15 +204,15 @@ pub fn group_events(instance: &Instance, control: &Control) -> Result<Option<[Ou
     let Some((short, frozen)) = view(View::ShortOfUnits)?.zip(view(View::FailingOver)?) else {
         return Ok(None);
     };
-    let whole: Outcome = instance.outcome(control)?;
-    let up: Wide = whole.up / frozen.up;
-    let others: Wide = whole.as_chance().f - frozen.as_chance().f * up;
+    let whole = instance.outcome(control)?;
+    let up = whole.up / frozen.up;
+    let others = whole.as_chance().f - frozen.as_chance().f * up;
     let lost: f64 = whole
         .as_chance()
         .f
         .ratio(others.abs())
         .map_or(1.0, Wide::to_f64);
-    let error: f64 = whole.error + frozen.error + short.error;
+    let error = whole.error + frozen.error + short.error;
     let units: Outcome = Outcome {
         up,
         down: short.down / frozen.up,

@@ -88,7 +88,7 @@ impl Figure {
 
     /// Gives its relative error, which is at most 1.
     pub fn error(self) -> f64 {
-        let share: Option<Wide> = self.margin.ratio(self.value.abs());
+        let share = self.margin.ratio(self.value.abs());
         share.map_or(0.0, Wide::to_f64).min(1.0)
     }
 }

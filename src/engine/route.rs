@@ -174,11 +174,11 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
     use Coupling::{Entangled, Independent, Needs};
     use Method::*;
     use Question::{Cuts, Exact, Importance, Maintained, Outcome, Served, Sites, Slopes};
-    let chain: Method = match traits.coupling {
+    let chain = match traits.coupling {
         Independent => TransferMatrix,
         Needs | Entangled => ProductChain,
     };
-    let entangled: Vec<Attempt> = match traits.cases {
+    let entangled = match traits.cases {
         CaseCount::Handful => vec![
             (DecisionDiagram, Trial),
             (Conditioning, Full),
@@ -267,14 +267,14 @@ fn choose(question: Question, traits: &Traits) -> Vec<Attempt> {
 }
 
 fn traits(instance: &Instance, cells: usize, control: &Control) -> Result<Traits> {
-    let coupling: Coupling = if instance.system.has_entangled_blocks() {
+    let coupling = if instance.system.has_entangled_blocks() {
         Coupling::Entangled
     } else if instance.system.is_dependent() {
         Coupling::Needs
     } else {
         Coupling::Independent
     };
-    let shape: Shape = match (&instance.system.kind, &instance.plan.steps) {
+    let shape = match (&instance.system.kind, &instance.plan.steps) {
         (Kind::Standby(_), _) => Shape::Standby,
         (Kind::Capacity(_), _) => Shape::Capacity,
         (_, Steps::Network(routes)) if !routes.is_narrow(instance.plan.live_events(control)?) => {
@@ -287,9 +287,9 @@ fn traits(instance: &Instance, cells: usize, control: &Control) -> Result<Traits
         (Kind::Strip(_), _) => Shape::LongStrip,
         (Kind::Network(_) | Kind::Matrix(_), _) => Shape::Narrow,
     };
-    let may_condition: bool = coupling == Coupling::Entangled
+    let may_condition = coupling == Coupling::Entangled
         || (coupling == Coupling::Needs && matches!(shape, Shape::List | Shape::Capacity));
-    let cases: CaseCount = match may_condition.then(|| Pivots::of(instance)).flatten() {
+    let cases = match may_condition.then(|| Pivots::of(instance)).flatten() {
         Some(pivots) if pivots.count() <= HANDFUL => CaseCount::Handful,
         Some(pivots) if pivots.are_promising() => CaseCount::Skewed,
         _ => CaseCount::Many,
@@ -315,16 +315,16 @@ pub fn answer<T>(
     control: &Control,
     mut run: impl FnMut(Attempt, &Control) -> Result<Reply<T>>,
 ) -> Result<(T, Method)> {
-    let mut widest_has_refused: bool = false;
+    let mut widest_has_refused = false;
     let mut refusal: Option<Error> = None;
     let mut provisional: Option<(T, Method)> = None;
-    let started: Instant = Instant::now();
-    let time: Duration = control.time();
+    let started = Instant::now();
+    let time = control.time();
     for attempt @ (method, _) in choose(question, &traits(instance, cells, control)?) {
         let mut run = |control: &Control| run(attempt, control);
         let mut within =
             |time: Duration| Ok(control.within(time, &mut run)?.unwrap_or(Reply::Declined));
-        let reply: Result<Reply<T>> = match attempt {
+        let reply = match attempt {
             // As with a chain, the usual limit does not count against a method that gives every digit.
             _ if provisional.is_some() && control.effort().time_limit == TimeLimit::Usual => {
                 within(time)
@@ -380,12 +380,12 @@ fn in_time<T>(
     let Steps::Network(routes) = &instance.plan.steps else {
         return run(control);
     };
-    let live: usize = instance.plan.live_events(control)?;
+    let live = instance.plan.live_events(control)?;
     let Some(seconds) = routes.chain_seconds(live, control)? else {
         return Ok(Reply::Declined);
     };
     // The usual time limit does not hold for a network that a plain chain solves.
-    let reply: Reply<T> = if control.effort().time_limit == TimeLimit::Usual && live == 0 {
+    let reply = if control.effort().time_limit == TimeLimit::Usual && live == 0 {
         run(control)?
     } else if seconds <= control.time().as_secs_f64() {
         control

@@ -60,7 +60,7 @@ impl Sensitivity {
     /// Gives the bounds for an event that is down with probability `q`, or else its values.
     pub fn influence(&self, event: EventId, q: Wide, system_down: Wide) -> Influence {
         self.influences.get(event.0).copied().unwrap_or_else(|| {
-            let improved: Wide = self.unavailability_without(event, q, system_down);
+            let improved = self.unavailability_without(event, q, system_down);
             Influence {
                 birnbaum: Interval::exactly(self.birnbaum[event.0]),
                 improved: Interval::exactly(improved),

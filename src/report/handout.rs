@@ -81,18 +81,18 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         .cloned()
         .chain(model.warnings())
         .chain(caveats);
-    let plain: Plain = Plain {
+    let plain = Plain {
         outcome: &results.outcome,
         regime: results.regime,
         unit: model.time_unit,
         verdicts: &verdict::all(study)?,
     };
-    let mut sentences: Vec<String> = plain.sentences();
+    let mut sentences = plain.sentences();
     let sources = study
         .before_deadline(LEEWAY, sources::of)
         .unless_too_large()?;
     sentences.extend(sources.and_then(|shares| operation::sentence(&shares)));
-    let rest: Vec<String> = sentences.split_off(plain.verdicts.len().max(1));
+    let rest = sentences.split_off(plain.verdicts.len().max(1));
     let mut pieces: Vec<Piece> = vec![
         Piece::Title(model.name.clone().unwrap_or(brief.title.clone())),
         Piece::Paragraph(format!("Availability report of {}.", opening::date())),
@@ -115,8 +115,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     if let Some((_, budget)) = verdict::budget(study.targets())
         && results.regime == Regime::Steady
     {
-        let chances: Result<Vec<String>> =
-            study.before_deadline(1, |study| opening::chances(study, &budget));
+        let chances = study.before_deadline(1, |study| opening::chances(study, &budget));
         pieces.extend(section(
             "The chance of missing the agreement",
             chances.map(|all| vec![Piece::List(all)]),
@@ -275,13 +274,13 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
         assume("Parts fail independently, except as follows.");
     }
     if !shared.is_empty() {
-        let names: String = listed(&shared, 30);
+        let names = listed(&shared, 30);
         assume(&format!(
             "All that needs a shared part fails with it: {names}."
         ));
     }
     if !commons.is_empty() {
-        let names: String = listed(&commons, 30);
+        let names = listed(&commons, 30);
         assume(&format!(
             "A common cause fails all the copies of its row: {names}."
         ));

@@ -71,10 +71,10 @@ impl Importance {
         perfect: &Outcome,
         missing: &Outcome,
     ) -> Option<Importance> {
-        let gain: Wide = self.chance.q - perfect.down;
-        let span: Wide = missing.down - perfect.down;
-        let noise: f64 = self.error + perfect.error + missing.error;
-        let lost: f64 = self
+        let gain = self.chance.q - perfect.down;
+        let span = missing.down - perfect.down;
+        let noise = self.error + perfect.error + missing.error;
+        let lost = self
             .chance
             .q
             .ratio(gain.abs())?
@@ -102,7 +102,7 @@ impl Importance {
     ) -> (Importance, Option<Proven>) {
         let effect = &during.effect;
         let (share, rise, added) = (effect.share, effect.change.down, effect.added().frequency);
-        let improved: Wide = self.system_down - share * rise.value;
+        let improved = self.system_down - share * rise.value;
         let lost: f64 = self
             .system_down
             .ratio(improved.abs())

@@ -14,8 +14,8 @@ use crate::engine::{
     Evaluator, FULL, Influence, Instance, Outcome, Sensitivity, demand, may_be_bounded,
 };
 use crate::error::{Error, Result};
-use crate::model::{Chance, EventId};
-use crate::number::{Exact, Ring, Wide};
+use crate::model::Chance;
+use crate::number::{Ring, Wide};
 use walk::Walk;
 
 /// Visits every component in model order, then the shared parts, and then the windows. A block is
@@ -89,7 +89,7 @@ pub fn each(
     }
     for during in evaluator.during_windows(control)?.iter() {
         let (importance, proven) = whole.of_window((during, &usual), proven);
-        let path: Vec<EventId> = evaluator.system.path_of(&during.serviced);
+        let path = evaluator.system.path_of(&during.serviced);
         let visited = Nested::at(&evaluator.system, &path, |nested| {
             visit(
                 &Nested {
@@ -111,7 +111,7 @@ where
     V: FnMut(&Nested, &Importance) -> Result<()>,
 {
     let control: &Control = walk.control;
-    let levels: Vec<(Wide, Exact)> = demand::levels(instance)?;
+    let levels = demand::levels(instance)?;
     let mut means: Vec<([Wide; 5], f64)> = Vec::new();
     for (done, (share, level)) in levels.iter().enumerate() {
         let steady = demand::at_demand(instance, level, control)?;
@@ -120,13 +120,13 @@ where
                 "the importances over a profile need full digits at each level, and these have only bounds; raise --time-limit, or give a steady demand",
             ));
         }
-        let is_last: bool = done + 1 == levels.len();
+        let is_last = done + 1 == levels.len();
         let mut index: usize = 0;
         let mut add = |place: &Nested, own: &Importance| {
             means.resize(means.len().max(index + 1), ([Wide::ZERO; 5], 0.0));
             let (sums, error) = &mut means[index];
             index += 1;
-            let terms: [Wide; 5] = [
+            let terms = [
                 own.birnbaum,
                 own.improved,
                 own.worsened,
@@ -138,7 +138,7 @@ where
             if !is_last {
                 return Ok(());
             }
-            let [birnbaum, improved, worsened, downs, flows]: [Wide; 5] = *sums;
+            let [birnbaum, improved, worsened, downs, flows] = *sums;
             let mean = |sum: Wide, usual: Wide| {
                 if birnbaum.is_zero() {
                     usual
@@ -146,7 +146,7 @@ where
                     sum / birnbaum
                 }
             };
-            let chance: Chance = Chance {
+            let chance = Chance {
                 q: mean(downs, own.chance.q),
                 f: mean(flows, own.chance.f),
                 ..own.chance

@@ -26,8 +26,8 @@ impl Scale<'_> {
     /// Gives the bounds of an event, given those of the block that it is in.
     #[cold]
     fn prove(&self, block: &Proven, event: EventId, chance: Chance) -> Proven {
-        let own: Influence = self.sensitivity.influence(event, chance.q, self.down);
-        let influence: Influence = block.influence.through(own.widened(self.spread));
+        let own = self.sensitivity.influence(event, chance.q, self.down);
+        let influence = block.influence.through(own.widened(self.spread));
         Proven {
             influence,
             ..*block
@@ -94,7 +94,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         };
         let half = |other: &Outcome| {
             let limits = other.limits();
-            let inner: Influence = Influence {
+            let inner = Influence {
                 birnbaum: limits.up,
                 improved: limits.down,
                 ..Influence::WHOLE
@@ -104,7 +104,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                 ..*own
             })
         };
-        let proofs: [Option<Proven>; 2] = [half(&failover), half(&units)];
+        let proofs = [half(&failover), half(&units)];
         (self.visit)(
             &nested(false, proofs[0].as_ref()),
             &importance.of_half(&units, &failover),
@@ -165,7 +165,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         failover: Option<&Failover>,
     ) -> Result<()> {
         if failover.is_some() {
-            let own: Wide = inner.outcome(self.control)?.as_chance().f;
+            let own = inner.outcome(self.control)?.as_chance().f;
             importance.system_frequency = importance
                 .system_frequency
                 .map(|all| all * own.ratio(importance.chance.f).unwrap_or(Wide::ONE));
@@ -205,11 +205,10 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             let Some(failover) = system.failover_of(member.part()) else {
                 continue;
             };
-            let event: EventId = system.failover_at(member.cell).after(first);
-            let chance: Chance = instance.chance(failover.event);
-            let proven: Option<Proven> =
-                scale.proven.map(|block| scale.prove(block, event, chance));
-            let nested: Nested = Nested {
+            let event = system.failover_at(member.cell).after(first);
+            let chance = instance.chance(failover.event);
+            let proven = scale.proven.map(|block| scale.prove(block, event, chance));
+            let nested = Nested {
                 system,
                 role: Event::Failover(member),
                 outer,
@@ -218,7 +217,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             (self.visit)(&nested, &scale.weigh(event, chance))?;
         }
         for (index, common) in (0..).zip(&table.lists.commons) {
-            let event: EventId = system.event_of(Need::Common(index)).after(first);
+            let event = system.event_of(Need::Common(index)).after(first);
             let chance = instance.chance(common.part);
             let proven = scale.proven.map(|block| scale.prove(block, event, chance));
             let nested = Nested {

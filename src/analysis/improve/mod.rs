@@ -108,7 +108,7 @@ impl Ranking<'_> {
     /// Takes what one pass for all the links gives, and returns the pairs that are still to do.
     fn at_once(&mut self, most: usize, evaluations: Option<usize>) -> Result<Vec<[u16; 2]>> {
         let control: &Control = self.study.control;
-        let nodes: usize = self.subject.graph.nodes.len();
+        let nodes = self.subject.graph.nodes.len();
         let mut pairs: Vec<[u16; 2]> = self.candidates.pairs.clone();
         let fits: bool =
             nodes * nodes / 2 * BYTES_A_PAIR <= self.study.compiler.budget().max(1 << 20);
@@ -139,12 +139,12 @@ impl Ranking<'_> {
         for probed in alone.links(evaluations, control)?.into_iter().flatten() {
             let ([one, other], joined) = (probed.nodes, probed.results);
             control.check()?;
-            let ends: Ends = sorted((one, other));
+            let ends = sorted((one, other));
             let Ok(index) = pairs.binary_search(&[ends.0 as u16, ends.1 as u16]) else {
                 continue;
             };
-            let km: Option<Exact> = self.candidates.km(ends);
-            let part: Part = self.candidates.part(km.as_ref())?;
+            let km = self.candidates.km(ends);
+            let part = self.candidates.part(km.as_ref())?;
             let Some(chance) = part.at(alone.time()) else {
                 continue;
             };
@@ -231,11 +231,11 @@ impl Ranking<'_> {
 }
 
 pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
-    let started: Instant = Instant::now();
+    let started = Instant::now();
     let control: &Control = study.control;
-    let time: Duration = control.time();
+    let time = control.time();
     let for_today = control.sharing_time(5);
-    let subject: Subject = Subject::new(study, request.block.as_deref())?;
+    let subject = Subject::new(study, request.block.as_deref())?;
     let graph: Arc<Graph> = subject.graph.clone();
     if graph.nodes.len() > MOST_NODES {
         bail!(
@@ -243,9 +243,9 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         );
     }
     let new = study.origin.new_links(&subject.network, &graph)?;
-    let candidates: Candidates = Candidates::new(&graph, new, request.most_km.as_ref())?;
-    let possible: usize = candidates.pairs.len();
-    let most: usize = request.top.unwrap_or(usize::MAX);
+    let candidates = Candidates::new(&graph, new, request.most_km.as_ref())?;
+    let possible = candidates.pairs.len();
+    let most = request.top.unwrap_or(usize::MAX);
     if most.min(possible) * 2 * BYTES_A_PAIR > study.compiler.budget().max(1 << 20) {
         return Err(Error::too_large(format!(
             "a list of {possible} links does not fit in the memory budget; ask for the best with --top"
@@ -271,18 +271,18 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         started,
         time,
     };
-    let wanted: usize = request.enough.unwrap_or(most).min(most);
+    let wanted = request.enough.unwrap_or(most).min(most);
     // A floor knows nothing of a profile, so it would rule out too few links.
     let has_floors = subject.alone.is_some() && study.model.system.profile().is_none();
     let can_screen = has_floors && wanted <= screening::MOST_WANTED;
-    let is_plain: bool = !subject.network.is_dependent()
+    let is_plain = !subject.network.is_dependent()
         && subject
             .alone
             .as_ref()
             .is_some_and(|alone| !may_be_bounded(&alone.instance));
-    let has_choice: bool = (can_screen || possible <= MOST_EVALUATIONS)
+    let has_choice = (can_screen || possible <= MOST_EVALUATIONS)
         && (!is_plain || control.time_left().is_some());
-    let rest: Vec<[u16; 2]> = ranking.at_once(
+    let rest = ranking.at_once(
         most,
         has_choice.then_some(possible.min(wanted.saturating_mul(10))),
     )?;
@@ -308,7 +308,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         )));
     }
     ranking.keep_best(most);
-    let mut links: Vec<Link> = ranking.links;
+    let mut links = ranking.links;
     for link in &mut links {
         (link.outcome, link.extras) = subject.in_whole((link.outcome, link.extras));
     }

@@ -52,12 +52,12 @@ impl Ranking<'_> {
             } else if first.is_close {
                 return Ok(Some(first));
             } else {
-                let ends: Ends = ends_of(&first.pair);
+                let ends = ends_of(&first.pair);
                 let part = self.candidates.part(self.candidates.km(ends).as_ref())?;
                 let q: f64 = part
                     .at(self.study.evaluator.time())
                     .map_or(0.0, |own| own.q.to_f64());
-                let joined: f64 = screen.floors.close(ends);
+                let joined = screen.floors.close(ends);
                 let floor: f64 = (q * screen.today + (1.0 - q) * joined) * (1.0 - 1e-12);
                 screen.waiting.push(Reverse(Waiting {
                     floor: floor.to_bits().max(first.floor),
@@ -75,9 +75,9 @@ impl Ranking<'_> {
         let Some(alone) = &self.subject.alone else {
             return Ok(None);
         };
-        let floors: Floors = alone.floors(self.time / 8, control)?;
+        let floors = alone.floors(self.time / 8, control)?;
         let waiting = |pair: &[u16; 2]| {
-            let ends: Ends = ends_of(pair);
+            let ends = ends_of(pair);
             Reverse(Waiting {
                 is_guess: self.candidates.new.goes_by_length && self.candidates.km(ends).is_none(),
                 floor: floors.rough(ends).to_bits(),
@@ -96,7 +96,7 @@ impl Ranking<'_> {
             floors,
         };
         control.begin("screening links");
-        let digits: Option<u32> = Some(
+        let digits = Some(
             control
                 .effort()
                 .digits
@@ -114,14 +114,14 @@ impl Ranking<'_> {
             if batch.is_empty() {
                 break;
             }
-            let done: usize = self.started.elapsed().as_millis() as usize;
-            let all: usize = self.time.as_millis() as usize;
+            let done = self.started.elapsed().as_millis() as usize;
+            let all = self.time.as_millis() as usize;
             self.one_by_one(&batch, share.min(self.time_until(0.8)), digits, &|_| {
                 control.report(done, all)
             })?;
             self.keep_best(wanted);
         }
-        let unproven: Option<Waiting> = self.next(&mut screen, self.links.last())?;
+        let unproven = self.next(&mut screen, self.links.last())?;
         self.sharpen(wanted)?;
         Ok(unproven.map(|first| self.doubt(&screen, f64::from_bits(first.floor))))
     }
@@ -134,7 +134,7 @@ impl Ranking<'_> {
             .extract_if(.., |link| link.outcome.bounds.is_some())
             .collect();
         let links: Vec<Ends> = rough.iter().map(|link| link.ends).collect();
-        let first: usize = self.links.len();
+        let first = self.links.len();
         control.begin("evaluating the best links");
         self.one_by_one(
             &links,
@@ -153,16 +153,16 @@ impl Ranking<'_> {
 
     /// Says how much better than the last listed an untried link may be.
     fn doubt(&self, screen: &Screen, floor: f64) -> String {
-        let last: f64 = self.links.last().map_or(screen.today, |link| {
+        let last = self.links.last().map_or(screen.today, |link| {
             link.outcome.limits().down.high.to_f64()
         });
-        let ceiling: u64 = last.to_bits();
-        let untried: usize = 1 + screen
+        let ceiling = last.to_bits();
+        let untried = 1 + screen
             .waiting
             .iter()
             .filter(|Reverse(own)| own.floor <= ceiling)
             .count();
-        let links: String = counted(untried, "link");
+        let links = counted(untried, "link");
         let lead: String = format::rounded((100.0 * (last - floor) / screen.today).into(), 2);
         format!(
             "up to {links} not tried in the time might beat the last one listed by at most about {lead}% of the network's downtime; raise --time-limit"

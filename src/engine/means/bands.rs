@@ -14,12 +14,12 @@ const MOST_BANDS: usize = 1_000_000;
 
 /// Gives each band of the demand, with a demand that lies in it.
 pub fn bands_of(system: &System, demand: &Demand) -> Result<Vec<(Band, Exact)>> {
-    let peak: Exact = demand.peak();
-    let mut ends: Vec<Exact> = vec![Exact::ZERO];
+    let peak = demand.peak();
+    let mut ends = vec![Exact::ZERO];
     for system in system.with_blocks() {
         if let Some(capacity) = system.capacity().filter(|list| list.follows_scenario) {
-            let limit: u64 = capacity.grains_for(&peak);
-            let sums: Vec<u64> = sums_below(
+            let limit = capacity.grains_for(&peak);
+            let sums = sums_below(
                 capacity,
                 &system.table,
                 system.table.cells(),
@@ -92,7 +92,7 @@ where
         if band.steps == 0 {
             return;
         }
-        let steps: f64 = band.steps as f64;
+        let steps = band.steps as f64;
         add(&mut self.up, steps, values.p, margins.p);
         add(&mut self.down, steps, values.q, margins.q);
         add(&mut self.frequency, steps, values.f, margins.f);
@@ -130,15 +130,15 @@ where
                 margin: margin.into() / steps + rounding * value.abs() + slack.into(),
             }
         };
-        let [up, down, mut frequency]: [Figure; 3] = [self.up, self.down, self.frequency].map(mean);
+        let [up, down, mut frequency] = [self.up, self.down, self.frequency].map(mean);
         if let Some(step) = &demand.step {
-            let [of_down, of_up]: [Figure; 2] = self.starts.map(mean);
-            let starts: Figure = if of_down.margin <= of_up.margin {
+            let [of_down, of_up] = self.starts.map(mean);
+            let starts = if of_down.margin <= of_up.margin {
                 of_down
             } else {
                 of_up
             };
-            let value: Wide = if starts.value.is_negative() {
+            let value = if starts.value.is_negative() {
                 Wide::ZERO
             } else {
                 starts.value
@@ -146,8 +146,8 @@ where
             frequency.value = frequency.value + value / step.to_wide();
             frequency.margin = frequency.margin + (starts.margin + slack.into()) / step.to_wide();
         }
-        let mean_demand: Wide = Wide::from(self.amount) / steps;
-        let mut shortfall: Figure = mean(self.shortfall);
+        let mean_demand = Wide::from(self.amount) / steps;
+        let mut shortfall = mean(self.shortfall);
         shortfall.margin = shortfall.margin
             + Wide::from(8.0 * ROUNDING) * self.reach.into() / steps
             + mean_demand * slack.into();
@@ -165,8 +165,8 @@ where
                 figure.error()
             }
         };
-        let outcome: Outcome = if is_bounded {
-            let bounds: Bounds = Bounds {
+        let outcome = if is_bounded {
+            let bounds = Bounds {
                 up: up.interval(),
                 down: down.interval(),
                 frequency: frequency.interval(),

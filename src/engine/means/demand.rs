@@ -9,7 +9,7 @@ use num_traits::Signed;
 use super::bands::{Means, Served, bands_of};
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
-use crate::engine::compiler::{Compiler, Prepared, inner_instances};
+use crate::engine::compiler::{Compiler, inner_instances};
 use crate::engine::failover::{self, no_failover};
 use crate::engine::figure::Figure;
 use crate::engine::instance::Instance;
@@ -24,7 +24,7 @@ use crate::engine::questions::{
 use crate::engine::route::{self, Attempt, Method, Question, Reply};
 use crate::engine::sensitivity::Sensitivity;
 use crate::error::{Result, bail};
-use crate::model::{Band, Capacity, Chance, Demand, Replaced, System};
+use crate::model::{Capacity, Chance, Demand, Replaced};
 use crate::number::{Exact, Ring, Wide};
 
 /// A list that is down or up more rarely than this in a band is taken as never so, and the means get that margin.
@@ -45,8 +45,8 @@ fn with_known_lists(
     control: &Control,
 ) -> Result<Arc<Instance>> {
     let mut replaced: Replaced = Replaced::default();
-    let system: Arc<System> = instance.system.at_demand(demand, &mut replaced);
-    let mut prepared: Prepared = inner_instances(instance);
+    let system = instance.system.at_demand(demand, &mut replaced);
+    let mut prepared = inner_instances(instance);
     for (block, distribution) in lists {
         // A smaller n may have left the block out.
         let Some(steady) = replaced.get(&Arc::as_ptr(&block.system)) else {
@@ -108,14 +108,14 @@ fn served_by_one_list(
     let Some((convolution, capacity)) = as_one_list(instance, control) else {
         return Ok(None);
     };
-    let cells: usize = instance.system.table.cells();
+    let cells = instance.system.table.cells();
     for floor in FLOORS {
-        let distribution: Distribution = convolution.distribution(floor)?;
+        let distribution = convolution.distribution(floor)?;
         let mut served = distribution.means(capacity, demand, instance.is_rated(cells));
         if served.outcome.error <= ROUGH
             && (served.shortfall.error() <= ROUGH || distribution.dropped == 0.0)
         {
-            let steady: Chance = no_failover(instance, cells);
+            let steady = no_failover(instance, cells);
             let Some(outcome) = completed(
                 instance,
                 vec![Some(failover::after(steady, served.outcome))],
@@ -124,7 +124,7 @@ fn served_by_one_list(
             )?[0] else {
                 return Err(no_ending(cells));
             };
-            let value: Wide = steady.q * served.mean_demand + steady.p * served.shortfall.value;
+            let value = steady.q * served.mean_demand + steady.p * served.shortfall.value;
             served.shortfall = Figure {
                 value,
                 margin: served.shortfall.margin + value * outcome.error.into(),
@@ -150,20 +150,20 @@ fn known_lists(instance: &Instance, control: &Control) -> Result<Vec<KnownList>>
 }
 
 fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) -> Result<Served> {
-    let bands: Vec<(Band, Exact)> = bands_of(&instance.system, demand)?;
-    let lists: Vec<KnownList> = known_lists(instance, control)?;
-    let each: Control = control.piece_of(bands.len() as u32);
+    let bands = bands_of(&instance.system, demand)?;
+    let lists = known_lists(instance, control)?;
+    let each = control.piece_of(bands.len() as u32);
     let mut means: Means<Wide> = Means::new();
-    let mut has_frequency: bool = true;
-    let mut is_bounded: bool = false;
+    let mut has_frequency = true;
+    let mut is_bounded = false;
     control.begin("evaluating each demand");
     for (index, (band, level)) in bands.iter().enumerate() {
         control.report(index, bands.len())?;
         if band.steps == 0 && band.span == 0.0 {
             continue;
         }
-        let steady: Arc<Instance> = with_known_lists(instance, level, &lists, &each)?;
-        let outcome: Outcome = steady.outcome(&each)?;
+        let steady = with_known_lists(instance, level, &lists, &each)?;
+        let outcome = steady.outcome(&each)?;
         let limits = outcome.limits();
         let [p, q, f]: [Wide; 3] = [limits.up, limits.down, limits.frequency]
             .map(|ends| (ends.high - ends.low) * 0.5.into());
@@ -244,7 +244,7 @@ pub fn fractions(instance: &Instance, control: &Control) -> Result<Chance<BigRat
     let Some(demand) = instance.system.profile() else {
         return steady(instance);
     };
-    let step: BigRational = demand.step.as_ref().unwrap_or(&Exact::ONE).to_rational();
+    let step = demand.step.as_ref().unwrap_or(&Exact::ONE).to_rational();
     let share = |count: i64| BigRational::new(count.into(), demand.steps.into());
     let mut down: BigRational = BigRational::zero();
     let mut frequency: BigRational = BigRational::zero();

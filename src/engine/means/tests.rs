@@ -11,7 +11,6 @@ use crate::engine::methods::stages::Stages;
 use crate::engine::questions::maintained::in_one_pass;
 use crate::engine::route::Reply;
 use crate::engine::{Figure, Instance, Outcome};
-use crate::model::EventId;
 use crate::number::Wide;
 use crate::testing::crossed::{Member, Scenario, generate};
 use crate::testing::project;
@@ -137,7 +136,7 @@ fn a_decomposition_carries_the_drift_and_has_the_slopes() {
             let (false, &[at]) = (serviced.is_shared, &serviced.path[..]) else {
                 continue;
             };
-            let event: EventId = system.event_at(at);
+            let event = system.event_at(at);
             let part = case.instance.chance(system.member_of(event)?.part());
             let slope = slopes.get(&[], event);
             let frequency = slope.frequency.times(part.p) - slope.down.times(part.f);

@@ -24,7 +24,7 @@ impl<'a> Unrolled<'a> {
         let Kind::Strip(cell) = &strip.kind else {
             return Err(Error::new("only a strip can be unrolled"));
         };
-        let (system, places): (Arc<System>, Vec<Position>) = strip.unrolled(cell, cells)?;
+        let (system, places) = strip.unrolled(cell, cells)?;
         let mut prepared = inner_instances(instance);
         let network =
             Compiler::of(instance).instance(&system, instance.time(), control, &mut prepared)?;
@@ -52,7 +52,7 @@ impl<'a> Unrolled<'a> {
         if given.is_empty() {
             return or_zero(&self.network, 1, control);
         }
-        let events: Vec<Option<EventId>> = self.events();
+        let events = self.events();
         let translate = |own: &Given| {
             Some(Given {
                 event: events[own.event.0]?,

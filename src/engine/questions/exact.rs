@@ -102,7 +102,7 @@ fn exact_without_failover(
     control: &Control,
 ) -> Result<Chance<BigRational>> {
     let Some(block) = instance.block(part) else {
-        let typed: Option<Chance<BigRational>> = instance.system.table.parts.get(part).steady(0);
+        let typed = instance.system.table.parts.get(part).steady(0);
         return Ok(typed.unwrap_or_else(|| instance.values.precise(part, 0)));
     };
     let ExactOutcome {

@@ -30,7 +30,7 @@ impl Instance {
         if self.system.slot_events() * size_of::<Wide>() > self.plan.budget {
             return Err(over_budget("the importance table", self.plan.budget));
         }
-        let decomposer: Decomposer = Decomposer::new(self, &[]);
+        let decomposer = Decomposer::new(self, &[]);
         let run = |(method, allowance): Attempt, control: &Control| match method {
             // A standby group is one event, and has none inside it.
             Method::MarkovChain => Ok(Reply::Settled(Sensitivity::default())),

@@ -42,7 +42,7 @@ impl Instance {
 
     /// Gives the outcome with some events held up or down.
     pub fn outcome_given(&self, given: &[Given], control: &Control) -> Result<Outcome> {
-        let cells: usize = self.system.table.cells();
+        let cells = self.system.table.cells();
         if self.system.is_dependent() {
             return by_route(self, &[cells], given, control)?[0].ok_or_else(|| no_ending(cells));
         }
@@ -116,7 +116,7 @@ pub fn by_route(
     control: &Control,
 ) -> Result<Outcomes> {
     control.begin("evaluating");
-    let decomposer: Decomposer = Decomposer::new(instance, given);
+    let decomposer = Decomposer::new(instance, given);
     let run = |(method, allowance): Attempt, control: &Control| -> Result<Reply<Outcomes>> {
         let each = |one: &dyn Fn(usize) -> Result<Option<Outcome>>| {
             let outcomes: Result<Outcomes> = sizes.iter().map(|&cells| one(cells)).collect();
@@ -131,7 +131,7 @@ pub fn by_route(
             Method::Kernel if !given.is_empty() => Ok(Reply::Declined),
             Method::Kernel => kernel::outcomes(instance, sizes, control).map(Reply::from),
             Method::TransferMatrix => {
-                let outcomes: Outcomes = transfer::outcomes(instance, sizes, control)?;
+                let outcomes = transfer::outcomes(instance, sizes, control)?;
                 if let (Steps::Network(routes), Allowance::InTime) =
                     (&instance.plan.steps, allowance)
                 {
@@ -165,7 +165,7 @@ pub fn by_route(
             _ => Ok(Reply::Declined),
         }
     };
-    let (outcomes, method): (Outcomes, Method) = route::answer(
+    let (outcomes, method) = route::answer(
         instance,
         Question::Outcome,
         sizes.last().copied().unwrap_or(0),

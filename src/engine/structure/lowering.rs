@@ -58,9 +58,9 @@ fn shared_parts(system: &System) -> Vec<SharedPart> {
     let Some(shared) = system.sharing.as_ref().map(|sharing| &*sharing.system) else {
         return Vec::new();
     };
-    let mut next: usize = system.events + shared.own_events();
+    let mut next = system.events + shared.own_events();
     let part = |row: usize| {
-        let first_inside: usize = next;
+        let first_inside = next;
         next += shared
             .member_of(EventId(row))
             .map_or(0, |member| shared.events_inside(&member));
@@ -111,7 +111,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn at_least(&mut self, k: usize, mut inputs: Vec<u32>) -> u32 {
-        let k: usize = k.saturating_sub(inputs.iter().filter(|&&input| input == TRUE).count());
+        let k = k.saturating_sub(inputs.iter().filter(|&&input| input == TRUE).count());
         inputs.retain(|&input| input > FALSE);
         match (k, &inputs[..]) {
             (0, _) => TRUE,
@@ -133,7 +133,7 @@ impl<'a> Lowering<'a> {
         match owner.block(part) {
             _ if part <= Parts::ALIAS => Ok(TRUE),
             Some(block) if block.system.needs_shared_parts => {
-                let first: usize = *inside;
+                let first = *inside;
                 *inside += block.system.events;
                 let gate = self.system(block, block.system.table.cells(), first)?;
                 Ok(self.with_switch(gate, owner, part, id))
@@ -272,10 +272,10 @@ impl<'a> Lowering<'a> {
         let table = &system.table;
         self.slots_left =
             (self.slots_left.checked_sub(cells * table.width())).ok_or_else(too_many_slots)?;
-        let mut inside: usize = first + system.own_events();
+        let mut inside = first + system.own_events();
         let mut commons: Vec<u32> = Vec::new();
         for (index, common) in (0..).zip(&table.lists.commons) {
-            let id: EventId = system.event_of(Need::Common(index)).after(first);
+            let id = system.event_of(Need::Common(index)).after(first);
             commons.push(self.part(owner, common.part, id, &mut inside)?);
         }
         let mut inputs: Vec<u32> = Vec::new();
@@ -283,9 +283,9 @@ impl<'a> Lowering<'a> {
         for run in table.runs(cells) {
             for cell in run.cells() {
                 for (slot, &part) in run.slots.iter().enumerate() {
-                    let id: EventId = system.event_at(Position { cell, slot }).after(first);
-                    let gate: u32 = if system.holds_component(&run, cell, slot) {
-                        let gate: u32 = self.part(owner, part, id, &mut inside)?;
+                    let id = system.event_at(Position { cell, slot }).after(first);
+                    let gate = if system.holds_component(&run, cell, slot) {
+                        let gate = self.part(owner, part, id, &mut inside)?;
                         self.with_window(gate, owner, part, id)
                     } else {
                         TRUE
@@ -293,7 +293,7 @@ impl<'a> Lowering<'a> {
                     if system.has_failover_events()
                         && let Some(failover) = system.failover_of(part)
                     {
-                        let id: EventId = system.failover_at(cell).after(first);
+                        let id = system.failover_at(cell).after(first);
                         all.push(self.part(owner, failover.event, id, &mut inside)?);
                     }
                     inputs.push(self.with_needs(gate, table.needs_of(run.row, slot), &commons)?);
@@ -316,7 +316,7 @@ impl<'a> Lowering<'a> {
             within: Vec::new(),
             window,
         });
-        let window: u32 = self.add(Gate::Event(self.structure.events.len() as u32 - 1));
+        let window = self.add(Gate::Event(self.structure.events.len() as u32 - 1));
         self.at_least(2, vec![gate, window])
     }
 

@@ -55,7 +55,7 @@ impl Gate<'_> {
         match &owner.system.kind {
             Kind::Network(graph) => Some((graph.clone(), inputs.clone())),
             Kind::Strip(strip) => {
-                let (graph, places): (Graph, Vec<Position>) = strip.unrolled(*cells);
+                let (graph, places) = strip.unrolled(*cells);
                 let input = |&at: &Position| inputs[owner.system.event_at(at).0];
                 Some((Arc::new(graph), places.iter().map(input).collect()))
             }
@@ -115,7 +115,7 @@ impl Structure<'_> {
     /// Gives the events that a gate needs, where it is just all of them.
     pub fn conjunction(&self, gate: u32) -> Vec<EventId> {
         let mut seen: rustc_hash::FxHashSet<u32> = Default::default();
-        let mut ahead: Vec<u32> = vec![gate];
+        let mut ahead = vec![gate];
         let mut events: Vec<EventId> = Vec::new();
         while let Some(gate) = ahead.pop() {
             match &self.gates[gate as usize] {

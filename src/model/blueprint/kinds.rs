@@ -62,8 +62,11 @@ pub enum EntryPlace {
 /// These entries name params, each as it is spelled there.
 #[derive(Clone, Debug, Default)]
 pub struct Constants {
-    pub entries: Vec<(EntryPlace, String, Vec<(String, u32)>)>,
+    pub entries: Vec<(EntryPlace, String, Spellings)>,
 }
+
+/// Each param that an entry names, with its index.
+type Spellings = Vec<(String, u32)>;
 
 pub fn amount(value: &Value, params: &Params) -> Result<Exact> {
     let amount = value.under(params, Dimension::Plain)?;

@@ -70,10 +70,10 @@ impl<'a> Cases<'a> {
         };
         let states = (0..own.len() as u32).map(|row| deduction.resolve(&shared.table, row));
         let states: States = states.collect::<Result<_>>()?;
-        let mut system: System = self.given(written, &states)?;
+        let mut system = self.given(written, &states)?;
         if system.needs_shared_parts {
             // A pivot is no longer an event: what needs one that is down has been cut off.
-            let mut rest: System = self.given(shared, &states)?;
+            let mut rest = self.given(shared, &states)?;
             rest.table = rest
                 .table
                 .with_column(|row, part| own[row].map_or(part, |_| Parts::ALIAS));
@@ -82,7 +82,7 @@ impl<'a> Cases<'a> {
                 first_cells: first_cells.clone(),
             });
         }
-        let system: Arc<System> = Arc::new(system);
+        let system = Arc::new(system);
         let case =
             self.compiler
                 .instance(&system, self.instance.time(), control, &mut self.prepared)?;
@@ -108,7 +108,7 @@ impl<'a> Cases<'a> {
             .used_blocks()
             .filter(|(_, block)| block.needs_shared_parts)
         {
-            let version: Arc<System> = self.version(block, states)?;
+            let version = self.version(block, states)?;
             table
                 .parts
                 .set_pattern(table.parts.pattern_of(part), Part::Block(version));
@@ -119,7 +119,7 @@ impl<'a> Cases<'a> {
     }
 
     fn version(&mut self, block: &Arc<System>, states: &States) -> Result<Arc<System>> {
-        let address: *const System = Arc::as_ptr(block);
+        let address = Arc::as_ptr(block);
         let (named, versions) = self
             .blocks
             .entry(address)
@@ -128,7 +128,7 @@ impl<'a> Cases<'a> {
         if let Some(known) = versions.get(&key) {
             return Ok(known.clone());
         }
-        let version: Arc<System> = Arc::new(self.given(block, states)?);
+        let version = Arc::new(self.given(block, states)?);
         self.blocks
             .entry(address)
             .or_default()

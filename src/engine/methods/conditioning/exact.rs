@@ -31,7 +31,7 @@ fn mixed(
     up: &Chance<BigRational>,
     down: &Chance<BigRational>,
 ) -> Chance<BigRational> {
-    let chance: BigRational = sum_of_products(&[(p, &up.p), (q, &down.p)]);
+    let chance = sum_of_products(&[(p, &up.p), (q, &down.p)]);
     Chance {
         q: BigRational::new_raw(chance.denom() - chance.numer(), chance.denom().clone()),
         p: chance,
@@ -70,12 +70,12 @@ impl Cases<'_> {
         };
         let mut side = |is_up: bool| {
             are_up.push(is_up);
-            let fractions: Result<Fractions> = self.exact_given(are_up, chances, sizes, control);
+            let fractions = self.exact_given(are_up, chances, sizes, control);
             are_up.pop();
             fractions
         };
-        let up: Fractions = side(true)?;
-        let down: Fractions = side(false)?;
+        let up = side(true)?;
+        let down = side(false)?;
         Ok(up
             .into_iter()
             .zip(down)

@@ -66,7 +66,7 @@ impl Walk<'_> {
         outer: Influence,
     ) -> Result<()> {
         let sensitivity = measured.sensitivity(self.control)?;
-        let outcome: Outcome = sensitivity
+        let outcome = sensitivity
             .outcome
             .map_or_else(|| measured.outcome(self.control), Ok)?;
         self.totals.has_bounded_case |= sensitivity.is_bounded() || outcome.bounds.is_some();
@@ -74,17 +74,16 @@ impl Walk<'_> {
             self.totals.error = self.totals.error.max(sensitivity.error + outcome.error);
         }
         let influence = |event: EventId, part: u32| {
-            let own: Influence =
-                sensitivity.influence(event.after(offset), case.chance(part).q, outcome.down);
+            let own = sensitivity.influence(event.after(offset), case.chance(part).q, outcome.down);
             outer.through(own.widened(measured.spread()))
         };
         let table = &case.system.table;
-        let idle: Influence = self.idle;
-        let mut inside: usize = first + written.own_events();
-        let mut still_inside: usize = offset + case.system.own_events();
+        let idle = self.idle;
+        let mut inside = first + written.own_events();
+        let mut still_inside = offset + case.system.own_events();
         for member in written.members() {
-            let event: EventId = written.event_at(member.position());
-            let part: u32 = table.slots_of(member.run.row)[member.slot];
+            let event = written.event_at(member.position());
+            let part = table.slots_of(member.run.row)[member.slot];
             let own = || {
                 if part == Parts::CUT_OFF {
                     idle
@@ -92,7 +91,7 @@ impl Walk<'_> {
                     influence(event, part)
                 }
             };
-            let count: usize = written.events_inside(&member);
+            let count = written.events_inside(&member);
             match (
                 written.table.parts.variant(member.part()).as_block(),
                 case.block(part),
@@ -111,12 +110,12 @@ impl Walk<'_> {
             inside += count;
         }
         for (index, common) in (0..).zip(&written.table.lists.commons) {
-            let event: EventId = written.event_of(Need::Common(index));
+            let event = written.event_of(Need::Common(index));
             self.add(first + event.0, influence(event, common.part));
         }
         for member in written.members() {
             if let Some(failover) = written.failover_of(member.part()) {
-                let event: EventId = written.failover_at(member.cell);
+                let event = written.failover_at(member.cell);
                 self.add(first + event.0, influence(event, failover.event));
             }
         }
@@ -144,12 +143,12 @@ impl Walk<'_> {
 impl Totals {
     /// Adds a case to each pivot's side, with the chance of the other pivots' states.
     fn add_pivots(&mut self, factors: &[Wide], are_up: &[bool], outcome: &Outcome) {
-        let mut later: Vec<Wide> = vec![Wide::ONE; factors.len() + 1];
+        let mut later = vec![Wide::ONE; factors.len() + 1];
         for (index, &factor) in factors.iter().enumerate().rev() {
             later[index] = later[index + 1] * factor;
         }
         let limits = outcome.limits();
-        let mut earlier: Wide = Wide::ONE;
+        let mut earlier = Wide::ONE;
         for (index, sides) in self.pivots.iter_mut().enumerate() {
             let [up, down] = &mut sides[usize::from(!are_up[index])];
             up.add(earlier * later[index + 1], limits.up);
@@ -161,7 +160,7 @@ impl Totals {
     /// The cases still to come have the chance `rest`, if the pivots have the `supposed` ones.
     fn influences(&self, pivots: &[EventId], supposed: &[Chance], rest: Wide) -> Vec<Influence> {
         let influence = |sums: &[Sum; 3]| {
-            let [birnbaum, improved, worsened]: [Interval; 3] = sums.map(|sum| sum.with_rest(rest));
+            let [birnbaum, improved, worsened] = sums.map(|sum| sum.with_rest(rest));
             Influence {
                 birnbaum,
                 improved,
@@ -172,13 +171,13 @@ impl Totals {
         let lead = |more: Interval, less: Interval| {
             Interval::rounded(more.low - less.high, more.high - less.low)
         };
-        let rounding: f64 = (pivots.len() + 2) as f64 * f64::EPSILON;
+        let rounding = (pivots.len() + 2) as f64 * f64::EPSILON;
         for ((event, [good, bad]), chance) in pivots.iter().zip(&self.pivots).zip(supposed) {
             let [good_up, improved] =
                 good.map(|sum| sum.with_rest(rest / chance.p).widened(rounding));
             let [bad_up, worsened] =
                 bad.map(|sum| sum.with_rest(rest / chance.q).widened(rounding));
-            let birnbaum: Interval = lead(worsened, improved).within(lead(good_up, bad_up));
+            let birnbaum = lead(worsened, improved).within(lead(good_up, bad_up));
             influences[event.0] = Influence {
                 birnbaum,
                 improved,
@@ -218,13 +217,13 @@ impl Cases<'_> {
             error: 0.0,
             has_bounded_case: false,
         };
-        let tolerance: f64 = control.effort().tolerance(FULL_INFLUENCE);
-        let for_cases: Control = self.control(control);
-        let mut enumeration: Enumeration = Enumeration::new(&supposed);
-        let mut pace: Pace = Pace::new(instance.plan.budget, control);
+        let tolerance = control.effort().tolerance(FULL_INFLUENCE);
+        let for_cases = self.control(control);
+        let mut enumeration = Enumeration::new(&supposed);
+        let mut pace = Pace::new(instance.plan.budget, control);
         while let Some((are_up, _)) = enumeration.next() {
             let case = self.prepare(&are_up, &for_cases)?;
-            let outcome: Outcome = case
+            let outcome = case
                 .sensitivity(&for_cases)?
                 .outcome
                 .map_or_else(|| case.outcome(&for_cases), Ok)?;
@@ -238,8 +237,8 @@ impl Cases<'_> {
                 .map(factor)
                 .collect();
             totals.add_pivots(&factors, &are_up, &outcome);
-            let down: Interval = outcome.bounds.unwrap_or(outcome.points()).down;
-            let mut walk: Walk = Walk {
+            let down = outcome.bounds.unwrap_or(outcome.points()).down;
+            let mut walk = Walk {
                 totals: &mut totals,
                 weight: factors
                     .iter()
@@ -255,8 +254,8 @@ impl Cases<'_> {
             if !pace.is_due(&enumeration) {
                 continue;
             }
-            let rest: Wide = enumeration.rest().chance;
-            let influences: Vec<Influence> = totals.influences(&pivots, &supposed, rest);
+            let rest = enumeration.rest().chance;
+            let influences = totals.influences(&pivots, &supposed, rest);
             let is_part = |event: &usize| {
                 !totals.events[*event][2]
                     .with_rest(Wide::ZERO)
@@ -281,7 +280,7 @@ impl Cases<'_> {
                 control.note_bounded();
                 let mut found: Sensitivity = Sensitivity::bounded(influences, None);
                 found.error = 20.0 * totals.error;
-                let is_best: bool =
+                let is_best =
                     error <= tolerance || (totals.has_bounded_case && enumeration.is_finished());
                 return Ok(if is_best {
                     Reply::Settled(found)

@@ -16,7 +16,7 @@ use crate::engine::questions::outcome::{Outcomes, by_route};
 use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::route::Reply;
 use crate::error::Result;
-use crate::model::{Chance, EventId, Given, Need, Parts};
+use crate::model::{Chance, Given, Need, Parts};
 use crate::number::{Double, Interval, Real, Ring, Wide};
 
 /// So many cases may decide the last digits. The later ones are found in plain floats where they can be.
@@ -39,7 +39,7 @@ impl Sum {
 
     /// Gives the sum where terms that add up to at most `rest` are still to come.
     pub fn with_rest(self, rest: Wide) -> Interval {
-        let [low, high]: [Wide; 2] = self.0.map(|end| end.approximate());
+        let [low, high] = self.0.map(|end| end.approximate());
         Interval {
             low,
             high: high + rest,
@@ -106,17 +106,17 @@ impl Totals {
 
     /// No case has a frequency above `most_frequency`.
     fn estimate(&self, rest: Mass, most_frequency: Option<Wide>, tolerance: f64) -> Estimate {
-        let [up, down]: [Interval; 2] = self.chances.map(|sum| sum.with_rest(rest.chance));
-        let (added, taken): (Sum, Sum) = if up.low < down.low {
+        let [up, down] = self.chances.map(|sum| sum.with_rest(rest.chance));
+        let (added, taken) = if up.low < down.low {
             (self.failing[0], self.mending[0])
         } else {
             (self.mending[1], self.failing[1])
         };
-        let unseen: Wide =
+        let unseen =
             rest.chance * most_frequency.unwrap_or(Wide::ZERO) + rest.failing + rest.mending;
-        let own: Interval = self.frequency.with_rest(Wide::ZERO);
-        let added: Interval = added.with_rest(unseen);
-        let taken: Interval = taken.with_rest(unseen);
+        let own = self.frequency.with_rest(Wide::ZERO);
+        let added = added.with_rest(unseen);
+        let taken = taken.with_rest(unseen);
         let error: f64 = 2.0 * self.error;
         let noise: Wide = (own.high + added.high + taken.high) * error.into();
         let frequency: Interval = match most_frequency {
@@ -133,8 +133,8 @@ impl Totals {
                 part.ratio(whole).map_or(1.0, Wide::to_f64).min(1.0)
             }
         };
-        let mut truncation: f64 = share(rest.chance, up.low).max(share(rest.chance, down.low));
-        let mut rounding: f64 = error;
+        let mut truncation = share(rest.chance, up.low).max(share(rest.chance, down.low));
+        let mut rounding = error;
         if most_frequency.is_some() {
             truncation = truncation.max(share(unseen, (own.low + added.low - taken.low).abs()));
             rounding = rounding.max(share(noise, frequency.middle()));
@@ -218,7 +218,7 @@ impl Pace {
 
     /// Even the shortest time allows for each of a few pivots to be down once.
     pub fn is_over(&self, enumeration: &Enumeration) -> bool {
-        let is_late: bool = self.cases >= 4 && self.started.elapsed() > self.time;
+        let is_late = self.cases >= 4 && self.started.elapsed() > self.time;
         enumeration.is_finished() || is_late || enumeration.bytes() > self.budget / 2
     }
 
@@ -249,10 +249,10 @@ impl Cases<'_> {
     fn given_in(&self, case: &Instance, given: &[Given]) -> Vec<Given> {
         let written = &self.instance.system;
         let translate = |&Given { event, is_up }: &Given| {
-            let event: EventId = match event.0.checked_sub(written.events) {
+            let event = match event.0.checked_sub(written.events) {
                 Some(row) => {
                     let shared = &case.system.sharing.as_ref()?.system;
-                    let is_open: bool = !self.pivots.rows.contains(&(row as u32))
+                    let is_open = !self.pivots.rows.contains(&(row as u32))
                         && shared.table.slots_of(row)[0] != Parts::CUT_OFF;
                     is_open.then(|| case.system.event_of(Need::Shared(row as u32)))?
                 }
@@ -290,13 +290,13 @@ impl Cases<'_> {
         let most_frequency: Wide =
             sum_of_frequencies(instance, sizes.last().copied().unwrap_or(0)) * 2.0.into();
         let tolerance: f64 = control.effort().tolerance(FULL / 2.0);
-        let for_cases: Control = self.control(control);
-        let mut totals: Vec<Totals> = vec![Totals::new(chances.len()); sizes.len()];
-        let mut enumeration: Enumeration = Enumeration::new(&chances);
-        let mut pace: Pace = Pace::new(instance.plan.budget, control);
+        let for_cases = self.control(control);
+        let mut totals = vec![Totals::new(chances.len()); sizes.len()];
+        let mut enumeration = Enumeration::new(&chances);
+        let mut pace = Pace::new(instance.plan.budget, control);
         while let Some((are_up, mass)) = enumeration.next() {
             let case = self.prepare(&are_up, &for_cases)?;
-            let outcomes: Outcomes = match &self.given_in(&case, given)[..] {
+            let outcomes = match &self.given_in(&case, given)[..] {
                 [] if pace.cases > WEIGHTY
                     && let Some(found) = kernel::in_plain_floats(&case, sizes, &for_cases)? =>
                 {
@@ -311,9 +311,9 @@ impl Cases<'_> {
             if !pace.is_due(&enumeration) {
                 continue;
             }
-            let rest: Mass = enumeration.rest();
+            let rest = enumeration.rest();
             let estimate = |(totals, &cells): (&Totals, &usize)| {
-                let most: Option<Wide> = instance.is_rated(cells).then_some(most_frequency);
+                let most = instance.is_rated(cells).then_some(most_frequency);
                 totals
                     .can_end
                     .then(|| totals.estimate(rest, most, tolerance))
@@ -326,7 +326,7 @@ impl Cases<'_> {
                 .fold(0.0, f64::max);
             report(truncation, tolerance, control)?;
             if truncation <= tolerance || pace.is_over(&enumeration) {
-                let is_short: bool = truncation > tolerance
+                let is_short = truncation > tolerance
                     || estimates.iter().flatten().any(|own| own.has_cancelled);
                 let outcomes: Outcomes = estimates
                     .into_iter()

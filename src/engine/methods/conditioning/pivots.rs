@@ -21,7 +21,7 @@ pub struct Pivots {
 
 /// Gives the shared parts that are named in a system and in its blocks.
 pub fn named_in(system: &System) -> Vec<u32> {
-    let systems: Vec<&System> = system.with_blocks();
+    let systems = system.with_blocks();
     let mut rows: Vec<u32> = systems
         .iter()
         .flat_map(|own| own.table.lists.shared_rows())
@@ -69,7 +69,7 @@ impl Pivots {
         let mut ahead: Vec<u32> = named_in_blocks(system)
             .chain(named_in_blocks(&shared.system))
             .collect();
-        let own: Vec<u32> = system.table.lists.shared_rows();
+        let own = system.table.lists.shared_rows();
         if ahead.is_empty()
             || (matches!(system.kind.arrangement(), Arrangement::List) && own.len() <= 2 * FEW)
         {
@@ -81,8 +81,8 @@ impl Pivots {
             later: 0,
         };
         for row in shared_behind(table, ahead.into_iter().rev()) {
-            let part: u32 = table.slots_of(row as usize)[0];
-            let is_entangled: bool = shared
+            let part = table.slots_of(row as usize)[0];
+            let is_entangled = shared
                 .block(part)
                 .is_some_and(|block| block.system.needs_shared_parts);
             pivots.later += usize::from(is_entangled);

@@ -82,8 +82,8 @@ impl<'a> Decomposer<'a> {
     }
 
     fn goal(&self, full: f64, share: f64, work: Option<usize>, control: &Control) -> Goal {
-        let time: Duration = control.time().mul_f64(share);
-        let lost: Duration = self.started.elapsed().saturating_sub(self.spent.get());
+        let time = control.time().mul_f64(share);
+        let lost = self.started.elapsed().saturating_sub(self.spent.get());
         Goal {
             tolerance: control.effort().tolerance(full),
             time: time.saturating_sub(lost).max(time / 4),
@@ -93,8 +93,8 @@ impl<'a> Decomposer<'a> {
     }
 
     fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
-        let started: Instant = Instant::now();
-        let found: T = work();
+        let started = Instant::now();
+        let found = work();
         self.spent.set(self.spent.get() + started.elapsed());
         found
     }
@@ -199,7 +199,7 @@ impl<'a> Decomposer<'a> {
             live,
             ..
         } = self.input(control)?;
-        let work: Option<usize> = match allowance {
+        let work = match allowance {
             Allowance::Trial => routes.trial_work(*live),
             Allowance::Share | Allowance::InTime => routes.share_of_work(*live, control)?,
             // A preview adds no work where the chain will follow it, so as not to delay that.
@@ -207,13 +207,12 @@ impl<'a> Decomposer<'a> {
                 (control.is_preview() && *live == 0 && routes.awaits_chain()).then_some(0)
             }
         };
-        let is_last: bool = allowance == Allowance::Full;
+        let is_last = allowance == Allowance::Full;
         if work.is_none() && !is_last {
             return Ok(Reply::Declined);
         }
         let goal = self.goal(self.full_accuracy(), 1.0, work, control);
-        let (bounds, end): (Bounds, End) =
-            self.timed(|| decomposition.bounds(chances, goal, control))?;
+        let (bounds, end) = self.timed(|| decomposition.bounds(chances, goal, control))?;
         if end != End::Reached && !is_last {
             return Ok(Reply::Declined);
         }
@@ -230,13 +229,13 @@ impl<'a> Decomposer<'a> {
         if allowance == Allowance::Full || control.effort().digits.is_some() {
             return self.bounded_sensitivity(input, control).map(Reply::Settled);
         }
-        let seconds: Option<f64> = input.routes.chain_seconds(input.live, control)?;
+        let seconds = input.routes.chain_seconds(input.live, control)?;
         if allowance == Allowance::Trial
             || seconds.is_none_or(|seconds| seconds < QUICK_CHAIN_SECONDS)
         {
             return Ok(Reply::Declined);
         }
-        let work: Option<usize> = input.routes.share_of_work(input.live, control)?;
+        let work = input.routes.share_of_work(input.live, control)?;
         let goal: Goal = self.goal(EVERY_DIGIT, 0.4, work, control);
         let (influences, end) =
             input
@@ -311,9 +310,8 @@ impl<'a> Decomposer<'a> {
             ..
         } = input;
         let goal: Goal = self.goal(FULL, FOR_THE_OUTCOME, None, control);
-        let (bounds, end): (Bounds, End) =
-            self.timed(|| decomposition.bounds(chances, goal, control))?;
-        let outcome: Option<Outcome> = completed(
+        let (bounds, end) = self.timed(|| decomposition.bounds(chances, goal, control))?;
+        let outcome = completed(
             self.instance,
             vec![Some(self.within(bounds)?)],
             &[1],
@@ -345,7 +343,7 @@ impl<'a> Input<'a> {
             laws,
             ..
         } = Lowered::new(instance, given)?;
-        let decomposition: Arc<Decomposition> = routes.decomposition(network);
+        let decomposition = routes.decomposition(network);
         if !decomposition.has_plan(control)? {
             return Err(too_wide());
         }

@@ -151,7 +151,7 @@ impl<'a, M: Measure> Run<'a, M> {
         closing: &Closing,
         meter: &mut Meter,
     ) -> Result<Table<W, M>, Stop> {
-        let join: Join<W, M> = self.join(tables, shared, closing, meter)?;
+        let join = self.join(tables, shared, closing, meter)?;
         meter.work += join.work();
         meter.check(0)?;
         join.run(meter)

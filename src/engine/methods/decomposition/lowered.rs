@@ -6,7 +6,7 @@ use super::plan::WIDEST;
 use crate::engine::instance::Instance;
 use crate::engine::structure::{Opening, Structure};
 use crate::error::{Error, Result};
-use crate::model::{Chance, EventId, Given, Graph, Parts};
+use crate::model::{Chance, Given, Graph, Parts};
 use crate::number::Ring;
 
 pub struct Lowered<'a> {
@@ -37,9 +37,8 @@ impl<'a> Lowered<'a> {
         if graph.has_core_above(WIDEST) {
             return Err(too_wide());
         }
-        let structure: Structure = Structure::new(instance, 1, Opening::Entangled, usize::MAX)?;
-        let mut laws: Vec<(&Instance, u32)> =
-            vec![(instance, Parts::PERFECT); instance.system.all_events()];
+        let structure = Structure::new(instance, 1, Opening::Entangled, usize::MAX)?;
+        let mut laws = vec![(instance, Parts::PERFECT); instance.system.all_events()];
         for event in &structure.events {
             laws[event.id.0] = (event.owner, event.part);
         }
@@ -48,11 +47,11 @@ impl<'a> Lowered<'a> {
         }
         let inputs: &[u32] = structure.gates[structure.top as usize].inputs();
         let events_of = |slot: usize| {
-            let events: Vec<EventId> = structure.conjunction(inputs[slot]);
+            let events = structure.conjunction(inputs[slot]);
             events.into_iter().map(|event| event.0 as u32).collect()
         };
         let chance = |(owner, part): (&Instance, u32)| {
-            let chance: Chance<Precise> = owner.values.precise(part, 0);
+            let chance = owner.values.precise(part, 0);
             let f: Precise = if instance.is_rated(1) {
                 chance.f
             } else {
@@ -60,7 +59,7 @@ impl<'a> Lowered<'a> {
             };
             Chance { f, ..chance }
         };
-        let numbers: Vec<u32> = numbers_by_name(graph);
+        let numbers = numbers_by_name(graph);
         Ok(Lowered {
             network: network(graph, &numbers, laws.len(), events_of),
             numbers,
@@ -73,7 +72,7 @@ impl<'a> Lowered<'a> {
 fn numbers_by_name(graph: &Graph) -> Vec<u32> {
     let mut by_name: Vec<usize> = (0..graph.nodes.len()).collect();
     by_name.sort_by_key(|&node| &graph.nodes[node]);
-    let mut numbers: Vec<u32> = vec![0; by_name.len()];
+    let mut numbers = vec![0; by_name.len()];
     for (number, &node) in (0..).zip(&by_name) {
         numbers[node] = number;
     }

@@ -26,14 +26,14 @@ pub fn bounds<M: Proof>(
     goal: Goal,
     control: &Control,
 ) -> Result<Option<(Vec<Proven>, End)>> {
-    let mut network: Network = with_one_source(network, sources);
-    let source: usize = network.terminals[0] as usize;
+    let mut network = with_one_source(network, sources);
+    let source = network.terminals[0] as usize;
     // A run could tell a certain outcome from a very likely one only by following every state.
     let surely = network.islands(|event| events.is_always_up(event));
     let possibly = network.islands(|event| events.may_be_up(event));
     let mut best = vec![Proven::UNKNOWN; network.nodes];
     for &site in sites {
-        let node: usize = site as usize;
+        let node = site as usize;
         if surely[node] == surely[source] {
             best[node] = Proven::certain(true);
         } else if possibly[node] != possibly[source] {
@@ -42,9 +42,9 @@ pub fn bounds<M: Proof>(
             network.sites.push(site);
         }
     }
-    let mut end: End = End::Reached;
+    let mut end = End::Reached;
     if !network.sites.is_empty() {
-        let plans: Plans = Plans::new(network);
+        let plans = Plans::new(network);
         if plans.get(0, control)?.is_none() {
             return Ok(None);
         }
@@ -71,7 +71,7 @@ pub fn bounds<M: Proof>(
 /// Joins the sources to a new node, which is the only terminal. The new edges need nothing, as every
 /// edge that leads to a source needs that source's events already.
 pub fn with_one_source(mut network: Network, sources: &[u32]) -> Network {
-    let hub: u32 = network.nodes as u32;
+    let hub = network.nodes as u32;
     network.edges.extend(sources.iter().map(|&source| Edge {
         ends: [source, hub],
         needs: Vec::new(),
@@ -94,7 +94,7 @@ struct Scope {
 impl Scope {
     fn with(&self, other: &Scope) -> Scope {
         let union = |one: &[u32], other: &[u32]| {
-            let mut all: Vec<u32> = [one, other].concat();
+            let mut all = [one, other].concat();
             all.sort_unstable();
             all.dedup();
             all
@@ -131,7 +131,7 @@ fn scopes(plan: &Plan) -> Vec<Scope> {
             Step::Join {
                 tables, closing, ..
             } => {
-                let both: Scope = scopes[tables[0]].with(&scopes[tables[1]]);
+                let both = scopes[tables[0]].with(&scopes[tables[1]]);
                 Scope {
                     nodes: without(&both.nodes, &closing.leaving),
                     events: both.events,
@@ -170,17 +170,17 @@ impl<M: Measure> Run<'_, M> {
         meter: &mut Meter,
     ) -> std::result::Result<Vec<(u32, [M; 3])>, Stop> {
         let steps: &[Step] = &self.plan.steps;
-        let scopes: Vec<Scope> = scopes(self.plan);
-        let askers: Vec<Vec<u32>> = self.askers(sites);
+        let scopes = scopes(self.plan);
+        let askers = self.askers(sites);
         let mut is_wanted: Vec<bool> = Vec::with_capacity(steps.len());
         for (step, own) in steps.iter().zip(&askers) {
             is_wanted.push(!own.is_empty() || step.inputs().iter().any(|&input| is_wanted[input]));
         }
-        let mut insides: Vec<Table<W, M>> = self.tables(true, meter)?;
+        let mut insides = self.tables(true, meter)?;
         let mut found: Vec<(u32, [M; 3])> = Vec::with_capacity(sites.len());
-        let root: usize = steps.len() - 1;
+        let root = steps.len() - 1;
         // Each entry is a step with what is outside it, and with the scope of that.
-        let mut open: Vec<(usize, Table<W, M>, &Scope)> = vec![(root, nothing(), &scopes[root])];
+        let mut open = vec![(root, nothing(), &scopes[root])];
         meter.held += open[0].1.bytes();
         while let Some((index, outside, scope)) = open.pop() {
             match &steps[index] {
@@ -194,10 +194,8 @@ impl<M: Measure> Run<'_, M> {
                 } => {
                     for [own, sibling] in [[one, other], [other, one]] {
                         if is_wanted[own] {
-                            let sides: [Side<W, M>; 2] =
-                                [(&outside, scope), (&insides[sibling], &scopes[sibling])];
-                            let table: Table<W, M> =
-                                self.united(sides, &scopes[own], false, meter)?;
+                            let sides = [(&outside, scope), (&insides[sibling], &scopes[sibling])];
+                            let table = self.united(sides, &scopes[own], false, meter)?;
                             meter.held += table.bytes();
                             open.push((own, table, &scopes[own]));
                         }
@@ -212,7 +210,7 @@ impl<M: Measure> Run<'_, M> {
                     for &site in &askers[index] {
                         let edge: Table<W, M> =
                             self.edge(*ends, needs, Some(site), &Closing::default(), meter)?;
-                        let sides: [Side<W, M>; 2] = [(&outside, scope), (&edge, &whole)];
+                        let sides = [(&outside, scope), (&edge, &whole)];
                         let table: Table<W, M> =
                             self.united(sides, &Scope::default(), true, meter)?;
                         found.push((site, table.cases[0].ends));
@@ -227,7 +225,7 @@ impl<M: Measure> Run<'_, M> {
 
     /// Gives each step the sites that are answered at it. A site is answered at its first edge.
     fn askers(&self, sites: &[u32]) -> Vec<Vec<u32>> {
-        let mut is_waiting: Vec<bool> = vec![false; self.plan.is_terminal.len()];
+        let mut is_waiting = vec![false; self.plan.is_terminal.len()];
         for &site in sites {
             is_waiting[site as usize] = true;
         }
@@ -247,13 +245,13 @@ impl<M: Measure> Run<'_, M> {
         can_succeed: bool,
         meter: &mut Meter,
     ) -> std::result::Result<Table<W, M>, Stop> {
-        let both: Scope = of_one.with(of_other);
-        let closing: Closing = Closing {
+        let both = of_one.with(of_other);
+        let closing = Closing {
             leaving: without(&both.nodes, &kept.nodes),
             can_succeed,
         };
-        let shared: Vec<u32> = common(&of_one.events, &of_other.events);
-        let mut table: Table<W, M> = self.joined([one, other], &shared, &closing, meter)?;
+        let shared = common(&of_one.events, &of_other.events);
+        let mut table = self.joined([one, other], &shared, &closing, meter)?;
         for event in without(&both.events, &kept.events) {
             table = self.forget(&table, event, meter)?;
         }

@@ -52,27 +52,27 @@ impl<'a> Diagrammed<'a> {
         allowance: Allowance,
         control: &Control,
     ) -> Result<Self> {
-        let is_trial: bool = allowance == Allowance::Trial;
-        let [most_slots, most_work, most_nodes]: [usize; 3] = if is_trial {
+        let is_trial = allowance == Allowance::Trial;
+        let [most_slots, most_work, most_nodes] = if is_trial {
             TRIAL
         } else {
             [MOST_SLOTS, MOST_WORK, MOST_NODES]
         };
-        let structure: Structure = Structure::new(instance, cells, opening, most_slots)?;
+        let structure = Structure::new(instance, cells, opening, most_slots)?;
         let is_wide =
             |gate: &Gate| matches!(gate, Gate::Arranged { owner, .. } if !owner.plan.is_narrow());
         if is_trial && structure.gates.iter().any(is_wide) {
             return Err(Error::too_large("a wide network is too large for a trial"));
         }
         let gates = formula(&structure, most_work, control)?;
-        let most_nodes: usize = most_nodes.min(instance.plan.budget / BYTES_A_NODE);
-        let levels: usize = 2 * gates.len();
+        let most_nodes = most_nodes.min(instance.plan.budget / BYTES_A_NODE);
+        let levels = 2 * gates.len();
         let build = || {
             with_stack(stack_for(levels), || {
                 compile(&gates, structure.top, most_nodes, control)
             })?
         };
-        let diagrams: Arc<Diagrams> = if cells == instance.system.table.cells() {
+        let diagrams = if cells == instance.system.table.cells() {
             instance
                 .plan
                 .cache
@@ -93,7 +93,7 @@ impl<'a> Diagrammed<'a> {
         with_importance: bool,
         control: &Control,
     ) -> Result<(Outcome, Vec<Wide>, f64)> {
-        let job: DiagramJob = DiagramJob {
+        let job = DiagramJob {
             diagrams: &self.diagrams,
             events: with_importance.then_some(self.structure.events.len()),
             control,
@@ -102,13 +102,13 @@ impl<'a> Diagrammed<'a> {
             let BasicEvent {
                 owner, part, id, ..
             } = self.structure.events[event as usize];
-            let held: Option<&Given> = given.iter().find(|own| own.event == id);
+            let held = given.iter().find(|own| own.event == id);
             (
                 &*owner.values,
                 held.map_or(part, |own| Parts::held(own.is_up)),
             )
         };
-        let skips_floats: bool = with_importance || self.diagrams.nodes() <= SMALL_WORK;
+        let skips_floats = with_importance || self.diagrams.nodes() <= SMALL_WORK;
         for precision in &Precision::RISING[usize::from(skips_floats)..] {
             let (outcome, birnbaum, error) = precision.run(&job, &lookup)?;
             if outcome.error <= tolerance(self.diagrams.depth()) && error <= 1e-12 {
@@ -157,7 +157,7 @@ impl<'a> Diagrammed<'a> {
         for (event, birnbaum) in self.structure.events.iter().zip(birnbaum) {
             found.birnbaum[event.id.0] = birnbaum;
             if event.owner.chance(event.part).q * birnbaum > outcome.down * DOMINANT.into() {
-                let perfect: Given = Given {
+                let perfect = Given {
                     event: event.id,
                     is_up: true,
                 };

@@ -58,7 +58,7 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
     let mut gates: Vec<Gate> = Vec::with_capacity(structure.gates.len());
     let mut stages = structure.stages.iter().peekable();
     for (index, gate) in (0..).zip(&structure.gates) {
-        let inputs: Vec<u32> = gate.inputs().to_vec();
+        let inputs = gate.inputs().to_vec();
         gates.push(match *gate {
             _ if let Some(stage) = stages.next_if(|stage| stage.gate == index) => Gate::Chain {
                 chain: multiplexer(stage.needs.len()),
@@ -78,7 +78,7 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
                     network, places, ..
                 } = Unrolled::new(owner, cells, control)?;
                 network.plan.compile_chain(control)?;
-                let chain: Arc<Chain> = network.plan.chain(&[1])?;
+                let chain = network.plan.chain(&[1])?;
                 let by_slot: Vec<u32> = places
                     .iter()
                     .map(|&at| inputs[owner.system.event_at(at).0])
@@ -89,9 +89,9 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
             structure::Gate::Arranged { owner, cells, .. }
                 if matches!(owner.plan.steps, Steps::Capacity) =>
             {
-                let chain: Arc<Chain> = owner.plan.chain(&[cells])?;
+                let chain = owner.plan.chain(&[cells])?;
                 work += cells * chain.stage(0, 0).work();
-                let cells: usize = if work > most_work { 0 } else { cells };
+                let cells = if work > most_work { 0 } else { cells };
                 in_steps(
                     Arc::new(in_one_stage(&chain, &owner.system.table, cells)),
                     1,
@@ -100,7 +100,7 @@ pub fn formula(structure: &Structure, most_work: usize, control: &Control) -> Re
             }
             structure::Gate::Arranged { owner, cells, .. } => {
                 owner.plan.compile_chain(control)?;
-                let chain: Arc<Chain> = owner.plan.chain(&[cells])?;
+                let chain = owner.plan.chain(&[cells])?;
                 work +=
                     chain.stage(0, 0).work() + cells.saturating_sub(1) * chain.stage(1, 0).work();
                 in_steps(chain, cells, &inputs)

@@ -25,15 +25,15 @@ pub fn sums_below(
     if limit <= DENSE.min(most as u64) && cells <= MOST_DENSE_CELLS {
         return Ok(dense_sums(capacity.of_cells(table, cells), limit));
     }
-    let mut sums: Vec<u64> = vec![0];
+    let mut sums = vec![0];
     let mut work: usize = 0;
     for run in table.runs(cells) {
-        let mut left: u64 = run.count as u64;
+        let mut left = run.count as u64;
         let mut copies: u64 = 1;
         // Batches of 1, 2, 4 and so on make every count of copies.
         while left > 0 {
-            let batch: u64 = copies.min(left);
-            let shift: u64 = batch * capacity.sizes[run.shape];
+            let batch = copies.min(left);
+            let shift = batch * capacity.sizes[run.shape];
             let moved: Vec<u64> = sums
                 .iter()
                 .map(|sum| sum + shift)
@@ -65,27 +65,26 @@ fn dense_sums(sizes: impl Iterator<Item = u64>, limit: u64) -> Vec<u64> {
 
 /// Gives a chain with a stage for each shape of row, for these ascending numbers of cells.
 pub fn chain(capacity: &Capacity, table: &Table, sizes: &[usize], budget: usize) -> Result<Chain> {
-    let cells: usize = sizes.last().copied().unwrap_or(0);
-    let too_much: u64 = (capacity.total(table, cells)? + 1).saturating_sub(capacity.needed);
-    let (limit, mode): (u64, Mode) =
-        if too_much == 0 || (sizes.len() == 1 && too_much < capacity.needed) {
-            (too_much, Mode::F)
-        } else {
-            (capacity.needed, Mode::G)
-        };
-    let most: usize = budget / (4 * size_of::<[u32; 2]>() * (capacity.sizes.len() + 4));
-    let sums: Vec<u64> = sums_below(capacity, table, cells, limit, most)?;
-    let (reached, missed): (u32, u32) = verdicts(mode);
-    let end: u32 = if limit == 0 { reached } else { missed };
+    let cells = sizes.last().copied().unwrap_or(0);
+    let too_much = (capacity.total(table, cells)? + 1).saturating_sub(capacity.needed);
+    let (limit, mode) = if too_much == 0 || (sizes.len() == 1 && too_much < capacity.needed) {
+        (too_much, Mode::F)
+    } else {
+        (capacity.needed, Mode::G)
+    };
+    let most = budget / (4 * size_of::<[u32; 2]>() * (capacity.sizes.len() + 4));
+    let sums = sums_below(capacity, table, cells, limit, most)?;
+    let (reached, missed) = verdicts(mode);
+    let end = if limit == 0 { reached } else { missed };
     let stage = |&size: &u64| {
         let mut ahead: usize = 0;
         let next = (START..).zip(&sums).map(|(own, sum)| {
-            let sum: u64 = sum.saturating_add(size);
+            let sum = sum.saturating_add(size);
             while sums.get(ahead).is_some_and(|&known| known < sum) {
                 ahead += 1;
             }
             // No path with any weight leads to a sum that the cells cannot make.
-            let counted: u32 = if sum < limit && ahead < sums.len() {
+            let counted = if sum < limit && ahead < sums.len() {
                 START + ahead as u32
             } else {
                 reached

@@ -88,7 +88,7 @@ pub fn in_plain_floats(
     sizes: &[usize],
     control: &Control,
 ) -> Result<Option<Outcomes>> {
-    let is_suited: bool = matches!(instance.plan.steps, Steps::BySize(_))
+    let is_suited = matches!(instance.plan.steps, Steps::BySize(_))
         && !instance.system.is_dependent()
         && !instance.system.has_failover_events()
         && instance.system.table.cells() <= 1000;
@@ -106,8 +106,8 @@ pub fn in_plain_floats(
         }
     }
     let chain = instance.plan.chain(sizes)?;
-    let pass: Pass = instance.plan.pass(&chain, sizes);
-    let found: Option<Vec<Outcome>> = plain::outcomes(pass, |part| floats[part as usize], control)?;
+    let pass = instance.plan.pass(&chain, sizes);
+    let found = plain::outcomes(pass, |part| floats[part as usize], control)?;
     found
         .map(|outcomes| {
             completed(

@@ -204,7 +204,7 @@ impl<'a, M: Weight> Convolution<'a, M> {
         row: &Row<M>,
         copies: usize,
     ) -> Result<()> {
-        let [up, down]: [M; 2] = row.own;
+        let [up, down] = row.own;
         for _ in 0..copies {
             convolver.mix((sums, down), (sums, row.size, up), scratch);
             std::mem::swap(sums, scratch);
@@ -267,7 +267,7 @@ impl<'a, M: Weight> Convolution<'a, M> {
     }
 
     pub fn error(&self) -> f64 {
-        let causes: usize = self.instance.system.table.lists.commons.len();
+        let causes = self.instance.system.table.lists.commons.len();
         6.0 * ROUNDING * (self.cells + causes + self.bits + (1 << self.bits)) as f64
     }
 
@@ -318,9 +318,9 @@ impl<'a, M: Weight> Convolution<'a, M> {
     /// Gives the outcome for the list's own demand, unless a chain would give it better.
     pub fn outcome(&self) -> Result<Option<Outcome>> {
         for floor in FLOORS {
-            let distribution: Distribution = self.distribution(floor)?;
-            let is_small: bool = distribution.sums.len() * self.cells < 1_000_000;
-            let outcome: Outcome = distribution.outcome(self.capacity.needed, distribution.dropped);
+            let distribution = self.distribution(floor)?;
+            let is_small = distribution.sums.len() * self.cells < 1_000_000;
+            let outcome = distribution.outcome(self.capacity.needed, distribution.dropped);
             if outcome.error <= if is_small { 1e-12 } else { ROUGH } {
                 return Ok(Some(outcome));
             } else if distribution.dropped == 0.0 {

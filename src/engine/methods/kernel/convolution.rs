@@ -29,7 +29,7 @@ impl Mass {
         let float = |value: Wide| {
             Some(value.to_f64()).filter(|own| value.is_zero() || (1e-45..1e30).contains(own))
         };
-        let flow: f64 = float(f)?;
+        let flow = float(f)?;
         Some([
             Mass {
                 weight: float(p)?,
@@ -165,7 +165,7 @@ impl Convolver {
     ) {
         mixed.clear();
         mixed.reserve(one.len() + other.len());
-        let floor: f64 = self.floor;
+        let floor = self.floor;
         let mut dropped: f64 = 0.0;
         let mut keep = |sum: u64, mass: M| {
             if mass.size() >= floor {
@@ -176,8 +176,8 @@ impl Convolver {
         };
         let mut next: usize = 0;
         for &(sum, mass) in other {
-            let sum: u64 = sum + shift;
-            let mut mass: M = mass * other_factor;
+            let sum = sum + shift;
+            let mut mass = mass * other_factor;
             while let Some(&(own_sum, own)) = one.get(next).filter(|(own_sum, _)| *own_sum <= sum) {
                 next += 1;
                 if own_sum == sum {
@@ -205,8 +205,8 @@ pub fn running_totals(masses: impl Iterator<Item = Mass>) -> Vec<Mass> {
             .into_iter()
             .enumerate()
         {
-            let term: f64 = term - carries[index];
-            let sum: f64 = sums[index] + term;
+            let term = term - carries[index];
+            let sum = sums[index] + term;
             carries[index] = (sum - sums[index]) - term;
             sums[index] = sum;
         }

@@ -33,10 +33,10 @@ impl Distribution {
     /// Gives the results where the demand passes just so many of the sums, and how far rounding may have moved each.
     #[inline]
     pub fn at(&self, passed: usize) -> [Chance<f64>; 2] {
-        let short: Mass = self.below[passed];
-        let enough: Mass = self.above[self.sums.len() - passed];
+        let short = self.below[passed];
+        let enough = self.above[self.sums.len() - passed];
         // The flows within one side cancel, and leave those that cross to the other.
-        let (out, back): (f64, f64) = if short.mending < enough.failing {
+        let (out, back) = if short.mending < enough.failing {
             (short.mending, short.failing)
         } else {
             (enough.failing, enough.mending)
@@ -67,8 +67,7 @@ impl Distribution {
 
     /// Gives the outcome where so many grains are needed, with a further absolute `margin` on each value.
     pub fn outcome(&self, needed: u64, margin: f64) -> Outcome {
-        let [values, margins]: [Chance<f64>; 2] =
-            self.at(self.sums.partition_point(|&sum| sum < needed));
+        let [values, margins] = self.at(self.sums.partition_point(|&sum| sum < needed));
         let share = |value: f64, rounding: f64| {
             if rounding + margin == 0.0 {
                 0.0
@@ -97,7 +96,7 @@ impl Distribution {
     }
 
     pub fn means(&self, capacity: &Capacity, demand: &Demand, has_frequency: bool) -> Served {
-        let grain: f64 = capacity.grain.to_wide().to_f64();
+        let grain = capacity.grain.to_wide().to_f64();
         let ends: Vec<f64> = self.sums.iter().map(|&sum| sum as f64 * grain).collect();
         let mut means = Means::<f64>::new();
         for (passed, band) in demand

@@ -205,7 +205,7 @@ impl Tilted {
 /// Converts to a float, and flushes tiny values to zero, as their products would be slow
 /// subnormals.
 fn plain(value: Wide) -> f64 {
-    let plain: f64 = value.to_f64();
+    let plain = value.to_f64();
     if plain > 1e-100 { plain } else { 0.0 }
 }
 

@@ -23,7 +23,7 @@ const FEW_LIVE: usize = 8;
 
 /// Gives the product chain that serves all these ascending numbers of cells.
 pub fn chain(plan: &Plan, sizes: &[usize], control: &Control) -> Result<Arc<ProductChain>> {
-    let is_own: bool = sizes == [plan.layout.table.cells()];
+    let is_own = sizes == [plan.layout.table.cells()];
     if is_own && let Some(known) = plan.product.get() {
         return Ok(known.clone());
     }
@@ -41,8 +41,8 @@ pub fn chain(plan: &Plan, sizes: &[usize], control: &Control) -> Result<Arc<Prod
     {
         return Err(too_entangled(Some(liveness.most_open)));
     }
-    let earlier: Option<&ProductChain> = earlier.as_ref().map(|(_, product)| &**product);
-    let product: Arc<ProductChain> = Arc::new(widen(
+    let earlier = earlier.as_ref().map(|(_, product)| &**product);
+    let product = Arc::new(widen(
         &plan.layout,
         &chain,
         liveness,
@@ -66,7 +66,7 @@ pub fn outcomes(
     given: &[Given],
     control: &Control,
 ) -> Result<Vec<Option<Outcome>>> {
-    let product: Arc<ProductChain> = chain(&instance.plan, sizes, control)?;
+    let product = chain(&instance.plan, sizes, control)?;
     let mut table: Table = product.table.clone();
     for &Given { event, is_up } in given {
         let drawn = || {
@@ -74,7 +74,7 @@ pub fn outcomes(
                 .events()
                 .find(|&(need, _)| instance.system.event_of(need) == event)
         };
-        let place: Option<Position> = instance
+        let place = instance
             .system
             .position_of(event)
             .or_else(|| Some(drawn()?.1));
@@ -83,7 +83,7 @@ pub fn outcomes(
         }
     }
     control.begin("evaluating");
-    let pass: Pass = Pass {
+    let pass = Pass {
         chain: &product.chain,
         table: &table,
         sizes,
@@ -92,8 +92,7 @@ pub fn outcomes(
         .shared
         .as_ref()
         .map_or(Some(&[][..]), |shared| shared.values.moderate());
-    let is_mostly_distinct: bool =
-        table.row_count() > 1000 && pass.cells() < 50 * table.row_count();
+    let is_mostly_distinct = table.row_count() > 1000 && pass.cells() < 50 * table.row_count();
     if is_mostly_distinct && let Some((own, shared)) = instance.values.moderate().zip(shared) {
         let floats = |part: u32| {
             if part & SHARED == 0 {
@@ -111,10 +110,10 @@ pub fn outcomes(
 
 pub fn sensitivity(instance: &Instance, control: &Control) -> Result<Sensitivity> {
     let system: &System = &instance.system;
-    let cells: usize = system.table.cells();
-    let product: Arc<ProductChain> = chain(&instance.plan, &[cells], control)?;
-    let job: Backward = Backward::new(&product.chain, &product.table, cells, control);
-    let by_slot: Sensitivity = transfer::settled(&job, false, &|part| instance.values_of(part))?;
+    let cells = system.table.cells();
+    let product = chain(&instance.plan, &[cells], control)?;
+    let job = Backward::new(&product.chain, &product.table, cells, control);
+    let by_slot = transfer::settled(&job, false, &|part| instance.values_of(part))?;
     let mut found: Sensitivity = Sensitivity {
         birnbaum: vec![Wide::ZERO; system.all_events()],
         error: by_slot.error,
@@ -126,7 +125,7 @@ pub fn sensitivity(instance: &Instance, control: &Control) -> Result<Sensitivity
         .events()
         .map(|(need, at)| (system.event_of(need), at));
     for (event, at) in slots.chain(drawn).filter(|(_, at)| at.cell < cells) {
-        let index: usize = at.cell * product.table.width() + at.slot;
+        let index = at.cell * product.table.width() + at.slot;
         found.birnbaum[event.0] = by_slot.birnbaum[index];
         if let Some(&down) = by_slot.improved.get(&EventId(index)) {
             found.improved.insert(event, down);

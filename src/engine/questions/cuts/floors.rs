@@ -59,8 +59,7 @@ pub struct Floors {
 impl Evaluator {
     /// Looks for ever larger cuts of a network, for at most so long.
     pub fn floors(&self, time: Duration, control: &Control) -> Result<Floors> {
-        let structure: Structure =
-            Structure::new(&self.instance, 1, Opening::Entangled, MOST_SLOTS)?;
+        let structure = Structure::new(&self.instance, 1, Opening::Entangled, MOST_SLOTS)?;
         let laws = structure
             .events
             .iter()
@@ -86,7 +85,7 @@ impl Evaluator {
         let mut lists: Vec<CutList> = vec![CutList::new(); structure.gates.len()];
         control.within(time, |control| {
             for order in 1..=HIGHEST_ORDER {
-                let limits: Limits = Limits {
+                let limits = Limits {
                     order,
                     budget: self.instance.plan.budget,
                     control,
@@ -101,7 +100,7 @@ impl Evaluator {
         let (graph, inputs) = structure.gates[structure.top as usize]
             .as_graph()
             .unwrap_or_default();
-        let cuts: CutList = std::mem::take(&mut lists[structure.top as usize]);
+        let cuts = std::mem::take(&mut lists[structure.top as usize]);
         let inputs: Vec<&CutList> = inputs.iter().map(|&input| &lists[input as usize]).collect();
         Ok(Floors::new(
             &graph,
@@ -115,8 +114,8 @@ impl Evaluator {
 /// Gives the nodes on each of two sides, if a link between those would join the terminals again.
 fn two_sides(graph: &Graph, failures: &Failures) -> Option<Vec<[bool; 2]>> {
     let is_up = |node: usize| !failures.is_down(graph.node_slot(node));
-    let islands: Vec<usize> = graph.islands(|edge| {
-        let (from, to): (usize, usize) = graph.edges[edge];
+    let islands = graph.islands(|edge| {
+        let (from, to) = graph.edges[edge];
         !failures.is_down(edge) && is_up(from) && is_up(to)
     });
     let mut homes: Vec<usize> = graph.terminals.iter().map(|&node| islands[node]).collect();

@@ -98,12 +98,11 @@ impl Finder<'_> {
         if let Some(known) = self.blocks.get(&std::ptr::from_ref(instance)) {
             return Ok(known.clone());
         }
-        let limits: Limits = self.limits;
+        let limits = self.limits;
         let family: Arc<Family> = if self.is_out_of_reach(instance) {
             Family::of_list(Vec::new(), Vec::new(), limits)?
         } else {
-            let question: Question =
-                Question::Cuts((limits.order < usize::MAX).then_some(limits.order));
+            let question = Question::Cuts((limits.order < usize::MAX).then_some(limits.order));
             let run = |(method, allowance): Attempt, control: &Control| match method {
                 Method::MarkovChain => self.of_group(instance).map(Reply::Settled),
                 Method::DecisionDiagram => self.by_diagram(instance, allowance).map(Reply::Settled),
@@ -128,7 +127,7 @@ impl Finder<'_> {
     fn is_out_of_reach(&self, instance: &Instance) -> bool {
         let system = &instance.system;
         let cells = instance.system.table.cells();
-        let failures: usize = match system.kind {
+        let failures = match system.kind {
             Kind::OutOf { k, mode: Mode::F } => k,
             Kind::OutOf { k, mode: Mode::G } => (cells + 1).saturating_sub(k),
             _ => return false,
@@ -209,11 +208,11 @@ impl Finder<'_> {
             (None, Part::Missing) => return Ok(Factor::Certain { is_up: false }),
             (None, variant) => !matches!(variant, Part::Unrated { .. }),
         };
-        let as_given: Option<Chance> = owner
+        let as_given = owner
             .system
             .failover_of(part)
             .and_then(|_| owner.system.table.parts.get(part).at(owner.time()));
-        let chance: Chance = owner.chance(part);
+        let chance = owner.chance(part);
         Ok(Factor::part(
             event,
             Chance {
@@ -234,7 +233,7 @@ impl Finder<'_> {
                 error.cause_without_advice()
             ))
         };
-        let cells: usize = instance.system.table.cells();
+        let cells = instance.system.table.cells();
         let Diagrammed {
             structure,
             diagrams,
@@ -259,8 +258,8 @@ impl Finder<'_> {
     }
 
     fn by_search(&mut self, instance: &Instance, control: &Control) -> Result<Arc<Family>> {
-        let cells: usize = instance.system.table.cells();
-        let structure: Structure = Structure::new(instance, cells, self.opening, MOST_SLOTS)?;
+        let cells = instance.system.table.cells();
+        let structure = Structure::new(instance, cells, self.opening, MOST_SLOTS)?;
         let factor = |event: &BasicEvent| self.factor(event);
         let factors: Vec<Factor> = structure.events.iter().map(factor).collect::<Result<_>>()?;
         let states: Vec<Option<bool>> = factors.iter().map(Factor::certainty).collect();

@@ -77,8 +77,8 @@ impl<'a> Prober<'a> {
         {
             return Ok(None);
         }
-        let seconds: f64 = time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-        let most_cost: f64 = MOST_COST.min(seconds / SECONDS_A_COST);
+        let seconds = time.map_or(f64::INFINITY, |time| time.as_secs_f64());
+        let most_cost = MOST_COST.min(seconds / SECONDS_A_COST);
         let islands = graph.islands(|_| true);
         let mut nodes = Vec::from_iter(0..graph.nodes.len());
         nodes.sort_by_key(|&node| (islands[node], &graph.nodes[node]));
