@@ -159,3 +159,24 @@ system: {{kind: parallel, components: [{{block: mesh, count: 2}}]}}"
         ranking.err
     );
 }
+
+#[test]
+fn an_rrw_has_only_the_digits_that_the_windows_leave_sure() {
+    let yaml = "system: {kind: series, components: [{name: weak, q: 1e-3, mu: 1},
+        {name: fans, q: 1e-7, mu: 1, count: 3, required: 1, maintenance: 1}]}";
+    let weak = json("nubar importance -", yaml)[0]["rrw"].to_string();
+    // Without it, two fans must fail while the third is serviced, or all three.
+    let rest = 1e-21 + 3.0 / 8760.0 * (1e-14 - 1e-21) * 0.999;
+    let digits = weak
+        .split('e')
+        .next()
+        .unwrap()
+        .replace('.', "")
+        .trim_end_matches('0')
+        .len();
+    assert_close(
+        &weak.parse().unwrap(),
+        1e-3 / rest,
+        10f64.powi(1 - digits as i32).max(1e-9),
+    );
+}

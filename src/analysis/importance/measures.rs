@@ -7,6 +7,7 @@ use crate::number::{Interval, Wide};
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
 /// Criticality has this place in [`KEYS`].
 pub const CRITICALITY: usize = 1;
+const RRW: usize = 4;
 pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", "RRW"];
 
 /// An importance says how one component bears on the whole system.
@@ -24,6 +25,8 @@ pub struct Importance {
     /// A window has here the further errors of three differences: its rise in U, its rise in ν, and U
     /// without it. Its `chance.f` is that rise in ν, which does not follow from the rise in U.
     pub(super) of_window: Option<[f32; 3]>,
+    /// The margin of what the windows add to U, as a share of U. It may be most of what a perfect part leaves.
+    pub(super) doubt_of_windows: f32,
     pub(super) is_at_a_time: bool,
 }
 
@@ -172,7 +175,14 @@ impl Importance {
     /// Gives the relative error of the measure with this index of [`KEYS`], and this value.
     pub fn error_of(&self, index: usize, value: Wide) -> f64 {
         let [of_rise, of_flow, of_improved] = self.of_window.unwrap_or_default();
+        let of_windows = match index == RRW && value.is_finite() {
+            true => (value * f64::from(self.doubt_of_windows).into())
+                .to_f64()
+                .min(1.0),
+            false => 0.0,
+        };
         self.error
+            + of_windows
             + f64::from([of_rise, of_rise, of_flow, 0.0, of_improved][index])
             + if self.is_at_a_time {
                 2.0 * decay_error(value)

@@ -59,6 +59,11 @@ pub fn each(
         improved: excess.value,
         worsened: Wide::ONE + excess.value,
         of_window: None,
+        doubt_of_windows: excess
+            .margin
+            .ratio(system.down)
+            .filter(|_| system.bounds.is_none())
+            .map_or(0.0, Wide::to_f64) as f32,
         is_at_a_time: evaluator.time().is_some(),
         chance: usual.as_chance(),
         system_down: system.down,
