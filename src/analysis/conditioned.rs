@@ -176,7 +176,7 @@ impl Corners {
     ) -> Result<Option<Outcome>> {
         let system = &*varied.system;
         let has_same_plan = Arc::ptr_eq(&varied.instance.plan, &usual.instance.plan);
-        if !has_same_plan || usual.has_windows() || !pays_to_condition(varied) {
+        if !has_same_plan || usual.has_windows() || !pays_to_condition(&varied.instance) {
             return Ok(None);
         }
         let changes = system.table.parts.changes_since(&usual.system.table.parts);

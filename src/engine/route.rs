@@ -5,7 +5,6 @@
 
 use std::time::{Duration, Instant};
 
-use super::evaluator::Evaluator;
 use super::instance::Instance;
 use super::methods::conditioning::Pivots;
 use super::methods::family::{Steps, out_of};
@@ -432,12 +431,12 @@ pub fn prefers_effects(instance: &Instance) -> bool {
 
 /// Tells whether the results with a few parts held up and down are a quicker way to other values of
 /// those parts than a pass is.
-pub fn pays_to_condition(evaluator: &Evaluator) -> bool {
-    let system = &evaluator.system;
+pub fn pays_to_condition(instance: &Instance) -> bool {
+    let system = &instance.system;
     system.slot_events() >= LONG_TABLE
-        && !(system.is_dependent() || system.is_opaque() || evaluator.has_windows())
+        && !(system.is_dependent() || system.is_opaque())
         && system.demand.is_none()
         && system.capacity().is_none()
-        && evaluator.instance.is_coherent_by_kind()
-        && !may_be_bounded(&evaluator.instance)
+        && instance.is_coherent_by_kind()
+        && !may_be_bounded(instance)
 }

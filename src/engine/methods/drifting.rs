@@ -59,7 +59,7 @@ fn in_numbers<N: Real>(
     let all = pass.run(&chance, control)?;
     let of_size = |(totals, &cells): (Option<Totals<Tangent<N>>>, &usize)| {
         let steps = pass.chain.steps(cells);
-        let found = from_totals(totals?, 8.0 * unit, steps, instance.is_rated(cells));
+        let found = from_totals(totals?, 4.0 * unit, steps, instance.is_rated(cells));
         let is_sure = (0.0..=4.0 * tolerance(steps)).contains(&found.outcome.error);
         is_sure.then_some(found)
     };
