@@ -172,3 +172,21 @@ fn stages_give_the_true_means_over_the_demand() {
         Some(())
     });
 }
+
+#[test]
+fn a_decomposition_shows_that_windows_can_lower_the_downtime() {
+    let evaluator = crate::testing::evaluator(
+        "blocks: {site: {kind: parallel, components: [{q: 1e-9, mu: 1}, {lambda: 0.01, mu: 1, failover: 1, maintenance: 876}]}}
+system: {kind: network, terminals: [A, B], nodes: [{name: A, block: site}], edges: [{from: A, to: B, q: 1e-9, mu: 1}]}",
+    );
+    let control = Control::default();
+    let drifts = Drifts::of(&evaluator.instance, &control).unwrap().unwrap();
+    let Reply::Settled(found) = Decomposer::new(&evaluator.instance, &[])
+        .maintained(&drifts, &control)
+        .unwrap()
+    else {
+        panic!("the decomposition declined");
+    };
+    // The failovers take 1 h of each 102, and stop for a tenth of the time.
+    crate::testing::assert_close(-found.added.down.value, 0.1 / 102.0, 1e-6);
+}

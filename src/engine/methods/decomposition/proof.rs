@@ -40,12 +40,17 @@ impl Proven {
     }
 
     pub fn within(self, other: Proven) -> Proven {
-        let excesses = self.excess.into_iter().chain(other.excess);
         Proven {
             bounds: self.bounds.within(other.bounds),
-            excess: excesses.min_by(|one, other| one.margin.total_cmp(&other.margin)),
+            excess: narrowest(self.excess.into_iter().chain(other.excess)),
         }
     }
+}
+
+fn narrowest(figures: impl IntoIterator<Item = Figure>) -> Option<Figure> {
+    figures
+        .into_iter()
+        .min_by(|one, other| one.margin.total_cmp(&other.margin))
 }
 
 pub trait Proof: Measure {
@@ -232,12 +237,14 @@ impl Proof for Drifting {
         };
         let during = |end: Drifting| [end, dropped].map(|end| end.during.weight);
         let usual = |end: Drifting| [end, dropped].map(|end| share * end.usual.weight);
-        let excess = rounding
-            .difference(during(down), usual(down))
-            .within(rounding.difference(usual(up), during(up)));
+        // A window that takes a failover away can lower U, so this difference has a sign.
+        let excesses = [
+            rounding.signed(during(down), usual(down)),
+            rounding.signed(usual(up), during(up)),
+        ];
         Proven {
             bounds: bounds.within(Bounds::UNKNOWN),
-            excess: Some(excess.into()),
+            excess: narrowest(excesses),
         }
     }
 }
@@ -254,6 +261,17 @@ impl Rounding {
     /// Gives the interval from `least` to `least + more`.
     fn between(self, least: Precise, more: Precise) -> Interval {
         self.difference([least, more], [Precise::zero(); 2])
+    }
+
+    /// Gives what [`Rounding::difference`] does, for a difference that may be negative.
+    fn signed(self, one: [Precise; 2], other: [Precise; 2]) -> Figure {
+        let slack = (one[0] + one[1] + other[0] + other[1]) * precise(self.0.into());
+        let half = precise(0.5.into());
+        let middle = Figure {
+            value: (one[0] - other[0] + (one[1] - other[1]) * half).approximate(),
+            margin: ((one[1] + other[1]) * half + slack).approximate(),
+        };
+        middle.widened(f64::EPSILON)
     }
 
     /// Bounds the difference of two values, each given as its least and how much more it may be.
