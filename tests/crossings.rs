@@ -180,3 +180,12 @@ fn an_rrw_has_only_the_digits_that_the_windows_leave_sure() {
         10f64.powi(1 - digits as i32).max(1e-9),
     );
 }
+
+#[test]
+fn a_standby_group_that_is_always_short_of_units_is_in_no_cut() {
+    let yaml = "blocks: {group: {kind: standby, k: 2, components: [{mttf: 50, mttr: 10, maintenance: 24}]}}
+system: {kind: parallel, components: [{block: group}, {name: spare, mttf: 900, mttr: 2}]}";
+    let cuts = json("nubar cuts -", yaml);
+    assert_eq!(cuts.as_array().unwrap().len(), 1);
+    assert_eq!(cuts[0]["parts"], serde_json::json!(["spare"]));
+}

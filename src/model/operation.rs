@@ -164,14 +164,19 @@ impl System {
 
     /// Tells whether a standby group is down without this unit, though all the others are sound.
     pub fn needs_unit(&self, unit: &Component) -> bool {
-        let is_other = |own: &Component| {
-            own.cell != unit.cell && *self.table.parts.variant(own.part()) != Part::Missing
+        self.is_short_with(|other| other.cell != unit.cell)
+    }
+
+    /// Tells whether a standby group is down while just the units that `is_sound` picks are sound.
+    pub fn is_short_with(&self, is_sound: impl Fn(&Component) -> bool) -> bool {
+        let serves = |unit: &Component| {
+            is_sound(unit) && *self.table.parts.variant(unit.part()) != Part::Missing
         };
         match self.capacity() {
-            Some(capacity) => !capacity.is_met_by(self, is_other),
+            Some(capacity) => !capacity.is_met_by(self, serves),
             None => self
                 .k()
-                .is_some_and(|(k, _)| self.members().filter(is_other).count() < k),
+                .is_some_and(|(k, _)| self.members().filter(serves).count() < k),
         }
     }
 

@@ -155,6 +155,9 @@ impl Finder<'_> {
     fn of_group(&mut self, instance: &Instance) -> Result<Arc<Family>> {
         let control: &Control = self.limits.control;
         let system: &System = &instance.system;
+        if system.is_short_with(|_| true) {
+            return Family::of_list(Vec::new(), vec![Vec::new()], self.limits);
+        }
         let events: Vec<Outcome> = match failover::group_events(instance, control)? {
             Some(both) => both.into(),
             None => vec![instance.outcome(control)?],
