@@ -108,7 +108,11 @@ impl Case {
             _ if found[key].is_null() && truth.abs() < 1e-13 * scale => return,
             _ => [number(&found[key]); 2],
         };
-        let holds = low - margin <= truth && truth <= high + margin;
+        // A small difference of large values is written with only its sure digits.
+        let is_rounded = |digits: usize| {
+            format!("{truth:.digits$e}").parse() == Ok(low) && (low - truth).abs() < 1e-11 * scale
+        };
+        let holds = (low - margin <= truth && truth <= high + margin) || (0..9).any(is_rounded);
         self.assert(
             holds,
             format_args!("`{what}` gives {key} = {low:e}..{high:e}, not {truth:e}"),
@@ -382,8 +386,14 @@ fn all_rows(scenario: &mut Scenario) -> impl Iterator<Item = &mut Row> {
 fn any_field_is_set_and_swept_by_its_address() {
     each_case([60, 10], Some, |case| {
         let mut changed = case.scenario.clone();
+        // A ladder's row is written as its default edge, which has no name.
+        let is_written = |row: &Row| {
+            case.yaml.contains(&format!("name: {},", row.name))
+                || case.yaml.contains(&format!("{}: {{", row.name))
+        };
         let mut parts = Vec::from_iter(
-            all_rows(&mut changed).filter(|row| matches!(row.member, Member::Part { .. })),
+            all_rows(&mut changed)
+                .filter(|row| matches!(row.member, Member::Part { .. }) && is_written(row)),
         );
         let chosen = case.seed as usize % parts.len().max(1);
         let Some(Row {
