@@ -6,7 +6,7 @@ use crate::analysis::shares::Share;
 use crate::control::Control;
 use crate::engine::{Evaluator, Extras, Figure};
 use crate::error::Result;
-use crate::model::{Demand, System};
+use crate::model::{Demand, Kind, System};
 use crate::number::format;
 
 const MINUTES_A_YEAR: f64 = 525_600.0;
@@ -31,6 +31,19 @@ pub fn text(figure: Figure, digits: usize) -> String {
     )
 }
 
+/// Only a failover or a matrix lets a window lower U. Otherwise the part of a margin that lies
+/// below 0 is dropped.
+fn with_known_sign(excess: Figure, system: &System) -> Figure {
+    let is_matrix = |system: &&System| matches!(system.kind, Kind::Matrix(_));
+    if !excess.value.is_negative()
+        || system.operations.failover
+        || system.with_blocks().iter().any(is_matrix)
+    {
+        return excess;
+    }
+    excess.interval().into()
+}
+
 impl Operating {
     pub fn of(evaluator: &Evaluator, cells: usize, control: &Control) -> Result<Operating> {
         if evaluator.system.demand.is_none() && !evaluator.has_windows() {
@@ -49,7 +62,7 @@ impl Operating {
         Operating {
             maintenance: extras
                 .excess
-                .map(|excess| excess.times(MINUTES_A_YEAR.into())),
+                .map(|excess| with_known_sign(excess, system).times(MINUTES_A_YEAR.into())),
             delivery: extras.shortfall.zip(system.demand.as_ref()).map(delivery),
         }
     }
@@ -99,4 +112,28 @@ pub fn sources(shares: &[(&str, Share)]) -> Option<String> {
 
 pub fn sentence(shares: &[(&str, Share)]) -> Option<String> {
     Some(format!("The downtime comes from: {}.", sources(shares)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::project;
+
+    #[test]
+    fn what_windows_add_is_negative_only_with_a_failover() {
+        let noise = Figure {
+            value: (-1e-20).into(),
+            margin: 3e-20.into(),
+        };
+        let shown = |more: &str| {
+            let yaml = format!(
+                "system: {{kind: parallel, components: [{{q: 0.1, mu: 1, count: 2, maintenance: 1{more}}}]}}"
+            );
+            with_known_sign(noise, &project(&yaml).unwrap().model.system)
+                .value
+                .to_f64()
+        };
+        assert!((shown("") / 1e-20 - 1.0).abs() < 1e-9);
+        assert_eq!(shown(", failover: 1"), -1e-20);
+    }
 }
