@@ -116,21 +116,18 @@ fn served_by_one_list(
             && (served.shortfall.error() <= ROUGH || distribution.dropped == 0.0)
         {
             let steady = no_failover(instance, cells);
-            let Some(outcome) = completed(
+            let outcome = completed(
                 instance,
-                vec![Some(failover::after(steady, served.outcome))],
-                &[cells],
+                failover::after(steady, served.outcome),
+                cells,
                 control,
-            )?[0] else {
-                return Err(no_ending(cells));
-            };
+            )?;
             let value = steady.q * served.mean_demand + steady.p * served.shortfall.value;
             served.shortfall = Figure {
                 value,
                 margin: served.shortfall.margin + value * outcome.error.into(),
             };
-            let is_known: bool = instance.is_rated(cells) || outcome.frequency.is_none();
-            return Ok(is_known.then_some(Served { outcome, ..served }));
+            return Ok(Some(Served { outcome, ..served }));
         }
     }
     Ok(None)

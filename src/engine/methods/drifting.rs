@@ -15,7 +15,7 @@ use crate::engine::instance::Instance;
 use crate::engine::means::drift::Drifts;
 use crate::engine::means::windows::{self, Maintained};
 use crate::engine::measures::Outcome;
-use crate::engine::questions::outcome::completed;
+use crate::engine::questions::outcome::all_completed;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING, tolerance};
 use crate::engine::slopes::Change;
 use crate::error::Result;
@@ -67,7 +67,7 @@ fn in_numbers<N: Real>(
     let outcomes = found
         .iter()
         .map(|found| found.map(|found| found.outcome.widened(drifts.error, Default::default())));
-    let outcomes = completed(instance, outcomes.collect(), pass.sizes, control)?;
+    let outcomes = all_completed(instance, outcomes.collect(), pass.sizes, control)?;
     let complete = |(found, outcome): (Option<Maintained>, Option<Outcome>)| {
         let (Maintained { mut added, .. }, outcome) = found.zip(outcome)?;
         let smaller = if outcome.up < outcome.down {

@@ -213,13 +213,7 @@ impl<'a> Stages<'a> {
         let cells = self.instance.system.table.cells();
         let mut served = means.finish(&self.demand, slack, self.instance.is_rated(cells), false);
         served.shortfall = served.shortfall.widened(self.instance.values.error);
-        served.outcome = completed(
-            self.instance,
-            vec![Some(served.outcome)],
-            &[cells],
-            self.control,
-        )?[0]
-            .unwrap_or(served.outcome);
+        served.outcome = completed(self.instance, served.outcome, cells, self.control)?;
         Ok(served)
     }
 

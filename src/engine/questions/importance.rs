@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::outcome::{completed, no_ending, vanished};
+use super::outcome::{all_completed, no_ending, vanished};
 use crate::control::Control;
 use crate::engine::budget::over_budget;
 use crate::engine::failover;
@@ -82,5 +82,5 @@ fn outcome_of_structure(instance: &Instance, method: Method, control: &Control) 
     }
     let sizes = [instance.system.table.cells()];
     let outcomes = product::outcomes(instance, &sizes, &[], control)?;
-    completed(instance, outcomes, &sizes, control)?[0].ok_or_else(|| no_ending(sizes[0]))
+    all_completed(instance, outcomes, &sizes, control)?[0].ok_or_else(|| no_ending(sizes[0]))
 }

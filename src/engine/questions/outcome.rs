@@ -173,49 +173,65 @@ pub fn by_route(
         run,
     )?;
     *locked(&instance.known.method) = Some(method);
-    let outcomes = completed(instance, outcomes, sizes, control)?;
+    let outcomes = all_completed(instance, outcomes, sizes, control)?;
     Ok(match method.leaves_out_failovers() {
         true => failover::outcomes(instance, outcomes, sizes),
         false => outcomes,
     })
 }
 
-/// Completes outcomes: it drops a frequency that is not known, and adds the errors of the
-/// values.
-pub fn completed(
+/// Completes the outcome at each size that has one.
+pub fn all_completed(
     instance: &Instance,
-    mut outcomes: Vec<Option<Outcome>>,
+    outcomes: Vec<Option<Outcome>>,
     sizes: &[usize],
     control: &Control,
 ) -> Result<Vec<Option<Outcome>>> {
-    for (outcome, has_frequency) in outcomes
-        .iter_mut()
-        .zip(doubts::has_frequency(instance, sizes, control)?)
-    {
-        let Some(outcome) = outcome else { continue };
-        let flow: Option<Wide> = if instance.unrated.is_none() {
-            outcome.frequency
-        } else {
-            None
-        };
-        check_range(&Outcome {
-            frequency: flow,
-            ..*outcome
-        })?;
-        if !has_frequency {
-            outcome.frequency = None;
-        }
-        let decay =
-            [outcome.up, outcome.as_chance().f].map(|value| error_of_decay(instance, value));
-        *outcome = outcome.widened(
-            instance.values.error + decay[0].max(decay[1]),
-            instance.values.spread,
-        );
-        if outcome.bounds.is_some() {
-            control.note_bounded();
-        }
+    let each = outcomes
+        .into_iter()
+        .zip(doubts::has_frequency(instance, sizes, control)?);
+    each.map(|(outcome, has_frequency)| {
+        outcome
+            .map(|outcome| complete(instance, outcome, has_frequency, control))
+            .transpose()
+    })
+    .collect()
+}
+
+/// Completes the outcome at one number of cells.
+pub fn completed(
+    instance: &Instance,
+    outcome: Outcome,
+    cells: usize,
+    control: &Control,
+) -> Result<Outcome> {
+    let has_frequency = doubts::has_frequency(instance, &[cells], control)?[0];
+    complete(instance, outcome, has_frequency, control)
+}
+
+/// Drops a frequency that is not known, and adds the errors of the values.
+fn complete(
+    instance: &Instance,
+    mut outcome: Outcome,
+    has_frequency: bool,
+    control: &Control,
+) -> Result<Outcome> {
+    check_range(&Outcome {
+        frequency: outcome.frequency.filter(|_| instance.unrated.is_none()),
+        ..outcome
+    })?;
+    if !has_frequency {
+        outcome.frequency = None;
     }
-    Ok(outcomes)
+    let decay = [outcome.up, outcome.as_chance().f].map(|value| error_of_decay(instance, value));
+    let outcome = outcome.widened(
+        instance.values.error + decay[0].max(decay[1]),
+        instance.values.spread,
+    );
+    if outcome.bounds.is_some() {
+        control.note_bounded();
+    }
+    Ok(outcome)
 }
 
 /// Takes the outcome as known, where it has been found without a pass.
@@ -237,7 +253,7 @@ pub fn assume(instance: &Instance, outcome: Outcome) {
 }
 
 /// An exponential magnifies the rounding of its argument.
-pub fn error_of_decay(instance: &Instance, value: Wide) -> f64 {
+fn error_of_decay(instance: &Instance, value: Wide) -> f64 {
     if instance.time().is_some() {
         decay_error(value)
     } else {

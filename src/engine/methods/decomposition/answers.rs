@@ -135,8 +135,7 @@ impl<'a> Decomposer<'a> {
         control: &Control,
     ) -> Result<(Outcome, Figure)> {
         let outcome = Outcome::within(bounds).widened(error, Default::default());
-        let outcome =
-            completed(self.instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome);
+        let outcome = completed(self.instance, outcome, 1, control)?;
         let mut excess = excess
             .unwrap_or(Interval::PROBABILITY.into())
             .widened(self.instance.values.error);
@@ -311,12 +310,7 @@ impl<'a> Decomposer<'a> {
         } = input;
         let goal: Goal = self.goal(FULL, FOR_THE_OUTCOME, None, control);
         let (bounds, end) = self.timed(|| decomposition.bounds(chances, goal, control))?;
-        let outcome = completed(
-            self.instance,
-            vec![Some(self.within(bounds)?)],
-            &[1],
-            control,
-        )?[0];
+        let outcome = Some(completed(self.instance, self.within(bounds)?, 1, control)?);
         let share: f64 = if end == End::Reached {
             0.9
         } else {

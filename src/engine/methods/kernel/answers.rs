@@ -15,7 +15,7 @@ use crate::engine::methods::family::{Steps, out_of};
 use crate::engine::methods::pass::Pass;
 use crate::engine::methods::transfer;
 use crate::engine::precision::SMALL_WORK;
-use crate::engine::questions::outcome::{Outcomes, completed};
+use crate::engine::questions::outcome::{Outcomes, all_completed, completed};
 use crate::engine::rounding::tolerance;
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::engine::slopes::Change;
@@ -110,7 +110,7 @@ pub fn in_plain_floats(
     let found = plain::outcomes(pass, |part| floats[part as usize], control)?;
     found
         .map(|outcomes| {
-            completed(
+            all_completed(
                 instance,
                 outcomes.into_iter().map(Some).collect(),
                 sizes,
@@ -221,14 +221,9 @@ pub fn maintained(
         };
         let is_sure = outcome.error <= (20.0 * between.error).max(tolerance(cells))
             && served.is_none_or(|served| served.shortfall.error() <= ROUGH);
-        if is_sure
-            && let Some(outcome) = completed(
-                instance,
-                vec![Some(outcome.widened(error, Default::default()))],
-                &[cells],
-                control,
-            )?[0]
-        {
+        if is_sure {
+            let outcome = outcome.widened(error, Default::default());
+            let outcome = completed(instance, outcome, cells, control)?;
             let mut added = Change::between(&between.limits(), &outcome.limits());
             if let Some(served) = served {
                 let usual = demand::shortfall(instance, control)?.unwrap_or_default();

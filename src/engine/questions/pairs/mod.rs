@@ -194,9 +194,7 @@ impl<'a> Prober<'a> {
             return Ok(None);
         };
         let mut maintained = maintained.flatten().into_iter().flatten();
-        let finished = |outcome: Outcome| -> Result<Outcome> {
-            Ok(completed(instance, vec![Some(outcome)], &[1], control)?[0].unwrap_or(outcome))
-        };
+        let finished = |outcome: Outcome| completed(instance, outcome, 1, control);
         let probed = |(nodes, outcome): Picked| {
             let results = Results {
                 between: finished(outcome)?,
