@@ -243,6 +243,16 @@ fn is_final(instance: &Instance) -> bool {
     !instance.has_bounded_blocks()
 }
 
+/// Prepares a changed copy of an instance's system, and keeps the blocks that have not changed.
+pub fn variant_of(
+    instance: &Instance,
+    system: &Arc<System>,
+    control: &Control,
+) -> Result<Arc<Instance>> {
+    let mut prepared = inner_instances(instance);
+    Compiler::of(instance).instance(system, instance.time(), control, &mut prepared)
+}
+
 /// Gives the instances of the blocks and the shared parts, and of their blocks.
 pub fn inner_instances(instance: &Instance) -> Prepared {
     let mut prepared = Prepared::default();

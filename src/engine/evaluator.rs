@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::compiler::{Compiler, inner_instances};
+use super::compiler::variant_of;
 use super::figure::Extras;
 use super::instance::Instance;
 use super::means::{self, During, demand, windows};
@@ -174,9 +174,7 @@ impl Evaluator {
             return self.instance.outcome_given(given, control);
         }
         let system = Arc::new(self.system.given(given)?);
-        let mut prepared = inner_instances(&self.instance);
-        let held =
-            Compiler::of(&self.instance).instance(&system, self.time(), control, &mut prepared)?;
+        let held = variant_of(&self.instance, &system, control)?;
         Evaluator::new(held).outcome(control)
     }
 

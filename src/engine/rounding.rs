@@ -6,6 +6,8 @@ use crate::number::Wide;
 pub const ROUNDING: f64 = f64::EPSILON / 2.0;
 /// A result that is exact until its conversion to floats has at most this relative error.
 pub const FINAL_ROUNDING: f64 = 4.0 * ROUNDING;
+/// Whatever underflows is far too small to count beside a result above this.
+pub const SMALLEST_RESULT: f64 = 1e-250;
 
 /// Tells whether two runs with independent rounding errors gave the same value.
 pub fn agree(rough: Wide, fine: Wide) -> bool {

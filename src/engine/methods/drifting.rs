@@ -15,15 +15,13 @@ use crate::engine::instance::Instance;
 use crate::engine::means::drift::Drifts;
 use crate::engine::means::windows::{self, Maintained};
 use crate::engine::measures::Outcome;
+use crate::engine::precision::SMALL_WORK;
 use crate::engine::questions::outcome::all_completed;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING, tolerance};
 use crate::engine::slopes::Change;
 use crate::error::Result;
 use crate::model::{Chance, Parts};
 use crate::number::{Double, Real, Ring, Tangent, Wide, lowest_terms};
-
-/// Up to so many states visited, the pass is in double length from the start.
-const SMALL_WORK: usize = 20_000;
 
 /// Gives the results at each of the pass's sizes, or `None` where they have lost digits.
 pub fn maintained(

@@ -66,14 +66,15 @@ impl<'a> Stages<'a> {
                 list.cases = cases;
                 dropped += lost * list.copies.len() as f64;
             }
-            let served = stages.means(dropped * (1.0 + 2.0 * flows))?;
+            let slack = dropped * (1.0 + 2.0 * flows);
+            let served = stages.means(slack)?;
             // A sum that was dropped must not cost a digit while a lower floor would keep it.
             let allowed = if floor == FLOORS[0] { 1e-16 } else { ROUGH };
             let Chance { p, q, f } = served.outcome.as_chance();
             let results = [p, q, served.outcome.frequency.map_or(q, |_| f)];
-            let is_clear = results.iter().all(|result| {
-                Wide::from(dropped * (1.0 + 2.0 * flows)) <= *result * allowed.into()
-            });
+            let is_clear = results
+                .iter()
+                .all(|result| Wide::from(slack) <= *result * allowed.into());
             if is_clear {
                 return Ok((served.outcome.error <= ROUGH).then_some((stages, served)));
             }

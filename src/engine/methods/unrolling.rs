@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::control::Control;
-use crate::engine::compiler::{Compiler, inner_instances};
+use crate::engine::compiler::variant_of;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::questions::outcome::or_zero;
@@ -25,9 +25,7 @@ impl<'a> Unrolled<'a> {
             return Err(Error::new("only a strip can be unrolled"));
         };
         let (system, places) = strip.unrolled(cell, cells)?;
-        let mut prepared = inner_instances(instance);
-        let network =
-            Compiler::of(instance).instance(&system, instance.time(), control, &mut prepared)?;
+        let network = variant_of(instance, &system, control)?;
         Ok(Unrolled {
             strip,
             network,

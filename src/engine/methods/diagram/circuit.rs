@@ -8,7 +8,7 @@ use super::evaluation::Input;
 use crate::control::Control;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
-use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING, tolerance};
+use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING, SMALLEST_RESULT, tolerance};
 use crate::engine::route::Allowance;
 use crate::engine::structure::Opening;
 use crate::error::{Result, UnlessTooLarge};
@@ -17,8 +17,6 @@ use crate::model::{Chance, System};
 /// With more components or nodes, evaluating just the blocks that have changed is as quick.
 const MOST_COMPONENTS: usize = 1000;
 const MOST_NODES: usize = 3000;
-/// Whatever underflows is far too small to count beside a result above this.
-const SMALLEST_RESULT: f64 = 1e-250;
 
 /// A leaf is one part of one system. All its copies have the same chance.
 #[derive(Clone, Copy)]

@@ -207,9 +207,9 @@ pub fn maintained(
         return Ok(None);
     };
     let (cells, between) = (system.table.cells(), demand::outcome(instance, control)?);
+    let share = system.share_of_windows();
     // An error in a share of the windows is also one in the time between them.
-    let error = drifts.error
-        + convolution.error() * system.share_of_windows() / (1.0 - system.share_of_windows());
+    let error = drifts.error + convolution.error() * share / (1.0 - share);
     for floor in FLOORS {
         let distribution = convolution.distribution(floor)?;
         let demand = system.demand.as_ref().filter(|_| system.follows_demand);

@@ -10,11 +10,10 @@ use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::chain::{START, Step};
 use crate::engine::methods::pass::Pass;
-use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING, tolerance};
+use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING, SMALLEST_RESULT, tolerance};
 use crate::error::Result;
 
 const MOST_STATES: usize = 256;
-const SMALLEST_RESULT: f64 = 1e-250;
 
 /// The first vector holds a weight and its flow. The second holds the flow's slack in its second
 /// lane.

@@ -6,6 +6,5 @@ mod liveness;
 mod states;
 
 pub use answers::{chain, outcomes, sensitivity};
-pub use liveness::Liveness;
-pub use liveness::SHARED;
+pub use liveness::{Liveness, SHARED};
 pub use states::{ProductChain, widen};
