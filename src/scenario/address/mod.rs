@@ -131,18 +131,7 @@ impl Address {
                 return typed.or_else(|| Some(field.value(root, scope)?.to_string()));
             }
         };
-        let inherited = || {
-            let (_, defaults, _) = self.owner.part.as_ref()?;
-            let index = operation::FIELDS
-                .iter()
-                .position(|known| known.key == field.key)?;
-            Some(
-                defaults.practice.as_ref()?.0[index]
-                    .as_ref()?
-                    .number
-                    .to_string(),
-            )
-        };
+        let inherited = || operation::inherited(field, &self.owner.part.as_ref()?.1);
         let usual = match field.form {
             Form::Count { .. } => Some("1"),
             Form::Time { usual: "" } => Some("0"),

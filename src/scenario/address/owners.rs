@@ -5,7 +5,7 @@ use crate::error::{Error, Key, Result};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{FROM, NAME, REQUIRED, TO, count_of};
 use crate::scenario::grammar::{BLOCK, Field, Form, RowRole, Rows, SHARED, Scope, Spec};
-use crate::scenario::kinds::network::{EDGES, KM, NODES, length_of};
+use crate::scenario::kinds::network::{EDGES, NODES, defaults_of_edge};
 use crate::scenario::kinds::strip::{CellShape, N};
 use crate::scenario::kinds::{Description, Family, GraphDefaults, kind_of, matrix};
 use crate::scenario::part_field::{Holder, with_count};
@@ -221,10 +221,8 @@ impl Home<'_> {
         if role == RowRole::Component {
             return Spec::read(self.node.get("defaults"), scope);
         }
-        let GraphDefaults { mut edge, node } = GraphDefaults::read(self.node, scope)?;
-        if let Some(length) = length_of(KM.of(row), self.node, scope)? {
-            edge.figures = edge.with_failure(length.failure_rate(&scope.values)?);
-        }
+        let GraphDefaults { edge, node } = GraphDefaults::read(self.node, scope)?;
+        let edge = defaults_of_edge(&edge, row, self.node, scope)?;
         Ok(if role == RowRole::Node { node } else { edge })
     }
 }

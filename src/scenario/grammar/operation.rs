@@ -3,7 +3,7 @@
 use super::field::{Field, Form};
 use super::scope::Scope;
 use crate::error::{Result, Within};
-use crate::model::Practice;
+use crate::model::{Figures, Practice};
 use crate::scenario::Node;
 
 pub const FAILOVER: Field = Field::new(
@@ -47,4 +47,11 @@ pub fn read(nodes: &[Option<&Node>], scope: &Scope) -> Result<Option<Box<Practic
     }
     practice.check()?;
     Ok(Some(Box::new(practice)))
+}
+
+/// Gives the value that one of [`FIELDS`] takes from these defaults.
+pub fn inherited(field: &Field, defaults: &Figures) -> Option<String> {
+    let index = FIELDS.iter().position(|known| known.key == field.key)?;
+    let value = defaults.practice.as_ref()?.0[index].as_ref()?;
+    Some(value.number.to_string())
 }

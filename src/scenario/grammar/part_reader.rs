@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
 use super::amounts::Amounts;
-use super::field::{BETA, Field};
+use super::field::{BETA, Field, NAME, REQUIRED};
 use super::mapping;
 use super::scope::Scope;
 use super::spec::{BLOCK, NEEDS, SHARED, Spec};
@@ -52,6 +52,32 @@ pub struct Row<'a> {
     pub required: Option<Value>,
     pub beta: Option<Value>,
     pub length: Option<Length>,
+}
+
+impl<'a> Row<'a> {
+    /// Reads the fields that every such row has.
+    pub fn read(
+        spec: &'a Spec,
+        [name, count, required, beta]: [&'a Node; 4],
+        scope: &Scope,
+    ) -> Result<Self> {
+        Ok(Row {
+            spec,
+            name: NAME.optional_text(name)?,
+            count,
+            required: REQUIRED.bound(required, scope)?,
+            beta: BETA.bound(beta, scope)?,
+            length: None,
+        })
+    }
+
+    /// Files its name, if it has one, under the row's index.
+    pub fn add_name(&self, names: &mut Vec<CompactString>, index: usize) {
+        if let Some(name) = self.name {
+            names.resize(index, CompactString::default());
+            names.push(name.into());
+        }
+    }
 }
 
 /// The systems of one file have this in common while they are read.

@@ -170,21 +170,10 @@ pub(super) fn read_rows<'a>(
                  the defaults"
             );
         }
-        let (spec, [name, count, required, beta], shape) = split(row)?;
-        let name: Option<&str> = NAME.optional_text(name)?;
-        if let Some(name) = name {
-            names.resize(index, CompactString::default());
-            names.push(name.into());
-        }
+        let (spec, fields, shape) = split(row)?;
+        let row = Row::read(&spec, fields, parts.scope)?;
+        row.add_name(&mut names, index);
         parts.place = (COMPONENTS.key, index as u32);
-        let row = Row {
-            spec: &spec,
-            name,
-            count,
-            beta: BETA.bound(beta, parts.scope)?,
-            required: REQUIRED.bound(required, parts.scope)?,
-            length: None,
-        };
         let (part, members) = parts.row(&COUNT, row)?;
         parts.table.add_filled_row(&[part], members, shape);
         Ok(())

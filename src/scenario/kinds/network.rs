@@ -84,6 +84,15 @@ pub fn length_of(km: &Node, system: &Node, scope: &Scope) -> Result<Option<Lengt
     Ok(km.zip(cuts).map(|(km, cuts)| Length { km, cuts }))
 }
 
+/// Gives the default `edge` as it is for one row, whose length may set its failure rate.
+pub fn defaults_of_edge(edge: &Spec, row: &Node, system: &Node, scope: &Scope) -> Result<Spec> {
+    let mut edge = edge.clone();
+    if let Some(length) = length_of(KM.of(row), system, scope)? {
+        edge.figures = edge.with_failure(length.failure_rate(&scope.values)?);
+    }
+    Ok(edge)
+}
+
 /// The network's nodes are first those under `nodes`, and then the rest as the edges name them.
 #[derive(Clone, Debug, Default)]
 pub struct Nodes {
@@ -167,20 +176,12 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
             .push((nodes.number(FROM.text(from)?), nodes.number(TO.text(to)?)));
         graph.row_ends.push(index + 1);
         unmeasured += usize::from(length.is_none() && !spec.describes_a_part());
-        let name = NAME.optional_text(name)?;
-        if let Some(name) = name {
-            names.resize(index, CompactString::default());
-            names.push(name.into());
-        }
-        parts.place = (EDGES.key, index as u32);
         let row = Row {
-            spec: &spec,
-            name,
-            count,
-            required: REQUIRED.bound(required, scope)?,
-            beta: BETA.bound(beta, scope)?,
             length,
+            ..Row::read(&spec, [name, count, required, beta], scope)?
         };
+        row.add_name(&mut names, index);
+        parts.place = (EDGES.key, index as u32);
         slots.push(parts.row(&COUNT, row)?.0);
         Ok(())
     })?;

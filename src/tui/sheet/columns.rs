@@ -13,7 +13,7 @@ use crate::scenario::demand::VALUES;
 use crate::scenario::grammar::operation;
 use crate::scenario::kinds::capacity::OWN_DEMAND;
 use crate::scenario::kinds::matrix;
-use crate::scenario::kinds::network::{KM, length_of};
+use crate::scenario::kinds::network::defaults_of_edge;
 
 const SHARED_ROWS: Rows = Rows {
     role: RowRole::Component,
@@ -348,22 +348,9 @@ impl Sheet {
                 defaults.node.clone()
             }
             Parsed::Strip(_, defaults) | Parsed::Network(_, defaults) => {
-                let length = length_of(
-                    KM.of(self.document.root.at(path)),
-                    self.system(),
-                    &self.scope,
-                );
-                let rate = length
-                    .ok()
-                    .flatten()
-                    .and_then(|length| length.failure_rate(&self.scope.values).ok());
-                rate.map_or_else(
-                    || defaults.edge.clone(),
-                    |rate| Spec {
-                        figures: defaults.edge.with_failure(rate),
-                        needs: defaults.edge.needs.clone(),
-                    },
-                )
+                let row = self.document.root.at(path);
+                defaults_of_edge(&defaults.edge, row, self.system(), &self.scope)
+                    .unwrap_or_else(|_| defaults.edge.clone())
             }
         }
     }

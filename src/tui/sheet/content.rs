@@ -69,15 +69,9 @@ impl Sheet {
 
     /// Gives the failover or the window that a row takes from the defaults.
     fn inherited(&self, path: &[Key], field: &Field) -> Option<Shown> {
-        let index = operation::FIELDS
-            .iter()
-            .position(|known| known.key == field.key);
-        let index = index.filter(|_| self.tab != Tab::Settings)?;
-        let usual = self.row_defaults(path.split_last()?.1).figures.practice?;
-        Some(Shown::new(
-            usual.0[index].as_ref()?.number.to_string(),
-            Origin::Inherited,
-        ))
+        let (_, row) = path.split_last().filter(|_| self.tab != Tab::Settings)?;
+        let value = operation::inherited(field, &self.row_defaults(row))?;
+        Some(Shown::new(value, Origin::Inherited))
     }
 
     /// Returns what a field that is left out shows.
