@@ -5,7 +5,7 @@ use crate::model::{Component, Part};
 
 /// Gives the first cell that depends on such a component, and its name.
 pub fn first(instance: &Instance) -> Option<(usize, String)> {
-    let own = own_first_unrated(instance);
+    let in_table = own_first_unrated(instance);
     let shared = instance
         .shared
         .as_ref()
@@ -22,7 +22,10 @@ pub fn first(instance: &Instance) -> Option<(usize, String)> {
                 unrated_name(shared, &first),
             ))
         });
-    own.into_iter().chain(shared).min_by_key(|(cell, _)| *cell)
+    in_table
+        .into_iter()
+        .chain(shared)
+        .min_by_key(|(cell, _)| *cell)
 }
 
 fn unrated_inside(instance: &Instance, part: u32) -> Option<&str> {

@@ -155,8 +155,8 @@ impl Table {
     pub fn with_column(&self, part_for: impl Fn(usize, u32) -> u32) -> Table {
         let mut slots = self.slots.to_vec();
         // A row that is held has its part elsewhere than at its own index.
-        for (row, own) in self.rows.iter().enumerate() {
-            let part = &mut slots[own.source as usize];
+        for (row, listed) in self.rows.iter().enumerate() {
+            let part = &mut slots[listed.source as usize];
             *part = part_for(row, *part);
         }
         Table {
@@ -382,9 +382,9 @@ impl Table {
         let mut end = 0;
         for (index, row) in self.rows.iter().enumerate() {
             let run = self.run(index, end, row.count as usize);
-            let own = run.cells();
-            end = own.end;
-            let inside = own.start.max(cells.start)..own.end.min(cells.end);
+            let of_row = run.cells();
+            end = of_row.end;
+            let inside = of_row.start.max(cells.start)..of_row.end.min(cells.end);
             if inside.is_empty() {
                 rows.push(*row);
                 continue;
@@ -398,9 +398,9 @@ impl Table {
                 needs.extend((0..width).map(|slot| self.list_of(run.row, slot)));
             }
             let pieces = [
-                (row.source, inside.start - own.start),
+                (row.source, inside.start - of_row.start),
                 ((start / width) as u32, inside.len()),
-                (row.source, own.end - inside.end),
+                (row.source, of_row.end - inside.end),
             ];
             let pieces = pieces.into_iter().filter(|(_, count)| *count > 0);
             rows.extend(pieces.map(|(source, count)| Row {

@@ -62,11 +62,11 @@ pub fn read<'a>(
             _ => tenths.map(|tenths| Exact::fraction(tenths, 10)),
         }
     };
-    let own = Spec::default();
+    let blank = Spec::default();
     let goes_by_length = !CUTS.of(node).is_null();
     let has_usual_needs =
-        own.needs_in(&usual).len() > 0 || own.needs_in(&usual).as_text().is_some();
-    let window = own.operation_in(&usual, scope.unit)?.window;
+        blank.needs_in(&usual).len() > 0 || blank.needs_in(&usual).as_text().is_some();
+    let window = blank.operation_in(&usual, scope.unit)?.window;
     // A new link has no group to fail over in.
     let mut usual = usual.figures;
     usual.practice = None;
@@ -77,7 +77,7 @@ pub fn read<'a>(
                 block
                     .name
                     .as_ref()
-                    .is_some_and(|own| own.eq_ignore_ascii_case(name))
+                    .is_some_and(|known| known.eq_ignore_ascii_case(name))
             };
             match system
                 .table

@@ -69,14 +69,14 @@ impl PartField {
 
     /// Returns the component's own figures, and all that it has once the defaults are added.
     pub fn specs(&self, row: &Node, scope: &Scope) -> Result<(Spec, Spec)> {
-        let own = Spec::read(&figures_of(row), scope)?;
-        let implied = self.is_node && own.is_empty() && !self.defaults.describes_a_part();
+        let given = Spec::read(&figures_of(row), scope)?;
+        let implied = self.is_node && given.is_empty() && !self.defaults.describes_a_part();
         let complete = if implied {
             Spec::read(&"1".into(), scope)?
         } else {
-            own.completed(&self.defaults)
+            given.completed(&self.defaults)
         };
-        Ok((own, complete))
+        Ok((given, complete))
     }
 
     pub fn value(&self, root: &Node, scope: &Scope) -> Option<Exact> {
@@ -110,8 +110,8 @@ impl PartField {
             && scope
                 .value(&value.into(), Dimension::Probability)
                 .is_ok_and(|p| p.is_zero() || p == Exact::ONE);
-        let mut replaced =
-            key_for(&row, aspect).map(|(key, own)| (key.to_string(), means_the_same(own, figure)));
+        let mut replaced = key_for(&row, aspect)
+            .map(|(key, given)| (key.to_string(), means_the_same(given, figure)));
         if (drops_rival || is_certain)
             && let Some((key, _)) = key_for(&row, rival)
         {

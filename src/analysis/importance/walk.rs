@@ -26,8 +26,8 @@ impl Scale<'_> {
     /// Gives the bounds of an event, given those of the block that it is in.
     #[cold]
     fn prove(&self, block: &Proven, event: EventId, chance: Chance) -> Proven {
-        let own = self.sensitivity.influence(event, chance.q, self.down);
-        let influence = block.influence.through(own.widened(self.spread));
+        let inside = self.sensitivity.influence(event, chance.q, self.down);
+        let influence = block.influence.through(inside.widened(self.spread));
         Proven {
             influence,
             ..*block
@@ -99,9 +99,9 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                 improved: limits.down,
                 ..Influence::WHOLE
             };
-            proven.map(|own| Proven {
-                influence: own.influence.through(inner),
-                ..*own
+            proven.map(|group| Proven {
+                influence: group.influence.through(inner),
+                ..*group
             })
         };
         let proofs = [half(&failover), half(&units)];
@@ -118,20 +118,20 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
     pub fn whole(
         &mut self,
         instance: &Instance,
-        (own, sensitivity): Measured,
+        (outcome, sensitivity): Measured,
         outer: Option<&Nested>,
         (block, proven): (&Importance, Option<&Proven>),
     ) -> Result<()> {
         // U − qB is used up to a criticality of 0.95, which magnifies its errors twenty times.
-        let own_error = if own.bounds.is_some() {
+        let own_error = if outcome.bounds.is_some() {
             FULL
         } else {
-            own.error
+            outcome.error
         };
         let error = block.error + 20.0 * (sensitivity.error + own_error);
         let scale = Scale {
             sensitivity: &sensitivity,
-            down: own.down,
+            down: outcome.down,
             block,
             proven,
             spread: (1.0 + instance.spread())
@@ -165,11 +165,11 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         failover: Option<&Failover>,
     ) -> Result<()> {
         if failover.is_some() {
-            let own = inner.outcome(self.control)?.as_chance().f;
+            let frequency = inner.outcome(self.control)?.as_chance().f;
             importance.system_frequency = importance
                 .system_frequency
-                .map(|all| all * own.ratio(importance.chance.f).unwrap_or(Wide::ONE));
-            importance.chance.f = own;
+                .map(|all| all * frequency.ratio(importance.chance.f).unwrap_or(Wide::ONE));
+            importance.chance.f = frequency;
         }
         if inner.system.kind.units_interact() {
             self.group(inner, Some(nested), (&importance, nested.proven))

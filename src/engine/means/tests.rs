@@ -80,13 +80,13 @@ impl Case<'_> {
     #[track_caller]
     fn assert_is_the_sum(&self, found: Maintained) {
         let truth = summed(&self.between, &self.each);
-        let [own, summed] = [found, truth].map(|maintained| maintained.outcome.limits());
-        for (own, summed) in [
-            (own.up, summed.up),
-            (own.down, summed.down),
-            (own.frequency, summed.frequency),
+        let [at_once, summed] = [found, truth].map(|maintained| maintained.outcome.limits());
+        for (at_once, summed) in [
+            (at_once.up, summed.up),
+            (at_once.down, summed.down),
+            (at_once.frequency, summed.frequency),
         ] {
-            self.assert_same(own.into(), summed.into(), summed.high);
+            self.assert_same(at_once.into(), summed.into(), summed.high);
         }
         self.assert_same(found.added.down, truth.added.down, summed.down.high);
         self.assert_same(found.added.shortfall, truth.added.shortfall, Wide::ONE);

@@ -139,68 +139,68 @@ impl<'a> PartReader<'a> {
 
     /// Adds the component to the table's parts and lists, and gives its place in them.
     #[inline]
-    pub fn part(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
-        let reference = own.reference_in(&self.defaults.specs[defaults]);
+    pub fn part(&mut self, spec: &Spec, defaults: usize) -> Result<Filling> {
+        let reference = spec.reference_in(&self.defaults.specs[defaults]);
         let is_shared = matches!(reference, Some(Reference::Shared(_)));
         let usual = self.defaults.specs[defaults].practice.as_deref();
-        let is_special: bool = own.practice.is_some() || usual.is_some_and(Practice::has_failover);
-        let likeness = match own.likeness() {
+        let is_special: bool = spec.practice.is_some() || usual.is_some_and(Practice::has_failover);
+        let likeness = match spec.likeness() {
             Some(likeness) if !is_shared && !is_special => likeness,
-            _ => return self.unique_part(own, Recipe::plain(own, defaults)),
+            _ => return self.unique_part(spec, Recipe::plain(spec, defaults)),
         };
-        let key = (defaults, likeness, own.reference().cloned());
+        let key = (defaults, likeness, spec.reference().cloned());
         let pattern = match self.patterns.get(&key) {
             Some(&pattern) => pattern,
             None => {
-                let pattern = self.pattern(Recipe::plain(own, defaults), own.typed())?;
+                let pattern = self.pattern(Recipe::plain(spec, defaults), spec.typed())?;
                 *self.patterns.entry(key).or_insert(pattern)
             }
         };
-        let part = self.table.parts.add_like(pattern, own.typed_numbers());
+        let part = self.table.parts.add_like(pattern, spec.typed_numbers());
         Ok(Filling {
             part,
-            needs: self.needs(own, defaults, None)?,
+            needs: self.needs(spec, defaults, None)?,
         })
     }
 
     /// Adds a node, which is a component only if it or its defaults say how it fails.
     #[inline]
-    pub fn node(&mut self, own: &Spec, defaults: usize) -> Result<Filling> {
+    pub fn node(&mut self, spec: &Spec, defaults: usize) -> Result<Filling> {
         let usual: &Spec = &self.defaults.specs[defaults];
-        if own.is_empty() && !usual.describes_a_part() {
-            if own.practice.is_some() || usual.practice.is_some() {
-                return self.unique_part(own, Recipe::plain(&own.perfect(), defaults));
+        if spec.is_empty() && !usual.describes_a_part() {
+            if spec.practice.is_some() || usual.practice.is_some() {
+                return self.unique_part(spec, Recipe::plain(&spec.perfect(), defaults));
             }
             return Ok(Filling {
                 part: Parts::IMPLIED,
-                needs: self.needs(own, defaults, None)?,
+                needs: self.needs(spec, defaults, None)?,
             });
         }
-        self.part(own, defaults)
+        self.part(spec, defaults)
     }
 
     /// Acts as [`PartReader::part`], for a recipe that no other part has.
-    fn unique_part(&mut self, own: &Spec, mut recipe: Recipe) -> Result<Filling> {
+    fn unique_part(&mut self, spec: &Spec, mut recipe: Recipe) -> Result<Filling> {
         let defaults = recipe.defaults;
-        if let Some(Reference::Shared(name)) = own.reference_in(&self.defaults.specs[defaults]) {
-            if let Some(key) = own.practice.as_deref().and_then(Practice::first_key) {
+        if let Some(Reference::Shared(name)) = spec.reference_in(&self.defaults.specs[defaults]) {
+            if let Some(key) = spec.practice.as_deref().and_then(Practice::first_key) {
                 let cause: &str = "this row is a shared part; give it its maintenance under `shared`, and a failover to the rows that fail";
                 return Err(Error::new(cause).within(key));
             }
             let itself = self.shared_part(name).within(SHARED.key)?;
             return Ok(Filling {
                 part: Parts::ALIAS,
-                needs: self.needs(own, defaults, Some(itself))?,
+                needs: self.needs(spec, defaults, Some(itself))?,
             });
         }
-        let practices = [own, &self.defaults.specs[defaults]].map(|spec| spec.practice.as_deref());
+        let practices = [spec, &self.defaults.specs[defaults]].map(|spec| spec.practice.as_deref());
         if self.is_group && practices.into_iter().flatten().any(Practice::has_failover) {
             recipe.failover_event = Some(self.table.parts.add(Part::Perfect));
         }
         let pattern = self.pattern(recipe, [false; 3])?;
         Ok(Filling {
             part: self.table.parts.add_like(pattern, []),
-            needs: self.needs(own, defaults, None)?,
+            needs: self.needs(spec, defaults, None)?,
         })
     }
 
@@ -359,12 +359,12 @@ impl<'a> PartReader<'a> {
 
     /// Returns the index of the list of what a part needs, which starts with `first`.
     #[inline]
-    fn needs(&mut self, own: &Spec, defaults: usize, first: Option<Need>) -> Result<u32> {
-        let is_usual = own.needs.is_null() && first.is_none();
+    fn needs(&mut self, spec: &Spec, defaults: usize, first: Option<Need>) -> Result<u32> {
+        let is_usual = spec.needs.is_null() && first.is_none();
         if is_usual && let Some(known) = self.usual_lists[defaults] {
             return Ok(known);
         }
-        let names = own.needs_in(&self.defaults.specs[defaults]);
+        let names = spec.needs_in(&self.defaults.specs[defaults]);
         let needs = self
             .named(names)
             .within(NEEDS.key)

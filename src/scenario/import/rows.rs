@@ -17,8 +17,8 @@ use crate::text::quoted;
 
 pub fn check_part(fields: &Node, defaults: &Node) -> Result<()> {
     let read = |node: &Node| Spec::read(&figures_of(node), &Scope::default());
-    let own = read(fields)?;
-    let part = own.part(&*read(if own.is_empty() {
+    let spec = read(fields)?;
+    let part = spec.part(&*read(if spec.is_empty() {
         &Node::Null
     } else {
         defaults

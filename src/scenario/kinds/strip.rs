@@ -420,10 +420,10 @@ fn part_in(
         ),
         Some(Node::Null) => bail!("a value is missing; give one, or remove the key"),
         Some(node) => match Spec::read(node, parts.scope)? {
-            own if slot.is_node() && (!own.needs.is_null() || own.practice.is_some()) => {
-                parts.node(&own, index)
+            spec if slot.is_node() && (!spec.needs.is_null() || spec.practice.is_some()) => {
+                parts.node(&spec, index)
             }
-            own => parts.part(&own, index),
+            spec => parts.part(&spec, index),
         },
         None if slot.is_node() && !parts.defaults.specs[index].describes_a_part() => {
             parts.node(&Spec::default(), index)

@@ -59,16 +59,16 @@ impl<'a> Cases<'a> {
                 &mut self.prepared,
             );
         };
-        let mut own: States = vec![None; shared.table.row_count()];
+        let mut fixed: States = vec![None; shared.table.row_count()];
         for (&row, &is_up) in self.pivots.rows.iter().zip(are_up) {
-            own[row as usize] = Some(is_up);
+            fixed[row as usize] = Some(is_up);
         }
         let mut deduction = Deduction {
             shared: &shared.table,
-            pivots: &own,
-            resolved: vec![None; own.len()],
+            pivots: &fixed,
+            resolved: vec![None; fixed.len()],
         };
-        let states = (0..own.len() as u32).map(|row| deduction.resolve(&shared.table, row));
+        let states = (0..fixed.len() as u32).map(|row| deduction.resolve(&shared.table, row));
         let states: States = states.collect::<Result<_>>()?;
         let mut system = self.given(written, &states)?;
         if system.needs_shared_parts {
@@ -76,7 +76,7 @@ impl<'a> Cases<'a> {
             let mut rest = self.given(shared, &states)?;
             rest.table = rest
                 .table
-                .with_column(|row, part| own[row].map_or(part, |_| Parts::ALIAS));
+                .with_column(|row, part| fixed[row].map_or(part, |_| Parts::ALIAS));
             system.sharing = Some(Sharing {
                 system: Arc::new(rest.with_table(rest.table.clone())?),
                 first_cells: first_cells.clone(),

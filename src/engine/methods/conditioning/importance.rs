@@ -74,8 +74,9 @@ impl Walk<'_> {
             self.totals.error = self.totals.error.max(sensitivity.error + outcome.error);
         }
         let influence = |event: EventId, part: u32| {
-            let own = sensitivity.influence(event.after(offset), case.chance(part).q, outcome.down);
-            outer.through(own.widened(measured.spread()))
+            let inner =
+                sensitivity.influence(event.after(offset), case.chance(part).q, outcome.down);
+            outer.through(inner.widened(measured.spread()))
         };
         let table = &case.system.table;
         let idle = self.idle;
@@ -84,7 +85,7 @@ impl Walk<'_> {
         for member in written.members() {
             let event = written.event_at(member.position());
             let part = table.slots_of(member.run.row)[member.slot];
-            let own = || {
+            let of_event = || {
                 if part == Parts::CUT_OFF {
                     idle
                 } else {
@@ -96,14 +97,14 @@ impl Walk<'_> {
                 written.table.parts.variant(member.part()).as_block(),
                 case.block(part),
             ) {
-                _ if count == 0 => self.add(first + event.0, own()),
+                _ if count == 0 => self.add(first + event.0, of_event()),
                 // It needs a shared block that is no pivot, and so is still in the table around it.
                 (Some(block), Some(version)) if version.system.needs_shared_parts => {
                     self.system(block, inside, version, (measured, still_inside), outer)?;
                     still_inside += version.system.events;
                 }
                 (Some(block), Some(version)) => {
-                    self.system(block, inside, version, (version, 0), own())?
+                    self.system(block, inside, version, (version, 0), of_event())?
                 }
                 _ => (inside..inside + count).for_each(|event| self.add(event, self.idle)),
             }

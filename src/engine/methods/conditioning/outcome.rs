@@ -114,15 +114,15 @@ impl Totals {
         };
         let unseen =
             rest.chance * most_frequency.unwrap_or(Wide::ZERO) + rest.failing + rest.mending;
-        let own = self.frequency.with_rest(Wide::ZERO);
+        let within_cases = self.frequency.with_rest(Wide::ZERO);
         let added = added.with_rest(unseen);
         let taken = taken.with_rest(unseen);
         let error: f64 = 2.0 * self.error;
-        let noise: Wide = (own.high + added.high + taken.high) * error.into();
+        let noise: Wide = (within_cases.high + added.high + taken.high) * error.into();
         let frequency: Interval = match most_frequency {
             Some(_) => Interval::rounded(
-                own.low + added.low - taken.high - noise,
-                own.high + added.high - taken.low + noise,
+                within_cases.low + added.low - taken.high - noise,
+                within_cases.high + added.high - taken.low + noise,
             ),
             None => Interval::exactly(Wide::ZERO),
         };
@@ -136,7 +136,10 @@ impl Totals {
         let mut truncation = share(rest.chance, up.low).max(share(rest.chance, down.low));
         let mut rounding = error;
         if most_frequency.is_some() {
-            truncation = truncation.max(share(unseen, (own.low + added.low - taken.low).abs()));
+            truncation = truncation.max(share(
+                unseen,
+                (within_cases.low + added.low - taken.low).abs(),
+            ));
             rounding = rounding.max(share(noise, frequency.middle()));
         }
         let has_cancelled: bool = rounding > FULL.max(50.0 * error);
@@ -179,7 +182,7 @@ fn sum_of_frequencies(instance: &Instance, cells: usize) -> Wide {
                 + instance
                     .system
                     .failover_of(part)
-                    .map_or(Wide::ZERO, |own| instance.chance(own.event).f)
+                    .map_or(Wide::ZERO, |failover| instance.chance(failover.event).f)
         }
     };
     let slots = table
@@ -190,10 +193,12 @@ fn sum_of_frequencies(instance: &Instance, cells: usize) -> Wide {
         .shared
         .iter()
         .map(|shared| sum_of_frequencies(shared, shared.system.table.cells()));
-    let own = slots
+    let in_table = slots
         .chain(commons)
         .map(|(part, count)| of(part) * (count as f64).into());
-    own.chain(shared).fold(Wide::ZERO, |sum, own| sum + own)
+    in_table
+        .chain(shared)
+        .fold(Wide::ZERO, |sum, term| sum + term)
 }
 
 /// Tells when to look at the sums, and when the time or the memory is used up.
@@ -259,7 +264,7 @@ impl Cases<'_> {
                 None if case
                     .system
                     .member_of(event)
-                    .is_some_and(|own| own.part() == Parts::CUT_OFF) =>
+                    .is_some_and(|member| member.part() == Parts::CUT_OFF) =>
                 {
                     return None;
                 }
@@ -281,7 +286,7 @@ impl Cases<'_> {
         for (chance, &row) in chances.iter_mut().zip(&self.pivots.rows) {
             if let Some(held) = given
                 .iter()
-                .find(|own| own.event == instance.system.event_of(Need::Shared(row)))
+                .find(|held| held.event == instance.system.event_of(Need::Shared(row)))
             {
                 *chance = instance.chance(Parts::held(held.is_up));
             }
@@ -322,15 +327,18 @@ impl Cases<'_> {
             let truncation: f64 = estimates
                 .iter()
                 .flatten()
-                .map(|own| own.truncation)
+                .map(|estimate| estimate.truncation)
                 .fold(0.0, f64::max);
             report(truncation, tolerance, control)?;
             if truncation <= tolerance || pace.is_over(&enumeration) {
                 let is_short = truncation > tolerance
-                    || estimates.iter().flatten().any(|own| own.has_cancelled);
+                    || estimates
+                        .iter()
+                        .flatten()
+                        .any(|estimate| estimate.has_cancelled);
                 let outcomes: Outcomes = estimates
                     .into_iter()
-                    .map(|own| Some(own?.outcome))
+                    .map(|estimate| Some(estimate?.outcome))
                     .collect();
                 return Ok(if is_short {
                     Reply::Provisional(outcomes)

@@ -24,7 +24,7 @@ pub fn named_in(system: &System) -> Vec<u32> {
     let systems = system.with_blocks();
     let mut rows: Vec<u32> = systems
         .iter()
-        .flat_map(|own| own.table.lists.shared_rows())
+        .flat_map(|block| block.table.lists.shared_rows())
         .collect();
     rows.sort_unstable();
     rows.dedup();
@@ -69,11 +69,11 @@ impl Pivots {
         let mut ahead: Vec<u32> = named_in_blocks(system)
             .chain(named_in_blocks(&shared.system))
             .collect();
-        let own = system.table.lists.shared_rows();
+        let named = system.table.lists.shared_rows();
         if ahead.is_empty()
-            || (matches!(system.kind.arrangement(), Arrangement::List) && own.len() <= 2 * FEW)
+            || (matches!(system.kind.arrangement(), Arrangement::List) && named.len() <= 2 * FEW)
         {
-            ahead.extend(own);
+            ahead.extend(named);
         }
         let mut pivots: Pivots = Pivots {
             rows: Vec::new(),

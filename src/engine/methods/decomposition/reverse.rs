@@ -48,8 +48,8 @@ impl<S: Scalar> Adjoint<S> {
 
     #[inline(always)]
     fn add(&mut self, other: &Adjoint<S>, factor: S) {
-        for (own, other) in self.0.iter_mut().zip(other.0) {
-            *own = *own + other * factor;
+        for (lane, other) in self.0.iter_mut().zip(other.0) {
+            *lane = *lane + other * factor;
         }
     }
 }
@@ -145,22 +145,22 @@ impl Run<'_> {
                 }
                 Step::Forget { table, event } => {
                     meter.check(3 * tables[table].bytes())?;
-                    let (before, own) = self.reverse_forget(&tables[table], event, result);
+                    let (before, of_event) = self.reverse_forget(&tables[table], event, result);
                     adjoints[table] = Some(before.completed(&tables[table]));
-                    given[event as usize] = Some(own);
+                    given[event as usize] = Some(of_event);
                 }
                 Step::Require { table, event } => {
                     let [up, down] = self.events[event as usize].map(S::of);
                     let after = &after.ends[0];
-                    let mut own = [Adjoint::zero(); 2];
+                    let mut of_event = [Adjoint::zero(); 2];
                     let before = adjoints[table].insert(TableAdjoints::of(&tables[table]));
                     for (end, mass) in tables[table].cases[0].ends.iter().enumerate() {
                         before.ends[0][end].add(&after[end], up);
                         before.ends[0][end].add(&after[DOWN], down);
-                        own[0].add(&after[end], S::of(*mass));
-                        own[1].add(&after[DOWN], S::of(*mass));
+                        of_event[0].add(&after[end], S::of(*mass));
+                        of_event[1].add(&after[DOWN], S::of(*mass));
                     }
-                    given[event as usize] = Some(own);
+                    given[event as usize] = Some(of_event);
                 }
                 Step::Edge { .. } | Step::Constant { .. } => {}
             }
@@ -176,17 +176,18 @@ impl Run<'_> {
         (result, after): (&Table<W>, &TableAdjoints<S>),
     ) -> (TableAdjoints<S>, [Adjoint<S>; 2]) {
         let mut before = TableAdjoints::of(table);
-        let mut own = [Adjoint::zero(); 2];
+        let mut of_event = [Adjoint::zero(); 2];
         let best = &table.cases[0];
         let alive = S::of(table.alive(&table.cases[0]));
         for (number, cofactors) in self.cofactors(table, event).into_iter().enumerate() {
             let ends = &after.ends[number];
             let index = Index::of(result, &result.cases[number]);
             let chances = self.events[event as usize].map(S::of);
-            for ((case, chance), own) in cofactors.into_iter().zip(chances).zip(&mut own) {
+            for ((case, chance), of_event) in cofactors.into_iter().zip(chances).zip(&mut of_event)
+            {
                 let Some(case) = case else {
-                    own.add(&ends[DOWN], S::of(best.ends[DOWN]));
-                    own.add(&ends[DROPPED], alive);
+                    of_event.add(&ends[DOWN], S::of(best.ends[DOWN]));
+                    of_event.add(&ends[DROPPED], alive);
                     for (end, becomes) in [(UP, DROPPED), (DOWN, DOWN), (DROPPED, DROPPED)] {
                         before.ends[0][end].add(&ends[becomes], chance);
                     }
@@ -194,18 +195,18 @@ impl Run<'_> {
                     continue;
                 };
                 for (end, mass) in table.cases[case].ends.iter().enumerate() {
-                    own.add(&ends[end], S::of(*mass));
+                    of_event.add(&ends[end], S::of(*mass));
                     before.ends[case][end].add(&ends[end], chance);
                 }
                 for number in table.cases[case].states.clone() {
                     let state = &table.states[number];
                     let ahead = &after.states[index.known(result, table.blocks(state))];
-                    own.add(ahead, S::of(state.mass));
+                    of_event.add(ahead, S::of(state.mass));
                     before.states[number].add(ahead, chance);
                 }
             }
         }
-        (before, own)
+        (before, of_event)
     }
 }
 

@@ -173,8 +173,9 @@ impl<M: Measure> Run<'_, M> {
         let scopes = scopes(self.plan);
         let askers = self.askers(sites);
         let mut is_wanted: Vec<bool> = Vec::with_capacity(steps.len());
-        for (step, own) in steps.iter().zip(&askers) {
-            is_wanted.push(!own.is_empty() || step.inputs().iter().any(|&input| is_wanted[input]));
+        for (step, asking) in steps.iter().zip(&askers) {
+            is_wanted
+                .push(!asking.is_empty() || step.inputs().iter().any(|&input| is_wanted[input]));
         }
         let mut insides = self.tables(true, meter)?;
         let mut found: Vec<(u32, [M; 3])> = Vec::with_capacity(sites.len());
@@ -192,12 +193,12 @@ impl<M: Measure> Run<'_, M> {
                     tables: [one, other],
                     ..
                 } => {
-                    for [own, sibling] in [[one, other], [other, one]] {
-                        if is_wanted[own] {
+                    for [side, sibling] in [[one, other], [other, one]] {
+                        if is_wanted[side] {
                             let sides = [(&outside, scope), (&insides[sibling], &scopes[sibling])];
-                            let table = self.united(sides, &scopes[own], false, meter)?;
+                            let table = self.united(sides, &scopes[side], false, meter)?;
                             meter.held += table.bytes();
-                            open.push((own, table, &scopes[own]));
+                            open.push((side, table, &scopes[side]));
                         }
                         meter.held -= std::mem::take(&mut insides[sibling]).bytes();
                     }

@@ -102,10 +102,10 @@ impl<'a> Diagrammed<'a> {
             let BasicEvent {
                 owner, part, id, ..
             } = self.structure.events[event as usize];
-            let held = given.iter().find(|own| own.event == id);
+            let held = given.iter().find(|hold| hold.event == id);
             (
                 &*owner.values,
-                held.map_or(part, |own| Parts::held(own.is_up)),
+                held.map_or(part, |hold| Parts::held(hold.is_up)),
             )
         };
         let skips_floats = with_importance || self.diagrams.nodes() <= SMALL_WORK;

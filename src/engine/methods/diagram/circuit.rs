@@ -123,14 +123,14 @@ impl<'a> Circuit<'a> {
             } else {
                 (bad[1], good[1])
             };
-            let own = [
+            let of_event = [
                 0.0,
                 0.0,
                 f * (larger - smaller),
                 f * larger + slack * (larger - smaller).abs(),
             ];
             values.push(std::array::from_fn(|lane| {
-                p * good[lane] + q * bad[lane] + own[lane]
+                p * good[lane] + q * bad[lane] + of_event[lane]
             }));
         }
         let [up, down, flow, slack] = values[self.top as usize];

@@ -25,7 +25,7 @@ pub(super) struct Row<'a, M = Mass> {
     pub run: Run<'a>,
     pub size: u64,
     /// The part's mass when it is up, and when it is down.
-    own: [M; 2],
+    masses: [M; 2],
     pub cause: Option<(u32, [M; 2])>,
     /// It needs the shared parts with these bits.
     pub needs: usize,
@@ -34,7 +34,7 @@ pub(super) struct Row<'a, M = Mass> {
 impl<M: Weight> Row<'_, M> {
     /// Gives the share of the time that its windows take.
     fn share(&self) -> f64 {
-        (self.own[0] + self.own[1]).share() * self.run.count as f64
+        (self.masses[0] + self.masses[1]).share() * self.run.count as f64
     }
 }
 
@@ -157,7 +157,7 @@ impl<'a, M: Weight> Convolution<'a, M> {
             let mut row = Row {
                 run,
                 size: capacity.sizes[run.shape],
-                own: masses(instance, run.slots[0])?,
+                masses: masses(instance, run.slots[0])?,
                 cause: None,
                 needs: 0,
             };
@@ -180,7 +180,7 @@ impl<'a, M: Weight> Convolution<'a, M> {
         rows.sort_by_key(|row| (row.needs != 0, row.size));
         let flow = |[up, _]: &[M; 2]| up.in_the_long_run(1.0).failing;
         let of_row = |row: &Row<M>| {
-            flow(&row.own) * row.run.count as f64
+            flow(&row.masses) * row.run.count as f64
                 + row.cause.map_or(0.0, |(_, masses)| flow(&masses))
         };
         Some(Convolution {
@@ -204,7 +204,7 @@ impl<'a, M: Weight> Convolution<'a, M> {
         row: &Row<M>,
         copies: usize,
     ) -> Result<()> {
-        let [up, down] = row.own;
+        let [up, down] = row.masses;
         for _ in 0..copies {
             convolver.mix((sums, down), (sums, row.size, up), scratch);
             std::mem::swap(sums, scratch);

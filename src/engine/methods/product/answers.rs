@@ -93,10 +93,10 @@ pub fn outcomes(
         .as_ref()
         .map_or(Some(&[][..]), |shared| shared.values.moderate());
     let is_mostly_distinct = table.row_count() > 1000 && pass.cells() < 50 * table.row_count();
-    if is_mostly_distinct && let Some((own, shared)) = instance.values.moderate().zip(shared) {
+    if is_mostly_distinct && let Some((chances, shared)) = instance.values.moderate().zip(shared) {
         let floats = |part: u32| {
             if part & SHARED == 0 {
-                own[part as usize]
+                chances[part as usize]
             } else {
                 shared[(part & !SHARED) as usize]
             }
