@@ -119,7 +119,7 @@ fn members(system: &System) -> Box<dyn Iterator<Item = Component<'_>> + '_> {
 
 /// Gives the scenario's block that a part is a copy of, or with `required` several copies.
 fn block_behind(instance: &Instance, part: u32) -> Option<&Arc<Instance>> {
-    let block: &Arc<Instance> = instance.block(part)?;
+    let block = instance.block(part)?;
     if block.system.is_row {
         block.blocks().next()
     } else {

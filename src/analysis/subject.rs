@@ -225,7 +225,7 @@ impl Subject {
         let next: AtomicUsize = AtomicUsize::new(0);
         let work = || -> Result<Vec<(usize, Evaluated)>> {
             let compiler: Compiler = compiler.halved();
-            let mut found: Vec<(usize, Evaluated)> = Vec::new();
+            let mut found = Vec::new();
             loop {
                 let index: usize = next.fetch_add(1, Relaxed);
                 if index >= count {
@@ -238,13 +238,13 @@ impl Subject {
                     digits,
                     time_limit: TimeLimit::Set(share),
                 });
-                let outcome: Result<Evaluated> = report(index)
+                let outcome = report(index)
                     .and_then(|()| self.outcome_of(changed(index)?, &compiler, &piece));
                 found.push((index, outcome.inspect_err(|_| next.store(count, Relaxed))?));
             }
         };
         let (one, other) = on_both_cores(work, work);
-        let mut found: Vec<(usize, Evaluated)> = [one?, other?].concat();
+        let mut found = [one?, other?].concat();
         found.sort_by_key(|(index, _)| *index);
         Ok(found.into_iter().map(|(_, outcome)| outcome).collect())
     }
@@ -266,8 +266,7 @@ impl Subject {
             left(),
             Some(asked.map_or(FIRST_DIGITS, |own| own.min(FIRST_DIGITS))),
         );
-        let mut outcomes: Vec<Evaluated> =
-            self.each(study, first, changed, &|done| control.report(done, count))?;
+        let mut outcomes = self.each(study, first, changed, &|done| control.report(done, count))?;
         let each: Duration = 4 * started.elapsed() / count.max(1) as u32;
         let wanted: f64 = control.effort().tolerance(0.0);
         let mut rough: Vec<usize> = (0..count)
@@ -277,10 +276,9 @@ impl Subject {
         rough.truncate(left().div_duration_f64(each) as usize);
         control.begin("tightening the bounds");
         let again = |index: usize| changed(rough[index]);
-        let closer: Vec<Evaluated> =
-            self.each(study, (rough.len(), left(), asked), &again, &|done| {
-                control.report(done, rough.len())
-            })?;
+        let closer = self.each(study, (rough.len(), left(), asked), &again, &|done| {
+            control.report(done, rough.len())
+        })?;
         for (&index, outcome) in rough.iter().zip(closer) {
             if outcome.0.error < outcomes[index].0.error {
                 outcomes[index] = outcome;

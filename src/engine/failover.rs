@@ -60,7 +60,7 @@ fn in_series<N: Ring>(one: &Chance<N>, other: &Chance<N>) -> Chance<N> {
 
 /// Puts so many copies of each event in series.
 fn all_in_series<N: Ring>(events: impl IntoIterator<Item = (Chance<N>, usize)>) -> Chance<N> {
-    let mut all: Chance<N> = Chance {
+    let mut all = Chance {
         p: N::one(),
         q: N::zero(),
         f: N::zero(),
@@ -150,7 +150,7 @@ pub fn fractions(
     let complete = |(structure, &cells): (Option<Chance<BigRational>>, &usize)| {
         let events = failing_over(instance, cells)
             .map(|(run, event)| Ok((instance.exact_chance(event, control)?, run.count)));
-        let steady: Chance<BigRational> = all_in_series(events.collect::<Result<Vec<_>>>()?);
+        let steady = all_in_series(events.collect::<Result<Vec<_>>>()?);
         Ok(structure.map(|chance| in_series(&steady, &chance)))
     };
     structure.into_iter().zip(sizes).map(complete).collect()
@@ -166,7 +166,7 @@ pub fn sensitivity(instance: &Instance, inner: &Sensitivity, structure: Outcome)
     for (run, part) in failing_over(instance, cells) {
         let Chance { p, q, .. } = instance.chance(part);
         let birnbaum = whole.up / p;
-        let is_dominant: bool = q * birnbaum > whole.down * DOMINANT.into();
+        let is_dominant = q * birnbaum > whole.down * DOMINANT.into();
         let without = || {
             let others = failing_over(instance, cells).map(|(other, event)| {
                 (
@@ -207,13 +207,13 @@ pub fn group_events(instance: &Instance, control: &Control) -> Result<Option<[Ou
     let whole = instance.outcome(control)?;
     let up = whole.up / frozen.up;
     let others = whole.as_chance().f - frozen.as_chance().f * up;
-    let lost: f64 = whole
+    let lost = whole
         .as_chance()
         .f
         .ratio(others.abs())
         .map_or(1.0, Wide::to_f64);
     let error = whole.error + frozen.error + short.error;
-    let units: Outcome = Outcome {
+    let units = Outcome {
         up,
         down: short.down / frozen.up,
         // Where the failovers are all but the whole frequency, the rest has no sure digit.

@@ -315,8 +315,8 @@ pub fn answer<T>(
     mut run: impl FnMut(Attempt, &Control) -> Result<Reply<T>>,
 ) -> Result<(T, Method)> {
     let mut widest_has_refused = false;
-    let mut refusal: Option<Error> = None;
-    let mut provisional: Option<(T, Method)> = None;
+    let mut refusal = None;
+    let mut provisional = None;
     let started = Instant::now();
     let time = control.time();
     for attempt @ (method, _) in choose(question, &traits(instance, cells, control)?) {
@@ -363,7 +363,7 @@ pub fn answer<T>(
 
 /// Forecasts how long a network's chain takes, which is no time at all if there can be none.
 fn chain_time(instance: &Instance, control: &Control) -> Result<Duration> {
-    let seconds: Option<f64> = match &instance.plan.steps {
+    let seconds = match &instance.plan.steps {
         Steps::Network(routes) => routes.chain_seconds(0, control)?,
         _ => None,
     };

@@ -323,8 +323,8 @@ impl Table {
     /// that has it now. `more` gives what a part needs besides.
     pub fn installed<'a>(mut self, more: impl Fn(u32) -> &'a [Need]) -> Table {
         let mut lists = NeedLists::default();
-        let mut known: FxHashMap<(u32, &[Need]), u32> = FxHashMap::default();
-        let mut causes: FxHashMap<u32, u32> = FxHashMap::default();
+        let mut known = FxHashMap::default();
+        let mut causes = FxHashMap::default();
         let mut needs = Vec::new();
         for run in self.runs(self.cells) {
             for (slot, Filling { part, needs: list }) in self.fillings(run.row).enumerate() {

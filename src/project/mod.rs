@@ -206,7 +206,7 @@ impl Project {
 
     /// Gives the model of another tree, under the same assignment.
     fn with_tree(&self, root: &Node, control: &Control) -> Result<Model> {
-        let built: Built = self.built.revised(root, &self.applied.params, control)?;
+        let built = self.built.revised(root, &self.applied.params, control)?;
         built.model.holding(&self.assignment.holds)
     }
 

@@ -6,7 +6,7 @@ use crate::analysis::nested::Nested;
 use crate::control::Control;
 use crate::engine::{FULL, Influence, Instance, Outcome, Sensitivity, group_events};
 use crate::error::Result;
-use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position, System, Table};
+use crate::model::{Chance, Component, Event, EventId, Failover, Need, Position, Table};
 use crate::number::{Ring, Wide};
 
 /// A scale holds the sensitivities of a system that is evaluated by itself, and its importance in
@@ -242,7 +242,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         first: usize,
         next: &mut usize,
     ) -> Result<()> {
-        let system: &System = &instance.system;
+        let system = &instance.system;
         let table: &Table = &system.table;
         // The loops are plain, as adapters that copy each of three million components cost more
         // than the pass.

@@ -297,7 +297,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
     } else if rest.len() <= MOST_EVALUATIONS {
         notes.extend(ranking.each_in_time(&Vec::from_iter(rest.iter().map(ends_of)))?);
     } else {
-        let advice: &str = if has_floors {
+        let advice = if has_floors {
             "ask for the best few with --top, or "
         } else {
             ""

@@ -32,7 +32,7 @@ pub fn bands_of(system: &System, demand: &Demand) -> Result<Vec<(Band, Exact)>> 
     ends.sort();
     ends.dedup();
     let floats: Vec<f64> = ends.iter().map(|end| end.to_wide().to_f64()).collect();
-    let bands: Vec<Band> = demand.bands(&floats, |index| ends[index].clone());
+    let bands = demand.bands(&floats, |index| ends[index].clone());
     Ok(bands
         .into_iter()
         .zip(ends.into_iter().chain([peak]))

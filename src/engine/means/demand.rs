@@ -44,7 +44,7 @@ fn with_known_lists(
     lists: &[KnownList],
     control: &Control,
 ) -> Result<Arc<Instance>> {
-    let mut replaced: Replaced = Replaced::default();
+    let mut replaced = Replaced::default();
     let system = instance.system.at_demand(demand, &mut replaced);
     let mut prepared = inner_instances(instance);
     for (block, distribution) in lists {
@@ -52,13 +52,13 @@ fn with_known_lists(
         let Some(steady) = replaced.get(&Arc::as_ptr(&block.system)) else {
             continue;
         };
-        let mut outcome: Outcome =
+        let mut outcome =
             distribution.outcome(steady.capacity().map_or(0, |list| list.needed), 0.0);
         if outcome.up < NEVER.into() || outcome.down < NEVER.into() {
             outcome = Outcome::within(Bounds::certain(outcome.up > outcome.down));
         }
         if outcome.error <= ROUGH {
-            let variant: Instance = block.for_variant(steady.clone());
+            let variant = block.for_variant(steady.clone());
             assume(
                 &variant,
                 failover::after(no_failover(block, steady.table.cells()), outcome),
@@ -87,7 +87,7 @@ fn as_one_list<'a>(
     instance: &'a Instance,
     control: &'a Control,
 ) -> Option<(Convolution<'a>, &'a Capacity)> {
-    let capacity: &Capacity = instance
+    let capacity = instance
         .system
         .capacity()
         .filter(|list| list.follows_scenario)?;
@@ -134,7 +134,7 @@ fn served_by_one_list(
 }
 
 fn known_lists(instance: &Instance, control: &Control) -> Result<Vec<KnownList>> {
-    let mut lists: Vec<KnownList> = Vec::new();
+    let mut lists = Vec::new();
     for block in inner_instances(instance)
         .into_values()
         .filter(|block| !block.system.needs_shared_parts)
@@ -150,7 +150,7 @@ fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) 
     let bands = bands_of(&instance.system, demand)?;
     let lists = known_lists(instance, control)?;
     let each = control.piece_of(bands.len() as u32);
-    let mut means: Means<Wide> = Means::new();
+    let mut means = Means::new();
     let mut has_frequency = true;
     let mut is_bounded = false;
     control.begin("evaluating each demand");
@@ -162,7 +162,7 @@ fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) 
         let steady = with_known_lists(instance, level, &lists, &each)?;
         let outcome = steady.outcome(&each)?;
         let limits = outcome.limits();
-        let [p, q, f]: [Wide; 3] = [limits.up, limits.down, limits.frequency]
+        let [p, q, f] = [limits.up, limits.down, limits.frequency]
             .map(|ends| (ends.high - ends.low) * 0.5.into());
         means.add(band, [outcome.as_chance(), Chance { p, q, f }]);
         has_frequency &= band.steps == 0 || outcome.frequency.is_some();
@@ -171,10 +171,10 @@ fn served_band_by_band(instance: &Instance, demand: &Demand, control: &Control) 
             *locked(&instance.known.method) = *locked(&steady.known.method);
         }
     }
-    let has_dropped: bool = lists
+    let has_dropped = lists
         .iter()
         .any(|(_, sums)| sums.dropped > 0.0 || sums.has_below(NEVER));
-    let served: Served = means.finish(
+    let served = means.finish(
         demand,
         if has_dropped { 1e30 * NEVER } else { 0.0 },
         has_frequency,
@@ -243,9 +243,9 @@ pub fn fractions(instance: &Instance, control: &Control) -> Result<Chance<BigRat
     };
     let step = demand.step.as_ref().unwrap_or(&Exact::ONE).to_rational();
     let share = |count: i64| BigRational::new(count.into(), demand.steps.into());
-    let mut down: BigRational = BigRational::zero();
-    let mut frequency: BigRational = BigRational::zero();
-    let mut starts: BigRational = BigRational::zero();
+    let mut down = BigRational::zero();
+    let mut frequency = BigRational::zero();
+    let mut starts = BigRational::zero();
     for (band, level) in bands_of(&instance.system, demand)?
         .iter()
         .filter(|(band, _)| band.steps > 0)

@@ -155,7 +155,7 @@ pub fn fractions(
                 .block(part)
                 .filter(|block| block.system.operations.windows)
             {
-                let whole: &Chance<BigRational> = match of_blocks.entry(Arc::as_ptr(block)) {
+                let whole = match of_blocks.entry(Arc::as_ptr(block)) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(new) => new.insert(windows::fractions(block, control)?),
                 };

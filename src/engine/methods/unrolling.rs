@@ -20,7 +20,7 @@ pub struct Unrolled<'a> {
 
 impl<'a> Unrolled<'a> {
     pub fn new(instance: &'a Instance, cells: usize, control: &Control) -> Result<Self> {
-        let strip: &System = &instance.system;
+        let strip = &instance.system;
         let Kind::Strip(cell) = &strip.kind else {
             return Err(Error::new("only a strip can be unrolled"));
         };

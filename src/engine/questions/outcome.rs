@@ -236,7 +236,7 @@ fn complete(
 
 /// Takes the outcome as known, where it has been found without a pass.
 pub fn assume(instance: &Instance, outcome: Outcome) {
-    let frequency: Option<Wide> = if instance.is_rated(instance.system.table.cells()) {
+    let frequency = if instance.is_rated(instance.system.table.cells()) {
         outcome.frequency
     } else {
         None

@@ -25,7 +25,7 @@ impl<'a> Structure<'a> {
             k,
             inputs: Vec::new(),
         };
-        let mut lowering: Lowering = Lowering {
+        let mut lowering = Lowering {
             structure: Structure {
                 gates: vec![constant(0), constant(1)],
                 top: TRUE,
@@ -243,7 +243,7 @@ impl<'a> Lowering<'a> {
         if needs.is_empty() {
             return Ok(gate);
         }
-        let mut inputs: Vec<u32> = Vec::with_capacity(needs.len() + 1);
+        let mut inputs = Vec::with_capacity(needs.len() + 1);
         for &need in needs {
             inputs.push(match need {
                 Need::Common(common) => commons[common as usize],
@@ -268,18 +268,18 @@ impl<'a> Lowering<'a> {
         } else if self.opening == Opening::Stages && owner.system.is_opaque() {
             return Err(no_stages());
         }
-        let system: &System = &owner.system;
+        let system = &owner.system;
         let table = &system.table;
         self.slots_left =
             (self.slots_left.checked_sub(cells * table.width())).ok_or_else(too_many_slots)?;
         let mut inside = first + system.own_events();
-        let mut commons: Vec<u32> = Vec::new();
+        let mut commons = Vec::new();
         for (index, common) in (0..).zip(&table.lists.commons) {
             let id = system.event_of(Need::Common(index)).after(first);
             commons.push(self.part(owner, common.part, id, &mut inside)?);
         }
-        let mut inputs: Vec<u32> = Vec::new();
-        let mut all: Vec<u32> = Vec::new();
+        let mut inputs = Vec::new();
+        let mut all = Vec::new();
         for run in table.runs(cells) {
             for cell in run.cells() {
                 for (slot, &part) in run.slots.iter().enumerate() {
@@ -321,7 +321,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn arranged(&mut self, owner: &'a Instance, cells: usize, inputs: Vec<u32>) -> Result<u32> {
-        let system: &System = &owner.system;
+        let system = &owner.system;
         match system.kind {
             Kind::OutOf { k, mode: Mode::G } => Ok(self.at_least(k, inputs)),
             Kind::OutOf { k, mode: Mode::F } => {

@@ -114,9 +114,9 @@ pub struct Structure<'a> {
 impl Structure<'_> {
     /// Gives the events that a gate needs, where it is just all of them.
     pub fn conjunction(&self, gate: u32) -> Vec<EventId> {
-        let mut seen: rustc_hash::FxHashSet<u32> = Default::default();
+        let mut seen = rustc_hash::FxHashSet::default();
         let mut ahead = vec![gate];
-        let mut events: Vec<EventId> = Vec::new();
+        let mut events = Vec::new();
         while let Some(gate) = ahead.pop() {
             match &self.gates[gate as usize] {
                 Gate::Event(event) => events.push(self.events[*event as usize].id),

@@ -143,7 +143,7 @@ impl<'a> PartReader<'a> {
         let reference = spec.reference_in(&self.defaults.specs[defaults]);
         let is_shared = matches!(reference, Some(Reference::Shared(_)));
         let usual = self.defaults.specs[defaults].practice.as_deref();
-        let is_special: bool = spec.practice.is_some() || usual.is_some_and(Practice::has_failover);
+        let is_special = spec.practice.is_some() || usual.is_some_and(Practice::has_failover);
         let likeness = match spec.likeness() {
             Some(likeness) if !is_shared && !is_special => likeness,
             _ => return self.unique_part(spec, Recipe::plain(spec, defaults)),

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use super::description::{DEFAULTS, Description, Family};
 use super::list::{self, SERIES};
 use crate::error::Result;
-use crate::model::Value;
 use crate::model::blueprint::{Blueprint, KindRecipe, Supply};
 use crate::number::Exact;
 use crate::scenario::Node;
@@ -57,8 +56,8 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let amounts: &Amounts = parts.amounts();
     let demand = amounts.of(&OWN_DEMAND, OWN_DEMAND.of(node), scope)?;
     // Rows of one capacity have one shape, and so share their steps.
-    let mut shapes: BTreeMap<Value, usize> = BTreeMap::new();
-    let mut sizes: Vec<Value> = Vec::new();
+    let mut shapes = BTreeMap::new();
+    let mut sizes = Vec::new();
     let names = list::read_rows(node, parts, |row| {
         let (spec, [name, capacity, count, required, beta]) = Spec::read_with(row, scope, &ROW)?;
         let size = amounts

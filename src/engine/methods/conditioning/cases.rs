@@ -46,7 +46,7 @@ impl<'a> Cases<'a> {
             self.prepared = inner_instances(self.instance);
             self.blocks.clear();
         }
-        let written: &System = &self.instance.system;
+        let written = &self.instance.system;
         let Some(Sharing {
             system: shared,
             first_cells,
@@ -59,7 +59,7 @@ impl<'a> Cases<'a> {
                 &mut self.prepared,
             );
         };
-        let mut fixed: States = vec![None; shared.table.row_count()];
+        let mut fixed = vec![None; shared.table.row_count()];
         for (&row, &is_up) in self.pivots.rows.iter().zip(are_up) {
             fixed[row as usize] = Some(is_up);
         }

@@ -191,8 +191,8 @@ impl Totals {
 
 impl Cases<'_> {
     pub fn sensitivity(&mut self, control: &Control) -> Result<Reply<Sensitivity>> {
-        let instance: &Instance = self.instance;
-        let written: &System = &instance.system;
+        let instance = self.instance;
+        let written = &instance.system;
         let floor = |chance: Wide| {
             if chance.is_zero() {
                 SUPPOSED.into()

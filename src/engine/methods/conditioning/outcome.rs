@@ -118,7 +118,7 @@ impl Totals {
         let added = added.with_rest(unseen);
         let taken = taken.with_rest(unseen);
         let error: f64 = 2.0 * self.error;
-        let noise: Wide = (within_cases.high + added.high + taken.high) * error.into();
+        let noise = (within_cases.high + added.high + taken.high) * error.into();
         let frequency: Interval = match most_frequency {
             Some(_) => Interval::rounded(
                 within_cases.low + added.low - taken.high - noise,
@@ -281,7 +281,7 @@ impl Cases<'_> {
         given: &[Given],
         control: &Control,
     ) -> Result<Reply<Outcomes>> {
-        let instance: &Instance = self.instance;
+        let instance = self.instance;
         let mut chances: Vec<Chance> = self.pivots.chances.clone();
         for (chance, &row) in chances.iter_mut().zip(&self.pivots.rows) {
             if let Some(held) = given

@@ -54,8 +54,8 @@ impl Pivots {
     /// Takes what the entangled blocks need. A network or a strip can remember the rest itself,
     /// and so can a list that has very many.
     pub fn of(instance: &Instance) -> Option<Pivots> {
-        let system: &System = &instance.system;
-        let shared: &Instance = instance.shared.as_ref()?;
+        let system = &instance.system;
+        let shared = instance.shared.as_ref()?;
         // A case has no way to keep the failovers of a row that it cuts off.
         if system.operations.failover
             && system

@@ -51,10 +51,10 @@ impl<'a, M: Measure> Run<'a, M> {
         keep: bool,
         meter: &mut Meter,
     ) -> Result<Vec<Table<W, M>>, Stop> {
-        let mut tables: Vec<Table<W, M>> = Vec::with_capacity(self.plan.steps.len());
+        let mut tables = Vec::with_capacity(self.plan.steps.len());
         for step in &self.plan.steps {
             meter.work += WORK_A_STEP;
-            let table: Table<W, M> = match step {
+            let table = match step {
                 Step::Edge {
                     ends,
                     needs,

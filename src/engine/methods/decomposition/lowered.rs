@@ -33,7 +33,7 @@ pub fn too_wide() -> Error {
 
 impl<'a> Lowered<'a> {
     pub fn new(instance: &'a Instance, given: &[Given]) -> Result<Self> {
-        let graph: &Graph = instance.system.as_graph().ok_or_else(no_network)?;
+        let graph = instance.system.as_graph().ok_or_else(no_network)?;
         if graph.has_core_above(WIDEST) {
             return Err(too_wide());
         }
@@ -52,7 +52,7 @@ impl<'a> Lowered<'a> {
         };
         let chance = |(owner, part): (&Instance, u32)| {
             let chance = owner.values.precise(part, 0);
-            let f: Precise = if instance.is_rated(1) {
+            let f = if instance.is_rated(1) {
                 chance.f
             } else {
                 Precise::zero()

@@ -178,7 +178,7 @@ impl<M: Measure> Run<'_, M> {
                 .push(!asking.is_empty() || step.inputs().iter().any(|&input| is_wanted[input]));
         }
         let mut insides = self.tables(true, meter)?;
-        let mut found: Vec<(u32, [M; 3])> = Vec::with_capacity(sites.len());
+        let mut found = Vec::with_capacity(sites.len());
         let root = steps.len() - 1;
         // Each entry is a step with what is outside it, and with the scope of that.
         let mut open = vec![(root, nothing(), &scopes[root])];
@@ -212,8 +212,7 @@ impl<M: Measure> Run<'_, M> {
                         let edge: Table<W, M> =
                             self.edge(*ends, needs, Some(site), &Closing::default(), meter)?;
                         let sides = [(&outside, scope), (&edge, &whole)];
-                        let table: Table<W, M> =
-                            self.united(sides, &Scope::default(), true, meter)?;
+                        let table = self.united(sides, &Scope::default(), true, meter)?;
                         found.push((site, table.cases[0].ends));
                     }
                 }
@@ -262,7 +261,7 @@ impl<M: Measure> Run<'_, M> {
 
 /// Nothing is outside the whole network, so that table has one state in which no node is joined.
 fn nothing<const W: usize, M: Measure>() -> Table<W, M> {
-    let mut builder: Builder<W, M> = Builder::new();
+    let mut builder = Builder::new();
     builder.add(Merged::Open(&[]), M::one());
     builder.close_case(Set::EMPTY, 0);
     builder.finish()

@@ -20,7 +20,7 @@ use crate::engine::rounding::tolerance;
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::engine::slopes::Change;
 use crate::error::Result;
-use crate::model::{Demand, EventId, Given, Kind, Mode, Table};
+use crate::model::{Demand, EventId, Given, Kind, Mode};
 use crate::number::Wide;
 
 /// So many dominant parts are worth an evaluation each. With more, a backward pass is cheaper.
@@ -152,7 +152,7 @@ pub fn sensitivity(instance: &Instance, control: &Control) -> Result<Option<Sens
     let Some(mut found) = found else {
         return Ok(None);
     };
-    let threshold: Wide = instance.outcome(control)?.down * DOMINANT.into();
+    let threshold = instance.outcome(control)?.down * DOMINANT.into();
     let (front, back) = found.birnbaum.split_at(found.birnbaum.len() / 2);
     let (mut events, later) = on_both_cores(
         || dominant(instance, 0, front, threshold),
@@ -172,7 +172,7 @@ pub fn sensitivity(instance: &Instance, control: &Control) -> Result<Option<Sens
 /// Finds the events whose qB is above the threshold, among those from `first` on with these
 /// Birnbaum importances. It stops at one more than [`FEW`].
 fn dominant(instance: &Instance, first: usize, birnbaum: &[Wide], threshold: Wide) -> Vec<EventId> {
-    let table: &Table = &instance.system.table;
+    let table = &instance.system.table;
     // Few parts pass the first test, which spares looking up the others.
     let candidates = (first..)
         .zip(birnbaum)

@@ -228,7 +228,7 @@ impl<'a, M: Weight> Convolution<'a, M> {
         rows: &[Row<M>],
         down: usize,
     ) -> Result<Sums<M>> {
-        let mut scratch: Sums<M> = Vec::new();
+        let mut scratch = Vec::new();
         let cause = |row: &Row<M>| row.cause.map(|(cause, _)| cause);
         for group in rows.chunk_by(|one, other| cause(one) == cause(other)) {
             let before = group[0].cause.map(|(_, masses)| (sums.clone(), masses));

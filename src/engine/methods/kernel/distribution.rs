@@ -41,12 +41,12 @@ impl Distribution {
         } else {
             (enough.failing, enough.mending)
         };
-        let p: f64 = if passed == 0 {
+        let p = if passed == 0 {
             1.0
         } else {
             enough.weight.min(1.0)
         };
-        let q: f64 = if passed == self.sums.len() {
+        let q = if passed == self.sums.len() {
             1.0
         } else {
             short.weight.min(1.0)

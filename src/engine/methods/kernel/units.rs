@@ -225,8 +225,8 @@ impl<'a> Convolution<'a> {
 
 /// Gives the expected steps in which a unit decides the demand, and those that are short in spite of it.
 fn weighed(others: &Sums, size: u64, needs: &[(u64, u64)]) -> [f64; 2] {
-    let mut places: [usize; 2] = [0; 2];
-    let mut totals: [f64; 2] = [0.0; 2];
+    let mut places = [0; 2];
+    let mut totals = [0.0; 2];
     for &(sum, mass) in others {
         let [without, with]: [u64; 2] = [(0, sum), (1, sum + size)].map(|(side, supply)| {
             while needs

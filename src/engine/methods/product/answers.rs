@@ -15,7 +15,7 @@ use crate::engine::plan::Plan;
 use crate::engine::precision::settle;
 use crate::engine::sensitivity::Sensitivity;
 use crate::error::Result;
-use crate::model::{Arrangement, EventId, Given, Parts, Position, System, Table};
+use crate::model::{Arrangement, EventId, Given, Parts, Position};
 use crate::number::Wide;
 
 /// A list that must remember more events than this at once is better off with another method.
@@ -35,7 +35,7 @@ pub fn chain(plan: &Plan, sizes: &[usize], control: &Control) -> Result<Arc<Prod
     {
         return Ok(product.clone());
     }
-    let liveness: Liveness =
+    let liveness =
         Liveness::new(&plan.layout, &chain, control)?.ok_or_else(|| too_entangled(None))?;
     if matches!(plan.layout.kind.arrangement(), Arrangement::List) && liveness.most_open > FEW_LIVE
     {
@@ -67,7 +67,7 @@ pub fn outcomes(
     control: &Control,
 ) -> Result<Vec<Option<Outcome>>> {
     let product = chain(&instance.plan, sizes, control)?;
-    let mut table: Table = product.table.clone();
+    let mut table = product.table.clone();
     for &Given { event, is_up } in given {
         let drawn = || {
             product
@@ -109,12 +109,12 @@ pub fn outcomes(
 }
 
 pub fn sensitivity(instance: &Instance, control: &Control) -> Result<Sensitivity> {
-    let system: &System = &instance.system;
+    let system = &instance.system;
     let cells = system.table.cells();
     let product = chain(&instance.plan, &[cells], control)?;
     let job = Backward::new(&product.chain, &product.table, cells, control);
     let by_slot = transfer::settled(&job, false, &|part| instance.values_of(part))?;
-    let mut found: Sensitivity = Sensitivity {
+    let mut found = Sensitivity {
         birnbaum: vec![Wide::ZERO; system.all_events()],
         error: by_slot.error,
         ..Sensitivity::default()

@@ -64,7 +64,7 @@ impl Evaluator {
             .events
             .iter()
             .map(|event| event.owner.chance(event.part));
-        let lowest: f64 = (1.0 - self.instance.spread()).max(0.0);
+        let lowest = (1.0 - self.instance.spread()).max(0.0);
         let drifts = self.drifts(control)?.flatten();
         let chance = |event: &BasicEvent| Tangent {
             value: lowest * event.owner.chance(event.part).q.to_f64(),

@@ -101,7 +101,7 @@ impl<'a> Partial<'a> {
                 down,
                 rate,
             } => {
-                let rest: Option<usize> = task.order.checked_sub(order);
+                let rest = task.order.checked_sub(order);
                 branches.extend(rest.and_then(|order| below(node.with, order)).map(|rest| {
                     Partial {
                         chosen: pushed(

@@ -25,7 +25,7 @@ use crate::engine::methods::diagram::{Diagrammed, Input};
 use crate::engine::route::{self, Allowance, Attempt, Method, Question, Reply};
 use crate::engine::structure::{BasicEvent, MOST_SLOTS, Opening, Structure};
 use crate::error::{Error, Result, bail};
-use crate::model::{Chance, EventId, Kind, Mode, Part, System, Window};
+use crate::model::{Chance, EventId, Kind, Mode, Part, Window};
 use crate::number::Ring;
 use family::{Factor, Family, Limits};
 
@@ -99,7 +99,7 @@ impl Finder<'_> {
             return Ok(known.clone());
         }
         let limits = self.limits;
-        let family: Arc<Family> = if self.is_out_of_reach(instance) {
+        let family = if self.is_out_of_reach(instance) {
             Family::of_list(Vec::new(), Vec::new(), limits)?
         } else {
             let question = Question::Cuts((limits.order < usize::MAX).then_some(limits.order));
@@ -154,11 +154,11 @@ impl Finder<'_> {
     /// cannot do without.
     fn of_group(&mut self, instance: &Instance) -> Result<Arc<Family>> {
         let control: &Control = self.limits.control;
-        let system: &System = &instance.system;
+        let system = &instance.system;
         if system.is_short_with(|_| true) {
             return Family::of_list(Vec::new(), vec![Vec::new()], self.limits);
         }
-        let events: Vec<Outcome> = match failover::group_events(instance, control)? {
+        let events = match failover::group_events(instance, control)? {
             Some(both) => both.into(),
             None => vec![instance.outcome(control)?],
         };
