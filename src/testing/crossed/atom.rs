@@ -46,7 +46,7 @@ impl Atom {
         is_up: impl Fn(usize) -> bool,
         moves: impl Fn(usize) -> Vec<(usize, f64, Option<Failover>)>,
     ) -> Atom {
-        let mut states: Vec<State> = vec![(0, None)];
+        let mut states = vec![(0, None)];
         let mut numbers = BTreeMap::from([(states[0], 0)]);
         let mut atom = Atom {
             statuses: Vec::new(),

@@ -228,7 +228,7 @@ fn weighed(others: &Sums, size: u64, needs: &[(u64, u64)]) -> [f64; 2] {
     let mut places = [0; 2];
     let mut totals = [0.0; 2];
     for &(sum, mass) in others {
-        let [without, with]: [u64; 2] = [(0, sum), (1, sum + size)].map(|(side, supply)| {
+        let [without, with] = [(0, sum), (1, sum + size)].map(|(side, supply)| {
             while needs
                 .get(places[side])
                 .is_some_and(|&(needed, _)| needed <= supply)
