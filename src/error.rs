@@ -80,6 +80,7 @@ pub enum Missing {
     RepairFigure,
     /// A standby unit has only an availability.
     StandbyRates,
+    Capacity,
 }
 
 /// Returns early with a formatted [`Error`].

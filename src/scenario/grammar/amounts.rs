@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use super::field::{Field, Form};
 use super::mapping;
 use super::scope::Scope;
-use crate::error::{Result, Within, bail};
+use crate::error::{Error, Missing, Result, Within, bail};
 use crate::model::{Value, check_amount};
 use crate::number::{Dimension, Exact, Quantity};
 use crate::scenario::Node;
@@ -15,7 +15,7 @@ use crate::text::quoted;
 
 pub const CAPACITY: Field = Field::new(
     "capacity",
-    Form::Amount { usual: "1" },
+    Form::Amount { usual: "" },
     "What each copy delivers while it works",
 )
 .wide(8);
@@ -74,6 +74,28 @@ impl Amounts {
             .then(|| self.bound(node, scope))
             .transpose()
             .within(field.key)
+    }
+
+    /// Tells whether a list only counts its `rows`, as none has a capacity and what it must meet has
+    /// no unit. `demand` is the list's own, if it has one.
+    pub fn only_counts(&self, rows: &Node, demand: &Node) -> bool {
+        let is_bare = match demand.as_text() {
+            Some(text) => split_unit(text).1.is_empty(),
+            None => self.unit.borrow().is_empty(),
+        };
+        is_bare && rows.iter().all(|row| CAPACITY.of(row).is_null())
+    }
+
+    /// Reads a row's capacity, which only a list that just counts its rows can do without.
+    pub fn capacity(&self, node: &Node, only_counts: bool, scope: &Scope) -> Result<Value> {
+        match self.of(&CAPACITY, node, scope)? {
+            Some(size) => Ok(size),
+            None if only_counts => Ok(Exact::ONE.into()),
+            None => Err(Error::missing(
+                Missing::Capacity,
+                "this row has no `capacity`, and none is assumed; give what each copy delivers",
+            )),
+        }
     }
 
     pub fn note_unit(&self, unit: &str, text: &str) -> Result<()> {

@@ -6,7 +6,6 @@ use super::description::{DEFAULTS, Description, Family};
 use super::list::{self, SERIES};
 use crate::error::Result;
 use crate::model::blueprint::{Blueprint, KindRecipe, Supply};
-use crate::number::Exact;
 use crate::scenario::Node;
 use crate::scenario::grammar::amounts::{Amounts, CAPACITY};
 use crate::scenario::grammar::field::{BETA, COUNT, NAME, REQUIRED};
@@ -55,14 +54,13 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let scope: &Scope = parts.scope;
     let amounts: &Amounts = parts.amounts();
     let demand = amounts.of(&OWN_DEMAND, OWN_DEMAND.of(node), scope)?;
+    let only_counts = amounts.only_counts(COMPONENTS.of(node), OWN_DEMAND.of(node));
     // Rows of one capacity have one shape, and so share their steps.
     let mut shapes = BTreeMap::new();
     let mut sizes = Vec::new();
     let names = list::read_rows(node, parts, |row| {
         let (spec, [name, capacity, count, required, beta]) = Spec::read_with(row, scope, &ROW)?;
-        let size = amounts
-            .of(&CAPACITY, capacity, scope)?
-            .unwrap_or(Exact::ONE.into());
+        let size = amounts.capacity(capacity, only_counts, scope)?;
         let shape: usize = *shapes.entry(size).or_insert_with_key(|size| {
             sizes.push(size.clone());
             sizes.len() - 1

@@ -78,6 +78,7 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     if demand.is_some() && !K.of(node).is_null() {
         bail!("`demand` stands in place of `k`; remove one of them");
     }
+    let only_counts = demand.is_none() || amounts.only_counts(UNITS.of(node), OWN_DEMAND.of(node));
     let mut sizes = Vec::new();
     parts.table = Table::new(1);
     parts.is_group = true;
@@ -99,11 +100,7 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
                  give that, or remove this";
             return Err(Error::new(cause).within(CAPACITY.key));
         }
-        sizes.push(
-            amounts
-                .of(&CAPACITY, capacity, scope)?
-                .unwrap_or(Exact::ONE.into()),
-        );
+        sizes.push(amounts.capacity(capacity, only_counts, scope)?);
         names.push(CompactString::from(
             NAME.optional_text(name)?.unwrap_or_default(),
         ));

@@ -37,6 +37,7 @@ const BETWEEN_VALUES: &[&str] = &[
     "is not enough",
     "are required, but the count is",
     "has no figures",
+    "has no `capacity`",
     "remove one of",
     "needs a failure rate",
     "described twice",

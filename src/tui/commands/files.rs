@@ -16,6 +16,7 @@ use crate::tui::document::{Provenance, title_of};
 use crate::tui::layers::preview::{self, ImportSource, Purpose, Reading};
 use crate::tui::layers::source::{self, SourcePane};
 use crate::tui::layers::{cell, file_picker};
+use crate::tui::sheet::awaited;
 
 /// Opens the first file, or the first sample.
 pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Result<()> {
@@ -166,6 +167,9 @@ fn show(app: &mut App, path: &Path, loaded: Loaded) -> Result<()> {
                 app.status.say(format!("Note: {}", notes.join("; ")));
             }
         }
+        // A figure that is only lacking is asked for beside the tables.
+        Loaded::Faulty { error, .. }
+            if awaited(&error).is_some() && !app.document.root().is_null() => {}
         Loaded::Faulty { text, error, .. } => {
             app.layers
                 .open(SourcePane::new(&text, error.line().unwrap_or(1)));

@@ -14,6 +14,7 @@ pub fn awaited(error: &Error) -> Option<&'static str> {
             "A row needs its p, or its MTTF and MTTR. The settings can give them to all rows."
         }
         Missing::StandbyRates => "A standby unit needs its MTTF and MTTR.",
+        Missing::Capacity => "A row needs its capacity.",
         Missing::FailureFigure => "A row needs its p or MTTF.",
         Missing::RepairFigure => "A row needs its MTTR. The settings can give one to all rows.",
     })

@@ -33,3 +33,15 @@ fn the_chart_and_solve_take_the_demand() {
         .shows("now peaks at 500");
     rig.gives(&PUMPS.replace("900 kW", "500 kW"));
 }
+
+#[test]
+fn a_file_that_lacks_a_capacity_opens_and_asks_for_it() {
+    let mut rig = Rig::open(include_str!(
+        "../../../tests/fixtures/faults/capacity-forgotten.yaml"
+    ));
+    rig.shows("A row needs its capacity.");
+    rig.keys("jl2\r").gives(
+        "demand: 3
+system: {kind: capacity, components: [{capacity: 2, mttf: 1 y, mttr: 2 d, count: 3}]}",
+    );
+}
