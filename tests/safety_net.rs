@@ -9,7 +9,7 @@ mod crossed;
 
 use std::cell::Cell;
 
-use crossed::{Kind, Member, Row, Scenario, Truth, generate};
+use crossed::{Effect, Kind, Member, Row, Scenario, Truth, generate};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use serde_json::Value;
@@ -154,7 +154,7 @@ impl Case {
     fn compare_importances(&self, words: &str) {
         let parts = self.answer_unless(words, &["over a profile need full digits"]);
         let scenario = &self.scenario;
-        let (whole, between) = (scenario.truth(), scenario.between_windows(&[], None));
+        let (whole, (between, effects)) = (scenario.truth(), scenario.effects(&[], None));
         let named = |name: &str| {
             parts
                 .as_ref()?
@@ -164,7 +164,7 @@ impl Case {
         };
         for name in scenario.plain_parts().iter().step_by(2) {
             let [up, down] =
-                [true, false].map(|is_up| scenario.between_windows(&[(name, is_up)], None).down);
+                [true, false].map(|is_up| scenario.effects(&[(name, is_up)], None).0.down);
             let what = format!("{words}: {name}");
             self.assert(
                 parts.is_none() || named(name).is_some(),
@@ -172,21 +172,22 @@ impl Case {
             );
             named(name).inspect(|found| self.compare(&what, found, "birnbaum", down - up, down));
         }
-        for (name, length, every) in scenario.windows() {
-            let during = scenario.between_windows(&[(&name, false)], None);
+        for Effect { name, share, added } in effects {
             let what = format!("{words}: the window of {name}");
             let Some(found) = named(&format!("{name}[maintenance]")) else {
                 self.assert(parts.is_none(), format_args!("`{what}` is missing"));
                 continue;
             };
-            let (rise, scale) = (during.down - between.down, during.down.max(between.down));
+            let rise = added.excess / share;
+            let during = between.down + rise;
+            let scale = during.max(between.down / share);
             self.compare(&what, found, "birnbaum", rise, scale);
-            if whole.down > 0.0 {
-                self.compare(&what, found, "raw", during.down / whole.down, 1.0);
+            if whole.down > 0.0 && during >= 0.0 {
+                self.compare(&what, found, "raw", during / whole.down, 1.0 / share);
             }
             if whole.frequency > 1e-15 {
-                let added = (length * (during.frequency - between.frequency) + rise.abs()) / every;
-                let scale = 1.0 + scale / every / whole.frequency;
+                let added = added.frequency;
+                let scale = 1.0 + scale * share / whole.frequency;
                 self.compare(
                     &what,
                     found,
@@ -252,8 +253,11 @@ fn network(scenario: Scenario) -> Option<Scenario> {
 #[test]
 fn floats_and_fractions_are_those_of_the_true_process() {
     each_case([300, 8], Some, |case| {
-        let found = case.answer("eval --exact");
-        case.compare_results("eval", &found, &case.scenario);
+        case.compare_results("eval", &case.answer("eval"), &case.scenario);
+        let Some(found) = case.answer_unless("eval --exact", &["a window on a standby unit"])
+        else {
+            return;
+        };
         for key in ["availability", "unavailability", "failure_frequency"] {
             let fraction: BigRational = found["exact"][key].as_str().unwrap().parse().unwrap();
             let (exact, float) = (fraction.to_f64().unwrap(), found[key].as_f64().unwrap());
@@ -276,7 +280,7 @@ fn results_at_a_time_are_those_of_the_true_process() {
             case.compare_outcome(
                 "eval --at",
                 &found,
-                &case.scenario.between_windows(&[], Some(1.5)),
+                &case.scenario.effects(&[], Some(1.5)).0,
             );
         }
     });

@@ -31,3 +31,27 @@ fn no_capacity_is_assumed() {
         assert_eq!(counted["availability"], 0.81);
     }
 }
+
+#[test]
+fn a_window_on_a_standby_unit_follows_the_real_process() {
+    for (name, minutes, is_met) in [("cold", "6.1", true), ("start", "76", false)] {
+        let found = json(&format!("{HERE} eval standby-window-{name}.yaml"), "");
+        let downtime = found["downtime_minutes_per_year"].as_f64().unwrap();
+        assert_eq!(format!("{downtime:.*}", usize::from(is_met)), minutes);
+        assert_eq!(found["meets_target"], is_met);
+        assert!(found.get("mean_time_to_first_failure").is_none());
+    }
+    let exact = format!("{HERE} eval standby-window-cold.yaml --exact");
+    assert_refused(&exact, "", "the results are not fractions");
+}
+
+#[test]
+fn a_standby_group_must_settle_between_its_windows() {
+    let group = |units: &str| format!("system: {{kind: standby, components: [{units}]}}");
+    let spent = group("{p: 1, maintenance: 8}, {mttf: 100, mu: 0}");
+    assert_refused("nubar eval -", &spent, "never settles again");
+    let slow = group(
+        "{mttf: 1e6, mttr: 1e3, maintenance: 1, every: 2}, {mttf: 1e3, mttr: 1e5, start: 0.5}",
+    );
+    assert_refused("nubar eval -", &slow, "does not settle from one window");
+}

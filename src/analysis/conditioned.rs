@@ -57,7 +57,9 @@ impl Isolated {
                 "this block follows the demand, so it cannot be varied alone; step into it and choose a part"
             );
         }
-        let Operations { failover, windows } = evaluator.system.operations;
+        let Operations {
+            failover, windows, ..
+        } = evaluator.system.operations;
         if system.failover_of(member.part()).is_some() || (failover && windows) {
             bail!(
                 "with a failover the results are not linear in a part, so it cannot be varied alone; give it a param and sweep that"

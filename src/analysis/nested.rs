@@ -118,6 +118,10 @@ impl<'a> Nested<'a> {
             Event::Member(member) => spell(self.system, member),
             Event::Cause(common) => self.system.name_of_common(common),
             Event::Failover(member) => spell(self.system, member) + FAILOVER,
+            // Standby units run in their order, so their windows are not alike.
+            Event::Window(unit) if self.system.kind.units_interact() => {
+                self.system.name_of(unit) + WINDOW
+            }
             Event::Window(member) => spell(self.system, member) + WINDOW,
             &Event::Group { is_failover } => {
                 let group: String = self
@@ -198,6 +202,7 @@ impl<'a> Nested<'a> {
     /// Counts the like parts that this one stands for, if it is the first of them.
     pub fn copies(&self) -> Option<usize> {
         let own: usize = match &self.role {
+            Event::Window(_) if self.system.kind.units_interact() => 1,
             Event::Member(member) | Event::Failover(member) | Event::Window(member) => {
                 let (first, count): (Component, usize) = like_copies(self.system, member);
                 (first.position() == member.position()).then_some(count)?

@@ -58,7 +58,7 @@ fn judge(study: &Study, target: &Target, bound: &Bound) -> Result<bool> {
     let outcome: Outcome = evaluator.outcome(control)?;
     // A model that is built to its target often hits it exactly, which only fractions can show.
     let needs_fractions: bool =
-        bound.is_close(&outcome) && outcome.bounds.is_none() && evaluator.time().is_none();
+        bound.is_close(&outcome) && outcome.bounds.is_none() && evaluator.has_fractions();
     let exact: Option<ExactOutcome> = needs_fractions
         .then(|| evaluator.exact(control))
         .transpose()?;

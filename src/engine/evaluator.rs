@@ -81,7 +81,7 @@ impl Evaluator {
     }
 
     pub fn has_fractions(&self) -> bool {
-        self.time().is_none()
+        self.time().is_none() && !(self.has_windows && self.system.operations.standby_windows)
     }
 
     /// Names the method that found the last outcome, if one has run.
@@ -134,9 +134,11 @@ impl Evaluator {
         }
     }
 
-    /// Gives a standby group's mean time from all units sound to its first failure.
+    /// Gives a standby group's mean time from all units sound to its first failure. With windows that
+    /// depends on when the first one opens, so there is none.
     pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
-        let group = Group::of(&self.instance, cells, control);
+        let group =
+            Group::of(&self.instance, cells, control).filter(|_| !self.system.operations.windows);
         group.map(|group| group.time_to_first_failure()).transpose()
     }
 

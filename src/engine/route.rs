@@ -415,8 +415,9 @@ pub fn may_be_bounded(instance: &Instance) -> bool {
         || instance.inner().any(|inner| may_be_bounded(inner))
 }
 
+/// Tells whether the windows are best evaluated one by one. That loses digits for a standby unit's.
 pub fn has_few_windows(all: &[Serviced]) -> bool {
-    Serviced::count_different(all) <= FEW_WINDOWS
+    Serviced::count_different(all) <= FEW_WINDOWS && !all.iter().any(|serviced| serviced.lingers)
 }
 
 /// Tells whether summing the windows' effects beats one pass that carries them all.

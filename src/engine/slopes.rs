@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::bounds::Bounds;
 use super::figure::Figure;
 use crate::model::EventId;
-use crate::number::Wide;
+use crate::number::{Interval, Wide};
 
 /// A change of the results of a system, or of one event.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,6 +50,16 @@ impl Change {
             down: self.down.times(factor),
             frequency: self.frequency.times(factor),
             shortfall: self.shortfall.times(factor),
+        }
+    }
+
+    /// Gives the results after this change.
+    pub fn applied_to(self, before: &Bounds) -> Bounds {
+        let moved = |usual: Interval, by: Figure| (Figure::from(usual) + by).interval();
+        Bounds {
+            up: moved(before.up, Figure::default() - self.down),
+            down: moved(before.down, self.down),
+            frequency: moved(before.frequency, self.frequency),
         }
     }
 

@@ -68,6 +68,8 @@ impl Failover {
 pub struct Operations {
     pub failover: bool,
     pub windows: bool,
+    /// Some window is on a standby unit.
+    pub standby_windows: bool,
 }
 
 impl Operations {
@@ -76,6 +78,7 @@ impl Operations {
         let each = parts.operations().map(|operation| Operations {
             failover: operation.failover.is_some(),
             windows: operation.window.is_some(),
+            standby_windows: false,
         });
         each.fold(Operations::default(), Operations::with)
     }
@@ -84,6 +87,7 @@ impl Operations {
         Operations {
             failover: self.failover || other.failover,
             windows: self.windows || other.windows,
+            standby_windows: self.standby_windows || other.standby_windows,
         }
     }
 }
@@ -96,6 +100,8 @@ pub struct Serviced {
     /// The path starts among the shared parts.
     pub is_shared: bool,
     pub window: Window,
+    /// It is a standby unit, so its group feels the window for longer than that lasts.
+    pub lingers: bool,
     /// This is the first in the list whose absence has the same effect.
     pub like: usize,
 }
@@ -112,9 +118,11 @@ impl System {
     pub(super) fn find_operations(&self) -> Operations {
         let blocks = self.used_blocks().map(|(_, block)| block.operations);
         let shared = self.sharing.iter().map(|sharing| sharing.system.operations);
-        blocks
-            .chain(shared)
-            .fold(self.own_operations, Operations::with)
+        let of_rows = Operations {
+            standby_windows: self.own_operations.windows && self.kind.units_interact(),
+            ..self.own_operations
+        };
+        blocks.chain(shared).fold(of_rows, Operations::with)
     }
 
     /// Tells whether its rows have failovers that are events of its own. Those of units that
@@ -192,6 +200,11 @@ impl System {
         Ok(())
     }
 
+    /// Tells whether the copies of a row have windows of one effect. Standby units run in their order.
+    pub fn has_like_windows(&self) -> bool {
+        self.kind.is_symmetric() && !self.kind.units_interact()
+    }
+
     /// Lists every copy that has a window, in model order and then the shared parts.
     pub fn serviced(&self) -> Result<Vec<Serviced>> {
         let mut all: Vec<Serviced> = Vec::new();
@@ -223,10 +236,11 @@ impl System {
                     path,
                     is_shared,
                     window: window.clone(),
+                    lingers: self.kind.units_interact(),
                     like: all.len(),
                 });
             }
-            if self.kind.is_symmetric() && member.cell > member.run.first_cell {
+            if self.has_like_windows() && member.cell > member.run.first_cell {
                 for index in first..all.len() {
                     all[index].like = all[index - before].like;
                 }
@@ -241,7 +255,8 @@ impl System {
         Ok(())
     }
 
-    /// Gives the system with that one copy missing.
+    /// Gives the system with that one copy missing. A standby group has its long-run results with that
+    /// one window instead.
     pub fn during(&self, serviced: &Serviced) -> Result<System> {
         let mut system: System = self.clone();
         match &mut system.sharing {
@@ -257,7 +272,13 @@ impl System {
         let Some((&at, rest)) = path.split_first() else {
             return Ok(self.clone());
         };
-        let old: Option<u32> = self.member_of(self.event_at(at)).map(|own| own.part());
+        let old = self
+            .member_of(self.event_at(at))
+            .map(|member| member.part());
+        if self.kind.units_interact() {
+            let window = old.and_then(|part| self.window_of(part));
+            return Ok(self.with_window_counted(window.map(|window| (at.cell, window.clone()))));
+        }
         match old.and_then(|old| self.table.parts.variant(old).as_block()) {
             Some(block) if !rest.is_empty() => {
                 self.with_part_at(at, Part::Block(Arc::new(block.without(rest)?)))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Capacity, Component, Kind, Part, System};
+use super::{Capacity, Component, Kind, Part, System, Window};
 use crate::error::{Error, Missing, Result, bail};
 use crate::number::Exact;
 
@@ -16,6 +16,8 @@ pub struct Standby {
     pub crews: Option<usize>,
     /// A row of the table has its index here as its shape.
     pub rows: Arc<Vec<Waiting>>,
+    /// The group's results count this one window, which is that of the unit in this cell.
+    pub serviced: Option<(usize, Window)>,
 }
 
 /// This says how the units of one row behave as spares.
@@ -71,6 +73,14 @@ impl System {
         let mut system: System = self.clone();
         if let Kind::Standby(group) = &mut system.kind {
             group.crews = Some(crews);
+        }
+        system
+    }
+
+    pub(super) fn with_window_counted(&self, serviced: Option<(usize, Window)>) -> System {
+        let mut system = self.clone();
+        if let Kind::Standby(group) = &mut system.kind {
+            group.serviced = serviced;
         }
         system
     }

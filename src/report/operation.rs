@@ -31,12 +31,13 @@ pub fn text(figure: Figure, digits: usize) -> String {
     )
 }
 
-/// Only a failover or a matrix lets a window lower U. Otherwise the part of a margin that lies
+/// Only a failover, a standby group or a matrix lets a window lower U. Otherwise the part of a margin that lies
 /// below 0 is dropped.
 fn with_known_sign(excess: Figure, system: &System) -> Figure {
     let is_matrix = |system: &&System| matches!(system.kind, Kind::Matrix(_));
     if !excess.value.is_negative()
         || system.operations.failover
+        || system.operations.standby_windows
         || system.with_blocks().iter().any(is_matrix)
     {
         return excess;

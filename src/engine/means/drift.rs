@@ -85,6 +85,9 @@ impl Drifts {
                         .frequency
                         .map_or(Wide::ZERO, |_| added.frequency.value),
                 };
+                if block.system.operations.standby_windows && !drift.fits(between.as_chance()) {
+                    return Ok(None);
+                }
                 drifts.blocks.insert(address(block), drift);
             }
         }
@@ -108,6 +111,13 @@ impl Drifts {
 }
 
 impl Drift {
+    /// Tells whether the event has chances during its windows. What lingers after one may be too much.
+    fn fits(self, Chance { p, q, f }: Chance) -> bool {
+        let sums = [(p, -self.down), (q, self.down), (f, self.frequency)];
+        sums.iter()
+            .all(|&(usual, by)| !(self.share * usual + by).is_negative())
+    }
+
     /// Sums the event's chances during its windows, each times the window's share of the time.
     pub fn during(self, Chance { p, q, f }: Chance) -> Chance {
         // Rounding leaves a trace of a chance that is 0, such as that of a part being up in its window.

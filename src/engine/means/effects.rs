@@ -10,6 +10,7 @@ use crate::engine::compiler::{Compiler, inner_instances};
 use crate::engine::figure::Figure;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
+use crate::engine::methods::markov::{self, Group};
 use crate::engine::route;
 use crate::engine::slopes::Change;
 use crate::error::Result;
@@ -20,13 +21,16 @@ use crate::number::Wide;
 pub struct Effect {
     /// The window's share of the time.
     pub share: Wide,
-    /// How often the window opens.
+    /// How often the window opens. Of one that lingers, this times its rise in U is how often it
+    /// starts an outage.
     pub openings: Wide,
     pub change: Change,
     /// The system's results during the window.
     pub during: Bounds,
     /// The part's absence may lower U, as its failovers go with it.
     pub may_help: bool,
+    /// The window is on a standby unit. Its `change` includes all that follows after it has closed.
+    pub lingers: bool,
 }
 
 impl Effect {
@@ -73,11 +77,14 @@ pub fn effects(instance: &Instance, control: &Control) -> Result<Arc<Effects>> {
     }
     let serviced = instance.system.serviced()?;
     let between = demand::outcome(instance, &control.piece_of(4))?;
-    let from_slopes = match route::has_few_windows(&serviced) || instance.has_bounded_blocks() {
-        true => None,
-        false => from_slopes(instance, &between, control)?,
+    let at_once = if let Some(group) = Group::of(instance, instance.system.table.cells(), control) {
+        Some(of_group(&group, &serviced, &between)?)
+    } else if route::has_few_windows(&serviced) || instance.has_bounded_blocks() {
+        None
+    } else {
+        from_slopes(instance, &between, control)?
     };
-    let effects = match from_slopes {
+    let effects = match at_once {
         Some(effects) => Arc::new(effects),
         None => Arc::new(one_by_one(instance, &serviced, &between, control)?),
     };
@@ -85,6 +92,65 @@ pub fn effects(instance: &Instance, control: &Control) -> Result<Arc<Effects>> {
         return Ok(effects);
     }
     Ok(known.get_or_init(|| effects).clone())
+}
+
+fn of_group(group: &Group, serviced: &[Serviced], between: &Outcome) -> Result<Effects> {
+    let windows = Vec::from_iter(
+        serviced
+            .iter()
+            .map(|unit| (unit.path[0].cell, &unit.window)),
+    );
+    let mut added = Change::default();
+    let mut all = Vec::new();
+    for (excess, (_, window)) in group.excesses(&windows)?.into_iter().zip(windows) {
+        let [share, often] = rates_of(window);
+        let change = Change {
+            down: excess.downtime.times(often / share),
+            frequency: excess.outages.times(often / share),
+            ..Change::default()
+        };
+        added = added + change.times(share);
+        let openings = (excess.starts * often).ratio(change.down.value.abs());
+        all.push(Effect {
+            share,
+            openings: openings.filter(|rate| rate.is_finite()).unwrap_or_default(),
+            change,
+            during: change.applied_to(&between.limits()),
+            may_help: may_be_negative(change.down),
+            lingers: true,
+        });
+    }
+    markov::moved(between, added.down, added.frequency)?;
+    Ok(Effects {
+        all,
+        is_bounded: false,
+        has_frequency: true,
+    })
+}
+
+/// Gives the effect that a window on a standby unit has on its own group.
+fn in_its_group(
+    instance: &Instance,
+    serviced: &Serviced,
+    control: &Control,
+) -> Result<Option<Effect>> {
+    let Some((unit, blocks)) = serviced.path.split_last().filter(|_| serviced.lingers) else {
+        return Ok(None);
+    };
+    let outermost = if serviced.is_shared {
+        instance.shared.as_deref()
+    } else {
+        Some(instance)
+    };
+    let group = blocks.iter().fold(outermost, |outer, &at| {
+        let system = &outer?.system;
+        Some(&**outer?.block(system.member_of(system.event_at(at))?.part())?)
+    });
+    let all = group.map_or(Ok(Vec::new()), |group| during(group, control))?;
+    let found = all
+        .into_iter()
+        .find(|during| during.serviced.path == [*unit]);
+    Ok(found.map(|during| during.effect))
 }
 
 /// Asks the same of the system during each window, but only once for those that are alike.
@@ -106,7 +172,7 @@ pub fn in_each_window<T: Clone>(
             None => {
                 let system = Arc::new(instance.system.during(serviced)?);
                 ask(
-                    &*compiler.instance(&system, None, &each, &mut inner.clone())?,
+                    &*compiler.instance(&system, instance.time(), &each, &mut inner.clone())?,
                     &each,
                 )?
             }
@@ -143,17 +209,33 @@ pub(super) fn one_by_one(
             shortfall: *shortfall - usual_shortfall,
             ..Change::between(&usual, &during)
         };
-        Effect {
+        let effect = Effect {
             share,
             openings,
             change,
             during,
             may_help: instance.system.operations.failover && may_be_negative(change.down),
-        }
+            lingers: false,
+        };
+        let Some(in_group) = in_its_group(instance, serviced, control)? else {
+            return Ok(effect);
+        };
+        // These results were the long-run ones.
+        let change = change.times(Wide::ONE / share);
+        Ok(Effect {
+            change,
+            during: change.applied_to(&usual),
+            may_help: may_be_negative(change.down),
+            ..in_group
+        })
     };
     let outcomes = || found.iter().map(|(outcome, _)| outcome).chain([between]);
     Ok(Effects {
-        all: windows.iter().zip(&found).map(effect).collect(),
+        all: windows
+            .iter()
+            .zip(&found)
+            .map(effect)
+            .collect::<Result<_>>()?,
         is_bounded: outcomes().any(|outcome| outcome.bounds.is_some()),
         has_frequency: outcomes().all(|outcome| outcome.frequency.is_some()),
     })

@@ -12,7 +12,7 @@ use crate::engine::rounding::FINAL_ROUNDING;
 use crate::engine::slopes::{Change, Slopes};
 use crate::error::Result;
 use crate::model::{Chance, Component, EventId};
-use crate::number::{Interval, Wide};
+use crate::number::Wide;
 
 /// Gives `None` where no method has the slopes, or where their sum would lose digits.
 pub(super) fn from_slopes(
@@ -87,12 +87,19 @@ impl Walk<'_> {
                     self.has_bounded_block |= inner.is_bounded;
                     self.found.has_frequency &= inner.has_frequency;
                     for effect in &inner.all {
-                        let change = self.of_member(owner, &member, first, effect.change);
-                        self.note(
-                            [effect.share, effect.openings],
-                            change,
-                            effect.may_help || has_failover,
-                        );
+                        // What lingers reaches a failover as a change of the block's long-run results.
+                        let scale = if effect.lingers {
+                            effect.share
+                        } else {
+                            Wide::ONE
+                        };
+                        let change =
+                            self.of_member(owner, &member, first, effect.change.times(scale));
+                        self.note(Effect {
+                            change: change.times(Wide::ONE / scale),
+                            may_help: effect.may_help || has_failover,
+                            ..*effect
+                        });
                     }
                 }
                 None => {}
@@ -101,28 +108,54 @@ impl Walk<'_> {
             if let Some(window) = system.window_of(member.part()) {
                 let change = match is_open {
                     true => self.slopes.get(&self.within, event),
-                    false => self.of_member(owner, &member, first, removal(owner, member.part())),
+                    false => self.removal(owner, &member, first),
                 };
-                self.note(rates_of(window), change, has_failover);
+                let [share, openings] = rates_of(window);
+                self.note(Effect {
+                    share,
+                    openings,
+                    change,
+                    during: self.between,
+                    may_help: has_failover,
+                    lingers: false,
+                });
             }
         }
         Ok(())
     }
 
-    fn note(&mut self, [share, openings]: [Wide; 2], change: Change, may_help: bool) {
-        let moved = |usual: Interval, by: Figure| (Figure::from(usual) + by).interval();
-        let during = Bounds {
-            up: moved(self.between.up, Figure::default() - change.down),
-            down: moved(self.between.down, change.down),
-            frequency: moved(self.between.frequency, change.frequency),
-        };
+    /// Adds an effect, whose results during the window follow from its change.
+    fn note(&mut self, effect: Effect) {
         self.found.all.push(Effect {
-            share,
-            openings,
-            change,
-            during,
-            may_help: may_help && may_be_negative(change.down),
+            during: effect.change.applied_to(&self.between),
+            may_help: effect.may_help && may_be_negative(effect.change.down),
+            ..effect
         });
+    }
+
+    /// Gives what it does to the whole system that a member is taken out, and its failovers with it.
+    fn removal(&self, owner: &Instance, member: &Component, first: usize) -> Change {
+        let system = &owner.system;
+        let figure = |value: Wide| Figure::around(value, error_of(owner, member.part()));
+        let moved = |event: EventId, down: Wide, frequency: Wide| {
+            self.slopes
+                .get(&self.within, event.after(first))
+                .of(Change {
+                    down: figure(down),
+                    frequency: figure(-frequency),
+                    ..Change::default()
+                })
+        };
+        let Chance { p, f, .. } = owner.chance(member.part());
+        let mut of_part = moved(system.event_at(member.position()), p, f);
+        let Some(failover) = system.failover_of(member.part()) else {
+            return of_part;
+        };
+        // The part's slope has the chance of not failing over as a factor, which is now 1.
+        let Chance { p, q, f } = owner.chance(failover.event);
+        of_part.frequency = of_part.frequency + of_part.down * figure(f / p);
+        of_part.times(Wide::ONE / p).widened(FINAL_ROUNDING)
+            + moved(system.failover_at(member.cell), -q, f)
     }
 
     /// Gives what a change of one member's part does to the whole system.
@@ -196,14 +229,4 @@ fn error_of(owner: &Instance, part: u32) -> f64 {
         .block(part)
         .and_then(|block| block.known.outcome.get());
     outcome.map_or(0.0, |outcome| outcome.error) + FINAL_ROUNDING
-}
-
-/// Gives the change of a part that is taken out.
-fn removal(owner: &Instance, part: u32) -> Change {
-    let Chance { p, f, .. } = unsplit(owner, part);
-    Change {
-        down: Figure::around(p, error_of(owner, part)),
-        frequency: Figure::around(-f, error_of(owner, part)),
-        shortfall: Figure::default(),
-    }
 }

@@ -156,7 +156,7 @@ fn stages_give_the_true_means_over_the_demand() {
     check_serviced(50, |case| {
         case.instance.system.varies_with_demand().then_some(())?;
         let (_, served) = Stages::evaluated(case.instance, &case.control).ok()??;
-        let truth = case.scenario.between_windows(&[], None);
+        let truth = case.scenario.effects(&[], None).0;
         let found = served.outcome.as_chance();
         for (found, truth) in [
             (found.q, truth.down),

@@ -14,7 +14,7 @@ use crate::engine::questions::maintained::{fractions_in_one_pass, in_one_pass};
 use crate::engine::rounding::{FINAL_ROUNDING, tolerance};
 use crate::engine::route;
 use crate::engine::slopes::Change;
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::model::{Chance, Demand, Serviced};
 use crate::number::{Interval, Ring, Wide};
 
@@ -95,6 +95,11 @@ pub fn extras(
 }
 
 pub fn fractions(instance: &Instance, control: &Control) -> Result<Chance<BigRational>> {
+    if instance.system.operations.standby_windows {
+        bail!(
+            "a window on a standby unit involves exponentials, so the results are not fractions; go by their digits"
+        );
+    }
     if let Some(found) = fractions_in_one_pass(instance, control)? {
         return Ok(found);
     }
@@ -118,15 +123,15 @@ pub fn fractions(instance: &Instance, control: &Control) -> Result<Chance<BigRat
 pub(super) fn keeps_digits(instance: &Instance, between: &Outcome, effects: &Effects) -> bool {
     let allowed = (4.0 * tolerance(instance.system.components)).max(20.0 * between.error);
     // A window that ends the failovers can leave too little of U to find by a subtraction.
-    let has_own_digits = |effect: &Effect| effect.during.down.error() <= 100.0 * allowed;
+    let has_own_digits =
+        |effect: &Effect| effect.lingers || effect.during.down.error() <= 100.0 * allowed;
     effects.all.iter().all(has_own_digits) && summed(between, effects).outcome.error <= allowed
 }
 
 pub(super) fn summed(between: &Outcome, effects: &Effects) -> Maintained {
-    let shares = effects
-        .all
-        .iter()
-        .map(|effect| Interval::exactly(effect.share));
+    let (lingering, passing): (Vec<&Effect>, Vec<&Effect>) =
+        effects.all.iter().partition(|effect| effect.lingers);
+    let shares = passing.iter().map(|effect| Interval::exactly(effect.share));
     let rest = shares
         .fold(Interval::exactly(Wide::ZERO), |sum, share| sum + share)
         .complement();
@@ -137,12 +142,17 @@ pub(super) fn summed(between: &Outcome, effects: &Effects) -> Maintained {
         frequency: rest * usual.frequency,
     };
     let mut added = Change::default();
-    for effect in &effects.all {
+    for effect in passing {
         let share = Interval::exactly(effect.share);
         let starts = effect.change.down.abs().times(effect.openings).interval();
         all.up = all.up + share * effect.during.up;
         all.down = all.down + share * effect.during.down;
         all.frequency = all.frequency + share * effect.during.frequency + starts;
+        added = added + effect.added();
+    }
+    // A window that lingers has no results of its own that are chances.
+    for effect in lingering {
+        all = effect.added().applied_to(&all);
         added = added + effect.added();
     }
     let mut outcome = Outcome::bounded(

@@ -22,7 +22,7 @@ fn check(least: usize, method: impl Fn(&Instance, &Control) -> Result<Option<Out
         let Some(found) = method(&prepared.unwrap().instance, &control).unwrap() else {
             continue;
         };
-        let truth = scenario.between_windows(&[], None);
+        let truth = scenario.effects(&[], None).0;
         for (found, truth) in [
             (found.down, truth.down),
             (found.as_chance().f, truth.frequency),

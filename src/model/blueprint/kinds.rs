@@ -190,6 +190,7 @@ impl KindRecipe {
                         .transpose()
                         .within("crews")?,
                     rows: Arc::new(rows.iter().map(waiting).collect::<Result<_>>()?),
+                    serviced: None,
                 })
             }
             KindRecipe::Street(street) => {

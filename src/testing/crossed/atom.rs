@@ -32,6 +32,126 @@ pub struct Unit {
 /// A state is a set of failed parts, with the bits of the length of the failover that holds it still.
 type State = (usize, Option<u64>);
 
+/// A way leads to a set of failed parts at a rate, and may start a failover.
+type Way = (usize, f64, Option<Failover>);
+
+/// The first `k` sound units run, and the first `crews` failed ones are repaired.
+pub struct Standby {
+    pub units: Vec<Unit>,
+    pub k: usize,
+    pub crews: usize,
+}
+
+impl Standby {
+    /// Gives the sound units in their order, but for one that is `out` for maintenance.
+    fn ready(&self, failed: usize, out: Option<usize>) -> Vec<usize> {
+        let is_ready = |&unit: &usize| failed >> unit & 1 == 0 && Some(unit) != out;
+        (0..self.units.len()).filter(is_ready).collect()
+    }
+
+    /// Calls the spares in turn, and gives each set of failed units that can result with its chance.
+    fn calls(&self, mut failed: usize, spares: &[usize]) -> Vec<(usize, f64)> {
+        let mut chance = 1.0;
+        let mut ends = Vec::new();
+        for &spare in spares {
+            ends.push((failed, chance * self.units[spare].start));
+            chance *= 1.0 - self.units[spare].start;
+            failed |= 1 << spare;
+        }
+        ends.push((failed, chance));
+        ends
+    }
+
+    fn moves(&self, failed: usize, out: Option<usize>) -> Vec<Way> {
+        let units = &self.units;
+        let repairs = (0..units.len()).filter(|unit| failed >> unit & 1 == 1);
+        let repair = |unit: usize| (failed ^ 1 << unit, units[unit].mu, None);
+        let mut ways = Vec::from_iter(repairs.take(self.crews).map(repair));
+        let ready = self.ready(failed, out);
+        let (running, spares) = ready.split_at(self.k.min(ready.len()));
+        for &unit in spares {
+            ways.push((
+                failed | 1 << unit,
+                units[unit].lambda * units[unit].idle,
+                None,
+            ));
+        }
+        for &unit in running {
+            let Unit {
+                lambda, failover, ..
+            } = units[unit];
+            let ends = self.calls(failed | 1 << unit, spares).into_iter();
+            ways.extend(ends.map(|(to, chance)| (to, lambda * chance, failover)));
+        }
+        ways
+    }
+
+    fn explored(&self, from: Vec<State>, out: Option<usize>) -> (Atom, Vec<State>) {
+        let is_up = |failed: usize| self.ready(failed, out).len() >= self.k;
+        Atom::explore_from(from, is_up, |failed| self.moves(failed, out))
+    }
+
+    pub fn atom(&self) -> Atom {
+        self.explored(vec![(0, None)], None).0
+    }
+
+    /// Gives U and ν between windows, and what one window on a unit brings beyond those: downtime,
+    /// outages as it opens, and later outages.
+    pub fn serviced(&self, unit: usize, length: f64) -> ([f64; 2], [f64; 3]) {
+        let (usual, states) = self.explored(vec![(0, None)], None);
+        let steady = usual.steady();
+        let [down, frequency] = usual.measures(&steady);
+        let mut opened = BTreeMap::<State, f64>::new();
+        let mut starts = 0.0;
+        for ((&(failed, held), chance), status) in states.iter().zip(&steady).zip(&usual.statuses) {
+            let ready = self.ready(failed, None);
+            let (running, spares) = ready.split_at(self.k.min(ready.len()));
+            for (to, share) in
+                self.calls(failed, if running.contains(&unit) { spares } else { &[] })
+            {
+                *opened.entry((to, held)).or_default() += chance * share;
+                let is_short = self.ready(to, Some(unit)).len() < self.k;
+                starts += f64::from(*status == Status::Up && is_short) * chance * share;
+            }
+        }
+        let (during, ends) = self.explored(opened.keys().copied().collect(), Some(unit));
+        let mut chances = Vec::from_iter(opened.into_values());
+        chances.resize(ends.len(), 0.0);
+        let mut extra = [-down * length, -frequency * length];
+        let pieces = (during.pace() * length / 100.0).ceil();
+        for _ in 0..pieces as usize {
+            let times;
+            (chances, times) = during.followed(chances, length / pieces);
+            let [downtime, outages] = during.measures(&times);
+            extra = [extra[0] + downtime, extra[1] + outages];
+        }
+        let further = ends.iter().filter(|end| !states.contains(end));
+        let (after, all) = self.explored(states.iter().chain(further).copied().collect(), None);
+        let chance_in = |states: &[State], chances: &[f64], state: &State| {
+            states
+                .iter()
+                .position(|known| known == state)
+                .map_or(0.0, |at| chances[at])
+        };
+        let surplus =
+            |state: &State| chance_in(&ends, &chances, state) - chance_in(&states, &steady, state);
+        let mut surplus = Vec::from_iter(all.iter().map(surplus));
+        let pace = after.pace();
+        let is_left = |surplus: &[f64]| {
+            surplus
+                .iter()
+                .zip(&steady)
+                .any(|(more, usual)| more.abs() > 1e-12 * usual)
+        };
+        while is_left(&surplus) {
+            let [downtime, outages] = after.measures(&surplus);
+            extra = [extra[0] + downtime / pace, extra[1] + outages / pace];
+            surplus = after.jump(&surplus, pace);
+        }
+        ([down, frequency], [extra[0], starts, extra[1]])
+    }
+}
+
 impl Atom {
     pub fn part(lambda: f64, mu: f64) -> Atom {
         Atom {
@@ -42,18 +162,23 @@ impl Atom {
 
     /// Finds all the states that can be reached. A move may start a failover, during which nothing
     /// else happens.
-    pub fn explore(
+    pub fn explore(is_up: impl Fn(usize) -> bool, moves: impl Fn(usize) -> Vec<Way>) -> Atom {
+        Atom::explore_from(vec![(0, None)], is_up, moves).0
+    }
+
+    /// Also gives the atom's states, which begin with these.
+    fn explore_from(
+        mut states: Vec<State>,
         is_up: impl Fn(usize) -> bool,
-        moves: impl Fn(usize) -> Vec<(usize, f64, Option<Failover>)>,
-    ) -> Atom {
-        let mut states = vec![(0, None)];
-        let mut numbers = BTreeMap::from([(states[0], 0)]);
+        moves: impl Fn(usize) -> Vec<Way>,
+    ) -> (Atom, Vec<State>) {
+        let mut numbers = BTreeMap::from_iter(states.iter().copied().zip(0..));
         let mut atom = Atom {
             statuses: Vec::new(),
             moves: Vec::new(),
         };
         while let Some(&(state, held)) = states.get(atom.moves.len()) {
-            let split = |(to, rate, failover): (usize, f64, Option<Failover>)| {
+            let split = |(to, rate, failover): Way| {
                 let [length, coverage] = failover
                     .filter(|[length, _]| *length > 0.0)
                     .unwrap_or([0.0, 1.0]);
@@ -81,47 +206,18 @@ impl Atom {
                 None => Status::Down,
             });
         }
-        atom
-    }
-
-    /// The first `k` sound units run, and the first `crews` failed ones are repaired.
-    pub fn standby(units: &[Unit], k: usize, crews: usize) -> Atom {
-        let with = |failed: usize, bit: usize| {
-            (0..units.len()).filter(move |unit| failed >> unit & 1 == bit)
-        };
-        let moves = |failed: usize| {
-            let repairs = with(failed, 1).take(crews);
-            let mut ways =
-                Vec::from_iter(repairs.map(|unit| (failed ^ 1 << unit, units[unit].mu, None)));
-            for unit in with(failed, 0).skip(k) {
-                ways.push((
-                    failed | 1 << unit,
-                    units[unit].lambda * units[unit].idle,
-                    None,
-                ));
-            }
-            for unit in with(failed, 0).take(k) {
-                let Unit {
-                    lambda: mut rate,
-                    failover,
-                    ..
-                } = units[unit];
-                let mut next = failed | 1 << unit;
-                for spare in with(failed, 0).skip(k) {
-                    ways.push((next, rate * units[spare].start, failover));
-                    rate *= 1.0 - units[spare].start;
-                    next |= 1 << spare;
-                }
-                ways.push((next, rate, failover));
-            }
-            ways
-        };
-        Atom::explore(|failed| with(failed, 0).count() >= k, moves)
+        (atom, states)
     }
 
     /// Gives the chance of each state at a time, or with `None` in the long run.
     pub fn chances(&self, time: Option<f64>) -> Vec<f64> {
-        time.map_or_else(|| self.steady(), |time| self.at(time))
+        time.map_or_else(
+            || self.steady(),
+            |time| {
+                let sound = (0..self.moves.len()).map(|state| f64::from(state == 0));
+                self.followed(sound.collect(), time).0
+            },
+        )
     }
 
     /// Eliminates the states one by one, which takes no subtraction.
@@ -151,35 +247,54 @@ impl Atom {
         weights.iter().map(|weight| weight / total).collect()
     }
 
-    /// Sums the Poisson series of the uniformised process.
-    fn at(&self, time: f64) -> Vec<f64> {
-        let leaving = Vec::from_iter(
-            self.moves
-                .iter()
-                .map(|moves| moves.iter().map(|way| way.1).sum::<f64>()),
-        );
-        let pace = 2.0 * leaving.iter().copied().fold(1.0, f64::max);
-        let mut term = vec![0.0; leaving.len()];
-        term[0] = (-pace * time).exp();
-        let mut chances = term.clone();
-        for jumps in 1..(3.0 * pace * time) as usize + 60 {
-            let factor = time / jumps as f64;
-            let staying = term
-                .iter()
-                .zip(&leaving)
-                .map(|(chance, rate)| chance * (pace - rate) * factor);
-            let mut next = Vec::from_iter(staying);
-            for (chance, moves) in term.iter().zip(&self.moves) {
-                moves
-                    .iter()
-                    .for_each(|&(to, rate)| next[to] += chance * rate * factor);
+    /// Gives the weight of the down states, and the flow into them from the others.
+    fn measures(&self, weights: &[f64]) -> [f64; 2] {
+        let is_down = |state: usize| self.statuses[state] != Status::Up;
+        let mut sums = [0.0; 2];
+        for (state, weight) in weights.iter().enumerate() {
+            let failures = self.moves[state].iter().filter(|way| is_down(way.0));
+            match is_down(state) {
+                true => sums[0] += weight,
+                false => sums[1] += weight * failures.map(|way| way.1).sum::<f64>(),
             }
-            term = next;
-            chances
-                .iter_mut()
-                .zip(&term)
-                .for_each(|(sum, term)| *sum += term);
         }
-        chances
+        sums
+    }
+
+    /// The uniformised process jumps at this rate.
+    fn pace(&self) -> f64 {
+        let leaving = |moves: &Vec<(usize, f64)>| moves.iter().map(|way| way.1).sum::<f64>();
+        1.25 * self.moves.iter().map(leaving).fold(1.0, f64::max)
+    }
+
+    fn jump(&self, weights: &[f64], pace: f64) -> Vec<f64> {
+        let mut next = vec![0.0; weights.len()];
+        for (from, (weight, moves)) in weights.iter().zip(&self.moves).enumerate() {
+            let mut staying = 1.0;
+            for &(to, rate) in moves {
+                next[to] += weight * rate / pace;
+                staying -= rate / pace;
+            }
+            next[from] += weight * staying;
+        }
+        next
+    }
+
+    /// Sums the Poisson series of the uniformised process. Gives the chances after a time, and the
+    /// mean time spent in each state until then.
+    fn followed(&self, mut jumped: Vec<f64>, time: f64) -> (Vec<f64>, Vec<f64>) {
+        let pace = self.pace();
+        let mut poisson = (-pace * time).exp();
+        let [mut chances, mut times, mut visits] = [0; 3].map(|_| vec![0.0; jumped.len()]);
+        for jumps in 1..(2.0 * pace * time) as usize + 60 {
+            for (state, chance) in jumped.iter().enumerate() {
+                chances[state] += poisson * chance;
+                times[state] += poisson * visits[state] / pace;
+                visits[state] += chance;
+            }
+            jumped = self.jump(&jumped, pace);
+            poisson *= pace * time / jumps as f64;
+        }
+        (chances, times)
     }
 }

@@ -9,5 +9,5 @@ mod process;
 mod scenario;
 
 pub use generator::generate;
-pub use process::Truth;
+pub use process::{Effect, Truth};
 pub use scenario::{Kind, Member, Row, Scenario};

@@ -1,7 +1,7 @@
 //! The true process of a scenario is the product of its atoms. Its results come from every state
 //! and every move.
 
-use super::atom::{Atom, Failover, Status, Unit};
+use super::atom::{Atom, Failover, Standby, Status, Unit};
 use super::scenario::{Kind, Member, Row, STEP, Scenario, System};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,6 +12,14 @@ pub struct Truth {
     pub shortfall: f64,
     /// The windows add so much to U.
     pub excess: f64,
+}
+
+pub struct Effect {
+    pub name: String,
+    /// The window is open for this share of the time.
+    pub share: f64,
+    /// It adds this to the results.
+    pub added: Truth,
 }
 
 /// A gate says whether something is up.
@@ -87,12 +95,19 @@ impl Gate {
 /// A copy is held down or up by its name, as in `rack[2]/fan`.
 type Holds<'a> = &'a [(&'a str, bool)];
 
+/// The window of this copy is counted, and no other.
+type Open<'a> = Option<&'a str>;
+
 /// A window has the name of its copy, its length and its interval.
 pub type Window = (String, f64, f64);
 
 struct Builder<'a> {
     scenario: &'a Scenario,
     holds: Holds<'a>,
+    open: Open<'a>,
+    /// If that window is on a standby unit, it adds so much to its group's U, and takes the group down
+    /// so often as it opens.
+    lingering: Option<[f64; 2]>,
     atoms: Vec<Atom>,
     /// These parts are atoms of two states.
     plain: Vec<String>,
@@ -122,10 +137,9 @@ impl Builder<'_> {
         let window = self.pair(&row.window).filter(|[length, _]| *length > 0.0);
         self.windows
             .extend(window.map(|[length, every]| (name.into(), length, every)));
-        self.holds
-            .iter()
-            .find(|hold| hold.0 == name)
-            .map(|hold| hold.1)
+        let hold = self.holds.iter().find(|hold| hold.0 == name);
+        let is_out = self.open == Some(name);
+        is_out.then_some(false).or(hold.map(|hold| hold.1))
     }
 
     fn shared_part(&mut self, part: usize) -> Gate {
@@ -236,6 +250,7 @@ impl Builder<'_> {
 
     fn standby(&mut self, system: &System, path: &str, k: usize, crews: usize) -> Gate {
         let mut units = Vec::new();
+        let mut serviced = None;
         for row in &system.rows {
             let Member::Part { lambda, mttr } = &row.member else {
                 unreachable!()
@@ -244,7 +259,11 @@ impl Builder<'_> {
             let [lambda, mttr] = [lambda, mttr].map(|value| self.scenario.number(value));
             let failover = self.pair(&row.failover);
             for name in self.names(row, path) {
-                if self.held(row, &name).is_none() {
+                let is_open = self.open == Some(&name);
+                if is_open {
+                    serviced = self.pair(&row.window).map(|window| (units.len(), window));
+                }
+                if self.held(row, &name).is_none() || is_open {
                     units.push(Unit {
                         lambda,
                         mu: 1.0 / mttr,
@@ -255,7 +274,15 @@ impl Builder<'_> {
                 }
             }
         }
-        Gate::Works(self.atom(Atom::standby(&units, k, crews)))
+        let group = Standby { units, k, crews };
+        let Some((unit, [length, every])) = serviced.filter(|_| group.units.len() >= k) else {
+            return Gate::Works(self.atom(group.atom()));
+        };
+        // In the long run the group is like any part with its U and its ν.
+        let ([down, frequency], [downtime, starts, outages]) = group.serviced(unit, length);
+        let (down, frequency) = (down + downtime / every, frequency + outages / every);
+        self.lingering = Some([downtime / every, starts / every]);
+        Gate::Works(self.atom(Atom::part(frequency / (1.0 - down), frequency / down)))
     }
 
     fn ladder(&mut self, row: &Row, path: &str, n: usize) -> Gate {
@@ -394,10 +421,12 @@ impl Product {
 }
 
 impl Scenario {
-    fn built<'a>(&'a self, holds: Holds<'a>) -> (Builder<'a>, Gate) {
+    fn built<'a>(&'a self, holds: Holds<'a>, open: Open<'a>) -> (Builder<'a>, Gate) {
         let mut builder = Builder {
             scenario: self,
             holds,
+            open,
+            lingering: None,
             atoms: Vec::new(),
             plain: Vec::new(),
             windows: Vec::new(),
@@ -409,29 +438,28 @@ impl Scenario {
     }
 
     pub fn states(&self) -> usize {
-        Product::of(self.built(&[]).0.atoms).states
+        Product::of(self.built(&[], None).0.atoms).states
     }
 
     pub fn windows(&self) -> Vec<Window> {
-        self.built(&[]).0.windows
+        self.built(&[], None).0.windows
     }
 
     /// Gives the names of the parts that fail by themselves and start no failover.
     pub fn plain_parts(&self) -> Vec<String> {
-        self.built(&[]).0.plain
+        self.built(&[], None).0.plain
     }
 
     /// Tells whether the system is down at the peak with these copies down, and all else sound.
     pub fn is_cut_by(&self, names: &[&str]) -> bool {
         let holds = Vec::from_iter(names.iter().map(|&name| (name, false)));
-        let (builder, top) = self.built(&holds);
+        let (builder, top) = self.built(&holds, None);
         let sound = Vec::from_iter(builder.atoms.iter().map(|atom| atom.statuses[0]));
         !top.is_up(&sound, self.demand.iter().copied().max().unwrap_or(0))
     }
 
-    /// Gives the means over the demand while no part is serviced, at a time or in the long run.
-    pub fn between_windows(&self, holds: Holds, time: Option<f64>) -> Truth {
-        let (builder, top) = self.built(holds);
+    /// Gives the means over the demand, at a time or in the long run.
+    fn over_demand(&self, (builder, top): (Builder, Gate), time: Option<f64>) -> Truth {
         let product = Product::of(builder.atoms);
         let mut chances = vec![1.0];
         for atom in &product.atoms {
@@ -477,19 +505,50 @@ impl Scenario {
         mean
     }
 
-    /// Gives the long-run results, with one part out at a time.
-    pub fn truth(&self) -> Truth {
-        let between = self.between_windows(&[], None);
-        let mut all = between;
-        for (name, length, every) in self.windows() {
-            let during = self.between_windows(&[(&name, false)], None);
-            let (share, rise) = (length / every, during.down - between.down);
-            all.up += share * (during.up - between.up);
-            all.down += share * rise;
-            all.excess += share * rise;
-            all.frequency += share * (during.frequency - between.frequency) + rise.abs() / every;
-            all.shortfall += share * (during.shortfall - between.shortfall);
+    /// Gives the results between the windows, and the effect of each.
+    pub fn effects(&self, holds: Holds, time: Option<f64>) -> (Truth, Vec<Effect>) {
+        let between = self.over_demand(self.built(holds, None), time);
+        let effect = |(name, length, every): Window| {
+            let built = self.built(holds, Some(&name));
+            let lingering = built.0.lingering;
+            let during = self.over_demand(built, time);
+            let rise = match between.down < 0.5 {
+                true => during.down - between.down,
+                false => between.up - during.up,
+            };
+            let (weight, starts) = match lingering {
+                Some([of_group, starts]) => (1.0, (rise / of_group).abs() * starts),
+                None => (length / every, rise.abs() / every),
+            };
+            Effect {
+                name,
+                share: length / every,
+                added: Truth {
+                    up: weight * (during.up - between.up),
+                    down: weight * (during.down - between.down),
+                    frequency: weight * (during.frequency - between.frequency) + starts,
+                    shortfall: weight * (during.shortfall - between.shortfall),
+                    excess: weight * rise,
+                },
+            }
+        };
+        (between, self.windows().into_iter().map(effect).collect())
+    }
+
+    /// Gives the results with one part out at a time. A part that is held keeps its window.
+    pub fn with_windows(&self, holds: Holds, time: Option<f64>) -> Truth {
+        let (mut all, effects) = self.effects(holds, time);
+        for Effect { added, .. } in effects {
+            all.up += added.up;
+            all.down += added.down;
+            all.frequency += added.frequency;
+            all.shortfall += added.shortfall;
+            all.excess += added.excess;
         }
         all
+    }
+
+    pub fn truth(&self) -> Truth {
+        self.with_windows(&[], None)
     }
 }

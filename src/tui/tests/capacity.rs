@@ -40,7 +40,7 @@ fn a_file_that_lacks_a_capacity_opens_and_asks_for_it() {
         "../../../tests/fixtures/faults/capacity-forgotten.yaml"
     ));
     rig.shows("A row needs its capacity.");
-    rig.keys("jl2\r").gives(
+    rig.keys("jh2\r").gives(
         "demand: 3
 system: {kind: capacity, components: [{capacity: 2, mttf: 1 y, mttr: 2 d, count: 3}]}",
     );

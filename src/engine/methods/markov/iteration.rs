@@ -133,6 +133,7 @@ impl Jumps {
                 is_up,
                 mut transitions,
                 failing,
+                ..
             } = state;
             if restarts && !failing.is_zero() {
                 transitions.reserve_exact(1);

@@ -2,6 +2,7 @@
 
 mod iteration;
 mod reduction;
+mod servicing;
 mod states;
 mod stays;
 mod transient;
@@ -13,10 +14,11 @@ pub use transient::with_failover;
 use num_rational::BigRational;
 
 use crate::control::Control;
+use crate::engine::figure::Figure;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::model::{Chance, Standby, System, Table};
 use crate::number::{Double, Real, Ring, Wide};
 use reduction::{Cycle, Limits};
@@ -61,6 +63,25 @@ pub fn stays_of(system: &System, control: &Control) -> Result<Option<Vec<Stay>>>
     standby
         .map(|standby| stays(standby, &system.table, control))
         .transpose()
+}
+
+/// Adds to a group's steady state what its windows bring in the long run.
+pub fn moved(steady: &Outcome, down: Figure, frequency: Figure) -> Result<Outcome> {
+    let Chance { p, q, f } = steady.as_chance();
+    let [p, q, f] = [p, q, f].map(|value| Figure::around(value, steady.error));
+    let all = [p - down, q + down, f + frequency];
+    if all.iter().any(|figure| figure.value.is_negative()) {
+        bail!(
+            "the standby group does not settle from one window to the next; lengthen `every`, or shorten its repairs"
+        );
+    }
+    Ok(Outcome {
+        up: all[0].value,
+        down: all[1].value,
+        frequency: Some(all[2].value),
+        error: all.map(Figure::error).into_iter().fold(0.0, f64::max),
+        bounds: None,
+    })
 }
 
 impl<'a> Group<'a> {
@@ -154,9 +175,19 @@ impl<'a> Group<'a> {
             error,
             bounds: None,
         };
-        time.map_or(Ok(steady), |time| {
-            transient::outcome(&self.units()?, time, &steady, self.control)
-        })
+        match (time, &self.standby.serviced) {
+            (Some(time), _) => transient::outcome(&self.units()?, time, &steady, self.control),
+            (None, Some((cell, window))) => {
+                let excess = self.excesses(&[(*cell, window)])?[0];
+                let often = window.every.reciprocal().to_wide();
+                moved(
+                    &steady,
+                    excess.downtime.times(often),
+                    excess.outages.times(often),
+                )
+            }
+            (None, None) => Ok(steady),
+        }
     }
 
     pub fn exact(&self) -> Result<Chance<BigRational>> {

@@ -46,65 +46,168 @@ struct Band<N> {
 }
 
 pub fn sure_cycle<N: Real>(states: &States<N>, limits: Limits) -> Result<Cycle<N>> {
-    cycle(states, limits)?.ok_or_else(|| Error::new("the standby group's rates are out of range"))
+    cycle(states, limits)?.ok_or_else(out_of_range)
 }
 
 /// Reduces the chain, or gives `None` if a value has come near the end of the numbers' range.
 pub fn cycle<N: Real>(states: &States<N>, limits: Limits) -> Result<Option<Cycle<N>>> {
     let (mut bands, leaders) = bands(states, limits.budget)?;
+    let [up, down, failures, _] = match reduce(&mut bands, &leaders, limits)? {
+        Ending::Reduced => bands.swap_remove(0).accrued,
+        Ending::OutOfRange => return Ok(None),
+        // The group need never fail.
+        Ending::Trapped => [N::one(), N::zero(), N::zero(), N::zero()],
+    };
+    Ok(Some(Cycle { up, down, failures }))
+}
+
+enum Ending {
+    Reduced,
+    OutOfRange,
+    /// The group can come to a state that it never leaves.
+    Trapped,
+}
+
+impl<N: Real> Band<N> {
+    /// Gives the rates to the states before this one, and their sum with that of leaving the chain.
+    fn onwards(&self, state: usize) -> (&[N], N) {
+        let rates = &self.rates[..state - self.first];
+        let leaving = self.accrued[3].clone();
+        (
+            rates,
+            rates.iter().fold(leaving, |sum, rate| sum.plus(rate)),
+        )
+    }
+}
+
+/// Afterwards each band has, for a later state, the time spent there for each unit of time here.
+fn reduce<N: Real>(bands: &mut [Band<N>], leaders: &[usize], limits: Limits) -> Result<Ending> {
     limits.control.begin("standby group");
-    while bands.len() > 1
-        && let Some(mut last) = bands.pop()
-    {
-        let state = bands.len();
-        limits
-            .control
-            .report(leaders.len() - state, leaders.len())?;
-        last.rates.truncate(state - last.first);
-        let out = last
-            .rates
-            .iter()
-            .fold(last.accrued[3].clone(), |sum, rate| sum.plus(rate));
+    for state in (1..bands.len()).rev() {
+        limits.control.report(bands.len() - state, bands.len())?;
+        let (earlier, later) = bands.split_at_mut(state);
+        let last = &later[0];
+        let (rates, out) = last.onwards(state);
         let [least, most] = if limits.has_range {
-            extremes(last.rates.iter().chain(&last.accrued))
+            extremes(rates.iter().chain(&last.accrued))
         } else {
             [1.0; 2]
         };
-        for band in &mut bands[leaders[state]..] {
-            let Some(rate) = band
-                .rates
-                .get(state - band.first)
-                .filter(|rate| !rate.is_zero())
-            else {
+        for band in &mut earlier[leaders[state]..] {
+            let rate = band.rates.get_mut(state - band.first);
+            let Some(rate) = rate.filter(|rate| !rate.is_zero()) else {
                 continue;
             };
             if out.is_zero() {
-                // The group can come to a state that it never leaves, and so need never fail.
-                return Ok(Some(Cycle {
-                    up: N::one(),
-                    down: N::zero(),
-                    failures: N::zero(),
-                }));
+                return Ok(Ending::Trapped);
             }
             let share = rate.over(&out);
+            *rate = share.clone();
             if limits.has_range {
                 let share = share.approximate().to_f64();
                 if !(share > 1e-280 && share * least > 1e-280 && share * most < 1e280) {
-                    return Ok(None);
+                    return Ok(Ending::OutOfRange);
                 }
             } else {
                 limits.control.check()?;
             }
-            add_share(
-                &mut band.rates[last.first - band.first..],
-                &last.rates,
-                &share,
-            );
+            add_share(&mut band.rates[last.first - band.first..], rates, &share);
             add_share(&mut band.accrued, &last.accrued, &share);
         }
     }
-    let [up, down, failures, _] = bands.remove(0).accrued;
-    Ok(Some(Cycle { up, down, failures }))
+    Ok(Ending::Reduced)
+}
+
+/// Reduces the chain, in plain floats if they serve. The chain ends where it reaches `home`. Gives
+/// `None` if it can be trapped elsewhere.
+fn reduced(
+    states: &States<Wide>,
+    home: Option<usize>,
+    limits: Limits,
+) -> Result<Option<Vec<Band<Wide>>>> {
+    fn attempt<N: Real>(
+        states: &States<N>,
+        home: Option<usize>,
+        limits: Limits,
+    ) -> Result<(Ending, Vec<Band<N>>)> {
+        let (mut bands, leaders) = bands(states, limits.budget)?;
+        if let Some(home) = home {
+            for band in bands.iter_mut().filter(|band| band.first <= home) {
+                if let Some(rate) = band.rates.get_mut(home - band.first) {
+                    band.accrued[3] = std::mem::replace(rate, N::zero());
+                }
+            }
+            bands[home].rates.fill(N::zero());
+            bands[home].accrued = [N::zero(), N::zero(), N::zero(), N::one()];
+        }
+        Ok((reduce(&mut bands, &leaders, limits)?, bands))
+    }
+    let in_range = Limits {
+        has_range: true,
+        ..limits
+    };
+    let quick = states
+        .in_floats()
+        .map(|floats| attempt(&floats, home, in_range));
+    if let Some((Ending::Reduced, bands)) = quick.transpose()? {
+        let widened = |band: Band<f64>| Band {
+            first: band.first,
+            rates: band.rates.into_iter().map(Wide::from).collect(),
+            accrued: band.accrued.map(Wide::from),
+        };
+        return Ok(Some(bands.into_iter().map(widened).collect()));
+    }
+    let (ending, bands) = attempt(states, home, limits)?;
+    Ok(matches!(ending, Ending::Reduced).then_some(bands))
+}
+
+/// Gives the steady chance of each of the states that a group keeps coming back to.
+pub fn chances(states: &States<Wide>, limits: Limits) -> Result<Vec<Wide>> {
+    let bands = reduced(states, None, limits)?.ok_or_else(out_of_range)?;
+    let mut times = vec![Wide::ZERO; bands.len()];
+    times[0] = Wide::ONE;
+    for (state, band) in bands.iter().enumerate() {
+        let time = times[state];
+        add_share(
+            &mut times[state + 1..],
+            &band.rates[state + 1 - band.first..],
+            &time,
+        );
+        if states.0[state].is_call {
+            times[state] = Wide::ZERO;
+        }
+    }
+    let whole = times.iter().fold(Wide::ZERO, |sum, &time| sum + time);
+    Ok(times.into_iter().map(|time| time / whole).collect())
+}
+
+/// Gives what accrues from each state until the group is in the state `home`, unless it may never be.
+pub fn until_home(
+    states: &States<Wide>,
+    home: usize,
+    limits: Limits,
+) -> Result<Option<Vec<[Wide; 3]>>> {
+    let Some(bands) = reduced(states, Some(home), limits)? else {
+        return Ok(None);
+    };
+    let mut totals = Vec::<[Wide; 3]>::with_capacity(bands.len());
+    for (state, band) in bands.iter().enumerate() {
+        let (rates, out) = band.onwards(state);
+        if out.is_zero() {
+            return Ok(None);
+        }
+        let [up, down, failures, _] = band.accrued;
+        let mut total = [up, down, failures];
+        for (later, rate) in totals[band.first..].iter().zip(rates) {
+            add_share(&mut total, later, rate);
+        }
+        totals.push(total.map(|sum| sum / out));
+    }
+    Ok(Some(totals))
+}
+
+fn out_of_range() -> Error {
+    Error::new("the standby group's rates are out of range")
 }
 
 #[inline]

@@ -14,8 +14,12 @@ const NARROW: usize = 150;
 /// A state takes about so much besides its transitions, while it is found and numbered.
 const BYTES_A_STATE: usize = 200;
 
+#[derive(Clone)]
 struct Row<N> {
+    first_cell: usize,
     count: usize,
+    /// Its one unit is out for maintenance, and so can neither run nor fail.
+    is_out: bool,
     /// Each unit gives so much of what is needed.
     size: u64,
     /// One more failure here adds this to a state's number.
@@ -30,6 +34,14 @@ struct Row<N> {
     failover: Option<[N; 3]>,
 }
 
+impl<N> Row<N> {
+    /// Counts the units that can run while so many have failed.
+    fn ready(&self, failed: usize) -> usize {
+        if self.is_out { 0 } else { self.count - failed }
+    }
+}
+
+#[derive(Clone)]
 pub struct Units<N> {
     rows: Vec<Row<N>>,
     needed: u64,
@@ -51,17 +63,31 @@ pub enum Span {
 
 /// A phase is what a group is doing besides waiting for the next failure or repair.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Phase {
+pub enum Phase {
+    /// So many units run, and the next is being called. A failover of this row follows the calls.
+    Call {
+        failover: Option<u32>,
+        running: usize,
+    },
     /// A unit of this row has failed, and nothing changes until the failover has ended.
     FailingOver(u32),
-    /// So many units run, and the next is being called. After a failover the outage has been counted already.
-    Call { is_counted: bool, running: usize },
     #[default]
     Settled,
 }
 
+impl Phase {
+    /// Gives the row whose failover has begun.
+    fn failover(self) -> Option<u32> {
+        match self {
+            Phase::Call { failover, .. } => failover,
+            Phase::FailingOver(row) => Some(row),
+            Phase::Settled => None,
+        }
+    }
+}
+
 /// A state holds the failed units of each row as one number, and the phase.
-type Key = (usize, Phase);
+pub type Key = (usize, Phase);
 
 /// This says which states count as down.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,6 +99,7 @@ pub enum View {
 }
 
 pub struct State<N> {
+    pub key: Key,
     /// A call takes no time, and its rates are chances. With calls as states, a long row has three
     /// transitions out of each state, and not one for every spare that might not start.
     pub is_call: bool,
@@ -105,7 +132,9 @@ impl<N: Real> Units<N> {
             let waiting = running.times(&share(&spare.idle));
             let levels = if running.is_zero() { 1 } else { run.count + 1 };
             rows.push(Row {
+                first_cell: run.first_cell,
                 count: run.count,
+                is_out: false,
                 size: standby
                     .capacity
                     .as_ref()
@@ -158,6 +187,25 @@ impl<N: Real> Units<N> {
         }
     }
 
+    /// Gives the group while the unit of this cell, which has a row to itself, is out for maintenance.
+    pub fn without(&self, cell: usize) -> Units<N> {
+        let mut units = self.clone();
+        for row in &mut units.rows {
+            row.is_out = row.first_cell == cell;
+        }
+        units
+    }
+
+    /// Gives where a state of this group leads as the window opens, `during` which a unit is out. If
+    /// that was running, spares are called as after a failure, but no failover starts.
+    pub fn opened(&self, (state, phase): Key, during: &Units<N>) -> Key {
+        let mut duties = self.duties(state).zip(&during.rows);
+        match duties.any(|((_, _, running), row)| row.is_out && running > 0) {
+            true => during.calling(state, self.running(state) - 1, phase.failover()),
+            false => (state, phase),
+        }
+    }
+
     fn failing_rows(&self) -> impl Iterator<Item = &Row<N>> {
         self.rows.iter().filter(|row| !row.running.is_zero())
     }
@@ -195,24 +243,14 @@ impl<N: Real> Units<N> {
         self.rows.iter().map(move |row| (row, of(row)))
     }
 
-    fn is_up(&self, (state, phase): Key) -> bool {
+    pub fn is_up(&self, (state, phase): Key) -> bool {
         let sound = self
             .failed(state)
-            .map(|(row, failed)| row.size.saturating_mul((row.count - failed) as u64));
-        let has_units: bool = sound.fold(0, u64::saturating_add) >= self.needed;
-        let is_frozen: bool = matches!(phase, Phase::FailingOver(_));
+            .map(|(row, failed)| row.size.saturating_mul(row.ready(failed) as u64));
+        let has_units = sound.fold(0, u64::saturating_add) >= self.needed;
+        let is_frozen = phase.failover().is_some();
         match self.view {
-            View::Whole => {
-                has_units
-                    && !is_frozen
-                    && !matches!(
-                        phase,
-                        Phase::Call {
-                            is_counted: true,
-                            ..
-                        }
-                    )
-            }
+            View::Whole => has_units && !is_frozen,
             View::FailingOver => !is_frozen,
             View::ShortOfUnits => has_units || is_frozen,
         }
@@ -228,7 +266,7 @@ impl<N: Real> Units<N> {
                 (_, 0) => u64::MAX,
                 (_, size) => lacking.div_ceil(size),
             };
-            let running: u64 = enough.min((row.count - failed) as u64);
+            let running: u64 = enough.min(row.ready(failed) as u64);
             lacking = lacking.saturating_sub(running.saturating_mul(row.size));
             (row, failed, running as usize)
         })
@@ -249,15 +287,12 @@ impl<N: Real> Units<N> {
     }
 
     /// Gives where the group goes when so many units run, and more may have to.
-    fn calling(&self, state: usize, running: usize, is_counted: bool) -> Key {
-        let call = |(_, running)| Phase::Call {
-            is_counted,
-            running,
+    fn calling(&self, state: usize, running: usize, failover: Option<u32>) -> Key {
+        let phase = match self.called(state, running) {
+            Some((_, running)) => Phase::Call { failover, running },
+            None => failover.map_or(Phase::Settled, Phase::FailingOver),
         };
-        (
-            state,
-            self.called(state, running).map_or(Phase::Settled, call),
-        )
+        (state, phase)
     }
 
     /// Failures first, and then repairs.
@@ -266,20 +301,16 @@ impl<N: Real> Units<N> {
         if let Phase::FailingOver(row) = phase
             && let Some([.., ending]) = &self.rows[row as usize].failover
         {
-            let running: usize = self.running(state - self.rows[row as usize].stride) - 1;
-            transitions.push((self.calling(state, running, true), ending.clone()));
-        } else if let Phase::Call {
-            is_counted,
-            running,
-        } = phase
+            transitions.push(((state, Phase::Settled), ending.clone()));
+        } else if let Phase::Call { failover, running } = phase
             && let Some((row, _)) = self.called(state, running)
         {
             transitions.push((
-                self.calling(state + row.stride, running, is_counted),
+                self.calling(state + row.stride, running, failover),
                 row.balks.clone(),
             ));
             transitions.push((
-                self.calling(state, running + 1, is_counted),
+                self.calling(state, running + 1, failover),
                 row.starts.clone(),
             ));
         } else {
@@ -288,7 +319,7 @@ impl<N: Real> Units<N> {
             let mut crews = self.crews;
             let mut repairs = Vec::new();
             for (index, (row, failed, running)) in (0..).zip(self.duties(state)) {
-                let sound = row.count - failed;
+                let sound = row.ready(failed);
                 let mended = failed.min(crews);
 
                 crews -= mended;
@@ -296,12 +327,12 @@ impl<N: Real> Units<N> {
                     let mut losses: N = times(running, &row.running);
                     if let Some([uncovered, covered, _]) = &row.failover {
                         transitions.push((
-                            (state + row.stride, Phase::FailingOver(index)),
+                            self.calling(state + row.stride, others, Some(index)),
                             losses.times(uncovered),
                         ));
                         losses = losses.times(covered);
                     }
-                    transitions.push((self.calling(state + row.stride, others, false), losses));
+                    transitions.push((self.calling(state + row.stride, others, None), losses));
                     transitions.push((
                         (state + row.stride, Phase::Settled),
                         times(sound - running, &row.waiting),
@@ -321,7 +352,7 @@ impl<N: Real> Units<N> {
     }
 
     /// Gives the same transitions, with each call followed to its ends.
-    fn ways_past_calls(&self, key: Key) -> Vec<(Key, N)> {
+    pub fn ways_past_calls(&self, key: Key) -> Vec<(Key, N)> {
         let mut open = self.transitions(key);
         let mut transitions = Vec::new();
         while let Some((key, rate)) = open.pop() {
@@ -349,26 +380,31 @@ impl<N: Real> Units<N> {
         let worst = std::iter::successors(Some(Key::default()), worse)
             .last()
             .unwrap_or_default();
-        self.reached_from(worst, Span::LongRun, control)
+        self.reached_from([worst], Span::LongRun, control)
     }
 
     pub fn reached_from_all_sound(&self, control: &Control) -> Result<States<N>> {
-        self.reached_from(Key::default(), Span::LongRun, control)
+        self.reached_from([Key::default()], Span::LongRun, control)
     }
 
     pub fn states(&self, span: Span, control: &Control) -> Result<States<N>> {
         match span {
             Span::LongRun => self.recurring(control),
-            Span::UntilFailure => self.reached_from(Key::default(), span, control),
+            Span::UntilFailure => self.reached_from([Key::default()], span, control),
         }
     }
 
-    fn reached_from(&self, start: Key, span: Span, control: &Control) -> Result<States<N>> {
+    pub fn reached_from(
+        &self,
+        starts: impl IntoIterator<Item = Key>,
+        span: Span,
+        control: &Control,
+    ) -> Result<States<N>> {
         let keeps_calls: bool = self.keeps_calls || self.width() <= NARROW;
         let mut found = Vec::new();
         let mut numbers = FxHashMap::default();
-        let mut open = vec![start];
-        numbers.insert(start, 0);
+        let is_new = |&start: &Key| numbers.insert(start, 0).is_none();
+        let mut open = Vec::from_iter(starts.into_iter().filter(is_new));
         let mut bytes: usize = 0;
         while let Some(key) = open.pop() {
             control.report(found.len(), self.most_states())?;
@@ -408,20 +444,26 @@ impl<N: Real> Units<N> {
                 .zip(0u32..)
                 .map(|((key, ..), number)| (*key, number)),
         );
-        let numbered =
-            |((_, phase), is_up, transitions, failing): (Key, bool, Vec<(Key, N)>, N)| {
-                let transitions = transitions
-                    .into_iter()
-                    .map(|(to, rate)| (numbers[&to], rate))
-                    .collect();
-                State {
-                    is_call: matches!(phase, Phase::Call { .. }),
-                    is_up,
-                    transitions,
-                    failing,
-                }
-            };
+        let numbered = |(key, is_up, transitions, failing): (Key, bool, Vec<(Key, N)>, N)| {
+            let transitions = transitions
+                .into_iter()
+                .map(|(to, rate)| (numbers[&to], rate))
+                .collect();
+            State {
+                key,
+                is_call: matches!(key.1, Phase::Call { .. }),
+                is_up,
+                transitions,
+                failing,
+            }
+        };
         Ok(States(found.into_iter().map(numbered).collect()))
+    }
+}
+
+impl<N> States<N> {
+    pub fn numbers(&self) -> FxHashMap<Key, usize> {
+        self.0.iter().map(|state| state.key).zip(0..).collect()
     }
 }
 
@@ -438,6 +480,7 @@ impl States<Wide> {
                 .map(|(to, rate)| Some((*to, float(rate)?)))
                 .collect::<Option<_>>()?;
             Some(State {
+                key: state.key,
                 is_call: state.is_call,
                 is_up: state.is_up,
                 transitions,

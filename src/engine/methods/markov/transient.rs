@@ -1,15 +1,15 @@
 //! A standby group at a time after all its units were sound, by uniformisation: a sum over the
 //! number of ticks of a clock that is faster than any state's exit rate. Every term is positive.
 
-use super::states::{States, Units};
+use super::states::{Key, Span, State, States, Units};
 use crate::control::Control;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::model::{Chance, Failover};
-use crate::number::{Double, Real, Ring, Wide};
+use crate::number::{Double, Exact, Real, Ring, Wide};
 
-type Long = Wide<Double>;
+pub type Long = Wide<Double>;
 
 /// Multiplications in double length: some tens of seconds.
 const MOST_WORK: f64 = 1e9;
@@ -27,6 +27,8 @@ struct Clock {
     stays: Vec<Long>,
     /// The group fails from each state at this rate.
     hazards: Vec<Long>,
+    /// Each vector of weights ends with three totals: the ticks spent up and down, and their hazards.
+    keeps_totals: bool,
 }
 
 fn long(value: f64) -> Long {
@@ -35,7 +37,7 @@ fn long(value: f64) -> Long {
 
 impl Clock {
     fn new(mut states: States<Long>) -> Clock {
-        let out = |state: &super::states::State<Long>| {
+        let out = |state: &State<Long>| {
             state
                 .transitions
                 .iter()
@@ -74,11 +76,17 @@ impl Clock {
             rate,
             stays,
             hazards,
+            keeps_totals: false,
         }
     }
 
     fn tick(&self, before: &[Long]) -> Vec<Long> {
         let mut after = vec![Long::zero(); before.len()];
+        if self.keeps_totals {
+            for (index, sum) in (self.stays.len()..).zip(self.sums(before)) {
+                after[index] = before[index] + sum;
+            }
+        }
         for (index, state) in self
             .states
             .0
@@ -92,6 +100,11 @@ impl Clock {
                 .iter()
                 .for_each(|(to, chance)| after[*to as usize].increase(&(before[index] * *chance)));
         }
+        self.past_calls(after)
+    }
+
+    /// Hands the weight of each call on to where it ends.
+    fn past_calls(&self, mut after: Vec<Long>) -> Vec<Long> {
         for (index, state) in self
             .states
             .0
@@ -109,37 +122,46 @@ impl Clock {
     }
 
     /// Gives the weights of up and of down, and the flow from one to the other.
-    fn measures(&self, weights: &[Long]) -> [Wide; 3] {
+    fn sums(&self, weights: &[Long]) -> [Long; 3] {
         let mut sums = [Long::zero(); 3];
         for ((state, weight), hazard) in self.states.0.iter().zip(weights).zip(&self.hazards) {
             sums[usize::from(!state.is_up)].increase(weight);
             sums[2].increase(&(*weight * *hazard));
         }
-        [0, 1, 2].map(|index| (sums[index] / (sums[0] + sums[1])).approximate())
+        sums
+    }
+
+    fn measures(&self, weights: &[Long]) -> [Wide; 3] {
+        let sums = self.sums(weights);
+        sums.map(|sum| (sum / (sums[0] + sums[1])).approximate())
+    }
+
+    fn width(&self) -> usize {
+        self.stays.len() + 3 * usize::from(self.keeps_totals)
     }
 
     fn start_in(&self, state: usize) -> Vec<Long> {
-        (0..self.stays.len())
-            .map(|own| {
-                if own == state {
-                    Long::one()
-                } else {
-                    Long::zero()
-                }
-            })
-            .collect()
+        let mut weights = vec![Long::zero(); self.width()];
+        weights[state] = Long::one();
+        weights
+    }
+
+    /// Scales the weights so that those of the states add up to one.
+    fn normalised(&self, weights: Vec<Long>) -> Vec<Long> {
+        let of_states = weights[..self.stays.len()].iter();
+        let whole = of_states.fold(Long::zero(), |sum, weight| sum + *weight);
+        weights.into_iter().map(|weight| weight / whole).collect()
     }
 
     /// Gives the weights, up to a factor, after a mean of so many ticks. `None` once `has_settled`
     /// says so, while that still comes before any tick that counts.
     fn after(
         &self,
-        state: usize,
+        mut vector: Vec<Long>,
         ticks: Long,
         has_settled: impl Fn(&[Long]) -> bool,
         control: &Control,
     ) -> Result<Option<Vec<Long>>> {
-        let mut vector = self.start_in(state);
         let mut weight = Long::one();
         let mean = ticks.approximate().to_f64();
         let mut sums = vector.clone();
@@ -178,51 +200,59 @@ impl Clock {
             .sum::<usize>() as f64
     }
 
+    /// Forecasts the work of [`Clock::by_squaring`].
+    fn work_of_squaring(&self, ticks: Long) -> f64 {
+        let states = self.stays.len() as f64;
+        states
+            * (states * states * halvings(ticks) as f64 + (states + 20.0) * self.work_of_a_tick())
+    }
+
+    fn work_of_ticking(&self, ticks: Wide) -> f64 {
+        (ticks.to_f64() + (self.stays.len() as f64).sqrt() + 20.0) * self.work_of_a_tick()
+    }
+
     /// Squares the matrix of a short time until it is that of the whole.
-    fn by_squaring(&self, ticks: Long, halvings: i64, control: &Control) -> Result<Vec<Long>> {
-        let normalised = |row: Vec<Long>| {
-            let whole = row.iter().fold(Long::zero(), |sum, entry| sum + *entry);
-            row.into_iter()
-                .map(|entry| entry / whole)
-                .collect::<Vec<Long>>()
-        };
-        let row = |(index, state): (usize, &super::states::State<Long>)| {
+    fn by_squaring(&self, start: &[Long], ticks: Long, control: &Control) -> Result<Vec<Long>> {
+        let halvings = halvings(ticks);
+        let row = |(index, state): (usize, &State<Long>)| {
             if state.is_call {
-                Ok(Vec::new())
-            } else {
-                Ok(normalised(
-                    self.after(index, ticks.shifted(-halvings), |_| false, control)?
-                        .unwrap_or_default(),
-                ))
+                return Ok(Vec::new());
             }
+            let short = ticks.shifted(-halvings);
+            let weights = self.after(self.start_in(index), short, |_| false, control)?;
+            Ok(self.normalised(weights.unwrap_or_default()))
         };
-        let mut matrix: Vec<Vec<Long>> = self
-            .states
-            .0
-            .iter()
-            .enumerate()
-            .map(row)
-            .collect::<Result<_>>()?;
+        let rows = self.states.0.iter().enumerate().map(row);
+        let mut matrix = rows.collect::<Result<Vec<_>>>()?;
+        let times = |row: &[Long], matrix: &[Vec<Long>]| {
+            if row.is_empty() {
+                return Vec::new();
+            }
+            let mut product = vec![Long::zero(); matrix.len()];
+            product.extend(&row[matrix.len()..]);
+            for (weight, onward) in row.iter().zip(matrix).filter(|pair| !pair.0.is_zero()) {
+                for (sum, entry) in product.iter_mut().zip(onward) {
+                    sum.increase(&(*weight * *entry));
+                }
+            }
+            self.normalised(product)
+        };
         for round in 0..halvings {
             let squared = |row: &Vec<Long>| {
                 control.report(round as usize, halvings as usize)?;
-                let mut product = vec![Long::zero(); row.len()];
-                for (weight, onward) in row
-                    .iter()
-                    .zip(&matrix)
-                    .filter(|(weight, _)| !weight.is_zero())
-                {
-                    product
-                        .iter_mut()
-                        .zip(onward)
-                        .for_each(|(sum, entry)| sum.increase(&(*weight * *entry)));
-                }
-                Ok(normalised(product))
+                Ok(times(row, &matrix))
             };
             matrix = matrix.iter().map(squared).collect::<Result<_>>()?;
         }
-        Ok(matrix.swap_remove(0))
+        Ok(times(start, &matrix))
     }
+}
+
+/// Tells how often a time must be halved to leave at most one tick.
+fn halvings(ticks: Long) -> i64 {
+    (ticks.approximate().ln() / std::f64::consts::LN_2)
+        .ceil()
+        .max(0.0) as i64
 }
 
 fn too_long<T>(states: usize) -> Result<T> {
@@ -248,13 +278,8 @@ pub fn outcome(
     if settling.is_none() && mean > 1e12.into() {
         return too_long(clock.stays.len());
     }
-    let halvings = if mean > Wide::ONE {
-        (mean.ln() / std::f64::consts::LN_2).ceil()
-    } else {
-        0.0
-    };
-    let squaring = states * (states * states * halvings + (states + 20.0) * clock.work_of_a_tick());
-    let ticking = |ticks: Wide| (ticks.to_f64() + states.sqrt() + 20.0) * clock.work_of_a_tick();
+    let squaring = clock.work_of_squaring(ticks);
+    let ticking = |ticks: Wide| clock.work_of_ticking(ticks);
     let is_near =
         |own: Wide, target: Wide| (own - target).abs() <= target * (SETTLED + steady.error).into();
     let has_settled = |weights: &[Long]| {
@@ -272,9 +297,9 @@ pub fn outcome(
             && squaring < ticking(mean)
             && squaring < 1e6f64.max(10.0 * likely) =>
         {
-            Some(clock.by_squaring(ticks, halvings as i64, control)?)
+            Some(clock.by_squaring(&clock.start_in(0), ticks, control)?)
         }
-        () if likely <= MOST_WORK => clock.after(0, ticks, has_settled, control)?,
+        () if likely <= MOST_WORK => clock.after(clock.start_in(0), ticks, has_settled, control)?,
         () => return too_long(clock.stays.len()),
     };
     let Some([up, down, frequency]) = weights.map(|weights| clock.measures(&weights)) else {
@@ -293,6 +318,66 @@ pub fn outcome(
     })
 }
 
+/// This is what happens to a group within a fixed time.
+pub struct Passage {
+    /// The group fails with this chance in the calls that it starts with.
+    pub at_once: Wide,
+    /// These are its time up, its time down, and its failures after those calls.
+    pub totals: [Wide; 3],
+    /// The group ends in each of these states with its chance.
+    pub ends: Vec<(Key, Wide)>,
+}
+
+/// Follows a group for a time, from these states with their chances.
+pub fn passage(
+    units: &Units<Long>,
+    start: &[(Key, Wide)],
+    time: &Exact,
+    control: &Control,
+) -> Result<Passage> {
+    let keys = start.iter().map(|&(key, _)| key);
+    let clock = Clock {
+        keeps_totals: true,
+        ..Clock::new(units.reached_from(keys, Span::LongRun, control)?)
+    };
+    let numbers = clock.states.numbers();
+    let mut weights = vec![Long::zero(); clock.width()];
+    let mut at_once = Long::zero();
+    for (key, chance) in start {
+        let (state, chance) = (numbers[key], Long::from_wide(*chance, 0));
+        weights[state].increase(&chance);
+        if clock.states.0[state].is_call {
+            at_once.increase(&(chance * clock.hazards[state]));
+        }
+    }
+    let weights = clock.past_calls(weights);
+    let ticks = clock.rate * Long::from_exact(time, 0);
+    let ticking = clock.work_of_ticking(ticks.approximate());
+    let squaring = clock.work_of_squaring(ticks);
+    let weights = if ticking.min(squaring) > MOST_WORK {
+        return Err(Error::too_large(format!(
+            "a standby group of {} states cannot be followed through a window this long; \
+            shorten `maintenance`, or split the group",
+            clock.stays.len()
+        )));
+    } else if squaring < ticking {
+        clock.by_squaring(&weights, ticks, control)?
+    } else {
+        let weights = clock.after(weights, ticks, |_| false, control)?;
+        clock.normalised(weights.unwrap_or_default())
+    };
+    let total = |index: usize| (weights[clock.stays.len() + index] / clock.rate).approximate();
+    let ends = clock.states.0.iter().zip(&weights);
+    Ok(Passage {
+        at_once: at_once.approximate(),
+        totals: [0, 1, 2].map(total),
+        ends: ends
+            .filter(|(_, weight)| !weight.is_zero())
+            .map(|(state, weight)| (state.key, weight.approximate()))
+            .collect(),
+    })
+}
+
 /// Gives a part's two events at a time after it was sound: the part itself, and not failing over.
 pub fn with_failover(
     (lambda, mu): (Long, Long),
@@ -303,7 +388,8 @@ pub fn with_failover(
     let covered: Long = Long::from_exact(&failover.coverage, 0);
     let uncovered: Long = Long::from_exact(&failover.coverage.complement(), 0);
     let ending: Long = Long::from_exact(&failover.length.reciprocal(), 0);
-    let state = |transitions: Vec<(u32, Long)>| super::states::State {
+    let state = |transitions: Vec<(u32, Long)>| State {
+        key: Default::default(),
         is_call: false,
         is_up: true,
         transitions,
@@ -315,10 +401,7 @@ pub fn with_failover(
         state(vec![(0, mu)]),
     ]));
     let ticks: Long = clock.rate * Long::from_wide(time, 0);
-    let halvings: f64 = (ticks.approximate().ln() / std::f64::consts::LN_2)
-        .ceil()
-        .max(0.0);
-    let weights: Vec<Long> = clock.by_squaring(ticks, halvings as i64, control)?;
+    let weights: Vec<Long> = clock.by_squaring(&clock.start_in(0), ticks, control)?;
     let [sound, frozen, failed]: [Long; 3] = [weights[0], weights[1], weights[2]];
     let other: Long = sound + failed;
     let q: Long = failed / other;

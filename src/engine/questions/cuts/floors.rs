@@ -73,9 +73,10 @@ impl Evaluator {
             }),
         };
         let chances = Vec::from_iter(structure.events.iter().map(chance));
-        // Windows whose drift is not known leave at least the time between them.
+        // Windows whose drift is not known leave at least the time between them, unless they linger.
         let kept = match &drifts {
             Some(drifts) => 1.0 - drifts.error,
+            None if self.has_windows() && self.system.operations.standby_windows => 0.0,
             None if self.has_windows() => (1.0 - self.system.share_of_windows()).max(0.0),
             None => 1.0,
         };

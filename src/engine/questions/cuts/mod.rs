@@ -20,6 +20,7 @@ use crate::control::{Control, with_stack};
 use crate::engine::evaluator::Evaluator;
 use crate::engine::failover;
 use crate::engine::instance::Instance;
+use crate::engine::means::{self, During};
 use crate::engine::measures::Outcome;
 use crate::engine::methods::diagram::{Diagrammed, Input};
 use crate::engine::route::{self, Allowance, Attempt, Method, Question, Reply};
@@ -151,37 +152,42 @@ impl Finder<'_> {
     }
 
     /// A standby group is a cut by itself. So are its failovers, and the window of a unit that it
-    /// cannot do without.
+    /// cannot do without. What other windows add is the group's own downtime.
     fn of_group(&mut self, instance: &Instance) -> Result<Arc<Family>> {
         let control: &Control = self.limits.control;
         let system = &instance.system;
         if system.is_short_with(|_| true) {
             return Family::of_list(Vec::new(), vec![Vec::new()], self.limits);
         }
-        let events = match failover::group_events(instance, control)? {
+        let mut events = match failover::group_events(instance, control)? {
             Some(both) => both.into(),
             None => vec![instance.outcome(control)?],
         };
-        let factor = |(id, own): (EventId, Outcome)| {
-            Factor::part(id, own.as_chance(), own.frequency.is_some())
-        };
-        let mut factors: Vec<Factor> = [false, true]
-            .map(|is_failover| system.event_of_group(is_failover))
-            .into_iter()
-            .zip(events)
-            .map(factor)
-            .collect();
-        for member in system.members() {
-            if self.opening == Opening::WithWindows
-                && let Some(window) = system.window_of(member.part())
-                && system.needs_unit(&member)
+        let mut windows = Vec::new();
+        let serviced =
+            (self.opening == Opening::WithWindows).then(|| means::during(instance, control));
+        for During {
+            serviced, effect, ..
+        } in serviced.transpose()?.into_iter().flatten()
+        {
+            let event = system.event_at(serviced.path[0]);
+            if system
+                .member_of(event)
+                .is_some_and(|unit| system.needs_unit(&unit))
             {
-                factors.push(Factor::window(
-                    system.window_at(system.event_at(member.position())),
-                    window,
-                ));
+                windows.push(Factor::window(system.window_at(event), &serviced.window));
+            } else {
+                let (group, added) = (&mut events[0], effect.added());
+                group.down = group.down + added.down.value;
+                group.frequency = group.frequency.map(|usual| usual + added.frequency.value);
             }
         }
+        let factor = |(is_failover, event): (bool, Outcome)| {
+            let id = system.event_of_group(is_failover);
+            Factor::part(id, event.as_chance(), event.frequency.is_some())
+        };
+        let mut factors = Vec::from_iter([false, true].into_iter().zip(events).map(factor));
+        factors.append(&mut windows);
         let cuts = (0..)
             .zip(&factors)
             .filter(|(_, own)| own.certainty().is_none())
