@@ -2,23 +2,15 @@
 
 #[path = "support/command.rs"]
 mod command;
+#[path = "support/faults.rs"]
+mod faults;
 
 use command::{json, shell};
+use faults::{HERE, assert_close};
 use serde_json::Value;
-
-const HERE: &str = "cd tests/fixtures/faults; nubar";
 
 fn result(words: &str) -> Value {
     json(&format!("{HERE} {words}"), "")
-}
-
-#[track_caller]
-fn assert_close(found: &Value, truth: f64, tolerance: f64) {
-    let found = found.as_f64().unwrap();
-    assert!(
-        (found - truth).abs() <= tolerance * truth.abs(),
-        "{found} is not {truth}"
-    );
 }
 
 #[test]

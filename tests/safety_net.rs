@@ -275,12 +275,16 @@ fn results_at_a_time_are_those_of_the_true_process() {
     each_case([80, 3], Some, |case| {
         if let Some(found) = case.answer_unless(
             "eval --at 1.5",
-            &["a demand profile", "a failover on a block"],
+            &[
+                "a demand profile",
+                "a failover on a block",
+                "a window on a standby unit",
+            ],
         ) {
             case.compare_outcome(
                 "eval --at",
                 &found,
-                &case.scenario.effects(&[], Some(1.5)).0,
+                &case.scenario.with_windows(&[], Some(1.5)),
             );
         }
     });

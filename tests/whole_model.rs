@@ -2,10 +2,11 @@
 
 #[path = "support/command.rs"]
 mod command;
+#[path = "support/faults.rs"]
+mod faults;
 
 use command::{json, shell};
-
-const HERE: &str = "cd tests/fixtures/faults; nubar";
+use faults::{HERE, assert_close};
 
 #[track_caller]
 fn assert_refused(line: &str, input: &str, cause: &str) {
@@ -54,4 +55,19 @@ fn a_standby_group_must_settle_between_its_windows() {
         "{mttf: 1e6, mttr: 1e3, maintenance: 1, every: 2}, {mttf: 1e3, mttr: 1e5, start: 0.5}",
     );
     assert_refused("nubar eval -", &slow, "does not settle from one window");
+}
+
+#[test]
+fn results_at_a_time_count_the_windows() {
+    let check = format!("{HERE} eval serviced-single.yaml --check --at 1y");
+    assert_eq!(shell(&check, "").code, Some(3));
+    // At the start only the window can have the part down.
+    let start = json(&format!("{HERE} eval serviced-single.yaml --at 0"), "");
+    assert_close(&start["unavailability"], 2.0 / 730.0, 1e-14);
+    let standby = format!("{HERE} eval standby-window-cold.yaml --at 1y");
+    assert_refused(&standby, "", "no results at a time");
+    // A window ends a life without repair before any failure does.
+    let spent = "system: {kind: series, components: [{mttf: 9 y, mu: 0, maintenance: 1}]}";
+    let found = json("nubar eval - --at 1", spent);
+    assert!(found.get("mean_time_to_failure").is_none(), "{found}");
 }

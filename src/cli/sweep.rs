@@ -31,8 +31,6 @@ pub fn run(sweep: Sweep, out: &mut dyn Write) -> Done {
     }
     if sweep.time.is_none() {
         loaded.mention_caveats()?;
-    } else if loaded.project.model.system.operations.windows {
-        super::loaded::tell("note", results::AT_A_TIME);
     }
     let spaced = |ends: &[Quantity; 2], dimension: Dimension| {
         let [low, high] = ends

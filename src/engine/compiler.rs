@@ -96,6 +96,11 @@ impl Compiler {
                 "a demand profile repeats for ever, and has no results at a time; give a steady demand"
             );
         }
+        if time.is_some() && system.operations.standby_windows {
+            bail!(
+                "a window on a standby unit is known only in the long run, so there are no results at a time; remove the unit's `maintenance`, or ask for the steady state"
+            );
+        }
         let earlier = earlier
             .map(|earlier| &earlier.instance)
             .filter(|earlier| earlier.time() == time);

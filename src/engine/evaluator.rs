@@ -30,7 +30,7 @@ impl Evaluator {
     pub(super) fn new(instance: Arc<Instance>) -> Evaluator {
         Evaluator {
             system: instance.system.clone(),
-            has_windows: instance.system.operations.windows && instance.time().is_none(),
+            has_windows: instance.system.operations.windows,
             instance,
         }
     }

@@ -563,13 +563,13 @@ impl System {
         }))
     }
 
-    /// Tells whether some part can fail and none is ever repaired.
+    /// Tells whether some part can fail and the system, once down, never comes back.
     pub fn is_never_repaired(&self) -> bool {
         let mut failing = self
             .examples()
             .filter(|part| !matches!(part, Part::Perfect | Part::Missing | Part::Block(_)))
             .peekable();
-        !self.operations.failover
+        self.operations == Operations::default()
             && self.profile().is_none()
             && failing.peek().is_some()
             && failing.all(Part::is_never_repaired)

@@ -296,12 +296,10 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
     } else {
         "A spare takes over at once."
     });
-    assume(match (system.operations.windows, regime) {
-        (true, Regime::Steady) => {
-            "One part is out for maintenance at a time, and its window is kept whatever else has \
-             failed. A standby group or a failover is taken as settled during a window."
-        }
-        _ => "No time is counted for maintenance.",
+    assume(if system.operations.windows {
+        "One part is out for maintenance at a time, and its window is kept whatever else has failed."
+    } else {
+        "No time is counted for maintenance."
     });
     if system.profile().is_some() {
         assume(

@@ -379,15 +379,9 @@ pub fn caveats(evaluator: &Evaluator, control: &Control) -> Result<Vec<String>> 
         None => first_never_repaired(&evaluator.system)
             .map(|name| format!("{name} is never repaired, {ONE_SPENT}")),
     };
-    let windows = (evaluator.time().is_some() && evaluator.system.operations.windows)
-        .then(|| AT_A_TIME.into());
-    Ok([unknown, presumed, spent, windows]
-        .into_iter()
-        .flatten()
-        .collect())
+    Ok([unknown, presumed, spent].into_iter().flatten().collect())
 }
 
-pub const AT_A_TIME: &str = "results at a time leave the maintenance windows out";
 pub const BETWEEN_WINDOWS: &str =
     "parts are measured in the time between maintenance windows, and each window has its own line";
 const PRESUMED: &str = "the frequency measures assume that no failure can bring the system up; \
