@@ -71,3 +71,37 @@ fn results_at_a_time_count_the_windows() {
     let found = json("nubar eval - --at 1", spent);
     assert!(found.get("mean_time_to_failure").is_none(), "{found}");
 }
+
+/// Gives a scenario with its zones `per` region.
+fn with_zones_per_region(file: &str) -> String {
+    let text = std::fs::read_to_string(format!("tests/fixtures/faults/{file}")).unwrap();
+    text.replace("{p: 99.99%", "{per: region, p: 99.99%")
+}
+
+#[test]
+fn each_copy_of_a_block_can_have_its_own_shared_parts() {
+    let regions = with_zones_per_region("two-regions.yaml");
+    let single = json(
+        "nubar eval - --set region.count=1 --set CDN.p=1",
+        &regions
+            .replace("{block: region,", "{name: region, block: region,")
+            .replace(", maintenance: 30min, every: 1month", ""),
+    );
+    let pair = regions.replace(", maintenance: 30min, every: 1month", "");
+    let down = single["unavailability"].as_f64().unwrap();
+    let both = json("nubar eval - --set CDN.p=1", &pair);
+    assert_close(&both["unavailability"], down * down, 1e-12);
+    let parts = json(
+        "nubar importance -",
+        &with_zones_per_region("region-failover.yaml"),
+    );
+    let names = Vec::from_iter(parts.as_array().unwrap().iter().map(|part| &part["name"]));
+    for name in ["region[1]/zoneA", "region[2]/zoneB", "region[2][failover]"] {
+        assert!(names.contains(&&name.into()), "{names:?}");
+    }
+    let outside = regions.replace("name: CDN,", "name: CDN, needs: zoneB,");
+    let cause = "shared.zoneB.per: each copy of region has its own zoneB, but something outside";
+    assert_refused("nubar eval -", &outside, cause);
+    let typo = regions.replace("per: region", "per: regoin");
+    assert_refused("nubar eval -", &typo, "shared.zoneA.per: unknown block");
+}

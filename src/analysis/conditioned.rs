@@ -40,9 +40,9 @@ impl Isolated {
         let Some(member) = system.member_at(address) else {
             bail!("this has no figures of its own that bear on the results; choose another part")
         };
-        let needs_shared_parts = owner
-            .block(member.part())
-            .is_some_and(|block| block.system.needs_shared_parts || block.system.is_lifted);
+        let needs_shared_parts = owner.block(member.part()).is_some_and(|block| {
+            block.system.needs_shared_parts || block.system.unlifted.is_some()
+        });
         if needs_shared_parts || system.common_at(address).is_some() {
             bail!(
                 "this row fails together with others, so it cannot be varied alone; give it a param and sweep that"

@@ -32,7 +32,8 @@ impl Fallout {
     /// While the named shared part is down, and every other part works.
     pub fn of(study: &Study, name: &str) -> Result<Fallout> {
         let system = &study.model.system;
-        let Some(shared) = system.sharing.as_ref().map(|sharing| &*sharing.system) else {
+        let tables = system.shared_tables();
+        let Some(shared) = tables.first() else {
             return Ok(Fallout::default());
         };
         let mut rows = vec![None; shared.table.row_count()];
@@ -44,7 +45,7 @@ impl Fallout {
         let mut search = Search {
             study,
             name,
-            shared,
+            tables,
             rows,
             blocks: FxHashMap::default(),
             found: Fallout::default(),
@@ -63,7 +64,8 @@ impl Fallout {
 struct Search<'a> {
     study: &'a Study<'a>,
     name: &'a str,
-    shared: &'a System,
+    /// The scenario's own table of shared parts comes first.
+    tables: Vec<&'a System>,
     rows: Vec<Option<Harm>>,
     blocks: FxHashMap<*const System, Harm>,
     found: Fallout,
@@ -77,7 +79,10 @@ impl Logic for Search<'_> {
     }
 
     fn without_needs(&mut self, row: u32) -> Result<Harm> {
-        self.inside(self.shared, row as usize, 0)
+        let owner = self.tables.iter().find(|shared| shared.owns(row));
+        owner
+            .copied()
+            .map_or(Ok(Harm::None), |shared| self.part(shared, row as usize, 0))
     }
 
     fn all_of(&mut self, harms: Vec<Harm>) -> Harm {
@@ -94,7 +99,7 @@ impl Search<'_> {
             .iter()
             .filter_map(|need| need.shared())
         {
-            harm = harm.max(self.resolve(&self.shared.table, need)?);
+            harm = harm.max(self.resolve(&self.tables[0].table, need)?);
         }
         Ok(harm.max(self.inside(system, row, slot)?))
     }
@@ -104,7 +109,10 @@ impl Search<'_> {
         let table = &system.table;
         let block =
             (system.depth > 0).then(|| table.parts.variant(table.slots_of(row)[slot]).as_block());
-        match block.flatten().filter(|block| block.needs_shared_parts) {
+        match block
+            .flatten()
+            .filter(|block| block.is_dependent() || block.has_sharing_blocks)
+        {
             Some(block) => self.block(block),
             None => Ok(Harm::None),
         }

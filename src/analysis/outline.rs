@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Study;
 use crate::engine::{Instance, Outcome, or_zero};
 use crate::error::Result;
-use crate::model::{Address, Arrangement, Component, Hold, Need, Part, Parts, Sharing, System};
+use crate::model::{Address, Arrangement, Component, Hold, Need, Operations, Part, Parts, System};
 use crate::text::listed;
 
 /// At most so many rows of one system are listed.
@@ -29,19 +29,16 @@ pub struct Line {
 pub enum Figures {
     None,
     Known(Outcome),
-    /// A block that needs shared parts or follows the demand takes an evaluation of its own.
+    /// A block that needs shared parts, follows the demand, fails over or is serviced takes an evaluation of its own.
     Open(Arc<System>),
 }
 
 /// Gives the outcome of a block as if it were the whole system, with the shared parts that it
 /// needs.
 pub fn alone(study: &Study, block: &Arc<System>, holds: &[Hold]) -> Result<Outcome> {
-    let system = match &study.model.system.sharing {
-        Some(sharing) => Arc::new(block.sharing(Sharing::new(block, &sharing.system)?)?),
-        None => block.clone(),
-    };
+    let system = study.model.system.alone(block)?;
     let system: Arc<System> = Arc::new(system.with_demand(study.model.system.demand.clone()));
-    study.outcome_between_windows(&system.holding(holds)?)
+    study.outcome_of(&system.holding(holds)?)
 }
 
 /// Lists the system, its rows and those of its blocks, and then the shared parts that it uses.
@@ -50,7 +47,7 @@ pub fn lines(study: &Study) -> Result<Vec<Line>> {
     let mut walk = Walk {
         study,
         error: outcome.error,
-        shared: None,
+        shared: Vec::new(),
         lines: Vec::new(),
     };
     walk.note(0, "system", study.model.system.describe())
@@ -65,7 +62,7 @@ pub fn lines(study: &Study) -> Result<Vec<Line>> {
         )?
         .instance
         .clone();
-    walk.shared = written.shared.clone();
+    walk.shared.extend(written.shared.clone());
     walk.rows(&written, &[])?;
     if let Some(shared) = written
         .shared
@@ -82,7 +79,8 @@ struct Walk<'a> {
     study: &'a Study<'a>,
     /// The whole system has this error, which no single part's exceeds.
     error: f64,
-    shared: Option<Arc<Instance>>,
+    /// These are the shared parts of the system, and of each block around the present row.
+    shared: Vec<Arc<Instance>>,
     lines: Vec<Line>,
 }
 
@@ -149,7 +147,12 @@ impl Walk<'_> {
             if let Some(inner) = block_behind(instance, member.part())
                 && self.lines.len() < LONGEST
             {
-                self.rows(inner, &path)?;
+                let outer = self.shared.len();
+                self.shared.extend(inner.shared.clone());
+                for table in std::iter::once(inner).chain(&inner.shared) {
+                    self.rows(table, &path)?;
+                }
+                self.shared.truncate(outer);
             }
         }
         if let more @ 1.. = members.count() {
@@ -162,8 +165,11 @@ impl Walk<'_> {
         let system = &instance.system;
         let run = &member.run;
         let mut needs = system.table.needs_of(run.row, member.slot);
-        let shared = self.shared.as_deref();
-        let name_of = |need: &Need| match need.shared().zip(shared) {
+        let owner_of = |need: &Need| {
+            let row = need.shared()?;
+            self.shared.iter().rfind(|shared| shared.system.owns(row))
+        };
+        let name_of = |need: &Need| match need.shared().zip(owner_of(need)) {
             Some((row, shared)) => shared.system.given_name(row as usize),
             None => "common cause",
         };
@@ -171,8 +177,8 @@ impl Walk<'_> {
         let mut part = member.part();
         let mut unnamed = None;
         let mut about = Vec::new();
-        if let (Parts::ALIAS, Some(shared), [itself @ Need::Shared(row), rest @ ..]) =
-            (part, shared, needs)
+        if let (Parts::ALIAS, [itself @ Need::Shared(row), rest @ ..]) = (part, needs)
+            && let Some(shared) = owner_of(itself)
         {
             owner = shared;
             part = shared.system.table.slots_of(*row as usize)[0];
@@ -214,6 +220,8 @@ impl Walk<'_> {
                     .map(name_of),
             );
         }
+        beyond.extend(owner.system.failover_of(part).map(|_| "failover"));
+        beyond.extend(owner.system.window_of(part).map(|_| "maintenance"));
         about.extend((!beyond.is_empty()).then(|| format!("+ {}", listed(&beyond, 5))));
         Ok(Line {
             depth: path.len(),
@@ -230,7 +238,11 @@ impl Walk<'_> {
 
     fn figures(&self, owner: &Instance, part: u32) -> Result<Figures> {
         Ok(match owner.block(part) {
-            Some(block) if block.system.needs_shared_parts || block.system.follows_demand => {
+            Some(block)
+                if block.system.needs_shared_parts
+                    || block.system.follows_demand
+                    || block.system.operations != Operations::default() =>
+            {
                 Figures::Open(block.system.clone())
             }
             Some(block) => Figures::Known(or_zero(

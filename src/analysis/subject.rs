@@ -106,7 +106,9 @@ impl Subject {
                 let mut pairs = one.first_cells.iter().zip(other.first_cells.iter());
                 pairs.all(|(one, other)| one.is_none() || other.is_none())
             });
+            let needs_another_blocks = written.has_sharing_blocks && network.needs_shared_parts;
             if is_apart
+                && !needs_another_blocks
                 && written.operations == Default::default()
                 && !network.follows_demand
                 && written.copies_of(name) == 1
@@ -125,9 +127,7 @@ impl Subject {
                 ];
                 if corners.iter().all(|(corner, _)| corner.bounds.is_none()) {
                     setting = Setting::Part(Box::new(corners));
-                    network = of_network.map_or(Ok(network.clone()), |own| {
-                        network.sharing(own).map(Arc::new)
-                    })?;
+                    network = rest.alone(&network)?;
                 }
             }
         }

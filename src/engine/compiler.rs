@@ -79,8 +79,7 @@ impl Compiler {
         time: Option<Wide>,
         control: &Control,
     ) -> Result<Arc<Evaluator>> {
-        let lifted = system.lifted().map(Arc::new);
-        self.prepare_as_written(earlier, lifted.as_ref().unwrap_or(system), time, control)
+        self.prepare_as_written(earlier, &system.lifted()?, time, control)
     }
 
     /// Prepares as [`Compiler::prepare_after`] does, but each need stays in the block that has it.
@@ -267,7 +266,7 @@ pub fn inner_instances(instance: &Instance) -> Prepared {
             .insert(Arc::as_ptr(&inner.system), inner.clone())
             .is_none()
         {
-            ahead.extend(inner.blocks());
+            ahead.extend(inner.inner());
         }
     }
     prepared

@@ -16,7 +16,7 @@ use super::unrated;
 use super::values::Values;
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Chance, Kind, System};
+use crate::model::{Chance, EventId, Kind, System};
 use crate::number::Wide;
 
 /// Each part that is a block has its instance.
@@ -99,6 +99,14 @@ impl Instance {
     #[inline]
     pub fn block(&self, part: u32) -> Option<&Arc<Instance>> {
         self.blocks.get(&part)
+    }
+
+    /// Gives the block with this event, which may be one of its shared parts.
+    pub fn block_of(&self, event: EventId) -> Option<&Instance> {
+        match event.0.checked_sub(self.system.events) {
+            Some(row) => self.shared.as_ref()?.block_of(EventId(row)),
+            None => Some(self.block(self.system.member_of(event)?.part())?),
+        }
     }
 
     pub fn blocks(&self) -> impl Iterator<Item = &Arc<Instance>> {

@@ -3,7 +3,9 @@
 //! A system's events are each slot of each cell, then each common cause, then in a list with
 //! failovers that of each cell, and then the events of each copy of a block that needs shared
 //! parts. Any other block is one event. The events of the shared parts follow those of the
-//! scenario's system, and the windows come last, in the order of their slots' events.
+//! system that has them, and the windows come last, in the order of their slots' events.
+
+use std::sync::Arc;
 
 use super::{Common, Component, Need, Position, Serviced, System};
 
@@ -96,7 +98,7 @@ impl System {
     /// Counts the events that a member's block adds to this system's table.
     pub fn events_inside(&self, member: &Component) -> usize {
         match self.table.parts.variant(member.part()).as_block() {
-            Some(block) if block.needs_shared_parts => block.events,
+            Some(block) if block.needs_shared_parts => block.all_events(),
             _ => 0,
         }
     }
@@ -129,25 +131,26 @@ impl System {
 
     /// Gives the path to the window of a serviced part.
     pub fn path_of(&self, serviced: &Serviced) -> Vec<EventId> {
-        let (mut system, mut first) = match &self.sharing {
-            Some(sharing) if serviced.is_shared => (&*sharing.system, self.events),
-            _ => (self, 0),
-        };
-        let mut owner = self;
-        let mut path = Vec::new();
-        for (depth, &at) in serviced.path.iter().enumerate() {
-            let event = system.event_at(at);
-            if depth + 1 == serviced.path.len() {
-                path.push(owner.window_at(event.after(first)));
-            } else if let Some(block) = system
-                .member_of(event)
-                .and_then(|member| system.table.parts.variant(member.part()).as_block())
-            {
-                path.push(event.after(first));
-                (owner, system, first) = (block, block, 0);
-            }
-        }
+        let mut path = serviced.path.clone();
+        let blocks = &serviced.path[..path.len() - 1];
+        let owner = blocks
+            .iter()
+            .try_fold(self, |outer, &event| Some(&**outer.block_of(event)?));
+        path[blocks.len()] = owner.unwrap_or(self).window_at(path[blocks.len()]);
         path
+    }
+
+    /// Gives the member with this event, and the table that has it: its own, or that of its shared parts.
+    pub fn slot_of(&self, event: EventId) -> Option<(&System, Component<'_>)> {
+        match event.0.checked_sub(self.events) {
+            Some(row) => self.shared()?.slot_of(EventId(row)),
+            None => Some((self, self.member_of(event)?)),
+        }
+    }
+
+    pub fn block_of(&self, event: EventId) -> Option<&Arc<System>> {
+        let (owner, member) = self.slot_of(event)?;
+        owner.table.parts.variant(member.part()).as_block()
     }
 
     /// Gives the blocks around an event, outermost first, and then the event. Each further event

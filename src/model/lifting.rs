@@ -5,111 +5,126 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Mode, Need, Part, Sharing, System, Terminals};
+use super::loss::Loss;
+use super::{Need, Part, System};
+use crate::error::Result;
 
-/// This holds a block without its shared parts, and those parts.
+/// This holds a block without the shared parts from outside it, and those parts.
 type Lifted = (Arc<System>, Vec<Need>);
 
+/// What has been done already, so that the copies of a block stay one.
+#[derive(Default)]
+struct Lifter {
+    lifted: FxHashMap<*const System, Option<Lifted>>,
+    stripped: FxHashMap<(*const System, Vec<u32>), Arc<System>>,
+    /// Each entry keeps its key's system, whose address might otherwise be used again.
+    freed: FxHashMap<*const System, [Arc<System>; 2]>,
+}
+
 impl System {
-    /// Gives the same system with no entangled block, if it has some and lifting frees them all.
-    pub fn lifted(&self) -> Option<System> {
-        if !self.has_entangled_blocks() {
-            return None;
-        }
-        let mut known: Known = Known::default();
-        let mut system: System = with_blocks_lifted(self, &mut known)?;
-        if let Some(Sharing { system: shared, .. }) = &mut system.sharing {
-            *shared = Arc::new(with_blocks_lifted(shared, &mut known)?);
-        }
-        Some(system)
+    /// Gives the same system with no entangled block, if lifting frees them all. The same is done
+    /// within each block that has shared parts of its own.
+    pub fn lifted(self: &Arc<System>) -> Result<Arc<System>> {
+        Lifter::default().freed(self)
     }
 
-    /// Gives a block without its shared parts, and those parts, if it needs them only in series.
-    pub fn without_needs(self: &Arc<System>) -> Option<(Arc<System>, Vec<Need>)> {
-        lifted_block(self, &mut Known::default())
-    }
-
-    /// Tells whether the system is down whenever this need is, as far as that is plain to see.
-    fn fails_without(&self, need: Need) -> bool {
-        let table = &self.table;
-        let cells: usize = table.cells();
-        let has = |row: usize, slot: usize| table.needs_of(row, slot).contains(&need);
-        let lost = || -> usize {
-            table
-                .runs(cells)
-                .filter(|run| has(run.row, 0))
-                .map(|run| run.count)
-                .sum()
-        };
-        match &self.kind {
-            Kind::OutOf { k, mode: Mode::F } => lost() >= *k,
-            Kind::OutOf { k, mode: Mode::G } => cells - lost() < *k,
-            Kind::Consecutive { k, .. } => lost() == cells && *k <= cells,
-            Kind::Strip(strip) => match strip.terminals {
-                Terminals::Ends { source, .. } => has(0, strip.node_slots()[source]),
-                Terminals::All => strip.node_slots().into_iter().any(|slot| has(0, slot)),
-            },
-            Kind::Network(graph) => {
-                let is_lost = |node: usize| has(0, graph.node_slot(node));
-                let is_usable = |edge: usize| {
-                    let (from, to): (usize, usize) = graph.edges[edge];
-                    !(has(0, edge) || is_lost(from) || is_lost(to))
-                };
-                graph.terminals.iter().copied().any(is_lost)
-                    || graph.stranded_terminals(is_usable).is_some()
-            }
-            // The scenario's demand may fall so low that the rest meet it.
-            Kind::Capacity(own) => {
-                !own.follows_scenario && !own.is_met_by(self, |member| !has(member.run.row, 0))
-            }
-            Kind::Matrix(_) | Kind::Standby(_) | Kind::Shared => false,
-        }
+    /// Gives a block without the shared parts from outside it, and those parts, if it needs them only
+    /// in series.
+    pub fn without_needs(self: &Arc<System>) -> Option<Lifted> {
+        Lifter::default().block(self)
     }
 }
 
-type Known = FxHashMap<*const System, Lifted>;
+impl Lifter {
+    fn freed(&mut self, system: &Arc<System>) -> Result<Arc<System>> {
+        if system.sharing.is_none() && !system.has_sharing_blocks {
+            return Ok(system.clone());
+        } else if let Some([_, known]) = self.freed.get(&Arc::as_ptr(system)) {
+            return Ok(known.clone());
+        }
+        let may_lift = !system.needs_shared_parts && system.has_entangled_blocks();
+        let mut freed = may_lift
+            .then(|| self.whole(system))
+            .flatten()
+            .unwrap_or(system.clone());
+        if freed.has_sharing_blocks {
+            freed = freed.with_inner(|inner| self.freed(inner))?;
+        }
+        self.freed
+            .insert(Arc::as_ptr(system), [system.clone(), freed.clone()]);
+        Ok(freed)
+    }
 
-fn with_blocks_lifted(system: &System, known: &mut Known) -> Option<System> {
-    let mut parts = system.table.parts.clone();
-    let mut added: FxHashMap<u32, Vec<Need>> = FxHashMap::default();
-    for (part, block) in system
-        .used_blocks()
-        .filter(|(_, block)| block.needs_shared_parts)
-    {
-        let (closed, needs): Lifted = lifted_block(block, known)?;
-        parts.set_pattern(parts.pattern_of(part), Part::Block(closed));
-        added.insert(part, needs);
+    fn whole(&mut self, system: &System) -> Option<Arc<System>> {
+        let mut whole = self.rows(system)?;
+        if let Some(sharing) = &mut whole.sharing {
+            sharing.system = Arc::new(self.rows(&sharing.system)?);
+        }
+        Some(Arc::new(whole))
     }
-    let mut table = system.table.with_needs(|part, needs| {
-        let more: &[Need] = added.get(&part).map_or(&[], Vec::as_slice);
-        ([needs, more].concat(), false)
-    });
-    table.parts = parts;
-    system.with_table(table).ok()
-}
 
-fn lifted_block(block: &Arc<System>, known: &mut Known) -> Option<Lifted> {
-    if let Some(lifted) = known.get(&Arc::as_ptr(block)) {
-        return Some(lifted.clone());
+    /// Lifts the needs of all the system's blocks onto its rows.
+    fn rows(&mut self, system: &System) -> Option<System> {
+        let mut parts = system.table.parts.clone();
+        let mut added = FxHashMap::default();
+        for (part, block) in system.entangled_blocks() {
+            let (closed, needs) = self.block(block)?;
+            parts.set_pattern(parts.pattern_of(part), Part::Block(closed));
+            added.insert(part, needs);
+        }
+        let mut table = system.table.with_more_needs(&added);
+        table.parts = parts;
+        system.with_table(table).ok()
     }
-    let flat: System = with_blocks_lifted(block, known)?;
-    let needs: Vec<Need> = flat
-        .table
-        .lists
-        .shared_rows()
-        .into_iter()
-        .map(Need::Shared)
-        .collect();
-    if !needs.iter().all(|&need| flat.fails_without(need)) {
-        return None;
+
+    fn block(&mut self, block: &Arc<System>) -> Option<Lifted> {
+        if let Some(known) = self.lifted.get(&Arc::as_ptr(block)) {
+            return known.clone();
+        }
+        let (rows, tables) = (block.outer_needs(), block.shared_tables());
+        let is_in_series = rows.iter().all(|&row| Loss::of(row, &tables).takes(block));
+        let stripped = is_in_series
+            .then(|| self.stripped(block, &rows).ok())
+            .flatten();
+        let lifted = stripped.map(|stripped| {
+            let mut closed = Arc::unwrap_or_clone(stripped);
+            closed.unlifted = Some(block.clone());
+            (
+                Arc::new(closed),
+                rows.into_iter().map(Need::Shared).collect(),
+            )
+        });
+        self.lifted.insert(Arc::as_ptr(block), lifted.clone());
+        lifted
     }
-    let table = flat.table.with_needs(|_, needs| {
-        let commons = needs.iter().copied().filter(|need| need.shared().is_none());
-        (commons.collect(), false)
-    });
-    let mut closed: System = flat.with_table(table).ok()?;
-    closed.is_lifted = true;
-    let lifted: Lifted = (Arc::new(closed), needs);
-    known.insert(Arc::as_ptr(block), lifted.clone());
-    Some(lifted)
+
+    /// Gives a system in which nothing needs these ascending rows.
+    fn stripped(&mut self, system: &Arc<System>, rows: &[u32]) -> Result<Arc<System>> {
+        let is_gone = |row: &u32| rows.binary_search(row).is_ok();
+        let key = (
+            Arc::as_ptr(system),
+            Vec::from_iter(system.outer_needs().into_iter().filter(is_gone)),
+        );
+        if key.1.is_empty() {
+            return Ok(system.clone());
+        } else if let Some(known) = self.stripped.get(&key) {
+            return Ok(known.clone());
+        }
+        let mut rest = Arc::unwrap_or_clone(system.with_inner(|inner| self.stripped(inner, rows))?);
+        if let Some(sharing) = &mut rest.sharing {
+            sharing.outer = sharing
+                .outer
+                .iter()
+                .copied()
+                .filter(|row| !is_gone(row))
+                .collect();
+        }
+        let is_kept = |need: &Need| !need.shared().is_some_and(|row| is_gone(&row));
+        let table = rest
+            .table
+            .with_needs(|_, needs| (needs.iter().copied().filter(is_kept).collect(), false));
+        let stripped = Arc::new(rest.with_table(table)?);
+        self.stripped.insert(key, stripped.clone());
+        Ok(stripped)
+    }
 }

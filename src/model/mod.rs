@@ -10,6 +10,7 @@ mod figures;
 mod graph;
 mod kind;
 mod lifting;
+mod loss;
 mod matrix;
 mod needs;
 mod operation;

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Component, Parts, System, Table};
+use rustc_hash::FxHashSet;
+
+use super::{Component, Kind, Mode, Part, Parts, System, Table};
 use crate::error::{Error, Result};
 use crate::text::counted;
 
@@ -106,57 +108,53 @@ impl Need {
     }
 }
 
-/// This holds a scenario's shared parts, as its system uses them.
+/// This holds the shared parts that are a system's own: the scenario's, or those that each copy of a
+/// block has to itself.
 #[derive(Clone, Debug)]
 pub struct Sharing {
-    /// Each shared part has a row. A row that nothing uses holds no component.
+    /// Each of the scenario's shared parts has a row. One that is another system's, or that nothing
+    /// uses, holds no component.
     pub system: Arc<System>,
     /// Each shared part has the first cell of the system that depends on it.
     pub first_cells: Arc<Vec<Option<u32>>>,
+    /// Nothing needs these of its own rows.
+    unused: Arc<[u32]>,
+    /// The system also needs these rows, which must be those of a system around it.
+    pub outer: Arc<[u32]>,
 }
 
 /// Gives the shared parts that a system names, directly or in its blocks, each with a cell that
 /// does.
 fn named_by(system: &System) -> Vec<(u32, u32)> {
     let mut named: Vec<(u32, u32)> = system.table.lists.shared().collect();
-    for (part, block) in system
-        .used_blocks()
-        .filter(|(_, block)| block.needs_shared_parts)
-    {
+    for (part, block) in system.entangled_blocks() {
         let cell = system.copies[&part].first_cell as u32;
-        let inner = block
-            .with_blocks()
-            .into_iter()
-            .flat_map(|inner| inner.table.lists.shared());
-        named.extend(inner.map(|(row, _)| (row, cell)));
+        named.extend(block.outer_needs().into_iter().map(|row| (row, cell)));
     }
     named
 }
 
 /// Gives the shared parts that one of them needs directly, or through its block.
-fn needed_by(shared: &System, row: u32) -> Vec<u32> {
+pub(super) fn needed_by(shared: &System, row: u32) -> Vec<u32> {
     let table = &shared.table;
     let row = row as usize;
-    let own = table
+    let direct = table
         .needs_of(row, 0)
         .iter()
         .filter_map(|need| need.shared());
-    let block = table
-        .parts
-        .variant(table.slots_of(row)[0])
-        .as_block()
-        .filter(|block| block.needs_shared_parts);
-    own.chain(
-        block
-            .into_iter()
-            .flat_map(|block| named_by(block))
-            .map(|(row, _)| row),
-    )
-    .collect()
+    let block = table.parts.variant(table.slots_of(row)[0]).as_block();
+    direct
+        .chain(block.into_iter().flat_map(|block| block.outer_needs()))
+        .collect()
 }
 
-/// Gives the first shared part that needs itself, or lies too deep, with what is wrong.
-pub fn check_circles(shared: &System) -> std::result::Result<(), (usize, Error)> {
+/// Fails at the first shared part that needs itself, or lies too deep.
+pub fn check_circles(shared: &System) -> Result<()> {
+    let at = |row: u32, error: Error| {
+        Err(error
+            .within(shared.given_name(row as usize))
+            .within("shared"))
+    };
     const OPEN: usize = usize::MAX;
     let mut heights = vec![0; shared.table.row_count()];
     for start in 0..heights.len() as u32 {
@@ -173,7 +171,7 @@ pub fn check_circles(shared: &System) -> std::result::Result<(), (usize, Error)>
                         .map(|(row, ..)| *row)
                         .skip_while(|&row| row != next)
                         .chain([next]);
-                    return Err((next as usize, refuse_circle(shared, circle)));
+                    return at(next, refuse_circle(shared, circle));
                 }
                 Some((next, 0)) => {
                     heights[next as usize] = OPEN;
@@ -183,7 +181,7 @@ pub fn check_circles(shared: &System) -> std::result::Result<(), (usize, Error)>
                     *height = (*height).max(below + 1);
                     ahead.pop();
                 }
-                None if *height > DEEPEST => return Err((*row as usize, refuse_depth())),
+                None if *height > DEEPEST => return at(*row, refuse_depth()),
                 None => {
                     heights[*row as usize] = *height;
                     path.pop();
@@ -222,24 +220,25 @@ impl Sharing {
                 open.extend(needed_by(shared, row).into_iter().map(|row| (row, cell)));
             }
         }
-        let first_cells = Arc::new(first_cells);
-        if first_cells.iter().all(Option::is_some) {
-            return Ok(Sharing {
-                system: shared.clone(),
-                first_cells,
-            });
-        }
-        let used = |row: usize, part: u32| {
-            if first_cells[row].is_some() {
-                part
-            } else {
-                Parts::IMPLIED
-            }
+        let rows_where = |is_used: bool, is_owned: bool| {
+            let fits = |&row: &u32| {
+                first_cells[row as usize].is_some() == is_used && shared.owns(row) == is_owned
+            };
+            (0..first_cells.len() as u32)
+                .filter(fits)
+                .collect::<Arc<[u32]>>()
         };
-        let table: Table = shared.table.with_column(used);
+        let (unused, outer) = (rows_where(false, true), rows_where(true, false));
+        let used = |row: usize, part: u32| first_cells[row].map_or(Parts::IMPLIED, |_| part);
+        let system = match unused.is_empty() {
+            true => shared.clone(),
+            false => Arc::new(shared.with_table(shared.table.with_column(used))?),
+        };
         Ok(Sharing {
-            system: Arc::new(shared.with_table(table)?),
-            first_cells,
+            system,
+            first_cells: Arc::new(first_cells),
+            unused,
+            outer,
         })
     }
 
@@ -263,8 +262,11 @@ impl Sharing {
     }
 
     pub fn note_on_unused(&self) -> Option<String> {
-        let unused = (0..self.first_cells.len()).filter(|&row| self.first_cells[row].is_none());
-        let names: Vec<&str> = unused.map(|row| self.system.given_name(row)).collect();
+        let names = Vec::from_iter(
+            self.unused
+                .iter()
+                .map(|&row| self.system.given_name(row as usize)),
+        );
         let count = names.len();
         let names = crate::text::listed(&names, 10);
         (count > 0).then(|| {
@@ -277,9 +279,104 @@ impl Sharing {
 }
 
 impl System {
+    /// Tells whether a row of this table of shared parts is its own, and no placeholder.
+    pub fn owns(&self, row: u32) -> bool {
+        self.table.slots_of(row as usize)[0] != Parts::IMPLIED
+    }
+
+    /// Gives the table of its own shared parts.
+    pub fn shared(&self) -> Option<&Arc<System>> {
+        self.sharing.as_ref().map(|sharing| &sharing.system)
+    }
+
+    /// Gives every table of shared parts: its own, and then those of its blocks.
+    pub fn shared_tables(&self) -> Vec<&System> {
+        let owners = if self.has_sharing_blocks {
+            self.with_blocks()
+        } else {
+            vec![self]
+        };
+        owners
+            .into_iter()
+            .filter_map(|owner| Some(&**owner.shared()?))
+            .collect()
+    }
+
+    /// Gives the blocks that need shared parts from outside them.
+    pub fn entangled_blocks(&self) -> impl Iterator<Item = (u32, &Arc<System>)> {
+        self.used_blocks()
+            .filter(|(_, block)| block.needs_shared_parts)
+    }
+
+    /// Gives this system and the blocks through which it needs shared parts from outside, once each.
+    fn with_entangled_blocks(&self) -> Vec<&System> {
+        let mut systems = vec![self];
+        let mut seen = FxHashSet::default();
+        let mut next = 0;
+        while let Some(&system) = systems.get(next) {
+            let blocks = system
+                .entangled_blocks()
+                .filter(|_| system.sharing.is_none());
+            systems.extend(
+                blocks
+                    .map(|(_, block)| &**block)
+                    .filter(|&block| seen.insert(std::ptr::from_ref(block))),
+            );
+            next += 1;
+        }
+        systems
+    }
+
+    /// Gives the shared parts that a block needs from outside, once and in order.
+    pub fn outer_needs(&self) -> Vec<u32> {
+        let mut rows = Vec::new();
+        for system in self.with_entangled_blocks() {
+            match &system.sharing {
+                Some(sharing) => rows.extend(sharing.outer.iter()),
+                None => rows.extend(system.table.lists.shared().map(|(row, _)| row)),
+            }
+        }
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+
+    /// Gives one of this system's blocks as a whole system, with the shared parts that it needs.
+    pub fn alone(&self, block: &Arc<System>) -> Result<Arc<System>> {
+        let mut owners = if self.has_sharing_blocks {
+            self.with_blocks()
+        } else {
+            vec![self]
+        };
+        // An inner block's shared parts may need those further out, and so are added first.
+        owners.sort_by_cached_key(|owner| owner.with_blocks().len());
+        let mut system = block.clone();
+        for shared in owners.into_iter().filter_map(System::shared) {
+            if system.outer_needs().into_iter().any(|row| shared.owns(row)) {
+                if system.sharing.is_some() {
+                    let mut table = Table::new(1);
+                    let only = table.parts.add(Part::Block(system));
+                    table.add_row(&[only], 1, 0);
+                    let kind = Kind::OutOf {
+                        k: 1,
+                        mode: Mode::F,
+                    };
+                    system = Arc::new(System::new(kind, table, Arc::default())?);
+                }
+                system = Arc::new(system.with_shared(shared)?);
+            }
+        }
+        Ok(system)
+    }
+
+    /// Gives the system with those of these shared parts that it needs.
+    pub fn with_shared(&self, shared: &Arc<System>) -> Result<System> {
+        self.sharing(Sharing::new(self, shared)?)
+    }
+
     /// Bounds how many blocks and shared parts lie on one way down from the system.
     pub fn deepest_need(&self) -> usize {
         let through = |shared: &System| shared.table.row_count().min(DEEPEST) * (shared.depth + 1);
-        self.depth + self.sharing.as_ref().map_or(0, |own| through(&own.system))
+        self.depth + self.shared_tables().into_iter().map(through).sum::<usize>()
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Chance, Component, Given, Part, Parts, Position, System, Table};
+use super::{Chance, Component, EventId, Given, Part, Parts, Position, System};
 use crate::error::{Result, bail};
 use crate::number::{Exact, Real, format};
 
@@ -95,10 +95,8 @@ impl Operations {
 /// This is one copy of a part that has a window.
 #[derive(Clone, Debug)]
 pub struct Serviced {
-    /// The path has the part's place in each block around it, outermost first, and then its own.
-    pub path: Vec<Position>,
-    /// The path starts among the shared parts.
-    pub is_shared: bool,
+    /// The path has the event of each block around the part, outermost first, and then its own.
+    pub path: Vec<EventId>,
     pub window: Window,
     /// It is a standby unit, so its group feels the window for longer than that lasts.
     pub lingers: bool,
@@ -163,10 +161,9 @@ impl System {
 
     /// Gives how each part is run, here, in the blocks and among the shared parts.
     pub fn all_operations(&self) -> impl Iterator<Item = &Operation> {
-        let shared = self.sharing.iter().map(|sharing| &*sharing.system);
         self.with_blocks()
             .into_iter()
-            .chain(shared)
+            .chain(self.shared_tables())
             .flat_map(|own| own.table.parts.operations())
     }
 
@@ -208,17 +205,15 @@ impl System {
     /// Lists every copy that has a window, in model order and then the shared parts.
     pub fn serviced(&self) -> Result<Vec<Serviced>> {
         let mut all: Vec<Serviced> = Vec::new();
-        self.list_serviced(&[], false, &mut all)?;
-        if let Some(sharing) = &self.sharing {
-            sharing.system.list_serviced(&[], true, &mut all)?;
-        }
+        self.list_serviced(&[], 0, &mut all)?;
         Ok(all)
     }
 
+    /// Its events start at `first_event`, within the `outer` blocks.
     fn list_serviced(
         &self,
-        outer: &[Position],
-        is_shared: bool,
+        outer: &[EventId],
+        first_event: usize,
         all: &mut Vec<Serviced>,
     ) -> Result<()> {
         if !self.operations.windows {
@@ -227,14 +222,17 @@ impl System {
         let mut before: usize = 0;
         for member in self.members() {
             let first: usize = all.len();
-            let path: Vec<Position> = [outer, &[member.position()]].concat();
+            let path = [
+                outer,
+                &[self.event_at(member.position()).after(first_event)],
+            ]
+            .concat();
             if let Some(block) = self.table.parts.variant(member.part()).as_block() {
-                block.list_serviced(&path, is_shared, all)?;
+                block.list_serviced(&path, 0, all)?;
             }
             if let Some(window) = self.window_of(member.part()) {
                 all.push(Serviced {
                     path,
-                    is_shared,
                     window: window.clone(),
                     lingers: self.kind.units_interact(),
                     like: all.len(),
@@ -252,37 +250,36 @@ impl System {
                 );
             }
         }
-        Ok(())
+        self.shared().map_or(Ok(()), |shared| {
+            shared.list_serviced(outer, self.events, all)
+        })
     }
 
     /// Gives the system with that one copy missing. A standby group has its long-run results with that
     /// one window instead.
     pub fn during(&self, serviced: &Serviced) -> Result<System> {
-        let mut system: System = self.clone();
-        match &mut system.sharing {
-            Some(sharing) if serviced.is_shared => {
-                sharing.system = Arc::new(sharing.system.without(&serviced.path)?)
-            }
-            _ => return self.without(&serviced.path),
-        }
-        Ok(system)
+        self.without(serviced.path[0], &serviced.path[1..])
     }
 
-    fn without(&self, path: &[Position]) -> Result<System> {
-        let Some((&at, rest)) = path.split_first() else {
-            return Ok(self.clone());
+    fn without(&self, event: EventId, rest: &[EventId]) -> Result<System> {
+        let Some(at) = self.position_of(event) else {
+            let mut system = self.clone();
+            if let Some(sharing) = &mut system.sharing {
+                let row = EventId(event.0 - self.events);
+                sharing.system = Arc::new(sharing.system.without(row, rest)?);
+            }
+            return Ok(system);
         };
-        let old = self
-            .member_of(self.event_at(at))
-            .map(|member| member.part());
+        let old = self.member_of(event).map(|member| member.part());
         if self.kind.units_interact() {
             let window = old.and_then(|part| self.window_of(part));
             return Ok(self.with_window_counted(window.map(|window| (at.cell, window.clone()))));
         }
         match old.and_then(|old| self.table.parts.variant(old).as_block()) {
-            Some(block) if !rest.is_empty() => {
-                self.with_part_at(at, Part::Block(Arc::new(block.without(rest)?)))
-            }
+            Some(block) if !rest.is_empty() => self.with_part_at(
+                at,
+                Part::Block(Arc::new(block.without(rest[0], &rest[1..])?)),
+            ),
             _ => self.with_table(self.table.with_part(
                 at.cell..at.cell + 1,
                 at.slot..at.slot + 1,
@@ -333,18 +330,9 @@ impl System {
         if !self.operations.failover {
             return Ok(self.clone());
         }
-        let mut system: System = (**self).clone();
-        let mut table: Table = self.table.clone();
+        let system = self.with_inner(System::without_failover)?;
+        let mut table = system.table.clone();
         table.parts.drop_failovers();
-        for (part, block) in self.used_blocks() {
-            table.parts.set_pattern(
-                table.parts.pattern_of(part),
-                Part::Block(block.without_failover()?),
-            );
-        }
-        if let Some(sharing) = &mut system.sharing {
-            sharing.system = sharing.system.without_failover()?;
-        }
         system.with_table(table).map(Arc::new)
     }
 }

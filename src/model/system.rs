@@ -32,10 +32,14 @@ pub struct System {
     pub depth: usize,
     /// Each part that is a block, and that some slot holds, has an entry.
     pub copies: Arc<FxHashMap<u32, Copies>>,
-    /// The system needs a shared part, here or in a block, and so cannot be evaluated alone.
+    /// The system needs a shared part that is not its own, and so cannot be evaluated alone.
     pub needs_shared_parts: bool,
-    /// The shared parts that the block was written with now stand on the rows that name it.
-    pub is_lifted: bool,
+    /// It needs some shared part, here or in a block.
+    names_shared_parts: bool,
+    /// Some block, at any depth, has shared parts of its own.
+    pub has_sharing_blocks: bool,
+    /// The block was written so, with shared parts that now stand on the rows that name it.
+    pub unlifted: Option<Arc<System>>,
     pub operations: Operations,
     /// Those of its own rows, without their blocks'.
     pub(super) own_operations: Operations,
@@ -43,7 +47,7 @@ pub struct System {
     pub follows_demand: bool,
     /// Only a scenario's own system has the scenario's demand.
     pub demand: Option<Demand>,
-    /// Only a scenario's own system has the shared parts.
+    /// The scenario's own system has its shared parts, and a block those that are `per` that block.
     pub sharing: Option<Sharing>,
     /// The warnings say what the reader had to assume.
     pub notes: Vec<String>,
@@ -96,7 +100,9 @@ impl System {
             depth: 0,
             copies: Arc::default(),
             needs_shared_parts: false,
-            is_lifted: false,
+            names_shared_parts: false,
+            has_sharing_blocks: false,
+            unlifted: None,
             operations: Operations::default(),
             own_operations: Operations::default(),
             follows_demand: false,
@@ -133,10 +139,8 @@ impl System {
             }
         }
         self.copies = Arc::new(copies);
-        self.needs_shared_parts = self.table.lists.names_a_shared_part()
-            || self
-                .used_blocks()
-                .any(|(_, block)| block.needs_shared_parts);
+        self.names_shared_parts =
+            self.table.lists.names_a_shared_part() || self.entangled_blocks().next().is_some();
         self.components = self.components_at(&[self.table.cells()])[0];
         if self.components > limits::COMPONENTS {
             bail!("{}; lower a count", limits::TOO_MANY_COMPONENTS);
@@ -145,10 +149,24 @@ impl System {
             bail!("blocks are {}", limits::TOO_DEEP);
         }
         self.own_operations = Operations::of(&self.table.parts);
+        self.events = self.count_events();
+        Ok(self.with_inner_traits())
+    }
+
+    /// Finds what follows from its blocks and its shared parts together.
+    fn with_inner_traits(mut self) -> System {
+        let has_some = |block: &System| block.sharing.is_some() || block.has_sharing_blocks;
+        self.has_sharing_blocks = self.used_blocks().any(|(_, block)| has_some(block))
+            || self
+                .shared()
+                .is_some_and(|shared| shared.has_sharing_blocks);
+        self.needs_shared_parts = match &self.sharing {
+            Some(sharing) => !sharing.outer.is_empty(),
+            None => self.names_shared_parts,
+        };
         self.operations = self.find_operations();
         self.follows_demand = self.find_follower();
-        self.events = self.count_events();
-        Ok(self)
+        self
     }
 
     pub fn with_table(&self, table: Table) -> Result<System> {
@@ -170,19 +188,46 @@ impl System {
         if components > limits::COMPONENTS {
             bail!("{}; lower a count", limits::TOO_MANY_COMPONENTS);
         }
-        let mut system: System = System {
+        let system = System {
             components,
             sharing: Some(sharing),
             ..self.clone()
         };
-        system.operations = system.find_operations();
-        system.follows_demand = system.find_follower();
-        Ok(system)
+        Ok(system.with_inner_traits())
+    }
+
+    /// Gives the system with each block, and its table of shared parts, as `change` makes them. It is
+    /// the same one if they all are.
+    pub(super) fn with_inner(
+        self: &Arc<System>,
+        mut change: impl FnMut(&Arc<System>) -> Result<Arc<System>>,
+    ) -> Result<Arc<System>> {
+        let mut system = (**self).clone();
+        let mut is_changed = false;
+        for (part, block) in self.used_blocks() {
+            let changed = change(block)?;
+            is_changed |= !Arc::ptr_eq(&changed, block);
+            let pattern = self.table.parts.pattern_of(part);
+            system
+                .table
+                .parts
+                .set_pattern(pattern, Part::Block(changed));
+        }
+        if let Some(sharing) = &mut system.sharing {
+            let changed = change(&sharing.system)?;
+            is_changed |= !Arc::ptr_eq(&changed, &sharing.system);
+            sharing.system = changed;
+        }
+        Ok(if is_changed {
+            Arc::new(system.counted()?)
+        } else {
+            self.clone()
+        })
     }
 
     /// Tells whether the parts fail together in any way.
     pub fn is_dependent(&self) -> bool {
-        self.needs_shared_parts || self.table.has_needs()
+        self.names_shared_parts || self.table.has_needs()
     }
 
     /// Tells whether the same parts need the same things in the same places, without looking
@@ -204,11 +249,15 @@ impl System {
     /// Gives the same arrangement of the same parts, with other figures or blocks.
     pub fn with_parts(&self, parts: Parts) -> Result<System> {
         let size = |(part, block): (u32, &Arc<System>)| {
-            let counts = [block.components, block.events, block.depth];
+            let counts = [block.components, block.all_events(), block.depth];
             (
                 part,
                 counts,
-                block.needs_shared_parts,
+                [
+                    block.needs_shared_parts,
+                    block.sharing.is_some(),
+                    block.has_sharing_blocks,
+                ],
                 block.follows_demand,
                 block.operations,
             )
@@ -251,9 +300,15 @@ impl System {
     }
 
     fn shared_part_at(&self, hold: &Hold) -> Option<&str> {
-        let shared = &self.sharing.as_ref()?.system;
+        let tables = self.shared_tables();
+        let owner = |row: usize| {
+            tables
+                .iter()
+                .copied()
+                .find(|shared| shared.owns(row as u32))
+        };
         let mut system = match hold.address {
-            Address::Shared(_) => &**shared,
+            Address::Shared(_) => owner(tables.first()?.locate(&hold.address)?.0.start)?,
             _ => self
                 .with_blocks()
                 .into_iter()
@@ -265,9 +320,9 @@ impl System {
         let mut found = None;
         while system.table.slots_of(row)[slot] == Parts::ALIAS {
             row = system.table.needs_of(row, slot).first()?.shared()? as usize;
-            system = shared;
+            system = owner(row)?;
             slot = 0;
-            found = Some(shared.given_name(row));
+            found = Some(system.given_name(row));
         }
         found
     }
@@ -300,7 +355,10 @@ impl System {
             .iter()
             .filter(|hold| hold.block == self.name && !self.is_row)
         {
-            if let Some((cells, slots)) = self.locate(&hold.address) {
+            let is_here = |(cells, _): &(Range<usize>, _)| {
+                !matches!(self.kind, Kind::Shared) || self.owns(cells.start as u32)
+            };
+            if let Some((cells, slots)) = self.locate(&hold.address).filter(is_here) {
                 if hold.is_up
                     && let Some(common) = self.common_at(&hold.address)
                 {
@@ -551,12 +609,11 @@ impl System {
 
     /// Gives a part of each pattern, here, in the blocks and among the shared parts that are used.
     pub fn examples(&self) -> impl Iterator<Item = &Part> {
-        let own = self
+        let in_tables = self
             .with_blocks()
             .into_iter()
             .flat_map(|system| system.table.parts.examples());
-        let shared = self.sharing.iter().map(|sharing| &*sharing.system);
-        own.chain(shared.flat_map(|shared| {
+        in_tables.chain(self.shared_tables().into_iter().flat_map(|shared| {
             shared
                 .members()
                 .map(|member| shared.table.parts.variant(member.part()))
@@ -578,7 +635,7 @@ impl System {
     /// Gives the smallest and largest λ + μ among the parts.
     pub fn rate_span(&self) -> Option<(Wide, Wide)> {
         let mut systems = self.with_blocks();
-        systems.extend(self.sharing.iter().map(|sharing| &*sharing.system));
+        systems.extend(self.shared_tables());
         let rates = || {
             let parts = systems.iter().flat_map(|system| system.table.parts.iter());
             parts

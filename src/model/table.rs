@@ -201,6 +201,15 @@ impl Table {
         table
     }
 
+    /// Gives the slots that hold each of these blocks further needs.
+    pub fn with_more_needs(&self, added: &FxHashMap<u32, Vec<Need>>) -> Table {
+        self.with_needs(|part, needs| {
+            let more = added.get(&part).into_iter().flatten();
+            let new = more.filter(|need| !needs.contains(need));
+            (needs.iter().chain(new).copied().collect(), false)
+        })
+    }
+
     /// Gives the parts added so far as one row, however wide that turned out to be.
     pub fn into_single_row(self, slots: &[Filling]) -> Table {
         let mut table = Table {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arrangement, Graph, Part, System};
+use super::{Arrangement, Graph, Part, Sharing, System};
 use crate::text::{counted, listed, quoted};
 
 impl System {
@@ -16,14 +16,14 @@ impl System {
                 Arrangement::Network(graph) => [stranded(system, graph), lookalikes(graph)],
                 _ => [system.warning_on_crews(), system.warning_on_demand()],
             };
-            let all = found.into_iter().flatten().chain(system.notes.clone());
+            let unused = system.sharing.as_ref().and_then(Sharing::note_on_unused);
+            let all = found
+                .into_iter()
+                .flatten()
+                .chain(system.notes.clone())
+                .chain(unused);
             warnings.extend(all.map(|warning| system.placed(warning)));
         }
-        warnings.extend(
-            self.sharing
-                .iter()
-                .filter_map(|sharing| sharing.note_on_unused()),
-        );
         warnings
     }
 

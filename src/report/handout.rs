@@ -237,14 +237,19 @@ fn terminals(system: &System) -> Option<String> {
 }
 
 fn assumptions(system: &System, regime: Regime) -> Vec<String> {
-    let shared = system.sharing.iter().flat_map(|sharing| {
-        sharing
-            .system
-            .members()
-            .map(|member| sharing.system.name_of(&member))
-    });
-    let shared: Vec<String> = shared.collect();
     let systems = system.with_blocks();
+    let mut shared = Vec::new();
+    for (owner, table) in systems
+        .iter()
+        .filter_map(|owner| Some((owner, owner.shared()?)))
+    {
+        let place = owner
+            .name
+            .as_ref()
+            .map(|block| format!(" (one in each {block})"));
+        let name = |member| table.name_of(&member) + place.as_deref().unwrap_or_default();
+        shared.extend(table.members().map(name));
+    }
     let commons: Vec<String> = systems
         .iter()
         .flat_map(|system| {

@@ -396,7 +396,7 @@ fn first_never_repaired(system: &System) -> Option<String> {
     system
         .with_blocks()
         .into_iter()
-        .chain(system.sharing.iter().map(|sharing| &*sharing.system))
+        .chain(system.shared_tables())
         .filter(has_one)
         .find_map(|system| {
             let member = system.members().find(|member| {

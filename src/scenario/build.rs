@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::demand::{self, DEMAND, Known};
 use super::grammar::amounts::Amounts;
 use super::grammar::{
-    AllowedParts, Defaults, Override, PartReader, Scope, Spec, Surroundings, mapping,
+    AllowedParts, Defaults, Override, PER, PartReader, Scope, Spec, Surroundings, mapping,
 };
 use super::kinds::{Description, kind_of};
 use super::reading::Reading;
@@ -20,7 +20,7 @@ use crate::control::Control;
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::limits;
 use crate::model::blueprint::{Assembly, Blueprint, Blueprints, KindRecipe, Revision};
-use crate::model::{Demand, Kind, Model, Param, Params, System, Table, check_circles};
+use crate::model::{Demand, Filling, Kind, Model, Param, Params, System, Table, check_circles};
 use crate::number::Dimension;
 use crate::text::Names;
 
@@ -43,7 +43,8 @@ pub struct Built {
 enum Home {
     System,
     Block(String),
-    Shared,
+    /// These are the shared parts that are `per` this block, or else the others.
+    Shared(Option<String>),
 }
 
 impl Built {
@@ -139,6 +140,24 @@ fn build(
             .map(|_| Arc::new(Names::new(shared.keys())))
             .within("shared")?,
     };
+    let block_names = Names::new(blocks.iter().map(|(name, _)| name.as_str()));
+    let owner = |(name, row): &Entry| {
+        let find = |block: &str| {
+            let known = || blocks.iter().map(|(name, _)| name.as_str());
+            block_names
+                .find(block)
+                .ok_or_else(|| unknown("block", block, known()).within(PER.key))
+        };
+        let block = PER
+            .optional_text(PER.of(row))
+            .and_then(|block| block.map(find).transpose());
+        block.within(name.as_str()).within("shared")
+    };
+    let owners = shared
+        .entries()
+        .iter()
+        .map(owner)
+        .collect::<Result<Vec<_>>>()?;
     let mut builder = ModelBuilder {
         around: &Surroundings {
             scope: &scope,
@@ -148,14 +167,16 @@ fn build(
             amounts,
         },
         blocks,
-        names: Names::new(blocks.iter().map(|(name, _)| name.as_str())),
+        names: block_names,
+        owners: &owners,
+        made: vec![None; blocks.len()],
         open: Vec::new(),
         readings: FxHashMap::default(),
         earlier,
     };
     builder.system(Home::System, system).within("system")?;
     if !shared.entries().is_empty() {
-        builder.shared(shared).within("shared")?;
+        builder.shared(None)?;
     }
     for index in 0..blocks.len() {
         builder.block_at(index)?;
@@ -172,7 +193,10 @@ fn build(
     let blueprints = Blueprints {
         params: scope.values.clone(),
         system,
-        shared: assembly(Home::Shared),
+        shared: assembly(Home::Shared(None)),
+        shared_per_block: (0..blocks.len())
+            .map(|index| assembly(builder.home_of_shared(Some(index))))
+            .collect(),
         blocks,
         block_names: builder.names,
         demand,
@@ -234,6 +258,10 @@ struct ModelBuilder<'a> {
     around: &'a Surroundings<'a>,
     blocks: &'a [Entry],
     names: Names,
+    /// Each shared part has the block that it is `per`, if any.
+    owners: &'a [Option<usize>],
+    /// Each block that is finished, with its own shared parts.
+    made: Vec<Option<Arc<System>>>,
     /// These blocks are being built. The outermost comes first.
     open: Vec<usize>,
     readings: FxHashMap<Home, Reading>,
@@ -253,10 +281,14 @@ impl ModelBuilder<'_> {
         self.read(home, Some(kind), node)
     }
 
-    fn shared(&mut self, node: &Node) -> Result<Arc<System>> {
-        let shared = self.read(Home::Shared, None, node)?;
-        check_circles(&shared)
-            .map_err(|(row, error)| error.within(node.entries()[row].0.as_str()))?;
+    fn home_of_shared(&self, owner: Option<usize>) -> Home {
+        Home::Shared(owner.map(|block| self.blocks[block].0.trim().into()))
+    }
+
+    fn shared(&mut self, owner: Option<usize>) -> Result<Arc<System>> {
+        let shared = self.read(self.home_of_shared(owner), None, self.around.shared.0);
+        let shared = shared.within("shared").map_err(Error::rooted)?;
+        check_circles(&shared).map_err(Error::rooted)?;
         Ok(shared)
     }
 
@@ -299,13 +331,19 @@ impl ModelBuilder<'_> {
             (Some(reading), _) => reading,
             (None, Some(error)) => return Err(error),
             (None, None) => {
+                let owners = if kind.is_none() { self.owners } else { &[] };
+                let are_own = Vec::from_iter(
+                    owners
+                        .iter()
+                        .map(|&owner| self.home_of_shared(owner) == home),
+                );
                 let mut blocks = |name: &str| self.block(name);
                 let reach = kind.map_or(AllowedParts::Anything, |kind| kind.reach);
                 let mut parts = PartReader::new(around, reach, &defaults, &mut blocks);
-                let mut blueprint = kind
-                    .map_or(read_shared as fn(&Node, &mut PartReader) -> _, |kind| {
-                        kind.read
-                    })(node, &mut parts)?;
+                let mut blueprint = match kind {
+                    Some(kind) => (kind.read)(node, &mut parts)?,
+                    None => read_shared(node, &mut parts, &are_own)?,
+                };
                 if let Home::Block(name) = &home {
                     blueprint.name = Some(name.into());
                 }
@@ -341,28 +379,38 @@ impl ModelBuilder<'_> {
 
     fn block_at(&mut self, index: usize) -> Result<Arc<System>> {
         let (name, node) = &self.blocks[index];
-        let key = Home::Block(name.trim().into());
-        if let Some(reading) = self.readings.get(&key) {
-            return Ok(reading.assembly.system.clone());
+        if let Some(known) = &self.made[index] {
+            return Ok(known.clone());
         }
         if self.open.len() >= limits::NESTING {
             bail!("blocks are {}", limits::TOO_DEEP);
         }
         self.open.push(index);
-        let block = self.system(key, node);
-        self.open.pop();
-        block
+        let block = self.system(Home::Block(name.trim().into()), node);
+        let block = block
             .within(name.as_str())
             .within("blocks")
-            .map_err(Error::rooted)
+            .map_err(Error::rooted);
+        let block = block.and_then(|block| match self.owners.contains(&Some(index)) {
+            true => block.with_shared(&self.shared(Some(index))?).map(Arc::new),
+            false => Ok(block),
+        });
+        self.open.pop();
+        Ok(self.made[index].insert(block?).clone())
     }
 }
 
-fn read_shared(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
+/// Every table of shared parts has all their rows, but only those that are its own hold a part.
+fn read_shared(node: &Node, parts: &mut PartReader, are_own: &[bool]) -> Result<Blueprint> {
     parts.table = Table::new(1);
-    for (index, (name, row)) in (0..).zip(node.entries()) {
-        parts.place = ("", index);
-        let part = Spec::read(row, parts.scope).and_then(|spec| parts.part(&spec, 0));
+    for (index, (name, row)) in node.entries().iter().enumerate() {
+        parts.place = ("", index as u32);
+        let mut read = || parts.part(&Spec::read_with(row, parts.scope, &[PER])?.0, 0);
+        let part = if are_own[index] {
+            read()
+        } else {
+            Ok(Filling::default())
+        };
         let part = part.map_err(Error::without_hint).within(name.as_str())?;
         parts.table.add_filled_row(&[part], 1, 0);
     }

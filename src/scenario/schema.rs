@@ -9,7 +9,9 @@ use super::VERSION;
 use super::demand::{DEMAND, SCALE, STEP, VALUES};
 use super::grammar::field::FLAGS;
 use super::grammar::operation;
-use super::grammar::{AllowedParts, BLOCK, Field, Figure, Form, NEEDS, RowRole, Rows, SHARED};
+use super::grammar::{
+    AllowedParts, BLOCK, Field, Figure, Form, NEEDS, RowRole, Rows, SHARED, SHARED_ROWS,
+};
 use super::kinds::{Description, KINDS, names};
 use super::targets::TARGET;
 use crate::number::{Dimension, TimeUnit};
@@ -38,7 +40,8 @@ pub fn text() -> String {
     let version =
         json!({"anyOf": [{"enum": [VERSION, null]}, matching(&format!(r"\+?0*{VERSION}(\.0)*"))]});
     let blocks = json!({"type": ["object", "null"], "additionalProperties": system});
-    let shared = json!({"type": ["object", "null"], "additionalProperties": schema.part()});
+    let shared =
+        json!({"type": ["object", "null"], "additionalProperties": schema.row(&SHARED_ROWS)});
     let keys = [
         (
             "version",
@@ -192,8 +195,10 @@ impl Schema {
     fn form(&mut self, field: &Field) -> Value {
         let list_of = |item: Value, least: bool| json!({"type": "array", "minItems": usize::from(least), "items": item});
         let (name, form) = match field.form {
-            Form::Text | Form::MatrixName if !field.is_required => ("text", scalar()),
-            Form::Text | Form::MatrixName => ("name", word()),
+            Form::Text | Form::MatrixName | Form::BlockName if !field.is_required => {
+                ("text", scalar())
+            }
+            Form::Text | Form::MatrixName | Form::BlockName => ("name", word()),
             Form::Count { least: 0 } => ("size", count(0)),
             Form::Count { least } => ("count", count(least)),
             Form::Limit => ("count", count(1)),

@@ -195,7 +195,7 @@ pub fn is_bounded(instance: &Instance, control: &Control) -> Result<bool> {
         return Ok(false);
     }
     let mut is_bounded = instance.has_bounded_blocks();
-    if !instance.system.needs_shared_parts || instance.system.sharing.is_some() {
+    if !instance.system.needs_shared_parts {
         let (outcome, sensitivity) = measured(instance, control)?;
         is_bounded |= outcome.bounds.is_some() || sensitivity.is_bounded();
     }

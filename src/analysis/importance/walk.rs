@@ -146,14 +146,7 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             error,
         };
         let mut next = 0;
-        self.events(instance, outer, &scale, &mut next)?;
-        // A what-if can leave shared parts that nothing depends on, and those have no events.
-        match &instance.shared {
-            Some(shared) if instance.system.is_dependent() => {
-                self.events(shared, None, &scale, &mut next)
-            }
-            _ => Ok(()),
-        }
+        self.events(instance, outer, &scale, &mut next)
     }
 
     /// A failure of a block that starts a failover is counted as that failover's, unless the block is down.
@@ -228,7 +221,11 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             };
             (self.visit)(&nested, &scale.weigh(event, chance))?;
         }
-        Ok(())
+        // A what-if can leave shared parts that nothing depends on, and those have no events.
+        match &instance.shared {
+            Some(shared) if system.is_dependent() => self.events(shared, outer, scale, next),
+            _ => Ok(()),
+        }
     }
 
     /// Goes through the members of a system whose events start at `first`. One that `IS_PLAIN` has

@@ -95,11 +95,7 @@ pub fn effects(instance: &Instance, control: &Control) -> Result<Arc<Effects>> {
 }
 
 fn of_group(group: &Group, serviced: &[Serviced], between: &Outcome) -> Result<Effects> {
-    let windows = Vec::from_iter(
-        serviced
-            .iter()
-            .map(|unit| (unit.path[0].cell, &unit.window)),
-    );
+    let windows = Vec::from_iter(serviced.iter().map(|unit| (unit.path[0].0, &unit.window)));
     let mut added = Change::default();
     let mut all = Vec::new();
     for (excess, (_, window)) in group.excesses(&windows)?.into_iter().zip(windows) {
@@ -137,15 +133,9 @@ fn in_its_group(
     let Some((unit, blocks)) = serviced.path.split_last().filter(|_| serviced.lingers) else {
         return Ok(None);
     };
-    let outermost = if serviced.is_shared {
-        instance.shared.as_deref()
-    } else {
-        Some(instance)
-    };
-    let group = blocks.iter().fold(outermost, |outer, &at| {
-        let system = &outer?.system;
-        Some(&**outer?.block(system.member_of(system.event_at(at))?.part())?)
-    });
+    let group = blocks
+        .iter()
+        .try_fold(instance, |outer, &event| outer.block_of(event));
     let all = group.map_or(Ok(Vec::new()), |group| during(group, control))?;
     let found = all
         .into_iter()

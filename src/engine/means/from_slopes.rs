@@ -37,9 +37,6 @@ pub(super) fn from_slopes(
         control,
     };
     walk.system(instance, 0)?;
-    if let Some(shared) = &instance.shared {
-        walk.system(shared, instance.system.events)?;
-    }
     let is_sure =
         walk.found.is_bounded || super::windows::keeps_digits(instance, between, &walk.found);
     Ok((is_sure && !walk.has_bounded_block).then_some(walk.found))
@@ -121,7 +118,8 @@ impl Walk<'_> {
                 });
             }
         }
-        Ok(())
+        let shared = owner.shared.as_ref();
+        shared.map_or(Ok(()), |shared| self.system(shared, first + system.events))
     }
 
     /// Adds an effect, whose results during the window follow from its change.

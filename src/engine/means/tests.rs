@@ -133,10 +133,10 @@ fn a_decomposition_carries_the_drift_and_has_the_slopes() {
         };
         case.assert_is_the_sum(found);
         for (serviced, truth) in system.serviced().unwrap().iter().zip(&case.each.all) {
-            let (false, &[at]) = (serviced.is_shared, &serviced.path[..]) else {
+            let event = serviced.path[0];
+            if serviced.path.len() > 1 || system.position_of(event).is_none() {
                 continue;
-            };
-            let event = system.event_at(at);
+            }
             let part = case.instance.chance(system.member_of(event)?.part());
             let slope = slopes.get(&[], event);
             let frequency = slope.frequency.times(part.p) - slope.down.times(part.f);

@@ -34,7 +34,7 @@ impl<'a> Structure<'a> {
             },
             root,
             opening,
-            shared_parts: shared_parts(&root.system),
+            scopes: Vec::new(),
             within: Vec::new(),
             slots_left: most_slots,
         };
@@ -54,29 +54,42 @@ struct SharedPart {
     gate: Option<u32>,
 }
 
-fn shared_parts(system: &System) -> Vec<SharedPart> {
-    let Some(shared) = system.sharing.as_ref().map(|sharing| &*sharing.system) else {
-        return Vec::new();
-    };
-    let mut next = system.events + shared.own_events();
-    let part = |row: usize| {
-        let first_inside = next;
-        next += shared
-            .member_of(EventId(row))
-            .map_or(0, |member| shared.events_inside(&member));
-        SharedPart {
-            first_inside,
-            gate: None,
+/// A scope has the shared parts of one copy of a system.
+struct Scope<'a> {
+    shared: &'a Instance,
+    /// Their events start here.
+    first: usize,
+    parts: Vec<SharedPart>,
+}
+
+impl<'a> Scope<'a> {
+    fn new(shared: &'a Instance, first: usize) -> Self {
+        let system = &shared.system;
+        let mut next = first + system.own_events();
+        let part = |row: usize| {
+            let first_inside = next;
+            let member = system.member_of(EventId(row));
+            next += member.map_or(0, |member| system.events_inside(&member));
+            SharedPart {
+                first_inside,
+                gate: None,
+            }
+        };
+        let parts = (0..system.table.row_count()).map(part).collect();
+        Scope {
+            shared,
+            first,
+            parts,
         }
-    };
-    (0..shared.table.row_count()).map(part).collect()
+    }
 }
 
 struct Lowering<'a> {
     structure: Structure<'a>,
     root: &'a Instance,
     opening: Opening,
-    shared_parts: Vec<SharedPart>,
+    /// The innermost comes last.
+    scopes: Vec<Scope<'a>>,
     within: Vec<EventId>,
     slots_left: usize,
 }
@@ -85,15 +98,27 @@ impl Logic for Lowering<'_> {
     type State = u32;
 
     fn resolved(&mut self, row: u32) -> &mut Option<u32> {
-        &mut self.shared_parts[row as usize].gate
+        let innermost = self.scopes.len() - 1;
+        &mut self.scopes[innermost].parts[row as usize].gate
     }
 
     fn without_needs(&mut self, row: u32) -> Result<u32> {
-        let Some(shared) = self.root.shared.as_deref() else {
+        let Some(&Scope {
+            shared,
+            first,
+            ref parts,
+        }) = self.scopes.last()
+        else {
             return Ok(TRUE);
         };
-        let mut inside = self.shared_parts[row as usize].first_inside;
-        let id = self.root.system.event_of(Need::Shared(row));
+        if !shared.system.owns(row) {
+            let inner = self.scopes.pop();
+            let gate = self.shared_part(row);
+            self.scopes.extend(inner);
+            return gate;
+        }
+        let mut inside = parts[row as usize].first_inside;
+        let id = EventId(first + row as usize);
         let part = shared.system.table.slots_of(row as usize)[0];
         let gate = self.part(shared, part, id, &mut inside)?;
         Ok(self.with_window(gate, shared, part, id))
@@ -134,7 +159,7 @@ impl<'a> Lowering<'a> {
             _ if part <= Parts::ALIAS => Ok(TRUE),
             Some(block) if block.system.needs_shared_parts => {
                 let first = *inside;
-                *inside += block.system.events;
+                *inside += block.system.all_events();
                 let gate = self.system(block, block.system.table.cells(), first)?;
                 Ok(self.with_switch(gate, owner, part, id))
             }
@@ -255,14 +280,23 @@ impl<'a> Lowering<'a> {
     }
 
     fn shared_part(&mut self, row: u32) -> Result<u32> {
-        match &self.root.system.sharing {
-            Some(sharing) => self.resolve(&sharing.system.table, row),
+        match self.scopes.last() {
+            Some(&Scope { shared, .. }) => self.resolve(&shared.system.table, row),
             None => Ok(TRUE),
         }
     }
 
     /// Lowers a system whose events start at `first`.
     fn system(&mut self, owner: &'a Instance, cells: usize, first: usize) -> Result<u32> {
+        let outer = self.scopes.len();
+        let scope = |shared| Scope::new(shared, first + owner.system.events);
+        self.scopes.extend(owner.shared.as_deref().map(scope));
+        let gate = self.table(owner, cells, first);
+        self.scopes.truncate(outer);
+        gate
+    }
+
+    fn table(&mut self, owner: &'a Instance, cells: usize, first: usize) -> Result<u32> {
         if self.is_stage(owner) {
             return self.stage(owner, first);
         } else if self.opening == Opening::Stages && owner.system.is_opaque() {

@@ -33,7 +33,8 @@ impl Blueprints {
     /// Gives `None` if one of the `changed` params sets anything but the figures of parts.
     pub fn dependents(&self, changed: Mask) -> Option<Vec<Dependent<'_>>> {
         let mut all = Vec::new();
-        for assembly in self.blocks.iter().chain(&self.shared).chain([&self.system]) {
+        let shared = self.shared_per_block.iter().flatten().chain(&self.shared);
+        for assembly in self.blocks.iter().chain(shared).chain([&self.system]) {
             collect(
                 assembly,
                 (&assembly.blueprint, &assembly.system.table.parts),

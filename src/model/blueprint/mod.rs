@@ -130,7 +130,9 @@ impl Blueprint {
             if let Some((part, operation)) =
                 remade.map_err(|error| self.placed(error, source.place))?
             {
-                has_lifted_rows |= example.as_block().is_some_and(|block| block.is_lifted)
+                has_lifted_rows |= example
+                    .as_block()
+                    .is_some_and(|block| block.unlifted.is_some())
                     || (operation.failover.is_some()
                         && part
                             .as_block()

@@ -135,7 +135,7 @@ impl Recipe {
             .is_some_and(|block| block.needs_shared_parts && block.without_needs().is_none())
         {
             bail!(
-                "this block needs shared parts other than in series, so its own failures are not defined; put the failover on its parts"
+                "this block needs shared parts other than in series, so its own failures are not defined; give each copy its own with `per`, or put the failover on its parts"
             );
         }
         Ok(event)

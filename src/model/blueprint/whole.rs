@@ -7,7 +7,7 @@ use super::kinds::amount;
 use super::{Assembly, Counted, Revision};
 use crate::error::{Error, Result, Within, bail, unknown};
 use crate::model::params::Mask;
-use crate::model::{Demand, Kind, Mode, Params, Sharing, System, Value, check_circles};
+use crate::model::{Demand, Kind, Mode, Params, System, Value, check_circles};
 use crate::number::{Dimension, Exact};
 use crate::text::Names;
 
@@ -43,6 +43,8 @@ pub struct Blueprints {
     pub system: Assembly,
     pub shared: Option<Assembly>,
     pub blocks: Vec<Assembly>,
+    /// Beside each block, the shared parts that each of its copies has to itself.
+    pub shared_per_block: Vec<Option<Assembly>>,
     pub block_names: Names,
     pub demand: Option<DemandRecipe>,
 }
@@ -66,6 +68,16 @@ impl Maker<'_> {
         )
     }
 
+    fn shared(&mut self, assembly: Option<&Assembly>) -> Result<Option<Arc<System>>> {
+        let shared = assembly.map(|shared| self.system(shared)).transpose();
+        let shared = shared.within("shared").map_err(Error::rooted)?;
+        // A count above 0 can install a row that closes a circle.
+        if let Some(shared) = shared.as_ref().filter(|shared| shared.depth > 0) {
+            check_circles(shared).map_err(Error::rooted)?;
+        }
+        Ok(shared)
+    }
+
     fn block(&mut self, name: &str) -> Result<Arc<System>> {
         let Blueprints {
             blocks,
@@ -83,6 +95,10 @@ impl Maker<'_> {
             .within(name)
             .within("blocks")
             .map_err(Error::rooted)?;
+        let block = match self.shared(self.blueprints.shared_per_block[index].as_ref())? {
+            Some(shared) => Arc::new(block.with_shared(&shared)?),
+            None => block,
+        };
         Ok(self.blocks[index].insert(block).clone())
     }
 }
@@ -92,7 +108,7 @@ impl Blueprints {
     pub fn whole(&self) -> Result<Arc<System>> {
         let demand = self.demand.as_ref().map(|demand| demand.make(&self.params));
         let shared = self.shared.as_ref().map(|shared| &shared.system);
-        whole(
+        self.completed(
             self.system.system.clone(),
             shared,
             demand.transpose().within("demand")?,
@@ -128,18 +144,48 @@ impl Blueprints {
             blocks: vec![None; self.blocks.len()],
         };
         let system = maker.system(&self.system).within("system")?;
-        let shared = self
-            .shared
-            .as_ref()
-            .map(|shared| maker.system(shared))
-            .transpose()
-            .within("shared")?;
-        // A count above 0 can install a row that closes a circle.
-        if let Some(shared) = shared.as_ref().filter(|shared| shared.depth > 0) {
-            check_circles(shared)
-                .map_err(|(row, error)| error.within(shared.given_name(row)).within("shared"))?;
+        let shared = maker.shared(self.shared.as_ref())?;
+        self.completed(system, shared.as_ref(), demand)
+    }
+
+    fn completed(
+        &self,
+        mut system: Arc<System>,
+        shared: Option<&Arc<System>>,
+        demand: Option<Demand>,
+    ) -> Result<Arc<System>> {
+        if let Some(shared) = shared {
+            system = Arc::new(system.with_shared(shared)?);
+            if let Some(&row) = system.outer_needs().first() {
+                return Err(self.needed_outside(row, shared.given_name(row as usize)));
+            }
         }
-        whole(system, shared.as_ref(), demand)
+        system.check_windows_fit()?;
+        if demand.is_some() {
+            system = Arc::new(system.with_demand(demand));
+            check_profile(&system).within("demand")?;
+        }
+        Ok(system)
+    }
+
+    fn needed_outside(&self, row: u32, name: &str) -> Error {
+        let owns = |shared: &Option<Assembly>| {
+            shared
+                .as_ref()
+                .is_some_and(|shared| shared.system.owns(row))
+        };
+        let owner = self.shared_per_block.iter().position(owns);
+        let block = owner
+            .and_then(|index| self.blocks[index].system.name.clone())
+            .unwrap_or_default();
+        let cause = format!(
+            "each copy of {block} has its own {name}, but something outside {block} needs it; \
+            move that into the block, or remove `per`"
+        );
+        Error::new(cause)
+            .within("per")
+            .within(name)
+            .within("shared")
     }
 
     /// Tells whether the param counts a row that its list is the better for losing, as a series is.
@@ -158,22 +204,6 @@ impl Blueprints {
                 })
         })
     }
-}
-
-fn whole(
-    mut system: Arc<System>,
-    shared: Option<&Arc<System>>,
-    demand: Option<Demand>,
-) -> Result<Arc<System>> {
-    if let Some(shared) = shared {
-        system = Arc::new(system.sharing(Sharing::new(&system, shared)?)?);
-    }
-    system.check_windows_fit()?;
-    if demand.is_some() {
-        system = Arc::new(system.with_demand(demand));
-        check_profile(&system).within("demand")?;
-    }
-    Ok(system)
 }
 
 fn check_profile(system: &System) -> Result<()> {

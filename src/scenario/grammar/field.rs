@@ -59,6 +59,7 @@ pub enum Form {
     Vector,
     Matrices,
     MatrixName,
+    BlockName,
     /// The value holds one component's figures.
     Part,
     /// Components under names of the user's choice.

@@ -11,6 +11,6 @@ mod spec;
 pub use field::{Field, Form, RowRole, Rows};
 pub use part_reader::{AllowedParts, Defaults, PartReader, Row, Surroundings};
 pub use scope::{Override, Scope};
-pub use spec::{BLOCK, NEEDS, SHARED, Spec};
+pub use spec::{BLOCK, NEEDS, PER, SHARED, SHARED_ROWS, Spec};
 
 pub use crate::model::{Aspect, Figure, Reference};

@@ -1,6 +1,6 @@
 //! This module reads what a file says about one component.
 
-use super::field::{Field, Form};
+use super::field::{Field, Form, RowRole, Rows};
 use super::mapping;
 use super::operation;
 use super::scope::Scope;
@@ -15,11 +15,23 @@ pub const BLOCK: Field = Field::new(
 );
 
 pub const SHARED: Field = Field::new("shared", Form::Text, "A part under shared, which this is");
+pub const PER: Field = Field::new(
+    "per",
+    Form::BlockName,
+    "Each copy of this block has its own such part, which all that is inside that copy shares",
+)
+.wide(7);
 pub const NEEDS: Field = Field::new(
     "needs",
     Form::Nodes,
     "The shared parts without which it is down",
 );
+
+pub const SHARED_ROWS: Rows = Rows {
+    role: RowRole::Component,
+    fields: &[PER],
+    leading: 0,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Spec {

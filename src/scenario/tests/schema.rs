@@ -25,6 +25,7 @@ const BETWEEN_VALUES: &[&str] = &[
     "services cannot be 0",
     "is a shared part",
     "other than in series",
+    "but something outside",
     "neither a number nor a param",
     "the param ",
     "unknown block",

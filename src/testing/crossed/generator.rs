@@ -34,6 +34,9 @@ struct Generator {
     rng: Rng,
     scenario: Scenario,
     blocks: Vec<Traits>,
+    /// A new row may name these blocks, and need these shared parts.
+    usable: Vec<usize>,
+    needable: Vec<usize>,
     names: usize,
     /// Each optional feature is drawn with this chance.
     richness: f64,
@@ -72,6 +75,8 @@ impl Generator {
                 },
             },
             blocks: Vec::new(),
+            usable: Vec::new(),
+            needable: Vec::new(),
             names: 0,
         }
     }
@@ -79,17 +84,51 @@ impl Generator {
     fn scenario(mut self) -> Scenario {
         for _ in 0..self.rng.usize(..5) {
             if self.rng.bool() {
-                let block = self.system(2);
-                self.blocks.push(self.traits(&block));
-                self.scenario.blocks.push(block);
+                self.block();
             } else {
-                let mut row = self.row(false);
-                row.name = format!("s{}", self.scenario.shared.len());
-                self.scenario.shared.push(row);
+                self.shared_part(None);
             }
         }
         self.scenario.system = self.system(3);
         self.scenario
+    }
+
+    fn shared_part(&mut self, per: Option<usize>) {
+        let row = Row {
+            name: format!("s{}", self.scenario.shared.len()),
+            per,
+            ..self.row(false)
+        };
+        self.needable.push(self.scenario.shared.len());
+        self.scenario.shared.push(row);
+    }
+
+    /// Draws a block. It may have a shared part of its own, and a block inside that needs it too.
+    fn block(&mut self) {
+        let (needable, usable) = (self.needable.len(), self.usable.len());
+        let mut outer_blocks = None;
+        if self.sometimes() {
+            let has_inner = self.rng.bool();
+            self.shared_part(Some(self.blocks.len() + usize::from(has_inner)));
+            if has_inner {
+                self.plain_block();
+            }
+            outer_blocks = Some(usable);
+        }
+        self.plain_block();
+        if let Some(usable) = outer_blocks {
+            self.usable.drain(usable..self.usable.len() - 1);
+            self.needable.truncate(needable);
+            let states = &mut self.blocks.last_mut().unwrap().states;
+            *states = states.saturating_mul(4);
+        }
+    }
+
+    fn plain_block(&mut self) {
+        let block = self.system(2);
+        self.usable.push(self.blocks.len());
+        self.blocks.push(self.traits(&block));
+        self.scenario.blocks.push(block);
     }
 
     fn sometimes(&mut self) -> bool {
@@ -125,17 +164,28 @@ impl Generator {
         })
     }
 
+    /// A block's own shared part is needed more often, as it would otherwise seldom count.
+    fn needs(&mut self) -> Vec<usize> {
+        let needable = self.needable.clone();
+        let is_needed = |&part: &usize| {
+            self.sometimes() || (self.scenario.shared[part].per.is_some() && self.rng.bool())
+        };
+        needable.into_iter().filter(is_needed).collect()
+    }
+
     /// Draws a single part, block or shared part, with its needs and its window.
     fn row(&mut self, may_be_shared: bool) -> Row {
-        let (blocks, shared) = (self.blocks.len(), self.scenario.shared.len());
+        let (blocks, shared) = (self.usable.len(), self.needable.len());
         let member = match self.rng.usize(..10) {
-            0..4 if blocks > 0 => Member::Block(self.rng.usize(..blocks)),
-            4 if may_be_shared && shared > 0 => Member::Shared(self.rng.usize(..shared)),
+            0..4 if blocks > 0 => Member::Block(self.usable[self.rng.usize(..blocks)]),
+            4 if may_be_shared && shared > 0 => {
+                Member::Shared(self.needable[self.rng.usize(..shared)])
+            }
             _ => self.part(),
         };
         self.names += 1;
         Row {
-            needs: (0..shared).filter(|_| self.sometimes()).collect(),
+            needs: self.needs(),
             window: self
                 .window()
                 .filter(|_| !matches!(member, Member::Shared(_))),
@@ -279,11 +329,27 @@ impl Generator {
                 Member::Block(block) => self.blocks[block],
                 _ => Traits {
                     states: 2,
-                    has_needs: matches!(row.member, Member::Shared(_)),
                     ..Traits::default()
                 },
             };
-            let has_needs = inner.has_needs || !row.needs.is_empty();
+            let mut named = row.needs.clone();
+            named.extend(if let Member::Shared(part) = row.member {
+                Some(part)
+            } else {
+                None
+            });
+            // A shared part of the block's own is inside it, unless that leads further out.
+            let is_inside = |&part: &usize| {
+                let shared = &self.scenario.shared[part];
+                shared.per == Some(self.blocks.len())
+                    && shared.needs.is_empty()
+                    && matches!(shared.member, Member::Part { .. })
+            };
+            let has_needs = inner.has_needs || !named.iter().all(is_inside);
+            traits.is_entangled |= has_needs
+                && named
+                    .iter()
+                    .any(|&part| self.scenario.shared[part].per.is_some());
             let each = inner.states.saturating_mul(2);
             let copies = copies * self.scenario.whole(&row.count) as u32;
             traits.states = traits

@@ -113,8 +113,11 @@ struct Builder<'a> {
     plain: Vec<String>,
     windows: Vec<Window>,
     shared: Vec<Option<Gate>>,
-    /// Inside a block that fails over, this collects the shared parts that its row then needs.
-    lifted: Option<Vec<usize>>,
+    /// Each block has the path of its copy that is being built.
+    paths: Vec<String>,
+    /// Inside a block that fails over, this has its path, and collects the shared parts that its row
+    /// then needs.
+    lifted: Option<(String, Vec<usize>)>,
 }
 
 impl Builder<'_> {
@@ -143,13 +146,20 @@ impl Builder<'_> {
     }
 
     fn shared_part(&mut self, part: usize) -> Gate {
-        if let Some(lifted) = &mut self.lifted {
+        let row = &self.scenario.shared[part];
+        let path = row
+            .per
+            .map_or(String::new(), |block| self.paths[block].clone());
+        if let Some((_, lifted)) = self
+            .lifted
+            .as_mut()
+            .filter(|(block, _)| !path.starts_with(block))
+        {
             lifted.push(part);
             return Gate::Certain(true);
         }
         if self.shared[part].is_none() {
-            let row = &self.scenario.shared[part];
-            self.shared[part] = Some(self.copy(row, &row.name, 1.0, &mut Vec::new()));
+            self.shared[part] = Some(self.copy(row, &(path + &row.name), 1.0, &mut Vec::new()));
         }
         self.shared[part].clone().unwrap()
     }
@@ -176,7 +186,7 @@ impl Builder<'_> {
     fn copy(&mut self, row: &Row, name: &str, share: f64, group: &mut Vec<Gate>) -> Gate {
         let failover = self.pair(&row.failover).filter(|[length, _]| *length > 0.0);
         let (first, plain) = (self.atoms.len(), self.plain.len());
-        let outer = failover.map(|_| self.lifted.replace(Vec::new()));
+        let outer = failover.map(|_| self.lifted.replace((format!("{name}/"), Vec::new())));
         let mut needs = row.needs.clone();
         let mut gate = match (self.held(row, name), &row.member) {
             (Some(is_up), _) => Gate::Certain(is_up),
@@ -186,12 +196,16 @@ impl Builder<'_> {
                 Gate::Works(self.atom(Atom::part(share * lambda, 1.0 / mttr)))
             }
             (None, &Member::Block(block)) => {
+                self.paths[block] = format!("{name}/");
+                for (gate, part) in self.shared.iter_mut().zip(&self.scenario.shared) {
+                    gate.take_if(|_| part.per == Some(block));
+                }
                 self.system(&self.scenario.blocks[block], &format!("{name}/"))
             }
             (None, &Member::Shared(part)) => self.shared_part(part),
         };
         if let Some((failover, outer)) = failover.zip(outer) {
-            needs.extend(std::mem::replace(&mut self.lifted, outer).unwrap());
+            needs.extend(std::mem::replace(&mut self.lifted, outer).unwrap().1);
             self.plain.truncate(plain);
             let atom = self.with_failover(first, &gate, failover);
             group.push(Gate::NoFailover(atom));
@@ -431,6 +445,7 @@ impl Scenario {
             plain: Vec::new(),
             windows: Vec::new(),
             shared: vec![None; self.shared.len()],
+            paths: vec![String::new(); self.blocks.len()],
             lifted: None,
         };
         let top = builder.system(&self.system, "");

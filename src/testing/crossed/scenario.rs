@@ -27,6 +27,8 @@ pub struct Row {
     pub waiting: Option<[Value; 2]>,
     /// An edge joins these nodes.
     pub ends: Option<[usize; 2]>,
+    /// Each copy of this block has its own such shared part.
+    pub per: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -98,6 +100,7 @@ impl Row {
             capacity: None,
             waiting: None,
             ends: None,
+            per: None,
         }
     }
 
@@ -125,6 +128,7 @@ impl Row {
             let pair = |[one, other]: &[Value; 2]| format!("{first}: {one}, {second}: {other}");
             keys.extend(values.iter().map(pair));
         }
+        keys.extend(self.per.map(|block| format!("per: B{block}")));
         if !self.needs.is_empty() {
             let names = self.needs.iter().map(|part| format!("s{part}"));
             keys.push(format!("needs: [{}]", Vec::from_iter(names).join(", ")));

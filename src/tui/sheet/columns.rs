@@ -7,19 +7,13 @@ use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, NAME, REQUIRED, count_of};
-use crate::scenario::grammar::{Field, Figure, Form, NEEDS, RowRole, Rows, Spec};
+use crate::scenario::grammar::{Field, Figure, Form, NEEDS, RowRole, Rows, SHARED_ROWS, Spec};
 
 use crate::scenario::demand::VALUES;
 use crate::scenario::grammar::operation;
 use crate::scenario::kinds::capacity::OWN_DEMAND;
 use crate::scenario::kinds::matrix;
 use crate::scenario::kinds::network::defaults_of_edge;
-
-const SHARED_ROWS: Rows = Rows {
-    role: RowRole::Component,
-    fields: &[],
-    leading: 0,
-};
 
 #[derive(Clone, Debug)]
 pub(super) enum ColumnSource {

@@ -122,7 +122,8 @@ impl Sheet {
             | Form::Nodes
             | Form::Targets
             | Form::Vector
-            | Form::MatrixName => own.push((
+            | Form::MatrixName
+            | Form::BlockName => own.push((
                 field.label.into(),
                 Content::Value {
                     path,

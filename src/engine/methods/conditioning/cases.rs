@@ -11,7 +11,7 @@ use crate::engine::compiler::inner_instances;
 use crate::engine::compiler::{Compiler, Prepared};
 use crate::engine::instance::Instance;
 use crate::error::Result;
-use crate::model::{Logic, Need, Part, Parts, Sharing, System, Table};
+use crate::model::{Logic, Need, Part, Parts, System, Table};
 
 /// So many versions of blocks are kept for later cases.
 const MOST_KEPT: usize = 20_000;
@@ -47,11 +47,7 @@ impl<'a> Cases<'a> {
             self.blocks.clear();
         }
         let written = &self.instance.system;
-        let Some(Sharing {
-            system: shared,
-            first_cells,
-        }) = &written.sharing
-        else {
+        let Some(shared) = written.shared() else {
             return self.compiler.instance(
                 &self.instance.system,
                 self.instance.time(),
@@ -77,10 +73,10 @@ impl<'a> Cases<'a> {
             rest.table = rest
                 .table
                 .with_column(|row, part| fixed[row].map_or(part, |_| Parts::ALIAS));
-            system.sharing = Some(Sharing {
-                system: Arc::new(rest.with_table(rest.table.clone())?),
-                first_cells: first_cells.clone(),
-            });
+            system.sharing.clone_from(&written.sharing);
+            if let Some(sharing) = &mut system.sharing {
+                sharing.system = Arc::new(rest.with_table(rest.table.clone())?);
+            }
         }
         let system = Arc::new(system);
         let case =

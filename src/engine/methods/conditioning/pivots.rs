@@ -65,6 +65,11 @@ impl Pivots {
         {
             return None;
         }
+        // Nor does it reach the shared parts that an entangled block has to itself.
+        let is_mixed = |block: &System| block.needs_shared_parts && block.sharing.is_some();
+        if system.has_sharing_blocks && system.with_blocks().into_iter().any(is_mixed) {
+            return None;
+        }
         let table = &shared.system.table;
         let mut ahead: Vec<u32> = named_in_blocks(system)
             .chain(named_in_blocks(&shared.system))

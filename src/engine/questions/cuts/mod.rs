@@ -170,7 +170,7 @@ impl Finder<'_> {
             serviced, effect, ..
         } in serviced.transpose()?.into_iter().flatten()
         {
-            let event = system.event_at(serviced.path[0]);
+            let event = serviced.path[0];
             if system
                 .member_of(event)
                 .is_some_and(|unit| system.needs_unit(&unit))
