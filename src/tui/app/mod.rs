@@ -17,6 +17,7 @@ use std::sync::mpsc::Sender;
 
 use ratatui::layout::Rect;
 
+use super::commands::sharing;
 use super::document::{Journal, OpenDocument, Provenance, SaveQueue};
 use super::keys::{Motion, ViewAction, ViewName};
 use super::paint::Painter;
@@ -180,7 +181,8 @@ impl App {
     }
 
     /// Commits whatever was written through a sheet, and lays the sheets out anew.
-    pub fn commit_written(&mut self, sheet: Sheet) {
+    pub fn commit_written(&mut self, mut sheet: Sheet) {
+        sharing::ask_about_copies(self, &mut sheet);
         self.commit_document(self.document.current().with_tree_of(sheet.document));
     }
 
@@ -190,7 +192,8 @@ impl App {
     }
 
     /// Commits a sheet that is already laid out, which saves laying it out again.
-    pub fn commit_sheet(&mut self, sheet: Sheet) {
+    pub fn commit_sheet(&mut self, mut sheet: Sheet) {
+        sharing::ask_about_copies(self, &mut sheet);
         let document = self.document.current().with_tree_of(sheet.document.clone());
         self.document.record(document, self.tables.bookmark());
         self.tables.adopt(sheet);

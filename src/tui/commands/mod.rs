@@ -16,7 +16,7 @@ mod recovering;
 mod rows;
 mod saving;
 mod searching;
-mod sharing;
+pub mod sharing;
 mod starting;
 
 use super::app::{App, Effect};

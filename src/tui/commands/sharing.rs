@@ -6,12 +6,13 @@ use super::cursor::show_table;
 use super::rows::{MOST_ROWS, ascending_rows};
 use crate::error::{Result, bail};
 use crate::scenario::grammar::Reference;
-use crate::text::counted;
+use crate::text::{counted, listed};
 use crate::tui::app::App;
 use crate::tui::completion;
 use crate::tui::layers::new_shared;
 use crate::tui::layers::prompt::Prompt;
-use crate::tui::sheet::{Sheet, Tab};
+use crate::tui::layers::question::Question;
+use crate::tui::sheet::{Sheet, SoleUse, Tab};
 
 /// Toggles between the system's table and the shared parts, where it goes to the one that the
 /// cursor's part names.
@@ -151,6 +152,28 @@ pub fn switch(app: &mut App) -> Result<()> {
 fn commit(app: &mut App, sheet: Sheet, told: String) {
     app.commit_written(sheet);
     app.status.say(told);
+}
+
+/// Asks whether each copy of a block has its own shared parts, if this sheet gives it a second copy and
+/// nothing else needs them.
+pub fn ask_about_copies(app: &mut App, sheet: &mut Sheet) {
+    let is_new = |sole: &SoleUse| sole.is_new_since(app.tables.sheet());
+    let Some(sole) = sheet.sole_use.take().filter(is_new) else {
+        return;
+    };
+    let (block, parts) = (sole.block.clone(), listed(&sole.parts, 6));
+    let text = format!("Does each copy of {block} have its own {parts}?");
+    let apart = move |app: &mut App| {
+        app.commit(sole.per_copy(app.document.root()));
+        app.document.join_last_steps();
+        app.status
+            .say(format!("Each copy of {block} now has its own {parts}"));
+        Ok(())
+    };
+    Question::new(text)
+        .answer('y', "yes, each has its own", apart)
+        .answer('n', "no, they all share them", |_| Ok(()))
+        .open(app);
 }
 
 pub fn ask_for_name(app: &mut App, row: usize, old: &str) {

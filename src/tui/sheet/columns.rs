@@ -7,7 +7,7 @@ use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, NAME, REQUIRED, count_of};
-use crate::scenario::grammar::{Field, Figure, Form, NEEDS, RowRole, Rows, SHARED_ROWS, Spec};
+use crate::scenario::grammar::{Field, Figure, Form, NEEDS, PER, RowRole, Rows, SHARED_ROWS, Spec};
 
 use crate::scenario::demand::VALUES;
 use crate::scenario::grammar::operation;
@@ -158,6 +158,7 @@ impl Sheet {
                         .iter()
                         .any(|row| !field.of(row).is_null())
             }
+            Form::BlockName => !self.document.root.get("blocks").entries().is_empty(),
             _ => field.key != BETA.key || self.runs.has_copies,
         };
         let fields = |fields: &[Field]| -> Vec<Column> {
@@ -405,6 +406,9 @@ impl Sheet {
                         2
                     };
                 operation::FIELDS[pair].of(own).is_null()
+            }
+            ColumnSource::Field(field) if field.key == PER.key => {
+                PER.of(self.document.root.at(&self.row_path(row))).is_null()
             }
             ColumnSource::Field(field) => {
                 [BETA.key, REQUIRED.key].contains(&field.key) && self.copies_in(row) == 1

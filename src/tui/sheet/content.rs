@@ -357,6 +357,10 @@ impl Sheet {
                 };
                 return targets::read(&node, self.scope.unit).map(|_| node);
             }
+            Form::BlockName => {
+                let blocks = || self.document.root.get("blocks").keys();
+                position(blocks(), text).ok_or_else(|| unknown("block", text, blocks()))?;
+            }
             Form::Coordinate => drop(read_coordinate(text)?),
             Form::Nodes if text.eq_ignore_ascii_case("all") => {}
             Form::Nodes | Form::Vector => {

@@ -7,7 +7,7 @@ use super::{Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
-use crate::scenario::grammar::{BLOCK, Figure, NEEDS, Spec};
+use crate::scenario::grammar::{BLOCK, Figure, NEEDS, PER, SHARED, Spec};
 use crate::scenario::kinds::kind_of;
 use crate::text::quoted;
 
@@ -95,6 +95,12 @@ impl Sheet {
                 "this row is several copies of {name}; give it a count of 1, and Space D repeats it"
             );
         }
+        let its_shared = self.shared_per(&name);
+        if !its_shared.is_empty() && copies_of(&root, &self.scope, &name) > Some(1) {
+            bail!(
+                "each copy of {name} has shared parts of its own, which its rows cannot keep apart"
+            );
+        }
         let rows = block.get(ROWS);
         let is_lone = rows.len() == 1 && COUNT.of(rows.item(0)).is_null();
         if !(is_associative(inner) && (inner == kind || is_lone)) {
@@ -125,6 +131,12 @@ impl Sheet {
         }
         if copies_of(&self.document.root, &self.scope, &name).is_none() {
             self.document.root = without_definition(&self.document.root, "blocks", &name);
+            // They now belong to the system that has the rows.
+            let owner = self.block().map_or(Node::Null, Node::from);
+            for row in its_shared {
+                let path = [SHARED.key.into(), row.into(), PER.key.into()];
+                self.document.root = self.document.root.with_at(&path, owner.clone());
+            }
             self.document
                 .identities
                 .change(Some(&name), |ids| ids.truncate(0));

@@ -3,6 +3,7 @@
 mod addresses;
 mod columns;
 mod content;
+mod copies;
 mod demand;
 mod edges;
 mod export;
@@ -22,6 +23,7 @@ mod uses;
 
 pub use columns::{Column, Facet};
 pub use content::Content;
+pub use copies::SoleUse;
 pub use mentions::{names_in, without_definition};
 pub use network::NetworkNodes;
 pub use part::{PartField, fitted};
@@ -158,6 +160,8 @@ pub struct Sheet {
     pub has_lost_parts: bool,
     /// The user must be told this about the cells written since the sheet was laid out.
     pub notices: Vec<String>,
+    /// The user may have to be asked about this.
+    pub sole_use: Option<SoleUse>,
     parsed: Rc<Parsed>,
     /// The system's main list has these runs of cells.
     runs: Runs,
@@ -192,6 +196,7 @@ impl Sheet {
             columns: Rc::default(),
             has_lost_parts: false,
             notices: Vec::new(),
+            sole_use: None,
             parsed: Rc::new(parsed),
             runs,
             settings: Rc::default(),

@@ -106,6 +106,7 @@ impl Sheet {
             Content::Size => led("", &mut params),
             Content::Kind => led("", &mut kinds::names().into_iter()),
             Content::Value { field, .. } => match field.form {
+                Form::BlockName => led("", &mut blocks),
                 Form::Nodes => led(lead(&[',']), &mut nodes.chain(["all"])),
                 Form::Number | Form::Count { .. } | Form::Limit | Form::Share { .. } => {
                     led("", &mut params)

@@ -74,7 +74,7 @@ impl Sheet {
         match (&self.tab, self.content(row, column)) {
             (Tab::Cells, Content::Part(_) | Content::Needs(_)) => drop(self.carve(row..row + 1)),
             (
-                Tab::Nodes | Tab::Components,
+                Tab::Nodes | Tab::Components | Tab::Shared,
                 field @ (Content::Part(_) | Content::Needs(_) | Content::Value { .. }),
             ) => {
                 self.describe_node(row);

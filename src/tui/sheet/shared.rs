@@ -5,9 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::mentions::{
-    PartMention, change_parts, copies_of, is_same_name, names_in, without_definition,
-};
+use super::mentions::{PartMention, change_parts, is_same_name, names_in, without_definition};
 use super::part::{Holder, PartField, as_map};
 use super::{Content, Sheet, Tab};
 use crate::error::{Error, Result, bail};
@@ -373,18 +371,5 @@ impl Sheet {
     pub fn copied_block(&self, row: usize, column: usize) -> Option<String> {
         self.part_at(row, column)?
             .block(&self.document.root, &self.scope)
-    }
-
-    /// Adds a notice if the cell's block has other copies, as copying is easily taken for sharing.
-    pub fn note_copies(&mut self, row: usize, column: usize) {
-        let Some(block) = self.copied_block(row, column) else {
-            return;
-        };
-        let copies = copies_of(&self.document.root, &self.scope, &block).unwrap_or(0);
-        if copies > 1 && self.tab != Tab::Shared {
-            self.notices.push(format!(
-                "{copies} copies of {block} fail independently; Space ~ makes them one shared part"
-            ));
-        }
     }
 }

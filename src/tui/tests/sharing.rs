@@ -1,6 +1,6 @@
 //! Shared parts, needs, common causes and standby groups, entered by keys.
 
-use super::Rig;
+use super::{Keys, Rig};
 use crate::scenario::samples;
 
 const PAIR: &str = "system: {kind: parallel, defaults: {mu: 1}, components: [0.9, 0.8]}";
@@ -239,4 +239,56 @@ fn a_what_if_may_leave_shared_parts_that_nothing_depends_on() {
         .gives(gone)
         .keys("T")
         .shows("shared parts");
+}
+
+#[test]
+fn a_second_region_gets_its_own_zones_and_a_failover_in_forty_keys() {
+    let mut rig = Rig::sample("web-service");
+    rig.app.host.keys = Keys::default();
+    let (down, right) = ("\x1b[B", "\x1b[C");
+    let group = format!("{down}{down} v{down}{down} (region\r");
+    let copies = format!("{right}{right}{right}2\t");
+    let rest = "y1\r:fai\r5min\r";
+    let typed = [&*group, &copies, rest].concat();
+    assert!(typed.replace("\x1b[", "").len() <= 40);
+    rig.keys(&group).keys(&copies);
+    rig.shows("Does each copy of region have its own zone A, zone B?");
+    rig.keys(rest).gives(
+        "{shared: {a: {p: 0.9999, mttr: 1, per: region}, b: {p: 0.9999, mttr: 1, per: region}},
+        blocks: {
+          servers: {kind: k-out-of-n, k: 2, defaults: {p: 0.995, mttr: 2},
+            components: [{count: 2, needs: a}, {needs: b}]},
+          region: {kind: series, components: [{p: 0.9999, mttr: 0.5}, {block: servers},
+            {p: 0.9995, mttr: 1, count: 2, required: 1, failover: 90 s, maintenance: 2}]}},
+        system: {kind: series,
+          components: [0.99999, 0.9995, {block: region, count: 2, required: 1, failover: 5 min}]}}",
+    );
+}
+
+const ZONED: &str = "{shared: {zone: 0.9, grid: 0.8},
+    blocks: {site: {kind: parallel, components: [{p: 0.5, needs: [zone, grid]}, 0.5]}},
+    system: {kind: parallel, components: [{block: site}, {p: 0.5, needs: grid}]}}";
+
+#[test]
+fn a_copied_block_says_what_its_copies_share() {
+    let mut rig = Rig::open(ZONED);
+    rig.keys("D").shows("have its own zone?").keys("n");
+    rig.shows("2 copies of site share zone, grid");
+    assert_eq!(rig.top("shared"), "{zone: 0.9, grid: 0.8}");
+    rig.keys("uDy");
+    assert_eq!(rig.top("shared"), "{zone: {p: 0.9, per: site}, grid: 0.8}");
+    rig.keys(")").shows("shared parts of its own");
+    rig.keys("u").gives(ZONED);
+}
+
+#[test]
+fn per_is_a_column_and_ends_with_its_block() {
+    let mut rig = Rig::open(ZONED);
+    rig.keys("$:per\r")
+        .keys("\x7fsight\r")
+        .shows("unknown block");
+    rig.keys("\x15si\r");
+    assert_eq!(rig.top("shared"), "{zone: {p: 0.9, per: site}, grid: 0.8}");
+    rig.keys("$)").gives(ZONED);
+    assert_eq!(rig.top("shared"), "{zone: {p: 0.9}, grid: 0.8}");
 }
