@@ -3,20 +3,11 @@
 #[path = "support/command.rs"]
 mod command;
 
-/// In these cases the loss of a shared part or a common cause starts a failover, which nubar lacks.
-const OTHER_RULES: [&str; 4] = [
-    "list failover",
-    "list failover maintenance",
-    "blocks failover maintenance",
-    "plant profile failover maintenance",
-];
-
 #[test]
 fn every_case_has_its_reference_values() {
-    let mut cases: Vec<serde_json::Value> =
+    let cases: Vec<serde_json::Value> =
         serde_json::from_str(include_str!("fixtures/operation-values.json")).unwrap();
-    cases.retain(|case| !OTHER_RULES.contains(&case["name"].as_str().unwrap()));
-    assert_eq!(cases.len(), 13);
+    assert_eq!(cases.len(), 17);
     for case in cases {
         let found = command::json("nubar eval -", &case["scenario"].to_string());
         for (key, truth) in case.as_object().unwrap() {

@@ -151,6 +151,32 @@ impl Case {
         );
     }
 
+    fn compare_fractions(&self) {
+        self.compare_results("eval", &self.answer("eval"), &self.scenario);
+        let Some(found) = self.answer_unless("eval --exact", &["a window on a standby unit"])
+        else {
+            return;
+        };
+        for key in ["availability", "unavailability", "failure_frequency"] {
+            let fraction: BigRational = found["exact"][key].as_str().unwrap().parse().unwrap();
+            let (exact, float) = (fraction.to_f64().unwrap(), found[key].as_f64().unwrap());
+            let is_equal = (float - exact).abs() <= 1e-11 * exact;
+            self.assert(
+                is_equal,
+                format_args!("{key} is {float:e}, but {exact:e} as a fraction"),
+            );
+        }
+    }
+
+    fn compare_sizes(&self) {
+        for found in self.answer("sweep --n 1..3").as_array().unwrap() {
+            let scenario = resized(&self.scenario, found["n"].as_u64().unwrap() as usize);
+            if scenario.states() < 3000 {
+                self.compare_results(&format!("sweep --n: {}", found["n"]), found, &scenario);
+            }
+        }
+    }
+
     fn compare_importances(&self, words: &str) {
         let parts = self.answer_unless(words, &["over a profile need full digits"]);
         let scenario = &self.scenario;
@@ -246,26 +272,31 @@ fn ends(found: &Value) -> [usize; 2] {
     ["from", "to"].map(|end| found[end].as_str().unwrap()[1..].parse().unwrap())
 }
 
+fn is_a_list(scenario: &Scenario) -> bool {
+    !matches!(
+        scenario.system.kind,
+        Kind::Network { .. } | Kind::Ladder { .. }
+    )
+}
+
 fn network(scenario: Scenario) -> Option<Scenario> {
     matches!(scenario.system.kind, Kind::Network { .. }).then_some(scenario)
 }
 
 #[test]
 fn floats_and_fractions_are_those_of_the_true_process() {
-    each_case([300, 8], Some, |case| {
-        case.compare_results("eval", &case.answer("eval"), &case.scenario);
-        let Some(found) = case.answer_unless("eval --exact", &["a window on a standby unit"])
-        else {
-            return;
-        };
-        for key in ["availability", "unavailability", "failure_frequency"] {
-            let fraction: BigRational = found["exact"][key].as_str().unwrap().parse().unwrap();
-            let (exact, float) = (fraction.to_f64().unwrap(), found[key].as_f64().unwrap());
-            let is_equal = (float - exact).abs() <= 1e-11 * exact;
-            case.assert(
-                is_equal,
-                format_args!("{key} is {float:e}, but {exact:e} as a fraction"),
-            );
+    each_case([300, 8], Some, Case::compare_fractions);
+}
+
+/// Few scenarios of the generator have a row that fails over and needs what another does not.
+#[test]
+fn a_shared_loss_starts_a_failover_in_every_question() {
+    let with_takeovers = |scenario: Scenario| scenario.has_takeovers().then_some(scenario);
+    each_case([60, 12], with_takeovers, |case| {
+        case.compare_fractions();
+        case.compare_importances("importance");
+        if is_a_list(&case.scenario) {
+            case.compare_sizes();
         }
     });
 }
@@ -462,21 +493,8 @@ fn resized(scenario: &Scenario, n: usize) -> Scenario {
 
 #[test]
 fn a_sweep_over_n_gives_the_true_results() {
-    let list = |scenario: Scenario| {
-        (!matches!(
-            scenario.system.kind,
-            Kind::Network { .. } | Kind::Ladder { .. }
-        ))
-        .then_some(scenario)
-    };
-    each_case([80, 9], list, |case| {
-        for found in case.answer("sweep --n 1..3").as_array().unwrap() {
-            let scenario = resized(&case.scenario, found["n"].as_u64().unwrap() as usize);
-            if scenario.states() < 3000 {
-                case.compare_results(&format!("sweep --n: {}", found["n"]), found, &scenario);
-            }
-        }
-    });
+    let list = |scenario: Scenario| is_a_list(&scenario).then_some(scenario);
+    each_case([80, 9], list, Case::compare_sizes);
 }
 
 #[test]

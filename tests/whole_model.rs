@@ -105,3 +105,30 @@ fn each_copy_of_a_block_can_have_its_own_shared_parts() {
     let typo = regions.replace("per: region", "per: regoin");
     assert_refused("nubar eval -", &typo, "shared.zoneA.per: unknown block");
 }
+
+#[test]
+fn the_loss_of_a_zone_starts_a_failover() {
+    let found = json(&format!("{HERE} eval failover-needs.yaml"), "");
+    assert_close(&found["downtime_minutes_per_year"], 24.0, 0.02);
+    assert_eq!(
+        (&found["meets_target"], &found["components"]),
+        (&false.into(), &3.into())
+    );
+    let cuts = json(&format!("{HERE} cuts failover-needs.yaml --top 1"), "");
+    assert_eq!(cuts[0]["parts"][0], "zoneA[failover]");
+    // With one row there is nothing to fail over to.
+    let sizes = json(&format!("{HERE} sweep failover-needs.yaml --n 1..2"), "");
+    let alone = "shared: {zoneA: {mttf: 1 month, mttr: 10 min}}
+system: {kind: parallel, components: [{mttf: 10 y, mttr: 2 h, failover: 2 min, needs: zoneA}]}";
+    let down = json("nubar eval -", alone)["unavailability"]
+        .as_f64()
+        .unwrap();
+    assert_close(&sizes[0]["unavailability"], down, 1e-13);
+    let unrated = "shared: {zone: 0.99}
+system: {kind: parallel, components: [{q: 0.1, mu: 1, failover: 1, needs: zone}, 0.9]}";
+    assert_refused(
+        "nubar eval -",
+        unrated,
+        "shared.zone: its loss starts a failover",
+    );
+}

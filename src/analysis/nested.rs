@@ -114,9 +114,10 @@ impl<'a> Nested<'a> {
     }
 
     fn spelled(&self, spell: &impl Fn(&System, &Component) -> String) -> String {
+        let takeover = if self.is_takeover() { FAILOVER } else { "" };
         let own = match &self.role {
-            Event::Member(member) => spell(self.system, member),
-            Event::Cause(common) => self.system.name_of_common(common),
+            Event::Member(member) => spell(self.system, member) + takeover,
+            Event::Cause(common) => self.system.name_of_common(common) + takeover,
             Event::Failover(member) => spell(self.system, member) + FAILOVER,
             // Standby units run in their order, so their windows are not alike.
             Event::Window(unit) if self.system.kind.units_interact() => {
@@ -212,8 +213,20 @@ impl<'a> Nested<'a> {
         Some(own * self.outer.map_or(Some(1), Nested::copies)?)
     }
 
+    /// Tells whether it stands for the failovers that a shared part or a common cause starts.
+    fn is_takeover(&self) -> bool {
+        match self.role {
+            Event::Member(member) if matches!(self.system.kind, Kind::Shared) => {
+                self.system.is_failover_event(member.part())
+            }
+            Event::Cause(common) => self.system.is_failover_event(common.part),
+            _ => false,
+        }
+    }
+
     fn part(&self) -> Option<&'a Part> {
         let part: u32 = match self.role {
+            _ if self.is_takeover() => return None,
             Event::Member(member) => member.part(),
             Event::Cause(common) => common.part,
             Event::Failover(_) | Event::Window(_) | Event::Group { .. } => return None,
@@ -225,6 +238,7 @@ impl<'a> Nested<'a> {
     pub fn aspect(&self) -> Option<Aspect> {
         match self.role {
             Event::Failover(_) | Event::Group { is_failover: true } => Some(Aspect::Failover),
+            _ if self.is_takeover() => Some(Aspect::Failover),
             Event::Window(_) => Some(Aspect::Window),
             Event::Member(_) | Event::Cause(_) | Event::Group { is_failover: false } => None,
         }

@@ -37,6 +37,7 @@ pub fn outcomes(study: &Study, name: &str, values: &[Exact]) -> Result<Vec<Optio
         && model.system.demand.is_none()
         && evaluator.time().is_none()
         && !evaluator.has_windows()
+        && !evaluator.has_takeovers()
         && !evaluator.instance.has_bounded_blocks()
         && !model.system.is_never_repaired();
     if !is_suited {

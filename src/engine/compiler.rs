@@ -79,10 +79,16 @@ impl Compiler {
         time: Option<Wide>,
         control: &Control,
     ) -> Result<Arc<Evaluator>> {
-        self.prepare_as_written(earlier, &system.lifted()?, time, control)
+        let applied = system.with_takeovers()?;
+        let mut evaluator = self.prepare_as_written(earlier, &applied.lifted()?, time, control)?;
+        if !Arc::ptr_eq(&applied, system) {
+            Arc::make_mut(&mut evaluator).written = Some(system.clone());
+        }
+        Ok(evaluator)
     }
 
-    /// Prepares as [`Compiler::prepare_after`] does, but each need stays in the block that has it.
+    /// Prepares as [`Compiler::prepare_after`] does, but each need stays in the block that has it, and
+    /// starts no failover.
     pub fn prepare_as_written(
         &self,
         earlier: Option<&Arc<Evaluator>>,
@@ -177,7 +183,7 @@ impl Preparation<'_> {
             values.error = 6.0 * ROUNDING * system.components as f64;
         }
         let blocks = self.blocks(system, earlier, &mut values)?;
-        if system.has_failover_events() {
+        if system.splits_parts() {
             failover::split_parts(system, &mut values, &blocks, self.control)?;
         }
         let earlier_shared = earlier.and_then(|earlier| earlier.shared.as_ref());

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::compiler::variant_of;
+use super::compiler::{Compiler, variant_of};
 use super::figure::Extras;
 use super::instance::Instance;
 use super::means::{self, During, demand, windows};
@@ -24,6 +24,9 @@ pub struct Evaluator {
     /// Its results are those between the windows, and against the peak of a profile.
     pub instance: Arc<Instance>,
     has_windows: bool,
+    /// This is the system as it was written, if the loss of some cause starts a failover. Which do so
+    /// depends on the rows that it has, so each other size is prepared anew.
+    pub(super) written: Option<Arc<System>>,
 }
 
 impl Evaluator {
@@ -32,6 +35,7 @@ impl Evaluator {
             system: instance.system.clone(),
             has_windows: instance.system.operations.windows,
             instance,
+            written: None,
         }
     }
 
@@ -40,15 +44,39 @@ impl Evaluator {
         let instance = Arc::new(self.instance.for_variant(system));
         Evaluator {
             has_windows: self.has_windows,
+            written: self.written.clone(),
             ..Evaluator::new(instance)
         }
     }
 
-    fn at_size(&self, cells: usize) -> Result<Evaluator> {
+    fn at_size(&self, cells: usize, control: &Control) -> Result<Evaluator> {
         if cells == self.system.table.cells() {
             return Ok(self.clone());
         }
-        Ok(self.for_variant(self.system.resized(cells)?))
+        let Some(written) = &self.written else {
+            return Ok(self.for_variant(self.system.resized(cells)?));
+        };
+        let system = Arc::new(written.resized(cells)?);
+        let sized = Compiler::of(&self.instance).prepare(&system, self.time(), control)?;
+        Ok(Evaluator {
+            has_windows: self.has_windows,
+            ..Arc::unwrap_or_clone(sized)
+        })
+    }
+
+    /// Gives the system without the further events that takeovers bring.
+    pub fn as_written(&self) -> &Arc<System> {
+        self.written.as_ref().unwrap_or(&self.system)
+    }
+
+    /// Tells whether the loss of some shared part or common cause starts a failover.
+    pub fn has_takeovers(&self) -> bool {
+        self.written.is_some()
+    }
+
+    /// Tells whether its instance has the results at these numbers of cells.
+    fn is_plain_at(&self, sizes: &[usize]) -> bool {
+        !self.is_a_mean() && (!self.has_takeovers() || sizes == [self.system.table.cells()])
     }
 
     /// Gives the same system, with its windows, against the peak of its profile.
@@ -91,7 +119,7 @@ impl Evaluator {
 
     /// If not, each number of cells is a job of its own.
     pub fn has_one_pass_for_all_sizes(&self) -> bool {
-        !self.is_a_mean() && route::has_one_pass_for_all_sizes(&self.instance.plan)
+        self.is_plain_at(&[]) && route::has_one_pass_for_all_sizes(&self.instance.plan)
     }
 
     /// Counts the states that a pass visits for each cell.
@@ -110,27 +138,27 @@ impl Evaluator {
     }
 
     pub fn outcome_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
-        if !self.is_a_mean() {
+        if self.is_plain_at(&[cells]) {
             return self.instance.outcome_at(cells, control);
         }
         match self.has_windows {
             true => Ok(self.maintained(cells, control)?.outcome),
-            false => demand::outcome(&self.at_size(cells)?.instance, control),
+            false => demand::outcome(&self.at_size(cells, control)?.instance, control),
         }
     }
 
     fn maintained(&self, cells: usize, control: &Control) -> Result<windows::Maintained> {
         match windows::known(&self.instance, cells) {
             Some(known) => Ok(known),
-            None => windows::maintained(&self.at_size(cells)?.instance, control),
+            None => windows::maintained(&self.at_size(cells, control)?.instance, control),
         }
     }
 
     /// Gives the outcome, where a reliability that is too small to hold may pass as 0.
     pub fn outcome_or_zero_at(&self, cells: usize, control: &Control) -> Result<Outcome> {
-        match self.is_a_mean() {
-            true => self.outcome_at(cells, control),
-            false => or_zero(&self.instance, cells, control),
+        match self.is_plain_at(&[cells]) {
+            true => or_zero(&self.instance, cells, control),
+            false => self.outcome_at(cells, control),
         }
     }
 
@@ -145,17 +173,17 @@ impl Evaluator {
     /// Gives the outcome for each of the ascending numbers of cells. There is none where the system
     /// cannot end, or where its windows do not fit in the time.
     pub fn outcomes(&self, sizes: &[usize], control: &Control) -> Result<Outcomes> {
-        if !self.is_a_mean() {
+        if self.is_plain_at(sizes) {
             return self.instance.outcomes(sizes, control);
         }
-        if self.has_windows {
+        if self.has_windows && !self.has_takeovers() {
             windows::find_at_sizes(&self.instance, sizes, control)?;
         }
         let at = |&cells: &usize| match windows::known(&self.instance, cells)
             .filter(|_| self.has_windows)
         {
             Some(known) => Ok(Some(known.outcome)),
-            None => self.if_windows_fit(cells, |sized| sized.outcome(control)),
+            None => self.if_windows_fit(cells, control, |sized| sized.outcome(control)),
         };
         sizes.iter().map(at).collect()
     }
@@ -163,9 +191,10 @@ impl Evaluator {
     fn if_windows_fit<T>(
         &self,
         cells: usize,
+        control: &Control,
         ask: impl FnOnce(&Evaluator) -> Result<T>,
     ) -> Result<Option<T>> {
-        let sized = self.at_size(cells)?;
+        let sized = self.at_size(cells, control)?;
         let fits = !self.has_windows || sized.system.check_windows_fit().is_ok();
         fits.then(|| ask(&sized)).transpose()
     }
@@ -188,7 +217,7 @@ impl Evaluator {
         if self.has_windows && !self.system.varies_with_demand() {
             return windows::extras(&self.instance, self.maintained(cells, control)?, control);
         }
-        let sized = self.at_size(cells)?.instance;
+        let sized = self.at_size(cells, control)?.instance;
         if self.has_windows {
             return windows::extras(&sized, windows::maintained(&sized, control)?, control);
         }
@@ -227,12 +256,12 @@ impl Evaluator {
             true => windows::fractions(&sized.instance, control),
             false => demand::fractions(&sized.instance, control),
         };
-        let fractions = || match self.is_a_mean() {
-            true => sizes
+        let fractions = || match self.is_plain_at(sizes) {
+            true => exact::fractions(&self.instance, sizes, control),
+            false => sizes
                 .iter()
-                .map(|&cells| self.if_windows_fit(cells, mean))
+                .map(|&cells| self.if_windows_fit(cells, control, mean))
                 .collect(),
-            false => exact::fractions(&self.instance, sizes, control),
         };
         exact::outcomes(&self.instance, sizes, fractions, control)
     }

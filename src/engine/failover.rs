@@ -13,7 +13,7 @@ use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
 use crate::engine::sensitivity::{DOMINANT, Sensitivity};
 use crate::engine::values::Values;
 use crate::error::{Error, Result, bail};
-use crate::model::{Chance, Run, System};
+use crate::model::{Chance, EventId, Need, Run, System};
 use crate::number::{Interval, Ring, Wide};
 
 /// Gives each part with a failover, and its event of not failing over, their values.
@@ -105,17 +105,54 @@ pub fn after(steady: Chance, structure: Outcome) -> Outcome {
     Outcome::within(bounds)
 }
 
-/// Gives the rows among so many cells that have a failover, each with the part that is its event.
-fn failing_over(instance: &Instance, cells: usize) -> impl Iterator<Item = (Run<'_>, u32)> {
-    let runs = instance.system.table.runs(cells);
-    runs.filter_map(|run| Some((run, instance.system.failover_of(run.slots[0])?.event)))
+/// These consecutive events of a system are alike, and each is that of not failing over.
+struct Failovers<'a> {
+    /// Their law is this part of this instance.
+    owner: &'a Instance,
+    part: u32,
+    first: EventId,
+    count: usize,
+}
+
+impl Failovers<'_> {
+    fn chance(&self) -> Chance {
+        self.owner.chance(self.part)
+    }
+}
+
+/// Gives the failovers of the rows among so many cells, and those that their causes start.
+fn failing_over(instance: &Instance, cells: usize) -> impl Iterator<Item = Failovers<'_>> {
+    let system = &instance.system;
+    let of_row = move |run: Run| {
+        Some(Failovers {
+            owner: instance,
+            part: system.failover_of(run.slots[0])?.event,
+            first: system.failover_at(run.first_cell),
+            count: run.count,
+        })
+    };
+    let of_cause = move |&need: &Need| {
+        let (owner, part) = match need {
+            Need::Common(index) => (instance, system.table.lists.commons[index as usize].part),
+            Need::Shared(row) => {
+                let shared = instance.shared.as_deref()?;
+                (shared, shared.system.table.slots_of(row as usize)[0])
+            }
+        };
+        Some(Failovers {
+            owner,
+            part,
+            first: system.event_of(need),
+            count: 1,
+        })
+    };
+    let of_rows = system.table.runs(cells).filter_map(of_row);
+    of_rows.chain(system.needs_of_the_whole().iter().filter_map(of_cause))
 }
 
 /// Gives the event that no row is failing over.
 pub fn no_failover(instance: &Instance, cells: usize) -> Chance {
-    all_in_series(
-        failing_over(instance, cells).map(|(run, event)| (instance.chance(event), run.count)),
-    )
+    all_in_series(failing_over(instance, cells).map(|events| (events.chance(), events.count)))
 }
 
 /// Gives the system without its rows' failovers, and with the values that they left its parts.
@@ -148,8 +185,12 @@ pub fn fractions(
         return Ok(structure);
     }
     let complete = |(structure, &cells): (Option<Chance<BigRational>>, &usize)| {
-        let events = failing_over(instance, cells)
-            .map(|(run, event)| Ok((instance.exact_chance(event, control)?, run.count)));
+        let events = failing_over(instance, cells).map(|events| {
+            Ok((
+                events.owner.exact_chance(events.part, control)?,
+                events.count,
+            ))
+        });
         let steady = all_in_series(events.collect::<Result<Vec<_>>>()?);
         Ok(structure.map(|chance| in_series(&steady, &chance)))
     };
@@ -163,21 +204,21 @@ pub fn sensitivity(instance: &Instance, inner: &Sensitivity, structure: Outcome)
     let whole = after(steady, structure);
     let mut found = inner.behind(steady, instance.system.all_events());
     found.error += 16.0 * ROUNDING * cells as f64 + structure.error;
-    for (run, part) in failing_over(instance, cells) {
-        let Chance { p, q, .. } = instance.chance(part);
+    for events in failing_over(instance, cells) {
+        let Chance { p, q, .. } = events.chance();
         let birnbaum = whole.up / p;
         let is_dominant = q * birnbaum > whole.down * DOMINANT.into();
         let without = || {
-            let others = failing_over(instance, cells).map(|(other, event)| {
+            let others = failing_over(instance, cells).map(|other| {
                 (
-                    instance.chance(event),
-                    other.count - usize::from(other.row == run.row),
+                    other.chance(),
+                    other.count - usize::from(other.first == events.first),
                 )
             });
             after(all_in_series(others), structure)
         };
         let improved = is_dominant.then(without);
-        for event in run.cells().map(|cell| instance.system.failover_at(cell)) {
+        for event in (0..events.count).map(|index| events.first.after(index)) {
             found.birnbaum[event.0] = birnbaum;
             found.worsened.remove(&event);
             found.improved.remove(&event);

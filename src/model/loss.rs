@@ -1,8 +1,11 @@
-//! A loss is all that goes down with one shared part, as far as that is plain to see.
+//! A loss is all that goes down with one shared part, while everything else works.
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Mode, System, Terminals};
+use super::{Graph, Kind, Mode, System, Terminals};
+
+/// Of a strip with more slots than this, only the terminals in cell 0 are looked at.
+const LONGEST_STRIP: usize = 20_000;
 
 pub struct Loss<'a> {
     /// Needs are followed through the rows of these tables of shared parts.
@@ -47,12 +50,8 @@ impl<'a> Loss<'a> {
         }
         let table = &system.table;
         let cells = table.cells();
-        // Only the first cell of a strip has its source for sure.
-        let rows = if matches!(system.kind, Kind::Strip(_)) {
-            1
-        } else {
-            table.row_count()
-        };
+        let is_long = matches!(system.kind, Kind::Strip(_)) && system.slot_events() > LONGEST_STRIP;
+        let rows = if is_long { 1 } else { table.row_count() };
         let width = table.width();
         let slots = (0..rows * width).map(|at| self.takes_slot(system, at / width, at % width));
         let are_lost = Vec::from_iter(slots);
@@ -63,20 +62,28 @@ impl<'a> Loss<'a> {
         let is_lost = match &system.kind {
             Kind::OutOf { k, mode: Mode::F } => lost() >= *k,
             Kind::OutOf { k, mode: Mode::G } => cells - lost() < *k,
-            Kind::Consecutive { k, .. } => lost() == cells && *k <= cells,
-            Kind::Strip(strip) => match strip.terminals {
+            &Kind::Consecutive { k, mode, circular } => {
+                let each = table
+                    .runs(cells)
+                    .flat_map(|run| std::iter::repeat_n(are_lost[run.row], run.count));
+                let line = Vec::from_iter(each).repeat(1 + usize::from(circular));
+                let mut runs = line.split(|&is_lost| is_lost != (mode == Mode::F));
+                (k <= cells && runs.any(|run| run.len() >= k)) == (mode == Mode::F)
+            }
+            Kind::Strip(strip) if is_long => match strip.terminals {
                 Terminals::Ends { source, .. } => are_lost[strip.node_slots()[source]],
                 Terminals::All => strip.node_slots().into_iter().any(|slot| are_lost[slot]),
             },
-            Kind::Network(graph) => {
-                let is_lost = |node: usize| are_lost[graph.node_slot(node)];
-                let is_usable = |edge: usize| {
-                    let (from, to) = graph.edges[edge];
-                    !(are_lost[edge] || is_lost(from) || is_lost(to))
-                };
-                graph.terminals.iter().copied().any(is_lost)
-                    || graph.stranded_terminals(is_usable).is_some()
+            Kind::Strip(strip) => {
+                let (graph, places) = strip.unrolled(cells);
+                let runs = table.runs(cells);
+                let rows =
+                    Vec::from_iter(runs.flat_map(|run| std::iter::repeat_n(run.row, run.count)));
+                is_cut(&graph, |slot| {
+                    are_lost[rows[places[slot].cell] * width + places[slot].slot]
+                })
             }
+            Kind::Network(graph) => is_cut(graph, |slot| are_lost[slot]),
             // The scenario's demand may fall so low that the rest meet it.
             Kind::Capacity(list) => {
                 !list.follows_scenario && !list.is_met_by(system, |unit| !are_lost[unit.run.row])
@@ -86,4 +93,13 @@ impl<'a> Loss<'a> {
         self.blocks.insert(system, is_lost);
         is_lost
     }
+}
+
+fn is_cut(graph: &Graph, is_lost: impl Fn(usize) -> bool) -> bool {
+    let lacks = |node: usize| is_lost(graph.node_slot(node));
+    let is_usable = |edge: usize| {
+        let (from, to) = graph.edges[edge];
+        !(is_lost(edge) || lacks(from) || lacks(to))
+    };
+    graph.terminals.iter().copied().any(lacks) || graph.stranded_terminals(is_usable).is_some()
 }

@@ -25,6 +25,7 @@ mod standby;
 mod strip;
 mod system;
 mod table;
+mod takeover;
 mod warnings;
 
 pub use address::{Address, Hold, Position};

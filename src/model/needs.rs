@@ -35,6 +35,8 @@ pub struct NeedLists {
     /// Each list has the first cell that uses it.
     first_cells: Vec<u32>,
     pub commons: Vec<Common>,
+    /// The system is down without each of these, whatever its rows do. None of its rows needs them.
+    pub of_the_whole: Vec<Need>,
 }
 
 impl Default for NeedLists {
@@ -44,6 +46,7 @@ impl Default for NeedLists {
             needs: Vec::new(),
             first_cells: vec![0],
             commons: Vec::new(),
+            of_the_whole: Vec::new(),
         }
     }
 }
@@ -127,6 +130,8 @@ pub struct Sharing {
 /// does.
 fn named_by(system: &System) -> Vec<(u32, u32)> {
     let mut named: Vec<(u32, u32)> = system.table.lists.shared().collect();
+    let of_the_whole = system.table.lists.of_the_whole.iter();
+    named.extend(of_the_whole.filter_map(|need| Some((need.shared()?, 0))));
     for (part, block) in system.entangled_blocks() {
         let cell = system.copies[&part].first_cell as u32;
         named.extend(block.outer_needs().into_iter().map(|row| (row, cell)));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Chance, Component, EventId, Given, Part, Parts, Position, System};
+use super::{Chance, Component, EventId, Given, Kind, Need, Part, Parts, Position, System, Table};
 use crate::error::{Result, bail};
 use crate::number::{Exact, Real, format};
 
@@ -124,9 +124,39 @@ impl System {
     }
 
     /// Tells whether its rows have failovers that are events of its own. Those of units that
-    /// interact are states of their Markov chain.
+    /// interact are states of their Markov chain, and those of shared parts are further rows.
     pub fn has_failover_events(&self) -> bool {
+        self.splits_parts() && !matches!(self.kind, Kind::Shared)
+    }
+
+    /// Tells whether a failover makes two events of some part of its own.
+    pub fn splits_parts(&self) -> bool {
         self.own_operations.failover && !self.kind.units_interact()
+    }
+
+    /// Tells whether the loss of one of its shared parts starts a failover.
+    pub fn has_shared_failovers(&self) -> bool {
+        self.shared().is_some_and(|shared| shared.splits_parts())
+    }
+
+    /// Gives the failovers that its shared parts and common causes start, which count with those of its rows.
+    pub fn needs_of_the_whole(&self) -> &[Need] {
+        if self.has_failover_events() {
+            &self.table.lists.of_the_whole
+        } else {
+            &[]
+        }
+    }
+
+    /// Gives the event of not failing over, of a member that has a failover.
+    pub fn failover_event(&self, member: &Component) -> Option<EventId> {
+        let event = self.failover_of(member.part())?.event;
+        match self.kind {
+            Kind::Shared => (0..self.table.row_count())
+                .rfind(|&row| self.table.slots_of(row)[0] == event)
+                .map(EventId),
+            _ => Some(self.failover_at(member.cell)),
+        }
     }
 
     pub fn failover_of(&self, part: u32) -> Option<&Failover> {
@@ -280,11 +310,7 @@ impl System {
                 at,
                 Part::Block(Arc::new(block.without(rest[0], &rest[1..])?)),
             ),
-            _ => self.with_table(self.table.with_part(
-                at.cell..at.cell + 1,
-                at.slot..at.slot + 1,
-                Parts::MISSING,
-            )),
+            _ => self.with_slot(self.table.clone(), at, [Parts::MISSING, Parts::ALIAS]),
         }
     }
 
@@ -293,16 +319,32 @@ impl System {
         let mut table = self.table.clone();
         let old = self
             .member_of(self.event_at(at))
-            .and_then(|member| self.table.parts.operation(member.part()));
+            .map_or(Parts::IMPLIED, |member| member.part());
         let new = table.parts.add(part);
-        if let Some(mut operation) = old.cloned() {
-            // The old part's other copies keep its failover event, whose chance is theirs.
-            if let Some(failover) = &mut operation.failover {
-                failover.event = table.parts.add(Part::Perfect);
-            }
-            table.parts.operate(table.parts.pattern_of(new), operation);
+        let window = self.window_of(old).cloned();
+        table.parts.operate(
+            table.parts.pattern_of(new),
+            Operation {
+                window,
+                failover: None,
+            },
+        );
+        // The old part's other copies keep its failover event, whose chance is theirs.
+        let event = self
+            .failover_of(old)
+            .map(|like| table.parts.add_failover(new, like));
+        self.with_slot(table, at, [new, event.unwrap_or(Parts::PERFECT)])
+    }
+
+    /// Puts a part of the table in one slot. A shared part's failover has a slot too, which gets `event`.
+    fn with_slot(&self, mut table: Table, at: Position, [part, event]: [u32; 2]) -> Result<System> {
+        let old = self
+            .member_of(self.event_at(at))
+            .filter(|_| matches!(self.kind, Kind::Shared));
+        if let Some(EventId(row)) = old.and_then(|old| self.failover_event(&old)) {
+            table = table.with_part(row..row + 1, 0..1, event);
         }
-        self.with_table(table.with_part(at.cell..at.cell + 1, at.slot..at.slot + 1, new))
+        self.with_table(table.with_part(at.cell..at.cell + 1, at.slot..at.slot + 1, part))
     }
 
     /// Gives the system with some of its own slots and shared parts held. They keep their windows.
@@ -333,6 +375,8 @@ impl System {
         let system = self.with_inner(System::without_failover)?;
         let mut table = system.table.clone();
         table.parts.drop_failovers();
-        system.with_table(table).map(Arc::new)
+        let mut system = system.with_table(table)?;
+        system.unlifted = None;
+        Ok(Arc::new(system))
     }
 }

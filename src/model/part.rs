@@ -119,6 +119,15 @@ impl Part {
         })
     }
 
+    /// Tells whether it is known how often the part fails, or each part of the block.
+    pub fn has_rates(&self) -> bool {
+        let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
+        !is_unrated(self)
+            && self
+                .as_block()
+                .is_none_or(|block| !block.examples().any(is_unrated))
+    }
+
     /// Tells whether the part fails, and then stays failed.
     pub fn is_never_repaired(&self) -> bool {
         matches!(self, Part::Rates { mu, .. } if mu.is_zero())

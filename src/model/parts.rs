@@ -163,6 +163,18 @@ impl Parts {
         }
     }
 
+    /// Gives a failover to a part that has a pattern to itself, and gives the part for its event.
+    pub fn add_failover(&mut self, part: u32, like: &Failover) -> u32 {
+        let event = self.add(Part::Perfect);
+        let mut operation = self.operation(part).cloned().unwrap_or_default();
+        operation.failover = Some(Failover {
+            event,
+            ..like.clone()
+        });
+        self.operate(self.pattern_of(part), operation);
+        event
+    }
+
     #[inline]
     fn operation_of(&self, pattern: u32) -> Option<&Operation> {
         self.patterns[pattern as usize].operation.as_deref()

@@ -367,7 +367,19 @@ impl System {
                         .parts
                         .set_pattern(self.table.parts.pattern_of(common.part), Part::Perfect);
                 }
-                let part = Parts::held(hold.is_up);
+                let mut part = Parts::held(hold.is_up);
+                // A row that never fails is still lost with what it needs, and then fails over.
+                if let Some(member) = self.member_at(&hold.address).filter(|_| hold.is_up)
+                    && let Some(failover) = self.failover_of(member.part())
+                    && self
+                        .table
+                        .needs_of(member.run.row, member.slot)
+                        .iter()
+                        .any(|need| need.shared().is_some())
+                {
+                    part = system.table.parts.add(Part::Perfect);
+                    system.table.parts.add_failover(part, failover);
+                }
                 system.table = system.table.with_part(cells, slots, part);
                 is_changed = true;
             }

@@ -171,6 +171,7 @@ impl Table {
         let mut table: Table = self.clone();
         let mut lists: NeedLists = NeedLists::default();
         lists.commons.clone_from(&self.lists.commons);
+        lists.of_the_whole.clone_from(&self.lists.of_the_whole);
         let mut known: FxHashMap<(u32, u32), (u32, bool)> = FxHashMap::default();
         let mut needs: Vec<u32> = Vec::with_capacity(self.slots.len());
         for (index, &part) in self.slots.iter().enumerate() {

@@ -117,7 +117,7 @@ impl Results {
         outcome: Outcome,
         exact: bool,
     ) -> Result<Results> {
-        let system = &evaluator.system;
+        let system = evaluator.as_written();
         Ok(Results {
             outcome,
             components: if cells == system.table.cells() {

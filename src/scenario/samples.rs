@@ -27,6 +27,7 @@ pub const ALL: &[(&str, &str)] = samples![
     "data-centre",
     "data-hall",
     "web-service",
+    "two-regions",
     "water-works",
     "street",
     "k4-ladder",

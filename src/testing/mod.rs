@@ -101,9 +101,6 @@ pub fn assert_close(found: impl Into<Wide>, truth: impl Into<Wide>, tolerance: f
 pub fn assert_outcomes_close(found: &Outcome, truth: &Outcome, tolerance: f64) {
     assert_close(found.up, truth.up, tolerance);
     assert_close(found.down, truth.down, tolerance);
-    assert_close(
-        found.frequency.unwrap(),
-        truth.frequency.unwrap(),
-        tolerance,
-    );
+    assert_eq!(found.frequency.is_some(), truth.frequency.is_some());
+    assert_close(found.as_chance().f, truth.as_chance().f, tolerance);
 }

@@ -64,20 +64,29 @@ fn unit(capacities: usize) -> impl Strategy<Value = Unit> {
         )
 }
 
+/// Gives the longest failover and the least coverage of the rows that need the feed, if another does not.
+fn after_losing_the_feed(rows: &[Unit]) -> Option<[&'static str; 2]> {
+    let lost = || rows.iter().filter(|row| row.needs_feed);
+    let each = |index: usize| lost().filter_map(move |row| Some(row.failover?[index]));
+    let longest = each(0).max_by_key(|length| number(length))?;
+    let least = each(1).min_by_key(|coverage| number(coverage))?;
+    (lost().count() < rows.len()).then_some([longest, least])
+}
+
 pub fn operated(capacities: usize) -> impl Strategy<Value = Operated> {
     (
         prop::collection::vec(unit(capacities), 2..4),
         1..=3 * capacities,
     )
         .prop_map(|(mut units, demand)| {
+            units[1].needs_feed = true;
             units[0] = Unit {
-                failover: None,
+                failover: after_losing_the_feed(&units[1..]),
                 count: 1,
                 needs_feed: false,
                 capacity: 0,
                 ..units[0].clone()
             };
-            units[1].needs_feed = true;
             Operated { units, demand }
         })
 }
@@ -142,7 +151,11 @@ impl Operated {
         let rows: Vec<String> = self.units[1..].iter().map(row).collect();
         format!(
             "shared: {{feed: {{{}}}}}\nsystem: {{{head}, components: [{}]}}",
-            self.units[0].fields(),
+            Unit {
+                failover: None,
+                ..self.units[0].clone()
+            }
+            .fields(),
             rows.join(", ")
         )
     }

@@ -41,6 +41,7 @@ fn address(block: &Instance) -> usize {
 /// Tells whether no window can help the system, and each changes just one of its events.
 pub fn is_first_order(system: &System) -> bool {
     !(system.has_failover_events()
+        || system.has_shared_failovers()
         || system.has_entangled_blocks()
         || system.is_opaque()
         || (system.demand.is_some() && system.has_following_blocks()))

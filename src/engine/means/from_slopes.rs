@@ -146,14 +146,16 @@ impl Walk<'_> {
         };
         let Chance { p, f, .. } = owner.chance(member.part());
         let mut of_part = moved(system.event_at(member.position()), p, f);
-        let Some(failover) = system.failover_of(member.part()) else {
+        let Some((failover, event)) = system
+            .failover_of(member.part())
+            .zip(system.failover_event(member))
+        else {
             return of_part;
         };
         // The part's slope has the chance of not failing over as a factor, which is now 1.
         let Chance { p, q, f } = owner.chance(failover.event);
         of_part.frequency = of_part.frequency + of_part.down * figure(f / p);
-        of_part.times(Wide::ONE / p).widened(FINAL_ROUNDING)
-            + moved(system.failover_at(member.cell), -q, f)
+        of_part.times(Wide::ONE / p).widened(FINAL_ROUNDING) + moved(event, -q, f)
     }
 
     /// Gives what a change of one member's part does to the whole system.
@@ -167,7 +169,10 @@ impl Walk<'_> {
         let system = &owner.system;
         let slope = |event: EventId| self.slopes.get(&self.within, event.after(first));
         let of_part = slope(system.event_at(member.position()));
-        let Some(failover) = system.failover_of(member.part()) else {
+        let Some((failover, event)) = system
+            .failover_of(member.part())
+            .zip(system.failover_event(member))
+        else {
             return of_part.of(change);
         };
         let [coverage, uncovered, length] = [
@@ -201,7 +206,7 @@ impl Walk<'_> {
             frequency: (in_old.frequency - in_old.down * change.frequency.times(uncovered)) * ratio,
             shortfall: in_old.shortfall * ratio,
         };
-        slope(system.failover_at(member.cell)).of(of_failover) + in_new
+        slope(event).of(of_failover) + in_new
     }
 }
 

@@ -238,6 +238,15 @@ impl<'a> Lowering<'a> {
                 ));
             }
         }
+        for &need in system.needs_of_the_whole() {
+            all.push(match need {
+                Need::Shared(row) => self.shared_part(row)?,
+                Need::Common(index) => {
+                    let part = system.table.lists.commons[index as usize].part;
+                    self.event(list, part, system.event_of(need).after(first))
+                }
+            });
+        }
         Ok(self.all_of(all))
     }
 
@@ -335,7 +344,8 @@ impl<'a> Lowering<'a> {
             }
         }
         all.push(self.arranged(owner, cells, inputs)?);
-        Ok(self.all_of(all))
+        let gate = self.all_of(all);
+        self.with_needs(gate, system.needs_of_the_whole(), &commons)
     }
 
     fn with_window(&mut self, gate: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {

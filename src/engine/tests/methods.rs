@@ -17,7 +17,12 @@ fn check(least: usize, method: impl Fn(&Instance, &Control) -> Result<Option<Out
         let mut scenario = generate(seed);
         scenario.demand.truncate(1);
         let yaml = scenario.yaml();
-        let system = project(&yaml).unwrap().model.system;
+        let system = project(&yaml)
+            .unwrap()
+            .model
+            .system
+            .with_takeovers()
+            .unwrap();
         let prepared = Compiler::default().prepare_as_written(None, &system, None, &control);
         let Some(found) = method(&prepared.unwrap().instance, &control).unwrap() else {
             continue;

@@ -115,17 +115,12 @@ impl Recipe {
 
     /// Gives the event of not failing over, unless this part cannot have a failover.
     fn event_for(&self, part: &Part) -> Result<u32> {
-        let is_unrated = |part: &Part| matches!(part, Part::Unrated { .. });
         let Some(event) = self.failover_event else {
             bail!(
                 "a failover takes a group down, and this part has none; it goes on a row of a list or a standby group, or on a row with `required`"
             );
         };
-        if is_unrated(part)
-            || part
-                .as_block()
-                .is_some_and(|block| block.examples().any(is_unrated))
-        {
+        if !part.has_rates() {
             bail!(
                 "a failover follows each failure, but how often this fails is unknown; give an mttr or an mttf beside each availability"
             );

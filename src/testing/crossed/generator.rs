@@ -221,6 +221,7 @@ impl Generator {
         };
         row.failover = self
             .failover()
+            .or_else(|| self.failover().filter(|_| !row.needs.is_empty()))
             .filter(|_| may_fail_over && (is_in_list || row.required.is_some()));
         row
     }

@@ -113,6 +113,13 @@ struct Builder<'a> {
     plain: Vec<String>,
     windows: Vec<Window>,
     shared: Vec<Option<Gate>>,
+    /// Each shared part whose loss starts a failover has the gate of not being in one.
+    shared_failovers: Vec<Vec<Gate>>,
+    takeovers: &'a Takeovers,
+    /// A builder that only asks what goes down with this shared part leaves all failovers out.
+    lost: Option<usize>,
+    /// These systems have been built.
+    systems: Vec<&'a System>,
     /// Each block has the path of its copy that is being built.
     paths: Vec<String>,
     /// Inside a block that fails over, this has its path, and collects the shared parts that its row
@@ -120,7 +127,23 @@ struct Builder<'a> {
     lifted: Option<(String, Vec<usize>)>,
 }
 
-impl Builder<'_> {
+/// Each shared part has the failover that its loss starts, if any, and the lists that then fail over.
+#[derive(Default)]
+pub struct Takeovers {
+    failovers: Vec<Option<Failover>>,
+    lists: Vec<(*const System, usize)>,
+    /// The rule says nothing of use here, or nubar refuses the scenario.
+    is_moot: bool,
+}
+
+impl<'a> Builder<'a> {
+    fn is_sound(&self, gate: &Gate, demand: usize) -> bool {
+        gate.is_up(
+            &Vec::from_iter(self.atoms.iter().map(|atom| atom.statuses[0])),
+            demand,
+        )
+    }
+
     fn atom(&mut self, atom: Atom) -> usize {
         self.atoms.push(atom);
         self.atoms.len() - 1
@@ -146,6 +169,9 @@ impl Builder<'_> {
     }
 
     fn shared_part(&mut self, part: usize) -> Gate {
+        if self.lost == Some(part) {
+            return Gate::Certain(false);
+        }
         let row = &self.scenario.shared[part];
         let path = row
             .per
@@ -159,7 +185,14 @@ impl Builder<'_> {
             return Gate::Certain(true);
         }
         if self.shared[part].is_none() {
-            self.shared[part] = Some(self.copy(row, &(path + &row.name), 1.0, &mut Vec::new()));
+            let failover = self.takeovers.failovers.get(part).copied().flatten();
+            let row = Row {
+                failover: failover.map(|values| values.map(|value| value.to_string())),
+                ..row.clone()
+            };
+            let mut failovers = Vec::new();
+            self.shared[part] = Some(self.copy(&row, &(path + &row.name), 1.0, &mut failovers));
+            self.shared_failovers[part] = failovers;
         }
         self.shared[part].clone().unwrap()
     }
@@ -184,7 +217,9 @@ impl Builder<'_> {
     /// Builds one copy with its needs. It keeps this `share` of its failures, and adds its failover
     /// to those of its `group`.
     fn copy(&mut self, row: &Row, name: &str, share: f64, group: &mut Vec<Gate>) -> Gate {
-        let failover = self.pair(&row.failover).filter(|[length, _]| *length > 0.0);
+        let failover = self
+            .pair(&row.failover)
+            .filter(|[length, _]| *length > 0.0 && self.lost.is_none());
         let (first, plain) = (self.atoms.len(), self.plain.len());
         let outer = failover.map(|_| self.lifted.replace((format!("{name}/"), Vec::new())));
         let mut needs = row.needs.clone();
@@ -229,7 +264,13 @@ impl Builder<'_> {
     }
 
     /// Builds the members that a row gives its system.
-    fn members(&mut self, row: &Row, path: &str, group: &mut Vec<Gate>) -> Vec<Gate> {
+    fn members(
+        &mut self,
+        row: &Row,
+        path: &str,
+        is_alone: bool,
+        group: &mut Vec<Gate>,
+    ) -> Vec<Gate> {
         let names = self.names(row, path);
         if names.is_empty() {
             return Vec::new();
@@ -239,13 +280,14 @@ impl Builder<'_> {
             .as_ref()
             .map_or(0.0, |beta| self.scenario.number(beta));
         let cause = (beta > 0.0).then(|| {
-            let plain = Row::of(String::new(), row.member.clone());
-            self.copy(
-                &plain,
-                &format!("{path}{}[common]", row.name),
-                beta,
-                &mut Vec::new(),
-            )
+            let plain = Row {
+                failover: row
+                    .failover
+                    .clone()
+                    .filter(|_| !is_alone && row.required.is_none()),
+                ..Row::of(String::new(), row.member.clone())
+            };
+            self.copy(&plain, &format!("{path}{}[common]", row.name), beta, group)
         });
         let mut failovers = Vec::new();
         let copy = |name: &String| {
@@ -318,7 +360,8 @@ impl Builder<'_> {
         }
     }
 
-    fn system(&mut self, system: &System, path: &str) -> Gate {
+    fn system(&mut self, system: &'a System, path: &str) -> Gate {
+        self.systems.push(system);
         let scenario = self.scenario;
         let whole = |value: &String| scenario.whole(value);
         match &system.kind {
@@ -335,12 +378,24 @@ impl Builder<'_> {
         }
         let mut all = Vec::new();
         let mut members = Vec::new();
+        let is_alone = scenario.installed(system).count() == 1;
         for row in &system.rows {
             members.extend(
-                self.members(row, path, &mut all)
+                self.members(row, path, is_alone, &mut all)
                     .into_iter()
                     .map(|gate| (row, gate)),
             );
+        }
+        for &(_, part) in self
+            .takeovers
+            .lists
+            .iter()
+            .filter(|(list, _)| std::ptr::eq(*list, system))
+        {
+            // Inside a block that fails over, a shared part from outside takes the whole row down.
+            if !matches!(self.shared_part(part), Gate::Certain(true)) {
+                all.extend(self.shared_failovers[part].clone());
+            }
         }
         let n = members.len();
         let weighted = || {
@@ -435,46 +490,157 @@ impl Product {
 }
 
 impl Scenario {
-    fn built<'a>(&'a self, holds: Holds<'a>, open: Open<'a>) -> (Builder<'a>, Gate) {
-        let mut builder = Builder {
+    fn builder<'a>(&'a self, takeovers: &'a Takeovers, holds: Holds<'a>) -> Builder<'a> {
+        Builder {
             scenario: self,
             holds,
-            open,
+            open: None,
             lingering: None,
             atoms: Vec::new(),
             plain: Vec::new(),
             windows: Vec::new(),
             shared: vec![None; self.shared.len()],
+            shared_failovers: vec![Vec::new(); self.shared.len()],
+            takeovers,
+            lost: None,
+            systems: Vec::new(),
             paths: vec![String::new(); self.blocks.len()],
             lifted: None,
-        };
-        let top = builder.system(&self.system, "");
-        (builder, top)
+        }
     }
 
+    /// Builds the whole system, and hands it to `read`.
+    fn built<T>(&self, holds: Holds, open: Open, read: impl FnOnce(Builder, Gate) -> T) -> T {
+        let takeovers = self.takeovers();
+        let mut builder = Builder {
+            open,
+            ..self.builder(&takeovers, holds)
+        };
+        let top = builder.system(&self.system, "");
+        read(builder, top)
+    }
+
+    fn installed<'a>(&self, system: &'a System) -> impl Iterator<Item = &'a Row> {
+        system.rows.iter().filter(|row| self.whole(&row.count) > 0)
+    }
+
+    /// Tells whether a row is down without a shared part, though all else is sound and nothing is demanded.
+    fn is_lost(&self, row: &Row, part: usize) -> bool {
+        let none = Takeovers::default();
+        let mut builder = Builder {
+            lost: Some(part),
+            ..self.builder(&none, &[])
+        };
+        let gate = builder.members(row, "", true, &mut Vec::new()).remove(0);
+        !builder.is_sound(&gate, 0)
+    }
+
+    fn takeovers(&self) -> Takeovers {
+        let (none, nothing) = (Takeovers::default(), self.shared.len());
+        let mut found = Takeovers {
+            failovers: vec![None; nothing],
+            ..Takeovers::default()
+        };
+        let mut whole = Builder {
+            lost: Some(nothing),
+            ..self.builder(&none, &[])
+        };
+        whole.system(&self.system, "");
+        for (&list, part) in whole
+            .systems
+            .iter()
+            .flat_map(|list| (0..nothing).map(move |part| (list, part)))
+        {
+            for row in self.installed(list).filter(|row| row.required.is_none()) {
+                let failover = whole
+                    .pair(&row.failover)
+                    .filter(|[length, _]| *length > 0.0);
+                // A row's copies each have the shared parts that are inside them.
+                let is_around = |block: usize| self.is_within(list, block);
+                if let Some([length, coverage]) = failover
+                    && !matches!(list.kind, Kind::Standby { .. })
+                    && !matches!(self.shared[part].member, Member::Shared(_))
+                    && self.shared[part].per.is_none_or(is_around)
+                    && self.is_lost(row, part)
+                {
+                    found.is_moot |= self.installed(list).any(|row| self.is_lost(row, nothing));
+                    if !self.installed(list).all(|other| self.is_lost(other, part)) {
+                        let [longest, least] = found.failovers[part].unwrap_or([length, coverage]);
+                        found.failovers[part] = Some([longest.max(length), least.min(coverage)]);
+                        found.lists.push((list, part));
+                        found.is_moot |= !self.may_fail_over(&self.shared[part]);
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// Tells whether a system is this block, or lies in it.
+    fn is_within(&self, system: &System, block: usize) -> bool {
+        let none = Takeovers::default();
+        let mut builder = Builder {
+            lost: Some(self.shared.len()),
+            ..self.builder(&none, &[])
+        };
+        builder.system(&self.blocks[block], "");
+        builder
+            .systems
+            .iter()
+            .any(|&inner| std::ptr::eq(inner, system))
+    }
+
+    /// Tells whether a shared part is small, has no use for the demand, and needs others only in series.
+    fn may_fail_over(&self, row: &Row) -> bool {
+        let none = Takeovers::default();
+        let mut builder = Builder {
+            lost: Some(self.shared.len()),
+            ..self.builder(&none, &[])
+        };
+        builder.lifted = Some(("x/".into(), Vec::new()));
+        let alone = Row::of("x".into(), row.member.clone());
+        builder.copy(&alone, "x", 1.0, &mut Vec::new());
+        let follows = |system: &&System| matches!(system.kind, Kind::Capacity { demand: None });
+        !builder.systems.iter().any(follows)
+            && builder
+                .lifted
+                .unwrap()
+                .1
+                .into_iter()
+                .all(|part| self.is_lost(&alone, part))
+            && Product::of(builder.atoms).states <= 30
+    }
+
+    /// Counts the states of the process. One that cannot be compared with nubar has too many.
     pub fn states(&self) -> usize {
-        Product::of(self.built(&[], None).0.atoms).states
+        match self.takeovers().is_moot {
+            true => usize::MAX,
+            false => self.built(&[], None, |builder, _| Product::of(builder.atoms).states),
+        }
+    }
+
+    pub fn has_takeovers(&self) -> bool {
+        !self.takeovers().lists.is_empty()
     }
 
     pub fn windows(&self) -> Vec<Window> {
-        self.built(&[], None).0.windows
+        self.built(&[], None, |builder, _| builder.windows)
     }
 
     /// Gives the names of the parts that fail by themselves and start no failover.
     pub fn plain_parts(&self) -> Vec<String> {
-        self.built(&[], None).0.plain
+        self.built(&[], None, |builder, _| builder.plain)
     }
 
     /// Tells whether the system is down at the peak with these copies down, and all else sound.
     pub fn is_cut_by(&self, names: &[&str]) -> bool {
         let holds = Vec::from_iter(names.iter().map(|&name| (name, false)));
-        let (builder, top) = self.built(&holds, None);
-        let sound = Vec::from_iter(builder.atoms.iter().map(|atom| atom.statuses[0]));
-        !top.is_up(&sound, self.demand.iter().copied().max().unwrap_or(0))
+        let peak = self.demand.iter().copied().max().unwrap_or(0);
+        self.built(&holds, None, |builder, top| !builder.is_sound(&top, peak))
     }
 
     /// Gives the means over the demand, at a time or in the long run.
-    fn over_demand(&self, (builder, top): (Builder, Gate), time: Option<f64>) -> Truth {
+    fn over_demand(&self, builder: Builder, top: Gate, time: Option<f64>) -> Truth {
         let product = Product::of(builder.atoms);
         let mut chances = vec![1.0];
         for atom in &product.atoms {
@@ -522,11 +688,13 @@ impl Scenario {
 
     /// Gives the results between the windows, and the effect of each.
     pub fn effects(&self, holds: Holds, time: Option<f64>) -> (Truth, Vec<Effect>) {
-        let between = self.over_demand(self.built(holds, None), time);
+        let between = self.built(holds, None, |builder, top| {
+            self.over_demand(builder, top, time)
+        });
         let effect = |(name, length, every): Window| {
-            let built = self.built(holds, Some(&name));
-            let lingering = built.0.lingering;
-            let during = self.over_demand(built, time);
+            let (lingering, during) = self.built(holds, Some(&name), |builder, top| {
+                (builder.lingering, self.over_demand(builder, top, time))
+            });
             let rise = match between.down < 0.5 {
                 true => during.down - between.down,
                 false => between.up - during.up,

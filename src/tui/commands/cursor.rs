@@ -81,6 +81,12 @@ pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
             "maintenance" | "every" => bail!(
                 "this table has no such column; the settings have the default edge's and node's"
             ),
+            "per" => bail!(
+                "only a shared part can be per block; Space $ shows those, once there is a block"
+            ),
+            "capacity" => {
+                bail!("only the rows of a capacity list have one; Space Y changes the kind")
+            }
             "count" | "required" => {
                 bail!("this table has no such column; the settings have its size")
             }

@@ -163,6 +163,7 @@ pub fn ask_about_copies(app: &mut App, sheet: &mut Sheet) {
     };
     let (block, parts) = (sole.block.clone(), listed(&sole.parts, 6));
     let text = format!("Does each copy of {block} have its own {parts}?");
+    let shared = format!("All copies of {block} share {parts}; the column per can change that");
     let apart = move |app: &mut App| {
         app.commit(sole.per_copy(app.document.root()));
         app.document.join_last_steps();
@@ -170,9 +171,13 @@ pub fn ask_about_copies(app: &mut App, sheet: &mut Sheet) {
             .say(format!("Each copy of {block} now has its own {parts}"));
         Ok(())
     };
+    let together = move |app: &mut App| {
+        app.status.say(shared.clone());
+        Ok(())
+    };
     Question::new(text)
         .answer('y', "yes, each has its own", apart)
-        .answer('n', "no, they all share them", |_| Ok(()))
+        .answer('n', "no, they all share them", together)
         .open(app);
 }
 

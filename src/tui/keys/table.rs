@@ -129,6 +129,9 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("planned servicing pm"),
         bind(Column("every"), "Set how often it is serviced", "The time between windows; 1 y unless told")
             .words("interval maintenance"),
+        bind(Column("per"), "Set per which block it exists", "Give each copy of a block its own shared part")
+            .words("region copies zone"),
+        bind(Column("capacity"), "Set the capacity", "What each copy delivers"),
         bind(Column("MTTR"), "Set the repair time", "Go to the part's MTTR")
             .words("restore"),
         bind(Column("p"), "Set the availability", "Go to the part's p; it takes 99.95%")

@@ -73,14 +73,6 @@ fn the_tree_shows_each_block_by_itself_and_moves_the_cursor() {
     let train = samples::find("data-centre")
         .unwrap()
         .replace("    - {name: B, block: train}\n", "");
-    // A block's own figure is that between windows.
-    let train = [
-        ", maintenance: 8 h",
-        ", maintenance: 4 h",
-        ", maintenance: 6 h, every: 2 y",
-    ]
-    .iter()
-    .fold(train, |text, window| text.replace(window, ""));
     let down = crate::testing::outcome(&train).down.to_f64();
     let screen = rig.keys("z").screen();
     let line = screen

@@ -273,7 +273,10 @@ const ZONED: &str = "{shared: {zone: 0.9, grid: 0.8},
 fn a_copied_block_says_what_its_copies_share() {
     let mut rig = Rig::open(ZONED);
     rig.keys("D").shows("have its own zone?").keys("n");
-    rig.shows("2 copies of site share zone, grid");
+    rig.shows("All copies of site share zone;");
+    rig.keys("D")
+        .shows("3 copies of site share zone, grid")
+        .keys("u");
     assert_eq!(rig.top("shared"), "{zone: 0.9, grid: 0.8}");
     rig.keys("uDy");
     assert_eq!(rig.top("shared"), "{zone: {p: 0.9, per: site}, grid: 0.8}");
@@ -284,7 +287,7 @@ fn a_copied_block_says_what_its_copies_share() {
 #[test]
 fn per_is_a_column_and_ends_with_its_block() {
     let mut rig = Rig::open(ZONED);
-    rig.keys("$:per\r")
+    rig.keys("$:per which\r")
         .keys("\x7fsight\r")
         .shows("unknown block");
     rig.keys("\x15si\r");

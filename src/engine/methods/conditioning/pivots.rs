@@ -47,7 +47,8 @@ fn has_failover_with_needs(system: &System) -> bool {
                 .iter()
                 .any(|need| need.shared().is_some())
     };
-    system.has_failover_events() && (0..table.row_count()).any(has_both)
+    system.has_shared_failovers()
+        || (system.has_failover_events() && (0..table.row_count()).any(has_both))
 }
 
 impl Pivots {
