@@ -9,7 +9,7 @@ use crate::analysis::importance;
 use crate::analysis::nested::Nested;
 use crate::analysis::ranking;
 use crate::control::Control;
-use crate::engine::{Evaluator, Measure};
+use crate::engine::{Evaluator, Measure, may_be_bounded};
 use crate::error::Error;
 use crate::limits;
 use crate::number::{Wide, format};
@@ -176,7 +176,7 @@ impl Scenario {
     pub fn for_each_importance(&self, mut visit: impl FnMut(Importance<'_>)) -> Result<(), Error> {
         let evaluator = self.evaluator()?;
         let control = Control::default();
-        if importance::is_bounded(&evaluator.instance, &control)? {
+        if may_be_bounded(&evaluator.instance) {
             importance::each(&evaluator, &control, |part, importance| {
                 if part
                     .limits(importance)

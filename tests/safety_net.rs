@@ -190,15 +190,44 @@ impl Case {
         };
         for name in scenario.plain_parts().iter().step_by(2) {
             let [up, down] =
-                [true, false].map(|is_up| scenario.effects(&[(name, is_up)], None).0.down);
+                [true, false].map(|is_up| scenario.with_windows(&[(name, is_up)], None).down);
             let what = format!("{words}: {name}");
             self.assert(
                 parts.is_none() || named(name).is_some(),
                 format_args!("`{what}` is missing"),
             );
-            named(name).inspect(|found| self.compare(&what, found, "birnbaum", down - up, down));
+            let Some(found) = named(name) else { continue };
+            self.compare(&what, found, "birnbaum", down - up, down);
+            if whole.down > 0.0 {
+                self.compare(&what, found, "criticality", 1.0 - up / whole.down, 1.0);
+                self.compare(&what, found, "raw", down / whole.down, 1.0);
+            }
+            if up > 1e-6 * whole.down {
+                self.compare(&what, found, "rrw", whole.down / up, 1e3 * whole.down / up);
+            }
         }
-        for Effect { name, share, added } in effects {
+        let lines = parts.iter().flat_map(|parts| parts.as_array().unwrap());
+        let shares = lines.map(|part| {
+            part["frequency_share"]
+                .as_f64()
+                .filter(|_| part.get("bounds").is_none())
+        });
+        if let Some(sum) = shares
+            .sum::<Option<f64>>()
+            .filter(|_| parts.is_some() && whole.frequency > 1e-15)
+        {
+            self.assert(
+                (sum - 1.0).abs() < 1e-8,
+                format_args!("the shares of `{words}` add up to {sum}"),
+            );
+        }
+        for Effect {
+            name,
+            share,
+            added,
+            starts,
+        } in effects
+        {
             let what = format!("{words}: the window of {name}");
             let Some(found) = named(&format!("{name}[maintenance]")) else {
                 self.assert(parts.is_none(), format_args!("`{what}` is missing"));
@@ -212,13 +241,12 @@ impl Case {
                 self.compare(&what, found, "raw", during / whole.down, 1.0 / share);
             }
             if whole.frequency > 1e-15 {
-                let added = added.frequency;
                 let scale = 1.0 + scale * share / whole.frequency;
                 self.compare(
                     &what,
                     found,
                     "frequency_share",
-                    added / whole.frequency,
+                    starts / whole.frequency,
                     scale,
                 );
             }
@@ -324,6 +352,20 @@ fn results_at_a_time_are_those_of_the_true_process() {
 #[test]
 fn importances_are_differences_of_true_results() {
     each_case([150, 6], Some, |case| {
+        case.compare_importances("importance")
+    });
+}
+
+/// With so many windows the importances come from the events' slopes.
+#[test]
+fn importances_with_many_windows_are_differences_of_true_results() {
+    let serviced = |scenario: Scenario| {
+        let scenario = scenario.with_many_windows();
+        let windows = scenario.windows().len();
+        (windows > 5 && scenario.demand.len() > 2 && scenario.states() * windows < 3000)
+            .then_some(scenario)
+    };
+    each_case([25, 20], serviced, |case| {
         case.compare_importances("importance")
     });
 }

@@ -132,3 +132,37 @@ system: {kind: parallel, components: [{q: 0.1, mu: 1, failover: 1, needs: zone},
         "shared.zone: its loss starts a failover",
     );
 }
+
+#[test]
+fn the_importances_count_the_windows_and_the_rises() {
+    let first = &json(
+        &format!("{HERE} importance backup-ranked-last.yaml --top 1"),
+        "",
+    )[0];
+    assert_eq!(first["name"], "pair/backup");
+    assert_close(&first["criticality"], 0.97, 0.005);
+    // Only the rise to the peak finds one unit down and takes the system down, once in 12 h.
+    let parts = json(&format!("{HERE} importance profile-cuts.yaml"), "");
+    let frequency =
+        json(&format!("{HERE} eval profile-cuts.yaml"), "")["failure_frequency"].as_f64();
+    let (p, q) = (100.0 / 101.0, 1.0 / 101.0);
+    assert_eq!(parts[2]["name"], "demand[rise]");
+    assert_close(
+        &parts[2]["frequency_share"],
+        2.0 * p * q / 12.0 / frequency.unwrap(),
+        1e-9,
+    );
+}
+
+#[test]
+fn a_part_that_decides_every_outage_has_no_end_to_its_rrw() {
+    let rows = (1..=70).map(|row| format!("{{mttf: {row} y, mttr: 4, maintenance: {row}}}"));
+    let yaml = format!(
+        "blocks: {{line: {{kind: series, components: [{}]}}}}
+system: {{kind: parallel, components: [{{name: spare, mttf: 1 y, mttr: 8}}, {{block: line}}]}}",
+        Vec::from_iter(rows).join(", ")
+    );
+    let spare = &json("nubar importance -", &yaml)[0];
+    assert_close(&spare["criticality"], 1.0, 1e-12);
+    assert_eq!(spare["rrw"], "inf");
+}

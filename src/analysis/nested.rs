@@ -3,7 +3,7 @@
 use compact_str::CompactString;
 
 use super::importance::{Importance, Limits, Proven};
-use crate::model::{Address, Arrangement, Component, Event, EventId, Kind, Part, System};
+use crate::model::{Address, Arrangement, Component, Event, EventId, Kind, Part, Position, System};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Aspect {
@@ -11,7 +11,21 @@ pub enum Aspect {
     Window,
 }
 
+/// A place tells the events of one system apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Place {
+    Member(usize),
+    Failover(usize),
+    Window(usize),
+    Shared(usize),
+    SharedWindow(usize),
+    Cause(u32),
+    Group { is_failover: bool },
+    Rise,
+}
+
 const FAILOVER: &str = "[failover]";
+const RISE: &str = "demand[rise]";
 const WINDOW: &str = "[maintenance]";
 
 #[derive(Clone, Copy)]
@@ -20,6 +34,8 @@ pub struct Nested<'a> {
     pub(super) role: Event<'a>,
     pub(super) outer: Option<&'a Nested<'a>>,
     pub(super) proven: Option<&'a Proven>,
+    /// Its Birnbaum importance between the windows is this share of that with them.
+    pub(super) between_windows: f64,
 }
 
 /// A list's row that has no name goes by its block's, with its number if the block has other copies.
@@ -110,6 +126,7 @@ impl<'a> Nested<'a> {
             role,
             outer,
             proven: None,
+            between_windows: 1.0,
         }
     }
 
@@ -124,6 +141,7 @@ impl<'a> Nested<'a> {
                 self.system.name_of(unit) + WINDOW
             }
             Event::Window(member) => spell(self.system, member) + WINDOW,
+            Event::Rise => return RISE.into(),
             &Event::Group { is_failover } => {
                 let group: String = self
                     .outer
@@ -194,6 +212,7 @@ impl<'a> Nested<'a> {
             Event::Member(member) | Event::Failover(member) | Event::Window(member) => Some(member),
             Event::Cause(common) => self.system.first_copy(common),
             Event::Group { .. } => None,
+            Event::Rise => return RISE.into(),
         };
         member.map_or("system".into(), |member| {
             like_label_of(self.system, &member)
@@ -208,13 +227,13 @@ impl<'a> Nested<'a> {
                 let (first, count): (Component, usize) = like_copies(self.system, member);
                 (first.position() == member.position()).then_some(count)?
             }
-            Event::Cause(_) | Event::Group { .. } => 1,
+            Event::Cause(_) | Event::Group { .. } | Event::Rise => 1,
         };
         Some(own * self.outer.map_or(Some(1), Nested::copies)?)
     }
 
     /// Tells whether it stands for the failovers that a shared part or a common cause starts.
-    fn is_takeover(&self) -> bool {
+    pub(super) fn is_takeover(&self) -> bool {
         match self.role {
             Event::Member(member) if matches!(self.system.kind, Kind::Shared) => {
                 self.system.is_failover_event(member.part())
@@ -229,7 +248,9 @@ impl<'a> Nested<'a> {
             _ if self.is_takeover() => return None,
             Event::Member(member) => member.part(),
             Event::Cause(common) => common.part,
-            Event::Failover(_) | Event::Window(_) | Event::Group { .. } => return None,
+            Event::Failover(_) | Event::Window(_) | Event::Group { .. } | Event::Rise => {
+                return None;
+            }
         };
         Some(self.system.table.parts.variant(part))
     }
@@ -240,7 +261,10 @@ impl<'a> Nested<'a> {
             Event::Failover(_) | Event::Group { is_failover: true } => Some(Aspect::Failover),
             _ if self.is_takeover() => Some(Aspect::Failover),
             Event::Window(_) => Some(Aspect::Window),
-            Event::Member(_) | Event::Cause(_) | Event::Group { is_failover: false } => None,
+            Event::Member(_)
+            | Event::Cause(_)
+            | Event::Group { is_failover: false }
+            | Event::Rise => None,
         }
     }
 
@@ -259,6 +283,66 @@ impl<'a> Nested<'a> {
         system.kind.units_interact().then_some(system)
     }
 
+    /// Gives its place in its own system, and that of the first of the copies that are like it. A
+    /// window elsewhere changes neither.
+    pub(super) fn places(&self) -> [Place; 2] {
+        let of_member = |member: &Component, place: fn(usize) -> Place| {
+            let first = if self.system.has_like_windows() {
+                member.run.first_cell
+            } else {
+                member.cell
+            };
+            [member.cell, first].map(|cell| {
+                place(
+                    self.system
+                        .event_at(Position {
+                            cell,
+                            slot: member.slot,
+                        })
+                        .0,
+                )
+            })
+        };
+        match &self.role {
+            Event::Member(member) if matches!(self.system.kind, Kind::Shared) => {
+                [Place::Shared(member.cell); 2]
+            }
+            Event::Member(member) => of_member(member, Place::Member),
+            Event::Failover(member) => of_member(member, Place::Failover),
+            Event::Window(member) if matches!(self.system.kind, Kind::Shared) => {
+                [Place::SharedWindow(member.cell); 2]
+            }
+            Event::Window(member) => of_member(member, Place::Window),
+            Event::Cause(common) => [Place::Cause(common.part); 2],
+            &Event::Group { is_failover } => [Place::Group { is_failover }; 2],
+            Event::Rise => [Place::Rise; 2],
+        }
+    }
+
+    /// Gives the path of events to this part of the `whole` system, unless a failover goes with it.
+    pub(super) fn events(&self, whole: &System) -> Option<Vec<EventId>> {
+        match self.role {
+            Event::Group { .. } if !self.system.operations.failover => self.outer?.events(whole),
+            Event::Member(member) if self.system.failover_of(member.part()).is_none() => {
+                self.member_events(whole)
+            }
+            _ => None,
+        }
+    }
+
+    fn member_events(&self, whole: &System) -> Option<Vec<EventId>> {
+        let (mut path, owner) = match self.outer {
+            Some(outer) => (outer.member_events(whole)?, &**outer.part()?.as_block()?),
+            None => (Vec::new(), whole),
+        };
+        path.push(match self.places()[0] {
+            Place::Member(event) => EventId(event),
+            Place::Shared(row) => EventId(owner.events + row),
+            _ => return None,
+        });
+        Some(path)
+    }
+
     /// Gives the address at each level, outermost first.
     pub fn path(&self) -> Vec<Address> {
         let mut path = self.outer.map_or_else(Vec::new, Nested::path);
@@ -268,7 +352,7 @@ impl<'a> Nested<'a> {
                 Some(self.system.address_of(member))
             }
             Event::Cause(common) => Some(Address::Row(common.row)),
-            Event::Group { .. } => None,
+            Event::Group { .. } | Event::Rise => None,
         });
         path
     }

@@ -9,7 +9,7 @@ use super::importance::{Importance, Limits, each};
 use super::nested::{Aspect, Nested, like_label_of};
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Address, Component, Event, Hold, System};
 use crate::number::{Wide, format};
 
@@ -26,6 +26,8 @@ pub struct Ranked {
     pub row: (String, Option<CompactString>),
     /// The part is this standby group, if it is one.
     group: Option<Box<System>>,
+    /// The group has this share of its importance in its own windows, as no other is open then.
+    between_windows: f64,
     /// It is a row of units of such a group.
     pub is_unit: bool,
     /// It is the common cause of the row that the path leads to.
@@ -123,16 +125,13 @@ fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<
                 address: Address::Row(run.row),
                 is_up,
             };
-            study
-                .outcome_between_windows(
-                    &group
-                        .holding(&[hold])
-                        .and_then(|own| own.without_failover())
-                        .ok()?,
-                )
-                .ok()
+            let evaluator = study.prepared(&group.holding(&[hold])?.without_failover()?)?;
+            let whole = evaluator.outcome(study.control)?;
+            let between = evaluator.between_windows().outcome(study.control)?.down;
+            let down = between + (whole.down - between) * line.between_windows.into();
+            Ok::<_, Error>(Outcome { down, ..whole })
         };
-        let outcomes: Option<(Outcome, Outcome)> = held(true).zip(held(false));
+        let outcomes: Option<(Outcome, Outcome)> = held(true).ok().zip(held(false).ok());
         study.control.check()?;
         let Some(importance) =
             outcomes.and_then(|(perfect, missing)| line.importance.of_units(&perfect, &missing))
@@ -158,6 +157,7 @@ fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<
             path: [&line.path[..], &[Address::Row(run.row)]].concat(),
             row: (name, group.name.clone()),
             group: None,
+            between_windows: 1.0,
             is_unit: true,
             is_common: false,
             aspect: None,
@@ -202,6 +202,7 @@ fn highest(
                 label,
                 row: (nested.row_label(), nested.block()),
                 group: nested.group().map(|group| Box::new(group.clone())),
+                between_windows: nested.between_windows,
                 is_unit: false,
                 aspect: nested.aspect(),
                 path: nested.path(),

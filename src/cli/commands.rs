@@ -159,9 +159,6 @@ pub fn importance(common: Common, top: Option<u32>, out: &mut dyn Write) -> Done
             "the units of a standby group are not independent, so it counts as one part; the text format has its rows",
         );
     }
-    if loaded.study(|study| Ok(study.evaluator.has_windows()))? {
-        tell("note", results::BETWEEN_WINDOWS);
-    }
     let as_json = common.format == Format::Json;
     let ranked = |most: usize| {
         loaded.study(|study| match common.format {

@@ -15,7 +15,7 @@ use super::questions::outcome::{Outcomes, no_ending, or_zero};
 use super::route::{self, Method};
 use crate::control::{Control, locked};
 use crate::error::Result;
-use crate::model::{Given, System};
+use crate::model::{EventId, Given, System};
 use crate::number::Wide;
 
 #[derive(Clone)]
@@ -27,6 +27,16 @@ pub struct Evaluator {
     /// This is the system as it was written, if the loss of some cause starts a failover. Which do so
     /// depends on the rows that it has, so each other size is prepared anew.
     pub(super) written: Option<Arc<System>>,
+}
+
+impl Instance {
+    /// Gives the outcome with the windows, and as a mean over a profile.
+    pub fn whole_outcome(&self, control: &Control) -> Result<Outcome> {
+        match self.system.operations.windows {
+            true => Ok(windows::maintained(self, control)?.outcome),
+            false => demand::outcome(self, control),
+        }
+    }
 }
 
 impl Evaluator {
@@ -207,6 +217,12 @@ impl Evaluator {
         let system = Arc::new(self.system.given(given)?);
         let held = variant_of(&self.instance, &system, control)?;
         Evaluator::new(held).outcome(control)
+    }
+
+    /// Gives the outcome where the one copy at the end of a path never fails. It keeps its window.
+    pub fn outcome_with_perfect(&self, path: &[EventId], control: &Control) -> Result<Outcome> {
+        let system = Arc::new(self.system.with_perfect(path)?);
+        Evaluator::new(variant_of(&self.instance, &system, control)?).outcome(control)
     }
 
     pub fn extras(&self, control: &Control) -> Result<Extras> {

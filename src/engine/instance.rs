@@ -16,7 +16,7 @@ use super::unrated;
 use super::values::Values;
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Chance, EventId, Kind, System};
+use crate::model::{Chance, EventId, Kind, Parts, System};
 use crate::number::Wide;
 
 /// Each part that is a block has its instance.
@@ -134,12 +134,18 @@ impl Instance {
         (&owner.values, part)
     }
 
-    /// Tells whether a part has a window, or is a block with windows inside.
-    pub(super) fn is_serviced(&self, part: u32) -> bool {
-        self.system.window_of(part).is_some()
-            || self
-                .block(part)
-                .is_some_and(|block| block.system.operations.windows)
+    /// Tells whether a part's slope is wanted: that of every part in a probe, and otherwise that of one
+    /// with a window, or of a block with windows inside.
+    pub(super) fn wants_slope(&self, part: u32) -> bool {
+        let has_windows = |block: &Arc<Instance>| block.system.operations.windows;
+        (self.values.is_probe && part > Parts::ALIAS)
+            || self.system.window_of(part).is_some()
+            || self.block(part).is_some_and(has_windows)
+    }
+
+    /// Tells whether the slopes of this system are those of a block's own events, and not of the block.
+    pub fn opens(&self, block: &System) -> bool {
+        block.needs_shared_parts || (self.system.varies_with_demand() && block.follows_demand)
     }
 
     pub(super) fn is_rated(&self, cells: usize) -> bool {

@@ -53,6 +53,8 @@ pub struct Values {
     pub spread: Spread,
     /// Some part's chance of being up was too small even for a wide float, and became 0.
     pub has_vanished: bool,
+    /// Each part has its drift in place of its frequency, and the slope of every event is wanted.
+    pub is_probe: bool,
 }
 
 impl Values {
@@ -85,6 +87,7 @@ impl Values {
             error: 0.0,
             spread: Spread::default(),
             has_vanished: false,
+            is_probe: false,
         };
         let fill_from =
             |first: usize, plain: &mut [[f64; 3]]| fill(parts, time, first, plain, control);
@@ -116,6 +119,23 @@ impl Values {
         }
         values.is_filled = true;
         Ok(values)
+    }
+
+    /// Gives the values of a probe, in which the parts have these chances.
+    pub fn of_probe(&self, chances: &[Chance]) -> Values {
+        let mut values = Values {
+            parts: self.parts.clone(),
+            pool: None,
+            plain: vec![[0.0; 3]; chances.len()],
+            extreme: FxHashMap::default(),
+            derived: Default::default(),
+            is_probe: true,
+            ..*self
+        };
+        (0..)
+            .zip(chances)
+            .for_each(|(part, &chance)| values.set(part, chance));
+        values
     }
 
     pub fn set(&mut self, part: u32, chance: Chance) {
@@ -154,7 +174,7 @@ impl Values {
 
     /// Gives the part from its typed digits where it has them, and otherwise from its floats.
     pub fn precise<N: Real>(&self, part: u32, bits: u32) -> Chance<N> {
-        let typed = if self.time.is_none() && !self.derived.contains(&part) {
+        let typed = if self.time.is_none() && !self.is_probe && !self.derived.contains(&part) {
             self.parts.get(part).steady(bits)
         } else {
             None

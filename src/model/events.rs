@@ -40,6 +40,8 @@ pub enum Event<'a> {
     Group {
         is_failover: bool,
     },
+    /// The scenario's demand rises, which starts a shortfall if too little is left.
+    Rise,
 }
 
 impl System {

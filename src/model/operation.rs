@@ -288,29 +288,48 @@ impl System {
     /// Gives the system with that one copy missing. A standby group has its long-run results with that
     /// one window instead.
     pub fn during(&self, serviced: &Serviced) -> Result<System> {
-        self.without(serviced.path[0], &serviced.path[1..])
+        self.changed_at(&serviced.path, &|owner, member| {
+            if owner.kind.units_interact() {
+                let window = owner.window_of(member.part());
+                return Ok(
+                    owner.with_window_counted(window.map(|window| (member.cell, window.clone())))
+                );
+            }
+            owner.with_slot(
+                owner.table.clone(),
+                member.position(),
+                [Parts::SERVICED, Parts::ALIAS],
+            )
+        })
     }
 
-    fn without(&self, event: EventId, rest: &[EventId]) -> Result<System> {
-        let Some(at) = self.position_of(event) else {
+    /// Gives the system in which the one copy at the end of a path never fails.
+    pub fn with_perfect(&self, path: &[EventId]) -> Result<System> {
+        self.changed_at(path, &|owner, member| {
+            owner.with_part_at(member.position(), Part::Perfect)
+        })
+    }
+
+    /// Lets `change` make anew the system that has the member at the end of a path.
+    fn changed_at(
+        &self,
+        path: &[EventId],
+        change: &dyn Fn(&System, Component) -> Result<System>,
+    ) -> Result<System> {
+        let Some(member) = self.member_of(path[0]) else {
             let mut system = self.clone();
             if let Some(sharing) = &mut system.sharing {
-                let row = EventId(event.0 - self.events);
-                sharing.system = Arc::new(sharing.system.without(row, rest)?);
+                let path = [&[EventId(path[0].0 - self.events)], &path[1..]].concat();
+                sharing.system = Arc::new(sharing.system.changed_at(&path, change)?);
             }
             return Ok(system);
         };
-        let old = self.member_of(event).map(|member| member.part());
-        if self.kind.units_interact() {
-            let window = old.and_then(|part| self.window_of(part));
-            return Ok(self.with_window_counted(window.map(|window| (at.cell, window.clone()))));
-        }
-        match old.and_then(|old| self.table.parts.variant(old).as_block()) {
-            Some(block) if !rest.is_empty() => self.with_part_at(
-                at,
-                Part::Block(Arc::new(block.without(rest[0], &rest[1..])?)),
-            ),
-            _ => self.with_slot(self.table.clone(), at, [Parts::MISSING, Parts::ALIAS]),
+        match self.table.parts.variant(member.part()).as_block() {
+            Some(block) if path.len() > 1 => {
+                let block = Arc::new(block.changed_at(&path[1..], change)?);
+                self.with_part_at(member.position(), Part::Block(block))
+            }
+            _ => change(self, member),
         }
     }
 

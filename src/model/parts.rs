@@ -63,6 +63,7 @@ impl Default for Parts {
             Part::Missing,
             Part::Missing,
             Part::Missing,
+            Part::Missing,
         ] {
             parts.add(part);
         }
@@ -81,6 +82,8 @@ impl Parts {
     pub const UNSET: u32 = 4;
     /// This slot is down because something that it needs is held down.
     pub const CUT_OFF: u32 = 5;
+    /// This slot's part is out for maintenance.
+    pub const SERVICED: u32 = 6;
 
     pub fn held(is_up: bool) -> u32 {
         if is_up {

@@ -69,11 +69,6 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         results.outcome.bounds.is_some() || weakest.iter().any(ranking::Ranked::is_bounded);
     let caveats = results::caveats(evaluator, control)?
         .into_iter()
-        .chain(
-            evaluator
-                .has_windows()
-                .then(|| results::BETWEEN_WINDOWS.into()),
-        )
         .chain(is_bounded.then(|| results::BOUNDED.into()));
     let remarks = brief
         .remarks

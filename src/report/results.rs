@@ -382,8 +382,6 @@ pub fn caveats(evaluator: &Evaluator, control: &Control) -> Result<Vec<String>> 
     Ok([unknown, presumed, spent].into_iter().flatten().collect())
 }
 
-pub const BETWEEN_WINDOWS: &str =
-    "parts are measured in the time between maintenance windows, and each window has its own line";
 const PRESUMED: &str = "the frequency measures assume that no failure can bring the system up; \
     its matrices have too many states to check them all";
 const ALL_SPENT: &str = "nothing is repaired, so in the steady state every part has failed; \

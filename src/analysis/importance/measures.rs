@@ -7,7 +7,6 @@ use crate::number::{Interval, Wide};
 pub const KEYS: [&str; 5] = ["birnbaum", "criticality", "frequency_share", "raw", "rrw"];
 /// Criticality has this place in [`KEYS`].
 pub const CRITICALITY: usize = 1;
-const RRW: usize = 4;
 pub const LABELS: [&str; 5] = ["Birnbaum", "Criticality", "Freq. share", "RAW", "RRW"];
 
 /// An importance says how one component bears on the whole system.
@@ -22,15 +21,30 @@ pub struct Importance {
     pub(super) system_down: Wide,
     pub(super) system_frequency: Option<Wide>,
     pub error: f64,
-    /// A window has here the further errors of three differences: its rise in U, its rise in ν, and U
-    /// without it. Its `chance.f` is that rise in ν, which does not follow from the rise in U.
-    pub(super) of_window: Option<[f32; 3]>,
-    /// The margin of what the windows add to U, as a share of U. It may be most of what a perfect part leaves.
-    pub(super) doubt_of_windows: f32,
+    /// Each measure of [`KEYS`] has this further relative error, where it comes from a difference.
+    pub(super) doubts: [f32; 5],
+    /// `chance.f` is how often it starts an outage of the whole system, and not how often it fails.
+    pub(super) has_outages_as_f: bool,
     pub(super) is_at_a_time: bool,
 }
 
 impl Importance {
+    /// Gives the importance that a system with this outcome has in itself.
+    pub(super) fn of_system(outcome: &Outcome, is_at_a_time: bool) -> Importance {
+        Importance {
+            birnbaum: Wide::ONE,
+            improved: Wide::ZERO,
+            worsened: Wide::ONE,
+            chance: outcome.as_chance(),
+            system_down: outcome.down,
+            system_frequency: outcome.frequency,
+            error: 0.0,
+            doubts: [0.0; 5],
+            has_outages_as_f: false,
+            is_at_a_time,
+        }
+    }
+
     #[inline(always)]
     pub fn birnbaum(&self) -> Wide {
         self.birnbaum
@@ -43,7 +57,7 @@ impl Importance {
 
     #[inline(always)]
     pub fn frequency_share(&self) -> Option<Wide> {
-        let factor = if self.of_window.is_some() {
+        let factor = if self.has_outages_as_f {
             Wide::ONE
         } else {
             self.birnbaum
@@ -76,7 +90,8 @@ impl Importance {
     ) -> Option<Importance> {
         let gain = self.chance.q - perfect.down;
         let span = missing.down - perfect.down;
-        let noise = self.error + perfect.error + missing.error;
+        let doubt = self.doubts.into_iter().take(2).fold(0.0, f32::max);
+        let noise = self.error + f64::from(doubt) + perfect.error + missing.error;
         let lost = self
             .chance
             .q
@@ -104,7 +119,7 @@ impl Importance {
         whole: Option<Proven>,
     ) -> (Importance, Option<Proven>) {
         let effect = &during.effect;
-        let (share, rise, added) = (effect.share, effect.change.down, effect.added().frequency);
+        let (share, rise, starts) = (effect.share, effect.change.down, effect.starts());
         let improved = self.system_down - share * rise.value;
         let lost: f64 = self
             .system_down
@@ -118,7 +133,11 @@ impl Importance {
             .filter(|_| !is_bounded);
         let of_rise = of_rise.map_or(0.0, |error| error.to_f64().min(1.0));
         let may_help = effect.may_help;
-        let has_limits = is_bounded && !may_help;
+        let of_birnbaum = if is_bounded && !may_help {
+            0.0
+        } else {
+            rise.error()
+        };
         let importance: Importance = Importance {
             birnbaum: rise.value,
             improved,
@@ -126,21 +145,22 @@ impl Importance {
             chance: Chance {
                 p: Wide::ONE - share,
                 q: share,
-                f: added.value,
+                f: starts.value,
             },
             system_frequency: if is_bounded {
                 None
             } else {
                 self.system_frequency
             },
-            of_window: Some(
-                [
-                    if has_limits { 0.0 } else { rise.error() },
-                    added.error(),
-                    self.error.mul_add(lost, of_rise),
-                ]
-                .map(|error| error as f32),
-            ),
+            doubts: [
+                of_birnbaum,
+                of_birnbaum,
+                starts.error(),
+                0.0,
+                self.error.mul_add(lost, of_rise),
+            ]
+            .map(|error| error as f32),
+            has_outages_as_f: true,
             ..*self
         };
         let without: Figure = Figure {
@@ -155,6 +175,7 @@ impl Importance {
                 worsened: effect.during.down,
             },
             may_help,
+            is_window: true,
             ..whole
         });
         (importance, proven)
@@ -174,16 +195,8 @@ impl Importance {
 
     /// Gives the relative error of the measure with this index of [`KEYS`], and this value.
     pub fn error_of(&self, index: usize, value: Wide) -> f64 {
-        let [of_rise, of_flow, of_improved] = self.of_window.unwrap_or_default();
-        let of_windows = match index == RRW && value.is_finite() {
-            true => (value * f64::from(self.doubt_of_windows).into())
-                .to_f64()
-                .min(1.0),
-            false => 0.0,
-        };
         self.error
-            + of_windows
-            + f64::from([of_rise, of_rise, of_flow, 0.0, of_improved][index])
+            + f64::from(self.doubts[index])
             + if self.is_at_a_time {
                 2.0 * decay_error(value)
             } else {
@@ -215,9 +228,23 @@ pub(in crate::analysis) struct Proven {
     pub(super) frequency: Interval,
     /// The part's absence may lower U, as it then starts no failover.
     pub(super) may_help: bool,
+    pub(super) is_window: bool,
+    /// Where its own chances vary, these hold its parts of U and of ν.
+    pub(super) parts: Option<[Interval; 2]>,
 }
 
 impl Proven {
+    pub(super) fn of_system(outcome: &Outcome) -> Proven {
+        Proven {
+            influence: Influence::WHOLE,
+            down: outcome.limits().down,
+            frequency: outcome.limits().frequency,
+            may_help: false,
+            is_window: false,
+            parts: None,
+        }
+    }
+
     pub(in crate::analysis) fn limits(&self, importance: &Importance) -> Limits {
         let Influence {
             birnbaum,
@@ -225,24 +252,25 @@ impl Proven {
             worsened,
         } = self.influence;
 
-        let share = |part: Wide, whole: Interval| {
-            (birnbaum * Interval::exactly(part) / whole).within(Interval::PROBABILITY)
-        };
+        let by_chance = [importance.chance.q, importance.chance.f]
+            .map(|part| birnbaum * Interval::exactly(part));
+        let [downs, flows] = self.parts.unwrap_or(by_chance);
+        let share = |part: Interval, whole: Interval| (part / whole).within(Interval::PROBABILITY);
         let ratio = |ratio: Interval, is_from_one: bool| {
             ratio.within(Interval {
                 low: f64::from(is_from_one).into(),
                 high: Wide::INFINITY,
             })
         };
-        let is_window = importance.of_window.is_some();
+        let is_window = self.is_window;
         // An interval has no negative end.
         let unless_signed = |limits: Interval| (!self.may_help).then_some(limits);
         let all = [
             unless_signed(birnbaum),
-            unless_signed(share(importance.chance.q, self.down)),
+            unless_signed(share(downs, self.down)),
             match importance.frequency_share().filter(|_| is_window) {
                 Some(share) => (!share.is_negative()).then_some(Interval::exactly(share)),
-                None => Some(share(importance.chance.f, self.frequency)),
+                None => Some(share(flows, self.frequency)),
             },
             // U during a window is compared with a mean that has all the other windows.
             Some(ratio(worsened / self.down, !is_window)),

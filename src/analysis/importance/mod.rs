@@ -1,6 +1,11 @@
 //! This module finds the importance of every component, those inside blocks included.
 
+mod drifting;
 mod measures;
+mod mixture;
+mod terms;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 pub(super) use measures::Proven;
@@ -11,89 +16,68 @@ use std::sync::Arc;
 use super::nested::Nested;
 use crate::control::Control;
 use crate::engine::{
-    Evaluator, FULL, Influence, Instance, Outcome, Sensitivity, demand, may_be_bounded,
+    Evaluator, FULL, Figure, Instance, Outcome, Sensitivity, demand, may_be_bounded,
 };
 use crate::error::{Error, Result};
-use crate::model::Chance;
-use crate::number::{Ring, Wide};
+use crate::model::Event;
+use drifting::Drifts;
+use terms::Terms;
 use walk::Walk;
 
-/// Visits every component in model order, then the shared parts, and then the windows. A block is
-/// visited as its parts, but as one if its units interact.
+/// U with a part perfect is evaluated anew where the difference that gave it has this relative error.
+const MOST_DOUBT: f64 = 1e-10;
+
+type Visit<'a> = &'a mut dyn FnMut(&Nested, Terms) -> Result<()>;
+
+/// Visits every component in model order, then the shared parts, then the windows, and last the rises
+/// of a profile. A block is visited as its parts, but as one if its units interact.
 pub fn each(
     evaluator: &Evaluator,
     control: &Control,
     mut visit: impl FnMut(&Nested, &Importance) -> Result<()>,
 ) -> Result<()> {
-    let between = &*evaluator.instance;
-    // Over a profile that takes more than one pass, each level is measured by itself.
-    let in_one_pass = match between.system.profile() {
-        Some(_) => demand::mean_sensitivity(between, control)?
-            .map(|mean| demand::outcome(between, control).map(|outcome| (outcome, mean))),
-        None => Some(measured(between, control)),
-    };
-    let in_one_pass = in_one_pass.transpose()?;
-    let usual = match &in_one_pass {
-        Some((outcome, _)) => *outcome,
-        None => demand::outcome(between, control)?,
-    };
-    let of_windows = evaluator.has_windows().then(|| evaluator.extras(control));
-    let of_windows = of_windows.transpose()?.and_then(|extras| extras.excess);
-    let system = match of_windows {
-        Some(_) => evaluator.outcome(control)?,
-        None => usual,
-    };
-    // The windows' downtime is their own, and stays whatever a part does.
-    let excess = of_windows.unwrap_or_default();
-    let proven = (system.bounds.is_some() || is_bounded(between, control)?).then(|| Proven {
-        influence: Influence {
-            improved: excess.interval(),
-            ..Influence::WHOLE
-        },
-        down: system.limits().down,
-        frequency: system.limits().frequency,
-        may_help: false,
-    });
-    let whole = Importance {
-        birnbaum: Wide::ONE,
-        improved: excess.value,
-        worsened: Wide::ONE + excess.value,
-        of_window: None,
-        doubt_of_windows: excess
-            .margin
-            .ratio(system.down)
-            .filter(|_| system.bounds.is_none())
-            .map_or(0.0, Wide::to_f64) as f32,
-        is_at_a_time: evaluator.time().is_some(),
-        chance: usual.as_chance(),
-        system_down: system.down,
-        system_frequency: system.frequency,
-        error: of_windows.map_or(0.0, |_| {
-            if system.bounds.is_some() {
-                FULL
-            } else {
-                2.0 * system.error
-            }
-        }),
-    };
-    if proven.is_some() && !between.is_coherent_by_kind() {
-        return Err(Error::unsure(
-            "a network's importances have only bounds, which a matrix need not preserve; ask for those of the network by itself",
-        ));
+    let instance = &*evaluator.instance;
+    if !evaluator.is_a_mean() {
+        return plain(instance, None, measured(instance, control)?, control, visit);
     }
-    let mut walk = Walk {
-        control,
-        visit: &mut visit,
+    let outcome = evaluator.outcome(control)?;
+    let system = Importance {
+        error: outcome.bounds.map_or(2.0 * outcome.error, |_| FULL),
+        ..Importance::of_system(&outcome, evaluator.time().is_some())
     };
-    if between.system.kind.units_interact() {
-        walk.group(between, None, (&whole, proven.as_ref()))?;
-    } else if let Some(measured) = in_one_pass {
-        walk.whole(between, measured, None, (&whole, proven.as_ref()))?;
-    } else {
-        over_profile(between, &whole, &mut walk)?;
-    }
+    let mut is_bounded = outcome.bounds.is_some();
+    let mut outages = Some(Figure::default());
+    let mut show = |nested: &Nested, mut terms: Terms| {
+        is_bounded |= terms.is_bounded;
+        // All that a dominant part leaves of U may be lost in the difference.
+        if !is_bounded
+            && terms.corners[0].error() > MOST_DOUBT
+            && let Some(path) = nested.events(&evaluator.system)
+        {
+            terms.corners[0] = evaluator
+                .outcome_with_perfect(&path, control)?
+                .limits()
+                .down
+                .into();
+        }
+        outages = outages
+            .filter(|_| !terms.lacks_frequency)
+            .map(|sum| sum + terms.products[2]);
+        let (importance, proven) =
+            terms.measures(&system, is_bounded.then(|| Proven::of_system(&outcome)));
+        let nested = Nested {
+            proven: proven.as_ref(),
+            between_windows: terms.share_between_windows(),
+            ..*nested
+        };
+        visit(&nested, &importance)
+    };
+    means(instance, control, &mut show)?;
+    let proven = is_bounded.then(|| Proven::of_system(&outcome));
+    let between = demand::outcome(instance, control)?;
     for during in evaluator.during_windows(control)?.iter() {
-        let (importance, proven) = whole.of_window((during, &usual), proven);
+        outages = outages.map(|sum| sum + during.effect.starts());
+        let (importance, proven) = system.of_window((during, &between), proven);
         let path = evaluator.system.path_of(&during.serviced);
         let visited = Nested::at(&evaluator.system, &path, |nested| {
             visit(
@@ -106,75 +90,77 @@ pub fn each(
         });
         visited.transpose()?;
     }
+    // Each outage is started by a failure, by a window, or else by a rise of the demand.
+    let rises =
+        outages.filter(|_| outcome.frequency.is_some() && evaluator.system.profile().is_some());
+    let rises = rises.map(|others| Figure::from(outcome.limits().frequency) - others);
+    if let Some(rises) = rises.filter(|rises| rises.value > rises.margin) {
+        let mut terms = Terms::of_idle(&outcome);
+        terms.products[2] = rises;
+        let (importance, proven) = terms.measures(&system, proven);
+        let nested = Nested::new(&evaluator.system, Event::Rise, None);
+        visit(
+            &Nested {
+                proven: proven.as_ref(),
+                ..nested
+            },
+            &importance,
+        )?;
+    }
     Ok(())
 }
 
-/// Visits each component with its means over a profile. A block's importance changes with the demand
-/// as its parts' do, so the means are taken of their products.
-fn over_profile<V>(instance: &Instance, whole: &Importance, walk: &mut Walk<V>) -> Result<()>
-where
-    V: FnMut(&Nested, &Importance) -> Result<()>,
-{
-    let control: &Control = walk.control;
-    let levels = demand::levels(instance)?;
-    let mut means: Vec<([Wide; 5], f64)> = Vec::new();
-    for (done, (share, level)) in levels.iter().enumerate() {
-        let steady = demand::at_demand(instance, level, control)?;
-        if is_bounded(&steady, control)? {
-            return Err(Error::unsure(
-                "the importances over a profile need full digits at each level, and these have only bounds; raise --time-limit, or give a steady demand",
-            ));
-        }
-        let is_last = done + 1 == levels.len();
-        let mut index: usize = 0;
-        let mut add = |place: &Nested, own: &Importance| {
-            means.resize(means.len().max(index + 1), ([Wide::ZERO; 5], 0.0));
-            let (sums, error) = &mut means[index];
-            index += 1;
-            let terms = [
-                own.birnbaum,
-                own.improved,
-                own.worsened,
-                own.birnbaum * own.chance.q,
-                own.birnbaum * own.chance.f,
-            ];
-            *sums = std::array::from_fn(|term| sums[term] + *share * terms[term]);
-            *error = error.max(own.error) + f64::EPSILON;
-            if !is_last {
-                return Ok(());
-            }
-            let [birnbaum, improved, worsened, downs, flows] = *sums;
-            let mean = |sum: Wide, usual: Wide| {
-                if birnbaum.is_zero() {
-                    usual
-                } else {
-                    sum / birnbaum
-                }
-            };
-            let chance = Chance {
-                q: mean(downs, own.chance.q),
-                f: mean(flows, own.chance.f),
-                ..own.chance
-            };
-            (walk.visit)(
-                place,
-                &Importance {
-                    birnbaum,
-                    improved,
-                    worsened,
-                    chance,
-                    error: *error,
-                    ..*own
-                },
-            )
-        };
-        Walk {
+/// Visits the terms of each part, as means over the windows and the demand.
+fn means(instance: &Instance, control: &Control, visit: Visit) -> Result<()> {
+    let system = &instance.system;
+    if !system.operations.windows
+        && let Some(mean) = demand::mean_sensitivity(instance, control)?
+    {
+        let outcome = demand::outcome(instance, control)?;
+        return plain(
+            instance,
+            None,
+            (outcome, mean),
             control,
-            visit: &mut add,
-        }
-        .whole(&steady, measured(&steady, control)?, None, (whole, None))?;
+            |nested, importance| visit(nested, Terms::of(nested, importance, &outcome)),
+        );
     }
-    Ok(())
+    let is_cheap = mixture::is_cheap(instance)?;
+    if !is_cheap && let Some(drifts) = Drifts::of(instance, control)? {
+        drifts.each(&instance.whole_outcome(control)?, visit)
+    } else if system.profile().is_some() || (system.demand.is_some() && !is_cheap) {
+        let at_level = |steady: &Instance, visit: Visit| means(steady, control, visit);
+        mixture::over_demand(instance, control, at_level, visit)
+    } else {
+        mixture::over_windows(instance, control, visit)
+    }
+}
+
+/// Visits the parts of a system between its windows, and against the demand that it has.
+fn plain(
+    instance: &Instance,
+    outer: Option<&Nested>,
+    measured: Measured,
+    control: &Control,
+    mut visit: impl FnMut(&Nested, &Importance) -> Result<()>,
+) -> Result<()> {
+    let outcome = measured.0;
+    let is_bounded = outcome.bounds.is_some() || is_bounded(instance, control)?;
+    if is_bounded && !instance.is_coherent_by_kind() {
+        return Err(Error::unsure(
+            "a network's importances have only bounds, which a matrix need not preserve; ask for those of the network by itself",
+        ));
+    }
+    let proven = is_bounded.then(|| Proven::of_system(&outcome));
+    let whole = Importance::of_system(&outcome, instance.time().is_some());
+    let mut walk = Walk {
+        control,
+        visit: &mut visit,
+    };
+    match instance.system.kind.units_interact() {
+        true => walk.group(instance, outer, (&whole, proven.as_ref())),
+        false => walk.whole(instance, measured, outer, (&whole, proven.as_ref())),
+    }
 }
 
 /// A system's sensitivities, with the outcome that goes with them.

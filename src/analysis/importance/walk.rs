@@ -84,10 +84,8 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
         (importance, proven): (&Importance, Option<&Proven>),
     ) -> Result<()> {
         let nested = |is_failover: bool, proven| Nested {
-            system: &group.system,
-            role: Event::Group { is_failover },
-            outer,
             proven,
+            ..Nested::new(&group.system, Event::Group { is_failover }, outer)
         };
         let Some([units, failover]) = group_events(group, self.control)? else {
             return (self.visit)(&nested(false, proven), importance);
@@ -202,10 +200,8 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             let chance = instance.chance(failover.event);
             let proven = scale.proven.map(|block| scale.prove(block, event, chance));
             let nested = Nested {
-                system,
-                role: Event::Failover(member),
-                outer,
                 proven: proven.as_ref(),
+                ..Nested::new(system, Event::Failover(member), outer)
             };
             (self.visit)(&nested, &scale.weigh(event, chance))?;
         }
@@ -214,10 +210,8 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
             let chance = instance.chance(common.part);
             let proven = scale.proven.map(|block| scale.prove(block, event, chance));
             let nested = Nested {
-                system,
-                role: Event::Cause(common),
-                outer,
                 proven: proven.as_ref(),
+                ..Nested::new(system, Event::Cause(common), outer)
             };
             (self.visit)(&nested, &scale.weigh(event, chance))?;
         }
@@ -258,10 +252,8 @@ impl<V: FnMut(&Nested, &Importance) -> Result<()>> Walk<'_, V> {
                         scale.proven.map(|block| scale.prove(block, event, chance))
                     };
                     let nested = Nested {
-                        system,
-                        role: Event::Member(Component { run, cell, slot }),
-                        outer,
                         proven: proven.as_ref(),
+                        ..Nested::new(system, Event::Member(Component { run, cell, slot }), outer)
                     };
                     let inner = if IS_PLAIN { None } else { instance.block(part) };
                     if let Some(inner) = inner.filter(|inner| inner.system.needs_shared_parts) {

@@ -69,10 +69,16 @@ fn with_known_lists(
     Compiler::of(instance).instance(&system, instance.time(), control, &mut prepared)
 }
 
-/// Gives a demand from each band that the profile visits, with its share of the time.
+/// Gives a demand from each band that the scenario's visits, with its share of the time.
 pub fn levels(instance: &Instance) -> Result<Vec<(Wide, Exact)>> {
     let Some(demand) = instance.system.profile() else {
-        return Ok(Vec::new());
+        return Ok(Vec::from_iter(
+            instance
+                .system
+                .demand
+                .iter()
+                .map(|steady| (Wide::ONE, steady.peak())),
+        ));
     };
     let visited = bands_of(&instance.system, demand)?
         .into_iter()

@@ -157,7 +157,7 @@ impl Drift {
 
 /// A mass between the windows, with one more dual part for the time during them. Two windows never
 /// meet, so a product drops the term that has both.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Drifting<M> {
     pub usual: M,
     pub during: M,

@@ -6,7 +6,7 @@ use super::demand;
 use super::from_slopes::from_slopes;
 use crate::control::Control;
 use crate::engine::bounds::Bounds;
-use crate::engine::compiler::{Compiler, inner_instances};
+use crate::engine::compiler::variant_of;
 use crate::engine::figure::Figure;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
@@ -34,11 +34,15 @@ pub struct Effect {
 }
 
 impl Effect {
-    /// Gives what the window adds to the long-run results. An outage begins as it opens, or if the
-    /// part's absence helps, as it closes.
+    /// Gives how often an outage begins as the window opens, or if the part's absence helps, as it closes.
+    pub fn starts(&self) -> Figure {
+        self.change.down.abs().times(self.openings)
+    }
+
+    /// Gives what the window adds to the long-run results.
     pub fn added(&self) -> Change {
         let mut added = self.change.times(self.share);
-        added.frequency = added.frequency + self.change.down.abs().times(self.openings);
+        added.frequency = added.frequency + self.starts();
         added
     }
 }
@@ -143,6 +147,19 @@ fn in_its_group(
     Ok(found.map(|during| during.effect))
 }
 
+/// Gives the system during one window, or for one that lingers with that window alone.
+pub fn during_window(
+    instance: &Instance,
+    serviced: &Serviced,
+    control: &Control,
+) -> Result<Arc<Instance>> {
+    variant_of(
+        instance,
+        &Arc::new(instance.system.during(serviced)?),
+        control,
+    )
+}
+
 /// Asks the same of the system during each window, but only once for those that are alike.
 pub fn in_each_window<T: Clone>(
     instance: &Instance,
@@ -151,21 +168,13 @@ pub fn in_each_window<T: Clone>(
     ask: impl Fn(&Instance, &Control) -> Result<T>,
 ) -> Result<Vec<T>> {
     let each = control.piece_of(Serviced::count_different(windows) as u32);
-    let compiler = Compiler::of(instance);
-    let inner = inner_instances(instance);
     let mut found = Vec::<T>::with_capacity(windows.len());
     control.begin("evaluating each window");
     for serviced in windows {
         control.report(found.len(), windows.len())?;
         let answer = match found.get(serviced.like) {
             Some(known) => known.clone(),
-            None => {
-                let system = Arc::new(instance.system.during(serviced)?);
-                ask(
-                    &*compiler.instance(&system, instance.time(), &each, &mut inner.clone())?,
-                    &each,
-                )?
-            }
+            None => ask(&*during_window(instance, serviced, &each)?, &each)?,
         };
         found.push(answer);
     }

@@ -27,7 +27,7 @@ pub(super) fn from_slopes(
         slopes: &slopes,
         between: between.limits(),
         within: Vec::new(),
-        follows_demand: instance.system.varies_with_demand(),
+        root: instance,
         has_bounded_block: false,
         found: Effects {
             all: Vec::new(),
@@ -48,8 +48,7 @@ struct Walk<'a> {
     between: Bounds,
     /// The blocks around the present one that have a table of their own.
     within: Vec<EventId>,
-    /// The blocks that follow the demand have been opened.
-    follows_demand: bool,
+    root: &'a Instance,
     /// Bounds on a block's effects would not be proven for the whole.
     has_bounded_block: bool,
     found: Effects,
@@ -69,9 +68,7 @@ impl Walk<'_> {
             let block = owner.block(member.part());
             let event = system.event_at(member.position()).after(first);
             let has_failover = system.failover_of(member.part()).is_some();
-            let follows = |block: &Instance| self.follows_demand && block.system.follows_demand;
-            let is_open =
-                block.is_some_and(|block| block.system.needs_shared_parts || follows(block));
+            let is_open = block.is_some_and(|block| self.root.opens(&block.system));
             match block.filter(|block| block.system.operations.windows) {
                 Some(block) if block.system.needs_shared_parts => self.system(block, inside)?,
                 Some(block) if is_open => {

@@ -1,6 +1,7 @@
 //! Maintenance windows and a demand profile make each result a weighted sum of evaluations.
 
 pub mod bands;
+pub mod birnbaum;
 pub mod demand;
 pub mod drift;
 mod effects;
@@ -15,7 +16,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-pub use effects::{During, during};
+pub use effects::{During, during, during_window};
 
 use super::sensitivity::Sensitivity;
 

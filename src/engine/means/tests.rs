@@ -12,7 +12,7 @@ use crate::engine::questions::maintained::in_one_pass;
 use crate::engine::route::Reply;
 use crate::engine::{Figure, Instance, Outcome};
 use crate::number::Wide;
-use crate::testing::crossed::{Member, Scenario, generate};
+use crate::testing::crossed::{Scenario, generate};
 use crate::testing::project;
 
 struct Case<'a> {
@@ -27,16 +27,7 @@ struct Case<'a> {
 fn check_serviced(least: usize, check: impl Fn(&Case) -> Option<()>) {
     let mut taken = 0;
     for seed in 0..500 {
-        let mut scenario = generate(seed);
-        let systems = scenario.blocks.iter_mut().chain([&mut scenario.system]);
-        let rows = systems
-            .flat_map(|system| &mut system.rows)
-            .chain(&mut scenario.shared);
-        for (index, row) in rows.enumerate() {
-            if index % 4 != 3 && !matches!(row.member, Member::Shared(_)) {
-                row.window = Some([(1 + index).to_string(), "3000".into()]);
-            }
-        }
+        let scenario = generate(seed).with_many_windows();
         let control = Control::default();
         let project = project(&scenario.yaml()).unwrap();
         let evaluator = project.evaluator(&control).unwrap();

@@ -144,7 +144,7 @@ pub(super) fn summed(between: &Outcome, effects: &Effects) -> Maintained {
     let mut added = Change::default();
     for effect in passing {
         let share = Interval::exactly(effect.share);
-        let starts = effect.change.down.abs().times(effect.openings).interval();
+        let starts = effect.starts().interval();
         all.up = all.up + share * effect.during.up;
         all.down = all.down + share * effect.during.down;
         all.frequency = all.frequency + share * effect.during.frequency + starts;

@@ -212,7 +212,8 @@ impl<'a> Stages<'a> {
             |band, &values| means.add(band, values),
         )?;
         let cells = self.instance.system.table.cells();
-        let mut served = means.finish(&self.demand, slack, self.instance.is_rated(cells), false);
+        let has_frequency = self.instance.is_rated(cells) && !self.instance.values.is_probe;
+        let mut served = means.finish(&self.demand, slack, has_frequency, false);
         served.shortfall = served.shortfall.widened(self.instance.values.error);
         served.outcome = completed(self.instance, served.outcome, cells, self.control)?;
         Ok(served)
@@ -223,7 +224,8 @@ impl<'a> Stages<'a> {
         let per_step = |amount: f64| Wide::from(amount / self.demand.steps as f64);
         let mut share = slope.times(per_step(band.steps as f64));
         share.shortfall = slope.down.times(per_step(band.span));
-        if let Some(step) = self.demand.step.as_ref().filter(|_| band.rises != 0) {
+        let has_rises = band.rises != 0 && !self.instance.values.is_probe;
+        if let Some(step) = self.demand.step.as_ref().filter(|_| has_rises) {
             share.frequency = share.frequency
                 + slope
                     .down
@@ -241,7 +243,14 @@ impl<'a> Stages<'a> {
             is_case[stage.first_case..][..1 << stage.needs.len()].fill(true);
         }
         let cases = is_case.iter().filter(|&&is_case| is_case).count();
-        if cases * self.bands.len() > MOST_SLOPES || (down < LEAST_DOWN.into() && !down.is_zero()) {
+        // The convolution gives no slope of a common cause.
+        let lacks_some = |stage: &Stage| {
+            stage.list.values.is_probe && !stage.list.system.table.lists.commons.is_empty()
+        };
+        if structure.stages.iter().any(lacks_some)
+            || cases * self.bands.len() > MOST_SLOPES
+            || (down < LEAST_DOWN.into() && !down.is_zero())
+        {
             return Ok(None);
         }
         // An event outside the stages has its sum over the bands, and a case has each band's share.
@@ -285,8 +294,8 @@ impl<'a> Stages<'a> {
         slopes: &mut Slopes,
     ) -> Result<()> {
         let owner = self.stage(list.copies[0]).list;
-        let is_serviced = |run: &Run| owner.is_serviced(run.slots[0]);
-        if !owner.system.operations.windows {
+        let is_wanted = |run: &Run| owner.wants_slope(run.slots[0]);
+        if !(owner.system.operations.windows || owner.values.is_probe) {
             return Ok(());
         }
         for (case, distribution) in list.cases.iter().enumerate() {
@@ -302,7 +311,7 @@ impl<'a> Stages<'a> {
             let losses = Vec::from_iter(list.copies.iter().map(losses));
             for (run, of_copies) in
                 list.convolution
-                    .slopes((case, self.floor), is_serviced, &losses)?
+                    .slopes((case, self.floor), is_wanted, &losses)?
             {
                 for (&copy, slope) in list.copies.iter().zip(of_copies) {
                     let Stage {

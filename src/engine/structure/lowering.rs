@@ -269,7 +269,12 @@ impl<'a> Lowering<'a> {
         {
             return block;
         }
-        let switch = self.event(owner, Parts::PERFECT, id);
+        let law = if owner.values.is_probe {
+            part
+        } else {
+            Parts::PERFECT
+        };
+        let switch = self.event(owner, law, id);
         self.at_least(2, vec![switch, block])
     }
 

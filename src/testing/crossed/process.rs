@@ -20,6 +20,8 @@ pub struct Effect {
     pub share: f64,
     /// It adds this to the results.
     pub added: Truth,
+    /// So often it starts an outage as it opens or closes.
+    pub starts: f64,
 }
 
 /// A gate says whether something is up.
@@ -706,6 +708,7 @@ impl Scenario {
             Effect {
                 name,
                 share: length / every,
+                starts,
                 added: Truth {
                     up: weight * (during.up - between.up),
                     down: weight * (during.down - between.down),

@@ -247,6 +247,20 @@ impl Scenario {
         scenario
     }
 
+    /// Gives most rows a window.
+    pub fn with_many_windows(mut self) -> Scenario {
+        let systems = self.blocks.iter_mut().chain([&mut self.system]);
+        let rows = systems
+            .flat_map(|system| &mut system.rows)
+            .chain(&mut self.shared);
+        for (index, row) in rows.enumerate() {
+            if index % 4 != 3 && !matches!(row.member, Member::Shared(_)) {
+                row.window = Some([(1 + index).to_string(), "3000".into()]);
+            }
+        }
+        self
+    }
+
     pub fn yaml(&self) -> String {
         let params = self
             .params

@@ -33,13 +33,8 @@ impl View for Importance {
     const HINTS: &str = "Enter go to part  ←→ rank by  z zoom  Tab edit  Esc back";
     const HAS_DIAGRAM: bool = true;
 
-    fn title(&self, app: &App) -> String {
-        let has_windows: bool = app
-            .answers
-            .summary()
-            .is_some_and(|own| own.results.operating.maintenance.is_some());
-        let when: &str = if has_windows { ", between windows" } else { "" };
-        format!("Weakest parts by {}{when}", LABELS[self.by])
+    fn title(&self, _: &App) -> String {
+        format!("Weakest parts by {}", LABELS[self.by])
     }
 
     fn query(&self, _: &App) -> Option<Ranking> {

@@ -167,11 +167,14 @@ impl<'a> Decomposer<'a> {
         let input = self.input(control)?;
         let can_change = |&event: &usize| {
             let (owner, part) = input.laws[event];
-            owner.is_serviced(part) && !owner.chance(part).p.is_zero()
+            owner.wants_slope(part) && (owner.values.is_probe || !owner.chance(part).p.is_zero())
         };
         let wanted = Vec::from_iter((0..input.laws.len()).filter(can_change));
-        // No run follows the failure of a part that cannot fail.
-        if wanted.iter().any(|&event| input.chances[event].q.is_zero()) {
+        // No run follows the other state of a part that is always up or always down.
+        if wanted
+            .iter()
+            .any(|&event| input.chances[event].is_certain())
+        {
             return Ok(Reply::Declined);
         }
         let goal = self.goal(FULL, 1.0, None, control);

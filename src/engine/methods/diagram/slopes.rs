@@ -7,7 +7,7 @@ use crate::engine::rounding::ROUNDING;
 use crate::engine::slopes::Change;
 use crate::error::Result;
 use crate::model::Chance;
-use crate::number::{Ring, Wide};
+use crate::number::Wide;
 
 /// A chance with its derivative as every event's p grows at its frequency. The sizes sum the
 /// absolute values of the terms of each, and so bound the cancellation.
@@ -114,7 +114,7 @@ impl<'a> Evaluation<'a> {
                     .add_product(&here, &Reach::of(chance.q, -chance.f, slack));
                 let [good, bad] = [node.if_up, node.if_down].map(|node| &nodes[node as usize]);
                 let (weight, weight_size) = good.difference(bad);
-                if !weight_size.is_zero() {
+                if good.fingerprint != bad.fingerprint {
                     let difference = Reach {
                         weight,
                         flow: good.chance.f - bad.chance.f,
