@@ -166,3 +166,15 @@ system: {{kind: parallel, components: [{{name: spare, mttf: 1 y, mttr: 8}}, {{bl
     assert_close(&spare["criticality"], 1.0, 1e-12);
     assert_eq!(spare["rrw"], "inf");
 }
+
+#[test]
+fn each_figure_of_the_cuts_under_a_profile_says_that_it_is_at_the_peak() {
+    let text = shell(&format!("{HERE} cuts profile-cuts.yaml"), "").out;
+    let figures = text.matches(" U").count() + text.matches("Frequency").count();
+    // The sentence that introduces the peak, and "Their U", have no figure of their own.
+    assert_eq!(text.matches("at peak").count(), figures - 2, "{text}");
+    assert_eq!(
+        json(&format!("{HERE} cuts profile-cuts.yaml"), "")[0]["at_peak"],
+        true
+    );
+}

@@ -57,14 +57,13 @@ pub fn cuts(common: Common, Order(order): Order, top: Option<u32>, out: &mut dyn
         _ => cuts::cuts(study, order, most),
     })?;
     if format != Format::Text {
-        cut_report::at_peak(&found).inspect(|note| tell("note", note));
         return print_records(
             out,
             format,
             found
                 .likeliest
                 .iter()
-                .map(|cut| cut_report::record(cut, format == Format::Csv)),
+                .map(|cut| cut_report::record(&found, cut, format == Format::Csv)),
         );
     }
     let whole = loaded.study(|study| study.evaluator.at_peak().outcome(study.control))?;

@@ -11,7 +11,7 @@ const EXACT_COUNTS: f64 = 9e15;
 const PROMISED_ERROR: f64 = 1e-7;
 
 /// Returns a cut's record. For a table, all its parts go in one cell.
-pub fn record(cut: &Cut, is_for_a_table: bool) -> Record {
+pub fn record(cuts: &Cuts, cut: &Cut, is_for_a_table: bool) -> Record {
     let names = cut.parts.iter().map(|part| part.name.as_str());
     let parts = if is_for_a_table {
         Field::text(names.collect::<Vec<&str>>().join(" + "))
@@ -19,10 +19,20 @@ pub fn record(cut: &Cut, is_for_a_table: bool) -> Record {
         Field::List(names.map(Field::text).collect())
     };
     let number = |value: Option<Wide>| Field::within(value, cut.error, PROMISED_ERROR);
-    Record::default()
+    let record = Record::default()
         .with("parts", parts)
         .with(Measure::Unavailability.key(), number(Some(cut.down)))
-        .with(Measure::Frequency.key(), number(cut.frequency))
+        .with(Measure::Frequency.key(), number(cut.frequency));
+    match cuts.peak {
+        Some(_) => record.with("at_peak", Field::Flag(Some(true))),
+        None => record,
+    }
+}
+
+/// Gives the name of a figure, which under a demand profile is that at its peak.
+fn named(cuts: &Cuts, figure: &str) -> String {
+    let when = if cuts.peak.is_some() { " at peak" } else { "" };
+    format!("{figure}{when}")
 }
 
 pub fn label(cut: &Cut) -> String {
@@ -76,9 +86,9 @@ fn percent(cuts: &Cuts, down: Wide, whole: &Outcome, digits: usize) -> String {
 pub fn rows(cuts: &Cuts, whole: &Outcome, unit: TimeUnit, digits: usize) -> Vec<Vec<String>> {
     let header = vec![
         "Cut".into(),
-        "U".into(),
-        "Of all U".into(),
-        format!("Frequency /{}", unit.symbol()),
+        named(cuts, "U"),
+        named(cuts, "Of all U"),
+        named(cuts, &format!("Frequency /{}", unit.symbol())),
     ];
     let row = |cut: &Cut| {
         let number = |value: Wide| format::sure(value, digits, cut.error);
@@ -96,9 +106,12 @@ pub fn rows(cuts: &Cuts, whole: &Outcome, unit: TimeUnit, digits: usize) -> Vec<
 
 /// Returns a header and one row for each order.
 pub fn order_rows(cuts: &Cuts, whole: &Outcome, digits: usize) -> Vec<Vec<String>> {
-    let header = ["Order", "Cuts", "Sum of their U", "Of all U"]
-        .map(String::from)
-        .into();
+    let header = vec![
+        "Order".into(),
+        "Cuts".into(),
+        named(cuts, "Sum of their U"),
+        named(cuts, "Of all U"),
+    ];
     let rows = cuts.by_order.iter().map(|(order, term)| {
         vec![
             order.to_string(),
@@ -120,7 +133,7 @@ pub fn summary(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
     Vec::from_iter(sentences.into_iter().flatten()).join(" ")
 }
 
-pub fn at_peak(cuts: &Cuts) -> Option<String> {
+fn at_peak(cuts: &Cuts) -> Option<String> {
     Some(format!(
         "The cuts and their U are those at the demand's peak, {}.",
         cuts.peak.as_ref()?
@@ -137,15 +150,15 @@ fn sum_of_all(cuts: &Cuts, whole: &Outcome, digits: usize) -> String {
     let scope = cuts
         .order
         .map_or("in all".into(), |order| format!("up to order {order}"));
-    let kind = whole.bounds.map_or("exact", |_| "bounded");
+    let kind = named(cuts, whole.bounds.map_or("exact U", |_| "bounded U"));
     let down = Measure::Unavailability.text(whole, digits);
     let sum = format!(
-        "{}, which is {} of the {kind} U of {down}",
+        "{}, which is {} of the {kind} of {down}",
         format::sure(cuts.sum(), digits, cuts.error),
         percent(cuts, cuts.sum(), whole, 6)
     );
     match &cuts.by_order[..] {
-        [] => format!("No cut {scope}. The {kind} U is {down}."),
+        [] => format!("No cut {scope}. The {kind} is {down}."),
         [(0, _)] => "The system is down with no failure at all.".into(),
         _ if cuts.count() == Wide::ONE => format!("1 cut {scope}. Its U is {sum}."),
         _ => format!(
@@ -164,7 +177,7 @@ pub fn short_summary(cuts: &Cuts, whole: &Outcome, orders: usize) -> String {
     match &cuts.by_order[..] {
         [] | [(0, _)] => summary(cuts, whole, 5),
         _ => format!(
-            "{}Cuts: {}. Their sum is {} of U.",
+            "{}Cuts: {}. Their sum is {} of {}.",
             String::from_iter(
                 [at_peak(cuts), unserviceable(cuts)]
                     .into_iter()
@@ -172,7 +185,8 @@ pub fn short_summary(cuts: &Cuts, whole: &Outcome, orders: usize) -> String {
                     .map(|own| own + " ")
             ),
             listed(&counts.collect::<Vec<String>>(), orders),
-            percent(cuts, cuts.sum(), whole, 5)
+            percent(cuts, cuts.sum(), whole, 5),
+            named(cuts, "U")
         ),
     }
 }
