@@ -330,7 +330,8 @@ impl<'a> Nested<'a> {
         }
     }
 
-    fn member_events(&self, whole: &System) -> Option<Vec<EventId>> {
+    /// Gives the path of events to a member of the `whole` system, as a window has it.
+    pub(super) fn member_events(&self, whole: &System) -> Option<Vec<EventId>> {
         let (mut path, owner) = match self.outer {
             Some(outer) => (outer.member_events(whole)?, &**outer.part()?.as_block()?),
             None => (Vec::new(), whole),

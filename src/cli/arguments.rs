@@ -320,6 +320,9 @@ pub struct Sla {
     /// The downtime allowed in one window, such as 20min, or the availability promised, such as 99.99% [default: the scenario's target]
     #[arg(long, value_name = "TIME|PERCENT", value_parser = quantity)]
     pub allow: Option<Quantity>,
+    /// Leave out the downtime that a maintenance window causes by itself; a failure during a window still counts
+    #[arg(long)]
+    pub excuse_planned: bool,
     /// Another seed gives an independent estimate
     #[arg(long, value_name = "N", default_value_t = crate::analysis::sla::SEED)]
     pub seed: u64,

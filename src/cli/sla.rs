@@ -21,8 +21,14 @@ pub fn run(arguments: Sla, out: &mut dyn Write) -> Done {
         "the scenario has no target on availability; give an allowance, such as --allow 99.99%",
     ))?;
     let agreement = Agreement::new(&arguments.window, &allowed, unit)?;
-    let verdict = loaded
-        .study(|study| Verdict::new(&Simulation::new(study)?, agreement, unit, arguments.seed))?;
+    let verdict = loaded.study(|study| {
+        Verdict::new(
+            &Simulation::new(study, arguments.excuse_planned)?,
+            agreement,
+            unit,
+            arguments.seed,
+        )
+    })?;
     loaded.mention_caveats()?;
     verdict.caveat().inspect(|caveat| tell("note", caveat));
     match arguments.format {

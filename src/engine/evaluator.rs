@@ -251,6 +251,11 @@ impl Evaluator {
         }
     }
 
+    /// Gives the outcome with only the windows that are `counted`, in the order of [`System::serviced`].
+    pub fn outcome_with_windows(&self, counted: &[bool], control: &Control) -> Result<Outcome> {
+        windows::with_some(&self.instance, counted, control)
+    }
+
     pub fn exact(&self, control: &Control) -> Result<ExactOutcome> {
         self.exact_at(self.system.table.cells(), control)
     }

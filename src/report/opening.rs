@@ -116,19 +116,15 @@ pub fn costs(study: &Study, weakest: &[Ranked]) -> Result<(Vec<String>, bool)> {
 
 /// Returns the chance of being down for more than this share of a month, and of a year.
 pub fn chances(study: &Study, budget: &Exact) -> Result<Vec<String>> {
-    let simulation: Simulation = Simulation::new(study)?;
+    let simulation: Simulation = Simulation::new(study, false)?;
     let unit: TimeUnit = study.model.time_unit;
     let promised: Quantity = Quantity::percent(&budget.complement());
     let sentence = |(window, noun): (TimeUnit, &str)| {
         let agreement: Agreement = Agreement::new(&Quantity::one(window), &promised, unit)?;
         Ok(Verdict::new(&simulation, agreement, unit, SEED)?.sentence(noun))
     };
-    let windows = simulation
-        .leaves_out_windows
-        .then(|| Ok("These chances leave the maintenance windows out.".into()));
     [(TimeUnit::Month, "month"), (TimeUnit::Year, "year")]
         .into_iter()
         .map(sentence)
-        .chain(windows)
         .collect()
 }

@@ -6,6 +6,7 @@ use crate::engine::Outcome;
 use crate::error::Result;
 use crate::model::Model;
 use crate::number::{Exact, Interval, TimeUnit, Wide, format};
+use crate::text::counted;
 
 pub struct Verdict {
     pub agreement: Agreement,
@@ -13,7 +14,7 @@ pub struct Verdict {
     outcome: Outcome,
     unit: TimeUnit,
     seed: u64,
-    leaves_out_windows: bool,
+    excused: Option<usize>,
 }
 
 /// Returns a time in the unit that suits it.
@@ -44,7 +45,7 @@ impl Verdict {
             outcome: simulation.outcome,
             unit,
             seed,
-            leaves_out_windows: simulation.leaves_out_windows,
+            excused: simulation.excused,
         })
     }
 
@@ -65,15 +66,7 @@ impl Verdict {
         .map(|own| own * self.agreement.window.to_wide())
     }
 
-    pub fn caveat(&self) -> Option<String> {
-        let windows: Option<&str> = self
-            .leaves_out_windows
-            .then_some("maintenance windows are left out, as agreements usually leave them out");
-        let all: Vec<&str> = windows.into_iter().chain(self.doubt()).collect();
-        (!all.is_empty()).then(|| all.join("; "))
-    }
-
-    fn doubt(&self) -> Option<&'static str> {
+    pub fn caveat(&self) -> Option<&'static str> {
         match self.estimate.low {
             _ if self.is_precise() => None,
             0.0 => Some(
@@ -150,7 +143,18 @@ impl Verdict {
                 mean(outages, limits.frequency, &format::rounded),
             ),
         ];
+        let excused = self.excused.map(|count| match count {
+            0 => (
+                "Excused",
+                "nothing, as no window takes the service down by itself".into(),
+            ),
+            _ => (
+                "Excused",
+                format!("the planned outages of {}", counted(count, "window")),
+            ),
+        });
         rows.into_iter()
+            .chain(excused)
             .map(|(label, text)| vec![label.into(), text])
             .collect()
     }
@@ -177,5 +181,6 @@ impl Verdict {
             .with("seed", Field::Given(Exact::whole(self.seed)))
             .with("mean_downtime", downtime)
             .with("mean_outages", outages)
+            .with("excuse_planned", Field::Flag(Some(self.excused.is_some())))
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::calendar::Moment;
 use super::cut_index::CutIndex;
-use super::model::SimulationModel;
+use super::model::{Group, Planned, SimulationModel};
 use super::random::{Rng, wait};
 use super::structure::{Levels, Scratch};
 
@@ -33,6 +34,8 @@ pub struct History {
     /// The direction is 1 if time runs backwards. It matters only to groups, as a plain part is
     /// reversible.
     direction: usize,
+    /// The history is at this moment of the calendar.
+    moment: Moment,
     /// The history has this much time still to run.
     pub left: f64,
     pub is_up: bool,
@@ -45,7 +48,7 @@ pub struct History {
 
 impl History {
     /// Starts a history with these units down, and each group drawn from its steady state given
-    /// that.
+    /// that. At most one of them is a window.
     pub fn new(context: &mut SimulationContext, down: &[u32], left: f64) -> History {
         let model = context.model;
         let mut levels = context.model.sound.clone();
@@ -58,7 +61,18 @@ impl History {
                 &mut context.scratch,
             );
         }
-        let is_plain = |&&unit: &&u32| model.units[unit as usize].group.is_none();
+        let window = down.iter().find_map(|&unit| model.window_of(unit));
+        if let Some(waiver) = window.and_then(|window| model.windows[window].waiver) {
+            model
+                .structure
+                .set(&mut levels, waiver, true, &mut context.scratch);
+        }
+        let moment = model.calendar.as_ref().map_or(Moment::NEVER, |calendar| {
+            calendar.draw(window, &mut context.rng)
+        });
+        let is_plain = |&&unit: &&u32| {
+            model.units[unit as usize].group.is_none() && model.window_of(unit).is_none()
+        };
         let (mut groups, mut states) = (Vec::new(), Vec::new());
         for (index, group) in (0..).zip(&model.groups) {
             let is_up = |unit: usize| levels.is_up(model.units[unit].gate);
@@ -79,6 +93,7 @@ impl History {
             groups,
             states,
             direction: 0,
+            moment,
             left,
             is_up: model.structure.is_up(&levels),
             levels,
@@ -86,6 +101,14 @@ impl History {
             exposure: 0.0,
         };
         history.update_bias(context);
+        for (index, group) in (0..)
+            .zip(&model.groups)
+            .filter(|_| model.runs_only_forwards)
+        {
+            let state = history.take_group(index, group);
+            let state = after_its_last_window(context, group, state, moment);
+            history.put_group(context, index, state);
+        }
         history
     }
 
@@ -102,19 +125,26 @@ impl History {
 
     /// Starts a history from a draw of the steady state.
     pub fn steady(context: &mut SimulationContext, left: f64) -> History {
-        let units = (0..).zip(&context.model.units);
-        let down = Vec::from_iter(
+        let model = context.model;
+        let units = (0..).zip(model.failing_units());
+        let mut down = Vec::from_iter(
             units
                 .filter(|(_, unit)| context.rng.f64() < unit.q)
                 .map(|own| own.0),
         );
+        if !model.windows.is_empty() {
+            let open = model.windows.get(model.open_window.spin(&mut context.rng));
+            down.extend(open.map(|window| window.unit));
+        }
         History::new(context, &down, left)
     }
 
     /// Gives a history that runs backwards in time from this state.
-    pub fn reversed(&self, left: f64) -> History {
+    pub fn reversed(&self, model: &SimulationModel, left: f64) -> History {
+        let calendar = model.calendar.as_ref();
         History {
             direction: 1,
+            moment: calendar.map_or(self.moment, |calendar| calendar.reversed(self.moment)),
             left,
             ..self.clone()
         }
@@ -146,7 +176,14 @@ impl History {
             });
         let in_groups = in_groups.map(|unit| unit as u32);
         let plain = self.failed.iter().map(|&(unit, _)| unit);
-        plain.chain(in_groups.filter(|&unit| self.has_failed(model, unit)))
+        let window = self.open_window(model).map(|window| window.unit);
+        plain
+            .chain(window)
+            .chain(in_groups.filter(|&unit| self.has_failed(model, unit)))
+    }
+
+    fn open_window<'a>(&self, model: &'a SimulationModel) -> Option<&'a Planned> {
+        Some(&model.windows[model.calendar.as_ref()?.open_in(self.moment.span)?])
     }
 
     /// Runs for so long, or until the system goes up or down. Gives the time that passed.
@@ -177,12 +214,21 @@ impl History {
         let [repairs, groups] =
             [&self.failed, &self.groups].map(|own| own.iter().map(|own| own.1).sum::<f64>());
         let rate = model.failures.total() + repairs + groups;
-        let then = now + pause / rate;
-        if then >= end || rate == 0.0 {
-            self.exposure += self.bias * (end - now);
+        let wait = if rate > 0.0 {
+            pause / rate
+        } else {
+            f64::INFINITY
+        };
+        let passed = wait.min(self.moment.left).min(end - now);
+        let is_turning = self.moment.left <= wait;
+        self.exposure += self.bias * passed;
+        self.moment.left -= passed;
+        if passed == end - now {
             return end;
+        } else if is_turning {
+            self.turn(context);
+            return now + passed;
         }
-        self.exposure += self.bias * (then - now);
         let mark = context.rng.f64() * rate;
         if mark < repairs {
             let (unit, _) = self.failed.swap_remove(pick(&self.failed, mark));
@@ -207,14 +253,57 @@ impl History {
                 _ => {}
             }
         }
-        then
+        now + passed
+    }
+
+    /// Goes on to the next span of the calendar, as a window opens or closes.
+    #[cold]
+    fn turn(&mut self, context: &mut SimulationContext) {
+        let model = context.model;
+        let Some(calendar) = &model.calendar else {
+            return;
+        };
+        let closing = self.open_window(model);
+        self.moment = calendar.after(self.moment.span, self.direction == 1);
+        let Some(window) = closing.or(self.open_window(model)) else {
+            return;
+        };
+        if let Some(waiver) = window.waiver {
+            model.structure.set(
+                &mut self.levels,
+                waiver,
+                closing.is_none(),
+                &mut context.scratch,
+            );
+        }
+        self.set(context, window.unit as usize, closing.is_some());
+        if let Some((index, place)) = window.group {
+            let group = &model.groups[index as usize];
+            let state = self.take_group(index, group);
+            let next = turned(group, state, closing.map_or(place, |_| 0), &mut context.rng);
+            self.put_group(context, index, next);
+        }
+    }
+
+    /// Takes a group out of `groups`, and gives its state.
+    fn take_group(&mut self, index: u32, group: &Group) -> u32 {
+        let Some(place) = self.groups.iter().position(|&(away, _)| away == index) else {
+            return group.usual;
+        };
+        self.groups.swap_remove(place);
+        self.states.swap_remove(place)
     }
 
     /// Takes a group that is not among `groups` from this state to its next.
     fn move_group(&mut self, context: &mut SimulationContext, index: u32, state: u32) {
         let group = &context.model.groups[index as usize];
-        let transitions = &group.stays[state as usize].transitions[self.direction];
-        let next = transitions[pick(transitions, context.rng.f64() * group.leaving(state))].0;
+        let next = moved(group, state, self.direction, &mut context.rng);
+        self.put_group(context, index, next);
+    }
+
+    /// Puts a group that is not among `groups` in a state.
+    fn put_group(&mut self, context: &mut SimulationContext, index: u32, next: u32) {
+        let group = &context.model.groups[index as usize];
         if next != group.usual {
             self.groups.push((index, group.leaving(next)));
             self.states.push(next);
@@ -249,6 +338,71 @@ impl History {
             outages += usize::from(was_up && !self.is_up);
         }
         (downtime, outages)
+    }
+}
+
+/// Draws the state that a group leaves this one for, if it can leave.
+fn moved(group: &Group, state: u32, direction: usize, rng: &mut Rng) -> u32 {
+    match &group.stays[state as usize].transitions[direction][..] {
+        [] => state,
+        transitions => transitions[pick(transitions, rng.f64() * group.leaving(state))].0,
+    }
+}
+
+/// Draws the state that follows as the group's window with this place opens, or as one closes.
+fn turned(group: &Group, state: u32, place: usize, rng: &mut Rng) -> u32 {
+    let ends = &group.stays[state as usize].turns[place];
+    ends[pick(ends, rng.f64())].0
+}
+
+/// Gives a group's state at a moment, if it was in this one as the last of its windows opened.
+fn after_its_last_window(
+    context: &mut SimulationContext,
+    group: &Group,
+    state: u32,
+    moment: Moment,
+) -> u32 {
+    let SimulationContext {
+        model,
+        rng,
+        scratch,
+        ..
+    } = context;
+    let since = |&(window, length): &(usize, f64)| {
+        Some((
+            model.calendar.as_ref()?.since_opening(window, moment),
+            model.windows[window].group?.1,
+            length,
+        ))
+    };
+    let last = group
+        .windows
+        .iter()
+        .filter_map(since)
+        .min_by(|one, other| one.0.total_cmp(&other.0));
+    let Some((time, place, length)) = last else {
+        return state;
+    };
+    let mut run = |mut state: u32, mut time: f64, rng: &mut Rng| loop {
+        scratch.work += STEP_WORK;
+        time -= wait(rng) / group.leaving(state);
+        if time.is_nan() || time <= 0.0 {
+            return state;
+        }
+        state = moved(group, state, 0, rng);
+    };
+    let state = run(turned(group, state, place, rng), time.min(length), rng);
+    let open = model
+        .calendar
+        .as_ref()
+        .and_then(|calendar| calendar.open_in(moment.span));
+    match group
+        .windows
+        .iter()
+        .any(|&(window, _)| Some(window) == open)
+    {
+        true => state,
+        false => run(turned(group, state, 0, rng), time - length, rng),
     }
 }
 

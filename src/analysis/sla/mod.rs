@@ -3,6 +3,7 @@
 //!
 //! This is the one place for simulation. Work is counted and not timed, so a seed fixes the result.
 
+mod calendar;
 mod cut_index;
 mod history;
 mod model;
@@ -102,18 +103,18 @@ pub struct Simulation<'a> {
     model: Option<SimulationModel>,
     /// The steady state is exact.
     pub outcome: Outcome,
-    pub leaves_out_windows: bool,
+    /// So many windows are left out, if those that take the system down by themselves are excused.
+    pub excused: Option<usize>,
     control: &'a Control,
 }
 
 impl<'a> Simulation<'a> {
-    pub fn new(study: &Study<'a>) -> Result<Simulation<'a>> {
-        let steady = study.at(None)?;
-        let evaluator = &steady.between_windows();
+    pub fn new(study: &Study<'a>, excuses_planned: bool) -> Result<Simulation<'a>> {
+        let evaluator = &study.at(None)?;
         let control = study.control;
         check(evaluator)?;
         let _time = control.sharing_deadline(4);
-        let outcome = evaluator.outcome(control)?;
+        let mut outcome = evaluator.outcome(control)?;
         let least = if outcome.up < outcome.down {
             outcome.up
         } else {
@@ -128,12 +129,19 @@ impl<'a> Simulation<'a> {
                 "the availability, the unavailability or a rate is beyond 1e-100 or 1e100, which is too extreme to simulate"
             );
         }
+        let build = || SimulationModel::new(evaluator, excuses_planned, control);
         let model = (!least.is_zero())
-            .then(|| with_stack(STACK, || SimulationModel::new(evaluator, control))?);
+            .then(|| with_stack(STACK, build)?)
+            .transpose()?;
+        let counted = model.as_ref().map_or(&[][..], |model| &model.counted);
+        let excused = counted.iter().filter(|&&is_counted| !is_counted).count();
+        if excused > 0 {
+            outcome = evaluator.outcome_with_windows(counted, control)?;
+        }
         Ok(Simulation {
-            model: model.transpose()?,
+            model: model.filter(|_| !outcome.down.is_zero()),
             outcome,
-            leaves_out_windows: steady.has_windows(),
+            excused: excuses_planned.then_some(excused),
             control,
         })
     }
@@ -232,7 +240,7 @@ impl<'a> Simulation<'a> {
             control: self.control,
         };
         let windows = run.affordable_windows(window)?;
-        let common = if bound > 0.1 {
+        let common = if bound > 0.1 || model.runs_only_forwards {
             run.count_misses(problem, windows)?
         } else {
             None
@@ -334,7 +342,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Samples plainly, if a first look finds misses common enough for that.
+    /// Samples plainly, if a first look finds misses common enough for that, or there is no other way.
     fn count_misses(&mut self, problem: Problem, windows: usize) -> Result<Option<Estimate>> {
         let size = (windows / 1000).clamp(1, 50);
         let control = self.control;
@@ -347,7 +355,8 @@ impl<'a> Run<'a> {
         };
         let of =
             |values: &[f64]| Estimate::of_trials(values.iter().sum(), (values.len() * size) as f64);
-        let is_common = of(&self.batches(10, &batch)?).chance >= 0.1;
+        let is_common =
+            self.model.runs_only_forwards || of(&self.batches(10, &batch)?).chance >= 0.1;
         is_common.then(|| self.refine(&batch, of)).transpose()
     }
 

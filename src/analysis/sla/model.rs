@@ -3,13 +3,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::calendar::Calendar;
 use super::random::WeightedSampler;
 use super::structure::{Adjacency, DOWN, Levels, Rule, Scratch, Structure, UP};
 use crate::analysis::importance;
 use crate::analysis::nested::Nested;
 use crate::control::{Control, Effort, TimeLimit};
 use crate::engine::structure::{self as lowering, BasicEvent, Gate, Opening};
-use crate::engine::{Evaluator, Stay, stays_of};
+use crate::engine::{Evaluator, Instance, Stay, stays_of};
 use crate::error::{Result, bail};
 use crate::model::{EventId, Failover, Kind, Mode, Part, System};
 use crate::number::{Ring, Wide};
@@ -30,6 +31,15 @@ pub struct Unit {
     pub group: Option<u32>,
 }
 
+/// A window is one more unit, which is down while it is open. The calendar drives it.
+pub struct Planned {
+    pub unit: u32,
+    /// This gate is up while the window is open, as its part then starts no failover.
+    pub waiver: Option<u32>,
+    /// The window is on a unit of this standby group, and has this place among the group's windows.
+    pub group: Option<(u32, usize)>,
+}
+
 pub struct Group {
     pub unit: usize,
     /// A part with a failover is a group too. This second unit is down in its last two states.
@@ -43,6 +53,8 @@ pub struct Group {
     /// back in its usual state. It is long where a slow unit is down while a quick one comes and
     /// goes.
     pub backlogs: [Vec<f64>; 2],
+    /// Each of these windows of the calendar is on one of its units, and lasts so long.
+    pub windows: Vec<(usize, f64)>,
 }
 
 impl Group {
@@ -57,6 +69,7 @@ impl Group {
             backlogs: [0, 1].map(|direction| backlogs(&stays, usual, direction)),
             stays,
             given,
+            windows: Vec::new(),
         }
     }
 
@@ -110,6 +123,26 @@ pub struct SimulationModel {
     /// This draws the units by failure rate, which for a group is that of leaving its usual state.
     pub failures: WeightedSampler,
     pub sound: Levels,
+    /// The windows are the last of the units, in the calendar's order.
+    pub windows: Vec<Planned>,
+    pub calendar: Option<Calendar>,
+    /// This draws the window that is open at a random moment, or past them all none.
+    pub open_window: WeightedSampler,
+    /// Each of the system's windows is simulated unless it is excused.
+    pub counted: Vec<bool>,
+    /// A standby group has windows. It is then in no steady state, from which time could run backwards.
+    pub runs_only_forwards: bool,
+}
+
+/// One of the system's windows, as the builder has met it.
+#[derive(Clone, Default)]
+struct Met {
+    name: String,
+    /// The window takes this gate down, if it takes any down for sure.
+    stops: Option<u32>,
+    gate: u32,
+    waiver: Option<u32>,
+    group: Option<(u32, usize)>,
 }
 
 struct Builder<'a> {
@@ -117,8 +150,12 @@ struct Builder<'a> {
     units: Vec<Unit>,
     lambdas: Vec<f64>,
     groups: Vec<Group>,
-    failover_gates: Vec<u32>,
-    downs_given_outage: FxHashMap<String, f64>,
+    /// A failover's event has its gate, and the window of its part. Both wait here until it is lowered.
+    failovers: FxHashMap<(*const Instance, u32), (u32, Option<usize>)>,
+    /// Each window has its number under the path to its part.
+    numbers: FxHashMap<Vec<EventId>, usize>,
+    met: Vec<Met>,
+    names: Vec<String>,
     control: &'a Control,
 }
 
@@ -149,13 +186,16 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
             "{name} has an availability but no rate, so the length of its outages is unknown; give it an mttr"
         );
     }
-    let on_a_block = |own: &&System| {
-        own.table
-            .parts
-            .failovers()
-            .any(|(part, _)| own.table.parts.variant(part).as_block().is_some())
+    let on_a_block = |owner: &System| {
+        owner
+            .used_blocks()
+            .any(|(part, _)| owner.failover_of(part).is_some())
     };
-    if system.operations.failover && system.with_blocks().iter().any(on_a_block) {
+    let owners = system
+        .with_blocks()
+        .into_iter()
+        .chain(system.shared_tables());
+    if system.operations.failover && owners.into_iter().any(on_a_block) {
         bail!(
             "a failover on a block cannot be simulated, as the block stands still meanwhile; put it on the block's parts"
         );
@@ -174,31 +214,87 @@ pub fn check(evaluator: &Evaluator) -> Result<()> {
 }
 
 impl SimulationModel {
-    pub fn new(evaluator: &Evaluator, control: &Control) -> Result<SimulationModel> {
-        let mut downs_given_outage: FxHashMap<String, f64> = FxHashMap::default();
-        // These only steer the sampling, so rough ones will do where they are bounded.
-        let rough: Control = control.piece(Effort {
-            digits: Some(2),
-            time_limit: TimeLimit::Preview(control.time() / 10),
-        });
-        importance::each(evaluator, &rough, |place, importance| {
-            let own: &mut f64 = downs_given_outage.entry(place.name()).or_default();
-            *own = own.max(importance.down_given_outage().map_or(0.0, Wide::to_f64));
-            Ok(())
-        })?;
-        let mut builder: Builder = Builder {
+    /// With `excuses_planned`, a window that takes the system down by itself is left out.
+    pub fn new(
+        evaluator: &Evaluator,
+        excuses_planned: bool,
+        control: &Control,
+    ) -> Result<SimulationModel> {
+        let system = &*evaluator.system;
+        let serviced = system.serviced()?;
+        let mut builder = Builder {
             structure: Structure::new(),
             units: Vec::new(),
             lambdas: Vec::new(),
             groups: Vec::new(),
-            failover_gates: Vec::new(),
-            downs_given_outage,
+            failovers: FxHashMap::default(),
+            numbers: serviced
+                .iter()
+                .map(|window| window.path.clone())
+                .zip(0..)
+                .collect(),
+            met: Vec::new(),
+            names: Vec::new(),
             control,
         };
-        builder.structure.top = match stays_of(&evaluator.system, control)? {
-            Some(stays) => builder.group(stays, "system"),
+        for window in &serviced {
+            let name = Nested::at(system, &system.path_of(window), |nested| nested.name());
+            let gate = builder.structure.add(Rule::Part, &[]);
+            builder.met.push(Met {
+                name: name.unwrap_or_default(),
+                gate,
+                ..Met::default()
+            });
+        }
+        builder.structure.top = match builder.standby(system, &[], "system")? {
+            Some(gate) => gate,
             None => builder.gates(evaluator)?,
         };
+        let scratch = &mut Scratch::default();
+        let mut sound = builder.structure.sound(scratch);
+        for waiver in builder.met.iter().filter_map(|window| window.waiver) {
+            builder.structure.set(&mut sound, waiver, false, scratch);
+        }
+        let mut is_counted = |window: &Met| {
+            let Some(gate) = window.stops.filter(|_| excuses_planned) else {
+                return true;
+            };
+            let mut levels = sound.clone();
+            builder.structure.set(&mut levels, gate, false, scratch);
+            builder.structure.is_up(&levels)
+        };
+        let counted = Vec::from_iter(builder.met.iter().map(&mut is_counted));
+        let kept = || {
+            serviced
+                .iter()
+                .zip(&counted)
+                .filter(|pair| *pair.1)
+                .map(|pair| &pair.0.window)
+        };
+        let mut windows = Vec::new();
+        let met = std::mem::take(&mut builder.met).into_iter().zip(&counted);
+        for ((met, _), window) in met.filter(|pair| *pair.1).zip(kept()) {
+            let [share, length] =
+                [&window.share(), &window.length].map(|value| value.to_wide().to_f64());
+            if let Some((group, _)) = met.group {
+                builder.groups[group as usize]
+                    .windows
+                    .push((windows.len(), length));
+            }
+            windows.push(Planned {
+                unit: builder.units.len() as u32,
+                waiver: met.waiver,
+                group: met.group,
+            });
+            builder.drive(met.gate, &met.name, share, 0.0, 1.0 / length);
+        }
+        builder.steer(evaluator, &counted)?;
+        let shares = Vec::from_iter(
+            windows
+                .iter()
+                .map(|window| builder.units[window.unit as usize].q),
+        );
+        let between = (1.0 - shares.iter().sum::<f64>()).max(0.0);
         let is_usually_down = |&index: &u32| {
             let group = &builder.groups[index as usize];
             !group.stays[group.usual as usize].is_up
@@ -208,31 +304,77 @@ impl SimulationModel {
             usually_down: (0..builder.groups.len() as u32)
                 .filter(is_usually_down)
                 .collect(),
-            sound: builder.structure.sound(&mut Scratch::default()),
+            sound,
+            calendar: (!windows.is_empty())
+                .then(|| Calendar::new(&Vec::from_iter(kept())))
+                .transpose()?,
+            open_window: WeightedSampler::new(shares.into_iter().chain([between])),
+            runs_only_forwards: system.operations.standby_windows,
+            windows,
+            counted,
             failures: WeightedSampler::new(builder.lambdas),
             structure: builder.structure,
             units: builder.units,
             groups: builder.groups,
         })
     }
+
+    /// Gives the units that fail at random.
+    pub fn failing_units(&self) -> &[Unit] {
+        &self.units[..self.units.len() - self.windows.len()]
+    }
+
+    /// Gives the place among the windows of a unit that is one.
+    pub fn window_of(&self, unit: u32) -> Option<usize> {
+        (unit as usize).checked_sub(self.failing_units().len())
+    }
 }
 
 impl Builder<'_> {
     fn unit(&mut self, name: &str, q: f64, lambda: f64, mu: f64) -> u32 {
-        let gate: u32 = self.structure.add(Rule::Part, &[]);
-        let down_given_outage: f64 = self
-            .downs_given_outage
-            .get(name)
-            .map_or(q, |own| own.max(q));
+        let gate = self.structure.add(Rule::Part, &[]);
+        self.drive(gate, name, q, lambda, mu);
+        gate
+    }
+
+    fn drive(&mut self, gate: u32, name: &str, q: f64, lambda: f64, mu: f64) {
         self.units.push(Unit {
             gate,
             q,
             mu,
-            down_given_outage,
+            down_given_outage: q,
             group: None,
         });
         self.lambdas.push(lambda);
-        gate
+        self.names.push(name.into());
+    }
+
+    /// Finds how often each unit is down in an outage that is counted. That only steers the sampling, so
+    /// rough figures will do where they are bounded.
+    fn steer(&mut self, evaluator: &Evaluator, counted: &[bool]) -> Result<()> {
+        let rough = self.control.piece(Effort {
+            digits: Some(2),
+            time_limit: TimeLimit::Preview(self.control.time() / 10),
+        });
+        let mut downs = FxHashMap::<String, f64>::default();
+        importance::each(evaluator, &rough, |place, importance| {
+            let down = downs.entry(place.name()).or_default();
+            *down = down.max(importance.down_given_outage().map_or(0.0, Wide::to_f64));
+            Ok(())
+        })?;
+        let mut kept = 1.0;
+        if counted.contains(&false) {
+            let down = evaluator.outcome_with_windows(counted, &rough)?.down;
+            kept = (down / evaluator.outcome(&rough)?.down).to_f64();
+        }
+        for (unit, name) in self.units.iter_mut().zip(&self.names) {
+            // In an excused window a unit is down no more often than usual.
+            let down = downs
+                .get(name)
+                .map_or(0.0, |down| (down - unit.q * (1.0 - kept)) / kept);
+            unit.down_given_outage = unit.q.max(down.min(1.0));
+        }
+        Ok(())
     }
 
     /// Lets a group drive its units, which have just been added.
@@ -271,7 +413,7 @@ impl Builder<'_> {
         let stay = |state: usize| Stay {
             is_up: state.is_multiple_of(2),
             chance: chances[state],
-            transitions: Default::default(),
+            ..Stay::default()
         };
         let mut stays: Vec<Stay> = (0..4).map(stay).collect();
         for (from, to, rate) in moves.into_iter().filter(|own| own.2 > 0.0) {
@@ -300,21 +442,40 @@ impl Builder<'_> {
     }
 
     fn event(&mut self, event: &BasicEvent, system: &System) -> Result<u32> {
-        let path: Vec<EventId> = [&event.within[..], &[event.id]].concat();
-        let name: String = Nested::at(system, &path, |own| own.name()).unwrap_or_default();
-        if let Some(block) = event.owner.block(event.part)
-            && let Some(stays) = stays_of(&block.system, self.control)?
-        {
-            return Ok(self.group(stays, &name));
+        let owner = std::ptr::from_ref(event.owner);
+        if let Some((gate, window)) = self.failovers.remove(&(owner, event.part)) {
+            let Some(window) = window else {
+                return Ok(gate);
+            };
+            let waiver = *self.met[window]
+                .waiver
+                .insert(self.structure.add(Rule::Part, &[]));
+            return Ok(self.structure.add(Rule::AtLeast(1), &[gate, waiver]));
         }
-        let part: Part = event.owner.system.table.parts.get(event.part);
-        if let Some(gate) = self.failover_gates.pop() {
-            // The lowering puts the event of a failover right after that of its part.
+        let path = [&event.within[..], &[event.id]].concat();
+        let named = |nested: &Nested| {
+            (
+                nested.name(),
+                nested.member_events(system).unwrap_or_default(),
+            )
+        };
+        let (name, path) = Nested::at(system, &path, named).unwrap_or_default();
+        let window = self.numbers.get(&path).copied();
+        if let Some(window) = window.filter(|_| event.window.is_some()) {
+            let met = &mut self.met[window];
+            return Ok(*met.stops.insert(met.gate));
+        }
+        if let Some(block) = event.owner.block(event.part)
+            && let Some(gate) = self.standby(&block.system, &path, &name)?
+        {
             return Ok(gate);
-        } else if let Some(failover) = event.owner.system.failover_of(event.part) {
-            let (own, second): (u32, u32) = self.with_failover(&part, failover, &name);
-            self.failover_gates.push(second);
-            return Ok(own);
+        }
+        let part = event.owner.system.table.parts.get(event.part);
+        if let Some(failover) = event.owner.system.failover_of(event.part) {
+            let (gate, second) = self.with_failover(&part, failover, &name);
+            self.failovers
+                .insert((owner, failover.event), (second, window));
+            return Ok(gate);
         }
         Ok(match (&part, part.rates::<Wide>()) {
             (Part::Missing, _) => DOWN,
@@ -325,6 +486,24 @@ impl Builder<'_> {
             }
             (_, None) => UP,
         })
+    }
+
+    /// Adds the system at the end of a path, if it is a standby group.
+    fn standby(&mut self, system: &System, path: &[EventId], name: &str) -> Result<Option<u32>> {
+        let Some(stays) = stays_of(system, self.control)? else {
+            return Ok(None);
+        };
+        let gate = self.group(stays, name);
+        let serviced = system
+            .members()
+            .filter(|unit| system.window_of(unit.part()).is_some());
+        for (place, unit) in serviced.enumerate().filter(|_| gate != UP && gate != DOWN) {
+            let path = [path, &[system.event_at(unit.position())]].concat();
+            let met = &mut self.met[self.numbers[&path]];
+            met.group = Some((self.groups.len() as u32 - 1, place));
+            met.stops = system.needs_unit(&unit).then_some(gate);
+        }
+        Ok(Some(gate))
     }
 
     fn group(&mut self, stays: Vec<Stay>, name: &str) -> u32 {
@@ -345,10 +524,10 @@ impl Builder<'_> {
         };
         let frequency: f64 = stays.iter().filter(|stay| !stay.is_up).map(mending).sum();
         match (given[0].total(), given[1].total()) {
-            (0.0, _) => UP,
+            _ if stays.iter().all(|stay| stay.is_up) => UP,
             (_, 0.0) => DOWN,
             (q, _) => {
-                let gate = self.unit(name, q, 0.0, frequency / q);
+                let gate = self.unit(name, q, 0.0, frequency / q.max(f64::MIN_POSITIVE));
                 self.follow(Group::new(self.units.len() - 1, stays, given));
                 gate
             }
@@ -361,7 +540,7 @@ impl Builder<'_> {
         let lowered = lowering::Structure::new(
             &evaluator.instance,
             cells,
-            Opening::All,
+            Opening::AllWithWindows,
             lowering::MOST_SLOTS,
         )?;
         let mut numbers: Vec<u32> = vec![UP, DOWN];

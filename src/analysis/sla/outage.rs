@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::cut_index::CutIndex;
 use super::history::{Biases, History, SimulationContext};
-use super::model::Unit;
+use super::model::{SimulationModel, Unit};
 use super::random::WeightedSampler;
 use crate::control::Control;
 use crate::error::Result;
@@ -62,6 +62,24 @@ pub struct Outages {
     log_ratio: f64,
     /// Each unit adds its entry to `log_ratio` when it is down.
     log_ratios: Vec<f64>,
+    /// This draws the open window by its raised chance, or past them all none.
+    raised_window: WeightedSampler,
+}
+
+/// Gives the true and the raised chance that each window is open, and last that none is.
+fn chances_of_windows(model: &SimulationModel) -> Vec<[f64; 2]> {
+    let windows = &model.units[model.failing_units().len()..];
+    let with_rest = |of: fn(&Unit) -> f64| {
+        let sum = windows.iter().map(of).sum::<f64>();
+        windows
+            .iter()
+            .map(move |unit| of(unit) / sum.max(1.0))
+            .chain([(1.0 - sum).max(0.0)])
+    };
+    let pairs = with_rest(|unit| unit.q).zip(with_rest(|unit| unit.down_given_outage));
+    pairs
+        .map(|(usual, in_outage)| [usual, 0.2 * usual + 0.8 * in_outage])
+        .collect()
 }
 
 fn raised(unit: &Unit) -> f64 {
@@ -107,6 +125,16 @@ impl Outages {
                 .map(|(likely, long)| likely.midpoint(long)),
         );
         let units = &context.model.units;
+        let failing = context.model.failing_units();
+        let windows = chances_of_windows(context.model);
+        let log_ratio = |[usual, raised]: [f64; 2]| {
+            if usual > 0.0 {
+                (raised / usual).ln()
+            } else {
+                0.0
+            }
+        };
+        let between = log_ratio(windows[windows.len() - 1]);
         let when_up = |unit: &Unit| match raised(unit) - unit.q {
             0.0 => 0.0,
             more => (-more / (1.0 - unit.q)).ln_1p(),
@@ -137,11 +165,13 @@ impl Outages {
                 .collect(),
             sampler: WeightedSampler::new(shares),
             cuts: found,
-            log_ratio: units.iter().map(when_up).sum(),
-            log_ratios: units
+            log_ratio: between + failing.iter().map(when_up).sum::<f64>(),
+            log_ratios: failing
                 .iter()
                 .map(|unit| (raised(unit) / unit.q).ln() - when_up(unit))
+                .chain(windows.iter().map(|&chances| log_ratio(chances) - between))
                 .collect(),
+            raised_window: WeightedSampler::new(windows.iter().map(|[_, raised]| *raised)),
         })
     }
 
@@ -153,13 +183,22 @@ impl Outages {
         let cut =
             (context.rng.f64() < by_cut).then(|| &self.cuts[self.sampler.spin(&mut context.rng)]);
         let mut down = cut.map_or(Vec::new(), |cut| cut.units.clone());
-        for (number, unit) in (0..).zip(&model.units) {
+        for (number, unit) in (0..).zip(model.failing_units()) {
             let chance = if cut.is_some() { unit.q } else { raised(unit) };
             if context.rng.f64() < chance
                 && cut.is_none_or(|cut| cut.units.binary_search(&number).is_err())
             {
                 down.push(number);
             }
+        }
+        if !model.windows.is_empty() && down.iter().all(|&unit| model.window_of(unit).is_none()) {
+            let sampler = cut.map_or(&self.raised_window, |_| &model.open_window);
+            down.extend(
+                model
+                    .windows
+                    .get(sampler.spin(&mut context.rng))
+                    .map(|window| window.unit),
+            );
         }
         context.scratch.work += 3 * model.units.len() as u64;
         let history: History = History::new(context, &down, left);
@@ -287,7 +326,9 @@ fn search(context: &mut SimulationContext, length: f64, control: &Control) -> Re
             let sampler = if draw % 2 == 0 { sampler } else { &samplers[1] };
             let unit = sampler.spin(&mut context.rng);
             context.scratch.work += 10;
-            if !is_a_cut[unit] && levels.is_up(model.units[unit].gate) {
+            let is_window = |unit: u32| model.window_of(unit).is_some();
+            let is_second_window = is_window(unit as u32) && units.iter().copied().any(is_window);
+            if !is_a_cut[unit] && !is_second_window && levels.is_up(model.units[unit].gate) {
                 structure.set(
                     &mut levels,
                     model.units[unit].gate,

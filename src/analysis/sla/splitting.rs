@@ -102,7 +102,7 @@ impl Splitting<'_> {
         } = self.problem;
         let before = window * context.rng.f64();
         let (after, weight) = self.outages.draw(context, window - before)?;
-        let before = after.reversed(before);
+        let before = after.reversed(context.model, before);
         let weight = weight * after.bias;
         let mut own = Window {
             sides: [after, before],

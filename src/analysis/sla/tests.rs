@@ -26,7 +26,7 @@ system:
   edges: [{from: A, to: B, needs: [duct]}, {from: B, to: C}, {from: A, to: C, needs: [duct]}]";
 
 fn simulate<T>(yaml: &str, work: impl FnOnce(&Simulation) -> T) -> T {
-    testing::study(yaml, |study| work(&Simulation::new(study).unwrap()))
+    testing::study(yaml, |study| work(&Simulation::new(study, false).unwrap()))
 }
 
 fn miss(
@@ -315,7 +315,7 @@ fn histories_have_the_exact_availability_and_frequency_in_both_directions() {
             for _ in 0..20_000 {
                 let start = History::steady(&mut context, 5.0);
                 let own = if is_reversed {
-                    start.reversed(5.0)
+                    start.reversed(context.model, 5.0)
                 } else {
                     start
                 }
@@ -378,7 +378,7 @@ fn a_slow_unit_that_is_down_while_a_quick_one_blinks_is_counted() {
 /// Goes through every state of the simulated structure, unless it is not simulated or too large.
 fn enumerated_down(study: &Study) -> Option<[Wide; 2]> {
     check(study.evaluator).ok()?;
-    let simulation = match Simulation::new(study) {
+    let simulation = match Simulation::new(study, false) {
         Err(error) if error.cause().contains("too extreme") => return None,
         set_up => set_up.unwrap(),
     };
@@ -436,7 +436,7 @@ fn a_failover_and_the_repair_after_it_are_one_outage() {
         allowance: Exact::ZERO,
     };
     let found = crate::testing::study(yaml, |study| {
-        Simulation::new(study)?.miss(&agreement, Effort::SKETCH, SEED)
+        Simulation::new(study, false)?.miss(&agreement, Effort::SKETCH, SEED)
     })
     .unwrap();
     let truth = 1.0 - (-0.01f64).exp() / (1.0 + 1e-4 * 1.4);

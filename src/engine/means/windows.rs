@@ -54,6 +54,21 @@ pub fn maintained(instance: &Instance, control: &Control) -> Result<Maintained> 
     Ok(found)
 }
 
+/// Gives the outcome with only the windows that are `counted`.
+pub fn with_some(instance: &Instance, counted: &[bool], control: &Control) -> Result<Outcome> {
+    let effects = effects(instance, control)?;
+    let kept = effects
+        .all
+        .iter()
+        .zip(counted)
+        .filter(|&(_, &is_counted)| is_counted);
+    let some = Effects {
+        all: kept.map(|(&effect, _)| effect).collect(),
+        ..*effects
+    };
+    Ok(summed(&demand::outcome(instance, control)?, &some).outcome)
+}
+
 /// Finds the results at as many of these ascending numbers of cells as one pass can serve.
 pub fn find_at_sizes(instance: &Instance, sizes: &[usize], control: &Control) -> Result<()> {
     let fits = |&cells: &usize| {

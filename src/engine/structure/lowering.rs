@@ -179,7 +179,7 @@ impl<'a> Lowering<'a> {
 
     fn opens(&self, block: &System) -> bool {
         match self.opening {
-            Opening::All => !block.is_opaque(),
+            Opening::All | Opening::AllWithWindows => !block.is_opaque(),
             Opening::Stages => self.root.system.varies_with_demand() && block.follows_demand,
             Opening::Entangled | Opening::WithWindows => false,
         }
@@ -264,7 +264,7 @@ impl<'a> Lowering<'a> {
     /// An opened block has no event that a window on its row could take down. It gets one here,
     /// which is otherwise always up.
     fn with_switch(&mut self, block: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {
-        if matches!(self.opening, Opening::WithWindows | Opening::All)
+        if !matches!(self.opening, Opening::Entangled | Opening::Stages)
             || owner.system.window_of(part).is_none()
         {
             return block;
@@ -355,14 +355,16 @@ impl<'a> Lowering<'a> {
 
     fn with_window(&mut self, gate: u32, owner: &'a Instance, part: u32, id: EventId) -> u32 {
         let window = owner.system.window_of(part);
-        if self.opening != Opening::WithWindows || window.is_none() {
-            return gate;
-        }
+        let id = match self.opening {
+            Opening::WithWindows if window.is_some() => self.root.system.window_at(id),
+            Opening::AllWithWindows if window.is_some() => id,
+            _ => return gate,
+        };
         self.structure.events.push(BasicEvent {
             owner,
             part,
-            id: self.root.system.window_at(id),
-            within: Vec::new(),
+            id,
+            within: self.within.clone(),
             window,
         });
         let window = self.add(Gate::Event(self.structure.events.len() as u32 - 1));

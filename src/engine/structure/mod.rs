@@ -86,6 +86,8 @@ pub enum Opening {
     /// The blocks that follow the scenario's demand are opened too, down to their stages.
     Stages,
     All,
+    /// All blocks are opened, and a window has the id of its part.
+    AllWithWindows,
 }
 
 /// A stage is a capacity list whose results are known for every demand, in each case of the shared

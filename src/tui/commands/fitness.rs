@@ -128,6 +128,7 @@ fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
     let own: Option<Family> = sheet.kind.map(|kind| kind.family);
     Some(match action {
         Action::ReleaseForced => (!app.what_ifs.is_empty(), "there is no what-if"),
+        Action::Tell(ViewName::Sla, _) => (view == ViewName::Sla, "this works in the SLA view"),
         Action::Tell(ViewName::Solve, _) => (view == ViewName::Solve, "this works in Solve"),
         Action::Tell(_, ViewAction::NextAxis | ViewAction::Range | ViewAction::Log) => (
             matches!(view, ViewName::Chart | ViewName::Compare),

@@ -40,6 +40,7 @@ pub enum ViewAction {
     Pin,
     PinFile,
     Unpin,
+    Excuse,
 }
 
 impl ViewAction {

@@ -90,6 +90,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Tell(ViewName::Compare, ViewAction::PinFile), "Pin a file as baseline", "Compare with another scenario"),
         bind(Tell(ViewName::Compare, ViewAction::Unpin), "Drop the baseline", "Stop comparing")
             .words("unpin"),
+        bind(Tell(ViewName::Sla, ViewAction::Excuse), "Excuse planned outages", "Leave them out of the SLA, or count them again").letter('!')
+            .words("maintenance window agreement"),
         bind(Tell(ViewName::Solve, ViewAction::Apply), "Apply solution", "Put the solved value in the model").letter('A'),
         bind(SetTime, "Results at a time", "A time after an all-working start").letter('@')
             .words("transient mission"),

@@ -16,3 +16,15 @@ fn the_view_takes_new_terms_draws_the_curve_and_follows_edits() {
     rig.keys("\r99.9%\r").shows("14.4 min in 10 d");
     rig.keys("\txx").shows("0, exactly");
 }
+
+#[test]
+fn a_key_excuses_the_planned_outages() {
+    let mut rig = Rig::open(include_str!(
+        "../../../tests/fixtures/faults/serviced-single.yaml"
+    ));
+    rig.keys("L").shows("2.00831 h in a window");
+    rig.keys("!")
+        .shows("the planned outages of 1 window")
+        .shows("29.9997 s in a window");
+    rig.keys("!").shows("2.00831 h in a window");
+}

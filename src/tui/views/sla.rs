@@ -26,6 +26,7 @@ const POINTS: usize = 12;
 pub struct Terms {
     allowed: Quantity,
     window: Quantity,
+    excuses_planned: bool,
 }
 
 impl Terms {
@@ -41,6 +42,7 @@ impl Terms {
         Ok(Terms {
             allowed: Quantity::parse(allowed)?,
             window,
+            ..*self
         })
     }
 
@@ -67,7 +69,12 @@ impl Query for Terms {
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Verdict> {
         let unit = study.model.time_unit;
-        Verdict::new(&Simulation::new(study)?, self.agreement(unit)?, unit, SEED)
+        Verdict::new(
+            &Simulation::new(study, self.excuses_planned)?,
+            self.agreement(unit)?,
+            unit,
+            SEED,
+        )
     }
 }
 
@@ -79,7 +86,8 @@ impl Query for Around {
     type Answer = Vec<(f64, Estimate)>;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
-        Simulation::new(study)?.curve(&self.0.agreement(study.model.time_unit)?, POINTS)
+        Simulation::new(study, self.0.excuses_planned)?
+            .curve(&self.0.agreement(study.model.time_unit)?, POINTS)
     }
 }
 
@@ -87,6 +95,7 @@ impl Query for Around {
 pub struct Sla {
     /// Until some are typed, the terms follow the scenario's target.
     typed: Option<Terms>,
+    excuses_planned: bool,
 }
 
 impl Sla {
@@ -98,16 +107,20 @@ impl Sla {
             Terms {
                 allowed: Quantity::percent(&down.complement()),
                 window: Quantity::one(TimeUnit::Month),
+                excuses_planned: false,
             }
         };
-        self.typed.clone().unwrap_or_else(by_target)
+        Terms {
+            excuses_planned: self.excuses_planned,
+            ..self.typed.clone().unwrap_or_else(by_target)
+        }
     }
 }
 
 impl View for Sla {
     type Query = Terms;
     const HINTS: &str =
-        "Enter new terms  ←→ halve or double the allowance  z zoom  Tab edit  Esc back";
+        "Enter new terms  ! excuse planned  ←→ halve or double  z zoom  Tab edit  Esc back";
 
     fn title(&self, app: &App) -> String {
         let targets: Vec<Target> = app.tables.sheet().targets();
@@ -174,7 +187,9 @@ impl View for Sla {
     fn text(verdict: &Verdict) -> Option<Result<String>> {
         let caveat = verdict.caveat();
         Some(Ok(Vec::from_iter(
-            aligned(&verdict.rows()).into_iter().chain(caveat),
+            aligned(&verdict.rows())
+                .into_iter()
+                .chain(caveat.map(String::from)),
         )
         .join("\n")))
     }
@@ -189,6 +204,7 @@ impl View for Sla {
                 let text = terms.text();
                 Prompt::new(title, set_terms).offering(&text).open(app)
             }
+            ViewAction::Excuse => app.views.get_mut::<Sla>().excuses_planned ^= true,
             ViewAction::Move(motion) if motion.is_sideways() => {
                 let factor = if motion == Motion::Left {
                     Exact::fraction(1, 2)

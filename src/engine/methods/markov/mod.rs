@@ -8,7 +8,7 @@ mod stays;
 mod transient;
 
 pub use states::View;
-pub use stays::Stay;
+pub use stays::{Stay, stays_of};
 pub use transient::with_failover;
 
 use num_rational::BigRational;
@@ -19,11 +19,10 @@ use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::rounding::{FINAL_ROUNDING, ROUNDING};
 use crate::error::{Result, bail};
-use crate::model::{Chance, Standby, System, Table};
+use crate::model::{Chance, Standby, Table};
 use crate::number::{Double, Real, Ring, Wide};
 use reduction::{Cycle, Limits};
 use states::{Span, States, Units};
-use stays::stays;
 
 /// Up to so many states are worked out in double length, and so to the last bit.
 const SMALL: usize = 200;
@@ -55,14 +54,6 @@ pub struct Group<'a> {
     pub view: View,
     pub budget: usize,
     pub control: &'a Control,
-}
-
-/// Gives the states that a simulation of a standby group follows, if the system is one.
-pub fn stays_of(system: &System, control: &Control) -> Result<Option<Vec<Stay>>> {
-    let standby = system.as_standby();
-    standby
-        .map(|standby| stays(standby, &system.table, control))
-        .transpose()
 }
 
 /// Adds to a group's steady state what its windows bring in the long run.

@@ -1,116 +1,136 @@
 //! The stays are a group's chain in the form that a simulation follows.
 
-use super::states::{States, Units};
+use rustc_hash::FxHashMap;
+
+use super::states::{Key, Phase, Units, View};
+use super::{Group, reduction};
 use crate::control::Control;
 use crate::error::{Result, bail};
-use crate::model::{Standby, Table};
-use crate::number::Wide;
+use crate::limits;
+use crate::model::System;
+use crate::number::{Ring, Wide};
 
-/// The chances come from a full matrix of this size.
+/// Each state is kept with its transitions, between the windows and in each of them.
 const MOST_STATES: usize = 2000;
 
 type Transitions = Vec<(u32, f64)>;
 
+#[derive(Default)]
 pub struct Stay {
     pub is_up: bool,
-    /// This is the state's chance in the steady state.
+    /// This is the state's chance in the steady state without windows.
     pub chance: f64,
     /// These states follow with these rates, first with time running forwards and then backwards.
     pub transitions: [Transitions; 2],
+    /// These states follow with these chances as each of the group's windows opens. A state within a
+    /// window has one entry, for its closing.
+    pub turns: Vec<Transitions>,
 }
 
-/// Gives the states in which a group spends time.
-pub fn stays(standby: &Standby, table: &Table, control: &Control) -> Result<Vec<Stay>> {
-    let units = Units::<Wide>::new(standby, table, table.cells())?;
-    if units.most_states() > MOST_STATES {
+/// A state has the window that is open, if any.
+type Situation = (Option<usize>, Key);
+
+/// Gives the states in which a standby group spends time, if the system is one. Its windows are in the
+/// order of their units.
+pub fn stays_of(system: &System, control: &Control) -> Result<Option<Vec<Stay>>> {
+    let Some(standby) = system.as_standby() else {
+        return Ok(None);
+    };
+    let serviced = Vec::from_iter(
+        system
+            .members()
+            .filter(|unit| system.window_of(unit.part()).is_some()),
+    );
+    let mut table = system.table.clone();
+    for unit in &serviced {
+        table = table.with_part(unit.cell..unit.cell + 1, 0..1, unit.part());
+    }
+    let group = Group {
+        standby,
+        table: &table,
+        cells: table.cells(),
+        view: View::Whole,
+        budget: limits::STATE_BYTES,
+        control,
+    };
+    let units = group.units::<Wide>().ok();
+    let Some(units) = units.filter(|units| units.most_states() <= MOST_STATES) else {
         bail!(
             "a standby group is over the limit of 2,000 states for a simulation, the product of count + 1 \
-            over its rows; put like units in one row with a count, or split the group"
+            over its rows, where each unit with a window is a row; put like units in one row with a count, or split the group"
         );
+    };
+    let states = units.recurring(control)?;
+    if states.in_floats().is_none() {
+        bail!("a standby group's rates are too extreme to simulate; check their units");
     }
-    let Some(states) = units.recurring(control)?.in_floats() else {
-        bail!("a standby group's rates are too extreme to simulate; check their units")
-    };
-    let (are_up, forwards): (Vec<bool>, Vec<Transitions>) =
-        without_calls(&states).into_iter().unzip();
-    let chances = steady(&forwards, control)?;
-    let mut backwards = vec![Transitions::new(); forwards.len()];
-    for (from, transitions) in forwards.iter().enumerate() {
-        for &(to, rate) in transitions {
-            let back = chances[from] / chances[to as usize] * rate.into();
-            backwards[to as usize].push((from as u32, back.to_f64()));
-        }
-    }
-    let stay = |(state, (forwards, backwards)): (usize, (Transitions, Transitions))| Stay {
-        is_up: are_up[state],
-        chance: chances[state].to_f64(),
-        transitions: [forwards, backwards],
-    };
-    Ok(forwards
-        .into_iter()
-        .zip(backwards)
-        .enumerate()
-        .map(stay)
-        .collect())
-}
-
-/// Follows each call to its ends, and numbers the other states anew.
-fn without_calls(States(states): &States<f64>) -> Vec<(bool, Transitions)> {
-    let mut next = 0;
-    let numbers = Vec::from_iter(states.iter().map(|state| {
-        next += u32::from(!state.is_call);
-        next.saturating_sub(1)
-    }));
-    let followed = |transitions: &Transitions| {
-        let mut open = transitions.clone();
-        let mut ends = Transitions::new();
-        while let Some((to, rate)) = open.pop() {
-            match &states[to as usize] {
-                call if call.is_call => open.extend(
-                    call.transitions
-                        .iter()
-                        .map(|&(to, chance)| (to, chance * rate)),
-                ),
-                _ => ends.extend((rate > 0.0).then_some((numbers[to as usize], rate))),
-            }
-        }
-        ends
-    };
-    let stays = states.iter().filter(|state| !state.is_call);
-    stays
-        .map(|state| (state.is_up, followed(&state.transitions)))
-        .collect()
-}
-
-/// Finds each state's chance by state reduction.
-fn steady(transitions: &[Transitions], control: &Control) -> Result<Vec<Wide>> {
-    let mut rates = vec![vec![0.0; transitions.len()]; transitions.len()];
-    for (row, transitions) in rates.iter_mut().zip(transitions) {
-        transitions
+    let mut steady = Vec::from_iter(
+        states
+            .0
             .iter()
-            .for_each(|&(to, rate)| row[to as usize] += rate);
+            .zip(reduction::chances(&states, group.limits())?),
+    );
+    steady.retain(|(state, _)| !state.is_call);
+    let during = Vec::from_iter(serviced.iter().map(|unit| units.without(unit.cell)));
+    let mut stays = explored(
+        &units,
+        &during,
+        steady.iter().map(|(state, _)| state.key),
+        control,
+    )?;
+    for (from, &(_, chance)) in steady.iter().enumerate() {
+        stays[from].chance = chance.to_f64();
+        for (to, rate) in stays[from].transitions[0].clone() {
+            let back = chance / steady[to as usize].1 * rate.into();
+            stays[to as usize].transitions[1].push((from as u32, back.to_f64()));
+        }
     }
-    for last in (1..transitions.len()).rev() {
+    Ok(Some(stays))
+}
+
+/// Finds every state that can follow the `first` ones, where the group is as `during` says in each window.
+fn explored(
+    units: &Units<Wide>,
+    during: &[Units<Wide>],
+    first: impl Iterator<Item = Key>,
+    control: &Control,
+) -> Result<Vec<Stay>> {
+    let mut found = Vec::from_iter(first.map(|key| (None, key)));
+    let mut numbers = FxHashMap::<Situation, u32>::from_iter(found.iter().copied().zip(0..));
+    let mut stays = Vec::new();
+    while let Some(&(window, key)) = found.get(stays.len()) {
         control.check()?;
-        let (earlier, rest) = rates.split_at_mut(last);
-        let own = &rest[0][..last];
-        let out = rest[0][..last].iter().sum::<f64>();
-        for row in earlier.iter_mut().filter(|row| row[last] > 0.0) {
-            row[last] /= out;
-            let share = row[last];
-            row.iter_mut()
-                .zip(own)
-                .for_each(|(rate, onwards)| *rate += share * onwards);
-        }
+        let mut numbered = |window: Option<usize>, ways: Vec<(Key, Wide)>| -> Transitions {
+            let mut number = |key: Key| {
+                *numbers.entry((window, key)).or_insert_with(|| {
+                    found.push((window, key));
+                    found.len() as u32 - 1
+                })
+            };
+            let possible = ways.into_iter().filter(|(_, rate)| rate.to_f64() > 0.0);
+            possible
+                .map(|(to, rate)| (number(to), rate.to_f64()))
+                .collect()
+        };
+        let now = window.map_or(units, |window| &during[window]);
+        let forwards = numbered(window, now.ways_past_calls(key));
+        let opening = |(window, during): (usize, &Units<Wide>)| match units.opened(key, during) {
+            call @ (_, Phase::Call { .. }) => (Some(window), during.ways_past_calls(call)),
+            settled => (Some(window), vec![(settled, Wide::one())]),
+        };
+        let turns = match window {
+            Some(_) => vec![(None, vec![(key, Wide::one())])],
+            None => during.iter().enumerate().map(opening).collect(),
+        };
+        stays.push(Stay {
+            is_up: now.is_up(key),
+            chance: 0.0,
+            transitions: [forwards, Vec::new()],
+            turns: turns
+                .into_iter()
+                .map(|(window, ways)| numbered(window, ways))
+                .collect(),
+        });
     }
-    let mut weights = vec![Wide::ONE];
-    for state in 1..transitions.len() {
-        let inflows = weights
-            .iter()
-            .zip(&rates)
-            .map(|(&weight, row)| weight * row[state].into());
-        weights.push(inflows.fold(Wide::ZERO, |sum, own| sum + own));
-    }
-    let whole = weights.iter().fold(Wide::ZERO, |sum, &own| sum + own);
-    Ok(weights.into_iter().map(|weight| weight / whole).collect())
+    Ok(stays)
 }
