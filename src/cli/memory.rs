@@ -1,27 +1,28 @@
 //! The default memory budget is never more than this machine, container or shell allows.
 
-use std::fs::read_to_string;
-
 use rustix::process::{Resource, getrlimit};
+use sysinfo::{MemoryRefreshKind, Process, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::limits;
 
+fn of_this_process<T>(ask: impl FnOnce(&Process) -> Option<T>) -> Option<T> {
+    let pid = sysinfo::get_current_pid().ok()?;
+    let mut system = System::new().ok()?;
+    let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, wanted);
+    ask(system.process(pid)?)
+}
+
+fn available() -> Option<u64> {
+    let mut system = System::new().ok()?;
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    Some(system.available_memory()).filter(|&bytes| bytes > 0)
+}
+
 pub fn budget(asked: Option<usize>) -> usize {
-    let available = read_to_string("/proc/meminfo").ok().and_then(|text| {
-        let line = text
-            .lines()
-            .find_map(|line| line.strip_prefix("MemAvailable:"))?;
-        line.split_whitespace()
-            .next()?
-            .parse::<u64>()
-            .ok()
-            .map(|kilobytes| kilobytes << 10)
-    });
-    let container = read_to_string("/sys/fs/cgroup/memory.max")
-        .ok()
-        .and_then(|text| text.trim().parse::<u64>().ok());
+    let container = of_this_process(Process::cgroup_limits).map(|limits| limits.total_memory);
     let ceilings = [
-        available,
+        available(),
         container,
         getrlimit(Resource::As).current,
         getrlimit(Resource::Data).current,
@@ -47,10 +48,5 @@ pub fn address_space() -> usize {
 
 /// Gives the bytes that this process holds, where the system tells.
 pub fn resident() -> Option<usize> {
-    let status: String = read_to_string("/proc/self/status").ok()?;
-    let line: &str = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:"))?;
-    let kilobytes: usize = line.split_whitespace().next()?.parse().ok()?;
-    Some(kilobytes << 10)
+    of_this_process(|process| Some(process.memory() as usize))
 }
