@@ -108,19 +108,31 @@ fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::R
         .unwrap_or(Path::new("."));
     let existing = existing(&target)?;
     let mode = Permissions::from_mode(if existing.is_some() { 0o600 } else { 0o666 });
-    let mut fresh = tempfile::Builder::new()
-        .prefix(".nubar-")
-        .permissions(mode)
-        .tempfile_in(folder)?;
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".nubar-").permissions(mode);
+    let (mut fresh, is_beside) = match builder.tempfile_in(folder) {
+        Err(error) if existing.is_some() && is_read_only(&error) => (builder.tempfile()?, false),
+        made => (made?, true),
+    };
     fill(fresh.as_file_mut())?;
     fresh.as_file().sync_all()?;
-    if existing.is_some_and(|old| take_on(fresh.as_file(), &target, &old).is_err()) {
+    let is_unlike = |old: &Metadata| take_on(fresh.as_file(), &target, old).is_err();
+    if !is_beside || existing.as_ref().is_some_and(is_unlike) {
         return overwrite(&target, fresh);
     }
-    fresh.persist(&target)?;
+    match fresh.persist(&target) {
+        // A file that is mounted by itself, as in a container, cannot be renamed over.
+        Err(refused) if existing.is_some() => return overwrite(&target, refused.file),
+        renamed => drop(renamed?),
+    }
     // The file is in place by now; some file systems cannot sync a folder.
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+fn is_read_only(error: &io::Error) -> bool {
+    use io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem};
+    matches!(error.kind(), PermissionDenied | ReadOnlyFilesystem)
 }
 
 /// Gives the fresh file the old one's owner, group, permissions and attributes, its ACL among them.
@@ -259,6 +271,19 @@ mod tests {
         assert!(replace(&path, fills_up).is_err());
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_writable_file_in_a_read_only_folder_is_saved() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("model.yaml");
+        fs::write(&path, "a longer old text").unwrap();
+        let set_mode = |mode| fs::set_permissions(&folder, Permissions::from_mode(mode)).unwrap();
+        set_mode(0o555);
+        let saved = write(&path, b"new");
+        set_mode(0o755);
+        saved.unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "new");
     }
 
     #[test]
