@@ -182,10 +182,30 @@ fn saves_and_a_quit_in_one_burst_all_happen_in_order() {
 }
 
 #[test]
+fn an_export_replaces_neither_the_imported_file_nor_another_scenario() {
+    let mut rig = Rig::open(MODEL);
+    let parts = "name,MTBF (h),MTTR (h)\nfan,396,4\n";
+    std::fs::write(rig.path("parts.csv"), parts).unwrap();
+    rig.keys("\x0fparts.csv\r\r:export table\r\r")
+        .shows("Exported");
+    assert!(rig.read("parts-table.csv").contains("\nfan,"));
+    rig.keys(":export table\rparts.csv\r")
+        .shows("would be lost");
+    rig.keys(":export report\rmodel.yaml\r")
+        .shows("not a report");
+    assert_eq!(
+        [rig.read("parts.csv"), rig.read("model.yaml")],
+        [parts, MODEL]
+    );
+}
+
+#[test]
 fn a_pipe_is_neither_written_nor_read() {
     let mut rig = Rig::open(MODEL);
-    let mode = rustix::fs::Mode::RUSR | rustix::fs::Mode::WUSR;
-    rustix::fs::mkfifoat(rustix::fs::CWD, rig.path("pipe.yaml"), mode).unwrap();
+    let made = std::process::Command::new("mkfifo")
+        .arg(rig.path("pipe.yaml"))
+        .status();
+    assert!(made.unwrap().success());
     for keys in ["0.5\rWpipe.yaml\r", "\x0fpipe\r", "Rpipe.yaml\ro"] {
         rig.keys(keys).shows("regular").keys("\x1b");
     }
