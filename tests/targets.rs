@@ -134,18 +134,6 @@ fn constants_are_not_ranked() {
 }
 
 #[test]
-fn links_of_unknown_length_are_listed_apart() {
-    let model = "system: {kind: network, terminals: all, cuts: 100, defaults: {edge: {p: 0.999999, mttr: 10}},
-  nodes: [{name: A, lon: 0, lat: 0}, {name: B, lon: 9, lat: 0}], edges: [{from: A, to: B, km: 900}, {from: B, to: C}]}";
-    let links = json("nubar improve -", model);
-    let is_known = |link: &serde_json::Value| !link["km"].is_null();
-    assert_eq!(
-        Vec::from_iter(links.as_array().unwrap().iter().map(is_known)),
-        [true, false, false]
-    );
-}
-
-#[test]
 fn a_report_never_replaces_an_input_or_another_reports_pictures() {
     let folder = tempfile::tempdir().unwrap();
     let run = |line: &str| shell(&format!("cd '{}'; {line}", folder.path().display()), "");

@@ -37,6 +37,8 @@ pub struct NeedLists {
     pub commons: Vec<Common>,
     /// The system is down without each of these, whatever its rows do. None of its rows needs them.
     pub of_the_whole: Vec<Need>,
+    /// This is the list of the default row or edge, if it has needs and a row takes them.
+    pub of_the_default: Option<u32>,
 }
 
 impl Default for NeedLists {
@@ -47,6 +49,7 @@ impl Default for NeedLists {
             first_cells: vec![0],
             commons: Vec::new(),
             of_the_whole: Vec::new(),
+            of_the_default: None,
         }
     }
 }

@@ -22,8 +22,8 @@ pub struct NewLinks<'a> {
     pub window: Option<Window>,
     /// Tells whether the link's length decides its failure rate.
     pub goes_by_length: bool,
-    /// The default edge needs shared parts, which a new link is taken not to.
-    pub has_usual_needs: bool,
+    /// It has the default edge's list of needs.
+    pub needs: u32,
 }
 
 /// This holds a graph, and what is in its edges and nodes.
@@ -203,6 +203,7 @@ impl System {
         ends: (usize, usize),
         part: Part,
         window: Option<Window>,
+        needs: u32,
     ) -> Result<Arc<System>> {
         let mut wiring = self.wiring()?;
         let mut table = self.table.clone();
@@ -216,7 +217,7 @@ impl System {
                 },
             );
         }
-        wiring.link(ends, Filling { part, needs: 0 });
+        wiring.link(ends, Filling { part, needs });
         wiring.into_system(table, self)
     }
 }

@@ -298,12 +298,14 @@ fn link_row(found: &Improvements, link: &Link, style: Style) -> Vec<String> {
     let per_km = saved
         .zip(link.km.as_ref())
         .and_then(|(saved, km)| saved.ratio(km.to_wide()));
+    let km = match &link.km {
+        Some(km) => format::rounded(km.to_wide(), 6),
+        None if found.goes_by_length => "unknown".into(),
+        None => String::new(),
+    };
     let cells = [
         link_name(found, link),
-        link.km
-            .as_ref()
-            .map(|km| format::rounded(km.to_wide(), 6))
-            .unwrap_or_default(),
+        km,
         style.loss().text(then, style.digits),
         shown(saved, style.digits, ""),
         shown((gain * 100.0.into()).ratio(today.down), 3, "%"),

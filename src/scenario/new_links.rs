@@ -50,8 +50,10 @@ pub fn read<'a>(
     };
     let lengths: FxHashMap<(usize, usize), Exact> =
         EDGES.of(node).iter().rev().filter_map(measured).collect();
+    let goes_by_length = !CUTS.of(node).is_null();
     // The length goes to a tenth of a kilometre, as an import has it. Without places apart, a
-    // second link is as long as the first.
+    // second link is as long as the first. Two nodes of one town often have the same place, and a
+    // link of 0 km between them would never be cut, so its length is unknown.
     let km = move |from: usize, to: usize| {
         let [one, other] = [from, to].map(|node| places.get(node).copied().flatten());
         let tenths = one
@@ -59,13 +61,19 @@ pub fn read<'a>(
             .map(|(one, other)| (10.0 * great_circle_km(one, other)).round() as u128);
         match (tenths, lengths.get(&(from, to))) {
             (None | Some(0), Some(first)) => Some(first.clone()),
+            (Some(0), None) if goes_by_length => None,
             _ => tenths.map(|tenths| Exact::fraction(tenths, 10)),
         }
     };
     let blank = Spec::default();
-    let goes_by_length = !CUTS.of(node).is_null();
-    let has_usual_needs =
-        blank.needs_in(&usual).len() > 0 || blank.needs_in(&usual).as_text().is_some();
+    let needs = blank.needs_in(&usual);
+    let needs = match system.table.lists.of_the_default {
+        Some(list) => list,
+        None if needs.len() == 0 && needs.as_text().is_none() => 0,
+        None => bail!(
+            "a new link needs what the default edge needs, which no edge does yet; add one such edge, or take `needs` out of the default"
+        ),
+    };
     let window = blank.operation_in(&usual, scope.unit)?.window;
     // A new link has no group to fail over in.
     let mut usual = usual.figures;
@@ -104,7 +112,7 @@ pub fn read<'a>(
         part: Box::new(part),
         window,
         goes_by_length,
-        has_usual_needs,
+        needs,
     })
 }
 
@@ -114,21 +122,18 @@ pub fn length(text: &str) -> Result<Exact> {
     Quantity::parse(number)?.value(Dimension::Plain, TimeUnit::Hour)
 }
 
-/// Gives the scenario with one more edge, which with `opts_out` does not take the default's needs.
+/// Gives the scenario with one more edge.
 pub fn added(
     root: &Node,
     block: Option<&str>,
     [from, to]: &[impl ToString; 2],
     km: Option<&Exact>,
-    opts_out: bool,
 ) -> Node {
     let edge = Node::map([
         (FROM.key, Node::text(from.to_string())),
         (TO.key, Node::text(to.to_string())),
     ]);
-    let edge = edge
-        .with(KM.key, km.map_or(Node::Null, Node::text))
-        .with("needs", if opts_out { Node::list([]) } else { Node::Null });
+    let edge = edge.with(KM.key, km.map_or(Node::Null, Node::text));
     let home: Vec<Key> = home(block);
     let system: &Node = root.at(&home);
     let mut edges = EDGES.of(system).items();

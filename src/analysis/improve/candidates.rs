@@ -25,7 +25,6 @@ impl<'a> Candidates<'a> {
         let usual: Result<Part> = (new.part)(None);
         let mut pairs: Vec<[u16; 2]> = Vec::new();
         let mut unmeasured: usize = 0;
-        let mut of_no_length: usize = 0;
         let nodes: u16 = graph.nodes.len() as u16;
         for pair in (0..nodes).flat_map(|from| (from + 1..nodes).map(move |to| [from, to])) {
             let km: Option<Exact> = (new.km)(pair[0].into(), pair[1].into());
@@ -37,14 +36,13 @@ impl<'a> Candidates<'a> {
                 (None, None) => !new.goes_by_length || usual.is_ok(),
             };
             if is_possible {
-                of_no_length += usize::from(km.as_ref().is_some_and(Exact::is_zero));
                 pairs.push(pair);
             }
         }
         let mut notes: Vec<String> = Vec::new();
         if unmeasured > 0 && (new.goes_by_length || most_km.is_some()) {
             let fate: &str = if usual.is_ok() && most_km.is_none() {
-                "they have the default edge's figures, and are listed after all the others"
+                "they have the default edge's figures"
             } else {
                 "they are left out"
             };
@@ -61,18 +59,6 @@ impl<'a> Candidates<'a> {
                 });
             bail!("no new link is possible{why}");
         }
-        if new.goes_by_length && of_no_length > 0 {
-            let links: String = counted(of_no_length, "possible link");
-            notes.push(format!(
-                "{links} of 0 km, which no cut can hit, would never fail"
-            ));
-        }
-        if new.has_usual_needs {
-            notes.push(
-                "a new link is taken to need none of the shared parts that the default edge needs"
-                    .into(),
-            );
-        }
         Ok(Candidates { new, pairs, notes })
     }
 
@@ -82,10 +68,5 @@ impl<'a> Candidates<'a> {
 
     pub fn part(&self, km: Option<&Exact>) -> Result<Part> {
         (self.new.part)(if self.new.goes_by_length { km } else { None })
-    }
-
-    /// Where length decides, a link without one has only a guess for its gain.
-    pub fn is_guess(&self, km: Option<&Exact>) -> bool {
-        self.new.goes_by_length && km.is_none()
     }
 }

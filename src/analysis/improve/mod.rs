@@ -51,11 +51,10 @@ pub struct Improvements {
     pub block: Option<CompactString>,
     pub is_strip: bool,
     pub today: Outcome,
-    /// The best come first, and those of unknown length last if length decides.
+    /// The best come first.
     pub links: Vec<Link>,
     pub possible: usize,
     pub goes_by_length: bool,
-    pub has_usual_needs: bool,
     /// The notes say what had to be assumed or left out.
     pub notes: Vec<String>,
 }
@@ -95,11 +94,9 @@ impl Ranking<'_> {
     }
 
     fn keep_best(&mut self, most: usize) {
-        let is_guess = |link: &Link| self.candidates.is_guess(link.km.as_ref());
         self.links.sort_by(|one, other| {
-            is_guess(one)
-                .cmp(&is_guess(other))
-                .then_with(|| one.outcome.by_downtime(&other.outcome))
+            one.outcome
+                .by_downtime(&other.outcome)
                 .then_with(|| (&one.km, one.ends).cmp(&(&other.km, other.ends)))
         });
         self.links.truncate(most);
@@ -115,14 +112,11 @@ impl Ranking<'_> {
         let Some(alone) = &self.subject.alone else {
             return Ok(pairs);
         };
-        let window = self
-            .candidates
-            .new
-            .window
-            .as_ref()
-            .filter(|_| alone.time().is_none());
+        let window = self.candidates.new.window.as_ref();
         let share = window.map_or(0.0, |window| window.share().to_wide().to_f64());
-        if !fits || alone.system.share_of_windows() + share > 1.0 {
+        // The pass takes a new link as independent of the rest.
+        let is_independent = self.candidates.new.needs == 0;
+        if !fits || !is_independent || alone.system.share_of_windows() + share > 1.0 {
             return Ok(pairs);
         }
         let today = Results {
@@ -217,9 +211,10 @@ impl Ranking<'_> {
             .map(|km| self.candidates.part(km.as_ref()))
             .collect::<Result<_>>()?;
         let network = &self.subject.network;
-        let window = &self.candidates.new.window;
-        let changed =
-            |index: usize| network.with_link(links[index], parts[index].clone(), window.clone());
+        let (window, needs) = (&self.candidates.new.window, self.candidates.new.needs);
+        let changed = |index: usize| {
+            network.with_link(links[index], parts[index].clone(), window.clone(), needs)
+        };
         let outcomes =
             self.subject
                 .each(self.study, (links.len(), time, digits), &changed, report)?;
@@ -320,7 +315,6 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         links,
         possible,
         goes_by_length: candidates.new.goes_by_length,
-        has_usual_needs: candidates.new.has_usual_needs,
         notes,
     })
 }

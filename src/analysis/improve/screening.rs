@@ -23,7 +23,6 @@ pub const BATCH: usize = 8;
 /// This link has not been evaluated. The bits of a float that is not negative sort as it does.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Waiting {
-    is_guess: bool,
     floor: u64,
     is_close: bool,
     pair: [u16; 2],
@@ -39,15 +38,10 @@ struct Screen {
 impl Ranking<'_> {
     /// Takes the most promising link, unless none can beat the `last` of the best.
     fn next(&self, screen: &mut Screen, last: Option<&Link>) -> Result<Option<Waiting>> {
-        let ceiling = |link: &Link| {
-            (
-                self.candidates.is_guess(link.km.as_ref()),
-                link.outcome.limits().down.high.to_f64().to_bits(),
-            )
-        };
+        let ceiling = |link: &Link| link.outcome.limits().down.high.to_f64().to_bits();
         while let Some(Reverse(first)) = screen.waiting.pop() {
             self.study.control.check()?;
-            if last.is_some_and(|last| (first.is_guess, first.floor) > ceiling(last)) {
+            if last.is_some_and(|last| first.floor > ceiling(last)) {
                 screen.waiting.clear();
             } else if first.is_close {
                 return Ok(Some(first));
@@ -79,7 +73,6 @@ impl Ranking<'_> {
         let waiting = |pair: &[u16; 2]| {
             let ends = ends_of(pair);
             Reverse(Waiting {
-                is_guess: self.candidates.new.goes_by_length && self.candidates.km(ends).is_none(),
                 floor: floors.rough(ends).to_bits(),
                 is_close: false,
                 pair: *pair,

@@ -377,6 +377,9 @@ impl<'a> PartReader<'a> {
                 *self.lists.entry(needs).or_insert(list)
             }
         };
+        if is_usual && defaults == 0 && list != 0 {
+            Arc::make_mut(&mut self.table.lists).of_the_default = Some(list);
+        }
         self.usual_lists[defaults] = self.usual_lists[defaults].or(is_usual.then_some(list));
         Ok(list)
     }

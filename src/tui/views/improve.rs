@@ -166,7 +166,6 @@ fn apply(app: &mut App) -> Result<()> {
         all.block.as_deref(),
         &ends,
         link.km.as_ref(),
-        all.has_usual_needs,
     );
     app.commit(root);
     app.views.scroll.line = 0;
