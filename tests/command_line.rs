@@ -280,7 +280,7 @@ fn a_report_has_results_weakest_parts_a_chart_and_the_model() {
             "| Availability | 0",
             "## Weakest parts",
             "(<out.chart.svg>)",
-            "```yaml\n# ",
+            "```yaml\nversion: 1\n",
         ] {
             assert!(read("out.md").contains(part), "{sample}: {part}");
         }

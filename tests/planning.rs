@@ -165,3 +165,95 @@ fn a_second_link_between_nodes_at_one_place_is_as_long_as_the_first() {
   nodes: [{name: A, lon: 5, lat: 50}, {name: B, lon: 5, lat: 50}], edges: [{from: A, to: B, km: 500}]}";
     assert_eq!(json("nubar improve -", pair)[0]["km"].as_f64(), Some(500.0));
 }
+
+#[test]
+fn links_of_unknown_length_are_marked_and_ranked_by_their_gain() {
+    // D has no place, and C has that of A.
+    let ring =
+        "system: {kind: network, terminals: [A, D], cuts: 3, defaults: {edge: {q: 0.01, mttr: 12}},
+  nodes: [{name: A, lon: 0, lat: 0}, {name: B, lon: 1, lat: 0}, {name: C, lon: 0, lat: 0}],
+  edges: [{from: A, to: B}, {from: B, to: C}, {from: C, to: D}]}";
+    let links = json("nubar improve -", ring);
+    let links = links.as_array().unwrap();
+    assert_eq!([&links[0]["from"], &links[0]["to"]], ["A", "D"]);
+    assert!(is_close(
+        &links[0]["unavailability"],
+        0.01 * (1.0 - 0.99f64.powi(3))
+    ));
+    assert!(links.is_sorted_by_key(|link| link["unavailability"].as_f64()));
+    let in_town = links
+        .iter()
+        .find(|link| link["from"] == "A" && link["to"] == "C")
+        .unwrap();
+    assert!(in_town["km"].is_null());
+    assert!(is_close(
+        &in_town["unavailability"],
+        1.0 - 0.99 * (1.0 - 0.01 * 0.0199)
+    ));
+    let text = shell("nubar improve - --top 1", ring).out;
+    assert!(
+        text.lines()
+            .any(|line| line.starts_with("A-D") && line.contains("unknown")),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_new_link_is_a_default_edge_with_its_needs_and_its_window() {
+    let network = |more: &str| {
+        format!(
+            "shared: {{control: {{q: 0.001, mttr: 1}}}}
+system: {{kind: network, terminals: [A, C], defaults: {{edge: {{q: 0.01, mttr: 5, needs: [control], maintenance: 80}}}},
+  edges: [{{from: A, to: B}}, {{from: B, to: C}}{more}]}}"
+        )
+    };
+    for model in [str::to_string, |text: &str| {
+        text.replace(", needs: [control]", "")
+    }] {
+        for moment in ["", "--at 3"] {
+            let best = &json(&format!("nubar improve - {moment}"), &model(&network("")))[0];
+            let typed = model(&network(", {from: A, to: C}"));
+            let typed = json(&format!("nubar eval - {moment}"), &typed);
+            for key in ["unavailability", "failure_frequency"] {
+                assert!(
+                    is_close(&best[key], typed[key].as_f64().unwrap()),
+                    "{best} {typed}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_report_has_the_model_and_nothing_private() {
+    let private = "# Secret: we quote 40% over cost
+x-secret: {pump: &pump {mttf: 900, mttr: 4}, price: secret}
+system:
+  kind: parallel # a secret too
+  components: [*pump, {<<: *pump, name: spare}]
+";
+    let report = shell("nubar report -", private).out;
+    assert!(!report.to_lowercase().contains("secret"), "{report}");
+    let model = report
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .trim_start_matches("yaml");
+    assert_eq!(json("nubar eval -", model), json("nubar eval -", private));
+}
+
+#[test]
+fn a_report_replaces_an_earlier_report_and_no_scenario() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: &str| shell(&format!("cd '{}' && {line}", folder.path().display()), LINE);
+    run("cat > b.yaml && cp b.yaml plain && ln -s b.yaml link.md");
+    for name in ["b.yaml", "plain", "link.md"] {
+        let refused = run(&format!("nubar report - -o {name}"));
+        assert!(refused.code == Some(1) && refused.err.contains("not a report"));
+        assert_eq!(run(&format!("cat {name}")).out, LINE);
+    }
+    for name in ["out.md", "out.html", "v1.2"] {
+        let twice = [(); 2].map(|()| run(&format!("nubar report - -o {name}")).code);
+        assert_eq!(twice, [Some(0); 2]);
+    }
+}

@@ -363,6 +363,11 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
     {
         files::check_apart(&output, &inputs)?;
     }
+    report
+        .output
+        .as_deref()
+        .map(files::check_replaceable)
+        .transpose()?;
     let title: String = report
         .input
         .file

@@ -11,6 +11,8 @@ use crate::error::{Error, Result, UnlessTooLarge};
 use crate::model::{Arrangement, System};
 use crate::number::{Wide, format};
 use crate::project::Project;
+use crate::scenario::build::model_alone;
+use crate::scenario::emit;
 use crate::text::{listed, printable};
 
 const LISTED: usize = 10;
@@ -53,6 +55,8 @@ pub struct Brief<'a> {
     pub to: Option<&'a str>,
 }
 
+/// Every report has these words near its start.
+pub const DATELINE: &str = "Availability report of";
 pub const PICTURES: [&str; 2] = ["system", "chart"];
 
 pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
@@ -90,7 +94,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     let rest = sentences.split_off(plain.verdicts.len().max(1));
     let mut pieces: Vec<Piece> = vec![
         Piece::Title(model.name.clone().unwrap_or(brief.title.clone())),
-        Piece::Paragraph(format!("Availability report of {}.", opening::date())),
+        Piece::Paragraph(format!("{DATELINE} {}.", opening::date())),
         Piece::Lead(sentences.join(" ")),
     ];
     pieces.extend((!rest.is_empty()).then(|| Piece::Paragraph(rest.join(" "))));
@@ -178,12 +182,9 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     let picture =
         |svg: Option<String>| Vec::from_iter(svg.map(|svg| Piece::Picture(PICTURES[1], svg)));
     pieces.extend(section("Chart", chart.map(picture))?);
-    let source = brief.project.document.rendered()?.0;
-    let lines: Vec<String> = source
-        .source()
-        .lines()
-        .map(|line| printable(&line.replace('\t', " ")).into_owned())
-        .collect();
+    // The text is written afresh, as the file's comments and `x-` keys are not for its readers.
+    let source = emit::document(&model_alone(&brief.project.document.root));
+    let lines = Vec::from_iter(source.lines().map(printable));
     pieces.extend([Piece::Heading("Model"), Piece::Source(lines.join("\n"))]);
     Ok(pieces)
 }
@@ -291,8 +292,9 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
         "A repair starts at once, however many parts are down."
     });
     assume(if system.operations.failover {
-        "After a failure of a part with a failover, its group is down for that time, whether or \
-         not a spare is left. Any other spare takes over at once."
+        "When a part with a failover fails, or is lost with something that not all of its group \
+         needs, the group is down for that time, whether or not a spare is left. Any other spare \
+         takes over at once."
     } else {
         "A spare takes over at once."
     });

@@ -89,12 +89,7 @@ fn build(
         )?,
         None => root.clone(),
     };
-    // Keys that start with `x-` are the user's own, as a home for anchors.
-    let is_ours = |(key, _): &&Entry| !key.to_ascii_lowercase().starts_with("x-");
-    let ours = match root {
-        Node::Map(entries) => Node::Map(entries.iter().filter(is_ours).cloned().collect()),
-        _ => root.clone(),
-    };
+    let ours = model_alone(root);
     let [_, name, _, target, _, demand, shared, blocks, system] = mapping::read(
         &ours,
         [
@@ -416,4 +411,13 @@ fn read_shared(node: &Node, parts: &mut PartReader, are_own: &[bool]) -> Result<
     }
     let names = node.keys().map(|name| name.trim().into()).collect();
     Ok(parts.blueprint(KindRecipe::Fixed(Kind::Shared), names))
+}
+
+/// Gives the tree without its `x-` keys, which are the user's own, as a home for anchors.
+pub fn model_alone(root: &Node) -> Node {
+    let is_ours = |(key, _): &&Entry| !key.to_ascii_lowercase().starts_with("x-");
+    match root {
+        Node::Map(entries) => Node::Map(entries.iter().filter(is_ours).cloned().collect()),
+        _ => root.clone(),
+    }
 }

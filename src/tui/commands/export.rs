@@ -27,6 +27,8 @@ use crate::tui::work::Subject;
 
 pub fn ask_where(app: &mut App, what: Export) {
     let ending = match what {
+        // The plain name may be that of the imported file.
+        Export::Table if app.document.imported_from().is_some() => "-table.csv",
         Export::Table => ".csv",
         Export::Curve => "-curve.csv",
         Export::Importance => "-importance.csv",
@@ -36,17 +38,22 @@ pub fn ask_where(app: &mut App, what: Export) {
         Export::Latex => ".tex",
     };
     ask_for_path(app, "Export to", ending, move |app, path| {
-        let beside: Vec<PathBuf> = match what {
-            Export::Report | Export::Html => files::companions(&path),
-            _ => Vec::new(),
+        let is_a_report = matches!(what, Export::Report | Export::Html);
+        let beside = if is_a_report {
+            files::companions(&path)
+        } else {
+            Vec::new()
         };
-        let own: Vec<&Path> = app
+        let read = app
             .document
             .path()
-            .map(PathBuf::as_path)
             .into_iter()
-            .collect();
-        if let Err(error) = files::check_apart(&path, &own) {
+            .chain(app.document.imported_from());
+        let mut checked = files::check_apart(&path, &Vec::from_iter(read.map(PathBuf::as_path)));
+        if is_a_report {
+            checked = checked.and_then(|()| files::check_replaceable(&path));
+        }
+        if let Err(error) = checked {
             return app.status.complain(error.to_string());
         }
         let mut paths = [path.clone()].into_iter().chain(beside);

@@ -26,6 +26,8 @@ pub struct Provenance {
     /// Save writes to this scenario file, which had this digest when it was last read or written.
     file: Option<(PathBuf, u64)>,
     format: TextFormat,
+    /// The document was made from this table, graph or fault tree.
+    imported: Option<PathBuf>,
     /// File dialogs start here.
     folder: Option<PathBuf>,
 }
@@ -56,6 +58,7 @@ impl Provenance {
             } else {
                 None
             },
+            imported: real.clone().filter(|_| is_file && stamp.is_none()),
             file: real.zip(stamp),
         }
     }
@@ -142,6 +145,10 @@ impl OpenDocument {
 
     pub fn path(&self) -> Option<&PathBuf> {
         self.provenance.file.as_ref().map(|(path, _)| path)
+    }
+
+    pub fn imported_from(&self) -> Option<&PathBuf> {
+        self.provenance.imported.as_ref()
     }
 
     pub fn own_folder(&self) -> Option<PathBuf> {

@@ -133,7 +133,8 @@ fn exports_are_written_and_a_table_reads_back_as_the_same_model() {
             && rig.read("model-importance.csv").contains("\n'=SUM(A1),")
     );
     assert!(
-        rig.read("model.md").contains(MODEL) && rig.read("model.chart.svg").starts_with("<svg")
+        rig.read("model.md").contains("\nsystem:\n")
+            && rig.read("model.chart.svg").starts_with("<svg")
     );
     rig.keys("\x0fmodel.csv\r").keys("\r").shows("=SUM(A");
     assert_outcomes_close(
