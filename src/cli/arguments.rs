@@ -200,7 +200,7 @@ pub enum Command {
         /// What to change: n, k, crews, a param, or a field such as chiller.count
         #[arg(long = "for", value_name = "NAME")]
         unknown: String,
-        /// A measure, >= or <=, and a value, such as 'availability>=0.99999' [default: the scenario's first target]
+        /// A measure, >= or <=, and a value, such as 'availability>=0.99999' [default: all the scenario's targets]
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
         target: Option<Target>,
     },

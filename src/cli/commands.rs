@@ -261,25 +261,24 @@ pub fn formula(input: Input, format: FormulaFormat, out: &mut dyn Write) -> Done
 
 pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dyn Write) -> Done {
     let loaded = Loaded::varying(common.input, common.moment.at, Some(unknown))?;
-    let own: &[Target] = loaded.project.targets();
-    if target.is_none() && own.len() > 1 {
-        tell(
-            "note",
-            "this is for the scenario's first target alone; --target takes another",
-        );
+    let targets = match &target {
+        Some(_) => target.as_slice(),
+        None => loaded.project.targets(),
+    };
+    if targets.is_empty() {
+        return Err(Failure::WrongCall(
+            "the scenario has no target; give one, such as --target 'availability>=99.99%'",
+        ));
     }
-    let target: &Target = target.as_ref().or(own.first()).ok_or(Failure::WrongCall(
-        "the scenario has no target; give one, such as --target 'availability>=99.99%'",
-    ))?;
-    let (solution, results) = loaded.study(|study| {
+    let (solution, target, results) = loaded.study(|study| {
         let unknown: Unknown = Unknown::parse(unknown, study)?;
         if unknown == Unknown::N {
             loaded.explain_n();
         }
-        let solution = solve::solve(study, &unknown, target)?;
+        let (solution, decisive) = solve::solve_all(study, &unknown, targets)?;
         let trial = &solution.trial;
         Results::around(study, &trial.evaluator, trial.cells, trial.outcome, false)
-            .map(|results| (solution.clone(), results))
+            .map(|results| (solution.clone(), decisive, results))
     })?;
     if results.lifetime.is_none() {
         loaded.mention_caveats()?;

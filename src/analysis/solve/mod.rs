@@ -34,6 +34,44 @@ const USUAL_TRIALS: usize = 40;
 pub const PASSED_OVER: &str =
     "values that leave the system down for half of the time or more also meet it, but do not count";
 
+/// Finds a value that meets all the targets, and gives the one that it only just meets.
+pub fn solve_all<'a>(
+    study: &Study,
+    unknown: &Unknown,
+    targets: &'a [Target],
+) -> Result<(Solution, &'a Target)> {
+    if let [only] = targets {
+        return Ok((solve(study, unknown, only)?, only));
+    }
+    let _time = study.control.sharing_deadline(targets.len());
+    let each = |target: &'a Target| Ok((solve(study, unknown, target)?, target));
+    let mut edges = targets.iter().map(each).collect::<Result<Vec<_>>>()?;
+    // A target that every value meets decides nothing.
+    edges.sort_by_key(|(solution, _)| solution.edge == Edge::Unbounded);
+    for (solution, decisive) in &edges {
+        let mut meets_all = true;
+        for other in targets.iter().filter(|other| other != decisive) {
+            let trial = Trials::new(study, unknown, other)?.at(solution.trial.value.clone())?;
+            meets_all &= trial.is_some_and(|trial| trial.is_met);
+        }
+        if meets_all {
+            return Ok((solution.clone(), decisive));
+        }
+    }
+    let name = unknown.name();
+    let needs = edges.iter().map(|(solution, target)| {
+        format!(
+            "{name} = {} gives {}",
+            solution.trial.value,
+            target.describe()
+        )
+    });
+    bail!(
+        "no {name} was found that meets all the targets: {}; solve for one with --target",
+        Vec::from_iter(needs).join(", and ")
+    )
+}
+
 pub fn solve(study: &Study, unknown: &Unknown, target: &Target) -> Result<Solution> {
     target.check_against(study)?;
     let _time = study.control.sharing_deadline(USUAL_TRIALS);
