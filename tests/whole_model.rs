@@ -178,3 +178,30 @@ fn each_figure_of_the_cuts_under_a_profile_says_that_it_is_at_the_peak() {
         true
     );
 }
+
+#[test]
+fn solve_meets_every_target_of_the_scenario() {
+    let pumps = |targets: &str| {
+        format!("target: [{targets}]\nsystem: {{kind: parallel, components: [{{q: 0.1, mu: 1}}]}}")
+    };
+    // U is 0.1^n, and the mean down time 1/n.
+    let both = pumps("availability >= 0.98, mttr <= 0.21");
+    assert_eq!(json("nubar solve - --for n", &both)["value"], 5);
+    assert_eq!(
+        json("nubar solve - --for n --target 0.98", &both)["value"],
+        2
+    );
+    let refused = shell(
+        "nubar solve - --for n",
+        pumps("availability >= 0.9995, mttr >= 0.4"),
+    );
+    assert!(refused.code == Some(1) && refused.err.contains("meets all the targets"));
+}
+
+#[test]
+fn figures_are_not_lost_on_a_node_in_another_letter_case() {
+    let network = "system: {kind: network, terminals: [A, B], defaults: {edge: 0.99},
+  nodes: [{name: oslo, p: 0.9}], edges: [{from: A, to: Oslo}, {from: Oslo, to: B}]}";
+    let refused = shell("nubar eval -", network);
+    assert!(refused.code == Some(1) && refused.err.contains("as the edges do"));
+}

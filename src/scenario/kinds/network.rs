@@ -137,6 +137,34 @@ impl Nodes {
     }
 }
 
+/// Fails if a node has figures and no edge, while the edges name it in another letter case. Its
+/// failures would count for nothing.
+fn check_spelling(names: &[CompactString], described: &[Spec], graph: &Graph) -> Result<()> {
+    let mut has_an_edge = vec![false; names.len()];
+    for &(from, to) in &graph.edges {
+        (has_an_edge[from], has_an_edge[to]) = (true, true);
+    }
+    let is_stray = |&node: &usize| {
+        !has_an_edge[node] && !(described[node].is_empty() && described[node].needs.is_null())
+    };
+    let strays = (0..described.len()).filter(is_stray);
+    let strays = FxHashMap::from_iter(strays.map(|node| (names[node].to_lowercase(), node)));
+    if strays.is_empty() {
+        return Ok(());
+    }
+    for (name, _) in names.iter().zip(has_an_edge).filter(|(_, has)| *has) {
+        if let Some(&stray) = strays.get(&name.to_lowercase()) {
+            let cause = format!(
+                "no edge ends at {}, so its figures would not count; spell it {}, as the edges do",
+                quoted(&names[stray]),
+                quoted(name)
+            );
+            return Err(Error::new(cause).within(stray).within(NODES.key));
+        }
+    }
+    Ok(())
+}
+
 fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let scope = parts.scope;
     let mut nodes = Nodes::default();
@@ -185,6 +213,7 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
         slots.push(parts.row(&COUNT, row)?.0);
         Ok(())
     })?;
+    check_spelling(&nodes.names, &node_specs, &graph)?;
     let described = node_specs.len();
     node_specs.resize(nodes.names.len(), Spec::default());
     for (index, spec) in node_specs.iter().enumerate() {
