@@ -15,32 +15,34 @@ pub enum TimeUnit {
     #[default]
     Hour,
     Day,
+    Week,
     /// A month is a twelfth of a year, which is 730 hours.
     Month,
     Year,
 }
 
 impl TimeUnit {
-    pub const SYMBOLS: [&str; 6] = ["s", "min", "h", "d", "month", "y"];
+    pub const SYMBOLS: [&str; 7] = ["s", "min", "h", "d", "week", "month", "y"];
 
     /// Each unit has these spellings.
-    pub const WORDS: [&[&str]; 6] = [
+    pub const WORDS: [&[&str]; 7] = [
         &["s", "sec", "secs", "second", "seconds"],
         &["min", "mins", "minute", "minutes"],
         &["h", "hr", "hrs", "hour", "hours"],
         &["d", "day", "days"],
+        &["week", "weeks", "wk", "wks"],
         &["month", "months"],
         &["y", "yr", "yrs", "year", "years"],
     ];
 
     pub fn parse(text: &str) -> Option<TimeUnit> {
-        use TimeUnit::{Day, Hour, Minute, Month, Second, Year};
+        use TimeUnit::{Day, Hour, Minute, Month, Second, Week, Year};
         let spells = |words: &&[&str]| {
             words
                 .iter()
                 .any(|word| word.eq_ignore_ascii_case(text.trim()))
         };
-        Some([Second, Minute, Hour, Day, Month, Year][Self::WORDS.iter().position(spells)?])
+        Some([Second, Minute, Hour, Day, Week, Month, Year][Self::WORDS.iter().position(spells)?])
     }
 
     pub fn symbol(self) -> &'static str {
@@ -49,7 +51,7 @@ impl TimeUnit {
 
     /// Returns how many of `other` make one of this unit.
     pub fn measured_in(self, other: TimeUnit) -> Exact {
-        const SECONDS: [u128; 6] = [1, 60, 3600, 86_400, 730 * 3600, 8760 * 3600];
+        const SECONDS: [u128; 7] = [1, 60, 3600, 86_400, 168 * 3600, 730 * 3600, 8760 * 3600];
         let top = SECONDS[self as usize];
         let bottom = SECONDS[other as usize];
         let common = num_integer::gcd(top, bottom);
@@ -227,7 +229,7 @@ fn hint(text: &str) -> &'static str {
     } else if text.contains(',') {
         "use a decimal point and no commas"
     } else {
-        "write it as 0.99, 1e-5, 99.9%, 2/3, 4 h or 0.3/y (units: s, min, h, d, month, y)"
+        "write it as 0.99, 1e-5, 99.9%, 2/3, 4 h or 0.3/y (units: s, min, h, d, week, month, y)"
     }
 }
 
@@ -319,7 +321,7 @@ mod tests {
             ("1e", "not a number"),
             ("1/0", "zero"),
             ("1e-10001", "limit"),
-            ("4 weeks", "units"),
+            ("4 fortnights", "units"),
         ];
         for (text, cause) in cases {
             assert!(

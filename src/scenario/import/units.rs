@@ -135,14 +135,14 @@ fn number(text: &str) -> (Token, usize) {
     (token, whole.len() + mark.len() + power.len())
 }
 
-fn time(word: &str) -> Option<(TimeUnit, u64)> {
-    Some(match word {
-        "a" | "annum" | "jahr" | "jahre" => (TimeUnit::Year, 1),
-        "std" | "stunden" => (TimeUnit::Hour, 1),
-        "w" | "wk" | "wks" | "week" | "weeks" => (TimeUnit::Day, 7),
-        "mo" | "mos" | "mth" | "mths" | "month" | "months" => (TimeUnit::Hour, 730),
-        _ => (TimeUnit::parse(word)?, 1),
-    })
+fn time(word: &str) -> Option<TimeUnit> {
+    match word {
+        "a" | "annum" | "jahr" | "jahre" => Some(TimeUnit::Year),
+        "std" | "stunden" => Some(TimeUnit::Hour),
+        "w" => Some(TimeUnit::Week),
+        "mo" | "mos" | "mth" | "mths" => Some(TimeUnit::Month),
+        _ => TimeUnit::parse(word),
+    }
 }
 
 fn length_in_km(word: &str) -> Option<Exact> {
@@ -229,9 +229,7 @@ impl ColumnUnit {
             return (is_rate && suits).then_some(unit);
         }
         (unit.base, unit.scale) = match (dimension, below) {
-            (Dimension::Time, []) => {
-                time(word).map(|(own, many)| (Base::Time(own), Exact::whole(many)))?
-            }
+            (Dimension::Time, []) => (Base::Time(time(word)?), Exact::ONE),
             (Dimension::Plain, []) => (Base::Km, length_in_km(word)?),
             (Dimension::Probability, []) if factor.is_none() => match word {
                 "%" | "percent" | "pct" => (Base::Percent, Exact::ONE),
@@ -240,10 +238,7 @@ impl ColumnUnit {
                 _ => return None,
             },
             (Dimension::Probability, [_, Token::Word(span)]) => {
-                let (part, parts) = time(word)?;
-                let (whole, wholes) = time(span)?;
-                let many = Exact::fraction(parts.into(), wholes.into());
-                (Base::Fraction, part.measured_in(whole).times(&many))
+                (Base::Fraction, time(word)?.measured_in(time(span)?))
             }
             _ => return None,
         };
@@ -269,10 +264,7 @@ impl ColumnUnit {
                 Token::Per => {}
                 Token::Number(number) => divisors.push(number.clone()),
                 Token::Word(word) => match time(word) {
-                    Some((own, many)) if self.base == Base::Fraction => {
-                        self.base = Base::Per(own);
-                        self.scale = self.scale.over(&Exact::whole(many));
-                    }
+                    Some(span) if self.base == Base::Fraction => self.base = Base::Per(span),
                     // "1/m" may be per minute, month or metre.
                     None if !self.is_per_km && word != "m" => {
                         self.is_per_km = true;
@@ -340,8 +332,9 @@ impl ColumnUnit {
 
     /// Returns the unit for a sentence, such as "in hours" or "per year".
     pub fn phrase(&self) -> String {
-        let noun =
-            |unit: TimeUnit| ["second", "minute", "hour", "day", "month", "year"][unit as usize];
+        let noun = |unit: TimeUnit| {
+            ["second", "minute", "hour", "day", "week", "month", "year"][unit as usize]
+        };
         let is_plain = self.scale == Exact::ONE && !self.is_per_km;
         match (self.base, &self.divisor) {
             _ if !is_plain => format!("in {}", self.text),
