@@ -332,3 +332,9 @@ fn a_standby_group_keeps_to_the_memory_budget() {
         refused.err
     );
 }
+
+#[test]
+fn tabs_that_indent_nothing_are_harmless() {
+    let yaml = "system:\n  kind: series\n\t\n\t# two parts\n  components:\n    -\t0.5\n \t \n    - \t{p: 0.5}\n";
+    assert_eq!(json("nubar eval -", yaml)["availability"], 0.25);
+}

@@ -18,7 +18,7 @@ pub struct Legible<'a> {
 
 impl<'a> Legible<'a> {
     pub fn new(original: &'a str) -> Legible<'a> {
-        let mut text = with_plain_spaces(original);
+        let mut text = without_harmless_tabs(with_plain_spaces(original));
         let pairs: Vec<usize> = escaped_pairs(&text, 'd').collect();
         for &at in &pairs {
             respell_pair(text.to_mut(), at, "e");
@@ -61,6 +61,27 @@ fn with_plain_spaces(text: &str) -> Cow<'_, str> {
         letter
     };
     text.chars().map(plain).collect()
+}
+
+/// Replaces the tabs that indent nothing: on a blank line, before a comment, and after a dash.
+fn without_harmless_tabs(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.contains('\t') {
+        return text;
+    }
+    let mut plain = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let content = line.trim_start_matches([' ', '\t']);
+        let lead = if content.trim().is_empty() || content.starts_with('#') {
+            line.len() - content.len()
+        } else {
+            let after_dash = line.trim_start_matches(' ').strip_prefix('-');
+            after_dash.map_or(0, |rest| {
+                line.len() - rest.trim_start_matches([' ', '\t']).len()
+            })
+        };
+        plain.extend([&line[..lead].replace('\t', " "), &line[lead..]]);
+    }
+    plain.into()
 }
 
 /// Returns where escaped surrogate pairs with this first digit start. JSON spells an emoji so:
