@@ -212,3 +212,47 @@ fn a_column_called_required_counts_only_beside_a_count_and_with_numbers() {
         assert_eq!(json("nubar eval -", table)["availability"], up, "{table}");
     }
 }
+
+#[test]
+fn a_target_may_be_on_what_is_delivered() {
+    // Of two units that are each down a tenth of the time, 0.2 × 50 MW is lacking on average.
+    let plant = |target: &str| {
+        format!(
+            "target: {target}\ndemand: 100 MW\nsystem: {{kind: capacity, components: [{{name: unit, capacity: 50, count: 2, q: 0.1}}]}}"
+        )
+    };
+    for (target, code) in [
+        ("mean_shortfall <= 10.1 MW", 0),
+        ("mean_shortfall <= 10", 0),
+        ("mean_shortfall <= 9.9", 3),
+        ("mean_shortfall <= 11 kW", 1),
+        ("demand_served >= 89%", 0),
+        ("demand_served >= 91%", 3),
+    ] {
+        assert_eq!(
+            shell("nubar eval - --check", plant(target)).code,
+            Some(code),
+            "{target}"
+        );
+    }
+    // Three units lack 1.45 MW, and four 0.19 MW.
+    let solved = json(
+        "nubar solve - --for unit.count",
+        &plant("demand_served >= 99%"),
+    );
+    assert_eq!(solved["value"], 4);
+}
+
+#[test]
+fn a_week_is_a_unit_of_time() {
+    let part = |allowed: u32| {
+        format!(
+            "target: downtime <= {allowed} s/week\nsystem: {{kind: series, components: [{{mttf: 9999 weeks, mttr: 7 d}}]}}"
+        )
+    };
+    // A ten-thousandth of a week is 60.48 s.
+    assert_eq!(
+        [61, 60].map(|allowed| shell("nubar eval - --check", part(allowed)).code),
+        [Some(0), Some(3)]
+    );
+}

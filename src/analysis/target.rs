@@ -3,17 +3,59 @@
 use std::cmp::Ordering;
 
 use super::{Study, lifetime};
-use crate::engine::{ExactOutcome, Measure, Outcome};
-use crate::error::{Result, bail};
+use crate::control::Control;
+use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
+use crate::error::{Error, Result, bail};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit, Wide, format};
 use crate::text::quoted;
 
-const LIFETIME: [&str; 2] = ["mean_time_to_failure", "mttf"];
+/// A target is on one of these.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Aim {
+    Of(Measure),
+    Lifetime,
+    Shortfall,
+    Served,
+}
+
+impl Aim {
+    const OTHERS: [(Aim, &str); 4] = [
+        (Aim::Lifetime, "mean_time_to_failure"),
+        (Aim::Lifetime, "mttf"),
+        (Aim::Shortfall, "mean_shortfall"),
+        (Aim::Served, "demand_served"),
+    ];
+
+    fn parse(name: &str) -> Result<Aim> {
+        let is_it = |(_, key): &&(Aim, &str)| name.trim().eq_ignore_ascii_case(key);
+        match Aim::OTHERS.iter().find(is_it) {
+            Some((aim, _)) => Ok(*aim),
+            None => Measure::parse(name).map(Aim::Of),
+        }
+    }
+
+    fn key(self) -> &'static str {
+        let other = Aim::OTHERS.iter().find(|(aim, _)| *aim == self);
+        (self.measure().map(Measure::key))
+            .or(other.map(|(_, key)| *key))
+            .unwrap_or_default()
+    }
+
+    fn measure(self) -> Option<Measure> {
+        match self {
+            Aim::Of(measure) => Some(measure),
+            _ => None,
+        }
+    }
+
+    fn is_delivery(self) -> bool {
+        matches!(self, Aim::Shortfall | Aim::Served)
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Target {
-    /// `None` is the mean time to failure.
-    measure: Option<Measure>,
+    aim: Aim,
     at_least: bool,
     bound: Quantity,
     /// The measure and the value are kept as they were typed.
@@ -24,9 +66,16 @@ pub struct Target {
 /// This is a target in the scenario's units, on the measure that has the most digits to compare.
 #[derive(Clone, Debug)]
 pub struct Bound {
-    measure: Option<Measure>,
+    aim: Aim,
     at_least: bool,
     value: Exact,
+}
+
+/// Splits an amount such as `2 MW`.
+fn number_and_unit(amount: &str) -> (&str, &str) {
+    let amount = amount.trim();
+    let starts_unit = |letter: char| letter.is_alphabetic() && !matches!(letter, 'e' | 'E');
+    amount.split_at(amount.find(starts_unit).unwrap_or(amount.len()))
 }
 
 impl Target {
@@ -42,12 +91,10 @@ impl Target {
                 quoted(&text)
             )
         };
-        let is_lifetime = LIFETIME
-            .iter()
-            .any(|own| name.trim().eq_ignore_ascii_case(own));
-        let measure = (!is_lifetime).then(|| Measure::parse(name)).transpose()?;
-        let quantity: Quantity = match (measure, bound.rsplit_once('/')) {
-            (Some(Measure::Downtime), Some((time, per)))
+        let aim = Aim::parse(name)?;
+        let quantity = match (aim, bound.rsplit_once('/')) {
+            (Aim::Shortfall, _) => Quantity::parse(number_and_unit(bound).0)?,
+            (Aim::Of(Measure::Downtime), Some((time, per)))
                 if let Some(per) = TimeUnit::parse(per) =>
             {
                 let times: Exact = TimeUnit::Year.measured_in(per);
@@ -56,7 +103,7 @@ impl Target {
             _ => Quantity::parse(bound)?,
         };
         Ok(Target {
-            measure,
+            aim,
             at_least: text.contains(">="),
             bound: quantity,
             name: name.trim().into(),
@@ -65,20 +112,23 @@ impl Target {
     }
 
     pub fn bound_for_sites(&self, study: &Study) -> Result<Bound> {
-        if self.measure.is_none() {
-            bail!("sites have no mean time to failure; set a target such as availability>=0.9999");
+        if self.aim.measure().is_none() {
+            bail!(
+                "sites are not judged by {}; set a target such as availability>=0.9999",
+                self.key()
+            );
         }
         self.check_against(study)?;
         self.bound(study.model.time_unit)
     }
 
     pub fn key(&self) -> &'static str {
-        self.measure.map_or(LIFETIME[0], Measure::key)
+        self.aim.key()
     }
 
     /// Gives the measure's value in an outcome of this merit.
     pub fn reached(&self, outcome: &Outcome, merit: Wide) -> String {
-        self.measure.map_or_else(
+        self.aim.measure().map_or_else(
             || format::rounded(merit.abs(), 8),
             |measure| measure.text(outcome, 8),
         )
@@ -86,7 +136,7 @@ impl Target {
 
     pub fn wants_few_outages(&self) -> bool {
         matches!(
-            (self.measure, self.at_least),
+            (self.aim.measure(), self.at_least),
             (Some(Measure::Frequency), false) | (Some(Measure::CycleTime), true)
         )
     }
@@ -96,11 +146,20 @@ impl Target {
         let key = self.key();
         let evaluator = study.evaluator;
         let is_spent = evaluator.system.is_never_repaired();
-        match self.measure {
-            None if !is_spent => {
+        let unit = number_and_unit(&self.text).1;
+        match (self.aim, &evaluator.system.demand) {
+            (aim, None) if aim.is_delivery() => {
+                bail!("{key} is for a scenario with a `demand`; for this one, use availability")
+            }
+            (Aim::Shortfall, Some(demand)) if !unit.is_empty() && unit != demand.unit => {
+                bail!(
+                    "the demand is not in {unit}, and units are not converted; give {key} in the demand's unit"
+                )
+            }
+            (Aim::Lifetime, _) if !is_spent => {
                 bail!("{key} is for a system in which nothing is repaired; for this one, use mtbf")
             }
-            Some(measure) if measure.is_long_run() && evaluator.time().is_some() => {
+            (Aim::Of(measure), _) if measure.is_long_run() && evaluator.time().is_some() => {
                 let instead = if is_spent {
                     "mttf, or availability for R(t)"
                 } else {
@@ -108,7 +167,7 @@ impl Target {
                 };
                 bail!("{key} is a long-run average, so it has no value at a time; use {instead}")
             }
-            Some(measure) if measure.needs_rates() => {
+            (Aim::Of(measure), _) if measure.needs_rates() => {
                 match evaluator.instance.why_no_frequency(study.control)? {
                     Some(why) => bail!("{key} is unknown, as {why}"),
                     None => Ok(()),
@@ -130,7 +189,7 @@ impl Target {
     /// Writes the target for people. An availability is its value alone, and the rest is as it was
     /// typed.
     pub fn short(&self) -> String {
-        match (self.measure, self.at_least) {
+        match (self.aim.measure(), self.at_least) {
             (Some(Measure::Availability), true) => self.text.clone(),
             (Some(Measure::Downtime), false) if !self.text.contains('/') => {
                 format!("{} <= {} a year", self.name, self.text)
@@ -141,7 +200,13 @@ impl Target {
     }
 
     pub fn bound(&self, unit: TimeUnit) -> Result<Bound> {
-        let (dimension, unit) = match self.measure.unwrap_or(Measure::UpTime) {
+        let measured_like = match self.aim {
+            Aim::Of(measure) => measure,
+            Aim::Lifetime => Measure::UpTime,
+            Aim::Shortfall => Measure::Nines,
+            Aim::Served => Measure::Availability,
+        };
+        let (dimension, unit) = match measured_like {
             Measure::Availability | Measure::Unavailability => (Dimension::Probability, unit),
             Measure::Nines => (Dimension::Plain, unit),
             Measure::Downtime => (Dimension::Time, TimeUnit::Minute),
@@ -150,19 +215,19 @@ impl Target {
         };
         let value = self.bound.value(dimension, unit)?;
         let on_down = |value: Exact| Bound {
-            measure: Some(Measure::Unavailability),
+            aim: Aim::Of(Measure::Unavailability),
             at_least: !self.at_least,
             value,
         };
-        Ok(match (self.measure, value.to_whole()) {
+        Ok(match (self.aim.measure(), value.to_whole()) {
             (Some(Measure::Availability), _) if value > value.complement() => {
                 on_down(value.complement())
             }
             (Some(Measure::Nines), Some(nines @ 1..=10_000)) => {
                 on_down(Exact::power_of_ten(-(nines as i64)))
             }
-            (measure, _) => Bound {
-                measure,
+            _ => Bound {
+                aim: self.aim,
                 at_least: self.at_least,
                 value,
             },
@@ -172,28 +237,69 @@ impl Target {
 
 impl Bound {
     pub fn is_lifetime(&self) -> bool {
-        self.measure.is_none()
+        self.aim == Aim::Lifetime
+    }
+
+    /// Tells whether the target is on how much of the demand is delivered.
+    pub fn is_delivery(&self) -> bool {
+        self.aim.is_delivery()
+    }
+
+    /// Tells whether so many cells of the system meet a target on the delivery, and gives their merit.
+    /// A result that lies on the target, as far as its digits are sure, meets it.
+    pub fn judge_delivery(
+        &self,
+        evaluator: &Evaluator,
+        cells: usize,
+        control: &Control,
+    ) -> Result<Option<(bool, Wide)>> {
+        let shortfall = evaluator.extras_at(cells, control)?.shortfall;
+        let Some((shortfall, demand)) = shortfall.zip(evaluator.system.demand.as_ref()) else {
+            return Ok(None);
+        };
+        let (value, allowed, wants_less) = match self.aim {
+            Aim::Served => (
+                shortfall
+                    .value
+                    .ratio(demand.mean())
+                    .map(|missed| Wide::ONE - missed),
+                self.value.complement().to_wide() * demand.mean(),
+                self.at_least,
+            ),
+            _ => (Some(shortfall.value), self.value.to_wide(), !self.at_least),
+        };
+        let is_on_it = (shortfall.value - allowed).abs() <= shortfall.margin;
+        if is_on_it && shortfall.error() > 1e-9 {
+            let cause =
+                "the bounds lie on both sides of the target; raise --time-limit or --digits";
+            return Err(Error::unsure(cause));
+        }
+        let is_met = is_on_it || (shortfall.value < allowed) == wants_less;
+        Ok(value.map(|value| (is_met, if self.at_least { value } else { -value })))
     }
 
     /// Tells whether the measure moves one way as the availability at every time does.
     pub fn follows_availability(&self) -> bool {
-        self.measure.is_none_or(|measure| !measure.needs_rates())
+        !self.is_delivery() && self.measure().is_none_or(|measure| !measure.needs_rates())
     }
 
     /// Tells whether the target is met by an availability that is high enough, and by nothing else.
     pub fn wants_availability(&self) -> bool {
-        let more_is_up = matches!(self.measure, Some(Measure::Availability | Measure::Nines));
+        let more_is_up = matches!(
+            self.aim.measure(),
+            Some(Measure::Availability | Measure::Nines)
+        );
         !self.is_lifetime() && self.follows_availability() && more_is_up == self.at_least
     }
 
     pub fn measure(&self) -> Option<Measure> {
-        self.measure
+        self.aim.measure()
     }
 
     /// Gives the U at which it is just met, if it is about the availability.
     pub fn limit_of_u(&self) -> Option<Exact> {
         let per_year: Exact = TimeUnit::Year.measured_in(TimeUnit::Minute);
-        match self.measure? {
+        match self.aim.measure()? {
             Measure::Unavailability => Some(self.value.clone()),
             Measure::Availability => Some(self.value.complement()),
             Measure::Downtime => Some(self.value.over(&per_year)),
@@ -215,7 +321,7 @@ impl Bound {
     /// just met.
     pub fn limit_of(&self, measure: Measure) -> Option<Wide> {
         let own: Wide = self.value.to_wide();
-        match (measure, self.measure?) {
+        match (measure, self.aim.measure()?) {
             (Measure::Unavailability, _) => Some(self.limit_of_u()?.to_wide()),
             (Measure::Frequency, Measure::CycleTime) | (Measure::CycleTime, Measure::Frequency) => {
                 Wide::ONE.ratio(own)
@@ -237,7 +343,8 @@ impl Bound {
 
     /// Gives a number that is larger the better the outcome is.
     pub fn merit(&self, outcome: &Outcome) -> Option<Wide> {
-        self.measure?
+        self.aim
+            .measure()?
             .of(outcome)
             .map(|value| if self.at_least { value } else { -value })
     }
@@ -245,7 +352,8 @@ impl Bound {
     /// Tells whether floats are too close to the bound to tell.
     pub fn is_close(&self, outcome: &Outcome) -> bool {
         let bound = self.value.to_wide();
-        self.measure
+        self.aim
+            .measure()
             .and_then(|measure| measure.of(outcome))
             .is_some_and(|value| (value - bound).abs() < bound * (4.0 * outcome.error).into())
     }
@@ -253,7 +361,10 @@ impl Bound {
     /// Tells whether the outcome has bounds, and they lie on both sides of this one.
     pub fn is_straddled(&self, outcome: &Outcome) -> bool {
         let own = self.value.to_wide();
-        let bounds = self.measure.and_then(|measure| measure.bounds(outcome));
+        let bounds = self
+            .aim
+            .measure()
+            .and_then(|measure| measure.bounds(outcome));
         bounds
             .map(|bounds| bounds.widened(1e-15))
             .is_some_and(|bounds| bounds.low <= own && own <= bounds.high)
@@ -261,10 +372,11 @@ impl Bound {
 
     pub fn is_met(&self, outcome: &Outcome, exact: Option<&ExactOutcome>) -> bool {
         let exactly = exact
-            .and_then(|exact| exact.get(self.measure?))
+            .and_then(|exact| exact.get(self.aim.measure()?))
             .map(|value| Exact::from(value).cmp(&self.value));
         let order = exactly.or_else(|| {
-            self.measure?
+            self.aim
+                .measure()?
                 .of(outcome)?
                 .partial_cmp(&self.value.to_wide())
         });

@@ -55,6 +55,12 @@ fn judge(study: &Study, target: &Target, bound: &Bound) -> Result<bool> {
         let time = time.ok_or_else(|| Error::new("there is no mean time to failure"))?;
         return Ok(bound.judge_lifetime(time).0);
     }
+    if bound.is_delivery() {
+        let judged = bound.judge_delivery(evaluator, evaluator.system.table.cells(), control)?;
+        return judged
+            .map(|(is_met, _)| is_met)
+            .ok_or_else(|| Error::new("its measure has no value"));
+    }
     let outcome: Outcome = evaluator.outcome(control)?;
     // A model that is built to its target often hits it exactly, which only fractions can show.
     let needs_fractions: bool =

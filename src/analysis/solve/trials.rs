@@ -266,6 +266,8 @@ impl<'a> Trials<'a> {
         let verdict = if self.bound.is_lifetime() {
             let lifetime = lifetime::mean_time_to_failure(&evaluator, cells, compiler, control)?;
             lifetime.map(|lifetime| self.bound.judge_lifetime(lifetime))
+        } else if self.bound.is_delivery() {
+            self.bound.judge_delivery(&evaluator, cells, control)?
         } else {
             let is_tied = self.bound.is_close(&outcome)
                 && evaluator.has_fractions()
