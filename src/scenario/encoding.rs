@@ -1,17 +1,15 @@
 //! Decodes files as people's tools save them, and encodes text back in the same form.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TextFormat {
     encoding: &'static Encoding,
     byte_order_mark: bool,
-    /// Nothing in the file said which encoding it has.
-    is_guessed: bool,
     line_end: &'static str,
 }
 
@@ -20,38 +18,38 @@ impl Default for TextFormat {
         TextFormat {
             encoding: UTF_8,
             byte_order_mark: false,
-            is_guessed: false,
             line_end: "\n",
+        }
+    }
+}
+
+fn detected(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        // YAML defines these two starts, and a scenario that has one is saved with it.
+        [1..=255, 0, _, 0, ..] => UTF_16LE,
+        [0, 1..=255, 0, ..] => UTF_16BE,
+        // The detector is slow on a large file.
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(bytes, true);
+            // A Western domain makes Windows-1252 win where a few letters fit several code pages.
+            detector.guess(Some(b"de"), Utf8Detection::Deny)
         }
     }
 }
 
 /// Returns the text with `\n` line ends, and the form that it came in.
 pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
-    let (encoding, mark) = match (Encoding::for_bom(bytes), bytes) {
-        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
-            bail!("the file is in UTF-32; save it as UTF-8")
-        }
-
-        (Some(marked), _) => marked,
-        (None, [1..=255, 0, _, 0, ..]) => (UTF_16LE, 0),
-        (None, [0, 1..=255, 0, ..]) => (UTF_16BE, 0),
-        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        _ => (declared(bytes).map_or_else(|| guessed(bytes), Ok)?, 0),
-    };
-    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-    else {
-        bail!(
-            "the file is marked as {} but is not; save it again as UTF-8",
-            encoding.name()
-        )
-    };
+    let (text, encoding, is_malformed) = detected(bytes).decode(bytes);
     // Old tools end a file with Ctrl-Z, and some add a second byte-order mark.
     let text = text
         .trim_start_matches('\u{feff}')
         .trim_end_matches(['\u{1a}', '\0']);
-    if text.contains('\0') {
-        bail!("this is not a text file; give a scenario, a table, a workbook or a topology");
+    if is_malformed || text.contains('\0') {
+        bail!(
+            "this is not a text file in a known encoding; give a scenario, a table, a workbook or a topology, saved as UTF-8"
+        );
     }
     let line_end = if text.contains("\r\n") {
         "\r\n"
@@ -67,74 +65,25 @@ pub fn decode(bytes: &[u8]) -> Result<(String, TextFormat)> {
     } else {
         text.into()
     };
-    Ok((
-        text,
-        TextFormat {
-            encoding,
-            byte_order_mark: mark > 0,
-            is_guessed: encoding == WINDOWS_1252 && declared(bytes).is_none(),
-            line_end,
-        },
-    ))
-}
-
-/// Guesses Windows-1252, unless the bytes speak against it.
-fn guessed(bytes: &[u8]) -> Result<&'static Encoding> {
-    let refuse = |at: usize, cause: &str| {
-        let line = 1 + bytes[..at].iter().filter(|byte| **byte == b'\n').count();
-        Err(Error::new(format!("{cause}; save the file again as UTF-8")).on_line(line))
+    let format = TextFormat {
+        encoding,
+        byte_order_mark: Encoding::for_bom(bytes).is_some(),
+        line_end,
     };
-    let mut sound = 0;
-    let mut broken = 0;
-    for chunk in bytes.utf8_chunks() {
-        sound += chunk
-            .valid()
-            .chars()
-            .filter(|letter| !letter.is_ascii())
-            .count();
-        broken += chunk.invalid().len();
-    }
-    if sound >= broken {
-        let at = bytes
-            .utf8_chunks()
-            .next()
-            .map_or(0, |chunk| chunk.valid().len());
-        return refuse(
-            at,
-            "the file is mostly UTF-8, but this line is in another encoding",
-        );
-    }
-    match bytes
-        .iter()
-        .position(|byte| [0x81, 0x8d, 0x8f, 0x90, 0x9d].contains(byte))
-    {
-        Some(at) => refuse(at, "the encoding is none of UTF-8, UTF-16 and Windows-1252"),
-        None => Ok(WINDOWS_1252),
-    }
-}
-
-/// Returns the encoding that an XML declaration names.
-fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
-    let label = head
-        .strip_prefix("<?xml")?
-        .split_once("encoding")?
-        .1
-        .split(['"', '\''])
-        .nth(1)?;
-    Encoding::for_label(label.as_bytes())
-        .filter(|encoding| encoding.is_single_byte() || encoding.output_encoding() != UTF_8)
+    Ok((text, format))
 }
 
 impl TextFormat {
-    pub fn doubt(&self) -> Option<&'static str> {
-        self.is_guessed.then_some(
-            "the file was read as Windows-1252; if names look wrong, save it again as UTF-8",
-        )
+    /// Names the encoding, unless it is one of Unicode's.
+    pub fn note(&self) -> Option<String> {
+        let name = self.encoding.name();
+        (self.encoding.output_encoding() != UTF_8).then(|| {
+            format!("the file was read as {name}; if names look wrong, save it again as UTF-8")
+        })
     }
 
     pub fn can_hold(&self, text: &str) -> bool {
-        !self.encoding.is_single_byte() || !self.encoding.encode(text).2
+        !self.encoding.encode(text).2
     }
 
     /// Returns the text in this form, or in UTF-8 if it has letters that the encoding lacks. Each

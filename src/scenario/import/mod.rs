@@ -122,7 +122,7 @@ fn read_unpacked(
     if text.trim().is_empty() {
         bail!("{}", build::EMPTY_FILE);
     }
-    account.notes.extend(form.doubt().map(Message::from));
+    account.notes.extend(form.note().map(Message::from));
     Ok(match convert(path, &text, options, account)? {
         Some(root) => Read::Imported(root),
         None => Read::Scenario(text, Some(form)),

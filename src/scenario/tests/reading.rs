@@ -181,16 +181,48 @@ fn a_file_as_people_save_it_gives_the_clean_files_result() {
     assert!(
         open(&variants[2]).unwrap().account.notes[0]
             .text
-            .contains("read as Windows-1252")
-    );
-    let mixed = open(&[clean.as_bytes(), b"# \xe9\n"].concat())
-        .unwrap_err()
-        .to_string();
-    assert!(
-        mixed.contains("line 7: the file is mostly UTF-8"),
-        "{mixed}"
+            .contains("read as windows-1252")
     );
     assert!(failure(&clean.replace("  ", "\t")).contains("indented with a tab"));
+}
+
+#[test]
+fn names_keep_their_letters_in_a_code_page() {
+    use encoding_rs::{SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+    let western = [
+        "é",
+        "Ø",
+        "Århus",
+        "Tromsø – Bodø",
+        "Kühlwasserpumpe Süd",
+        "São João",
+        "Þórshöfn",
+        "20 °C ± 2",
+        "€ 5",
+        "m³",
+        "Crème brûlée à Nîmes",
+        "Señal",
+        "“A”",
+        "µs",
+        "Æble",
+    ];
+    let others = [
+        (WINDOWS_1251, "Насосная станция водоснабжения"),
+        (SHIFT_JIS, "れいきゃくポンプの設備"),
+    ];
+    for (encoding, name) in western
+        .map(|name| (WINDOWS_1252, name))
+        .into_iter()
+        .chain(others)
+    {
+        let yaml = format!("name: {name}\nsystem: {{kind: series, components: [0.9]}}\n");
+        let bytes = encoding.encode(&yaml).0;
+        let (text, format) = crate::scenario::encoding::decode(&bytes).unwrap();
+        assert_eq!(
+            (&text, &format.encode(&text, &bytes)[..]),
+            (&yaml, &bytes[..])
+        );
+    }
 }
 
 #[test]
