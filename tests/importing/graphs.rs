@@ -213,3 +213,13 @@ fn a_position_is_in_degrees_if_the_lengths_bear_that_out() {
     assert!(import(graph(111.2), LINKS).out.contains("lat: 51"));
     assert!(import(graph(1.0), LINKS).out.contains("y: 51"));
 }
+
+#[test]
+fn python_lists_sets_and_tuples_name_shared_parts() {
+    for risks in ["['D1', 'D2']", "{'D1', 'D2'}", "('D1', 'D2')"] {
+        let file = format!("a b {{'p': 1, 'srlg': {risks}}}\nb c {{'p': 1, 'srlg': set()}}\n");
+        gives(file, "--shared p=0.9", 0.81, "2 shared parts");
+    }
+    let marked = pair("", "p 1 srlg \"_networkx_list_start\" srlg \"D1\"");
+    gives(marked, "--shared p=0.9", 0.9, "1 shared part");
+}

@@ -106,6 +106,8 @@ fn attributes(pairs: &[Pair]) -> Vec<(&str, &str)> {
     let mut found = Vec::new();
     for Pair { key, value, .. } in pairs {
         match (key.as_str(), value) {
+            // NetworkX writes this before the only item of a list.
+            (_, GmlValue::Text(text)) if text == "_networkx_list_start" => {}
             (key, GmlValue::Text(text)) => found.push((key, text.as_str())),
             ("graphics", GmlValue::List(inner)) => found.extend(
                 attributes(inner)

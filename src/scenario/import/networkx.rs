@@ -17,8 +17,12 @@ const PLANE: [&str; 2] = ["x", "y"];
 fn text(value: &Node) -> Cow<'_, str> {
     match value {
         Node::Text(text) => text.as_str().into(),
-        Node::List(_) => emit::inline(value).into(),
-        Node::Null | Node::Map(_) => "".into(),
+        // To YAML, a Python set is a mapping without values.
+        Node::Map(items) if items.iter().all(|(_, inner)| inner.is_null()) => {
+            Vec::from_iter(value.keys()).join("; ").into()
+        }
+        Node::List(_) | Node::Map(_) => emit::inline(value).into(),
+        Node::Null => "".into(),
     }
 }
 
@@ -151,6 +155,26 @@ fn first_of<'a>(element: &'a Node, keys: &[&str]) -> Cow<'a, str> {
     text(values.find(|value| !value.is_null()).unwrap_or(&Node::Null))
 }
 
+/// Respells Python's tuples and its empty set as lists.
+fn without_tuples(mapping: &str) -> String {
+    let mut quote = None;
+    let respelled = |letter: char| {
+        match (quote, letter) {
+            (None, '(') => return '[',
+            (None, ')') => return ']',
+            (None, '\'' | '"') => quote = Some(letter),
+            (Some(open), _) if open == letter => quote = None,
+            _ => {}
+        }
+        letter
+    };
+    mapping
+        .replace(": set()", ": ()")
+        .chars()
+        .map(respelled)
+        .collect()
+}
+
 /// Reads lines such as `a b {'km': 12}`.
 pub fn read_edge_list(list: &str) -> Result<GraphTables> {
     let mut graph = GraphTables::default();
@@ -173,7 +197,8 @@ pub fn read_edge_list(list: &str) -> Result<GraphTables> {
         };
         let mapping = match mapping {
             "" | "{}" => Node::Null,
-            _ => yaml::parse(mapping).map_err(|error| Error::new(error.cause()).on_line(line))?,
+            _ => yaml::parse(&without_tuples(mapping))
+                .map_err(|error| Error::new(error.cause()).on_line(line))?,
         };
         for id in [from, to].into_iter().filter(|id| seen.insert(*id)) {
             graph.add_node(id, line, []);
