@@ -93,7 +93,7 @@ impl Scenario {
                 limits::STATE_BYTES,
                 &Control::default(),
             ),
-            // An import makes assumptions, and this API has no way to tell of them.
+            // An import has an account and may ask questions, and this API has a place for neither.
             None => Err(Error::new(
                 "this is not a scenario; convert it with `nubar import` first",
             )),

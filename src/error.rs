@@ -44,6 +44,7 @@ struct Details {
     kind: ErrorKind,
     /// The hint starts here in `cause`, if [`Error::with_hint`] added one.
     hint_start: Option<usize>,
+    further_lines: Vec<String>,
 }
 
 /// A kind is the class of an error, which a caller may act on in place of its words.
@@ -63,8 +64,8 @@ pub enum ErrorKind {
     FiguresDisagree,
     /// A number such as 20,000 has one value with a decimal point and another with a decimal comma.
     AmbiguousDecimal,
-    /// An import cannot go on without an option, which the message names.
-    NeedsImportOption,
+    /// An imported file leaves questions open, which the further lines list.
+    OpenQuestions,
 }
 
 /// This says what an unfinished model still lacks.
@@ -172,6 +173,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn followed_by(mut self, lines: Vec<String>) -> Self {
+        self.0.further_lines.extend(lines);
+        self
+    }
+
     pub(crate) fn without_hint(mut self) -> Self {
         // A rooted error lies in a block, where the hint does apply.
         if !self.0.rooted
@@ -259,7 +265,8 @@ impl fmt::Display for Error {
         for place in [&self.0.file, &line, &field].into_iter().flatten() {
             write!(out, "{}: ", printable(place))?;
         }
-        out.write_str(&printable(&self.0.cause))
+        out.write_str(&printable(&self.0.cause))?;
+        (self.0.further_lines.iter()).try_for_each(|line| write!(out, "\n{}", printable(line)))
     }
 }
 

@@ -216,7 +216,7 @@ fn valid_yaml_is_read_whatever_its_parsers_make_of_it() {
 
 #[test]
 fn names_are_written_so_that_other_readers_keep_them() {
-    let text = run("import names.csv").out;
+    let text = run("import names.csv --edge p=0.9").out;
     for name in [
         "NO",
         "010",

@@ -150,9 +150,9 @@ fn fault_trees_have_their_published_numbers_of_cuts() {
 }
 
 #[test]
-fn a_report_names_its_guesses_its_first_terminal_and_its_smallest_cuts() {
+fn a_report_guesses_nothing_and_names_its_first_terminal_and_its_smallest_cuts() {
     let report = |file: &str, input: &str| shell(&format!("nubar report {file}"), input).out;
-    assert!(report("-", "from,to\nA,B\nB,C\n").contains("got the placeholder"));
+    assert!(report("-", "from,to\nA,B\nB,C\n").is_empty());
     let line = "system: {kind: network, terminals: [Z, A], defaults: {edge: 0.9}, edges: [{from: A, to: Z}]}";
     assert!(report("-", line).contains("each to Z"));
     assert!(report("sample:five-of-eight", "").contains("70 cuts up to order 4"));

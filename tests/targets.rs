@@ -207,10 +207,11 @@ fn a_column_called_required_counts_only_beside_a_count_and_with_numbers() {
     for (table, up) in [
         ("name,p,count,required\na,0.5,2,1\n", 0.75),
         ("name,p,count,required\na,0.5,2,yes\n", 0.25),
-        ("name,p,required\na,0.5,2\n", 0.5),
     ] {
         assert_eq!(json("nubar eval -", table)["availability"], up, "{table}");
     }
+    let asked = shell("nubar eval -", "name,p,required\na,0.5,2\n").err;
+    assert!(asked.contains("have no role: \"required\""), "{asked}");
 }
 
 #[test]

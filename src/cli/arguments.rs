@@ -1,18 +1,17 @@
 //! The command line's grammar. Its names are a contract.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
+use super::import_arguments::Import;
 use super::watch::Limits;
 use crate::analysis::target::Target;
 use crate::control::{Effort, TimeLimit};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::grammar::Override;
-use crate::scenario::import::{self, DecimalMark};
-use crate::scenario::{Node, new_links};
+use crate::scenario::new_links;
 
 type Parsed<T> = std::result::Result<T, String>;
 
@@ -331,109 +330,6 @@ pub struct Sla {
     pub format: Format,
 }
 
-#[derive(Args)]
-pub struct Import {
-    /// The file to convert
-    pub file: PathBuf,
-    /// For a fault tree: the other files of its model
-    #[arg(value_name = "MORE")]
-    pub further: Vec<PathBuf>,
-    /// For components: how they are arranged [default: series]
-    #[arg(long, ignore_case = true, value_parser = ["series", "parallel", "k-out-of-n", "consecutive", "capacity", "network"])]
-    kind: Option<String>,
-    /// For components: the k of k-out-of-n or consecutive
-    #[arg(long)]
-    k: Option<String>,
-    /// For components with capacities: the demand that they must meet, or a file with a column of loads
-    #[arg(long, value_name = "VALUE|FILE")]
-    pub demand: Option<String>,
-    /// How long each of the loads lasts [default: 1h]
-    #[arg(long, value_name = "TIME", requires = "demand")]
-    step: Option<String>,
-    /// What each of the loads is multiplied by, such as the peak of which they are shares
-    #[arg(long, value_name = "VALUE", requires = "demand")]
-    scale: Option<String>,
-    /// Say what a column or a graph's attribute is, by its name or number, such as 'Rate=lambda:1/y' or 3=ignore
-    ///
-    /// The roles are name, count, required, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, beta, idle, start, capacity, failover, coverage, maintenance, every, unit, lon, lat, x, y and ignore.
-    #[arg(long, value_name = "COLUMN=ROLE[:UNIT]", value_parser = |text: &str| worded(import::Choice::parse(text)))]
-    column: Vec<import::Choice>,
-    /// Ignore every column that has no role, and every other sheet, without a warning
-    #[arg(long)]
-    ignore_rest: bool,
-    /// Which sheet of a workbook, which of several graphs, or which top gate, by its name or number
-    #[arg(long, visible_aliases = ["graph", "gate"], value_name = "NAME")]
-    sheet: Option<String>,
-    /// For a table: the line of its header, or 0 if it has none
-    #[arg(long, value_name = "LINE")]
-    header: Option<usize>,
-    /// For a table: lines to leave out, such as 5,9..12
-    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = lines)]
-    skip: Vec<RangeInclusive<usize>>,
-    /// For a table: lines to use, though they look like totals or comments
-    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = lines)]
-    keep: Vec<RangeInclusive<usize>>,
-    /// For a table: the decimal mark, where the numbers leave it in doubt
-    #[arg(long, value_enum, ignore_case = true)]
-    decimal: Option<DecimalMark>,
-    /// The time to repair a part or link that has none of its own, such as 12h
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| worded(import::repair_time(text)))]
-    repair: Option<String>,
-    /// The figures of the shared parts that rows name, such as ducts: of all, or of the one with that name
-    #[arg(long, value_name = "[NAME:]KEY=VALUE,...", value_parser = |text: &str| worded(import::named_figures(text)))]
-    shared: Vec<(Option<String>, Node)>,
-    /// For a topology: each link's figures, such as p=0.99,mu=1
-    #[arg(long, value_name = "KEY=VALUE,...", value_parser = figures)]
-    edge: Option<Node>,
-    /// For a topology: each node's figures; without them nodes are perfect
-    #[arg(long, value_name = "KEY=VALUE,...", value_parser = figures)]
-    node: Option<Node>,
-    /// For a topology: the nodes that must stay connected [default: all]
-    #[arg(long, value_name = "all|NAME,NAME")]
-    terminals: Option<String>,
-    /// For a topology: take link failure rates from length, at so many cuts per 1,000 km a year
-    #[arg(long, value_name = "RATE")]
-    cuts: Option<String>,
-    /// For a topology: leave out the nodes that no path joins to its largest part
-    #[arg(long)]
-    largest_part: bool,
-    /// For a topology: count both of two opposite links, even where every link has one
-    #[arg(long)]
-    keep_opposites: bool,
-}
-
-impl Import {
-    pub fn options(self) -> import::Options {
-        import::Options {
-            kind: self.kind,
-            k: self.k,
-            step: self.step,
-            scale: self.scale,
-            decimal: self.decimal,
-            columns: self.column,
-            ignore_rest: self.ignore_rest,
-            sheet: self.sheet,
-            header: self.header,
-            skip: self.skip,
-            keep: self.keep,
-            edge: self.edge.unwrap_or_default(),
-            node: self.node.unwrap_or_default(),
-
-            terminals: self.terminals,
-            cuts: self.cuts,
-            repair: self.repair,
-            largest_part: self.largest_part,
-            keep_opposites: self.keep_opposites,
-            shared: self.shared,
-            ..import::Options::default()
-        }
-    }
-}
-
-fn worded<T>(result: crate::error::Result<T>) -> Parsed<T> {
-    result.map_err(|error| error.to_string())
-}
-
 fn quantity(text: &str) -> Parsed<Quantity> {
     Quantity::parse(text).map_err(|error| error.to_string())
 }
@@ -458,14 +354,6 @@ fn sizes(text: &str) -> Parsed<(usize, usize)> {
         (Ok(low), Ok(high)) if low <= high => Ok((low, high)),
         _ => Err("give two whole numbers, the smaller first, such as 1..50".into()),
     }
-}
-
-fn lines(text: &str) -> Parsed<RangeInclusive<usize>> {
-    sizes(text).map(|(first, last)| first..=last)
-}
-
-fn figures(text: &str) -> Parsed<Node> {
-    worded(import::figures(text))
 }
 
 fn seconds(text: &str) -> Parsed<Duration> {

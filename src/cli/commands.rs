@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::arguments::{Common, Format, FormulaFormat, Import, Input, Report};
+use super::arguments::{Common, Format, FormulaFormat, Input, Report};
+use super::import_arguments::Import;
 use super::loaded::{Loaded, tell, tell_of_loading};
 use super::{Done, Failure, print_lines};
 use crate::analysis::Origin;
@@ -28,8 +29,6 @@ use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
 use crate::scenario::Opened;
-use crate::scenario::grammar::amounts::split_unit;
-use crate::scenario::import::DemandSource;
 use crate::scenario::import::Options as ImportOptions;
 
 pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
@@ -305,22 +304,6 @@ pub fn solve(common: Common, unknown: &str, target: Option<Target>, out: &mut dy
     )
 }
 
-/// A text that reads as an amount is one, unless a file has that name.
-fn demand_source(text: &str) -> crate::error::Result<DemandSource> {
-    let path: &Path = Path::new(text);
-    let is_amount: bool = text
-        .starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '.')
-        && !split_unit(text).1.contains('.');
-    if is_amount && text != "-" && !path.is_file() {
-        return Ok(DemandSource::Value(text.into()));
-    }
-    let bytes: Vec<u8> = Opened::bytes_of(path).map_err(|error| error.in_file(path.display()))?;
-    Ok(DemandSource::File {
-        name: text.into(),
-        bytes,
-    })
-}
-
 pub fn import(import: Import, out: &mut dyn Write) -> Done {
     let file = import.file.clone();
     let mut further_files: Vec<(String, Vec<u8>)> = Vec::new();
@@ -331,8 +314,7 @@ pub fn import(import: Import, out: &mut dyn Write) -> Done {
     }
     let options: ImportOptions = ImportOptions {
         further_files,
-        demand: import.demand.as_deref().map(demand_source).transpose()?,
-        ..import.options()
+        ..import.options()?
     };
     let (project, opened) =
         Project::open(&file, &options, Assignment::default(), limits::STATE_BYTES)?;
@@ -392,7 +374,6 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
                 value.retyped(Exact::clone)
             )
         })
-        .chain(loaded.doubts.iter().map(|doubt| doubt.text.clone()))
         .collect();
     let unit = loaded.project.model.time_unit;
     let time = loaded.project.time.as_ref();

@@ -21,8 +21,6 @@ pub struct Loaded {
     file: String,
     effort: Effort,
     started: Instant,
-    /// The notes say what an import had to guess.
-    pub doubts: Vec<import::Message>,
     /// Loading and compiling ended at these times.
     pub milestones: [Instant; 2],
 }
@@ -34,16 +32,11 @@ pub fn tell(kind: &str, message: &str) {
 
 /// Passes on the reader's account and the model's warnings.
 pub fn tell_of_loading(account: &import::Account, model: &Model) {
-    account
-        .lines()
+    account.lines().iter().for_each(|note| tell("note", note));
+    model
+        .warnings()
         .iter()
-        .for_each(|note| tell("note", &note.to_string()));
-    let warnings = account
-        .doubts
-        .iter()
-        .map(ToString::to_string)
-        .chain(model.warnings());
-    warnings.for_each(|warning| tell("warning", &warning));
+        .for_each(|warning| tell("warning", warning));
 }
 
 impl Loaded {
@@ -73,7 +66,6 @@ impl Loaded {
             file: file.display().to_string(),
             effort,
             started,
-            doubts: opened.account.doubts.clone(),
             milestones: [Instant::now(); 2],
         };
         tell_of_loading(&opened.account, &loaded.project.model);

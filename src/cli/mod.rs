@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod import_arguments;
 mod loaded;
 mod memory;
 mod planning;
@@ -64,7 +65,11 @@ pub fn run() -> ExitCode {
             format!("cannot write the output: {}", file::cause(&error)),
             1,
         ),
-        Err(Failure::Input(error)) => (error.to_string(), 1),
+        Err(Failure::Input(error)) => {
+            // An error makes its own text printable, and may have several lines.
+            let _ = writeln!(io::stderr(), "nubar: error: {error}");
+            return ExitCode::from(1);
+        }
         Err(Failure::WrongCall(message)) => (message.into(), 2),
         Err(Failure::Miss(targets)) => {
             loaded::tell("missed", &targets);

@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use super::{LINKS, TRIANGLE, gives, import, part, refuses};
+use super::{LINKS, TRIANGLE, asks, gives, import, part, refuses};
 
 fn pair(node: &str, link: &str) -> String {
     format!(
@@ -21,7 +21,7 @@ fn attributes_are_read_as_columns_are() {
         pair("Availability 0.9", "MTBF 4380 MTTR 6"),
         "",
         0.9 * yearly,
-        "(assumed)",
+        "as no unit is given",
     );
     gives(
         pair("mtbf_y 0.5", "p 1"),
@@ -48,31 +48,47 @@ fn attributes_are_read_as_columns_are() {
         0.99,
         "it holds no numbers",
     );
-    refuses(pair("", "mtbf 100"), "", "line 4: a failure rate alone");
+    refuses(pair("", "mtbf 100"), "", "--repair 4h");
     refuses(
         pair("", "availability 99.9"),
         "",
-        "--column 'link.availability=p:%'",
+        "--column link.availability=p:%",
     );
 }
 
 #[test]
 fn links_listed_both_ways_are_one_unless_told() {
     let file = "From,To\nA,B\nB,A\nB,C\nC,B\n";
-    gives(file, LINKS, 0.99 * 0.99, "--keep-opposites");
+    gives(
+        file,
+        LINKS,
+        0.99 * 0.99,
+        "4 links stand in both directions, and are 2 cables",
+    );
     gives(
         file,
         &format!("{LINKS} --keep-opposites"),
         0.9999 * 0.9999,
         "2 links parallel",
     );
-    gives(
+    asks(
         format!("{file}C,D\n"),
         LINKS,
+        "--keep-opposites",
         0.9999 * 0.9999 * 0.99,
-        "4 of the 5 links",
     );
-    gives("From,To,p\nA,B,0.9\nB,A,0.8\n", "", 0.98, "other figures");
+    asks(
+        format!("{file}C,D\n"),
+        LINKS,
+        "--merge-opposites",
+        0.99f64.powi(3),
+    );
+    asks(
+        "From,To,p\nA,B,0.9\nB,A,0.8\n",
+        "",
+        "--keep-opposites",
+        0.98,
+    );
 }
 
 #[test]
@@ -86,7 +102,7 @@ fn boxes_and_further_graphs_are_no_nodes() {
         "1 node left out (a box around other nodes)",
     );
     let two = format!("{}\n{}", pair("", "p 0.5"), pair("", "p 0.6"));
-    refuses(&two, "", "which of the 2 graphs");
+    refuses(&two, "", "Which of the 2 graphs");
     gives(&two, "--graph 2", 0.6, "only the graph");
 }
 
@@ -97,7 +113,7 @@ fn node_link_json_is_read_in_its_several_forms() {
         "edges": [{"source": 0, "target": 1, "dist": 500.0, "load": NaN, "ecmp_fwd": {"uni": 1}}]}"#;
     gives(
         topohub,
-        "--cuts 4 --repair 6h --terminals system,B",
+        "--cuts 4 --repair 6h --terminals system,B --column dist=km:km",
         part(2.0 / 8760.0, 6.0),
         "\"dist\": length in km",
     );
@@ -148,17 +164,27 @@ fn a_network_in_pieces_has_a_way_out() {
     );
     refuses(
         file,
-        "--largest-part --terminals A,X",
+        &format!("{LINKS} --largest-part --terminals A,X"),
         "\"X\" is outside the largest part",
     );
 }
 
 #[test]
-fn links_of_no_length_are_told_of() {
-    let told = import("From,To,km\nA,B,0\nB,C,0\nC,D,40\nD,E,\n", "--cuts 3").err;
-    assert!(
-        told.contains("2 links of 0 km") && told.contains("median link of 40 km"),
-        "{told}"
+fn links_of_no_length_are_asked_about() {
+    let file = "From,To,km\nA,B,0\nB,C,n/a\nC,D,40\nD,E,\n";
+    refuses(file, "--cuts 3", "no length for 3 links, first from A to B");
+    refuses(file, "--cuts 3", "--repair 4h");
+    asks(
+        file,
+        "--cuts 3 --repair 12h",
+        "--edge p=0.999,mttr=12h",
+        0.999f64.powi(3) * part(0.12 / 8760.0, 12.0),
+    );
+    asks(
+        "From,To,Route\nA,B,40\n",
+        "--cuts 3 --repair 12h",
+        "--column Route=km:km",
+        part(0.12 / 8760.0, 12.0),
     );
 }
 
@@ -166,12 +192,7 @@ fn links_of_no_length_are_told_of() {
 fn a_column_of_ducts_becomes_shared_parts() {
     let file = "From,To,p,SRLG\nA,B,0.9,River duct\nA,B,0.9,river duct; 7\nB,C,1,-\n";
     let both = |river: f64, seven: f64| river * (1.0 - 0.1 * (1.0 - 0.9 * seven));
-    gives(
-        file,
-        "",
-        both(0.999, 0.999),
-        "2 shared parts got the placeholder {p: 0.999, mttr: 12 h}: River duct, 7",
-    );
+    refuses(file, "", "2 shared parts without figures: River duct, 7");
     gives(
         file,
         "--shared 7:p=0.5 --shared mttf=4h --repair 1h",

@@ -42,23 +42,51 @@ fn gives(file: impl AsRef<[u8]>, options: &str, availability: f64, told: &str) {
     );
 }
 
+/// Returns each question of a refusal, with the options of its answers.
+fn questions(refusal: &str) -> Vec<(String, Vec<String>)> {
+    let mut all = Vec::<(String, Vec<String>)>::new();
+    for line in refusal.lines() {
+        if let Some(answer) = line.strip_prefix("       ") {
+            let options = answer.split("   ").next().unwrap();
+            all.last_mut().unwrap().1.push(options.into());
+        } else if let Some((number, text)) = line.split_once(". ")
+            && number.trim().parse::<u32>().is_ok()
+        {
+            all.push((text.into(), Vec::new()));
+        }
+    }
+    all
+}
+
+/// Follows every answer to every question. Each must settle its question, and end in no error.
+#[track_caller]
+fn follow(refusal: &str, run: impl Fn(&str) -> Finished) {
+    for question in questions(refusal) {
+        for answer in &question.1 {
+            let Finished { code, err, .. } = run(&answer.replace("=ROLE", "=mtbf"));
+            let left = questions(&err);
+            let is_further = code == Some(0) || !(left.is_empty() || left.contains(&question));
+            assert!(is_further, "{refusal}\nafter {answer}\n{err}");
+        }
+    }
+}
+
 #[track_caller]
 fn refuses(file: impl AsRef<[u8]>, options: &str, cause: &str) {
     let Finished { code, out, err } = import(&file, options);
-    let file = String::from_utf8_lossy(file.as_ref());
+    let text = String::from_utf8_lossy(file.as_ref());
     assert!(
-        code == Some(1) && err.contains(cause),
-        "{file}\n{err}\n{out}"
+        code == Some(1) && err.contains(cause) && out.is_empty(),
+        "{text}\n{err}\n{out}"
     );
+    follow(&err, |answer| import(&file, &format!("{options} {answer}")));
 }
 
-fn warnings(file: impl AsRef<[u8]>, options: &str) -> Vec<String> {
-    let Finished { code, err, .. } = import(file, options);
-    assert_eq!(code, Some(0), "{err}");
-    err.lines()
-        .filter_map(|line| line.strip_prefix("nubar: warning: "))
-        .map(String::from)
-        .collect()
+/// Checks that the file is asked about, that this answer is offered, and what it gives.
+#[track_caller]
+fn asks(file: impl AsRef<[u8]>, options: &str, answer: &str, availability: f64) {
+    refuses(&file, options, answer);
+    gives(&file, &format!("{options} {answer}"), availability, "");
 }
 
 #[test]
@@ -69,35 +97,33 @@ fn each_kind_of_file_gives_its_value() {
         let name = case["file"].as_str().unwrap();
         let options = case["options"].as_str().unwrap();
         let file = std::fs::read(format!("{folder}/{name}")).unwrap();
-        let value = match &name[..2] {
-            // A great circle is written to 0.1 km, and the listed value is for its 75.834.
-            "07" => Some(part(3.0 * 0.0758 / 8760.0, 12.0).powi(2)),
-            _ => case["availability"].as_f64(),
-        };
-        let (question, answer) = match &name[..2] {
-            "04" => ("--decimal comma", "--decimal comma"),
-            "24" => ("2 graphs", "--graph after"),
-            "22" => {
-                refuses(&file, options, "line 2: a quote opens here");
+        let mut value = case["availability"].as_f64();
+        let answer = match &name[..2] {
+            "02" => "--column 'Failure rate=lambda:1/y'",
+            "03" => "--keep 5",
+            "04" => "--decimal comma",
+            "08" => "--ignore-rest",
+            "14" => "--column P=ignore --column Q=ignore",
+            "16" => "--skip 3",
+            "24" => "--graph after",
+            "07" => {
+                // A great circle is written to 0.1 km.
+                value = Some(part(3.0 * 0.0758 / 8760.0, 12.0) * 0.999);
+                "--edge p=0.999"
+            }
+            "22" | "26" => {
+                let cause = if name.ends_with("csv") {
+                    "line 2: a quote opens here"
+                } else {
+                    "degrees"
+                };
+                refuses(&file, options, cause);
                 continue;
             }
-            "26" => {
-                assert!(
-                    import(&file, options)
-                        .err
-                        .contains("warning: the coordinates are taken for degrees")
-                );
-                refuses(
-                    &file,
-                    &format!("{options} --column longitude=x"),
-                    "needs link lengths",
-                );
-                continue;
-            }
-            _ => ("", ""),
+            _ => "",
         };
-        if !question.is_empty() {
-            refuses(&file, options, question);
+        if !answer.is_empty() {
+            refuses(&file, options, "question");
         }
         gives(&file, &format!("{options} {answer}"), value.unwrap(), "");
         let by_name = shell(
@@ -114,4 +140,52 @@ fn each_kind_of_file_gives_its_value() {
             unnamed(&import(&file, &format!("{options} {answer}")).out)
         );
     }
+}
+
+#[test]
+fn one_refusal_lists_every_question() {
+    let file =
+        "Tag,MTBF (y),MTTR,Price\nPump,2,3,900\nFan,TBD,1,80\nMeter total,9,1,70\nValve,12,1,60\n";
+    let Finished { err, .. } = import(file, "");
+    let likeliest = Vec::from_iter(
+        questions(&err)
+            .into_iter()
+            .map(|(_, mut answers)| answers.remove(0)),
+    );
+    assert_eq!(
+        likeliest,
+        [
+            "--column MTTR=mttr:h",
+            "--skip 4",
+            "--read TBD=1",
+            "--ignore-rest"
+        ],
+        "{err}"
+    );
+    let parts = [(2.0, 3.0), (1.0, 1.0), (12.0, 1.0)]
+        .map(|(years, mttr)| part(1.0 / (years * 8760.0), mttr));
+    gives(file, &likeliest.join(" "), parts.iter().product(), "");
+}
+
+#[test]
+fn a_command_without_the_options_prints_the_import_to_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: &str| {
+        shell(
+            &format!("cd '{}' && {line}", folder.path().display()),
+            "From,To,km\nA,B,1000\n",
+        )
+    };
+    let refused = run("cat > 'my links.csv' && nubar eval 'my links.csv' --check");
+    let line = refused.err.lines().last().unwrap().trim();
+    assert_eq!(
+        line,
+        "nubar import 'my links.csv' --cuts 3 --repair 12h > scenario.yaml"
+    );
+    assert!(refused.code == Some(1) && refused.out.is_empty());
+    let found = json(
+        "nubar eval -",
+        &run(&format!("{line} && cat scenario.yaml")).out,
+    );
+    assert!((found["availability"].as_f64().unwrap() - part(3.0 / 8760.0, 12.0)).abs() < 1e-14);
 }

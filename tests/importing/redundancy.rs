@@ -1,4 +1,4 @@
-use super::{gives, refuses, warnings};
+use super::{asks, gives, refuses};
 
 /// Returns the chance that at least `needed` of `count` parts work, each with a chance of 0.9.
 fn at_least(needed: u32, count: u32) -> f64 {
@@ -32,7 +32,6 @@ fn the_usual_ways_to_say_how_many_must_work_agree() {
     ] {
         let file = format!("Name,p,{headers}\nA,0.9,{cells}\n");
         gives(&file, "", at_least(needed, count), "");
-        assert!(warnings(&file, "").is_empty(), "{file}");
     }
 }
 
@@ -60,16 +59,40 @@ fn a_redundancy_that_does_not_fit_is_refused_on_its_line() {
 
 #[test]
 fn a_redundancy_in_words_is_not_dropped_in_silence() {
-    gives(
-        "Name,p,Qty,Redundancy\nA,0.9,2,duty/standby\n",
-        "",
-        0.81,
-        "not in the result: \"Redundancy\"",
-    );
+    for header in ["Redundancy", "Configuration"] {
+        asks(
+            format!("Name,p,Qty,{header}\nA,0.9,2,duty/standby\n"),
+            "",
+            "--read duty/standby=1",
+            0.99,
+        );
+    }
     gives(
         "Name,p,Qty,Required\nA,0.9,2,all\nB,0.9,2,1\n",
         "",
         0.81 * 0.99,
         "",
+    );
+}
+
+#[test]
+fn a_row_with_a_number_required_is_one_member_only_if_the_user_says_so() {
+    let file = "Name,p,Qty,Required,Capacity\nA,0.9,3,2,50\n";
+    asks(
+        file,
+        "--demand 150",
+        "--column Required=ignore",
+        at_least(3, 3),
+    );
+    asks(
+        file,
+        "--demand 50",
+        "--column Required=required",
+        at_least(2, 3),
+    );
+    refuses(
+        "Name,p,Qty\nA,0.9,3\n",
+        "--k 4",
+        "--k is above the list's 3 members",
     );
 }

@@ -1,4 +1,4 @@
-use super::{LINKS, TRIANGLE, gives, refuses};
+use super::{LINKS, TRIANGLE, asks, gives, refuses};
 
 #[test]
 fn a_known_shape_or_format_is_named() {
@@ -29,8 +29,7 @@ fn a_known_shape_or_format_is_named() {
 #[test]
 fn the_advice_for_sections_leaves_a_whole_one() {
     let file = "sites\nA Ash 1.5\nB Birch 2.5\nC Cedar 3.5\nspans\nA B 4\nB C 5\nC A 6\n";
-    refuses(file, LINKS, "--skip 1..4 to read the last");
-    gives(file, &format!("{LINKS} --skip 1..4"), TRIANGLE, "");
+    asks(file, LINKS, "--skip 1..5", TRIANGLE);
 }
 
 #[test]

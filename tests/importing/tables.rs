@@ -1,4 +1,4 @@
-use super::{LINKS, TRIANGLE, gives, import, part, refuses};
+use super::{LINKS, TRIANGLE, asks, gives, import, part, refuses};
 
 const HEADER: &str = "Name,MTBF (h),MTTR (h)\n";
 
@@ -8,21 +8,20 @@ fn two_parts() -> f64 {
 
 #[test]
 fn the_account_names_every_column_and_every_row_left_out() {
-    let file = "Plant list\nTag,Maker,MTBF (y),MTTR,Qty\nP1,Acme,2,8,2\n# P2,Acme,1,8,1\nP3,Acme,3,8,0\nTotal,,,,2\n";
+    let file = "Plant list\nTag,Maker,MTBF (y),MTTR (h),Qty\nP1,Acme,2,8,2\n# P2,Acme,1,8,1\nP3,Acme,3,8,0\nTotal,,,,2\n";
     assert_eq!(
         import(file, "").err.replace("nubar: ", ""),
         "note: 1 row read as parts, below the header on line 2
 note: column 1 \"Tag\": name
 note: column 3 \"MTBF (y)\": mtbf in years
-note: column 4 \"MTTR\": mttr in hours (assumed)
+note: column 4 \"MTTR (h)\": mttr in hours
 note: column 5 \"Qty\": count
-note: columns not used: Maker; import with --column 'Maker=ROLE' to use one
+note: columns not used: \"Maker\"
 note: line 1 left out (above the header): \"Plant list\"
 note: line 4 left out (a comment): \"# P2 Acme 1 8 1\"
 note: line 5 left out (its quantity is 0): \"P3 Acme 3 8 0\"
 note: line 6 left out (a total): \"Total 2\"
-note: the components are taken as series; import with --kind for another
-warning: \"MTTR\" has no unit, so it is taken in hours; import with --column 'MTTR=mttr:UNIT', with a UNIT such as h, min, d, weeks, months, y, s
+note: the parts are taken as series
 "
     );
 }
@@ -39,7 +38,7 @@ fn totals_are_no_parts() {
         "Total cooling",
         "System",
         "Sum",
-        "",
+        "Overall",
     ] {
         gives(
             format!("{HEADER}A,6000,5\nB,3000,5\n{total},2000,5\n"),
@@ -57,38 +56,46 @@ fn totals_are_no_parts() {
         two_parts(),
         "line 2 left out",
     );
-    gives(
+    asks(
         format!("{HEADER}Sump pump,6000,5\nTotal flow meter,3000,5\n"),
         "",
-        two_parts(),
-        "--skip 3",
-    );
-    gives(
-        format!("{HEADER}A,6000,5\nSum,3000,5\n"),
         "--keep 3",
         two_parts(),
-        "2 rows",
     );
-    gives("Name,p\nA,0.99\nB,0.98\n,0.9702\n", "", 0.9702, "--keep 4");
+    asks(
+        format!("{HEADER}A,6000,5\nSum,3000,5\n"),
+        "",
+        "--keep 3",
+        two_parts(),
+    );
+    asks(
+        format!("{HEADER}A,6000,5\nB,3000,5\n,2000,5\n"),
+        "",
+        "--skip 4",
+        two_parts(),
+    );
+    asks(
+        "Name,p\nA,0.9\nB,0.8\nChain,0.72\n",
+        "",
+        "--keep 4",
+        0.72 * 0.72,
+    );
     gives(
         "Name,p\nA,0.9\nB,0.8\nEnd-to-end,0.72\n",
         "",
-        0.72 * 0.72,
-        "--skip 4",
+        0.72,
+        "(a total)",
     );
-    for below in [
-        ",42,,98\n",
-        "Total FIT,,,98\nMTBF (h),,10204081,\nCost,,,12\n",
-    ] {
+    for below in [",42,,98\n", "Total FIT,,,98\nMTBF (h),,,10204081\n"] {
         let file = format!("Part,Qty,FIT,Total FIT\nR,40,0.7,28\nC,2,35,70\n{below}");
         gives(
             file,
-            "--repair 4h",
+            "--repair 4h --ignore-rest",
             part(0.7e-9, 4.0).powi(40) * part(35e-9, 4.0).powi(2),
             "(a total)",
         );
     }
-    gives("p\n0.9\n0.8\n0.72\n", "", 0.72 * 0.72, "may be a total");
+    asks("p\n0.9\n0.8\n0.72\n", "", "--skip 4", 0.72);
     gives(
         "From,To,km\nA,B,1\nB,Total,2\nTotal,A,3\nTotal,,6\n",
         LINKS,
@@ -104,7 +111,7 @@ fn totals_are_no_parts() {
 }
 
 #[test]
-fn units_are_read_wherever_they_stand_and_told_where_assumed() {
+fn units_are_read_wherever_they_stand_and_never_assumed() {
     let feeder = part(0.4 / 8760.0, 9.0);
     for file in [
         ",1/yr,h\nName,Failure rate,MTTR\nFeeder,0.4,9\n",
@@ -113,7 +120,6 @@ fn units_are_read_wherever_they_stand_and_told_where_assumed() {
         "Name,Failure rate,Unit,MTTR (h)\nFeeder,0.4,per year,9\n",
         "Name,Failure rate,MTTR (h),Units\nFeeder,0.4,9,1/yr\n",
         "Name,MTBF,MTBF unit,MTTR,MTTR unit\nFeeder,2.5,years,540,min\n",
-        "MTBF in years and MTTR in minutes\nName,MTBF,MTTR\nFeeder,2.5,540\n",
         "Name,Annual failure rate,Repair hours\nFeeder,0.4,9\n",
         "Name,Failures per year,r (h)\nFeeder,0.4,9\n",
         "Name,Predicted MTBF (months),MTTR\nFeeder,30,09:00:00\n",
@@ -123,19 +129,25 @@ fn units_are_read_wherever_they_stand_and_told_where_assumed() {
     ] {
         gives(file, "", feeder, "");
     }
-    gives(
+    asks(
         "Name,Failure rate,MTTR (h)\nFeeder,0.4,9\n",
         "",
-        part(0.4, 9.0),
-        "taken per hour",
+        "--column 'Failure rate=lambda:1/y'",
+        feeder,
     );
+    let length = "From,To,Length\nA,B,10\n";
     gives(
-        "Name,Failure rate,MTTR (h)\nFeeder,0.4,9\n",
-        "",
-        part(0.4, 9.0),
-        "line 2: down most of the time",
+        length,
+        LINKS,
+        0.99,
+        "length in an unknown unit, so not used",
     );
-    gives("From,To,Length\nA,B,10\n", LINKS, 0.99, "taken in km");
+    asks(
+        length,
+        "--cuts 40 --repair 9h",
+        "--column Length=km:km",
+        feeder,
+    );
     gives(
         "Unit,MTTF (h),MTTR (h)\nA,6000,5\nB,3000,5\n",
         "",
@@ -143,9 +155,9 @@ fn units_are_read_wherever_they_stand_and_told_where_assumed() {
         "\"Unit\": name",
     );
     refuses(
-        "Name,MTBF,Unit,MTTR\nA,4,h,1\nB,4,cycles,1\n",
+        "Name,MTBF,Unit,MTTR (h)\nA,4,h,1\nB,4,cycles,1\n",
         "",
-        "line 3: MTBF: \"cycles\"",
+        "line 3: \"cycles\" is no unit of mtbf",
     );
 }
 
@@ -220,16 +232,20 @@ fn common_units_keep_their_size() {
         refuses(
             format!("MTBF ({unit}),MTTR\n2,2\n"),
             "",
-            &format!("--column 'MTBF ({unit})=mtbf:UNIT'"),
+            &format!("--column 'MTBF ({unit})=mtbf:h'"),
         );
     }
 }
 
 #[test]
 fn no_row_vanishes_above_a_header() {
-    refuses("a,b\nb,c\nsource,target\nx,y\n", "", "--header 0");
+    refuses(
+        "a,y\nb,x\nsource,target\nx,w\nw,y\n",
+        "",
+        "lines 1 to 2: This looks like data",
+    );
     let both = format!("Name,p\nX,0.97\n\nMachines,,\n{HEADER}A,6000,5\nB,3000,5\n");
-    gives(&both, "", 0.97 * two_parts(), "2 tables");
+    asks(&both, "", "--keep 5", 0.97 * two_parts());
     gives(
         &both,
         "--skip 1..2",
@@ -238,9 +254,9 @@ fn no_row_vanishes_above_a_header() {
     );
     gives(
         format!("{HEADER}A,6000,5\nName,MTTR (h),MTBF (h)\nB,5,3000\n"),
-        "",
+        "--keep 3",
         two_parts(),
-        "2 tables",
+        "line 3",
     );
     gives(
         format!("{HEADER}A,6000,5\n{HEADER}B,3000,5\n"),
@@ -257,17 +273,17 @@ fn no_row_vanishes_above_a_header() {
     refuses(
         format!("Pièce,Disponibilité\nX,0.97\n\n{HEADER}A,6000,5\n"),
         "",
-        "--skip 1..2",
+        "--skip 2",
     );
     refuses(
         format!("B,3000,5\n{HEADER}A,6000,5\n"),
         "",
-        "look like a table",
+        "looks like data",
     );
     refuses(
         format!("{HEADER}A,6000,5\n\nFrom,To\nA,B\n"),
         "",
-        "some list parts where others list links",
+        "table 2 alone, of links",
     );
     for file in [
         "a,source\nsource,target\ntarget,a\n",
@@ -363,17 +379,12 @@ fn the_count_is_of_those_installed() {
         0.972,
         "\"Qty (required)\": required",
     );
-    gives(
+    refuses(
         "No.,Part number,Number of failures,p\n2,3,4,0.9\n",
         "",
-        0.9,
-        "result: \"No.\", \"Part number\", \"Number of failures\"",
+        "no role: \"No.\", \"Part number\", \"Number of failures\"",
     );
-    refuses(
-        "Qty,Count,p\n2,3,0.9\n",
-        "",
-        "--column 'Qty=ignore' or --column 'Count=ignore'",
-    );
+    asks("Qty,Count,p\n2,3,0.9\n", "", "--column Count=ignore", 0.81);
 }
 
 #[test]
@@ -403,7 +414,7 @@ fn edge_lists_are_known_by_their_ends() {
         );
     }
     let foreign = "Départ,Arrivée,Availability\nx,y,0.99\ny,w,0.99\nw,x,0.99\n";
-    refuses(foreign, "", "--column 'Départ=from' --column 'Arrivée=to'");
+    refuses(foreign, "", "--column Départ=from --column Arrivée=to");
     gives(foreign, "--column départ=from --column 2=to", TRIANGLE, "");
 }
 
@@ -414,7 +425,6 @@ fn lists_without_a_known_header_must_look_like_a_network() {
         "1\t2\t5\n2\t3\t7.5\n3\t1\t2\n",
         "  1   2\n2\t\t3\n3 1 0.5\n",
         "a,b\nb,c\nc,a\n",
-        "left,right\na,b\nb,c\nc,a\n",
         "% sym\n1 2\n2 3\n3 1\n",
         "\"New York\" b\nb c\nc \"New York\"\n",
         "New York\tb\nb\tc\nc\tNew York\n",
@@ -422,12 +432,18 @@ fn lists_without_a_known_header_must_look_like_a_network() {
     ] {
         gives(file, LINKS, TRIANGLE, "");
     }
+    asks(
+        "left,right\na,b\nb,c\nc,a\n",
+        LINKS,
+        "--column left=from --column right=to",
+        TRIANGLE,
+    );
     gives("1 2 0.9\n2 3 0.8\n", "--column 3=p", 0.72, "column 3: p");
     gives(
         "a b {'p': 0.9}\nb c {'p': 0.8, 'weight': 2}\n",
-        "",
+        "--ignore-rest",
         0.72,
-        "not used: weight",
+        "not used: \"weight\"",
     );
     for file in [
         "Bauteil;Ausfallabstand\nPumpe;5000\nVentil;5000\n",
@@ -439,14 +455,14 @@ fn lists_without_a_known_header_must_look_like_a_network() {
         "The pump is old.\nThe fan is new and quiet.\n",
         "x,y\n1,2\n2,4\n3,6\n5,10\n",
     ] {
-        refuses(file, LINKS, "--column");
+        refuses(file, "", "");
     }
 }
 
 #[test]
 fn the_user_can_say_what_any_column_is() {
     let file = "UID,From Bus,To Bus,Perm OutRate,Duration\nA1,1,2,0.24,16\n";
-    gives(file, "", 0.999, "result: \"Perm OutRate\", \"Duration\"");
+    refuses(file, "", "--column 'Perm OutRate=ROLE'");
     gives(
         file,
         "--column 'Perm OutRate=lambda:1/y' --column 5=mttr:h",
@@ -481,25 +497,20 @@ fn the_user_can_say_what_any_column_is() {
 
 #[test]
 fn other_numbers_are_no_availabilities() {
-    gives("From,To,P\n1,2,0.12\n", LINKS, 0.99, "--column 'P=ROLE'");
-    gives(
-        "From,To,P\n1,2,120\n",
-        LINKS,
-        0.99,
-        "\"P\": not used, as it does not look like a probability",
-    );
-    gives(
-        "From,To,P,Q\n1,2,0.6,0.2\n",
-        LINKS,
-        0.99,
-        "result: \"P\", \"Q\"",
-    );
+    for power in ["0.12", "120"] {
+        asks(
+            format!("From,To,P\n1,2,{power}\n"),
+            LINKS,
+            "--column P=ignore",
+            0.99,
+        );
+    }
     gives("Name,p,q\nA,0.9,0.1\n", "", 0.9, "");
-    gives(
+    asks(
         "Name,Availability (%)\nA,0.999\n",
         "",
+        "--column 'Availability (%)=p:fraction'",
         0.999,
-        "taken as fractions",
     );
     refuses(
         "Name,Availability (%)\nA,0.999\nB,99.9\n",
@@ -509,7 +520,7 @@ fn other_numbers_are_no_availabilities() {
     refuses(
         "Name,Availability\nA,99.9\n",
         "",
-        "--column 'Availability=p:%'",
+        "--column Availability=p:%",
     );
 }
 
@@ -548,7 +559,7 @@ fn one_odd_row_does_not_stop_the_file() {
     refuses(
         "Name,MTBF,MTTR,Availability\nA,2,1,0.7000\n",
         "",
-        "--column 'Availability=ignore'",
+        "--column Availability=ignore",
     );
     let wrong = format!("{HEADER}A,6000,5\nX,TBD,5\nB,3000,5\n");
     refuses(&wrong, "", "--skip 3");
@@ -589,23 +600,33 @@ fn a_min_beside_a_max_is_not_taken_for_minutes() {
     ] {
         let file = format!("{head}\nA,2000,4,8\n");
         refuses(&file, "", "may be a minimum");
-        gives(&file, "--column 3=mttr:h", part(1.0 / 2000.0, 4.0), "");
+        gives(
+            &file,
+            "--column 3=mttr:h --ignore-rest",
+            part(1.0 / 2000.0, 4.0),
+            "",
+        );
     }
     let file = "Name,MTBF (h),MTTR (min),Max load\nA,2000,30,8\n";
-    gives(file, "", part(1.0 / 2000.0, 0.5), "in minutes");
+    gives(file, "--ignore-rest", part(1.0 / 2000.0, 0.5), "in minutes");
 }
 
 #[test]
 fn the_header_says_what_a_short_clock_time_is() {
     for (form, hours) in [("mm:ss", 90.5 / 60.0), ("hh:mm", 90.5)] {
         let file = format!("Name,MTBF (h),MTTR ({form})\nA,2000,90:30\n");
-        gives(&file, "", part(1.0 / 2000.0, hours), "as each cell has it");
-        assert!(!import(&file, "").err.contains("warning"));
+        gives(&file, "", part(1.0 / 2000.0, hours), "");
     }
+    asks(
+        "Name,MTBF (h),MTTR\nA,2000,2:30\n",
+        "",
+        "--column MTTR=mttr:min",
+        part(1.0 / 2000.0, 2.5 / 60.0),
+    );
 }
 
 #[test]
-fn further_columns_that_change_the_result_are_used_or_doubted() {
+fn further_columns_that_change_the_result_are_used_or_asked_about() {
     let one = part(1e-3, 4.0);
     gives(
         "Name,MTBF (h),MTTR (h),No. off\nA,1000,4,6\n",
@@ -613,11 +634,11 @@ fn further_columns_that_change_the_result_are_used_or_doubted() {
         one.powi(6),
         "",
     );
-    gives(
+    asks(
         "Name,MTBF (h),MTTR (h),Nos\nA,1000,4,6\n",
         "",
+        "--ignore-rest",
         one,
-        "not in the result: \"Nos\"",
     );
     for risks in ["SRLG 1,SRLG 2", "srlg1,srlg2", "Duct A,Duct B"] {
         let file = format!("From,To,{risks}\nA,B,D1,D2\nB,C,D2,\n");
@@ -628,61 +649,43 @@ fn further_columns_that_change_the_result_are_used_or_doubted() {
             "",
         );
     }
-    gives(
+    let shared = format!("{LINKS} --shared p=0.9");
+    asks(
         "From,To,Shared duct\nA,B,D1\n",
-        LINKS,
-        0.99,
-        "may name shared risks",
-    );
-    gives(
-        "From,To,Duct\nA,B,no\n",
-        &format!("{LINKS} --shared p=0.9"),
+        &shared,
+        "--column 'Shared duct=needs'",
         0.891,
-        "look like no names: no",
     );
-    let file = "From,To,Status\nA,B,1\nB,C,1\nA,C,0\n";
-    gives(
-        file,
+    asks(
+        "From,To,Route\nA,B,D1\n",
+        &shared,
+        "--column Route=needs",
+        0.891,
+    );
+    asks("From,To,Duct\nA,B,no\n", &shared, "--read no=", 0.99);
+    asks(
+        "From,To,Status\nA,B,1\nB,C,1\nA,C,0\n",
         LINKS,
-        TRIANGLE,
-        "out of service by \"Status\"; import with --skip 4",
-    );
-    gives(file, &format!("{LINKS} --skip 4"), 0.99 * 0.99, "");
-    gives(
-        "f_bus,t_bus,P\n1,2,0.5\n2,3,0.7\n",
-        "",
-        0.35,
-        "it may be a power",
+        "--skip 4 --column Status=ignore",
+        0.99 * 0.99,
     );
     let file = "Name,MTBF (h),Failure rate (1/y),MTTR (h)\nA,1000,8.8,4\nB,1000,500,4\n";
-    gives(
+    refuses(
         file,
         "",
-        one * one,
-        "line 3: two columns that should say the same disagree",
+        "line 3: \"MTBF (h)\" and \"Failure rate (1/y)\" disagree",
     );
 }
 
 #[test]
-fn sums_under_any_name_are_doubted_wherever_they_stand() {
+fn sums_under_any_name_are_asked_about_wherever_they_stand() {
+    let all = |fits: &[f64]| fits.iter().map(|fit| part(fit * 1e-9, 4.0)).product();
     let file = "Name,FIT,MTTR (h)\nA,100,4\nB,200,4\nPower,300,4\nC,50,4\nD,70,4\nBoard,420,4\n";
-    let told = import(file, "").err;
-    assert!(
-        told.contains("--skip 4 if") && told.contains("--skip 7 if"),
-        "{told}"
-    );
-}
-
-#[test]
-fn a_part_that_looks_like_a_subtotal_does_not_hide_the_total() {
+    asks(file, "", "--skip 4,7", all(&[100.0, 200.0, 50.0, 70.0]));
+    // A part that looks like a subtotal does not hide the total.
     let file = "Name,FIT,MTTR (h)\nA,100,4\nB,200,4\nC,300,4\n,600,4\n";
-    let parts = [1e-7, 2e-7, 3e-7].map(|lambda| part(lambda, 4.0));
-    gives(
-        file,
-        "",
-        parts.iter().product(),
-        "line 5 is taken for a total",
-    );
+    refuses(file, "", "lines 4 to 5");
+    asks(file, "--keep 4", "--skip 5", all(&[100.0, 200.0, 300.0]));
 }
 
 #[test]
@@ -699,22 +702,17 @@ fn rates_per_length_and_in_percent_are_read_for_parts() {
 
 #[test]
 fn a_hint_picks_only_what_the_header_supports() {
-    let file = "Unit,FOR,MTTR (h)\nG1,0.02,50\n";
-    refuses(
-        file,
-        "",
-        "--column 'FOR=ROLE' and the like for each column to use, where ROLE is one of ignore, name",
-    );
-    gives(file, "--column FOR=q", 0.98, "");
+    gives("Unit,FOR,MTTR (h)\nG1,0.02,50\n", "", 0.98, "");
     refuses(
         "Name,Non-availability\nA,0.42\n",
         "",
-        "'Non-availability=ROLE'",
+        "Non-availability=ROLE",
     );
-    refuses(
+    asks(
         "Name,Unavailability\nA,8.76\n",
         "",
-        "'Unavailability=q:UNIT'",
+        "--column Unavailability=q:h/y",
+        0.999,
     );
     for (header, per_hour) in [
         ("Critical failure rate (FPMH)", 1e-6),
@@ -730,7 +728,7 @@ fn a_hint_picks_only_what_the_header_supports() {
 #[test]
 fn a_beta_is_used_only_when_the_user_says_so() {
     let file = "Name,q,Qty,Beta (%)\npump,0.1,2,50\n";
-    gives(file, "--kind parallel", 0.99, "--column 'Beta (%)=ROLE'");
+    asks(file, "--kind parallel", "--ignore-rest", 0.99);
     gives(
         file,
         "--kind parallel --column beta=beta",
@@ -749,14 +747,9 @@ fn an_sla_is_the_availability_where_nothing_else_gives_one() {
     );
     gives("Service,Uptime (%)\nQueue,99.9\n", "", 0.999, "");
     let file = "Name,MTBF (h),SLA\nA,396,99.9%\n";
-    gives(file, "--repair 4h", 0.99, "not in the result: \"SLA\"");
+    asks(file, "--repair 4h", "--ignore-rest", 0.99);
     for column in ["SLA\nA,B,4", "SLA\nA,B,4 h", "Uptime (h)\nA,B,80"] {
-        gives(
-            format!("From,To,{column}\n"),
-            LINKS,
-            0.99,
-            "not in the result",
-        );
+        gives(format!("From,To,{column}\n"), LINKS, 0.99, "not used");
     }
 }
 
@@ -782,16 +775,17 @@ fn numbers_are_read_as_documents_print_them() {
         gives(file, "", part(2e-5, 8.0), "");
     }
     for (cell, mtbf) in [("5000²", 5000.0), ("10⁴", 1e4)] {
-        gives(
+        let answer = format!("--read {cell}={}", if mtbf == 1e4 { "1e4" } else { "5000" });
+        asks(
             format!("{HEADER}A,{cell},8\n"),
             "",
+            &answer,
             part(1.0 / mtbf, 8.0),
-            "warning: line 2: a raised mark",
         );
     }
     refuses(
         "Name,Failure rate (1/y)²,MTTR (h)\nA,1,8\n",
         "",
-        "is not known",
+        "has no known unit",
     );
 }

@@ -1,6 +1,6 @@
 use std::io::{Cursor, Read, Write};
 
-use super::{LINKS, TRIANGLE, gives, import, part, refuses, warnings};
+use super::{LINKS, TRIANGLE, asks, gives, import, part, refuses};
 
 fn zipped(name: &str, pieces: &[&[u8]]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -60,7 +60,7 @@ fn of_several_sheets_with_tables_one_must_be_named() {
         )
     };
     let file = ods(&[("Old", &row(0.8)), ("New", &row(0.9))]);
-    refuses(&file, "", "--sheet 1");
+    refuses(&file, "", "--sheet Old");
     gives(&file, "--sheet new", 0.81, "");
     gives(&file, "--sheet 1", 0.64, "");
 }
@@ -84,18 +84,20 @@ fn what_unpacks_past_the_limit_is_refused() {
 
 /// A triangle with a duct over its first two links, and with a hidden and a struck-out row.
 #[test]
-fn merged_cells_reach_every_row_and_rows_set_aside_are_doubted() {
+fn merged_cells_reach_every_row_and_rows_set_aside_are_asked_about() {
     let file = |name: &str| std::fs::read(format!("tests/fixtures/import/{name}")).unwrap();
     for name in ["marks.xlsx", "marks.ods"] {
         let file = file(name);
         let options = format!("{LINKS} --shared p=0.9 --sheet Links");
-        for told in [
-            "note: line 3: \"Duct\" is that of the merged cell above",
-            "warning: line 4: used, though hidden in the sheet; import with --skip 4",
-            "warning: line 3: used, though struck out",
-        ] {
-            gives(&file, &options, 0.9 * TRIANGLE, told);
-        }
+        refuses(&file, &options, "line 4: This is hidden");
+        refuses(&file, &options, "line 3: This is struck out");
+        let told = "line 3: \"Duct\" is that of the merged cell above";
+        gives(
+            &file,
+            &format!("{options} --keep 3,4"),
+            0.9 * TRIANGLE,
+            told,
+        );
         refuses(&file, "--sheet Formulas", "saved without its result");
     }
 }
@@ -126,7 +128,7 @@ fn plain_ods(styles: &str, sheets: &[(&str, &str)]) -> Vec<u8> {
 }
 
 #[test]
-fn other_sheets_with_figures_or_links_are_named() {
+fn other_sheets_with_figures_or_links_are_asked_about() {
     let file = plain_ods(
         "",
         &[
@@ -136,12 +138,9 @@ fn other_sheets_with_figures_or_links_are_named() {
             ("Ties", "high,low\nA,B\nB,C"),
         ],
     );
-    let told = warnings(&file, "");
-    assert!(
-        told.len() == 1 && told[0].contains(": the sheet \"Geräte\", the sheet \"Ties\"; import"),
-        "{told:?}"
-    );
-    assert!(warnings(&file, "--ignore-rest").is_empty());
+    refuses(&file, "", "other sheets too: \"Geräte\", \"Ties\".");
+    asks(&file, "", "--sheet Parts", 0.9);
+    gives(&file, "--ignore-rest", 0.9, "");
 }
 
 fn fixture(name: &str) -> Vec<u8> {
@@ -182,36 +181,34 @@ fn the_stored_value_is_the_value() {
         "<dimension ref=\"A0",
     );
     for file in [fixture("formats.xlsx"), fixture("formats.ods"), sized] {
-        gives(&file, "", all, "line 16: a raised mark");
-        assert!(import(&file, "").out.contains("{name: u1, mtbf: 50250 h"));
+        let options = "--sheet Parts --read 9000²=9000";
+        refuses(&file, "", "line 16");
+        gives(&file, options, all, "");
+        assert!(
+            import(&file, options)
+                .out
+                .contains("{name: u1, mtbf: 50250 h")
+        );
     }
     let thousands = edited(&fixture("formats.xlsx"), "MTBF (h)", "MTBF (kh)");
-    assert!(
-        warnings(thousands, "")
-            .concat()
-            .contains("shows its numbers scaled")
-    );
+    refuses(thousands, "", "shows its numbers scaled");
 }
 
 #[test]
 fn a_zero_that_awaits_calculation_is_no_result() {
     let file = fixture("formula.xlsx");
-    refuses(
-        &file,
-        "",
-        "line 2: q: this formula was saved without its result",
-    );
+    refuses(&file, "", "line 2: a formula was saved without its result");
     gives(&file, "--skip 2", 0.75, "");
-    gives(
+    asks(
         edited(&file, "fullCalcOnLoad=\"1\"", ""),
         "",
+        "--keep 2",
         0.75,
-        "2 rows read",
     );
 }
 
 #[test]
-fn a_hidden_sheet_is_read_with_a_warning() {
+fn a_hidden_sheet_is_asked_about() {
     let styles = "<style name='Old'><table-properties display='false'/></style>";
     let ods = plain_ods(styles, &[("Old", "Name,p\nA,0.9"), ("Cover", "Plant")]);
     let xlsx = edited(
@@ -220,21 +217,16 @@ fn a_hidden_sheet_is_read_with_a_warning() {
         "name=\"Parts\" state=\"hidden\"",
     );
     for file in [ods, xlsx] {
-        assert!(warnings(&file, "").concat().contains("though it is hidden"));
-        assert!(!warnings(&file, "--sheet 1").concat().contains("hidden"));
+        assert!(import(&file, "--ignore-rest").err.contains("it is hidden"));
+        assert!(!import(&file, "--sheet 1").err.contains("hidden"));
     }
 }
 
 /// LibreOffice saved these from formula.xlsx, and kept its placeholder.
 #[test]
-fn a_formula_that_gives_zero_is_doubted() {
+fn a_formula_that_gives_zero_is_asked_about() {
     for file in ["formula.ods", "formula-resaved.xlsx"].map(fixture) {
-        gives(
-            &file,
-            "",
-            0.75,
-            "warning: line 2: a formula's saved result is 0",
-        );
-        assert!(warnings(&file, "--keep 2").is_empty());
+        refuses(&file, "", "line 2: A formula's saved result is 0");
+        asks(&file, "", "--keep 2", 0.75);
     }
 }

@@ -1,30 +1,25 @@
-//! Each column's role is as the user says, or else as its header and its values suggest.
+//! Each column's role is as the user says, or else as its header names it.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::account::{Account, ImportQuestion};
-use super::demand;
-use super::grid::{Cell, Row};
+use super::account::Account;
+use super::grid::Cell;
 use super::layout::is_called;
-use super::message::advised;
 use super::options::{Choice, Options};
+use super::question::Question;
+use super::redundancy;
 use super::role::{Role, Subject};
 use super::table::{Column, Table, UnitSource};
-use super::units::{ColumnUnit, is_among};
-use super::vocabulary::{self, Sureness, recognise};
-use super::{redundancy, unused};
-use crate::error::{Result, unknown};
-use crate::scenario::grammar::{Aspect, Figure};
-
-/// So many of a column's values are looked at to judge its role.
-const SAMPLE: usize = 1000;
+use super::units::ColumnUnit;
+use super::vocabulary::{self, recognise};
+use crate::error::{Result, bail, unknown};
+use crate::scenario::grammar::Aspect;
 
 /// Gives a sheet's table a column wherever it has a header or a value.
 pub fn from_header(table: &mut Table) {
-    let mut headers: BTreeMap<usize, &str> =
-        table.header().iter().flat_map(|row| row.texts()).collect();
+    let mut headers = BTreeMap::from_iter(table.header().into_iter().flat_map(|row| row.texts()));
     for (index, _) in table.body().flat_map(|(_, row)| row.texts()) {
         headers.entry(index).or_default();
     }
@@ -38,13 +33,13 @@ pub fn from_header(table: &mut Table) {
 
 impl Choice {
     fn names(&self, column: &Column, table: &Table) -> bool {
-        let own = self
+        let in_table = self
             .column
             .strip_prefix(&table.key)
             .and_then(|rest| rest.strip_prefix('.'));
         let is_meant = |name: &str| match name.parse::<usize>() {
             Ok(number) if table.column(number.wrapping_sub(1)).is_some() => {
-                number == column.index + 1 && (own.is_some() || !table.is_of_graph)
+                number == column.index + 1 && (in_table.is_some() || !table.is_of_graph)
             }
             _ if column.header == name => true,
             _ => {
@@ -52,7 +47,7 @@ impl Choice {
                     && table.columns.iter().all(|other| other.header != name)
             }
         };
-        is_meant(&self.column) || own.is_some_and(is_meant)
+        is_meant(&self.column) || in_table.is_some_and(is_meant)
     }
 }
 
@@ -72,24 +67,24 @@ pub fn check_choices(tables: &[Table], options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// Gives each column the role that its header or the user names.
+/// Gives each column the role that the user or its header names, with the header's unit.
 pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
-    let mut uses: FxHashMap<String, usize> = FxHashMap::default();
+    let mut uses = FxHashMap::<String, usize>::default();
     for column in &table.columns {
         *uses.entry(column.header.to_lowercase()).or_default() += 1;
     }
     for at in 0..table.columns.len() {
-        let column = &table.columns[at];
         let told = options
             .columns
             .iter()
-            .rfind(|choice| choice.names(column, table));
+            .rfind(|choice| choice.names(&table.columns[at], table));
         let column = &mut table.columns[at];
         let header = column.header.clone();
         let is_plain = (1..=40).contains(&header.len())
             && !header.contains(char::is_control)
-            && header.parse::<usize>().is_err();
-        let name = if is_plain && uses[&header.to_lowercase()] == 1 {
+            && header.parse::<usize>().is_err()
+            && uses[&header.to_lowercase()] == 1;
+        let name = if is_plain {
             header.clone()
         } else {
             (column.index + 1).to_string()
@@ -102,27 +97,20 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
         let meaning = recognise(&header);
         let unit = match (told, meaning) {
             (Some(choice), meaning) => {
-                column.role = choice.role;
-                column.sureness = Sureness::Told;
+                (column.role, column.is_told) = (choice.role, true);
+                let suits = |unit: &String| ColumnUnit::parse(unit, choice.role).is_some();
+                let named = meaning.or_else(|| vocabulary::mentioned(&header));
                 let bracketed = header
                     .find(['(', '['])
                     .map(|start| header[start..].to_string());
-                let own = meaning.filter(|own| {
-                    own.role == choice.role || ColumnUnit::parse(&own.unit, choice.role).is_some()
-                });
-                let among_words = || {
-                    vocabulary::mentioned(&header)
-                        .filter(|own| own.role == choice.role && !own.unit.is_empty())
-                };
-                own.or_else(among_words)
-                    .map(|own| own.unit)
+                let stated = named.filter(|named| named.role == choice.role || suits(&named.unit));
+                stated
+                    .map(|named| named.unit)
                     .or(bracketed)
                     .unwrap_or_default()
             }
             (None, Some(meaning)) => {
-                column.role = meaning.role;
-                column.sureness = meaning.sureness;
-                column.rank = meaning.rank;
+                (column.role, column.rank) = (meaning.role, meaning.rank + 1);
                 meaning.unit
             }
             (None, None) => continue,
@@ -136,256 +124,223 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
             _ if ColumnUnit::is_blank(&unit) || !column.role.takes_unit() => {
                 (None, UnitSource::Cells)
             }
-            _ => (None, UnitSource::Unknown(unit)),
+            _ => (None, UnitSource::Unknown),
         };
     }
-    // These two say nothing without the column that they qualify.
-    for (role, qualified) in [
-        (Role::Coverage, Role::Failover),
-        (Role::Every, Role::Maintenance),
-    ] {
-        if table.with_role(qualified).is_none() {
-            for column in table
-                .columns
-                .iter_mut()
-                .filter(|own| own.role == role && !own.is_told())
-            {
-                (column.role, column.unit, column.source) = Default::default();
-            }
-        }
-    }
-    demand::find_capacity(table, options);
     redundancy::find_columns(table);
 }
 
-/// Takes the role from each column whose values or rivals speak against it.
-pub fn settle(table: &mut Table, account: &mut Account) -> Result<()> {
+/// Takes the role from each column that the rest of the table speaks against, and asks about those
+/// that may be something else.
+pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Result<()> {
     let subject = table.subject;
-    let mut units = table
+    let has_rate_per_km = table
         .columns
         .iter()
-        .filter_map(|column| column.unit.as_ref());
-    let needs_lengths = subject == Subject::Parts && units.any(|unit| unit.is_per_km);
-    for column in table.columns.iter_mut().filter(|column| {
-        !(column.role.suits(subject) || (needs_lengths && column.role == Role::Km))
-    }) {
-        if column.is_told() && matches!(column.role, Role::From | Role::To) && !table.is_of_graph {
-            let cause = advised(
-                "a link has two ends, but only one column is named as such",
-                "--column for both from and to",
-            );
-            return Err(account.ask(ImportQuestion::Column(column.index), cause));
-        }
-        let objection = column
-            .is_told()
-            .then(|| format!("a {} has no {}", subject.noun(), column.role.key()));
-        column.ignore("");
-        column.objection = objection;
-    }
-    doubt_values(table, account);
-    drop_rivals(table, account)?;
-    let givers = table
-        .columns
-        .iter()
-        .filter(|column| column.role.aspect().is_some());
-    let givers: Vec<&Column> = givers.collect();
-    for (at, later) in givers.iter().enumerate() {
-        if let Some(first) = givers[..at]
-            .iter()
-            .find(|first| first.role.aspect() == later.role.aspect())
-        {
-            account.note(format!(
-                "{} is used only in rows that have no {}",
-                later.title(),
-                first.title()
-            ));
-        }
-    }
-
-    Ok(())
-}
-
-/// Where no header says which column names the parts, takes the first that has a different text in
-/// every row.
-pub fn find_names(table: &mut Table) {
-    if table.subject != Subject::Parts || table.with_role(Role::Name).is_some() {
-        return;
-    }
-    let tells_apart = |column: &Column| {
-        let mut seen: FxHashSet<&str> = FxHashSet::default();
-        let is_name =
-            |cell: &&Cell| !(cell.holds_a_number() || cell.is_date() || cell.is_placeholder());
-        unused::is_unused(column)
-            && !vocabulary::hints_at_a_status(&column.header)
-            && !vocabulary::hints_at_a_risk(&column.header)
-            && table.body().all(|(_, row)| {
-                row.cell(column.index)
-                    .filter(is_name)
-                    .is_some_and(|cell| seen.insert(&cell.text))
-            })
-    };
-    if let Some(at) = table.columns.iter().position(tells_apart) {
-        table.columns[at].role = Role::Name;
-    }
-}
-
-/// Returns whether the cell is a word, a percentage, or a number from a half up in either scale.
-fn may_be_an_availability(cell: &Cell) -> bool {
-    let is_high = |value: f64| (0.5..=1.0).contains(&value) || (50.0..=100.0).contains(&value);
-    !cell.looks_numeric() || cell.text.ends_with('%') || cell.rough_value().is_some_and(is_high)
-}
-
-/// Ignores numeric columns that hold words, and a `P` or `Q` that is no probability.
-fn doubt_values(table: &mut Table, account: &mut Account) {
-    let is_letter = |column: &Column| {
-        // Powers are given per unit too, so that unit says nothing for a probability.
-        let words: Vec<(String, usize)> = vocabulary::words(&column.header);
-        let is_bare: bool = words.len() == 2 && words[0].0.len() == 1 && words[1].0 == "pu";
-        column.role.aspect() == Some(Aspect::Availability) && (column.header.len() == 1 || is_bare)
-    };
-    let may_be_a_power = |column: &Column| {
-        let symbol: &str = column
-            .header
-            .split([' ', '(', '['])
-            .next()
-            .unwrap_or_default();
-        matches!(symbol, "P" | "Q") || (is_letter(column) && column.header.len() > 1)
-    };
-    let letter = |figure| {
-        table
-            .with_role(Role::Figure(figure))
-            .filter(|column| is_letter(column))
-    };
-    let disagree = letter(Figure::P)
-        .zip(letter(Figure::Q))
-        .is_some_and(|(p, q)| {
-            let value = |row: &Row, column: &Column| row.cell(column.index)?.rough_value();
-            let mut sums = table
-                .body()
-                .filter_map(|(_, row)| Some(value(row, p)? + value(row, q)?));
-            sums.any(|sum| (sum - 1.0).abs() > 0.011)
-        });
-    let is_electric = |column: &Column| {
-        let words = vocabulary::words(&column.header);
-        let is_reactance =
-            table.subject != Subject::Nodes && words.first().is_some_and(|(word, _)| word == "x");
-        is_reactance
-            || words
-                .iter()
-                .any(|(word, _)| is_among(word, "mvar kvar reactance"))
-    };
-    let is_power_flow = disagree || table.columns.iter().any(is_electric);
-    let figures = table
-        .columns
-        .iter()
-        .filter(|column| column.role.aspect().is_some() && !is_letter(column));
-    let can_do_without = table.subject != Subject::Parts || figures.count() > 0;
+        .any(|column| column.unit.as_ref().is_some_and(|unit| unit.is_per_km));
     for at in 0..table.columns.len() {
         let column = &table.columns[at];
-        if column.is_told() || column.role == Role::Required || !column.role.is_numeric() {
-            continue;
-        }
-        let values: Vec<&Cell> = table.values(column.index).take(SAMPLE).collect();
-        let is_wordy = !values.is_empty() && !values.iter().any(|cell| cell.may_be_a_number());
-        let is_out_of_range = |cell: &&Cell| {
-            cell.rough_value()
-                .is_some_and(|value| !(0.0..=1.0).contains(&value))
+        let suits = column.role.suits(subject) || (column.role == Role::Km && has_rate_per_km);
+        let mut values = table.values(column.index).peekable();
+        // Words in place of a count, or of a figure that is needed, are asked about instead.
+        let is_needed = match column.role.aspect() {
+            Some(Aspect::Availability) => table.without(column).is_none(),
+            Some(_) => !column.lacks_unit(),
+            None => matches!(column.role, Role::Count | Role::Required),
         };
-        let is_low = |cell: &&Cell| cell.rough_value().is_some_and(|value| value < 0.5);
-        let is_unlikely = values.iter().any(is_out_of_range)
-            || (column.header.starts_with('P') && !values.is_empty() && values.iter().all(is_low));
-        if is_wordy && (table.is_of_graph || column.sureness > Sureness::Named) {
-            table.columns[at].ignore("it holds no numbers");
-        } else if column.sureness == Sureness::Loose
-            && !values.iter().all(|cell| may_be_an_availability(cell))
+        let is_wordy = column.role.is_numeric()
+            && (table.is_of_graph || !is_needed)
+            && values.peek().is_some()
+            && !values.any(|cell| cell.text.contains(char::is_numeric) || cell.may_be_a_number());
+        drop(values);
+        match (column.is_told, column.role) {
+            (true, Role::From | Role::To) if !suits && !table.is_of_graph => {
+                bail!(
+                    "a link has two ends, but only one column is named as such; give both from and to"
+                )
+            }
+            (true, role) if !suits => {
+                table.columns[at].ignore(format!("a {} has no {}", subject.noun(), role.key()))
+            }
+            (true, _) => {}
+            _ if !suits || is_beside_the_point(table, column) => {
+                table.columns[at].set_role(Role::Ignore)
+            }
+            _ if is_wordy => table.columns[at].ignore("it holds no numbers"),
+            _ => ask_if_unclear(table, column, account),
+        }
+    }
+    if subject == Subject::Parts && options.wants_capacities() {
+        find_capacity(table);
+    }
+    drop_rivals(table, account);
+    choose_names(table);
+    Ok(())
+}
+
+/// Tells whether a header names its role too loosely to count, beside the table's other columns.
+fn is_beside_the_point(table: &Table, column: &Column) -> bool {
+    let others = || {
+        table
+            .columns
+            .iter()
+            .filter(|other| other.index != column.index && !other.lacks_unit())
+    };
+    let is_high = |value: f64| (0.5..=1.0).contains(&value) || (50.0..=100.0).contains(&value);
+    let is_availability =
+        |cell: &Cell| cell.text.ends_with('%') || cell.rough_value().is_some_and(is_high);
+    match column.role {
+        Role::Coverage => table.with_role(Role::Failover).is_none(),
+        Role::Every => table.with_role(Role::Maintenance).is_none(),
+        // An SLA is as often a target, or a time to respond.
+        _ if recognise(&column.header)
+            .is_some_and(|meaning| meaning.is_loose && meaning.role.aspect().is_some()) =>
         {
-            table.columns[at].ignore("it does not look like an availability");
-        } else if is_letter(column)
-            && ((is_power_flow && (disagree || column.header != "p"))
-                || (can_do_without && is_unlikely))
-        {
-            table.columns[at].ignore("it does not look like a probability");
-        } else if column.role == Role::Count
-            && column.sureness == Sureness::Unclear
-            && column.header.contains(['(', '['])
-        {
-            account.doubt(advised(
-                format!(
-                    "{} is taken for a count, though its header may give a unit",
-                    column.title()
-                ),
-                format!("{} or {}", column.option("count"), column.option("ignore")),
-            ));
-        } else if table.subject == Subject::Links && may_be_a_power(column) {
-            account.doubt(advised(
-                format!(
-                    "{} is taken for a probability, though on a line it may be a power",
-                    column.title()
-                ),
-                format!(
-                    "{} if it is, or {}",
-                    column.option("ignore"),
-                    column.option(column.role.key())
-                ),
-            ));
+            others().any(Column::gives_failure) || !table.values(column.index).all(is_availability)
+        }
+        // "MTBF target" is no second MTBF.
+        role => {
+            let says_it = |other: &Column| match role.aspect() {
+                Some(Aspect::Availability) => other.gives_failure(),
+                Some(aspect) => other.role.aspect() == Some(aspect),
+                None => other.role == role,
+            };
+            column.lacks_unit() && others().any(says_it)
         }
     }
 }
 
-fn drop_rivals(table: &mut Table, account: &mut Account) -> Result<()> {
-    let mut order: Vec<usize> = (0..table.columns.len()).collect();
-    order.sort_by_key(|at| (table.columns[*at].sureness, table.columns[*at].rank));
-    let mut kept: Vec<usize> = Vec::new();
+fn ask_if_unclear(table: &Table, column: &Column, account: &mut Account) {
+    let title = column.title();
+    let is_capital = matches!(column.header.split([' ', '(', '[']).next(), Some("P" | "Q"));
+    let has_small_letters = table
+        .columns
+        .iter()
+        .any(|other| other.header.contains(char::is_lowercase));
+    let is_low = |cell: &Cell| cell.rough_value().is_some_and(|value| value < 0.5);
+    let (text, meaning) = match column.role {
+        _ if table.values(column.index).next().is_none() => return,
+        Role::Maintenance if table.with_role(Role::Every).is_none() => (
+            format!(
+                "Is {title} how long each part is out for service, or the time between services?"
+            ),
+            "it is out for so long once a year",
+        ),
+        Role::Figure(_) if is_capital && has_small_letters && table.subject != Subject::Parts => (
+            format!("Is {title} a probability, or a power?"),
+            column.role.about(),
+        ),
+        Role::Figure(_)
+            if is_capital
+                && column.header.starts_with('P')
+                && table.values(column.index).all(is_low) =>
+        {
+            let answers = [
+                column.is("q", "the chance that it is down"),
+                column.is("p", "the chance that it is up"),
+            ];
+            let answers = answers.into_iter().chain(table.without(column));
+            return account.ask(
+                Question::new(
+                    format!("{title} is low for an availability. What is it?"),
+                    answers,
+                )
+                .on(column),
+            );
+        }
+        _ => return,
+    };
+    let answers = [column.is_unwanted(), column.is(column.role.key(), meaning)];
+    account.ask(Question::new(text, answers).on(column));
+}
+
+/// Gives its role to the one column whose header plainly names the capacity of each copy.
+fn find_capacity(table: &mut Table) {
+    let is_it =
+        |column: &&mut Column| column.has_no_role() && vocabulary::names_a_capacity(&column.header);
+    let is_told = table.columns.iter().any(|column| column.role.is_capacity());
+    if let [only] = &mut Vec::from_iter(table.columns.iter_mut().filter(is_it))[..]
+        && !is_told
+    {
+        only.role = Role::Capacity;
+    }
+}
+
+/// Lets a column that the user names displace others that say the same. Two for one figure are
+/// compared row by row, and any other two are asked about.
+fn drop_rivals(table: &mut Table, account: &mut Account) {
+    let may_repeat = |role: Role| {
+        matches!(
+            role,
+            Role::Ignore | Role::Name | Role::Unit | Role::Needs | Role::Required
+        )
+    };
+    let mut order =
+        Vec::from_iter((0..table.columns.len()).filter(|at| !may_repeat(table.columns[*at].role)));
+    order.sort_by_key(|at| !table.columns[*at].is_told);
+    let mut kept = Vec::<usize>::new();
     for at in order {
         let column = &table.columns[at];
-        let is_named_alike =
-            table.is_of_graph && (column.role == Role::Name || column.role.is_coordinate());
-        if matches!(
-            column.role,
-            Role::Ignore | Role::Unit | Role::Needs | Role::Required
-        ) || (is_named_alike && !column.is_told())
-        {
+        let mut earlier = kept.iter().map(|other| &table.columns[*other]);
+        let Some(rival) = earlier.find(|other| other.role.says_the_same(column.role)) else {
+            kept.push(at);
             continue;
+        };
+        if rival.is_told == column.is_told {
+            if column.role.aspect().is_some() || column.role.is_coordinate() {
+                continue;
+            }
+            let text = format!(
+                "{} and {} could both be {}. Which is not?",
+                rival.title(),
+                column.title(),
+                column.role.key()
+            );
+            account
+                .ask(Question::new(text, [column.is_unwanted(), rival.is_unwanted()]).on(column));
         }
-        let others = || kept.iter().map(|other| &table.columns[*other]);
-        let surer = || others().filter(|other| other.sureness < column.sureness);
-        let aspect = column.role.aspect();
-        let has = |aspect| surer().any(|other| other.role.aspect() == Some(aspect));
-        let is_last_resort: bool = column.sureness == Sureness::Loose && has(Aspect::Failure);
-        let is_needless = aspect.is_some()
-            && column.sureness > Sureness::Named
-            && [Aspect::Availability, Aspect::Failure, Aspect::Repair]
-                .into_iter()
-                .filter(|aspect| has(*aspect))
-                .count()
-                > 1;
-        let displacer = surer().find(|other| {
-            other.role == column.role || (aspect.is_some() && other.role.aspect() == aspect)
-        });
-        let equal = others().find(|other| other.role == column.role);
-        match (displacer, equal) {
-            (_, Some(_)) if column.role == Role::Name => table.columns[at].role = Role::Ignore,
-            (Some(other), _) => {
-                let objection = format!("{} is", other.title());
-                table.columns[at].ignore(objection);
-            }
-            _ if is_needless || is_last_resort => {
-                table.columns[at].ignore("the other figures suffice")
-            }
-            (None, Some(other)) => {
-                let cause = advised(
-                    format!(
-                        "{} and {} could both be {}, and only one can be used",
-                        other.title(),
-                        column.title(),
-                        column.role.key()
-                    ),
-                    format!("{} or {}", other.option("ignore"), column.option("ignore")),
-                );
-                return Err(account.ask(ImportQuestion::Column(column.index), cause));
-            }
-            (None, None) => kept.push(at),
+        let objection = format!("{} is", rival.title());
+        table.columns[at].ignore(objection);
+    }
+}
+
+/// Leaves a sheet one column of names. Of several that are headed so, words that tell the rows apart
+/// win. Without any, it is the first column of words.
+fn choose_names(table: &mut Table) {
+    if table.is_of_graph {
+        return;
+    }
+    let is_word = |cell: &Cell| !(cell.rough_value().is_some() || cell.is_date());
+    let merit = |column: &&Column| {
+        let mut seen = FxHashSet::default();
+        let are_words = table.values(column.index).all(is_word);
+        let are_apart = table
+            .values(column.index)
+            .all(|cell| seen.insert(&cell.text));
+        (!column.is_told, !are_words, !are_apart, column.rank)
+    };
+    let may_name = |column: &&Column| {
+        let mut values = table.values(column.index).peekable();
+        table.subject == Subject::Parts
+            && column.has_no_role()
+            && !vocabulary::hints_at_a_status(&column.header)
+            && !vocabulary::hints_at_a_risk(&column.header)
+            && values.peek().is_some()
+            && values.all(|cell| is_word(cell) && !cell.holds_a_number())
+    };
+    let headed = table
+        .columns
+        .iter()
+        .filter(|column| column.role == Role::Name)
+        .min_by_key(merit);
+    let is_numbered = headed.is_none_or(|column| !column.is_told && merit(&column).1);
+    let first = table.columns.iter().find(may_name).filter(|_| is_numbered);
+    let chosen = first.or(headed).map(|column| column.index);
+    for column in &mut table.columns {
+        if Some(column.index) == chosen {
+            column.role = Role::Name;
+        } else if column.role == Role::Name {
+            column.ignore("another column has the names");
         }
     }
-    Ok(())
 }

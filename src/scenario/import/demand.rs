@@ -1,14 +1,11 @@
 //! The demand of an import is a value, or a file with a column of loads.
 
-use super::account::{Account, line_ranges};
+use super::account::Account;
 use super::grid::{Cell, Row};
-use super::message::advised;
 use super::numerals::{DecimalMark, normalise};
 use super::options::Options;
-use super::role::{Role, Subject};
-use super::table::{Column, Table};
-use super::units::is_among;
-use super::vocabulary::{Sureness, words};
+use super::question::line_ranges;
+use super::vocabulary::has_word;
 use super::{delimited, format, workbook};
 use crate::error::{Error, Result, bail};
 use crate::number::Exact;
@@ -25,35 +22,30 @@ pub enum DemandSource {
     File { name: String, bytes: Vec<u8> },
 }
 
-fn has_word(header: &str, known: &str) -> bool {
-    words(header).iter().any(|(word, _)| is_among(word, known))
-}
-
-/// Gives its role to the one unused column that may hold capacities, where there is a demand to meet.
-pub fn find_capacity(table: &mut Table, options: &Options) {
-    if !options.wants_capacities()
-        || table.subject != Subject::Parts
-        || table.with_role(Role::Capacity).is_some()
-    {
-        return;
+impl DemandSource {
+    pub fn name(&self) -> &str {
+        match self {
+            DemandSource::Value(name) | DemandSource::File { name, .. } => name,
+        }
     }
-    let is_free = |own: &Column| {
-        own.role == Role::Ignore
-            && !own.is_told()
-            && table.values(own.index).any(Cell::may_be_a_number)
-    };
-    let found = ["capacity", "size rating pmax mw kw"]
-        .into_iter()
-        .find_map(|known| {
-            let mut named = (0..table.columns.len()).filter(|&at| {
-                is_free(&table.columns[at]) && has_word(&table.columns[at].header, known)
-            });
-            let first: usize = named.next()?;
-            Some(named.next().is_none().then_some(first))
-        });
-    if let Some(at) = found.flatten() {
-        table.columns[at].role = Role::Capacity;
-        table.columns[at].sureness = Sureness::Likely;
+
+    pub fn of(text: &str, folder: &std::path::Path) -> Result<DemandSource> {
+        let path = if text == "-" {
+            text.into()
+        } else {
+            folder.join(text)
+        };
+        let is_amount = text
+            .starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '.')
+            && !split_unit(text).1.contains('.');
+        if is_amount && text != "-" && !path.is_file() {
+            return Ok(DemandSource::Value(text.into()));
+        }
+        let bytes = crate::scenario::file::read(&path).map_err(|error| error.in_file(text))?;
+        Ok(DemandSource::File {
+            name: text.into(),
+            bytes,
+        })
     }
 }
 
@@ -175,7 +167,7 @@ fn loads(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Vec<(
             .iter()
             .any(|row| row.cell(column).is_some_and(Cell::is_placeholder))
     {
-        account.doubt(format!(
+        account.note(format!(
             "the loads start on line {}, and what is above is taken as titles",
             body[0].line
         ));
@@ -214,7 +206,7 @@ fn loads(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Vec<(
         .map(|pair| pair[0].line + 1)
         .collect();
     if !gaps.is_empty() && gaps.len() + 1 < body.len() {
-        account.doubt(format!(
+        account.note(format!(
             "the loads' {}: empty, and taken as no step at all",
             line_ranges(&gaps)
         ));
@@ -246,16 +238,19 @@ pub fn read(options: &Options, account: &mut Account) -> Result<Node> {
     if options.step.is_some() {
         account.note(reading);
     } else {
-        account.doubt(advised(reading + " (assumed)", "--step for another"));
+        account.ask(super::Question::new(
+            "How long does each load last?",
+            [super::Answer::typed("the length of a step", "step", "1h")],
+        ));
     }
     if options.scale.is_none()
         && loads
             .iter()
             .all(|(load, text)| *load <= Exact::ONE && split_unit(text).1.is_empty())
     {
-        account.doubt(advised(
-            "no load is above 1, so they may be shares of a peak",
-            "--scale PEAK, or --scale 1 if they are not",
+        account.ask(super::Question::new(
+            "No load is above 1. Of what peak are they shares?",
+            [super::Answer::typed("the peak", "scale", "1")],
         ));
     }
     Ok(Node::map([(STEP.key, step.into())])
@@ -317,21 +312,6 @@ mod tests {
         ] {
             let error = values(text).unwrap_err().to_string();
             assert!(error.contains(expected), "{error}");
-        }
-    }
-
-    #[test]
-    fn a_row_without_a_capacity_is_refused_and_not_counted_as_one() {
-        let options = Options {
-            demand: Some(DemandSource::Value("300".into())),
-            ..Options::default()
-        };
-        for gap in ["", "n/a", "about 5"] {
-            let text = format!("name,capacity,p\nG1,{gap},0.9\nG2,400,0.9\n");
-            let error = convert(Path::new("a.csv"), &text, &options, &mut Account::default())
-                .unwrap_err()
-                .to_string();
-            assert!(error.contains("line 2"), "{error}");
         }
     }
 

@@ -1,79 +1,46 @@
-//! This module finds which two columns hold the ends of links, by their headers or by the network
-//! that they make.
+//! This module finds which two columns hold the ends of links.
+
+use rustc_hash::FxHashSet;
 
 use super::account::Account;
 use super::grid::{Cell, Row};
-use super::message::advised;
 use super::names::Linkage;
 use super::options::Options;
+use super::question::{Answer, Question};
 use super::role::{Role, Subject};
-use super::table::{Column, Table, UnitSource};
+use super::table::{Column, Table};
 use super::units::clock_time;
-use super::vocabulary::{self, Sureness};
+use super::vocabulary;
+
+const ENDS: [Role; 2] = [Role::From, Role::To];
 
 /// Finds the ends of links, and so whether a sheet's rows are links or parts.
 pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
-    let free = table.columns.iter().filter(|column| !column.is_told());
-    let headers: Vec<(usize, &str)> = free
-        .map(|column| (column.index, column.header.as_str()))
-        .collect();
-    let all: Vec<(usize, &str)> = table
-        .columns
-        .iter()
-        .map(|column| (column.index, column.header.as_str()))
-        .collect();
-    let is_missing = [Role::From, Role::To].map(|end| table.with_role(end).is_none());
-    let mut pairs = vocabulary::ends(if is_missing == [true; 2] {
-        &headers
-    } else {
-        &all
-    });
-    let is_told: bool = is_missing != [true; 2];
-    let are_false = |pair: &mut [usize; 2]| !is_told && hold_no_nodes(table, *pair);
-    let false_pairs: Vec<[usize; 2]> = pairs.extract_if(.., are_false).collect();
-    if pairs.is_empty()
-        && !options.ignore_rest
-        && let Some(pair) = false_pairs.first()
-    {
-        let [from, to]: [String; 2] =
-            pair.map(|end| table.column(end).map(Column::title).unwrap_or_default());
-        account.has_rest = true;
-        account.doubt(advised(
-            format!(
-                "{from} and {to} hold dates or measures, so they are not taken for the ends \
-            of links"
-            ),
-            "--column to say what they are, or with --ignore-rest",
-        ));
-    }
-    if is_missing == [true; 2] && pairs.is_empty() && false_pairs.is_empty() {
-        pairs.extend(bare_ends(table, options, account));
-    }
+    let told = ENDS.map(|end| table.with_role(end).map(|column| column.index));
+    let is_open = |column: &&Column| !column.is_told || ENDS.contains(&column.role);
+    let headers = table.columns.iter().filter(is_open);
+    let headers = Vec::from_iter(headers.map(|column| (column.index, column.header.as_str())));
+    let named = vocabulary::ends(&headers).into_iter();
     let wants_parts = options
         .kind
-        .as_deref()
+        .as_ref()
         .is_some_and(|kind| !kind.eq_ignore_ascii_case("network"));
-    let may_be_links = !wants_parts
-        || table
-            .columns
-            .iter()
-            .all(|column| column.role.aspect().is_none());
-    let pair = if may_be_links { pairs.first() } else { None };
-    for (end, role) in [Role::From, Role::To].into_iter().enumerate() {
-        let is_end = |column: &&mut Column| {
-            pair.is_some_and(|pair| pair[end] == column.index) && !column.is_told()
-        };
-        if is_missing[end]
-            && let Some(column) = table.columns.iter_mut().find(is_end)
+    let pair = match told {
+        [Some(from), Some(to)] => Some([from, to]),
+        _ if wants_parts && table.gives_failure() => None,
+        [None, None] => (named.into_iter().find(|pair| !hold_no_nodes(table, *pair)))
+            .or_else(|| unnamed_ends(table, options, account)),
+        [from, to] => named
+            .map(|pair| [from.unwrap_or(pair[0]), to.unwrap_or(pair[1])])
+            .next(),
+    };
+    for column in &mut table.columns {
+        if let Some(end) =
+            pair.and_then(|pair| pair.iter().position(|index| *index == column.index))
         {
-            column.role = role;
-            column.sureness = Sureness::Named;
-            column.unit = None;
-            column.source = UnitSource::Cells;
+            column.set_role(ENDS[end]);
+            table.subject = Subject::Links;
         }
-    }
-    if table.with_role(Role::From).is_some() && table.with_role(Role::To).is_some() {
-        table.subject = Subject::Links;
     }
 }
 
@@ -82,137 +49,151 @@ pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
 fn hold_no_nodes(table: &Table, pair: [usize; 2]) -> bool {
     let is_mostly = |test: fn(&Cell) -> bool| {
         pair.iter().any(|end| {
-            let cells: Vec<&Cell> = table.values(*end).take(100).collect();
+            let cells = Vec::from_iter(table.values(*end).take(100));
             2 * cells.iter().filter(|cell| test(cell)).count() > cells.len()
         })
     };
-    let is_measure = |cell: &Cell| {
-        cell.rough_value().is_some_and(|value| value.fract() != 0.0)
-            || clock_time(&cell.text, true).is_some()
-            || cell.is_month()
-    };
-    let has_figures: bool = table
-        .columns
-        .iter()
-        .any(|column| column.role.aspect().is_some());
+    let is_measure =
+        |cell: &Cell| is_decimal(cell) || clock_time(&cell.text, true).is_some() || cell.is_month();
     is_mostly(|cell| cell.is_date() || (cell.looks_numeric() && cell.text.ends_with('%')))
-        || (has_figures && is_mostly(is_measure) && !linkage(table, pair).overlap)
+        || (table.gives_failure() && is_mostly(is_measure) && !linkage(table, pair).overlap)
 }
 
-/// Leaves out a first link that is a second row of the header: it has words where the other rows
-/// have numbers, or one word for both ends, and no other link meets it.
-pub fn mark_second_header(table: &mut Table, options: &Options, account: &mut Account) {
-    let [Some(from), Some(to)] =
-        [Role::From, Role::To].map(|end| table.with_role(end).map(|column| column.index))
-    else {
-        return;
-    };
-    let rows: Vec<(usize, &Row)> = table.body().take(3).collect();
-    let [(at, first), (_, second), (_, third)] = rows[..] else {
-        return;
-    };
-    let own: [&str; 2] = [first.text(from), first.text(to)];
-    let is_over_numbers = |cell: &Cell| {
-        !cell.is_placeholder()
-            && [second, third].iter().all(|row| {
-                row.cell(cell.column as usize)
-                    .is_some_and(Cell::looks_numeric)
-            })
-    };
-    let is_met =
-        |(_, row): (usize, &Row)| [from, to].iter().any(|end| own.contains(&row.text(*end)));
-    let line: usize = first.line;
-    if table.head.is_empty()
-        || options.keeps(line)
-        || first.has_numbers()
-        || !(own[0] == own[1] || first.cells.iter().any(is_over_numbers))
-        || own.contains(&"")
-        || table.body().skip(1).any(is_met)
-    {
-        return;
-    }
-    table.left_out.insert(at, "a second header");
-    account.doubt(advised(
-        format!("line {line} is taken for a second row of the header"),
-        format!("--keep {line} if it is a link, or --skip {line}"),
-    ));
+fn is_decimal(cell: &Cell) -> bool {
+    cell.text.contains(['.', ',']) && cell.rough_value().is_some()
 }
 
-pub fn linkage(table: &Table, ends: [usize; 2]) -> Linkage {
+fn linkage(table: &Table, ends: [usize; 2]) -> Linkage {
     let pairs = table.body().map(|(_, row)| ends.map(|end| row.text(end)));
     Linkage::of(pairs.filter(|pair| !pair.contains(&"")))
 }
 
-/// Returns the first two columns, if nothing names them and their values make a network.
-fn bare_ends(table: &Table, options: &Options, account: &mut Account) -> Option<[usize; 2]> {
-    let [one, other, ..] = &table.columns[..] else {
-        return None;
-    };
-    let ends = [one.index, other.index];
+fn make_a_network(table: &Table, pair: &[Column]) -> bool {
+    let ends = [pair[0].index, pair[1].index];
+    pair.iter()
+        .all(|column| column.has_no_role() && !table.values(column.index).any(is_decimal))
+        && {
+            let linkage = linkage(table, ends);
+            let is_first = table.head.is_empty() && ends[0] == table.columns[0].index;
+            linkage.overlap
+                && linkage.largest_island > 2
+                && (is_first || (2 * linkage.largest_island > linkage.nodes && !linkage.has_loops))
+        }
+}
+
+/// Returns the ends where no header names them. A plain edge list has them in its first two columns,
+/// and any others that make a network are asked about.
+fn unnamed_ends(table: &Table, options: &Options, account: &mut Account) -> Option<[usize; 2]> {
+    let indices = |pair: &[Column]| [pair[0].index, pair[1].index];
+    let first = table
+        .columns
+        .get(..2)
+        .filter(|pair| pair.iter().all(Column::has_no_role));
     let has_figures = table
         .columns
         .iter()
-        .any(|column| column.role.aspect().is_some() && !column.is_told());
-    if has_figures
-        || [one, other]
-            .iter()
-            .any(|column| column.is_told() || column.role != Role::Ignore)
-    {
-        return None;
-    }
+        .any(|column| column.gives_failure() && !column.is_told);
     if let Some(kind) = &options.kind {
-        return kind.eq_ignore_ascii_case("network").then_some(ends);
+        return first
+            .filter(|_| kind.eq_ignore_ascii_case("network") && !has_figures)
+            .map(indices);
     }
-    let rows: Vec<_> = table
-        .body()
-        .map(|(_, row)| row)
-        .filter(|row| row.cells.len() > 1)
-        .collect();
-    let is_numeric = ends.map(|end| table.values(end).all(Cell::looks_numeric));
-    let is_measure = |cell: &Cell| {
-        cell.text.ends_with('%') || (cell.text.contains(['.', ',']) && cell.rough_value().is_some())
-    };
-    let widths = rows.iter().map(|row| row.width);
-    let is_ragged = table.delimiter == Some(b' ') && widths.clone().min() != widths.clone().max();
-    let is_weight = |cell: &Cell| cell.column == 2 && cell.looks_numeric();
-    let linkage = linkage(table, ends);
-    let is_network = match table.header() {
-        Some(_) => linkage.overlap && 2 * linkage.largest_island > linkage.nodes,
-        None if rows.len() == 1 => {
-            rows[0].cells.len() == 2
-                && table.rows.len() == 1
-                && !rows[0].texts().any(|(_, text)| text.contains(' '))
-                && (table.delimiter != Some(b' ') || is_numeric[0])
+    let pairs = table
+        .columns
+        .windows(2)
+        .take(16)
+        .filter(|pair| make_a_network(table, pair));
+    let mut pairs = Vec::from_iter(pairs);
+    if let Some(first) = first.filter(|_| table.head.is_empty()) {
+        let is_name = |cell: &Cell| !cell.text.contains(' ') && !is_decimal(cell);
+        let is_one_link = matches!(&table.rows[..], [row] if row.cells.len() == 2 && row.cells.iter().all(is_name));
+        // More than a weight after the ends, in some rows only, makes it an adjacency list.
+        let widths = || {
+            table
+                .body()
+                .skip(1)
+                .map(|(_, row)| row.width)
+                .chain(table.body().next().map(|(_, row)| row.width.max(3)))
+        };
+        let is_ragged = table.delimiter == Some(b' ')
+            && widths().max() > Some(3)
+            && widths().min() != widths().max();
+        let is_numbered = pairs.len() > 1 && table.counts_rows(first[0].index);
+        if is_one_link
+            || (pairs
+                .first()
+                .is_some_and(|pair| indices(pair) == indices(first))
+                && !is_ragged
+                && !is_numbered)
+        {
+            account.note("there is no header, so every row is read as a link");
+            return Some(indices(first));
         }
-        None => linkage.is_connected() || (linkage.overlap && linkage.largest_island > 2),
-    };
-    let is_other = (is_numeric[0] != is_numeric[1] && !linkage.overlap)
-        || ends.iter().any(|end| table.values(*end).any(is_measure))
-        || (is_ragged && !rows.iter().all(|row| row.cells[2..].iter().all(is_weight)));
-    if !is_network || is_other || rows.is_empty() {
-        return None;
+        pairs.sort_by_key(|pair| is_numbered && indices(pair) == indices(first));
     }
-    if [linkage.nodes, rows.len() - 1].map(|count| count.to_string())
-        == ends.map(|end| rows[0].text(end))
-        && rows.len() > 3
-    {
-        account.doubt(advised(
-            format!(
-                "line {} is read as a link, but may count the nodes and links",
-                rows[0].line
-            ),
-            format!("--skip {} if it does", rows[0].line),
+    let likeliest = *pairs
+        .first()
+        .filter(|_| !(has_figures && options.ignore_rest))?;
+    let as_ends = |pair: &&[Column]| {
+        let meaning = format!("links from {} to {}", pair[0].title(), pair[1].title());
+        pair[0].is("from", meaning).and(pair[1].is("to", ""))
+    };
+    let mut answers = Vec::from_iter(pairs.iter().take(4).map(as_ends));
+    if has_figures {
+        answers.push(
+            likeliest[0]
+                .is("ignore", "none: the rows are parts")
+                .and(likeliest[1].is("ignore", "")),
+        );
+    } else if let Some(header) = table.header() {
+        answers.push(Answer::new(
+            format!("line {} is a link too", header.line),
+            "header",
+            "0",
         ));
     }
-    match table.header() {
-        Some(header) => account.doubt(advised(
-            format!(
-                "line {} is taken for a header, and its first two columns for the ends of links",
-                header.line
-            ),
-            "--header 0 if it is a link",
-        )),
-        None => account.note("there is no header, so every row is read as a link"),
+    account.ask(Question::new("Which columns are the ends of links?", answers).on(&likeliest[0]));
+    Some(indices(likeliest))
+}
+
+/// Asks about a first link that may count the nodes and links, or be a second row of the header.
+pub fn check_first_link(table: &Table, options: &Options, account: &mut Account) {
+    let [Some(from), Some(to)] = ENDS.map(|end| table.with_role(end).map(|column| column.index))
+    else {
+        return;
+    };
+    let rows = Vec::from_iter(table.body().map(|(_, row)| row));
+    let [first, rest @ ..] = &rows[..] else {
+        return;
+    };
+    if rest.len() < 2 || options.keeps(first.line) {
+        return;
     }
-    Some(ends)
+    let nodes = FxHashSet::from_iter(rest.iter().flat_map(|row| [row.text(from), row.text(to)]));
+    let number = |row: &Row, at: usize| row.cells.get(at)?.text.parse::<usize>().ok();
+    let may_count = table.head.is_empty()
+        && number(first, 0) >= Some(nodes.len())
+        && number(first, first.cells.len() - 1) == Some(rest.len());
+    let is_over_numbers = |cell: &Cell| {
+        let is_number = |row: &&Row| {
+            row.cell(cell.column as usize)
+                .is_some_and(Cell::looks_numeric)
+        };
+        !cell.is_placeholder() && rest[..2].iter().all(is_number)
+    };
+    let may_be_a_header = !first.has_numbers()
+        && [from, to]
+            .iter()
+            .all(|end| first.cell(*end).is_some() && !nodes.contains(first.text(*end)))
+        && (first.text(from) == first.text(to) || first.cells.iter().any(is_over_numbers));
+    let other = match (may_count, may_be_a_header) {
+        (true, _) => "it counts the nodes and links",
+        (_, true) => "it belongs to the header",
+        _ => return,
+    };
+    account.ask_about_rows(
+        &[first.line],
+        "Is this row a link?",
+        ["it is a link", other],
+    );
 }

@@ -7,11 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::account::Account;
 use super::grid::Row;
 use super::options::Options;
-use super::record::{RoughFigures, RowReader, without_mean_times};
 use super::role::{Role, Subject};
+use super::rows::{self, Record};
 use super::table::{Column, Table};
-use super::topology::{Site, Topology, TopologyLink, placed};
-use super::vocabulary::Sureness;
+use super::topology::{Site, Topology, TopologyLink};
 use super::{columns, measures, unused};
 use crate::error::{Error, Result};
 use crate::scenario::Node;
@@ -122,18 +121,12 @@ impl GraphTables {
         let rows = read_tables(&mut tables, options, account);
         account.tables = tables.into_iter().map(Arc::new).collect();
         let (links, sites) = rows?;
-        let GraphTables {
-            name,
-            directed,
-            guesses_degrees,
-            ..
-        } = self;
         Ok(Topology {
-            name,
+            name: self.name,
             sites,
             links,
-            directed,
-            guesses_degrees,
+            directed: self.directed,
+            guesses_degrees: self.guesses_degrees,
         })
     }
 }
@@ -155,7 +148,7 @@ fn leave_out_groups([links, nodes]: &mut [Table; 2], groups: &[usize], account: 
         .extend(boxes.into_iter().map(|at| (at, "a box around other nodes")));
     if !linked.is_empty() {
         let ids: Vec<&str> = linked.iter().map(|at| nodes.rows[*at].text(0)).collect();
-        account.doubt(format!(
+        account.note(format!(
             "links end at {}, each kept as a node that is not joined to the nodes inside it: {}",
             counted(ids.len(), "group"),
             listed(&ids, 12)
@@ -168,17 +161,16 @@ fn leave_out_groups([links, nodes]: &mut [Table; 2], groups: &[usize], account: 
 fn fix_roles(table: &mut Table) {
     let is_links = table.subject == Subject::Links;
     let width = table.columns.len();
-    for column in table.columns.iter_mut().filter(|column| !column.is_told()) {
+    for column in table.columns.iter_mut().filter(|column| !column.is_told) {
         (column.role, column.rank) = match column.header.to_lowercase().as_str() {
             "source" if is_links => (Role::From, 0),
             "target" if is_links => (Role::To, 0),
             "label" | "name" if is_links => (Role::Name, width - column.index),
-            "label" | "name" => (Role::Name, column.index),
+            "label" | "name" => (Role::Name, 1 + column.index),
             "id" => (Role::Name, usize::MAX),
             _ if column.role == Role::Name => (Role::Ignore, 0),
             _ => continue,
         };
-        column.sureness = Sureness::Named;
     }
     // If the user says whether one coordinate is in degrees, that holds for the other too.
     let twins = [
@@ -188,11 +180,13 @@ fn fix_roles(table: &mut Table) {
         (Role::Lat, Role::X, Role::Lon),
     ];
     for (told, other, twin) in twins {
-        if table.with_role(told).is_some_and(Column::is_told) && table.with_role(twin).is_none() {
+        if table.with_role(told).is_some_and(|column| column.is_told)
+            && table.with_role(twin).is_none()
+        {
             let others = table
                 .columns
                 .iter_mut()
-                .filter(|column| column.role == other && !column.is_told());
+                .filter(|column| column.role == other && !column.is_told);
             others.for_each(|column| column.role = twin);
         }
     }
@@ -215,65 +209,19 @@ fn read_tables(
     }
     columns::check_choices(tables, options)?;
     for table in tables.iter_mut() {
-        columns::settle(table, account)?;
-        measures::settle(table, options, account)?;
-        unused::doubt_status(table, options, account);
+        columns::settle(table, options, account)?;
+        measures::settle(table, options, account);
     }
-    unused::doubt(tables, options, account);
-    let [links, nodes] = tables;
-    let link = |(at, fields): (usize, Node)| TopologyLink::of(&fields, links.rows[at].line);
-    let links = read_rows(links, options, account)?
-        .into_iter()
-        .map(link)
-        .collect();
-    let site = |(at, fields): (usize, Node)| site(nodes, &nodes.rows[at], &fields);
+    let [links, nodes] = tables
+        .each_mut()
+        .map(|table| rows::read(table, options, account));
+    unused::ask(tables, options, account);
+    let site = |record: &Record| site(&tables[1], &tables[1].rows[record.at], &record.fields);
+    let link = |record: Record| TopologyLink::of(&record.fields, record.line);
     Ok((
-        links,
-        read_rows(nodes, options, account)?
-            .into_iter()
-            .map(site)
-            .collect(),
+        links.into_iter().map(link).collect(),
+        nodes.iter().map(site).collect(),
     ))
-}
-
-fn read_rows(
-    table: &Table,
-    options: &Options,
-    account: &mut Account,
-) -> Result<Vec<(usize, Node)>> {
-    let mut reader = RowReader::new(table, options);
-    let mut rows = Vec::new();
-    let mut zeroed = Vec::new();
-    for (at, row) in table.body() {
-        let title = || match table.subject {
-            Subject::Links => format!("link {} to {}", row.text(0), row.text(1)),
-            _ => format!("node {}", row.text(0)),
-        };
-        let mut read = || {
-            let mut fields = reader.fields(row, account)?;
-            let rough = RoughFigures::of(&fields);
-            // Programs write 0 for a figure that was never entered.
-            if rough.emptiness().is_some() {
-                zeroed.push(title());
-                if rough.count == Some(0.0) {
-                    return Ok(None);
-                }
-                fields = without_mean_times(&fields);
-            }
-            reader.checked(fields, &rough, row, account).map(Some)
-        };
-        let fields =
-            read().map_err(|error: Error| placed(error.within(title().as_str()), row.line))?;
-        rows.extend(fields.map(|fields| (at, fields)));
-    }
-    reader.finish(account);
-    if !zeroed.is_empty() {
-        account.doubt(format!(
-            "mean times of 0 are taken as not given, and a link with a count of 0 is left out: {}",
-            listed(&zeroed, 12)
-        ));
-    }
-    Ok(rows)
 }
 
 fn site(table: &Table, row: &Row, fields: &Node) -> Site {

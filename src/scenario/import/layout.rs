@@ -256,8 +256,11 @@ fn other_headers(rows: &[Row], main: usize, options: &Options) -> Vec<usize> {
     let mut checks_left = TITLE_ROWS;
     let mut is_header = |at: usize, row: &Row| {
         let is_apart = at == 0 || rows[at - 1].line + 1 < row.line || rows[at - 1].cells.len() == 1;
-        let is_told = options.skips(row.line) || options.keeps(row.line);
-        if is_told || row.has_numbers() || row.is_commented() || (of_links.is_some() && !is_apart) {
+        if options.skips(row.line)
+            || row.has_numbers()
+            || row.is_commented()
+            || (of_links.is_some() && !is_apart)
+        {
             return false;
         }
         Heading::of(row, options).is_some_and(|heading| {
@@ -270,9 +273,11 @@ fn other_headers(rows: &[Row], main: usize, options: &Options) -> Vec<usize> {
                 && !(heading.figures.is_empty() && heading.ends.is_some_and(&mut is_link))
         })
     };
-    let first = if options.header.is_some() { main } else { 0 };
+    if options.header.is_some() {
+        return vec![main];
+    }
     let mut found: Vec<usize> = Vec::new();
-    for (at, row) in rows.iter().enumerate().skip(first) {
+    for (at, row) in rows.iter().enumerate() {
         let previous = found.last().copied();
         let is_repeat = previous.is_some_and(|last| rows[last].cells == row.cells);
         // The second line of a header, such as "h, FIT", is no header of its own.

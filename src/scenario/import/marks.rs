@@ -4,14 +4,14 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::account::{Account, line_option, line_ranges};
+use super::account::Account;
 use super::grid::Allowance;
-use super::hints;
-use super::message::advised;
+use super::measures;
 use super::options::Options;
-use super::remarks::TOTAL;
+use super::question::line_ranges;
 use super::role::Role;
 use super::table::{Table, UnitSource};
+use super::totals::TOTAL;
 use super::units::ColumnUnit;
 use crate::error::Result;
 use crate::scenario::grammar::Aspect;
@@ -32,7 +32,12 @@ pub struct Marks {
 
 impl Marks {
     /// Gives a merged cell of the body to each row that it spans.
-    pub fn spread(&self, table: &mut Table, account: &mut Account) -> Result<()> {
+    pub fn spread(
+        &self,
+        table: &mut Table,
+        options: &Options,
+        account: &mut Account,
+    ) -> Result<()> {
         let mut allowance = Allowance::default();
         let mut filled = Vec::new();
         for (column, lines) in &self.merged {
@@ -60,28 +65,44 @@ impl Marks {
             else {
                 continue;
             };
-            let lines = line_ranges(&Vec::from_iter(cells.iter().map(|cell| cell.1)));
-            let said = format!(
-                "{lines}: {} is that of the merged cell above",
-                column.title()
-            );
+            let mut lines = Vec::from_iter(cells.iter().map(|cell| cell.1));
+            let said = format!("{} is that of the merged cell above", column.title());
+            account.note(format!("{}: {said}", line_ranges(&lines)));
             // A merged count or failure figure may just as well be the sum for all its rows.
-            if matches!(column.role, Role::Count | Role::Required)
-                || column.role.aspect() == Some(Aspect::Failure)
-            {
-                account.doubt(said)
-            } else {
-                account.note(said)
-            }
+            let may_be_a_sum = matches!(column.role, Role::Count | Role::Required)
+                || column.role.aspect() == Some(Aspect::Failure);
+            lines.retain(|line| may_be_a_sum && !options.keeps(*line) && !options.skips(*line));
+            let meanings = [
+                "it holds for each row",
+                "it is their sum, so the first row stands for all",
+            ];
+            account.ask_about_rows(
+                &lines,
+                &format!("{said}. Does it hold for each row?"),
+                meanings,
+            );
         }
         Ok(())
     }
 
-    /// Warns of the formulas that give 0 in a column that is used. A spreadsheet may keep the
-    /// placeholder that another program saved, and then nothing else tells it from a result.
-    fn doubt_zeros(&self, table: &Table, options: &Options, account: &mut Account) {
+    /// Asks about the rows that the sheet hides or strikes out, the formulas that may never have been
+    /// calculated, and the units that may be those of the numbers as they are shown.
+    pub fn ask(&self, table: &Table, options: &Options, account: &mut Account) {
+        for column in self.scaled.iter().filter_map(|index| table.column(*index)) {
+            if column.source != UnitSource::Told
+                && column.unit.as_ref().is_some_and(ColumnUnit::is_multiple)
+            {
+                measures::ask_for_unit(
+                    table,
+                    column,
+                    "shows its numbers scaled, and is read as they are stored",
+                    account,
+                );
+            }
+        }
+        // A spreadsheet may keep the 0 that another program saved, and nothing else tells it from a result.
         let is_used = |&&(line, column): &&(usize, usize)| {
-            let at: Option<usize> = table.rows.binary_search_by_key(&line, |row| row.line).ok();
+            let at = table.rows.binary_search_by_key(&line, |row| row.line).ok();
             at.is_some_and(|at| at >= table.head.end && table.left_out.get(&at) != Some(&TOTAL))
                 && table
                     .column(column)
@@ -89,48 +110,25 @@ impl Marks {
                 && !options.keeps(line)
                 && !options.skips(line)
         };
-        let mut lines: Vec<usize> = self
-            .zero_results
-            .iter()
-            .filter(is_used)
-            .map(|(line, _)| *line)
-            .collect();
-        lines.dedup();
-        if !lines.is_empty() {
-            account.doubt(advised(
-                format!(
-                    "{}: a formula's saved result is 0, as if it was never calculated; \
-                recalculate the whole workbook",
-                    line_ranges(&lines)
-                ),
-                format!("--keep {} if 0 is right", line_option(&lines)),
-            ));
-        }
-    }
-
-    /// Warns of the rows that are used although the sheet hides them or strikes them out, and of
-    /// units that may be those of the numbers as they are shown.
-    pub fn doubt(&self, table: &Table, options: &Options, account: &mut Account) {
-        for column in self.scaled.iter().filter_map(|index| table.column(*index)) {
-            if column.source != UnitSource::Told
-                && column.unit.as_ref().is_some_and(ColumnUnit::is_multiple)
-            {
-                account.doubt(advised(
-                    format!(
-                        "{} shows its numbers scaled, and its unit is applied to them as they \
-                    are stored",
-                        column.title()
-                    ),
-                    hints::units(column),
-                ));
-            }
-        }
-        self.doubt_zeros(table, options, account);
+        let mut zeros = Vec::from_iter(
+            self.zero_results
+                .iter()
+                .filter(is_used)
+                .map(|(line, _)| *line),
+        );
+        zeros.dedup();
+        let text = "A formula's saved result is 0, as if it was never calculated. Is 0 right? If not, recalculate the whole workbook.";
+        account.ask_about_rows(&zeros, text, ["0 is right", "leave that out"]);
         for (lines, how) in [(&self.hidden, "hidden"), (&self.struck, "struck out")] {
             let used = table.body().map(|(_, row)| row.line);
-            let used =
-                used.filter(|line| lines.binary_search(line).is_ok() && !options.keeps(*line));
-            account.doubt_rows(&Vec::from_iter(used), &format!("{how} in the sheet"));
+            let used = Vec::from_iter(
+                used.filter(|line| lines.binary_search(line).is_ok() && !options.keeps(*line)),
+            );
+            account.ask_about_rows(
+                &used,
+                &format!("This is {how} in the sheet. Does it count?"),
+                ["it counts", "leave that out"],
+            );
         }
     }
 }

@@ -1,18 +1,15 @@
-//! Where a header has no unit, the column takes one from another row or column, from a title, or by
-//! custom.
+//! A column's unit is in its cells, its header, a row of units or a column of units. Mean times are in
+//! hours where no time has a unit, and any other unit is asked for.
 
-use super::account::{Account, ImportQuestion};
+use super::account::Account;
 use super::grid::{Cell, Row};
-use super::hints;
-use super::message::{Message, advised};
 use super::options::Options;
+use super::question::{Answer, Question};
 use super::role::Role;
 use super::table::{Column, Table, UnitSource};
 use super::units::{ColumnUnit, is_among};
-use super::unused::is_numeric;
 use super::vocabulary::{recognise, words};
-use crate::error::Result;
-use crate::number::Dimension;
+use crate::number::{Dimension, TimeUnit};
 use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 
@@ -20,10 +17,11 @@ fn needs_unit(column: &Column) -> bool {
     column.role.takes_unit() && column.source == UnitSource::Cells
 }
 
+/// Tells whether the cell has no unit. The first number of `2:30` may be hours or minutes.
 fn is_bare(cell: &Cell) -> bool {
     cell.text
         .ends_with(|letter: char| letter.is_numeric() || letter == '.')
-        && !cell.text.contains(':')
+        && cell.text.matches(':').count() < 2
 }
 
 /// Takes in the rows next to the header that hold nothing but units.
@@ -64,14 +62,17 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
         match unit {
             Some(unit)
                 if column.source == UnitSource::Header
-                    && !column.unit.as_ref().is_some_and(|own| own.is_same(&unit)) =>
+                    && !column
+                        .unit
+                        .as_ref()
+                        .is_some_and(|headed| headed.is_same(&unit)) =>
             {
                 return false;
             }
-            Some(unit) => units.push((position, Ok(unit))),
+            Some(unit) => units.push((position, Some(unit))),
             None if column.role.is_numeric() && cell.looks_numeric() => return false,
             None if column.role.takes_unit() && !ColumnUnit::is_blank(&cell.text) => {
-                units.push((position, Err(cell.text.to_string())))
+                units.push((position, None))
             }
             None if is_below
                 && !is_label
@@ -83,18 +84,19 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
             None => {}
         }
     }
-    if !units.iter().any(|(_, unit)| unit.is_ok()) || (is_below && is_rate_of_a_part(table, row)) {
+    if !units.iter().any(|(_, unit)| unit.is_some()) || (is_below && is_rate_of_a_part(table, row))
+    {
         return false;
     }
     for (position, unit) in units {
         let column = &mut table.columns[position];
         match unit {
             _ if !needs_unit(column) => {}
-            Ok(unit) => {
+            Some(unit) => {
                 column.unit = Some(unit);
                 column.source = UnitSource::Line(row.line);
             }
-            Err(text) => column.source = UnitSource::Unknown(text),
+            None => column.source = UnitSource::Unknown,
         }
     }
     true
@@ -131,7 +133,7 @@ pub fn find_unit_columns(table: &mut Table) {
         let is_called_so = words(&column.header)
             .iter()
             .any(|(word, _)| is_among(word, "unit units uom einheit"));
-        if column.is_told() || !is_called_so {
+        if column.is_told || !is_called_so {
             continue;
         }
         let values: Vec<&Cell> = table.values(column.index).take(100).collect();
@@ -143,281 +145,213 @@ pub fn find_unit_columns(table: &mut Table) {
         let holds_units = units.count() * 2 >= values.len().max(1);
         let column = &mut table.columns[at];
         if holds_units {
-            column.role = Role::Unit;
-            column.unit = None;
-            column.source = UnitSource::Cells;
+            column.set_role(Role::Unit);
         } else if column.role == Role::Unit {
             column.role = Role::Ignore;
         }
     }
 }
 
-/// Lets each column of units serve the column that it names, or else the ones beside it.
-fn serve_neighbours(table: &mut Table, account: &mut Account) {
-    let givers: Vec<usize> = (0..table.columns.len())
-        .filter(|at| table.columns[*at].role == Role::Unit)
-        .collect();
-    for at in givers.into_iter().take(32) {
-        let giver = &table.columns[at];
+/// Lets each column of units serve the column that it names, or the only one that it suits.
+fn serve_columns(table: &mut Table, account: &mut Account) {
+    let givers = (0..table.columns.len()).filter(|at| table.columns[*at].role == Role::Unit);
+    for at in Vec::from_iter(givers.take(32)) {
         let columns = &table.columns;
-        let fits = |other: &usize| {
-            let mut units = table.values(giver.index).take(100);
-            needs_unit(&columns[*other])
-                && units.any(|cell| ColumnUnit::parse(&cell.text, columns[*other].role).is_some())
-        };
-        let is_measure = |other: &usize| columns[*other].role.takes_unit();
+        let giver = &columns[at];
         let stem = words(&giver.header).into_iter().map(|(word, _)| word);
-        let stem: Vec<String> = stem
-            .filter(|word| !is_among(word, "unit units of"))
-            .collect();
+        let stem = Vec::from_iter(stem.filter(|word| !is_among(word, "unit units of")));
         let named = recognise(&stem.join(" "))
             .map(|meaning| meaning.role)
             .filter(|role| role.takes_unit());
-        let mut served: Vec<usize> = match named {
-            Some(role) => (0..columns.len())
-                .filter(|other| columns[*other].role == role)
-                .filter(fits)
-                .collect(),
-            None => (0..at).rev().take_while(is_measure).filter(fits).collect(),
+        let suits = |other: &usize| {
+            let role = columns[*other].role;
+            let mut units = table.values(giver.index).take(100);
+            needs_unit(&columns[*other])
+                && named.is_none_or(|named| named == role)
+                && units.any(|cell| ColumnUnit::parse(&cell.text, role).is_some())
         };
-        // A unit belongs to the numbers on its left, used or not. A first column only numbers
-        // the rows.
-        let is_taken: bool =
-            at > 1 && columns[at - 1].role == Role::Ignore && is_numeric(table, &columns[at - 1]);
-        if served.is_empty() && named.is_none() && !is_taken {
-            served = (0..columns.len()).filter(fits).collect();
-        }
-        if let [one, other, ..] = served[..] {
-            account.doubt(advised(
-                format!(
-                    "{} is taken to give the unit of both {} and {}",
-                    giver.title(),
-                    columns[one].title(),
-                    columns[other].title()
-                ),
-                format!(
-                    "{} if it does not",
-                    columns[one].option(&format!("{}:UNIT", columns[one].role.key()))
-                ),
-            ));
+        // It may belong to numbers on its left that have no role, or have twins further right.
+        let is_taken = at > 1
+            && columns[at - 1].has_no_role()
+            && table.values(columns[at - 1].index).any(Cell::looks_numeric);
+        let has_twin = columns[at + 1..]
+            .iter()
+            .any(|other| other.role == Role::Unit);
+        let served = Vec::from_iter(
+            (0..if has_twin && named.is_none() {
+                at
+            } else {
+                columns.len()
+            })
+                .filter(suits),
+        );
+        if named.is_none()
+            && !giver.is_told
+            && (served.len() > 1 || (is_taken && !served.is_empty()))
+        {
+            let titles =
+                Vec::from_iter(served.iter().map(|other| columns[*other].title())).join(" and ");
+            let text = format!("Does {} give the unit of {titles}?", giver.title());
+            account.ask(
+                Question::new(text, [giver.is("unit", "it does"), giver.is_unwanted()]).on(giver),
+            );
         }
         let index = giver.index;
         if served.is_empty() {
             table.columns[at].ignore("it is the unit of no column that lacks one");
         }
-        served
-            .into_iter()
-            .for_each(|other| table.columns[other].source = UnitSource::Column(index));
+        for other in served {
+            table.columns[other].source = UnitSource::Column(index);
+        }
     }
 }
 
-/// Returns the unit that a sentence such as "All times in days" gives this column.
-fn stated(text: &str, column: &Column) -> Option<ColumnUnit> {
-    let subjects = match column.role {
-        Role::Km => "length lengths distance distances",
-        Role::Figure(Figure::Lambda) => "rate rates λ",
-        Role::Figure(Figure::Mu) => "rates",
-        Role::Figure(Figure::Mttr) => "times repair durations",
-        Role::Figure(figure) if figure.dimension() == Dimension::Time => "times",
-        _ => "",
-    };
-    let text = text.to_lowercase();
-    text.split([',', ';'])
-        .flat_map(|clause| clause.split(". "))
-        .flat_map(|clause| {
-            // "MTBF in years and MTTR in hours" says two things, and "MTBF and MTTR in days" one.
-            let is_double = clause.matches(" in ").count() + clause.matches(" per ").count() > 1;
-            clause.splitn(if is_double { 4 } else { 1 }, " and ")
-        })
-        .find_map(|clause| {
-            let words = words(clause);
-            let has = |known: &str| words.iter().any(|(word, _)| is_among(word, known));
-            let is_of_other = match column.role {
-                Role::Figure(Figure::Mttr | Figure::Mu) => has("failure") && !has("repair mttr"),
-                Role::Figure(_) => has("repair") && !has("failure mtbf mttf"),
-                _ => false,
-            };
-            let first = words
-                .iter()
-                .position(|(word, _)| word == column.role.key() || is_among(word, subjects));
-            if is_of_other {
-                return None;
+fn is_time(column: &Column) -> bool {
+    matches!(column.role.for_units(), Role::Figure(figure) if figure.dimension() == Dimension::Time)
+}
+
+/// Returns why a bare mean time need not be in hours, if the table gives a reason.
+fn against_hours(table: &Table) -> Option<String> {
+    let has_unit = |column: &&Column| {
+        let has_own = |cell: &Cell| cell.looks_numeric() && !is_bare(cell);
+        let mut values = table.values(column.index);
+        is_time(column)
+            && if needs_unit(column) {
+                values.any(has_own)
+            } else {
+                values.next().is_some()
             }
-            words[first?..].iter().find_map(|(word, end)| {
-                let rest = clause[*end..].trim_start();
-                let is_led = is_among(word, "in are is")
-                    || rest.starts_with([':', '=', '(', '['])
-                    || rest.starts_with("per ");
-                if is_led {
-                    ColumnUnit::parse(rest, column.role)
-                } else {
-                    None
-                }
-            })
-        })
+    };
+    if table.columns.iter().any(|column| has_unit(&column)) {
+        return Some("though another time has one".into());
+    }
+    let names_a_unit = |row: &&Row| {
+        let words = words(&row.joined());
+        let is_unit = |word: &str| TimeUnit::parse(word).is_some_and(|unit| unit != TimeUnit::Hour);
+        let is_plural =
+            |(word, _): &(String, usize)| word.len() > 3 && word.ends_with('s') && is_unit(word);
+        words.iter().any(is_plural)
+            || words
+                .windows(2)
+                .any(|pair| is_among(&pair[0].0, "in unit units") && is_unit(&pair[1].0))
+    };
+    let row = table
+        .left_out
+        .keys()
+        .take(100)
+        .map(|at| &table.rows[*at])
+        .find(names_a_unit)?;
+    Some(format!(
+        "but line {} says {}",
+        row.line,
+        quoted(&row.joined())
+    ))
 }
 
-/// Gives a unit to each column that lacks one, and tells of any that rests on a guess.
-pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Result<()> {
-    serve_neighbours(table, account);
-    let mut refusal = None;
+/// Gives each column that lacks a unit the customary one, or asks for it.
+pub fn settle(table: &mut Table, options: &Options, account: &mut Account) {
+    serve_columns(table, account);
+    let against_hours = against_hours(table);
+    let uses_lengths = options.cuts.is_some()
+        || table
+            .columns
+            .iter()
+            .any(|column| column.unit.as_ref().is_some_and(|unit| unit.is_per_km));
     for at in 0..table.columns.len() {
-        let mut column = table.columns[at].clone();
-        if column.role.takes_unit() && table.values(column.index).any(is_bare) {
-            refusal = refusal.or(settle_one(&mut column, table, options, account).err());
-        } else if column.lacks_unit() {
-            column.source = UnitSource::Cells;
+        let column = &table.columns[at];
+        let role = column.role;
+        let values = || table.values(column.index);
+        if !role.takes_unit() || !values().any(is_bare) {
+            if column.lacks_unit() {
+                table.columns[at].source = UnitSource::Cells;
+            }
+            continue;
         }
-        table.columns[at] = column;
-    }
-    match refusal {
-        Some((index, cause)) => {
-            let error = account.ask(ImportQuestion::Column(index), cause);
-            Err(table
-                .header()
-                .into_iter()
-                .fold(error, |error, row| error.on_line(row.line)))
+        let offered = ColumnUnit::offered(role);
+        let is_mean_time = is_time(column) && role.aspect().is_some();
+        let is_fraction = |cell: &Cell| {
+            cell.rough_value()
+                .is_some_and(|value| value > 0.0 && value <= 1.0)
+        };
+        let is_percent = role == Role::Figure(Figure::P)
+            && column.unit.as_ref().is_some_and(ColumnUnit::is_percent);
+        let doubt = match column.source {
+            UnitSource::Unknown => "has no known unit".into(),
+            UnitSource::Cells if offered.len() <= 2 => {
+                table.columns[at].unit = ColumnUnit::parse(offered[0], role);
+                continue;
+            }
+            UnitSource::Cells if values().any(|cell| is_bare(cell) && cell.text.contains(':')) => {
+                "has times such as 2:30".into()
+            }
+            UnitSource::Cells
+                if options.pasted_into.is_some() || (is_mean_time && against_hours.is_none()) =>
+            {
+                let time = options.pasted_into.unwrap_or_default().symbol();
+                let spellings = [time, &format!("1/{time}"), "km"];
+                table.columns[at].unit = spellings
+                    .into_iter()
+                    .find_map(|unit| ColumnUnit::parse(unit, role));
+                table.columns[at].source = UnitSource::Custom;
+                continue;
+            }
+            UnitSource::Cells => match against_hours.as_ref().filter(|_| is_mean_time) {
+                Some(reason) => format!("has no unit, {reason}"),
+                None => "has no unit".into(),
+            },
+            UnitSource::Told => continue,
+            _ if may_be_a_minimum(column, table) => {
+                "stands beside a maximum, so its min may be a minimum".into()
+            }
+            _ if is_percent && values().any(is_fraction) => {
+                "has numbers up to 1, which look like fractions".into()
+            }
+            _ => continue,
+        };
+        if role != Role::Km || uses_lengths || column.is_told {
+            ask_for_unit(table, column, &doubt, account);
         }
-        None => Ok(()),
+        table.columns[at].source = UnitSource::Unknown;
     }
+}
+
+pub fn unit_answers<'a>(
+    column: &'a Column,
+    units: &'a [&str],
+) -> impl Iterator<Item = Answer> + 'a {
+    units.iter().filter_map(|unit| {
+        let phrase = ColumnUnit::parse(unit, column.role)?.phrase();
+        Some(column.is(&format!("{}:{unit}", column.role.key()), phrase))
+    })
+}
+
+pub fn ask_for_unit(table: &Table, column: &Column, doubt: &str, account: &mut Account) {
+    let has_lengths = table.with_role(Role::Km).is_some();
+    let units = ColumnUnit::offered(column.role).iter().copied();
+    let units = Vec::from_iter(units.filter(|unit| has_lengths || !unit.contains("/km")));
+    let answers =
+        unit_answers(column, &units).chain(table.without(column).filter(|_| column.lacks_unit()));
+    account.ask(
+        Question::new(
+            format!("{} {doubt}. What is its unit?", column.title()),
+            answers,
+        )
+        .on(column),
+    );
 }
 
 /// Returns whether the column's unit is `min`, and the same line of the head has a twin with `max`.
 fn may_be_a_minimum(column: &Column, table: &Table) -> bool {
     let spelled =
         |text: &str| Vec::from_iter(words(text).into_iter().map(|(word, _)| word)).join(" ");
-    let is_twin = |own: &str, other: &str| {
-        let twins = ["max", "maximum", "typ", "avg"].map(|word| spelled(own).replace("min", word));
-        spelled(own).contains("min") && twins.contains(&spelled(other))
-    };
     let has_twin = |row: &Row| {
-        row.texts()
-            .any(|(_, other)| is_twin(row.text(column.index), other))
+        let header = spelled(row.text(column.index));
+        let twins = ["max", "maximum", "typ", "avg"].map(|word| header.replace("min", word));
+        header.contains("min")
+            && row
+                .texts()
+                .any(|(_, other)| twins.contains(&spelled(other)))
     };
-    column
-        .unit
-        .as_ref()
-        .is_some_and(|unit| spelled(&unit.text) == "min")
+    column.unit.as_ref().is_some_and(ColumnUnit::is_minutes)
         && table.rows[table.head.clone()].iter().any(has_twin)
-}
-
-fn settle_one(
-    column: &mut Column,
-    table: &Table,
-    options: &Options,
-    account: &mut Account,
-) -> std::result::Result<(), (usize, Message)> {
-    let role = column.role;
-    let offered = ColumnUnit::offered(column.role);
-    let option = |column: &Column, unit: &str| column.option(&format!("{}:{unit}", role.key()));
-    match &column.source {
-        UnitSource::Unknown(_) => {
-            let cause = advised(
-                format!("the unit of the column {} is not known", column.title()),
-                format!(
-                    "{}, or with {}",
-                    hints::units(column),
-                    column.option("ignore")
-                ),
-            );
-            if !table.is_of_graph || column.is_told() {
-                return Err((column.index, cause));
-            }
-            account.doubt(cause);
-            column.ignore("its unit is not known");
-        }
-        UnitSource::Cells => {
-            let remarks = table.left_out.keys().take(100).map(|at| &table.rows[*at]);
-            let statement = remarks.into_iter().find_map(|row| {
-                let unit = row.texts().find_map(|(_, text)| stated(text, column));
-                Some((unit.or_else(|| stated(&row.joined(), column))?, row))
-            });
-            if let Some((unit, row)) = statement {
-                account.doubt(advised(
-                    format!(
-                        "{} is taken {}, since line {} says {}",
-                        column.title(),
-                        unit.phrase(),
-                        row.line,
-                        quoted(&row.joined())
-                    ),
-                    hints::units(column),
-                ));
-                column.unit = Some(unit);
-                column.source = UnitSource::Title(row.line);
-            } else if offered.len() > 2 {
-                let time = options.pasted_into.unwrap_or_default().symbol();
-                let usual = [time, &format!("1/{time}"), offered[0]]
-                    .into_iter()
-                    .find_map(|unit| ColumnUnit::parse(unit, role));
-                column.unit = usual;
-                column.source = UnitSource::Assumed;
-                // A bare time is in the model's unit, as in its own cells.
-                if options.pasted_into.is_some() && ColumnUnit::parse(time, role).is_some() {
-                    return Ok(());
-                }
-                account.doubt(advised(
-                    format!(
-                        "{} has no unit, so it is taken {}",
-                        column.title(),
-                        column
-                            .unit
-                            .as_ref()
-                            .map(ColumnUnit::phrase)
-                            .unwrap_or_default()
-                    ),
-                    hints::units(column),
-                ));
-            } else {
-                column.unit = ColumnUnit::parse(offered[0], role);
-            }
-        }
-        UnitSource::Told => {}
-        _ if may_be_a_minimum(column, table) => {
-            let cause = advised(
-                format!(
-                    "beside a maximum, the min of {} may be a minimum and not minutes",
-                    column.title()
-                ),
-                hints::units(column),
-            );
-            column.unit = None;
-            column.source = UnitSource::Unknown("min".into());
-            return Err((column.index, cause));
-        }
-        _ if role == Role::Figure(Figure::P)
-            && column.unit.as_ref().is_some_and(ColumnUnit::is_percent) =>
-        {
-            let values = || {
-                table
-                    .values(column.index)
-                    .filter_map(Cell::rough_value)
-                    .filter(|value| *value > 0.0)
-            };
-            if values().all(|value| value > 1.0) {
-                return Ok(());
-            }
-            if values().any(|value| value > 1.0) {
-                let cause = advised(
-                    format!(
-                        "{} has percentages, and also numbers up to 1 that look like fractions",
-                        column.title()
-                    ),
-                    format!("{} if all are percentages", option(column, "%")),
-                );
-                return Err((column.index, cause));
-            }
-            account.doubt(advised(
-                format!(
-                    "{} has no number above 1, so it is taken as fractions and not as percentages",
-                    column.title()
-                ),
-                format!("{} if they are", option(column, "%")),
-            ));
-            column.unit = ColumnUnit::parse("fraction", role);
-            column.source = UnitSource::Assumed;
-        }
-        _ => {}
-    }
-    Ok(())
 }

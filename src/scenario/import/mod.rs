@@ -2,24 +2,24 @@
 //!
 //! A sheet becomes a grid and then tables; a graph becomes a table of links and one of nodes. From
 //! there all go the same way. A new format is one reader and one arm of [`convert`].
+//!
+//! An import uses what the file says and what the user says. Whatever else it would need is a
+//! [`Question`]. The reading goes on after one, to find the others, but gives no scenario.
 
 mod account;
 mod columns;
 mod delimited;
 mod demand;
-mod doubles;
 mod ends;
 mod format;
 mod gml;
 mod graph;
 mod graphml;
 mod grid;
-mod hints;
 mod layout;
 mod lengths;
 mod marks;
 mod measures;
-mod message;
 mod names;
 mod needs;
 mod networkx;
@@ -29,6 +29,8 @@ mod ods_styles;
 mod openpsa;
 mod options;
 mod packed;
+mod parts;
+mod question;
 mod record;
 mod redundancy;
 mod remarks;
@@ -42,6 +44,7 @@ mod sndlib;
 mod stored;
 mod table;
 mod topology;
+mod totals;
 mod typeset;
 mod units;
 mod unused;
@@ -55,13 +58,12 @@ mod xml;
 #[cfg(test)]
 pub mod tests;
 
-pub use account::{Account, ImportQuestion};
-pub use demand::DemandSource;
+pub use account::Account;
 pub use format::EXTENSIONS;
-pub use lengths::{follow_cuts, great_circle_km};
-pub use message::Message;
+pub use lengths::great_circle_km;
 pub use numerals::{DecimalMark, normalise};
-pub use options::{Choice, Options, figures, named_figures, repair_time};
+pub use options::Options;
+pub use question::{Answer, Question};
 pub use record::lacks_repair;
 pub use role::{Role, Subject};
 pub use table::{Column, Table};
@@ -84,6 +86,40 @@ pub enum Read {
 
 /// Reads a file of any format. The account is filled as far as it can be, even on a refusal.
 pub fn read(path: &Path, bytes: &[u8], options: &Options, account: &mut Account) -> Result<Read> {
+    let read = read_packed(path, bytes, options, account);
+    if account.questions.is_empty() {
+        return read;
+    }
+    if let Ok(Read::Imported(root)) = read
+        && account
+            .questions
+            .iter()
+            .all(|question| question.leaves_a_draft)
+    {
+        account.draft = Some(root);
+    }
+    let refusal = question::refusal(&account.questions);
+    if options.can_be_answered {
+        return Err(refusal);
+    }
+    let likeliest = account
+        .questions
+        .iter()
+        .filter_map(|question| question.answers.first());
+    let answers = Vec::from_iter(likeliest.map(Answer::options)).join(" ");
+    let file = question::for_shell(&path.to_string_lossy());
+    Err(refusal.followed_by(vec![
+        "  Make a scenario of it first, with your own answers in place of these:".into(),
+        format!("  nubar import {file} {answers} > scenario.yaml"),
+    ]))
+}
+
+fn read_packed(
+    path: &Path,
+    bytes: &[u8],
+    options: &Options,
+    account: &mut Account,
+) -> Result<Read> {
     if !options.further_files.is_empty() {
         return openpsa::read_together(bytes, options, account).map(Read::Imported);
     }
@@ -122,7 +158,7 @@ fn read_unpacked(
     if text.trim().is_empty() {
         bail!("{}", build::EMPTY_FILE);
     }
-    account.notes.extend(form.note().map(Message::from));
+    account.notes.extend(form.note());
     Ok(match convert(path, &text, options, account)? {
         Some(root) => Read::Imported(root),
         None => Read::Scenario(text, Some(form)),

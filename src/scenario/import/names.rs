@@ -3,6 +3,12 @@
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
+use super::account::Account;
+use super::options::Options;
+use super::question::{Answer, Question};
+use super::rows::Record;
+use crate::text::quoted;
+
 /// Returns the name as it looks: with single plain spaces and hyphens, composed accents and nothing
 /// unseen.
 pub fn as_seen(name: &str) -> String {
@@ -30,6 +36,70 @@ pub fn as_seen(name: &str) -> String {
         return letters;
     }
     letters.split_whitespace().collect::<Vec<&str>>().join(" ")
+}
+
+/// Returns the name without its case, its width and its signs. A sign between two digits counts.
+fn essence(name: &str) -> String {
+    let letters = Vec::from_iter(name.nfkc().flat_map(char::to_lowercase));
+    let is_digit = |at: usize| letters.get(at).is_some_and(char::is_ascii_digit);
+    let counts = |at: &usize| {
+        letters[*at].is_alphanumeric() || (is_digit(at.wrapping_sub(1)) && is_digit(at + 1))
+    };
+    (0..letters.len())
+        .filter(counts)
+        .map(|at| letters[at])
+        .collect()
+}
+
+/// Asks about the nodes, and the shared parts, whose name is nearly another's.
+pub fn ask_about_near_names(records: &[Record], options: &Options, account: &mut Account) {
+    for (keys, noun) in [(&["from", "to"][..], "node"), (&["needs"], "shared part")] {
+        let mut firsts = FxHashMap::default();
+        let mut twins = Vec::<(&str, &str)>::new();
+        let mut lines = Vec::new();
+        for record in records {
+            let values = keys.iter().map(|key| record.fields.get(key));
+            for name in values
+                .flat_map(|value| value.iter().chain([value]))
+                .filter_map(|value| value.as_text())
+            {
+                let first = *firsts.entry(essence(name)).or_insert(name);
+                let is_same = first == name
+                    || as_seen(first) == as_seen(name)
+                    || (keys.len() == 1 && first.eq_ignore_ascii_case(name));
+                if !is_same && !options.keeps(record.line) {
+                    twins.extend(
+                        (twins.len() < 40 && !twins.contains(&(first, name)))
+                            .then_some((first, name)),
+                    );
+                    lines.push(record.line);
+                }
+            }
+        }
+        lines.dedup();
+        let joined = twins.iter().map(|(first, name)| {
+            Answer::new(
+                format!("they are one {noun}"),
+                "read",
+                format!("{name}={first}"),
+            )
+        });
+        if let Some(joined) = joined.reduce(Answer::and) {
+            let text = format!(
+                "{} is nearly {}. Are they the same {noun}?",
+                quoted(twins[0].1),
+                quoted(twins[0].0)
+            );
+            account.ask(
+                Question::of_lines(
+                    &lines,
+                    &text,
+                    [joined, Answer::keep("they are two", &lines)],
+                )
+                .with_a_draft(),
+            );
+        }
+    }
 }
 
 /// This tracks which nodes are joined, as links are added.
@@ -102,9 +172,5 @@ impl Linkage {
             largest_island: islands.largest().1,
             has_loops,
         }
-    }
-
-    pub fn is_connected(&self) -> bool {
-        self.largest_island == self.nodes
     }
 }

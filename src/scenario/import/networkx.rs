@@ -98,7 +98,8 @@ pub fn read_json(json: &str, account: &mut Account) -> Result<Option<GraphTables
         account.note("the links' ends are taken as positions in the list of nodes, from 0");
     }
     let places = ids.iter().map(AsRef::as_ref).zip(nodes.iter()).collect();
-    let axes = if has_degrees(&places, links) {
+    let has_degrees = has_degrees(&places, links);
+    let axes = if has_degrees {
         account.note(
             "each node's pos is taken for longitude and latitude, as the links' lengths bear out",
         );
@@ -120,7 +121,13 @@ pub fn read_json(json: &str, account: &mut Account) -> Result<Option<GraphTables
         graph.add_node(id, 0, borrowed(&pairs));
     }
     for link in links.iter() {
-        let pairs = attributes(link, &["source", "target", "from", "to"], PLANE);
+        let mut pairs = attributes(link, &["source", "target", "from", "to"], PLANE);
+        for (key, _) in pairs
+            .iter_mut()
+            .filter(|(key, _)| has_degrees && *key == "dist")
+        {
+            *key = "dist (km)";
+        }
         let [from, to] = ends(link);
         graph.add_link([&from, &to], 0, borrowed(&pairs));
     }

@@ -3,7 +3,7 @@
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::text::quoted;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
     Point,
     Comma,
@@ -106,11 +106,8 @@ pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) ->
     match readings {
         [Some(point), Some(comma)] if point != comma && (cell.contains(',') || !point_is_usual) => {
             let cause: String = format!("{} could mean {point} or {comma}", quoted(cell));
-            Err(
-                Error::of_kind(ErrorKind::AmbiguousDecimal, cause).with_hint(
-                    "; write it without grouping; import with --decimal point or --decimal comma",
-                ),
-            )
+            Err(Error::of_kind(ErrorKind::AmbiguousDecimal, cause)
+                .with_hint("; write it without grouping"))
         }
         [Some(number), _] | [_, Some(number)] => Ok(number),
         [None, None] => bail!(

@@ -1,13 +1,11 @@
 //! This module reads how many of a row's copies must work, as engineers write it: `2`, `2oo3`,
 //! `N+1`, `2N`.
 
-use rustc_hash::FxHashMap;
-
 use super::grid::Cell;
 use super::role::Role;
 use super::table::{Column, Table};
 use super::units::is_among;
-use super::vocabulary::{self, Sureness};
+use super::vocabulary::{has_a_count, has_word, recognise};
 use crate::error::{Result, bail};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -125,57 +123,63 @@ pub fn settle(count: Option<u64>, schemes: &[Scheme]) -> Result<[u64; 2]> {
     Ok([count, needed])
 }
 
-/// Returns whether the header speaks of redundancy, and a cell does not deny that there is any.
-pub fn is_announced(table: &Table, column: &Column) -> bool {
-    vocabulary::words(&column.header)
-        .iter()
-        .any(|(word, _)| is_among(word, "redundancy redundant voting"))
-        && table
-            .values(column.index)
-            .any(|cell| Scheme::parse(&cell.text) != Some(SIMPLEX))
-}
-
 /// Decides which columns say how many must work, by their headers and their cells.
 pub fn find_columns(table: &mut Table) {
-    // This holds the columns with a scheme, and whether it could be nothing else, as "2 of 3" could.
-    let mut with_schemes: FxHashMap<usize, bool> = FxHashMap::default();
-    for (index, text) in table.body().flat_map(|(_, row)| row.texts()) {
-        let is_open: bool = table
-            .column(index)
-            .is_some_and(|column| matches!(column.role, Role::Ignore | Role::Required));
-        if is_open && Scheme::parse(text).is_some_and(|scheme| scheme != SIMPLEX) {
-            *with_schemes.entry(index).or_default() |= ["oo", "n+"]
-                .iter()
-                .any(|sign| squeezed(text).contains(sign));
+    let is_scheme = |cell: &Cell| Scheme::parse(&cell.text).is_some_and(|scheme| scheme != SIMPLEX);
+    let has_schemes = |table: &Table, column: &Column| match column.role {
+        Role::Required => table.values(column.index).any(is_scheme),
+        // Under any other header, "2 of 3" and "1+1" could be something else.
+        _ => {
+            let is_sure = |cell: &Cell| {
+                is_scheme(cell)
+                    && ["oo", "n+"]
+                        .iter()
+                        .any(|sign| squeezed(&cell.text).contains(sign))
+            };
+            column.has_no_role() && table.values(column.index).take(1000).any(is_sure)
         }
-    }
-    let has_scheme = |column: &Column| {
-        with_schemes
-            .get(&column.index)
-            .is_some_and(|is_sure| column.role == Role::Required || (*is_sure && !column.is_told()))
     };
-    let has_count: bool =
-        table.with_role(Role::Count).is_some() || table.columns.iter().any(has_scheme);
+    let has_count = table
+        .columns
+        .iter()
+        .any(|column| column.role == Role::Count || has_schemes(table, column));
     for at in 0..table.columns.len() {
-        let column: &Column = &table.columns[at];
-        let (role, sureness): (Role, Sureness) = match column.role {
-            _ if column.is_told() => continue,
-            _ if has_scheme(column) => (Role::Required, Sureness::Named),
+        let column = &table.columns[at];
+        let mut values = table.values(column.index);
+        let role = match column.role {
+            _ if column.is_told => continue,
+            _ if has_schemes(table, column) => Role::Required,
+            Role::Required if recognise(&column.header).is_some_and(|meaning| meaning.is_loose) => {
+                let is_redundant = values
+                    .any(|cell| has_word(&cell.text, "standby redundant spare parallel duplex"));
+                if is_redundant {
+                    Role::Required
+                } else {
+                    Role::Ignore
+                }
+            }
+            // A bare number under "Redundancy" may count the spares.
+            Role::Required if has_word(&column.header, "redundancy redundant voting") => {
+                if values.any(|cell| cell.rough_value().is_some()) {
+                    Role::Ignore
+                } else {
+                    Role::Required
+                }
+            }
             Role::Required
                 if has_count
-                    && column.sureness == Sureness::Named
-                    && table.values(column.index).any(Cell::may_be_a_number) =>
+                    && values.any(|cell| {
+                        cell.may_be_a_number() || Scheme::parse(&cell.text).is_some()
+                    }) =>
             {
                 continue;
             }
             // In a bill of materials, the only quantity is often called the required one.
-            Role::Required if !has_count && vocabulary::has_a_count(&column.header) => {
-                (Role::Count, Sureness::Unclear)
-            }
-            Role::Required => (Role::Ignore, column.sureness),
+            Role::Required if !has_count && has_a_count(&column.header) => Role::Count,
+            Role::Required => Role::Ignore,
             _ => continue,
         };
+        drop(values);
         table.columns[at].role = role;
-        table.columns[at].sureness = sureness;
     }
 }

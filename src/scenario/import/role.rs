@@ -21,6 +21,7 @@ pub enum Role {
     Idle,
     Start,
     Capacity,
+    TotalCapacity,
     Failover,
     Coverage,
     Maintenance,
@@ -65,7 +66,7 @@ impl Role {
             .chain(rest)
             .chain(Role::SHARES)
             .chain(Role::TIMES)
-            .chain([Role::Capacity])
+            .chain([Role::Capacity, Role::TotalCapacity])
     }
 
     /// Returns the role's word in `--column`, which is also its key in a scenario.
@@ -94,6 +95,7 @@ impl Role {
             Role::Idle => ("idle", "A spare's share of its failure rate"),
             Role::Start => ("start", "The chance that a spare starts"),
             Role::Capacity => ("capacity", "What each copy delivers"),
+            Role::TotalCapacity => ("total_capacity", "What all its copies deliver together"),
             Role::Failover => ("failover", "How long a spare takes to take over"),
             Role::Coverage => ("coverage", "The share of failures with no failover"),
             Role::Maintenance => ("maintenance", "How long it is out for service"),
@@ -126,7 +128,17 @@ impl Role {
     }
 
     pub fn is_numeric(self) -> bool {
-        self.takes_unit() || matches!(self, Role::Count | Role::Required | Role::Capacity)
+        self.takes_unit() || self.is_capacity() || matches!(self, Role::Count | Role::Required)
+    }
+
+    pub fn is_capacity(self) -> bool {
+        matches!(self, Role::Capacity | Role::TotalCapacity)
+    }
+
+    pub fn says_the_same(self, other: Role) -> bool {
+        self == other
+            || (self.aspect().is_some() && self.aspect() == other.aspect())
+            || (self.is_capacity() && other.is_capacity())
     }
 
     pub fn is_coordinate(self) -> bool {
@@ -139,7 +151,9 @@ impl Role {
             Role::Count | Role::Required | Role::Failover | Role::Coverage => {
                 subject != Subject::Nodes
             }
-            Role::Beta | Role::Idle | Role::Start | Role::Capacity => subject == Subject::Parts,
+            Role::Beta | Role::Idle | Role::Start | Role::Capacity | Role::TotalCapacity => {
+                subject == Subject::Parts
+            }
             _ => subject == Subject::Nodes || !self.is_coordinate(),
         }
     }

@@ -1,275 +1,355 @@
-//! This module decides which rows of a sheet's table are used, and which are refused.
+//! This module reads all the rows of a table, and asks one question for all that have the same fault.
 
-use super::account::{Account, ImportQuestion, line_option, line_ranges};
-use super::doubles::{self, Part, is_tag};
+use std::collections::BTreeMap;
+
+use super::account::Account;
 use super::grid::Row;
-use super::message::advised;
 use super::names::as_seen;
 use super::options::Options;
-use super::record::{RoughFigures, RowReader, check_repair, figures_of, without_mean_times};
-use super::remarks::{self, Totals, Wording};
+use super::question::{Answer, Question};
+use super::record::{Fault, Obstacle, Read, RoughFigures, RowReader, describes, lacks_repair};
 use super::role::{Role, Subject};
-use super::table::Table;
-use crate::error::{Error, ErrorKind, Result, bail};
+use super::table::{Column, Table, UnitSource};
+use super::{measures, totals, typeset};
 use crate::scenario::Node;
-use crate::scenario::grammar::{Scope, Spec};
+use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::{Aspect, Figure, Scope, Spec};
 use crate::text::quoted;
 
-pub fn check_part(fields: &Node, defaults: &Node) -> Result<()> {
-    let read = |node: &Node| Spec::read(&figures_of(node), &Scope::default());
-    let spec = read(fields)?;
-    let part = spec.part(&*read(if spec.is_empty() {
-        &Node::Null
-    } else {
-        defaults
-    })?);
-    part.map(drop)
-        .map_err(|error| error.without_hint().without_place())
+/// A question offers readings for at most so many different texts.
+const MOST_TEXTS: usize = 12;
+
+/// This row has been read. `at` is its index in its table.
+pub struct Record {
+    pub at: usize,
+    pub line: usize,
+    pub fields: Node,
+    pub rough: RoughFigures,
 }
 
-pub fn repair(options: &Options) -> Node {
-    options
-        .repair
-        .as_ref()
-        .map_or(Node::Null, |time| Node::map([("mttr", Node::text(time))]))
-}
+/// Each kind of fault has the first one's cause, and the rows that have it.
+#[derive(Default)]
+pub struct Faults(BTreeMap<(Obstacle, String), (String, Vec<usize>)>);
 
-/// This is the first fault of a table, with the lines of all the rows that have it.
-struct Gap {
-    error: Error,
-    question: Option<ImportQuestion>,
-    lines: Vec<usize>,
-}
-
-impl Gap {
-    fn is_like(&self, error: &Error, question: Option<ImportQuestion>) -> bool {
-        (self.error.kind(), self.error.path(), self.question)
-            == (error.kind(), error.path(), question)
-            && (question.is_some() || self.error.cause() == error.cause())
+impl Faults {
+    pub fn add(&mut self, at: usize, Fault(obstacle, cause): Fault) {
+        let wording = cause
+            .chars()
+            .filter(|letter| obstacle == Obstacle::Row && letter.is_alphabetic())
+            .take(24);
+        self.0
+            .entry((obstacle, wording.collect()))
+            .or_insert((cause, Vec::new()))
+            .1
+            .push(at);
     }
 
-    /// Returns the refusal, which suggests skipping the rows unless it names an option already.
-    fn into_error(self) -> Error {
-        let first: usize = self.lines[0];
-        if matches!(
-            self.error.kind(),
-            ErrorKind::NeedsImportOption | ErrorKind::AmbiguousDecimal
-        ) {
-            return self.error.on_line(first);
-        }
-        let (others, which): (String, &str) = match &self.lines[1..] {
-            [] => (String::new(), "the row"),
-            rest => (format!(" (likewise {})", line_ranges(rest)), "the rows"),
-        };
-        let advice: String = format!("--skip {} to leave {which} out", line_option(&self.lines));
-        let error: Error = advised(format!("{}{others}", self.error.cause()), advice).error();
-        self.error
-            .path()
+    pub fn ask(self, table: &Table, options: &Options, account: &mut Account) {
+        // Figures in a unit that is still open cannot be compared, and a retyped cell may settle the mark.
+        let has_open_unit = table
+            .columns
             .iter()
-            .rev()
-            .fold(error, |error, key| error.within(key.clone()))
-            .on_line(first)
+            .any(|column| column.role.aspect().is_some() && column.lacks_unit());
+        let has_bad_cell = self
+            .0
+            .keys()
+            .any(|(obstacle, _)| matches!(obstacle, Obstacle::Cell(_)));
+        for ((obstacle, _), (cause, mut rows)) in self.0 {
+            match obstacle {
+                Obstacle::Rivals(..) if has_open_unit => continue,
+                Obstacle::Decimal if has_bad_cell => continue,
+                _ => rows.sort_unstable(),
+            }
+            let rows = Vec::from_iter(rows.iter().map(|at| &table.rows[*at]));
+            account.ask(question(table, obstacle, &cause, &rows, options));
+        }
     }
 }
 
-/// This holds a table as far as it has been read.
-struct Rows<'a> {
-    table: &'a Table,
-    options: &'a Options,
-    reader: RowReader<'a>,
-    defaults: Node,
-    totals: Totals,
-    /// The last row of the body has this index.
-    last: Option<usize>,
-    /// Each row that is used has its line and its fields.
-    used: Vec<(usize, Node)>,
-    left_out: Vec<(usize, &'static str)>,
-    /// The user has not vouched for these parts.
-    parts: Vec<Part>,
-    /// The mean times on these lines are 0.
-    zeroed: Vec<usize>,
+pub fn repair_answer() -> Answer {
+    Answer::typed("the repair time of whatever has none", "repair", "4h")
 }
 
-/// Returns the fields of each row that is used, with its line.
-pub fn read_rows(
-    table: &mut Table,
+fn question(
+    table: &Table,
+    obstacle: Obstacle,
+    cause: &str,
+    rows: &[&Row],
     options: &Options,
-    account: &mut Account,
-) -> Result<Vec<(usize, Node)>> {
-    let mut rows: Rows = Rows {
-        table,
-        options,
-        reader: RowReader::new(table, options),
-        defaults: repair(options),
-        totals: Totals::default(),
-        last: table.body().next_back().map(|(at, _)| at),
-        used: Vec::new(),
-        left_out: Vec::new(),
-        parts: Vec::new(),
-        zeroed: Vec::new(),
+) -> Question {
+    let lines = Vec::from_iter(rows.iter().map(|row| row.line));
+    let skip = (!table.is_of_graph && table.body().count() > rows.len())
+        .then(|| Answer::skip("leave that out", &lines));
+    let unused = Column::default();
+    let column = |index: usize| table.column(index).unwrap_or(&unused);
+    let (asked, answers, about) = match obstacle {
+        Obstacle::Cell(index) => {
+            let (readings, is_in_sight) = readings(column(index), rows, options);
+            let others = skip
+                .filter(|_| !is_in_sight)
+                .into_iter()
+                .chain(table.without(column(index)));
+            (
+                ". What does it stand for?",
+                readings.into_iter().chain(others).collect(),
+                Some(index),
+            )
+        }
+        Obstacle::Scale(index) => {
+            let units = if column(index).role == Role::Figure(Figure::P) {
+                &["%"][..]
+            } else {
+                &["%", "h/y", "ppm"]
+            };
+            let answers =
+                measures::unit_answers(column(index), units).chain(table.without(column(index)));
+            (". What is its unit?", answers.collect(), Some(index))
+        }
+        Obstacle::Rivals(one, other) => (
+            ". Which is wrong?",
+            [other, one].map(|index| column(index).is_unwanted()).into(),
+            Some(other),
+        ),
+        Obstacle::Decimal => {
+            let marks = [
+                ("point", "1.000 is one, and 1,000 a thousand"),
+                ("comma", "1,000 is one, and 1.000 a thousand"),
+            ];
+            (
+                ". Which is the decimal mark?",
+                marks
+                    .map(|(mark, meaning)| Answer::new(meaning, "decimal", mark))
+                    .into(),
+                None,
+            )
+        }
+        Obstacle::Repair => (
+            ". How long does a repair take?",
+            vec![repair_answer()],
+            None,
+        ),
+        Obstacle::ZeroTimes => (
+            ". Does the part fail?",
+            skip.into_iter()
+                .chain([Answer::keep("it never fails", &lines)])
+                .collect(),
+            None,
+        ),
+        Obstacle::Row => (".", Vec::from_iter(skip), None),
     };
-    let mut gap: Option<Gap> = None;
-    let mut previous: usize = table.head.end;
+    let first = match table.subject {
+        Subject::Links if table.is_of_graph => {
+            format!(", first from {} to {}", rows[0].text(0), rows[0].text(1))
+        }
+        _ if table.is_of_graph => format!(", first {}", rows[0].text(0)),
+        _ => String::new(),
+    };
+    Question {
+        line: Some(lines[0]).filter(|line| *line > 0),
+        column: about.map(|index| column(index).selector.clone()),
+        ..Question::new(
+            format!("{}{first}: {cause}{asked}", table.place(&lines)),
+            answers,
+        )
+    }
+}
+
+/// Offers to read the cells as other texts, and tells whether each has a number in sight.
+fn readings(column: &Column, rows: &[&Row], options: &Options) -> (Option<Answer>, bool) {
+    let mut texts = Vec::new();
+    for text in rows.iter().map(|row| row.text(column.index)) {
+        texts.extend((texts.len() <= MOST_TEXTS && !texts.contains(&text)).then_some(text));
+    }
+    let in_sight = |text: &&str| {
+        let number = typeset::number_in(text).filter(|number| number != options.reading(text))?;
+        Some(Answer::new(
+            format!("read it as {}", quoted(&number)),
+            "read",
+            format!("{text}={number}"),
+        ))
+    };
+    let all = texts.iter().map(in_sight).collect::<Option<Vec<Answer>>>();
+    if let Some(all) = all.filter(|all| all.len() <= MOST_TEXTS && column.role != Role::Required) {
+        return (all.into_iter().reduce(Answer::and), true);
+    }
+    let example = if column.role == Role::Unit { "h" } else { "1" };
+    let typed = Answer::new(
+        format!("another text in place of {}", quoted(texts[0])),
+        "read",
+        format!("{}=", texts[0]),
+    );
+    (
+        Some(typed.ending_like(example)).filter(|_| !texts[0].is_empty()),
+        false,
+    )
+}
+
+/// Returns the rows that are used.
+pub fn read(table: &mut Table, options: &Options, account: &mut Account) -> Vec<Record> {
+    let mut faults = Faults::default();
+    let mut records = Vec::new();
+    let reader = RowReader::new(table, options);
     for (at, row) in table.body() {
-        if table.left_out.range(previous..at).next().is_some() {
-            rows.totals.end_section();
-        }
-        previous = at;
-        let Err(error) = rows.add(at, row, account) else {
-            continue;
-        };
-        let question: Option<ImportQuestion> = account.question.take();
-        match &mut gap {
-            Some(gap) => gap
-                .lines
-                .extend(gap.is_like(&error, question).then_some(row.line)),
-            None => {
-                gap = Some(Gap {
-                    error,
-                    question,
-                    lines: vec![row.line],
-                })
-            }
-        }
-    }
-    doubles::doubt(&rows.parts, account);
-    if !rows.zeroed.is_empty() {
-        let fate: &str = match table.subject {
-            Subject::Parts => "the part is left out",
-            _ => "the link has the default figures",
-        };
-        account.doubt(advised(
-            format!(
-                "{}: mean times of 0 are taken as not given, so {fate}",
-                line_ranges(&rows.zeroed)
-            ),
-            format!(
-                "--skip {} if there is no such {}",
-                line_option(&rows.zeroed),
-                table.subject.noun()
-            ),
-        ));
-    }
-    let Rows {
-        reader,
-        used,
-        left_out,
-        ..
-    } = rows;
-    reader.finish(account);
-    table.left_out.extend(left_out);
-    account.question = gap.as_ref().and_then(|gap| gap.question);
-    gap.map_or(Ok(used), |gap| Err(gap.into_error()))
-}
-
-impl<'a> Rows<'a> {
-    fn add(&mut self, at: usize, row: &'a Row, account: &mut Account) -> Result<()> {
-        check_width(self.table, row)?;
-        let is_part: bool = self.table.subject == Subject::Parts;
-        let is_kept: bool = self.options.keeps(row.line);
-        let is_last: bool = Some(at) == self.last;
-        let wording: Wording = if is_kept {
-            Wording::Plain
-        } else {
-            remarks::wording(self.table, row)
-        };
-        let mut fields: Node = self.reader.fields(row, account)?;
-        let mut rough: RoughFigures = RoughFigures::of(&fields);
-        if rough.emptiness().is_some() && rough.count != Some(0.0) {
-            self.zeroed.push(row.line);
-            // A link that is left out would change the network, so it stays.
-            if !is_part {
-                fields = without_mean_times(&fields);
-                rough = RoughFigures::of(&fields);
-            }
-        }
-        let name_above: &Node = self
-            .used
-            .last()
-            .map_or(&Node::Null, |(_, above)| above.get("name"));
-        let is_tagged: bool =
-            wording == Wording::Plain && is_tag(fields.get("name")) && is_tag(name_above);
-        let is_sum: bool = is_part && !is_kept && !is_tagged && self.totals.give(&rough);
-        let is_whole: bool = if is_part {
-            wording == Wording::Plain
-                || rough.emptiness().is_some()
-                || check_part(&fields, &self.defaults).is_ok()
-        } else {
-            wording == Wording::Plain && ["from", "to"].iter().any(|end| !fields.get(end).is_null())
-        };
-        let is_nameless: bool = self.table.with_role(Role::Name).is_some()
-            && fields.get("name").is_null()
-            && !name_above.is_null();
-        let is_total: bool = match wording {
-            Wording::Plain => is_last && ((is_sum && is_nameless) || !is_whole),
-            _ => is_sum || !is_whole,
-        };
-        if let Some(why) = rough.emptiness() {
-            self.left_out.push((at, why));
-            return Ok(());
-        }
-        if is_total {
-            account.doubt(advised(
-                format!("line {} is taken for a total of the rows above", row.line),
-                format!("--keep {} if it is not", row.line),
-            ));
-            self.totals.end_section();
-            self.left_out.push((at, remarks::TOTAL));
-            return Ok(());
-        }
-        let is_subtotal: bool = is_sum && self.totals.add_up_to(&rough);
-        if wording == Wording::Perhaps || is_subtotal || (is_sum && is_last) {
-            let cause: String = format!(
-                "line {} is counted as a part, but may be a total of the rows above",
-                row.line
-            );
-            account.doubt(advised(
-                format!("{cause}: {}", quoted(&row.joined())),
-                format!("--skip {} if it is", row.line),
-            ));
-        }
-        let fields: Node = self.reader.checked(fields, &rough, row, account)?;
-        let lacks = |end: &str| as_seen(fields.get(end).as_text().unwrap_or_default()).is_empty();
-        if is_part {
-            check_repair(&fields, &self.defaults, account)?;
-            check_part(&fields, &self.defaults)?;
-        } else if lacks("from") || lacks("to") {
-            bail!("this link lacks an end; name both");
-        }
-        if is_part && !is_kept {
-            self.parts.push(Part {
+        match check_width(table, row).and_then(|()| reader.fields(row)) {
+            Ok(fields) => records.push(Record {
+                at,
                 line: row.line,
-                name: fields.get("name").clone(),
-                figures: rough,
-            });
+                rough: RoughFigures::of(&fields),
+                fields,
+            }),
+            Err(fault) => faults.add(at, fault),
         }
-        self.totals.add(&rough, is_subtotal);
-        self.used.push((row.line, fields));
-        Ok(())
     }
+    let absent = records.extract_if(.., |record| record.rough.count == Some(0.0));
+    table
+        .left_out
+        .extend(absent.map(|record| (record.at, "its quantity is 0")));
+    totals::settle(table, &mut records, options, account);
+    let mut notes = BTreeMap::<&str, Vec<usize>>::new();
+    records.retain_mut(|record| match complete(table, record, options) {
+        Ok(note) => {
+            note.into_iter()
+                .for_each(|note| notes.entry(note).or_default().push(record.line));
+            true
+        }
+        Err(fault) => {
+            faults.add(record.at, fault);
+            false
+        }
+    });
+    if notes.contains_key(MOSTLY_DOWN) {
+        let by_custom =
+            |column: &&Column| column.source == UnitSource::Custom && options.pasted_into.is_none();
+        for column in table.columns.iter().filter(by_custom) {
+            measures::ask_for_unit(
+                table,
+                column,
+                "has no unit, and in hours a part would be down most of the time",
+                account,
+            );
+        }
+    }
+    for (note, lines) in notes {
+        account.note(format!("{}: {note}", table.place(&lines)));
+    }
+    faults.ask(table, options, account);
+    records
 }
 
-fn check_width(table: &Table, row: &Row) -> Result<()> {
+const MOSTLY_DOWN: &str = "down most of the time";
+
+/// Cleans a row of what a spreadsheet's habits add, and checks it as far as one row allows. Returns a
+/// note if it has one.
+fn complete(table: &Table, record: &mut Record, options: &Options) -> Read<Option<&'static str>> {
+    let Record {
+        fields,
+        rough,
+        line,
+        at,
+    } = record;
+    let is_part = table.subject == Subject::Parts;
+    let without = |fields: &Node, keys: &[&str]| {
+        keys.iter()
+            .fold(fields.clone(), |fields, key| fields.with(key, Node::Null))
+    };
+    let perfect =
+        |fields: &Node| without(fields, &Figure::ALL.map(Figure::key)).with("p", "1".into());
+    let mut note = None;
+    let has_no_repair = rough.mu.is_none_or(f64::is_infinite);
+    if rough.lambda.is_some_and(f64::is_infinite) && has_no_repair {
+        // Programs write 0 for a figure that was never entered.
+        if is_part && !options.keeps(*line) {
+            return Err(Fault(Obstacle::ZeroTimes, "the mean times are 0".into()));
+        }
+        *fields = if is_part {
+            perfect(fields)
+        } else {
+            without(fields, &["mttf", "mtbf", "mttr"])
+        };
+        note = (!is_part).then_some("mean times of 0 count as not given");
+    } else if has_no_repair
+        && rough.lambda.is_none_or(|rate| rate == 0.0)
+        && rough.p.or(rough.lambda.map(|_| 1.0)) == Some(1.0)
+        && rough.mu.or(rough.lambda).is_some()
+    {
+        *fields = perfect(fields);
+    }
+    let read = |fields: &Node| {
+        let figures = fields
+            .entries()
+            .iter()
+            .filter(|(key, _)| Figure::from_key(key).is_some());
+        Spec::read(&Node::Map(figures.cloned().collect()), &Scope::default())
+    };
+    if let Some((p, implied)) = rough.p.zip(rough.implied())
+        && let rates = without(fields, &["p", "q"])
+        && (read(fields).is_err() || (p == 1.0 && implied < 1.0))
+        && read(&rates).is_ok()
+    {
+        // A spreadsheet's own arithmetic is good to some 15 digits.
+        if (p - implied).abs() >= (2.0 * rough.margin).max(1e-14) || implied <= 0.5 {
+            let filled = |aspect| {
+                let is_it = |column: &&Column| {
+                    column.role.aspect() == Some(aspect)
+                        && table.rows[*at].cell(column.index).is_some()
+                };
+                table
+                    .columns
+                    .iter()
+                    .find(is_it)
+                    .map_or(0, |column| column.index)
+            };
+            let cause =
+                format!("failure and repair give an availability of {implied:.9}, and not {p}");
+            return Err(Fault(
+                Obstacle::Rivals(filled(Aspect::Failure), filled(Aspect::Availability)),
+                cause,
+            ));
+        }
+        *fields = rates;
+        note = Some("the availability is off in its last digit, so failure and repair decide");
+    }
+    read(fields)?;
+    COUNT.count(COUNT.of(fields), &Scope::default())?;
+    let lacks = |key: &str| as_seen(fields.get(key).as_text().unwrap_or_default()).is_empty();
+    let has_capacities = table.columns.iter().any(|column| column.role.is_capacity());
+    let (obstacle, cause) = match table.subject {
+        Subject::Links if lacks("from") || lacks("to") => {
+            (Obstacle::Row, "this link lacks an end; name both")
+        }
+        Subject::Parts if !describes(fields) => (
+            Obstacle::Row,
+            "this row does not say how much its part fails; fill that in",
+        ),
+        Subject::Parts if has_capacities && lacks(Role::Capacity.key()) => {
+            (Obstacle::Row, "this row has no capacity; fill it in")
+        }
+        Subject::Parts if lacks_repair(fields) && options.repair.is_none() => {
+            (Obstacle::Repair, "there is no repair time")
+        }
+        _ => {
+            let is_mostly_down = rough.implied().or(rough.p).is_some_and(|p| p < 0.5);
+            return Ok(note.or(is_mostly_down.then_some(MOSTLY_DOWN)));
+        }
+    };
+    Err(Fault(obstacle, cause.into()))
+}
+
+pub fn check_width(table: &Table, row: &Row) -> Read<()> {
     let width = table
         .header()
         .map_or(usize::MAX, |header| header.width.max(2));
-    let Some(delimiter) = table.delimiter else {
-        return Ok(());
+    let is_stray = |(index, _): (usize, &str)| {
+        index >= width && !table.column(index).is_some_and(|column| column.is_told)
     };
-    let mut beyond = row
-        .cells
-        .iter()
-        .filter(|cell| cell.column as usize >= width);
-    if beyond.any(|cell| {
-        !table
-            .column(cell.column as usize)
-            .is_some_and(|column| column.is_told())
-    }) {
-        bail!(
-            "this row has more cells than the header; put names and numbers that contain \
-                \"{}\" in quotes",
-            delimiter as char
-        );
+    match table.delimiter.filter(|_| row.texts().any(is_stray)) {
+        Some(delimiter) => {
+            let cause = format!(
+                "this row has more cells than the header; put names and numbers that contain \"{}\" in quotes",
+                delimiter as char
+            );
+            Err(Fault(Obstacle::Row, cause))
+        }
+        None => Ok(()),
     }
-    Ok(())
 }

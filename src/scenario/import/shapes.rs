@@ -1,12 +1,13 @@
 //! Tables that are not one row for each part or link, named so that the user can convert them.
 
-use super::account::line_ranges;
+use super::account::Account;
 use super::grid::{Cell, Row};
-use super::message::advised;
 use super::options::Options;
+use super::question::{Answer, Question, line_ranges};
 use super::table::Table;
 use super::vocabulary::recognise;
 use crate::error::{Error, Result, bail};
+use crate::text::quoted;
 
 fn live<'a>(table: &'a Table, options: &Options) -> Vec<&'a Row> {
     table
@@ -16,9 +17,13 @@ fn live<'a>(table: &'a Table, options: &Options) -> Vec<&'a Row> {
         .collect()
 }
 
-/// Fails if the table has a row and a column for each node.
-pub fn refuse_matrix(table: &Table, options: &Options) -> Result<()> {
-    let mut rows: Vec<&Row> = live(table, options);
+/// Fails if the table has a column for each part, or a row and a column for each node.
+pub fn refuse(table: &Table, options: &Options) -> Result<()> {
+    if !options.columns.is_empty() {
+        return Ok(());
+    }
+    let mut rows = live(table, options);
+    transposed(&rows).map_or(Ok(()), Err)?;
     rows.drain(..rows.iter().take_while(|row| row.cells.len() == 1).count());
     let [top, below @ ..] = &rows[..] else {
         return Ok(());
@@ -32,8 +37,7 @@ pub fn refuse_matrix(table: &Table, options: &Options) -> Result<()> {
         .iter()
         .enumerate()
         .all(|(at, row)| row.cells.len() == rows.len() && row.cells[at].rough_value() == Some(0.0));
-    let is_told: bool = !options.columns.is_empty() || options.kind.is_some();
-    if !is_told && ((is_labelled && below.len() > 2) || (is_bare && rows.len() > 2)) {
+    if options.kind.is_none() && ((is_labelled && below.len() > 2) || (is_bare && rows.len() > 2)) {
         bail!(
             "this is an adjacency matrix, which nubar does not read; list its links \
                 under From and To, as NetworkX's from_pandas_adjacency and \
@@ -43,15 +47,11 @@ pub fn refuse_matrix(table: &Table, options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// Returns a better refusal for a table that could not be read, if its shape is the cause.
-pub fn explain(table: &Table, options: &Options) -> Option<Error> {
-    let rows: Vec<&Row> = live(table, options);
-    transposed(&rows).or_else(|| sections(table, &rows))
-}
-
 fn transposed(rows: &[&Row]) -> Option<Error> {
-    let is_figure =
-        |cell: &Cell| recognise(&cell.text).is_some_and(|meaning| meaning.role.aspect().is_some());
+    let is_figure = |cell: &Cell| {
+        recognise(&cell.text)
+            .is_some_and(|meaning| meaning.role.aspect().is_some() && cell.text.len() > 1)
+    };
     let is_of_values = |row: &&&Row| {
         // The figure's unit may stand between its name and its values.
         is_figure(&row.cells[0])
@@ -61,9 +61,12 @@ fn transposed(rows: &[&Row]) -> Option<Error> {
     let top: &[&Row] = &rows[..rows.len().min(50)];
     let first: &Row = top.iter().find(is_of_values)?;
     // A list may have a row for its own result, below a header that names a figure.
-    let has_header: bool = top
-        .iter()
-        .any(|row| !row.has_numbers() && row.cells.iter().any(is_figure));
+    let has_header: bool = top.iter().any(|row| {
+        !row.has_numbers()
+            && row.texts().any(|(_, text)| {
+                recognise(text).is_some_and(|meaning| meaning.role.aspect().is_some())
+            })
+    });
     (!has_header).then(|| {
         Error::new(
             "this table has a column for each part, where nubar reads a row for each; \
@@ -73,31 +76,34 @@ fn transposed(rows: &[&Row]) -> Option<Error> {
     })
 }
 
-fn sections(table: &Table, rows: &[&Row]) -> Option<Error> {
-    let is_heading = |at: &usize| {
-        rows[*at].cells.len() == 1 && !rows[*at].has_numbers() && rows[at + 1].cells.len() > 1
+/// Asks which section to read, if a file without a header has several under headings of their own.
+pub fn ask_for_section(table: &Table, options: &Options, account: &mut Account) -> Option<Error> {
+    let rows = live(table, options);
+    let is_heading = |pair: &&[&Row]| {
+        pair[0].cells.len() == 1 && !pair[0].has_numbers() && pair[1].cells.len() > 1
     };
-    let headings: Vec<usize> = (0..rows.len().saturating_sub(1))
-        .filter(is_heading)
-        .collect();
-    let [first, .., last] = headings[..] else {
-        return None;
-    };
-    if !table.head.is_empty() || rows[..first].iter().any(|row| row.cells.len() > 1) {
+    let headings = Vec::from_iter(rows.windows(2).filter(is_heading).map(|pair| pair[0]));
+    let lines = Vec::from_iter(headings.iter().map(|row| row.line));
+    if lines.len() < 2 || !table.head.is_empty() || !options.columns.is_empty() {
         return None;
     }
-    let lines: Vec<usize> = headings.iter().map(|at| rows[*at].line).collect();
-    let cause: String = format!(
-        "the file has {} sections, with headings on {}, and only one can be read",
+    let alone = |(index, heading): (usize, &&Row)| {
+        let after = lines
+            .get(index + 1)
+            .map(|next| format!(",{next}..{}", rows[rows.len() - 1].line));
+        Answer::new(
+            quoted(&heading.joined()),
+            "skip",
+            format!("1..{}{}", heading.line, after.unwrap_or_default()),
+        )
+    };
+    let text = format!(
+        "There are {} sections, with headings on {}. Which has the parts or links?",
         lines.len(),
         line_ranges(&lines)
     );
-    let advice: String = format!(
-        "--skip {}..{} to read the last, or --skip {}..{} to read the first",
-        lines[0],
-        rows[last].line - 1,
-        lines[1],
-        rows[rows.len() - 1].line
-    );
-    Some(advised(cause, advice).error())
+    Some(account.stop(Question::new(
+        text,
+        headings.iter().enumerate().take(8).map(alone),
+    )))
 }

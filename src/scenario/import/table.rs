@@ -1,4 +1,4 @@
-//! One reading of a table holds each column's role and unit, and the fate of each row.
+//! A table with its mapping: the header, each column's role and unit, and the rows that are left out.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::grid::{Cell, Row};
 use super::role::{Role, Subject};
 use super::units::ColumnUnit;
-use super::vocabulary::Sureness;
+use crate::scenario::grammar::Aspect;
 use crate::text::quoted;
 
 /// This says where a column's unit is from.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum UnitSource {
     /// The column has no unit, and no number in it needs one.
     #[default]
@@ -18,13 +18,11 @@ pub enum UnitSource {
     Header,
     Told,
     Line(usize),
-    /// A sentence on this line gives the unit.
-    Title(usize),
     /// Each row's cell in the column of this index gives the unit.
     Column(usize),
-    Assumed,
-    /// The header has this text, which is no known unit.
-    Unknown(String),
+    /// Mean times are in hours, and what is pasted is in the model's unit.
+    Custom,
+    Unknown,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -33,7 +31,8 @@ pub struct Column {
     pub index: usize,
     pub header: String,
     pub role: Role,
-    pub sureness: Sureness,
+    /// The user has given the role.
+    pub is_told: bool,
     /// Of several columns of names, a row takes the filled one of the lowest rank.
     pub rank: usize,
     pub unit: Option<ColumnUnit>,
@@ -72,52 +71,40 @@ impl Column {
         }
     }
 
-    /// Returns the option that gives the column this meaning, quoted for a shell.
-    pub fn option(&self, meaning: &str) -> String {
-        format!(
-            "--column '{}={meaning}'",
-            self.selector.replace('\'', r"'\''")
-        )
+    pub fn set_role(&mut self, role: Role) {
+        (self.role, self.unit, self.source) = (role, None, UnitSource::Cells);
     }
 
     pub fn ignore(&mut self, objection: impl Into<String>) {
-        self.role = Role::Ignore;
-        self.unit = None;
-        self.source = UnitSource::Cells;
+        self.set_role(Role::Ignore);
         self.objection = Some(objection.into());
     }
 
+    /// Tells whether neither the file nor the user says what the column is.
+    pub fn has_no_role(&self) -> bool {
+        self.role == Role::Ignore && !self.is_told && self.objection.is_none()
+    }
+
     pub fn lacks_unit(&self) -> bool {
-        matches!(self.source, UnitSource::Unknown(_))
+        self.source == UnitSource::Unknown
     }
 
-    pub fn has_assumed_unit(&self) -> bool {
-        matches!(self.source, UnitSource::Assumed | UnitSource::Title(_))
+    /// Tells whether the column says how much a part fails.
+    pub fn gives_failure(&self) -> bool {
+        self.role
+            .aspect()
+            .is_some_and(|aspect| aspect != Aspect::Repair)
     }
 
-    /// Returns the column's unit, or the one that its header would give it in another role.
-    pub fn unit_as(&self, role: Role) -> Option<ColumnUnit> {
-        let bracketed = || ColumnUnit::parse(&self.header[self.header.find(['(', '['])?..], role);
-        let own = if role == self.role {
-            self.unit.clone()
-        } else {
-            None
-        };
-        own.or_else(bracketed)
-    }
-
-    /// Returns the column's unit in a few letters, with a ? if that is a guess.
     pub fn unit_label(&self) -> String {
-        let text = self.unit.as_ref().map_or("", |unit| &unit.text);
-        match self.source {
-            _ if self.lacks_unit() || self.has_assumed_unit() => format!("{text}?"),
-            UnitSource::Column(_) => "by row".into(),
-            _ => text.into(),
+        match (self.source, &self.unit) {
+            (UnitSource::Unknown, _) => "?".into(),
+            (UnitSource::Column(_), _) => "by row".into(),
+            (_, unit) => unit
+                .as_ref()
+                .map(|unit| unit.text.clone())
+                .unwrap_or_default(),
         }
-    }
-
-    pub fn is_told(&self) -> bool {
-        self.sureness == Sureness::Told
     }
 }
 
@@ -133,6 +120,10 @@ impl Table {
         self.columns.iter().find(|column| column.role == role)
     }
 
+    pub fn gives_failure(&self) -> bool {
+        self.columns.iter().any(Column::gives_failure)
+    }
+
     /// Returns the rows below the head that are not left out so far, with their indices.
     pub fn body(&self) -> impl DoubleEndedIterator<Item = (usize, &Row)> {
         let rows = self.rows.iter().enumerate().skip(self.head.end);
@@ -145,10 +136,20 @@ impl Table {
         cells.filter(|cell| !cell.is_placeholder())
     }
 
-    pub fn has_doubtful_columns(&self) -> bool {
-        self.columns
-            .iter()
-            .any(|column| column.has_assumed_unit() || column.objection.is_some())
+    /// Tells whether the column counts the rows, from 0 or from 1.
+    pub fn counts_rows(&self, column: usize) -> bool {
+        let mut numbers = self
+            .values(column)
+            .map(|cell| cell.text.trim_end_matches('.').parse::<usize>());
+        let mut count = 1;
+        let Some(Ok(mut last @ (0 | 1))) = numbers.next() else {
+            return false;
+        };
+        // Rows that are left out may have had their numbers.
+        numbers.all(|number| {
+            count += 1;
+            number.is_ok_and(|number| std::mem::replace(&mut last, number) < number)
+        }) && last <= count + self.left_out.range(self.head.end..).count()
     }
 
     pub fn header(&self) -> Option<&Row> {

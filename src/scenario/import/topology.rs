@@ -4,10 +4,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
 use super::lengths;
-use super::message::advised;
 use super::names::{Islands, as_seen};
 use super::options::Options;
-use super::record::{check_repair, gives, lacks_repair};
+use super::question::{Answer, Question};
+use super::record::{gives, lacks_repair};
+use super::role::Role;
+use super::rows::{Record, repair_answer};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::Aspect;
@@ -45,7 +47,7 @@ pub struct Topology {
 }
 
 /// Places the error on its line, if the format has lines.
-pub fn placed(error: Error, line: usize) -> Error {
+fn placed(error: Error, line: usize) -> Error {
     if line > 0 { error.on_line(line) } else { error }
 }
 
@@ -89,9 +91,14 @@ impl Site {
 impl TopologyLink {
     /// Makes a link from a mapping that has `from` and `to` among its keys.
     pub fn of(fields: &Node, line: usize) -> TopologyLink {
+        // Programs write 0 for a length that was never entered.
+        let is_given = |(key, value): &(&str, Node)| match *key {
+            "km" => value.as_text().is_none_or(|km| km.parse() != Ok(0.0)),
+            key => !matches!(key, "from" | "to"),
+        };
         TopologyLink {
             ends: ["from", "to"].map(|end| fields.get(end).as_text().unwrap_or_default().into()),
-            fields: Node::map(entries(fields).filter(|(key, _)| !matches!(*key, "from" | "to"))),
+            fields: Node::map(entries(fields).filter(is_given)),
             line,
         }
     }
@@ -105,6 +112,42 @@ fn entries(fields: &Node) -> impl Iterator<Item = (&str, Node)> {
 }
 
 impl Topology {
+    /// Makes the graph of a sheet's links, whose nodes are the names at their ends.
+    pub fn of_rows(records: Vec<Record>, account: &mut Account) -> Topology {
+        let mut topology = Topology::default();
+        let mut numbers = FxHashMap::default();
+        let mut merged = std::collections::BTreeSet::new();
+        for Record { line, fields, .. } in records {
+            let link = TopologyLink::of(&fields, line);
+            let ids = link.ends.each_ref().map(|end| as_seen(end));
+            for (id, written) in ids.iter().zip(&link.ends) {
+                let number = *numbers.entry(id.clone()).or_insert(topology.sites.len());
+                match topology.sites.get_mut(number) {
+                    None => topology.sites.push(Site {
+                        id: id.clone(),
+                        label: Some(written.clone()),
+                        line,
+                        ..Site::default()
+                    }),
+                    Some(site) if site.label.as_ref() == Some(written) => {}
+                    Some(site) => {
+                        site.label = Some(id.clone());
+                        merged.insert(quoted(id));
+                    }
+                }
+            }
+            topology.links.push(TopologyLink { ends: ids, ..link });
+        }
+        if !merged.is_empty() {
+            let count = counted(merged.len(), "name");
+            account.note(format!(
+                "{count} written in several ways that look alike, and each is one node: {}",
+                listed(&Vec::from_iter(merged), 12)
+            ));
+        }
+        topology
+    }
+
     /// Returns each site's label, with its id added where the label is not its own.
     fn names(&self, account: &mut Account) -> Vec<String> {
         let label = |site: &'_ Site| site.label.clone().unwrap_or_else(|| site.id.clone());
@@ -177,11 +220,11 @@ impl Topology {
         }
         let mut ends = self.ends()?;
         let names = self.names(account);
-        if !options.keep_opposites {
-            self.merge_opposites(&mut ends, account);
+        if options.keeps_opposites != Some(true) {
+            self.merge_opposites(&mut ends, options, account);
         }
         self.tell_of_links(&ends, account);
-        self.tell_of_places(account);
+        self.settle_places(options, account);
         let edge = |(link, &[from, to]): (&TopologyLink, &[usize; 2])| {
             let places = if link.fields.get("km").is_null() {
                 self.sites[from].on_earth().zip(self.sites[to].on_earth())
@@ -204,13 +247,15 @@ impl Topology {
         let defaults = Node::map([])
             .with("edge", lengths::default_edge(&edges, options, account)?)
             .with("node", self.default_node(options));
-        for link in &self.links {
-            check_repair(&link.fields, defaults.get("edge"), account)
-                .map_err(|error| placed(error, link.line))?;
-        }
-        for site in &self.sites {
-            check_repair(&site.fields, defaults.get("node"), account)
-                .map_err(|error| placed(error, site.line))?;
+        let usual = defaults.get("node");
+        let mut figures = self.sites.iter().map(|site| &site.fields);
+        if lacks_repair(usual)
+            || (!gives(usual, &[Aspect::Repair, Aspect::Availability]) && figures.any(lacks_repair))
+        {
+            account.ask(Question::new(
+                "How long does the repair of a node take?",
+                [repair_answer()],
+            ));
         }
         let terminals = match options.terminals.as_deref() {
             Some(listed) if !listed.eq_ignore_ascii_case("all") => {
@@ -235,10 +280,7 @@ impl Topology {
             }
             Err(error) if options.largest_part => return Err(error),
             Ok(Some(_)) if system.get("terminals").len() == 0 && options.pasted_into.is_none() => {
-                account.doubt(advised(
-                    "the network is in several pieces, so it never works",
-                    "--largest-part to keep the largest, or with --terminals",
-                ))
+                account.note("the network is in several pieces, so it never works; --largest-part keeps the largest")
             }
             _ => {}
         }
@@ -256,60 +298,60 @@ impl Topology {
         }
     }
 
-    /// Merges opposite links if each has exactly one, as the file then lists each cable in both
-    /// directions.
-    fn merge_opposites(&mut self, ends: &mut Vec<[usize; 2]>, account: &mut Account) {
-        let proper = || {
-            ends.iter()
-                .copied()
-                .zip(0..)
-                .filter(|([from, to], _)| from != to)
-        };
-        let numbers: FxHashMap<[usize; 2], usize> = proper().collect();
-        let opposite = |[from, to]: [usize; 2]| numbers.get(&[to, from]).copied();
-        let all = proper().count();
-        let paired = proper()
-            .filter(|(pair, _)| opposite(*pair).is_some())
-            .count();
-        if paired == 0 || 2 * paired <= all {
-            return;
+    /// Merges the links that stand in both directions. That is certain where the file lists several
+    /// cables, and each of them so.
+    fn merge_opposites(
+        &mut self,
+        ends: &mut Vec<[usize; 2]>,
+        options: &Options,
+        account: &mut Account,
+    ) {
+        let mut waiting = FxHashMap::<[usize; 2], Vec<usize>>::default();
+        let mut pairs = Vec::new();
+        for (at, &[from, to]) in ends.iter().enumerate().filter(|(_, [from, to])| from != to) {
+            match waiting.get_mut(&[to, from]).and_then(Vec::pop) {
+                Some(first) => pairs.push((first, at)),
+                None => waiting.entry([from, to]).or_default().push(at),
+            }
         }
-        if paired < all || numbers.len() < all {
-            return account.doubt(format!(
-                "{paired} of the {all} links also stand in the other direction, and each \
-                counts by itself; remove one of each pair if they are one cable"
-            ));
-        }
-        let pairs: Vec<(usize, usize)> = proper()
-            .filter_map(|(pair, at)| Some((at, opposite(pair)?)))
-            .filter(|(first, second)| first < second)
-            .collect();
+        let single = waiting.values().map(Vec::len).sum::<usize>();
         let differ = |&(first, second): &(usize, usize)| {
             let other = &self.links[second].fields;
             let mut figures = entries(&self.links[first].fields)
                 .filter(|(key, _)| !matches!(*key, "name" | "km"));
             figures.any(|(key, value)| !other.get(key).is_null() && *other.get(key) != value)
         };
-        if pairs.iter().any(differ) {
-            return account.doubt(advised(
-                "every link also stands in the other direction, but some with other figures, so \
-                both count",
-                "--keep-opposites to say so, or remove one of each pair",
+        let is_certain =
+            single == 0 && (pairs.len() > 1 || self.directed) && !pairs.iter().any(differ);
+        let (paired, all) = (2 * pairs.len(), 2 * pairs.len() + single);
+        if options.keeps_opposites.is_none() && !is_certain {
+            if paired > single {
+                let answers = [
+                    Answer::new(
+                        "one cable, with the figures of the first",
+                        "merge-opposites",
+                        "",
+                    ),
+                    Answer::new("two cables", "keep-opposites", ""),
+                ];
+                let text = format!(
+                    "{paired} of the {all} links also stand in the other direction. Is each such pair one cable?"
+                );
+                account.ask(Question::new(text, answers).with_a_draft());
+            }
+            return;
+        }
+        if paired > 0 {
+            account.note(format!(
+                "{paired} links stand in both directions, and are {}",
+                counted(pairs.len(), "cable")
             ));
         }
-        account.doubt(advised(
-            format!(
-                "every link stands in both directions, so the {all} are taken as {}",
-                counted(pairs.len(), "link")
-            ),
-            "--keep-opposites to count both",
-        ));
         let mut is_kept = vec![true; ends.len()];
         for (first, second) in pairs {
-            let own = &self.links[first].fields;
-            let other = &self.links[second].fields;
-            let lacking = entries(other).filter(|(key, _)| own.get(key).is_null());
-            self.links[first].fields = Node::map(entries(own).chain(lacking));
+            let [kept, other] = [first, second].map(|at| &self.links[at].fields);
+            let lacking = entries(other).filter(|(key, _)| kept.get(key).is_null());
+            self.links[first].fields = Node::map(entries(kept).chain(lacking));
             is_kept[second] = false;
         }
         let rows = std::mem::take(&mut self.links)
@@ -345,35 +387,50 @@ impl Topology {
         }
     }
 
-    fn tell_of_places(&self, account: &mut Account) {
-        let places: Vec<[f64; 2]> = self.sites.iter().filter_map(Site::on_earth).collect();
+    /// Takes coordinates that may not be degrees for a plane's, or asks where the lengths depend on it.
+    fn settle_places(&mut self, options: &Options, account: &mut Account) {
+        let places = Vec::from_iter(self.sites.iter().filter_map(Site::on_earth));
         let claimed = self
             .sites
             .iter()
             .filter(|site| site.geographic && site.coordinates().is_some());
-        let off_earth = claimed.count() - places.len();
-        if off_earth > 0 {
-            let nodes = counted(off_earth, "node");
-            account.note(format!(
-                "{nodes} with a longitude or latitude out of range: taken as x and y, which \
-                give no length"
-            ));
+        let longitude = account
+            .tables
+            .get(1)
+            .and_then(|nodes| nodes.with_role(Role::Lon));
+        let Some(longitude) = longitude.filter(|column| !column.is_told).cloned() else {
+            return;
+        };
+        let doubt = if claimed.count() > places.len() {
+            "some are out of range"
+        } else if self.guesses_degrees
+            && !places.is_empty()
+            && places.iter().flatten().all(|value| value.fract() == 0.0)
+        {
+            "all are whole numbers, as on a grid"
+        } else {
+            return;
+        };
+        if options.cuts.is_some() && !places.is_empty() {
+            let has_lengths = self
+                .links
+                .iter()
+                .any(|link| !link.fields.get("km").is_null());
+            let flat = has_lengths.then(|| longitude.is("x", "they are not"));
+            let text = format!(
+                "Are the coordinates degrees of longitude and latitude, though {doubt}? If not, they give no lengths for the cuts."
+            );
+            let answers = [longitude.is("lon", "they are, where they are in range")]
+                .into_iter()
+                .chain(flat);
+            return account.ask(Question::new(text, answers).on(&longitude));
         }
-        let is_grid = places.iter().flatten().all(|value| value.fract() == 0.0);
-        let taken = "the coordinates are taken for degrees of longitude and latitude";
-        let remedy = "--column longitude=x if they are not";
-        match () {
-            () if places.is_empty() => {}
-            () if is_grid => account.doubt(advised(
-                format!("{taken}, though all are whole numbers, as on a grid"),
-                remedy,
-            )),
-            () if off_earth > 0 => {
-                account.doubt(advised(format!("{taken} where they are in range"), remedy))
-            }
-            () if self.guesses_degrees => account.note(advised(taken, remedy)),
-            () => {}
-        }
+        account.note(format!(
+            "the coordinates are taken as x and y, which give no lengths, as {doubt}"
+        ));
+        self.sites
+            .iter_mut()
+            .for_each(|site| site.geographic = false);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Numbers as documents print them: `2×10⁻⁶`, or `5000²` with a footnote's mark.
 
-use super::account::{Account, line_ranges};
-use super::table::Table;
+use std::borrow::Cow;
+
 use super::units::is_among;
 
 const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
@@ -35,70 +35,49 @@ pub fn push_raised(text: &mut String, run: &str) {
     }
 }
 
-/// Returns the cell as it would be typed, if that differs, and whether that rests on a guess.
-fn typed(cell: &str) -> Option<(String, bool)> {
-    let is_raised = |letter: char| RAISED.contains(letter);
-    let Some(start) = cell.find(|letter: char| is_raised(letter) || matches!(letter, '^' | '⁽'))
-    else {
-        return cell.contains('−').then(|| (cell.replace('−', "-"), false));
-    };
-    let (before, rest): (&str, &str) = cell.split_at(start);
-    if rest.starts_with('⁽') {
-        let after: &str = rest.split_once('⁾')?.1;
-        return is_number(before).then(|| (format!("{before}{after}"), true));
+/// Returns the cell as it would be typed. A raised number after a plain 10 may be a footnote's mark, and stays.
+pub fn typed(cell: &str) -> Cow<'_, str> {
+    if cell.is_ascii() && !cell.contains('^') {
+        return cell.into();
     }
-    let (power, after): (String, &str) = match rest.strip_prefix('^') {
-        Some(rest) => {
-            let after: &str =
-                rest.trim_start_matches(|letter: char| LEVEL.contains(letter) || letter == '−');
-            (rest[..rest.len() - after.len()].replace('−', "-"), after)
+    let cell = cell.replace('−', "-");
+    let power = || {
+        let (before, rest) =
+            cell.split_at(cell.find(|letter: char| RAISED.contains(letter) || letter == '^')?);
+        let level = String::from_iter(
+            rest.trim_start_matches('^')
+                .chars()
+                .map(|letter| translated(letter, RAISED, LEVEL).unwrap_or(letter)),
+        );
+        let after = level.trim_start_matches(|letter: char| LEVEL.contains(letter));
+        let power = level[..level.len() - after.len()].parse::<i32>().ok()?;
+        match before
+            .strip_suffix("10")?
+            .trim_end()
+            .strip_suffix(['×', 'x', 'X', '*', '·', '⋅'])
+            .map(str::trim_end)
+        {
+            Some(factor) => is_number(factor).then(|| format!("{factor}e{power}{after}")),
+            None => (before == "10" && (power < 0 || rest.starts_with('^')))
+                .then(|| format!("1e{power}{after}")),
         }
-        None => (
-            rest.chars()
-                .map_while(|letter| translated(letter, RAISED, LEVEL))
-                .collect(),
-            rest.trim_start_matches(is_raised),
-        ),
     };
-    let power: i32 = power.parse().ok()?;
-    let may_be_a_note: bool = power > 0 && !rest.starts_with('^');
-    let factor: Option<&str> = before
-        .strip_suffix("10")
-        .and_then(|rest| rest.trim_end().strip_suffix(['×', 'x', 'X', '*', '·', '⋅']));
-    match factor.map(str::trim_end) {
-        Some(factor) if is_number(factor) => Some((format!("{factor}e{power}{after}"), false)),
-        _ if before == "10" => Some((format!("1e{power}{after}"), may_be_a_note)),
-        _ => (may_be_a_note && is_number(before)).then(|| (format!("{before}{after}"), true)),
-    }
+    power().unwrap_or(cell).into()
 }
 
-/// Rewrites the numbers in the columns that are used.
-pub fn simplify(table: &mut Table, account: &mut Account) {
-    let mut guessed: Vec<usize> = Vec::new();
-    let used: Vec<u32> = table
-        .columns
-        .iter()
-        .filter(|column| column.role.is_numeric())
-        .map(|column| column.index as u32)
-        .collect();
-    for (at, row) in table.rows.iter_mut().enumerate().skip(table.head.end) {
-        for cell in &mut row.cells {
-            if (!cell.text.is_ascii() || cell.text.contains('^'))
-                && used.binary_search(&cell.column).is_ok()
-                && !table.left_out.contains_key(&at)
-                && let Some((text, is_guess)) = typed(&cell.text)
-            {
-                cell.text = text.into();
-                guessed.extend(is_guess.then_some(row.line));
-            }
-        }
-    }
-    guessed.dedup();
-    if !guessed.is_empty() {
-        account.doubt(format!(
-            "{}: a raised mark is taken for a power after 10, and for a footnote's after \
-                any other number",
-            line_ranges(&guessed)
-        ));
-    }
+/// Returns the number that a cell such as `>60,000 h`, `about 5` or `5000²` has, with its unit.
+pub fn number_in(cell: &str) -> Option<String> {
+    let start = cell.find(|letter: char| letter.is_ascii_digit())?;
+    let (before, rest) = cell.split_at(start);
+    let (number, mark) = rest.split_at(
+        rest.find(|letter: char| RAISED.contains(letter) || "⁽(*+".contains(letter))
+            .unwrap_or(rest.len()),
+    );
+    let is_power = number == "10" && mark.starts_with(|letter| RAISED.contains(letter));
+    let text = if is_power {
+        typed(&format!("1×{rest}")).into()
+    } else {
+        number.trim_end().to_string()
+    };
+    (!before.ends_with(['-', '−', '.', ','])).then_some(text)
 }

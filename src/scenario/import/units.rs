@@ -164,7 +164,7 @@ fn value(number: &str) -> Option<Exact> {
 }
 
 impl ColumnUnit {
-    /// Returns the usual units of a role. The first is taken where none is given.
+    /// Returns the usual units of a role.
     pub fn offered(role: Role) -> &'static [&'static str] {
         match role.for_units() {
             Role::Km => &["km", "m", "mi"],
@@ -172,7 +172,7 @@ impl ColumnUnit {
             Role::Figure(Figure::Lambda) => &["1/h", "1/y", "FIT", "1e-6/h", "%/1000h", "1/km/y"],
             Role::Figure(Figure::Mu) => &["1/h", "1/d", "1/y"],
             Role::Figure(Figure::P | Figure::Q) => &["fraction", "%"],
-            Role::Figure(_) => &["h", "min", "d", "weeks", "months", "y", "s"],
+            Role::Figure(_) => &["h", "min", "d", "month", "y", "s"],
             _ => &[],
         }
     }
@@ -184,7 +184,12 @@ impl ColumnUnit {
 
     pub fn parse(text: &str, role: Role) -> Option<ColumnUnit> {
         let role: Role = role.for_units();
-        let mut tokens = tokens(text);
+        let clock = text.to_lowercase();
+        let mut tokens = tokens(match () {
+            () if clock.contains("h:m") => "h",
+            () if clock.contains("m:s") || clock.contains("min:s") => "min",
+            () => text,
+        });
         if let Some(at) = tokens
             .iter()
             .position(|own| *own == Token::Word("annual".into()))
@@ -288,6 +293,10 @@ impl ColumnUnit {
 
     pub fn is_percent(&self) -> bool {
         self.base == Base::Percent
+    }
+
+    pub fn is_minutes(&self) -> bool {
+        self.base == Base::Time(TimeUnit::Minute)
     }
 
     /// Returns whether the unit has a factor in it, as `1000 h` has.

@@ -9,121 +9,110 @@ use super::role::Role;
 use super::units::{ColumnUnit, QUALIFIERS, is_among};
 use crate::scenario::grammar::Figure;
 
-/// This says how surely a column has its role. A surer one displaces a rival, and equals are asked
-/// about.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Sureness {
-    Told,
-    Named,
-    /// The header has a looser word for the role, or the word among others.
-    Likely,
-    /// The header goes on with something that is no known unit.
-    #[default]
-    Unclear,
-    /// The header often means something else, as `SLA` may a target, so the column is a last resort.
-    Loose,
-}
-
 #[derive(Clone, Debug)]
 pub struct HeaderMeaning {
     pub role: Role,
-    pub sureness: Sureness,
     /// A lower rank marks a better source of names.
     pub rank: usize,
+    /// The header often means something else, so its cells must bear the role out.
+    pub is_loose: bool,
     /// The header has this beside the role's name.
     pub unit: String,
 }
 
-/// Each role has the headers that name it and those that are likely to, in lower case and without
-/// punctuation. One that ends in `/` counts only with a unit, and one that ends in `?` is loose.
-const HEADERS: [(Role, &str, &str); 21] = [
+impl HeaderMeaning {
+    fn of(role: Role) -> HeaderMeaning {
+        HeaderMeaning {
+            role,
+            rank: 0,
+            is_loose: false,
+            unit: String::new(),
+        }
+    }
+
+    /// Tells whether the header has nothing but the role's name and a known unit.
+    pub fn is_plain(&self) -> bool {
+        !self.is_loose
+            && (self.unit.is_empty() || ColumnUnit::parse(&self.unit, self.role).is_some())
+    }
+}
+
+/// Each role has the headers that name it, in lower case and without punctuation. One that ends in `/`
+/// counts only with a unit, and one that ends in `?` is loose.
+const HEADERS: [(Role, &str); 21] = [
     (
         Role::Failover,
-        "",
         "failover failovertime switchover switchovertime",
     ),
-    (Role::Coverage, "", "coverage"),
-    (Role::Maintenance, "", "maintenance/ plannedmaintenance/"),
-    (Role::Every, "", "every/ maintenanceinterval/"),
+    (Role::Coverage, "coverage"),
+    (Role::Maintenance, "maintenance plannedmaintenance"),
+    (Role::Every, "every maintenanceinterval"),
     (
         Role::Required,
-        "required needed",
-        "redundancy voting sparing protection configuration config architecture",
+        "required needed redundancy redundant voting sparing? protection? configuration? config? architecture? arrangement?",
     ),
     (
         Role::Name,
-        "name componentname partname component part item equipment device unit tag label link id \
-        description",
-        "",
+        "name componentname partname component part item equipment device machine asset element subsystem unit tag label link id description",
     ),
     (
         Role::Km,
-        "km length distance",
-        "dist len miles kilometres kilometers",
+        "km length distance dist len miles kilometres kilometers",
     ),
     (
         Role::Figure(Figure::P),
-        "p availability avail",
-        "verfügbarkeit sla? uptime? uptimesla? slauptime? slaavailability?",
+        "p availability avail verfügbarkeit sla? uptime? uptimesla? slauptime? slaavailability?",
     ),
     (
         Role::Figure(Figure::Q),
-        "q unavailability unavail",
-        "forcedoutagerate",
+        "q unavailability unavail forcedoutagerate for efor",
     ),
     (
         Role::Figure(Figure::Lambda),
-        "lambda λ failurerate",
-        "failurerates failrate faultrate hazardrate fpmh ausfallrate failurefrequency/ \
-        outagerate/ failures/ faults/ outages/ fr/",
+        "lambda λ failurerate failurerates failrate faultrate hazardrate fpmh ausfallrate \
+        failurefrequency/ outagerate/ failures/ faults/ outages/ fr/",
     ),
     (
         Role::Figure(Figure::Mttf),
-        "mttf meantimetofailure",
-        "timetofailure",
+        "mttf meantimetofailure timetofailure",
     ),
     (
         Role::Figure(Figure::Mtbf),
-        "mtbf meantimebetweenfailures meantimebetweenfailure",
-        "timebetweenfailures",
+        "mtbf meantimebetweenfailures meantimebetweenfailure timebetweenfailures",
     ),
-    (Role::Figure(Figure::Fit), "fit fits fitrate", ""),
-    (Role::Figure(Figure::Mu), "mu μ µ repairrate", ""),
+    (Role::Figure(Figure::Fit), "fit fits fitrate"),
+    (Role::Figure(Figure::Mu), "mu μ µ repairrate"),
     (
         Role::Figure(Figure::Mttr),
-        "mttr meantimetorepair repairtime mdt meandowntime",
-        "timetorepair timetorestore meantimetorestore meantimetorecovery restorationtime \
-        repairduration outageduration outagetime repair/ r/",
+        "mttr meantimetorepair repairtime mdt meandowntime timetorepair timetorestore \
+        meantimetorestore meantimetorecovery restorationtime repairduration outageduration outagetime repair/ r/",
     ),
     (
         Role::Needs,
         "needs srlg srlgs srlgid srlgids srg duct ducts ductid conduit conduits conduitid trench \
         riskgroup riskgroups sharedrisk sharedriskgroup sharedrisklinkgroup sharedrisklinkgroups",
-        "",
     ),
-    (Role::Unit, "uom unitofmeasure", ""),
-    (Role::Lon, "longitude lon lng long", ""),
-    (Role::Lat, "latitude lat", ""),
-    (Role::X, "x", ""),
-    (Role::Y, "y", ""),
+    (Role::Unit, "uom unitofmeasure"),
+    (Role::Lon, "longitude lon lng long"),
+    (Role::Lat, "latitude lat"),
+    (Role::X, "x"),
+    (Role::Y, "y"),
 ];
 
-/// Each header has its role, sureness and rank, and whether it needs a unit.
-type Index = FxHashMap<&'static str, (Role, Sureness, usize, bool)>;
-
-static INDEX: LazyLock<Index> = LazyLock::new(|| {
-    let mut index = Index::default();
-    for (role, named, likely) in HEADERS {
-        for (sureness, names) in [(Sureness::Named, named), (Sureness::Likely, likely)] {
-            for (rank, name) in names.split_whitespace().enumerate() {
-                let sureness: Sureness = if name.ends_with('?') {
-                    Sureness::Loose
-                } else {
-                    sureness
-                };
-                let meaning = (role, sureness, rank, name.ends_with('/'));
-                index.insert(name.trim_end_matches(['/', '?']), meaning);
-            }
+/// Each header has its meaning, and whether it needs a unit.
+static INDEX: LazyLock<FxHashMap<&str, (HeaderMeaning, bool)>> = LazyLock::new(|| {
+    let mut index = FxHashMap::default();
+    for (role, names) in HEADERS {
+        for (rank, name) in names.split_whitespace().enumerate() {
+            let meaning = HeaderMeaning {
+                rank,
+                is_loose: name.ends_with('?'),
+                ..HeaderMeaning::of(role)
+            };
+            index.insert(
+                name.trim_end_matches(['/', '?']),
+                (meaning, name.ends_with('/')),
+            );
         }
     }
     index
@@ -164,21 +153,25 @@ pub fn recognise(header: &str) -> Option<HeaderMeaning> {
         .or_else(|| one_of_several_risks(&words))
 }
 
-/// Returns the figure that a header names after other words, as `Critical failure rate (FPMH)` does.
+/// Returns the figure that a header has among its words, as `Critical failure rate (FPMH)` does.
 pub fn mentioned(header: &str) -> Option<HeaderMeaning> {
-    let words: Vec<(String, usize)> = words(header);
-    if words.iter().any(|(word, _)| is_among(word, "non not un")) {
+    let words = words(header);
+    if has_word(header, "non not un") {
         return None;
     }
-    (1..words.len())
-        .flat_map(|start| {
-            (start + 1..=words.len().min(start + 5))
-                .rev()
-                .map(move |end| start..end)
-        })
-        .filter_map(|span| named_by(header, &words, span))
-        .find(|meaning| meaning.role.aspect().is_some())
-        .filter(|meaning| meaning.sureness != Sureness::Unclear)
+    let spans = |start: usize| {
+        (start + 1..=words.len().min(start + 5))
+            .rev()
+            .map(move |end| start..end)
+    };
+    let mut meanings = (0..words.len())
+        .flat_map(spans)
+        .filter_map(|span| named_by(header, &words, span));
+    meanings.find(|meaning| meaning.role.aspect().is_some() && !meaning.is_loose)
+}
+
+pub fn has_word(header: &str, known: &str) -> bool {
+    words(header).iter().any(|(word, _)| is_among(word, known))
 }
 
 /// Recognises headers such as `SRLG 2`, `Duct B` or `Duct name`.
@@ -188,15 +181,9 @@ fn one_of_several_risks(words: &[(String, usize)]) -> Option<HeaderMeaning> {
         [stem @ .., (last, _)] if is_mark(last) && last != "m" => stem,
         all => all,
     };
-    let name: String = stem.iter().map(|(word, _)| word.as_str()).collect();
-    let &(role, sureness, rank, _) = INDEX.get(name.trim_end_matches(char::is_numeric))?;
-    let unit = String::new();
-    (role == Role::Needs).then_some(HeaderMeaning {
-        role,
-        sureness,
-        rank,
-        unit,
-    })
+    let name = String::from_iter(stem.iter().map(|(word, _)| word.as_str()));
+    let (meaning, _) = INDEX.get(name.trim_end_matches(char::is_numeric))?;
+    (meaning.role == Role::Needs).then(|| meaning.clone())
 }
 
 fn named_by(
@@ -204,11 +191,9 @@ fn named_by(
     words: &[(String, usize)],
     span: std::ops::Range<usize>,
 ) -> Option<HeaderMeaning> {
-    let name: String = words[span.clone()]
-        .iter()
-        .map(|(word, _)| word.as_str())
-        .collect();
-    let &(role, mut sureness, rank, needs_unit) = INDEX.get(name.as_str())?;
+    let name = String::from_iter(words[span.clone()].iter().map(|(word, _)| word.as_str()));
+    let (meaning, needs_unit) = INDEX.get(name.as_str())?.clone();
+    let role = meaning.role;
     let before = span
         .start
         .checked_sub(1)
@@ -217,13 +202,7 @@ fn named_by(
     if !role.takes_unit() {
         let is_alone =
             span.len() == words.len() && (role == Role::Coverage || !after.contains('%'));
-        let unit = String::new();
-        return is_alone.then_some(HeaderMeaning {
-            role,
-            sureness,
-            rank,
-            unit,
-        });
+        return is_alone.then_some(meaning);
     }
     let is_annual = ColumnUnit::parse(before, role).is_some();
     let mut unit = if is_annual {
@@ -233,101 +212,69 @@ fn named_by(
     };
     if ColumnUnit::is_blank(&unit) {
         // Some names are units too.
-        unit = ColumnUnit::parse(&name, role).map_or(String::new(), |own| own.text);
+        unit = ColumnUnit::parse(&name, role).map_or(String::new(), |unit| unit.text);
     } else if role == Role::Figure(Figure::Fit) && ColumnUnit::parse(&unit, role).is_none() {
         unit.insert_str(0, "FIT");
     }
-    let known = ColumnUnit::parse(&unit, role);
-    // "P/N" is a part number, and "P (MW)" a power.
-    let is_other = name.len() == 1 && known.is_none() && (!unit.is_empty() || span.start > 0);
-    // "Uptime (h)" is a time.
-    let is_loose: bool = sureness == Sureness::Loose;
-    if is_other || (known.is_none() && (needs_unit || (is_loose && !unit.is_empty()))) {
-        return None;
-    }
-    if known.is_none() && !unit.is_empty() {
-        sureness = Sureness::Unclear;
-    } else if span.start > 0 && !is_loose {
-        sureness = Sureness::Likely;
-    }
-    Some(HeaderMeaning {
-        role,
-        sureness,
-        rank,
-        unit,
-    })
+    let is_known = ColumnUnit::parse(&unit, role).is_some() && !has_word(&unit, "pu");
+    // "P/N" is a part number, "P (pu)" a power, "Uptime (h)" a time and "for" a word.
+    let is_short = name.len() == 1 || name == "for";
+    let is_other =
+        (is_short || meaning.is_loose) && (!unit.is_empty() || (is_short && span.start > 0));
+    (is_known || !(needs_unit || is_other)).then_some(HeaderMeaning { unit, ..meaning })
 }
 
-const COUNTS: &str = "count qty quantity copies units";
+const COUNTS: &str = "count qty quantity copies units anzahl stück menge pcs";
 const THINGS: &str = "of off in per the installed fitted used total service operation system board \
-    assembly identical parallel unit units item items parts components devices pieces pcs ea \
+    assembly identical parallel unit units item items parts components devices pieces ea \
     each circuits lines cables links generators machines modules copies";
-
-const NEEDS: &str = "required needed req reqd";
+const NUMBERS: &str = "number num no nr n";
 
 pub fn has_a_count(header: &str) -> bool {
-    words(header)
-        .iter()
-        .any(|(word, _)| is_among(word, COUNTS) || is_among(word, "number num no nr"))
+    has_word(header, COUNTS) || has_word(header, NUMBERS)
 }
 
 fn count(header: &str, words: &[(String, usize)]) -> Option<HeaderMeaning> {
-    let has = |known: &str| words.iter().any(|(word, _)| is_among(word, known));
+    const NEEDS: &str = "required needed req reqd";
     let only = |known: &[&str]| {
-        let is_known = |word: &str| known.iter().any(|known| is_among(word, known));
-        words.iter().all(|(word, _)| is_known(word))
+        words
+            .iter()
+            .all(|(word, _)| known.iter().any(|known| is_among(word, known)))
     };
-    let numbers = "number num no nr n";
-    let least: &str = "min minimum";
-    let purposes: &str = "for to run operate work working duty full load d";
-    if has(NEEDS) && only(&[NEEDS, COUNTS, THINGS, numbers, least, purposes]) {
-        return Some(HeaderMeaning {
-            role: Role::Required,
-            sureness: Sureness::Named,
-            rank: 0,
-            unit: String::new(),
-        });
+    let purposes = "min minimum for to run operate work working duty full load d";
+    if has_word(header, NEEDS) && only(&[NEEDS, COUNTS, THINGS, NUMBERS, purposes]) {
+        return Some(HeaderMeaning::of(Role::Required));
     }
     let first = words.first()?.0.as_str();
     // "Part number" and "No." number the rows, where "Number of parts" counts them.
-    let is_number_of = (is_among(first, numbers) || header.starts_with('#'))
-        && has("of off installed units parts items components");
-    let counts = has(COUNTS) || is_number_of || is_among(first, "anzahl stück menge pcs installed");
-    let sureness = if !counts || has("spare spares stock failed failures") {
-        return None;
-    } else if is_among(first, COUNTS) && words.len() == 1 {
-        Sureness::Named
-    } else if only(&[COUNTS, THINGS, numbers, "anzahl stück menge"]) {
-        if is_among(first, COUNTS) && header.contains(['(', '[']) {
-            Sureness::Named
-        } else {
-            Sureness::Likely
-        }
-    } else if only(&[COUNTS, THINGS, numbers, least])
-        || (is_among(first, COUNTS) && header.contains(['(', '[']))
-    {
-        Sureness::Unclear
-    } else {
-        return None;
+    let is_number_of = (is_among(first, NUMBERS) || header.starts_with('#'))
+        && has_word(header, "of off installed units parts items components");
+    let counts = has_word(header, COUNTS) || is_number_of || first == "installed";
+    (counts && only(&[COUNTS, THINGS, NUMBERS])).then(|| HeaderMeaning::of(Role::Count))
+}
+
+const CAPACITIES: &str = "capacity size rating pmax mw kw";
+
+/// Tells whether the header is that of what one unit delivers, and says nothing else.
+pub fn names_a_capacity(header: &str) -> bool {
+    let stem = header.split(['(', '[']).next().unwrap_or_default();
+    let is_plain = |(word, _): &(String, usize)| {
+        is_among(word, CAPACITIES) || is_among(word, "unit each per rated nominal nameplate in")
     };
-    let role = Role::Count;
-    let unit = String::new();
-    Some(HeaderMeaning {
-        role,
-        sureness,
-        rank: 0,
-        unit,
-    })
+    has_word(stem, CAPACITIES) && words(stem).iter().all(is_plain)
+}
+
+pub fn hints_at_a_capacity(header: &str) -> bool {
+    has_word(header, CAPACITIES) || has_word(header, "power output kva mva")
 }
 
 pub fn hints_at_a_risk(header: &str) -> bool {
-    let words = words(header);
-    let has = |known| words.iter().any(|(word, _)| is_among(word, known));
-    has("srlg srlgs duct ducts conduit trench") && !has("length km m mm diameter size type")
+    has_word(header, "srlg srlgs duct ducts conduit trench")
+        && !has_word(header, "length km m mm diameter size type")
 }
 
 pub fn hints_at_a_status(header: &str) -> bool {
-    let joined: String = words(header).into_iter().map(|(word, _)| word).collect();
+    let joined = String::from_iter(words(header).into_iter().map(|(word, _)| word));
     joined.ends_with("status") || is_among(&joined, "inservice active enabled inuse state")
 }
 

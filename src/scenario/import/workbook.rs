@@ -1,13 +1,13 @@
 //! This module finds the sheets of an .xlsx or .ods workbook, and which of them is meant.
 
 use super::account::Account;
-use super::grid::CellGrid;
+use super::grid::{CellGrid, Row};
 use super::marks::Marks;
-use super::message::advised;
 use super::options::Options;
+use super::question::Question;
 use super::{layout, ods, packed, xlsx, xlsx_marks};
 use crate::error::{Result, bail};
-use crate::text::quoted;
+use crate::text::{listed, quoted};
 
 pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(CellGrid, Marks)> {
     let mut archive = packed::unzip(bytes)?;
@@ -24,30 +24,38 @@ pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(C
         bail!("this is a zip archive and no workbook; unpack it, and give the file that is inside")
     };
     let filled = || (0..sheets.len()).filter(|at| !sheets[*at].1.is_empty());
-    let mut likely: Vec<usize> = filled()
-        .filter(|at| layout::has_header(&sheets[*at].1))
-        .collect();
-    if likely.is_empty() {
-        likely = filled().collect();
-    }
-    if likely.is_empty() {
+    let with =
+        |test: fn(&[Row]) -> bool| Vec::from_iter(filled().filter(|at| test(&sheets[*at].1)));
+    let with_tables = with(layout::holds_a_table);
+    let kinds = [
+        with(layout::has_header),
+        with_tables.clone(),
+        filled().collect(),
+    ];
+    let Some(likely) = kinds.iter().find(|sheets| !sheets.is_empty()) else {
         bail!("the workbook has no filled cells; give one with a table");
-    }
+    };
     let names = sheets.iter().map(|(name, ..)| name.clone()).collect();
-    let chosen = account.choose("sheet", names, &likely, options.sheet.as_deref())?;
-    account.other_tables = filled()
-        .filter(|at| *at != chosen && layout::holds_a_table(&sheets[*at].1))
-        .map(|at| sheets[at].0.clone())
-        .collect();
+    let chosen = account.choose("sheet", names, likely, options.sheet.as_deref())?;
+    let others = with_tables
+        .iter()
+        .filter(|at| **at != chosen && !options.ignore_rest);
+    let others = Vec::from_iter(others.map(|at| quoted(&sheets[*at].0)));
     let (name, mut rows, mut marks) = sheets.swap_remove(chosen);
-    if marks.is_hidden_sheet && options.sheet.is_none() {
-        account.doubt(advised(
-            format!(
-                "the sheet {} is read, though it is hidden in the workbook",
+    if options.sheet.is_none() && (marks.is_hidden_sheet || !others.is_empty()) {
+        let text = match &others[..] {
+            [] => format!(
+                "The sheet {} has the table, but it is hidden. Is it the system?",
                 quoted(&name)
             ),
-            "--sheet to name the one that is meant",
-        ));
+            _ => format!(
+                "The sheet {} has known headers, but there are tables in other sheets too: {}. Is it the whole system?",
+                quoted(&name),
+                listed(&others, 20)
+            ),
+        };
+        let answers = [account.sheet_answer("sheet", chosen)];
+        account.ask(Question::new(text, answers).with_a_draft());
     }
     if !is_open_document {
         xlsx_marks::add(&mut archive, &name, &mut rows, &mut marks)?;

@@ -178,11 +178,7 @@ fn a_file_as_people_save_it_gives_the_clean_files_result() {
         assert_eq!(outcome(document.source()), outcome(clean));
         assert_eq!(document.root.get("name").as_text(), Some("a,\u{a0}b"));
     }
-    assert!(
-        open(&variants[2]).unwrap().account.notes[0]
-            .text
-            .contains("read as windows-1252")
-    );
+    assert!(open(&variants[2]).unwrap().account.notes[0].contains("read as windows-1252"));
     assert!(failure(&clean.replace("  ", "\t")).contains("indented with a tab"));
 }
 

@@ -14,7 +14,10 @@ use crate::scenario::{Opened, import, samples};
 use crate::testing::seeded;
 
 fn read(name: &str, bytes: &[u8]) -> Result<()> {
-    let options = import::Options::default();
+    let mut options = import::Options::default();
+    if !name.ends_with("yaml") && !name.starts_with("components") {
+        options.set("edge", "p=0.9")?;
+    }
     let control = Control::default();
     let document =
         Opened::read(Path::new(name), bytes, &options, &mut Default::default())?.document;
@@ -51,7 +54,7 @@ proptest! {
         }
         if let Err(error) = read(name, &bytes) {
             prop_assert!(
-                !error.cause().is_empty() && !error.to_string().contains(char::is_control)
+                !error.cause().is_empty() && !error.to_string().replace("\n  ", " ").contains(char::is_control)
             );
         }
     }

@@ -83,8 +83,8 @@ impl Purpose for Replace {
     }
 }
 
-/// Returns a task that loads a file. A table is always previewed, and a graph if its attributes are
-/// in doubt or the user `insists`.
+/// Returns a task that loads a file. A table is always previewed, and a graph if it leaves a question
+/// open or the user `insists`.
 fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Loaded> + use<> {
     let budget = app.host.environment.budget;
     move || {
@@ -100,15 +100,8 @@ fn loader(app: &App, path: PathBuf, insists: bool) -> impl FnOnce() -> Result<Lo
         let reading = source.read(&import::Options::default());
         let account = &reading.account;
         let is_refused = reading.fault().is_some();
-        let is_due = |table: &Arc<import::Table>| {
-            insists
-                || is_refused
-                || account.has_rest
-                || !table.is_of_graph
-                || table.has_doubtful_columns()
-                || table.with_role(import::Role::Needs).is_some()
-        };
-        if account.tables.iter().any(is_due) || account.question.is_some() {
+        let is_due = |table: &Arc<import::Table>| insists || is_refused || !table.is_of_graph;
+        if account.tables.iter().any(is_due) || !account.questions.is_empty() {
             return Ok(Loaded::Table(source, Box::new(reading)));
         }
         let error = match reading.imported {
@@ -158,11 +151,21 @@ fn show(app: &mut App, path: &Path, loaded: Loaded) -> Result<()> {
         app.open(opened.document.clone(), Provenance::of(path, opened));
     }
     match loaded {
-        Loaded::Table(source, reading) => preview::open(app, source, Default::default(), *reading)?,
+        Loaded::Table(source, reading) => {
+            let folder = path.parent().unwrap_or(path).into();
+            preview::open(
+                app,
+                source,
+                import::Options {
+                    folder,
+                    ..Default::default()
+                },
+                *reading,
+            )
+        }
         Loaded::Valid(project, opened) => {
             app.answers.adopt(*project);
-            let notes = [opened.account.doubts.clone(), opened.account.lines()].concat();
-            let notes: Vec<&str> = notes.iter().map(|note| note.text.as_str()).collect();
+            let notes = opened.account.lines();
             if !notes.is_empty() {
                 app.status.say(format!("Note: {}", notes.join("; ")));
             }

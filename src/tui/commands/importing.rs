@@ -4,7 +4,7 @@ use super::rows::restructure;
 use crate::error::{Key, Result, bail};
 use crate::project::Project;
 use crate::scenario::grammar::{Aspect, Figure, Spec};
-use crate::scenario::import::{self, DecimalMark, ImportQuestion, Options};
+use crate::scenario::import::{self, Options};
 use crate::scenario::{Document, Node, Opened};
 use crate::text::counted;
 use crate::tui::app::App;
@@ -77,13 +77,8 @@ impl Purpose for Paste {
         }
         let added = counted(rows.len(), "row");
         let lines = opened.account.lines();
-        let told: Vec<&str> = lines
-            .iter()
-            .skip(1)
-            .map(|line| line.text.as_str())
-            .collect();
         app.status
-            .say(format!("Added {added}; {}", told.join("; ")));
+            .say(format!("Added {added}; {}", lines[1..].join("; ")));
         restructure(app, |sheet, row, _| {
             sheet.document.root = with_shared(&sheet.document.root, &opened.document);
             let after = (row + 1).min(sheet.rows());
@@ -93,7 +88,7 @@ impl Purpose for Paste {
 }
 
 /// Adds the rows, after a preview if anything about them is in doubt.
-pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Result<()> {
+pub fn add_rows(app: &mut App, text: &str) -> Result<()> {
     let sheet = app.tables.sheet();
     let is_edges = sheet.tab == Tab::Edges;
     let unit = sheet.scope.unit;
@@ -111,7 +106,6 @@ pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Resu
         .filter(|spec| spec.has(Aspect::Repair))
         .and_then(|spec| spec.figure(Figure::Mttr, unit)?);
     let options = Options {
-        decimal,
         repair: repair.map(|time| format!("{time} {}", unit.symbol())),
         pasted_into: Some(unit),
         kind: sheet
@@ -135,16 +129,15 @@ pub fn add_rows(app: &mut App, text: &str, decimal: Option<DecimalMark>) -> Resu
         purpose: Box::new(paste),
     };
     let reading = source.read(&options);
+    let tables = &reading.account.tables;
     match reading.imported {
-        Ok((opened, project)) if reading.account.is_plain() => {
+        Ok((opened, project)) if tables.iter().all(|table| table.left_out.is_empty()) => {
             source.purpose.take(app, opened, project, &options)
         }
-        Err(error)
-            if reading.account.tables.is_empty()
-                || reading.account.question == Some(ImportQuestion::Decimal) =>
-        {
-            Err(error)
+        Err(error) if tables.is_empty() => Err(error),
+        _ => {
+            preview::open(app, source, options, reading);
+            Ok(())
         }
-        _ => preview::open(app, source, options, reading),
     }
 }

@@ -42,7 +42,7 @@ pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
     };
     let takes_header = matches!(grid.sheet.tab, Tab::Components | Tab::Edges);
     if takes_header && import::seems_headed(&text) {
-        return settle_mark(app, Rc::new(move |app, mark| add_rows(app, &text, mark)));
+        return add_rows(app, &text);
     }
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(b'\t')
@@ -81,7 +81,7 @@ pub fn paste_block(app: &mut App, text: &str) -> Result<()> {
                 "name all {width} columns with commas between, such as name, MTBF (y), MTTR or from, to, km"
             );
         }
-        settle_mark(app, Rc::new(move |app, mark| add_rows(app, &headed, mark)))
+        add_rows(app, &headed)
     };
     Prompt::new(
         "The pasted columns; name others to add the rows as those",

@@ -124,6 +124,10 @@ pub fn leaves(key: &KeyEvent) -> bool {
     is_control(key) && key.code == KeyCode::Char('q')
 }
 
+pub fn undoes(key: &KeyEvent) -> bool {
+    direct(key) == Some(Action::Undo)
+}
+
 /// Returns whether the key closes a dialog.
 pub fn dismisses(key: &KeyEvent) -> bool {
     key.code == KeyCode::Esc || direct(key) == Some(Action::Quit)

@@ -191,7 +191,6 @@ impl Sheet {
             }
             Content::Value { path, field } => {
                 let value = self.checked(&content, &field, text)?;
-                let before = self.system().clone();
                 let is_reference =
                     |part: PartField| part.reference(&self.document.root, &self.scope).is_some();
                 if field.key == BETA.key
@@ -209,7 +208,6 @@ impl Sheet {
                 if [COUNT.key, REQUIRED.key].contains(&field.key) {
                     self.check_required(row)?;
                 }
-                self.follow_cuts(&before);
                 if !text.is_empty() {
                     self.check_length_counts(field.key);
                 }

@@ -23,14 +23,6 @@ impl Sheet {
         Ok(note)
     }
 
-    /// Lets links of unknown length follow a change of `cuts`, as they do in an import.
-    pub(super) fn follow_cuts(&mut self, before: &Node) {
-        if let Some((system, note)) = import::follow_cuts(before, self.system()) {
-            self.set_system(system);
-            self.notices.push(note);
-        }
-    }
-
     /// Returns which of an edge's two ends the column holds.
     pub(super) fn end_at(&self, column: usize) -> Option<usize> {
         match (&self.tab, &self.columns.get(column)?.source) {

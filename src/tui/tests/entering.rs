@@ -212,7 +212,7 @@ fn a_paste_is_asked_what_its_columns_and_its_commas_mean() {
         .shows("name, p, MTTF h");
     rig.keys("MTTR, name, MTBF\r")
         .shows("could mean 20000 or 20.000")
-        .keys(".");
+        .keys("1\r");
     assert_eq!(
         rig.yaml("components"),
         "[{mttr: 4, name: fan, mtbf: 20000}]"

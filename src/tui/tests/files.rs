@@ -98,7 +98,7 @@ fn what_is_made_from_an_imported_file_goes_to_the_working_folder() {
     std::fs::create_dir(rig.path("theirs")).unwrap();
     std::fs::write(rig.path("theirs/links.csv"), "from,to\nA,B\n").unwrap();
     rig.keys("\x0ftheirs/links.csv\r")
-        .keys("\r")
+        .keys("\rp=0.9\r\r")
         .keys("R\r")
         .shows("Exported");
     assert!(rig.path("links.md").exists());
@@ -109,8 +109,8 @@ fn an_imported_file_is_never_saved_over() {
     let mut rig = Rig::open(MODEL);
     std::fs::write(rig.path("links.csv"), "from,to\nA,B\n").unwrap();
     rig.keys("\x0flinks\r")
-        .shows("placeholder")
-        .keys("\r0.5\r\x13\r");
+        .shows("no figures for 1 link")
+        .keys("\rp=0.9\r\r0.5\r\x13\r");
     assert_eq!(rig.read("links.csv"), "from,to\nA,B\n");
     assert!(
         rig.read("links.yaml")

@@ -30,12 +30,11 @@ fn a_clean_file_costs_one_enter_and_esc_leaves_the_model() {
 #[test]
 fn roles_units_and_rows_are_changed_while_the_result_follows() {
     let mut rig = previewing("parts.csv", "Teil,Rate,Dauer\nPumpe,1,0.25\nAlt,4,0.25\n");
-    rig.shows("no header row names a figure")
-        .keys("\rlambda\r")
-        .keys("1/y\r");
-    rig.keys(&format!("{RIGHT} mttr\r"))
-        .keys("y\r")
+    rig.shows("No header names how much").keys("\rlambda\r");
+    rig.shows("\"Rate\" has no unit").keys("2");
+    rig.keys(&format!("\tgj{RIGHT}{RIGHT} mttr\rj y\r"))
         .shows("2 parts   A 0.4");
+    rig.keys("k");
     rig.keys(&format!("{DOWN}{DOWN}{DOWN}{DOWN} "))
         .shows("1 part, 1 row left out   A 0.8");
     rig.keys("?")
@@ -52,17 +51,17 @@ fn roles_units_and_rows_are_changed_while_the_result_follows() {
 #[test]
 fn what_is_missing_is_asked_for() {
     let mut rig = previewing("parts.csv", "Part,MTBF (h)\nFan,396\n");
-    rig.shows("The repair time of")
-        .keys("soon\r")
+    rig.shows("How long does a repair take?")
+        .keys("\rsoon\r")
         .shows("not a number");
     rig.keys("\x154 h\r").shows("A 0.99").keys("\r");
     assert_eq!(rig.yaml("defaults"), "{mttr: 4 h}");
     let mut rig = previewing("parts.tsv", "MTBF (h)\tMTTR (h)\n9.000\t1000\n");
-    rig.shows("The decimal mark")
-        .keys("comma\r")
+    rig.shows("Which is the decimal mark?")
+        .keys("2")
         .shows("A 0.9000000");
     let two = "graph [ label \"old\" node [ id 0 ] ] graph [ label \"new\" node [ id 0 p 0.7 ] ]";
-    previewing("two.gml", two).keys("new\r").shows("A 0.7");
+    previewing("two.gml", two).keys("j\r").shows("A 0.7");
 }
 
 #[test]
@@ -70,7 +69,7 @@ fn a_paste_in_doubt_is_previewed_and_a_plain_one_is_not() {
     let paste = |text: &str| format!("\x1b[200~{text}\x1b[201~");
     let mut rig = Rig::open(MODEL);
     rig.keys(&paste("Name\tMTBF (h)\nFan\t9\nTotal\t9\n"))
-        .keys("1h\r");
+        .keys("\r1h\r");
     rig.shows("left out (a total)").shows("A 0.81").keys("\r");
     assert_eq!(
         rig.yaml("components"),
@@ -79,7 +78,7 @@ fn a_paste_in_doubt_is_previewed_and_a_plain_one_is_not() {
     let mut rig =
         Rig::open("{time_unit: d, system: {kind: series, defaults: {mttr: 1}, components: [0.9]}}");
     rig.keys(&paste("Name\tMTBF\nFan\t9\n"))
-        .shows("mtbf in days (assumed)");
+        .shows("mtbf in days");
     assert_eq!(rig.yaml("components"), "[0.9, {name: Fan, mtbf: 9 d}]");
 }
 
@@ -87,6 +86,7 @@ fn a_paste_in_doubt_is_previewed_and_a_plain_one_is_not() {
 fn the_reason_for_a_zero_stays_until_the_largest_part_is_kept() {
     let file = include_str!("../../../tests/fixtures/import/kinds/21-isolated-a.gml");
     let mut rig = previewing("net.gml", file);
+    rig.keys("\rp=0.999,mttr=12h\r\r");
     rig.keys(DOWN).shows("Planned").shows(":largest");
     rig.keys(":largest\r")
         .shows("0 links and 1 node left out")
@@ -95,20 +95,28 @@ fn the_reason_for_a_zero_stays_until_the_largest_part_is_kept() {
 }
 
 #[test]
-fn cuts_among_the_settings_agree_with_the_import() {
-    let file = include_str!("../../../tests/fixtures/import/kinds/07-zero-km-a.gml");
+fn a_topology_with_places_needs_a_cut_rate_and_a_repair_time() {
+    let file = "graph [ node [ id 0 Internal 1 Longitude 0 Latitude 0 ] node [ id 1 Longitude 1 Latitude 0 ] edge [ source 0 target 1 ] ]";
     let mut rig = previewing("net.gml", file);
-    let set = |rig: &mut Rig, cuts: &str| {
-        let mut sheet = rig.app.tables.settings().sheet.clone();
-        sheet
-            .write(sheet.setting("cuts/1000km/y").unwrap(), 0, cuts)
-            .unwrap();
-        rig.app.commit_written(sheet);
-        rig.yaml("defaults")
-    };
-    assert_eq!(set(&mut rig, "3"), "{edge: {mttr: 12 h, lambda: 0.2274/y}}");
-    assert_eq!(set(&mut rig, "6"), "{edge: {mttr: 12 h, lambda: 0.4548/y}}");
-    assert_eq!(set(&mut rig, ""), "{edge: {p: 0.999, mttr: 12 h}}");
+    rig.shows("1 question open   no result yet")
+        .shows("1 Cuts per 1,000 km a year");
+    let keys = ["\r3\r", "\r12h\r", "\r"];
+    assert!(keys.concat().len() <= 15);
+    rig.keys(keys[0]).shows("How long does a repair take?");
+    rig.keys(keys[1])
+        .shows("1 link   A 0.9995432")
+        .keys(keys[2]);
+    rig.gives("system: {kind: series, components: [{lambda: 0.3336/y, mttr: 12}]}");
+}
+
+#[test]
+fn an_answer_can_be_taken_back() {
+    let mut rig = previewing("parts.csv", "Name,MTBF (h),MTTR\nFan,99,60\n");
+    rig.keys("1")
+        .shows("A 0.6226415")
+        .keys("\x1a")
+        .shows("1 question open");
+    rig.keys("2").shows("A 0.99");
 }
 
 #[test]
@@ -138,8 +146,8 @@ fn pasted_links_bring_their_shared_parts_and_keep_the_models_own() {
     let model = "{shared: {D1: {p: 0.5}}, system: {kind: network, terminals: all, edges: [{from: A, to: B, p: 1}]}}";
     let mut rig = Rig::open(model);
     rig.keys("\x1b[200~From\tTo\tp\tDuct\nB\tC\t1\td1; D2\n\x1b[201~");
-    rig.shows("1 shared part got the placeholder")
-        .keys("kll p=0.8\r");
+    rig.shows("1 shared part without figures: D2")
+        .keys("\rp=0.8\r");
     rig.shows("A 0.4000000").keys("\r").shows("│A 0.4");
     let shared = crate::scenario::emit::inline(rig.app.document.root().get("shared"));
     assert_eq!(shared, "{D1: {p: 0.5}, D2: {p: 0.8}}");
@@ -157,20 +165,19 @@ fn pasted_links_bring_their_shared_parts_and_keep_the_models_own() {
 #[test]
 fn one_key_ignores_the_unused_numbers() {
     let mut rig = previewing("parts.csv", "Name,p,Cost\nFan,0.9,12\n");
-    rig.shows("? not used, and so not in the result: \"Cost\"")
-        .shows("i ignore the rest");
-    rig.keys("i").shows("ignored, as told: \"Cost\"");
-    assert!(!rig.screen().contains("? not used"));
+    rig.shows("These numbers have no role: \"Cost\"")
+        .shows("1 question open   so far: A 0.9");
+    rig.keys("\r").shows("1 part   A 0.9");
 }
 
 #[test]
 fn a_bad_cell_is_retyped() {
     let mut rig = previewing("parts.csv", "Name,MTBF (h),MTTR (h)\nFan,TBD,1\n");
-    rig.shows("▸TBD").keys("\r").shows("\"MTBF (h)\" on line 2");
+    rig.shows("?TBD").keys("r").shows("\"MTBF (h)\" on line 2");
     rig.keys("99\r")
         .shows("A 0.99")
         .shows("\"TBD\" is retyped as \"99\"");
-    rig.keys(&format!("{RIGHT}r11\r"))
+    rig.keys(&format!("jjj{RIGHT}{RIGHT}r11\r"))
         .shows("A 0.9000000")
         .keys("\r");
     assert_eq!(

@@ -14,7 +14,6 @@ use super::values::{Law, MISSION_HOURS, Value, Values};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::scenario::import::Account;
-use crate::scenario::import::message::advised;
 use crate::text::{counted, listed, quoted};
 
 /// `--repair` sets the param of this name.
@@ -289,27 +288,20 @@ impl<'a> Events<'a> {
                 repair, and the results are for the steady state",
             ),
             Treatment::NeverRepaired if self.rates == 0 && self.repairables > 0 => {}
-            _ if self.rates == 0 => account.note(advised(
-                "events without repair times give no failure frequency",
-                "--repair to give them one",
-            )),
-            Treatment::NeverRepaired => account.note(advised(
-                format!(
-                    "{rates}: never repaired, so ask for the results at the mission's end, \
+            _ if self.rates == 0 => {
+                account.note("events without repair times give no failure frequency")
+            }
+            Treatment::NeverRepaired => account.note(format!(
+                "{rates}: never repaired, so ask for the results at the mission's end, \
                     such as {MISSION_HOURS} h"
-                ),
-                "--repair for a steady state",
             )),
-            Treatment::Fixed => account.doubt(advised(
-                format!(
-                    "{rates}: taken as the chance of failing within its time, or a mission \
+            Treatment::Fixed => account.note(format!(
+                "{rates}: taken as the chance of failing within its time, or a mission \
                     of {MISSION_HOURS} h"
-                ),
-                "--repair to keep the rates",
             )),
         }
         for (guess, names) in &self.guesses {
-            account.doubt(format!("{}: {}", guess.words(), listed(names, 12)));
+            account.note(format!("{}: {}", guess.words(), listed(names, 12)));
         }
     }
 }

@@ -40,7 +40,7 @@ pub fn tell<'a>(
                     ),
                 ));
             }
-            "define-alignment" if sets_a_house_event => account.doubt(format!(
+            "define-alignment" if sets_a_house_event => account.note(format!(
                 "the phases of the {title} are not applied, so each house event keeps the \
                 value of its definition"
             )),

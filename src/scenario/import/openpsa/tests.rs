@@ -3,7 +3,6 @@ use std::path::Path;
 use crate::control::Control;
 use crate::engine::Outcome;
 use crate::error::Result;
-use crate::scenario::import::tests::spelled;
 use crate::scenario::import::{Account, Options, convert};
 use crate::scenario::{Node, emit};
 use crate::testing::*;
@@ -13,10 +12,7 @@ const COOLING: &str = include_str!("../../../../tests/fixtures/import/cooling.xm
 fn import(text: &str, options: &Options) -> Result<(String, String)> {
     let mut account = Account::default();
     let root: Node = convert(Path::new("tree.xml"), text, options, &mut account)?.unwrap();
-    Ok((
-        emit::inline(&root),
-        spelled(&[account.notes, account.doubts].concat()),
-    ))
+    Ok((emit::inline(&root), account.notes.join("\n")))
 }
 
 fn tree(gates: &str, data: &str) -> String {

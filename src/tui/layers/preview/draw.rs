@@ -1,10 +1,9 @@
-//! The preview shows its settings, the table under its roles and units, and what is in doubt.
+//! The preview shows its settings, the table under its roles and units, and its notes.
 
 use ratatui::layout::Rect;
 
-use super::{Preview, ROLES, ROWS, Reading, SETTINGS, UNITS};
+use super::{Preview, ROLES, ROWS, Reading, SETTINGS, UNITS, questions};
 use crate::engine::Measure;
-use crate::error::Error;
 use crate::number::TimeUnit;
 use crate::scenario::import::{self, Column, Table};
 use crate::text::counted;
@@ -20,6 +19,9 @@ const GUTTER: usize = 7;
 
 pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {
     let reading = preview.session.reading();
+    let mut preview = preview.clone();
+    preview.follow(&reading.account);
+    let preview = &preview;
     let pane = Rect::new(0, 0, app.host.size.0, app.host.size.1 - 1);
     painter.clear(painter.buffer.area, Role::Text);
     let is_pasted = preview.session.state().options.pasted_into.is_some();
@@ -32,19 +34,21 @@ pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {
     let area = split_columns(after(inner, 1), inner.width - 2).0;
     let mut remarks = remarks(&reading);
     if let Some(scroll) = &preview.account {
-        let told = reading
+        let open = reading
             .account
-            .lines()
-            .into_iter()
-            .map(|message| message.text);
+            .questions
+            .iter()
+            .map(|question| question.text.clone());
         let weighty = remarks
             .into_iter()
             .filter(|(_, role)| *role != Role::Faint)
             .map(|(text, _)| text);
-        return scroll.draw(painter, pane, area, &Vec::from_iter(weighty.chain(told)));
+        let lines = Vec::from_iter(open.chain(weighty).chain(reading.account.lines()));
+        return scroll.draw(painter, pane, area, &lines);
     }
     let (result, role) = result(preview, &reading);
     let area = after_line(painter, area, &result, role);
+    let area = questions::draw(painter, area, preview, &reading.account);
     let area = settings(painter, area, preview, &reading);
     if let Some(Err(error)) = &preview.session.state().result {
         remarks.push((error.to_string(), Role::Weak));
@@ -67,12 +71,9 @@ pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {
             height: above.height.saturating_sub(2),
             ..above
         };
-        let faulty = reading
-            .imported
-            .as_ref()
-            .err()
-            .and_then(|error| error.line());
-        columns(painter, grid, preview, table, faulty);
+        let is_asked = preview.question(&reading.account).is_some();
+        let faulty = reading.fault().and_then(|error| error.line());
+        columns(painter, grid, preview, table, faulty, is_asked);
         if reading.account.tables.len() > 1 {
             painter.corner(
                 pane,
@@ -94,32 +95,25 @@ fn after_line(painter: &mut Painter, area: Rect, text: &str, role: Role) -> Rect
     split_rows(area, 1).1
 }
 
-/// Returns the refusal, the doubts and then the other notes.
+/// Returns the refusal, the model's warnings and then the notes. Open questions need the room.
 fn remarks(reading: &Reading) -> Vec<(String, Role)> {
-    let marked = |sign: &str, text: &str, role| (format!("{sign}{text}"), role);
-    // The hint of an import's refusal names options, which the preview has as settings.
-    let fault: Option<Error> = match &reading.imported {
-        Err(error) => Some(error.clone().without_hint()),
-        Ok(_) => reading.fault().cloned(),
-    };
-    let fault: Option<(String, Role)> =
-        fault.map(|error| marked("! ", &error.to_string(), Role::Error));
-    let mut warnings: Vec<String> = reading
-        .account
-        .doubts
-        .iter()
-        .map(|doubt| doubt.text.clone())
-        .collect();
-    if let Ok((_, Ok(project))) = &reading.imported {
-        warnings.extend(project.model.warnings());
+    if !reading.account.questions.is_empty() {
+        return Vec::new();
     }
-    let doubts = warnings.iter().map(|text| marked("? ", text, Role::Weak));
+    let fault = reading
+        .fault()
+        .map(|error| (format!("! {error}"), Role::Error));
+    let warnings = reading
+        .project()
+        .into_iter()
+        .flat_map(|project| project.model.warnings());
+    let warnings = warnings.map(|text| (format!("! {text}"), Role::Weak));
     let notes = reading
         .account
         .notes
         .iter()
-        .map(|note| marked("", &note.text, Role::Faint));
-    fault.into_iter().chain(doubts).chain(notes).collect()
+        .map(|note| (note.clone(), Role::Faint));
+    fault.into_iter().chain(warnings).chain(notes).collect()
 }
 
 fn result(preview: &Preview, reading: &Reading) -> (String, Role) {
@@ -139,10 +133,18 @@ fn result(preview: &Preview, reading: &Reading) -> (String, Role) {
     if let left_out @ 1.. = tables.map(|table| table.left_out.len()).sum() {
         text += &format!(", {} left out", counted(left_out, "row"));
     }
+    let open = reading.account.questions.len();
+    let mut lead = "";
+    if open > 0 {
+        (text, lead) = (format!("{} open", counted(open, "question")), "so far: ");
+    }
     let state = preview.session.state();
     match &state.result {
         _ if !state.is_fresh() => ("Reading…".into(), Role::Faint),
-        _ if reading.fault().is_some() => {
+        _ if reading.project().is_none() && open > 0 => {
+            (format!("{text}   no result yet"), Role::Weak)
+        }
+        _ if reading.project().is_none() => {
             ("No result yet; the reason is below.".into(), Role::Error)
         }
         Some(Ok(outcome)) => {
@@ -150,11 +152,11 @@ fn result(preview: &Preview, reading: &Reading) -> (String, Role) {
                 |measure| crate::report::results::with_unit(measure, outcome, 7, TimeUnit::Hour);
             (
                 format!(
-                    "{text}   A {}   down {}",
+                    "{text}   {lead}A {}   down {}",
                     shown(Measure::Availability),
                     shown(Measure::Downtime)
                 ),
-                Role::Title,
+                Role::Title.unless(open > 0, Role::Weak),
             )
         }
         Some(Err(_)) => (text, Role::Title),
@@ -165,12 +167,12 @@ fn result(preview: &Preview, reading: &Reading) -> (String, Role) {
 /// Draws the settings, and returns the area below them.
 fn settings(painter: &mut Painter, mut area: Rect, preview: &Preview, reading: &Reading) -> Rect {
     let settings = preview.settings(&reading.account);
-    let options = preview.session.state().options.clone();
+    let has_keys = preview.question(&reading.account).is_none();
     let mut rest = line(area, 0);
     for (at, setting) in settings.iter().enumerate() {
-        let (label, unset) = setting.words();
-        let value = setting.value(&reading.account, &options);
-        let is_here = preview.line == SETTINGS && at == preview.setting.min(settings.len() - 1);
+        let (label, unset, value) = (setting.label, setting.unset, setting.value.clone());
+        let is_here =
+            has_keys && preview.line == SETTINGS && at == preview.setting.min(settings.len() - 1);
         let role = Role::Text
             .unless(value.is_some(), Role::Given)
             .unless(is_here, Role::Cursor);
@@ -191,7 +193,7 @@ fn settings(painter: &mut Painter, mut area: Rect, preview: &Preview, reading: &
 }
 
 /// Returns a marker that shows the cursor without colour too.
-fn marker(is_here: bool) -> &'static str {
+pub fn marker(is_here: bool) -> &'static str {
     if is_here { "▸" } else { " " }
 }
 
@@ -201,7 +203,17 @@ fn columns(
     preview: &Preview,
     table: &Table,
     faulty: Option<usize>,
+    is_asked: bool,
 ) {
+    // While a question has the keys, the cursor only shows what it is about.
+    let cursor = Role::Cursor.unless(is_asked, Role::Selection);
+    let marker = |is_here: bool| {
+        if is_here && is_asked {
+            "?"
+        } else {
+            marker(is_here)
+        }
+    };
     let page = usize::from(area.height).saturating_sub(3);
     let first = window(preview.line.saturating_sub(ROWS), table.rows.len(), page);
     let rows = || table.rows.iter().enumerate().skip(first).take(page);
@@ -235,7 +247,7 @@ fn columns(
     let fits = |left: &usize| {
         widths
             .get(left - near..=here - near)
-            .is_some_and(|own| own.iter().sum::<usize>() <= room)
+            .is_some_and(|widths| widths.iter().sum::<usize>() <= room)
     };
     let left = (near..=here).find(fits).unwrap_or(here);
     painter.put(area, (0, 1), "role", Role::Faint);
@@ -253,7 +265,7 @@ fn columns(
         }
         let cell = |y: usize| split_columns(after(line(area, y), x), *width as u16 - 1).0;
         let is_unused = column.role == import::Role::Ignore;
-        let is_doubtful = column.lacks_unit() || column.has_assumed_unit();
+        let is_doubtful = column.lacks_unit();
         let roles = [
             Role::Title,
             Role::Focus,
@@ -261,9 +273,7 @@ fn columns(
         ];
         for (y, (text, role)) in heads(column).iter().zip(roles).enumerate() {
             let is_here = shown == here && [usize::MAX, ROLES, UNITS][y] == preview.line;
-            let role = role
-                .unless(is_unused, Role::Faint)
-                .unless(is_here, Role::Cursor);
+            let role = role.unless(is_unused, Role::Faint).unless(is_here, cursor);
             painter.cell(cell(y), &format!("{}{text}", marker(is_here)), role);
         }
         for (y, (at, row)) in rows()
@@ -276,7 +286,7 @@ fn columns(
                 cell(3 + y),
                 &format!("{}{}", marker(is_here), row.text(column.index)),
                 role.unless(Some(row.line) == faulty, Role::Error)
-                    .unless(is_here, Role::Cursor),
+                    .unless(is_here, cursor),
             );
         }
         x += width;
@@ -289,7 +299,7 @@ fn columns(
         painter.right(line(area, 0), "→", Role::Focus);
     }
     for (y, (at, row)) in rows().enumerate() {
-        let own = line(area, 3 + y);
+        let place = line(area, 3 + y);
         let is_here = preview.line == ROWS + at;
         let number = if table.is_of_graph { at + 1 } else { row.line };
         let sign = if Some(row.line) == faulty {
@@ -299,13 +309,13 @@ fn columns(
         };
         let text = format!("{}{number}", if is_here { marker(true) } else { sign });
         painter.text(
-            split_columns(own, GUTTER as u16).0,
+            split_columns(place, GUTTER as u16).0,
             &text,
-            Role::Faint.unless(is_here, Role::Cursor),
+            Role::Faint.unless(is_here, cursor),
         );
         if let Some(why) = table.left_out.get(&at) {
             let rest = painter.text(
-                after(own, GUTTER),
+                after(place, GUTTER),
                 &format!("left out ({why}): "),
                 Role::Weak,
             );

@@ -2,6 +2,7 @@
 //! model.
 
 mod draw;
+mod questions;
 mod session;
 mod settings;
 
@@ -14,9 +15,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use super::picker::{Picker, item};
 use super::prompt::Prompt;
 use crate::error::{Result, bail};
-use crate::scenario::import::{
-    Account, Choice, Column, ColumnUnit, ImportQuestion, Options, Role, Table,
-};
+use crate::scenario::import::{Account, Column, ColumnUnit, Options, Role, Table};
 use crate::tui::app::{App, Layer, Level, Response, then};
 use crate::tui::keys::{self, Motion};
 use crate::tui::paint::{Painter, Scroll};
@@ -38,33 +37,33 @@ pub struct Preview {
     line: usize,
     column: usize,
     setting: usize,
+    /// The keys go to the first open question, if there is one, and this answer has the cursor.
+    is_answering: bool,
+    answer: usize,
     /// This is the scroll position, while the whole account shows in place of the table.
     account: Option<Scroll>,
 }
 
-pub fn open(app: &mut App, source: ImportSource, options: Options, reading: Reading) -> Result<()> {
-    let session = Session::start(app, source, options, reading);
-    let mut preview = Preview {
-        session,
-        table: 0,
-        line: ROLES,
-        column: 0,
-        setting: 0,
-        account: None,
-    };
-    let reading = preview.session.reading();
+pub fn open(app: &mut App, source: ImportSource, options: Options, reading: Reading) {
     let columns = reading
         .account
         .tables
         .first()
         .map_or(&[][..], |table| &table.columns);
-    preview.column = columns
+    let column = columns
         .iter()
-        .position(|column| column.role != Role::Ignore)
-        .unwrap_or(0);
-    let setting = preview.point_at_fault(&reading);
-    app.layers.open(preview.clone());
-    setting.map_or(Ok(()), |setting| setting.edit(app, &preview.session))
+        .position(|column| column.role != Role::Ignore);
+    let preview = Preview {
+        session: Session::start(app, source, options, reading),
+        table: 0,
+        line: ROLES,
+        column: column.unwrap_or(0),
+        setting: 0,
+        is_answering: true,
+        answer: 0,
+        account: None,
+    };
+    app.layers.open(preview);
 }
 
 impl Preview {
@@ -76,62 +75,29 @@ impl Preview {
         Setting::all(account, &self.session.state().options)
     }
 
-    /// Puts the cursor where a refusal can be settled, and gives the setting if it is one.
-    fn point_at_fault(&mut self, reading: &Reading) -> Option<Setting> {
-        let account = &reading.account;
-        let error = reading.imported.as_ref().err()?;
-        let row_in = |table: &Table| {
-            table
-                .rows
-                .iter()
-                .position(|row| Some(row.line) == error.line())
-        };
-        self.table = account
-            .tables
-            .iter()
-            .position(|table| row_in(table).is_some())
-            .unwrap_or(self.table);
-        let setting = match account.question {
-            Some(ImportQuestion::Repair) => Setting::Repair,
-            Some(ImportQuestion::Decimal) => Setting::Decimal,
-            Some(ImportQuestion::Sheet) => Setting::Sheet,
-            question => {
-                let table = self.table(account)?;
-                let row = row_in(table).filter(|row| !table.head.contains(row));
-                self.line = row.map_or(self.line, |row| ROWS + row);
-                if let Some(ImportQuestion::Column(index)) = question {
-                    self.column = table
-                        .columns
-                        .iter()
-                        .position(|column| column.index == index)?;
-                    if row.is_none() {
-                        self.line = if table.columns[self.column].lacks_unit() {
-                            UNITS
-                        } else {
-                            ROLES
-                        };
-                    }
-                }
-                return None;
-            }
-        };
-        self.setting = self
-            .settings(account)
-            .iter()
-            .position(|own| *own == setting)?;
-        self.line = SETTINGS;
-        Some(setting)
-    }
-
+    /// Moves the cursor. The answers lie above the settings, and the table below.
     fn go(&mut self, motion: Motion, account: &Account, page: usize) {
         let table = self.table(account);
         let (columns, rows) = table.map_or((0, 0), |table| (table.columns.len(), table.rows.len()));
-        match (motion.is_sideways(), self.line) {
-            (true, SETTINGS) => {
-                self.setting = motion.apply(self.setting, self.settings(account).len(), 1, 1)
+        let answers = account
+            .questions
+            .first()
+            .map(|question| question.answers.len());
+        let was_answering = self.question(account).is_some();
+        self.is_answering = false;
+        match (motion, answers) {
+            (Motion::Up, Some(_)) if was_answering => {
+                (self.is_answering, self.answer) = (true, self.answer.saturating_sub(1))
             }
-            (true, _) => self.column = motion.apply(self.column, columns, 1, 1),
-            (false, _) => {
+            (Motion::Down, Some(count)) if was_answering && self.answer + 1 < count => {
+                (self.is_answering, self.answer) = (true, self.answer + 1)
+            }
+            (Motion::Down, _) if was_answering => self.line = SETTINGS,
+            _ if was_answering => {}
+            (Motion::Up, Some(count)) if self.line == SETTINGS => {
+                (self.is_answering, self.answer) = (true, count.saturating_sub(1))
+            }
+            _ if !motion.is_sideways() => {
                 self.line = motion.apply(
                     self.line,
                     if table.is_some() { ROWS + rows } else { 1 },
@@ -139,6 +105,10 @@ impl Preview {
                     page,
                 )
             }
+            _ if self.line == SETTINGS => {
+                self.setting = motion.apply(self.setting, self.settings(account).len(), 1, 1)
+            }
+            _ => self.column = motion.apply(self.column, columns, 1, 1),
         }
     }
 
@@ -150,10 +120,13 @@ impl Preview {
             (SETTINGS, _) | (_, None) => {
                 let settings = self.settings(account);
                 let setting = settings.get(self.setting).or(settings.last());
-                return setting.map_or(Ok(()), |setting| setting.edit(app, &self.session));
+                setting.map_or(Ok(()), |setting| setting.edit(app, &self.session))
             }
-            (ROLES, Some((table, column))) => self.pick_role(app, table, column),
-            (UNITS, Some((_, column))) => pick_unit(app, &self.session, column, column.role)?,
+            (ROLES, Some((table, column))) => {
+                pick_role(app, &self.session, table, column);
+                Ok(())
+            }
+            (UNITS, Some((table, column))) => pick_unit(app, &self.session, table, column),
             _ => {
                 let (table, at) = self.row(account)?;
                 let line = table.rows[at].line;
@@ -162,22 +135,17 @@ impl Preview {
                     bail!("this row is the header; H says that it is not");
                 }
                 self.session.change(app, |options| {
-                    let was_skipped = options.skips(line);
-                    let was_kept = options.keeps(line);
-                    options.skip.retain(|lines| !lines.contains(&line));
-                    options.keep.retain(|lines| !lines.contains(&line));
-                    if is_used && !was_kept {
-                        options.skip.push(line..=line);
-                    } else if !is_used && !was_skipped {
-                        options.keep.push(line..=line);
-                    }
-                });
+                    let options = options.for_table(table);
+                    let (was_skipped, was_kept) = (options.skips(line), options.keeps(line));
+                    options.skip.set(line, line, is_used && !was_kept);
+                    options.keep.set(line, line, !is_used && !was_skipped);
+                    Ok(())
+                })
             }
         }
-        Ok(())
     }
 
-    fn row<'a>(&self, account: &'a Account) -> Result<(&'a Table, usize)> {
+    fn row<'a>(&self, account: &'a Account) -> Result<(&'a Arc<Table>, usize)> {
         match (self.table(account), self.line.checked_sub(ROWS)) {
             (Some(table), _) if table.is_of_graph => {
                 bail!("a graph's rows are used as they are; change them once it is open")
@@ -189,17 +157,20 @@ impl Preview {
 
     /// Asks for a text to read in place of the cell at the cursor. The file is not changed.
     fn retype(&self, app: &mut App, account: &Account) -> Result<()> {
-        let (table, at): (&Table, usize) = self.row(account)?;
+        let (table, at) = self.row(account)?;
         let Some(column) = table.columns.get(self.column).or(table.columns.last()) else {
             bail!("put the cursor on one of the rows")
         };
-        let place: (usize, usize) = (table.rows[at].line, column.index);
-        let session: Session = self.session.clone();
+        let place = (table.rows[at].line, column.index);
+        let (session, edited) = (self.session.clone(), table.clone());
         let set = move |app: &mut App, text: &str| {
             session.change(app, |options| {
-                drop(options.retyped.insert(place, text.into()))
-            });
-            Ok(())
+                options
+                    .for_table(&edited)
+                    .retyped
+                    .insert(place, text.into());
+                Ok(())
+            })
         };
         Prompt::new(&format!("{} on line {}", column.title(), place.0), set)
             .offering(table.rows[at].text(column.index))
@@ -215,39 +186,25 @@ impl Preview {
             table.rows[at].line
         };
         self.session.change(app, |options| {
+            let options = options.for_table(table);
             options.header = Some(line);
             options.columns.clear();
-        });
-        Ok(())
+            Ok(())
+        })
     }
 
-    fn pick_role(&self, app: &mut App, table: &Table, column: &Column) {
-        let suits = |role: &Role| {
-            role.suits(table.subject) || (!table.is_of_graph && !role.is_coordinate())
-        };
-        let entry = |role: Role| {
-            let session = self.session.clone();
-            let column = column.clone();
-            item(role.key(), role.about(), move |app| {
-                choose(app, &session, &column, role, None);
-                match ColumnUnit::offered(role).len() {
-                    0 | 1 => Ok(()),
-                    _ => pick_unit(app, &session, &column, role),
-                }
-            })
-        };
-        let title = format!("What {} is", column.title());
-        Picker::new(&title, Role::all().filter(suits).map(entry))
-            .starting_at(column.role.key())
-            .open(app);
-    }
-
-    /// Accepts the import, or goes to the setting that stands in its way.
-    fn accept(&mut self, app: &mut App) -> Result<Response> {
-        let reading = self.session.settled();
+    /// Gives the answer under the cursor, or goes to the open question, or accepts the import.
+    fn accept(&mut self, app: &mut App, reading: &Reading) -> Result<Response> {
+        let account = &reading.account;
         let options = self.session.state().options.clone();
+        self.account = None;
         match reading.imported.clone() {
-            Ok((_, Err(error))) if options.pasted_into.is_none() => Err(error),
+            Err(_) if self.question(account).is_some() => {
+                self.give_answer(app, account, self.answer)?
+            }
+            Err(_) if !account.questions.is_empty() => (self.is_answering, self.answer) = (true, 0),
+            Err(error) => return Err(error),
+            Ok((_, Err(error))) if options.pasted_into.is_none() => return Err(error),
             Ok((opened, project)) => {
                 self.session.stop();
                 let source = self.session.source.clone();
@@ -256,53 +213,53 @@ impl Preview {
                         .purpose
                         .take(app, opened.clone(), project.clone(), &options)
                 };
-                Ok(Response::CloseThen(then(take)))
-            }
-            Err(_) => {
-                self.account = None;
-                self.point_at_fault(&reading);
-                if self.line >= ROWS {
-                    if !matches!(reading.account.question, Some(ImportQuestion::Column(_))) {
-                        bail!(
-                            "this row cannot be read; r retypes a cell, and Space leaves the row out"
-                        );
-                    }
-                    return self.retype(app, &reading.account).map(|()| Response::Stay);
-                }
-                self.change(app, &reading.account).map(|()| Response::Stay)
+                return Ok(Response::CloseThen(then(take)));
             }
         }
+        Ok(Response::Stay)
     }
 
     fn press(&mut self, app: &mut App, key: &KeyEvent) -> Result<Response> {
-        // The key waits for the reading, so that it acts on the columns and rows that earlier keys
-        // have left.
+        // The key waits for the reading, so that it acts on the questions, columns and rows that
+        // earlier keys have left.
         let reading = self.session.settled();
-        let motion: Option<Motion> = keys::motion(key, app.host.keys);
-        let page: usize = app.host.page() / 2;
+        let motion = keys::motion(key, app.host.keys);
+        let page = app.host.page() / 2;
         let account = &reading.account;
+        self.follow(account);
+        let is_answering = self.question(account).is_some();
+        let undoes = key.code == KeyCode::Backspace || keys::undoes(key);
         match (key.code, &mut self.account, motion) {
-            (KeyCode::Enter, ..) => return self.accept(app),
+            (KeyCode::Enter, ..) => return self.accept(app, &reading),
             (_, Some(scroll), Some(motion)) => scroll.go(motion, page),
             (_, Some(_), None) => self.account = None,
             _ if keys::dismisses(key) => {
                 self.session.stop();
                 return Ok(Response::Close);
             }
+            _ if undoes => {
+                (self.is_answering, self.answer) = (true, 0);
+                self.session.undo(app)?
+            }
+            (KeyCode::Char(digit @ '1'..='9'), ..) => {
+                self.give_answer(app, account, digit as usize - '1' as usize)?
+            }
             (_, None, Some(motion)) => self.go(motion, account, page),
             (KeyCode::Tab, ..) => self.go(Motion::Right, account, page),
             (KeyCode::BackTab, ..) => self.go(Motion::Left, account, page),
+            (KeyCode::Char(' ' | 'e'), ..) if is_answering => {
+                self.give_answer(app, account, self.answer)?
+            }
             (KeyCode::Char(' ' | 'e'), ..) => self.change(app, account)?,
             (KeyCode::Char('i'), ..) => self
                 .session
-                .change(app, |options| options.ignore_rest ^= true),
+                .change(app, |options| options.set("ignore-rest", ""))?,
             (KeyCode::Char('r'), ..) => self.retype(app, account)?,
             (KeyCode::Char('H'), ..) => self.toggle_header(app, account)?,
             (KeyCode::Char('?') | KeyCode::F(1), ..) => self.account = Some(Scroll::default()),
             (KeyCode::Char('t'), ..) if account.tables.len() > 1 => {
                 self.table = (self.table + 1) % account.tables.len();
-                self.line = ROLES;
-                self.column = 0;
+                (self.is_answering, self.line, self.column) = (false, ROLES, 0);
             }
             _ => {}
         }
@@ -310,61 +267,66 @@ impl Preview {
     }
 }
 
-fn choose(app: &mut App, session: &Session, column: &Column, role: Role, unit: Option<ColumnUnit>) {
-    let choice = Choice {
-        column: column.selector.clone(),
-        role,
-        unit,
-    };
-    session.change(app, |options| {
-        options.columns.retain(|old| old.column != choice.column);
-        options.columns.push(choice);
-    });
+/// Returns what gives a column a meaning, such as `mttr:h`.
+fn chooser(
+    session: &Session,
+    table: &Arc<Table>,
+    column: &Column,
+) -> impl Fn(&mut App, &str) -> Result<()> + Clone + use<> {
+    let (session, table, selector) = (session.clone(), table.clone(), column.selector.clone());
+    move |app, meaning| {
+        session.change(app, |options| {
+            options
+                .for_table(&table)
+                .set("column", &format!("{selector}={meaning}"))
+        })
+    }
 }
 
-fn pick_unit(app: &mut App, session: &Session, column: &Column, role: Role) -> Result<()> {
+/// Asks for a column's role. Its unit is then a question, unless the file gives it.
+fn pick_role(app: &mut App, session: &Session, table: &Arc<Table>, column: &Column) {
+    let suits =
+        |role: &Role| role.suits(table.subject) || (!table.is_of_graph && !role.is_coordinate());
+    let entry = |role: Role| {
+        let choose = chooser(session, table, column);
+        item(role.key(), role.about(), move |app| choose(app, role.key()))
+    };
+    Picker::new(
+        &format!("What {} is", column.title()),
+        Role::all().filter(suits).map(entry),
+    )
+    .starting_at(column.role.key())
+    .open(app);
+}
+
+fn pick_unit(app: &mut App, session: &Session, table: &Arc<Table>, column: &Column) -> Result<()> {
+    let role = column.role;
     if !role.takes_unit() {
         bail!("only a figure or a length has a unit; give the column such a role first");
     }
     let title = format!("The unit of {}", column.title());
-    let now = column.unit_as(role);
-    let is_now = |text: &&&str| {
-        now.as_ref()
-            .zip(ColumnUnit::parse(text, role))
-            .is_some_and(|(now, own)| now.is_same(&own))
-    };
-    let usual = ColumnUnit::offered(role)
-        .iter()
-        .find(is_now)
-        .map(|text| text.to_string());
-    let unusual = match &now {
-        Some(unit) if usual.is_none() => Some(unit.text.clone()),
-        _ => None,
-    };
-    let session = session.clone();
-    let column = column.clone();
-    let set = move |app: &mut App, text: &str| {
-        let unit = Choice::parse(&format!("={}:{text}", role.key()))?.unit;
-        choose(app, &session, &column, role, unit);
-        Ok(())
-    };
-    let entry = |text: String| {
+    let choose = chooser(session, table, column);
+    let set = move |app: &mut App, unit: &str| choose(app, &format!("{}:{unit}", role.key()));
+    let entry = |unit: &'static &'static str| {
         let set = set.clone();
-        item(text.clone(), "", move |app| set(app, &text))
+        item(*unit, "", move |app| set(app, unit))
     };
-    let texts = unusual.into_iter().chain(
-        ColumnUnit::offered(role)
-            .iter()
-            .map(|text| text.to_string()),
-    );
-    let mut items: Vec<_> = texts.map(entry).collect();
+    let offered = ColumnUnit::offered(role);
+    let mut items = Vec::from_iter(offered.iter().map(entry));
     let prompt = Prompt::new(&title, set);
     items.push(item("another…", "", move |app| {
         prompt.clone().open(app);
         Ok(())
     }));
+    let is_now = |unit: &&&str| {
+        column
+            .unit
+            .as_ref()
+            .zip(ColumnUnit::parse(unit, role))
+            .is_some_and(|(now, unit)| now.is_same(&unit))
+    };
     Picker::new(&title, items)
-        .starting_at(&usual.unwrap_or_default())
+        .starting_at(offered.iter().find(is_now).unwrap_or(&""))
         .open(app);
     Ok(())
 }
@@ -382,15 +344,17 @@ impl Layer for Preview {
     }
 
     fn hints(&self) -> &'static str {
-        let is_refused = self.session.reading().imported.is_err();
+        let reading = self.session.reading();
         match self.line {
             _ if self.account.is_some() => "↑↓ scroll  Esc back  Enter accept",
-            ROWS.. => "Enter accept  Space use or not  r retype  H header  ? account  Esc cancel",
-            _ if is_refused => "Enter settle it  Space change  ←→↑↓ move  ? account  Esc cancel",
-            _ if self.session.reading().account.has_rest => {
-                "Enter accept  Space change  i ignore the rest  ? account  Esc cancel"
+            _ if self.question(&reading.account).is_some() => {
+                "Enter or 1-9 answer  Tab table  Ctrl-Z undo  ? account  Esc cancel"
             }
-            _ => "Enter accept  Space change  ←→↑↓ move  ? account  Esc cancel",
+            _ if !reading.account.questions.is_empty() => {
+                "Enter question  Space change  r retype  H header  ? account  Esc cancel"
+            }
+            ROWS.. => "Enter accept  Space use or not  r retype  H header  ? account  Esc cancel",
+            _ => "Enter accept  Space change  Ctrl-Z undo  ? account  Esc cancel",
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::control::Control;
 use crate::engine::Outcome;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::project::{Assignment, Project};
 use crate::scenario::import::{Account, Options};
 use crate::scenario::{Document, Opened};
@@ -40,28 +40,46 @@ pub struct ImportSource {
 pub struct Reading {
     pub account: Account,
     pub imported: Result<(Opened, Result<Project>)>,
+    /// This is the model so far, while questions are open.
+    draft: Option<Project>,
 }
 
 impl ImportSource {
     pub fn read(&self, options: &Options) -> Reading {
         let mut account = Account::default();
-        let imported = Opened::read(&self.path, &self.bytes, options, &mut account).map(|opened| {
-            let model = self.purpose.model(&opened.document, options);
-            (
-                opened,
-                Project::new(
-                    model,
-                    Assignment::default(),
-                    self.budget,
-                    &Control::default(),
-                ),
+        let project = |document: &Document| {
+            let model = self.purpose.model(document, options);
+            Project::new(
+                model,
+                Assignment::default(),
+                self.budget,
+                &Control::default(),
             )
+        };
+        let imported = Opened::read(&self.path, &self.bytes, options, &mut account).map(|opened| {
+            let project = project(&opened.document);
+            (opened, project)
         });
-        Reading { account, imported }
+        let draft = account
+            .draft
+            .take()
+            .and_then(|root| project(&Document::new(root)).ok());
+        Reading {
+            account,
+            imported,
+            draft,
+        }
     }
 }
 
 impl Reading {
+    pub fn project(&self) -> Option<&Project> {
+        match &self.imported {
+            Ok((_, project)) => project.as_ref().ok(),
+            Err(_) => self.draft.as_ref(),
+        }
+    }
+
     /// Returns why there is no result.
     pub fn fault(&self) -> Option<&Error> {
         match &self.imported {
@@ -73,6 +91,8 @@ impl Reading {
 
 pub struct SessionState {
     pub options: Options,
+    /// These were the options before each change.
+    earlier: Vec<Options>,
     pub reading: Arc<Reading>,
     pub result: Option<Result<Outcome>>,
     /// The options have changed so many times. `read_version` is the last change that has been
@@ -106,6 +126,7 @@ impl Session {
     ) -> Session {
         let state = SessionState {
             options,
+            earlier: Vec::new(),
             reading: Arc::new(reading),
             result: None,
             version: 0,
@@ -129,9 +150,32 @@ impl Session {
         self.state().reading.clone()
     }
 
-    pub fn change(&self, app: &mut App, change: impl FnOnce(&mut Options)) {
+    /// Changes the options, unless `change` fails.
+    pub fn change(
+        &self,
+        app: &mut App,
+        change: impl FnOnce(&mut Options) -> Result<()>,
+    ) -> Result<()> {
         let mut state = self.state();
-        change(&mut state.options);
+        let mut options = state.options.clone();
+        change(&mut options)?;
+        let before = std::mem::replace(&mut state.options, options);
+        state.earlier.push(before);
+        self.read_again(app, state);
+        Ok(())
+    }
+
+    pub fn undo(&self, app: &mut App) -> Result<()> {
+        let mut state = self.state();
+        let Some(options) = state.earlier.pop() else {
+            bail!("there is nothing to undo")
+        };
+        state.options = options;
+        self.read_again(app, state);
+        Ok(())
+    }
+
+    fn read_again(&self, app: &mut App, mut state: MutexGuard<SessionState>) {
         state.control.cancel();
         state.version += 1;
         state.result = None;
@@ -168,10 +212,9 @@ impl Session {
                 },
             );
         }
-        let Ok((_, Ok(project))) = &state.reading.imported else {
+        let Some(project) = state.reading.project().cloned() else {
             return;
         };
-        let project = project.clone();
         let control = Arc::<Control>::default();
         std::mem::replace(&mut state.control, control.clone()).cancel();
         let work = move || {
