@@ -92,6 +92,27 @@ pub struct Import {
     /// What each of the loads is multiplied by, such as the peak of which they are shares
     #[arg(long, value_name = "VALUE", requires = "demand")]
     scale: Option<String>,
+    /// The column of loads, by its name or number; several are added up. NAME=time and NAME=ignore give other roles
+    #[arg(long, value_name = "COLUMN[=ROLE]", requires = "demand")]
+    demand_column: Vec<String>,
+    /// As --sheet, for the loads
+    #[arg(long, value_name = "NAME", requires = "demand")]
+    demand_sheet: Option<String>,
+    /// As --header, for the loads
+    #[arg(long, value_name = "LINE", requires = "demand", value_parser = checked("header"))]
+    demand_header: Option<String>,
+    /// As --skip, for the loads
+    #[arg(long, value_name = "LINES", requires = "demand", value_parser = checked("skip"))]
+    demand_skip: Vec<String>,
+    /// As --keep, for the loads
+    #[arg(long, value_name = "LINES", requires = "demand", value_parser = checked("keep"))]
+    demand_keep: Vec<String>,
+    /// As --read, for the loads
+    #[arg(long, value_name = "TEXT=TEXT", requires = "demand", allow_hyphen_values = true, value_parser = checked("read"))]
+    demand_read: Vec<String>,
+    /// Sort the loads by time, add those of one time, join them over gaps, or read each row across as several steps
+    #[arg(long, value_name = "HOW", requires = "demand", value_delimiter = ',', value_parser = ["sort", "add", "join", "across"])]
+    demand_rows: Vec<String>,
 }
 
 impl Import {
@@ -119,6 +140,13 @@ impl Import {
             ("demand", self.demand.as_slice()),
             ("step", self.step.as_slice()),
             ("scale", self.scale.as_slice()),
+            ("demand-column", &self.demand_column),
+            ("demand-sheet", self.demand_sheet.as_slice()),
+            ("demand-header", self.demand_header.as_slice()),
+            ("demand-skip", &self.demand_skip),
+            ("demand-keep", &self.demand_keep),
+            ("demand-read", &self.demand_read),
+            ("demand-rows", &self.demand_rows),
         ];
         for (flag, texts) in values {
             texts.iter().try_for_each(|text| options.set(flag, text))?;

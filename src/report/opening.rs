@@ -1,6 +1,6 @@
 //! A report opens with what a customer needs, in sentences.
 
-use std::time::{Duration, SystemTime};
+use jiff::Timestamp;
 
 use super::plain::{Amount, Plain};
 use super::results::Regime;
@@ -17,18 +17,19 @@ use crate::number::{Exact, Quantity, TimeUnit};
 /// The opening names the few costliest rows, out of a larger number that are tried.
 const COSTS: usize = 3;
 const TRIED: usize = 8;
-/// This is the last second of the year 9999, after which a date has no usual form.
-const LAST_DATE: u64 = 253_402_300_799;
 
 /// Returns today's date in UTC, or the one that `SOURCE_DATE_EPOCH` sets for a reproducible report.
 pub fn date() -> String {
-    let set: Option<u64> = std::env::var("SOURCE_DATE_EPOCH")
+    let set = std::env::var("SOURCE_DATE_EPOCH")
         .ok()
-        .and_then(|own| own.parse().ok());
-    let time: SystemTime = set.map_or_else(SystemTime::now, |seconds| {
-        SystemTime::UNIX_EPOCH + Duration::from_secs(seconds.min(LAST_DATE))
+        .and_then(|seconds| seconds.parse::<u64>().ok());
+    let time = set.map_or_else(Timestamp::now, |seconds| {
+        i64::try_from(seconds)
+            .ok()
+            .and_then(|seconds| Timestamp::from_second(seconds).ok())
+            .unwrap_or(Timestamp::MAX)
     });
-    humantime::format_rfc3339(time).to_string()[..10].into()
+    time.strftime("%F").to_string()
 }
 
 struct Cost<'a> {

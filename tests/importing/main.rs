@@ -5,6 +5,7 @@ mod command;
 mod fault_trees;
 mod graphs;
 mod headers;
+mod loads;
 mod redundancy;
 mod rows;
 mod shapes;

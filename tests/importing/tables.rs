@@ -726,6 +726,37 @@ fn a_hint_picks_only_what_the_header_supports() {
 }
 
 #[test]
+fn capacities_failovers_and_windows_keep_their_units() {
+    let file = "Name,Capacity (kW),MTTF (h),MTTR (h),Failover (s),Coverage (%),Maintenance (d),Every (y)\nG1,400,1000,8,90,95,2,3\n";
+    let row = "capacity: 400 kW, mttf: 1000 h, mttr: 8 h, failover: 90 s, coverage: 95%, maintenance: 2 d, every: 3 y";
+    assert!(import(file, "--demand 300").out.contains(row));
+}
+
+#[test]
+fn no_row_is_given_a_capacity() {
+    for gap in ["", "n/a", "about 5"] {
+        refuses(
+            format!("name,capacity,p\nG1,{gap},0.9\nG2,400,0.9\n"),
+            "--demand 300",
+            "line 2",
+        );
+    }
+    let file = "Plant,Installed capacity,Qty,p\nGas,100,3,0.9\n";
+    asks(
+        file,
+        "--demand 100",
+        "--column 'Installed capacity=total_capacity'",
+        0.729,
+    );
+    asks(
+        file,
+        "--demand 100",
+        "--column 'Installed capacity=capacity'",
+        0.999,
+    );
+}
+
+#[test]
 fn a_beta_is_used_only_when_the_user_says_so() {
     let file = "Name,q,Qty,Beta (%)\npump,0.1,2,50\n";
     asks(file, "--kind parallel", "--ignore-rest", 0.99);

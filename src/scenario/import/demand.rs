@@ -1,35 +1,34 @@
-//! The demand of an import is a value, or a file with a column of loads.
+//! The demand of an import is a value, or a table of loads with a row for each step.
+
+use std::path::Path;
+use std::sync::Arc;
 
 use super::account::Account;
-use super::grid::{Cell, Row};
-use super::numerals::{DecimalMark, normalise};
-use super::options::Options;
-use super::question::line_ranges;
-use super::vocabulary::has_word;
-use super::{delimited, format, workbook};
+use super::grid::Row;
+use super::options::{LoadRows, Options};
+use super::question::{Answer, Question};
+use super::role::{Role, Subject};
+use super::table::{Column, Table};
+use super::vocabulary::{has_word, words};
+use super::{columns, format, layout, loads, packed, remarks, sheet, stamps, unused, workbook};
 use crate::error::{Error, Result, bail};
-use crate::number::Exact;
-use crate::scenario::Node;
-use crate::scenario::demand::{SCALE, STEP, VALUES};
 use crate::scenario::encoding::decode;
-use crate::scenario::grammar::Scope;
-use crate::scenario::grammar::amounts::{Amounts, split_unit};
-use crate::text::{counted, quoted};
+use crate::scenario::grammar::amounts::split_unit;
+use crate::scenario::{Node, file};
+use crate::text::listed;
+
+/// These options are about one table, and start with `demand-` where that is the table of loads.
+const OF_A_TABLE: [&str; 7] = ["column", "sheet", "header", "skip", "keep", "read", "rows"];
 
 #[derive(Clone, Debug)]
 pub enum DemandSource {
     Value(String),
-    File { name: String, bytes: Vec<u8> },
+    File { name: String, bytes: Arc<[u8]> },
 }
 
 impl DemandSource {
-    pub fn name(&self) -> &str {
-        match self {
-            DemandSource::Value(name) | DemandSource::File { name, .. } => name,
-        }
-    }
-
-    pub fn of(text: &str, folder: &std::path::Path) -> Result<DemandSource> {
+    /// Takes the text for an amount if it looks like one and names no file.
+    pub fn of(text: &str, folder: &Path) -> Result<DemandSource> {
         let path = if text == "-" {
             text.into()
         } else {
@@ -41,293 +40,237 @@ impl DemandSource {
         if is_amount && text != "-" && !path.is_file() {
             return Ok(DemandSource::Value(text.into()));
         }
-        let bytes = crate::scenario::file::read(&path).map_err(|error| error.in_file(text))?;
+        let bytes = file::read(&path)
+            .map_err(|error| error.in_file(text))?
+            .into();
         Ok(DemandSource::File {
             name: text.into(),
             bytes,
         })
     }
-}
 
-/// Gives an amount that has no unit the one in its header's brackets.
-pub fn with_unit(text: &str, header: &str) -> String {
-    let unit: &str = header
-        .rsplit_once(['(', '['])
-        .map_or("", |(_, rest)| rest.trim_end_matches([')', ']', ' ']));
-    let is_bare: bool = split_unit(text).1.is_empty() && !text.ends_with('%');
-    let is_unit: bool = unit == "%"
-        || (unit.starts_with(char::is_alphabetic) && !unit.contains([' ', '.']) && unit != "pu");
-    match unit {
-        "%" if is_bare => format!("{text}%"),
-        _ if is_bare && is_unit => format!("{text} {unit}"),
-        _ => text.into(),
+    pub fn name(&self) -> &str {
+        match self {
+            DemandSource::Value(name) | DemandSource::File { name, .. } => name,
+        }
     }
-}
-
-/// Splits the text at the first delimiter that its last line has. A comma is part of a number if
-/// there are titles, and none of them is split by commas as that line is.
-fn rows_of(text: &str) -> Vec<Row> {
-    let lines = || {
-        text.split(['\n', '\r'])
-            .filter(|line| !line.trim().is_empty())
-    };
-    let is_numeric = |line: &&str| {
-        line.trim_start_matches([' ', '"'])
-            .starts_with(|first: char| first.is_ascii_digit())
-    };
-    let last: &str = lines()
-        .rfind(is_numeric)
-        .or(lines().next_back())
-        .unwrap_or_default();
-    let titles: Vec<&str> = lines().take_while(|line| !is_numeric(line)).collect();
-    let is_alike = |line: &&str| line.contains(',') && line.contains(", ") == last.contains(", ");
-    let commas_split: bool =
-        titles.is_empty() || titles.iter().any(is_alike) || last.contains([':', '"']);
-    let splits = |mark: &u8| last.contains(char::from(*mark)) && (*mark != b',' || commas_split);
-    let delimiter: u8 = b"\t;|,".iter().copied().find(splits).unwrap_or(b'\t');
-    delimited::rows(text, delimiter).collect()
-}
-
-fn is_load(cell: &Cell) -> bool {
-    cell.may_be_a_number()
-        && !cell.is_date()
-        && !cell.text.contains(':')
-        && cell.text.matches(['-', '/']).count() < 2
-}
-
-/// Tells whether a column only numbers the steps, or the hours of each day.
-fn is_counter(body: &[Row], column: usize) -> bool {
-    let numbers: Option<Vec<u64>> = body
-        .iter()
-        .map(|row| row.text(column).parse().ok())
-        .collect();
-    numbers.is_some_and(|all| {
-        all[0] <= 1
-            && all
-                .windows(2)
-                .all(|pair| pair[1] == pair[0] + 1 || pair[1] == all[0])
-    })
-}
-
-/// Gives the column whose header names the load, or else the only one with numbers of another meaning than time.
-fn column_of_loads(header: Option<&Row>, body: &[Row]) -> Result<usize> {
-    let headed = |known: &str| -> Vec<usize> {
-        let cells = header.into_iter().flat_map(|row| row.texts());
-        cells
-            .filter(|(_, text)| has_word(text, known))
-            .map(|(column, _)| column)
-            .collect()
-    };
-    let is_table: bool = body.iter().any(|row| row.width > 1);
-    let mut columns: Vec<usize> = headed("load loads demand");
-    if columns.is_empty() || header.is_some_and(|row| row.width < body[0].width) {
-        let cells = body
-            .iter()
-            .flat_map(|row| &row.cells)
-            .filter(|cell| is_load(cell));
-        let times: Vec<usize> = headed("hour step time date");
-        columns = cells.map(|cell| cell.column as usize).collect();
-        columns.sort_unstable();
-        columns.dedup();
-        // Without a header, 1,200 and 1,900 may as well be two loads.
-        let is_numbered: bool = header.is_some()
-            || body
-                .get(1)
-                .is_some_and(|next| next.text(0) != body[0].text(0));
-        columns.retain(|&column| {
-            !(times.contains(&column) || (is_table && is_numbered && is_counter(body, column)))
-        });
-    }
-    match columns[..] {
-        [only] => Ok(only),
-        [] => bail!("there are no loads in it, but only the steps; add a column headed `load`"),
-        _ => bail!(
-            "line {} has several numbers that may be the load; head that column, and no other, `load`",
-            body[0].line
-        ),
-    }
-}
-
-fn loads(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Vec<(Exact, String)>> {
-    let rows: Vec<Row> = if bytes.starts_with(b"PK\x03\x04") {
-        workbook::read(bytes, &Options::default(), &mut Account::default())?
-            .0
-            .rows
-    } else {
-        format::refuse_binary(bytes)?;
-        rows_of(&decode(bytes)?.0)
-    };
-    let Some(first) = rows.iter().position(|row| row.cells.iter().any(is_load)) else {
-        bail!("there are no loads in it; give a column with a number for each step");
-    };
-    let (head, body): (&[Row], &[Row]) = rows.split_at(first);
-    let column: usize = column_of_loads(head.last(), body)?;
-    if head.len() > 1
-        || head
-            .iter()
-            .any(|row| row.cell(column).is_some_and(Cell::is_placeholder))
-    {
-        account.note(format!(
-            "the loads start on line {}, and what is above is taken as titles",
-            body[0].line
-        ));
-    }
-    let header: &str = head.last().map_or("", |row| row.text(column));
-    let cells = body
-        .iter()
-        .filter_map(|row| row.cell(column))
-        .filter(|cell| !cell.is_number);
-    let mark: Option<DecimalMark> = options
-        .decimal
-        .or_else(|| DecimalMark::detect(cells.map(|cell| cell.text.as_str())));
-    let (amounts, scope): (Amounts, Scope) = Default::default();
-    let load = |row: &Row| {
-        let is_total: bool = row
-            .texts()
-            .any(|(_, text)| has_word(text, "total sum mean average max maximum"));
-        let Some(cell) = row.cell(column).filter(|cell| is_load(cell) && !is_total) else {
-            let cause: String = format!(
-                "{} is no step's load; give each step one, and remove totals and remarks",
-                quoted(&row.joined())
-            );
-            return Err(Error::new(cause));
-        };
-        let text: String = if cell.is_number {
-            cell.text.to_string()
-        } else {
-            normalise(&cell.text, mark, true)?
-        };
-        let text: String = with_unit(&text, header);
-        Ok((amounts.read(&text.as_str().into(), &scope)?, text))
-    };
-    let gaps: Vec<usize> = body
-        .windows(2)
-        .filter(|pair| pair[1].line > pair[0].line + 1)
-        .map(|pair| pair[0].line + 1)
-        .collect();
-    if !gaps.is_empty() && gaps.len() + 1 < body.len() {
-        account.note(format!(
-            "the loads' {}: empty, and taken as no step at all",
-            line_ranges(&gaps)
-        ));
-    }
-    body.iter()
-        .map(|row| load(row).map_err(|error| error.on_line(row.line)))
-        .collect()
 }
 
 /// Gives the scenario's `demand`, or null.
 pub fn read(options: &Options, account: &mut Account) -> Result<Node> {
-    let (name, bytes): (&str, &[u8]) = match &options.demand {
+    let (name, bytes) = match &options.demand {
         Some(DemandSource::File { name, bytes }) => (name, bytes),
-        _ if options.step.is_some() || options.scale.is_some() => {
+        _ if options.step.is_some() || options.scale.is_some() || options.loads.is_some() => {
             bail!(
-                "--step and --scale are for a profile; give --demand a file of loads, or leave them out"
+                "--step, --scale and the options that start with --demand- are for a profile; give --demand a file of loads, or leave them out"
             )
         }
         Some(DemandSource::Value(value)) => return Ok(Node::text(value)),
         None => return Ok(Node::Null),
     };
-    let loads: Vec<(Exact, String)> = loads(bytes, options, account)
-        .map_err(|error| Error::new(format!("the loads in {name}: {error}")))?;
-    let step: &str = options.step.as_deref().unwrap_or("1 h");
-    let reading: String = format!(
-        "the demand is {} from {name}, each for {step}",
-        counted(loads.len(), "load")
-    );
-    if options.step.is_some() {
-        account.note(reading);
-    } else {
-        account.ask(super::Question::new(
-            "How long does each load last?",
-            [super::Answer::typed("the length of a step", "step", "1h")],
-        ));
+    let of_loads = Options {
+        step: options.step.clone(),
+        scale: options.scale.clone(),
+        decimal: options.decimal,
+        ignore_rest: options.ignore_rest,
+        ..options.loads.as_deref().cloned().unwrap_or_default()
+    };
+    let mut told = Account::default();
+    let profile = profile(bytes, &of_loads, &mut told);
+    account.tables.extend(told.tables);
+    account
+        .notes
+        .extend(told.notes.iter().map(|note| format!("{name}: {note}")));
+    for mut question in told.questions {
+        let edits = question
+            .answers
+            .iter_mut()
+            .flat_map(|answer| &mut answer.edits);
+        edits
+            .filter(|edit| OF_A_TABLE.contains(&edit.flag.as_str()))
+            .for_each(|edit| edit.flag.insert_str(0, "demand-"));
+        account.ask(Question {
+            text: format!("{name}: {}", question.text),
+            is_of_loads: true,
+            ..question
+        });
     }
-    if options.scale.is_none()
-        && loads
-            .iter()
-            .all(|(load, text)| *load <= Exact::ONE && split_unit(text).1.is_empty())
-    {
-        account.ask(super::Question::new(
-            "No load is above 1. Of what peak are they shares?",
-            [super::Answer::typed("the peak", "scale", "1")],
-        ));
-    }
-    Ok(Node::map([(STEP.key, step.into())])
-        .with(
-            SCALE.key,
-            options.scale.as_ref().map_or(Node::Null, Node::text),
-        )
-        .with(
-            VALUES.key,
-            Node::list(loads.into_iter().map(|(_, text)| Node::text(text))),
-        ))
+    profile.map_err(|error| Error::new(format!("the loads in {name}: {error}")))
 }
 
-#[cfg(test)]
-mod tests {
-    use std::path::Path;
+fn profile(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Node> {
+    let unpacked = packed::is_gzipped(bytes)
+        .then(|| packed::gunzip(bytes))
+        .transpose()?;
+    let bytes = unpacked.as_deref().unwrap_or(bytes);
+    let (grid, marks) = if bytes.starts_with(b"PK\x03\x04") {
+        workbook::read(bytes, options, account)?
+    } else if options.sheet.is_some() {
+        bail!("this file has no sheets; leave out --demand-sheet")
+    } else {
+        format::refuse_binary(bytes)?;
+        (layout::split_loads(&decode(bytes)?.0), Default::default())
+    };
+    let mut table = layout::table_of_loads(sheet::retyped(grid, options, account), options)?;
+    let mut read = || {
+        sheet::check_quotes(&table, options, account)?;
+        remarks::mark_comments(&mut table, options);
+        columns::from_header(&mut table);
+        columns::propose(&mut table, true, options);
+        columns::check_choices(std::slice::from_ref(&table), options)?;
+        marks.spread(&mut table, options, account)?;
+        propose(&mut table, options, account)?;
+        marks.ask(&table, options, account);
+        loads::apply(&mut table, options, account)
+    };
+    let profile = read();
+    account.tables.push(Arc::new(table));
+    profile
+}
 
-    use super::*;
-    use crate::scenario::import::convert;
-
-    fn values(text: &str) -> Result<Vec<String>> {
-        let found = loads(
-            text.as_bytes(),
-            &Options::default(),
-            &mut Account::default(),
-        )?;
-        Ok(found
-            .into_iter()
-            .map(|(value, _)| value.to_string())
-            .collect())
-    }
-
-    #[test]
-    fn loads_read_alike_however_they_were_saved() {
-        for text in [
-            "1200.5\n900\n0\n",
-            "\u{feff}Load (MW)\r\n1200.5\r\n900\r\n0\r\n\r\n",
-            "Last\n1200,5\n900\n0,0\n",
-            "hour,load,price\n1,\"1,200.5\",30\n2,900,31\n3,0,29\n",
-            "Plant 2\nZeit;MW\n01.03.2026 00:00;1.200,5\n01.03.2026 01:00;900\n01.03.2026 02:00;0\n",
-            "Load, MW\n1200,5\n900,0\n0,0\n",
-            "Plant two\nhour,load\n1,1200.5\n2,900\n3,0\n",
-            "0\t1200.5\n1\t900\n2\t0\n",
-        ] {
-            assert_eq!(values(text).unwrap(), ["1200.5", "900", "0"], "{text}");
+/// Gives their roles to the times and to the loads. Those are the column that is headed `load`, or else
+/// the only one with other numbers than times.
+fn propose(table: &mut Table, options: &Options, account: &mut Account) -> Result<()> {
+    let last = table.columns.len().saturating_sub(1);
+    for at in 0..table.columns.len() {
+        let column = &table.columns[at];
+        let is_counter = at == 0
+            && at < last
+            && (table.body().nth(1).is_some() || !table.head.is_empty())
+            && table.counts_rows(column.index);
+        match column.role {
+            role if column.is_told && !role.suits(Subject::Loads) => {
+                bail!("a load has no {}; use load, time or ignore", role.key())
+            }
+            _ if column.is_told => {}
+            _ if stamps::is_time(table, column)
+                || (is_counter && !has_word(&column.header, "load demand")) =>
+            {
+                table.columns[at].set_role(Role::Time)
+            }
+            _ => table.columns[at].set_role(Role::Ignore),
         }
     }
-
-    #[test]
-    fn what_is_no_load_is_refused_with_its_line() {
-        for (text, expected) in [
-            ("load\n5\nn/a\n7\n", "line 3"),
-            ("hour,load\n1,5\n2,7\nTotal,12\n", "line 4"),
-            ("east,west\n5,6\n7,8\n", "several numbers"),
-            ("load\n", "no loads"),
-            ("hour\n1\n2\n", "no loads"),
-            ("hour,load\n1,n/a\n2,7\n3,8\n", "line 2"),
-            ("1,\n2,7\n3,8\n", "line 1"),
-        ] {
-            let error = values(text).unwrap_err().to_string();
-            assert!(error.contains(expected), "{error}");
-        }
+    let numbers = unused::columns_of_numbers(table);
+    let stem = |column: &Column| {
+        Vec::from_iter(
+            words(column.header.split(['(', '[']).next().unwrap_or_default())
+                .into_iter()
+                .map(|(word, _)| word),
+        )
+    };
+    let with = |test: &dyn Fn(&[String]) -> bool| {
+        Vec::from_iter(
+            table
+                .columns
+                .iter()
+                .filter(|column| column.has_no_role() && test(&stem(column))),
+        )
+    };
+    let headed = with(&|stem| matches!(stem, [word] if word == "load" || word == "loads"));
+    // "Load zone" and "Load factor" are no loads, where "Net load" is one.
+    let named = with(&|stem| {
+        stem.last()
+            .is_some_and(|word| word == "load" || word == "demand")
+    });
+    let mentions = numbers
+        .iter()
+        .filter(|column| has_word(&column.header, "load demand"))
+        .count();
+    let chosen = match (&headed[..], &named[..], &numbers[..]) {
+        _ if table.with_role(Role::Load).is_some() => Vec::new(),
+        (_, _, [_, _, ..]) if options.rows.contains(&LoadRows::Across) => numbers.clone(),
+        ([only], ..) | (_, _, [only]) => vec![*only],
+        (_, [only], _) if mentions <= 1 => vec![*only],
+        (_, _, []) => bail!("there are no loads in it; give a column with a number for each step"),
+        _ => return Err(account.stop(which_column(&numbers))),
+    };
+    let chosen = Vec::from_iter(chosen.iter().map(|column| column.index));
+    // Beside times, other numbers are other things at the same time. Without, they may say how long a load lasts.
+    let may_be_a_length = |column: &&&Column| {
+        table.with_role(Role::Time).is_none()
+            || has_word(
+                &column.header,
+                "hours days duration weight weights probability frequency",
+            )
+    };
+    let others = numbers
+        .iter()
+        .filter(|column| !chosen.contains(&column.index) && !options.ignore_rest);
+    if let Some(column) = others.clone().find(may_be_a_length) {
+        let titles = listed(&Vec::from_iter(others.map(|column| column.title())), 20);
+        let text = format!(
+            "These numbers have no role: {titles}. Do they bear on the result? Each row lasts one step, so write a load that lasts longer on several rows."
+        );
+        account.ask(
+            Question::new(
+                text,
+                [Answer::new("none of them matters", "ignore-rest", "")],
+            )
+            .on(column)
+            .with_a_draft(),
+        );
     }
-
-    #[test]
-    fn capacities_failovers_and_windows_keep_their_units() {
-        let text = "Name,Capacity (kW),MTTF (h),MTTR (h),Failover (s),Coverage (%),Maintenance (d),Every (y)\nG1,400,1000,8,90,95,2,3\n";
-        let options = Options {
-            demand: Some(DemandSource::Value("300".into())),
-            ..Options::default()
-        };
-        let root = convert(Path::new("a.csv"), text, &options, &mut Account::default())
-            .unwrap()
-            .unwrap();
-        let row = root.get("system").get("components").item(0);
-        let found = ["capacity", "failover", "coverage", "maintenance", "every"]
-            .map(|key| row.get(key).as_text().unwrap());
-        assert_eq!(found, ["400 kW", "90 s", "95%", "2 d", "3 y"]);
+    for column in table
+        .columns
+        .iter_mut()
+        .filter(|column| chosen.contains(&column.index))
+    {
+        column.role = Role::Load;
     }
+    Ok(())
+}
+
+fn which_column(numbers: &[&Column]) -> Question {
+    let only = |column: &&Column| {
+        Answer::new(
+            format!("{} alone", column.title()),
+            "column",
+            column.selector.clone(),
+        )
+    };
+    let each = numbers.iter().map(|column| {
+        Answer::new(
+            "their sum, as of several zones",
+            "column",
+            column.selector.clone(),
+        )
+    });
+    let across = Answer::new(
+        "all, one after another, as in a matrix with a row for each day",
+        "rows",
+        "across",
+    );
+    let is_hourly = |column: &&Column| column.header.contains(char::is_numeric);
+    let mut answers = Vec::from_iter(
+        numbers
+            .iter()
+            .take(6)
+            .map(only)
+            .chain(each.reduce(Answer::and)),
+    );
+    answers.insert(
+        if numbers.len() > 2 && numbers.iter().all(is_hourly) {
+            0
+        } else {
+            answers.len()
+        },
+        across,
+    );
+    let titles = listed(
+        &Vec::from_iter(numbers.iter().map(|column| column.title())),
+        12,
+    );
+    Question::new(format!("Which of {titles} has the loads?"), answers).on(numbers[0])
+}
+
+/// Tells whether a row among the loads is named as a summary of them.
+pub fn is_summary(row: &Row) -> bool {
+    row.cells.iter().any(|cell| {
+        !cell.looks_numeric()
+            && has_word(
+                &cell.text,
+                "total sum mean average avg max maximum min minimum peak",
+            )
+    })
 }

@@ -6,7 +6,7 @@ use super::delimited;
 use super::grid::{Cell, CellGrid, Row};
 use super::names::{Linkage, as_seen};
 use super::options::Options;
-use super::role::Role;
+use super::role::{Role, Subject};
 use super::table::Table;
 use super::vocabulary::{self, recognise};
 use crate::error::{Result, bail};
@@ -289,6 +289,121 @@ fn other_headers(rows: &[Row], main: usize, options: &Options) -> Vec<usize> {
     found
 }
 
+fn header_on(rows: &[Row], line: usize) -> Result<usize> {
+    match rows.iter().position(|row| row.line == line) {
+        Some(at) => Ok(at),
+        None => bail!("line {line} is empty, so it cannot be the header; name another"),
+    }
+}
+
+/// Returns the first row with a word above a value. No word need be known in a table of loads.
+fn header_of_loads(rows: &[Row]) -> Option<usize> {
+    let is_value = |cell: &Cell| {
+        cell.holds_a_number() || cell.is_date() || cell.is_month() || cell.is_placeholder()
+    };
+    let heads = |pair: &[Row]| {
+        let is_above_a_value =
+            |cell: &Cell| pair[1].cell(cell.column as usize).is_some_and(is_value);
+        !pair[0].is_commented()
+            && pair[0]
+                .cells
+                .iter()
+                .any(|cell| !is_value(cell) && is_above_a_value(cell))
+    };
+    let is_data = |row: &Row| row.cells.iter().all(is_value);
+    rows.windows(2)
+        .take(TITLE_ROWS)
+        .take_while(|pair| !is_data(&pair[0]) || !is_data(&pair[1]))
+        .position(heads)
+}
+
+/// Splits loads at the delimiter that splits their header as it does the row below. In one column, a
+/// comma is part of a number.
+pub fn split_loads(text: &str) -> CellGrid {
+    let top = |delimiter: u8| {
+        Vec::from_iter(
+            delimited::rows(text, delimiter)
+                .filter(|row| !row.is_commented())
+                .take(TITLE_ROWS),
+        )
+    };
+    let splits = |delimiter: &u8| {
+        let rows = top(*delimiter);
+        match header_of_loads(&rows) {
+            Some(at) => {
+                let is_unit = |cell: &Cell| cell.text.starts_with(['(', '[']);
+                let is_prose = *delimiter == b','
+                    && text
+                        .lines()
+                        .nth(rows[at].line - 1)
+                        .is_some_and(|line| line.contains(", "))
+                    && rows[at].width == 2
+                    && !text
+                        .lines()
+                        .nth(rows[at + 1].line - 1)
+                        .is_some_and(|line| line.contains(", "));
+                rows[at].width > 1
+                    && rows[at + 1].cells.len() > 1
+                    && !is_prose
+                    && (*delimiter != b' '
+                        || (rows[at].width == rows[at + 1].width
+                            && !rows[at].cells.iter().any(is_unit)))
+            }
+            None => *delimiter != b' ' && rows.last().is_some_and(|row| row.width > 1),
+        }
+    };
+    let delimiter = b"\t;|, ".iter().copied().find(splits).unwrap_or(b'\t');
+    CellGrid {
+        rows: delimited::rows(text, delimiter).collect(),
+        delimiter: Some(delimiter),
+    }
+}
+
+/// Returns a table of loads, with its head found and no columns yet.
+pub fn table_of_loads(
+    CellGrid {
+        mut rows,
+        delimiter,
+    }: CellGrid,
+    options: &Options,
+) -> Result<Table> {
+    let header = match options.header {
+        Some(0) => None,
+        Some(line) => Some(header_on(&rows, line)?),
+        None => header_of_loads(&rows),
+    };
+    let mut head = header.map_or(0..0, |at| at..at + 1);
+    let is_units = |row: &Row| {
+        row.cells
+            .iter()
+            .any(|cell| cell.text.starts_with(['(', '[']))
+            || row.cells[0].column > 0
+    };
+    if let Some(at @ 1..) = header.filter(|_| options.header.is_none())
+        && is_units(&rows[at])
+        && rows[at]
+            .cells
+            .iter()
+            .all(|cell| rows[at - 1].cell(cell.column as usize).is_some())
+    {
+        // The row that was found holds the units of the header above it.
+        for unit in rows[at].cells.clone() {
+            let name = rows[at - 1].text(unit.column as usize);
+            let text = format!("{name} ({})", unit.text.trim_matches(['(', ')', '[', ']'])).into();
+            rows[at - 1].replace(Cell { text, ..unit });
+        }
+        head.start -= 1;
+    }
+    Ok(Table {
+        subject: Subject::Loads,
+        key: "load".into(),
+        rows,
+        head,
+        delimiter,
+        ..Table::default()
+    })
+}
+
 /// Returns the grid's tables, with their heads found and no columns yet.
 pub fn tables(
     CellGrid {
@@ -299,10 +414,7 @@ pub fn tables(
 ) -> Result<Vec<Table>> {
     let main = match options.header {
         Some(0) => None,
-        Some(line) => match rows.iter().position(|row| row.line == line) {
-            None => bail!("line {line} is empty, so it cannot be the header; name another"),
-            found => found,
-        },
+        Some(line) => Some(header_on(&rows, line)?),
         None => best_header(&rows, delimiter, options).map(|(_, at)| at),
     };
     let Some(main) = main else {

@@ -18,6 +18,7 @@ mod graphml;
 mod grid;
 mod layout;
 mod lengths;
+mod loads;
 mod marks;
 mod measures;
 mod names;
@@ -41,6 +42,7 @@ mod shapes;
 mod shared;
 mod sheet;
 mod sndlib;
+mod stamps;
 mod stored;
 mod table;
 mod topology;
@@ -227,11 +229,12 @@ fn scenario(
             topology.into_system(options, account)?,
         ),
     };
+    let shared = shared::define(&system, options, account)?;
     let name = name.or(stem.filter(|stem| stem != "-"));
     Ok(Node::map([("version", Node::text(VERSION))])
         .with("name", name.map_or(Node::Null, Node::text))
         .with("demand", demand::read(options, account)?)
-        .with("shared", shared::define(&system, options, account)?)
+        .with("shared", shared)
         .with("system", system))
 }
 

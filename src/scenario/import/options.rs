@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use super::demand::DemandSource;
 use super::numerals::DecimalMark;
-use super::role::Role;
+use super::role::{Role, Subject};
+use super::table::Table;
 use super::units::ColumnUnit;
 use crate::error::{Result, bail, unknown};
 use crate::number::{Dimension, Quantity, TimeUnit};
@@ -27,6 +28,9 @@ pub struct Options {
     /// A step of the demand's profile has this length.
     pub step: Option<String>,
     pub scale: Option<String>,
+    /// These options are about the table of loads.
+    pub loads: Option<Box<Options>>,
+    pub rows: Vec<LoadRows>,
     pub decimal: Option<DecimalMark>,
     /// If two choices name one column, the later holds.
     pub columns: Vec<Choice>,
@@ -61,6 +65,15 @@ pub struct Options {
     pub pasted_into: Option<TimeUnit>,
 }
 
+/// This says how the rows of a table of loads make steps, where they are not one each and in order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LoadRows {
+    Sort,
+    Add,
+    Join,
+    Across,
+}
+
 impl Options {
     /// Applies the option `--flag text`. An empty text takes back one that has a single value.
     pub fn set(&mut self, flag: &str, text: &str) -> Result<()> {
@@ -76,6 +89,24 @@ impl Options {
             }
             "step" => self.step = given.map(span).transpose()?,
             "scale" => self.scale = word,
+            "demand-column" if Choice::parse(text).is_err() => {
+                self.set(flag, &format!("{text}=load"))?
+            }
+            _ if let Some(flag) = flag.strip_prefix("demand-") => {
+                self.loads.get_or_insert_default().set(flag, text)?
+            }
+            "rows" => {
+                use LoadRows::{Across, Add, Join, Sort};
+                self.rows.push(one_of(
+                    text,
+                    &[
+                        ("sort", Sort),
+                        ("add", Add),
+                        ("join", Join),
+                        ("across", Across),
+                    ],
+                )?)
+            }
             "decimal" => {
                 let marks = [("point", DecimalMark::Point), ("comma", DecimalMark::Comma)];
                 self.decimal = given.map(|text| one_of(text, &marks)).transpose()?
@@ -115,8 +146,11 @@ impl Options {
     }
 
     /// Gives the options that edit this table's mapping.
-    pub fn for_table(&mut self, _: &super::Table) -> &mut Options {
-        self
+    pub fn for_table(&mut self, table: &Table) -> &mut Options {
+        match table.subject {
+            Subject::Loads => self.loads.get_or_insert_default(),
+            _ => self,
+        }
     }
 
     pub fn forget_the_table(&mut self) {

@@ -1,7 +1,7 @@
 //! A question is something that a file leaves open. Each of its answers is a set of options, which
 //! the command line prints and the preview applies.
 
-use super::role::Subject;
+use super::role::{Role, Subject};
 use super::table::{Column, Table};
 use crate::error::{Error, ErrorKind};
 use crate::text::{counted, listed};
@@ -32,6 +32,7 @@ pub struct Question {
     pub line: Option<usize>,
     /// The question is about the column with this selector.
     pub column: Option<String>,
+    pub is_of_loads: bool,
     /// No figure is missing, so the rest of the reading has a result meanwhile.
     pub leaves_a_draft: bool,
 }
@@ -134,7 +135,8 @@ impl Table {
     pub fn without(&self, column: &Column) -> Option<Answer> {
         let is_other = |other: &Column| other.index != column.index && other.gives_failure();
         let has_figures = self.subject != Subject::Parts || self.columns.iter().any(is_other);
-        (has_figures && !column.role.is_capacity()).then(|| column.is_unwanted())
+        (has_figures && !column.role.is_capacity() && column.role != Role::Load)
+            .then(|| column.is_unwanted())
     }
 }
 
@@ -166,8 +168,8 @@ impl Question {
         }
     }
 
-    pub fn is_of(&self, _: &Table) -> bool {
-        true
+    pub fn is_of(&self, table: &Table) -> bool {
+        self.is_of_loads == (table.subject == Subject::Loads)
     }
 
     pub fn with_a_draft(self) -> Question {

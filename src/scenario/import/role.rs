@@ -26,6 +26,9 @@ pub enum Role {
     Coverage,
     Maintenance,
     Every,
+    Load,
+    /// The column says when a load holds.
+    Time,
     Lon,
     Lat,
     X,
@@ -39,6 +42,7 @@ pub enum Subject {
     Parts,
     Links,
     Nodes,
+    Loads,
 }
 
 impl Subject {
@@ -47,6 +51,7 @@ impl Subject {
             Subject::Parts => "part",
             Subject::Links => "link",
             Subject::Nodes => "node",
+            Subject::Loads => "load",
         }
     }
 }
@@ -66,7 +71,7 @@ impl Role {
             .chain(rest)
             .chain(Role::SHARES)
             .chain(Role::TIMES)
-            .chain([Role::Capacity, Role::TotalCapacity])
+            .chain([Role::Capacity, Role::TotalCapacity, Role::Load, Role::Time])
     }
 
     /// Returns the role's word in `--column`, which is also its key in a scenario.
@@ -100,6 +105,8 @@ impl Role {
             Role::Coverage => ("coverage", "The share of failures with no failover"),
             Role::Maintenance => ("maintenance", "How long it is out for service"),
             Role::Every => ("every", "The time between services"),
+            Role::Load => ("load", "The demand in each step"),
+            Role::Time => ("time", "When the load holds"),
             Role::Lon => ("lon", "Degrees east"),
             Role::Lat => ("lat", "Degrees north"),
             Role::X => ("x", "Where it is drawn, rightwards"),
@@ -128,7 +135,9 @@ impl Role {
     }
 
     pub fn is_numeric(self) -> bool {
-        self.takes_unit() || self.is_capacity() || matches!(self, Role::Count | Role::Required)
+        self.takes_unit()
+            || self.is_capacity()
+            || matches!(self, Role::Count | Role::Required | Role::Load)
     }
 
     pub fn is_capacity(self) -> bool {
@@ -147,6 +156,9 @@ impl Role {
 
     pub fn suits(self, subject: Subject) -> bool {
         match self {
+            Role::Ignore => true,
+            Role::Load | Role::Time => subject == Subject::Loads,
+            _ if subject == Subject::Loads => false,
             Role::From | Role::To | Role::Km => subject == Subject::Links,
             Role::Count | Role::Required | Role::Failover | Role::Coverage => {
                 subject != Subject::Nodes

@@ -153,8 +153,10 @@ fn text_of(value: &DataRef, format: &NumberFormat) -> (String, bool) {
             {
                 return (stored::time(time.as_f64() * 86_400.0), true);
             }
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            (format!("{year}-{month:02}-{day:02}"), false)
+            let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
+            let clock = format!(" {hour:02}:{minute:02}:{second:02}");
+            let clock = if clock == " 00:00:00" { "" } else { &clock };
+            (format!("{year}-{month:02}-{day:02}{clock}"), false)
         }
         DataRef::SharedString(text) => (text.to_string(), false),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {

@@ -110,6 +110,22 @@ fn a_topology_with_places_needs_a_cut_rate_and_a_repair_time() {
 }
 
 #[test]
+fn loads_are_previewed_as_a_table_of_their_own() {
+    let mut rig = previewing("units.csv", "Unit,Size (MW),q\nG1,100,0.1\n");
+    std::fs::write(rig.path("loads.csv"), "Hour,east,west\n1,50,60\n2,70,120\n").unwrap();
+    rig.shows("must meet a demand").keys("1loads.csv\r");
+    rig.shows("loads.csv: Which of")
+        .shows("time")
+        .keys("2")
+        .shows("A 0.45");
+    rig.keys("\r");
+    assert_eq!(
+        crate::scenario::emit::inline(rig.app.document.root().get("demand")),
+        "{step: 1 h, values: [60, 120]}"
+    );
+}
+
+#[test]
 fn an_answer_can_be_taken_back() {
     let mut rig = previewing("parts.csv", "Name,MTBF (h),MTTR\nFan,99,60\n");
     rig.keys("1")

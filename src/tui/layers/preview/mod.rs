@@ -15,7 +15,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use super::picker::{Picker, item};
 use super::prompt::Prompt;
 use crate::error::{Result, bail};
-use crate::scenario::import::{Account, Column, ColumnUnit, Options, Role, Table};
+use crate::scenario::import::{Account, Column, ColumnUnit, Options, Role, Subject, Table};
 use crate::tui::app::{App, Layer, Level, Response, then};
 use crate::tui::keys::{self, Motion};
 use crate::tui::paint::{Painter, Scroll};
@@ -285,8 +285,9 @@ fn chooser(
 
 /// Asks for a column's role. Its unit is then a question, unless the file gives it.
 fn pick_role(app: &mut App, session: &Session, table: &Arc<Table>, column: &Column) {
-    let suits =
-        |role: &Role| role.suits(table.subject) || (!table.is_of_graph && !role.is_coordinate());
+    let suits = |role: &Role| {
+        role.suits(table.subject) || (table.subject == Subject::Parts && role.suits(Subject::Links))
+    };
     let entry = |role: Role| {
         let choose = chooser(session, table, column);
         item(role.key(), role.about(), move |app| choose(app, role.key()))

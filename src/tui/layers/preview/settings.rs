@@ -140,6 +140,7 @@ fn set(options: &mut Options, flag: &str, text: &str) -> Result<()> {
     match flag {
         // What was said of one sheet's rows and columns does not hold for another's.
         "sheet" => options.forget_the_table(),
+        "demand" => (options.loads, options.step, options.scale) = Default::default(),
         "kind" if !KINDS[2..].contains(&text) => options.k = None,
         _ => {}
     }
