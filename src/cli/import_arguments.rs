@@ -83,6 +83,15 @@ pub struct Import {
     /// For a topology: take two opposite links as one
     #[arg(long)]
     merge_opposites: bool,
+    /// For a fault tree: the moment of its mission at which values that change with time are taken
+    #[arg(long, value_name = "TIME", visible_alias = "mission-time", value_parser = checked("at"))]
+    at: Option<String>,
+    /// For a fault tree: whether its parameters' units are converted to hours, or their numbers taken as written
+    #[arg(long, value_parser = ["converted", "as-written"])]
+    units: Option<String>,
+    /// For a fault tree: whether the bins of a histogram have weights, as in SCRAM, or values, as in the specification
+    #[arg(long, value_parser = ["weights", "values"])]
+    histogram: Option<String>,
     /// For components with capacities: the demand that they must meet, or a file of loads
     #[arg(long, value_name = "VALUE|FILE")]
     demand: Option<String>,
@@ -137,6 +146,9 @@ impl Import {
             ("node", self.node.as_slice()),
             ("terminals", self.terminals.as_slice()),
             ("cuts", self.cuts.as_slice()),
+            ("at", self.at.as_slice()),
+            ("units", self.units.as_slice()),
+            ("histogram", self.histogram.as_slice()),
             ("demand", self.demand.as_slice()),
             ("step", self.step.as_slice()),
             ("scale", self.scale.as_slice()),

@@ -190,3 +190,59 @@ fn a_command_without_the_options_prints_the_import_to_run() {
     );
     assert!((found["availability"].as_f64().unwrap() - part(3.0 / 8760.0, 12.0)).abs() < 1e-14);
 }
+
+/// A file that is asked about must name its cause, and every answer must lead further. The file's value,
+/// if it has one, must come without a question or from the likeliest answers.
+#[test]
+fn each_file_that_was_misread_gives_its_value_or_a_fair_question() {
+    let folder = "tests/fixtures/import/questions";
+    let cases = std::fs::read_to_string(format!("{folder}/expected.json")).unwrap();
+    for case in serde_json::from_str::<Vec<serde_json::Value>>(&cases).unwrap() {
+        let call = format!(
+            "{} {}",
+            case["file"].as_str().unwrap(),
+            case["options"].as_str().unwrap()
+        );
+        let run =
+            |answers: &str| shell(&format!("cd {folder} && nubar import {call} {answers}"), "");
+        let mut found = run("");
+        if found.code != Some(0) {
+            let pattern =
+                fancy_regex::Regex::new(case["or_a_refusal_with"].as_str().expect(&call)).unwrap();
+            assert!(
+                pattern.is_match(&found.err).unwrap(),
+                "{call}\n{}",
+                found.err
+            );
+            follow(&found.err, run);
+            // A table of how long each load lasts has no order, and so makes no profile.
+            let answers = match &call[..2] {
+                _ if case["availability"].is_null() || call.contains(" 42-") => continue,
+                "51" => "--column 2=total_capacity".into(),
+                "62" => "--read '>60,000 h=60,000 h' --decimal point".into(),
+                "72" => "--keep 3".into(),
+                _ if call.contains(" 41-") => "--demand-column MW".into(),
+                _ => Vec::from_iter(
+                    questions(&found.err)
+                        .into_iter()
+                        .map(|(_, mut answers)| answers.remove(0)),
+                )
+                .join(" "),
+            };
+            found = run(&answers);
+        }
+        assert!(
+            found.code == Some(0) && !case["availability"].is_null(),
+            "{call}\n{}",
+            found.err
+        );
+        let results = json("nubar eval -", &found.out);
+        for key in ["availability", "failure_frequency"]
+            .iter()
+            .filter(|key| !case[key].is_null())
+        {
+            let ratio = results[key].as_f64().unwrap() / case[key].as_f64().unwrap();
+            assert!((ratio - 1.0).abs() < 1e-11, "{call}: {key} {ratio}");
+        }
+    }
+}

@@ -56,6 +56,12 @@ pub struct Options {
     /// A cable is cut so often per 1,000 km a year.
     pub cuts: Option<String>,
     pub repair: Option<String>,
+    /// A fault tree's values are taken so long after the start of its mission.
+    pub moment: Option<String>,
+    /// This says whether the units that a fault tree declares are converted to hours.
+    pub converts_units: Option<bool>,
+    /// This says whether a histogram's bins have weights, or else values.
+    pub bins_have_weights: Option<bool>,
     pub largest_part: bool,
     /// This says whether both of two opposite links count.
     pub keeps_opposites: Option<bool>,
@@ -136,6 +142,15 @@ impl Options {
             "terminals" => self.terminals = word,
             "cuts" => self.cuts = given.map(Quantity::parse).transpose()?.and(word),
             "repair" => self.repair = given.map(span).transpose()?,
+            "at" => self.moment = given.map(span).transpose()?,
+            "units" => {
+                self.converts_units =
+                    Some(one_of(text, &[("converted", true), ("as-written", false)])?)
+            }
+            "histogram" => {
+                self.bins_have_weights =
+                    Some(one_of(text, &[("weights", true), ("values", false)])?)
+            }
             "largest-part" => self.largest_part = true,
             "keep-opposites" => self.keeps_opposites = Some(true),
             "merge-opposites" => self.keeps_opposites = Some(false),

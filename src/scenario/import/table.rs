@@ -124,6 +124,10 @@ impl Table {
         self.columns.iter().any(Column::gives_failure)
     }
 
+    pub fn has_capacities(&self) -> bool {
+        self.columns.iter().any(|column| column.role.is_capacity())
+    }
+
     /// Returns the rows below the head that are not left out so far, with their indices.
     pub fn body(&self) -> impl DoubleEndedIterator<Item = (usize, &Row)> {
         let rows = self.rows.iter().enumerate().skip(self.head.end);

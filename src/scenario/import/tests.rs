@@ -27,7 +27,7 @@ fn import(name: &str, bytes: &[u8], options: &Options) -> Result<(Node, String)>
     Ok((document.root, account.lines().join("\n")))
 }
 
-fn with(options: &[(&str, &str)]) -> Options {
+pub fn with(options: &[(&str, &str)]) -> Options {
     let mut all = Options::default();
     options
         .iter()

@@ -1,7 +1,5 @@
 //! This module finds the figures of basic events, house events and beta-factor groups.
 
-use std::collections::BTreeMap;
-
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
@@ -10,11 +8,11 @@ use super::definitions::{
 };
 use super::fault::{Checked, refuse};
 use super::spelling::Spellings;
-use super::values::{Law, MISSION_HOURS, Value, Values};
+use super::values::{Law, Value, Values};
 use crate::number::Exact;
 use crate::scenario::Node;
-use crate::scenario::import::Account;
-use crate::text::{counted, listed, quoted};
+use crate::scenario::import::{Account, Answer, Options, Question};
+use crate::text::{listed, quoted};
 
 /// `--repair` sets the param of this name.
 const REPAIR: &str = "repair";
@@ -28,39 +26,6 @@ enum Treatment {
     Fixed,
 }
 
-/// This is a way in which an event's figures may differ from what the file means.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Guess {
-    Mean,
-    Rate,
-    Unit,
-    Moment,
-    Steady,
-}
-
-impl Guess {
-    fn words(self) -> String {
-        match self {
-            Guess::Mean => "a distribution is taken at its mean".into(),
-            Guess::Rate => {
-                "a value in a unit of rate is taken as a failure rate, and not as a probability"
-                    .into()
-            }
-            Guess::Unit => {
-                "a value with a time in it is worked out in hours, and taken as a probability"
-                    .into()
-            }
-            Guess::Moment => format!(
-                "a value that changes with time is taken at its own time, or at a \
-                    mission's end of {MISSION_HOURS} h, and not as a mean over time"
-            ),
-            Guess::Steady => {
-                "a <GLM> is taken as a repairable part, without the time that it names".into()
-            }
-        }
-    }
-}
-
 pub struct Events<'a> {
     definitions: &'a Definitions<'a>,
     treatment: Treatment,
@@ -71,9 +36,8 @@ pub struct Events<'a> {
     /// Each parameter that stands in `params` has its name there, by its index.
     param_names: FxHashMap<usize, String>,
     spellings: Spellings,
-    rates: usize,
-    repairables: usize,
-    guesses: BTreeMap<Guess, Vec<&'a str>>,
+    /// Every value is taken at the moment that the user names.
+    is_at_a_moment: bool,
 }
 
 /// Returns the figures of a constant event. One that has happened is always down.
@@ -106,116 +70,162 @@ impl<'a> Events<'a> {
     pub fn new(
         definitions: &'a Definitions<'a>,
         used: &[usize],
-        repair: Option<&str>,
+        options: &'a Options,
+        account: &mut Account,
     ) -> Checked<'a, Self> {
-        let mut events: Events = Events {
+        let mut events = Events {
             definitions,
             treatment: Treatment::Repaired,
             values: FxHashMap::default(),
             params: Vec::new(),
             param_names: FxHashMap::default(),
             spellings: Spellings::default(),
-            rates: 0,
-            repairables: 0,
-            guesses: BTreeMap::new(),
+            is_at_a_moment: options.moment.is_some() && options.repair.is_none(),
         };
-        if let Some(time) = repair {
+        if let Some(time) = &options.repair {
             events
                 .params
                 .push((events.spellings.unique(REPAIR), Node::text(time)));
         }
-        let mut values: Values = Values::new(definitions);
-        let mut keeps_rates: bool = true;
+        let mut values = Values::new(definitions, options);
+        let mut givers = Vec::new();
+        let mut bare_rates = Vec::new();
+        let mut keeps_rates = !events.is_at_a_moment;
         for &index in used {
-            let giver: usize = match definitions.all[index].sort {
+            let giver = match definitions.all[index].sort {
                 Sort::Basic => index,
                 Sort::Member(group) => group,
                 _ => continue,
             };
             if !events.values.contains_key(&giver) {
-                let read: (Value, Exact) = events.read(&definitions.all[giver], &mut values)?;
+                let read = events.read(&definitions.all[giver], &mut values, &mut bare_rates)?;
                 events.values.insert(giver, read);
+                givers.push(giver);
             }
-            match events.values[&giver].0.law {
-                Law::Repairable { .. } => events.repairables += 1,
+            keeps_rates &= match events.values[&giver].0.law {
+                Law::Repairable { .. } => true,
+                // An Open-PSA group splits a probability and nubar would split the rate, so only
+                // basic events qualify.
                 Law::Exponential {
                     lasts_the_mission, ..
-                } => {
-                    events.rates += 1;
-                    // An Open-PSA group splits a probability and nubar would split the rate, so
-                    // only basic events qualify.
-                    keeps_rates &= lasts_the_mission && giver == index;
-                }
-                _ => keeps_rates = false,
-            }
+                } => lasts_the_mission && giver == index,
+                _ => false,
+            };
         }
-        events.treatment = match repair {
+        events.treatment = match options.repair {
             Some(_) => Treatment::Repaired,
             None if keeps_rates => Treatment::NeverRepaired,
             None => Treatment::Fixed,
         };
+        ask_about_numbers(&values, &bare_rates, options, account);
+        events.settle_time(&givers, options, account);
         Ok(events)
     }
 
-    /// Returns the value of a basic event or a group, and its beta factor.
+    /// Returns the value of a basic event or a group, and its beta factor. One that has a rate where
+    /// its probability belongs joins `bare_rates`.
     fn read(
-        &mut self,
+        &self,
         definition: &Definition<'a>,
         values: &mut Values<'a>,
+        bare_rates: &mut Vec<&'a str>,
     ) -> Checked<'a, (Value, Exact)> {
-        let element: Element = definition.element;
-        let is_group: bool = definition.sort == Sort::Group;
-        let expression: Element = if is_group {
+        let element = definition.element;
+        let is_group = definition.sort == Sort::Group;
+        let expression = if is_group {
             group_expression(element, "distribution")?
         } else {
             only_child(element)?
         };
-        let mut value: Value = values.of(expression)?;
-        let mut guess = |guess: Guess, applies: bool| {
-            if applies {
-                self.guesses
-                    .entry(guess)
-                    .or_default()
-                    .push(name_of(element));
-            }
-        };
+        let mut value = values.of(expression)?;
         match value.law {
             Law::Rate => {
-                guess(Guess::Rate, true);
+                bare_rates.push(name_of(element));
                 value =
-                    Value::computed("exponential", &[value, Value::mission_time()], expression)?;
+                    values.computed("exponential", &[value, values.mission_time()], expression)?;
             }
-            Law::Repairable { .. } if is_group => value = value.without_law(),
+            Law::Repairable { .. } if is_group || self.is_at_a_moment => {
+                value = value.without_law()
+            }
             _ => {}
         }
         match &value.law {
-            Law::Exponential { rate, .. } => {
-                check_rate(rate, expression)?;
-                guess(Guess::Moment, rate.is_timed);
+            Law::Exponential { rate, .. } => check_rate(rate, expression)?,
+            Law::Repairable { lambda, mu } => {
+                check_rate(lambda, expression).and(check_rate(mu, expression))?
             }
-            Law::Repairable {
-                lambda,
-                mu,
-                lasts_the_mission,
-            } => {
-                check_rate(lambda, expression)?;
-                check_rate(mu, expression)?;
-                guess(Guess::Moment, lambda.is_timed || mu.is_timed);
-                guess(Guess::Steady, !lasts_the_mission);
-            }
-            _ => {
-                check_share(&value, expression)?;
-                guess(Guess::Moment, value.is_timed);
-                guess(Guess::Unit, value.has_unit);
-            }
+            _ => check_share(&value, expression)?,
         }
-        let beta: Value = if is_group {
+        let beta = if is_group {
             beta(element, values)?
         } else {
             Value::default()
         };
-        guess(Guess::Mean, value.is_mean || beta.is_mean);
+        value.is_mean |= beta.is_mean;
         Ok((value, beta.number.into()))
+    }
+
+    /// Says how time is treated, and asks for the moment where a figure depends on it.
+    fn settle_time(&self, givers: &[usize], options: &Options, account: &mut Account) {
+        let named = |test: &dyn Fn(&Value) -> bool| {
+            let found = givers.iter().filter(|giver| test(&self.values[giver].0));
+            let names =
+                Vec::from_iter(found.map(|giver| self.definitions.all[*giver].name.as_str()));
+            (!names.is_empty()).then(|| listed(&names, 12))
+        };
+        let is_exponential = |value: &Value| matches!(value.law, Law::Exponential { .. });
+        let is_timed = |value: &Value| match &value.law {
+            Law::Exponential { rate, .. } if self.treatment != Treatment::Fixed => rate.is_timed,
+            Law::Repairable { lambda, mu } => lambda.is_timed || mu.is_timed,
+            _ => value.is_timed,
+        };
+        match (named(&is_timed), &options.moment) {
+            (None, _) => {}
+            (Some(names), Some(moment)) => account.note(format!(
+                "taken at {moment}, which is no mean over time: {names}"
+            )),
+            (Some(names), None) => {
+                let has_rates_alone = named(&|value| is_timed(value) && !is_exponential(value))
+                    .is_none()
+                    && self.treatment == Treatment::Fixed;
+                let repaired = Answer::typed(
+                    "none: the steady state, with this repair time",
+                    "repair",
+                    "24h",
+                );
+                let answers = [Answer::typed("the time since the start", "at", "8760h")]
+                    .into_iter()
+                    .chain(has_rates_alone.then_some(repaired));
+                account.ask(Question::new(
+                    format!(
+                        "These change with time: {names}. For which moment are the results wanted?"
+                    ),
+                    answers,
+                ));
+            }
+        }
+        let notes = [
+            (
+                named(&|value| value.is_mean),
+                "a distribution stands for its mean",
+            ),
+            (
+                named(&|value| matches!(value.law, Law::Repairable { .. })),
+                "repairable, with the file's own rates",
+            ),
+            (
+                named(&|value| is_exponential(value) && self.treatment == Treatment::NeverRepaired),
+                "never repaired, so ask for the results at a time",
+            ),
+        ];
+        for (names, note) in notes {
+            names
+                .into_iter()
+                .for_each(|names| account.note(format!("{note}: {names}")));
+        }
+        if self.treatment == Treatment::Repaired {
+            account.note("every event without a repair rate is repaired in the time of the param repair, and the results are for the steady state");
+        }
     }
 
     /// Writes a share of a value, as its param's name if it is that param unchanged, so that it can
@@ -272,37 +282,54 @@ impl<'a> Events<'a> {
             (_, Treatment::Fixed) => figures,
         })
     }
+}
 
-    /// Says how time was treated, and what was guessed.
-    pub fn tell(&self, account: &mut Account) {
-        let rates: String = counted(self.rates, "exponential event");
-        if self.repairables > 0 {
-            account.note(format!(
-                "{}: repairable, with the file's own rates of failure and repair",
-                counted(self.repairables, "<GLM> event")
-            ));
-        }
-        match self.treatment {
-            Treatment::Repaired => account.note(
-                "every event without a repair rate is repaired in the time of the param \
-                repair, and the results are for the steady state",
+/// Asks about the numbers that SCRAM and the specification read differently.
+fn ask_about_numbers(
+    values: &Values,
+    bare_rates: &[&str],
+    options: &Options,
+    account: &mut Account,
+) {
+    let converted = listed(&Vec::from_iter(&values.computed_with), 12);
+    let text = match (converted.as_str(), bare_rates) {
+        ("", []) => None,
+        ("", _) => Some(format!(
+            "These have a rate where a probability belongs: {}. Do the units count?",
+            listed(bare_rates, 12)
+        )),
+        _ => Some(format!(
+            "These have a unit other than hours, and arithmetic that may convert it already: {converted}. Do the units count?"
+        )),
+    };
+    if let Some(text) = text.filter(|_| options.converts_units.is_none()) {
+        let answers = [
+            Answer::new(
+                "no: every number is as written, as in SCRAM",
+                "units",
+                "as-written",
             ),
-            Treatment::NeverRepaired if self.rates == 0 && self.repairables > 0 => {}
-            _ if self.rates == 0 => {
-                account.note("events without repair times give no failure frequency")
-            }
-            Treatment::NeverRepaired => account.note(format!(
-                "{rates}: never repaired, so ask for the results at the mission's end, \
-                    such as {MISSION_HOURS} h"
-            )),
-            Treatment::Fixed => account.note(format!(
-                "{rates}: taken as the chance of failing within its time, or a mission \
-                    of {MISSION_HOURS} h"
-            )),
-        }
-        for (guess, names) in &self.guesses {
-            account.note(format!("{}: {}", guess.words(), listed(names, 12)));
-        }
+            Answer::new(
+                "yes: each is converted to hours, and a rate is a failure rate",
+                "units",
+                "converted",
+            ),
+        ];
+        account.ask(Question::new(text, answers));
+    }
+    if values.has_histogram && options.bins_have_weights.is_none() {
+        let answers = [
+            Answer::new("its value, as in the specification", "histogram", "values"),
+            Answer::new(
+                "the weight of the values between its bounds, as in SCRAM",
+                "histogram",
+                "weights",
+            ),
+        ];
+        account.ask(Question::new(
+            "What is the second number of each bin of a histogram?",
+            answers,
+        ));
     }
 }
 

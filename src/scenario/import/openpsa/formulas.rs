@@ -59,21 +59,35 @@ fn failed_after(exposure: BigRational) -> Option<BigRational> {
     Some(Exact::nearest(chance, 15).to_rational())
 }
 
-/// Returns the mean of a lower bound and of bins, each with its upper bound and its weight.
-fn histogram_mean(lowest: &BigRational, bins: &[BigRational]) -> Option<BigRational> {
-    let mut lower: &BigRational = lowest;
-    let mut moment: BigRational = whole(0);
-    let mut weight: BigRational = whole(0);
+/// Returns the mean of a lower bound and of bins, each with its upper bound and a second number. SCRAM
+/// takes that for the weight of the values between the bounds, and the specification for the value.
+fn histogram_mean(
+    lowest: &BigRational,
+    bins: &[BigRational],
+    are_weights: bool,
+) -> Option<BigRational> {
+    let mut lower = lowest;
+    let (mut moment, mut total) = (whole(0), whole(0));
     for bin in bins.chunks(2) {
-        moment = bounded(moment + (lower + &bin[0]) * bin.get(1)?)?;
-        weight = bounded(weight + &bin[1])?;
-        lower = &bin[0];
+        let (upper, second) = (&bin[0], bin.get(1)?.clone());
+        let (value, weight) = if are_weights {
+            ((lower + upper) / whole(2), second)
+        } else {
+            (second, upper - lower)
+        };
+        moment = bounded(moment + value * &weight)?;
+        total = bounded(total + weight)?;
+        lower = upper;
     }
-    quotient(moment, &(weight * whole(2)))
+    quotient(moment, &total)
 }
 
 /// Returns the value of the element with this tag, whose children have these values.
-pub fn apply(tag: &str, operands: &[BigRational]) -> Result<BigRational, Failure> {
+pub fn apply(
+    tag: &str,
+    operands: &[BigRational],
+    bins_have_weights: bool,
+) -> Result<BigRational, Failure> {
     let flag = |holds: bool| Some(whole(holds.into()));
     let value: Option<BigRational> = match (tag, operands) {
         ("pi", []) => rounded(std::f64::consts::PI),
@@ -119,7 +133,7 @@ pub fn apply(tag: &str, operands: &[BigRational]) -> Result<BigRational, Failure
         ("beta-deviate", [alpha, beta]) => {
             quotient(alpha.clone(), &(alpha + beta)).and_then(bounded)
         }
-        ("histogram", [lowest, bins @ ..]) => histogram_mean(lowest, bins),
+        ("histogram", [lowest, bins @ ..]) => histogram_mean(lowest, bins, bins_have_weights),
         ("exponential", [rate, time]) => failed_after(rate * time),
         ("GLM", [on_demand, lambda, mu, time]) => {
             let settled: Option<BigRational> = failed_after((lambda + mu) * time);

@@ -61,12 +61,12 @@ pub fn read(
 fn scenario<'a>(
     definitions: &'a Definitions<'a>,
     top: usize,
-    options: &Options,
+    options: &'a Options,
     account: &mut Account,
 ) -> Checked<'a, Node> {
     let reach: Reach = Reach::of(definitions, top)?;
-    others::tell(definitions, &reach, account)?;
-    let events: Events = Events::new(definitions, &reach.used, options.repair.as_deref())?;
+    others::tell(definitions, &reach, options, account)?;
+    let events: Events = Events::new(definitions, &reach.used, options, account)?;
     let gate: &Definition = &definitions.all[top];
     let mut writer: ScenarioWriter = ScenarioWriter::new(definitions, reach, events);
     let system: Node = writer.write(&gate.name, gate.element)?;
@@ -76,7 +76,6 @@ fn scenario<'a>(
         counted(writer.blocks.len(), "block"),
         counted(writer.shared.len(), "shared part")
     ));
-    writer.events.tell(account);
     let map = |entries: &[(String, Node)]| match entries {
         [] => Node::Null,
         _ => Node::map(

@@ -4,13 +4,14 @@
 use super::definitions::{Definitions, Element, name_of, tag};
 use super::fault::{Checked, refuse};
 use super::gates::{REFERENCES, Reach};
-use crate::scenario::import::Account;
+use crate::scenario::import::{Account, Answer, Options, Question};
 use crate::text::{listed, quoted};
 
 /// Says what is not read, and fails if a substitution would change the chosen gate.
 pub fn tell<'a>(
     definitions: &Definitions<'a>,
     reach: &Reach,
+    options: &Options,
     account: &mut Account,
 ) -> Checked<'a, ()> {
     let mut unread: Vec<String> = Vec::new();
@@ -40,10 +41,14 @@ pub fn tell<'a>(
                     ),
                 ));
             }
-            "define-alignment" if sets_a_house_event => account.note(format!(
-                "the phases of the {title} are not applied, so each house event keeps the \
-                value of its definition"
-            )),
+            "define-alignment" if sets_a_house_event && !options.ignore_rest => {
+                let text = format!(
+                    "The phases of the {title} cannot be applied. May each house event keep the value of its definition?"
+                );
+                account.ask(
+                    Question::new(text, [Answer::new("it may", "ignore-rest", "")]).with_a_draft(),
+                );
+            }
             _ => unread.push(title),
         }
     }

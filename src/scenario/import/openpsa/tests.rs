@@ -3,15 +3,24 @@ use std::path::Path;
 use crate::control::Control;
 use crate::engine::Outcome;
 use crate::error::Result;
-use crate::scenario::import::{Account, Options, convert};
-use crate::scenario::{Node, emit};
+use crate::scenario::emit;
+use crate::scenario::import::tests::with;
+use crate::scenario::import::{Account, Options, Read, read};
 use crate::testing::*;
 
 const COOLING: &str = include_str!("../../../../tests/fixtures/import/cooling.xml");
 
 fn import(text: &str, options: &Options) -> Result<(String, String)> {
     let mut account = Account::default();
-    let root: Node = convert(Path::new("tree.xml"), text, options, &mut account)?.unwrap();
+    let Read::Imported(root) = read(
+        Path::new("tree.xml"),
+        text.as_bytes(),
+        options,
+        &mut account,
+    )?
+    else {
+        panic!("a fault tree is no scenario")
+    };
     Ok((emit::inline(&root), account.notes.join("\n")))
 }
 
@@ -34,13 +43,9 @@ fn a_tree_with_every_supported_feature_has_its_closed_form() {
     let train = 1.0 - (1.0 - (1.0 - beta) * pump) * (1.0 - valve);
     let two_of_three = 3.0 * train * train - 2.0 * train.powi(3);
     let truth = 1.0 - (1.0 - two_of_three) * (1.0 - beta * pump) * (1.0 - bus);
-    assert_close(result(COOLING, &Options::default()).down, truth, 1e-13);
-    assert!(
-        import(COOLING, &Options::default())
-            .unwrap()
-            .1
-            .contains("a mission of 8760 h")
-    );
+    assert_close(result(COOLING, &with(&[("at", "1 y")])).down, truth, 1e-13);
+    is_refused(COOLING, "--at 8760h");
+    is_refused(COOLING, "--repair 24h");
 }
 
 #[test]
@@ -167,7 +172,12 @@ fn single(expression: &str, data: &str) -> String {
 
 #[track_caller]
 fn is_down(text: &str, down: f64, told: &str) {
-    let (yaml, account) = import(text, &Options::default()).unwrap();
+    is_down_with(&[], text, down, told)
+}
+
+#[track_caller]
+fn is_down_with(options: &[(&str, &str)], text: &str, down: f64, told: &str) {
+    let (yaml, account) = import(text, &with(options)).unwrap();
     assert_close(outcome(&yaml).down, down, 1e-13);
     assert!(account.contains(told), "{account}");
 }
@@ -214,18 +224,25 @@ fn a_distribution_stands_for_its_mean() {
         ),
         ("gamma-deviate", float(3.0) + &float(0.01), 0.03),
         ("beta-deviate", float(1.0) + &float(7.0), 0.125),
-        (
-            "histogram",
-            float(0.0) + &bin(0.2, 3.0) + &bin(0.6, 1.0),
-            0.175,
-        ),
     ] {
         is_down(
             &single(&format!("<{name}>{operands}</{name}>"), ""),
             mean,
-            "taken at its mean: a",
+            "stands for its mean: a",
         );
     }
+    let histogram = single(
+        &format!(
+            "<histogram>{}{}{}</histogram>",
+            float(0.0),
+            bin(0.2, 0.3),
+            bin(0.6, 0.1)
+        ),
+        "",
+    );
+    is_refused(&histogram, "bin of a histogram");
+    is_down_with(&[("histogram", "weights")], &histogram, 0.175, "");
+    is_down_with(&[("histogram", "values")], &histogram, 0.1 / 0.6, "");
 }
 
 #[test]
@@ -281,39 +298,57 @@ fn a_glm_is_a_repairable_part_and_other_laws_hold_at_their_time() {
         assert_close(found.frequency.unwrap(), 0.001 * 0.1 / 0.101, 1e-14);
     }
     let decay = (-3e-4f64 * 8760.0).exp();
-    let told = "not as a mean over time";
-    is_down(
-        &law("GLM", &[0.1, 1e-4, 2e-4]),
-        (1.0 - decay) / 3.0 + 0.1 * decay,
-        told,
-    );
-    is_down(
-        &law("Weibull", &[16000.0, 2.0, 760.0]),
-        -(-0.25f64).exp_m1(),
-        told,
-    );
-    is_down(
-        &law("periodic-test", &[1e-4, 720.0, 20.0]),
-        -(-0.01f64).exp_m1(),
-        told,
+    for (text, down) in [
+        (
+            law("GLM", &[0.1, 1e-4, 2e-4]),
+            (1.0 - decay) / 3.0 + 0.1 * decay,
+        ),
+        (law("Weibull", &[16000.0, 2.0, 760.0]), -(-0.25f64).exp_m1()),
+        (
+            law("periodic-test", &[1e-4, 720.0, 20.0]),
+            -(-0.01f64).exp_m1(),
+        ),
+    ] {
+        is_refused(&text, "These change with time: a. For which moment");
+        is_down_with(&[("at", "8760h")], &text, down, "no mean over time");
+        is_down(
+            &text.replace("<system-mission-time/>", &float(8760.0)),
+            down,
+            "",
+        );
+    }
+    is_down_with(
+        &[("at", "8760h")],
+        &law("GLM", &[0.0, 1e-4, 2e-4]),
+        (1.0 - decay) / 3.0,
+        "",
     );
 }
 
 #[test]
-fn a_value_in_a_unit_of_rate_is_a_rate() {
+fn units_that_may_not_be_meant_to_count_are_asked_about() {
     let data =
         "<define-parameter name='often' unit='years-1'><float value='0.6'/></define-parameter>";
     let text = single("<parameter name='often'/>", data);
-    let options = Options {
-        repair: Some("1 y".into()),
-        ..Options::default()
-    };
-    assert_close(result(&text, &options).down, 0.6 / 1.6, 1e-14);
-    assert!(
-        import(&text, &options)
-            .unwrap()
-            .1
-            .contains("taken as a failure rate")
+    is_refused(&text, "a rate where a probability belongs: a.");
+    is_down_with(
+        &[("units", "converted"), ("repair", "1 y")],
+        &text,
+        0.6 / 1.6,
+        "",
+    );
+    is_down_with(&[("units", "as-written")], &text, 0.6, "");
+    let rate = format!("<div><parameter name='often'/>{}</div>", float(8760.0));
+    let twice = single(
+        &format!("<exponential>{rate}<system-mission-time/></exponential>"),
+        data,
+    );
+    is_refused(&twice, "may convert it already: often.");
+    is_down_with(
+        &[("units", "as-written"), ("at", "1 y")],
+        &twice,
+        -(-0.6f64).exp_m1(),
+        "",
     );
 }
 
@@ -339,11 +374,9 @@ fn what_the_gate_does_not_use_is_no_obstacle() {
         0.1,
         "event tree \"Leak\"",
     );
-    is_down(
-        &beside("<define-alignment name='Year'><set-house-event/></define-alignment>"),
-        0.1,
-        "are not applied",
-    );
+    let phased = beside("<define-alignment name='Year'><set-house-event/></define-alignment>");
+    is_refused(&phased, "cannot be applied");
+    is_down_with(&[("ignore-rest", "")], &phased, 0.1, "");
     is_refused(
         &beside("<define-substitution name='s'><basic-event name='a'/></define-substitution>"),
         "changes the cut sets",

@@ -1,19 +1,18 @@
 //! This module finds the values of expressions, with each parameter worked out once.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use num_rational::BigRational;
 use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::{Definitions, Element, constant, content, only_child, tag};
+use super::definitions::{Definitions, Element, constant, content, name_of, only_child, tag};
 use super::fault::{Checked, refuse};
 use super::formulas::{self, Failure};
 use crate::number::{Exact, Quantity, TimeUnit};
+use crate::scenario::import::Options;
 use crate::text::{counted, quoted};
-
-/// Open-PSA files do not say how long the mission is. This is what their tools take.
-pub const MISSION_HOURS: u64 = 8760;
 
 /// This says what is known of a value besides its number.
 #[derive(Clone, Default)]
@@ -27,10 +26,10 @@ pub enum Law {
         rate: Rc<Value>,
         lasts_the_mission: bool,
     },
+    /// It is repaired throughout the mission.
     Repairable {
         lambda: Rc<Value>,
         mu: Rc<Value>,
-        lasts_the_mission: bool,
     },
 }
 
@@ -43,7 +42,9 @@ pub struct Value {
     pub param: Option<usize>,
     /// The value, or one that it is computed from, has a unit of time or of rate.
     pub has_unit: bool,
-    /// The value holds only at one moment.
+    /// The number is not the one that is written, as this parameter's unit was converted.
+    pub converted: Option<String>,
+    /// The value depends on the moment of the mission.
     pub is_timed: bool,
     /// The mean of a distribution went into the value.
     pub is_mean: bool,
@@ -55,87 +56,6 @@ impl Value {
             number,
             ..Value::default()
         }
-    }
-
-    pub fn mission_time() -> Value {
-        Value {
-            law: Law::MissionTime,
-            is_timed: true,
-            ..Value::plain(Exact::whole(MISSION_HOURS).to_rational())
-        }
-    }
-
-    /// Applies the unit that the element declares, unless one nearer to the number has been applied.
-    fn declared_by(mut self, element: Element) -> Value {
-        let year: Exact = Exact::whole(MISSION_HOURS);
-        let (size, law): (Exact, Law) = match (&self.law, element.attribute("unit")) {
-            (Law::Number, Some("hours")) => (Exact::ONE, Law::Number),
-            (Law::Number, Some("years")) => (year, Law::Number),
-            (Law::Number, Some("hours-1")) => (Exact::ONE, Law::Rate),
-            (Law::Number, Some("years-1")) => (year.reciprocal(), Law::Rate),
-            (Law::Number, Some("fit")) => (Exact::power_of_ten(-9), Law::Rate),
-            _ => return self,
-        };
-        if !self.has_unit {
-            self.number *= size.to_rational();
-        }
-        Value {
-            law,
-            has_unit: true,
-            ..self
-        }
-    }
-
-    /// Returns the value of the formula with this name. A fault is placed at `element`.
-    pub fn computed<'a>(
-        name: &str,
-        operands: &[Value],
-        element: Element<'a>,
-    ) -> Checked<'a, Value> {
-        let numbers: Vec<BigRational> = operands.iter().map(|own| own.number.clone()).collect();
-        let number: BigRational = formulas::apply(name, &numbers).map_err(|failure| {
-            let cause: String = match failure {
-                Failure::Unknown => format!(
-                    "<{name}> with {} is not supported; give a number, a parameter, \
-                    <exponential> or <GLM>",
-                    counted(operands.len(), "argument")
-                ),
-                Failure::Undefined => format!(
-                    "<{name}> has no value here, or one with too many digits; check its \
-                    arguments"
-                ),
-            };
-            refuse(element, cause)
-        })?;
-        let lasts_the_mission: bool = operands
-            .last()
-            .is_some_and(|time| matches!(time.law, Law::MissionTime));
-        let exponential = |rate: &Value| Law::Exponential {
-            rate: Rc::new(rate.without_law()),
-            lasts_the_mission,
-        };
-        let law: Law = match (name, operands) {
-            ("exponential", [rate, _]) => exponential(rate),
-            ("GLM", [on_demand, ..]) if !on_demand.number.is_zero() => Law::Number,
-            ("GLM", [_, lambda, mu, _]) if mu.number.is_zero() => exponential(lambda),
-            ("GLM", [_, lambda, mu, _]) => Law::Repairable {
-                lambda: Rc::new(lambda.without_law()),
-                mu: Rc::new(mu.without_law()),
-                lasts_the_mission,
-            },
-            _ => Law::Number,
-        };
-        let is_law: bool = matches!(name, "exponential" | "GLM" | "Weibull" | "periodic-test");
-        Ok(Value {
-            number,
-            law,
-            param: None,
-            has_unit: !is_law && operands.iter().any(|own| own.has_unit),
-            is_timed: is_law || operands.iter().any(|own| own.is_timed),
-            is_mean: name.ends_with("-deviate")
-                || name == "histogram"
-                || operands.iter().any(|own| own.is_mean),
-        })
     }
 
     pub fn without_law(&self) -> Value {
@@ -150,14 +70,116 @@ pub struct Values<'a> {
     definitions: &'a Definitions<'a>,
     /// These parameters have been worked out, and are kept by index.
     known: FxHashMap<usize, Value>,
+    options: &'a Options,
+    /// These parameters have a unit to convert, and are then used in arithmetic, which may convert it again.
+    pub computed_with: BTreeSet<String>,
+    pub has_histogram: bool,
 }
 
 impl<'a> Values<'a> {
-    pub fn new(definitions: &'a Definitions<'a>) -> Self {
+    pub fn new(definitions: &'a Definitions<'a>, options: &'a Options) -> Self {
         Values {
             definitions,
             known: FxHashMap::default(),
+            options,
+            computed_with: BTreeSet::new(),
+            has_histogram: false,
         }
+    }
+
+    /// Until the user names a moment, any will do to find what depends on it.
+    pub fn mission_time(&self) -> Value {
+        let moment = self
+            .options
+            .moment
+            .as_ref()
+            .and_then(|time| Quantity::parse(time).ok());
+        let hours = moment.map_or(Exact::ONE, |time| time.in_unit(TimeUnit::Hour));
+        Value {
+            law: Law::MissionTime,
+            is_timed: true,
+            ..Value::plain(hours.to_rational())
+        }
+    }
+
+    /// Applies the unit that the element declares, unless one nearer to the number has been applied.
+    fn with_unit(&self, mut value: Value, element: Element) -> Value {
+        let year = TimeUnit::Year.measured_in(TimeUnit::Hour);
+        let (size, law) = match (&value.law, element.attribute("unit")) {
+            _ if self.options.converts_units == Some(false) => return value,
+            (Law::Number, Some("hours")) => (Exact::ONE, Law::Number),
+            (Law::Number, Some("years")) => (year, Law::Number),
+            (Law::Number, Some("hours-1")) => (Exact::ONE, Law::Rate),
+            (Law::Number, Some("years-1")) => (year.reciprocal(), Law::Rate),
+            (Law::Number, Some("fit")) => (Exact::power_of_ten(-9), Law::Rate),
+            _ => return value,
+        };
+        if !value.has_unit && size != Exact::ONE {
+            value.number *= size.to_rational();
+            value.converted = Some(name_of(element).into());
+        }
+        Value {
+            law,
+            has_unit: true,
+            ..value
+        }
+    }
+
+    /// Returns the value of the formula with this name. A fault is placed at `element`.
+    pub fn computed(
+        &mut self,
+        name: &str,
+        operands: &[Value],
+        element: Element<'a>,
+    ) -> Checked<'a, Value> {
+        let numbers = Vec::from_iter(operands.iter().map(|operand| operand.number.clone()));
+        let bins_have_weights = self.options.bins_have_weights == Some(true);
+        let number = formulas::apply(name, &numbers, bins_have_weights).map_err(|failure| {
+            let cause = match failure {
+                Failure::Unknown => format!(
+                    "<{name}> with {} is not supported; give a number, a parameter, <exponential> or <GLM>",
+                    counted(operands.len(), "argument")
+                ),
+                Failure::Undefined => format!("<{name}> has no value here, or one with too many digits; check its arguments"),
+            };
+            refuse(element, cause)
+        })?;
+        let lasts_the_mission = operands
+            .last()
+            .is_some_and(|time| matches!(time.law, Law::MissionTime));
+        let exponential = |rate: &Value| Law::Exponential {
+            rate: Rc::new(rate.without_law()),
+            lasts_the_mission,
+        };
+        let law = match (name, operands) {
+            ("exponential", [rate, _]) => exponential(rate),
+            ("GLM", [on_demand, ..]) if !on_demand.number.is_zero() => Law::Number,
+            ("GLM", [_, lambda, mu, _]) if mu.number.is_zero() => exponential(lambda),
+            ("GLM", [_, lambda, mu, _]) if lasts_the_mission => Law::Repairable {
+                lambda: Rc::new(lambda.without_law()),
+                mu: Rc::new(mu.without_law()),
+            },
+            _ => Law::Number,
+        };
+        let is_law = matches!(name, "exponential" | "GLM" | "Weibull" | "periodic-test");
+        let is_distribution = name.ends_with("-deviate") || name == "histogram";
+        self.has_histogram |= name == "histogram";
+        if !is_law && !is_distribution {
+            self.computed_with.extend(
+                operands
+                    .iter()
+                    .filter_map(|operand| operand.converted.clone()),
+            );
+        }
+        Ok(Value {
+            number,
+            law,
+            param: None,
+            converted: None,
+            has_unit: !is_law && operands.iter().any(|operand| operand.has_unit),
+            is_timed: operands.iter().any(|operand| operand.is_timed),
+            is_mean: is_distribution || operands.iter().any(|operand| operand.is_mean),
+        })
     }
 
     pub fn of(&mut self, expression: Element<'a>) -> Checked<'a, Value> {
@@ -171,7 +193,8 @@ impl<'a> Values<'a> {
             }
             let inner: Element = only_child(definition)?;
             if is_ready {
-                let value: Value = self.evaluate(inner)?.declared_by(definition);
+                let value = self.evaluate(inner)?;
+                let value = self.with_unit(value, definition);
                 self.known.insert(
                     index,
                     Value {
@@ -202,11 +225,11 @@ impl<'a> Values<'a> {
     }
 
     /// Returns the value of an expression whose parameters are all known.
-    fn evaluate(&self, expression: Element<'a>) -> Checked<'a, Value> {
+    fn evaluate(&mut self, expression: Element<'a>) -> Checked<'a, Value> {
         let value: Value = match tag(expression) {
             "parameter" => {
                 let known: &Value = &self.known[&self.definitions.resolve(expression)?];
-                let value: Value = known.clone().declared_by(expression);
+                let value: Value = self.with_unit(known.clone(), expression);
                 // A unit on the reference may have changed the number, which is then not the param.
                 let param: Option<usize> = if value.number == known.number {
                     known.param
@@ -219,7 +242,7 @@ impl<'a> Values<'a> {
             "bool" | "constant" => {
                 Value::plain(Exact::whole(constant(expression)?.into()).to_rational())
             }
-            "system-mission-time" => Value::mission_time(),
+            "system-mission-time" => self.mission_time(),
             name => {
                 let mut operands: Vec<Value> = Vec::new();
                 for child in content(expression) {
@@ -231,10 +254,10 @@ impl<'a> Values<'a> {
                         operands.push(self.evaluate(piece)?);
                     }
                 }
-                Value::computed(name, &operands, expression)?
+                self.computed(name, &operands, expression)?
             }
         };
-        Ok(value.declared_by(expression))
+        Ok(self.with_unit(value, expression))
     }
 }
 

@@ -73,6 +73,7 @@ impl Setting {
             (has_k, "k", "k", "?", "How many parts decide", options.k.clone()),
             (table.is_some(), "repair", "repair time", "-", "The repair time of whatever has none, such as 4 h", options.repair.clone()),
             (is_list, "demand", "demand", "-", "What the capacities must meet: a value, or a file of loads", demand),
+            (false, "at", "at", "-", "The moment of the mission, such as 8760 h", options.moment.clone()),
             (false, "step", "step", "-", "How long each load lasts, such as 1 h", options.step.clone()),
             (options.has_loads(), "scale", "scale", "1", "What each load is multiplied by", options.scale.clone()),
             (is_network, "edge", "links", "-", "The figures that links lack, such as p=0.99,mttr=12h", typed(&options.edge)),
