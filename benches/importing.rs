@@ -1,11 +1,11 @@
-//! Time and memory of `nubar import`, for a ring of links in each format.
+//! Time and memory of `nubar import`, for parts, for loads, and for a ring of links in each format.
 
 use std::io::{Cursor, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::{NUBAR, show, verdict};
+use super::{NUBAR, saved, show, verdict};
 
 /// Each link's two ends and its MTBF, as `write` lays them out.
 fn each(count: usize, write: impl Fn(usize, usize, usize) -> String) -> String {
@@ -84,6 +84,11 @@ fn file(name: &str, count: usize) -> Vec<u8> {
             "From,To,MTBF (h)\n".to_string()
                 + &each(count, |a, b, mtbf| format!("N{a},N{b},{mtbf}\n"))
         }
+        "loads.csv" => {
+            let start = jiff::civil::date(2030, 1, 1).at(0, 0, 0, 0);
+            let stamp = |hour: usize| start + jiff::SignedDuration::from_hours(hour as i64);
+            "Time,Load\n".to_string() + &each(count, |a, _, load| format!("{},{load}\n", stamp(a)))
+        }
         "plain.txt" => each(count, |a, b, _| format!("{a} {b}\n")),
         "networkx.txt" => each(count, |a, b, mtbf| format!("{a} {b} {{'mtbf': {mtbf}}}\n")),
         "links.gml" => {
@@ -129,7 +134,15 @@ fn run(path: &Path) -> (f64, f64) {
     let start = Instant::now();
     let mut peak = 0.0;
     let mut command = Command::new(NUBAR);
-    command.arg("import").arg(path).args(["--repair", "4h"]);
+    command.args(["import", "--repair", "4h"]);
+    match path.to_string_lossy().rsplit('-').next() {
+        Some("parts.csv") => command.arg(path),
+        Some("loads.csv") => {
+            let units = saved("units.csv", "Name,Capacity,q\nUnit,9000,0.1\n");
+            command.arg(units).arg("--demand").arg(path)
+        }
+        _ => command.arg(path).args(["--edge", "p=0.99"]),
+    };
     let mut child = command
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -153,7 +166,7 @@ fn run(path: &Path) -> (f64, f64) {
 }
 
 pub fn importing() {
-    let names = "parts.csv links.csv plain.txt links.xlsx links.ods links.gml links.graphml \
+    let names = "parts.csv loads.csv links.csv plain.txt links.xlsx links.ods links.gml links.graphml \
         sndlib.txt sndlib.xml links.json networkx.txt";
     for name in names.split(' ') {
         let [(small, small_peak), (large, peak)] = [10_000, 100_000].map(|count| {
