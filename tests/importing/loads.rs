@@ -59,6 +59,7 @@ fn loads_read_alike_however_they_were_saved() {
     ] {
         gives(text, "--step 1h", "1h: 1200.5, 900, 0");
     }
+    gives("Plant two\n1,5\n2,7\n3,9\n", "--step 1h", "1h: 5, 7, 9");
     gives("Hour,Load\n,[kW]\n1,5\n2,7\n", "", "1 h: 5 kW, 7 kW");
 }
 

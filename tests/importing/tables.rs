@@ -432,12 +432,7 @@ fn lists_without_a_known_header_must_look_like_a_network() {
     ] {
         gives(file, LINKS, TRIANGLE, "");
     }
-    asks(
-        "left,right\na,b\nb,c\nc,a\n",
-        LINKS,
-        "--column left=from --column right=to",
-        TRIANGLE,
-    );
+    asks("left,right\na,b\nb,c\nc,a\n", LINKS, "--skip 1", TRIANGLE);
     gives("1 2 0.9\n2 3 0.8\n", "--column 3=p", 0.72, "column 3: p");
     gives(
         "a b {'p': 0.9}\nb c {'p': 0.8, 'weight': 2}\n",

@@ -3,10 +3,10 @@
 
 use std::sync::Arc;
 
-use super::question::{Answer, Question, line_ranges};
-use super::role::Role;
-use super::table::{Column, Table, UnitSource};
-use crate::error::{Error, Result, bail};
+use super::question::line_ranges;
+use super::table::UnitSource;
+use super::{Answer, Column, Question, Role, Table};
+use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::text::{counted, listed, position, quoted};
 
@@ -28,31 +28,34 @@ impl Account {
         self.notes.push(note.into());
     }
 
-    /// Adds a question, unless the answers to an earlier one settle it too.
-    pub fn ask(&mut self, question: Question) {
-        let is_same =
-            |earlier: &Question| !earlier.answers.is_empty() && earlier.answers == question.answers;
-        if !self.questions.iter().any(is_same) {
-            self.questions.push(question);
-        }
+    pub fn ask(
+        &mut self,
+        text: impl Into<String>,
+        answers: impl IntoIterator<Item = Answer>,
+    ) -> &mut Question {
+        self.questions.push_mut(Question {
+            text: text.into(),
+            answers: answers.into_iter().collect(),
+            ..Question::default()
+        })
     }
 
-    /// Adds a question without whose answer nothing more can be read. The questions take the place of
-    /// the error that it returns.
-    pub fn stop(&mut self, question: Question) -> Error {
-        let error = Error::new(&question.text);
-        self.ask(question);
-        error
+    pub fn ask_at(
+        &mut self,
+        lines: &[usize],
+        text: &str,
+        answers: impl IntoIterator<Item = Answer>,
+    ) -> &mut Question {
+        let question = self.ask(format!("{}: {text}", line_ranges(lines)), answers);
+        question.line = lines.first().copied();
+        question
     }
 
-    /// Asks whether these rows, if there are any, are to be used. `meanings` are those of yes and no.
-    pub fn ask_about_rows(&mut self, lines: &[usize], text: &str, meanings: [&str; 2]) {
+    /// Asks whether these rows, if there are any, are to be used.
+    pub fn ask_about_rows(&mut self, lines: &[usize], text: &str, [yes, no]: [&str; 2]) {
         if !lines.is_empty() {
-            let answers = [
-                Answer::skip(meanings[1], lines),
-                Answer::keep(meanings[0], lines),
-            ];
-            self.ask(Question::of_lines(lines, text, answers).with_a_draft());
+            let answers = [Answer::skip(no, lines), Answer::keep(yes, lines)];
+            self.ask_at(lines, text, answers).with_a_draft();
         }
     }
 
@@ -81,33 +84,24 @@ impl Account {
         let all = listed(&Vec::from_iter(names.iter().map(|name| quoted(name))), 20);
         self.sheets = names;
         let by_name = |told| position(self.sheets.iter().map(String::as_str), told);
-        let by_number = |told: &str| {
-            told.parse::<usize>()
-                .ok()?
-                .checked_sub(1)
-                .filter(|index| *index < count)
-        };
+        let by_number = |told: &str| told.parse::<usize>().ok()?.checked_sub(1);
         let chosen = match (told, likely) {
             _ if count == 0 => bail!("the file has no {noun}; check that it is whole"),
             (Some(told), _) => match by_name(told).or_else(|| by_number(told)) {
-                Some(index) => index,
-                None => bail!("there is no {noun} {}; use one of {all}", quoted(told)),
+                Some(index) if index < count => index,
+                _ => bail!("there is no {noun} {}; use one of {all}", quoted(told)),
             },
             (None, [only]) => *only,
             (None, _) => {
-                let answers = likely
-                    .iter()
-                    .take(20)
-                    .map(|index| self.sheet_answer(noun, *index));
+                let answer = |index: &usize| self.sheet_answer(noun, *index);
+                let answers = Vec::from_iter(likely.iter().take(20).map(answer));
                 let text = format!("Which of the {} is meant: {all}?", counted(count, noun));
-                return Err(self.stop(Question::new(text, answers)));
+                return Err(self.ask(text, answers).stop());
             }
         };
         if count > 1 {
-            self.note(format!(
-                "only the {noun} {} is read, of {all}",
-                quoted(&self.sheets[chosen])
-            ));
+            let name = quoted(&self.sheets[chosen]);
+            self.note(format!("only the {noun} {name} is read, of {all}"));
         }
         self.sheet = Some(chosen);
         Ok(chosen)
@@ -135,18 +129,11 @@ impl Account {
 impl Column {
     /// Describes the column's role and unit in words.
     fn reading(&self, table: &Table) -> String {
-        let unit = self
-            .unit
-            .as_ref()
-            .map_or(String::new(), |unit| format!(" {}", unit.phrase()));
+        let unit = self.unit.as_ref().map(|unit| format!(" {}", unit.phrase()));
+        let unit = unit.unwrap_or_default();
         let unit = match self.source {
             UnitSource::Line(line) => format!("{unit}, as line {line} says"),
-            UnitSource::Column(index) => {
-                format!(
-                    " in the unit under {}",
-                    table.column(index).map(Column::title).unwrap_or_default()
-                )
-            }
+            UnitSource::Column(index) => format!(" in the unit under {}", table[index].title()),
             UnitSource::Custom => format!("{unit}, as no unit is given"),
             UnitSource::Unknown => " in an unknown unit, so not used".into(),
             UnitSource::Cells if self.role.takes_unit() && unit.is_empty() => {
@@ -166,14 +153,12 @@ fn describe(table: &Table) -> Vec<String> {
     let noun = table.subject.noun();
     let mut lines = Vec::new();
     if !table.is_of_graph {
-        let header = table
-            .header()
-            .map(|row| format!("below the header on line {}", row.line));
-        let place = header.unwrap_or("with no header".into());
-        lines.push(format!(
-            "{} read as {noun}s, {place}",
-            counted(table.body().count(), "row")
-        ));
+        let place = match table.header() {
+            Some(row) => format!("below the header on line {}", row.line),
+            None => "with no header".into(),
+        };
+        let rows = counted(table.body().count(), "row");
+        lines.push(format!("{rows} read as {noun}s, {place}"));
     }
     let mut unused = Vec::new();
     for column in &table.columns {
@@ -208,16 +193,9 @@ fn describe(table: &Table) -> Vec<String> {
         let rows = table.left_out.iter().filter(|(_, reason)| **reason == why);
         let rows = Vec::from_iter(rows.map(|(index, _)| &table.rows[*index]));
         let texts = Vec::from_iter(rows.iter().take(3).map(|row| quoted(&row.joined())));
-        let more = if rows.len() > texts.len() {
-            ", ..."
-        } else {
-            ""
-        };
+        let texts = texts.join(", ") + if rows.len() > 3 { ", ..." } else { "" };
         let place = table.place(&Vec::from_iter(rows.iter().map(|row| row.line)));
-        lines.push(format!(
-            "{place} left out ({why}): {}{more}",
-            texts.join(", ")
-        ));
+        lines.push(format!("{place} left out ({why}): {texts}"));
     }
     lines
 }

@@ -4,16 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::account::Account;
-use super::grid::Cell;
 use super::layout::is_called;
-use super::options::{Choice, Options};
-use super::question::Question;
-use super::redundancy;
-use super::role::{Role, Subject};
-use super::table::{Column, Table, UnitSource};
-use super::units::ColumnUnit;
+use super::options::Choice;
+use super::table::UnitSource;
 use super::vocabulary::{self, recognise};
+use super::{Account, Cell, Column, ColumnUnit, Options, Role, Subject, Table, redundancy};
 use crate::error::{Result, bail, unknown};
 use crate::scenario::grammar::Aspect;
 
@@ -33,10 +28,7 @@ pub fn from_header(table: &mut Table) {
 
 impl Choice {
     fn names(&self, column: &Column, table: &Table) -> bool {
-        let in_table = self
-            .column
-            .strip_prefix(&table.key)
-            .and_then(|rest| rest.strip_prefix('.'));
+        let in_table = self.column.strip_prefix(&format!("{}.", table.key));
         let is_meant = |name: &str| match name.parse::<usize>() {
             Ok(number) if table.column(number.wrapping_sub(1)).is_some() => {
                 number == column.index + 1 && (in_table.is_some() || !table.is_of_graph)
@@ -53,14 +45,11 @@ impl Choice {
 
 /// Fails if the user has named a column that no table has.
 pub fn check_choices(tables: &[Table], options: &Options) -> Result<()> {
-    let columns = || {
-        tables
-            .iter()
-            .flat_map(|table| table.columns.iter().map(move |column| (column, table)))
-    };
     for choice in &options.columns {
-        if !columns().any(|(column, table)| choice.names(column, table)) {
-            let known = columns().map(|(column, _)| column.selector.as_str());
+        let has_it = |table: &Table| table.columns.iter().any(|one| choice.names(one, table));
+        if !tables.iter().any(has_it) {
+            let columns = tables.iter().flat_map(|table| &table.columns);
+            let known = columns.map(|column| column.selector.as_str());
             return Err(unknown("column", &choice.column, known));
         }
     }
@@ -74,40 +63,27 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
         *uses.entry(column.header.to_lowercase()).or_default() += 1;
     }
     for at in 0..table.columns.len() {
-        let told = options
-            .columns
-            .iter()
-            .rfind(|choice| choice.names(&table.columns[at], table));
+        let names_it = |choice: &&Choice| choice.names(&table.columns[at], table);
+        let told = options.columns.iter().rfind(names_it);
         let column = &mut table.columns[at];
         let header = column.header.clone();
         let is_plain = (1..=40).contains(&header.len())
             && !header.contains(char::is_control)
             && header.parse::<usize>().is_err()
             && uses[&header.to_lowercase()] == 1;
-        let name = if is_plain {
-            header.clone()
-        } else {
-            (column.index + 1).to_string()
-        };
-        column.selector = if is_alone {
-            name
-        } else {
-            format!("{}.{name}", table.key)
-        };
-        let meaning = recognise(&header);
-        let unit = match (told, meaning) {
+        let number = (column.index + 1).to_string();
+        column.selector = if is_plain { header.clone() } else { number };
+        if !is_alone {
+            column.selector.insert_str(0, &format!("{}.", table.key));
+        }
+        let unit = match (told, recognise(&header)) {
             (Some(choice), meaning) => {
                 (column.role, column.is_told) = (choice.role, true);
                 let suits = |unit: &String| ColumnUnit::parse(unit, choice.role).is_some();
                 let named = meaning.or_else(|| vocabulary::mentioned(&header));
-                let bracketed = header
-                    .find(['(', '['])
-                    .map(|start| header[start..].to_string());
                 let stated = named.filter(|named| named.role == choice.role || suits(&named.unit));
-                stated
-                    .map(|named| named.unit)
-                    .or(bracketed)
-                    .unwrap_or_default()
+                let bracketed = header.find(['(', '[']).map_or("", |start| &header[start..]);
+                stated.map_or(bracketed.into(), |named| named.unit)
             }
             (None, Some(meaning)) => {
                 (column.role, column.rank) = (meaning.role, meaning.rank + 1);
@@ -115,15 +91,12 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
             }
             (None, None) => continue,
         };
-        (column.unit, column.source) = match (
-            told.and_then(|told| told.unit.clone()),
-            ColumnUnit::parse(&unit, column.role),
-        ) {
+        let told = told.and_then(|told| told.unit.clone());
+        let is_blank = ColumnUnit::is_blank(&unit) || !column.role.takes_unit();
+        (column.unit, column.source) = match (told, ColumnUnit::parse(&unit, column.role)) {
             (Some(unit), _) => (Some(unit), UnitSource::Told),
             (None, Some(unit)) => (Some(unit), UnitSource::Header),
-            _ if ColumnUnit::is_blank(&unit) || !column.role.takes_unit() => {
-                (None, UnitSource::Cells)
-            }
+            _ if is_blank => (None, UnitSource::Cells),
             _ => (None, UnitSource::Unknown),
         };
     }
@@ -134,10 +107,7 @@ pub fn propose(table: &mut Table, is_alone: bool, options: &Options) {
 /// that may be something else.
 pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Result<()> {
     let subject = table.subject;
-    let has_rate_per_km = table
-        .columns
-        .iter()
-        .any(|column| column.unit.as_ref().is_some_and(|unit| unit.is_per_km));
+    let has_rate_per_km = table.has_rates_per_km();
     for at in 0..table.columns.len() {
         let column = &table.columns[at];
         let suits = column.role.suits(subject) || (column.role == Role::Km && has_rate_per_km);
@@ -180,12 +150,9 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Re
 
 /// Tells whether a header names its role too loosely to count, beside the table's other columns.
 fn is_beside_the_point(table: &Table, column: &Column) -> bool {
-    let others = || {
-        table
-            .columns
-            .iter()
-            .filter(|other| other.index != column.index && !other.lacks_unit())
-    };
+    let is_other = |other: &&Column| other.index != column.index && !other.lacks_unit();
+    let others = || table.columns.iter().filter(is_other);
+    let is_loose = recognise(&column.header).is_some_and(|meaning| meaning.is_loose);
     let is_high = |value: f64| (0.5..=1.0).contains(&value) || (50.0..=100.0).contains(&value);
     let is_availability =
         |cell: &Cell| cell.text.ends_with('%') || cell.rough_value().is_some_and(is_high);
@@ -193,9 +160,7 @@ fn is_beside_the_point(table: &Table, column: &Column) -> bool {
         Role::Coverage => table.with_role(Role::Failover).is_none(),
         Role::Every => table.with_role(Role::Maintenance).is_none(),
         // An SLA is as often a target, or a time to respond.
-        _ if recognise(&column.header)
-            .is_some_and(|meaning| meaning.is_loose && meaning.role.aspect().is_some()) =>
-        {
+        role if is_loose && role.aspect().is_some() => {
             others().any(Column::gives_failure) || !table.values(column.index).all(is_availability)
         }
         // "MTBF target" is no second MTBF.
@@ -213,52 +178,43 @@ fn is_beside_the_point(table: &Table, column: &Column) -> bool {
 fn ask_if_unclear(table: &Table, column: &Column, account: &mut Account) {
     let title = column.title();
     let is_capital = matches!(column.header.split([' ', '(', '[']).next(), Some("P" | "Q"));
-    let has_small_letters = table
-        .columns
-        .iter()
-        .any(|other| other.header.contains(char::is_lowercase));
+    let is_mixed = |other: &Column| other.header.contains(char::is_lowercase);
     let is_low = |cell: &Cell| cell.rough_value().is_some_and(|value| value < 0.5);
-    let (text, meaning) = match column.role {
-        _ if table.values(column.index).next().is_none() => return,
-        Role::Maintenance if table.with_role(Role::Every).is_none() => (
-            format!(
-                "Is {title} how long each part is out for service, or the time between services?"
-            ),
-            "it is out for so long once a year",
-        ),
-        Role::Figure(_) if is_capital && has_small_letters && table.subject != Subject::Parts => (
+    let is_symbol = is_capital && column.role.aspect().is_some();
+    let either = |meaning: &str| vec![column.is_unwanted(), column.is(column.role.key(), meaning)];
+    let (text, answers) = if table.values(column.index).next().is_none() {
+        return;
+    } else if column.role == Role::Maintenance && table.with_role(Role::Every).is_none() {
+        let text = "how long each part is out for service, or the time between services";
+        (
+            format!("Is {title} {text}?"),
+            either("it is out for so long once a year"),
+        )
+    } else if is_symbol && table.subject != Subject::Parts && table.columns.iter().any(is_mixed) {
+        (
             format!("Is {title} a probability, or a power?"),
-            column.role.about(),
-        ),
-        Role::Figure(_)
-            if is_capital
-                && column.header.starts_with('P')
-                && table.values(column.index).all(is_low) =>
-        {
-            let answers = [
-                column.is("q", "the chance that it is down"),
-                column.is("p", "the chance that it is up"),
-            ];
-            let answers = answers.into_iter().chain(table.without(column));
-            return account.ask(
-                Question::new(
-                    format!("{title} is low for an availability. What is it?"),
-                    answers,
-                )
-                .on(column),
-            );
-        }
-        _ => return,
+            either(column.role.about()),
+        )
+    } else if is_symbol && column.header.starts_with('P') && table.values(column.index).all(is_low)
+    {
+        let mut answers = vec![column.is("q", "the chance that it is down")];
+        answers.push(column.is("p", "the chance that it is up"));
+        answers.extend(table.without(column));
+        (
+            format!("{title} is low for an availability. What is it?"),
+            answers,
+        )
+    } else {
+        return;
     };
-    let answers = [column.is_unwanted(), column.is(column.role.key(), meaning)];
-    account.ask(Question::new(text, answers).on(column));
+    account.ask(text, answers).on(column);
 }
 
 /// Gives its role to the one column whose header plainly names the capacity of each copy.
 fn find_capacity(table: &mut Table) {
     let is_it =
         |column: &&mut Column| column.has_no_role() && vocabulary::names_a_capacity(&column.header);
-    let is_told = table.columns.iter().any(|column| column.role.is_capacity());
+    let is_told = table.has_capacities();
     if let [only] = &mut Vec::from_iter(table.columns.iter_mut().filter(is_it))[..]
         && !is_told
     {
@@ -269,12 +225,8 @@ fn find_capacity(table: &mut Table) {
 /// Lets a column that the user names displace others that say the same. Two for one figure are
 /// compared row by row, and any other two are asked about.
 fn drop_rivals(table: &mut Table, account: &mut Account) {
-    let may_repeat = |role: Role| {
-        matches!(
-            role,
-            Role::Ignore | Role::Name | Role::Unit | Role::Needs | Role::Required
-        )
-    };
+    use Role::{Ignore, Name, Needs, Required, Unit};
+    let may_repeat = |role: Role| matches!(role, Ignore | Name | Unit | Needs | Required);
     let mut order =
         Vec::from_iter((0..table.columns.len()).filter(|at| !may_repeat(table.columns[*at].role)));
     order.sort_by_key(|at| !table.columns[*at].is_told);
@@ -290,14 +242,10 @@ fn drop_rivals(table: &mut Table, account: &mut Account) {
             if column.role.aspect().is_some() || column.role.is_coordinate() {
                 continue;
             }
-            let text = format!(
-                "{} and {} could both be {}. Which is not?",
-                rival.title(),
-                column.title(),
-                column.role.key()
-            );
-            account
-                .ask(Question::new(text, [column.is_unwanted(), rival.is_unwanted()]).on(column));
+            let (one, other, role) = (rival.title(), column.title(), column.role.key());
+            let text = format!("{one} and {other} could both be {role}. Which is not?");
+            let answers = [column.is_unwanted(), rival.is_unwanted()];
+            account.ask(text, answers).on(column);
         }
         let objection = format!("{} is", rival.title());
         table.columns[at].ignore(objection);
@@ -329,9 +277,8 @@ fn choose_names(table: &mut Table) {
             && values.all(|cell| is_word(cell) && !cell.holds_a_number())
     };
     let headed = table
-        .columns
-        .iter()
-        .filter(|column| column.role == Role::Name)
+        .all_with_role(Role::Name)
+        .into_iter()
         .min_by_key(merit);
     let is_numbered = headed.is_none_or(|column| !column.is_told && merit(&column).1);
     let first = table.columns.iter().find(may_name).filter(|_| is_numbered);

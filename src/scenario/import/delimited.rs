@@ -1,6 +1,7 @@
 //! Splits text into rows, with commas, semicolons, tabs, bars or spaces between the cells.
 
-use super::grid::{Quoting, Row, trimmed};
+use super::Row;
+use super::grid::{Quoting, trimmed};
 
 /// Returns the rows that are not empty.
 pub fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
@@ -24,7 +25,7 @@ pub fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
         let empty_lines = raw.len() - raw.trim_start_matches('\n').len();
         let mut row = Row::on_line(start.line() as usize + empty_lines);
         for (column, cell) in record.iter().enumerate() {
-            let text: &str = if delimiter == b'|' {
+            let text = if delimiter == b'|' {
                 without_emphasis(clean(cell))
             } else {
                 clean(cell)

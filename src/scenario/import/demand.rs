@@ -3,19 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::account::Account;
-use super::grid::Row;
-use super::options::{LoadRows, Options};
-use super::question::{Answer, Question};
-use super::role::{Role, Subject};
-use super::table::{Column, Table};
+use super::marks::Marks;
+use super::options::LoadRows;
+use super::table::titles;
+use super::units::is_among;
 use super::vocabulary::{has_word, words};
-use super::{columns, format, layout, loads, packed, remarks, sheet, stamps, unused, workbook};
+use super::{
+    Account, Answer, Cell, Column, Options, Role, Row, Subject, Table, columns, format, layout,
+    loads, packed, sheet, stamps, unused, workbook,
+};
 use crate::error::{Error, Result, bail};
 use crate::scenario::encoding::decode;
 use crate::scenario::grammar::amounts::split_unit;
 use crate::scenario::{Node, file};
-use crate::text::listed;
 
 /// These options are about one table, and start with `demand-` where that is the table of loads.
 const OF_A_TABLE: [&str; 7] = ["column", "sheet", "header", "skip", "keep", "read", "rows"];
@@ -29,24 +29,18 @@ pub enum DemandSource {
 impl DemandSource {
     /// Takes the text for an amount if it looks like one and names no file.
     pub fn of(text: &str, folder: &Path) -> Result<DemandSource> {
-        let path = if text == "-" {
-            text.into()
-        } else {
-            folder.join(text)
-        };
-        let is_amount = text
-            .starts_with(|first: char| first.is_ascii_digit() || first == '-' || first == '.')
-            && !split_unit(text).1.contains('.');
+        let path = folder.join(text);
+        let starts_as_one = |first: char| first.is_ascii_digit() || first == '-' || first == '.';
+        let is_amount = text.starts_with(starts_as_one) && !split_unit(text).1.contains('.');
         if is_amount && text != "-" && !path.is_file() {
             return Ok(DemandSource::Value(text.into()));
         }
-        let bytes = file::read(&path)
-            .map_err(|error| error.in_file(text))?
-            .into();
-        Ok(DemandSource::File {
-            name: text.into(),
-            bytes,
-        })
+        let bytes = file::read(if text == "-" { text.as_ref() } else { &path });
+        let (name, bytes) = (
+            text.into(),
+            bytes.map_err(|error| error.in_file(text))?.into(),
+        );
+        Ok(DemandSource::File { name, bytes })
     }
 
     pub fn name(&self) -> &str {
@@ -78,30 +72,22 @@ pub fn read(options: &Options, account: &mut Account) -> Result<Node> {
     let mut told = Account::default();
     let profile = profile(bytes, &of_loads, &mut told);
     account.tables.extend(told.tables);
-    account
-        .notes
-        .extend(told.notes.iter().map(|note| format!("{name}: {note}")));
+    let notes = told.notes.iter().map(|note| format!("{name}: {note}"));
+    account.notes.extend(notes);
     for mut question in told.questions {
-        let edits = question
-            .answers
-            .iter_mut()
-            .flat_map(|answer| &mut answer.edits);
-        edits
-            .filter(|edit| OF_A_TABLE.contains(&edit.flag.as_str()))
-            .for_each(|edit| edit.flag.insert_str(0, "demand-"));
-        account.ask(Question {
-            text: format!("{name}: {}", question.text),
-            is_of_loads: true,
-            ..question
-        });
+        let edits = question.answers.iter_mut().flat_map(|one| &mut one.edits);
+        for edit in edits.filter(|edit| OF_A_TABLE.contains(&edit.flag.as_str())) {
+            edit.flag.insert_str(0, "demand-");
+        }
+        (question.text, question.is_of_loads) = (format!("{name}: {}", question.text), true);
+        account.questions.push(question);
     }
     profile.map_err(|error| Error::new(format!("the loads in {name}: {error}")))
 }
 
 fn profile(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Node> {
-    let unpacked = packed::is_gzipped(bytes)
-        .then(|| packed::gunzip(bytes))
-        .transpose()?;
+    let unpacked = packed::is_gzipped(bytes).then(|| packed::gunzip(bytes));
+    let unpacked = unpacked.transpose()?;
     let bytes = unpacked.as_deref().unwrap_or(bytes);
     let (grid, marks) = if bytes.starts_with(b"PK\x03\x04") {
         workbook::read(bytes, options, account)?
@@ -109,14 +95,15 @@ fn profile(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Nod
         bail!("this file has no sheets; leave out --demand-sheet")
     } else {
         format::refuse_binary(bytes)?;
-        (layout::split_loads(&decode(bytes)?.0), Default::default())
+        let text = decode(bytes)?.0;
+        (layout::split_loads(&text, options), Marks::default())
     };
-    let mut table = layout::table_of_loads(sheet::retyped(grid, options, account), options)?;
+    let grid = sheet::retyped(grid, options, account);
+    let mut table = layout::tables(grid, true, options)?.remove(0);
+    (table.subject, table.key) = (Subject::Loads, "load".into());
     let mut read = || {
-        sheet::check_quotes(&table, options, account)?;
-        remarks::mark_comments(&mut table, options);
-        columns::from_header(&mut table);
-        columns::propose(&mut table, true, options);
+        join_units(&mut table);
+        sheet::read_head(&mut table, true, options, account)?;
         columns::check_choices(std::slice::from_ref(&table), options)?;
         marks.spread(&mut table, options, account)?;
         propose(&mut table, options, account)?;
@@ -128,149 +115,114 @@ fn profile(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Nod
     profile
 }
 
+/// Where the row that was taken for the header holds the units of the one above, joins the two.
+fn join_units(table: &mut Table) {
+    let [.., names, units] = &mut table.rows[..table.head.end] else {
+        return;
+    };
+    let are_units = units.cells[0].column > 0 || units.joined().contains(['(', '[']);
+    let is_named = |unit: &Cell| names.cell(unit.index()).is_some() && !unit.text.contains(' ');
+    if are_units && !table.head.is_empty() && units.cells.iter().all(is_named) {
+        for mut cell in units.cells.clone() {
+            let unit = cell.text.trim_matches(['(', ')', '[', ']']);
+            cell.text = format!("{} ({unit})", names.text(cell.index())).into();
+            names.replace(cell);
+        }
+        table.head.start -= 1;
+    }
+}
+
 /// Gives their roles to the times and to the loads. Those are the column that is headed `load`, or else
 /// the only one with other numbers than times.
 fn propose(table: &mut Table, options: &Options, account: &mut Account) -> Result<()> {
-    let last = table.columns.len().saturating_sub(1);
+    let is_remark = |row: &Row| !options.keeps(row.line) && !row.cells.iter().any(Cell::is_value);
+    let remarks = table.body().rev().take_while(|(_, row)| is_remark(row));
+    let remarks = Vec::from_iter(remarks.map(|(at, _)| (at, "a footnote")));
+    table.left_out.extend(remarks);
+    let mentions = |column: &&Column| has_word(&column.header, "load demand");
+    let may_count = table.columns.len() > 1 && table.rows.len() > 1;
     for at in 0..table.columns.len() {
         let column = &table.columns[at];
-        let is_counter = at == 0
-            && at < last
-            && (table.body().nth(1).is_some() || !table.head.is_empty())
-            && table.counts_rows(column.index);
-        match column.role {
-            role if column.is_told && !role.suits(Subject::Loads) => {
+        let counts = at == 0 && may_count && table.counts_rows(column.index) && !mentions(&column);
+        let role = match column.role {
+            role if column.is_told && role.suits(Subject::Loads) => role,
+            role if column.is_told => {
                 bail!("a load has no {}; use load, time or ignore", role.key())
             }
-            _ if column.is_told => {}
-            _ if stamps::is_time(table, column)
-                || (is_counter && !has_word(&column.header, "load demand")) =>
-            {
-                table.columns[at].set_role(Role::Time)
-            }
-            _ => table.columns[at].set_role(Role::Ignore),
-        }
+            _ if counts || stamps::is_time(table, column) => Role::Time,
+            _ => Role::Ignore,
+        };
+        table.columns[at].set_role(role);
     }
     let numbers = unused::columns_of_numbers(table);
-    let stem = |column: &Column| {
-        Vec::from_iter(
-            words(column.header.split(['(', '[']).next().unwrap_or_default())
-                .into_iter()
-                .map(|(word, _)| word),
-        )
-    };
-    let with = |test: &dyn Fn(&[String]) -> bool| {
+    // "Load zone" and "Load factor" are no loads, where "Net load" is one.
+    let ending_in_load = |most_words: usize| {
+        let is_one = |column: &&Column| {
+            let stem = words(column.header.split(['(', '[']).next().unwrap_or_default());
+            let last = stem.last().filter(|_| stem.len() <= most_words);
+            last.is_some_and(|(word, _)| is_among(word, "load loads demand"))
+        };
         Vec::from_iter(
             table
                 .columns
                 .iter()
-                .filter(|column| column.has_no_role() && test(&stem(column))),
+                .filter(|one| one.has_no_role())
+                .filter(is_one),
         )
     };
-    let headed = with(&|stem| matches!(stem, [word] if word == "load" || word == "loads"));
-    // "Load zone" and "Load factor" are no loads, where "Net load" is one.
-    let named = with(&|stem| {
-        stem.last()
-            .is_some_and(|word| word == "load" || word == "demand")
-    });
-    let mentions = numbers
-        .iter()
-        .filter(|column| has_word(&column.header, "load demand"))
-        .count();
-    let chosen = match (&headed[..], &named[..], &numbers[..]) {
+    let chosen = match (
+        &ending_in_load(1)[..],
+        &ending_in_load(99)[..],
+        &numbers[..],
+    ) {
         _ if table.with_role(Role::Load).is_some() => Vec::new(),
         (_, _, [_, _, ..]) if options.rows.contains(&LoadRows::Across) => numbers.clone(),
         ([only], ..) | (_, _, [only]) => vec![*only],
-        (_, [only], _) if mentions <= 1 => vec![*only],
+        (_, [only], _) if numbers.iter().copied().filter(mentions).count() <= 1 => vec![*only],
         (_, _, []) => bail!("there are no loads in it; give a column with a number for each step"),
-        _ => return Err(account.stop(which_column(&numbers))),
+        _ => return Err(ask_for_column(&numbers, account)),
     };
     let chosen = Vec::from_iter(chosen.iter().map(|column| column.index));
+    let mut others = numbers;
+    others.retain(|column| !chosen.contains(&column.index) && !options.ignore_rest);
     // Beside times, other numbers are other things at the same time. Without, they may say how long a load lasts.
-    let may_be_a_length = |column: &&&Column| {
-        table.with_role(Role::Time).is_none()
-            || has_word(
-                &column.header,
-                "hours days duration weight weights probability frequency",
-            )
-    };
-    let others = numbers
+    let lengths = "hours days duration weight weights probability frequency";
+    let has_times = table.with_role(Role::Time).is_some();
+    if let Some(column) = others
         .iter()
-        .filter(|column| !chosen.contains(&column.index) && !options.ignore_rest);
-    if let Some(column) = others.clone().find(may_be_a_length) {
-        let titles = listed(&Vec::from_iter(others.map(|column| column.title())), 20);
+        .find(|one| !has_times || has_word(&one.header, lengths))
+    {
         let text = format!(
-            "These numbers have no role: {titles}. Do they bear on the result? Each row lasts one step, so write a load that lasts longer on several rows."
+            "These numbers have no role: {}. Do they bear on the result? Each row lasts one step, so write a load that lasts longer on several rows.",
+            titles(&others)
         );
-        account.ask(
-            Question::new(
-                text,
-                [Answer::new("none of them matters", "ignore-rest", "")],
-            )
-            .on(column)
-            .with_a_draft(),
-        );
+        let answers = [Answer::new("none of them matters", "ignore-rest", "")];
+        account.ask(text, answers).on(column).with_a_draft();
     }
     for column in table
         .columns
         .iter_mut()
-        .filter(|column| chosen.contains(&column.index))
+        .filter(|one| chosen.contains(&one.index))
     {
         column.role = Role::Load;
     }
     Ok(())
 }
 
-fn which_column(numbers: &[&Column]) -> Question {
-    let only = |column: &&Column| {
-        Answer::new(
-            format!("{} alone", column.title()),
-            "column",
-            column.selector.clone(),
-        )
-    };
-    let each = numbers.iter().map(|column| {
-        Answer::new(
-            "their sum, as of several zones",
-            "column",
-            column.selector.clone(),
-        )
-    });
-    let across = Answer::new(
-        "all, one after another, as in a matrix with a row for each day",
-        "rows",
-        "across",
-    );
+fn ask_for_column(numbers: &[&Column], account: &mut Account) -> Error {
+    let using = |column: &Column, meaning: &str| Answer::new(meaning, "column", &column.selector);
+    let alone = |column: &&Column| using(column, &format!("{} alone", column.title()));
+    let mut answers = Vec::from_iter(numbers.iter().take(6).map(alone));
+    let each = numbers
+        .iter()
+        .map(|one| using(one, "their sum, as of several zones"));
+    answers.extend(each.reduce(Answer::and));
+    let meaning = "all, one after another, as in a matrix with a row for each day";
+    answers.push(Answer::new(meaning, "rows", "across"));
     let is_hourly = |column: &&Column| column.header.contains(char::is_numeric);
-    let mut answers = Vec::from_iter(
-        numbers
-            .iter()
-            .take(6)
-            .map(only)
-            .chain(each.reduce(Answer::and)),
-    );
-    answers.insert(
-        if numbers.len() > 2 && numbers.iter().all(is_hourly) {
-            0
-        } else {
-            answers.len()
-        },
-        across,
-    );
-    let titles = listed(
-        &Vec::from_iter(numbers.iter().map(|column| column.title())),
-        12,
-    );
-    Question::new(format!("Which of {titles} has the loads?"), answers).on(numbers[0])
-}
-
-/// Tells whether a row among the loads is named as a summary of them.
-pub fn is_summary(row: &Row) -> bool {
-    row.cells.iter().any(|cell| {
-        !cell.looks_numeric()
-            && has_word(
-                &cell.text,
-                "total sum mean average avg max maximum min minimum peak",
-            )
-    })
+    answers.rotate_right(usize::from(
+        numbers.len() > 2 && numbers.iter().all(is_hourly),
+    ));
+    let text = format!("Which of {} has the loads?", titles(numbers));
+    account.ask(text, answers).on(numbers[0]).stop()
 }

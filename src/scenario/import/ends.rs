@@ -2,65 +2,59 @@
 
 use rustc_hash::FxHashSet;
 
-use super::account::Account;
-use super::grid::{Cell, Row};
 use super::names::Linkage;
-use super::options::Options;
-use super::question::{Answer, Question};
-use super::role::{Role, Subject};
-use super::table::{Column, Table};
-use super::units::clock_time;
-use super::vocabulary;
+use super::{Account, Cell, Column, Options, Role, Subject, Table, vocabulary};
 
 const ENDS: [Role; 2] = [Role::From, Role::To];
 
+fn ends_of(table: &Table) -> [Option<usize>; 2] {
+    ENDS.map(|end| table.with_role(end).map(|column| column.index))
+}
+
 /// Finds the ends of links, and so whether a sheet's rows are links or parts.
 pub fn find(table: &mut Table, options: &Options, account: &mut Account) {
-    let told = ENDS.map(|end| table.with_role(end).map(|column| column.index));
     let is_open = |column: &&Column| !column.is_told || ENDS.contains(&column.role);
     let headers = table.columns.iter().filter(is_open);
     let headers = Vec::from_iter(headers.map(|column| (column.index, column.header.as_str())));
-    let named = vocabulary::ends(&headers).into_iter();
-    let wants_parts = options
+    let mut named = vocabulary::ends(&headers).into_iter();
+    let wants_links = options
         .kind
         .as_ref()
-        .is_some_and(|kind| !kind.eq_ignore_ascii_case("network"));
-    let pair = match told {
+        .map(|kind| kind.eq_ignore_ascii_case("network"));
+    let pair = match ends_of(table) {
         [Some(from), Some(to)] => Some([from, to]),
-        _ if wants_parts && table.gives_failure() => None,
-        [None, None] => (named.into_iter().find(|pair| !hold_no_nodes(table, *pair)))
-            .or_else(|| unnamed_ends(table, options, account)),
+        _ if wants_links == Some(false) && table.gives_failure() => None,
+        [None, None] => named
+            .find(|pair| hold_nodes(table, *pair))
+            .or_else(|| unnamed_ends(table, wants_links, options, account)),
         [from, to] => named
-            .map(|pair| [from.unwrap_or(pair[0]), to.unwrap_or(pair[1])])
-            .next(),
+            .next()
+            .map(|[one, other]| [from.unwrap_or(one), to.unwrap_or(other)]),
     };
-    for column in &mut table.columns {
-        if let Some(end) =
-            pair.and_then(|pair| pair.iter().position(|index| *index == column.index))
-        {
-            column.set_role(ENDS[end]);
-            table.subject = Subject::Links;
-        }
+    for (index, end) in pair.into_iter().flatten().zip(ENDS) {
+        let at = table.columns.partition_point(|column| column.index < index);
+        table.columns[at].set_role(end);
+        table.subject = Subject::Links;
     }
-}
-
-/// Returns whether one of the columns is mostly of dates or percentages. Months, times of day and
-/// decimals count too, unless a link ends where another starts, as nodes may be called 1.1 and 1.2.
-fn hold_no_nodes(table: &Table, pair: [usize; 2]) -> bool {
-    let is_mostly = |test: fn(&Cell) -> bool| {
-        pair.iter().any(|end| {
-            let cells = Vec::from_iter(table.values(*end).take(100));
-            2 * cells.iter().filter(|cell| test(cell)).count() > cells.len()
-        })
-    };
-    let is_measure =
-        |cell: &Cell| is_decimal(cell) || clock_time(&cell.text, true).is_some() || cell.is_month();
-    is_mostly(|cell| cell.is_date() || (cell.looks_numeric() && cell.text.ends_with('%')))
-        || (table.gives_failure() && is_mostly(is_measure) && !linkage(table, pair).overlap)
 }
 
 fn is_decimal(cell: &Cell) -> bool {
     cell.text.contains(['.', ',']) && cell.rough_value().is_some()
+}
+
+/// Tells whether neither column is mostly of dates or measures. Nodes may be called 1.1 and 1.2, if a
+/// link ends where another starts.
+fn hold_nodes(table: &Table, pair: [usize; 2]) -> bool {
+    let may_be_parts = table.gives_failure() && !linkage(table, pair).overlap;
+    let is_other = |cell: &&Cell| {
+        let is_measure = is_decimal(cell)
+            || cell.is_month()
+            || (cell.looks_numeric() && cell.text.contains(':'));
+        cell.is_date() || cell.text.ends_with('%') || (may_be_parts && is_measure)
+    };
+    let holds_nodes =
+        |end: &usize| 2 * table.values(*end).filter(is_other).count() <= table.values(*end).count();
+    pair.iter().all(holds_nodes)
 }
 
 fn linkage(table: &Table, ends: [usize; 2]) -> Linkage {
@@ -68,132 +62,84 @@ fn linkage(table: &Table, ends: [usize; 2]) -> Linkage {
     Linkage::of(pairs.filter(|pair| !pair.contains(&"")))
 }
 
-fn make_a_network(table: &Table, pair: &[Column]) -> bool {
-    let ends = [pair[0].index, pair[1].index];
-    pair.iter()
-        .all(|column| column.has_no_role() && !table.values(column.index).any(is_decimal))
-        && {
-            let linkage = linkage(table, ends);
-            let is_first = table.head.is_empty() && ends[0] == table.columns[0].index;
-            linkage.overlap
-                && linkage.largest_island > 2
-                && (is_first || (2 * linkage.largest_island > linkage.nodes && !linkage.has_loops))
-        }
-}
-
 /// Returns the ends where no header names them. A plain edge list has them in its first two columns,
 /// and any others that make a network are asked about.
-fn unnamed_ends(table: &Table, options: &Options, account: &mut Account) -> Option<[usize; 2]> {
+fn unnamed_ends(
+    table: &Table,
+    wants_links: Option<bool>,
+    options: &Options,
+    account: &mut Account,
+) -> Option<[usize; 2]> {
     let indices = |pair: &[Column]| [pair[0].index, pair[1].index];
+    let are_names =
+        |column: &Column| column.has_no_role() && !table.values(column.index).any(is_decimal);
     let first = table
         .columns
         .get(..2)
-        .filter(|pair| pair.iter().all(Column::has_no_role));
-    let has_figures = table
-        .columns
-        .iter()
-        .any(|column| column.gives_failure() && !column.is_told);
-    if let Some(kind) = &options.kind {
-        return first
-            .filter(|_| kind.eq_ignore_ascii_case("network") && !has_figures)
-            .map(indices);
+        .filter(|pair| pair.iter().all(are_names));
+    if let Some(wants_links) = wants_links {
+        return first.filter(|_| wants_links).map(indices);
     }
-    let pairs = table
-        .columns
-        .windows(2)
-        .take(16)
-        .filter(|pair| make_a_network(table, pair));
-    let mut pairs = Vec::from_iter(pairs);
-    if let Some(first) = first.filter(|_| table.head.is_empty()) {
-        let is_name = |cell: &Cell| !cell.text.contains(' ') && !is_decimal(cell);
-        let is_one_link = matches!(&table.rows[..], [row] if row.cells.len() == 2 && row.cells.iter().all(is_name));
+    let make_a_network = |pair: &&[Column]| {
+        let linkage = pair
+            .iter()
+            .all(are_names)
+            .then(|| linkage(table, indices(pair)));
+        linkage.is_some_and(|linkage| linkage.overlap && linkage.largest_island > 2)
+    };
+    let mut pairs = Vec::from_iter(table.columns.windows(2).take(16).filter(make_a_network));
+    if let Some(first) = first.filter(|_| table.head.is_empty()).map(indices) {
+        let is_one_link = table.rows.len() == 1 && table.columns.len() == 2;
         // More than a weight after the ends, in some rows only, makes it an adjacency list.
-        let widths = || {
-            table
-                .body()
-                .skip(1)
-                .map(|(_, row)| row.width)
-                .chain(table.body().next().map(|(_, row)| row.width.max(3)))
-        };
-        let is_ragged = table.delimiter == Some(b' ')
-            && widths().max() > Some(3)
-            && widths().min() != widths().max();
-        let is_numbered = pairs.len() > 1 && table.counts_rows(first[0].index);
-        if is_one_link
-            || (pairs
-                .first()
-                .is_some_and(|pair| indices(pair) == indices(first))
-                && !is_ragged
-                && !is_numbered)
-        {
+        let widths = || table.body().map(|(_, row)| row.width);
+        let is_ragged = widths().max() > Some(3) && widths().skip(1).min() != widths().max();
+        let is_numbered = pairs.len() > 1 && table.counts_rows(first[0]);
+        let is_first = pairs.first().is_some_and(|pair| indices(pair) == first);
+        if is_one_link || (is_first && !is_ragged && !is_numbered) {
             account.note("there is no header, so every row is read as a link");
-            return Some(indices(first));
+            return Some(first);
         }
-        pairs.sort_by_key(|pair| is_numbered && indices(pair) == indices(first));
+        pairs.rotate_left(usize::from(is_numbered && is_first));
     }
+    let has_figures = table.gives_failure();
     let likeliest = *pairs
         .first()
         .filter(|_| !(has_figures && options.ignore_rest))?;
-    let as_ends = |pair: &&[Column]| {
-        let meaning = format!("links from {} to {}", pair[0].title(), pair[1].title());
-        pair[0].is("from", meaning).and(pair[1].is("to", ""))
+    let both = |pair: &[Column], roles: [&str; 2], meaning: &str| {
+        pair[0].is(roles[0], meaning).and(pair[1].is(roles[1], ""))
     };
-    let mut answers = Vec::from_iter(pairs.iter().take(4).map(as_ends));
-    if has_figures {
-        answers.push(
-            likeliest[0]
-                .is("ignore", "none: the rows are parts")
-                .and(likeliest[1].is("ignore", "")),
-        );
-    } else if let Some(header) = table.header() {
-        answers.push(Answer::new(
-            format!("line {} is a link too", header.line),
-            "header",
-            "0",
-        ));
-    }
-    account.ask(Question::new("Which columns are the ends of links?", answers).on(&likeliest[0]));
+    let titles = |pair: &[Column]| format!("from {} to {}", pair[0].title(), pair[1].title());
+    let as_ends = pairs
+        .iter()
+        .take(4)
+        .map(|pair| both(pair, ["from", "to"], &titles(pair)));
+    let as_parts = has_figures.then(|| both(likeliest, ["ignore"; 2], "none: the rows are parts"));
+    let text = "Which columns are the ends of links?";
+    account.ask(text, as_ends.chain(as_parts)).on(&likeliest[0]);
     Some(indices(likeliest))
 }
 
-/// Asks about a first link that may count the nodes and links, or be a second row of the header.
+/// Asks about a first link that may count the nodes and links, or be a header, as no other meets it.
 pub fn check_first_link(table: &Table, options: &Options, account: &mut Account) {
-    let [Some(from), Some(to)] = ENDS.map(|end| table.with_role(end).map(|column| column.index))
-    else {
-        return;
-    };
     let rows = Vec::from_iter(table.body().map(|(_, row)| row));
-    let [first, rest @ ..] = &rows[..] else {
+    let ([Some(from), Some(to)], [first, rest @ ..]) = (ends_of(table), &rows[..]) else {
         return;
     };
-    if rest.len() < 2 || options.keeps(first.line) {
-        return;
-    }
     let nodes = FxHashSet::from_iter(rest.iter().flat_map(|row| [row.text(from), row.text(to)]));
-    let number = |row: &Row, at: usize| row.cells.get(at)?.text.parse::<usize>().ok();
-    let may_count = table.head.is_empty()
-        && number(first, 0) >= Some(nodes.len())
-        && number(first, first.cells.len() - 1) == Some(rest.len());
-    let is_over_numbers = |cell: &Cell| {
-        let is_number = |row: &&Row| {
-            row.cell(cell.column as usize)
-                .is_some_and(Cell::looks_numeric)
-        };
-        !cell.is_placeholder() && rest[..2].iter().all(is_number)
+    let number = |cell: Option<&Cell>| cell?.text.parse::<usize>().ok();
+    let counts_links = table.head.is_empty() && number(first.cells.last()) == Some(rest.len());
+    let is_apart = |end: &usize| first.cell(*end).is_some() && !nodes.contains(first.text(*end));
+    let is_unlike =
+        first.text(from) == first.text(to) || rest.iter().take(2).all(|row| row.has_numbers());
+    let may_head = !first.has_numbers() && (table.head.is_empty() || is_unlike);
+    let other = match () {
+        () if rest.len() < 2 || options.keeps(first.line) => return,
+        () if counts_links && number(first.cells.first()) >= Some(nodes.len()) => {
+            "it counts the nodes and links"
+        }
+        () if may_head && [from, to].iter().all(is_apart) => "it is a header",
+        () => return,
     };
-    let may_be_a_header = !first.has_numbers()
-        && [from, to]
-            .iter()
-            .all(|end| first.cell(*end).is_some() && !nodes.contains(first.text(*end)))
-        && (first.text(from) == first.text(to) || first.cells.iter().any(is_over_numbers));
-    let other = match (may_count, may_be_a_header) {
-        (true, _) => "it counts the nodes and links",
-        (_, true) => "it belongs to the header",
-        _ => return,
-    };
-    account.ask_about_rows(
-        &[first.line],
-        "Is this row a link?",
-        ["it is a link", other],
-    );
+    let meanings = ["it is a link", other];
+    account.ask_about_rows(&[first.line], "Is this row a link?", meanings);
 }

@@ -104,8 +104,8 @@ fn refuse_text(lines: &[String]) -> Result<()> {
 
 /// Returns the refusal of XML that is known and not read, or is of no known kind.
 pub fn refuse_xml(root: roxmltree::Node) -> Error {
-    let tag: String = root.tag_name().name().to_lowercase();
-    let (what, remedy): (&str, &str) = match tag.as_str() {
+    let tag = root.tag_name().name().to_lowercase();
+    let (what, remedy) = match tag.as_str() {
         "network" => (
             "a Net2Plan design",
             "export its table of links to a workbook, and import that",

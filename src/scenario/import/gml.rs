@@ -1,8 +1,7 @@
 //! GML, the Graph Modelling Language, consists of nested lists of keys and values.
 
-use super::account::Account;
 use super::graph::GraphTables;
-use super::options::Options;
+use super::{Account, Options};
 use crate::error::{Error, Result, bail};
 use crate::limits;
 use crate::text::{position, quoted};

@@ -4,14 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::account::Account;
-use super::grid::Row;
-use super::options::Options;
-use super::role::{Role, Subject};
 use super::rows::{self, Record};
-use super::table::{Column, Table};
 use super::topology::{Site, Topology, TopologyLink};
-use super::{columns, measures, unused};
+use super::{Account, Column, Options, Role, Row, Subject, Table, columns, measures, unused};
 use crate::error::{Error, Result};
 use crate::scenario::Node;
 use crate::text::{counted, listed};

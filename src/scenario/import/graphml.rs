@@ -3,11 +3,10 @@
 use roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
 
-use super::account::Account;
 use super::graph::GraphTables;
 use super::grid::Allowance;
-use super::options::Options;
 use super::xml::{Lines, find_all, text_of};
+use super::{Account, Options};
 use crate::error::{Error, Result};
 
 type Pairs<'a> = Vec<(&'a str, &'a str)>;

@@ -64,13 +64,17 @@ fn is_day(piece: &str) -> bool {
 }
 
 fn is_month(piece: &str) -> bool {
-    let months: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
+    let months = "jan feb mar apr may jun jul aug sep oct nov dec";
     piece
         .get(..3)
         .is_some_and(|start| is_among(&start.to_lowercase(), months))
 }
 
 impl Cell {
+    pub fn index(&self) -> usize {
+        self.column as usize
+    }
+
     /// Returns whether the cell starts as a number does and has at most a short unit.
     pub fn looks_numeric(&self) -> bool {
         let text = self.text.trim_start_matches(['-', '+', '.']);
@@ -85,10 +89,10 @@ impl Cell {
 
     /// Returns whether the cell may be a number and is no date, whatever sign stands before it.
     pub fn holds_a_number(&self) -> bool {
-        let unsigned: &str = self
+        let unsigned = self
             .text
             .trim_start_matches(['<', '>', '=', '≤', '≥', '~', '≈', '−', '$', '€', '£', ' ']);
-        let is_signed: bool = unsigned.len() < self.text.len()
+        let is_signed = unsigned.len() < self.text.len()
             && unsigned.starts_with(|letter: char| letter.is_ascii_digit());
         (self.may_be_a_number() || is_signed) && !self.is_date()
     }
@@ -99,7 +103,7 @@ impl Cell {
         let [Some(first), Some(second), Some(third)] = [(); 3].map(|()| pieces.next()) else {
             return false;
         };
-        let is_padded: bool =
+        let is_padded =
             self.text.len() == 8 && [first, second, third].iter().all(|piece| piece.len() == 2);
         (is_year(first) && is_day(second) && is_day(third))
             || (is_day(first)
@@ -123,6 +127,10 @@ impl Cell {
             return None;
         }
         self.text.replace(',', ".").parse().ok()
+    }
+
+    pub fn is_value(&self) -> bool {
+        self.holds_a_number() || self.is_date() || self.is_month() || self.is_placeholder()
     }
 
     /// Returns whether the cell only says that there is no value.
@@ -155,37 +163,31 @@ impl Row {
 
     /// Puts a cell in its column, unless that is filled already.
     pub fn fill(&mut self, cell: Cell) -> bool {
-        let Err(at) = self
-            .cells
-            .binary_search_by_key(&cell.column, |own| own.column)
-        else {
-            return false;
-        };
-        self.width = self.width.max(cell.column as usize + 1);
-        self.cells.insert(at, cell);
-        true
+        let is_empty = self.cell(cell.column as usize).is_none();
+        if is_empty {
+            self.replace(cell);
+        }
+        is_empty
     }
 
     /// Puts a cell in its column, in place of any that is there. One without text empties the column.
     pub fn replace(&mut self, cell: Cell) {
-        match self
-            .cells
-            .binary_search_by_key(&cell.column, |own| own.column)
-        {
-            Ok(at) if cell.text.is_empty() => drop(self.cells.remove(at)),
-            Ok(at) => self.cells[at] = cell,
-            Err(_) if cell.text.is_empty() => {}
-            Err(_) => _ = self.fill(cell),
-        }
+        let column = cell.column as usize;
+        let start = self.position(column);
+        let end = start + usize::from(self.cell(column).is_some());
+        self.width = self.width.max(column + 1);
+        let filled = Some(cell).filter(|cell| !cell.text.is_empty());
+        self.cells.splice(start..end, filled);
+    }
+
+    fn position(&self, column: usize) -> usize {
+        let is_left = |cell: &Cell| (cell.column as usize) < column;
+        self.cells.partition_point(is_left)
     }
 
     pub fn cell(&self, column: usize) -> Option<&Cell> {
-        let at = self
-            .cells
-            .partition_point(|cell| (cell.column as usize) < column);
-        self.cells
-            .get(at)
-            .filter(|cell| cell.column as usize == column)
+        let cell = self.cells.get(self.position(column));
+        cell.filter(|cell| cell.column as usize == column)
     }
 
     pub fn text(&self, column: usize) -> &str {

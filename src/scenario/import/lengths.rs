@@ -1,12 +1,8 @@
 //! This module finds links' lengths, and the figures of the links that have none of their own.
 
-use super::account::Account;
-use super::options::Options;
-use super::question::{Answer, Question};
 use super::record::{describes, gives, lacks_repair};
-use super::role::Role;
 use super::rows::repair_answer;
-use super::unused;
+use super::{Account, Answer, Column, Options, Role, unused};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::Aspect;
@@ -25,25 +21,17 @@ pub fn great_circle_km(one: [f64; 2], other: [f64; 2]) -> f64 {
 
 /// Returns the figures that the options give the links, and asks for any that are still missing.
 pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> Result<Node> {
-    let edge = match &options.repair {
-        Some(repair) => options
-            .edge
-            .with("mu", Node::Null)
-            .with("mttr", Node::text(repair)),
-        None => options.edge.clone(),
-    };
+    let mut edge = options.edge.clone();
+    if let Some(repair) = &options.repair {
+        edge = edge.with("mu", Node::Null).with("mttr", Node::text(repair));
+    }
     let has_length = |link: &Node| !link.get("km").is_null();
     let is_cut = |link: &Node| options.cuts.is_some() && has_length(link) && !describes(link);
-    let bare = Vec::from_iter(
-        edges
-            .iter()
-            .filter(|link| !describes(link) && !is_cut(link)),
-    );
+    let is_bare = |link: &&Node| !describes(link) && !is_cut(link);
+    let bare = Vec::from_iter(edges.iter().filter(is_bare));
     let links = account.tables[0].clone();
-    let has_lengths = edges.iter().any(has_length)
-        || links
-            .with_role(Role::Km)
-            .is_some_and(|column| column.lacks_unit());
+    let has_open_lengths = links.with_role(Role::Km).is_some_and(Column::lacks_unit);
+    let has_lengths = edges.iter().any(has_length) || has_open_lengths;
     let numbers = unused::columns_of_numbers(&links);
     let figures = Answer::typed("the figures of each such link", "edge", "p=0.999,mttr=12h");
     if options.cuts.is_some() && !has_lengths {
@@ -52,44 +40,31 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
                 "--cuts needs link lengths, but the file has no km column, and no degrees of longitude and latitude; use --edge instead"
             );
         }
-        let answers = numbers
-            .iter()
-            .take(6)
-            .map(|column| column.is("km:km", format!("{}, in km", column.title())));
-        account.ask(Question::new(
-            "Cuts need link lengths. Which column has them?",
-            answers,
-        ));
-    } else if let Some(first) = bare
-        .first()
-        .filter(|_| !describes(&edge) && options.pasted_into.is_none())
-    {
-        let ends = ["from", "to"].map(|end| first.get(end).as_text().unwrap_or_default());
+        let answer = |column: &&Column| column.is("km:km", format!("{}, in km", column.title()));
+        let text = "Cuts need link lengths. Which column has them?";
+        account.ask(text, numbers.iter().take(6).map(answer));
+    } else if !bare.is_empty() && !describes(&edge) && options.pasted_into.is_none() {
+        let [from, to] = ["from", "to"].map(|end| bare[0].get(end).as_text().unwrap_or_default());
         let count = counted(bare.len(), "link");
-        let mut answers = vec![figures];
-        let text = if options.cuts.is_some() {
-            format!(
-                "There is no length for {count}, first from {} to {}. How do they fail?",
-                ends[0], ends[1]
-            )
-        } else {
-            let cuts = Answer::typed(
-                "cuts per 1,000 km a year, for the links with a length",
-                "cuts",
-                "3",
-            );
-            let cuts = if options.repair.is_some() {
-                cuts
-            } else {
-                cuts.and(Answer::typed("", "repair", "12h"))
-            };
-            answers.splice(..0, has_lengths.then_some(cuts));
+        if options.cuts.is_none() {
+            let meaning = "cuts per 1,000 km a year, for the links with a length";
+            let repair = options
+                .repair
+                .is_none()
+                .then(|| Answer::typed("", "repair", "12h"));
+            let cuts = repair
+                .into_iter()
+                .fold(Answer::typed(meaning, "cuts", "3"), Answer::and);
+            let mut answers = Vec::from_iter(has_lengths.then_some(cuts));
+            answers.push(figures);
             answers.extend(unused::uses_of(&numbers).into_iter().take(2));
-            format!("There are no figures for {count}. How do they fail?")
-        };
-        let is_open = options.cuts.is_some() && !edges.iter().any(has_length);
-        if !is_open {
-            account.ask(Question::new(text, answers));
+            account.ask(
+                format!("There are no figures for {count}. How do they fail?"),
+                answers,
+            );
+        } else if edges.iter().any(has_length) {
+            let text = format!("There is no length for {count}, first from {from} to {to}.");
+            account.ask(text + " How do they fail?", [figures]);
         }
     }
     let needs_repair = |link: &&Node| match (is_cut(link), describes(link)) {
@@ -98,11 +73,8 @@ pub fn default_edge(edges: &Node, options: &Options, account: &mut Account) -> R
         _ => lacks_repair(&edge) && !gives(link, &[Aspect::Repair]),
     };
     if let count @ 1.. = edges.iter().filter(needs_repair).count() {
-        let text = format!(
-            "There is no repair time for {}. How long does a repair take?",
-            counted(count, "link")
-        );
-        account.ask(Question::new(text, [repair_answer()]));
+        let text = format!("There is no repair time for {}.", counted(count, "link"));
+        account.ask(text + " How long does a repair take?", [repair_answer()]);
     }
     Ok(edge)
 }

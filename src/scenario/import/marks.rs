@@ -4,15 +4,11 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::account::Account;
 use super::grid::Allowance;
-use super::measures;
-use super::options::Options;
 use super::question::line_ranges;
-use super::role::Role;
-use super::table::{Table, UnitSource};
+use super::table::UnitSource;
 use super::totals::TOTAL;
-use super::units::ColumnUnit;
+use super::{Account, ColumnUnit, Options, Role, Table, measures};
 use crate::error::Result;
 use crate::scenario::grammar::Aspect;
 

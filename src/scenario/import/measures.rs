@@ -1,14 +1,10 @@
 //! A column's unit is in its cells, its header, a row of units or a column of units. Mean times are in
 //! hours where no time has a unit, and any other unit is asked for.
 
-use super::account::Account;
-use super::grid::{Cell, Row};
-use super::options::Options;
-use super::question::{Answer, Question};
-use super::role::Role;
-use super::table::{Column, Table, UnitSource};
-use super::units::{ColumnUnit, is_among};
-use super::vocabulary::{recognise, words};
+use super::table::UnitSource;
+use super::units::is_among;
+use super::vocabulary::{has_word, recognise, words};
+use super::{Account, Answer, Cell, Column, ColumnUnit, Options, Role, Row, Table};
 use crate::number::{Dimension, TimeUnit};
 use crate::scenario::grammar::Figure;
 use crate::text::quoted;
@@ -54,34 +50,19 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
             && cell.looks_numeric()
             && column.role != Role::Figure(Figure::Lambda)
             && !cell.text.starts_with("1/");
-        let unit = if is_value {
-            None
-        } else {
-            ColumnUnit::parse(&cell.text, column.role)
-        };
-        match unit {
-            Some(unit)
-                if column.source == UnitSource::Header
-                    && !column
-                        .unit
-                        .as_ref()
-                        .is_some_and(|headed| headed.is_same(&unit)) =>
-            {
-                return false;
-            }
-            Some(unit) => units.push((position, Some(unit))),
+        let headed = column
+            .unit
+            .as_ref()
+            .filter(|_| column.source == UnitSource::Header);
+        let is_named = matches!(column.role, Role::Name | Role::From | Role::To)
+            && !(is_label || cell.text.starts_with(['[', '(']));
+        let is_unknown = column.role.takes_unit() && !ColumnUnit::is_blank(&cell.text);
+        match ColumnUnit::parse(&cell.text, column.role).filter(|_| !is_value) {
+            Some(unit) if headed.is_some_and(|headed| !headed.is_same(&unit)) => return false,
             None if column.role.is_numeric() && cell.looks_numeric() => return false,
-            None if column.role.takes_unit() && !ColumnUnit::is_blank(&cell.text) => {
-                units.push((position, None))
-            }
-            None if is_below
-                && !is_label
-                && matches!(column.role, Role::Name | Role::From | Role::To)
-                && !cell.text.starts_with(['[', '(']) =>
-            {
-                return false;
-            }
-            None => {}
+            None if is_below && is_named => return false,
+            None if !is_unknown => {}
+            unit => units.push((position, unit)),
         }
     }
     if !units.iter().any(|(_, unit)| unit.is_some()) || (is_below && is_rate_of_a_part(table, row))
@@ -90,13 +71,10 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
     }
     for (position, unit) in units {
         let column = &mut table.columns[position];
-        match unit {
-            _ if !needs_unit(column) => {}
-            Some(unit) => {
-                column.unit = Some(unit);
-                column.source = UnitSource::Line(row.line);
-            }
-            None => column.source = UnitSource::Unknown,
+        if needs_unit(column) {
+            let line = UnitSource::Line(row.line);
+            column.source = unit.as_ref().map_or(UnitSource::Unknown, |_| line);
+            column.unit = unit;
         }
     }
     true
@@ -105,10 +83,7 @@ fn take_units(table: &mut Table, at: usize, is_below: bool) -> bool {
 /// Returns whether a cell such as "1e-6/h" is a value and not a unit. It is if the next row's rate
 /// has a unit too.
 fn is_rate_of_a_part(table: &Table, row: &Row) -> bool {
-    let rates = table
-        .columns
-        .iter()
-        .filter(|column| column.role.takes_unit());
+    let rates = table.columns.iter().filter(|one| one.role.takes_unit());
     let mut rates = rates.filter(|column| row.cell(column.index).is_some_and(Cell::looks_numeric));
     rates.any(|column| !table.values(column.index).any(is_bare))
 }
@@ -116,33 +91,18 @@ fn is_rate_of_a_part(table: &Table, row: &Row) -> bool {
 /// Gives the role of unit to each column whose header says so and whose cells are units.
 pub fn find_unit_columns(table: &mut Table) {
     let is_unit = |cell: &&Cell| {
-        let roles = [
-            Role::Figure(Figure::Lambda),
-            Role::Figure(Figure::Mtbf),
-            Role::Figure(Figure::P),
-            Role::Km,
-        ];
+        let suits = |role: Role| ColumnUnit::parse(&cell.text, role).is_some();
         // These letters may name a generating unit, so they do not count as units of measure.
-        !matches!(cell.text.as_str(), "A" | "D" | "M" | "S" | "W")
-            && roles
-                .iter()
-                .any(|role| ColumnUnit::parse(&cell.text, *role).is_some())
+        let is_name = is_among(&cell.text, "A D M S W");
+        !is_name && (!cell.looks_numeric() || cell.text.contains('/')) && Role::all().any(suits)
     };
     for at in 0..table.columns.len() {
         let column = &table.columns[at];
-        let is_called_so = words(&column.header)
-            .iter()
-            .any(|(word, _)| is_among(word, "unit units uom einheit"));
-        if column.is_told || !is_called_so {
+        if column.is_told || !has_word(&column.header, "unit units uom einheit") {
             continue;
         }
-        let values: Vec<&Cell> = table.values(column.index).take(100).collect();
-        let units = values
-            .iter()
-            .filter(|cell| !cell.looks_numeric() || cell.text.contains('/'))
-            .copied()
-            .filter(is_unit);
-        let holds_units = units.count() * 2 >= values.len().max(1);
+        let values = || table.values(column.index).take(100);
+        let holds_units = values().filter(is_unit).count() * 2 >= values().count().max(1);
         let column = &mut table.columns[at];
         if holds_units {
             column.set_role(Role::Unit);
@@ -160,9 +120,8 @@ fn serve_columns(table: &mut Table, account: &mut Account) {
         let giver = &columns[at];
         let stem = words(&giver.header).into_iter().map(|(word, _)| word);
         let stem = Vec::from_iter(stem.filter(|word| !is_among(word, "unit units of")));
-        let named = recognise(&stem.join(" "))
-            .map(|meaning| meaning.role)
-            .filter(|role| role.takes_unit());
+        let named = recognise(&stem.join(" ")).map(|meaning| meaning.role);
+        let named = named.filter(|role| role.takes_unit());
         let suits = |other: &usize| {
             let role = columns[*other].role;
             let mut units = table.values(giver.index).take(100);
@@ -174,27 +133,18 @@ fn serve_columns(table: &mut Table, account: &mut Account) {
         let is_taken = at > 1
             && columns[at - 1].has_no_role()
             && table.values(columns[at - 1].index).any(Cell::looks_numeric);
-        let has_twin = columns[at + 1..]
-            .iter()
-            .any(|other| other.role == Role::Unit);
-        let served = Vec::from_iter(
-            (0..if has_twin && named.is_none() {
-                at
-            } else {
-                columns.len()
-            })
-                .filter(suits),
-        );
-        if named.is_none()
-            && !giver.is_told
-            && (served.len() > 1 || (is_taken && !served.is_empty()))
-        {
-            let titles =
-                Vec::from_iter(served.iter().map(|other| columns[*other].title())).join(" and ");
-            let text = format!("Does {} give the unit of {titles}?", giver.title());
-            account.ask(
-                Question::new(text, [giver.is("unit", "it does"), giver.is_unwanted()]).on(giver),
+        let has_twin =
+            named.is_none() && columns[at + 1..].iter().any(|one| one.role == Role::Unit);
+        let served = Vec::from_iter((0..if has_twin { at } else { columns.len() }).filter(suits));
+        if named.is_none() && !giver.is_told && served.len() > usize::from(!is_taken) {
+            let titles = Vec::from_iter(served.iter().map(|other| columns[*other].title()));
+            let text = format!(
+                "Does {} give the unit of {}?",
+                giver.title(),
+                titles.join(" and ")
             );
+            let answers = [giver.is("unit", "it does"), giver.is_unwanted()];
+            account.ask(text, answers).on(giver);
         }
         let index = giver.index;
         if served.is_empty() {
@@ -212,17 +162,11 @@ fn is_time(column: &Column) -> bool {
 
 /// Returns why a bare mean time need not be in hours, if the table gives a reason.
 fn against_hours(table: &Table) -> Option<String> {
-    let has_unit = |column: &&Column| {
-        let has_own = |cell: &Cell| cell.looks_numeric() && !is_bare(cell);
-        let mut values = table.values(column.index);
-        is_time(column)
-            && if needs_unit(column) {
-                values.any(has_own)
-            } else {
-                values.next().is_some()
-            }
+    let has_unit = |column: &Column| {
+        let has_one = |cell: &Cell| !needs_unit(column) || (cell.looks_numeric() && !is_bare(cell));
+        is_time(column) && table.values(column.index).any(has_one)
     };
-    if table.columns.iter().any(|column| has_unit(&column)) {
+    if table.columns.iter().any(has_unit) {
         return Some("though another time has one".into());
     }
     let names_a_unit = |row: &&Row| {
@@ -230,33 +174,21 @@ fn against_hours(table: &Table) -> Option<String> {
         let is_unit = |word: &str| TimeUnit::parse(word).is_some_and(|unit| unit != TimeUnit::Hour);
         let is_plural =
             |(word, _): &(String, usize)| word.len() > 3 && word.ends_with('s') && is_unit(word);
-        words.iter().any(is_plural)
-            || words
-                .windows(2)
-                .any(|pair| is_among(&pair[0].0, "in unit units") && is_unit(&pair[1].0))
+        let is_said =
+            |pair: &[(String, usize)]| is_among(&pair[0].0, "in unit units") && is_unit(&pair[1].0);
+        words.iter().any(is_plural) || words.windows(2).any(is_said)
     };
-    let row = table
-        .left_out
-        .keys()
-        .take(100)
-        .map(|at| &table.rows[*at])
-        .find(names_a_unit)?;
-    Some(format!(
-        "but line {} says {}",
-        row.line,
-        quoted(&row.joined())
-    ))
+    let mut rows = table.left_out.keys().take(100).map(|at| &table.rows[*at]);
+    let row = rows.find(names_a_unit)?;
+    let words = quoted(&row.joined());
+    Some(format!("but line {} says {words}", row.line))
 }
 
 /// Gives each column that lacks a unit the customary one, or asks for it.
 pub fn settle(table: &mut Table, options: &Options, account: &mut Account) {
     serve_columns(table, account);
     let against_hours = against_hours(table);
-    let uses_lengths = options.cuts.is_some()
-        || table
-            .columns
-            .iter()
-            .any(|column| column.unit.as_ref().is_some_and(|unit| unit.is_per_km));
+    let uses_lengths = options.cuts.is_some() || table.has_rates_per_km();
     for at in 0..table.columns.len() {
         let column = &table.columns[at];
         let role = column.role;
@@ -269,10 +201,9 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) {
         }
         let offered = ColumnUnit::offered(role);
         let is_mean_time = is_time(column) && role.aspect().is_some();
-        let is_fraction = |cell: &Cell| {
-            cell.rough_value()
-                .is_some_and(|value| value > 0.0 && value <= 1.0)
-        };
+        let is_fraction = |value: f64| value > 0.0 && value <= 1.0;
+        let is_customary =
+            options.pasted_into.is_some() || (is_mean_time && against_hours.is_none());
         let is_percent = role == Role::Figure(Figure::P)
             && column.unit.as_ref().is_some_and(ColumnUnit::is_percent);
         let doubt = match column.source {
@@ -284,14 +215,10 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) {
             UnitSource::Cells if values().any(|cell| is_bare(cell) && cell.text.contains(':')) => {
                 "has times such as 2:30".into()
             }
-            UnitSource::Cells
-                if options.pasted_into.is_some() || (is_mean_time && against_hours.is_none()) =>
-            {
+            UnitSource::Cells if is_customary => {
                 let time = options.pasted_into.unwrap_or_default().symbol();
-                let spellings = [time, &format!("1/{time}"), "km"];
-                table.columns[at].unit = spellings
-                    .into_iter()
-                    .find_map(|unit| ColumnUnit::parse(unit, role));
+                let parsed = |unit: &&str| ColumnUnit::parse(unit, role);
+                table.columns[at].unit = [time, &format!("1/{time}"), "km"].iter().find_map(parsed);
                 table.columns[at].source = UnitSource::Custom;
                 continue;
             }
@@ -303,7 +230,7 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) {
             _ if may_be_a_minimum(column, table) => {
                 "stands beside a maximum, so its min may be a minimum".into()
             }
-            _ if is_percent && values().any(is_fraction) => {
+            _ if is_percent && values().filter_map(Cell::rough_value).any(is_fraction) => {
                 "has numbers up to 1, which look like fractions".into()
             }
             _ => continue,
@@ -315,29 +242,21 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) {
     }
 }
 
-pub fn unit_answers<'a>(
-    column: &'a Column,
-    units: &'a [&str],
-) -> impl Iterator<Item = Answer> + 'a {
-    units.iter().filter_map(|unit| {
+pub fn unit_answers(column: &Column, units: &[&str]) -> Vec<Answer> {
+    let answer = |unit: &&str| {
         let phrase = ColumnUnit::parse(unit, column.role)?.phrase();
         Some(column.is(&format!("{}:{unit}", column.role.key()), phrase))
-    })
+    };
+    units.iter().filter_map(answer).collect()
 }
 
 pub fn ask_for_unit(table: &Table, column: &Column, doubt: &str, account: &mut Account) {
-    let has_lengths = table.with_role(Role::Km).is_some();
-    let units = ColumnUnit::offered(column.role).iter().copied();
-    let units = Vec::from_iter(units.filter(|unit| has_lengths || !unit.contains("/km")));
-    let answers =
-        unit_answers(column, &units).chain(table.without(column).filter(|_| column.lacks_unit()));
-    account.ask(
-        Question::new(
-            format!("{} {doubt}. What is its unit?", column.title()),
-            answers,
-        )
-        .on(column),
-    );
+    let mut units = ColumnUnit::offered(column.role).to_vec();
+    units.retain(|unit| table.with_role(Role::Km).is_some() || !unit.contains("/km"));
+    let mut answers = unit_answers(column, &units);
+    answers.extend(table.without(column).filter(|_| column.lacks_unit()));
+    let text = format!("{} {doubt}. What is its unit?", column.title());
+    account.ask(text, answers).on(column);
 }
 
 /// Returns whether the column's unit is `min`, and the same line of the head has a twin with `max`.
@@ -347,10 +266,8 @@ fn may_be_a_minimum(column: &Column, table: &Table) -> bool {
     let has_twin = |row: &Row| {
         let header = spelled(row.text(column.index));
         let twins = ["max", "maximum", "typ", "avg"].map(|word| header.replace("min", word));
-        header.contains("min")
-            && row
-                .texts()
-                .any(|(_, other)| twins.contains(&spelled(other)))
+        let is_twin = |cell: &Cell| twins.contains(&spelled(&cell.text));
+        header.contains("min") && row.cells.iter().any(is_twin)
     };
     column.unit.as_ref().is_some_and(ColumnUnit::is_minutes)
         && table.rows[table.head.clone()].iter().any(has_twin)

@@ -72,12 +72,14 @@ pub use table::{Column, Table};
 pub use topology::largest_part;
 pub use units::ColumnUnit;
 
+use std::ffi::OsStr;
 use std::path::Path;
 
 use super::encoding::{TextFormat, decode};
 use super::{Node, VERSION, build};
 use crate::error::{Result, bail};
 use format::Format;
+use grid::{Cell, CellGrid, Row};
 use sheet::Content;
 
 pub enum Read {
@@ -92,23 +94,26 @@ pub fn read(path: &Path, bytes: &[u8], options: &Options, account: &mut Account)
     if account.questions.is_empty() {
         return read;
     }
+    let mut questions = Vec::<Question>::new();
+    for question in std::mem::take(&mut account.questions) {
+        // The answers to an earlier question may settle this one too.
+        let is_same = |earlier: &Question| earlier.answers == question.answers;
+        if question.answers.is_empty() || !questions.iter().any(is_same) {
+            questions.push(question);
+        }
+    }
     if let Ok(Read::Imported(root)) = read
-        && account
-            .questions
-            .iter()
-            .all(|question| question.leaves_a_draft)
+        && questions.iter().all(|question| question.leaves_a_draft)
     {
         account.draft = Some(root);
     }
+    account.questions = questions;
     let refusal = question::refusal(&account.questions);
     if options.can_be_answered {
         return Err(refusal);
     }
-    let likeliest = account
-        .questions
-        .iter()
-        .filter_map(|question| question.answers.first());
-    let answers = Vec::from_iter(likeliest.map(Answer::options)).join(" ");
+    let likeliest = |question: &Question| question.answers.first().map(Answer::options);
+    let answers = Vec::from_iter(account.questions.iter().filter_map(likeliest)).join(" ");
     let file = question::for_shell(&path.to_string_lossy());
     Err(refusal.followed_by(vec![
         "  Make a scenario of it first, with your own answers in place of these:".into(),
@@ -128,20 +133,15 @@ fn read_packed(
     if !packed::is_gzipped(bytes) {
         return read_unpacked(path, bytes, options, account);
     }
-    let is_named_so = path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let inner = if is_named_so {
-        path.with_extension("")
-    } else {
-        path.into()
+    let is_gz = |end: &OsStr| end.eq_ignore_ascii_case("gz");
+    let inner = match path.extension().filter(|end| is_gz(end)) {
+        Some(_) => path.with_extension(""),
+        None => path.into(),
     };
-    Ok(
-        match read_unpacked(&inner, &packed::gunzip(bytes)?, options, account)? {
-            Read::Scenario(text, _) => Read::Scenario(text, None),
-            imported => imported,
-        },
-    )
+    match read_unpacked(&inner, &packed::gunzip(bytes)?, options, account)? {
+        Read::Scenario(text, _) => Ok(Read::Scenario(text, None)),
+        imported => Ok(imported),
+    }
 }
 
 fn read_unpacked(
@@ -180,12 +180,8 @@ pub fn convert(
             if options.sheet.is_some() {
                 bail!("this file has no sheets; leave out --sheet");
             }
-            let content = sheet::read(
-                layout::split(text, options),
-                &Default::default(),
-                options,
-                account,
-            )?;
+            let grid = layout::split(text, options);
+            let content = sheet::read(grid, &Default::default(), options, account)?;
             return scenario(path, content, options, account).map(Some);
         }
         Format::Json => match networkx::read_json(text, account)? {
@@ -241,9 +237,8 @@ fn scenario(
 /// Returns whether the text starts with a row that names its columns.
 pub fn has_header(text: &str) -> bool {
     let rows = layout::split(text, &Options::default()).rows;
-    let is_wordy = |row: &grid::Row| {
-        row.line == 1 && row.cells.iter().all(|cell| cell.rough_value().is_none())
-    };
+    let is_wordy =
+        |row: &Row| row.line == 1 && row.cells.iter().all(|cell| cell.rough_value().is_none());
     rows.first().is_some_and(is_wordy) && layout::has_header(&rows[..1])
 }
 

@@ -3,34 +3,23 @@
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::account::Account;
-use super::options::Options;
-use super::question::{Answer, Question};
 use super::rows::Record;
+use super::{Account, Answer, Options};
 use crate::text::quoted;
 
 /// Returns the name as it looks: with single plain spaces and hyphens, composed accents and nothing
 /// unseen.
 pub fn as_seen(name: &str) -> String {
-    let is_unseen = |letter: &char| {
-        matches!(
-            letter,
-            '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}'
-        )
-    };
+    let is_seen =
+        |letter: &char| !"\u{ad}\u{200b}\u{200e}\u{200f}\u{2060}\u{feff}".contains(*letter);
     let plain = |letter: char| match letter {
         '\u{2010}'..='\u{2013}' | '\u{2212}' => '-',
         '’' => '\'',
         _ => letter,
     };
-    let letters: String = if name.is_ascii() {
-        name.into()
-    } else {
-        name.chars()
-            .filter(|letter| !is_unseen(letter))
-            .map(plain)
-            .nfc()
-            .collect()
+    let letters = match name.is_ascii() {
+        true => name.to_string(),
+        false => name.chars().filter(is_seen).map(plain).nfc().collect(),
     };
     if !letters.contains(char::is_whitespace) {
         return letters;
@@ -59,45 +48,28 @@ pub fn ask_about_near_names(records: &[Record], options: &Options, account: &mut
         let mut lines = Vec::new();
         for record in records {
             let values = keys.iter().map(|key| record.fields.get(key));
-            for name in values
-                .flat_map(|value| value.iter().chain([value]))
-                .filter_map(|value| value.as_text())
-            {
+            let values = values.flat_map(|value| value.iter().chain([value]));
+            for name in values.filter_map(|value| value.as_text()) {
                 let first = *firsts.entry(essence(name)).or_insert(name);
                 let is_same = first == name
                     || as_seen(first) == as_seen(name)
                     || (keys.len() == 1 && first.eq_ignore_ascii_case(name));
                 if !is_same && !options.keeps(record.line) {
-                    twins.extend(
-                        (twins.len() < 40 && !twins.contains(&(first, name)))
-                            .then_some((first, name)),
-                    );
+                    let is_new = twins.len() < 40 && !twins.contains(&(first, name));
+                    twins.extend(is_new.then_some((first, name)));
                     lines.push(record.line);
                 }
             }
         }
         lines.dedup();
-        let joined = twins.iter().map(|(first, name)| {
-            Answer::new(
-                format!("they are one {noun}"),
-                "read",
-                format!("{name}={first}"),
-            )
-        });
-        if let Some(joined) = joined.reduce(Answer::and) {
-            let text = format!(
-                "{} is nearly {}. Are they the same {noun}?",
-                quoted(twins[0].1),
-                quoted(twins[0].0)
-            );
-            account.ask(
-                Question::of_lines(
-                    &lines,
-                    &text,
-                    [joined, Answer::keep("they are two", &lines)],
-                )
-                .with_a_draft(),
-            );
+        let meaning = format!("they are one {noun}");
+        let join =
+            |(first, name): &(_, _)| Answer::new(&meaning, "read", format!("{name}={first}"));
+        if let Some(joined) = twins.iter().map(join).reduce(Answer::and) {
+            let [first, name] = [twins[0].0, twins[0].1].map(quoted);
+            let text = format!("{name} is nearly {first}. Are they the same {noun}?");
+            let answers = [joined, Answer::keep("they are two", &lines)];
+            account.ask_at(&lines, &text, answers).with_a_draft();
         }
     }
 }
@@ -150,27 +122,21 @@ impl<'a> Islands<'a> {
 pub struct Linkage {
     /// Some name stands in both columns.
     pub overlap: bool,
-    pub nodes: usize,
     pub largest_island: usize,
-    pub has_loops: bool,
 }
 
 impl Linkage {
     pub fn of<'a>(pairs: impl Iterator<Item = [&'a str; 2]>) -> Linkage {
         let mut islands = Islands::default();
         let mut sides = FxHashMap::<&str, u8>::default();
-        let mut has_loops = false;
         for pair in pairs {
             islands.join(pair);
-            has_loops |= pair[0] == pair[1];
             *sides.entry(pair[0]).or_default() |= 1;
             *sides.entry(pair[1]).or_default() |= 2;
         }
         Linkage {
             overlap: sides.values().any(|sides| *sides == 3),
-            nodes: sides.len(),
             largest_island: islands.largest().1,
-            has_loops,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::account::Account;
+use super::Account;
 use super::graph::GraphTables;
 use super::lengths::great_circle_km;
 use crate::error::{Error, Result, bail};

@@ -105,7 +105,7 @@ pub fn normalise(cell: &str, mark: Option<DecimalMark>, point_is_usual: bool) ->
     });
     match readings {
         [Some(point), Some(comma)] if point != comma && (cell.contains(',') || !point_is_usual) => {
-            let cause: String = format!("{} could mean {point} or {comma}", quoted(cell));
+            let cause = format!("{} could mean {point} or {comma}", quoted(cell));
             Err(Error::of_kind(ErrorKind::AmbiguousDecimal, cause)
                 .with_hint("; write it without grouping"))
         }

@@ -3,13 +3,13 @@
 
 use quick_xml::events::BytesStart;
 
-use super::grid::{Allowance, Row, UNCOMPUTED};
+use super::grid::{Allowance, UNCOMPUTED};
 use super::marks::Marks;
 use super::ods_styles::Styles;
 use super::packed::{Archive, attribute};
 use super::scan::{Seen, scan};
-use super::stored;
 use super::typeset::push_raised;
+use super::{Row, stored};
 use crate::error::{Result, bail};
 
 fn repeats(element: &BytesStart, name: &str) -> usize {
@@ -129,7 +129,7 @@ impl Book {
             self.styles
                 .named(attribute(element, "style-name").as_deref())
         };
-        let is_in_cell: bool = self
+        let is_in_cell = self
             .cell
             .as_ref()
             .is_some_and(|(_, depth)| depth + 1 == self.depth);
@@ -158,7 +158,7 @@ impl Book {
                 self.row = Row::on_line(1);
             }
             "table-column" => {
-                let start: usize = self.column_styles.last().map_or(0, |(end, _)| *end);
+                let start = self.column_styles.last().map_or(0, |(end, _)| *end);
                 self.column_styles.push((
                     start + repeats(element, "number-columns-repeated"),
                     attribute(element, "default-cell-style-name"),
@@ -184,7 +184,7 @@ impl Book {
         else {
             bail!("this is no spreadsheet; give an .ods or .xlsx workbook")
         };
-        let first: usize = self.row.width;
+        let first = self.row.width;
         let copies: usize = repeats(&cell, "number-columns-repeated");
         let own_style: Option<String> = attribute(&cell, "style-name");
         let date: Option<String> = attribute(&cell, "date-value");
@@ -193,24 +193,24 @@ impl Book {
             "" if self.shown.is_empty() && attribute(&cell, "formula").is_some() => UNCOMPUTED,
             text => date.as_deref().unwrap_or(text),
         };
-        let end: usize = (first + copies).min(u32::MAX as usize);
+        let end = (first + copies).min(u32::MAX as usize);
         if !shown.is_empty() || has_value {
             self.allowance
                 .spend(copies.saturating_mul(self.row_repeats.max(1)), shown)?;
             // A repeated cell may reach into columns of different formats.
             for column in first..end {
-                let run: usize = self
+                let run = self
                     .column_styles
                     .partition_point(|(end, _)| *end <= column);
-                let of_column: Option<&str> = self
+                let of_column = self
                     .column_styles
                     .get(run)
                     .and_then(|(_, style)| style.as_deref());
-                let style: Option<&str> = own_style
+                let style = own_style
                     .as_deref()
                     .or(self.row_style.as_deref())
                     .or(of_column);
-                let unit: Option<&str> = self.styles.literal(style);
+                let unit = self.styles.literal(style);
                 let number: Option<String> = number(
                     &cell,
                     unit.map_or("", |unit| {
@@ -247,8 +247,8 @@ impl Book {
     }
 
     fn end_row(&mut self) {
-        let next: Row = Row::on_line(self.row.line + self.row_repeats);
-        let lines: std::ops::Range<usize> = self.row.line..next.line;
+        let next = Row::on_line(self.row.line + self.row_repeats);
+        let lines = self.row.line..next.line;
         let done: Row = std::mem::replace(&mut self.row, next);
         if !done.cells.is_empty()
             && let Some((_, rows, marks)) = self.sheets.last_mut()

@@ -109,13 +109,12 @@ impl Styles {
     /// Returns the text that a cell of this style shows after its number, or `None` if the number
     /// is shown scaled.
     pub fn literal(&self, name: Option<&str>) -> Option<&str> {
-        let format: Option<&NumberFormat> = std::iter::successors(self.named(name), |style| {
+        let format = std::iter::successors(self.named(name), |style| {
             self.named(style.parent.as_deref())
         })
         .take(ANCESTORS)
         .find_map(|style| self.formats.get(style.format.as_ref()?));
-        let positive: Option<&NumberFormat> =
-            format.and_then(|format| self.formats.get(format.positive.as_ref()?));
+        let positive = format.and_then(|format| self.formats.get(format.positive.as_ref()?));
         match positive.or(format) {
             Some(format) => (!format.scales).then_some(&format.literal),
             None => Some(""),

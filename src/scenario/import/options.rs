@@ -4,10 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::demand::DemandSource;
-use super::numerals::DecimalMark;
-use super::role::{Role, Subject};
-use super::table::Table;
-use super::units::ColumnUnit;
+use super::{ColumnUnit, DecimalMark, Role, Subject, Table};
 use crate::error::{Result, bail, unknown};
 use crate::number::{Dimension, Quantity, TimeUnit};
 use crate::scenario::Node;

@@ -1,12 +1,7 @@
 //! Rows of parts become a list: a series, unless the user says how they are arranged.
 
-use super::account::Account;
-use super::options::Options;
-use super::question::{Answer, Question};
-use super::role::Role;
 use super::rows::Record;
-use super::table::Table;
-use super::{unused, vocabulary};
+use super::{Account, Answer, Options, Role, Table, unused, vocabulary};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 
@@ -31,7 +26,7 @@ pub fn system(
     if options.pasted_into.is_none() {
         if is_capacity && options.demand.is_none() {
             let answer = Answer::typed("the demand, or a file of loads", "demand", "100");
-            account.ask(Question::new("What must the capacities meet?", [answer]));
+            account.ask("What must the capacities meet?", [answer]);
         }
         for table in tables {
             if is_capacity && !table.has_capacities() {
@@ -80,7 +75,7 @@ fn ask_for_capacities(table: &Table, account: &mut Account) -> Result<()> {
         }
     }
     let text = "Which column gives the capacities?";
-    account.ask(Question::new(text, answers).on(numbers[0]));
+    account.ask(text, answers).on(numbers[0]);
     Ok(())
 }
 
@@ -102,6 +97,6 @@ fn check_members(table: &Table, parts: &[Record], options: &Options, account: &m
         let each = (column.role == Role::Required).then(|| column.is("ignore", "each copy"));
         let can_work = k(options) <= parts.iter().map(members).sum();
         let whole = can_work.then(|| column.is(column.role.key(), "the row, as one copy does"));
-        account.ask(Question::new(text, each.into_iter().chain(whole)).on(column));
+        account.ask(text, each.into_iter().chain(whole)).on(column);
     }
 }

@@ -1,8 +1,7 @@
 //! A question is something that a file leaves open. Each of its answers is a set of options, which
 //! the command line prints and the preview applies.
 
-use super::role::{Role, Subject};
-use super::table::{Column, Table};
+use super::{Column, Role, Subject, Table};
 use crate::error::{Error, ErrorKind};
 use crate::text::{counted, listed};
 
@@ -99,16 +98,10 @@ impl Answer {
     }
 
     pub fn options(&self) -> String {
-        let spelled = |Edit {
-                           flag,
-                           value,
-                           example,
-                       }: &Edit| {
-            let value = for_shell(&format!(
-                "{value}{}",
-                example.as_deref().unwrap_or_default()
-            ));
-            format!("--{flag} {value}").trim_end().to_string()
+        let spelled = |edit: &Edit| {
+            let value = edit.value.clone() + edit.example.as_deref().unwrap_or_default();
+            let option = format!("--{} {}", edit.flag, for_shell(&value));
+            option.trim_end().to_string()
         };
         Vec::from_iter(self.edits.iter().map(spelled)).join(" ")
     }
@@ -141,42 +134,22 @@ impl Table {
 }
 
 impl Question {
-    pub fn new(text: impl Into<String>, answers: impl IntoIterator<Item = Answer>) -> Question {
-        Question {
-            text: text.into(),
-            answers: answers.into_iter().collect(),
-            ..Question::default()
-        }
+    pub fn on(&mut self, column: &Column) -> &mut Question {
+        self.column = Some(column.selector.clone());
+        self
     }
 
-    pub fn of_lines(
-        lines: &[usize],
-        text: &str,
-        answers: impl IntoIterator<Item = Answer>,
-    ) -> Question {
-        let text = format!("{}: {text}", line_ranges(lines));
-        Question {
-            line: lines.first().copied(),
-            ..Question::new(text, answers)
-        }
+    pub fn with_a_draft(&mut self) {
+        self.leaves_a_draft = true;
     }
 
-    pub fn on(self, column: &Column) -> Question {
-        Question {
-            column: Some(column.selector.clone()),
-            ..self
-        }
+    /// Gives the error that ends a reading which cannot go on. The questions take its place.
+    pub fn stop(&self) -> Error {
+        Error::new(&self.text)
     }
 
     pub fn is_of(&self, table: &Table) -> bool {
         self.is_of_loads == (table.subject == Subject::Loads)
-    }
-
-    pub fn with_a_draft(self) -> Question {
-        Question {
-            leaves_a_draft: true,
-            ..self
-        }
     }
 }
 
@@ -195,9 +168,7 @@ pub fn refusal(questions: &[Question]) -> Error {
     if lines.iter().any(|line| line.contains("=ROLE")) {
         lines.push("  `nubar import --help` lists the roles.".into());
     }
-    let cause = format!(
-        "the file leaves {} open",
-        counted(questions.len(), "question")
-    );
+    let count = counted(questions.len(), "question");
+    let cause = format!("the file leaves {count} open");
     Error::of_kind(ErrorKind::OpenQuestions, cause).followed_by(lines)
 }

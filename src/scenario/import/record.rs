@@ -1,14 +1,12 @@
 //! One row becomes a scenario's mapping, strictly by its table's roles and units.
 
-use super::grid::{Cell, Row, UNCOMPUTED};
+use super::grid::UNCOMPUTED;
 use super::needs::{list, names_in};
-use super::numerals::{DecimalMark, is_ambiguous, normalise};
-use super::options::Options;
+use super::numerals::{is_ambiguous, normalise};
 use super::redundancy::{self, Scheme};
-use super::role::{Role, Subject};
-use super::table::{Column, Table, UnitSource};
-use super::typeset;
-use super::units::{ColumnUnit, clock_time};
+use super::table::UnitSource;
+use super::units::clock_time;
+use super::{Cell, Column, ColumnUnit, DecimalMark, Options, Role, Row, Subject, Table, typeset};
 use crate::error::{Error, ErrorKind};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
@@ -36,9 +34,15 @@ pub struct Fault(pub Obstacle, pub String);
 
 pub type Read<T> = Result<T, Fault>;
 
+impl Fault {
+    pub fn of_row(cause: impl Into<String>) -> Fault {
+        Fault(Obstacle::Row, cause.into())
+    }
+}
+
 impl From<Error> for Fault {
     fn from(error: Error) -> Fault {
-        Fault(Obstacle::Row, error.without_hint().cause().into())
+        Fault::of_row(error.without_hint().cause())
     }
 }
 
@@ -119,16 +123,11 @@ pub struct RowReader<'a> {
 
 impl<'a> RowReader<'a> {
     pub fn new(table: &'a Table, options: &'a Options) -> Self {
-        let numeric = table
-            .columns
-            .iter()
-            .filter(|column| column.role.is_numeric());
-        let cells = numeric
-            .flat_map(|column| table.values(column.index))
-            .filter(|cell| !cell.is_number);
-        let mark = options
-            .decimal
-            .or_else(|| DecimalMark::detect(cells.map(|cell| options.reading(&cell.text))));
+        let numeric = table.columns.iter().filter(|one| one.role.is_numeric());
+        let cells = numeric.flat_map(|column| table.values(column.index));
+        let typed = cells.filter(|cell| !cell.is_number);
+        let detect = || DecimalMark::detect(typed.map(|cell| options.reading(&cell.text)));
+        let mark = options.decimal.or_else(detect);
         RowReader {
             table,
             options,
@@ -140,15 +139,11 @@ impl<'a> RowReader<'a> {
     /// columns.
     pub fn fields(&self, row: &Row) -> Read<Node> {
         let table = self.table;
-        let cells = || {
-            row.cells
-                .iter()
-                .filter_map(|cell| Some((table.column(cell.column as usize)?, cell)))
-        };
+        let with_column = |cell| Some((table.column(Cell::index(cell))?, cell));
+        let cells = || row.cells.iter().filter_map(with_column);
         let names = cells().filter(|(column, _)| column.role == Role::Name);
-        let name = names
-            .min_by_key(|(column, _)| column.rank)
-            .map(|(column, _)| column.index);
+        let name = names.min_by_key(|(column, _)| column.rank);
+        let name = name.map(|(column, _)| column.index);
         let mut entries = Vec::<(&str, Node)>::new();
         let mut figures = Vec::<(&Column, usize)>::new();
         let mut schemes = Vec::new();
@@ -157,16 +152,14 @@ impl<'a> RowReader<'a> {
         for (column, cell) in cells() {
             let role = column.role;
             let text = self.options.reading(&cell.text);
-            let entry = match role {
-                Role::Name if name == Some(column.index) => (role.key(), cell.text.as_str().into()),
+            let (key, text) = match role {
+                Role::Name if name == Some(column.index) => (role.key(), cell.text.to_string()),
                 Role::From | Role::To => (role.key(), text.into()),
                 Role::Km if table.subject == Subject::Parts || column.lacks_unit() => continue,
                 _ if cell.is_placeholder() || text.is_empty() => continue,
                 Role::Needs => {
-                    let names = names_in(text)
-                        .into_iter()
-                        .map(|name| self.options.reading(&name).to_string());
-                    needs.extend(names.filter(|name| !name.is_empty()));
+                    let meant = |name: String| self.options.reading(&name).to_string();
+                    needs.extend(names_in(text).into_iter().map(meant));
                     continue;
                 }
                 Role::Count | Role::Required if let Some(scheme) = Scheme::parse(text) => {
@@ -175,40 +168,25 @@ impl<'a> RowReader<'a> {
                 }
                 Role::Required => {
                     let needed = self.plain(column, cell).ok().and_then(|text| whole(&text));
-                    let fault = || {
-                        unreadable(
-                            column,
-                            format!("{} does not say how many must work", quoted(text)),
-                        )
-                    };
-                    schemes.push(Scheme::Needed(needed.ok_or_else(fault)?));
+                    let cause = format!("{} does not say how many must work", quoted(text));
+                    schemes.push(Scheme::Needed(needed.ok_or(unreadable(column, cause))?));
                     continue;
                 }
                 Role::Capacity | Role::TotalCapacity => {
                     total = (role == Role::TotalCapacity).then_some(entries.len());
-                    (
-                        Role::Capacity.key(),
-                        Node::text(self.amount(column, cell)?.1),
-                    )
+                    (Role::Capacity.key(), self.amount(column, cell)?.1)
                 }
                 _ if Role::SHARES.contains(&role) => {
                     let text = self.plain(column, cell)?;
                     let is_percent = column.header.contains('%') && !text.ends_with('%');
-                    (
-                        role.key(),
-                        Node::text(text + if is_percent { "%" } else { "" }),
-                    )
+                    (role.key(), text + if is_percent { "%" } else { "" })
                 }
-                _ if role.is_numeric() => self
-                    .number(column, cell, row)
-                    .map(|(key, text)| (key, Node::text(text)))?,
+                _ if role.is_numeric() => self.number(column, cell, row)?,
                 _ => continue,
             };
+            let entry = (key, Node::text(text));
             // Data sheets often give an MTBF and the failure rate that follows from it.
-            match figures
-                .iter()
-                .find(|(earlier, _)| earlier.role.says_the_same(role))
-            {
+            match figures.iter().find(|(one, _)| one.role.says_the_same(role)) {
                 Some((earlier, at)) if differ([&entries[*at], &entry]) => {
                     let cause = format!("{} and {} disagree", earlier.title(), column.title());
                     return Err(Fault(Obstacle::Rivals(earlier.index, column.index), cause));
@@ -220,20 +198,14 @@ impl<'a> RowReader<'a> {
                 }
             }
         }
-        let count = entries
-            .iter()
-            .find(|(key, _)| *key == COUNT.key)
-            .map(|(_, count)| count.clone());
-        let mut copies = count.as_ref().and_then(|count| whole(count.as_text()?));
+        let count = entries.iter().find(|(key, _)| *key == COUNT.key);
+        let mut copies = count.and_then(|(_, count)| whole(count.as_text()?));
         // A count of 0 leaves the row out, and one that is no whole number is refused later.
         if !schemes.is_empty() && (count.is_none() || copies > Some(0)) {
             let [count, required] = redundancy::settle(copies, &schemes)?;
-            entries.extend(
-                copies
-                    .replace(count)
-                    .is_none()
-                    .then(|| (COUNT.key, Node::text(count))),
-            );
+            if copies.replace(count).is_none() {
+                entries.push((COUNT.key, Node::text(count)));
+            }
             entries.push((Role::Required.key(), Node::text(required)));
         }
         if let (Some(at), Some(copies @ 2..)) = (total, copies) {
@@ -241,6 +213,7 @@ impl<'a> RowReader<'a> {
             let each = Quantity::parse(number)?.retyped(|all| all.over(&Exact::whole(copies)));
             entries[at].1 = format!("{each} {unit}").trim_end().into();
         }
+        needs.retain(|name| !name.is_empty());
         entries.extend((!needs.is_empty()).then(|| (Role::Needs.key(), list(needs))));
         Ok(Node::map(entries))
     }
@@ -258,13 +231,9 @@ impl<'a> RowReader<'a> {
             "" if is_unit => format!("{text} {unit}"),
             _ => text,
         };
-        match Amounts::default().read(&text.as_str().into(), &Scope::default()) {
-            Ok(value) => Ok((value, text)),
-            Err(_) => Err(unreadable(
-                column,
-                format!("{} is no {}", quoted(&cell.text), column.role.key()),
-            )),
-        }
+        let value = Amounts::default().read(&text.as_str().into(), &Scope::default());
+        let cause = || format!("{} is no {}", quoted(&cell.text), column.role.key());
+        Ok((value.map_err(|_| unreadable(column, cause()))?, text))
     }
 
     /// Returns the cell with a decimal point and without grouping.
@@ -272,7 +241,7 @@ impl<'a> RowReader<'a> {
         let text = self.options.reading(&cell.text);
         if text == UNCOMPUTED {
             let cause = "a formula was saved without its result; recalculate the whole workbook in a spreadsheet, and save it again";
-            return Err(Fault(Obstacle::Row, cause.into()));
+            return Err(Fault::of_row(cause));
         } else if cell.is_number {
             return Ok(text.into());
         }
@@ -309,10 +278,7 @@ impl<'a> RowReader<'a> {
             }
             // In a scenario in hours, a bare number has that unit already.
             UnitSource::Custom
-                if self
-                    .options
-                    .pasted_into
-                    .is_none_or(|unit| unit == TimeUnit::Hour) =>
+                if self.options.pasted_into.unwrap_or_default() == TimeUnit::Hour =>
             {
                 None
             }
@@ -330,15 +296,11 @@ impl<'a> RowReader<'a> {
         {
             text.truncate(text.trim_end_matches(['%', ' ']).len());
         }
-        let written = match (
-            Quantity::parse(&text).map(|quantity| quantity.dimension()),
-            column.source,
-        ) {
+        let found = Quantity::parse(&text).map(|quantity| quantity.dimension());
+        let written = match (found, column.source) {
             (Ok(Dimension::Plain), UnitSource::Column(index)) if unit.is_none() => {
-                return Err(Fault(
-                    Obstacle::Cell(index),
-                    format!("{} is no unit of {}", quoted(row.text(index)), role.key()),
-                ));
+                let cause = format!("{} is no unit of {}", quoted(row.text(index)), role.key());
+                return Err(Fault(Obstacle::Cell(index), cause));
             }
             (Ok(Dimension::Plain), _) => unit.map(|unit| (text.as_str(), unit)),
             (Ok(_), _) if role != Role::Figure(Figure::Fit) => None,
@@ -352,35 +314,23 @@ impl<'a> RowReader<'a> {
             None => (role.key(), text),
         };
         let wanted = Figure::from_key(key).map_or(dimension, Figure::dimension);
-        match Quantity::parse(&text).and_then(|quantity| quantity.value(wanted, TimeUnit::Hour)) {
-            Ok(_) => Ok((key, text)),
-            Err(_)
-                if wanted == Dimension::Probability
-                    && column.source == UnitSource::Cells
-                    && text.parse().is_ok_and(|value: f64| value > 1.0) =>
-            {
-                Err(Fault(
-                    Obstacle::Scale(column.index),
-                    format!("{} is above 1", quoted(&text)),
-                ))
-            }
-            Err(_) => Err(unreadable(
-                column,
-                format!("{} is no value for {}", quoted(&cell.text), column.title()),
-            )),
+        let value = Quantity::parse(&text).and_then(|read| read.value(wanted, TimeUnit::Hour));
+        let is_bare = wanted == Dimension::Probability && column.source == UnitSource::Cells;
+        if value.is_ok() {
+            return Ok((key, text));
+        } else if is_bare && text.parse().is_ok_and(|value: f64| value > 1.0) {
+            let cause = format!("{} is above 1", quoted(&text));
+            return Err(Fault(Obstacle::Scale(column.index), cause));
         }
+        let cause = format!("{} is no value for {}", quoted(&cell.text), column.title());
+        Err(unreadable(column, cause))
     }
 
     fn length(&self, row: &Row) -> Read<Exact> {
         let column = self.table.with_role(Role::Km);
-        let Some((column, cell)) =
-            column.and_then(|column| Some((column, row.cell(column.index)?)))
-        else {
-            return Err(Fault(
-                Obstacle::Row,
-                "a rate per km needs a length, and this row has none; give it one".into(),
-            ));
-        };
+        let found = column.and_then(|column| Some((column, row.cell(column.index)?)));
+        let cause = "a rate per km needs a length, and this row has none; give it one";
+        let (column, cell) = found.ok_or_else(|| Fault::of_row(cause))?;
         Ok(Quantity::parse(&self.number(column, cell, row)?.1)?.in_unit(TimeUnit::Hour))
     }
 }

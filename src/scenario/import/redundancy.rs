@@ -1,11 +1,9 @@
 //! This module reads how many of a row's copies must work, as engineers write it: `2`, `2oo3`,
 //! `N+1`, `2N`.
 
-use super::grid::Cell;
-use super::role::Role;
-use super::table::{Column, Table};
 use super::units::is_among;
 use super::vocabulary::{has_a_count, has_word, recognise};
+use super::{Cell, Column, Role, Table};
 use crate::error::{Result, bail};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,15 +32,15 @@ fn squeezed(text: &str) -> String {
 impl Scheme {
     /// Reads any form but a bare number.
     pub fn parse(text: &str) -> Option<Scheme> {
-        let may_be_one: bool = text.len() <= 24
+        let may_be_one = text.len() <= 24
             && text.starts_with(|first: char| first.is_ascii_digit() || "aAnNsS".contains(first));
         if !may_be_one || text.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        let text: String = squeezed(text);
+        let text = squeezed(text);
         let number = |digits: &str| digits.parse::<u32>().ok().map(u64::from);
         let around = |sign: &str| {
-            let (before, after): (&str, &str) = text.split_once(sign)?;
+            let (before, after) = text.split_once(sign)?;
             number(before).zip(number(after.trim_end_matches('%')))
         };
         if let Some((needed, count)) = ["oo", "outof", "of"].into_iter().find_map(around) {
@@ -66,13 +64,13 @@ impl Scheme {
         if is_among(&text, "all no simplex single") {
             return Some(SIMPLEX);
         }
-        let (before, after): (&str, &str) = text.split_once('n')?;
-        let is_bracketed: bool = before.ends_with('(') && after.ends_with(')');
-        let times: u64 = match before.trim_end_matches('(') {
+        let (before, after) = text.split_once('n')?;
+        let is_bracketed = before.ends_with('(') && after.ends_with(')');
+        let times = match before.trim_end_matches('(') {
             "" => 1,
             digits => number(digits).filter(|times| *times > 0)?,
         };
-        let spare: u64 = match after.trim_end_matches(')') {
+        let spare = match after.trim_end_matches(')') {
             "" => 0,
             rest => number(rest.strip_prefix('+')?)?,
         };
@@ -102,12 +100,12 @@ impl Scheme {
 
 /// Returns the count and the number required that agree with all that a row says.
 pub fn settle(count: Option<u64>, schemes: &[Scheme]) -> Result<[u64; 2]> {
-    let needed: Option<u64> = schemes.iter().find_map(|scheme| scheme.needed(count));
+    let needed = schemes.iter().find_map(|scheme| scheme.needed(count));
     let Some(needed) = needed.or(schemes.iter().all(|scheme| *scheme == SIMPLEX).then_some(1))
     else {
         bail!("nothing says what N is; give the row a count, or write the form 2oo3")
     };
-    let count: u64 = count
+    let count = count
         .or_else(|| schemes.iter().find_map(|scheme| scheme.count(needed)))
         .unwrap_or(1);
     let agrees = |scheme: &Scheme| {

@@ -1,10 +1,7 @@
 //! Finds the rows that are plainly neither part nor link: titles, comments, headings and footnotes.
 
-use super::grid::{Cell, Row};
-use super::options::Options;
-use super::role::{Role, Subject};
-use super::table::{Column, Table};
 use super::totals::{self, TOTAL};
+use super::{Cell, Column, Options, Role, Row, Subject, Table};
 
 pub const TITLE: &str = "above the header";
 

@@ -41,7 +41,7 @@ pub fn scan(
             }
             Event::Text(text) => visit(Seen::Text(&text.xml10_content()))?,
             Event::GeneralRef(name) => {
-                let entity: String = format!("&{};", name.xml10_content());
+                let entity = format!("&{};", name.xml10_content());
                 visit(Seen::Text(&html_escape::decode_html_entities(&entity)))?
             }
             Event::End(element) => {

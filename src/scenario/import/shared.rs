@@ -2,23 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::account::Account;
 use super::names::as_seen;
-use super::options::Options;
-use super::question::{Answer, Question};
 use super::record::lacks_repair;
-use super::role::Role;
 use super::rows::repair_answer;
 use super::units::is_among;
+use super::{Account, Answer, Options, Role};
 use crate::error::{Result, unknown};
 use crate::scenario::{Node, emit};
 use crate::text::{Names, counted, listed};
 
 /// Returns the top-level `shared`, with every name that the system's rows need.
 pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result<Node> {
-    let rows = ["components", "edges", "nodes"]
-        .into_iter()
-        .flat_map(|list| system.get(list).iter());
+    let lists = ["components", "edges", "nodes"].map(|list| system.get(list));
+    let rows = lists.iter().flat_map(|list| list.iter());
     let mut names = Vec::new();
     let mut seen = FxHashMap::default();
     let defined = Names::new(options.defined.keys());
@@ -47,33 +43,23 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
     };
     let figures = Vec::from_iter(options.shared.iter().map(repaired));
     for giver in (0..figures.len()).map(Some).chain([None]) {
-        let takers = names
-            .iter()
-            .zip(&givers)
-            .filter(|(_, other)| **other == giver);
+        let takers = names.iter().zip(&givers).filter(|(_, it)| **it == giver);
         let takers = Vec::from_iter(takers.map(|(name, _)| *name));
         let (count, which) = (counted(takers.len(), "shared part"), listed(&takers, 12));
         match giver.map(|giver| &figures[giver]) {
             _ if takers.is_empty() => {}
-            Some(given) if lacks_repair(given) => account.ask(Question::new(
-                format!("How long does a repair of {which} take?"),
-                [repair_answer()],
-            )),
+            Some(given) if lacks_repair(given) => {
+                let text = format!("How long does a repair of {which} take?");
+                account.ask(text, [repair_answer()]);
+            }
             Some(given) => account.note(format!("{count} got {}: {which}", emit::inline(given))),
             None => {
                 let all = Answer::typed("the figures of each", "shared", "mttf=8y,mttr=24h");
-                let one = Answer::new(
-                    format!("the figures of {} alone", takers[0]),
-                    "shared",
-                    format!("{}:", takers[0]),
-                );
-                let answers = [all]
-                    .into_iter()
-                    .chain((takers.len() > 1).then(|| one.ending_like("p=0.9999")));
-                account.ask(Question::new(
-                    format!("The rows need {count} without figures: {which}. How do they fail?"),
-                    answers,
-                ));
+                let meaning = format!("the figures of {} alone", takers[0]);
+                let one = Answer::new(meaning, "shared", format!("{}:", takers[0]));
+                let answers = [all, one.ending_like("p=0.9999")].into_iter();
+                let text = format!("The rows need {count} without figures: {which}.");
+                account.ask(text + " How do they fail?", answers.take(takers.len()));
             }
         }
     }
@@ -89,50 +75,31 @@ pub fn define(system: &Node, options: &Options, account: &mut Account) -> Result
 /// Asks where the names are words such as "yes", and where there are figures but no names.
 fn check_names(names: &[&str], options: &Options, account: &mut Account) {
     let tables = account.tables.clone();
-    let mut columns = tables.iter().flat_map(|table| &table.columns);
-    let is_flag = |name: &&&str| {
+    let columns = || tables.iter().flat_map(|table| &table.columns);
+    let mut flags = names.to_vec();
+    flags.retain(|name| {
         is_among(
             &name.to_lowercase(),
             "0 yes no y n true false tbd unknown ?",
         )
-    };
-    let flags = Vec::from_iter(names.iter().filter(is_flag).copied());
-    if let Some(column) = columns
-        .clone()
-        .find(|column| column.role == Role::Needs && !column.is_told && !flags.is_empty())
+    });
+    let blank = |flag: &&str| Answer::new("such a row shares nothing", "read", format!("{flag}="));
+    if let Some(blank) = flags.iter().map(blank).reduce(Answer::and)
+        && let Some(column) = columns().find(|one| one.role == Role::Needs && !one.is_told)
     {
-        let blank = flags
-            .iter()
-            .map(|flag| Answer::new("such a row shares nothing", "read", format!("{flag}=")));
-        let answers = blank
-            .reduce(Answer::and)
-            .into_iter()
-            .chain([column.is("needs", "all rows with the same word fail together")]);
-        let text = format!(
-            "{} has words that look like no names: {}. Are they shared parts?",
-            column.title(),
-            listed(&flags, 12)
-        );
-        account.ask(Question::new(text, answers).on(column));
+        let needs = column.is("needs", "all rows with the same word fail together");
+        let (title, flags) = (column.title(), listed(&flags, 12));
+        let text = format!("{title} has words that look like no names: {flags}.");
+        account
+            .ask(text + " Are they shared parts?", [blank, needs])
+            .on(column);
     }
-    if !options.shared.is_empty()
-        && !options.ignore_rest
-        && !columns.clone().any(|column| column.role == Role::Needs)
-    {
-        let answers = columns
-            .by_ref()
-            .filter(|column| column.has_no_role())
-            .take(6);
-        let mut answers = Vec::from_iter(answers.map(|column| column.is("needs", column.title())));
-        if !answers.is_empty() {
-            answers.push(Answer::new("none does", "ignore-rest", ""));
-            account.ask(
-                Question::new(
-                    "There are figures for shared parts. Which column names those?",
-                    answers,
-                )
-                .with_a_draft(),
-            );
-        }
+    let unused = columns().filter(|column| column.has_no_role()).take(6);
+    let mut answers = Vec::from_iter(unused.map(|column| column.is("needs", column.title())));
+    let is_settled = options.ignore_rest || columns().any(|column| column.role == Role::Needs);
+    if !options.shared.is_empty() && !answers.is_empty() && !is_settled {
+        answers.push(Answer::new("none does", "ignore-rest", ""));
+        let text = "There are figures for shared parts. Which column names those?";
+        account.ask(text, answers).with_a_draft();
     }
 }

@@ -2,7 +2,7 @@
 
 use roxmltree::Document;
 
-use super::account::Account;
+use super::Account;
 use super::graph::GraphTables;
 use super::xml::{Lines, find_all, text_of};
 use crate::error::{Error, Result};

@@ -1,7 +1,7 @@
 //! A number that a workbook stores becomes text, with the meaning that its format gives it.
 
-use super::role::Role;
-use super::units::{ColumnUnit, duration};
+use super::units::duration;
+use super::{ColumnUnit, Role};
 use crate::number::Exact;
 use crate::scenario::grammar::Figure;
 

@@ -3,11 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::grid::{Cell, Row};
-use super::role::{Role, Subject};
-use super::units::ColumnUnit;
+use super::{Cell, ColumnUnit, Role, Row, Subject};
 use crate::scenario::grammar::Aspect;
-use crate::text::quoted;
+use crate::text::{listed, quoted};
 
 /// This says where a column's unit is from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -100,24 +98,29 @@ impl Column {
         match (self.source, &self.unit) {
             (UnitSource::Unknown, _) => "?".into(),
             (UnitSource::Column(_), _) => "by row".into(),
-            (_, unit) => unit
-                .as_ref()
-                .map(|unit| unit.text.clone())
-                .unwrap_or_default(),
+            (_, Some(unit)) => unit.text.clone(),
+            (_, None) => String::new(),
         }
     }
 }
 
 impl Table {
     pub fn column(&self, index: usize) -> Option<&Column> {
-        let at = self
-            .columns
-            .binary_search_by_key(&index, |column| column.index);
-        at.ok().map(|at| &self.columns[at])
+        let at = self.columns.partition_point(|column| column.index < index);
+        self.columns.get(at).filter(|column| column.index == index)
     }
 
     pub fn with_role(&self, role: Role) -> Option<&Column> {
         self.columns.iter().find(|column| column.role == role)
+    }
+
+    pub fn all_with_role(&self, role: Role) -> Vec<&Column> {
+        Vec::from_iter(self.columns.iter().filter(|column| column.role == role))
+    }
+
+    pub fn has_rates_per_km(&self) -> bool {
+        let mut units = self.columns.iter().flat_map(|column| &column.unit);
+        units.any(|unit| unit.is_per_km)
     }
 
     pub fn gives_failure(&self) -> bool {
@@ -159,4 +162,17 @@ impl Table {
     pub fn header(&self) -> Option<&Row> {
         self.rows[self.head.clone()].first()
     }
+}
+
+/// Gives the column that has this index in the sheet.
+impl std::ops::Index<usize> for Table {
+    type Output = Column;
+
+    fn index(&self, index: usize) -> &Column {
+        self.column(index).expect("each filled cell has a column")
+    }
+}
+
+pub fn titles(columns: &[&Column]) -> String {
+    listed(&Vec::from_iter(columns.iter().map(|one| one.title())), 40)
 }

@@ -2,14 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::account::Account;
-use super::lengths;
 use super::names::{Islands, as_seen};
-use super::options::Options;
-use super::question::{Answer, Question};
 use super::record::{gives, lacks_repair};
-use super::role::Role;
 use super::rows::{Record, repair_answer};
+use super::{Account, Answer, Options, Role, lengths};
 use crate::error::{Error, Result, bail};
 use crate::scenario::Node;
 use crate::scenario::grammar::Aspect;
@@ -66,25 +62,12 @@ impl Site {
     }
 
     fn row(&self, name: &str) -> Node {
-        let keys = if self.on_earth().is_some() {
-            ["lon", "lat"]
-        } else {
-            ["x", "y"]
-        };
-        let written: &[Option<String>] = if self.coordinates().is_some() {
-            &self.place
-        } else {
-            &[]
-        };
-        let place = keys
-            .into_iter()
-            .zip(written.iter().flatten().map(Node::text));
-        Node::map(
-            [("name", name.into())]
-                .into_iter()
-                .chain(entries(&self.fields))
-                .chain(place),
-        )
+        let keys = self.on_earth().map_or(["x", "y"], |_| ["lon", "lat"]);
+        let written = self.place.iter().flatten().map(Node::text);
+        let place = keys.into_iter().zip(written);
+        let place = place.filter(|_| self.coordinates().is_some());
+        let named = [("name", name.into())].into_iter();
+        Node::map(named.chain(entries(&self.fields)).chain(place))
     }
 }
 
@@ -151,15 +134,11 @@ impl Topology {
     /// Returns each site's label, with its id added where the label is not its own.
     fn names(&self, account: &mut Account) -> Vec<String> {
         let label = |site: &'_ Site| site.label.clone().unwrap_or_else(|| site.id.clone());
-        let mut uses: FxHashMap<String, usize> = FxHashMap::default();
-        self.sites
-            .iter()
-            .for_each(|site| *uses.entry(label(site)).or_default() += 1);
-        let mut taken: FxHashSet<String> = uses
-            .iter()
-            .filter(|(_, uses)| **uses == 1)
-            .map(|(name, _)| name.clone())
-            .collect();
+        let mut uses = FxHashMap::<String, usize>::default();
+        for site in &self.sites {
+            *uses.entry(label(site)).or_default() += 1;
+        }
+        let mut taken = FxHashSet::from_iter(uses.keys().filter(|name| uses[*name] == 1).cloned());
         let shared = self.sites.len() - taken.len();
         if shared > 0 {
             account.note(format!(
@@ -183,10 +162,8 @@ impl Topology {
         let mut numbers = FxHashMap::default();
         for (number, site) in self.sites.iter().enumerate() {
             if site.id.is_empty() || numbers.insert(site.id.as_str(), number).is_some() {
-                let cause = format!(
-                    "the node id {} is missing or used twice; give each node its own",
-                    quoted(&site.id)
-                );
+                let id = quoted(&site.id);
+                let cause = format!("the node id {id} is missing or used twice; give each its own");
                 return Err(placed(Error::new(cause), site.line));
             }
         }
@@ -197,13 +174,9 @@ impl Topology {
         let ends = |link: &TopologyLink| {
             let find = |id: &String| {
                 let number = numbers.get(id.as_str()).or_else(|| alike.get(&as_seen(id)));
-                number.copied().ok_or_else(|| {
-                    let cause = format!(
-                        "this link ends at {}, which is no node's id; add that node",
-                        quoted(id)
-                    );
-                    placed(Error::new(cause), link.line)
-                })
+                let cause = || format!("this link ends at {}, which is no node's id", quoted(id));
+                let error = || placed(Error::new(cause() + "; add that node"), link.line);
+                number.copied().ok_or_else(error)
             };
             Ok([find(&link.ends[0])?, find(&link.ends[1])?])
         };
@@ -226,17 +199,10 @@ impl Topology {
         self.tell_of_links(&ends, account);
         self.settle_places(options, account);
         let edge = |(link, &[from, to]): (&TopologyLink, &[usize; 2])| {
-            let places = if link.fields.get("km").is_null() {
-                self.sites[from].on_earth().zip(self.sites[to].on_earth())
-            } else {
-                None
-            };
-            let km = places.map(|(from, to)| {
-                (
-                    "km",
-                    Node::text(format!("{:.1}", lengths::great_circle_km(from, to))),
-                )
-            });
+            let places = self.sites[from].on_earth().zip(self.sites[to].on_earth());
+            let places = places.filter(|_| link.fields.get("km").is_null());
+            let km = places.map(|(from, to)| lengths::great_circle_km(from, to));
+            let km = km.map(|km| ("km", Node::text(format!("{km:.1}"))));
             let ends = [
                 ("from", names[from].as_str().into()),
                 ("to", names[to].as_str().into()),
@@ -249,13 +215,10 @@ impl Topology {
             .with("node", self.default_node(options));
         let usual = defaults.get("node");
         let mut figures = self.sites.iter().map(|site| &site.fields);
-        if lacks_repair(usual)
-            || (!gives(usual, &[Aspect::Repair, Aspect::Availability]) && figures.any(lacks_repair))
-        {
-            account.ask(Question::new(
-                "How long does the repair of a node take?",
-                [repair_answer()],
-            ));
+        let is_repaired = gives(usual, &[Aspect::Repair, Aspect::Availability]);
+        if lacks_repair(usual) || (!is_repaired && figures.any(lacks_repair)) {
+            let text = "How long does the repair of a node take?";
+            account.ask(text, [repair_answer()]);
         }
         let terminals = match options.terminals.as_deref() {
             Some(listed) if !listed.eq_ignore_ascii_case("all") => {
@@ -326,25 +289,20 @@ impl Topology {
         let (paired, all) = (2 * pairs.len(), 2 * pairs.len() + single);
         if options.keeps_opposites.is_none() && !is_certain {
             if paired > single {
-                let answers = [
-                    Answer::new(
-                        "one cable, with the figures of the first",
-                        "merge-opposites",
-                        "",
-                    ),
-                    Answer::new("two cables", "keep-opposites", ""),
-                ];
+                let meaning = "one cable, with the figures of the first";
+                let one = Answer::new(meaning, "merge-opposites", "");
+                let answers = [one, Answer::new("two cables", "keep-opposites", "")];
                 let text = format!(
                     "{paired} of the {all} links also stand in the other direction. Is each such pair one cable?"
                 );
-                account.ask(Question::new(text, answers).with_a_draft());
+                account.ask(text, answers).with_a_draft();
             }
             return;
         }
         if paired > 0 {
+            let cables = counted(pairs.len(), "cable");
             account.note(format!(
-                "{paired} links stand in both directions, and are {}",
-                counted(pairs.len(), "cable")
+                "{paired} links stand in both directions, and are {cables}"
             ));
         }
         let mut is_kept = vec![true; ends.len()];
@@ -354,33 +312,22 @@ impl Topology {
             self.links[first].fields = Node::map(entries(kept).chain(lacking));
             is_kept[second] = false;
         }
-        let rows = std::mem::take(&mut self.links)
-            .into_iter()
-            .zip(std::mem::take(ends));
-        (self.links, *ends) = rows
-            .zip(is_kept)
-            .filter_map(|(row, is_kept)| is_kept.then_some(row))
-            .unzip();
+        let mut kept = is_kept.iter().chain(&is_kept);
+        self.links.retain(|_| kept.next() == Some(&true));
+        ends.retain(|_| kept.next() == Some(&true));
     }
 
     fn tell_of_links(&self, ends: &[[usize; 2]], account: &mut Account) {
         let loops = ends.iter().filter(|[from, to]| from == to).count();
         let pairs = ends.iter().filter(|[from, to]| from != to);
-        let pairs: FxHashSet<[usize; 2]> = pairs
-            .map(|&[from, to]| [from.min(to), from.max(to)])
-            .collect();
-        let parallel = ends.len() - loops - pairs.len();
-        if parallel > 0 {
-            account.note(format!(
-                "{} parallel to another: all count",
-                counted(parallel, "link")
-            ));
+        let pairs = FxHashSet::from_iter(pairs.map(|&[from, to]| [from.min(to), from.max(to)]));
+        if let parallel @ 1.. = ends.len() - loops - pairs.len() {
+            let links = counted(parallel, "link");
+            account.note(format!("{links} parallel to another: all count"));
         }
         if loops > 0 {
-            account.note(format!(
-                "{} kept, with no effect on any result",
-                counted(loops, "self loop")
-            ));
+            let loops = counted(loops, "self loop");
+            account.note(format!("{loops} kept, with no effect on any result"));
         }
         if self.directed {
             account.note("the graph is directed, but each link is taken to work both ways");
@@ -390,10 +337,7 @@ impl Topology {
     /// Takes coordinates that may not be degrees for a plane's, or asks where the lengths depend on it.
     fn settle_places(&mut self, options: &Options, account: &mut Account) {
         let places = Vec::from_iter(self.sites.iter().filter_map(Site::on_earth));
-        let claimed = self
-            .sites
-            .iter()
-            .filter(|site| site.geographic && site.coordinates().is_some());
+        let claims = |site: &&Site| site.geographic && site.coordinates().is_some();
         let longitude = account
             .tables
             .get(1)
@@ -401,7 +345,7 @@ impl Topology {
         let Some(longitude) = longitude.filter(|column| !column.is_told).cloned() else {
             return;
         };
-        let doubt = if claimed.count() > places.len() {
+        let doubt = if self.sites.iter().filter(claims).count() > places.len() {
             "some are out of range"
         } else if self.guesses_degrees
             && !places.is_empty()
@@ -412,18 +356,15 @@ impl Topology {
             return;
         };
         if options.cuts.is_some() && !places.is_empty() {
-            let has_lengths = self
-                .links
-                .iter()
-                .any(|link| !link.fields.get("km").is_null());
-            let flat = has_lengths.then(|| longitude.is("x", "they are not"));
+            let has_length = |link: &TopologyLink| !link.fields.get("km").is_null();
+            let mut answers = vec![longitude.is("lon", "they are, where they are in range")];
+            let has_lengths = self.links.iter().any(has_length);
+            answers.extend(has_lengths.then(|| longitude.is("x", "they are not")));
             let text = format!(
                 "Are the coordinates degrees of longitude and latitude, though {doubt}? If not, they give no lengths for the cuts."
             );
-            let answers = [longitude.is("lon", "they are, where they are in range")]
-                .into_iter()
-                .chain(flat);
-            return account.ask(Question::new(text, answers).on(&longitude));
+            account.ask(text, answers).on(&longitude);
+            return;
         }
         account.note(format!(
             "the coordinates are taken as x and y, which give no lengths, as {doubt}"
@@ -466,18 +407,15 @@ pub fn largest_part(system: &Node) -> Result<Option<(Node, String)>> {
     let nodes = system.get("nodes");
     let edges = system.get("edges");
     let mut islands = Islands::default();
-    nodes
-        .iter()
-        .for_each(|node| _ = islands.of(name_in(node, "name")));
-    edges
-        .iter()
-        .for_each(|edge| islands.join(["from", "to"].map(|end| name_in(edge, end))));
+    for node in nodes.iter() {
+        islands.of(name_in(node, "name"));
+    }
+    for edge in edges.iter() {
+        islands.join(["from", "to"].map(|end| name_in(edge, end)));
+    }
     let (largest, size) = islands.largest();
-    let names = islands.names.clone();
-    let lost: Vec<&str> = names
-        .into_iter()
-        .filter(|name| islands.of(name) != largest)
-        .collect();
+    let mut lost = islands.names.clone();
+    lost.retain(|name| islands.of(name) != largest);
     if lost.is_empty() {
         return Ok(None);
     }

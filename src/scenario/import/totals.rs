@@ -4,66 +4,52 @@
 
 use rustc_hash::FxHashSet;
 
-use super::account::Account;
-use super::grid::Row;
-use super::options::Options;
-use super::question::{Answer, Question};
 use super::record::RoughFigures;
-use super::role::{Role, Subject};
 use super::rows::Record;
-use super::table::Table;
 use super::units::is_among;
 use super::vocabulary::{recognise, words};
+use super::{Account, Answer, Column, Options, Role, Row, Subject, Table};
 use crate::text::quoted;
 
 pub const TOTAL: &str = "a total";
 const TOTALS: &str =
-    "total totals subtotal subtotals sum σ summe gesamt zwischensumme totaal totale";
+    "total totals subtotal subtotals sum σ summe gesamt zwischensumme totaal totale overall";
 /// A part's name may have one of these too, so they count only by themselves.
 const WHOLES: &str = "system overall average mean grand sub series plant all of the end to";
 
 fn names_a_total(text: &str) -> bool {
-    let words = words(
-        text.split(['(', '['])
-            .find(|piece| !piece.trim().is_empty())
-            .unwrap_or(text),
-    );
+    let stem = text
+        .split(['(', '['])
+        .find(|piece| !piece.trim().is_empty());
+    let words = words(stem.unwrap_or(text));
     let is_whole = !words.is_empty() && words.iter().all(|(word, _)| is_among(word, WHOLES));
     // A row that is called "MTBF (h)" holds a result.
     let is_result = text.len() > 3
         && recognise(text)
             .is_some_and(|meaning| meaning.role.aspect().is_some() && meaning.is_plain());
-    let has_word = words
-        .iter()
-        .any(|(word, _)| is_among(word, TOTALS) || word == "overall");
+    let has_word = words.iter().any(|(word, _)| is_among(word, TOTALS));
     !text.starts_with('=') && (text == "∑" || has_word || is_whole || is_result)
 }
 
 /// Tells whether the row's name, or else its first word, is that of a total.
 pub fn is_named_so(table: &Table, row: &Row) -> bool {
-    let name = table
-        .with_role(Role::Name)
-        .and_then(|column| row.cell(column.index));
-    let mut texts = name
-        .into_iter()
-        .chain(&row.cells)
-        .filter(|cell| !cell.looks_numeric());
+    let name = table.with_role(Role::Name);
+    let cells = name.and_then(|column| row.cell(column.index)).into_iter();
+    let mut texts = cells.chain(&row.cells).filter(|cell| !cell.looks_numeric());
     texts.next().is_some_and(|cell| names_a_total(&cell.text))
 }
 
 /// Returns whether the name is a designator such as `R3` or `PT-101`, which no sum has.
 fn is_tag(record: &Record) -> bool {
-    let name = record.fields.get("name").as_text().unwrap_or_default();
+    let name = record.name();
     let number = name.trim_start_matches(|letter: char| letter.is_ascii_uppercase());
     (1..=3).contains(&(name.len() - number.len()))
         && number.trim_start_matches('-').parse::<u32>().is_ok()
 }
 
 fn is_near(value: Option<f64>, sums: &[f64], margin: f64) -> bool {
-    value.is_some_and(|value| {
-        sums.iter()
-            .any(|sum| *sum > 0.0 && (value - sum).abs() <= margin * sum)
-    })
+    let is_near = |sum: &f64| value.is_some_and(|value| (value - sum).abs() <= margin * sum);
+    sums.iter().filter(|sum| **sum > 0.0).any(is_near)
 }
 
 /// This holds what a total of some rows could be. Each pair has the sum with every row taken once, and
@@ -117,11 +103,9 @@ pub fn settle(
     let are_named = Vec::from_iter(parts.iter().map(is_named));
     // The sums are of the whole list, of the rows so far with and without those in doubt, and of the section.
     let mut sums = <[Sums; 4]>::default();
-    parts
-        .iter()
-        .zip(&are_named)
-        .filter(|(_, is_named)| !**is_named)
-        .for_each(|(part, _)| sums[0].add(&part.rough));
+    for (part, _) in parts.iter().zip(&are_named).filter(|(_, named)| !**named) {
+        sums[0].add(&part.rough);
+    }
     let (mut named, mut summing) = (Vec::new(), Vec::new());
     for (index, part) in parts.iter().enumerate() {
         let rough = &part.rough;
@@ -133,15 +117,8 @@ pub fn settle(
                 sums.give(rough) || is_near(rough.lambda.map(f64::recip), &[sums.mtbf], 0.005)
             };
             // A part may well equal the one above it.
-            let has_one_word = part
-                .fields
-                .get("name")
-                .as_text()
-                .is_none_or(|name| !name.contains(' '));
-            if sums
-                .iter()
-                .any(|sums| (sums.rows > 1 || has_one_word) && is_sum(sums))
-            {
+            let may_be_one = |sums: &&Sums| sums.rows > 1 || !part.name().contains(' ');
+            if sums.iter().filter(may_be_one).any(is_sum) {
                 table.left_out.insert(part.at, TOTAL);
             } else {
                 named.push(part.line);
@@ -170,24 +147,16 @@ pub fn settle(
         (&summing, "is the sum of the rows above"),
     ] {
         let first = parts.iter().find(|part| lines.first() == Some(&part.line));
-        let row = first
-            .map(|part| quoted(&table.rows[part.at].joined()))
-            .unwrap_or_default();
-        account.ask_about_rows(
-            lines,
-            &format!("{row} {sign}. Is it a part, or a total?"),
-            meanings,
-        );
+        let row = first.map_or(String::new(), |part| table.rows[part.at].joined());
+        let text = format!("{} {sign}. Is it a part, or a total?", quoted(&row));
+        account.ask_about_rows(lines, &text, meanings);
     }
     let is_in_doubt =
         |line: &usize| named.binary_search(line).is_ok() || summing.binary_search(line).is_ok();
     parts.retain(|part| !table.left_out.contains_key(&part.at) && !is_in_doubt(&part.line));
     let text = "This is the sum of the rows below. Is it a part, or an assembly of those?";
-    account.ask_about_rows(
-        &assemblies(parts, options),
-        text,
-        ["it is a part", "it is an assembly"],
-    );
+    let meanings = ["it is a part", "it is an assembly"];
+    account.ask_about_rows(&assemblies(parts, options), text, meanings);
     ask_about_repeats(table, parts, options, account);
 }
 
@@ -221,15 +190,11 @@ fn assemblies(parts: &[Record], options: &Options) -> Vec<usize> {
 
 fn ask_about_repeats(table: &Table, parts: &[Record], options: &Options, account: &mut Account) {
     let mut seen = FxHashSet::default();
-    let name = |part: &Record| part.fields.get("name").as_text().map(str::to_lowercase);
-    let repeats = parts
-        .iter()
-        .filter(|part| name(part).is_some_and(|name| !seen.insert(name)));
+    let repeats =
+        |part: &&Record| !part.name().is_empty() && !seen.insert(part.name().to_lowercase());
+    let repeats = parts.iter().filter(repeats);
     let repeats = Vec::from_iter(repeats.filter(|part| !options.keeps(part.line)));
-    let Some(first) = repeats
-        .first()
-        .and_then(|part| part.fields.get("name").as_text())
-    else {
+    let Some(first) = repeats.first().map(|part| quoted(part.name())) else {
         return;
     };
     let lines = Vec::from_iter(repeats.iter().map(|part| part.line));
@@ -237,28 +202,15 @@ fn ask_about_repeats(table: &Table, parts: &[Record], options: &Options, account
         Answer::keep("each row is another part", &lines),
         Answer::skip("use only the first row of each name", &lines),
     ];
-    let are_apart = |index: usize| {
-        let mut seen = FxHashSet::default();
-        parts.iter().all(|part| {
-            table.rows[part.at]
-                .cell(index)
-                .is_some_and(|cell| seen.insert(&cell.text))
-        })
+    let tells_apart = |column: &&Column| {
+        let mut seen = FxHashSet::from_iter([""]);
+        let is_new = |part: &Record| seen.insert(table.rows[part.at].text(column.index));
+        column.has_no_role() && parts.iter().all(is_new)
     };
-    let naming = table
-        .columns
-        .iter()
-        .take(32)
-        .find(|column| column.has_no_role() && are_apart(column.index));
-    answers.extend(naming.map(|column| {
-        column.is(
-            "name",
-            format!("each row is another part, named under {}", column.title()),
-        )
-    }));
-    let text = format!(
-        "An earlier row has the same name, {}. Are these other parts?",
-        quoted(first)
-    );
-    account.ask(Question::of_lines(&lines, &text, answers).with_a_draft());
+    if let Some(column) = table.columns.iter().take(32).find(tells_apart) {
+        let meaning = format!("each row is another part, named under {}", column.title());
+        answers.push(column.is("name", meaning));
+    }
+    let text = format!("An earlier row has the same name, {first}. Are these other parts?");
+    account.ask_at(&lines, &text, answers).with_a_draft();
 }

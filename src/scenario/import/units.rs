@@ -1,6 +1,6 @@
 //! Units as people write them: `f/yr`, `F/10^6 hrs`, `%/1000h`, `per km-year`, `weeks`, `miles`.
 
-use super::role::Role;
+use super::Role;
 use crate::error::Result;
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::grammar::Figure;
@@ -183,7 +183,7 @@ impl ColumnUnit {
     }
 
     pub fn parse(text: &str, role: Role) -> Option<ColumnUnit> {
-        let role: Role = role.for_units();
+        let role = role.for_units();
         let clock = text.to_lowercase();
         let mut tokens = tokens(match () {
             () if clock.contains("h:m") => "h",

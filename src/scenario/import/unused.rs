@@ -2,18 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::account::Account;
-use super::options::Options;
-use super::question::{Answer, Question};
-use super::role::{Role, Subject};
-use super::table::{Column, Table};
+use super::table::titles;
 use super::units::is_among;
-use super::vocabulary;
+use super::{Account, Answer, Column, Options, Subject, Table, vocabulary};
 use crate::error::Error;
 use crate::text::{listed, quoted};
 
 /// A question offers answers for so many columns.
 const MOST_OFFERED: usize = 4;
+const ROW_NUMBERS: &str = "# no nr n° pos index idx row line ref s/n";
 
 /// Returns the columns without a role that hold a bare number, or numbers in half of their cells.
 pub fn columns_of_numbers(table: &Table) -> Vec<&Column> {
@@ -26,33 +23,23 @@ pub fn columns_of_numbers(table: &Table) -> Vec<&Column> {
             *has_bare |= cell.rough_value().is_some() && !cell.is_date();
         }
     }
-    let found = tallies
-        .into_iter()
-        .filter(|(_, (lead, has_bare))| *lead > 0 || *has_bare);
-    let numbers_the_rows = |column: &&Column| {
-        let header = column.header.to_lowercase();
-        (column.index == table.columns[0].index && !table.is_of_graph)
-            && (header.is_empty()
-                || is_among(
-                    header.trim_end_matches('.'),
-                    "# no nr n° pos index idx row line ref s/n",
-                ))
-            && table.counts_rows(column.index)
+    let numbers_the_rows = |column: &Column| {
+        let header = column.header.trim_end_matches('.').to_lowercase();
+        let is_first = column.index == table.columns[0].index && !table.is_of_graph;
+        let is_called_so = header.is_empty() || is_among(&header, ROW_NUMBERS);
+        is_first && is_called_so && table.counts_rows(column.index)
     };
-    found
-        .filter_map(|(index, _)| table.column(index))
-        .filter(|column| !numbers_the_rows(column))
-        .collect()
+    tallies.retain(|_, (lead, has_bare)| *lead > 0 || *has_bare);
+    let found = tallies.into_keys().map(|index| &table[index]);
+    found.filter(|column| !numbers_the_rows(column)).collect()
 }
 
 /// Gives the answers that use these columns: in the role that a header mentions, or else in any.
 pub fn uses_of(columns: &[&Column]) -> Vec<Answer> {
     let hinted = |column: &Column| {
         let role = vocabulary::mentioned(&column.header)?.role;
-        Some(column.is(
-            role.key(),
-            format!("use {}: {}", column.title(), role.about().to_lowercase()),
-        ))
+        let meaning = format!("use {}: {}", column.title(), role.about().to_lowercase());
+        Some(column.is(role.key(), meaning))
     };
     let mut answers = Vec::from_iter(columns.iter().filter_map(|column| hinted(column)));
     let others = columns.iter().filter(|column| hinted(column).is_none());
@@ -70,7 +57,7 @@ pub fn ask_for_figures(table: &Table, account: &mut Account) -> Error {
         );
     };
     let text = "No header names how much the parts fail, as MTBF (h) does, or the ends of links, as From and To do. Which column is what?";
-    account.stop(Question::new(text, uses_of(&numbers)).on(first))
+    account.ask(text, uses_of(&numbers)).on(first).stop()
 }
 
 pub fn ask(tables: &[Table], options: &Options, account: &mut Account) {
@@ -78,47 +65,30 @@ pub fn ask(tables: &[Table], options: &Options, account: &mut Account) {
         return;
     }
     // Links without figures take them from an option, so their other numbers are beside the point.
-    let has_figures = tables
-        .iter()
-        .any(|table| table.subject != Subject::Nodes && table.gives_failure());
-    let is_asked = |column: &&Column| {
-        account
-            .questions
-            .iter()
-            .any(|question| question.column.as_ref() == Some(&column.selector))
-    };
-    let numbers = tables
-        .iter()
-        .flat_map(columns_of_numbers)
-        .filter(|column| !is_asked(column));
-    let numbers = Vec::from_iter(
-        numbers.filter(|column| has_figures || vocabulary::mentioned(&column.header).is_some()),
-    );
+    let has_figures = |table: &Table| table.subject != Subject::Nodes && table.gives_failure();
+    let has_figures = tables.iter().any(has_figures);
+    let mut numbers = Vec::from_iter(tables.iter().flat_map(columns_of_numbers));
+    numbers.retain(|column| {
+        let mut asked = account.questions.iter().flat_map(|one| &one.column);
+        let is_asked = asked.any(|selector| *selector == column.selector);
+        !is_asked && (has_figures || vocabulary::mentioned(&column.header).is_some())
+    });
     if let Some(first) = numbers.first() {
-        let titles = listed(
-            &Vec::from_iter(numbers.iter().map(|column| column.title())),
-            40,
-        );
-        let mut answers = vec![Answer::new("none of them matters", "ignore-rest", "")];
+        let is_capacity = |column: &&&Column| vocabulary::hints_at_a_capacity(&column.header);
         let may_have_a_demand = tables[0].subject == Subject::Parts
             && options.demand.is_none()
             && options.pasted_into.is_none();
-        if let Some(column) = numbers
+        let capacity = numbers
             .iter()
-            .find(|column| may_have_a_demand && vocabulary::hints_at_a_capacity(&column.header))
-        {
-            answers.insert(
-                0,
-                Answer::typed(
-                    format!("{} must meet a demand", column.title()),
-                    "demand",
-                    "100",
-                ),
-            );
-        }
+            .find(is_capacity)
+            .filter(|_| may_have_a_demand);
+        let meaning = capacity.map(|column| format!("{} must meet a demand", column.title()));
+        let mut answers = Vec::from_iter(meaning.map(|text| Answer::typed(text, "demand", "100")));
+        answers.push(Answer::new("none of them matters", "ignore-rest", ""));
         answers.extend(uses_of(&numbers));
+        let titles = titles(&numbers);
         let text = format!("These numbers have no role: {titles}. Do they bear on the result?");
-        account.ask(Question::new(text, answers).on(first).with_a_draft());
+        account.ask(text, answers).on(first).with_a_draft();
     }
     for table in tables {
         for column in table.columns.iter().filter(|column| column.has_no_role()) {
@@ -130,7 +100,7 @@ pub fn ask(tables: &[Table], options: &Options, account: &mut Account) {
                     column.is("needs", "rows with the same name in it fail together"),
                     column.is_unwanted(),
                 ];
-                account.ask(Question::new(text, answers).on(column).with_a_draft());
+                account.ask(text, answers).on(column).with_a_draft();
             } else if vocabulary::hints_at_a_status(&column.header) {
                 ask_about_status(table, column, options, account);
             }
@@ -154,19 +124,18 @@ fn ask_about_status(table: &Table, column: &Column, options: &Options, account: 
     if groups.is_empty() || values.all(|cell| Some(&cell.text) == first.map(|first| &first.text)) {
         return;
     }
-    let leaving = groups
+    let all = column.is("ignore", "all are in service");
+    let leaving = |(text, lines): (&String, &Vec<usize>)| {
+        Answer::skip(&format!("{} is out of service", quoted(text)), lines).and(all.clone())
+    };
+    let offered = if table.is_of_graph { 0 } else { MOST_OFFERED };
+    let answers = groups
         .iter()
-        .filter(|_| !table.is_of_graph)
-        .take(MOST_OFFERED);
-    let leaving = leaving
-        .map(|(text, lines)| Answer::skip(&format!("{} is out of service", quoted(text)), lines));
-    let leaving = leaving.map(|answer| answer.and(column.is(Role::Ignore.key(), "")));
+        .take(offered)
+        .map(leaving)
+        .chain([all.clone()]);
     let words = listed(&Vec::from_iter(groups.keys().map(|text| quoted(text))), 8);
-    let text = format!(
-        "{} has {words}. Are those {}s in service?",
-        column.title(),
-        table.subject.noun()
-    );
-    let answers = leaving.chain([column.is("ignore", "all are in service")]);
-    account.ask(Question::new(text, answers).on(column).with_a_draft());
+    let (title, noun) = (column.title(), table.subject.noun());
+    let text = format!("{title} has {words}. Are those {noun}s in service?");
+    account.ask(text, answers).on(column).with_a_draft();
 }

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::role::Role;
-use super::units::{ColumnUnit, QUALIFIERS, is_among};
+use super::units::{QUALIFIERS, is_among};
+use super::{ColumnUnit, Role};
 use crate::scenario::grammar::Figure;
 
 #[derive(Clone, Debug)]

@@ -1,11 +1,7 @@
 //! This module finds the sheets of an .xlsx or .ods workbook, and which of them is meant.
 
-use super::account::Account;
-use super::grid::{CellGrid, Row};
 use super::marks::Marks;
-use super::options::Options;
-use super::question::Question;
-use super::{layout, ods, packed, xlsx, xlsx_marks};
+use super::{Account, CellGrid, Options, Row, layout, ods, packed, xlsx, xlsx_marks};
 use crate::error::{Result, bail};
 use crate::text::{listed, quoted};
 
@@ -43,28 +39,19 @@ pub fn read(bytes: &[u8], options: &Options, account: &mut Account) -> Result<(C
     let others = Vec::from_iter(others.map(|at| quoted(&sheets[*at].0)));
     let (name, mut rows, mut marks) = sheets.swap_remove(chosen);
     if options.sheet.is_none() && (marks.is_hidden_sheet || !others.is_empty()) {
-        let text = match &others[..] {
-            [] => format!(
-                "The sheet {} has the table, but it is hidden. Is it the system?",
-                quoted(&name)
-            ),
+        let (name, all) = (quoted(&name), listed(&others, 20));
+        let text = match others[..] {
+            [] => format!("The sheet {name} has the table, but it is hidden. Is it the system?"),
             _ => format!(
-                "The sheet {} has known headers, but there are tables in other sheets too: {}. Is it the whole system?",
-                quoted(&name),
-                listed(&others, 20)
+                "The sheet {name} has known headers, but there are tables in other sheets too: {all}. Is it the whole system?"
             ),
         };
         let answers = [account.sheet_answer("sheet", chosen)];
-        account.ask(Question::new(text, answers).with_a_draft());
+        account.ask(text, answers).with_a_draft();
     }
     if !is_open_document {
         xlsx_marks::add(&mut archive, &name, &mut rows, &mut marks)?;
     }
-    Ok((
-        CellGrid {
-            rows,
-            delimiter: None,
-        },
-        marks,
-    ))
+    let delimiter = None;
+    Ok((CellGrid { rows, delimiter }, marks))
 }

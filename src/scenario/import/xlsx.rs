@@ -6,10 +6,10 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::grid::{Allowance, Row};
+use super::grid::Allowance;
 use super::marks::Marks;
 use super::packed::{Archive, damaged};
-use super::stored;
+use super::{Row, stored};
 use crate::error::Result;
 
 /// Returns each sheet's name, rows and struck-out lines. Cells are streamed, since a stray one may
@@ -72,7 +72,7 @@ pub fn without_sizes(archive: &mut Archive) -> Option<Vec<u8>> {
         let mut file = archive.by_name(&name).ok()?;
         let mut head: Vec<u8> = Vec::new();
         file.by_ref().take(8192).read_to_end(&mut head).ok()?;
-        let end: usize = head
+        let end = head
             .windows(9)
             .position(|own| own == b"sheetData")
             .unwrap_or(head.len());
@@ -102,7 +102,7 @@ struct NumberFormat {
 impl NumberFormat {
     fn of(code: &str) -> NumberFormat {
         let mut format: NumberFormat = NumberFormat::default();
-        let mut letters: std::str::Chars = code.chars();
+        let mut letters = code.chars();
         while let Some(letter) = letters.next() {
             match letter {
                 ';' => break,

@@ -2,13 +2,13 @@
 //! hidden rows, raised digits, and formulas that were saved without their results.
 
 use quick_xml::events::BytesStart;
-use rustc_hash::FxHashMap;
 
-use super::grid::{Allowance, Cell, Row, UNCOMPUTED, trimmed};
+use super::grid::{Allowance, UNCOMPUTED, trimmed};
 use super::marks::Marks;
 use super::packed::{Archive, attribute};
 use super::scan::{Seen, scan};
 use super::xlsx_text::{RichText, raised_strings};
+use super::{Cell, Row};
 use crate::error::Result;
 
 /// Returns the `wanted` attribute of the element that has this value under `key`.
@@ -53,7 +53,7 @@ fn merged(element: &BytesStart) -> Option<(usize, std::ops::Range<usize>)> {
 /// Returns whether the workbook asks to be calculated when it is opened, as one from a program that
 /// calculates nothing does. Such a program saves 0 as each formula's result.
 fn awaits_calculation(archive: &mut Archive) -> Result<bool> {
-    let mut awaits: bool = false;
+    let mut awaits = false;
     scan(archive, "xl/workbook.xml", |seen| {
         if let Seen::Element(element) = seen {
             awaits |= matches!(
@@ -74,13 +74,13 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
         .map_or(format!("xl/{target}"), String::from);
     let mut line = 0;
     let mut cell = BytesStart::new("c");
-    let zero_is_no_result: bool = awaits_calculation(archive)?;
-    let raised: FxHashMap<usize, String> = raised_strings(archive)?;
+    let zero_is_no_result = awaits_calculation(archive)?;
+    let raised = raised_strings(archive)?;
     let mut allowance: Allowance = Allowance::default();
     let mut inline: RichText = RichText::default();
     let mut value: String = String::new();
-    let mut has_formula: bool = false;
-    let mut is_in_value: bool = false;
+    let mut has_formula = false;
+    let mut is_in_value = false;
     scan(archive, &path, |seen| {
         inline.see(seen);
         match seen {
@@ -103,7 +103,7 @@ pub fn add(archive: &mut Archive, sheet: &str, rows: &mut [Row], marks: &mut Mar
             Seen::End("c") => {
                 let is_of_type = |kind: &str| attribute(&cell, "t").is_some_and(|own| own == kind);
                 // A formula whose result is text may rightly give none.
-                let lacks_result: bool = has_formula
+                let lacks_result = has_formula
                     && (value.is_empty() || (zero_is_no_result && value == "0"))
                     && !is_of_type("str");
                 let shared = || {

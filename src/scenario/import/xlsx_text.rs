@@ -45,7 +45,7 @@ impl RichText {
 
     /// Ends the text, and returns it if something in it is raised.
     pub fn take(&mut self) -> Option<String> {
-        let ended: RichText = std::mem::take(self);
+        let ended = std::mem::take(self);
         ended.has_raised.then_some(ended.text)
     }
 }

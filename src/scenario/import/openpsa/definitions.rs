@@ -133,7 +133,7 @@ impl<'a> Definitions<'a> {
                 "define-house-event" => self.add(Sort::House, element, element)?,
                 "define-parameter" => self.add(Sort::Parameter, element, element)?,
                 "define-CCF-group" => {
-                    let sort: Sort = Sort::Member(self.all.len());
+                    let sort = Sort::Member(self.all.len());
                     self.add(Sort::Group, element, element)?;
                     let members = content(element).filter(|child| tag(*child) == "members");
                     members
@@ -178,13 +178,13 @@ impl<'a> Definitions<'a> {
             own.to_string()
         };
         let index = self.all.len();
-        let named_as: Sort = match sort {
+        let named_as = match sort {
             Sort::Member(_) => Sort::Basic,
             _ => sort,
         };
         // Nothing refers to a group, so its name may be used twice.
         if sort != Sort::Group {
-            let first: usize = *self
+            let first = *self
                 .by_name
                 .entry((named_as, name.clone()))
                 .or_insert(index);
@@ -211,7 +211,7 @@ impl<'a> Definitions<'a> {
     /// Returns what a reference may mean: the definitions of these sorts in the nearest container
     /// around it that has any.
     fn nearest(&self, reference: Element, sorts: &[Sort]) -> Option<Vec<usize>> {
-        let scopes: Vec<&str> = scopes(reference);
+        let scopes = scopes(reference);
         let within = |from: usize| -> Vec<usize> {
             let name: String = qualified(&scopes[from..], name_of(reference));
             sorts
@@ -219,11 +219,11 @@ impl<'a> Definitions<'a> {
                 .filter_map(|sort| self.by_name.get(&(*sort, name.clone())).copied())
                 .collect()
         };
-        let found: Vec<usize> = (0..=scopes.len())
+        let found = (0..=scopes.len())
             .map(within)
             .find(|found| !found.is_empty())?;
         // A public name belongs to the whole model, whichever container defines it.
-        let is_public: bool = found
+        let is_public = found
             .iter()
             .all(|index| self.all[*index].name == name_of(reference));
         Some(if is_public {
@@ -247,7 +247,7 @@ impl<'a> Definitions<'a> {
             "house-event" => event(Sort::House),
             _ => self.nearest(reference, &EVENTS),
         };
-        let cause: &str = match found.as_deref() {
+        let cause = match found.as_deref() {
             Some(&[only]) => return self.check_single(only).map(|()| only),
             Some(_) => {
                 "names events of several types; write <gate>, <basic-event> or \

@@ -11,7 +11,7 @@ use super::spelling::Spellings;
 use super::values::{Law, Value, Values};
 use crate::number::Exact;
 use crate::scenario::Node;
-use crate::scenario::import::{Account, Answer, Options, Question};
+use crate::scenario::import::{Account, Answer, Options};
 use crate::text::{listed, quoted};
 
 /// `--repair` sets the param of this name.
@@ -47,7 +47,7 @@ pub fn certain(has_happened: bool) -> Node {
 
 fn check_share<'a>(value: &Value, element: Element<'a>) -> Checked<'a, ()> {
     if value.number.is_negative() || value.number > One::one() {
-        let sign: &str = if value.number.is_negative() { "-" } else { "" };
+        let sign = if value.number.is_negative() { "-" } else { "" };
         let size: Exact = value.number.abs().into();
         return Err(refuse(
             element,
@@ -59,7 +59,7 @@ fn check_share<'a>(value: &Value, element: Element<'a>) -> Checked<'a, ()> {
 
 /// Returns the expression in a group's first element with this tag.
 fn group_expression<'a>(group: Element<'a>, wanted: &str) -> Checked<'a, Element<'a>> {
-    let holder: Option<Element> = content(group)
+    let holder = content(group)
         .flat_map(|child| child.descendants())
         .find(|inner| tag(*inner) == wanted);
     only_child(holder.ok_or_else(|| refuse(group, format!("it needs a <{wanted}>")))?)
@@ -185,23 +185,14 @@ impl<'a> Events<'a> {
                 "taken at {moment}, which is no mean over time: {names}"
             )),
             (Some(names), None) => {
-                let has_rates_alone = named(&|value| is_timed(value) && !is_exponential(value))
-                    .is_none()
-                    && self.treatment == Treatment::Fixed;
-                let repaired = Answer::typed(
-                    "none: the steady state, with this repair time",
-                    "repair",
-                    "24h",
-                );
-                let answers = [Answer::typed("the time since the start", "at", "8760h")]
-                    .into_iter()
-                    .chain(has_rates_alone.then_some(repaired));
-                account.ask(Question::new(
-                    format!(
-                        "These change with time: {names}. For which moment are the results wanted?"
-                    ),
-                    answers,
-                ));
+                let mut answers = vec![Answer::typed("the time since the start", "at", "8760h")];
+                let is_other = |value: &Value| is_timed(value) && !is_exponential(value);
+                if named(&is_other).is_none() && self.treatment == Treatment::Fixed {
+                    let meaning = "none: the steady state, with this repair time";
+                    answers.push(Answer::typed(meaning, "repair", "24h"));
+                }
+                let text = format!("These change with time: {names}.");
+                account.ask(text + " For which moment are the results wanted?", answers);
             }
         }
         let notes = [
@@ -303,33 +294,19 @@ fn ask_about_numbers(
         )),
     };
     if let Some(text) = text.filter(|_| options.converts_units.is_none()) {
-        let answers = [
-            Answer::new(
-                "no: every number is as written, as in SCRAM",
-                "units",
-                "as-written",
-            ),
-            Answer::new(
-                "yes: each is converted to hours, and a rate is a failure rate",
-                "units",
-                "converted",
-            ),
-        ];
-        account.ask(Question::new(text, answers));
+        let no = "no: every number is as written, as in SCRAM";
+        let yes = "yes: each is converted to hours, and a rate is a failure rate";
+        let answers = [(no, "as-written"), (yes, "converted")];
+        account.ask(
+            text,
+            answers.map(|(meaning, how)| Answer::new(meaning, "units", how)),
+        );
     }
     if values.has_histogram && options.bins_have_weights.is_none() {
-        let answers = [
-            Answer::new("its value, as in the specification", "histogram", "values"),
-            Answer::new(
-                "the weight of the values between its bounds, as in SCRAM",
-                "histogram",
-                "weights",
-            ),
-        ];
-        account.ask(Question::new(
-            "What is the second number of each bin of a histogram?",
-            answers,
-        ));
+        let value = Answer::new("its value, as in the specification", "histogram", "values");
+        let meaning = "the weight of the values between its bounds, as in SCRAM";
+        let text = "What is the second number of each bin of a histogram?";
+        account.ask(text, [value, Answer::new(meaning, "histogram", "weights")]);
     }
 }
 
@@ -354,7 +331,7 @@ fn beta<'a>(group: Element<'a>, values: &mut Values<'a>) -> Checked<'a, Value> {
             ),
         ));
     }
-    let expression: Element = group_expression(group, "factor")?;
-    let value: Value = values.of(expression)?;
+    let expression = group_expression(group, "factor")?;
+    let value = values.of(expression)?;
     check_share(&value, expression).map(|()| value)
 }

@@ -21,8 +21,8 @@ pub fn refuse<'a>(element: Element<'a>, cause: impl Into<String>) -> Fault<'a> {
 impl Fault<'_> {
     /// Returns an error on the element's line, which names the definition that it is in.
     pub fn into_error(self) -> Error {
-        let start: usize = self.element.range().start;
-        let line: usize = self.element.document().text_pos_at(start).row as usize;
+        let start = self.element.range().start;
+        let line = self.element.document().text_pos_at(start).row as usize;
         let owner: Option<String> = self.element.ancestors().find_map(|outer| {
             let sort: &str = tag(outer).strip_prefix("define-")?;
             Some(format!(

@@ -25,7 +25,7 @@ fn text_of(bytes: &[u8]) -> Result<String> {
 }
 
 fn parse(text: &str) -> Result<Document<'_>> {
-    let document: Document = xml::parse(text)?;
+    let document = xml::parse(text)?;
     if !document
         .root_element()
         .tag_name()
@@ -39,7 +39,7 @@ fn parse(text: &str) -> Result<Document<'_>> {
 
 /// Returns the scenario of the model in this file and the options' further files.
 pub fn read_together(bytes: &[u8], options: &Options, account: &mut Account) -> Result<Node> {
-    let text: String = text_of(bytes)?;
+    let text = text_of(bytes)?;
     let first: Document = parse(&text)?;
     let mut texts: Vec<(&str, String)> = Vec::new();
     for (name, bytes) in &options.further_files {

@@ -25,7 +25,7 @@ fn float(number: &BigRational) -> f64 {
 
 /// Returns a result that has no exact value, to 15 digits.
 fn rounded(value: f64) -> Option<BigRational> {
-    let size: BigRational = value
+    let size = value
         .is_finite()
         .then(|| Exact::nearest(Wide::from(value.abs()), 15).to_rational())?;
     Some(if value < 0.0 { -size } else { size })
@@ -50,7 +50,7 @@ fn failed_after(exposure: BigRational) -> Option<BigRational> {
     if exposure.is_negative() {
         return None;
     }
-    let exposure: Wide = Exact::from(exposure).to_wide();
+    let exposure = Exact::from(exposure).to_wide();
     let chance: Wide = if exposure < 1e-20.into() {
         exposure
     } else {
@@ -89,7 +89,7 @@ pub fn apply(
     bins_have_weights: bool,
 ) -> Result<BigRational, Failure> {
     let flag = |holds: bool| Some(whole(holds.into()));
-    let value: Option<BigRational> = match (tag, operands) {
+    let value = match (tag, operands) {
         ("pi", []) => rounded(std::f64::consts::PI),
         ("neg", [only]) => Some(-only),
         ("abs", [only]) => Some(only.abs()),
@@ -137,12 +137,12 @@ pub fn apply(
         ("exponential", [rate, time]) => failed_after(rate * time),
         ("GLM", [on_demand, lambda, mu, time]) => {
             let settled: Option<BigRational> = failed_after((lambda + mu) * time);
-            let steady: BigRational = quotient(lambda.clone(), &(lambda + mu)).unwrap_or(whole(0));
+            let steady = quotient(lambda.clone(), &(lambda + mu)).unwrap_or(whole(0));
             settled
                 .and_then(|settled| rounded(float(&(on_demand + (steady - on_demand) * settled))))
         }
         ("Weibull", [scale, shape, start, time]) => {
-            let age: f64 = float(&(time - start)).max(0.0) / float(scale);
+            let age = float(&(time - start)).max(0.0) / float(scale);
             rounded(age.powf(float(shape))).and_then(failed_after)
         }
         ("periodic-test", [rate, _, first, time]) if time <= first => failed_after(rate * time),

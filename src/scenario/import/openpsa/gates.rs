@@ -70,7 +70,7 @@ impl<'a> Reach<'a> {
         reach.walk(definitions, top)?;
         let mut truths: Vec<Truth> = vec![Truth::default(); definitions.all.len()];
         for index in reach.used.clone() {
-            let element: Element = definitions.all[index].element;
+            let element = definitions.all[index].element;
             match definitions.all[index].sort {
                 Sort::House => truths[index].value = Some(house_state(element)?),
                 Sort::Gate => {
@@ -94,10 +94,9 @@ impl<'a> Reach<'a> {
             return Ok(truths[definitions.resolve(formula)?]);
         }
         let mut inputs: Vec<Option<bool>> = Vec::new();
-        let mut is_unwritable: bool =
-            !matches!(tag(formula), "and" | "or" | "atleast" | "constant");
+        let mut is_unwritable = !matches!(tag(formula), "and" | "or" | "atleast" | "constant");
         for input in content(formula) {
-            let truth: Truth = self.truth(input, definitions, truths)?;
+            let truth = self.truth(input, definitions, truths)?;
             inputs.push(truth.value);
             is_unwritable |= truth.is_unwritable;
         }
@@ -135,8 +134,8 @@ impl<'a> Reach<'a> {
     fn walk(&mut self, definitions: &Definitions<'a>, top: usize) -> Checked<'a, ()> {
         self.used.clear();
         self.uses = vec![0; definitions.all.len()];
-        let mut is_on_path: Vec<bool> = vec![false; definitions.all.len()];
-        let mut path: Vec<(usize, IntoIter<usize>)> = vec![(top, self.inputs(definitions, top)?)];
+        let mut is_on_path = vec![false; definitions.all.len()];
+        let mut path = vec![(top, self.inputs(definitions, top)?)];
         is_on_path[top] = true;
         while let Some((gate, ahead)) = path.last_mut() {
             let Some(next) = ahead.next() else {
@@ -173,7 +172,7 @@ impl<'a> Reach<'a> {
 
 /// Returns a connective's value, if that is the same whatever its unknown inputs are.
 fn value_of(formula: Element, inputs: &[Option<bool>]) -> Option<bool> {
-    let all: usize = inputs.len();
+    let all = inputs.len();
     let bound = |name: &str| formula.attribute(name)?.trim().parse::<usize>().ok();
     let holds = |happened: usize| match (tag(formula), all) {
         (_, 0) => None,
@@ -191,8 +190,8 @@ fn value_of(formula: Element, inputs: &[Option<bool>]) -> Option<bool> {
         ("imply", [Some(false), _] | [_, Some(true)]) => Some(true),
         ("imply", [Some(true), Some(false)]) => Some(false),
         _ => {
-            let least: usize = inputs.iter().filter(|input| **input == Some(true)).count();
-            let most: usize = inputs.iter().filter(|input| **input != Some(false)).count();
+            let least = inputs.iter().filter(|input| **input == Some(true)).count();
+            let most = inputs.iter().filter(|input| **input != Some(false)).count();
             holds(least)
                 .filter(|first| (least..=most).all(|happened| holds(happened) == Some(*first)))
         }

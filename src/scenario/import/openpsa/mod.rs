@@ -42,7 +42,7 @@ pub fn read(
     account: &mut Account,
 ) -> Result<Node> {
     let placed = |fault: Fault| -> Error {
-        let file: Option<&(&str, Document)> = further
+        let file = further
             .iter()
             .find(|(_, document)| document.root() == fault.element.document().root());
         file.into_iter()
@@ -64,11 +64,11 @@ fn scenario<'a>(
     options: &'a Options,
     account: &mut Account,
 ) -> Checked<'a, Node> {
-    let reach: Reach = Reach::of(definitions, top)?;
+    let reach = Reach::of(definitions, top)?;
     others::tell(definitions, &reach, options, account)?;
     let events: Events = Events::new(definitions, &reach.used, options, account)?;
     let gate: &Definition = &definitions.all[top];
-    let mut writer: ScenarioWriter = ScenarioWriter::new(definitions, reach, events);
+    let mut writer = ScenarioWriter::new(definitions, reach, events);
     let system: Node = writer.write(&gate.name, gate.element)?;
     account.note(format!(
         "the top event {} is the system's failure: {}, {}",

@@ -4,7 +4,7 @@
 use super::definitions::{Definitions, Element, name_of, tag};
 use super::fault::{Checked, refuse};
 use super::gates::{REFERENCES, Reach};
-use crate::scenario::import::{Account, Answer, Options, Question};
+use crate::scenario::import::{Account, Answer, Options};
 use crate::text::{listed, quoted};
 
 /// Says what is not read, and fails if a substitution would change the chosen gate.
@@ -16,7 +16,7 @@ pub fn tell<'a>(
 ) -> Checked<'a, ()> {
     let mut unread: Vec<String> = Vec::new();
     for &other in &definitions.others {
-        let title: String = format!(
+        let title = format!(
             "{} {}",
             tag(other)["define-".len()..].replace('-', " "),
             quoted(name_of(other))
@@ -27,7 +27,7 @@ pub fn tell<'a>(
                     .resolve(*reference)
                     .is_ok_and(|index| reach.uses[index] > 0)
         };
-        let sets_a_house_event: bool = other
+        let sets_a_house_event = other
             .descendants()
             .any(|inner| tag(inner) == "set-house-event");
         match tag(other) {
@@ -45,9 +45,8 @@ pub fn tell<'a>(
                 let text = format!(
                     "The phases of the {title} cannot be applied. May each house event keep the value of its definition?"
                 );
-                account.ask(
-                    Question::new(text, [Answer::new("it may", "ignore-rest", "")]).with_a_draft(),
-                );
+                let answers = [Answer::new("it may", "ignore-rest", "")];
+                account.ask(text, answers).with_a_draft();
             }
             _ => unread.push(title),
         }

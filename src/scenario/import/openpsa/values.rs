@@ -184,14 +184,14 @@ impl<'a> Values<'a> {
 
     pub fn of(&mut self, expression: Element<'a>) -> Checked<'a, Value> {
         // A chain of parameters may be of any length, so it is followed without recursion.
-        let mut waiting: Vec<(usize, bool)> = self.parameters_in(expression)?;
+        let mut waiting = self.parameters_in(expression)?;
         let mut begun: FxHashSet<usize> = FxHashSet::default();
         while let Some((index, is_ready)) = waiting.pop() {
-            let definition: Element = self.definitions.all[index].element;
+            let definition = self.definitions.all[index].element;
             if self.known.contains_key(&index) {
                 continue;
             }
-            let inner: Element = only_child(definition)?;
+            let inner = only_child(definition)?;
             if is_ready {
                 let value = self.evaluate(inner)?;
                 let value = self.with_unit(value, definition);
@@ -229,7 +229,7 @@ impl<'a> Values<'a> {
         let value: Value = match tag(expression) {
             "parameter" => {
                 let known: &Value = &self.known[&self.definitions.resolve(expression)?];
-                let value: Value = self.with_unit(known.clone(), expression);
+                let value = self.with_unit(known.clone(), expression);
                 // A unit on the reference may have changed the number, which is then not the param.
                 let param: Option<usize> = if value.number == known.number {
                     known.param
@@ -263,7 +263,7 @@ impl<'a> Values<'a> {
 
 fn number(element: Element<'_>) -> Checked<'_, BigRational> {
     let text: &str = element.attribute("value").unwrap_or_default().trim();
-    let size: BigRational = text
+    let size = text
         .parse::<f64>()
         .ok()
         .and_then(|_| Quantity::parse(text.trim_start_matches(['-', '+'])).ok())

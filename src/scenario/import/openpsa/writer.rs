@@ -45,7 +45,7 @@ impl<'a> ScenarioWriter<'a> {
 
     /// Returns the system of the top gate, and writes all that it needs.
     pub fn write(&mut self, name: &str, gate: Element<'a>) -> Checked<'a, Node> {
-        let system: Node = self.system(name, only_child(gate)?, 0)?;
+        let system = self.system(name, only_child(gate)?, 0)?;
         while let Some((name, formula, depth)) = self.waiting.pop_front() {
             let block: Node = self.system(&name, formula, depth)?;
             self.blocks.push((name, block));
@@ -55,7 +55,7 @@ impl<'a> ScenarioWriter<'a> {
 
     /// Returns the fields that name a new block, which is written later.
     fn block(&mut self, name: &str, formula: Element<'a>, depth: usize) -> Node {
-        let name: String = self.block_spellings.unique(name);
+        let name = self.block_spellings.unique(name);
         self.waiting.push_back((name.clone(), formula, depth));
         Node::map([("block", Node::text(name))])
     }
@@ -157,7 +157,7 @@ impl<'a> ScenarioWriter<'a> {
         };
         let name: String = self.shared_spellings.unique(&name);
         self.shared_names.insert(index, name.clone());
-        let part: Node = self.part(index, 0)?;
+        let part = self.part(index, 0)?;
         self.shared.push((name.clone(), part));
         Ok(Node::text(name))
     }
