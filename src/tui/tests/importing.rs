@@ -189,7 +189,9 @@ fn one_key_ignores_the_unused_numbers() {
 #[test]
 fn a_bad_cell_is_retyped() {
     let mut rig = previewing("parts.csv", "Name,MTBF (h),MTTR (h)\nFan,TBD,1\n");
-    rig.shows("?TBD").keys("r").shows("\"MTBF (h)\" on line 2");
+    rig.shows("line 2: \"TBD\" is no value")
+        .keys("r")
+        .shows("\"MTBF (h)\" on line 2");
     rig.keys("99\r")
         .shows("A 0.99")
         .shows("\"TBD\" is retyped as \"99\"");

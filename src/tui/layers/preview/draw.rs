@@ -71,9 +71,9 @@ pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {
             height: above.height.saturating_sub(2),
             ..above
         };
-        let is_asked = preview.question(&reading.account).is_some();
+        let asked = preview.question(&reading.account);
         let faulty = reading.fault().and_then(|error| error.line());
-        columns(painter, grid, preview, table, faulty, is_asked);
+        columns(painter, grid, preview, table, faulty, asked);
         if reading.account.tables.len() > 1 {
             painter.corner(
                 pane,
@@ -203,17 +203,12 @@ fn columns(
     preview: &Preview,
     table: &Table,
     faulty: Option<usize>,
-    is_asked: bool,
+    asked: Option<&import::Question>,
 ) {
     // While a question has the keys, the cursor only shows what it is about.
-    let cursor = Role::Cursor.unless(is_asked, Role::Selection);
-    let marker = |is_here: bool| {
-        if is_here && is_asked {
-            "?"
-        } else {
-            marker(is_here)
-        }
-    };
+    let cursor = Role::Cursor.unless(asked.is_some(), Role::Selection);
+    let has_cursor = asked.is_none_or(|asked| asked.column.is_some() || asked.line.is_some());
+    let marker = |is_here: bool| marker(is_here && asked.is_none());
     let page = usize::from(area.height).saturating_sub(3);
     let first = window(preview.line.saturating_sub(ROWS), table.rows.len(), page);
     let rows = || table.rows.iter().enumerate().skip(first).take(page);
@@ -272,7 +267,8 @@ fn columns(
             Role::Focus.unless(is_doubtful, Role::Weak),
         ];
         for (y, (text, role)) in heads(column).iter().zip(roles).enumerate() {
-            let is_here = shown == here && [usize::MAX, ROLES, UNITS][y] == preview.line;
+            let is_here =
+                has_cursor && shown == here && [usize::MAX, ROLES, UNITS][y] == preview.line;
             let role = role.unless(is_unused, Role::Faint).unless(is_here, cursor);
             painter.cell(cell(y), &format!("{}{text}", marker(is_here)), role);
         }
