@@ -419,6 +419,12 @@ fn edge_lists_are_known_by_their_ends() {
 }
 
 #[test]
+fn a_spreadsheets_error_is_not_offered_as_a_number() {
+    let file = "Name,p\nPump,#DIV/0!\nFan,0.9\n";
+    asks(file, "", "--skip 2", 0.9);
+}
+
+#[test]
 fn lists_without_a_known_header_must_look_like_a_network() {
     for file in [
         "a b\nb c\nc a\n",

@@ -79,5 +79,5 @@ pub fn number_in(cell: &str) -> Option<String> {
     } else {
         number.trim_end().to_string()
     };
-    (!before.ends_with(['-', '−', '.', ','])).then_some(text)
+    (!before.ends_with(['-', '−', '.', ',', '/'])).then_some(text)
 }
