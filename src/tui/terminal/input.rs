@@ -226,6 +226,8 @@ fn decode(bytes: &[u8], charset: Option<&'static Encoding>) -> Option<(usize, Op
             };
             let input = match (start, rest[length]) {
                 (b'O', b'M') => key(KeyCode::Enter),
+                // In application mode the keypad sends each sign with 64 added.
+                (b'O', last @ b'j'..=b'y') if length == 0 => key(KeyCode::Char((last - 64).into())),
                 (_, last) => sequence(&String::from_utf8_lossy(&rest[..length]), last),
             };
             (
@@ -386,8 +388,9 @@ mod tests {
         let Input::Key(own) = inputs.pop()? else {
             return None;
         };
+        let is_keypad = matches!(sequence, [ESCAPE, b'O', b'j'..=b'y']);
         assert!(
-            !matches!(own.code, KeyCode::Esc | KeyCode::Char(_)),
+            is_keypad || !matches!(own.code, KeyCode::Esc | KeyCode::Char(_)),
             "{shown}"
         );
         Some(own.code)
@@ -399,6 +402,10 @@ mod tests {
             ("\x1bOd", Some(KeyCode::Left)),
             ("\x1bOa", Some(KeyCode::Up)),
             ("\x1bOM", Some(KeyCode::Enter)),
+            ("\x1bOp", Some(KeyCode::Char('0'))),
+            ("\x1bOy", Some(KeyCode::Char('9'))),
+            ("\x1bOn", Some(KeyCode::Char('.'))),
+            ("\x1bOm", Some(KeyCode::Char('-'))),
             ("\x1bd", None),
             ("\x1bb", None),
             ("\x1b\x7f", None),
