@@ -11,3 +11,6 @@ pub fn over_budget(what: &str, budget: usize) -> Error {
         budget >> 20
     ))
 }
+
+/// A maintenance window takes about this much, with its effect and its importances.
+pub const BYTES_A_WINDOW: usize = 1024;

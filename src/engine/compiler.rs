@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Spread;
+use super::budget::{BYTES_A_WINDOW, over_budget};
 use super::cache::CompileCache;
 use super::evaluator::Evaluator;
 use super::failover;
@@ -105,6 +106,13 @@ impl Compiler {
             bail!(
                 "a window on a standby unit is known only in the long run, so there are no results at a time; remove the unit's `maintenance`, or ask for the steady state"
             );
+        }
+        let most_windows = self.budget / BYTES_A_WINDOW;
+        if system.count_windows() > most_windows {
+            return Err(over_budget(
+                "this number of maintenance windows",
+                self.budget,
+            ));
         }
         let earlier = earlier
             .map(|earlier| &earlier.instance)

@@ -30,6 +30,7 @@ mod values;
 mod tests;
 
 pub use bounds::FULL;
+pub use budget::over_budget;
 pub use compiler::Compiler;
 pub use evaluator::Evaluator;
 pub use failover::group_events;

@@ -232,6 +232,21 @@ impl System {
         self.kind.is_symmetric() && !self.kind.units_interact()
     }
 
+    /// Counts the copies that have a window, without listing them.
+    pub fn count_windows(&self) -> usize {
+        if !self.operations.windows {
+            return 0;
+        }
+        let in_part = |part: &u32| {
+            let block = self.table.parts.variant(*part).as_block();
+            usize::from(self.window_of(*part).is_some())
+                + block.map_or(0, |block| block.count_windows())
+        };
+        let runs = self.table.runs(self.table.cells());
+        let in_rows = runs.map(|run| run.count * run.slots.iter().map(in_part).sum::<usize>());
+        in_rows.sum::<usize>() + self.shared().map_or(0, |shared| shared.count_windows())
+    }
+
     /// Lists every copy that has a window, in model order and then the shared parts.
     pub fn serviced(&self) -> Result<Vec<Serviced>> {
         let mut all: Vec<Serviced> = Vec::new();
