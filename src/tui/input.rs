@@ -5,6 +5,7 @@ use ratatui::layout::Position;
 
 use super::app::{App, Effect, Layers, Level};
 use super::bar;
+use super::commands::saving;
 use super::commands::{act, pasting, readiness};
 use super::draw::{shares, sparklines};
 use super::geometry::inside;
@@ -19,20 +20,34 @@ use super::work::queries::{
 };
 use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
+use crate::text::counted;
 
 pub fn handle(app: &mut App, input: Input) {
     let gives_up: bool =
         matches!(input, Input::Key(key) if keys::dismisses(&key)) && app.ahead.is_shown();
+    let dropped = app.ahead.inputs.len();
     if gives_up {
         app.ahead.give_up();
     }
+    // What is accepted so far is saved at once. The key still takes its turn, for the edits that wait.
+    let saves = matches!(input, Input::Key(key) if keys::direct(&key) == Some(Action::Save));
+    if saves && app.ahead.deferred.is_some() && app.document.path().is_some() {
+        saving::save(app, None);
+    }
     app.ahead.inputs.push_back(input);
     catch_up(app);
+    if gives_up && dropped > 0 {
+        app.status.complain(format!(
+            "{} that waited did nothing",
+            counted(dropped, "key")
+        ));
+    }
 }
 
 /// Handles the queued inputs in order, until one must wait for a result.
 fn catch_up(app: &mut App) {
     while !app.host.effects.contains(&Effect::Quit) && app.ahead.tasks == 0 {
+        readiness::catch_up_in_list(app);
         if let Some(action) = app.ahead.deferred {
             if !readiness::is_ready(app, action) {
                 break;

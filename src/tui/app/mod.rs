@@ -26,8 +26,11 @@ use super::sheet::{Sheet, Tab, awaited};
 use super::tables::{Grid, Tables};
 use super::theme::Role;
 use super::what_if::WhatIfs;
+use super::work::queries::Summarise;
 use super::work::{self, Answers, Query, Subject, SubjectChange, Worker, guarded};
+use crate::control::Control;
 use crate::error::Result;
+use crate::model::{Model, Param};
 use crate::number::Quantity;
 use crate::project::sizes::Size;
 use crate::project::{Assignment, Project};
@@ -120,6 +123,24 @@ impl App {
         self.tables.grid(self.panes.focus)
     }
 
+    /// Returns the model as it stands, without waiting for any of its results.
+    pub fn model(&self) -> Result<Model> {
+        self.read(self.document.current().clone())
+    }
+
+    pub fn read(&self, document: Document) -> Result<Model> {
+        let (budget, control) = (self.host.environment.budget, Control::default());
+        Ok(Project::new(document, Assignment::default(), budget, &control)?.model)
+    }
+
+    /// Returns the params with what each is used as.
+    pub fn params(&self) -> Vec<Param> {
+        match self.answers.fresh(&Summarise) {
+            Some(summary) => summary.params.clone(),
+            None => self.model().map(|model| model.params).unwrap_or_default(),
+        }
+    }
+
     /// Returns the n of the row or block at the table's cursor, unless that is the whole system's
     /// n.
     pub fn size_here(&self) -> Option<Size> {
@@ -152,6 +173,7 @@ impl App {
         self.panes.show(view);
         self.views.scroll.line = 0;
         self.views.sorted_by = None;
+        self.views.early_moves.clear();
         self.answers.resume();
         self.tell(view, ViewAction::Opened { again })
     }

@@ -7,6 +7,7 @@ use ratatui::layout::Rect;
 
 use super::App;
 use crate::error::Result;
+use crate::tui::keys::Motion;
 use crate::tui::keys::{ViewAction, ViewName};
 use crate::tui::paint::{Painter, Scroll};
 use crate::tui::panes::Pane;
@@ -137,6 +138,8 @@ pub struct Views {
     pub scroll: Scroll,
     /// The open view is sorted by this column, if it is not in its own order.
     pub sorted_by: Option<usize>,
+    /// These moves wait for the open list's lines.
+    pub early_moves: Vec<Motion>,
 }
 
 impl Views {

@@ -48,9 +48,9 @@ pub fn nudge(app: &mut App, up: bool) -> Result<()> {
     let grid = app.grid();
     let settings = &app.tables.settings().sheet;
     let used_as = |row: usize| {
-        let (name, summary) = settings.param_at(row).zip(app.answers.summary())?;
-        let param = summary.params.iter().find(|param| param.name == name);
-        param?.used_as
+        let name = settings.param_at(row)?;
+        let mut params = app.params().into_iter();
+        params.find(|param| param.name == name)?.used_as
     };
     let dimension = if grid.sheet.tab == Tab::Settings {
         used_as(grid.row())

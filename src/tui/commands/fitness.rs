@@ -106,12 +106,6 @@ fn misfit_of_view(app: &App, view: ViewName) -> Option<&str> {
             None => Some("the model has no results yet"),
         },
         ViewName::Sla => summary?.why_no_sla.as_deref(),
-        ViewName::Solve => {
-            let summary = summary?;
-            let is_fixed: bool = !summary.has_n && !summary.has_k && summary.params.is_empty();
-            (is_fixed && !has_blocks && !app.tables.sheet().has_copies())
-                .then_some("there is no n, k or param to solve for")
-        }
         _ => None,
     }
 }

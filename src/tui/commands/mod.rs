@@ -14,7 +14,7 @@ pub mod pasting;
 pub mod readiness;
 mod recovering;
 mod rows;
-mod saving;
+pub mod saving;
 mod searching;
 pub mod sharing;
 mod starting;
@@ -45,6 +45,10 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
     let in_view = app.is_in(Pane::View);
     let in_settings = app.is_in(Pane::Settings);
     match action {
+        Action::Move(motion) if in_view && is_a_list(view) && !motion.is_sideways() => {
+            app.views.early_moves.push(motion);
+            readiness::catch_up_in_list(app)
+        }
         Action::Move(motion) if in_view => app.tell(view, ViewAction::Move(motion))?,
         Action::Enter if in_view => app.tell(view, ViewAction::Enter)?,
         Action::NextFigure if in_view => app.tell(view, ViewAction::Next)?,

@@ -3,8 +3,6 @@
 use crate::tui::app::App;
 use crate::tui::keys::{Action, ViewAction, ViewName};
 use crate::tui::panes::Pane;
-use crate::tui::sheet::Content;
-use crate::tui::work::queries::Summarise;
 
 /// Returns whether the view's lines stand for things that a key can choose and act on.
 pub fn is_a_list(view: ViewName) -> bool {
@@ -14,23 +12,6 @@ pub fn is_a_list(view: ViewName) -> bool {
     )
 }
 
-fn reads_summary(app: &App, action: Action) -> bool {
-    match action {
-        Action::Show(ViewName::Solve) | Action::Source | Action::Tell(_, ViewAction::Pin) => true,
-        Action::Tell(ViewName::Chart, _) => true,
-        Action::Enter => app.is_in(Pane::View) && app.panes.view == ViewName::Solve,
-        // The step of a param depends on what it is used as.
-        Action::Nudge { .. } => match app.grid().content() {
-            Content::Part(_) | Content::Value { .. } if !app.is_in(Pane::Settings) => {
-                let grid = app.grid();
-                (grid.sheet.scope).is_param(&grid.sheet.text(grid.row(), grid.column))
-            }
-            _ => app.is_in(Pane::Settings),
-        },
-        _ => false,
-    }
-}
-
 fn reads_view(app: &App, action: Action) -> bool {
     let view: ViewName = app.panes.view;
     match action {
@@ -38,7 +19,7 @@ fn reads_view(app: &App, action: Action) -> bool {
         _ if !app.is_in(Pane::View) => false,
         Action::Copy => true,
         Action::Move(_) | Action::NextFigure if view == ViewName::Tree => true,
-        Action::Move(motion) => is_a_list(view) && !motion.is_sideways(),
+
         // The sites view lets its question be changed while the answer is being computed.
         Action::Enter => is_a_list(view) && view != ViewName::Sites,
         Action::Force | Action::Sort | Action::Search | Action::NextMatch => is_a_list(view),
@@ -52,7 +33,22 @@ pub fn is_ready(app: &App, action: Action) -> bool {
         return app.tasks() == 0;
     }
     let view = app.views.named(app.panes.view);
-    let lacks_summary: bool = reads_summary(app, action) && !app.answers.is_fresh(&Summarise);
-    let lacks_view: bool = reads_view(app, action) && view.is_some_and(|own| !own.is_answered(app));
-    app.answers.problem().is_some() || !(lacks_summary || lacks_view)
+    let lacks_view = reads_view(app, action) && view.is_some_and(|view| !view.is_answered(app));
+    app.answers.problem().is_some() || !lacks_view
+}
+
+/// Makes the moves in a list that came before its lines did, once those are there. The keys after such a
+/// move have not waited for it.
+pub fn catch_up_in_list(app: &mut App) {
+    let name = app.panes.view;
+    if app
+        .views
+        .named(name)
+        .is_some_and(|view| view.is_answered(app))
+    {
+        for motion in std::mem::take(&mut app.views.early_moves) {
+            let moved = app.tell(name, ViewAction::Move(motion));
+            app.conclude(moved);
+        }
+    }
 }

@@ -41,11 +41,10 @@ pub fn open(app: &mut App) -> Result<()> {
     if document.source().len() > MOST_BYTES || rows > MOST_ROWS {
         bail!("the source pane takes up to 2 MB and 40,000 rows; use the table, or a text editor");
     }
-    let line = app.answers.problem().and_then(|error| error.line());
-    app.layers.open(SourcePane::new(
-        document.rendered()?.0.source(),
-        line.unwrap_or(1),
-    ));
+    let (rendered, _) = document.rendered()?;
+    let fault = app.read(rendered.clone()).err();
+    let line = fault.and_then(|error| error.line()).unwrap_or(1);
+    app.layers.open(SourcePane::new(rendered.source(), line));
     Ok(())
 }
 

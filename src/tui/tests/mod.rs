@@ -12,6 +12,7 @@ mod map;
 mod menus;
 mod nesting;
 mod pace;
+mod patience;
 mod planning;
 mod recovering;
 mod screens;

@@ -107,7 +107,7 @@ impl View for Solve {
     fn act(app: &mut App, action: ViewAction) -> Result<()> {
         match action {
             ViewAction::Opened { again: false } if app.views.get::<Solve>().goal.is_some() => {}
-            ViewAction::Opened { .. } | ViewAction::Enter => pick_unknown(app),
+            ViewAction::Opened { .. } | ViewAction::Enter => pick_unknown(app)?,
             ViewAction::Apply => apply(app)?,
             _ => Views::scroll(app, action)?,
         }
@@ -115,10 +115,9 @@ impl View for Solve {
     }
 }
 
-fn pick_unknown(app: &mut App) {
-    let Some(summary) = app.answers.summary() else {
-        return;
-    };
+fn pick_unknown(app: &mut App) -> Result<()> {
+    let model = app.model()?;
+    let system = &model.system;
     let entry = |name: &str, detail| {
         let unknown = name.to_string();
         item(name, detail, move |app| {
@@ -126,7 +125,7 @@ fn pick_unknown(app: &mut App) {
             Ok(())
         })
     };
-    let size = if summary.has_crews {
+    let size = if system.has_crews() {
         "units, with spares"
     } else {
         "as the last row repeats"
@@ -141,17 +140,21 @@ fn pick_unknown(app: &mut App) {
         .into_iter()
         .filter(is_other);
     items.extend(spares.map(|name| entry(&name, "with its spares")));
-    items.extend(summary.has_n.then(|| entry("n", size)));
+    items.extend(system.n().map(|_| entry("n", size)));
     // A series or parallel system has a k, but no place to write another.
-    let has_k = summary.has_crews
-        || (summary.has_k && !app.document.root().get("system").get("k").is_null());
+    let has_k = system.has_crews()
+        || (system.k().is_some() && !app.document.root().get("system").get("k").is_null());
     let rule = if app.tables.trail().is_empty() {
         "how many count"
     } else {
         "of the whole system"
     };
     items.extend(has_k.then(|| entry("k", rule)));
-    items.extend(summary.has_crews.then(|| entry("crews", "repairs at once")));
+    items.extend(
+        system
+            .has_crews()
+            .then(|| entry("crews", "repairs at once")),
+    );
     let in_blocks = counts_in_blocks(app.tables.sheet()).filter(|(name, _)| is_other(name));
     items.extend(in_blocks.map(|(name, detail)| entry(&name, detail)));
     let about = |name: &str| {
@@ -162,7 +165,7 @@ fn pick_unknown(app: &mut App) {
         }
     };
     items.extend(
-        summary
+        model
             .params
             .iter()
             .map(|own| entry(&own.name, about(&own.name))),
@@ -173,6 +176,7 @@ fn pick_unknown(app: &mut App) {
     } else {
         Picker::new("Solve for", items).open(app)
     }
+    Ok(())
 }
 
 /// Returns the count of each row on show that has `required`, from the cursor's on.

@@ -33,9 +33,9 @@ pub struct Summary {
     pub unit: TimeUnit,
     pub params: Vec<Param>,
     pub has_n: bool,
-    pub has_k: bool,
+
     pub has_profile: bool,
-    pub has_crews: bool,
+
     pub has_first_failure: bool,
     pub why_no_formula: Option<String>,
     /// This says where the downtime comes from, unless all is from failures.
@@ -79,9 +79,9 @@ impl Summary {
             unit: model.time_unit,
             params: model.params.clone(),
             has_n: system.n().is_some(),
-            has_k: system.k().is_some(),
+
             has_profile: system.profile().is_some(),
-            has_crews: system.has_crews(),
+
             has_first_failure: system.kind.units_interact(),
             why_no_formula: Uniform::of(evaluator).err().map(cause),
             stranded: study.model.system.first_stranded(),
