@@ -122,7 +122,17 @@ impl Control {
         time: Duration,
         work: impl FnOnce(&Control) -> Result<T>,
     ) -> Result<Option<T>> {
-        let timed: Control = Control {
+        self.unless(time, || true, work)
+    }
+
+    /// Does the work, unless `is_over` says so when it is asked, once in each `period`.
+    pub fn unless<T>(
+        &self,
+        period: Duration,
+        mut is_over: impl FnMut() -> bool + Send,
+        work: impl FnOnce(&Control) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let timed = Control {
             progress: self.progress.clone(),
             ..self.piece_of(1)
         };
@@ -130,8 +140,10 @@ impl Control {
         let found: Result<T> = std::thread::scope(|scope| {
             let timed: &Control = &timed;
             scope.spawn(move || {
-                if waiting.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
-                    timed.cancel();
+                while waiting.recv_timeout(period) == Err(RecvTimeoutError::Timeout) {
+                    if is_over() {
+                        return timed.cancel();
+                    }
                 }
             });
             let found: Result<T> = work(timed);
@@ -284,4 +296,25 @@ pub fn with_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> Res
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_is_stopped_once_a_check_says_so() {
+        let mut checks = 0;
+        let is_over = || {
+            checks += 1;
+            checks == 3
+        };
+        let endless = |control: &Control| -> Result<()> {
+            loop {
+                control.check()?;
+            }
+        };
+        let found = Control::default().unless(Duration::from_millis(1), is_over, endless);
+        assert_eq!((found.unwrap(), checks), (None, 3));
+    }
 }

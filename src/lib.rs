@@ -30,6 +30,7 @@ mod control;
 mod engine;
 mod error;
 mod limits;
+mod memory;
 mod model;
 mod number;
 mod project;

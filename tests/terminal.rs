@@ -402,19 +402,47 @@ fn control_characters_in_names_are_shown_as_text_and_wide_letters_are_aligned() 
 #[test]
 fn suspending_restores_the_terminal_and_resuming_repaints_it() {
     let place = Workplace::new();
-    let mut terminal = edited(&place);
-    terminal.send(":suspend\r");
-    terminal.wait_until(is_restored);
-    let pid = Pid::from_raw(terminal.child.process_id().unwrap() as i32);
-    assert!(
-        rustix::process::waitpid(pid, rustix::process::WaitOptions::UNTRACED)
-            .unwrap()
-            .unwrap()
-            .1
-            .stopped()
-    );
-    signal(&terminal, Signal::CONT);
+    let script = "set -m; \"$0\" --keys vi pumps.yaml; echo stopped with $?; read go; fg";
+    let mut terminal = Terminal::start(place.command(&["bash", "-c", script, NUBAR]));
+    terminal.wait_for("a year");
+    terminal.send("0.5\r:suspend\r");
+    terminal.wait_for("stopped with");
+    assert!(!terminal.emulator.screen().alternate_screen());
+    terminal.drain(QUIET);
+    terminal.send("\r");
     terminal.wait_for(AS_EDITED);
     terminal.send("u");
     terminal.wait_for(AS_SAVED);
+}
+
+#[test]
+fn suspending_is_refused_where_nothing_could_resume() {
+    let place = Workplace::new();
+    let mut terminal = open(&place);
+    terminal.send(":suspend\r");
+    terminal.wait_for("! no shell could bring nubar back");
+    signal(&terminal, Signal::TSTP);
+    terminal.send("0.5");
+    terminal.wait_for(AS_EDITED);
+}
+
+#[test]
+fn a_locale_that_names_no_encoding_is_taken_for_utf_8() {
+    let place = Workplace::new();
+    let mut terminal = open_with(&place, &["pumps.yaml"], &[("LANG", "en_IN")]);
+    terminal.send("h\x7fKöln\r\x13");
+    terminal.wait_for("Saved");
+    assert!(place.text().contains("Köln") && terminal.screen().contains('╭'));
+}
+
+#[test]
+fn a_terminal_without_an_alternate_screen_is_left_clear() {
+    let place = Workplace::new();
+    let mut terminal = open(&place);
+    terminal.send("\x11");
+    terminal.wait_until(is_restored);
+    let output = String::from_utf8_lossy(&terminal.output).replace("\x1b[?1049", "\x1b[?9999");
+    let mut plain = vt100::Parser::new(24, 80, 0);
+    plain.process(output.as_bytes());
+    assert_eq!(plain.screen().contents(), "");
 }

@@ -361,7 +361,7 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
     } else {
         title
     };
-    let budget = super::memory::budget(report.input.tuning.memory);
+    let budget = crate::memory::budget(report.input.tuning.memory);
     let loaded = Loaded::open(report.input, report.moment.at)?;
     let remarks: Vec<String> = loaded
         .project

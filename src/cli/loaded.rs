@@ -4,11 +4,12 @@ use std::io::Write;
 use std::time::Instant;
 
 use super::arguments::Input;
-use super::{memory, progress};
+use super::progress;
 use crate::analysis::{Study, lifetime};
 use crate::control::{Control, Effort};
 use crate::engine::may_be_bounded;
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::model::Model;
 use crate::number::Quantity;
 use crate::project::{Assignment, Project};

@@ -4,7 +4,7 @@ mod arguments;
 mod commands;
 mod import_arguments;
 mod loaded;
-mod memory;
+
 mod planning;
 mod progress;
 mod sla;
@@ -17,6 +17,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
+use crate::memory;
 use crate::report::record::aligned;
 use crate::scenario::{file, samples, schema, yaml};
 use crate::text::printable;

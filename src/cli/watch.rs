@@ -6,13 +6,12 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use super::{Done, Failure, memory};
+use super::{Done, Failure};
 use crate::error::Error;
+use crate::memory;
 
 /// Work that has no answer at the time limit gets so much longer, and a tenth of the limit.
 const GRACE: Duration = Duration::from_secs(1);
-/// The program itself may take so many bytes beside the limit, and a quarter of the limit.
-const OWN_BYTES: usize = 64 << 20;
 const PERIOD: Duration = Duration::from_millis(10);
 /// Only what is used of this stack takes memory. Reading a deep fault tree needs it.
 const STACK: usize = 256 << 20;
@@ -33,7 +32,7 @@ impl Limits {
             ));
         }
         let bytes: usize = self.bytes?;
-        (memory::resident()? > bytes.saturating_add(bytes / 4 + OWN_BYTES)).then(|| {
+        (memory::resident()? > memory::most_resident(bytes)).then(|| {
             format!(
                 "this needs more than the memory limit of {} MB; raise it with --memory",
                 bytes >> 20

@@ -39,6 +39,7 @@ use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SI
 
 use crate::control::Effort;
 use crate::error::{Error, Result, bail};
+use crate::memory;
 use crate::scenario::grammar::Override;
 use app::{App, Effect, Environment, Event, Host};
 pub use keys::Keys;
@@ -74,7 +75,8 @@ pub fn run(launch: Launch) -> Result<()> {
             "TERM=dumb cannot show the interface; set TERM to your terminal's type, such as xterm, or use nubar eval"
         );
     }
-    let charset = terminal::locale_charset();
+    let codeset = terminal::codeset();
+    let charset = terminal::single_byte_encoding(&codeset);
     let config: Option<PathBuf> = user_folder("XDG_CONFIG_HOME", ".config");
     let environment = Environment {
         charset,
@@ -85,7 +87,9 @@ pub fn run(launch: Launch) -> Result<()> {
         preferences: config.map(|folder| folder.join(preferences::FILE)),
         journals: user_folder("XDG_STATE_HOME", ".local/state")
             .map(|folder| folder.join("recovery")),
-        ascii: launch.ascii || !terminal::locale_is_utf8(),
+        ascii: launch.ascii || !terminal::is_utf8(&codeset),
+        has_job_control: terminal::has_job_control(),
+        most_resident: Some(memory::most_resident(launch.budget)),
     };
     let theme: Theme = Theme::load("default", None)?;
     let (post, events) = channel();
@@ -261,7 +265,9 @@ impl Session<'_> {
             Event::Worker(message) => self.app.answers.receive(message),
             Event::Task(finish) => finish(self.app),
 
-            Event::Signal(SIGTSTP) => self.suspend()?,
+            Event::Signal(SIGTSTP) if self.app.host.environment.has_job_control => {
+                self.suspend()?
+            }
             Event::Signal(SIGCONT) => self.resume()?,
             Event::Signal(_) => self.measure(),
         }

@@ -28,6 +28,9 @@ pub struct Environment {
     pub preferences: Option<PathBuf>,
     pub journals: Option<PathBuf>,
     pub ascii: bool,
+    pub has_job_control: bool,
+    /// Work that takes the process past so many bytes is stopped.
+    pub most_resident: Option<usize>,
     /// The terminal has this encoding, if it has one byte for each letter.
     pub charset: Option<&'static encoding_rs::Encoding>,
     /// This is the working folder.

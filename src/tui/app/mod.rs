@@ -86,6 +86,7 @@ impl App {
             ),
             answers: Answers::new(Worker::start(
                 host.environment.budget,
+                host.environment.most_resident,
                 host.environment.effort,
                 deliver,
             )),

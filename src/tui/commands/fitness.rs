@@ -74,6 +74,9 @@ pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
         ) if !has_network_block(app) => {
             Some("only a network, a ladder or a strip has sites and can take a new link")
         }
+        (Action::Suspend, _) if !app.host.environment.has_job_control => {
+            Some("no shell could bring nubar back, as there is no job control; quit instead")
+        }
         (Action::Sort, _) if app.is_in(Pane::View) && !is_a_list(view) => {
             Some("this view has no rows to sort")
         }

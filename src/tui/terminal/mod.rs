@@ -10,33 +10,45 @@ pub use colour::Depth;
 pub use modes::{Modes, restore};
 pub use screen::Screen;
 
-use encoding_rs::{Encoding, ISO_8859_15, WINDOWS_1252};
+use std::process::Command;
 
-/// Returns the locale's name, in small letters.
-fn locale() -> String {
-    let mut values = ["LC_ALL", "LC_CTYPE", "LANG"]
-        .into_iter()
-        .filter_map(|name| std::env::var(name).ok());
-    values
-        .find(|value| !value.is_empty())
-        .unwrap_or_default()
-        .to_lowercase()
-}
+use encoding_rs::{Encoding, UTF_8};
+use rustix::process::{getpgrp, getsid};
 
-/// Returns whether the locale promises UTF-8.
-pub fn locale_is_utf8() -> bool {
-    locale().replace('-', "").contains("utf8")
-}
-
-/// Returns the locale's encoding, if it has one byte for each letter.
-pub fn locale_charset() -> Option<&'static Encoding> {
-    let locale = locale();
-    let (name, variant) = locale.split_once('@').unwrap_or((&locale, ""));
-    match name.split_once('.') {
-        Some((_, label)) => {
-            Encoding::for_label(label.as_bytes()).filter(|own| own.is_single_byte())
-        }
-        None if variant == "euro" => Some(ISO_8859_15),
-        None => name.contains('_').then_some(WINDOWS_1252),
+/// Returns the name of the locale's encoding, which is UTF-8 unless the locale or the system names another.
+pub fn codeset() -> String {
+    let variables = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter();
+    let mut values = variables.filter_map(|name| std::env::var(name).ok());
+    let locale = values.find(|value| !value.is_empty()).unwrap_or("C".into());
+    let name = locale.split('@').next().unwrap_or_default();
+    if let Some((_, codeset)) = name.split_once('.') {
+        return codeset.into();
+    } else if matches!(name, "C" | "POSIX") {
+        return ASCII.into();
     }
+    // SSH passes on locales that the host lacks, and for those the system answers ASCII.
+    let asked = Command::new("locale").arg("charmap").output();
+    let answer = asked.map(|asked| String::from_utf8_lossy(&asked.stdout).trim().to_string());
+    let is_named = |answer: &String| {
+        !answer.is_empty() && !answer.contains(ASCII) && answer != "ANSI_X3.4-1968"
+    };
+    answer.ok().filter(is_named).unwrap_or("UTF-8".into())
+}
+
+const ASCII: &str = "ASCII";
+
+pub fn is_utf8(codeset: &str) -> bool {
+    Encoding::for_label(codeset.as_bytes()) == Some(UTF_8)
+}
+
+/// Returns the encoding, if it has one byte for each letter and letters beyond ASCII.
+pub fn single_byte_encoding(codeset: &str) -> Option<&'static Encoding> {
+    let encoding = Encoding::for_label(codeset.as_bytes());
+    encoding.filter(|encoding| encoding.is_single_byte() && codeset != ASCII)
+}
+
+/// Tells whether a shell can resume this process. It cannot where the process group leads its session,
+/// as under `ssh -t host nubar`.
+pub fn has_job_control() -> bool {
+    getsid(None).is_ok_and(|session| session != getpgrp())
 }

@@ -1,5 +1,6 @@
 //! This module takes the terminal over, and gives it back on every way out.
 
+use crossterm::terminal::{Clear, ClearType};
 use std::io::{self, Write, stdout};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -72,6 +73,9 @@ pub fn restore() {
             SetAttribute(Attribute::Reset),
             DisableBracketedPaste,
             EnableLineWrap,
+            // GNU screen has no alternate screen by default, and would keep the frame.
+            Clear(ClearType::All),
+            cursor::MoveTo(0, 0),
             LeaveAlternateScreen,
             cursor::Show
         );

@@ -9,7 +9,9 @@ use std::time::Duration;
 use super::query::{AnyQuery, Context};
 use super::subject::Subject;
 use crate::control::{Control, Effort, TimeLimit};
+use crate::engine::over_budget;
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::project::Project;
 
 /// A wide network's bounds are shown after each of these times, and then at its limit.
@@ -75,6 +77,7 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 impl Worker {
     pub fn start(
         budget: usize,
+        most_resident: Option<usize>,
         effort: Effort,
         deliver: impl Fn(Message) + Send + 'static,
     ) -> Worker {
@@ -85,6 +88,7 @@ impl Worker {
         let started = thread.spawn(move || {
             let mut server = Server {
                 budget,
+                most_resident,
                 effort,
                 loaded: None,
                 other: None,
@@ -151,6 +155,7 @@ impl Drop for Worker {
 /// The thread keeps this between requests.
 struct Server {
     budget: usize,
+    most_resident: Option<usize>,
     effort: Effort,
     /// This project is loaded, at this version.
     loaded: Option<(u64, Project)>,
@@ -210,11 +215,14 @@ impl Server {
         query: Arc<dyn AnyQuery>,
         control: &Control,
     ) -> Result<Known> {
+        let limits = (self.budget, self.most_resident);
         let (version, loaded) = match &mut self.loaded {
             Some(current) if current.0 >= oldest => current,
             stale => {
                 let earlier = stale.as_ref().map(|(_, project)| project);
-                let project = request.subject.project(earlier, self.budget, control)?;
+                let build =
+                    |control: &Control| request.subject.project(earlier, self.budget, control);
+                let project = within_memory(limits, control, build)?;
                 self.outdated = stale.take().map(|(_, project)| project);
                 stale.insert((request.version, project))
             }
@@ -225,8 +233,9 @@ impl Server {
             other: &mut self.other,
             budget: self.budget,
         };
-        let run = || loaded.study(control, |study| query.answer(study, &mut context));
-        let answer = guarded(run);
+        let run =
+            |control: &Control| loaded.study(control, |study| query.answer(study, &mut context));
+        let answer = guarded(|| within_memory(limits, control, run));
         let is_final =
             !control.is_preview() || !(control.has_met_bounds() || loaded.has_bounded_blocks());
         match answer {
@@ -244,4 +253,27 @@ impl Server {
             }),
         }
     }
+}
+
+/// The process's memory is looked at so often while work goes on.
+const MEMORY_PERIOD: Duration = Duration::from_millis(10);
+
+/// Does the work, unless it takes the process past the memory limit. The methods keep their states within
+/// the budget by themselves, and this stops whatever else grows.
+fn within_memory<T>(
+    (budget, most_resident): (usize, Option<usize>),
+    control: &Control,
+    work: impl FnOnce(&Control) -> Result<T>,
+) -> Result<T> {
+    let Some(most) = most_resident else {
+        return work(control);
+    };
+    // The allocator keeps what was freed, so only work that adds to that is at fault.
+    let mut first = None;
+    let is_over = || {
+        let now = memory::resident().unwrap_or(0);
+        now > most.max(*first.get_or_insert(now) + most / 16)
+    };
+    let found = control.unless(MEMORY_PERIOD, is_over, work)?;
+    found.ok_or_else(|| over_budget("this", budget))
 }

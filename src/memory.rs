@@ -50,3 +50,11 @@ pub fn address_space() -> usize {
 pub fn resident() -> Option<usize> {
     of_this_process(|process| Some(process.memory() as usize))
 }
+
+/// The program itself may take so many bytes beside the limit, and a quarter of the limit.
+const OWN_BYTES: usize = 64 << 20;
+
+/// Gives the bytes that the process may hold under this limit.
+pub fn most_resident(limit: usize) -> usize {
+    limit.saturating_add(limit / 4 + OWN_BYTES)
+}
