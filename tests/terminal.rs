@@ -341,7 +341,7 @@ fn ascii_is_used_on_request_and_where_the_locale_is_not_utf_8() {
         let mut terminal = open_with(&place, arguments, &[("LC_ALL", locale)]);
         for (key, expected) in [
             ("c", "(this model)"),
-            ("f", "Ghat(z)"),
+            (":formula\r", "Ghat(z)"),
             ("?", "First steps"),
         ] {
             terminal.send(key);

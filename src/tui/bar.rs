@@ -1,4 +1,5 @@
-//! The bar below the title lists the views that apply to this model, and the open one.
+//! The bar below the title lists the usual views for this kind of model, and the open one. Nothing that is
+//! typed in a row changes it.
 
 use ratatui::layout::Rect;
 
@@ -40,12 +41,15 @@ pub fn tabs(app: &App) -> Vec<Tab> {
     } else {
         Action::Show(app.panes.view)
     };
-    let is_listed = |&(action, _): &(Action, &str)| {
-        let is_rare: bool = matches!(
-            action,
-            Action::Source | Action::Show(ViewName::Exact | ViewName::Measures)
-        );
-        action == open || (!is_rare && fitness::misfit(app, action).is_none())
+    let has_sites = fitness::has_sites(app);
+    let is_listed = |&(action, _): &(Action, &str)| match action {
+        _ if action == open => true,
+        Action::Show(ViewName::Tree) => !has_sites || !app.document.root().get("blocks").is_null(),
+        Action::Show(ViewName::Sites | ViewName::Improve) => has_sites,
+        Action::Show(
+            ViewName::Growth | ViewName::Formula | ViewName::Measures | ViewName::Exact,
+        ) => false,
+        _ => action != Action::Source,
     };
     let mut listed: Vec<(Action, &str)> = TABS.into_iter().filter(is_listed).collect();
     let room: usize = app.host.size.0.into();

@@ -22,6 +22,7 @@ use super::document::{Journal, OpenDocument, Provenance, SaveQueue};
 use super::keys::{Motion, ViewAction, ViewName};
 use super::paint::Painter;
 use super::panes::{Areas, Pane, Panes};
+use super::sheet::FaultyRow;
 use super::sheet::{Sheet, Tab, awaited};
 use super::tables::{Grid, Tables};
 use super::theme::Role;
@@ -275,7 +276,7 @@ impl App {
     }
 
     /// Returns what to enter next, if the model has no results only because it is not finished.
-    pub fn awaited(&self) -> Option<&'static str> {
+    pub fn awaited(&self) -> Option<String> {
         let is_mistyped = self
             .layers
             .draft()
@@ -283,7 +284,29 @@ impl App {
         if is_mistyped || self.layers.has(Level::Source) {
             return None;
         }
-        awaited(self.answers.problem()?)
+        let advice = awaited(
+            self.answers.problem()?,
+            &self.answers.subject().document.root,
+        )?;
+        Some(advice + self.way_to_fault())
+    }
+
+    pub fn faulty_row(&self) -> Option<FaultyRow> {
+        FaultyRow::of(
+            self.answers.problem()?,
+            &self.answers.subject().document.root,
+        )
+    }
+
+    /// Returns how to reach the row at fault, unless the cursor is on it.
+    pub fn way_to_fault(&self) -> &'static str {
+        let table = self.tables.table();
+        match self.faulty_row() {
+            Some(row) if !row.is_in(&table.sheet) || row.index != table.row() => {
+                " Ctrl-G goes there."
+            }
+            _ => "",
+        }
     }
 
     /// Marks a pane whose content is for an earlier state of the model.

@@ -5,6 +5,7 @@ use crate::scenario::grammar::Figure;
 use crate::text::quoted;
 use crate::tui::app::App;
 use crate::tui::panes::Pane;
+use crate::tui::sheet::FaultyRow;
 use crate::tui::sheet::{Facet, Tab};
 
 pub fn step_in(app: &mut App) -> Result<()> {
@@ -97,5 +98,16 @@ pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
     };
     app.tables.go_to(app.tables.table().row(), column);
     app.panes.focus = Pane::Table;
+    Ok(())
+}
+
+/// Goes to the row that keeps the model from having results.
+pub fn go_to_fault(app: &mut App) -> Result<()> {
+    let Err(error) = app.model() else {
+        bail!("no row is unfinished or wrong")
+    };
+    let row = FaultyRow::of(&error, app.document.root()).ok_or(error)?;
+    app.tables.go_to_fault(app.document.current(), row);
+    (app.panes.focus, app.panes.zoomed) = (Pane::Table, false);
     Ok(())
 }

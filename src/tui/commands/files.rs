@@ -16,7 +16,7 @@ use crate::tui::document::{Provenance, title_of};
 use crate::tui::layers::preview::{self, ImportSource, Purpose, Reading};
 use crate::tui::layers::source::{self, SourcePane};
 use crate::tui::layers::{cell, file_picker};
-use crate::tui::sheet::awaited;
+use crate::tui::sheet::is_unfinished;
 
 /// Opens the first file, or the first sample.
 pub fn start(app: &mut App, path: Option<&Path>, overrides: &[Override]) -> Result<()> {
@@ -171,8 +171,8 @@ fn show(app: &mut App, path: &Path, loaded: Loaded) -> Result<()> {
             }
         }
         // A figure that is only lacking is asked for beside the tables.
-        Loaded::Faulty { error, .. }
-            if awaited(&error).is_some() && !app.document.root().is_null() => {}
+        Loaded::Faulty { error, .. } if is_unfinished(&error) && !app.document.root().is_null() => {
+        }
         Loaded::Faulty { text, error, .. } => {
             app.layers
                 .open(SourcePane::new(&text, error.line().unwrap_or(1)));

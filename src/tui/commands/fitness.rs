@@ -1,4 +1,4 @@
-//! Decides which actions apply. The menu and the view bar leave out the others, and the palette
+//! Decides which actions apply. The menu leaves out the others, and the palette
 //! says why.
 
 use super::map;
@@ -12,11 +12,6 @@ use crate::tui::sheet::Tab;
 
 const IN_THE_TABLE: &str = "this works in the table; Tab goes there";
 
-fn family(app: &App) -> Option<Family> {
-    let kind = kind_of(app.document.root().get("system")).ok()?;
-    Some(kind.family)
-}
-
 fn has_nodes(system: &Node) -> bool {
     kind_of(system).is_ok_and(|kind| {
         matches!(
@@ -26,9 +21,11 @@ fn has_nodes(system: &Node) -> bool {
     })
 }
 
-fn has_network_block(app: &App) -> bool {
-    let blocks = app.document.root().get("blocks").entries();
-    blocks.iter().any(|(_, block)| has_nodes(block))
+/// Tells whether the system or one of its blocks is a network, a ladder or a strip.
+pub fn has_sites(app: &App) -> bool {
+    let root = app.document.root();
+    let blocks = root.get("blocks").entries().iter().map(|(_, block)| block);
+    blocks.chain([root.get("system")]).any(has_nodes)
 }
 
 /// Gives the block that has been stepped into, if sites and new links can be asked of it.
@@ -67,22 +64,17 @@ pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
     let view: ViewName = app.panes.view;
     // Only in the tree view is the chosen line also the table's cursor.
     let is_off_table: bool = app.is_in(Pane::View) && view != ViewName::Tree;
-    match (action, family(app)) {
-        (
-            Action::Show(ViewName::Sites | ViewName::Improve),
-            Some(Family::List { .. } | Family::Matrix),
-        ) if !has_network_block(app) => {
+    match action {
+        Action::Show(ViewName::Sites | ViewName::Improve) if !has_sites(app) => {
             Some("only a network, a ladder or a strip has sites and can take a new link")
         }
-        (Action::Suspend, _) if !app.host.environment.has_job_control => {
+        Action::Suspend if !app.host.environment.has_job_control => {
             Some("no shell could bring nubar back, as there is no job control; quit instead")
         }
-        (Action::Sort, _) if app.is_in(Pane::View) && !is_a_list(view) => {
+        Action::Sort if app.is_in(Pane::View) && !is_a_list(view) => {
             Some("this view has no rows to sort")
         }
-        (Action::Force, _)
-            if is_off_table && matches!(view, ViewName::Sites | ViewName::Improve) =>
-        {
+        Action::Force if is_off_table && matches!(view, ViewName::Sites | ViewName::Improve) => {
             Some(IN_THE_TABLE)
         }
         _ if is_off_table && is_on_rows(action) => Some(IN_THE_TABLE),
@@ -100,10 +92,8 @@ pub fn misfit(app: &App, action: Action) -> Option<&str> {
 }
 
 fn misfit_of_view(app: &App, view: ViewName) -> Option<&str> {
-    let has_blocks: bool = !app.document.root().get("blocks").is_null();
     let summary = app.answers.summary();
     match view {
-        ViewName::Tree if !has_blocks => Some("this model has no blocks"),
         ViewName::Growth | ViewName::Formula => match summary {
             Some(summary) => summary.why_no_formula.as_deref(),
             None => Some("the model has no results yet"),
@@ -124,6 +114,7 @@ fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
     let is_in_rows: bool = !app.is_in(Pane::Settings) && sheet.rows() > 0;
     let own: Option<Family> = sheet.kind.map(|kind| kind.family);
     Some(match action {
+        Action::GoToFault => (app.answers.problem().is_some(), "nothing is amiss"),
         Action::ReleaseForced => (!app.what_ifs.is_empty(), "there is no what-if"),
         Action::Tell(ViewName::Sla, _) => (view == ViewName::Sla, "this works in the SLA view"),
         Action::Tell(ViewName::Solve, _) => (view == ViewName::Solve, "this works in Solve"),

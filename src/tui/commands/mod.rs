@@ -67,6 +67,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         }
         Action::NextTable => cursor::next_table(app),
         Action::GoToRow => Prompt::new("Go to row", cursor::go_to_row).open(app),
+        Action::GoToFault => cursor::go_to_fault(app)?,
         Action::Search => Prompt::new("Search", searching::find).open(app),
         Action::NextMatch => searching::find_next(app)?,
         Action::Sort => searching::sort(app)?,

@@ -8,6 +8,7 @@ use crate::tui::app::{App, Then, then};
 use crate::tui::document::Provenance;
 use crate::tui::layers::cell;
 use crate::tui::layers::picker::{Item, Picker, item};
+use crate::tui::layers::prompt::Prompt;
 use crate::tui::panes::Pane;
 
 /// A common job starts from parts in series, with a target.
@@ -16,6 +17,8 @@ struct Job {
     about: &'static str,
     /// This target is offered.
     target: &'static str,
+    /// Its parts come with no repair times, so one is asked for.
+    asks_for_repair: bool,
     advice: &'static str,
 }
 
@@ -24,17 +27,19 @@ const JOBS: [Job; 2] = [
         name: "plant",
         about: "Machines with MTTF and MTTR, and their spares",
         target: "99.99%",
-        advice: "Type a name, then Tab on to its MTTF, MTTR, count, and how many are required",
+        asks_for_repair: false,
+        advice: "Type a name, and Tab on to its MTTF and MTTR; > under p makes it a block",
     },
     Job {
         name: "web service",
         about: "Services known by their vendors' percentages",
         target: "99.9%",
-        advice: "Type a name, Tab, and its percentage; Space & puts a row in a zone",
+        asks_for_repair: true,
+        advice: "Type a name, Tab, and its p, as 99.99% or 4n; > there makes it a block",
     },
 ];
 
-/// These kinds of system are listed first, right after the jobs.
+/// These kinds of system are jobs too.
 const FIRST_KINDS: [&str; 2] = ["network", "ladder"];
 
 fn open(app: &mut App, start: &str) {
@@ -75,7 +80,13 @@ pub fn pick(app: &mut App) {
         });
         let begin = move |app: &mut App| {
             open(app, "series");
-            target_prompt(job.target, first_row.clone()).open(app);
+            let next = first_row.clone();
+            let next = if job.asks_for_repair {
+                then(move |app| ask_for_repair(app, next.clone()))
+            } else {
+                next
+            };
+            target_prompt(job.target, next).open(app);
             Ok(())
         };
         guarded(job.name, job.about, then(begin))
@@ -89,8 +100,49 @@ pub fn pick(app: &mut App) {
         };
         guarded(&name, about, then(begin))
     };
-    let others = templates::starts().filter(|start| !FIRST_KINDS.contains(&start.as_str()));
-    let kinds = FIRST_KINDS.map(String::from).into_iter().chain(others);
-    let items: Vec<Item> = JOBS.iter().map(job).chain(kinds.map(kind)).collect();
-    Picker::new("New model", items).open(app);
+    let others = move || {
+        templates::starts()
+            .filter(|start| !FIRST_KINDS.contains(&start.as_str()))
+            .map(kind)
+    };
+    let list_others = move |app: &mut App| {
+        Picker::new("Kind of system", others()).open(app);
+        Ok(())
+    };
+    let other =
+        item("another kind…", "", list_others).about("Such as parallel, standby or capacity", "");
+    let usual = JOBS
+        .iter()
+        .map(job)
+        .chain(FIRST_KINDS.map(String::from).map(kind));
+    Picker::new(
+        "New model",
+        usual.chain([other]).chain(others().map(Item::rare)),
+    )
+    .open(app);
+}
+
+fn ask_for_repair(app: &mut App, next: Then) -> Result<()> {
+    ask_for_setting(
+        app,
+        "default MTTR",
+        "How long an outage of a service lasts, such as 30 min; empty if unknown",
+        next,
+    )
+}
+
+/// Asks for a setting of the system on show, and then goes on.
+pub fn ask_for_setting(app: &mut App, label: &str, title: &str, next: Then) -> Result<()> {
+    let settings = &app.tables.settings().sheet;
+    let Some(row) = settings.setting(label) else {
+        return next(app);
+    };
+    let set = move |app: &mut App, text: &str| {
+        cell::write_setting(app, row, text)?;
+        next(app)
+    };
+    Prompt::new(title, set)
+        .offering(&settings.text(row, 0))
+        .open(app);
+    Ok(())
 }

@@ -59,6 +59,17 @@ fn cell_hints(app: &App) -> &'static str {
     }
 }
 
+/// Returns why the model has no results. A row goes by its name, except beside the source.
+fn problem(app: &App) -> Option<String> {
+    let error = app.answers.problem()?;
+    Some(
+        match app.faulty_row().filter(|_| !app.layers.has(Level::Source)) {
+            Some(row) => format!("{}: {}.{}", row.name, error.cause(), app.way_to_fault()),
+            None => error.to_string(),
+        },
+    )
+}
+
 /// Returns the message to show, and whether it is an error.
 fn said(app: &App) -> Option<(String, bool)> {
     if app.ahead.is_shown() {
@@ -71,8 +82,7 @@ fn said(app: &App) -> Option<(String, bool)> {
     let problem: Option<String> = if app.layers.is_covered() || app.awaited().is_some() {
         None
     } else {
-        (app.layers.draft().and_then(|draft| draft.error.clone()))
-            .or_else(|| app.answers.problem().map(ToString::to_string))
+        (app.layers.draft().and_then(|draft| draft.error.clone())).or_else(|| problem(app))
     };
     match (app.status.message(), problem) {
         // The report of an edit must not hide that the edit broke the model.
@@ -116,7 +126,7 @@ fn hint(painter: &mut Painter, area: Rect, key: &str, meaning: &str) -> Rect {
 /// Draws the keys for the menu and for leaving at the right, and returns the room that is left.
 fn ways_out(painter: &mut Painter, app: &App, area: Rect) -> Rect {
     let to_menu: &str = match app.layers.top() {
-        Some(layer) if layer.level() != Level::Menu => "Esc Space",
+        Some(layer) if !matches!(layer.level(), Level::Menu | Level::Preview) => "Esc Space",
         _ => "Space",
     };
     let width: usize = to_menu.len() + " menu  Ctrl-Q quit ".len();

@@ -296,7 +296,7 @@ impl Shown<'_> {
             Some(reason) if !self.app.what_ifs.is_empty() => Some(format!("The {reason}")),
             Some(reason) => Some(format!(":largest keeps the largest part. The {reason}")),
             None => (is_spent && self.regime() == Regime::Steady).then(|| {
-                "Nothing is repaired, so all has failed in the end. Space @ gives R(t) at a time, and Space O its chart.".into()
+                "Nothing is repaired, so all has failed in the end. Space @ gives R(t) at a time, and Space c its chart.".into()
             }),
         }
     }
@@ -352,7 +352,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     };
     let area: Rect = painter.pane(pane, title, false);
     if let Some(advice) = app.awaited() {
-        painter.paragraph(area, advice, Role::Text);
+        painter.paragraph(area, &advice, Role::Text);
         return;
     }
     let Some(((outcome, is_fresh), summary)) = app.answers.outcome().zip(app.answers.summary())

@@ -102,7 +102,6 @@ pub enum Export {
     Curve,
     Importance,
     Report,
-    Html,
     SymPy,
     Latex,
 }
@@ -114,6 +113,7 @@ pub enum Action {
     PreviousPane,
     NextTable,
     GoToRow,
+    GoToFault,
     Search,
     NextMatch,
     Sort,

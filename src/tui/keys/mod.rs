@@ -14,7 +14,6 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 pub enum Keys {
     /// A letter starts typing, and Space opens the menu
     #[default]
-    #[value(alias = "default")]
     Standard,
     /// A letter acts as if Space had come first, and hjkl move
     Vi,

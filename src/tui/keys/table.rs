@@ -16,6 +16,8 @@ pub struct Binding {
     pub keys: &'static str,
     /// A search also finds the action by these words of the trade.
     pub words: &'static str,
+    /// The menu lists the action. The palette has them all.
+    pub is_listed: bool,
 }
 
 const fn bind(action: Action, label: &'static str, about: &'static str) -> Binding {
@@ -26,10 +28,18 @@ const fn bind(action: Action, label: &'static str, about: &'static str) -> Bindi
         letter: None,
         keys: "",
         words: "",
+        is_listed: false,
     }
 }
 
 impl Binding {
+    const fn listed(self) -> Binding {
+        Binding {
+            is_listed: true,
+            ..self
+        }
+    }
+
     const fn letter(self, letter: char) -> Binding {
         Binding {
             letter: Some(letter),
@@ -52,41 +62,41 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Show(ViewName::Model), "Model", "The tables, the diagram and the results").letter('m')
             .words("home back"),
         bind(Show(ViewName::Tree), "Tree", "Every block, with its share of downtime").letter('T')
-            .words("hierarchy nested outline"),
-        bind(Show(ViewName::Importance), "Weakest parts", "Which parts cause the most downtime").letter('i')
-            .words("importance rank birnbaum criticality bottleneck"),
-        bind(Show(ViewName::Cuts), "Cuts", "Which failures together end the service").letter('C')
-            .words("cutset minimal spof single point of failure"),
+            .words("hierarchy nested outline").listed(),
+        bind(Show(ViewName::Importance), "Weakest parts", "Which parts cause the most downtime").letter('w')
+            .words("importance rank birnbaum criticality bottleneck").listed(),
+        bind(Show(ViewName::Cuts), "Cuts", "Which failures together end the service").letter('f')
+            .words("cutset minimal spof single point of failure").listed(),
         bind(Show(ViewName::Sites), "Sites", "How well each node is served, worst first").letter('N')
-            .words("nodes pairs city pop"),
+            .words("nodes pairs city pop").listed(),
         bind(Show(ViewName::Improve), "Improve", "Which new link would help most").letter('I')
-            .words("best edge planning redundancy"),
+            .words("best edge planning redundancy").listed(),
         bind(Show(ViewName::Chart), "Chart", "Results against n, time or a param").letter('c')
-            .words("plot graph curve sweep sensitivity"),
-        bind(Show(ViewName::Growth), "Growth", "How results behave as n grows").letter('w')
+            .words("plot graph curve sweep sensitivity").listed(),
+        bind(Show(ViewName::Growth), "Growth", "How results behave as n grows")
             .words("asymptotic large size"),
-        bind(Show(ViewName::Formula), "Formula", "The results as closed formulas").letter('f')
+        bind(Show(ViewName::Formula), "Formula", "The results as closed formulas")
             .words("formulas symbolic polynomial equation"),
         bind(Show(ViewName::Solve), "Solve", "What it takes to meet a target").letter('s')
-            .words("slo goal nines spare redundancy n+1 size mttr"),
+            .words("slo goal nines spare redundancy n+1 size mttr").listed(),
         bind(Show(ViewName::Sla), "SLA", "The chance of missing an SLA in a window").letter('L')
-            .words("slo budget error contract penalty month target percent"),
-        bind(Show(ViewName::Compare), "Compare", "This model beside the baseline").letter('b')
-            .words("difference before after option"),
+            .words("slo budget error contract penalty month target percent").listed(),
+        bind(Show(ViewName::Compare), "Compare", "What differs from the baseline").letter('=')
+            .words("difference before after option").listed(),
         bind(Show(ViewName::Measures), "All digits", "Every measure, with all its sure digits").letter('d')
-            .words("measures results mtbf nines unavailability details"),
-        bind(Show(ViewName::Exact), "Exact fractions", "The results as ratios of whole numbers").letter('=')
+            .words("measures results mtbf nines unavailability details").listed(),
+        bind(Show(ViewName::Exact), "Exact fractions", "The results as ratios of whole numbers")
             .words("rational digits"),
-        bind(Source, "YAML source", "Edit the scenario as text").letter('E'),
+        bind(Source, "YAML source", "Edit the scenario as text").letter('E').listed(),
     ]),
     ("Try", &[
         bind(SetTarget, "Set the target", "What the system must achieve, such as 99.99%").letter('%')
-            .words("slo sla budget goal nines percent contract"),
+            .words("slo sla budget goal nines percent contract").listed(),
         bind(Force, "What if", "Hold the part down, then perfect, then free").letter('x')
-            .words("force fail outage whatif what-if"),
+            .words("force fail outage whatif what-if").listed(),
         bind(ReleaseForced, "End what-ifs", "Go back to the real model").letter('X')
-            .words("release"),
-        bind(Tell(ViewName::Compare, ViewAction::Pin), "Pin as baseline", "Keep these results to compare with").letter('*'),
+            .words("release").listed(),
+        bind(Tell(ViewName::Compare, ViewAction::Pin), "Pin as baseline", "Keep these results to compare with").letter('*').listed(),
         bind(Tell(ViewName::Compare, ViewAction::PinFile), "Pin a file as baseline", "Compare with another scenario"),
         bind(Tell(ViewName::Compare, ViewAction::Unpin), "Drop the baseline", "Stop comparing")
             .words("unpin"),
@@ -95,7 +105,7 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Tell(ViewName::Solve, ViewAction::Apply), "Apply solution", "Put the solved value in the model").letter('A'),
         bind(SetTime, "Results at a time", "A time after an all-working start").letter('@')
             .words("transient mission"),
-        bind(Tell(ViewName::Chart, ViewAction::OverTime), "Chart over time", "Results from an all-working start on").letter('O')
+        bind(Tell(ViewName::Chart, ViewAction::OverTime), "Chart over time", "Results from an all-working start on")
             .words("transient reliability"),
         bind(Tell(ViewName::Chart, ViewAction::NextAxis), "Chart's axis", "Chart over n, time or the next param").letter('o'),
         bind(Tell(ViewName::Chart, ViewAction::Range), "Chart's range", "From where to where the chart goes").letter('r'),
@@ -113,10 +123,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("increase"),
         bind(Nudge { up: false }, "Nudge down", "Lower the value by a step").keys("-")
             .words("decrease"),
-        bind(Undo, "Undo", "Take back the last change").letter('u').keys("Ctrl-Z Ctrl-U"),
-        bind(Redo, "Redo", "Make an undone change again").letter('U').keys("Ctrl-Y Ctrl-R"),
-        bind(ChangeKind, "Change the kind", "Series, parallel, k of n, standby, network…").letter('Y')
-            .words("spare redundancy n+1 2n cold warm type"),
+        bind(Undo, "Undo", "Take back the last change").letter('u').keys("Ctrl-Z"),
+        bind(Redo, "Redo", "Make an undone change again").letter('U').keys("Ctrl-Y"),
         bind(Column("count"), "Set the count", "Make the row several like parts")
             .words("spare redundancy n+1 copies"),
         bind(Column("required"), "Set how many must work", "Such as 4 of the row's 5; the rest are spares")
@@ -154,27 +162,31 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
     ]),
     ("Rows", &[
         bind(AddRow, "Add a row", "A new part, link or cell below this one").letter('a')
-            .words("component insert"),
+            .words("component insert").listed(),
         bind(DeleteRows, "Delete", "Delete rows: this one or the selected ones").keys("Ctrl-K")
-            .words("remove"),
+            .words("remove").listed(),
         bind(Duplicate, "Duplicate", "Copy rows in place").letter('D')
             .words("clone"),
         bind(MoveRows { up: true }, "Move up", "Move rows up").letter('K'),
         bind(MoveRows { up: false }, "Move down", "Move rows down").letter('J'),
-        bind(Select, "Select rows", "Start or end a selection; arrows extend it").letter('v'),
+        bind(Select, "Select rows", "Start or end a selection; arrows extend it").letter('v').listed(),
         bind(Copy, "Copy", "Rows, or a view's text, to the clipboard").letter('y')
             .words("yank"),
         bind(Paste, "Paste", "Paste the rows that were copied").letter('p'),
         bind(FillDown, "Fill down", "Copy this field into the rows below").keys("Ctrl-D"),
         bind(FillSeries, "Fill a series", "Step evenly over the selected rows").letter('F'),
         bind(MakeBlock, "Make it a block", "Give the part an inside of its own").letter('B')
-            .words("subsystem nest standby redundancy"),
+            .words("subsystem nest standby redundancy").listed(),
         bind(Group, "Group rows", "Put rows into a new block").letter('(')
             .words("subsystem nest parallel redundancy"),
         bind(Ungroup, "Ungroup", "Bring a block's rows out").letter(')'),
         bind(AddNeed, "Needs shared part", "Put rows in a duct, a room or on a feed").letter('&')
-            .words("common cause srlg dependency"),
+            .words("common cause srlg dependency").listed(),
+        bind(SharedParts, "Shared parts", "The table of ducts, feeds and rooms").letter('$')
+            .words("common cause srlg").listed(),
         bind(SwitchSharing, "Copies or shared", "Make a block's uses copies, or one part").letter('~'),
+        bind(ChangeKind, "Change the kind", "Series, parallel, k of n, standby, network…").letter('Y')
+            .words("spare redundancy n+1 2n cold warm type").listed(),
     ]),
     ("Go", &[
         bind(Move(Motion::Up), "Up", "Move the cursor up").letter('k').keys("Up"),
@@ -188,12 +200,11 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(NextPane, "Next pane", "Table, settings, diagram and view in turn").keys("Tab"),
         bind(PreviousPane, "Previous pane", "The panes in the other order").keys("Shift-Tab"),
         bind(NextTable, "Next table", "Edges, nodes, or the next matrix").letter('t'),
-        bind(SharedParts, "Shared parts", "The table of ducts, feeds and rooms").letter('$')
-            .words("common cause srlg"),
         bind(StepIn, "Into the block", "Open the block under the cursor").letter('>')
             .words("step"),
         bind(StepOut, "Out of the block", "Go back to the system around it").letter('<')
             .words("step leave"),
+        bind(GoToFault, "Go to what is amiss", "The row that is unfinished or wrong").keys("Ctrl-G").words("error fault missing"),
         bind(GoToRow, "Go to a row", "Jump to a row by its number").letter('#'),
         bind(Search, "Search", "Find text in the table or the view").keys("/"),
         bind(NextMatch, "Next match", "Search again").letter('n'),
@@ -209,13 +220,11 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Save, "Save", "Write the scenario to its file").keys("Ctrl-S"),
         bind(SaveAs, "Save as", "Write the scenario under another name").letter('W'),
         bind(Open, "Open", "Open a file or sample").keys("Ctrl-O")
-            .words("load example excel xlsx csv"),
+            .words("load example excel xlsx csv").listed(),
         bind(Import, "Import with a preview", "Read a spreadsheet or a topology")
             .words("excel xlsx csv gml graphml"),
-        bind(New, "New model", "Start a plant, web service, network or ladder").keys("Ctrl-N"),
-        bind(Export(Export::Report), "Report", "Export a report as Markdown or HTML").letter('R'),
-        bind(Export(Export::Html), "HTML report", "Export one page to hand over or print").letter('H')
-            .words("web pdf"),
+        bind(New, "New model", "Start a plant, web service, network or ladder").keys("Ctrl-N").listed(),
+        bind(Export(Export::Report), "Report", "One page to hand over, as HTML or Markdown").letter('R').words("html markdown web pdf").listed(),
         bind(Export(Export::Table), "Export the table as CSV", "The rows, for a spreadsheet")
             .words("excel"),
         bind(Export(Export::Curve), "Export the curve as CSV", "The chart's points, for a spreadsheet")
@@ -228,10 +237,10 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("journal crash"),
     ]),
     ("Program", &[
-        bind(Menu, "Menu", "What applies here, each on one key").keys("Space"),
+        bind(Menu, "Menu", "Common actions, each on one key").keys("Space"),
         bind(Palette, "All commands", "Find any command by a word").keys(":")
             .words("palette"),
-        bind(Help, "Help", "First steps, and every key").keys("? F1"),
+        bind(Help, "Help", "First steps, and every key").keys("? F1").listed(),
         bind(Theme, "Theme", "Choose the colours").keys("Ctrl-T")
             .words("colors dark light"),
         bind(Keys, "Choose the keys", "Letters type, or act as in vi")

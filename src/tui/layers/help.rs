@@ -21,10 +21,7 @@ const FIRST_STEPS: [(&str, &str); 10] = [
         "Replace the field. Results follow; Enter accepts, Esc cancels.",
     ),
     ("Enter", "Edit what is in the field, or step into a block."),
-    (
-        "Space",
-        "The menu of all that applies here. The next key acts.",
-    ),
+    ("Space", "The menu of common actions. The next key acts."),
     (
         "Ctrl-N",
         "Start a new model. Ctrl-O opens a file or a sample.",
@@ -33,7 +30,7 @@ const FIRST_STEPS: [(&str, &str); 10] = [
         "a",
         "Add a row, and Tab across it. Space % sets the target.",
     ),
-    ("i", "Find the weakest parts. Esc goes back."),
+    ("w", "Find the weakest parts. Esc goes back."),
     ("Ctrl-Z", "Undo. Ctrl-Y redoes."),
     (
         ":",

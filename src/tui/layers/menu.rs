@@ -18,51 +18,41 @@ const GAP: usize = 2;
 pub struct Menu;
 
 /// This is a key with its label, or a group's title without a key.
-struct MenuEntry {
+pub struct MenuEntry {
     key: String,
     label: &'static str,
 }
 
 impl MenuEntry {
+    pub fn new(key: impl ToString, label: &'static str) -> MenuEntry {
+        MenuEntry {
+            key: key.to_string(),
+            label,
+        }
+    }
+
     fn width(&self) -> usize {
         self.key.len() + usize::from(!self.key.is_empty()) + self.label.chars().count()
     }
 }
 
-/// Returns the key to list. Arrows, Enter and the like need no menu entry.
-fn listed_key(binding: &Binding) -> Option<String> {
-    let first: &str = binding.keys.split(' ').next()?;
-    let is_command: bool = first.len() == 1 || first.starts_with("Ctrl-") || first == "F2";
-    match (binding.action, binding.letter) {
-        (Action::Move(_) | Action::Nudge { .. } | Action::Redraw, _) => None,
-        (_, Some(letter)) => Some(letter.into()),
-        (_, None) => is_command.then(|| first.into()),
-    }
-}
-
-fn entries(app: &App) -> Vec<MenuEntry> {
-    let mut entries: Vec<MenuEntry> = Vec::new();
-    for (title, bindings) in GROUPS {
-        let entry = |binding: &Binding| {
-            Some(MenuEntry {
-                key: listed_key(binding)?,
-                label: binding.label,
-            })
-        };
-        let group: Vec<MenuEntry> = bindings
-            .iter()
-            .filter(|own| fitness::misfit(app, own.action).is_none())
-            .filter_map(entry)
-            .collect();
-        if !group.is_empty() {
-            entries.push(MenuEntry {
-                key: String::new(),
-                label: title,
-            });
-            entries.extend(group);
-        }
-    }
-    entries
+pub fn entries(app: &App) -> Vec<MenuEntry> {
+    let applies =
+        |binding: &&Binding| binding.is_listed && fitness::misfit(app, binding.action).is_none();
+    let entry = |binding: &Binding| {
+        let key = binding
+            .letter
+            .map_or_else(|| app.host.keys.way_to(binding), String::from);
+        MenuEntry::new(key, binding.label)
+    };
+    let group = |(title, bindings): (&'static str, &[Binding])| {
+        let entries = Vec::from_iter(bindings.iter().filter(applies).map(entry));
+        (!entries.is_empty())
+            .then(|| MenuEntry::new("", title))
+            .into_iter()
+            .chain(entries)
+    };
+    GROUPS.into_iter().flat_map(group).collect()
 }
 
 /// Splits the entries into columns of at most `height` lines, none of which ends in a title.
@@ -79,6 +69,36 @@ fn columns(mut entries: &[MenuEntry], height: usize) -> Vec<&[MenuEntry]> {
 
 fn width_of(column: &[MenuEntry]) -> usize {
     column.iter().map(MenuEntry::width).max().unwrap_or(0) + GAP
+}
+
+/// Draws the menu at the bottom, in as few lines as the width allows.
+pub fn draw(painter: &mut Painter, app: &App, entries: &[MenuEntry]) {
+    let (width, height): (u16, u16) = app.host.size;
+
+    let tallest: usize = usize::from(height) - 4;
+    let fits = |lines: &usize| {
+        let needed: usize = columns(entries, *lines).into_iter().map(width_of).sum();
+        needed < usize::from(width)
+    };
+    let fitting: Option<usize> = (entries.len().min(8)..=tallest).find(fits);
+    let lines: usize = fitting.unwrap_or(tallest);
+    let pane: Rect = Rect::new(0, height - 3 - lines as u16, width, lines as u16 + 2);
+    painter.clear(pane, Role::Text);
+    let mut area: Rect = after(painter.pane(pane, "Menu", true), 1);
+    if fitting.is_none() {
+        painter.footer(pane, ": has the rest", Role::Weak);
+    }
+    for column in columns(entries, lines) {
+        for (y, entry) in column.iter().enumerate() {
+            if entry.key.is_empty() {
+                painter.text(line(area, y), entry.label, Role::Title);
+            } else {
+                let rest: Rect = painter.text(line(area, y), &entry.key, Role::Focus);
+                painter.text(after(rest, 1), entry.label, Role::Text);
+            }
+        }
+        area = after(area, width_of(column));
+    }
 }
 
 impl Layer for Menu {
@@ -103,34 +123,8 @@ impl Layer for Menu {
         })))
     }
 
-    /// Draws the menu at the bottom, in as few lines as the width allows.
     fn draw(&self, painter: &mut Painter, app: &App) {
-        let (width, height): (u16, u16) = app.host.size;
-        let entries: Vec<MenuEntry> = entries(app);
-        let tallest: usize = usize::from(height) - 4;
-        let fits = |lines: &usize| {
-            let needed: usize = columns(&entries, *lines).into_iter().map(width_of).sum();
-            needed < usize::from(width)
-        };
-        let fitting: Option<usize> = (8..=tallest).find(fits);
-        let lines: usize = fitting.unwrap_or(tallest);
-        let pane: Rect = Rect::new(0, height - 3 - lines as u16, width, lines as u16 + 2);
-        painter.clear(pane, Role::Text);
-        let mut area: Rect = after(painter.pane(pane, "Menu", true), 1);
-        if fitting.is_none() {
-            painter.footer(pane, ": has the rest", Role::Weak);
-        }
-        for column in columns(&entries, lines) {
-            for (y, entry) in column.iter().enumerate() {
-                if entry.key.is_empty() {
-                    painter.text(line(area, y), entry.label, Role::Title);
-                } else {
-                    let rest: Rect = painter.text(line(area, y), &entry.key, Role::Focus);
-                    painter.text(after(rest, 1), entry.label, Role::Text);
-                }
-            }
-            area = after(area, width_of(column));
-        }
+        draw(painter, app, &entries(app));
     }
 
     fn hints(&self) -> &'static str {

@@ -30,6 +30,8 @@ pub struct Item {
     misfit: Option<String>,
     /// This preview runs while the item is highlighted.
     trial: Option<Then>,
+    /// Only a filter brings the item into the list.
+    is_rare: bool,
     pick: Then,
 }
 
@@ -45,6 +47,7 @@ pub fn item(
         words: "",
         misfit: None,
         trial: None,
+        is_rare: false,
         pick: then(pick),
     }
 }
@@ -54,6 +57,13 @@ impl Item {
         self.about = about.into();
         self.words = words;
         self
+    }
+
+    pub fn rare(self) -> Item {
+        Item {
+            is_rare: true,
+            ..self
+        }
     }
 
     pub fn tried_on(mut self, trial: Then) -> Item {
@@ -120,6 +130,14 @@ impl Picker {
         self
     }
 
+    /// Starts with a filter that has been typed already.
+    pub fn filtered(mut self, typed: &str) -> Picker {
+        if !typed.is_empty() {
+            (self.filter, self.index) = (Editor::line(typed), 0);
+        }
+        self
+    }
+
     /// Makes Esc run `undo`, to end the preview of an item.
     pub fn undone_by(mut self, undo: Then) -> Picker {
         self.undo = Some(undo);
@@ -149,6 +167,7 @@ impl Picker {
         let mut ranked: Vec<(usize, &Item)> = self
             .items
             .iter()
+            .filter(|item| !item.is_rare || !filter.is_empty())
             .filter_map(|item| Some((item.rank(&filter)?, item)))
             .collect();
         ranked.sort_by_key(|&(rank, _)| rank);
@@ -241,12 +260,9 @@ impl Layer for Picker {
         } else {
             46
         };
+        let usual = self.items.iter().filter(|item| !item.is_rare).count();
         let explaining: u16 = if is_explained { 3 } else { 0 };
-        let area = painter.dialog(
-            &self.title,
-            width,
-            self.items.len().min(14) as u16 + 3 + explaining,
-        );
+        let area = painter.dialog(&self.title, width, usual.min(14) as u16 + 3 + explaining);
         let (filter, rest) = split_rows(area, 1);
         let (list, below) = split_rows(rest, rest.height.saturating_sub(explaining));
         let (_, below) = split_rows(below, 1);

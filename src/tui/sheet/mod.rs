@@ -28,7 +28,7 @@ pub use mentions::{names_in, without_definition};
 pub use network::NetworkNodes;
 pub use part::{PartField, fitted};
 pub use steps::{Nudged, series};
-pub use unfinished::awaited;
+pub use unfinished::{FaultyRow, awaited, is_unfinished};
 
 use std::rc::Rc;
 

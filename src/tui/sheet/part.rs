@@ -1,7 +1,7 @@
 //! This module says how one figure of one component is shown, and what typing in it does to the
 //! others.
 
-use super::{Origin, Shown, awaited};
+use super::{Origin, Shown, is_unfinished};
 use crate::error::unknown;
 use crate::error::{Error, Key, Result, bail};
 use crate::model::Part;
@@ -217,7 +217,7 @@ impl PartField {
         // has none yet.
         let may_lack: bool = !value.is_empty() || self.reference(root, scope).is_some();
         let part = match self.resolve(&row, scope) {
-            Err(error) if may_lack && awaited(&error).is_some() => None,
+            Err(error) if may_lack && is_unfinished(&error) => None,
             resolved => resolved?,
         };
         let was_bare = !matches!(root.at(&self.path), Node::Map(_));

@@ -13,6 +13,7 @@ use ratatui::layout::Position;
 use super::geometry::inside;
 use super::keys::Motion;
 use super::panes::{Areas, Pane, settings_per_line};
+use super::sheet::FaultyRow;
 use super::sheet::{Content, Facet, Sheet, Tab};
 use crate::error::{Key, Result, bail};
 use crate::model::Address;
@@ -485,6 +486,23 @@ impl Tables {
             }
         }
         Ok(())
+    }
+
+    pub fn go_to_fault(&mut self, document: &Document, row: FaultyRow) {
+        if !row.is_in(self.sheet()) {
+            self.show_system(document, &Tab::Components);
+            if let [_, Key::Name(name)] = &row.home[..] {
+                let (name, from) = (name.to_string(), self.bookmark().cell);
+                self.trail.push(Entered {
+                    name,
+                    member: None,
+                    shared: None,
+                    from,
+                });
+            }
+            self.lay_out(document, row.home, &row.tab);
+        }
+        self.go_to_figures(row.index);
     }
 
     pub fn step_out(&mut self, document: &Document) {

@@ -39,7 +39,7 @@ fn a_file_that_lacks_a_capacity_opens_and_asks_for_it() {
     let mut rig = Rig::open(include_str!(
         "../../../tests/fixtures/faults/capacity-forgotten.yaml"
     ));
-    rig.shows("A row needs its capacity.");
+    rig.shows("needs its capacity. Ctrl");
     rig.keys("jh2\r").gives(
         "demand: 3
 system: {kind: capacity, components: [{capacity: 2, mttf: 1 y, mttr: 2 d, count: 3}]}",

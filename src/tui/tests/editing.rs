@@ -100,7 +100,7 @@ fn row_actions_change_what_they_say_and_each_is_one_undo() {
         );
         assert!(!rig.app.document.is_unsaved());
         assert_eq!(
-            rig.keys("\x12").yaml("components"),
+            rig.keys("\x19").yaml("components"),
             format!("[{after}]"),
             "{keys:?}"
         );
@@ -189,7 +189,7 @@ fn inside_a_block_the_whole_system_follows() {
     rig.keys("jBpair\r").shows("› pair").shows("0.4500000000");
     rig.keys("D").shows("Whole system").shows("0.6750000000");
     rig.keys("<").shows("▸pair");
-    rig.keys("gi").keys("\r").shows("› pair");
+    rig.keys("gw").keys("\r").shows("› pair");
     rig.keys("e\x15block=pair\r")
         .shows("pair -> pair")
         .shows("! last valid");
@@ -248,7 +248,7 @@ fn the_mouse_selects_cells_and_views() {
         rig.keys("\x1b[<0;13;6M0.1\r").yaml("components"),
         "[0.9, 0.1]"
     );
-    rig.keys("\x1b[<0;11;2M").shows("Weakest parts");
+    rig.keys("\x1b[<0;17;2M").shows("Weakest parts");
 }
 
 #[test]
@@ -279,7 +279,7 @@ fn keys_wait_for_a_long_table_to_be_sorted_or_searched() {
 #[test]
 fn an_escape_that_was_half_a_key_gives_back_each_layer_and_view() {
     for keys in [
-        "0.4", "E#", "Pa = 1", ":und", "?", "0.4\rq", "afan", "vj", "iz", "i",
+        "0.4", "E#", "Pa = 1", ":und", "?", "0.4\rq", "afan", "vj", "wz", "w",
     ] {
         let mut rig = series("0.9, 0.5");
         let before = rig.keys(keys).screen();

@@ -274,10 +274,10 @@ fn a_data_hall_and_its_questions_take_at_most_150_keys() {
     rig.gives(hall).shows("Misses 99.99%");
     for (more, shown) in [
         (" *←←3\r", "vs baseline"),
-        (" i", ">chiller"),
+        (" w", ">chiller"),
         (" L", "a month misses 99.99%"),
         ("\x13\r", "Saved"),
-        (" H\r", "Exported"),
+        (" R\r", "Exported"),
     ] {
         keys += count(&mut rig, more);
         rig.shows(shown);
@@ -289,7 +289,7 @@ fn a_data_hall_and_its_questions_take_at_most_150_keys() {
 #[test]
 fn a_web_service_and_its_budget_take_at_most_110_keys_and_assume_no_repair_time() {
     let (mut rig, keys) = from_nothing(
-        "\x0ew\r\rDNS\t1\rCDN\t99.9%\rload balancer\t99.99%\rdb\t99.95%\t\t\t2\t1\rapps\t B\rk\r\
+        "\x0ew\r\r\rDNS\t1\rCDN\t99.9%\rload balancer\t99.99%\rdb\t99.95%\t\t\t2\t1\rapps\t B\rk\r\
         app\t99.5%\t D &zoneB\r99.99%\r↑ &zoneA\r\r D",
     );
     let app = 0.995;

@@ -101,7 +101,7 @@ fn what_is_made_from_an_imported_file_goes_to_the_working_folder() {
         .keys("\rp=0.9\r\r")
         .keys("R\r")
         .shows("Exported");
-    assert!(rig.path("links.md").exists());
+    assert!(rig.path("links.html").exists());
 }
 
 #[test]
@@ -121,7 +121,8 @@ fn an_imported_file_is_never_saved_over() {
 #[test]
 fn exports_are_written_and_a_table_reads_back_as_the_same_model() {
     let mut rig = Rig::open(MODEL);
-    for what in ["table", "curve", "importance", "report"] {
+    rig.keys("Rmodel.md\r").shows("Exported");
+    for what in ["table", "curve", "importance"] {
         rig.keys(&format!(":export {what}\r\r")).shows("Exported");
     }
     assert!(rig.read("model.csv").starts_with(
@@ -192,8 +193,7 @@ fn an_export_replaces_neither_the_imported_file_nor_another_scenario() {
     assert!(rig.read("parts-table.csv").contains("\nfan,"));
     rig.keys(":export table\rparts.csv\r")
         .shows("would be lost");
-    rig.keys(":export report\rmodel.yaml\r")
-        .shows("not a report");
+    rig.keys("Rmodel.yaml\r").shows("not a report");
     assert_eq!(
         [rig.read("parts.csv"), rig.read("model.yaml")],
         [parts, MODEL]

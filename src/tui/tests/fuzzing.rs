@@ -28,8 +28,13 @@ fn keys() -> impl Strategy<Value = String> {
         "\x05",
         "\x1bOQ",
         "Oslo\t",
-        "\x12",
-        "\x15",
+        "\x19",
+        "\x1a",
+        "\x07",
+        ":growth\r",
+        ":formula\r",
+        ":exact\r",
+        ":over time\r",
         "\x14",
         "0.5\r",
         "1\r",
@@ -98,7 +103,7 @@ proptest! {
         let _ = rig.app.document.current().rendered().unwrap();
         rig.app.ahead.give_up();
         (rig.app.layers, rig.app.panes) = Default::default();
-        rig.press(&"\x15".repeat(130));
+        rig.press(&"\x1a".repeat(130));
         prop_assert_eq!(&rig.app.document.current().root, &start);
     }
 }

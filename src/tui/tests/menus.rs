@@ -6,6 +6,7 @@ use crate::scenario::samples;
 use crate::tui::Keys;
 use crate::tui::app::Effect;
 use crate::tui::commands::choices;
+use crate::tui::keys::bindings;
 
 fn standard(sample: &str) -> Rig {
     let mut rig = Rig::sample(sample);
@@ -28,8 +29,39 @@ fn the_menu_lists_what_applies_and_always_fits() {
     );
     standard("ducted-ring").keys(" ").shows("I Improve");
     for (name, _) in samples::ALL {
-        let screen = standard(name).keys(" ").shows("q Quit").screen();
+        let screen = standard(name).keys(" ").shows("? Help").screen();
         assert!(!screen.contains("has the rest"), "{screen}");
+    }
+}
+
+#[test]
+fn the_menu_is_short_and_has_no_pair_of_unrelated_letters() {
+    let listed = Vec::from_iter(bindings().filter(|binding| binding.is_listed));
+    assert!(listed.len() <= 30, "{}", listed.len());
+    let letters = Vec::from_iter(listed.iter().filter_map(|binding| binding.letter));
+    let is_paired =
+        |letter: &&char| letter.is_uppercase() && letters.contains(&letter.to_ascii_lowercase());
+    assert_eq!(String::from_iter(letters.iter().filter(is_paired)), "X");
+}
+
+#[test]
+fn a_new_model_is_a_job_or_else_a_kind() {
+    let mut rig = standard("pump-station");
+    assert!(
+        !rig.keys("\x0e")
+            .shows("another kind")
+            .screen()
+            .contains("consecutive")
+    );
+    assert_eq!(rig.keys("ano\rcons\r").yaml("kind"), "consecutive");
+}
+
+#[test]
+fn the_bar_stays_as_it_is_while_rows_are_typed() {
+    let mut rig = standard("pump-station");
+    let first = bar(rig.keys("\x0e\r\r"));
+    for key in "fan\t0.9\t\t4\t3\rpump\t\t100\t1\t2\t1\r\x1b B\r".chars() {
+        assert_eq!(bar(rig.keys(&key.to_string())), first, "{key:?}");
     }
 }
 
@@ -39,7 +71,7 @@ fn the_bar_has_the_views_that_apply_and_the_palette_says_why_not_the_others() {
     assert!(bar(&rig).contains("Sites") && !bar(&rig).contains("Growth"));
     rig.keys(":growth").shows("a network has no size n");
     let mut rig = standard("pump-station");
-    assert!(!bar(&rig).contains("Improve") && !bar(&rig).contains("Tree"));
+    assert!(!bar(&rig).contains("Improve"));
     rig.keys(":improve\r")
         .shows("! only a network, a ladder or a strip has sites");
 }
@@ -47,7 +79,7 @@ fn the_bar_has_the_views_that_apply_and_the_palette_says_why_not_the_others() {
 #[test]
 fn the_palette_and_the_help_know_the_words_of_the_trade() {
     for (word, first) in [
-        ("html", "HTML report"),
+        ("html", "Report"),
         ("excel", "Open"),
         ("xlsx", "Open"),
         ("budget", "SLA"),
@@ -89,7 +121,7 @@ fn the_palette_and_the_help_know_the_words_of_the_trade() {
 #[test]
 fn the_way_out_is_always_shown_and_always_works() {
     for keys in [
-        "", "0.", " ", ":", "?", " E", " i", "/", "\x0f", " Y", "\x1a",
+        "", "0.", " ", ":", "?", " E", " w", "/", "\x0f", " Y", "\x1a",
     ] {
         let mut rig = standard("pump-station");
         rig.keys(keys).shows("Space menu  Ctrl-Q quit").keys("\x11");
@@ -130,7 +162,7 @@ fn sorting_searching_and_what_ifs_act_on_the_view_that_has_the_keys() {
     );
     rig.keys("\x0b").shows("this works in the table");
     standard("ducted-ring")
-        .keys(" i x")
+        .keys(" w x")
         .shows("1 what-if")
         .shows("DOWN");
 }

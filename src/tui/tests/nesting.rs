@@ -83,7 +83,7 @@ fn the_tree_shows_each_block_by_itself_and_moves_the_cursor() {
     let shown: f64 = figures.split_whitespace().next().unwrap().parse().unwrap();
     assert!((shown / down - 1.0).abs() < 1e-7, "{line}");
     rig.keys("j\r").shows("› train › ups").shows("▸Components");
-    rig.keys("i").shows("A/ups/module[common]");
+    rig.keys("w").shows("A/ups/module[common]");
 }
 
 const COMMENTED: &str = "system:
@@ -136,7 +136,7 @@ fn a_what_if_follows_its_row_into_a_block_and_out_of_it() {
 fn a_cut_is_marked_on_the_parts_inside_open_blocks() {
     let mut rig = Rig::sample("data-centre");
     rig.app.host.size = (160, 50);
-    rig.keys("C").shows("[×&source]");
+    rig.keys("f").shows("[×&source]");
     let screen = rig.keys("j").screen();
     assert!(
         screen.matches("[×PDU]").count() == 2 && !screen.contains("×A"),
@@ -191,4 +191,16 @@ fn redundancy_is_drawn_as_branches() {
             "{branched}"
         );
     }
+}
+
+#[test]
+fn an_unfinished_row_in_another_block_is_named_and_one_key_away() {
+    let model = TRAINS.replace("name: grid, p: 0.9, mu: 1", "name: grid, mttf: 9");
+    let mut rig = Rig::open(&model);
+    rig.shows("grid in feed needs its MTTR").shows("Ctrl-G");
+    rig.keys("\x07").shows("› feed").keys("ll1\r").gives(TRAINS);
+    rig.keys("<")
+        .shows("▸feed")
+        .keys("\x07")
+        .shows("no row is unfinished");
 }

@@ -25,7 +25,7 @@ fn keys() -> impl Strategy<Value = Vec<String>> {
         "\x1b[B", "\x1b[C", "\x1b[D", "\x0b", "\x05", "\x1a", "\x19", "\x04", "+", "-",
     ];
     let phrases = [
-        " I\r", " i\r7\r", " s\r\r A", " C\r", " Tjj\r", "0.5\r", "3\r", "Oslo\t", "aux\r", "uk",
+        " I\r", " w\r7\r", " s\r\r A", " f\r", " Tjj\r", "0.5\r", "3\r", "Oslo\t", "aux\r", "uk",
     ];
     let letters = |text: &str| Vec::from_iter(text.chars().map(String::from));
     prop_oneof![

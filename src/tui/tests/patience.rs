@@ -11,10 +11,10 @@ fn an_edit_never_waits_behind_a_key_that_needs_no_result() {
         "E\x1b",
         "*",
         "c\x1b",
-        "cO\x1b",
+        "co\x1b",
         "s\x1b\x1b",
-        "ijjk\x1b",
-        "Cj\x1b",
+        "wjjk\x1b",
+        "fj\x1b",
         "ll+hh",
     ] {
         let mut rig = Rig::open(MODEL);
@@ -37,7 +37,7 @@ fn the_source_opens_at_once_and_is_saved() {
 #[test]
 fn a_save_passes_a_key_that_waits_for_a_result() {
     let mut rig = Rig::open(MODEL);
-    rig.press("0.7\ri\r\x13");
+    rig.press("0.7\rw\r\x13");
     let saved = rig.events.recv().unwrap();
     rig.take(saved);
     assert!(rig.app.ahead.deferred.is_some() && rig.read("model.yaml").contains("p: 0.7"));

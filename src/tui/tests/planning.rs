@@ -9,7 +9,7 @@ system: {kind: network, terminals: [Oslo, Voss], defaults: {edge: {q: 0.01, mu: 
 #[test]
 fn a_cut_is_tried_as_a_what_if_and_the_list_follows_the_order() {
     let mut rig = Rig::open(RING);
-    rig.keys("C")
+    rig.keys("f")
         .shows("Cuts: 1 of order 1, 4 of order 2.")
         .shows(">duct");
     rig.keys("\r").shows("down with no failure");
@@ -51,7 +51,7 @@ fn the_best_new_link_is_added_and_can_be_undone() {
 #[test]
 fn a_report_has_the_pinned_baseline() {
     let mut rig = Rig::open(RING);
-    rig.keys("*I").keys("\r").keys("R\r");
+    rig.keys("*I").keys("\r").keys("Rmodel.md\r");
     assert!(
         rig.read("model.md")
             .contains("The baseline is model.yaml as pinned")

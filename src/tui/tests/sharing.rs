@@ -152,13 +152,13 @@ fn beta_has_a_column_once_a_row_has_copies_and_importance_leads_there() {
     assert_eq!(rig.app.tables.sheet().column_titled("beta"), None);
     rig.keys("lll3\t\t10%\r")
         .gives("system: {kind: parallel, components: [{mttf: 99, mttr: 1, count: 3, beta: 0.1}]}");
-    rig.keys("hhhi\r");
+    rig.keys("hhhw\r");
     assert_eq!(
         Some(rig.app.tables.table().column),
         rig.app.tables.sheet().column_titled("beta")
     );
     Rig::sample("ducted-ring")
-        .keys("i\r")
+        .keys("w\r")
         .shows("▸Shared parts");
 }
 
@@ -231,7 +231,7 @@ fn a_what_if_may_leave_shared_parts_that_nothing_depends_on() {
     Rig::open(&unused)
         .keys("$x")
         .gives(PAIR)
-        .keys("i")
+        .keys("w")
         .shows("#2");
     let gone = "system: {kind: series, components: [0]}";
     Rig::sample("data-centre")

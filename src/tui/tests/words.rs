@@ -43,7 +43,7 @@ const PLACES: [(&str, &str); 12] = [
     (LIST, "0.5\rh"),
     (LIST, "0.5\rvj"),
     (LIST, "0.5\r\tl"),
-    (LIST, "0.5\ri"),
+    (LIST, "0.5\rw"),
     (LADDER, "0.5\r"),
     (LADDER, "0.5\rh"),
     (BLOCKS, "j0.5\rkll"),

@@ -147,7 +147,7 @@ pub struct Compare {
 fn pin(app: &mut App, document: Document, name: String) {
     app.views.get_mut::<Compare>().baseline = Some((document, name));
     app.status
-        .say("Pinned as the baseline; Space b compares with it");
+        .say("Pinned as the baseline; Space = compares with it");
 }
 
 fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {
