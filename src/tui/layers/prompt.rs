@@ -50,6 +50,12 @@ impl Prompt {
         self
     }
 
+    /// Starts with what has been typed already, if anything, in place of the offered text.
+    pub fn typed_over(mut self, typed: Option<&str>) -> Prompt {
+        self.editor = typed.map_or(self.editor, Editor::line);
+        self
+    }
+
     /// Lists what the text may become, and lets Tab complete it.
     pub fn completing(mut self, completer: Completer) -> Prompt {
         self.choices = completer("");

@@ -32,16 +32,16 @@ fn roles_units_and_rows_are_changed_while_the_result_follows() {
     let mut rig = previewing("parts.csv", "Teil,Rate,Dauer\nPumpe,1,0.25\nAlt,4,0.25\n");
     rig.shows("No header names how much").keys("\rlambda\r");
     rig.shows("\"Rate\" has no unit").keys("2");
-    rig.keys(&format!("\tgj{RIGHT}{RIGHT} mttr\rj y\r"))
+    rig.keys(&format!("\tgj{RIGHT}{RIGHT} emttr\rj ey\r"))
         .shows("2 parts   A 0.4");
     rig.keys("k");
-    rig.keys(&format!("{DOWN}{DOWN}{DOWN}{DOWN} "))
+    rig.keys(&format!("{DOWN}{DOWN}{DOWN}{DOWN} x"))
         .shows("1 part, 1 row left out   A 0.8");
     rig.keys("?")
         .shows("\"Rate\": lambda per year")
         .keys("\x1b");
     // Enter need not wait for the reading.
-    rig.keys(" \r");
+    rig.keys("\x0b\r");
     assert_eq!(
         rig.yaml("components"),
         "[{name: Pumpe, lambda: 1/y, mttr: 0.25 y}, {name: Alt, lambda: 4/y, mttr: 0.25 y}]"
@@ -145,7 +145,7 @@ fn the_preview_draws_at_any_size_under_any_keys() {
         ("plant.xlsx", book),
     ] {
         let mut rig = previewing(name, file);
-        let keys = format!("{}GH k ignore\rg \r\x1bt?j\x1b", "l".repeat(70));
+        let keys = format!("{}GHxkeignore\rg e\r\x1bt?j\x1b", "l".repeat(70));
         for (key, size) in keys.chars().zip(
             [(80, 24), crate::tui::panes::SMALLEST, (200, 60)]
                 .into_iter()
@@ -190,16 +190,30 @@ fn one_key_ignores_the_unused_numbers() {
 fn a_bad_cell_is_retyped() {
     let mut rig = previewing("parts.csv", "Name,MTBF (h),MTTR (h)\nFan,TBD,1\n");
     rig.shows("line 2: \"TBD\" is no value")
-        .keys("r")
+        .keys("e")
         .shows("\"MTBF (h)\" on line 2");
     rig.keys("99\r")
         .shows("A 0.99")
         .shows("\"TBD\" is retyped as \"99\"");
-    rig.keys(&format!("jjj{RIGHT}{RIGHT}r11\r"))
+    rig.keys(&format!("jjj{RIGHT}{RIGHT}11\r"))
         .shows("A 0.9000000")
         .keys("\r");
     assert_eq!(
         rig.yaml("components"),
         "[{name: Fan, mtbf: 99 h, mttr: 11 h}]"
+    );
+}
+
+#[test]
+fn the_preview_is_typed_in_as_any_table() {
+    let mut rig = previewing("parts.csv", "Name,MTBF (h),MTTR (h)\nFan,99,60\n");
+    rig.app.host.keys = crate::tui::Keys::Standard;
+    rig.keys(&format!("{RIGHT}mttf\r{RIGHT}{DOWN}min\r"))
+        .shows("A 0.99");
+    rig.keys(&format!("{DOWN}{DOWN}660\r")).shows("A 0.9000000");
+    rig.keys(" ").shows("x Use the row").keys("\x1b\r");
+    assert_eq!(
+        rig.yaml("components"),
+        "[{name: Fan, mttf: 99 h, mttr: 660 min}]"
     );
 }

@@ -77,7 +77,7 @@ pub fn preview(painter: &mut Painter, app: &App, preview: &Preview) {
         if reading.account.tables.len() > 1 {
             painter.corner(
                 pane,
-                &format!("{}s; t next table", table.subject.noun()),
+                &format!("{}s; Space t for the next", table.subject.noun()),
                 Role::Faint,
             );
         }

@@ -12,12 +12,14 @@ use std::sync::Arc;
 
 use crossterm::event::{KeyCode, KeyEvent};
 
+use super::menu::{self, MenuEntry};
 use super::picker::{Picker, item};
 use super::prompt::Prompt;
 use crate::error::{Result, bail};
 use crate::scenario::import::{Account, Column, ColumnUnit, Options, Role, Subject, Table};
 use crate::tui::app::{App, Layer, Level, Response, then};
 use crate::tui::keys::{self, Motion};
+use crate::tui::keys::{Action, Keys};
 use crate::tui::paint::{Painter, Scroll};
 use crate::tui::terminal::input::Input;
 use session::Session;
@@ -28,6 +30,15 @@ const SETTINGS: usize = 0;
 const ROLES: usize = 1;
 const UNITS: usize = 2;
 const ROWS: usize = 3;
+
+const MENU: [(char, &str); 6] = [
+    ('e', "Edit or choose"),
+    ('x', "Use the row, or leave it out"),
+    ('H', "The row is the header, or is not"),
+    ('i', "Ignore the columns without a role"),
+    ('t', "Next table"),
+    ('?', "The account of the reading"),
+];
 
 #[derive(Clone)]
 pub struct Preview {
@@ -42,6 +53,8 @@ pub struct Preview {
     answer: usize,
     /// This is the scroll position, while the whole account shows in place of the table.
     account: Option<Scroll>,
+    /// Space has opened the menu, so the next key is one of its letters.
+    is_in_menu: bool,
 }
 
 pub fn open(app: &mut App, source: ImportSource, options: Options, reading: Reading) {
@@ -62,6 +75,7 @@ pub fn open(app: &mut App, source: ImportSource, options: Options, reading: Read
         is_answering: true,
         answer: 0,
         account: None,
+        is_in_menu: false,
     };
     app.layers.open(preview);
 }
@@ -112,37 +126,43 @@ impl Preview {
         }
     }
 
-    /// Changes whatever the cursor is on.
-    fn change(&self, app: &mut App, account: &Account) -> Result<()> {
+    /// Changes whatever the cursor is on. `typed` is the start of its new text, unless the old one is edited.
+    fn change(&self, app: &mut App, account: &Account, typed: Option<&str>) -> Result<()> {
         let table = self.table(account);
         let column = table.and_then(|table| Some((table, table.columns.get(self.column)?)));
+        let filter = typed.unwrap_or_default();
         match (self.line, column) {
             (SETTINGS, _) | (_, None) => {
                 let settings = self.settings(account);
                 let setting = settings.get(self.setting).or(settings.last());
-                setting.map_or(Ok(()), |setting| setting.edit(app, &self.session))
+                setting.map_or(Ok(()), |setting| setting.edit(app, &self.session, typed))
             }
             (ROLES, Some((table, column))) => {
-                pick_role(app, &self.session, table, column);
+                role_picker(&self.session, table, column)
+                    .filtered(filter)
+                    .open(app);
                 Ok(())
             }
-            (UNITS, Some((table, column))) => pick_unit(app, &self.session, table, column),
-            _ => {
-                let (table, at) = self.row(account)?;
-                let line = table.rows[at].line;
-                let is_used = !table.left_out.contains_key(&at);
-                if table.head.contains(&at) {
-                    bail!("this row is the header; H says that it is not");
-                }
-                self.session.change(app, |options| {
-                    let options = options.for_table(table);
-                    let (was_skipped, was_kept) = (options.skips(line), options.keeps(line));
-                    options.skip.set(line, line, is_used && !was_kept);
-                    options.keep.set(line, line, !is_used && !was_skipped);
-                    Ok(())
-                })
-            }
+            (UNITS, Some((table, column))) => pick_unit(app, &self.session, table, column, typed),
+            _ => self.retype(app, account, typed),
         }
+    }
+
+    /// Leaves the cursor's row out, or uses it after all.
+    fn toggle_row(&self, app: &mut App, account: &Account) -> Result<()> {
+        let (table, at) = self.row(account)?;
+        let line = table.rows[at].line;
+        let is_used = !table.left_out.contains_key(&at);
+        if table.head.contains(&at) {
+            bail!("this row is the header; Space H says that it is not");
+        }
+        self.session.change(app, |options| {
+            let options = options.for_table(table);
+            let (was_skipped, was_kept) = (options.skips(line), options.keeps(line));
+            options.skip.set(line, line, is_used && !was_kept);
+            options.keep.set(line, line, !is_used && !was_skipped);
+            Ok(())
+        })
     }
 
     fn row<'a>(&self, account: &'a Account) -> Result<(&'a Arc<Table>, usize)> {
@@ -156,7 +176,7 @@ impl Preview {
     }
 
     /// Asks for a text to read in place of the cell at the cursor. The file is not changed.
-    fn retype(&self, app: &mut App, account: &Account) -> Result<()> {
+    fn retype(&self, app: &mut App, account: &Account, typed: Option<&str>) -> Result<()> {
         let (table, at) = self.row(account)?;
         let Some(column) = table.columns.get(self.column).or(table.columns.last()) else {
             bail!("put the cursor on one of the rows")
@@ -174,6 +194,7 @@ impl Preview {
         };
         Prompt::new(&format!("{} on line {}", column.title(), place.0), set)
             .offering(table.rows[at].text(column.index))
+            .typed_over(typed)
             .open(app);
         Ok(())
     }
@@ -228,8 +249,12 @@ impl Preview {
         let account = &reading.account;
         self.follow(account);
         let is_answering = self.question(account).is_some();
-        let undoes = key.code == KeyCode::Backspace || keys::undoes(key);
+        let is_in_menu = std::mem::take(&mut self.is_in_menu);
+        let letter = keys::printed(key);
+        let is_command =
+            is_in_menu || (app.host.keys == Keys::Vi && letter.is_some_and(char::is_alphabetic));
         match (key.code, &mut self.account, motion) {
+            _ if is_in_menu && letter.is_none_or(|letter| letter == ' ') => {}
             (KeyCode::Enter, ..) => return self.accept(app, &reading),
             (_, Some(scroll), Some(motion)) => scroll.go(motion, page),
             (_, Some(_), None) => self.account = None,
@@ -237,33 +262,48 @@ impl Preview {
                 self.session.stop();
                 return Ok(Response::Close);
             }
-            _ if undoes => {
+            _ if keys::undoes(key) => {
                 (self.is_answering, self.answer) = (true, 0);
                 self.session.undo(app)?
-            }
-            (KeyCode::Char(digit @ '1'..='9'), ..) => {
-                self.give_answer(app, account, digit as usize - '1' as usize)?
             }
             (_, None, Some(motion)) => self.go(motion, account, page),
             (KeyCode::Tab, ..) => self.go(Motion::Right, account, page),
             (KeyCode::BackTab, ..) => self.go(Motion::Left, account, page),
-            (KeyCode::Char(' ' | 'e'), ..) if is_answering => {
-                self.give_answer(app, account, self.answer)?
-            }
-            (KeyCode::Char(' ' | 'e'), ..) => self.change(app, account)?,
-            (KeyCode::Char('i'), ..) => self
-                .session
-                .change(app, |options| options.set("ignore-rest", ""))?,
-            (KeyCode::Char('r'), ..) => self.retype(app, account)?,
-            (KeyCode::Char('H'), ..) => self.toggle_header(app, account)?,
+            (KeyCode::Char(' '), ..) => self.is_in_menu = true,
             (KeyCode::Char('?') | KeyCode::F(1), ..) => self.account = Some(Scroll::default()),
-            (KeyCode::Char('t'), ..) if account.tables.len() > 1 => {
-                self.table = (self.table + 1) % account.tables.len();
-                (self.is_answering, self.line, self.column) = (false, ROLES, 0);
+            _ if is_command => self.command(app, account, letter.unwrap_or_default())?,
+            (KeyCode::Char(digit @ '1'..='9'), ..) if is_answering => {
+                self.give_answer(app, account, digit as usize - '1' as usize)?
             }
+            _ if is_answering => {
+                bail!("give an answer by its number, or press Tab to type in the table")
+            }
+            (KeyCode::Backspace, ..) => self.change(app, account, Some(""))?,
+            _ if let Some(letter) = letter => {
+                self.change(app, account, Some(&letter.to_string()))?
+            }
+            _ if keys::direct(key) == Some(Action::DeleteRows) => self.toggle_row(app, account)?,
             _ => {}
         }
         Ok(Response::Stay)
+    }
+
+    /// Does what a letter of the [`MENU`] stands for.
+    fn command(&mut self, app: &mut App, account: &Account, letter: char) -> Result<()> {
+        match letter {
+            'e' => self.change(app, account, None),
+            'x' => self.toggle_row(app, account),
+            'H' => self.toggle_header(app, account),
+            'i' => self
+                .session
+                .change(app, |options| options.set("ignore-rest", "")),
+            't' => {
+                self.table = (self.table + 1) % account.tables.len().max(1);
+                (self.is_answering, self.line, self.column) = (false, ROLES, 0);
+                Ok(())
+            }
+            _ => bail!("the menu has no {letter}; Space shows it again"),
+        }
     }
 }
 
@@ -284,7 +324,7 @@ fn chooser(
 }
 
 /// Asks for a column's role. Its unit is then a question, unless the file gives it.
-fn pick_role(app: &mut App, session: &Session, table: &Arc<Table>, column: &Column) {
+fn role_picker(session: &Session, table: &Arc<Table>, column: &Column) -> Picker {
     let suits = |role: &Role| {
         role.suits(table.subject) || (table.subject == Subject::Parts && role.suits(Subject::Links))
     };
@@ -297,10 +337,15 @@ fn pick_role(app: &mut App, session: &Session, table: &Arc<Table>, column: &Colu
         Role::all().filter(suits).map(entry),
     )
     .starting_at(column.role.key())
-    .open(app);
 }
 
-fn pick_unit(app: &mut App, session: &Session, table: &Arc<Table>, column: &Column) -> Result<()> {
+fn pick_unit(
+    app: &mut App,
+    session: &Session,
+    table: &Arc<Table>,
+    column: &Column,
+    typed: Option<&str>,
+) -> Result<()> {
     let role = column.role;
     if !role.takes_unit() {
         bail!("only a figure or a length has a unit; give the column such a role first");
@@ -315,6 +360,10 @@ fn pick_unit(app: &mut App, session: &Session, table: &Arc<Table>, column: &Colu
     let offered = ColumnUnit::offered(role);
     let mut items = Vec::from_iter(offered.iter().map(entry));
     let prompt = Prompt::new(&title, set);
+    if typed.is_some() {
+        prompt.typed_over(typed).open(app);
+        return Ok(());
+    }
     items.push(item("another…", "", move |app| {
         prompt.clone().open(app);
         Ok(())
@@ -342,20 +391,27 @@ impl Layer for Preview {
 
     fn draw(&self, painter: &mut Painter, app: &App) {
         draw::preview(painter, app, self);
+        if self.is_in_menu {
+            menu::draw(
+                painter,
+                app,
+                &MENU.map(|(key, label)| MenuEntry::new(key, label)),
+            );
+        }
     }
 
     fn hints(&self) -> &'static str {
         let reading = self.session.reading();
-        match self.line {
-            _ if self.account.is_some() => "↑↓ scroll  Esc back  Enter accept",
-            _ if self.question(&reading.account).is_some() => {
-                "Enter or 1-9 answer  Tab table  Ctrl-Z undo  ? account  Esc cancel"
+        match () {
+            () if self.is_in_menu => "Press a key  Esc close",
+            () if self.account.is_some() => "↑↓ scroll  Esc back  Enter accept",
+            () if self.question(&reading.account).is_some() => {
+                "Enter or 1-9 answer  Tab table  Ctrl-Z undo  Esc cancel"
             }
-            _ if !reading.account.questions.is_empty() => {
-                "Enter question  Space change  r retype  H header  ? account  Esc cancel"
+            () if !reading.account.questions.is_empty() => {
+                "Enter question  Type to edit  Ctrl-Z undo  Esc cancel"
             }
-            ROWS.. => "Enter accept  Space use or not  r retype  H header  ? account  Esc cancel",
-            _ => "Enter accept  Space change  Ctrl-Z undo  ? account  Esc cancel",
+            () => "Enter accept  Type to edit  Ctrl-Z undo  Esc cancel",
         }
     }
 

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::session::Session;
-use super::{Preview, ROLES, ROWS, UNITS, pick_role};
+use super::{Preview, ROLES, ROWS, UNITS, role_picker};
 use crate::error::{Result, bail};
 use crate::scenario::import::{Account, Answer, Question, Table};
 use crate::tui::app::App;
@@ -65,7 +65,7 @@ impl Preview {
         };
         let Some(answer) = question.answers.get(index) else {
             bail!(
-                "no answer has that number; r retypes a cell, and Esc leaves the file to be mended"
+                "no answer has that number; Tab goes to the table, and Esc leaves the file to be mended"
             );
         };
         (self.is_answering, self.answer) = (true, 0);
@@ -78,7 +78,7 @@ impl Preview {
         if let Some((table, column)) =
             columns.find(|(_, column)| column.has_some_role().edits[0] == *typed)
         {
-            pick_role(app, &self.session, table, column);
+            role_picker(&self.session, table, column).open(app);
             return Ok(());
         }
         let title = format!(

@@ -1,7 +1,7 @@
 //! These settings of the preview are for the file as a whole.
 
 use super::session::Session;
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::import::{Account, Options, Role, Subject};
 use crate::tui::app::App;
@@ -100,7 +100,7 @@ impl Setting {
     }
 
     /// Opens a dialog that changes the setting, or switches it.
-    pub fn edit(&self, app: &mut App, session: &Session) -> Result<()> {
+    pub fn edit(&self, app: &mut App, session: &Session, typed: Option<&str>) -> Result<()> {
         let choices = match self.flag {
             "sheet" => session.reading().account.sheets.clone(),
             "kind" => KINDS.map(String::from).into(),
@@ -113,9 +113,15 @@ impl Setting {
         };
         let now = self.value.clone().unwrap_or_default();
         if self.title.is_empty() {
+            if typed.is_some() {
+                bail!("this takes no text; Space e switches it");
+            }
             return set(app, "");
         } else if choices.is_empty() {
-            Prompt::new(self.title, set).offering(&now).open(app);
+            Prompt::new(self.title, set)
+                .offering(&now)
+                .typed_over(typed)
+                .open(app);
             return Ok(());
         }
         let entry = |choice: String| {
@@ -124,6 +130,7 @@ impl Setting {
         };
         Picker::new(self.title, choices.into_iter().map(entry))
             .starting_at(&now)
+            .filtered(typed.unwrap_or_default())
             .open(app);
         Ok(())
     }
