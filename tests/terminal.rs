@@ -446,3 +446,18 @@ fn a_terminal_without_an_alternate_screen_is_left_clear() {
     plain.process(output.as_bytes());
     assert_eq!(plain.screen().contents(), "");
 }
+
+#[test]
+fn the_terminals_cursor_is_where_typing_goes() {
+    let place = Workplace::new();
+    let mut terminal = open(&place);
+    terminal.send("0.5");
+    terminal.wait_for(AS_EDITED);
+    terminal.drain(QUIET);
+    let screen = terminal.emulator.screen();
+    let (row, column) = screen.cursor_position();
+    assert_eq!(
+        screen.contents_between(row, column - 4, row, column),
+        "[0.5"
+    );
+}

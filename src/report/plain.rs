@@ -200,8 +200,8 @@ impl Plain<'_> {
         })
     }
 
-    /// Returns how much of a year or a month lies between the downtime and a target's budget.
-    pub fn margin(&self, verdict: &Verdict, period: TimeUnit) -> Option<String> {
+    /// Returns how much of a year lies between the downtime and a target's budget.
+    fn margin(&self, verdict: &Verdict) -> Option<String> {
         let is_met: bool = *verdict.is_met.as_ref().ok()?;
         let budget: Wide = verdict.bound.budget()?.to_wide();
         let down: Amount = self.down();
@@ -230,12 +230,12 @@ impl Plain<'_> {
             bounds: down.bounds.map(ends),
             ..Amount::new(gap, (noise / gap).to_f64())
         };
-        Some(margin.as_time(period))
+        Some(margin.as_time(TimeUnit::Year))
     }
 
     /// Returns the verdict on one line of at most `width`, if that can be done.
     pub fn headline(&self, verdict: &Verdict, width: usize) -> String {
-        let margin: Option<String> = self.margin(verdict, TimeUnit::Year);
+        let margin: Option<String> = self.margin(verdict);
         let line = |target: &str| match (&verdict.is_met, &margin) {
             (Ok(true), Some(margin)) => format!("Meets {target}: {margin} a year left"),
             (Ok(false), Some(margin)) => format!("Misses {target} by {margin} a year"),
@@ -251,11 +251,9 @@ impl Plain<'_> {
 
     pub fn sentence(&self, verdict: &Verdict) -> String {
         let target: String = verdict.target.short();
-        let margins = self
-            .margin(verdict, TimeUnit::Year)
-            .zip(self.margin(verdict, TimeUnit::Month));
-        let margin: Option<String> =
-            margins.map(|(year, month)| format!("{year} a year ({month} a month)"));
+        let margin = self
+            .margin(verdict)
+            .map(|margin| format!("{margin} a year"));
         match (&verdict.is_met, margin) {
             (Ok(true), Some(margin)) => {
                 format!("Meets the target of {target}, with {margin} of its budget left.")
@@ -314,18 +312,18 @@ mod tests {
 
     #[test]
     fn results_come_rounded_and_in_fitting_units() {
-        // A ten-thousandth of a year is 52.56 minutes, and of a month 4.38.
+        // A ten-thousandth of a year is 52.56 minutes.
         assert_eq!(
             sentences("99.99%", "{q: 0.0003, mttr: 30}"),
             [
-                "Misses the target of 99.99%: it is over its budget by 105 min a year (8.8 min a month).",
+                "Misses the target of 99.99%: it is over its budget by 105 min a year.",
                 "Up 99.97% of the time, and down 2.6 h a year.",
                 "On average: 1 outage in 11 y, of 30 h."
             ]
         );
         assert_eq!(
             sentences("99.9%", "{q: 0.0005, mttr: 90 s}")[0],
-            "Meets the target of 99.9%, with 4.4 h a year (22 min a month) of its budget left."
+            "Meets the target of 99.9%, with 4.4 h a year of its budget left."
         );
         assert_eq!(
             sentences("", "{q: 0.0005, mttr: 90 s}")[1],

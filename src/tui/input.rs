@@ -7,13 +7,14 @@ use super::app::{App, Effect, Layers, Level};
 use super::bar;
 use super::commands::saving;
 use super::commands::{act, pasting, readiness};
-use super::draw::{shares, sparklines};
+use super::draw::{shares, sparkline};
 use super::geometry::inside;
 use super::keys::{self, Action, KeyMeaning};
 use super::layers::{cell, source};
 use super::panes::Pane;
 use super::terminal::input::Input;
 use super::views::compare::Pinned;
+use super::views::compare::PinnedCourse;
 use super::work::Agenda;
 use super::work::queries::{
     FirstFailure, Isolate, Lifetime, Ranking, Shares, Summarise, TakenDown,
@@ -129,6 +130,9 @@ fn click(app: &mut App, at: Position) -> Result<()> {
         return act(app, tab.action);
     }
     let mut areas = app.areas();
+    if areas.settings_line.contains(at) {
+        app.panes.focus = Pane::Settings;
+    }
     let mut panes = [Pane::Table, Pane::Settings, Pane::Diagram, Pane::View].into_iter();
     if let Some(pane) = panes.find(|pane| inside(*areas.of(*pane)).contains(at)) {
         app.panes.focus = pane;
@@ -150,19 +154,22 @@ pub fn ask(app: &mut App) {
         if !app.layers.has(Level::Cell) && !app.layers.has(Level::Preview) {
             app.status.remark(&summary.remarks);
         }
-        // Isolating the selected part serves typing in the table, and the sparklines of a system
+        // Isolating the selected part serves typing in the table, and the sparkline of a system
         // without an n.
-        if !app.is_in(Pane::Settings) || sparklines::has_no_trend(app) {
+        if !app.is_in(Pane::Settings) || sparkline::has_no_trend(app) {
             agenda.add::<Isolate>(app.tables.selected_member().map(Isolate));
         }
         agenda.add::<TakenDown>(app.tables.shared_here(app.panes.focus).map(TakenDown));
         if let Some(view) = app.views.named(app.panes.view) {
             view.ask(app, &mut agenda);
         }
-        if !app.areas().sparklines.is_empty() && !sparklines::has_no_trend(app) {
-            agenda.add(sparklines::query(app));
+        if !app.areas().sparkline.is_empty() && !sparkline::has_no_trend(app) {
+            agenda.add(sparkline::query(app));
         }
         agenda.add::<Pinned>(Pinned::of(app));
+        if !app.areas().sparkline.is_empty() {
+            agenda.add::<PinnedCourse>(PinnedCourse::of(app));
+        }
         agenda.add(Lifetime);
         agenda.add::<FirstFailure>(summary.has_first_failure.then_some(FirstFailure));
         agenda.add(Ranking(CRITICALITY));

@@ -12,14 +12,12 @@ use crate::report::map::Viewport;
 
 pub const SMALLEST: (u16, u16) = (60, 16);
 /// One setting with its label has this width.
-const SETTING_WIDTH: u16 = 21;
-/// The results have one height with A and ν alone, and another with every measure.
-const RESULTS: u16 = 8;
-const ALL_RESULTS: u16 = 16;
-/// A sparkline with its axis has this height, and so does a diagram that is only a line of parts.
-const SPARKLINE: u16 = 4;
-const FLAT_DIAGRAM: u16 = 5;
-/// From this width on, the results have a column to themselves.
+const SETTING_WIDTH: u16 = 36;
+/// The results have at least this height. The sparkline beside them then has four rows and its axis.
+const RESULTS: u16 = 7;
+/// A diagram that is only a line of parts has this height, and no border unless it has room for one.
+pub const FLAT_DIAGRAM: u16 = 3;
+/// From this width on, a view and its diagram have about half of the screen each.
 const WIDE: u16 = 130;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,9 +43,11 @@ pub struct Panes {
 pub struct Areas {
     pub table: Rect,
     pub settings: Rect,
+    /// The settings take this line while they have no pane.
+    pub settings_line: Rect,
     pub diagram: Rect,
     pub results: Rect,
-    pub sparklines: Rect,
+    pub sparkline: Rect,
     pub view: Rect,
     pub source: Rect,
 }
@@ -93,18 +93,29 @@ impl Panes {
         if has_source {
             let (left, right) = columns(body);
             areas.source = left;
-            (areas.results, areas.sparklines) = results_above(right);
+            let (results, rest) = split_rows(right, RESULTS + 1);
+            (areas.results, areas.sparkline) = (results, split_rows(rest, 14).0);
         } else if self.zoomed {
             *areas.of(self.focus) = body;
-        } else if self.view != ViewName::Model {
-            areas = around_view(body, has_diagram.then_some(&picture));
-            if self.focus == Pane::Settings {
-                areas.settings = std::mem::take(&mut areas.table);
-            }
-        } else if matches!(picture, Picture::Network) {
-            areas = around_map(body, settings, self.focus);
         } else {
-            areas = around_table(body, settings, rows);
+            areas = match self.view {
+                ViewName::Model => around_table(body, &picture, rows),
+                _ => around_view(body, has_diagram.then_some(&picture)),
+            };
+            if self.focus == Pane::Settings {
+                // The results stay where they are, so the settings take their room from the table.
+                let needed = settings
+                    .rows()
+                    .div_ceil(settings_per_line(areas.table))
+                    .min(40) as u16
+                    + 2;
+                let height = if needed + 7 > areas.table.height {
+                    areas.table.height
+                } else {
+                    needed
+                };
+                (areas.table, areas.settings) = split_bottom(areas.table, height);
+            }
         }
         areas
     }
@@ -112,13 +123,11 @@ impl Panes {
 
 /// Splits the body into the table's column and the results' column.
 fn columns(body: Rect) -> (Rect, Rect) {
-    let right = (body.width * 2 / 5).clamp(if body.width < 80 { 31 } else { 36 }, 60);
-    split_columns(body, body.width - right)
+    split_columns(body, body.width - results_width(body))
 }
 
-fn results_above(column: Rect) -> (Rect, Rect) {
-    let wanted: u16 = (column.height / 2).clamp(RESULTS, ALL_RESULTS);
-    split_rows(column, wanted.min(column.height.saturating_sub(SPARKLINE)))
+fn results_width(body: Rect) -> u16 {
+    (body.width * 2 / 5).clamp(if body.width < 80 { 31 } else { 38 }, 60)
 }
 
 /// Splits an area into its top and its last `height` rows.
@@ -126,59 +135,52 @@ fn split_bottom(area: Rect, height: u16) -> (Rect, Rect) {
     split_rows(area, area.height.saturating_sub(height))
 }
 
-fn settings_height(settings: &Sheet, column: Rect, most: u16) -> u16 {
-    let lines = settings.rows().div_ceil(settings_per_line(column));
-    (lines + 2).min(most.max(3).into()) as u16
-}
-
-/// Gives the table the room that its rows need, within reason, and the pictures the rest.
-fn around_table(body: Rect, settings: &Sheet, rows: usize) -> Areas {
+/// Puts the results and the sparkline along the bottom. Above them the table has the room that its rows
+/// need, within reason, and the diagram the rest.
+fn around_table(body: Rect, picture: &Picture, rows: usize) -> Areas {
     let mut areas = Areas::default();
+    let body = {
+        let (rest, line) = split_bottom(body, 1);
+        areas.settings_line = line;
+        rest
+    };
     // The four extra lines are two borders, the headings and a new row.
-    let needed: u16 = rows.min(1000) as u16 + 4;
-    let (left, right): (Rect, Rect);
-    if body.width >= WIDE {
-        let whole: Rect;
-        (whole, right) = split_columns(body, body.width * 3 / 5);
-        (areas.table, left) = split_rows(whole, needed.max(8).min(body.height * 3 / 5));
+    let needed = (rows.min(1000) as u16 + 4).max(7);
+    let least = match picture {
+        _ if body.height >= 27 && picture.is_tall() => body.height * 3 / 10,
+        _ if body.height >= 27 => FLAT_DIAGRAM + 2,
+        Picture::Strip(strip) => (strip.node_slots().len() as u16).clamp(FLAT_DIAGRAM, 5),
+        _ => FLAT_DIAGRAM,
+    };
+    let spare = if picture.is_tall() {
+        0
     } else {
-        let most: u16 = body
-            .height
-            .saturating_sub(RESULTS + SPARKLINE)
-            .clamp(4, body.height * 3 / 5);
-        let below: Rect;
-        (areas.table, below) = split_rows(body, needed.max(8).min(most));
-        (left, right) = columns(below);
-    }
-    let height: u16 = settings_height(settings, left, left.height / 3);
-    (areas.diagram, areas.settings) = split_bottom(left, height);
-    (areas.results, areas.sparklines) = results_above(right);
-    areas
-}
-
-fn around_map(body: Rect, settings: &Sheet, focus: Pane) -> Areas {
-    let mut areas = Areas::default();
-    if body.width >= WIDE && body.height >= 26 {
-        let (left, right) = split_columns(body, (body.width * 2 / 5).min(80));
-        let height = settings_height(settings, left, body.height / 4);
-        (areas.table, areas.settings) = split_bottom(left, height);
-        let top;
-        (top, areas.diagram) = split_rows(right, (body.height / 4).clamp(RESULTS, ALL_RESULTS));
-        (areas.results, areas.sparklines) = split_columns(top, (top.width / 2).min(60));
-    } else {
-        let (left, right) = columns(body);
-        (areas.table, areas.diagram) = split_rows(left, (body.height * 2 / 5).max(6));
-        let (results, rest) = results_above(right);
-        // Where both would be cramped, the settings take the sparklines' room while they have the
-        // focus.
-        let height = match rest.height {
-            ..14 if focus == Pane::Settings => rest.height,
-            ..8 => 0,
-            room => settings_height(settings, rest, (room / 2).min(room - 5)),
+        body.height.saturating_sub(needed + least)
+    };
+    let height = spare
+        .clamp(body.height * 3 / 10, body.height * 2 / 5)
+        .max(RESULTS);
+    let (top, bottom) = split_bottom(body, height);
+    let mut width = results_width(body);
+    if matches!(picture, Picture::Network) {
+        width = match body.width {
+            ..116 => body.width * 21 / 40,
+            _ => (body.width * 2 / 5).clamp(72, 100),
         };
-        areas.results = results;
-        (areas.settings, areas.sparklines) = split_rows(rest, height);
+        (areas.table, areas.diagram) = split_columns(top, width);
+    } else {
+        // On the smallest screens the table comes first.
+        let most = Some(top.height.saturating_sub(least)).filter(|most| *most >= 5);
+        let height = most.map_or(top.height, |most| most.min(needed.max(top.height * 2 / 5)));
+        let most_flat = if picture.is_tall() {
+            top.height
+        } else {
+            2 * FLAT_DIAGRAM
+        };
+        (areas.table, areas.diagram) =
+            split_rows(top, height.max(top.height.saturating_sub(most_flat)));
     }
+    (areas.results, areas.sparkline) = split_columns(bottom, width);
     areas
 }
 
@@ -191,7 +193,7 @@ fn around_view(body: Rect, picture: Option<&Picture>) -> Areas {
             _ => columns(body),
         };
         (areas.table, areas.view) = split_rows(left, top);
-        (areas.results, areas.diagram) = split_rows(right, (body.height / 4).clamp(5, RESULTS));
+        (areas.results, areas.diagram) = split_rows(right, (body.height / 4).clamp(6, RESULTS + 1));
     } else {
         let has_room = picture.is_some() && body.height >= 18;
         let (above, below) = split_rows(
@@ -203,7 +205,8 @@ fn around_view(body: Rect, picture: Option<&Picture>) -> Areas {
             },
         );
         (areas.table, areas.results) = columns(above);
-        (areas.view, areas.diagram) = split_bottom(below, if has_room { FLAT_DIAGRAM } else { 0 });
+        (areas.view, areas.diagram) =
+            split_bottom(below, if has_room { FLAT_DIAGRAM + 2 } else { 0 });
     }
     areas
 }
@@ -225,6 +228,5 @@ impl Areas {
 }
 
 pub fn settings_per_line(pane: Rect) -> usize {
-    let width = inside(pane).width;
-    usize::from((width / SETTING_WIDTH).min(2).max(width / 30)).max(1)
+    usize::from(inside(pane).width / SETTING_WIDTH).clamp(1, 4)
 }

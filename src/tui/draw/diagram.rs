@@ -7,6 +7,7 @@ use crate::model::{Address, Terminals};
 use crate::tui::app::App;
 use crate::tui::geometry::{after, line, split_columns, split_rows, window};
 use crate::tui::paint::Painter;
+use crate::tui::panes::FLAT_DIAGRAM;
 use crate::tui::panes::Pane;
 use crate::tui::picture::Picture;
 use crate::tui::sheet::{Sheet, Tab};
@@ -14,18 +15,39 @@ use crate::tui::theme::Role;
 use crate::tui::tint::{Look, Tint};
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
-    let area = painter.pane(pane, "Diagram", app.is_in(Pane::Diagram));
-    let strip_of_three = split_rows(split_rows(area, area.height.saturating_sub(3) / 2).1, 3).0;
     let tint = &tinting::current(app);
-    tinting::legend(painter, pane, tint);
-    match Picture::of(app.tables.sheet()) {
+    let picture = Picture::of(app.tables.sheet());
+    let rule = match &picture {
+        Picture::Nested => nested::rule(app),
+        Picture::Chain { rule, .. } => rule.clone(),
+        _ => String::new(),
+    };
+    let area = if pane.height >= FLAT_DIAGRAM + 2 {
+        let area = painter.pane(pane, "Diagram", app.is_in(Pane::Diagram));
+        tinting::legend(painter, pane, tint);
+        (!rule.is_empty()).then(|| painter.corner(pane, &rule, Role::Faint));
+        area
+    } else {
+        // The table has the border's lines.
+        painter.put(
+            pane,
+            (0, 1),
+            if app.is_in(Pane::Diagram) { "▸" } else { "" },
+            Role::Focus,
+        );
+        let width = painter
+            .right(line(pane, 1), &format!(" {rule} "), Role::Faint)
+            .width;
+        after(Rect { width, ..pane }, 1)
+    };
+    let strip_of_three = split_rows(split_rows(area, area.height.saturating_sub(3) / 2).1, 3).0;
+    match picture {
         Picture::Ladder(terminals) => ladder(painter, app, strip_of_three, terminals, tint),
         Picture::Strip(strip) => graph::strip(painter, app, area, strip, tint),
         Picture::Network => graph::network(painter, app, pane, tint),
-        Picture::Nested => nested::draw(painter, app, pane, tint),
-        Picture::Chain { rule, side_by_side } => {
-            painter.corner(pane, &rule, Role::Faint);
-            chain(painter, app, strip_of_three, side_by_side, tint);
+        Picture::Nested => nested::draw(painter, app, area, tint),
+        Picture::Chain { side_by_side, .. } => {
+            chain(painter, app, strip_of_three, side_by_side, tint)
         }
     }
 }
@@ -33,17 +55,20 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
 fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals, tint: &Tint) {
     let table = app.tables.pictured();
     let cells = table.sheet.rows();
-    let room = usize::from(area.width).saturating_sub(6);
-    let pitch = (room / cells.saturating_sub(1).max(1)).clamp(3, 6);
+    let room = usize::from(area.width).saturating_sub(6 + cells.to_string().len());
+    // A cell's number stands inside it, before its rung.
+    let narrowest = (cells.saturating_sub(1).to_string().len() + 2).max(4);
+    let pitch = (room / cells.saturating_sub(1).max(1)).clamp(narrowest, narrowest.max(10));
     let shown = cells.min(room / pitch + 1);
-    let first = window(
-        graph::followed_cell(tint).unwrap_or(table.row()),
-        cells,
-        shown,
-    );
+    let followed = graph::followed_cell(tint).unwrap_or(table.row());
+    let first = window(followed, cells, shown);
     let margin = (usize::from(area.width).saturating_sub(shown.saturating_sub(1) * pitch + 1)) / 2;
     for (offset, cell) in (first..first + shown).enumerate() {
         let x = margin + offset * pitch;
+        let number = cell.to_string();
+        let role = Role::Faint.unless(cell == followed, Role::Focus);
+        let start = x.checked_sub(number.len() + usize::from(pitch > number.len() + 2));
+        start.inspect(|start| painter.put(area, (*start, 1), &number, role));
         let mut put = |slot: usize, y: usize, x: usize, plain: &str, marked: &str| {
             let address = table.sheet.address(cell, slot);
             let look = address.map_or(Look::Plain, |own| tint.look(&own));
@@ -51,7 +76,7 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals, ti
                 area,
                 (x, y),
                 if look == Look::Chosen { marked } else { plain },
-                look.role(),
+                look.role().unless(look == Look::Chosen, Role::Focus),
             );
             if !matches!(look, Look::Chosen | Look::Weak)
                 && let Some(sign) = look.sign()
@@ -71,8 +96,7 @@ fn ladder(painter: &mut Painter, app: &App, area: Rect, terminals: Terminals, ti
                     (cell, side) == (0, 0) || (cell + 1, side) == (cells, target)
                 }
             };
-            let glyph = if is_terminal { "●" } else { "○" };
-            put(node, 2 * side, x, glyph, glyph);
+            put(node, 2 * side, x, if is_terminal { "●" } else { "○" }, "◆");
         }
     }
     let end = margin + shown.saturating_sub(1) * pitch + 2;
@@ -111,7 +135,10 @@ fn chain(painter: &mut Painter, app: &App, area: Rect, side_by_side: bool, tint:
     let nearby = window(selected, sheet.rows(), 40);
     let widths =
         (nearby..sheet.rows().min(nearby + 40)).map(|row| painter.width(&label(&sheet, row)));
-    let pitch = widths.fold(2, usize::max).min(9)
+    let longest = (usize::from(area.width) / sheet.rows().max(1))
+        .saturating_sub(4)
+        .max(14);
+    let pitch = widths.fold(2, usize::max).min(longest)
         + usize::from(!tint.marked.is_empty())
         + if side_by_side { 1 } else { 3 };
     let room = usize::from(area.width).saturating_sub(3);

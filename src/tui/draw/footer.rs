@@ -52,10 +52,12 @@ fn cell_hints(app: &App) -> &'static str {
         "$ back  Ctrl-Z undo  F2 rename  x what if"
     } else if grid.sheet.node_at(grid.row(), grid.column).is_some() {
         "Ctrl-E terminal  F2 rename  Ctrl-Z undo  a add"
+    } else if grid.sheet.tab == Tab::Edges {
+        "t nodes  Ctrl-Z undo  Ctrl-S save  a add"
     } else if !app.tables.trail().is_empty() {
         "Esc leave block  Ctrl-Z undo  Ctrl-S save  a add"
     } else {
-        "Ctrl-Z undo  Ctrl-S save  a add  Tab next pane"
+        "Ctrl-Z undo  Ctrl-S save  a add  w weakest"
     }
 }
 

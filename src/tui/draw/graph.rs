@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::model::{Address, SlotRole, Strip, Terminals};
 use crate::report::map::{Cell, MapLayout, NodePositions, Point, Viewport, cell_of, middle};
 use crate::tui::app::App;
+use crate::tui::geometry::split_rows;
 use crate::tui::geometry::{inside, window};
 use crate::tui::paint::Painter;
 use crate::tui::sheet::{NetworkNodes, Tab};
@@ -256,6 +257,8 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: 
     };
     let shown = cells.min(usize::from(area.width) / 6 + 1);
     let first = window(followed_cell(tint).unwrap_or(own_cell), cells, shown);
+    let has_numbers = usize::from(area.height) > nodes.len();
+    let (area, numbers_line) = split_rows(area, area.height - u16::from(has_numbers));
     // Whole cells between the nodes keep the lines straight.
     let even = |index: usize, count: usize, room: u16, widest: usize| {
         let room = usize::from(room).saturating_sub(1);
@@ -293,7 +296,21 @@ pub fn strip(painter: &mut Painter, app: &App, area: Rect, strip: &Strip, tint: 
         points.push((x, even(node, nodes.len(), area.height, 8)));
         graph.nodes.push((look(own, nodes[node]), is_terminal));
     }
+    let mut free = 0;
     for cell in first..first + shown {
+        let (number, x) = (
+            cell.to_string(),
+            even(cell - first, shown, area.width, 24) as usize,
+        );
+        if x >= free && x + number.len() <= area.width.into() {
+            painter.put(
+                numbers_line,
+                (x, 0),
+                &number,
+                Role::Faint.unless(cell == own_cell, Role::Focus),
+            );
+            free = x + number.len() + 1;
+        }
         for (slot, own) in strip.slots.iter().enumerate() {
             let (from, to) = match own.role {
                 SlotRole::Edge(from, to) => ((cell, from), (cell, to)),

@@ -5,6 +5,7 @@ use ratatui::layout::Rect;
 use crate::analysis::curve;
 use crate::tui::app::App;
 use crate::tui::bar;
+use crate::tui::geometry::after;
 use crate::tui::geometry::line;
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
@@ -28,7 +29,13 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) {
         Some(summary) if app.awaited().is_none() => &summary.description,
         _ => "",
     };
-    painter.text(rest, &format!("  {description}"), Role::Text);
+    // The description loses its last clauses before it would be cut.
+    let mut ends = description.rmatch_indices(',').map(|(at, _)| at);
+    let fits = |end: &usize| painter.width(&description[..*end]) + 2 <= rest.width.into();
+    let end = Some(description.len())
+        .filter(fits)
+        .or_else(|| ends.find(fits));
+    painter.text(after(rest, 2), &description[..end.unwrap_or(0)], Role::Text);
 
     for tab in bar::tabs(app) {
         let role: Role = Role::Faint.unless(tab.is_open, Role::Cursor);

@@ -11,23 +11,23 @@ mod results;
 pub mod settings;
 pub mod shares;
 mod sketch;
-pub mod sparklines;
+pub mod sparkline;
 pub mod table;
 pub mod tinting;
 
 pub use graph::differs_through;
 
-use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::app::App;
+use super::paint::Frame;
 use super::paint::Painter;
 use super::panes::SMALLEST;
 use super::theme::Role;
 
 type Draw = fn(&mut Painter, &App, Rect);
 
-pub fn frame(app: &App) -> Buffer {
+pub fn frame(app: &App) -> Frame {
     let area = Rect::new(0, 0, app.host.size.0, app.host.size.1);
     let mut painter = Painter::new(&app.host.theme, app.host.environment.ascii, area);
     painter.charset = app.host.environment.charset;
@@ -40,12 +40,13 @@ pub fn frame(app: &App) -> Buffer {
         return painter.finish();
     }
     let areas = app.areas();
-    let panes: [(Rect, Draw); 5] = [
+    let panes: [(Rect, Draw); 6] = [
+        (areas.settings_line, settings::draw_line),
         (areas.table, table::draw),
         (areas.settings, settings::draw),
         (areas.diagram, diagram::draw),
         (areas.results, results::draw),
-        (areas.sparklines, sparklines::draw),
+        (areas.sparkline, sparkline::draw),
     ];
     for (area, draw) in panes.into_iter().filter(|(area, _)| !area.is_empty()) {
         draw(&mut painter, app, area);

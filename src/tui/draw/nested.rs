@@ -12,7 +12,7 @@ use crate::scenario::grammar::{BLOCK, NEEDS, SHARED, Scope, Spec};
 use crate::scenario::kinds::{Family, kind_of};
 use crate::text::position;
 use crate::tui::app::App;
-use crate::tui::geometry::{inside, window};
+use crate::tui::geometry::window;
 use crate::tui::paint::Painter;
 use crate::tui::sheet::Sheet;
 use crate::tui::theme::Role;
@@ -74,9 +74,22 @@ fn way_in<'a>(app: &App, root: &'a Node) -> (List<'a>, Vec<usize>) {
     (start, rows)
 }
 
-pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
+fn rule_of(system: &Node, scope: &Scope) -> String {
+    match kind_of(system).map(|kind| kind.family) {
+        Ok(Family::List { rule, .. }) => rule(system, scope),
+        _ => String::new(),
+    }
+}
+
+/// Says what the outermost list of the diagram needs of its rows.
+pub fn rule(app: &App) -> String {
     let sheet = app.tables.sheet();
-    let area = inside(pane);
+    let ((name, list), _) = way_in(app, &sheet.document.root);
+    name.map_or(String::new(), |name| format!("{name} ")) + &rule_of(list, &sheet.scope)
+}
+
+pub fn draw(painter: &mut Painter, app: &App, area: Rect, tint: &Tint) {
+    let sheet = app.tables.sheet();
     let (start, way) = way_in(app, &sheet.document.root);
     let layout = NestedLayout {
         painter,
@@ -109,14 +122,6 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect, tint: &Tint) {
         }
         best = more;
     }
-    let rule = layout.rule(start.1);
-    painter.corner(
-        pane,
-        &start
-            .0
-            .map_or(rule.clone(), |name| format!("{name} {rule}")),
-        Role::Faint,
-    );
     best.draw(painter, area);
 }
 
@@ -124,13 +129,6 @@ impl<'a> NestedLayout<'a> {
     fn label(&self, text: String, role: Role) -> Sketch {
         let width = self.painter.width(&text);
         Sketch::label(text, width, role)
-    }
-
-    fn rule(&self, system: &Node) -> String {
-        match kind_of(system).map(|kind| kind.family) {
-            Ok(Family::List { rule, .. }) => rule(system, &self.sheet.scope),
-            _ => String::new(),
-        }
     }
 
     /// Sketches a list as parts in series: its rows, or else all their branches as one part. `path`
@@ -345,7 +343,7 @@ impl<'a> NestedLayout<'a> {
                 let title = if is_plain {
                     format!("{sign}{text}")
                 } else {
-                    format!("{sign}{text}: {}", self.rule(block.1))
+                    format!("{sign}{text}: {}", rule_of(block.1, &self.sheet.scope))
                 };
                 let title = self.label(title, role.unless(role == Role::Text, Role::Faint));
                 Sketch::in_line(self.parts(block, path, way, levels - usize::from(way.is_none())))

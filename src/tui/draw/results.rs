@@ -17,16 +17,8 @@ use crate::tui::views::compare::Pinned;
 use crate::tui::work::Against;
 use crate::tui::work::queries::{FirstFailure, Lifetime, Summarise, Summary};
 
-/// These measures follow A and ν where there is room.
-const OTHERS: [Measure; 7] = [
-    Measure::Unavailability,
-    Measure::Downtime,
-    Measure::FailureRate,
-    Measure::UpTime,
-    Measure::DownTime,
-    Measure::CycleTime,
-    Measure::Nines,
-];
+/// At a time there are no words for the results, so these measures follow A and ν where there is room.
+const AT_A_TIME: [Measure; 2] = [Measure::Unavailability, Measure::FailureRate];
 /// From this width on, the measures have their full names.
 const WIDE: usize = 56;
 /// So much room is kept for a change, so that digits do not come and go with it.
@@ -38,7 +30,7 @@ enum Need {
     Digits,
     Verdict,
     Words,
-    Budget,
+    Advice,
     Room,
 }
 
@@ -114,7 +106,7 @@ impl Shown<'_> {
     }
 
     /// Returns the lines for A and ν, with all their sure digits.
-    fn digits(&self) -> [Line; 2] {
+    fn digits(&self, words: &[Line]) -> [Line; 2] {
         let is_steady: bool = self.regime() == Regime::Steady;
         let unit: TimeUnit = if is_steady {
             TimeUnit::Year
@@ -134,15 +126,42 @@ impl Shown<'_> {
             },
             ..self.measure(measure)
         };
-        let mut availability: Line = line(Measure::Availability, "A");
-        if let Some((text, role)) = self.change(Measure::Downtime)
-            && is_steady
-            && availability.text.len() + text.len() + "A  downtime ".len() <= self.width
-            && self.width < WIDE
-        {
-            availability.change = Some((format!("downtime {text}"), role));
+        let mut lines = [
+            line(Measure::Availability, "A"),
+            line(Measure::Frequency, "ν"),
+        ];
+        // A change stands beside the words, and here only where those leave it no room.
+        let mut changed = words.iter().filter(|line| line.change.is_some());
+        let has_room = |line: &Line| {
+            line.change
+                .as_ref()
+                .is_some_and(|(change, _)| line.text.len() + change.chars().count() < self.width)
+        };
+        if is_steady && changed.all(has_room) {
+            lines.iter_mut().for_each(|line| line.change = None);
+        } else if is_steady && let Some((text, role)) = self.change(Measure::Downtime) {
+            lines[0].change = Some((format!("downtime {text}"), role));
         }
-        [availability, line(Measure::Frequency, "ν")]
+        lines
+    }
+
+    /// Returns A and ν with fewer digits, and the change of the downtime, for a pane with much else to say.
+    fn digits_on_one_line(&self) -> Line {
+        let outcome = self
+            .outcome
+            .per(TimeUnit::Year.measured_in(self.summary.unit).to_wide());
+        let [up, frequency] = [(Measure::Availability, 7), (Measure::Frequency, 3)]
+            .map(|(measure, digits)| with_unit(measure, &outcome, digits, TimeUnit::Year));
+        let both = format!("{up}  ν {frequency}");
+        let text = if both.chars().count() + 2 <= self.width {
+            both
+        } else {
+            up
+        };
+        Line {
+            label: "A ".into(),
+            ..Line::words(Need::Digits, text, Role::Text)
+        }
     }
 
     /// Returns the verdicts, worst first.
@@ -174,29 +193,24 @@ impl Shown<'_> {
         };
         let mut lines: Vec<Line> = Vec::new();
         for (index, verdict) in verdicts.iter().enumerate() {
-            let (role, side): (Role, &str) = match verdict.is_met {
-                Ok(true) => (Role::Better, "left"),
-                Ok(false) => (Role::Worse, "over"),
-                Err(_) => (Role::Weak, ""),
+            let role = match verdict.is_met {
+                Ok(true) => Role::Better,
+                Ok(false) => Role::Worse,
+                Err(_) => Role::Weak,
             };
-            let need: Need = if index == 0 {
+            let need = if index == 0 {
                 Need::Verdict
             } else {
-                Need::Budget
+                Need::Advice
             };
             lines.push(Line::words(need, plain.headline(verdict, self.width), role));
-            if let Some(margin) = plain.margin(verdict, TimeUnit::Month) {
-                let text: String = format!("A month's budget: {margin} {side}");
-                let need: Need = if index == 0 { Need::Budget } else { Need::Room };
-                lines.push(Line::words(need, text, Role::Text));
-            }
         }
         if self.regime() != Regime::Steady {
             return lines;
         }
         if verdicts.is_empty() {
             lines.push(Line::words(
-                Need::Budget,
+                Need::Advice,
                 "No target; Space % sets one".into(),
                 Role::Faint,
             ));
@@ -217,9 +231,15 @@ impl Shown<'_> {
                 .replace("Down", "Short");
             outages = outages.map(|own| own.replace("outage", "shortfall"));
         }
-        lines.push(Line::words(need, availability, Role::Title));
+        lines.push(Line {
+            change: self.change(Measure::Downtime),
+            ..Line::words(need, availability, Role::Title)
+        });
         lines.push(match outages {
-            Some(outages) => Line::words(Need::Words, outages, Role::Text),
+            Some(outages) => Line {
+                change: self.change(Measure::Frequency),
+                ..Line::words(Need::Words, outages, Role::Text)
+            },
             None => Line::words(
                 Need::Words,
                 "Outages: unknown without MTTRs".into(),
@@ -284,7 +304,7 @@ impl Shown<'_> {
         };
         self.summary.has_first_failure.then(|| Line {
             label: self.label("Time to first failure", "First outage"),
-            ..Line::words(Need::Budget, value, Role::Text)
+            ..Line::words(Need::Words, value, Role::Text)
         })
     }
 
@@ -296,24 +316,34 @@ impl Shown<'_> {
             Some(reason) if !self.app.what_ifs.is_empty() => Some(format!("The {reason}")),
             Some(reason) => Some(format!(":largest keeps the largest part. The {reason}")),
             None => (is_spent && self.regime() == Regime::Steady).then(|| {
-                "Nothing is repaired, so all has failed in the end. Space @ gives R(t) at a time, and Space c its chart.".into()
+                "Nothing is repaired, so all fails in the end. Space @ gives R(t).".into()
             }),
         }
     }
 
     fn lines(&self, height: usize) -> Vec<Line> {
-        let [availability, frequency]: [Line; 2] = self.digits();
-        let mut lines: Vec<Line> = self.words();
+        let mut lines = self.words();
+        let [availability, frequency] = self.digits(&lines);
         if self.doom().is_some() {
             lines.retain(|own| own.need == Need::Verdict && !self.summary.verdicts.is_empty());
             lines.push(availability);
             lines.extend(self.mean_time().filter(|own| own.need == Need::Digits));
             return lines;
         }
-        lines.extend([availability, frequency]);
-        lines.extend(self.mean_time());
-        let others = OTHERS.into_iter().filter(|&own| self.regime().has(own));
-        lines.extend(others.map(|own| self.measure(own)));
+        let mean_time = self.mean_time();
+        let wanted = lines
+            .iter()
+            .chain(&mean_time)
+            .filter(|line| line.need < Need::Room && line.role != Role::Faint);
+        if wanted.count() + 2 > height && self.regime() == Regime::Steady {
+            lines.push(self.digits_on_one_line());
+        } else {
+            lines.extend([availability, frequency]);
+        }
+        lines.extend(mean_time);
+        if self.regime() != Regime::Steady {
+            lines.extend(AT_A_TIME.map(|measure| self.measure(measure)));
+        }
         while lines.len() > height
             && let Some((least, _)) = lines.iter().enumerate().max_by_key(|(_, own)| own.need)
         {

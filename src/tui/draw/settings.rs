@@ -7,8 +7,41 @@ use crate::tui::app::App;
 use crate::tui::geometry::{after, inside, line, split_columns};
 use crate::tui::paint::Painter;
 use crate::tui::panes::{Pane, settings_per_line};
+use crate::tui::sheet::{Content, Origin};
 use crate::tui::tables::Grid;
 use crate::tui::theme::Role;
+
+/// Draws on one line the kind, n and the settings that are given, as far as they fit whole.
+pub fn draw_line(painter: &mut Painter, app: &App, area: Rect) {
+    let sheet = &app.tables.settings().sheet;
+    let mut rest = after(area, 1);
+    if !app.is_in(Pane::Settings) {
+        let key = if app.is_in(Pane::Table) {
+            "Tab"
+        } else {
+            "Shift-Tab"
+        };
+        rest = painter.right(rest, " settings ", Role::Faint);
+        rest = painter.right(rest, key, Role::Focus);
+    }
+    for row in 0..sheet.rows().min(100) {
+        let shown = sheet.show(row, 0, 12);
+        let label = match sheet.content(row, 0) {
+            Content::Kind => String::new(),
+            Content::Size => "n ".into(),
+            // The results have the target, and the title has the name and the unit.
+            Content::Value { path, .. } if path.len() == 1 && sheet.row_label(row) != "demand" => {
+                continue;
+            }
+            _ if shown.origin != Origin::Given => continue,
+            _ => sheet.row_label(row) + " ",
+        };
+        if painter.width(&label) + painter.width(&shown.text) + 2 <= rest.width.into() {
+            rest = painter.text(rest, &label, Role::Faint);
+            rest = after(painter.text(rest, &shown.text, Role::Text), 2);
+        }
+    }
+}
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
     let grid = app.tables.settings();
@@ -43,13 +76,13 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
 fn place(painter: &Painter, grid: &Grid, pane: Rect, row: usize) -> (Rect, Rect, Rect) {
     let area = inside(pane);
     let per_line = settings_per_line(pane);
-    let whole = line(area, row / per_line - grid.top);
-    let width = area.width / per_line as u16;
-    let own = split_columns(after(whole, usize::from(width) * (row % per_line)), width).0;
+    let whole = line(area, (row / per_line).wrapping_sub(grid.top));
+    let field = fields_on(pane, whole)[row % per_line];
+    let width = field.width.max(12);
     let needed = painter.width(&grid.sheet.row_label(row));
-    let usual = if row == 0 { 5 } else { (width / 2).min(14) };
+    let usual = (width / 2).min(16);
     let (label, value) = split_columns(
-        own,
+        field,
         usual.max(needed.clamp(4, usize::from(width) - 7) as u16),
     );
     (whole, label, value)
@@ -60,4 +93,12 @@ pub fn cursor_cell(painter: &Painter, app: &App) -> Option<(Rect, Rect)> {
     let grid = app.tables.settings();
     let (whole, _, value) = place(painter, grid, app.areas().settings, grid.line);
     (!whole.is_empty()).then_some((value, whole))
+}
+
+/// Returns the area of each setting, with its label, on one line of the pane.
+pub fn fields_on(pane: Rect, whole: Rect) -> Vec<Rect> {
+    let count = settings_per_line(pane);
+    let width = whole.width / count as u16;
+    let field = |index: usize| split_columns(after(whole, index * usize::from(width)), width).0;
+    (0..count).map(field).collect()
 }

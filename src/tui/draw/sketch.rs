@@ -168,7 +168,12 @@ impl Sketch {
             height.saturating_sub(self.height) / 2,
         );
         for ((x, y), text, role) in self.pieces.iter().filter(|((_, y), ..)| *y >= top) {
-            let text: String = text.chars().skip(left.saturating_sub(*x)).collect();
+            let mut text = String::from_iter(text.chars().skip(left.saturating_sub(*x)));
+            let is_cut = *x < left || x - left + painter.width(&text) > width;
+            // A piece of a name or of a count would read as another one.
+            if is_cut && text.contains(char::is_alphanumeric) && painter.width(&text) < width {
+                text = "⋯".into();
+            }
             painter.put(
                 area,
                 (margin.0 + x.saturating_sub(left), margin.1 + y - top),

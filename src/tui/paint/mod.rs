@@ -6,5 +6,5 @@ mod painter;
 pub mod plot;
 mod scroll;
 
-pub use painter::Painter;
+pub use painter::{Frame, Painter};
 pub use scroll::Scroll;

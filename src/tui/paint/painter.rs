@@ -10,6 +10,7 @@ use crate::text::printable;
 use crate::tui::editor::Editor;
 use crate::tui::geometry::{after, inside, line, split_columns, split_rows};
 use crate::tui::theme::{Role, Theme};
+use ratatui::layout::Position;
 
 pub struct Painter<'a> {
     pub theme: &'a Theme,
@@ -17,6 +18,42 @@ pub struct Painter<'a> {
     /// The letters of the terminal's encoding are kept, although the signs are ASCII.
     pub charset: Option<&'static encoding_rs::Encoding>,
     pub buffer: Buffer,
+    /// Typing goes here, so an input method composes here too.
+    pub caret: Option<Position>,
+    /// These texts were drawn over others, or lost a number at their end. No frame should have any.
+    pub blemishes: Vec<String>,
+}
+
+pub struct Frame {
+    pub buffer: Buffer,
+    pub caret: Option<Position>,
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub blemishes: Vec<String>,
+}
+
+/// Returns the start of the text that fits in `room` columns, and whether a number had to go from its end:
+/// a part of one would read as another number.
+fn start_of(text: &str, room: usize) -> (&str, bool) {
+    let mut used = 0;
+    let is_past = |(_, letter): &(usize, char)| {
+        used += letter.width().unwrap_or(0);
+        used > room
+    };
+    let (kept, lost) = text.split_at(
+        text.char_indices()
+            .find(is_past)
+            .map_or(text.len(), |(at, _)| at),
+    );
+    let is_of_a_number = |letter: char| letter.is_ascii_digit() || ".-e".contains(letter);
+    let before = kept.trim_end_matches(is_of_a_number);
+    let goes_on = lost
+        .trim_start_matches(['.', 'e', '-'])
+        .starts_with(|letter: char| letter.is_ascii_digit());
+    let is_in_a_word = before.ends_with(char::is_alphabetic);
+    let splits = goes_on
+        && !is_in_a_word
+        && kept[before.len()..].contains(|letter: char| letter.is_ascii_digit());
+    (if splits { before } else { kept }, splits)
 }
 
 /// Returns a pane's top or bottom line, between its corners.
@@ -31,12 +68,14 @@ impl<'a> Painter<'a> {
             ascii,
             charset: None,
             buffer: Buffer::empty(area),
+            caret: None,
+            blemishes: Vec::new(),
         };
         painter.clear(area, Role::Text);
         painter
     }
 
-    pub fn finish(mut self) -> Buffer {
+    pub fn finish(mut self) -> Frame {
         let cells = self.buffer.content.iter_mut();
         for cell in cells.filter(|cell| self.ascii && !cell.symbol().is_ascii()) {
             let letter = cell.symbol().chars().next().unwrap_or(' ');
@@ -47,7 +86,11 @@ impl<'a> Painter<'a> {
                 glyphs::single(letter)
             });
         }
-        self.buffer
+        Frame {
+            buffer: self.buffer,
+            caret: self.caret,
+            blemishes: self.blemishes,
+        }
     }
 
     fn shown(&self, text: &str) -> String {
@@ -80,9 +123,21 @@ impl<'a> Painter<'a> {
         let cut = text.char_indices().nth(4 * room);
         let text = self.shown(cut.map_or(text, |(cut, _)| &text[..cut]));
         let is_cut = text.width() > room;
-        let (mut end, _) =
-            self.buffer
-                .set_stringn(area.x, area.y, &text, room - usize::from(is_cut), style);
+        let (kept, has_lost_a_number) = if is_cut {
+            start_of(&text, room - 1)
+        } else {
+            (&*text, false)
+        };
+        let covered = Rect {
+            width: kept.width() as u16,
+            height: 1,
+            ..area
+        };
+        let is_text = |at: Position| self.buffer[at].symbol().contains(char::is_alphanumeric);
+        if has_lost_a_number || covered.positions().any(is_text) {
+            self.blemishes.push(text.clone());
+        }
+        let (mut end, _) = self.buffer.set_stringn(area.x, area.y, kept, room, style);
         if is_cut {
             (end, _) = self.buffer.set_stringn(end, area.y, "…", 1, style);
         }
@@ -99,6 +154,9 @@ impl<'a> Painter<'a> {
         let is_filled = matches!(role, Role::Cursor | Role::Selection);
         self.clear(cell, Role::Text.unless(is_filled, role));
         self.text(cell, text, role);
+        if role == Role::Cursor {
+            self.caret = Some(cell.as_position());
+        }
     }
 
     /// Writes at the area's right edge, and gives what is left of it.
@@ -155,15 +213,45 @@ impl<'a> Painter<'a> {
         inside(area)
     }
 
-    /// Writes a note at the right of a pane's top border.
-    pub fn corner(&mut self, pane: Rect, text: &str, role: Role) {
-        self.right(border_line(pane, pane.y), &format!(" {text} "), role);
+    /// Returns the longest stretch of a pane's border on this line that has no text on it yet.
+    fn free_border(&self, pane: Rect, y: u16) -> Rect {
+        let border = border_line(pane, y).intersection(self.buffer.area);
+        let cells = Vec::from_iter(
+            border
+                .positions()
+                .map(|at| (at.x, self.buffer[at].symbol() == "─")),
+        );
+        let stretches = cells
+            .chunk_by(|one, next| one.1 == next.1)
+            .filter(|cells| cells[0].1);
+        let longest = stretches.max_by_key(|cells| cells.len());
+        longest.map_or(Rect::default(), |cells| {
+            Rect::new(cells[0].0, y, cells.len() as u16, 1)
+        })
     }
 
-    /// Writes a note in a pane's bottom border.
-    pub fn footer(&mut self, pane: Rect, text: &str, role: Role) {
-        let bottom = border_line(pane, pane.bottom().saturating_sub(1));
-        self.text(bottom, &format!(" {text} "), role);
+    /// Writes a note at the right of a pane's top border, or else of its bottom one, if either has room.
+    pub fn corner(&mut self, pane: Rect, text: &str, role: Role) {
+        let text = format!(" {text} ");
+        let borders = [pane.y, pane.bottom().saturating_sub(1)].map(|y| self.free_border(pane, y));
+        if let Some(free) = borders
+            .iter()
+            .find(|free| usize::from(free.width) >= self.width(&text))
+        {
+            self.right(*free, &text, role);
+        }
+    }
+
+    /// Writes a note in a pane's bottom border. Its parts have two spaces between them, and the last ones
+    /// are left out if there is no room.
+    pub fn footer(&mut self, pane: Rect, mut text: &str, role: Role) {
+        let free = self.free_border(pane, pane.bottom().saturating_sub(1));
+        while self.width(text) + 2 > free.width.into()
+            && let Some((start, _)) = text.rsplit_once("  ")
+        {
+            text = start;
+        }
+        self.text(free, &format!(" {text} "), role);
     }
 
     /// Draws a line being typed, scrolled so that its cursor shows. Returns what is left of the
@@ -185,6 +273,7 @@ impl<'a> Painter<'a> {
             &before,
             role.unless(editor.is_suggestion(), Role::Selection),
         );
+        self.caret = Some(rest.as_position());
         let rest = self.text(rest, if at.is_empty() { " " } else { &at }, Role::Cursor);
         self.text(rest, &piece(column + 1, usize::MAX), role)
     }

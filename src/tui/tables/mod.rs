@@ -344,11 +344,14 @@ impl Tables {
     }
 
     pub fn keep_cursor_in_view(&mut self, areas: Areas) {
-        let height = usize::from(inside(areas.settings).height).max(1);
-        self.settings
-            .scroll_down(settings_per_line(areas.settings), height);
-        self.table.scroll_down(1, areas.page(Pane::Table));
-        self.table.scroll_across(areas.table);
+        if let height @ 1.. = usize::from(inside(areas.settings).height) {
+            self.settings
+                .scroll_down(settings_per_line(areas.settings), height);
+        }
+        if !areas.table.is_empty() {
+            self.table.scroll_down(1, areas.page(Pane::Table));
+            self.table.scroll_across(areas.table);
+        }
     }
 
     pub fn bookmark(&self) -> Bookmark {

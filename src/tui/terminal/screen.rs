@@ -11,6 +11,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Depth;
 use crate::text::is_unprintable;
+use crate::tui::paint::Frame;
+use ratatui::layout::Position;
 
 const ATTRIBUTES: [(Modifier, &str); 5] = [
     (Modifier::BOLD, "1"),
@@ -32,6 +34,7 @@ pub struct Screen {
     depth: Depth,
     /// The terminal shows this, if it is known.
     shown: Option<Buffer>,
+    caret: Option<Position>,
     pen: Pen,
 }
 
@@ -44,6 +47,7 @@ impl Screen {
         Screen {
             depth,
             shown: None,
+            caret: None,
             pen: Pen::default(),
         }
     }
@@ -53,7 +57,8 @@ impl Screen {
         self.shown = None;
     }
 
-    pub fn update(&mut self, mut frame: Buffer) -> String {
+    pub fn update(&mut self, frame: Frame) -> String {
+        let (mut frame, caret) = (frame.buffer, frame.caret);
         for cell in &mut frame.content {
             if cell.symbol().contains(is_unprintable) {
                 cell.set_symbol("?");
@@ -118,7 +123,10 @@ impl Screen {
                 index += 1;
             }
         }
-        self.shown = Some(frame);
+        if let Some(at) = caret.filter(|_| !out.is_empty() || caret != self.caret) {
+            let _ = write!(out, "\x1b[{};{}H", at.y + 1, at.x + 1);
+        }
+        (self.shown, self.caret) = (Some(frame), caret);
         out
     }
 

@@ -298,7 +298,6 @@ fn a_web_service_and_its_budget_take_at_most_110_keys_and_assume_no_repair_time(
     let up = 0.999 * 0.9999 * (1.0 - 0.0005 * 0.0005) * zone * in_zone_a;
     let (found, _) = rig.app.answers.outcome().unwrap();
     crate::testing::assert_close(found.up, up, 1e-14);
-    rig.shows("A month's budget: 12 min over")
-        .shows("ν unknown");
+    rig.shows("Misses 99.9% by 2.4 h a year").shows("ν unknown");
     assert!(keys <= 110, "{keys}");
 }

@@ -3,16 +3,6 @@
 use super::Rig;
 
 #[test]
-fn a_change_in_the_tenth_digit_is_a_flat_line_that_says_so() {
-    let mut rig = Rig::open(
-        "system: {kind: network, terminals: [A, C], defaults: {edge: {q: 1e-6, mttr: 1}}, \
-        edges: [{from: A, to: B}, {from: A, to: B, count: 2}, {from: B, to: C, q: 0.01}]}",
-    );
-    assert!(!rig.shows("flat to within 0.01%").screen().contains('█'));
-    assert!(!rig.keys("G").shows("█").screen().contains("flat"));
-}
-
-#[test]
 fn probabilities_with_many_nines_look_different_in_a_ladder() {
     let mut rig = Rig::open(
         "system: {kind: ladder, defaults: {edge: {p: 0.9, mu: 1}, node: {q: 5.7e-6, mu: 1}}, cells: [{count: 3}]}",
@@ -26,7 +16,7 @@ fn probabilities_with_many_nines_look_different_in_a_ladder() {
 fn a_large_improvement_is_never_all_of_the_value() {
     Rig::open("system: {kind: series, components: [{p: 0.9, mu: 1}]}")
         .keys("0.99999")
-        .shows("downtime -99.99%");
+        .shows(" -99.99%");
 }
 
 #[test]
@@ -47,13 +37,10 @@ fn a_copy_that_the_terminal_cannot_take_says_so() {
 #[test]
 fn a_change_is_against_the_last_edit_whatever_made_it_and_says_so() {
     let mut rig = Rig::sample("ducted-ring");
-    rig.keys("jh\x1b[3~")
-        .shows("downtime -99.90%")
-        .keys("I")
-        .keys("\r");
-    rig.keys("m").shows("downtime -70").shows("vs before edit");
+    rig.keys("jh\x1b[3~").shows(" -99.90%").keys("I").keys("\r");
+    rig.keys("m").shows(" -70").shows("vs before edit");
     rig.keys("x").shows("vs real model").keys("X*").keys("u");
-    rig.shows("vs baseline").shows("downtime +23");
+    rig.shows("vs baseline").shows(" +23");
 }
 
 #[test]
@@ -73,12 +60,18 @@ system: {{kind: series, components: [{{block: source}}, {{name: chiller, p: 0.9,
         ("j", "vs n of pump", hall(2, 5, ", count: 2, required: 1")),
     ] {
         rig.keys(keys).shows(title);
-        let (_, curve) = rig
+        let course = rig
             .app
             .answers
             .get::<crate::tui::work::queries::Trend>()
             .unwrap();
-        let next = curve.points[curve.own.unwrap() + 1].1.unwrap();
+        let next = course
+            .points
+            .iter()
+            .find(|(n, _)| Some(*n) > course.present)
+            .unwrap()
+            .1
+            .unwrap();
         crate::testing::assert_outcomes_close(&next, &crate::testing::outcome(&one_more), 1e-13);
     }
 }

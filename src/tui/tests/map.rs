@@ -21,7 +21,7 @@ fn a_large_screen_gives_the_map_most_room_and_names_every_node() {
     let mut rig = Rig::sample("metro-network");
     rig.app.host.size = (200, 55);
     let areas = rig.app.areas();
-    assert!(areas.diagram.height >= 38 && areas.diagram.area() > 5 * areas.sparklines.area());
+    assert!(areas.diagram.height >= 34 && areas.diagram.area() > 2 * areas.sparkline.area());
     rig.app.host.size = (80, 24);
     rig.app.host.environment.ascii = true;
     let screen = rig.keys("\t\tz").screen();

@@ -18,6 +18,7 @@ mod recovering;
 mod screens;
 mod sharing;
 mod sla;
+mod sparkline;
 mod what_ifs;
 mod words;
 
@@ -120,7 +121,7 @@ impl Rig {
     }
 
     fn screen(&self) -> String {
-        let frame = draw::frame(&self.app);
+        let frame = draw::frame(&self.app).buffer;
         let rows = frame.content.chunks(usize::from(frame.area.width).max(1));
         rows.map(|row| {
             row.iter()

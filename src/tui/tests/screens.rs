@@ -48,15 +48,16 @@ fn a_wider_screen_shows_more_and_ascii_shows_the_same() {
 }
 
 #[test]
-fn the_readme_shows_the_real_first_screen() {
+fn the_readme_opens_with_the_first_screen() {
     let mut rig = Rig::sample(crate::scenario::samples::ALL[0].0);
-    rig.keys("jjjjh").app.host.keys = crate::tui::Keys::Standard;
-    let screen = rig.keys("0.999").screen();
+    rig.app.host.keys = crate::tui::Keys::Standard;
+    let screen = rig.screen();
     let below_the_title = screen.split_once('\n').unwrap().1;
-    assert!(
-        include_str!("../../../README.md").contains(below_the_title),
-        "{screen}"
-    );
+    let first_picture = include_str!("../../../README.md")
+        .split("```")
+        .nth(1)
+        .unwrap();
+    assert!(first_picture.contains(below_the_title), "{screen}");
 }
 
 #[test]

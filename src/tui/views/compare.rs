@@ -7,21 +7,28 @@ use ratatui::layout::Rect;
 
 use super::chart::{Chart, Sweep};
 use crate::analysis::Study;
+use crate::analysis::conditioned::Isolated;
 use crate::analysis::curve::{Axis, Curve};
 use crate::engine::{Measure, Outcome};
 use crate::error::{Result, Within, bail};
-use crate::number::{Dimension, Exact, TimeUnit, format};
+use crate::model::Address;
+use crate::number::{Dimension, Exact, format};
+use crate::project::Project;
+use crate::project::sizes::Size;
 use crate::scenario::Document;
 use crate::scenario::grammar::Scope;
 use crate::tui::app::{App, Level, View};
 use crate::tui::document::title_of;
 use crate::tui::draw::measures::{difference, fitting, role_of_change};
+use crate::tui::draw::sparkline;
 use crate::tui::geometry::{after, inside, line, split_columns, split_rows};
 use crate::tui::keys::{ViewAction, ViewName};
 use crate::tui::layers::file_picker;
 use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
+use crate::tui::work::Course;
 use crate::tui::work::{Agenda, Context, Query, Subject};
+use std::sync::Arc;
 
 const ORDER: [Measure; 7] = [
     Measure::Availability,
@@ -80,9 +87,8 @@ impl Baseline {
             Some(Dimension::Rate) => stretch.reciprocal(),
             _ => Exact::ONE,
         };
-        let time = context.time.map(|time| time.times(&stretch).into());
         let control = ours.control;
-        let theirs = context.other(Subject::plain(&self.document, time), control)?;
+        let theirs = baseline_project(&self.document, ours, context)?;
         let mut outcome = theirs.evaluator(control)?.outcome(control)?;
         convert(&mut outcome);
         // A row or a block of the model need not be in the baseline.
@@ -114,15 +120,13 @@ impl PartialEq for Pinned {
 }
 
 impl Query for Pinned {
-    type Answer = (Document, Outcome);
+    type Answer = Outcome;
 
     fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer> {
-        let their_unit: TimeUnit = Scope::read(&self.0.root, &[])?.unit;
-        let stretch: Exact = study.model.time_unit.measured_in(their_unit);
-        let time = context.time.map(|time| time.times(&stretch).into());
-        let theirs = context.other(Subject::plain(&self.0, time), study.control)?;
+        let theirs = baseline_project(&self.0, study, context)?;
+        let stretch = study.model.time_unit.measured_in(theirs.model.time_unit);
         let outcome = theirs.evaluator(study.control)?.outcome(study.control)?;
-        Ok((self.0.clone(), outcome.per(stretch.to_wide())))
+        Ok(outcome.per(stretch.to_wide()))
     }
 }
 
@@ -133,9 +137,68 @@ impl Pinned {
     }
 
     pub fn outcome(&self, app: &App) -> Option<Outcome> {
-        let (document, outcome) = app.answers.get::<Pinned>()?;
-        document.is_same(&self.0).then_some(*outcome)
+        app.answers.answer_to(self).copied()
     }
+}
+
+/// This asks for the baseline's curve along the sparkline's axis.
+pub struct PinnedCourse {
+    document: Document,
+    size: Option<Size>,
+    /// The curve is against this part's failure rate.
+    part: Option<Address>,
+}
+
+impl PartialEq for PinnedCourse {
+    fn eq(&self, other: &PinnedCourse) -> bool {
+        self.document.is_same(&other.document) && self.size == other.size && self.part == other.part
+    }
+}
+
+impl Query for PinnedCourse {
+    type Answer = Arc<Course>;
+
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Arc<Course>> {
+        let theirs = baseline_project(&self.document, study, context)?;
+        let course = theirs.study(study.control, |study| match &self.part {
+            Some(address) => {
+                let part = Isolated::new(study.evaluator, address, study.control)?;
+                Ok(Course::of_part(&part, part.chance, study.model.time_unit))
+            }
+            None => Course::of(study, theirs, self.size.as_ref()),
+        });
+        course.map(Arc::new)
+    }
+}
+
+impl PinnedCourse {
+    pub fn of(app: &App) -> Option<PinnedCourse> {
+        let Pinned(document) = Pinned::of(app)?;
+        let grid = app.tables.pictured();
+        let scope = Scope::read(&document.root, &[]).ok()?;
+        Some(PinnedCourse {
+            size: Size::at(&document.root, &scope, &grid.sheet.home, grid.row()),
+            part: app
+                .tables
+                .selected_member()
+                .filter(|_| sparkline::has_no_trend(app)),
+            document,
+        })
+    }
+}
+
+/// Loads the baseline, for the same time as the model's results.
+fn baseline_project<'a>(
+    document: &Document,
+    ours: &Study,
+    context: &'a mut Context,
+) -> Result<&'a Project> {
+    let stretch = ours
+        .model
+        .time_unit
+        .measured_in(Scope::read(&document.root, &[])?.unit);
+    let time = context.time.map(|time| time.times(&stretch).into());
+    context.other(Subject::plain(document, time), ours.control)
 }
 
 #[derive(Default)]

@@ -5,16 +5,18 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::queries::Trend;
 use super::queries::{Isolate, Summarise, Summary};
 use super::query::{Agenda, AnyQuery, Query};
 use super::subject::Subject;
 use super::worker::{Known, Message, Request, Worker};
+use super::{Abscissa, Course};
 use crate::analysis::conditioned::Conditioned;
 use crate::analysis::curve::Axis;
 use crate::engine::Outcome;
 use crate::error::Error;
 use crate::model::Address;
-use crate::model::{Chance, Part};
+use crate::model::Part;
 use crate::number::{TimeUnit, Wide};
 use crate::project::Project;
 use crate::report::results::Regime;
@@ -72,6 +74,8 @@ pub struct Answers {
     last_duration: Duration,
     /// The latest change is measured against these results, with their frequency per hour.
     before: Option<(Outcome, Against)>,
+    /// These were the sparkline's curves then, as far as they were known.
+    courses_before: Vec<Arc<Course>>,
 }
 
 impl Answers {
@@ -88,6 +92,7 @@ impl Answers {
             halted: Vec::new(),
             last_duration: Duration::ZERO,
             before: None,
+            courses_before: Vec::new(),
         }
     }
 
@@ -96,7 +101,16 @@ impl Answers {
             self.subject.is_draft = subject.is_draft;
             return;
         }
-        self.before = self.before_of(&subject);
+        let before = self.before_of(&subject);
+        if before != self.before {
+            let trend = self
+                .known
+                .get(&TypeId::of::<Trend>())
+                .filter(|known| known.version == self.version);
+            let trend = trend.and(self.get::<Trend>()).cloned();
+            self.courses_before = trend.into_iter().chain(self.course_of_part()).collect();
+        }
+        self.before = before;
         self.edited = match change {
             SubjectChange::OnePart { address, value } if subject.what_ifs.is_empty() => {
                 let same = self
@@ -185,6 +199,12 @@ impl Answers {
         }
     }
 
+    /// Returns the answer to this very query, for whichever version of the model.
+    pub fn answer_to<Q: Query>(&self, query: &Q) -> Option<&Q::Answer> {
+        let known = self.known.get(&query.kind())?;
+        self.get::<Q>().filter(|_| known.query.equals(query))
+    }
+
     pub fn summary(&self) -> Option<&Summary> {
         self.get::<Summarise>()
     }
@@ -203,10 +223,26 @@ impl Answers {
         Some((&isolated.conditioned, edited.value.as_ref()?))
     }
 
-    /// Returns the present value of the one part that has changed, if it is the isolated one.
-    pub fn edited_chance(&self) -> Option<Chance> {
-        let (conditioned, part) = self.edited_part()?;
-        conditioned.chance_of(part)
+    /// Returns the curve against the isolated part's failure rate. It follows typing in that part at once.
+    pub fn course_of_part(&self) -> Option<Arc<Course>> {
+        let part = self.get::<Isolate>()?;
+        let edited = self
+            .edited_part()
+            .and_then(|(conditioned, part)| conditioned.chance_of(part));
+        Some(Arc::new(Course::of_part(
+            part,
+            edited.unwrap_or(part.chance),
+            self.summary()?.unit,
+        )))
+    }
+
+    /// Returns the curve along this axis that goes with [`Answers::before`].
+    pub fn course_before(&self, along: &Abscissa) -> Option<&Arc<Course>> {
+        self.before.and(
+            self.courses_before
+                .iter()
+                .find(|course| course.along == *along),
+        )
     }
 
     /// Returns the best results there are, and whether they are for the model as it stands.

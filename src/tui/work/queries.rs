@@ -1,8 +1,8 @@
 //! These queries lie behind the panes that are always there. A view keeps its own.
 
+use super::Course;
 use super::query::{Context, Query};
 use crate::analysis::conditioned::Isolated;
-use crate::analysis::curve::{self, Axis, Curve};
 use crate::analysis::fallout::Fallout;
 use crate::analysis::ranking;
 use crate::analysis::ranking::Ranked;
@@ -18,8 +18,8 @@ use crate::number::{TimeUnit, Wide};
 use crate::project::sizes::Size;
 use crate::report::operation::{self, Operating};
 use crate::report::results::{self, Regime, Results};
+use std::sync::Arc;
 
-const SPARKLINE_POINTS: usize = 32;
 /// So many of the weakest parts are listed.
 const RANKED: usize = 200;
 
@@ -117,23 +117,10 @@ impl Query for Isolate {
 pub struct Trend(pub Option<Size>);
 
 impl Query for Trend {
-    /// The answer is the name of the axis, and the curve.
-    type Answer = (String, Curve);
+    type Answer = Arc<Course>;
 
-    fn run(&self, study: &Study, context: &mut Context) -> Result<Self::Answer> {
-        if study.evaluator.system.is_never_repaired() && context.time.is_none() {
-            return Ok((
-                "t".into(),
-                curve::sample(study, &Axis::Time, None, SPARKLINE_POINTS)?,
-            ));
-        }
-        let Some(size) = &self.0 else {
-            return Ok((
-                "n".into(),
-                curve::sample(study, &Axis::N, None, SPARKLINE_POINTS)?,
-            ));
-        };
-        Ok((size.title(), size.curve(study, context.project, None)?))
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Arc<Course>> {
+        Course::of(study, context.project, self.0.as_ref()).map(Arc::new)
     }
 }
 

@@ -421,25 +421,43 @@ impl Layer for CellEditor {
             _ => String::new(),
         };
         let width = (painter.width(&typed) + painter.width(&ending)).min(1000) as u16 + 4;
-        let width = width.max(cell.width + 1).min(row.width);
+        let in_settings = app.is_in(Pane::Settings);
+        let width = width
+            .max(cell.width + u16::from(!in_settings))
+            .min(row.width);
         let x = cell.x.min(row.right() - width);
-        if !app.is_in(Pane::Settings) {
-            // A neighbour that is partly covered is blanked, as the rest of its number would read
-            // as another number.
-            let grid = app.tables.table();
-            for (_, own) in grid.columns_in(app.areas().table, grid.left) {
-                if own.x + 1 < x + width && x < own.right() {
-                    painter.clear(
-                        Rect {
-                            y: cell.y,
-                            height: 1,
-                            ..own
-                        },
-                        Role::Text,
-                    );
-                }
+        let grid = app.tables.table();
+        let neighbours = match in_settings {
+            true => settings::fields_on(app.areas().settings, row),
+            false => {
+                let columns = grid.columns_in(app.areas().table, grid.left).into_iter();
+                columns
+                    .map(|(_, area)| area)
+                    .chain([grid.shares_in(app.areas().table)])
+                    .collect()
             }
+        };
+        // A neighbour that is partly covered is blanked, as the rest of its number would read as another
+        // number.
+        for area in neighbours
+            .into_iter()
+            .filter(|area| area.x + u16::from(!in_settings) < x + width && x < area.right())
+        {
+            let area = if area.x < cell.x && x == cell.x {
+                cell
+            } else {
+                area
+            };
+            painter.clear(
+                Rect {
+                    y: cell.y,
+                    height: 1,
+                    ..area
+                },
+                Role::Text,
+            );
         }
+        painter.clear(Rect { x, width, ..cell }, Role::Text);
         let (brackets, text) = match self.draft.error {
             Some(_) if !self.is_half_typed => (Role::Error, Role::Error),
             _ => (Role::Focus, Role::Given),
@@ -452,6 +470,7 @@ impl Layer for CellEditor {
         {
             // The suggested ending starts under the cursor.
             let from_cursor = Rect::new(rest.x - 1, rest.y, rest.width + 1, 1);
+            painter.clear(from_cursor, Role::Text);
             let rest = painter.text(from_cursor, &first.to_string(), Role::Cursor);
             painter.text(rest, &ending[first.len_utf8()..], Role::Faint);
         }
