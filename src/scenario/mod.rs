@@ -9,6 +9,7 @@ mod brackets;
 pub mod build;
 mod delta;
 pub mod demand;
+pub mod difference;
 mod document;
 pub mod emit;
 pub mod encoding;
