@@ -111,8 +111,8 @@ fn the_screen_marks_bounded_results_and_weakest_parts() {
     command.env("TERM", "xterm");
     let mut terminal = pty::Terminal::start(command);
     terminal.wait_for("~ bounded");
-    terminal.wait_for("~0.010");
-    terminal.send(" i");
+    terminal.wait_for("A ~0.990");
+    terminal.send(" w\x1b[C");
     terminal.wait_until(|terminal| {
         let screen = terminal.screen();
         screen

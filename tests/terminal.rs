@@ -227,7 +227,7 @@ fn a_slow_link_gets_only_differences_and_nothing_while_idle() {
     let mut terminal = open_with(&place, &[], &[]);
     terminal.wait_for("n=1");
     terminal.drain(QUIET);
-    for key in ["0", ".", "9", "5", "\r", "j", "l", "+", "G", "\x15"] {
+    for key in ["0", ".", "9", "5", "\r", "j", "l", "+", "G", "\x1a"] {
         let before = terminal.output.len();
         terminal.send(key);
         terminal.wait_until(|terminal| terminal.output.len() > before || key == ".");

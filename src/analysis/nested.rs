@@ -232,6 +232,18 @@ impl<'a> Nested<'a> {
         Some(own * self.outer.map_or(Some(1), Nested::copies)?)
     }
 
+    /// Tells whether it is the only part at its address, in the outermost system.
+    pub fn is_whole_row(&self) -> bool {
+        let Event::Member(member) = &self.role else {
+            return false;
+        };
+        let is_a_cell = matches!(self.system.kind.arrangement(), Arrangement::Strip(_));
+        self.outer.is_none()
+            && !self.system.is_row
+            && (is_a_cell || member.run.count == 1)
+            && self.copies() == Some(1)
+    }
+
     /// Tells whether it stands for the failovers that a shared part or a common cause starts.
     pub(super) fn is_takeover(&self) -> bool {
         match self.role {

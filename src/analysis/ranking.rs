@@ -7,6 +7,7 @@ use compact_str::CompactString;
 use super::Study;
 use super::importance::{Importance, Limits, each};
 use super::nested::{Aspect, Nested, like_label_of};
+use super::shares::Share;
 use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Error, Result};
@@ -25,9 +26,9 @@ pub struct Ranked {
     /// These are the label and block of the part's row, without the blocks around that.
     pub row: (String, Option<CompactString>),
     /// The part is this standby group, if it is one.
-    group: Option<Box<System>>,
+    pub(super) group: Option<Box<System>>,
     /// The group has this share of its importance in its own windows, as no other is open then.
-    between_windows: f64,
+    pub(super) between_windows: f64,
     /// It is a row of units of such a group.
     pub is_unit: bool,
     /// It is the common cause of the row that the path leads to.
@@ -35,6 +36,12 @@ pub struct Ranked {
     pub aspect: Option<Aspect>,
     pub importance: Importance,
     pub limits: Option<Limits>,
+    /// The line stands for so many like parts.
+    pub copies: usize,
+    /// Its row has no other part, and is in no block.
+    pub is_whole_row: bool,
+    /// Its row has this share of the downtime, if the ranking is by that.
+    pub share: Option<Share>,
     /// Gives the value that the part is ranked by.
     pub key: Wide,
 }
@@ -52,6 +59,15 @@ impl Ranked {
             }
             (None, None) => "-".into(),
         }
+    }
+
+    /// Gives what holds the part's row perfect.
+    pub fn hold(&self) -> Option<Hold> {
+        Some(Hold {
+            block: self.row.1.clone(),
+            address: self.path.last()?.clone(),
+            is_up: true,
+        })
     }
 
     pub fn has_a_sure_digit(&self) -> bool {
@@ -164,6 +180,9 @@ fn units(study: &Study, line: &Ranked, group: &System, by: usize) -> Result<Vec<
             key: importance.all()[by].unwrap_or(Wide::ZERO).coarse(),
             importance,
             limits: None,
+            copies: 1,
+            is_whole_row: false,
+            share: None,
         });
     }
     Ok(rows)
@@ -209,6 +228,9 @@ fn highest(
                 is_common: matches!(nested.role, Event::Cause(_)),
                 importance: *importance,
                 limits: nested.limits(importance),
+                copies: nested.copies().unwrap_or(1),
+                is_whole_row: nested.is_whole_row(),
+                share: None,
                 key,
             });
         }

@@ -31,7 +31,6 @@ pub fn of(study: &Study) -> Result<Vec<(&'static str, Share)>> {
         Share {
             ratio: high - low,
             error: low * from.error + high * (to.error + whole.error) + f64::EPSILON,
-            without: *from,
         }
     };
     let mut sources: Vec<(&'static str, Share)> = vec![("failures", step(&never, &plain))];

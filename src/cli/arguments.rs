@@ -206,7 +206,7 @@ pub enum Command {
     /// Estimate the chance that the downtime in one window exceeds an allowance
     Sla(Sla),
     /// Print a scenario made from a table, a workbook, a topology or a fault tree, with an account of how it was read
-    Import(Import),
+    Import(Box<Import>),
     /// Write a report to hand on: results, assumptions, a drawing, cuts, sites and the model
     Report(Report),
     /// List the built-in samples, or print one

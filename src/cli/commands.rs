@@ -389,7 +389,11 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
             .as_ref()
             .map_or(file.to_string(), |name| format!("{name} ({file})"));
         outcome
-            .map(|outcome| (name, outcome))
+            .map(|outcome| handout::Baseline {
+                name,
+                outcome,
+                root: project.document.root.clone(),
+            })
             .map_err(|error| error.in_file(path.display()))
     };
     let baseline = report.baseline.map(compared).transpose()?;

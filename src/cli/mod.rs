@@ -124,7 +124,7 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
             target,
         } => commands::solve(common, &unknown, target, out),
         Command::Sla(arguments) => sla::run(arguments, out),
-        Command::Import(import) => commands::import(import, out),
+        Command::Import(import) => commands::import(*import, out),
         Command::Cuts { common, order, top } => planning::cuts(common, order, top, out),
         Command::Sites {
             common,

@@ -216,6 +216,7 @@ pub fn change(relative: Wide, factor: Wide) -> String {
             };
             format!("{text} times")
         }
+        ..1e-5 => "<0.001%".into(),
         // A fall is never shown as 100% unless it is.
         size if size > 0.99 && relative.is_negative() && factor > Wide::ZERO => {
             match (-factor.log10()).ceil() as usize {

@@ -3,6 +3,7 @@
 use super::record::{Field, Record};
 use crate::analysis::cuts::{Cut, Cuts};
 use crate::engine::{Measure, Outcome};
+use crate::number::Ring;
 use crate::number::{Interval, TimeUnit, Wide, format};
 use crate::text::{counted, listed};
 
@@ -77,6 +78,7 @@ fn percent(cuts: &Cuts, down: Wide, whole: &Outcome, digits: usize) -> String {
                 format::bounded(sum / bounds.down, digits)
             )
         }
+        None if share < 1e-5.into() && !share.is_zero() => "<0.001".into(),
         None => format::sure(share * 100.0.into(), digits, cuts.error + whole.error),
     };
     text + "%"

@@ -5,13 +5,16 @@ use super::planning::{self, Style};
 use super::results::{self, Regime, Results};
 use super::{chart, cuts as cut_report, drawing, opening, operation};
 use crate::analysis::ranking;
-use crate::analysis::{Study, cuts, importance, sites, sources, verdict};
+use crate::analysis::shares;
+use crate::analysis::{Study, cuts, sites, sources, verdict};
 use crate::engine::{Measure, Outcome};
 use crate::error::{Error, Result, UnlessTooLarge};
 use crate::model::{Arrangement, System};
 use crate::number::{Wide, format};
 use crate::project::Project;
+use crate::scenario::Node;
 use crate::scenario::build::model_alone;
+use crate::scenario::difference::{self, Difference};
 use crate::scenario::emit;
 use crate::text::{listed, printable};
 
@@ -26,7 +29,9 @@ const LEEWAY: u32 = 3;
 const DIGITS: usize = 6;
 const OVERLAP: &str =
     "Parts that back each other up share their outages, so these add up to more than 100%.";
-const CRITICALITY: &str = "Ranked by criticality: the share of the system's downtime in which repairing the part would end the outage. A line marked × has the values of one of its like parts.";
+const SHARES: &str = "A row's share is the part of the downtime that would go if it never failed.";
+/// At most so many differences from the baseline are listed.
+const MOST_CHANGES: usize = 100;
 
 pub enum Piece {
     Title(String),
@@ -42,6 +47,13 @@ pub enum Piece {
     Source(String),
 }
 
+pub struct Baseline {
+    pub name: String,
+    /// Its results are in the model's unit of time.
+    pub outcome: Outcome,
+    pub root: Node,
+}
+
 /// A report needs this besides the study.
 pub struct Brief<'a> {
     pub project: &'a Project,
@@ -49,8 +61,7 @@ pub struct Brief<'a> {
     pub title: String,
     /// A reader must know these notes beside the scenario.
     pub remarks: Vec<String>,
-    /// The baseline has its name, and its results in the model's unit of time.
-    pub baseline: Option<(String, Outcome)>,
+    pub baseline: Option<Baseline>,
     /// The sites must reach these nodes, or else the first terminal.
     pub to: Option<&'a str>,
 }
@@ -65,9 +76,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     let control = study.control;
     let _time = control.sharing_deadline(SECTIONS);
     let results = Results::of(study, false)?;
-    let ranked = study.before_deadline(LEEWAY, |study| {
-        ranking::lines(study, importance::CRITICALITY, LISTED)
-    });
+    let ranked = study.before_deadline(LEEWAY, |study| shares::costliest(study, LISTED));
     let weakest = ranked.as_deref().unwrap_or_default();
     let is_bounded =
         results.outcome.bounds.is_some() || weakest.iter().any(ranking::Ranked::is_bounded);
@@ -120,15 +129,41 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
             chances.map(|all| vec![Piece::List(all)]),
         )?);
     }
-    if let Some((name, baseline)) = &brief.baseline {
-        let rows = comparison(baseline, &results.outcome, Style::of(study, DIGITS));
+    let root = &brief.project.document.root;
+    let mut new_links = Vec::new();
+    if let Some(Baseline {
+        name,
+        outcome,
+        root: theirs,
+    }) = &brief.baseline
+    {
+        let changes = difference::between(theirs, root);
+        new_links.extend(
+            changes
+                .iter()
+                .filter_map(|change| change.new_link(&["system".into()])),
+        );
+        let mut lines = Vec::from_iter(changes.iter().take(MOST_CHANGES).map(Difference::text));
+        lines.extend(
+            (changes.len() > MOST_CHANGES).then(|| "More differ than are listed here".into()),
+        );
+        let how = if lines.is_empty() {
+            "No row or field differs."
+        } else {
+            "This model differs from it as follows."
+        };
         pieces.extend([
             Piece::Heading("Against the baseline"),
-            Piece::Paragraph(format!("The baseline is {name}.")),
-            Piece::Table(rows),
+            Piece::Paragraph(format!("The baseline is {name}. {how}")),
         ]);
+        pieces.extend((!lines.is_empty()).then_some(Piece::List(lines)));
+        pieces.push(Piece::Table(comparison(
+            outcome,
+            &results.outcome,
+            Style::of(study, DIGITS),
+        )));
     }
-    let drawn = drawing::system(&model.system, &brief.project.document.root);
+    let drawn = drawing::system(&model.system, root, &new_links);
     pieces.extend(drawn.into_iter().flat_map(|svg| {
         [
             Piece::Heading("The system"),
@@ -146,7 +181,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         Piece::Table(
             [
                 vec![vec!["Measure".into(), "Value".into()]],
-                results.rows(model.time_unit),
+                results.rows_to(DIGITS, model.time_unit),
             ]
             .concat(),
         ),
@@ -167,9 +202,12 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         pieces.extend(section("Sites", found)?);
     }
     let table = |weakest: &Vec<ranking::Ranked>| {
+        let line = |row: &ranking::Ranked| Some(vec![row.label.clone(), row.share?.text()]);
+        let header = vec!["Row".into(), "Share of the downtime".into()];
+        let rows = [header].into_iter().chain(weakest.iter().filter_map(line));
         vec![
-            Piece::Paragraph(CRITICALITY.into()),
-            Piece::Table(results::importance_rows(weakest, DIGITS)),
+            Piece::Paragraph(SHARES.into()),
+            Piece::Table(rows.collect()),
         ]
     };
     pieces.extend(section(
@@ -341,7 +379,7 @@ fn comparison(baseline: &Outcome, now: &Outcome, style: Style) -> Vec<Vec<String
             })
         });
         let value =
-            |outcome: &Outcome| results::with_unit(measure, outcome, style.digits + 2, style.unit);
+            |outcome: &Outcome| results::with_unit(measure, outcome, style.digits, style.unit);
         vec![
             style.regime.label(measure).into(),
             value(baseline),

@@ -189,10 +189,14 @@ impl Results {
 
     /// Returns each measure's label, and its value with its unit.
     pub fn rows(&self, unit: TimeUnit) -> Vec<Vec<String>> {
+        self.rows_to(DIGITS, unit)
+    }
+
+    pub fn rows_to(&self, digits: usize, unit: TimeUnit) -> Vec<Vec<String>> {
         let measures = self.regime.measures().map(|measure| {
             vec![
                 self.regime.label(measure).into(),
-                measure.digits(&self.outcome, DIGITS) + &unit_of(measure, &self.outcome, unit),
+                measure.digits(&self.outcome, digits) + &unit_of(measure, &self.outcome, unit),
             ]
         });
         let bounds = PROVEN.into_iter().filter_map(|measure| {
@@ -210,7 +214,7 @@ impl Results {
             .flat_map(exact_rows)
             .map(|(label, value)| vec![format!("Exact {}", label.to_lowercase()), value]);
         measures
-            .chain(self.operating.rows(DIGITS, self.regime == Regime::Steady))
+            .chain(self.operating.rows(digits, self.regime == Regime::Steady))
             .chain(bounds)
             .chain(lifetime)
             .chain(exact)

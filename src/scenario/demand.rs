@@ -3,6 +3,7 @@
 use super::Node;
 use super::grammar::amounts::{Amounts, split_unit};
 use super::grammar::{Field, Form, Scope, mapping};
+use crate::error::Missing;
 use crate::error::{Error, Key, Result, Within, bail};
 use crate::model::Demand;
 use crate::model::blueprint::DemandRecipe;
@@ -39,7 +40,8 @@ pub type Known = Option<(Node, Demand)>;
 
 fn values(node: &Node, scope: &Scope, amounts: &Amounts) -> Result<Demand> {
     if node.is_null() || (matches!(node, Node::List(_)) && node.len() == 0) {
-        bail!("the profile is empty; list the demand in each step, such as [500, 700, 900]");
+        let cause = "the profile is empty; list the demand in each step, such as [500, 700, 900]";
+        return Err(Error::missing(Missing::Rows, cause));
     }
     let own: Amounts = Amounts::default();
     let read = |(index, value): (usize, &Node)| {

@@ -13,6 +13,7 @@ use super::keys::{self, Action, KeyMeaning};
 use super::layers::{cell, source};
 use super::panes::Pane;
 use super::terminal::input::Input;
+use super::views::compare::Changes;
 use super::views::compare::Pinned;
 use super::views::compare::PinnedCourse;
 use super::work::Agenda;
@@ -170,9 +171,10 @@ pub fn ask(app: &mut App) {
         if !app.areas().sparkline.is_empty() {
             agenda.add::<PinnedCourse>(PinnedCourse::of(app));
         }
+        agenda.add::<Changes>(Changes::of(app));
         agenda.add(Lifetime);
         agenda.add::<FirstFailure>(summary.has_first_failure.then_some(FirstFailure));
-        agenda.add(Ranking(CRITICALITY));
+        agenda.add(Ranking(Some(CRITICALITY)));
         agenda.add::<Shares>(shares::query(app));
     }
     app.answers.ask(agenda);

@@ -35,6 +35,8 @@ pub struct Tint {
     /// The marked parts go by their paths from the whole system, for a diagram that opens blocks.
     pub marked_paths: Vec<Vec<Address>>,
     pub weak: Vec<Address>,
+    /// The baseline does not have these links.
+    pub added: Vec<Address>,
     /// A part may be listed several times, and its worst grade counts.
     pub grades: Vec<(Address, Grade)>,
     /// The network does not have this link, which goes by the names of its ends. The map follows
@@ -71,8 +73,9 @@ impl Look {
 
 impl Tint {
     /// Grades values of which the higher are the worse. The three grades share the range equally on
-    /// a log scale, down to a thousandth of the highest.
-    pub fn graded(values: Vec<(Address, Wide)>) -> Tint {
+    /// a log scale, down to a thousandth of the highest. Parts that are not on show count for the scale, so that it
+    /// is the same in every block.
+    pub fn graded(values: Vec<(Option<Address>, Wide)>, unit: &str) -> Tint {
         let positive = || {
             values
                 .iter()
@@ -86,7 +89,10 @@ impl Tint {
             return Tint::default();
         };
         let least = low.ratio(high).map_or(0.0, Wide::to_f64).max(1e-3);
-        let [bad, middling] = [1.0, 2.0].map(|thirds| high * Wide::from(least.powf(thirds / 3.0)));
+        // Values that differ only in their last digits are alike.
+        let span = if least > 0.999 { [3.0; 2] } else { [1.0, 2.0] };
+        let [bad, middling] =
+            span.map(|thirds| high * Wide::from(least.powf(thirds / 3.0) * (1.0 - 1e-12)));
         let grade = |value: Wide| match value {
             _ if value >= bad => Grade::Bad,
             _ if value >= middling => Grade::Middling,
@@ -96,19 +102,20 @@ impl Tint {
         let bound = |grade, sign: &str, value| {
             (
                 Look::Graded(grade),
-                format!("{sign}{}", format::rounded(value, digits)),
+                format!("{sign}{}{unit}", format::rounded(value, digits)),
             )
         };
+        let mut legend = vec![
+            bound(Grade::Bad, "≥", bad),
+            bound(Grade::Middling, "≥", middling),
+        ];
+        legend.dedup_by(|one, other| one.1 == other.1);
+        legend.extend((low < middling).then(|| (Look::Graded(Grade::Good), "less".into())));
+        let graded =
+            |(address, value): &(Option<Address>, Wide)| Some((address.clone()?, grade(*value)));
         Tint {
-            grades: values
-                .iter()
-                .map(|(address, value)| (address.clone(), grade(*value)))
-                .collect(),
-            legend: vec![
-                bound(Grade::Bad, "≥", bad),
-                bound(Grade::Middling, "≥", middling),
-                (Look::Graded(Grade::Good), "less".into()),
-            ],
+            grades: values.iter().filter_map(graded).collect(),
+            legend,
             ..Tint::default()
         }
     }
@@ -122,6 +129,8 @@ impl Tint {
             .collect();
         looks.extend(self.weak.iter().map(|own| (own, Look::Weak)));
         looks.extend(self.marked.iter().map(|own| (own, Look::Marked)));
+        let added = self.added.iter().filter(|link| !self.marked.contains(link));
+        looks.extend(added.map(|link| (link, Look::Proposed)));
         looks.extend(self.chosen.iter().map(|own| (own, Look::Chosen)));
         looks.sort_by_key(|own| own.1);
         looks

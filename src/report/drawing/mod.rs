@@ -15,12 +15,13 @@ use crate::scenario::Node;
 pub const MOST_CELLS: usize = 30;
 
 /// Draws a system, or returns `None` for a matrix product and for what is too large to make out.
-pub fn system(system: &Arc<System>, root: &Node) -> Option<String> {
+/// A map marks the rows of `edges` in `new_links`.
+pub fn system(system: &Arc<System>, root: &Node, new_links: &[usize]) -> Option<String> {
     match system.kind.arrangement() {
         Arrangement::List => Some(blocks::diagram(system)),
         Arrangement::Strip(strip) if system.table.cells() <= MOST_CELLS => {
             strip::cells(strip, &*system.as_network().ok()?, system.table.cells())
         }
-        _ => network::map(system, root),
+        _ => network::map(system, root, new_links),
     }
 }

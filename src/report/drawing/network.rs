@@ -15,7 +15,7 @@ use crate::scenario::kinds::network::NODES;
 const MAP: (usize, usize) = (104, 36);
 const MOST_NODES: usize = 3000;
 
-pub fn map(network: &System, root: &Node) -> Option<String> {
+pub fn map(network: &System, root: &Node, new_links: &[usize]) -> Option<String> {
     let graph: &Graph = network
         .as_graph()
         .filter(|graph| graph.nodes.len() <= MOST_NODES)?;
@@ -74,5 +74,7 @@ pub fn map(network: &System, root: &Node) -> Option<String> {
     let course = |course: &Vec<Point>| course.iter().copied().map(at).collect();
     let links: Vec<Vec<Point>> = layout.links.iter().map(course).collect();
     let nodes = Vec::from_iter(layout.nodes.iter().map(|&(x, y)| at((x.into(), y.into()))));
-    Some(wired(network, size, &links, &nodes, &labels))
+    let is_new =
+        |edge: usize| new_links.contains(&graph.row_ends.partition_point(|&end| end <= edge));
+    Some(wired(network, size, &links, &nodes, &labels, is_new))
 }

@@ -69,7 +69,7 @@ pub fn cells(strip: &Strip, network: &System, cells: usize) -> Option<String> {
         (2.0 * MARGIN.0 + length).max(420.0),
         3.0 * MARGIN.1 + PITCH.1 * (rails.len() - 1) as f64,
     );
-    Some(wired(network, size, &links, &nodes, &labels))
+    Some(wired(network, size, &links, &nodes, &labels, |_| false))
 }
 
 /// Returns an edge's ends, and between them the point at which it is named.

@@ -145,7 +145,8 @@ fn check_spelling(names: &[CompactString], described: &[Spec], graph: &Graph) ->
         (has_an_edge[from], has_an_edge[to]) = (true, true);
     }
     let is_stray = |&node: &usize| {
-        !has_an_edge[node] && !(described[node].is_empty() && described[node].needs.is_null())
+        let has_figures = !described[node].is_empty() || !described[node].needs.is_null();
+has_figures && !has_an_edge[node]
     };
     let strays = (0..described.len()).filter(is_stray);
     let strays = FxHashMap::from_iter(strays.map(|node| (names[node].to_lowercase(), node)));

@@ -8,6 +8,7 @@ use super::starting::start_typing;
 use crate::error::{Result, bail};
 use crate::scenario::Node;
 use crate::scenario::demand::DEMAND;
+use crate::scenario::kinds::{Family, kind_of};
 use crate::scenario::templates;
 use crate::text::{counted, quoted};
 use crate::tui::app::{App, Then, then};
@@ -67,17 +68,29 @@ pub fn ask_for_block(app: &mut App) {
         .part_at(row, column)
         .map(|part| part.row(&sheet.document.root));
     let own: Node = own.unwrap_or_default();
-    Prompt::new("Name of a new or existing block", make_block)
-        .offering(own.get("name").as_text().unwrap_or(""))
-        .completing(Rc::new(move |typed| {
-            completion::names(typed, blocks.keys())
-        }))
-        .open(app);
+    Prompt::new("Name of a new or existing block", |app, name| {
+        make_block(app, name, 0)
+    })
+    .offering(own.get("name").as_text().unwrap_or(""))
+    .completing(Rc::new(move |typed| {
+        completion::names(typed, blocks.keys())
+    }))
+    .open(app);
+}
+
+/// Makes the row that is being typed a block of its name, and goes on typing inside it.
+pub fn type_block(app: &mut App, depth: usize) -> Result<()> {
+    let name = app.grid().sheet.text(app.grid().row(), 0);
+    if name.is_empty() || app.grid().sheet.name_columns() != 1 {
+        ask_for_block(app);
+        return Ok(());
+    }
+    make_block(app, &name, depth)
 }
 
 /// Makes a block that starts as the part itself, so that no result changes. For a part that has no
 /// figures yet, it starts empty.
-fn make_block(app: &mut App, name: &str) -> Result<()> {
+fn make_block(app: &mut App, name: &str, depth: usize) -> Result<()> {
     if !matches!(app.grid().content(), Content::Part(_)) && !app.is_in(Pane::Settings) {
         app.tables.go_to_figures(app.grid().row());
     }
@@ -87,7 +100,7 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
     let root = app.document.root();
     let scope = &app.grid().sheet.scope;
     if !root.get("blocks").get(name).is_null() {
-        return use_block(app, name, None);
+        return use_block(app, name, None, depth);
     }
     if field.resolve(&field.row(root), scope).is_ok() {
         let part = field.written_out(root, scope).unwrap_or_else(|| "1".into());
@@ -95,13 +108,26 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
             ("kind", "parallel".into()),
             ("components", Node::list([part])),
         ]);
-        return use_block(app, name, Some(block));
+        return use_block(app, name, Some(block), depth);
     }
+    // The repair time that the user gave for these rows holds for those of the new block too.
+    let repair = app
+        .grid()
+        .sheet
+        .system()
+        .get("defaults")
+        .get("mttr")
+        .clone();
     let entry = |start: String| {
         let name = name.to_string();
-        let block = templates::blank(&start);
+        let mut block = templates::blank(&start);
+        if !repair.is_null()
+            && kind_of(&block).is_ok_and(|kind| matches!(kind.family, Family::List { .. }))
+        {
+            block = block.with("defaults", Node::map([("mttr", repair.clone())]));
+        }
         item(&start, "", move |app| {
-            use_block(app, &name, Some(block.clone()))
+            use_block(app, &name, Some(block.clone()), depth)
         })
         .about(templates::about(&start), "")
     };
@@ -110,7 +136,7 @@ fn make_block(app: &mut App, name: &str) -> Result<()> {
 }
 
 /// Makes the cursor's part this block, defining it if it is `new`, and steps in.
-fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
+fn use_block(app: &mut App, name: &str, new: Option<Node>, depth: usize) -> Result<()> {
     let mut sheet = app.grid().sheet.clone();
     let is_new = new.is_some();
     if let Some(block) = new {
@@ -135,7 +161,7 @@ fn use_block(app: &mut App, name: &str, new: Option<Node>) -> Result<()> {
         return Ok(());
     }
     step_in(app)?;
-    start_typing(app)
+    start_typing(app, depth)
 }
 
 pub fn ask_for_group(app: &mut App) -> Result<()> {
@@ -219,14 +245,19 @@ pub fn add_matrix(app: &mut App) -> Result<()> {
 }
 
 /// Shows the table of the demand's values, and first makes a steady demand a profile.
-pub fn show_profile(app: &mut App) {
+pub fn show_profile(app: &mut App) -> Result<()> {
     let sheet = app.tables.sheet();
     if !sheet.has_profile() {
         app.commit(sheet.document.root.with(DEMAND.key, sheet.as_profile()));
         app.status
-            .say("Each value lasts 1 h, as the setting step says; paste a column here");
+            .say("Each value lasts 1 h, as the setting step says; type or paste a column here");
     }
     show_table(app, &Tab::Profile);
+    if app.tables.sheet().rows() == 0 {
+        cell::add_row(app, "")
+    } else {
+        Ok(())
+    }
 }
 
 /// Asks for the scenario's targets, and then goes on.

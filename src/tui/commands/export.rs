@@ -107,7 +107,11 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
                     let theirs = Subject::plain(&document, None).project(None, budget, &control)?;
                     theirs
                         .outcome_in(study.model.time_unit, time, &control)
-                        .map(|outcome| (name, outcome))
+                        .map(|outcome| handout::Baseline {
+                            name,
+                            outcome,
+                            root: document.root,
+                        })
                 };
                 let baseline = baseline.map(compared).transpose().within("the baseline")?;
                 let brief = Brief {

@@ -3,7 +3,7 @@
 mod cells;
 pub mod choices;
 mod cursor;
-mod definitions;
+pub mod definitions;
 mod export;
 pub mod files;
 pub mod fitness;
@@ -13,7 +13,7 @@ mod nodes;
 pub mod pasting;
 pub mod readiness;
 mod recovering;
-mod rows;
+pub mod rows;
 pub mod saving;
 mod searching;
 pub mod sharing;
@@ -104,7 +104,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::LargestPart => nodes::keep_largest_part(app)?,
         Action::ChangeKind => cells::pick_kind(app),
         Action::Column(title) => cursor::go_to_column(app, title)?,
-        Action::Profile => definitions::show_profile(app),
+        Action::Profile => definitions::show_profile(app)?,
         Action::AddMatrix => definitions::add_matrix(app)?,
         Action::Columns { add } => rows::restructure(app, |sheet, row, column| {
             sheet.change_columns(column, add).map(|()| row)

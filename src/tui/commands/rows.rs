@@ -63,6 +63,7 @@ pub fn add_row(app: &mut App) -> Result<()> {
         | Tab::Edges
         | Tab::Nodes
         | Tab::Shared
+        | Tab::Profile
         | Tab::CellList("nodes" | "hubs") => cell::add_row(app, ""),
         _ => restructure(app, |sheet, row, _| sheet.add_row(row)),
     }
@@ -101,7 +102,8 @@ pub fn duplicate_rows(app: &mut App) -> Result<()> {
     let rows = ascending_rows(app)?;
     let after = rows[rows.len() - 1] + 1;
     restructure(app, |sheet, _, _| {
-        insert_copies(sheet, after, sheet.copy_rows(&rows)?)
+        let copies = sheet.renumbered(sheet.copy_rows(&rows)?);
+        insert_copies(sheet, after, copies)
     })
 }
 

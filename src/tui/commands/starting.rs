@@ -28,14 +28,14 @@ const JOBS: [Job; 2] = [
         about: "Machines with MTTF and MTTR, and their spares",
         target: "99.99%",
         asks_for_repair: false,
-        advice: "Type a name, and Tab on to its MTTF and MTTR; > under p makes it a block",
+        advice: "Type a name, and Tab on to its MTTF and MTTR; Tab > makes it a block",
     },
     Job {
         name: "web service",
         about: "Services known by their vendors' percentages",
         target: "99.9%",
         asks_for_repair: true,
-        advice: "Type a name, Tab, and its p, as 99.99% or 4n; > there makes it a block",
+        advice: "Type a name, Tab, and its p, as 99.99% or 4n; Tab > makes it a block",
     },
 ];
 
@@ -49,9 +49,18 @@ fn open(app: &mut App, start: &str) {
 }
 
 /// Opens the first cell that a system without figures needs filled: its first row, or its default.
-pub fn start_typing(app: &mut App) -> Result<()> {
+/// The typing has gone into `depth` blocks.
+pub fn start_typing(app: &mut App, depth: usize) -> Result<()> {
     if app.tables.sheet().rows() == 0 {
-        return cell::add_row(app, "");
+        let first_row = then(move |app| cell::add_row_within(app, "", depth));
+        let fields = app.tables.sheet().kind.map_or(&[][..], |kind| kind.fields);
+        return match fields
+            .iter()
+            .find(|field| field.key == "k" && field.is_required)
+        {
+            Some(k) => ask_for_setting(app, k.label, &format!("k: {}", k.about), first_row),
+            None => first_row(app),
+        };
     }
     let settings = &app.tables.settings().sheet;
     let default: Option<usize> = settings.setting("edge p").or(settings.setting("default p"));
@@ -76,7 +85,7 @@ pub fn pick(app: &mut App) {
     let job = |job: &'static Job| {
         let first_row: Then = then(|app| {
             app.status.say(job.advice);
-            start_typing(app)
+            start_typing(app, 0)
         });
         let begin = move |app: &mut App| {
             open(app, "series");
@@ -96,7 +105,7 @@ pub fn pick(app: &mut App) {
         let name: String = start.clone();
         let begin = move |app: &mut App| {
             open(app, &start);
-            start_typing(app)
+            start_typing(app, 0)
         };
         guarded(&name, about, then(begin))
     };
@@ -132,7 +141,7 @@ fn ask_for_repair(app: &mut App, next: Then) -> Result<()> {
 }
 
 /// Asks for a setting of the system on show, and then goes on.
-pub fn ask_for_setting(app: &mut App, label: &str, title: &str, next: Then) -> Result<()> {
+fn ask_for_setting(app: &mut App, label: &str, title: &str, next: Then) -> Result<()> {
     let settings = &app.tables.settings().sheet;
     let Some(row) = settings.setting(label) else {
         return next(app);

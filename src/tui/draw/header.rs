@@ -29,14 +29,8 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect) {
         Some(summary) if app.awaited().is_none() => &summary.description,
         _ => "",
     };
-    // The description loses its last clauses before it would be cut.
-    let mut ends = description.rmatch_indices(',').map(|(at, _)| at);
-    let fits = |end: &usize| painter.width(&description[..*end]) + 2 <= rest.width.into();
-    let end = Some(description.len())
-        .filter(fits)
-        .or_else(|| ends.find(fits));
-    painter.text(after(rest, 2), &description[..end.unwrap_or(0)], Role::Text);
-
+    let rest = after(rest, 2);
+    painter.text(rest, painter.clauses(description, rest.width), Role::Text);
     for tab in bar::tabs(app) {
         let role: Role = Role::Faint.unless(tab.is_open, Role::Cursor);
         painter.text(tab.area, tab.label, role);

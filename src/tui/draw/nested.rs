@@ -21,7 +21,8 @@ use crate::tui::tint::{Look, Tint};
 /// The diagram is limited in the rows of each list, and in the levels opened away from the cursor.
 const ROWS: usize = 12;
 const LEVELS: usize = 6;
-const LABEL: usize = 14;
+/// Names are cut to the first of these lengths with which the diagram fits.
+const LABELS: [usize; 2] = [40, 14];
 /// From this height on, a row has more branches, and every one of them may be open.
 const TALL: u16 = 16;
 
@@ -42,6 +43,7 @@ struct NestedLayout<'a> {
     tint: &'a Tint,
     fallout: Option<&'a Fallout>,
     is_tall: bool,
+    longest_label: usize,
 }
 
 fn is_list(system: &Node) -> bool {
@@ -91,7 +93,8 @@ pub fn rule(app: &App) -> String {
 pub fn draw(painter: &mut Painter, app: &App, area: Rect, tint: &Tint) {
     let sheet = app.tables.sheet();
     let (start, way) = way_in(app, &sheet.document.root);
-    let layout = NestedLayout {
+    let layout = |longest_label: usize| NestedLayout {
+        longest_label,
         painter,
         sheet,
         tint,
@@ -99,7 +102,7 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect, tint: &Tint) {
         is_tall: area.height >= TALL,
     };
     let path = start.0.is_none().then_some(&[][..]);
-    let sketch = |levels: usize| {
+    let sketch = |layout: &NestedLayout, levels: usize| {
         let between_ends = |width: usize| {
             let end = || vec![layout.label("●".into(), Role::Text)];
             let parts = [end(), layout.parts(start, path, Some(&way), levels), end()];
@@ -111,12 +114,18 @@ pub fn draw(painter: &mut Painter, app: &App, area: Rect, tint: &Tint) {
             _ => between_ends(usize::MAX),
         }
     };
-    let mut best = sketch(0);
+    let [whole, short] = LABELS.map(layout);
+    let layout = if sketch(&whole, 0).fits(area) || !sketch(&short, 0).fits(area) {
+        whole
+    } else {
+        short
+    };
+    let mut best = sketch(&layout, 0);
     for levels in 1..=LEVELS {
         if !best.fits(area) {
             break;
         }
-        let more = sketch(levels);
+        let more = sketch(&layout, levels);
         if !more.fits(area) {
             break;
         }
@@ -302,7 +311,7 @@ impl<'a> NestedLayout<'a> {
             |name| {
                 let cut = name
                     .char_indices()
-                    .nth(LABEL)
+                    .nth(self.longest_label)
                     .map(|(cut, _)| format!("{}…", &name[..cut]));
                 cut.unwrap_or(name.into())
             },

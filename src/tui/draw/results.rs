@@ -270,11 +270,15 @@ impl Shown<'_> {
                 sources
                     .replace("maintenance", "maint.")
                     .replace("failures", "fail."),
+                sources
+                    .rsplit_once(", ")
+                    .map_or("", |(larger, _)| larger)
+                    .into(),
             ];
             let text: Option<&String> = fitting.iter().find(|own| own.len() <= self.width);
             lines.push(Line::words(
                 Need::Words,
-                text.unwrap_or(&fitting[2]).clone(),
+                text.unwrap_or(&fitting[3]).clone(),
                 Role::Text,
             ));
         }

@@ -8,12 +8,13 @@ use crate::scenario::Entry;
 use crate::tui::app::App;
 use crate::tui::geometry::{after, inside, line, split_columns};
 use crate::tui::paint::Painter;
+use crate::tui::sheet::Content;
 use crate::tui::sheet::Tab;
 use crate::tui::theme::Role;
 use crate::tui::work::queries::Shares;
 
 /// A share's digits have this width, before its bar.
-const DIGITS: u16 = 5;
+const DIGITS: u16 = 6;
 
 /// At most this many shared parts have their shares on a line below the rows.
 const SHARED_BELOW: usize = 6;
@@ -26,25 +27,42 @@ pub fn query(app: &App) -> Option<Shares> {
     if grid.shares_in(pane).is_empty() || app.tables.has_offer() {
         return None;
     }
-    let hold = |line: usize| {
-        let address: Address = grid.sheet.address(grid.row_at(line), 0)?;
-        let is_shared: bool = matches!(address, Address::Shared(_));
-        Some(Hold {
-            block: if is_shared {
-                None
-            } else {
-                grid.sheet.block().map(Into::into)
-            },
+    let sheet = &grid.sheet;
+    let holds = |line: usize| {
+        let row = grid.row_at(line);
+        let has_part = |&column: &usize| {
+            matches!(
+                sheet.content(row, column),
+                Content::Part(_) | Content::Needs(_)
+            )
+        };
+        let columns = match sheet.tab {
+            Tab::Cells => Vec::from_iter((0..sheet.columns.len()).filter(has_part)),
+            _ => vec![0],
+        };
+        let hold = |address: Address| Hold {
+            block: sheet
+                .block()
+                .filter(|_| sheet.tab != Tab::Shared)
+                .map(Into::into),
             address,
             is_up: true,
-        })
+        };
+        Vec::from_iter(
+            columns
+                .into_iter()
+                .filter_map(|column| sheet.address(row, column))
+                .map(hold),
+        )
     };
     let lines =
         (grid.top..grid.sheet.rows()).take(usize::from(inside(pane).height).saturating_sub(1));
-    let shared = |(name, _): &Entry| Hold {
-        block: None,
-        address: Address::Shared(name.trim().into()),
-        is_up: true,
+    let shared = |(name, _): &Entry| {
+        vec![Hold {
+            block: None,
+            address: Address::Shared(name.trim().into()),
+            is_up: true,
+        }]
     };
     let below: usize = if grid.sheet.tab == Tab::Shared {
         0
@@ -52,7 +70,7 @@ pub fn query(app: &App) -> Option<Shares> {
         SHARED_BELOW
     };
     let shared = grid.sheet.shared_parts().iter().take(below).map(shared);
-    Some(Shares(lines.filter_map(hold).chain(shared).collect()))
+    Some(Shares(lines.map(holds).chain(shared).collect()))
 }
 
 pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
@@ -76,7 +94,14 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         let own: Rect = line(area, index + 1);
         // The bar stays while its digits are worked out again, so that the column does not flicker.
         let text: String = if is_fresh { share.text() } else { "…".into() };
-        if !is_of_shared && let Address::Shared(name) = &hold.address {
+        if !is_of_shared
+            && let [
+                Hold {
+                    address: Address::Shared(name),
+                    ..
+                },
+            ] = &hold[..]
+        {
             shared.push(format!("{name} {text}"));
             continue;
         }
@@ -86,10 +111,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         }
         let (digits, bar): (Rect, Rect) = split_columns(own, DIGITS);
         painter.right(digits, &text, Role::Text);
-        let length: f64 = share.ratio.clamp(0.0, 1.0) * f64::from(bar.width - 1);
+        let length: f64 = share.ratio.clamp(0.0, 1.0) * f64::from(bar.width.saturating_sub(1));
         let role: Role = Role::Faint.unless(is_fresh, Role::Curve);
         if text != "?" {
-            painter.text(after(bar, 1), &"■".repeat(length.round() as usize), role);
+            painter.text(after(bar, 1), &bar_of(length), role);
         }
     }
     if !shared.is_empty() {
@@ -106,4 +131,10 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             Role::Faint,
         );
     }
+}
+
+/// Returns a bar of this length in columns. The last one may be half full.
+pub fn bar_of(length: f64) -> String {
+    let halves = (2.0 * length).round() as usize;
+    "■".repeat(halves / 2) + &"▪".repeat(halves % 2)
 }

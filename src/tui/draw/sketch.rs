@@ -135,7 +135,8 @@ impl Sketch {
 
     /// Adds a title above the sketch, with a dotted line to the sketch's end.
     pub fn titled(self, title: Sketch) -> Sketch {
-        let width = self.width.max(title.width);
+        // The line parts a title from the next one, however narrow the sketch is.
+        let width = self.width.max(title.width + 2);
         let rail = self.rail + 1;
         let mut whole = Sketch {
             rail,

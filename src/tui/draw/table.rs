@@ -55,22 +55,14 @@ pub fn weakest(app: &App) -> Vec<Address> {
 
 /// Returns a column's heading. A ladder's parts are named by single letters, so theirs say what
 /// they are.
-fn heading(sheet: &Sheet, column: usize, width: u16) -> String {
-    const PARTS: [(&str, &str); 5] = [
-        ("upper link", "link"),
-        ("rung", "rung"),
-        ("lower link", "link"),
-        ("upper node", "node"),
-        ("lower node", "node"),
-    ];
-    let title: &str = &sheet.columns[column].title;
-    let is_ladder: bool = sheet
+fn heading(sheet: &Sheet, column: usize) -> String {
+    const PARTS: [&str; 5] = ["upper", "rung", "lower", "node", "node"];
+    let title = &sheet.columns[column].title;
+    let is_ladder = sheet
         .cell_shape()
         .is_some_and(|shape| shape.strip.is_ladder);
     match PARTS.get(column) {
-        Some((long, short)) if is_ladder => {
-            format!("{title} {}", if width >= 14 { long } else { short })
-        }
+        Some(part) if is_ladder && sheet.tab == Tab::Cells => format!("{title} {part}"),
         _ => title.into(),
     }
 }
@@ -83,20 +75,17 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         title = format!("{title}: {}", sheet.figure_title(sheet.figure));
     }
     let area = painter.pane(pane, &title, app.is_in(Pane::Table));
-    let columns = grid.columns_in(pane, grid.left);
+    let columns = grid.columns_in(pane);
     let more_right = columns
         .last()
         .is_some_and(|(last, _)| last + 1 < sheet.columns.len());
+    let is_left_out = |index: usize| {
+        !sheet.columns[index].is_hidden && columns.iter().all(|(shown, _)| *shown != index)
+    };
+    let more_left = (0..grid.column).any(is_left_out);
     let position = format!(
         "{}{}/{}{}",
-        if columns
-            .last()
-            .is_some_and(|(last, _)| *last >= columns.len())
-        {
-            "‹ "
-        } else {
-            ""
-        },
+        if more_left { "‹ " } else { "" },
         (grid.line + 1).min(sheet.rows()),
         sheet.rows(),
         if more_right { " ›" } else { "" }
@@ -108,19 +97,22 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             Some(by) if by.column == column => "↑",
             _ => "",
         };
-        let title = format!("{}{arrow}", heading(sheet, column, own.width));
+        let title = format!("{}{arrow}", heading(sheet, column));
         painter.put(own, (1, 0), &title, Role::Faint);
     }
     if sheet.rows() == 0 {
         painter.text(line(area, 1), " No rows yet; Space a adds one", Role::Faint);
     }
-    // The weakest parts are marked only where the shares, which say more, have no room.
-    let weak: Vec<Address> = if grid.shares_in(pane).is_empty() {
+    // A row's share says more than a mark, but it cannot tell the parts of a cell apart.
+    let weak = if grid.shares_in(pane).is_empty() || sheet.tab == Tab::Cells {
         weakest(app)
     } else {
         Vec::new()
     };
-    let first_figure: usize = sheet.first_column();
+    let first_figure = sheet.first_column();
+    let shows_needs = columns
+        .iter()
+        .any(|(column, _)| sheet.columns[*column].title == NEEDS.key);
     let label_width = columns.first().map_or(0, |(_, own)| own.x - area.x);
     for (index, shown_line) in (1..usize::from(area.height)).zip(grid.top..sheet.rows()) {
         let row = grid.row_at(shown_line);
@@ -139,7 +131,9 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         painter.put(pane, (0, index + 1), marker, Role::Focus);
         for &(column, own) in &columns {
             let cell = after(line(own, index), 1);
-            let shown = sheet.show(row, column, usize::from(cell.width));
+            // Where the columns are spaced out, the last place stays free.
+            let room = usize::from(cell.width);
+            let shown = sheet.show(row, column, room - usize::from(room > grid.widths[column]));
             let forced = app.what_ifs.label(sheet, row, column);
             let role = match () {
                 () if is_cursor && column == grid.column && !app.is_in(Pane::Settings) => {
@@ -154,7 +148,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
             let is_weak = |own| weak.contains(&own);
             if marks && sheet.address(row, column).is_some_and(is_weak) {
                 painter.text(line(own, index), "!", Role::Weak);
-            } else if marks && has_own_needs(sheet, row, column) {
+            } else if marks && !shows_needs && has_own_needs(sheet, row, column) {
                 painter.text(line(own, index), "+", Role::Faint);
             }
         }
@@ -182,7 +176,7 @@ fn has_own_needs(sheet: &Sheet, row: usize, column: usize) -> bool {
 pub fn cursor_cell(app: &App) -> Option<(Rect, Rect)> {
     let grid = app.tables.table();
     let pane = app.areas().table;
-    let mut columns = grid.columns_in(pane, grid.left).into_iter();
+    let mut columns = grid.columns_in(pane).into_iter();
     let (_, own) = columns.find(|(column, _)| *column == grid.column)?;
     let index = 1 + grid.line - grid.top;
     Some((line(own, index), line(inside(pane), index)))

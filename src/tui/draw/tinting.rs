@@ -10,13 +10,14 @@ use crate::tui::paint::Painter;
 use crate::tui::panes::Pane;
 use crate::tui::theme::Role;
 use crate::tui::tint::{Look, Tint};
+use crate::tui::views::compare::Changes;
 use crate::tui::work::queries::TakenDown;
 
 /// Returns the open view's tint. While the table is being edited, its cursor is the chosen part.
 pub fn current(app: &App) -> Tint {
     let table = app.tables.table();
     let cursor = table.sheet.address(table.row(), table.column);
-    match app
+    let mut tint = match app
         .views
         .named(app.panes.view)
         .and_then(|view| view.tint_now(app))
@@ -27,7 +28,19 @@ pub fn current(app: &App) -> Tint {
         },
         Some(tint) => tint,
         None => of_table(app),
+    };
+    let changes = Changes::of(app)
+        .and_then(|query| app.answers.fresh(&query))
+        .filter(|_| !app.tables.has_offer());
+    let links = changes
+        .into_iter()
+        .flatten()
+        .filter_map(|change| change.new_link(&table.sheet.home));
+    tint.added = links.map(Address::Row).collect();
+    if !tint.added.is_empty() {
+        tint.legend.insert(0, (Look::Proposed, "new".into()));
     }
+    tint
 }
 
 /// Returns what the shared part under the cursor takes down, once that is known.

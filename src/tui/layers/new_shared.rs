@@ -25,7 +25,7 @@ pub fn define(app: &mut App, sheet: Sheet, names: &[String], finish: Finish) -> 
         app.status
             .say(format!("{name} is new; did you mean {near}? Esc goes back"));
     }
-    let title = format!("New shared part {name}: MTTF, MTTR as in 8 y, 24 h; or p");
+    let title = format!("New shared part {name}: MTTF, MTTR as 8 y, 24 h or 99.9%, 1 h");
     let names = names.to_vec();
     // Ducts and zones tend to be alike, so the last one's values are offered.
     let last: &Node = sheet
@@ -40,6 +40,11 @@ pub fn define(app: &mut App, sheet: Sheet, names: &[String], finish: Finish) -> 
                 .filter_map(|(_, value)| value.as_text()),
         )
         .join(", "),
+        (_, ["p", "mttr"])
+            if let Some(p) = last.get("p").as_text().filter(|p| p.ends_with('%')) =>
+        {
+            format!("{p}, {}", last.get("mttr").as_text().unwrap_or_default())
+        }
         _ => String::new(),
     };
     let submit = move |app: &mut App, figures: &str| {

@@ -105,6 +105,16 @@ impl<'a> Painter<'a> {
         self.shown(text).width()
     }
 
+    /// Returns as many of the text's clauses as fit whole in this width.
+    pub fn clauses<'t>(&self, text: &'t str, width: u16) -> &'t str {
+        let ends = [text.len()]
+            .into_iter()
+            .chain(text.rmatch_indices(',').map(|(at, _)| at));
+        ends.map(|end| &text[..end])
+            .find(|start| self.width(start) <= width.into())
+            .unwrap_or("")
+    }
+
     pub fn clear(&mut self, area: Rect, role: Role) {
         let style = self.theme.style(role);
         for position in area.intersection(self.buffer.area).positions() {

@@ -6,7 +6,8 @@ use super::part::Holder;
 use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
-use crate::scenario::grammar::field::{BETA, NAME, REQUIRED, count_of};
+use crate::scenario::grammar::field::{BETA, NAME, count_of};
+use crate::scenario::grammar::operation::{COVERAGE, EVERY, FAILOVER, MAINTENANCE};
 use crate::scenario::grammar::{Field, Figure, Form, NEEDS, PER, RowRole, Rows, SHARED_ROWS, Spec};
 
 use crate::scenario::demand::VALUES;
@@ -14,6 +15,10 @@ use crate::scenario::grammar::operation;
 use crate::scenario::kinds::capacity::OWN_DEMAND;
 use crate::scenario::kinds::matrix;
 use crate::scenario::kinds::network::defaults_of_edge;
+
+/// In a table of more rows, no column counts as empty.
+const MOST_SURVEYED: usize = 2000;
+const SELDOM: [&str; 3] = [FAILOVER.key, MAINTENANCE.key, PER.key];
 
 #[derive(Clone, Debug)]
 pub(super) enum ColumnSource {
@@ -47,6 +52,10 @@ pub struct Column {
     pub title: String,
     /// The column is still of use at this width.
     pub width: usize,
+    /// No row has a value here, so the column is the first to give way.
+    pub is_empty: bool,
+    /// The column is empty and seldom needed, so it shows only while the cursor is in it.
+    pub is_hidden: bool,
     pub(super) source: ColumnSource,
 }
 
@@ -55,6 +64,8 @@ impl Column {
         Column {
             title: title.into(),
             width,
+            is_empty: false,
+            is_hidden: false,
             source,
         }
     }
@@ -229,7 +240,38 @@ impl Sheet {
             }
             (RowRole::Cell(_) | RowRole::MatrixCell, _) => {}
         }
+        self.mark_empty(&mut columns);
         columns
+    }
+
+    fn mark_empty(&self, columns: &mut [Column]) {
+        let list = self.document.root.at(&self.list_path());
+        if list.len().max(list.entries().len()) > MOST_SURVEYED {
+            return;
+        }
+        let defaults = self.system().get("defaults");
+        let rows = list.iter().chain(list.entries().iter().map(|(_, row)| row));
+        let rows = rows.chain([defaults, defaults.get("edge"), defaults.get("node")]);
+        let keys = rustc_hash::FxHashSet::from_iter(rows.flat_map(Node::keys));
+        let has = |key: &str| keys.iter().any(|given| given.eq_ignore_ascii_case(key));
+        for column in columns {
+            let (is_used, is_usual) = match column.source {
+                ColumnSource::Figure(figure @ (Figure::Q | Figure::Lambda | Figure::Mu)) => {
+                    (has(figure.key()), false)
+                }
+                ColumnSource::Needs => (has(NEEDS.key), true),
+                ColumnSource::Field(field) if field.key == COVERAGE.key => {
+                    (has(FAILOVER.key), false)
+                }
+                ColumnSource::Field(field) if field.key == EVERY.key => {
+                    (has(MAINTENANCE.key), false)
+                }
+                ColumnSource::Field(field) => (has(field.key), !SELDOM.contains(&field.key)),
+                _ => (true, true),
+            };
+            column.is_empty = !is_used;
+            column.is_hidden = !is_used && !is_usual;
+        }
     }
 
     /// Returns the path of the document's row behind a row of the table.
@@ -388,35 +430,9 @@ impl Sheet {
         self.columns.iter().take_while(is_name).count()
     }
 
-    /// Returns whether Tab stops in this cell. It passes the figures that only restate the others,
-    /// and what only a row with copies or a model with shared parts is likely to have.
+    /// Returns whether Tab stops in this cell, as it does in each on show that takes text.
     pub fn is_tab_stop(&self, row: usize, column: usize) -> bool {
-        let is_passed = match self.columns[column].source {
-            ColumnSource::Figure(figure) => {
-                matches!(figure, Figure::Q | Figure::Lambda | Figure::Mu)
-            }
-            ColumnSource::Field(field)
-                if operation::FIELDS.iter().any(|own| own.key == field.key) =>
-            {
-                let own: &Node = self.document.root.at(&self.row_path(row));
-                let pair: usize =
-                    if [operation::FAILOVER.key, operation::COVERAGE.key].contains(&field.key) {
-                        0
-                    } else {
-                        2
-                    };
-                operation::FIELDS[pair].of(own).is_null()
-            }
-            ColumnSource::Field(field) if field.key == PER.key => {
-                PER.of(self.document.root.at(&self.row_path(row))).is_null()
-            }
-            ColumnSource::Field(field) => {
-                [BETA.key, REQUIRED.key].contains(&field.key) && self.copies_in(row) == 1
-            }
-            ColumnSource::Needs => self.shared_parts().is_empty(),
-            _ => false,
-        };
-        !is_passed
+        !self.columns[column].is_hidden
             && !matches!(
                 self.content(row, column),
                 Content::Blank | Content::Block(_) | Content::Kind | Content::Uses(_)

@@ -3,6 +3,8 @@
 use compact_str::CompactString;
 
 use super::part::PartField;
+use super::part::nines;
+use super::part::{WHOLE, shortened};
 use super::{Origin, Sheet, Shown, Tab};
 use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
@@ -96,7 +98,21 @@ impl Sheet {
         }
     }
 
+    /// Returns what a cell shows in this width. A number that is too long for it is rounded.
     pub fn show(&self, row: usize, column: usize, width: usize) -> Shown {
+        let mut shown = self.show_in_full(row, column, width);
+        if shown.text.len() > width && width < WHOLE {
+            let text = shown.text.replace("availability >= ", "");
+            shown.text = if text.len() > width {
+                shortened(&text, width).unwrap_or(text)
+            } else {
+                text
+            };
+        }
+        shown
+    }
+
+    fn show_in_full(&self, row: usize, column: usize, width: usize) -> Shown {
         let content = self.content(row, column);
         let root = &self.document.root;
         let name_of = |system: &Node| kind_of(system).map_or("?", |kind| kind.name);
@@ -346,6 +362,9 @@ impl Sheet {
                 // A number alone is written out, so that the file says what it is a target for.
                 let spelled = |text: &str| match Quantity::parse(text) {
                     Ok(_) => Node::text(format!("availability >= {}", text.trim())),
+                    Err(_) if let Some(spelled) = nines(text) => {
+                        Node::text(format!("availability >= {spelled}"))
+                    }
                     Err(_) => Node::text(text.trim()),
                 };
                 let node: Node = if text.contains(", ") {

@@ -79,8 +79,10 @@ impl Sheet {
         if self.has_profile() {
             return old.clone();
         }
-        let text: &str = old.as_text().unwrap_or("1");
-        let profile: Node = Node::map([(STEP.key, "1 h".into())]);
+        let profile = Node::map([(STEP.key, "1 h".into())]);
+        let Some(text) = old.as_text() else {
+            return profile;
+        };
         if self.scope.is_param(text.trim()) {
             return profile
                 .with(SCALE.key, text.into())

@@ -6,7 +6,9 @@ use crate::error::unknown;
 use crate::error::{Error, Key, Result, bail};
 use crate::model::Part;
 use crate::number::{Dimension, Exact, format};
+use crate::number::{Quantity, TimeUnit};
 use crate::scenario::Node;
+use crate::scenario::grammar::amounts::split_unit;
 use crate::scenario::grammar::{Aspect, BLOCK, Figure, Reference, SHARED, Scope};
 pub use crate::scenario::part_field::{Holder, PartField, as_map};
 use crate::scenario::part_field::{
@@ -15,7 +17,7 @@ use crate::scenario::part_field::{
 use crate::text::position;
 
 /// From this width on, a value is shown as it would be typed.
-const WHOLE: usize = 24;
+pub(super) const WHOLE: usize = 24;
 
 /// Writes a probability as `1-4e-6` if its nines would leave no room for the digits that matter.
 fn by_complement(value: &Exact, dimension: Dimension, width: usize) -> Option<String> {
@@ -53,6 +55,24 @@ pub fn fitted(value: &Exact, dimension: Dimension, width: usize) -> String {
             text => text,
         },
     }
+}
+
+/// Rounds a typed number to fit in `width` columns, with its unit and a sign that it is rounded.
+pub(super) fn shortened(text: &str, width: usize) -> Option<String> {
+    let (number, unit) = text
+        .strip_suffix('%')
+        .map_or(split_unit(text), |number| (number, "%"));
+    let value = Quantity::parse(number).ok()?.in_unit(TimeUnit::Hour);
+    let room = width.saturating_sub(unit.len());
+    let digits = format::fitted(value.to_wide(), room, 15, 0.0);
+    let is_the_same = Quantity::parse(&digits).ok()?.in_unit(TimeUnit::Hour) == value;
+    Some(match is_the_same {
+        true => digits + unit,
+        false => format!(
+            "≈{}{unit}",
+            format::fitted(value.to_wide(), room.saturating_sub(1), 15, 0.0)
+        ),
+    })
 }
 
 impl PartField {
@@ -211,6 +231,9 @@ impl PartField {
             (Some(figure), _) if value.is_empty() => {
                 without_reference(&without(&old, figure.aspect()))
             }
+            (Some(Figure::P), _) if let Some(spelled) = nines(value) => {
+                self.with_figure(&old, scope, Figure::P, &spelled)
+            }
             (Some(figure), _) => self.with_figure(&old, scope, figure, value),
         };
         // A part may be incomplete for now: one of two figures is typed first, and a former block
@@ -227,6 +250,16 @@ impl PartField {
             _ => row,
         };
         Ok((root.with_at(&self.path, stored), part))
+    }
+}
+
+/// Spells out a number of nines, such as `4n` for 99.99%.
+pub fn nines(text: &str) -> Option<String> {
+    match text.trim().strip_suffix('n')?.parse::<usize>().ok()? {
+        1 => Some("90%".into()),
+        2 => Some("99%".into()),
+        count @ 3..=15 => Some(format!("99.{}%", "9".repeat(count - 2))),
+        _ => None,
     }
 }
 

@@ -156,6 +156,32 @@ impl Sheet {
         Ok(copied)
     }
 
+    /// Gives each copy whose name ends in a number the next free one.
+    pub fn renumbered(&self, copies: Vec<Node>) -> Vec<Node> {
+        let rows = self.document.root.at(&self.list_path()).iter();
+        let names = rows
+            .filter_map(|row| row.get("name").as_text())
+            .map(str::to_lowercase);
+        let mut taken = rustc_hash::FxHashSet::from_iter(names);
+        let renumber = |copy: Node| {
+            let name = copy.get("name").as_text().unwrap_or_default();
+            let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+            let Ok(number) = name[stem.len()..].parse::<u32>() else {
+                return copy;
+            };
+            let name = templates::fresh_name(stem, number as usize, |name| {
+                taken.contains(&name.to_lowercase())
+            });
+            taken.insert(name.to_lowercase());
+            copy.with("name", name.as_str().into())
+        };
+        if self.tab == Tab::Components {
+            copies.into_iter().map(renumber).collect()
+        } else {
+            copies
+        }
+    }
+
     /// Replaces a stretch of rows. The sheet is laid out anew.
     pub fn splice(&mut self, rows: Range<usize>, new: Vec<Node>) -> Result<()> {
         self.check_rows_can_move()?;
@@ -291,6 +317,7 @@ impl Sheet {
             // A new component starts empty, as figures copied from a neighbour would pass for known
             // ones.
             Tab::Components => Some(Node::map([])),
+            Tab::Profile => Some("".into()),
             _ if pattern.as_text().is_some() => Some(pattern),
             _ => Some(pattern.with("name", Node::Null).with(COUNT.key, Node::Null)),
         };

@@ -83,15 +83,20 @@ impl Sheet {
         Ok(())
     }
 
-    /// Adds a shared part from its MTTF and MTTR, its p, a block's name or figures such as `q=1e-5`.
+    /// Adds a shared part from its MTTF or percentage and its MTTR, its p, a block's name or figures such as `q=1e-5`.
     pub fn define_shared(&mut self, name: &str, figures: &str) -> Result<()> {
         self.check_shared_name(name, None)?;
         let texts: Vec<&str> = figures.split(',').map(str::trim).collect();
-        let columns: &[Figure] = if texts.len() == 1 {
-            &[Figure::P]
-        } else {
-            &[Figure::Mttf, Figure::Mttr]
-        };
+        let starts_with_p =
+            texts.len() == 1 || texts[0].ends_with('%') || super::part::nines(texts[0]).is_some();
+        let columns = [
+            if starts_with_p {
+                Figure::P
+            } else {
+                Figure::Mttf
+            },
+            Figure::Mttr,
+        ];
         let is_lone_time = texts.len() == 1
             && self.scope.quantity(texts[0], None).map_or(
                 texts[0].starts_with(char::is_numeric) && texts[0].contains(' '),

@@ -8,8 +8,14 @@ use unicode_width::UnicodeWidthStr;
 use crate::error::Result;
 use crate::model::Address;
 use crate::model::Part;
+use crate::tui::geometry::after;
 use crate::tui::geometry::{inside, split_columns};
 use crate::tui::sheet::{Column, Content, Origin, Sheet, Tab};
+
+/// A share's digits and bar take at most this width.
+const LONGEST_SHARE: u16 = 40;
+/// Columns are spaced out only beyond this much room, which goes to the bars or a hidden column.
+const SPARE: usize = 10;
 
 #[derive(Clone)]
 pub struct Sorting {
@@ -26,10 +32,9 @@ pub struct Grid {
     pub line: usize,
     pub column: usize,
     pub top: usize,
-    pub left: usize,
+
     pub sorting: Option<Sorting>,
-    /// Each column's width is set when the table opens, so that editing figures never shifts
-    /// columns.
+    /// A column's width is set when the table opens, and grows only for a longer text.
     pub widths: Vec<usize>,
 }
 
@@ -43,20 +48,24 @@ fn longest(sheet: &Sheet, column: usize) -> usize {
     }
 }
 
-/// Returns column widths that fit what is typed in the first rows, within reason.
+/// Returns the room that a cell's typed text takes, within reason.
+fn given_width(sheet: &Sheet, row: usize, column: usize) -> usize {
+    let most = longest(sheet, column);
+    let shown = sheet.show(row, column, most);
+    if shown.origin == Origin::Given {
+        shown.text.width().min(most)
+    } else {
+        0
+    }
+}
+
+/// Returns column widths that fit what is typed in the first rows.
 fn widths(sheet: &Sheet) -> Vec<usize> {
     let rows = 0..sheet.rows().min(400 / sheet.columns.len().max(1)).min(40);
     let width = |(index, column): (usize, &Column)| {
-        let typed = rows
-            .clone()
-            .map(|row| sheet.show(row, index, column.width))
-            .filter(|shown| shown.origin == Origin::Given);
-        typed
-            .map(|shown| shown.text.width())
-            .max()
-            .unwrap_or(0)
-            .min(longest(sheet, index))
-            .max(column.width)
+        rows.clone()
+            .map(|row| given_width(sheet, row, index))
+            .fold(column.width, usize::max)
     };
     sheet.columns.iter().enumerate().map(width).collect()
 }
@@ -69,7 +78,7 @@ impl Grid {
             sheet,
             line: 0,
             top: 0,
-            left: 0,
+
             sorting: None,
         }
     }
@@ -123,17 +132,8 @@ impl Grid {
             self.widths = widths(&sheet);
         }
         self.column = moved.unwrap_or(self.column);
-        for (column, width) in self
-            .widths
-            .iter_mut()
-            .enumerate()
-            .take(sheet.name_columns())
-        {
-            *width = sheet
-                .text(row, column)
-                .width()
-                .min(longest(&sheet, column))
-                .max(*width);
+        for (column, width) in self.widths.iter_mut().enumerate().take(40) {
+            *width = given_width(&sheet, row, column).max(*width);
         }
         self.sheet = sheet;
         self.go_to(row, self.column);
@@ -177,69 +177,71 @@ impl Grid {
         self.top = top.min(lines.saturating_sub(height));
     }
 
-    pub fn scroll_across(&mut self, pane: Rect) {
-        let shows = |left: usize, column: usize| {
-            let columns = self.columns_in(pane, left);
-            columns.iter().any(|(own, _)| *own == column)
-        };
-        let last = self.sheet.columns.len().saturating_sub(1);
-        let start = if shows(self.left.saturating_sub(1), last) {
-            0
-        } else {
-            self.left.min(self.column)
-        };
-        let left = (start..=self.column).find(|&left| shows(left, self.column));
-        self.left = left.unwrap_or(self.column);
-    }
-
-    /// Returns where the rows' shares of the downtime go. Only a wide table whose rows are parts
-    /// has them.
-    pub fn shares_in(&self, pane: Rect) -> Rect {
-        let area: Rect = inside(pane);
-        let has_parts: bool = matches!(
+    /// Returns the least room for the rows' shares of the downtime. Only a wide table of parts has any.
+    fn share_width(&self, pane: Rect) -> u16 {
+        let has_parts = matches!(
             self.sheet.tab,
-            Tab::Components | Tab::Edges | Tab::Nodes | Tab::Shared
+            Tab::Components | Tab::Cells | Tab::Edges | Tab::Nodes | Tab::Shared
         );
-        let width: u16 = match area.width {
-            _ if !has_parts => 0,
-            ..70 => 0,
-            70..100 => 11,
-            _ => 18,
-        };
-        split_columns(area, area.width - width).1
+        match inside(pane).width {
+            70..100 if has_parts => 11,
+            100.. if has_parts => 18,
+            _ => 0,
+        }
     }
 
-    /// Returns the area of each of the table's columns that fits: the names, and the others from
-    /// `first` on.
-    pub fn columns_in(&self, pane: Rect, first: usize) -> Vec<(usize, Rect)> {
-        let sheet: &Sheet = &self.sheet;
-        let (area, _) = split_columns(
-            inside(pane),
-            inside(pane).width - self.shares_in(pane).width,
-        );
-        let label_width = sheet.row_label(sheet.rows().saturating_sub(1)).len() as u16;
-        let (_, mut rest) = split_columns(area, label_width);
-        let needed: usize = self.widths.iter().map(|width| width + 1).sum();
-        let extra =
-            (usize::from(rest.width).saturating_sub(needed) / sheet.columns.len().max(1)).min(6);
-        let mut columns = Vec::new();
-        let names = sheet.name_columns();
-        let taken: usize = self.widths[..names].iter().map(|width| width + 1).sum();
-        // The names scroll too where they would leave no room for a figure.
-        let fixed = if taken + 9 <= usize::from(rest.width) {
-            names
-        } else {
+    /// Returns where the shares go, which is straight after the last column.
+    pub fn shares_in(&self, pane: Rect) -> Rect {
+        let area = inside(pane);
+        let end = self
+            .columns_in(pane)
+            .last()
+            .map_or(area.x, |(_, last)| last.right());
+        let width = if self.share_width(pane) == 0 {
             0
+        } else {
+            LONGEST_SHARE
         };
-        let all = self.widths.iter().enumerate();
-        for (index, width) in all.filter(|(index, _)| *index < fixed || *index >= first) {
-            let width = (width + 1 + extra) as u16;
-            if rest.width < width && columns.len() > fixed {
+        split_columns(after(area, usize::from(end - area.x)), width).0
+    }
+
+    /// Returns the area of each column that fits. To bring the cursor's into sight, those at its left
+    /// give way: first the empty ones, and last the names.
+    pub fn columns_in(&self, pane: Rect) -> Vec<(usize, Rect)> {
+        let sheet = &self.sheet;
+        let area = split_columns(inside(pane), inside(pane).width - self.share_width(pane)).0;
+        let label_width = sheet.row_label(sheet.rows().saturating_sub(1)).len() as u16;
+        let mut rest = split_columns(area, label_width).1;
+        let room = usize::from(rest.width);
+        let usual = || (0..sheet.columns.len()).filter(|&index| !sheet.columns[index].is_hidden);
+        let needed = usual().map(|index| self.widths[index] + 1).sum::<usize>();
+        let padding = (room.saturating_sub(needed + SPARE) / usual().count().max(1)).min(4);
+        let width = |index: usize| self.widths[index] + 1 + padding;
+        let mut at_left = Vec::from_iter(usual().take_while(|&index| index < self.column));
+        let names = sheet.name_columns();
+        at_left.sort_by_key(|&index| (index < names, !sheet.columns[index].is_empty));
+        let from_cursor = (self.column..sheet.columns.len()).take(1);
+        let mut taken = at_left
+            .iter()
+            .copied()
+            .chain(from_cursor.clone())
+            .map(width)
+            .sum::<usize>();
+        at_left.retain(|&index| {
+            let stays = taken <= room;
+            taken -= if stays { 0 } else { width(index) };
+            stays
+        });
+        at_left.sort_unstable();
+        let at_right = usual().filter(|&index| index > self.column);
+        let mut columns = Vec::new();
+        for index in at_left.into_iter().chain(from_cursor).chain(at_right) {
+            if usize::from(rest.width) < width(index) && index > self.column {
                 break;
             }
-            let (own, after) = split_columns(rest, width);
-            columns.push((index, own));
-            rest = after;
+            let (column, remainder) = split_columns(rest, width(index) as u16);
+            columns.push((index, column));
+            rest = remainder;
         }
         columns
     }

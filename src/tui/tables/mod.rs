@@ -331,7 +331,7 @@ impl Tables {
         let line = usize::from(at.y - inside(area).y);
         if pane == Pane::Table && line > 0 {
             let table = &self.table;
-            let mut columns = table.columns_in(area, table.left).into_iter();
+            let mut columns = table.columns_in(area).into_iter();
             let column = columns.find(|(_, own)| own.contains(at));
             let column = column.map_or(table.column, |(column, _)| column);
             self.go_to(table.row_at(table.top + line - 1), column);
@@ -350,7 +350,6 @@ impl Tables {
         }
         if !areas.table.is_empty() {
             self.table.scroll_down(1, areas.page(Pane::Table));
-            self.table.scroll_across(areas.table);
         }
     }
 

@@ -143,6 +143,7 @@ fn a_model_of_every_kind_can_be_started_grown_and_saved() {
                 "ladder" | "matrix" => "0.5\x1b[Z2\r\x1b[Z",
                 strip if strip.starts_with("strip") => "0.5\x1b[Z2\r\x1b[Za",
                 "capacity" => "x\t5\t0.5\t\t2\r\x1bkD\tl8\r",
+                "k-out-of-n" | "consecutive" => "2\rx\t0.5\t\t2\r\x1bkD",
                 _ => "x\t0.5\t\t2\r\x1bkD",
             })
             .keys("\x13\r");
@@ -248,7 +249,7 @@ fn the_mouse_selects_cells_and_views() {
         rig.keys("\x1b[<0;13;6M0.1\r").yaml("components"),
         "[0.9, 0.1]"
     );
-    rig.keys("\x1b[<0;17;2M").shows("Weakest parts");
+    rig.keys("\x1b[<0;17;2M").shows("Weakest rows");
 }
 
 #[test]

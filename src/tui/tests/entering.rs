@@ -95,7 +95,7 @@ fn a_new_row_takes_its_name_in_one_step_of_undo_or_leaves_no_trace() {
 fn tab_goes_on_typing_across_the_row_and_into_a_new_one() {
     let mut rig = Rig::open(TRIANGLE);
     rig.keys("Ghhh")
-        .keys("\x7fOslo\tParis\t9\t\t\t\t\t\tRome\r")
+        .keys("\x7fOslo\tParis\t9\t\t\t\t\t\t\t\tRome\r")
         .keys("\x1b");
     assert!(
         rig.yaml("edges")
@@ -265,10 +265,10 @@ fn from_nothing(keys: &str) -> (Rig, usize) {
 }
 
 #[test]
-fn a_data_hall_and_its_questions_take_at_most_150_keys() {
+fn a_data_hall_and_its_questions_take_at_most_140_keys() {
     let (mut rig, mut keys) = from_nothing(
-        "\x0e\r\rchiller\t\t20000\t48\t5\t4\t5%\rtrain\t\t\t\t2\t1\t B\r\rUPS\t\t1e5\t8\rPDU\t\t50y\t4↓\x1b \
-        asource\t B\rst\rutility\t\t0.5y\t2\rgenerator\t\t1000\t24\t2\t\t98%↓",
+        "\x0e\r\rchiller\t\t20000\t48\t5\t4\t5%\rtrain\t\t\t\t2\t1\t>\rUPS\t\t1e5\t8\rPDU\t\t50y\t4\r\x1b\
+         source\t>st\rutility\t\t0.5y\t2\rgenerator\t\t1000\t24\t2\t\t98%↓",
     );
     let hall = crate::scenario::samples::find("data-hall").unwrap();
     rig.gives(hall).shows("Misses 99.99%");
@@ -283,21 +283,67 @@ fn a_data_hall_and_its_questions_take_at_most_150_keys() {
         rig.shows(shown);
     }
     rig.gives(&hall.replace("count: 2, start", "count: 3, start"));
-    assert!(keys <= 150, "{keys}");
+    assert!(keys <= 140, "{keys}");
 }
 
 #[test]
-fn a_web_service_and_its_budget_take_at_most_110_keys_and_assume_no_repair_time() {
-    let (mut rig, keys) = from_nothing(
-        "\x0ew\r\r\rDNS\t1\rCDN\t99.9%\rload balancer\t99.99%\rdb\t99.95%\t\t\t2\t1\rapps\t B\rk\r\
-        app\t99.5%\t D &zoneB\r99.99%\r↑ &zoneA\r\r D",
+fn a_web_service_takes_at_most_110_keys() {
+    let (mut rig, mut keys) = from_nothing(
+        "\x0ew\r\r.5\rDNS\t1\rCDN\t3n\rload balancer\t4n\rapps\t>k\r2\r\
+         app1\t.995\t\t\t\t\tzoneA\r4n,1\r\x04\x04zoneB\r\r\x1b",
     );
-    let app = 0.995;
-    let zone = 0.9999;
-    let in_zone_a = app * app + 2.0 * app * (1.0 - app) * app * zone;
-    let up = 0.999 * 0.9999 * (1.0 - 0.0005 * 0.0005) * zone * in_zone_a;
-    let (found, _) = rig.app.answers.outcome().unwrap();
-    crate::testing::assert_close(found.up, up, 1e-14);
-    rig.shows("Misses 99.9% by 2.4 h a year").shows("ν unknown");
+    keys += count(&mut rig, "database\t>st\rdb\t.9995\t\t\t2\r");
+    rig.gives("system: {kind: series, defaults: {mttr: 0.5}, components: [100%, 99.9%, 99.99%, {block: apps}, {block: database}]}
+shared: {zoneA: {p: 99.99%, mttr: 1}, zoneB: {p: 99.99%, mttr: 1}}
+blocks:
+  apps: {kind: k-out-of-n, k: 2, defaults: {p: 99.5%, mttr: 0.5}, components: [{needs: [zoneA], count: 2}, {needs: [zoneB]}]}
+  database: {kind: standby, components: [{p: 99.95%, mttr: 0.5, count: 2}]}",
+    );
+    assert!(rig.top("blocks").contains("name: app3"));
+    rig.shows("Misses 99.9%");
     assert!(keys <= 110, "{keys}");
+}
+
+#[test]
+fn a_job_assumes_no_repair_time() {
+    from_nothing("\x0ew\r\r\rCDN\t99.9%\r\x1b")
+        .0
+        .shows("ν unknown");
+}
+
+#[test]
+fn tab_visits_the_columns_on_show_and_empty_ones_give_way() {
+    let mut rig =
+        Rig::open("system: {kind: series, components: [{name: pump, mttf: 1000, mttr: 8}]}");
+    rig.keys("avalve\t0.9\t\t\t\t\tfeed\r0.99\r\x1b");
+    assert!(
+        rig.yaml("components")
+            .ends_with("{name: valve, p: 0.9, needs: [feed]}]")
+    );
+    rig.keys("g")
+        .keys(&"h".repeat(20))
+        .keys(&"l".repeat(9))
+        .shows("maintenance")
+        .shows(" 1000 ")
+        .shows(" 8 ");
+}
+
+#[test]
+fn a_profile_starts_empty_and_enter_adds_its_rows() {
+    let mut rig = Rig::open(TRIANGLE);
+    rig.keys("\x0ecap\rpump\t9\t0.9\r\x1b:profile\r")
+        .shows("Results come with the first row");
+    assert_eq!(
+        rig.keys("5\r5\r7\r\r").top("demand"),
+        "{step: 1 h, values: [5, 5, 7]}"
+    );
+}
+
+#[test]
+fn a_long_number_is_rounded_and_never_cut() {
+    Rig::open(
+        "system: {kind: series, components: [{mttf: 123456.789012345 h, mttr: 0.12345678901234}]}",
+    )
+    .shows("≈123456.79h")
+    .shows("≈0.12345679");
 }

@@ -8,7 +8,7 @@ fn probabilities_with_many_nines_look_different_in_a_ladder() {
         "system: {kind: ladder, defaults: {edge: {p: 0.9, mu: 1}, node: {q: 5.7e-6, mu: 1}}, cells: [{count: 3}]}",
     );
     rig.keys("j0.99999\rh0.99999999\rll0.999996\r")
-        .shows("0.99999999     0.99999        0.999996       0.9999943");
+        .shows("0.99999999  0.99999    0.999996   0.9999943");
     rig.keys("\r").shows("[0.999996");
 }
 
@@ -95,7 +95,7 @@ fn the_chart_and_solve_are_about_the_spares_under_the_cursor() {
 
 #[test]
 fn the_screen_hides_no_cause_and_takes_no_impossible_required() {
-    Rig::sample("web-service").shows("shared parts: zone A 12%, zone B <1%");
+    Rig::sample("web-service").shows("shared parts: zone A 12%, zone B 0.1%");
     let mut rig = Rig::sample("data-hall");
     rig.keys("llll6\r")
         .shows("6 cannot be required of 5")

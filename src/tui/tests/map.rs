@@ -42,7 +42,7 @@ fn the_importance_view_grades_the_diagram_and_points_at_its_choice() {
         let map = &line[line.find('●').unwrap()..];
         String::from_iter(map.chars().filter(|sign| "◆▲!".contains(*sign)))
     };
-    rig.keys("w").shows("! ≥0.095").shows("▲ ≥0.0095");
+    rig.keys("w").shows("! ≥9.51%").shows("▲ ≥0.951%");
     assert_eq!(signs(&rig), "◆▲");
     assert_eq!(signs(rig.keys("G")), "!▲◆");
 }

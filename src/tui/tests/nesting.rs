@@ -83,7 +83,8 @@ fn the_tree_shows_each_block_by_itself_and_moves_the_cursor() {
     let shown: f64 = figures.split_whitespace().next().unwrap().parse().unwrap();
     assert!((shown / down - 1.0).abs() < 1e-7, "{line}");
     rig.keys("j\r").shows("› train › ups").shows("▸Components");
-    rig.keys("w").shows("A/ups/module[common]");
+    rig.keys("w").shows("module in ups");
+    rig.keys("ll").shows("A/ups/module[common]");
 }
 
 const COMMENTED: &str = "system:

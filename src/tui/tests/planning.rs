@@ -58,3 +58,21 @@ fn a_report_has_the_pinned_baseline() {
     );
     assert!(rig.read("model.system.svg").contains(">Geilo<"));
 }
+
+#[test]
+fn a_comparison_says_what_changed_and_the_map_marks_a_new_link() {
+    let mut rig = Rig::open(RING);
+    rig.keys("*=").shows("No row or field differs");
+    rig.keys("I").keys("\r").keys("m").shows("+ new");
+    rig.keys("g0.9\r=")
+        .shows("link Oslo-Geilo: ")
+        .shows("Added link Oslo-Voss");
+    rig.keys("Rmodel.md\r");
+    assert!(rig.read("model.md").contains("Added link Oslo-Voss"));
+    assert_eq!(
+        rig.read("model.system.svg")
+            .matches("stroke-width=\"4\"")
+            .count(),
+        1
+    );
+}

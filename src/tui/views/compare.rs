@@ -16,6 +16,7 @@ use crate::number::{Dimension, Exact, format};
 use crate::project::Project;
 use crate::project::sizes::Size;
 use crate::scenario::Document;
+use crate::scenario::difference::{self, Difference};
 use crate::scenario::grammar::Scope;
 use crate::tui::app::{App, Level, View};
 use crate::tui::document::title_of;
@@ -139,6 +140,53 @@ impl Pinned {
     pub fn outcome(&self, app: &App) -> Option<Outcome> {
         app.answers.answer_to(self).copied()
     }
+}
+
+/// This asks for the rows and fields that differ from the baseline's.
+#[derive(PartialEq)]
+pub struct Changes(Pinned);
+
+impl Query for Changes {
+    type Answer = Vec<Difference>;
+
+    fn run(&self, _: &Study, context: &mut Context) -> Result<Vec<Difference>> {
+        Ok(difference::between(
+            &self.0.0.root,
+            &context.project.document.root,
+        ))
+    }
+}
+
+impl Changes {
+    pub fn of(app: &App) -> Option<Changes> {
+        Pinned::of(app).map(Changes)
+    }
+}
+
+/// Lists what differs at the top of the area, in at most half of it. Returns the rest.
+fn draw_changes(painter: &mut Painter, app: &App, area: Rect) -> Rect {
+    let Some(changes) = app.answers.get::<Changes>() else {
+        return area;
+    };
+    let room = if app.panes.zoomed {
+        area.height.saturating_sub(4)
+    } else {
+        (area.height / 2).saturating_sub(1)
+    };
+    let room = usize::from(room).max(1);
+    let shown = if changes.len() > room { room - 1 } else { room };
+    let mut lines = Vec::from_iter(changes.iter().take(shown).map(Difference::text));
+    match changes.len() - lines.len() {
+        _ if changes.is_empty() => lines.push("No row or field differs".into()),
+        0 => {}
+        more => lines.push(format!(
+            "{more} more differ; z zooms, and the report lists them"
+        )),
+    }
+    for (y, text) in lines.iter().enumerate() {
+        painter.text(line(area, y), text, Role::Given);
+    }
+    split_rows(area, lines.len() as u16).1
 }
 
 /// This asks for the baseline's curve along the sparkline's axis.
@@ -274,7 +322,7 @@ impl View for Compare {
     fn reset(&mut self) {}
 
     fn draw(&self, painter: &mut Painter, app: &App, pane: Rect, (baseline, curve): &Compared) {
-        let area = inside(pane);
+        let area = draw_changes(painter, app, inside(pane));
         let Some(((now, _), summary)) = app.answers.outcome().zip(app.answers.summary()) else {
             return;
         };

@@ -2,12 +2,14 @@
 
 use ratatui::layout::Rect;
 
-use crate::analysis::importance::{CRITICALITY, LABELS};
+use crate::analysis::importance::LABELS;
 use crate::analysis::ranking::Ranked;
+use crate::analysis::shares::Share;
 use crate::error::Result;
 use crate::number::{Wide, format};
 use crate::scenario::grammar::field::BETA;
 use crate::tui::app::{App, View};
+use crate::tui::draw::shares::bar_of;
 use crate::tui::geometry::{after, inside, line, split_columns, window};
 use crate::tui::keys::{Motion, ViewAction};
 use crate::tui::paint::Painter;
@@ -18,23 +20,22 @@ use crate::tui::work::queries::Ranking;
 
 const HEADINGS: [&str; LABELS.len()] = ["Birnbaum", "Critical.", "Freq.sh.", "RAW", "RRW"];
 
+#[derive(Default)]
 pub struct Importance {
-    by: usize,
-}
-
-impl Default for Importance {
-    fn default() -> Self {
-        Importance { by: CRITICALITY }
-    }
+    /// The parts are ranked by the measure with this index, or else the rows by their shares.
+    by: Option<usize>,
 }
 
 impl View for Importance {
     type Query = Ranking;
-    const HINTS: &str = "Enter go to part  ←→ rank by  z zoom  Tab edit  Esc back";
+    const HINTS: &str = "Enter go to part  ←→ other measures  z zoom  Tab edit  Esc back";
     const HAS_DIAGRAM: bool = true;
 
     fn title(&self, _: &App) -> String {
-        format!("Weakest parts by {}", LABELS[self.by])
+        match self.by {
+            Some(by) => format!("Weakest parts by {}", LABELS[by]),
+            None => "Weakest rows by share of downtime".into(),
+        }
     }
 
     fn query(&self, _: &App) -> Option<Ranking> {
@@ -56,7 +57,9 @@ impl View for Importance {
         match (motion, ranked.get(chosen)) {
             (Some(motion), _) if motion.is_sideways() => {
                 let view = app.views.get_mut::<Importance>();
-                view.by = motion.cycle(view.by, LABELS.len());
+                view.by = motion
+                    .cycle(view.by.map_or(0, |by| by + 1), LABELS.len() + 1)
+                    .checked_sub(1);
             }
             (Some(motion), _) => {
                 app.views.scroll.line = motion.apply(chosen, ranked.len(), 1, page)
@@ -83,17 +86,22 @@ impl View for Importance {
     fn tint(&self, app: &App, ranked: &Vec<Ranked>) -> Tint {
         let here = |part: &Ranked| on_show(&app.tables, &part.path);
         // A grade promises at least so much, so a bounded part is graded by its lower bound.
-        let least = |part: &Ranked| match part.limits {
-            Some(limits) => limits[self.by].map(|limits| limits.low),
-            None => part.importance.all()[self.by],
+        let least = |part: &Ranked| match (self.by, part.limits) {
+            (None, _) => part
+                .share
+                .map(|share| (100.0 * (share.ratio - share.error)).into()),
+            (Some(by), Some(limits)) => limits[by].map(|limits| limits.low),
+            (Some(by), None) => part.importance.all()[by],
         };
-        let measured = |part: &Ranked| here(part).zip(least(part));
+        let measured = ranked
+            .iter()
+            .filter_map(|part| Some((here(part), least(part)?)));
         Tint {
             chosen: ranked
                 .get(app.views.scroll.line)
                 .or(ranked.last())
                 .and_then(here),
-            ..Tint::graded(ranked.iter().filter_map(measured).collect())
+            ..Tint::graded(measured.collect(), if self.by.is_none() { "%" } else { "" })
         }
     }
 
@@ -106,8 +114,13 @@ impl View for Importance {
         let chosen = app.views.scroll.line.min(ranked.len().saturating_sub(1));
         let pitch: u16 = if area.width >= 110 { 13 } else { 10 };
         // A narrow pane has the chosen measure and as many of its neighbours as fit.
-        let count = usize::from(area.width.saturating_sub(26) / pitch).clamp(1, LABELS.len());
-        let leftmost = window(by, LABELS.len(), count);
+        let headings = if by.is_some() {
+            &HEADINGS[..]
+        } else {
+            &["downtime"]
+        };
+        let count = usize::from(area.width.saturating_sub(26) / pitch).clamp(1, headings.len());
+        let leftmost = window(by.unwrap_or(0), headings.len(), count);
         let (left, values) = split_columns(area, area.width.saturating_sub(pitch * count as u16));
         let widths = ranked.iter().map(|part| painter.width(&part.label));
         let name_width = widths
@@ -115,16 +128,23 @@ impl View for Importance {
             .unwrap_or(0)
             .clamp(4, usize::from(left.width).saturating_sub(5).max(4));
         let (names, bars) = split_columns(left, name_width as u16 + 2);
+        // A single figure stands before its bar, where the eye finds it.
+        let (values, bars) = match by {
+            Some(_) => (values, bars),
+            None => split_columns(bars.union(values), pitch),
+        };
         let column = |index: usize| match index.checked_sub(leftmost) {
             Some(place) => split_columns(after(values, place * usize::from(pitch)), pitch - 1).0,
             None => Rect::default(),
         };
-        for (index, heading) in HEADINGS.into_iter().enumerate() {
-            let role = Role::Faint.unless(index == by, Role::Selection);
+        for (index, heading) in headings.iter().enumerate() {
+            let role = Role::Faint.unless(Some(index) == by, Role::Selection);
             painter.text(line(column(index), 0), heading, role);
         }
         let mut keys = ranked.iter().map(|part| part.key);
-        let longest = keys.find(|key| key.is_finite()).unwrap_or(Wide::ONE);
+        let longest = keys
+            .find(|key| key.is_finite() && by.is_some())
+            .unwrap_or(Wide::ONE);
         let height = usize::from(area.height).saturating_sub(1);
         let first = window(chosen, ranked.len(), height);
         for (y, (index, part)) in
@@ -137,10 +157,12 @@ impl View for Importance {
             painter.text(split_columns(rest, name_width as u16).0, &part.label, role);
             let share = part.key.ratio(longest).map_or(0.0, Wide::to_f64);
             let length = share.clamp(0.0, 1.0) * f64::from(bars.width.saturating_sub(1));
-            let bar = "■".repeat(length.round() as usize);
-            painter.text(line(bars, y), &bar, Role::Curve);
-            for index in 0..LABELS.len() {
-                let text = fitting(part, index, usize::from(pitch) - 1);
+            painter.text(line(bars, y), &bar_of(length), Role::Curve);
+            for index in 0..headings.len() {
+                let text = match by {
+                    Some(_) => fitting(part, index, usize::from(pitch) - 1),
+                    None => part.share.map_or("…".into(), Share::text),
+                };
                 painter.text(line(column(index), y), &text, Role::Text);
             }
         }

@@ -130,13 +130,13 @@ impl View for SitesView {
         let losses = served
             .sites
             .iter()
-            .filter_map(|(node, loss, _)| Some((here(node)?, *loss)));
+            .map(|(node, loss, _)| (here(node), *loss));
         Tint {
             chosen: served
                 .sites
                 .get(served.listing.chosen(app))
                 .and_then(|site| here(&site.0)),
-            ..Tint::graded(losses.collect())
+            ..Tint::graded(losses.collect(), "")
         }
     }
 

@@ -199,7 +199,17 @@ impl View for Tree {
                 .unless(own.depth == 0, Role::Title)
                 .unless(is_chosen && app.is_in(Pane::View), Role::Cursor);
             let rest = painter.text(rest, &own.name, role);
-            painter.text(after(rest, 2), &own.about, Role::Faint);
+            let rest = after(rest, 2);
+            let about = match painter.width(&own.about) > rest.width.into() {
+                true => {
+                    painter
+                        .wrap(&own.about, rest.width.saturating_sub(1))
+                        .swap_remove(0)
+                        + "…"
+                }
+                false => own.about.clone(),
+            };
+            painter.text(rest, &about, Role::Faint);
             let outcome = match &own.figures {
                 Figures::None => Err(""),
                 Figures::Known(outcome) => Ok(*outcome),

@@ -6,6 +6,7 @@ use crate::analysis::conditioned::Isolated;
 use crate::analysis::fallout::Fallout;
 use crate::analysis::ranking;
 use crate::analysis::ranking::Ranked;
+use crate::analysis::shares;
 use crate::analysis::shares::Share;
 use crate::analysis::sources;
 use crate::analysis::uniform::Uniform;
@@ -124,15 +125,19 @@ impl Query for Trend {
     }
 }
 
-/// This query asks for the weakest parts, by the importance measure with this index.
+/// This query asks for the weakest parts, by the importance measure with this index, or else for the
+/// rows with the largest shares of the downtime.
 #[derive(PartialEq)]
-pub struct Ranking(pub usize);
+pub struct Ranking(pub Option<usize>);
 
 impl Query for Ranking {
     type Answer = Vec<Ranked>;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Vec<Ranked>> {
-        ranking::lines(study, self.0, RANKED)
+        match self.0 {
+            Some(by) => ranking::lines(study, by, RANKED),
+            None => shares::costliest(study, RANKED),
+        }
     }
 }
 
@@ -178,18 +183,18 @@ impl Query for TakenDown {
     }
 }
 
-/// This query asks for the share of the downtime of each of the rows in sight.
+/// This query asks for the share of the downtime of each of the rows in sight, given by its parts.
 #[derive(PartialEq)]
-pub struct Shares(pub Vec<Hold>);
+pub struct Shares(pub Vec<Vec<Hold>>);
 
 impl Query for Shares {
-    type Answer = Vec<(Hold, Option<Share>)>;
+    type Answer = Vec<(Vec<Hold>, Option<Share>)>;
 
     fn run(&self, study: &Study, _: &mut Context) -> Result<Self::Answer> {
         let _time = study.control.sharing_time(self.0.len().max(1));
-        let share = |hold: &Hold| {
-            let share: Option<Share> = Share::of(study, hold).ok().flatten();
-            study.control.check().map(|()| (hold.clone(), share))
+        let share = |holds: &Vec<Hold>| {
+            let share = Share::of(study, holds).ok().flatten();
+            study.control.check().map(|()| (holds.clone(), share))
         };
         self.0.iter().map(share).collect()
     }

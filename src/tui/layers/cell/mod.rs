@@ -13,6 +13,7 @@ use crate::error::{Result, bail};
 use crate::text::listed;
 use crate::tui::app::{App, Draft, Layer, Level, Response, then};
 use crate::tui::commands::act;
+use crate::tui::commands::{definitions, rows};
 use crate::tui::completion;
 use crate::tui::draw::{settings, table};
 use crate::tui::editor::Editor;
@@ -46,6 +47,8 @@ struct CellEditor {
     choices: Vec<String>,
     /// The text is only valid as the start of one of the `choices`.
     is_half_typed: bool,
+    /// The typing went into so many blocks, and Esc takes it out of one.
+    depth: usize,
 }
 
 const NO_TEXT: &str = "there is nothing to edit here";
@@ -97,6 +100,11 @@ fn open(app: &mut App, text: Option<&str>) -> Result<()> {
 
 /// Opens a new row for its first name, which starts with `text`.
 pub fn add_row(app: &mut App, text: &str) -> Result<()> {
+    add_row_within(app, text, 0)
+}
+
+/// Opens a new row, where the typing has gone into so many blocks.
+pub fn add_row_within(app: &mut App, text: &str, depth: usize) -> Result<()> {
     focus(app);
     if app.tables.sheet().kind.is_none() {
         bail!("the system has no known kind; choose one in the settings, or mend it with Space E");
@@ -105,13 +113,16 @@ pub fn add_row(app: &mut App, text: &str) -> Result<()> {
         app.tables.show_tab(&Tab::Edges);
     }
     app.tables.offer_row()?;
-    let mut cell = CellEditor::here(app, EntryMode::Row);
-    if text.is_empty() {
-        // The row was asked for, so Enter keeps it even without a name.
-        cell.draft.sheet = Some(app.tables.sheet().clone());
-    } else {
+    let mut cell = CellEditor {
+        depth,
+        ..CellEditor::here(app, EntryMode::Row)
+    };
+    if !text.is_empty() {
         cell.editor.paste(text);
         cell.changed(app);
+    } else if app.tables.sheet().tab != Tab::Profile {
+        // The row was asked for, so Enter keeps it even without a name.
+        cell.draft.sheet = Some(app.tables.sheet().clone());
     }
     app.layers.open(cell);
     Ok(())
@@ -123,12 +134,12 @@ pub fn offer(app: &mut App) {
     app.layers.open(cell);
 }
 
-/// Leaves the cell as it was, and goes on to an action.
-fn abandon(app: &mut App, next: Option<Action>) -> Response {
+/// Leaves the cell as it was, and goes on with something else.
+fn go_on(app: &mut App, next: impl Fn(&mut App) -> Result<()> + 'static) -> Response {
     revert(app);
     Response::CloseThen(then(move |app| {
         app.tables.withdraw_row(app.document.current());
-        next.map_or(Ok(()), |action| act(app, action))
+        next(app)
     }))
 }
 
@@ -151,7 +162,16 @@ impl CellEditor {
             entry,
             choices: Vec::new(),
             is_half_typed: false,
+            depth: 0,
         }
+    }
+
+    /// Goes on typing in the cursor's cell.
+    fn reopen(&mut self, app: &mut App, entry: EntryMode) {
+        *self = CellEditor {
+            depth: self.depth,
+            ..CellEditor::here(app, entry)
+        };
     }
 
     fn changed(&mut self, app: &mut App) {
@@ -266,11 +286,18 @@ impl CellEditor {
         if names.is_empty() || sheet.lacking_end(row).is_some() {
             return Ok(false);
         }
-        let extends_step: bool = self.draft.extends_step;
+        let (extends_step, entry, depth) = (self.draft.extends_step, self.entry, self.depth);
         let finish = move |app: &mut App, mut sheet: Sheet| {
             sheet.write(row, column, &text)?;
             app.layers.close(Level::Cell);
             as_step(app, extends_step, |app| app.commit_written(sheet));
+            if entry == EntryMode::Rows {
+                let cell = CellEditor {
+                    depth,
+                    ..CellEditor::here(app, entry)
+                };
+                app.layers.open(cell);
+            }
             Ok(())
         };
         new_shared::define(app, sheet, &names, Rc::new(finish)).map(|()| true)
@@ -306,7 +333,7 @@ impl CellEditor {
             entry = EntryMode::Cell;
         }
         let is_in_new_row: bool = was_offered || self.draft.extends_step;
-        *self = CellEditor::here(app, entry);
+        self.reopen(app, entry);
         self.draft.extends_step =
             is_in_new_row && app.grid().row() == row && !app.tables.has_offer();
         Ok(Response::Stay)
@@ -323,11 +350,17 @@ impl CellEditor {
         let was_offered = app.tables.has_offer();
         accept_draft(app, &self.draft)?;
         let is_offered = app.tables.has_offer();
+        let is_profile = app.grid().sheet.tab == Tab::Profile;
         match app.tables.sheet().lacking_end(row) {
             Some(column) if is_offered && !self.editor.text().is_empty() => {
                 app.tables.go_to(row, column)
             }
-            _ if self.entry == EntryMode::Rows && !is_offered => app.tables.offer_row()?,
+            _ if is_profile && !is_offered && row + 1 < app.tables.sheet().rows() => {
+                app.tables.go_to_row(row + 1)
+            }
+            _ if (self.entry == EntryMode::Rows || is_profile) && !is_offered => {
+                app.tables.offer_row()?
+            }
             _ => {
                 if was_offered && !is_offered {
                     app.status.mention("Added a row; Ctrl-Z undoes it".into());
@@ -338,7 +371,7 @@ impl CellEditor {
                 return Ok(Response::Close);
             }
         }
-        *self = CellEditor::here(app, EntryMode::Rows);
+        self.reopen(app, EntryMode::Rows);
         Ok(Response::Stay)
     }
 
@@ -354,17 +387,54 @@ impl CellEditor {
         Ok(Response::Close)
     }
 
+    /// Accepts the text, and goes on in the same column of a copy of the row.
+    fn copy_row(&mut self, app: &mut App) -> Result<Response> {
+        if self.offer_to_create(app)? {
+            return Ok(Response::Stay);
+        }
+        accept_draft(app, &self.draft)?;
+        if !app.tables.has_offer() {
+            rows::duplicate_rows(app)?;
+            self.reopen(app, EntryMode::Rows);
+        }
+        Ok(Response::Stay)
+    }
+
     fn key(&mut self, app: &mut App, key: KeyEvent) -> Result<Response> {
         let is_at_end = self.editor.is_at_end();
-        let is_untouched: bool = self.editor.is_suggestion();
+        let is_untouched = self.editor.is_suggestion();
+        let is_in_rows = self.entry == EntryMode::Rows && app.grid().sheet.tab != Tab::Settings;
+        let depth = self.depth;
         match key.code {
             KeyCode::Enter => return self.enter(app),
-            KeyCode::Esc => return Ok(abandon(app, None)),
+            KeyCode::Esc if depth > 0 && (is_untouched || self.editor.text().is_empty()) => {
+                return Ok(go_on(app, move |app| {
+                    app.tables.step_out(app.document.current());
+                    add_row_within(app, "", depth - 1)
+                }));
+            }
+            KeyCode::Esc => return Ok(go_on(app, |_| Ok(()))),
+            KeyCode::Char('>') if is_untouched && is_in_rows && !app.tables.has_offer() => {
+                return Ok(go_on(app, move |app| {
+                    definitions::type_block(app, depth + 1)
+                }));
+            }
+            KeyCode::Char('d') if keys::printed(&key).is_none() && is_in_rows => {
+                return self.copy_row(app);
+            }
             // No text starts with a space, so the menu is in reach from a cell that Tab opened.
-            KeyCode::Char(' ') if is_untouched => return Ok(abandon(app, Some(Action::Menu))),
+            KeyCode::Char(' ') if is_untouched => {
+                return Ok(go_on(app, |app| act(app, Action::Menu)));
+            }
             KeyCode::Char('z') if keys::printed(&key).is_none() => {
                 let undoes: bool = is_untouched && self.entry != EntryMode::Row;
-                return Ok(abandon(app, undoes.then_some(Action::Undo)));
+                return Ok(go_on(app, move |app| {
+                    if undoes {
+                        act(app, Action::Undo)
+                    } else {
+                        Ok(())
+                    }
+                }));
             }
             KeyCode::Tab | KeyCode::BackTab => return self.tab(app, key.code == KeyCode::Tab),
             KeyCode::Up => return self.leave(app, Motion::Up),
@@ -430,7 +500,7 @@ impl Layer for CellEditor {
         let neighbours = match in_settings {
             true => settings::fields_on(app.areas().settings, row),
             false => {
-                let columns = grid.columns_in(app.areas().table, grid.left).into_iter();
+                let columns = grid.columns_in(app.areas().table).into_iter();
                 columns
                     .map(|(_, area)| area)
                     .chain([grid.shares_in(app.areas().table)])
@@ -478,7 +548,10 @@ impl Layer for CellEditor {
 
     fn hints(&self) -> &'static str {
         match self.entry {
-            EntryMode::Rows => "Tab next field  Enter next row  Esc stop  Shift-Tab back",
+            EntryMode::Row | EntryMode::Rows if self.depth > 0 => {
+                "Tab next field  Enter next row  Esc leave block  Ctrl-D copy row"
+            }
+            EntryMode::Rows => "Tab next field  Enter next row  > block  Esc stop  Ctrl-D copy row",
             _ => "Enter accept  Esc cancel  Tab next field  Ctrl-U clear",
         }
     }
