@@ -7,6 +7,7 @@ mod figures;
 mod files;
 mod fuzzing;
 mod importing;
+mod legibility;
 mod manual;
 mod map;
 mod menus;
