@@ -146,7 +146,7 @@ fn check_spelling(names: &[CompactString], described: &[Spec], graph: &Graph) ->
     }
     let is_stray = |&node: &usize| {
         let has_figures = !described[node].is_empty() || !described[node].needs.is_null();
-has_figures && !has_an_edge[node]
+        has_figures && !has_an_edge[node]
     };
     let strays = (0..described.len()).filter(is_stray);
     let strays = FxHashMap::from_iter(strays.map(|node| (names[node].to_lowercase(), node)));

@@ -389,8 +389,13 @@ fn draw_curves(
         };
         differs = true;
         let top = top.map(|top| top / 8);
-        // Where both end in one cell they take turns, but the scale's top is never hidden.
-        if top == Some(dot / 8) && (column % 2 == 0 || now == Some(scale.high)) {
+        // A dot in the bar's own top cell would cut a notch in it, so there the bar changes colour.
+        if top == Some(dot / 8) {
+            let at = (
+                field.x + column as u16,
+                field.bottom() - 1 - (dot / 8) as u16,
+            );
+            painter.buffer[at].set_style(painter.theme.style(Role::SecondCurve));
             continue;
         }
         let is_inside = top > Some(dot / 8);
