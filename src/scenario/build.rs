@@ -12,6 +12,7 @@ use super::grammar::{
     AllowedParts, Defaults, Override, PER, PartReader, Scope, Spec, Surroundings, mapping,
 };
 use super::kinds::{Description, kind_of};
+use super::options::{self, OPTIONS};
 use super::reading::Reading;
 use super::targets::{self, TARGET};
 use super::{Entry, Node, VERSION};
@@ -90,7 +91,18 @@ fn build(
         None => root.clone(),
     };
     let ours = model_alone(root);
-    let [_, name, _, target, _, demand, shared, blocks, system] = mapping::read(
+    let [
+        _,
+        name,
+        _,
+        target,
+        _,
+        demand,
+        shared,
+        blocks,
+        system,
+        offered,
+    ] = mapping::read(
         &ours,
         [
             "version",
@@ -102,6 +114,7 @@ fn build(
             "shared",
             "blocks",
             "system",
+            OPTIONS.key,
         ],
     )?;
     if system.is_null() {
@@ -120,6 +133,7 @@ fn build(
         .as_ref()
         .map(Demand::peak);
     let targets: Vec<Target> = targets::read(target, scope.unit).within(TARGET.key)?;
+    options::check(offered, &scope).within(OPTIONS.key)?;
     let is_comparable = |earlier: &&Built| {
         let (old, _) = &earlier.shared;
         let same_shared =

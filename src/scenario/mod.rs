@@ -7,6 +7,7 @@ pub mod address;
 mod align;
 mod brackets;
 pub mod build;
+pub mod costs;
 mod delta;
 pub mod demand;
 pub mod difference;
@@ -22,6 +23,7 @@ mod legible;
 mod moved;
 pub mod new_links;
 mod node;
+pub mod options;
 pub mod part_field;
 mod patch;
 mod reading;
@@ -32,6 +34,7 @@ mod spelling;
 mod survey;
 pub mod targets;
 pub mod templates;
+pub mod trial;
 pub mod yaml;
 
 #[cfg(test)]

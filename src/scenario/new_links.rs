@@ -15,7 +15,7 @@ use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::text::Names;
 
 /// Gives the place in a scenario of the named block, or of the system.
-fn home(block: Option<&str>) -> Vec<Key> {
+pub fn home(block: Option<&str>) -> Vec<Key> {
     block.map_or_else(
         || vec!["system".into()],
         |name| vec!["blocks".into(), name.into()],

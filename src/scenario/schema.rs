@@ -8,11 +8,14 @@ use serde_json::{Map, Value, json};
 use super::VERSION;
 use super::demand::{DEMAND, SCALE, STEP, VALUES};
 use super::grammar::field::FLAGS;
+use super::grammar::for_sale;
 use super::grammar::operation;
+use super::grammar::price::COST;
 use super::grammar::{
     AllowedParts, BLOCK, Field, Figure, Form, NEEDS, RowRole, Rows, SHARED, SHARED_ROWS,
 };
 use super::kinds::{Description, KINDS, names};
+use super::options::{self, OPTIONS};
 use super::targets::TARGET;
 use crate::number::{Dimension, TimeUnit};
 
@@ -76,6 +79,7 @@ pub fn text() -> String {
         (TARGET.key, TARGET.about, nullable(schema.form(&TARGET))),
         (DEMAND.key, DEMAND.about, nullable(schema.form(&DEMAND))),
         ("system", "What is evaluated", system),
+        (OPTIONS.key, OPTIONS.about, nullable(schema.form(&OPTIONS))),
     ];
     let mut root = mapping(keys.into(), vec![has("system")]);
     root["patternProperties"]["^[xX]-"] = json!(true);
@@ -225,6 +229,31 @@ impl Schema {
                 profile["unevaluatedProperties"] = json!(false);
                 (field.key, json!({"anyOf": [amount, profile]}))
             }
+            Form::Price => {
+                let text = matching(&format!(
+                    r"[$€£¥₹₩₽₺₪]?\s*{}(\s*([/_$]|{PARAM})[\s\S]*)?",
+                    number()
+                ));
+                (
+                    "price",
+                    json!({"anyOf": [self.quantity(Dimension::Plain), text]}),
+                )
+            }
+            Form::Range => {
+                let end = format!(r"([0-9]+|{PARAM})");
+                (
+                    "range",
+                    json!({"anyOf": [count(0), matching(&format!(r"{end}\s*\.\.\s*{end}"))]}),
+                )
+            }
+            Form::Options => (field.key, list_of(self.group(&options::FIELDS), false)),
+            Form::Settings => {
+                let value = json!({"anyOf": [word(), list_of(word(), false)]});
+                (
+                    "settings",
+                    json!({"type": "object", "minProperties": 1, "additionalProperties": value}),
+                )
+            }
             Form::Coordinate => {
                 let text = matching(&format!("(-?{DECIMAL}({EXPONENT})?)?"));
                 ("coordinate", json!({"anyOf": [{"type": "number"}, text]}))
@@ -269,7 +298,9 @@ impl Schema {
     }
 
     fn row(&mut self, rows: &Rows) -> Value {
-        let mut row = self.group(rows.fields);
+        let is_a_part = matches!(rows.role, RowRole::Component | RowRole::Edge);
+        let range = for_sale(rows.fields).skip(1).filter(|_| is_a_part);
+        let mut row = self.group(&Vec::from_iter(rows.fields.iter().copied().chain(range)));
         match rows.role {
             RowRole::Component => {
                 json!({"anyOf": [self.quantity(Dimension::Probability), merged(self.figures(), row)]})
@@ -325,6 +356,7 @@ impl Schema {
         for field in operation::FIELDS {
             keys.push((field.key, field.about, self.form(&field)));
         }
+        keys.push((COST.key, COST.about, nullable(self.form(&COST))));
         let both = |one: &str, other: &str| json!({"allOf": [has(one), has(other)]});
         let mut rivals = vec![both(BLOCK.key, SHARED.key)];
         for (index, one) in Figure::ALL.into_iter().enumerate() {

@@ -7,8 +7,10 @@ mod owners;
 #[cfg(test)]
 mod tests;
 
-pub use owners::shortest;
+pub use owners::{name_by_ends, shortest};
 
+use super::grammar::NEEDS;
+use super::grammar::price::COST;
 use super::grammar::{Field, Figure, Form, Override, Scope, Spec, operation};
 use super::part_field::{Holder, PartField, as_map};
 use super::{Node, demand};
@@ -25,6 +27,8 @@ struct Owner {
     fields: &'static [Field],
     /// An owner that is a part has its holder, its defaults, and whether it is a node.
     part: Option<(Holder, Spec, bool)>,
+    /// A cell's part or a node that has no row yet has this name, as its path is not its own for good.
+    name: String,
 }
 
 enum Target {
@@ -47,6 +51,7 @@ pub fn is_number(field: &Field) -> bool {
             | Form::Number
             | Form::Time { .. }
             | Form::Amount { .. }
+            | Form::Price
     )
 }
 
@@ -60,7 +65,8 @@ impl Owner {
         let of_part = Figure::ALL
             .map(Figure::key)
             .into_iter()
-            .chain(operation::FIELDS.map(|field| field.key));
+            .chain(operation::FIELDS.map(|field| field.key))
+            .chain([COST.key]);
         let fields = self
             .fields
             .iter()
@@ -73,7 +79,7 @@ impl Owner {
         let key = position(self.keys(), key)
             .and_then(|index| self.keys().nth(index))
             .ok_or_else(|| unknown("key with a number", key, self.keys()))?;
-        let mut fields = self.fields.iter().chain(&operation::FIELDS);
+        let mut fields = self.fields.iter().chain(&operation::FIELDS).chain([&COST]);
         Ok(
             match (
                 fields.find(|field| field.key == key),
@@ -111,6 +117,52 @@ impl Address {
         Ok(Address { owner, target })
     }
 
+    /// Finds any field that an option can set: a number, or a part's `needs`.
+    pub fn find_any(root: &Node, scope: &Scope, text: &str) -> Result<Address> {
+        match text.rsplit_once('.') {
+            Some((name, key)) if key.trim().eq_ignore_ascii_case(NEEDS.key) => Ok(Address {
+                owner: owners::find(root, scope, name.trim(), NEEDS.key)?,
+                target: Target::Other(NEEDS),
+            }),
+            _ => Address::find(root, scope, text),
+        }
+    }
+
+    /// Gives the document with a value of an option in the field.
+    pub fn assign(&self, scope: &Scope, value: &Node) -> Result<Node> {
+        Ok(match self.key() == NEEDS.key {
+            true => self.owner.root.with_at(
+                &self.owner.path,
+                self.owner.mapping().with(NEEDS.key, value.clone()),
+            ),
+            false => self.set(scope, super::grammar::mapping::text(value)?),
+        })
+    }
+
+    pub fn key(&self) -> &'static str {
+        match &self.target {
+            Target::Figure(field) => field.figure.key(),
+            Target::Other(field) => field.key,
+        }
+    }
+
+    /// Gives what tells the field's owner from any other: its path, and its name if that is needed.
+    pub fn owner(&self) -> (&[Key], &str) {
+        (&self.owner.path, &self.owner.name)
+    }
+
+    /// Gives one of the figures that the field's part has with its defaults.
+    pub fn figure(&self, scope: &Scope, figure: Figure) -> Option<Exact> {
+        let Target::Figure(field) = &self.target else {
+            return None;
+        };
+        PartField {
+            figure,
+            ..field.clone()
+        }
+        .value(&self.owner.root, scope)
+    }
+
     /// Gives the document with this text in the field.
     pub fn set(&self, scope: &Scope, text: &str) -> Node {
         let mapping = self.owner.mapping();
@@ -134,7 +186,7 @@ impl Address {
         let inherited = || operation::inherited(field, &self.owner.part.as_ref()?.1);
         let usual = match field.form {
             Form::Count { .. } => Some("1"),
-            Form::Time { usual: "" } => Some("0"),
+            Form::Time { usual: "" } | Form::Price => Some("0"),
             Form::Share { usual } | Form::Time { usual } | Form::Amount { usual } => {
                 Some(usual).filter(|usual| !usual.is_empty())
             }

@@ -87,6 +87,12 @@ fn name_in(row: &Node, role: RowRole) -> Option<&str> {
     Some(bare.or(NAME.of(row).as_text())?.trim())
 }
 
+/// An edge that has no name goes by its ends, as in `Lyon-Nice`.
+pub fn name_by_ends(row: &Node) -> Option<String> {
+    let ends = [FROM.of(row).as_text()?, TO.of(row).as_text()?];
+    NAME.of(row).is_null().then(|| ends.join("-"))
+}
+
 impl Home<'_> {
     /// Gives each list whose rows have names, with its path below the home.
     fn lists(&self) -> impl Iterator<Item = (Vec<Key>, &'static Rows)> {
@@ -139,6 +145,12 @@ impl Home<'_> {
             for (index, row) in list.iter().enumerate() {
                 name_in(row, rows.role)
                     .inspect(|name| visit(name, &|| Spot::Row(path.clone(), rows, index)));
+                if rows.role == RowRole::Edge
+                    && sought.contains('-')
+                    && let Some(ends) = name_by_ends(row)
+                {
+                    visit(&ends, &|| Spot::Row(path.clone(), rows, index));
+                }
             }
             let is_main = path == [self.kind.main_list().0.into()] && stem == "#";
             if let Some((index, _)) = number
@@ -240,11 +252,17 @@ impl Named<'_> {
     }
 
     fn owner(self, root: &Node, scope: &Scope) -> Result<Owner> {
+        let name = if matches!(self.spot, Spot::Node | Spot::InCell(..)) {
+            self.name.clone()
+        } else {
+            String::new()
+        };
         let owner = |root: Node, path: Vec<Key>, fields, part| Owner {
             root,
             path,
             fields,
             part,
+            name,
         };
         let Some(home) = &self.home else {
             let path = vec![SHARED.key.into(), self.name.as_str().into()];

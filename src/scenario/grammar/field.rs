@@ -47,6 +47,14 @@ pub enum Form {
     },
     /// The value is an amount, or a profile of them.
     Demand,
+    /// The value is a cost, with or without its unit.
+    Price,
+    /// The value is a range of counts.
+    Range,
+    /// The value is a list of changes that can be bought.
+    Options,
+    /// The value maps addresses or params to their new values.
+    Settings,
     Coordinate,
     /// The value is one of these words. The first is the default.
     Choice(&'static [&'static str]),

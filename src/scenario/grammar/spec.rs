@@ -1,8 +1,10 @@
 //! This module reads what a file says about one component.
 
+use super::field::COUNT;
 use super::field::{Field, Form, RowRole, Rows};
 use super::mapping;
 use super::operation;
+use super::price::{self, COST, COUNT_RANGE};
 use super::scope::Scope;
 use crate::error::{Error, Result, Within, bail};
 use crate::model::{Figure, Figures, Reference};
@@ -38,6 +40,17 @@ pub struct Spec {
     pub figures: Figures,
     /// The names under `needs`, or null where it is not given.
     pub needs: Node,
+    /// The price as it is written, or null.
+    pub cost: Node,
+}
+
+/// Returns the keys of a design for a row with these fields: a price, and beside a count its range.
+#[inline]
+pub fn for_sale(fields: &[Field]) -> impl Iterator<Item = Field> + Clone {
+    let has_count = move |_: &Field| fields.iter().any(|field| field.key == COUNT.key);
+    [COST]
+        .into_iter()
+        .chain([COUNT_RANGE].into_iter().filter(has_count))
 }
 
 impl std::ops::Deref for Spec {
@@ -66,14 +79,15 @@ impl Spec {
             spec.set(Figure::P, node, scope)?;
             return Ok((spec, [&Node::Null; N]));
         }
-        let mut found = [None; 24];
+        let mut found = [None; 26];
         mapping::read_into(
             node,
             Figure::KEYS
                 .into_iter()
                 .chain([BLOCK.key, SHARED.key, NEEDS.key])
                 .chain(other.iter().map(|field| field.key))
-                .chain(operation::FIELDS.iter().map(|field| field.key)),
+                .chain(operation::FIELDS.iter().map(|field| field.key))
+                .chain(for_sale(other).map(|field| field.key)),
             &mut found,
         )?;
         let mut keys = [None; 3];
@@ -109,6 +123,13 @@ impl Spec {
         };
         spec.needs = found[FIGURES + 2].cloned().unwrap_or_default();
         spec.figures.practice = operation::read(&found[FIGURES + 3 + N..][..4], scope)?;
+        if let Some(cost) = found[FIGURES + 7 + N].filter(|cost| !cost.is_null()) {
+            price::read(cost, scope).within(COST.key)?;
+            spec.cost = cost.clone();
+        }
+        if let Some(range) = found[FIGURES + 8 + N].filter(|range| !range.is_null()) {
+            price::range(range, scope).within(COUNT_RANGE.key)?;
+        }
         if let [Some(figure), Some(_), Some(_)] = keys {
             let typed = found[figure as usize].and_then(Node::as_text);
             let margin = scope
@@ -158,6 +179,12 @@ impl Spec {
         Spec {
             figures: self.figures.completed(defaults),
             needs: self.needs_in(defaults).clone(),
+            cost: if self.cost.is_null() {
+                &defaults.cost
+            } else {
+                &self.cost
+            }
+            .clone(),
         }
     }
 }

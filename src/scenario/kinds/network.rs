@@ -12,6 +12,7 @@ use crate::model::Graph;
 use crate::model::blueprint::{Blueprint, KindRecipe, Length};
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, COUNT, FROM, NAME, REQUIRED, TO};
+use crate::scenario::grammar::price::{self, COST_PER_KM};
 use crate::scenario::grammar::{
     AllowedParts, Aspect, Defaults, Field, Form, PartReader, Row, RowRole, Rows, Scope, Spec,
     mapping,
@@ -54,7 +55,7 @@ pub const CUTS: Field = Field::new(
 pub const NETWORK: Description = Description {
     name: "network",
     about: "Any nodes and links, with terminals to connect",
-    fields: &[TERMINALS, CUTS, DEFAULTS, EDGES, NODES],
+    fields: &[TERMINALS, CUTS, DEFAULTS, COST_PER_KM, EDGES, NODES],
     alternatives: &[],
     templates: &[(
         "",
@@ -171,6 +172,9 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
     let mut nodes = Nodes::default();
     let mut node_specs = Vec::new();
     let has_cuts = CUTS.number(CUTS.of(node), scope)?.is_some();
+    if !COST_PER_KM.of(node).is_null() {
+        price::read(COST_PER_KM.of(node), scope).within(COST_PER_KM.key)?;
+    }
     NODES.each_row(node, |index, row| {
         let (name, spec, _) = read_node(row, scope)?;
         if nodes.number(name) != index {

@@ -7,6 +7,7 @@ use crate::error::Key;
 use crate::number::TimeUnit;
 use crate::scenario::grammar::field::NAME;
 use crate::scenario::grammar::operation;
+use crate::scenario::grammar::price::COST;
 use crate::scenario::grammar::{Field, Figure, Form, RowRole, Spec};
 use crate::scenario::kinds::Family;
 use crate::scenario::targets::{self, TARGET};
@@ -95,10 +96,10 @@ impl Sheet {
                 }
                 let is_graph: bool =
                     !matches!(self.kind.map(|kind| kind.family), Some(Family::List { .. }));
-                for own in operation::FIELDS {
+                for own in operation::FIELDS.into_iter().chain([COST]) {
                     let path: Vec<Key> = [&path[..], &[own.key.into()]].concat();
-                    // A ladder or a strip has no column for these, so its defaults always offer a window.
-                    if (is_graph && own.key == operation::MAINTENANCE.key)
+                    // A ladder or a strip has no column for these, so its defaults always offer a window and a price.
+                    if (is_graph && [operation::MAINTENANCE.key, COST.key].contains(&own.key))
                         || !self.document.root.at(&path).is_null()
                     {
                         defaults.push((
@@ -108,6 +109,13 @@ impl Sheet {
                     }
                 }
             }
+            Form::Price => defaults.push((
+                field.label.into(),
+                Content::Value {
+                    path,
+                    field: *field,
+                },
+            )),
             Form::Text
             | Form::Count { .. }
             | Form::Limit
@@ -116,6 +124,9 @@ impl Sheet {
             | Form::Time { .. }
             | Form::Amount { .. }
             | Form::Demand
+            | Form::Range
+            | Form::Options
+            | Form::Settings
             | Form::Coordinate
             | Form::Choice(_)
             | Form::Flag
