@@ -146,7 +146,7 @@ fn each_kind_of_file_gives_its_value() {
 #[test]
 fn one_refusal_lists_every_question() {
     let file =
-        "Tag,MTBF (y),MTTR,Price\nPump,2,3,900\nFan,TBD,1,80\nMeter total,9,1,70\nValve,12,1,60\n";
+        "Tag,MTBF (y),MTTR,Weight\nPump,2,3,900\nFan,TBD,1,80\nMeter total,9,1,70\nValve,12,1,60\n";
     let Finished { err, .. } = import(file, "");
     let likeliest = Vec::from_iter(
         questions(&err)
@@ -245,4 +245,33 @@ fn each_file_that_was_misread_gives_its_value_or_a_fair_question() {
             assert!((ratio - 1.0).abs() < 1e-11, "{call}: {key} {ratio}");
         }
     }
+}
+
+#[test]
+fn a_price_is_the_cost_of_one_copy() {
+    for (header, prices, costs) in [
+        (
+            "Unit price (EUR)",
+            ["1200.5", "80"],
+            ["1200.5 EUR", "80 EUR"],
+        ),
+        ("Cost", ["\"$1,200.50\"", "$80"], ["1200.50 $", "80 $"]),
+    ] {
+        let file = format!(
+            "Tag,MTBF (h),MTTR (h),Qty,{header}\nPump,2000,3,2,{}\nFan,900,1,1,{}\n",
+            prices[0], prices[1]
+        );
+        let Finished { out, err, .. } = import(&file, "");
+        assert!(
+            costs
+                .iter()
+                .all(|cost| out.replace('"', "").contains(&format!("cost: {cost}"))),
+            "{out}{err}"
+        );
+    }
+    assert!(
+        !import("from,to,p,cost\nA,B,0.9,10\nB,C,0.9,20\n", "--ignore-rest")
+            .out
+            .contains("cost")
+    );
 }

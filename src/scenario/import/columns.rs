@@ -159,6 +159,10 @@ fn is_beside_the_point(table: &Table, column: &Column) -> bool {
     match column.role {
         Role::Coverage => table.with_role(Role::Failover).is_none(),
         Role::Every => table.with_role(Role::Maintenance).is_none(),
+        // A link's cost is as often its routing metric.
+        Role::Cost => {
+            table.subject != Subject::Parts && column.header.trim().eq_ignore_ascii_case("cost")
+        }
         // An SLA is as often a target, or a time to respond.
         role if is_loose && role.aspect().is_some() => {
             others().any(Column::gives_failure) || !table.values(column.index).all(is_availability)

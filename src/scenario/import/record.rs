@@ -12,6 +12,7 @@ use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::amounts::{Amounts, split_unit};
 use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::price;
 use crate::scenario::grammar::{Aspect, Figure, Scope};
 use crate::text::quoted;
 
@@ -176,6 +177,7 @@ impl<'a> RowReader<'a> {
                     total = (role == Role::TotalCapacity).then_some(entries.len());
                     (Role::Capacity.key(), self.amount(column, cell)?.1)
                 }
+                Role::Cost => (role.key(), self.price(column, cell)?),
                 _ if Role::SHARES.contains(&role) => {
                     let text = self.plain(column, cell)?;
                     let is_percent = column.header.contains('%') && !text.ends_with('%');
@@ -234,6 +236,35 @@ impl<'a> RowReader<'a> {
         let value = Amounts::default().read(&text.as_str().into(), &Scope::default());
         let cause = || format!("{} is no {}", quoted(&cell.text), column.role.key());
         Ok((value.map_err(|_| unreadable(column, cause()))?, text))
+    }
+
+    /// Returns a price with its own unit, or else the one in its header's brackets.
+    fn price(&self, column: &Column, cell: &Cell) -> Read<String> {
+        let text = self.options.reading(&cell.text);
+        let is_of_a_unit = |letter: char| !letter.is_ascii_digit() && !"-−+.,(".contains(letter);
+        let number = text.trim_matches(is_of_a_unit);
+        let bracketed = column
+            .header
+            .rsplit_once(['(', '['])
+            .map_or("", |(_, rest)| rest.trim_end_matches([')', ']', ' ']));
+        let unit = text.replacen(number, "", 1);
+        let unit = if unit.trim().is_empty() {
+            bracketed
+        } else {
+            unit.trim()
+        };
+        let number = self.plain(
+            column,
+            &Cell {
+                text: number.into(),
+                ..cell.clone()
+            },
+        )?;
+        let text = format!("{number} {unit}").trim_end().to_string();
+        let cause = || format!("{} is no price", quoted(&cell.text));
+        price::read(&text.as_str().into(), &Scope::default())
+            .map(|_| text.clone())
+            .map_err(|_| unreadable(column, cause()))
     }
 
     /// Returns the cell with a decimal point and without grouping.

@@ -26,6 +26,7 @@ pub enum Role {
     Coverage,
     Maintenance,
     Every,
+    Cost,
     Load,
     /// The column says when a load holds.
     Time,
@@ -71,7 +72,13 @@ impl Role {
             .chain(rest)
             .chain(Role::SHARES)
             .chain(Role::TIMES)
-            .chain([Role::Capacity, Role::TotalCapacity, Role::Load, Role::Time])
+            .chain([
+                Role::Capacity,
+                Role::TotalCapacity,
+                Role::Cost,
+                Role::Load,
+                Role::Time,
+            ])
     }
 
     /// Returns the role's word in `--column`, which is also its key in a scenario.
@@ -105,6 +112,7 @@ impl Role {
             Role::Coverage => ("coverage", "The share of failures with no failover"),
             Role::Maintenance => ("maintenance", "How long it is out for service"),
             Role::Every => ("every", "The time between services"),
+            Role::Cost => ("cost", "The price of one copy"),
             Role::Load => ("load", "The demand in each step"),
             Role::Time => ("time", "When the load holds"),
             Role::Lon => ("lon", "Degrees east"),
@@ -137,7 +145,7 @@ impl Role {
     pub fn is_numeric(self) -> bool {
         self.takes_unit()
             || self.is_capacity()
-            || matches!(self, Role::Count | Role::Required | Role::Load)
+            || matches!(self, Role::Count | Role::Required | Role::Cost | Role::Load)
     }
 
     pub fn is_capacity(self) -> bool {

@@ -39,7 +39,11 @@ impl HeaderMeaning {
 
 /// Each role has the headers that name it, in lower case and without punctuation. One that ends in `/`
 /// counts only with a unit, and one that ends in `?` is loose.
-const HEADERS: [(Role, &str); 21] = [
+const HEADERS: [(Role, &str); 22] = [
+    (
+        Role::Cost,
+        "unitcost unitprice costeach priceeach costperunit priceperunit price cost",
+    ),
     (
         Role::Failover,
         "failover failovertime switchover switchovertime",
@@ -199,6 +203,14 @@ fn named_by(
         .checked_sub(1)
         .map_or("", |last| &header[..words[last].1]);
     let after = &header[words[span.end - 1].1..];
+    if role == Role::Cost {
+        let currency = after.trim_matches([' ', '(', ')', '[', ']']);
+        let is_a_code =
+            currency.len() == 3 && currency.bytes().all(|letter| letter.is_ascii_uppercase());
+        return (span.start == 0
+            && (span.end == words.len() || (is_a_code && after.contains(['(', '[']))))
+        .then_some(meaning);
+    }
     if !role.takes_unit() {
         let is_alone =
             span.len() == words.len() && (role == Role::Coverage || !after.contains('%'));
