@@ -4,6 +4,7 @@
 pub mod conditioned;
 pub mod curve;
 pub mod cuts;
+pub mod design;
 pub mod fallout;
 pub mod formula;
 pub mod growth;

@@ -73,6 +73,10 @@ fn judge(study: &Study, target: &Target, bound: &Bound) -> Result<bool> {
 
 /// Gives a verdict for each of the scenario's targets.
 pub fn all(study: &Study) -> Result<Vec<Verdict>> {
+    of(study, study.targets())
+}
+
+pub fn of(study: &Study, targets: &[Target]) -> Result<Vec<Verdict>> {
     let one = |target: &Target| {
         let bound: Bound = target.bound(study.model.time_unit)?;
         let is_met: Result<bool> = judge(study, target, &bound);
@@ -83,7 +87,7 @@ pub fn all(study: &Study) -> Result<Vec<Verdict>> {
             is_met: is_met.map_err(|error| error.cause().into()),
         })
     };
-    study.targets().iter().map(one).collect()
+    targets.iter().map(one).collect()
 }
 
 /// Tells whether all are met. One miss decides, and otherwise the answer is `None` if any cannot be

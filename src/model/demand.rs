@@ -107,6 +107,17 @@ impl Demand {
         self.highest_value().times(&self.scale)
     }
 
+    /// Gives each different demand, with its share of the time.
+    pub fn shares(&self) -> Vec<(Exact, Wide)> {
+        let share = |level: &Level| {
+            (
+                level.value.times(&self.scale),
+                Wide::from(level.steps as f64 / self.steps as f64),
+            )
+        };
+        self.levels.iter().map(share).collect()
+    }
+
     pub fn mean(&self) -> Wide {
         let amounts = self
             .levels

@@ -25,6 +25,8 @@ const MOST_NODES: usize = 2000;
 /// A pair of nodes takes about so many bytes in one pass for all, and as many again in a full list.
 const BYTES_A_PAIR: usize = 400;
 
+const MOST_OFFERED: usize = 5000;
+
 #[derive(Clone, Default, PartialEq)]
 pub struct Request {
     pub block: Option<String>,
@@ -225,6 +227,67 @@ impl Ranking<'_> {
     }
 }
 
+fn candidates_of<'a>(
+    study: &'a Study,
+    subject: &'a Subject,
+    most_km: Option<&Exact>,
+) -> Result<Candidates<'a>> {
+    if subject.graph.nodes.len() > MOST_NODES {
+        bail!(
+            "the network has over 2,000 nodes, whose pairs are too many to try; take the region that matters"
+        );
+    }
+    Candidates::new(
+        &subject.graph,
+        study.origin.new_links(&subject.network, &subject.graph)?,
+        most_km,
+    )
+}
+
+/// A link on offer has its network's block, its ends and its length.
+pub type Offered = (Option<String>, [String; 2], Exact);
+
+/// Gives the links that [`improvements`] would try and that have a length to price them by, with notes.
+pub fn on_offer(
+    study: &Study,
+    block: Option<&str>,
+    most_km: Option<&Exact>,
+) -> Result<(Vec<Offered>, Vec<String>)> {
+    let subject = Subject::new(study, block)?;
+    if subject.is_strip {
+        bail!("a ladder or a strip cannot take a link outside its cells; write it as a network");
+    }
+    let candidates = candidates_of(study, &subject, most_km)?;
+    if candidates.pairs.len() > MOST_OFFERED {
+        bail!(
+            "{} links are over the limit of 5,000 that a design can choose from; lower --max-km",
+            candidates.pairs.len()
+        );
+    }
+    let offered = |pair: &[u16; 2]| {
+        let ends = pair.map(|node| subject.graph.nodes[usize::from(node)].to_string());
+        Some((
+            subject.block.as_deref().map(String::from),
+            ends,
+            candidates.km(ends_of(pair)).filter(|km| !km.is_zero())?,
+        ))
+    };
+    let links = Vec::from_iter(candidates.pairs.iter().filter_map(offered));
+    let Some((_, _, km)) = links.first() else {
+        bail!("no new link has a known length to price it by; give the nodes lon and lat");
+    };
+    candidates.part(Some(km))?;
+    let unpriced = subject.graph.nodes.len() * (subject.graph.nodes.len() - 1) / 2 - links.len();
+    let note = format!(
+        "{} of unknown length are not offered; give their nodes lon and lat",
+        crate::text::counted(unpriced, "possible link")
+    );
+    Ok((
+        links,
+        Vec::from_iter((unpriced > 0 && most_km.is_none()).then_some(note)),
+    ))
+}
+
 pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
     let started = Instant::now();
     let control: &Control = study.control;
@@ -232,13 +295,7 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
     let for_today = control.sharing_time(5);
     let subject = Subject::new(study, request.block.as_deref())?;
     let graph: Arc<Graph> = subject.graph.clone();
-    if graph.nodes.len() > MOST_NODES {
-        bail!(
-            "the network has over 2,000 nodes, whose pairs are too many to try; take the region that matters"
-        );
-    }
-    let new = study.origin.new_links(&subject.network, &graph)?;
-    let candidates = Candidates::new(&graph, new, request.most_km.as_ref())?;
+    let candidates = candidates_of(study, &subject, request.most_km.as_ref())?;
     let possible = candidates.pairs.len();
     let most = request.top.unwrap_or(usize::MAX);
     if most.min(possible) * 2 * BYTES_A_PAIR > study.compiler.budget().max(1 << 20) {
