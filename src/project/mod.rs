@@ -1,6 +1,7 @@
 //! A project leads from a file to its answers. The library, the command line and the interface all
 //! go this way.
 
+pub mod design;
 pub mod sizes;
 
 use std::path::Path;
