@@ -5,6 +5,7 @@ system:
   kind: network
   terminals: [Lyon, Nice]
   cuts: 3                       # per 1,000 km a year
+  cost_per_km: 900 EUR
   defaults:
     edge: {mttr: 12 h}
   nodes:
@@ -27,3 +28,5 @@ system:
     - {from: Avignon, to: Marseille, km: 100}
     - {from: Marseille, to: Toulon, km: 65}
     - {from: Toulon, to: Nice, km: 150}
+options:
+  - {name: mountain crew, cost: 60000 EUR, set: {Grenoble-Gap.mttr: 12 h, Gap-Nice.mttr: 12 h}}

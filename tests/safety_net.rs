@@ -463,19 +463,22 @@ fn all_rows(scenario: &mut Scenario) -> impl Iterator<Item = &mut Row> {
         .chain(&mut scenario.shared)
 }
 
+fn addressed_parts<'a>(case: &Case, scenario: &'a mut Scenario) -> Vec<&'a mut Row> {
+    // A ladder's row is written as its default edge, which has no name.
+    let is_written = |row: &Row| {
+        case.yaml.contains(&format!("name: {},", row.name))
+            || case.yaml.contains(&format!("{}: {{", row.name))
+    };
+    all_rows(scenario)
+        .filter(|row| matches!(row.member, Member::Part { .. }) && is_written(row))
+        .collect()
+}
+
 #[test]
 fn any_field_is_set_and_swept_by_its_address() {
     each_case([60, 10], Some, |case| {
         let mut changed = case.scenario.clone();
-        // A ladder's row is written as its default edge, which has no name.
-        let is_written = |row: &Row| {
-            case.yaml.contains(&format!("name: {},", row.name))
-                || case.yaml.contains(&format!("{}: {{", row.name))
-        };
-        let mut parts = Vec::from_iter(
-            all_rows(&mut changed)
-                .filter(|row| matches!(row.member, Member::Part { .. }) && is_written(row)),
-        );
+        let mut parts = addressed_parts(case, &mut changed);
         let chosen = case.seed as usize % parts.len().max(1);
         let Some(Row {
             name,
@@ -493,6 +496,66 @@ fn any_field_is_set_and_swept_by_its_address() {
         case.compare_results(&set, &case.answer_unless(&set, &[]).unwrap(), &changed);
         if let Some(rows) = case.answer_unless(&sweep, &["every row would be the same"]) {
             case.compare_results(&sweep, &rows[1], &changed);
+        }
+    });
+}
+
+#[test]
+fn the_front_of_options_has_the_true_results_and_leaves_out_no_better_design() {
+    each_case([30, 10], Some, |case| {
+        let mut scenario = case.scenario.clone();
+        let names = Vec::from_iter(
+            addressed_parts(case, &mut scenario)
+                .iter()
+                .take(3)
+                .map(|row| row.name.clone()),
+        );
+        if names.is_empty() {
+            return;
+        }
+        let option = |(index, name): (usize, &String)| {
+            format!(
+                "{{name: {name}, cost: {}, set: {{{name}.mttr: 0.5}}}}",
+                1 << index
+            )
+        };
+        let options = Vec::from_iter(names.iter().enumerate().map(option)).join(", ");
+        let offered = Case {
+            seed: case.seed,
+            scenario,
+            yaml: format!("{}\noptions: [{options}]", case.yaml),
+            compared: Cell::new(0),
+        };
+        let front = offered.answer("design --front");
+        let mut best = f64::INFINITY;
+        // The options cost 1, 2 and 4, so a cost's bits say which are taken.
+        for cost in 0..1u64 << names.len() {
+            let mut changed = case.scenario.clone();
+            let mut words = String::from("eval");
+            for (_, row) in addressed_parts(case, &mut changed)
+                .into_iter()
+                .enumerate()
+                .filter(|(index, _)| *index < 3 && cost >> index & 1 == 1)
+            {
+                if let Member::Part { mttr, .. } = &mut row.member {
+                    *mttr = "0.5".into();
+                }
+                words += &format!(" --set {}.mttr=0.5", row.name);
+            }
+            let down = case.answer(&words)["unavailability"].as_f64().unwrap();
+            match front
+                .as_array()
+                .unwrap()
+                .iter()
+                .find(|design| design["cost"] == cost)
+            {
+                Some(design) => case.compare_results("design", design, &changed),
+                None => case.assert(
+                    down >= best * (1.0 - 1e-9),
+                    format_args!("the front lacks the design of {cost} among {options}"),
+                ),
+            }
+            best = best.min(down);
         }
     });
 }

@@ -203,6 +203,8 @@ pub enum Command {
         #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
         target: Option<Target>,
     },
+    /// Find the cheapest design that meets the target, or the best for a budget
+    Design(Design),
     /// Estimate the chance that the downtime in one window exceeds an allowance
     Sla(Sla),
     /// Print a scenario made from a table, a workbook, a topology or a fault tree, with an account of how it was read
@@ -234,6 +236,7 @@ impl Command {
             | Command::Sites { common, .. }
             | Command::Improve { common, .. }
             | Command::Solve { common, .. }
+            | Command::Design(Design { common, .. })
             | Command::Sweep(Sweep { common, .. }) => &common.input,
             Command::Formula { input, .. }
             | Command::Sla(Sla { input, .. })
@@ -266,6 +269,39 @@ pub struct Report {
     /// The nodes that the sites must reach [default: the first terminal]
     #[arg(long, value_name = "NODE,NODE")]
     pub to: Option<String>,
+    /// Recommend a design and show the front; only then does the report have prices and options
+    #[arg(long)]
+    pub design: bool,
+}
+
+#[derive(Args)]
+pub struct Design {
+    #[command(flatten)]
+    pub common: Common,
+    /// Meet this, such as 99.99% or 'downtime<=1h' [default: all the scenario's targets]
+    #[arg(long, value_parser = |text: &str| Target::parse(text).map_err(|error| error.to_string()))]
+    pub target: Option<Target>,
+    /// Find the most available design that costs at most so much more than the present one
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    pub budget: Option<String>,
+    /// List every design that is more available than all cheaper ones
+    #[arg(long)]
+    pub front: bool,
+    /// Also save the scenario with the design in place
+    #[arg(long, short, value_name = "FILE", conflicts_with = "front")]
+    pub output: Option<PathBuf>,
+    /// Also offer a link between any two nodes, at cost_per_km or else at its length in km
+    #[arg(long)]
+    pub new_links: bool,
+    /// Offer only links of at most this length
+    #[arg(long, value_name = "D", requires = "new_links", value_parser = |text: &str| new_links::length(text).map_err(|error| error.to_string()))]
+    pub max_km: Option<Exact>,
+    /// Judge a design by the site that reaches these nodes least
+    #[arg(long, value_name = "NODE,NODE")]
+    pub to: Option<String>,
+    /// The block that is the network, where there are several
+    #[arg(long, value_name = "NAME")]
+    pub block: Option<String>,
 }
 
 /// `None` is any number of parts.

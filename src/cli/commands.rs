@@ -20,7 +20,9 @@ use crate::analysis::verdict::{self, Verdict};
 use crate::error::Error;
 use crate::limits;
 use crate::number::Exact;
+use crate::project::design::NOTHING_TO_CHOOSE;
 use crate::project::{Assignment, Project};
+use crate::report::design::money;
 use crate::report::files;
 use crate::report::growth::GrowthReport;
 use crate::report::handout::{self, Brief};
@@ -29,6 +31,7 @@ use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
 use crate::scenario::Opened;
+use crate::scenario::costs;
 use crate::scenario::import::Options as ImportOptions;
 
 pub fn print_record(out: &mut dyn Write, record: &Record, as_json: bool) -> Done {
@@ -107,8 +110,10 @@ fn print_results(
     let method: &str = loaded
         .study(|study| Ok(study.evaluator.method()))?
         .unwrap_or_default();
+    let cost = loaded.study(|_| loaded.project.cost())?;
     if format == Format::Text {
         let mut rows = results.rows(loaded.project.model.time_unit);
+        rows.extend(cost.map(|cost| vec!["Cost".into(), money(&cost.amount, &cost.unit)]));
         rows.extend(spans.into_iter().flatten().map(|(name, span)| {
             vec![
                 format!("Time to {}", name.trim_end_matches("_s")),
@@ -136,6 +141,9 @@ fn print_results(
     if !verdicts.is_empty() {
         record = record.with("meets_target", Field::Flag(verdict::are_met(verdicts)));
     }
+    record
+        .0
+        .extend(cost.map(|cost| ("cost".into(), Field::Given(cost.amount))));
     if let Some(spans) = spans {
         let seconds = spans.map(|(name, span)| {
             (
@@ -363,11 +371,26 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
     };
     let budget = crate::memory::budget(report.input.tuning.memory);
     let loaded = Loaded::open(report.input, report.moment.at)?;
+    if report.design
+        && !loaded.project.has_choices()
+        && !loaded.project.usual_request().offers_links
+    {
+        return Err(loaded.fault(NOTHING_TO_CHOOSE.into()).into());
+    }
+    let root = &loaded.project.document.root;
+    let disclosed = costs::left_out(root);
+    let is_a_price = |name: &str| {
+        let key = name.rsplit('.').next().unwrap_or(name).to_lowercase();
+        (name.contains('.') && key.starts_with("cost"))
+            || (!root.get("params").get(name).is_null()
+                && disclosed.get("params").get(name).is_null())
+    };
     let remarks: Vec<String> = loaded
         .project
         .assignment
         .params
         .iter()
+        .filter(|(name, _)| report.design || !is_a_price(name))
         .map(|(name, value)| {
             format!(
                 "{name} is set to {}, in place of the model's value",
@@ -403,6 +426,7 @@ pub fn report(report: Report, out: &mut dyn Write) -> Done {
         remarks,
         baseline,
         to: report.to.as_deref(),
+        has_design: report.design,
     };
     let pieces = loaded.study(|study| handout::pieces(study, &brief))?;
     match report.output {

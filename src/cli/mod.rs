@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod design;
 mod import_arguments;
 mod loaded;
 
@@ -123,6 +124,7 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
             unknown,
             target,
         } => commands::solve(common, &unknown, target, out),
+        Command::Design(arguments) => design::run(arguments, out),
         Command::Sla(arguments) => sla::run(arguments, out),
         Command::Import(import) => commands::import(*import, out),
         Command::Cuts { common, order, top } => planning::cuts(common, order, top, out),

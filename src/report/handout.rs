@@ -1,5 +1,6 @@
 //! A handout is what a report for a customer says, whatever format it is written in.
 
+use super::design;
 use super::plain::Plain;
 use super::planning::{self, Style};
 use super::results::{self, Regime, Results};
@@ -14,6 +15,7 @@ use crate::number::{Wide, format};
 use crate::project::Project;
 use crate::scenario::Node;
 use crate::scenario::build::model_alone;
+use crate::scenario::costs;
 use crate::scenario::difference::{self, Difference};
 use crate::scenario::emit;
 use crate::text::{listed, printable};
@@ -64,11 +66,13 @@ pub struct Brief<'a> {
     pub baseline: Option<Baseline>,
     /// The sites must reach these nodes, or else the first terminal.
     pub to: Option<&'a str>,
+    /// The report recommends a design, and only then has prices and options.
+    pub has_design: bool,
 }
 
 /// Every report has these words near its start.
 pub const DATELINE: &str = "Availability report of";
-pub const PICTURES: [&str; 2] = ["system", "chart"];
+pub const PICTURES: [&str; 3] = ["system", "chart", "front"];
 
 pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     let model = study.model;
@@ -115,11 +119,11 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
     }));
     pieces.extend(terminals(&model.system).map(Piece::Paragraph));
     pieces.extend(remarks.map(|remark| Piece::Paragraph(format!("Note: {remark}."))));
-    let costs = ranked
+    let costliest = ranked
         .as_ref()
         .map_err(Error::clone)
         .and_then(|_| study.before_deadline(LEEWAY, |study| cost_pieces(study, weakest)));
-    pieces.extend(section("What costs the most downtime", costs)?);
+    pieces.extend(section("What costs the most downtime", costliest)?);
     if let Some((_, budget)) = verdict::budget(study.targets())
         && results.regime == Regime::Steady
     {
@@ -129,7 +133,18 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
             chances.map(|all| vec![Piece::List(all)]),
         )?);
     }
-    let root = &brief.project.document.root;
+    if brief.has_design {
+        let advice = study.before_deadline(LEEWAY, |study| design::advice(study, brief));
+        pieces.extend(section("What to buy", advice)?);
+    }
+    let disclosed = |root: &Node| {
+        if brief.has_design {
+            root.clone()
+        } else {
+            costs::left_out(root)
+        }
+    };
+    let root = &disclosed(&brief.project.document.root);
     let mut new_links = Vec::new();
     if let Some(Baseline {
         name,
@@ -137,7 +152,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         root: theirs,
     }) = &brief.baseline
     {
-        let changes = difference::between(theirs, root);
+        let changes = difference::between(&disclosed(theirs), root);
         new_links.extend(
             changes
                 .iter()
@@ -221,7 +236,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         |svg: Option<String>| Vec::from_iter(svg.map(|svg| Piece::Picture(PICTURES[1], svg)));
     pieces.extend(section("Chart", chart.map(picture))?);
     // The text is written afresh, as the file's comments and `x-` keys are not for its readers.
-    let source = emit::document(&model_alone(&brief.project.document.root));
+    let source = emit::document(&model_alone(root));
     let lines = Vec::from_iter(source.lines().map(printable));
     pieces.extend([Piece::Heading("Model"), Piece::Source(lines.join("\n"))]);
     Ok(pieces)

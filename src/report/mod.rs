@@ -3,6 +3,7 @@
 mod chart;
 pub mod cuts;
 pub mod delivery;
+pub mod design;
 mod drawing;
 pub mod files;
 pub mod growth;

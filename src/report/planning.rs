@@ -1,6 +1,5 @@
 //! Sites and new links, as records for programs and as rows for people.
 
-use super::operation::Operating;
 use super::record::{Field, Record};
 use super::results::{Regime, Results};
 use crate::analysis::Study;
@@ -50,22 +49,14 @@ impl Style {
 }
 
 fn record(
-    (outcome, extras): (Outcome, Extras),
+    evaluated: (Outcome, Extras),
     components: usize,
     ends: [String; 2],
     model: &Model,
     regime: Regime,
     with_bounds: bool,
 ) -> Record {
-    let results = Results {
-        outcome,
-        components,
-        regime,
-        exact: None,
-        lifetime: None,
-        first_failure: None,
-        operating: Operating::from(extras, &model.system),
-    };
+    let results = Results::of_part(evaluated, components, model, regime);
     let [from, to] = ends.map(Field::text);
     results
         .record_with(model, with_bounds)

@@ -274,3 +274,23 @@ pub fn aligned(rows: &[Vec<String>]) -> Vec<String> {
         })
         .collect()
 }
+
+/// Gives every record the keys of all, as a table needs. A key that one lacks has no value there.
+pub fn with_like_keys(records: &[Record]) -> Vec<Record> {
+    let widest = records.iter().max_by_key(|record| record.0.len());
+    let filled = |record: &Record| {
+        let keys = widest
+            .iter()
+            .flat_map(|widest| &widest.0)
+            .map(|(key, _)| key);
+        let value = |key: &Cow<'static, str>| {
+            record
+                .0
+                .iter()
+                .find(|(its, _)| its == key)
+                .map_or(Field::Number(None), |(_, value)| value.clone())
+        };
+        Record(keys.map(|key| (key.clone(), value(key))).collect())
+    };
+    records.iter().map(filled).collect()
+}

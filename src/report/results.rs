@@ -8,6 +8,7 @@ use crate::analysis::solve::{Edge, PASSED_OVER, Solution};
 use crate::analysis::target::Target;
 use crate::analysis::{Study, curve, lifetime};
 use crate::control::Control;
+use crate::engine::Extras;
 use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{Model, Part, System};
@@ -133,6 +134,24 @@ impl Results {
             first_failure: evaluator.time_to_first_failure(cells, study.control)?,
             lifetime: lifetime_if_sure(study, evaluator, cells)?,
         })
+    }
+
+    /// Makes the results of a site or a changed network, which have no mean times.
+    pub fn of_part(
+        (outcome, extras): (Outcome, Extras),
+        components: usize,
+        model: &Model,
+        regime: Regime,
+    ) -> Results {
+        Results {
+            outcome,
+            components,
+            regime,
+            exact: None,
+            lifetime: None,
+            first_failure: None,
+            operating: Operating::from(extras, &model.system),
+        }
     }
 
     pub fn record(&self, model: &Model) -> Record {

@@ -10,7 +10,7 @@ use super::keys::{Action, ViewName};
 /// This line lies below the bar.
 pub const BOTTOM: u16 = 2;
 
-const TABS: [(Action, &str); 15] = [
+const TABS: [(Action, &str); 16] = [
     (Action::Show(ViewName::Model), "Model"),
     (Action::Show(ViewName::Tree), "Tree"),
     (Action::Show(ViewName::Importance), "Weakest"),
@@ -23,6 +23,7 @@ const TABS: [(Action, &str); 15] = [
     (Action::Show(ViewName::Solve), "Solve"),
     (Action::Show(ViewName::Sla), "SLA"),
     (Action::Show(ViewName::Compare), "Compare"),
+    (Action::Show(ViewName::Design), "Design"),
     (Action::Show(ViewName::Measures), "Digits"),
     (Action::Show(ViewName::Exact), "Exact"),
     (Action::Source, "YAML"),

@@ -17,6 +17,7 @@ use super::views::compare::Changes;
 use super::views::compare::Pinned;
 use super::views::compare::PinnedCourse;
 use super::work::Agenda;
+use super::work::queries::Price;
 use super::work::queries::{
     FirstFailure, Isolate, Lifetime, Ranking, Shares, Summarise, TakenDown,
 };
@@ -172,6 +173,7 @@ pub fn ask(app: &mut App) {
             agenda.add::<PinnedCourse>(PinnedCourse::of(app));
         }
         agenda.add::<Changes>(Changes::of(app));
+        agenda.add(Price);
         agenda.add(Lifetime);
         agenda.add::<FirstFailure>(summary.has_first_failure.then_some(FirstFailure));
         agenda.add(Ranking(Some(CRITICALITY)));

@@ -175,6 +175,7 @@ impl App {
         self.panes.show(view);
         self.views.scroll.line = 0;
         self.views.sorted_by = None;
+        self.views.has_moved = false;
         self.views.early_moves.clear();
         self.answers.resume();
         self.tell(view, ViewAction::Opened { again })

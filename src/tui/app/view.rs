@@ -140,6 +140,8 @@ pub struct Views {
     pub sorted_by: Option<usize>,
     /// These moves wait for the open list's lines.
     pub early_moves: Vec<Motion>,
+    /// The user has chosen a line of the open list, in place of the one that it advises.
+    pub has_moved: bool,
 }
 
 impl Views {

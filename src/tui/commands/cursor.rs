@@ -82,6 +82,9 @@ pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
             "maintenance" | "every" => bail!(
                 "this table has no such column; the settings have the default edge's and node's"
             ),
+            "cost" | "range" => bail!(
+                "this table has no such column; the settings have the default edge's and node's cost"
+            ),
             "per" => bail!(
                 "only a shared part can be per block; Space $ shows those, once there is a block"
             ),

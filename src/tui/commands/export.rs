@@ -32,17 +32,17 @@ pub fn ask_where(app: &mut App, what: Export) {
         Export::Table => ".csv",
         Export::Curve => "-curve.csv",
         Export::Importance => "-importance.csv",
-        Export::Report => ".html",
+        Export::Report { .. } => ".html",
         Export::SymPy => ".py",
         Export::Latex => ".tex",
     };
-    let verb = if what == Export::Report {
+    let is_a_report = matches!(what, Export::Report { .. });
+    let verb = if is_a_report {
         "Report as .html or .md"
     } else {
         "Export to"
     };
     ask_for_path(app, verb, ending, move |app, path| {
-        let is_a_report = what == Export::Report;
         let beside = if is_a_report {
             files::companions(&path)
         } else {
@@ -101,7 +101,7 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
         let control = Control::with(effort);
         let project = subject.project(None, budget, &control)?;
         project.study(&control, |study| match what {
-            Export::Report => {
+            Export::Report { has_design } => {
                 let time = project.time.as_ref();
                 let compared = |(document, name): (Document, String)| {
                     let theirs = Subject::plain(&document, None).project(None, budget, &control)?;
@@ -120,6 +120,7 @@ fn export(app: &mut App, what: Export, path: PathBuf) {
                     remarks: Vec::new(),
                     baseline,
                     to: to.as_deref(),
+                    has_design,
                 };
                 files::save(&handout::pieces(study, &brief)?, &path)
             }

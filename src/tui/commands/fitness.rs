@@ -9,6 +9,7 @@ use crate::tui::app::App;
 use crate::tui::keys::{Action, ViewAction, ViewName};
 use crate::tui::panes::Pane;
 use crate::tui::sheet::Tab;
+use crate::tui::views::compare::Compare;
 
 const IN_THE_TABLE: &str = "this works in the table; Tab goes there";
 
@@ -74,7 +75,10 @@ pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
         Action::Sort if app.is_in(Pane::View) && !is_a_list(view) => {
             Some("this view has no rows to sort")
         }
-        Action::Force if is_off_table && matches!(view, ViewName::Sites | ViewName::Improve) => {
+        Action::Force
+            if is_off_table
+                && matches!(view, ViewName::Sites | ViewName::Improve | ViewName::Design) =>
+        {
             Some(IN_THE_TABLE)
         }
         _ if is_off_table && is_on_rows(action) => Some(IN_THE_TABLE),
@@ -115,6 +119,10 @@ fn need(app: &App, action: Action) -> Option<(bool, &'static str)> {
     let own: Option<Family> = sheet.kind.map(|kind| kind.family);
     Some(match action {
         Action::GoToFault => (app.answers.problem().is_some(), "nothing is amiss"),
+        Action::KeepOption => (
+            app.views.get::<Compare>().baseline.is_some(),
+            "no baseline is pinned; Space * pins one",
+        ),
         Action::ReleaseForced => (!app.what_ifs.is_empty(), "there is no what-if"),
         Action::Tell(ViewName::Sla, _) => (view == ViewName::Sla, "this works in the SLA view"),
         Action::Tell(ViewName::Solve, _) => (view == ViewName::Solve, "this works in Solve"),

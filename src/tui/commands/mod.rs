@@ -10,6 +10,7 @@ pub mod fitness;
 mod importing;
 mod map;
 mod nodes;
+mod options;
 pub mod pasting;
 pub mod readiness;
 mod recovering;
@@ -105,6 +106,8 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::ChangeKind => cells::pick_kind(app),
         Action::Column(title) => cursor::go_to_column(app, title)?,
         Action::Profile => definitions::show_profile(app)?,
+        Action::KeepOption => options::keep_trial(app)?,
+        Action::Options => options::toggle_table(app)?,
         Action::AddMatrix => definitions::add_matrix(app)?,
         Action::Columns { add } => rows::restructure(app, |sheet, row, column| {
             sheet.change_columns(column, add).map(|()| row)

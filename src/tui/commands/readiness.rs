@@ -8,7 +8,11 @@ use crate::tui::panes::Pane;
 pub fn is_a_list(view: ViewName) -> bool {
     matches!(
         view,
-        ViewName::Importance | ViewName::Cuts | ViewName::Sites | ViewName::Improve
+        ViewName::Importance
+            | ViewName::Cuts
+            | ViewName::Sites
+            | ViewName::Improve
+            | ViewName::Design
     )
 }
 

@@ -64,6 +64,7 @@ pub fn add_row(app: &mut App) -> Result<()> {
         | Tab::Nodes
         | Tab::Shared
         | Tab::Profile
+        | Tab::Options
         | Tab::CellList("nodes" | "hubs") => cell::add_row(app, ""),
         _ => restructure(app, |sheet, row, _| sheet.add_row(row)),
     }

@@ -93,6 +93,7 @@ fn find_in_view(app: &mut App) -> Result<()> {
         bail!("{} is not in this view", quoted(app.tables.search()))
     };
     app.views.scroll.line = line;
+    app.views.has_moved = true;
     Ok(())
 }
 

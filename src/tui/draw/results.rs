@@ -7,6 +7,7 @@ use super::measures::{difference, fitting, role_of_change, short_label};
 use crate::analysis::verdict::Verdict;
 use crate::engine::{Measure, Outcome};
 use crate::number::{Ring, TimeUnit, Wide, format};
+use crate::report::design::money;
 use crate::report::plain::Plain;
 use crate::report::results::{Regime, lifetime_text, with_unit};
 use crate::tui::app::App;
@@ -15,6 +16,7 @@ use crate::tui::paint::Painter;
 use crate::tui::theme::Role;
 use crate::tui::views::compare::Pinned;
 use crate::tui::work::Against;
+use crate::tui::work::queries::Price;
 use crate::tui::work::queries::{FirstFailure, Lifetime, Summarise, Summary};
 
 /// At a time there are no words for the results, so these measures follow A and ν where there is room.
@@ -443,5 +445,14 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         }
         (None, Some(against)) => painter.corner(pane, against, Role::Faint),
         (None, None) => {}
+    }
+    match app.answers.latest::<Price>() {
+        Some(Ok(Some(cost))) => painter.footer(
+            pane,
+            &format!("Cost {}", money(&cost.amount, &cost.unit)),
+            Role::Text,
+        ),
+        Some(Err(_)) => painter.footer(pane, "! the costs have different units", Role::Error),
+        _ => {}
     }
 }

@@ -15,6 +15,7 @@ pub enum ViewName {
     Solve,
     Sla,
     Compare,
+    Design,
     Measures,
     Exact,
 }
@@ -101,7 +102,7 @@ pub enum Export {
     Table,
     Curve,
     Importance,
-    Report,
+    Report { has_design: bool },
     SymPy,
     Latex,
 }
@@ -153,6 +154,8 @@ pub enum Action {
     LargestPart,
     AddMatrix,
     Profile,
+    KeepOption,
+    Options,
     ChangeKind,
     /// Goes to the column with this title.
     Column(&'static str),

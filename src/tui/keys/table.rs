@@ -82,7 +82,9 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Show(ViewName::Sla), "SLA", "The chance of missing an SLA in a window").letter('L')
             .words("slo budget error contract penalty month target percent").listed(),
         bind(Show(ViewName::Compare), "Compare", "What differs from the baseline").letter('=')
-            .words("difference before after option").listed(),
+            .words("difference before after").listed(),
+        bind(Show(ViewName::Design), "Design", "What to buy: each design worth its cost").letter('b')
+            .words("budget cheapest price optimise optimize pareto front upgrade").listed(),
         bind(Show(ViewName::Measures), "All digits", "Every measure, with all its sure digits").letter('d')
             .words("measures results mtbf nines unavailability details").listed(),
         bind(Show(ViewName::Exact), "Exact fractions", "The results as ratios of whole numbers")
@@ -97,6 +99,9 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(ReleaseForced, "End what-ifs", "Go back to the real model").letter('X')
             .words("release").listed(),
         bind(Tell(ViewName::Compare, ViewAction::Pin), "Pin as baseline", "Keep these results to compare with").letter('*').listed(),
+        bind(KeepOption, "Keep as an option", "Price the change since the baseline, and undo it").letter('O')
+            .words("upgrade buy quote").listed(),
+        bind(Options, "Options", "The table of changes that can be bought").words("upgrades prices"),
         bind(Tell(ViewName::Compare, ViewAction::PinFile), "Pin a file as baseline", "Compare with another scenario"),
         bind(Tell(ViewName::Compare, ViewAction::Unpin), "Drop the baseline", "Stop comparing")
             .words("unpin"),
@@ -142,7 +147,9 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Column("per"), "Set per which block it exists", "Give each copy of a block its own shared part")
             .words("region copies zone"),
         bind(Column("capacity"), "Set the capacity", "What each copy delivers"),
-        bind(Column("MTTR"), "Set the repair time", "Go to the part's MTTR")
+        bind(Column("cost"), "Set the cost", "The price of one copy").words("price capex"),
+        bind(Column("range"), "Range of counts", "The counts that a design may give the row").words("count_range"),
+        bind(Column("MTTR"), "Set the MTTR", "Go to the part's repair time")
             .words("restore"),
         bind(Column("p"), "Set the availability", "Go to the part's p; it takes 99.95%")
             .words("percent nines probability uptime"),
@@ -224,7 +231,9 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Import, "Import with a preview", "Read a spreadsheet or a topology")
             .words("excel xlsx csv gml graphml"),
         bind(New, "New model", "Start a plant, web service, network or ladder").keys("Ctrl-N").listed(),
-        bind(Export(Export::Report), "Report", "One page to hand over, as HTML or Markdown").letter('R').words("html markdown web pdf").listed(),
+        bind(Export(Export::Report { has_design: false }), "Report", "One page to hand over, as HTML or Markdown").letter('R').words("html markdown web pdf").listed(),
+        bind(Export(Export::Report { has_design: true }), "Report with what to buy", "The report with prices and the best designs")
+            .words("design cost"),
         bind(Export(Export::Table), "Export the table as CSV", "The rows, for a spreadsheet")
             .words("excel"),
         bind(Export(Export::Curve), "Export the curve as CSV", "The chart's points, for a spreadsheet")

@@ -85,7 +85,7 @@ pub fn series(curve: &Curve, measure: Measure) -> Series {
     points.map(|(x, own)| (x.to_wide(), value(own))).collect()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Plot {
     pub main: Series,
     /// This series is dotted, so that it differs without colour too.
@@ -96,13 +96,23 @@ pub struct Plot {
     /// `own` and `cursor` are indices into `main`.
     pub own: Option<usize>,
     pub cursor: Option<usize>,
+    /// A dashed line marks this value.
+    pub level: Option<Wide>,
+    /// The model itself lies here, if it is not on the curve.
+    pub apart: Option<(Wide, Wide)>,
+    /// Each value holds until the next point.
+    pub has_steps: bool,
 }
 
 impl Plot {
     pub fn draw(&self, painter: &mut Painter, area: Rect) {
-        let all = || self.main.iter().chain(&self.second);
-        let Some((across, up)) = Scale::fit(all().map(|point| point.0), Some(self.log_x))
-            .zip(Scale::fit(all().filter_map(|point| point.1), self.log_y))
+        let apart = self.apart.map(|(x, y)| (x, Some(y)));
+        let all = || self.main.iter().chain(&self.second).chain(&apart);
+        let Some((across, up)) =
+            Scale::fit(all().map(|point| point.0), Some(self.log_x)).zip(Scale::fit(
+                all().filter_map(|point| point.1).chain(self.level),
+                self.log_y,
+            ))
         else {
             let why = "This measure has no value anywhere in the range.";
             painter.paragraph(area, why, Role::Faint);
@@ -133,11 +143,26 @@ impl Plot {
                 painter.put(field, (cell_at(field, (x, 0.0)).0, y), "┊", Role::Faint);
             }
         }
-        strokes(painter, field, &joined(&self.main), Role::Curve);
+        if let Some(y) = self.level.and_then(|level| up.position(level)) {
+            painter.put(
+                field,
+                cell_at(field, (0.0, y)),
+                &"╌".repeat(field.width.into()),
+                Role::Weak,
+            );
+        }
+        let corner = |from: Spot, to: Spot| if self.has_steps { (to.0, from.1) } else { to };
+        let lines = joined(&self.main)
+            .into_iter()
+            .flat_map(|(from, to)| [(from, corner(from, to)), (corner(from, to), to)]);
+        strokes(painter, field, &Vec::from_iter(lines), Role::Curve);
         let dotted = Vec::from_iter(joined(&self.second).into_iter().flat_map(dots));
         strokes(painter, field, &dotted, Role::SecondCurve);
-        for (index, glyph) in [(self.own, "○"), (self.cursor, "●")] {
-            if let Some(spot) = point(index).and_then(spot) {
+        for (point, glyph) in [
+            (point(self.own).or(apart.as_ref()), "○"),
+            (point(self.cursor), "●"),
+        ] {
+            if let Some(spot) = point.and_then(spot) {
                 painter.put(field, cell_at(field, spot), glyph, Role::Title);
             }
         }

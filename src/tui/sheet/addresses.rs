@@ -98,7 +98,9 @@ impl Sheet {
         match self.tab {
             Tab::Cells | Tab::Nodes | Tab::Shared => true,
             Tab::Components | Tab::Edges | Tab::MatrixCells => self.copies_in(row) == 1,
-            Tab::CellList(_) | Tab::Matrix(_) | Tab::Profile | Tab::Settings => false,
+            Tab::CellList(_) | Tab::Matrix(_) | Tab::Profile | Tab::Options | Tab::Settings => {
+                false
+            }
         }
     }
 

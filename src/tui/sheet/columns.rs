@@ -7,8 +7,11 @@ use super::{Content, Parsed, PartField, Sheet, Tab};
 use crate::error::Key;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, NAME, count_of};
+use crate::scenario::grammar::for_sale;
 use crate::scenario::grammar::operation::{COVERAGE, EVERY, FAILOVER, MAINTENANCE};
+use crate::scenario::grammar::price::{COST, COUNT_RANGE};
 use crate::scenario::grammar::{Field, Figure, Form, NEEDS, PER, RowRole, Rows, SHARED_ROWS, Spec};
+use crate::scenario::options;
 
 use crate::scenario::demand::VALUES;
 use crate::scenario::grammar::operation;
@@ -18,7 +21,13 @@ use crate::scenario::kinds::network::defaults_of_edge;
 
 /// In a table of more rows, no column counts as empty.
 const MOST_SURVEYED: usize = 2000;
-const SELDOM: [&str; 3] = [FAILOVER.key, MAINTENANCE.key, PER.key];
+const SELDOM: [&str; 5] = [
+    FAILOVER.key,
+    MAINTENANCE.key,
+    PER.key,
+    COST.key,
+    COUNT_RANGE.key,
+];
 
 #[derive(Clone, Debug)]
 pub(super) enum ColumnSource {
@@ -96,6 +105,7 @@ impl Column {
                         | Form::Number
                         | Form::Time { .. }
                         | Form::Amount { .. }
+                        | Form::Price
                         | Form::Share { .. },
                     ..
                 })
@@ -128,6 +138,11 @@ impl Sheet {
                 VALUES.width,
                 ColumnSource::Field(VALUES),
             )];
+        }
+        if self.tab == Tab::Options {
+            return options::FIELDS
+                .map(|field| Column::new(field.key, field.width, ColumnSource::Field(field)))
+                .into();
         }
         if self.tab == Tab::Shared {
             let mut columns = self.columns_of(&SHARED_ROWS);
@@ -176,7 +191,17 @@ impl Sheet {
             fields
                 .iter()
                 .filter(is_shown)
-                .map(|field| Column::new(field.key, field.width, ColumnSource::Field(*field)))
+                .map(|field| {
+                    Column::new(
+                        if field.key == COUNT_RANGE.key {
+                            field.label
+                        } else {
+                            field.key
+                        },
+                        field.width,
+                        ColumnSource::Field(*field),
+                    )
+                })
                 .collect()
         };
         let figure = |figure: Figure| {
@@ -211,6 +236,7 @@ impl Sheet {
                 columns.extend([Figure::P, Figure::Mttf, Figure::Mttr].map(figure));
                 columns.extend(fields(trailing));
                 columns.extend(needs);
+                columns.extend(fields(&Vec::from_iter(for_sale(rows.fields))));
                 let is_in_group: bool = self.tab == Tab::Components || self.tab == Tab::Edges;
                 let skipped: usize = if is_in_group { 0 } else { 2 };
                 columns.extend(fields(&operation::FIELDS[skipped..]));

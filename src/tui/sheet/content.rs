@@ -9,10 +9,13 @@ use super::{Origin, Sheet, Shown, Tab};
 use crate::error::{Key, Result, bail, unknown};
 use crate::model::Part;
 use crate::number::Quantity;
+use crate::scenario::grammar::field::NAME;
 use crate::scenario::grammar::field::{BETA, COUNT, REQUIRED, read_coordinate};
 use crate::scenario::grammar::operation;
+use crate::scenario::grammar::price;
 use crate::scenario::grammar::{AllowedParts, Field, Figure, Form, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
+use crate::scenario::options;
 use crate::scenario::targets;
 use crate::scenario::{Node, templates};
 use crate::text::position;
@@ -69,10 +72,17 @@ impl Sheet {
         (!choices.is_empty()).then(|| choices.into_iter().map(String::from).collect())
     }
 
-    /// Gives the failover or the window that a row takes from the defaults.
+    /// Gives the failover, the window or the price that a row takes from the defaults.
     fn inherited(&self, path: &[Key], field: &Field) -> Option<Shown> {
         let (_, row) = path.split_last().filter(|_| self.tab != Tab::Settings)?;
-        let value = operation::inherited(field, &self.row_defaults(row))?;
+        let defaults = self.row_defaults(row);
+        let price = defaults
+            .cost
+            .as_text()
+            .filter(|_| field.key == price::COST.key && self.tab != Tab::Options);
+        let value = price
+            .map(String::from)
+            .or_else(|| operation::inherited(field, &defaults))?;
         Some(Shown::new(value, Origin::Inherited))
     }
 
@@ -167,6 +177,9 @@ impl Sheet {
             {
                 Shown::new(Sheet::profile_text(root.at(&path)), Origin::Given)
             }
+            Content::Value { path, field } if matches!(field.form, Form::Settings) => {
+                Shown::new(options::settings_text(root.at(&path)), Origin::Given)
+            }
             Content::Value { path, .. } | Content::Entry(path) => typed(root.at(&path)),
             Content::Param(name) => typed(root.at(&param_path(&name))),
         }
@@ -219,6 +232,11 @@ impl Sheet {
                 }
                 match self.end_at(column) {
                     Some(end) => self.set_end(row, end, text),
+                    None if field.key == NAME.key && self.tab != Tab::Options => {
+                        let before = self.document.root.clone();
+                        set(self, &path, value);
+                        self.document.root = options::renamed(&before, &self.document.root, text);
+                    }
                     None => set(self, &path, value),
                 }
                 if [COUNT.key, REQUIRED.key].contains(&field.key) {
@@ -357,6 +375,9 @@ impl Sheet {
             Form::Time { .. } => drop(self.scope.value(&node, crate::number::Dimension::Time)?),
             Form::Amount { .. } => self.check_amount_text(text)?,
             Form::Demand => return self.typed_demand(text),
+            Form::Price => drop(price::read(&node, &self.scope)?),
+            Form::Range => drop(price::range(&node, &self.scope)?),
+            Form::Settings => return options::parse_settings(&self.document.root, text),
             Form::Number => drop(self.scope.quantity(text, None)?),
             Form::Targets => {
                 // A number alone is written out, so that the file says what it is a target for.

@@ -40,6 +40,7 @@ use crate::scenario::demand::{DEMAND, VALUES};
 use crate::scenario::grammar::{Field, Form, RowRole, Rows, SHARED, Scope, Spec};
 use crate::scenario::kinds::strip::{CellShape, N};
 use crate::scenario::kinds::{Description, Family, GraphDefaults, kind_of, matrix};
+use crate::scenario::options::OPTIONS;
 use crate::scenario::{Document, Node};
 use runs::Runs;
 
@@ -82,6 +83,8 @@ pub enum Tab {
     Shared,
     /// The table has the values of the scenario's demand profile.
     Profile,
+    /// The table has the changes that can be bought.
+    Options,
     Settings,
 }
 
@@ -96,6 +99,11 @@ impl Tab {
         }
     }
 
+    /// Tells whether the table's rows belong to no system, so that the diagram keeps to the system's own.
+    pub fn is_of_the_scenario(&self) -> bool {
+        matches!(self, Tab::Shared | Tab::Options)
+    }
+
     pub fn title(&self) -> String {
         match self {
             Tab::Components => "Components".into(),
@@ -106,6 +114,7 @@ impl Tab {
             Tab::Matrix(name) => format!("Matrix {name}"),
             Tab::Shared => "Shared parts".into(),
             Tab::Profile => "Demand profile".into(),
+            Tab::Options => "Options".into(),
             Tab::Settings => "Settings".into(),
         }
     }
@@ -289,6 +298,7 @@ impl Sheet {
         }
         tabs.extend((!self.shared_parts().is_empty()).then_some(Tab::Shared));
         tabs.extend(self.has_profile().then_some(Tab::Profile));
+        tabs.extend((OPTIONS.of(&self.document.root).len() > 0).then_some(Tab::Options));
         tabs
     }
 
@@ -314,6 +324,7 @@ impl Sheet {
         match &self.tab {
             Tab::Nodes => self.path(["nodes".into()]),
             Tab::Shared => vec![SHARED.key.into()],
+            Tab::Options => vec![OPTIONS.key.into()],
             Tab::Profile => vec![DEMAND.key.into(), VALUES.key.into()],
             Tab::CellList(list) => self.path(["cell".into(), (*list).into()]),
             Tab::Matrix(name) => self.path(["matrices".into(), name.as_str().into()]),

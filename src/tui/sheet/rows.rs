@@ -316,7 +316,7 @@ impl Sheet {
             Tab::Matrix(_) => Some(Node::list(pattern.iter().map(|_| "0".into()))),
             // A new component starts empty, as figures copied from a neighbour would pass for known
             // ones.
-            Tab::Components => Some(Node::map([])),
+            Tab::Components | Tab::Options => Some(Node::map([])),
             Tab::Profile => Some("".into()),
             _ if pattern.as_text().is_some() => Some(pattern),
             _ => Some(pattern.with("name", Node::Null).with(COUNT.key, Node::Null)),
@@ -359,7 +359,7 @@ impl Sheet {
         if rows.len() >= self.rows()
             && !matches!(
                 self.tab,
-                Tab::CellList("edges" | "links" | "hubs") | Tab::Shared
+                Tab::CellList("edges" | "links" | "hubs") | Tab::Shared | Tab::Options
             )
         {
             bail!("the table needs at least one row");

@@ -16,6 +16,8 @@ use crate::tui::sheet::{Column, Content, Origin, Sheet, Tab};
 const LONGEST_SHARE: u16 = 40;
 /// Columns are spaced out only beyond this much room, which goes to the bars or a hidden column.
 const SPARE: usize = 10;
+/// A column is shown if it has so much room, however wide it would like to be.
+const MOST_NEEDED: usize = 28;
 
 #[derive(Clone)]
 pub struct Sorting {
@@ -221,11 +223,14 @@ impl Grid {
         let names = sheet.name_columns();
         at_left.sort_by_key(|&index| (index < names, !sheet.columns[index].is_empty));
         let from_cursor = (self.column..sheet.columns.len()).take(1);
+        let at_cursor = from_cursor
+            .clone()
+            .map(|index| width(index).min(MOST_NEEDED));
         let mut taken = at_left
             .iter()
             .copied()
-            .chain(from_cursor.clone())
             .map(width)
+            .chain(at_cursor)
             .sum::<usize>();
         at_left.retain(|&index| {
             let stays = taken <= room;
@@ -236,7 +241,8 @@ impl Grid {
         let at_right = usual().filter(|&index| index > self.column);
         let mut columns = Vec::new();
         for index in at_left.into_iter().chain(from_cursor).chain(at_right) {
-            if usize::from(rest.width) < width(index) && index > self.column {
+            // A wide column of words is of use even in part.
+            if usize::from(rest.width) < width(index).min(MOST_NEEDED) && index > self.column {
                 break;
             }
             let (column, remainder) = split_columns(rest, width(index) as u16);

@@ -50,7 +50,7 @@ pub struct Entered {
 #[derive(Clone)]
 pub struct Tables {
     table: Grid,
-    /// The system's own table waits here while that of the shared parts is on show.
+    /// The system's own table waits here while one of the scenario's is on show.
     behind: Option<Grid>,
     settings: Grid,
     trail: Vec<Entered>,
@@ -219,7 +219,7 @@ impl Tables {
         let behind = self.behind.take();
         self.table = Grid::new(sheet);
         self.anchor = None;
-        if *tab == Tab::Shared {
+        if tab.is_of_the_scenario() {
             self.behind = Some(before);
         } else if let Some(grid) = behind.filter(|grid| grid.sheet.tab == *tab) {
             self.go_to(grid.row(), grid.column);
@@ -409,7 +409,7 @@ impl Tables {
             .behind
             .take()
             .filter(|grid| grid.sheet.home == sheet.home && tabs.contains(&grid.sheet.tab));
-        self.behind = (sheet.tab == Tab::Shared).then(|| match kept {
+        self.behind = sheet.tab.is_of_the_scenario().then(|| match kept {
             Some(mut grid) => {
                 grid.replace(sheet.showing(&grid.sheet.tab));
                 grid

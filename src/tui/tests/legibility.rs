@@ -37,6 +37,8 @@ fn every_sample_is_legible_in_every_view() {
         "s",
         "L",
         "T",
+        "b",
+        ":options\r",
         "d",
         "*0.97\r=",
         ":growth\r",

@@ -1,6 +1,7 @@
 //! The tests drive the interface by keys, without a terminal.
 
 mod capacity;
+mod designs;
 mod editing;
 mod entering;
 mod figures;

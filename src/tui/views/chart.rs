@@ -299,6 +299,9 @@ impl Chart {
             painter.text(rest, &legend, role);
         }
         let plot = Plot {
+            level: None,
+            apart: None,
+            has_steps: false,
             main: series(curve, measure),
             second: baseline
                 .map(|baseline| series(baseline, measure))

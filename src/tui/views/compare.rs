@@ -258,7 +258,7 @@ pub struct Compare {
 fn pin(app: &mut App, document: Document, name: String) {
     app.views.get_mut::<Compare>().baseline = Some((document, name));
     app.status
-        .say("Pinned as the baseline; Space = compares with it");
+        .say("Pinned as the baseline; Space = compares, and Space O keeps a change as an option");
 }
 
 fn pin_file(app: &mut App, path: PathBuf) -> Result<()> {

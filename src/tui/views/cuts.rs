@@ -45,6 +45,7 @@ impl Query for CutsView {
                 rows,
                 priorities: &[1, 2, 3],
                 vital: 1,
+                advised: None,
             },
             found.likeliest,
         ))

@@ -53,6 +53,7 @@ impl Query for Improve {
                 rows: planning::link_rows(&found, style, MOST_ROWS),
                 priorities: &[3, 1, 5, 4, 2],
                 vital: 2,
+                advised: None,
             },
             found,
         ))

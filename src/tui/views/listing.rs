@@ -22,6 +22,8 @@ pub struct Listing {
     pub priorities: &'static [usize],
     /// The first column is cut short to make room for this many of the `priorities`.
     pub vital: usize,
+    /// This row is the chosen one until the user moves.
+    pub advised: Option<usize>,
 }
 
 /// The rows are sorted by the column of this index and title.
@@ -60,7 +62,12 @@ impl Listing {
     }
 
     fn line(&self, app: &App) -> usize {
-        app.views.scroll.line.min(self.rows.len().saturating_sub(2))
+        let is_advised = !app.views.has_moved && app.views.sorted_by.is_none();
+        let line = self
+            .advised
+            .filter(|_| is_advised)
+            .unwrap_or(app.views.scroll.line);
+        line.min(self.rows.len().saturating_sub(2))
     }
 
     /// Returns the chosen row's index among the rows below the header.
@@ -130,24 +137,38 @@ impl Listing {
         is_weak: impl Fn(usize) -> bool,
     ) {
         let area = painter.paragraph(inside(pane), &self.summary, Role::Text);
+        let Some(chosen) = self.rows.get(self.chosen(app) + 1) else {
+            return;
+        };
+        // A name that is cut short is spelled out below.
+        let room = self.widths(painter, usize::from(area.width).saturating_sub(1))[0];
+        let is_short = self
+            .rows
+            .iter()
+            .any(|row| painter.width(&row[0]) + 2 > room);
+        let (area, below) = split_rows(
+            area,
+            area.height
+                .saturating_sub(if is_short && area.height > 4 { 2 } else { 0 }),
+        );
+        painter.paragraph(below, &chosen[0], Role::Faint);
+        self.draw_rows(painter, app, (pane, area), is_weak);
+    }
+
+    /// Draws the header and the rows in a part of the pane.
+    pub fn draw_rows(
+        &self,
+        painter: &mut Painter,
+        app: &App,
+        (pane, area): (Rect, Rect),
+        is_weak: impl Fn(usize) -> bool,
+    ) {
         let count = self.rows.len() - 1;
         let chosen = self.chosen(app);
         if count == 0 {
             return;
         }
         let widths = self.widths(painter, usize::from(area.width).saturating_sub(1));
-        // A name that is cut short is spelled out below.
-        let name = &self.rows[chosen + 1][0];
-        let is_short = self
-            .rows
-            .iter()
-            .any(|row| painter.width(&row[0]) + 2 > widths[0]);
-        let (area, below) = split_rows(
-            area,
-            area.height
-                .saturating_sub(if is_short && area.height > 4 { 2 } else { 0 }),
-        );
-        painter.paragraph(below, name, Role::Faint);
         let height = usize::from(area.height).saturating_sub(1);
         let order: Vec<usize> = self.order(app);
         let first: usize = window(self.line(app), count, height);

@@ -3,6 +3,7 @@
 pub mod chart;
 pub mod compare;
 mod cuts;
+pub mod design;
 mod exact;
 mod formula;
 mod growth;
@@ -31,6 +32,7 @@ pub fn all() -> Views {
         .with::<solve::Solve>(ViewName::Solve)
         .with::<sla::Sla>(ViewName::Sla)
         .with::<compare::Compare>(ViewName::Compare)
+        .with::<design::DesignView>(ViewName::Design)
         .with::<measures::Measures>(ViewName::Measures)
         .with::<exact::Fractions>(ViewName::Exact)
 }

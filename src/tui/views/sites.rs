@@ -90,6 +90,7 @@ impl Query for SitesView {
                 rows,
                 priorities,
                 vital: 1,
+                advised: None,
             },
             to,
         })

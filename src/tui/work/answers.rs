@@ -173,7 +173,7 @@ impl Answers {
     }
 
     /// Returns whether the answer is fresh, and no tighter one is to come.
-    fn is_settled(&self, query: &dyn AnyQuery) -> bool {
+    pub fn is_settled(&self, query: &dyn AnyQuery) -> bool {
         self.is_fresh(query)
             && self
                 .known

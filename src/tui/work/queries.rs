@@ -19,6 +19,7 @@ use crate::number::{TimeUnit, Wide};
 use crate::project::sizes::Size;
 use crate::report::operation::{self, Operating};
 use crate::report::results::{self, Regime, Results};
+use crate::scenario::costs::Cost;
 use std::sync::Arc;
 
 /// So many of the weakest parts are listed.
@@ -138,6 +139,18 @@ impl Query for Ranking {
             Some(by) => ranking::lines(study, by, RANKED),
             None => shares::costliest(study, RANKED),
         }
+    }
+}
+
+/// This query asks for what the parts cost.
+#[derive(PartialEq)]
+pub struct Price;
+
+impl Query for Price {
+    type Answer = Option<Cost>;
+
+    fn run(&self, _: &Study, context: &mut Context) -> Result<Option<Cost>> {
+        context.project.cost()
     }
 }
 
