@@ -18,8 +18,10 @@ from pathlib import Path
 from gen_adequacy import Generator, SingleNodeSystem
 from graphillion import GraphSet
 from numpy import loadtxt
-from repyability import Network
+from repyability import Network, NonRepairableRBD
+from repyability.rbd.redundancy_allocation import ComponentOption
 from scipy.stats import poisson_binom
+from surpyval import FixedEventProbability
 
 TARGET = Path(__file__).resolve().parent.parent / "target"
 
@@ -84,6 +86,34 @@ def adequacy_year() -> tuple[float, float]:
     return timed(year, 7)
 
 
+def fyffe_front() -> None:
+    """nubar's time is that of the whole command, less that of `eval` on the same file."""
+    model = TARGET.parent / "tests/fixtures/designs/fyffe.yaml"
+    stages: dict[str, list[ComponentOption]] = {}
+    for stage, kind, p, cost in re.findall(r"name: (s\d+)(t\d), p: ([\d.]+), cost: (\d+)", model.read_text()):
+        part = FixedEventProbability.from_params(1 - float(p))
+        stages.setdefault(stage, []).append(ComponentOption(kind, part, float(cost)))
+    line = ["in", *stages, "out"]
+    system = NonRepairableRBD(list(zip(line, line[1:])), {stage: kinds[0].model for stage, kinds in stages.items()})
+    theirs, their_best = timed(lambda: system.redundancy_front(stages, budget=130, max_units=8)[-1].reliability, 5)
+
+    def run(*words: str) -> bytes:
+        return subprocess.run([TARGET / "release/nubar", *words, model], capture_output=True, check=True).stdout
+
+    question = ["design", "--front", "--budget", "130"]
+    ours = timed(lambda: len(run(*question)), 15)[0] - timed(lambda: len(run("eval")), 15)[0]
+    our_best = json.loads(run(*question, "--format", "json"))[-1]["availability"]
+    compare("Fyffe's front", "RePyability", (theirs, their_best), (ours, our_best), 5)
+
+
+def compare(work: str, peer: str, their_run: tuple[float, float], our_run: tuple[float, float], target: int) -> None:
+    (theirs, their_result), (ours, our_result) = their_run, our_run
+    if abs(our_result / their_result - 1) > 1e-9:
+        raise SystemExit(f"{work}: nubar gives {our_result} and {peer} gives {their_result}")
+    verdict = "met" if theirs >= target * ours else "MISSED"
+    print(f"{work}: {peer} {theirs * 1e3:.1f} ms, nubar {ours * 1e3:.2f} ms, {theirs / ours:.0f}x [{target}x: {verdict}]")
+
+
 def main() -> None:
     computing = ["compile_s", "evaluate_s"]
     cases = [
@@ -94,11 +124,8 @@ def main() -> None:
     if "CAPACITY_SYSTEMS" in os.environ:
         cases.append(("IEEE test system", "gen_adequacy", adequacy_year, "operation.yaml", computing, 10))
     for work, peer, measure, model, phases, target in cases:
-        (theirs, their_result), (ours, our_result) = measure(), nubar(model, phases)
-        if abs(our_result / their_result - 1) > 1e-9:
-            raise SystemExit(f"{work}: nubar gives {our_result} and {peer} gives {their_result}")
-        verdict = "met" if theirs >= target * ours else "MISSED"
-        print(f"{work}: {peer} {theirs * 1e3:.1f} ms, nubar {ours * 1e3:.2f} ms, {theirs / ours:.0f}x [{target}x: {verdict}]")
+        compare(work, peer, measure(), nubar(model, phases), target)
+    fyffe_front()
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ mod agreements;
 mod baselines;
 mod crossings;
 mod dependence;
+mod designs;
 mod ducts;
 mod importing;
 mod models;
@@ -50,6 +51,7 @@ fn main() {
         ("crossings", crossings::all),
         ("trees", dependence::trees),
         ("planning", planning::planning),
+        ("designs", designs::all),
         ("loading", loading),
         ("memory", memory),
         ("agreements", agreements::agreements),
