@@ -68,7 +68,7 @@ pub fn run(arguments: arguments::Design, out: &mut dyn Write) -> Done {
         let (saved, _) = loaded
             .project
             .document
-            .with_root(best.root.clone())
+            .with_root(answer.scenario_with(best)?)
             .rendered()?;
         file::write(path, saved.source().as_bytes())?;
     }
@@ -96,7 +96,7 @@ pub fn run(arguments: arguments::Design, out: &mut dyn Write) -> Done {
             }
             print_lines(out, aligned(&rows))?;
         } else {
-            let mut rows = results_of(&loaded, &request, best)?.rows(unit);
+            let mut rows = results_of(&loaded, &request, &answer, best)?.rows(unit);
             rows.push(vec!["Cost".into(), words::money(&best.cost, &answer.unit)]);
             let verdict = best
                 .meets
@@ -130,8 +130,8 @@ fn print_records(
         .iter()
         .any(|design| design.outcome.bounds.is_some());
     let record = |design: &Design| {
-        let mut record =
-            results_of(loaded, request, design)?.record_with(&loaded.project.model, has_bounds);
+        let mut record = results_of(loaded, request, answer, design)?
+            .record_with(&loaded.project.model, has_bounds);
         record
             .0
             .extend(has_target.then(|| ("meets_target".into(), Field::Flag(design.meets))));
@@ -155,26 +155,26 @@ fn print_records(
     Ok(stream.finish()?)
 }
 
-/// Completes a design's outcome with the other results of `eval`.
-fn results_of(loaded: &Loaded, request: &Request, design: &Design) -> Result<Results> {
+/// Gives a design's results as `eval` does, or those of its worst site.
+fn results_of(
+    loaded: &Loaded,
+    request: &Request,
+    answer: &Answer,
+    design: &Design,
+) -> Result<Results> {
     let control = loaded.control();
     let assignment = Assignment {
         time: loaded.project.assignment.time.clone(),
         ..Assignment::default()
     };
-    let project =
-        loaded
-            .project
-            .revised(Document::new(design.root.clone()), assignment, &control)?;
+    let project = loaded.project.revised(
+        Document::new(answer.scenario_with(design)?),
+        assignment,
+        &control,
+    )?;
     project.study(&control, |study| {
         let Some(to) = &request.to else {
-            return Results::around(
-                study,
-                study.evaluator,
-                study.model.system.table.cells(),
-                design.outcome,
-                false,
-            );
+            return Results::of(study, false);
         };
         let worst = sites::sites(study, request.block.as_deref(), Some(to))?
             .all

@@ -128,7 +128,7 @@ pub fn record(results: Record, answer: &Answer, design: &Design, is_for_a_table:
         true => Field::Number(Some(-difference.to_wide())),
         false => Field::Given(difference),
     };
-    let count = |(name, _, count): &(String, usize, usize)| {
+    let count = |(name, _, count): &(compact_str::CompactString, usize, usize)| {
         (format!("{name}.count").into(), Field::count(*count))
     };
     let link = |link: &Link| {

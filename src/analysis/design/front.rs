@@ -24,6 +24,11 @@ impl Chance {
         down: Wide::ZERO,
     };
 
+    pub const NEVER: Chance = Chance {
+        up: Wide::ZERO,
+        down: Wide::ONE,
+    };
+
     pub fn of(outcome: &Outcome) -> Chance {
         Chance {
             up: outcome.up,
@@ -111,9 +116,20 @@ impl Front {
         let first = self
             .0
             .partition_point(|other| !is_at_most(point.cost, other.cost));
-        let mut dearer = self.0.split_off(first);
-        dearer.retain(|other| !is_no_worse(&point.levels, &other.levels));
-        self.0.push(point);
-        self.0.append(&mut dearer);
+        let is_beaten = |other: &Point| is_no_worse(&point.levels, &other.levels);
+        let end = match point.levels.len() {
+            1 => {
+                first
+                    + self.0[first..]
+                        .iter()
+                        .take_while(|other| is_beaten(other))
+                        .count()
+            }
+            _ => self.0.len(),
+        };
+        self.0
+            .extract_if(first..end, |other| is_beaten(other))
+            .for_each(drop);
+        self.0.insert(first, point);
     }
 }

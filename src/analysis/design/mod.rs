@@ -6,6 +6,7 @@
 mod front;
 mod greedy;
 mod search;
+mod sieve;
 mod stages;
 
 pub use front::{Chance, Front, Point};
@@ -50,4 +51,7 @@ pub struct Grade {
 pub trait Judge {
     /// Evaluates a design, or returns `None` if these picks make no valid one.
     fn grade(&mut self, picks: &[u16], control: &Control) -> Result<Option<Grade>>;
+
+    /// Grades a design by its cost and chances, unless its verdict needs an evaluation.
+    fn infer(&self, cost: f64, chance: Chance) -> Option<Grade>;
 }

@@ -64,7 +64,21 @@ impl<'a> Search<'a> {
         if let Some(known) = self.known.get(picks) {
             return Ok(known.clone());
         }
-        let grade = self.judge.grade(picks, control)?.map(Rc::new);
+        let grade = self.judge.grade(picks, control)?;
+        Ok(self.keep(picks, grade))
+    }
+
+    /// Keeps a design whose chances are known from its stages.
+    pub(super) fn adopt(&mut self, point: &Point, control: &Control) -> Result<()> {
+        match self.judge.infer(self.floor + point.cost, point.levels[0]) {
+            None => self.grade(&point.picks, control)?,
+            inferred => self.keep(&point.picks, inferred),
+        };
+        Ok(())
+    }
+
+    fn keep(&mut self, picks: &[u16], grade: Option<Grade>) -> Option<Rc<Grade>> {
+        let grade = grade.map(Rc::new);
         self.known.insert(picks.into(), grade.clone());
         if let Some(grade) = &grade {
             let point = Point {
@@ -83,7 +97,7 @@ impl<'a> Search<'a> {
             }
             self.front.add(point);
         }
-        Ok(grade)
+        grade
     }
 
     /// Returns the number of designs, or infinity.

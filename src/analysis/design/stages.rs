@@ -5,6 +5,7 @@
 //! it is proven. Otherwise the caps of the stages that it names are raised.
 
 use super::front::is_at_most;
+use super::sieve::{Join, Sieve};
 use super::{Chance, Front, Goal, Point, Search};
 use crate::control::Control;
 use crate::error::Result;
@@ -151,7 +152,7 @@ impl Stages<'_> {
         open.sort_unstable();
         open.dedup();
         for point in best.iter().filter(|_| open.is_empty()) {
-            whole.grade(&point.picks, control)?;
+            whole.adopt(point, control)?;
         }
         Ok(open)
     }
@@ -163,9 +164,9 @@ impl Stages<'_> {
         limits: Limits,
         control: &Control,
     ) -> Result<Front> {
-        let (modules, join, inner): (_, fn(Chance, Chance) -> Chance, _) = match module {
+        let (modules, join, inner) = match module {
             Module::Stage(stage) => {
-                let mut front = self.searches[*stage].front.clone();
+                let mut front = Front(self.searches[*stage].front.within(limits.cap).into());
                 beyond[*stage]
                     .iter()
                     .for_each(|point| front.add(point.clone()));
@@ -174,10 +175,10 @@ impl Stages<'_> {
                     .retain(|point| self.allows(limits, point.cost, &point.levels));
                 return Ok(front);
             }
-            Module::Series(modules) => (modules, Chance::in_series, limits),
+            Module::Series(modules) => (modules, Join::Series, limits),
             Module::Parallel(modules) => (
                 modules,
-                Chance::in_parallel,
+                Join::Parallel,
                 Limits {
                     down: None,
                     ..limits
@@ -209,23 +210,34 @@ impl Stages<'_> {
         &self,
         one: &Front,
         other: &Front,
-        join: fn(Chance, Chance) -> Chance,
+        join: Join,
         limits: Limits,
         control: &Control,
     ) -> Result<Front> {
+        let sieve = (self.weights.len() == 1).then(|| Sieve::new([one, other], join, limits.cap));
         let mut front = Front::default();
         let mut levels = Vec::new();
-        for second in &other.0 {
+        for (column, second) in other.0.iter().enumerate() {
             control.check()?;
-            for first in one.within(limits.cap - second.cost + 1e-9 * second.cost) {
+            for (row, first) in one
+                .within(limits.cap - second.cost + 1e-9 * second.cost)
+                .iter()
+                .enumerate()
+            {
                 let cost = first.cost + second.cost;
+                if sieve
+                    .as_ref()
+                    .is_some_and(|sieve| sieve.drops(cost, [row, column]))
+                {
+                    continue;
+                }
                 levels.clear();
                 levels.extend(
                     first
                         .levels
                         .iter()
                         .zip(&second.levels)
-                        .map(|(&one, &other)| join(one, other)),
+                        .map(|(&one, &other)| join.of(one, other)),
                 );
                 if self.allows(limits, cost, &levels) && !front.covers(cost, &levels) {
                     front.add(Point {

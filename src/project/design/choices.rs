@@ -137,6 +137,10 @@ impl Setting {
         Some(self.address.as_ref()?.owner().0)
     }
 
+    pub fn is_count_of(&self, range: &Range) -> bool {
+        self.key() == COUNT.key && self.path() == Some(&range.path)
+    }
+
     /// Tells whether the two set one field. A rate and its mean time are one.
     fn is_rival_of(&self, other: &Setting) -> bool {
         let aspect = |setting: &Setting| Figure::from_key(setting.key()).map(Figure::aspect);
@@ -204,14 +208,6 @@ impl Choice {
             Choice::Count(range) => range.counts.len(),
             _ => 2,
         }
-    }
-}
-
-impl Offer {
-    pub fn sets_count_of(&self, range: &Range) -> bool {
-        self.settings
-            .iter()
-            .any(|setting| setting.key() == COUNT.key && setting.path() == Some(&range.path))
     }
 }
 

@@ -1,13 +1,16 @@
 //! Evaluates designs, of the whole scenario or of one stage, as any other scenario is evaluated.
 
+use super::choices::Choice;
 use super::splitting::Stage;
 use super::{Problem, choices};
+use crate::analysis::design::Variable;
 use crate::analysis::design::{Chance, Grade, Judge};
 use crate::analysis::{Study, sites, verdict};
 use crate::control::Control;
 use crate::engine::Outcome;
 use crate::error::Result;
 use crate::number::Exact;
+use crate::number::Wide;
 use crate::project::Project;
 use crate::scenario::{Document, Node};
 
@@ -17,6 +20,8 @@ pub struct Trials<'a> {
     stage: Option<(Stage, f64)>,
     /// Each design is built from the last, with which it has most in common.
     last: Option<Project>,
+    /// A stage of like copies in parallel follows from one copy, which has this grade and price.
+    one_copy: Option<(Grade, f64)>,
 }
 
 impl<'a> Trials<'a> {
@@ -25,20 +30,48 @@ impl<'a> Trials<'a> {
             problem,
             stage: None,
             last: None,
+            one_copy: None,
         }
     }
 
-    pub fn of_stage(problem: &'a Problem, stage: Stage) -> Result<Self> {
+    pub fn of_stage(
+        problem: &'a Problem,
+        stage: Stage,
+        variables: &[Variable],
+        control: &Control,
+    ) -> Result<Self> {
+        let copies = stage.copies(&problem.root, &problem.choices);
         let mut trials = Trials {
-            problem,
             stage: Some((stage, 0.0)),
-            last: None,
+            ..Trials::of_whole(problem)
         };
-        let floor = trials
-            .priced(&vec![0; problem.choices.len()])?
-            .map_or(0.0, |(_, cost)| cost);
-        trials.stage = trials.stage.map(|(stage, _)| (stage, floor));
+        let mut picks = vec![0; problem.choices.len()];
+        if let Some((index, counts)) = copies {
+            picks[index] = u16::from(counts[0] == 0);
+            let price = variables[index].prices.get(1).copied().unwrap_or(0.0);
+            trials.one_copy = trials.grade(&picks, control)?.map(|grade| (grade, price));
+            picks[index] = 0;
+        }
+        if trials.one_copy.is_none() {
+            let floor = trials.priced(&picks)?.map_or(0.0, |(_, cost)| cost);
+            trials.stage = trials.stage.map(|(stage, _)| (stage, floor));
+        }
         Ok(trials)
+    }
+
+    fn of_copies(&self, picks: &[u16]) -> Option<Grade> {
+        let ((one, price), (stage, _)) = self.one_copy.as_ref().zip(self.stage.as_ref())?;
+        let index = stage.choices[0];
+        let Choice::Count(range) = &self.problem.choices[index] else {
+            return None;
+        };
+        let count = range.counts[usize::from(picks[index])];
+        let copies = |one: &Chance| (0..count).fold(Chance::NEVER, |all, _| all.in_parallel(*one));
+        Some(Grade {
+            cost: price * f64::from(picks[index]),
+            levels: one.levels.iter().map(copies).collect(),
+            ..*one
+        })
     }
 
     /// Returns the tree to evaluate, and its cost.
@@ -74,7 +107,11 @@ impl<'a> Trials<'a> {
 
 impl Judge for Trials<'_> {
     fn grade(&mut self, picks: &[u16], control: &Control) -> Result<Option<Grade>> {
-        match self.evaluate(picks, control) {
+        if let Some(grade) = self.of_copies(picks) {
+            return Ok(Some(grade));
+        }
+        // A piece of the work shows no progress of its own.
+        match self.evaluate(picks, &control.piece_of(1)) {
             Err(error) if error.is_cancelled() => Err(error),
             // Such a design cannot be written, as where it has fewer copies than are required.
             Err(error) if !error.path().is_empty() && !error.is_too_large() => Ok(None),
@@ -87,6 +124,29 @@ impl Judge for Trials<'_> {
             }
             graded => graded,
         }
+    }
+
+    fn infer(&self, cost: f64, chance: Chance) -> Option<Grade> {
+        let Chance { up, down } = chance;
+        let is_clear =
+            |limit: Wide| !chance.may_meet(Some(limit)) || down < limit * (1.0 - 1e-9).into();
+        let limit = self.problem.limit();
+        (self.problem.is_about_u()
+            && limit.is_none_or(is_clear)
+            && self.problem.doubt.borrow().is_none())
+        .then(|| Grade {
+            cost,
+            outcome: Outcome {
+                up,
+                down,
+                frequency: None,
+                error: 1e-11,
+                bounds: None,
+            },
+            levels: vec![chance],
+            meets: limit.map(|limit| down < limit),
+            excess: 0.0,
+        })
     }
 }
 

@@ -19,6 +19,7 @@ use monotony::Monotony;
 
 use super::Applied;
 use super::{Assignment, Project};
+use crate::analysis::design::Grade;
 use crate::analysis::design::{Front, Goal, Picks, Point, Search, Stages, Variable};
 use crate::analysis::target::Target;
 use crate::analysis::{Origin, improve, sites, verdict};
@@ -30,7 +31,6 @@ use crate::model::Demand;
 use crate::number::{Exact, Wide};
 use crate::scenario::costs::Prices;
 use crate::scenario::costs::{self, Cost};
-use crate::scenario::grammar::field::count_of;
 use crate::scenario::grammar::{Scope, price};
 use crate::scenario::options::OPTIONS;
 use crate::scenario::{Node, address};
@@ -69,18 +69,17 @@ pub struct Request {
 
 #[derive(Clone, Debug)]
 pub struct Design {
-    /// The scenario with the design in place, and without the options that it took.
-    pub root: Node,
+    picks: Picks,
     pub cost: Exact,
+    /// Its frequency may be unknown here, though an evaluation would find it.
     pub outcome: Outcome,
     pub meets: Option<bool>,
     /// Each row with a range has its name, its present count and the design's.
-    pub counts: Vec<(String, usize, usize)>,
+    pub counts: Vec<(CompactString, usize, usize)>,
     pub options: Vec<String>,
     pub links: Vec<Link>,
 }
 
-#[derive(Clone, Debug)]
 pub struct Answer {
     /// The cheapest comes first. There is none if none was found that meets the targets or the budget.
     pub designs: Vec<Design>,
@@ -89,6 +88,36 @@ pub struct Answer {
     /// This says why a better design may exist, unless it is proven that none does.
     pub doubt: Option<String>,
     pub notes: Vec<String>,
+    root: Node,
+    choices: Vec<Choice>,
+}
+
+impl Answer {
+    /// Returns the scenario with a design in place, and without the options that it took.
+    pub fn scenario_with(&self, design: &Design) -> Result<Node> {
+        let root = choices::apply(&self.root, &self.choices, &design.picks)?
+            .map_or(self.root.clone(), |applied| applied.root);
+        let is_left = |option: &&Node| {
+            !design
+                .options
+                .iter()
+                .any(|name| option.get("name").as_text() == Some(name))
+        };
+        let left = Node::list(OPTIONS.of(&root).iter().filter(is_left).cloned());
+        Ok(match design.options.is_empty() {
+            true => root,
+            false => root.with(OPTIONS.key, if left.len() == 0 { Node::Null } else { left }),
+        })
+    }
+}
+
+/// Gives a sum of prices as the decimal that it stands for, without the rounding of floats.
+fn decimal(cost: f64) -> Exact {
+    if cost > 0.0 {
+        Exact::nearest(cost.into(), 13)
+    } else {
+        Exact::ZERO
+    }
 }
 
 struct Problem<'a> {
@@ -188,15 +217,18 @@ impl Project {
             doubt: RefCell::default(),
         };
         problem.check(control)?;
+        control.begin("searching");
         let cap = budget.map_or(f64::INFINITY, |budget| {
             present_cost.plus(&budget).to_wide().to_f64()
         });
         let designs = problem.solve(&scope, cap, deadline, control)?;
         Ok(Answer {
             designs,
-            present_cost,
+            present_cost: decimal(present_cost.to_wide().to_f64()),
             unit: prices.unit,
             doubt: problem.doubt.into_inner(),
+            root: problem.root,
+            choices: problem.choices,
             notes,
         })
     }
@@ -216,6 +248,12 @@ impl Problem<'_> {
 
     fn wants_targets(&self) -> bool {
         self.request.question == Question::Cheapest
+    }
+
+    fn is_about_u(&self) -> bool {
+        self.targets
+            .iter()
+            .all(|target| verdict::budget(std::slice::from_ref(target)).is_some())
     }
 
     /// Returns the U that the targets allow, if they limit it.
@@ -340,7 +378,7 @@ impl Problem<'_> {
             };
             let is_free = |index: &usize| {
                 match &self.choices[*index] {
-                Choice::Count(range) => !taken().any(|(taken, _)| matches!(taken, Choice::Option(offer) if offer.sets_count_of(range))),
+                Choice::Count(range) => !taken().any(|(taken, _)| matches!(taken, Choice::Option(offer) if offer.settings.iter().any(|setting| setting.is_count_of(range)))),
                 _ => !savings.contains(index),
             }
             };
@@ -399,9 +437,9 @@ impl Problem<'_> {
         let graded = best
             .iter()
             .filter_map(|point| Some((&point.picks, found[&point.picks].as_ref()?)));
-        graded
-            .filter_map(|(picks, grade)| self.design(picks, grade.outcome, grade.meets).transpose())
-            .collect()
+        Ok(graded
+            .map(|(picks, grade)| self.design(picks, grade, scope))
+            .collect())
     }
 
     /// Runs a search, stage by stage if it can be split. Returns whether its answer is proven.
@@ -425,11 +463,10 @@ impl Problem<'_> {
                 .within(time.max(Duration::from_millis(1)), sharing)
                 .map(|done| done == Some(true))
         };
-        let is_about_u = |target: &Target| verdict::budget(std::slice::from_ref(target)).is_some();
         let merges = may_split
             && self.request.to.is_none()
             && self.levels.len() <= MOST_LEVELS
-            && (!self.wants_targets() || self.targets.iter().all(is_about_u));
+            && (!self.wants_targets() || self.is_about_u());
         let has_profile = self.project.profile().is_some();
         let Some((arrangement, parts)) = merges
             .then(|| splitting::split(&self.root, &self.choices, has_profile))
@@ -443,7 +480,7 @@ impl Problem<'_> {
                 variables,
                 free,
                 (vec![0; variables.len()], 0.0),
-                Box::new(Trials::of_stage(self, stage)?),
+                Box::new(Trials::of_stage(self, stage, variables, control)?),
             ))
         };
         let mut stages = Stages {
@@ -462,50 +499,36 @@ impl Problem<'_> {
         within(1.0, &mut |control| search.run(control))
     }
 
-    fn design(
-        &self,
-        picks: &[u16],
-        outcome: Outcome,
-        meets: Option<bool>,
-    ) -> Result<Option<Design>> {
-        let Some(applied) = choices::apply(&self.root, &self.choices, picks)? else {
-            return Ok(None);
-        };
-        let scope = Scope::read(&applied.root, &[])?;
+    fn design(&self, picks: &[u16], grade: &Grade, scope: &Scope) -> Design {
         let mut design = Design {
-            cost: applied.cost()?,
-            root: applied.root,
-            outcome,
-            meets,
+            picks: picks.into(),
+            cost: decimal(grade.cost),
+            outcome: grade.outcome,
+            meets: grade.meets,
             counts: Vec::new(),
             options: Vec::new(),
             links: Vec::new(),
         };
-        for picked in self.choices.iter().zip(picks) {
-            match picked {
-                (Choice::Count(range), _) => design.counts.push((
-                    range.name.clone(),
-                    range.present,
-                    count_of(design.root.at(&range.path), &scope),
-                )),
+        let taken = Vec::from_iter(
+            monotony::settings(&self.choices).filter(|(index, _)| picks[*index] == 1),
+        );
+        for (choice, &pick) in self.choices.iter().zip(picks) {
+            match (choice, pick) {
+                (Choice::Count(range), _) => {
+                    let set = taken.iter().find(|(_, setting)| setting.is_count_of(range));
+                    let count = set.and_then(|(_, setting)| scope.count(&setting.value, 0).ok());
+                    design.counts.push((
+                        range.name.as_str().into(),
+                        range.present,
+                        count.unwrap_or(range.counts[usize::from(pick)]),
+                    ));
+                }
                 (Choice::Option(offer), 1) => design.options.push(offer.name.clone()),
                 (Choice::Link(link), 1) => design.links.push(link.clone()),
                 _ => {}
             }
         }
-        if !design.options.is_empty() {
-            let is_left = |option: &&Node| {
-                !design
-                    .options
-                    .iter()
-                    .any(|name| option.get("name").as_text() == Some(name))
-            };
-            let left = Node::list(OPTIONS.of(&self.root).iter().filter(is_left).cloned());
-            design.root = design
-                .root
-                .with(OPTIONS.key, if left.len() == 0 { Node::Null } else { left });
-        }
-        Ok(Some(design))
+        design
     }
 }
 

@@ -7,6 +7,7 @@ use super::monotony::{fails_over, settings};
 use super::reach::{self, Definition};
 use crate::analysis::design::Module;
 use crate::error::Key;
+use crate::scenario::grammar::field::{BETA, REQUIRED};
 use crate::scenario::grammar::operation::{FAILOVER, MAINTENANCE};
 use crate::scenario::grammar::{BLOCK, SHARED};
 use crate::scenario::kinds::kind_of;
@@ -24,6 +25,22 @@ pub struct Stage {
 }
 
 impl Stage {
+    /// Returns the choice and its counts, if the stage is only so many independent copies of one part in parallel.
+    pub fn copies<'c>(&self, root: &Node, choices: &'c [Choice]) -> Option<(usize, &'c [usize])> {
+        let ([index], Some([_])) = (&self.choices[..], self.rows.as_deref()) else {
+            return None;
+        };
+        let Choice::Count(range) = &choices[*index] else {
+            return None;
+        };
+        let (system, row) = (root.at(&self.home), root.at(&range.path));
+        let are_independent =
+            self.needed.is_empty() && [BETA, REQUIRED].iter().all(|field| field.of(row).is_null());
+        let is_parallel = kind_of(system).is_ok_and(|kind| kind.name == "parallel");
+        (are_independent && is_parallel && range.counts.contains(&1))
+            .then_some((*index, &range.counts))
+    }
+
     /// Returns a scenario of this stage alone.
     pub fn alone(&self, root: &Node) -> Node {
         let mut system = root.at(&self.home).clone();

@@ -209,7 +209,7 @@ system:
   components:
     - {{name: pump, mttf: {}, mttr: {}, beta: {}, needs: {}, required: 1, cost: {}, count: {pumps}{}{failover}{}}}
     - {{name: banks, block: bank, required: 1, cost: {}, count: {}{}{}}}
-    - {{name: net, block: mesh}}\n",
+        - {{name: net, block: mesh}}\n",
             value("repair", "6"), value("feed.mttf", "300"), value("large.mttf", "50"), value("large.mttr", "4"), any(&["", "", "", ", failover: 6"]),
             prices[1], counts[1], range(1), any(&["", "", ", needs: [feed]"]), prices[3], counts[3], range(3), any(&["series", "series", "parallel"]),
             value("pump.mttf", "100"), value("pump.mttr", "5"), value("pump.beta", "0.1"), value("pump.needs", "[feed]"), prices[0], range(0),
@@ -402,8 +402,55 @@ fn what_cannot_be_chosen_is_refused_with_its_place() {
         let error = project(&yaml)
             .unwrap()
             .designs(&within(Question::Front, None), &patient())
-            .unwrap_err()
+            .err()
+            .unwrap()
             .to_string();
         assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn parts_in_parallel_within_a_series_agree_with_their_closed_form() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..20 {
+        // Each of three stages has two kinds of part, with q and a cost, and up to three of each.
+        let kinds = [(); 6].map(|()| {
+            (
+                f64::from(random.u8(1..40)) / 100.0,
+                f64::from(random.u8(1..60)) / 4.0,
+            )
+        });
+        let row = |(q, cost): &(f64, f64)| {
+            format!("{{q: {q}, cost: {cost}, count: 1, count_range: 0..3}}")
+        };
+        let stage = |stage: usize| {
+            format!(
+                "s{stage}: {{kind: parallel, components: [{}, {}]}}",
+                row(&kinds[2 * stage]),
+                row(&kinds[2 * stage + 1])
+            )
+        };
+        let yaml = format!(
+            "blocks: {{{}}}\nsystem: {{kind: series, components: [{{block: s0}}, {{block: s1}}, {{block: s2}}]}}",
+            [0, 1, 2].map(stage).join(", ")
+        );
+        let design = |code: i32| {
+            let count = |kind: usize| code >> (2 * kind) & 3;
+            let ln_up = (0..3).map(|stage| {
+                (-kinds[2 * stage].0.powi(count(2 * stage))
+                    * kinds[2 * stage + 1].0.powi(count(2 * stage + 1)))
+                .ln_1p()
+            });
+            (
+                (0..6)
+                    .map(|kind| kinds[kind].1 * f64::from(count(kind)))
+                    .sum::<f64>(),
+                -ln_up.sum::<f64>().exp_m1(),
+            )
+        };
+        let mut all = Vec::from_iter((0..4096).map(design));
+        all.sort_by(|one, other| one.partial_cmp(other).unwrap());
+        all.dedup_by(|next, best| next.1 >= best.1 * (1.0 - 1e-12));
+        assert_points(&ask(&yaml, within(Question::Front, None)), &all, &yaml);
     }
 }

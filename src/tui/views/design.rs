@@ -66,8 +66,11 @@ impl Query for DesignView {
             .iter()
             .all(|target| verdict::budget(std::slice::from_ref(target)).is_some());
         let (advised, what) = match (&self.budget, meeting) {
+            (Some(_), _) if answer.doubt.is_some() => (last, "Best found for the budget"),
             (Some(_), _) => (last, "Best for the budget"),
-            (None, Some(cheapest)) if !is_about_u => (cheapest, "First here that meets"),
+            (None, Some(cheapest)) if !is_about_u || answer.doubt.is_some() => {
+                (cheapest, "First here that meets")
+            }
             (None, Some(cheapest)) => (cheapest, "Cheapest that meets"),
             (None, None) if study.targets().is_empty() => (0, "Cheapest"),
             (None, None) => (last, "None here meets the target. Best"),
@@ -105,6 +108,7 @@ impl Query for DesignView {
             }),
             apart: present.map(|value| (Wide::from(0.0), value)),
             has_steps: true,
+            log_y: Some(true),
             ..Plot::default()
         };
         let listing = Listing {
@@ -233,11 +237,15 @@ fn ask_for_budget(app: &mut App) {
 
 fn apply(app: &mut App) -> Result<()> {
     let found = app.answers.fresh(app.views.get::<DesignView>());
-    let Some(design) = found.and_then(|found| found.answer.designs.get(found.listing.chosen(app)))
-    else {
+    let Some((answer, design)) = found.and_then(|found| {
+        Some((
+            &found.answer,
+            found.answer.designs.get(found.listing.chosen(app))?,
+        ))
+    }) else {
         bail!("there is no design to apply yet");
     };
-    let (root, changes) = (design.root.clone(), words::changes(design));
+    let (root, changes) = (answer.scenario_with(design)?, words::changes(design));
     if root == *app.document.root() {
         bail!("that is the present design");
     }
