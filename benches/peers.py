@@ -94,7 +94,7 @@ def fyffe_front() -> None:
         part = FixedEventProbability.from_params(1 - float(p))
         stages.setdefault(stage, []).append(ComponentOption(kind, part, float(cost)))
     line = ["in", *stages, "out"]
-    system = NonRepairableRBD(list(zip(line, line[1:])), {stage: kinds[0].model for stage, kinds in stages.items()})
+    system = NonRepairableRBD(list(zip(line, line[1:])), {stage: kinds[0].reliability for stage, kinds in stages.items()})
     theirs, their_best = timed(lambda: system.redundancy_front(stages, budget=130, max_units=8)[-1].reliability, 5)
 
     def run(*words: str) -> bytes:
