@@ -275,6 +275,7 @@ pub struct Report {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("network").args(["new_links", "to"]).multiple(true))]
 pub struct Design {
     #[command(flatten)]
     pub common: Common,
@@ -300,7 +301,7 @@ pub struct Design {
     #[arg(long, value_name = "NODE,NODE")]
     pub to: Option<String>,
     /// The block that is the network, where there are several
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", requires = "network")]
     pub block: Option<String>,
 }
 

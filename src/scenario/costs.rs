@@ -385,6 +385,7 @@ system: {kind: parallel, components: [{block: train, count: 3, cost: 10}, {p: 0.
         };
         for (keys, cause) in [
             ("cost: -5", "cannot be negative"),
+            ("cost: 1e400", "over the limit"),
             ("cost: 120k", "write the number out"),
             ("cost: $120k", "write the number out"),
             ("cost: '120,000'", "no commas"),

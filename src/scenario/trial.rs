@@ -3,10 +3,13 @@
 use super::address::{self, Address};
 use super::difference::{self, Change, Difference};
 use super::grammar::field::{COUNT, NAME, count_of};
+use super::grammar::price::{COST, COST_PER_KM, COUNT_RANGE};
 use super::grammar::{Figure, NEEDS, Scope};
 use super::kinds::strip::CellShape;
-use super::{Node, costs, options};
+use super::options::OPTIONS;
+use super::{Node, options};
 use crate::error::{Error, Key, Result, bail};
+use compact_str::CompactString;
 
 /// The edits as an option's `set`, and the scenario without them.
 pub struct Trial {
@@ -14,16 +17,27 @@ pub struct Trial {
     pub restored: Node,
 }
 
-/// Names, prices, ranges, targets and options are not part of a trial, and stay as they are now.
+/// Names, ranges, targets, options, new params and first prices are not part of a trial, and stay as they
+/// are now.
 pub fn since(baseline: &Node, root: &Node) -> Result<Trial> {
     let scope = Scope::read(root, &[])?;
-    let stays = |difference: &&Difference| match &difference.change {
-        Change::Field { keys, .. } => keys
-            .last()
-            .is_some_and(|key| ["name", "target"].contains(&key.as_str())),
-        _ => false,
+    let stays = |difference: &&Difference| {
+        let Change::Field { keys, old, .. } = &difference.change else {
+            return false;
+        };
+        let is_among = |key: Option<&CompactString>, known: &[&str]| {
+            key.is_some_and(|key| known.contains(&key.as_str()))
+        };
+        let is_new = old.is_null()
+            && (is_among(keys.last(), &[COST.key, COST_PER_KM.key])
+                || is_among(keys.first(), &["params"]));
+        is_new
+            || is_among(
+                keys.last(),
+                &[NAME.key, COUNT_RANGE.key, "target", OPTIONS.key],
+            )
     };
-    let differences = difference::between(&costs::left_out(baseline), &costs::left_out(root));
+    let differences = difference::between(baseline, root);
     if differences.len() >= difference::MOST {
         bail!(
             "too much differs from the baseline for one option; pin the model, and try a smaller change"
@@ -83,10 +97,11 @@ pub fn since(baseline: &Node, root: &Node) -> Result<Trial> {
         bail!("nothing differs from the baseline; try a change first");
     }
     for (name, value) in trial.settings.entries() {
-        options::set(&trial.restored, name, value).map_err(|_| {
-            Error::new(
-                "a row that is not installed has no position to go by; give the new row a name",
-            )
+        options::set(&trial.restored, name, value).map_err(|error| {
+            Error::new(format!(
+                "an option could not find {name} again; give its row a name of its own ({})",
+                error.cause()
+            ))
         })?;
     }
     Ok(trial)
@@ -179,8 +194,8 @@ mod tests {
     use crate::scenario::yaml::parse;
     use crate::testing::{assert_outcomes_close, outcome};
 
-    const PLANT: &str = "params: {repair: 8}
-shared: {feed: {p: 0.99, mttr: 1}}
+    const PLANT: &str = "params: {repair: 8, fast: 1}
+shared: {feed: {p: 0.99, mttr: 1, cost: 30}}
 blocks: {pair: {kind: k-out-of-n, k: 1, components: [{name: fan, mttf: 900, mttr: repair, count: 2, beta: 0.1, needs: [feed]}]},
   line: {kind: ladder, defaults: {edge: {p: 0.9, mttr: 2}}, cells: [{count: 2}, {a: 0.8}, {}]},
   mesh: {kind: network, terminals: all, defaults: {edge: {p: 0.9, mttr: 2}}, edges: [{from: A, to: B}, {from: B, to: C}]}}
@@ -191,6 +206,11 @@ system: {kind: series, defaults: {mttr: 3}, components: [{block: pair}, {block: 
         for (old, new, settings) in [
             ("repair: 8", "repair: 4", "{repair: 4}"),
             ("p: 0.99,", "p: 0.999,", "{feed.p: 0.999}"),
+            (
+                "mttr: 1, cost: 30",
+                "mttr: fast, cost: 70",
+                "{feed.mttr: fast, feed.cost: 70}",
+            ),
             ("mttf: 900", "p: 0.999", "{fan.p: 0.999}"),
             (
                 ", beta: 0.1, needs: [feed]",
@@ -218,7 +238,7 @@ system: {kind: series, defaults: {mttr: 3}, components: [{block: pair}, {block: 
     }
 
     #[test]
-    fn what_no_option_can_hold_is_refused_and_a_price_stays() {
+    fn what_no_option_can_hold_is_refused_and_only_a_first_price_stays() {
         let tried = |old: &str, new: &str| {
             since(
                 &parse(PLANT).unwrap(),
@@ -237,5 +257,6 @@ system: {kind: series, defaults: {mttr: 3}, components: [{block: pair}, {block: 
         }
         let trial = tried("count: 2, beta", "count: 3, cost: 5, beta").unwrap();
         assert!(inline(&trial.restored).contains("count: 2, cost: 5"));
+        assert!(inline(&tried("cost: 30", "cost: 70").unwrap().restored).contains("cost: 30"));
     }
 }

@@ -25,7 +25,6 @@ use crate::analysis::target::Target;
 use crate::analysis::{Origin, improve, sites, verdict};
 use crate::control::Control;
 use crate::engine::Outcome;
-use crate::error::Within;
 use crate::error::{Error, Result, bail};
 use crate::model::Demand;
 use crate::number::{Exact, Wide};
@@ -185,7 +184,11 @@ impl Project {
         let budget = request
             .budget
             .as_deref()
-            .map(|text| prices.read(&text.into()).within("budget"))
+            .map(|text| {
+                prices
+                    .read(&text.into())
+                    .map_err(|error| Error::new(format!("the budget: {}", error.cause())))
+            })
             .transpose()?;
         let mut notes = Vec::new();
         if request.offers_links {

@@ -209,7 +209,7 @@ system:
   components:
     - {{name: pump, mttf: {}, mttr: {}, beta: {}, needs: {}, required: 1, cost: {}, count: {pumps}{}{failover}{}}}
     - {{name: banks, block: bank, required: 1, cost: {}, count: {}{}{}}}
-        - {{name: net, block: mesh}}\n",
+    - {{name: net, block: mesh}}\n",
             value("repair", "6"), value("feed.mttf", "300"), value("large.mttf", "50"), value("large.mttr", "4"), any(&["", "", "", ", failover: 6"]),
             prices[1], counts[1], range(1), any(&["", "", ", needs: [feed]"]), prices[3], counts[3], range(3), any(&["series", "series", "parallel"]),
             value("pump.mttf", "100"), value("pump.mttr", "5"), value("pump.beta", "0.1"), value("pump.needs", "[feed]"), prices[0], range(0),

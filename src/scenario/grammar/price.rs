@@ -29,6 +29,17 @@ const WIDEST: usize = 1000;
 
 /// Returns a price and its unit, which may be a sign before the number, as in `$500`.
 pub fn read<'a>(node: &'a Node, scope: &Scope) -> Result<(Exact, &'a str)> {
+    let (amount, unit) = amount_and_unit(node, scope)?;
+    if amount > Exact::power_of_ten(15) {
+        bail!(
+            "{} is over the limit of 1e15 for a price; give the costs in a larger unit",
+            node.describe()
+        );
+    }
+    Ok((amount, unit))
+}
+
+fn amount_and_unit<'a>(node: &'a Node, scope: &Scope) -> Result<(Exact, &'a str)> {
     let text = mapping::text(node)?;
     if scope.param_in(text).is_some() {
         return Ok((scope.value(node, Dimension::Plain)?, ""));

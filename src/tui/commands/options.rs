@@ -59,7 +59,7 @@ fn keep(app: &mut App, restored: &Node, option: Node) -> Result<()> {
         *baseline = now;
     }
     app.status
-        .say("Kept as an option, and the model is as before; Space b says what to buy");
+        .say("Kept as an option, and the change is undone; Space H says what to buy");
     Ok(())
 }
 
