@@ -97,7 +97,7 @@ fn front_after_a_key() -> f64 {
     command.env("LC_ALL", "C.UTF-8");
     let mut terminal = pty::Terminal::start(command);
     terminal.wait_for("a year");
-    terminal.send(" b\t0.99");
+    terminal.send(" H\t0.99");
     let front = |terminal: &pty::Terminal| {
         terminal
             .screen()

@@ -111,7 +111,7 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         }
         let (digits, bar): (Rect, Rect) = split_columns(own, DIGITS);
         painter.right(digits, &text, Role::Text);
-        let length: f64 = share.ratio.clamp(0.0, 1.0) * f64::from(bar.width.saturating_sub(1));
+        let length = share.ratio.clamp(0.0, 1.0) * f64::from(bar.width.saturating_sub(1));
         let role: Role = Role::Faint.unless(is_fresh, Role::Curve);
         if text != "?" {
             painter.text(after(bar, 1), &bar_of(length), role);

@@ -140,11 +140,14 @@ pub fn draw(painter: &mut Painter, app: &App, pane: Rect) {
         .as_ref()
         .map_or(Vec::new(), |(course, _)| plotted.values(course));
     let main = plotted.values(&course);
-    let own = plotted
+    let present = plotted
         .measure
         .of(&now)
         .filter(|_| course.present.is_some());
-    let Some(scale) = scale(main.iter().chain(&second).filter_map(|point| point.1), own) else {
+    let Some(scale) = scale(
+        main.iter().chain(&second).filter_map(|point| point.1),
+        present,
+    ) else {
         painter.text(area, "undefined", Role::Faint);
         return;
     };
@@ -230,12 +233,12 @@ fn cursor_place(app: &App, course: &Course) -> Option<Wide> {
 }
 
 /// Fits a scale that starts at 0, or else is logarithmic and starts at a power of ten.
-fn scale(values: impl Iterator<Item = Wide> + Clone, own: Option<Wide>) -> Option<Scale> {
+fn scale(values: impl Iterator<Item = Wide> + Clone, present: Option<Wide>) -> Option<Scale> {
     let high = values.clone().max_by(Wide::total_cmp)?;
     let least = values
         .filter(|value| *value > Wide::ZERO)
         .min_by(Wide::total_cmp);
-    let is_steep = own.is_some_and(|own| !own.is_zero() && own * STEEP.into() < high);
+    let is_steep = present.is_some_and(|value| !value.is_zero() && value * STEEP.into() < high);
     let decade = |least: Wide| Wide::exp(least.log10().floor() * std::f64::consts::LN_10);
     let low = least.filter(|_| is_steep).map(decade);
     Some(Scale {

@@ -83,8 +83,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("slo budget error contract penalty month target percent").listed(),
         bind(Show(ViewName::Compare), "Compare", "What differs from the baseline").letter('=')
             .words("difference before after").listed(),
-        bind(Show(ViewName::Design), "Design", "What to buy: each design worth its cost").letter('b')
-            .words("budget cheapest price optimise optimize pareto front upgrade").listed(),
+        bind(Show(ViewName::Design), "Design", "How much to spend, and on what").letter('H')
+            .words("buy budget cheapest price optimise optimize pareto front upgrade").listed(),
         bind(Show(ViewName::Measures), "All digits", "Every measure, with all its sure digits").letter('d')
             .words("measures results mtbf nines unavailability details").listed(),
         bind(Show(ViewName::Exact), "Exact fractions", "The results as ratios of whole numbers")

@@ -75,13 +75,16 @@ fn width_of(column: &[MenuEntry]) -> usize {
 pub fn draw(painter: &mut Painter, app: &App, entries: &[MenuEntry]) {
     let (width, height): (u16, u16) = app.host.size;
 
-    let tallest: usize = usize::from(height) - 4;
+    let tallest = usize::from(height) - 4;
     let fits = |lines: &usize| {
-        let needed: usize = columns(entries, *lines).into_iter().map(width_of).sum();
+        let needed = columns(entries, *lines)
+            .into_iter()
+            .map(width_of)
+            .sum::<usize>();
         needed < usize::from(width)
     };
     let fitting: Option<usize> = (entries.len().min(8)..=tallest).find(fits);
-    let lines: usize = fitting.unwrap_or(tallest);
+    let lines = fitting.unwrap_or(tallest);
     let pane: Rect = Rect::new(0, height - 3 - lines as u16, width, lines as u16 + 2);
     painter.clear(pane, Role::Text);
     let mut area: Rect = after(painter.pane(pane, "Menu", true), 1);

@@ -236,11 +236,12 @@ impl Sheet {
                 columns.extend([Figure::P, Figure::Mttf, Figure::Mttr].map(figure));
                 columns.extend(fields(trailing));
                 columns.extend(needs);
-                columns.extend(fields(&Vec::from_iter(for_sale(rows.fields))));
+
                 let is_in_group: bool = self.tab == Tab::Components || self.tab == Tab::Edges;
                 let skipped: usize = if is_in_group { 0 } else { 2 };
                 columns.extend(fields(&operation::FIELDS[skipped..]));
                 columns.extend([Figure::Q, Figure::Lambda, Figure::Mu].map(figure));
+                columns.extend(fields(&Vec::from_iter(for_sale(rows.fields))));
             }
             (RowRole::Cell(_), Parsed::Strip(shape, _)) => {
                 let slots = shape.strip.slots.iter().enumerate();

@@ -19,7 +19,7 @@ fn four_priced_upgrades_and_the_best_buy_take_at_most_120_keys() {
         "→6\r Ochiller\r120000\r",
         "→→1%\r Ocontrols\r35000\r",
         "←←←←4y\r Obetter\r90000\r",
-        " b→60000\r",
+        " H→60000\r",
     ];
     for keys in keys {
         rig.keys(&keys.replace('→', "\x1b[C").replace('←', "\x1b[D"));
@@ -45,7 +45,7 @@ fn four_priced_upgrades_and_the_best_buy_take_at_most_120_keys() {
 fn the_view_follows_edits_and_starts_on_the_cheapest_design_that_meets() {
     let mut rig = Rig::sample("data-hall");
     rig.shows("Cost 1,")
-        .keys("b")
+        .keys("H")
         .shows("Cheapest that meets: four-hour contract: +20,000")
         .shows("proven");
     insta::assert_snapshot!("design", rig.screen());
@@ -69,7 +69,7 @@ fn options_follow_a_renamed_row_and_need_a_baseline() {
         .keys("*O")
         .shows("nothing differs");
     Rig::open(&hall_without_prices())
-        .keys("b")
+        .keys("H")
         .shows("nothing to choose");
 }
 
@@ -80,7 +80,7 @@ fn cost_and_range_are_columns() {
         .shows("is empty")
         .keys("\x151..3\r")
         .shows("Cost 12 EUR");
-    rig.keys("bG").shows("+24 EUR").keys("\r");
+    rig.keys("HG").shows("+24 EUR").keys("\r");
     assert_eq!(
         rig.yaml("components"),
         "[{name: fan, p: 0.9, cost: 12 EUR, count_range: 1..3, count: 3}]"

@@ -180,8 +180,8 @@ fn pasted_links_bring_their_shared_parts_and_keep_the_models_own() {
 
 #[test]
 fn one_key_ignores_the_unused_numbers() {
-    let mut rig = previewing("parts.csv", "Name,p,Cost\nFan,0.9,12\n");
-    rig.shows("These numbers have no role: \"Cost\"")
+    let mut rig = previewing("parts.csv", "Name,p,Mass\nFan,0.9,12\n");
+    rig.shows("These numbers have no role: \"Mass\"")
         .shows("1 question open   so far: A 0.9");
     rig.keys("\r").shows("1 part   A 0.9");
 }

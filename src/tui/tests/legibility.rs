@@ -37,7 +37,7 @@ fn every_sample_is_legible_in_every_view() {
         "s",
         "L",
         "T",
-        "b",
+        "H",
         ":options\r",
         "d",
         "*0.97\r=",
