@@ -157,3 +157,13 @@ fn a_report_has_prices_only_if_it_is_asked_for_a_design() {
         "{advised}"
     );
 }
+
+#[test]
+fn a_field_that_is_set_differs_from_the_baseline() {
+    let report = shell(
+        "nubar report sample:data-hall --set chiller.count=6 --baseline sample:data-hall",
+        "",
+    )
+    .out;
+    assert!(report.contains("chiller: count 5 → 6"), "{report}");
+}

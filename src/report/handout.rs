@@ -14,6 +14,7 @@ use crate::model::{Arrangement, System};
 use crate::number::{Wide, format};
 use crate::project::Project;
 use crate::scenario::Node;
+use crate::scenario::address;
 use crate::scenario::build::model_alone;
 use crate::scenario::costs;
 use crate::scenario::difference::{self, Difference};
@@ -152,7 +153,11 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         root: theirs,
     }) = &brief.baseline
     {
-        let changes = difference::between(&disclosed(theirs), root);
+        let assigned = address::written(
+            &brief.project.document.root,
+            &brief.project.assignment.params,
+        )?;
+        let changes = difference::between(&disclosed(theirs), &disclosed(&assigned));
         new_links.extend(
             changes
                 .iter()
