@@ -110,7 +110,7 @@ fn print_results(
     let method: &str = loaded
         .study(|study| Ok(study.evaluator.method()))?
         .unwrap_or_default();
-    let cost = loaded.study(|_| loaded.project.cost())?;
+    let cost = loaded.study(|study| loaded.project.cost(study.control))?;
     if format == Format::Text {
         let mut rows = results.rows(loaded.project.model.time_unit);
         rows.extend(cost.map(|cost| vec!["Cost".into(), money(&cost.amount, &cost.unit)]));

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::number::{Exact, TimeUnit, format};
 use crate::project::design::{Answer, Design, Link};
 use crate::project::design::{Question, Request};
+use compact_str::CompactString;
 
 /// Writes a cost with its thousands apart, and at most two decimals unless it is small.
 pub fn money(amount: &Exact, unit: &str) -> String {
@@ -128,7 +129,7 @@ pub fn record(results: Record, answer: &Answer, design: &Design, is_for_a_table:
         true => Field::Number(Some(-difference.to_wide())),
         false => Field::Given(difference),
     };
-    let count = |(name, _, count): &(compact_str::CompactString, usize, usize)| {
+    let count = |(name, _, count): &(CompactString, usize, usize)| {
         (format!("{name}.count").into(), Field::count(*count))
     };
     let link = |link: &Link| {

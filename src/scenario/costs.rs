@@ -11,9 +11,13 @@ use super::kinds::strip::{CellShape, N};
 use super::kinds::{Family, kind_of, matrix};
 use super::options::OPTIONS;
 use super::{Entry, Node};
+use crate::control::Control;
 use crate::error::Within;
 use crate::error::{Result, bail};
+use crate::model::Figure;
+use crate::model::Reference;
 use crate::number::Exact;
+use crate::text::position;
 use crate::text::quoted;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,8 +27,11 @@ pub struct Cost {
 }
 
 /// Returns the cost of all the parts, unless none has a price.
-pub fn total(root: &Node, scope: &Scope) -> Result<Option<Cost>> {
-    let mut prices = Prices::new(root, scope);
+pub fn total(root: &Node, scope: &Scope, control: &Control) -> Result<Option<Cost>> {
+    let mut prices = Prices {
+        control: Some(control),
+        ..Prices::new(root, scope)
+    };
     let amount = prices.total()?;
     Ok(prices.has_any.then_some(Cost {
         amount,
@@ -38,6 +45,8 @@ pub struct Prices<'a> {
     /// The prices that were read so far have this unit.
     pub unit: CompactString,
     has_any: bool,
+    /// A million rows take long enough to hold up the next key.
+    control: Option<&'a Control>,
     blocks: FxHashMap<&'a str, Exact>,
 }
 
@@ -61,6 +70,7 @@ impl<'a> Prices<'a> {
             scope,
             unit: CompactString::default(),
             has_any: false,
+            control: None,
             blocks: FxHashMap::default(),
         }
     }
@@ -109,7 +119,7 @@ impl<'a> Prices<'a> {
 
     fn block(&mut self, name: &str) -> Result<Exact> {
         let blocks = self.root.get("blocks");
-        let Some(index) = crate::text::position(blocks.keys(), name) else {
+        let Some(index) = position(blocks.keys(), name) else {
             return Ok(Exact::ZERO);
         };
         let (name, system) = &blocks.entries()[index];
@@ -128,6 +138,7 @@ impl<'a> Prices<'a> {
 
     /// Prices one copy of a part. A shared one is paid for once, where it is defined.
     fn part(&mut self, row: &Node, defaults: &Node) -> Result<Exact> {
+        self.control.map_or(Ok(()), Control::check)?;
         if !SHARED.of(row).is_null() {
             return self.read(COST.of(row)).within(COST.key);
         }
@@ -140,10 +151,8 @@ impl<'a> Prices<'a> {
         let Some(block) = given(BLOCK.key, row, defaults).as_text() else {
             return Ok(Exact::ZERO);
         };
-        let has_figures = row.as_text().is_some()
-            || row
-                .keys()
-                .any(|key| crate::model::Figure::from_key(key).is_some());
+        let has_figures =
+            row.as_text().is_some() || row.keys().any(|key| Figure::from_key(key).is_some());
         if has_figures {
             Ok(Exact::ZERO)
         } else {
@@ -236,7 +245,7 @@ impl<'a> Prices<'a> {
     fn cells(&mut self, system: &Node, shape: &CellShape) -> Result<Exact> {
         let defaults = Vec::from_iter(shape.defaults.iter().map(|spec| {
             let block = match spec.reference() {
-                Some(crate::model::Reference::Block(name)) => name.as_str().into(),
+                Some(Reference::Block(name)) => name.as_str().into(),
                 _ => Node::Null,
             };
             Node::Null
@@ -344,7 +353,11 @@ mod tests {
     fn cost(yaml: &str) -> String {
         project(yaml).unwrap();
         let root = parse(yaml).unwrap();
-        match total(&root, &Scope::read(&root, &[]).unwrap()) {
+        match total(
+            &root,
+            &Scope::read(&root, &[]).unwrap(),
+            &Control::default(),
+        ) {
             Ok(cost) => cost.map_or("none".into(), |cost| {
                 format!("{}{}", cost.amount, cost.unit)
             }),

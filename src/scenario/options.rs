@@ -1,6 +1,8 @@
 //! An option is a change that can be bought: a name, a price, and the fields or params that it sets.
 
+use super::Entry;
 use super::address::{self, Address};
+use super::grammar::amounts::Amounts;
 use super::grammar::price::{self, COST};
 use super::grammar::{Field, Form, Scope, mapping};
 use super::{Node, demand};
@@ -63,7 +65,7 @@ pub fn set(root: &Node, name: &str, value: &Node) -> Result<Node> {
         return Ok(root.with("params", params.with(name, mapping::text(value)?.into())));
     }
     if name.trim().eq_ignore_ascii_case(demand::DEMAND.key) && demand::place(root).is_some() {
-        let peak = super::grammar::amounts::Amounts::default().read(value, &scope)?;
+        let peak = Amounts::default().read(value, &scope)?;
         return demand::with_peak(root, &peak, &scope, &mut None);
     }
     Err(unknown("param", name, params.keys()))
@@ -71,7 +73,7 @@ pub fn set(root: &Node, name: &str, value: &Node) -> Result<Node> {
 
 /// Writes an option's `set` on one line, as `chiller.mttr = 4 h; pump.needs = feed, water`.
 pub fn settings_text(set: &Node) -> String {
-    let setting = |(name, value): &super::Entry| {
+    let setting = |(name, value): &Entry| {
         let names = Vec::from_iter(value.iter().filter_map(Node::as_text)).join(", ");
         format!(
             "{name} = {}",
@@ -125,7 +127,7 @@ pub fn renamed(before: &Node, root: &Node, name: &str) -> Node {
                 .to_vec(),
         )
     };
-    let follow = |(address, value): &super::Entry| {
+    let follow = |(address, value): &Entry| {
         let moved = address.rsplit_once('.').and_then(|(old, key)| {
             let was =
                 owner(before, address).filter(|was| owner(root, address).as_ref() != Some(was))?;

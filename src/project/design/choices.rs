@@ -4,6 +4,7 @@ use crate::error::Within;
 use crate::error::{Error, Key, Result, bail};
 use crate::model::Figure;
 use crate::number::Exact;
+use crate::scenario::Entry;
 use crate::scenario::address::{self, Address};
 use crate::scenario::costs::Prices;
 use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED, count_of};
@@ -11,6 +12,7 @@ use crate::scenario::grammar::price::{self, COST, COST_PER_KM, COUNT_RANGE};
 use crate::scenario::grammar::{BLOCK, Scope};
 use crate::scenario::kinds::{kind_of, list::SERIES};
 use crate::scenario::options::{self, OPTIONS, SET};
+use crate::scenario::part_field::Holder;
 use crate::scenario::part_field::as_map;
 use crate::scenario::{Node, new_links};
 
@@ -164,7 +166,7 @@ pub fn add_options(
     prices: &mut Prices,
 ) -> Result<()> {
     for (index, option) in OPTIONS.of(root).iter().enumerate() {
-        let setting = |(name, value): &crate::scenario::Entry| {
+        let setting = |(name, value): &Entry| {
             options::set(root, name, value)
                 .within(name.as_str())
                 .within(SET.key)?;
@@ -284,7 +286,7 @@ pub fn apply_some(
         root = options::set(&root, &setting.name, &setting.value)?;
     }
     let mut set_count = |path: &[Key], count: Node| {
-        let row = as_map(root.at(path), crate::scenario::part_field::Holder::Bare);
+        let row = as_map(root.at(path), Holder::Bare);
         root = root.with_at(path, row.with(COUNT.key, count));
     };
     for picked in picked() {

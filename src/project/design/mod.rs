@@ -152,9 +152,9 @@ impl Project {
     }
 
     /// Returns what the scenario's parts cost, if any has a price.
-    pub fn cost(&self) -> Result<Option<Cost>> {
+    pub fn cost(&self, control: &Control) -> Result<Option<Cost>> {
         let Applied { root, params } = &self.applied;
-        costs::total(root, &Scope::read(root, params)?)
+        costs::total(root, &Scope::read(root, params)?, control)
             .map_err(|error| super::placed(&self.document, error))
     }
 

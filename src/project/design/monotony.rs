@@ -14,7 +14,9 @@ use crate::scenario::grammar::field::{COUNT, REQUIRED, count_of};
 use crate::scenario::grammar::operation::FAILOVER;
 use crate::scenario::grammar::{NEEDS, Scope};
 use crate::scenario::kinds::{Family, kind_of};
+use crate::scenario::new_links;
 use crate::scenario::options;
+use std::cmp::Ordering;
 
 /// What the parts cost depends on these keys.
 const PRICED: [&str; 6] = ["cost", "cost_per_km", "km", "n", "width", "count"];
@@ -32,14 +34,16 @@ pub struct Monotony<'a> {
     is_all_exposed: bool,
 }
 
+/// Returns all that the options set, each with the index of its option among the choices.
 pub fn settings(choices: &[Choice]) -> impl Iterator<Item = (usize, &Setting)> {
-    let of = |(index, choice)| match choice {
-        &Choice::Option(ref offer) => {
-            Some(offer.settings.iter().map(move |setting| (index, setting)))
-        }
-        _ => None,
-    };
-    choices.iter().enumerate().filter_map(of).flatten()
+    let offers = choices
+        .iter()
+        .enumerate()
+        .filter_map(|(index, choice)| match choice {
+            Choice::Option(offer) => Some((index, offer)),
+            _ => None,
+        });
+    offers.flat_map(|(index, offer)| offer.settings.iter().map(move |setting| (index, setting)))
 }
 
 impl Setting {
@@ -112,9 +116,7 @@ impl<'a> Monotony<'a> {
     pub fn only_helps(&self, index: usize) -> bool {
         match &self.choices[index] {
             Choice::Count(range) => self.more_copies_help(&range.path, range.counts[0]),
-            Choice::Link(link) => {
-                !self.is_exposed(&crate::scenario::new_links::home(link.block.as_deref()))
-            }
+            Choice::Link(link) => !self.is_exposed(&new_links::home(link.block.as_deref())),
             Choice::Option(offer) => {
                 let take = |root: Node, setting: &Setting| {
                     options::set(&root, &setting.name, &setting.value)
@@ -167,7 +169,7 @@ impl<'a> Monotony<'a> {
         let Ok(now) = Address::find_any(after, self.scope, &setting.name) else {
             return false;
         };
-        let falls = |figure: Figure, sign: std::cmp::Ordering| {
+        let falls = |figure: Figure, sign: Ordering| {
             let [old, new] = [before, &now].map(|address| address.figure(self.scope, figure));
             old.zip(new).is_some_and(|(old, new)| new.cmp(&old) != sign)
         };
@@ -178,10 +180,9 @@ impl<'a> Monotony<'a> {
                     && self.more_copies_help(path, count_of(self.root.at(path), self.scope))
             }
             _ if self.is_at_a_time => {
-                falls(Figure::Lambda, std::cmp::Ordering::Greater)
-                    && falls(Figure::Mu, std::cmp::Ordering::Less)
+                falls(Figure::Lambda, Ordering::Greater) && falls(Figure::Mu, Ordering::Less)
             }
-            _ => falls(Figure::Q, std::cmp::Ordering::Greater),
+            _ => falls(Figure::Q, Ordering::Greater),
         }
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::error::Key;
 use crate::scenario::Node;
+use crate::scenario::grammar::Field;
 use crate::scenario::grammar::{BLOCK, NEEDS, PER, SHARED};
 
 /// This is `blocks` or `shared` with a name in lower case, or the system.
@@ -26,8 +27,7 @@ pub fn definition_at(path: &[Key]) -> Definition {
 
 fn add_named(node: &Node, found: &mut Vec<Definition>) {
     for (key, value) in node.entries() {
-        let is =
-            |field: crate::scenario::grammar::Field| key.trim().eq_ignore_ascii_case(field.key);
+        let is = |field: Field| key.trim().eq_ignore_ascii_case(field.key);
         let names = value.iter().chain([value]).filter_map(Node::as_text);
         match () {
             () if is(BLOCK) || is(PER) => {

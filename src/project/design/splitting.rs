@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::choices::Choice;
+use super::choices::Setting;
 use super::monotony::{fails_over, settings};
 use super::reach::{self, Definition};
 use crate::analysis::design::Module;
@@ -12,6 +13,7 @@ use crate::scenario::grammar::operation::{FAILOVER, MAINTENANCE};
 use crate::scenario::grammar::{BLOCK, SHARED};
 use crate::scenario::kinds::kind_of;
 use crate::scenario::{Entry, Node, new_links};
+use crate::text::position;
 
 /// A longer list is searched as a whole.
 const MOST_ROWS: usize = 500;
@@ -83,7 +85,7 @@ pub fn split(root: &Node, choices: &[Choice], has_profile: bool) -> Option<(Modu
     let is_tied = [MAINTENANCE.key, FAILOVER.key]
         .iter()
         .any(|key| ties_all(key) && reach::has_key(root, key));
-    let ties = |setting: &super::choices::Setting| {
+    let ties = |setting: &Setting| {
         setting.address.is_none()
             || setting.adds_needs()
             || [MAINTENANCE.key, FAILOVER.key].contains(&setting.key())
@@ -230,7 +232,7 @@ impl Splitter<'_> {
             && !self.places.iter().any(|(_, _, place)| *place == path)
             && !reach::has_key(SHARED.of(self.root), "per");
         let blocks = self.root.get("blocks");
-        let block = crate::text::position(blocks.keys(), BLOCK.of(row).as_text()?)?;
+        let block = position(blocks.keys(), BLOCK.of(row).as_text()?)?;
         (is_plain && !cluster.choices.is_empty())
             .then(|| vec!["blocks".into(), blocks.entries()[block].0.as_str().into()])
     }

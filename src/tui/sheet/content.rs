@@ -376,7 +376,7 @@ impl Sheet {
             Form::Amount { .. } => self.check_amount_text(text)?,
             Form::Demand => return self.typed_demand(text),
             Form::Price => drop(price::read(&node, &self.scope)?),
-            Form::Range => drop(price::range(&node, &self.scope)?),
+            Form::Range => price::range(&node, &self.scope).map(|_| ())?,
             Form::Settings => return options::parse_settings(&self.document.root, text),
             Form::Number => drop(self.scope.quantity(text, None)?),
             Form::Targets => {

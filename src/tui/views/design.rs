@@ -6,6 +6,7 @@ use super::listing::Listing;
 use crate::analysis::{Study, verdict};
 use crate::engine::Measure;
 use crate::error::{Result, bail};
+use crate::number::Exact;
 use crate::number::{TimeUnit, Wide};
 use crate::project::design::{Answer, Question, Request};
 use crate::report::design as words;
@@ -85,7 +86,7 @@ impl Query for DesignView {
             Measure::Unavailability
         };
         let per_year = TimeUnit::Year.measured_in(TimeUnit::Minute).to_wide();
-        let extra = |cost: &crate::number::Exact| cost.to_wide() - answer.present_cost.to_wide();
+        let extra = |cost: &Exact| cost.to_wide() - answer.present_cost.to_wide();
         let present = measure.of(&study.evaluator.outcome(study.control)?);
         let plot = Plot {
             main: answer

@@ -149,8 +149,8 @@ pub struct Price;
 impl Query for Price {
     type Answer = Option<Cost>;
 
-    fn run(&self, _: &Study, context: &mut Context) -> Result<Option<Cost>> {
-        context.project.cost()
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Option<Cost>> {
+        context.project.cost(study.control)
     }
 }
 
