@@ -291,10 +291,10 @@ fn a_paste_is_never_run_as_commands_and_a_copy_goes_through_osc_52() {
     terminal.wait_for("nothing was changed");
     terminal.send("\x1b[200~0,5\r\n\x1b[201~y");
     terminal.wait_for(AS_EDITED);
-    // "\t0.5\t0.5\t0.5\t1\t\t\t\t\t\t\t0.5\t2\t2\n" in base 64.
+    // "\t0.5\t0.5\t0.5\t1\t\t\t\t\t\t\t0.5\t2\t2\t\t\n" in base 64.
     terminal.wait_until(|terminal| {
         String::from_utf8_lossy(&terminal.output)
-            .contains("\x1b]52;c;CTAuNQkwLjUJMC41CTEJCQkJCQkJMC41CTIJMgo=\x07")
+            .contains("\x1b]52;c;CTAuNQkwLjUJMC41CTEJCQkJCQkJMC41CTIJMgkJCg==\x07")
     });
 }
 

@@ -86,3 +86,50 @@ fn cost_and_range_are_columns() {
         "[{name: fan, p: 0.9, cost: 12 EUR, count_range: 1..3, count: 3}]"
     );
 }
+
+#[test]
+fn no_action_in_the_table_of_options_changes_the_system() {
+    let hall = samples::find("data-hall").unwrap();
+    let keys = [
+        "x",
+        "Bb\r\r",
+        "(g\r",
+        ")",
+        "&d\r0.9\r",
+        "~",
+        "D",
+        "J",
+        "yp",
+        "S",
+        "+",
+        "l+",
+        "\x05",
+        "\x1bOQz\r",
+        "vG\x0b",
+        "\x1b[3~",
+        "ax\t1\tUPS.mttr=1\r",
+        ">",
+        "M",
+    ];
+    for keys in keys {
+        let mut rig = Rig::sample("data-hall");
+        let before = ["system", "blocks", "shared"].map(|key| rig.top(key));
+        rig.keys(":options\r").keys(keys).keys("\x1b").screen();
+        assert_eq!(
+            ["system", "blocks", "shared"].map(|key| rig.top(key)),
+            before,
+            "{keys:?}"
+        );
+        if rig.app.answers.problem().is_none() {
+            rig.gives(hall);
+        }
+    }
+    let mut rig = Rig::sample("data-hall");
+    rig.keys(":options\rGaspare UPS\t500\tUPS.mttr = 1 h\r\x1b")
+        .gives(hall);
+    assert!(
+        rig.top("options")
+            .ends_with("{name: spare UPS, cost: 500, set: {UPS.mttr: 1 h}}]")
+    );
+    assert!(!rig.keys("gvG\x0b").gives(hall).screen().contains("Options"));
+}
