@@ -113,6 +113,13 @@ pub fn budget(targets: &[Target]) -> Option<(&Target, Exact)> {
         .min_by(|(_, one), (_, other)| one.cmp(other))
 }
 
+/// Tells whether a high enough availability meets all the targets.
+pub fn are_budgets(targets: &[Target]) -> bool {
+    targets
+        .iter()
+        .all(|target| budget(std::slice::from_ref(target)).is_some())
+}
+
 /// Gives what sites are held to where no target is given: the scenario's budget, which is for the
 /// long run.
 pub fn for_sites(targets: &[Target], is_at_a_time: bool) -> Option<&Target> {

@@ -9,12 +9,11 @@ use super::{Done, Failure, print_lines};
 use crate::analysis::{Origin, sites};
 use crate::engine::Measure;
 use crate::error::Result;
-use crate::project::Assignment;
 use crate::project::design::{Answer, Design, Question, Request};
 use crate::report::design as words;
 use crate::report::record::{Field, Stream, aligned};
 use crate::report::results::{Regime, Results};
-use crate::scenario::{Document, file};
+use crate::scenario::file;
 
 pub fn run(arguments: arguments::Design, out: &mut dyn Write) -> Done {
     let format = arguments.common.format;
@@ -163,15 +162,9 @@ fn results_of(
     design: &Design,
 ) -> Result<Results> {
     let control = loaded.control();
-    let assignment = Assignment {
-        time: loaded.project.assignment.time.clone(),
-        ..Assignment::default()
-    };
-    let project = loaded.project.revised(
-        Document::new(answer.scenario_with(design)?),
-        assignment,
-        &control,
-    )?;
+    let project = loaded
+        .project
+        .of_design(answer.scenario_with(design)?, &control)?;
     project.study(&control, |study| {
         let Some(to) = &request.to else {
             return Results::of(study, false);

@@ -238,6 +238,18 @@ pub fn change(relative: Wide, factor: Wide) -> String {
     }
 }
 
+/// Puts commas between the thousands of a whole number's digits.
+pub fn grouped(digits: &str) -> String {
+    Vec::from_iter(
+        digits
+            .as_bytes()
+            .rchunks(3)
+            .rev()
+            .map(String::from_utf8_lossy),
+    )
+    .join(",")
+}
+
 /// Writes fifteen digits, for other programs, or more where fifteen would round a value to 1.
 pub fn full(value: Wide) -> String {
     match rounded(value, 15) {

@@ -54,13 +54,7 @@ pub fn count(count: Wide) -> String {
     if count > EXACT_COUNTS.into() {
         return format!("about {}", format::rounded(count, 6));
     }
-    let digits = (count.to_f64() as u64).to_string().into_bytes();
-    let groups: Vec<_> = digits
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy)
-        .collect();
-    groups.join(",")
+    format::grouped(&(count.to_f64() as u64).to_string())
 }
 
 fn percent(cuts: &Cuts, down: Wide, whole: &Outcome, digits: usize) -> String {

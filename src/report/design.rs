@@ -21,14 +21,7 @@ pub fn money(amount: &Exact, unit: &str) -> String {
         _ => format::without_trailing_zeros(format!("{value:.2}")),
     };
     let (whole, rest) = digits.split_at(digits.find(['.', 'e']).unwrap_or(digits.len()));
-    let groups = Vec::from_iter(
-        whole
-            .as_bytes()
-            .rchunks(3)
-            .rev()
-            .map(String::from_utf8_lossy),
-    );
-    format!("{}{rest} {unit}", groups.join(","))
+    format!("{}{rest} {unit}", format::grouped(whole))
         .trim_end()
         .into()
 }

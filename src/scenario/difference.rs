@@ -8,6 +8,7 @@ use super::build::model_alone;
 use super::emit::inline;
 use super::grammar::Scope;
 use super::grammar::field::{COUNT, count_of};
+use super::part_field::{Holder, as_map};
 use crate::error::Key;
 
 /// The list ends after so many differences.
@@ -116,14 +117,6 @@ fn keys_of<'a>(old: &'a Node, new: &'a Node) -> impl Iterator<Item = &'a str> {
         .chain(old.keys().filter(|key| new.get(key).is_null()))
 }
 
-/// Writes a row that is a bare value as a mapping.
-fn as_row(row: &Node, key: &str) -> Node {
-    match row {
-        Node::Text(_) => Node::map([(key, row.clone())]),
-        _ => row.clone(),
-    }
-}
-
 fn ends_of(row: &Node) -> Option<[&str; 2]> {
     Some([row.get("from").as_text()?, row.get("to").as_text()?])
 }
@@ -196,11 +189,13 @@ impl Walk {
             let noun = if is_block { "block" } else { "shared part" };
             let place =
                 Place::default().below([group.into(), name.into()], format!("{noun} {name}"));
-            match [old, new].map(|side| as_row(side.get(name), "p")) {
-                [Node::Null, added] => self.note(&place, Change::Added(added)),
+            let sides = [old, new].map(|side| side.get(name));
+            let [was, is] = sides.map(|side| as_map(side, Holder::Bare));
+            match sides {
+                [Node::Null, _] => self.note(&place, Change::Added(is)),
                 [_, Node::Null] => self.note(&place, Change::Removed),
-                [old, new] if is_block => self.system(&place, [&old, &new]),
-                [old, new] => self.fields(&place, &[], [&old, &new]),
+                _ if is_block => self.system(&place, [&was, &is]),
+                _ => self.fields(&place, &[], [&was, &is]),
             }
         }
     }
@@ -234,7 +229,16 @@ impl Walk {
             return;
         }
         let [old, new] = sides.map(|rows| Vec::from_iter(rows.iter()));
-        let whole = |row: &Node| as_row(row, if list == "nodes" { "name" } else { "p" });
+        let whole = |row: &Node| {
+            as_map(
+                row,
+                if list == "nodes" {
+                    Holder::Node
+                } else {
+                    Holder::Bare
+                },
+            )
+        };
         let place = |row: &Node, index: usize| {
             let name = ["name", "block", "shared"]
                 .iter()

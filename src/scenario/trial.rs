@@ -7,6 +7,7 @@ use super::grammar::price::{COST, COST_PER_KM, COUNT_RANGE};
 use super::grammar::{Figure, NEEDS, Scope};
 use super::kinds::strip::CellShape;
 use super::options::OPTIONS;
+use super::part_field::{Holder, as_map};
 use super::{Node, options};
 use crate::error::{Error, Key, Result, bail};
 use compact_str::CompactString;
@@ -109,12 +110,9 @@ pub fn since(baseline: &Node, root: &Node) -> Result<Trial> {
 
 /// Sets a value, also in a row that is a bare p.
 fn with_value(root: &Node, path: &[Key], value: Node) -> Node {
-    let holder = &path[..path.len() - 1];
-    let root = match root.at(holder) {
-        bare @ Node::Text(_) => root.with_at(holder, Node::map([("p", bare.clone())])),
-        _ => root.clone(),
-    };
-    root.with_at(path, value)
+    let row = &path[..path.len() - 1];
+    root.with_at(row, as_map(root.at(row), Holder::Bare))
+        .with_at(path, value)
 }
 
 /// Returns the address or param of a field that differs, and its present value.

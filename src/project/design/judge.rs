@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::number::Exact;
 use crate::number::Wide;
 use crate::project::Project;
-use crate::scenario::{Document, Node};
+use crate::scenario::Node;
 
 pub struct Trials<'a> {
     problem: &'a Problem<'a>,
@@ -95,7 +95,7 @@ impl<'a> Trials<'a> {
             return Ok(None);
         };
         let earlier = self.last.as_ref().unwrap_or(self.problem.project);
-        let project = earlier.revised(Document::new(root), self.problem.assignment(), control)?;
+        let project = earlier.of_design(root, control)?;
         let grade = project.study(control, |study| match self.stage {
             Some(_) => self.problem.grade_stage(study, cost),
             None => self.problem.grade(study, cost),
@@ -131,7 +131,7 @@ impl Judge for Trials<'_> {
         let is_clear =
             |limit: Wide| !chance.may_meet(Some(limit)) || down < limit * (1.0 - 1e-9).into();
         let limit = self.problem.limit();
-        (self.problem.is_about_u()
+        (verdict::are_budgets(&self.problem.targets)
             && limit.is_none_or(is_clear)
             && self.problem.doubt.borrow().is_none())
         .then(|| Grade {

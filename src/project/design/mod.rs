@@ -28,6 +28,7 @@ use crate::engine::Outcome;
 use crate::error::{Error, Result, bail};
 use crate::model::Demand;
 use crate::number::{Exact, Wide};
+use crate::scenario::Document;
 use crate::scenario::costs::Prices;
 use crate::scenario::costs::{self, Cost};
 use crate::scenario::grammar::{Scope, price};
@@ -144,6 +145,16 @@ impl Project {
         }
     }
 
+    /// Returns the project of a design's tree at the same time, built from this one. The tree has the
+    /// overrides written into it.
+    pub fn of_design(&self, root: Node, control: &Control) -> Result<Project> {
+        let assignment = Assignment {
+            time: self.assignment.time.clone(),
+            ..Assignment::default()
+        };
+        self.revised(Document::new(root), assignment, control)
+    }
+
     pub fn has_choices(&self) -> bool {
         let root = &self.document.root;
         OPTIONS.of(root).len() > 0
@@ -238,25 +249,12 @@ impl Project {
 }
 
 impl Problem<'_> {
-    fn assignment(&self) -> Assignment {
-        Assignment {
-            time: self.project.assignment.time.clone(),
-            ..Assignment::default()
-        }
-    }
-
     fn doubt(&self, why: String) {
         self.doubt.borrow_mut().get_or_insert(why);
     }
 
     fn wants_targets(&self) -> bool {
         self.request.question == Question::Cheapest
-    }
-
-    fn is_about_u(&self) -> bool {
-        self.targets
-            .iter()
-            .all(|target| verdict::budget(std::slice::from_ref(target)).is_some())
     }
 
     /// Returns the U that the targets allow, if they limit it.
@@ -373,17 +371,11 @@ impl Problem<'_> {
             let Some(floor) = self.cost_of(&picks)? else {
                 continue;
             };
-            let taken = || {
-                self.choices
-                    .iter()
-                    .zip(&picks)
-                    .filter(|(_, pick)| **pick == 1)
-            };
-            let is_free = |index: &usize| {
-                match &self.choices[*index] {
-                Choice::Count(range) => !taken().any(|(taken, _)| matches!(taken, Choice::Option(offer) if offer.settings.iter().any(|setting| setting.is_count_of(range)))),
+            let taken =
+                || monotony::settings(&self.choices).filter(|(index, _)| picks[*index] == 1);
+            let is_free = |index: &usize| match &self.choices[*index] {
+                Choice::Count(range) => !taken().any(|(_, setting)| setting.is_count_of(range)),
                 _ => !savings.contains(index),
-            }
             };
             let free = Vec::from_iter((0..self.choices.len()).filter(is_free));
             let variables = self.variables(&picks, &floor, &monotony, &free)?;
@@ -469,7 +461,7 @@ impl Problem<'_> {
         let merges = may_split
             && self.request.to.is_none()
             && self.levels.len() <= MOST_LEVELS
-            && (!self.wants_targets() || self.is_about_u());
+            && (!self.wants_targets() || verdict::are_budgets(&self.targets));
         let has_profile = self.project.profile().is_some();
         let Some((arrangement, parts)) = merges
             .then(|| splitting::split(&self.root, &self.choices, has_profile))

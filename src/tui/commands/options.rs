@@ -27,9 +27,7 @@ pub fn keep_trial(app: &mut App) -> Result<()> {
         ]);
         let restored = trial.restored.clone();
         options::check(
-            &with_option(&restored, option.clone())
-                .get(OPTIONS.key)
-                .clone(),
+            OPTIONS.of(&with_option(&restored, option.clone())),
             &app.tables.sheet().scope,
         )?;
         let title = format!("Price of {name}, besides that of any parts that it adds");

@@ -4,12 +4,12 @@ use ratatui::layout::Rect;
 
 use super::listing::Listing;
 use crate::analysis::{Study, verdict};
-use crate::engine::Measure;
 use crate::error::{Result, bail};
 use crate::number::Exact;
 use crate::number::{TimeUnit, Wide};
 use crate::project::design::{Answer, Question, Request};
 use crate::report::design as words;
+use crate::report::planning::Style;
 use crate::report::results::Regime;
 use crate::scenario::grammar::price::{self};
 use crate::tui::app::{App, View};
@@ -62,10 +62,7 @@ impl Query for DesignView {
             .position(|design| design.meets == Some(true));
         let last = answer.designs.len().saturating_sub(1);
         // A cheaper design off the front may meet a target that is not on the availability.
-        let is_about_u = study
-            .targets()
-            .iter()
-            .all(|target| verdict::budget(std::slice::from_ref(target)).is_some());
+        let is_about_u = verdict::are_budgets(study.targets());
         let (advised, what) = match (&self.budget, meeting) {
             (Some(_), _) if answer.doubt.is_some() => (last, "Best found for the budget"),
             (Some(_), _) => (last, "Best for the budget"),
@@ -80,11 +77,7 @@ impl Query for DesignView {
             Some(design) => format!("{what}: {}", words::line(&answer, design, regime, unit)),
             None => "No design fits the budget.".into(),
         };
-        let measure = if regime == Regime::Steady {
-            Measure::Downtime
-        } else {
-            Measure::Unavailability
-        };
+        let measure = Style::of(study, 0).loss();
         let per_year = TimeUnit::Year.measured_in(TimeUnit::Minute).to_wide();
         let extra = |cost: &Exact| cost.to_wide() - answer.present_cost.to_wide();
         let present = measure.of(&study.evaluator.outcome(study.control)?);
