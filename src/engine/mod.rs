@@ -40,7 +40,7 @@ pub use means::birnbaum::{Birnbaums, Drifted};
 pub use means::{During, demand, during_window, results::Results};
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use methods::decomposition::Influence;
-pub use methods::diagram::{Circuit, Leaf};
+pub use methods::diagram::{Circuit, Registers};
 pub use methods::markov::{Stay, stays_of};
 pub use questions::cuts::{Floors, Term};
 pub use questions::outcome::{assume, or_zero};

@@ -229,6 +229,11 @@ impl Parts {
         Arc::ptr_eq(&self.patterns, &other.patterns)
     }
 
+    /// Gives what tells these parts from all that are not [the same](Parts::is_same).
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.patterns).addr()
+    }
+
     pub fn count(&self) -> usize {
         self.entries.len()
     }
@@ -247,6 +252,10 @@ impl Parts {
     /// Tells whether some row has a part of the pattern, installed or not.
     pub fn is_listed(&self, pattern: u32) -> bool {
         self.patterns[pattern as usize].users > 0
+    }
+
+    pub fn is_installed(&self, pattern: u32) -> bool {
+        self.patterns[pattern as usize].is_used()
     }
 
     pub fn example(&self, pattern: u32) -> &Part {

@@ -13,6 +13,8 @@ use crate::engine::route::Allowance;
 use crate::engine::structure::Opening;
 use crate::error::{Result, UnlessTooLarge};
 use crate::model::{Chance, System};
+use crate::number::Wide;
+use multiversion::multiversion;
 
 /// With more components or nodes, evaluating just the blocks that have changed is as quick.
 const MOST_COMPONENTS: usize = 1000;
@@ -33,11 +35,24 @@ pub struct Circuit<'a> {
     top: u32,
     /// The most roundings along one path.
     depth: usize,
-    instance: &'a Instance,
+    is_rated: bool,
+    error_of_values: f64,
 }
 
 /// A value has p, q and f, and the size of all that was subtracted on the way to f.
-type Value = [f64; 4];
+type Value<const LANES: usize> = [[f64; LANES]; 4];
+
+/// The values of a circuit in several evaluations at once, each in its own lane.
+#[derive(Clone)]
+pub struct Registers<const LANES: usize>(Vec<Value<LANES>>);
+
+impl<const LANES: usize> Registers<LANES> {
+    #[inline(always)]
+    pub fn set(&mut self, leaf: usize, lane: usize, Chance { p, q, f }: Chance<f64>) {
+        let value = &mut self.0[2 + leaf];
+        (value[0][lane], value[1][lane], value[2][lane]) = (p, q, f);
+    }
+}
 
 /// Tells whether a block's failover depends on the block's own results, which no event of a circuit can.
 fn fails_over_a_block(system: &System) -> bool {
@@ -107,45 +122,88 @@ impl<'a> Circuit<'a> {
             nodes,
             top,
             depth: diagrams.depth(),
-            instance,
+            is_rated: instance.is_rated(system.table.cells()),
+            error_of_values: instance.values.error,
         }))
     }
 
-    /// Gives the outcome for one chance of each leaf, unless plain floats lose its digits.
-    pub fn evaluate(&self, chances: &[Chance<f64>]) -> Option<Outcome> {
-        let mut values = Vec::<Value>::with_capacity(2 + chances.len() + self.nodes.len());
-        values.extend([[0.0, 1.0, 0.0, 0.0], [1.0, 0.0, 0.0, 0.0]]);
-        values.extend(chances.iter().map(|&Chance { p, q, f }| [p, q, f, 0.0]));
-        for node in &self.nodes {
-            let [[p, q, f, slack], good, bad] = node.map(|index| values[index as usize]);
-            let (larger, smaller) = if good[0] < bad[1] {
-                (good[0], bad[0])
-            } else {
-                (bad[1], good[1])
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Gives the chance that each leaf has in the instance, in every lane, unless plain floats cannot hold one.
+    pub fn chances<const LANES: usize>(&self) -> Option<Registers<LANES>> {
+        let mut registers = Registers(vec![
+            [[0.0; LANES]; 4];
+            2 + self.leaves.len() + self.nodes.len()
+        ]);
+        registers.0[0][1] = [1.0; LANES];
+        registers.0[1][0] = [1.0; LANES];
+        for (index, leaf) in self.leaves.iter().enumerate() {
+            let Chance { p, q, f } = leaf.owner.chance(leaf.part);
+            let [p, q, f] = [p, q, f].map(Wide::to_normal);
+            let chance = Chance {
+                p: p?,
+                q: q?,
+                f: f?,
             };
-            let of_event = [
-                0.0,
-                0.0,
-                f * (larger - smaller),
-                f * larger + slack * (larger - smaller).abs(),
-            ];
-            values.push(std::array::from_fn(|lane| {
-                p * good[lane] + q * bad[lane] + of_event[lane]
-            }));
+            (0..LANES).for_each(|lane| registers.set(index, lane, chance));
         }
-        let [up, down, flow, slack] = values[self.top as usize];
-        let is_rated = self.instance.is_rated(self.instance.system.table.cells());
-        let cancellation = if is_rated { slack / flow } else { 0.0 };
+        Some(registers)
+    }
+
+    /// Finds the values of all the nodes, in every lane.
+    pub fn run<const LANES: usize>(&self, registers: &mut Registers<LANES>) {
+        run(&self.nodes, &mut registers.0);
+    }
+
+    /// Gives the outcome in one lane after a run, unless plain floats have lost its digits.
+    #[inline(always)]
+    pub fn outcome<const LANES: usize>(
+        &self,
+        registers: &Registers<LANES>,
+        lane: usize,
+    ) -> Option<Outcome> {
+        let top = &registers.0[self.top as usize];
+        let [up, down, flow, slack] = [top[0][lane], top[1][lane], top[2][lane], top[3][lane]];
+        let cancellation = if self.is_rated { slack / flow } else { 0.0 };
         let error = 4.0 * ROUNDING * self.depth as f64 * (2.0 + cancellation) + FINAL_ROUNDING;
         let is_sure = up.min(down) > SMALLEST_RESULT
-            && (flow > SMALLEST_RESULT || !is_rated)
+            && (flow > SMALLEST_RESULT || !self.is_rated)
             && error <= tolerance(self.depth);
         is_sure.then(|| Outcome {
             up: (up / (up + down)).into(),
             down: (down / (up + down)).into(),
-            frequency: is_rated.then(|| (flow / (up + down)).into()),
-            error: error + self.instance.values.error,
+            frequency: self.is_rated.then(|| (flow / (up + down)).into()),
+            error: error + self.error_of_values,
             bounds: None,
         })
+    }
+}
+
+/// Finds the values of the nodes, which come last. No instruction is fused, so every machine gives
+/// the same bits.
+#[multiversion(targets("x86_64+avx2"))]
+fn run<const LANES: usize>(nodes: &[[u32; 3]], values: &mut [Value<LANES>]) {
+    let first = values.len() - nodes.len();
+    for (index, node) in nodes.iter().enumerate() {
+        let (known, rest) = values.split_at_mut(first + index);
+        let [p, q, f, slack] = &known[node[0] as usize];
+        let (good, bad, value) = (
+            &known[node[1] as usize],
+            &known[node[2] as usize],
+            &mut rest[0],
+        );
+        for lane in 0..LANES {
+            // The smaller pair of chances keeps more digits in the difference.
+            let by_up = good[0][lane] < bad[1][lane];
+            let larger = if by_up { good[0][lane] } else { bad[1][lane] };
+            let smaller = if by_up { bad[0][lane] } else { good[1][lane] };
+            let mixed = |field: usize| p[lane] * good[field][lane] + q[lane] * bad[field][lane];
+            value[0][lane] = mixed(0);
+            value[1][lane] = mixed(1);
+            value[2][lane] = mixed(2) + f[lane] * (larger - smaller);
+            value[3][lane] = mixed(3) + (f[lane] * larger + slack[lane] * (larger - smaller).abs());
+        }
     }
 }

@@ -10,7 +10,7 @@ mod slopes;
 
 pub use answers::Diagrammed;
 pub use bdd::{ONE, ZERO};
-pub use circuit::{Circuit, Leaf};
+pub use circuit::{Circuit, Registers};
 pub use evaluation::{Diagram, Diagrams, Input};
 pub use formula::Gate;
 pub use slopes::Evaluation;
