@@ -17,6 +17,16 @@ pub enum Aspect {
     Repair,
 }
 
+impl Aspect {
+    fn of(self, part: &Part) -> Option<Exact> {
+        Some(Exact::from(match self {
+            Aspect::Availability => part.steady::<BigRational>(0)?.p,
+            Aspect::Failure => part.rates::<BigRational>()?.0,
+            Aspect::Repair => part.rates::<BigRational>()?.1,
+        }))
+    }
+}
+
 /// These keys give an aspect, such as `mttf` or `lambda` for failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Figure {
@@ -79,6 +89,27 @@ impl Figure {
             Figure::Mttf | Figure::Mtbf | Figure::Mttr => Dimension::Time,
             Figure::Fit => Dimension::Plain,
         }
+    }
+
+    /// Converts p, λ or μ to this figure. `None` is an endless time.
+    fn stating(self, measure: Exact, unit: TimeUnit) -> Option<Exact> {
+        match self {
+            Figure::P | Figure::Lambda | Figure::Mu => Some(measure),
+            Figure::Q => Some(measure.complement()),
+            Figure::Fit => Some(
+                measure
+                    .times(&Exact::power_of_ten(9))
+                    .times(&TimeUnit::Hour.measured_in(unit)),
+            ),
+            Figure::Mttf | Figure::Mtbf | Figure::Mttr => {
+                (!measure.is_zero()).then(|| measure.reciprocal())
+            }
+        }
+    }
+
+    /// Gives this figure of a part, if it has a finite one.
+    pub fn of(self, part: &Part, unit: TimeUnit) -> Option<Exact> {
+        self.stating(self.aspect().of(part)?, unit)
     }
 
     /// Converts this figure to its aspect's own measure: p, λ or μ.
@@ -233,6 +264,16 @@ impl Figures {
         given
     }
 
+    /// Gives the aspect from which the part's failures follow, with the param that it names, if any.
+    pub fn failure_source(&self, defaults: &Figures) -> (Aspect, Option<(Figure, u32)>) {
+        let aspect = match self.given_with(defaults)[Aspect::Failure as usize] {
+            Some(_) => Aspect::Failure,
+            None => Aspect::Availability,
+        };
+        let giver = if self.has(aspect) { self } else { defaults };
+        (aspect, giver.params[aspect as usize])
+    }
+
     /// Gives this component with all that it takes from the defaults.
     pub fn completed(&self, defaults: &Figures) -> Figures {
         let given = self.given_with(defaults);
@@ -326,26 +367,13 @@ impl Figures {
     /// endless time.
     pub fn figure(&self, figure: Figure, unit: TimeUnit) -> Option<Option<Exact>> {
         let part = self.part(&Figures::default()).ok();
-        let rates = || part.as_ref()?.rates::<BigRational>();
-        let value = match (figure.aspect(), &part) {
-            (Aspect::Availability, Some(part)) => part.steady::<BigRational>(0)?.p.into(),
-            (aspect, _) if self.has(aspect) => self.given[aspect as usize].clone()?,
-            (Aspect::Availability, None) => return None,
-            (Aspect::Failure, _) => rates()?.0.into(),
-            (Aspect::Repair, _) => rates()?.1.into(),
-        };
-        Some(match figure {
-            Figure::P | Figure::Lambda | Figure::Mu => Some(value),
-            Figure::Q => Some(value.complement()),
-            Figure::Fit => Some(
-                value
-                    .times(&Exact::power_of_ten(9))
-                    .times(&TimeUnit::Hour.measured_in(unit)),
-            ),
-            Figure::Mttf | Figure::Mtbf | Figure::Mttr => {
-                (!value.is_zero()).then(|| value.reciprocal())
+        let value = match figure.aspect() {
+            aspect @ (Aspect::Failure | Aspect::Repair) if self.has(aspect) => {
+                self.given[aspect as usize].clone()?
             }
-        })
+            aspect => aspect.of(&part?)?,
+        };
+        Some(figure.stating(value, unit))
     }
 
     /// Makes the part for a component that is not a block.

@@ -38,7 +38,7 @@ pub use kind::{Arrangement, Kind, Mode};
 pub use matrix::{Matrix, Product};
 pub use needs::{Common, Need, NeedLists, Sharing, check_circles};
 pub use operation::{Failover, Operation, Operations, Serviced, Window};
-pub use params::{Param, Params, Value, count_from};
+pub use params::{Drawn, Param, Params, Value, count_from};
 pub use part::{Chance, Part};
 pub use parts::{OwnNumbers, Parts};
 pub use polynomial::Polynomial;
@@ -91,7 +91,7 @@ impl Model {
         let system = if param < blueprints.params.names().count() {
             blueprints.with_param(param as u32, value)
         } else {
-            blueprints.with_demand(value)
+            blueprints.drawn(&[], Some(value))
         };
         system?.holding(&self.holds)
     }

@@ -39,6 +39,16 @@ pub struct Params {
     /// Each param has its name, and the earlier param that it takes its value from.
     declared: Arc<Vec<(String, Option<u32>)>>,
     quantities: Vec<Quantity>,
+    /// In a draw, each param may have a factor on the failure rates that it gives.
+    factors: Vec<Option<Exact>>,
+}
+
+/// What one draw of the uncertain inputs does to a param.
+#[derive(Clone, Debug)]
+pub enum Drawn {
+    Value(Exact),
+    /// A factor on the failure rate of each part that takes its failures from the param.
+    Failures(Exact),
 }
 
 impl Params {
@@ -70,6 +80,37 @@ impl Params {
             }
         }
         changed
+    }
+
+    /// Gives the params of one draw, and those of them that differ from these.
+    pub fn drawn(&self, draws: &[(u32, Drawn)]) -> (Params, Mask) {
+        let mut given = vec![None; self.quantities.len()];
+        draws
+            .iter()
+            .for_each(|(param, drawn)| given[*param as usize] = Some(drawn));
+        let mut params = Params {
+            factors: vec![None; given.len()],
+            ..self.clone()
+        };
+        let mut changed = 0;
+        for (param, (_, follows)) in self.declared.iter().enumerate() {
+            given[param] = given[param].or(follows.and_then(|source| given[source as usize]));
+            match given[param] {
+                Some(Drawn::Value(value)) => params.quantities[param] = value.clone().into(),
+                Some(Drawn::Failures(factor)) => params.factors[param] = Some(factor.clone()),
+                None => continue,
+            }
+            changed |= mask_of(param as u32);
+        }
+        (params, changed)
+    }
+
+    pub fn are_drawn(&self) -> bool {
+        !self.factors.is_empty()
+    }
+
+    pub fn factor_of(&self, param: u32) -> Option<&Exact> {
+        self.factors.get(param as usize)?.as_ref()
     }
 
     pub fn changed_since(&self, earlier: &Params) -> Mask {

@@ -162,6 +162,31 @@ impl Part {
         }
     }
 
+    /// Gives the part with its failure rate multiplied and the same repairs. One that has no rate has
+    /// its q multiplied, up to 1. The variant stays, as the parts of a pattern may each have their own μ.
+    pub fn with_failures_times(&self, factor: &Exact) -> Part {
+        let odds_times = |p: &Exact| p.over(&p.plus(&p.complement().times(factor)));
+        match self {
+            Part::Unrated { p } => match p.complement().times(factor) {
+                q if q < Exact::ONE => Part::Unrated { p: q.complement() },
+                _ => Part::Missing,
+            },
+            Part::WithRepair { p, mu } => Part::WithRepair {
+                p: odds_times(p),
+                mu: mu.clone(),
+            },
+            Part::WithFailure { p, lambda } => Part::WithFailure {
+                p: odds_times(p),
+                lambda: lambda.times(factor),
+            },
+            Part::Rates { lambda, mu } => Part::Rates {
+                lambda: lambda.times(factor),
+                mu: mu.clone(),
+            },
+            Part::Perfect | Part::Missing | Part::Block(_) => self.clone(),
+        }
+    }
+
     /// Counts the components that the part stands for.
     pub fn components(&self) -> usize {
         self.as_block().map_or(1, |block| block.components)

@@ -2,9 +2,12 @@
 //! its values leaves the structure as it is.
 
 use super::{Assembly, Blueprint, Blueprints, Origin, Recipe};
+use super::{Failures, Share};
 use crate::error::{Error, Result};
+use crate::model::System;
 use crate::model::params::Mask;
 use crate::model::{Figures, Operation, Params, Part, Parts};
+use rustc_hash::FxHashSet;
 
 /// The parts of one pattern of one table.
 pub struct Dependent<'a> {
@@ -15,6 +18,42 @@ pub struct Dependent<'a> {
 }
 
 impl Dependent<'_> {
+    pub fn failures(&self, params: &Params) -> Option<Failures> {
+        self.recipe.failures(self.defaults, params)
+    }
+
+    /// Tells whether its parts have only a share of their row's failures.
+    pub fn is_split(&self) -> bool {
+        !matches!(self.recipe.share, Share::All)
+    }
+
+    /// Lists each use of a param in its recipe, or in what that takes from the defaults.
+    pub fn params(&self) -> Vec<u32> {
+        let figures = self.recipe.figures.completed(self.defaults);
+        let beta = match &self.recipe.share {
+            Share::All => None,
+            Share::Alone(beta) | Share::Common(beta) => Some(beta),
+        };
+        let practice = figures
+            .practice
+            .iter()
+            .flat_map(|practice| practice.0.iter().flatten());
+        let length = self
+            .recipe
+            .length
+            .iter()
+            .flat_map(|length| [&length.km, &length.cuts]);
+        let others = practice
+            .chain(length)
+            .chain(beta)
+            .filter_map(|value| value.param);
+        figures
+            .params()
+            .map(|(param, _)| param)
+            .chain(others)
+            .collect()
+    }
+
     /// Makes the pattern's example, and says how it is run.
     pub fn under(&self, params: &Params) -> Result<(Part, Operation)> {
         let defaults = (self.defaults.mask() != 0)
@@ -30,6 +69,64 @@ impl Dependent<'_> {
 }
 
 impl Blueprints {
+    /// Lists where the failures of the installed parts of `whole`, the system as read, follow from a param.
+    pub fn failures(&self, whole: &System) -> Vec<Failures> {
+        let names =
+            FxHashSet::from_iter(whole.with_blocks().into_iter().map(|system| &system.name));
+        let tables = whole.shared_tables();
+        let is_needed = |row: u32| tables.iter().any(|table| table.owns(row));
+        let mut all = Vec::new();
+        for assembly in [&self.system]
+            .into_iter()
+            .chain(&self.blocks)
+            .filter(|assembly| names.contains(&assembly.system.name))
+        {
+            self.collect_failures(
+                assembly,
+                (&assembly.blueprint, &assembly.system.table.parts),
+                &|_| true,
+                &mut all,
+            );
+        }
+        for assembly in self
+            .shared
+            .iter()
+            .chain(self.shared_per_block.iter().flatten())
+        {
+            self.collect_failures(
+                assembly,
+                (&assembly.blueprint, &assembly.system.table.parts),
+                &is_needed,
+                &mut all,
+            );
+        }
+        all
+    }
+
+    fn collect_failures(
+        &self,
+        assembly: &Assembly,
+        (blueprint, parts): (&Blueprint, &Parts),
+        is_needed: &dyn Fn(u32) -> bool,
+        all: &mut Vec<Failures>,
+    ) {
+        for source in blueprint
+            .sources
+            .iter()
+            .filter(|source| parts.is_installed(source.pattern) && is_needed(source.place.1))
+        {
+            match (&source.origin, parts.example(source.pattern)) {
+                (Origin::Group(group), Part::Block(copies)) => {
+                    self.collect_failures(assembly, (group, &copies.table.parts), is_needed, all)
+                }
+                (Origin::Group(_), _) => {}
+                (Origin::Recipe(recipe), _) => {
+                    all.extend(recipe.failures(&assembly.defaults[recipe.defaults], &self.params))
+                }
+            }
+        }
+    }
+
     /// Gives `None` if one of the `changed` params sets anything but the figures of parts.
     pub fn dependents(&self, changed: Mask) -> Option<Vec<Dependent<'_>>> {
         let mut all = Vec::new();

@@ -12,7 +12,7 @@ mod whole;
 pub use dependents::Dependent;
 pub use kinds::{Constants, EntryPlace, KindRecipe, Street, Supply};
 pub use layout::{Count, Counted, check_required};
-pub use recipe::{Blocks, Length, Origin, Recipe, RowPlace, Share, Source};
+pub use recipe::{Blocks, Failures, Length, Origin, Recipe, RowPlace, Share, Source};
 pub use whole::{Blueprints, DemandRecipe};
 
 use std::sync::Arc;

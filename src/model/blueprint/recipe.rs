@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Blueprint, Revision};
 use crate::error::{Result, Within, bail};
 use crate::model::params::Mask;
+use crate::model::{Aspect, Figure};
 use crate::model::{Figures, Operation, Params, Part, System, Value};
 use crate::number::{Dimension, Exact, TimeUnit};
 
@@ -52,6 +53,16 @@ pub struct Recipe {
     pub failover_event: Option<u32>,
 }
 
+/// The param from which a part's failures follow.
+#[derive(Clone, Debug)]
+pub struct Failures {
+    pub param: u32,
+    /// The figure that names the param, or `None` for a network's `cuts`.
+    pub figure: Option<Figure>,
+    /// The part before a common cause is split off.
+    pub part: Part,
+}
+
 impl Recipe {
     pub fn plain(figures: &Figures, defaults: usize) -> Recipe {
         Recipe {
@@ -73,6 +84,48 @@ impl Recipe {
         self.figures.mask() | of_share | of_length
     }
 
+    /// Gives the recipe's figures and its defaults with the params' values, and with its length.
+    fn resolved<'a>(
+        &'a self,
+        usual: &'a Figures,
+        params: &Params,
+    ) -> Result<[Cow<'a, Figures>; 2]> {
+        let figures = match self.figures.mask() {
+            0 => Cow::Borrowed(&self.figures),
+            _ => Cow::Owned(self.figures.under(params)?),
+        };
+        let defaults = match &self.length {
+            Some(length) => Cow::Owned(usual.with_failure(length.failure_rate(params)?)),
+            None => Cow::Borrowed(usual),
+        };
+        Ok([figures, defaults])
+    }
+
+    /// Gives the param from which the part's failures follow, and the figure that names it. A
+    /// network's `cuts` is no figure.
+    fn failure_param(&self, defaults: &Figures) -> Option<(u32, Option<Figure>)> {
+        match (self.figures.failure_source(defaults), &self.length) {
+            ((Aspect::Failure, _), Some(length)) if !self.figures.has(Aspect::Failure) => {
+                Some((length.cuts.param?, None))
+            }
+            ((_, named), _) => named.map(|(figure, param)| (param, Some(figure))),
+        }
+    }
+
+    /// Gives `None` unless the part can fail and its failures follow from a param.
+    pub(super) fn failures(&self, usual: &Figures, params: &Params) -> Option<Failures> {
+        let [figures, defaults] = self.resolved(usual, params).ok()?;
+        let (param, figure) = self.failure_param(&defaults)?;
+        let part = figures.part(&defaults).ok()?;
+        let can_fail = figures.reference_in(&defaults).is_none()
+            && !matches!(part, Part::Perfect | Part::Missing);
+        can_fail.then_some(Failures {
+            param,
+            figure,
+            part,
+        })
+    }
+
     /// Makes the part, and says how it is run. Its `usual` figures have the params' values already.
     pub fn make(
         &self,
@@ -80,30 +133,25 @@ impl Recipe {
         params: &Params,
         blocks: Blocks,
     ) -> Result<(Part, Operation)> {
-        let figures = match self.figures.mask() {
-            0 => Cow::Borrowed(&self.figures),
-            _ => Cow::Owned(self.figures.under(params)?),
+        let [figures, defaults] = &self.resolved(usual, params)?;
+        let source = params
+            .are_drawn()
+            .then(|| self.failure_param(defaults))
+            .flatten();
+        let whole = || match source.and_then(|(param, _)| params.factor_of(param)) {
+            Some(factor) => figures
+                .part(defaults)
+                .map(|part| part.with_failures_times(factor)),
+            None => figures.part(defaults),
         };
-        let by_length = self
-            .length
-            .as_ref()
-            .map(|length| length.failure_rate(params))
-            .transpose()?;
-        let by_length = by_length.map(|rate| usual.with_failure(rate));
-        let defaults = by_length.as_ref().unwrap_or(usual);
         let beta = |beta: &Value| beta.under(params, Dimension::Probability).within("beta");
         let part = match (figures.block_in(defaults), &self.share) {
             (Some(name), Share::All) => Part::Block(blocks(name).within("block")?),
-            (None, Share::All) => figures.part(defaults)?,
-            (_, Share::Alone(share)) => figures
-                .part(defaults)?
-                .with_share(&beta(share)?.complement()),
+            (None, Share::All) => whole()?,
+            (_, Share::Alone(share)) => whole()?.with_share(&beta(share)?.complement()),
             // A common cause has neither a failover nor a window.
             (_, Share::Common(share)) => {
-                return Ok((
-                    figures.part(defaults)?.with_share(&beta(share)?),
-                    Operation::default(),
-                ));
+                return Ok((whole()?.with_share(&beta(share)?), Operation::default()));
             }
         };
         let mut operation = figures.operation_in(usual, params.unit)?;

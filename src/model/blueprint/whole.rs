@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::kinds::amount;
 use super::{Assembly, Counted, Revision};
 use crate::error::{Error, Result, Within, bail, unknown};
+use crate::model::Drawn;
 use crate::model::params::Mask;
 use crate::model::{Demand, Kind, Mode, Params, System, Value, check_circles};
 use crate::number::{Dimension, Exact};
@@ -122,17 +123,21 @@ impl Blueprints {
         self.made(&params, changed, demand.transpose().within("demand")?)
     }
 
-    /// Sets the scenario's demand, which for a profile is its peak, or else the system's own.
-    pub fn with_demand(&self, value: &Exact) -> Result<Arc<System>> {
-        let value = amount(&value.clone().into(), &self.params).within("demand")?;
-        let Some(recipe) = &self.demand else {
-            return Ok(Arc::new(self.whole()?.against(&value)));
-        };
-        self.made(
-            &self.params,
-            0,
-            Some(recipe.make(&self.params)?.with_peak(&value)),
-        )
+    /// Gives the system of one draw. A `peak` sets the scenario's demand, or else the system's own.
+    pub fn drawn(&self, draws: &[(u32, Drawn)], peak: Option<&Exact>) -> Result<Arc<System>> {
+        let (params, changed) = self.params.drawn(draws);
+        let peak = peak.map(|peak| amount(&peak.clone().into(), &params));
+        let demand = self.demand.as_ref().map(|demand| demand.make(&params));
+        match (
+            demand.transpose().within("demand")?,
+            peak.transpose().within("demand")?,
+        ) {
+            (Some(demand), Some(peak)) => {
+                self.made(&params, changed, Some(demand.with_peak(&peak)))
+            }
+            (None, Some(peak)) => Ok(Arc::new(self.made(&params, changed, None)?.against(&peak))),
+            (demand, None) => self.made(&params, changed, demand),
+        }
     }
 
     fn made(&self, params: &Params, changed: Mask, demand: Option<Demand>) -> Result<Arc<System>> {
