@@ -15,6 +15,7 @@ use super::kinds::{Description, kind_of};
 use super::options::{self, OPTIONS};
 use super::reading::Reading;
 use super::targets::{self, TARGET};
+use super::uncertain::{self, UNCERTAIN};
 use super::{Entry, Node, VERSION};
 use crate::analysis::target::Target;
 use crate::control::Control;
@@ -102,6 +103,7 @@ fn build(
         blocks,
         system,
         offered,
+        doubts,
     ] = mapping::read(
         &ours,
         [
@@ -115,6 +117,7 @@ fn build(
             "blocks",
             "system",
             OPTIONS.key,
+            UNCERTAIN.key,
         ],
     )?;
     if system.is_null() {
@@ -134,6 +137,7 @@ fn build(
         .map(Demand::peak);
     let targets: Vec<Target> = targets::read(target, scope.unit).within(TARGET.key)?;
     options::check(offered, &scope).within(OPTIONS.key)?;
+    uncertain::read(doubts, &scope).within(UNCERTAIN.key)?;
     let is_comparable = |earlier: &&Built| {
         let (old, _) = &earlier.shared;
         let same_shared =

@@ -10,6 +10,7 @@ use super::kinds::network::{EDGES, KM, NODES};
 use super::kinds::strip::{CellShape, N};
 use super::kinds::{Family, kind_of, matrix};
 use super::options::OPTIONS;
+use super::uncertain::UNCERTAIN;
 use super::{Entry, Node};
 use crate::control::Control;
 use crate::error::Within;
@@ -329,6 +330,9 @@ pub fn left_out(root: &Node) -> Node {
             .iter()
             .any(|option| !option.get("set").get(name).is_null());
         if (is_named_in(root) || is_set) && !is_named_in(&bare) {
+            if !UNCERTAIN.of(&bare).get(name).is_null() {
+                bare = bare.with_at(&[UNCERTAIN.key.into(), name.as_str().into()], Node::Null);
+            }
             let params = bare.get("params").with(name, Node::Null);
             bare = bare.with(
                 "params",

@@ -35,6 +35,7 @@ mod survey;
 pub mod targets;
 pub mod templates;
 pub mod trial;
+pub mod uncertain;
 pub mod yaml;
 
 #[cfg(test)]

@@ -17,6 +17,7 @@ use super::grammar::{
 use super::kinds::{Description, KINDS, names};
 use super::options::{self, OPTIONS};
 use super::targets::TARGET;
+use super::uncertain::{self, UNCERTAIN};
 use crate::number::{Dimension, TimeUnit};
 
 const DECIMAL: &str = r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)";
@@ -80,6 +81,11 @@ pub fn text() -> String {
         (DEMAND.key, DEMAND.about, nullable(schema.form(&DEMAND))),
         ("system", "What is evaluated", system),
         (OPTIONS.key, OPTIONS.about, nullable(schema.form(&OPTIONS))),
+        (
+            UNCERTAIN.key,
+            UNCERTAIN.about,
+            nullable(schema.form(&UNCERTAIN)),
+        ),
     ];
     let mut root = mapping(keys.into(), vec![has("system")]);
     root["patternProperties"]["^[xX]-"] = json!(true);
@@ -252,6 +258,16 @@ impl Schema {
                 (
                     "settings",
                     json!({"type": "object", "minProperties": 1, "additionalProperties": value}),
+                )
+            }
+            Form::Uncertain => {
+                let mut factor = self.group(&[uncertain::FACTOR]);
+                factor["properties"][uncertain::FACTOR.key]["minimum"] = json!(1);
+                let factor = self.define("factor", factor);
+                let entry = json!({"anyOf": [factor, self.group(&uncertain::RECORD), matching(r"\S[\s\S]*\.\.[\s\S]*\S")]});
+                (
+                    field.key,
+                    json!({"type": "object", "properties": {uncertain::ALL: factor}, "additionalProperties": entry}),
                 )
             }
             Form::Coordinate => {

@@ -8,6 +8,7 @@ use super::grammar::{Figure, NEEDS, Scope};
 use super::kinds::strip::CellShape;
 use super::options::OPTIONS;
 use super::part_field::{Holder, as_map};
+use super::uncertain::UNCERTAIN;
 use super::{Node, options};
 use crate::error::{Error, Key, Result, bail};
 use compact_str::CompactString;
@@ -18,7 +19,7 @@ pub struct Trial {
     pub restored: Node,
 }
 
-/// Names, ranges, targets, options, new params and first prices are not part of a trial, and stay as they
+/// Names, ranges, targets, options, distributions, new params and first prices are not part of a trial, and stay as they
 /// are now.
 pub fn since(baseline: &Node, root: &Node) -> Result<Trial> {
     let scope = Scope::read(root, &[])?;
@@ -33,6 +34,7 @@ pub fn since(baseline: &Node, root: &Node) -> Result<Trial> {
             && (is_among(keys.last(), &[COST.key, COST_PER_KM.key])
                 || is_among(keys.first(), &["params"]));
         is_new
+            || is_among(keys.first(), &[UNCERTAIN.key])
             || is_among(
                 keys.last(),
                 &[NAME.key, COUNT_RANGE.key, "target", OPTIONS.key],

@@ -4,6 +4,7 @@
 //! of its own, and is from then on like any other that names one.
 
 mod owners;
+pub mod places;
 #[cfg(test)]
 mod tests;
 
@@ -12,9 +13,11 @@ pub use owners::{name_by_ends, shortest};
 use super::grammar::NEEDS;
 use super::grammar::price::COST;
 use super::grammar::{Field, Figure, Form, Override, Scope, Spec, operation};
+use super::part_field::key_for;
 use super::part_field::{Holder, PartField, as_map};
 use super::{Node, demand};
 use crate::error::{Error, Key, Result, Within, unknown};
+use crate::model::Aspect;
 use crate::number::Exact;
 use crate::text::position;
 
@@ -128,6 +131,15 @@ impl Address {
         }
     }
 
+    /// Finds a row or another part by its name alone, as the address of its q.
+    pub fn find_row(root: &Node, scope: &Scope, name: &str) -> Result<Address> {
+        let owner = owners::find(root, scope, name, "")?;
+        Ok(Address {
+            target: owner.target(Figure::Q.key())?,
+            owner,
+        })
+    }
+
     /// Gives the document with a value of an option in the field.
     pub fn assign(&self, scope: &Scope, value: &Node) -> Result<Node> {
         Ok(match self.key() == NEEDS.key {
@@ -161,6 +173,14 @@ impl Address {
             ..field.clone()
         }
         .value(&self.owner.root, scope)
+    }
+
+    /// Gives the figure in which the field's part states its own failures, if it does.
+    pub fn failure_figure(&self) -> Option<Figure> {
+        let mapping = self.owner.mapping();
+        [Aspect::Failure, Aspect::Availability]
+            .into_iter()
+            .find_map(|aspect| Some(key_for(&mapping, aspect)?.1))
     }
 
     /// Gives the document with this text in the field.

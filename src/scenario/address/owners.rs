@@ -17,11 +17,11 @@ const NEAR: usize = 5;
 
 /// A home is the system or a block.
 #[derive(Clone)]
-struct Home<'a> {
-    name: &'a str,
-    path: Vec<Key>,
-    node: &'a Node,
-    kind: &'static Description,
+pub(super) struct Home<'a> {
+    pub name: &'a str,
+    pub path: Vec<Key>,
+    pub node: &'a Node,
+    pub kind: &'static Description,
 }
 
 #[derive(Clone)]
@@ -44,7 +44,7 @@ struct Named<'a> {
     spot: Spot,
 }
 
-fn homes(root: &Node) -> impl Iterator<Item = Home<'_>> {
+pub(super) fn homes(root: &Node) -> impl Iterator<Item = Home<'_>> {
     let blocks = root
         .get("blocks")
         .keys()
@@ -63,7 +63,7 @@ fn homes(root: &Node) -> impl Iterator<Item = Home<'_>> {
         })
 }
 
-fn members(row: &Node, scope: &Scope) -> usize {
+pub(super) fn members(row: &Node, scope: &Scope) -> usize {
     let count = count_of(row, scope);
     if REQUIRED.of(row).is_null() {
         count
@@ -82,7 +82,7 @@ fn row_of(rows: &Node, scope: &Scope, member: usize) -> Option<(usize, usize)> {
     })
 }
 
-fn name_in(row: &Node, role: RowRole) -> Option<&str> {
+pub(super) fn name_in(row: &Node, role: RowRole) -> Option<&str> {
     let bare = row.as_text().filter(|_| role == RowRole::Node);
     Some(bare.or(NAME.of(row).as_text())?.trim())
 }
@@ -95,7 +95,7 @@ pub fn name_by_ends(row: &Node) -> Option<String> {
 
 impl Home<'_> {
     /// Gives each list whose rows have names, with its path below the home.
-    fn lists(&self) -> impl Iterator<Item = (Vec<Key>, &'static Rows)> {
+    pub fn lists(&self) -> impl Iterator<Item = (Vec<Key>, &'static Rows)> {
         let in_group = |field: &Field| -> Vec<(Vec<Key>, Form)> {
             match field.form {
                 Form::Group(inner) => inner
@@ -119,7 +119,7 @@ impl Home<'_> {
             })
     }
 
-    fn cell_shape(&self, scope: &Scope) -> Option<CellShape> {
+    pub fn cell_shape(&self, scope: &Scope) -> Option<CellShape> {
         match self.kind.family {
             Family::Ladder => CellShape::ladder(self.node, scope).ok(),
             Family::Strip => CellShape::strip(self.node, scope).ok(),
@@ -434,23 +434,28 @@ fn candidates<'a>(root: &'a Node, scope: &Scope, name: &str, key: &str) -> Vec<N
 }
 
 pub fn find(root: &Node, scope: &Scope, name: &str, key: &str) -> Result<Owner> {
-    let address = quoted(&format!("{name}.{key}"));
+    let (key_after, what) = if key.is_empty() {
+        (String::new(), "row")
+    } else {
+        (format!(".{key}"), "field")
+    };
+    let address = quoted(&format!("{name}{key_after}"));
     let mut all = candidates(root, scope, name, key);
     let cause = match all.len() {
         1 => return all.remove(0).owner(root, scope),
-        0 => match near(root, scope, name, key) {
+        0 => match near(root, scope, name, key, &key_after) {
             near if near.is_empty() => format!(
-                "{address} is no param, and no row has a name; name one, or give its position, as in #1.{key}"
+                "{address} is no param, and no row has a name; name one, or give its position, as in #1{key_after}"
             ),
             near => format!(
-                "{address} is neither a param nor a field; the nearest are {}",
+                "{address} is neither a param nor a {what}; the nearest are {}",
                 near.join(", ")
             ),
         },
         _ => {
             let spelled = Vec::from_iter(
                 all.iter()
-                    .map(|named| format!("{}.{key}", spelled(named, &all, scope))),
+                    .map(|named| spelled(named, &all, scope) + &key_after),
             );
             format!(
                 "{address} is ambiguous; use one of {}",
@@ -490,7 +495,7 @@ fn position_of(rows: &Node, index: usize, scope: &Scope) -> String {
     )
 }
 
-fn near(root: &Node, scope: &Scope, name: &str, key: &str) -> Vec<String> {
+fn near(root: &Node, scope: &Scope, name: &str, key: &str, key_after: &str) -> Vec<String> {
     let sought: String = name
         .rsplit('/')
         .next()
@@ -508,7 +513,7 @@ fn near(root: &Node, scope: &Scope, name: &str, key: &str) -> Vec<String> {
     let spell = |named: &Named| {
         let is_unique = all.iter().filter(|other| other.name == named.name).count() == 1;
         format!(
-            "{}.{key}",
+            "{}{key_after}",
             if is_unique {
                 named.name.clone()
             } else {

@@ -55,6 +55,8 @@ pub enum Form {
     Options,
     /// The value maps addresses or params to their new values.
     Settings,
+    /// The value maps rows, addresses or params to their distributions.
+    Uncertain,
     Coordinate,
     /// The value is one of these words. The first is the default.
     Choice(&'static [&'static str]),

@@ -127,6 +127,7 @@ impl Sheet {
             | Form::Range
             | Form::Options
             | Form::Settings
+            | Form::Uncertain
             | Form::Coordinate
             | Form::Choice(_)
             | Form::Flag
