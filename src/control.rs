@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
+use std::sync::atomic::AtomicUsize;
 
 /// However short a limit is, work that has no early answer gets so long.
 const LEAST_TIME: Duration = Duration::from_millis(150);
@@ -281,6 +282,44 @@ pub fn on_both_cores<A, B: Send>(
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         )
     })
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Does so many jobs on all cores, each core with its own `worker`, and starts none after the
+/// `deadline`. The results are those of the first jobs, in their order.
+pub fn on_all_cores<T: Send, W: FnMut(usize) -> Result<T>>(
+    jobs: usize,
+    deadline: Option<Instant>,
+    worker: impl Fn() -> W + Sync,
+) -> Result<Vec<T>> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let (mut run, mut done) = (worker(), Vec::new());
+        while deadline.is_none_or(|deadline| Instant::now() < deadline)
+            && let job = next.fetch_add(1, Relaxed)
+            && job < jobs
+        {
+            done.push((job, run(job).inspect_err(|_| next.store(jobs, Relaxed))));
+        }
+        done
+    };
+    let mut done = std::thread::scope(|scope| {
+        let others = Vec::from_iter((1..cores().min(jobs)).map(|_| scope.spawn(work)));
+        let mut done = work();
+        for other in others {
+            done.extend(
+                other
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
+        }
+        done
+    });
+    done.sort_unstable_by_key(|(job, _)| *job);
+    done.into_iter().map(|(_, result)| result).collect()
 }
 
 /// Does work that recurses deeply, on a thread with so many bytes of stack.

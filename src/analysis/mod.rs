@@ -25,6 +25,7 @@ pub mod sources;
 mod study;
 mod subject;
 pub mod target;
+pub mod uncertainty;
 pub mod uniform;
 pub mod variation;
 pub mod verdict;

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Study, lifetime};
 use crate::control::Control;
+use crate::engine::Compiler;
 use crate::engine::{Evaluator, ExactOutcome, Measure, Outcome};
 use crate::error::{Error, Result, bail};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit, Wide, format};
@@ -339,6 +340,37 @@ impl Bound {
             sign * time >= sign * bound - bound * (lifetime::ERROR / 100.0).into(),
             sign * time,
         )
+    }
+
+    /// Gives the logarithm of the factor by which a result is better than it must be, or `None` where
+    /// an outcome has no such result.
+    #[inline]
+    pub fn margin(&self, outcome: &Outcome) -> Option<f64> {
+        Some(self.margin_at(self.aim.measure()?.of(outcome)?))
+    }
+
+    fn margin_at(&self, value: Wide) -> f64 {
+        let above = value.ratio(self.value.to_wide()).map_or(0.0, Wide::ln);
+        if self.at_least { above } else { -above }
+    }
+
+    /// Gives the [margin](Bound::margin) for any target, where the system has this outcome.
+    pub fn margin_of(
+        &self,
+        evaluator: &Evaluator,
+        outcome: &Outcome,
+        compiler: &Compiler,
+        control: &Control,
+    ) -> Result<Option<f64>> {
+        let cells = evaluator.system.table.cells();
+        let merit = match self.aim {
+            Aim::Of(_) => return Ok(self.margin(outcome)),
+            Aim::Lifetime => lifetime::mean_time_to_failure(evaluator, cells, compiler, control)?,
+            Aim::Shortfall | Aim::Served => self
+                .judge_delivery(evaluator, cells, control)?
+                .map(|(_, merit)| merit),
+        };
+        Ok(merit.map(|merit| self.margin_at(merit.abs())))
     }
 
     /// Gives a number that is larger the better the outcome is.

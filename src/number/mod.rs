@@ -18,7 +18,7 @@ pub use interval::Interval;
 pub use modular::Modular;
 pub use quantity::{Dimension, Quantity, TimeUnit};
 pub use tangent::Tangent;
-pub use wide::Wide;
+pub use wide::{Packed, Wide};
 
 use num_bigint::BigInt;
 

@@ -158,6 +158,15 @@ impl Quantity {
         Ok([Quantity::parse(low)?, Quantity::parse(high)?])
     }
 
+    /// Returns the unit of a time, or the one that a rate is per.
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        if let Unit::Time(unit) | Unit::Per(unit) = self.unit {
+            Some(unit)
+        } else {
+            None
+        }
+    }
+
     /// Returns the dimension that the unit implies.
     pub fn dimension(&self) -> Dimension {
         match self.unit {

@@ -265,6 +265,51 @@ impl From<f64> for Wide {
     }
 }
 
+/// A value that is not negative, with eight digits in one word. The words have the order of their
+/// values, so millions are quick to keep and to rank.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Packed(u64);
+
+impl Packed {
+    /// So many of a float's lowest bits make room for more of an exponent.
+    const DROPPED: u32 = 24;
+    const FRACTION_BITS: u32 = 52 - Packed::DROPPED;
+    const BIAS: i64 = 1 << 34;
+}
+
+impl From<Wide> for Packed {
+    #[inline(always)]
+    fn from(Wide { mantissa, exponent }: Wide) -> Packed {
+        let rounded = (mantissa.to_bits() + (1 << (Packed::DROPPED - 1))) >> Packed::DROPPED;
+        let steps = (exponent
+            .saturating_mul(STEP_BITS)
+            .clamp(-Packed::BIAS, Packed::BIAS)
+            + Packed::BIAS) as u64;
+        Packed(if mantissa > 0.0 {
+            rounded + (steps << Packed::FRACTION_BITS)
+        } else {
+            0
+        })
+    }
+}
+
+impl From<Packed> for Wide {
+    #[inline(always)]
+    fn from(Packed(word): Packed) -> Wide {
+        if word == 0 {
+            return Wide::ZERO;
+        }
+        // The mantissa's own exponent takes what brings it into the window.
+        let exponent = ((word >> Packed::FRACTION_BITS) as i64 - Packed::BIAS - 1023 + 128)
+            .div_euclid(STEP_BITS);
+        let steps = (exponent * STEP_BITS + Packed::BIAS) << Packed::FRACTION_BITS;
+        Wide {
+            mantissa: f64::from_bits(((word as i64 - steps) as u64) << Packed::DROPPED),
+            exponent,
+        }
+    }
+}
+
 impl PartialOrd for Wide {
     #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {

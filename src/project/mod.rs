@@ -3,6 +3,7 @@
 
 pub mod design;
 pub mod sizes;
+mod uncertainty;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
