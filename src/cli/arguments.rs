@@ -8,10 +8,13 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use super::import_arguments::Import;
 use super::watch::Limits;
 use crate::analysis::target::Target;
+use crate::analysis::uncertainty::LEAST_DRAWS;
 use crate::control::{Effort, TimeLimit};
+use crate::limits;
 use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::grammar::Override;
 use crate::scenario::new_links;
+use crate::scenario::uncertain;
 
 type Parsed<T> = std::result::Result<T, String>;
 
@@ -205,6 +208,8 @@ pub enum Command {
     },
     /// Find the cheapest design that meets the target, or the best for a budget
     Design(Design),
+    /// Find how sure the results are where the inputs are not, and each input's break-even
+    Uncertainty(Uncertainty),
     /// Estimate the chance that the downtime in one window exceeds an allowance
     Sla(Sla),
     /// Print a scenario made from a table, a workbook, a topology or a fault tree, with an account of how it was read
@@ -237,6 +242,7 @@ impl Command {
             | Command::Improve { common, .. }
             | Command::Solve { common, .. }
             | Command::Design(Design { common, .. })
+            | Command::Uncertainty(Uncertainty { common, .. })
             | Command::Sweep(Sweep { common, .. }) => &common.input,
             Command::Formula { input, .. }
             | Command::Sla(Sla { input, .. })
@@ -347,6 +353,21 @@ pub struct Sweep {
 }
 
 #[derive(Args)]
+pub struct Uncertainty {
+    #[command(flatten)]
+    pub common: Common,
+    /// Every failure rate without an entry of its own is known to this factor, such as 3
+    #[arg(long, value_name = "F", value_parser = factor, allow_negative_numbers = true)]
+    pub factor: Option<Exact>,
+    /// How many draws to make [default: as many as put the percentiles within 2%]
+    #[arg(long, value_name = "N", value_parser = draws)]
+    pub draws: Option<usize>,
+    /// Another seed gives an independent estimate
+    #[arg(long, value_name = "S", default_value_t = crate::analysis::uncertainty::SEED)]
+    pub seed: u64,
+}
+
+#[derive(Args)]
 pub struct Sla {
     #[command(flatten)]
     pub input: Input,
@@ -369,6 +390,27 @@ pub struct Sla {
 
 fn quantity(text: &str) -> Parsed<Quantity> {
     Quantity::parse(text).map_err(|error| error.to_string())
+}
+
+fn factor(text: &str) -> Parsed<Exact> {
+    let factor = quantity(text)?.value(Dimension::Plain, TimeUnit::Hour);
+    factor
+        .and_then(uncertain::checked_factor)
+        .map_err(|error| error.to_string())
+}
+
+fn draws(text: &str) -> Parsed<usize> {
+    let count = quantity(text)?
+        .value(Dimension::Count, TimeUnit::Hour)
+        .ok()
+        .and_then(|count| count.to_whole());
+    let is_allowed = |count: &usize| (LEAST_DRAWS..=limits::DRAWS).contains(count);
+    count
+        .map(|count| count as usize)
+        .filter(is_allowed)
+        .ok_or(format!(
+            "give a whole number from {LEAST_DRAWS} to 10 million"
+        ))
 }
 
 fn assignment(text: &str) -> Parsed<Override> {

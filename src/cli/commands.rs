@@ -30,6 +30,7 @@ use crate::report::operation;
 use crate::report::plain::Plain;
 use crate::report::record::{Field, Record, Stream, aligned, json_text};
 use crate::report::results::{self, Results};
+use crate::report::uncertainty;
 use crate::scenario::Opened;
 use crate::scenario::costs;
 use crate::scenario::import::Options as ImportOptions;
@@ -56,6 +57,7 @@ pub fn eval(common: Common, exact: bool, timing: bool, check: bool, out: &mut dy
         ("evaluate_s", compiled.elapsed()),
     ];
     let verdicts: Vec<Verdict> = loaded.study(verdict::all)?;
+    loaded.study(|study| loaded.project.check_uncertain(study.control))?;
     loaded.mention_caveats()?;
     let printed: Done = print_results(
         &loaded,
@@ -129,12 +131,18 @@ fn print_results(
         };
         print_lines(out, [loaded.heading()].into_iter().chain(aligned(&rows)))?;
         let sources: Option<String> = operation::sentence(&loaded.study(sources::of)?);
-        return print_lines(
+        print_lines(
             out,
             [String::new()]
                 .into_iter()
                 .chain(plain.sentences())
                 .chain(sources),
+        )?;
+        // The typed values' results need not wait for the draws.
+        out.flush()?;
+        return print_lines(
+            out,
+            loaded.study(|study| uncertainty::after_the_verdict(&loaded.project, study))?,
         );
     }
     let mut record = results.record(&loaded.project.model);

@@ -10,6 +10,7 @@ mod planning;
 mod progress;
 mod sla;
 mod sweep;
+mod uncertainty;
 mod watch;
 
 use std::io::{self, BufWriter, Write};
@@ -125,6 +126,7 @@ fn dispatch(command: Command, out: &mut dyn Write) -> Done {
             target,
         } => commands::solve(common, &unknown, target, out),
         Command::Design(arguments) => design::run(arguments, out),
+        Command::Uncertainty(arguments) => uncertainty::run(arguments, out),
         Command::Sla(arguments) => sla::run(arguments, out),
         Command::Import(import) => commands::import(*import, out),
         Command::Cuts { common, order, top } => planning::cuts(common, order, top, out),

@@ -106,6 +106,7 @@ pub fn pieces(study: &Study, brief: &Brief) -> Result<Vec<Piece>> {
         .unless_too_large()?;
     sentences.extend(sources.and_then(|shares| operation::sentence(&shares)));
     let rest = sentences.split_off(plain.verdicts.len().max(1));
+    sentences.extend(super::uncertainty::after_the_verdict(brief.project, study)?);
     let mut pieces: Vec<Piece> = vec![
         Piece::Title(model.name.clone().unwrap_or(brief.title.clone())),
         Piece::Paragraph(format!("{DATELINE} {}.", opening::date())),

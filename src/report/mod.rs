@@ -20,3 +20,4 @@ pub mod results;
 pub mod scale;
 pub mod sla;
 mod svg;
+pub mod uncertainty;

@@ -94,14 +94,36 @@ impl Amount {
         format!("{}{}", self.mark(), self.digits())
     }
 
+    /// Gives the amount that is written with enough digits to differ from this value.
+    pub fn apart_from(mut self, other: Option<Wide>) -> Amount {
+        self.limits.extend(other);
+        self
+    }
+
+    /// Gives the unit that suits a time that is given in `unit`.
+    pub fn unit_that_suits(&self, unit: TimeUnit) -> TimeUnit {
+        use TimeUnit::{Day, Hour, Minute, Second, Year};
+        let suits = |&(other, least): &(TimeUnit, f64)| {
+            self.value * unit.measured_in(other).to_wide() >= least.into()
+        };
+        let larger = [(Year, 2.0), (Day, 3.0), (Hour, 2.0), (Minute, 1.0)];
+        larger
+            .into_iter()
+            .find(suits)
+            .map_or(Second, |(other, _)| other)
+    }
+
     /// Writes a time that is given in `unit`, in the unit that suits it.
     pub fn as_time(&self, unit: TimeUnit) -> String {
-        use TimeUnit::{Day, Hour, Minute, Second, Year};
-        let within = |other: TimeUnit| self.times(unit.measured_in(other).to_wide());
-        let suits = |&(other, least): &(TimeUnit, f64)| within(other).value >= least.into();
-        let larger = [(Year, 2.0), (Day, 3.0), (Hour, 2.0), (Minute, 1.0)];
-        let own: TimeUnit = larger.into_iter().find(suits).map_or(Second, |own| own.0);
-        format!("{} {}", within(own).text(), own.symbol())
+        self.in_unit(unit, self.unit_that_suits(unit))
+    }
+
+    pub fn in_unit(&self, given: TimeUnit, shown: TimeUnit) -> String {
+        format!(
+            "{} {}",
+            self.times(given.measured_in(shown).to_wide()).text(),
+            shown.symbol()
+        )
     }
 }
 
