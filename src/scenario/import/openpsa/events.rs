@@ -6,12 +6,14 @@ use rustc_hash::FxHashMap;
 use super::definitions::{
     Definition, Definitions, Element, Sort, content, house_state, name_of, only_child, tag,
 };
+use super::deviates::Entries;
 use super::fault::{Checked, refuse};
 use super::spelling::Spellings;
 use super::values::{Law, Value, Values};
 use crate::number::Exact;
 use crate::scenario::Node;
 use crate::scenario::import::{Account, Answer, Options};
+use crate::scenario::uncertain;
 use crate::text::{listed, quoted};
 
 /// `--repair` sets the param of this name.
@@ -38,6 +40,7 @@ pub struct Events<'a> {
     spellings: Spellings,
     /// Every value is taken at the moment that the user names.
     is_at_a_moment: bool,
+    pub entries: Entries,
 }
 
 /// Returns the figures of a constant event. One that has happened is always down.
@@ -80,6 +83,7 @@ impl<'a> Events<'a> {
             params: Vec::new(),
             param_names: FxHashMap::default(),
             spellings: Spellings::default(),
+            entries: Entries::default(),
             is_at_a_moment: options.moment.is_some() && options.repair.is_none(),
         };
         if let Some(time) = &options.repair {
@@ -125,7 +129,7 @@ impl<'a> Events<'a> {
     /// Returns the value of a basic event or a group, and its beta factor. One that has a rate where
     /// its probability belongs joins `bare_rates`.
     fn read(
-        &self,
+        &mut self,
         definition: &Definition<'a>,
         values: &mut Values<'a>,
         bare_rates: &mut Vec<&'a str>,
@@ -161,7 +165,10 @@ impl<'a> Events<'a> {
         } else {
             Value::default()
         };
-        value.is_mean |= beta.is_mean;
+        if beta.is_mean {
+            self.entries
+                .leave_out(&format!("the beta of {}", definition.name));
+        }
         Ok((value, beta.number.into()))
     }
 
@@ -197,10 +204,6 @@ impl<'a> Events<'a> {
         }
         let notes = [
             (
-                named(&|value| value.is_mean),
-                "a distribution stands for its mean",
-            ),
-            (
                 named(&|value| matches!(value.law, Law::Repairable { .. })),
                 "repairable, with the file's own rates",
             ),
@@ -220,21 +223,53 @@ impl<'a> Events<'a> {
     }
 
     /// Writes a share of a value, as its param's name if it is that param unchanged, so that it can
-    /// still be swept.
-    fn written(&mut self, value: &Value, share: &Exact) -> Node {
-        let number: Exact = value.number.clone().into();
-        let is_kept = |index: &usize| {
-            *share == Exact::ONE
-                && self.definitions.all[*index]
-                    .name
-                    .starts_with(char::is_alphabetic)
+    /// still be swept. One that is drawn gets a param in any case, which all its users share.
+    fn written(&mut self, value: &Value, share: &Exact, (key, event): (&str, &str)) -> Node {
+        let number = Exact::from(value.number.clone()).times(share);
+        let definitions = self.definitions;
+        let name_of = |index: usize| {
+            Some(definitions.all[index].name.as_str())
+                .filter(|name| name.starts_with(char::is_alphabetic))
         };
-        let Some(index) = value.param.filter(is_kept) else {
-            return Node::text(number.times(share));
-        };
+        let kept = value
+            .param
+            .filter(|&index| *share == Exact::ONE && name_of(index).is_some());
+        let deviate = value
+            .deviate
+            .as_ref()
+            .map(|deviate| deviate.times(&share.to_rational()));
+        let mut written = Node::text(&number);
+        match deviate.and_then(|deviate| Some((deviate.entry(key == "q")?, deviate))) {
+            Some((entry, deviate)) => {
+                let giver = kept.map(|kept| {
+                    deviate
+                        .param
+                        .filter(|&index| name_of(index).is_some())
+                        .unwrap_or(kept)
+                });
+                let drawn = self.entries.param(&deviate, entry, &number, || {
+                    let name = giver
+                        .and_then(name_of)
+                        .map_or_else(|| format!("{key} of {event}"), String::from);
+                    let name = self.spellings.unique(&if uncertain::is_all(&name) {
+                        format!("{key} of all")
+                    } else {
+                        name
+                    });
+                    self.params.push((name.clone(), written.clone()));
+                    self.param_names
+                        .extend(giver.map(|index| (index, name.clone())));
+                    name
+                });
+                written = Node::text(drawn);
+            }
+            None if value.is_mean => self.entries.leave_out(event),
+            None => {}
+        }
+        let Some(index) = kept else { return written };
         Node::text(self.param_names.entry(index).or_insert_with(|| {
-            let name: String = self.spellings.unique(&self.definitions.all[index].name);
-            self.params.push((name.clone(), Node::text(number)));
+            let name = self.spellings.unique(&definitions.all[index].name);
+            self.params.push((name.clone(), written));
             name
         }))
     }
@@ -265,9 +300,13 @@ impl<'a> Events<'a> {
         if figure.number.is_zero() || share.is_zero() {
             return Ok(certain(false));
         }
-        let figures: Node = Node::map([(key, self.written(&figure, &share))]);
+        let figures: Node =
+            Node::map([(key, self.written(&figure, &share, (key, &definition.name)))]);
         Ok(match (&value.law, self.treatment) {
-            (Law::Repairable { mu, .. }, _) => figures.with("mu", self.written(mu, &Exact::ONE)),
+            (Law::Repairable { mu, .. }, _) => figures.with(
+                "mu",
+                self.written(mu, &Exact::ONE, ("mu", &definition.name)),
+            ),
             (_, Treatment::Repaired) => figures.with("mttr", REPAIR.into()),
             (_, Treatment::NeverRepaired) => figures.with("mu", "0".into()),
             (_, Treatment::Fixed) => figures,

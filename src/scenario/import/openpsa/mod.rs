@@ -4,6 +4,7 @@
 //! than once becomes a shared part.
 
 mod definitions;
+mod deviates;
 mod events;
 mod fault;
 mod files;
@@ -23,6 +24,7 @@ use roxmltree::Document;
 
 use super::{Account, Options};
 use crate::error::{Error, Result};
+use crate::scenario::uncertain::UNCERTAIN;
 use crate::scenario::{Node, VERSION};
 use crate::text::{counted, quoted};
 use definitions::{Definition, Definitions, Element, name_of, tag};
@@ -76,6 +78,7 @@ fn scenario<'a>(
         counted(writer.blocks.len(), "block"),
         counted(writer.shared.len(), "shared part")
     ));
+    writer.events.entries.tell(account);
     let map = |entries: &[(String, Node)]| match entries {
         [] => Node::Null,
         _ => Node::map(
@@ -95,6 +98,7 @@ fn scenario<'a>(
         ("name", tree.unwrap_or(&gate.name).into()),
     ])
     .with("params", map(&writer.events.params))
+    .with(UNCERTAIN.key, map(&writer.events.entries.all))
     .with("shared", map(&writer.shared))
     .with("blocks", map(&writer.blocks))
     .with("system", system))

@@ -207,6 +207,77 @@ fn names_have_case_and_type() {
 }
 
 #[test]
+fn a_deviate_becomes_its_factor_or_its_range() {
+    let element = |name: &str, operands: &[f64]| {
+        format!(
+            "<{name}>{}</{name}>",
+            String::from_iter(operands.iter().map(|&operand| float(operand)))
+        )
+    };
+    let lognormal = element("lognormal-deviate", &[0.02, 3.0, 0.95]);
+    for (expression, entry, note) in [
+        (lognormal.clone(), "{factor: 3}", "has an entry"),
+        // The 99th percentile lies 2.326348 deviations out, and the 95th 1.644854.
+        (
+            element("lognormal-deviate", &[0.02, 10.0, 0.99]),
+            "{factor: 5.09394}",
+            "has an entry",
+        ),
+        (
+            format!("<mul>{}{lognormal}</mul>", float(2.0)),
+            "{factor: 3}",
+            "has an entry",
+        ),
+        (
+            element("uniform-deviate", &[0.1, 0.3]),
+            "0.11..0.29",
+            "by the 90% range alone",
+        ),
+        (
+            element("beta-deviate", &[1.0, 1.0]),
+            "0.05..0.95",
+            "by the 90% range alone",
+        ),
+        (
+            element("gamma-deviate", &[1.0, 0.01]),
+            "0.000512933..0.0299573",
+            "by the 90% range alone",
+        ),
+        (
+            format!(
+                "<sub>{}{}</sub>",
+                float(1.0),
+                element("normal-deviate", &[0.9, 0.01])
+            ),
+            "0.0835515..0.116449",
+            "by the 90% range alone",
+        ),
+        (element("normal-deviate", &[0.1, 0.1]), "", "is not drawn"),
+        (
+            format!("<add>{lognormal}{lognormal}</add>"),
+            "",
+            "is not drawn",
+        ),
+    ] {
+        let (yaml, account) = import(&single(&expression, ""), &Options::default()).unwrap();
+        let found = crate::scenario::yaml::parse(&yaml)
+            .unwrap()
+            .get("uncertain")
+            .get("q of a")
+            .clone();
+        let found = if found.is_null() {
+            String::new()
+        } else {
+            crate::scenario::emit::inline(&found)
+        };
+        assert!(
+            found == entry && account.contains(note),
+            "{expression}: {found}, {account}"
+        );
+    }
+}
+
+#[test]
 fn a_distribution_stands_for_its_mean() {
     let bin = |upper, weight| format!("<bin>{}{}</bin>", float(upper), float(weight));
     for (name, operands, mean) in [
@@ -228,7 +299,7 @@ fn a_distribution_stands_for_its_mean() {
         is_down(
             &single(&format!("<{name}>{operands}</{name}>"), ""),
             mean,
-            "stands for its mean: a",
+            "has an entry under `uncertain`: q of a",
         );
     }
     let histogram = single(

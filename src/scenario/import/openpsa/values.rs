@@ -8,6 +8,7 @@ use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{Definitions, Element, constant, content, name_of, only_child, tag};
+use super::deviates::Deviate;
 use super::fault::{Checked, refuse};
 use super::formulas::{self, Failure};
 use crate::number::{Exact, Quantity, TimeUnit};
@@ -48,6 +49,8 @@ pub struct Value {
     pub is_timed: bool,
     /// The mean of a distribution went into the value.
     pub is_mean: bool,
+    /// The distribution, if just one did and the value can follow it.
+    pub deviate: Option<Deviate>,
 }
 
 impl Value {
@@ -116,6 +119,9 @@ impl<'a> Values<'a> {
         };
         if !value.has_unit && size != Exact::ONE {
             value.number *= size.to_rational();
+            value.deviate = value
+                .deviate
+                .map(|deviate| deviate.times(&size.to_rational()));
             value.converted = Some(name_of(element).into());
         }
         Value {
@@ -171,9 +177,33 @@ impl<'a> Values<'a> {
                     .filter_map(|operand| operand.converted.clone()),
             );
         }
+        let random = Vec::from_iter(
+            operands
+                .iter()
+                .enumerate()
+                .filter(|(_, operand)| operand.is_mean),
+        );
+        let deviate = match random[..] {
+            [] => Deviate::new(name, &numbers, bins_have_weights, element.id()),
+            [
+                (
+                    index,
+                    Value {
+                        deviate: Some(deviate),
+                        ..
+                    },
+                ),
+            ] => deviate.through(name, index, |end| {
+                let mut numbers = numbers.clone();
+                numbers[index] = end;
+                formulas::apply(name, &numbers, bins_have_weights).ok()
+            }),
+            _ => None,
+        };
         Ok(Value {
             number,
             law,
+            deviate,
             param: None,
             converted: None,
             has_unit: !is_law && operands.iter().any(|operand| operand.has_unit),
@@ -194,7 +224,11 @@ impl<'a> Values<'a> {
             let inner = only_child(definition)?;
             if is_ready {
                 let value = self.evaluate(inner)?;
-                let value = self.with_unit(value, definition);
+                let mut value = self.with_unit(value, definition);
+                value
+                    .deviate
+                    .iter_mut()
+                    .for_each(|deviate| _ = deviate.param.get_or_insert(index));
                 self.known.insert(
                     index,
                     Value {
