@@ -26,6 +26,7 @@ pub const ALL: &[(&str, &str)] = samples![
     "ducted-ring",
     "data-centre",
     "data-hall",
+    "uncertain-hall",
     "web-service",
     "two-regions",
     "water-works",

@@ -10,7 +10,7 @@ use super::keys::{Action, ViewName};
 /// This line lies below the bar.
 pub const BOTTOM: u16 = 2;
 
-const TABS: [(Action, &str); 16] = [
+const TABS: [(Action, &str); 17] = [
     (Action::Show(ViewName::Model), "Model"),
     (Action::Show(ViewName::Tree), "Tree"),
     (Action::Show(ViewName::Importance), "Weakest"),
@@ -24,6 +24,7 @@ const TABS: [(Action, &str); 16] = [
     (Action::Show(ViewName::Sla), "SLA"),
     (Action::Show(ViewName::Compare), "Compare"),
     (Action::Show(ViewName::Design), "Design"),
+    (Action::Show(ViewName::Uncertainty), "Uncertainty"),
     (Action::Show(ViewName::Measures), "Digits"),
     (Action::Show(ViewName::Exact), "Exact"),
     (Action::Source, "YAML"),
@@ -57,6 +58,14 @@ pub fn tabs(app: &App) -> Vec<Tab> {
     let width = |listed: &[(Action, &str)], gap: usize| -> usize {
         listed.iter().map(|(_, label)| label.len() + gap).sum()
     };
+    // The longest name gives way before the gaps do.
+    if width(&listed, 2) > room
+        && let Some((_, label)) = listed
+            .iter_mut()
+            .find(|(action, _)| *action == Action::Show(ViewName::Uncertainty))
+    {
+        *label = "Risk";
+    }
     while width(&listed, 1) > room
         && let Some(last) = listed.iter().rposition(|&(action, _)| action != open)
     {

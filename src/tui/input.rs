@@ -18,11 +18,13 @@ use super::views::compare::Pinned;
 use super::views::compare::PinnedCourse;
 use super::work::Agenda;
 use super::work::queries::Price;
+use super::work::queries::Range;
 use super::work::queries::{
     FirstFailure, Isolate, Lifetime, Ranking, Shares, Summarise, TakenDown,
 };
 use crate::analysis::importance::CRITICALITY;
 use crate::error::Result;
+use crate::scenario::uncertain;
 use crate::text::counted;
 
 pub fn handle(app: &mut App, input: Input) {
@@ -178,6 +180,7 @@ pub fn ask(app: &mut App) {
         agenda.add::<FirstFailure>(summary.has_first_failure.then_some(FirstFailure));
         agenda.add(Ranking(Some(CRITICALITY)));
         agenda.add::<Shares>(shares::query(app));
+        agenda.add::<Range>(uncertain::has_entries(app.document.root()).then_some(Range));
     }
     app.answers.ask(agenda);
 }

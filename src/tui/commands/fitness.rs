@@ -50,6 +50,7 @@ fn is_on_rows(action: Action) -> bool {
             | Action::Group
             | Action::Ungroup
             | Action::AddNeed
+            | Action::Declare
             | Action::SwitchSharing
             | Action::Terminal
             | Action::RenameNode
@@ -72,12 +73,18 @@ pub fn obstacle(app: &App, action: Action) -> Option<&'static str> {
         Action::Suspend if !app.host.environment.has_job_control => {
             Some("no shell could bring nubar back, as there is no job control; quit instead")
         }
+        Action::Sort if app.is_in(Pane::View) && view == ViewName::Uncertainty => {
+            Some("a tornado has the widest swing first")
+        }
         Action::Sort if app.is_in(Pane::View) && !is_a_list(view) => {
             Some("this view has no rows to sort")
         }
         Action::Force
             if is_off_table
-                && matches!(view, ViewName::Sites | ViewName::Improve | ViewName::Design) =>
+                && matches!(
+                    view,
+                    ViewName::Sites | ViewName::Improve | ViewName::Design | ViewName::Uncertainty
+                ) =>
         {
             Some(IN_THE_TABLE)
         }

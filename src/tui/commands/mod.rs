@@ -19,6 +19,7 @@ pub mod saving;
 mod searching;
 pub mod sharing;
 mod starting;
+pub mod uncertain;
 
 use super::app::{App, Effect};
 use super::keys::{self, Action, Binding, ViewAction, ViewName};
@@ -106,6 +107,7 @@ pub fn act(app: &mut App, action: Action) -> Result<()> {
         Action::ChangeKind => cells::pick_kind(app),
         Action::Column(title) => cursor::go_to_column(app, title)?,
         Action::Profile => definitions::show_profile(app)?,
+        Action::Declare => uncertain::declare(app)?,
         Action::KeepOption => options::keep_trial(app)?,
         Action::Options => options::toggle_table(app)?,
         Action::AddMatrix => definitions::add_matrix(app)?,

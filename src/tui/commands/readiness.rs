@@ -13,6 +13,7 @@ pub fn is_a_list(view: ViewName) -> bool {
             | ViewName::Sites
             | ViewName::Improve
             | ViewName::Design
+            | ViewName::Uncertainty
     )
 }
 

@@ -10,6 +10,7 @@ use crate::number::{Ring, TimeUnit, Wide, format};
 use crate::report::design::money;
 use crate::report::plain::Plain;
 use crate::report::results::{Regime, lifetime_text, with_unit};
+use crate::scenario::uncertain;
 use crate::tui::app::App;
 use crate::tui::geometry::{line, split_rows};
 use crate::tui::paint::Painter;
@@ -17,6 +18,7 @@ use crate::tui::theme::Role;
 use crate::tui::views::compare::Pinned;
 use crate::tui::work::Against;
 use crate::tui::work::queries::Price;
+use crate::tui::work::queries::Range;
 use crate::tui::work::queries::{FirstFailure, Lifetime, Summarise, Summary};
 
 /// At a time there are no words for the results, so these measures follow A and ν where there is room.
@@ -207,6 +209,7 @@ impl Shown<'_> {
             };
             lines.push(Line::words(need, plain.headline(verdict, self.width), role));
         }
+        lines.extend(self.range());
         if self.regime() != Regime::Steady {
             return lines;
         }
@@ -287,6 +290,29 @@ impl Shown<'_> {
         lines
     }
 
+    /// Returns what the uncertain inputs make of the verdict. It catches up behind the other results.
+    fn range(&self) -> Option<Line> {
+        let answers = &self.app.answers;
+        let is_fresh = answers.is_fresh(&Range);
+        let (text, role) = match answers.latest::<Range>() {
+            _ if !uncertain::has_entries(self.app.document.root()) => return None,
+            Some(Err(_)) if answers.is_settled(&Range) => {
+                ("! No range; Space Z says why".into(), Role::Weak)
+            }
+            Some(Ok(ways)) if is_fresh || !ways.is_empty() => {
+                let mut marked = ways
+                    .iter()
+                    .map(|text| format!("{text}{}", if is_fresh { "" } else { " (old)" }));
+                (
+                    marked.find(|text| text.chars().count() <= self.width)?,
+                    Role::Text.unless(!is_fresh, Role::Faint),
+                )
+            }
+            _ => ("Drawing the uncertain inputs…".into(), Role::Faint),
+        };
+        Some(Line::words(Need::Verdict, text, role))
+    }
+
     /// Returns the line for the mean time to failure, or else for the time to the first failure.
     fn mean_time(&self) -> Option<Line> {
         let answers = &self.app.answers;
@@ -337,10 +363,9 @@ impl Shown<'_> {
             return lines;
         }
         let mean_time = self.mean_time();
-        let wanted = lines
-            .iter()
-            .chain(&mean_time)
-            .filter(|line| line.need < Need::Room && line.role != Role::Faint);
+        let wanted = lines.iter().chain(&mean_time).filter(|line| {
+            line.need == Need::Verdict || (line.need < Need::Room && line.role != Role::Faint)
+        });
         if wanted.count() + 2 > height && self.regime() == Regime::Steady {
             lines.push(self.digits_on_one_line());
         } else {

@@ -16,6 +16,7 @@ pub enum ViewName {
     Sla,
     Compare,
     Design,
+    Uncertainty,
     Measures,
     Exact,
 }
@@ -42,6 +43,7 @@ pub enum ViewAction {
     PinFile,
     Unpin,
     Excuse,
+    Factor,
 }
 
 impl ViewAction {
@@ -155,6 +157,7 @@ pub enum Action {
     AddMatrix,
     Profile,
     KeepOption,
+    Declare,
     Options,
     ChangeKind,
     /// Goes to the column with this title.

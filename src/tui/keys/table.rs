@@ -85,6 +85,8 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("difference before after").listed(),
         bind(Show(ViewName::Design), "Design", "How much to spend, and on what").letter('H')
             .words("buy budget cheapest price optimise optimize pareto front upgrade").listed(),
+        bind(Show(ViewName::Uncertainty), "Uncertainty", "How sure the verdict is, and what decides it").letter('Z')
+            .words("confidence tornado break-even sensitivity risk monte carlo percentile").listed(),
         bind(Show(ViewName::Measures), "All digits", "Every measure, with all its sure digits").letter('d')
             .words("measures results mtbf nines unavailability details").listed(),
         bind(Show(ViewName::Exact), "Exact fractions", "The results as ratios of whole numbers")
@@ -101,6 +103,9 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
         bind(Tell(ViewName::Compare, ViewAction::Pin), "Pin as baseline", "Keep these results to compare with").letter('*').listed(),
         bind(KeepOption, "Keep as an option", "Price the change since the baseline, and undo it").letter('O')
             .words("upgrade buy quote").listed(),
+        bind(Declare, "Mark as uncertain", "Give this field a factor, a range or a record").letter('^').words("declare distribution lognormal").listed(),
+        bind(Tell(ViewName::Uncertainty, ViewAction::Factor), "Factor for all rates", "How well they are known, such as to a factor of 3")
+            .words("uncertain error factor"),
         bind(Options, "Options", "The table of changes that can be bought").words("upgrades prices"),
         bind(Tell(ViewName::Compare, ViewAction::PinFile), "Pin a file as baseline", "Compare with another scenario"),
         bind(Tell(ViewName::Compare, ViewAction::Unpin), "Drop the baseline", "Stop comparing")

@@ -17,6 +17,7 @@ use crate::scenario::grammar::{AllowedParts, Field, Figure, Form, Reference};
 use crate::scenario::kinds::{self, KINDS, kind_of, matrix};
 use crate::scenario::options;
 use crate::scenario::targets;
+use crate::scenario::uncertain;
 use crate::scenario::{Node, templates};
 use crate::text::position;
 
@@ -235,7 +236,8 @@ impl Sheet {
                     None if field.key == NAME.key && self.tab != Tab::Options => {
                         let before = self.document.root.clone();
                         set(self, &path, value);
-                        self.document.root = options::renamed(&before, &self.document.root, text);
+                        let root = options::renamed(&before, &self.document.root, text);
+                        self.document.root = uncertain::renamed(&before, &root, text);
                     }
                     None => set(self, &path, value),
                 }

@@ -12,6 +12,7 @@ use crate::scenario::grammar::Scope;
 use crate::scenario::grammar::field::count_of;
 use crate::scenario::kinds::network::Nodes;
 use crate::scenario::kinds::{Spot, read_node};
+use crate::scenario::uncertain;
 use crate::text::{position, quoted};
 
 /// A network's nodes are in the order that the edges name them, so that describing one does not
@@ -131,6 +132,7 @@ impl Sheet {
                     .fold(row.clone(), |row, key| row.with(key, new.into()))
             }
         };
+        let before = self.document.root.clone();
         self.rename_terminal(node, new);
         let mut system = self.system().clone();
         for (list, keys) in [("edges", &["from", "to"][..]), ("nodes", &["name"])] {
@@ -139,6 +141,7 @@ impl Sheet {
             }
         }
         self.set_system(system);
+        self.document.root = uncertain::renamed(&before, &self.document.root, new);
         if old != new {
             self.check_likeness(new, &old);
         }

@@ -13,6 +13,7 @@ use crate::number::Dimension;
 use crate::scenario::grammar::field::BETA;
 use crate::scenario::grammar::{BLOCK, Figure, NEEDS, SHARED, Spec};
 use crate::scenario::identity::SHARED_PARTS;
+use crate::scenario::uncertain;
 use crate::scenario::{Entry, Node, templates};
 use crate::text::{Names, counted, position, quoted};
 
@@ -152,10 +153,12 @@ impl Sheet {
                 Some(part.as_ref().unwrap_or(place.part).with(field.key, value))
             })
         };
-        self.document.root = change_parts(&self.document.root, &self.scope, rename);
+        let before = self.document.root.clone();
+        self.document.root = change_parts(&before, &self.scope, rename);
         let mut parts = self.shared_parts().to_vec();
         parts[row].0 = new.into();
         self.set_shared_parts(parts);
+        self.document.root = uncertain::renamed(&before, &self.document.root, new);
         self.document
             .identities
             .change(SHARED_PARTS, |ids| ids.rename_node(&old, new));

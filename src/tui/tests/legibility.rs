@@ -38,6 +38,7 @@ fn every_sample_is_legible_in_every_view() {
         "L",
         "T",
         "H",
+        "Z",
         ":options\r",
         "d",
         "*0.97\r=",

@@ -65,7 +65,7 @@ fn the_walk_through_works_as_printed() {
 #[test]
 fn the_guide_works_as_printed() {
     let guide = include_str!("../../../docs/guide.md");
-    assert_eq!(follow(guide).0, 17);
+    assert_eq!(follow(guide).0, 20);
     let (first_steps, rest) = guide.split_once("```text\n").unwrap();
     let (_, mut rig) = follow(first_steps);
     for line in rest.lines().take_while(|line| *line != "```") {

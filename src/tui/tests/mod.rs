@@ -21,6 +21,7 @@ mod screens;
 mod sharing;
 mod sla;
 mod sparkline;
+mod uncertainty;
 mod what_ifs;
 mod words;
 

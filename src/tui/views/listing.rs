@@ -100,7 +100,7 @@ impl Listing {
     }
 
     /// Returns the width of each column, which is 0 for one that is left out.
-    fn widths(&self, painter: &Painter, room: usize) -> Vec<usize> {
+    pub fn widths(&self, painter: &Painter, room: usize) -> Vec<usize> {
         let wanted = |column: usize| {
             self.rows
                 .iter()

@@ -15,6 +15,7 @@ pub mod sites;
 mod sla;
 mod solve;
 mod tree;
+pub mod uncertainty;
 
 use super::app::Views;
 use super::keys::ViewName;
@@ -33,6 +34,7 @@ pub fn all() -> Views {
         .with::<sla::Sla>(ViewName::Sla)
         .with::<compare::Compare>(ViewName::Compare)
         .with::<design::DesignView>(ViewName::Design)
+        .with::<uncertainty::UncertaintyView>(ViewName::Uncertainty)
         .with::<measures::Measures>(ViewName::Measures)
         .with::<exact::Fractions>(ViewName::Exact)
 }

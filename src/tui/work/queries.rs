@@ -19,6 +19,7 @@ use crate::number::{TimeUnit, Wide};
 use crate::project::sizes::Size;
 use crate::report::operation::{self, Operating};
 use crate::report::results::{self, Regime, Results};
+use crate::report::uncertainty::Words;
 use crate::scenario::costs::Cost;
 use std::sync::Arc;
 
@@ -139,6 +140,19 @@ impl Query for Ranking {
             Some(by) => ranking::lines(study, by, RANKED),
             None => shares::costliest(study, RANKED),
         }
+    }
+}
+
+/// This query asks for the range that the uncertain inputs give, on one line in ever shorter ways.
+#[derive(PartialEq)]
+pub struct Range;
+
+impl Query for Range {
+    type Answer = Vec<String>;
+
+    fn run(&self, study: &Study, context: &mut Context) -> Result<Vec<String>> {
+        let draws = context.project.draws(study.control)?;
+        Ok(draws.map_or_else(Vec::new, |draws| Words::of(study).brief(&draws)))
     }
 }
 
