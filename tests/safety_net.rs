@@ -560,6 +560,45 @@ fn the_front_of_options_has_the_true_results_and_leaves_out_no_better_design() {
     });
 }
 
+#[test]
+fn uncertain_inputs_have_their_true_results() {
+    each_case([40, 5], Some, |case| {
+        let with_rate = |name: &str, rate: &Value| {
+            let mut changed = case.scenario.clone();
+            let row = addressed_parts(case, &mut changed)
+                .into_iter()
+                .find(|row| row.name == name)?;
+            if let Member::Part { lambda, .. } = &mut row.member {
+                *lambda = rate.to_string();
+            }
+            Some(changed.truth())
+        };
+        let is_near = |found: &Value, truth: f64| {
+            (found.as_f64().unwrap() - truth).abs() <= 1e-5 * truth + 1e-15
+        };
+        let found = case.answer("uncertainty --factor 3 --draws 32");
+        for input in found["inputs"].as_array().unwrap().iter().take(3) {
+            let name = input["name"].as_str().unwrap();
+            let Some(truth) = with_rate(name, &input["p95"]) else {
+                continue;
+            };
+            case.assert(
+                is_near(&input["unavailability_at_p95"], truth.down),
+                format_args!("{input} is not at {}", truth.down),
+            );
+            // Every draw of a range without a width is that one value.
+            let yaml = format!(
+                "{}uncertain: {{{name}.lambda: {1}..{1}}}",
+                case.yaml, input["p95"]
+            );
+            let drawn = command::json("nubar uncertainty - --draws 32", &yaml);
+            let is_true = is_near(&drawn["unavailability"]["p50"], truth.down)
+                && is_near(&drawn["failure_frequency"]["mean"], truth.frequency);
+            case.assert(is_true, format_args!("{drawn} is not {truth:?}"));
+        }
+    });
+}
+
 /// Gives the first `n` members of a list, whose last row repeats.
 fn resized(scenario: &Scenario, n: usize) -> Scenario {
     let mut rows = Vec::new();
