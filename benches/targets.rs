@@ -14,6 +14,7 @@ mod planning;
 #[expect(dead_code, reason = "the benchmark never resizes its terminal")]
 mod pty;
 mod spellings;
+mod uncertainty;
 mod wide;
 
 use std::hint::black_box;
@@ -52,6 +53,7 @@ fn main() {
         ("trees", dependence::trees),
         ("planning", planning::planning),
         ("designs", designs::all),
+        ("uncertainty", uncertainty::all),
         ("loading", loading),
         ("memory", memory),
         ("agreements", agreements::agreements),
