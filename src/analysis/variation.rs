@@ -16,6 +16,9 @@ use crate::number::Exact;
 
 /// Fewer values than this do not pay for compiling a circuit.
 const LEAST_VALUES: usize = 32;
+/// With more components or nodes, evaluating just the blocks that have changed is as quick.
+const MOST_COMPONENTS: usize = 1000;
+const MOST_NODES: usize = 3000;
 
 /// A dependent, with the index of the leaf of each of its parts and of its failover.
 pub struct Wired<'a> {
@@ -84,6 +87,7 @@ struct Variation<'a> {
 pub fn outcomes(study: &Study, name: &str, values: &[Exact]) -> Result<Vec<Option<Outcome>>> {
     let system = &study.model.system;
     let is_suited = values.len() >= LEAST_VALUES
+        && system.components <= MOST_COMPONENTS
         && system.demand.is_none()
         && study.evaluator.time().is_none()
         && !system.is_never_repaired();
@@ -94,7 +98,8 @@ pub fn outcomes(study: &Study, name: &str, values: &[Exact]) -> Result<Vec<Optio
     else {
         return Ok(vec![None; values.len()]);
     };
-    let circuit = Circuit::of(&written.instance, study.control)?;
+    let circuit = Circuit::of(&written.instance, study.control)?
+        .filter(|circuit| circuit.size() <= MOST_NODES);
     let mut variation = circuit.and_then(|circuit| Variation::new(study, name, circuit));
     let at = |value: &Exact| {
         study

@@ -16,9 +16,9 @@ use crate::model::{Chance, System};
 use crate::number::Wide;
 use multiversion::multiversion;
 
-/// With more components or nodes, evaluating just the blocks that have changed is as quick.
-const MOST_COMPONENTS: usize = 1000;
-const MOST_NODES: usize = 3000;
+/// With more components or nodes, the lanes no longer fit the processor's cache.
+const MOST_COMPONENTS: usize = 5000;
+const MOST_NODES: usize = 20_000;
 
 /// A leaf is one part of one system. All its copies have the same chance.
 #[derive(Clone, Copy)]
