@@ -2,7 +2,6 @@
 //! with the enumeration of the true process. `PROPTEST_CASES` asks for a longer search.
 
 #[path = "support/command.rs"]
-#[expect(dead_code, reason = "a refusal is an answer here")]
 mod command;
 #[path = "../src/testing/crossed/mod.rs"]
 mod crossed;

@@ -13,13 +13,17 @@ use crate::error::{Error, Result};
 use crate::number::Packed;
 use crate::number::Wide;
 
-/// By default the draws are doubled until every percentile has at most this relative error.
+/// By default draws are added until every percentile has at most this relative error.
 pub const TOLERANCE: f64 = 0.02;
 /// They start at so many, or in lanes, which cost far less, at as many as take a few milliseconds.
 const FIRST: usize = 1 << 10;
 const FIRST_WORK_IN_LANES: usize = 1 << 21;
 const MOST_BY_DEFAULT: usize = 1 << 21;
 const SAMPLE: usize = 1 << 14;
+/// One draw in so many hardly moves a percentile, however loose its bounds are.
+const STRAYS: usize = 2000;
+/// Up to so many inputs are worth an evaluation each, to put them in order.
+const MOST_ORDERED: usize = 200;
 const DRAWS_A_JOB_IN_LANES: usize = 32 * LANES;
 
 #[derive(Clone, Debug)]
@@ -43,7 +47,8 @@ struct Tally {
     are_met: Vec<bool>,
     /// So many have bounds on both sides of a target.
     undecided: usize,
-    error: f64,
+    /// These are the relative errors of the draws that have only bounds.
+    errors: Vec<f64>,
 }
 
 impl Tally {
@@ -63,9 +68,10 @@ impl Tally {
             self.frequencies.push(frequency.into());
         }
         self.are_met.push(sample.is_met());
-        self.undecided +=
-            usize::from(sample.error > 1e-9 && sample.margin.abs() < 2.0 * sample.error);
-        self.error = self.error.max(sample.error);
+        if sample.error > 1e-9 {
+            self.undecided += usize::from(sample.margin.abs() < 2.0 * sample.error);
+            self.errors.push(sample.error);
+        }
     }
 
     fn append(&mut self, later: Tally) {
@@ -73,10 +79,10 @@ impl Tally {
         self.frequencies.extend(later.frequencies);
         self.are_met.extend(later.are_met);
         self.undecided += later.undecided;
-        self.error = self.error.max(later.error);
+        self.errors.extend(later.errors);
     }
 
-    fn summed(self, has_target: bool, are_cut_short: bool) -> Draws {
+    fn summed(mut self, has_target: bool, are_cut_short: bool) -> Draws {
         let count = self.downs.len();
         let sample = self
             .downs
@@ -84,7 +90,9 @@ impl Tally {
             .take(SAMPLE)
             .map(|&down| down.into())
             .collect();
-        let spread = |values: Vec<Packed>| Spread::of(values, self.error);
+        self.errors.sort_by(|one, other| other.total_cmp(one));
+        let error = self.errors.get(count / STRAYS).copied().unwrap_or(0.0);
+        let spread = |values: Vec<Packed>| Spread::of(values, error);
         let (down, frequency) = on_both_cores(
             || spread(self.downs),
             || (self.frequencies.len() == count).then(|| spread(self.frequencies)),
@@ -112,8 +120,44 @@ impl Tally {
 pub struct Drawing<'a> {
     pub sampler: &'a Sampler<'a>,
     pub lanes: Option<Lanes<'a>>,
+    /// Each dimension of the sequence draws the input of this index.
+    pub order: Vec<usize>,
     pub seed: u64,
     pub deadline: Option<Instant>,
+}
+
+/// A Sobol sequence is most even in its first dimensions, so the inputs that weigh most get those.
+/// That halves the draws, which matters where each takes an evaluation.
+pub fn weightiest_first(sampler: &Sampler, typed: &Sample) -> Result<Vec<usize>> {
+    let mut order = Vec::from_iter(0..sampler.inputs.len());
+    if !(3..=MOST_ORDERED).contains(&order.len()) {
+        return Ok(order);
+    }
+    let weight = |index: usize| {
+        let distribution = sampler.inputs[index].distribution.as_ref()?;
+        let high = sampler
+            .at([(index, distribution.quantile(0.95))].into_iter())
+            .ok()?;
+        let change = |one: Wide, other: Wide| {
+            one.ratio(other)
+                .map_or(0.0, |ratio| (ratio.to_f64() - 1.0).abs())
+        };
+        let frequency = high
+            .frequency
+            .zip(typed.frequency)
+            .map_or(0.0, |(one, other)| change(one, other));
+        Some(change(high.down, typed.down) + frequency)
+    };
+    let weights = on_all_cores(order.len(), None, || {
+        |index: usize| {
+            sampler
+                .control
+                .check()
+                .map(|()| weight(index).unwrap_or(0.0))
+        }
+    })?;
+    order.sort_by(|&one, &other| weights[other].total_cmp(&weights[one]));
+    Ok(order)
 }
 
 impl Drawing<'_> {
@@ -148,7 +192,12 @@ impl Drawing<'_> {
             if draws.error() <= TOLERANCE {
                 return Ok(draws);
             }
-            wanted *= 2;
+            // A draw that is evaluated alone is too dear to make twice as many as are needed.
+            wanted += if self.lanes.is_some() {
+                wanted
+            } else {
+                (wanted / 8).next_power_of_two().max(FIRST / 4)
+            };
         }
     }
 
@@ -189,16 +238,11 @@ impl Drawing<'_> {
         let mut settings = vec![[0.0; LANES]; inputs.len()];
         for first in draws.clone().step_by(LANES) {
             let used = LANES.min(draws.end - first);
-            for (set, (inputs, settings)) in
-                inputs.chunks(4).zip(settings.chunks_mut(4)).enumerate()
-            {
+            for (set, indices) in self.order.chunks(4).enumerate() {
                 for lane in 0..used {
-                    for ((input, setting), share) in inputs
-                        .iter()
-                        .zip(&mut *settings)
-                        .zip(sequence.shares(first + lane, set))
-                    {
-                        setting[lane] = input.distribution.as_ref().map_or_else(
+                    for (&index, share) in indices.iter().zip(sequence.shares(first + lane, set)) {
+                        let input = &inputs[index];
+                        settings[index][lane] = input.distribution.as_ref().map_or_else(
                             || input.as_typed(),
                             |distribution| distribution.quantile(share),
                         );

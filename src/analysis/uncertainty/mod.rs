@@ -93,11 +93,15 @@ pub fn of(study: &Study, inputs: &[Input], request: Request) -> Result<Uncertain
             .map(|written| Circuit::of(&written.instance, control))
             .transpose()?
             .flatten();
+        let lanes = circuit
+            .and_then(|circuit| Lanes::new(study.model, circuit, inputs, study.evaluator.time()));
         let drawing = Drawing {
             sampler: &sampler,
-            lanes: circuit.and_then(|circuit| {
-                Lanes::new(study.model, circuit, inputs, study.evaluator.time())
-            }),
+            order: match lanes {
+                Some(_) => (0..inputs.len()).collect(),
+                None => draws::weightiest_first(&sampler, &typed)?,
+            },
+            lanes,
             seed: request.seed,
             deadline: started
                 .checked_add(time.mul_f64(if request.has_tornado {
