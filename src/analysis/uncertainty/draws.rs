@@ -127,7 +127,7 @@ pub struct Drawing<'a> {
 }
 
 /// A Sobol sequence is most even in its first dimensions, so the inputs that weigh most get those.
-/// That halves the draws, which matters where each takes an evaluation.
+/// That saves draws, which matters where each takes an evaluation.
 pub fn weightiest_first(sampler: &Sampler, typed: &Sample) -> Result<Vec<usize>> {
     let mut order = Vec::from_iter(0..sampler.inputs.len());
     if !(3..=MOST_ORDERED).contains(&order.len()) {
@@ -239,8 +239,8 @@ impl Drawing<'_> {
         for first in draws.clone().step_by(LANES) {
             let used = LANES.min(draws.end - first);
             for (set, indices) in self.order.chunks(4).enumerate() {
-                for lane in 0..used {
-                    for (&index, share) in indices.iter().zip(sequence.shares(first + lane, set)) {
+                for (lane, draw) in (first..first + used).enumerate() {
+                    for (&index, share) in indices.iter().zip(sequence.shares(draw, set)) {
                         let input = &inputs[index];
                         settings[index][lane] = input.distribution.as_ref().map_or_else(
                             || input.as_typed(),

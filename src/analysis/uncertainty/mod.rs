@@ -97,9 +97,9 @@ pub fn of(study: &Study, inputs: &[Input], request: Request) -> Result<Uncertain
             .and_then(|circuit| Lanes::new(study.model, circuit, inputs, study.evaluator.time()));
         let drawing = Drawing {
             sampler: &sampler,
-            order: match lanes {
-                Some(_) => (0..inputs.len()).collect(),
-                None => draws::weightiest_first(&sampler, &typed)?,
+            order: match (&lanes, request.draws) {
+                (None, None) => draws::weightiest_first(&sampler, &typed)?,
+                _ => (0..inputs.len()).collect(),
             },
             lanes,
             seed: request.seed,

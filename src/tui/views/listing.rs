@@ -110,6 +110,7 @@ impl Listing {
         };
         let vital = self.priorities[..self.vital]
             .iter()
+            .filter(|&&column| column < self.rows[0].len())
             .map(|&column| wanted(column));
         let reserved = wanted(0).min(room.saturating_sub(vital.sum()));
         let mut widths = vec![0; self.rows[0].len()];
