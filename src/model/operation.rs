@@ -1,10 +1,12 @@
-//! Running a part adds a failover after its failures, and windows for maintenance.
+//! Running a part adds a failover after its failures, windows for maintenance, and tests.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Chance, Component, EventId, Given, Kind, Need, Part, Parts, Position, System, Table};
+use super::{
+    Chance, Component, EventId, Given, Kind, Need, Part, Parts, Position, ProofTest, System, Table,
+};
 use crate::error::{Result, bail};
 use crate::number::{Exact, Real, format};
 
@@ -15,6 +17,7 @@ const MOST_WINDOWS: usize = 1_000_000;
 pub struct Operation {
     pub failover: Option<Failover>,
     pub window: Option<Window>,
+    pub test: Option<ProofTest>,
 }
 
 /// After each failure that is not covered, the part's group is down for this mean length.
@@ -63,13 +66,14 @@ impl Failover {
     }
 }
 
-/// This says whether a system has failovers and windows, in its own rows or in its blocks.
+/// This says whether a system has failovers, windows and tests, in its own rows or in its blocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Operations {
     pub failover: bool,
     pub windows: bool,
     /// Some window is on a standby unit.
     pub standby_windows: bool,
+    pub tests: bool,
 }
 
 impl Operations {
@@ -79,6 +83,7 @@ impl Operations {
             failover: operation.failover.is_some(),
             windows: operation.window.is_some(),
             standby_windows: false,
+            tests: operation.test.is_some(),
         });
         each.fold(Operations::default(), Operations::with)
     }
@@ -88,6 +93,7 @@ impl Operations {
             failover: self.failover || other.failover,
             windows: self.windows || other.windows,
             standby_windows: self.standby_windows || other.standby_windows,
+            tests: self.tests || other.tests,
         }
     }
 }
@@ -360,7 +366,7 @@ impl System {
             table.parts.pattern_of(new),
             Operation {
                 window,
-                failover: None,
+                ..Operation::default()
             },
         );
         // The old part's other copies keep its failover event, whose chance is theirs.

@@ -112,6 +112,10 @@ impl Practice {
             coverage: coverage.cloned().unwrap_or(Exact::ZERO),
             event: Parts::PERFECT,
         });
-        Ok(Operation { failover, window })
+        Ok(Operation {
+            failover,
+            window,
+            test: None,
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Filling, Graph, Kind, Operation, Part, Parts, Position, Strip, System, Table, Window};
+use super::{Filling, Graph, Kind, Operation, Part, Parts, Position, Strip, System, Table};
 use crate::error::{Error, Result, bail};
 use crate::number::Exact;
 
@@ -18,8 +18,8 @@ pub struct NewLinks<'a> {
     /// Gives the link's length between two nodes, where that is known.
     pub km: Box<dyn Fn(usize, usize) -> Option<Exact> + 'a>,
     pub part: PartOfLength<'a>,
-    /// It is serviced as the default edge is.
-    pub window: Option<Window>,
+    /// It is serviced and tested as the default edge is.
+    pub operation: Operation,
     /// Tells whether the link's length decides its failure rate.
     pub goes_by_length: bool,
     /// It has the default edge's list of needs.
@@ -202,21 +202,13 @@ impl System {
         &self,
         ends: (usize, usize),
         part: Part,
-        window: Option<Window>,
+        operation: Operation,
         needs: u32,
     ) -> Result<Arc<System>> {
         let mut wiring = self.wiring()?;
         let mut table = self.table.clone();
         let part = table.parts.add(part);
-        if window.is_some() {
-            table.parts.operate(
-                table.parts.pattern_of(part),
-                Operation {
-                    window,
-                    failover: None,
-                },
-            );
-        }
+        table.parts.operate(table.parts.pattern_of(part), operation);
         wiring.link(ends, Filling { part, needs });
         wiring.into_system(table, self)
     }

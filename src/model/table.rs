@@ -431,6 +431,32 @@ impl Table {
         }
     }
 
+    /// Gives the same table with other parts in the slots of these events. Each copy in a row that has
+    /// such a slot becomes a row of its own.
+    pub fn with_own_parts(&self, parts: &FxHashMap<usize, u32>) -> Table {
+        let mut table = Table {
+            parts: self.parts.clone(),
+            lists: self.lists.clone(),
+            described: self.described.clone(),
+            ..Table::new(0)
+        };
+        for run in self.runs(self.cells) {
+            let events = |cell: usize| cell * self.width()..(cell + 1) * self.width();
+            let is_split = events(run.first_cell).any(|event| parts.contains_key(&event));
+            let copies = if is_split { 1 } else { run.count };
+            for cell in run.cells().step_by(copies) {
+                let filling = |(old, event): (Filling, usize)| Filling {
+                    part: parts.get(&event).copied().unwrap_or(old.part),
+                    ..old
+                };
+                let fillings =
+                    Vec::from_iter(self.fillings(run.row).zip(events(cell)).map(filling));
+                table.add_filled_row(&fillings, copies, run.shape);
+            }
+        }
+        table
+    }
+
     /// Tells whether the two have the same parts in the same places, decided without looking
     /// inside.
     pub fn has_layout_of(&self, other: &Table) -> bool {

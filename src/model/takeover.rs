@@ -237,7 +237,7 @@ impl Takeovers {
             }
             let old = written.table.slots_of(cause as usize)[0];
             let (part, lifted) = self
-                .as_one_event(written.table.parts.get(old))
+                .as_one_event(written, old)
                 .within(name)
                 .within("shared")?;
             let part = table.parts.add(part);
@@ -246,7 +246,7 @@ impl Takeovers {
                 table.parts.pattern_of(part),
                 Operation {
                     window,
-                    failover: None,
+                    ..Operation::default()
                 },
             );
             let last = rows.len() - 1;
@@ -270,7 +270,15 @@ impl Takeovers {
     }
 
     /// Gives a shared part as one event whose failures can be counted, with what it then needs.
-    fn as_one_event(&mut self, part: Part) -> Result<(Part, Vec<Need>)> {
+    fn as_one_event(&mut self, shared: &System, index: u32) -> Result<(Part, Vec<Need>)> {
+        let part = shared.table.parts.get(index);
+        if shared.test_of(index).is_some()
+            || part.as_block().is_some_and(|block| block.operations.tests)
+        {
+            bail!(
+                "its loss starts a failover, which cannot follow a failure that stays hidden until a test; remove its `test`, or the `failover` of the rows that need it"
+            );
+        }
         if !part.has_rates() {
             bail!(
                 "its loss starts a failover, but how often it fails is unknown; give an mttr or an mttf beside each availability"

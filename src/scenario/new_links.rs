@@ -74,7 +74,10 @@ pub fn read<'a>(
             "a new link needs what the default edge needs, which no edge does yet; add one such edge, or take `needs` out of the default"
         ),
     };
-    let window = blank.operation_in(&usual, scope.unit)?.window;
+    let operation = crate::model::Operation {
+        failover: None,
+        ..blank.operation_in(&usual, scope.unit)?
+    };
     // A new link has no group to fail over in.
     let mut usual = usual.figures;
     usual.practice = None;
@@ -110,7 +113,7 @@ pub fn read<'a>(
     Ok(NewLinks {
         km: Box::new(km),
         part: Box::new(part),
-        window,
+        operation,
         goes_by_length,
         needs,
     })

@@ -114,10 +114,11 @@ impl Ranking<'_> {
         let Some(alone) = &self.subject.alone else {
             return Ok(pairs);
         };
-        let window = self.candidates.new.window.as_ref();
+        let window = self.candidates.new.operation.window.as_ref();
         let share = window.map_or(0.0, |window| window.share().to_wide().to_f64());
         // The pass takes a new link as independent of the rest.
-        let is_independent = self.candidates.new.needs == 0;
+        let is_independent =
+            self.candidates.new.needs == 0 && self.candidates.new.operation.test.is_none();
         if !fits || !is_independent || alone.system.share_of_windows() + share > 1.0 {
             return Ok(pairs);
         }
@@ -213,9 +214,9 @@ impl Ranking<'_> {
             .map(|km| self.candidates.part(km.as_ref()))
             .collect::<Result<_>>()?;
         let network = &self.subject.network;
-        let (window, needs) = (&self.candidates.new.window, self.candidates.new.needs);
+        let (operation, needs) = (&self.candidates.new.operation, self.candidates.new.needs);
         let changed = |index: usize| {
-            network.with_link(links[index], parts[index].clone(), window.clone(), needs)
+            network.with_link(links[index], parts[index].clone(), operation.clone(), needs)
         };
         let outcomes =
             self.subject
@@ -324,8 +325,10 @@ pub fn improvements(study: &Study, request: &Request) -> Result<Improvements> {
         time,
     };
     let wanted = request.enough.unwrap_or(most).min(most);
-    // A floor knows nothing of a profile, so it would rule out too few links.
-    let has_floors = subject.alone.is_some() && study.model.system.profile().is_none();
+    // A floor knows nothing of a profile, nor of tests.
+    let system = &study.model.system;
+    let has_floors =
+        subject.alone.is_some() && system.profile().is_none() && !system.operations.tests;
     let can_screen = has_floors && wanted <= screening::MOST_WANTED;
     let is_plain = !subject.network.is_dependent()
         && subject
