@@ -45,6 +45,11 @@ impl Uniform {
                 "there is no formula, as failovers and maintenance windows belong to the whole system, and not to a matrix that repeats; sweep n instead"
             );
         }
+        if system.operations.tests {
+            bail!(
+                "there is no formula, as with tests each result is a mean over the time between them, and not a power of one matrix; sweep n instead"
+            );
+        }
         if system.is_dependent() {
             bail!(
                 "there is no formula, as shared parts and common causes tie the cells together, and a formula in n needs independent ones; sweep n instead"

@@ -11,6 +11,7 @@ use super::cache::CompileCache;
 use super::evaluator::Evaluator;
 use super::failover;
 use super::instance::{Blocks, Instance};
+use super::means::quadrature;
 use super::plan::Plan;
 use super::questions::outcome;
 use super::rounding::{FINAL_ROUNDING, ROUNDING};
@@ -18,6 +19,7 @@ use super::values::Values;
 use crate::control::Control;
 use crate::error::{Error, Result, bail};
 use crate::limits;
+use crate::model::Chance;
 use crate::model::{Kind, System};
 use crate::number::Wide;
 
@@ -25,6 +27,8 @@ pub struct Compiler {
     /// One system's states may take so many bytes.
     budget: usize,
     cache: Arc<CompileCache>,
+    /// It prepares systems with tests at this moment.
+    moment: Option<f64>,
 }
 
 impl Default for Compiler {
@@ -41,6 +45,7 @@ impl Compiler {
         Compiler {
             budget,
             cache: Arc::default(),
+            moment: None,
         }
     }
 
@@ -49,7 +54,29 @@ impl Compiler {
         Compiler {
             budget: instance.plan.budget,
             cache: instance.plan.cache.clone(),
+            moment: instance.moment(),
         }
+    }
+
+    /// Prepares a system with tests at a moment. It keeps the plans of `like`, and its blocks without tests.
+    pub(super) fn at_moment(
+        like: &Instance,
+        system: &Arc<System>,
+        moment: f64,
+        control: &Control,
+    ) -> Result<Arc<Instance>> {
+        let compiler = Compiler {
+            moment: Some(moment),
+            ..Compiler::of(like)
+        };
+        let mut preparation = Preparation {
+            compiler: &compiler,
+            time: like.time(),
+            control,
+            prepared: &mut Prepared::default(),
+            unlisted: None,
+        };
+        preparation.anew(system, Some(like).filter(|like| like.plan.fits(system)))
     }
 
     /// Gives a compiler for one of two threads, with half the budget and a cache of its own.
@@ -105,6 +132,11 @@ impl Compiler {
         if time.is_some() && system.operations.standby_windows {
             bail!(
                 "a window on a standby unit is known only in the long run, so there are no results at a time; remove the unit's `maintenance`, or ask for the steady state"
+            );
+        }
+        if system.operations.tests && system.profile().is_some() {
+            bail!(
+                "a demand profile and tests each repeat in their own time, and their means cannot be taken together; give a steady demand, or remove `test`"
             );
         }
         let most_windows = self.budget / BYTES_A_WINDOW;
@@ -169,9 +201,12 @@ impl Preparation<'_> {
         system: &Arc<System>,
         earlier: Option<&Arc<Instance>>,
     ) -> Result<Arc<Instance>> {
-        if let Some(same) =
-            earlier.filter(|earlier| Arc::ptr_eq(&earlier.system, system) && is_final(earlier))
-        {
+        let is_in_step = |earlier: &Instance| {
+            !system.operations.tests || earlier.moment() == self.compiler.moment
+        };
+        if let Some(same) = earlier.filter(|earlier| {
+            Arc::ptr_eq(&earlier.system, system) && is_final(earlier) && is_in_step(earlier)
+        }) {
             return Ok(same.clone());
         }
         let earlier = earlier.filter(|earlier| earlier.plan.fits(system));
@@ -185,10 +220,24 @@ impl Preparation<'_> {
         if let Some(known) = self.prepared.get(&Arc::as_ptr(system)) {
             return Ok(known.clone());
         }
-        let Compiler { budget, cache } = self.compiler;
+        self.anew(system, earlier.map(Arc::as_ref))
+    }
+
+    /// `earlier` has a plan that fits.
+    fn anew(&mut self, system: &Arc<System>, earlier: Option<&Instance>) -> Result<Arc<Instance>> {
+        let Compiler {
+            budget,
+            cache,
+            moment,
+        } = self.compiler;
         let mut values = Values::new(&system.table.parts, self.time, &cache.pool, self.control)?;
         if self.time.is_some() {
             values.error = 6.0 * ROUNDING * system.components as f64;
+        }
+        match moment.filter(|_| system.operations.tests) {
+            Some(moment) => values.set_moment(system, moment)?,
+            None if system.operations.tests => values.error += quadrature::ERROR,
+            None => {}
         }
         let blocks = self.blocks(system, earlier, &mut values)?;
         if system.splits_parts() {
@@ -230,15 +279,25 @@ impl Preparation<'_> {
     fn blocks(
         &mut self,
         system: &System,
-        earlier: Option<&Arc<Instance>>,
+        earlier: Option<&Instance>,
         values: &mut Values,
     ) -> Result<Blocks> {
         let mut blocks = Blocks::with_capacity_and_hasher(system.copies.len(), Default::default());
         for (part, block) in system.used_blocks() {
             let inner = self.instance(block, earlier.and_then(|earlier| earlier.block(part)))?;
             let (mut error, mut spread) = (inner.values.error, inner.values.spread);
-            // A block that needs shared parts has no outcome of its own.
-            if !block.needs_shared_parts {
+            // A block that needs shared parts has no outcome of its own, and one with tests only at a moment.
+            if inner.is_periodic() {
+                let half = Wide::from(0.5);
+                values.set(
+                    part,
+                    Chance {
+                        p: half,
+                        q: half,
+                        f: half,
+                    },
+                );
+            } else if !block.needs_shared_parts {
                 let outcome = outcome::or_zero(&inner, block.table.cells(), self.control)?;
                 values.set(part, outcome.as_chance());
                 (error, spread) = match &outcome.bounds {

@@ -1,10 +1,12 @@
-//! An evaluator is the front to a scenario's whole system. It adds to an instance's results the two
-//! means that only a whole system has: over its maintenance windows and over its demand profile.
+//! An evaluator is the front to a scenario's whole system. It adds to an instance's results the
+//! means that only a whole system has: over its maintenance windows, its demand profile and its tests.
 
 use std::sync::Arc;
 
+use super::Period;
 use super::compiler::{Compiler, variant_of};
 use super::figure::Extras;
+use super::figure::Figure;
 use super::instance::Instance;
 use super::means::{self, During, demand, windows};
 use super::measures::{ExactOutcome, Outcome};
@@ -15,6 +17,7 @@ use super::questions::outcome::{Outcomes, no_ending, or_zero};
 use super::route::{self, Method};
 use crate::control::{Control, locked};
 use crate::error::Result;
+use crate::error::bail;
 use crate::model::{EventId, Given, System};
 use crate::number::Wide;
 
@@ -109,9 +112,9 @@ impl Evaluator {
         self.has_windows
     }
 
-    /// Tells whether its results are means over windows or over a profile.
+    /// Tells whether its results are means over windows, over a profile or between tests.
     pub fn is_a_mean(&self) -> bool {
-        self.has_windows || self.system.profile().is_some()
+        self.has_windows || self.system.profile().is_some() || self.instance.is_periodic()
     }
 
     pub fn time(&self) -> Option<Wide> {
@@ -119,7 +122,9 @@ impl Evaluator {
     }
 
     pub fn has_fractions(&self) -> bool {
-        self.time().is_none() && !(self.has_windows && self.system.operations.standby_windows)
+        self.time().is_none()
+            && !self.system.operations.tests
+            && !(self.has_windows && self.system.operations.standby_windows)
     }
 
     /// Names the method that found the last outcome, if one has run.
@@ -172,11 +177,11 @@ impl Evaluator {
         }
     }
 
-    /// Gives a standby group's mean time from all units sound to its first failure. With windows that
-    /// depends on when the first one opens, so there is none.
+    /// Gives a standby group's mean time from all units sound to its first failure. With windows or tests
+    /// that depends on when the first one comes, so there is none.
     pub fn time_to_first_failure(&self, cells: usize, control: &Control) -> Result<Option<Wide>> {
-        let group =
-            Group::of(&self.instance, cells, control).filter(|_| !self.system.operations.windows);
+        let group = Group::of(&self.instance, cells, control)
+            .filter(|_| !self.system.operations.windows && !self.system.operations.tests);
         group.map(|group| group.time_to_first_failure()).transpose()
     }
 
@@ -214,14 +219,14 @@ impl Evaluator {
         if !self.is_a_mean() {
             return self.instance.outcome_given(given, control);
         }
-        let system = Arc::new(self.system.given(given)?);
+        let system = Arc::new(self.system.with_turns()?.given(given)?);
         let held = variant_of(&self.instance, &system, control)?;
         Evaluator::new(held).outcome(control)
     }
 
     /// Gives the outcome where the one copy at the end of a path never fails. It keeps its window.
     pub fn outcome_with_perfect(&self, path: &[EventId], control: &Control) -> Result<Outcome> {
-        let system = Arc::new(self.system.with_perfect(path)?);
+        let system = Arc::new(self.system.with_turns()?.with_perfect(path)?);
         Evaluator::new(variant_of(&self.instance, &system, control)?).outcome(control)
     }
 
@@ -243,6 +248,32 @@ impl Evaluator {
         })
     }
 
+    /// Gives the highest U between two tests, if there are any and this is the steady state.
+    pub fn peak_at(&self, cells: usize, control: &Control) -> Result<Option<Figure>> {
+        match self.instance.is_periodic() {
+            true => Period::of(&self.at_size(cells, control)?.instance, control)?.peak(control),
+            false => Ok(None),
+        }
+    }
+
+    /// Gives a system with tests at one moment, in which each staggered copy has its turn.
+    pub fn at_a_moment(&self, control: &Control) -> Result<Evaluator> {
+        Ok(match self.instance.is_periodic() {
+            true => Evaluator::new(Period::of(&self.instance, control)?.moments.example.clone()),
+            false => self.clone(),
+        })
+    }
+
+    /// Fails if tests leave the results no fractions.
+    pub fn check_fractions(&self) -> Result<()> {
+        if self.system.operations.tests {
+            bail!(
+                "a failure that stays hidden until a test involves exponentials, so the results are not fractions; go by their digits"
+            );
+        }
+        Ok(())
+    }
+
     /// Gives each window with its effect.
     pub fn during_windows(&self, control: &Control) -> Result<Vec<During>> {
         match self.has_windows {
@@ -261,6 +292,7 @@ impl Evaluator {
     }
 
     pub fn exact_at(&self, cells: usize, control: &Control) -> Result<ExactOutcome> {
+        self.check_fractions()?;
         if !self.is_a_mean() && cells == self.system.table.cells() {
             return self.instance.exact(control);
         }
@@ -273,6 +305,7 @@ impl Evaluator {
         sizes: &[usize],
         control: &Control,
     ) -> Result<Vec<Option<ExactOutcome>>> {
+        self.check_fractions()?;
         let mean = |sized: &Evaluator| match self.has_windows {
             true => windows::fractions(&sized.instance, control),
             false => demand::fractions(&sized.instance, control),

@@ -91,6 +91,16 @@ impl Instance {
         self.values.time
     }
 
+    pub fn moment(&self) -> Option<f64> {
+        self.values.moment
+    }
+
+    /// Tells whether it has tests and stands at no one moment. Its own values then mean nothing, and
+    /// its results come from its [period](super::Period).
+    pub fn is_periodic(&self) -> bool {
+        self.system.operations.tests && self.moment().is_none()
+    }
+
     #[inline(always)]
     pub fn chance(&self, part: u32) -> Chance {
         self.values.float(part)

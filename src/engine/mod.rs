@@ -20,6 +20,7 @@ mod precision;
 mod questions;
 mod rounding;
 mod route;
+
 mod sensitivity;
 mod slopes;
 pub mod structure;
@@ -37,7 +38,7 @@ pub use failover::group_events;
 pub use figure::{Extras, Figure};
 pub use instance::Instance;
 pub use means::birnbaum::{Birnbaums, Drifted};
-pub use means::{During, demand, during_window, results::Results};
+pub use means::{During, demand, during_window, periodic::Period, results::Results};
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use methods::decomposition::Influence;
 pub use methods::diagram::{Circuit, Registers};

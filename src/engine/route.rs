@@ -314,6 +314,11 @@ pub fn answer<T>(
     control: &Control,
     mut run: impl FnMut(Attempt, &Control) -> Result<Reply<T>>,
 ) -> Result<(T, Method)> {
+    if instance.is_periodic() {
+        return Err(Error::new(
+            "this has no answer where failures stay hidden until a test; remove `test`",
+        ));
+    }
     let mut widest_has_refused = false;
     let mut refusal = None;
     let mut provisional = None;

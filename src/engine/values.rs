@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 use super::bounds::Spread;
 use crate::control::{Control, locked, on_both_cores};
 use crate::error::Result;
+use crate::model::Sawtooth;
+use crate::model::System;
 use crate::model::{Chance, Part, Parts};
 use crate::number::{Real, Ring, Wide};
 
@@ -43,10 +45,12 @@ pub struct Values {
     /// Every part that is no block has been given its values.
     is_filled: bool,
     extreme: FxHashMap<u32, Chance>,
-    /// A failover has changed the values of these parts, so that their typed digits do not give them.
+    /// A failover or a test has changed the values of these parts, so that their typed digits do not give them.
     pub derived: rustc_hash::FxHashSet<u32>,
     /// This is the time since start-up, or `None` for the steady state.
     pub time: Option<Wide>,
+    /// The tested parts have their chances at this time: that since start-up, or else one of the timetable.
+    pub moment: Option<f64>,
     /// Rounded inputs bring this relative error to a result.
     pub error: f64,
     /// Bounded blocks bring this relative error to a result.
@@ -84,6 +88,7 @@ impl Values {
             extreme: FxHashMap::default(),
             derived: Default::default(),
             time,
+            moment: None,
             error: 0.0,
             spread: Spread::default(),
             has_vanished: false,
@@ -119,6 +124,36 @@ impl Values {
         }
         values.is_filled = true;
         Ok(values)
+    }
+
+    /// Gives each tested part its chances at a moment.
+    pub fn set_moment(&mut self, system: &System, moment: f64) -> Result<()> {
+        self.moment = Some(moment);
+        let mut error = 0.0f64;
+        for part in (0..self.parts.count() as u32).filter(|_| !system.kind.units_interact()) {
+            let law = system
+                .test_of(part)
+                .map(|test| Sawtooth::of(&self.parts.get(part), test));
+            if let Some(law) = law.transpose()?.flatten() {
+                let Chance { p, q, f } = match self.time {
+                    Some(_) => law.after_start(moment),
+                    None => law.in_the_long_run(moment),
+                };
+                self.set(
+                    part,
+                    Chance {
+                        p: p.into(),
+                        q: q.into(),
+                        f: f.into(),
+                    },
+                );
+                self.derived.insert(part);
+                let of_time = self.time.map_or(0.0, |_| law.error_at(moment));
+                error = error.max(8.0 * f64::EPSILON + of_time);
+            }
+        }
+        self.error += error * system.count_tested() as f64;
+        Ok(())
     }
 
     /// Gives the values of a probe, in which the parts have these chances.

@@ -243,6 +243,7 @@ impl Results {
 
 /// Fails if there can be no exact fractions, at once and not after waiting for the bounds.
 pub fn check_exact(evaluator: &Evaluator, control: &Control) -> Result<()> {
+    evaluator.check_fractions()?;
     let compiled = evaluator.instance.compile_all_chains(control);
     control.check()?;
     compiled.map_err(|error| {

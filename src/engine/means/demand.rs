@@ -7,6 +7,8 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use super::bands::{Means, Served, bands_of};
+use super::periodic::Period;
+use super::quadrature;
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
 use crate::engine::compiler::{Compiler, inner_instances};
@@ -233,7 +235,17 @@ pub fn outcome(instance: &Instance, control: &Control) -> Result<Outcome> {
 
 /// Gives the mean amount that is not delivered between any windows, if the scenario has a demand.
 pub fn shortfall(instance: &Instance, control: &Control) -> Result<Option<Figure>> {
-    let of = |demand: &Demand| Ok(served(instance, demand, control)?.shortfall);
+    let of = |demand: &Demand| {
+        if !instance.is_periodic() {
+            return Ok(served(instance, demand, control)?.shortfall);
+        }
+        let mut mean = Figure::default();
+        Period::of(instance, control)?.each(control, |moment, share, control| {
+            mean = mean + served(moment, demand, control)?.shortfall.times(share);
+            Ok(())
+        })?;
+        Ok(mean.widened(quadrature::ERROR))
+    };
     instance.system.demand.as_ref().map(of).transpose()
 }
 

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::demand;
 use super::from_slopes::from_slopes;
+use super::periodic::Period;
+use super::quadrature;
 use crate::control::Control;
 use crate::engine::bounds::Bounds;
 use crate::engine::compiler::variant_of;
@@ -81,7 +83,9 @@ pub fn effects(instance: &Instance, control: &Control) -> Result<Arc<Effects>> {
     }
     let serviced = instance.system.serviced()?;
     let between = demand::outcome(instance, &control.piece_of(4))?;
-    let at_once = if let Some(group) = Group::of(instance, instance.system.table.cells(), control) {
+    let at_once = if instance.is_periodic() {
+        Some(over_the_period(instance, control)?)
+    } else if let Some(group) = Group::of(instance, instance.system.table.cells(), control) {
         Some(of_group(&group, &serviced, &between)?)
     } else if route::has_few_windows(&serviced) || instance.has_bounded_blocks() {
         None
@@ -96,6 +100,58 @@ pub fn effects(instance: &Instance, control: &Control) -> Result<Arc<Effects>> {
         return Ok(effects);
     }
     Ok(known.get_or_init(|| effects).clone())
+}
+
+/// A window opens at any moment between the tests, so its effect is the mean of those at each.
+fn over_the_period(instance: &Instance, control: &Control) -> Result<Effects> {
+    let mut means = Effects {
+        all: Vec::new(),
+        is_bounded: false,
+        has_frequency: true,
+    };
+    let mut sums = Vec::<([Figure; 3], Wide)>::new();
+    Period::of(instance, control)?.each(control, |moment, share, control| {
+        let found = effects(moment, control)?;
+        if sums.is_empty() {
+            sums = vec![Default::default(); found.all.len()];
+            means.all.extend(found.all.iter().map(|&effect| Effect {
+                change: Change::default(),
+                ..effect
+            }));
+        }
+        for ((mean, (during, starts)), effect) in
+            means.all.iter_mut().zip(&mut sums).zip(&found.all)
+        {
+            let Bounds {
+                up,
+                down,
+                frequency,
+            } = effect.during;
+            for (sum, term) in during.iter_mut().zip([up, down, frequency]) {
+                *sum = *sum + Figure::from(term).times(share).widened(quadrature::ERROR);
+            }
+            *starts = *starts + effect.starts().value * share;
+            mean.change = mean.change + effect.change.times(share);
+            mean.may_help |= effect.may_help;
+        }
+        means.is_bounded |= found.is_bounded;
+        means.has_frequency &= found.has_frequency;
+        Ok(())
+    })?;
+    for (mean, (during, starts)) in means.all.iter_mut().zip(sums) {
+        let [up, down, frequency] = during.map(Figure::interval);
+        mean.during = Bounds {
+            up,
+            down,
+            frequency,
+        };
+        mean.change.down = mean.change.down.widened(quadrature::ERROR);
+        mean.openings = starts
+            .ratio(mean.change.down.value.abs())
+            .filter(|rate| rate.is_finite())
+            .unwrap_or(mean.openings);
+    }
+    Ok(means)
 }
 
 fn of_group(group: &Group, serviced: &[Serviced], between: &Outcome) -> Result<Effects> {

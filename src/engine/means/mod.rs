@@ -1,4 +1,4 @@
-//! Maintenance windows and a demand profile make each result a weighted sum of evaluations.
+//! Maintenance windows, a demand profile and tests make each result a weighted sum of evaluations.
 
 pub mod bands;
 pub mod birnbaum;
@@ -6,6 +6,10 @@ pub mod demand;
 pub mod drift;
 mod effects;
 mod from_slopes;
+mod moments;
+mod peak;
+pub mod periodic;
+pub mod quadrature;
 pub mod results;
 pub mod windows;
 
@@ -28,4 +32,5 @@ pub struct KnownMeans {
     /// The results with all the windows, by the number of cells.
     maintained: Mutex<FxHashMap<usize, windows::Maintained>>,
     effects: OnceLock<Arc<effects::Effects>>,
+    period: OnceLock<Arc<periodic::Period>>,
 }

@@ -5,6 +5,7 @@ use num_traits::Signed;
 
 use super::demand;
 use super::effects::{Effect, Effects, effects, in_each_window};
+use super::periodic::Period;
 use crate::control::{Control, locked};
 use crate::engine::bounds::Bounds;
 use crate::engine::figure::{Extras, Figure};
@@ -39,6 +40,9 @@ pub fn maintained(instance: &Instance, control: &Control) -> Result<Maintained> 
         return Ok(known);
     }
     instance.system.check_windows_fit()?;
+    if instance.is_periodic() {
+        return Ok(Period::of(instance, control)?.maintained());
+    }
     let between = demand::outcome(instance, &control.piece_of(4))?;
     let at_once = match route::prefers_effects(instance) {
         true => None,
@@ -78,7 +82,10 @@ pub fn find_at_sizes(instance: &Instance, sizes: &[usize], control: &Control) ->
             .is_ok_and(|sized| sized.check_windows_fit().is_ok())
     };
     let sizes = &sizes[..sizes.partition_point(fits)];
-    if sizes.len() > 1 && route::has_one_pass_for_all_sizes(&instance.plan) {
+    if sizes.len() > 1
+        && !instance.is_periodic()
+        && route::has_one_pass_for_all_sizes(&instance.plan)
+    {
         let found = in_one_pass(instance, sizes, control)?.into_iter().flatten();
         let sure = sizes
             .iter()

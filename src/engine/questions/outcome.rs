@@ -1,6 +1,7 @@
 //! This question asks for A, U and ν, at any number of cells.
 
 use crate::control::{Control, locked};
+use crate::engine::Period;
 use crate::engine::instance::Instance;
 use crate::engine::measures::Outcome;
 use crate::engine::methods::conditioning::Cases;
@@ -82,6 +83,14 @@ impl Instance {
 /// Gives the outcome, where a reliability that is too small to hold may pass as 0.
 pub fn or_zero(instance: &Instance, cells: usize, control: &Control) -> Result<Outcome> {
     let is_own = cells == instance.system.table.cells();
+    if instance.is_periodic() {
+        let sized = (!is_own)
+            .then(|| instance.system.resized(cells))
+            .transpose()?
+            .map(|system| instance.for_variant(system));
+        return Ok(Period::of(sized.as_ref().unwrap_or(instance), control)?.between_windows());
+    }
+
     if is_own && let Some(known) = instance.known.outcome.get() {
         return Ok(*known);
     }

@@ -81,7 +81,10 @@ impl Evaluator {
 
     /// Gives `None` unless one pass can carry the means, and then the drifts if there are windows.
     pub(in crate::engine) fn drifts(&self, control: &Control) -> Result<Option<Option<Drifts>>> {
-        match (self.system.follows_demand, self.has_windows()) {
+        match (
+            self.system.follows_demand || self.instance.is_periodic(),
+            self.has_windows(),
+        ) {
             (true, _) => Ok(None),
             (false, false) => Ok(Some(None)),
             (false, true) => Ok(Drifts::of(&self.instance, control)?.map(Some)),
