@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::methods::chain::Chain;
 use super::methods::diagram::{Diagrams, Gate};
 use super::methods::family::{Steps, Topology};
+use super::methods::markov::KeptChains;
 use super::methods::product::ProductChain;
 use super::values::BufferPool;
 use crate::control::{Control, locked};
@@ -27,6 +28,7 @@ pub struct CompileCache {
     products: Mutex<Vec<CachedProduct>>,
     diagrams: Mutex<Vec<(Formula, Arc<Diagrams>)>>,
     pub pool: BufferPool,
+    pub chains: Mutex<KeptChains>,
 }
 
 impl CompileCache {

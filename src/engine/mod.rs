@@ -42,7 +42,7 @@ pub use means::{During, demand, during_window, periodic::Period, results::Result
 pub use measures::{ExactOutcome, Measure, Outcome};
 pub use methods::decomposition::Influence;
 pub use methods::diagram::{Circuit, Registers};
-pub use methods::markov::{Stay, stays_of};
+pub use methods::markov::{Stay, Stays, Tested, stays_of};
 pub use questions::cuts::{Floors, Term};
 pub use questions::outcome::{assume, or_zero};
 pub use questions::sites::Reach;

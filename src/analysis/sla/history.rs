@@ -36,6 +36,8 @@ pub struct History {
     direction: usize,
     /// The history is at this moment of the calendar.
     moment: Moment,
+    /// It is at this time of the tests' timetable.
+    clock: f64,
     /// The history has this much time still to run.
     pub left: f64,
     pub is_up: bool,
@@ -94,6 +96,9 @@ impl History {
             states,
             direction: 0,
             moment,
+            clock: model
+                .period
+                .map_or(0.0, |period| period * context.rng.f64()),
             left,
             is_up: model.structure.is_up(&levels),
             levels,
@@ -106,7 +111,7 @@ impl History {
             .filter(|_| model.runs_only_forwards)
         {
             let state = history.take_group(index, group);
-            let state = after_its_last_window(context, group, state, moment);
+            let state = state_at(context, group, state, (moment, history.clock));
             history.put_group(context, index, state);
         }
         history
@@ -219,11 +224,17 @@ impl History {
         } else {
             f64::INFINITY
         };
-        let passed = wait.min(self.moment.left).min(end - now);
+        let test = self.next_test(model);
+        let until_test = (test - self.clock).max(0.0);
+        let passed = wait.min(self.moment.left).min(until_test).min(end - now);
         let is_turning = self.moment.left <= wait;
         self.exposure += self.bias * passed;
         self.moment.left -= passed;
-        if passed == end - now {
+        self.clock += passed;
+        if passed == until_test {
+            self.test(context, [self.clock - passed, test]);
+            return (now + passed).min(end);
+        } else if passed == end - now {
             return end;
         } else if is_turning {
             self.turn(context);
@@ -256,6 +267,25 @@ impl History {
         now + passed
     }
 
+    /// Gives the time of the next test that may find something. One in its usual state has nothing to find.
+    #[inline]
+    fn next_test(&self, model: &SimulationModel) -> f64 {
+        let away = self.groups.iter().filter(|_| model.period.is_some());
+        away.map(|&(group, _)| next_test(&model.groups[group as usize], self.clock))
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// Makes the tests that are due after the first of two times, and by the second.
+    #[cold]
+    fn test(&mut self, context: &mut SimulationContext, times: [f64; 2]) {
+        self.clock = times[1];
+        for (index, _) in self.groups.clone() {
+            let group = &context.model.groups[index as usize];
+            let state = self.take_group(index, group);
+            self.put_group(context, index, tested(group, state, times));
+        }
+    }
+
     /// Goes on to the next span of the calendar, as a window opens or closes.
     #[cold]
     fn turn(&mut self, context: &mut SimulationContext) {
@@ -280,7 +310,18 @@ impl History {
         if let Some((index, place)) = window.group {
             let group = &model.groups[index as usize];
             let state = self.take_group(index, group);
-            let next = turned(group, state, closing.map_or(place, |_| 0), &mut context.rng);
+            let mut next = turned(group, state, closing.map_or(place, |_| 0), &mut context.rng);
+            if closing.is_some() {
+                next = tested(
+                    group,
+                    next,
+                    [
+                        self.clock - model.units[window.unit as usize].mu.recip(),
+                        self.clock,
+                    ],
+                );
+            }
+
             self.put_group(context, index, next);
         }
     }
@@ -355,12 +396,82 @@ fn turned(group: &Group, state: u32, place: usize, rng: &mut Rng) -> u32 {
     ends[pick(ends, rng.f64())].0
 }
 
-/// Gives a group's state at a moment, if it was in this one as the last of its windows opened.
-fn after_its_last_window(
+fn next_test(group: &Group, time: f64) -> f64 {
+    let schedules = group.tested.iter().flat_map(|(chain, _)| &chain.schedules);
+    schedules
+        .map(|schedule| schedule.time_of(schedule.through(time)))
+        .fold(f64::INFINITY, f64::min)
+}
+
+/// Gives the state after the tests that are due after one time and by another. They wait while a window is open.
+fn tested(group: &Group, state: u32, [earlier, now]: [f64; 2]) -> u32 {
+    let schedules = group
+        .tested
+        .iter()
+        .flat_map(|(chain, _)| &chain.schedules)
+        .enumerate();
+    let due = schedules.filter(|(_, schedule)| schedule.through(now) > schedule.through(earlier));
+    due.fold(state, |state, (test, _)| {
+        group.stays[state as usize]
+            .tests
+            .get(test)
+            .copied()
+            .unwrap_or(state)
+    })
+}
+
+/// Follows one group by itself from one time to another.
+fn followed(
+    group: &Group,
+    mut state: u32,
+    [mut now, end]: [f64; 2],
+    rng: &mut Rng,
+    work: &mut u64,
+) -> u32 {
+    loop {
+        *work += STEP_WORK;
+        let (change, test) = (
+            now + wait(rng) / group.leaving(state),
+            next_test(group, now),
+        );
+        if change.min(test) >= end {
+            return state;
+        }
+        state = if change < test {
+            moved(group, state, 0, rng)
+        } else {
+            tested(group, state, [now, test])
+        };
+        now = change.min(test);
+    }
+}
+
+/// Draws the long-run state of a group with tests at a time.
+fn drawn(group: &Group, time: f64, rng: &mut Rng, work: &mut u64) -> Option<u32> {
+    let (chain, draws) = group.tested.as_ref()?;
+    let time = time.rem_euclid(chain.timetable.period);
+    let mark = chain.marks.partition_point(|mark| mark.0 <= time) - 1;
+    let (start, state) = (
+        chain.marks[mark].0,
+        chain.between[draws[mark].spin(rng)] as u32,
+    );
+    let just_before = start - 1e-9 * chain.timetable.period / chain.marks.len() as f64;
+    Some(followed(
+        group,
+        tested(group, state, [just_before, start]),
+        [start, time],
+        rng,
+        work,
+    ))
+}
+
+/// Gives a group's state at a moment of the calendar and a time of the timetable. Without tests, it was
+/// in this `state` as the last of its windows opened.
+fn state_at(
     context: &mut SimulationContext,
     group: &Group,
     state: u32,
-    moment: Moment,
+    (moment, clock): (Moment, f64),
 ) -> u32 {
     let SimulationContext {
         model,
@@ -380,18 +491,20 @@ fn after_its_last_window(
         .iter()
         .filter_map(since)
         .min_by(|one, other| one.0.total_cmp(&other.0));
-    let Some((time, place, length)) = last else {
+    let work = &mut scratch.work;
+    let opening = clock - last.map_or(0.0, |(time, ..)| time);
+    let state = drawn(group, opening, rng, work).unwrap_or(state);
+    let Some((_, place, length)) = last else {
         return state;
     };
-    let mut run = |mut state: u32, mut time: f64, rng: &mut Rng| loop {
-        scratch.work += STEP_WORK;
-        time -= wait(rng) / group.leaving(state);
-        if time.is_nan() || time <= 0.0 {
-            return state;
-        }
-        state = moved(group, state, 0, rng);
-    };
-    let state = run(turned(group, state, place, rng), time.min(length), rng);
+    let closing = clock.min(opening + length);
+    let state = followed(
+        group,
+        turned(group, state, place, rng),
+        [opening, closing],
+        rng,
+        work,
+    );
     let open = model
         .calendar
         .as_ref()
@@ -402,7 +515,13 @@ fn after_its_last_window(
         .any(|&(window, _)| Some(window) == open)
     {
         true => state,
-        false => run(turned(group, state, 0, rng), time - length, rng),
+        false => followed(
+            group,
+            tested(group, turned(group, state, 0, rng), [opening, closing]),
+            [closing, clock],
+            rng,
+            work,
+        ),
     }
 }
 

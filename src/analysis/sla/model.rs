@@ -9,11 +9,15 @@ use super::structure::{Adjacency, DOWN, Levels, Rule, Scratch, Structure, UP};
 use crate::analysis::importance;
 use crate::analysis::nested::Nested;
 use crate::control::{Control, Effort, TimeLimit};
+use crate::engine::Stays;
+use crate::engine::Tested;
 use crate::engine::structure::{self as lowering, BasicEvent, Gate, Opening};
 use crate::engine::{Evaluator, Instance, Stay, stays_of};
 use crate::error::{Result, bail};
+use crate::model::timetable::Timetable;
 use crate::model::{EventId, Failover, Kind, Mode, Part, System};
 use crate::number::{Ring, Wide};
+use std::sync::Arc;
 
 const MOST_COMPONENTS: usize = 20_000;
 /// Gates and wires.
@@ -55,6 +59,8 @@ pub struct Group {
     pub backlogs: [Vec<f64>; 2],
     /// Each of these windows of the calendar is on one of its units, and lasts so long.
     pub windows: Vec<(usize, f64)>,
+    /// A group with tests has its chain, and draws of its state at each of that chain's marks.
+    pub tested: Option<(Arc<Tested>, Vec<WeightedSampler>)>,
 }
 
 impl Group {
@@ -70,13 +76,15 @@ impl Group {
             stays,
             given,
             windows: Vec::new(),
+            tested: None,
         }
     }
 
     /// Gives the rate at which the group leaves a state, which is the same in both directions of time.
     pub fn leaving(&self, state: u32) -> f64 {
         let transitions = &self.stays[state as usize].transitions[0];
-        transitions.iter().map(|&(_, rate)| rate).sum()
+        // An empty sum would be -0, and a wait at that rate would run backwards.
+        transitions.iter().fold(0.0, |sum, (_, rate)| sum + rate)
     }
 }
 
@@ -130,8 +138,11 @@ pub struct SimulationModel {
     pub open_window: WeightedSampler,
     /// Each of the system's windows is simulated unless it is excused.
     pub counted: Vec<bool>,
-    /// A standby group has windows. It is then in no steady state, from which time could run backwards.
+    /// A standby group has windows, or a part has tests. It is then in no steady state, from which time
+    /// could run backwards.
     pub runs_only_forwards: bool,
+    /// The tests repeat after so long, if there are any.
+    pub period: Option<f64>,
 }
 
 /// One of the system's windows, as the builder has met it.
@@ -220,7 +231,8 @@ impl SimulationModel {
         excuses_planned: bool,
         control: &Control,
     ) -> Result<SimulationModel> {
-        let system = &*evaluator.system;
+        let moment = &evaluator.at_a_moment(control)?;
+        let system = &*moment.system;
         let serviced = system.serviced()?;
         let mut builder = Builder {
             structure: Structure::new(),
@@ -246,9 +258,9 @@ impl SimulationModel {
                 ..Met::default()
             });
         }
-        builder.structure.top = match builder.standby(system, &[], "system")? {
+        builder.structure.top = match builder.standby(&moment.instance, &[], "system")? {
             Some(gate) => gate,
-            None => builder.gates(evaluator)?,
+            None => builder.gates(moment)?,
         };
         let scratch = &mut Scratch::default();
         let mut sound = builder.structure.sound(scratch);
@@ -288,7 +300,15 @@ impl SimulationModel {
             });
             builder.drive(met.gate, &met.name, share, 0.0, 1.0 / length);
         }
-        builder.steer(evaluator, &counted)?;
+        let runs_only_forwards = system.operations.standby_windows || system.operations.tests;
+        if !runs_only_forwards {
+            builder.steer(evaluator, &counted)?;
+        }
+        let timetable = system
+            .operations
+            .tests
+            .then(|| Timetable::of(system))
+            .transpose()?;
         let shares = Vec::from_iter(
             windows
                 .iter()
@@ -309,7 +329,8 @@ impl SimulationModel {
                 .then(|| Calendar::new(&Vec::from_iter(kept())))
                 .transpose()?,
             open_window: WeightedSampler::new(shares.into_iter().chain([between])),
-            runs_only_forwards: system.operations.standby_windows,
+            runs_only_forwards,
+            period: timetable.map(|timetable| timetable.period),
             windows,
             counted,
             failures: WeightedSampler::new(builder.lambdas),
@@ -466,7 +487,7 @@ impl Builder<'_> {
             return Ok(*met.stops.insert(met.gate));
         }
         if let Some(block) = event.owner.block(event.part)
-            && let Some(gate) = self.standby(&block.system, &path, &name)?
+            && let Some(gate) = self.standby(block, &path, &name)?
         {
             return Ok(gate);
         }
@@ -476,6 +497,11 @@ impl Builder<'_> {
             self.failovers
                 .insert((owner, failover.event), (second, window));
             return Ok(gate);
+        }
+        if let Some(test) = event.owner.system.test_of(event.part)
+            && let Some(chain) = Tested::of_part(&part, test, self.control)?
+        {
+            return Ok(self.tested(Arc::new(chain), &name));
         }
         Ok(match (&part, part.rates::<Wide>()) {
             (Part::Missing, _) => DOWN,
@@ -489,11 +515,13 @@ impl Builder<'_> {
     }
 
     /// Adds the system at the end of a path, if it is a standby group.
-    fn standby(&mut self, system: &System, path: &[EventId], name: &str) -> Result<Option<u32>> {
-        let Some(stays) = stays_of(system, self.control)? else {
-            return Ok(None);
+    fn standby(&mut self, group: &Instance, path: &[EventId], name: &str) -> Result<Option<u32>> {
+        let gate = match stays_of(group, self.control)? {
+            Some(Stays::Tested(chain)) => self.tested(chain, name),
+            Some(Stays::Steady(stays)) => self.group(stays, name),
+            None => return Ok(None),
         };
-        let gate = self.group(stays, name);
+        let system = &group.system;
         let serviced = system
             .members()
             .filter(|unit| system.window_of(unit.part()).is_some());
@@ -504,6 +532,31 @@ impl Builder<'_> {
             met.stops = system.needs_unit(&unit).then_some(gate);
         }
         Ok(Some(gate))
+    }
+
+    /// Adds a part or a group with tests. Its usual state is that in which all is sound.
+    fn tested(&mut self, chain: Arc<Tested>, name: &str) -> u32 {
+        if chain.stays.iter().all(|stay| !stay.is_up) {
+            return DOWN;
+        }
+        let gate = self.unit(name, 0.0, 0.0, 0.0);
+        let marks = chain
+            .marks
+            .iter()
+            .map(|(_, chances)| WeightedSampler::new(chances.iter().copied()))
+            .collect();
+        let sound = || WeightedSampler::new([1.0]);
+        self.follow(Group {
+            unit: self.units.len() - 1,
+            failover: None,
+            stays: chain.stays.clone(),
+            usual: 0,
+            given: [sound(), sound()],
+            backlogs: Default::default(),
+            windows: Vec::new(),
+            tested: Some((chain, marks)),
+        });
+        gate
     }
 
     fn group(&mut self, stays: Vec<Stay>, name: &str) -> u32 {

@@ -1,15 +1,21 @@
 //! Standby groups are solved as Markov chains on the number of failed units in each row.
 
+mod flow;
 mod iteration;
 mod reduction;
 mod servicing;
 mod states;
 mod stays;
+mod tested;
+mod tested_windows;
 mod transient;
 
 pub use states::View;
-pub use stays::{Stay, stays_of};
+pub use stays::{Stay, Stays, stays_of};
+pub use tested::{KeptChains, Tested};
 pub use transient::with_failover;
+
+use std::sync::Mutex;
 
 use num_rational::BigRational;
 
@@ -52,6 +58,9 @@ pub struct Group<'a> {
     pub table: &'a Table,
     pub cells: usize,
     pub view: View,
+    /// A group with tests stands at this moment.
+    pub moment: Option<f64>,
+    pub kept: &'a Mutex<KeptChains>,
     pub budget: usize,
     pub control: &'a Control,
 }
@@ -83,6 +92,8 @@ impl<'a> Group<'a> {
             table: &instance.system.table,
             cells,
             view: View::Whole,
+            moment: instance.moment(),
+            kept: &instance.plan.cache.chains,
             budget: instance.plan.budget,
             control,
         })
@@ -155,18 +166,27 @@ impl<'a> Group<'a> {
         })
     }
 
-    pub fn outcome(&self, time: Option<Wide>) -> Result<Outcome> {
+    fn steady(&self) -> Result<Outcome> {
         let Solved { cycle, error } = self.cycle(Span::LongRun)?;
         let Cycle { up, down, failures } = cycle;
         let whole = up + down;
-        let steady = Outcome {
+        Ok(Outcome {
             up: up / whole,
             down: down / whole,
             frequency: Some(failures / whole),
             error,
             bounds: None,
+        })
+    }
+
+    pub fn outcome(&self, time: Option<Wide>) -> Result<Outcome> {
+        let steady = if self.has_tests() {
+            self.tested_outcome(time.is_some())?
+        } else {
+            self.steady()?
         };
         match (time, &self.standby.serviced) {
+            (Some(_), _) if self.has_tests() => Ok(steady),
             (Some(time), _) => transient::outcome(&self.units()?, time, &steady, self.control),
             (None, Some((cell, window))) => {
                 let excess = self.excesses(&[(*cell, window)])?[0];

@@ -48,6 +48,9 @@ type WayHome = FxHashMap<Key, [Wide; 3]>;
 impl Group<'_> {
     /// Gives what each of these windows brings. Each comes with the cell of its unit.
     pub fn excesses(&self, windows: &[(usize, &Window)]) -> Result<Vec<Excess>> {
+        if self.has_tests() {
+            return self.tested_excesses(windows);
+        }
         let mut as_listed = None;
         let mut states = 0;
         let mut one = |&(cell, window): &(usize, &Window)| {

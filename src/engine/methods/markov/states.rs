@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::model::Run;
+use crate::model::timetable::Schedule;
 use crate::model::{Part, Standby, Table};
 use crate::number::{Real, Ring, Wide};
 
@@ -32,9 +34,21 @@ struct Row<N> {
     /// A failure has a failover with the first chance and none with the second. The third is the
     /// rate at which that ends.
     failover: Option<[N; 3]>,
+    /// Its one unit has this test. While it waits, it has hidden failures at this rate besides. One adds
+    /// twice the `stride` to a state's number.
+    test: Option<(Schedule, N)>,
 }
 
 impl<N> Row<N> {
+    fn has_hidden_failure(&self, state: usize) -> bool {
+        self.test.is_some() && state / self.stride % 4 >= 2
+    }
+
+    /// Gives the state in which a hidden failure of its unit, if there is one, is known.
+    fn revealed(&self, state: usize) -> usize {
+        state - usize::from(self.has_hidden_failure(state)) * self.stride
+    }
+
     /// Counts the units that can run while so many have failed.
     fn ready(&self, failed: usize) -> usize {
         if self.is_out { 0 } else { self.count - failed }
@@ -112,11 +126,31 @@ pub struct State<N> {
 /// The states are in order of their failures, so that a call leads only to later ones.
 pub struct States<N>(pub Vec<State<N>>);
 
+pub fn too_many_with_tests() -> Error {
+    Error::too_large(
+        "a standby group with tests is over the limit of 1,000 states, where each tested unit has three; lower a count, or split the group",
+    )
+}
+
 impl<N: Real> Units<N> {
-    pub fn new(standby: &Standby, table: &Table, cells: usize) -> Result<Units<N>> {
+    pub fn new<'t>(standby: &Standby, table: &'t Table, cells: usize) -> Result<Units<N>> {
         let mut rows = Vec::new();
         let mut stride = 1usize;
-        for run in table.runs(cells) {
+        let test_of = |run: &Run| table.parts.operation(run.slots[0])?.test.as_ref();
+        // A hidden failure is that of one unit, which is called in its turn.
+        let apart = |run: Run<'t>| {
+            let count = if test_of(&run).is_some() {
+                1
+            } else {
+                run.count
+            };
+            run.cells().step_by(count).map(move |first_cell| Run {
+                first_cell,
+                count,
+                ..run
+            })
+        };
+        for run in table.runs(cells).flat_map(apart) {
             let part = table.parts.get(run.slots[0]);
             let spare = &standby.rows[run.shape];
             let share = |value| N::from_exact(value, 0);
@@ -129,8 +163,17 @@ impl<N: Real> Units<N> {
                 ),
                 (_, None) => ((N::zero(), N::zero()), N::one(), N::zero()),
             };
-            let waiting = running.times(&share(&spare.idle));
-            let levels = if running.is_zero() { 1 } else { run.count + 1 };
+            let mut waiting = running.times(&share(&spare.idle));
+            let test = test_of(&run).filter(|_| !running.is_zero()).map(|test| {
+                let hidden = waiting.times(&N::from_exact(&test.detected.complement(), 0));
+                waiting = waiting.times(&N::from_exact(&test.detected, 0));
+                (Schedule::of(test), hidden)
+            });
+            let levels = if running.is_zero() {
+                1
+            } else {
+                (run.count + 1) << usize::from(test.is_some())
+            };
             rows.push(Row {
                 first_cell: run.first_cell,
                 count: run.count,
@@ -145,6 +188,8 @@ impl<N: Real> Units<N> {
                 repair,
                 starts,
                 balks,
+                test,
+
                 failover: table
                     .parts
                     .operation(run.slots[0])
@@ -159,7 +204,9 @@ impl<N: Real> Units<N> {
                     }),
             });
             stride = stride.saturating_mul(levels);
-            if stride > MOST_STATES {
+            if stride > MOST_STATES && rows.iter().any(|row| row.test.is_some()) {
+                return Err(too_many_with_tests());
+            } else if stride > MOST_STATES {
                 return Err(Error::too_large(
                     "the standby group is over the limit of 200,000 states, the product of count + 1 over its rows; \
                     put like units in one row with a count, or split the group",
@@ -206,12 +253,38 @@ impl<N: Real> Units<N> {
         }
     }
 
+    /// Gives the state as a window closes, `during` which a unit was out. If that is now called, its hidden failure shows.
+    pub fn closed(&self, (state, phase): Key, during: &Units<N>) -> Key {
+        let called = self
+            .duties(state)
+            .zip(&during.rows)
+            .find(|((_, _, running), row)| row.is_out && *running > 0);
+        (called.map_or(state, |(_, row)| row.revealed(state)), phase)
+    }
+
+    pub fn schedules(&self) -> Vec<Schedule> {
+        self.rows
+            .iter()
+            .filter_map(|row| Some(row.test.as_ref()?.0))
+            .collect()
+    }
+
+    /// Gives the state after a test on each of the [schedules](Units::schedules).
+    pub fn tested(&self, (state, phase): Key) -> impl Iterator<Item = Key> {
+        self.rows
+            .iter()
+            .filter(|row| row.test.is_some())
+            .map(move |row| (row.revealed(state), phase))
+    }
+
     fn failing_rows(&self) -> impl Iterator<Item = &Row<N>> {
         self.rows.iter().filter(|row| !row.running.is_zero())
     }
 
     pub fn most_states(&self) -> usize {
-        self.failing_rows().map(|row| row.count + 1).product()
+        self.failing_rows()
+            .map(|row| row.count + 1 + usize::from(row.test.is_some()))
+            .product()
     }
 
     /// At most so many settled states have the same number of failures.
@@ -282,7 +355,8 @@ impl<N: Real> Units<N> {
         self.duties(state).find_map(|(row, _, own)| {
             let first: usize = through.max(running);
             through += own;
-            (first < through && !row.balks.is_zero()).then_some((row, first))
+            (first < through && (!row.balks.is_zero() || row.has_hidden_failure(state)))
+                .then_some((row, first))
         })
     }
 
@@ -305,6 +379,12 @@ impl<N: Real> Units<N> {
         } else if let Phase::Call { failover, running } = phase
             && let Some((row, _)) = self.called(state, running)
         {
+            if row.has_hidden_failure(state) {
+                return vec![(
+                    self.calling(row.revealed(state), running, failover),
+                    N::one(),
+                )];
+            }
             transitions.push((
                 self.calling(state + row.stride, running, failover),
                 row.balks.clone(),
@@ -323,7 +403,7 @@ impl<N: Real> Units<N> {
                 let mended = failed.min(crews);
 
                 crews -= mended;
-                if sound > 0 && !row.running.is_zero() {
+                if sound > 0 && !row.running.is_zero() && !row.has_hidden_failure(state) {
                     let mut losses: N = times(running, &row.running);
                     if let Some([uncovered, covered, _]) = &row.failover {
                         transitions.push((
@@ -337,6 +417,13 @@ impl<N: Real> Units<N> {
                         (state + row.stride, Phase::Settled),
                         times(sound - running, &row.waiting),
                     ));
+                    let hidden = row
+                        .test
+                        .as_ref()
+                        .map(|(_, rate)| times(sound - running, rate));
+                    transitions.extend(
+                        hidden.map(|rate| ((state + 2 * row.stride, Phase::Settled), rate)),
+                    );
                 }
                 repairs.extend((mended > 0).then(|| {
                     (
@@ -458,6 +545,37 @@ impl<N: Real> Units<N> {
             }
         };
         Ok(States(found.into_iter().map(numbered).collect()))
+    }
+}
+
+impl Units<Wide> {
+    /// Gives numbers that are the same only for groups that behave alike.
+    pub fn fingerprint(&self) -> Vec<u64> {
+        let mut all = vec![
+            self.needed,
+            self.crews as u64,
+            self.view as u64,
+            self.rows.len() as u64,
+        ];
+        for row in &self.rows {
+            let (schedule, hidden) = row.test.unzip();
+            let rates = [
+                row.running,
+                row.waiting,
+                row.repair,
+                row.starts,
+                row.balks,
+                hidden.unwrap_or_default(),
+            ];
+            let rates = rates
+                .into_iter()
+                .chain(row.failover.unwrap_or_default())
+                .map(Wide::to_f64);
+            let times = schedule.map_or([0.0; 2], |schedule| [schedule.every, schedule.first]);
+            all.extend([row.first_cell as u64, row.count as u64, row.size]);
+            all.extend(rates.chain(times).map(f64::to_bits));
+        }
+        all
     }
 }
 
