@@ -101,6 +101,43 @@ impl Family {
         &self.tallies[self.top as usize]
     }
 
+    /// Gives the same cuts with another chance for the part at the end of each path. The blocks around
+    /// the family are `within`.
+    pub fn with_chances(
+        &self,
+        within: &[EventId],
+        chance: &dyn Fn(&[EventId]) -> Wide,
+        limits: Limits,
+    ) -> Result<Arc<Family>> {
+        let factor = |factor: &Factor| {
+            Ok(match *factor {
+                Factor::Certain { is_up } => Factor::Certain { is_up },
+                Factor::Part {
+                    event, order, rate, ..
+                } => Factor::Part {
+                    event,
+                    order,
+                    rate,
+                    down: chance(&[within, &[event]].concat()),
+                },
+                Factor::Inner { event, ref family } => Factor::Inner {
+                    event,
+                    family: family.with_chances(
+                        &[within, event.as_slice()].concat(),
+                        chance,
+                        limits,
+                    )?,
+                },
+            })
+        };
+        let mut builder = Builder::new(
+            self.factors.iter().map(factor).collect::<Result<_>>()?,
+            limits,
+        );
+        builder.nodes.clone_from(&self.nodes);
+        builder.finish(self.top)
+    }
+
     /// The factors are the diagram's inputs.
     pub fn of_diagram(
         factors: Vec<Factor>,

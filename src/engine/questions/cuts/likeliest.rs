@@ -231,6 +231,11 @@ pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>>
         }
         cuts.push(partial.into_cut());
     }
+    sort(&mut cuts);
+    Ok(cuts)
+}
+
+pub fn sort(cuts: &mut [Cut]) {
     cuts.sort_by(|one, other| {
         let by_parts = || (one.events.len(), &one.events).cmp(&(other.events.len(), &other.events));
         other
@@ -239,5 +244,4 @@ pub fn take(family: &Family, most: usize, control: &Control) -> Result<Vec<Cut>>
             .total_cmp(&one.down.coarse())
             .then_with(by_parts)
     });
-    Ok(cuts)
 }

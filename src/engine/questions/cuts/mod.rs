@@ -9,6 +9,7 @@ mod family;
 mod floors;
 mod likeliest;
 mod listing;
+mod periodic;
 mod search;
 mod tally;
 
@@ -39,11 +40,15 @@ const STACK: usize = 1 << 30;
 
 /// These are a system's minimal cuts up to some order. A part that cannot fail, or that is missing,
 /// is in none.
-pub struct Cuts(Arc<Family>);
+pub struct Cuts(Arc<Family>, Option<periodic::Means>);
 
 impl Cuts {
     /// The orders that have cuts ascend. Order 0 means that the system is always down.
     pub fn by_order(&self) -> Vec<(usize, Term)> {
+        if let Some(means) = &self.1 {
+            return means.by_order.clone().into_iter().collect();
+        }
+
         self.0
             .tally()
             .by_size()
@@ -54,7 +59,10 @@ impl Cuts {
 
     pub fn likeliest(&self, most: usize, control: &Control) -> Result<Vec<Cut>> {
         control.begin("ranking cuts");
-        with_stack(STACK / 16, || likeliest::take(&self.0, most, control))?
+        with_stack(STACK / 16, || match &self.1 {
+            Some(means) => means.likeliest(&self.0, most, control),
+            None => likeliest::take(&self.0, most, control),
+        })?
     }
 }
 
@@ -72,18 +80,23 @@ impl Evaluator {
             control,
         };
         let stack = (STACK / 64 + 4096 * self.system.components).min(STACK);
-        with_stack(stack, || {
+        let opening = if self.has_windows() {
+            Opening::WithWindows
+        } else {
+            Opening::Entangled
+        };
+        let find = |instance: &Instance| {
             Finder {
                 limits,
-                opening: if self.has_windows() {
-                    Opening::WithWindows
-                } else {
-                    Opening::Entangled
-                },
+                opening,
                 blocks: FxHashMap::default(),
             }
-            .family(&self.instance)
-            .map(Cuts)
+            .family(instance)
+        };
+        with_stack(stack, || match self.instance.is_periodic() {
+            true => periodic::Means::of(&self.instance, limits, find)
+                .map(|(bounds, means)| Cuts(bounds, Some(means))),
+            false => find(&self.instance).map(|family| Cuts(family, None)),
         })?
     }
 }
