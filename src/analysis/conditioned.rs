@@ -57,6 +57,14 @@ impl Isolated {
                 "this block follows the demand, so it cannot be varied alone; step into it and choose a part"
             );
         }
+        let is_tested = owner
+            .block(member.part())
+            .is_some_and(|block| block.system.operations.tests);
+        if is_tested || system.test_of(member.part()).is_some() {
+            bail!(
+                "between its tests this has no one availability, so it cannot be varied alone; give it a param and sweep that"
+            );
+        }
         let Operations {
             failover, windows, ..
         } = evaluator.system.operations;
@@ -178,7 +186,12 @@ impl Corners {
     ) -> Result<Option<Outcome>> {
         let system = &*varied.system;
         let has_same_plan = Arc::ptr_eq(&varied.instance.plan, &usual.instance.plan);
-        if !has_same_plan || usual.has_windows() || !pays_to_condition(&varied.instance) {
+        let has_tests = system.operations.tests || usual.system.operations.tests;
+        if !has_same_plan
+            || has_tests
+            || usual.has_windows()
+            || !pays_to_condition(&varied.instance)
+        {
             return Ok(None);
         }
         let changes = system.table.parts.changes_since(&usual.system.table.parts);

@@ -71,23 +71,31 @@ fn label_of(system: &System, member: &Component) -> String {
 /// Gives the first of the copies that cannot be told from this one by their place, and how many
 /// they are.
 fn like_copies<'a>(system: &System, member: &Component<'a>) -> (Component<'a>, usize) {
+    let (copy, copies) = system.place_in_row(member);
     match &system.kind {
         kind if kind.is_symmetric() => (
             Component {
-                cell: member.run.first_cell,
+                cell: member.cell - copy,
                 ..*member
             },
-            member.run.count,
+            copies,
         ),
-        Kind::Network(graph) if member.slot < graph.edges.len() => {
-            let row: usize = graph.row_ends.partition_point(|&end| end <= member.slot);
-            let slot: usize = row
-                .checked_sub(1)
-                .map_or(0, |before| graph.row_ends[before]);
-            (Component { slot, ..*member }, graph.row_ends[row] - slot)
-        }
+        Kind::Network(_) => (
+            Component {
+                slot: member.slot - copy,
+                ..*member
+            },
+            copies,
+        ),
         _ => (*member, 1),
     }
+}
+
+/// Staggered copies are each tested at their own time, and so differ in what they do to the system.
+fn has_its_own_turn(system: &System, member: &Component) -> bool {
+    system
+        .test_of(member.part())
+        .is_some_and(|test| test.is_staggered)
 }
 
 /// Gives the label that a part has in common with its like copies.
@@ -195,7 +203,10 @@ impl<'a> Nested<'a> {
 
     /// Gives the label without the numbers of like copies.
     pub fn like_label(&self) -> String {
-        self.spelled(&like_label_of)
+        self.spelled(&|system, member| match has_its_own_turn(system, member) {
+            true => label_of(system, member),
+            false => like_label_of(system, member),
+        })
     }
 
     /// Gives the like label without the blocks around it. A common cause goes by its row.
@@ -223,6 +234,11 @@ impl<'a> Nested<'a> {
     pub fn copies(&self) -> Option<usize> {
         let own: usize = match &self.role {
             Event::Window(_) if self.system.kind.units_interact() => 1,
+            Event::Member(member) | Event::Window(member)
+                if has_its_own_turn(self.system, member) =>
+            {
+                1
+            }
             Event::Member(member) | Event::Failover(member) | Event::Window(member) => {
                 let (first, count): (Component, usize) = like_copies(self.system, member);
                 (first.position() == member.position()).then_some(count)?

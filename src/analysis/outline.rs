@@ -29,7 +29,8 @@ pub struct Line {
 pub enum Figures {
     None,
     Known(Outcome),
-    /// A block that needs shared parts, follows the demand, fails over or is serviced takes an evaluation of its own.
+    /// A block that needs shared parts, follows the demand, fails over, is serviced or is tested takes
+    /// an evaluation of its own.
     Open(Arc<System>),
 }
 
@@ -252,6 +253,9 @@ impl Walk<'_> {
             )?),
             // A unit's time down depends on the others' waiting and repair.
             None if owner.system.kind.units_interact() || part == Parts::ALIAS => Figures::None,
+            None if owner.system.test_of(part).is_some() => {
+                Figures::Open(Arc::new(owner.system.tested_alone(part)?))
+            }
             None => {
                 let as_given = owner
                     .system

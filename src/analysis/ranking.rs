@@ -106,9 +106,12 @@ pub fn lines(study: &Study, by: usize, most: usize) -> Result<Vec<Ranked>> {
     };
     let mut lines: Vec<Ranked> = Vec::new();
     let mut groups: usize = 0;
+    // A group's means say what it does to the system only if the two do not both rise and fall with tests.
+    let is_apart =
+        |group: &System| [0, study.model.system.count_tested()].contains(&group.count_tested());
     for line in highest(study.evaluator, by, most, study.control, label)? {
         let units: Vec<Ranked> = match &line.group {
-            Some(group) if groups < MOST_GROUPS && line.limits.is_none() => {
+            Some(group) if groups < MOST_GROUPS && line.limits.is_none() && is_apart(group) => {
                 groups += 1;
                 units(study, &line, group, by)?
             }

@@ -1,4 +1,4 @@
-//! A mixture measures the parts in each window and at each demand, and takes the means.
+//! A mixture measures the parts in each window, at each demand and at each moment between tests, and takes the means.
 
 use rustc_hash::FxHashMap;
 
@@ -6,6 +6,7 @@ use super::terms::Terms;
 use super::{Visit, measured, plain};
 use crate::analysis::nested::{Nested, Place};
 use crate::control::Control;
+use crate::engine::Period;
 use crate::engine::{Instance, Outcome, demand, during_window, may_be_bounded};
 use crate::error::{Error, Result};
 use crate::model::{Event, Parts, Serviced};
@@ -173,4 +174,29 @@ pub fn over_demand(
         )?;
     }
     Ok(())
+}
+
+/// `at_moment` visits the terms at one moment. They come in the same order at each.
+pub fn over_the_period(
+    instance: &Instance,
+    control: &Control,
+    at_moment: fn(&Instance, &Control, Visit) -> Result<()>,
+    visit: Visit,
+) -> Result<()> {
+    let mut means = Vec::<Terms>::new();
+    Period::of(instance, control)?.each(control, |moment, share, control| {
+        let mut index = 0;
+        at_moment(moment, control, &mut |_, terms| {
+            index += 1;
+            means.resize(means.len().max(index), Terms::default());
+            means[index - 1].add(&terms, share);
+            Ok(())
+        })
+    })?;
+    let mut means = means.into_iter();
+    at_moment(
+        &*instance.for_naming(control)?,
+        control,
+        &mut |nested, _| visit(nested, means.next().unwrap_or_default()),
+    )
 }

@@ -110,9 +110,12 @@ pub fn each(
     Ok(())
 }
 
-/// Visits the terms of each part, as means over the windows and the demand.
+/// Visits the terms of each part, as means over the tests, the windows and the demand.
 fn means(instance: &Instance, control: &Control, visit: Visit) -> Result<()> {
     let system = &instance.system;
+    if instance.is_periodic() {
+        return mixture::over_the_period(instance, control, means, visit);
+    }
     if !system.operations.windows
         && let Some(mean) = demand::mean_sensitivity(instance, control)?
     {
@@ -179,6 +182,8 @@ pub fn is_bounded(instance: &Instance, control: &Control) -> Result<bool> {
     if instance.system.profile().is_some() {
         // Bounded importances over a profile are refused.
         return Ok(false);
+    } else if instance.is_periodic() {
+        return is_bounded(&*instance.for_naming(control)?, control);
     }
     let mut is_bounded = instance.has_bounded_blocks();
     if !instance.system.needs_shared_parts {
