@@ -8,7 +8,9 @@ use crate::control::Control;
 use crate::engine::{Evaluator, Outcome};
 use crate::error::{Result, bail};
 use crate::model::Param;
+use crate::model::{ProofTest, System};
 use crate::number::{Dimension, Exact, Real, Ring, Wide, format};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Axis {
@@ -98,6 +100,9 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
                 whole((n + (n / 2).max(4)).min(system.greatest_n()).max(n)),
             )
         }
+        Axis::Time if let Some(longest) = tests_of(system).map(|test| &test.every).max() => {
+            even(Exact::ZERO, longest.times(&whole(3)))
+        }
         Axis::Time => even(Exact::ZERO, Exact::nearest(settling_time(study)?, 1)),
         Axis::Param(name) => match study.model.param(name)? {
             Param {
@@ -133,6 +138,39 @@ pub fn usual_range(study: &Study, axis: &Axis) -> Result<Range> {
             Param { value, .. } => even(value.over(&whole(10)), value.times(&whole(3))),
         },
     })
+}
+
+fn tests_of(system: &System) -> impl Iterator<Item = &ProofTest> {
+    system
+        .all_operations()
+        .flat_map(|operation| &operation.test)
+}
+
+/// Gives the times of the tests in a range, where each tooth of the curve has its tip. With more teeth
+/// than the `steps` can show, the most frequent are left out.
+fn times_of_tests(study: &Study, range: &Range, steps: usize) -> Result<Vec<Exact>> {
+    let system = study.model.system.with_turns()?;
+    let schedules = BTreeSet::from_iter(tests_of(&system).map(|test| (&test.every, &test.first)));
+    let mut times = Vec::new();
+    for (every, first) in schedules.into_iter().rev() {
+        let passed = if range.low > *first {
+            range.low.distance(first).over(every).rounded()
+        } else {
+            Exact::ZERO
+        };
+        let all = std::iter::successors(Some(first.plus(&passed.times(every))), |time| {
+            Some(time.plus(every))
+        });
+        let inside = Vec::from_iter(
+            all.skip_while(|time| *time < range.low)
+                .take_while(|time| *time <= range.high)
+                .take(steps),
+        );
+        if times.len() + inside.len() < steps / 2 {
+            times.extend(inside);
+        }
+    }
+    Ok(times)
 }
 
 /// Estimates how long the system takes to reach its steady state.
@@ -200,6 +238,20 @@ pub fn sample(study: &Study, axis: &Axis, range: Option<&Range>, steps: usize) -
     let mut values = range.spaced(steps)?;
     if whole {
         values = values.iter().map(Exact::rounded).collect();
+    }
+    match axis {
+        Axis::Time => values.extend(times_of_tests(study, &range, steps)?),
+        // An interval with many digits would have too long a period in common with the others.
+        Axis::Param(name)
+            if study.model.system.operations.tests
+                && study.model.param(name)?.used_as == Some(Dimension::Time) =>
+        {
+            values = values
+                .iter()
+                .map(|value| Exact::nearest(value.to_wide(), 2))
+                .collect();
+        }
+        _ => {}
     }
     values.extend(
         own.clone()

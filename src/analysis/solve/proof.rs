@@ -61,6 +61,8 @@ pub fn moves_one_way(trials: &Trials) -> Result<bool> {
                 }
         ),
         (Unknown::Param(_), Domain::Whole { .. }) => false,
+        // A shorter interval can bring two tests together that were the better for being apart.
+        (Unknown::Param(_), _) if system.operations.tests => false,
         (Unknown::Param(name), _) => {
             let at = |place: f64| {
                 trials

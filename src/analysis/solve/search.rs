@@ -217,6 +217,9 @@ fn walk(trials: &Trials, start: &Trial, up: bool) -> Result<Walk> {
 
 /// Bisects between the two trials, and gives the value next to the boundary that meets the target.
 fn bisect(trials: &Trials, mut meeting: Trial, failing: Trial) -> Result<Trial> {
+    if trials.prefers_round_values() {
+        return digit_by_digit(trials, meeting, failing.value);
+    }
     let mut failing = failing.value;
     for _ in 0..200 {
         let middle = match trials.domain {
@@ -248,4 +251,40 @@ fn bisect(trials: &Trials, mut meeting: Trial, failing: Trial) -> Result<Trial> 
         }
     }
     Ok(meeting)
+}
+
+/// Narrows down as [`bisect`] does, but always by a value with the fewest digits. It ends early where
+/// no value with one more digit can be tried.
+fn digit_by_digit(trials: &Trials, mut meeting: Trial, mut failing: Exact) -> Result<Trial> {
+    loop {
+        let [low, high] = [
+            meeting.value.clone().min(failing.clone()),
+            meeting.value.clone().max(failing.clone()),
+        ];
+        let [from, to] = [&low, &high].map(Exact::to_wide);
+        let between = |digits: usize| {
+            let shares =
+                [5.0, 4.0, 6.0, 3.0, 7.0, 2.0, 8.0, 1.0, 9.0].map(|tenths: f64| tenths / 10.0);
+            let values =
+                shares.map(|share| Exact::nearest(from + (to - from) * share.into(), digits));
+            Vec::from_iter(
+                values
+                    .into_iter()
+                    .filter(|value| low < *value && *value < high),
+            )
+        };
+        let mut grids = (1..=DIGITS)
+            .map(between)
+            .filter(|values| !values.is_empty())
+            .take(2)
+            .flatten();
+        match grids
+            .find_map(|value| trials.at(value).transpose())
+            .transpose()?
+        {
+            Some(trial) if trial.is_met => meeting = trial,
+            Some(trial) => failing = trial.value,
+            None => return Ok(meeting),
+        }
+    }
 }

@@ -11,10 +11,16 @@ use crate::engine::{Evaluator, Outcome};
 use crate::error::{Error, Result, bail};
 use crate::limits;
 use crate::model::Mode;
+use crate::model::System;
+use crate::model::timetable::Timetable;
 use crate::number::{Dimension, Exact, Wide};
 
 /// Beyond so many components, a tie is not worth exact fractions.
 const EXACT_TIES_UP_TO: usize = 20_000;
+/// A trial's tests in one period, times its components, come to at most this. Windows and standby
+/// groups make each test so many times dearer.
+const MOST_TESTS: usize = 250_000;
+const DEARER: usize = 40;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Unknown {
@@ -207,6 +213,9 @@ impl<'a> Trials<'a> {
                 ),
                 Unknown::Param(name) => study.with_param(name, &value)?,
             };
+            if evaluator.system.operations.tests && !self.is_affordable(&evaluator.system)? {
+                return Ok(None);
+            }
             let cells = match self.unknown {
                 Unknown::N => evaluator.system.cells_for(&[whole])?[0],
                 _ => evaluator.system.table.cells(),
@@ -219,6 +228,25 @@ impl<'a> Trials<'a> {
             self.judged(value.clone(), evaluator, cells, outcome)
         };
         unless_invalid(attempt())
+    }
+
+    /// An interval with many digits has a long period in common with the others, and so takes long.
+    fn is_affordable(&self, system: &Arc<System>) -> Result<bool> {
+        let tests = |system: &Arc<System>| {
+            Timetable::of(&*system.with_turns()?).map(|timetable| timetable.count())
+        };
+        let is_dear = system.operations.windows || system.has_interacting_units();
+        let each = system.components.max(10) * if is_dear { DEARER } else { 1 };
+        let usual = tests(&self.study.evaluator.system)?;
+        Ok(
+            self.domain != Domain::Positive
+                || tests(system)? <= (MOST_TESTS / each).max(20 * usual),
+        )
+    }
+
+    /// Tells whether the values with few digits are to be tried first, as they may be intervals between tests.
+    pub fn prefers_round_values(&self) -> bool {
+        self.domain == Domain::Positive && self.study.model.system.operations.tests
     }
 
     /// Gives the trials of all these whole values, in one pass where they are sizes.
@@ -332,6 +360,11 @@ impl<'a> Trials<'a> {
     }
 
     pub fn value_at(&self, place: f64, digits: usize) -> Exact {
+        let digits = if self.prefers_round_values() {
+            2
+        } else {
+            digits
+        };
         if self.domain != Domain::Probability {
             return Exact::nearest(Wide::exp(place), digits);
         }
