@@ -10,6 +10,10 @@ use crate::error::{Error, Result, bail};
 use crate::number::{Dimension, Exact, Quantity, TimeUnit, Wide, format};
 use crate::text::quoted;
 
+/// Functional safety has these names for U, and for ν in an hour.
+const PFD: &str = "pfd";
+const PFH: &str = "pfh";
+
 /// A target is on one of these.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Aim {
@@ -31,6 +35,8 @@ impl Aim {
         let is_it = |(_, key): &&(Aim, &str)| name.trim().eq_ignore_ascii_case(key);
         match Aim::OTHERS.iter().find(is_it) {
             Some((aim, _)) => Ok(*aim),
+            None if name.trim().eq_ignore_ascii_case(PFD) => Ok(Aim::Of(Measure::Unavailability)),
+            None if name.trim().eq_ignore_ascii_case(PFH) => Ok(Aim::Of(Measure::Frequency)),
             None => Measure::parse(name).map(Aim::Of),
         }
     }
@@ -95,6 +101,11 @@ impl Target {
         let aim = Aim::parse(name)?;
         let quantity = match (aim, bound.rsplit_once('/')) {
             (Aim::Shortfall, _) => Quantity::parse(number_and_unit(bound).0)?,
+            _ if name.trim().eq_ignore_ascii_case(PFH)
+                && Quantity::parse(bound)?.dimension() == Dimension::Plain =>
+            {
+                Quantity::parse(&format!("{bound} /h"))?
+            }
             (Aim::Of(Measure::Downtime), Some((time, per)))
                 if let Some(per) = TimeUnit::parse(per) =>
             {
@@ -181,7 +192,11 @@ impl Target {
     pub fn describe(&self) -> String {
         format!(
             "{} {} {}",
-            self.key(),
+            // The value of a pfh is for an hour, whatever the scenario's unit of time is.
+            [PFD, PFH]
+                .into_iter()
+                .find(|name| self.name.eq_ignore_ascii_case(name))
+                .unwrap_or(self.key()),
             if self.at_least { ">=" } else { "<=" },
             self.text
         )
