@@ -345,11 +345,25 @@ fn assumptions(system: &System, regime: Regime) -> Vec<String> {
             "A common cause fails all the copies of its row: {names}."
         ));
     }
-    assume(if system.has_interacting_units() {
-        "In a standby group, repairs wait for its crews. Elsewhere a repair starts at once."
-    } else {
-        "A repair starts at once, however many parts are down."
-    });
+    assume(
+        match (system.has_interacting_units(), system.operations.tests) {
+            (true, false) => {
+                "In a standby group, repairs wait for its crews. Elsewhere a repair starts at once."
+            }
+            (true, true) => {
+                "In a standby group, repairs wait for its crews. Elsewhere a repair starts once its failure is known."
+            }
+            (false, false) => "A repair starts at once, however many parts are down.",
+            (false, true) => {
+                "A repair starts once its failure is known, however many parts are down."
+            }
+        },
+    );
+    if system.operations.tests {
+        assume(
+            "A tested part's failures stay hidden until its next test, unless they are detected. A test takes no time, and finds every failure.",
+        );
+    }
     assume(if system.operations.failover {
         "When a part with a failover fails, or is lost with something that not all of its group \
          needs, the group is down for that time, whether or not a spare is left. Any other spare \

@@ -1,4 +1,4 @@
-//! This module reports what failover, maintenance and a demand add to the results.
+//! This module reports what failover, maintenance, tests and a demand add to the results.
 
 use super::delivery::Delivery;
 use super::record::{Field, Record};
@@ -17,6 +17,8 @@ pub struct Operating {
     /// The windows add so many minutes of downtime a year.
     pub maintenance: Option<Figure>,
     pub delivery: Option<Delivery>,
+    /// This is the highest U between two tests.
+    pub peak: Option<Figure>,
 }
 
 /// Writes a figure with its sure digits, or else as the range in which it lies.
@@ -47,11 +49,14 @@ fn with_known_sign(excess: Figure, system: &System) -> Figure {
 
 impl Operating {
     pub fn of(evaluator: &Evaluator, cells: usize, control: &Control) -> Result<Operating> {
-        if evaluator.system.demand.is_none() && !evaluator.has_windows() {
-            return Ok(Operating::default());
-        }
-        let extras = evaluator.extras_at(cells, control)?;
-        Ok(Operating::from(extras, &evaluator.system))
+        let has_extras = evaluator.system.demand.is_some() || evaluator.has_windows();
+        let extras = has_extras
+            .then(|| evaluator.extras_at(cells, control))
+            .transpose()?;
+        Ok(Operating {
+            peak: evaluator.peak_at(cells, control)?,
+            ..Operating::from(extras.unwrap_or_default(), &evaluator.system)
+        })
     }
 
     pub fn from(extras: Extras, system: &System) -> Operating {
@@ -65,10 +70,14 @@ impl Operating {
                 .excess
                 .map(|excess| with_known_sign(excess, system).times(MINUTES_A_YEAR.into())),
             delivery: extras.shortfall.zip(system.demand.as_ref()).map(delivery),
+            peak: None,
         }
     }
 
     pub fn added_to(&self, mut record: Record) -> Record {
+        if let Some(peak) = self.peak {
+            record = record.with("peak_unavailability", Field::Number(Some(peak.value)));
+        }
         if let Some(own) = self.maintenance {
             record = record.with(
                 "maintenance_downtime_minutes_per_year",
@@ -92,9 +101,11 @@ impl Operating {
             .delivery
             .iter()
             .flat_map(|own| own.rows(digits, is_steady));
-        self.maintenance
-            .map(row)
-            .into_iter()
+        let peak = self
+            .peak
+            .map(|peak| vec!["Peak unavailability".into(), text(peak, digits)]);
+        peak.into_iter()
+            .chain(self.maintenance.map(row))
             .chain(delivery)
             .collect()
     }

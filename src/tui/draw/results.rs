@@ -266,6 +266,22 @@ impl Shown<'_> {
                 Role::Text,
             ));
         }
+        if let Some(peak) = self.summary.results.operating.peak
+            && self.app.answers.is_fresh(&Summarise)
+        {
+            let [mean, peak] =
+                [self.outcome.down, peak.value].map(|value| format::rounded(value, 3));
+            let ways = [
+                format!("U is {mean} on average, and peaks at {peak}"),
+                format!("Mean U {mean}, peak {peak}"),
+                format!("U {mean}, peak {peak}"),
+            ];
+            let text = ways
+                .iter()
+                .find(|text| text.len() <= self.width)
+                .unwrap_or(&ways[2]);
+            lines.push(Line::words(Need::Verdict, text.clone(), Role::Text));
+        }
         if let Some(sources) = &self.summary.sources
             && self.app.answers.is_fresh(&Summarise)
         {

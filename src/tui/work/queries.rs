@@ -85,7 +85,7 @@ impl Summary {
 
             has_profile: system.profile().is_some(),
 
-            has_first_failure: system.kind.units_interact(),
+            has_first_failure: system.kind.units_interact() && !system.operations.tests,
             why_no_formula: Uniform::of(evaluator).err().map(cause),
             stranded: study.model.system.first_stranded(),
             why_no_sla: sla::check(evaluator).err().map(cause),
