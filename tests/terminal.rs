@@ -294,7 +294,7 @@ fn a_paste_is_never_run_as_commands_and_a_copy_goes_through_osc_52() {
     // "\t0.5\t0.5\t0.5\t1\t\t\t\t\t\t\t0.5\t2\t2\t\t\n" in base 64.
     terminal.wait_until(|terminal| {
         String::from_utf8_lossy(&terminal.output)
-            .contains("\x1b]52;c;CTAuNQkwLjUJMC41CTEJCQkJCQkJMC41CTIJMgkJCg==\x07")
+            .contains("\x1b]52;c;CTAuNQkwLjUJMC41CTEJCQkJCQkJCQkJMC41CTIJMgkJCg==\x07")
     });
 }
 

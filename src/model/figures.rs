@@ -4,10 +4,13 @@
 use compact_str::CompactString;
 use num_rational::BigRational;
 
+use super::ProofTest;
 use super::params::{Mask, mask_of};
 use super::{Operation, OwnNumbers, Params, Part, Practice, Value};
 use crate::error::{Error, ErrorKind, Missing, Result, Within, bail};
 use crate::number::{Dimension, Exact, TimeUnit, format};
+
+const NO_RATE: &str = "a tested part needs a failure rate, and this has only an availability; give lambda or mttf in place of it";
 
 /// Three things can be said of a component, of which two fix the third.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -219,7 +222,7 @@ impl Figures {
         let practice = self
             .practice
             .iter()
-            .flat_map(|practice| practice.0.iter().flatten());
+            .flat_map(|practice| practice.values.iter().flatten());
         figures
             .chain(practice.map(Value::mask))
             .fold(0, |all, mask| all | mask)
@@ -247,6 +250,41 @@ impl Figures {
     /// Gives how the part is run, by its own word or by default.
     pub fn operation_in(&self, defaults: &Figures, unit: TimeUnit) -> Result<Operation> {
         Practice::operation(self.practice.as_deref(), defaults.practice.as_deref(), unit)
+    }
+
+    fn interval_in<'a>(&'a self, defaults: &'a Figures) -> Option<&'a Exact> {
+        Practice::interval(self.practice.as_deref(), defaults.practice.as_deref())
+    }
+
+    pub fn has_a_test(&self) -> bool {
+        Practice::interval(self.practice.as_deref(), None).is_some()
+    }
+
+    /// Gives the test of the `part` that these figures make, unless none of its failures is hidden.
+    pub fn test_in(
+        &self,
+        defaults: &Figures,
+        part: &Part,
+        unit: TimeUnit,
+    ) -> Result<Option<ProofTest>> {
+        let (given, usual) = (self.practice.as_deref(), defaults.practice.as_deref());
+        let [p, lambda, mu] = self.given_with(defaults);
+        let key = given.and_then(Practice::key_of_a_test);
+        let lacks_repair = matches!(part, Part::Rates { .. }) && p.is_none() && mu.is_none();
+        let test = Practice::test(given, usual, !lacks_repair, unit)?;
+        let cause = match part {
+            Part::Block(_) if key.is_some() => {
+                "a block has no failure rate of its own; put this on its parts"
+            }
+            Part::Perfect | Part::Missing if key.is_some() && lambda.is_none() => NO_RATE,
+            Part::Block(_) | Part::Perfect | Part::Missing => return Ok(None),
+            Part::Unrated { .. } if test.is_some() => NO_RATE,
+            _ if test.is_some() && part.is_never_repaired() => {
+                "a part that is never repaired (mu: 0) gains nothing by a test; give it an mttr, or remove this"
+            }
+            _ => return Ok(test),
+        };
+        Err(Error::new(cause).within(key.unwrap_or("test")))
     }
 
     /// Gives p, λ and μ with what they lack taken from the defaults: repair, failure, availability.
@@ -366,7 +404,12 @@ impl Figures {
     /// Returns one figure of a completed component, given or derived. The inner `None` is an
     /// endless time.
     pub fn figure(&self, figure: Figure, unit: TimeUnit) -> Option<Option<Exact>> {
-        let part = self.part(&Figures::default()).ok();
+        // No availability follows from the rates of a tested part, and no repair from its interval.
+        let is_open = self.has_a_test()
+            && !self.has(Aspect::Availability)
+            && (figure.aspect() != Aspect::Failure);
+        let part = self.part(&Figures::default()).ok().filter(|_| !is_open);
+
         let value = match figure.aspect() {
             aspect @ (Aspect::Failure | Aspect::Repair) if self.has(aspect) => {
                 self.given[aspect as usize].clone()?
@@ -399,10 +442,28 @@ impl Figures {
             }
             [Some(p), Some(lambda), None] => Part::WithFailure { p, lambda },
             [Some(p), None, None] => Part::Unrated { p },
+            [None, Some(lambda), None]
+                if self.interval_in(defaults).is_some() && lambda.is_zero() =>
+            {
+                Part::Perfect
+            }
+            // Its repair takes no time. This μ only says how long a failure lasts, for a rough guess at that.
+            [None, Some(lambda), None] if let Some(every) = self.interval_in(defaults) => {
+                Part::Rates {
+                    lambda,
+                    mu: Exact::whole(2).over(every),
+                }
+            }
             [None, Some(_), None] => {
                 return Err(lacking(
                     Missing::RepairFigure,
                     "a failure rate alone is not enough; add mttr, mu or p",
+                ));
+            }
+            [None, None, _] if self.interval_in(defaults).is_some() => {
+                return Err(lacking(
+                    Missing::FailureFigure,
+                    "a tested part needs a failure rate; add lambda or mttf",
                 ));
             }
             [None, None, Some(_)] => {

@@ -79,7 +79,16 @@ pub struct Model {
 impl Model {
     /// Things that are valid but probably not meant.
     pub fn warnings(&self) -> Vec<String> {
-        [self.notes.clone(), self.system.warnings()].concat()
+        let on_defaults = self
+            .blueprints
+            .iter()
+            .flat_map(|blueprints| blueprints.warnings());
+        [
+            self.notes.clone(),
+            on_defaults.collect(),
+            self.system.warnings(),
+        ]
+        .concat()
     }
 
     pub fn holding(&self, holds: &[Hold]) -> Result<Model> {

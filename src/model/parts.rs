@@ -179,7 +179,7 @@ impl Parts {
     }
 
     #[inline]
-    fn operation_of(&self, pattern: u32) -> Option<&Operation> {
+    pub(super) fn operation_of(&self, pattern: u32) -> Option<&Operation> {
         self.patterns[pattern as usize].operation.as_deref()
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Parts;
 use super::{Capacity, Component, Kind, Part, System, Window};
 use crate::error::{Error, Missing, Result, bail};
 use crate::number::Exact;
@@ -31,8 +32,13 @@ pub struct Waiting {
 
 impl Waiting {
     /// Fails unless a unit that waits in this way can be this part.
-    pub fn check(&self, part: &Part) -> Result<()> {
-        match part {
+    pub fn check(&self, parts: &Parts, part: u32) -> Result<()> {
+        let test = parts
+            .operation(part)
+            .and_then(|operation| operation.test.as_ref());
+        match parts.variant(part) {
+_ if test.is_some() && self.idle.is_zero() => Err(Error::new("only the failures of a waiting unit are hidden, and this has none; give it an `idle` above 0, such as 0.1, or remove this").within("test")),
+_ if test.is_some_and(|test| test.is_instant) => Err(Error::missing(Missing::RepairFigure, "a standby unit waits for its repair, so it needs a figure for that; add mttr or mu")),
             Part::Unrated { .. } => Err(Error::missing(
                 Missing::StandbyRates,
                 "a standby unit needs rates, and this has only an availability; add mttr or mttf",

@@ -74,13 +74,22 @@ pub fn read<'a>(
             "a new link needs what the default edge needs, which no edge does yet; add one such edge, or take `needs` out of the default"
         ),
     };
-    let operation = crate::model::Operation {
-        failover: None,
-        ..blank.operation_in(&usual, scope.unit)?
-    };
     // A new link has no group to fail over in.
     let mut usual = usual.figures;
-    usual.practice = None;
+    usual
+        .practice
+        .iter_mut()
+        .for_each(|practice| practice.values[0] = None);
+    let mut operation = blank.operation_in(&usual, scope.unit)?;
+    // Whatever its length is, it has the default edge's test.
+    let with_a_rate = if goes_by_length {
+        usual.with_failure(Exact::ONE)
+    } else {
+        usual.clone()
+    };
+    if let Ok(part) = blank.part(&with_a_rate) {
+        operation.test = blank.test_in(&with_a_rate, &part, scope.unit)?;
+    }
     let part = move |km: Option<&Exact>| {
         let length = length_of(&km.map_or(Node::Null, Node::text), node, &scope)?;
         let mut block = |name: &str| {
@@ -114,6 +123,7 @@ pub fn read<'a>(
         km: Box::new(km),
         part: Box::new(part),
         operation,
+
         goes_by_length,
         needs,
     })

@@ -2,6 +2,7 @@
 
 use super::Node;
 use super::grammar::field::COUNT;
+use super::grammar::operation::TEST;
 use super::grammar::{Aspect, BLOCK, Figure, SHARED, Scope, Spec};
 use crate::error::{Key, Result};
 use crate::number::{Dimension, Exact};
@@ -69,7 +70,12 @@ impl PartField {
 
     /// Returns the component's own figures, and all that it has once the defaults are added.
     pub fn specs(&self, row: &Node, scope: &Scope) -> Result<(Spec, Spec)> {
-        let given = Spec::read(&figures_of(row), scope)?;
+        // A tested part needs no repair figure.
+        let figures = match TEST.of(row) {
+            Node::Null => figures_of(row),
+            test => figures_of(row).with(TEST.key, test.clone()),
+        };
+        let given = Spec::read(&figures, scope)?;
         let implied = self.is_node && given.is_empty() && !self.defaults.describes_a_part();
         let complete = if implied {
             Spec::read(&"1".into(), scope)?

@@ -6,6 +6,7 @@ use super::Node;
 use super::grammar::scope::OtherUses;
 use super::grammar::{Defaults, Reference, RowRole, Scope, Spec, field};
 use super::kinds::Description;
+use crate::model::Practice;
 use crate::model::blueprint::{Assembly, Blueprint, KindRecipe, Revision};
 use crate::model::{Arrangement, Figures, System};
 use crate::text::position;
@@ -25,7 +26,11 @@ pub struct Reading {
 type DefaultsStructure = (Vec<bool>, Vec<DefaultTies>);
 /// These are a default's needs, whether it is a block or which shared part, and the keys and
 /// params of its practice.
-type DefaultTies = (Node, Option<Reference>, Option<[Option<Option<u32>>; 4]>);
+type DefaultTies = (
+    Node,
+    Option<Reference>,
+    Option<[Option<Option<u32>>; Practice::KEYS.len()]>,
+);
 
 /// A part with new figures of its own has its row, its slot, and what it says now.
 type FigureChange = (usize, usize, Spec);
@@ -38,7 +43,7 @@ fn bearing(defaults: &Defaults) -> DefaultsStructure {
         });
         let practice = spec.practice.as_ref().map(|practice| {
             practice
-                .0
+                .values
                 .each_ref()
                 .map(|value| Some(value.as_ref()?.param))
         });

@@ -215,6 +215,10 @@ impl Schema {
             Form::Share { .. } => return self.quantity(Dimension::Probability),
             Form::Size => ("size", count(0)),
             Form::Number => return self.quantity(Dimension::Plain),
+            Form::Time { .. } if field.key == operation::FIRST_TEST.key => (
+                field.key,
+                json!({"anyOf": [self.quantity(Dimension::Time), {"const": operation::STAGGERED}]}),
+            ),
             Form::Time { .. } => return self.quantity(Dimension::Time),
             Form::Amount { .. } => {
                 let with_unit: Value =

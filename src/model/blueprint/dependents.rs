@@ -37,7 +37,7 @@ impl Dependent<'_> {
         let practice = figures
             .practice
             .iter()
-            .flat_map(|practice| practice.0.iter().flatten());
+            .flat_map(|practice| practice.values.iter().flatten());
         let length = self
             .recipe
             .length

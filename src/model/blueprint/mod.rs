@@ -19,6 +19,7 @@ use std::sync::Arc;
 
 use compact_str::CompactString;
 
+use super::Part;
 use super::params::Mask;
 use super::{Figures, Kind, Params, Parts, System, Table};
 use crate::error::{Error, Result, Within, bail};
@@ -107,6 +108,24 @@ impl Blueprint {
         }
     }
 
+    /// Tells whether a part that takes the defaults of this index has a test.
+    fn has_a_test(&self, parts: &Parts, defaults: usize) -> bool {
+        self.sources.iter().any(
+            |source| match (&source.origin, parts.example(source.pattern)) {
+                (Origin::Group(group), Part::Block(copies)) => {
+                    group.has_a_test(&copies.table.parts, defaults)
+                }
+                (Origin::Recipe(recipe), _) => {
+                    recipe.defaults == defaults
+                        && parts
+                            .operation_of(source.pattern)
+                            .is_some_and(|operation| operation.test.is_some())
+                }
+                (Origin::Group(_), _) => false,
+            },
+        )
+    }
+
     fn placed(&self, error: Error, (list, row): RowPlace) -> Error {
         match &self.kind {
             _ if self.is_row => error,
@@ -172,7 +191,7 @@ impl Blueprint {
     fn check_parts(&self, system: &System) -> Result<()> {
         if let Some(group) = system.as_standby() {
             for run in system.table.runs(system.table.cells()) {
-                let checked = group.rows[run.shape].check(system.table.parts.variant(run.slots[0]));
+                let checked = group.rows[run.shape].check(&system.table.parts, run.slots[0]);
                 checked.within(run.row).within("components")?;
             }
         } else if matches!(system.kind, Kind::Matrix(_)) && system.needs_shared_parts {
@@ -213,6 +232,21 @@ impl Assembly {
             ..revision
         };
         self.blueprint.revised(&self.system, &mut revision)
+    }
+
+    /// Warns of a key of a test among the defaults that no part takes, as none has a test.
+    pub fn warning_on_tests(&self) -> Option<String> {
+        let keys = self.defaults.iter().enumerate();
+        let mut keys = keys
+            .filter_map(|(index, usual)| Some((index, usual.practice.as_ref()?.key_of_a_test()?)));
+        let (_, key) = keys.find(|&(defaults, _)| {
+            !self
+                .blueprint
+                .has_a_test(&self.system.table.parts, defaults)
+        })?;
+        Some(format!(
+            "the default `{key}` has no effect, as no part that takes it has a failure rate and a test"
+        ))
     }
 
     /// Gives one slot of a row other figures of its own, which the next revision applies. Gives

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Blueprint, Revision};
+use crate::error::Error;
 use crate::error::{Result, Within, bail};
 use crate::model::params::Mask;
 use crate::model::{Aspect, Figure};
@@ -149,13 +150,29 @@ impl Recipe {
             (Some(name), Share::All) => Part::Block(blocks(name).within("block")?),
             (None, Share::All) => whole()?,
             (_, Share::Alone(share)) => whole()?.with_share(&beta(share)?.complement()),
-            // A common cause has neither a failover nor a window.
-            (_, Share::Common(share)) => {
-                return Ok((whole()?.with_share(&beta(share)?), Operation::default()));
-            }
+            (_, Share::Common(share)) => whole()?.with_share(&beta(share)?),
         };
-        let mut operation = figures.operation_in(usual, params.unit)?;
+        let test = figures.test_in(defaults, &part, params.unit)?;
+        // A common cause has neither a failover nor a window.
+        if matches!(self.share, Share::Common(_)) {
+            return Ok((
+                part,
+                Operation {
+                    test,
+                    ..Operation::default()
+                },
+            ));
+        }
+        let mut operation = Operation {
+            test,
+            ..figures.operation_in(usual, params.unit)?
+        };
         if let Some(failover) = &mut operation.failover {
+            if operation.test.is_some()
+                || part.as_block().is_some_and(|block| block.operations.tests)
+            {
+                return Err(Error::new("a failover starts as a part fails, but these failures stay hidden until a test; remove `failover` or `test`").within("failover"));
+            }
             failover.event = self.event_for(&part).within("failover")?;
         }
         Ok((part, operation))

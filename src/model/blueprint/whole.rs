@@ -105,6 +105,13 @@ impl Maker<'_> {
 }
 
 impl Blueprints {
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.blocks
+            .iter()
+            .chain([&self.system])
+            .filter_map(Assembly::warning_on_tests)
+    }
+
     /// Gives the whole system with the params as they were read.
     pub fn whole(&self) -> Result<Arc<System>> {
         let demand = self.demand.as_ref().map(|demand| demand.make(&self.params));

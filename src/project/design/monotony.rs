@@ -12,6 +12,7 @@ use crate::scenario::address::Address;
 use crate::scenario::costs::mentions;
 use crate::scenario::grammar::field::{COUNT, REQUIRED, count_of};
 use crate::scenario::grammar::operation::FAILOVER;
+use crate::scenario::grammar::operation::TEST;
 use crate::scenario::grammar::{NEEDS, Scope};
 use crate::scenario::kinds::{Family, kind_of};
 use crate::scenario::new_links;
@@ -30,7 +31,8 @@ pub struct Monotony<'a> {
     /// stands in a matrix, which need not be monotone.
     exposed: BTreeSet<Definition>,
     exposed_rows: Vec<Vec<Key>>,
-    /// An option can put any part under a failover.
+    /// An option can put any part under a failover. With tests, one more copy moves the turns of the others,
+    /// and a lower q need not be lower at every moment.
     is_all_exposed: bool,
 }
 
@@ -94,7 +96,8 @@ impl<'a> Monotony<'a> {
         }
         let has_failover = reach::has_key(root, FAILOVER.key);
         let exposes = |(_, setting): (usize, &Setting)| {
-            setting.key() == FAILOVER.key || (has_failover && setting.adds_needs())
+            [FAILOVER.key, TEST.key].contains(&setting.key())
+                || (has_failover && setting.adds_needs())
         };
         Monotony {
             root,
@@ -103,7 +106,7 @@ impl<'a> Monotony<'a> {
             is_at_a_time,
             exposed,
             exposed_rows,
-            is_all_exposed: settings(choices).any(exposes),
+            is_all_exposed: reach::has_key(root, TEST.key) || settings(choices).any(exposes),
         }
     }
 

@@ -9,6 +9,7 @@ use super::reach::{self, Definition};
 use crate::analysis::design::Module;
 use crate::error::Key;
 use crate::scenario::grammar::field::{BETA, REQUIRED};
+use crate::scenario::grammar::operation::TEST;
 use crate::scenario::grammar::operation::{FAILOVER, MAINTENANCE};
 use crate::scenario::grammar::{BLOCK, SHARED};
 use crate::scenario::kinds::kind_of;
@@ -80,15 +81,15 @@ impl Stage {
 
 /// Returns the stages and how they are joined, if there are several.
 pub fn split(root: &Node, choices: &[Choice], has_profile: bool) -> Option<(Module, Vec<Stage>)> {
-    // Windows are one at a time in the whole system, and a rise in demand starts failovers.
-    let ties_all = |key: &str| key == MAINTENANCE.key || (has_profile && key == FAILOVER.key);
-    let is_tied = [MAINTENANCE.key, FAILOVER.key]
+    // Windows are one at a time in the whole system, and a rise in demand starts failovers. Stages with
+    // tests rise and fall together.
+    let ties_all = |key: &str| key != FAILOVER.key || has_profile;
+    let keys = [MAINTENANCE.key, FAILOVER.key, TEST.key];
+    let is_tied = keys
         .iter()
         .any(|key| ties_all(key) && reach::has_key(root, key));
     let ties = |setting: &Setting| {
-        setting.address.is_none()
-            || setting.adds_needs()
-            || [MAINTENANCE.key, FAILOVER.key].contains(&setting.key())
+        setting.address.is_none() || setting.adds_needs() || keys.contains(&setting.key())
     };
     if is_tied || settings(choices).any(|(_, setting)| ties(setting)) {
         return None;

@@ -206,6 +206,7 @@ impl Address {
         let inherited = || operation::inherited(field, &self.owner.part.as_ref()?.1);
         let usual = match field.form {
             Form::Count { .. } => Some("1"),
+            Form::Time { .. } if field.key == operation::TEST.key => None,
             Form::Time { usual: "" } | Form::Price => Some("0"),
             Form::Share { usual } | Form::Time { usual } | Form::Amount { usual } => {
                 Some(usual).filter(|usual| !usual.is_empty())

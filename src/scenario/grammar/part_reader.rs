@@ -184,7 +184,7 @@ impl<'a> PartReader<'a> {
         let defaults = recipe.defaults;
         if let Some(Reference::Shared(name)) = spec.reference_in(&self.defaults.specs[defaults]) {
             if let Some(key) = spec.practice.as_deref().and_then(Practice::first_key) {
-                let cause: &str = "this row is a shared part; give it its maintenance under `shared`, and a failover to the rows that fail";
+                let cause: &str = "this row is a shared part; give it its maintenance and its test under `shared`, and a failover to the rows that fail";
                 return Err(Error::new(cause).within(key));
             }
             let itself = self.shared_part(name).within(SHARED.key)?;

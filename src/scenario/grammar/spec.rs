@@ -74,12 +74,13 @@ impl Spec {
         other: &[Field; N],
     ) -> Result<(Spec, [&'a Node; N])> {
         const FIGURES: usize = Figure::ALL.len();
+        const PRACTICE: usize = operation::FIELDS.len();
         let mut spec = Spec::default();
         if let Node::Text(_) = node {
             spec.set(Figure::P, node, scope)?;
             return Ok((spec, [&Node::Null; N]));
         }
-        let mut found = [None; 26];
+        let mut found = [None; 22 + PRACTICE];
         mapping::read_into(
             node,
             Figure::KEYS
@@ -122,12 +123,12 @@ impl Spec {
             (_, Some(shared), _) => Some(Reference::Shared(SHARED.text(shared)?.into())),
         };
         spec.needs = found[FIGURES + 2].cloned().unwrap_or_default();
-        spec.figures.practice = operation::read(&found[FIGURES + 3 + N..][..4], scope)?;
-        if let Some(cost) = found[FIGURES + 7 + N].filter(|cost| !cost.is_null()) {
+        spec.figures.practice = operation::read(&found[FIGURES + 3 + N..][..PRACTICE], scope)?;
+        if let Some(cost) = found[FIGURES + 3 + N + PRACTICE].filter(|cost| !cost.is_null()) {
             price::read(cost, scope).within(COST.key)?;
             spec.cost = cost.clone();
         }
-        if let Some(range) = found[FIGURES + 8 + N].filter(|range| !range.is_null()) {
+        if let Some(range) = found[FIGURES + 4 + N + PRACTICE].filter(|range| !range.is_null()) {
             price::range(range, scope).within(COUNT_RANGE.key)?;
         }
         if let [Some(figure), Some(_), Some(_)] = keys {

@@ -114,7 +114,7 @@ fn read(node: &Node, parts: &mut PartReader) -> Result<Blueprint> {
         parts.place = (UNITS.key, index as u32);
         let count = parts.count(&COUNT, count, Counted::Copies)?;
         let unit = parts.part(&spec, 0)?;
-        waiting.check(parts.table.parts.variant(unit.part))?;
+        waiting.check(&parts.table.parts, unit.part)?;
         parts.table.add_filled_row(&[unit], count, index);
         Ok(())
     })?;

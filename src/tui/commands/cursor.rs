@@ -79,7 +79,7 @@ pub fn go_to_column(app: &mut App, title: &str) -> Result<()> {
             "failover" | "coverage" => bail!(
                 "a failover goes on a row of a list or a standby group, or on a link with `required`"
             ),
-            "maintenance" | "every" => bail!(
+            "maintenance" | "every" | "test" | "detected" | "first_test" => bail!(
                 "this table has no such column; the settings have the default edge's and node's"
             ),
             "cost" | "range" => bail!(

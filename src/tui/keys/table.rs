@@ -149,6 +149,12 @@ pub const GROUPS: [(&str, &[Binding]); 7] = [
             .words("planned servicing pm"),
         bind(Column("every"), "Set how often it is serviced", "The time between windows; 1 y unless told")
             .words("interval maintenance"),
+                bind(Column("test"), "Set a test interval", "Failures stay hidden until the next test")
+            .words("proof periodic hidden dormant pfd sil"),
+        bind(Column("detected"), "Set the share detected", "The failures of a tested part that show at once")
+            .words("diagnostic coverage dc"),
+        bind(Column("first_test"), "Set the first test", "Its time, or staggered for copies that take turns")
+            .words("stagger offset"),
         bind(Column("per"), "Set per which block it exists", "Give each copy of a block its own shared part")
             .words("region copies zone"),
         bind(Column("capacity"), "Set the capacity", "What each copy delivers"),

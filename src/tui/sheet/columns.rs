@@ -8,21 +8,23 @@ use crate::error::Key;
 use crate::scenario::Node;
 use crate::scenario::grammar::field::{BETA, NAME, count_of};
 use crate::scenario::grammar::for_sale;
+use crate::scenario::grammar::operation;
 use crate::scenario::grammar::operation::{COVERAGE, EVERY, FAILOVER, MAINTENANCE};
+use crate::scenario::grammar::operation::{DETECTED, FIRST_TEST, TEST};
 use crate::scenario::grammar::price::{COST, COUNT_RANGE};
 use crate::scenario::grammar::{Field, Figure, Form, NEEDS, PER, RowRole, Rows, SHARED_ROWS, Spec};
 use crate::scenario::options;
 
 use crate::scenario::demand::VALUES;
-use crate::scenario::grammar::operation;
 use crate::scenario::kinds::capacity::OWN_DEMAND;
 use crate::scenario::kinds::matrix;
 use crate::scenario::kinds::network::defaults_of_edge;
 
 /// In a table of more rows, no column counts as empty.
 const MOST_SURVEYED: usize = 2000;
-const SELDOM: [&str; 5] = [
+const SELDOM: [&str; 6] = [
     FAILOVER.key,
+    TEST.key,
     MAINTENANCE.key,
     PER.key,
     COST.key,
@@ -77,6 +79,10 @@ impl Column {
             is_hidden: false,
             source,
         }
+    }
+
+    pub(super) fn is_of_a_test(&self) -> bool {
+        matches!(self.source, ColumnSource::Field(field) if operation::OF_A_TEST.iter().any(|known| known.key == field.key))
     }
 
     pub fn holds_parts(&self) -> bool {
@@ -286,12 +292,18 @@ impl Sheet {
                 ColumnSource::Figure(figure @ (Figure::Q | Figure::Lambda | Figure::Mu)) => {
                     (has(figure.key()), false)
                 }
-                ColumnSource::Needs => (has(NEEDS.key), true),
+                // Tests say more than an empty column of needs, and a narrow screen has room for only one.
+                ColumnSource::Needs => (has(NEEDS.key), !has(TEST.key)),
                 ColumnSource::Field(field) if field.key == COVERAGE.key => {
                     (has(FAILOVER.key), false)
                 }
                 ColumnSource::Field(field) if field.key == EVERY.key => {
                     (has(MAINTENANCE.key), false)
+                }
+                ColumnSource::Field(field)
+                    if [DETECTED.key, FIRST_TEST.key].contains(&field.key) =>
+                {
+                    (has(field.key), has(TEST.key))
                 }
                 ColumnSource::Field(field) => (has(field.key), !SELDOM.contains(&field.key)),
                 _ => (true, true),

@@ -374,6 +374,9 @@ impl Sheet {
                 self.scope
                     .value(&node, crate::number::Dimension::Probability)?,
             ),
+            Form::Time { .. } if operation::is_staggered(field.key, &node) => {
+                return Ok(operation::STAGGERED.into());
+            }
             Form::Time { .. } => drop(self.scope.value(&node, crate::number::Dimension::Time)?),
             Form::Amount { .. } => self.check_amount_text(text)?,
             Form::Demand => return self.typed_demand(text),

@@ -5,6 +5,7 @@ use crate::number::{Dimension, format};
 use crate::report::record::{csv_line, inert};
 use crate::scenario::grammar::Reference;
 use crate::scenario::grammar::field::BETA;
+use crate::scenario::grammar::operation::DETECTED;
 use crate::scenario::grammar::operation::{COVERAGE, EVERY};
 
 impl Sheet {
@@ -17,7 +18,7 @@ impl Sheet {
             // The word for no needs would be read back as a name.
             Content::Needs(part) => return inert(&part.needs(root).join(", ")),
             Content::Value { path, field }
-                if [BETA.key, COVERAGE.key, EVERY.key].contains(&field.key)
+                if [BETA.key, COVERAGE.key, EVERY.key, DETECTED.key].contains(&field.key)
                     && root.at(&path).is_null() =>
             {
                 return String::new();
@@ -60,11 +61,22 @@ impl Sheet {
                 column.title.clone()
             })
         };
-        let header = with_header.then(|| line(self.columns.iter().map(title).collect()));
+        // In a file the tests come last, where they move no other column.
+        let mut order = Vec::from_iter(0..self.columns.len());
+        order.sort_by_key(|&column| with_header && self.columns[column].is_of_a_test());
+        let header = with_header.then(|| {
+            line(
+                order
+                    .iter()
+                    .map(|&column| title(&self.columns[column]))
+                    .collect(),
+            )
+        });
         let rows = rows.map(|row| {
             line(
-                (0..self.columns.len())
-                    .map(|column| self.exported(row, column))
+                order
+                    .iter()
+                    .map(|&column| self.exported(row, column))
                     .collect(),
             )
         });

@@ -98,8 +98,10 @@ impl Sheet {
                     !matches!(self.kind.map(|kind| kind.family), Some(Family::List { .. }));
                 for own in operation::FIELDS.into_iter().chain([COST]) {
                     let path: Vec<Key> = [&path[..], &[own.key.into()]].concat();
-                    // A ladder or a strip has no column for these, so its defaults always offer a window and a price.
-                    if (is_graph && [operation::MAINTENANCE.key, COST.key].contains(&own.key))
+                    // A ladder or a strip has no column for these, so its defaults always offer a window, a test and a price.
+                    if (is_graph
+                        && [operation::MAINTENANCE.key, operation::TEST.key, COST.key]
+                            .contains(&own.key))
                         || !self.document.root.at(&path).is_null()
                     {
                         defaults.push((

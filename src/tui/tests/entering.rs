@@ -200,7 +200,7 @@ fn a_changed_end_never_keeps_the_old_length() {
 #[test]
 fn names_stay_in_view_while_the_table_scrolls() {
     Rig::open(TRIANGLE)
-        .keys(&"l".repeat(13))
+        .keys(&"l".repeat(16))
         .shows("μ /h")
         .shows("1 London    Paris");
 }

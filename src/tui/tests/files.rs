@@ -126,7 +126,7 @@ fn exports_are_written_and_a_table_reads_back_as_the_same_model() {
         rig.keys(&format!(":export {what}\r\r")).shows("Exported");
     }
     assert!(rig.read("model.csv").starts_with(
-        "name,p,MTTF h,MTTR h,count,required,beta,needs,failover,coverage,maintenance,every,q,λ /h,μ /h,cost,range\n\
+        "name,p,MTTF h,MTTR h,count,required,beta,needs,failover,coverage,maintenance,every,q,λ /h,μ /h,cost,range,test,detected,first_test\n\
          '=SUM(A1),0.9,4.5,0.5,1,,,,,,,,0.1,"
     ));
     assert!(
