@@ -6,7 +6,9 @@ use super::rows::stretches;
 use super::{Sheet, Tab};
 use crate::error::{Result, bail};
 use crate::scenario::Node;
+use crate::scenario::grammar::field::Field;
 use crate::scenario::grammar::field::{COUNT, NAME, REQUIRED};
+use crate::scenario::grammar::operation::{self, FAILOVER, MAINTENANCE, OF_A_TEST};
 use crate::scenario::grammar::{BLOCK, Figure, NEEDS, PER, SHARED, Spec};
 use crate::scenario::kinds::kind_of;
 use crate::text::quoted;
@@ -63,6 +65,12 @@ impl Sheet {
         if names_in(NEEDS.of(system.get("defaults"))).next().is_some() {
             row = row.with(NEEDS.key, Node::list([]));
         }
+        for field in [FAILOVER, MAINTENANCE]
+            .iter()
+            .filter(|field| !field.of(system.get("defaults")).is_null())
+        {
+            row = row.with(field.key, "0".into());
+        }
         if !is_associative(self.list_kind()?) {
             let plain = Node::map([("kind", "series".into()), (ROWS, system.get(ROWS).clone())]);
             self.set_system(plain.with("defaults", system.get("defaults").clone()));
@@ -93,6 +101,18 @@ impl Sheet {
         if COUNT.count(COUNT.of(&own), &self.scope)? > 1 {
             bail!(
                 "this row is several copies of {name}; give it a count of 1, and Space D repeats it"
+            );
+        }
+        let is_run = |key: &&Field| {
+            let value = operation::carried(&[**key], (&own, &field.defaults), Node::map([]));
+            key.of(&value)
+                .as_text()
+                .is_some_and(|value| value.trim() != "0")
+        };
+        if let Some(key) = [FAILOVER, MAINTENANCE].iter().find(is_run) {
+            bail!(
+                "this row's {} is that of the whole block, which its own rows cannot stand for; set it to 0 first",
+                key.key
             );
         }
         let its_shared = self.shared_per(&name);
@@ -155,11 +175,31 @@ impl Sheet {
     ) -> Result<Node> {
         let old = as_map(part, Holder::Bare);
         let is_alike = Spec::split(defaults).0 == Spec::split(self.system().get("defaults")).0;
-        let new = if is_alike {
+        let mut new = if is_alike {
             old.clone()
         } else {
             with_defaults(&old, defaults)
         };
+        let [inside, outside] = [defaults, self.system().get("defaults")];
+        let differing = Vec::from_iter(
+            operation::FIELDS
+                .into_iter()
+                .filter(|key| key.of(inside) != key.of(outside) && key.of(&old).is_null()),
+        );
+        let is_a_part = inner.resolve(&old, &self.scope)?.is_some();
+
+        for key in differing
+            .iter()
+            .filter(|key| is_a_part || OF_A_TEST.iter().all(|test| test.key != key.key))
+        {
+            if key.of(inside).is_null() {
+                bail!(
+                    "the rows of the block would take the default {} here; give them their own first",
+                    key.key
+                );
+            }
+            new = new.with(key.key, key.of(inside).clone());
+        }
         if inner.resolve(&old, &self.scope)? != outer.resolve(&new, &self.scope)? {
             bail!(
                 "a row of the block has only a p, and would take a rate from the defaults here; give it its own first"

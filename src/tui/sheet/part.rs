@@ -9,6 +9,7 @@ use crate::number::{Dimension, Exact, format};
 use crate::number::{Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::amounts::split_unit;
+use crate::scenario::grammar::operation::{self, OF_A_TEST};
 use crate::scenario::grammar::{Aspect, BLOCK, Figure, Reference, SHARED, Scope};
 pub use crate::scenario::part_field::{Holder, PartField, as_map};
 use crate::scenario::part_field::{
@@ -107,19 +108,24 @@ impl PartField {
         is_plain.then(|| own.part(&complete)).transpose()
     }
 
-    /// Returns the part with all its figures, so that it needs no defaults.
+    /// Returns the part with all its figures and its test, so that it needs no defaults.
     pub fn written_out(&self, root: &Node, scope: &Scope) -> Option<Node> {
         let row = self.row(root);
         let (own, complete) = self.specs(&row, scope).ok()?;
         if let Some(reference) = complete.reference() {
             return Some(referring(&Node::map([]), reference));
         }
+        let tests = if complete.has_a_test() {
+            &OF_A_TEST[..]
+        } else {
+            &[]
+        };
         let inherited = [Figure::P, Figure::Mttf, Figure::Mttr]
             .into_iter()
             .filter(|figure| complete.has(figure.aspect()) && !own.has(figure.aspect()));
-        inherited
-            .into_iter()
-            .try_fold(figures_of(&row), |row, figure| {
+        inherited.into_iter().try_fold(
+            operation::carried(tests, (&row, &self.defaults), figures_of(&row)),
+            |row, figure| {
                 let rate = if figure == Figure::Mttf {
                     Figure::Lambda
                 } else {
@@ -129,7 +135,8 @@ impl PartField {
                     || row.with(rate.key(), "0".into()),
                     |value| row.with(figure.key(), Node::text(value)),
                 ))
-            })
+            },
+        )
     }
 
     pub fn show(&self, root: &Node, scope: &Scope, width: usize) -> Shown {
@@ -270,9 +277,10 @@ fn referring(row: &Node, reference: &Reference) -> Node {
     };
     [Aspect::Availability, Aspect::Failure, Aspect::Repair]
         .into_iter()
-        .fold(row.with(other, Node::Null), |row, aspect| {
-            without(&row, aspect)
-        })
+        .fold(
+            operation::without(&OF_A_TEST, row.with(other, Node::Null)),
+            |row, aspect| without(&row, aspect),
+        )
         .with(key, name.as_str().into())
 }
 

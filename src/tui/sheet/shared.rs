@@ -11,6 +11,7 @@ use super::{Content, Sheet, Tab};
 use crate::error::{Error, Result, bail};
 use crate::number::Dimension;
 use crate::scenario::grammar::field::BETA;
+use crate::scenario::grammar::operation::{self, OF_A_TEST, OF_A_WINDOW};
 use crate::scenario::grammar::{BLOCK, Figure, NEEDS, SHARED, Spec};
 use crate::scenario::identity::SHARED_PARTS;
 use crate::scenario::uncertain;
@@ -43,7 +44,15 @@ fn as_shared(place: &PartMention, name: &str) -> Node {
 /// Turns a use of a shared part into an independent copy, which has the needs of both.
 fn as_copy(place: &PartMention, shared: &Node) -> Node {
     let needs = names_in(place.needs()).chain(names_in(NEEDS.of(shared)));
-    place.needing(&described_as(place.part, shared), needs)
+    let keys = [&OF_A_WINDOW[..], &OF_A_TEST].concat();
+    place.needing(
+        &operation::carried(
+            &keys,
+            (shared, &Spec::default()),
+            described_as(place.part, shared),
+        ),
+        needs,
+    )
 }
 
 impl Sheet {
@@ -342,6 +351,12 @@ impl Sheet {
         let figures = field
             .written_out(root, &self.scope)
             .unwrap_or_else(|| "1".into());
+        // The part takes its window and its test along.
+        let figures = match figures {
+            Node::Map(_) => operation::carried(&OF_A_WINDOW, (&part, &field.defaults), figures),
+            bare => bare,
+        };
+        let part = operation::without(&OF_A_WINDOW, operation::without(&OF_A_TEST, part));
         let place = PartMention {
             part: &part,
             defaults: &field.defaults,
