@@ -32,7 +32,7 @@ pub struct Import {
     k: Option<String>,
     /// Say what a column or a graph's attribute is, by its name or number, such as 'Rate=lambda:1/y' or 3=ignore
     ///
-    /// The roles are name, count, required, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, beta, idle, start, capacity, total_capacity, failover, coverage, maintenance, every, unit, lon, lat, x, y and ignore.
+    /// The roles are name, count, required, p, q, lambda, mttf, mtbf, fit, mu, mttr, from, to, km, needs, beta, idle, start, capacity, total_capacity, failover, coverage, maintenance, every, test, detected, first_test, unit, lon, lat, x, y and ignore.
     #[arg(long, value_name = "COLUMN=ROLE[:UNIT]", allow_hyphen_values = true, value_parser = checked("column"))]
     column: Vec<String>,
     /// Ignore every column that has no role, and every other sheet

@@ -46,7 +46,7 @@ fn a_power_is_no_availability() {
 
 #[test]
 fn a_column_of_units_may_belong_to_the_numbers_on_its_left() {
-    let file = "Item,Test interval,Unit,MTBF,MTTR (h)\nValve,1,years,52000,14\n";
+    let file = "Item,Design life,Unit,MTBF,MTTR (h)\nValve,1,years,52000,14\n";
     refuses(file, "", "Does \"Unit\" give the unit of \"MTBF\"?");
     asks(
         file,

@@ -112,11 +112,14 @@ pub fn settle(table: &mut Table, options: &Options, account: &mut Account) -> Re
         let column = &table.columns[at];
         let suits = column.role.suits(subject) || (column.role == Role::Km && has_rate_per_km);
         let mut values = table.values(column.index).peekable();
-        // Words in place of a count, or of a figure that is needed, are asked about instead.
+        // Words in place of a count or a test, or of a figure that is needed, are asked about instead.
         let is_needed = match column.role.aspect() {
             Some(Aspect::Availability) => table.without(column).is_none(),
             Some(_) => !column.lacks_unit(),
-            None => matches!(column.role, Role::Count | Role::Required),
+            None => matches!(
+                column.role,
+                Role::Count | Role::Required | Role::Test | Role::FirstTest
+            ),
         };
         let is_wordy = column.role.is_numeric()
             && (table.is_of_graph || !is_needed)
@@ -159,6 +162,18 @@ fn is_beside_the_point(table: &Table, column: &Column) -> bool {
     match column.role {
         Role::Coverage => table.with_role(Role::Failover).is_none(),
         Role::Every => table.with_role(Role::Maintenance).is_none(),
+        // A DC is as often a data centre.
+        Role::Detected if column.header.trim().eq_ignore_ascii_case("dc") => {
+            table.with_role(Role::Test).is_none()
+                || !table
+                    .values(column.index)
+                    .all(|cell| cell.rough_value().is_some())
+        }
+        // A column such as "Test: passed" has no intervals.
+        Role::Test => {
+            column.header.trim().eq_ignore_ascii_case("test")
+                && !table.values(column.index).any(Cell::looks_numeric)
+        }
         // A link's cost is as often its routing metric.
         Role::Cost => {
             table.subject != Subject::Parts && column.header.trim().eq_ignore_ascii_case("cost")

@@ -12,6 +12,7 @@ use crate::number::{Dimension, Exact, Quantity, TimeUnit};
 use crate::scenario::Node;
 use crate::scenario::grammar::amounts::{Amounts, split_unit};
 use crate::scenario::grammar::field::COUNT;
+use crate::scenario::grammar::operation::{STAGGERED, TEST, is_staggered};
 use crate::scenario::grammar::price;
 use crate::scenario::grammar::{Aspect, Figure, Scope};
 use crate::text::quoted;
@@ -178,6 +179,9 @@ impl<'a> RowReader<'a> {
                     (Role::Capacity.key(), self.amount(column, cell)?.1)
                 }
                 Role::Cost => (role.key(), self.price(column, cell)?),
+                Role::FirstTest if is_staggered(role.key(), &text.into()) => {
+                    (role.key(), STAGGERED.into())
+                }
                 _ if Role::SHARES.contains(&role) => {
                     let text = self.plain(column, cell)?;
                     let is_percent = column.header.contains('%') && !text.ends_with('%');
@@ -398,5 +402,7 @@ pub fn describes(fields: &Node) -> bool {
 }
 
 pub fn lacks_repair(fields: &Node) -> bool {
-    gives(fields, &[Aspect::Failure]) && !gives(fields, &[Aspect::Repair, Aspect::Availability])
+    TEST.of(fields).is_null()
+        && gives(fields, &[Aspect::Failure])
+        && !gives(fields, &[Aspect::Repair, Aspect::Availability])
 }

@@ -26,6 +26,10 @@ pub enum Role {
     Coverage,
     Maintenance,
     Every,
+    Test,
+    Detected,
+    FirstTest,
+
     Cost,
     Load,
     /// The column says when a load holds.
@@ -58,9 +62,21 @@ impl Subject {
 }
 
 impl Role {
-    pub const SHARES: [Role; 4] = [Role::Beta, Role::Idle, Role::Start, Role::Coverage];
+    pub const SHARES: [Role; 5] = [
+        Role::Beta,
+        Role::Idle,
+        Role::Start,
+        Role::Coverage,
+        Role::Detected,
+    ];
     /// These times of a part's operation have the units of a repair time.
-    const TIMES: [Role; 3] = [Role::Failover, Role::Maintenance, Role::Every];
+    const TIMES: [Role; 5] = [
+        Role::Failover,
+        Role::Maintenance,
+        Role::Every,
+        Role::Test,
+        Role::FirstTest,
+    ];
 
     pub fn all() -> impl Iterator<Item = Role> {
         use Role::{Count, From, Ignore, Km, Lat, Lon, Name, Needs, To, Unit, X, Y};
@@ -112,6 +128,9 @@ impl Role {
             Role::Coverage => ("coverage", "The share of failures with no failover"),
             Role::Maintenance => ("maintenance", "How long it is out for service"),
             Role::Every => ("every", "The time between services"),
+            Role::Test => ("test", "The time between tests for hidden failures"),
+            Role::Detected => ("detected", "The share of failures that show at once"),
+            Role::FirstTest => ("first_test", "When the first test is, or staggered"),
             Role::Cost => ("cost", "The price of one copy"),
             Role::Load => ("load", "The demand in each step"),
             Role::Time => ("time", "When the load holds"),

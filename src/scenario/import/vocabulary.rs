@@ -39,7 +39,7 @@ impl HeaderMeaning {
 
 /// Each role has the headers that name it, in lower case and without punctuation. One that ends in `/`
 /// counts only with a unit, and one that ends in `?` is loose.
-const HEADERS: [(Role, &str); 22] = [
+const HEADERS: [(Role, &str); 25] = [
     (
         Role::Cost,
         "unitcost unitprice costeach priceeach costperunit priceperunit price cost",
@@ -51,6 +51,12 @@ const HEADERS: [(Role, &str); 22] = [
     (Role::Coverage, "coverage"),
     (Role::Maintenance, "maintenance plannedmaintenance"),
     (Role::Every, "every maintenanceinterval"),
+    (
+        Role::Test,
+        "test testinterval testperiod testedevery prooftest prooftestinterval prooftestperiod",
+    ),
+    (Role::Detected, "detected diagnosticcoverage dc"),
+    (Role::FirstTest, "firsttest"),
     (
         Role::Required,
         "required needed redundancy redundant voting sparing? protection? configuration? config? architecture? arrangement?",
@@ -213,7 +219,7 @@ fn named_by(
     }
     if !role.takes_unit() {
         let is_alone =
-            span.len() == words.len() && (role == Role::Coverage || !after.contains('%'));
+            span.len() == words.len() && (Role::SHARES.contains(&role) || !after.contains('%'));
         return is_alone.then_some(meaning);
     }
     let is_annual = ColumnUnit::parse(before, role).is_some();

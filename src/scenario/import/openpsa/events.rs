@@ -107,7 +107,7 @@ impl<'a> Events<'a> {
                 givers.push(giver);
             }
             keeps_rates &= match events.values[&giver].0.law {
-                Law::Repairable { .. } => true,
+                Law::Repairable { .. } | Law::Tested { .. } => true,
                 // An Open-PSA group splits a probability and nubar would split the rate, so only
                 // basic events qualify.
                 Law::Exponential {
@@ -151,6 +151,7 @@ impl<'a> Events<'a> {
             Law::Repairable { .. } if is_group || self.is_at_a_moment => {
                 value = value.without_law()
             }
+            Law::Tested { .. } if self.is_at_a_moment => value = value.without_law(),
             _ => {}
         }
         match &value.law {
@@ -158,6 +159,7 @@ impl<'a> Events<'a> {
             Law::Repairable { lambda, mu } => {
                 check_rate(lambda, expression).and(check_rate(mu, expression))?
             }
+            Law::Tested { lambda, .. } => check_rate(lambda, expression)?,
             _ => check_share(&value, expression)?,
         }
         let beta = if is_group {
@@ -184,6 +186,15 @@ impl<'a> Events<'a> {
         let is_timed = |value: &Value| match &value.law {
             Law::Exponential { rate, .. } if self.treatment != Treatment::Fixed => rate.is_timed,
             Law::Repairable { lambda, mu } => lambda.is_timed || mu.is_timed,
+            Law::Tested {
+                lambda,
+                mu,
+                interval,
+                first,
+            } => [lambda, interval, first]
+                .into_iter()
+                .chain(mu)
+                .any(|operand| operand.is_timed),
             _ => value.is_timed,
         };
         match (named(&is_timed), &options.moment) {
@@ -208,6 +219,10 @@ impl<'a> Events<'a> {
                 "repairable, with the file's own rates",
             ),
             (
+                named(&|value| matches!(value.law, Law::Tested { .. })),
+                "tested periodically, with failures hidden in between",
+            ),
+            (
                 named(&|value| is_exponential(value) && self.treatment == Treatment::NeverRepaired),
                 "never repaired, so ask for the results at a time",
             ),
@@ -218,7 +233,7 @@ impl<'a> Events<'a> {
                 .for_each(|names| account.note(format!("{note}: {names}")));
         }
         if self.treatment == Treatment::Repaired {
-            account.note("every event without a repair rate is repaired in the time of the param repair, and the results are for the steady state");
+            account.note("every event without a repair rate or a test is repaired in the time of the param repair, and the results are for the steady state");
         }
     }
 
@@ -292,9 +307,12 @@ impl<'a> Events<'a> {
                     ..value.clone()
                 },
             ),
-            (Law::Exponential { rate, .. } | Law::Repairable { lambda: rate, .. }, _) => {
-                ("lambda", Value::clone(rate))
-            }
+            (
+                Law::Exponential { rate, .. }
+                | Law::Repairable { lambda: rate, .. }
+                | Law::Tested { lambda: rate, .. },
+                _,
+            ) => ("lambda", Value::clone(rate)),
             _ => ("q", value.clone()),
         };
         if figure.number.is_zero() || share.is_zero() {
@@ -307,6 +325,32 @@ impl<'a> Events<'a> {
                 "mu",
                 self.written(mu, &Exact::ONE, ("mu", &definition.name)),
             ),
+            (
+                Law::Tested {
+                    mu,
+                    interval,
+                    first,
+                    ..
+                },
+                _,
+            ) => {
+                // A first test at the start, or after one interval, is what nubar takes anyway.
+                let first = Some(first)
+                    .filter(|first| !first.number.is_zero() && first.number != interval.number);
+                let given = [
+                    ("mu", mu.as_ref()),
+                    ("test", Some(interval)),
+                    ("first_test", first),
+                ]
+                .into_iter();
+                given.fold(figures, |figures, (key, value)| match value {
+                    Some(value) => figures.with(
+                        key,
+                        self.written(value, &Exact::ONE, (key, &definition.name)),
+                    ),
+                    None => figures,
+                })
+            }
             (_, Treatment::Repaired) => figures.with("mttr", REPAIR.into()),
             (_, Treatment::NeverRepaired) => figures.with("mu", "0".into()),
             (_, Treatment::Fixed) => figures,

@@ -4,6 +4,9 @@
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+use crate::model::timetable::MOST_TESTS;
+use crate::model::{Part, ProofTest, Sawtooth};
+use crate::number::TimeUnit;
 use crate::number::{Exact, Wide};
 
 /// A computed number may have at most so many bits, which keeps a chain of products small.
@@ -145,6 +148,16 @@ pub fn apply(
             let age = float(&(time - start)).max(0.0) / float(scale);
             rounded(age.powf(float(shape))).and_then(failed_after)
         }
+        ("periodic-test", [_, .., interval, first, _])
+            if operands.len() <= 5 && (!interval.is_positive() || first.is_negative()) =>
+        {
+            None
+        }
+        ("periodic-test", [rate, mu, _, _, time]) if mu.is_zero() => failed_after(rate * time),
+        ("periodic-test", [rate, ..]) if rate.is_zero() && operands.len() == 5 => Some(whole(0)),
+        ("periodic-test", [lambda, mu, interval, first, time]) => {
+            tested_and_repaired([lambda, mu, interval, first], float(time))
+        }
         ("periodic-test", [rate, _, first, time]) if time <= first => failed_after(rate * time),
         // At the moment of a test, the part has gone a whole interval without one.
         ("periodic-test", [rate, interval, first, time]) => quotient(time - first, interval)
@@ -152,4 +165,24 @@ pub fn apply(
         _ => return Err(Failure::Unknown),
     };
     value.ok_or(Failure::Undefined)
+}
+
+/// Returns the chance that a part is down at a time, if its repairs start at its tests.
+fn tested_and_repaired(figures: [&BigRational; 4], time: f64) -> Option<BigRational> {
+    let [Some(lambda), Some(mu), Some(every), Some(first)] =
+        figures.map(|number| (!number.is_negative()).then(|| Exact::from(number.clone())))
+    else {
+        return None;
+    };
+    let test = ProofTest {
+        every,
+        first,
+        is_staggered: false,
+        detected: Exact::ZERO,
+        is_instant: false,
+        unit: TimeUnit::Hour,
+    };
+    let law = Sawtooth::of(&Part::Rates { lambda, mu }, &test).ok()??;
+    let is_in_reach = time >= 0.0 && law.schedule.before(time) <= MOST_TESTS as f64;
+    is_in_reach.then(|| rounded(law.after_start(time).q))?
 }

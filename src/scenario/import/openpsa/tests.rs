@@ -375,10 +375,6 @@ fn a_glm_is_a_repairable_part_and_other_laws_hold_at_their_time() {
             (1.0 - decay) / 3.0 + 0.1 * decay,
         ),
         (law("Weibull", &[16000.0, 2.0, 760.0]), -(-0.25f64).exp_m1()),
-        (
-            law("periodic-test", &[1e-4, 720.0, 20.0]),
-            -(-0.01f64).exp_m1(),
-        ),
     ] {
         is_refused(&text, "These change with time: a. For which moment");
         is_down_with(&[("at", "8760h")], &text, down, "no mean over time");
@@ -394,6 +390,38 @@ fn a_glm_is_a_repairable_part_and_other_laws_hold_at_their_time() {
         (1.0 - decay) / 3.0,
         "",
     );
+}
+
+#[test]
+fn a_periodic_test_becomes_a_tested_part_and_holds_at_a_time() {
+    let law = |operands: &[f64]| {
+        let operands: String = operands.iter().copied().map(float).collect();
+        single(
+            &format!("<periodic-test>{operands}<system-mission-time/></periodic-test>"),
+            "",
+        )
+    };
+    let instant = law(&[1e-4, 720.0, 20.0]);
+    let mean = 1.0 + (-0.072f64).exp_m1() / 0.072;
+    assert_close(result(&instant, &Options::default()).down, mean, 1e-11);
+    is_down_with(
+        &[("at", "8760h")],
+        &instant,
+        -(-0.01f64).exp_m1(),
+        "no mean over time",
+    );
+    let repaired = law(&[1e-4, 0.1, 720.0, 20.0]);
+    let (yaml, _) = import(&repaired, &Options::default()).unwrap();
+    assert!(
+        yaml.contains("lambda: 0.0001, mu: 0.1, test: 720, first_test: 20"),
+        "{yaml}"
+    );
+    // Ten hours after its first test, it is up if it was sound then, or has been repaired since.
+    let (sound, lasts) = ((-0.002f64).exp(), (-0.001f64).exp());
+    let up = sound * lasts + (1.0 - sound) * 0.1 / 0.0999 * (lasts - (-1.0f64).exp());
+    let (yaml, _) = import(&repaired, &with(&[("at", "30h")])).unwrap();
+    assert_close(outcome(&yaml).down, 1.0 - up, 1e-11);
+    is_refused(&law(&[1e-4, 0.0, 20.0]), "check its arguments");
 }
 
 #[test]

@@ -32,6 +32,13 @@ pub enum Law {
         lambda: Rc<Value>,
         mu: Rc<Value>,
     },
+    /// It is tested throughout the mission. Without a `mu`, its repair takes no time.
+    Tested {
+        lambda: Rc<Value>,
+        mu: Option<Rc<Value>>,
+        interval: Rc<Value>,
+        first: Rc<Value>,
+    },
 }
 
 #[derive(Clone, Default)]
@@ -165,6 +172,17 @@ impl<'a> Values<'a> {
                 lambda: Rc::new(lambda.without_law()),
                 mu: Rc::new(mu.without_law()),
             },
+            ("periodic-test", [lambda, mu, _, _, _]) if mu.number.is_zero() => exponential(lambda),
+            ("periodic-test", [lambda, mu @ .., interval, first, _]) if lasts_the_mission => {
+                let [lambda, interval, first] =
+                    [lambda, interval, first].map(|value| Rc::new(value.without_law()));
+                Law::Tested {
+                    lambda,
+                    mu: mu.first().map(|mu| Rc::new(mu.without_law())),
+                    interval,
+                    first,
+                }
+            }
             _ => Law::Number,
         };
         let is_law = matches!(name, "exponential" | "GLM" | "Weibull" | "periodic-test");
