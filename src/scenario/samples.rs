@@ -30,6 +30,7 @@ pub const ALL: &[(&str, &str)] = samples![
     "web-service",
     "two-regions",
     "water-works",
+    "protection-loop",
     "street",
     "k4-ladder",
     "fan",

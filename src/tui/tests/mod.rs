@@ -7,6 +7,7 @@ mod entering;
 mod figures;
 mod files;
 mod fuzzing;
+mod hidden;
 mod importing;
 mod legibility;
 mod manual;
