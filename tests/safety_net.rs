@@ -702,6 +702,77 @@ fn the_bounds_of_a_wide_network_hold_the_truth() {
     );
 }
 
+/// Keeps a scenario with tests that is small, and in which no hidden failure would start a failover.
+fn tested(scenario: Scenario) -> Option<Scenario> {
+    let scenario = scenario.with_tests();
+    let yaml = scenario.yaml();
+    let is_small = scenario
+        .states()
+        .saturating_mul(1 + scenario.windows().len())
+        <= 1500;
+    let is_refused = || {
+        command::shell("nubar eval - --at 0", &yaml)
+            .err
+            .contains("hidden until a test")
+    };
+    (yaml.contains("first_test") && is_small && !is_refused()).then_some(scenario)
+}
+
+#[test]
+fn results_with_tests_are_those_of_the_periodic_process() {
+    each_case([100, 7], tested, |case| {
+        let found = case.answer("eval");
+        case.compare_results("eval", &found, &case.scenario);
+        if let Some(peak) = found.get("peak_unavailability") {
+            let is_above =
+                peak.as_f64().unwrap() >= found["unavailability"].as_f64().unwrap() * (1.0 - 1e-9);
+            case.assert(is_above, format_args!("the peak is only {peak}"));
+        }
+        for time in [13.0, 26.5] {
+            let causes = ["a failover on a block", "a window on a standby unit"];
+            if let Some(found) = case.answer_unless(&format!("eval --at {time}"), &causes) {
+                case.compare_outcome(
+                    "eval --at",
+                    &found,
+                    &case.scenario.with_windows(&[], Some(time)),
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn every_question_with_tests_has_the_answer_of_the_periodic_process() {
+    each_case([30, 15], tested, |case| {
+        case.compare_importances("importance");
+        match case.scenario.system.kind {
+            Kind::Network { .. } => {
+                case.compare_sites("sites --to v0");
+                case.compare_links("improve");
+            }
+            Kind::Ladder { .. } => {}
+            _ => case.compare_sizes(),
+        }
+        if let Some(rows) =
+            case.answer_unless("sweep --param copies=2..3", &["nothing names the param"])
+        {
+            let scenario = case.scenario.with_param("copies", 3.0);
+            if scenario.states() < 3000 {
+                case.compare_results("sweep", &rows[1], &scenario);
+            }
+        }
+        for words in [
+            "cuts",
+            "report",
+            "formula",
+            "eval --exact",
+            "sla --window 20h --allow 0 --time-limit 1",
+        ] {
+            case.run(words);
+        }
+    });
+}
+
 #[test]
 fn no_other_command_panics() {
     each_case([30, 5], Some, |case| {

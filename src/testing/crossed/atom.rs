@@ -10,15 +10,33 @@ pub enum Status {
 }
 
 /// The atom starts in state 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Atom {
     pub statuses: Vec<Status>,
     /// Each state has the states that it moves to, with their rates.
     pub moves: Vec<Vec<(usize, f64)>>,
+    /// Each of its tests has its interval and its first time.
+    pub schedules: Vec<[f64; 2]>,
+    /// Each state has the state that each test leads to.
+    pub reveals: Vec<Vec<usize>>,
 }
 
 /// A failover has its mean length and its coverage.
 pub type Failover = [f64; 2];
+/// A test has its interval, the share of the failures that show at once, and its first time.
+pub type Test = [f64; 3];
+
+/// A unit's hidden failure has the bit so far above that of its known one.
+const HIDDEN: usize = 16;
+
+/// Gives the failed units once it is known that this one is among them.
+fn known(failed: usize, unit: usize) -> usize {
+    failed & !(1 << (HIDDEN + unit)) | 1 << unit
+}
+
+fn is_hidden(failed: usize, unit: usize) -> bool {
+    failed >> (HIDDEN + unit) & 1 == 1
+}
 
 #[derive(Clone, Copy)]
 pub struct Unit {
@@ -27,6 +45,7 @@ pub struct Unit {
     pub idle: f64,
     pub start: f64,
     pub failover: Option<Failover>,
+    pub test: Option<Test>,
 }
 
 /// A state is a set of failed parts, with the bits of the length of the failover that holds it still.
@@ -54,9 +73,14 @@ impl Standby {
         let mut chance = 1.0;
         let mut ends = Vec::new();
         for &spare in spares {
-            ends.push((failed, chance * self.units[spare].start));
-            chance *= 1.0 - self.units[spare].start;
-            failed |= 1 << spare;
+            let start = if is_hidden(failed, spare) {
+                0.0
+            } else {
+                self.units[spare].start
+            };
+            ends.push((failed, chance * start));
+            chance *= 1.0 - start;
+            failed = known(failed, spare);
         }
         ends.push((failed, chance));
         ends
@@ -69,10 +93,15 @@ impl Standby {
         let mut ways = Vec::from_iter(repairs.take(self.crews).map(repair));
         let ready = self.ready(failed, out);
         let (running, spares) = ready.split_at(self.k.min(ready.len()));
-        for &unit in spares {
+        for &unit in spares.iter().filter(|&&unit| !is_hidden(failed, unit)) {
+            let Unit {
+                lambda, idle, test, ..
+            } = units[unit];
+            let detected = test.map_or(1.0, |test| test[1]);
+            ways.push((failed | 1 << unit, lambda * idle * detected, None));
             ways.push((
-                failed | 1 << unit,
-                units[unit].lambda * units[unit].idle,
+                failed | 1 << (HIDDEN + unit),
+                lambda * idle * (1.0 - detected),
                 None,
             ));
         }
@@ -88,7 +117,34 @@ impl Standby {
 
     fn explored(&self, from: Vec<State>, out: Option<usize>) -> (Atom, Vec<State>) {
         let is_up = |failed: usize| self.ready(failed, out).len() >= self.k;
-        Atom::explore_from(from, is_up, |failed| self.moves(failed, out))
+        let tested = || {
+            self.units
+                .iter()
+                .enumerate()
+                .filter_map(|(index, unit)| Some((index, unit.test?)))
+        };
+        let reveals = |failed: usize| {
+            tested()
+                .map(|(unit, _)| {
+                    if is_hidden(failed, unit) {
+                        known(failed, unit)
+                    } else {
+                        failed
+                    }
+                })
+                .collect()
+        };
+        let (atom, states) =
+            Atom::explore_from(from, is_up, |failed| self.moves(failed, out), reveals);
+        (
+            Atom {
+                schedules: tested()
+                    .map(|(_, [every, _, first])| [every, first])
+                    .collect(),
+                ..atom
+            },
+            states,
+        )
     }
 
     pub fn atom(&self) -> Atom {
@@ -157,13 +213,31 @@ impl Atom {
         Atom {
             statuses: vec![Status::Up, Status::Down],
             moves: vec![vec![(1, lambda)], vec![(0, mu)]],
+            ..Atom::default()
         }
+    }
+
+    /// The part is up, has a hidden failure, or is under repair. A repair with an `mttr` of 0 ends with the test.
+    pub fn tested(lambda: f64, mttr: f64, [every, detected, first]: Test) -> Atom {
+        let mut atom = Atom {
+            statuses: vec![Status::Up, Status::Down],
+            moves: vec![vec![(1, lambda * (1.0 - detected))], Vec::new()],
+            schedules: vec![[every, first]],
+            reveals: vec![vec![0], vec![0]],
+        };
+        if mttr > 0.0 {
+            atom.statuses.push(Status::Down);
+            atom.moves[0].push((2, lambda * detected));
+            atom.moves.push(vec![(0, 1.0 / mttr)]);
+            atom.reveals = vec![vec![0], vec![2], vec![2]];
+        }
+        atom
     }
 
     /// Finds all the states that can be reached. A move may start a failover, during which nothing
     /// else happens.
     pub fn explore(is_up: impl Fn(usize) -> bool, moves: impl Fn(usize) -> Vec<Way>) -> Atom {
-        Atom::explore_from(vec![(0, None)], is_up, moves).0
+        Atom::explore_from(vec![(0, None)], is_up, moves, |_| Vec::new()).0
     }
 
     /// Also gives the atom's states, which begin with these.
@@ -171,12 +245,10 @@ impl Atom {
         mut states: Vec<State>,
         is_up: impl Fn(usize) -> bool,
         moves: impl Fn(usize) -> Vec<Way>,
+        reveals: impl Fn(usize) -> Vec<usize>,
     ) -> (Atom, Vec<State>) {
         let mut numbers = BTreeMap::from_iter(states.iter().copied().zip(0..));
-        let mut atom = Atom {
-            statuses: Vec::new(),
-            moves: Vec::new(),
-        };
+        let mut atom = Atom::default();
         while let Some(&(state, held)) = states.get(atom.moves.len()) {
             let split = |(to, rate, failover): Way| {
                 let [length, coverage] = failover
@@ -197,6 +269,12 @@ impl Atom {
                     states.len() - 1
                 })
             };
+            atom.reveals.push(
+                reveals(state)
+                    .into_iter()
+                    .map(|to| number((to, held)))
+                    .collect(),
+            );
             let possible = ways.into_iter().filter(|&(_, rate)| rate > 0.0);
             atom.moves
                 .push(possible.map(|(to, rate)| (number(to), rate)).collect());
@@ -209,19 +287,8 @@ impl Atom {
         (atom, states)
     }
 
-    /// Gives the chance of each state at a time, or with `None` in the long run.
-    pub fn chances(&self, time: Option<f64>) -> Vec<f64> {
-        time.map_or_else(
-            || self.steady(),
-            |time| {
-                let sound = (0..self.moves.len()).map(|state| f64::from(state == 0));
-                self.followed(sound.collect(), time).0
-            },
-        )
-    }
-
     /// Eliminates the states one by one, which takes no subtraction.
-    fn steady(&self) -> Vec<f64> {
+    pub fn steady(&self) -> Vec<f64> {
         let size = self.moves.len();
         let mut rates = vec![vec![0.0; size]; size];
         for (from, moves) in self.moves.iter().enumerate() {
@@ -282,7 +349,7 @@ impl Atom {
 
     /// Sums the Poisson series of the uniformised process. Gives the chances after a time, and the
     /// mean time spent in each state until then.
-    fn followed(&self, mut jumped: Vec<f64>, time: f64) -> (Vec<f64>, Vec<f64>) {
+    pub fn followed(&self, mut jumped: Vec<f64>, time: f64) -> (Vec<f64>, Vec<f64>) {
         let pace = self.pace();
         let mut poisson = (-pace * time).exp();
         let [mut chances, mut times, mut visits] = [0; 3].map(|_| vec![0.0; jumped.len()]);

@@ -5,6 +5,7 @@
 
 mod atom;
 mod generator;
+mod periodic;
 mod process;
 mod scenario;
 

@@ -1,7 +1,8 @@
 //! The true process of a scenario is the product of its atoms. Its results come from every state
 //! and every move.
 
-use super::atom::{Atom, Failover, Standby, Status, Unit};
+use super::atom::{Atom, Failover, Standby, Status, Test, Unit};
+use super::periodic;
 use super::scenario::{Kind, Member, Row, STEP, Scenario, System};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -160,6 +161,27 @@ impl<'a> Builder<'a> {
         )
     }
 
+    /// Gives the test of the copy with this index. The one after the last is the row's common cause.
+    fn test(&self, row: &Row, copy: usize) -> Option<Test> {
+        let [every, detected, first] = row.test.as_ref()?;
+        let [every, detected, copies] =
+            [every, detected, &row.count].map(|value| self.scenario.number(value));
+        Some(match first.as_str() {
+            "staggered" if copy == copies as usize => [every / copies, detected, every / copies],
+            "staggered" => [every, detected, every * (copy + 1) as f64 / copies],
+            time => [every, detected, self.scenario.number(time)],
+        })
+    }
+
+    fn with_test_of(&self, row: &Row, copy: usize) -> Row {
+        Row {
+            test: self
+                .test(row, copy)
+                .map(|test| test.map(|value| value.to_string())),
+            ..row.clone()
+        }
+    }
+
     /// Notes the copy's window, and tells how the copy is held.
     fn held(&mut self, row: &Row, name: &str) -> Option<bool> {
         let window = self.pair(&row.window).filter(|[length, _]| *length > 0.0);
@@ -230,7 +252,10 @@ impl<'a> Builder<'a> {
             (None, Member::Part { lambda, mttr }) => {
                 let [lambda, mttr] = [lambda, mttr].map(|value| self.scenario.number(value));
                 self.plain.push(name.into());
-                Gate::Works(self.atom(Atom::part(share * lambda, 1.0 / mttr)))
+                Gate::Works(self.atom(match self.test(row, 0) {
+                    Some(test) => Atom::tested(share * lambda, mttr, test),
+                    None => Atom::part(share * lambda, 1.0 / mttr),
+                }))
             }
             (None, &Member::Block(block)) => {
                 self.paths[block] = format!("{name}/");
@@ -287,16 +312,22 @@ impl<'a> Builder<'a> {
                     .failover
                     .clone()
                     .filter(|_| !is_alone && row.required.is_none()),
+                test: self.with_test_of(row, names.len()).test,
                 ..Row::of(String::new(), row.member.clone())
             };
             self.copy(&plain, &format!("{path}{}[common]", row.name), beta, group)
         });
         let mut failovers = Vec::new();
-        let copy = |name: &String| {
-            let copy = self.copy(row, name, 1.0 - beta, &mut failovers);
+        let copy = |(index, name): (usize, &String)| {
+            let copy = self.copy(
+                &self.with_test_of(row, index),
+                name,
+                1.0 - beta,
+                &mut failovers,
+            );
             Gate::All(cause.iter().cloned().chain([copy]).collect())
         };
-        let copies = Vec::from_iter(names.iter().map(copy));
+        let copies = Vec::from_iter(names.iter().enumerate().map(copy));
         let Some(required) = &row.required else {
             group.extend(failovers);
             return copies;
@@ -316,7 +347,7 @@ impl<'a> Builder<'a> {
             let [idle, start] = self.pair(&row.waiting).unwrap_or([0.0, 1.0]);
             let [lambda, mttr] = [lambda, mttr].map(|value| self.scenario.number(value));
             let failover = self.pair(&row.failover);
-            for name in self.names(row, path) {
+            for (copy, name) in self.names(row, path).into_iter().enumerate() {
                 let is_open = self.open == Some(&name);
                 if is_open {
                     serviced = self.pair(&row.window).map(|window| (units.len(), window));
@@ -328,6 +359,7 @@ impl<'a> Builder<'a> {
                         idle,
                         start,
                         failover,
+                        test: self.test(row, copy),
                     });
                 }
             }
@@ -644,11 +676,7 @@ impl Scenario {
     /// Gives the means over the demand, at a time or in the long run.
     fn over_demand(&self, builder: Builder, top: Gate, time: Option<f64>) -> Truth {
         let product = Product::of(builder.atoms);
-        let mut chances = vec![1.0];
-        for atom in &product.atoms {
-            let joint = |chance: f64| chances.iter().map(move |earlier| chance * earlier);
-            chances = atom.chances(time).into_iter().flat_map(joint).collect();
-        }
+        let chances = periodic::chances(&product.atoms, time);
         let statuses = Vec::from_iter(
             (0..product.states).map(|state| Vec::from_iter(product.statuses(state))),
         );

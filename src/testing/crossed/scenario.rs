@@ -22,6 +22,8 @@ pub struct Row {
     pub failover: Option<[Value; 2]>,
     /// A window has its length and its interval.
     pub window: Option<[Value; 2]>,
+    /// A test has its interval, its `detected` and its `first_test`. With one, an `mttr` may be 0.
+    pub test: Option<[Value; 3]>,
     pub capacity: Option<Value>,
     /// A standby unit has its `idle` and its `start`.
     pub waiting: Option<[Value; 2]>,
@@ -83,7 +85,7 @@ pub struct Scenario {
 
 pub const STEP: f64 = 6.0;
 
-/// A new link has these figures, and the window of the network's first edge.
+/// A new link has these figures, and the window and the test of the network's first edge.
 pub const NEW_LINK: [&str; 2] = ["0.02", "3"];
 
 impl Row {
@@ -97,6 +99,7 @@ impl Row {
             needs: Vec::new(),
             failover: None,
             window: None,
+            test: None,
             capacity: None,
             waiting: None,
             ends: None,
@@ -107,6 +110,7 @@ impl Row {
     /// Writes the keys that describe the part, without its name and count.
     fn figures(&self) -> String {
         let mut keys = vec![match &self.member {
+            Member::Part { lambda, mttr } if mttr == "0" => format!("lambda: {lambda}"),
             Member::Part { lambda, mttr } => format!("lambda: {lambda}, mttr: {mttr}"),
             Member::Block(block) => format!("block: B{block}"),
             Member::Shared(part) => format!("shared: s{part}"),
@@ -128,6 +132,9 @@ impl Row {
             let pair = |[one, other]: &[Value; 2]| format!("{first}: {one}, {second}: {other}");
             keys.extend(values.iter().map(pair));
         }
+        keys.extend(self.test.iter().map(|[every, detected, first]| {
+            format!("test: {every}, detected: {detected}, first_test: {first}")
+        }));
         keys.extend(self.per.map(|block| format!("per: B{block}")));
         if !self.needs.is_empty() {
             let names = self.needs.iter().map(|part| format!("s{part}"));
@@ -197,10 +204,19 @@ impl System {
             Some(row) => format!("{{name: v{index}, {}}}", row.figures()),
             None => format!("v{index}"),
         };
-        // An edge without a window of its own must not take the default's.
-        let edge = |row: &Row| match (&row.window, &row.member) {
-            (Some(_), _) | (_, Member::Shared(_)) => row.yaml(),
-            (None, _) => row.yaml().replacen('{', "{maintenance: 0, ", 1),
+        // An edge without a window or a test of its own must not take the default's.
+        let edge = |row: &Row| {
+            let mut yaml = row.yaml();
+            if row.window.is_none() && !matches!(row.member, Member::Shared(_)) {
+                yaml.insert_str(1, "maintenance: 0, ");
+            }
+            if row.test.is_none()
+                && self.rows[0].test.is_some()
+                && matches!(row.member, Member::Part { .. })
+            {
+                yaml.insert_str(1, "detected: 1, ");
+            }
+            yaml
         };
         let all = if padding > 0 {
             nodes.len() + padding
@@ -224,6 +240,7 @@ impl System {
         Row {
             ends: Some(ends),
             window: self.rows[0].window.clone(),
+            test: self.rows[0].test.clone(),
             ..Row::of("new".into(), Member::Part { lambda, mttr })
         }
     }
@@ -258,6 +275,45 @@ impl Scenario {
                 row.window = Some([(1 + index).to_string(), "3000".into()]);
             }
         }
+        self
+    }
+
+    /// Gives most parts a test, in place of their failover. Every test falls on a whole hour.
+    pub fn with_tests(mut self) -> Scenario {
+        let mut random = fastrand::Rng::with_seed(self.yaml().len() as u64);
+        let mut test = |row: &mut Row, kind: &Kind| {
+            let Member::Part { mttr, .. } = &mut row.member else {
+                return;
+            };
+            let mut pick = |values: &[&str]| values[random.usize(..values.len())].to_string();
+            let mut test = [
+                pick(&["6", "12", "12", ""]),
+                pick(&["0", "0", "0.6", "share"]),
+                pick(&["12", "1", "14", "staggered", "staggered"]),
+            ];
+            match kind {
+                _ if test[0].is_empty() => return,
+                Kind::Standby { .. } => {
+                    row.waiting = Some([pick(&["1", "share"]), pick(&["1", "0.9"])])
+                }
+                Kind::Ladder { .. } => test[2] = pick(&["6", "1"]),
+                Kind::Network { .. } => {}
+                _ if test[1] == "0" => *mttr = pick(&["0", mttr]),
+                _ => {}
+            }
+            (row.test, row.failover) = (Some(test), None);
+        };
+        self.shared
+            .iter_mut()
+            .for_each(|row| test(row, &Kind::Series));
+        for System { kind, rows } in self.blocks.iter_mut().chain([&mut self.system]) {
+            rows.iter_mut().for_each(|row| test(row, kind));
+            // The process here has no window in a standby group with tests.
+            if matches!(kind, Kind::Standby { .. }) && rows.iter().any(|row| row.test.is_some()) {
+                rows.iter_mut().for_each(|row| row.window = None);
+            }
+        }
+        self.demand.truncate(1);
         self
     }
 
