@@ -6,7 +6,7 @@ use std::process::Command;
 use super::wide::{Measured, run};
 use super::{NUBAR, key_latency, saved, show, verdict};
 
-fn evaluated(yaml: &str) -> Measured {
+pub fn evaluated(yaml: &str) -> Measured {
     let file: PathBuf = saved("operation.yaml", yaml);
     run("eval", &file, &["--timing"])
 }
@@ -45,7 +45,7 @@ fn engine_seconds(measured: &Measured) -> f64 {
         .sum()
 }
 
-fn key(work: &str, file: &Path, to_the_cell: &str) {
+pub fn key(work: &str, file: &Path, to_the_cell: &str) {
     let (median, slowest): (f64, f64) = key_latency(file, to_the_cell, 100);
     let note: String = format!(
         "99th percentile {:.2} ms {}",

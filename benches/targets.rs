@@ -6,6 +6,7 @@ mod crossings;
 mod dependence;
 mod designs;
 mod ducts;
+mod hidden;
 mod importing;
 mod models;
 mod operation;
@@ -54,6 +55,7 @@ fn main() {
         ("planning", planning::planning),
         ("designs", designs::all),
         ("uncertainty", uncertainty::all),
+        ("hidden", hidden::all),
         ("loading", loading),
         ("memory", memory),
         ("agreements", agreements::agreements),

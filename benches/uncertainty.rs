@@ -19,7 +19,7 @@ pub fn scram_example(name: &str) -> Option<PathBuf> {
     file.exists().then_some(file)
 }
 
-fn whole_process(program: &str, options: &str, file: &Path) -> f64 {
+pub fn whole_process(program: &str, options: &str, file: &Path) -> f64 {
     timed(5, || {
         assert!(
             Command::new(program)
