@@ -152,13 +152,14 @@ impl<'a> Lanes<'a> {
             is_inverse,
         } in &self.scaled
         {
-            for (lane, setting) in settings[*input].into_iter().enumerate() {
-                let factor = if *is_inverse {
+            let factors = settings[*input].map(|setting| {
+                if *is_inverse {
                     typed / setting
                 } else {
                     setting / typed
-                };
-                let mut chance = self.chance(law, factor);
+                }
+            });
+            for (lane, mut chance) in self.chances(law, factors).into_iter().enumerate() {
                 are_sure[lane] &= is_moderate(&chance, matches!(law, Law::Rates { .. }))
                     || chance.p == 0.0 && matches!(law, Law::Unrated { .. });
                 if let Law::Rates {
@@ -193,25 +194,32 @@ impl<'a> Lanes<'a> {
     }
 
     #[inline(always)]
-    fn chance(&self, law: &Law, factor: f64) -> Chance<f64> {
+    fn chances(&self, law: &Law, factors: [f64; LANES]) -> [Chance<f64>; LANES] {
         match *law {
-            Law::Unrated { q } => {
+            Law::Unrated { q } => factors.map(|factor| {
                 let q = (q * factor).min(1.0);
                 Chance {
                     p: 1.0 - q,
                     q,
                     f: 0.0,
                 }
-            }
+            }),
             Law::Rates { lambda, mu, .. } => {
-                let (lambda, both) = (lambda * factor, lambda * factor + mu);
-                let [left, settled] = self.time.map_or([0.0, 1.0], |time| decayed(both * time));
-                let p = (mu + lambda * left) / both;
-                Chance {
-                    p,
-                    q: lambda / both * settled,
-                    f: lambda * p,
-                }
+                // With the calls of exp apart from them, the divisions of all the lanes overlap.
+                let lambdas = factors.map(|factor| lambda * factor);
+                let decays = lambdas.map(|lambda| {
+                    self.time
+                        .map_or([0.0, 1.0], |time| decayed((lambda + mu) * time))
+                });
+                std::array::from_fn(|lane| {
+                    let (lambda, [left, settled]) = (lambdas[lane], decays[lane]);
+                    let p = (mu + lambda * left) / (lambda + mu);
+                    Chance {
+                        p,
+                        q: lambda / (lambda + mu) * settled,
+                        f: lambda * p,
+                    }
+                })
             }
         }
     }
